@@ -1,0 +1,88 @@
+"""Dates as people write them, and the time stamps that records carry."""
+
+import re
+from datetime import date, datetime
+from typing import Literal
+
+DayOrder = Literal["dmy", "mdy"]
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_CLOCK = re.compile(
+    r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? *([ap]m)? *(z|utc|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
+_ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
+_PARTS = re.compile(r"(\d{1,4}|[a-z]+)[-/., ]+(\d{1,2}|[a-z]+)[-/., ]+(\d{1,4})\.?")
+_PACKED = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)|(\d{1,2})([a-z]{3})(\d{2,4})")
+
+
+class DateError(ValueError):
+    """Unreadable text. The message completes a sentence that starts with the field and value."""
+
+
+class AmbiguousDate(DateError):
+    """Text such as 03/04/2026, with no day order to go by."""
+
+
+def now() -> str:
+    """Local time with its UTC offset. It needs no time zone database, which Windows lacks."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def show_time(stamp: str) -> str:
+    """
+    >>> show_time("2026-11-12T09:30:05-06:00")
+    '2026-11-12 09:30 UTC-06:00'
+    """
+    return f"{stamp[:10]} {stamp[11:16]} UTC{stamp[19:]}"
+
+
+def date_readings(text: str) -> dict[str, date]:
+    """Each valid reading of the text, under "dmy" or "mdy", or under "" if no order matters."""
+    text = _CLOCK.sub("", text.strip()[:60]).lower()
+    text = _ORDINAL.sub("", _WEEKDAY.sub("", text))
+    match = _PARTS.fullmatch(text) or _PACKED.fullmatch(text)
+    if not match:
+        return {}
+    first, second, third = (part for part in match.groups() if part)
+    if len(first) == 4 and first.isdigit():
+        tries = {"": (first, second, third)}
+    elif second.isalpha():
+        tries = {"": (third, second, first)}
+    elif first.isalpha():
+        tries = {"": (third, first, second)}
+    else:
+        tries = {"dmy": (third, second, first), "mdy": (third, first, second)}
+    return {order: day for order, parts in tries.items() if (day := _date(*parts))}
+
+
+def parse_date(text: str, order: DayOrder | None = None) -> date:
+    """
+    >>> parse_date("12 Nov 2026"), parse_date("03/04/2026", "mdy")
+    (datetime.date(2026, 11, 12), datetime.date(2026, 3, 4))
+    """
+    readings = date_readings(text)
+    if not readings:
+        raise DateError("is not a date from 1900 to 2199: write it like 2026-11-12")
+    if order and "" not in readings:
+        if order not in readings:
+            raise DateError(f"is not a date with the {'day' if order == 'dmy' else 'month'} first")
+        return readings[order]
+    days = sorted(set(readings.values()))
+    if len(days) > 1:
+        raise AmbiguousDate(f"could be {days[0]} or {days[1]}")
+    return days[0]
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if month.isalpha():
+        names = [str(i) for i, name in enumerate(_MONTHS, 1) if name.startswith(month)]
+        month = names[0] if names and len(month) >= 3 else "0"
+    try:
+        found = date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))
+    except ValueError:
+        return None
+    return found if 1900 <= found.year < 2200 else None

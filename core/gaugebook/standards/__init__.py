@@ -1,0 +1,1 @@
+"""The standards' equations and limits, as pure functions."""

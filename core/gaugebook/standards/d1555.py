@@ -1,0 +1,143 @@
+"""ASTM D1555-21: volume and weight of aromatics and cyclohexane. Temperatures are in °F."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from gaugebook.fields import Field, amount
+from gaugebook.numbers import exact
+from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.units import DensityUnit, convert
+
+Procedure = Literal["standard", "ratio", "2009"]
+
+EDITION = "ASTM D1555-21"
+SIXTY = Decimal(60)
+COLDEST = Decimal(-40)
+LB_PER_GAL = Decimal("8.345404452")
+AIR_SLOPE = Decimal("1.000149926")
+AIR_OFFSET = Decimal("0.00119940779543")
+WATER_60F = Decimal("0.999016")
+LIGHTEST, HEAVIEST = Decimal("0.6"), Decimal("1.2")
+
+
+class Product(Struct, frozen=True, omit_defaults=True):
+    """A liquid's expansion polynomial P(t) and its limits. `origin` marks a user's own fit."""
+
+    id: str
+    name: str
+    coefficients: tuple[Decimal, ...]
+    density: Decimal | None = None
+    freezes: Decimal | None = None
+    first_row: Decimal = COLDEST
+    lowest: Decimal = COLDEST
+    highest: Decimal = Decimal(140)
+    purity: Decimal | None = None
+    origin: str = ""
+
+
+_M_XYLENE = "1.031887514 -5.2326e-4 -1.3253e-7 -7.35960e-11"
+_TABLE_3 = {
+    "benzene": "1.038382492 -6.2307e-4 -2.8505e-7 1.2692e-10",
+    "cumene": "1.032401114 -5.3445e-4 -9.5067e-8 3.6272e-11",
+    "cyclohexane": "1.039337296 -6.4728e-4 -1.4582e-7 1.03538e-10",
+    "ethylbenzene": "1.033346632 -5.5243e-4 8.37035e-10 -1.2692e-9 5.55061e-12",
+    "styrene": "1.032227515 -5.3444e-4 -4.4323e-8",
+    "toluene": "1.035323647 -5.8887e-4 2.46508e-9 -7.2802e-12",
+    "m-xylene": _M_XYLENE,
+    "mixed-xylenes": _M_XYLENE,
+    "o-xylene": "1.031436449 -5.2302e-4 -2.5217e-9 -2.13840e-10",
+    "p-xylene": "1.032307000 -5.2815e-4 -1.8416e-7 1.89256e-10",
+    "aromatics-300-350": "1.031118000 -5.1827e-4 -3.5109e-9 -1.98360e-11",
+    "aromatics-350-400": "1.029099000 -4.8287e-4 -3.7692e-8 3.78575e-11",
+}
+# Name; density and freezing point (Table 1); first and last row (Table 4); purity (Table 2).
+_FACTS = {
+    "benzene": ("Benzene", "0.88373", "42.0", 43, 140, 95),
+    "cumene": ("Cumene", "0.86538", "-140.9", 5, 140, 95),
+    "cyclohexane": ("Cyclohexane", "0.78265", "43.8", 44, 140, 90),
+    "ethylbenzene": ("Ethylbenzene", "0.87077", "-139.0", 5, 140, 95),
+    "styrene": ("Styrene", "0.90979", "-23.1", 15, 140, 95),
+    "toluene": ("Toluene", "0.87096", "-139.0", -5, 140, 95),
+    "m-xylene": ("m-Xylene", "0.86784", "-54.2", 5, 140, 95),
+    "mixed-xylenes": ("Mixed xylenes", "", "", 5, 140, 0),
+    "o-xylene": ("o-Xylene", "0.88340", "-13.3", 5, 140, 95),
+    "p-xylene": ("p-Xylene", "0.86456", "55.9", 56, 150, 94),
+    "aromatics-300-350": ("Aromatics 300–350 °F", "", "", 5, 140, 0),
+    "aromatics-350-400": ("Aromatics 350–400 °F", "", "", 5, 140, 0),
+}
+PRODUCTS = {
+    key: Product(
+        key,
+        name,
+        decimals(_TABLE_3[key]),
+        density=Decimal(density) if density else None,
+        freezes=Decimal(freezes) if freezes else None,
+        first_row=Decimal(first),
+        highest=Decimal(last),
+        purity=Decimal(purity) if purity else None,
+    )
+    for key, (name, density, freezes, first, last, purity) in _FACTS.items()
+}
+
+
+def checked_fahrenheit(product: Product, field: Field, value: Decimal, unit: str) -> Decimal:
+    """The temperature in °F, refused outside the product's range (§5.1.3 and Table 1)."""
+    t = convert(field.need(value, unit), unit, "°F")
+    if product.freezes is not None and t <= product.freezes:
+        side, limit = "at or below the freezing point,", product.freezes
+    elif t < product.lowest:
+        side, limit = "below the lower limit,", product.lowest
+    elif t > product.highest:
+        side, limit = "above the upper limit,", product.highest
+    else:
+        return t
+    scope = "the span that was fitted" if product.origin else product.name
+    edge = amount(convert(limit, "°F", unit), unit, 2)
+    raise field.refuse(value, unit, f"is {side} {edge}, of {scope}")
+
+
+def expansion(product: Product, t: Decimal) -> Decimal:
+    """P(t), the numerator of Eq 1. The worked example of §6.1.1:
+
+    >>> round(expansion(PRODUCTS["p-xylene"], Decimal("88.7")), 15)
+    Decimal('0.984143256178277')
+    """
+    return evaluate(product.coefficients, t)
+
+
+def denominator(product: Product, base: Decimal, procedure: Procedure) -> Decimal:
+    """P(base) of Eq 1. At 60 °F it is taken as 1, as the worked example and Table 4 take it."""
+    if base == SIXTY and procedure != "ratio":
+        return Decimal(1)
+    return expansion(product, base)
+
+
+@exact
+def in_air(density: Decimal) -> Decimal:
+    """§6.2: the density in air, from the density in vacuo, both in g/cm³."""
+    return AIR_SLOPE * density - AIR_OFFSET
+
+
+@exact
+def specific_gravity(api: Decimal) -> Decimal:
+    return Decimal("141.5") / (Decimal("131.5") + api)
+
+
+@exact
+def grams_per_cm3(value: Decimal, unit: DensityUnit) -> Decimal:
+    """A density in vacuo in g/cm³. Relative density and API are against water at 60 °F."""
+    match unit:
+        case "g/cm³":
+            return value
+        case "kg/m³":
+            return value / 1000
+        case "lb/gal":
+            return value / LB_PER_GAL
+        case "lb/gal in air":
+            return (value / LB_PER_GAL + AIR_OFFSET) / AIR_SLOPE
+        case "SG":
+            return value * WATER_60F
+        case "API":
+            return specific_gravity(value) * WATER_60F

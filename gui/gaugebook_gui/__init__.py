@@ -1,0 +1,1 @@
+"""Gaugebook's window. It holds no arithmetic and no SQL."""
