@@ -1,0 +1,1 @@
+"""The pycnometer density test, from calibration to verdicts and control charts."""

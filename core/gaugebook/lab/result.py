@@ -1,0 +1,78 @@
+"""The result of a density test."""
+
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from gaugebook.lab.determination import reporting_units
+from gaugebook.lab.findings import find
+from gaugebook.lab.report import explain
+from gaugebook.lab.worksheet import BASES, Worksheet
+from gaugebook.loads.result import decimal_strings
+from gaugebook.numbers import exact, plain, rounded
+from gaugebook.standards import d3505
+from gaugebook.statement import Notice, Statement
+
+
+class DensityResult:
+    """Unrounded densities in every reporting unit, keyed as in the JSON output."""
+
+    def __init__(self, sheet: Worksheet) -> None:
+        self.sheet = sheet
+        self.findings = find(sheet)
+
+    @property
+    @exact
+    def determinations(self) -> list[dict[str, Decimal | None]]:
+        """Each one on the reported basis. The general method adds both bases by name."""
+        found, rows = self.findings, []
+        for each in found.determinations:
+            row = reporting_units({t: found.on_basis(d) for t, d in each.densities.items()})
+            if found.liquid.general:
+                (density,) = each.densities.values()
+                row |= {"eq6_g_ml": density.g_ml, "appendix_x1_g_ml": density.appendix_x1}
+            rows.append(row)
+        return rows
+
+    @property
+    def mean(self) -> dict[str, Decimal | None]:
+        return self.findings.means()
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return tuple(self.findings.notices)
+
+    @cached_property
+    def statement(self) -> Statement:
+        return explain(self.findings)
+
+    def stored_inputs(self) -> Worksheet:
+        return self.sheet
+
+    @exact
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints: numbers as decimal strings."""
+        found = self.findings
+        for_tickets = [
+            {
+                "temperature_c": plain(reference),
+                "basis": basis,
+                "g_cm3": plain(rounded(found.mean(reference, basis) * d3505.PER_CM3, 6)),
+            }
+            for reference in found.references
+            for basis in (BASES if found.liquid.general else ("",))
+        ]
+        return {
+            "liquid": found.liquid.key,
+            "method": "general" if found.liquid.general else "table-1",
+            "basis": self.sheet.basis if found.liquid.general else None,
+            "determinations": [decimal_strings(row) for row in self.determinations],
+            "mean": decimal_strings(self.mean),
+            "repeatable": found.repeatable,
+            "reproducible": found.reproducible,
+            "conforms": found.conforms,
+            "in_control": found.in_control,
+            "suspect": found.doubts,
+            "for_tickets": for_tickets,
+            "notices": [notice.text for notice in found.notices],
+        }

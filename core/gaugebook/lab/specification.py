@@ -1,0 +1,74 @@
+"""The quantities that a test reports, and specifications on them."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+
+from gaugebook.errors import Problems, missing
+from gaugebook.fields import Field, by_name
+from gaugebook.numbers import Mark, places_of, plain, rounded
+
+# Each reporting unit of D3505: its key in JSON, its label and its unit.
+QUANTITIES = {
+    "density_20_g_ml": ("Density in vacuo at 20 °C", "g/mL"),
+    "density_20_g_cm3": ("Density in vacuo at 20 °C", "g/cm³"),
+    "relative_density_20_4": ("Relative density 20/4 °C", ""),
+    "density_15_56_g_ml": ("Density in vacuo at 15.56 °C", "g/mL"),
+    "relative_density_15_56": ("Relative density 15.56/15.56 °C", ""),
+}
+FIELDS = by_name(
+    Field("name", "Name", "text", high=60),
+    Field(
+        "quantity",
+        "Quantity",
+        "choice",
+        choices={key: f"{label}, {unit}".strip(", ") for key, (label, unit) in QUANTITIES.items()},
+    ),
+    Field("minimum", "Minimum", "number", Decimal("0.4"), 4),
+    Field("maximum", "Maximum", "number", Decimal("0.4"), 4),
+)
+
+
+class Specification(Struct, frozen=True, omit_defaults=True):
+    """The digits of each limit matter: they set how the result is rounded."""
+
+    name: str
+    quantity: str
+    minimum: Decimal | None = None
+    maximum: Decimal | None = None
+
+    def passes(self, value: Decimal) -> bool:
+        """ASTM E29: round to each limit's last digit, ties to even, and then compare.
+
+        >>> Specification("", "", maximum=Decimal("0.8694")).passes(Decimal("0.86945"))
+        True
+        """
+        low, high = self.minimum, self.maximum
+        if low is not None and rounded(value, places_of(low)) < low:
+            return False
+        return high is None or rounded(value, places_of(high)) <= high
+
+    @property
+    def limits(self) -> str:
+        ends = (("at least", self.minimum), ("at most", self.maximum))
+        return " and ".join(f"{words} {plain(end)}" for words, end in ends if end is not None)
+
+
+def read_specification(texts: dict[str, str], mark: Mark) -> Specification:
+    problems, limits = Problems(), {}
+    with problems:
+        if not (name := FIELDS["name"].clean(texts.get("name", ""))):
+            raise missing("name", "Name is missing.")
+    with problems:
+        quantity = FIELDS["quantity"].choose(texts.get("quantity", ""))
+    for key in ("minimum", "maximum"):
+        if text := texts.get(key, "").strip():
+            with problems:
+                limits[key] = FIELDS[key].need(FIELDS[key].read(text, mark))
+    problems.check()
+    if not limits:
+        raise missing("maximum", "A specification needs a minimum, a maximum or both.")
+    if len(limits) == 2 and limits["maximum"] < limits["minimum"]:
+        reason = f"is below the minimum of {plain(limits['minimum'])}"
+        raise FIELDS["maximum"].refuse(limits["maximum"], "", reason)
+    return Specification(name, quantity, **limits)

@@ -1,0 +1,115 @@
+"""The typed input of a density test, and the declaration of its fields."""
+
+from decimal import Decimal
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from gaugebook.errors import Problems
+from gaugebook.fields import Field, amount, by_name
+from gaugebook.lab.control import Control
+from gaugebook.lab.specification import Specification
+from gaugebook.numbers import Ties
+from gaugebook.standards.d1555 import Product
+
+Basis = Literal["eq6", "appendix-x1"]
+BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
+MOST_ROWS = 12
+
+
+class Weighing(Struct, frozen=True, omit_defaults=True):
+    """One filling of the pycnometer: grams, bath °C, and the two arms in cm."""
+
+    empty: Decimal | None = None
+    filled: Decimal | None = None
+    temperature: Decimal | None = None
+    left: Decimal | None = None
+    right: Decimal | None = None
+
+
+class Worksheet(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """Everything that a report depends on. Records store it: never change a default.
+
+    `alerts` and `reminders` come from the lab's registers as they stood at the time. An alert
+    makes the result suspect.
+    """
+
+    liquid: str = ""
+    fitted: Product | None = None
+    calibration: tuple[Weighing, ...] = ()
+    determinations: tuple[Weighing, ...] = ()
+    reference_temperature: Decimal | None = None
+    basis: Basis = "eq6"
+    other_laboratory: Decimal | None = None
+    specification: Specification | None = None
+    control: Control | None = None
+    pycnometer: str = ""
+    calibrated: str = ""
+    alerts: tuple[str, ...] = ()
+    reminders: tuple[str, ...] = ()
+    ties: Ties = "even"
+
+
+COLUMNS = by_name(
+    Field("empty", "Empty weight", "mass", 0, 200, positive=True),
+    Field("filled", "Filled weight", "mass", 0, 200, positive=True),
+    Field("temperature", "Bath temperature", "temperature", 10, 30),
+    Field("left", "Left arm", "length", 0, 10),
+    Field("right", "Right arm", "length", 0, 10),
+)
+COLUMN_UNITS = {"empty": "g", "filled": "g", "temperature": "°C", "left": "cm", "right": "cm"}
+FIELDS = by_name(
+    Field("liquid", "Liquid", "text", high=60),
+    Field("pycnometer", "Pycnometer", "text", high=60, help="Its serial number"),
+    Field("reference_temperature", "Reference temperature", "temperature"),
+    Field("basis", "General method", "choice", choices=BASES),
+    Field(
+        "other_laboratory",
+        "Other laboratory",
+        "number",
+        Decimal("0.4"),
+        4,
+        help="Their density in g/mL, at the temperature of this test's first result",
+    ),
+    Field("control", "Control material", "text", high=60, help="Fill in for a control sample"),
+)
+
+
+@lru_cache(maxsize=256)
+def cell(group: str, row: int, column: str) -> Field:
+    """The field of one cell. `group` is calibration or determination, and rows count from 1."""
+    field = COLUMNS[column]
+    label = f"{group.capitalize()} {row} {field.label.lower()}"
+    return field._replace(name=f"{group}.{row}.{column}", label=label)
+
+
+class Filling(NamedTuple):
+    """A weighing whose readings are all there and within their limits."""
+
+    empty: Decimal
+    filled: Decimal
+    t: Decimal
+    left: Decimal
+    right: Decimal
+
+    @property
+    def weight(self) -> Decimal:
+        return self.filled - self.empty
+
+    @property
+    def apparent(self) -> Decimal:
+        return self.left + self.right
+
+
+def checked(group: str, row: int, weighing: Weighing) -> Filling:
+    problems, values = Problems(), {}
+    for name, unit in COLUMN_UNITS.items():
+        with problems:
+            values[name] = cell(group, row, name).need(getattr(weighing, name), unit)
+    if "empty" in values and "filled" in values and values["filled"] <= values["empty"]:
+        with problems:
+            reason = f"must be above the empty weight of {amount(values['empty'], 'g')}"
+            raise cell(group, row, "filled").refuse(values["filled"], "g", reason)
+    problems.check()
+    return Filling(*values.values())

@@ -1,0 +1,215 @@
+"""D1555 applied to a load: base, procedure, density and purity."""
+
+from decimal import Decimal
+
+from gaugebook.errors import Problems, quoted, refuse
+from gaugebook.fields import Field, amount
+from gaugebook.loads.correction import (
+    Correction,
+    density_field,
+    density_label,
+    density_reading,
+    grams_steps,
+)
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.numbers import Rounding, rounded, show, significant
+from gaugebook.standards import d1555
+from gaugebook.standards.d1555 import SIXTY, Product
+from gaugebook.standards.polynomial import written
+from gaugebook.statement import Notice, Step, step
+from gaugebook.units import DensityUnit, convert
+
+_PROCEDURES = {
+    "standard": "Standard: P(60 °F) taken as 1, no rounding on the way",
+    "ratio": "Ratio: divided by P(base), at 60 °F too",
+    "2009": "2009 edition: VCF to 5 decimals, volume to 5 figures, unit weight rounded",
+}
+_ONE_PER_CENT = Decimal("0.01")
+_REFERENCE = Field("car_type", "The filling rule's reference temperature", "temperature")
+
+
+class AromaticCorrection(Correction):
+    title = "Tank car ticket"
+    volume_clause = "§6.1"
+    weight_clause = "§6.2"
+
+    def __init__(self, load: Load, product: Product, problems: Problems) -> None:
+        super().__init__(load, problems)
+        self.product, self.name = product, product.name
+        self._base_f = self._weight_f = self._density_f = SIXTY
+        self._measured: Decimal | None = None
+        self._unit: DensityUnit = load.density_unit or "g/cm³"
+        with problems:
+            if load.base is not None:
+                self.base = load.base
+            self._base_f = self._fahrenheit(FIELDS["base"], self.base)
+            if load.units == "si":
+                self.weight_base, self._weight_f = self.base, self._base_f
+        with problems:
+            self._read_density()
+        if load.purity is not None:
+            with problems:
+                self._read_purity(FIELDS["purity"].need(load.purity, "%"))
+        if load.column:
+            with problems:
+                raise refuse("column", f"Column {load.column} applies to asphalt only.")
+
+    def _fahrenheit(self, field: Field, value: Decimal) -> Decimal:
+        t = d1555.checked_fahrenheit(self.product, field, value, self.system.temperature)
+        if t < self.product.first_row and not self.product.origin:
+            first = self.degrees(convert(self.product.first_row, "°F", self.system.temperature))
+            self.notices.append(
+                Notice(
+                    f"{field.label} {self.degrees(value)} is below {first}, where Table 4 starts "
+                    f"for {self.name}. The equation is used beyond the printed table."
+                )
+            )
+        return t
+
+    def _level(self, t_f: Decimal) -> Decimal:
+        return d1555.denominator(self.product, t_f, self.load.procedure)
+
+    def _carried(self, density: Decimal, source_f: Decimal, target_f: Decimal) -> Decimal:
+        if source_f == target_f:
+            return density
+        return density * self._level(target_f) / self._level(source_f)
+
+    def _read_density(self) -> None:
+        load, pure = self.load, self.product.density
+        if load.density is None:
+            if pure is None:
+                text = f"{self.name} has no table density: give a measured one to get a weight."
+                self.notices.append(Notice(text))
+                return
+            self._measured = pure
+        else:
+            self._measured = self._read_measured(load.density)
+        self.set_density(self._carried(self._measured, self._density_f, self._weight_f))
+        if load.procedure == "2009" and self.in_vacuo and self.in_air:
+            places = 4 if load.units == "us" else 5
+            self.in_vacuo = rounded(self.in_vacuo, places, load.ties)
+            self.in_air = rounded(self.in_air, places, load.ties)
+
+    def _read_measured(self, value: Decimal) -> Decimal:
+        field, label, load = density_field(self._unit), density_label(self._unit), self.load
+        grams = d1555.grams_per_cm3(field.need(value, label), self._unit)
+        if not d1555.LIGHTEST <= grams <= d1555.HEAVIEST:
+            same = "" if self._unit == "g/cm³" else f"is {amount(grams, 'g/cm³', 4)}, which "
+            raise field.refuse(value, label, f"{same}is outside the limits of 0.6 to 1.2 g/cm³")
+        at = FIELDS["density_temperature"]
+        if load.density_temperature is not None:
+            # Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.
+            self._density_f = rounded(self._fahrenheit(at, load.density_temperature), 20)
+        elif load.units == "si" and label:
+            self._density_f = self._base_f
+        elif self.product.origin:
+            d1555.checked_fahrenheit(self.product, at, SIXTY, "°F")
+        if pure := self.product.density:
+            off = self._carried(grams, self._density_f, SIXTY) / pure - 1
+            if abs(off) > _ONE_PER_CENT:
+                text = (
+                    f"The density is {show(abs(off) * 100, 2)} % {'above' if off > 0 else 'below'}"
+                    f" this product's {amount(pure, 'g/cm³')} at 60 °F. Check product and density."
+                )
+                self.notices.append(Notice(text, warning=True))
+        if load.lab and load.lab.suspect:
+            text = f"Test report {quoted(load.lab.number)} is suspect: {load.lab.suspect}"
+            self.notices.append(Notice(text, warning=True))
+        return grams
+
+    def _read_purity(self, purity: Decimal) -> None:
+        if self.product.purity and purity < self.product.purity:
+            text = (
+                f"Purity {show(purity)} % is below the {self.product.purity} % that Table 2 covers "
+                f"for {self.name}. Use a product fitted to measured densities (§4.4)."
+            )
+            self.notices.append(Notice(text, warning=True))
+
+    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+        t = rounded(field.need(value, self.system.temperature), 1, self.load.ties)
+        self._fahrenheit(field, t)
+        return t
+
+    def _expansion(self, t: Decimal) -> Decimal:
+        return d1555.expansion(self.product, convert(t, self.system.temperature, "°F"))
+
+    def _factor(self, t: Decimal, base_f: Decimal) -> Decimal:
+        vcf = self._expansion(t) / self._level(base_f)
+        return rounded(vcf, 5, self.load.ties) if self.load.procedure == "2009" else vcf
+
+    def factor(self, t: Decimal) -> Decimal:
+        return self._factor(t, self._base_f)
+
+    def weight_factor(self, t: Decimal) -> Decimal:
+        return self._factor(t, self._weight_f)
+
+    def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
+        return significant(volume, 5, ties) if self.load.procedure == "2009" else volume
+
+    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
+        d1555.checked_fahrenheit(self.product, _REFERENCE, reference_f, "°F")
+        return d1555.expansion(self.product, reference_f) / self._expansion(t)
+
+    def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
+        t_f = convert(t, self.system.temperature, "°F")
+        steps = []
+        for base, base_f in {self.base: self._base_f, self.weight_base: self._weight_f}.items():
+            formula = f"P({show(t_f)})"
+            if (level := self._level(base_f)) != 1:
+                formula += f" / P({show(base_f)}) = {show(self._expansion(t), 10)}"
+                formula += f" / {show(level, 10)}"
+            label = f"{prefix}VCF to {self.degrees(base)}"
+            steps.append(step(label, self._factor(t, base_f), 10, "", "Eq 1", formula))
+        return steps
+
+    def _density_at(self) -> str:
+        if self._density_f == SIXTY:
+            return "60 °F"
+        return self.degrees(convert(self._density_f, "°F", self.system.temperature))
+
+    def density_readings(self) -> list[Step]:
+        steps = []
+        if self.load.density is not None:
+            steps.append(density_reading(self.load.density, self._unit, self._density_at()))
+        elif self._measured:
+            source = "Fitted" if self.product.origin else "Table"
+            steps.append(step(f"{source} density in vacuo at 60 °F", self._measured, 9, "g/cm³"))
+        if self.load.purity is not None:
+            steps.append(step("Purity", self.load.purity, 6, "%"))
+        return steps
+
+    def density_steps(self) -> list[Step]:
+        if self._measured is None or self.density is None:
+            return []
+        given = self.load.density
+        steps = [] if given is None else grams_steps(given, self._unit, self._density_at())
+        if self._density_f != self._weight_f:
+            formula = (
+                f"{show(self._measured, 9)} × {show(self._level(self._weight_f), 10)}"
+                f" / {show(self._level(self._density_f), 10)}"
+            )
+            label = f"Density in vacuo at {self.degrees(self.weight_base)}"
+            steps.append(step(label, self.density, 9, "g/cm³", "Eq 1", formula))
+        return steps + self.unit_weight_steps()
+
+    def method(self) -> list[tuple[str, str]]:
+        load, product = self.load, self.product
+        standard = d1555.EDITION if load.units == "us" else "D1555 equation, metric units"
+        equation = f"P(t) = {written(product.coefficients)}, t in °F"
+        if product.origin:
+            equation += (
+                f". These are the user's coefficients, not the standard's (§4.4): "
+                f"{product.origin}, {show(product.lowest)} to {show(product.highest)} °F"
+            )
+        if load.density is None:
+            source = "The user's fit" if product.origin else "Table 1, for the pure chemical"
+        elif load.lab:
+            source = f"Test report {quoted(load.lab.number)}, ASTM D3505 {load.lab.basis}".strip()
+        else:
+            source = "Measured"
+        return [
+            ("Standard", standard),
+            ("Procedure", _PROCEDURES[load.procedure]),
+            ("Equation", equation),
+            ("Density", source if self.density else "None given"),
+        ]

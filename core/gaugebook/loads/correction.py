@@ -1,0 +1,127 @@
+"""What gauging needs from a standard. Each volume standard supplies one subclass."""
+
+from abc import ABC, abstractmethod
+from decimal import Decimal
+
+from gaugebook.errors import Problems
+from gaugebook.fields import Field, amount
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.numbers import Rounding, show
+from gaugebook.standards import d1555
+from gaugebook.statement import Notice, Step, step
+from gaugebook.units import SYSTEMS, DensityUnit
+
+_DENSITY_FIELDS = {
+    "SG": FIELDS["density"]._replace(label="Relative density (specific gravity)"),
+    "API": FIELDS["density"]._replace(label="API gravity"),
+}
+_TO_GRAMS = {
+    "kg/m³": "{} / 1,000",
+    "lb/gal": f"{{}} / {d1555.LB_PER_GAL}",
+    "lb/gal in air": f"({{}} / {d1555.LB_PER_GAL} + {d1555.AIR_OFFSET}) / {d1555.AIR_SLOPE}",
+    "SG": f"{{}} × {d1555.WATER_60F}",
+    "API": f"141.5 / (131.5 + {{}}) × {d1555.WATER_60F}",
+}
+
+
+class Correction(ABC):
+    """A standard applied to one load. Temperatures are in the load's unit.
+
+    `in_vacuo` and `in_air` are weights per unit of volume at `weight_base`, and are None
+    when no density is known. The constructor sends its refusals to `problems`.
+    """
+
+    title: str
+    name: str
+    volume_clause: str
+    weight_clause: str
+    column: str | None = None
+    density: Decimal | None = None
+    in_vacuo: Decimal | None = None
+    in_air: Decimal | None = None
+
+    def __init__(self, load: Load, problems: Problems) -> None:
+        self.load = load
+        self.system = SYSTEMS[load.units]
+        self.base = self.weight_base = self.system.base
+        self.notices: list[Notice] = []
+
+    @abstractmethod
+    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+        """The temperature as the standard uses it, refused if it is out of range."""
+
+    @abstractmethod
+    def factor(self, t: Decimal) -> Decimal:
+        """The VCF from t to the base."""
+
+    @abstractmethod
+    def factor_steps(self, t: Decimal, prefix: str) -> list[Step]: ...
+
+    @abstractmethod
+    def density_steps(self) -> list[Step]: ...
+
+    @abstractmethod
+    def density_readings(self) -> list[Step]: ...
+
+    @abstractmethod
+    def method(self) -> list[tuple[str, str]]:
+        """The standard, edition, procedure and density source, for the ticket."""
+
+    def weight_factor(self, t: Decimal) -> Decimal:
+        """The VCF from t to `weight_base`."""
+        return self.factor(t)
+
+    def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
+        return volume
+
+    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal | None:
+        """VCF(reference) / VCF(t), or None if the filling rule takes no account of warming."""
+        return None
+
+    def degrees(self, t: Decimal) -> str:
+        return amount(t, self.system.temperature, 2)
+
+    def set_density(self, density: Decimal) -> None:
+        """Set the unit weights from g/cm³ in vacuo at `weight_base`."""
+        self.density = density
+        self.in_vacuo, self.in_air = density, d1555.in_air(density)
+        if self.load.units == "us":
+            self.in_vacuo *= d1555.LB_PER_GAL
+            self.in_air *= d1555.LB_PER_GAL
+
+    def unit_weight_steps(self) -> list[Step]:
+        if self.density is None or self.in_vacuo is None or self.in_air is None:
+            return []
+        unit, clause = f"{self.system.weight}/{self.system.volume}", self.weight_clause
+        vacuo = show(self.density, 9)
+        air = f"{d1555.AIR_SLOPE} × {vacuo} − {d1555.AIR_OFFSET}"
+        if self.load.units == "us":
+            vacuo, air = f"{vacuo} × {d1555.LB_PER_GAL}", f"({air}) × {d1555.LB_PER_GAL}"
+        return [
+            step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo),
+            step("Unit weight in air", self.in_air, 9, unit, clause, air),
+        ]
+
+
+def density_field(unit: DensityUnit) -> Field:
+    """The density field, named for the scale that it is on."""
+    return _DENSITY_FIELDS.get(unit) or FIELDS["density"]
+
+
+def density_label(unit: DensityUnit) -> str:
+    """What follows a density on this scale."""
+    return "" if unit in _DENSITY_FIELDS else unit
+
+
+def density_reading(value: Decimal, unit: DensityUnit, at: str) -> Step:
+    names = {"SG": "Relative density", "API": "API gravity", "lb/gal in air": "Density in air"}
+    label = f"{names.get(unit, 'Density in vacuo')} at {at}"
+    return step(label, value, 9, density_label(unit).removesuffix(" in air"))
+
+
+def grams_steps(value: Decimal, unit: DensityUnit, at: str) -> list[Step]:
+    """The step that brings a density to g/cm³, if it is not there already."""
+    if unit == "g/cm³":
+        return []
+    grams, formula = d1555.grams_per_cm3(value, unit), _TO_GRAMS[unit].format(show(value, 9))
+    return [step(f"Density in vacuo at {at}", grams, 9, "g/cm³", formula=formula)]

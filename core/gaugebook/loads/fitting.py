@@ -1,0 +1,191 @@
+"""Other products (D1555 §4.4): a fit to measured densities, or a blend of listed products."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from gaugebook.errors import missing, quoted, refuse
+from gaugebook.fields import Field, amount
+from gaugebook.loads.products import find_product, listed
+from gaugebook.numbers import exact, plain, rounded, show, significant
+from gaugebook.standards import d1555
+from gaugebook.standards.d1555 import SIXTY, Product
+from gaugebook.standards.polynomial import evaluate, least_squares, written
+from gaugebook.statement import Notice, Plot, Statement, Step, Table
+from gaugebook.units import convert
+
+NAME = Field("name", "Product name", "text", high=60)
+MOST_POINTS = 500
+_TEMPERATURE = Field("points", "Temperature", "temperature", -100, 600)
+_DENSITY = Field("points", "Density", "density", d1555.LIGHTEST, d1555.HEAVIEST)
+_SHARE = Field("components", "Share", "percent", 0, 100, positive=True)
+_POOR_FIT = Decimal("0.0002")
+
+
+class Component(NamedTuple):
+    """`density`, in g/cm³ in vacuo at 60 °F, is needed only where Table 1 has none."""
+
+    product: str
+    percent: Decimal
+    density: Decimal | None = None
+
+
+class Fit(Struct, frozen=True):
+    """A user's product, and the points that it was fitted to, in °F and g/cm³ in vacuo."""
+
+    product: Product
+    points: tuple[tuple[Decimal, Decimal], ...]
+
+
+@exact
+def fit_points(
+    name: str, points: Sequence[tuple[Decimal, Decimal]], degree: int, origin: str = ""
+) -> Fit:
+    """Least squares of density on °F, divided by the fitted density at 60 °F.
+
+    The coefficients are cut to 12 figures, so that a ticket prints exactly what it used.
+    """
+    if degree not in (1, 2, 3, 4):
+        raise refuse("degree", f"Degree {degree} is outside the limits of 1 to 4.")
+    if len(points) > MOST_POINTS:
+        raise refuse("points", f"There are {len(points):,} points; the limit is {MOST_POINTS}.")
+    data = sorted((_TEMPERATURE.need(t, "°F"), _DENSITY.need(d, "g/cm³")) for t, d in points)
+    if (count := len({t for t, _ in data})) <= degree:
+        raise (refuse if count else missing)(
+            "points",
+            f"Degree {degree} needs densities at {degree + 1} temperatures or more; "
+            f"there are {count}.",
+        )
+    fitted = least_squares(data, degree)
+    low, high, at_60 = data[0][0], data[-1][0], evaluate(fitted, SIXTY)
+    curve = [evaluate(fitted, low + (high - low) * i / 50) for i in range(51)]
+    if curve != sorted(curve, reverse=True) or curve[0] == curve[-1]:
+        raise refuse(
+            "points",
+            "The fitted density must fall as the temperature rises, and does not. "
+            "Check the points, or lower the degree.",
+        )
+    if not d1555.LIGHTEST <= at_60 <= d1555.HEAVIEST:
+        reason = "at 60 °F, from the fit, is outside 0.6 to 1.2 g/cm³: lower the degree"
+        raise _DENSITY.refuse(at_60, "g/cm³", reason)
+    name = _checked_name(name)
+    product = Product(
+        name,
+        name,
+        tuple(significant(c / at_60, 12) for c in fitted),
+        density=rounded(at_60, 8),
+        lowest=low,
+        highest=high,
+        origin=origin or f"a degree {degree} fit to {len(data)} measured densities",
+    )
+    return Fit(product, tuple(data))
+
+
+@exact
+def blend(name: str, components: Sequence[Component], by: Literal["volume", "mass"]) -> Fit:
+    """Fit the components' density, weighted by their volumes at 60 °F.
+
+    The span is where Table 4 covers every component.
+    """
+    if by not in ("volume", "mass"):
+        raise refuse("by", f"A blend is by volume or by mass, not by {quoted(by)}.")
+    if len(components) < 2:
+        raise missing(
+            "components", f"A blend needs 2 components or more; it has {len(components)}."
+        )
+    parts = [_part(component) for component in components]
+    if (total := sum(share for _, share, _ in parts)) != 100:
+        raise refuse("components", f"The shares total {amount(total, '%')}; they must total 100 %.")
+    volumes = [share if by == "volume" else share / density for _, share, density in parts]
+
+    def density_at(t: Decimal) -> Decimal:
+        masses = (
+            volume * density * d1555.expansion(product, t) / d1555.expansion(product, SIXTY)
+            for volume, (product, _, density) in zip(volumes, parts, strict=True)
+        )
+        return rounded(sum(masses, Decimal()) / sum(volumes), 12)
+
+    low = int(max(product.first_row for product, _, _ in parts))
+    high = int(min(product.highest for product, _, _ in parts))
+    points = [(Decimal(t), density_at(Decimal(t))) for t in (*range(low, high, 5), high)]
+    recipe = ", ".join(f"{show(share)} % {product.name}" for product, share, _ in parts)
+    return fit_points(name, points, 4, f"a blend by {by} of {recipe}")
+
+
+def _part(component: Component) -> tuple[Product, Decimal, Decimal]:
+    key = find_product(component.product)[0]
+    if (product := d1555.PRODUCTS.get(key)) is None:
+        raise refuse("components", f"Component {quoted(component.product)} is not in D1555.")
+    field = _DENSITY._replace(name="components", label=f"Density of {product.name}")
+    density = product.density if component.density is None else component.density
+    return product, _SHARE.need(component.percent, "%"), field.need(density, "g/cm³")
+
+
+def _checked_name(name: str) -> str:
+    if not (name := NAME.clean(name)):
+        raise missing("name", "Product name is missing.")
+    if listed(name):
+        raise refuse("name", f"Product name {quoted(name)} belongs to a listed product.")
+    return name
+
+
+@exact
+def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
+    """The fit and its residuals, with temperatures in `unit`."""
+    product = fit.product
+    assert product.density is not None
+    fitted = [product.density * d1555.expansion(product, t) for t, _ in fit.points]
+    rows = [
+        (convert(t, "°F", unit), d, f, d - f) for (t, d), f in zip(fit.points, fitted, strict=True)
+    ]
+    worst = max(abs(row[3]) for row in rows)
+    notices = []
+    if len({row[0] for row in rows}) == len(product.coefficients):
+        notices.append(Notice("With no spare point, the residuals cannot show a bad reading."))
+    if worst > _POOR_FIT:
+        text = f"A point is {show(worst)} g/cm³ off the fit. Check it, or change the degree."
+        notices.append(Notice(text, warning=True))
+    if not product.lowest <= SIXTY <= product.highest:
+        text = "The span leaves out 60 °F, so a ticket must use a base temperature inside it."
+        notices.append(Notice(text, warning=True))
+    axis = f"Temperature, {unit}"
+    return Statement(
+        title="Product fit",
+        subject=product.name,
+        figures=(
+            Step("Density in vacuo at 60 °F", plain(rounded(product.density, 5)), "g/cm³"),
+            Step("Largest residual", plain(rounded(worst, 6)), "g/cm³"),
+        ),
+        method=(
+            ("Source", product.origin[0].upper() + product.origin[1:]),
+            ("Span", f"{show(rows[0][0], 2)} to {amount(rows[-1][0], unit, 2)}"),
+            ("Equation", f"P(t) = {written(product.coefficients)}, t in °F"),
+        ),
+        notices=tuple(notices),
+        tables=(
+            Table(
+                "Points, g/cm³ in vacuo",
+                "rrrr",
+                (axis, "Given", "Fitted", "Residual"),
+                tuple((plain(t, 2), *(plain(rounded(v, 6)) for v in rest)) for t, *rest in rows),
+            ),
+        ),
+        plots=(
+            Plot(
+                "Density",
+                axis,
+                "g/cm³",
+                tuple((float(t), float(d)) for t, d, _, _ in rows),
+                line=tuple((float(t), float(f)) for t, _, f, _ in rows),
+            ),
+            Plot(
+                "Residuals",
+                axis,
+                "g/cm³",
+                tuple((float(t), float(r)) for t, _, _, r in rows),
+                band=(-float(_POOR_FIT), float(_POOR_FIT)),
+            ),
+        ),
+    )

@@ -1,0 +1,122 @@
+"""From a form's texts to a Load, and back. Window, command line and batch all come this way."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from gaugebook.errors import Problems, refuse
+from gaugebook.fields import Field, amount
+from gaugebook.loads.capacity import CapacityTable, Car
+from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load, unit_of
+from gaugebook.loads.products import find_product
+from gaugebook.numbers import Mark, typed
+from gaugebook.standards.d1555 import Product
+from gaugebook.units import SYSTEMS, convert
+
+CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
+CAR_FIELDS = ("capacity", "load_limit", "car_type", "shell", "nozzle_height")
+
+
+def read_load(
+    texts: Mapping[str, str],
+    problems: Problems,
+    mark: Mark | None = ".",
+    table: CapacityTable | None = None,
+    own: Iterable[Product] = (),
+    lab: LabReference | None = None,
+) -> Load:
+    """Read every field that has text. One that cannot be read goes to `problems`."""
+    values: dict[str, Any] = {"table": table, "lab": lab}
+    with problems:
+        values["product"], values["fitted"] = find_product(texts.get("product", "").strip(), own)
+    units, asphalt = "us", values.get("product") == ASPHALT
+    if text := texts.get("units", "").strip():
+        with problems:
+            units = FIELDS["units"].choose(text)
+    typed_density_unit = None
+    for name, text in texts.items():
+        field = FIELDS.get(name)
+        if field is None or not (text := text.strip()):
+            continue
+        with problems:
+            if field.kind == "choice":
+                values[name] = field.choose(text)
+            elif field.kind == "flag":
+                values[name] = field.switch(text)
+            else:
+                value, given = field.parse(text, mark)
+                if field.kind == "density":
+                    typed_density_unit = given
+                elif given:
+                    value = _converted(field, value, given, unit_of(field, units, table), asphalt)
+                values[name] = value
+    if typed_density_unit:
+        values["density_unit"] = typed_density_unit
+    return Load(**values)
+
+
+def _converted(field: Field, value: Decimal, given: str, unit: str, asphalt: bool) -> Decimal:
+    if asphalt and field.kind == "temperature" and given != unit:
+        raise refuse(
+            field.name,
+            f"{field.label} {amount(value, given)} must be in {unit}: D4311 has a separate "
+            "equation for each unit system. Change the units, or read it again.",
+        )
+    return convert(value, given, unit)
+
+
+def load_texts(load: Load, mark: Mark) -> dict[str, str]:
+    """The texts that `read_load` turns back into this load."""
+    texts = {"product": load.fitted.name if load.fitted else load.product}
+    return texts | {name: _text(getattr(load, name), mark) for name in FIELDS}
+
+
+def car_texts(car: Car, units: str, mark: Mark) -> dict[str, str]:
+    """A registered car's facts as form texts, with their units wherever those could differ."""
+    texts = {}
+    for name in CAR_FIELDS:
+        field, text = FIELDS[name], _text(getattr(car, name), mark)
+        if text and field.numeric and (units != car.units or field.kind == "length"):
+            text += f" {getattr(SYSTEMS[car.units], field.kind)}"
+        texts[name] = text
+    return texts
+
+
+def describe_car(car: Car) -> str:
+    system, table = SYSTEMS[car.units], car.table
+    parts = (
+        car.capacity and amount(car.capacity, system.volume),
+        car.car_type and FIELDS["car_type"].choices[car.car_type].lower(),
+        car.load_limit and f"load limit {amount(car.load_limit, system.weight)}",
+        f"{table.gauge} table" if table else "no table",
+    )
+    return " · ".join(str(part) for part in parts if part)
+
+
+def read_car(
+    name: str, texts: Mapping[str, str], mark: Mark, table: CapacityTable | None = None
+) -> Car:
+    """A register entry from its form."""
+    problems = Problems()
+    load = read_load({**texts, "product": ASPHALT}, problems, mark)
+    facts = {key: getattr(load, key) for key in CAR_FIELDS}
+    for key, value in facts.items():
+        if isinstance(value, Decimal):
+            with problems:
+                FIELDS[key].need(value, load.unit_of(FIELDS[key]))
+    if not name.strip():
+        with problems:
+            raise refuse("mark", "Reporting mark is missing.")
+    with problems:
+        name = " ".join(CAR_MARK.clean(name).upper().split())
+    if table and table.holds == "empty" and load.capacity is None:
+        with problems:
+            raise refuse("capacity", "Capacity is missing: a table of empty space needs it.")
+    problems.check()
+    return Car(mark=name, units=load.units, table=table, **facts)
+
+
+def _text(value: object, mark: Mark) -> str:
+    if isinstance(value, Decimal):
+        return typed(value, mark)
+    return "yes" if value is True else str(value or "")

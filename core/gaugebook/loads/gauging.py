@@ -1,0 +1,172 @@
+"""One gauging of a car: from its gauge or volume and its temperatures to a net volume."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+
+from gaugebook.errors import Problems, missing, refuse
+from gaugebook.fields import Field, amount
+from gaugebook.loads.aromatics import AromaticCorrection
+from gaugebook.loads.asphalt import AsphaltCorrection
+from gaugebook.loads.capacity import CapacityTable, Lookup
+from gaugebook.loads.correction import Correction
+from gaugebook.loads.load import ASPHALT, FIELDS, Load
+from gaugebook.loads.products import find_product
+from gaugebook.numbers import show
+from gaugebook.standards.d1555 import PRODUCTS
+from gaugebook.statement import Notice
+from gaugebook.units import SYSTEMS, convert
+
+# Linear expansion per °F.
+SHELL_EXPANSION = {
+    "carbon-steel": Decimal("6.2e-6"),
+    "304": Decimal("9.6e-6"),
+    "316": Decimal("8.83e-6"),
+}
+_WIDE_SPREAD = {"us": Decimal(10), "si": Decimal("5.5")}
+_FARTHEST_ADJUSTMENT = Decimal("0.05")
+
+
+class Gauging(Struct, frozen=True):
+    """`start` is the volume that was typed or read from the table, before the two factors."""
+
+    start: Decimal
+    lookup: Lookup | None
+    adjustment: Decimal | None
+    shell: Decimal | None
+    observed: Decimal
+    temperature: Decimal
+    vcf: Decimal
+    net: Decimal
+    weight_volume: Decimal
+
+
+def correction_for(load: Load, problems: Problems) -> Correction:
+    if load.fitted:
+        return AromaticCorrection(load, load.fitted, problems)
+    product = load.product if load.product in PRODUCTS else find_product(load.product)[0]
+    if product == ASPHALT:
+        return AsphaltCorrection(load, problems)
+    return AromaticCorrection(load, PRODUCTS[product], problems)
+
+
+def temperature_of(correction: Correction, prefix: str = "") -> Decimal:
+    """The one temperature, or the mean of top, middle and bottom. `prefix` picks the opening."""
+    load, unit, name = correction.load, correction.system.temperature, prefix + "temperature"
+    field, top, bottom = FIELDS[name], name + "_top", name + "_bottom"
+    if getattr(load, top) is None and getattr(load, bottom) is None:
+        return correction.temperature(field, field.need(getattr(load, name), unit))
+    problems, values, kept = Problems(), [], len(correction.notices)
+    for key in (top, name, bottom):
+        with problems:
+            values.append(FIELDS[key].need(getattr(load, key), unit))
+            correction.temperature(FIELDS[key], values[-1])
+    problems.check()
+    del correction.notices[kept:]  # Only the mean is used, so only the mean earns a notice.
+    if (spread := max(values) - min(values)) > _WIDE_SPREAD[load.units]:
+        text = f"The three {field.label.lower()}s differ by {correction.degrees(spread)}."
+        correction.notices.append(Notice(text + " Check the readings."))
+    return correction.temperature(field, sum(values, Decimal()) / 3, mean=True)
+
+
+def nozzle_of(load: Load, table: CapacityTable) -> Decimal:
+    """What is taken off a reading before the table is entered."""
+    if not load.from_manway:
+        return Decimal(0)
+    if table.gauge != "outage":
+        raise refuse("from_manway", "A reading from the manway lip needs an outage table.")
+    return FIELDS["nozzle_height"].need(load.nozzle_height, table.length_unit)
+
+
+def liquid_in(load: Load, table: CapacityTable, tabled: Decimal) -> Decimal:
+    """The liquid, in the load's unit, that a volume from the table stands for."""
+    unit = SYSTEMS[load.units].volume
+    volume = convert(tabled, table.volume_unit, unit)
+    if table.holds == "liquid":
+        return volume
+    if load.capacity is None:
+        raise missing("capacity", "Capacity is missing: the table gives empty space.")
+    return FIELDS["capacity"].need(load.capacity, unit) - volume
+
+
+def adjustment_of(load: Load) -> Decimal | None:
+    """Stencilled capacity over the table's maximum, if that factor is switched on."""
+    if not load.table_adjustment:
+        return None
+    if load.table is None or load.table.holds != "liquid":
+        raise refuse("table_adjustment", "The table adjustment needs a table of liquid volumes.")
+    field, unit = FIELDS["capacity"], SYSTEMS[load.units].volume
+    capacity, top = field.need(load.capacity, unit), liquid_in(load, load.table, load.table.maximum)
+    if abs(capacity - top) > top * _FARTHEST_ADJUSTMENT:
+        reason = f"is more than 5 % from the table's maximum of {amount(top, unit, 2)}"
+        raise field.refuse(capacity, unit, reason)
+    return capacity / top
+
+
+def shell_factor(load: Load, t: Decimal) -> Decimal | None:
+    if not load.shell_correction:
+        return None
+    if load.shell is None:
+        raise missing("shell", "Shell material is missing: the shell correction needs it.")
+    t_f = convert(t, SYSTEMS[load.units].temperature, "°F")
+    return 1 + 3 * SHELL_EXPANSION[load.shell] * (t_f - 60)
+
+
+def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]:
+    load = correction.load
+    volume, reading = getattr(load, prefix + "volume"), getattr(load, prefix + "gauge")
+    unit, table = SYSTEMS[load.units].volume, load.table
+    if reading is None:
+        if volume is None and table:
+            raise missing(prefix + "gauge", f"{FIELDS[prefix + 'gauge'].label} is missing.")
+        return FIELDS[prefix + "volume"].need(volume, unit), None
+    field: Field = FIELDS[prefix + "gauge"]
+    if table is None:
+        raise field.refuse(reading, "", "needs the car's capacity table")
+    if volume is not None:
+        raise FIELDS[prefix + "volume"].refuse(volume, unit, "and a gauge are both given: keep one")
+    field.need(reading, table.length_unit)
+    label = (prefix.replace("_", " ") + table.gauge).capitalize()
+    if nozzle := nozzle_of(load, table):
+        label += f" less the nozzle, {show(reading)} − {show(nozzle)} ="
+    lookup = table.look_up(reading - nozzle, field._replace(label=label))
+    liquid = liquid_in(load, table, lookup.volume)
+    if liquid < 0:
+        raise field.refuse(reading, table.length_unit, "gives more empty space than the capacity")
+    if any(low < reading - nozzle < high for low, high in table.doubts):
+        text = f"The capacity table has a gap or a likely typo near {table.gauge} {show(reading)}."
+        correction.notices.append(Notice(text + " Check it against the printed one.", warning=True))
+    return liquid, lookup
+
+
+def gauge(correction: Correction, prefix: str = "") -> Gauging:
+    """The closing gauging, or with the prefix "opening_" the opening one."""
+    load, problems = correction.load, Problems()
+    with problems:
+        start, lookup = _start(correction, prefix)
+        adjustment = adjustment_of(load) if lookup or not load.table else None
+    with problems:
+        t = temperature_of(correction, prefix)
+        shell = shell_factor(load, t)
+    problems.check()
+    observed = start
+    if adjustment:
+        observed *= adjustment
+    if shell:
+        observed *= shell
+    vcf = correction.factor(t)
+    net = weight_volume = correction.round_volume(observed * vcf, load.ties)
+    if correction.weight_base != correction.base:
+        weight_volume = correction.round_volume(observed * correction.weight_factor(t), load.ties)
+    return Gauging(start, lookup, adjustment, shell, observed, t, vcf, net, weight_volume)
+
+
+def has_opening(load: Load) -> bool:
+    return not (
+        load.direction is None
+        and load.opening_volume is None
+        and load.opening_gauge is None
+        and load.opening_temperature is None
+        and load.opening_temperature_top is None
+        and load.opening_temperature_bottom is None
+    )

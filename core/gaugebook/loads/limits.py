@@ -1,0 +1,100 @@
+"""The largest safe load: the outage rule of 49 CFR 173.24b(a), and the car's load limit."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from msgspec import Struct
+
+from gaugebook.errors import InputError, missing
+from gaugebook.fields import amount
+from gaugebook.loads.correction import Correction
+from gaugebook.loads.load import ASPHALT, FIELDS
+from gaugebook.numbers import rounded, show
+from gaugebook.statement import Notice, Step
+
+RULE = "49 CFR 173.24b"
+REFERENCE_F = {"non-insulated": 115, "thermal": 110, "insulated": 105}
+FULLEST = Decimal("0.99")
+
+
+class Limit(Struct, frozen=True):
+    """The largest observed volume that one rule allows. `key` is the name that scripts see."""
+
+    key: str
+    name: str
+    volume: Decimal
+    clause: str
+    formula: str
+
+    def step(self, unit: str) -> Step:
+        """Rounded down, so that the printed figure is itself safe."""
+        value = str(rounded(self.volume, 2, "down"))
+        return Step(f"Largest load by {self.name}", value, unit, self.clause, self.formula)
+
+
+def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, ...]:
+    """Each limit that applies at temperature t, tightest first.
+
+    A limit that cannot be worked out is refused if `strict`, as a plan must be. On a ticket it
+    becomes a warning, because a car that is already loaded must still be ticketed.
+    """
+    load, system, found = correction.load, correction.system, []
+    wanted: list[tuple[Callable[[Correction, Decimal, Decimal], Limit], Decimal]] = []
+    if load.capacity is not None:
+        FIELDS["capacity"].need(load.capacity, system.volume)
+        wanted.append((_filling_limit, load.capacity))
+    elif load.car_type:
+        raise missing("capacity", "Capacity is missing: the filling limit needs it.")
+    if load.load_limit is not None:
+        FIELDS["load_limit"].need(load.load_limit, system.weight)
+        wanted.append((_weight_limit, load.load_limit))
+    for rule, figure in wanted:
+        try:
+            found.append(rule(correction, figure, t))
+        except InputError as error:
+            if strict:
+                raise
+            correction.notices.append(Notice(f"A limit was not checked. {error}", warning=True))
+    return tuple(sorted(found, key=lambda limit: limit.volume))
+
+
+def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Limit:
+    car_type = correction.load.car_type
+    if car_type == "storage":
+        return Limit("capacity", "the tank's capacity", capacity, "", "")
+    if car_type is None and correction.load.product != ASPHALT:
+        raise missing("car_type", "Car type is missing: the outage rule needs it.")
+    volume, formula = FULLEST * capacity, f"0.99 × {show(capacity, 4)}"
+    if car_type:
+        reference = REFERENCE_F[car_type]
+        ratio = correction.expansion_ratio(Decimal(reference), t)
+        if ratio is not None and ratio < 1:
+            volume *= ratio
+            formula += f" × {show(ratio, 10)}, which is VCF({reference} °F) / VCF"
+            formula += f"({correction.degrees(t)})"
+    return Limit("outage", "the outage rule", rounded(volume, 12, "down"), RULE, formula)
+
+
+def _weight_limit(correction: Correction, weight: Decimal, t: Decimal) -> Limit:
+    if correction.in_air is None:
+        limit = amount(weight, correction.system.weight, 2)
+        raise missing("density", f"Density is missing: the load limit of {limit} needs it.")
+    factor = correction.weight_factor(t)
+    volume = correction.round_volume(weight / correction.in_air, "down") / factor
+    formula = f"{show(weight, 4)} / {show(correction.in_air, 9)} / {show(factor, 10)}"
+    return Limit("weight", "the load limit", rounded(volume, 12, "down"), "", formula)
+
+
+def overload_notices(
+    correction: Correction, limits: tuple[Limit, ...], observed: Decimal
+) -> list[Notice]:
+    unit = correction.system.volume
+    return [
+        Notice(
+            f"OVER THE LIMIT: the observed volume of {amount(observed, unit, 1)} is above the "
+            f"{amount(rounded(limit.volume, 1, 'down'), unit)} that {limit.name} allows.",
+            warning=True,
+        )
+        for limit in limits
+        if observed > limit.volume
+    ]

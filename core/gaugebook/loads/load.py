@@ -1,0 +1,156 @@
+"""The typed input of a volume ticket, and the declaration of its fields."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from gaugebook.fields import Field, by_name
+from gaugebook.loads.capacity import CapacityTable, CarType, Shell
+from gaugebook.numbers import Ties
+from gaugebook.standards.d1555 import Procedure, Product
+from gaugebook.standards.d4311 import Column
+from gaugebook.units import SYSTEMS, DensityUnit, Units
+
+ASPHALT = "asphalt"
+
+
+class LabReference(Struct, frozen=True, omit_defaults=True):
+    """The issued test report that a ticket's density comes from."""
+
+    number: str
+    basis: str = ""
+    suspect: str = ""
+
+
+class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """Everything that a ticket's figures depend on. Records store it: never change a default.
+
+    Quantities are in `units`, and gauges in the table's length unit. With a top and a bottom
+    temperature, `temperature` is the middle one. The unprefixed readings are the closing ones.
+    """
+
+    product: str = ""
+    units: Units = "us"
+    volume: Decimal | None = None
+    gauge: Decimal | None = None
+    temperature: Decimal | None = None
+    temperature_top: Decimal | None = None
+    temperature_bottom: Decimal | None = None
+    direction: Literal["load", "discharge"] | None = None
+    opening_volume: Decimal | None = None
+    opening_gauge: Decimal | None = None
+    opening_temperature: Decimal | None = None
+    opening_temperature_top: Decimal | None = None
+    opening_temperature_bottom: Decimal | None = None
+    density: Decimal | None = None
+    density_unit: DensityUnit | None = None
+    density_temperature: Decimal | None = None
+    base: Decimal | None = None
+    procedure: Procedure = "standard"
+    purity: Decimal | None = None
+    column: Column | None = None
+    factor_decimals: Literal["4", "5", "all"] = "4"
+    capacity: Decimal | None = None
+    car_type: CarType | None = None
+    load_limit: Decimal | None = None
+    table: CapacityTable | None = None
+    table_adjustment: bool = False
+    shell_correction: bool = False
+    shell: Shell | None = None
+    from_manway: bool = False
+    nozzle_height: Decimal | None = None
+    gross: Decimal | None = None
+    tare: Decimal | None = None
+    tolerance: Decimal | None = None
+    wanted_volume: Decimal | None = None
+    wanted_weight: Decimal | None = None
+    ties: Ties = "even"
+    decimals: Literal["0", "1", "2"] = "0"
+    fitted: Product | None = None
+    lab: LabReference | None = None
+
+    def unit_of(self, field: Field) -> str:
+        return unit_of(field, self.units, self.table)
+
+
+def unit_of(field: Field, units: str, table: CapacityTable | None = None) -> str:
+    """The unit that a bare number in this field is taken to be in."""
+    if field.kind == "length" and table:
+        return table.length_unit
+    return "%" if field.kind == "percent" else str(getattr(SYSTEMS[units], field.kind, ""))
+
+
+def _choice(name: str, label: str, choices: dict[str, str], help: str = "") -> Field:
+    return Field(name, label, "choice", choices=choices, help=help)
+
+
+FIELDS = by_name(
+    _choice("units", "Units", {"us": "US: gal, °F, lb", "si": "Metric: L, °C, kg"}),
+    Field("volume", "Volume", "volume", 0, help="Observed volume at the product's temperature"),
+    Field("gauge", "Gauge", "length", 0, help="Outage or innage, as the capacity table has it"),
+    Field("temperature", "Temperature", "temperature", help="The one reading, or the middle one"),
+    Field("temperature_top", "Top temperature", "temperature"),
+    Field("temperature_bottom", "Bottom temperature", "temperature"),
+    _choice("direction", "Transfer", {"load": "Load on a heel", "discharge": "Discharge"}),
+    Field("opening_volume", "Opening volume", "volume", 0),
+    Field("opening_gauge", "Opening gauge", "length", 0),
+    Field("opening_temperature", "Opening temperature", "temperature"),
+    Field("opening_temperature_top", "Opening top temperature", "temperature"),
+    Field("opening_temperature_bottom", "Opening bottom temperature", "temperature"),
+    Field("density", "Density", "density", -100, 100_000, help="Measured density, in vacuo"),
+    _choice(
+        "density_unit",
+        "Density unit",
+        {
+            "g/cm³": "g/cm³",
+            "kg/m³": "kg/m³",
+            "lb/gal": "lb/gal in vacuo",
+            "lb/gal in air": "lb/gal in air",
+            "SG": "Relative density",
+            "API": "API gravity",
+        },
+    ),
+    Field("density_temperature", "Density temperature", "temperature"),
+    Field("base", "Base temperature", "temperature"),
+    _choice(
+        "procedure",
+        "Procedure",
+        {"standard": "Standard", "ratio": "Ratio: P(t) / P(60)", "2009": "2009 edition rounding"},
+    ),
+    Field("purity", "Purity", "percent", 0, 100, positive=True),
+    _choice("column", "Column", {"A": "A: most asphalts", "B": "B: lighter asphalts"}),
+    _choice(
+        "factor_decimals",
+        "Asphalt factor",
+        {"4": "4 decimals, as the printed table", "5": "5 decimals", "all": "Unrounded"},
+    ),
+    Field("capacity", "Capacity", "volume", positive=True, help="Stencilled shell-full capacity"),
+    _choice(
+        "car_type",
+        "Car type",
+        {
+            "non-insulated": "Non-insulated",
+            "thermal": "Thermally protected",
+            "insulated": "Insulated",
+            "storage": "Storage tank",
+        },
+    ),
+    Field("load_limit", "Load limit", "weight", positive=True, help="Stencilled load limit"),
+    Field("table_adjustment", "Adjust the table to the stencilled capacity", "flag"),
+    Field("shell_correction", "Correct for the shell's expansion", "flag"),
+    _choice(
+        "shell",
+        "Shell",
+        {"carbon-steel": "Carbon steel", "304": "304 stainless", "316": "316 stainless"},
+    ),
+    Field("from_manway", "Outage is read from the manway lip", "flag"),
+    Field("nozzle_height", "Nozzle height", "length", 0, 10_000),
+    Field("gross", "Gross weight", "weight", positive=True, help="Scale weight, loaded"),
+    Field("tare", "Tare weight", "weight", 0, help="Scale weight, empty"),
+    Field("tolerance", "Tolerance", "percent", 0, 100, help="Allowed gauge-to-scale difference"),
+    Field("wanted_volume", "Wanted net volume", "volume", positive=True),
+    Field("wanted_weight", "Wanted weight in air", "weight", positive=True),
+    _choice("ties", "Ties round", {"even": "To even (ASTM E29)", "up": "Up"}),
+    _choice("decimals", "Quantities", {"0": "Whole units", "1": "1 decimal", "2": "2 decimals"}),
+)

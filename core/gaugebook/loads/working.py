@@ -1,0 +1,238 @@
+"""The readings and working of a volume ticket, line by line."""
+
+from decimal import Decimal
+
+from gaugebook.fields import amount
+from gaugebook.loads.capacity import CapacityTable, Lookup
+from gaugebook.loads.correction import Correction
+from gaugebook.loads.gauging import SHELL_EXPANSION, Gauging, liquid_in, nozzle_of
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.quantities import Quantities, reported
+from gaugebook.numbers import exact, plain, show
+from gaugebook.statement import Statement, Step, step
+from gaugebook.units import convert
+
+_OTHER_WEIGHTS = {"us": ("short ton", "kg", "t"), "si": ("t", "lb", "short ton")}
+
+
+def _named(prefix: str, label: str) -> str:
+    return prefix + label if prefix else label[0].upper() + label[1:]
+
+
+def _three(load: Load, key: str) -> list[Decimal]:
+    """Top, middle and bottom, or nothing if there is one temperature."""
+    values = [getattr(load, f"{key}temperature{level}") for level in ("_top", "", "_bottom")]
+    return [] if None in values else values
+
+
+def temperature_readings(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> list[Step]:
+    unit = c.system.temperature
+    if three := _three(c.load, key):
+        label = _named(prefix, "top / middle / bottom")
+        return [Step(label, " / ".join(show(value, 2) for value in three), unit)]
+    return [step(_named(prefix, "temperature"), t, 6, unit)]
+
+
+def mean_steps(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> list[Step]:
+    if not (three := _three(c.load, key)):
+        return []
+    formula = f"({' + '.join(show(value) for value in three)}) / 3"
+    return [step(_named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
+
+
+def _readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
+    if g.lookup and (table := c.load.table):
+        label = _named(prefix, table.gauge + (" from the manway lip" * c.load.from_manway))
+        first = step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
+    else:
+        first = step(_named(prefix, "observed volume"), g.start, 4, c.system.volume)
+    return [first, *temperature_readings(c, g.temperature, key, prefix)]
+
+
+def table_steps(
+    c: Correction, table: CapacityTable, reading: Decimal, lookup: Lookup, prefix: str
+) -> list[Step]:
+    steps, unit = [], table.length_unit
+    if nozzle := nozzle_of(c.load, table):
+        label, formula = _named(prefix, "outage less nozzle"), f"{show(reading)} − {show(nozzle)}"
+        reading -= nozzle
+        steps.append(step(label, reading, 6, unit, "", formula))
+    if len(lookup.rows) == 1:
+        formula = f"Row {amount(reading, unit)}"
+    else:
+        (x0, v0), (x1, v1) = ((show(x), show(v)) for x, v in lookup.rows)
+        formula = f"{v0} + ({v1} − {v0}) × ({show(reading)} − {x0}) / ({x1} − {x0})"
+    label = _named(prefix, "table volume" if table.holds == "liquid" else "empty space")
+    steps.append(step(label, lookup.volume, 4, table.volume_unit, "Car's table", formula))
+    if table.holds == "empty" or table.volume_unit != c.system.volume:
+        formula = amount(lookup.volume, table.volume_unit, 4)
+        if table.holds == "empty" and c.load.capacity:
+            formula = f"{amount(c.load.capacity, c.system.volume, 4)} − {formula}"
+        liquid = liquid_in(c.load, table, lookup.volume)
+        steps.append(step(_named(prefix, "liquid"), liquid, 4, c.system.volume, "", formula))
+    return steps
+
+
+def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
+    load, unit, steps = c.load, c.system.volume, []
+    if g.lookup and load.table:
+        steps += table_steps(c, load.table, getattr(load, key + "gauge"), g.lookup, prefix)
+    steps += mean_steps(c, g.temperature, key, prefix)
+    if g.adjustment and load.capacity:
+        formula = f"{show(load.capacity, 4)} / {show(load.capacity / g.adjustment, 4)}"
+        steps.append(step(_named(prefix, "table adjustment"), g.adjustment, 10, "", "", formula))
+    if g.shell and load.shell:
+        t_f = show(convert(g.temperature, c.system.temperature, "°F"))
+        formula = f"1 + 3 × {SHELL_EXPANSION[load.shell]:e} × ({t_f} − 60)"
+        material = FIELDS["shell"].choices[load.shell]
+        steps.append(step(_named(prefix, "shell expansion"), g.shell, 10, "", material, formula))
+    if factors := [show(f, 10) for f in (g.adjustment, g.shell) if f]:
+        formula = " × ".join([show(g.start, 4), *factors])
+        steps.append(step(_named(prefix, "observed volume"), g.observed, 4, unit, "", formula))
+    steps += c.factor_steps(g.temperature, prefix)
+    volumes = {c.weight_base: (g.weight_volume, c.weight_factor(g.temperature))}
+    for base, (volume, vcf) in ({c.base: (g.net, g.vcf)} | volumes).items():
+        label = _named(prefix, f"volume at {c.degrees(base)}")
+        formula = f"{show(g.observed, 4)} × {show(vcf, 10)}"
+        steps.append(step(label, volume, 4, unit, c.volume_clause, formula))
+    return steps
+
+
+def _transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[Step]:
+    c = q.correction
+    more, less = (closing, opening) if q.direction == "load" else (opening, closing)
+    pairs = {c.base: (more.net, less.net), c.weight_base: (more.weight_volume, less.weight_volume)}
+    word = "Loaded" if q.direction == "load" else "Discharged"
+    return [
+        step(
+            f"{word} at {c.degrees(base)}",
+            a - b,
+            4,
+            c.system.volume,
+            formula=f"{show(a, 4)} − {show(b, 4)}",
+        )
+        for base, (a, b) in pairs.items()
+    ]
+
+
+def _scale_steps(q: Quantities) -> list[Step]:
+    c, w = q.correction, q.weighed
+    if w is None or c.in_air is None:
+        return []
+    volume, weight = c.system.volume, c.system.weight
+    lines = [
+        ("Scale weight in air", w.weight, weight, f"{show(w.gross, 4)} − {show(w.tare, 4)}"),
+        (
+            f"Scale volume at {c.degrees(c.weight_base)}",
+            w.weight_volume,
+            volume,
+            f"{show(w.weight, 4)} / {show(c.in_air, 9)}",
+        ),
+        (
+            f"Scale volume at {c.degrees(w.temperature)}",
+            w.observed,
+            volume,
+            f"{show(w.weight_volume, 4)} / {show(c.weight_factor(w.temperature), 10)}",
+        ),
+    ]
+    if c.base != c.weight_base:
+        formula = f"{show(w.observed, 4)} × {show(q.vcf, 10)}"
+        lines.append((f"Scale volume at {c.degrees(c.base)}", w.net, volume, formula))
+    if (d := q.comparison) and q.in_air is not None:
+        verdict = f"{'within' if d.within else 'outside'} ±{show(d.tolerance)} %"
+        share = f"{show(d.difference, 4)} / {show(w.weight, 4)} × 100, {verdict}"
+        lines += [
+            (
+                "Gauge less scale",
+                d.difference,
+                weight,
+                f"{show(q.in_air, 4)} − {show(w.weight, 4)}",
+            ),
+            ("Share of scale weight", d.percent, "%", share),
+        ]
+    return [step(label, value, 4, unit, "", formula) for label, value, unit, formula in lines]
+
+
+def _weight_steps(q: Quantities) -> list[Step]:
+    c = q.correction
+    return [
+        step(
+            f"Weight {medium}",
+            weight,
+            4,
+            c.system.weight,
+            c.weight_clause,
+            f"{show(q.weight_volume, 4)} × {show(per_volume, 9)}",
+        )
+        for medium, weight, per_volume in (
+            ("in vacuo", q.in_vacuo, c.in_vacuo),
+            ("in air", q.in_air if q.closing else None, c.in_air),
+        )
+        if weight is not None and per_volume is not None
+    ]
+
+
+def _figures(q: Quantities) -> list[Step]:
+    c = q.correction
+    word = {None: "Net volume", "load": "Net loaded", "discharge": "Net discharged"}[q.direction]
+    figures = (
+        (f"{word} at {c.degrees(c.base)}", q.net, c.system.volume),
+        ("Weight in vacuo", q.in_vacuo, c.system.weight),
+        ("Weight in air", q.in_air, c.system.weight),
+    )
+    return [
+        Step(label, plain(reported(value, c.load)), unit)
+        for label, value, unit in figures
+        if value is not None
+    ]
+
+
+def _equivalents(q: Quantities) -> list[Step]:
+    load, system = q.correction.load, q.correction.system
+
+    def line(label: str, value: Decimal, source: str, unit: str) -> Step:
+        fewest = 0 if unit in ("kg", "lb") else 2
+        return Step(label, plain(reported(convert(value, source, unit), load, fewest)), unit)
+
+    steps = [line("Net volume", q.net, system.volume, "bbl" if load.units == "us" else "m³")]
+    for label, weight in (("In vacuo", q.in_vacuo), ("In air", q.in_air)):
+        if weight is not None:
+            steps += [line(label, weight, system.weight, u) for u in _OTHER_WEIGHTS[load.units]]
+    return steps
+
+
+@exact
+def explain(q: Quantities) -> Statement:
+    c, load = q.correction, q.correction.load
+    readings: list[Step] = []
+    working: list[Step] = []
+    if q.closing:
+        sides = [(q.closing, "", "Closing " if q.opening else "")]
+        if q.opening:
+            sides.insert(0, (q.opening, "opening_", "Opening "))
+        for side in sides:
+            readings += _readings(c, *side)
+            working += gauging_steps(c, *side)
+        if q.opening:
+            working += _transfer_steps(q, q.opening, q.closing)
+        working += c.density_steps() + _weight_steps(q) + _scale_steps(q)
+    else:
+        readings += temperature_readings(c, q.temperature)
+        working += mean_steps(c, q.temperature) + c.factor_steps(q.temperature, "")
+        working += c.density_steps() + _scale_steps(q) + _weight_steps(q)
+    readings += c.density_readings()
+    if w := q.weighed:
+        readings.append(step("Gross weight in air", w.gross, 4, c.system.weight))
+        readings.append(step("Tare weight in air", w.tare, 4, c.system.weight))
+    working += [limit.step(c.system.volume) for limit in q.limits]
+    ties = "to even (ASTM E29)" if load.ties == "even" else "up"
+    return Statement(
+        title=c.title,
+        subject=c.name,
+        readings=tuple(readings),
+        figures=tuple(_figures(q)),
+        equivalents=tuple(_equivalents(q)),
+        working=tuple(working),
+        method=(*c.method(), ("Rounding", f"Ties {ties}")),
+        notices=tuple(c.notices),
+    )
