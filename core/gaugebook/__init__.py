@@ -1,0 +1,45 @@
+"""Gaugebook: ASTM D1555, D4311 and D3505 in decimal arithmetic, with the working shown.
+
+The names in `__all__` are the public interface. Everything else may change.
+"""
+
+from gaugebook.api import (
+    asphalt,
+    blend_product,
+    draft_pdf,
+    fit_product,
+    plan_load,
+    pycnometer,
+    read_capacity_table,
+    tank_car,
+)
+from gaugebook.errors import GaugebookError, InputError
+from gaugebook.lab.result import DensityResult
+from gaugebook.loads.capacity import CapacityTable
+from gaugebook.loads.plan import LoadPlan
+from gaugebook.loads.result import VolumeResult
+from gaugebook.standards.d1555 import Product
+from gaugebook.statement import Notice, Statement, Step
+from gaugebook.version import __version__
+
+__all__ = [
+    "CapacityTable",
+    "DensityResult",
+    "GaugebookError",
+    "InputError",
+    "LoadPlan",
+    "Notice",
+    "Product",
+    "Statement",
+    "Step",
+    "VolumeResult",
+    "__version__",
+    "asphalt",
+    "blend_product",
+    "draft_pdf",
+    "fit_product",
+    "plan_load",
+    "pycnometer",
+    "read_capacity_table",
+    "tank_car",
+]

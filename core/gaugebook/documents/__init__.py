@@ -1,0 +1,1 @@
+"""Drawing statements as PDF, as text and as SVG pictures."""

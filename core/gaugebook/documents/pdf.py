@@ -1,0 +1,115 @@
+"""Pages to PDF/A-3b through Typst. Data goes in as JSON, never as markup."""
+
+import io
+import threading
+import unicodedata
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from functools import cache
+from itertools import islice
+
+import msgspec
+import typst
+
+from gaugebook.documents.pages import Page, ticket_page
+from gaugebook.entries import Ticket
+from gaugebook.errors import FileError, InputError, quoted, refuse
+from gaugebook_resources import ROOT
+
+_TEMPLATES = ROOT / "templates"
+_PROBE = b'#set text(font: "IBM Plex Sans")\n#sys.inputs.text'
+_PAGES_AT_ONCE = 25
+_LOCK = threading.Lock()
+
+
+@cache
+def _fonts(system: bool) -> typst.Fonts:
+    return typst.Fonts(system, include_embedded_fonts=False, font_paths=[ROOT / "fonts"])
+
+
+@cache
+def _compiler(system_fonts: bool) -> typst.Compiler:
+    return typst.Compiler(_TEMPLATES / "page.typ", root=_TEMPLATES, font_paths=_fonts(system_fonts))
+
+
+@cache
+def _prober(system_fonts: bool) -> typst.Compiler:
+    return typst.Compiler(_PROBE, root=_TEMPLATES, font_paths=_fonts(system_fonts))
+
+
+def render(pages: Sequence[Page]) -> bytes:
+    """One PDF of these pages. System fonts are scanned only if the bundled one lacks a glyph."""
+    inputs = {"pages": msgspec.json.encode(pages).decode()}
+    when = datetime.fromisoformat(pages[0].at)
+    for system_fonts in (False, True):
+        try:
+            with _LOCK:
+                data = _compiler(system_fonts).compile(
+                    sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
+                )
+        except typst.TypstError as error:
+            failure = error
+        else:
+            assert isinstance(data, bytes)
+            return data
+    for page in pages:
+        check_printable(page.user_texts())
+    raise FileError(f"The PDF cannot be drawn: {failure.message}.") from failure
+
+
+def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
+    """The ticket, once, or once for each copy label."""
+    pages = [ticket_page(ticket, label) for label in copies or ("",)]
+    for page in pages[1:]:
+        page.attachment = ""
+    return render(pages)
+
+
+def render_many(pages: Iterable[Page]) -> bytes:
+    """Any number of pages in one PDF. A long run is drawn in parts, to keep memory down."""
+    stream = iter(pages)
+    parts = [render(some) for some in iter(lambda: list(islice(stream, _PAGES_AT_ONCE)), [])]
+    if len(parts) == 1:
+        return parts[0]
+    from pypdf import PdfReader, PdfWriter
+
+    writer, out = PdfWriter(), io.BytesIO()
+    for part in parts:
+        reader = PdfReader(io.BytesIO(part))
+        writer.append(reader)
+        for attached in reader.attachment_list:
+            writer.add_attachment(attached.name, attached.content)
+    writer.write(out)
+    return out.getvalue()
+
+
+def check_printable(texts: Iterable[tuple[str, str]]) -> None:
+    """Refuse the first character that no font on this computer has, naming its field."""
+    for label, text in texts:
+        for char in () if text.isascii() else text:
+            if not char.isascii() and not _printable(char):
+                raise _unprintable(label, text, char)
+
+
+@cache
+def _printable(char: str) -> bool:
+    for system_fonts in (False, True):
+        try:
+            with _LOCK:
+                _prober(system_fonts).compile(
+                    sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
+                )
+        except typst.TypstError:
+            continue
+        return True
+    return False
+
+
+def _unprintable(label: str, text: str, char: str) -> InputError:
+    name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
+    where = label if len(text) > 2000 or text.startswith("{") else f"{label} {quoted(text)}"
+    return refuse(
+        label,
+        f"{where} holds the character {quoted(char)} ({name}), which no font on this computer "
+        "can print. Remove it, or install a font that has it.",
+    )

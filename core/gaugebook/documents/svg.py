@@ -1,0 +1,51 @@
+"""The few SVG shapes that plots and drawings need, in a form that Qt and Typst draw alike."""
+
+from html import escape
+from typing import NamedTuple
+
+FONT = "IBM Plex Sans"
+
+
+class Inks(NamedTuple):
+    text: str = "#000000"
+    muted: str = "#444444"
+    rule: str = "#cccccc"
+    accent: str = "#000000"
+    wash: str = "#ececec"
+    alarm: str = "#000000"
+
+
+PAPER_INKS = Inks()
+
+
+def document(width: float, height: float, shapes: list[str]) -> str:
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="{FONT}">{"".join(shapes)}</svg>'
+    )
+
+
+def text(x: float, y: float, words: str, ink: str, anchor: str = "start", size: int = 11) -> str:
+    return (
+        f'<text x="{x:.1f}" y="{y:.1f}" fill="{ink}" font-size="{size}" '
+        f'text-anchor="{anchor}">{escape(words)}</text>'
+    )
+
+
+def line(points: list[tuple[float, float]], ink: str, width: float = 1, dash: bool = False) -> str:
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    dashes = ' stroke-dasharray="5 3"' if dash else ""
+    return f'<polyline points="{path}" fill="none" stroke="{ink}" stroke-width="{width}"{dashes}/>'
+
+
+def box(x: float, y: float, width: float, height: float, fill: str) -> str:
+    return (
+        f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" fill="{fill}"/>'
+    )
+
+
+def circle(x: float, y: float, radius: float, fill: str, stroke: str = "none") -> str:
+    return (
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{fill}" stroke="{stroke}" '
+        'stroke-width="1.5"/>'
+    )

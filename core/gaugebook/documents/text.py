@@ -1,0 +1,52 @@
+"""A statement as plain text, for the command line and the clipboard."""
+
+from collections.abc import Sequence
+
+from gaugebook.numbers import Mark
+from gaugebook.statement import Statement, Step, Table, displayed
+
+
+def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
+    widths = [max((len(row[i]) for row in rows), default=0) for i in range(len(align))]
+    return [
+        indent
+        + "  ".join(
+            cell.rjust(width) if side == "r" else cell.ljust(width)
+            for cell, width, side in zip(row, widths, align, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _steps(steps: tuple[Step, ...]) -> list[str]:
+    rows = [
+        (s.label, s.value, s.unit, f"{s.formula}  [{s.clause}]".strip() if s.clause else s.formula)
+        for s in steps
+    ]
+    return columns(rows, "lrll")
+
+
+def _table(table: Table) -> list[str]:
+    return columns([table.header, *table.rows], table.align)
+
+
+def as_text(statement: Statement, mark: Mark = ".") -> str:
+    shown = displayed(statement, mark)
+    notices = [f"  {'WARNING: ' * notice.warning}{notice.text}" for notice in shown.notices]
+    sections = [
+        ("Result", _steps(shown.figures)),
+        ("Notices", notices),
+        ("Also", _steps(shown.equivalents)),
+        ("Readings", _steps(shown.readings)),
+        *((table.title, _table(table)) for table in shown.tables),
+        ("Working", _steps(shown.working)),
+        ("Method", columns(shown.method, "ll")),
+    ]
+    blocks = [f"{shown.title}: {shown.subject}".removesuffix(": ")]
+    blocks += ["\n".join([title, *lines]) for title, lines in sections if lines]
+    return "\n\n".join(blocks)
+
+
+def table_text(table: Table) -> str:
+    (shown,) = displayed(Statement(title="", tables=(table,)), ".").tables
+    return "\n".join(_table(shown))

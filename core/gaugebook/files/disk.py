@@ -1,0 +1,133 @@
+"""Reading with a size limit, and writing that leaves an earlier file whole if it fails."""
+
+import errno
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+import msgspec
+
+from gaugebook.errors import FileError
+
+T = TypeVar("T")
+
+MOST_BYTES = 50 * 1000 * 1000
+_REASONS = {
+    errno.ENOENT: "there is no such file or folder",
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "the disk is full",
+    errno.EFBIG: "the disk takes no file this large",
+    errno.EROFS: "the disk is read-only",
+    errno.EISDIR: "it is a folder",
+    errno.ENOTDIR: "its path runs through a file",
+    # Windows gives this too for a file that a PDF viewer or Excel holds open.
+    errno.EACCES: "permission is denied, or another program has it open (close it there)",
+    errno.EPERM: "permission is denied",
+}
+_RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+
+
+def failure(verb: str, path: Path, error: OSError) -> FileError:
+    reason = _REASONS.get(error.errno or 0) or error.strerror or str(error)
+    return FileError(f"Cannot {verb} {path}: {reason}.")
+
+
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > most else file.read(most + 1)
+    except OSError as error:
+        raise failure("read", path, error) from error
+    if (size := max(size, len(data))) > most:
+        raise FileError(f"{path.name} has {size:,} bytes; the limit is {most // 10**6} MB.")
+    return data
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that is synced and renamed to `path` if the block succeeds."""
+    temporary = None
+    try:
+        target = Path(os.path.realpath(path))
+        with suppress(FileNotFoundError):
+            mode = target.stat().st_mode
+            if not stat.S_ISREG(mode):
+                raise OSError(errno.EISDIR if stat.S_ISDIR(mode) else 0, "it is not a plain file")
+            if not os.access(target, os.W_OK):
+                raise OSError(0, "it is read-only")
+        temporary = target.with_name(f".gaugebook-{os.urandom(6).hex()}.tmp")
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+        _sync_folder(target.parent)
+    except OSError as error:
+        raise failure("write", path, error) from error
+    finally:
+        if temporary:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and does not need to.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        yield file
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with writing(path) as file:
+        file.write(data)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise failure("make the folder", folder, error) from error
+
+
+def write_json(path: Path, value: object) -> None:
+    make_folder(path.parent)
+    write_bytes(path, msgspec.json.format(msgspec.json.encode(value)) + b"\n")
+
+
+def read_json(path: Path, kind: type[T]) -> T | None:
+    """None if there is no such file. A damaged one raises `msgspec.DecodeError`."""
+    if not os.path.isfile(path):
+        return None
+    try:
+        return msgspec.json.decode(read_bytes(path).removeprefix(b"\xef\xbb\xbf"), type=kind)
+    except UnicodeDecodeError as error:
+        raise msgspec.DecodeError("it is not UTF-8 text") from error
+
+
+def set_aside(path: Path) -> None:
+    """Keep a damaged file under another name, so that nothing overwrites it."""
+    with suppress(OSError):
+        path.rename(path.with_name(f"{path.name}.damaged-{os.urandom(3).hex()}"))
+
+
+def safe_name(text: str) -> str:
+    """A file name, without its ending, that Windows and Linux both take.
+
+    >>> safe_name('A/B: "1"?'), safe_name("con")
+    ('A_B_ _1_', '_con')
+    """
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", text)[:60].strip(" .") or "_"
+    return f"_{name}" if _RESERVED.fullmatch(name) else name

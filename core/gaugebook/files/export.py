@@ -1,0 +1,84 @@
+"""Tables out, as XLSX or as CSV that Excel opens correctly."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from gaugebook.errors import FileError
+from gaugebook.files.disk import write_bytes, writing
+from gaugebook.numbers import Mark, places_of
+
+Cell = str | int | Decimal | date
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_EXCEL_ROWS = 1_048_575
+
+
+def check_ending(path: Path) -> None:
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise FileError(f"The name {path.name} must end in .xlsx or .csv.")
+
+
+def write_table(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], mark: Mark = "."
+) -> None:
+    check_ending(path)
+    if path.suffix.lower() == ".csv":
+        _write_csv(path, header, rows, mark)
+    else:
+        write_bytes(path, _workbook(header, rows))
+
+
+def _write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], mark: Mark
+) -> None:
+    """UTF-8 with a BOM. Where the decimal mark is a comma, Excel expects semicolons."""
+
+    def safe(cell: Cell) -> object:
+        if isinstance(cell, str):
+            return "'" + cell if cell.startswith(_FORMULA_START) else cell
+        return format(cell, "f").replace(".", mark) if isinstance(cell, Decimal) else cell
+
+    with writing(path) as file:
+        text = io.TextIOWrapper(file, "utf-8-sig", newline="")
+        writer = csv.writer(text, delimiter="," if mark == "." else ";")
+        writer.writerow(header)
+        writer.writerows([cell if cell == "" else safe(cell) for cell in row] for row in rows)
+        text.detach()
+
+
+def _workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("Loads")
+        day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        numbers = [
+            book.add_format({"num_format": f"#,##0.{'0' * n}".strip(".")}) for n in range(11)
+        ]
+        bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
+        widths = [max(11, *map(len, re.split(r" (?=\()|, ", name))) for name in header]
+        sheet.write_row(0, 0, header, bold)
+        for y, row in enumerate(rows, 1):
+            if y > _EXCEL_ROWS:
+                raise FileError(
+                    f"A workbook holds at most {_EXCEL_ROWS:,} rows: write CSV instead."
+                )
+            for x, cell in enumerate(row):
+                if isinstance(cell, str):
+                    if cell:
+                        sheet.write_string(y, x, cell)
+                        widths[x] = max(widths[x], min(len(cell), 50))
+                elif isinstance(cell, date):
+                    sheet.write_datetime(y, x, cell, day)
+                else:
+                    sheet.write_number(y, x, cell, numbers[min(places_of(Decimal(cell)), 10)])
+        for x, width in enumerate(widths):
+            sheet.set_column(x, x, width + 2)
+        sheet.set_row(0, 32)
+        sheet.freeze_panes(1, 0)
+    return out.getvalue()

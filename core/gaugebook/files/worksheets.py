@@ -1,0 +1,67 @@
+"""Pycnometer worksheets in TOML."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from gaugebook.details import FIELDS as DETAILS
+from gaugebook.errors import FileError, quoted
+from gaugebook.files.disk import read_bytes
+from gaugebook.files.encoding import decode
+from gaugebook.lab.worksheet import FIELDS, MOST_ROWS
+
+_GROUPS = ("calibration", "determination")
+_ROW_KEYS = ("empty", "filled", "temperature", "arms")
+
+
+def read_worksheet_file(path: Path) -> dict[str, str]:
+    """The worksheet as form texts. An unknown key is refused, since it may be a misspelt one."""
+    text = decode(read_bytes(path, 10**6), path.name).text
+    try:
+        # Numbers stay as they were written, so that none passes through a binary float.
+        data = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
+    except (ValueError, RecursionError) as error:
+        raise FileError(f"Worksheet {path.name} is not valid TOML: {error}.") from error
+    texts: dict[str, str] = {}
+    for key, value in data.items():
+        if key in _GROUPS:
+            texts |= _rows(key, value)
+        elif key in FIELDS or key in DETAILS or key == "specification":
+            texts[key] = _scalar(key, value)
+        else:
+            raise FileError(
+                f"Worksheet key {quoted(key)} is not one of: "
+                f"{', '.join([*_GROUPS, *FIELDS, 'specification', *DETAILS])}."
+            )
+    return texts
+
+
+def _rows(group: str, rows: Any) -> dict[str, str]:
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise FileError(f"Worksheet key {group} must be a series of [[{group}]] tables.")
+    if len(rows) > MOST_ROWS:
+        raise FileError(f"The worksheet has {len(rows)} {group} tables; the limit is {MOST_ROWS}.")
+    texts = {}
+    for number, row in enumerate(rows, 1):
+        where = f"{group.capitalize()} {number}"
+        for key in [*row, *_ROW_KEYS]:
+            if (key in row) != (key in _ROW_KEYS):
+                fault = "has the unknown key" if key in row else "lacks"
+                raise FileError(f"{where} {fault} {quoted(key)}: it needs {', '.join(_ROW_KEYS)}.")
+        arms = row.pop("arms")
+        if not isinstance(arms, list) or len(arms) != 2:
+            raise FileError(f"{where} arms {quoted(arms)} must be 2 readings, as in [2.84, 2.90].")
+        for key, value in (row | {"left": arms[0], "right": arms[1]}).items():
+            if not (text := _scalar(f"{where} {key}", value)).strip():
+                raise FileError(f"{where} {key} is blank.")
+            texts[f"{group}.{number}.{key}"] = text
+    return texts
+
+
+def _scalar(name: str, value: Any) -> str:
+    if isinstance(value, list | dict | bool):
+        raise FileError(f"Worksheet value {name} = {quoted(value)} must be one number or text.")
+    try:
+        return str(value)
+    except ValueError as error:
+        raise FileError(f"Worksheet value {name} has more than 15 digits.") from error

@@ -1,0 +1,154 @@
+"""A record freezes a result with its inputs, and with all else that its page needs."""
+
+import hashlib
+from decimal import Decimal
+from typing import Any, Literal
+
+import msgspec
+from msgspec import Struct
+
+from gaugebook.dates import now
+from gaugebook.details import Details
+from gaugebook.lab.result import DensityResult
+from gaugebook.lab.worksheet import Worksheet
+from gaugebook.loads.load import ASPHALT, Load
+from gaugebook.loads.quantities import reported
+from gaugebook.loads.result import VolumeResult
+from gaugebook.numbers import CONTEXT, Mark, plain, rounded
+from gaugebook.statement import Statement
+from gaugebook.version import __version__
+
+Result = VolumeResult | DensityResult
+Kind = Literal["tank-car", "asphalt", "pycnometer"]
+Paper = Literal["letter", "a4"]
+
+
+class Letterhead(Struct, frozen=True):
+    """The issuer and the look of the page. `logo` is the SHA-256 of a PNG image, or empty."""
+
+    name: str = ""
+    address: str = ""
+    logo: str = ""
+    paper: Paper = "letter"
+    mark: Mark = "."
+
+
+class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """The printed key figures, for lists, totals and the QR code. Numbers are decimal strings."""
+
+    product: str
+    product_name: str
+    quantity: str
+    unit: str
+    base: str
+    observed: str = ""
+    temperature: str = ""
+    vcf: str = ""
+    unrounded: str = ""
+    in_vacuo: str = ""
+    in_air: str = ""
+    weight_unit: str = ""
+    direction: str = ""
+    cites: str = ""
+    control: str = ""
+    charted: str = ""
+    suspect: str = ""
+
+
+class Record(Struct, frozen=True, kw_only=True):
+    """A ticket or report. It is a draft until the ledger gives it a number."""
+
+    kind: Kind
+    number: str = ""
+    issued_at: str
+    version: str
+    letterhead: Letterhead
+    details: Details
+    inputs: dict[str, Any]
+    results: dict[str, Any]
+    statement: Statement
+    summary: Summary
+    fingerprint: str
+    replaces: str = ""
+
+    def load(self) -> Load:
+        return msgspec.convert(self.inputs, Load)
+
+    def worksheet(self) -> Worksheet:
+        return msgspec.convert(self.inputs, Worksheet)
+
+    def recalculate(self) -> Result:
+        if self.kind == "pycnometer":
+            return DensityResult(self.worksheet())
+        return VolumeResult(self.load())
+
+
+def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
+    kind: Kind = "pycnometer"
+    if isinstance(result, VolumeResult):
+        kind = "asphalt" if result.load.product == ASPHALT else "tank-car"
+    return Record(
+        kind=kind,
+        issued_at=now(),
+        version=__version__,
+        letterhead=letterhead,
+        details=details,
+        inputs=msgspec.to_builtins(result.stored_inputs()),
+        results=result.to_json(),
+        statement=result.statement,
+        summary=summarize(result),
+        fingerprint=fingerprint(result, details),
+    )
+
+
+def summarize(result: Result) -> Summary:
+    if isinstance(result, DensityResult):
+        found, first = result.findings, result.statement.figures[0]
+        control = result.sheet.control
+        return Summary(
+            product=found.liquid.key,
+            product_name=found.liquid.name,
+            quantity=first.value,
+            unit=first.unit,
+            base=f"{found.references[0]} °C",
+            control=control.material if control else "",
+            charted=plain(found.charted),
+            suspect=" ".join(found.doubts),
+        )
+    q, load = result.quantities, result.load
+    system = q.correction.system
+    return Summary(
+        product=load.product,
+        product_name=q.correction.name,
+        quantity=plain(reported(q.net, load)),
+        unit=system.volume,
+        base=f"{plain(q.correction.base.normalize(CONTEXT))} {system.temperature}",
+        observed=plain(q.observed, 4),
+        temperature=plain(q.temperature),
+        vcf=plain(q.vcf, 10),
+        unrounded=plain(rounded(q.net, 6)),
+        in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
+        in_air="" if q.in_air is None else plain(reported(q.in_air, load)),
+        weight_unit=system.weight,
+        direction=q.direction or "",
+        cites=load.lab.number if load.lab else "",
+    )
+
+
+def fingerprint(result: Result, details: Details) -> str:
+    """The same for the same load or test, however its file or its numbers were spelled.
+
+    Only the car and the readings count: a load with a corrected customer or density is still
+    the same load.
+    """
+    numbers: list[Decimal]
+    if isinstance(result, DensityResult):
+        words = [details.sample, result.findings.liquid.key]
+        numbers = [value for each in result.findings.determinations for value in each.filling]
+    else:
+        q = result.quantities
+        words = [details.car or details.reference, result.load.product]
+        numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
+    parts = ["".join(word.casefold().split()) for word in words]
+    parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
+    return hashlib.sha256("|".join(parts).encode()).hexdigest()[:20]
