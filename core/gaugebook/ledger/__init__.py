@@ -1,0 +1,1 @@
+"""The ticket book: an append-only, hash-chained SQLite file."""
