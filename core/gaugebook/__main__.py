@@ -1,0 +1,6 @@
+"""`python -m gaugebook`."""
+
+from gaugebook.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""A whole train from a spreadsheet: read, review, issue."""

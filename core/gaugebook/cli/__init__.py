@@ -1,0 +1,62 @@
+"""The command line. Exit 0 is success, 1 a failed row or check, and 2 refused input."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from gaugebook.errors import GaugebookError, InputError
+
+# The flag that answers each question which a file can leave open.
+_FLAGS = {
+    "mark": "--decimal-mark point|comma",
+    "decimal_mark": "--decimal-mark point|comma",
+    "day_order": "--day-order dmy|mdy",
+    "units": "--units us|si",
+    "table_gauge": "--table-gauge outage|innage",
+    "table_holds": "--table-holds liquid|empty",
+}
+
+
+def explain(error: GaugebookError) -> str:
+    """The refusal on one line, with the flags that would settle it."""
+    problems = error.problems if isinstance(error, InputError) else ()
+    asks = dict.fromkeys(p.ask or p.field * p.missing for p in problems)
+    flags = [f"Use {_FLAGS[ask]}." for ask in asks if ask in _FLAGS]
+    return " ".join([*str(error).splitlines(), *flags])
+
+
+def _prepare_streams() -> None:
+    """A windowed program has no streams, and a legacy console cannot encode every character."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="gaugebook")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words:
+        # By name, so that the core itself never depends on Qt.
+        return int(importlib.import_module("gaugebook_gui.app").main())
+    from gaugebook.cli import arguments, output
+
+    output.register_fallback()
+    _prepare_streams()
+    try:
+        args = arguments.parse(words)
+        module, function = args.run.split(":")
+        code = int(getattr(importlib.import_module(f"gaugebook.cli.{module}"), function)(args))
+        sys.stdout.flush()
+    except GaugebookError as error:
+        output.warn(explain(error))
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return code

@@ -1,0 +1,164 @@
+"""The batch command."""
+
+import gc
+from argparse import Namespace
+from collections import Counter
+from contextlib import ExitStack
+from typing import Any
+
+from gaugebook import details
+from gaugebook.batch import review
+from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
+from gaugebook.batch.reader import Batch, Choices
+from gaugebook.cli import explain
+from gaugebook.cli.output import print_json, warn
+from gaugebook.cli.session import Session
+from gaugebook.documents.text import columns, table_text
+from gaugebook.errors import FileError, InputError, quoted, refuse
+from gaugebook.files.export import check_ending, write_table
+from gaugebook.files.headers import read_header
+from gaugebook.files.sheets import read_sheets
+from gaugebook.ledger.registers import CARS, PRODUCTS
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.tickets import login_name
+from gaugebook.listing import Listing, spreadsheet, totals_table
+from gaugebook.numbers import grouped
+
+_MOST_ERRORS_SHOWN = 50
+
+
+def _chosen_columns(pairs: list[str]) -> dict[str, str]:
+    chosen = {}
+    for pair in pairs:
+        title, _, meaning = pair.rpartition("=")
+        if not title or (meaning != IGNORE and not read_header(meaning)):
+            raise refuse("map", f"--map {quoted(pair)} must be HEADER=FIELD or HEADER=ignore.")
+        chosen[header_key(title)] = meaning
+    return chosen
+
+
+def _open(session: Session, ledger: Ledger | None) -> Batch:
+    args, chosen = session.args, _chosen_columns(session.args.map)
+    sheets = read_sheets(args.file, args.encoding)
+    named = [sheet for sheet in sheets if args.sheet in (None, sheet.name)]
+    found = sheets_with_loads(named, chosen) if named or not sheets else sheets
+    if len(found) > 1 or not named:
+        names = ", ".join(quoted(sheet.name) for sheet in found)
+        raise FileError(f"Choose one of the sheets {names} with --sheet.")
+    defaults = session.settings.rounding() | session.texts(details.FIELDS)
+    if args.issue:
+        defaults.setdefault("operator", login_name())
+    choices = Choices(
+        mark=session.file_mark,
+        day_order=args.day_order,
+        units=args.units or "",
+        columns=chosen,
+        defaults=defaults,
+        cars=CARS.current(ledger) if ledger else {},
+        products=[fit.product for fit in PRODUCTS.current(ledger).values()] if ledger else [],
+    )
+    batch = Batch(found[0], choices)
+    if batch.header.faults:
+        titles = ", ".join(quoted(title, 20) for title in batch.header.titles[:12] if title)
+        advice = f'The headers are {titles}. Use --map "HEADER=FIELD" or --map "HEADER=ignore".'
+        raise FileError(" ".join([*batch.header.faults, advice]))
+    if not batch.numbers:
+        raise FileError(f"{args.file.name} has a header and no loads; it needs at least 1.")
+    return batch
+
+
+def run(args: Namespace) -> int:
+    session = Session(args)
+    if args.out:
+        check_ending(args.out)
+    if (args.pdf or args.pdf_folder) and not args.issue:
+        raise refuse("pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets.")
+    with ExitStack() as stack:
+        gc.disable()  # The rows make no cycles, and collecting them costs more the more there are.
+        stack.callback(gc.enable)
+        needed = args.issue or session.has_ledger
+        ledger = stack.enter_context(session.ledger(writing=args.issue)) if needed else None
+        return _run(session, _open(session, ledger), ledger)
+
+
+def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
+    args = session.args
+    if args.pdf:
+        review.check_pdf_count(len(batch.numbers), each=False)
+    checking = ledger and args.issue and not args.allow_repeats
+    repeats = review.Repeats(ledger) if ledger and checking else None
+    lines: list[Listing] = []
+    objects: list[dict[str, Any]] = []
+    for row in map(batch.row, batch.numbers):
+        line = review.listing_of(row)
+        if row.problems:
+            line.note = explain(InputError(row.problems))
+        elif repeats and (twin := repeats.of(row)):
+            line.status, line.note = "error", f"{twin} Use --allow-repeats if it is a new load."
+        lines.append(line)
+        if args.json:
+            good = row.result if line.status != "error" else None
+            objects.append(good.to_json() if good else {"error": line.note})
+    failed = [line for line in lines if line.status == "error"]
+    numbers = []
+    if args.issue and ledger and not failed:
+        numbers = review.issue_rows(
+            ledger, batch, batch.numbers, session.letterhead, session.logo, args.allow_repeats
+        )
+        for line, number in zip(lines, numbers, strict=True):
+            line.number, line.status = number, "issued"
+    _report(args, batch, lines, objects, failed)
+    try:
+        if args.out:
+            write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
+        for target, each in ((args.pdf, False), (args.pdf_folder, True)):
+            if target and ledger and numbers:
+                review.write_pdfs(ledger, numbers, target, each)
+    except FileError as error:
+        issued = f" {numbers[0]} to {numbers[-1]} are issued all the same." if numbers else ""
+        raise FileError(f"{error}{issued}") from error
+    return 1 if failed else 0
+
+
+def _report(
+    args: Namespace,
+    batch: Batch,
+    lines: list[Listing],
+    objects: list[dict[str, Any]],
+    failed: list[Listing],
+) -> None:
+    for text in batch.notes:
+        warn(text)
+    for line in failed[:_MOST_ERRORS_SHOWN]:
+        warn(f"Row {line.row}: {line.note}")
+    if failed:
+        warn(
+            f"{len(failed):,} of {len(lines):,} rows failed." + " Nothing was issued." * args.issue
+        )
+    if args.json:
+        for line, figures in zip(lines, objects, strict=True):
+            figures |= {"row": line.row, "car": line.details.car, "date": line.details.date or None}
+            figures |= {"customer": line.details.customer} | (
+                {"number": line.number} if line.number else {}
+            )
+        print_json(objects)
+        return
+    if not args.out:
+        header = ("Row", "Ticket", "Car", "Product", "Net volume", "", "In air", "", "Notices")
+        print("\n".join(columns([header, *map(_text_row, lines)], "rlllrlrll", "")) + "\n")
+    counts = Counter(line.status for line in lines)
+    print(", ".join(f"{count:,} {status}" for status, count in counts.items()))
+    print(table_text(totals_table(line for line in lines if line.status != "error")))
+
+
+def _text_row(line: Listing) -> tuple[str, ...]:
+    figures = ("",) * 5
+    if s := line.summary:
+        weight = (grouped(s.in_air), s.weight_unit * bool(s.in_air))
+        figures = (s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}", *weight)
+    return (str(line.row), line.number, line.details.car, *figures, line.note)
+
+
+def template(args: Namespace) -> int:
+    review.write_template(args.file, args.units, Session(args).letterhead.mark)
+    return 0

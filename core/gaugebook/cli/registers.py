@@ -1,0 +1,65 @@
+"""The commands on the registers of cars and products."""
+
+from argparse import Namespace
+
+from gaugebook.cli.calculate import table_from
+from gaugebook.cli.session import Session
+from gaugebook.documents.text import as_text, columns
+from gaugebook.fields import Field
+from gaugebook.files.points import read_points
+from gaugebook.files.sheets import read_sheets
+from gaugebook.ledger.registers import CARS, PRODUCTS
+from gaugebook.loads import fitting
+from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
+from gaugebook.loads.load import FIELDS
+from gaugebook.standards import d1555
+from gaugebook.units import SYSTEMS
+
+
+def list_cars(args: Namespace) -> int:
+    with Session(args).ledger() as ledger:
+        rows = [(car.mark, describe_car(car)) for car in CARS.current(ledger).values()]
+    print("\n".join(columns(rows, "ll", "")) or "No cars are registered.")
+    return 0
+
+
+def add_car(args: Namespace) -> int:
+    session = Session(args)
+    table = table_from(session, FIELDS["units"].choose(args.units or "us"))
+    car = read_car(args.mark, session.texts(("units", *CAR_FIELDS)), ".", table)
+    with session.ledger(writing=True) as ledger:
+        CARS.put(ledger, car.mark, car)
+    print(f"{car.mark}: {describe_car(car)}")
+    return 0
+
+
+def list_products(args: Namespace) -> int:
+    with Session(args).ledger() as ledger:
+        own = [fit.product for fit in PRODUCTS.current(ledger).values()]
+    rows = [(p.id, p.origin or p.name) for p in (*d1555.PRODUCTS.values(), *own)]
+    print("\n".join(columns(rows, "ll", "")))
+    return 0
+
+
+def _save(session: Session, made: fitting.Fit, unit: str) -> int:
+    with session.ledger(writing=True) as ledger:
+        PRODUCTS.put(ledger, made.product.name, made)
+    print(as_text(fitting.fit_statement(made, unit)))
+    return 0
+
+
+def fit(args: Namespace) -> int:
+    session, unit = Session(args), SYSTEMS[args.units].temperature
+    points = read_points(read_sheets(args.file), unit, session.file_mark)
+    return _save(session, fitting.fit_points(args.name, points, args.degree), unit)
+
+
+def blend(args: Namespace) -> int:
+    share, density = Field("parts", "Share", "percent"), Field("parts", "Density", "number")
+    components = []
+    for part in args.parts:
+        product, _, rest = part.partition("=")
+        percent, _, grams = rest.partition("@")
+        measured = density.read(grams, ".") if grams else None
+        components.append(fitting.Component(product, share.read(percent, "."), measured))
+    return _save(Session(args), fitting.blend(args.name, components, args.by), "°F")
