@@ -1,6 +1,7 @@
 """Pages to PDF/A-3b through Typst. Data goes in as JSON, never as markup."""
 
 import io
+import re
 import threading
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -17,8 +18,8 @@ from gaugebook.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"
-_PROBE = b'#set text(font: "IBM Plex Sans")\n#sys.inputs.text'
 _PAGES_AT_ONCE = 25
+_PAGE_COUNT = re.compile(rb"/Type ?/Pages\s*/Count (\d+)")
 _LOCK = threading.Lock()
 
 
@@ -28,23 +29,27 @@ def _fonts(system: bool) -> typst.Fonts:
 
 
 @cache
-def _compiler(system_fonts: bool) -> typst.Compiler:
-    return typst.Compiler(_TEMPLATES / "page.typ", root=_TEMPLATES, font_paths=_fonts(system_fonts))
-
-
-@cache
-def _prober(system_fonts: bool) -> typst.Compiler:
-    return typst.Compiler(_PROBE, root=_TEMPLATES, font_paths=_fonts(system_fonts))
+def _compiler(template: str, system_fonts: bool) -> typst.Compiler:
+    return typst.Compiler(_TEMPLATES / template, root=_TEMPLATES, font_paths=_fonts(system_fonts))
 
 
 def render(pages: Sequence[Page]) -> bytes:
-    """One PDF of these pages. System fonts are scanned only if the bundled one lacks a glyph."""
-    inputs = {"pages": msgspec.json.encode(pages).decode()}
+    """One PDF of these pages. Most tickets fit their sheet, so measuring is the second resort."""
+    if all(page.fit for page in pages):
+        data = _compile(pages, quick=True)
+        if (count := _PAGE_COUNT.search(data)) and int(count[1]) == len(pages):
+            return data
+    return _compile(pages, quick=False)
+
+
+def _compile(pages: Sequence[Page], quick: bool) -> bytes:
+    """System fonts are scanned only if the bundled one lacks a glyph."""
+    inputs = {"pages": msgspec.json.encode(pages).decode(), "quick": "yes" if quick else "no"}
     when = datetime.fromisoformat(pages[0].at)
     for system_fonts in (False, True):
         try:
             with _LOCK:
-                data = _compiler(system_fonts).compile(
+                data = _compiler("page.typ", system_fonts).compile(
                     sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
                 )
         except typst.TypstError as error:
@@ -96,7 +101,7 @@ def _printable(char: str) -> bool:
     for system_fonts in (False, True):
         try:
             with _LOCK:
-                _prober(system_fonts).compile(
+                _compiler("probe.typ", system_fonts).compile(
                     sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
                 )
         except typst.TypstError:

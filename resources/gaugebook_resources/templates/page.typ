@@ -1,22 +1,25 @@
 // Lays out the pages that gaugebook.documents.pages describes. Every value arrives as a JSON
 // string and is placed as text, so nothing that a user types is ever read as markup.
 #let pages = json(bytes(sys.inputs.pages))
+// A quick run takes each page to fit one sheet at full size. The caller checks that it did.
+#let quick = sys.inputs.quick == "yes"
+#let long-run = regex("\S{24,}")
 #let grey = luma(75)
 #let hair = 0.4pt + luma(185)
 
 #set document(title: (pages.first().statement.title + " " + pages.first().number).trim())
 #set text(font: "IBM Plex Sans", size: 9pt, lang: "en", hyphenate: false, ligatures: false)
-#set par(leading: 0.5em, spacing: 0.5em)
+#set par(leading: 0.5em, spacing: 0.6em)
 
-#let bold(body) = text(font: ("IBM Plex Sans SmBld", "IBM Plex Sans"), weight: 600, body)
+#let bold(body) = text(font: "IBM Plex Sans SmBld", weight: 600, body)
 #let small(body) = text(size: 0.86em, fill: grey, body)
 #let get(item, key) = item.at(key, default: "")
 #let picture(source, ..size) = image(bytes(source), format: "svg", ..size)
 #let with-unit(step) = (step.value + " " + get(step, "unit")).trim()
 
 // A long run without spaces may break anywhere, so that it stays inside its cell.
-#let typed(words) = if words.contains(regex("\S{24}")) {
-  show regex("\S{24,}"): run => run.text.clusters().map(box).join()
+#let typed(words) = if words.len() > 23 and words.contains(long-run) {
+  show long-run: run => run.text.clusters().map(box).join()
   words
 } else { words }
 
@@ -53,7 +56,7 @@
 }
 
 #let framed(body, weight: 1.4pt) = block(
-  width: 100%, inset: 0.7em, above: 0.9em, below: 0.9em, stroke: weight, body,
+  width: 100%, inset: 0.85em, above: 1.1em, below: 1.1em, stroke: weight, body,
 )
 
 #let figures(steps, others) = framed(weight: 0.8pt, {
@@ -61,7 +64,7 @@
     columns: (1fr,) * calc.max(3, steps.len()), column-gutter: 1em,
     ..steps.map(step => {
       small(step.label)
-      block(above: 0.7em, {
+      block(above: 0.9em, {
         text(size: if step.value.len() > 11 { 1.5em } else { 2.3em }, bold(step.value))
         text(size: 1.2em, " " + get(step, "unit"))
       })
@@ -71,7 +74,7 @@
     let groups = others.map(step => step.label).dedup().map(label => {
       label + ": " + others.filter(step => step.label == label).map(with-unit).join(" = ")
     })
-    block(above: 1em, small(groups.map(box).join(h(1.6em, weak: true))))
+    block(above: 1.2em, small(groups.map(box).join(h(1.6em, weak: true))))
   }
 })
 
@@ -98,7 +101,7 @@
         (left: if x > 0 and calc.even(x) { hair }, bottom: if calc.rem(y, 5) == 0 { hair })
       } else { (bottom: hair) },
       table.header(..t.header.map(small)),
-      ..t.rows.flatten().map(cell => if cell.len() > 23 { typed(cell) } else { cell }),
+      ..t.rows.flatten().map(typed),
     )
   }
   if folded { block(breakable: false, above: 1.35em, body) } else { body }
@@ -170,6 +173,7 @@
     )))
   }
   if not p.fit { part("tables").slice(0, calc.min(1, part("tables").len())).map(listing).join() }
+  if p.fit { v(1fr) }
   if p.signatures.len() > 0 { signing(p) }
   if not p.fit and part("tables").len() > 1 { s.tables.slice(1).map(listing).join() }
 }
@@ -184,9 +188,11 @@
     background: if p.stamp != "" {
       rotate(-35deg, text(size: 130pt, fill: luma(236), bold(p.stamp)))
     },
-    footer: context text(size: 7pt, fill: grey)[
+    footer: text(size: 7pt, fill: grey)[
       #p.footer #h(1fr) #p.number #h(1em)
-      Page #counter(page).get().first() of #counter(page).at(last).first()
+      #if quick [Page 1 of 1] else {
+        context [Page #counter(page).get().first() of #counter(page).at(last).first()]
+      }
     ],
   )
   counter(page).update(1)
@@ -196,13 +202,15 @@
       mime-type: "application/json", description: "The record behind this page",
     )
   }
-  context {
-    // A full ticket is set smaller to stay on one sheet. If even that fails, it runs on.
-    let sized(size) = { set text(size: size); body(p) }
-    let fits(size) = measure(sized(size), width: width - 34mm).height <= height - 35mm
-    let size = if p.fit { (9.5pt, 8.5pt, 7.7pt, 7pt).find(fits) }
-    sized(if size == none { 9pt } else { size })
+  let sized(size) = { set text(size: size); body(p) }
+  if quick { sized(10pt) } else {
+    context {
+      // A full ticket is set smaller to stay on one sheet. If even that fails, it runs on.
+      let fits(size) = measure(sized(size), width: width - 34mm).height <= height - 35mm
+      let size = if p.fit { (10pt, 9pt, 8.3pt, 7.6pt, 7pt).find(fits) }
+      sized(if size == none { 9pt } else { size })
+    }
+    [#metadata(none)#last]
   }
-  [#metadata(none)#last]
   pagebreak(weak: true)
 }
