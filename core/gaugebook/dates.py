@@ -1,7 +1,7 @@
 """Dates as people write them, and the time stamps that records carry."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal
 
 DayOrder = Literal["dmy", "mdy"]
@@ -38,6 +38,22 @@ def show_time(stamp: str) -> str:
     '2026-11-12 09:30 UTC-06:00'
     """
     return f"{stamp[:10]} {stamp[11:16]} UTC{stamp[19:]}"
+
+
+def periods(today: date) -> dict[str, tuple[date, date]]:
+    """The usual spans of days to report on.
+
+    >>> periods(date(2026, 3, 9))["Last month"]
+    (datetime.date(2026, 2, 1), datetime.date(2026, 2, 28))
+    """
+    month_ago = today.replace(day=1) - timedelta(1)
+    return {
+        "Today": (today, today),
+        "Last 7 days": (today - timedelta(6), today),
+        "This month": (today.replace(day=1), today),
+        "Last month": (month_ago.replace(day=1), month_ago),
+        "This year": (today.replace(month=1, day=1), today),
+    }
 
 
 def date_readings(text: str) -> dict[str, date]:

@@ -14,7 +14,7 @@ from gaugebook.lab.worksheet import Worksheet
 from gaugebook.loads.load import ASPHALT, Load
 from gaugebook.loads.quantities import reported
 from gaugebook.loads.result import VolumeResult
-from gaugebook.numbers import CONTEXT, Mark, plain, rounded
+from gaugebook.numbers import CONTEXT, Mark, grouped, localize, plain, rounded
 from gaugebook.statement import Statement
 from gaugebook.version import __version__
 
@@ -53,6 +53,9 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
     control: str = ""
     charted: str = ""
     suspect: str = ""
+
+    def headline(self, mark: Mark) -> str:
+        return localize(f"{grouped(self.quantity)} {self.unit} at {self.base}", mark)
 
 
 class Record(Struct, frozen=True, kw_only=True):

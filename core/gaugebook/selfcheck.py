@@ -9,6 +9,7 @@ from typing import NamedTuple
 from gaugebook import api
 from gaugebook.errors import GaugebookError
 from gaugebook.numbers import exact, plain, rounded
+from gaugebook.progress import Progress, counted, quiet
 from gaugebook.standards import d1555, d3505, d4311
 from gaugebook.statement import Notice, Statement, Step, Table
 from gaugebook.version import __version__
@@ -152,8 +153,8 @@ def _run(name: str, cases: Callable[[], Iterator[Case]], tolerance: str) -> Outc
 
 
 @exact
-def run() -> list[Outcome]:
-    return [_run(*check) for check in _CHECKS]
+def run(progress: Progress = quiet) -> list[Outcome]:
+    return [_run(*check) for check in counted(_CHECKS, len(_CHECKS), progress)]
 
 
 def record(outcomes: list[Outcome]) -> Statement:

@@ -10,7 +10,7 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.errors import FileError
-from gaugebook.files.disk import read_json, write_json
+from gaugebook.files.disk import make_folder, read_json, write_bytes, write_json
 from gaugebook.lab.worksheet import Basis
 from gaugebook.numbers import Mark, Ties
 from gaugebook.records import Letterhead, Paper
@@ -72,6 +72,12 @@ def load_logo(home: Path) -> bytes:
         return (home / LOGO_FILE).read_bytes()
     except OSError:
         return b""
+
+
+def save_logo(home: Path, png: bytes) -> None:
+    """No bytes means no logo. Issued tickets keep theirs in the ledger."""
+    make_folder(home)
+    write_bytes(home / LOGO_FILE, png)
 
 
 def letterhead(settings: Settings, logo: bytes, system_mark: Mark = ".") -> Letterhead:

@@ -29,6 +29,15 @@ def header_key(title: str) -> str:
     return " ".join(title.casefold().split())
 
 
+def column_choices() -> list[str]:
+    """What a user may say that a column is: each field, and the readings with their units."""
+    units = {"volume": ("gal", "L", "bbl", "m³"), "temperature": ("°F", "°C")}
+    units["density"] = ("g/cm³", "kg/m³", "lb/gal")
+    columns = [Column(name, unit) for name in COLUMNS for unit in ("", *units.get(name, ()))]
+    columns += [Column("density", at=at) for at in ("60 °F", "15 °C", "20 °C")]
+    return sorted(column.label for column in columns)
+
+
 def _column(title: str, chosen: Mapping[str, str]) -> Column | None:
     choice = chosen.get(header_key(title), title)
     return None if choice == IGNORE else read_header(choice)

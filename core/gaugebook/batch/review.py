@@ -36,19 +36,18 @@ def listing_of(row: Row) -> Listing:
 class Repeats:
     """Tells whether a load is in the ledger already, or stood earlier in the same file."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger = ledger
+    def __init__(self) -> None:
         self.seen: dict[str, list[tuple[str, int]]] = {}
 
-    def of(self, row: Row) -> str:
+    def of(self, ledger: Ledger, row: Row) -> str:
         if row.result is None:
             return ""
         key, day = fingerprint(row.result, row.details), row.details.date
-        if number := search.already_issued(self.ledger, key, day):
+        if number := search.already_issued(ledger, key, day):
             return f"This load was already issued as {number}."
         if row.details.car or row.details.reference:
             for other_day, other in self.seen.setdefault(key, []):
-                if search.same_day(day, other_day):
+                if other != row.number and search.same_day(day, other_day):
                     return f"This load repeats row {other}."
             self.seen[key].append((day, row.number))
         return ""
@@ -68,10 +67,10 @@ def issue_rows(
     def drafts() -> Iterator[Record]:
         # Under the write lock now, so that two programs cannot both issue the same file.
         if not allow_repeats:
-            repeats = Repeats(ledger)
+            repeats = Repeats()
             for number in numbers:
                 progress(0, len(numbers))
-                if twin := repeats.of(batch.row(number)):
+                if twin := repeats.of(ledger, batch.row(number)):
                     raise refuse("row", f"Row {number}: {twin}")
         for number in counted(numbers, len(numbers), progress):
             row = batch.row(number)

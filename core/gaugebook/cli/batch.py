@@ -18,7 +18,7 @@ from gaugebook.errors import FileError, InputError, quoted, refuse
 from gaugebook.files.export import check_ending, write_table
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import CARS, PRODUCTS
+from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.listing import Listing, spreadsheet, totals_table
@@ -55,7 +55,7 @@ def _open(session: Session, ledger: Ledger | None) -> Batch:
         columns=chosen,
         defaults=defaults,
         cars=CARS.current(ledger) if ledger else {},
-        products=[fit.product for fit in PRODUCTS.current(ledger).values()] if ledger else [],
+        products=own_products(ledger) if ledger else [],
     )
     batch = Batch(found[0], choices)
     if batch.header.faults:
@@ -85,15 +85,14 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:
         review.check_pdf_count(len(batch.numbers), each=False)
-    checking = ledger and args.issue and not args.allow_repeats
-    repeats = review.Repeats(ledger) if ledger and checking else None
+    checking, repeats = args.issue and not args.allow_repeats, review.Repeats()
     lines: list[Listing] = []
     objects: list[dict[str, Any]] = []
     for row in map(batch.row, batch.numbers):
         line = review.listing_of(row)
         if row.problems:
             line.note = explain(InputError(row.problems))
-        elif repeats and (twin := repeats.of(row)):
+        elif checking and ledger and (twin := repeats.of(ledger, row)):
             line.status, line.note = "error", f"{twin} Use --allow-repeats if it is a new load."
         lines.append(line)
         if args.json:

@@ -56,10 +56,10 @@ def _load(session: Session, product: str, problems: Problems) -> Load:
     own: list[Product] = []
     mark = getattr(session.args, "car", None)
     if session.has_ledger and (mark or not listed(product)):
-        from gaugebook.ledger.registers import CARS, PRODUCTS
+        from gaugebook.ledger.registers import CARS, own_products
 
         with session.ledger() as ledger:
-            own = [fit.product for fit in PRODUCTS.current(ledger).values()]
+            own = own_products(ledger)
             if car := CARS.get(ledger, details.FIELDS["car"].clean(mark or "")):
                 texts, table = texts | car_texts(car, units, "."), table or car.table
     lab = None

@@ -8,7 +8,7 @@ from gaugebook.documents.text import as_text, columns
 from gaugebook.fields import Field
 from gaugebook.files.points import read_points
 from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import CARS, PRODUCTS
+from gaugebook.ledger.registers import CARS, PRODUCTS, own_products
 from gaugebook.loads import fitting
 from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.loads.load import FIELDS
@@ -35,7 +35,7 @@ def add_car(args: Namespace) -> int:
 
 def list_products(args: Namespace) -> int:
     with Session(args).ledger() as ledger:
-        own = [fit.product for fit in PRODUCTS.current(ledger).values()]
+        own = own_products(ledger)
     rows = [(p.id, p.origin or p.name) for p in (*d1555.PRODUCTS.values(), *own)]
     print("\n".join(columns(rows, "ll", "")))
     return 0

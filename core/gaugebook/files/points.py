@@ -1,12 +1,15 @@
 """Measured densities for a product fit, from a sheet."""
 
+import re
+from collections.abc import Iterable
 from decimal import Decimal
 
 from gaugebook.errors import FileError, InputError, quoted, refuse
 from gaugebook.fields import Field
 from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.headers import Column, read_header
-from gaugebook.numbers import Mark, exact
+from gaugebook.files.sheets import parse_text
+from gaugebook.numbers import Mark, exact, plain
 from gaugebook.parsing import NumberError, parse_number
 from gaugebook.standards import d1555
 from gaugebook.units import convert
@@ -78,3 +81,18 @@ def read_points(
             raise refuse("points", f"Row {number}: {error}") from error
         points.append((convert(t, t_unit or t_column.unit or unit, "°F"), grams))
     return points
+
+
+def read_typed_points(text: str, unit: str, mark: Mark) -> list[tuple[Decimal, Decimal]]:
+    """Points in a text box, where a space will do between a temperature and its density."""
+    if not text.strip():
+        return []
+    if not re.search("[\t;]", text):
+        text = re.sub(r"(?<=[0-9CFcf]),? +(?=[0-9.])", "\t", text)
+    return read_points([parse_text(text, "Points")], unit, mark)
+
+
+def points_text(points: Iterable[tuple[Decimal, Decimal]], unit: str, mark: Mark) -> str:
+    """The text that `read_typed_points` reads back. Each temperature carries its unit."""
+    lines = (f"{plain(convert(t, '°F', unit), 6)} {unit}  {plain(d, 12)}" for t, d in points)
+    return "\n".join(lines).replace(".", mark)

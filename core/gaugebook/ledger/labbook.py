@@ -15,7 +15,7 @@ from gaugebook.lab.control import Control, ControlPoint, broken_rules, charted
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.worksheet import BASES, FIELDS, Weighing, Worksheet
 from gaugebook.ledger import search
-from gaugebook.ledger.registers import BASELINES, PRODUCTS, SPECIFICATIONS, Register
+from gaugebook.ledger.registers import BASELINES, SPECIFICATIONS, Register, own_products
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.load import LabReference
@@ -87,7 +87,7 @@ class LabBook:
         self.pycnometers = pycnometers(ledger) if ledger else {}
         self.specifications = SPECIFICATIONS.current(ledger) if ledger else {}
         self.baselines = BASELINES.current(ledger) if ledger else {}
-        self.products = [f.product for f in PRODUCTS.current(ledger).values()] if ledger else []
+        self.products = own_products(ledger) if ledger else []
         self.materials: dict[str, str] = {}
         self.series: dict[str, list[ControlPoint]] = {}
         for line in search.control_samples(ledger) if ledger else ():

@@ -12,6 +12,7 @@ from gaugebook.ledger.schema import searchable, utc
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.capacity import Car
 from gaugebook.loads.fitting import Fit
+from gaugebook.standards.d1555 import Product
 
 T = TypeVar("T")
 
@@ -75,6 +76,19 @@ class Register(Generic[T]):
         with ledger.transaction():
             past = self._revisions(ledger, name).get(key, [])
             ledger.append(self.kind, key, Revision(past[-1][0].revision + 1 if past else 1, value))
+
+
+def own_products(ledger: Ledger) -> list[Product]:
+    return [fit.product for fit in PRODUCTS.current(ledger).values()]
+
+
+def car_marks(ledger: Ledger) -> list[str]:
+    """The registered marks, found without reading every capacity table."""
+    rows = ledger.query(
+        "SELECT key, json_extract(body, '$.value.mark') FROM entries"
+        " WHERE kind = 'car' AND json_valid(body) ORDER BY json_extract(body, '$.revision'), at"
+    )
+    return sorted(str(mark) for mark in dict(rows).values() if mark)
 
 
 CARS = Register("car", Car)

@@ -15,6 +15,7 @@ from gaugebook.fields import Field
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.station import read_station, save_station
 from gaugebook.ledger.store import Ledger
+from gaugebook.progress import Progress, counted, quiet
 from gaugebook.records import Record
 
 LOGO = "logo"
@@ -28,12 +29,14 @@ def login_name() -> str:
         return "unknown"
 
 
-def issue(ledger: Ledger, draft: Record, logo: bytes = b"", reason: str = "") -> Ticket:
+def issue(
+    ledger: Ledger, draft: Record, logo: bytes = b"", reason: str = "", progress: Progress = quiet
+) -> Ticket:
     """Number and store a draft, once its PDF is known to draw.
 
     A draft that `replaces` a ticket voids that one in the same transaction, for `reason`.
     """
-    return fetch(ledger, issue_all(ledger, [draft], logo, reason)[0])
+    return fetch(ledger, issue_all(ledger, counted([draft], 1, progress), logo, reason)[0])
 
 
 def issue_all(

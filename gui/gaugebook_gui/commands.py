@@ -1,0 +1,114 @@
+"""What the menus do beyond the tab in view. Each imports what it needs, to keep start-up short."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.version import __version__
+from gaugebook_gui import documents
+from gaugebook_gui.desk import Desk
+from gaugebook_gui.ledger_commands import LedgerCommands
+from gaugebook_gui.widgets import messages
+
+if TYPE_CHECKING:
+    from gaugebook_gui.dialogs.guide import GuideWindow
+
+_GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
+
+
+class Commands(LedgerCommands):
+    def __init__(self, window: QWidget, desk: Desk) -> None:
+        super().__init__(window, desk)
+        self.guide_window: GuideWindow | None = None
+
+    def take(self, path: Path) -> None:
+        """A dropped file."""
+        act = {".gaugebook": self.import_records, ".pdf": self.verify_pdf}
+        act.get(path.suffix.lower(), self.import_loads)(path)
+
+    def import_loads(self, path: Path | None = None) -> None:
+        from gaugebook.files.sheets import read_sheets
+        from gaugebook_gui import tasks
+        from gaugebook_gui.dialogs.import_loads import ImportDialog
+
+        file = path or messages.open_path(self.window, "Import loads", messages.SHEETS)
+        sheets = tasks.run(self.window, f"Reading {file.name}", lambda _: read_sheets(file))
+        ImportDialog(self.window, self.desk, sheets, file).run()
+
+    def paste_loads(self) -> None:
+        from gaugebook_gui.dialogs.import_loads import ImportDialog
+        from gaugebook_gui.dialogs.sheets import pasted_sheets
+
+        ImportDialog(self.window, self.desk, pasted_sheets(), None).run()
+
+    def save_template(self) -> None:
+        from gaugebook.batch.review import write_template
+
+        path = messages.save_path(self.window, "Template", "Loads.xlsx", messages.WRITTEN_SHEETS)
+        write_template(path, self.desk.settings.units, self.desk.mark)
+
+    def settings(self) -> None:
+        from gaugebook_gui.dialogs.settings import SettingsDialog
+
+        SettingsDialog(self.window, self.desk).run()
+
+    def first_run(self) -> None:
+        from gaugebook_gui.dialogs.settings import SettingsDialog
+
+        SettingsDialog(self.window, self.desk, first_run=True).run()
+
+    def cars(self) -> None:
+        from gaugebook_gui.dialogs.cars import CarsDialog
+
+        CarsDialog(self.window, self.desk, None, self.desk.settings.units).run()
+
+    def products(self) -> None:
+        from gaugebook_gui.dialogs.products import ProductsDialog
+
+        ProductsDialog(self.window, self.desk).run()
+
+    def factor_table(self) -> None:
+        from gaugebook_gui.dialogs.factor_table import FactorTableDialog
+
+        FactorTableDialog(self.window, self.desk).run()
+
+    def pycnometers(self) -> None:
+        from gaugebook_gui.dialogs.pycnometers import PycnometersDialog
+
+        PycnometersDialog(self.window, self.desk).run()
+
+    def specifications(self) -> None:
+        from gaugebook_gui.dialogs.specifications import SpecificationsDialog
+
+        SpecificationsDialog(self.window, self.desk).run()
+
+    def control_charts(self) -> None:
+        from gaugebook_gui.dialogs.control_charts import ControlChartsDialog
+
+        ControlChartsDialog(self.window, self.desk).run()
+
+    def validate(self) -> None:
+        from gaugebook import selfcheck
+        from gaugebook.documents.pages import SIGN_OFF
+        from gaugebook_gui import tasks
+
+        statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))
+        documents.preview(self.window, documents.of_statement(self.desk, statement, (), SIGN_OFF))
+
+    def guide(self, tab: int) -> None:
+        from gaugebook_gui.dialogs.guide import GuideWindow
+
+        self.guide_window = self.guide_window or GuideWindow(self.window)
+        self.guide_window.open_page(_GUIDES[tab])
+
+    def about(self) -> None:
+        messages.inform(
+            self.window,
+            f"Gaugebook {__version__}\n\n"
+            "Tickets by ASTM D1555 and D4311, and density by ASTM D3505. "
+            "ASTM has not endorsed this program.\n\n"
+            "Free under the MIT licence. It uses Qt under the LGPL, and IBM Plex Sans "
+            "under the Open Font License.\n\n"
+            f"Your ledger, settings and backups are in {self.desk.home}",
+        )

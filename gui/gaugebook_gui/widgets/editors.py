@@ -1,0 +1,178 @@
+"""The four kinds of editor. Each holds text, reports a user's edit, and ignores the wheel."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import QSignalBlocker, QStringListModel, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlainTextEdit
+
+from gaugebook.fields import Field
+
+
+def _is_enter(event: QKeyEvent) -> bool:
+    plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+    return plain and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class Line(QLineEdit):
+    edited = Signal()
+    entered = Signal()
+    left = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._offers: Callable[[], Sequence[str]] | None = None
+        self._model: QStringListModel | None = None
+        self.textEdited.connect(self.edited)
+
+    def value(self) -> str:
+        return self.text()
+
+    def put(self, text: str) -> None:
+        if text != self.text():
+            self.setText(text)
+
+    def complete_from(self, offers: Callable[[], Sequence[str]]) -> None:
+        """Offers show in a list, and go in only if picked: UTLX 10 must not become UTLX 100."""
+        self._offers = offers
+
+    def _offer(self) -> None:
+        if self._offers is None:
+            return
+        if self._model is None:
+            self._model = QStringListModel(self)
+            completer = QCompleter(self._model, self)
+            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+            self.setCompleter(completer)
+            completer.highlighted.connect(self.edited)
+            completer.activated.connect(self.edited)
+        if (offers := list(self._offers())) != self._model.stringList():
+            self._model.setStringList(offers)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if _is_enter(event):
+            self._close_offers()
+            self.entered.emit()
+            return
+        if not self.text() or self._model is None:
+            self._offer()
+        if event.key() == Qt.Key.Key_Down and self._model and not self._offering:
+            self.completer().setCompletionPrefix("")
+            self.completer().complete()
+        else:
+            super().keyPressEvent(event)
+
+    @property
+    def _offering(self) -> bool:
+        popup = self.completer().popup() if self._model else None
+        return bool(popup and popup.isVisible())
+
+    def _close_offers(self) -> None:
+        if self._offering and (popup := self.completer().popup()):
+            popup.hide()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        self._close_offers()
+        return super().focusNextPrevChild(forward)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() != Qt.FocusReason.PopupFocusReason:
+            self.left.emit()
+
+
+class Lines(QPlainTextEdit):
+    edited = Signal()
+    entered = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(tabChangesFocus=True)
+        self.setFixedHeight(68)
+        self.textChanged.connect(self.edited)
+
+    def value(self) -> str:
+        return self.toPlainText()
+
+    def put(self, text: str) -> None:
+        if text != self.toPlainText():
+            with QSignalBlocker(self):
+                self.setPlainText(text)
+
+
+class Choice(QComboBox):
+    edited = Signal()
+    entered = Signal()
+
+    def __init__(self, choices: Mapping[str, str]) -> None:
+        super().__init__(maxVisibleItems=20, minimumContentsLength=6)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.offer(choices)
+        self.currentIndexChanged.connect(self.edited)
+
+    def offer(self, choices: Mapping[str, str]) -> None:
+        """Change the list. A value that is no longer on it stays, and is never swapped."""
+        held = self.value()
+        with QSignalBlocker(self):
+            self.clear()
+            for key, text in choices.items():
+                self.addItem(text, key)
+        self.put(held)
+
+    def value(self) -> str:
+        return str(self.currentData() or "")
+
+    def put(self, text: str) -> None:
+        with QSignalBlocker(self):
+            if text and self.findData(text) < 0:
+                self.addItem(text, text)
+            self.setCurrentIndex(max(0, self.findData(text)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if _is_enter(event):
+            self.entered.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Flag(QCheckBox):
+    edited = Signal()
+    entered = Signal()
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.clicked.connect(self.edited)
+
+    def value(self) -> str:
+        return "yes" if self.isChecked() else ""
+
+    def put(self, text: str) -> None:
+        self.setChecked(bool(text))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if _is_enter(event):
+            self.entered.emit()
+        else:
+            super().keyPressEvent(event)
+
+
+Editor = Line | Lines | Choice | Flag
+
+
+def editor_for(field: Field, blank: str | None = None) -> Editor:
+    """`blank` says what no entry means. A choice without it always has a value."""
+    editor: Editor
+    if field.kind == "choice":
+        editor = Choice({**({} if blank is None else {"": blank}), **field.choices})
+    elif field.kind == "flag":
+        editor = Flag(field.label)
+    else:
+        editor = Lines() if field.kind == "lines" else Line()
+        editor.setPlaceholderText(blank or "YYYY-MM-DD" * (field.kind == "date"))
+    editor.setAccessibleName(field.label)
+    editor.setToolTip(field.help)
+    return editor

@@ -1,0 +1,267 @@
+"""A form built from core's field declarations: label, editor, unit, and the reason if refused."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QWidget
+
+from gaugebook.errors import Problem
+from gaugebook.fields import Field
+from gaugebook.numbers import Mark, localize
+from gaugebook.retyping import read_as
+from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
+from gaugebook_gui.widgets.parts import column, label, row
+from gaugebook_resources import ROOT
+
+_NUMBER_WIDTH = 128
+_PAUSE_MS = 700
+
+
+class Fold(QWidget):
+    """Rare options under a heading that opens. Folded away, they still count, and it says so."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.title = title
+        self.head, self.body = QPushButton(title), QWidget()
+        self.head.setObjectName("fold")
+        self.head.setCheckable(True)
+        self.head.setAutoDefault(False)
+        self.head.toggled.connect(self._toggle)
+        self.setLayout(column(self.head, self.body))
+        self._toggle(False)
+
+    def _toggle(self, opened: bool) -> None:
+        self.head.setIcon(QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png"))))
+        self.body.setVisible(opened)
+
+    def mark_used(self, used: bool) -> None:
+        self.head.setText(self.title + "  ·  in use" * used)
+
+
+@dataclass
+class Row:
+    """`initial` is the editor's blank value. `accepts` is asked before Enter moves on."""
+
+    field: Field
+    editor: Editor
+    message: QLabel
+    holder: QWidget | None = None
+    title: QLabel | None = None
+    unit: QLabel | None = None
+    aside: QLabel | None = None
+    fold: Fold | None = None
+    initial: str = ""
+    accepts: Callable[[], bool] | None = None
+
+
+class Form(QWidget):
+    edited = Signal(str)
+    finished = Signal()
+
+    def __init__(self, label_width: int = 142) -> None:
+        super().__init__()
+        self.rows: dict[str, Row] = {}
+        self._label_width = label_width
+        self._fold: Fold | None = None
+        self._layout = self._target = column()
+        self._layout.setContentsMargins(16, 2, 16, 8)
+        self.setLayout(column(self._layout, None))
+        self._held: tuple[list[Problem], Mark] = ([], ".")
+        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._pause.timeout.connect(self._show_held)
+
+    def heading(self, title: str, *beside: QWidget) -> None:
+        self._fold, self._target = None, self._layout
+        line = row(label(title, "heading"), None, *beside)
+        line.setContentsMargins(0, 9, 0, 3)
+        self._layout.addLayout(line)
+
+    def fold(self, title: str) -> Fold:
+        if self._fold is None:
+            self._layout.addSpacing(8)
+        self._fold, self._target = Fold(title), column()
+        self._target.setContentsMargins(0, 2, 0, 8)
+        self._fold.body.setLayout(self._target)
+        self._layout.addWidget(self._fold)
+        return self._fold
+
+    def place(self, widget: QWidget) -> None:
+        self._target.addWidget(widget)
+
+    def note(self, text: str = "") -> QLabel:
+        made = label(text, "muted", wrap=True)
+        made.setContentsMargins(0, 3, 0, 4)
+        self.place(made)
+        return made
+
+    def add(
+        self, field: Field, title: str = "", blank: str | None = None, side: QWidget | None = None
+    ) -> Row:
+        editor, holder, message = editor_for(field, blank), QWidget(), problem_label()
+        made = Row(field, editor, message, holder, label(title or field.label), fold=self._fold)
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(0, 2, 0, 2)
+        grid.setHorizontalSpacing(8)
+        grid.setVerticalSpacing(2)
+        grid.setColumnMinimumWidth(0, self._label_width)
+        grid.setColumnStretch(2, 1)
+        if made.title and field.kind != "flag":
+            grid.addWidget(made.title, 0, 0)
+            made.title.setBuddy(editor)
+        if field.numeric:
+            editor.setFixedWidth(_NUMBER_WIDTH)
+            made.unit = label("", "muted")
+            made.unit.setMinimumWidth(1)
+            grid.addWidget(editor, 0, 1)
+            grid.addWidget(made.unit, 0, 2)
+        else:
+            grid.addWidget(editor, 0, 1, 1, 2 if side else 3)
+        if side:
+            grid.addWidget(side, 0, 3)
+        grid.addWidget(message, 1, 1, 1, 3)
+        self.place(holder)
+        return self.adopt(made)
+
+    def adopt(self, made: Row) -> Row:
+        """Take on an editor that is laid out elsewhere."""
+        name, made.initial = made.field.name, made.editor.value()
+        self.rows[name] = made
+        made.editor.edited.connect(lambda: self.edited.emit(name))
+        made.editor.entered.connect(lambda: self.move_on(name))
+        if isinstance(made.editor, Line):
+            made.editor.left.connect(self._show_held)
+        return made
+
+    def line(self, name: str) -> Line:
+        editor = self.rows[name].editor
+        assert isinstance(editor, Line)
+        return editor
+
+    def choice(self, name: str) -> Choice:
+        editor = self.rows[name].editor
+        assert isinstance(editor, Choice)
+        return editor
+
+    def value(self, name: str) -> str:
+        return self.rows[name].editor.value().strip() if name in self.rows else ""
+
+    def texts(self) -> dict[str, str]:
+        return {name: text for name, r in self.rows.items() if (text := r.editor.value())}
+
+    def put(self, texts: Mapping[str, str]) -> None:
+        for name, text in texts.items():
+            if name in self.rows:
+                self.rows[name].editor.put(text)
+
+    def replace_all(self, texts: Mapping[str, str]) -> None:
+        self.put({name: texts.get(name, r.initial) for name, r in self.rows.items()})
+
+    def tell(self, name: str, text: str) -> None:
+        """Put a quiet line under a field."""
+        r = self.rows[name]
+        if text and r.aside is None and r.holder:
+            grid, r.aside = r.holder.layout(), label("", "muted", wrap=True)
+            assert isinstance(grid, QGridLayout)
+            grid.addWidget(r.aside, 2, 1, 1, 3)
+        if r.aside:
+            r.aside.setText(text)
+            r.aside.setVisible(bool(text))
+
+    def retitle(self, name: str, text: str) -> None:
+        if title := self.rows[name].title:
+            title.setText(text)
+
+    def show_row(self, name: str, wanted: bool) -> None:
+        """A row that holds text is never hidden: nothing unseen may move a figure."""
+        self.set_shown(name, wanted or bool(self.value(name)))
+
+    def set_shown(self, name: str, shown: bool) -> None:
+        """For a row that the caller does not read while it is hidden."""
+        if (holder := self.rows[name].holder) and holder.isHidden() == shown:
+            holder.setVisible(shown)
+
+    def show_units(self, units: Mapping[str, str], mark: Mark) -> None:
+        """Write each number's unit, or how the number was read, and mark the folds in use."""
+        used: dict[Fold, bool] = {}
+        for name, r in self.rows.items():
+            text = r.editor.value().strip()
+            if r.unit and name in units:
+                r.unit.setText(read_as(r.field, text, mark, units[name]) if text else units[name])
+            if r.fold:
+                used[r.fold] = used.get(r.fold) or text != r.initial
+        for fold, in_use in used.items():
+            fold.mark_used(in_use)
+
+    def show_problems(self, problems: Iterable[Problem], mark: Mark, insist: bool = False) -> None:
+        """A blank field is marked only if `insist`. The one being typed in waits for a pause."""
+        found = [p for p in problems if p.field in self.rows and (insist or not p.missing)]
+        self._held = (found, mark)
+        if not insist and any(self._being_typed(p.field) for p in found):
+            found = [p for p in found if not self._being_typed(p.field)]
+            self._pause.start()
+        self._mark(found, mark)
+
+    def _being_typed(self, name: str) -> bool:
+        editor = self.rows[name].editor
+        return isinstance(editor, Line) and editor.hasFocus() and not editor.property("invalid")
+
+    def _show_held(self) -> None:
+        self._mark(*self._held)
+
+    def _mark(self, problems: list[Problem], mark: Mark) -> None:
+        reasons = {p.field: localize(p.message, mark) for p in problems}
+        lines: dict[QLabel, list[str]] = {}
+        for name, r in self.rows.items():
+            reason = reasons.get(name, "")
+            lines.setdefault(r.message, []).extend(filter(None, [reason]))
+            if reason != r.editor.accessibleDescription():
+                r.editor.setAccessibleDescription(reason)
+                r.editor.setProperty("invalid", bool(reason))
+                r.editor.style().polish(r.editor)
+                if reason and r.fold:
+                    r.fold.head.setChecked(True)
+        for message, found in lines.items():
+            if (text := "\n".join(found[:4])) != message.text():
+                message.setText(text)
+                message.setVisible(bool(text))
+
+    def focus(self, name: str) -> None:
+        target = self.rows[name]
+        if target.fold:
+            target.fold.head.setChecked(True)
+        _go_to(target.editor)
+
+    def move_on(self, name: str) -> None:
+        """Enter goes to the next reading, past buttons and the lists of units."""
+        start, accepts = self.rows[name].editor, self.rows[name].accepts
+        if accepts and not accepts():
+            self._show_held()
+            return
+        stops = {r.editor for r in self.rows.values() if not r.editor.property("aside")}
+        widget = start.nextInFocusChain()
+        while widget is not None and widget is not start:
+            if widget in stops and widget.isVisible() and widget.isEnabled():
+                if widget.mapTo(self, QPoint()).y() < start.mapTo(self, QPoint()).y():
+                    break  # The chain has come round to the top.
+                _go_to(widget)
+                return
+            widget = widget.nextInFocusChain()
+        self.finished.emit()
+
+
+def problem_label() -> QLabel:
+    made = label("", "problem", wrap=True)
+    made.hide()
+    return made
+
+
+def _go_to(editor: QWidget) -> None:
+    editor.setFocus(Qt.FocusReason.TabFocusReason)
+    parent = editor.parentWidget()
+    while parent is not None and not isinstance(parent, QScrollArea):
+        parent = parent.parentWidget()
+    if parent is not None:
+        parent.ensureWidgetVisible(editor)

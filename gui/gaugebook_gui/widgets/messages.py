@@ -1,0 +1,99 @@
+"""Message boxes and file dialogs. Their text is plain, so a user's own words stay as typed."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+
+from gaugebook.errors import Cancelled, GaugebookError
+
+PDF = "PDF (*.pdf)"
+SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+WRITTEN_SHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
+_MOST_LINES = 14
+_FOLDER = "last_folder"
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box, lines = QMessageBox(icon, "Gaugebook", "", parent=parent), text.splitlines()
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    if len(lines) > _MOST_LINES:
+        box.setText("\n".join([*lines[:_MOST_LINES], "… and more: see the details."]))
+        box.setDetailedText(text)
+    return box
+
+
+def _show(box: QMessageBox) -> int:
+    answer = box.exec()
+    box.deleteLater()
+    return answer
+
+
+def inform(parent: QWidget | None, text: str) -> None:
+    _show(_box(parent, QMessageBox.Icon.Information, text))
+
+
+def warn(parent: QWidget | None, text: str) -> None:
+    _show(_box(parent, QMessageBox.Icon.Warning, text))
+
+
+def confirm(parent: QWidget, text: str, verb: str) -> None:
+    """Return if the user agrees, and raise `Cancelled` if not. Enter does not agree."""
+    box, choices = _box(parent, QMessageBox.Icon.Question, text), QMessageBox.StandardButton
+    box.setStandardButtons(choices.Yes | choices.Cancel)
+    box.setDefaultButton(choices.Cancel)
+    box.button(choices.Yes).setText(f"&{verb}")
+    if _show(box) != choices.Yes:
+        raise Cancelled
+
+
+def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
+    """Do what the user asked for, and say why if it is refused."""
+    try:
+        action()
+    except Cancelled:
+        return False
+    except GaugebookError as error:
+        warn(parent, str(error))
+        return False
+    return True
+
+
+def _pick(dialog: QFileDialog, name: str = "") -> Path:
+    app = QApplication.instance()
+    assert app is not None
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    if not dialog.property("placed"):
+        dialog.setDirectory(app.property(_FOLDER) or documents)
+    dialog.selectFile(name)
+    accepted, files = dialog.exec(), dialog.selectedFiles()
+    dialog.deleteLater()
+    if not accepted or not files:
+        raise Cancelled
+    if not dialog.property("placed"):
+        app.setProperty(_FOLDER, str(Path(files[0]).parent))
+    return Path(files[0])
+
+
+def open_path(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path:
+    dialog = QFileDialog(parent, title, str(folder or ""), kinds)
+    dialog.setProperty("placed", bool(folder))
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return _pick(dialog)
+
+
+def save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path:
+    """A name typed without an ending gets that of the chosen kind."""
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(name.rpartition(".")[2])
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.split(".")[-1][:-1]))
+    return _pick(dialog, name)
+
+
+def folder_path(parent: QWidget, title: str) -> Path:
+    dialog = QFileDialog(parent, title)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    return _pick(dialog)

@@ -1,0 +1,102 @@
+"""Labels, buttons and strips, made the same way everywhere."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gaugebook_gui.widgets import messages
+
+Part = QWidget | QLayout | None
+
+
+def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
+    """Plain text, whatever it holds. `role` is heading, muted or problem."""
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setObjectName(role)
+    made.setWordWrap(wrap)
+    return made
+
+
+def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
+    """`role` is primary, or side for one beside a field, which Tab passes over."""
+    made = QPushButton(text)
+    made.setObjectName(role)
+    made.setAutoDefault(False)
+    made.setToolTip(tip)
+    if role == "side":
+        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    made.clicked.connect(lambda: messages.attempt(made.window(), action))
+    return made
+
+
+def row(*parts: Part, margin: int = 0) -> QHBoxLayout:
+    """Parts side by side. None is a stretch."""
+    layout = QHBoxLayout()
+    layout.setSpacing(8)
+    layout.setContentsMargins(2 * margin, margin, 2 * margin, margin)
+    _fill(layout, parts)
+    return layout
+
+
+def strip(*parts: Part) -> QWidget:
+    """A row as a widget, for a form to place."""
+    made = QWidget()
+    made.setLayout(layout := row(*parts))
+    layout.setContentsMargins(0, 2, 0, 2)
+    return made
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    _fill(layout, parts)
+    return layout
+
+
+def _fill(layout: QHBoxLayout | QVBoxLayout, parts: tuple[Part, ...]) -> None:
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+
+
+def frame(role: str, layout: QLayout) -> QFrame:
+    """`role` is bar, banner, alert or pane."""
+    made = QFrame()
+    made.setObjectName(role)
+    made.setLayout(layout)
+    return made
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(content)
+    return area
+
+
+def fit_screen(window: QWidget, width: int, height: int) -> None:
+    room = window.screen().availableGeometry()
+    window.resize(min(width, room.width() - 16), min(height, room.height() - 48))
+
+
+def literal(text: str) -> str:
+    """A user's text for a button or a tab, where & would mark a shortcut."""
+    return text.replace("&", "&&")

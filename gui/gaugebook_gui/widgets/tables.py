@@ -1,0 +1,105 @@
+"""Read-only lists in columns."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from gaugebook_gui import theme
+
+T = TypeVar("T")
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+TOP = QModelIndex()
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+# Title, width, and whether it holds numbers.
+Columns = Sequence[tuple[str, int, bool]]
+
+
+def plain_table(name: str) -> QTableView:
+    view = QTableView()
+    style_table(view, name)
+    return view
+
+
+def style_table(view: QTableView, name: str) -> None:
+    view.setAccessibleName(name)
+    view.setWordWrap(False)
+    view.setTabKeyNavigation(False)
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(26)
+    view.horizontalHeader().setHighlightSections(False)
+    view.horizontalHeader().setStretchLastSection(True)
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, view: "ListView[Any]") -> None:
+        super().__init__(view)
+        self.view = view
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        return len(self.view.items)
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return len(self.view.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        title, _, numbers = self.view.columns[section]
+        if role == Role.TextAlignmentRole:
+            return RIGHT if numbers else LEFT
+        return title if role == Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role == 0:
+            return self.view.cells_at(index.row())[index.column()]
+        if role == 7:
+            return RIGHT if self.view.columns[index.column()][2] else LEFT
+        if role == 9 and self.view.faded(self.view.items[index.row()]):
+            return QColor(theme.colours().muted)
+        return None
+
+
+class ListView(QTableView, Generic[T]):
+    picked = Signal()
+
+    def __init__(self, name: str, columns: Columns, cells: Callable[[T], Sequence[str]]) -> None:
+        super().__init__()
+        self.columns, self._cells = columns, cells
+        self.items: Sequence[T] = ()
+        self.faded: Callable[[T], bool] = lambda item: False
+        self._known: dict[int, Sequence[str]] = {}
+        self._model = _Model(self)
+        self.setModel(self._model)
+        style_table(self, name)
+        self.setShowGrid(False)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        for x, (_, width, _) in enumerate(columns):
+            self.setColumnWidth(x, width)
+        self.selectionModel().selectionChanged.connect(self.picked)
+
+    def cells_at(self, y: int) -> Sequence[str]:
+        return self._known.get(y) or self._known.setdefault(y, self._cells(self.items[y]))
+
+    def fill(self, items: Sequence[T], pick: int | None = None) -> None:
+        self._model.beginResetModel()
+        self.items, self._known = items, {}
+        self._model.endResetModel()
+        if pick is not None and 0 <= pick < len(items):
+            self.selectRow(pick)
+        else:
+            self.picked.emit()
+
+    def chosen(self) -> list[T]:
+        ranges = self.selectionModel().selection().toList()
+        rows = sorted({y for span in ranges for y in range(span.top(), span.bottom() + 1)})
+        return [self.items[y] for y in rows]
+
+    def current(self) -> T | None:
+        return next(iter(self.chosen()), None)

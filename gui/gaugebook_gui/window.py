@@ -1,0 +1,144 @@
+"""The main window: four tabs, each built when it is first opened."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget, QWidget
+
+from gaugebook.records import Record
+from gaugebook_gui import theme
+from gaugebook_gui.commands import Commands
+from gaugebook_gui.desk import Desk
+from gaugebook_gui.drafts import Draft
+from gaugebook_gui.menus import build_menus
+from gaugebook_gui.tabs.base import Tab
+from gaugebook_gui.tabs.form_tab import FormTab
+from gaugebook_gui.tabs.volume import VolumeTab
+from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets.parts import column, fit_screen, frame, label, row
+
+TABS = {"tank-car": "Tank car", "asphalt": "Asphalt", "pycnometer": "Pycnometer"}
+TABS |= {"tickets": "Tickets"}
+_LAST_TAB = "window"
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        desk.setParent(self)
+        self.setWindowTitle("Gaugebook")
+        self.setAcceptDrops(True)
+        self._apply_theme()
+        self._built: dict[str, Tab] = {}
+        self.commands = Commands(self, desk)
+        self.tabs = QTabWidget()
+        for title in TABS.values():
+            page = QWidget()
+            page.setLayout(column())
+            self.tabs.addTab(page, title)
+        self.alert = label(wrap=True)
+        self._alert_banner = frame("alert", row(self.alert, margin=8))
+        centre = QWidget()
+        centre.setLayout(layout := column(self._alert_banner, self.tabs))
+        layout.setStretch(1, 1)
+        self.setCentralWidget(centre)
+        self.form_actions = build_menus(self)
+        desk.alerts_changed.connect(self._show_alerts)
+        desk.settings_changed.connect(self._apply_theme)
+        QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        self._show_alerts()
+        last = desk.drafts.get(_LAST_TAB)
+        self.tabs.setCurrentIndex(last.current if last else 0)
+        self.tabs.currentChanged.connect(self._on_tab)
+        self._on_tab()
+        fit_screen(self, 1340, 800)
+
+    def _apply_theme(self) -> None:
+        app = QApplication.instance()
+        assert isinstance(app, QApplication)
+        theme.apply(app, self.desk.settings.theme)
+
+    def _show_alerts(self) -> None:
+        lines = [f"Warning: {text}" for text in self.desk.alerts.values() if text]
+        self.alert.setText("\n".join(lines))
+        self._alert_banner.setVisible(bool(lines))
+
+    def _build(self, kind: str) -> Tab:
+        if kind == "pycnometer":
+            from gaugebook_gui.tabs.lab import LabTab
+
+            return LabTab(self.desk)
+        if kind != "tickets":
+            return VolumeTab(self.desk, kind)
+        from gaugebook_gui.tabs.tickets import TicketsTab
+
+        tab = TicketsTab(self.desk)
+        tab.correct_asked.connect(lambda record: self._reopen(record, correct=True))
+        tab.like_asked.connect(lambda record: self._reopen(record, correct=False))
+        return tab
+
+    @property
+    def tab(self) -> Tab:
+        kind = list(TABS)[self.tabs.currentIndex()]
+        if kind not in self._built:
+            self._built[kind] = self._build(kind)
+            layout = self.tabs.currentWidget().layout()
+            assert layout is not None
+            layout.addWidget(self._built[kind])
+            self._built[kind].show()
+        return self._built[kind]
+
+    @property
+    def form_tab(self) -> FormTab:
+        assert isinstance(self.tab, FormTab)
+        return self.tab
+
+    def go(self, kind: str) -> Tab:
+        self.tabs.setCurrentIndex(list(TABS).index(kind))
+        return self.tab
+
+    def _on_tab(self) -> None:
+        self.tab.start()
+        for action in self.form_actions:
+            action.setEnabled(isinstance(self.tab, FormTab))
+        self.desk.drafts.put(_LAST_TAB, Draft([], self.tabs.currentIndex()))
+
+    def _reopen(self, record: Record, correct: bool) -> None:
+        self.go(record.kind)
+        act = self.form_tab.correct if correct else self.form_tab.new_like
+        messages.attempt(self, lambda: act(record))
+
+    def greet(self) -> None:
+        """What can wait until the window is up."""
+        if not self.desk.settings.set_up:
+            messages.attempt(self, self.commands.first_run)
+            self.tab.start()
+        QTimer.singleShot(1000, self, self.commands.look_after_ledger)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        activated = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
+        if activated and not QApplication.activeModalWidget():
+            self.desk.look_for_changes()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        # Later, so that the program that the file came from is not kept waiting.
+        QTimer.singleShot(0, self, lambda: messages.attempt(self, lambda: self.commands.take(path)))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.desk.drafts.flush()
+        lost = self.desk.alerts.get("drafts", "")
+        if "not being saved" in lost and not messages.attempt(
+            self, lambda: messages.confirm(self, f"{lost} Close all the same?", "Close")
+        ):
+            event.ignore()
+            return
+        self.commands.closing_backup()
+        self.desk.close_ledger()

@@ -1,0 +1,186 @@
+"""Makes the manual's pictures from the real window, on made-up data.
+
+    xvfb-run -s "-screen 0 1366x768x24" python packaging/screenshots.py [FOLDER] [--all] [--dark]
+
+`--all` adds the dialogs that the manual does not show, for looking over a change.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
+
+from gaugebook.files.sheets import read_sheets
+from gaugebook.lab.control import fix_baseline
+from gaugebook.ledger import tickets
+from gaugebook.ledger.labbook import LabBook
+from gaugebook.ledger.registers import BASELINES
+from gaugebook.settings import Settings, save_settings
+from gaugebook_gui import app
+from gaugebook_gui.dialogs.cars import CarsDialog
+from gaugebook_gui.dialogs.control_charts import ControlChartsDialog
+from gaugebook_gui.dialogs.factor_table import FactorTableDialog
+from gaugebook_gui.dialogs.guide import GuideWindow
+from gaugebook_gui.dialogs.import_loads import ImportDialog
+from gaugebook_gui.dialogs.pick_report import PickReportDialog
+from gaugebook_gui.dialogs.preview import PreviewDialog
+from gaugebook_gui.dialogs.products import ProductsDialog
+from gaugebook_gui.dialogs.pycnometers import PycnometersDialog
+from gaugebook_gui.dialogs.settings import SettingsDialog
+from gaugebook_gui.dialogs.specifications import SpecificationsDialog
+from gaugebook_gui.dialogs.void import VoidDialog
+from gaugebook_gui.tabs.lab import LabTab
+from gaugebook_gui.widgets.pdf_view import open_pdf
+from gaugebook_gui.window import MainWindow
+from gaugebook_resources import ROOT
+
+EXAMPLES = ROOT / "examples"
+PARTIES = {"seller": "Example Terminals", "customer": "Example Polymers", "operator": "Gauger 1"}
+PARTIES |= {"carrier": "Sample Railroad", "reference": "BOL 48213", "seals": "771204, 771205"}
+CONTROL_WEIGHTS = (60, 63, 58, 61, 57, 62, 60, 64, 59, 61, 58, 63, 62, 76)
+
+
+class Camera:
+    def __init__(self, folder: Path, everything: bool) -> None:
+        self.folder, self.everything = folder, everything
+
+    def take(self, widget: QWidget, name: str, in_manual: bool = True) -> None:
+        if in_manual or self.everything:
+            widget.show()
+            QTest.qWait(700)
+            widget.grab().save(str(self.folder / f"{name}.png"))
+        if not isinstance(widget, MainWindow):
+            widget.hide()
+
+    def page(self, window: MainWindow, name: str) -> None:
+        document = open_pdf(window.tab.document().draw(()), window)
+        image = QImage(QSize(850, 1100), QImage.Format.Format_RGB32)
+        image.fill(QColor("white"))
+        with QPainter(image) as painter:
+            painter.drawImage(0, 0, document.render(0, image.size()))
+            painter.setPen(QColor("#bbbbbb"))
+            painter.drawRect(0, 0, 849, 1099)
+        image.save(str(self.folder / f"{name}.png"))
+
+
+def gauging(window: MainWindow, camera: Camera) -> None:
+    tab = window.form_tab
+    camera.take(window, "empty", False)
+    tab.load(tab.example() | PARTIES | {"density_unit": "g/cm³"})
+    camera.take(window, "tank-car")
+    tab.issue()
+    camera.page(window, "ticket")
+    camera.take(window, "issued", False)
+    camera.take(PreviewDialog(window, tab.document()), "preview", False)
+    cars = CarsDialog(window, window.desk, "DEMX 200417", "us")
+    cars.form.put({"capacity": "30076", "load_limit": "198000", "car_type": "non-insulated"})
+    cars.import_file(EXAMPLES / "capacity-outage.csv")
+    camera.take(cars, "cars")
+    cars.save()
+    load = PARTIES | {"product": "toluene", "car": "DEMX 200417", "temperature": "68.4"}
+    tab.load(load)
+    camera.take(window, "plan")
+    three = {"temperature_top": "69.1", "temperature_bottom": "67.9"}
+    heel = {"opening_gauge": "112", "opening_temperature": "61", "gross": "268400", "tare": "66100"}
+    tab.load(load | three | heel | {"gauge": "10 5/8", "table_adjustment": "yes"})
+    tab.focus("opening_gauge")
+    camera.take(window, "transfer", False)
+    tab.load(load | {"volume": "-5", "temperature": "141", "density": "871 kg/m3"})
+    camera.take(window, "refused", False)
+    window.go("asphalt")
+    window.form_tab.load_example()
+    camera.take(window, "asphalt", False)
+
+
+def laboratory(window: MainWindow, camera: Camera) -> None:
+    tab, desk = window.go("pycnometer"), window.desk
+    assert isinstance(tab, LabTab)
+    camera.take(window, "lab-empty", False)
+    tab.load(tab.example() | {"pycnometer": "P-1042", "operator": "Analyst 1"})
+    camera.take(window, "calibration")
+    tab.save_calibration()
+    sample = tab.texts()
+    camera.take(window, "weighings")
+    tab.steps.go(2)
+    camera.take(window, "lab-report-step", False)
+    tab.issue()
+    single = {name: text for name, text in sample.items() if ".2." not in name}
+    for run, digits in enumerate(CONTROL_WEIGHTS, 1):
+        weight = {"determination.1.filled": f"29.54{digits}", "control": "Toluene lot 7"}
+        tab.load(single | weight | {"sample": f"Control {run}"})
+        tab.issue()
+    (points,) = LabBook(desk.ledger).series.values()
+    BASELINES.put(desk.ledger, "Toluene lot 7", fix_baseline(points[:10]))
+    camera.take(ControlChartsDialog(window, desk), "control-chart")
+    camera.take(PycnometersDialog(window, desk), "pycnometers", False)
+    camera.take(PickReportDialog(window, desk, "toluene", "us"), "pick-report", False)
+    camera.take(SpecificationsDialog(window, desk), "specifications", False)
+
+
+def the_rest(window: MainWindow, camera: Camera) -> None:
+    desk, path = window.desk, EXAMPLES / "train.csv"
+    sheets = read_sheets(path)
+    sheets[0].rows[3][5] = "35.7"
+    loads = ImportDialog(window, desk, sheets, path)
+    camera.take(loads, "import")
+    loads.review.issue(desk.ledger, "Gauger 1", desk.letterhead)
+    voided = tickets.void(desk.ledger, loads.review.issued[5].number, "Wrong car", "Gauger 1")
+    desk.look_for_changes()
+    window.go("tickets")
+    camera.take(window, "tickets")
+    camera.take(VoidDialog(window, desk, voided.record), "void", False)
+    window.go("tank-car")
+    window.form_tab.load({})
+    window.form_tab.correct(voided.record)
+    camera.take(window, "correcting", False)
+    products = ProductsDialog(window, desk)
+    points = "40 0.8811\n60 0.8709\n80 0.8606\n100 0.8502\n120 0.8398"
+    products.form.put({"name": "Reformate cut", "points": points})
+    products.form.edited.emit("points")
+    camera.take(products, "fit", False)
+    products.form.put({"kind": "mass", "part.1": "toluene", "share.1": "60", "part.2": "benzene"})
+    products.form.put({"share.2": "30"})
+    products.form.edited.emit("kind")
+    camera.take(products, "blend", False)
+    factors = FactorTableDialog(window, desk)
+    factors.form.put({"product": "toluene", "first": "20", "last": "120"})
+    factors.refresh("")
+    camera.take(factors, "factors", False)
+    camera.take(SettingsDialog(window, desk), "settings", False)
+    if camera.everything and (Path(__file__).parents[1] / "docs" / "gauger.md").exists():
+        guide = GuideWindow(window)
+        guide.open_page("gauger.md")
+        camera.take(guide, "guide", False)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Make the manual's pictures.")
+    images = Path(__file__).resolve().parents[1] / "docs" / "images"
+    parser.add_argument("folder", nargs="?", type=Path, default=images)
+    parser.add_argument("--all", action="store_true")
+    parser.add_argument("--dark", action="store_true")
+    args = parser.parse_args()
+    args.folder.mkdir(parents=True, exist_ok=True)
+    app.prepare(QApplication([]))
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Settings(
+            issuer="Example Terminals",
+            address="1 Dock Road\nSample City",
+            theme="dark" if args.dark else "light",
+            decimal_mark=".",
+            set_up=True,
+        )
+        save_settings(Path(folder), settings)
+        window = app.open_window(Path(folder))
+        tickets.set_prefix(window.desk.ledger, "RACK1")
+        for scene in (gauging, laboratory, the_rest):
+            scene(window, Camera(args.folder, args.all))
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
