@@ -82,7 +82,7 @@ def gauging(window: MainWindow, camera: Camera) -> None:
     camera.take(cars, "cars")
     cars.save()
     load = PARTIES | {"product": "toluene", "car": "DEMX 200417", "temperature": "68.4"}
-    tab.load(load)
+    tab.load(load | {"wanted_weight": "170000"})
     camera.take(window, "plan")
     three = {"temperature_top": "69.1", "temperature_bottom": "67.9"}
     heel = {"opening_gauge": "112", "opening_temperature": "61", "gross": "268400", "tare": "66100"}

@@ -85,6 +85,16 @@ QTabBar::tab:hover, QTabBar::tab:selected:focus {{ background: {wash}; }}
 QTableView, QListWidget {{
     background: {surface}; border: 1px solid {rule}; gridline-color: {rule}; }}
 QTableView:focus, QListWidget:focus {{ border-color: {accent}; }}
+QScrollBar {{ background: none; border: none; }}
+QScrollBar:vertical {{ width: 12px; }}
+QScrollBar:horizontal {{ height: 12px; }}
+QScrollBar::handle {{
+    background: {border}; border-radius: 3px; margin: 3px; min-width: 24px; min-height: 24px; }}
+QScrollBar::handle:vertical {{ min-width: 0; }}
+QScrollBar::handle:horizontal {{ min-height: 0; }}
+QScrollBar::handle:hover {{ background: {muted}; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QHeaderView::section {{
     background: {window}; color: {muted}; border: none; border-bottom: 1px solid {border};
     padding: 4px; }}

@@ -16,9 +16,9 @@ from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.sheets import read_sheets
 from gaugebook.files.table_layout import Layout, find_layout, holds_named
 from gaugebook.loads.capacity import CapacityTable
-from gaugebook.numbers import Mark, exact, show
+from gaugebook.numbers import Mark, exact, plain, show
 from gaugebook.parsing import AmbiguousNumber
-from gaugebook.statement import Notice, Plot, Statement, Step, step
+from gaugebook.statement import Notice, Plot, Statement, Step, Table, step
 from gaugebook.units import SYSTEMS, convert, unit_named
 
 MOST_TABLE_ROWS = 50_000
@@ -245,5 +245,13 @@ def table_statement(table: CapacityTable, warnings: list[str]) -> Statement:
             step(f"{what}, at most", table.maximum, 2, table.volume_unit),
         ),
         notices=tuple(Notice(text, warning=True) for text in warnings),
+        tables=(
+            Table(
+                "Rows as read",
+                "rr",
+                (axis, f"{what}, {table.volume_unit}"),
+                tuple((plain(x, 4), plain(v, 2)) for x, v in table.rows),
+            ),
+        ),
         plots=(Plot(what, axis, table.volume_unit, (), curve[:: len(curve) // 1000 + 1]),),
     )

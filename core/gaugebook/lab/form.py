@@ -73,6 +73,7 @@ def worksheet_texts(sheet: Worksheet, mark: Mark) -> dict[str, str]:
         "liquid": sheet.liquid,
         "pycnometer": sheet.pycnometer,
         "basis": sheet.basis,
+        "ties": sheet.ties,
         "other_laboratory": "" if other is None else typed(other, mark),
         "control": sheet.control.material if sheet.control else "",
         "specification": sheet.specification.name if sheet.specification else "",

@@ -59,7 +59,7 @@ class CarsDialog(RegisterDialog[Car]):
         form.place(strip(button("&Import a file…", self.import_file), paste, self._drop, None))
         for field in _QUESTIONS:
             form.add(field, blank="As the file shows")
-        self.assemble(mark or "", frame("pane", column(self.view)), (1140, 560))
+        self.assemble(mark or "", frame("pane", column(self.view)), (1200, 600))
 
     def listed(self) -> list[str]:
         return car_marks(self.desk.ledger)

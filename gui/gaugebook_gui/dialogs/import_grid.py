@@ -32,7 +32,7 @@ class ReviewModel(QAbstractTableModel):
         return len(self.review.lines)
 
     def columnCount(self, parent: Index = TOP) -> int:
-        return len(FIXED) + self._width
+        return len(FIXED) + self._width + 1
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
@@ -44,6 +44,8 @@ class ReviewModel(QAbstractTableModel):
         header, x = self.review.batch.header, section - len(FIXED)
         if x < 0:
             return FIXED[section]
+        if x == self._width:
+            return "Notices and errors"
         if x >= len(header.titles):
             return "No header"
         column = header.columns[x]
@@ -54,11 +56,13 @@ class ReviewModel(QAbstractTableModel):
         status = self.review.lines[index.row()].status
         if index.column() == 0 and status in ISSUABLE:
             return flags | Qt.ItemFlag.ItemIsUserCheckable
-        editable = index.column() >= len(FIXED) and status != "issued"
+        editable = 0 <= index.column() - len(FIXED) < self._width and status != "issued"
         return flags | Qt.ItemFlag.ItemIsEditable if editable else flags
 
     def _text(self, line: Listing, x: int) -> str:
         mark, s = self.desk.mark, line.summary
+        if x == len(FIXED) + self._width:
+            return localize(line.note, mark)
         if x >= len(FIXED):
             cells = self.review.batch.sheet.rows[line.row - 1]
             cell = cells[x - len(FIXED)] if x - len(FIXED) < len(cells) else ""
@@ -70,7 +74,7 @@ class ReviewModel(QAbstractTableModel):
         weight = localize(f"{grouped(s.in_air)} {s.weight_unit}", mark)
         return s.headline(mark) if x == 2 else weight
 
-    def _at_fault(self, line: Listing, x: int) -> bool:
+    def at_fault(self, line: Listing, x: int) -> bool:
         columns, x = self.review.batch.header.columns, x - len(FIXED)
         column = columns[x] if 0 <= x < len(columns) else None
         names = {column.field, _FIELD_OF.get(column.field, "")} if column else set()
@@ -88,7 +92,7 @@ class ReviewModel(QAbstractTableModel):
         if role == Role.ForegroundRole and x == 1 and line.status == "error":
             return QColor(theme.colours().alarm)
         flagged = x == 1 and line.status in ("warning", "repeat", "error")
-        if role == Role.BackgroundRole and (flagged or self._at_fault(line, x)):
+        if role == Role.BackgroundRole and (flagged or self.at_fault(line, x)):
             return QColor(theme.colours().warning)
         return None
 

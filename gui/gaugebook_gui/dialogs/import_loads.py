@@ -107,10 +107,15 @@ class ImportDialog(Dialog):
         self.grid.setModel(self.model)
         self.grid.horizontalHeader().setResizeContentsPrecision(40)
         self.grid.resizeColumnsToContents()
+        for each in range(self.model.columnCount()):
+            self.grid.setColumnWidth(each, min(self.grid.columnWidth(each) + 12, 420))
         self.grid.setColumnWidth(1, 116)
         self.model.changed.connect(self._tally)
         self.grid.selectionModel().currentChanged.connect(self._describe)
         worst = next((y for y, line in enumerate(made.lines) if line.status == "error"), 0)
+        if made.lines and not before:
+            places = range(self.model.columnCount())
+            x = next((at for at in places if self.model.at_fault(made.lines[worst], at)), x)
         self.grid.setCurrentIndex(self.model.index(worst, x))
         self.choices.point_at(made.asks)
         self.notes.setText(" ".join(made.batch.notes[:6]) + " …" * (len(made.batch.notes) > 6))

@@ -16,7 +16,7 @@ from gaugebook_gui.dialogs.register import RegisterDialog
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import Editor, editor_for
 from gaugebook_gui.widgets.form import Row, problem_label
-from gaugebook_gui.widgets.parts import button, column, frame, strip
+from gaugebook_gui.widgets.parts import button, column, frame, label, strip
 from gaugebook_gui.widgets.statement_view import StatementView
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
@@ -44,7 +44,9 @@ class ProductsDialog(RegisterDialog[Fit]):
             )
         form.rows["points"].editor.setFixedHeight(190)
         self._parts, self._message = QWidget(), problem_label()
-        self._parts.setLayout(column(*map(self._part, _PARTS), self._message, spacing=4))
+        head = label("Component, its share in %, and its density if Table 1 has none", "muted")
+        head.setContentsMargins(0, 8, 0, 0)
+        self._parts.setLayout(column(head, *map(self._part, _PARTS), self._message, spacing=2))
         form.place(self._parts)
         self._import = button("&Import points…", self.import_file)
         form.place(strip(self._import, button("&Print the fit…", self.print_fit), None))
@@ -53,7 +55,7 @@ class ProductsDialog(RegisterDialog[Fit]):
     def _part(self, n: int) -> QWidget:
         editors: list[Editor] = []
         for field, blank in (
-            (Field(f"part.{n}", f"Component {n}", "choice", choices=_NAMES), "Component"),
+            (Field(f"part.{n}", f"Component {n}", "choice", choices=_NAMES), "(none)"),
             (Field(f"share.{n}", f"Component {n} share", "percent"), "Share, %"),
             (Field(f"grams.{n}", f"Component {n} density", "number"), "g/cm³ at 60 °F"),
         ):

@@ -36,7 +36,7 @@ class RegisterDialog(Dialog, Generic[T]):
 
     def assemble(self, name: str, beside: QWidget | None, size: tuple[int, int]) -> None:
         form = scrolling(self.form)
-        body = row(column(self.names, margin=10), form)
+        body = row(column(label("Saved", "heading"), self.names, margin=10, spacing=6), form)
         if beside:
             form.setFixedWidth(450)
             body.addWidget(beside, 1)

@@ -127,7 +127,7 @@ class FormTab(Tab):
         for form in self.forms:
             form.replace_all(texts)
         self.extras = {name: text for name, text in texts.items() if not self.form_of(name)}
-        self.old = None
+        self.old = self.issued = None
         if number := self.extras.get(REPLACES):
             self.old = self.desk.read(lambda ledger: tickets.fetch(ledger, number).record)
             was = f", which says {self.old.summary.headline(self._mark)}" if self.old else ""
@@ -147,7 +147,6 @@ class FormTab(Tab):
         """Start on another form, once it is safe to leave this one."""
         if self.has_readings:
             self.make_room()
-        self.issued = None
         self.status.clear()
         self.load(texts)
         self.start()
@@ -281,12 +280,13 @@ class FormTab(Tab):
         ticket = self.desk.work(
             self, "Issuing", lambda ledger, step: tickets.issue(ledger, record, logo, reason, step)
         )
+        self.load(self.carried_over(texts))
         self.issued = ticket.record
         self.issued_words.setText(
             f"Issued {ticket.record.number} for {getattr(record.details, self.subject)}. "
             "Print it with Ctrl+P, or type the next one."
         )
-        self.load(self.carried_over(texts))
+        self.recalculate()
         self.desk.drafts.flush()
         self.start()
         if record.replaces and (used := search.citing(self.desk.ledger, record.replaces)):

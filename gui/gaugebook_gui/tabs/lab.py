@@ -89,7 +89,10 @@ class LabTab(FormTab):
         return texts | {"liquid": "Toluene", "sample": "Example, tank 12"}
 
     def texts_of(self, record: Record) -> Texts:
-        return worksheet_texts(record.worksheet(), self.desk.mark)
+        sheet = record.worksheet()
+        texts = worksheet_texts(sheet, self.desk.mark)
+        liquid = liquid_of(sheet)
+        return texts | {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}
 
     def field_named(self, name: str) -> Field | None:
         return COLUMNS.get(name.rpartition(".")[2]) or super().field_named(name)
@@ -106,7 +109,7 @@ class LabTab(FormTab):
         self.current = len(self.sheets) - 1
 
     def _switch(self) -> None:
-        self.current, self.issued = self.picker.currentIndex(), None
+        self.current = self.picker.currentIndex()
         self.load(self.sheets[self.current])
 
     def discard(self) -> None:
@@ -114,7 +117,7 @@ class LabTab(FormTab):
             messages.confirm(self, "Discard this sample and its weighings?", "Discard")
         gone = self.sheets.pop(self.current)
         self.sheets = self.sheets or [self.carried_over(gone)]
-        self.current, self.issued = min(self.current, len(self.sheets) - 1), None
+        self.current = min(self.current, len(self.sheets) - 1)
         self.load(self.sheets[self.current])
 
     def _list_samples(self) -> None:

@@ -134,6 +134,8 @@ class VolumeTab(FormTab):
             known = read_load(car_texts(car, load.units, mark), Problems(), mark, load.table)
             same = [name for name in FIELDS if getattr(known, name) == getattr(load, name)]
             texts |= dict.fromkeys(car_texts(car, load.units, mark).keys() & same, "")
+        if load.tolerance == self.desk.settings.tolerance:
+            texts["tolerance"] = ""
         if load.lab:
             texts[_CITED] = msgspec.json.encode(load.lab).decode()
         return texts

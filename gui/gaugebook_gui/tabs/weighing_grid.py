@@ -87,13 +87,17 @@ class WeighingGrid(QWidget):
             widgets.append(editor)
             made = Row(field, editor, self._message)
             if field.kind == "mass":
-                made.accepts = partial(self._take_weight, made)
+                made.accepts = partial(self._take_weight, made, y)
             self._form.adopt(made)
         self._lines.append(widgets)
 
-    def _take_weight(self, made: Row) -> bool:
+    def _take_weight(self, made: Row, y: int) -> bool:
         """On Enter, a balance's line becomes the bare weight. A refused one waits to be resent."""
         editor = self._form.line(made.field.name)
+        cells = (cell(self._group, y, name).name for name in _TITLES)
+        if y > 1 and not any(map(self._form.value, cells)):
+            self._form.finished.emit()  # Enter on an empty row: there are no more.
+            return False
         try:
             if editor.text().strip():
                 editor.put(

@@ -55,6 +55,8 @@ class Line(QLineEdit):
             self._close_offers()
             self.entered.emit()
             return
+        if event.key() in (Qt.Key.Key_Control, Qt.Key.Key_Alt):
+            self._close_offers()  # An open list would swallow the shortcut that follows.
         if not self.text() or self._model is None:
             self._offer()
         if event.key() == Qt.Key.Key_Down and self._model and not self._offering:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
@@ -36,6 +37,8 @@ class Fold(QWidget):
     def _toggle(self, opened: bool) -> None:
         self.head.setIcon(QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png"))))
         self.body.setVisible(opened)
+        if opened and self.head.hasFocus():
+            _scroll_to(self)
 
     def mark_used(self, used: bool) -> None:
         self.head.setText(self.title + "  ·  in use" * used)
@@ -101,16 +104,19 @@ class Form(QWidget):
         self, field: Field, title: str = "", blank: str | None = None, side: QWidget | None = None
     ) -> Row:
         editor, holder, message = editor_for(field, blank), QWidget(), problem_label()
-        made = Row(field, editor, message, holder, label(title or field.label), fold=self._fold)
+        name = label("" if field.kind == "flag" else title or field.label)
+        made = Row(field, editor, message, holder, name, fold=self._fold)
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 2, 0, 2)
         grid.setHorizontalSpacing(8)
         grid.setVerticalSpacing(2)
         grid.setColumnMinimumWidth(0, self._label_width)
         grid.setColumnStretch(2, 1)
-        if made.title and field.kind != "flag":
-            grid.addWidget(made.title, 0, 0)
-            made.title.setBuddy(editor)
+        if field.kind == "lines":
+            name.setAlignment(Qt.AlignmentFlag.AlignTop)
+            name.setContentsMargins(0, 6, 0, 0)
+        grid.addWidget(name, 0, 0)
+        name.setBuddy(editor)
         if field.numeric:
             editor.setFixedWidth(_NUMBER_WIDTH)
             made.unit = label("", "muted")
@@ -224,7 +230,7 @@ class Form(QWidget):
                 if reason and r.fold:
                     r.fold.head.setChecked(True)
         for message, found in lines.items():
-            if (text := "\n".join(found[:4])) != message.text():
+            if (text := "\n".join(found[:4]).replace(" °", "\u00a0°")) != message.text():
                 message.setText(text)
                 message.setVisible(bool(text))
 
@@ -260,8 +266,13 @@ def problem_label() -> QLabel:
 
 def _go_to(editor: QWidget) -> None:
     editor.setFocus(Qt.FocusReason.TabFocusReason)
-    parent = editor.parentWidget()
+    _scroll_to(editor)
+
+
+def _scroll_to(widget: QWidget) -> None:
+    parent = widget.parentWidget()
     while parent is not None and not isinstance(parent, QScrollArea):
         parent = parent.parentWidget()
     if parent is not None:
-        parent.ensureWidgetVisible(editor)
+        # Later, when a fold that was just opened has its size.
+        QTimer.singleShot(20, widget, partial(parent.ensureWidgetVisible, widget, 0, 60))

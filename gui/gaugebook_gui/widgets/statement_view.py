@@ -109,6 +109,7 @@ class StatementView(QAbstractScrollArea):
                     painter.setFont(shaped.font)
                     painter.setPen(QColor(ink))
                     painter.drawStaticText(QPointF(round(x), round(y)), shaped.text)
+            painter.setFont(self.font())  # A picture's text starts from the painter's font.
             for rect, svg in page.pictures:
                 if rect.top() < bottom and rect.bottom() > top:
                     _renderer(svg).render(painter, rect)

@@ -102,7 +102,7 @@ class Page:
 
     def figures(self, figures: Sequence[Step], others: Sequence[Step]) -> None:
         top, inner = self.y, self.width - 32
-        across = len(figures) if inner / len(figures) >= 150 else 2
+        across = len(figures) if inner / len(figures) >= 120 else 2
         each = inner / across
         for size in (34, 28, 22, 17):
             if all(
@@ -179,9 +179,12 @@ class Page:
         while sum(widths) > self.width and max(widths) > 60:
             widths[widths.index(max(widths))] -= 4
         spare = max(0, self.width - sum(widths)) / len(widths)
+        # In a table that is folded into pairs of columns, each pair keeps together.
+        folded = table.header[2:4] == table.header[:2]
+        align = "rl" * (len(widths) // 2) if folded else table.align
         for number, cells in enumerate(rows):
             x, height, ink = 0.0, 0.0, "" if number else self.c.muted
-            for words, width, side in zip(cells, widths, table.align, strict=True):
+            for words, width, side in zip(cells, widths, align, strict=True):
                 room = width + spare - 8
                 right = side == "r" and shape(words, SMALL).width <= room
                 at, room = (x + room, -1.0) if right else (x, room)
@@ -189,7 +192,7 @@ class Page:
                 x += width + spare
             self._end_row(height)
         if (more := len(table.rows) - _MOST_TABLE_ROWS) > 0:
-            self.paragraph(f"… and {more:,} more rows, which the PDF has.", SMALL, self.c.muted)
+            self.paragraph(f"… and {more:,} more rows.", SMALL, self.c.muted)
 
     def pairs(self, title: str, pairs: Sequence[tuple[str, str]]) -> None:
         self.heading(title)
@@ -199,7 +202,8 @@ class Page:
             self.y += max(height, self._put(words, start, self.width - start, SMALL)) + 3
 
     def statement(self, shown: Statement, mark: Mark, drawing: Drawing | None) -> None:
-        self.paragraph(": ".join(filter(None, (shown.title, shown.subject))), (16, True))
+        named = shown.subject and not shown.title.startswith(shown.subject)
+        self.paragraph(f"{shown.title}: {shown.subject}" if named else shown.title, (16, True))
         self.y += 3
         if shown.figures:
             self.figures(shown.figures, shown.equivalents)

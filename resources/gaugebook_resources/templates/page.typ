@@ -48,8 +48,10 @@
   if p.logo == "" {
     grid(columns: (1fr, auto), column-gutter: 12pt, issuer, title)
   } else {
-    let size = measure(picture(p.logo))
-    let logo = picture(p.logo, width: calc.min(120pt, 42pt * (size.width / size.height)))
+    let logo = context {
+      let size = measure(picture(p.logo))
+      picture(p.logo, width: calc.min(120pt, 42pt * (size.width / size.height)))
+    }
     grid(columns: (auto, 1fr, auto), column-gutter: 12pt, logo, issuer, title)
   }
   block(above: 0.9em, below: 1em, line(length: 100%, stroke: 1.2pt))

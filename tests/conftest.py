@@ -1,0 +1,63 @@
+import json
+import os
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from gaugebook.cli import main
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.tickets import set_prefix
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    """No test touches the user's own data folder."""
+    monkeypatch.setenv("GAUGEBOOK_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def ledger(home):
+    with Ledger(home) as opened:
+        set_prefix(opened, "A")
+        yield opened
+
+
+@pytest.fixture
+def other(tmp_path):
+    """A second station."""
+    with Ledger(tmp_path / "other") as opened:
+        set_prefix(opened, "B")
+        yield opened
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command. The first argument is split at its spaces, and the rest are not."""
+
+    def run(line, *more):
+        code = main([*line.split(), *map(str, more)])
+        return Ran(code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,40 @@
+import pytest
+from PySide6.QtCore import QEvent, QLocale
+
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.tickets import set_prefix
+from gaugebook_gui import app
+from user import User
+
+
+@pytest.fixture(scope="session")
+def prepared(qapp):
+    app.prepare(qapp)
+    return qapp
+
+
+@pytest.fixture
+def sit_down(prepared, qtbot):
+    """Opens a window on a data folder. Nothing is closed properly, as after a crash."""
+    users = []
+
+    def start(home, prefix="A"):
+        if users:
+            users[-1]._watch.stop()
+        if prefix:
+            with Ledger(home) as ledger:
+                set_prefix(ledger, prefix)
+        users.append(User(home))
+        return users[-1]
+
+    QLocale.setDefault(QLocale("en_US"))
+    yield start
+    for user in users:
+        user.leave()
+        assert not user._scripts, "A dialog never opened"
+    prepared.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def user(sit_down, home):
+    return sit_down(home)
