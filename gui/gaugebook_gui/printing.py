@@ -27,11 +27,9 @@ def print_pdf(parent: QWidget, data: bytes, name: str) -> None:
     send(parent, printer, data)
 
 
-def printer_for(parent: QWidget, data: bytes, name: str, queue: str = "") -> QPrinter:
-    """The default printer, or the one named, set to the PDF's paper."""
+def printer_for(parent: QWidget, data: bytes, name: str) -> QPrinter:
+    """The default printer, set to the PDF's paper. On Linux the dialog takes the queue's."""
     printer, document = QPrinter(QPrinter.PrinterMode.HighResolution), open_pdf(data, parent)
-    if queue:
-        printer.setPrinterName(queue)
     printer.setDocName(name)
     printer.setFullPage(True)
     printer.setPageSize(QPageSize(document.pagePointSize(0).toSize()))

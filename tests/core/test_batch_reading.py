@@ -141,8 +141,13 @@ def test_workbooks(cli, tmp_path, clean, kind, as_text):
 
 @pytest.mark.parametrize(
     ("spelling", "product"),
-    [("P-Xylene", "p-xylene"), ("para xylene", "p-xylene"), ("PX", "p-xylene")]
-    + [("Xylenes", "mixed-xylenes"), ("108-88-3", "toluene")],
+    [
+        ("P-Xylene", "p-xylene"),
+        ("para xylene", "p-xylene"),
+        ("PX", "p-xylene"),
+        ("Xylenes", "mixed-xylenes"),
+        ("108-88-3", "toluene"),
+    ],
 )
 def test_product_spellings(batch, spelling, product):
     assert batch(f"{SHORT}\n{spelling},1,60\n").json[0]["product"] == product

@@ -53,8 +53,14 @@ def test_the_lab_may_report_on_the_appendix_basis():
 
 @pytest.mark.parametrize(
     ("liquid", "good", "bad"),
-    [("toluene", "10", "9.99"), ("toluene", "30", "30.01"), ("p-xylene", "13.31", "13.3")]
-    + [("cumene", "20.02", "20.03"), ("cumene", "19.98", "19.97"), ("cumene", "15.58", "15.59")],
+    [
+        ("toluene", "10", "9.99"),
+        ("toluene", "30", "30.01"),
+        ("p-xylene", "13.31", "13.3"),
+        ("cumene", "20.02", "20.03"),
+        ("cumene", "19.98", "19.97"),
+        ("cumene", "15.58", "15.59"),
+    ],
 )
 def test_both_sides_of_each_bath_limit(liquid, good, bad):
     assert run([changed(t=good)], liquid=liquid).determinations
@@ -106,9 +112,14 @@ def test_reproducibility(theirs, met):
 
 @pytest.mark.parametrize(
     ("value", "end", "limit", "passes"),
-    [("0.86945", "maximum", "0.8694", True), ("0.86955", "maximum", "0.8695", False)]
-    + [("0.869451", "maximum", "0.8694", False), ("0.8649", "maximum", "0.86", True)]
-    + [("0.86935", "minimum", "0.8694", True), ("0.86945", "minimum", "0.8695", False)],
+    [
+        ("0.86945", "maximum", "0.8694", True),
+        ("0.86955", "maximum", "0.8695", False),
+        ("0.869451", "maximum", "0.8694", False),
+        ("0.8649", "maximum", "0.86", True),
+        ("0.86935", "minimum", "0.8694", True),
+        ("0.86945", "minimum", "0.8695", False),
+    ],
 )
 def test_a_specification_rounds_by_e29(value, end, limit, passes):
     assert Specification("", "", **{end: Decimal(limit)}).passes(Decimal(value)) == passes
@@ -146,8 +157,17 @@ def test_a_fitted_liquid_is_tested_at_any_bath_that_its_fit_covers():
 @pytest.mark.parametrize("mark", ".,")
 @pytest.mark.parametrize(
     "line",
-    ["+ 21.3457 g", "21,3457", "S S 21.3457 g", "ST,+021.3457 g", "N + 21.3457 g", "21.345[7]"]
-    + ["21345.7 mg", "S S      21.3457 g\r\n", "+21.3457 g N"],
+    [
+        "+ 21.3457 g",
+        "21,3457",
+        "S S 21.3457 g",
+        "ST,+021.3457 g",
+        "N + 21.3457 g",
+        "21.345[7]",
+        "21345.7 mg",
+        "S S      21.3457 g\r\n",
+        "+21.3457 g N",
+    ],
 )
 def test_what_balances_type(line, mark):
     assert read_weight(WEIGHT, line, mark) == Decimal("21.3457")
@@ -155,9 +175,17 @@ def test_what_balances_type(line, mark):
 
 @pytest.mark.parametrize(
     ("line", "why"),
-    [("S D 21.3457 g", "unstable"), ("US,+021.3457 g", "unstable"), ("21.3457 g ?", "unstable")]
-    + [("S +", "overload"), ("OL,+9999999E+19", "overload"), ("QT,+00000021 PC", "count")]
-    + [("21 pcs", "count"), ("21.3457 ct", "not its unit"), ("T + 21.3457 g", "not a number")],
+    [
+        ("S D 21.3457 g", "unstable"),
+        ("US,+021.3457 g", "unstable"),
+        ("21.3457 g ?", "unstable"),
+        ("S +", "overload"),
+        ("OL,+9999999E+19", "overload"),
+        ("QT,+00000021 PC", "count"),
+        ("21 pcs", "count"),
+        ("21.3457 ct", "not its unit"),
+        ("T + 21.3457 g", "not a number"),
+    ],
 )
 def test_what_is_not_a_stable_weight_is_refused(line, why):
     assert why in refusal(read_weight, WEIGHT, line)["empty"]

@@ -35,7 +35,7 @@ def test_text_with_one_reading_needs_no_decimal_mark(text, value, mark):
 def test_text_with_two_readings_follows_the_mark():
     assert parse_number("9,280", ".")[0] == 9280
     assert parse_number("9,280", ",")[0] == Decimal("9.28")
-    with pytest.raises(AmbiguousNumber, match="9280 or 9.280"):
+    with pytest.raises(AmbiguousNumber, match=r"9280 or 9\.280"):
         parse_number("9,280", None)
 
 
@@ -57,8 +57,14 @@ def test_feet_and_inches(text, inches):
 
 @pytest.mark.parametrize(
     ("source", "target", "size"),
-    [("gal", "L", "3.785411784"), ("bbl", "gal", "42"), ("lb", "kg", "0.45359237")]
-    + [("short ton", "lb", "2000"), ("long ton", "lb", "2240"), ("t", "kg", "1000")],
+    [
+        ("gal", "L", "3.785411784"),
+        ("bbl", "gal", "42"),
+        ("lb", "kg", "0.45359237"),
+        ("short ton", "lb", "2000"),
+        ("long ton", "lb", "2240"),
+        ("t", "kg", "1000"),
+    ],
 )
 def test_units_convert_exactly(source, target, size):
     assert convert(Decimal(1), source, target) == Decimal(size)
@@ -117,8 +123,18 @@ def test_the_callers_decimal_context_changes_nothing():
 
 @pytest.mark.parametrize(
     "text",
-    ["2026-11-13", "13/11/2026", "11/13/26", "13.11.2026", "13 Nov 2026", "November 13th, 2026"]
-    + ["13-Nov-26", "20261113", "2026/11/13 08:30", "Fri, 13 Nov 2026"],
+    [
+        "2026-11-13",
+        "13/11/2026",
+        "11/13/26",
+        "13.11.2026",
+        "13 Nov 2026",
+        "November 13th, 2026",
+        "13-Nov-26",
+        "20261113",
+        "2026/11/13 08:30",
+        "Fri, 13 Nov 2026",
+    ],
 )
 def test_date_spellings(text):
     assert parse_date(text) == date(2026, 11, 13)

@@ -57,8 +57,13 @@ def test_a_blend_must_total_100():
 
 @pytest.mark.parametrize(
     "text",
-    ["20 0.8669\n30 857.6", "20, 0.8669\n30, 0.8576", "20,0\t0,8669\n30\t0,8576"]
-    + ["Temp (°C);Density\n20;0,8669\n30;0,8576", "68 °F  0.8669\n86 °F  0.8576"],
+    [
+        "20 0.8669\n30 857.6",
+        "20, 0.8669\n30, 0.8576",
+        "20,0\t0,8669\n30\t0,8576",
+        "Temp (°C);Density\n20;0,8669\n30;0,8576",
+        "68 °F  0.8669\n86 °F  0.8576",
+    ],
 )
 def test_typed_points(text):
     points = read_typed_points(text, "°C", ".")

@@ -1,0 +1,38 @@
+"""Measures each speed target beside its yardstick, in one run. Linux, under Xvfb.
+
+    xvfb-run python packaging/run.py benchmark [start keys pdf ledger batch]
+
+LibreOffice Calc (`soffice`) must be on the path for the pdf and batch parts.
+"""
+
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import batch, ledger, pdf, window
+
+PARTS = {
+    "start": window.start,
+    "keys": window.keys,
+    "pdf": pdf.run,
+    "ledger": ledger.run,
+    "batch": batch.run,
+}
+
+
+def main() -> int:
+    print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    missed = 0
+    for name in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory() as folder:
+            for work, measured, target, met in PARTS[name](Path(folder)):
+                print(f"| {work} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
+                missed += not met
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

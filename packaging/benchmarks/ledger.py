@@ -1,0 +1,68 @@
+"""Searching, issuing and starting with 100,000 tickets."""
+
+import sys
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+import gaugebook
+from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
+from gaugebook.details import Details
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.store import Ledger
+from gaugebook.records import Letterhead, Record, draft
+from gaugebook.settings import Settings, save_settings
+
+_PRODUCTS = ("toluene", "benzene", "styrene", "p-xylene")
+# Words and dates that match many tickets, few, and none.
+_SEARCHES = (
+    *[(words, "", "") for words in ("", "d", "toluene", "customer 17", "DEMX 100042", "-000007")],
+    *[("no such car", "", ""), ("benzene customer 9", "2020-01-01", "2020-01-31")],
+)
+
+
+def drafts(count: int) -> Iterator[Record]:
+    for n in range(count):
+        result = gaugebook.tank_car(
+            _PRODUCTS[n % 4], volume=20000 + n % 9000, temperature=60 + n % 61
+        )
+        facts = Details(
+            car=f"DEMX {100000 + n % 5000}",
+            customer=f"Customer {n % 200}",
+            operator="Gauger",
+            date=str(date(2020, 1, 1) + timedelta(n // 50)),
+        )
+        yield draft(result, facts, Letterhead("Example Terminals"))
+
+
+def fill(home: Path, count: int) -> list[str]:
+    with Ledger(home) as ledger:
+        return tickets.issue_all(ledger, drafts(count))
+
+
+def run(place: Path) -> Findings:
+    homes = {place / "empty": 0, place / "full": 100_000}
+    for home, count in homes.items():
+        save_settings(home, Settings(set_up=True))
+        fill(home, count)
+    with Ledger(place / "full") as ledger:
+        slowest = 0.0
+        for terms in _SEARCHES:
+            watch = Stopwatch()
+            for _ in range(9):
+                with watch:
+                    search.search(ledger, *terms, limit=300)
+            slowest = max(slowest, watch.percentile(0.5))
+        yield "Slowest search of 100,000", f"{slowest:.0f} ms", "under 50 ms", slowest < 50
+        watch = Stopwatch()
+        for record in drafts(40):
+            with watch:
+                search.already_issued(ledger, record.fingerprint, "")
+                tickets.issue(ledger, record)
+        usual = watch.percentile(0.5)
+        measured = f"{usual:.0f} ms (slowest {watch.percentile(1):.0f})"
+        yield "Issue, with the PDF drawn, among 100,000", measured, "under 50 ms", usual < 50
+    empty, full = side_by_side([([sys.executable, CHILDREN, "ours"], home) for home in homes], 21)
+    ratio = full.seconds / empty.seconds
+    measured = f"{full.seconds:.3f} s against {empty.seconds:.3f} s: {ratio:.2f} ×"
+    yield "Launch with 100,000, against none", measured, "1.10 × at most", ratio <= 1.1

@@ -1,0 +1,61 @@
+"""Builds dist/gaugebook, and from it the Linux archive or the Windows installer."""
+
+import platform
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import licences
+from gaugebook import __version__
+from gaugebook_resources import ROOT
+
+HERE = Path(__file__).resolve().parent
+DIST = HERE.parent / "dist"
+BUNDLE = DIST / "gaugebook"
+LARGEST_MIB = 220
+
+
+def installer(bundle: Path, target: Path) -> None:
+    found = shutil.which("makensis") or shutil.which(
+        "makensis", path=r"C:\Program Files (x86)\NSIS"
+    )
+    if found is None:
+        sys.exit(
+            f"The folder {bundle} is built. For the installer, install NSIS and run this again."
+        )
+    names = {"VERSION": __version__, "BUNDLE": bundle, "OUT": target}
+    names["ICON"] = ROOT / "icons" / "gaugebook.ico"
+    defines = [f"-D{name}={value}" for name, value in names.items()]
+    subprocess.run([found, "-V2", "-WX", *defines, HERE / "installer.nsi"], check=True)
+
+
+def main() -> None:
+    folders = ["--distpath", str(DIST), "--workpath", str(HERE.parent / "build")]
+    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN"]
+    subprocess.run([*command, *folders, HERE / "gaugebook.spec"], check=True)
+    if sys.platform == "linux":
+        # Only these: stripping a library whose paths a wheel's maker patched can break it.
+        patterns = ("libpython*", "python3*/lib-dynload/*.so", "typst/*.so")
+        files = [path for each in patterns for path in (BUNDLE / "_internal").glob(each)]
+        subprocess.run(["strip", "--strip-unneeded", *files], check=True)
+    licences.gather(BUNDLE)
+    size = sum(path.lstat().st_size for path in BUNDLE.rglob("*")) / 2**20
+    print(f"{BUNDLE} holds {size:.0f} MiB.")
+    if size > LARGEST_MIB:
+        sys.exit(f"That is over the limit of {LARGEST_MIB} MiB.")
+    if sys.platform == "win32":
+        installer(BUNDLE, DIST / f"gaugebook-{__version__}-setup.exe")
+    else:
+        for path in (
+            HERE / "gaugebook.desktop",
+            HERE / "add-to-menu.sh",
+            ROOT / "icons/gaugebook.png",
+        ):
+            shutil.copy(path, BUNDLE)
+        name = DIST / f"gaugebook-{__version__}-linux-{platform.machine()}"
+        print(shutil.make_archive(str(name), "gztar", DIST, BUNDLE.name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""Tries each way of installing, outside the checkout, as a user would. Linux, under Xvfb.
+
+xvfb-run python packaging/check_installs.py [bundle] [wheel] [git]
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import chdir
+from pathlib import Path
+
+from pypdf import PdfReader
+
+import bundle
+from gaugebook import __version__
+from gaugebook_resources import ROOT
+
+PROJECT = Path(__file__).resolve().parents[1]
+PATIENCE_S = 60
+
+
+def output(*command: str | Path, env: dict[str, str] | None = None) -> str:
+    return subprocess.run(command, env=env, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def expect(text: str, *words: str) -> None:
+    if lacking := [word for word in words if word not in text]:
+        sys.exit(f"Expected {lacking} in:\n{text}")
+
+
+def wait_for(what: str, ready: Callable[[], object]) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    while not ready():
+        if time.monotonic() > deadline:
+            sys.exit(f"Gave up waiting for {what}.")
+        time.sleep(0.1)
+
+
+def type_into(title: str, text: str = "", *keys: str) -> None:
+    def found() -> list[str]:
+        search = ["xdotool", "search", "--onlyvisible", "--name", f"^{title}$"]
+        return subprocess.run(search, capture_output=True, text=True).stdout.split()
+
+    wait_for(f"the window {title}", found)
+    output("xdotool", "windowactivate", "--sync", found()[0], "sleep", "0.7")
+    output("xdotool", "type", "--delay", "40", text.replace("\n", "\r"))
+    for key in keys:
+        output("xdotool", "key", key)
+
+
+def use(programs: Path, place: Path) -> None:
+    """With no Python on the path, issue a ticket in the window and read its PDF back."""
+    env = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
+    env |= {"PATH": "/nonexistent", "HOME": str(place), "LANG": "C.UTF-8"}
+
+    def command(*words: str | Path) -> str:
+        return output(programs / "gaugebook", *words, env=env)
+
+    pdf = place / "ticket.pdf"
+    with subprocess.Popen([programs / "gaugebook-window"], env=env) as window:
+        try:
+            type_into("Welcome to Gaugebook", "Example Terminals", "alt+s")
+            readings = "p\nDEMX 1\n9280\n88.7\n0.8646\n\nBuyer\n\n\nGauger"
+            type_into("Gaugebook", readings, "ctrl+Return")
+            wait_for("the ticket", lambda: "issued" in command("tickets", "list"))
+            type_into("Gaugebook", "", "ctrl+s")
+            type_into("Save PDF", "", "ctrl+a")
+            type_into("Save PDF", f"{pdf}\n")
+            wait_for("the PDF", pdf.exists)
+            type_into("Gaugebook", "", "ctrl+2", "ctrl+3", "ctrl+4", "F1")
+            type_into("Gaugebook guides", "", "Escape")
+            type_into("Gaugebook", "", "ctrl+q")
+            window.wait(PATIENCE_S)
+        finally:
+            window.kill()
+    if logs := [path.read_text() for path in place.rglob("gaugebook.log")] or window.returncode:
+        sys.exit(f"The window failed: {logs}")
+    text = PdfReader(pdf).pages[0].extract_text()
+    expect(text, "Example Terminals", "-000001", "9,133", "65,897", "65,816")
+    expect(command("tickets", "verify", pdf), "matches the ledger")
+    expect(command("self-check"), "Passed")
+    train = shutil.copy(ROOT / "examples" / "train.csv", place)
+    expect(command("batch", train, "--issue", "--out", place / "out.xlsx"), "8 issued")
+    expect(command("batch", place / "out.xlsx", "--json", "--units", "us"), "9132.849")
+
+
+def check_bundle(place: Path) -> None:
+    (archive,) = bundle.DIST.glob(f"gaugebook-{__version__}-linux-*.tar.gz")
+    shutil.unpack_archive(archive, place)
+    folder = place / "gaugebook"
+    names = " ".join(path.name for path in folder.rglob("*"))
+    expect(names, "libxcb-cursor", "libxkbcommon-x11", "gaugebook.desktop", "LGPL-3", "OFL.txt")
+    use(folder, place)
+    # The script is only compiled here. On Windows it packs the Windows bundle.
+    bundle.installer(folder / "licences", place / "setup.exe")
+
+
+def check_package(place: Path, source: str | Path) -> None:
+    output(sys.executable, "-m", "venv", place / "venv")
+    python, constraints = place / "venv/bin/python", PROJECT / "packaging" / "constraints.txt"
+    output(python, "-m", "pip", "install", "--quiet", "-c", constraints, source)
+    use(python.parent, place)
+    (example,) = re.findall(r"```python\n(.*?)```", (PROJECT / "README.md").read_text(), re.DOTALL)
+    expect(output(python, "-I", "-c", example), "9133", "65816")
+
+
+def check_wheel(place: Path) -> None:
+    output(sys.executable, "-m", "build", "--outdir", place, PROJECT)
+    check_package(place, next(place.glob("*.whl")))
+
+
+CHECKS: dict[str, Callable[[Path], None]] = {
+    "bundle": check_bundle,
+    "wheel": check_wheel,
+    "git": lambda place: check_package(place, f"git+{PROJECT.as_uri()}"),
+}
+
+
+def main() -> None:
+    with subprocess.Popen(["openbox"], stderr=subprocess.DEVNULL) as window_manager:
+        try:
+            for name in sys.argv[1:] or CHECKS:
+                with tempfile.TemporaryDirectory() as temporary, chdir(temporary):
+                    CHECKS[name](Path(temporary))
+                print(f"The {name} install works.", flush=True)
+        finally:
+            window_manager.terminate()
+
+
+if __name__ == "__main__":
+    main()

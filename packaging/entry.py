@@ -1,0 +1,7 @@
+"""What both bundled programs run."""
+
+import sys
+
+from gaugebook.cli import main
+
+sys.exit(main())
