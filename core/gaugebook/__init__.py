@@ -3,23 +3,9 @@
 The names in `__all__` are the public interface. Everything else may change.
 """
 
-from gaugebook.api import (
-    asphalt,
-    blend_product,
-    draft_pdf,
-    fit_product,
-    plan_load,
-    pycnometer,
-    read_capacity_table,
-    tank_car,
-)
-from gaugebook.errors import GaugebookError, InputError
-from gaugebook.lab.result import DensityResult
-from gaugebook.loads.capacity import CapacityTable
-from gaugebook.loads.plan import LoadPlan
-from gaugebook.loads.result import VolumeResult
-from gaugebook.standards.d1555 import Product
-from gaugebook.statement import Notice, Statement, Step
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from gaugebook.version import __version__
 
 __all__ = [
@@ -43,3 +29,34 @@ __all__ = [
     "read_capacity_table",
     "tank_car",
 ]
+
+if TYPE_CHECKING:
+    from gaugebook.api import (
+        asphalt,
+        blend_product,
+        draft_pdf,
+        fit_product,
+        plan_load,
+        pycnometer,
+        read_capacity_table,
+        tank_car,
+    )
+    from gaugebook.errors import GaugebookError, InputError
+    from gaugebook.lab.result import DensityResult
+    from gaugebook.loads.capacity import CapacityTable
+    from gaugebook.loads.plan import LoadPlan
+    from gaugebook.loads.result import VolumeResult
+    from gaugebook.standards.d1555 import Product
+    from gaugebook.statement import Notice, Statement, Step
+else:
+
+    def __getattr__(name: str) -> object:
+        """Loaded on first use, so that the window starts without what it does not need."""
+        if name not in __all__:
+            raise AttributeError(f"module 'gaugebook' has no attribute {name!r}")
+        modules = (import_module(f"gaugebook.{each}") for each in ("errors", "statement", "api"))
+        globals()[name] = found = next(getattr(m, name) for m in modules if hasattr(m, name))
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

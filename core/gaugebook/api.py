@@ -17,43 +17,17 @@ from gaugebook.loads.form import read_load
 from gaugebook.loads.load import ASPHALT, FIELDS, Load
 from gaugebook.loads.plan import LoadPlan, plan
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
 from gaugebook.records import Letterhead, Paper, draft
 from gaugebook.standards.d1555 import Product
 
 Value = str | int | float | Decimal | None
-_GRAVITIES = {"specific_gravity": "SG", "api": "API"}
 
 
 def _texts(values: Mapping[str, object], known: Iterable[str]) -> dict[str, str]:
     if unknown := sorted(set(values) - set(known)):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     return {name: str(value) for name, value in values.items() if value is not None}
-
-
-def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> dict[str, str]:
-    """Spell out the names that flags, columns and arguments have beside the form's own."""
-    texts = {name: text for name, text in texts.items() if text.strip()}
-    if len(given := [name for name in ("density", *_GRAVITIES) if name in texts]) > 1:
-        values = " and ".join(f"{name} {quoted(texts[name])}" for name in given)
-        raise refuse("density", f"Only one density may be given, not {values}.")
-    for name, unit in _GRAVITIES.items():
-        if name in texts:
-            texts |= {"density": texts.pop(name), "density_unit": unit}
-    for prefix in ("", "opening_"):
-        for kind in ("outage", "innage"):
-            if (reading := texts.pop(prefix + kind, None)) is None:
-                continue
-            if table and table.gauge != kind:
-                raise refuse(
-                    prefix + "gauge",
-                    f"{kind.capitalize()} {quoted(reading)} does not suit the capacity table, "
-                    f"whose readings are {table.gauge}.",
-                )
-            texts[prefix + "gauge"] = reading
-    return texts
-
-
-SHORTHANDS = (*_GRAVITIES, "outage", "innage", "opening_outage", "opening_innage")
 
 
 def _load(

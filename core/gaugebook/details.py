@@ -1,11 +1,12 @@
 """Who, what and when: the words on a ticket or report that no figure depends on."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from msgspec import Struct
 
 from gaugebook.dates import AmbiguousDate, DateError, parse_date
-from gaugebook.errors import Problems, quoted, refuse
+from gaugebook.errors import InputError, Problems, quoted, refuse
 from gaugebook.fields import Field, by_name
 
 
@@ -65,12 +66,20 @@ def read_date(field: Field, text: str) -> str:
         raise refuse(field.name, f"{field.label} {quoted(text)} {error}{advice}.") from error
 
 
+@lru_cache(maxsize=4096)
+def _read(name: str, text: str) -> str:
+    field = FIELDS[name]
+    return read_date(field, text) if field.kind == "date" else field.clean(text)
+
+
 def read_details(texts: Mapping[str, str], problems: Problems) -> Details:
     values = {}
     for name, text in texts.items():
-        if (field := FIELDS.get(name)) and text.strip():
-            with problems:
-                values[name] = read_date(field, text) if field.kind == "date" else field.clean(text)
+        if name in FIELDS and text.strip():
+            try:
+                values[name] = _read(name, text)
+            except InputError as error:
+                problems.add(error)
     before = ""
     for name in _IN_ORDER:
         if name in values:

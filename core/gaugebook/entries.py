@@ -1,13 +1,13 @@
 """An entry is one link in a station's hash chain: a ticket, a void or a register's item."""
 
 import base64
-import hashlib
 from typing import Annotated, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
 
 from gaugebook.errors import LedgerError, quoted
+from gaugebook.hashing import sha256
 from gaugebook.records import Record
 
 T = TypeVar("T")
@@ -74,4 +74,4 @@ class Ticket(Struct, frozen=True):
 def digest(chain: str, seq: int, kind: str, key: str, at: str, body: str, previous: str) -> str:
     """SHA-256 of the fields, one to a line. Only the body, which is last, may hold line ends."""
     text = "\n".join((previous, str(chain), str(seq), kind, key, at, body))
-    return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()
+    return sha256(text.encode("utf-8", "surrogatepass"))

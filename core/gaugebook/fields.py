@@ -58,6 +58,8 @@ class Field(NamedTuple):
         return convert(value, given, unit) if given and unit else value
 
     def choose(self, text: str) -> str:
+        if text in self.choices:
+            return text
         wanted = text.casefold()
         for key, label in self.choices.items():
             if wanted in (key.casefold(), label.casefold()):

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gaugebook.details import FIELDS, Details
 from gaugebook.errors import quoted
-from gaugebook.files.export import Cell
+from gaugebook.files.export import Cell, Figure
 from gaugebook.numbers import exact, plain
 from gaugebook.records import Summary
 from gaugebook.statement import Notice, Statement, Table
@@ -129,10 +129,10 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
         row: list[Cell] = [line.row or _day(line.issued_at), line.number, line.status]
         row += [_day(facts.date), *[getattr(facts, name) for name in texts]]
         if s:
-            row += [s.product_name, s.direction, Decimal(s.vcf) if s.vcf else ""]
+            row += [s.product_name, s.direction, Figure(s.vcf)]
             row += [""] * (starts[s.unit, s.base] - len(row))
             figures = (s.observed, s.temperature, s.quantity, s.unrounded, s.in_vacuo, s.in_air)
-            row += [Decimal(f) if f else "" for f in (figures if s.weight_unit else [s.quantity])]
+            row += map(Figure, figures if s.weight_unit else [s.quantity])
         return [*row, *[""] * (len(header) - len(row)), line.note]
 
     return [*header, "Notices and errors"], map(cells, listings)

@@ -61,10 +61,13 @@ def places_of(value: Decimal) -> int:
 
 def plain(value: Decimal, most: int | None = None) -> str:
     """The digits with no exponent and no grouping, cut to at most `most` decimals."""
-    if most is not None and places_of(value) > most:
+    text = str(value)  # Several times the speed of format(), and the same without an exponent.
+    if "E" in text or "e" in text:
+        text = format(value, "f")
+    if most is not None and len(text.partition(".")[2]) > most:
         short = rounded(value, most)
-        value = short.normalize(CONTEXT) if short == value else short
-    return format(value, "f")
+        return plain(short.normalize(CONTEXT) if short == value else short)
+    return text
 
 
 def show(value: Decimal, most: int = 6) -> str:

@@ -1,16 +1,14 @@
 """A record freezes a result with its inputs, and with all else that its page needs."""
 
-import hashlib
 from decimal import Decimal
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import msgspec
 from msgspec import Struct
 
 from gaugebook.dates import now
 from gaugebook.details import Details
-from gaugebook.lab.result import DensityResult
-from gaugebook.lab.worksheet import Worksheet
+from gaugebook.hashing import sha256
 from gaugebook.loads.load import ASPHALT, Load
 from gaugebook.loads.quantities import reported
 from gaugebook.loads.result import VolumeResult
@@ -18,7 +16,11 @@ from gaugebook.numbers import CONTEXT, Mark, grouped, localize, plain, rounded
 from gaugebook.statement import Statement
 from gaugebook.version import __version__
 
-Result = VolumeResult | DensityResult
+if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
+    from gaugebook.lab.result import DensityResult
+    from gaugebook.lab.worksheet import Worksheet
+
+Result: TypeAlias = "VolumeResult | DensityResult"
 Kind = Literal["tank-car", "asphalt", "pycnometer"]
 Paper = Literal["letter", "a4"]
 
@@ -77,11 +79,15 @@ class Record(Struct, frozen=True, kw_only=True):
     def load(self) -> Load:
         return msgspec.convert(self.inputs, Load)
 
-    def worksheet(self) -> Worksheet:
+    def worksheet(self) -> "Worksheet":
+        from gaugebook.lab.worksheet import Worksheet
+
         return msgspec.convert(self.inputs, Worksheet)
 
     def recalculate(self) -> Result:
         if self.kind == "pycnometer":
+            from gaugebook.lab.result import DensityResult
+
             return DensityResult(self.worksheet())
         return VolumeResult(self.load())
 
@@ -105,7 +111,7 @@ def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
 
 
 def summarize(result: Result) -> Summary:
-    if isinstance(result, DensityResult):
+    if not isinstance(result, VolumeResult):
         found, first = result.findings, result.statement.figures[0]
         control = result.sheet.control
         return Summary(
@@ -145,7 +151,7 @@ def fingerprint(result: Result, details: Details) -> str:
     the same load.
     """
     numbers: list[Decimal]
-    if isinstance(result, DensityResult):
+    if not isinstance(result, VolumeResult):
         words = [details.sample, result.findings.liquid.key]
         numbers = [value for each in result.findings.determinations for value in each.filling]
     else:
@@ -154,4 +160,4 @@ def fingerprint(result: Result, details: Details) -> str:
         numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
     parts = ["".join(word.casefold().split()) for word in words]
     parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
-    return hashlib.sha256("|".join(parts).encode()).hexdigest()[:20]
+    return sha256("|".join(parts).encode())[:20]

@@ -1,6 +1,5 @@
 """The data folder, and the settings that are kept in it."""
 
-import hashlib
 import os
 from decimal import Decimal
 from pathlib import Path
@@ -11,9 +10,10 @@ from msgspec import Struct
 
 from gaugebook.errors import FileError
 from gaugebook.files.disk import make_folder, read_json, write_bytes, write_json
-from gaugebook.lab.worksheet import Basis
+from gaugebook.hashing import sha256
 from gaugebook.numbers import Mark, Ties
 from gaugebook.records import Letterhead, Paper
+from gaugebook.standards.d3505 import Basis
 from gaugebook.units import Units
 
 SETTINGS_FILE, LOGO_FILE = "settings.json", "logo.png"
@@ -84,7 +84,7 @@ def letterhead(settings: Settings, logo: bytes, system_mark: Mark = ".") -> Lett
     return Letterhead(
         settings.issuer,
         settings.address,
-        hashlib.sha256(logo).hexdigest() if logo else "",
+        sha256(logo) if logo else "",
         settings.paper,
         settings.decimal_mark or system_mark,
     )

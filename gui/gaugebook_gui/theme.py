@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from gaugebook.documents.svg import FONT, Inks
 from gaugebook_resources import ROOT
@@ -92,6 +92,7 @@ QScrollBar::handle {{
     background: {border}; border-radius: 3px; margin: 3px; min-width: 24px; min-height: 24px; }}
 QScrollBar::handle:vertical {{ min-width: 0; }}
 QScrollBar::handle:horizontal {{ min-height: 0; }}
+QScrollBar::handle:disabled {{ background: none; }}
 QScrollBar::handle:hover {{ background: {muted}; }}
 QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
@@ -118,9 +119,9 @@ def font(size: int, strong: bool = False) -> QFont:
     return made
 
 
-def apply(app: QApplication, theme: str) -> None:
-    """`theme` is light, dark or system."""
-    system_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+def apply(window: QWidget, theme: str) -> None:
+    """`theme` is light, dark or system. Dialogs take the style from their window."""
+    system_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     c = DARK if theme == "dark" or (theme == "system" and system_dark) else LIGHT
     hint = "#86919d" if c is DARK else "#6f7a86"
     palette, role = QPalette(QColor(c.window), QColor(c.window)), QPalette.ColorRole
@@ -139,6 +140,6 @@ def apply(app: QApplication, theme: str) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(hint))
     style = _STYLE.format(**c._asdict(), hint=hint, icons=(ROOT / "icons").as_posix())
-    if style != app.styleSheet():
-        app.setPalette(palette)
-        app.setStyleSheet(style)
+    if style != window.styleSheet():
+        QApplication.setPalette(palette)
+        window.setStyleSheet(style)

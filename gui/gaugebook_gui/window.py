@@ -30,7 +30,6 @@ class MainWindow(QMainWindow):
         desk.setParent(self)
         self.setWindowTitle("Gaugebook")
         self.setAcceptDrops(True)
-        self._apply_theme()
         self._built: dict[str, Tab] = {}
         self.commands = Commands(self, desk)
         self.tabs = QTabWidget()
@@ -53,12 +52,11 @@ class MainWindow(QMainWindow):
         self.tabs.setCurrentIndex(last.current if last else 0)
         self.tabs.currentChanged.connect(self._on_tab)
         self._on_tab()
+        self._apply_theme()  # Last: under a style sheet, each widget that is added is restyled.
         fit_screen(self, 1340, 800)
 
     def _apply_theme(self) -> None:
-        app = QApplication.instance()
-        assert isinstance(app, QApplication)
-        theme.apply(app, self.desk.settings.theme)
+        theme.apply(self, self.desk.settings.theme)
 
     def _show_alerts(self) -> None:
         lines = [f"Warning: {text}" for text in self.desk.alerts.values() if text]

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFormLayout, QLineEdit, QWidget
 def leave_when_ready(*_: object) -> int:
     app = QApplication.instance()
     assert isinstance(app, QApplication)
-    while not any((h := w.windowHandle()) and h.isExposed() for w in app.topLevelWidgets()):
+    while not any(each.isExposed() for each in app.topLevelWindows()):
         app.processEvents()
     QTimer.singleShot(0, lambda: os._exit(0))
     while True:

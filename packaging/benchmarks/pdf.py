@@ -7,7 +7,7 @@ import psutil
 
 from benchmarks.batch import write_formulas
 from benchmarks.ledger import fill
-from benchmarks.timing import GAUGEBOOK, Findings, calc, side_by_side
+from benchmarks.timing import GAUGEBOOK, Command, Findings, calc, side_by_side
 from gaugebook.batch.review import write_pdfs
 from gaugebook.ledger.store import Ledger
 
@@ -16,7 +16,7 @@ _LOAD = "tank-car --product p-xylene --volume 9280 --temperature 88.7 --density 
 
 def run(place: Path) -> Findings:
     write_formulas(place / "one.xlsx", 1)
-    commands = (
+    commands: tuple[Command, Command] = (
         [GAUGEBOOK, *_LOAD.split(), place / "t.pdf"],
         calc(place, "pdf", place / "one.xlsx"),
     )

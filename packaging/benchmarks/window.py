@@ -13,7 +13,7 @@ from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
 from gaugebook.settings import Settings, save_settings
 from gaugebook_gui import app
 
-_FIELDS = (
+_FIELDS: tuple[tuple[str, str, str, dict[str, str]], ...] = (
     ("Tank car", "tank-car", "volume", {}),
     (
         "Tank car, with limits and the drawing",

@@ -276,3 +276,12 @@ def test_a_number_is_read_rightly_or_not_at_all(loads, style, delimiter):
     rows = read_all(lambda: [parse_text(as_csv([SHORT.split(","), *cells], delimiter), "t")])
     for row, (volume, t) in zip(rows, loads, strict=True):
         assert (row.result.load.volume, row.result.load.temperature) == (volume, t)
+
+
+def test_a_long_batch_keeps_its_order_and_its_errors(batch):
+    loads = [["toluene", n, 141 if n % 1000 == 0 else 80] for n in range(1, 4502)]
+    rows = batch(as_csv([SHORT.split(","), *loads])).json
+    assert [row["row"] for row in rows if "error" in row] == [1001, 2001, 3001, 4001]
+    for n, row in enumerate(rows, 1):
+        assert "error" in row or float(row["net_volume"]) == pytest.approx(n * p_toluene(80))
+    assert len(rows) == 4501

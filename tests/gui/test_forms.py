@@ -7,6 +7,7 @@ from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLabel, QLineEdit
 
+from gaugebook_gui.widgets.form import Fold
 from gaugebook_gui.window import TABS
 from support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf_text
 
@@ -114,6 +115,15 @@ def test_a_folded_field_that_counts_says_so(user):
     assert (fold.body.isVisible(), "in use" in fold.head.text()) == (False, True)
 
 
+def test_tab_and_enter_go_through_an_opened_fold_in_order(user):
+    user.fill(operator="Gauger")
+    user.type("\t")
+    user.press("Space")
+    user.type("\tA\nB\n2026-11-12\nC\t")
+    assert [user.tab.texts()[n] for n in ("seller", "carrier", "remarks")] == ["A", "B", "C"]
+    assert QApplication.focusWidget().text().startswith("Opening gauge")
+
+
 def test_three_temperatures(user):
     user.type("t\n\n1000\n")
     user.press("Alt+3")
@@ -126,6 +136,8 @@ def test_three_temperatures(user):
 @pytest.mark.parametrize("kind", TABS)
 def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
     tab = user.window.go(kind)
+    for fold in tab.findChildren(Fold):
+        fold.head.setChecked(True)
     editors = [w for cls in (QLineEdit, QComboBox, QCheckBox) for w in tab.findChildren(cls)]
     assert editors
     assert all(editor.accessibleName() for editor in editors)

@@ -4,11 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
-from functools import lru_cache
 
 from msgspec import Struct
 
-from gaugebook.api import with_shorthands
 from gaugebook.batch.columns import find_header
 from gaugebook.dates import AmbiguousDate, DateError, DayOrder, date_readings, parse_date
 from gaugebook.details import FIELDS as DETAILS
@@ -22,6 +20,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.loads.capacity import Car
 from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.shorthands import with_shorthands
 from gaugebook.numbers import Mark, exact, plain
 from gaugebook.parsing import AmbiguousNumber
 from gaugebook.standards.d1555 import Product
@@ -29,6 +28,7 @@ from gaugebook.standards.d1555 import Product
 _TOTALS = re.compile(r"(grand |sub ?-?)?totals?\b[^a-z]*|sum|summe|gesamt|average", re.IGNORECASE)
 _UNIT_WORDS = {"metric": "si", "us customary": "us", "gal": "us", "l": "si"}
 _SYSTEM_OF = {"gal": "us", "bbl": "us", "lb": "us", "L": "si", "m³": "si", "kg": "si", "t": "si"}
+_MOST_KNOWN = 2000
 _EXCEL_DAY_0 = date(1899, 12, 30)
 
 
@@ -57,6 +57,14 @@ class Row(Struct):
         return " ".join(problem.message for problem in self.problems)
 
 
+class Reading(Struct):
+    """A cell as a form's text, with a point and its unit, and other fields that it implies."""
+
+    text: str
+    unit: str = ""
+    implied: Sequence[tuple[str, str]] = ()
+
+
 class Batch:
     """A sheet of loads. `numbers` are the rows that are loads; `notes` say what was not."""
 
@@ -69,6 +77,8 @@ class Batch:
         if unused := [quoted(title) for title, column in pairs if title and not column]:
             self.notes.append(f"Columns not used: {', '.join(unused)}.")
         self._at = {column.field: x for x, column, _ in self.columns}
+        # Most cells repeat an earlier one of their column, which was read already.
+        self._known: dict[int, dict[Cell, Reading]] = {x: {} for x, _, _ in self.columns}
         self.numbers = self._find_loads()
         rows = [sheet.rows[number - 1] for number in self.numbers]
         self._width = len(self.header.titles)
@@ -128,27 +138,26 @@ class Batch:
 
     @exact
     def row(self, number: int) -> Row:
-        cells, problems = self.sheet.rows[number - 1], Problems()
-        texts, words, units = dict(self.choices.defaults), {}, {}
+        cells, problems, defaults = self.sheet.rows[number - 1], Problems(), self.choices.defaults
+        texts, units = dict(defaults), {}
         for x, column, field in self.columns:
             if x >= len(cells) or (cell := cells[x]) == "":
                 continue
+            known = self._known[x]
             try:
-                if isinstance(cell, Fault):
-                    raise refuse(field.name, f"{field.label} {cell.why}.")
-                if field.kind == "date":
-                    words[field.name] = _date(field.name, cell, self.day_order)
-                elif not (text := text_of(cell)):
-                    continue
-                elif field.name in DETAILS:
-                    words[field.name] = text
-                elif field.numeric:
-                    units[field.name] = self._number(field, column, cell, text, texts)
-                else:
-                    texts[field.name] = text
+                # True equals 1 as a key, and is no number.
+                if (read := known.get(cell)) is None or isinstance(cell, bool):
+                    read = self._read(field, column, cell)
+                    if len(known) < _MOST_KNOWN and not isinstance(cell, bool):
+                        known[cell] = read
             except InputError as error:
                 problems.add(error)
-        details = read_details(texts | words, problems)
+                continue
+            if read.text:
+                texts[field.name], units[field.name] = read.text, read.unit
+                for name, text in read.implied:
+                    texts.setdefault(name, text)
+        details = read_details(texts, problems)
         try:
             self._check_length(cells)
             car = self.choices.cars.get(searchable(details.car)) if self.choices.cars else None
@@ -164,10 +173,15 @@ class Batch:
             problems.add(error)
             return Row(number, details, None, tuple(problems.found.values()))
 
-    def _number(
-        self, field: Field, column: Column, cell: Cell, text: str, texts: dict[str, str]
-    ) -> str:
-        """Put the cell in `texts` with a point and its unit, and return that unit."""
+    def _read(self, field: Field, column: Column, cell: Cell) -> Reading:
+        if isinstance(cell, Fault):
+            raise refuse(field.name, f"{field.label} {cell.why}.")
+        if field.kind == "date":
+            return Reading(_date(field.name, cell, self.day_order))
+        text = text_of(cell)
+        return self._number(field, column, cell, text) if text and field.numeric else Reading(text)
+
+    def _number(self, field: Field, column: Column, cell: Cell, text: str) -> Reading:
         if isinstance(cell, date | bool):
             raise refuse(field.name, f"{field.label} {quoted(text)} is not a number.")
         mark = self.mark if isinstance(cell, str) else "."
@@ -180,16 +194,12 @@ class Batch:
                 advice = "The file does not settle it: choose the decimal mark."
                 raise InputError([Problem(field.name, f"{error} {advice}", ask="mark")]) from error
             raise
-        typed = unit or column.unit
-        unit = typed or (unit_by_size(value) if field.kind == "density" else "")
+        unit, implied = unit or column.unit, []
         if field.kind == "density":
-            texts["density"] = f"{plain(value)} {unit}" if typed else plain(value)
-            texts.setdefault("density_unit", unit)
-        else:
-            texts[field.name] = f"{plain(value)} {unit}" if unit else plain(value)
+            implied.append(("density_unit", unit or unit_by_size(value)))
         if column.at and not (column.at == "60 °F" and field.name != "density"):
-            texts.setdefault("density_temperature", column.at)
-        return unit
+            implied.append(("density_temperature", column.at))
+        return Reading(f"{plain(value)} {unit}" if unit else plain(value), unit, implied)
 
     def _check_length(self, cells: list[Cell]) -> None:
         """A stray delimiter moves every later value into the wrong column."""
@@ -224,7 +234,6 @@ def _without_doubt(field: Field, text: str, mark: Mark) -> str:
     return f"{digits}{'0' * (digits[-4:-3] == '.')} {unit or ''}".strip()
 
 
-@lru_cache(maxsize=4096)
 def _date(field_name: str, cell: Cell, order: DayOrder | None) -> str:
     text = text_of(cell)
     if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):

@@ -1,12 +1,13 @@
 """A batch's rows as a list to look over, and issuing them together."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 from gaugebook.batch.reader import Batch, Row
+from gaugebook.entries import Ticket
 from gaugebook.errors import FileError, refuse
-from gaugebook.files.disk import make_folder, safe_name, write_bytes
+from gaugebook.files.disk import make_folder, safe_name, write_bytes, writing
 from gaugebook.files.export import write_table
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.store import Ledger
@@ -16,7 +17,7 @@ from gaugebook.progress import Progress, counted, quiet
 from gaugebook.records import Letterhead, Record, draft, fingerprint, summarize
 from gaugebook.units import SYSTEMS
 
-# One PDF is put together in memory, so its size is limited. One file each is not.
+# A larger PDF is over the size that `tickets verify` reads. One file each has no limit.
 MOST_IN_ONE_PDF = 2000
 
 
@@ -90,8 +91,10 @@ def write_pdfs(
     progress: Progress = quiet,
 ) -> None:
     """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
+    from concurrent.futures import ThreadPoolExecutor
+
     from gaugebook.documents.pages import pdf_name, statement_page, ticket_page
-    from gaugebook.documents.pdf import render, render_many, render_ticket
+    from gaugebook.documents.pdf import render, render_ticket, write_many
 
     check_pdf_count(len(numbers), each)
     first = tickets.fetch(ledger, numbers[0])
@@ -103,10 +106,16 @@ def write_pdfs(
     if each:
         make_folder(target)
         write_bytes(target / f"Summary {safe_name(scope)}.pdf", render([summary]))
-        for ticket in fetched:
+
+        def write(ticket: Ticket) -> None:
             write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
+
+        with ThreadPoolExecutor(2) as pool:  # Typst and the disk both let other threads run.
+            while some := list(islice(fetched, 16)):
+                list(pool.map(write, some))
     else:
-        write_bytes(target, render_many(chain([summary], map(ticket_page, fetched))))
+        with writing(target) as file:
+            write_many(chain([summary], map(ticket_page, fetched)), file)
 
 
 def check_pdf_count(count: int, each: bool) -> None:

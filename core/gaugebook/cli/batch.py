@@ -10,6 +10,7 @@ from gaugebook import details
 from gaugebook.batch import review
 from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
 from gaugebook.batch.reader import Batch, Choices
+from gaugebook.batch.sharing import shared_map
 from gaugebook.cli import explain
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.session import Session
@@ -25,6 +26,8 @@ from gaugebook.listing import Listing, spreadsheet, totals_table
 from gaugebook.numbers import grouped
 
 _MOST_ERRORS_SHOWN = 50
+# A row's line in the list, and its JSON object if that was asked for.
+Judged = tuple[Listing, dict[str, Any] | None]
 
 
 def _chosen_columns(pairs: list[str]) -> dict[str, str]:
@@ -86,18 +89,23 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     if args.pdf:
         review.check_pdf_count(len(batch.numbers), each=False)
     checking, repeats = args.issue and not args.allow_repeats, review.Repeats()
-    lines: list[Listing] = []
-    objects: list[dict[str, Any]] = []
-    for row in map(batch.row, batch.numbers):
+
+    def judge(number: int) -> Judged:
+        row = batch.row(number)
         line = review.listing_of(row)
         if row.problems:
             line.note = explain(InputError(row.problems))
         elif checking and ledger and (twin := repeats.of(ledger, row)):
             line.status, line.note = "error", f"{twin} Use --allow-repeats if it is a new load."
-        lines.append(line)
-        if args.json:
-            good = row.result if line.status != "error" else None
-            objects.append(good.to_json() if good else {"error": line.note})
+        if not args.json:
+            return line, None
+        good = row.result if line.status != "error" else None
+        return line, good.to_json() if good else {"error": line.note}
+
+    judged = (
+        list(map(judge, batch.numbers)) if checking else shared_map(judge, batch.numbers, Judged)
+    )
+    lines, objects = [line for line, _ in judged], [figures for _, figures in judged if figures]
     failed = [line for line in lines if line.status == "error"]
     numbers = []
     if args.issue and ledger and not failed:

@@ -5,7 +5,6 @@ from argparse import Namespace
 from msgspec.structs import replace
 
 from gaugebook import details
-from gaugebook.api import SHORTHANDS, with_shorthands
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.session import Session
 from gaugebook.dates import now
@@ -20,6 +19,7 @@ from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load
 from gaugebook.loads.products import find_product, listed
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
 from gaugebook.numbers import plain
 from gaugebook.records import Result, draft
 from gaugebook.standards.d1555 import Product

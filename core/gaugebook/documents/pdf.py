@@ -1,13 +1,13 @@
 """Pages to PDF/A-3b through Typst. Data goes in as JSON, never as markup."""
 
-import io
 import re
-import threading
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from functools import cache
-from itertools import islice
+from functools import cache, lru_cache
+from itertools import chain, islice
+from threading import get_ident
+from typing import BinaryIO
 
 import msgspec
 import typst
@@ -18,9 +18,8 @@ from gaugebook.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"
-_PAGES_AT_ONCE = 25
+_PAGES_AT_ONCE = 10
 _PAGE_COUNT = re.compile(rb"/Type ?/Pages\s*/Count (\d+)")
-_LOCK = threading.Lock()
 
 
 @cache
@@ -28,8 +27,9 @@ def _fonts(system: bool) -> typst.Fonts:
     return typst.Fonts(system, include_embedded_fonts=False, font_paths=[ROOT / "fonts"])
 
 
-@cache
-def _compiler(template: str, system_fonts: bool) -> typst.Compiler:
+@lru_cache(maxsize=8)
+def _compiler(template: str, system_fonts: bool, thread: int) -> typst.Compiler:
+    """One for each thread, since a compiler serves one job at a time."""
     return typst.Compiler(_TEMPLATES / template, root=_TEMPLATES, font_paths=_fonts(system_fonts))
 
 
@@ -48,10 +48,9 @@ def _compile(pages: Sequence[Page], quick: bool) -> bytes:
     when = datetime.fromisoformat(pages[0].at)
     for system_fonts in (False, True):
         try:
-            with _LOCK:
-                data = _compiler("page.typ", system_fonts).compile(
-                    sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
-                )
+            data = _compiler("page.typ", system_fonts, get_ident()).compile(
+                sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
+            )
         except typst.TypstError as error:
             failure = error
         else:
@@ -70,22 +69,17 @@ def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
     return render(pages)
 
 
-def render_many(pages: Iterable[Page]) -> bytes:
-    """Any number of pages in one PDF. A long run is drawn in parts, to keep memory down."""
+def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
+    """Any number of pages in one PDF. A long run is drawn in parts, to keep memory level."""
     stream = iter(pages)
-    parts = [render(some) for some in iter(lambda: list(islice(stream, _PAGES_AT_ONCE)), [])]
-    if len(parts) == 1:
-        return parts[0]
-    from pypdf import PdfReader, PdfWriter
+    groups = iter(lambda: list(islice(stream, _PAGES_AT_ONCE)), [])
+    first, second = next(groups), next(groups, None)
+    if second is None:
+        out.write(render(first))
+        return
+    from gaugebook.documents.joining import join
 
-    writer, out = PdfWriter(), io.BytesIO()
-    for part in parts:
-        reader = PdfReader(io.BytesIO(part))
-        writer.append(reader)
-        for attached in reader.attachment_list:
-            writer.add_attachment(attached.name, attached.content)
-    writer.write(out)
-    return out.getvalue()
+    join(map(render, chain([first, second], groups)), out)
 
 
 def check_printable(texts: Iterable[tuple[str, str]]) -> None:
@@ -100,10 +94,9 @@ def check_printable(texts: Iterable[tuple[str, str]]) -> None:
 def _printable(char: str) -> bool:
     for system_fonts in (False, True):
         try:
-            with _LOCK:
-                _compiler("probe.typ", system_fonts).compile(
-                    sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
-                )
+            _compiler("probe.typ", system_fonts, get_ident()).compile(
+                sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
+            )
         except typst.TypstError:
             continue
         return True

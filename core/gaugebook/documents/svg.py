@@ -1,6 +1,5 @@
 """The few SVG shapes that plots and drawings need, in a form that Qt and Typst draw alike."""
 
-from html import escape
 from typing import NamedTuple
 
 FONT = "IBM Plex Sans"
@@ -26,9 +25,10 @@ def document(width: float, height: float, shapes: list[str]) -> str:
 
 
 def text(x: float, y: float, words: str, ink: str, anchor: str = "start", size: int = 11) -> str:
+    escaped = words.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return (
         f'<text x="{x:.1f}" y="{y:.1f}" fill="{ink}" font-size="{size}" '
-        f'text-anchor="{anchor}">{escape(words)}</text>'
+        f'text-anchor="{anchor}">{escaped}</text>'
     )
 
 

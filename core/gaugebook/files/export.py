@@ -12,8 +12,13 @@ from gaugebook.errors import FileError
 from gaugebook.files.disk import write_bytes, writing
 from gaugebook.numbers import Mark, places_of
 
-Cell = str | int | Decimal | date
-_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+class Figure(str):
+    """A number, as the plain decimal string that a record holds."""
+
+
+Cell = Figure | str | int | date
+_FORMULA_START = frozenset("=+-@\t\r")
 _EXCEL_ROWS = 1_048_575
 
 
@@ -37,16 +42,19 @@ def _write_csv(
 ) -> None:
     """UTF-8 with a BOM. Where the decimal mark is a comma, Excel expects semicolons."""
 
-    def safe(cell: Cell) -> object:
-        if isinstance(cell, str):
-            return "'" + cell if cell.startswith(_FORMULA_START) else cell
-        return format(cell, "f").replace(".", mark) if isinstance(cell, Decimal) else cell
+    def safe(row: Sequence[Cell]) -> list[Cell]:
+        cells = [f"'{c}" if type(c) is str and c[:1] in _FORMULA_START else c for c in row]
+        return (
+            cells
+            if mark == "."
+            else [c.replace(".", ",") if type(c) is Figure else c for c in cells]
+        )
 
     with writing(path) as file:
         text = io.TextIOWrapper(file, "utf-8-sig", newline="")
         writer = csv.writer(text, delimiter="," if mark == "." else ";")
         writer.writerow(header)
-        writer.writerows([cell if cell == "" else safe(cell) for cell in row] for row in rows)
+        writer.writerows(map(safe, rows))
         text.detach()
 
 
@@ -69,14 +77,16 @@ def _workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
                     f"A workbook holds at most {_EXCEL_ROWS:,} rows: write CSV instead."
                 )
             for x, cell in enumerate(row):
-                if isinstance(cell, str):
-                    if cell:
-                        sheet.write_string(y, x, cell)
-                        widths[x] = max(widths[x], min(len(cell), 50))
+                if cell == "":
+                    continue
+                if type(cell) is str:
+                    sheet.write_string(y, x, cell)
+                    widths[x] = max(widths[x], min(len(cell), 50))
                 elif isinstance(cell, date):
                     sheet.write_datetime(y, x, cell, day)
                 else:
-                    sheet.write_number(y, x, cell, numbers[min(places_of(Decimal(cell)), 10)])
+                    number = Decimal(cell)
+                    sheet.write_number(y, x, number, numbers[min(places_of(number), 10)])
         for x, width in enumerate(widths):
             sheet.set_column(x, x, width + 2)
         sheet.set_row(0, 32)

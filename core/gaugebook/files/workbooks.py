@@ -13,9 +13,11 @@ MOST_UNPACKED = 250 * 1000 * 1000
 Faults = dict[tuple[int, int], Fault]
 
 _DIMENSION = re.compile(rb'dimension ref="(?:[A-Z]+[0-9]+:)?([A-Z]+)([0-9]+)"')
-_COLUMNS = re.compile(rb"""r=["']([A-Za-z]+)[0-9]""")
-_DEEP_ROWS = re.compile(rb"""r=["'][A-Za-z]*([0-9]{5,})""")
-_ANY_DOUBT = re.compile(rb"""[<:]f[ >/]|t=["']e["']""")
+# A place past column Z or row 99,999. Short of both, a sheet is well within the limits.
+_FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2,}[0-9]|[A-Za-z]?[0-9]{6})""")
+_PLACES = re.compile(rb"""r=["']([A-Za-z]*)([0-9]+)""")
+# The end of a formula's tag, or an error's type. A pattern would take longer to find them.
+_DOUBTS = (b"f>", b"f/>", b"<f ", b":f ", b'"e"', b"'e'")
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLACE = re.compile(rb"""\br=["']([A-Z]+)([0-9]+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -91,9 +93,13 @@ def _scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, Faults]:
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
         if claimed := _DIMENSION.search(xml, 0, 5000):
             check_size(name, int(claimed[2]), _column(claimed[1]))
-        rows = max(map(int, set(_DEEP_ROWS.findall(xml))), default=1)
-        check_size(name, rows, max(map(_column, set(_COLUMNS.findall(xml))), default=1))
-        if _ANY_DOUBT.search(xml):
+        if _FAR.search(xml):
+            columns, last = set(), 0
+            for place in _PLACES.finditer(xml):
+                columns.add(place[1])
+                last = max(last, int(place[2]))
+            check_size(name, last, max(map(_column, columns)))
+        if any(sign in xml for sign in _DOUBTS):
             found[sheet["name"]] = _xlsx_faults(xml, uncalculated)
     return found
 

@@ -1,6 +1,5 @@
 """The figures and verdicts of a density test, before they are put into words."""
 
-import difflib
 from decimal import Decimal
 
 from msgspec import Struct
@@ -190,6 +189,8 @@ def _readings(found: Findings) -> None:
 
 
 def _liquid(found: Findings) -> None:
+    import difflib
+
     liquid, reference = found.liquid, found.references[0]
     expected = liquid.density(reference)
     if expected and abs(found.mean(reference) / expected - 1) > _FAR_DENSITY:

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -12,8 +12,8 @@ from gaugebook.lab.control import Control
 from gaugebook.lab.specification import Specification
 from gaugebook.numbers import Ties
 from gaugebook.standards.d1555 import Product
+from gaugebook.standards.d3505 import Basis
 
-Basis = Literal["eq6", "appendix-x1"]
 BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
 MOST_ROWS = 12
 

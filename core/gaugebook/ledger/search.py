@@ -32,9 +32,10 @@ def search(
 ) -> list[Listing]:
     """Newest first. Every word must occur. Dates bound the load date, else the issue date."""
     words = [searchable(word) for word in text.split()[:_MOST_WORDS]]
-    where = "day BETWEEN ? AND ?" + " AND instr(words, ?)" * len(words)
+    tests = [("day >= ?", first), ("day <= ?", last), *(("instr(words, ?)", w) for w in words)]
+    where = " AND ".join(test for test, value in tests if value) or "1"
     clause = f"INDEXED BY tickets_by_time WHERE {where} {_NEWEST_FIRST} LIMIT ?"
-    return listings(ledger, clause, [first, last or "9999", *words, limit])
+    return listings(ledger, clause, [*(value for _, value in tests if value), limit])
 
 
 def citing(ledger: Ledger, report: str) -> list[Listing]:

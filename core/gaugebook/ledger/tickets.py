@@ -1,7 +1,6 @@
 """Issuing, voiding and fetching tickets."""
 
 import base64
-import getpass
 import re
 from collections.abc import Iterable
 
@@ -23,6 +22,8 @@ REASON = Field("reason", "Reason", "text", high=300)
 
 
 def login_name() -> str:
+    import getpass
+
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):

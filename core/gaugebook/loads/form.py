@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from gaugebook.errors import Problems, refuse
+from gaugebook.errors import InputError, Problems, refuse
 from gaugebook.fields import Field, amount
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load, unit_of
@@ -27,32 +28,44 @@ def read_load(
 ) -> Load:
     """Read every field that has text. One that cannot be read goes to `problems`."""
     values: dict[str, Any] = {"table": table, "lab": lab}
-    with problems:
+    try:
         values["product"], values["fitted"] = find_product(texts.get("product", "").strip(), own)
-    units, asphalt = "us", values.get("product") == ASPHALT
-    if text := texts.get("units", "").strip():
+    except InputError as error:
+        problems.add(error)
+    units, asphalt = texts.get("units", "").strip(), values.get("product") == ASPHALT
+    if units not in SYSTEMS:
+        text, units = units, "us"
         with problems:
-            units = FIELDS["units"].choose(text)
-    typed_density_unit = None
+            units = FIELDS["units"].choose(text or units)
+    typed_density_unit, length = None, table.length_unit if table else SYSTEMS[units].length
     for name, text in texts.items():
-        field = FIELDS.get(name)
-        if field is None or not (text := text.strip()):
-            continue
-        with problems:
-            if field.kind == "choice":
-                values[name] = field.choose(text)
-            elif field.kind == "flag":
-                values[name] = field.switch(text)
+        if name in FIELDS and (text := text.strip()):
+            try:
+                values[name], density_unit = _read(name, text, mark, units, length, asphalt)
+            except InputError as error:
+                problems.add(error)
             else:
-                value, given = field.parse(text, mark)
-                if field.kind == "density":
-                    typed_density_unit = given
-                elif given:
-                    value = _converted(field, value, given, unit_of(field, units, table), asphalt)
-                values[name] = value
+                typed_density_unit = density_unit or typed_density_unit
     if typed_density_unit:
         values["density_unit"] = typed_density_unit
     return Load(**values)
+
+
+@lru_cache(maxsize=4096)
+def _read(
+    name: str, text: str, mark: Mark | None, units: str, length: str, asphalt: bool
+) -> tuple[object, str | None]:
+    """A field's value, and the unit typed after a density. A batch repeats most of its texts."""
+    field = FIELDS[name]
+    if field.kind == "choice":
+        return field.choose(text), None
+    if field.kind == "flag":
+        return field.switch(text), None
+    value, given = field.parse(text, mark)
+    if field.kind == "density" or not given:
+        return value, given
+    unit = length if field.kind == "length" else unit_of(field, units)
+    return _converted(field, value, given, unit, asphalt), None
 
 
 def _converted(field: Field, value: Decimal, given: str, unit: str, asphalt: bool) -> Decimal:

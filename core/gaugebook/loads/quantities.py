@@ -36,8 +36,10 @@ class Quantities(Struct, kw_only=True):
 
 def reported(value: Decimal, load: Load, fewest: int = 0) -> Decimal:
     """A quantity as the ticket prints it: to the set decimals, with four figures or more."""
-    figures = 5 if load.procedure == "2009" else 4
-    places = max(fewest, int(load.decimals), min(figures - 1 - value.adjusted(), 4))
+    places = int(load.decimals)
+    if fewest or value < 10_000:
+        figures = 5 if load.procedure == "2009" else 4
+        places = max(fewest, places, min(figures - 1 - value.adjusted(), 4))
     return rounded(value, places, load.ties)
 
 

@@ -1,9 +1,12 @@
 """ASTM D3505-12e1: density by bicapillary pycnometer. Units are g, °C and the pre-1964 mL."""
 
 from decimal import Decimal
+from typing import Literal
 
 from gaugebook.numbers import Ties, exact, rounded
 from gaugebook.standards.polynomial import decimals, evaluate
+
+Basis = Literal["eq6", "appendix-x1"]
 
 EDITION = "ASTM D3505-12e1"
 T20, T15 = Decimal(20), Decimal("15.56")

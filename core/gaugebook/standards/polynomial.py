@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from fractions import Fraction
 
 from gaugebook.numbers import CONTEXT, exact, plain
 
@@ -28,6 +27,8 @@ def least_squares(points: Sequence[tuple[Decimal, Decimal]], degree: int) -> tup
     >>> least_squares([(Decimal(0), Decimal(1)), (Decimal(2), Decimal(2))], 1)
     (Decimal('1'), Decimal('0.5'))
     """
+    from fractions import Fraction
+
     data = [(Fraction(x), Fraction(y)) for x, y in points]
     size = degree + 1
     powers = [sum((x**k for x, _ in data), Fraction()) for k in range(2 * size - 1)]

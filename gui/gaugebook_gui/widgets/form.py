@@ -1,9 +1,10 @@
 """A form built from core's field declarations: label, editor, unit, and the reason if refused."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from itertools import pairwise
 
+from msgspec import Struct
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QWidget
@@ -20,32 +21,47 @@ _NUMBER_WIDTH = 128
 _PAUSE_MS = 700
 
 
+@cache
+def _arrow(opened: bool) -> QIcon:
+    return QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png")))
+
+
 class Fold(QWidget):
     """Rare options under a heading that opens. Folded away, they still count, and it says so."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
         self.title = title
+        self.editors: list[QWidget] = []
         self.head, self.body = QPushButton(title), QWidget()
         self.head.setObjectName("fold")
         self.head.setCheckable(True)
         self.head.setAutoDefault(False)
         self.head.toggled.connect(self._toggle)
-        self.setLayout(column(self.head, self.body))
-        self._toggle(False)
+        self.setLayout(column(self.head))
+        self.head.setIcon(_arrow(False))
 
     def _toggle(self, opened: bool) -> None:
-        self.head.setIcon(QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png"))))
+        if self.body.parent() is None:
+            self._attach()
+        self.head.setIcon(_arrow(opened))
         self.body.setVisible(opened)
         if opened and self.head.hasFocus():
             _scroll_to(self)
+
+    def _attach(self) -> None:
+        """The body joins the window when it is first opened, which spares start-up its styling."""
+        layout = self.layout()
+        assert layout is not None
+        layout.addWidget(self.body)
+        for before, after in pairwise([self.head, *self.editors]):
+            self.setTabOrder(before, after)
 
     def mark_used(self, used: bool) -> None:
         self.head.setText(self.title + "  ·  in use" * used)
 
 
-@dataclass
-class Row:
+class Row(Struct):
     """`initial` is the editor's blank value. `accepts` is asked before Enter moves on."""
 
     field: Field
@@ -135,6 +151,8 @@ class Form(QWidget):
         """Take on an editor that is laid out elsewhere."""
         name, made.initial = made.field.name, made.editor.value()
         self.rows[name] = made
+        if made.fold:
+            made.fold.editors.append(made.editor)
         made.editor.edited.connect(lambda: self.edited.emit(name))
         made.editor.entered.connect(lambda: self.move_on(name))
         if isinstance(made.editor, Line):

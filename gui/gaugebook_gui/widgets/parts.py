@@ -85,6 +85,7 @@ def frame(role: str, layout: QLayout) -> QFrame:
 
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
+    area.setViewport(QWidget())  # For the reason given in StatementView.
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QScrollBar, QWidget
 
 from gaugebook.documents.text import as_text
 from gaugebook.errors import Problem
@@ -30,6 +30,9 @@ class StatementView(QAbstractScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
+        # Made here: wrapping Qt's own would have PySide load every widget class, at start-up.
+        self.setViewport(QWidget())
+        self.setVerticalScrollBar(QScrollBar())
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Result")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

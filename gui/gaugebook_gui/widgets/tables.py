@@ -1,13 +1,18 @@
 """Read-only lists in columns."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QTableView,
+)
 
 from gaugebook_gui import theme
+from gaugebook_gui.widgets.typesetting import BODY, Shaped, shape
 
 T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
@@ -56,13 +61,17 @@ class _Model(QAbstractTableModel):
         return title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
-        if role == 0:
-            return self.view.cells_at(index.row())[index.column()]
-        if role == 7:
-            return RIGHT if self.view.columns[index.column()][2] else LEFT
-        if role == 9 and self.view.faded(self.view.items[index.row()]):
-            return QColor(theme.colours().muted)
-        return None
+        return self.view.cells_at(index.row())[index.column()] if role == 0 else None
+
+
+@lru_cache(maxsize=4096)
+def _fitted(words: str, width: int) -> Shaped:
+    whole = shape(words, BODY)
+    if whole.width <= width:
+        return whole
+    return shape(
+        QFontMetrics(whole.font).elidedText(words, Qt.TextElideMode.ElideRight, width), BODY
+    )
 
 
 class ListView(QTableView, Generic[T]):
@@ -78,11 +87,34 @@ class ListView(QTableView, Generic[T]):
         self.setModel(self._model)
         style_table(self, name)
         self.setShowGrid(False)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         for x, (_, width, _) in enumerate(columns):
             self.setColumnWidth(x, width)
         self.selectionModel().selectionChanged.connect(self.picked)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Qt's own painting asks the model seven times a cell, too slow to follow typing."""
+        c, width, picked = theme.colours(), self.viewport().width(), self.selectionModel()
+        spans = [
+            (self.columnViewportPosition(x) + 4, self.columnWidth(x) - 8, right)
+            for x, (_, _, right) in enumerate(self.columns)
+        ]
+        with QPainter(self.viewport()) as painter:
+            painter.setFont(shape("", BODY).font)
+            for y in range(max(0, self.rowAt(0)), len(self.items)):
+                if (top := self.rowViewportPosition(y)) > event.rect().bottom():
+                    break
+                ink = c.muted if self.faded(self.items[y]) else c.text
+                if picked.isRowSelected(y):
+                    painter.fillRect(0, top, width, self.rowHeight(y), QColor(c.fill))
+                    ink = "white"
+                painter.setPen(QColor(ink))
+                for words, (left, room, right) in zip(self.cells_at(y), spans, strict=True):
+                    text = _fitted(words, room)
+                    x = left + round(room - text.width) * right
+                    painter.drawStaticText(x, top + 4, text.text)
 
     def cells_at(self, y: int) -> Sequence[str]:
         return self._known.get(y) or self._known.setdefault(y, self._cells(self.items[y]))
