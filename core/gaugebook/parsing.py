@@ -27,7 +27,7 @@ _TIDY = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
     | {"⁄": "/"}
     | {c: " " + unicodedata.normalize("NFKC", c).replace("⁄", "/") for c in "¼½¾⅛⅜⅝⅞"}
-    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # Full-width forms.
 )
 _SIMPLE = re.compile(r"-?[0-9]{1,14}(?:\.[0-9]{1,15})?")
 _FRACTION = re.compile(r"([-+]?) *(?:([0-9]+)(?: +| *- *))?([0-9]+) */ *([0-9]+) *([^0-9.,/].*|)")

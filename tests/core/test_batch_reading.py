@@ -115,6 +115,7 @@ FORMS = {
             *ROWS,
         ]
     ),
+    "a row of units": as_csv([HEADER, ["-", "", "", "-", "gal", "°F", "[g/cm3]"], *ROWS]),
     "units in cells": as_csv(column("temperature", lambda t: f"{t} °F")),
     "kg/m3 by its size": as_csv(column("density", lambda d: Decimal(d) * 1000)),
     "day first": as_csv(column("date", lambda d: f"{date.fromisoformat(d):%d/%m/%Y}")),
@@ -285,3 +286,18 @@ def test_a_long_batch_keeps_its_order_and_its_errors(batch):
     for n, row in enumerate(rows, 1):
         assert "error" in row or float(row["net_volume"]) == pytest.approx(n * p_toluene(80))
     assert len(rows) == 4501
+
+
+def test_this_computers_code_page_comes_first(batch, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp932")
+    ran = batch(as_csv(column("customer", lambda _: "石油化学")).encode("cp932"))
+    assert ran.json[0]["customer"] == "石油化学"
+
+
+def test_utf_8_with_a_stray_byte_names_the_line(batch):
+    data = as_csv(column("customer", lambda _: "Müller")).encode()
+    assert "line 3" in batch(data.replace(b"100238", b"10\xeb238")).err
+
+
+def test_full_width_letters_and_digits(batch):
+    assert batch(f"{SHORT}\nＰＸ,１２．５,60\n").json[0]["observed_volume"] == "12.5"

@@ -58,8 +58,8 @@ def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
 
     y = max(range(len(rows)), key=score)
     titles, below = rows[y], rows[y + 1] if y + 1 < len(rows) else []
-    if any(below) and all(_is_unit(text) for text in below if text):
-        below = below + [""] * len(titles)
+    if any(below) and all(_is_unit(text) for text in below if text.strip("-–[]()")):
+        below = [text if _is_unit(text) else "" for text in below] + [""] * len(titles)
         titles, y = [f"{a} {b}".strip() for a, b in zip(titles, below, strict=False)], y + 1
     columns = [_column(title, chosen) if title else None for title in titles]
     faults = _settle_twins(titles, columns, chosen)

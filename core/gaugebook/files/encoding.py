@@ -1,6 +1,7 @@
 """From bytes to text, for every text file that Gaugebook reads."""
 
 import codecs
+import locale
 import re
 import unicodedata
 from typing import NamedTuple
@@ -49,6 +50,8 @@ def decode(data: bytes, name: str, encoding: str = "") -> Decoded:
             encoding = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
         elif _decodes(data, "utf-8"):
             encoding = "utf-8"
+        elif line := _stray_byte_line(data):
+            raise FileError(f"{name} is UTF-8 with a damaged character in line {line}: retype it.")
         else:
             encoding = guessed = _code_page(data)
     try:
@@ -71,10 +74,20 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
+def _stray_byte_line(data: bytes) -> int:
+    """Where a file that is otherwise UTF-8 breaks. Any code page would garble all its accents."""
+    text = data[:1_000_000].decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return text.count("\n", 0, text.index("\ufffd")) + 1 if 0 < 4 * bad <= sound else 0
+
+
 def _code_page(data: bytes) -> str:
     """Western European unless the words look wrong in it: a few names are too little to detect."""
     words = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:1_000_000]))
     pages = [page for page in CODE_PAGES if _decodes(data, page)]
+    if (own := locale.getencoding()) in pages and own != "cp1252":
+        return own  # Excel on this computer saves in it.
     for page, script in (("cp1252", "LATIN"), ("cp1250", "LATIN")):
         if page in pages and all(_is_word(w.decode(page, "replace"), script) for w in words):
             return page

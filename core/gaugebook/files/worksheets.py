@@ -16,7 +16,7 @@ _ROW_KEYS = ("empty", "filled", "temperature", "arms")
 
 def read_worksheet_file(path: Path) -> dict[str, str]:
     """The worksheet as form texts. An unknown key is refused, since it may be a misspelt one."""
-    text = decode(read_bytes(path, 10**6), path.name).text
+    text = decode(read_bytes(path, 10**6), path.name).text.replace("\u00a0", " ")
     try:
         # Numbers stay as they were written, so that none passes through a binary float.
         data = tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))

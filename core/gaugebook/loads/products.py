@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from gaugebook.errors import missing, quoted, refuse
 from gaugebook.loads.load import ASPHALT
+from gaugebook.parsing import tidy
 from gaugebook.standards.d1555 import PRODUCTS, Product
 
 # Trade names and CAS numbers, as `_key` writes them.
@@ -28,7 +29,7 @@ _ALIASES = {
 
 
 def _key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", text.casefold()).removeprefix("cas")
+    return re.sub(r"[\W_]+", "", tidy(text).casefold()).removeprefix("cas")
 
 
 _LISTED = {
