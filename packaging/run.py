@@ -20,7 +20,8 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parents[1]
 VENV = PROJECT / ".venv"
 BIN = VENV / ("Scripts" if sys.platform == "win32" else "bin")
-PYTHON = str(BIN / "python")
+EXE = ".exe" if sys.platform == "win32" else ""
+PYTHON = str(BIN / f"python{EXE}")
 CONSTRAINTS = PROJECT / "packaging" / "constraints.txt"
 LIBRARIES = PROJECT / "gui" / "gaugebook_gui" / "system_libraries.py"
 TASKS = {
@@ -29,7 +30,7 @@ TASKS = {
         [PYTHON, "-m", "ruff", "check"],
         [PYTHON, "-m", "ruff", "format", "--check"],
         [PYTHON, "-m", "mypy"],
-        [str(BIN / "lint-imports")],
+        [str(BIN / f"lint-imports{EXE}")],
     ],
     "bundle": [[PYTHON, "packaging/bundle.py"]],
     "benchmark": [[PYTHON, "packaging/benchmark.py"]],

@@ -17,6 +17,7 @@ from gaugebook_resources import ROOT
 
 # What is checked, the value calculated, and the value printed.
 Case = tuple[str, Decimal | None, str]
+_LOAD = {"volume": "9280", "temperature": "88.7"}
 _X1_2_4 = {
     "benzene": ("0.8790101", "0.8836586"),
     "toluene": ("0.8669600", "0.8710581"),
@@ -53,13 +54,15 @@ def _table(name: str) -> list[list[str]]:
 
 
 def _examples() -> Iterator[Case]:
-    load = {"volume": "9280", "temperature": "88.7"}
-    new = api.tank_car("p-xylene", table=None, density="0.8646", **load)
+    new = api.tank_car("p-xylene", table=None, density="0.8646", **_LOAD)
     yield "VCF", new.vcf, "0.984143256178277"
     yield "net volume", new.net_volume, "9132.84941733"
     yield "weight in vacuo", new.weight_in_vacuo, "65897.49676"
     yield "weight in air", new.weight_in_air, "65815.96086"
-    old = api.tank_car("p-xylene", table=None, procedure="2009", **load)
+
+
+def _old_example() -> Iterator[Case]:
+    old = api.tank_car("p-xylene", table=None, procedure="2009", **_LOAD)
     yield "2009 VCF", old.vcf, "0.98414"
     yield "2009 net volume", old.net_volume, "9132.8"
     yield "2009 weight in vacuo", old.weight_in_vacuo, "65894"
@@ -122,7 +125,8 @@ def _worksheets() -> Iterator[Case]:
 
 # Without a tolerance, the value must round to the printed one.
 _CHECKS: tuple[tuple[str, Callable[[], Iterator[Case]], str], ...] = (
-    ("D1555 worked examples, 2021 and 2009", _examples, ""),
+    ("D1555-21 worked example", _examples, ""),
+    ("D1555-09 worked example, which prints whole pounds", _old_example, ""),
     ("D1555 Table 1, lb/gal", _unit_weights, ""),
     ("D1555 Table 4, factors", _aromatics, ""),
     ("D4311 Tables 1 and 2, factors", _asphalts, ""),

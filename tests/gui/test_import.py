@@ -1,3 +1,4 @@
+from msgspec.structs import replace
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
@@ -88,3 +89,24 @@ def test_a_dropped_file_opens_for_review(user, qtbot):
     keys = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
     user.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
     qtbot.waitUntil(lambda: seen == [["ok"] * 8])
+
+
+def test_a_cell_still_being_typed_in_is_issued_as_typed(user, tmp_path):
+    def retype(dialog):
+        dialog.operator.setText("Gauger")
+        user.press(*["Right"] * 4)
+        user.type("9000")
+        user.paths.append(tmp_path / "all.pdf")
+        user.press("Alt+I")
+
+    review(user, TRAIN, retype)
+    assert "9,000 gal" in pdf_pages(tmp_path / "all.pdf")[1]
+
+
+def test_a_metric_station_reads_bare_numbers_as_metric(user, prepared):
+    desk, seen = user.window.desk, []
+    desk.save_settings(replace(desk.settings, units="si"))
+    prepared.clipboard().setText("Car\tProduct\tVolume\tTemp\nX 1\tPX\t9280\t20\n")
+    user.in_next_dialog(lambda dialog: seen.append(dialog.review.lines[0].summary))
+    user.press("Ctrl+Shift+V")
+    assert (seen[0].unit, seen[0].base) == ("L", "15 °C")

@@ -24,6 +24,7 @@ from gaugebook.loads.shorthands import with_shorthands
 from gaugebook.numbers import Mark, exact, plain
 from gaugebook.parsing import AmbiguousNumber
 from gaugebook.standards.d1555 import Product
+from gaugebook.units import SYSTEMS
 
 _TOTALS = re.compile(r"(grand |sub ?-?)?totals?\b[^a-z]*|sum|summe|gesamt|average", re.IGNORECASE)
 _UNIT_WORDS = {"metric": "si", "us customary": "us", "gal": "us", "l": "si"}
@@ -38,6 +39,7 @@ class Choices(Struct, frozen=True, kw_only=True):
     mark: Mark | None = None
     day_order: DayOrder | None = None
     units: str = ""
+    usual_units: str = "us"
     columns: Mapping[str, str] = {}
     defaults: Mapping[str, str] = {}
     cars: Mapping[str, Car] = {}
@@ -219,10 +221,13 @@ class Batch:
             return system
         if car and "volume" not in units:
             return car.units
-        if units.get("temperature") == "°C":
-            text = "The temperature is in °C, and the volume names no unit: choose the units."
+        usual = self.choices.usual_units
+        if (degrees := units.get("temperature")) and degrees != SYSTEMS[usual].temperature:
+            text = (
+                f"The temperature is in {degrees}, and the volume names no unit: choose the units."
+            )
             raise InputError([Problem("units", text, ask="units")])
-        return "us"
+        return usual
 
 
 def _without_doubt(field: Field, text: str, mark: Mark) -> str:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from gaugebook.documents import svg
 from gaugebook.documents.svg import Inks
 from gaugebook.fields import amount
-from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.load import FIELDS
+from gaugebook.loads.plan import LoadPlan
+from gaugebook.loads.result import VolumeResult
 from gaugebook.numbers import Mark, localize, rounded
 
 
@@ -19,12 +21,15 @@ class Section(NamedTuple):
     unit: str
 
 
-def section_of(
-    load: Load, limit: Decimal | None, level: Decimal | None, level_name: str
-) -> Section | None:
+def section_of(found: VolumeResult | LoadPlan) -> Section | None:
+    load, limit = found.load, found.max_volume
     if load.capacity is None or limit is None or load.car_type == "storage":
         return None
-    return Section(load.capacity, limit, level, level_name, load.unit_of(FIELDS["capacity"]))
+    unit = load.unit_of(FIELDS["capacity"])
+    if isinstance(found, VolumeResult):
+        return Section(load.capacity, limit, found.observed_volume, "Level", unit)
+    target = found.target_volume and rounded(found.target_volume, 0, "down")
+    return Section(load.capacity, limit, target, "Fill to", unit)
 
 
 def depth_share(volume_share: float) -> float:

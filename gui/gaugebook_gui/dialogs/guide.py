@@ -72,10 +72,11 @@ class GuideWindow(QDialog):
         document.setDocumentMargin(18)
         block = document.begin()
         while block.isValid():
-            if (spacing := block.blockFormat()).headingLevel() > 1:
-                spacing.setTopMargin(22)
+            spacing, cursor = block.blockFormat(), QTextCursor(block)
+            if not cursor.currentTable() and not spacing.nonBreakableLines():
+                spacing.setTopMargin(22 if spacing.headingLevel() > 1 else 6)
                 spacing.setBottomMargin(6)
-                QTextCursor(block).setBlockFormat(spacing)
+                cursor.setBlockFormat(spacing)
             block = block.next()
         for table in document.rootFrame().childFrames():
             if isinstance(table, QTextTable):

@@ -50,7 +50,7 @@ class ImportDialog(Dialog):
         self.choices = ImportChoices([s.name for s in self.sheets], bool(self.sheets[0].notes))
         self.grid, self.meaning = plain_table("Loads"), meaning_editor()
         self.totals: ListView[tuple[str, ...]] = ListView("Totals", _TOTALS, self._total_cells)
-        self.totals.setFixedHeight(136)
+        self.totals.setFixedHeight(136 if self.screen().size().height() > 700 else 84)
         self.notes, self.verdict = label("", "muted", wrap=True), label(wrap=True)
         self.verdict.setMinimumHeight(36)
         self.counts, self._column_name = label(role="heading"), label()
@@ -92,6 +92,7 @@ class ImportDialog(Dialog):
         choices = replace(
             msgspec.convert(answers, Choices),
             units=self.choices.value("units"),
+            usual_units=self.desk.settings.units,
             columns=self.columns,
             defaults=self.desk.settings.rounding(),
         )
@@ -173,7 +174,10 @@ class ImportDialog(Dialog):
         self._describe()
 
     def issue(self) -> None:
+        self.issue_button.setFocus()  # A cell that is being typed in is taken first.
         review, operator, desk = self.review, self.operator.value(), self.desk
+        if not review.chosen:
+            return
         try:
             review.check_operator(operator)
         except InputError:

@@ -5,7 +5,7 @@ from functools import partial
 
 import msgspec
 
-from gaugebook.documents.car_drawing import Section, section_of, section_svg
+from gaugebook.documents.car_drawing import section_of, section_svg
 from gaugebook.errors import Problems, missing
 from gaugebook.ledger.registers import CARS, car_marks, own_products
 from gaugebook.ledger.schema import searchable
@@ -20,7 +20,6 @@ from gaugebook.numbers import localize, typed
 from gaugebook.records import Record
 from gaugebook.retyping import with_unit
 from gaugebook.standards.d1555 import Product
-from gaugebook.statement import Statement
 from gaugebook_gui import documents, theme
 from gaugebook_gui.desk import Desk
 from gaugebook_gui.documents import Document
@@ -186,21 +185,20 @@ class VolumeTab(FormTab):
         load = self._read(texts, problems)
         planned = any(getattr(load, name) is not None for name in _PLANNED)
         if planned and not any(texts.get(name, "").strip() for name in _READINGS):
-            self.plan = made = problems.solve(plan, load)
-            self._show(
-                made.statement, section_of(load, made.max_volume, made.target_volume, "Fill to")
-            )
+            self.plan = problems.solve(plan, load)
+            self._show(self.plan)
         else:
-            self.result = result = problems.solve(VolumeResult, load)
-            section = section_of(load, result.max_volume, result.observed_volume, "Level")
-            self._show(result.statement, section)
+            self.result = problems.solve(VolumeResult, load)
+            self._show(self.result)
 
-    def _show(self, statement: Statement, section: Section | None) -> None:
+    def _show(self, found: VolumeResult | LoadPlan) -> None:
+        section = section_of(found)
+
         def draw(width: int, height: int) -> str:
             assert section is not None
             return section_svg(section, width, height, self.desk.mark, theme.colours().inks)
 
-        self.view.show_statement(statement, self.desk.mark, draw if section else None)
+        self.view.show_statement(found.statement, self.desk.mark, draw if section else None)
 
     def document(self) -> Document:
         if self.plan and not self.issued:

@@ -165,10 +165,15 @@ class Page:
         value_end = self.width - clause - _widest([s.unit for s in steps], BODY) - 20
         text_end = value_end - _widest([s.value for s in steps], STRONG) - 14
         start = min(_widest([s.label for s in steps], BODY), text_end * 0.42) + 14
+        stacked = text_end - start < 200  # In a narrow window the formula has a line of its own.
         for s in steps:
             self._put(s.value, value_end, -1, STRONG)
             self._put(s.unit, value_end + 5, 10**4)
             self._put(s.clause, self.width, -1, SMALL, self.c.muted)
+            if stacked:
+                self.y += self._put(s.label, 0, text_end)
+                self._end_row(self._put(s.formula, 0, self.width, SMALL, self.c.muted))
+                continue
             formula = self._put(s.formula, start, text_end - start, BODY, self.c.muted)
             self._end_row(max(formula, self._put(s.label, 0, start - 14)))
 
