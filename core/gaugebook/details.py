@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from gaugebook.dates import AmbiguousDate, DateError, parse_date
+from gaugebook.dates import AmbiguousDate, DateError, now, parse_date
 from gaugebook.errors import InputError, Problems, quoted, refuse
 from gaugebook.fields import Field, by_name
 
@@ -83,6 +83,9 @@ def read_details(texts: Mapping[str, str], problems: Problems) -> Details:
     before = ""
     for name in _IN_ORDER:
         if name in values:
+            if values[name] > (today := now()[:10]):
+                text = f"{FIELDS[name].label} {values[name]} is after today, {today}."
+                problems.add(refuse(name, text))
             if before and values[name] < values[before]:
                 with problems:
                     raise refuse(

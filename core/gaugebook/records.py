@@ -75,6 +75,7 @@ class Record(Struct, frozen=True, kw_only=True):
     summary: Summary
     fingerprint: str
     replaces: str = ""
+    reason: str = ""
 
     def load(self) -> Load:
         return msgspec.convert(self.inputs, Load)

@@ -29,6 +29,8 @@ def read_as(field: Field, text: str, mark: Mark, unit: str) -> str:
         return unit
     if not given and text == typed(value, mark):
         return f"{unit} (3 decimals)".strip() if _two_ways(field, text) else unit
+    if given == unit and text == f"{typed(value, mark)} {unit}" and not _two_ways(field, text):
+        return ""
     if given and (field.kind == "density" or not unit):
         unit = given
     digits = plain(convert(value, given, unit), 4) if given and given != unit else plain(value)

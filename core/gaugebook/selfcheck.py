@@ -187,5 +187,5 @@ def record(outcomes: list[Outcome]) -> Statement:
             ("Not covered", "D4311 above 270 °F, and cells that were illegible in the copies used"),
         ),
         notices=tuple(Notice(failure, warning=True) for failure in failures[:10]),
-        tables=(Table("Checks", "llrrr", header, rows),),
+        tables=(Table("Checks", "lrrrr", header, rows),),
     )

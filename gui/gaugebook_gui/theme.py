@@ -69,6 +69,7 @@ QPushButton#fold {{
     background: none; border: none; border-top: 1px solid {rule}; border-radius: 0;
     padding: 5px 0; text-align: left; }}
 QPushButton#fold:focus, QPushButton#fold:hover {{ background: {wash}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QLabel#heading {{ font-weight: 600; font-size: 14px; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#problem {{ color: {alarm}; }}

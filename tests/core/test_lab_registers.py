@@ -2,6 +2,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
 from gaugebook.details import Details
 from gaugebook.errors import Problems
@@ -127,8 +128,8 @@ def test_out_of_control_marks_reports_until_the_next_result_in_control(ledger):
 
 
 def test_the_report_has_what_an_assessor_looks_for(cli, tmp_path):
-    facts = "--sample S-12 --condition Sealed --sampled 2026-11-01 --received 2026-11-02 "
-    facts += "--tested 2026-11-03 --customer Buyer --operator Analyst1 --approver Approver1"
+    facts = "--sample S-12 --condition Sealed --sampled 2024-11-01 --received 2024-11-02 "
+    facts += "--tested 2024-11-03 --customer Buyer --operator Analyst1 --approver Approver1"
     ran = cli(
         f"pycnometer {facts} --issue --json --pdf", tmp_path / "r.pdf", EXAMPLES / "toluene.toml"
     )
@@ -163,3 +164,23 @@ def test_a_general_method_density_needs_its_basis_picked(cli):
     assert "pick Eq 6 or Appendix X1" in cli(load).err
     weight = Decimal(cli(load, "--basis", "appendix-x1").json["weight_in_vacuo"])
     assert weight == near(1000 * lb_in_vacuo(0.86693 * 0.99997), 0.3)
+
+
+def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(ledger):
+    calibrate(ledger, WATER)
+    now = run(ledger).sheet
+    assert labbook.as_then(replace(now, alerts=("Out now.",)), now).alerts == ()
+    assert labbook.as_then(now, replace(now, alerts=("Out then.",))).alerts == ("Out then.",)
+
+
+def test_a_void_control_result_leaves_a_trace(ledger):
+    calibrate(ledger, WATER)
+    first, second = (report(ledger, control="Lot 7").number for _ in range(2))
+    tickets.void(ledger, second, "Bubble", "Analyst")
+    book = LabBook(ledger)
+    assert ([p.number for p in book.series["lot7"]], book.voided["lot7"]) == ([first], [second])
+
+
+def test_a_test_cannot_be_dated_after_today(cli):
+    ran = cli(f"pycnometer --tested {date.today() + timedelta(2)}", EXAMPLES / "toluene.toml")
+    assert (ran.code, "after today" in ran.err) == (2, True)

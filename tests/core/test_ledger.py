@@ -77,7 +77,7 @@ def test_a_correction_voids_and_links(ledger):
     assert "reason" in refusal(tickets.issue, ledger, correction)
     new = tickets.issue(ledger, correction, reason="Misread")
     assert "Replaced by A-000002" in pdf_text(render_ticket(tickets.fetch(ledger, old)))
-    assert "replaces A-000001" in pdf_text(render_ticket(new))
+    assert "replaces A-000001, which is void. Reason: Misread" in pdf_text(render_ticket(new))
     with pytest.raises(LedgerError):
         tickets.issue(ledger, correction, reason="Twice")
     assert [line.status for line in search.search(ledger)] == ["issued", "void"]

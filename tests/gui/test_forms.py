@@ -43,7 +43,7 @@ def test_asphalt_from_keys_to_pdf(user, tmp_path):
 
 def test_pycnometer_from_keys_to_pdf(user, tmp_path):
     user.press("Ctrl+3")
-    user.type("\n" + "".join(f"{cell}\n" for row in WATER for cell in row))
+    user.type("\n\n" + "".join(f"{cell}\n" for row in WATER for cell in row) + "\n")
     user.type("S1\ntoluene\n" + "\n".join(TOLUENE[0]))
     text = saved(user, tmp_path / "r.pdf")
     assert "0.8669 g/mL" in text

@@ -20,11 +20,11 @@ def weigh(user, rows):
         user.type(f"ST,+0{empty} g\nS S {filled} g\n" + "".join(f"{cell}\n" for cell in rest))
 
 
-def calibrate(user, rows=WATER, serial="P-1\n"):
+def calibrate(user, rows=WATER, serial="P-1\nAnalyst\n"):
     user.press("Ctrl+3")
     user.type(serial)
     weigh(user, rows)
-    user.press("Space")
+    user.type("\n")
 
 
 def report(user, name, filled="29.5460", **more):
@@ -43,7 +43,7 @@ def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, t
     user.type("Tank 12\ntoluene\n")
     weigh(user, TOLUENE)
     assert "Repeatability Met" in user.result
-    user.type("Acme\nSealed\n\n\n\nAnalyst\nApprover")
+    user.type("\nAcme\nSealed\n\n\n\nAnalyst\nApprover")
     user.paths += [tmp_path / "r.pdf", tmp_path / "bench.gaugebook"]
     user.press("Ctrl+Return", "Ctrl+S")
     assert all(words in pdf_text(tmp_path / "r.pdf") for words in ("A-000001", "P-1", "Tank 12"))
@@ -67,7 +67,7 @@ def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, t
 
 def test_an_unstable_weight_waits_to_be_sent_again(user):
     user.press("Ctrl+3")
-    user.type("\nUS,+021.3451 g\n")
+    user.type("\n\nUS,+021.3451 g\n")
     row = user.tab.form_of("pycnometer").rows["calibration.1.empty"]
     assert ("unstable" in row.message.text(), row.editor.hasFocus()) == (True, True)
     user.type("21345.7 mg\n")
@@ -161,3 +161,38 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     user.press("Ctrl+Return")
     assert tickets.void_of(user.window.desk.ledger, "A-000001").replacement == "A-000002"
     assert user.tab.sheets[0]["sample"] == "S2"
+
+
+def test_a_balances_line_always_lands_in_the_grid(user):
+    user.press("Ctrl+3")
+    user.type("P-1\n\n")
+    weigh(user, BENT)
+    user.type("S S 21.3457 g")
+    assert user.tab.texts()["calibration.4.empty"] == "S S 21.3457 g"
+    assert not labbook.pycnometers(user.window.desk.ledger)
+    user.tab.focus("determination.1.empty")
+    user.click(user.tab.steps.timer_button)
+    weigh(user, [*TOLUENE, TOLUENE[0]])
+    assert user.tab.texts()["determination.3.filled"] == "29.5460"
+    assert "timer_ends" in user.tab.texts()
+
+
+def test_a_new_calibration_leaves_a_weighed_sample_as_it_is(user):
+    calibrate(user)
+    user.type("S1\ntoluene\n")
+    weigh(user, TOLUENE)
+    user.press("Ctrl+N")
+    user.tab.focus("calibration.1.empty")
+    calibrate(user, [(e, f"{float(f) + 0.003:.4f}", *rest) for e, f, *rest in WATER], serial="")
+    user.tab.picker.setCurrentIndex(0)
+    assert "0.8669 g/mL" in user.result
+    assert "has a later calibration" in user.result
+
+
+def test_a_specification_does_not_carry_over_to_another_liquid(user):
+    user.press("Ctrl+3")
+    user.tab.load({"liquid": "Toluene", "specification": "Nitration"})
+    user.press("Ctrl+N")
+    assert user.tab.texts()["specification"] == "Nitration"
+    user.fill(liquid="Benzene")
+    assert "specification" not in user.tab.texts()

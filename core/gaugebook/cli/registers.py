@@ -43,7 +43,7 @@ def list_products(args: Namespace) -> int:
 
 def _save(session: Session, made: fitting.Fit, unit: str) -> int:
     with session.ledger(writing=True) as ledger:
-        PRODUCTS.put(ledger, made.product.name, made)
+        PRODUCTS.put(ledger, made.product.name, made.given_in(unit))
     print(as_text(fitting.fit_statement(made, unit)))
     return 0
 

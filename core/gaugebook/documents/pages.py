@@ -110,7 +110,7 @@ def ticket_page(ticket: Ticket, copy: str = "") -> Page:
     if facts.remarks:
         page.texts.append(("Remarks", facts.remarks))
     if record.replaces:
-        page.banner = f"This replaces {record.replaces}, which is void."
+        page.banner = f"This replaces {record.replaces}, which is void. Reason: {record.reason}"
     if entry:
         page.check = entry.check_code
         page.qr = _qr_svg(qr_text(ticket))

@@ -9,7 +9,7 @@ from gaugebook.fields import Field
 from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.headers import Column, read_header
 from gaugebook.files.sheets import parse_text
-from gaugebook.numbers import Mark, exact, plain
+from gaugebook.numbers import CONTEXT, Mark, exact, plain
 from gaugebook.parsing import NumberError, parse_number
 from gaugebook.standards import d1555
 from gaugebook.units import convert
@@ -94,5 +94,8 @@ def read_typed_points(text: str, unit: str, mark: Mark) -> list[tuple[Decimal, D
 
 def points_text(points: Iterable[tuple[Decimal, Decimal]], unit: str, mark: Mark) -> str:
     """The text that `read_typed_points` reads back. Each temperature carries its unit."""
-    lines = (f"{plain(convert(t, '°F', unit), 6)} {unit}  {plain(d, 12)}" for t, d in points)
+    lines = (
+        f"{plain(convert(t, '°F', unit).normalize(CONTEXT), 6)} {unit}  {plain(d, 12)}"
+        for t, d in points
+    )
     return "\n".join(lines).replace(".", mark)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.errors import refuse
+from gaugebook.errors import quoted, refuse
 from gaugebook.numbers import exact, plain, rounded, show
 from gaugebook.statement import Notice, Plot, Statement, Step, Table, step
 
@@ -93,7 +93,10 @@ def charted(points: Sequence[ControlPoint], baseline: Baseline | None) -> list[C
 
 @exact
 def chart_statement(
-    material: str, points: Sequence[ControlPoint], baseline: Baseline | None
+    material: str,
+    points: Sequence[ControlPoint],
+    baseline: Baseline | None,
+    voided: Sequence[str] = (),
 ) -> Statement:
     points = charted(points, baseline)
     values = [point.value for point in points]
@@ -128,6 +131,10 @@ def chart_statement(
             notices.append(Notice(f"OUT OF CONTROL: {'; '.join(verdicts[-1])}.", warning=True))
         if len(baseline.reports) < ADVISED:
             notices.append(Notice(f"Limits from fewer than {ADVISED} results are provisional."))
+    if voided:
+        notices.append(
+            Notice(f"Void reports, which are left out: {quoted(', '.join(voided), 400)}.")
+        )
     individuals = tuple((float(i), float(v)) for i, v in enumerate(values, 1))
     moving = tuple((float(i), float(v)) for i, v in enumerate(ranges, 2))
     rows = tuple(
@@ -150,6 +157,9 @@ def chart_statement(
         subject=material,
         figures=figures,
         working=working,
+        method=(("Charted", f"Density in vacuo at {points[-1].reference} °C, by ASTM D3505 §14"),)
+        if points
+        else (),
         notices=tuple(notices),
         plots=tuple(plot for plot in plots if plot.points),
         tables=(Table("Results", "lllrl", ("No.", "Report", "Date", "g/mL", "Verdict"), rows),),

@@ -61,7 +61,7 @@ def _means(found: Findings) -> Iterator[Step]:
 def _verdicts(found: Findings) -> Iterator[Step]:
     sheet = found.sheet
     if found.spread is not None:
-        formula = f"Results differ by {show(found.spread)} g/mL; limit 0.0002"
+        formula = f"Unrounded results differ by {show(found.spread)} g/mL; limit 0.0002"
         yield Step(
             "Repeatability", "Met" if found.repeatable else "Suspect", "", "§13.1.1", formula
         )
@@ -93,7 +93,7 @@ def _method(found: Findings) -> Iterator[tuple[str, str]]:
         )
     else:
         procedure = "Table 1 method (§12.1); F is D(T) / D(t) × the glass and weights term"
-    yield "Method", f"{d3505.EDITION}, {procedure}. The mL is that of before 1964"
+    yield "Method", f"{d3505.EDITION}, {procedure}; 1 g/mL is 0.99997 g/cm³"
     serial = quoted(sheet.pycnometer) if sheet.pycnometer else "Not identified"
     when = f"calibrated {sheet.calibrated}" if sheet.calibrated else "calibrated for this test"
     yield "Pycnometer", f"{serial}, {when}; accepted under §10.3"
@@ -118,7 +118,7 @@ def explain(found: Findings) -> Statement:
     if found.liquid.general:
         other = "eq6" if found.sheet.basis == "appendix-x1" else "appendix-x1"
         value = plain(rounded(found.mean(first, other), 4, ties))
-        figures.append(Step(f"By {BASES[other]} (not reported)", value, "g/mL"))
+        figures.append(Step(f"For comparison: {BASES[other]}", value, "g/mL"))
     verdicts = list(_verdicts(found))
     rows = tuple(
         (str(row), *(plain(value, 6) for value in each.filling))

@@ -1,7 +1,7 @@
 """The lab's registers: pycnometers, control materials, and results for tickets to cite."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from gaugebook.dates import now
+from gaugebook.details import FIELDS as DETAILS
 from gaugebook.errors import Problems, missing, quoted, refuse
 from gaugebook.lab.calibration import calibrate
 from gaugebook.lab.control import Control, ControlPoint, broken_rules, charted
@@ -31,8 +32,12 @@ class CalibrationSet(Struct, frozen=True):
     accepted: bool
     ties: Ties = "even"
 
+    def due(self, interval_days: int) -> str:
+        return str(date.fromisoformat(self.date) + timedelta(interval_days))
+
 
 CALIBRATIONS = Register("calibration", CalibrationSet)
+PINNED = "calibration_set"
 
 
 class Pycnometer(NamedTuple):
@@ -64,6 +69,7 @@ def save_calibration(
     """Keep a calibration set, whether it passed or failed."""
     if not (serial := FIELDS["pycnometer"].clean(serial)):
         raise missing("pycnometer", "Pycnometer is missing: give its serial number.")
+    operator = DETAILS["operator"]._replace(name="calibrated_by").clean(operator)
     accepted = calibrate(points, ties).accepted
     if known := pycnometers(ledger, serial).get(searchable(serial)):
         if known.status == "retired":
@@ -90,8 +96,11 @@ class LabBook:
         self.products = own_products(ledger) if ledger else []
         self.materials: dict[str, str] = {}
         self.series: dict[str, list[ControlPoint]] = {}
+        self.voided: dict[str, list[str]] = {}
         for line in search.control_samples(ledger) if ledger else ():
-            if s := line.summary:
+            if (s := line.summary) and line.status == "void":
+                self.voided.setdefault(searchable(s.control), []).append(line.number)
+            elif s:
                 key, reference = searchable(s.control), Decimal(s.base.split()[0])
                 self.materials.setdefault(key, s.control)
                 point = ControlPoint(line.number, line.issued_at, Decimal(s.charted), reference)
@@ -114,7 +123,9 @@ class LabBook:
                 sheet = replace(sheet, specification=self.specifications[searchable(name)])
         if known := self.pycnometers.get(searchable(sheet.pycnometer)):
             with problems:
-                sheet = _calibrated(sheet, known, interval_days, bool(replaces))
+                sheet = _calibrated(
+                    sheet, known, interval_days, bool(replaces), texts.get(PINNED, "")
+                )
         return self._controlled(sheet, replaces)
 
     def _controlled(self, sheet: Worksheet, replaces: str) -> Worksheet:
@@ -135,10 +146,26 @@ class LabBook:
         return replace(sheet, alerts=tuple(alerts))
 
 
-def _calibrated(sheet: Worksheet, known: Pycnometer, days: int, correcting: bool) -> Worksheet:
+def pin_of(points: Sequence[Weighing]) -> str:
+    """What a form holds under PINNED to name one saved calibration set."""
+    return " ".join(str(point.filled) for point in points)
+
+
+def as_then(sheet: Worksheet, old: Worksheet) -> Worksheet:
+    """A correction is of a test made then, so it keeps the state of control that it was made in."""
+    fitted = sheet.fitted or (old.fitted if old.liquid == sheet.liquid else None)
+    names = [searchable(each.control.material) if each.control else "" for each in (sheet, old)]
+    control = old.control if names[0] == names[1] else sheet.control
+    return replace(sheet, fitted=fitted, control=control, alerts=old.alerts)
+
+
+def _calibrated(
+    sheet: Worksheet, known: Pycnometer, days: int, correcting: bool, pinned: str
+) -> Worksheet:
     used = next((each for each in known.history if each.points == sheet.calibration), None)
     if not sheet.calibration:
-        used = known.history[-1]
+        earlier = (each for each in known.history if pin_of(each.points) == pinned)
+        used = next(earlier, known.history[-1])
     if not (correcting and used):
         if known.status == "retired":
             raise _retired(known)

@@ -51,7 +51,7 @@ def reports_for(ledger: Ledger, product: str, limit: int = 200) -> list[Listing]
 
 
 def control_samples(ledger: Ledger) -> list[Listing]:
-    return listings(ledger, f"WHERE control != '' AND NOT {_IS_VOID} ORDER BY utc, number")
+    return listings(ledger, "WHERE control != '' ORDER BY utc, number")
 
 
 def already_issued(ledger: Ledger, fingerprint: str, date: str, but: str = "") -> str:

@@ -53,6 +53,8 @@ def issue_all(
         for draft in drafts:
             serial += 1
             record = replace(draft, number=f"{station.prefix}-{serial:06d}", issued_at=now())
+            if record.replaces:
+                record = replace(record, reason=REASON.clean(reason))
             if record.summary.cites and void_of(ledger, record.summary.cites):
                 raise refuse("density", f"Test report {record.summary.cites} is void.")
             if (key := record.letterhead.logo) and not _logo_entry(ledger, key):
@@ -86,7 +88,7 @@ def _void(ledger: Ledger, number: str, reason: str, by: str, replacement: str = 
     # A void ticket may still be given its one replacement.
     if (earlier := void_of(ledger, number)) and (earlier.replacement or not replacement):
         since = f" and replaced by {earlier.replacement}" if earlier.replacement else ""
-        raise LedgerError(f"Ticket {number} was already voided on {earlier.at[:10]}{since}.")
+        raise LedgerError(f"{number} was already voided on {earlier.at[:10]}{since}.")
     ledger.append(VOID, number, Void(number, now(), by, reason, replacement))
 
 

@@ -33,10 +33,17 @@ class Component(NamedTuple):
 
 
 class Fit(Struct, frozen=True):
-    """A user's product, and the points that it was fitted to, in °F and g/cm³ in vacuo."""
+    """A user's product, and the points that it was fitted to, in °F and g/cm³ in vacuo.
+
+    `unit` is the one that the user gave the temperatures in.
+    """
 
     product: Product
     points: tuple[tuple[Decimal, Decimal], ...]
+    unit: Literal["°F", "°C"] = "°F"
+
+    def given_in(self, unit: str) -> "Fit":
+        return Fit(self.product, self.points, "°C" if unit == "°C" else "°F")
 
 
 @exact

@@ -2,7 +2,15 @@
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from gaugebook.lab.control import ADVISED, FEWEST, ControlPoint, chart_statement, fix_baseline
+from gaugebook.documents.pages import SIGN_OFF
+from gaugebook.lab.control import (
+    ADVISED,
+    FEWEST,
+    Baseline,
+    ControlPoint,
+    chart_statement,
+    fix_baseline,
+)
 from gaugebook.ledger.labbook import LabBook
 from gaugebook.ledger.registers import BASELINES
 from gaugebook.ledger.schema import searchable
@@ -45,10 +53,11 @@ class ControlChartsDialog(Dialog):
             button("&Fix the baseline", self.fix),
             button("&Print…", self.preview, "primary"),
         )
-        for each in (fix, show):
+        clear = button("Clear the baseline", self.clear, tip="For a material that is used up")
+        for each in (fix, clear, show):
             each.setEnabled(bool(self.book.materials))
         body = row(left, frame("pane", column(self.view)))
-        self.lay_out(body, fix, None, show, button("Close", self.reject), size=(1200, 700))
+        self.lay_out(body, fix, clear, None, show, button("Close", self.reject), size=(1200, 700))
         self.material.edited.connect(self._show)
         self._show()
 
@@ -59,7 +68,9 @@ class ControlChartsDialog(Dialog):
 
     def _statement(self) -> Statement:
         key, book = self.material.value(), self.book
-        return chart_statement(book.materials[key], book.series[key], book.baselines.get(key))
+        return chart_statement(
+            book.materials[key], book.series[key], book.baselines.get(key), book.voided.get(key, ())
+        )
 
     def _show(self) -> None:
         if not self.book.materials:
@@ -73,10 +84,20 @@ class ControlChartsDialog(Dialog):
         key, baseline = self.material.value(), fix_baseline(self.list.chosen())
         if key in self.book.baselines:
             messages.confirm(self, "Replace this material's baseline and limits?", "Replace")
-        BASELINES.put(self.desk.ledger, key, baseline)
+        self._put(baseline)
+
+    def clear(self) -> None:
+        text = (
+            "Clear this material's baseline? Its results are then not judged, and warn no report."
+        )
+        messages.confirm(self, text, "Clear")
+        self._put(None)
+
+    def _put(self, baseline: Baseline | None) -> None:
+        BASELINES.put(self.desk.ledger, self.material.value(), baseline)
         self.desk.look_for_changes()
         self.book = LabBook(self.desk.ledger)
         self._show()
 
     def preview(self) -> None:
-        documents.preview(self, documents.of_statement(self.desk, self._statement()))
+        documents.preview(self, documents.of_statement(self.desk, self._statement(), (), SIGN_OFF))

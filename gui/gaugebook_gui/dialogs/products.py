@@ -70,7 +70,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         return [fit.product.name for fit in PRODUCTS.current(self.desk.ledger).values()]
 
     def fill(self, name: str, item: Fit | None) -> None:
-        unit = SYSTEMS[self.desk.settings.units].temperature
+        unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature
         texts = {"name": name, "unit": unit, "degree": "2"}
         if item and item.product.origin.startswith("a blend by "):
             texts["kind"] = item.product.origin.split()[3]
@@ -141,4 +141,4 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def build(self) -> tuple[str, Fit]:
         fit = self._fit(self.form.value("name"))
-        return fit.product.name, fit
+        return fit.product.name, fit.given_in(self.form.value("unit"))

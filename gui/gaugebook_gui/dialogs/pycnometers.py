@@ -35,6 +35,8 @@ def standing_of(known: Pycnometer | None, named: bool) -> str:
 def certificate(desk: Desk, saved: CalibrationSet) -> Document:
     statement = calibration_statement(calibrate(saved.points, saved.ties), saved.serial, True)
     facts = [("Pycnometer", saved.serial), ("Calibrated", saved.date)]
+    if saved.accepted:
+        facts.append(("Due again", saved.due(desk.settings.calibration_days)))
     signers = [("Calibrated by", saved.operator), ("Approved by", "")]
     return documents.of_statement(desk, statement, facts, signers)
 

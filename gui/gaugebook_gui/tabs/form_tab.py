@@ -57,11 +57,12 @@ class FormTab(Tab):
         self._history: dict[str, list[str]] | None = None
         self.view = StatementView()
         self.issue_button = button(f"Issue {self.noun}", self.issue, "primary", "Ctrl+Enter")
+        self.issue_button.final = True
         self.issued_words = label(role="heading", wrap=True)
         self._issued_banner = frame("banner", row(self.issued_words, margin=10))
         self.correction = Form()
         self._correcting_words = self.correction.note()
-        give_up = button("Cancel", self._stop_correcting, "side", "Keep the old one as it is")
+        give_up = button("Stop", self._stop_correcting, "side", "Keep the old one as it is")
         self.correction.add(tickets.REASON, "Reason for voiding", side=give_up)
         self._correcting_banner = frame("alert", column(self.correction))
         self.forms = [self.correction]
@@ -173,11 +174,16 @@ class FormTab(Tab):
         self.begin(self.carried_over(self._all_of(record)))
 
     def correct(self, record: Record) -> None:
-        self.begin(self._all_of(record) | {REPLACES: record.number})
+        begun = [sheet.get(REPLACES) for sheet in self.sheets]
+        if record.number in begun:
+            self.current = begun.index(record.number)
+            self.load(self.sheets[self.current])
+        else:
+            self.begin(self._all_of(record) | {REPLACES: record.number})
         self.focus(tickets.REASON.name)
 
     def _stop_correcting(self) -> None:
-        messages.confirm(self, "Leave the old one standing, and discard this form?", "Discard")
+        messages.confirm(self, "Stop correcting? This form is discarded.", "Stop correcting")
         self.load(self.carried_over(self.texts()))
 
     def offers(self, name: str) -> list[str]:

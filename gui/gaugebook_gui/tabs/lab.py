@@ -16,8 +16,9 @@ from gaugebook.lab.determination import liquid_of
 from gaugebook.lab.form import read_weighings, worksheet_texts
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import COLUMNS, Worksheet
-from gaugebook.ledger.labbook import LabBook, Pycnometer, save_calibration
+from gaugebook.ledger.labbook import PINNED, LabBook, Pycnometer, as_then, pin_of, save_calibration
 from gaugebook.ledger.schema import searchable
+from gaugebook.numbers import localize
 from gaugebook.records import Record
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook_gui.desk import Desk
@@ -32,6 +33,9 @@ from gaugebook_gui.widgets.editors import Choice
 from gaugebook_gui.widgets.parts import button, column, label, row
 from gaugebook_resources import ROOT
 
+# The specification came from the last sample, and holds only while the liquid does.
+_CARRIED = "specification_carried"
+
 
 class LabTab(FormTab):
     kind = "pycnometer"
@@ -40,6 +44,7 @@ class LabTab(FormTab):
     hint = "Weights can come straight from a balance in keyboard mode. Enter moves on."
     kept = frozenset(
         {"pycnometer", "liquid", "customer", "operator", "approver", "specification", "basis"}
+        | {"calibrated_by"}
     )
 
     def __init__(self, desk: Desk) -> None:
@@ -59,7 +64,6 @@ class LabTab(FormTab):
         first, second, third = self.steps.forms
         first.finished.connect(self._after_calibration)
         second.finished.connect(lambda: self.steps.go(REPORT))
-        third.finished.connect(self.issue_button.setFocus)
         first.line("pycnometer").complete_from(self._serials)
         first.rows["pycnometer"].accepts = self._needs_calibration
         second.line("liquid").complete_from(self._liquids)
@@ -67,6 +71,7 @@ class LabTab(FormTab):
         self.picker = Choice({})
         self.picker.setAccessibleName("Samples in progress")
         self.picker.edited.connect(self._switch)
+        self.picker.activated.connect(self.start)
         discard = button("Discard", self.discard, "side", "Throw this sample away")
         top = row(label("In progress"), self.picker, discard, margin=8)
         top.setStretch(1, 1)
@@ -101,6 +106,19 @@ class LabTab(FormTab):
         self.steps.water.fit(texts)
         self.steps.samples.fit(texts)
         super().load(texts)
+
+    def carried_over(self, texts: Mapping[str, str]) -> Texts:
+        kept = super().carried_over(texts)
+        return kept | ({_CARRIED: "yes"} if kept.get("specification") else {})
+
+    def on_edit(self, name: str) -> None:
+        report = self.steps.forms[REPORT]
+        carried = self.extras.pop(_CARRIED, "") if name in ("liquid", "specification") else ""
+        if dropped := bool(carried) and name == "liquid":
+            report.put({"specification": ""})
+        super().on_edit(name)
+        if dropped:
+            self.status.setText("The liquid changed, so pick the specification anew.")
 
     # Several samples.
 
@@ -187,7 +205,7 @@ class LabTab(FormTab):
 
     def _after_calibration(self) -> None:
         if self.steps.forms[CALIBRATION].value("pycnometer"):
-            self.steps.save_button.setFocus()
+            messages.attempt(self, self.save_calibration)
         else:
             self.steps.go(WEIGHINGS)
 
@@ -200,12 +218,17 @@ class LabTab(FormTab):
             if not fit.accepted and known and known.status == "repeat":
                 text = f"A second failed set in a row retires {quoted(serial)} for good. Keep it?"
                 messages.confirm(self, text, "Retire it")
-            saved = save_calibration(self.desk.ledger, serial, points, self.facts.operator, ties)
+            elif not fit.accepted:
+                text = "The set failed. Is it free of typing slips, and to be kept on record?"
+                messages.confirm(self, text, "Keep it")
+            by = texts.get("calibrated_by", "")
+            saved = save_calibration(self.desk.ledger, serial, points, by, ties)
         except InputError as error:
             self.insist(error.problems)
-        self.load({k: v for k, v in texts.items() if k not in self.steps.water.names})
         self.desk.look_for_changes()
-        self.status.setText(f"The calibration of {saved.serial} is saved.")
+        self.load({k: v for k, v in texts.items() if k not in (*self.steps.water.names, PINNED)})
+        what = "calibration" if saved.status == "in use" else "failed set"
+        self.status.setText(f"The {what} of {saved.serial} is saved.")
         self.start()
 
     def before_issue(self) -> None:
@@ -229,8 +252,15 @@ class LabTab(FormTab):
         sheet = self.book.worksheet(
             implied | texts, problems, self.desk.mark, settings.calibration_days, replaces
         )
-        if self.old and (was := self.old.worksheet()).fitted and was.liquid == sheet.liquid:
-            sheet = replace(sheet, fitted=sheet.fitted or was.fitted)
+        if self.old:
+            return as_then(sheet, self.old.worksheet())
+        # From its first weighing on, a sample stays with the calibration then in force.
+        if not sheet.determinations:
+            self.extras.pop(PINNED, None)
+        elif sheet.calibrated:
+            self.extras[PINNED] = pin_of(sheet.calibration)
+        self.sheets[self.current] = self.texts()
+        self.keep_draft()
         return sheet
 
     def _describe(self, sheet: Worksheet) -> None:
@@ -247,7 +277,6 @@ class LabTab(FormTab):
             words = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
         steps.method.setText(words)
         steps.forms[REPORT].show_row("basis", general)
-        steps.forms[REPORT].show_units({"other_laboratory": "g/mL"}, self.desk.mark)
         self._list_samples()
 
     def calculate(self, texts: Texts, problems: Problems) -> None:
@@ -261,6 +290,9 @@ class LabTab(FormTab):
         self._describe(sheet)
         with problems:
             self.result = problems.solve(DensityResult, sheet)
+        first = self.result.findings.references[0] if isinstance(self.result, DensityResult) else 20
+        unit = localize(f"g/mL at {first} °C", self.desk.mark)
+        self.steps.forms[REPORT].show_units({"other_laboratory": unit}, self.desk.mark)
         if self.steps.currentIndex() == CALIBRATION:
             self.problems = tuple(problems.found.values())
             if self._fit:

@@ -35,7 +35,9 @@ class LabSteps(QTabWidget):
     def go(self, step: int) -> None:
         self.setCurrentIndex(step)
         form = self.forms[step]
-        blank = (n for n, r in form.rows.items() if not form.value(n) and not r.fold)
+        blank = (
+            n for n, r in form.rows.items() if not form.value(n) and r.editor.isVisibleTo(form)
+        )
         form.focus(next(blank, next(iter(form.rows))))
 
     def _calibration(self, form: Form) -> None:
@@ -45,6 +47,7 @@ class LabSteps(QTabWidget):
         )
         form.add(FIELDS["pycnometer"], "Serial number", side=register)
         self.standing = form.note()
+        form.add(DETAILS["operator"]._replace(name="calibrated_by", label="Calibrated by"))
         form.heading("Water at three levels: low, middle and high")
         self.water = WeighingGrid(form, "calibration", 3, "water", self._mark)
         form.place(self.water)

@@ -23,6 +23,7 @@ _PROMPTS = {
     "left": "Read the bottom of the meniscus in the left arm, with the pycnometer in the bath.",
     "right": "Read the right arm the same way.",
 }
+_NO_MORE = " If there are no more, press Enter."
 
 
 class WeighingGrid(QWidget):
@@ -32,6 +33,7 @@ class WeighingGrid(QWidget):
         super().__init__()
         self._form, self._group, self._fewest = form, group, fewest
         self._liquid, self._mark = liquid, mark
+        self._needed = 3 if group == "calibration" else 1
         self._lines: list[list[QWidget]] = []
         self._shown = 0
         self._grid = QGridLayout()
@@ -44,8 +46,7 @@ class WeighingGrid(QWidget):
         self.prompt.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.add_button = button("Add a row", self._add_and_focus)
         self.setLayout(column(self._grid, self._message, self.prompt, spacing=6))
-        self._show(fewest)
-        self._prompt_for("empty")
+        self.fit({})
         app = QApplication.instance()
         assert isinstance(app, QApplication)
         app.focusChanged.connect(self._on_focus)
@@ -58,6 +59,7 @@ class WeighingGrid(QWidget):
         """Have as many rows as these texts need."""
         parts = (name.split(".") for name, text in texts.items() if text)
         self._show(max([self._fewest, *(int(p[1]) for p in parts if p[0] == self._group)]))
+        self._prompt_for("empty")
 
     def _show(self, count: int) -> None:
         self._shown = min(count, MOST_ROWS)
@@ -81,6 +83,7 @@ class WeighingGrid(QWidget):
             editor = editor_for(field)
             assert isinstance(editor, Line)
             editor.setProperty("column", name)
+            editor.setProperty("spare", x == 1 and y > self._needed)
             self._grid.addWidget(editor, y, x)
             if self._lines or x > 1:
                 self.setTabOrder(widgets[-1] if x > 1 else self._lines[-1][-1], editor)
@@ -88,14 +91,22 @@ class WeighingGrid(QWidget):
             made = Row(field, editor, self._message)
             if field.kind == "mass":
                 made.accepts = partial(self._take_weight, made, y)
+            elif name == "right":
+                made.accepts = partial(self._make_room_after, y)
             self._form.adopt(made)
         self._lines.append(widgets)
+
+    def _make_room_after(self, y: int) -> bool:
+        """The balance's next line must land in a weight field, so Enter never leaves a full row."""
+        if y == self._shown:
+            self._show(y + 1)
+        return y < MOST_ROWS
 
     def _take_weight(self, made: Row, y: int) -> bool:
         """On Enter, a balance's line becomes the bare weight. A refused one waits to be resent."""
         editor = self._form.line(made.field.name)
         cells = (cell(self._group, y, name).name for name in _TITLES)
-        if y > 1 and not any(map(self._form.value, cells)):
+        if y > self._needed and not any(map(self._form.value, cells)):
             self._form.finished.emit()  # Enter on an empty row: there are no more.
             return False
         try:
@@ -111,7 +122,7 @@ class WeighingGrid(QWidget):
 
     def _on_focus(self, old: QWidget | None, new: QWidget | None) -> None:
         if new is not None and new.parent() is self:
-            self._prompt_for(new.property("column"))
+            self._prompt_for(new.property("column"), new.property("spare"))
 
-    def _prompt_for(self, name: str) -> None:
-        self.prompt.setText(_PROMPTS[name].format(self._liquid))
+    def _prompt_for(self, name: str, spare: bool = False) -> None:
+        self.prompt.setText(_PROMPTS[name].format(self._liquid) + _NO_MORE * spare)

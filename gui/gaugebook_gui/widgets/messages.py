@@ -1,12 +1,14 @@
 """Message boxes and file dialogs. Their text is plain, so a user's own words stay as typed."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QSettings, QStandardPaths, Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from gaugebook.errors import Cancelled, GaugebookError
+from gaugebook.settings import data_folder
 
 PDF = "PDF (*.pdf)"
 SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
@@ -61,27 +63,26 @@ def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
     return True
 
 
-def _pick(dialog: QFileDialog, name: str = "") -> Path:
-    app = QApplication.instance()
-    assert app is not None
+def _pick(dialog: QFileDialog, name: str = "", folder: Path | None = None) -> Path:
+    """The dialog opens in `folder`, or else where the last one ended."""
+    memory = QSettings(str(data_folder() / "dialogs.ini"), QSettings.Format.IniFormat)
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    if not dialog.property("placed"):
-        dialog.setDirectory(app.property(_FOLDER) or documents)
+    places = (str(place) for place in (folder, memory.value(_FOLDER), documents) if place)
+    dialog.setDirectory(next(filter(os.path.isdir, places), os.path.expanduser("~")))
     dialog.selectFile(name)
     accepted, files = dialog.exec(), dialog.selectedFiles()
     dialog.deleteLater()
     if not accepted or not files:
         raise Cancelled
-    if not dialog.property("placed"):
-        app.setProperty(_FOLDER, str(Path(files[0]).parent))
+    if not folder:
+        memory.setValue(_FOLDER, str(Path(files[0]).parent))
     return Path(files[0])
 
 
 def open_path(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path:
-    dialog = QFileDialog(parent, title, str(folder or ""), kinds)
-    dialog.setProperty("placed", bool(folder))
+    dialog = QFileDialog(parent, title, "", kinds)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    return _pick(dialog)
+    return _pick(dialog, "", folder)
 
 
 def save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path:

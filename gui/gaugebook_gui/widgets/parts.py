@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -28,14 +29,26 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     return made
 
 
-def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
+class Button(QPushButton):
+    """Enter presses the button that has the focus, unless it does what cannot be undone."""
+
+    final = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.final:
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
+def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> Button:
     """`role` is primary, or side for one beside a field, which Tab passes over."""
-    made = QPushButton(text)
+    made = Button(text)
     made.setObjectName(role)
     made.setAutoDefault(False)
     made.setToolTip(tip)
-    if role == "side":
-        made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    # A click leaves the cursor in its field, where a balance or the next key expects it.
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus if role == "side" else Qt.FocusPolicy.TabFocus)
     made.clicked.connect(lambda: messages.attempt(made.window(), action))
     return made
 
@@ -96,8 +109,3 @@ def scrolling(content: QWidget) -> QScrollArea:
 def fit_screen(window: QWidget, width: int, height: int) -> None:
     room = window.screen().availableGeometry()
     window.resize(min(width, room.width() - 16), min(height, room.height() - 48))
-
-
-def literal(text: str) -> str:
-    """A user's text for a button or a tab, where & would mark a shortcut."""
-    return text.replace("&", "&&")

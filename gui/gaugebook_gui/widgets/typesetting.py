@@ -124,10 +124,12 @@ class Page:
         for name in dict.fromkeys(step.label for step in others):
             values = (f"{s.value} {s.unit}".strip() for s in others if s.label == name)
             words = f"{name}: {' = '.join(values)}"
-            if x and x + shape(words, SMALL).width > inner:
+            verdict = words[-1].isalpha() and not any(map(str.isdigit, words))
+            style, ink = (STRONG, self.c.text) if verdict else (SMALL, self.c.muted)
+            if x and x + shape(words, style).width > inner:
                 x, self.y = 0, self.y + 18
-            self._put(words, 16 + x, 10**4, SMALL, self.c.muted)
-            x += shape(words, SMALL).width + 22
+            self._put(words, 16 + x, 10**4, style, ink)
+            x += shape(words, style).width + 22
         self.y += 28 if others else 6
         self._box(top, self.y - top, self.c.wash)
         self.y += 8

@@ -191,7 +191,7 @@
       rotate(-35deg, text(size: 130pt, fill: luma(236), bold(p.stamp)))
     },
     footer: text(size: 7pt, fill: grey)[
-      #p.footer #h(1fr) #p.number #h(1em)
+      #p.footer #h(1fr) #if p.fit { p.number } else { get(p.statement, "subject") } #h(1em)
       #if quick [Page 1 of 1] else {
         context [Page #counter(page).get().first() of #counter(page).at(last).first()]
       }
