@@ -44,11 +44,14 @@ def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table
     Voids are left out. Unlike units, bases and directions each get a line of their own.
     """
     totals: dict[tuple[str, ...], Total] = {}
+    spellings: dict[str, str] = {}
     for line in listings:
         if (s := line.summary) is None or not s.weight_unit or line.status == "void":
             continue
         name = s.product_name + " (discharged)" * (s.direction == "discharge")
-        key = (name, line.details.customer * by_customer, s.base, s.unit, s.weight_unit)
+        customer = line.details.customer * by_customer
+        customer = spellings.setdefault(" ".join(customer.casefold().split()), customer)
+        key = (name, customer, s.base, s.unit, s.weight_unit)
         total = totals.get(key) or totals.setdefault(key, Total())
         total.count += 1
         total.volume += Decimal(s.quantity)

@@ -33,7 +33,7 @@ def read_as(field: Field, text: str, mark: Mark, unit: str) -> str:
         return ""
     if given and (field.kind == "density" or not unit):
         unit = given
-    digits = plain(convert(value, given, unit), 4) if given and given != unit else plain(value)
+    digits = plain(convert(value, given, unit), 2) if given and given != unit else plain(value)
     return f"= {digits.replace('.', mark)} {unit}".strip()
 
 

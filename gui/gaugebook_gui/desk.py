@@ -22,7 +22,7 @@ from gaugebook.settings import (
     load_settings,
     save_settings,
 )
-from gaugebook_gui.drafts import Drafts
+from gaugebook_gui.drafts import Draft, Drafts
 
 T = TypeVar("T")
 
@@ -53,6 +53,16 @@ class Desk(QObject):
     @property
     def mark(self) -> Mark:
         return self.settings.decimal_mark or ("," if QLocale().decimalPoint() == "," else ".")
+
+    @property
+    def operator(self) -> str:
+        """Who signed last here, which is offered wherever a name is asked for."""
+        last = self.drafts.get("operator")
+        return last.forms[0].get("operator", "") if last and last.forms else ""
+
+    @operator.setter
+    def operator(self, name: str) -> None:
+        self.drafts.put("operator", Draft([{"operator": name}]))
 
     @property
     def letterhead(self) -> Letterhead:

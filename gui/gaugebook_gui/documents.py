@@ -46,7 +46,9 @@ def of_statement(
 
         return render([page])
 
-    return Document(safe_name(f"{statement.title} {statement.subject}") + ".pdf", draw)
+    return Document(
+        safe_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
+    )
 
 
 def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:

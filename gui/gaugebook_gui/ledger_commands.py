@@ -72,7 +72,9 @@ class LedgerCommands:
         messages.inform(self.window, restored.text)
 
     def _tell(self, verdict: "Verdict") -> None:
-        (messages.warn if verdict.faults else messages.inform)(self.window, verdict.text)
+        (messages.warn if verdict.faults or verdict.void else messages.inform)(
+            self.window, verdict.text
+        )
 
     def verify_ledger(self) -> None:
         from gaugebook.ledger.verify import verify

@@ -98,7 +98,7 @@ class MainWindow(QMainWindow):
         return self.tab
 
     def _on_tab(self) -> None:
-        self.tab.start()
+        self.tab.resume()
         for action in self.form_actions:
             action.setEnabled(isinstance(self.tab, FormTab))
         self.desk.drafts.put(_LAST_TAB, Draft([], self.tabs.currentIndex()))

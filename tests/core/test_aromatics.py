@@ -141,3 +141,9 @@ def test_a_calculator_gets_each_line_of_the_working():
             assert float(step.value) == pytest.approx(eval(formula), rel=1e-8, abs=2e-4), step
             checked += 1
     assert checked >= 9
+
+
+def test_slips_of_the_decimal_mark_and_the_unit_are_pointed_out():
+    assert "If 9280 was meant" in toluene(volume="9.280").notices[0].text
+    assert not toluene(volume="9280.125").notices
+    assert "If it is in kg/m³" in refusal(toluene, density="864.6")["density"]

@@ -133,7 +133,7 @@ def test_verifying_a_pdf(ledger, other, tmp_path):
         True,
     )
     tickets.void(ledger, ticket.record.number, "Wrong", "Checker")
-    assert "VOID" in check_pdf(path, ledger).text
+    assert check_pdf(path, ledger).text.startswith("VOID")
 
 
 def test_a_pdf_whose_figures_do_not_follow_from_its_inputs(cli, tmp_path):
@@ -172,3 +172,9 @@ def test_totals_leave_out_voids_and_keep_unlike_things_apart(ledger):
     rows = {row[4]: row for row in totals_table(search.search(ledger)).rows}
     assert rows.keys() == {"gal at 60 °F", "gal at 68 °F", "L at 15 °C"}
     assert rows["gal at 60 °F"][2:7] == ("2", "18266", "gal at 60 °F", "131794", "131632")
+
+
+def test_totals_take_a_customer_in_any_case_as_one(ledger):
+    for name in ("Acme Poly", "acme  poly"):
+        issue(ledger, customer=name)
+    assert [row[2] for row in totals_table(search.search(ledger)).rows] == ["2"]

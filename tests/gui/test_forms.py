@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLabel, QLineEdit
 
-from gaugebook_gui.widgets.form import Fold
+from gaugebook_gui.widgets.fold import Fold
 from gaugebook_gui.window import TABS
 from support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf_text
 
@@ -101,6 +101,12 @@ def test_a_change_of_units_never_relabels_a_number(user):
     assert user.tab.form.value("density") == "0.871 g/cm³"
 
 
+def test_a_typed_gravity_stays_at_60_f_when_the_units_change(user):
+    user.fill(units="m", product="t", volume=1000, temperature=25, density="0.872 SG")
+    user.tab.form.choice("units").setCurrentIndex(0)
+    assert "Relative density at 60 °F 0.872" in user.result
+
+
 def test_a_change_of_decimal_mark_never_changes_a_number(user):
     user.type("p\n\n9,280\n88.7")
     desk = user.window.desk
@@ -129,8 +135,27 @@ def test_three_temperatures(user):
     user.press("Alt+3")
     user.type("81\n80\n76")
     assert "(81 + 80 + 76) / 3" in user.result
-    user.press("Alt+3")
-    assert user.tab.result.quantities.temperature == 80
+    for agrees, temperature in ((False, 79), (True, 80)):
+        user.agrees = agrees
+        user.press("Alt+3")
+        assert user.tab.result.quantities.temperature == temperature
+
+
+def test_coming_back_to_a_tab_goes_on_where_the_typing_stopped(user):
+    user.type("t\nUTLX 1\n92")
+    user.press("Ctrl+2", "Ctrl+1")
+    user.type("80")
+    assert user.tab.form.value("volume") == "9280"
+
+
+def test_asphalt_goes_to_metric_and_back_unchanged(user):
+    user.press("Ctrl+2")
+    user.menu("Load an example")
+    before = user.result
+    user.fill(units="m")
+    assert "The density is at 60 °F" in user.result
+    user.tab.form.choice("units").setCurrentIndex(0)
+    assert (user.result, user.tab.form.value("density_temperature")) == (before, "")
 
 
 @pytest.mark.parametrize("kind", TABS)

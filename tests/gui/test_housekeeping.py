@@ -1,5 +1,6 @@
 import ctypes
 import io
+import shutil
 import sys
 import threading
 
@@ -17,7 +18,7 @@ from gaugebook_gui import app, tasks, theme
 from gaugebook_gui.crashes import CrashReporter
 from gaugebook_gui.dialogs.guide import PAGES
 from gaugebook_resources import ROOT
-from support import issue, pdf_text
+from support import FIXTURES, issue, pdf_text
 
 
 def test_the_first_run_asks_once(user, home):
@@ -164,3 +165,8 @@ def test_a_missing_system_library_gets_the_install_line(monkeypatch, capsys):
     assert app.main() == 2
     assert "libxcb-cursor.so.0. Install" in (err := capsys.readouterr().err)
     assert "sudo apt install" in err
+
+
+def test_a_version_1_draft_comes_back_with_its_meaning(sit_down, home):
+    shutil.copytree(FIXTURES / "version-1", home)
+    assert "9,133 gal" in sit_down(home, prefix="").result  # It was typed with a decimal comma.

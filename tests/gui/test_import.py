@@ -110,3 +110,11 @@ def test_a_metric_station_reads_bare_numbers_as_metric(user, prepared):
     user.in_next_dialog(lambda dialog: seen.append(dialog.review.lines[0].summary))
     user.press("Ctrl+Shift+V")
     assert (seen[0].unit, seen[0].base) == ("L", "15 °C")
+
+
+def test_a_row_with_a_warning_is_named_before_it_is_issued(user, tmp_path):
+    (path := tmp_path / "odd.csv").write_text(TRAIN.read_text().replace("0.8712", "0.9712"))
+    user.agrees = False
+    review(user, path, lambda dialog: sign_and_issue(user, dialog))
+    assert "Row 3: The density is" in user.said[0]
+    assert not search.search(user.window.desk.ledger)

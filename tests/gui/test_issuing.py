@@ -60,6 +60,16 @@ def test_the_same_readings_again_are_questioned(user):
     assert ("A-000001" in user.said[-1], len(listed(user))) == (True, 1)
 
 
+def test_a_warning_is_asked_about_and_the_name_serves_every_tab(user):
+    user.type("t\nUTLX 1\n29999\n70")
+    user.fill(operator="Gauger", capacity=30000, car_type="i")
+    for user.agrees in (False, True):
+        user.press("Ctrl+Return")
+        assert ("OVER THE LIMIT" in user.said[-1], len(listed(user))) == (True, user.agrees)
+    user.press("Ctrl+2")
+    assert user.tab.form.value("operator") == "Gauger"
+
+
 def test_correcting(user):
     first_ticket(user)
     user.press("Ctrl+4", "Alt+C")
@@ -84,7 +94,7 @@ def test_search_preview_void_and_new_like_this(user, qtbot):
     assert [line.number for line in tab.list.items] == ["A-000001"]
     qtbot.waitUntil(lambda: bool(tab.pdf.data))
     assert "Acme" in pdf_text(tab.pdf.data)
-    user.in_next_dialog(lambda dialog: (user.type("Wrong car\nChecker\n"), user.press("Space")))
+    user.in_next_dialog(lambda dialog: user.type("Wrong car\nChecker\n\n"))
     user.press("Alt+V")
     assert tab.list.cells_at(0)[1] == "VOID"
     user.press("Alt+L")

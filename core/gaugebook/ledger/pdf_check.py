@@ -71,7 +71,7 @@ def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> 
                 raise FileError("the attachment holds no record")
             name = f"Ticket {quoted(record.number)}" if each.entry else "The draft"
             faults = _figures(record) + _page(record, each.entry, pages)
-            standing, in_order = _standing(each, ledger)
+            standing, in_order = _standing(each, ledger, verdict)
         except (GaugebookError, ArithmeticError, ValueError, LookupError) as error:
             verdict.faults.append(f"A record cannot be recalculated: {error}")
             continue
@@ -79,7 +79,8 @@ def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> 
         if not faults:
             verdict.notes.append(f"{name}: the figures agree with a recalculation from its inputs.")
         (verdict.notes if in_order else verdict.faults).append(f"{name} {standing}")
-    verdict.summary = f"{'FAILED' if verdict.faults else 'OK'}. Checked {path.name}."
+    outcome = "VOID: a ticket in it no longer stands" if verdict.void else "OK"
+    verdict.summary = f"{'FAILED' if verdict.faults else outcome}. Checked {path.name}."
     return verdict
 
 
@@ -129,7 +130,7 @@ def _page(record: Record, entry: Entry | None, pages: list[str]) -> list[str]:
     ]
 
 
-def _standing(attached: Attached, ledger: Ledger | None) -> tuple[str, bool]:
+def _standing(attached: Attached, ledger: Ledger | None, verdict: Verdict) -> tuple[str, bool]:
     """What the ledger says of the ticket, and whether that passes."""
     if attached.entry is None:
         return "was never issued.", True
@@ -139,6 +140,7 @@ def _standing(attached: Attached, ledger: Ledger | None) -> tuple[str, bool]:
     void = void_of(ledger, ours.key) if ledger and ours else attached.void
     where = "matches the ledger" if ours else "is not in this ledger, so its origin is unconfirmed"
     if void:
+        verdict.void = True
         where += f". It is VOID since {void.at[:10]}"
         where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
     return where + ".", True

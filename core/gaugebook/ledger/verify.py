@@ -35,11 +35,12 @@ class Gap(Struct, frozen=True):
 
 
 class Verdict(Struct):
-    """`faults` fail the check. `notes` do not."""
+    """`faults` fail the check. `notes` do not, and nor does a sound ticket that is `void`."""
 
     summary: str = ""
     faults: list[str] = []
     notes: list[str] = []
+    void: bool = False
 
     @property
     def text(self) -> str:

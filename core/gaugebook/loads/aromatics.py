@@ -10,6 +10,7 @@ from gaugebook.loads.correction import (
     density_label,
     density_reading,
     grams_steps,
+    unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.numbers import Rounding, rounded, show, significant
@@ -95,7 +96,8 @@ class AromaticCorrection(Correction):
         grams = d1555.grams_per_cm3(field.need(value, label), self._unit)
         if not d1555.LIGHTEST <= grams <= d1555.HEAVIEST:
             same = "" if self._unit == "g/cm³" else f"is {amount(grams, 'g/cm³', 4)}, which "
-            raise field.refuse(value, label, f"{same}is outside the limits of 0.6 to 1.2 g/cm³")
+            reason = f"{same}is outside the limits of 0.6 to 1.2 g/cm³"
+            raise field.refuse(value, label, reason + unit_hint(value, self._unit))
         at = FIELDS["density_temperature"]
         if load.density_temperature is not None:
             # Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.

@@ -10,6 +10,7 @@ from gaugebook.loads.correction import (
     density_label,
     density_reading,
     grams_steps,
+    unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.numbers import rounded, show
@@ -54,8 +55,9 @@ class AsphaltCorrection(Correction):
     def _read_density(self, value: Decimal) -> None:
         load, field, label = self.load, density_field(self._unit), density_label(self._unit)
         grams = d1555.grams_per_cm3(field.need(value, label), self._unit)
+        hint = unit_hint(value, self._unit)
         if grams > HEAVIEST:
-            raise field.refuse(value, label, "is denser than the limit of 1,300 kg/m³")
+            raise field.refuse(value, label, "is denser than the limit of 1,300 kg/m³" + hint)
         if self._unit in ("SG", "API"):
             scale, number = str(self._unit), value
         elif load.units == "us":
@@ -67,7 +69,9 @@ class AsphaltCorrection(Correction):
             limit = f"{scale} {d4311.SCALES[scale].lightest}"
             if scale == "kg/m³" or label:
                 limit = "850 kg/m³" if load.units == "si" else f"{limit}, about 849 kg/m³"
-            raise field.refuse(value, label, f"is lighter than column B, which ends at {limit}")
+            raise field.refuse(
+                value, label, f"is lighter than column B, which ends at {limit}{hint}"
+            )
         if load.column not in (None, column):
             raise refuse(
                 "column",

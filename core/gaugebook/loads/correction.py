@@ -113,6 +113,12 @@ def density_label(unit: DensityUnit) -> str:
     return "" if unit in _DENSITY_FIELDS else unit
 
 
+def unit_hint(value: Decimal, unit: DensityUnit) -> str:
+    """Ends the refusal of a density that would do in the other metric unit."""
+    fits = {"g/cm³": 600 <= value <= 1300, "kg/m³": 600 <= value * 1000 <= 1300}.get(unit)
+    return f". If it is in {'kg/m³' if unit == 'g/cm³' else 'g/cm³'}, say so" if fits else ""
+
+
 def density_reading(value: Decimal, unit: DensityUnit, at: str) -> Step:
     names = {"SG": "Relative density", "API": "API gravity", "lb/gal in air": "Density in air"}
     label = f"{names.get(unit, 'Density in vacuo')} at {at}"

@@ -69,6 +69,9 @@ def _read(
 
 
 def _converted(field: Field, value: Decimal, given: str, unit: str, asphalt: bool) -> Decimal:
+    if asphalt and field.name == "density_temperature" and given != unit:
+        text = f"The density is at {amount(value, given)}, and must be at the base in {unit}."
+        raise refuse(field.name, f"{text} Type it anew, or change the units back.")
     if asphalt and field.kind == "temperature" and given != unit:
         raise refuse(
             field.name,

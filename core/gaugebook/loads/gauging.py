@@ -12,7 +12,7 @@ from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import ASPHALT, FIELDS, Load
 from gaugebook.loads.products import find_product
-from gaugebook.numbers import show
+from gaugebook.numbers import places_of, show
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.statement import Notice
 from gaugebook.units import SYSTEMS, convert
@@ -119,7 +119,12 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
     if reading is None:
         if volume is None and table:
             raise missing(prefix + "gauge", f"{FIELDS[prefix + 'gauge'].label} is missing.")
-        return FIELDS[prefix + "volume"].need(volume, unit), None
+        volume = FIELDS[prefix + "volume"].need(volume, unit)
+        if 1 <= volume < 1000 and places_of(volume) == 3:
+            text = f"The volume was read as {amount(volume, unit)}, with three decimals."
+            meant = f" If {int(volume * 1000)} was meant, type it with no separator."
+            correction.notices.append(Notice(text + meant, warning=True))
+        return volume, None
     field: Field = FIELDS[prefix + "gauge"]
     if table is None:
         raise field.refuse(reading, "", "needs the car's capacity table")

@@ -62,6 +62,8 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
             return product.id, product
     if found := listed(text):
         return found, None
+    if _key(text) == "mx":
+        raise refuse("product", f"Product {quoted(text)} could be m-xylene or mixed-xylenes.")
     if "emuls" in text.casefold():
         raise refuse("product", f"Product {quoted(text)} is outside D4311, which omits emulsions.")
     raise refuse(

@@ -72,7 +72,7 @@ class ReviewModel(QAbstractTableModel):
         if s is None or (x == 3 and not s.in_air):
             return ""
         weight = localize(f"{grouped(s.in_air)} {s.weight_unit}", mark)
-        return s.headline(mark) if x == 2 else weight
+        return (s.headline(mark) if x == 2 else weight) + "  "
 
     def at_fault(self, line: Listing, x: int) -> bool:
         columns, x = self.review.batch.header.columns, x - len(FIXED)

@@ -57,6 +57,7 @@ class ImportDialog(Dialog):
         self.operator = Line()
         self.operator.setAccessibleName("Operator")
         self.operator.setFixedWidth(170)
+        self.operator.put(desk.operator)
         self.operator.complete_from(lambda: search.history(desk.ledger, ["operator"])["operator"])
         self.output = Choice({"one": "One PDF of all", "each": "One PDF each"})
         self.output.setAccessibleName("PDF files")
@@ -183,14 +184,20 @@ class ImportDialog(Dialog):
         except InputError:
             self.operator.setFocus()
             raise
+        doubts = [f"Row {line.row}: {line.note}" for line in review.chosen if line.status != "ok"]
         if left := [str(line.row) for line in review.left_out]:
             rows = ", ".join(left[:_MOST_NAMED]) + " and more" * (len(left) > _MOST_NAMED)
-            text = f"{len(left):,} of the loads will not be issued: row {rows}. Issue the rest?"
-            messages.confirm(self, text, "Issue the rest")
+            doubts.insert(0, f"{len(left):,} of the loads will not be issued: row {rows}.")
+        if doubts:
+            question = f"Issue the {len(review.chosen):,} ticked loads all the same?"
+            messages.confirm(
+                self, localize("\n".join([question, *doubts[:1000]]), desk.mark), "Issue"
+            )
         letterhead, logo = desk.letterhead, desk.logo
         self.numbers += desk.work(
             self, "Issuing", lambda ledger, p: review.issue(ledger, operator, letterhead, logo, p)
         )
+        desk.operator = operator.strip() or desk.operator
         self.model.layoutChanged.emit()
         self._tally()
         self.verdict.setText(

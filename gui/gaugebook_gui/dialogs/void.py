@@ -28,6 +28,7 @@ class VoidDialog(Dialog):
         self.users.setObjectName("problem")
         self.form.add(tickets.REASON)
         self.form.add(FIELDS["operator"], "Your name")
+        self.form.put({"operator": desk.operator})
         self.form.line("operator").complete_from(
             lambda: search.history(desk.ledger, ["operator"])["operator"]
         )
@@ -45,5 +46,6 @@ class VoidDialog(Dialog):
             self.desk.mark,
             lambda: tickets.void(self.desk.ledger, self.number, reason, by),
         )
+        self.desk.operator = by
         self.desk.look_for_changes()
         self.accept()

@@ -28,6 +28,10 @@ class Tab(QWidget):
         """Put the cursor where typing begins."""
         raise NotImplementedError
 
+    def resume(self) -> None:
+        """The tab has come into view."""
+        self.start()
+
     def preview(self) -> None:
         documents.preview(self, self.document(), self.desk.settings.copies)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from msgspec.structs import asdict, replace
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from gaugebook import details
 from gaugebook.details import Details
@@ -12,7 +12,7 @@ from gaugebook.entries import Ticket
 from gaugebook.errors import Cancelled, InputError, Problem, Problems, missing
 from gaugebook.fields import Field
 from gaugebook.ledger import search, tickets
-from gaugebook.numbers import Mark
+from gaugebook.numbers import Mark, localize
 from gaugebook.records import Record, Result, draft
 from gaugebook.retyping import for_other_mark
 from gaugebook_gui import documents
@@ -54,6 +54,7 @@ class FormTab(Tab):
         self.facts = Details()
         self.problems: tuple[Problem, ...] = ()
         self._mark: Mark = desk.mark
+        self._last_edited = ""
         self._history: dict[str, list[str]] | None = None
         self.view = StatementView()
         self.issue_button = button(f"Issue {self.noun}", self.issue, "primary", "Ctrl+Enter")
@@ -124,11 +125,23 @@ class FormTab(Tab):
         if form := self.form_of(name):
             form.focus(name)
 
+    def resume(self) -> None:
+        if (form := self.form_of("operator")) and not form.value("operator") and self.desk.operator:
+            form.put({"operator": self.desk.operator})
+            self.recalculate()
+        if self.has_readings and (last := self._last_edited) and self.form_of(last):
+            self.focus(last)
+            if isinstance(editor := self.focusWidget(), QLineEdit):
+                editor.end(False)
+        else:
+            self.start()
+
     def load(self, texts: Mapping[str, str]) -> None:
         for form in self.forms:
             form.replace_all(texts)
         self.extras = {name: text for name, text in texts.items() if not self.form_of(name)}
         self.old = self.issued = None
+        self._last_edited = ""
         if number := self.extras.get(REPLACES):
             self.old = self.desk.read(lambda ledger: tickets.fetch(ledger, number).record)
             was = f", which says {self.old.summary.headline(self._mark)}" if self.old else ""
@@ -194,7 +207,7 @@ class FormTab(Tab):
     # Keeping up.
 
     def on_edit(self, name: str) -> None:
-        self.issued = None
+        self.issued, self._last_edited = None, name
         self.status.clear()
         self.recalculate()
 
@@ -278,6 +291,9 @@ class FormTab(Tab):
         self.insist(self.problems + tuple(error.problems[0] for error in lacking))
         self.before_issue()
         record, logo, reason = self._draft(), self.desk.logo, texts.get(tickets.REASON.name, "")
+        if warnings := [notice.text for notice in record.statement.notices if notice.warning]:
+            text = localize("\n\n".join(warnings), self._mark)
+            messages.confirm(self, f"{text}\n\nIssue it with this printed on it?", "Issue it")
         if twin := search.already_issued(
             self.desk.ledger, record.fingerprint, record.details.date, but=record.replaces
         ):
@@ -287,7 +303,7 @@ class FormTab(Tab):
             self, "Issuing", lambda ledger, step: tickets.issue(ledger, record, logo, reason, step)
         )
         self.load(self.carried_over(texts))
-        self.issued = ticket.record
+        self.issued, self.desk.operator = ticket.record, record.details.operator
         self.issued_words.setText(
             f"Issued {ticket.record.number} for {getattr(record.details, self.subject)}. "
             "Print it with Ctrl+P, or type the next one."

@@ -24,7 +24,7 @@ class TicketFilter(QWidget):
         super().__init__()
         self.words, self.ends, self._message = Line(), (Line(), Line()), problem_label()
         self.words.setAccessibleName(_WORDS.label)
-        self.words.setPlaceholderText("Search by number, car, customer or product")
+        self.words.setPlaceholderText("Number, car, customer, order or product")
         self.words.edited.connect(self.changed)
         self.period = Choice({"": "All dates", **{name: name for name in periods(date.today())}})
         self.period.setAccessibleName("Period")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 import msgspec
+from msgspec.structs import replace
 
 from gaugebook.documents.car_drawing import section_of, section_svg
 from gaugebook.errors import Problems, missing
@@ -150,6 +151,8 @@ class VolumeTab(FormTab):
             # A number that the old unit refused was typed for the new one.
             old = before["density_unit"]
             form.put({"density": with_unit(FIELDS["density"], form.value("density"), mark, old)})
+        elif name == "density" and form.asphalt:
+            form.put({"density_temperature": ""})
         cited = self.extras.pop(_CITED, "") if name in _DENSITY else ""
         if cited and name == "product":
             form.put({"density": "", "density_temperature": ""})
@@ -159,6 +162,8 @@ class VolumeTab(FormTab):
         settings, mark, units = self.desk.settings, self.desk.mark, texts["units"]
         car, own = self._registered(texts.get("car", "")), self._own
         table = car.table if car else None
+        if car:
+            self.facts = replace(self.facts, car=car.mark)
         if old := self.old:
             was = old.load()
             own = [*own, *filter(None, [was.fitted])]

@@ -1,8 +1,10 @@
 """The form of the Tank car and Asphalt tabs: which fields it has, and which are in view."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 from gaugebook.details import FIELDS as DETAILS
+from gaugebook.errors import InputError
 from gaugebook.fields import Field
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.form import CAR_FIELDS
@@ -11,6 +13,7 @@ from gaugebook.numbers import Mark
 from gaugebook.retyping import read_as, with_unit
 from gaugebook.standards.d1555 import PRODUCTS, Product
 from gaugebook.units import SYSTEMS
+from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import Choice, editor_for
 from gaugebook_gui.widgets.form import Form, Row
 from gaugebook_gui.widgets.parts import button, label
@@ -107,7 +110,10 @@ class VolumeForm(Form):
         return [f"{side}temperature_{level}" for side in _SIDES for level in ("top", "bottom")]
 
     def _toggle_three(self) -> None:
-        if not self.three.isChecked():
+        if not self.three.isChecked() and any(map(self.value, self._levels())):
+            self.three.setChecked(True)
+            messages.confirm(self, "Discard the top and bottom temperatures?", "Discard")
+            self.three.setChecked(False)
             self.put(dict.fromkeys(self._levels(), ""))
         self.edited.emit("three")
         self.focus("temperature_top" if self.three.isChecked() else "temperature")
@@ -134,9 +140,23 @@ class VolumeForm(Form):
                 self.put({name: with_unit(field, text, mark, unit)})
 
     def pin_density_temperature(self, units: str) -> None:
-        at_60 = self.value("density_unit") in _GRAVITIES
-        if self.value("density") and not self.value("density_temperature") and not at_60:
+        """A density is at the base unless it says otherwise, and the units change the base."""
+        at_60 = self._is_gravity
+        if (
+            self.value("density_temperature") == self._density_base(self.value("units"))
+            and not at_60
+        ):
+            self.put({"density_temperature": ""})
+        elif self.value("density") and not self.value("density_temperature") and not at_60:
             self.put({"density_temperature": self._density_base(units)})
+
+    @property
+    def _is_gravity(self) -> bool:
+        """A gravity is at 60 °F in either unit system. A typed unit counts before the list's."""
+        typed = None
+        with suppress(InputError):
+            typed = FIELDS["density"].parse(self.value("density"), ".")[1]
+        return (typed or self.value("density_unit")) in _GRAVITIES
 
     def _density_base(self, units: str) -> str:
         system = SYSTEMS[units]
@@ -162,7 +182,7 @@ class VolumeForm(Form):
             volume.editor.setEnabled(other or not one)
         self.show_row("density_temperature", not self.asphalt)
         system = SYSTEMS[units]
-        at_60 = self.value("density_unit") in _GRAVITIES and not self.asphalt
+        at_60 = self._is_gravity and not self.asphalt
         base = "60 °F" if at_60 else self._density_base(units)
         product = PRODUCTS.get(self.value("product"))
         blanks = {
@@ -183,4 +203,6 @@ class VolumeForm(Form):
                 self.line(name).setPlaceholderText(text)
         self.show_units(self.units_for(units, table), mark)
         echo = read_as(FIELDS["density"], self.value("density"), mark, "")
-        self.tell("density", f"From test report {report}" if report else echo)
+        self.tell(
+            "density", f"From test report {report}" if report else echo.replace("=", "Read as")
+        )

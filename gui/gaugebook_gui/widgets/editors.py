@@ -64,6 +64,12 @@ class Line(QLineEdit):
             self.completer().complete()
         else:
             super().keyPressEvent(event)
+            offers = self.completer() if self._offering else None
+            if offers and (offers.completionCount(), offers.currentCompletion()) == (
+                1,
+                self.text(),
+            ):
+                self._close_offers()  # It has nothing to add, and would swallow the next click.
 
     @property
     def _offering(self) -> bool:

@@ -1,64 +1,21 @@
 """A form built from core's field declarations: label, editor, unit, and the reason if refused."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, partial
-from itertools import pairwise
 
 from msgspec import Struct
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from gaugebook.errors import Problem
 from gaugebook.fields import Field
 from gaugebook.numbers import Mark, localize
 from gaugebook.retyping import read_as
 from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
-from gaugebook_gui.widgets.parts import column, label, row
-from gaugebook_resources import ROOT
+from gaugebook_gui.widgets.fold import Fold
+from gaugebook_gui.widgets.parts import column, label, row, scroll_to
 
 _NUMBER_WIDTH = 128
 _PAUSE_MS = 700
-
-
-@cache
-def _arrow(opened: bool) -> QIcon:
-    return QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png")))
-
-
-class Fold(QWidget):
-    """Rare options under a heading that opens. Folded away, they still count, and it says so."""
-
-    def __init__(self, title: str) -> None:
-        super().__init__()
-        self.title = title
-        self.editors: list[QWidget] = []
-        self.head, self.body = QPushButton(title), QWidget()
-        self.head.setObjectName("fold")
-        self.head.setCheckable(True)
-        self.head.setAutoDefault(False)
-        self.head.toggled.connect(self._toggle)
-        self.setLayout(column(self.head))
-        self.head.setIcon(_arrow(False))
-
-    def _toggle(self, opened: bool) -> None:
-        if self.body.parent() is None:
-            self._attach()
-        self.head.setIcon(_arrow(opened))
-        self.body.setVisible(opened)
-        if opened and self.head.hasFocus():
-            _scroll_to(self)
-
-    def _attach(self) -> None:
-        """The body joins the window when it is first opened, which spares start-up its styling."""
-        layout = self.layout()
-        assert layout is not None
-        layout.addWidget(self.body)
-        for before, after in pairwise([self.head, *self.editors]):
-            self.setTabOrder(before, after)
-
-    def mark_used(self, used: bool) -> None:
-        self.head.setText(self.title + "  ·  in use" * used)
 
 
 class Row(Struct):
@@ -284,13 +241,4 @@ def problem_label() -> QLabel:
 
 def _go_to(editor: QWidget) -> None:
     editor.setFocus(Qt.FocusReason.TabFocusReason)
-    _scroll_to(editor)
-
-
-def _scroll_to(widget: QWidget) -> None:
-    parent = widget.parentWidget()
-    while parent is not None and not isinstance(parent, QScrollArea):
-        parent = parent.parentWidget()
-    if parent is not None:
-        # Later, when a fold that was just opened has its size.
-        QTimer.singleShot(20, widget, partial(parent.ensureWidgetVisible, widget, 0, 60))
+    scroll_to(editor)

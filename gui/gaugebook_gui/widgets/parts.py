@@ -1,8 +1,9 @@
 """Labels, buttons and strips, made the same way everywhere."""
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QFrame,
@@ -109,3 +110,12 @@ def scrolling(content: QWidget) -> QScrollArea:
 def fit_screen(window: QWidget, width: int, height: int) -> None:
     room = window.screen().availableGeometry()
     window.resize(min(width, room.width() - 16), min(height, room.height() - 48))
+
+
+def scroll_to(widget: QWidget) -> None:
+    parent = widget.parentWidget()
+    while parent is not None and not isinstance(parent, QScrollArea):
+        parent = parent.parentWidget()
+    if parent is not None:
+        # Later, when a fold that was just opened has its size.
+        QTimer.singleShot(20, widget, partial(parent.ensureWidgetVisible, widget, 0, 60))
