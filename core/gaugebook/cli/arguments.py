@@ -229,7 +229,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser = Parser(prog="gaugebook", description="With no command, the window opens.")
     parser.add_argument("--version", action="version", version=f"Gaugebook {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for add in (_calculations, _batch, _tickets, _registers):
+    # Declaring every flag takes longer than most commands do.
+    only = {"batch": _batch, "tickets": _tickets, "tank-car": _calculations}.get(words[0])
+    for add in [only] if only else [_calculations, _batch, _tickets, _registers]:
         add(commands)
     p = _command(commands, "self-check", "calculate:self_check", "Validate against the standards")
     p.file("pdf", "Where the record goes; the data folder unless given")

@@ -11,9 +11,9 @@ SHORTHANDS = (*_GRAVITIES, "outage", "innage", "opening_outage", "opening_innage
 
 def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> dict[str, str]:
     """The texts under the form's own names."""
-    texts = {name: text for name, text in texts.items() if text.strip()}
     if texts.keys().isdisjoint(SHORTHANDS):
-        return texts
+        return dict(texts)
+    texts = {name: text for name, text in texts.items() if text.strip()}
     if len(given := [name for name in ("density", *_GRAVITIES) if name in texts]) > 1:
         values = " and ".join(f"{name} {quoted(texts[name])}" for name in given)
         raise refuse("density", f"Only one density may be given, not {values}.")
