@@ -49,8 +49,11 @@ def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table
         if (s := line.summary) is None or not s.weight_unit or line.status == "void":
             continue
         name = s.product_name + " (discharged)" * (s.direction == "discharge")
-        customer = line.details.customer * by_customer
-        customer = spellings.setdefault(" ".join(customer.casefold().split()), customer)
+        if (customer := line.details.customer * by_customer) not in spellings:
+            spellings[customer] = spellings.setdefault(
+                " ".join(customer.casefold().split()), customer
+            )
+        customer = spellings[customer]
         key = (name, customer, s.base, s.unit, s.weight_unit)
         total = totals.get(key) or totals.setdefault(key, Total())
         total.count += 1

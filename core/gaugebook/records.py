@@ -1,6 +1,7 @@
 """A record freezes a result with its inputs, and with all else that its page needs."""
 
 from decimal import Decimal
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import msgspec
@@ -132,7 +133,7 @@ def summarize(result: Result) -> Summary:
         product_name=q.correction.name,
         quantity=plain(reported(q.net, load)),
         unit=system.volume,
-        base=f"{plain(q.correction.base.normalize(CONTEXT))} {system.temperature}",
+        base=_base_name(q.correction.base, system.temperature),
         observed=plain(q.observed, 4),
         temperature=plain(q.temperature),
         vcf=plain(q.vcf, 10),
@@ -143,6 +144,11 @@ def summarize(result: Result) -> Summary:
         direction=q.direction or "",
         cites=load.lab.number if load.lab else "",
     )
+
+
+@lru_cache(maxsize=16)
+def _base_name(base: Decimal, unit: str) -> str:
+    return f"{plain(base.normalize(CONTEXT))} {unit}"
 
 
 def fingerprint(result: Result, details: Details) -> str:

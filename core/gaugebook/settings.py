@@ -11,6 +11,7 @@ from msgspec import Struct
 from gaugebook.errors import FileError
 from gaugebook.files.disk import make_folder, read_json, write_bytes, write_json
 from gaugebook.hashing import sha256
+from gaugebook.loads.load import Load
 from gaugebook.numbers import Mark, Ties
 from gaugebook.records import Letterhead, Paper
 from gaugebook.standards.d3505 import Basis
@@ -40,8 +41,9 @@ class Settings(Struct, frozen=True, kw_only=True):
     columns: dict[str, str] = {}
 
     def rounding(self) -> dict[str, str]:
-        """The rounding settings, as the form texts that they stand in for."""
-        return {name: getattr(self, name) for name in ("ties", "decimals", "factor_decimals")}
+        """The rounding settings that differ from a load's own defaults, as form texts."""
+        chosen = {name: getattr(self, name) for name in ("ties", "decimals", "factor_decimals")}
+        return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
 
 
 def data_folder() -> Path:

@@ -186,6 +186,8 @@ class Batch:
     def _number(self, field: Field, column: Column, cell: Cell, text: str) -> Reading:
         if isinstance(cell, date | bool):
             raise refuse(field.name, f"{field.label} {quoted(text)} is not a number.")
+        if not isinstance(cell, str) and not column.at and field.kind != "density":
+            return Reading(f"{text} {column.unit}".rstrip(), column.unit)  # It is in no doubt.
         mark = self.mark if isinstance(cell, str) else "."
         if isinstance(cell, str) and field.name in ("density", "specific_gravity"):
             mark = density_mark(text, column.unit)

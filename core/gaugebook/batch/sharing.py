@@ -21,23 +21,30 @@ def shared_map(work: Callable[[int], T], numbers: Sequence[int], kind: Any) -> l
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
     if (count := min(cores, _MOST_CORES, len(numbers) // _FEWEST_EACH)) < 2:
         return list(map(work, numbers))
-    import multiprocessing
-
-    def send(part: Sequence[int], pipe: Any) -> None:
-        pipe.send_bytes(msgspec.msgpack.encode(list(map(work, part))))
-
     edges = [len(numbers) * i // count for i in range(count + 1)]
     own, *others = (numbers[start:end] for start, end in pairwise(edges))
-    forks, pipes = multiprocessing.get_context("fork"), []
-    for part in others:
-        ours, theirs = forks.Pipe(duplex=False)
-        forks.Process(target=send, args=(part, theirs), daemon=True).start()
-        theirs.close()
-        pipes.append(ours)
+    helpers = [_fork(work, part) for part in others]
     results = list(map(work, own))
-    for part, pipe in zip(others, pipes, strict=True):
-        try:
-            results += msgspec.msgpack.decode(pipe.recv_bytes(), type=list[kind])
-        except (EOFError, OSError):  # The helper died, so its share is done here.
+    for part, (process, pipe) in zip(others, helpers, strict=True):
+        with open(pipe, "rb") as answer:
+            data = answer.read()
+        if os.waitpid(process, 0)[1]:  # The helper failed, so its share is done here.
             results += map(work, part)
+        else:
+            results += msgspec.msgpack.decode(data, type=list[kind])
     return results
+
+
+def _fork(work: Callable[[int], object], part: Sequence[int]) -> tuple[int, int]:
+    """A helper's process and the pipe that it answers on."""
+    ours, theirs = os.pipe()
+    if process := os.fork():
+        os.close(theirs)
+        return process, ours
+    try:
+        os.close(ours)
+        with open(theirs, "wb") as answer:
+            answer.write(msgspec.msgpack.encode(list(map(work, part))))
+        os._exit(0)
+    finally:
+        os._exit(1)

@@ -16,8 +16,8 @@ _DIMENSION = re.compile(rb'dimension ref="(?:[A-Z]+[0-9]+:)?([A-Z]+)([0-9]+)"')
 # A place past column Z or row 99,999. Short of both, a sheet is well within the limits.
 _FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2,}[0-9]|[A-Za-z]?[0-9]{6})""")
 _PLACES = re.compile(rb"""r=["']([A-Za-z]*)([0-9]+)""")
-# The end of a formula's tag, or an error's type. A pattern would take longer to find them.
-_DOUBTS = (b"f>", b"f/>", b"<f ", b":f ", b'"e"', b"'e'")
+# The start of a formula's tag, or an error's type. A pattern would take longer to find them.
+_DOUBTS = (b"<f", b":f", b'"e"', b"'e'")
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLACE = re.compile(rb"""\br=["']([A-Z]+)([0-9]+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")

@@ -40,12 +40,10 @@ class AromaticCorrection(Correction):
         self._base_f = self._weight_f = self._density_f = SIXTY
         self._measured: Decimal | None = None
         self._unit: DensityUnit = load.density_unit or "g/cm³"
-        with problems:
-            if load.base is not None:
-                self.base = load.base
-            self._base_f = self._fahrenheit(FIELDS["base"], self.base)
-            if load.units == "si":
-                self.weight_base, self._weight_f = self.base, self._base_f
+        # Every listed product is liquid at 60 °F, so that base needs no check.
+        if load.base is not None or load.units == "si" or product.origin:
+            with problems:
+                self._read_base()
         with problems:
             self._read_density()
         if load.purity is not None:
@@ -54,6 +52,13 @@ class AromaticCorrection(Correction):
         if load.column:
             with problems:
                 raise refuse("column", f"Column {load.column} applies to asphalt only.")
+
+    def _read_base(self) -> None:
+        if self.load.base is not None:
+            self.base = self.load.base
+        self._base_f = self._fahrenheit(FIELDS["base"], self.base)
+        if self.load.units == "si":
+            self.weight_base, self._weight_f = self.base, self._base_f
 
     def _fahrenheit(self, field: Field, value: Decimal) -> Decimal:
         t = d1555.checked_fahrenheit(self.product, field, value, self.system.temperature)
