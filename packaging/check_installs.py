@@ -17,6 +17,7 @@ from pathlib import Path
 from pypdf import PdfReader
 
 import bundle
+from benchmarks.batch import write_loads
 from gaugebook import __version__
 from gaugebook_resources import ROOT
 
@@ -86,7 +87,8 @@ def use(programs: Path, place: Path) -> None:
     expect(command("self-check"), "Passed")
     train = shutil.copy(ROOT / "examples" / "train.csv", place)
     expect(command("batch", train, "--issue", "--out", place / "out.xlsx"), "8 issued")
-    expect(command("batch", place / "out.xlsx", "--json", "--units", "us"), "9132.849")
+    write_loads(place / "loads.xlsx", 4)
+    expect(command("batch", place / "loads.xlsx"), "4 ok")
 
 
 def check_bundle(place: Path) -> None:

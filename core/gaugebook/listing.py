@@ -124,6 +124,7 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
                 f"Temperature ({base[-2:]})",
                 f"Net volume ({unit} at {base})",
                 f"Net volume unrounded ({unit} at {base})",
+                f"Density used, in vacuo (g/cm³ at {'60 °F' if unit == 'gal' else base})",
                 f"Weight in vacuo ({weight})",
                 f"Weight in air ({weight})",
             ]
@@ -137,7 +138,8 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
         if s:
             row += [s.product_name, s.direction, Figure(s.vcf)]
             row += [""] * (starts[s.unit, s.base] - len(row))
-            figures = (s.observed, s.temperature, s.quantity, s.unrounded, s.in_vacuo, s.in_air)
+            figures = [s.observed, s.temperature, s.quantity, s.unrounded]
+            figures += [s.density, s.in_vacuo, s.in_air]
             row += map(Figure, figures if s.weight_unit else [s.quantity])
         return [*row, *[""] * (len(header) - len(row)), line.note]
 

@@ -48,6 +48,7 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
     temperature: str = ""
     vcf: str = ""
     unrounded: str = ""
+    density: str = ""
     in_vacuo: str = ""
     in_air: str = ""
     weight_unit: str = ""
@@ -138,6 +139,7 @@ def summarize(result: Result) -> Summary:
         temperature=plain(q.temperature),
         vcf=plain(q.vcf, 10),
         unrounded=plain(rounded(q.net, 6)),
+        density=plain(q.correction.density, 9) if q.correction.density else "",
         in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
         in_air="" if q.in_air is None else plain(reported(q.in_air, load)),
         weight_unit=system.weight,

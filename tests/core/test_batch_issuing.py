@@ -94,6 +94,7 @@ def test_xlsx_has_real_numbers_and_dates_and_text_stays_text(cli, risky, tmp_pat
     assert [(c.value, c.data_type) for c in columns["Customer"]] == [(t, "s") for t in RISKY]
     assert columns["Load date"][0].value == datetime(2026, 11, 12)
     assert columns["Net volume (gal at 60 °F)"][0].value == 9133
+    assert columns["Density used, in vacuo (g/cm³ at 60 °F)"][0].value == 0.86456
 
 
 def test_csv_opens_rightly_in_excel(cli, risky, tmp_path, home):
