@@ -99,7 +99,7 @@ def check_bundle(place: Path) -> None:
     expect(names, "libxcb-cursor", "libxkbcommon-x11", "gaugebook.desktop", "LGPL-3", "OFL.txt")
     use(folder, place)
     # The script is only compiled here. On Windows it packs the Windows bundle.
-    bundle.installer(folder / "licences", place / "setup.exe")
+    bundle.installer(folder / "licences", place / "gaugebook-setup.exe")
 
 
 def check_package(place: Path, source: str | Path) -> None:
