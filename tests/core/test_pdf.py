@@ -7,6 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from gaugebook import draft_pdf, read_capacity_table, tank_car
+from gaugebook.documents.pages import qr_text
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.entries import Ticket
 from gaugebook.files.disk import safe_name
@@ -129,3 +130,9 @@ def test_a_failed_save_says_why_and_leaves_the_earlier_file(
 def test_file_names_suit_windows():
     assert safe_name('../a:b*c?"<>|\\. ') == "_a_b_c_"
     assert safe_name("NUL.txt") == "_NUL.txt"
+
+
+def test_the_qr_code_has_the_key_figures(ledger):
+    ticket = tickets.issue(ledger, a_draft())
+    figures = ["9133 gal at 60 F", "65897 lb vacuo", "65816 lb air", ticket.entry.check_code]
+    assert qr_text(ticket).splitlines()[1:] == ["DEMX 1", "p-xylene", *figures]
