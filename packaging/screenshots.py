@@ -151,7 +151,7 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
     factors.refresh("")
     camera.take(factors, "factors", False)
     camera.take(SettingsDialog(window, desk), "settings", False)
-    if camera.everything and (Path(__file__).parents[1] / "docs" / "gauger.md").exists():
+    if camera.everything:
         guide = GuideWindow(window)
         guide.open_page("gauger.md")
         camera.take(guide, "guide", False)

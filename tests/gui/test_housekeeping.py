@@ -170,3 +170,13 @@ def test_a_missing_system_library_gets_the_install_line(monkeypatch, capsys):
 def test_a_version_1_draft_comes_back_with_its_meaning(sit_down, home):
     shutil.copytree(FIXTURES / "version-1", home)
     assert "9,133 gal" in sit_down(home, prefix="").result  # It was typed with a decimal comma.
+
+
+def test_a_ruined_ledger_is_restored_from_the_window(sit_down, home):
+    shutil.copytree(FIXTURES / "version-1", home)
+    (home / "ledger.sqlite").write_bytes(b"junk" * 999)
+    user = sit_down(home, prefix="")
+    user.paths.append(shutil.copy(FIXTURES / "version-1" / "ledger.sqlite", home.parent))
+    user.menu("Restore")
+    user.press("Ctrl+4")
+    assert (len(user.tab.list.items), user.window.alert.text()) == (12, "")

@@ -87,6 +87,7 @@ def test_a_dropped_file_opens_for_review(user, qtbot):
     data.setUrls([QUrl.fromLocalFile(TRAIN)])
     user.in_next_dialog(lambda dialog: seen.append(statuses(dialog)))
     keys = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+    assert not user.tab.form.line("car").acceptDrops()
     user.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
     qtbot.waitUntil(lambda: seen == [["ok"] * 8])
 

@@ -21,6 +21,7 @@ class Line(QLineEdit):
 
     def __init__(self) -> None:
         super().__init__()
+        self.setAcceptDrops(False)  # A dropped file is for the window, not a text to insert.
         self._offers: Callable[[], Sequence[str]] | None = None
         self._model: QStringListModel | None = None
         self.textEdited.connect(self.edited)
@@ -96,6 +97,7 @@ class Lines(QPlainTextEdit):
 
     def __init__(self) -> None:
         super().__init__(tabChangesFocus=True)
+        self.setAcceptDrops(False)
         self.setFixedHeight(68)
         self.textChanged.connect(self.edited)
 
