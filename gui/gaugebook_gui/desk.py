@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.errors import FileError, GaugebookError, LedgerError
 from gaugebook.files.disk import set_aside
+from gaugebook.ledger import search
 from gaugebook.ledger.store import Ledger
 from gaugebook.numbers import Mark
 from gaugebook.progress import Progress
@@ -25,6 +26,7 @@ from gaugebook.settings import (
 from gaugebook_gui.drafts import Draft, Drafts
 
 T = TypeVar("T")
+COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
 
 
 class Desk(QObject):
@@ -40,6 +42,8 @@ class Desk(QObject):
         self.alerts: dict[str, str] = {}
         self._ledger: Ledger | None = None
         self._size, self._away = 0, False
+        self._history: dict[str, list[str]] | None = None
+        self.ledger_changed.connect(self._forget_history)
         try:
             self.settings = load_settings(home)
         except FileError:
@@ -101,16 +105,22 @@ class Desk(QObject):
             self.alerts[topic] = text
             self.alerts_changed.emit()
 
-    def read(
-        self,
-        query: Callable[[Ledger], T],
-    ) -> T | None:
+    def read(self, query: Callable[[Ledger], T]) -> T | None:
         """A query that a form can do without: the calculators work even if the ledger does not."""
         try:
             return query(self.ledger)
         except GaugebookError as error:
             self.alert("ledger", str(error))
             return None
+
+    def history(self, name: str) -> list[str]:
+        """What one of the `COMPLETED` fields held on recent tickets."""
+        if self._history is None:
+            self._history = self.read(lambda ledger: search.history(ledger, COMPLETED))
+        return (self._history or {}).get(name, [])
+
+    def _forget_history(self) -> None:
+        self._history = None
 
     def work(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
         """Run a job off the GUI thread, on a connection of its own."""

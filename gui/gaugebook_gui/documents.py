@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.entries import Ticket
 from gaugebook.files.disk import safe_name, write_bytes
+from gaugebook.progress import Progress
 from gaugebook.statement import Statement
 from gaugebook_gui.desk import Desk
 from gaugebook_gui.widgets import messages
@@ -54,7 +55,7 @@ def of_statement(
 def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
     from gaugebook_gui import tasks
 
-    def job(progress: Callable[[int, int], None]) -> bytes:
+    def job(progress: Progress) -> bytes:
         data = document.draw(copies if document.has_copies else ())
         progress(1, 1)
         return data

@@ -34,6 +34,7 @@ class Drafts(QObject):
         self._writer: ThreadPoolExecutor | None = None
         self._writing: Future[None] | None = None
         self._dirty = False
+        self.failure = ""  # Why the last write failed, if it did.
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._tick)
         try:
@@ -71,7 +72,8 @@ class Drafts(QObject):
         writing, self._writing = self._writing, None
         if writing:
             error = writing.exception()
-            self._complain(f"What you type is not being saved. {error}" if error else "")
+            self.failure = f"What you type is not being saved. {error}" if error else ""
+            self._complain(self.failure)
 
     def flush(self) -> None:
         self._timer.stop()

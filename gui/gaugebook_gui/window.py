@@ -132,8 +132,8 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.desk.drafts.flush()
-        lost = self.desk.alerts.get("drafts", "")
-        if "not being saved" in lost and not messages.attempt(
+        lost = self.desk.drafts.failure
+        if lost and not messages.attempt(
             self, lambda: messages.confirm(self, f"{lost} Close all the same?", "Close")
         ):
             event.ignore()

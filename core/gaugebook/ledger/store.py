@@ -89,9 +89,8 @@ class Ledger:
                 self.db.text_factory = lambda data: data.decode("utf-8", "replace")
                 version = version_of(self.db, self.path)
                 self.db.execute("PRAGMA synchronous = EXTRA")
-                self.db.execute(
-                    "PRAGMA cache_size = -24000"
-                )  # Holds the index that a search scans.
+                # Large enough for the index that a search scans.
+                self.db.execute("PRAGMA cache_size = -24000")
                 if version < len(schema.MIGRATIONS):
                     self._migrate(version)
             except BaseException:

@@ -14,7 +14,6 @@ from gaugebook.loads.capacity import Car
 from gaugebook.loads.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
 from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.numbers import Mark
-from gaugebook.retyping import with_unit
 from gaugebook_gui import tasks
 from gaugebook_gui.desk import Desk
 from gaugebook_gui.dialogs.register import RegisterDialog
@@ -102,8 +101,7 @@ class CarsDialog(RegisterDialog[Car]):
         form, mark = self.form, self.desk.mark
         numbers = [FIELDS[name] for name in CAR_FIELDS if FIELDS[name].numeric]
         if field == "units":
-            for f in numbers:
-                form.put({f.name: with_unit(f, form.value(f.name), mark, unit_of(f, self._units))})
+            form.write_units({f.name: unit_of(f, self._units) for f in numbers}, mark)
             self._units = form.value("units")
         if self._sheets and field not in (*CAR_FIELDS, "mark"):
             self._read_table()

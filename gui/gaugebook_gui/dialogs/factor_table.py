@@ -8,7 +8,6 @@ from gaugebook.ledger.registers import own_products
 from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
 from gaugebook.loads.form import read_load
 from gaugebook.loads.load import ASPHALT, FIELDS
-from gaugebook.retyping import with_unit
 from gaugebook.statement import Statement
 from gaugebook.units import SYSTEMS
 from gaugebook_gui import documents
@@ -55,7 +54,7 @@ class FactorTableDialog(Dialog):
     def refresh(self, field: str) -> None:
         form, mark, unit = self.form, self.desk.mark, SYSTEMS[self._units].temperature
         if field == "units":
-            form.put({f.name: with_unit(f, form.value(f.name), mark, unit) for f in _TEMPERATURES})
+            form.write_units({f.name: unit for f in _TEMPERATURES}, mark)
             self._units = form.value("units")
         system, asphalt = SYSTEMS[self._units], form.value("product") == ASPHALT
         form.set_shown("column", asphalt)

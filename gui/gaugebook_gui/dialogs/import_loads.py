@@ -15,7 +15,6 @@ from gaugebook.errors import GaugebookError, InputError, quoted
 from gaugebook.files.cells import Sheet
 from gaugebook.files.export import write_table
 from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger import search
 from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.listing import spreadsheet, totals_table
@@ -58,7 +57,7 @@ class ImportDialog(Dialog):
         self.operator.setAccessibleName("Operator")
         self.operator.setFixedWidth(170)
         self.operator.put(desk.operator)
-        self.operator.complete_from(lambda: search.history(desk.ledger, ["operator"])["operator"])
+        self.operator.complete_from(lambda: desk.history("operator"))
         self.output = Choice({"one": "One PDF of all", "each": "One PDF each"})
         self.output.setAccessibleName("PDF files")
         self.output.setFixedWidth(140)

@@ -6,7 +6,7 @@ from gaugebook.errors import FileError, InputError, Problem, Problems, missing
 from gaugebook.fields import Field
 from gaugebook.files.points import points_text, read_points, read_typed_points
 from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import PRODUCTS
+from gaugebook.ledger.registers import PRODUCTS, own_products
 from gaugebook.loads.fitting import NAME, Component, Fit, blend, fit_points, fit_statement
 from gaugebook.standards import d1555
 from gaugebook.units import SYSTEMS
@@ -67,7 +67,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         return strip(*editors)
 
     def listed(self) -> list[str]:
-        return [fit.product.name for fit in PRODUCTS.current(self.desk.ledger).values()]
+        return [product.name for product in own_products(self.desk.ledger)]
 
     def fill(self, name: str, item: Fit | None) -> None:
         unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature

@@ -29,9 +29,7 @@ class VoidDialog(Dialog):
         self.form.add(tickets.REASON)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": desk.operator})
-        self.form.line("operator").complete_from(
-            lambda: search.history(desk.ledger, ["operator"])["operator"]
-        )
+        self.form.line("operator").complete_from(lambda: desk.history("operator"))
         void = button("&Void it", self.void, "primary")
         self.form.finished.connect(void.setFocus)
         self.lay_out(

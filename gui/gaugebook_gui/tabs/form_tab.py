@@ -16,7 +16,7 @@ from gaugebook.numbers import Mark, localize
 from gaugebook.records import Record, Result, draft
 from gaugebook.retyping import for_other_mark
 from gaugebook_gui import documents
-from gaugebook_gui.desk import Desk
+from gaugebook_gui.desk import COMPLETED, Desk
 from gaugebook_gui.documents import Document
 from gaugebook_gui.drafts import Draft
 from gaugebook_gui.tabs.base import Tab
@@ -28,7 +28,6 @@ from gaugebook_gui.widgets.statement_view import StatementView
 Texts = dict[str, str]
 FORM_WIDTH = 500
 REPLACES = "replaces"
-_COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
 
 
 class FormTab(Tab):
@@ -55,7 +54,6 @@ class FormTab(Tab):
         self.problems: tuple[Problem, ...] = ()
         self._mark: Mark = desk.mark
         self._last_edited = ""
-        self._history: dict[str, list[str]] | None = None
         self.view = StatementView()
         self.issue_button = button(f"Issue {self.noun}", self.issue, "primary", "Ctrl+Enter")
         self.issue_button.final = True
@@ -85,7 +83,7 @@ class FormTab(Tab):
         layout.setStretch(0, 1)
         for form in self.forms:
             form.edited.connect(self.on_edit)
-            for name in form.rows.keys() & _COMPLETED:
+            for name in form.rows.keys() & COMPLETED:
                 form.line(name).complete_from(partial(self.offers, name))
         self.desk.settings_changed.connect(self._on_settings)
         self.desk.ledger_changed.connect(self.on_ledger)
@@ -200,9 +198,7 @@ class FormTab(Tab):
         self.load(self.carried_over(self.texts()))
 
     def offers(self, name: str) -> list[str]:
-        if self._history is None:
-            self._history = self.desk.read(lambda ledger: search.history(ledger, _COMPLETED))
-        return (self._history or {}).get(name, [])
+        return self.desk.history(name)
 
     # Keeping up.
 
@@ -212,7 +208,6 @@ class FormTab(Tab):
         self.recalculate()
 
     def on_ledger(self) -> None:
-        self._history = None
         if (shown := self.issued) and self.desk.read(
             lambda ledger: tickets.void_of(ledger, shown.number)
         ):

@@ -172,7 +172,8 @@ class LabTab(FormTab):
         return [product.name for product in (*PRODUCTS.values(), *self.book.products)]
 
     def _known(self) -> Pycnometer | None:
-        return self.book.pycnometers.get(searchable(self.texts().get("pycnometer", "")))
+        serial = self.steps.forms[CALIBRATION].value("pycnometer")
+        return self.book.pycnometers.get(searchable(serial))
 
     def open_register(self) -> None:
         PycnometersDialog(self, self.desk).run()

@@ -19,7 +19,6 @@ from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.scale import DEFAULT_TOLERANCE
 from gaugebook.numbers import localize, typed
 from gaugebook.records import Record
-from gaugebook.retyping import with_unit
 from gaugebook.standards.d1555 import Product
 from gaugebook_gui import documents, theme
 from gaugebook_gui.desk import Desk
@@ -131,9 +130,10 @@ class VolumeTab(FormTab):
         texts["three"] = "yes" * bool(texts["temperature_top"])
         if car := self._registered(record.details.car):
             # What the register still says is left to it, and so follows a change of car.
-            known = read_load(car_texts(car, load.units, mark), Problems(), mark, load.table)
+            registered = car_texts(car, load.units, mark)
+            known = read_load(registered, Problems(), mark, load.table)
             same = [name for name in FIELDS if getattr(known, name) == getattr(load, name)]
-            texts |= dict.fromkeys(car_texts(car, load.units, mark).keys() & same, "")
+            texts |= dict.fromkeys(registered.keys() & same, "")
         if load.tolerance == self.desk.settings.tolerance:
             texts["tolerance"] = ""
         if load.lab:
@@ -149,8 +149,7 @@ class VolumeTab(FormTab):
             form.pin_units(before["units"], self._table, mark)
         elif name == "density_unit" and not any(p.field == "density" for p in self.problems):
             # A number that the old unit refused was typed for the new one.
-            old = before["density_unit"]
-            form.put({"density": with_unit(FIELDS["density"], form.value("density"), mark, old)})
+            form.write_units({"density": before["density_unit"]}, mark)
         elif name == "density" and form.asphalt:
             form.put({"density_temperature": ""})
         cited = self.extras.pop(_CITED, "") if name in _DENSITY else ""

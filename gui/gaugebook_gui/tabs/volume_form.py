@@ -10,7 +10,7 @@ from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.form import CAR_FIELDS
 from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.numbers import Mark
-from gaugebook.retyping import read_as, with_unit
+from gaugebook.retyping import read_as
 from gaugebook.standards.d1555 import PRODUCTS, Product
 from gaugebook.units import SYSTEMS
 from gaugebook_gui.widgets import messages
@@ -76,9 +76,8 @@ class VolumeForm(Form):
 
     def _gauging(self, side: str) -> None:
         for name in ("gauge", "volume", "temperature_top", "temperature", "temperature_bottom"):
-            title = name.removeprefix("temperature_").capitalize() if side else ""
             three = self.three if side + name == "temperature" else None
-            self.add(FIELDS[side + name], title, side=three)
+            self.add(FIELDS[side + name], side=three)
 
     def _options(self) -> None:
         self.fold("Opening gauge: a heel or a partial discharge")
@@ -136,8 +135,8 @@ class VolumeForm(Form):
         """Write out the units that bare numbers were typed in, before those units change."""
         for name, unit in self.units_for(units, table).items():
             field = self.rows[name].field
-            if field.kind != "percent" and kind in ("", field.kind) and (text := self.value(name)):
-                self.put({name: with_unit(field, text, mark, unit)})
+            if field.kind != "percent" and kind in ("", field.kind):
+                self.write_units({name: unit}, mark)
 
     def pin_density_temperature(self, units: str) -> None:
         """A density is at the base unless it says otherwise, and the units change the base."""

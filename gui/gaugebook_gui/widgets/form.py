@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from gaugebook.errors import Problem
 from gaugebook.fields import Field
 from gaugebook.numbers import Mark, localize
-from gaugebook.retyping import read_as
+from gaugebook.retyping import read_as, with_unit
 from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
 from gaugebook_gui.widgets.fold import Fold
 from gaugebook_gui.widgets.parts import column, label, row, scroll_to
@@ -163,6 +163,12 @@ class Form(QWidget):
         """For a row that the caller does not read while it is hidden."""
         if (holder := self.rows[name].holder) and holder.isHidden() == shown:
             holder.setVisible(shown)
+
+    def write_units(self, units: Mapping[str, str], mark: Mark) -> None:
+        """Write these units after the bare numbers, which then outlast a change of units."""
+        for name, unit in units.items():
+            if text := self.value(name):
+                self.put({name: with_unit(self.rows[name].field, text, mark, unit)})
 
     def show_units(self, units: Mapping[str, str], mark: Mark) -> None:
         """Write each number's unit, or how the number was read, and mark the folds in use."""

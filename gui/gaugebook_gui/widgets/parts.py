@@ -31,7 +31,7 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
 
 
 class Button(QPushButton):
-    """Enter presses the button that has the focus, unless it does what cannot be undone."""
+    """Enter presses the button that has the focus, unless the button is marked `final`."""
 
     final = False
 

@@ -38,7 +38,6 @@ class StatementView(QAbstractScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(340)
         self.verticalScrollBar().setSingleStep(24)
-        self.statement: Statement | None = None
         self._compose: Callable[[Page], None] = lambda page: None
         self._page: Page | None = None
 
@@ -48,7 +47,7 @@ class StatementView(QAbstractScrollArea):
     def show_statement(
         self, statement: Statement, mark: Mark, drawing: Drawing | None = None
     ) -> None:
-        shown, self.statement = displayed(statement, mark), statement
+        shown = displayed(statement, mark)
         self._show(as_text(statement, mark), lambda page: page.statement(shown, mark, drawing))
 
     def show_problems(self, problems: Sequence[Problem], mark: Mark, hint: str = "") -> None:
@@ -64,7 +63,6 @@ class StatementView(QAbstractScrollArea):
             page.y += 14
             page.paragraph(hint, BODY, page.c.muted)
 
-        self.statement = None
         self._show("\n".join([title, *lines]), compose)
 
     def _show(self, text: str, compose: Callable[[Page], None]) -> None:
