@@ -227,7 +227,6 @@ class FormTab(Tab):
     def recalculate(self) -> None:
         texts, problems = self.texts(), Problems()
         self.sheets[self.current] = texts
-        self.keep_draft()
         self.result, self.problems = None, ()
         self.facts = details.read_details(texts, problems)
         try:
@@ -236,6 +235,8 @@ class FormTab(Tab):
             self.problems = error.problems
             if not self.issued:
                 self.view.show_problems(self.problems, self._mark, self.hint)
+        finally:
+            self._keep_draft()
         for form in self.forms:
             form.show_problems(self.problems, self._mark)
         if self.issued:
@@ -243,7 +244,9 @@ class FormTab(Tab):
         self._issued_banner.setVisible(bool(self.issued))
         self.issue_button.setEnabled(not self.issued)
 
-    def keep_draft(self) -> None:
+    def _keep_draft(self) -> None:
+        """After calculating, which may write into the form: a gauge's unit, or a calibration."""
+        self.sheets[self.current] = self.texts()
         sheets = [dict(sheet) for sheet in self.sheets]
         self.desk.drafts.put(self.kind, Draft(sheets, self.current, self._mark))
 

@@ -260,8 +260,6 @@ class LabTab(FormTab):
             self.extras.pop(PINNED, None)
         elif sheet.calibrated:
             self.extras[PINNED] = pin_of(sheet.calibration)
-        self.sheets[self.current] = self.texts()
-        self.keep_draft()
         return sheet
 
     def _describe(self, sheet: Worksheet) -> None:

@@ -170,7 +170,7 @@ class VolumeTab(FormTab):
                 table = table or was.table
         if table and self._table and table.length_unit != self._table.length_unit:
             self.form.pin_units(units, self._table, mark, "length")
-            texts = self.sheets[self.current] = self.texts()
+            texts = self.texts()
         self._table = table or self._table
         implied = settings.rounding() | (car_texts(car, units, mark) if car else {})
         if settings.tolerance is not None:
