@@ -14,26 +14,27 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
+from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
 from gaugebook.lab.control import fix_baseline
 from gaugebook.ledger import tickets
 from gaugebook.ledger.labbook import LabBook
 from gaugebook.ledger.registers import BASELINES
-from gaugebook.settings import Settings, save_settings
+from gaugebook.records.settings import Settings
 from gaugebook_gui import app
-from gaugebook_gui.dialogs.cars import CarsDialog
-from gaugebook_gui.dialogs.control_charts import ControlChartsDialog
-from gaugebook_gui.dialogs.factor_table import FactorTableDialog
-from gaugebook_gui.dialogs.guide import GuideWindow
-from gaugebook_gui.dialogs.import_loads import ImportDialog
-from gaugebook_gui.dialogs.pick_report import PickReportDialog
-from gaugebook_gui.dialogs.preview import PreviewDialog
-from gaugebook_gui.dialogs.products import ProductsDialog
-from gaugebook_gui.dialogs.pycnometers import PycnometersDialog
-from gaugebook_gui.dialogs.settings import SettingsDialog
-from gaugebook_gui.dialogs.specifications import SpecificationsDialog
-from gaugebook_gui.dialogs.void import VoidDialog
-from gaugebook_gui.tabs.lab import LabTab
+from gaugebook_gui.book.void import VoidDialog
+from gaugebook_gui.desk.preview import PreviewDialog
+from gaugebook_gui.gauging.cars import CarsDialog
+from gaugebook_gui.gauging.factor_table import FactorTableDialog
+from gaugebook_gui.gauging.pick_report import PickReportDialog
+from gaugebook_gui.gauging.products import ProductsDialog
+from gaugebook_gui.guide import GuideWindow
+from gaugebook_gui.lab.control_charts import ControlChartsDialog
+from gaugebook_gui.lab.pycnometers import PycnometersDialog
+from gaugebook_gui.lab.specifications import SpecificationsDialog
+from gaugebook_gui.lab.tab import LabTab
+from gaugebook_gui.settings.dialog import SettingsDialog
+from gaugebook_gui.trains.dialog import ImportDialog
 from gaugebook_gui.widgets.pdf_view import open_pdf
 from gaugebook_gui.window import MainWindow
 from gaugebook_resources import ROOT

@@ -14,9 +14,9 @@ import pytest
 from pypdf import PdfReader
 
 import gaugebook
-from gaugebook.details import Details
 from gaugebook.ledger import tickets
-from gaugebook.records import Letterhead, draft
+from gaugebook.records.details import Details
+from gaugebook.records.record import Letterhead, draft
 from gaugebook_resources import ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from gaugebook_gui import app
-from gaugebook_gui.tasks import ProgressDialog
+from gaugebook_gui.widgets.tasks import ProgressDialog
 
 _KEYS = {"\n": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}
 

@@ -2,9 +2,9 @@
 
 import os
 
-from gaugebook.errors import GaugebookError
 from gaugebook.ledger import search
 from gaugebook.ledger.store import Ledger
+from gaugebook.values.errors import GaugebookError
 from support import issue
 
 NOBODY = 65534

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gaugebook.version import __version__
+from gaugebook.records.version import __version__
 
 __all__ = [
     "CapacityTable",
@@ -41,20 +41,23 @@ if TYPE_CHECKING:
         read_capacity_table,
         tank_car,
     )
-    from gaugebook.errors import GaugebookError, InputError
     from gaugebook.lab.result import DensityResult
     from gaugebook.loads.capacity import CapacityTable
     from gaugebook.loads.plan import LoadPlan
     from gaugebook.loads.result import VolumeResult
     from gaugebook.standards.d1555 import Product
-    from gaugebook.statement import Notice, Statement, Step
+    from gaugebook.values.errors import GaugebookError, InputError
+    from gaugebook.values.statement import Notice, Statement, Step
 else:
 
     def __getattr__(name: str) -> object:
         """Loaded on first use, so that the window starts without what it does not need."""
         if name not in __all__:
             raise AttributeError(f"module 'gaugebook' has no attribute {name!r}")
-        modules = (import_module(f"gaugebook.{each}") for each in ("errors", "statement", "api"))
+        modules = (
+            import_module(f"gaugebook.{each}")
+            for each in ("values.errors", "values.statement", "api")
+        )
         globals()[name] = found = next(getattr(m, name) for m in modules if hasattr(m, name))
         return found
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def prepare(app: "QApplication") -> None:
     from PySide6.QtGui import QIcon
 
-    from gaugebook_gui import theme
+    from gaugebook_gui.widgets import theme
     from gaugebook_resources import ROOT
 
     app.setApplicationName("Gaugebook")
@@ -27,7 +27,7 @@ def prepare(app: "QApplication") -> None:
 
 
 def open_window(home: Path) -> "MainWindow":
-    from gaugebook_gui.desk import Desk
+    from gaugebook_gui.desk.desk import Desk
     from gaugebook_gui.window import MainWindow
 
     window = MainWindow(Desk(home))
@@ -43,7 +43,7 @@ def main() -> int:
     from PySide6.QtCore import QLockFile, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from gaugebook.settings import data_folder
+    from gaugebook.files.home import data_folder
     from gaugebook_gui.crashes import CrashReporter
     from gaugebook_gui.widgets import messages
 

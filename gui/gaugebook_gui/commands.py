@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.version import __version__
-from gaugebook_gui import documents
-from gaugebook_gui.desk import Desk
-from gaugebook_gui.ledger_commands import LedgerCommands
+from gaugebook.records.version import __version__
+from gaugebook_gui.book.commands import LedgerCommands
+from gaugebook_gui.desk import documents
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
-    from gaugebook_gui.dialogs.guide import GuideWindow
+    from gaugebook_gui.guide import GuideWindow
 
 _GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
@@ -29,16 +30,16 @@ class Commands(LedgerCommands):
 
     def import_loads(self, path: Path | None = None) -> None:
         from gaugebook.files.sheets import read_sheets
-        from gaugebook_gui import tasks
-        from gaugebook_gui.dialogs.import_loads import ImportDialog
+        from gaugebook_gui.trains.dialog import ImportDialog
+        from gaugebook_gui.widgets import tasks
 
         file = path or messages.open_path(self.window, "Import loads", messages.SHEETS)
         sheets = tasks.run(self.window, f"Reading {file.name}", lambda _: read_sheets(file))
         ImportDialog(self.window, self.desk, sheets, file).run()
 
     def paste_loads(self) -> None:
-        from gaugebook_gui.dialogs.import_loads import ImportDialog
-        from gaugebook_gui.dialogs.sheets import pasted_sheets
+        from gaugebook_gui.trains.dialog import ImportDialog
+        from gaugebook_gui.widgets.clipboard import pasted_sheets
 
         ImportDialog(self.window, self.desk, pasted_sheets(), None).run()
 
@@ -49,55 +50,55 @@ class Commands(LedgerCommands):
         write_template(path, self.desk.settings.units, self.desk.mark)
 
     def settings(self) -> None:
-        from gaugebook_gui.dialogs.settings import SettingsDialog
+        from gaugebook_gui.settings.dialog import SettingsDialog
 
         SettingsDialog(self.window, self.desk).run()
 
     def first_run(self) -> None:
-        from gaugebook_gui.dialogs.settings import SettingsDialog
+        from gaugebook_gui.settings.dialog import SettingsDialog
 
         SettingsDialog(self.window, self.desk, first_run=True).run()
 
     def cars(self) -> None:
-        from gaugebook_gui.dialogs.cars import CarsDialog
+        from gaugebook_gui.gauging.cars import CarsDialog
 
         CarsDialog(self.window, self.desk, None, self.desk.settings.units).run()
 
     def products(self) -> None:
-        from gaugebook_gui.dialogs.products import ProductsDialog
+        from gaugebook_gui.gauging.products import ProductsDialog
 
         ProductsDialog(self.window, self.desk).run()
 
     def factor_table(self) -> None:
-        from gaugebook_gui.dialogs.factor_table import FactorTableDialog
+        from gaugebook_gui.gauging.factor_table import FactorTableDialog
 
         FactorTableDialog(self.window, self.desk).run()
 
     def pycnometers(self) -> None:
-        from gaugebook_gui.dialogs.pycnometers import PycnometersDialog
+        from gaugebook_gui.lab.pycnometers import PycnometersDialog
 
         PycnometersDialog(self.window, self.desk).run()
 
     def specifications(self) -> None:
-        from gaugebook_gui.dialogs.specifications import SpecificationsDialog
+        from gaugebook_gui.lab.specifications import SpecificationsDialog
 
         SpecificationsDialog(self.window, self.desk).run()
 
     def control_charts(self) -> None:
-        from gaugebook_gui.dialogs.control_charts import ControlChartsDialog
+        from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
         ControlChartsDialog(self.window, self.desk).run()
 
     def validate(self) -> None:
-        from gaugebook import selfcheck
+        from gaugebook.api import selfcheck
         from gaugebook.documents.pages import SIGN_OFF
-        from gaugebook_gui import tasks
+        from gaugebook_gui.widgets import tasks
 
         statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))
-        documents.preview(self.window, documents.of_statement(self.desk, statement, (), SIGN_OFF))
+        preview_document(self.window, documents.of_statement(self.desk, statement, (), SIGN_OFF))
 
     def guide(self, tab: int) -> None:
-        from gaugebook_gui.dialogs.guide import GuideWindow
+        from gaugebook_gui.guide import GuideWindow
 
         self.guide_window = self.guide_window or GuideWindow(self.window)
         self.guide_window.open_page(_GUIDES[tab])

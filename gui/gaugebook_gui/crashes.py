@@ -7,8 +7,8 @@ from types import TracebackType
 
 from PySide6.QtWidgets import QApplication
 
-from gaugebook.errors import GaugebookError
-from gaugebook.version import __version__
+from gaugebook.records.version import __version__
+from gaugebook.values.errors import GaugebookError
 from gaugebook_gui.widgets import messages
 
 LOG_FILE = "gaugebook.log"

@@ -2,18 +2,33 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenuBar, QTabWidget
 
+from gaugebook_gui.commands import Commands
+from gaugebook_gui.desk.form_tab import FormTab
+from gaugebook_gui.desk.tab import Tab
 from gaugebook_gui.widgets import messages
-
-if TYPE_CHECKING:
-    from gaugebook_gui.window import MainWindow
 
 # Text, shortcuts with spaces between them, and what it does. None is a separator.
 Item = tuple[str, str, Callable[[], object]] | None
+
+
+class Window(Protocol):
+    """What the menus need of the main window."""
+
+    commands: Commands
+    tabs: QTabWidget
+
+    @property
+    def tab(self) -> Tab: ...
+
+    @property
+    def form_tab(self) -> FormTab: ...
+
+    def go(self, kind: str) -> Tab: ...
 
 
 def _edit(verb: str) -> None:
@@ -21,11 +36,11 @@ def _edit(verb: str) -> None:
         act()
 
 
-def _copy_result(w: "MainWindow") -> None:
+def _copy_result(w: Window) -> None:
     QApplication.clipboard().setText(w.form_tab.view.text())
 
 
-def build_menus(w: "MainWindow") -> list[QAction]:
+def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
     """Returns the actions that need a tab with a form."""
     do = w.commands
     on_form: list[Item] = [
@@ -51,7 +66,7 @@ def build_menus(w: "MainWindow") -> list[QAction]:
             ("&Back up the ledger…", "", do.back_up),
             ("&Restore a backup…", "", do.restore),
             None,
-            ("&Quit", "Ctrl+Q", w.close),
+            ("&Quit", "Ctrl+Q", bar.window().close),
         ],
         "&Edit": [
             ("&Undo", "Ctrl+Z", partial(_edit, "undo")),
@@ -88,7 +103,7 @@ def build_menus(w: "MainWindow") -> list[QAction]:
     }
     needing_form = []
     for title, items in menus.items():
-        menu = w.menuBar().addMenu(title)
+        menu = bar.addMenu(title)
         for item in items:
             if item is None:
                 menu.addSeparator()
@@ -97,6 +112,6 @@ def build_menus(w: "MainWindow") -> list[QAction]:
             action = menu.addAction(text)
             action.setShortcuts([QKeySequence(key) for key in keys.split()])
             action.setAutoRepeat(False)
-            action.triggered.connect(lambda _=False, run=run: messages.attempt(w, run))
+            action.triggered.connect(lambda _=False, run=run: messages.attempt(bar.window(), run))
             needing_form += [action] * (item in on_form)
     return needing_form

@@ -6,16 +6,15 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget, QWidget
 
-from gaugebook.records import Record
-from gaugebook_gui import theme
+from gaugebook.records.record import Record
 from gaugebook_gui.commands import Commands
-from gaugebook_gui.desk import Desk
-from gaugebook_gui.drafts import Draft
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.drafts import Draft
+from gaugebook_gui.desk.form_tab import FormTab
+from gaugebook_gui.desk.tab import Tab
+from gaugebook_gui.gauging.tab import VolumeTab
 from gaugebook_gui.menus import build_menus
-from gaugebook_gui.tabs.base import Tab
-from gaugebook_gui.tabs.form_tab import FormTab
-from gaugebook_gui.tabs.volume import VolumeTab
-from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.parts import column, fit_screen, frame, label, row
 
 TABS = {"tank-car": "Tank car", "asphalt": "Asphalt", "pycnometer": "Pycnometer"}
@@ -43,7 +42,7 @@ class MainWindow(QMainWindow):
         centre.setLayout(layout := column(self._alert_banner, self.tabs))
         layout.setStretch(1, 1)
         self.setCentralWidget(centre)
-        self.form_actions = build_menus(self)
+        self.form_actions = build_menus(self.menuBar(), self)
         desk.alerts_changed.connect(self._show_alerts)
         desk.settings_changed.connect(self._apply_theme)
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
@@ -65,12 +64,12 @@ class MainWindow(QMainWindow):
 
     def _build(self, kind: str) -> Tab:
         if kind == "pycnometer":
-            from gaugebook_gui.tabs.lab import LabTab
+            from gaugebook_gui.lab.tab import LabTab
 
             return LabTab(self.desk)
         if kind != "tickets":
             return VolumeTab(self.desk, kind)
-        from gaugebook_gui.tabs.tickets import TicketsTab
+        from gaugebook_gui.book.tab import TicketsTab
 
         tab = TicketsTab(self.desk)
         tab.correct_asked.connect(lambda record: self._reopen(record, correct=True))

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import gaugebook
 from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
-from gaugebook.details import Details
+from gaugebook.files.home import save_settings
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.store import Ledger
-from gaugebook.records import Letterhead, Record, draft
-from gaugebook.settings import Settings, save_settings
+from gaugebook.records.details import Details
+from gaugebook.records.record import Letterhead, Record, draft
+from gaugebook.records.settings import Settings
 
 _PRODUCTS = ("toluene", "benzene", "styrene", "p-xylene")
 # Words and dates that match many tickets, few, and none.

@@ -5,10 +5,11 @@ import pytest
 
 from gaugebook.batch import review
 from gaugebook.batch.reader import Batch, Choices
-from gaugebook.errors import Cancelled
+from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
-from gaugebook.records import Letterhead
-from gaugebook.settings import Settings, save_settings
+from gaugebook.records.record import Letterhead
+from gaugebook.records.settings import Settings
+from gaugebook.values.errors import Cancelled
 from sheets import as_csv
 from support import EXAMPLES, pdf_pages, rows_of
 

@@ -3,13 +3,13 @@ from decimal import Decimal
 import pytest
 
 from gaugebook import fit_product, pycnometer
-from gaugebook.errors import Problems
-from gaugebook.fields import Field
 from gaugebook.lab.balance import read_weight
 from gaugebook.lab.calibration import calibrate
 from gaugebook.lab.form import read_weighings, read_worksheet
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.specification import Specification
+from gaugebook.values.errors import Problems
+from gaugebook.values.fields import Field
 from support import BENT, EXAMPLES, TOLUENE, WATER, grid, near, refusal, toluene_g_ml
 
 WEIGHT = Field("empty", "Empty weight", "mass")

@@ -4,7 +4,6 @@ from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
 
-from gaugebook.errors import FileError, LedgerError
 from gaugebook.ledger import backup, search, tickets
 from gaugebook.ledger.exchange import export, import_file
 from gaugebook.ledger.location import risky_place, warnings_for
@@ -12,6 +11,7 @@ from gaugebook.ledger.registers import CARS, car_marks
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.loads.capacity import Car
+from gaugebook.values.errors import FileError, LedgerError
 from support import issue
 
 

@@ -4,8 +4,6 @@ from decimal import Decimal
 import pytest
 from msgspec.structs import replace
 
-from gaugebook.details import Details
-from gaugebook.errors import Problems
 from gaugebook.lab.control import Baseline, ControlPoint, broken_rules, fix_baseline
 from gaugebook.lab.form import read_weighings
 from gaugebook.lab.result import DensityResult
@@ -13,7 +11,9 @@ from gaugebook.lab.specification import Specification
 from gaugebook.ledger import labbook, tickets
 from gaugebook.ledger.labbook import CALIBRATIONS, CalibrationSet, LabBook
 from gaugebook.ledger.registers import BASELINES, SPECIFICATIONS
-from gaugebook.records import Letterhead, draft
+from gaugebook.records.details import Details
+from gaugebook.records.record import Letterhead, draft
+from gaugebook.values.errors import Problems
 from support import (
     BENT,
     EXAMPLES,

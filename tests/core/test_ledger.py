@@ -6,16 +6,17 @@ import pytest
 from msgspec.structs import replace
 from pypdf import PdfReader, PdfWriter
 
+from gaugebook.documents.listing import totals_table
 from gaugebook.documents.pdf import render_ticket
-from gaugebook.entries import Ticket
-from gaugebook.errors import LedgerError
+from gaugebook.files.home import save_settings
 from gaugebook.ledger import schema, search, tickets
 from gaugebook.ledger.pdf_check import check_pdf
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
-from gaugebook.listing import totals_table
-from gaugebook.settings import Settings, save_settings
+from gaugebook.records.entries import Ticket
+from gaugebook.records.settings import Settings
 from gaugebook.standards import d1555
+from gaugebook.values.errors import LedgerError
 from support import WORKED, a_draft, issue, pdf_text, refusal
 
 

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import pytest
 
-from gaugebook.errors import GaugebookError, LedgerError
 from gaugebook.ledger import schema, search
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
+from gaugebook.values.errors import GaugebookError, LedgerError
 from support import WORKED, issue
 from writers import issue_until_killed, try_read_only
 

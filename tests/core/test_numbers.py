@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gaugebook
-from gaugebook.dates import AmbiguousDate, DateError, parse_date
-from gaugebook.fields import Field
-from gaugebook.numbers import localize, rounded
-from gaugebook.parsing import AmbiguousNumber, NumberError, parse_number
-from gaugebook.retyping import for_other_mark, read_as, with_unit
-from gaugebook.units import convert, parse_quantity
+from gaugebook.values.dates import AmbiguousDate, DateError, parse_date
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import localize, rounded
+from gaugebook.values.parsing import AmbiguousNumber, NumberError, parse_number
+from gaugebook.values.retyping import for_other_mark, read_as, with_unit
+from gaugebook.values.units import convert, parse_quantity
 
 VOLUME = Field("volume", "Volume", "volume")
 

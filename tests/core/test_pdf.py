@@ -9,10 +9,10 @@ from pypdf import PdfReader
 from gaugebook import draft_pdf, read_capacity_table, tank_car
 from gaugebook.documents.pages import qr_text
 from gaugebook.documents.pdf import render_ticket
-from gaugebook.entries import Ticket
 from gaugebook.files.disk import safe_name
 from gaugebook.ledger import tickets
-from gaugebook.records import Letterhead
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead
 from support import TABLE, WORKED, a_draft, pdf_pages, pdf_text, refusal
 
 RESULT = tank_car("p-xylene", volume=9280, temperature="88.7", density="0.8646")

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from gaugebook.documents.pdf import render_ticket
+from gaugebook.files.home import load_settings
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.exchange import import_file
 from gaugebook.ledger.labbook import LabBook
@@ -13,7 +14,6 @@ from gaugebook.ledger.pdf_check import check_pdf
 from gaugebook.ledger.registers import CARS
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
-from gaugebook.settings import load_settings
 from support import FIXTURES, TOLUENE, asphalt_a, issue, near, p_toluene, pdf_text, toluene_g_ml
 
 STORED = FIXTURES / "version-1"

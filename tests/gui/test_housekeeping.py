@@ -11,12 +11,13 @@ from PySide6.QtPrintSupport import QPrinterInfo
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from gaugebook.errors import Cancelled
+from gaugebook.files.home import load_settings
 from gaugebook.ledger import search, tickets
-from gaugebook.settings import load_settings
-from gaugebook_gui import app, tasks, theme
+from gaugebook.values.errors import Cancelled
+from gaugebook_gui import app
 from gaugebook_gui.crashes import CrashReporter
-from gaugebook_gui.dialogs.guide import PAGES
+from gaugebook_gui.guide import PAGES
+from gaugebook_gui.widgets import tasks, theme
 from gaugebook_resources import ROOT
 from support import FIXTURES, issue, pdf_text
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gaugebook.errors import FileError, quoted
 from gaugebook.files.cells import Sheet, text_of
 from gaugebook.files.headers import COLUMNS, Column, read_header
-from gaugebook.units import unit_named
+from gaugebook.values.errors import FileError, quoted
+from gaugebook.values.units import unit_named
 
 IGNORE = "ignore"
 _SEARCHED_ROWS = 50

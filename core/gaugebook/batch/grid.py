@@ -6,13 +6,13 @@ from msgspec.structs import replace
 
 from gaugebook.batch.reader import Batch
 from gaugebook.batch.review import Repeats, issue_rows, listing_of
-from gaugebook.details import FIELDS
-from gaugebook.errors import missing
+from gaugebook.documents.listing import Listing
 from gaugebook.ledger.store import Ledger
-from gaugebook.listing import Listing
-from gaugebook.numbers import Mark
-from gaugebook.progress import Progress, counted, quiet
-from gaugebook.records import Letterhead
+from gaugebook.records.details import FIELDS
+from gaugebook.records.record import Letterhead
+from gaugebook.values.errors import missing
+from gaugebook.values.numbers import Mark
+from gaugebook.values.progress import Progress, counted, quiet
 
 ISSUABLE = ("ok", "warning", "repeat")
 

@@ -8,11 +8,6 @@ from datetime import date, timedelta
 from msgspec import Struct
 
 from gaugebook.batch.columns import find_header
-from gaugebook.dates import AmbiguousDate, DateError, DayOrder, date_readings, parse_date
-from gaugebook.details import FIELDS as DETAILS
-from gaugebook.details import Details, read_details
-from gaugebook.errors import FileError, InputError, Problem, Problems, quoted, refuse
-from gaugebook.fields import Field
 from gaugebook.files.cells import MOST_ROWS, Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.headers import COLUMNS, Column
 from gaugebook.files.points import density_mark, unit_by_size
@@ -21,10 +16,15 @@ from gaugebook.loads.capacity import Car
 from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import with_shorthands
-from gaugebook.numbers import Mark, exact, plain
-from gaugebook.parsing import AmbiguousNumber
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.details import Details, read_details
 from gaugebook.standards.d1555 import Product
-from gaugebook.units import SYSTEMS
+from gaugebook.values.dates import AmbiguousDate, DateError, DayOrder, date_readings, parse_date
+from gaugebook.values.errors import FileError, InputError, Problem, Problems, quoted, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import Mark, exact, plain
+from gaugebook.values.parsing import AmbiguousNumber
+from gaugebook.values.units import SYSTEMS
 
 _TOTALS = re.compile(r"(grand |sub ?-?)?totals?\b[^a-z]*|sum|summe|gesamt|average", re.IGNORECASE)
 _UNIT_WORDS = {"metric": "si", "us customary": "us", "gal": "us", "l": "si"}

@@ -5,17 +5,17 @@ from itertools import chain, islice
 from pathlib import Path
 
 from gaugebook.batch.reader import Batch, Row
-from gaugebook.entries import Ticket
-from gaugebook.errors import FileError, refuse
+from gaugebook.documents.listing import Listing, totals_statement
 from gaugebook.files.disk import make_folder, safe_name, write_bytes, writing
 from gaugebook.files.export import write_table
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.store import Ledger
-from gaugebook.listing import Listing, totals_statement
-from gaugebook.numbers import Mark
-from gaugebook.progress import Progress, counted, quiet
-from gaugebook.records import Letterhead, Record, draft, fingerprint, summarize
-from gaugebook.units import SYSTEMS
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead, Record, draft, fingerprint, summarize
+from gaugebook.values.errors import FileError, refuse
+from gaugebook.values.numbers import Mark
+from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.units import SYSTEMS
 
 # A larger PDF is over the size that `tickets verify` reads. One file each has no limit.
 MOST_IN_ONE_PDF = 2000

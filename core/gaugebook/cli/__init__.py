@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from gaugebook.errors import GaugebookError, InputError
+from gaugebook.values.errors import GaugebookError, InputError
 
 # The flag that answers each question which a file can leave open.
 _FLAGS = {
@@ -48,8 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _prepare_streams()
     try:
         args = arguments.parse(words)
-        module, function = args.run.split(":")
-        code = int(getattr(importlib.import_module(f"gaugebook.cli.{module}"), function)(args))
+        code = int(args.run(args))
         sys.stdout.flush()
     except GaugebookError as error:
         output.warn(explain(error))

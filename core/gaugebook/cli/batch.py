@@ -4,30 +4,61 @@ import gc
 from argparse import Namespace
 from collections import Counter
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
-from gaugebook import details
 from gaugebook.batch import review
 from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
 from gaugebook.batch.reader import Batch, Choices
 from gaugebook.batch.sharing import shared_map
 from gaugebook.cli import explain
 from gaugebook.cli.output import print_json, warn
+from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
+from gaugebook.cli.tables import mark_flag
+from gaugebook.documents.listing import Listing, spreadsheet, totals_table
 from gaugebook.documents.text import columns, table_text
-from gaugebook.errors import FileError, InputError, quoted, refuse
 from gaugebook.files.export import check_ending, write_table
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import login_name
-from gaugebook.listing import Listing, spreadsheet, totals_table
-from gaugebook.numbers import grouped
+from gaugebook.records import details
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.values.errors import FileError, InputError, quoted, refuse
+from gaugebook.values.numbers import grouped
 
 _MOST_ERRORS_SHOWN = 50
 # A row's line in the list, and its JSON object if that was asked for.
 Judged = tuple[Listing, dict[str, Any] | None]
+
+
+def declare(commands: Any) -> None:
+    p = command(commands, "batch", run, "Correct every load in a spreadsheet")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.switch("json", "Print a JSON list, in row order")
+    p.file("out", "Write the results as .xlsx or .csv")
+    p.switch("issue", "Issue every row, or none if any fails")
+    p.switch("allow_repeats", "Issue loads that seem to have been issued before")
+    p.file("pdf", "With --issue: one PDF of the summary and all tickets")
+    p.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
+    p.value("sheet", "The sheet to read, if several hold loads", metavar="NAME")
+    p.value(
+        "map",
+        'Read a column as another, or not: "Qty=volume (gal)", "X=ignore"',
+        action="append",
+        default=[],
+        metavar="HEADER=AS",
+    )
+    mark_flag(p)
+    p.value("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
+    p.value("units", "For rows that name none", choices=("us", "si"))
+    p.value("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
+    p.fields(DETAILS[name] for name in ("seller", "customer", "carrier", "operator", "remarks"))
+    p = command(commands, "template", template, "Write a blank spreadsheet for batch")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.value("units", "Of its headers", choices=("us", "si"), default="us")
 
 
 def _chosen_columns(pairs: list[str]) -> dict[str, str]:

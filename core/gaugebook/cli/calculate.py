@@ -1,46 +1,72 @@
-"""The commands that calculate: one load, one test, a plan, a factor table, the self-check."""
+"""The commands that calculate: one load, a plan and a factor table."""
 
 from argparse import Namespace
+from typing import Any
 
-from msgspec.structs import replace
-
-from gaugebook import details
-from gaugebook.cli.output import print_json, warn
+from gaugebook.cli.issuing import finish, ticket_flags
+from gaugebook.cli.output import print_json
+from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
-from gaugebook.dates import now
+from gaugebook.cli.tables import table_flags, table_from
 from gaugebook.documents.text import as_text
-from gaugebook.entries import Ticket
-from gaugebook.errors import FileError, Problems, quoted, refuse
-from gaugebook.files.disk import make_folder, write_bytes
-from gaugebook.lab.result import DensityResult
+from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads import plan as planning
-from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load
 from gaugebook.loads.products import find_product, listed
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
-from gaugebook.numbers import plain
-from gaugebook.records import Result, draft
+from gaugebook.records import details
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.details import ON_TICKETS
 from gaugebook.standards.d1555 import Product
+from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.numbers import plain
 
 # Giving the first flag switches on the correction that uses it.
 _SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
 
 
-def table_from(session: Session, units: str) -> CapacityTable | None:
-    args = session.args
-    if not getattr(args, "table", None):
-        return None
-    from gaugebook.files.capacity import read_table_file
+_GAUGES = ("outage", "innage", "opening_outage", "opening_innage")
+_AROMATIC = ("base", "procedure", "density_temperature", "purity")
+_ASPHALT = ("column", "factor_decimals")
+_PLAN = ("wanted_volume", "wanted_weight")
+_IMPLIED = ("gauge", "opening_gauge", "shell_correction", "from_manway")
+_SETTLED = ("volume", "gross", "tare", "tolerance", "decimals", "direction")
 
-    hint = next((name[-6:] for name in session.texts(SHORTHANDS) if name.endswith("age")), "")
-    table, warnings = read_table_file(
-        args.table, units, args.table_gauge or "", args.table_holds or "", session.file_mark, hint
-    )
-    for text in warnings:
-        warn(text)
-    return table
+
+def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
+    density = FIELDS["density"]._replace(help=f"In vacuo, in {density_unit} unless a unit is given")
+    p.fields(f for f in (FIELDS | {"density": density}).values() if f.name not in but + _IMPLIED)
+    p.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
+    p.value("api", "API gravity at 60 °F, in place of a density", metavar="X")
+    for name in _GAUGES[2 * ("volume" in but) :]:
+        p.value(name, f"{name.replace('_', ' ').capitalize()}, with a capacity table", metavar="X")
+    table_flags(p)
+
+
+def declare(commands: Any) -> None:
+    p = command(commands, "tank-car", tank_car, "Correct an aromatics load (D1555)")
+    p.value("product", "A listed or saved product", metavar="ID")
+    _load_flags(p, _ASPHALT + _PLAN, "g/cm³")
+    p.value("report", "Take the density from this issued test report", metavar="NUMBER")
+    p.fields([LAB["basis"]._replace(help="Which result of the report to take")])
+    ticket_flags(p, ON_TICKETS)
+    p = command(commands, "asphalt", asphalt, "Correct asphalt, not emulsions (D4311)")
+    _load_flags(p, _AROMATIC + _PLAN, "kg/m³")
+    ticket_flags(p, ON_TICKETS)
+    p = command(commands, "plan", plan, "The largest load and the gauge to stop at")
+    p.value("product", "A listed or saved product, or asphalt", metavar="ID")
+    _load_flags(p, _SETTLED, "g/cm³ (kg/m³ for asphalt)")
+    p.fields([DETAILS["car"]])
+    p.switch("json", "Print one JSON object")
+    p = command(commands, "factors", factors, "A table of a product's factors")
+    p.value("product", "A listed or saved product, or asphalt", metavar="ID")
+    p.value("from", "The first temperature", dest="first", metavar="T")
+    p.value("to", "The last temperature", dest="last", metavar="T")
+    p.value("step", "In degrees; 1 unless given", default="1", metavar="X")
+    p.fields(FIELDS[name] for name in ("units", "base", "procedure", *_ASPHALT))
+    p.file("pdf", "Write the table as a PDF")
 
 
 def _load(session: Session, product: str, problems: Problems) -> Load:
@@ -88,44 +114,11 @@ def _cite(
     return given | texts, lab
 
 
-def _finish(session: Session, result: Result, facts: details.Details) -> int:
-    args, figures, ticket = session.args, result.to_json(), None
-    if args.issue:
-        from gaugebook.ledger.tickets import issue, login_name
-
-        facts = replace(facts, operator=facts.operator or login_name())
-        with session.ledger(writing=True) as ledger:
-            ticket = issue(ledger, draft(result, facts, session.letterhead), session.logo)
-        assert ticket.entry is not None
-        figures |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}
-    if args.pdf:
-        from gaugebook.documents.pdf import render_ticket
-
-        page = ticket or Ticket(draft(result, facts, session.letterhead), logo=session.logo)
-        try:
-            write_bytes(args.pdf, render_ticket(page))
-        except FileError as error:
-            if ticket is None:
-                raise
-            again = f"gaugebook tickets pdf {ticket.record.number} FILE"
-            raise FileError(f"{error} The ticket is issued all the same: use {again}.") from error
-    if args.json:
-        print_json(figures | {"working": _working(result)})
-    else:
-        print(as_text(result.statement) + (f"\n\nIssued as {figures['number']}" if ticket else ""))
-    return 0
-
-
-def _working(result: Result) -> list[dict[str, str]]:
-    keys = ("label", "value", "unit", "clause", "formula")
-    return [{key: getattr(step, key) for key in keys} for step in result.statement.working]
-
-
 def _volume(args: Namespace, product: str) -> int:
     session, problems = Session(args), Problems()
     load = _load(session, product, problems)
     facts = details.read_details(session.texts(details.FIELDS), problems)
-    return _finish(session, problems.solve(VolumeResult, load), facts)
+    return finish(session, problems.solve(VolumeResult, load), facts)
 
 
 def tank_car(args: Namespace) -> int:
@@ -136,22 +129,6 @@ def tank_car(args: Namespace) -> int:
 
 def asphalt(args: Namespace) -> int:
     return _volume(args, ASPHALT)
-
-
-def pycnometer(args: Namespace) -> int:
-    from gaugebook.files.worksheets import read_worksheet_file
-    from gaugebook.ledger.labbook import LabBook
-
-    session, problems, book = Session(args), Problems(), LabBook()
-    texts: dict[str, str] = {"ties": session.settings.ties, "basis": session.settings.basis}
-    texts |= read_worksheet_file(args.worksheet)
-    texts |= session.texts(("basis", "other_laboratory", "control", "ties", "specification"))
-    if session.has_ledger:
-        with session.ledger() as ledger:
-            book = LabBook(ledger)
-    sheet = book.worksheet(texts, problems, ".", session.settings.calibration_days)
-    facts = details.read_details(texts | session.texts(details.FIELDS), problems)
-    return _finish(session, problems.solve(DensityResult, sheet), facts)
 
 
 def plan(args: Namespace) -> int:
@@ -175,19 +152,3 @@ def factors(args: Namespace) -> int:
     else:
         print(as_text(statement))
     return 0
-
-
-def self_check(args: Namespace) -> int:
-    from gaugebook import selfcheck
-
-    session, outcomes = Session(args), selfcheck.run()
-    statement, passed = selfcheck.record(outcomes), not any(o.failures for o in outcomes)
-    path = args.pdf or session.home / "validation" / f"Validation {now()[:19].replace(':', '')}.pdf"
-    make_folder(path.parent)
-    session.write_statement(statement, path, signed=True)
-    if args.json:
-        checks = [o._asdict() | {"largest": plain(o.largest, 12)} for o in outcomes]
-        print_json({"passed": passed, "record": str(path), "checks": checks})
-    else:
-        print(f"{as_text(statement)}\n\nThe record is {path}")
-    return 0 if passed else 1

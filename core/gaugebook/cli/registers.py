@@ -1,11 +1,13 @@
 """The commands on the registers of cars and products."""
 
 from argparse import Namespace
+from pathlib import Path
+from typing import Any
 
-from gaugebook.cli.calculate import table_from
+from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
+from gaugebook.cli.tables import mark_flag, table_flags, table_from
 from gaugebook.documents.text import as_text, columns
-from gaugebook.fields import Field
 from gaugebook.files.points import read_points
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import CARS, PRODUCTS, own_products
@@ -13,7 +15,35 @@ from gaugebook.loads import fitting
 from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.loads.load import FIELDS
 from gaugebook.standards import d1555
-from gaugebook.units import SYSTEMS
+from gaugebook.values.fields import Field
+from gaugebook.values.units import SYSTEMS
+
+_CAR = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
+
+
+def declare(commands: Any) -> None:
+    group = commands.add_parser("cars", help="The register of cars").add_subparsers(
+        required=True, metavar="COMMAND"
+    )
+    command(group, "list", list_cars, "List the registered cars and tanks")
+    p = command(group, "add", add_car, "Register a car or tank, or replace its entry")
+    p.add_argument("mark", metavar="MARK")
+    p.fields(FIELDS[name] for name in _CAR)
+    table_flags(p)
+    group = commands.add_parser("products", help="Your own products").add_subparsers(
+        required=True, metavar="COMMAND"
+    )
+    command(group, "list", list_products, "List the listed and saved products")
+    p = command(group, "fit", fit, "Fit a product to measured densities, and save it")
+    p.add_argument("name", metavar="NAME")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.value("degree", "Of the polynomial; 2 unless given", type=int, default=2)
+    p.value("units", "Of temperatures that name none", choices=("us", "si"), default="us")
+    mark_flag(p)
+    p = command(group, "blend", blend, "Blend listed products, and save the blend")
+    p.add_argument("name", metavar="NAME")
+    p.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
+    p.value("by", "Volume unless given", choices=("volume", "mass"), default="volume")
 
 
 def list_cars(args: Namespace) -> int:

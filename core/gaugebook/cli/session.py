@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
-from gaugebook.errors import FileError, GaugebookError
-from gaugebook.numbers import Mark
-from gaugebook.settings import data_folder, letterhead, load_logo, load_settings
+from gaugebook.files.home import data_folder, load_logo, load_settings
+from gaugebook.records.settings import letterhead
+from gaugebook.values.errors import FileError, GaugebookError
+from gaugebook.values.numbers import Mark
 
 if TYPE_CHECKING:
     from gaugebook.ledger.store import Ledger
-    from gaugebook.statement import Statement
+    from gaugebook.values.statement import Statement
 
 
 class Session:
@@ -34,7 +35,7 @@ class Session:
     def check_target(self, path: Path) -> None:
         """Refuse a plainly bad place to write before anything is issued."""
         inputs = [getattr(self.args, name, None) for name in ("worksheet", "table")]
-        inputs += [self.args.file] if self.args.run == "batch:run" else []
+        inputs += [self.args.file] if self.args.command == "batch" else []
         inputs += [self.home / name for name in ("ledger.sqlite", "station.json", "settings.json")]
         try:
             if path.is_dir() or not path.absolute().parent.is_dir():

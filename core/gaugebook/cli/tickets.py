@@ -1,23 +1,75 @@
 """The commands on the ledger."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from gaugebook.cli.output import print_json
+from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.details import read_date
+from gaugebook.documents.listing import Listing, period_name, spreadsheet, totals_statement
 from gaugebook.documents.text import as_text, columns
-from gaugebook.errors import LedgerError
-from gaugebook.fields import Field
 from gaugebook.files.disk import write_bytes
 from gaugebook.files.export import write_table
 from gaugebook.ledger import backup, exchange, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify as verify_ledger
-from gaugebook.listing import Listing, period_name, spreadsheet, totals_statement
-from gaugebook.numbers import grouped
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.details import read_date
+from gaugebook.values.errors import LedgerError
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import grouped
 
 _COPY = Field("copy", "Copy label", "text", high=30)
+
+
+def declare(commands: Any) -> None:
+    group = commands.add_parser("tickets", help="The ledger").add_subparsers(
+        required=True, metavar="COMMAND"
+    )
+    for name, run, help in (
+        ("list", show_list, "List tickets, oldest first"),
+        ("totals", show_totals, "Add up a period"),
+    ):
+        p = command(group, name, run, help)
+        p.value(
+            "search", "Words of the number, car, customer or product", default="", metavar="TEXT"
+        )
+        p.value("from", "The first day", dest="first", default="", metavar="DATE")
+        p.value("to", "The last day", dest="last", default="", metavar="DATE")
+        if name == "list":
+            p.switch("json", "Print a JSON list")
+            p.file("out", "Write the list as .xlsx or .csv")
+        else:
+            p.file("pdf", "Write the summary as a PDF")
+    p = command(group, "pdf", reprint, "Reprint a ticket from its stored values")
+    p.add_argument("number", metavar="NUMBER")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.value(
+        "copy",
+        "A page with this label; may be repeated",
+        action="append",
+        default=[],
+        metavar="LABEL",
+    )
+    p = command(group, "void", void, "Void a ticket")
+    p.add_argument("number", metavar="NUMBER")
+    p.value("reason", "Why", required=True, metavar="TEXT")
+    p.fields([DETAILS["operator"]])
+    p = command(group, "verify", verify, "Check the ledger, or a ticket's PDF")
+    p.add_argument("file", type=Path, nargs="?", metavar="PDF")
+    for name, run, help in (
+        ("export", export_file, "Write all records to an exchange file"),
+        ("import", import_file, "Add the records of an exchange file"),
+        ("backup", backup_file, "Copy the ledger"),
+        ("restore", restore_file, "Put a backup in the ledger's place"),
+    ):
+        p = command(group, name, run, help)
+        p.add_argument("file", type=Path, metavar="FILE")
+        if name == "export":
+            p.switch("own", "Only the records made under this station's present prefix")
+    p = command(group, "prefix", prefix, "Show or change this station's prefix")
+    p.add_argument("prefix", nargs="?", metavar="PREFIX")
 
 
 def _found(ledger: Ledger, args: Namespace) -> tuple[list[Listing], str]:

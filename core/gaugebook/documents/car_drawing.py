@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from gaugebook.documents import svg
 from gaugebook.documents.svg import Inks
-from gaugebook.fields import amount
 from gaugebook.loads.load import FIELDS
 from gaugebook.loads.plan import LoadPlan
 from gaugebook.loads.result import VolumeResult
-from gaugebook.numbers import Mark, localize, rounded
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import Mark, localize, rounded
 
 
 class Section(NamedTuple):

@@ -7,14 +7,14 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from gaugebook import details
-from gaugebook.dates import now, show_time
 from gaugebook.documents.plots import plot_svg
-from gaugebook.entries import Ticket
 from gaugebook.files.disk import safe_name
-from gaugebook.records import Letterhead, Record
-from gaugebook.statement import Statement, displayed
-from gaugebook.version import __version__
+from gaugebook.records import details
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead, Record
+from gaugebook.records.version import __version__
+from gaugebook.values.dates import now, show_time
+from gaugebook.values.statement import Statement, displayed
 
 ATTACHMENT_FORMAT = 1
 SIGN_OFF = (("Performed by", ""), ("Reviewed by", ""))

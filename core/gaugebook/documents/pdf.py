@@ -13,8 +13,8 @@ import msgspec
 import typst
 
 from gaugebook.documents.pages import Page, ticket_page
-from gaugebook.entries import Ticket
-from gaugebook.errors import FileError, InputError, quoted, refuse
+from gaugebook.records.entries import Ticket
+from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"

@@ -4,8 +4,8 @@ import math
 
 from gaugebook.documents import svg
 from gaugebook.documents.svg import PAPER_INKS, Inks
-from gaugebook.numbers import Mark, localize
-from gaugebook.statement import Plot
+from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.statement import Plot
 
 _MOST_MARKERS = 120
 

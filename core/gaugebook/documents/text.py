@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from gaugebook.numbers import Mark
-from gaugebook.statement import Statement, Step, Table, displayed
+from gaugebook.values.numbers import Mark
+from gaugebook.values.statement import Statement, Step, Table, displayed
 
 
 def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:

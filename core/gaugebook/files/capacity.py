@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import msgspec
 
-from gaugebook.errors import FileError, InputError, missing, quoted, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.sheets import read_sheets
 from gaugebook.files.table_layout import Layout, find_layout, holds_named
 from gaugebook.loads.capacity import CapacityTable
-from gaugebook.numbers import Mark, exact, plain, show
-from gaugebook.parsing import AmbiguousNumber
-from gaugebook.statement import Notice, Plot, Statement, Step, Table, step
-from gaugebook.units import SYSTEMS, convert, unit_named
+from gaugebook.values.errors import FileError, InputError, missing, quoted, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import Mark, exact, plain, show
+from gaugebook.values.parsing import AmbiguousNumber
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.units import SYSTEMS, convert, unit_named
 
 MOST_TABLE_ROWS = 50_000
 _MOST_WARNINGS = 12

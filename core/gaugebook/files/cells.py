@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from datetime import date, time, timedelta
 from typing import NamedTuple
 
-from gaugebook.errors import FileError
-from gaugebook.numbers import Mark
-from gaugebook.parsing import mark_shown_by
+from gaugebook.values.errors import FileError
+from gaugebook.values.numbers import Mark
+from gaugebook.values.parsing import mark_shown_by
 
 MOST_ROWS = 200_000
 # Room for titles, a header and totals around the most rows.

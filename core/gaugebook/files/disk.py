@@ -11,7 +11,7 @@ from typing import BinaryIO, TypeVar
 
 import msgspec
 
-from gaugebook.errors import FileError
+from gaugebook.values.errors import FileError
 
 T = TypeVar("T")
 

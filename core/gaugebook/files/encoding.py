@@ -6,7 +6,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from gaugebook.errors import FileError, quoted
+from gaugebook.values.errors import FileError, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,9 +8,9 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from gaugebook.errors import FileError
 from gaugebook.files.disk import write_bytes, writing
-from gaugebook.numbers import Mark, places_of
+from gaugebook.values.errors import FileError
+from gaugebook.values.numbers import Mark, places_of
 
 
 class Figure(str):

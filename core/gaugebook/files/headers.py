@@ -5,11 +5,11 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from gaugebook.details import FIELDS as DETAILS
-from gaugebook.details import ON_TICKETS
-from gaugebook.fields import Field
 from gaugebook.loads.load import FIELDS
-from gaugebook.units import unit_named
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.details import ON_TICKETS
+from gaugebook.values.fields import Field
+from gaugebook.values.units import unit_named
 
 COLUMNS: dict[str, Field] = {
     "product": Field("product", "Product", "text"),

@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from gaugebook.errors import FileError, InputError, quoted, refuse
-from gaugebook.fields import Field
 from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.headers import Column, read_header
 from gaugebook.files.sheets import parse_text
-from gaugebook.numbers import CONTEXT, Mark, exact, plain
-from gaugebook.parsing import NumberError, parse_number
 from gaugebook.standards import d1555
-from gaugebook.units import convert
+from gaugebook.values.errors import FileError, InputError, quoted, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import CONTEXT, Mark, exact, plain
+from gaugebook.values.parsing import NumberError, parse_number
+from gaugebook.values.units import convert
 
 _TEMPERATURE = Field("points", "temperature", "temperature")
 _DENSITY = Field("points", "density", "density", positive=True)

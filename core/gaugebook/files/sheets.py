@@ -9,10 +9,10 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from gaugebook.errors import FileError
 from gaugebook.files.cells import MOST_LINES, MOST_ROWS, Cell, Sheet, check_size
 from gaugebook.files.disk import MOST_BYTES, read_bytes
 from gaugebook.files.encoding import CODE_PAGES, decode
+from gaugebook.values.errors import FileError
 
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _DELIMITERS = "\t;|,"

@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.errors import FileError
 from gaugebook.files.cells import Cell, Fault, Sheet, text_of
-from gaugebook.parsing import NumberError, parse_number, tidy
+from gaugebook.values.errors import FileError
+from gaugebook.values.parsing import NumberError, parse_number, tidy
 
 _VOLUME = re.compile(r"gal|lit(re|er)|\b(l|ltr?s?|m3|bbls?|usg)\b|m³|barrel|vol|capacity|content")
 _READING = re.compile(r"outage|innage|ullage|ga(u)?ge|depth|level|height|dip|reading|sounding")

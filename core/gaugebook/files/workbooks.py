@@ -6,8 +6,8 @@ import zipfile
 from typing import Any
 from xml.parsers import expat
 
-from gaugebook.errors import FileError, GaugebookError
 from gaugebook.files.cells import ERROR_VALUE, NO_VALUE, Cell, Fault, Sheet, check_size
+from gaugebook.values.errors import FileError, GaugebookError
 
 MOST_UNPACKED = 250 * 1000 * 1000
 Faults = dict[tuple[int, int], Fault]

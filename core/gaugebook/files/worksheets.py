@@ -4,11 +4,11 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from gaugebook.details import FIELDS as DETAILS
-from gaugebook.errors import FileError, quoted
 from gaugebook.files.disk import read_bytes
 from gaugebook.files.encoding import decode
 from gaugebook.lab.worksheet import FIELDS, MOST_ROWS
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.values.errors import FileError, quoted
 
 _GROUPS = ("calibration", "determination")
 _ROW_KEYS = ("empty", "filled", "temperature", "arms")

@@ -3,11 +3,11 @@
 import re
 from decimal import Decimal
 
-from gaugebook.errors import quoted, refuse
-from gaugebook.fields import Field
-from gaugebook.numbers import Mark
-from gaugebook.parsing import tidy
-from gaugebook.units import convert
+from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import Mark
+from gaugebook.values.parsing import tidy
+from gaugebook.values.units import convert
 
 _REFUSED = (
     (r"\?|^(S +D|SD|US|D)\b", "is marked unstable: let the balance settle and send it again"),

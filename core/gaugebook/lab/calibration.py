@@ -6,12 +6,12 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from gaugebook.errors import Problems, missing, refuse
 from gaugebook.lab.worksheet import MOST_ROWS, Filling, Weighing, checked
-from gaugebook.numbers import Ties, exact, plain, rounded, show
 from gaugebook.standards import d3505
 from gaugebook.standards.polynomial import evaluate, least_squares
-from gaugebook.statement import Notice, Plot, Statement, Step, Table, side_by_side, step
+from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.numbers import Ties, exact, plain, rounded, show
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, side_by_side, step
 
 # The arms are graduated from 0 to 8 cm. "Opposite ends" is taken as the outer quarters.
 _LOW_END, _HIGH_END = 4, 12

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.errors import quoted, refuse
-from gaugebook.numbers import exact, plain, rounded, show
-from gaugebook.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.numbers import exact, plain, rounded, show
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
 
 D2, D4 = Decimal("1.128"), Decimal("3.267")
 FEWEST, ADVISED = 5, 20

@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.errors import missing, refuse
 from gaugebook.lab.calibration import Calibrated
 from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell
 from gaugebook.loads.products import listed
-from gaugebook.numbers import rounded, show
 from gaugebook.standards import d1555, d3505
 from gaugebook.standards.d3505 import T15, T20
-from gaugebook.units import convert
+from gaugebook.values.errors import missing, refuse
+from gaugebook.values.numbers import rounded, show
+from gaugebook.values.units import convert
 
 _PLAUSIBLE = (Decimal("0.4"), Decimal(4))
 

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems, missing, quoted, refuse
 from gaugebook.lab.calibration import Calibrated, calibrate
 from gaugebook.lab.control import broken_rules
 from gaugebook.lab.determination import (
@@ -18,9 +17,10 @@ from gaugebook.lab.determination import (
 )
 from gaugebook.lab.specification import QUANTITIES
 from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, Filling, Worksheet, checked
-from gaugebook.numbers import exact, rounded, show
 from gaugebook.standards import d3505
-from gaugebook.statement import Notice
+from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.numbers import exact, rounded, show
+from gaugebook.values.statement import Notice
 
 # On 8 g of sample, 2 mg is about the method's repeatability.
 _EMPTY_DRIFT = Decimal("0.002")

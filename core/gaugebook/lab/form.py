@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from gaugebook.errors import Problems
 from gaugebook.lab.balance import read_weight
 from gaugebook.lab.control import Control
 from gaugebook.lab.worksheet import COLUMN_UNITS, FIELDS, MOST_ROWS, Weighing, Worksheet, cell
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
-from gaugebook.numbers import Mark, typed
 from gaugebook.standards.d1555 import Product
+from gaugebook.values.errors import Problems
+from gaugebook.values.numbers import Mark, typed
 
 
 def read_weighings(

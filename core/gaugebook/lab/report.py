@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from gaugebook.errors import quoted
 from gaugebook.lab.calibration import line_text, points_table
 from gaugebook.lab.determination import Determination
 from gaugebook.lab.findings import Findings
 from gaugebook.lab.specification import QUANTITIES
 from gaugebook.lab.worksheet import BASES
-from gaugebook.numbers import exact, plain, rounded, show
 from gaugebook.standards import d3505
 from gaugebook.standards.d3505 import T15, T20
 from gaugebook.standards.polynomial import written
-from gaugebook.statement import Statement, Step, Table, step
+from gaugebook.values.errors import quoted
+from gaugebook.values.numbers import exact, plain, rounded, show
+from gaugebook.values.statement import Statement, Step, Table, step
 
 
 def _fixed(label: str, value: Decimal, unit: str, clause: str = "", formula: str = "") -> Step:

@@ -9,9 +9,9 @@ from gaugebook.lab.findings import find
 from gaugebook.lab.report import explain
 from gaugebook.lab.worksheet import BASES, Worksheet
 from gaugebook.loads.result import decimal_strings
-from gaugebook.numbers import exact, plain, rounded
 from gaugebook.standards import d3505
-from gaugebook.statement import Notice, Statement
+from gaugebook.values.numbers import exact, plain, rounded
+from gaugebook.values.statement import Notice, Statement
 
 
 class DensityResult:

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems, missing
-from gaugebook.fields import Field, by_name
-from gaugebook.numbers import Mark, places_of, plain, rounded
+from gaugebook.values.errors import Problems, missing
+from gaugebook.values.fields import Field, by_name
+from gaugebook.values.numbers import Mark, places_of, plain, rounded
 
 # Each reporting unit of D3505: its key in JSON, its label and its unit.
 QUANTITIES = {

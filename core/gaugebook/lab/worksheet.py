@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems
-from gaugebook.fields import Field, amount, by_name
 from gaugebook.lab.control import Control
 from gaugebook.lab.specification import Specification
-from gaugebook.numbers import Ties
 from gaugebook.standards.d1555 import Product
 from gaugebook.standards.d3505 import Basis
+from gaugebook.values.errors import Problems
+from gaugebook.values.fields import Field, amount, by_name
+from gaugebook.values.numbers import Ties
 
 BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
 MOST_ROWS = 12

@@ -7,8 +7,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from gaugebook.entries import Entry
-from gaugebook.errors import FileError, LedgerError
 from gaugebook.files.disk import failure, make_folder, replacing
 from gaugebook.ledger.exchange import merge
 from gaugebook.ledger.schema import ENTRY_COLUMNS
@@ -23,7 +21,9 @@ from gaugebook.ledger.store import (
     version_of,
 )
 from gaugebook.ledger.verify import RESTORE, Gap, gaps
-from gaugebook.progress import Progress, quiet
+from gaugebook.records.entries import Entry
+from gaugebook.values.errors import FileError, LedgerError
+from gaugebook.values.progress import Progress, quiet
 
 DAYS_KEPT, MONTHS_KEPT = 7, 6
 

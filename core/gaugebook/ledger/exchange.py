@@ -13,15 +13,15 @@ from typing import BinaryIO
 import msgspec
 from msgspec import Struct
 
-from gaugebook.entries import TICKET, VOID, Entry, Void
-from gaugebook.errors import FileError, LedgerError
 from gaugebook.files.disk import failure, writing
 from gaugebook.ledger.labbook import CALIBRATIONS
 from gaugebook.ledger.registers import BASELINES, CARS, PRODUCTS, SPECIFICATIONS, Revision
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import find_entry, prefix_of
-from gaugebook.progress import Progress, counted, quiet
+from gaugebook.records.entries import TICKET, VOID, Entry, Void
+from gaugebook.values.errors import FileError, LedgerError
+from gaugebook.values.progress import Progress, counted, quiet
 
 FORMAT, VERSION = "gaugebook-exchange", 1
 _LONGEST_LINE = 20_000_000

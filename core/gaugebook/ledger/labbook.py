@@ -8,9 +8,6 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.dates import now
-from gaugebook.details import FIELDS as DETAILS
-from gaugebook.errors import Problems, missing, quoted, refuse
 from gaugebook.lab.calibration import calibrate
 from gaugebook.lab.control import Control, ControlPoint, broken_rules, charted
 from gaugebook.lab.form import read_worksheet
@@ -20,8 +17,11 @@ from gaugebook.ledger.registers import BASELINES, SPECIFICATIONS, Register, own_
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.load import LabReference
-from gaugebook.numbers import Mark, Ties, typed
-from gaugebook.records import Record
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.record import Record
+from gaugebook.values.dates import now
+from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.numbers import Mark, Ties, typed
 
 
 class CalibrationSet(Struct, frozen=True):

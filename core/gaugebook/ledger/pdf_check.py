@@ -10,16 +10,16 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.documents.pages import ATTACHMENT_FORMAT
-from gaugebook.entries import Entry, Void
-from gaugebook.errors import FileError, GaugebookError, quoted
 from gaugebook.files.disk import read_bytes
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import find_entry, void_of
 from gaugebook.ledger.verify import Verdict
-from gaugebook.numbers import exact
-from gaugebook.progress import Progress, counted, quiet
-from gaugebook.records import Record
-from gaugebook.statement import displayed
+from gaugebook.records.entries import Entry, Void
+from gaugebook.records.record import Record
+from gaugebook.values.errors import FileError, GaugebookError, quoted
+from gaugebook.values.numbers import exact
+from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.statement import displayed
 
 _SAME = Decimal("1e-20")
 

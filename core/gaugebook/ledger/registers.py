@@ -5,7 +5,6 @@ from typing import Generic, TypeVar
 import msgspec
 from msgspec import Struct
 
-from gaugebook.errors import LedgerError
 from gaugebook.lab.control import Baseline
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger.schema import searchable, utc
@@ -13,6 +12,7 @@ from gaugebook.ledger.store import Ledger
 from gaugebook.loads.capacity import Car
 from gaugebook.loads.fitting import Fit
 from gaugebook.standards.d1555 import Product
+from gaugebook.values.errors import LedgerError
 
 T = TypeVar("T")
 

@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 
 import msgspec
 
-from gaugebook.entries import Entry
-from gaugebook.errors import LedgerError
-from gaugebook.listing import Listing
-from gaugebook.records import Record
+from gaugebook.documents.listing import Listing
+from gaugebook.records.entries import Entry
+from gaugebook.records.record import Record
+from gaugebook.values.errors import LedgerError
 
 APPLICATION_ID = 0x4761426B  # "GaBk"
 ENTRY_COLUMNS = "chain, seq, kind, key, at, body, previous, hash"

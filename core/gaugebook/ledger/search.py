@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import msgspec
 
-from gaugebook.errors import LedgerError
+from gaugebook.documents.listing import Listing
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
-from gaugebook.listing import Listing
+from gaugebook.values.errors import LedgerError
 
 _DECODER = msgspec.json.Decoder(Listing)
 _IS_VOID = "EXISTS (SELECT 1 FROM entries WHERE entries.kind = 'void' AND key = tickets.number)"

@@ -8,14 +8,14 @@ from typing import Any, Self
 
 import msgspec
 
-from gaugebook.dates import now
-from gaugebook.entries import TICKET, Entry, digest
-from gaugebook.errors import GaugebookError, LedgerError
 from gaugebook.files.disk import make_folder, replacing
 from gaugebook.ledger import schema
 from gaugebook.ledger.schema import ENTRY_COLUMNS, INDEX_COLUMNS
 from gaugebook.ledger.station import STATION_FILE, Station, new_station, read_station, save_station
-from gaugebook.progress import Progress, quiet
+from gaugebook.records.entries import TICKET, Entry, digest
+from gaugebook.values.dates import now
+from gaugebook.values.errors import GaugebookError, LedgerError
+from gaugebook.values.progress import Progress, quiet
 
 LEDGER_FILE, BACKUP_FOLDER = "ledger.sqlite", "backups"
 _DAMAGED = "it is damaged. It was left as it is: restore a backup (File > Restore a backup)"

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from gaugebook.dates import now
-from gaugebook.details import FIELDS as DETAILS
-from gaugebook.entries import TICKET, VOID, Entry, Ticket, Void
-from gaugebook.errors import LedgerError, missing, quoted, refuse
-from gaugebook.fields import Field
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.station import read_station, save_station
 from gaugebook.ledger.store import Ledger
-from gaugebook.progress import Progress, counted, quiet
-from gaugebook.records import Record
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.entries import TICKET, VOID, Entry, Ticket, Void
+from gaugebook.records.record import Record
+from gaugebook.values.dates import now
+from gaugebook.values.errors import LedgerError, missing, quoted, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.progress import Progress, counted, quiet
 
 LOGO = "logo"
 REASON = Field("reason", "Reason", "text", high=300)

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from gaugebook.entries import TICKET, VOID, Entry, Void
-from gaugebook.errors import LedgerError
 from gaugebook.ledger import schema
 from gaugebook.ledger.station import read_station
 from gaugebook.ledger.store import Ledger
-from gaugebook.progress import Progress, counted, quiet
+from gaugebook.records.entries import TICKET, VOID, Entry, Void
+from gaugebook.values.errors import LedgerError
+from gaugebook.values.progress import Progress, counted, quiet
 
 RESTORE = "restore"
 

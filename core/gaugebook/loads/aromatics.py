@@ -2,8 +2,6 @@
 
 from decimal import Decimal
 
-from gaugebook.errors import Problems, quoted, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.loads.correction import (
     Correction,
     density_field,
@@ -13,12 +11,14 @@ from gaugebook.loads.correction import (
     unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.numbers import Rounding, rounded, show, significant
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY, Product
 from gaugebook.standards.polynomial import written
-from gaugebook.statement import Notice, Step, step
-from gaugebook.units import DensityUnit, convert
+from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import Rounding, rounded, show, significant
+from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.units import DensityUnit, convert
 
 _PROCEDURES = {
     "standard": "Standard: P(60 °F) taken as 1, no rounding on the way",

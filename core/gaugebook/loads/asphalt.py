@@ -2,8 +2,6 @@
 
 from decimal import Decimal
 
-from gaugebook.errors import Problems, missing, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.loads.correction import (
     Correction,
     density_field,
@@ -13,11 +11,13 @@ from gaugebook.loads.correction import (
     unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.numbers import rounded, show
 from gaugebook.standards import d1555, d4311
 from gaugebook.standards.polynomial import written
-from gaugebook.statement import Notice, Step, step
-from gaugebook.units import DensityUnit
+from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import rounded, show
+from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.units import DensityUnit
 
 # Not from the standard: nothing pumped as asphalt is this dense, so it catches a slip of the keys.
 HEAVIEST = Decimal("1.3")

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.fields import Field, amount
-from gaugebook.numbers import exact, show
-from gaugebook.units import Units
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import exact, show
+from gaugebook.values.units import Units
 
 Gauge = Literal["outage", "innage"]
 Holds = Literal["liquid", "empty"]

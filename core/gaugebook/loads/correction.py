@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from decimal import Decimal
 
-from gaugebook.errors import Problems
-from gaugebook.fields import Field, amount
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.numbers import Rounding, show
 from gaugebook.standards import d1555
-from gaugebook.statement import Notice, Step, step
-from gaugebook.units import SYSTEMS, DensityUnit
+from gaugebook.values.errors import Problems
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import Rounding, show
+from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.units import SYSTEMS, DensityUnit
 
 _DENSITY_FIELDS = {
     "SG": FIELDS["density"]._replace(label="Relative density (specific gravity)"),

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from gaugebook.errors import Problems
-from gaugebook.fields import Field, amount, by_name
 from gaugebook.loads.gauging import correction_for
 from gaugebook.loads.load import ASPHALT, Load
-from gaugebook.numbers import Mark, exact, plain, rounded
-from gaugebook.statement import Statement, side_by_side
+from gaugebook.values.errors import Problems
+from gaugebook.values.fields import Field, amount, by_name
+from gaugebook.values.numbers import Mark, exact, plain, rounded
+from gaugebook.values.statement import Statement, side_by_side
 
 RANGE_FIELDS = by_name(
     Field("first", "From", "temperature"),

@@ -6,15 +6,15 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.errors import missing, quoted, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.loads.products import find_product, listed
-from gaugebook.numbers import exact, plain, rounded, show, significant
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY, Product
 from gaugebook.standards.polynomial import evaluate, least_squares, written
-from gaugebook.statement import Notice, Plot, Statement, Step, Table
-from gaugebook.units import convert
+from gaugebook.values.errors import missing, quoted, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import exact, plain, rounded, show, significant
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
+from gaugebook.values.units import convert
 
 NAME = Field("name", "Product name", "text", high=60)
 MOST_POINTS = 500

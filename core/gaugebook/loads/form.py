@@ -5,14 +5,14 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from gaugebook.errors import InputError, Problems, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load, unit_of
 from gaugebook.loads.products import find_product
-from gaugebook.numbers import Mark, typed
 from gaugebook.standards.d1555 import Product
-from gaugebook.units import SYSTEMS, convert
+from gaugebook.values.errors import InputError, Problems, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import Mark, typed
+from gaugebook.values.units import SYSTEMS, convert
 
 CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
 CAR_FIELDS = ("capacity", "load_limit", "car_type", "shell", "nozzle_height")

@@ -4,18 +4,18 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems, missing, refuse
-from gaugebook.fields import Field, amount
 from gaugebook.loads.aromatics import AromaticCorrection
 from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import ASPHALT, FIELDS, Load
 from gaugebook.loads.products import find_product
-from gaugebook.numbers import places_of, show
 from gaugebook.standards.d1555 import PRODUCTS
-from gaugebook.statement import Notice
-from gaugebook.units import SYSTEMS, convert
+from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import places_of, show
+from gaugebook.values.statement import Notice
+from gaugebook.values.units import SYSTEMS, convert
 
 # Linear expansion per °F.
 SHELL_EXPANSION = {

@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import InputError, missing
-from gaugebook.fields import amount
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import ASPHALT, FIELDS
-from gaugebook.numbers import rounded, show
-from gaugebook.statement import Notice, Step
+from gaugebook.values.errors import InputError, missing
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import rounded, show
+from gaugebook.values.statement import Notice, Step
 
 RULE = "49 CFR 173.24b"
 REFERENCE_F = {"non-insulated": 115, "thermal": 110, "insulated": 105}

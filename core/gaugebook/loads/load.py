@@ -5,12 +5,12 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gaugebook.fields import Field, by_name
 from gaugebook.loads.capacity import CapacityTable, CarType, Shell
-from gaugebook.numbers import Ties
 from gaugebook.standards.d1555 import Procedure, Product
 from gaugebook.standards.d4311 import Column
-from gaugebook.units import SYSTEMS, DensityUnit, Units
+from gaugebook.values.fields import Field, by_name
+from gaugebook.values.numbers import Ties
+from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 
 ASPHALT = "asphalt"
 

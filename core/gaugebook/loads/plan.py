@@ -8,8 +8,6 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.errors import Problems, missing, refuse
-from gaugebook.fields import amount
 from gaugebook.loads import gauging
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.correction import Correction
@@ -17,8 +15,10 @@ from gaugebook.loads.limits import Limit, limits_of
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.result import decimal_strings
 from gaugebook.loads.working import gauging_steps, mean_steps, temperature_readings
-from gaugebook.numbers import exact, plain, rounded, show
-from gaugebook.statement import Notice, Statement, Step, step
+from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import exact, plain, rounded, show
+from gaugebook.values.statement import Notice, Statement, Step, step
 
 # The finest reading that a gauger takes from a stick.
 GAUGE_STEPS = {"in": Decimal("0.25"), "mm": Decimal(1)}

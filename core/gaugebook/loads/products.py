@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from gaugebook.errors import missing, quoted, refuse
 from gaugebook.loads.load import ASPHALT
-from gaugebook.parsing import tidy
 from gaugebook.standards.d1555 import PRODUCTS, Product
+from gaugebook.values.errors import missing, quoted, refuse
+from gaugebook.values.parsing import tidy
 
 # Trade names and CAS numbers, as `_key` writes them.
 _ALIASES = {

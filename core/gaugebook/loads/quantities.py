@@ -4,15 +4,15 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems, refuse
-from gaugebook.fields import amount
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import Gauging, correction_for, gauge, has_opening, temperature_of
 from gaugebook.loads.limits import Limit, limits_of, overload_notices
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.scale import Comparison, Weighed, compare, weigh
-from gaugebook.numbers import exact, rounded, show
-from gaugebook.statement import Notice
+from gaugebook.values.errors import Problems, refuse
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import exact, rounded, show
+from gaugebook.values.statement import Notice
 
 
 class Quantities(Struct, kw_only=True):

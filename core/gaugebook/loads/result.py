@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from gaugebook.loads.load import Load
 from gaugebook.loads.quantities import Quantities, work_out
 from gaugebook.loads.working import explain
-from gaugebook.numbers import CONTEXT, places_of, plain
-from gaugebook.statement import Notice, Statement
+from gaugebook.values.numbers import CONTEXT, places_of, plain
+from gaugebook.values.statement import Notice, Statement
 
 
 def decimal_strings(figures: dict[str, Any]) -> dict[str, Any]:

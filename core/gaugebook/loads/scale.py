@@ -4,10 +4,10 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.errors import Problems, missing
-from gaugebook.fields import amount
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import FIELDS
+from gaugebook.values.errors import Problems, missing
+from gaugebook.values.fields import amount
 
 DEFAULT_TOLERANCE = Decimal("0.5")
 

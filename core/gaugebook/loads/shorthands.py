@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from gaugebook.errors import quoted, refuse
 from gaugebook.loads.capacity import CapacityTable
+from gaugebook.values.errors import quoted, refuse
 
 _GRAVITIES = {"specific_gravity": "SG", "api": "API"}
 SHORTHANDS = (*_GRAVITIES, "outage", "innage", "opening_outage", "opening_innage")

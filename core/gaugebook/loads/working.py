@@ -2,15 +2,15 @@
 
 from decimal import Decimal
 
-from gaugebook.fields import amount
 from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import SHELL_EXPANSION, Gauging, liquid_in, nozzle_of
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.quantities import Quantities, reported
-from gaugebook.numbers import exact, plain, show
-from gaugebook.statement import Statement, Step, step
-from gaugebook.units import convert
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import exact, plain, show
+from gaugebook.values.statement import Statement, Step, step
+from gaugebook.values.units import convert
 
 _OTHER_WEIGHTS = {"us": ("short ton", "kg", "t"), "si": ("t", "lb", "short ton")}
 

@@ -5,10 +5,10 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gaugebook.fields import Field, amount
-from gaugebook.numbers import exact
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.units import DensityUnit, convert
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import exact
+from gaugebook.values.units import DensityUnit, convert
 
 Procedure = Literal["standard", "ratio", "2009"]
 

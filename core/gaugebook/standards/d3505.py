@@ -3,8 +3,8 @@
 from decimal import Decimal
 from typing import Literal
 
-from gaugebook.numbers import Ties, exact, rounded
 from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.values.numbers import Ties, exact, rounded
 
 Basis = Literal["eq6", "appendix-x1"]
 

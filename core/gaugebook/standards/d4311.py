@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from gaugebook.fields import Field, amount
-from gaugebook.numbers import Ties, rounded
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.units import SYSTEMS, Units
+from gaugebook.values.fields import Field, amount
+from gaugebook.values.numbers import Ties, rounded
+from gaugebook.values.units import SYSTEMS, Units
 
 Column = Literal["A", "B"]
 

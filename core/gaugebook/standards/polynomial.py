@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from gaugebook.numbers import CONTEXT, exact, plain
+from gaugebook.values.numbers import CONTEXT, exact, plain
 
 
 def decimals(text: str) -> tuple[Decimal, ...]:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSignalBlocker, QStringListModel, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlainTextEdit
 
-from gaugebook.fields import Field
+from gaugebook.values.fields import Field
 
 
 def _is_enter(event: QKeyEvent) -> bool:

@@ -6,10 +6,10 @@ from msgspec import Struct
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from gaugebook.errors import Problem
-from gaugebook.fields import Field
-from gaugebook.numbers import Mark, localize
-from gaugebook.retyping import read_as, with_unit
+from gaugebook.values.errors import Problem
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.retyping import read_as, with_unit
 from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
 from gaugebook_gui.widgets.fold import Fold
 from gaugebook_gui.widgets.parts import column, label, row, scroll_to

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from gaugebook.errors import Cancelled, GaugebookError
-from gaugebook.settings import data_folder
+from gaugebook.files.home import data_folder
+from gaugebook.values.errors import Cancelled, GaugebookError
 
 PDF = "PDF (*.pdf)"
 SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"

@@ -9,9 +9,9 @@ from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QScrollBar, QWidget
 
 from gaugebook.documents.text import as_text
-from gaugebook.errors import Problem
-from gaugebook.numbers import Mark, localize
-from gaugebook.statement import Statement, displayed
+from gaugebook.values.errors import Problem
+from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.statement import Statement, displayed
 from gaugebook_gui.widgets.typesetting import BODY, MARGIN, Drawing, Page
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from gaugebook_gui import theme
+from gaugebook_gui.widgets import theme
 from gaugebook_gui.widgets.typesetting import BODY, Shaped, shape
 
 T = TypeVar("T")

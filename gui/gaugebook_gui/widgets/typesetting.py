@@ -7,9 +7,9 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QStaticText, QTextOption
 
-from gaugebook.numbers import Mark
-from gaugebook.statement import Notice, Plot, Statement, Step, Table
-from gaugebook_gui import theme
+from gaugebook.values.numbers import Mark
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
+from gaugebook_gui.widgets import theme
 
 MARGIN = 22
 _MOST_TABLE_ROWS = 200

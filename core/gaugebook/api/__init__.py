@@ -1,0 +1,126 @@
+"""The library's entry points. Each takes the road that the window and command line take."""
+
+import os
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from pathlib import Path
+
+from gaugebook.lab.form import read_worksheet
+from gaugebook.lab.result import DensityResult
+from gaugebook.loads import fitting
+from gaugebook.loads.capacity import CapacityTable
+from gaugebook.loads.form import read_load
+from gaugebook.loads.load import ASPHALT, FIELDS, Load
+from gaugebook.loads.plan import LoadPlan, plan
+from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
+from gaugebook.records import details as detail_fields
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead, Paper, draft
+from gaugebook.standards.d1555 import Product
+from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.fields import Field
+
+Value = str | int | float | Decimal | None
+
+
+def _texts(values: Mapping[str, object], known: Iterable[str]) -> dict[str, str]:
+    if unknown := sorted(set(values) - set(known)):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    return {name: str(value) for name, value in values.items() if value is not None}
+
+
+def _load(
+    product: str | Product, table: CapacityTable | None, fields: Mapping[str, Value], into: Problems
+) -> Load:
+    texts = with_shorthands(_texts(fields, [*FIELDS, *SHORTHANDS]), table)
+    texts["product"], own = (product, []) if isinstance(product, str) else (product.name, [product])
+    return read_load(texts, into, ".", table, own)
+
+
+def tank_car(
+    product: str | Product, *, table: CapacityTable | None = None, **fields: Value
+) -> VolumeResult:
+    """Correct a load by ASTM D1555. The keywords are the command line's flags.
+
+    >>> result = tank_car("p-xylene", volume=9280, temperature="88.7", density="0.8646")
+    >>> round(result.net_volume), round(result.weight_in_vacuo), round(result.weight_in_air)
+    (9133, 65897, 65816)
+    """
+    problems = Problems()
+    return problems.solve(VolumeResult, _load(product, table, fields, problems))
+
+
+def asphalt(*, table: CapacityTable | None = None, **fields: Value) -> VolumeResult:
+    """Correct a load by ASTM D4311. Give `density` (kg/m³), `specific_gravity`, `api` or `column`.
+
+    >>> asphalt(volume=10000, temperature=-25, units="si", column="A").net_volume
+    Decimal('10254.0000')
+    """
+    return tank_car(ASPHALT, table=table, **fields)
+
+
+def plan_load(
+    product: str | Product, *, table: CapacityTable | None = None, **fields: Value
+) -> LoadPlan:
+    """The largest load at a temperature, and the fill for `wanted_volume` or `wanted_weight`.
+
+    >>> round(plan_load("asphalt", temperature=300, column="A", capacity=25000).max_volume)
+    24750
+    """
+    problems = Problems()
+    return problems.solve(plan, _load(product, table, fields, problems))
+
+
+def pycnometer(
+    worksheet: str | os.PathLike[str], *, liquid: Product | None = None
+) -> DensityResult:
+    """Work out an ASTM D3505 worksheet file. `liquid` replaces its liquid with a fitted one."""
+    from gaugebook.files.worksheets import read_worksheet_file
+
+    texts, problems = read_worksheet_file(Path(worksheet)), Problems()
+    if name := texts.get("specification"):
+        raise refuse("specification", f"Specification {quoted(name)} needs the command line.")
+    if liquid:
+        texts["liquid"] = liquid.name
+    sheet = read_worksheet(texts, problems, ".", [liquid] if liquid else [])
+    return problems.solve(DensityResult, sheet)
+
+
+def read_capacity_table(
+    path: str | os.PathLike[str], *, gauge: str = "", holds: str = "", units: str = "us"
+) -> CapacityTable:
+    """Read a capacity table from CSV or a workbook.
+
+    `gauge` ("outage" or "innage") and `holds` ("liquid" or "empty") are needed only where the
+    headers do not settle them. `units` applies where the headers name none.
+    """
+    from gaugebook.files.capacity import read_table_file
+
+    return read_table_file(Path(path), units, gauge=gauge, holds=holds).table
+
+
+def fit_product(name: str, points: Iterable[tuple[Value, Value]], degree: int = 2) -> Product:
+    """Fit a product to pairs of °F and g/cm³ in vacuo."""
+    t, d = Field("points", "Temperature", "temperature"), Field("points", "Density", "number")
+    pairs = [(t.read(str(x), ".", "°F"), d.read(str(y), ".")) for x, y in points]
+    return fitting.fit_points(name, pairs, degree).product
+
+
+def blend_product(name: str, shares: Mapping[str, Value], *, by_mass: bool = False) -> Product:
+    """Blend listed products. `shares` are per cent by volume, or by mass, and total 100."""
+    share = Field("components", "Share", "percent")
+    parts = [fitting.Component(key, share.read(str(value), ".")) for key, value in shares.items()]
+    return fitting.blend(name, parts, "mass" if by_mass else "volume").product
+
+
+def draft_pdf(
+    result: VolumeResult | DensityResult, *, issuer: str = "", paper: Paper = "letter", **words: str
+) -> bytes:
+    """The result as a PDF marked DRAFT. The other keywords are details such as `customer`."""
+    from gaugebook.documents.pdf import render_ticket
+
+    problems = Problems()
+    details = detail_fields.read_details(_texts(words, detail_fields.FIELDS), problems)
+    problems.check()
+    return render_ticket(Ticket(draft(result, details, Letterhead(issuer, paper=paper))))

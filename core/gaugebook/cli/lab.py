@@ -1,0 +1,63 @@
+"""The lab's commands: a density test, and the self-check."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from gaugebook.cli.issuing import finish, ticket_flags
+from gaugebook.cli.output import print_json
+from gaugebook.cli.parser import command
+from gaugebook.cli.session import Session
+from gaugebook.documents.text import as_text
+from gaugebook.files.disk import make_folder
+from gaugebook.lab.result import DensityResult
+from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.loads.load import FIELDS
+from gaugebook.records import details
+from gaugebook.records.details import ON_REPORTS
+from gaugebook.values.dates import now
+from gaugebook.values.errors import Problems
+from gaugebook.values.numbers import plain
+
+
+def declare(commands: Any) -> None:
+    p = command(commands, "pycnometer", pycnometer, "Work out a density test (D3505)")
+    p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
+    p.fields([LAB["basis"], LAB["other_laboratory"], LAB["control"], FIELDS["ties"]])
+    p.value("specification", "The name of a saved specification", metavar="NAME")
+    ticket_flags(p, (*ON_REPORTS, "deviations", "approver"))
+    p = command(commands, "self-check", self_check, "Validate against the standards")
+    p.file("pdf", "Where the record goes; the data folder unless given")
+    p.switch("json", "Print one JSON object")
+
+
+def pycnometer(args: Namespace) -> int:
+    from gaugebook.files.worksheets import read_worksheet_file
+    from gaugebook.ledger.labbook import LabBook
+
+    session, problems, book = Session(args), Problems(), LabBook()
+    texts: dict[str, str] = {"ties": session.settings.ties, "basis": session.settings.basis}
+    texts |= read_worksheet_file(args.worksheet)
+    texts |= session.texts(("basis", "other_laboratory", "control", "ties", "specification"))
+    if session.has_ledger:
+        with session.ledger() as ledger:
+            book = LabBook(ledger)
+    sheet = book.worksheet(texts, problems, ".", session.settings.calibration_days)
+    facts = details.read_details(texts | session.texts(details.FIELDS), problems)
+    return finish(session, problems.solve(DensityResult, sheet), facts)
+
+
+def self_check(args: Namespace) -> int:
+    from gaugebook.api import selfcheck
+
+    session, outcomes = Session(args), selfcheck.run()
+    statement, passed = selfcheck.record(outcomes), not any(o.failures for o in outcomes)
+    path = args.pdf or session.home / "validation" / f"Validation {now()[:19].replace(':', '')}.pdf"
+    make_folder(path.parent)
+    session.write_statement(statement, path, signed=True)
+    if args.json:
+        checks = [o._asdict() | {"largest": plain(o.largest, 12)} for o in outcomes]
+        print_json({"passed": passed, "record": str(path), "checks": checks})
+    else:
+        print(f"{as_text(statement)}\n\nThe record is {path}")
+    return 0 if passed else 1

@@ -1,0 +1,64 @@
+"""From a form's texts to Settings, and back."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
+
+from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.loads.load import FIELDS as LOAD
+from gaugebook.loads.scale import DEFAULT_TOLERANCE
+from gaugebook.records.settings import COPIES, Settings
+from gaugebook.values.errors import Problems
+from gaugebook.values.fields import Field, by_name
+from gaugebook.values.numbers import Mark, typed
+
+_MARKS = {"": "As the system has it", ".": "Point: 9,280.5", ",": "Comma: 9 280,5"}
+_THEMES = {"system": "As the system has it", "light": "Light", "dark": "Dark"}
+
+FIELDS = by_name(
+    Field("issuer", "Company or laboratory", "text", high=120),
+    Field("address", "Address", "lines", high=300),
+    Field("paper", "Paper", "choice", choices={"letter": "Letter", "a4": "A4"}),
+    Field("decimal_mark", "Decimal mark", "choice", choices=_MARKS),
+    *(LOAD[name] for name in ("units", "ties", "decimals", "factor_decimals")),
+    LOAD["tolerance"]._replace(label="Scale tolerance"),
+    LAB["basis"],
+    Field("calibration_days", "Calibration interval", "number", 1, 3650),
+    Field("timer_minutes", "Bath timer", "number", 1, 240),
+    Field("theme", "Appearance", "choice", choices=_THEMES),
+    *(Field(name, f"Print a copy labelled {name}", "flag") for name in COPIES),
+)
+
+
+def settings_texts(settings: Settings, mark: Mark) -> dict[str, str]:
+    texts = {name: str(getattr(settings, name)) for name in FIELDS if name not in COPIES}
+    tolerance = DEFAULT_TOLERANCE if settings.tolerance is None else settings.tolerance
+    return texts | {"tolerance": typed(tolerance, mark)} | dict.fromkeys(settings.copies, "yes")
+
+
+def read_settings(old: Settings, texts: Mapping[str, str], mark: Mark) -> Settings:
+    """The old settings, changed by the fields that `texts` has."""
+    problems = Problems()
+    values: dict[str, Any] = {}
+    for name in FIELDS.keys() & texts.keys() - set(COPIES):
+        field, text = FIELDS[name], texts[name]
+        with problems:
+            if field.numeric:
+                values[name] = _number(field, text, mark)
+            else:
+                values[name] = field.choose(text) if field.choices else field.clean(text)
+    problems.check()
+    if texts.keys() & COPIES:
+        values["copies"] = tuple(name for name in COPIES if texts.get(name))
+    return replace(old, **values)
+
+
+def _number(field: Field, text: str, mark: Mark) -> Decimal | int:
+    value = field.need(field.read(text, mark) if text else None)
+    if field.kind != "number":
+        return value
+    if value != int(value):
+        raise field.refuse(value, "", "must be a whole number")
+    return int(value)

@@ -1,0 +1,1 @@
+"""What is stored, and every released version of it."""

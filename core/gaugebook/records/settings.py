@@ -1,0 +1,51 @@
+"""A station's settings."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from gaugebook.loads.load import Load
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Letterhead, Paper
+from gaugebook.standards.d3505 import Basis
+from gaugebook.values.numbers import Mark, Ties
+from gaugebook.values.units import Units
+
+COPIES = ("Customer", "Carrier", "File")
+
+
+class Settings(Struct, frozen=True, kw_only=True):
+    """A decimal mark of "" follows the system's. The command line then prints a point."""
+
+    issuer: str = ""
+    address: str = ""
+    paper: Paper = "letter"
+    units: Units = "us"
+    decimal_mark: Mark | Literal[""] = ""
+    ties: Ties = "even"
+    decimals: Literal["0", "1", "2"] = "0"
+    factor_decimals: Literal["4", "5", "all"] = "4"
+    tolerance: Decimal | None = None
+    basis: Basis = "eq6"
+    calibration_days: int = 365
+    timer_minutes: int = 10
+    copies: tuple[str, ...] = ()
+    theme: Literal["system", "light", "dark"] = "system"
+    set_up: bool = False
+    columns: dict[str, str] = {}
+
+    def rounding(self) -> dict[str, str]:
+        """The rounding settings that differ from a load's own defaults, as form texts."""
+        chosen = {name: getattr(self, name) for name in ("ties", "decimals", "factor_decimals")}
+        return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
+
+
+def letterhead(settings: Settings, logo: bytes, system_mark: Mark = ".") -> Letterhead:
+    return Letterhead(
+        settings.issuer,
+        settings.address,
+        sha256(logo) if logo else "",
+        settings.paper,
+        settings.decimal_mark or system_mark,
+    )

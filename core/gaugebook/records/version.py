@@ -1,0 +1,3 @@
+"""The program's version, printed on every ticket."""
+
+__version__ = "1.1.0"

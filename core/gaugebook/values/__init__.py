@@ -1,0 +1,1 @@
+"""Numbers, units, dates, fields and refusals, and the text of each."""

@@ -1,0 +1,104 @@
+"""A field's label, dimension and limits, declared once for form, flag and column."""
+
+import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from gaugebook.values.errors import InputError, missing, quoted, refuse
+from gaugebook.values.numbers import Mark, show
+from gaugebook.values.parsing import NumberError
+from gaugebook.values.units import convert, parse_quantity
+
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
+
+
+class Field(NamedTuple):
+    """`kind` is a dimension from `units`, or choice, flag, text, lines or date."""
+
+    name: str
+    label: str
+    kind: str
+    low: Decimal | int = -(10**9)
+    high: Decimal | int = 10**9
+    choices: Mapping[str, str] = {}
+    help: str = ""
+    positive: bool = False
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind not in ("choice", "flag", "text", "lines", "date")
+
+    def refuse(self, value: Decimal, unit: str, reason: str) -> InputError:
+        return refuse(self.name, f"{self.label} {amount(value, unit)} {reason}.")
+
+    def need(self, value: Decimal | None, unit: str = "") -> Decimal:
+        """The value, which must be there and within the limits."""
+        if value is None:
+            raise missing(self.name, f"{self.label} is missing.")
+        if not value.is_finite():
+            raise self.refuse(value, "", "is not a finite number")
+        if self.positive and value <= 0:
+            raise self.refuse(value, unit, "must be more than 0")
+        if value < self.low:
+            raise self.refuse(value, unit, f"is below the limit of {amount(self.low, unit)}")
+        if value > self.high:
+            raise self.refuse(value, unit, f"is above the limit of {amount(self.high, unit)}")
+        return value
+
+    def parse(self, text: str, mark: Mark | None) -> tuple[Decimal, str | None]:
+        try:
+            return parse_quantity(text, self.kind, mark)
+        except NumberError as error:
+            raise refuse(self.name, f"{self.label} {quoted(text)} {error}.") from error
+
+    def read(self, text: str, mark: Mark | None, unit: str = "") -> Decimal:
+        """The typed number in `unit`, converted if another unit was typed after it."""
+        value, given = self.parse(text, mark)
+        return convert(value, given, unit) if given and unit else value
+
+    def choose(self, text: str) -> str:
+        if text in self.choices:
+            return text
+        wanted = text.casefold()
+        for key, label in self.choices.items():
+            if wanted in (key.casefold(), label.casefold()):
+                return key
+        raise refuse(
+            self.name, f"{self.label} {quoted(text)} is not one of: {', '.join(self.choices)}."
+        )
+
+    def switch(self, text: str) -> bool:
+        if text.casefold() not in _YES + _NO:
+            raise refuse(self.name, f"{self.label} {quoted(text)} must be yes or no.")
+        return text.casefold() in _YES
+
+    def clean(self, text: str) -> str:
+        """A user's text, trimmed, within `high` characters and free of control characters."""
+        text = text.strip()
+        if len(text) > self.high:
+            raise refuse(
+                self.name,
+                f"{self.label} {quoted(text, 20)} has {len(text):,} characters; "
+                f"the limit is {self.high:,}.",
+            )
+        if text.isascii() and text.isprintable():
+            return text
+        lines = text.replace("\t", " ").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+        for char in "".join(lines):
+            # Direction overrides could make a printed name differ from the stored one.
+            if unicodedata.category(char) in ("Cc", "Cs") or char in "\u202d\u202e":
+                raise refuse(
+                    self.name,
+                    f"{self.label} {quoted(text)} holds the control character "
+                    f"U+{ord(char):04X}, which cannot be printed.",
+                )
+        return unicodedata.normalize("NFC", ("\n" if self.kind == "lines" else " ").join(lines))
+
+
+def amount(value: Decimal | int, unit: str, most: int = 6) -> str:
+    return f"{show(Decimal(value), most)} {unit}".rstrip()
+
+
+def by_name(*fields: Field) -> dict[str, Field]:
+    return {field.name: field for field in fields}

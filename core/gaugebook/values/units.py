@@ -1,0 +1,136 @@
+"""Units, their spellings, and conversions that take one exact step."""
+
+import re
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from gaugebook.values.errors import quoted
+from gaugebook.values.numbers import Mark, exact
+from gaugebook.values.parsing import LONGEST, NumberError, parse_number, tidy
+
+Units = Literal["us", "si"]
+DensityUnit = Literal["g/cm³", "kg/m³", "lb/gal", "lb/gal in air", "SG", "API"]
+
+
+class System(NamedTuple):
+    volume: str
+    temperature: str
+    weight: str
+    length: str
+    base: Decimal
+
+
+SYSTEMS: dict[str, System] = {
+    "us": System("gal", "°F", "lb", "in", Decimal(60)),
+    "si": System("L", "°C", "kg", "mm", Decimal(15)),
+}
+
+# The size of each unit in litres, kilograms or millimetres.
+_SIZES = {
+    unit: Decimal(size)
+    for unit, size in {
+        "gal": "3.785411784",
+        "bbl": "158.987294928",
+        "L": "1",
+        "m³": "1000",
+        "lb": "0.45359237",
+        "short ton": "907.18474",
+        "long ton": "1016.0469088",
+        "kg": "1",
+        "t": "1000",
+        "g": "0.001",
+        "mg": "0.000001",
+        "in": "25.4",
+        "ft": "304.8",
+        "mm": "1",
+        "cm": "10",
+        "m": "1000",
+    }.items()
+}
+
+# By dimension and unit, as `_key` writes them. A bare "ton" is left out: it has three sizes.
+_SPELLINGS = {
+    "volume": {
+        "gal": "gal gals gallon gallons usg usgal usgallons usgals",
+        "bbl": "bbl bbls barrel barrels",
+        "L": "l lt ltr ltrs litre litres liter liters",
+        "m³": "m3 cbm",
+    },
+    "weight": {
+        "lb": "lb lbs pound pounds",
+        "short ton": "shortton shorttons",
+        "long ton": "longton longtons",
+        "kg": "kg kgs kilogram kilograms",
+        "t": "t mt tonne tonnes",
+    },
+    "mass": {"g": "g gram grams", "mg": "mg"},
+    "length": {
+        "in": 'in ins inch inches "',
+        "ft": "ft foot feet '",
+        "mm": "mm millimetres millimeters",
+        "cm": "cm",
+        "m": "m",
+    },
+    "temperature": {"°F": "f ℉ degf degreesf fahrenheit", "°C": "c ℃ degc degreesc celsius"},
+    "density": {
+        "g/cm³": "g/cm3 g/cc g/ml kg/l kg/dm3 t/m3 gcm3",
+        "kg/m³": "kg/m3 g/l kgm3",
+        "lb/gal": "lb/gal lbs/gal ppg lb/galinvacuo",
+        "lb/gal in air": "lb/galinair lbs/galinair lb/galair",
+        "SG": "sg rd spgr",
+        "API": "api degapi",
+    },
+    "percent": {"%": "% percent pct"},
+    "number": {},
+}
+_UNITS = {
+    dimension: {word: unit for unit, words in units.items() for word in words.split()}
+    for dimension, units in _SPELLINGS.items()
+}
+_KEY = str.maketrans(dict.fromkeys(" .°º˚^", "") | {"³": "3"})
+_FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*)", re.IGNORECASE)
+_NINE_FIFTHS = Decimal("1.8")
+
+
+def unit_named(text: str, dimension: str) -> str | None:
+    """The unit of this dimension that the text spells, if any."""
+    return _UNITS[dimension].get(text.lower().translate(_KEY))
+
+
+@exact
+def convert(value: Decimal, source: str, target: str) -> Decimal:
+    """Convert within one dimension.
+
+    >>> convert(Decimal(2), "bbl", "gal"), convert(Decimal(15), "°C", "°F")
+    (Decimal('84'), Decimal('59.0'))
+    """
+    if source == target:
+        return value
+    if target == "°F":
+        return value * _NINE_FIFTHS + 32
+    if target == "°C":
+        return (value - 32) / _NINE_FIFTHS
+    return value * _SIZES[source] / _SIZES[target]
+
+
+def parse_quantity(text: str, dimension: str, mark: Mark | None) -> tuple[Decimal, str | None]:
+    """Read a number and its unit, which is None when none was typed."""
+    if dimension == "length" and len(text) <= LONGEST and (feet := _FEET.fullmatch(tidy(text))):
+        inches, unit = parse_quantity(feet[2], dimension, mark)
+        if unit not in (None, "in") or inches >= 12:
+            raise NumberError("is not feet and inches: the inches must be below 12")
+        return _add_feet(parse_number(feet[1])[0], inches), "in"
+    value, rest = parse_number(text, mark)
+    if not rest:
+        return value, None
+    unit = unit_named(rest, dimension)
+    if unit is None:
+        known = ", ".join(_SPELLINGS[dimension])
+        advice = f"use {known}" if known else "this field takes a bare number"
+        raise NumberError(f"ends in {quoted(rest)}, which is not its unit: {advice}")
+    return value, unit
+
+
+@exact
+def _add_feet(feet: Decimal, inches: Decimal) -> Decimal:
+    return feet * 12 + inches

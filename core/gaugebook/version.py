@@ -1,3 +1,0 @@
-"""The program's version, printed on every ticket."""
-
-__version__ = "1.0.0"

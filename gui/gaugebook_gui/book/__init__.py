@@ -1,0 +1,1 @@
+"""The Tickets tab, and the commands on the ledger as a whole."""

@@ -1,0 +1,68 @@
+"""The words and dates that the Tickets tab searches by."""
+
+from datetime import date
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.records.details import read_date
+from gaugebook.values.dates import periods
+from gaugebook.values.errors import InputError, refuse
+from gaugebook.values.fields import Field
+from gaugebook_gui.widgets.editors import Choice, Line
+from gaugebook_gui.widgets.form import problem_label
+from gaugebook_gui.widgets.parts import column, label, row
+
+_WORDS = Field("search", "Search", "text", high=200)
+_ENDS = (Field("from", "From", "date"), Field("to", "To", "date"))
+
+
+class TicketFilter(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.words, self.ends, self._message = Line(), (Line(), Line()), problem_label()
+        self.words.setAccessibleName(_WORDS.label)
+        self.words.setPlaceholderText("Number, car, customer, order or product")
+        self.words.edited.connect(self.changed)
+        self.period = Choice({"": "All dates", **{name: name for name in periods(date.today())}})
+        self.period.setAccessibleName("Period")
+        self.period.setFixedWidth(112)
+        self.period.edited.connect(self._set_period)
+        line = row(self.words, self.period)
+        for field, editor in zip(_ENDS, self.ends, strict=True):
+            editor.setAccessibleName(field.label)
+            editor.setPlaceholderText("YYYY-MM-DD")
+            editor.setFixedWidth(100)
+            editor.edited.connect(self.changed)
+            line.addWidget(label(field.label))
+            line.addWidget(editor)
+        self.setLayout(column(line, self._message, spacing=4))
+
+    def _set_period(self) -> None:
+        days = periods(date.today()).get(self.period.value(), ("", ""))
+        for editor, day in zip(self.ends, days, strict=True):
+            editor.put(str(day))
+        self.changed.emit()
+
+    @property
+    def in_use(self) -> bool:
+        return any(editor.value() for editor in (self.words, *self.ends))
+
+    def terms(self) -> tuple[str, str, str]:
+        """The words, the first day and the last. A refusal is shown here, and raised."""
+        try:
+            first, last = (
+                read_date(field, editor.value()) if editor.value().strip() else ""
+                for field, editor in zip(_ENDS, self.ends, strict=True)
+            )
+            if first and last and last < first:
+                raise refuse("to", f"To {last} is before From, {first}.")
+            words = _WORDS.clean(self.words.value())
+        except InputError as error:
+            self._message.setText(str(error))
+            self._message.show()
+            raise
+        self._message.hide()
+        return words, first, last

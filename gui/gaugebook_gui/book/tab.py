@@ -1,0 +1,190 @@
+"""The Tickets tab: find, look at, reprint, correct and void what was issued."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from gaugebook.documents.listing import Listing, period_name, spreadsheet, totals_statement
+from gaugebook.files.export import write_table
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.store import Ledger
+from gaugebook.records.entries import Ticket
+from gaugebook.values.errors import GaugebookError
+from gaugebook.values.numbers import grouped, localize
+from gaugebook.values.progress import Progress, counted
+from gaugebook.values.statement import Statement
+from gaugebook_gui.book.filter import TicketFilter
+from gaugebook_gui.desk import documents
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.documents import Document
+from gaugebook_gui.desk.preview import preview_document
+from gaugebook_gui.desk.tab import Tab
+from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets.parts import button, column, frame, label, row
+from gaugebook_gui.widgets.pdf_view import PdfView
+from gaugebook_gui.widgets.tables import ListView
+
+MOST_LISTED = 300
+_COLUMNS = (
+    ("Number", 116, False),
+    ("Status", 56, False),
+    ("Date", 86, False),
+    ("Car or sample", 116, False),
+    ("Customer", 136, False),
+    ("Product", 104, False),
+    ("Result", 100, True),
+)
+
+
+class TicketsTab(Tab):
+    correct_asked = Signal(object)
+    like_asked = Signal(object)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.filter = TicketFilter()
+        self.list = ListView("Tickets", _COLUMNS, self._cells)
+        self.list.faded = lambda line: line.status == "void"
+        self.count, self.pdf = label("", "muted"), PdfView()
+        self._stale = True
+        self._drawer = ThreadPoolExecutor(1)
+        self._drawing: Future[bytes] | None = None
+        self._wait = QTimer(self, singleShot=True, interval=150)
+        self._poll = QTimer(self, interval=15)
+        self.void_button = button("&Void…", self.void)
+        self._for_one = (
+            button("New &like this", lambda: self.like_asked.emit(self.ticket().record)),
+            button("&Correct…", self.correct, tip="Void it, and issue another in its place"),
+            self.void_button,
+        )
+        sums = (button("T&otals…", self.totals), button("E&xport list…", self.export))
+        left = QWidget()
+        left.setLayout(
+            column(self.filter, self.list, row(self.count, None, *sums), margin=12, spacing=8)
+        )
+        split = QSplitter(childrenCollapsible=False)
+        split.addWidget(left)
+        split.addWidget(self.pdf)
+        split.setSizes([770, 560])
+        bar = row(*self._for_one, self.status, None, *self.output_buttons, margin=8)
+        self.setLayout(layout := column(split, frame("bar", bar)))
+        layout.setStretch(0, 1)
+        self.filter.changed.connect(self.refresh)
+        self.list.picked.connect(self._on_pick)
+        self.list.activated.connect(lambda: messages.attempt(self, self.preview))
+        self._wait.timeout.connect(self._draw)
+        self._poll.timeout.connect(self._show_drawn)
+        desk.ledger_changed.connect(self._on_change)
+        desk.settings_changed.connect(self._on_change)
+
+    def start(self) -> None:
+        if self._stale:
+            self.refresh(keep=False)
+        self.filter.words.setFocus()
+        self.filter.words.selectAll()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Down:
+            self.list.setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def _on_change(self) -> None:
+        self._stale = True
+        if self.isVisible():
+            self.refresh()
+
+    def _cells(self, line: Listing) -> tuple[str, ...]:
+        facts, s = line.details, line.summary
+        assert s is not None
+        return (
+            *(line.number, "VOID" if line.status == "void" else "Issued"),
+            *(facts.date or line.issued_at[:10], facts.car or facts.sample, facts.customer),
+            *(s.product_name, f"{localize(grouped(s.quantity), self.desk.mark)} {s.unit}"),
+        )
+
+    def refresh(self, keep: bool = True) -> None:
+        self._stale, held = False, self.list.current() if keep else None
+        found: list[Listing] = []
+        with suppress(GaugebookError):  # The filter shows the reason itself.
+            terms = self.filter.terms()
+            found = self.desk.read(lambda ledger: search.search(ledger, *terms, MOST_LISTED)) or []
+        self.list.fill(
+            found, next((y for y, x in enumerate(found) if held and x.number == held.number), 0)
+        )
+        words = f"The newest {MOST_LISTED}" if len(found) == MOST_LISTED else f"{len(found)} found"
+        self.count.setText(words if found or self.filter.in_use else "Nothing is issued yet.")
+
+    def _on_pick(self) -> None:
+        line = self.list.current()
+        for each in (*self._for_one, *self.output_buttons):
+            each.setEnabled(line is not None)
+        self.void_button.setEnabled(line is not None and line.status != "void")
+        self.status.clear()
+        self._drawing = None
+        if self.pdf.data:
+            self.pdf.show_pdf(b"")
+        self._wait.start()
+
+    def _draw(self) -> None:
+        try:
+            if self.list.current():
+                self._drawing = self._drawer.submit(self.document().draw, ())
+                self._poll.start()
+        except GaugebookError as error:
+            self.status.setText(str(error))
+
+    def _show_drawn(self) -> None:
+        if self._drawing and not self._drawing.done():
+            return
+        self._poll.stop()
+        drawing, self._drawing = self._drawing, None
+        try:
+            self.pdf.show_pdf(drawing.result() if drawing else b"")
+        except GaugebookError as error:
+            self.status.setText(str(error))
+
+    def ticket(self) -> Ticket:
+        if (line := self.list.current()) is None:
+            raise GaugebookError("Pick a ticket in the list first.")
+        return tickets.fetch(self.desk.ledger, line.number)
+
+    def document(self) -> Document:
+        return documents.of_ticket(self.ticket())
+
+    def correct(self) -> None:
+        ticket = self.ticket()
+        if ticket.void and (newer := ticket.void.replacement):
+            raise GaugebookError(f"{ticket.record.number} was replaced by {newer}: correct that.")
+        self.correct_asked.emit(ticket.record)
+
+    def void(self) -> None:
+        from gaugebook_gui.book.void import VoidDialog
+
+        VoidDialog(self, self.desk, self.ticket().record).run()
+
+    def totals(self) -> None:
+        terms = self.filter.terms()
+
+        def add_up(ledger: Ledger, progress: Progress) -> Statement:
+            return totals_statement(search.search(ledger, *terms), period_name(*terms))
+
+        statement = self.desk.work(self, "Adding up", add_up)
+        preview_document(self, documents.of_statement(self.desk, statement))
+
+    def export(self) -> None:
+        terms, mark = self.filter.terms(), self.desk.mark
+        path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
+
+        def write(ledger: Ledger, progress: Progress) -> int:
+            lines = search.search(ledger, *terms)[::-1]
+            header, rows = spreadsheet(lines)
+            write_table(path, header, counted(rows, len(lines), progress), mark)
+            return len(lines)
+
+        self.status.setText(
+            f"Lines written to {path.name}: {self.desk.work(self, 'Writing', write):,}."
+        )

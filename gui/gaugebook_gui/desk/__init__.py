@@ -1,0 +1,1 @@
+"""What the features share: the data folder, drafts, documents and the frame of a tab."""

@@ -1,0 +1,143 @@
+"""What the tabs share: the data folder, its settings, its drafts and its ledger."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QLocale, QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.files.disk import set_aside
+from gaugebook.files.home import SETTINGS_FILE, load_logo, load_settings, save_settings
+from gaugebook.ledger import search
+from gaugebook.ledger.store import Ledger
+from gaugebook.records.record import Letterhead
+from gaugebook.records.settings import Settings, letterhead
+from gaugebook.values.errors import FileError, GaugebookError, LedgerError
+from gaugebook.values.numbers import Mark
+from gaugebook.values.progress import Progress
+from gaugebook_gui.desk.drafts import Draft, Drafts
+
+T = TypeVar("T")
+COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
+
+
+class Desk(QObject):
+    """A write reports that something changed, and the views refresh from that."""
+
+    settings_changed = Signal()
+    ledger_changed = Signal()
+    alerts_changed = Signal()
+
+    def __init__(self, home: Path) -> None:
+        super().__init__()
+        self.home = home
+        self.alerts: dict[str, str] = {}
+        self._ledger: Ledger | None = None
+        self._size, self._away = 0, False
+        self._history: dict[str, list[str]] | None = None
+        self.ledger_changed.connect(self._forget_history)
+        try:
+            self.settings = load_settings(home)
+        except FileError:
+            set_aside(home / SETTINGS_FILE)
+            self.settings = Settings()
+            text = "The settings file was damaged. Check the rounding before you issue a ticket."
+            self.alert("settings", text)
+        self.logo = load_logo(home)
+        self.drafts = Drafts(home, self, lambda text: self.alert("drafts", text))
+
+    @property
+    def mark(self) -> Mark:
+        return self.settings.decimal_mark or ("," if QLocale().decimalPoint() == "," else ".")
+
+    @property
+    def operator(self) -> str:
+        """Who signed last here, which is offered wherever a name is asked for."""
+        last = self.drafts.get("operator")
+        return last.forms[0].get("operator", "") if last and last.forms else ""
+
+    @operator.setter
+    def operator(self, name: str) -> None:
+        self.drafts.put("operator", Draft([{"operator": name}]))
+
+    @property
+    def letterhead(self) -> Letterhead:
+        return letterhead(self.settings, self.logo, self.mark)
+
+    @property
+    def ledger(self) -> Ledger:
+        """The GUI thread's connection."""
+        if self._away:
+            raise LedgerError("The ledger is being restored.")
+        if self._ledger is None:
+            self._ledger = Ledger(self.home)
+            self._size = self._ledger.size()
+        return self._ledger
+
+    def close_ledger(self) -> None:
+        if self._ledger:
+            self._ledger.close()
+        self._ledger = None
+
+    @contextmanager
+    def ledger_closed(self) -> Iterator[None]:
+        """For a job that replaces the file, which Windows refuses while it is open."""
+        self.close_ledger()
+        self._away = True
+        try:
+            yield
+        finally:
+            self._away = False
+            self.alert("ledger", "")
+            self.ledger_changed.emit()
+
+    def alert(self, topic: str, text: str) -> None:
+        """Put a standing warning over the tabs. Empty text takes it down."""
+        if self.alerts.get(topic, "") != text:
+            self.alerts[topic] = text
+            self.alerts_changed.emit()
+
+    def read(self, query: Callable[[Ledger], T]) -> T | None:
+        """A query that a form can do without: the calculators work even if the ledger does not."""
+        try:
+            return query(self.ledger)
+        except GaugebookError as error:
+            self.alert("ledger", str(error))
+            return None
+
+    def history(self, name: str) -> list[str]:
+        """What one of the `COMPLETED` fields held on recent tickets."""
+        if self._history is None:
+            self._history = self.read(lambda ledger: search.history(ledger, COMPLETED))
+        return (self._history or {}).get(name, [])
+
+    def _forget_history(self) -> None:
+        self._history = None
+
+    def work(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
+        """Run a job off the GUI thread, on a connection of its own."""
+        from gaugebook_gui.widgets import tasks
+
+        def on_own_connection(progress: Progress) -> T:
+            with Ledger(self.home) as ledger:
+                return job(ledger, progress)
+
+        try:
+            return tasks.run(parent, title, on_own_connection)
+        finally:
+            self.look_for_changes()
+
+    def look_for_changes(self) -> None:
+        """The command line may write to the ledger too."""
+        known, size = self._size, self.read(Ledger.size)
+        if size is not None and size != known:
+            self._size = size
+            self.ledger_changed.emit()
+
+    def save_settings(self, settings: Settings) -> None:
+        save_settings(self.home, settings)
+        self.settings, self.logo = settings, load_logo(self.home)
+        self.alert("settings", "")
+        self.settings_changed.emit()

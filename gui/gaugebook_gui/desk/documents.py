@@ -1,0 +1,78 @@
+"""Preview, Save PDF and Print, the same for every document."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.files.disk import safe_name, write_bytes
+from gaugebook.records.entries import Ticket
+from gaugebook.values.progress import Progress
+from gaugebook.values.statement import Statement
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.widgets import messages
+
+
+class Document(NamedTuple):
+    """`draw` takes the labels of the copies, which only a ticket has."""
+
+    name: str
+    draw: Callable[[Sequence[str]], bytes]
+    has_copies: bool = False
+
+
+def of_ticket(ticket: Ticket) -> Document:
+    from gaugebook.documents.pages import pdf_name
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render_ticket
+
+        return render_ticket(ticket, copies)
+
+    return Document(pdf_name(ticket.record), draw, ticket.record.kind != "pycnometer")
+
+
+def of_statement(
+    desk: Desk,
+    statement: Statement,
+    parties: Sequence[tuple[str, str]] = (),
+    signatures: Sequence[tuple[str, str]] = (),
+) -> Document:
+    from gaugebook.documents.pages import statement_page
+
+    page = statement_page(statement, desk.letterhead, desk.logo, parties, signatures)
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render
+
+        return render([page])
+
+    return Document(
+        safe_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
+    )
+
+
+def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
+    from gaugebook_gui.widgets import tasks
+
+    def job(progress: Progress) -> bytes:
+        data = document.draw(copies if document.has_copies else ())
+        progress(1, 1)
+        return data
+
+    return tasks.run(parent, "Drawing the PDF", job)
+
+
+def save(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
+    """Returns a line that says where it went."""
+    data = drawn(parent, document, copies)
+    path = messages.save_path(parent, "Save PDF", document.name, messages.PDF)
+    write_bytes(path, data)
+    return f"Saved as {path.name}."
+
+
+def print_out(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
+    from gaugebook_gui.desk.printing import print_pdf
+
+    print_pdf(parent, drawn(parent, document, copies), document.name.removesuffix(".pdf"))
+    return "Sent to the printer."

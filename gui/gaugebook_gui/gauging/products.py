@@ -1,0 +1,145 @@
+"""The user's own products: fitted to measured densities, or blended from listed ones."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.files.points import points_text, read_points, read_typed_points
+from gaugebook.files.sheets import read_sheets
+from gaugebook.ledger.registers import PRODUCTS, own_products
+from gaugebook.loads.fitting import NAME, Component, Fit, blend, fit_points, fit_statement
+from gaugebook.standards import d1555
+from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing
+from gaugebook.values.fields import Field
+from gaugebook.values.units import SYSTEMS
+from gaugebook_gui.desk import documents
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.preview import preview_document
+from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.widgets import messages, tasks
+from gaugebook_gui.widgets.editors import Editor, editor_for
+from gaugebook_gui.widgets.form import Row, problem_label
+from gaugebook_gui.widgets.parts import button, column, frame, label, strip
+from gaugebook_gui.widgets.statement_view import StatementView
+
+_KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
+_FIT_FIELDS = (
+    Field("unit", "Temperatures in", "choice", choices={"°F": "°F", "°C": "°C"}),
+    Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
+    Field("degree", "Degree", "choice", choices={"1": "1: a line", "2": "2", "3": "3", "4": "4"}),
+)
+_PARTS = range(1, 7)
+_NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
+
+
+class ProductsDialog(RegisterDialog[Fit]):
+    register = PRODUCTS
+
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Your own products", desk)
+        self.view, form = StatementView(), self.form
+        form.heading("Product")
+        form.add(NAME)
+        form.add(Field("kind", "Made from", "choice", choices=_KINDS))
+        for field in _FIT_FIELDS:
+            form.add(
+                field, blank="A temperature and a density\non each line" if field.help else None
+            )
+        form.rows["points"].editor.setFixedHeight(190)
+        self._parts, self._message = QWidget(), problem_label()
+        head = label("Component, its share in %, and its density if Table 1 has none", "muted")
+        head.setContentsMargins(0, 8, 0, 0)
+        self._parts.setLayout(column(head, *map(self._part, _PARTS), self._message, spacing=2))
+        form.place(self._parts)
+        self._import = button("&Import points…", self.import_file)
+        form.place(strip(self._import, button("&Print the fit…", self.print_fit), None))
+        self.assemble("", frame("pane", column(self.view)), (1280, 620))
+
+    def _part(self, n: int) -> QWidget:
+        editors: list[Editor] = []
+        for field, blank in (
+            (Field(f"part.{n}", f"Component {n}", "choice", choices=_NAMES), "(none)"),
+            (Field(f"share.{n}", f"Component {n} share", "percent"), "Share, %"),
+            (Field(f"grams.{n}", f"Component {n} density", "number"), "g/cm³ at 60 °F"),
+        ):
+            editors.append(editor_for(field, blank))
+            self.form.adopt(Row(field, editors[-1], self._message))
+        editors[1].setFixedWidth(80)
+        editors[2].setFixedWidth(116)
+        editors[2].setToolTip("Needed only for mixed xylenes and the two cuts")
+        return strip(*editors)
+
+    def listed(self) -> list[str]:
+        return [product.name for product in own_products(self.desk.ledger)]
+
+    def fill(self, name: str, item: Fit | None) -> None:
+        unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature
+        texts = {"name": name, "unit": unit, "degree": "2"}
+        if item and item.product.origin.startswith("a blend by "):
+            texts["kind"] = item.product.origin.split()[3]
+        elif item:
+            texts["points"] = points_text(item.points, unit, self.desk.mark)
+            texts["degree"] = str(len(item.product.coefficients) - 1)
+        self.form.replace_all(texts)
+
+    def import_file(self) -> None:
+        path = messages.open_path(self, "Import densities", messages.SHEETS)
+        unit = self.form.value("unit")
+        points = tasks.run(self, "Reading", lambda _: read_points(read_sheets(path), unit))
+        self.form.put({"points": points_text(points, unit, self.desk.mark)})
+        self.form.edited.emit("points")
+
+    def _components(self) -> list[Component]:
+        found, problems, form = [], Problems(), self.form
+        for n in _PARTS:
+            part, share, grams = (
+                form.rows[f"{key}.{n}"].field for key in ("part", "share", "grams")
+            )
+            if not any(form.value(field.name) for field in (part, share, grams)):
+                continue
+            with problems:
+                if blank := next((f for f in (part, share) if not form.value(f.name)), None):
+                    raise missing(blank.name, f"{blank.label} is missing.")
+                percent, density = (
+                    f.read(text, self.desk.mark) if (text := form.value(f.name)) else None
+                    for f in (share, grams)
+                )
+                found.append(Component(form.value(part.name), share.need(percent), density))
+        problems.check()
+        return found
+
+    def _fit(self, name: str) -> Fit:
+        form, kind = self.form, self.form.value("kind")
+        try:
+            if kind != "fit":
+                return blend(name, self._components(), "mass" if kind == "mass" else "volume")
+            points = read_typed_points(form.value("points"), form.value("unit"), self.desk.mark)
+            return fit_points(name, points, int(form.value("degree")))
+        except FileError as error:
+            raise InputError([Problem("points", str(error))]) from error
+        except InputError as error:
+            at_field = {"components": "share.1"}
+            found = (p._replace(field=at_field.get(p.field, p.field)) for p in error.problems)
+            raise InputError(found) from error
+
+    def _shown(self) -> Fit:
+        unchanged = self.saved if not self.dirty else None
+        return unchanged or self._fit(self.form.value("name") or "Not named yet")
+
+    def refresh(self, field: str) -> None:
+        fitted, mark = self.form.value("kind") == "fit", self.desk.mark
+        for each in _FIT_FIELDS:
+            self.form.set_shown(each.name, fitted)
+        self._parts.setVisible(not fitted)
+        self._import.setVisible(fitted)
+        try:
+            self.view.show_statement(fit_statement(self._shown(), self.form.value("unit")), mark)
+        except InputError as error:
+            self.view.show_problems(error.problems, mark)
+            self.form.show_problems(error.problems, mark)
+
+    def print_fit(self) -> None:
+        statement = fit_statement(self._shown(), self.form.value("unit"))
+        preview_document(self, documents.of_statement(self.desk, statement))
+
+    def build(self) -> tuple[str, Fit]:
+        fit = self._fit(self.form.value("name"))
+        return fit.product.name, fit.given_in(self.form.value("unit"))

@@ -1,0 +1,1 @@
+"""The Pycnometer tab, with its registers and charts."""

@@ -1,0 +1,39 @@
+"""The lab's saved specifications."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.lab.specification import FIELDS, Specification, read_specification
+from gaugebook.ledger.registers import SPECIFICATIONS
+from gaugebook.values.numbers import typed
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.register import RegisterDialog
+
+
+class SpecificationsDialog(RegisterDialog[Specification]):
+    register = SPECIFICATIONS
+
+    def __init__(self, parent: QWidget, desk: Desk, name: str | None = None) -> None:
+        super().__init__(parent, "Specifications", desk, for_form=name is not None)
+        self.form.heading("Specification")
+        for field in FIELDS.values():
+            self.form.add(field)
+        self.form.note(
+            "Type each limit with the digits that the specification has. A result is rounded to "
+            "the last of them, by ASTM E29, and then compared."
+        )
+        self.assemble(name or "", None, (660, 320))
+
+    def listed(self) -> list[str]:
+        return [each.name for each in SPECIFICATIONS.current(self.desk.ledger).values()]
+
+    def fill(self, name: str, item: Specification | None) -> None:
+        texts = {"name": name}
+        if item:
+            ends = {"minimum": item.minimum, "maximum": item.maximum}
+            texts |= {key: typed(end, self.desk.mark) for key, end in ends.items() if end}
+            texts["quantity"] = item.quantity
+        self.form.replace_all(texts)
+
+    def build(self) -> tuple[str, Specification]:
+        made = read_specification(self.form.texts(), self.desk.mark)
+        return made.name, made
