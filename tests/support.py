@@ -16,7 +16,8 @@ from pypdf import PdfReader
 import gaugebook
 from gaugebook.ledger import tickets
 from gaugebook.records.details import Details
-from gaugebook.records.record import Letterhead, draft
+from gaugebook.records.drafting import draft
+from gaugebook.records.record import Letterhead
 from gaugebook_resources import ROOT
 
 EXAMPLES = ROOT / "examples"

@@ -11,7 +11,8 @@ from gaugebook.files.home import save_settings
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import Details
-from gaugebook.records.record import Letterhead, Record, draft
+from gaugebook.records.drafting import draft
+from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.settings import Settings
 
 _PRODUCTS = ("toluene", "benzene", "styrene", "p-xylene")

@@ -12,7 +12,8 @@ from gaugebook.ledger import labbook, tickets
 from gaugebook.ledger.labbook import CALIBRATIONS, CalibrationSet, LabBook
 from gaugebook.ledger.registers import BASELINES, SPECIFICATIONS
 from gaugebook.records.details import Details
-from gaugebook.records.record import Letterhead, draft
+from gaugebook.records.drafting import draft
+from gaugebook.records.record import Letterhead
 from gaugebook.values.errors import Problems
 from support import (
     BENT,

@@ -15,8 +15,9 @@ from gaugebook.loads.plan import LoadPlan, plan
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
 from gaugebook.records import details as detail_fields
+from gaugebook.records.drafting import draft
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Letterhead, Paper, draft
+from gaugebook.records.record import Letterhead, Paper
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Problems, quoted, refuse
 from gaugebook.values.fields import Field

@@ -10,8 +10,9 @@ from gaugebook.files.disk import make_folder, safe_name, write_bytes, writing
 from gaugebook.files.export import write_table
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.store import Ledger
+from gaugebook.records.drafting import draft, fingerprint, summarize
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Letterhead, Record, draft, fingerprint, summarize
+from gaugebook.records.record import Letterhead, Record
 from gaugebook.values.errors import FileError, refuse
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress, counted, quiet

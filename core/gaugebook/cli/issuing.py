@@ -9,8 +9,9 @@ from gaugebook.documents.text import as_text
 from gaugebook.files.disk import write_bytes
 from gaugebook.records import details
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.drafting import draft
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Result, draft
+from gaugebook.records.record import Result
 from gaugebook.values.errors import FileError
 
 

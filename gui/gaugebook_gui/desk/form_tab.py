@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 from gaugebook.ledger import search, tickets
 from gaugebook.records import details
 from gaugebook.records.details import Details
+from gaugebook.records.drafting import draft
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Record, Result, draft
+from gaugebook.records.record import Record, Result
 from gaugebook.values.errors import Cancelled, InputError, Problem, Problems, missing
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import Mark, localize

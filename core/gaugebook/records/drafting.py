@@ -1,0 +1,93 @@
+"""From a result to the record of it, which is a draft until the ledger gives it a number."""
+
+from decimal import Decimal
+from functools import lru_cache
+
+import msgspec
+
+from gaugebook.loads.load import ASPHALT
+from gaugebook.loads.quantities import reported
+from gaugebook.loads.result import VolumeResult
+from gaugebook.records.details import Details
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Kind, Letterhead, Record, Result, Summary
+from gaugebook.records.version import __version__
+from gaugebook.values.dates import now
+from gaugebook.values.numbers import CONTEXT, plain, rounded
+
+
+def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
+    kind: Kind = "pycnometer"
+    if isinstance(result, VolumeResult):
+        kind = "asphalt" if result.load.product == ASPHALT else "tank-car"
+    return Record(
+        kind=kind,
+        issued_at=now(),
+        version=__version__,
+        letterhead=letterhead,
+        details=details,
+        inputs=msgspec.to_builtins(result.stored_inputs()),
+        results=result.to_json(),
+        statement=result.statement,
+        summary=summarize(result),
+        fingerprint=fingerprint(result, details),
+    )
+
+
+def summarize(result: Result) -> Summary:
+    if not isinstance(result, VolumeResult):
+        found, first = result.findings, result.statement.figures[0]
+        control = result.sheet.control
+        return Summary(
+            product=found.liquid.key,
+            product_name=found.liquid.name,
+            quantity=first.value,
+            unit=first.unit,
+            base=f"{found.references[0]} °C",
+            control=control.material if control else "",
+            charted=plain(found.charted),
+            suspect=" ".join(found.doubts),
+        )
+    q, load = result.quantities, result.load
+    system = q.correction.system
+    return Summary(
+        product=load.product,
+        product_name=q.correction.name,
+        quantity=plain(reported(q.net, load)),
+        unit=system.volume,
+        base=_base_name(q.correction.base, system.temperature),
+        observed=plain(q.observed, 4),
+        temperature=plain(q.temperature),
+        vcf=plain(q.vcf, 10),
+        unrounded=plain(rounded(q.net, 6)),
+        density=plain(q.correction.density, 9) if q.correction.density else "",
+        in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
+        in_air="" if q.in_air is None else plain(reported(q.in_air, load)),
+        weight_unit=system.weight,
+        direction=q.direction or "",
+        cites=load.lab.number if load.lab else "",
+    )
+
+
+@lru_cache(maxsize=16)
+def _base_name(base: Decimal, unit: str) -> str:
+    return f"{plain(base.normalize(CONTEXT))} {unit}"
+
+
+def fingerprint(result: Result, details: Details) -> str:
+    """The same for the same load or test, however its file or its numbers were spelled.
+
+    Only the car and the readings count: a load with a corrected customer or density is still
+    the same load.
+    """
+    numbers: list[Decimal]
+    if not isinstance(result, VolumeResult):
+        words = [details.sample, result.findings.liquid.key]
+        numbers = [value for each in result.findings.determinations for value in each.filling]
+    else:
+        q = result.quantities
+        words = [details.car or details.reference, result.load.product]
+        numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
+    parts = ["".join(word.casefold().split()) for word in words]
+    parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
+    return sha256("|".join(parts).encode())[:20]
