@@ -81,6 +81,7 @@ class Record(Struct, frozen=True, kw_only=True):
     replaces: str = ""
     reason: str = ""
     accepted: tuple[Accepted, ...] = ()
+    template: str = "1"
 
     def load(self) -> Load:
         return msgspec.convert(self.inputs, Load)
