@@ -1,0 +1,26 @@
+"""`tickets verify` for a PDF."""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from gaugebook.cli.session import Session
+from gaugebook.ledger.pdf_check import check_pdf
+from gaugebook.values.progress import quiet
+
+_WORTH_COUNTING = 50
+
+
+def _count(done: int, total: int) -> None:
+    if total >= _WORTH_COUNTING:
+        line = f"Checking: {100 * done // total} %" if done < total else ""
+        print(f"\r{line:<16}\r", end="", file=sys.stderr, flush=True)
+
+
+def verify_pdf(session: Session, path: Path) -> int:
+    """Print the verdict, and return the exit code."""
+    watched = sys.stderr is not None and sys.stderr.isatty()
+    with session.ledger() if session.has_ledger else nullcontext() as ledger:
+        verdict = check_pdf(path, ledger, _count if watched else quiet)
+    print(verdict.text)
+    return 1 if verdict.faults else 0
