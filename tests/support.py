@@ -53,6 +53,10 @@ def asphalt_a(t):
     return round(1.02113262 - 3.54898812e-4 * t + 4.49881e-8 * t * t, 4)
 
 
+def asphalt_b(t):
+    return 1.02413769 - 4.0641418e-4 * t + 6.79176e-8 * t * t
+
+
 def lb_in_vacuo(density):
     return density * 8.345404452
 

@@ -8,7 +8,7 @@ import psutil
 from benchmarks.batch import write_formulas
 from benchmarks.ledger import fill
 from benchmarks.timing import GAUGEBOOK, Command, Findings, calc, side_by_side
-from gaugebook.batch.review import write_pdfs
+from gaugebook.ledger.bundles import write_pdfs
 from gaugebook.ledger.store import Ledger
 
 _LOAD = "tank-car --product p-xylene --volume 9280 --temperature 88.7 --density 0.8646 --pdf"

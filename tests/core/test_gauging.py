@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gaugebook import CapacityTable, asphalt, plan_load, read_capacity_table, tank_car
 from gaugebook.loads.result import VolumeResult
-from support import TABLE, asphalt_a, lb_in_air, near, p_toluene, refusal
+from support import TABLE, asphalt_a, asphalt_b, lb_in_air, near, p_toluene, refusal
 
 CAR = read_capacity_table(TABLE)
 AIR = lb_in_air(0.87096)
@@ -104,9 +104,51 @@ def test_the_load_limit_is_in_air():
     assert (plan.max_volume, plan.limited_by) == (near(190000 / AIR / p_toluene(70)), "weight")
 
 
-def test_asphalt_has_no_allowance_for_warming():
-    car = {"temperature": 90, "density": 1028, "capacity": 25000, "car_type": "insulated"}
-    assert plan_load("asphalt", **car).max_volume == 24750
+def test_cool_asphalt_is_left_room_to_warm():
+    car = {"density": 900, "capacity": 23500}
+    largest = 0.99 * 23500 * asphalt_b(115) / asphalt_b(70)
+    plan = plan_load("asphalt", temperature=70, car_type="non-insulated", **car)
+    assert (plan.max_volume, round(largest)) == (near(largest), 22851)
+    unknown = plan_load("asphalt", temperature=70, **car)
+    assert unknown.max_volume == plan.max_volume
+    assert any("No car type" in notice.text for notice in unknown.statement.notices)
+    assert plan_load("asphalt", temperature=300, **car).max_volume == 23265
+
+
+def test_the_metric_outage_rule_takes_the_metric_equation():
+    def b(t):
+        return 1.010802 - 7.23435153e-4 * t + 2.19965983e-7 * t * t
+
+    car = {"units": "si", "density": 900, "capacity": 89000, "car_type": "insulated"}
+    largest = plan_load("asphalt", temperature=20, **car).max_volume
+    assert largest == near(0.99 * 89000 * b((105 - 32) / 1.8) / b(20))
+
+
+@pytest.mark.parametrize("product", ["toluene", "p-xylene", "benzene"])
+def test_the_factor_at_sixty_is_one(product):
+    assert tank_car(product, volume=800000, temperature="60.0").net_volume == 800000
+
+
+def test_an_empty_car_needs_no_temperature():
+    emptied = tank_car("toluene", volume=0, opening_volume=20000, opening_temperature=80)
+    filled = tank_car("toluene", volume=20000, temperature=80, opening_volume=0)
+    assert emptied.net_volume == filled.net_volume == near(20000 * p_toluene(80))
+    assert "Closing temperature" not in [line.label for line in emptied.statement.readings]
+    heel = {"volume": 1, "opening_volume": 20000, "opening_temperature": 80}
+    assert list(refusal(tank_car, "toluene", **heel)) == ["temperature"]
+
+
+def test_a_storage_tank_with_a_table_needs_no_capacity():
+    tank = {"table": read_capacity_table(TABLE), "car_type": "storage", "temperature": 80}
+    result = tank_car("toluene", outage="10.5", **tank)
+    assert (result.observed_volume, result.max_volume, result.notices) == (28814, 30076, ())
+
+
+def test_a_net_weight_alone_gives_the_volume():
+    load = {"temperature": 80, "density": "0.871", "net_weight": 145000}
+    assert tank_car("toluene", **load).net_volume == near(145000 / lb_in_air(0.871))
+    wrong = refusal(tank_car, "toluene", gross=215000, tare=69000, **load)
+    assert "146,000" in wrong["net_weight"]
 
 
 def test_the_stop_gauge_is_on_the_safe_side():

@@ -8,9 +8,10 @@ from pathlib import Path
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
 from gaugebook.loads import fitting
+from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.form import read_load
-from gaugebook.loads.load import ASPHALT, FIELDS, Load
+from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.plan import LoadPlan, plan
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands

@@ -21,6 +21,7 @@ from gaugebook.documents.text import columns, table_text
 from gaugebook.files.export import check_ending, write_table
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import read_sheets
+from gaugebook.ledger import bundles
 from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import login_name
@@ -118,7 +119,7 @@ def run(args: Namespace) -> int:
 def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:
-        review.check_pdf_count(len(batch.numbers), each=False)
+        bundles.check_pdf_count(len(batch.numbers), each=False)
     checking, repeats = args.issue and not args.allow_repeats, review.Repeats()
 
     def judge(number: int) -> Judged:
@@ -151,7 +152,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
             write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
         for target, each in ((args.pdf, False), (args.pdf_folder, True)):
             if target and ledger and numbers:
-                review.write_pdfs(ledger, numbers, target, each)
+                bundles.write_pdfs(ledger, numbers, target, each)
     except FileError as error:
         issued = f" {numbers[0]} to {numbers[-1]} are issued all the same." if numbers else ""
         raise FileError(f"{error}{issued}") from error

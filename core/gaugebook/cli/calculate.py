@@ -11,8 +11,9 @@ from gaugebook.cli.tables import table_flags, table_from
 from gaugebook.documents.text import as_text
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads import plan as planning
+from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.form import car_texts, read_load
-from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load
+from gaugebook.loads.load import FIELDS, LabReference, Load
 from gaugebook.loads.products import find_product, listed
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands

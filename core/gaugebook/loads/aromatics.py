@@ -1,6 +1,8 @@
 """D1555 applied to a load: base, procedure, density and purity."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import ClassVar
 
 from gaugebook.loads.correction import (
     Correction,
@@ -11,10 +13,11 @@ from gaugebook.loads.correction import (
     unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.pure_densities import density_doubts
 from gaugebook.standards import d1555
-from gaugebook.standards.d1555 import SIXTY, Product
+from gaugebook.standards.d1555 import SIXTY
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.errors import Doubt, Problems, quoted, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import Rounding, rounded, show, significant
 from gaugebook.values.statement import Notice, Step, step
@@ -29,17 +32,41 @@ _ONE_PER_CENT = Decimal("0.01")
 _REFERENCE = Field("car_type", "The filling rule's reference temperature", "temperature")
 
 
+# Trade names and CAS numbers, without their spaces and signs.
+_ALIASES = {
+    "benzene": "benzol bz 71432",
+    "cumene": "isopropylbenzene cumol 98828",
+    "cyclohexane": "chx 110827",
+    "ethylbenzene": "eb 100414",
+    "styrene": "styrenemonomer sm vinylbenzene 100425",
+    "toluene": "toluol tol methylbenzene 108883",
+    # "MX" is left out: traders use it for both meta-xylene and mixed xylenes.
+    "m-xylene": "metaxylene xylenem xylenemeta 13dimethylbenzene 108383",
+    "mixed-xylenes": "xylenes xylene xylol mixedxylene xylenesmixed xylenemixed 1330207",
+    "o-xylene": "orthoxylene ox xyleneo xyleneortho 12dimethylbenzene 95476",
+    "p-xylene": "paraxylene px xylenep xylenepara 14dimethylbenzene 106423",
+    "aromatics-300-350": "300350 300350f 300350aromatics 300350faromatics",
+    "aromatics-350-400": "350400 350400f 350400aromatics 350400faromatics",
+}
+
+
 class AromaticCorrection(Correction):
+    kind = "tank-car"
+    products: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
+    aliases = _ALIASES
+    fields = ("base", "procedure", "density_temperature", "purity")
+    density_unit = "g/cm³"
     title = "Tank car ticket"
     volume_clause = "§6.1"
     weight_clause = "§6.2"
 
-    def __init__(self, load: Load, product: Product, problems: Problems) -> None:
+    def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
+        product = load.fitted or d1555.PRODUCTS[load.product]
         self.product, self.name = product, product.name
         self._base_f = self._weight_f = self._density_f = SIXTY
         self._measured: Decimal | None = None
-        self._unit: DensityUnit = load.density_unit or "g/cm³"
+        self._unit: DensityUnit = load.density_unit or self.density_unit
         # Every listed product is liquid at 60 °F, so that base needs no check.
         if load.base is not None or load.units == "si" or product.origin:
             with problems:
@@ -116,12 +143,12 @@ class AromaticCorrection(Correction):
             if abs(off) > _ONE_PER_CENT:
                 text = (
                     f"The density is {show(abs(off) * 100, 2)} % {'above' if off > 0 else 'below'}"
-                    f" this product's {amount(pure, 'g/cm³')} at 60 °F. Check product and density."
+                    f" this product's {amount(pure, 'g/cm³')} at 60 °F."
                 )
-                self.notices.append(Notice(text, warning=True))
+                self.notices.append(Notice(text, warning=True, field="density"))
         if load.lab and load.lab.suspect:
             text = f"Test report {quoted(load.lab.number)} is suspect: {load.lab.suspect}"
-            self.notices.append(Notice(text, warning=True))
+            self.notices.append(Notice(text, warning=True, field="density_temperature"))
         return grams
 
     def _read_purity(self, purity: Decimal) -> None:
@@ -130,7 +157,7 @@ class AromaticCorrection(Correction):
                 f"Purity {show(purity)} % is below the {self.product.purity} % that Table 2 covers "
                 f"for {self.name}. Use a product fitted to measured densities (§4.4)."
             )
-            self.notices.append(Notice(text, warning=True))
+            self.notices.append(Notice(text, warning=True, field="purity"))
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         t = rounded(field.need(value, self.system.temperature), 1, self.load.ties)
@@ -140,7 +167,14 @@ class AromaticCorrection(Correction):
     def _expansion(self, t: Decimal) -> Decimal:
         return d1555.expansion(self.product, convert(t, self.system.temperature, "°F"))
 
+    def _at_sixty(self, t: Decimal) -> bool:
+        """Whether P(t) is taken as 1, as it is in the denominator and in Table 4."""
+        load = self.load
+        return t == SIXTY and load.units == "us" and load.procedure == "standard" and load.rules > 1
+
     def _factor(self, t: Decimal, base_f: Decimal) -> Decimal:
+        if base_f == SIXTY and self._at_sixty(t):
+            return Decimal(1)
         vcf = self._expansion(t) / self._level(base_f)
         return rounded(vcf, 5, self.load.ties) if self.load.procedure == "2009" else vcf
 
@@ -155,7 +189,17 @@ class AromaticCorrection(Correction):
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
         d1555.checked_fahrenheit(self.product, _REFERENCE, reference_f, "°F")
-        return d1555.expansion(self.product, reference_f) / self._expansion(t)
+        loaded = 1 if self._at_sixty(t) else self._expansion(t)
+        return d1555.expansion(self.product, reference_f) / loaded
+
+    @classmethod
+    def table_density(cls, product: str) -> Decimal | None:
+        return d1555.PRODUCTS[product].density if product in d1555.PRODUCTS else None
+
+    def doubts(self, grade: str) -> Iterator[Doubt]:
+        if self.load.density is not None and self._measured and not self.product.origin:
+            at_60 = self._carried(self._measured, self._density_f, SIXTY)
+            yield from density_doubts(self.product, at_60)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
         t_f = convert(t, self.system.temperature, "°F")
@@ -165,6 +209,8 @@ class AromaticCorrection(Correction):
             if (level := self._level(base_f)) != 1:
                 formula += f" / P({show(base_f)}) = {show(self._expansion(t), 10)}"
                 formula += f" / {show(level, 10)}"
+            elif self._at_sixty(t):
+                formula += ", taken as 1"
             label = f"{prefix}VCF to {self.degrees(base)}"
             steps.append(step(label, self._factor(t, base_f), 10, "", "Eq 1", formula))
         return steps

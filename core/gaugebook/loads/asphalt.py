@@ -1,6 +1,9 @@
 """D4311 applied to a load: the column, the factor's rounding and the weight."""
 
+import re
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import ClassVar
 
 from gaugebook.loads.correction import (
     Correction,
@@ -11,19 +14,33 @@ from gaugebook.loads.correction import (
     unit_hint,
 )
 from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.slips import fuller_side, in_other_unit
 from gaugebook.standards import d1555, d4311
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.errors import Doubt, Problems, missing, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import rounded, show
 from gaugebook.values.statement import Notice, Step, step
-from gaugebook.values.units import DensityUnit
+from gaugebook.values.units import DensityUnit, convert
 
+ASPHALT = "asphalt"
 # Not from the standard: nothing pumped as asphalt is this dense, so it catches a slip of the keys.
 HEAVIEST = Decimal("1.3")
+_USUAL_HEAVIEST_SG = Decimal("1.08")
+# Below this, asphalt cement is too stiff to pump. A cutback is thinned so that it flows.
+_COOLEST_F = Decimal(220)
+_CUTBACK = re.compile(r"\b[RMS]C[ -]?\d|cut ?-?back", re.IGNORECASE)
 
 
 class AsphaltCorrection(Correction):
+    kind = "asphalt"
+    products: ClassVar = {ASPHALT: "Asphalt"}
+    aliases: ClassVar = {ASPHALT: "bitumen asphaltcement asphaltbinder 8052424"}
+    fields = ("column", "factor_decimals")
+    density_unit = "kg/m³"
+    scope = "By ASTM D4311. Emulsified asphalts are outside the method."
+    separate_systems = "D4311 has a separate equation for each unit system"
+    loaded_hot = True
     title = "Asphalt ticket"
     name = "Asphalt"
     volume_clause = "§4.1"
@@ -31,7 +48,7 @@ class AsphaltCorrection(Correction):
 
     def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
-        self._unit: DensityUnit = load.density_unit or "kg/m³"
+        self._unit: DensityUnit = load.density_unit or self.density_unit
         self._column: d4311.Column = load.column or "A"
         self._selected_by = ("", Decimal())
         with problems:
@@ -95,6 +112,33 @@ class AsphaltCorrection(Correction):
     def factor(self, t: Decimal) -> Decimal:
         vcf, places = d4311.factor(t, self.load.units, self._column), self.load.factor_decimals
         return vcf if places == "all" else rounded(vcf, int(places), self.load.ties)
+
+    @property
+    def factor_places(self) -> int:
+        return 4 if self.load.factor_decimals == "4" else 5
+
+    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
+        if self.load.rules == 1:
+            return Decimal(1)
+        units, reference = self.load.units, convert(reference_f, "°F", self.system.temperature)
+        return d4311.factor(reference, units, self._column) / d4311.factor(t, units, self._column)
+
+    def doubts(self, grade: str) -> Iterator[Doubt]:
+        load, unit = self.load, self.system.temperature
+        if self.density and (gravity := self.density / d1555.WATER_60F) > _USUAL_HEAVIEST_SG:
+            text = f"This is a specific gravity of {show(gravity, 3)}; asphalt is seldom over 1.08."
+            yield Doubt("density", text)
+        # A heel is often cold, so the reading that counts is the fuller car's.
+        name = fuller_side(load) + "temperature"
+        t, column_known = getattr(load, name), self.density or load.column
+        if t is None or not column_known or self._column != "A" or _CUTBACK.search(grade):
+            return
+        if convert(t, unit, "°F") < _COOLEST_F:
+            coolest = amount(convert(_COOLEST_F, "°F", unit), unit, 0)
+            text = f"{self.degrees(t)} is cold for this asphalt, which is pumped above {coolest}."
+            if unit == "°F" and _COOLEST_F <= convert(t, "°C", "°F") <= 500:
+                text += f" {in_other_unit(t, unit)}."
+            yield Doubt(name, text)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
         clause = d4311.EQUATIONS[self.load.units, self._column][0]

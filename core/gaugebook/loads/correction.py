@@ -1,11 +1,13 @@
 """What gauging needs from a standard. Each volume standard supplies one subclass."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from typing import ClassVar, Literal
 
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.standards import d1555
-from gaugebook.values.errors import Problems
+from gaugebook.values.errors import Doubt, Problems
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import Rounding, show
 from gaugebook.values.statement import Notice, Step, step
@@ -30,6 +32,20 @@ class Correction(ABC):
     `in_vacuo` and `in_air` are weights per unit of volume at `weight_base`, and are None
     when no density is known. The constructor sends its refusals to `problems`.
     """
+
+    # The tab and the command that take its products, and the kind of their records.
+    kind: ClassVar[Literal["tank-car", "asphalt"]]
+    # Each product's name, and its other names in the trade with spaces between them, by its id.
+    products: ClassVar[Mapping[str, str]]
+    aliases: ClassVar[Mapping[str, str]]
+    # Its own fields, which a form shows for its products alone.
+    fields: ClassVar[tuple[str, ...]]
+    density_unit: ClassVar[DensityUnit]
+    scope: ClassVar[str] = ""
+    # Why a temperature in the other system's unit is refused, if it is.
+    separate_systems: ClassVar[str] = ""
+    # A product that is loaded hot seldom needs the car's type, so it is not insisted on.
+    loaded_hot: ClassVar[bool] = False
 
     title: str
     name: str
@@ -67,6 +83,10 @@ class Correction(ABC):
     def method(self) -> list[tuple[str, str]]:
         """The standard, edition, procedure and density source, for the ticket."""
 
+    @abstractmethod
+    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
+        """VCF(reference) / VCF(t), for the filling rule."""
+
     def weight_factor(self, t: Decimal) -> Decimal:
         """The VCF from t to `weight_base`."""
         return self.factor(t)
@@ -74,9 +94,19 @@ class Correction(ABC):
     def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
         return volume
 
-    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal | None:
-        """VCF(reference) / VCF(t), or None if the filling rule takes no account of warming."""
+    @classmethod
+    def table_density(cls, product: str) -> Decimal | None:
+        """The density that stands for a blank one, if the product has any."""
         return None
+
+    @property
+    def factor_places(self) -> int:
+        """The decimals of a printed table of factors."""
+        return 5
+
+    def doubts(self, grade: str) -> Iterator[Doubt]:
+        """The readings that are unlike this product. The load may be incomplete."""
+        yield from ()
 
     def degrees(self, t: Decimal) -> str:
         return amount(t, self.system.temperature, 2)

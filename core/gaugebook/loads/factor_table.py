@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from gaugebook.loads.gauging import correction_for
-from gaugebook.loads.load import ASPHALT, Load
+from gaugebook.loads.load import Load
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, amount, by_name
 from gaugebook.values.numbers import Mark, exact, plain, rounded
@@ -44,7 +44,7 @@ def read_factor_table(
     problems.check()
     if high < low:
         raise fields["last"].refuse(high, unit, f"is below the start, {amount(low, unit)}")
-    places = 4 if load.product == ASPHALT and load.factor_decimals == "4" else 5
+    places = c.factor_places
     temperatures = (low + size * i for i in range(int((high - low) / size) + 1))
     cells = [
         (plain(rounded(t, 1)), plain(rounded(c.factor(t), places, load.ties))) for t in temperatures

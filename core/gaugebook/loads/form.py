@@ -6,8 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from gaugebook.loads.capacity import CapacityTable, Car
-from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load, unit_of
+from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
 from gaugebook.loads.products import find_product
+from gaugebook.loads.registry import Standard, standard_of
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import InputError, Problems, refuse
 from gaugebook.values.fields import Field, amount
@@ -27,12 +28,12 @@ def read_load(
     lab: LabReference | None = None,
 ) -> Load:
     """Read every field that has text. One that cannot be read goes to `problems`."""
-    values: dict[str, Any] = {"table": table, "lab": lab}
+    values: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
     try:
         values["product"], values["fitted"] = find_product(texts.get("product", "").strip(), own)
     except InputError as error:
         problems.add(error)
-    units, asphalt = texts.get("units", "").strip(), values.get("product") == ASPHALT
+    units, standard = texts.get("units", "").strip(), standard_of(values.get("product", ""))
     if units not in SYSTEMS:
         text, units = units, "us"
         with problems:
@@ -41,19 +42,23 @@ def read_load(
     for name, text in texts.items():
         if name in FIELDS and (text := text.strip()):
             try:
-                values[name], density_unit = _read(name, text, mark, units, length, asphalt)
+                values[name], density_unit = _read(name, text, mark, units, length, standard)
             except InputError as error:
                 problems.add(error)
             else:
                 typed_density_unit = density_unit or typed_density_unit
     if typed_density_unit:
         values["density_unit"] = typed_density_unit
+    if "density" in values:
+        values.setdefault("density_unit", standard.density_unit)
+    else:
+        values.pop("density_unit", None)
     return Load(**values)
 
 
 @lru_cache(maxsize=4096)
 def _read(
-    name: str, text: str, mark: Mark | None, units: str, length: str, asphalt: bool
+    name: str, text: str, mark: Mark | None, units: str, length: str, standard: Standard
 ) -> tuple[object, str | None]:
     """A field's value, and the unit typed after a density. A batch repeats most of its texts."""
     field = FIELDS[name]
@@ -65,20 +70,21 @@ def _read(
     if field.kind == "density" or not given:
         return value, given
     unit = length if field.kind == "length" else unit_of(field, units)
-    return _converted(field, value, given, unit, asphalt), None
+    return _converted(field, value, given, unit, standard), None
 
 
-def _converted(field: Field, value: Decimal, given: str, unit: str, asphalt: bool) -> Decimal:
-    if asphalt and field.name == "density_temperature" and given != unit:
-        text = f"The density is at {amount(value, given)}, and must be at the base in {unit}."
-        raise refuse(field.name, f"{text} Type it anew, or change the units back.")
-    if asphalt and field.kind == "temperature" and given != unit:
-        raise refuse(
-            field.name,
-            f"{field.label} {amount(value, given)} must be in {unit}: D4311 has a separate "
-            "equation for each unit system. Change the units, or read it again.",
-        )
-    return convert(value, given, unit)
+def _converted(field: Field, value: Decimal, given: str, unit: str, standard: Standard) -> Decimal:
+    if field.kind != "temperature" or given == unit or not standard.separate_systems:
+        return convert(value, given, unit)
+    if field.name == "density_temperature":
+        base = next(s.base for s in SYSTEMS.values() if s.temperature == unit)
+        text = f"The density is at {amount(value, given)}, and in these units must be at"
+        raise refuse(field.name, f"{text} {amount(base, unit)}: {standard.separate_systems}.")
+    raise refuse(
+        field.name,
+        f"{field.label} {amount(value, given)} must be in {unit}: {standard.separate_systems}. "
+        "Change the units, or read it again.",
+    )
 
 
 def load_texts(load: Load, mark: Mark) -> dict[str, str]:
@@ -114,7 +120,8 @@ def read_car(
 ) -> Car:
     """A register entry from its form."""
     problems = Problems()
-    load = read_load({**texts, "product": ASPHALT}, problems, mark)
+    load = read_load(texts, problems, mark)
+    del problems.found["product"]  # A car has none.
     facts = {key: getattr(load, key) for key in CAR_FIELDS}
     for key, value in facts.items():
         if isinstance(value, Decimal):

@@ -4,13 +4,12 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.loads.aromatics import AromaticCorrection
-from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
-from gaugebook.loads.load import ASPHALT, FIELDS, Load
+from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.products import find_product
-from gaugebook.standards.d1555 import PRODUCTS
+from gaugebook.loads.registry import standard_of
+from gaugebook.loads.slips import in_other_unit, other_degrees
 from gaugebook.values.errors import Problems, missing, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import places_of, show
@@ -28,7 +27,10 @@ _FARTHEST_ADJUSTMENT = Decimal("0.05")
 
 
 class Gauging(Struct, frozen=True):
-    """`start` is the volume that was typed or read from the table, before the two factors."""
+    """`start` is the volume that was typed or read from the table, before the two factors.
+
+    An empty car has no temperature to read. It borrows the other gauging's, which is not printed.
+    """
 
     start: Decimal
     lookup: Lookup | None
@@ -39,15 +41,13 @@ class Gauging(Struct, frozen=True):
     vcf: Decimal
     net: Decimal
     weight_volume: Decimal
+    borrowed: bool = False
 
 
 def correction_for(load: Load, problems: Problems) -> Correction:
-    if load.fitted:
-        return AromaticCorrection(load, load.fitted, problems)
-    product = load.product if load.product in PRODUCTS else find_product(load.product)[0]
-    if product == ASPHALT:
-        return AsphaltCorrection(load, problems)
-    return AromaticCorrection(load, PRODUCTS[product], problems)
+    if not load.fitted:
+        find_product(load.product)  # It refuses a blank or unknown one.
+    return standard_of(load.product)(load, problems)
 
 
 def temperature_of(correction: Correction, prefix: str = "") -> Decimal:
@@ -63,10 +63,27 @@ def temperature_of(correction: Correction, prefix: str = "") -> Decimal:
             correction.temperature(FIELDS[key], values[-1])
     problems.check()
     del correction.notices[kept:]  # Only the mean is used, so only the mean earns a notice.
-    if (spread := max(values) - min(values)) > _WIDE_SPREAD[load.units]:
-        text = f"The three {field.label.lower()}s differ by {correction.degrees(spread)}."
-        correction.notices.append(Notice(text + " Check the readings."))
+    if notice := spread_notice(load, prefix):
+        correction.notices.append(notice)
     return correction.temperature(field, sum(values, Decimal()) / 3, mean=True)
+
+
+def spread_notice(load: Load, prefix: str) -> Notice | None:
+    """For the operator, if the three temperatures are far apart. It points at the odd one."""
+    names = [f"{prefix}temperature{level}" for level in ("_top", "", "_bottom")]
+    readings = sorted((t, name) for name in names if (t := getattr(load, name)) is not None)
+    if len(readings) < 3:
+        return None
+    (low, lowest), (middle, _), (high, highest) = readings
+    if high - low <= (wide := _WIDE_SPREAD[load.units]):
+        return None
+    unit = SYSTEMS[load.units].temperature
+    odd, name = (low, lowest) if middle - low > high - middle else (high, highest)
+    label = FIELDS[prefix + "temperature"].label.lower()
+    text = f"The three {label}s differ by {amount(high - low, unit, 2)}."
+    if abs(convert(odd, other_degrees(unit), unit) - middle) <= wide:
+        return Notice(f"{text} {in_other_unit(odd, unit)}.", field=name, printed=False)
+    return Notice(f"{text} Check the {amount(odd, unit)}.", field=name, printed=False)
 
 
 def nozzle_of(load: Load, table: CapacityTable) -> Decimal:
@@ -123,7 +140,7 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
         if 1 <= volume < 1000 and places_of(volume) == 3:
             text = f"The volume was read as {amount(volume, unit)}, with three decimals."
             meant = f" If {int(volume * 1000)} was meant, type it with no separator."
-            correction.notices.append(Notice(text + meant, warning=True))
+            correction.notices.append(Notice(text + meant, True, prefix + "volume", printed=False))
         return volume, None
     field: Field = FIELDS[prefix + "gauge"]
     if table is None:
@@ -131,7 +148,7 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
     if volume is not None:
         raise FIELDS[prefix + "volume"].refuse(volume, unit, "and a gauge are both given: keep one")
     field.need(reading, table.length_unit)
-    label = (prefix.replace("_", " ") + table.gauge).capitalize()
+    label = f"{prefix}{table.gauge}".replace("_", " ").capitalize()
     if nozzle := nozzle_of(load, table):
         label += f" less the nozzle, {show(reading)} − {show(nozzle)} ="
     lookup = table.look_up(reading - nozzle, field._replace(label=label))
@@ -140,18 +157,23 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
         raise field.refuse(reading, table.length_unit, "gives more empty space than the capacity")
     if any(low < reading - nozzle < high for low, high in table.doubts):
         text = f"The capacity table has a gap or a likely typo near {table.gauge} {show(reading)}."
-        correction.notices.append(Notice(text + " Check it against the printed one.", warning=True))
+        correction.notices.append(Notice(text, warning=True, field=field.name))
     return liquid, lookup
 
 
 def gauge(correction: Correction, prefix: str = "") -> Gauging:
     """The closing gauging, or with the prefix "opening_" the opening one."""
-    load, problems = correction.load, Problems()
+    load, problems, borrowed = correction.load, Problems(), False
     with problems:
         start, lookup = _start(correction, prefix)
         adjustment = adjustment_of(load) if lookup or not load.table else None
+        borrowed = not start and has_opening(load) and not _has_temperature(load, prefix)
     with problems:
-        t = temperature_of(correction, prefix)
+        t = (
+            _borrowed_temperature(correction, prefix)
+            if borrowed
+            else temperature_of(correction, prefix)
+        )
         shell = shell_factor(load, t)
     problems.check()
     observed = start
@@ -163,7 +185,19 @@ def gauge(correction: Correction, prefix: str = "") -> Gauging:
     net = weight_volume = correction.round_volume(observed * vcf, load.ties)
     if correction.weight_base != correction.base:
         weight_volume = correction.round_volume(observed * correction.weight_factor(t), load.ties)
-    return Gauging(start, lookup, adjustment, shell, observed, t, vcf, net, weight_volume)
+    return Gauging(start, lookup, adjustment, shell, observed, t, vcf, net, weight_volume, borrowed)
+
+
+def _has_temperature(load: Load, prefix: str) -> bool:
+    levels = ("_top", "", "_bottom")
+    return any(getattr(load, f"{prefix}temperature{level}") is not None for level in levels)
+
+
+def _borrowed_temperature(correction: Correction, prefix: str) -> Decimal:
+    kept = len(correction.notices)
+    t = temperature_of(correction, "" if prefix else "opening_")
+    del correction.notices[kept:]  # The other gauging gives them itself.
+    return t
 
 
 def has_opening(load: Load) -> bool:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from msgspec import Struct
 
 from gaugebook.loads.correction import Correction
-from gaugebook.loads.load import ASPHALT, FIELDS
+from gaugebook.loads.gauging import liquid_in
+from gaugebook.loads.load import FIELDS
 from gaugebook.values.errors import InputError, missing
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import rounded, show
@@ -14,6 +15,7 @@ from gaugebook.values.statement import Notice, Step
 
 RULE = "49 CFR 173.24b"
 REFERENCE_F = {"non-insulated": 115, "thermal": 110, "insulated": 105}
+_STRICTEST = "non-insulated"
 FULLEST = Decimal("0.99")
 
 
@@ -43,6 +45,9 @@ def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, 
     if load.capacity is not None:
         FIELDS["capacity"].need(load.capacity, system.volume)
         wanted.append((_filling_limit, load.capacity))
+    elif load.car_type == "storage":
+        if load.table and load.table.holds == "liquid":
+            wanted.append((_filling_limit, liquid_in(load, load.table, load.table.maximum)))
     elif load.car_type:
         raise missing("capacity", "Capacity is missing: the filling limit needs it.")
     if load.load_limit is not None:
@@ -54,7 +59,8 @@ def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, 
         except InputError as error:
             if strict:
                 raise
-            correction.notices.append(Notice(f"A limit was not checked. {error}", warning=True))
+            text = f"A limit was not checked. {error}"
+            correction.notices.append(Notice(text, warning=True, field=error.problems[0].field))
     return tuple(sorted(found, key=lambda limit: limit.volume))
 
 
@@ -62,16 +68,17 @@ def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Lim
     car_type = correction.load.car_type
     if car_type == "storage":
         return Limit("capacity", "the tank's capacity", capacity, "", "")
-    if car_type is None and correction.load.product != ASPHALT:
+    if car_type is None and not correction.loaded_hot:
         raise missing("car_type", "Car type is missing: the outage rule needs it.")
     volume, formula = FULLEST * capacity, f"0.99 × {show(capacity, 4)}"
-    if car_type:
-        reference = REFERENCE_F[car_type]
-        ratio = correction.expansion_ratio(Decimal(reference), t)
-        if ratio is not None and ratio < 1:
-            volume *= ratio
-            formula += f" × {show(ratio, 10)}, which is VCF({reference} °F) / VCF"
-            formula += f"({correction.degrees(t)})"
+    reference = REFERENCE_F[car_type or _STRICTEST]
+    if (ratio := correction.expansion_ratio(Decimal(reference), t)) < 1:
+        volume *= ratio
+        formula += f" × {show(ratio, 10)}, which is VCF({reference} °F) / VCF"
+        formula += f"({correction.degrees(t)})"
+        if car_type is None:
+            text = "No car type was given, so the outage rule is that of a non-insulated car."
+            correction.notices.append(Notice(text))
     return Limit("outage", "the outage rule", rounded(volume, 12, "down"), RULE, formula)
 
 
@@ -86,7 +93,7 @@ def _weight_limit(correction: Correction, weight: Decimal, t: Decimal) -> Limit:
 
 
 def overload_notices(
-    correction: Correction, limits: tuple[Limit, ...], observed: Decimal
+    correction: Correction, limits: tuple[Limit, ...], observed: Decimal, field: str
 ) -> list[Notice]:
     unit = correction.system.volume
     return [
@@ -94,6 +101,7 @@ def overload_notices(
             f"OVER THE LIMIT: the observed volume of {amount(observed, unit, 1)} is above the "
             f"{amount(rounded(limit.volume, 1, 'down'), unit)} that {limit.name} allows.",
             warning=True,
+            field=field,
         )
         for limit in limits
         if observed > limit.volume

@@ -12,7 +12,9 @@ from gaugebook.values.fields import Field, by_name
 from gaugebook.values.numbers import Ties
 from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 
-ASPHALT = "asphalt"
+# Raised whenever a correction changes a figure, so that an old ticket recalculates as it was.
+# Under 1, the factor at 60.0 °F was P(60), and the outage rule left cool asphalt no room to warm.
+RULES = 2
 
 
 class LabReference(Struct, frozen=True, omit_defaults=True):
@@ -62,6 +64,7 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     nozzle_height: Decimal | None = None
     gross: Decimal | None = None
     tare: Decimal | None = None
+    net_weight: Decimal | None = None
     tolerance: Decimal | None = None
     wanted_volume: Decimal | None = None
     wanted_weight: Decimal | None = None
@@ -69,6 +72,11 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     decimals: Literal["0", "1", "2"] = "0"
     fitted: Product | None = None
     lab: LabReference | None = None
+    rules: int = 1
+
+    @property
+    def on_scale(self) -> bool:
+        return not (self.gross is None and self.tare is None and self.net_weight is None)
 
     def unit_of(self, field: Field) -> str:
         return unit_of(field, self.units, self.table)
@@ -148,6 +156,7 @@ FIELDS = by_name(
     Field("nozzle_height", "Nozzle height", "length", 0, 10_000),
     Field("gross", "Gross weight", "weight", positive=True, help="Scale weight, loaded"),
     Field("tare", "Tare weight", "weight", 0, help="Scale weight, empty"),
+    Field("net_weight", "Net weight", "weight", positive=True, help="Scale weight of the load"),
     Field("tolerance", "Tolerance", "percent", 0, 100, help="Allowed gauge-to-scale difference"),
     Field("wanted_volume", "Wanted net volume", "volume", positive=True),
     Field("wanted_weight", "Wanted weight in air", "weight", positive=True),

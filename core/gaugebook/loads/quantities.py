@@ -47,7 +47,7 @@ def reported(value: Decimal, load: Load, fewest: int = 0) -> Decimal:
 def work_out(load: Load) -> Quantities:
     problems = Problems()
     correction = correction_for(load, problems)
-    on_scale = load.gross is not None or load.tare is not None
+    on_scale = load.on_scale
     with problems:
         if on_scale and load.volume is None and load.gauge is None and not has_opening(load):
             found = _by_scale(correction)
@@ -127,6 +127,10 @@ def _direction(correction: Correction, opening: Gauging, closing: Gauging, field
     return seen
 
 
+def _scale_field(load: Load) -> str:
+    return "net_weight" if load.gross is None else "gross"
+
+
 def _against_scale(found: Quantities) -> None:
     correction = found.correction
     found.weighed = weigh(correction, found.temperature)
@@ -137,18 +141,23 @@ def _against_scale(found: Quantities) -> None:
             f"Gauge and scale differ by {amount(result.difference, correction.system.weight, 0)} "
             f"({show(result.percent, 3)} %), more than the tolerance of {show(result.tolerance)} %."
         )
-        correction.notices.append(Notice(text, warning=True))
+        correction.notices.append(Notice(text, warning=True, field=_scale_field(correction.load)))
 
 
 def _against_limits(found: Quantities) -> None:
     """Check the car as it is left, which is how it travels on."""
     correction = found.correction
     found.limits = limits_of(correction, found.temperature, strict=False)
-    correction.notices[:0] = overload_notices(correction, found.limits, found.observed)
+    field = _scale_field(correction.load)
+    if found.closing:
+        field = "gauge" if found.closing.lookup else "volume"
+    correction.notices[:0] = overload_notices(correction, found.limits, found.observed, field)
     limit, unit = correction.load.load_limit, correction.system.weight
     if limit and found.comparison and found.weighed and found.weighed.weight > limit:
         text = (
             f"OVER THE LIMIT: the scale's {amount(found.weighed.weight, unit, 0)} is above the "
             f"load limit of {amount(limit, unit, 0)}."
         )
-        correction.notices.insert(0, Notice(text, warning=True))
+        correction.notices.insert(
+            0, Notice(text, warning=True, field=_scale_field(correction.load))
+        )

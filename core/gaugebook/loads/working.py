@@ -42,10 +42,13 @@ def mean_steps(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> li
 
 def _readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     if g.lookup and (table := c.load.table):
-        label = _named(prefix, table.gauge + (" from the manway lip" * c.load.from_manway))
+        where = f"{table.gauge} from the manway lip" if c.load.from_manway else table.gauge
+        label = _named(prefix, where)
         first = step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
     else:
         first = step(_named(prefix, "observed volume"), g.start, 4, c.system.volume)
+    if g.borrowed:
+        return [first]
     return [first, *temperature_readings(c, g.temperature, key, prefix)]
 
 
@@ -77,6 +80,13 @@ def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step
     load, unit, steps = c.load, c.system.volume, []
     if g.lookup and load.table:
         steps += table_steps(c, load.table, getattr(load, key + "gauge"), g.lookup, prefix)
+    if g.borrowed:
+        return [
+            *steps,
+            step(
+                _named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"
+            ),
+        ]
     steps += mean_steps(c, g.temperature, key, prefix)
     if g.adjustment and load.capacity:
         formula = f"{show(load.capacity, 4)} / {show(load.capacity / g.adjustment, 4)}"
@@ -120,8 +130,11 @@ def _scale_steps(q: Quantities) -> list[Step]:
     if w is None or c.in_air is None:
         return []
     volume, weight = c.system.volume, c.system.weight
+    source = "As weighed"
+    if w.gross is not None and w.tare is not None:
+        source = f"{show(w.gross, 4)} − {show(w.tare, 4)}"
     lines = [
-        ("Scale weight in air", w.weight, weight, f"{show(w.gross, 4)} − {show(w.tare, 4)}"),
+        ("Scale weight in air", w.weight, weight, source),
         (
             f"Scale volume at {c.degrees(c.weight_base)}",
             w.weight_volume,
@@ -221,9 +234,9 @@ def explain(q: Quantities) -> Statement:
         working += mean_steps(c, q.temperature) + c.factor_steps(q.temperature, "")
         working += c.density_steps() + _scale_steps(q) + _weight_steps(q)
     readings += c.density_readings()
-    if w := q.weighed:
-        readings.append(step("Gross weight in air", w.gross, 4, c.system.weight))
-        readings.append(step("Tare weight in air", w.tare, 4, c.system.weight))
+    for name in ("gross", "tare", "net_weight"):
+        if (weight := getattr(load, name)) is not None:
+            readings.append(step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))
     working += [limit.step(c.system.volume) for limit in q.limits]
     ties = "to even (ASTM E29)" if load.ties == "even" else "up"
     return Statement(
@@ -234,5 +247,5 @@ def explain(q: Quantities) -> Statement:
         equivalents=tuple(_equivalents(q)),
         working=tuple(working),
         method=(*c.method(), ("Rounding", f"Ties {ties}")),
-        notices=tuple(c.notices),
+        notices=tuple(notice for notice in c.notices if notice.printed),
     )

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import msgspec
 
-from gaugebook.loads.load import ASPHALT
 from gaugebook.loads.quantities import reported
 from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
@@ -19,7 +18,7 @@ from gaugebook.values.numbers import CONTEXT, plain, rounded
 def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
     kind: Kind = "pycnometer"
     if isinstance(result, VolumeResult):
-        kind = "asphalt" if result.load.product == ASPHALT else "tank-car"
+        kind = result.quantities.correction.kind
     return Record(
         kind=kind,
         issued_at=now(),

@@ -40,6 +40,14 @@ class Problem(NamedTuple):
     ask: str = ""
 
 
+class Doubt(NamedTuple):
+    """A reading that is possible, but more often a slip. `printed` if the page says so too."""
+
+    field: str
+    text: str
+    printed: bool = False
+
+
 class InputError(GaugebookError, ValueError):
     """Refused input. `problems` holds every fault that was found."""
 

@@ -19,10 +19,15 @@ class Step(Struct, frozen=True, omit_defaults=True):
 
 
 class Notice(Struct, frozen=True, omit_defaults=True):
-    """Something the reader should know. A warning is set off prominently."""
+    """Something the reader should know. A warning is set off prominently.
+
+    `field` is the entry to look at again. One that is not `printed` is for the operator alone.
+    """
 
     text: str
     warning: bool = False
+    field: str = ""
+    printed: bool = True
 
 
 class Table(Struct, frozen=True):

@@ -3,9 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.ledger.registers import own_products
+from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
 from gaugebook.loads.form import read_load
-from gaugebook.loads.load import ASPHALT, FIELDS
+from gaugebook.loads.load import FIELDS
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
 from gaugebook.values.statement import Statement

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 from gaugebook.documents.car_drawing import section_of, section_svg
 from gaugebook.ledger.registers import CARS, car_marks, own_products
 from gaugebook.ledger.schema import searchable
+from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.form import car_texts, describe_car, load_texts, read_load
-from gaugebook.loads.load import ASPHALT, FIELDS, LabReference, Load
+from gaugebook.loads.load import FIELDS, LabReference, Load
 from gaugebook.loads.plan import LoadPlan, plan
 from gaugebook.loads.products import find_product
 from gaugebook.loads.result import VolumeResult

@@ -7,7 +7,6 @@ import msgspec
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.batch import review as batches
 from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
 from gaugebook.batch.grid import Review
 from gaugebook.batch.reader import Batch, Choices
@@ -15,6 +14,7 @@ from gaugebook.documents.listing import spreadsheet, totals_table
 from gaugebook.files.cells import Sheet
 from gaugebook.files.export import write_table
 from gaugebook.files.sheets import read_sheets
+from gaugebook.ledger import bundles
 from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.values.errors import GaugebookError, InputError, quoted
@@ -209,7 +209,7 @@ class ImportDialog(Dialog):
             self.output.value() == "each",
             self.desk.settings.copies,
         )
-        batches.check_pdf_count(len(numbers), each)
+        bundles.check_pdf_count(len(numbers), each)
         if each:
             target = messages.folder_path(self, "A folder for the tickets")
         else:
@@ -218,7 +218,7 @@ class ImportDialog(Dialog):
         self.desk.work(
             self,
             "Drawing the tickets",
-            lambda ledger, p: batches.write_pdfs(ledger, numbers, target, each, copies, p),
+            lambda ledger, p: bundles.write_pdfs(ledger, numbers, target, each, copies, p),
         )
         self.verdict.setText(f"The tickets and their summary are saved in {target}.")
 

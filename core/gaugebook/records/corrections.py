@@ -1,0 +1,30 @@
+"""What has been corrected in the calculations since a record was made."""
+
+from msgspec.structs import replace
+
+from gaugebook.loads.load import RULES
+from gaugebook.loads.result import VolumeResult
+from gaugebook.records.record import Record
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import rounded
+
+
+def corrected_since(record: Record) -> list[str]:
+    """A sentence for each corrected rule that would change this record's figures today."""
+    if record.kind == "pycnometer" or (load := record.load()).rules >= RULES:
+        return []
+    then, today = VolumeResult(load), VolumeResult(replace(load, rules=RULES))
+    unit, notes = then.quantities.correction.system.volume, []
+    if then.quantities.weight_volume != today.quantities.weight_volume or then.vcf != today.vcf:
+        notes.append(
+            "Corrected since it was issued: the factor at 60.0 °F is exactly 1. The net volume "
+            f"would be {amount(today.net_volume, unit, 2)}, not {amount(then.net_volume, unit, 2)}."
+        )
+    elif today.max_volume and then.max_volume != today.max_volume:
+        largest = amount(rounded(today.max_volume, 0, "down"), unit)
+        over = ", and this load is over it" if today.observed_volume > today.max_volume else ""
+        notes.append(
+            "Corrected since it was issued: the outage rule leaves a cool load room to warm. "
+            f"The largest load would be {largest}{over}."
+        )
+    return notes
