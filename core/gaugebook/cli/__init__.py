@@ -21,8 +21,12 @@ _FLAGS = {
 
 def explain(error: GaugebookError) -> str:
     """The refusal on one line, with the flags that would settle it."""
+    from gaugebook.files.report import Unsettled
+
     problems = error.problems if isinstance(error, InputError) else ()
-    asks = dict.fromkeys(p.ask or p.field * p.missing for p in problems)
+    if isinstance(error, Unsettled):
+        return " ".join(f"{each.text} Use {each.flag}." for each in error.report.questions)
+    asks = dict.fromkeys(p.ask or p.field for p in problems if p.ask or p.missing)
     flags = [f"Use {_FLAGS[ask]}." for ask in asks if ask in _FLAGS]
     return " ".join([*str(error).splitlines(), *flags])
 

@@ -26,18 +26,79 @@ NO_VALUE = Fault(
     "is a formula with no saved value: open the workbook, let it calculate and save it"
 )
 ERROR_VALUE = Fault("holds a spreadsheet error such as #N/A")
+DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO_1904 = date(1904, 1, 1)
 
-Cell = str | int | float | bool | date | time | timedelta | Fault
+
+class Shown(NamedTuple):
+    """A number whose format writes a unit after it. A cell that shows 99.9% is (99.9, "%")."""
+
+    value: float
+    unit: str
+
+
+Cell = str | int | float | bool | date | time | timedelta | Fault | Shown
 _TWO_WAYS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
 
 
+class Merge(NamedTuple):
+    """Merged cells, by their first and last indexes. The value is at the top left."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 class Sheet(NamedTuple):
-    """`rows[0]` is row 1 of the file. Text files have `delimited` rows of uneven length."""
+    """`rows[0]` is row 1 of the file. Text files have `delimited` rows of uneven length.
+
+    Hidden cells stay in `rows`, and are named by index. A bare number in a column of dates
+    counts days from `day_zero`. The `active` sheet is the one that the workbook opens at.
+    """
 
     name: str
     rows: list[list[Cell]]
     notes: tuple[str, ...] = ()
     delimited: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    merged: tuple[Merge, ...] = ()
+    day_zero: date = DAY_ZERO
+    active: bool = False
+
+
+def put(rows: list[list[Cell]], y: int, x: int, cell: Cell) -> None:
+    """Set a cell, and make room for it if it lies beyond the rows."""
+    rows += [[] for _ in range(y + 1 - len(rows))]
+    rows[y] += [""] * (x + 1 - len(rows[y]))
+    rows[y][x] = cell
+
+
+def within(merges: Iterable[Merge], rows: list[list[Cell]]) -> tuple[Merge, ...]:
+    """The merges that hold a value, cut to the filled part of the sheet."""
+    height, width = len(rows), max(map(len, rows), default=0)
+    return tuple(
+        Merge(top, left, min(bottom, height - 1), min(right, width - 1))
+        for top, left, bottom, right in merges
+        if top < height and left < len(rows[top]) and rows[top][left] != ""
+    )
+
+
+def column_name(x: int) -> str:
+    """A column's letters.
+
+    >>> column_name(0), column_name(27)
+    ('A', 'AB')
+    """
+    return (column_name(x // 26 - 1) if x >= 26 else "") + chr(ord("A") + x % 26)
+
+
+def column_index(letters: str) -> int:
+    number = 0
+    for letter in letters.upper()[:8]:
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -55,6 +116,8 @@ def text_of(cell: Cell) -> str:
         return cell.strip()
     if isinstance(cell, float):
         return f"{cell:.15g}"
+    if isinstance(cell, Shown):
+        return f"{cell.value:.15g} {cell.unit}"
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     return "#ERROR" if isinstance(cell, Fault) else str(cell)

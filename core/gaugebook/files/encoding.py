@@ -54,6 +54,8 @@ def decode(data: bytes, name: str, encoding: str = "") -> Decoded:
             raise FileError(f"{name} is UTF-8 with a damaged character in line {line}: retype it.")
         else:
             encoding = guessed = _code_page(data)
+    if encoding.startswith("utf-8"):  # This takes less memory on the bytes than on the text.
+        data = data.replace(b"\r\n", b"\n")
     try:
         text = data.decode(encoding)
     except LookupError as error:
@@ -84,8 +86,11 @@ def _stray_byte_line(data: bytes) -> int:
 
 def _code_page(data: bytes) -> str:
     """Western European unless the words look wrong in it: a few names are too little to detect."""
-    words = dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[:1_000_000]))
-    pages = [page for page in CODE_PAGES if _decodes(data, page)]
+    runs = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
+    words = dict.fromkeys(run for run in runs if not run.isascii())
+    # No code page uses these bytes within a character, so a long file is tried without them.
+    sample = data.translate(None, b'\t\r\n ,;"') if len(data) > 1_000_000 else data
+    pages = [page for page in CODE_PAGES if _decodes(sample, page)]
     if (own := locale.getencoding()) in pages and own != "cp1252":
         return own  # Excel on this computer saves in it.
     for page, script in (("cp1252", "LATIN"), ("cp1250", "LATIN")):

@@ -1,4 +1,4 @@
-"""Units, their spellings, and conversions that take one exact step."""
+"""Units, and conversions that take one exact step."""
 
 import re
 from decimal import Decimal
@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import Mark, exact
 from gaugebook.values.parsing import LONGEST, NumberError, parse_number, tidy
+from gaugebook.values.unit_words import spelling_of, units_of
 
 Units = Literal["us", "si"]
 DensityUnit = Literal["g/cm³", "kg/m³", "lb/gal", "lb/gal in air", "SG", "API"]
@@ -33,6 +34,8 @@ _SIZES = {
         "bbl": "158.987294928",
         "L": "1",
         "m³": "1000",
+        "hL": "100",
+        "ft³": "28.316846592",
         "lb": "0.45359237",
         "short ton": "907.18474",
         "long ton": "1016.0469088",
@@ -48,53 +51,20 @@ _SIZES = {
     }.items()
 }
 
-# By dimension and unit, as `_key` writes them. A bare "ton" is left out: it has three sizes.
-_SPELLINGS = {
-    "volume": {
-        "gal": "gal gals gallon gallons usg usgal usgallons usgals",
-        "bbl": "bbl bbls barrel barrels",
-        "L": "l lt ltr ltrs litre litres liter liters",
-        "m³": "m3 cbm",
-    },
-    "weight": {
-        "lb": "lb lbs pound pounds",
-        "short ton": "shortton shorttons",
-        "long ton": "longton longtons",
-        "kg": "kg kgs kilogram kilograms",
-        "t": "t mt tonne tonnes",
-    },
-    "mass": {"g": "g gram grams", "mg": "mg"},
-    "length": {
-        "in": 'in ins inch inches "',
-        "ft": "ft foot feet '",
-        "mm": "mm millimetres millimeters",
-        "cm": "cm",
-        "m": "m",
-    },
-    "temperature": {"°F": "f ℉ degf degreesf fahrenheit", "°C": "c ℃ degc degreesc celsius"},
-    "density": {
-        "g/cm³": "g/cm3 g/cc g/ml kg/l kg/dm3 t/m3 gcm3",
-        "kg/m³": "kg/m3 g/l kgm3",
-        "lb/gal": "lb/gal lbs/gal ppg lb/galinvacuo",
-        "lb/gal in air": "lb/galinair lbs/galinair lb/galair",
-        "SG": "sg rd spgr",
-        "API": "api degapi",
-    },
-    "percent": {"%": "% percent pct"},
-    "number": {},
-}
-_UNITS = {
-    dimension: {word: unit for unit, words in units.items() for word in words.split()}
-    for dimension, units in _SPELLINGS.items()
-}
-_KEY = str.maketrans(dict.fromkeys(" .°º˚^", "") | {"³": "3"})
+_US_UNITS = ("gal", "bbl", "ft³", "lb", "short ton", "long ton", "in", "ft", "°F")
 _FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*)", re.IGNORECASE)
 _NINE_FIFTHS = Decimal("1.8")
 
 
 def unit_named(text: str, dimension: str) -> str | None:
     """The unit of this dimension that the text spells, if any."""
-    return _UNITS[dimension].get(text.lower().translate(_KEY))
+    found = spelling_of(text)
+    return found.unit if found and found.dimension == dimension and not found.refused else None
+
+
+def system_of(unit: str) -> Units:
+    """The system of a unit of volume, weight, length or temperature."""
+    return "us" if unit in _US_UNITS else "si"
 
 
 @exact
@@ -125,7 +95,9 @@ def parse_quantity(text: str, dimension: str, mark: Mark | None) -> tuple[Decima
         return value, None
     unit = unit_named(rest, dimension)
     if unit is None:
-        known = ", ".join(_SPELLINGS[dimension])
+        if (found := spelling_of(rest)) and found.dimension == dimension:
+            raise NumberError(f"is in {found.unit}: {found.refused}")
+        known = ", ".join(units_of(dimension))
         advice = f"use {known}" if known else "this field takes a bare number"
         raise NumberError(f"ends in {quoted(rest)}, which is not its unit: {advice}")
     return value, unit

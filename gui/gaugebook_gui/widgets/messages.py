@@ -11,7 +11,7 @@ from gaugebook.files.home import data_folder
 from gaugebook.values.errors import Cancelled, GaugebookError
 
 PDF = "PDF (*.pdf)"
-SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.prn *.htm*);;All files (*)"
 WRITTEN_SHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
 _MOST_LINES = 14
 _FOLDER = "last_folder"
