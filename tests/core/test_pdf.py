@@ -7,8 +7,8 @@ import pytest
 from pypdf import PdfReader
 
 from gaugebook import draft_pdf, read_capacity_table, tank_car
-from gaugebook.documents.pages import qr_text
 from gaugebook.documents.pdf import render_ticket
+from gaugebook.documents.templates.one import qr_text
 from gaugebook.files.disk import safe_name
 from gaugebook.ledger import tickets
 from gaugebook.records.entries import Ticket

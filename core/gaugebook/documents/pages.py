@@ -1,63 +1,23 @@
-"""What goes on a page. The template only lays these values out."""
+"""The pages of each kind of document, from the template that it names."""
 
-import base64
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 import msgspec
-from msgspec import Struct
+from msgspec.structs import replace
 
+from gaugebook.documents import attachments
 from gaugebook.documents.plots import plot_svg
+from gaugebook.documents.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, one
+from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.files.disk import safe_name
-from gaugebook.records import details
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.version import __version__
-from gaugebook.values.dates import now, show_time
+from gaugebook.values.dates import now
+from gaugebook.values.errors import FileError, quoted
 from gaugebook.values.statement import Statement, displayed
 
-ATTACHMENT_FORMAT = 1
 SIGN_OFF = (("Performed by", ""), ("Reviewed by", ""))
-
-
-class Page(Struct, kw_only=True):
-    """One document, which `fit` asks to have on a single sheet if it can."""
-
-    letterhead: Letterhead
-    logo: str
-    statement: dict[str, Any]
-    at: str
-    when: str
-    footer: str
-    plots: list[str]
-    number: str = ""
-    stamp: str = ""
-    banner: str = ""
-    copy: str = ""
-    subject_label: str = ""
-    parties: list[tuple[str, str]] = []
-    texts: list[tuple[str, str]] = []
-    signatures: list[tuple[str, str]] = []
-    closing: str = ""
-    check: str = ""
-    qr: str = ""
-    attachment: str = ""
-    attachment_name: str = ""
-    fit: bool = False
-
-    def user_texts(self) -> list[tuple[str, str]]:
-        """Each piece of a user's own text, with the name of its field."""
-        return [
-            ("Issuer", self.letterhead.name),
-            ("Issuer's address", self.letterhead.address),
-            (self.subject_label or "Name", self.statement.get("subject", "")),
-            ("Void reason", self.banner),
-            ("Copy label", self.copy),
-            *self.parties,
-            *self.texts,
-            *self.signatures,
-            ("The document", msgspec.json.encode(self.statement).decode()),
-        ]
 
 
 def statement_page(
@@ -66,64 +26,53 @@ def statement_page(
     logo: bytes = b"",
     parties: Sequence[tuple[str, str]] = (),
     signatures: Sequence[tuple[str, str]] = (),
-    at: str = "",
-    version: str = __version__,
 ) -> Page:
-    """A document that is not a ticket: a certificate, a chart, a table or a summary."""
+    """A document that carries no record, and is never redrawn: a certificate, chart or table."""
     shown = displayed(statement, letterhead.mark)
-    wide = any(plot.levels for plot in shown.plots)
-    return Page(
-        letterhead=letterhead,
-        logo=_logo_svg(logo),
-        statement=msgspec.to_builtins(msgspec.structs.replace(shown, plots=())),
-        at=(at := at or now()),
-        when=show_time(at),
-        footer=f"Gaugebook {version}. ASTM methods are cited; no endorsement by ASTM is claimed.",
-        plots=[plot_svg(plot, 760 if wide else 380, 200, letterhead.mark) for plot in shown.plots],
-        parties=list(parties),
-        signatures=list(signatures),
-    )
+    printed = msgspec.to_builtins(replace(shown, plots=()))
+    page = one.plain_page(printed, letterhead, logo, now(), __version__)
+    width = 760 if any(plot.levels for plot in shown.plots) else 380
+    page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in shown.plots]
+    page.parties, page.signatures = list(parties), list(signatures)
+    return page
 
 
 def ticket_page(ticket: Ticket, copy: str = "") -> Page:
     """Drawn from the stored values alone, so that a reprint equals the original."""
-    record, entry, facts = ticket.record, ticket.entry, ticket.record.details
-    report = record.kind == "pycnometer"
-    names = details.ON_REPORTS if report else details.ON_TICKETS
-    page = statement_page(
-        record.statement,
-        record.letterhead,
-        ticket.logo,
-        [(details.FIELDS[name].label, getattr(facts, name)) for name in names],
-        at=record.issued_at,
-        version=record.version,
-    )
-    page.number, page.copy, page.fit = record.number, copy, True
-    page.subject_label = "Liquid" if report else "Product"
-    if report:
-        page.parties.append(("Date issued", record.issued_at[:10] if entry else ""))
-        page.texts.append(("Deviations", facts.deviations or "None recorded"))
-        page.signatures = [("Analyst", facts.operator), ("Approved by", facts.approver)]
-        page.closing = "The results apply only to the sample tested, as received. End of report."
-    else:
-        page.signatures = [("Gauger", facts.operator), ("Carrier", ""), ("Received by", "")]
-    if facts.remarks:
-        page.texts.append(("Remarks", facts.remarks))
-    if record.replaces:
-        page.banner = f"This replaces {record.replaces}, which is void. Reason: {record.reason}"
-    if entry:
-        page.check = entry.check_code
-        page.qr = _qr_svg(qr_text(ticket))
-    else:
-        page.stamp, page.banner = "DRAFT", ""
-    if void := ticket.void:
-        page.stamp = "VOID"
-        page.banner = f"VOID since {show_time(void.at)}, by {void.by}. Reason: {void.reason}"
-        if void.replacement:
-            page.banner += f"\nReplaced by {void.replacement}."
-    carried = {"entry": entry, "void": void} if entry else {"record": record}
-    page.attachment = msgspec.json.encode({"gaugebook": ATTACHMENT_FORMAT, **carried}).decode()
-    page.attachment_name = f"gaugebook-{record.number or 'draft'}.json"
+    record = ticket.record
+    if record.template not in TICKETS:
+        raise FileError(
+            f"Ticket {quoted(record.number)} was made by a newer Gaugebook: "
+            "install that to print it."
+        )
+    return TICKETS[record.template](ticket, copy)
+
+
+def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[Page]:
+    """The ticket once, or once for each copy label, with its record attached."""
+    pages = [ticket_page(ticket, label) for label in copies or ("",)]
+    pages[0].attachments = attachments.of_ticket(ticket, tuple(copies))
+    return pages
+
+
+def summary_page(
+    tickets: Iterable[Ticket], cover: Cover | None = None, attached: bool = True
+) -> Page:
+    """The page that leads these tickets: a new one, or the one that `cover` describes.
+
+    One that is saved without its tickets cannot be checked, so nothing is `attached` to it.
+    """
+    cover = cover or Cover(template=PRESENT_SUMMARY, at=now(), version=__version__)
+    hashes: list[str] = []
+
+    def noted() -> Iterator[Ticket]:
+        for ticket in tickets:
+            hashes.append(ticket.entry.hash if ticket.entry else "")
+            yield ticket
+
+    page = SUMMARIES[cover.template](cover, noted())
+    if attached:
+        page.attachments = attachments.of_cover(replace(cover, tickets=tuple(hashes)))
     return page
 
 
@@ -131,43 +80,3 @@ def pdf_name(record: Record) -> str:
     """A file name for a ticket's PDF."""
     subject = record.details.car or record.details.sample or record.summary.product_name
     return safe_name(f"{record.number or 'Draft'} {subject}") + ".pdf"
-
-
-def qr_text(ticket: Ticket) -> str:
-    record, summary = ticket.record, ticket.record.summary
-    lines = [
-        f"{record.number} {record.issued_at[:10]}" + " VOID" * bool(ticket.void),
-        (record.details.car or record.details.sample)[:40],
-        summary.product,
-        f"{summary.quantity} {summary.unit} at {summary.base.replace('°', '')}",
-        summary.in_vacuo and f"{summary.in_vacuo} {summary.weight_unit} vacuo",
-        summary.in_air and f"{summary.in_air} {summary.weight_unit} air",
-        ticket.entry.check_code if ticket.entry else "",
-    ]
-    return "\n".join(filter(None, lines))
-
-
-def _qr_svg(text: str) -> str:
-    import segno
-
-    # A fixed mask is as valid as the best one, and skips seven eighths of the work.
-    code = segno.make_qr(text, error="M", mask=2, encoding="utf-8", boost_error=False)
-    size = len(code.matrix)
-    path = "".join(
-        f"M{x} {y}h1v1h-1z" for y, row in enumerate(code.matrix) for x, on in enumerate(row) if on
-    )
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size} {size}">'
-        f'<path d="{path}"/></svg>'
-    )
-
-
-def _logo_svg(png: bytes) -> str:
-    """The template takes only text, so the image travels inside an SVG."""
-    if not png.startswith(b"\x89PNG"):
-        return ""
-    size = 'width="{}" height="{}"'.format(*(int.from_bytes(png[i : i + 4]) or 1 for i in (16, 20)))
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} '
-        f'href="data:image/png;base64,{base64.b64encode(png).decode()}"/></svg>'
-    )

@@ -1,18 +1,22 @@
 """Pages to PDF/A-3b through Typst. Data goes in as JSON, never as markup."""
 
+import io
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cache, lru_cache
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 from threading import get_ident
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import msgspec
 import typst
+from msgspec.structs import replace
 
-from gaugebook.documents.pages import Page, ticket_page
+from gaugebook.documents.attachments import LOGO_NAME
+from gaugebook.documents.pages import ticket_pages
+from gaugebook.documents.templates.page import Page
 from gaugebook.records.entries import Ticket
 from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
@@ -34,22 +38,67 @@ def _compiler(template: str, system_fonts: bool, thread: int) -> typst.Compiler:
 
 
 def render(pages: Sequence[Page]) -> bytes:
-    """One PDF of these pages. Most tickets fit their sheet, so measuring is the second resort."""
-    if all(page.fit for page in pages):
-        data = _compile(pages, quick=True)
+    """One PDF of these pages."""
+    out = io.BytesIO()
+    write_many(pages, out)
+    return out.getvalue()
+
+
+def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
+    """The ticket, once, or once for each copy label."""
+    return render(ticket_pages(ticket, copies))
+
+
+def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
+    """Any number of pages in one PDF. A long or mixed run is drawn in parts, and joined."""
+    parts = map(draw, in_parts(_with_each_logo_once(pages)))
+    first, second = next(parts), next(parts, None)
+    if second is None:
+        out.write(first)
+        return
+    from gaugebook.documents.joining import join
+
+    join(chain([first, second], parts), out)
+
+
+def _with_each_logo_once(pages: Iterable[Page]) -> Iterator[Page]:
+    logos: set[str] = set()
+    for page in pages:
+        files = {name: text for name, text in page.attachments.items() if name not in logos}
+        logos.update(name for name in files if name.startswith(LOGO_NAME))
+        yield replace(page, attachments=files)
+
+
+def in_parts(pages: Iterable[Page]) -> Iterator[list[Page]]:
+    """Runs of one template, short enough to keep memory level."""
+    for _, run in groupby(pages, lambda page: page.source):
+        while part := list(islice(run, _PAGES_AT_ONCE)):
+            yield part
+
+
+def draw(pages: Sequence[Page], measured: bool = False, proof: bool = False) -> bytes:
+    """Pages of one template. Most tickets fit their sheet, so measuring is the second resort.
+
+    A `proof` is only for comparing, and shows a box for a character that no font here has.
+    """
+    if not measured and all(page.fit for page in pages):
+        data = _compile(pages, True, proof)
         if (count := _PAGE_COUNT.search(data)) and int(count[1]) == len(pages):
             return data
-    return _compile(pages, quick=False)
+    return _compile(pages, False, proof)
 
 
-def _compile(pages: Sequence[Page], quick: bool) -> bytes:
-    """System fonts are scanned only if the bundled one lacks a glyph."""
+def _compile(pages: Sequence[Page], quick: bool, proof: bool) -> bytes:
+    """System fonts are scanned only if the bundled one lacks a glyph, which PDF/A refuses."""
     inputs = {"pages": msgspec.json.encode(pages).decode(), "quick": "yes" if quick else "no"}
     when = datetime.fromisoformat(pages[0].at)
-    for system_fonts in (False, True):
+    tries: list[tuple[bool, Literal["a-3b", "1.7"]]] = [(False, "a-3b"), (True, "a-3b")]
+    if proof:
+        tries.append((True, "1.7"))
+    for system_fonts, standard in tries:
         try:
-            data = _compiler("page.typ", system_fonts, get_ident()).compile(
-                sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
+            data = _compiler(pages[0].source, system_fonts, get_ident()).compile(
+                sys_inputs=inputs, pdf_standards=standard, timestamp=when, pdf_tags=False
             )
         except typst.TypstError as error:
             failure = error
@@ -61,25 +110,9 @@ def _compile(pages: Sequence[Page], quick: bool) -> bytes:
     raise FileError(f"The PDF cannot be drawn: {failure.message}.") from failure
 
 
-def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
-    """The ticket, once, or once for each copy label."""
-    pages = [ticket_page(ticket, label) for label in copies or ("",)]
-    for page in pages[1:]:
-        page.attachment = ""
-    return render(pages)
-
-
-def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
-    """Any number of pages in one PDF. A long run is drawn in parts, to keep memory level."""
-    stream = iter(pages)
-    groups = iter(lambda: list(islice(stream, _PAGES_AT_ONCE)), [])
-    first, second = next(groups), next(groups, None)
-    if second is None:
-        out.write(render(first))
-        return
-    from gaugebook.documents.joining import join
-
-    join(map(render, chain([first, second], groups)), out)
+def needs_system_fonts(page: Page) -> bool:
+    letters = {char for _, text in page.user_texts() for char in text if not char.isascii()}
+    return not all(_has_glyph(char, False) for char in letters)
 
 
 def check_printable(texts: Iterable[tuple[str, str]]) -> None:
@@ -90,17 +123,19 @@ def check_printable(texts: Iterable[tuple[str, str]]) -> None:
                 raise _unprintable(label, text, char)
 
 
-@cache
 def _printable(char: str) -> bool:
-    for system_fonts in (False, True):
-        try:
-            _compiler("probe.typ", system_fonts, get_ident()).compile(
-                sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
-            )
-        except typst.TypstError:
-            continue
-        return True
-    return False
+    return _has_glyph(char, False) or _has_glyph(char, True)
+
+
+@cache
+def _has_glyph(char: str, system_fonts: bool) -> bool:
+    try:
+        _compiler("probe.typ", system_fonts, get_ident()).compile(
+            sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
+        )
+    except typst.TypstError:
+        return False
+    return True
 
 
 def _unprintable(label: str, text: str, char: str) -> InputError:

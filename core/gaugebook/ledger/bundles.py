@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from itertools import chain, islice
 from pathlib import Path
 
-from gaugebook.documents.listing import totals_statement
+from msgspec.structs import replace
+
 from gaugebook.files.disk import make_folder, safe_name, write_bytes, writing
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import tickets
 from gaugebook.ledger.store import Ledger
-from gaugebook.records.entries import Ticket
+from gaugebook.records.entries import Ticket, Void
 from gaugebook.values.errors import FileError
 from gaugebook.values.progress import Progress, counted, quiet
 
-# A larger PDF is over the size that `tickets verify` reads. One file each has no limit.
+# The summary lists no more than this, and checking more is slow. One file each has no limit.
 MOST_IN_ONE_PDF = 2000
 
 
@@ -27,19 +28,27 @@ def write_pdfs(
     """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from gaugebook.documents.pages import pdf_name, statement_page, ticket_page
+    from gaugebook.documents.pages import pdf_name, summary_page, ticket_pages
     from gaugebook.documents.pdf import render, render_ticket, write_many
 
     check_pdf_count(len(numbers), each)
-    first = tickets.fetch(ledger, numbers[0])
-    lines = [search.listings(ledger, "WHERE number = ?", [number])[0] for number in numbers]
-    scope = " to ".join(dict.fromkeys((numbers[0], numbers[-1])))
-    statement = totals_statement(lines, scope, itemized=len(lines) <= MOST_IN_ONE_PDF)
-    summary = statement_page(statement, first.record.letterhead, first.logo)
-    fetched = (tickets.fetch(ledger, n) for n in counted(numbers, len(numbers), progress))
+    names = list(dict.fromkeys(numbers))
+    # A ticket that is voided meanwhile keeps the standing that the summary gave it.
+    voids: dict[str, Void | None] = {}
+
+    def fetch(name: str) -> Ticket:
+        ticket = tickets.fetch(ledger, name)
+        return replace(ticket, void=voids.setdefault(name, ticket.void))
+
+    def starting(done: int, total: int) -> None:
+        progress(0, total)
+
+    summary = summary_page(map(fetch, counted(names, len(names), starting)), attached=not each)
+    fetched = map(fetch, counted(names, len(names), progress))
     if each:
         make_folder(target)
-        write_bytes(target / f"Summary {safe_name(scope)}.pdf", render([summary]))
+        scope = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
+        write_bytes(target / f"Summary {scope}.pdf", render([summary]))
 
         def write(ticket: Ticket) -> None:
             write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
@@ -49,7 +58,7 @@ def write_pdfs(
                 list(pool.map(write, some))
     else:
         with writing(target) as file:
-            write_many(chain([summary], map(ticket_page, fetched)), file)
+            write_many(chain([summary], chain.from_iterable(map(ticket_pages, fetched))), file)
 
 
 def check_pdf_count(count: int, each: bool) -> None:

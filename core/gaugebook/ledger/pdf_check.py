@@ -1,146 +1,161 @@
-"""Checking a ticket's PDF, ours or another company's, against the record attached to it."""
+"""Checking a ticket's PDF, ours or another company's, against the records attached to it."""
 
-import io
-import logging
-from decimal import Decimal, InvalidOperation
+import re
 from pathlib import Path
-from typing import Any
 
-import msgspec
-from msgspec import Struct
+from msgspec import field
 
-from gaugebook.documents.pages import ATTACHMENT_FORMAT
-from gaugebook.files.disk import read_bytes
+from gaugebook.documents.attachments import Attached
+from gaugebook.documents.proofing.contents import Contents, newer, read_contents, unreadable
+from gaugebook.documents.proofing.layout import SUMMARY, Carried, Layout
+from gaugebook.documents.proofing.matching import MOST_MISMATCHES, Mismatch
+from gaugebook.documents.proofing.sheets import Sheets, Unreadable
+from gaugebook.documents.templates import TICKETS
+from gaugebook.ledger.standing import logo_named, standing_of
 from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.tickets import find_entry, void_of
 from gaugebook.ledger.verify import Verdict
-from gaugebook.records.entries import Entry, Void
+from gaugebook.records.corrections import corrected_since
+from gaugebook.records.entries import TICKET, Ticket
+from gaugebook.records.rechecking import recalculation_faults
 from gaugebook.records.record import Record
-from gaugebook.values.errors import FileError, GaugebookError, quoted
-from gaugebook.values.numbers import exact
+from gaugebook.records.version import __version__
+from gaugebook.values.errors import Cancelled, GaugebookError, quoted
 from gaugebook.values.progress import Progress, counted, quiet
-from gaugebook.values.statement import displayed
 
-_SAME = Decimal("1e-20")
-
-
-class Attached(Struct):
-    gaugebook: int
-    entry: Entry | None = None
-    record: Record | None = None
-    void: Void | None = None
+# What a record that was written by hand can make a calculation or a template raise.
+_NONSENSE = (GaugebookError, ArithmeticError, ValueError, LookupError)
 
 
-def _read(path: Path, progress: Progress) -> tuple[list[Attached], list[str]]:
-    """The attached records, and each page's text without its spaces."""
-    from pypdf import PdfReader
+class PdfVerdict(Verdict):
+    """`mismatches` are the faults that can be shown as pictures."""
 
-    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
-    data = read_bytes(path)
-    try:
-        reader = PdfReader(io.BytesIO(data))
-        files = [item.content for item in reader.attachment_list if b'"gaugebook"' in item.content]
-        pages = counted(reader.pages, len(reader.pages), progress) if files else ()
-        texts = [_squeezed(page.extract_text()) for page in pages]
-    except GaugebookError:
-        raise
-    except Exception as error:  # pypdf raises many kinds for a damaged file.
-        raise FileError(f"{path.name} is not a PDF that can be read.") from error
-    if not files:
-        raise FileError(f"{path.name} carries no Gaugebook record: a scan or a re-print loses it.")
-    try:
-        attached = [msgspec.json.decode(file, type=Attached) for file in files]
-    except (ValueError, RecursionError, msgspec.DecodeError) as error:
-        raise FileError(f"The record in {path.name} cannot be read: {error}.") from error
-    if any(each.gaugebook > ATTACHMENT_FORMAT for each in attached):
-        raise FileError(f"{path.name} was made by a newer Gaugebook: install that to check it.")
-    return attached, texts
-
-
-def _squeezed(text: str) -> str:
-    return "".join(text.split())
+    mismatches: list[Mismatch] = field(default_factory=list)
 
 
 def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> Verdict:
-    attached, pages = _read(path, progress)
-    verdict = Verdict()
-    for each in attached:
-        try:
-            record = each.entry.read(Record) if each.entry else each.record
-            if record is None:
-                raise FileError("the attachment holds no record")
-            name = f"Ticket {quoted(record.number)}" if each.entry else "The draft"
-            faults = _figures(record) + _page(record, each.entry, pages)
-            standing, in_order = _standing(each, ledger, verdict)
-        except (GaugebookError, ArithmeticError, ValueError, LookupError) as error:
-            verdict.faults.append(f"A record cannot be recalculated: {error}")
-            continue
-        verdict.faults += [f"{name}: {fault}" for fault in faults]
-        if not faults:
-            verdict.notes.append(f"{name}: the figures agree with a recalculation from its inputs.")
-        (verdict.notes if in_order else verdict.faults).append(f"{name} {standing}")
-    outcome = "VOID: a ticket in it no longer stands" if verdict.void else "OK"
-    verdict.summary = f"{'FAILED' if verdict.faults else outcome}. Checked {path.name}."
+    """Raises `FileError` for a file that cannot be judged, such as a newer release's."""
+    contents = read_contents(path)
+    verdict = PdfVerdict(faults=list(contents.tricks))
+    carried = _carried(path, contents, ledger, verdict)
+    agreed = _check_pages(path, contents, carried, verdict, progress) if carried else set()
+    for each in counted(carried, len(carried), progress):
+        faults, corrections = _recalculated(each.ticket.record)
+        later = _is_later(each.ticket.record.version)
+        if later and (faults or each.name not in agreed):
+            raise newer(path)
+        verdict.faults += [f"{each.name}: {fault}" for fault in faults]
+        if each.name in agreed and not faults:
+            verdict.notes.append(
+                f"{each.name}: the page is as recorded, and the figures agree with a "
+                "recalculation from its inputs."
+            )
+        verdict.notes += [f"{each.name}: {note}" for note in corrections]
+        if later:
+            verdict.notes.append(f"{each.name} was made by a newer Gaugebook.")
+        _add_standing(each, ledger, verdict)
+    unconfirmed_logo = not all(each.logo_known for each in carried)
+    if unconfirmed_logo:
+        verdict.notes.insert(
+            0, "The logo was not confirmed: neither the file nor this ledger holds the original."
+        )
+    verdict.summary = f"{_outcome(verdict)}. Checked {path.name}."
     return verdict
 
 
-def _figures(record: Record) -> list[str]:
-    result = record.recalculate()
-    faults = _differences(record.results, result.to_json(), "")
-    for part in ("readings", "figures"):
-        printed, fresh = getattr(record.statement, part), getattr(result.statement, part)
-        if [(s.value, s.unit) for s in printed] != [(s.value, s.unit) for s in fresh]:
-            values = (", ".join(f"{s.value} {s.unit}" for s in steps) for steps in (printed, fresh))
-            faults.append(
-                "its {} are {}, but its inputs give {}.".format(part, *map(quoted, values))
+def _outcome(verdict: PdfVerdict) -> str:
+    uncertain = sum(not mismatch.certain for mismatch in verdict.mismatches)
+    if len(verdict.faults) > uncertain:
+        return "FAILED"
+    if verdict.void:
+        return "VOID: a ticket in it no longer stands"
+    return "NOT CONFIRMED" if uncertain else "OK"
+
+
+def _carried(
+    path: Path, contents: Contents, ledger: Ledger | None, verdict: Verdict
+) -> list[Carried]:
+    """The tickets that can be read, each with its logo if that can be had."""
+    carried, logos = [], dict(contents.logos)
+    for attached in contents.attached:
+        entry = attached.entry
+        if attached.cover:
+            continue
+        if entry and not entry.intact:
+            verdict.faults.append(
+                f"Ticket {quoted(entry.key)}: its record no longer matches its hash."
             )
-    return faults
+        if (record := _record(path, attached)) is None:
+            continue
+        if entry and entry.key != record.number:
+            verdict.faults.append(f"Ticket {quoted(record.number)} is filed as {entry.name}.")
+        key = record.letterhead.logo
+        if key and key not in logos:
+            logos[key] = logo_named(ledger, key) if ledger else b""
+        ticket = Ticket(record, entry, attached.void if entry else None, logos.get(key, b""))
+        carried.append(Carried(ticket, attached.copies))
+    if not carried:
+        verdict.faults.append("The file holds no ticket's record that can be read.")
+    return carried
 
 
-@exact
-def _differences(stored: Any, fresh: Any, name: str) -> list[str]:
-    """Where the stored figures differ. Wording, and keys that a later release added, may."""
-    if isinstance(stored, dict) and isinstance(fresh, dict):
-        keys = [key for key in stored if key in fresh and key not in ("notices", "suspect")]
-        return [fault for key in keys for fault in _differences(stored[key], fresh[key], key)]
-    if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
-        return [
-            fault for pair in zip(stored, fresh, strict=True) for fault in _differences(*pair, name)
-        ]
+def _record(path: Path, attached: Attached) -> Record | None:
+    """None for one that is damaged. A sound one that is not wholly understood is refused."""
+    entry = attached.entry
+    damaged = entry is not None and not entry.intact
+    if entry is None and attached.record is None:
+        return None
+    record, understood = attached.read()
+    if record and understood and record.template in TICKETS and (not entry or entry.kind == TICKET):
+        return record
+    if damaged:
+        return None
+    raise newer(path)
+
+
+def _is_later(version: str) -> bool:
+    ours, theirs = ([int(n) for n in re.findall(r"[0-9]{1,9}", v)] for v in (__version__, version))
+    return theirs > ours
+
+
+def _check_pages(
+    path: Path, contents: Contents, carried: list[Carried], verdict: PdfVerdict, progress: Progress
+) -> set[str]:
+    """Returns the names of the documents whose pages are all as recorded."""
+    cover = next((each.cover for each in contents.attached if each.cover), None)
     try:
-        same = stored == fresh or abs(Decimal(stored) - Decimal(fresh)) < _SAME
-    except (InvalidOperation, TypeError, ValueError):
-        same = False
-    return (
-        []
-        if same
-        else [f"{name} is {quoted(stored, 20)}, but recalculates to {quoted(fresh, 20)}."]
-    )
+        with Sheets(contents.data) as file:
+            layout = Layout(file, carried, cover)
+            matching = layout.match(progress)
+    except Unreadable as error:
+        raise unreadable(path) from error
+    except Cancelled:
+        raise
+    except _NONSENSE as error:
+        verdict.faults.append(f"The pages cannot be drawn from their records: {error}")
+        return set()
+    carried[:] = layout.carried
+    verdict.mismatches = matching.mismatches
+    verdict.faults += [*layout.faults, *(mismatch.text for mismatch in matching.mismatches)]
+    if matching.stopped:
+        verdict.faults.append(f"The comparison stopped after {MOST_MISMATCHES} pages that differ.")
+    if layout.cover and SUMMARY in matching.agreed and not layout.faults:
+        verdict.notes.append(f"{SUMMARY} agrees with the tickets' records.")
+    return matching.agreed
 
 
-def _page(record: Record, entry: Entry | None, pages: list[str]) -> list[str]:
-    if entry and not entry.intact:
-        return ["its record no longer matches its hash."]
-    text = "".join(page for page in pages if _squeezed(record.number) in page)
-    shown = displayed(record.statement, record.letterhead.mark)
-    wanted = [f"{s.label} {s.value} {s.unit}" for s in (*shown.readings, *shown.figures)]
-    wanted += [f"Check {entry.check_code}"] if entry else []
-    return [
-        f"the page does not show {quoted(w.strip())}." for w in wanted if _squeezed(w) not in text
-    ]
+def _recalculated(record: Record) -> tuple[list[str], list[str]]:
+    """Its faults under the rules that it was made by, and what has been corrected since."""
+    try:
+        return recalculation_faults(record), corrected_since(record)
+    except _NONSENSE as error:
+        return [f"it cannot be recalculated: {error}"], []
 
 
-def _standing(attached: Attached, ledger: Ledger | None, verdict: Verdict) -> tuple[str, bool]:
-    """What the ledger says of the ticket, and whether that passes."""
-    if attached.entry is None:
-        return "was never issued.", True
-    ours = find_entry(ledger, attached.entry.key) if ledger else None
-    if ours and (ours.hash != attached.entry.hash or not ours.intact):
-        return "differs from the record that this ledger holds under that number.", False
-    void = void_of(ledger, ours.key) if ledger and ours else attached.void
-    where = "matches the ledger" if ours else "is not in this ledger, so its origin is unconfirmed"
-    if void:
-        verdict.void = True
-        where += f". It is VOID since {void.at[:10]}"
-        where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
-    return where + ".", True
+def _add_standing(each: Carried, ledger: Ledger | None, verdict: Verdict) -> None:
+    standing = standing_of(each.ticket, ledger)
+    verdict.void = verdict.void or standing.void
+    (verdict.notes if standing.passes else verdict.faults).append(f"{each.name} {standing.text}")
+    verdict.notes += [f"{each.name}: {remark}" for remark in standing.remarks]
+    if each.copies:
+        labels = ", ".join(map(quoted, each.copies))
+        verdict.notes.append(f"{each.name} is in copies labelled {labels}. No hash covers a label.")

@@ -1,5 +1,7 @@
-// Lays out the pages that gaugebook.documents.pages describes. Every value arrives as a JSON
-// string and is placed as text, so nothing that a user types is ever read as markup.
+// Template 1, filled by gaugebook.documents.templates.one. It is released: move nothing.
+// Every value arrives as a JSON string and is placed as text, so nothing that a user types is
+// ever read as markup.
+#import "attach.typ": attach
 #let pages = json(bytes(sys.inputs.pages))
 // A quick run takes each page to fit one sheet at full size. The caller checks that it did.
 #let quick = sys.inputs.quick == "yes"
@@ -198,12 +200,7 @@
     ],
   )
   counter(page).update(1)
-  if p.attachment != "" {
-    pdf.attach(
-      p.attachment_name, bytes(p.attachment), relationship: "data",
-      mime-type: "application/json", description: "The record behind this page",
-    )
-  }
+  attach(p)
   let sized(size) = { set text(size: size); body(p) }
   if quick { sized(10pt) } else {
     context {

@@ -1,0 +1,63 @@
+"""What a PDF carries so that each of its pages can be drawn anew."""
+
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from gaugebook.documents.templates.page import Cover
+from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.record import Record
+
+FORMAT = 2
+# Release 1.0.0 reads format 1, and would recalculate a later record under its own rules.
+FIRST_RELEASE = "1.0.0"
+LOGO_NAME = "gaugebook-logo-"
+
+
+class Attached(Struct, omit_defaults=True):
+    """An issued ticket's entry and void, or a draft's record, or a summary page's cover.
+
+    `copies` has the label of each copy in the file. Release 1.0.0 left it out.
+    """
+
+    gaugebook: int
+    entry: Entry | None = None
+    void: Void | None = None
+    record: dict[str, Any] | None = None
+    cover: Cover | None = None
+    copies: tuple[str, ...] | None = None
+
+    def read(self) -> tuple[Record | None, bool]:
+        """The record if it can be read, and whether all of it is understood."""
+        try:
+            raw = msgspec.json.decode(self.entry.body) if self.entry else self.record
+            return msgspec.convert(raw, Record), True
+        except (msgspec.DecodeError, RecursionError):
+            return None, False
+
+
+class Logo(Struct):
+    """It counts only for a record that names its SHA-256."""
+
+    png: bytes
+
+
+def of_ticket(ticket: Ticket, copies: tuple[str, ...]) -> dict[str, str]:
+    record = ticket.record
+    attached = Attached(1 if record.version == FIRST_RELEASE else FORMAT, copies=copies)
+    if ticket.entry:
+        attached.entry, attached.void = ticket.entry, ticket.void
+    else:
+        attached.record = msgspec.to_builtins(record)
+    # Two tickets may share a number, and two attachments may not share a name.
+    name = f"{record.number}-{ticket.entry.check_code}" if ticket.entry else "draft"
+    files = {f"gaugebook-{name}.json": msgspec.json.encode(attached).decode()}
+    if ticket.logo:
+        logo = msgspec.json.encode(Logo(ticket.logo)).decode()
+        files[f"{LOGO_NAME}{record.letterhead.logo[:16]}.json"] = logo
+    return files
+
+
+def of_cover(cover: Cover) -> dict[str, str]:
+    return {"gaugebook-summary.json": msgspec.json.encode(Attached(FORMAT, cover=cover)).decode()}

@@ -1,0 +1,21 @@
+"""The templates that a record may name. A released one never changes: add the next beside it.
+
+A template is a module here, a .typ file in the resources, and a line in `TICKETS` or `SUMMARIES`.
+Its module holds every word and number format of its own, and draws from stored values alone.
+"""
+
+from collections.abc import Callable, Iterable
+
+from gaugebook.documents.templates import one, one_summary
+from gaugebook.documents.templates.page import Cover, Page
+from gaugebook.records.entries import Ticket
+
+# Each takes a ticket or report, and the label of the copy.
+TICKETS: dict[str, Callable[[Ticket, str], Page]] = {
+    "1": one.ticket_page,
+}
+# Each takes the tickets in the order of their pages, and may pass over them only once.
+SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], Page]] = {
+    "1": one_summary.summary_page,
+}
+PRESENT_SUMMARY = "1"

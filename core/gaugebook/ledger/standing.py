@@ -1,0 +1,58 @@
+"""What this ledger has to say of a ticket that arrived in a PDF."""
+
+from typing import NamedTuple
+
+from gaugebook.ledger import tickets
+from gaugebook.ledger.store import Ledger
+from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.hashing import sha256
+from gaugebook.values.errors import quoted
+
+
+class Standing(NamedTuple):
+    """`text` follows the ticket's name. `remarks` are sentences, and fail nothing."""
+
+    text: str
+    remarks: list[str]
+    passes: bool = True
+    void: bool = False
+
+
+def logo_named(ledger: Ledger, key: str) -> bytes:
+    """The logo with this SHA-256, or no bytes."""
+    entries = ledger.entries("kind = ? AND key = ?", [tickets.LOGO, key])
+    images = (entry.read(bytes) for entry in entries if entry.intact)
+    return next((image for image in images if sha256(image) == key), b"")
+
+
+def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
+    remarks: list[str] = []
+    if (entry := ticket.entry) is None:
+        return Standing("was never issued.", remarks)
+    numbered = [e for e in [tickets.find_entry(ledger, entry.key)] if e] if ledger else []
+    void, where = ticket.void, "is not in this ledger, so its origin is unconfirmed"
+    if ledger and numbered:
+        if entry not in numbered or not entry.intact:
+            text = "differs from the record that this ledger holds under that number."
+            return Standing(text, remarks, passes=False)
+        ours = tickets.void_of(ledger, entry.key)
+        remarks += _void_remarks(ticket.void, ours) + _ledger_flags(ledger, entry)
+        void, where = ours or ticket.void, "matches the ledger"
+    if void:
+        where += f". It is VOID since {void.at[:10]}"
+        where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
+    return Standing(f"{where}.", remarks, void=void is not None)
+
+
+def _void_remarks(printed: Void | None, ours: Void | None) -> list[str]:
+    if printed is None or printed == ours:
+        return []
+    if ours is None:
+        return ["the void on its page is not in this ledger, so it is unconfirmed."]
+    by = f"by {quoted(ours.by)}, for {quoted(ours.reason)}"
+    return [f"the void on its page is not this ledger's, which is {by}."]
+
+
+def _ledger_flags(ledger: Ledger, entry: Entry) -> list[str]:
+    """What the Tickets list flags about this ticket. Each text becomes a note of the verdict."""
+    return []
