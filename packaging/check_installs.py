@@ -42,13 +42,21 @@ def wait_for(what: str, ready: Callable[[], object]) -> None:
         time.sleep(0.1)
 
 
-def type_into(title: str, text: str = "", *keys: str) -> None:
-    def found() -> list[str]:
-        search = ["xdotool", "search", "--onlyvisible", "--name", f"^{title}$"]
-        return subprocess.run(search, capture_output=True, text=True).stdout.split()
+def windows(title: str) -> list[str]:
+    search = ["xdotool", "search", "--onlyvisible", "--name", f"^{title}$"]
+    return subprocess.run(search, capture_output=True, text=True).stdout.split()
 
-    wait_for(f"the window {title}", found)
-    output("xdotool", "windowactivate", "--sync", found()[0], "sleep", "0.7")
+
+def opens(title: str, key: str) -> bool:
+    """A key is lost on a progress dialog, which a busy machine may still be showing."""
+    if not windows(title):
+        output("xdotool", "key", key, "sleep", "3")
+    return bool(windows(title))
+
+
+def type_into(title: str, text: str = "", *keys: str) -> None:
+    wait_for(f"the window {title}", lambda: len(windows(title)) == 1)
+    output("xdotool", "windowactivate", "--sync", windows(title)[0], "sleep", "0.7")
     output("xdotool", "type", "--delay", "40", text.replace("\n", "\r"))
     for key in keys:
         output("xdotool", "key", key)
@@ -69,7 +77,7 @@ def use(programs: Path, place: Path) -> None:
             readings = "p\nDEMX 1\n9280\n88.7\n0.8646\n\nBuyer\n\n\nGauger"
             type_into("Gaugebook", readings, "ctrl+Return")
             wait_for("the ticket", lambda: "issued" in command("tickets", "list"))
-            type_into("Gaugebook", "", "ctrl+s")
+            wait_for("the window Save PDF", lambda: opens("Save PDF", "ctrl+s"))
             type_into("Save PDF", "", "ctrl+a")
             type_into("Save PDF", f"{pdf}\n")
             wait_for("the PDF", pdf.exists)

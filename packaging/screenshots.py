@@ -16,6 +16,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
+from gaugebook.jobs.context import Context
+from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.control import fix_baseline
 from gaugebook.ledger import tickets
 from gaugebook.ledger.labbook import LabBook
@@ -118,7 +120,11 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     BASELINES.put(desk.ledger, "Toluene lot 7", fix_baseline(points[:10]))
     camera.take(ControlChartsDialog(window, desk), "control-chart")
     camera.take(PycnometersDialog(window, desk), "pycnometers", False)
-    camera.take(PickReportDialog(window, desk, "toluene", "us"), "pick-report", False)
+    camera.take(
+        PickReportDialog(window, desk, LoadJob(Context(), {"product": "toluene"})),
+        "pick-report",
+        False,
+    )
     camera.take(SpecificationsDialog(window, desk), "specifications", False)
 
 
@@ -128,7 +134,7 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
     sheets[0].rows[3][5] = "35.7"
     loads = ImportDialog(window, desk, sheets, path)
     camera.take(loads, "import")
-    loads.review.issue(desk.ledger, "Gauger 1", desk.letterhead)
+    loads.review.issue(desk.ledger, "Gauger 1")
     voided = tickets.void(desk.ledger, loads.review.issued[5].number, "Wrong car", "Gauger 1")
     desk.look_for_changes()
     window.go("tickets")

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from gaugebook_gui import app
+from gaugebook_gui.desk.second_look import SecondLook
 from gaugebook_gui.widgets.tasks import ProgressDialog
 
 _KEYS = {"\n": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}
@@ -123,6 +124,9 @@ class User(QObject):
             self.said.append(dialog.text())
             yes = dialog.button(QMessageBox.StandardButton.Yes)
             (yes.click if yes and self.agrees else dialog.reject)()
+        elif isinstance(dialog, SecondLook) and not self._scripts:
+            self.said.append("\n".join(f"{title}: {text}" for title, text in dialog.lines))
+            (dialog.go_on.click if self.agrees else dialog.reject)()
         elif isinstance(dialog, QFileDialog) and self.paths:
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self.paths.pop(0)))
             dialog.accept()

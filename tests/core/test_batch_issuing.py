@@ -7,7 +7,7 @@ from gaugebook.batch import review
 from gaugebook.batch.reader import Batch, Choices
 from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
-from gaugebook.records.record import Letterhead
+from gaugebook.jobs.context import Context
 from gaugebook.records.settings import Settings
 from gaugebook.values.errors import Cancelled
 from sheets import as_csv
@@ -73,10 +73,10 @@ def test_a_cancel_issues_nothing(ledger):
         if done == 5:
             raise Cancelled
 
-    batch = Batch(read_sheets(TRAIN)[0], Choices())
+    batch = Batch(read_sheets(TRAIN)[0], Choices(defaults={"operator": "Gauger"}), Context())
     with pytest.raises(Cancelled):
-        review.issue_rows(ledger, batch, batch.numbers, Letterhead(), progress=cancel_midway)
-    assert review.issue_rows(ledger, batch, [2], Letterhead()) == ["A-000001"]
+        review.issue_rows(ledger, batch, batch.numbers, progress=cancel_midway)
+    assert review.issue_rows(ledger, batch, [2]) == ["A-000001"]
 
 
 @pytest.fixture
@@ -111,7 +111,9 @@ def test_csv_opens_rightly_in_excel(cli, risky, tmp_path, home):
 def test_the_template_reads_back(cli, tmp_path, units):
     cli(f"template --units {units}", path := tmp_path / "t.xlsx")
     book = openpyxl.load_workbook(path)
-    book.active.append(["X 1", "2026-11-12", "C", "O", "asphalt", 1000, 150, 1.02, "R"])
+    book.active.append(
+        ["X 1", "2026-11-12", "C", "O", "asphalt", 1000, {"us": 300, "si": 150}[units], 1.02, "R"]
+    )
     book.save(path)
     ran = cli("batch --json", path)
     assert (ran.err, ran.json[0]["units"], ran.json[0]["column"]) == ("", units, "A")

@@ -16,6 +16,7 @@ from gaugebook.batch.columns import column_choices, sheets_with_loads
 from gaugebook.batch.reader import Batch, Choices
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import parse_text, read_sheets
+from gaugebook.jobs.context import Context
 from sheets import WRITERS, as_csv, write_xlsx
 from support import EXAMPLES, asphalt_a, lb_in_air, near, p_toluene, rows_of
 
@@ -231,8 +232,8 @@ def test_limits(batch, cli, tmp_path):
 
 def read_all(sheets):
     with suppress(GaugebookError):
-        loads = Batch(sheets_with_loads(sheets(), {})[0], Choices())
-        return [loads.row(number) for number in loads.numbers]
+        loads = Batch(sheets_with_loads(sheets(), {})[0], Choices(), Context())
+        return [loads.job(number) for number in loads.numbers]
     return []
 
 
@@ -244,7 +245,7 @@ def read_all(sheets):
 def test_any_cells_give_a_result_or_a_reason(rows):
     text = as_csv([["product", *HEADER[4:], "date", "car"], *(["toluene", *row] for row in rows)])
     assert all(
-        bool(row.result) != bool(row.error) for row in read_all(lambda: [parse_text(text, "t")])
+        bool(row.result) != bool(row.problems) for row in read_all(lambda: [parse_text(text, "t")])
     )
 
 
@@ -258,7 +259,7 @@ def test_a_damaged_file_gives_rows_or_a_refusal(tmp_path, kind):
     def check(at, junk, cut):
         path.write_bytes(whole[:at] + junk + whole[at + cut :])
         assert all(
-            bool(row.result) != bool(row.error) for row in read_all(lambda: read_sheets(path))
+            bool(row.result) != bool(row.problems) for row in read_all(lambda: read_sheets(path))
         )
 
     check()

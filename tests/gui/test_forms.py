@@ -94,8 +94,8 @@ def test_a_change_of_units_never_relabels_a_number(user):
     texts = user.tab.texts()
     assert (texts["volume"], texts["temperature"]) == ("1000 gal", "77 °F")
     assert texts["density_temperature"] == "60 °F"
-    assert user.tab.result.weight_in_vacuo == pytest.approx(
-        type(user.tab.result.vcf)(3785.411784 * p_toluene(77) * 0.871)
+    assert user.tab.job.result.weight_in_vacuo == pytest.approx(
+        type(user.tab.job.result.vcf)(3785.411784 * p_toluene(77) * 0.871)
     )
     user.fill(density_unit="k")
     assert user.tab.form.value("density") == "0.871 g/cm³"
@@ -111,7 +111,7 @@ def test_a_change_of_decimal_mark_never_changes_a_number(user):
     user.type("p\n\n9,280\n88.7")
     desk = user.window.desk
     desk.save_settings(replace(desk.settings, decimal_mark=","))
-    assert user.tab.result.observed_volume == 9280
+    assert user.tab.job.result.observed_volume == 9280
 
 
 def test_a_folded_field_that_counts_says_so(user):
@@ -138,7 +138,7 @@ def test_three_temperatures(user):
     for agrees, temperature in ((False, 79), (True, 80)):
         user.agrees = agrees
         user.press("Alt+3")
-        assert user.tab.result.quantities.temperature == temperature
+        assert user.tab.job.result.quantities.temperature == temperature
 
 
 def test_coming_back_to_a_tab_goes_on_where_the_typing_stopped(user):

@@ -113,9 +113,15 @@ def test_a_metric_station_reads_bare_numbers_as_metric(user, prepared):
     assert (seen[0].unit, seen[0].base) == ("L", "15 °C")
 
 
-def test_a_row_with_a_warning_is_named_before_it_is_issued(user, tmp_path):
-    (path := tmp_path / "odd.csv").write_text(TRAIN.read_text().replace("0.8712", "0.9712"))
+def test_a_row_in_doubt_is_unticked_and_named_again_if_it_is_ticked(user, tmp_path):
+    (path := tmp_path / "odd.csv").write_text(TRAIN.read_text().replace("0.8712", "0.8646"))
+
+    def tick_it(dialog):
+        assert dialog.review.ticked == [y != 1 for y in range(8)]
+        dialog.review.tick(1, True)
+        sign_and_issue(user, dialog)
+
     user.agrees = False
-    review(user, path, lambda dialog: sign_and_issue(user, dialog))
-    assert "Row 3: The density is" in user.said[0]
+    review(user, path, tick_it)
+    assert "Row 3: The density is 0.7 % below" in user.said[0]
     assert not search.search(user.window.desk.ledger)

@@ -35,7 +35,7 @@ def test_a_double_click_issues_once(user):
 
 def test_a_repeat_ticket_takes_the_readings_and_two_more_keys(user, tmp_path):
     first_ticket(user)
-    assert not user.tab.has_readings
+    assert not user.tab.job.has_readings
     user.type("UTLX 1\n9000\n80\n0.8650")
     user.paths.append(tmp_path / "t.pdf")
     user.press("Ctrl+Return", "Ctrl+S")
@@ -99,7 +99,7 @@ def test_search_preview_void_and_new_like_this(user, qtbot):
     assert tab.list.cells_at(0)[1] == "VOID"
     user.press("Alt+L")
     texts = user.tab.texts()
-    assert (texts["customer"], texts["product"], user.tab.has_readings) == (
+    assert (texts["customer"], texts["product"], user.tab.job.has_readings) == (
         "Acme",
         "p-xylene",
         False,
@@ -135,9 +135,7 @@ def test_from_a_capacity_table_to_an_issued_ticket_by_keyboard_alone(user, tmp_p
     largest = 0.99 * 30076 * p_toluene(105) / p_toluene(80)
     stop = next(x for x, gallons in rows_of(TABLE)[1:] if int(gallons) <= largest)
     assert f"Largest load at 80.0 °F {int(largest):,} gal Stop at outage {stop} in" in user.result
-    user.press("Ctrl+Return")
-    assert (user.focus, listed(user)) == ("Operator", [])
-    user.type("Gauger")
+    user.fill(operator="Gauger")
     user.press("Ctrl+Return")
     assert (user.focus, listed(user)) == ("Gauge", [])
     user.type("10 5/8\n")
@@ -167,7 +165,7 @@ def test_a_pasted_table_with_no_headers_must_be_confirmed(user, prepared):
     user.in_next_dialog(register)
     user.menu("Cars and tanks")
     user.type("t\nt1\n15\n60")
-    assert user.tab.result.observed_volume == 850
+    assert user.tab.job.result.observed_volume == 850
 
 
 def test_a_fitted_product_and_a_blend_from_the_dialog_to_the_form(user):
@@ -189,7 +187,7 @@ def test_a_fitted_product_and_a_blend_from_the_dialog_to_the_form(user):
     user.menu("Your own products")
     user.fill(product="mine", volume=1000, temperature=70)
     assert "Net volume" in user.result
-    assert user.tab.result.net_volume == pytest.approx(987.5)
+    assert user.tab.job.result.net_volume == pytest.approx(987.5)
     assert "user's coefficients" in user.result
 
 

@@ -126,7 +126,6 @@ def test_a_control_chart_judges_at_once_and_a_suspect_result_warns_the_gauger(us
     user.type("t\n\n1000\n70")
     user.in_next_dialog(lambda dialog: user.press("Alt+U"))
     user.press("Alt+L")
-    assert "suspect" in user.said[-1]
     assert "is suspect" in user.result
 
 

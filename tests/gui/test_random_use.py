@@ -57,8 +57,8 @@ def test_any_typing_gives_a_result_or_reasons(user, cli, kind):
             else:
                 row.editor.put("yes" if isinstance(row.editor, Flag) else chance.choice(TEXTS))
                 row.editor.edited.emit()
-            assert tab.result or tab.problems or tab.plan
+            assert tab.job.result or tab.job.problems or tab.job.plan
         if chance.random() < 0.3 and messages.attempt(tab, tab.issue) and (old := tab.issued):
             tab.correct(old)
-            assert tab.result.to_json() == old.results
+            assert tab.job.result.to_json() == old.results
     assert not verify(user.window.desk.ledger).faults

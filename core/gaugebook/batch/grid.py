@@ -5,12 +5,12 @@ from collections import Counter
 from msgspec.structs import replace
 
 from gaugebook.batch.reader import Batch
-from gaugebook.batch.review import Repeats, issue_rows, listing_of
+from gaugebook.batch.review import issue_rows
 from gaugebook.documents.listing import Listing
+from gaugebook.jobs.train import Train, line_of
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS
-from gaugebook.records.record import Letterhead
-from gaugebook.values.errors import missing
+from gaugebook.values.errors import InputError, missing
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress, counted, quiet
 
@@ -18,7 +18,7 @@ ISSUABLE = ("ok", "warning", "repeat")
 
 
 class Review:
-    """Rows are counted from 0, as in `lines`. A repeat is issued only if the user ticks it.
+    """Rows are counted from 0, as in `lines`. A row in doubt is issued only if the user ticks it.
 
     `before` is an earlier review of the same sheet, whose issued and unticked rows stay so.
     """
@@ -26,45 +26,47 @@ class Review:
     def __init__(
         self,
         batch: Batch,
-        ledger: Ledger,
         before: "Review | None" = None,
         progress: Progress = quiet,
     ) -> None:
         self.batch = batch
         self.issued: dict[int, Listing] = before.issued if before else {}
         self._unticked: set[int] = before._unticked if before else set()
-        self._repeats = Repeats()
+        self._train = Train()
         self.asks: set[str] = set()
         self.faulty: dict[int, set[str]] = {}
         numbers = counted(batch.numbers, len(batch.numbers), progress)
-        self.lines = [self._judge(ledger, number) for number in numbers]
+        self.lines = [self._judge(number) for number in numbers]
         self.ticked = [self._ticked_at_first(line) for line in self.lines]
 
     def _ticked_at_first(self, line: Listing) -> bool:
-        return line.status in ("ok", "warning") and line.row not in self._unticked
+        return line.status == "ok" and line.row not in self._unticked
 
-    def _judge(self, ledger: Ledger, number: int) -> Listing:
+    def _judge(self, number: int) -> Listing:
         if number in self.issued:
             return self.issued[number]
-        row, faults = self.batch.row(number), self.batch.header.faults
-        if not row.details.car and all(problem.field != "car" for problem in row.problems):
-            lack = missing("car", "Car or tank is missing: issuing needs it.")
-            row.result, row.problems = None, row.problems + lack.problems
+        job, faults = self.batch.job(number), self.batch.header.faults
         if faults:
-            return Listing(row=number, status="error", details=row.details, note=" ".join(faults))
-        self.faulty.pop(number, None)
-        if row.problems:
-            self.faulty[number] = {problem.field for problem in row.problems}
-            self.asks.update(problem.ask for problem in row.problems if problem.ask)
-        line = listing_of(row)
-        if twin := self._repeats.of(ledger, row):
-            line.status, line.note = "repeat", f"{twin} {line.note}".strip()
+            return Listing(row=number, status="error", details=job.details, note=" ".join(faults))
+        repeat, more = self._train.look(number, job)
+        # The operator is asked for once, for all the rows that name none.
+        obstacles = [p for p in job.obstacles() if not (p.field == "operator" and p.missing)]
+        self.faulty[number] = {each.field for each in obstacles or (*job.doubts, *more)}
+        self.asks.update(problem.ask for problem in obstacles if problem.ask)
+        if obstacles:
+            return Listing(
+                row=number, status="error", details=job.details, note=str(InputError(obstacles))
+            )
+        line = line_of(number, job, more)
+        if repeat:
+            line.status = "repeat"
         return line
 
     def edit(self, ledger: Ledger, y: int, x: int, text: str, mark: Mark) -> None:
         number = self.lines[y].row
+        self.batch.context = self.batch.context.on(ledger)
         self.batch.edit(number, x, text, mark)
-        self.lines[y] = self._judge(ledger, number)
+        self.lines[y] = self._judge(number)
         self.ticked[y] = self._ticked_at_first(self.lines[y])
 
     def tick(self, y: int, wanted: bool) -> None:
@@ -95,8 +97,6 @@ class Review:
         self,
         ledger: Ledger,
         operator: str,
-        letterhead: Letterhead,
-        logo: bytes = b"",
         progress: Progress = quiet,
     ) -> list[str]:
         """Issue the ticked rows. `operator` signs those that name none."""
@@ -106,7 +106,7 @@ class Review:
         batch.choices = replace(batch.choices, defaults=defaults)
         meant = any(line.status == "repeat" for line in chosen)
         rows = [line.row for line in chosen]
-        numbers = issue_rows(ledger, batch, rows, letterhead, logo, meant, progress)
+        numbers = issue_rows(ledger, batch, rows, meant, progress)
         for line, number in zip(chosen, numbers, strict=True):
             line.number, line.status = number, "issued"
             self.issued[line.row] = line

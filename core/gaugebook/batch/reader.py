@@ -1,4 +1,4 @@
-"""From the rows of a sheet to results. What the whole file leaves open is never guessed."""
+"""From the rows of a sheet to jobs. What the whole file leaves open is never guessed."""
 
 import re
 from collections import Counter
@@ -11,14 +11,10 @@ from gaugebook.batch.columns import find_header
 from gaugebook.files.cells import MOST_ROWS, Cell, Fault, Sheet, decide_mark, text_of
 from gaugebook.files.headers import COLUMNS, Column
 from gaugebook.files.points import density_mark, unit_by_size
-from gaugebook.ledger.schema import searchable
+from gaugebook.jobs.context import Context
+from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.capacity import Car
-from gaugebook.loads.form import car_texts, read_load
-from gaugebook.loads.result import VolumeResult
-from gaugebook.loads.shorthands import with_shorthands
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.details import Details, read_details
-from gaugebook.standards.d1555 import Product
 from gaugebook.values.dates import AmbiguousDate, DateError, DayOrder, date_readings, parse_date
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, quoted, refuse
 from gaugebook.values.fields import Field
@@ -42,21 +38,6 @@ class Choices(Struct, frozen=True, kw_only=True):
     usual_units: str = "us"
     columns: Mapping[str, str] = {}
     defaults: Mapping[str, str] = {}
-    cars: Mapping[str, Car] = {}
-    products: Sequence[Product] = ()
-
-
-class Row(Struct):
-    """`number` is the row's number in the file. It has a result or problems, never both."""
-
-    number: int
-    details: Details
-    result: VolumeResult | None = None
-    problems: tuple[Problem, ...] = ()
-
-    @property
-    def error(self) -> str:
-        return " ".join(problem.message for problem in self.problems)
 
 
 class Reading(Struct):
@@ -70,8 +51,8 @@ class Reading(Struct):
 class Batch:
     """A sheet of loads. `numbers` are the rows that are loads; `notes` say what was not."""
 
-    def __init__(self, sheet: Sheet, choices: Choices) -> None:
-        self.sheet, self.choices = sheet, choices
+    def __init__(self, sheet: Sheet, choices: Choices, context: Context) -> None:
+        self.sheet, self.choices, self.context = sheet, choices, context
         self.header = find_header(sheet, choices.columns)
         self.columns = [(x, c, COLUMNS[c.field]) for x, c in enumerate(self.header.columns) if c]
         self.notes = list(sheet.notes)
@@ -139,7 +120,8 @@ class Batch:
             row.pop()
 
     @exact
-    def row(self, number: int) -> Row:
+    def job(self, number: int) -> LoadJob:
+        """The job that a row fills. `number` is the row's number in the file."""
         cells, problems, defaults = self.sheet.rows[number - 1], Problems(), self.choices.defaults
         texts, units = dict(defaults), {}
         for x, column, field in self.columns:
@@ -159,21 +141,11 @@ class Batch:
                 texts[field.name], units[field.name] = read.text, read.unit
                 for name, text in read.implied:
                     texts.setdefault(name, text)
-        details = read_details(texts, problems)
-        try:
+        with problems:
             self._check_length(cells)
-            car = self.choices.cars.get(searchable(details.car)) if self.choices.cars else None
-            texts["units"] = system = self._system(texts, units, car)
-            if car:
-                texts = car_texts(car, system, ".") | texts
-            table = car.table if car else None
-            load = read_load(
-                with_shorthands(texts, table), problems, ".", table, self.choices.products
-            )
-            return Row(number, details, problems.solve(VolumeResult, load))
-        except InputError as error:
-            problems.add(error)
-            return Row(number, details, None, tuple(problems.found.values()))
+        with problems:
+            texts["units"] = self._system(texts, units, self.context.car(texts.get("car", "")))
+        return LoadJob(self.context, texts, problems)
 
     def _read(self, field: Field, column: Column, cell: Cell) -> Reading:
         if isinstance(cell, Fault):
@@ -249,6 +221,8 @@ def _date(field_name: str, cell: Cell, order: DayOrder | None) -> str:
         return parse_date(text, order).isoformat() if text else ""
     except DateError as error:
         unsure = isinstance(error, AmbiguousDate)
-        advice = " The file does not settle it: choose the day order." * unsure
+        advice = " The file does not settle it: choose the day order." if unsure else ""
         message = f"{DETAILS[field_name].label} {quoted(text)} {error}.{advice}"
-        raise InputError([Problem(field_name, message, ask="day_order" * unsure)]) from error
+        raise InputError(
+            [Problem(field_name, message, ask="day_order" if unsure else "")]
+        ) from error

@@ -5,12 +5,13 @@ from argparse import Namespace
 from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
 
 from gaugebook.batch import review
 from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
 from gaugebook.batch.reader import Batch, Choices
-from gaugebook.batch.sharing import shared_map
 from gaugebook.cli import explain
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
@@ -21,18 +22,26 @@ from gaugebook.documents.text import columns, table_text
 from gaugebook.files.export import check_ending, write_table
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import read_sheets
+from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.train import Train, line_of
 from gaugebook.ledger import bundles
-from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records import details
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook.values.numbers import grouped
 
 _MOST_ERRORS_SHOWN = 50
-# A row's line in the list, and its JSON object if that was asked for.
-Judged = tuple[Listing, dict[str, Any] | None]
+
+
+class Judged(NamedTuple):
+    """A row's line in the list, its doubts, and its JSON object if that was asked for."""
+
+    line: Listing
+    doubts: list[str]
+    figures: dict[str, Any]
 
 
 def declare(commands: Any) -> None:
@@ -41,6 +50,7 @@ def declare(commands: Any) -> None:
     p.switch("json", "Print a JSON list, in row order")
     p.file("out", "Write the results as .xlsx or .csv")
     p.switch("issue", "Issue every row, or none if any fails")
+    p.switch("strict", "Refuse, with exit 2, if any row is in doubt")
     p.switch("allow_repeats", "Issue loads that seem to have been issued before")
     p.file("pdf", "With --issue: one PDF of the summary and all tickets")
     p.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
@@ -80,7 +90,7 @@ def _open(session: Session, ledger: Ledger | None) -> Batch:
     if len(found) > 1 or not named:
         names = ", ".join(quoted(sheet.name) for sheet in found)
         raise FileError(f"Choose one of the sheets {names} with --sheet.")
-    defaults = session.settings.rounding() | session.texts(details.FIELDS)
+    defaults = session.texts(details.FIELDS)
     if args.issue:
         defaults.setdefault("operator", login_name())
     choices = Choices(
@@ -89,10 +99,8 @@ def _open(session: Session, ledger: Ledger | None) -> Batch:
         units=args.units or "",
         columns=chosen,
         defaults=defaults,
-        cars=CARS.current(ledger) if ledger else {},
-        products=own_products(ledger) if ledger else [],
     )
-    batch = Batch(found[0], choices)
+    batch = Batch(found[0], choices, Context(session.settings, reading(ledger), logo=session.logo))
     if batch.header.faults:
         titles = ", ".join(quoted(title, 20) for title in batch.header.titles[:12] if title)
         advice = f'The headers are {titles}. Use --map "HEADER=FIELD" or --map "HEADER=ignore".'
@@ -120,32 +128,30 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:
         bundles.check_pdf_count(len(batch.numbers), each=False)
-    checking, repeats = args.issue and not args.allow_repeats, review.Repeats()
+    train = Train()
 
     def judge(number: int) -> Judged:
-        row = batch.row(number)
-        line = review.listing_of(row)
-        if row.problems:
-            line.note = explain(InputError(row.problems))
-        elif checking and ledger and (twin := repeats.of(ledger, row)):
-            line.status, line.note = "error", f"{twin} Use --allow-repeats if it is a new load."
-        if not args.json:
-            return line, None
-        good = row.result if line.status != "error" else None
-        return line, good.to_json() if good else {"error": line.note}
+        job = batch.job(number)
+        repeat, more = train.look(number, job)
+        line, doubts = line_of(number, job, more), [d.text for d in (*job.doubts, *more)]
+        if job.problems:
+            line.note = explain(InputError(job.problems))
+        elif repeat and args.issue and not args.allow_repeats:
+            line.status, line.note = "error", f"{repeat} Use --allow-repeats if it is a new load."
+        if line.status == "error" or job.result is None:
+            return Judged(line, [], {"error": line.note})
+        return Judged(line, doubts, job.result.to_json() | {"doubts": doubts} if args.json else {})
 
-    judged = (
-        list(map(judge, batch.numbers)) if checking else shared_map(judge, batch.numbers, Judged)
-    )
-    lines, objects = [line for line, _ in judged], [figures for _, figures in judged if figures]
+    judged = list(map(judge, batch.numbers))
+    lines, objects = [each.line for each in judged], [each.figures for each in judged]
+    _raise_doubts([each for each in judged if each.doubts], args.strict)
     failed = [line for line in lines if line.status == "error"]
     numbers = []
     if args.issue and ledger and not failed:
-        numbers = review.issue_rows(
-            ledger, batch, batch.numbers, session.letterhead, session.logo, args.allow_repeats
-        )
+        numbers = review.issue_rows(ledger, batch, batch.numbers, args.allow_repeats)
         for line, number in zip(lines, numbers, strict=True):
             line.number, line.status = number, "issued"
+            line.details = replace(line.details, date=line.details.date or now()[:10])
     _report(args, batch, lines, objects, failed)
     try:
         if args.out:
@@ -157,6 +163,16 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
         issued = f" {numbers[0]} to {numbers[-1]} are issued all the same." if numbers else ""
         raise FileError(f"{error}{issued}") from error
     return 1 if failed else 0
+
+
+def _raise_doubts(rows: list[Judged], strict: bool) -> None:
+    texts = [f"Row {row.line.row}: {' '.join(row.doubts)}" for row in rows[:_MOST_ERRORS_SHOWN]]
+    if (more := len(rows) - len(texts)) > 0:
+        texts.append(f"{more:,} more rows are in doubt.")
+    if texts and strict:
+        raise refuse("strict", f"Stopped by --strict. {' '.join(texts)}")
+    for text in texts:
+        warn(f"Doubt: {text}")
 
 
 def _report(
@@ -171,9 +187,8 @@ def _report(
     for line in failed[:_MOST_ERRORS_SHOWN]:
         warn(f"Row {line.row}: {line.note}")
     if failed:
-        warn(
-            f"{len(failed):,} of {len(lines):,} rows failed." + " Nothing was issued." * args.issue
-        )
+        count = f"{len(failed):,} of {len(lines):,} rows failed."
+        warn(f"{count} Nothing was issued." if args.issue else count)
     if args.json:
         for line, figures in zip(lines, objects, strict=True):
             figures |= {"row": line.row, "car": line.details.car, "date": line.details.date or None}
@@ -193,7 +208,7 @@ def _report(
 def _text_row(line: Listing) -> tuple[str, ...]:
     figures = ("",) * 5
     if s := line.summary:
-        weight = (grouped(s.in_air), s.weight_unit * bool(s.in_air))
+        weight = (grouped(s.in_air), s.weight_unit if s.in_air else "")
         figures = (s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}", *weight)
     return (str(line.row), line.number, line.details.car, *figures, line.note)
 

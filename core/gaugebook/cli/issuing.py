@@ -1,18 +1,24 @@
 """What the three calculators share: issuing, the PDF and the output."""
 
-from msgspec.structs import replace
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
 
-from gaugebook.cli.output import print_json
+from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.files.disk import write_bytes
-from gaugebook.records import details
+from gaugebook.jobs.context import Context, Reader, no_ledger
+from gaugebook.jobs.job import REASON, REPLACES, Entries, Job, words_of
+from gaugebook.ledger import search
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.drafting import draft
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
-from gaugebook.values.errors import FileError
+from gaugebook.values.errors import FileError, InputError, refuse
 
 
 def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
@@ -20,23 +26,63 @@ def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
     p.switch("json", "Print one JSON object")
     p.file("pdf", "Write the PDF, marked DRAFT unless issued")
     p.switch("issue", "Number it and store it in the ledger")
+    p.switch("strict", "Refuse, with exit 2, if there is any doubt")
+    p.value("replaces", "Correct this ticket: issuing voids it", metavar="NUMBER")
+    p.value("reason", "Why the old ticket is voided", metavar="TEXT")
     p.value("paper", "In place of the setting", choices=("letter", "a4"))
 
 
-def finish(session: Session, result: Result, facts: details.Details) -> int:
-    args, figures, ticket = session.args, result.to_json(), None
-    if args.issue:
-        from gaugebook.ledger.tickets import issue, login_name
+@contextmanager
+def context_of(session: Session) -> Iterator[Context]:
+    """The ledger is opened if a job needs it. A plain calculation makes none."""
+    with ExitStack() as stack:
 
-        facts = replace(facts, operator=facts.operator or login_name())
+        @cache
+        def ledger() -> Ledger:
+            return stack.enter_context(session.ledger())
+
+        read: Reader = (lambda query: query(ledger())) if session.has_ledger else no_ledger
+        yield Context(session.settings, read, logo=session.logo)
+
+
+def entries_of(args: Namespace, context: Context, given: Entries) -> Entries:
+    """The flags as a job's entries. A correction keeps the old words that it does not give anew."""
+    entries = given | {
+        k: v for k in (*DETAILS, REPLACES, REASON) if (v := getattr(args, k, None)) is not None
+    }
+    if REPLACES in entries:
+        if not entries[REPLACES].strip():
+            raise refuse(REPLACES, "--replaces is blank: give a ticket's number or leave it out.")
+        entries = words_of(context.ticket(entries[REPLACES], REPLACES).record) | entries
+    elif REASON in entries:
+        raise refuse(REASON, "--reason needs --replaces, the number of the ticket to be corrected.")
+    if args.issue and not entries.get("operator", "").strip():
+        entries["operator"] = login_name()
+    return entries
+
+
+def finish(session: Session, job: Job) -> int:
+    args, result, ticket = session.args, job.result, None
+    if problems := job.obstacles(named=False) if args.issue else job.problems:
+        raise InputError(problems)
+    assert result is not None
+    doubts = [doubt.text for doubt in job.doubts]
+    if doubts and args.strict:
+        raise refuse("strict", f"Stopped by --strict. {' '.join(doubts)}")
+    for text in doubts:
+        warn(f"Doubt: {text}")
+    figures = result.to_json() | {"doubts": doubts}
+    if args.issue:
         with session.ledger(writing=True) as ledger:
-            ticket = issue(ledger, draft(result, facts, session.letterhead), session.logo)
+            ticket = job.issue(ledger)
+            if job.old and (used := search.citing(ledger, job.old.number)):
+                warn(f"These tickets used the old report: {', '.join(x.number for x in used)}.")
         assert ticket.entry is not None
         figures |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}
     if args.pdf:
         from gaugebook.documents.pdf import render_ticket
 
-        page = ticket or Ticket(draft(result, facts, session.letterhead), logo=session.logo)
+        page = ticket or Ticket(job.draft(), logo=session.logo)
         try:
             write_bytes(args.pdf, render_ticket(page))
         except FileError as error:

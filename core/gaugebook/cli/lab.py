@@ -4,19 +4,16 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.issuing import finish, ticket_flags
+from gaugebook.cli.issuing import context_of, entries_of, finish, ticket_flags
 from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.files.disk import make_folder
-from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads.load import FIELDS
-from gaugebook.records import details
 from gaugebook.records.details import ON_REPORTS
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Problems
 from gaugebook.values.numbers import plain
 
 
@@ -33,18 +30,13 @@ def declare(commands: Any) -> None:
 
 def pycnometer(args: Namespace) -> int:
     from gaugebook.files.worksheets import read_worksheet_file
-    from gaugebook.ledger.labbook import LabBook
+    from gaugebook.jobs.lab import LabJob
 
-    session, problems, book = Session(args), Problems(), LabBook()
-    texts: dict[str, str] = {"ties": session.settings.ties, "basis": session.settings.basis}
-    texts |= read_worksheet_file(args.worksheet)
-    texts |= session.texts(("basis", "other_laboratory", "control", "ties", "specification"))
-    if session.has_ledger:
-        with session.ledger() as ledger:
-            book = LabBook(ledger)
-    sheet = book.worksheet(texts, problems, ".", session.settings.calibration_days)
-    facts = details.read_details(texts | session.texts(details.FIELDS), problems)
-    return finish(session, problems.solve(DensityResult, sheet), facts)
+    session = Session(args)
+    given = read_worksheet_file(args.worksheet)
+    given |= session.texts(("basis", "other_laboratory", "control", "ties", "specification"))
+    with context_of(session) as context:
+        return finish(session, LabJob(context, entries_of(args, context, given)))
 
 
 def self_check(args: Namespace) -> int:

@@ -15,6 +15,7 @@ from gaugebook.values.fields import Field, by_name
 from gaugebook.values.numbers import Mark, typed
 
 _MARKS = {"": "As the system has it", ".": "Point: 9,280.5", ",": "Comma: 9 280,5"}
+_ORDERS = {"": "As the system has it", "mdy": "Month first: 12/31", "dmy": "Day first: 31/12"}
 _THEMES = {"system": "As the system has it", "light": "Light", "dark": "Dark"}
 
 FIELDS = by_name(
@@ -22,11 +23,13 @@ FIELDS = by_name(
     Field("address", "Address", "lines", high=300),
     Field("paper", "Paper", "choice", choices={"letter": "Letter", "a4": "A4"}),
     Field("decimal_mark", "Decimal mark", "choice", choices=_MARKS),
+    Field("day_order", "Dates", "choice", choices=_ORDERS),
     *(LOAD[name] for name in ("units", "ties", "decimals", "factor_decimals")),
     LOAD["tolerance"]._replace(label="Scale tolerance"),
     LAB["basis"],
     Field("calibration_days", "Calibration interval", "number", 1, 3650),
     Field("timer_minutes", "Bath timer", "number", 1, 240),
+    Field("approved_only", "Tickets may cite approved reports only", "flag"),
     Field("theme", "Appearance", "choice", choices=_THEMES),
     *(Field(name, f"Print a copy labelled {name}", "flag") for name in COPIES),
 )
@@ -35,6 +38,7 @@ FIELDS = by_name(
 def settings_texts(settings: Settings, mark: Mark) -> dict[str, str]:
     texts = {name: str(getattr(settings, name)) for name in FIELDS if name not in COPIES}
     tolerance = DEFAULT_TOLERANCE if settings.tolerance is None else settings.tolerance
+    texts["approved_only"] = "yes" if settings.approved_only else ""
     return texts | {"tolerance": typed(tolerance, mark)} | dict.fromkeys(settings.copies, "yes")
 
 
@@ -47,6 +51,8 @@ def read_settings(old: Settings, texts: Mapping[str, str], mark: Mark) -> Settin
         with problems:
             if field.numeric:
                 values[name] = _number(field, text, mark)
+            elif field.kind == "flag":
+                values[name] = bool(text)
             else:
                 values[name] = field.choose(text) if field.choices else field.clean(text)
     problems.check()

@@ -20,6 +20,7 @@ class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
     car: str = ""
     reference: str = ""
     seals: str = ""
+    grade: str = ""
     sample: str = ""
     condition: str = ""
     sampled: str = ""
@@ -43,6 +44,7 @@ FIELDS = by_name(
     _text("car", "Car or tank", 60),
     _text("reference", "Order or bill of lading"),
     _text("seals", "Seals"),
+    _text("grade", "Grade", 60),
     _text("sample", "Sample"),
     _text("condition", "Condition on receipt"),
     Field("sampled", "Date sampled", "date"),

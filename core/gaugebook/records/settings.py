@@ -9,6 +9,7 @@ from gaugebook.loads.load import Load
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead, Paper
 from gaugebook.standards.d3505 import Basis
+from gaugebook.values.dates import DayOrder
 from gaugebook.values.numbers import Mark, Ties
 from gaugebook.values.units import Units
 
@@ -16,7 +17,7 @@ COPIES = ("Customer", "Carrier", "File")
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """A decimal mark of "" follows the system's. The command line then prints a point."""
+    """A decimal mark or day order of "" follows the system's, in the window."""
 
     issuer: str = ""
     address: str = ""
@@ -33,7 +34,12 @@ class Settings(Struct, frozen=True, kw_only=True):
     copies: tuple[str, ...] = ()
     theme: Literal["system", "light", "dark"] = "system"
     set_up: bool = False
+    day_order: DayOrder | Literal[""] = ""
+    approved_only: bool = False
+    # What the user has answered about files of loads: by header, by layout and by product name.
     columns: dict[str, str] = {}
+    layouts: dict[str, dict[str, str]] = {}
+    product_names: dict[str, str] = {}
 
     def rounding(self) -> dict[str, str]:
         """The rounding settings that differ from a load's own defaults, as form texts."""

@@ -1,5 +1,6 @@
 """A field's label, dimension and limits, declared once for form, flag and column."""
 
+import sys
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
@@ -59,7 +60,7 @@ class Field(NamedTuple):
 
     def choose(self, text: str) -> str:
         if text in self.choices:
-            return text
+            return sys.intern(text)  # A stored record leaves out a default by its identity.
         wanted = text.casefold()
         for key, label in self.choices.items():
             if wanted in (key.casefold(), label.casefold()):

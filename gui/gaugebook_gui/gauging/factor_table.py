@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.ledger.registers import own_products
-from gaugebook.loads.asphalt import ASPHALT
+from gaugebook.jobs.context import Context
+from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
-from gaugebook.loads.form import read_load
 from gaugebook.loads.load import FIELDS
+from gaugebook.loads.registry import STANDARDS, foreign_fields, standard_of
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
 from gaugebook.values.statement import Statement
@@ -27,9 +27,9 @@ class FactorTableDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Factor tables")
         self.desk, self.form, self.view = desk, Form(120), StatementView()
-        self._own = desk.read(own_products) or []
+        self.context = Context(desk.settings, desk.read, desk.mark)
         self._units: str = desk.settings.units
-        choices = product_choices(self._own) | {ASPHALT: "Asphalt"}
+        choices = product_choices(STANDARDS, self.context.products)
         self.form.heading("Table")
         self.form.add(Field("product", "Product", "choice", choices=choices))
         for field in (FIELDS["units"], *RANGE_FIELDS.values(), FIELDS["column"], FIELDS["base"]):
@@ -44,23 +44,22 @@ class FactorTableDialog(Dialog):
         self.refresh("")
 
     def _statement(self) -> Statement:
-        texts, problems, mark = (
-            self.desk.settings.rounding() | self.form.texts(),
-            Problems(),
-            self.desk.mark,
-        )
-        texts.pop("base" if texts.get("product") == ASPHALT else "column", None)
-        load = read_load(texts, problems, mark, own=self._own)
-        return read_factor_table(load, texts, problems, mark)
+        shown = {k: text for k, text in self.form.texts().items() if k not in self._foreign()}
+        problems = Problems()
+        load = LoadJob(self.context, shown).read(problems)
+        return read_factor_table(load, shown, problems, self.desk.mark)
+
+    def _foreign(self) -> set[str]:
+        return foreign_fields(standard_of(self.form.value("product")))
 
     def refresh(self, field: str) -> None:
         form, mark, unit = self.form, self.desk.mark, SYSTEMS[self._units].temperature
         if field == "units":
             form.write_units({f.name: unit for f in _TEMPERATURES}, mark)
             self._units = form.value("units")
-        system, asphalt = SYSTEMS[self._units], form.value("product") == ASPHALT
-        form.set_shown("column", asphalt)
-        form.set_shown("base", not asphalt)
+        system = SYSTEMS[self._units]
+        for name in ("column", "base"):
+            form.set_shown(name, name not in self._foreign())
         form.line("base").setPlaceholderText(str(system.base))
         form.show_units(dict.fromkeys(("base", *RANGE_FIELDS), system.temperature), mark)
         try:

@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.documents.listing import Listing
+from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.worksheet import BASES
 from gaugebook.ledger import search, tickets
-from gaugebook.ledger.labbook import bases_of, ticket_density
-from gaugebook.loads.load import LabReference
+from gaugebook.ledger.labbook import bases_of
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
 from gaugebook_gui.desk.desk import Desk
@@ -27,15 +27,15 @@ _TWO_BASES = (
 
 
 class PickReportDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, product: str, units: str) -> None:
-        if not (reports := search.reports_for(desk.ledger, product)):
+    def __init__(self, parent: QWidget, desk: Desk, job: LoadJob) -> None:
+        if not (reports := search.reports_for(desk.ledger, job.load.product)):
             raise GaugebookError(
                 "No test report for this product is issued here. Issue one on the Pycnometer tab, "
                 "or bring the lab's with File > Import records from another computer."
             )
         super().__init__(parent, "Density from a test report")
-        self.desk, self.units = desk, units
-        self.taken: tuple[dict[str, str], LabReference] | None = None
+        self.desk, self.job = desk, job
+        self.entries = job.entries
         self.list, self.form = ListView("Test reports", _COLUMNS, self._cells), Form(60)
         self._about = self.form.note()
         self.form.add(Field("density", "Basis", "choice", choices=BASES), blank="Pick one")
@@ -53,7 +53,7 @@ class PickReportDialog(Dialog):
         assert line.summary is not None
         result, doubt = (
             line.summary.headline(self.desk.mark),
-            "SUSPECT" * bool(line.summary.suspect),
+            "SUSPECT" if line.summary.suspect else "",
         )
         return line.number, line.issued_at[:10], line.details.sample, result, doubt
 
@@ -62,7 +62,7 @@ class PickReportDialog(Dialog):
             record = tickets.fetch(self.desk.ledger, line.number).record
             self.form.put({"density": ""})
             self.form.set_shown("density", bool(bases_of(record)))
-            notes = (record.summary.suspect, _TWO_BASES * bool(bases_of(record)))
+            notes = (record.summary.suspect, _TWO_BASES if bases_of(record) else "")
             self._about.setText("\n".join(filter(None, notes)))
 
     def use(self) -> None:
@@ -71,9 +71,4 @@ class PickReportDialog(Dialog):
             self.accept()
 
     def _take(self, number: str) -> None:
-        record = tickets.fetch(self.desk.ledger, number).record
-        taken = ticket_density(record, self.form.value("density"), self.units, self.desk.mark)
-        if record.summary.suspect:
-            text = f"{number} is suspect. {record.summary.suspect} The ticket will say so."
-            messages.confirm(self, text, "Use it")
-        self.taken = taken
+        self.entries = self.job.citing(number, self.form.value("density"))

@@ -1,29 +1,27 @@
 """The Pycnometer tab: several samples at once, each from calibration to report."""
 
 from collections.abc import Mapping
-from datetime import date
 
 from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.files.worksheets import read_worksheet_file
-from gaugebook.lab.calibration import Calibrated, calibrate, calibration_statement
+from gaugebook.jobs.job import Entries
+from gaugebook.jobs.lab import LabJob
+from gaugebook.lab.calibration import calibrate, calibration_statement
 from gaugebook.lab.determination import liquid_of
-from gaugebook.lab.form import read_weighings, worksheet_texts
-from gaugebook.lab.result import DensityResult
+from gaugebook.lab.form import read_weighings
 from gaugebook.lab.worksheet import COLUMNS, Worksheet
-from gaugebook.ledger.labbook import PINNED, LabBook, Pycnometer, as_then, pin_of, save_calibration
+from gaugebook.ledger.labbook import PINNED, Pycnometer, save_calibration
 from gaugebook.ledger.schema import searchable
-from gaugebook.records.details import read_details
-from gaugebook.records.record import Record
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import InputError, Problems, quoted
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import localize
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.desk.form_tab import FormTab, Texts
+from gaugebook_gui.desk.form_tab import FormTab
 from gaugebook_gui.lab import bath_timer
 from gaugebook_gui.lab.bath_timer import TIMER, BathClock
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate, standing_of
@@ -33,24 +31,14 @@ from gaugebook_gui.widgets.editors import Choice
 from gaugebook_gui.widgets.parts import button, column, label, row
 from gaugebook_resources import ROOT
 
-# The specification came from the last sample, and holds only while the liquid does.
-_CARRIED = "specification_carried"
-
 
 class LabTab(FormTab):
+    job: LabJob
     kind = "pycnometer"
-    noun = "report"
-    subject = "sample"
     hint = "Weights can come straight from a balance in keyboard mode. Enter moves on."
-    kept = frozenset(
-        {"pycnometer", "liquid", "customer", "operator", "approver", "specification", "basis"}
-        | {"calibrated_by"}
-    )
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.book = LabBook()
-        self._fit: Calibrated | None = None
+        super().__init__(desk, LabJob.noun)
         self.clock = BathClock(self)
         self.clock.ticked.connect(self._list_samples)
         actions = {
@@ -67,7 +55,7 @@ class LabTab(FormTab):
         first.line("pycnometer").complete_from(self._serials)
         first.rows["pycnometer"].accepts = self._needs_calibration
         second.line("liquid").complete_from(self._liquids)
-        third.line("control").complete_from(lambda: list(self.book.materials.values()))
+        third.line("control").complete_from(lambda: list(self.context.lab.materials.values()))
         self.picker = Choice({})
         self.picker.setAccessibleName("Samples in progress")
         self.picker.edited.connect(self._switch)
@@ -82,22 +70,19 @@ class LabTab(FormTab):
         self.steps.currentChanged.connect(self.recalculate)
 
     def start(self) -> None:
-        self.steps.go(WEIGHINGS if self._fit and self._fit.accepted else CALIBRATION)
+        self.steps.go(WEIGHINGS if self.job.fit and self.job.fit.accepted else CALIBRATION)
 
     def focus(self, name: str) -> None:
         if (form := self.form_of(name)) in self.steps.forms:
             self.steps.setCurrentIndex(self.steps.forms.index(form))
         super().focus(name)
 
-    def example(self) -> Texts:
+    def example(self) -> Entries:
         texts = read_worksheet_file(ROOT / "examples" / "toluene.toml")
         return texts | {"liquid": "Toluene", "sample": "Example, tank 12"}
 
-    def texts_of(self, record: Record) -> Texts:
-        sheet = record.worksheet()
-        texts = worksheet_texts(sheet, self.desk.mark)
-        liquid = liquid_of(sheet)
-        return texts | {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}
+    def make_job(self, entries: Entries) -> LabJob:
+        return LabJob(self.context, entries)
 
     def field_named(self, name: str) -> Field | None:
         return COLUMNS.get(name.rpartition(".")[2]) or super().field_named(name)
@@ -107,17 +92,10 @@ class LabTab(FormTab):
         self.steps.samples.fit(texts)
         super().load(texts)
 
-    def carried_over(self, texts: Mapping[str, str]) -> Texts:
-        kept = super().carried_over(texts)
-        return kept | ({_CARRIED: "yes"} if kept.get("specification") else {})
-
     def on_edit(self, name: str) -> None:
-        report = self.steps.forms[REPORT]
-        carried = self.extras.pop(_CARRIED, "") if name in ("liquid", "specification") else ""
-        if dropped := bool(carried) and name == "liquid":
-            report.put({"specification": ""})
+        had_one = self.texts().get("specification")
         super().on_edit(name)
-        if dropped:
+        if had_one and not self.texts().get("specification"):
             self.status.setText("The liquid changed, so pick the specification anew.")
 
     # Several samples.
@@ -131,10 +109,10 @@ class LabTab(FormTab):
         self.load(self.sheets[self.current])
 
     def discard(self) -> None:
-        if self.has_readings:
+        if self.job.has_readings:
             messages.confirm(self, "Discard this sample and its weighings?", "Discard")
         gone = self.sheets.pop(self.current)
-        self.sheets = self.sheets or [self.carried_over(gone)]
+        self.sheets = self.sheets or [self.job.carried_over(gone)]
         self.current = min(self.current, len(self.sheets) - 1)
         self.load(self.sheets[self.current])
 
@@ -160,20 +138,23 @@ class LabTab(FormTab):
 
     # The registers.
 
-    def read_registers(self) -> None:
-        self.book = self.desk.read(LabBook) or LabBook()
-        names = {each.name: each.name for each in self.book.specifications.values()}
+    def offer_registers(self) -> None:
+        names = {each.name: each.name for each in self.context.lab.specifications.values()}
         self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
 
     def _serials(self) -> list[str]:
-        return [each.serial for each in self.book.pycnometers.values() if each.status != "retired"]
+        return [
+            each.serial
+            for each in self.context.lab.pycnometers.values()
+            if each.status != "retired"
+        ]
 
     def _liquids(self) -> list[str]:
-        return [product.name for product in (*PRODUCTS.values(), *self.book.products)]
+        return [product.name for product in (*PRODUCTS.values(), *self.context.lab.products)]
 
     def _known(self) -> Pycnometer | None:
         serial = self.steps.forms[CALIBRATION].value("pycnometer")
-        return self.book.pycnometers.get(searchable(serial))
+        return self.context.lab.pycnometers.get(searchable(serial))
 
     def open_register(self) -> None:
         PycnometersDialog(self, self.desk).run()
@@ -199,7 +180,7 @@ class LabTab(FormTab):
 
     def _needs_calibration(self) -> bool:
         """Enter on the serial of a calibrated pycnometer goes straight to the weighings."""
-        if self._fit and not self._typed_water:
+        if self.job.fit and not self._typed_water:
             self.steps.go(WEIGHINGS)
             return False
         return True
@@ -234,9 +215,8 @@ class LabTab(FormTab):
 
     def before_issue(self) -> None:
         """A set that was typed for a named pycnometer goes into its history with the report."""
-        assert isinstance(self.result, DensityResult)
-        sheet = self.result.sheet
-        if sheet.pycnometer and not sheet.calibrated and not self.old:
+        sheet = self.job.sheet
+        if sheet.pycnometer and not sheet.calibrated and not self.job.old:
             self.save_calibration()
 
     def document(self) -> Document:
@@ -247,26 +227,11 @@ class LabTab(FormTab):
 
     # The result.
 
-    def _read(self, texts: Texts, problems: Problems) -> Worksheet:
-        settings, replaces = self.desk.settings, self.old.number if self.old else ""
-        implied = {"ties": settings.ties, "basis": settings.basis}
-        sheet = self.book.worksheet(
-            implied | texts, problems, self.desk.mark, settings.calibration_days, replaces
-        )
-        if self.old:
-            return as_then(sheet, self.old.worksheet())
-        # From its first weighing on, a sample stays with the calibration then in force.
-        if not sheet.determinations:
-            self.extras.pop(PINNED, None)
-        elif sheet.calibrated:
-            self.extras[PINNED] = pin_of(sheet.calibration)
-        return sheet
-
     def _describe(self, sheet: Worksheet) -> None:
         steps, general = self.steps, False
         steps.standing.setText(standing_of(self._known(), bool(sheet.pycnometer)))
         steps.save_button.setEnabled(self._typed_water)
-        failed = self._fit and not self._fit.accepted
+        failed = self.job.fit and not self.job.fit.accepted
         steps.save_button.setText("Keep the failed set" if failed else "Save calibration")
         words = "A liquid that is not on the list takes the general method."
         if sheet.liquid:
@@ -278,28 +243,19 @@ class LabTab(FormTab):
         steps.forms[REPORT].show_row("basis", general)
         self._list_samples()
 
-    def calculate(self, texts: Texts, problems: Problems) -> None:
-        if not self.facts.tested:
-            self.facts = read_details(texts | {"tested": date.today().isoformat()}, problems)
-        sheet, water = self._read(texts, problems), Problems()
-        water.found = {k: p for k, p in problems.found.items() if k.startswith(("calib", "pycn"))}
-        self._fit = None
-        with water:
-            self._fit = water.solve(lambda rows: calibrate(rows, sheet.ties), sheet.calibration)
-        self._describe(sheet)
-        with problems:
-            self.result = problems.solve(DensityResult, sheet)
-        first = self.result.findings.references[0] if isinstance(self.result, DensityResult) else 20
-        unit = localize(f"g/mL at {first} °C", self.desk.mark)
-        self.steps.forms[REPORT].show_units({"other_laboratory": unit}, self.desk.mark)
-        if self.steps.currentIndex() == CALIBRATION:
-            self.problems = tuple(problems.found.values())
-            if self._fit:
-                statement = calibration_statement(self._fit, sheet.pycnometer)
-                self.view.show_statement(replace(statement, title="Calibration"), self.desk.mark)
-            else:
-                self.view.show_problems(list(water.found.values()), self.desk.mark, self.hint)
-            return
-        problems.check()
-        assert self.result is not None
-        self.view.show_statement(self.result.statement, self.desk.mark)
+    def show_job(self) -> None:
+        job, mark = self.job, self.desk.mark
+        self._describe(job.sheet)
+        first = job.result.findings.references[0] if job.result else 20
+        unit = localize(f"g/mL at {first} °C", mark)
+        self.steps.forms[REPORT].show_units({"other_laboratory": unit}, mark)
+        calibrating = self.steps.currentIndex() == CALIBRATION
+        if calibrating and job.fit:
+            statement = calibration_statement(job.fit, job.sheet.pycnometer)
+            self.view.show_statement(replace(statement, title="Calibration"), mark)
+        elif calibrating:
+            self.view.show_problems(job.calibration_problems, mark, self.hint)
+        elif job.result:
+            self.view.show_statement(job.result.statement, mark)
+        else:
+            self.view.show_problems(job.problems, mark, self.hint)

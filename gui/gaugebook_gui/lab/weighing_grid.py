@@ -125,4 +125,5 @@ class WeighingGrid(QWidget):
             self._prompt_for(new.property("column"), new.property("spare"))
 
     def _prompt_for(self, name: str, spare: bool = False) -> None:
-        self.prompt.setText(_PROMPTS[name].format(self._liquid) + _NO_MORE * spare)
+        prompt = _PROMPTS[name].format(self._liquid)
+        self.prompt.setText(prompt + _NO_MORE if spare else prompt)

@@ -14,13 +14,14 @@ from gaugebook.documents.listing import spreadsheet, totals_table
 from gaugebook.files.cells import Sheet
 from gaugebook.files.export import write_table
 from gaugebook.files.sheets import read_sheets
+from gaugebook.jobs.context import Context
 from gaugebook.ledger import bundles
-from gaugebook.ledger.registers import CARS, own_products
 from gaugebook.ledger.store import Ledger
-from gaugebook.values.errors import GaugebookError, InputError, quoted
+from gaugebook.values.errors import Doubt, GaugebookError, InputError, quoted
 from gaugebook.values.numbers import grouped, localize
 from gaugebook.values.progress import Progress, counted
 from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.second_look import SecondLook
 from gaugebook_gui.trains.choices import ImportChoices, meaning_editor
 from gaugebook_gui.trains.grid import FIXED, ReviewModel
 from gaugebook_gui.widgets import messages, tasks
@@ -33,7 +34,7 @@ _TOTALS = (
     *(("Totals: product", 170, False), ("Loads", 60, True), ("Net volume", 110, True)),
     *(("", 100, False), ("In vacuo", 110, True), ("In air", 110, True), ("", 60, False)),
 )
-_COUNTS = {"ok": "ready", "warning": "with a warning", "repeat": "repeated", "error": "in error"}
+_COUNTS = {"ok": "ready", "warning": "in doubt", "repeat": "repeated", "error": "in error"}
 _MOST_NAMED = 20
 
 
@@ -93,13 +94,13 @@ class ImportDialog(Dialog):
             units=self.choices.value("units"),
             usual_units=self.desk.settings.units,
             columns=self.columns,
-            defaults=self.desk.settings.rounding(),
         )
 
+        desk = self.desk
+        context = Context(desk.settings, logo=desk.logo, system_mark=desk.mark)
+
         def job(ledger: Ledger, progress: Progress) -> Review:
-            own = own_products(ledger)
-            batch = Batch(sheet, replace(choices, cars=CARS.current(ledger), products=own))
-            return Review(batch, ledger, before, progress)
+            return Review(Batch(sheet, choices, context.on(ledger)), before, progress)
 
         made = self.desk.work(self, "Checking the loads", job)
         x = max(self.grid.currentIndex().column(), len(FIXED))
@@ -182,18 +183,15 @@ class ImportDialog(Dialog):
         except InputError:
             self.operator.setFocus()
             raise
-        doubts = [f"Row {line.row}: {line.note}" for line in review.chosen if line.status != "ok"]
+        doubts = [(f"Row {x.row}", Doubt("row", x.note)) for x in review.chosen if x.status != "ok"]
         if left := [str(line.row) for line in review.left_out]:
-            rows = ", ".join(left[:_MOST_NAMED]) + " and more" * (len(left) > _MOST_NAMED)
-            doubts.insert(0, f"{len(left):,} of the loads will not be issued: row {rows}.")
+            rows = ", ".join(left[:_MOST_NAMED]) + (" and more" if len(left) > _MOST_NAMED else "")
+            text = f"{len(left):,} of the loads will not be issued: row {rows}."
+            doubts.insert(0, ("Unticked", Doubt("row", text)))
         if doubts:
-            question = f"Issue the {len(review.chosen):,} ticked loads all the same?"
-            messages.confirm(
-                self, localize("\n".join([question, *doubts[:1000]]), desk.mark), "Issue"
-            )
-        letterhead, logo = desk.letterhead, desk.logo
+            SecondLook(self, doubts, desk.mark, f"{len(review.chosen):,} of the loads").require()
         self.numbers += desk.work(
-            self, "Issuing", lambda ledger, p: review.issue(ledger, operator, letterhead, logo, p)
+            self, "Issuing", lambda ledger, p: review.issue(ledger, operator, p)
         )
         desk.operator = operator.strip() or desk.operator
         self.model.layoutChanged.emit()

@@ -14,7 +14,7 @@ from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.tables import LEFT, RIGHT, TOP, Index, Role
 
 FIXED = ("Row", "Status", "Net volume", "Weight in air")
-_STATUS = {"ok": "Ready", "warning": "Warning", "repeat": "Repeat", "error": "Error"}
+_STATUS = {"ok": "Ready", "warning": "Doubt", "repeat": "Repeat", "error": "Error"}
 _FIELD_OF = {"outage": "gauge", "innage": "gauge", "api": "density", "specific_gravity": "density"}
 
 

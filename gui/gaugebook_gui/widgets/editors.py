@@ -182,7 +182,7 @@ def editor_for(field: Field, blank: str | None = None) -> Editor:
         editor = Flag(field.label)
     else:
         editor = Lines() if field.kind == "lines" else Line()
-        editor.setPlaceholderText(blank or "YYYY-MM-DD" * (field.kind == "date"))
+        editor.setPlaceholderText(blank or ("YYYY-MM-DD" if field.kind == "date" else ""))
     editor.setAccessibleName(field.label)
     editor.setToolTip(field.help)
     return editor

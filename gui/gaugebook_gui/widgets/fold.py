@@ -47,4 +47,4 @@ class Fold(QWidget):
             self.setTabOrder(before, after)
 
     def mark_used(self, used: bool) -> None:
-        self.head.setText(self.title + "  ·  in use" * used)
+        self.head.setText(f"{self.title}  ·  in use" if used else self.title)

@@ -1,12 +1,13 @@
 """A form built from core's field declarations: label, editor, unit, and the reason if refused."""
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 from msgspec import Struct
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from gaugebook.values.errors import Problem
+from gaugebook.values.errors import Doubt, Problem
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import Mark, localize
 from gaugebook.values.retyping import read_as, with_unit
@@ -16,6 +17,14 @@ from gaugebook_gui.widgets.parts import column, label, row, scroll_to
 
 _NUMBER_WIDTH = 128
 _PAUSE_MS = 700
+
+
+class Remark(NamedTuple):
+    """What stands under a field: why it is refused, or else a doubt."""
+
+    field: str
+    text: str
+    refuses: bool
 
 
 class Row(Struct):
@@ -45,7 +54,7 @@ class Form(QWidget):
         self._layout = self._target = column()
         self._layout.setContentsMargins(16, 2, 16, 8)
         self.setLayout(column(self._layout, None))
-        self._held: tuple[list[Problem], Mark] = ([], ".")
+        self._held: list[Remark] = []
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._show_held)
 
@@ -182,38 +191,48 @@ class Form(QWidget):
         for fold, in_use in used.items():
             fold.mark_used(in_use)
 
-    def show_problems(self, problems: Iterable[Problem], mark: Mark, insist: bool = False) -> None:
+    def show_problems(
+        self,
+        problems: Iterable[Problem],
+        mark: Mark,
+        insist: bool = False,
+        doubts: Iterable[Doubt] = (),
+    ) -> None:
         """A blank field is marked only if `insist`. The one being typed in waits for a pause."""
-        found = [p for p in problems if p.field in self.rows and (insist or not p.missing)]
-        self._held = (found, mark)
-        if not insist and any(self._being_typed(p.field) for p in found):
-            found = [p for p in found if not self._being_typed(p.field)]
+        found = [
+            Remark(p.field, localize(p.message, mark), True)
+            for p in problems
+            if insist or not p.missing
+        ]
+        found += [Remark(d.field, f"Check: {localize(d.text, mark)}", False) for d in doubts]
+        self._held = found = [remark for remark in found if remark.field in self.rows]
+        if not insist and any(self._being_typed(remark.field) for remark in found):
+            found = [remark for remark in found if not self._being_typed(remark.field)]
             self._pause.start()
-        self._mark(found, mark)
+        self._mark(found)
 
     def _being_typed(self, name: str) -> bool:
         editor = self.rows[name].editor
-        return isinstance(editor, Line) and editor.hasFocus() and not editor.property("invalid")
+        return isinstance(editor, Line) and editor.hasFocus() and not editor.accessibleDescription()
 
     def _show_held(self) -> None:
-        self._mark(*self._held)
+        self._mark(self._held)
 
-    def _mark(self, problems: list[Problem], mark: Mark) -> None:
-        reasons = {p.field: localize(p.message, mark) for p in problems}
-        lines: dict[QLabel, list[str]] = {}
+    def _mark(self, remarks: list[Remark]) -> None:
+        shown: dict[QLabel, list[Remark]] = {}
         for name, r in self.rows.items():
-            reason = reasons.get(name, "")
-            lines.setdefault(r.message, []).extend(filter(None, [reason]))
-            if reason != r.editor.accessibleDescription():
-                r.editor.setAccessibleDescription(reason)
-                r.editor.setProperty("invalid", bool(reason))
+            own = [remark for remark in remarks if remark.field == name]
+            shown.setdefault(r.message, []).extend(own)
+            if (
+                text := " ".join(remark.text for remark in own)
+            ) != r.editor.accessibleDescription():
+                r.editor.setAccessibleDescription(text)
+                r.editor.setProperty("invalid", any(remark.refuses for remark in own))
                 r.editor.style().polish(r.editor)
-                if reason and r.fold:
+                if text and r.fold:
                     r.fold.head.setChecked(True)
-        for message, found in lines.items():
-            if (text := "\n".join(found[:4]).replace(" °", "\u00a0°")) != message.text():
-                message.setText(text)
-                message.setVisible(bool(text))
+        for message, found in shown.items():
+            _write(message, found)
 
     def focus(self, name: str) -> None:
         target = self.rows[name]
@@ -243,6 +262,18 @@ def problem_label() -> QLabel:
     made = label("", "problem", wrap=True)
     made.hide()
     return made
+
+
+def _write(message: QLabel, remarks: list[Remark]) -> None:
+    """Where fields share one label, their refusals come before their doubts."""
+    refusals = [remark for remark in remarks if remark.refuses]
+    text = "\n".join(remark.text for remark in (refusals or remarks)[:4]).replace(" °", "\u00a0°")
+    if text != message.text():
+        message.setObjectName("problem" if refusals else "doubt")
+        message.style().unpolish(message)
+        message.style().polish(message)
+        message.setText(text)
+        message.setVisible(bool(text))
 
 
 def _go_to(editor: QWidget) -> None:

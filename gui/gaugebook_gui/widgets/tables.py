@@ -113,7 +113,7 @@ class ListView(QTableView, Generic[T]):
                 painter.setPen(QColor(ink))
                 for words, (left, room, right) in zip(self.cells_at(y), spans, strict=True):
                     text = _fitted(words, room)
-                    x = left + round(room - text.width) * right
+                    x = left + round(room - text.width) if right else left
                     painter.drawStaticText(x, top + 4, text.text)
 
     def cells_at(self, y: int) -> Sequence[str]:

@@ -73,6 +73,7 @@ QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QLabel#heading {{ font-weight: 600; font-size: 14px; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#problem {{ color: {alarm}; }}
+QLabel#doubt {{ background: {warning}; border-radius: 3px; padding: 4px 6px; }}
 QFrame#banner {{ background: {wash}; border-bottom: 1px solid {rule}; }}
 QFrame#alert {{ background: {warning}; border-bottom: 1px solid {rule}; }}
 QFrame#bar {{ border-top: 1px solid {rule}; }}

@@ -1,0 +1,115 @@
+"""What a job draws on besides its entries: the settings and the registers."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from gaugebook.jobs.marks import Marks
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.recent import Recent
+from gaugebook.ledger.registers import CARS, car_marks, own_products
+from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.store import Ledger
+from gaugebook.loads.capacity import Car
+from gaugebook.records.entries import Ticket
+from gaugebook.records.settings import Settings, letterhead
+from gaugebook.standards.d1555 import Product
+from gaugebook.values.errors import GaugebookError, quoted, refuse
+from gaugebook.values.numbers import Mark
+
+if TYPE_CHECKING:
+    from gaugebook.ledger.labbook import LabBook
+
+T = TypeVar("T")
+# Runs a query on the ledger. None means that there is no ledger to be had.
+Reader = Callable[[Callable[[Ledger], Any]], Any]
+
+
+def no_ledger(query: Callable[[Ledger], T]) -> None:
+    """The reader of a computer that has stored nothing."""
+
+
+def reading(ledger: Ledger | None) -> Reader:
+    return no_ledger if ledger is None else lambda query: query(ledger)
+
+
+class Context:
+    """Each register is read once, when it is first needed. Make a new one when they change.
+
+    `mark` is the decimal mark that entries are typed with, and `system_mark` the one that pages
+    are printed with unless the settings name one.
+    """
+
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        read: Reader = no_ledger,
+        mark: Mark = ".",
+        logo: bytes = b"",
+        system_mark: Mark = ".",
+    ) -> None:
+        self.settings, self.read, self.mark, self.logo = settings or Settings(), read, mark, logo
+        self.letterhead = letterhead(self.settings, logo, system_mark)
+        self.rounding = self.settings.rounding()
+        self._cars: dict[str, Car | None] = {}
+        self._tickets: dict[str, Ticket] = {}
+
+    def on(self, ledger: Ledger) -> "Context":
+        """The same settings, with the registers read anew through this thread's connection."""
+        return Context(self.settings, reading(ledger), self.mark, self.logo, self.letterhead.mark)
+
+    @cached_property
+    def products(self) -> list[Product]:
+        return self.read(own_products) or []
+
+    @cached_property
+    def marks(self) -> Marks:
+        return Marks(self.read(car_marks) or [])
+
+    @cached_property
+    def lab(self) -> "LabBook":
+        from gaugebook.ledger.labbook import LabBook
+
+        return self.read(LabBook) or LabBook()
+
+    @cached_property
+    def recent(self) -> Recent:
+        """A load can be worked out without them, so a damaged ledger does not stop it."""
+        with suppress(GaugebookError):
+            if (found := self.read(Recent)) is not None:
+                return found  # type: ignore[no-any-return]
+        return Recent()
+
+    def car(self, mark: str) -> Car | None:
+        if (key := searchable(mark)) not in self._cars:
+            registered = bool(key) and mark in self.marks
+            self._cars[key] = (
+                self.read(lambda ledger: CARS.get(ledger, mark)) if registered else None
+            )
+        return self._cars[key]
+
+    def ticket(self, number: str, field: str) -> Ticket:
+        """A ticket or report that `field` names."""
+
+        def fetch(ledger: Ledger) -> Ticket | GaugebookError:
+            try:
+                return tickets.fetch(ledger, number)
+            except GaugebookError as error:
+                return error  # It is about the number, and no fault of the ledger as a whole.
+
+        found = self._tickets.get(number) or self.read(fetch)
+        if not isinstance(found, Ticket):
+            raise refuse(
+                field, str(found or f"Ticket number {quoted(number)} is not in the ledger.")
+            )
+        self._tickets[number] = found
+        return found
+
+    def is_void(self, number: str) -> bool:
+        return bool(self.read(lambda ledger: tickets.void_of(ledger, number)))
+
+    def already_issued(self, fingerprint: str, day: str, but: str) -> str:
+        with suppress(GaugebookError):
+            return self.read(lambda book: search.already_issued(book, fingerprint, day, but)) or ""
+        return ""

@@ -1,0 +1,126 @@
+"""The second look at a load: readings that are possible, but more often a slip than a fact.
+
+A load is looked at as it is typed, so any of its readings may still be blank.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+
+from gaugebook.jobs.history import History
+from gaugebook.loads.gauging import correction_for, has_opening, spread_notice
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.result import VolumeResult
+from gaugebook.records.details import Details
+from gaugebook.values.dates import now
+from gaugebook.values.errors import Doubt, InputError, Problems
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import exact
+from gaugebook.values.units import SYSTEMS, convert
+
+# 49 CFR 179.13 sets the first two.
+_LARGEST_CAR_GAL, _HEAVIEST_CAR_LB, _SMALLEST_LOAD_GAL = 34_500, 286_000, 100
+_MOST = {
+    units: (
+        convert(Decimal(_LARGEST_CAR_GAL), "gal", system.volume),
+        convert(Decimal(_HEAVIEST_CAR_LB), "lb", system.weight),
+    )
+    for units, system in SYSTEMS.items()
+}
+_LEAST = {u: convert(Decimal(_SMALLEST_LOAD_GAL), "gal", s.volume) for u, s in SYSTEMS.items()}
+_RAIL_MARK = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+", re.IGNORECASE)
+
+
+@exact
+def doubts(
+    load: Load, details: Details, day: str, result: VolumeResult | None, history: History
+) -> list[Doubt]:
+    found = [*_too_much(load, details.car, result), *_too_little(load, result), *_scale(load)]
+    found += _product(load, details, result)
+    if details.date and not history.keeps_date(details.date):
+        found += _date(date.fromisoformat(details.date))
+    raised = {doubt.field for doubt in found}
+    # One doubt about a reading is enough, but a car can be both mistyped and ticketed before.
+    compared = history.doubts(load, details, day, result)
+    return found + [doubt for doubt in compared if doubt.field not in raised]
+
+
+def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Doubt]:
+    if load.capacity is not None or not _RAIL_MARK.fullmatch(mark):
+        return
+    unit, most = SYSTEMS[load.units].volume, _MOST[load.units][0]
+    volumes = {"opening_volume": load.opening_volume, "volume": load.volume}
+    if result and load.volume is None:
+        source = "gauge" if load.gauge is not None else "gross" if load.gross else "net_weight"
+        volumes[source] = result.observed_volume
+    for name, volume in volumes.items():
+        if volume is None or volume <= most:
+            continue
+        text = f"{amount(volume, unit, 0)} is more than a rail car holds, {amount(most, unit, 0)}."
+        if unit == "gal" and (gallons := convert(volume, "L", "gal")) <= most:
+            text += f" {amount(volume, 'L', 0)} is {amount(gallons, unit, 0)}."
+        elif volume / 10 <= most:
+            text += f" Was {amount(volume / 10, unit, 0)} meant?"
+        yield Doubt(name, text)
+
+
+def _too_little(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+    volume, least = result.observed_volume if result else load.volume, _LEAST[load.units]
+    if not volume or volume >= least or volume < 0 or has_opening(load):
+        return
+    if load.capacity is not None and load.capacity < 10 * least:
+        return  # A drum or a tote.
+    text = f"{amount(volume, SYSTEMS[load.units].volume, 2)} is very little for a whole load."
+    if load.gauge is not None:
+        yield Doubt(
+            "gauge", f"{text} Check the gauge, and that it is an {load.table and load.table.gauge}."
+        )
+    elif load.volume is None:
+        yield Doubt("gross" if load.gross else "net_weight", f"{text} Check the weights.")
+    elif load.table:
+        yield Doubt("volume", f"{text} If it is the {load.table.gauge}, it belongs in that field.")
+    else:
+        yield Doubt("volume", f"{text} If it is a gauge, check the car: this one has no table.")
+
+
+def _scale(load: Load) -> Iterator[Doubt]:
+    unit, most = SYSTEMS[load.units].weight, _MOST[load.units][1]
+    for name, weight in (("gross", load.gross), ("net_weight", load.net_weight)):
+        if weight is not None and weight > most:
+            text = (
+                f"{FIELDS[name].label} {amount(weight, unit, 0)} is more than a loaded rail car "
+                f"may weigh, {amount(most, unit, 0)}."
+            )
+            if weight / 10 <= most:
+                text += f" Is a digit too many? A tenth is {amount(weight / 10, unit, 0)}."
+            yield Doubt(name, text)
+            return
+
+
+def _product(load: Load, details: Details, result: VolumeResult | None) -> Iterator[Doubt]:
+    if result:
+        yield from result.quantities.correction.doubts(details.grade)
+        return
+    # A result brings these among its notices.
+    for prefix in ("opening_", ""):
+        if notice := spread_notice(load, prefix):
+            yield Doubt(notice.field, notice.text)
+    with suppress(InputError):
+        yield from correction_for(load, Problems()).doubts(details.grade)
+
+
+def _date(day: date) -> Iterator[Doubt]:
+    today = date.fromisoformat(now()[:10])
+    earliest, latest = today - timedelta(366), today + timedelta(1)
+    if earliest <= day <= latest:
+        return
+    text = f"The load date {day} is {'after tomorrow' if day > today else 'over a year ago'}."
+    guesses = [(year, day.month, day.day) for year in (today.year, today.year - 1)]
+    for parts in (*guesses, (day.year, day.day, day.month)):
+        with suppress(ValueError):
+            if today - timedelta(31) <= date(*parts) <= latest:
+                text += f" Was {date(*parts)} meant?"
+                break
+    yield Doubt("date", text)

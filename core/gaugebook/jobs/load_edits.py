@@ -1,0 +1,133 @@
+"""What an edit of one field of a load does to the others.
+
+No typed number changes its meaning, and no reading passes to another car unseen.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+
+from gaugebook.jobs.job import Entries
+from gaugebook.ledger.schema import searchable
+from gaugebook.loads.form import CAR_FIELDS
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.registry import standard_of
+from gaugebook.values.errors import Doubt, InputError, quoted
+from gaugebook.values.numbers import Mark
+from gaugebook.values.retyping import with_unit
+from gaugebook.values.units import SYSTEMS
+
+# Entries that no field shows: the cited report, and that three temperatures are taken.
+CITED, THREE = "cited", "three"
+LEVELS = tuple(name for name in FIELDS if name.endswith(("_top", "_bottom")))
+# A test report stays cited until one of the fields that it filled is edited.
+_FROM_REPORT = ("product", "density", "density_unit", "density_temperature")
+# These belong to the car that they were typed for. Its mark is kept under _OWNER + their name.
+_OF_ONE_CAR = (
+    *("gauge", "direction", *(name for name in FIELDS if name.startswith("opening_"))),
+    *(*CAR_FIELDS, "gross", "tare", "net_weight"),
+)
+_OWNER = "typed for: "
+
+
+class Edit:
+    """`before` are the entries, `load` what they gave, and `refused` their faulty fields."""
+
+    def __init__(self, before: Entries, load: Load, refused: Collection[str], mark: Mark) -> None:
+        self.before, self.load, self.refused, self.mark = before, load, refused, mark
+
+    def follow(self, entries: Entries, name: str) -> Entries:
+        entries, standard = dict(entries), standard_of(self.load.product)
+        if name == "units":
+            entries = with_units(self._with_density_base(entries), self.load, self.mark)
+        elif name == "car" and self.load.table:
+            entries = with_units(entries, self.load, self.mark, "length")
+        elif name == "density_unit" and self.load.density_unit and "density" not in self.refused:
+            # A number that the old unit refused was typed for the new one.
+            text, unit = entries.get("density", ""), self.load.density_unit
+            entries["density"] = with_unit(FIELDS["density"], text, self.mark, unit)
+        elif name == "density" and "density_temperature" not in standard.fields:
+            entries.pop("density_temperature", None)
+        elif name == THREE and not entries.get(THREE):
+            entries = {key: text for key, text in entries.items() if key not in LEVELS}
+        if name in _FROM_REPORT and entries.pop(CITED, "") and name == "product":
+            entries |= {"density": "", "density_temperature": ""}
+        if name == "car":
+            return entries
+        entries.pop(_OWNER + name, None)
+        return claimed(entries, entries.get("car", ""))
+
+    def _with_density_base(self, entries: Entries) -> Entries:
+        """A density is at the base unless it says otherwise, and the units change the base."""
+        stated = entries.get("density_temperature", "").strip()
+        if is_gravity(entries):
+            return entries
+        if stated == density_base(entries):
+            return entries | {"density_temperature": ""}
+        if entries.get("density", "").strip() and not stated:
+            return entries | {"density_temperature": density_base(self.before)}
+        return entries
+
+
+def is_gravity(entries: Mapping[str, str]) -> bool:
+    """A gravity is at 60 °F in either unit system. A typed unit counts before the list's."""
+    typed = None
+    with suppress(InputError):
+        typed = FIELDS["density"].parse(entries.get("density", "").strip(), ".")[1]
+    return (typed or entries.get("density_unit")) in ("SG", "API")
+
+
+def density_base(entries: Mapping[str, str]) -> str:
+    """The temperature that a density is at if none is given for it."""
+    system = SYSTEMS[units := entries.get("units", "us")]
+    stated = entries.get("base", "").strip() if units == "si" else ""
+    return stated or f"{system.base} {system.temperature}"
+
+
+def with_units(entries: Entries, load: Load, mark: Mark, only: str = "") -> Entries:
+    """Write out the units that `load` read the entries in, or `only` those of one kind."""
+    kinds = (only,) if only else ("volume", "temperature", "weight", "length")
+    return entries | {
+        name: with_unit(field, entries[name], mark, load.unit_of(field))
+        for name, field in FIELDS.items()
+        if field.kind in kinds and entries.get(name)
+    }
+
+
+def claimed(entries: Entries, car: str) -> Entries:
+    """The entries, with each reading that has no owner yet noted as this car's."""
+    entries = dict(entries)
+    for name in _OF_ONE_CAR:
+        if not entries.get(name, "").strip():
+            entries.pop(_OWNER + name, None)
+        elif car.strip():
+            entries.setdefault(_OWNER + name, car.strip())
+    return entries
+
+
+def strays(entries: Mapping[str, str]) -> dict[str, str]:
+    """The readings that were typed for another car than the present one, with that car's mark."""
+    return {
+        name: owner
+        for name in _OF_ONE_CAR
+        if entries.get(name) and (owner := entries.get(_OWNER + name))
+        if searchable(owner) != searchable(entries.get("car", ""))
+    }
+
+
+def settle_strays(entries: Entries, keep: bool) -> Entries:
+    """Make them the present car's, or clear them."""
+    names = strays(entries)
+    gone = {_OWNER + name for name in names} | (set() if keep else set(names))
+    return claimed(
+        {k: text for k, text in entries.items() if k not in gone}, entries.get("car", "")
+    )
+
+
+def stray_doubts(entries: Mapping[str, str]) -> Iterator[Doubt]:
+    if found := strays(entries):
+        shown = (FIELDS[k].choices.get(entries[k], entries[k].strip()) for k in found)
+        readings = (
+            f"{FIELDS[k].label.lower()} {text}" for k, text in zip(found, shown, strict=True)
+        )
+        owners = " and ".join(map(quoted, dict.fromkeys(found.values())))
+        yield Doubt("car", f"Typed for {owners}, not this car: {', '.join(readings)}.")

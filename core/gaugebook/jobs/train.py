@@ -1,0 +1,98 @@
+"""Many loads together: each as a line of a list, against the others, and issued as one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+from gaugebook.documents.listing import Listing
+from gaugebook.jobs.history import same_car
+from gaugebook.jobs.load import LoadJob
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.store import Ledger
+from gaugebook.records.drafting import fingerprint, summarize
+from gaugebook.records.record import Record
+from gaugebook.values.errors import Doubt, InputError, refuse
+from gaugebook.values.progress import Progress, counted, quiet
+
+
+def line_of(row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
+    """Its status is error, warning if there is a doubt, or ok. `more` are the train's doubts."""
+    if job.result is None:
+        return Listing(
+            row=row, status="error", details=job.details, note=str(InputError(job.problems))
+        )
+    doubts = [doubt.text for doubt in (*job.doubts, *more)]
+    return Listing(
+        row=row,
+        status="warning" if doubts else "ok",
+        details=job.details,
+        summary=summarize(job.result),
+        note=" ".join(dict.fromkeys([*doubts, *(notice.text for notice in job.result.notices)])),
+    )
+
+
+class Train:
+    """The rows seen so far. Look at them in the file's order; a row may be looked at again."""
+
+    def __init__(self) -> None:
+        self._rows: dict[int, tuple[str, str]] = {}
+        self._by_car: dict[str, dict[int, Listing]] = {}
+        self._by_readings: dict[str, dict[int, str]] = {}
+
+    def look(self, row: int, job: LoadJob) -> tuple[str, list[Doubt]]:
+        """Why the load is a repeat, if it is one, and its doubts against the rows above it."""
+        if row in self._rows:
+            car, key = self._rows.pop(row)
+            del self._by_car[car][row], self._by_readings[key][row]
+        details = job.details
+        repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
+        if job.result is None or not (details.car or details.reference):
+            return repeat, []
+        car, key = self._rows[row] = searchable(details.car), fingerprint(job.result, details)
+        twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
+        twin = next(
+            (y for y, day in twins.items() if y < row and search.same_day(details.date, day)), 0
+        )
+        doubts = []
+        if twin and not repeat:
+            doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
+        elif car and others and not repeat:
+            doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
+        twins[row] = details.date
+        others[row] = Listing(
+            row=row, details=details, issued_at=job.day, summary=summarize(job.result)
+        )
+        return repeat, doubts
+
+
+def _nearest_above(lines: dict[int, Listing], row: int) -> Iterator[Listing]:
+    """A year's file may have one car hundreds of times. A slip is among its last few."""
+    return islice((line for y, line in reversed(lines.items()) if y < row), 20)
+
+
+def issue(
+    ledger: Ledger,
+    rows: Sequence[int],
+    job_of: Callable[[int], LoadJob],
+    allow_repeats: bool = False,
+    progress: Progress = quiet,
+) -> list[str]:
+    """Issue every row or none, each with its doubts accepted."""
+
+    def drafts() -> Iterator[Record]:
+        # Under the write lock now, so that two programs cannot both issue the same file. All are
+        # judged before any is stored, or each would be compared with the tickets of its own train.
+        train, found = Train(), []
+        for row in rows:
+            progress(0, len(rows))
+            job = job_of(row)
+            repeat, more = train.look(row, job)
+            if reason := "" if allow_repeats else repeat:
+                raise refuse("row", f"Row {row}: {reason}")
+            if obstacles := job.obstacles(named=False):
+                raise refuse("row", f"Row {row}: {InputError(obstacles)}")
+            found.append((*job.doubts, *more))
+        for row, doubts in counted(zip(rows, found, strict=True), len(rows), progress):
+            yield job_of(row).accepted(doubts)
+
+    return tickets.issue_all(ledger, drafts(), job_of(rows[0]).context.logo)

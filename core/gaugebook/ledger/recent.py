@@ -1,0 +1,57 @@
+"""The newest standing tickets, held in memory, for a new load to be compared with."""
+
+from datetime import date, timedelta
+
+from gaugebook.documents.listing import Listing
+from gaugebook.ledger import search
+from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.station import read_station
+from gaugebook.ledger.store import Ledger
+
+# Years of a terminal's work, and few enough to read between two keystrokes.
+_MOST = 3000
+_FEW_DAYS = timedelta(5)
+
+
+class Recent:
+    """`last_stamp` is when this station stored its last record, by its clock at the time."""
+
+    def __init__(self, ledger: Ledger | None = None) -> None:
+        self.last_stamp = ""
+        self._by_car: dict[str, list[Listing]] = {}
+        self._by_product: dict[str, list[Listing]] = {}
+        self._around: dict[tuple[str, str], list[Listing]] = {}
+        if ledger is None:
+            return
+        station = read_station(ledger.home)
+        if station and (
+            last := ledger.entries("chain = ? ORDER BY seq DESC LIMIT 1", [station.chain])
+        ):
+            self.last_stamp = last[0].at
+        clause = "INDEXED BY tickets_by_time ORDER BY utc DESC, number DESC LIMIT ?"
+        for line in search.listings(ledger, clause, [_MOST]):
+            if line.status == "void" or line.summary is None or not line.summary.weight_unit:
+                continue
+            self._by_car.setdefault(searchable(line.details.car), []).append(line)
+            if station and line.number.rpartition("-")[0] == station.prefix:
+                self._by_product.setdefault(line.summary.product, []).append(line)
+
+    def __bool__(self) -> bool:
+        return bool(self._by_car)
+
+    def of_car(self, mark: str) -> list[Listing]:
+        """Any station's tickets for a car, newest first."""
+        return self._by_car.get(searchable(mark), []) if mark else []
+
+    def around(self, product: str, day: str) -> list[Listing]:
+        """This station's loads of a product within a few days of `day`, newest first."""
+        if (product, day) not in self._around:
+            first, last = (str(date.fromisoformat(day) + gap) for gap in (-_FEW_DAYS, _FEW_DAYS))
+            lines = self._by_product.get(product, [])
+            self._around[product, day] = [x for x in lines if first <= load_day(x) <= last][:50]
+        return self._around[product, day]
+
+
+def load_day(line: Listing) -> str:
+    """A ticket from before load dates were required counts on its day of issue."""
+    return line.details.date or line.issued_at[:10]
