@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,10 +27,26 @@ def prepare(app: "QApplication") -> None:
     theme.install_font()
 
 
+def _upgrade_ledger(home: Path) -> None:
+    """A large ledger takes a while, which must not look like a program that failed to start."""
+    from gaugebook.ledger.store import Ledger
+    from gaugebook.ledger.upgrade import is_outdated
+    from gaugebook.values.errors import GaugebookError
+
+    if is_outdated(home):
+        from PySide6.QtWidgets import QWidget
+
+        from gaugebook_gui.widgets import tasks
+
+        with suppress(GaugebookError):  # The window tries again, and shows the reason.
+            tasks.run(QWidget(), "Upgrading the ledger", lambda p: Ledger(home, p).close())
+
+
 def open_window(home: Path) -> "MainWindow":
     from gaugebook_gui.desk.desk import Desk
     from gaugebook_gui.window import MainWindow
 
+    _upgrade_ledger(home)
     window = MainWindow(Desk(home))
     window.show()
     return window

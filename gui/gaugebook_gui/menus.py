@@ -92,6 +92,7 @@ def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
             ("&Specifications…", "", do.specifications),
             ("C&ontrol charts…", "", do.control_charts),
             None,
+            ("Settle c&lashes…", "", do.settle_clashes),
             ("&Verify the ledger", "", do.verify_ledger),
             ("Verify a &ticket's PDF…", "", do.verify_pdf),
         ],
@@ -113,5 +114,6 @@ def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
             action.setShortcuts([QKeySequence(key) for key in keys.split()])
             action.setAutoRepeat(False)
             action.triggered.connect(lambda _=False, run=run: messages.attempt(bar.window(), run))
-            needing_form += [action] * (item in on_form)
+            if item in on_form:
+                needing_form.append(action)
     return needing_form

@@ -15,7 +15,7 @@ from gaugebook_gui.desk.tab import Tab
 from gaugebook_gui.gauging.tab import VolumeTab
 from gaugebook_gui.menus import build_menus
 from gaugebook_gui.widgets import messages, theme
-from gaugebook_gui.widgets.parts import column, fit_screen, frame, label, row
+from gaugebook_gui.widgets.parts import button, column, fit_screen, frame, label, row
 
 TABS = {"tank-car": "Tank car", "asphalt": "Asphalt", "pycnometer": "Pycnometer"}
 TABS |= {"tickets": "Tickets"}
@@ -37,7 +37,17 @@ class MainWindow(QMainWindow):
             page.setLayout(column())
             self.tabs.addTab(page, title)
         self.alert = label(wrap=True)
-        self._alert_banner = frame("alert", row(self.alert, margin=8))
+        do = self.commands
+        # Each button answers the warnings of its topics.
+        self.remedies = {
+            ("arrival",): button("Moved or copied?", do.ask_about_arrival),
+            ("prefix",): button("Choose the prefix…", do.settings),
+            ("ledger", "missing"): button("Restore from daily backups", do.mend),
+            ("clashes",): button("Settle…", do.settle_clashes),
+        }
+        banner = row(self.alert, *self.remedies.values(), margin=8)
+        banner.setStretch(0, 1)
+        self._alert_banner = frame("alert", banner)
         centre = QWidget()
         centre.setLayout(layout := column(self._alert_banner, self.tabs))
         layout.setStretch(1, 1)
@@ -60,6 +70,8 @@ class MainWindow(QMainWindow):
     def _show_alerts(self) -> None:
         lines = [f"Warning: {text}" for text in self.desk.alerts.values() if text]
         self.alert.setText("\n".join(lines))
+        for topics, remedy in self.remedies.items():
+            remedy.setVisible(any(self.desk.alerts.get(topic) for topic in topics))
         self._alert_banner.setVisible(bool(lines))
 
     def _build(self, kind: str) -> Tab:
@@ -109,10 +121,11 @@ class MainWindow(QMainWindow):
 
     def greet(self) -> None:
         """What can wait until the window is up."""
+        messages.attempt(self, self.commands.ask_about_arrival)
         if not self.desk.settings.set_up:
             messages.attempt(self, self.commands.first_run)
             self.tab.start()
-        QTimer.singleShot(1000, self, self.commands.look_after_ledger)
+        QTimer.singleShot(1000, self, self.commands.upkeep.look)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -137,5 +150,5 @@ class MainWindow(QMainWindow):
         ):
             event.ignore()
             return
-        self.commands.closing_backup()
+        self.commands.upkeep.closing_backup()
         self.desk.close_ledger()

@@ -1,27 +1,26 @@
-import shutil
+import gzip
+import os
+import zlib
 from decimal import Decimal
 from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
+from msgspec.structs import replace
 
-from gaugebook.ledger import backup, search, tickets
+from gaugebook.files.disk import scratch_file
+from gaugebook.ledger import backup, tickets, upgrade
 from gaugebook.ledger.exchange import export, import_file
-from gaugebook.ledger.location import risky_place, warnings_for
+from gaugebook.ledger.location import risky_place
 from gaugebook.ledger.registers import CARS, car_marks
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.loads.capacity import Car
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Letterhead
 from gaugebook.values.errors import FileError, LedgerError
-from support import issue
-
-
-def exported(ledger, name="out"):
-    export(ledger, path := ledger.home.parent / f"{name}.gaugebook")
-    return path
-
-
-def statuses(ledger):
-    return {line.number: line.status for line in search.search(ledger)}
+from gaugebook_resources import ROOT
+from stations import exported, numbers_in, statuses, tamper
+from support import a_draft, issue
 
 
 def test_import_is_repeatable_in_any_order_and_carries_voids(ledger, other, tmp_path):
@@ -55,31 +54,56 @@ def test_registers_take_the_same_road(ledger, other):
     assert (CARS.get(ledger, "X1").capacity, car_marks(ledger)) == (2, ["X 1"])
 
 
-def test_a_kind_from_a_later_release_is_passed_on(ledger, other):
-    with ledger.transaction():
-        ledger.append("meter", "M1", {"factor": "1.002"})
-    import_file(other, exported(ledger))
-    assert b"1.002" in exported(other, "back").read_bytes()
+def test_car_marks_break_a_tie_as_the_register_does(ledger, other, monkeypatch):
+    for book, mark, at in ((ledger, "X 1", "10:00:00+09:00"), (other, "x1", "08:00:00-06:00")):
+        monkeypatch.setattr("gaugebook.ledger.store.now", lambda at=at: f"2026-11-12T{at}")
+        CARS.put(book, mark, Car(mark=mark))
+    import_file(ledger, exported(other))
+    assert (car_marks(ledger), CARS.get(ledger, "X1").mark) == (["x1"], "x1")
 
 
-def test_two_records_under_one_number_are_refused_whole(ledger, other):
-    issue(other)
-    tickets.set_prefix(other, "A")
-    issue(other, 1)
-    issue(ledger, 2)
-    with pytest.raises(LedgerError, match=r"A-000001.*new prefix"):
-        import_file(ledger, exported(other))
-    assert list(statuses(ledger)) == ["A-000001"]
+def test_an_export_of_own_records_carries_what_its_tickets_need(ledger, other, tmp_path):
+    logo = (ROOT / "icons" / "gaugebook.png").read_bytes()
+    head = Letterhead("Example Terminals", logo=sha256(logo))
+    for volume in (1, 2, 3, 4):
+        tickets.issue(other, a_draft(volume, letterhead=head), logo)
+    import_file(ledger, exported(other))
+    draft = a_draft(5, letterhead=head)
+    draft = replace(draft, replaces="B-000002", summary=replace(draft.summary, cites="B-000004"))
+    tickets.issue(ledger, draft, logo, "Misread")
+    export(ledger, own := tmp_path / "own", own=True)
+    with Ledger(tmp_path / "third") as third, Ledger(tmp_path / "fourth") as fourth:
+        import_file(third, own)
+        import_file(fourth, exported(third))
+        for book in (third, fourth):
+            assert statuses(book) == {
+                "A-000001": "issued",
+                "B-000002": "void",
+                "B-000004": "issued",
+            }
+            assert (tickets.fetch(book, "A-000001").logo, verify(book).faults) == (logo, [])
+
+
+def repacked(edit):
+    """Edits the lines of an exchange file, and compresses them soundly again."""
+
+    def spoil(data):
+        header, packed = data.split(b"\n", 1)
+        return header + b"\n" + gzip.compress(b"".join(edit(gzip.decompress(packed).splitlines(1))))
+
+    return spoil
 
 
 @pytest.mark.parametrize(
     "spoil",
     [
         lambda data: data[: len(data) // 2],
-        lambda data: b"".join(data.splitlines(True)[:-1]),
-        lambda data: b"".join(line for i, line in enumerate(data.splitlines(True)) if i != 2),
-        lambda data: data.replace(b"9133", b"9233"),
+        lambda data: data[:-1],
+        lambda data: data + b"more",
         lambda data: b"",
+        repacked(lambda lines: lines[:-1]),
+        repacked(lambda lines: lines[:2] + lines[3:]),
+        repacked(lambda lines: [line.replace(b"9133", b"9233") for line in lines]),
     ],
 )
 def test_a_truncated_or_edited_file_imports_nothing(ledger, other, spoil):
@@ -92,60 +116,95 @@ def test_a_truncated_or_edited_file_imports_nothing(ledger, other, spoil):
     assert other.size() == 0
 
 
-def test_daily_backups_rotate(ledger):
+@pytest.mark.parametrize(("size", "members"), [(30_000_000, 1), (10_000_000, 12)])
+def test_a_file_that_unpacks_without_end_is_refused(cli, tmp_path, size, members):
+    bomb = zlib.compress(b"x" * size, 9, 31) * members
+    (path := tmp_path / "bomb").write_bytes(b'{"format":"gaugebook-exchange","version":2}\n' + bomb)
+    assert [cli(f"tickets {verb}", path).code for verb in ("import", "restore")] == [2, 2]
+
+
+def test_files_are_small_and_told_apart_by_content(ledger, cli, tmp_path, monkeypatch):
+    tickets.issue_all(ledger, [a_draft(9000 + n, car=f"DEMX {n}") for n in range(60)])
+    plain = sum(len(entry.body) for entry in ledger.walk())
+    for verb, name in (("export", "a.sqlite"), ("backup", "b.gaugebook")):
+        assert cli(f"tickets {verb}", tmp_path / name).code == 0
+        assert (tmp_path / name).stat().st_size < plain / 5
+    for verb in ("import", "restore"):
+        for name in ("a.sqlite", "b.gaugebook"):
+            monkeypatch.setenv("GAUGEBOOK_HOME", str(tmp_path / f"{verb} {name}"))
+            cli(f"tickets {verb}", tmp_path / name)
+            assert len(cli("tickets list --json").json) == 60
+
+
+@pytest.mark.parametrize("write", [backup.back_up, export])
+def test_damage_is_not_copied_over_a_good_file(ledger, tmp_path, write):
     issue(ledger)
-    (folder := ledger.home / "backups").mkdir()
-    for month in range(1, 10):
-        for day in range(1, 11):
-            (folder / f"daily-2020-{month:02d}-{day:02d}.sqlite").touch()
-    (folder / "before-upgrade.sqlite").touch()
-    issue(ledger)
-    backup.daily_backup(ledger)
-    *old, today = sorted(folder.glob("daily-*"))
-    assert [p.name[11:16] for p in old] == [f"0{m}-10" for m in (5, 6, 7, 8)] + [
-        f"09-{d:02d}" for d in range(5, 11)
-    ]
-    assert (folder / "before-upgrade.sqlite").exists()
-    with Ledger(ledger.home, today) as copy:
-        assert len(statuses(copy)) == 2
+    write(ledger, path := tmp_path / "copy")
+    before = path.read_bytes()
+    tamper(ledger, "UPDATE entries SET body = replace(body, '9133', '9233')")
+    with pytest.raises(LedgerError, match=r"A-000001.*altered"):
+        write(ledger, path)
+    assert path.read_bytes() == before
 
 
 @pytest.fixture
-def backed_up(ledger, tmp_path):
-    """A backup that has one of the ledger's three tickets."""
+def back_up_on(monkeypatch):
+    def back_up(ledger, day):
+        monkeypatch.setattr(upgrade, "now", lambda: f"{day}T12:00:00+00:00")
+        backup.daily_backup(ledger, again=True)
+        return sorted(path.stem[6:] for path in (ledger.home / "backups").glob("daily-*"))
+
+    return back_up
+
+
+def test_daily_backups_rotate(ledger, back_up_on):
+    (folder := ledger.home / "backups").mkdir()
+    (folder / "before-upgrade.sqlite").touch()
+    days = [f"2020-0{month}-{day}" for month in range(1, 9) for day in (10, 11, 12)]
+    for day in days:
+        CARS.put(ledger, day, Car(mark=day))
+        kept = back_up_on(ledger, day)
+    assert kept == ["2020-03-12", "2020-04-12", "2020-05-12", *days[-7:]]
+    assert back_up_on(ledger, "2020-08-13") == kept  # Nothing has changed.
+    assert (folder / "before-upgrade.sqlite").exists()
+
+
+def test_a_backup_dated_in_the_future_stops_no_other(ledger, back_up_on):
     issue(ledger)
-    backup.back_up(ledger, tmp_path / "copy.sqlite")
+    back_up_on(ledger, "2099-01-01")
+    os.utime(ledger.home / "backups" / "daily-2099-01-01.sqlite", (4e9, 4e9))
     issue(ledger)
+    assert back_up_on(ledger, "2026-11-12") == ["2026-11-12", "2099-01-01"]
+    assert len(numbers_in(ledger.home / "backups" / "daily-2026-11-12.sqlite")) == 2
+
+
+def test_no_backup_gives_way_to_a_poorer_copy(ledger, home, back_up_on, tmp_path):
     issue(ledger)
+    back_up_on(ledger, "2020-01-01")
+    backup.back_up(ledger, stick := tmp_path / "stick")
     ledger.close()
-    return tmp_path / "copy.sqlite"
+    (home / "ledger.sqlite").unlink()
+    with Ledger(home) as emptied:
+        issue(emptied)
+        for day in range(1, 10):
+            CARS.put(emptied, "X", Car(mark="X"))
+            back_up_on(emptied, f"2020-01-0{day}")
+        with pytest.raises(LedgerError, match="not replaced"):
+            backup.back_up(emptied, stick)
+    assert (
+        numbers_in(home / "backups" / "daily-2020-01-01.sqlite")
+        == numbers_in(stick)
+        == {"A-000001"}
+    )
+    assert numbers_in(home / "backups" / "daily-2020-01-09.sqlite") == {"A-000002"}
 
 
-def test_restore_keeps_the_replaced_file_and_its_newer_tickets(home, backed_up):
-    before = (home / "ledger.sqlite").read_bytes()
-    assert backup.restore(home, backed_up).kept.read_bytes() == before
-    with Ledger(home) as ledger:
-        assert (issue(ledger), len(statuses(ledger)), verify(ledger).faults) == ("A-000004", 4, [])
-
-
-def test_restore_over_a_ruined_ledger_reuses_no_serial(home, backed_up):
-    (home / "ledger.sqlite").write_bytes(b"junk" * 999)
-    assert "A-000002 to A-000003" in backup.restore(home, backed_up).text
-    with Ledger(home) as ledger:
-        assert (issue(ledger), verify(ledger).faults, warnings_for(ledger)) == ("A-000004", [], [])
-
-
-def test_an_old_ledger_copied_in_by_hand_is_noticed(home, backed_up):
-    shutil.copy(backed_up, home / "ledger.sqlite")
-    with Ledger(home) as ledger:
-        assert "missing" in warnings_for(ledger)[0]
-        assert issue(ledger) == "A-000004"
-
-
-def test_restoring_what_is_not_a_ledger_changes_nothing(cli, home, backed_up):
-    backed_up.write_bytes(b"junk" * 999)
-    assert cli("tickets restore", backed_up).code == 2
-    assert len(cli("tickets list --json").json) == 3
+def test_only_abandoned_temporary_files_are_swept(ledger, home):
+    (left := home / ".gaugebook-0123456789ab.tmp").touch()
+    os.utime(left, (1e9, 1e9))
+    with scratch_file(home) as in_use:
+        backup.daily_backup(ledger)
+        assert (left.exists(), in_use.exists()) == (False, True)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pypdf import PdfReader, PdfWriter
 from gaugebook.documents.listing import totals_table
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.files.home import save_settings
-from gaugebook.ledger import schema, search, tickets
+from gaugebook.ledger import search, tickets
 from gaugebook.ledger.pdf_check import check_pdf
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
@@ -17,15 +17,8 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.settings import Settings
 from gaugebook.standards import d1555
 from gaugebook.values.errors import LedgerError
+from stations import tamper
 from support import WORKED, a_draft, issue, pdf_text, refusal
-
-
-def tamper(ledger, *statements):
-    with closing(sqlite3.connect(ledger.path, isolation_level=None)) as db:
-        for name in schema.GUARDS:
-            db.execute(f"DROP TRIGGER {name}")
-        for statement in (*statements, *schema.GUARDS.values()):
-            db.execute(statement)
 
 
 def test_serials_run_on_under_each_prefix(ledger):
@@ -164,6 +157,11 @@ def test_search(ledger):
     assert found("utlx123") == found("MÜLLER") == found("%") == found("a-000001") == [1]
     assert found("toluene gatx") == found("'; drop") == found("", "2026-11-02", "2026-11-05") == [2]
     assert found("_") == found("toluene utlx") == []
+
+
+def test_the_command_line_refuses_reversed_dates(cli):
+    ran = cli("tickets totals --from 2026-11-05 --to 2026-11-01")
+    assert (ran.code, "before From" in ran.err) == (2, True)
 
 
 def test_totals_leave_out_voids_and_keep_unlike_things_apart(ledger):

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import random
+import shutil
 import sqlite3
 import sys
 import tempfile
@@ -13,10 +14,12 @@ from pathlib import Path
 import pytest
 
 from gaugebook.ledger import schema, search
+from gaugebook.ledger.backup import back_up, daily_backup
+from gaugebook.ledger.restore import restore
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.values.errors import GaugebookError, LedgerError
-from support import WORKED, issue
+from support import FIXTURES, WORKED, issue
 from writers import issue_until_killed, try_read_only
 
 if sys.platform == "win32":
@@ -61,6 +64,21 @@ def test_a_writer_killed_200_times_loses_nothing(ledger):
         writer.join()
         acknowledged += heard(pipe)
     assert_whole(ledger, acknowledged)
+    daily_backup(ledger)
+    assert sys.platform == "win32" or not list(ledger.home.glob(".gaugebook-*"))
+
+
+def test_tickets_issued_during_a_restore_are_kept(ledger, tmp_path):
+    acknowledged = [issue(ledger)]
+    back_up(ledger, tmp_path / "copy")
+    writer, pipe = start_writer(ledger.home, 40)
+    acknowledged.append(pipe.recv())
+    while writer.is_alive():
+        ledger.query("DROP TRIGGER entries_no_update")  # Each restore must then rebuild the file.
+        assert restore(ledger.home, tmp_path / "copy").kept
+    acknowledged += heard(pipe)
+    assert len(acknowledged) == 41
+    assert_whole(ledger, acknowledged)
 
 
 def test_two_processes_issue_at_once(ledger):
@@ -80,17 +98,22 @@ def test_a_full_disk_stores_nothing_and_skips_no_number(ledger):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Folder modes are POSIX")
-def test_a_read_only_folder_is_read_and_never_written():
+@pytest.mark.parametrize(("released", "count"), [(False, 1), (True, 12)])
+def test_a_read_only_folder_is_read_and_never_written(released, count):
     with tempfile.TemporaryDirectory() as name:
-        with Ledger(home := Path(name)) as ledger:
-            issue(ledger)
+        home = Path(name)
+        if released:
+            shutil.copytree(FIXTURES / "version-1", home, dirs_exist_ok=True)
+        else:
+            with Ledger(home) as ledger:
+                issue(ledger)
         before = (home / "ledger.sqlite").read_bytes()
         for path in home.iterdir():
             path.chmod(0o444)
         home.chmod(0o555)
         with PROCESSES.Pool(1) as pool:
             listed, message = pool.apply(try_read_only, (home,))
-        assert (listed, "read-only" in message) == (1, True)
+        assert (listed, "read-only" in message) == (count, True)
         assert (home / "ledger.sqlite").read_bytes() == before
 
 

@@ -12,6 +12,7 @@ from gaugebook.ledger.exchange import import_file
 from gaugebook.ledger.labbook import LabBook
 from gaugebook.ledger.pdf_check import check_pdf
 from gaugebook.ledger.registers import CARS
+from gaugebook.ledger.restore import restore
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
 from support import FIXTURES, TOLUENE, asphalt_a, issue, near, p_toluene, pdf_text, toluene_g_ml
@@ -19,12 +20,14 @@ from support import FIXTURES, TOLUENE, asphalt_a, issue, near, p_toluene, pdf_te
 STORED = FIXTURES / "version-1"
 
 
-@pytest.fixture(params=["ledger", "exchange file"])
+@pytest.fixture(params=["ledger", "exchange file", "backup"])
 def opened(request, home):
     if request.param == "ledger":
         shutil.copytree(STORED, home)
+    elif request.param == "backup":
+        restore(home, STORED / "ledger.sqlite")
     with Ledger(home) as ledger:
-        if request.param != "ledger":
+        if request.param == "exchange file":
             import_file(ledger, STORED / "records.gaugebook")
         yield ledger
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from gaugebook.files.home import load_settings
 from gaugebook.ledger import search, tickets
+from gaugebook.ledger.salvage import Salvage
 from gaugebook.values.errors import Cancelled
 from gaugebook_gui import app
 from gaugebook_gui.crashes import CrashReporter
@@ -78,18 +79,18 @@ def test_verify_back_up_and_restore(user, tmp_path):
         user.menu(words)
     assert "matches the ledger" in user.said[0]
     assert user.said[1].startswith("OK")
-    assert "is kept as" in user.said[-1]
+    assert "No backup had a record that the ledger lacked" in user.said[-1]
     assert len(search.search(user.window.desk.ledger)) == 1
 
 
 def test_backups_are_made_unasked(user, home, qtbot):
     issue(user.window.desk.ledger)
-    user.window.commands.look_after_ledger()
+    user.window.commands.upkeep.look()
     qtbot.waitUntil(lambda: any((home / "backups").glob("daily-*")))
     issue(user.window.desk.ledger)
     user.window.close()
     (copy,) = (home / "backups").glob("daily-*")
-    assert b"A-000002" in copy.read_bytes()
+    assert [entry.key for entry in Salvage(copy)] == ["A-000001", "A-000002"]
 
 
 def test_damaged_files_stop_no_calculation_and_are_not_overwritten(sit_down, home):
@@ -108,7 +109,7 @@ def test_damaged_files_stop_no_calculation_and_are_not_overwritten(sit_down, hom
 
 def test_a_synced_folder_is_warned_of(sit_down, tmp_path, qtbot):
     user = sit_down(tmp_path / "OneDrive" / "Gaugebook")
-    user.window.commands.look_after_ledger()
+    user.window.commands.upkeep.look()
     qtbot.waitUntil(lambda: "synced" in user.window.alert.text())
 
 

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,8 @@ from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
 from gaugebook.files.home import data_folder, load_logo, load_settings
-from gaugebook.records.settings import letterhead
+from gaugebook.records.record import Letterhead
+from gaugebook.records.settings import Settings, letterhead
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import Mark
 
@@ -23,14 +25,23 @@ class Session:
     def __init__(self, args: Namespace) -> None:
         self.args = args
         self.home = data_folder()
-        self.settings = load_settings(self.home)
-        if paper := getattr(args, "paper", None):
-            self.settings = replace(self.settings, paper=paper)
-        self.logo = load_logo(self.home)
-        self.letterhead = letterhead(self.settings, self.logo)
         for name in ("pdf", "out"):
             if path := getattr(args, name, None):
                 self.check_target(path)
+
+    @cached_property
+    def settings(self) -> Settings:
+        """Read on first use, so that a damaged file stops only the commands that depend on it."""
+        settings, paper = load_settings(self.home), getattr(self.args, "paper", None)
+        return replace(settings, paper=paper) if paper else settings
+
+    @cached_property
+    def logo(self) -> bytes:
+        return load_logo(self.home)
+
+    @cached_property
+    def letterhead(self) -> Letterhead:
+        return letterhead(self.settings, self.logo)
 
     def check_target(self, path: Path) -> None:
         """Refuse a plainly bad place to write before anything is issued."""
@@ -71,19 +82,29 @@ class Session:
             yield ledger
             if writing:
                 from gaugebook.ledger.backup import daily_backup
-                from gaugebook.ledger.location import warnings_for
 
                 try:
-                    for text in warnings_for(ledger):
-                        warn(text)
+                    self.warn_about(ledger)
                     daily_backup(ledger)
                 except GaugebookError as error:
                     warn(f"The daily backup was not made. {error}")
+
+    def warn_about(self, ledger: "Ledger") -> None:
+        """A command cannot ask, so it says what was assumed and how to answer."""
+        from gaugebook.ledger.location import warnings_for
+        from gaugebook.ledger.prefixes import open_question
+        from gaugebook.ledger.station import read_station
+
+        for text in warnings_for(ledger).values():
+            warn(text)
+        if (station := read_station(self.home)) and (question := open_question(station)):
+            answer = "moved, or gaugebook tickets copied" if station.arrival else "prefix PREFIX"
+            warn(f"{question} Use gaugebook tickets {answer}.")
 
     def write_statement(self, statement: "Statement", path: Path, signed: bool = False) -> None:
         from gaugebook.documents.pages import SIGN_OFF, statement_page
         from gaugebook.documents.pdf import render
         from gaugebook.files.disk import write_bytes
 
-        page = statement_page(statement, self.letterhead, self.logo, (), SIGN_OFF * signed)
+        page = statement_page(statement, self.letterhead, self.logo, (), SIGN_OFF if signed else ())
         write_bytes(path, render([page]))

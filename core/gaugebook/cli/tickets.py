@@ -1,22 +1,20 @@
-"""The commands on the ledger."""
+"""The `tickets` commands that list, add up, reprint and void."""
 
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.output import print_json
+from gaugebook.cli import upkeep
+from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.documents.listing import Listing, period_name, spreadsheet, totals_statement
+from gaugebook.documents.listing import Listing, flag_summary, spreadsheet
 from gaugebook.documents.text import as_text, columns
 from gaugebook.files.disk import write_bytes
 from gaugebook.files.export import write_table
-from gaugebook.ledger import backup, exchange, search, tickets
+from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.verify import verify as verify_ledger
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.details import read_date
-from gaugebook.values.errors import LedgerError
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import grouped
 
@@ -56,27 +54,16 @@ def declare(commands: Any) -> None:
     p.add_argument("number", metavar="NUMBER")
     p.value("reason", "Why", required=True, metavar="TEXT")
     p.fields([DETAILS["operator"]])
-    p = command(group, "verify", verify, "Check the ledger, or a ticket's PDF")
-    p.add_argument("file", type=Path, nargs="?", metavar="PDF")
-    for name, run, help in (
-        ("export", export_file, "Write all records to an exchange file"),
-        ("import", import_file, "Add the records of an exchange file"),
-        ("backup", backup_file, "Copy the ledger"),
-        ("restore", restore_file, "Put a backup in the ledger's place"),
-    ):
-        p = command(group, name, run, help)
-        p.add_argument("file", type=Path, metavar="FILE")
-        if name == "export":
-            p.switch("own", "Only the records made under this station's present prefix")
-    p = command(group, "prefix", prefix, "Show or change this station's prefix")
-    p.add_argument("prefix", nargs="?", metavar="PREFIX")
+    p = command(
+        group, "renumber", renumber, "Give a new number to one of two tickets that share one"
+    )
+    p.add_argument("number", metavar="NUMBER/CHECK-CODE")
+    p.fields([DETAILS["operator"]])
+    upkeep.declare(group)
 
 
-def _found(ledger: Ledger, args: Namespace) -> tuple[list[Listing], str]:
-    first = args.first and read_date(Field("from", "From", "date"), args.first)
-    last = args.last and read_date(Field("to", "To", "date"), args.last)
-    text = Field("search", "Search", "text", high=200).clean(args.search)
-    return search.search(ledger, text, first, last)[::-1], period_name(text, first, last)
+def _terms(args: Namespace) -> search.Terms:
+    return search.read_terms(args.search, args.first, args.last)
 
 
 def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
@@ -84,7 +71,9 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
     s, facts = line.summary, line.details
     found: dict[str, Any] = {
         "number": line.number,
+        "name": line.name,
         "status": line.status,
+        "flags": line.flags,
         "kind": line.kind,
         "issued_at": line.issued_at,
         **{
@@ -92,7 +81,7 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
         },
         **{name: getattr(s, name) for name in ("product", "quantity", "unit", "base")},
     }
-    if line.status == "void" and (void := tickets.void_of(ledger, line.number)):
+    if line.status == "void" and (void := tickets.void_of(ledger, line.name)):
         found["void"] = {key: getattr(void, key) for key in ("at", "by", "reason", "replacement")}
     return found
 
@@ -100,7 +89,7 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
 def show_list(args: Namespace) -> int:
     session = Session(args)
     with session.ledger() as ledger:
-        lines = _found(ledger, args)[0]
+        lines, warnings = reckoning.full_list(ledger, _terms(args))
         if args.json:
             print_json([_as_json(ledger, line) for line in lines])
     if args.out:
@@ -108,22 +97,28 @@ def show_list(args: Namespace) -> int:
     elif not args.json:
         rows = [
             (
-                *(line.number, line.status, line.details.date or line.issued_at[:10]),
+                *(
+                    line.name,
+                    "flagged" if line.flags else line.status,
+                    line.details.date or line.issued_at[:10],
+                ),
                 *(line.details.car or line.details.sample, line.details.customer),
-                *(s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}"),
+                *(s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}" if s.unit else ""),
             )
             for line in lines
             if (s := line.summary)
         ]
         header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result", "")
         print("\n".join(columns([header, *rows], "llllllrl", "")) if rows else "No tickets.")
+    for text in warnings if args.json else (*warnings, *flag_summary(lines)):
+        warn(text)
     return 0
 
 
 def show_totals(args: Namespace) -> int:
     session = Session(args)
     with session.ledger() as ledger:
-        statement = totals_statement(*_found(ledger, args))
+        statement = reckoning.totals(ledger, _terms(args))
     if args.pdf:
         session.write_statement(statement, args.pdf)
     print(as_text(statement))
@@ -137,6 +132,7 @@ def reprint(args: Namespace) -> int:
     session.check_target(args.file)
     with session.ledger() as ledger:
         ticket = tickets.fetch(ledger, args.number)
+    ticket.require_drawable()
     write_bytes(args.file, render_ticket(ticket, [_COPY.clean(label) for label in args.copy]))
     return 0
 
@@ -144,63 +140,15 @@ def reprint(args: Namespace) -> int:
 def void(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
         by = args.operator or tickets.login_name()
-        number = tickets.void(ledger, args.number, args.reason, by).record.number
+        number = tickets.void(ledger, args.number, args.reason, by).name
         print(f"{number} is void.")
         if used := search.citing(ledger, number):
-            print(f"These tickets used its density: {', '.join(line.number for line in used)}.")
+            print(f"These tickets used its density: {', '.join(line.name for line in used)}.")
     return 0
 
 
-def verify(args: Namespace) -> int:
-    session = Session(args)
-    if args.file:
-        from gaugebook.ledger.pdf_check import check_pdf
-
-        if session.has_ledger:
-            with session.ledger() as ledger:
-                verdict = check_pdf(args.file, ledger)
-        else:
-            verdict = check_pdf(args.file, None)
-    else:
-        try:
-            with session.ledger() as ledger:
-                verdict = verify_ledger(ledger)
-        except LedgerError as error:
-            if not error.damaged:
-                raise
-            print(f"FAILED. {error}")
-            return 1
-    print(verdict.text)
-    return 1 if verdict.faults else 0
-
-
-def export_file(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        print(f"Records written to {args.file}: {exchange.export(ledger, args.file, args.own):,}.")
-    return 0
-
-
-def import_file(args: Namespace) -> int:
+def renumber(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
-        print(exchange.describe(exchange.import_file(ledger, args.file)))
-    return 0
-
-
-def backup_file(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        backup.back_up(ledger, args.file)
-    print(f"The ledger is copied to {args.file}.")
-    return 0
-
-
-def restore_file(args: Namespace) -> int:
-    print(backup.restore(Session(args).home, args.file).text)
-    return 0
-
-
-def prefix(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        if args.prefix is not None:
-            tickets.set_prefix(ledger, args.prefix)
-        print(tickets.prefix_of(ledger))
+        new = tickets.renumber(ledger, args.number, args.operator or tickets.login_name())
+        print(f"{args.number.strip().upper()} is void, and issued again as {new.name}.")
     return 0

@@ -8,16 +8,23 @@ from msgspec import Struct
 
 from gaugebook.files.export import Cell, Figure
 from gaugebook.records.details import FIELDS, Details
+from gaugebook.records.entries import full_name
 from gaugebook.records.record import Summary
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import exact, plain
 from gaugebook.values.statement import Notice, Statement, Table
 
+_MOST_FLAGS = 12
 _TEXTS = ("car", "sample", "seller", "customer", "carrier", "reference", "operator", "remarks")
 
 
 class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
-    """A ticket in the ledger, or a row of a batch. A failed row has no summary."""
+    """A ticket in the ledger, or a row of a batch. A failed row has no summary.
+
+    `flags` are what a reader of the list must know about the ticket. `unknown` names what a later
+    release put in it, and `shared` means that another ticket has its number. A `clashing` ticket
+    waits for someone to choose, and a `surplus` one is of a load that another is counted for.
+    """
 
     number: str = ""
     status: str = ""
@@ -27,6 +34,22 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     summary: Summary | None = None
     row: int = 0
     note: str = ""
+    hash: str = ""
+    replaces: str = ""
+    unknown: tuple[str, ...] = ()
+    shared: bool = False
+    clashing: bool = False
+    surplus: bool = False
+    flags: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """What fetches this ticket and no other."""
+        return full_name(self.number, self.hash) if self.shared else self.number
+
+    @property
+    def counted(self) -> bool:
+        return self.status != "void" and not self.surplus
 
 
 class Total(Struct):
@@ -46,10 +69,11 @@ def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table
     totals: dict[tuple[str, ...], Total] = {}
     spellings: dict[str, str] = {}
     for line in listings:
-        if (s := line.summary) is None or not s.weight_unit or line.status == "void":
+        if (s := line.summary) is None or not s.weight_unit or not line.counted:
             continue
-        name = s.product_name + " (discharged)" * (s.direction == "discharge")
-        if (customer := line.details.customer * by_customer) not in spellings:
+        name = f"{s.product_name} (discharged)" if s.direction == "discharge" else s.product_name
+        customer = line.details.customer if by_customer else ""
+        if customer not in spellings:
             spellings[customer] = spellings.setdefault(
                 " ".join(customer.casefold().split()), customer
             )
@@ -82,7 +106,10 @@ def period_name(text: str, first: str, last: str) -> str:
     return (dates or "all dates").capitalize() + (f", matching {quoted(text)}" if text else "")
 
 
-def totals_statement(listings: Sequence[Listing], scope: str, itemized: bool = False) -> Statement:
+def totals_statement(
+    listings: Sequence[Listing], scope: str, itemized: bool = False, warnings: Sequence[str] = ()
+) -> Statement:
+    """`warnings` say why the list itself may be incomplete."""
     voids = sum(line.status == "void" for line in listings)
     tables = [totals_table(listings), totals_table(listings, by_customer=False)]
     if itemized:
@@ -104,20 +131,46 @@ def totals_statement(listings: Sequence[Listing], scope: str, itemized: bool = F
     return Statement(
         title="Summary of tickets",
         subject=scope,
-        notices=(Notice(f"Totals add the printed figures. Void tickets left out: {voids:,}."),),
+        notices=(
+            *(Notice(text, warning=True) for text in (*warnings, *flag_summary(listings))),
+            Notice(f"Totals add the printed figures. Void tickets left out: {voids:,}."),
+        ),
         tables=tuple(tables),
     )
+
+
+def flag_summary(listings: Iterable[Listing]) -> list[str]:
+    """Each flag once, after the tickets that carry it."""
+    carriers: dict[str, list[str]] = {}
+    for line in listings:
+        for flag in line.flags:
+            carriers.setdefault(flag, []).append(line.name)
+    lines = [f"{some_of(names)}: {flag}" for flag, names in carriers.items()]
+    if (more := len(lines) - _MOST_FLAGS) > 0:
+        return [*lines[:_MOST_FLAGS], f"The list of tickets shows {more:,} more flags."]
+    return lines
+
+
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """
+    >>> some_of("abc"), some_of("abc", 2)
+    ('a, b, c', 'a, b and 1 more')
+    """
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[Cell]]]:
     """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
     texts = [name for name in _TEXTS if any(getattr(x.details, name) for x in listings)]
-    groups = sorted({(s.unit, s.base, s.weight_unit) for x in listings if (s := x.summary)})
+    groups = sorted(
+        {(s.unit, s.base, s.weight_unit) for x in listings if (s := x.summary) and s.quantity}
+    )
     header = ["Row" if listings and listings[0].row else "Issued", "Number", "Status", "Load date"]
     header += [*(FIELDS[name].label for name in texts), "Product", "Transfer", "VCF"]
     starts = {}
     for unit, base, weight in groups:
-        starts[unit, base] = len(header)
+        starts[unit, base, weight] = len(header)
         if weight:
             header += [
                 f"Observed volume ({unit})",
@@ -135,16 +188,19 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
         facts, s = line.details, line.summary
         row: list[Cell] = [line.row or _day(line.issued_at), line.number, line.status]
         row += [_day(facts.date), *[getattr(facts, name) for name in texts]]
-        if s:
+        if s and s.quantity:
             row += [s.product_name, s.direction, Figure(s.vcf)]
-            row += [""] * (starts[s.unit, s.base] - len(row))
+            row += [""] * (starts[s.unit, s.base, s.weight_unit] - len(row))
             figures = [s.observed, s.temperature, s.quantity, s.unrounded]
             figures += [s.density, s.in_vacuo, s.in_air]
             row += map(Figure, figures if s.weight_unit else [s.quantity])
-        return [*row, *[""] * (len(header) - len(row)), line.note]
+        return [*row, *[""] * (len(header) - len(row)), " ".join([line.note, *line.flags]).strip()]
 
     return [*header, "Notices and errors"], map(cells, listings)
 
 
 def _day(stamp: str) -> Cell:
-    return date.fromisoformat(stamp[:10]) if stamp else ""
+    try:
+        return date.fromisoformat(stamp[:10])
+    except ValueError:
+        return stamp

@@ -4,6 +4,8 @@ import errno
 import os
 import re
 import stat
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +13,7 @@ from typing import BinaryIO, TypeVar
 
 import msgspec
 
+from gaugebook.files.locks import try_lock
 from gaugebook.values.errors import FileError
 
 T = TypeVar("T")
@@ -28,6 +31,8 @@ _REASONS = {
     errno.EACCES: "permission is denied, or another program has it open (close it there)",
     errno.EPERM: "permission is denied",
 }
+_TEMPORARY = re.compile(r"\.gaugebook-[0-9a-f]{12}\.tmp|restoring-[0-9a-f]{6}\.sqlite")
+_swept: set[Path] = set()
 _RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
@@ -51,7 +56,6 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that is synced and renamed to `path` if the block succeeds."""
-    temporary = None
     try:
         target = Path(os.path.realpath(path))
         with suppress(FileNotFoundError):
@@ -60,19 +64,58 @@ def replacing(path: Path) -> Iterator[Path]:
                 raise OSError(errno.EISDIR if stat.S_ISDIR(mode) else 0, "it is not a plain file")
             if not os.access(target, os.W_OK):
                 raise OSError(0, "it is read-only")
-        temporary = target.with_name(f".gaugebook-{os.urandom(6).hex()}.tmp")
-        temporary.touch(exist_ok=False)
-        yield temporary
-        with temporary.open("rb+") as file:
-            os.fsync(file.fileno())
-        os.replace(temporary, target)
+        with scratch_file(target.parent) as temporary:
+            yield temporary
+            with temporary.open("rb+") as file:
+                os.fsync(file.fileno())
+            _replace(temporary, target)
         _sync_folder(target.parent)
     except OSError as error:
         raise failure("write", path, error) from error
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """Windows refuses while any reader, or a virus scanner, has either file open for a moment."""
+    for pause in (0.02, 0.1, 0.3) if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(temporary, target)
+        time.sleep(pause)
+    os.replace(temporary, target)
+
+
+@contextmanager
+def scratch_file(folder: Path) -> Iterator[Path]:
+    """An empty file that is gone after the block, or after the next `sweep` if that is killed."""
+    if folder not in _swept:
+        sweep(folder)
+    path = folder / f".gaugebook-{os.urandom(6).hex()}.tmp"
+    try:
+        with path.open("xb") as claim:
+            if sys.platform == "win32":
+                claim.close()  # An open file cannot be renamed there.
+            else:
+                try_lock(claim.fileno())
+            yield path
     finally:
-        if temporary:
+        with suppress(OSError):
+            path.unlink()
+
+
+def sweep(folder: Path) -> None:
+    """Remove the temporary files that killed writers left."""
+    _swept.add(folder)
+    with suppress(OSError):
+        for name in filter(_TEMPORARY.fullmatch, os.listdir(folder)):
             with suppress(OSError):
-                temporary.unlink()
+                if _abandoned(folder / name):
+                    (folder / name).unlink()
+
+
+def _abandoned(path: Path) -> bool:
+    if sys.platform == "win32":  # A file that is still being written cannot be deleted there.
+        return abs(time.time() - path.stat().st_mtime) > 60
+    with path.open("rb") as file:
+        return try_lock(file.fileno())
 
 
 def _sync_folder(folder: Path) -> None:

@@ -1,142 +1,150 @@
 """Moving entries between stations in a .gaugebook file.
 
-The file is JSON lines: a header, the entries, and a trailer that counts and hashes them.
 Entries of a kind that this release does not know are kept and passed on all the same.
 """
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
 
-import msgspec
-from msgspec import Struct
-
-from gaugebook.files.disk import failure, writing
-from gaugebook.ledger.labbook import CALIBRATIONS
-from gaugebook.ledger.registers import BASELINES, CARS, PRODUCTS, SPECIFICATIONS, Revision
-from gaugebook.ledger.schema import utc
+from gaugebook.files.disk import failure
+from gaugebook.ledger import archive, clashes, strikes
+from gaugebook.ledger.archive import Archive, Manifest
+from gaugebook.ledger.database import Database, altered
+from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
+from gaugebook.ledger.merging import merge
+from gaugebook.ledger.names import entries_numbered, void_entries
+from gaugebook.ledger.prefixes import prefix_of
+from gaugebook.ledger.rebuild import rebuild
 from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.tickets import find_entry, prefix_of
-from gaugebook.records.entries import TICKET, VOID, Entry, Void
-from gaugebook.values.errors import FileError, LedgerError
+from gaugebook.ledger.tickets import logo_entry
+from gaugebook.records.entries import TICKET, VOID, Entry
+from gaugebook.records.reading import read_record
+from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, counted, quiet
-
-FORMAT, VERSION = "gaugebook-exchange", 1
-_LONGEST_LINE = 20_000_000
-_REGISTERS = {each.kind: each for each in (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS)}
-
-
-class Header(Struct):
-    format: str
-    version: int
-    entries: int = 0
-
-
-class Trailer(Struct):
-    end: int
-    sha256: str
 
 
 def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet) -> int:
-    """Write every entry, or with `own` only those made under the present prefix."""
+    """Write every entry, or with `own` those made under the present prefix and what they need."""
+    if not own:
+        return write_all(ledger, path, progress)
     ledger.refuse_own_file(path)
-    start = f"{prefix_of(ledger)}." if own else ""
-    count, hashes = 0, hashlib.sha256()
-    with writing(path) as file:
-        file.write(msgspec.json.encode(Header(FORMAT, VERSION, ledger.size())) + b"\n")
-        for entry in counted(ledger.walk(), ledger.size(), progress):
-            if not entry.intact:
-                raise LedgerError(f"The record of {entry.name} was altered. Restore a backup.")
-            if entry.chain.startswith(start):
-                file.write(msgspec.json.encode(entry) + b"\n")
-                hashes.update(entry.hash.encode())
-                count += 1
-        file.write(msgspec.json.encode(Trailer(count, hashes.hexdigest())) + b"\n")
-    return count
+    prefix, size = prefix_of(ledger), ledger.size()
+    entries = _own_entries(ledger, prefix, _all_entries(ledger, size, progress))
+    return archive.write(path, Manifest(size, own=prefix), entries)
+
+
+def write_all(ledger: Ledger, path: Path, progress: Progress, backup: bool = False) -> int:
+    """Damage is refused, and any earlier file of that name is then left as it was."""
+    ledger.refuse_own_file(path)
+    with ledger.atomic("BEGIN"):
+        manifest = Manifest(ledger.size(), ledger.last_links())
+    return archive.write(path, manifest, _all_entries(ledger, manifest.entries, progress), backup)
+
+
+def _all_entries(db: Database, size: int, progress: Progress) -> Iterator[Entry]:
+    for entry in counted(db.walk(size), size, progress):
+        if not entry.intact:
+            raise altered(entry)
+        yield entry
+
+
+def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Iterator[Entry]:
+    def is_own(entry: Entry) -> bool:
+        return entry.chain.startswith(f"{prefix}.")
+
+    borrowed: set[str] = set()
+    for entry in filter(is_own, entries):
+        waiting = [entry]
+        while waiting:
+            yield (current := waiting.pop())
+            for needed in _needed_by(ledger, current):
+                if not is_own(needed) and needed.hash not in borrowed:
+                    if not needed.intact:
+                        raise altered(needed)
+                    borrowed.add(needed.hash)
+                    waiting.append(needed)
+
+
+def _needed_by(ledger: Ledger, entry: Entry) -> Iterator[Entry]:
+    """What it takes to reprint a ticket, follow its citation, and count its load once."""
+    if entry.kind == TICKET:
+        record = read_record(entry)[0]
+        if record.letterhead.logo and (logo := logo_entry(ledger, record.letterhead.logo)):
+            yield logo
+        if record.summary.cites:
+            yield from entries_numbered(ledger, record.summary.cites)
+        yield from void_entries(ledger, entry)
+        if record.replaces:
+            where = "kind = ? AND key = ? AND previous = ?"
+            yield from ledger.entries(where, [VOID, record.replaces, entry.hash])
+    elif entry.kind == VOID:
+        strike = strikes.derive(ledger, entry)
+        for ticket in ((strike.number, strike.ticket), (strike.new_number, strike.new_ticket)):
+            yield from ledger.entries("kind = ? AND key = ? AND hash = ?", [TICKET, *ticket])
 
 
 def import_file(ledger: Ledger, path: Path, progress: Progress = quiet) -> Counter[str]:
-    """Add what the ledger lacks, or nothing at all. Returns the new entries, counted by kind."""
+    """Add what the ledger lacks, or nothing at all. Returns the new entries, counted by kind.
+
+    If the ledger's own copy of a record is damaged, the ledger is rebuilt to take the file's.
+    """
+    try:
+        return _import(ledger, path, progress)
+    except LedgerError as error:
+        if not error.damaged:
+            raise
+    with archive.open_to_read(path) as file:
+        for _ in Archive(file, path).entries(progress):
+            pass  # A file that will be refused must change nothing.
+    rebuild(ledger.home, progress)
+    with Ledger(ledger.home) as rebuilt:
+        return _import(rebuilt, path, progress)
+
+
+def _import(ledger: Ledger, path: Path, progress: Progress) -> Counter[str]:
     added: Counter[str] = Counter()
     try:
-        with path.open("rb") as file, ledger.transaction():
-            for entry in _entries(file, path.name, progress):
+        with archive.open_to_read(path) as file, ledger.transaction():
+            source = Archive(file, path)
+            before = gaps(ledger) if source.manifest.own else []
+            for entry in source.entries(progress):
                 if merge(ledger, entry):
                     added[entry.kind] += 1
+            if source.manifest.own and added:
+                _note_excerpt(ledger, source.manifest.own, before)
     except OSError as error:
         raise failure("read", path, error) from error
     return added
 
 
-def describe(added: Counter[str]) -> str:
-    parts = [f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in added.most_common() if kind.isalpha()]
-    return f"Imported {', '.join(parts)}." if parts else "The ledger already had every record."
+def _note_excerpt(ledger: Ledger, prefix: str, before: list[Gap]) -> None:
+    """The other stations' records come without their neighbours, and that is no loss."""
+    opened = [
+        gap
+        for gap in gaps(ledger)
+        if gap.prefix != prefix and not any(old.covers(gap) for old in before)
+    ]
+    if opened:
+        ledger.append(EXCERPT, "", opened)
 
 
-def _entries(file: BinaryIO, name: str, progress: Progress) -> Iterator[Entry]:
-    def broken(why: str) -> FileError:
-        return FileError(f"{name} {why}. Nothing was imported: export it again.")
-
-    lines = filter(bytes.strip, iter(lambda: file.readline(_LONGEST_LINE), b""))
-    try:
-        header = msgspec.json.decode(next(lines, b"").removeprefix(b"\xef\xbb\xbf"), type=Header)
-    except (ValueError, RecursionError, msgspec.DecodeError):
-        header = Header("", 0)
-    if header.format != FORMAT:
-        raise broken("is not a Gaugebook exchange file")
-    if header.version > VERSION:
-        raise FileError(f"{name} is format {header.version}; this Gaugebook reads up to {VERSION}.")
-    hashes = hashlib.sha256()
-    for count, line in enumerate(counted(lines, header.entries, progress)):
-        try:
-            if line.startswith(b'{"end"'):
-                trailer = msgspec.json.decode(line, type=Trailer)
-                if trailer != Trailer(count, hashes.hexdigest()) or next(lines, None):
-                    raise broken("has had records added or removed")
-                return
-            entry = msgspec.json.decode(line, type=Entry)
-        except (ValueError, RecursionError, msgspec.DecodeError) as error:
-            raise broken(f"is cut short or damaged at line {count + 2}") from error
-        if not entry.intact:
-            raise broken(f"has an altered record, {entry.name}")
-        hashes.update(entry.hash.encode())
-        yield entry
-    raise broken("is cut short")
-
-
-def merge(ledger: Ledger, entry: Entry) -> bool:
-    """Insert an entry unless it is there already. Call it inside a transaction."""
-    where = "chain = ? AND seq BETWEEN ? AND ?"
-    near = {e.seq: e for e in ledger.entries(where, [entry.chain, entry.seq - 1, entry.seq + 1])}
-    before, same, after = (near.get(entry.seq + step) for step in (-1, 0, 1))
-    if same and same.hash == entry.hash:
-        return False
-    if (
-        same
-        or (entry.kind == TICKET and find_entry(ledger, entry.key))
-        or (before and before.hash != entry.previous)
-        or (after and after.previous != entry.hash)
-    ):
-        raise LedgerError(
-            f"The file's {entry.name} clashes with a different record here, so nothing was "
-            "imported. Two computers have shared a station prefix or a copied data folder. "
-            "Give the other one a new prefix in Settings, correct its clashing tickets so that "
-            "they get new numbers, and export only that prefix from it (export --own)."
+def describe(ledger: Ledger, added: Counter[str]) -> str:
+    """What an import brought, and what in the ledger then needs the user's attention."""
+    parts = [
+        f"{count:,} {kind}" if count == 1 else f"{count:,} {kind}s"
+        for kind, count in added.most_common()
+        if kind.isalpha() and kind not in (RESTORE, EXCERPT)
+    ]
+    if parts:
+        lines = [f"Imported {', '.join(parts)}."]
+    elif added:
+        lines = [f"Records imported: {added.total():,}."]
+    else:
+        lines = ["The ledger already had every record."]
+    if newer := sum(bool(line.unknown) for line in clashes.flagged(ledger)):
+        lines.append(
+            f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
+            "but cannot be recalculated here."
         )
-    _check_readable(entry)
-    ledger.insert(entry)
-    return True
-
-
-def _check_readable(entry: Entry) -> None:
-    """Nothing can be removed later, so nothing unreadable may get in."""
-    try:
-        utc(entry.at)
-        if entry.kind == VOID:
-            utc(entry.read(Void).at)
-    except (ValueError, OverflowError) as error:
-        raise LedgerError(f"The record of {entry.name} has no valid time.") from error
-    if register := _REGISTERS.get(entry.kind):
-        register.decode(entry.read(Revision))
+    return "\n".join(lines)

@@ -5,7 +5,8 @@ import re
 import sys
 from pathlib import Path, PurePath
 
-from gaugebook.ledger.backup import is_behind
+from gaugebook.ledger.database import MEND
+from gaugebook.ledger.gaps import is_behind
 from gaugebook.ledger.store import Ledger
 
 _SYNCED = re.compile(
@@ -40,16 +41,17 @@ def _place_of(home: Path) -> str:
     return risky_place(folder, Path("/proc/mounts").read_text("utf-8", "replace") if known else "")
 
 
-def warnings_for(ledger: Ledger) -> list[str]:
-    found = []
+def warnings_for(ledger: Ledger) -> dict[str, str]:
+    """By topic: "place" and "missing"."""
+    found = {}
     if place := _place_of(ledger.home):
-        found.append(
+        found["place"] = (
             f"The ledger is in a {place} folder, {ledger.home}, where it can be damaged. "
             "Keep it on this computer's own disk, and share exchange files instead."
         )
     if is_behind(ledger):
-        found.append(
-            "Records that this station stored are missing from the ledger. "
-            "Verify the ledger, then restore a backup."
+        found["missing"] = (
+            "Records that this station stored are missing from the ledger, so lists and totals "
+            f"are short. To bring them back, {MEND}."
         )
     return found

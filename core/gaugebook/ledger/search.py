@@ -1,34 +1,59 @@
 """Finding tickets: by words and dates, by the report that they cite, and by their readings."""
 
 from collections.abc import Sequence
-
-import msgspec
+from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
+from gaugebook.ledger.database import Database
+from gaugebook.ledger.flags import Flagger
+from gaugebook.ledger.index import read_listing
+from gaugebook.ledger.names import entries_numbered, split_name
 from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.store import Ledger
-from gaugebook.values.errors import LedgerError
+from gaugebook.ledger.strikes import IS_VOID
+from gaugebook.records.details import read_date
+from gaugebook.values.errors import refuse
+from gaugebook.values.fields import Field
 
-_DECODER = msgspec.json.Decoder(Listing)
-_IS_VOID = "EXISTS (SELECT 1 FROM entries WHERE entries.kind = 'void' AND key = tickets.number)"
+WORDS = Field("search", "Search", "text", high=200)
+ENDS = (Field("from", "From", "date"), Field("to", "To", "date"))
+_IS_SHARED = "(SELECT count(*) > 1 FROM tickets twin WHERE twin.number = tickets.number)"
 _NEWEST_FIRST = "ORDER BY utc DESC, number DESC"
 _MOST_WORDS = 12
 
 
-def listings(ledger: Ledger, clause: str, values: Sequence[object] = ()) -> list[Listing]:
-    found = []
-    for text, is_void in ledger.query(f"SELECT listing, {_IS_VOID} FROM tickets {clause}", values):
-        try:
-            line = _DECODER.decode(text)
-        except msgspec.DecodeError as error:
-            raise LedgerError("The ledger's list was altered. Verify the ledger.") from error
-        line.status = "void" if is_void else "issued"
-        found.append(line)
+class Terms(NamedTuple):
+    text: str = ""
+    first: str = ""
+    last: str = ""
+
+
+def read_terms(text: str, first: str, last: str) -> Terms:
+    """The words and the days of a search, as they were typed."""
+    first, last = (
+        read_date(field, day) if day.strip() else ""
+        for field, day in zip(ENDS, (first, last), strict=True)
+    )
+    if first and last and last < first:
+        raise refuse("to", f"To {last} is before From, {first}.")
+    return Terms(WORDS.clean(text), first, last)
+
+
+def listings(ledger: Database, clause: str, values: Sequence[object] = ()) -> list[Listing]:
+    """The lines that a clause on `tickets` picks, with their status and their flags."""
+    columns = f"CAST(listing AS BLOB), seal, {IS_VOID}, {_IS_SHARED}"
+    rows = ledger.query(f"SELECT {columns} FROM tickets {clause}", values)
+    found: list[Listing] = []
+    flagger = Flagger(ledger)
+    for listing, seal, is_void, is_shared in rows:
+        found.append(line := read_listing(listing, seal))
+        line.status, line.shared = "void" if is_void else "issued", bool(is_shared)
+        if not is_void:
+            flagger.flag(line)
     return found
 
 
 def search(
-    ledger: Ledger, text: str = "", first: str = "", last: str = "", limit: int = -1
+    ledger: Database, text: str = "", first: str = "", last: str = "", limit: int = -1
 ) -> list[Listing]:
     """Newest first. Every word must occur. Dates bound the load date, else the issue date."""
     words = [searchable(word) for word in text.split()[:_MOST_WORDS]]
@@ -38,28 +63,30 @@ def search(
     return listings(ledger, clause, [*(value for _, value in tests if value), limit])
 
 
-def citing(ledger: Ledger, report: str) -> list[Listing]:
+def citing(ledger: Database, report: str) -> list[Listing]:
     """The standing tickets that took their density from this report."""
-    clause = f"WHERE cites != '' AND cites = ? AND NOT {_IS_VOID} ORDER BY number"
-    return listings(ledger, clause, [report])
+    names = [split_name(report)[0]]
+    names += [entry.full_name for entry in entries_numbered(ledger, report) if entry.intact]
+    where = f"cites != '' AND cites IN ({', '.join('?' for _ in names)}) AND NOT {IS_VOID}"
+    return listings(ledger, f"WHERE {where} ORDER BY number", names)
 
 
-def reports_for(ledger: Ledger, product: str, limit: int = 200) -> list[Listing]:
+def reports_for(ledger: Database, product: str, limit: int = 200) -> list[Listing]:
     """Standing test reports for a product, control samples aside."""
-    where = f"kind = 'pycnometer' AND product = ? AND control = '' AND NOT {_IS_VOID}"
+    where = f"kind = 'pycnometer' AND product = ? AND control = '' AND NOT {IS_VOID}"
     return listings(ledger, f"WHERE {where} {_NEWEST_FIRST} LIMIT ?", [product, limit])
 
 
-def control_samples(ledger: Ledger) -> list[Listing]:
+def control_samples(ledger: Database) -> list[Listing]:
     return listings(ledger, "WHERE control != '' ORDER BY utc, number")
 
 
-def already_issued(ledger: Ledger, fingerprint: str, date: str, but: str = "") -> str:
-    """The number of a standing ticket for the same load, unless their load dates differ."""
-    where = f"fingerprint = ? AND number != ? AND NOT {_IS_VOID}"
-    for line in listings(ledger, f"WHERE {where}", [fingerprint, but]):
-        if same_day(date, line.details.date):
-            return line.number
+def already_issued(ledger: Database, fingerprint: str, date: str, but: str = "") -> str:
+    """The name of a standing ticket for the same load, unless their load dates differ."""
+    excepted = [entry.hash for entry in entries_numbered(ledger, but)] if but else []
+    for line in listings(ledger, f"WHERE fingerprint = ? AND NOT {IS_VOID}", [fingerprint]):
+        if line.hash not in excepted and same_day(date, line.details.date):
+            return line.name
     return ""
 
 
@@ -68,7 +95,7 @@ def same_day(one: str, other: str) -> bool:
     return one == other or not one or not other
 
 
-def history(ledger: Ledger, names: Sequence[str]) -> dict[str, list[str]]:
+def history(ledger: Database, names: Sequence[str]) -> dict[str, list[str]]:
     """What these fields held on recent tickets, latest first, for completion."""
     recent = [line.details for line in listings(ledger, "ORDER BY id DESC LIMIT 2000")]
     return {

@@ -1,33 +1,87 @@
-"""This installation's prefix, and how far it has counted.
+"""This installation's prefix, the computer that it belongs to, and how far it has counted.
 
 The file stands beside the ledger, so that an older ledger put in its place cannot wind the
 serials back, and so that records removed from the end of a chain are missed.
 """
 
 import os
+import re
+import sys
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gaugebook.files.disk import read_json, set_aside, write_json
+from gaugebook.ledger.schema import PREFIX
+from gaugebook.records.hashing import sha256
 
 STATION_FILE = "station.json"
 # No vowels, so that no prefix is a word. No letter that is taken for a digit.
 _LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 
 
+class Computer(Struct, frozen=True):
+    """A cloned disk keeps the system's identifier, and two computers can have one name."""
+
+    name: str
+    identifier: str = ""
+
+
+class Arrival(Struct, frozen=True):
+    """The folder was last used on another computer, under this prefix."""
+
+    prefix: str
+    computer: str
+
+
 class Station(Struct):
-    """`serials` has the last serial of each prefix used here; `heads` each chain's last link."""
+    """`serials` has the last serial of each prefix used here; `heads` each chain's last link.
+
+    `left` are the prefixes that stayed with the computer which this folder was copied from.
+    While `arrival` or `forgotten` is set, the prefix is a new one that the user has yet to confirm.
+    """
 
     prefix: str
     chain: str
     serials: dict[str, int] = {}
     heads: dict[str, tuple[int, str]] = {}
+    computer: Computer | None = None
+    left: list[str] = []
+    arrival: Arrival | None = None
+    forgotten: bool = False
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(PREFIX, self.prefix) or not self.chain.startswith(f"{self.prefix}."):
+            raise ValueError("the prefix and the chain do not agree")
+        counts = [*self.serials.values(), *(seq for seq, _ in self.heads.values())]
+        if not all(0 <= count < 10**9 for count in counts):
+            raise ValueError("a count is out of range")
 
     def start_chain(self) -> None:
-        """Begin afresh, so that the old chain can never fork."""
-        self.chain = f"{self.prefix}.{os.urandom(6).hex()}"
+        """Begin afresh, so that this station does not fork the old chain."""
+        self.chain = _new_chain(self.prefix)
+
+    def take_prefix(self, prefix: str) -> None:
+        self.serials.setdefault(self.prefix, 0)
+        self.prefix = prefix
+        self.start_chain()
+
+    def settle_on(self, here: Computer) -> None:
+        """On another computer, a new prefix is right for a copy and does a move no harm."""
+        if self.computer is None:
+            self.start_chain()
+        elif self.computer != here:
+            self.arrival = self.arrival or Arrival(self.prefix, self.computer.name)
+            self.take_prefix(_new_prefix())
+        self.computer = here
+
+    def identity(self) -> str:
+        """What the ledger keeps a spare copy of: all but the chains."""
+        return msgspec.json.encode(replace(self, chain=f"{self.prefix}.", heads={})).decode()
 
 
 def read_station(home: Path) -> Station | None:
@@ -38,11 +92,50 @@ def read_station(home: Path) -> Station | None:
         return None
 
 
-def new_station() -> Station:
-    station = Station("".join(_LETTERS[byte % len(_LETTERS)] for byte in os.urandom(4)), "")
+def from_identity(identity: bytes) -> Station | None:
+    try:
+        station = msgspec.json.decode(identity, type=Station)
+    except (msgspec.DecodeError, UnicodeDecodeError):
+        return None
     station.start_chain()
     return station
 
 
+def new_station(forgotten: bool) -> Station:
+    prefix = _new_prefix()
+    return Station(prefix, _new_chain(prefix), forgotten=forgotten)
+
+
 def save_station(home: Path, station: Station) -> None:
     write_json(home / STATION_FILE, station)
+
+
+def _new_prefix() -> str:
+    return "".join(_LETTERS[byte % len(_LETTERS)] for byte in os.urandom(4))
+
+
+def _new_chain(prefix: str) -> str:
+    return f"{prefix}.{os.urandom(6).hex()}"
+
+
+def this_computer() -> Computer:
+    if chosen := os.environ.get("GAUGEBOOK_COMPUTER"):
+        return Computer(chosen)
+    return _system()
+
+
+@cache
+def _system() -> Computer:
+    identifier = b""
+    if sys.platform == "win32":
+        import winreg
+
+        name, place = os.environ.get("COMPUTERNAME", ""), r"SOFTWARE\Microsoft\Cryptography"
+        access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place, 0, access) as key:
+            identifier = str(winreg.QueryValueEx(key, "MachineGuid")[0]).encode()
+    else:
+        name = os.uname().nodename.partition(".")[0]
+        with suppress(OSError):
+            identifier = Path("/etc/machine-id").read_bytes().strip()
+    return Computer(name, sha256(b"gaugebook " + identifier)[:16])

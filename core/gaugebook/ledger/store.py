@@ -1,188 +1,139 @@
-"""The connection to the ledger: opening, migrating, and appending in a transaction."""
+"""A station's ledger: opening it, and appending to it in a transaction."""
 
-import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
 
 import msgspec
 
-from gaugebook.files.disk import make_folder, replacing
-from gaugebook.ledger import schema
-from gaugebook.ledger.schema import ENTRY_COLUMNS, INDEX_COLUMNS
-from gaugebook.ledger.station import STATION_FILE, Station, new_station, read_station, save_station
-from gaugebook.records.entries import TICKET, Entry, digest
+from gaugebook.files.disk import make_folder
+from gaugebook.ledger import index, schema, upgrade
+from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, REASONS, Database, Link
+from gaugebook.ledger.station import (
+    STATION_FILE,
+    Station,
+    from_identity,
+    new_station,
+    read_station,
+    save_station,
+    this_computer,
+)
+from gaugebook.ledger.writers import LOCK_FILE, sole_writer
+from gaugebook.records.entries import Entry, digest
 from gaugebook.values.dates import now
 from gaugebook.values.errors import GaugebookError, LedgerError
 from gaugebook.values.progress import Progress, quiet
 
-LEDGER_FILE, BACKUP_FOLDER = "ledger.sqlite", "backups"
-_DAMAGED = "it is damaged. It was left as it is: restore a backup (File > Restore a backup)"
-_REASONS = {
-    "FULL": "the disk is full. Nothing was stored",
-    "READONLY": "it or its folder is read-only. Nothing was stored",
-    "CANTOPEN": "it cannot be opened, or its folder is read-only",
-    "BUSY": "another program is keeping it busy. Try again",
-    "IOERR": "the disk failed or is full. Nothing was stored",
-    "CORRUPT": _DAMAGED,
-    "NOTADB": _DAMAGED,
-}
 
+class Ledger(Database):
+    """`progress` reports on an upgrade of the file, if it needs one."""
 
-@contextmanager
-def plain_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except sqlite3.Error as error:
-        code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
-        reason = _REASONS.get(code, error)
-        raise LedgerError(f"Cannot use {path}: {reason}.", reason == _DAMAGED) from error
-
-
-def version_of(db: sqlite3.Connection, path: Path) -> int:
-    """The schema version, which is 0 for an empty file. A foreign or newer file is refused."""
-    version, application, tables = db.execute(
-        "SELECT *, (SELECT count(*) FROM sqlite_master)"
-        " FROM pragma_user_version, pragma_application_id"
-    ).fetchone()
-    if (tables or version) and (application != schema.APPLICATION_ID or version < 1):
-        raise LedgerError(f"{path} is not a Gaugebook ledger. It was left as it is.")
-    if version > len(schema.MIGRATIONS):
-        raise LedgerError(
-            f"{path} has schema version {version}, and this Gaugebook knows up to "
-            f"{len(schema.MIGRATIONS)}. It was left as it is: install the newer Gaugebook."
-        )
-    return int(version)
-
-
-def copy_database(source: sqlite3.Connection, target: Path, progress: Progress = quiet) -> None:
-    """A consistent copy through SQLite's backup API, checked before it takes the name."""
-    with replacing(target) as temporary, closing(sqlite3.connect(temporary)) as copy:
-        with plain_errors(target):
-            copy.execute("PRAGMA journal_mode = OFF")
-            source.backup(copy, pages=2048, progress=lambda _, left, n: progress(n - left, n))
-        try:
-            sound = copy.execute("PRAGMA quick_check(1)").fetchone()[0] == "ok"
-        except sqlite3.DatabaseError:
-            sound = False
-        if not sound:
-            raise LedgerError(f"Cannot copy the ledger: {_DAMAGED}.", damaged=True)
-
-
-def file_stamp() -> str:
-    """The local time for a file name. Windows allows no colon."""
-    return now()[:19].replace(":", "").replace("T", "-")
-
-
-class Ledger:
-    """One thread's connection. The rollback journal keeps the ledger a single file."""
-
-    def __init__(self, home: Path, path: Path | None = None) -> None:
+    def __init__(self, home: Path, progress: Progress = quiet) -> None:
         make_folder(home)
-        self.home, self.path = home, path or home / LEDGER_FILE
+        super().__init__(home / LEDGER_FILE)
+        self.home = home
         self._station: Station | None = None
         self._heads: dict[str, tuple[int, str]] = {}
-        with plain_errors(self.path):
-            self.db = sqlite3.connect(self.path, timeout=30, isolation_level=None)
-            try:
-                self.db.text_factory = lambda data: data.decode("utf-8", "replace")
-                version = version_of(self.db, self.path)
-                self.db.execute("PRAGMA synchronous = EXTRA")
-                # Large enough for the index that a search scans.
-                self.db.execute("PRAGMA cache_size = -24000")
-                if version < len(schema.MIGRATIONS):
-                    self._migrate(version)
-            except BaseException:
-                self.db.close()
+        try:
+            version = self.version()
+            self.query("PRAGMA synchronous = EXTRA")
+            # Large enough for the index that a search scans.
+            self.query("PRAGMA cache_size = -24000")
+            if version < len(schema.MIGRATIONS):
+                self._upgrade(progress)
+        except BaseException:
+            self.close()
+            raise
+        self._file = self._file_id()
+
+    def _upgrade(self, progress: Progress) -> None:
+        try:
+            with sole_writer(self.home):
+                # Another process may have got there first.
+                if (version := self.version()) < len(schema.MIGRATIONS):
+                    if version:
+                        upgrade.keep_original(self, self.home)
+                    upgrade.migrate(self, progress)
+        except GaugebookError as error:
+            read_only = REASONS["READONLY"] in str(error)
+            if not read_only or not self.version():
                 raise
+            upgrade.read_upgraded_copy(self)
 
-    def __enter__(self) -> Self:
-        return self
+    def _file_id(self) -> int | None:
+        try:
+            return self.path.stat().st_ino
+        except OSError:
+            return None
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self.db.close()
-
-    def _migrate(self, version: int) -> None:
-        if version:
-            make_folder(folder := self.home / BACKUP_FOLDER)
-            copy_database(self.db, folder / f"before-upgrade-{version}-{file_stamp()}.sqlite")
-        with self._locked():
-            # Another process may have got there first.
-            for steps in schema.MIGRATIONS[version_of(self.db, self.path) :]:
-                for statement in steps:
-                    self.db.execute(statement)
-            self.db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+    @property
+    def displaced(self) -> bool:
+        """Whether the file was deleted or swapped under this connection, as Linux allows."""
+        return self._file_id() != self._file
 
     def refuse_own_file(self, path: Path) -> None:
-        """Stop an export or a copy from landing on the ledger or the station file."""
-        if path.resolve() in (self.path.resolve(), (self.home / STATION_FILE).resolve()):
+        """Stop an export or a copy from landing on a file that the station needs."""
+        names = (LEDGER_FILE, STATION_FILE, LOCK_FILE, "settings.json")
+        if path.resolve() in [(self.home / name).resolve() for name in names]:
             raise LedgerError(f"{path} is one of the ledger's own files: choose another name.")
 
-    def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
-        with plain_errors(self.path):
-            return self.db.execute(sql, values).fetchall()
-
-    def entries(self, where: str, values: Sequence[object] = ()) -> list[Entry]:
-        rows = self.query(f"SELECT {ENTRY_COLUMNS} FROM entries WHERE {where}", values)
-        return [Entry(*row) for row in rows]
-
-    def walk(self) -> Iterator[Entry]:
-        """Every entry in chain order, read in short bursts that keep no writer waiting."""
-        after: tuple[str, int] = ("", 0)
-        while some := self.entries("(chain, seq) > (?, ?) ORDER BY chain, seq LIMIT 500", after):
-            yield from some
-            after = (some[-1].chain, some[-1].seq)
-
-    def size(self) -> int:
-        """The number of entries. It changes exactly when the ledger does."""
-        return int(self.query("SELECT coalesce(max(id), 0) FROM entries")[0][0])
-
-    def head(self, chain: str) -> tuple[int, str]:
-        sql = "SELECT seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
-        return next(iter(self.query(sql, [chain])), (0, ""))
-
     def last_serial(self, prefix: str) -> int:
-        return int(
-            self.query("SELECT max(serial) FROM tickets WHERE prefix = ?", [prefix])[0][0] or 0
-        )
+        sql = "SELECT CAST(max(serial) AS INTEGER) FROM tickets WHERE prefix = ?"
+        return int(self.query(sql, [prefix])[0][0] or 0)
 
-    @contextmanager
-    def _locked(self) -> Iterator[None]:
-        with plain_errors(self.path):
-            self.db.execute("BEGIN IMMEDIATE")
-            try:
-                yield
-                self.db.execute("COMMIT")
-            finally:
-                if self.db.in_transaction:
-                    self.db.execute("ROLLBACK")
+    def station(self) -> Station:
+        """This station, which is first set up if it is new, lost or on another computer."""
+        station = read_station(self.home)
+        if station and station.computer == this_computer():
+            return station
+        with self.transaction() as station:
+            return station
 
     @contextmanager
     def transaction(self) -> Iterator[Station]:
-        """All or nothing. The ledger's write lock also guards the station file."""
-        self._heads = {}
-        with self._locked():
-            known = read_station(self.home)
-            station = self._station = known or new_station()
-            behind = self.head(station.chain)[0] < station.heads.get(station.chain, (0, ""))[0]
-            if behind:
-                station.start_chain()
-            if behind or not known:
-                save_station(self.home, station)
-            try:
-                yield station
-            finally:
-                self._station = None
-        if self._heads:
-            # The entries are safe by now, so a failure here must not look like their loss.
-            with suppress(GaugebookError), self._locked():
-                self._note_progress(read_station(self.home) or station, station.prefix)
+        """All or nothing. Changes to the station are saved with it."""
+        with sole_writer(self.home):
+            if self.displaced:
+                raise LedgerError(f"{self.path} was deleted or replaced. Nothing was stored.")
+            self._heads = {}
+            with self.atomic():
+                station = self._station = self._settled_station()
+                before = station.identity()
+                try:
+                    yield station
+                finally:
+                    self._station = None
+                identity = station.identity()
+                if self.query("SELECT identity FROM station") != [(identity,)]:
+                    self.query("REPLACE INTO station VALUES (1, ?)", [identity])
+                if identity != before:
+                    save_station(self.home, station)
+            if self._heads:
+                # The entries are safe by now, so a failure here must not look like their loss.
+                with suppress(GaugebookError):
+                    self._note_progress(station)
 
-    def _note_progress(self, station: Station, prefix: str) -> None:
+    def _settled_station(self) -> Station:
+        saved = read_station(self.home)
+        station = saved or self._remembered_station()
+        chain, here = station.chain, this_computer()
+        station.settle_on(here)
+        head = station.heads.get(station.chain)
+        if head and not self.holds(Link(station.chain, *head)):
+            station.start_chain()
+        if not saved or station.chain != chain:
+            save_station(self.home, station)
+        return station
+
+    def _remembered_station(self) -> Station:
+        for (identity,) in self.query("SELECT CAST(identity AS BLOB) FROM station"):
+            if station := from_identity(identity or b""):
+                return station
+        used_before = self.size() > 0 or any((self.home / BACKUP_FOLDER).glob("*.sqlite"))
+        return new_station(forgotten=used_before)
+
+    def _note_progress(self, station: Station) -> None:
+        prefix = station.prefix
         station.serials[prefix] = max(station.serials.get(prefix, 0), self.last_serial(prefix))
         for chain, head in self._heads.items():
             if head[0] > station.heads.get(chain, (0, ""))[0]:
@@ -192,19 +143,23 @@ class Ledger:
     def append(self, kind: str, key: str, value: object, at: str = "") -> Entry:
         """Add the next link to this station's chain. Call it inside a transaction."""
         assert self._station is not None
-        seq, previous = self.head(self._station.chain)
+        chain = self._station.chain
+        sql = "SELECT chain, seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
+        last = next(iter(self.links(self.query(sql, [chain]))), Link(chain, 0, ""))
         body = msgspec.json.encode(value).decode()
-        fields = (self._station.chain, seq + 1, kind, key, at or now(), body, previous)
+        fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
         entry = Entry(*fields, digest(*fields))
-        self.insert(entry)
+        self._add(entry)
         return entry
 
     def insert(self, entry: Entry) -> None:
-        row = schema.index_row(entry) if entry.kind == TICKET else None
-        sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
-        self.db.execute(sql, msgspec.structs.astuple(entry))
-        if row:
-            self.db.execute(f"INSERT INTO tickets ({INDEX_COLUMNS}) VALUES (?{', ?' * 11})", row)
-        self._heads[entry.chain] = max(
-            self._heads.get(entry.chain, (0, "")), (entry.seq, entry.hash)
-        )
+        """Add an entry from a file. Call it inside a transaction."""
+        assert self._station is not None
+        if entry.chain == self._station.chain:  # A copy of this folder may be writing to it.
+            self._station.start_chain()
+        self._add(entry)
+
+    def _add(self, entry: Entry) -> None:
+        index.add(self, entry)
+        head = self._heads.get(entry.chain, (0, ""))
+        self._heads[entry.chain] = max(head, (entry.seq, entry.hash))

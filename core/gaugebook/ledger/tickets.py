@@ -1,23 +1,43 @@
-"""Issuing, voiding and fetching tickets."""
+"""Issuing, voiding and fetching tickets.
+
+A ticket's name is its number, or NUMBER/CHECK-CODE where two tickets share that.
+"""
 
 import base64
-import re
 from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from gaugebook.ledger.schema import utc
-from gaugebook.ledger.station import read_station, save_station
+from gaugebook.ledger.database import altered
+from gaugebook.ledger.names import entries_numbered, find_entry, void_of, void_of_entry
+from gaugebook.ledger.prefixes import prefix_of, set_prefix
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.entries import TICKET, VOID, Entry, Ticket, Void
+from gaugebook.records.entries import LOGO, TICKET, VOID, Entry, Ticket, Void
+from gaugebook.records.reading import read_record
 from gaugebook.records.record import Record
 from gaugebook.values.dates import now
 from gaugebook.values.errors import LedgerError, missing, quoted, refuse
 from gaugebook.values.fields import Field
 from gaugebook.values.progress import Progress, counted, quiet
 
-LOGO = "logo"
+__all__ = [
+    "LOGO",
+    "REASON",
+    "entries_numbered",
+    "fetch",
+    "find_entry",
+    "issue",
+    "issue_all",
+    "login_name",
+    "prefix_of",
+    "renumber",
+    "set_prefix",
+    "void",
+    "void_of",
+    "void_of_entry",
+]
+
 REASON = Field("reason", "Reason", "text", high=300)
 
 
@@ -41,9 +61,12 @@ def issue(
 
 
 def issue_all(
-    ledger: Ledger, drafts: Iterable[Record], logo: bytes = b"", reason: str = ""
+    ledger: Ledger, drafts: Iterable[Record], logo: bytes = b"", reason: str = "", by: str = ""
 ) -> list[str]:
-    """Issue every draft or none. The first is drawn in full; the rest have their text checked."""
+    """Issue every draft or none. The first is drawn in full; the rest have their text checked.
+
+    `by` signs the void of a replaced ticket, if that is not the draft's operator.
+    """
     from gaugebook.documents.pages import ticket_page
     from gaugebook.documents.pdf import check_printable, render_ticket
 
@@ -53,96 +76,88 @@ def issue_all(
         for draft in drafts:
             serial += 1
             record = replace(draft, number=f"{station.prefix}-{serial:06d}", issued_at=now())
-            if record.replaces:
-                record = replace(record, reason=REASON.clean(reason))
+            if old := _entry(ledger, draft.replaces) if draft.replaces else None:
+                record = replace(
+                    record, replaces=old.key, replaces_hash=old.hash, reason=REASON.clean(reason)
+                )
             if record.summary.cites and void_of(ledger, record.summary.cites):
                 raise refuse("density", f"Test report {record.summary.cites} is void.")
-            if (key := record.letterhead.logo) and not _logo_entry(ledger, key):
+            if logo and (key := record.letterhead.logo) and not logo_entry(ledger, key):
                 ledger.append(LOGO, key, base64.b64encode(logo).decode())
             entry = ledger.append(TICKET, record.number, record, record.issued_at)
             if numbers:
                 check_printable(ticket_page(Ticket(record)).user_texts())
             else:
                 render_ticket(Ticket(record, entry, logo=logo))
-            if record.replaces:
-                _void(ledger, record.replaces, reason, record.details.operator, record.number)
+            if old:
+                _void(ledger, old, reason, by or record.details.operator, record.number)
             numbers.append(record.number)
     return numbers
 
 
-def void(ledger: Ledger, number: str, reason: str, by: str) -> Ticket:
+def renumber(ledger: Ledger, name: str, by: str) -> Ticket:
+    """Issue a ticket again as it stands, under this station's next number, and void the old."""
+    old = fetch(ledger, name)
+    old.require_known("renumber")
+    if not old.shared:
+        raise LedgerError(f"No other ticket is numbered {old.name}: it needs no new number.")
+    if old.void:
+        raise LedgerError(f"{old.name} is void: it needs no new number.")
+    if not (by := DETAILS["operator"].clean(by)):
+        raise missing("operator", "Operator is missing: a void must say who made it.")
+    facts = old.record.details
+    if old.record.kind != "pycnometer":  # The load must stay in its month.
+        facts = replace(facts, date=facts.date or old.record.issued_at[:10])
+    again = replace(old.record, details=facts, replaces=old.name)
+    reason = "Another station had used the same number. The figures are unchanged."
+    return fetch(ledger, issue_all(ledger, [again], old.logo, reason, by)[0])
+
+
+def void(ledger: Ledger, name: str, reason: str, by: str) -> Ticket:
     with ledger.transaction():
-        _void(ledger, number, reason, by)
-    return fetch(ledger, number)
+        entry = _entry(ledger, name)
+        _void(ledger, entry, reason, by)
+    return fetch(ledger, entry.full_name)
 
 
-def _void(ledger: Ledger, number: str, reason: str, by: str, replacement: str = "") -> None:
+def _void(ledger: Ledger, ticket: Entry, reason: str, by: str, replacement: str = "") -> None:
     from gaugebook.documents.pdf import check_printable
 
-    number = _entry(ledger, number).key
     if not (reason := REASON.clean(reason)):
         raise missing("reason", "Reason is missing: a void must say why.")
     if not (by := DETAILS["operator"].clean(by)):
         raise missing("operator", "Operator is missing: a void must say who made it.")
     check_printable([("Reason", reason), ("Operator", by)])
     # A void ticket may still be given its one replacement.
-    if (earlier := void_of(ledger, number)) and (earlier.replacement or not replacement):
+    if (earlier := void_of_entry(ledger, ticket)) and (earlier.replacement or not replacement):
         since = f" and replaced by {earlier.replacement}" if earlier.replacement else ""
-        raise LedgerError(f"{number} was already voided on {earlier.at[:10]}{since}.")
-    ledger.append(VOID, number, Void(number, now(), by, reason, replacement))
+        raise LedgerError(f"{ticket.key} was already voided on {earlier.at[:10]}{since}.")
+    ledger.append(VOID, ticket.key, Void(ticket.key, now(), by, reason, replacement, ticket.hash))
 
 
-def void_of(ledger: Ledger, number: str) -> Void | None:
-    """Two stations may void one ticket. All then show the same void, in any order of import."""
-    voids = [(e.read(Void), e.hash) for e in ledger.entries("kind = ? AND key = ?", [VOID, number])]
-    voids.sort(key=lambda pair: (not pair[0].replacement, utc(pair[0].at), pair[1]))
-    return voids[0][0] if voids else None
-
-
-def find_entry(ledger: Ledger, number: str) -> Entry | None:
-    key = number.strip().upper().encode("utf-8", "replace").decode()
-    return next(iter(ledger.entries("kind = ? AND key = ?", [TICKET, key])), None)
-
-
-def _entry(ledger: Ledger, number: str) -> Entry:
-    if entry := find_entry(ledger, number):
-        return entry
-    raise refuse("number", f"Ticket number {quoted(number)} is not in the ledger.")
-
-
-def _logo_entry(ledger: Ledger, key: str) -> Entry | None:
-    return next(iter(ledger.entries("kind = ? AND key = ? LIMIT 1", [LOGO, key])), None)
-
-
-def fetch(ledger: Ledger, number: str) -> Ticket:
-    """The stored ticket. One that no longer matches its hash is refused, never reprinted."""
-    entry = _entry(ledger, number)
+def _entry(ledger: Ledger, name: str) -> Entry:
+    """One that no longer matches its hash is refused, never reprinted."""
+    entry = find_entry(ledger, name)
+    if entry is None:
+        raise refuse("number", f"Ticket number {quoted(name)} is not in the ledger.")
     if not entry.intact:
-        raise LedgerError(f"Ticket {entry.key} was altered after issue. Restore a backup.")
-    record = entry.read(Record)
-    logo = _logo_entry(ledger, record.letterhead.logo) if record.letterhead.logo else None
-    image = logo.read(bytes) if logo and logo.intact else b""
-    return Ticket(record, entry, void_of(ledger, entry.key), image)
+        raise altered(entry)
+    return entry
 
 
-def prefix_of(ledger: Ledger) -> str:
-    if known := read_station(ledger.home):
-        return known.prefix
-    with ledger.transaction() as station:
-        return station.prefix
+def logo_entry(ledger: Ledger, key: str) -> Entry | None:
+    return next((e for e in ledger.entries("kind = ? AND key = ?", [LOGO, key]) if e.intact), None)
 
 
-def set_prefix(ledger: Ledger, prefix: str) -> None:
-    prefix = prefix.strip().upper()
-    if not re.fullmatch(r"[A-Z0-9]([A-Z0-9-]{0,10}[A-Z0-9])?", prefix):
-        reason = "must be 1 to 12 letters (A to Z) and digits, with hyphens only inside"
-        raise refuse("prefix", f"Station prefix {quoted(prefix)} {reason}.")
-    with ledger.transaction() as station:
-        if prefix == station.prefix:
-            return
-        if prefix not in station.serials and ledger.last_serial(prefix):
-            raise refuse("prefix", f"Station prefix {quoted(prefix)} belongs to another station.")
-        station.serials.setdefault(station.prefix, 0)
-        station.prefix = prefix
-        station.start_chain()
-        save_station(ledger.home, station)
+def fetch(ledger: Ledger, name: str) -> Ticket:
+    entry = _entry(ledger, name)
+    record, unknown = read_record(entry)
+    logo = logo_entry(ledger, record.letterhead.logo) if record.letterhead.logo else None
+    return Ticket(
+        record,
+        entry,
+        void_of_entry(ledger, entry),
+        logo.read(bytes) if logo else b"",
+        shared=len(entries_numbered(ledger, entry.key)) > 1,
+        unknown=unknown,
+    )

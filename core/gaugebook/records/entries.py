@@ -8,11 +8,12 @@ from msgspec import Meta, Struct
 
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Record
+from gaugebook.records.unknown import NewerRecord
 from gaugebook.values.errors import LedgerError, quoted
 
 T = TypeVar("T")
 
-TICKET, VOID = "ticket", "void"
+TICKET, VOID, LOGO = "ticket", "void", "logo"
 # Crockford's base 32, which has no I, L, O or U to misread.
 _READABLE = bytes.maketrans(
     b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567", b"0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -39,9 +40,11 @@ class Entry(Struct, frozen=True):
 
     @property
     def check_code(self) -> str:
-        """The first 50 bits of the hash, for a person to read out."""
-        code = base64.b32encode(bytes.fromhex(self.hash))[:10].translate(_READABLE).decode()
-        return f"{code[:5]}-{code[5:]}"
+        return check_code(self.hash)
+
+    @property
+    def full_name(self) -> str:
+        return full_name(self.key, self.hash)
 
     @property
     def name(self) -> str:
@@ -55,20 +58,57 @@ class Entry(Struct, frozen=True):
 
 
 class Void(Struct, frozen=True):
+    """`ticket` is the hash of the record that it strikes. A void of format 1 has only a number.
+
+    A void with a `replacement` directly follows that ticket in its chain.
+    """
+
     number: str
     at: str
     by: str
     reason: str
     replacement: str = ""
+    ticket: str = ""
 
 
 class Ticket(Struct, frozen=True):
-    """A record as it is drawn: with its entry if it was issued, and its void if it has one."""
+    """A record as it is drawn: with its entry if it was issued, and its void if it has one.
+
+    `shared` means that another ticket has the same number. `unknown` names what a later release
+    put in the record.
+    """
 
     record: Record
     entry: Entry | None = None
     void: Void | None = None
     logo: bytes = b""
+    shared: bool = False
+    unknown: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """What fetches this ticket and no other."""
+        return self.entry.full_name if self.entry and self.shared else self.record.number
+
+    def require_known(self, verb: str = "recalculate") -> None:
+        if self.unknown:
+            raise NewerRecord(f"Ticket {self.name}", self.unknown, verb)
+
+    def require_drawable(self) -> None:
+        """The page is drawn from stored results, so unknown inputs alone do not change it."""
+        if not all(name.startswith("inputs.") for name in self.unknown):
+            self.require_known("reprint or recalculate")
+
+
+def check_code(entry_hash: str) -> str:
+    """The first 50 bits of the hash, for a person to read out."""
+    code = base64.b32encode(bytes.fromhex(entry_hash))[:10].translate(_READABLE).decode()
+    return f"{code[:5]}-{code[5:]}"
+
+
+def full_name(number: str, entry_hash: str) -> str:
+    """The name that tells a ticket from another with the same number."""
+    return f"{number}/{check_code(entry_hash)}"
 
 
 def digest(chain: str, seq: int, kind: str, key: str, at: str, body: str, previous: str) -> str:

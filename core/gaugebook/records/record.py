@@ -1,13 +1,13 @@
 """A record freezes a result with its inputs, and with all else that its page needs."""
 
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, get_args
 
-import msgspec
 from msgspec import Struct
 
 from gaugebook.loads.load import Load
 from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
+from gaugebook.records.unknown import NewerRecord, convert_whole
 from gaugebook.values.numbers import Mark, grouped, localize
 from gaugebook.values.statement import Statement
 
@@ -15,8 +15,10 @@ if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
     from gaugebook.lab.result import DensityResult
     from gaugebook.lab.worksheet import Worksheet
 
+T = TypeVar("T")
 Result: TypeAlias = "VolumeResult | DensityResult"
 Kind = Literal["tank-car", "asphalt", "pycnometer"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 Paper = Literal["letter", "a4"]
 
 
@@ -65,9 +67,13 @@ class Accepted(Struct, frozen=True):
 
 
 class Record(Struct, frozen=True, kw_only=True):
-    """A ticket or report. It is a draft until the ledger gives it a number."""
+    """A ticket or report. It is a draft until the ledger gives it a number.
 
-    kind: Kind
+    `kind` is one of KINDS, unless a later release made the record. `replaces` is the number of
+    the ticket that this one corrects, and `replaces_hash` tells it from another of that number.
+    """
+
+    kind: str
     number: str = ""
     issued_at: str
     version: str
@@ -79,17 +85,24 @@ class Record(Struct, frozen=True, kw_only=True):
     summary: Summary
     fingerprint: str
     replaces: str = ""
+    replaces_hash: str = ""
     reason: str = ""
     accepted: tuple[Accepted, ...] = ()
     template: str = "1"
 
+    def _inputs_as(self, shape: type[T]) -> T:
+        subject = f"Ticket {self.number}" if self.number else "The draft"
+        if self.kind not in KINDS:
+            raise NewerRecord(subject, [f"kind {self.kind}"])
+        return convert_whole(self.inputs, shape, subject)
+
     def load(self) -> Load:
-        return msgspec.convert(self.inputs, Load)
+        return self._inputs_as(Load)
 
     def worksheet(self) -> "Worksheet":
         from gaugebook.lab.worksheet import Worksheet
 
-        return msgspec.convert(self.inputs, Worksheet)
+        return self._inputs_as(Worksheet)
 
     def recalculate(self) -> Result:
         if self.kind == "pycnometer":

@@ -5,16 +5,12 @@ from datetime import date
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.records.details import read_date
+from gaugebook.ledger.search import ENDS, WORDS, Terms, read_terms
 from gaugebook.values.dates import periods
-from gaugebook.values.errors import InputError, refuse
-from gaugebook.values.fields import Field
+from gaugebook.values.errors import InputError
 from gaugebook_gui.widgets.editors import Choice, Line
 from gaugebook_gui.widgets.form import problem_label
 from gaugebook_gui.widgets.parts import column, label, row
-
-_WORDS = Field("search", "Search", "text", high=200)
-_ENDS = (Field("from", "From", "date"), Field("to", "To", "date"))
 
 
 class TicketFilter(QWidget):
@@ -23,7 +19,7 @@ class TicketFilter(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.words, self.ends, self._message = Line(), (Line(), Line()), problem_label()
-        self.words.setAccessibleName(_WORDS.label)
+        self.words.setAccessibleName(WORDS.label)
         self.words.setPlaceholderText("Number, car, customer, order or product")
         self.words.edited.connect(self.changed)
         self.period = Choice({"": "All dates", **{name: name for name in periods(date.today())}})
@@ -31,7 +27,7 @@ class TicketFilter(QWidget):
         self.period.setFixedWidth(112)
         self.period.edited.connect(self._set_period)
         line = row(self.words, self.period)
-        for field, editor in zip(_ENDS, self.ends, strict=True):
+        for field, editor in zip(ENDS, self.ends, strict=True):
             editor.setAccessibleName(field.label)
             editor.setPlaceholderText("YYYY-MM-DD")
             editor.setFixedWidth(100)
@@ -50,19 +46,13 @@ class TicketFilter(QWidget):
     def in_use(self) -> bool:
         return any(editor.value() for editor in (self.words, *self.ends))
 
-    def terms(self) -> tuple[str, str, str]:
+    def terms(self) -> Terms:
         """The words, the first day and the last. A refusal is shown here, and raised."""
         try:
-            first, last = (
-                read_date(field, editor.value()) if editor.value().strip() else ""
-                for field, editor in zip(_ENDS, self.ends, strict=True)
-            )
-            if first and last and last < first:
-                raise refuse("to", f"To {last} is before From, {first}.")
-            words = _WORDS.clean(self.words.value())
+            terms = read_terms(*(editor.value() for editor in (self.words, *self.ends)))
         except InputError as error:
             self._message.setText(str(error))
             self._message.show()
             raise
         self._message.hide()
-        return words, first, last
+        return terms

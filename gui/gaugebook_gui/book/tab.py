@@ -3,20 +3,20 @@
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
+from msgspec.structs import replace
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from gaugebook.documents.listing import Listing, period_name, spreadsheet, totals_statement
+from gaugebook.documents.listing import Listing, spreadsheet
 from gaugebook.files.export import write_table
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Ticket
 from gaugebook.values.errors import GaugebookError
-from gaugebook.values.numbers import grouped, localize
 from gaugebook.values.progress import Progress, counted
-from gaugebook.values.statement import Statement
 from gaugebook_gui.book.filter import TicketFilter
+from gaugebook_gui.book.lines import COLUMNS, cells_of
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
@@ -28,15 +28,6 @@ from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
 
 MOST_LISTED = 300
-_COLUMNS = (
-    ("Number", 116, False),
-    ("Status", 56, False),
-    ("Date", 86, False),
-    ("Car or sample", 116, False),
-    ("Customer", 136, False),
-    ("Product", 104, False),
-    ("Result", 100, True),
-)
 
 
 class TicketsTab(Tab):
@@ -46,7 +37,9 @@ class TicketsTab(Tab):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.filter = TicketFilter()
-        self.list = ListView("Tickets", _COLUMNS, self._cells)
+        self.list: ListView[Listing] = ListView(
+            "Tickets", COLUMNS, lambda line: cells_of(line, desk.mark)
+        )
         self.list.faded = lambda line: line.status == "void"
         self.count, self.pdf = label("", "muted"), PdfView()
         self._stale = True
@@ -56,14 +49,25 @@ class TicketsTab(Tab):
         self._poll = QTimer(self, interval=15)
         self.void_button = button("&Void…", self.void)
         self._for_one = (
-            button("New &like this", lambda: self.like_asked.emit(self.ticket().record)),
+            button("New &like this", self.like),
             button("&Correct…", self.correct, tip="Void it, and issue another in its place"),
             self.void_button,
         )
         sums = (button("T&otals…", self.totals), button("E&xport list…", self.export))
+        self.flags, self.settle_button = label(wrap=True), button("&Settle…", self.settle)
+        flag_row = row(self.flags, self.settle_button, margin=6)
+        flag_row.setStretch(0, 1)
+        self._flag_banner = frame("alert", flag_row)
         left = QWidget()
         left.setLayout(
-            column(self.filter, self.list, row(self.count, None, *sums), margin=12, spacing=8)
+            column(
+                self.filter,
+                self.list,
+                self._flag_banner,
+                row(self.count, None, *sums),
+                margin=12,
+                spacing=8,
+            )
         )
         split = QSplitter(childrenCollapsible=False)
         split.addWidget(left)
@@ -97,15 +101,6 @@ class TicketsTab(Tab):
         if self.isVisible():
             self.refresh()
 
-    def _cells(self, line: Listing) -> tuple[str, ...]:
-        facts, s = line.details, line.summary
-        assert s is not None
-        return (
-            *(line.number, "VOID" if line.status == "void" else "Issued"),
-            *(facts.date or line.issued_at[:10], facts.car or facts.sample, facts.customer),
-            *(s.product_name, f"{localize(grouped(s.quantity), self.desk.mark)} {s.unit}"),
-        )
-
     def refresh(self, keep: bool = True) -> None:
         self._stale, held = False, self.list.current() if keep else None
         found: list[Listing] = []
@@ -113,7 +108,7 @@ class TicketsTab(Tab):
             terms = self.filter.terms()
             found = self.desk.read(lambda ledger: search.search(ledger, *terms, MOST_LISTED)) or []
         self.list.fill(
-            found, next((y for y, x in enumerate(found) if held and x.number == held.number), 0)
+            found, next((y for y, x in enumerate(found) if held and x.hash == held.hash), 0)
         )
         words = f"The newest {MOST_LISTED}" if len(found) == MOST_LISTED else f"{len(found)} found"
         self.count.setText(words if found or self.filter.in_use else "Nothing is issued yet.")
@@ -123,6 +118,9 @@ class TicketsTab(Tab):
         for each in (*self._for_one, *self.output_buttons):
             each.setEnabled(line is not None)
         self.void_button.setEnabled(line is not None and line.status != "void")
+        self.flags.setText("\n".join(line.flags) if line else "")
+        self.settle_button.setVisible(line is not None and line.clashing)
+        self._flag_banner.setVisible(bool(self.flags.text()))
         self.status.clear()
         self._drawing = None
         if self.pdf.data:
@@ -150,41 +148,54 @@ class TicketsTab(Tab):
     def ticket(self) -> Ticket:
         if (line := self.list.current()) is None:
             raise GaugebookError("Pick a ticket in the list first.")
-        return tickets.fetch(self.desk.ledger, line.number)
+        return tickets.fetch(self.desk.ledger, line.name)
 
     def document(self) -> Document:
-        return documents.of_ticket(self.ticket())
+        ticket = self.ticket()
+        ticket.require_drawable()
+        return documents.of_ticket(ticket)
+
+    def like(self) -> None:
+        ticket = self.ticket()
+        ticket.require_known()
+        self.like_asked.emit(ticket.record)
 
     def correct(self) -> None:
         ticket = self.ticket()
         if ticket.void and (newer := ticket.void.replacement):
-            raise GaugebookError(f"{ticket.record.number} was replaced by {newer}: correct that.")
-        self.correct_asked.emit(ticket.record)
+            raise GaugebookError(f"{ticket.name} was replaced by {newer}: correct that.")
+        ticket.require_known()
+        # The form names what it replaces by this number, which must fit no other ticket.
+        self.correct_asked.emit(replace(ticket.record, number=ticket.name))
 
     def void(self) -> None:
         from gaugebook_gui.book.void import VoidDialog
 
-        VoidDialog(self, self.desk, self.ticket().record).run()
+        ticket = self.ticket()
+        VoidDialog(self, self.desk, ticket.record, ticket.name).run()
+
+    def settle(self) -> None:
+        from gaugebook_gui.book.clashes import settle_clashes
+
+        line = self.list.current()
+        settle_clashes(self, self.desk, line.hash if line else "")
 
     def totals(self) -> None:
         terms = self.filter.terms()
-
-        def add_up(ledger: Ledger, progress: Progress) -> Statement:
-            return totals_statement(search.search(ledger, *terms), period_name(*terms))
-
-        statement = self.desk.work(self, "Adding up", add_up)
+        statement = self.desk.work(self, "Adding up", lambda book, _: reckoning.totals(book, terms))
         preview_document(self, documents.of_statement(self.desk, statement))
 
     def export(self) -> None:
         terms, mark = self.filter.terms(), self.desk.mark
         path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
 
-        def write(ledger: Ledger, progress: Progress) -> int:
-            lines = search.search(ledger, *terms)[::-1]
+        def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
+            lines, warnings = reckoning.full_list(ledger, terms)
             header, rows = spreadsheet(lines)
             write_table(path, header, counted(rows, len(lines), progress), mark)
-            return len(lines)
+            return len(lines), warnings
 
-        self.status.setText(
-            f"Lines written to {path.name}: {self.desk.work(self, 'Writing', write):,}."
-        )
+        count, warnings = self.desk.work(self, "Writing", write)
+        self.status.setText(f"Lines written to {path.name}: {count:,}.")
+        if warnings:
+            messages.warn(self, "\n".join(warnings))

@@ -12,18 +12,20 @@ from gaugebook_gui.widgets.parts import button, scrolling
 
 
 class VoidDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, record: Record) -> None:
-        used = [line.number for line in search.citing(desk.ledger, record.number)]
-        super().__init__(parent, f"Void {record.number}")
-        self.desk, self.number, self.form = desk, record.number, Form(80)
+    def __init__(self, parent: QWidget, desk: Desk, record: Record, name: str = "") -> None:
+        """`name` is needed where another ticket has the record's number."""
+        name = name or record.number
+        used = [line.name for line in search.citing(desk.ledger, name)]
+        super().__init__(parent, f"Void {name}")
+        self.desk, self.number, self.form = desk, name, Form(80)
         subject = record.details.car or record.details.sample or record.summary.product_name
-        self.form.heading(f"Void {record.number}")
+        self.form.heading(f"Void {name}")
         self.form.note(
             f"{subject}, {record.summary.headline(desk.mark)}. It stays in the ledger, marked "
             "VOID, and this cannot be undone. To put right figures in its place, use Correct."
         )
         self.users = self.form.note(
-            f"These tickets used its density, and still stand: {', '.join(used)}." * bool(used)
+            f"These tickets used its density, and still stand: {', '.join(used)}." if used else ""
         )
         self.users.setObjectName("problem")
         self.form.add(tickets.REASON)

@@ -1,7 +1,6 @@
 """What the tabs share: the data folder, its settings, its drafts and its ledger."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,15 +10,18 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.files.disk import set_aside
 from gaugebook.files.home import SETTINGS_FILE, load_logo, load_settings, save_settings
 from gaugebook.ledger import search
+from gaugebook.ledger.prefixes import open_question
+from gaugebook.ledger.station import Station
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
-from gaugebook.values.errors import FileError, GaugebookError, LedgerError
+from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress
 from gaugebook_gui.desk.drafts import Draft, Drafts
 
 T = TypeVar("T")
+_UNKNOWN = (-1, -1)
 COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
 
 
@@ -35,7 +37,7 @@ class Desk(QObject):
         self.home = home
         self.alerts: dict[str, str] = {}
         self._ledger: Ledger | None = None
-        self._size, self._away = 0, False
+        self._revision: tuple[int, int] | None = None
         self._history: dict[str, list[str]] | None = None
         self.ledger_changed.connect(self._forget_history)
         try:
@@ -69,29 +71,17 @@ class Desk(QObject):
     @property
     def ledger(self) -> Ledger:
         """The GUI thread's connection."""
-        if self._away:
-            raise LedgerError("The ledger is being restored.")
+        if self._ledger and self._ledger.displaced:
+            self.close_ledger()
         if self._ledger is None:
             self._ledger = Ledger(self.home)
-            self._size = self._ledger.size()
+            self._revision = self._revision or self._ledger.revision()
         return self._ledger
 
     def close_ledger(self) -> None:
         if self._ledger:
             self._ledger.close()
-        self._ledger = None
-
-    @contextmanager
-    def ledger_closed(self) -> Iterator[None]:
-        """For a job that replaces the file, which Windows refuses while it is open."""
-        self.close_ledger()
-        self._away = True
-        try:
-            yield
-        finally:
-            self._away = False
-            self.alert("ledger", "")
-            self.ledger_changed.emit()
+        self._ledger, self._revision = None, _UNKNOWN
 
     def alert(self, topic: str, text: str) -> None:
         """Put a standing warning over the tabs. Empty text takes it down."""
@@ -131,10 +121,28 @@ class Desk(QObject):
 
     def look_for_changes(self) -> None:
         """The command line may write to the ledger too."""
-        known, size = self._size, self.read(Ledger.size)
-        if size is not None and size != known:
-            self._size = size
+        revision = self.read(Ledger.revision)
+        if revision is not None and revision != self._revision:
+            self._revision = revision
             self.ledger_changed.emit()
+            if self.alerts.get("clashes"):
+                self.review_clashes()
+
+    def review_clashes(self) -> str:
+        """Put up or take down the warning that tickets clash. Returns what clashes."""
+        from gaugebook.ledger import clashes
+
+        text = self.read(lambda ledger: clashes.describe(clashes.clashes(ledger))) or ""
+        self.alert("clashes", text)
+        return text
+
+    def review_station(self) -> Station | None:
+        """Put up or take down the warning that the prefix is not the one that the user knows."""
+        station = self.read(Ledger.station)
+        question = open_question(station) if station else ""
+        self.alert("arrival", question if station and station.arrival else "")
+        self.alert("prefix", question if station and not station.arrival else "")
+        return station
 
     def save_settings(self, settings: Settings) -> None:
         save_settings(self.home, settings)

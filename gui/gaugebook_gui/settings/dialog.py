@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from gaugebook.files.home import save_logo
 from gaugebook.jobs.settings_form import FIELDS, read_settings, settings_texts
-from gaugebook.ledger.tickets import prefix_of, set_prefix
+from gaugebook.ledger import prefixes
 from gaugebook.records.settings import COPIES
-from gaugebook.values.fields import Field
+from gaugebook.values.errors import InputError
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.settings.logo import PICTURES, read_logo
 from gaugebook_gui.widgets import messages
@@ -17,7 +17,6 @@ from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.parts import button, label, scrolling, strip
 
-_PREFIX = Field("prefix", "Station prefix", "text")
 _UNITS = {"tolerance": "%", "calibration_days": "days", "timer_minutes": "minutes"}
 
 
@@ -26,7 +25,7 @@ class SettingsDialog(Dialog):
         super().__init__(parent, "Welcome to Gaugebook" if first_run else "Settings")
         self.desk, self.first_run, self.logo = desk, first_run, desk.logo
         self.form = form = Form(150)
-        self._prefix = desk.read(prefix_of) or ""
+        self._prefix = desk.read(prefixes.prefix_of) or ""
         self._picture = QLabel()
         form.heading("Who issues the tickets?" if first_run else "Issuer and station")
         if first_run:
@@ -35,7 +34,7 @@ class SettingsDialog(Dialog):
         form.add(FIELDS["address"])
         if not first_run:
             self._logo_row()
-        form.add(_PREFIX)
+        form.add(prefixes.FIELD)
         form.tell("prefix", "Ticket numbers start with it. Give each computer its own.")
         form.add(FIELDS["units"])
         form.add(FIELDS["paper"])
@@ -93,11 +92,23 @@ class SettingsDialog(Dialog):
     def _store(self) -> None:
         texts = {name: self.form.value(name) for name in self.form.rows}
         settings = read_settings(self.desk.settings, texts, self.desk.mark)
-        if texts["prefix"] != self._prefix:
-            set_prefix(self.desk.ledger, texts["prefix"])
+        # Saving confirms a prefix that stands in for a lost one, but not a move or a copy.
+        if texts["prefix"] != self._prefix or self.desk.alerts.get("prefix"):
+            self._set_prefix(texts["prefix"])
         if self.logo != self.desk.logo:
             save_logo(self.desk.home, self.logo)
         self.desk.save_settings(replace(settings, set_up=True))
+
+    def _set_prefix(self, prefix: str) -> None:
+        try:
+            prefixes.set_prefix(self.desk.ledger, prefix)
+        except InputError as error:
+            if error.problems[0].ask != prefixes.RECLAIM:
+                raise
+            text = f"{error} Take it over only if that computer will never issue a ticket again."
+            messages.confirm(self, text, "Take it over")
+            prefixes.set_prefix(self.desk.ledger, prefix, reclaim=True)
+        self.desk.review_station()
 
     def reject(self) -> None:
         super().reject()

@@ -1,0 +1,124 @@
+"""The `tickets` commands on the ledger as a whole: checking, exchange, backups and the prefix."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from gaugebook.cli.parser import command
+from gaugebook.cli.session import Session
+from gaugebook.ledger import clashes, prefixes
+from gaugebook.ledger.store import Ledger
+from gaugebook.values.errors import InputError, LedgerError, refuse
+
+
+def declare(group: Any) -> None:
+    p = command(group, "verify", verify, "Check the ledger, or a ticket's PDF")
+    p.add_argument("file", type=Path, nargs="?", metavar="PDF")
+    p = command(group, "export", export_file, "Write all records to an exchange file")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.switch("own", "Only those made under this station's present prefix, and what they need")
+    p = command(group, "import", import_file, "Add the records of an exchange file")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p = command(group, "backup", backup_file, "Write a backup of the ledger")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p = command(group, "restore", restore_file, "Mend the ledger from FILE and the daily backups")
+    p.add_argument("file", type=Path, nargs="?", metavar="FILE")
+    p = command(group, "prefix", prefix, "Show or change this station's prefix")
+    p.add_argument("prefix", nargs="?", metavar="PREFIX")
+    p.switch("reclaim", "Take over the prefix of a station that is gone for good")
+    command(group, "moved", arrived, "This data folder moved here: go on under its prefix")
+    command(group, "copied", arrived, "This data folder is a copy: go on under a new prefix")
+
+
+def verify(args: Namespace) -> int:
+    from gaugebook.ledger.verify import verify as verify_ledger
+
+    session = Session(args)
+    if args.file:
+        from gaugebook.cli.pdf_check import verify_pdf
+
+        return verify_pdf(session, args.file)
+    try:
+        with session.ledger() as ledger:
+            verdict = verify_ledger(ledger)
+    except LedgerError as error:
+        if not error.damaged:
+            raise
+        print(f"FAILED. {error}")
+        return 1
+    print(verdict.text)
+    return 1 if verdict.faults else 0
+
+
+def export_file(args: Namespace) -> int:
+    from gaugebook.ledger.exchange import export
+
+    session = Session(args)
+    with session.ledger() as ledger:
+        print(f"Records written to {args.file}: {export(ledger, args.file, args.own):,}.")
+        session.warn_about(ledger)
+    return 0
+
+
+def import_file(args: Namespace) -> int:
+    from gaugebook.ledger import exchange
+
+    with Session(args).ledger(writing=True) as ledger:
+        print(exchange.describe(ledger, exchange.import_file(ledger, args.file)))
+        _tell_of_clashes(ledger)
+    return 0
+
+
+def _tell_of_clashes(ledger: Ledger) -> None:
+    if not (found := clashes.clashes(ledger)):
+        return
+    print(f"{clashes.describe(found)} Every side is kept, and flagged in gaugebook tickets list.")
+    if advice := clashes.prefix_advice(found, prefixes.prefix_of(ledger)):
+        print(f"{advice} Use gaugebook tickets prefix PREFIX.")
+    print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
+
+
+def backup_file(args: Namespace) -> int:
+    from gaugebook.ledger.backup import back_up
+
+    session = Session(args)
+    with session.ledger() as ledger:
+        back_up(ledger, args.file)
+        print(f"The ledger is copied to {args.file}.")
+        session.warn_about(ledger)
+    return 0
+
+
+def restore_file(args: Namespace) -> int:
+    from gaugebook.ledger.restore import restore
+
+    session = Session(args)
+    print(restore(session.home, args.file).text)
+    with session.ledger(writing=True) as ledger:
+        _tell_of_clashes(ledger)
+    return 0
+
+
+def prefix(args: Namespace) -> int:
+    session = Session(args)
+    if args.reclaim and args.prefix is None:
+        raise refuse("prefix", "--reclaim needs the PREFIX to take over.")
+    with session.ledger() as ledger:
+        try:
+            if args.prefix is not None:
+                prefixes.set_prefix(ledger, args.prefix, args.reclaim)
+        except InputError as error:
+            if error.problems[0].ask != prefixes.RECLAIM:
+                raise
+            advice = "If that station will never issue again, add --reclaim."
+            raise refuse("prefix", f"{error} {advice}") from error
+        print(prefixes.prefix_of(ledger))
+        session.warn_about(ledger)
+    return 0
+
+
+def arrived(args: Namespace) -> int:
+    with Session(args).ledger() as ledger:
+        chosen = prefixes.answer_arrival(ledger, moved=args.command == "moved")
+    print(f"Tickets here take the prefix {chosen}.")
+    return 0

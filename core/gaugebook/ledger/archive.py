@@ -1,0 +1,159 @@
+"""The file that exports and backups share.
+
+After a plain header line come gzipped JSON lines: a manifest, the entries, and a trailer that
+counts and hashes them. Format 1 had no manifest and no compression.
+
+A backup has one empty SQLite page in front. Format 1's backups were SQLite files, and that page
+is what makes the release that wrote them ask for an upgrade.
+"""
+
+import hashlib
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import BinaryIO
+
+import msgspec
+from msgspec import Struct
+
+from gaugebook.files.disk import failure, replacing
+from gaugebook.ledger import packing, schema
+from gaugebook.ledger.database import Link, newer_format
+from gaugebook.records.entries import Entry
+from gaugebook.values.errors import FileError
+from gaugebook.values.progress import Progress, counted, quiet
+
+FORMAT, VERSION = "gaugebook-exchange", 2
+SQLITE = b"SQLite format 3\0"
+UNREADABLE = (ValueError, RecursionError, msgspec.DecodeError)
+_FRONT_PAGE = 512
+
+
+class Header(Struct):
+    format: str
+    version: int
+    entries: int = 0
+
+
+class Manifest(Struct):
+    """`last` are the entries that none follows. `own` is set by an export of own records."""
+
+    entries: int
+    last: list[Link] = []
+    own: str = ""
+
+
+class Trailer(Struct):
+    end: int
+    sha256: str
+
+
+def write(path: Path, manifest: Manifest, entries: Iterable[Entry], backup: bool = False) -> int:
+    count, hashes = 0, hashlib.sha256()
+
+    def lines() -> Iterator[bytes]:
+        nonlocal count
+        for entry in entries:
+            count += 1
+            hashes.update(entry.hash.encode())
+            yield msgspec.json.encode(entry)
+        yield msgspec.json.encode(Trailer(count, hashes.hexdigest()))
+
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        if backup:
+            file.write(_front_page())
+        file.write(msgspec.json.encode(Header(FORMAT, VERSION)) + b"\n")
+        packing.write_members(file, [msgspec.json.encode(manifest)])
+        packing.write_members(file, lines())
+    return count
+
+
+def _front_page() -> bytes:
+    with closing(sqlite3.connect(":memory:")) as db:
+        db.execute(f"PRAGMA page_size = {_FRONT_PAGE}")
+        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {VERSION}")
+        page = bytearray(db.serialize())
+    # SQLite ignores what follows the page only if the header vouches for its page count.
+    page[92:96] = page[24:28]
+    return bytes(page)
+
+
+def read_header(file: BinaryIO, path: Path) -> Header | None:
+    """None if this is no such file, or its start is damaged. A newer format is refused."""
+    file.seek(_FRONT_PAGE if file.read(len(SQLITE)) == SQLITE else 0)
+    line = file.readline(1000).removeprefix(b"\xef\xbb\xbf")
+    while line and not line.strip():
+        line = file.readline(1000)
+    try:
+        header = msgspec.json.decode(line, type=Header)
+    except UNREADABLE:
+        return None
+    if header.format != FORMAT:
+        return None
+    if header.version > VERSION:
+        raise newer_format(path, header.version, VERSION)
+    return header
+
+
+def plain_lines(file: BinaryIO) -> Iterator[bytes]:
+    return filter(bytes.strip, iter(lambda: file.readline(packing.LONGEST_LINE), b""))
+
+
+class Archive:
+    """An open file that is read whole or refused."""
+
+    def __init__(self, file: BinaryIO, path: Path) -> None:
+        self.path = path
+        header = read_header(file, path)
+        if header is None:
+            file.seek(0)
+            if file.read(len(SQLITE)) == SQLITE:
+                raise FileError(f"{path.name} is a backup, not an export: restore it instead.")
+            raise self._broken("is not a Gaugebook exchange file")
+        if header.version < 2:
+            self._lines, self.manifest = plain_lines(file), Manifest(header.entries)
+            return
+        self._lines = self._whole(packing.read_members(file))
+        try:
+            self.manifest = msgspec.json.decode(next(self._lines, b""), type=Manifest)
+        except UNREADABLE as error:
+            raise self._broken("is cut short or damaged") from error
+
+    def _broken(self, why: str) -> FileError:
+        return FileError(f"{self.path.name} {why}. Nothing was imported: export it again.")
+
+    def _whole(self, lines: Iterator[bytes | None]) -> Iterator[bytes]:
+        try:
+            for line in lines:
+                if line is None:
+                    raise self._broken("is cut short or damaged")
+                yield line
+        except packing.TooLarge as error:
+            raise self._broken("unpacks to far more than records could") from error
+
+    def entries(self, progress: Progress = quiet) -> Iterator[Entry]:
+        hashes, total = hashlib.sha256(), min(max(self.manifest.entries, 0), 10**9)
+        for count, line in enumerate(counted(self._lines, total, progress)):
+            try:
+                if line.startswith(b'{"end"'):
+                    trailer = msgspec.json.decode(line, type=Trailer)
+                    if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
+                        raise self._broken("has had records added or removed")
+                    return
+                entry = msgspec.json.decode(line, type=Entry)
+            except UNREADABLE as error:
+                raise self._broken(f"is cut short or damaged at record {count + 1}") from error
+            if not entry.intact:
+                raise self._broken(f"has an altered record, {entry.name}")
+            hashes.update(entry.hash.encode())
+            yield entry
+        raise self._broken("is cut short")
+
+
+def open_to_read(path: Path) -> BinaryIO:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise failure("read", path, error) from error

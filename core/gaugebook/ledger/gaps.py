@@ -1,0 +1,147 @@
+"""Records that are known to exist, and that the ledger lacks."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from gaugebook.documents.listing import some_of
+from gaugebook.ledger.dailies import daily_files, manifest_of
+from gaugebook.ledger.database import MEND, Database, Link, damaged
+from gaugebook.ledger.station import read_station
+from gaugebook.ledger.store import Ledger
+
+# The kinds of entry that note gaps: those left after a restore, and those around the records
+# that another station's export of its own took along.
+RESTORE, EXCERPT = "restore", "excerpt"
+
+
+class Gap(Struct, frozen=True):
+    """A run of missing serials under a prefix, or of missing links in a chain."""
+
+    of: str
+    name: str
+    first: int
+    last: int
+
+    def covers(self, other: "Gap") -> bool:
+        same = (self.of, self.name) == (other.of, other.name)
+        return same and self.first <= other.first and other.last <= self.last
+
+    @property
+    def prefix(self) -> str:
+        return self.name.partition(".")[0]
+
+    @property
+    def span(self) -> str:
+        ends = dict.fromkeys((self.first, self.last))
+        if self.of == "serials":
+            return " to ".join(f"{self.name}-{end:06d}" for end in ends)
+        return f"{' to '.join(map(str, ends))} of chain {self.name}"
+
+    def __str__(self) -> str:
+        return f"Missing: {'ticket' if self.of == 'serials' else 'record'} {self.span}"
+
+
+class Note(NamedTuple):
+    gap: Gap
+    kind: str
+    at: str
+
+
+class Notes:
+    """The gaps that the ledger's own entries account for."""
+
+    def __init__(self, db: Database) -> None:
+        entries = db.entries("kind IN (?, ?)", [RESTORE, EXCERPT])
+        notes = [Note(g, e.kind, e.at) for e in entries if e.intact for g in e.read(list[Gap])]
+        self._notes = sorted(notes, key=lambda note: (note.kind, note.at))
+
+    def on(self, gap: Gap) -> Note | None:
+        return next((note for note in self._notes if note.gap.covers(gap)), None)
+
+
+def gaps(ledger: Ledger) -> list[Gap]:
+    station = read_station(ledger.home)
+    return _serial_gaps(ledger, station.serials if station else {}) + _link_gaps(
+        ledger, [*lost_ends(ledger), *broken_links(ledger)]
+    )
+
+
+def _serial_gaps(db: Database, counted_to: dict[str, int]) -> list[Gap]:
+    ends = db.query(
+        "SELECT prefix, serial - 1 FROM tickets t WHERE serial > 1 AND NOT EXISTS"
+        " (SELECT 1 FROM tickets WHERE prefix = t.prefix AND serial = t.serial - 1)"
+    )
+    found = []
+    for prefix, last in {*ends, *counted_to.items()}:
+        sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
+        ((held,),) = db.query(sql, [prefix, last])
+        if (type(prefix), type(held), type(last)) != (str, int, int):
+            raise damaged("its list of tickets was altered")
+        if held < last:
+            found.append(Gap("serials", prefix, held + 1, last))
+    return _widest(found)
+
+
+def broken_links(db: Database) -> list[Link]:
+    """The entries that others follow, and that are not held."""
+    return db.links(
+        db.query(
+            "SELECT chain, seq - 1, previous FROM entries e WHERE seq > 1 AND NOT EXISTS (SELECT 1"
+            " FROM entries WHERE chain = e.chain AND seq = e.seq - 1 AND hash = e.previous)"
+        )
+    )
+
+
+def lost_ends(ledger: Ledger) -> list[Link]:
+    """The last entries that the station file and the daily backups know, and that are not held."""
+    station = read_station(ledger.home)
+    ends = {Link(chain, *head) for chain, head in station.heads.items()} if station else set()
+    for path in daily_files(ledger.home):
+        if manifest := manifest_of(path):
+            ends.update(manifest.last)
+    return [link for link in ends if not ledger.holds(link)]
+
+
+def _link_gaps(db: Database, lacked: Iterable[Link]) -> list[Gap]:
+    found = []
+    for chain, seq, _ in lacked:
+        sql = "SELECT CAST(max(seq) AS INTEGER) FROM entries WHERE chain = ? AND seq < ?"
+        found.append(Gap("links", chain, (db.query(sql, [chain, seq])[0][0] or 0) + 1, seq))
+    return _widest(found)
+
+
+def _widest(found: list[Gap]) -> list[Gap]:
+    """One gap for each starting point, in order."""
+    ordered = sorted(found, key=lambda gap: (gap.name, gap.first, gap.last))
+    return list({(gap.name, gap.first): gap for gap in ordered}.values())
+
+
+def is_behind(ledger: Ledger) -> bool:
+    """Whether this station has stored records that are gone, and no restore has noted it."""
+    lost = _link_gaps(ledger, lost_ends(ledger))
+    return bool(lost) and not all(map(Notes(ledger).on, lost))
+
+
+def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
+    """Why totals from this day on may be wrong. A loss says nothing of the days after it."""
+    notes = Notes(ledger)
+    unexplained, lost = [], []
+    for gap in gaps(ledger):
+        if (note := notes.on(gap)) is None:
+            unexplained.append(gap)
+        elif note.kind == RESTORE and first_day <= note.at[:10]:
+            lost.append(gap)
+    texts = []
+    if unexplained:
+        texts.append(f"{_lacking(unexplained)} To bring them back, {MEND}.")
+    if lost:
+        texts.append(f"{_lacking(lost)} No backup had them, but another computer's export may.")
+    return texts
+
+
+def _lacking(found: list[Gap]) -> str:
+    numbers = [gap.span for gap in found if gap.of == "serials"]
+    named = f", among them tickets {some_of(numbers)}" if numbers else ""
+    return f"Records are missing from the ledger{named}, so lists and totals may be wrong."

@@ -1,0 +1,109 @@
+"""Storing an entry, with the rows of `tickets` and `strikes` that are derived from it."""
+
+import zlib
+from collections import Counter
+
+import msgspec
+
+from gaugebook.documents.listing import Listing
+from gaugebook.ledger import strikes
+from gaugebook.ledger.database import Database, damaged
+from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
+from gaugebook.records.entries import TICKET, VOID, Entry
+from gaugebook.records.reading import read_record
+from gaugebook.values.errors import LedgerError
+from gaugebook.values.progress import Progress, counted
+
+COLUMNS = (
+    "number, hash, prefix, serial, utc, day, words, kind, product, cites, control, fingerprint, "
+    "seal, listing"
+)
+_DECODER = msgspec.json.Decoder(Listing)
+_SPOILT = "its list of tickets was altered"
+
+
+def add(db: Database, entry: Entry) -> None:
+    sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
+    db.query(sql, msgspec.structs.astuple(entry))
+    _derive(db, entry)
+
+
+def _derive(db: Database, entry: Entry) -> None:
+    if entry.kind == VOID:
+        strikes.refresh(db, entry.key)
+    elif entry.kind == TICKET:
+        row, line = row_of(entry)
+        db.query(f"INSERT INTO tickets ({COLUMNS}) VALUES (?{', ?' * (len(row) - 1)})", row)
+        for number in filter(None, (line.number, line.replaces)):
+            strikes.refresh(db, number)
+
+
+def fill(db: Database, progress: Progress) -> None:
+    """Derive every row. An altered entry gets none, and `check` then refuses to add up."""
+    for entry in counted(db.walk(), db.size(), progress):
+        if entry.intact:
+            _derive(db, entry)
+
+
+def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
+    """The `tickets` row of a ticket's entry, in the order of COLUMNS, and the listing in it."""
+    record, unknown = read_record(entry)
+    facts, summary, match = record.details, record.summary, NUMBER.fullmatch(record.number)
+    try:
+        when = utc(record.issued_at)
+    except (ValueError, OverflowError):
+        when = ""
+    if not match or record.number != entry.key or not when:
+        raise LedgerError(f"The record of {entry.name} has no valid number or time.")
+    words = (record.number, facts.car, facts.sample, facts.customer, facts.reference)
+    line = Listing(
+        number=record.number,
+        kind=record.kind,
+        issued_at=record.issued_at,
+        details=facts,
+        summary=summary,
+        hash=entry.hash,
+        replaces=record.replaces,
+        unknown=unknown,
+    )
+    listing = msgspec.json.encode(line)
+    row = (
+        record.number,
+        entry.hash,
+        match[1],
+        int(match[2]),
+        when,
+        facts.date or record.issued_at[:10],
+        "|".join(searchable(word) for word in (*words, summary.product_name)),
+        record.kind,
+        summary.product,
+        summary.cites,
+        summary.control,
+        record.fingerprint,
+        zlib.crc32(listing),
+        listing.decode(),
+    )
+    return row, line
+
+
+def read_listing(listing: object, seal: object) -> Listing:
+    if not isinstance(listing, bytes) or zlib.crc32(listing) != seal:
+        raise damaged(_SPOILT)
+    try:
+        return _DECODER.decode(listing)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise damaged(_SPOILT) from error
+
+
+def check(db: Database) -> None:
+    """Refuse unless the list has every ticket and every void. It reads no ticket's record."""
+    with db.atomic("BEGIN"):
+        if db.file_faults("tickets") or db.file_faults("strikes"):
+            raise damaged(_SPOILT)
+        recorded = Counter(db.query("SELECT key FROM entries WHERE kind = ?", [TICKET]))
+        listed = Counter(db.query("SELECT number FROM tickets"))
+        if odd := sorted(str(number) for (number,) in (recorded - listed) + (listed - recorded)):
+            raise damaged(f"its list and its records differ on ticket {odd[0]!r}")
+        derived = [strikes.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
+        if Counter(derived) != Counter(strikes.stored(db)):
+            raise damaged("its list of voids was altered")

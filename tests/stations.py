@@ -1,0 +1,62 @@
+"""What the tests of exchange, damage and copied folders share."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from decimal import Decimal
+
+import msgspec
+
+from gaugebook.ledger import reckoning, schema, search
+from gaugebook.ledger.exchange import export
+from gaugebook.ledger.salvage import Salvage
+from gaugebook.ledger.store import Ledger
+from support import a_draft
+
+
+def tamper(ledger, *statements):
+    with closing(sqlite3.connect(ledger.path, isolation_level=None)) as db:
+        for name in schema.GUARDS:
+            db.execute(f"DROP TRIGGER {name}")
+        for statement in (*statements, *schema.GUARDS.values()):
+            db.execute(statement)
+
+
+def exported(ledger, name="out"):
+    export(ledger, path := ledger.home.parent / f"{name}.gaugebook")
+    return path
+
+
+def statuses(ledger):
+    return {line.name: line.status for line in search.search(ledger)}
+
+
+def numbers_in(path):
+    return {entry.key for entry in Salvage(path) if entry.kind == "ticket"}
+
+
+def cloned(ledger, name="clone"):
+    """A copy of the data folder that cannot tell it is one."""
+    return Ledger(shutil.copytree(ledger.home, ledger.home.parent / name))
+
+
+def at_base(gallons, **details):
+    """A draft whose net volume is its observed one, since it is at 60 °F."""
+    return a_draft(gallons, fields={"temperature": "60"}, **details)
+
+
+def total_of(ledger):
+    """The net gallons, and the warnings that go with them."""
+    statement = reckoning.totals(ledger, search.Terms())
+    warnings = " ".join(notice.text for notice in statement.notices if notice.warning)
+    return sum(Decimal(row[2]) for row in statement.tables[1].rows), warnings
+
+
+def append_ticket(ledger, edit):
+    """Store a ticket of 1,000 gal as a later release might, after `edit` has changed its JSON."""
+    with ledger.transaction() as station:
+        number = f"{station.prefix}-{ledger.last_serial(station.prefix) + 1:06d}"
+        raw = msgspec.json.decode(msgspec.json.encode(at_base(1000))) | {"number": number}
+        edit(raw)
+        ledger.append("ticket", number, raw)
+    return number
