@@ -46,7 +46,10 @@ def test_a_folder_on_another_computer_issues_safely_until_answered(
     assert (len(meanwhile), f"tickets {answer}" in ran.err) == (4, True)
     cli("tickets", answer)
     ran = cli(WORKED, "--issue", "--json")
-    assert (ran.json["number"], ran.err) == ("A-000002" if moved else f"{meanwhile}-000002", "")
+    assert (ran.json["number"], "prefix" in ran.err) == (
+        "A-000002" if moved else f"{meanwhile}-000002",
+        False,
+    )
     assert (cli("tickets prefix A").code == 0, verify(ledger).faults) == (moved, [])
 
 

@@ -63,8 +63,11 @@ class SettingsDialog(Dialog):
 
     def _the_rest(self) -> None:
         for title, names in (
-            ("Numbers", ("decimal_mark", "decimals", "ties", "factor_decimals", "tolerance")),
-            ("Laboratory", ("basis", "calibration_days", "timer_minutes")),
+            (
+                "Numbers",
+                ("decimal_mark", "day_order", "decimals", "ties", "factor_decimals", "tolerance"),
+            ),
+            ("Laboratory", ("basis", "calibration_days", "timer_minutes", "approved_only")),
             ("Window and printing", ("theme", *COPIES)),
         ):
             self.form.heading(title)
