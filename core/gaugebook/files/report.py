@@ -57,8 +57,8 @@ class Report(Struct):
         if self.questions:
             raise Unsettled(self)
 
-    def lines(self) -> list[str]:
-        """The report as plain text."""
+    def lines(self, flags: bool = True) -> list[str]:
+        """The report as plain text. A window leaves out the `flags` that answer its questions."""
         why = f": {self.why_sheet}" if self.why_sheet else ""
         lines = [f"Read from {quoted(self.sheet)}{why}."] if self.sheet else []
         for x, title, read_as, because in sorted(self.columns):
@@ -68,7 +68,9 @@ class Report(Struct):
             if numbers:
                 lines.append(f"{rows_named(numbers)}: {fate}.")
         lines += self.notes
-        return lines + [f"Question: {each.text} Use {each.flag}." for each in self.questions]
+        for each in self.questions:
+            lines.append(f"Question: {each.text}" + (f" Use {each.flag}." if flags else ""))
+        return lines
 
 
 class Unsettled(InputError):
