@@ -14,7 +14,7 @@ from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads import plan as planning
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.products import listed
+from gaugebook.loads.products import read_product
 from gaugebook.loads.registry import foreign_fields, standard_of, standards_for
 from gaugebook.loads.shorthands import SHORTHANDS
 from gaugebook.records.details import FIELDS as DETAILS
@@ -28,7 +28,16 @@ _SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
 _GAUGES = ("outage", "innage", "opening_outage", "opening_innage")
 _PLAN = ("wanted_volume", "wanted_weight")
 _IMPLIED = ("gauge", "opening_gauge", "shell_correction", "from_manway")
-_SETTLED = ("volume", "gross", "tare", "net_weight", "tolerance", "decimals", "direction")
+_SETTLED: tuple[str, ...] = (
+    "volume",
+    "gross",
+    "tare",
+    "net_weight",
+    "tolerance",
+    "decimals",
+    "direction",
+)
+_SETTLED += ("movement", "shipper_volume", "shipper_weight", "billed")
 
 
 def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
@@ -93,9 +102,9 @@ def _volume(args: Namespace, product: str) -> int:
 
 
 def tank_car(args: Namespace) -> int:
-    product = listed(args.product or "")
-    if product and (kind := standard_of(product).kind) != args.command:
-        text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
+    named = read_product(args.product or "")
+    if named and (kind := standard_of(named[0]).kind) != args.command:
+        text = f"Product {quoted(args.product)} has a command of its own: gaugebook {kind}."
         raise refuse("product", text)
     return _volume(args, args.product or "")
 

@@ -8,6 +8,7 @@ from gaugebook.jobs.context import Context
 from gaugebook.ledger.recent import load_day
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.slips import fuller_side, in_other_unit, other_degrees
 from gaugebook.records.details import Details
@@ -44,9 +45,13 @@ class History:
         if details.car and not self.repeats:
             earlier = self._others(self.context.recent.of_car(details.car))
             yield from same_car(load, details, day, earlier)
-        if result and (lines := self._others(self.context.recent.around(load.product, day))):
-            grade = searchable(details.grade)
-            alike = [x.summary for x in lines if x.summary and searchable(x.details.grade) == grade]
+        corrected = result is not None and result.quantities.correction.corrects
+        if (
+            result
+            and corrected
+            and (lines := self._others(self.context.recent.around(load.product, day)))
+        ):
+            alike = [line.summary for line in lines if line.summary]
             yield from _temperature(result, alike)
             yield from _blank_density(result, alike)
 
@@ -61,8 +66,11 @@ class History:
 
 
 def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) -> Iterator[Doubt]:
-    """`others` are this car's tickets, or its rows in a file. A tank serves many loads a day."""
-    if load.car_type == "storage":
+    """`others` are this car's tickets, or its rows in a file.
+
+    A shore tank serves many loads for one order, and a truck comes back several times a day.
+    """
+    if vessel_of(load) == "tank":
         return
     for line in others:
         was_discharge = line.summary is not None and line.summary.direction == "discharge"
@@ -74,10 +82,11 @@ def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) 
         ):
             order = quoted(details.reference)
             yield Doubt(
-                "reference", f"This car already has {where} for order or bill of lading {order}."
+                "reference",
+                f"This {vessel_of(load)} already has {where} for order or bill of lading {order}.",
             )
             return
-        if load_day(line) == day:
+        if load_day(line) == day and vessel_of(load) == "car":
             yield Doubt("car", f"This car already has {where} for {day}.")
             return
 

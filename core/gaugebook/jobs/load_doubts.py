@@ -38,7 +38,7 @@ def doubts(
     load: Load, details: Details, day: str, result: VolumeResult | None, history: History
 ) -> list[Doubt]:
     found = [*_too_much(load, details.car, result), *_too_little(load, result), *_scale(load)]
-    found += _product(load, details, result)
+    found += _product(load, result)
     if details.date and not history.keeps_date(details.date):
         found += _date(date.fromisoformat(details.date))
     raised = {doubt.field for doubt in found}
@@ -54,7 +54,7 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Do
     volumes = {"opening_volume": load.opening_volume, "volume": load.volume}
     if result and load.volume is None:
         source = "gauge" if load.gauge is not None else "gross" if load.gross else "net_weight"
-        volumes[source] = result.observed_volume
+        volumes[source] = result.quantities.observed
     for name, volume in volumes.items():
         if volume is None or volume <= most:
             continue
@@ -67,7 +67,7 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Do
 
 
 def _too_little(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
-    volume, least = result.observed_volume if result else load.volume, _LEAST[load.units]
+    volume, least = result.quantities.observed if result else load.volume, _LEAST[load.units]
     if not volume or volume >= least or volume < 0 or has_opening(load):
         return
     if load.capacity is not None and load.capacity < 10 * least:
@@ -99,16 +99,16 @@ def _scale(load: Load) -> Iterator[Doubt]:
             return
 
 
-def _product(load: Load, details: Details, result: VolumeResult | None) -> Iterator[Doubt]:
+def _product(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
     if result:
-        yield from result.quantities.correction.doubts(details.grade)
+        yield from result.quantities.correction.doubts()
         return
     # A result brings these among its notices.
     for prefix in ("opening_", ""):
         if notice := spread_notice(load, prefix):
             yield Doubt(notice.field, notice.text)
     with suppress(InputError):
-        yield from correction_for(load, Problems()).doubts(details.grade)
+        yield from correction_for(load, Problems()).doubts()
 
 
 def _date(day: date) -> Iterator[Doubt]:

@@ -48,15 +48,31 @@ _ALIASES = {
     "aromatics-300-350": "300350 300350f 300350aromatics 300350faromatics",
     "aromatics-350-400": "350400 350400f 350400aromatics 350400faromatics",
 }
+# Names in other languages, and UN numbers.
+_OTHER_NAMES = {
+    "benzene": "benceno benzeno benzeen un1114",
+    "cumene": "cumeno cumeen un1918",
+    "cyclohexane": "cyclohexan ciclohexano cyclohexaan un1145",
+    "ethylbenzene": "ethylbenzol etilbenceno etilbenzeno ethylbenzeen un1175",
+    "styrene": "styrol estireno styreen un2055",
+    "toluene": "tolueno tolueen un1294",
+    "mixed-xylenes": "xileno xilenos xyleen",
+    "o-xylene": "oxylol ortoxileno",
+    "p-xylene": "pxylol paraxileno",
+}
 
 
 class AromaticCorrection(Correction):
     kind = "tank-car"
     products: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
-    aliases = _ALIASES
+    aliases, other_names = _ALIASES, _OTHER_NAMES
+    grade_words = (
+        r"nitration|industrial|commercial|technical|refined|pure|high purity|virgin|monomer"
+        r"|(tdi|polymer|solvent|isomer|chemical|reagent) grade|stabili[sz]ed|inhibited|astm"
+        r"|d ?\d{3,4}|5[3-4]5|\d{1,2} ?(°|deg(ree)?s?)|(9[5-9]([.,]\d+)?|100) ?%|9[5-9][.,]\d+"
+    )
     fields = ("base", "procedure", "density_temperature", "purity")
     density_unit = "g/cm³"
-    title = "Tank car ticket"
     volume_clause = "§6.1"
     weight_clause = "§6.2"
 
@@ -196,7 +212,7 @@ class AromaticCorrection(Correction):
     def table_density(cls, product: str) -> Decimal | None:
         return d1555.PRODUCTS[product].density if product in d1555.PRODUCTS else None
 
-    def doubts(self, grade: str) -> Iterator[Doubt]:
+    def doubts(self) -> Iterator[Doubt]:
         if self.load.density is not None and self._measured and not self.product.origin:
             at_60 = self._carried(self._measured, self._density_f, SIXTY)
             yield from density_doubts(self.product, at_60)

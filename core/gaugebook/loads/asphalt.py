@@ -36,12 +36,22 @@ class AsphaltCorrection(Correction):
     kind = "asphalt"
     products: ClassVar = {ASPHALT: "Asphalt"}
     aliases: ClassVar = {ASPHALT: "bitumen asphaltcement asphaltbinder 8052424"}
+    other_names: ClassVar = {ASPHALT: "asphalte asfalto asfalt bitume betume betun un1999"}
+    grades = (
+        r"pg[ -]?\d\d ?[shve]? ?[-–/ ]? ?\d\d ?[a-z]{0,3}"
+        r"|(ac|ar|vg|[rms]c)[ -]?\d{1,4}(\.5)?[a-z]{0,2}"
+        r"|pmb( ?\d+([/-]\d+)*)?|(pen )?(10/20|15/25|20/30|30/4[05]|35/50|40/[56]0|50/70|60/70"
+        r"|70/100|8[05]/100|100/150|120/150|160/220|200/300|250/330)( pen)?|cut[ -]?back"
+    )
+    grade_words = (
+        r"paving|roofing|flux|cement|binder|hot|liquid|neat|(polymer[ -])?modified|oxidi[sz]ed"
+        r"|blown|pen(etration)?|type (i{1,3}|iv)|\d{2,3} ?[/-] ?\d{2,3}|un ?325[67]"
+    )
     fields = ("column", "factor_decimals")
     density_unit = "kg/m³"
-    scope = "By ASTM D4311. Emulsified asphalts are outside the method."
+    scope = "By ASTM D4311. Emulsified asphalts are outside it: give the grade, and a scale weight."
     separate_systems = "D4311 has a separate equation for each unit system"
     loaded_hot = True
-    title = "Asphalt ticket"
     name = "Asphalt"
     volume_clause = "§4.1"
     weight_clause = "D1555 §6.2"
@@ -123,7 +133,7 @@ class AsphaltCorrection(Correction):
         units, reference = self.load.units, convert(reference_f, "°F", self.system.temperature)
         return d4311.factor(reference, units, self._column) / d4311.factor(t, units, self._column)
 
-    def doubts(self, grade: str) -> Iterator[Doubt]:
+    def doubts(self) -> Iterator[Doubt]:
         load, unit = self.load, self.system.temperature
         if self.density and (gravity := self.density / d1555.WATER_60F) > _USUAL_HEAVIEST_SG:
             text = f"This is a specific gravity of {show(gravity, 3)}; asphalt is seldom over 1.08."
@@ -131,7 +141,7 @@ class AsphaltCorrection(Correction):
         # A heel is often cold, so the reading that counts is the fuller car's.
         name = fuller_side(load) + "temperature"
         t, column_known = getattr(load, name), self.density or load.column
-        if t is None or not column_known or self._column != "A" or _CUTBACK.search(grade):
+        if t is None or not column_known or self._column != "A" or _CUTBACK.search(load.grade):
             return
         if convert(t, unit, "°F") < _COOLEST_F:
             coolest = amount(convert(_COOLEST_F, "°F", unit), unit, 0)

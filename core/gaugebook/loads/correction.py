@@ -37,7 +37,15 @@ class Correction(ABC):
     kind: ClassVar[Literal["tank-car", "asphalt"]]
     # Each product's name, and its other names in the trade with spaces between them, by its id.
     products: ClassVar[Mapping[str, str]]
-    aliases: ClassVar[Mapping[str, str]]
+    other_names: ClassVar[Mapping[str, str]] = {}
+    # The other names that release 1.0.0 knew. Add none: see `products.listed`.
+    aliases: ClassVar[Mapping[str, str]] = {}
+    # A pattern for the grades that name its first product by themselves, such as PG 64-22, and
+    # one for the words that may stand beside a product's name without making it another product.
+    grades: ClassVar[str] = ""
+    grade_words: ClassVar[str] = ""
+    # False for a product that is ticketed by weight, with no volume correction.
+    corrects: ClassVar[bool] = True
     # Its own fields, which a form shows for its products alone.
     fields: ClassVar[tuple[str, ...]]
     density_unit: ClassVar[DensityUnit]
@@ -47,7 +55,6 @@ class Correction(ABC):
     # A product that is loaded hot seldom needs the car's type, so it is not insisted on.
     loaded_hot: ClassVar[bool] = False
 
-    title: str
     name: str
     volume_clause: str
     weight_clause: str
@@ -104,7 +111,7 @@ class Correction(ABC):
         """The decimals of a printed table of factors."""
         return 5
 
-    def doubts(self, grade: str) -> Iterator[Doubt]:
+    def doubts(self) -> Iterator[Doubt]:
         """The readings that are unlike this product. The load may be incomplete."""
         yield from ()
 

@@ -1,5 +1,6 @@
 """From a form's texts to a Load, and back. Window, command line and batch all come this way."""
 
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
@@ -7,14 +8,16 @@ from typing import Any
 
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
-from gaugebook.loads.products import find_product
+from gaugebook.loads.products import check_grade, find_product, product_of_grade, read_product
 from gaugebook.loads.registry import Standard, standard_of
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import InputError, Problems, refuse
 from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import Mark, typed
+from gaugebook.values.numbers import Mark, plain, typed
+from gaugebook.values.parsing import tidy
 from gaugebook.values.units import SYSTEMS, convert
 
+_FEET_AND_INCHES = re.compile(r"[0-9]+ *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
 CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
 CAR_FIELDS = ("capacity", "load_limit", "car_type", "shell", "nozzle_height")
 
@@ -30,7 +33,7 @@ def read_load(
     """Read every field that has text. One that cannot be read goes to `problems`."""
     values: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
     try:
-        values["product"], values["fitted"] = find_product(texts.get("product", "").strip(), own)
+        values["product"], values["fitted"], values["grade"] = _product(texts, own)
     except InputError as error:
         problems.add(error)
     units, standard = texts.get("units", "").strip(), standard_of(values.get("product", ""))
@@ -40,7 +43,7 @@ def read_load(
             units = FIELDS["units"].choose(text or units)
     typed_density_unit, length = None, table.length_unit if table else SYSTEMS[units].length
     for name, text in texts.items():
-        if name in FIELDS and (text := text.strip()):
+        if name in FIELDS and name != "grade" and (text := text.strip()):
             try:
                 values[name], density_unit = _read(name, text, mark, units, length, standard)
             except InputError as error:
@@ -49,11 +52,39 @@ def read_load(
                 typed_density_unit = density_unit or typed_density_unit
     if typed_density_unit:
         values["density_unit"] = typed_density_unit
+    for name in ("gauge", "opening_gauge"):
+        if name in values and (as_read := _as_read(texts[name].strip(), mark, length)):
+            values[f"{name}_as_read"] = as_read
     if "density" in values:
         values.setdefault("density_unit", standard.density_unit)
     else:
         values.pop("density_unit", None)
     return Load(**values)
+
+
+def _product(texts: Mapping[str, str], own: Iterable[Product]) -> tuple[str, Product | None, str]:
+    """A grade that is given counts before one in the product's name."""
+    name, grade = texts.get("product", "").strip(), texts.get("grade", "")
+    product, fitted = find_product(name, own)
+    grade = FIELDS["grade"].clean(grade) if grade else ""
+    if fitted:
+        return product, fitted, grade
+    if grade:
+        check_grade(product, grade)
+    elif named := read_product(name):
+        grade = FIELDS["grade"].clean(named[1])
+    return product_of_grade(product, grade), None, grade
+
+
+def _as_read(text: str, mark: Mark | None, length: str) -> str:
+    """A gauge in feet and inches, in fractions or in another unit than the table's, as a ticket
+    prints it. Any other needs no words of its own.
+    """
+    text = " ".join(tidy(text).split())
+    value, unit = FIELDS["gauge"].parse(text, mark)
+    if "/" in text or _FEET_AND_INCHES.match(text):
+        return text.replace(",", ".") if unit else f"{text} {length}"
+    return f"{plain(value)} {unit}" if unit not in (None, length) else ""
 
 
 @lru_cache(maxsize=4096)
@@ -90,7 +121,9 @@ def _converted(field: Field, value: Decimal, given: str, unit: str, standard: St
 def load_texts(load: Load, mark: Mark) -> dict[str, str]:
     """The texts that `read_load` turns back into this load."""
     texts = {"product": load.fitted.name if load.fitted else load.product}
-    return texts | {name: _text(getattr(load, name), mark) for name in FIELDS}
+    texts |= {name: _text(getattr(load, name), mark) for name in FIELDS}
+    as_read = {"gauge": load.gauge_as_read, "opening_gauge": load.opening_gauge_as_read}
+    return texts | {name: text.replace(".", mark) for name, text in as_read.items() if text}
 
 
 def car_texts(car: Car, units: str, mark: Mark) -> dict[str, str]:

@@ -7,6 +7,7 @@ from msgspec import Struct
 from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.products import find_product
 from gaugebook.loads.registry import standard_of
 from gaugebook.loads.slips import in_other_unit, other_degrees
@@ -144,7 +145,7 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
         return volume, None
     field: Field = FIELDS[prefix + "gauge"]
     if table is None:
-        raise field.refuse(reading, "", "needs the car's capacity table")
+        raise field.refuse(reading, "", f"needs the {vessel_of(load)}'s capacity table")
     if volume is not None:
         raise FIELDS[prefix + "volume"].refuse(volume, unit, "and a gauge are both given: keep one")
     field.need(reading, table.length_unit)

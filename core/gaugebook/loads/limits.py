@@ -31,7 +31,8 @@ class Limit(Struct, frozen=True):
     def step(self, unit: str) -> Step:
         """Rounded down, so that the printed figure is itself safe."""
         value = str(rounded(self.volume, 2, "down"))
-        return Step(f"Largest load by {self.name}", value, unit, self.clause, self.formula)
+        label = "Capacity of the tank" if self.key == "capacity" else f"Largest load by {self.name}"
+        return Step(label, value, unit, self.clause, self.formula)
 
 
 def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, ...]:

@@ -17,6 +17,10 @@ from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 RULES = 2
 
 
+Vessel = Literal["car", "truck", "tank"]
+Movement = Literal["shipment", "receipt", "transfer"]
+
+
 class LabReference(Struct, frozen=True, omit_defaults=True):
     """The issued test report that a ticket's density comes from."""
 
@@ -73,6 +77,14 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     fitted: Product | None = None
     lab: LabReference | None = None
     rules: int = 1
+    grade: str = ""
+    vessel: Vessel | None = None
+    movement: Movement | None = None
+    shipper_volume: Decimal | None = None
+    shipper_weight: Decimal | None = None
+    billed: str = ""
+    gauge_as_read: str = ""
+    opening_gauge_as_read: str = ""
 
     @property
     def on_scale(self) -> bool:
@@ -160,6 +172,36 @@ FIELDS = by_name(
     Field("tolerance", "Tolerance", "percent", 0, 100, help="Allowed gauge-to-scale difference"),
     Field("wanted_volume", "Wanted net volume", "volume", positive=True),
     Field("wanted_weight", "Wanted weight in air", "weight", positive=True),
+    Field("grade", "Grade", "text", high=60, help="Such as PG 64-22, or nitration grade"),
+    _choice("vessel", "Vessel", {"car": "Tank car", "truck": "Truck", "tank": "Shore tank"}),
+    _choice(
+        "movement",
+        "Movement",
+        {"shipment": "Shipment", "receipt": "Receipt", "transfer": "Transfer"},
+    ),
+    Field(
+        "shipper_volume",
+        "Shipper's net volume",
+        "volume",
+        positive=True,
+        help="At the ticket's base",
+    ),
+    Field("shipper_weight", "Shipper's weight", "weight", positive=True, help="In air"),
+    _choice(
+        "billed",
+        "Bill by",
+        {
+            "net-volume": "Net volume",
+            "barrels": "Net barrels",
+            "cubic-metres": "Net cubic metres",
+            "weight-in-air": "Weight in air",
+            "weight-in-vacuo": "Weight in vacuo",
+            "short-tons": "Short tons",
+            "long-tons": "Long tons",
+            "tonnes": "Tonnes",
+            "tonnes-in-vacuo": "Tonnes in vacuo",
+        },
+    ),
     _choice("ties", "Ties round", {"even": "To even (ASTM E29)", "up": "Up"}),
     _choice("decimals", "Quantities", {"0": "Whole units", "1": "1 decimal", "2": "2 decimals"}),
 )

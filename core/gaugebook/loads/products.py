@@ -1,35 +1,126 @@
 """Product names as terminals write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from gaugebook.loads.registry import STANDARDS
+from gaugebook.loads.registry import STANDARDS, Standard, standard_of
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import missing, quoted, refuse
 from gaugebook.values.parsing import tidy
 
+# Traders use each of these for more than one product.
+_TWO_WAYS = {"mx": "m-xylene or mixed-xylenes", "un1307": "any of the xylenes"}
+_WORD = re.compile(r"[^\s,;:()\-–]+")
+_UN_NUMBER = re.compile(r"\bun[ -]?\d{4}\b", re.IGNORECASE)
+_MOST_WORDS = 12
 
-def _key(text: str) -> str:
+
+def _bare(text: str) -> str:
+    """Case, spaces and signs do not count."""
     return re.sub(r"[\W_]+", "", tidy(text).casefold()).removeprefix("cas")
 
 
+def _key(text: str) -> str:
+    """Nor do accents."""
+    return _bare(unicodedata.normalize("NFKD", text))
+
+
 _LISTED = {
+    _bare(word): product
+    for standard in STANDARDS
+    for product, aliases in standard.aliases.items()
+    for word in (product, standard.products[product], *aliases.split())
+}
+_NAMED = _LISTED | {
     _key(word): product
     for standard in STANDARDS
     for product, name in standard.products.items()
-    for word in (product, name, *standard.aliases[product].split())
+    for word in (product, name, *standard.other_names.get(product, "").split())
 }
 
 
 @lru_cache(maxsize=256)
 def listed(text: str) -> str | None:
-    """The id of the listed product that the text names.
+    """The product's id, if the text is a name that release 1.0.0 knew it by.
+
+    Old test reports recalculate through this, and no user's own product has such a name.
 
     >>> listed("Para Xylene"), listed("108-88-3")
     ('p-xylene', 'toluene')
     """
-    return _LISTED.get(_key(text))
+    return _LISTED.get(_bare(text))
+
+
+def _named(text: str) -> str | None:
+    return _NAMED.get(_key(text))
+
+
+def _graded(text: str) -> Standard | None:
+    """The standard with a grade that the text holds. An emulsion's counts before a cement's."""
+    for standard in reversed(STANDARDS):
+        if standard.grades and re.search(
+            rf"(?<![\w/])({standard.grades})(?![\w/])", text, re.IGNORECASE
+        ):
+            return standard
+    return None
+
+
+def _is_a_grade(text: str, product: str) -> bool:
+    """Whether every word is known to leave the product what it is, as "diisocyanate" does not."""
+    kin = [standard for standard in STANDARDS if standard.kind == standard_of(product).kind]
+    known = "|".join(filter(None, (p for s in kin for p in (s.grades, s.grade_words))))
+    for number in _UN_NUMBER.findall(text):
+        if _named(number) == product or (_key(number) == "un1307" and "xylene" in product):
+            text = text.replace(number, " ")
+    rest = re.sub(rf"(?<!\w)({known}|grade|bulk)(?!\w)", " ", text, flags=re.IGNORECASE)
+    return not re.search(r"[^\s,;:()\-–.]", rest)
+
+
+@lru_cache(maxsize=256)
+def read_product(text: str) -> tuple[str, str] | None:
+    """The listed product and the grade that a trade name gives, if every word is understood.
+
+    >>> read_product("Toluene, nitration grade"), read_product("PG 64-22")
+    (('toluene', 'nitration grade'), ('asphalt', 'PG 64-22'))
+    >>> read_product("Toluene diisocyanate")
+    """
+    text = " ".join(tidy(text).split())
+    if product := _named(text):
+        return product, text if _UN_NUMBER.fullmatch(text) else ""
+    words = list(_WORD.finditer(text))
+    if not words or len(words) > _MOST_WORDS:
+        return None
+    spans = [(a.start(), b.end()) for i, a in enumerate(words) for b in words[i:]]
+    names = [(i, j) for i, j in spans if _named(text[i:j]) and not _UN_NUMBER.fullmatch(text[i:j])]
+    if names:
+        start, end = max(names, key=lambda span: span[1] - span[0])
+        product = _named(text[start:end]) or ""
+        parts = (part.strip(" ,;:-–()") for part in (text[:start], text[end:]))
+        grade = ", ".join(filter(None, parts))
+    elif standard := _graded(text):
+        product, grade = next(iter(standard.products)), text
+    else:
+        return None
+    return (product_of_grade(product, grade), grade) if _is_a_grade(grade, product) else None
+
+
+@lru_cache(maxsize=256)
+def product_of_grade(product: str, grade: str) -> str:
+    """The product that a grade makes of this one: asphalt of grade CRS-2 is an emulsion."""
+    standard = _graded(grade)
+    if standard is None or standard.corrects or standard.kind != standard_of(product).kind:
+        return product
+    return next(iter(standard.products))
+
+
+def check_grade(product: str, grade: str) -> None:
+    """Refuse a grade that is, as a whole, the name of another product."""
+    if (named := read_product(grade)) and named[0] != product_of_grade(product, grade):
+        kin = standard_of(named[0]).kind == standard_of(product).kind
+        if not (kin and _graded(grade)):
+            raise refuse("grade", f"Grade {quoted(grade)} is one of {named[0]}, not of {product}.")
 
 
 def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product | None]:
@@ -39,11 +130,9 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
     for product in own:
         if product.name.casefold() == text.casefold():
             return product.id, product
-    if found := listed(text):
-        return found, None
-    if _key(text) == "mx":
-        raise refuse("product", f"Product {quoted(text)} could be m-xylene or mixed-xylenes.")
-    if "emuls" in text.casefold():
-        raise refuse("product", f"Product {quoted(text)} is outside D4311, which omits emulsions.")
+    if found := read_product(text):
+        return found[0], None
+    if either := _TWO_WAYS.get(_key(text)):
+        raise refuse("product", f"Product {quoted(text)} could be {either}.")
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
     raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")

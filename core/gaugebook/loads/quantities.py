@@ -4,19 +4,25 @@ from decimal import Decimal
 
 from msgspec import Struct
 
+from gaugebook.loads.billing import check_billable
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import Gauging, correction_for, gauge, has_opening, temperature_of
 from gaugebook.loads.limits import Limit, limits_of, overload_notices
-from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.scale import Comparison, Weighed, compare, weigh
+from gaugebook.loads.load import FIELDS, Load, Movement
+from gaugebook.loads.movement import movement_of
+from gaugebook.loads.receipt import Gain, gains
+from gaugebook.loads.scale import Comparison, Weighed, compare, scale_weight, weigh
 from gaugebook.values.errors import Problems, refuse
 from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact, rounded, show
+from gaugebook.values.numbers import exact, show
 from gaugebook.values.statement import Notice
 
 
 class Quantities(Struct, kw_only=True):
-    """`closing` is None when the quantity comes from the scale alone."""
+    """`closing` is None when the quantity comes from the scale alone.
+
+    If the standard `corrects` nothing, only `in_air` has a meaning.
+    """
 
     correction: Correction
     temperature: Decimal
@@ -32,24 +38,26 @@ class Quantities(Struct, kw_only=True):
     weighed: Weighed | None = None
     comparison: Comparison | None = None
     limits: tuple[Limit, ...] = ()
+    gains: tuple[Gain, ...] = ()
 
+    @property
+    def movement(self) -> Movement:
+        return movement_of(self.correction.load, self.direction)
 
-def reported(value: Decimal, load: Load, fewest: int = 0) -> Decimal:
-    """A quantity as the ticket prints it: to the set decimals, with four figures or more."""
-    places = int(load.decimals)
-    if fewest or value < 10_000:
-        figures = 5 if load.procedure == "2009" else 4
-        places = max(fewest, places, min(figures - 1 - value.adjusted(), 4))
-    return rounded(value, places, load.ties)
+    @property
+    def billed_in_air(self) -> Decimal | None:
+        """Where there is a scale weight, the trade bills that before the gauge's."""
+        return self.weighed.weight if self.weighed else self.in_air
 
 
 @exact
 def work_out(load: Load) -> Quantities:
     problems = Problems()
     correction = correction_for(load, problems)
-    on_scale = load.on_scale
     with problems:
-        if on_scale and load.volume is None and load.gauge is None and not has_opening(load):
+        if not correction.corrects:
+            found = _by_weight_alone(correction)
+        elif load.on_scale and load.volume is None and load.gauge is None and not has_opening(load):
             found = _by_scale(correction)
         else:
             found = _by_gauge(correction)
@@ -59,11 +67,32 @@ def work_out(load: Load) -> Quantities:
         found.in_air = found.weight_volume * correction.in_air
     if found.closing is None and found.weighed:
         found.in_air = found.weighed.weight
-    elif on_scale:
+    elif load.on_scale and found.closing:
         _against_scale(found)
-    if load.capacity is not None or load.load_limit is not None or load.car_type:
+    limited = load.capacity is not None or load.load_limit is not None or load.car_type
+    if limited and correction.corrects:
         _against_limits(found)
+    if load.load_limit and load.on_scale and (found.comparison or not correction.corrects):
+        _scale_against_limit(found, load.load_limit)
+    if load.shipper_volume is not None or load.shipper_weight is not None:
+        found.gains = gains(load, found.net if correction.corrects else None, found.billed_in_air)
+        correction.notices += [gain.notice() for gain in found.gains]
+    if load.billed:
+        check_billable(load, correction.corrects, found.in_air, found.in_vacuo)
     return found
+
+
+def _by_weight_alone(correction: Correction) -> Quantities:
+    nothing, weight = Decimal(0), scale_weight(correction.load)
+    return Quantities(
+        correction=correction,
+        temperature=nothing,
+        vcf=nothing,
+        observed=nothing,
+        net=nothing,
+        weight_volume=nothing,
+        in_air=weight,
+    )
 
 
 def _by_scale(correction: Correction) -> Quantities:
@@ -135,7 +164,9 @@ def _against_scale(found: Quantities) -> None:
     correction = found.correction
     found.weighed = weigh(correction, found.temperature)
     assert found.in_air is not None  # `weigh` refuses a load without a density.
-    found.comparison = result = compare(found.in_air, found.weighed, correction.load.tolerance)
+    found.comparison = result = compare(
+        found.in_air, found.weighed.weight, correction.load.tolerance
+    )
     if not result.within:
         text = (
             f"Gauge and scale differ by {amount(result.difference, correction.system.weight, 0)} "
@@ -152,12 +183,13 @@ def _against_limits(found: Quantities) -> None:
     if found.closing:
         field = "gauge" if found.closing.lookup else "volume"
     correction.notices[:0] = overload_notices(correction, found.limits, found.observed, field)
-    limit, unit = correction.load.load_limit, correction.system.weight
-    if limit and found.comparison and found.weighed and found.weighed.weight > limit:
+
+
+def _scale_against_limit(found: Quantities, limit: Decimal) -> None:
+    c = found.correction
+    if (weight := found.billed_in_air) and weight > limit:
         text = (
-            f"OVER THE LIMIT: the scale's {amount(found.weighed.weight, unit, 0)} is above the "
-            f"load limit of {amount(limit, unit, 0)}."
+            f"OVER THE LIMIT: the scale's {amount(weight, c.system.weight, 0)} is above the "
+            f"load limit of {amount(limit, c.system.weight, 0)}."
         )
-        correction.notices.insert(
-            0, Notice(text, warning=True, field=_scale_field(correction.load))
-        )
+        c.notices.insert(0, Notice(text, warning=True, field=_scale_field(c.load)))

@@ -3,10 +3,11 @@
 from gaugebook.loads.aromatics import AromaticCorrection
 from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.correction import Correction
+from gaugebook.loads.emulsion import EmulsionWeighing
 
 Standard = type[Correction]
 
-STANDARDS: tuple[Standard, ...] = (AromaticCorrection, AsphaltCorrection)
+STANDARDS: tuple[Standard, ...] = (AromaticCorrection, AsphaltCorrection, EmulsionWeighing)
 
 _BY_PRODUCT = {product: standard for standard in STANDARDS for product in standard.products}
 

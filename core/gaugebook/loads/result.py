@@ -6,8 +6,10 @@ from typing import Any
 from msgspec.structs import replace
 
 from gaugebook.loads.load import Load
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.quantities import Quantities, work_out
-from gaugebook.loads.working import explain
+from gaugebook.loads.wording import billed, explain
+from gaugebook.values.errors import refuse
 from gaugebook.values.numbers import CONTEXT, places_of, plain
 from gaugebook.values.statement import Notice, Statement
 
@@ -37,16 +39,22 @@ class VolumeResult:
         self._statement: Statement | None = None
 
     @property
+    def _corrected(self) -> Quantities:
+        if not (c := self.quantities.correction).corrects:
+            raise refuse("product", f"{c.name} is ticketed by weight, and has no corrected volume.")
+        return self.quantities
+
+    @property
     def vcf(self) -> Decimal:
-        return self.quantities.vcf
+        return self._corrected.vcf
 
     @property
     def observed_volume(self) -> Decimal:
-        return self.quantities.observed
+        return self._corrected.observed
 
     @property
     def net_volume(self) -> Decimal:
-        return self.quantities.net
+        return self._corrected.net
 
     @property
     def weight_in_vacuo(self) -> Decimal | None:
@@ -98,6 +106,23 @@ class VolumeResult:
             "weight_in_air": q.in_air,
             "notices": [notice.text for notice in self.notices],
         }
+        if not q.correction.corrects:
+            figures |= dict.fromkeys(("base", "vcf", "net_volume"))
+            figures |= {"temperature": self.load.temperature, "observed_volume": self.load.volume}
+        lead, gained = billed(q), {gain.field: gain.comparison for gain in q.gains}
+        figures |= {
+            "grade": self.load.grade or None,
+            "vessel": vessel_of(self.load),
+            "movement": q.movement,
+            "billed_quantity": lead.value,
+            "billed_unit": lead.unit,
+        }
+        for kind in ("volume", "weight"):
+            figures[f"gain_{kind}"] = None
+            if gain := gained.get(f"shipper_{kind}"):
+                figures |= {f"gain_{kind}": gain.difference, f"gain_{kind}_percent": gain.percent}
+        if gained:
+            figures["gain_within_tolerance"] = all(gain.within for gain in gained.values())
         if self.column:
             figures["column"] = self.column
         if q.limits:

@@ -15,8 +15,6 @@ DEFAULT_TOLERANCE = Decimal("0.5")
 class Weighed(Struct, frozen=True):
     """`weight` is gross less tare, in air. `observed` is the volume at `temperature`."""
 
-    gross: Decimal | None
-    tare: Decimal | None
     weight: Decimal
     weight_volume: Decimal
     temperature: Decimal
@@ -25,7 +23,7 @@ class Weighed(Struct, frozen=True):
 
 
 class Comparison(Struct, frozen=True):
-    """Gauge less scale, as weight in air and as a share of the scale's weight."""
+    """One figure less another, and that as a share of the other."""
 
     difference: Decimal
     percent: Decimal
@@ -70,10 +68,10 @@ def weigh(correction: Correction, t: Decimal) -> Weighed:
     if correction.weight_base != correction.base:
         net = observed * correction.factor(t)
     net = correction.round_volume(net, load.ties)
-    return Weighed(load.gross, load.tare, weight, weight_volume, t, observed, net)
+    return Weighed(weight, weight_volume, t, observed, net)
 
 
-def compare(gauged: Decimal, weighed: Weighed, tolerance: Decimal | None) -> Comparison:
+def compare(ours: Decimal, reference: Decimal, tolerance: Decimal | None) -> Comparison:
     limit = DEFAULT_TOLERANCE if tolerance is None else FIELDS["tolerance"].need(tolerance, "%")
-    difference = gauged - weighed.weight
-    return Comparison(difference, difference / weighed.weight * 100, limit)
+    difference = ours - reference
+    return Comparison(difference, difference / reference * 100, limit)

@@ -1,4 +1,4 @@
-"""The readings and working of a volume ticket, line by line."""
+"""The working of a volume ticket, line by line."""
 
 from decimal import Decimal
 
@@ -6,13 +6,16 @@ from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import SHELL_EXPANSION, Gauging, liquid_in, nozzle_of
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.quantities import Quantities, reported
+from gaugebook.loads.movement import vessel_of
+from gaugebook.loads.quantities import Quantities
 from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact, plain, show
-from gaugebook.values.statement import Statement, Step, step
+from gaugebook.values.numbers import show
+from gaugebook.values.statement import Step, step
 from gaugebook.values.units import convert
 
-_OTHER_WEIGHTS = {"us": ("short ton", "kg", "t"), "si": ("t", "lb", "short ton")}
+
+def table_name(load: Load) -> str:
+    return f"{vessel_of(load).capitalize()}'s table"
 
 
 def _named(prefix: str, label: str) -> str:
@@ -40,11 +43,13 @@ def mean_steps(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> li
     return [step(_named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
 
 
-def _readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
+def gauging_readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     if g.lookup and (table := c.load.table):
         where = f"{table.gauge} from the manway lip" if c.load.from_manway else table.gauge
         label = _named(prefix, where)
         first = step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
+        if as_read := getattr(c.load, key + "gauge_as_read"):
+            first = Step(label, as_read)
     else:
         first = step(_named(prefix, "observed volume"), g.start, 4, c.system.volume)
     if g.borrowed:
@@ -66,7 +71,7 @@ def table_steps(
         (x0, v0), (x1, v1) = ((show(x), show(v)) for x, v in lookup.rows)
         formula = f"{v0} + ({v1} − {v0}) × ({show(reading)} − {x0}) / ({x1} − {x0})"
     label = _named(prefix, "table volume" if table.holds == "liquid" else "empty space")
-    steps.append(step(label, lookup.volume, 4, table.volume_unit, "Car's table", formula))
+    steps.append(step(label, lookup.volume, 4, table.volume_unit, table_name(c.load), formula))
     if table.holds == "empty" or table.volume_unit != c.system.volume:
         formula = amount(lookup.volume, table.volume_unit, 4)
         if table.holds == "empty" and c.load.capacity:
@@ -79,6 +84,9 @@ def table_steps(
 def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     load, unit, steps = c.load, c.system.volume, []
     if g.lookup and load.table:
+        if as_read := getattr(load, key + "gauge_as_read"):
+            label, reading = _named(prefix, load.table.gauge), getattr(load, key + "gauge")
+            steps.append(step(label, reading, 6, load.table.length_unit, "", as_read))
         steps += table_steps(c, load.table, getattr(load, key + "gauge"), g.lookup, prefix)
     if g.borrowed:
         return [
@@ -108,7 +116,7 @@ def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step
     return steps
 
 
-def _transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[Step]:
+def transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[Step]:
     c = q.correction
     more, less = (closing, opening) if q.direction == "load" else (opening, closing)
     pairs = {c.base: (more.net, less.net), c.weight_base: (more.weight_volume, less.weight_volume)}
@@ -125,16 +133,20 @@ def _transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[S
     ]
 
 
-def _scale_steps(q: Quantities) -> list[Step]:
+def weighing(load: Load) -> str:
+    """Where the scale weight comes from."""
+    if load.gross is None or load.tare is None:
+        return "As weighed"
+    return f"{show(load.gross, 4)} − {show(load.tare, 4)}"
+
+
+def scale_steps(q: Quantities) -> list[Step]:
     c, w = q.correction, q.weighed
     if w is None or c.in_air is None:
         return []
     volume, weight = c.system.volume, c.system.weight
-    source = "As weighed"
-    if w.gross is not None and w.tare is not None:
-        source = f"{show(w.gross, 4)} − {show(w.tare, 4)}"
     lines = [
-        ("Scale weight in air", w.weight, weight, source),
+        ("Scale weight in air", w.weight, weight, weighing(c.load)),
         (
             f"Scale volume at {c.degrees(c.weight_base)}",
             w.weight_volume,
@@ -166,7 +178,7 @@ def _scale_steps(q: Quantities) -> list[Step]:
     return [step(label, value, 4, unit, "", formula) for label, value, unit, formula in lines]
 
 
-def _weight_steps(q: Quantities) -> list[Step]:
+def weight_steps(q: Quantities) -> list[Step]:
     c = q.correction
     return [
         step(
@@ -183,69 +195,3 @@ def _weight_steps(q: Quantities) -> list[Step]:
         )
         if weight is not None and per_volume is not None
     ]
-
-
-def _figures(q: Quantities) -> list[Step]:
-    c = q.correction
-    word = {None: "Net volume", "load": "Net loaded", "discharge": "Net discharged"}[q.direction]
-    figures = (
-        (f"{word} at {c.degrees(c.base)}", q.net, c.system.volume),
-        ("Weight in vacuo", q.in_vacuo, c.system.weight),
-        ("Weight in air", q.in_air, c.system.weight),
-    )
-    return [
-        Step(label, plain(reported(value, c.load)), unit)
-        for label, value, unit in figures
-        if value is not None
-    ]
-
-
-def _equivalents(q: Quantities) -> list[Step]:
-    load, system = q.correction.load, q.correction.system
-
-    def line(label: str, value: Decimal, source: str, unit: str) -> Step:
-        fewest = 0 if unit in ("kg", "lb") else 2
-        return Step(label, plain(reported(convert(value, source, unit), load, fewest)), unit)
-
-    steps = [line("Net volume", q.net, system.volume, "bbl" if load.units == "us" else "m³")]
-    for label, weight in (("In vacuo", q.in_vacuo), ("In air", q.in_air)):
-        if weight is not None:
-            steps += [line(label, weight, system.weight, u) for u in _OTHER_WEIGHTS[load.units]]
-    return steps
-
-
-@exact
-def explain(q: Quantities) -> Statement:
-    c, load = q.correction, q.correction.load
-    readings: list[Step] = []
-    working: list[Step] = []
-    if q.closing:
-        sides = [(q.closing, "", "Closing " if q.opening else "")]
-        if q.opening:
-            sides.insert(0, (q.opening, "opening_", "Opening "))
-        for side in sides:
-            readings += _readings(c, *side)
-            working += gauging_steps(c, *side)
-        if q.opening:
-            working += _transfer_steps(q, q.opening, q.closing)
-        working += c.density_steps() + _weight_steps(q) + _scale_steps(q)
-    else:
-        readings += temperature_readings(c, q.temperature)
-        working += mean_steps(c, q.temperature) + c.factor_steps(q.temperature, "")
-        working += c.density_steps() + _scale_steps(q) + _weight_steps(q)
-    readings += c.density_readings()
-    for name in ("gross", "tare", "net_weight"):
-        if (weight := getattr(load, name)) is not None:
-            readings.append(step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))
-    working += [limit.step(c.system.volume) for limit in q.limits]
-    ties = "to even (ASTM E29)" if load.ties == "even" else "up"
-    return Statement(
-        title=c.title,
-        subject=c.name,
-        readings=tuple(readings),
-        figures=tuple(_figures(q)),
-        equivalents=tuple(_equivalents(q)),
-        working=tuple(working),
-        method=(*c.method(), ("Rounding", f"Ties {ties}")),
-        notices=tuple(notice for notice in c.notices if notice.printed),
-    )

@@ -1,17 +1,28 @@
 """Who, what and when: the words on a ticket or report that no figure depends on."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 
 from msgspec import Struct
 
-from gaugebook.values.dates import AmbiguousDate, DateError, now, parse_date
+from gaugebook.values.dates import (
+    AmbiguousDate,
+    DateError,
+    DayOrder,
+    date_readings,
+    now,
+    parse_date,
+)
 from gaugebook.values.errors import InputError, Problems, quoted, refuse
 from gaugebook.values.fields import Field, by_name
 
 
 class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """Dates are ISO 8601 text. On a lab report, `operator` is the analyst."""
+    """Dates are ISO 8601 text. On a lab report, `operator` is the analyst.
+
+    `statement` is the saved grade's. `string` is shared by the cars of one string.
+    """
 
     date: str = ""
     seller: str = ""
@@ -20,7 +31,12 @@ class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
     car: str = ""
     reference: str = ""
     seals: str = ""
-    grade: str = ""
+    gauged_at: str = ""
+    opening_gauged_at: str = ""
+    statement: str = ""
+    string: str = ""
+    address: str = ""
+    sampler: str = ""
     sample: str = ""
     condition: str = ""
     sampled: str = ""
@@ -44,7 +60,10 @@ FIELDS = by_name(
     _text("car", "Car or tank", 60),
     _text("reference", "Order or bill of lading"),
     _text("seals", "Seals"),
-    _text("grade", "Grade", 60),
+    Field("gauged_at", "Closing time", "time"),
+    Field("opening_gauged_at", "Opening time", "time"),
+    Field("address", "Customer's address", "lines", high=300),
+    _text("sampler", "Sampled by", 100),
     _text("sample", "Sample"),
     _text("condition", "Condition on receipt"),
     Field("sampled", "Date sampled", "date"),
@@ -57,31 +76,59 @@ FIELDS = by_name(
 )
 ON_TICKETS = ("seller", "customer", "carrier", "car", "reference", "seals", "date")
 ON_REPORTS = ("customer", "sample", "condition", "reference", "sampled", "received", "tested")
+_TIME = re.compile(r"(?:(.+?)[T ,]+)?(\d{1,2}):(\d\d)(?::\d\d)? *(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _IN_ORDER = ("sampled", "received", "tested")
 
 
-def read_date(field: Field, text: str) -> str:
+def read_date(field: Field, text: str, order: DayOrder | None = None) -> str:
+    """`order` settles a date that could be read two ways, and no other."""
     try:
-        return parse_date(text).isoformat()
+        return parse_date(text, order if len(date_readings(text)) > 1 else None).isoformat()
     except DateError as error:
         advice = ": write it year first" if isinstance(error, AmbiguousDate) else ""
         raise refuse(field.name, f"{field.label} {quoted(text)} {error}{advice}.") from error
 
 
+def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
+    """A date and time of day. A time alone is today's.
+
+    >>> read_time(FIELDS["gauged_at"], "12 Nov 2026 2:05 pm")
+    '2026-11-12 14:05'
+    """
+    match = _TIME.fullmatch(text.strip())
+    hour, minute = (int(match[2]), int(match[3])) if match else (99, 99)
+    if match and match[4] and 1 <= hour <= 12:
+        hour = hour % 12 + (12 if match[4].lower() == "p" else 0)
+    if not match or hour > 23 or minute > 59:
+        raise refuse(
+            field.name, f"{field.label} {quoted(text)} is not a time like 2026-11-12 07:05."
+        )
+    day = read_date(field, match[1], order) if match[1] else now()[:10]
+    return f"{day} {hour:02d}:{minute:02d}"
+
+
 @lru_cache(maxsize=4096)
-def _read(name: str, text: str) -> str:
+def _read(name: str, text: str, order: DayOrder | None) -> str:
     field = FIELDS[name]
-    return read_date(field, text) if field.kind == "date" else field.clean(text)
+    return read_date(field, text, order) if field.kind == "date" else field.clean(text)
 
 
-def read_details(texts: Mapping[str, str], problems: Problems) -> Details:
+def read_details(
+    texts: Mapping[str, str], problems: Problems, order: DayOrder | None = None
+) -> Details:
     values = {}
     for name, text in texts.items():
         if name in FIELDS and text.strip():
             try:
-                values[name] = _read(name, text)
+                timed = FIELDS[name].kind == "time"
+                values[name] = (
+                    read_time(FIELDS[name], text, order) if timed else _read(name, text, order)
+                )
             except InputError as error:
                 problems.add(error)
+    if (opened := values.get("opening_gauged_at", "")) > values.get("gauged_at", opened):
+        text = f"Closing time {values['gauged_at']} is before the opening time, {opened}."
+        problems.add(refuse("gauged_at", text))
     before = ""
     for name in _IN_ORDER:
         if name in values:

@@ -5,10 +5,11 @@ from functools import lru_cache
 
 import msgspec
 
-from gaugebook.loads.quantities import reported
+from gaugebook.loads.billing import reported
 from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
+from gaugebook.records.lab_summary import lab_readings, lab_summary
 from gaugebook.records.record import Kind, Letterhead, Record, Result, Summary
 from gaugebook.records.version import __version__
 from gaugebook.values.dates import now
@@ -35,18 +36,7 @@ def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
 
 def summarize(result: Result) -> Summary:
     if not isinstance(result, VolumeResult):
-        found, first = result.findings, result.statement.figures[0]
-        control = result.sheet.control
-        return Summary(
-            product=found.liquid.key,
-            product_name=found.liquid.name,
-            quantity=first.value,
-            unit=first.unit,
-            base=f"{found.references[0]} °C",
-            control=control.material if control else "",
-            charted=plain(found.charted),
-            suspect=" ".join(found.doubts),
-        )
+        return lab_summary(result)
     q, load = result.quantities, result.load
     system = q.correction.system
     return Summary(
@@ -81,12 +71,13 @@ def fingerprint(result: Result, details: Details) -> str:
     """
     numbers: list[Decimal]
     if not isinstance(result, VolumeResult):
-        words = [details.sample, result.findings.liquid.key]
-        numbers = [value for each in result.findings.determinations for value in each.filling]
+        words, numbers = lab_readings(result, details)
     else:
         q = result.quantities
         words = [details.car or details.reference, result.load.product]
         numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
+        if not q.correction.corrects and q.in_air:
+            numbers = [q.in_air]
     parts = ["".join(word.casefold().split()) for word in words]
     parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
     return sha256("|".join(parts).encode())[:20]

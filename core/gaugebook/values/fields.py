@@ -15,7 +15,7 @@ _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
 class Field(NamedTuple):
-    """`kind` is a dimension from `units`, or choice, flag, text, lines or date."""
+    """`kind` is a dimension from `units`, or choice, flag, text, lines, date or time."""
 
     name: str
     label: str
@@ -28,7 +28,7 @@ class Field(NamedTuple):
 
     @property
     def numeric(self) -> bool:
-        return self.kind not in ("choice", "flag", "text", "lines", "date")
+        return self.kind not in ("choice", "flag", "text", "lines", "date", "time")
 
     def refuse(self, value: Decimal, unit: str, reason: str) -> InputError:
         return refuse(self.name, f"{self.label} {amount(value, unit)} {reason}.")

@@ -53,6 +53,8 @@ class Plot(Struct, frozen=True, omit_defaults=True):
 
 
 class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """A ticket's page leads with `billed`, and lays its readings out as `measurement`."""
+
     title: str
     subject: str = ""
     readings: tuple[Step, ...] = ()
@@ -63,6 +65,8 @@ class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     notices: tuple[Notice, ...] = ()
     tables: tuple[Table, ...] = ()
     plots: tuple[Plot, ...] = ()
+    billed: Step | None = None
+    measurement: tuple[Table, ...] = ()
 
 
 def step(
@@ -100,6 +104,8 @@ def displayed(statement: Statement, mark: Mark) -> Statement:
         method=tuple((label, text(words)) for label, words in statement.method),
         notices=tuple(Notice(text(n.text), n.warning) for n in statement.notices),
         tables=tuple(map(table, statement.tables)),
+        billed=statement.billed and steps((statement.billed,))[0],
+        measurement=tuple(map(table, statement.measurement)),
     )
 
 

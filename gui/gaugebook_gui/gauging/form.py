@@ -31,7 +31,9 @@ class Actions(NamedTuple):
 
 
 def product_choices(standards: Sequence[Standard], own: Sequence[Product]) -> dict[str, str]:
-    listed = {key: name for standard in standards for key, name in standard.products.items()}
+    listed = {
+        key: name for each in standards if each.corrects for key, name in each.products.items()
+    }
     return {"": "(pick a product)", **listed, **{p.name: f"{p.name} (your own)" for p in own}}
 
 
@@ -41,7 +43,7 @@ class VolumeForm(Form):
     def __init__(self, standards: Sequence[Standard], actions: Actions) -> None:
         super().__init__()
         self._standards, self._foreign = standards, foreign_fields(*standards)
-        products = [key for standard in standards for key in standard.products]
+        products = [key for each in standards if each.corrects for key in each.products]
         self.only_product = {"product": products[0]} if len(products) == 1 else {}
         self.three = button(
             "&3 levels", self._toggle_three, "side", "Top, middle and bottom: Alt+3"
