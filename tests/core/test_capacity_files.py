@@ -14,7 +14,7 @@ QUARTERS = ["", " 1/4", " 1/2", " 3/4"]
 
 
 def read(rows, delimiter=",", **answers):
-    return read_table([parse_text(as_csv(rows, delimiter), "table")], "us", **answers)
+    return read_table([parse_text(as_csv(rows, delimiter), "table")], "us", answers)
 
 
 def inches(i):
@@ -42,7 +42,7 @@ def test_the_sample_has_nothing_to_flag():
     ids=["fractions", "feet and inches", "feet column", "pairs", "grid", "title and reversed"],
 )
 def test_layouts(rows):
-    assert read(rows, mark=".").table.rows == CLEAN
+    assert read(rows, decimal_mark="point").table.rows == CLEAN
 
 
 @pytest.mark.parametrize("kind", WRITERS)
@@ -61,10 +61,13 @@ def test_millimetres_and_decimal_commas():
 
 def test_what_the_headers_do_not_settle_is_asked():
     assert "table_gauge" in refusal(read, ROWS)
-    assert read(ROWS, gauge="outage").table.holds == "liquid"
-    assert "table_holds" in refusal(read, ROWS, gauge="innage")
-    assert read(ROWS, gauge="innage", holds="empty").table.holds == "empty"
-    assert "cannot be liquid" in refusal(read, ROWS, gauge="innage", holds="liquid")["table_holds"]
+    assert read(ROWS, table_gauge="outage").table.holds == "liquid"
+    assert "table_holds" in refusal(read, ROWS, table_gauge="innage")
+    assert read(ROWS, table_gauge="innage", table_holds="empty").table.holds == "empty"
+    assert (
+        "cannot be liquid"
+        in refusal(read, ROWS, table_gauge="innage", table_holds="liquid")["table_holds"]
+    )
 
 
 def with_volume(line, volume):

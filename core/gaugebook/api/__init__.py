@@ -90,16 +90,41 @@ def pycnometer(
 
 
 def read_capacity_table(
-    path: str | os.PathLike[str], *, gauge: str = "", holds: str = "", units: str = "us"
+    path: str | os.PathLike[str],
+    *,
+    gauge: str = "",
+    holds: str = "",
+    units: str = "us",
+    sheet: str = "",
+    readings: str = "",
+    volumes: str = "",
+    rows: str = "",
+    length_unit: str = "",
+    volume_unit: str = "",
+    hidden_rows: str = "",
+    decimal_mark: str = "",
 ) -> CapacityTable:
-    """Read a capacity table from CSV or a workbook.
+    """Read a capacity table from CSV or a workbook. It keeps the file's own units.
 
-    `gauge` ("outage" or "innage") and `holds` ("liquid" or "empty") are needed only where the
-    headers do not settle them. `units` applies where the headers name none.
+    `units` applies where the file hints at none. The other keywords answer what the file leaves
+    open, as the flags do: `gauge` is --table-gauge, and `sheet` is --sheet.
     """
-    from gaugebook.files.capacity import read_table_file
+    from gaugebook.files.capacity import read_table
+    from gaugebook.files.sheets import read_sheets
 
-    return read_table_file(Path(path), units, gauge=gauge, holds=holds).table
+    answers = {
+        "table_gauge": gauge,
+        "table_holds": holds,
+        "table_readings": readings,
+        "table_volumes": volumes,
+        "table_rows": rows,
+        "table_length_unit": length_unit,
+        "table_volume_unit": volume_unit,
+        "sheet": sheet,
+        "hidden_rows": hidden_rows,
+        "decimal_mark": decimal_mark,
+    }
+    return read_table(read_sheets(Path(path)), units, answers).table
 
 
 def fit_product(name: str, points: Iterable[tuple[Value, Value]], degree: int = 2) -> Product:

@@ -8,14 +8,11 @@ from collections.abc import Sequence
 
 from gaugebook.values.errors import GaugebookError, InputError
 
-# The flag that answers each question which a file can leave open.
+# The flag that answers each question which one row of a batch can leave open.
 _FLAGS = {
     "mark": "--decimal-mark point|comma",
-    "decimal_mark": "--decimal-mark point|comma",
     "day_order": "--day-order dmy|mdy",
     "units": "--units us|si",
-    "table_gauge": "--table-gauge outage|innage",
-    "table_holds": "--table-holds liquid|empty",
 }
 
 

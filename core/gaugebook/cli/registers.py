@@ -6,16 +6,19 @@ from typing import Any
 
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.cli.tables import mark_flag, table_flags, table_from
+from gaugebook.cli.tables import answer_flags, reported, table_flags, table_from
 from gaugebook.documents.text import as_text, columns
+from gaugebook.files.answers import FOR_POINTS
 from gaugebook.files.points import read_points
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import CARS, PRODUCTS, own_products
 from gaugebook.loads import fitting
+from gaugebook.loads.capacity import nozzle_unit
 from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.loads.load import FIELDS
 from gaugebook.standards import d1555
 from gaugebook.values.fields import Field
+from gaugebook.values.retyping import with_unit
 from gaugebook.values.units import SYSTEMS
 
 _CAR = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
@@ -38,8 +41,8 @@ def declare(commands: Any) -> None:
     p.add_argument("name", metavar="NAME")
     p.add_argument("file", type=Path, metavar="FILE")
     p.value("degree", "Of the polynomial; 2 unless given", type=int, default=2)
-    p.value("units", "Of temperatures that name none", choices=("us", "si"), default="us")
-    mark_flag(p)
+    p.value("units", "Of temperatures that name none", choices=("us", "si"))
+    answer_flags(p, FOR_POINTS)
     p = command(group, "blend", blend, "Blend listed products, and save the blend")
     p.add_argument("name", metavar="NAME")
     p.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
@@ -55,8 +58,12 @@ def list_cars(args: Namespace) -> int:
 
 def add_car(args: Namespace) -> int:
     session = Session(args)
-    table = table_from(session, FIELDS["units"].choose(args.units or "us"))
-    car = read_car(args.mark, session.texts(("units", *CAR_FIELDS)), ".", table)
+    table = table_from(session, units := FIELDS["units"].choose(args.units or "us"))
+    texts = session.texts(("units", *CAR_FIELDS))
+    if nozzle := texts.get("nozzle_height"):
+        unit = nozzle_unit(units, table)
+        texts["nozzle_height"] = with_unit(FIELDS["nozzle_height"], nozzle, ".", unit)
+    car = read_car(args.mark, texts, ".", table)
     with session.ledger(writing=True) as ledger:
         CARS.put(ledger, car.mark, car)
     print(f"{car.mark}: {describe_car(car)}")
@@ -79,9 +86,11 @@ def _save(session: Session, made: fitting.Fit, unit: str) -> int:
 
 
 def fit(args: Namespace) -> int:
-    session, unit = Session(args), SYSTEMS[args.units].temperature
-    points = read_points(read_sheets(args.file), unit, session.file_mark)
-    return _save(session, fitting.fit_points(args.name, points, args.degree), unit)
+    session, unit = Session(args), SYSTEMS[args.units or "us"].temperature
+    sheets, answers, stated = read_sheets(args.file), session.texts(FOR_POINTS), bool(args.units)
+    with reported(session) as report:
+        read = read_points(sheets, unit, answers, stated=stated, name=args.name, report=report)
+    return _save(session, fitting.fit_points(args.name, read.points, args.degree), read.unit)
 
 
 def blend(args: Namespace) -> int:

@@ -1,17 +1,30 @@
-"""The flags that bring a capacity table, and its reading."""
+"""The flags that bring a capacity table or answer a file's questions, and the table's reading."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from gaugebook.cli.output import warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
+from gaugebook.files.answers import FOR_TABLES, flag_shape
+from gaugebook.files.report import Report
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.shorthands import SHORTHANDS
+from gaugebook.values.fields import Field
 
 
 def table_flags(p: Parser) -> None:
     p.file("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
-    p.value("table_gauge", "If the headers do not say", choices=("outage", "innage"))
-    p.value("table_holds", "If the headers do not say", choices=("liquid", "empty"))
+    answer_flags(p, FOR_TABLES)
+
+
+def answer_flags(p: Parser, questions: Mapping[str, Field]) -> None:
+    for name, field in questions.items():
+        if name != "decimal_mark":
+            p.value(name, f"{field.label}. {field.help}", metavar=flag_shape(field))
     mark_flag(p)
+    p.switch("show_reading", "Say on standard error what became of each column and row")
 
 
 def mark_flag(p: Parser) -> None:
@@ -23,16 +36,29 @@ def mark_flag(p: Parser) -> None:
     )
 
 
+@contextmanager
+def reported(session: Session) -> Iterator[Report]:
+    """A report to fill. Its notes are printed, or with --show-reading the whole of it."""
+    report = Report()
+    try:
+        yield report
+    finally:
+        if session.args.show_reading:
+            print(*report.lines(), sep="\n", file=sys.stderr)
+    if not session.args.show_reading:
+        for text in report.notes:
+            warn(text)
+
+
 def table_from(session: Session, units: str) -> CapacityTable | None:
     args = session.args
     if not getattr(args, "table", None):
         return None
-    from gaugebook.files.capacity import read_table_file
+    from gaugebook.files.capacity import read_table
+    from gaugebook.files.sheets import read_sheets
 
     hint = next((name[-6:] for name in session.texts(SHORTHANDS) if name.endswith("age")), "")
-    table, warnings = read_table_file(
-        args.table, units, args.table_gauge or "", args.table_holds or "", session.file_mark, hint
-    )
-    for text in warnings:
-        warn(text)
-    return table
+    car = next(iter(session.texts(("mark", "car")).values()), "")
+    sheets, answers = read_sheets(args.table), session.texts(FOR_TABLES)
+    with reported(session) as report:
+        return read_table(sheets, units, answers, hint=hint, car=car, report=report).table

@@ -1,95 +1,215 @@
-"""Measured densities for a product fit, from a sheet."""
+"""Measured densities for a product fit, from a sheet. What the file leaves open is asked."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
-from gaugebook.files.cells import Cell, Fault, Sheet, decide_mark, text_of
-from gaugebook.files.headers import Column, read_header
+from gaugebook.files.answers import FOR_POINTS, Asking
+from gaugebook.files.blocks import Block, find_blocks, is_figure, joined, lines_of
+from gaugebook.files.cells import Sheet
+from gaugebook.files.headings import heading
+from gaugebook.files.point_cells import Column, ColumnReader
+from gaugebook.files.point_columns import ask_which, candidates, choose_columns, unused, upright
+from gaugebook.files.point_units import density_mark, unit_by_size
+from gaugebook.files.report import ColumnRead, Report, Unsettled, rows_named
 from gaugebook.files.sheets import parse_text
-from gaugebook.standards import d1555
-from gaugebook.values.errors import FileError, InputError, quoted, refuse
-from gaugebook.values.fields import Field
+from gaugebook.loads.fitting import MOST_POINTS, other_scale
+from gaugebook.values.errors import FileError, refuse
 from gaugebook.values.numbers import CONTEXT, Mark, exact, plain
-from gaugebook.values.parsing import NumberError, parse_number
 from gaugebook.values.units import convert
 
-_TEMPERATURE = Field("points", "temperature", "temperature")
-_DENSITY = Field("points", "density", "density", positive=True)
+__all__ = ["density_mark", "points_text", "read_points", "read_typed_points", "unit_by_size"]
+
+Points = list[tuple[Decimal, Decimal]]
+# How far apart two columns may be, in °F and in g/cm³, and still be one measurement.
+_SAME = {"temperature": Decimal("0.6"), "density": Decimal("0.00012")}
+_ANOTHER_LIQUID = Decimal("0.003")
+_SAMPLED_ROWS = 300
 
 
-def unit_by_size(density: Decimal) -> str:
-    """The ranges of g/cm³ and kg/m³ do not overlap."""
-    return "kg/m³" if density > 100 else "g/cm³"
+class ReadPoints(NamedTuple):
+    """Pairs of °F and g/cm³ in vacuo. `unit` is °F or °C, as the file's temperatures were."""
 
-
-def density_mark(text: str, unit: str) -> Mark:
-    """1.028 and 1,028 are one density, in g/cm³ or in kg/m³, so no decimal mark is needed."""
-    return "," if ("," in text) != (unit == "kg/m³" or "kg/m" in text.lower()) else "."
-
-
-def _is_number(cell: Cell) -> bool:
-    try:
-        parse_number(text_of(cell))
-    except NumberError:
-        return False
-    return True
-
-
-def _layout(sheet: Sheet) -> tuple[int, dict[str, tuple[int, Column]]] | None:
-    """The first row of data, and the two columns. Without a header, temperature comes first."""
-    for y, row in enumerate(sheet.rows[:50]):
-        found = [(x, c) for x, cell in enumerate(row) if (c := read_header(text_of(cell)))]
-        columns = {c.field: (x, c) for x, c in found if c.field in ("temperature", "density")}
-        if len(columns) == 2:
-            return y + 1, columns
-        filled = [x for x, cell in enumerate(row) if text_of(cell)]
-        if len(filled) == 2 and all(_is_number(row[x]) for x in filled):
-            names = zip(("temperature", "density"), filled, strict=True)
-            return y, {name: (x, Column(name)) for name, x in names}
-    return None
+    points: Points
+    unit: str
+    notes: list[str]
 
 
 @exact
 def read_points(
-    sheets: list[Sheet], unit: str, mark: Mark | None = None
-) -> list[tuple[Decimal, Decimal]]:
-    """Pairs of °F and g/cm³ in vacuo. `unit` is for temperatures that name none."""
-    sheet, layout = next(((s, found) for s in sheets if (found := _layout(s))), (None, None))
-    if sheet is None or layout is None:
+    sheets: list[Sheet],
+    unit: str,
+    answers: Mapping[str, str] | None = None,
+    *,
+    stated: bool = False,
+    name: str = "",
+    report: Report | None = None,
+) -> ReadPoints:
+    """`unit` is for temperatures that name none. Unless the user `stated` it, it is judged.
+
+    `answers` are by the names in `answers.FOR_POINTS`. `name` picks among sheets.
+    """
+    asking = Asking(answers or {}, report := report or Report())
+    sheet = asking.sheet(sheets, "density points", _holds_points, name)
+    sheet = upright(sheet, lines_of(sheet)) if sheet else Sheet("", [])
+    report.notes += [note for note in sheet.notes if note not in report.notes]
+    found = find_blocks(sheet, lines_of(sheet))
+    if not found.blocks:
         raise FileError("No columns of temperature and density were found.")
-    start, columns = layout
-    (tx, t_column), (dx, d_column) = columns["temperature"], columns["density"]
-    rows = [[*row, *[""] * (max(tx, dx) + 1)] for row in sheet.rows[start:]]
-    mark = mark or decide_mark(row[x] for row in rows for x in (tx, dx))
-    points = []
-    for number, row in enumerate(rows, start + 1):
-        t_text, d_text = text_of(row[tx]), text_of(row[dx])
-        if not (t_text or d_text) or text_of(row[0]).lower().startswith(("total", "#")):
-            continue
-        try:
-            if fault := next((c for c in (row[tx], row[dx]) if isinstance(c, Fault)), None):
-                raise refuse("points", f"a cell {fault.why}.")
-            t, t_unit = _TEMPERATURE.parse(t_text, mark if isinstance(row[tx], str) else ".")
-            d_mark = density_mark(d_text, d_column.unit) if isinstance(row[dx], str) else "."
-            d, d_unit = _DENSITY.parse(d_text, d_mark)
-            d_unit = d_unit or d_column.unit or unit_by_size(d)
-            if d_unit == "API":
-                raise refuse("points", f"density {quoted(d_text)} must not be an API gravity.")
-            grams = d1555.grams_per_cm3(_DENSITY.need(d), d_unit)  # type: ignore[arg-type]
-        except InputError as error:
-            raise refuse("points", f"Row {number}: {error}") from error
-        points.append((convert(t, t_unit or t_column.unit or unit, "°F"), grams))
-    return points
+    if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MOST_POINTS:
+        raise refuse("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
+    main = max(found.blocks, key=lambda block: (_has_both(block), len(block.rows)))
+    prose = [heading(joined(row), is_title=True) for _, row in found.prose[:_SAMPLED_ROWS]]
+    reader = ColumnReader(prose, unit, asking)
+    read: list[tuple[int, Decimal, Decimal]] = []
+    for block in found.blocks:
+        report.rows.setdefault("a header", []).extend(block.header)
+        if block.titles == main.titles or (_has_both(block) and any(block.titles)):
+            read += _read_block(_seen(block, sheet, asking), sheet, reader)
+        else:
+            found.between += block.rows
+    for number, _ in found.prose:
+        report.row(number, "a title" if number < found.blocks[0].rows[0][0] else "not a point")
+    report.rows["points"] = [number for number, _, _ in read]
+    for why in ("hidden", "not a point", "a point with no density"):
+        if numbers := report.rows.get(why):
+            report.notes.append(f"{rows_named(numbers)}: {why}, so passed over.")
+    points = [(t, d) for _, t, d in read]
+    _check_one_liquid(read, asking)
+    if reader.assumed and not stated:
+        _judge_scale(points, unit, asking)
+    report.check()
+    return ReadPoints(points, "°F" if reader.scale == "°F" else "°C", report.notes)
 
 
-def read_typed_points(text: str, unit: str, mark: Mark) -> list[tuple[Decimal, Decimal]]:
-    """Points in a text box, where a space will do between a temperature and its density."""
+def _has_both(block: Block) -> bool:
+    return all(candidates(block).values())
+
+
+def _holds_points(sheet: Sheet) -> bool:
+    sheet = sheet._replace(rows=sheet.rows[:_SAMPLED_ROWS])
+    sheet = upright(sheet, lines_of(sheet))
+    return any(b.rows[1:] and _has_both(b) for b in find_blocks(sheet, lines_of(sheet)).blocks)
+
+
+def _seen(block: Block, sheet: Sheet, asking: Asking) -> Block:
+    """A point that the owner hid is left out, as it is from a spreadsheet's chart."""
+    chosen, rows = asking.rows("rows"), []
+    titled = [x for x, title in enumerate(block.titles) if title]
+    for number, row in block.rows:
+        if chosen and number not in chosen:
+            asking.report.row(number, "outside the chosen rows")
+        elif number - 1 in sheet.hidden_rows and asking["hidden_rows"] != "include":
+            asking.report.row(number, "hidden")
+        elif re.match(r"#|(grand |sub)?total|sum\b|mean\b|average|avg\b", joined(row).lower()):
+            asking.report.row(number, "not a point")
+        elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
+            raise FileError(f"Row {number} has more cells than the header: check its commas.")
+        else:
+            rows.append((number, row))
+    return Block(block.above, block.header, block.titles, rows)
+
+
+def _read_block(
+    block: Block, sheet: Sheet, reader: ColumnReader
+) -> list[tuple[int, Decimal, Decimal]]:
+    if not block.rows:
+        return []
+    asking, report = reader.asking, reader.asking.report
+    found = choose_columns(block, sheet, asking)
+    ts, ds = found["temperature"], found["density"]
+    columns = {x: reader.read(block, x, role) for role in found for x in found[role]}
+    report.check()
+    is_repeated = len({block.titles[x] for x in ts}) == 1 == len({block.titles[x] for x in ds})
+    if is_repeated and len(ts) == len(ds):
+        pairs = list(zip(ts, ds, strict=True))
+    elif asking["density_column"] and len(ts) in (1, len(ds)):
+        pairs = list(zip(ts * len(ds), ds, strict=False))
+    else:
+        pairs = [
+            (
+                _one(block, "temperature", ts, columns, asking),
+                _one(block, "density", ds, columns, asking),
+            )
+        ]
+    used = {x for pair in pairs for x in pair}
+    told = {column.x for column in report.columns}
+    for x, title in enumerate(block.titles):
+        if x in used and x not in told:
+            role = "temperatures" if x in ts else "densities"
+            unit = FOR_POINTS["density_unit"].choices.get(columns[x].unit, columns[x].unit)
+            report.columns.append(ColumnRead(x, title, f"{role}, {unit}", columns[x].why))
+        elif x not in told and (title or block.values(x)):
+            report.columns.append(unused(block, found, x))
+    return [point for t, d in pairs for point in _points(columns[t], columns[d], report)]
+
+
+def _one(block: Block, role: str, xs: list[int], columns: dict[int, Column], asking: Asking) -> int:
+    """Several columns need no choice if they are one measurement in several units."""
+    first = columns[xs[0]].values
+    for x in xs[1:]:
+        other = columns[x].values
+        if other.keys() - first.keys() or any(
+            abs(first[n] - other[n]) > _SAME[role] for n in other
+        ):
+            ask_which(block, role, xs, asking)
+    return xs[0]
+
+
+def _points(ts: Column, ds: Column, report: Report) -> list[tuple[int, Decimal, Decimal]]:
+    for number in sorted(ds.values.keys() - ts.values.keys()):
+        if number not in ts.words:
+            raise refuse("points", f"Row {number}: the density has no temperature.")
+        report.row(number, "not a point")
+    for number in ts.values.keys() - ds.values.keys():
+        report.row(number, "a point with no density")
+    for number in (ts.words | ds.words) - ts.values.keys() - ds.values.keys():
+        report.row(number, "not a point")
+    return [(n, t, ds.values[n]) for n, t in ts.values.items() if n in ds.values]
+
+
+def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: Asking) -> None:
+    first: dict[Decimal, tuple[int, Decimal]] = {}
+    apart = []
+    for number, t, d in read:
+        if abs(d - first.setdefault(t, (number, d))[1]) > _ANOTHER_LIQUID:
+            apart.append((first[t][0], number))
+    if len(apart) > 1 and not asking["rows"] and not asking["density_column"]:
+        text = (
+            f"{rows_named(apart[0])}: one temperature has densities far apart, as two liquids do."
+        )
+        asking.ask("rows" if len(set(apart[0])) > 1 else "density_column", text)
+
+
+def _judge_scale(points: Points, unit: str, asking: Asking) -> None:
+    """Two points are too few to go by: the fit warns of those."""
+    if len(points) > 2 and (likely := other_scale(points, unit)):
+        text = f"The temperatures name no unit, and the densities fall as they would in {likely}."
+        asking.ask("temperature_unit", text)
+    else:
+        asking.report.notes.append(f"The temperatures name no unit, so they were read in {unit}.")
+
+
+def read_typed_points(text: str, unit: str, mark: Mark) -> Points:
+    """Points in a text box, where a space will do between a temperature and its density.
+
+    The box has no place for questions, and a line that gives no point is refused.
+    """
     if not text.strip():
         return []
     if not re.search("[\t;]", text):
-        text = re.sub(r"(?<=[0-9CFcf]),? +(?=[0-9.])", "\t", text)
-    return read_points([parse_text(text, "Points")], unit, mark)
+        text = re.sub(r"(?<=[0-9CFKcf]),? +(?=[0-9.])", "\t", text)
+    report, answers = Report(), {"decimal_mark": mark}
+    try:
+        read = read_points([parse_text(text, "Points")], unit, answers, stated=True, report=report)
+    except Unsettled as error:
+        raise refuse(
+            "points", f"{error} Head the columns as in Temp (°C), Density (g/cm³)."
+        ) from error
+    if lost := report.rows.get("not a point", []) + report.rows.get("a point with no density", []):
+        raise refuse("points", f"{rows_named(lost)}: a point needs a temperature and a density.")
+    return read.points
 
 
 def points_text(points: Iterable[tuple[Decimal, Decimal]], unit: str, mark: Mark) -> str:

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import exact, show
-from gaugebook.values.units import Units
+from gaugebook.values.units import SYSTEMS, Units, system_of
 
 Gauge = Literal["outage", "innage"]
 Holds = Literal["liquid", "empty"]
@@ -27,7 +27,7 @@ class Lookup(NamedTuple):
 
 
 class CapacityTable(Struct, frozen=True, omit_defaults=True):
-    """Rows of reading and volume, in rising order of reading.
+    """Rows of reading and volume, in rising order of reading, in the table's own units.
 
     A ticket keeps an excerpt, in which `positions` gives each row's place in the whole table.
     `doubts` are spans of readings that the import flagged as a gap or a likely typo.
@@ -35,8 +35,8 @@ class CapacityTable(Struct, frozen=True, omit_defaults=True):
 
     gauge: Gauge
     holds: Holds
-    length_unit: Literal["in", "mm"]
-    volume_unit: Literal["gal", "L", "bbl", "m³"]
+    length_unit: Literal["in", "ft", "mm", "cm", "m"]
+    volume_unit: Literal["gal", "L", "bbl", "m³", "hL", "ft³"]
     rows: tuple[Row, ...]
     positions: tuple[int, ...] = ()
     doubts: tuple[tuple[Decimal, Decimal], ...] = ()
@@ -81,3 +81,10 @@ class Car(Struct, frozen=True, omit_defaults=True, kw_only=True):
     shell: Shell | None = None
     nozzle_height: Decimal | None = None
     table: CapacityTable | None = None
+
+
+def nozzle_unit(units: str, table: CapacityTable | None) -> str:
+    """The unit of a bare nozzle height in a car's entry: the table's, within the car's system."""
+    if table and system_of(table.length_unit) == units:
+        return table.length_unit
+    return SYSTEMS[units].length

@@ -22,6 +22,10 @@ _TEMPERATURE = Field("points", "Temperature", "temperature", -100, 600)
 _DENSITY = Field("points", "Density", "density", d1555.LIGHTEST, d1555.HEAVIEST)
 _SHARE = Field("components", "Share", "percent", 0, 100, positive=True)
 _POOR_FIT = Decimal("0.0002")
+# Expansion per °F. Aromatics have 0.0005 to 0.0007, and only liquids denser than _HEAVY have less
+# than the first or lighter than _LIGHT more than the second.
+_LEAST_EXPANSION, _MOST_EXPANSION = Decimal("0.00038"), Decimal("0.00085")
+_LIGHT, _HEAVY = Decimal("0.7"), Decimal("0.9")
 
 
 class Component(NamedTuple):
@@ -91,6 +95,20 @@ def fit_points(
 
 
 @exact
+def other_scale(points: Sequence[tuple[Decimal, Decimal]], unit: str) -> str:
+    """The scale that the points look to be in, if the one that they were read in makes the
+    liquid expand 1.8 times too much or too little. Otherwise "".
+    """
+    (cold, dense), (hot, thin) = min(points), max(points)
+    if hot == cold or dense <= thin:
+        return ""
+    expansion = (dense - thin) / dense / (hot - cold)
+    if unit == "°F" and expansion > _MOST_EXPANSION and dense > _LIGHT:
+        return "°C"
+    return "°F" if unit == "°C" and expansion < _LEAST_EXPANSION and dense < _HEAVY else ""
+
+
+@exact
 def blend(name: str, components: Sequence[Component], by: Literal["volume", "mass"]) -> Fit:
     """Fit the components' density, weighted by their volumes at 60 °F.
 
@@ -156,6 +174,9 @@ def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
         notices.append(Notice(text, warning=True))
     if not product.lowest <= SIXTY <= product.highest:
         text = "The span leaves out 60 °F, so a ticket must use a base temperature inside it."
+        notices.append(Notice(text, warning=True))
+    if likely := other_scale(fit.points, unit):
+        text = f"The densities fall as they would if the temperatures were in {likely}. Check that."
         notices.append(Notice(text, warning=True))
     axis = f"Temperature, {unit}"
     return Statement(

@@ -21,7 +21,13 @@ from gaugebook.values.numbers import exact, plain, rounded, show
 from gaugebook.values.statement import Notice, Statement, Step, step
 
 # The finest reading that a gauger takes from a stick.
-GAUGE_STEPS = {"in": Decimal("0.25"), "mm": Decimal(1)}
+GAUGE_STEPS = {
+    "in": Decimal("0.25"),
+    "ft": Decimal("0.01"),
+    "mm": Decimal(1),
+    "cm": Decimal("0.1"),
+    "m": Decimal("0.001"),
+}
 
 
 class LoadPlan(Struct, frozen=True, kw_only=True):

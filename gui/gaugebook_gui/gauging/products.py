@@ -1,7 +1,11 @@
 """The user's own products: fitted to measured densities, or blended from listed ones."""
 
+from pathlib import Path
+
+from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.files.answers import FOR_POINTS
 from gaugebook.files.points import points_text, read_points, read_typed_points
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import PRODUCTS, own_products
@@ -9,16 +13,17 @@ from gaugebook.loads.fitting import NAME, Component, Fit, blend, fit_points, fit
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing
 from gaugebook.values.fields import Field
+from gaugebook.values.statement import Notice
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.gauging.file_pane import FilePane
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
 from gaugebook_gui.widgets.form import Row, problem_label
-from gaugebook_gui.widgets.parts import button, column, frame, label, strip
-from gaugebook_gui.widgets.statement_view import StatementView
+from gaugebook_gui.widgets.parts import button, column, label, strip
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
 _FIT_FIELDS = (
@@ -26,6 +31,7 @@ _FIT_FIELDS = (
     Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
     Field("degree", "Degree", "choice", choices={"1": "1: a line", "2": "2", "3": "3", "4": "4"}),
 )
+_POINTERS = {"temperature_column": "Temperatures", "density_column": "Densities"}
 _PARTS = range(1, 7)
 _NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
 
@@ -35,7 +41,9 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Your own products", desk)
-        self.view, form = StatementView(), self.form
+        self.pane, form = FilePane("Fit", FOR_POINTS, _POINTERS, "rows"), self.form
+        self.pane.answered.connect(self._read_file)
+        self.view, self._usual_unit = self.pane.view, ""
         form.heading("Product")
         form.add(NAME)
         form.add(Field("kind", "Made from", "choice", choices=_KINDS))
@@ -51,7 +59,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         form.place(self._parts)
         self._import = button("&Import points…", self.import_file)
         form.place(strip(self._import, button("&Print the fit…", self.print_fit), None))
-        self.assemble("", frame("pane", column(self.view)), (1280, 620))
+        self.assemble("", self.pane, (1280, 620))
 
     def _part(self, n: int) -> QWidget:
         editors: list[Editor] = []
@@ -79,13 +87,26 @@ class ProductsDialog(RegisterDialog[Fit]):
             texts["points"] = points_text(item.points, unit, self.desk.mark)
             texts["degree"] = str(len(item.product.coefficients) - 1)
         self.form.replace_all(texts)
+        self.pane.take([])
 
-    def import_file(self) -> None:
-        path = messages.open_path(self, "Import densities", messages.SHEETS)
-        unit = self.form.value("unit")
-        points = tasks.run(self, "Reading", lambda _: read_points(read_sheets(path), unit))
-        self.form.put({"points": points_text(points, unit, self.desk.mark)})
-        self.form.edited.emit("points")
+    def import_file(self, path: Path | None = None) -> None:
+        file = path or messages.open_path(self, "Import densities", messages.SHEETS)
+        self.pane.take(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
+        self._usual_unit = self.form.value("unit")
+        self._read_file()
+        self.pane.focus_question()
+
+    def _read_file(self) -> None:
+        """The points in the box stay as they are until the file's questions are answered."""
+        sheets, unit, name = self.pane.sheets, self._usual_unit, self.form.value("name")
+        read = self.pane.read(
+            lambda answers, report: read_points(sheets, unit, answers, name=name, report=report),
+            self.desk.mark,
+        )
+        if read:
+            text = points_text(read.points, read.unit, self.desk.mark)
+            self.form.put({"points": text, "unit": read.unit})
+            self.form.edited.emit("file")
 
     def _components(self) -> list[Component]:
         found, problems, form = [], Problems(), self.form
@@ -130,8 +151,14 @@ class ProductsDialog(RegisterDialog[Fit]):
             self.form.set_shown(each.name, fitted)
         self._parts.setVisible(not fitted)
         self._import.setVisible(fitted)
+        if field in ("points", "kind") and self.pane.sheets:  # The points are the file's no more.
+            self.pane.take([])
+        if self.pane.faults:
+            return
         try:
-            self.view.show_statement(fit_statement(self._shown(), self.form.value("unit")), mark)
+            statement = fit_statement(self._shown(), self.form.value("unit"))
+            notices = (*(Notice(text) for text in self.pane.report.notes), *statement.notices)
+            self.view.show_statement(replace(statement, notices=notices), mark)
         except InputError as error:
             self.view.show_problems(error.problems, mark)
             self.form.show_problems(error.problems, mark)
@@ -141,5 +168,8 @@ class ProductsDialog(RegisterDialog[Fit]):
         preview_document(self, documents.of_statement(self.desk, statement))
 
     def build(self) -> tuple[str, Fit]:
+        if self.pane.faults:
+            self.pane.focus_question()
+            raise InputError(self.pane.faults)
         fit = self._fit(self.form.value("name"))
         return fit.product.name, fit.given_in(self.form.value("unit"))

@@ -1,0 +1,165 @@
+"""Reading one column of density points, in the unit that the file gives it."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from gaugebook.files.answers import Asking
+from gaugebook.files.blocks import Block, is_word
+from gaugebook.files.cells import Cell, Fault, decide_mark, text_of
+from gaugebook.files.headings import Heading
+from gaugebook.files.point_units import (
+    density_mark,
+    density_units,
+    fahrenheit,
+    grams_in_vacuo,
+    is_at_one_temperature,
+    temperature_units,
+    unit_by_size,
+)
+from gaugebook.values.errors import InputError, quoted, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import Mark
+from gaugebook.values.parsing import AmbiguousNumber
+
+_FIELDS = {
+    "temperature": Field("points", "temperature", "temperature"),
+    "density": Field("points", "density", "density", positive=True),
+}
+_KELVINS = re.compile(r"(.*[0-9]) *K")
+_BY_SIZE = "their size"
+
+
+class Column(NamedTuple):
+    """`values` are in °F or g/cm³ in vacuo, by row. `words` are the rows that hold a word."""
+
+    values: dict[int, Decimal]
+    words: set[int]
+    unit: str
+    why: str
+
+
+class ColumnReader:
+    """`scale` is the first temperatures' unit, and `assumed` whether any took the usual one."""
+
+    def __init__(self, prose: list[Heading], usual: str, asking: Asking) -> None:
+        self.prose, self.usual, self.asking = prose, usual, asking
+        self.scale, self.assumed = "", False
+
+    def read(self, block: Block, x: int, role: str) -> Column:
+        title, cells = block.headings[x], {n: row[x] for n, row in block.rows if text_of(row[x])}
+        words = {n for n, c in cells.items() if is_word(c) and not re.search("[0-9]", text_of(c))}
+        mark = self.asking.mark or decide_mark(cells.values())
+        named = "".join(density_units(title))
+        figures = {
+            number: self._number(number, cell, role, mark, named)
+            for number, cell in cells.items()
+            if number not in words
+        }
+        written = [unit for _, unit in figures.values() if unit]
+        if len(written) == len(figures) and written:
+            unit, why = written[0], "the cells"
+        elif role == "temperature":
+            unit, why = self._temperature_unit(title, written)
+        else:
+            unit, why = self._density_unit(title, [value for value, _ in figures.values()])
+        if role == "temperature":
+            self.scale = self.scale or unit
+            values = {n: fahrenheit(value, own or unit) for n, (value, own) in figures.items()}
+            return Column(values, words, unit, why)
+        values = {}
+        for number, (value, own) in figures.items():
+            own = own or (unit_by_size(value) if why == _BY_SIZE else unit)
+            values[number] = grams_in_vacuo(value, self._in_air(own, title))
+        return Column(values, words, self._in_air(unit, title), why)
+
+    def _number(
+        self, number: int, cell: Cell, role: str, mark: Mark | None, named: str
+    ) -> tuple[Decimal, str | None]:
+        text, field = text_of(cell), _FIELDS[role]
+        if not isinstance(cell, str):
+            mark = "."
+        elif role == "density":
+            mark = density_mark(text, self.asking["density_unit"].removesuffix("-air") or named)
+        try:
+            if isinstance(cell, Fault):
+                raise refuse("points", f"a cell {cell.why}.")
+            if role == "temperature" and (kelvins := _KELVINS.fullmatch(text)):
+                return field.parse(kelvins[1], mark)[0], "K"
+            value, unit = field.parse(text, mark)
+            if unit == "API" or (named == "API" and role == "density"):
+                raise refuse("points", f"density {quoted(text)} must not be an API gravity.")
+            return field.need(value), unit and unit.replace(" in air", "-air")
+        except InputError as error:
+            if isinstance(error.__cause__, AmbiguousNumber):
+                raise self.asking.ask("decimal_mark", f"Row {number}: {error}") from error
+            raise refuse("points", f"Row {number}: {error}") from error
+
+    def _temperature_unit(self, title: Heading, written: list[str]) -> tuple[str, str]:
+        if self.asking["temperature_unit"]:
+            return self.asking["temperature_unit"], "as chosen"
+        around = {unit for line in self.prose for unit in temperature_units(line)}
+        named, why = temperature_units(title), "the header"
+        if not named and not (title.unknown and "(" in title.text):
+            named, why = around, "a title"
+        if len(named) == 1:
+            return named.pop(), why
+        sizes = [m for line in self.prose for _, m in line.sizes if m.dimension == "temperature"]
+        hints = named | ({*written, *(mention.unit for mention in sizes)} - {self.usual})
+        if hints:
+            text = f"The temperatures name no one unit, and the file speaks of {min(hints)}."
+            self.asking.ask("temperature_unit", text)
+        elif title.unknown and ("(" in title.text or "°" in title.text):
+            text = f"Header {quoted(title.text)} names no known unit for the temperatures."
+            self.asking.ask("temperature_unit", text)
+        self.assumed = True
+        return self.usual, "assumed"
+
+    def _density_unit(self, title: Heading, values: list[Decimal]) -> tuple[str, str]:
+        if self.asking["density_unit"]:
+            return self.asking["density_unit"], "as chosen"
+        named, why = density_units(title), "the header"
+        if not named:
+            named, why = {unit for line in self.prose for unit in density_units(line)}, "a title"
+        doubt = ""
+        if is_at_one_temperature(title):
+            doubt = "names one temperature, and a fit needs each density at its own"
+        elif len(named) > 1 or not named.isdisjoint({"?", "API"}):
+            doubt = "is in a unit that is not clear, or is not taken"
+        elif not named and title.unknown and "(" in title.text:
+            doubt = "names no known unit"
+        elif not named and any(2 < value <= 100 for value in values[:1]):
+            doubt = "names no unit, and is neither in g/cm³ nor in kg/m³"
+        if doubt:
+            column = f"Column {quoted(title.text)}" if title.text else "The column of densities"
+            self.asking.ask("density_unit", f"{column} {doubt}. Say what it holds.")
+        elif named == {"SG"}:
+            self.asking.report.notes.append(
+                "The relative densities are taken against water at 60 °F."
+            )
+        if named and not doubt:
+            return named.pop(), why
+        return unit_by_size(values[0] if values else Decimal(1)), _BY_SIZE
+
+    def _in_air(self, unit: str, title: Heading) -> str:
+        if self.asking["density_unit"] or unit.endswith("-air"):
+            return unit
+        lines = [title] if title.says("air", "vacuo") else [p for p in self.prose if _of_density(p)]
+        if not any(line.says("air") for line in lines):
+            return unit
+        if unit.startswith("SG") or any(line.says("vacuo") for line in lines):
+            text = (
+                "It is not clear whether the densities are in air or in vacuo. Say what they are."
+            )
+            self.asking.ask("density_unit", text)
+            return unit
+        note = "The densities are in air, and were converted to vacuo."
+        if note not in self.asking.report.notes:
+            self.asking.report.notes.append(note)
+        return f"{unit}-air"
+
+
+def _of_density(line: Heading) -> bool:
+    """Not "Air temperature 21 °C", which is of the room."""
+    is_of_the_room = line.says("temperature") and not line.says("density")
+    return line.says("air", "vacuo") and not is_of_the_room

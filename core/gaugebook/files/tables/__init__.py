@@ -1,0 +1,1 @@
+"""The steps of reading a capacity table, which `files.capacity` takes in turn."""

@@ -1,0 +1,165 @@
+"""From a table's cells to numbers, with the feet and whole inches that a printer leaves out."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from gaugebook.files.answers import Asking
+from gaugebook.files.blocks import is_figure, is_word, rough
+from gaugebook.files.cells import Cell, Fault, decide_mark, text_of
+from gaugebook.files.tables.series import Pair, Series
+from gaugebook.values.errors import InputError, refuse
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import Mark
+from gaugebook.values.parsing import AmbiguousNumber, tidy
+
+_READING = Field("table", "reading", "length", 0)
+_VOLUME = Field("table", "volume", "volume", 0)
+_MARKED_FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*|)", re.IGNORECASE)
+_DASHED_FEET = re.compile(r"([0-9]+)(?: *- *| +)([0-9].*)")
+_PLAINLY_DASHED = re.compile(r"[0-9]+ *- *(?:0?[0-9]|1[01])")
+_DITTO = ("", '"', "''", "〃", ",,")
+
+
+class Figure(NamedTuple):
+    """A row's numbers, each with the unit written in its cell, if any."""
+
+    reading: Decimal
+    length: str | None
+    volume: Decimal
+    unit: str | None
+    pair: Pair
+
+
+class Figures(NamedTuple):
+    """`passed` holds the rows that give no figure, by the reason."""
+
+    found: list[Figure]
+    passed: dict[str, list[int]]
+
+
+def read_figures(series: Series, asking: Asking, wanted: set[int]) -> Figures:
+    """Rows that are not `wanted` are not read, but still hand down their feet and inches."""
+    pairs = _with_wholes(_with_majors(_with_feet(series)))
+    pairs = [pair for pair in pairs if pair.row in wanted]
+    cells = (cell for pair in pairs for cell in pair[3:] if cell is not None)
+    mark = asking.mark or decide_mark(cells)
+    figures = Figures([], {})
+    last = max((pair.row for pair in pairs), default=0)
+    for pair in pairs:
+        if why := _why_passed(pair, pair.row == last):
+            figures.passed.setdefault(why, []).append(pair.row)
+            continue
+        try:
+            figures.found.append(_figure(pair, series, mark))
+        except InputError as error:
+            text = f"Row {pair.row} of the capacity table: {error}"
+            if isinstance(error.__cause__, AmbiguousNumber):
+                raise asking.ask("decimal_mark", f"{text} Choose the decimal mark.") from error
+            raise refuse("table", text) from error
+    return figures
+
+
+def _is_label(cell: Cell | None) -> bool:
+    """A word such as FULL or Total. "l0" is a mistyped number, and is refused."""
+    if cell is None or not is_word(cell):
+        return False
+    text = text_of(cell)
+    return not re.search("[0-9]", text) or bool(re.search(r"[^\W\d]{3}", text))
+
+
+def _why_passed(pair: Pair, is_last: bool) -> str:
+    parts = [cell for cell in (pair.major, pair.reading, pair.extra) if cell is not None]
+    if any(map(_is_label, parts)) or (is_last and not any(map(text_of, parts))):
+        return "not part of the table"
+    if not text_of(pair.volume) or _is_label(pair.volume):
+        return "a reading with no volume"
+    return ""
+
+
+def _figure(pair: Pair, series: Series, mark: Mark | None) -> Figure:
+    reading, length = _number(_READING, pair.reading, mark)
+    if pair.extra is not None and text_of(pair.extra):
+        reading += _number(_READING, pair.extra, mark)[0] / series.per_extra
+    if pair.major is not None:
+        reading += _number(_READING, pair.major, mark)[0] * series.per_major
+    return Figure(reading, series.length or length, *_number(_VOLUME, pair.volume, mark), pair)
+
+
+def _number(field: Field, cell: Cell, mark: Mark | None) -> tuple[Decimal, str | None]:
+    if isinstance(cell, Fault):
+        raise refuse("table", f"the {field.label} {cell.why}.")
+    if isinstance(cell, date):
+        raise refuse("table", f"the spreadsheet has turned a fraction into the date {cell}.")
+    if not text_of(cell):
+        raise refuse("table", f"the volume has no {field.label}.")
+    value, unit = field.parse(text_of(cell), mark if isinstance(cell, str) else ".")
+    return field.need(value), unit
+
+
+def _with_feet(series: Series) -> list[Pair]:
+    """Split 3-6 into feet and inches. Where 3 ft stands over bare inches, it is their feet."""
+    pairs = series.pairs
+    if series.length or any(pair.major is not None for pair in pairs):
+        return pairs
+    texts = [tidy(text_of(pair.reading)) for pair in pairs]
+    says_both = series.reading.named("length") == {"ft", "in"}
+    marked = [_MARKED_FEET.fullmatch(text) for text in texts]
+    rest = [rough(text) for text, found in zip(texts, marked, strict=True) if not found]
+    bare = [value for value in rest if value is not None]
+    if any(marked) and bare and max(bare) < 12 and series.reading.named("length") != {"ft"}:
+        split = marked
+    elif not any(marked) and (
+        says_both or sum(map(bool, map(_PLAINLY_DASHED.fullmatch, texts))) > 2
+    ):
+        split = [_DASHED_FEET.fullmatch(text) for text in texts]
+    else:
+        return pairs
+    if not any(split):
+        return pairs
+    series.length = "in"
+    return [
+        pair._replace(major=found[1], reading=found[2] or "0") if found else pair._replace(major="")
+        for pair, found in zip(pairs, split, strict=True)
+    ]
+
+
+def _with_majors(pairs: list[Pair]) -> list[Pair]:
+    """Feet, and whole inches beside a fraction, may be printed only where they change."""
+    done: list[Pair] = []
+    major: Cell = "0"
+    whole: Cell = ""
+    for pair in pairs:
+        if pair.major is not None and is_figure(pair.major):
+            major, whole = pair.major, "0"
+        has_more = any(is_figure(cell) for cell in (pair.major, pair.extra) if cell is not None)
+        if has_more and text_of(pair.reading) in _DITTO:
+            pair = pair._replace(reading=whole)
+        if is_figure(pair.reading):
+            whole = pair.reading
+            if pair.major is not None and text_of(pair.major) in _DITTO:
+                pair = pair._replace(major=major)
+        done.append(pair)
+    return done
+
+
+def _with_wholes(pairs: list[Pair]) -> list[Pair]:
+    """In 1, 1/4, 1/2, 3/4, 2, each fraction belongs to the whole inch over it."""
+    if any(pair.extra is not None for pair in pairs):
+        return pairs
+    values = [rough(pair.reading) for pair in pairs]
+    numbers = [value for value in values if value is not None]
+    wholes = [value for value in numbers if value % 1 == 0]
+    writes_them_out = any(value > 1 and value % 1 for value in numbers)
+    if writes_them_out or len(wholes) < 2 or wholes[1] <= wholes[0]:
+        return pairs
+    done = []
+    whole: Cell = ""
+    for pair, value in zip(pairs, values, strict=True):
+        if value is not None and value % 1 == 0:
+            whole = pair.reading
+        elif value is not None and whole != "":
+            pair = pair._replace(reading=whole, extra=pair.reading)
+        done.append(pair)
+    return done
