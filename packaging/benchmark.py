@@ -1,6 +1,6 @@
 """Measures each speed target beside its yardstick, in one run. Linux, under Xvfb.
 
-    xvfb-run python packaging/run.py benchmark [start keys pdf ledger batch]
+    xvfb-run python packaging/run.py benchmark [start keys pdf ledger sizes batch]
 
 LibreOffice Calc (`soffice`) must be on the path for the pdf and batch parts.
 """
@@ -11,13 +11,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import batch, ledger, pdf, window
+from benchmarks import batch, ledger, pdf, sizes, window
 
 PARTS = {
     "start": window.start,
     "keys": window.keys,
     "pdf": pdf.run,
     "ledger": ledger.run,
+    "sizes": sizes.run,
     "batch": batch.run,
 }
 

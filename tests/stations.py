@@ -1,5 +1,6 @@
 """What the tests of exchange, damage and copied folders share."""
 
+import os
 import shutil
 import sqlite3
 from contextlib import closing
@@ -12,6 +13,9 @@ from gaugebook.ledger.exchange import export
 from gaugebook.ledger.salvage import Salvage
 from gaugebook.ledger.store import Ledger
 from support import a_draft
+
+# The seeded searches make this many times their usual number of tries.
+EFFORT = int(os.environ.get("GAUGEBOOK_TEST_EFFORT", "1"))
 
 
 def tamper(ledger, *statements):

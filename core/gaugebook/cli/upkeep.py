@@ -83,8 +83,7 @@ def backup_file(args: Namespace) -> int:
 
     session = Session(args)
     with session.ledger() as ledger:
-        back_up(ledger, args.file)
-        print(f"The ledger is copied to {args.file}.")
+        print(back_up(ledger, args.file))
         session.warn_about(ledger)
     return 0
 

@@ -37,11 +37,15 @@ class Header(Struct):
 
 
 class Manifest(Struct):
-    """`last` are the entries that none follows. `own` is set by an export of own records."""
+    """`last` are the entries that none follows, and `serials` has each prefix's highest.
+
+    An export of own records has neither, and sets `own`.
+    """
 
     entries: int
     last: list[Link] = []
     own: str = ""
+    serials: dict[str, int] = {}
 
 
 class Trailer(Struct):

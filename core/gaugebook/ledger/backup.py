@@ -4,7 +4,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from gaugebook.files.disk import make_folder, sweep
+from gaugebook.files.disk import make_folder, replacing, sweep
+from gaugebook.ledger.copying import write_all
 from gaugebook.ledger.dailies import daily_files, manifest_of
 from gaugebook.ledger.database import BACKUP_FOLDER, MEND, link_of
 from gaugebook.ledger.gaps import broken_links, is_behind
@@ -18,20 +19,24 @@ DAYS_KEPT, MONTHS_KEPT = 7, 6
 _TO_MONTH, _TO_DAY = len("daily-2026-11"), len("daily-2026-11-12")
 
 
-def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> None:
+def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> str:
+    """Returns what to tell the user. A richer file of that name is kept under another."""
     ledger.refuse_own_file(path)
-    if path.is_file() and is_behind(ledger) and not holds_all_of(ledger, path, progress):
+    done = f"The ledger is copied to {path}."
+    if not path.is_file() or holds_all_of(ledger, path, progress):
+        write_all(ledger, path, progress, backup=True)
+        return done
+    if is_behind(ledger):
         raise LedgerError(
             f"{path} has records that are missing from the ledger, so it was not replaced. "
             f"First {MEND}."
         )
-    _write(ledger, path, progress)
-
-
-def _write(ledger: Ledger, path: Path, progress: Progress) -> None:
-    from gaugebook.ledger.exchange import write_all  # It loads the lab's modules.
-
-    write_all(ledger, path, progress, backup=True)
+    names = (path.with_stem(f"{path.stem}-earlier-{n}") for n in count(1))
+    kept = next(name for name in names if not name.exists())
+    with replacing(path) as temporary:
+        write_all(ledger, temporary, progress, backup=True)
+        path.rename(kept)
+    return f"{done} The file that was there has records that the ledger lacks: it is now {kept}."
 
 
 def surely_holds_all_of(ledger: Ledger, path: Path) -> bool:
@@ -66,7 +71,7 @@ def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet
     make_folder(folder)
     names = (folder / (f"{today}.sqlite" if n == 1 else f"{today}-{n}.sqlite") for n in count(1))
     target = next(p for p in names if not p.exists() or holds_all_of(ledger, p, progress))
-    _write(ledger, target, progress)
+    write_all(ledger, target, progress, backup=True)
     for path in _outdated(daily_files(ledger.home), today):
         if path != target and holds_all_of(ledger, path, progress):
             with suppress(OSError):

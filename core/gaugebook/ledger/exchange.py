@@ -10,7 +10,8 @@ from pathlib import Path
 from gaugebook.files.disk import failure
 from gaugebook.ledger import archive, clashes, strikes
 from gaugebook.ledger.archive import Archive, Manifest
-from gaugebook.ledger.database import Database, altered
+from gaugebook.ledger.copying import sound_walk, write_all
+from gaugebook.ledger.database import altered
 from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
 from gaugebook.ledger.merging import merge
 from gaugebook.ledger.names import entries_numbered, void_entries
@@ -21,7 +22,7 @@ from gaugebook.ledger.tickets import logo_entry
 from gaugebook.records.entries import TICKET, VOID, Entry
 from gaugebook.records.reading import read_record
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, quiet
 
 
 def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet) -> int:
@@ -30,23 +31,8 @@ def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = q
         return write_all(ledger, path, progress)
     ledger.refuse_own_file(path)
     prefix, size = prefix_of(ledger), ledger.size()
-    entries = _own_entries(ledger, prefix, _all_entries(ledger, size, progress))
+    entries = _own_entries(ledger, prefix, sound_walk(ledger, size, progress))
     return archive.write(path, Manifest(size, own=prefix), entries)
-
-
-def write_all(ledger: Ledger, path: Path, progress: Progress, backup: bool = False) -> int:
-    """Damage is refused, and any earlier file of that name is then left as it was."""
-    ledger.refuse_own_file(path)
-    with ledger.atomic("BEGIN"):
-        manifest = Manifest(ledger.size(), ledger.last_links())
-    return archive.write(path, manifest, _all_entries(ledger, manifest.entries, progress), backup)
-
-
-def _all_entries(db: Database, size: int, progress: Progress) -> Iterator[Entry]:
-    for entry in counted(db.walk(size), size, progress):
-        if not entry.intact:
-            raise altered(entry)
-        yield entry
 
 
 def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Iterator[Entry]:
@@ -54,11 +40,13 @@ def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Itera
         return entry.chain.startswith(f"{prefix}.")
 
     borrowed: set[str] = set()
+    kinds = ledger.query("SELECT DISTINCT kind FROM entries")
+    other_kinds = [kind for (kind,) in kinds if kind not in (TICKET, VOID)]
     for entry in filter(is_own, entries):
         waiting = [entry]
         while waiting:
             yield (current := waiting.pop())
-            for needed in _needed_by(ledger, current):
+            for needed in _needed_by(ledger, current, other_kinds):
                 if not is_own(needed) and needed.hash not in borrowed:
                     if not needed.intact:
                         raise altered(needed)
@@ -66,7 +54,7 @@ def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Itera
                     waiting.append(needed)
 
 
-def _needed_by(ledger: Ledger, entry: Entry) -> Iterator[Entry]:
+def _needed_by(ledger: Ledger, entry: Entry, other_kinds: list[str]) -> Iterator[Entry]:
     """What it takes to reprint a ticket, follow its citation, and count its load once."""
     if entry.kind == TICKET:
         record = read_record(entry)[0]
@@ -75,6 +63,9 @@ def _needed_by(ledger: Ledger, entry: Entry) -> Iterator[Entry]:
         if record.summary.cites:
             yield from entries_numbered(ledger, record.summary.cites)
         yield from void_entries(ledger, entry)
+        where = "kind = ? AND key = ?"
+        for kind in other_kinds:  # Such as an approval, which has its report's number.
+            yield from ledger.entries(where, [kind, entry.key])
         if record.replaces:
             where = "kind = ? AND key = ? AND previous = ?"
             yield from ledger.entries(where, [VOID, record.replaces, entry.hash])

@@ -11,13 +11,16 @@ from gaugebook.ledger.database import MEND, Database, Link, damaged
 from gaugebook.ledger.station import read_station
 from gaugebook.ledger.store import Ledger
 
-# The kinds of entry that note gaps: those left after a restore, and those around the records
-# that another station's export of its own took along.
+# The kinds of entry that note gaps: those left after a restore, and those that are no loss,
+# as around the records that another station's export of its own took along.
 RESTORE, EXCERPT = "restore", "excerpt"
 
 
 class Gap(Struct, frozen=True):
-    """A run of missing serials under a prefix, or of missing links in a chain."""
+    """A run of missing "serials" under a prefix, or of missing "links" in a chain.
+
+    An "end" is the link that may have followed where a damaged file broke off.
+    """
 
     of: str
     name: str
@@ -40,6 +43,8 @@ class Gap(Struct, frozen=True):
         return f"{' to '.join(map(str, ends))} of chain {self.name}"
 
     def __str__(self) -> str:
+        if self.of == "end":
+            return "Perhaps missing: the last records of a damaged backup"
         return f"Missing: {'ticket' if self.of == 'serials' else 'record'} {self.span}"
 
 
@@ -57,24 +62,40 @@ class Notes:
         notes = [Note(g, e.kind, e.at) for e in entries if e.intact for g in e.read(list[Gap])]
         self._notes = sorted(notes, key=lambda note: (note.kind, note.at))
 
+    def losses(self) -> list[Gap]:
+        return [note.gap for note in self._notes if note.kind == RESTORE]
+
     def on(self, gap: Gap) -> Note | None:
         return next((note for note in self._notes if note.gap.covers(gap)), None)
 
 
-def gaps(ledger: Ledger) -> list[Gap]:
-    station = read_station(ledger.home)
-    return _serial_gaps(ledger, station.serials if station else {}) + _link_gaps(
-        ledger, [*lost_ends(ledger), *broken_links(ledger)]
-    )
+def gaps(ledger: Ledger, suspected: Iterable[Gap] = ()) -> list[Gap]:
+    """Those that are `suspected`, or were once noted as lost, count while their last is lacking."""
+    station, known = read_station(ledger.home), [*suspected, *Notes(ledger).losses()]
+    serials = [(gap.name, gap.last) for gap in known if gap.of == "serials"]
+    serials += station.serials.items() if station else ()
+    sql = "SELECT 1 FROM entries WHERE chain = ? AND seq = ?"
+    lacked = [g for g in known if g.of != "serials" and not ledger.query(sql, [g.name, g.last])]
+    links = [Link(gap.name, gap.last, "") for gap in lacked if gap.of == "links"]
+    return [
+        *_serial_gaps(ledger, serials),
+        *_link_gaps(ledger, [*links, *lost_ends(ledger), *broken_links(ledger)]),
+        *dict.fromkeys(gap for gap in lacked if gap.of == "end"),
+    ]
 
 
-def _serial_gaps(db: Database, counted_to: dict[str, int]) -> list[Gap]:
+def last_lost_serial(db: Database, prefix: str) -> int:
+    losses = Notes(db).losses()
+    return max((g.last for g in losses if (g.of, g.name) == ("serials", prefix)), default=0)
+
+
+def _serial_gaps(db: Database, counted_to: list[tuple[str, int]]) -> list[Gap]:
     ends = db.query(
         "SELECT prefix, serial - 1 FROM tickets t WHERE serial > 1 AND NOT EXISTS"
         " (SELECT 1 FROM tickets WHERE prefix = t.prefix AND serial = t.serial - 1)"
     )
     found = []
-    for prefix, last in {*ends, *counted_to.items()}:
+    for prefix, last in {*ends, *counted_to}:
         sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
         ((held,),) = db.query(sql, [prefix, last])
         if (type(prefix), type(held), type(last)) != (str, int, int):
@@ -144,4 +165,5 @@ def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
 def _lacking(found: list[Gap]) -> str:
     numbers = [gap.span for gap in found if gap.of == "serials"]
     named = f", among them tickets {some_of(numbers)}" if numbers else ""
-    return f"Records are missing from the ledger{named}, so lists and totals may be wrong."
+    verb = "may be" if all(gap.of == "end" for gap in found) else "are"
+    return f"Records {verb} missing from the ledger{named}, so lists and totals may be wrong."

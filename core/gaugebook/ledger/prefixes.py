@@ -21,6 +21,8 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
 
     `reclaim` takes over the prefix of a station that is gone.
     """
+    from gaugebook.ledger.gaps import last_lost_serial  # The window starts without it.
+
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):
         reason = "must be 1 to 12 letters (A to Z) and digits, with hyphens only inside"
@@ -35,6 +37,8 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
         station.arrival, station.forgotten = None, False
         if prefix != station.prefix:
             station.take_prefix(prefix)
+        if lost := last_lost_serial(ledger, prefix):
+            station.serials[prefix] = max(station.serials.get(prefix, 0), lost)
 
 
 def _is_anothers(ledger: Ledger, station: Station, prefix: str) -> bool:

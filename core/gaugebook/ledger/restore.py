@@ -8,9 +8,10 @@ from msgspec import Struct
 from gaugebook.files.disk import sweep
 from gaugebook.ledger import strikes
 from gaugebook.ledger.backup import surely_holds_all_of
-from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database
+from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database, Link, link_of
 from gaugebook.ledger.flags import standing
 from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps
+from gaugebook.ledger.losses import clear_suspicion, suspected_gaps
 from gaugebook.ledger.merging import merge
 from gaugebook.ledger.rebuild import is_damaged, rebuild
 from gaugebook.ledger.salvage import Salvage
@@ -55,19 +56,20 @@ def restore(home: Path, backup: Path | None = None, progress: Progress = quiet) 
             struck = strikes.stored(old)
         restored.kept = rebuild(home, progress)
     sweep(home)
+    suspected: list[Gap] = []
     with Ledger(home) as ledger:
         if backup:
-            _take(ledger, backup, restored, progress)
+            suspected += _take(ledger, backup, restored, progress)
         for path in _at_hand(home, [backup, restored.kept]):
             try:
                 if not surely_holds_all_of(ledger, path):
-                    _take(ledger, path, restored, progress)
+                    suspected += _take(ledger, path, restored, progress)
             except (FileError, LedgerError) as error:
                 restored.remarks.append(f"{path.name} was passed over. {error}")
         restored.remarks += _lost_voids(ledger, struck)
         with ledger.transaction():
             notes = Notes(ledger)
-            found = [(gap, notes.on(gap)) for gap in gaps(ledger)]
+            found = [(gap, notes.on(gap)) for gap in gaps(ledger, suspected)]
             restored.missing = [gap for gap, note in found if not note or note.kind == RESTORE]
             if unnoted := [gap for gap, note in found if not note]:
                 ledger.append(RESTORE, "", unnoted)
@@ -102,11 +104,20 @@ def _at_hand(home: Path, done: list[Path | None]) -> list[Path]:
     return sorted(found, key=lambda p: (p.name.startswith("daily-"), p.stem), reverse=True)
 
 
-def _take(ledger: Ledger, path: Path, restored: Restored, progress: Progress) -> None:
-    source = Salvage(path, progress)
-    with ledger.transaction():
-        added = sum(merge(ledger, entry) for entry in source)
+def _take(ledger: Ledger, path: Path, restored: Restored, progress: Progress) -> list[Gap]:
+    """Returns what the file's damage may have cost."""
+    source, added = Salvage(path, progress), 0
+    found: dict[Link, None] = {}
+    with ledger.transaction() as station:
+        known = set(station.heads)
+        for entry in source:
+            added += merge(ledger, entry)
+            found[link_of(entry)] = None
+        if source.whole:
+            clear_suspicion(ledger, found)
     if added:
         restored.added[path.name] = restored.added.get(path.name, 0) + added
-    if not source.whole and not path.name.startswith("replaced-"):
-        restored.remarks.append(f"{path.name} is damaged: only its sound records were used.")
+    if source.whole or path.name.startswith("replaced-"):
+        return []
+    restored.remarks.append(f"{path.name} is damaged: only its sound records were used.")
+    return suspected_gaps(source, found, known)

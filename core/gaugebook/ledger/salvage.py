@@ -19,11 +19,13 @@ from gaugebook.values.progress import Progress, quiet
 class Salvage:
     """Iterating gives the entries that match their hashes, some perhaps twice.
 
-    Afterwards `whole` tells whether the file was free of damage. A newer format is refused.
+    Afterwards `whole` tells whether the file was free of damage. If it was not, `trailer_count`
+    is how many entries its trailer counts, if that is left. A newer format is refused.
     """
 
     def __init__(self, path: Path, progress: Progress = quiet) -> None:
         self.path, self.progress, self.whole = path, progress, False
+        self.trailer_count = 0
 
     def __iter__(self) -> Iterator[Entry]:
         try:
@@ -70,6 +72,8 @@ class Salvage:
             with suppress(packing.TooLarge):
                 for line in read_lines(file):
                     self.progress(0, 0)
-                    if line and line.startswith(b'{"chain"'):
-                        with suppress(*archive.UNREADABLE):
+                    with suppress(*archive.UNREADABLE):
+                        if line and line.startswith(b'{"chain"'):
                             yield msgspec.json.decode(line, type=Entry)
+                        elif line and line.startswith(b'{"end"'):
+                            self.trailer_count = msgspec.json.decode(line, type=archive.Trailer).end

@@ -7,6 +7,7 @@ serials back, and so that records removed from the end of a chain are missed.
 import os
 import re
 import sys
+import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -86,7 +87,12 @@ class Station(Struct):
 
 def read_station(home: Path) -> Station | None:
     try:
-        return read_json(home / STATION_FILE, Station)
+        if (fields := read_json(home / STATION_FILE, dict[str, object])) is None:
+            return None
+        seal = fields.pop("seal", None)  # Format 1 has none.
+        if seal not in (None, _seal(fields)):
+            raise msgspec.DecodeError("it does not match its seal")
+        return msgspec.convert(fields, Station)
     except msgspec.DecodeError:
         set_aside(home / STATION_FILE)
         return None
@@ -107,7 +113,13 @@ def new_station(forgotten: bool) -> Station:
 
 
 def save_station(home: Path, station: Station) -> None:
-    write_json(home / STATION_FILE, station)
+    fields = msgspec.to_builtins(station)
+    write_json(home / STATION_FILE, fields | {"seal": _seal(fields)})
+
+
+def _seal(fields: dict[str, object]) -> int:
+    """One flipped bit can leave good JSON, with a count that would skip or repeat numbers."""
+    return zlib.crc32(msgspec.json.encode(fields))
 
 
 def _new_prefix() -> str:

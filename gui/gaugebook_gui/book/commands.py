@@ -52,8 +52,8 @@ class LedgerCommands:
         from gaugebook.ledger.backup import back_up
 
         path = messages.save_path(self.window, "Back up the ledger", self._name("sqlite"), _BACKUP)
-        self.desk.work(self.window, "Copying", lambda book, p: back_up(book, path, p))
-        messages.inform(self.window, f"The ledger is copied to {path}.")
+        text = self.desk.work(self.window, "Copying", lambda book, p: back_up(book, path, p))
+        messages.inform(self.window, text)
 
     def restore(self) -> None:
         folder = self.desk.home / BACKUP_FOLDER

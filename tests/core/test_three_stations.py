@@ -1,0 +1,18 @@
+"""Set GAUGEBOOK_TEST_EFFORT to 10 or so for a longer search."""
+
+from hypothesis import Phase, settings
+from hypothesis.stateful import run_state_machine_as_test
+
+from stations import EFFORT
+from terminal import UsbStick
+from three_stations import ThreeStations
+
+
+class ByUsbStick(ThreeStations):
+    road_kind = UsbStick
+
+
+def test_three_stations_that_exchange_files():
+    # Shrinking would run for longer than a test may. The failing steps are printed as they were.
+    limits = settings(max_examples=12 * EFFORT, stateful_step_count=30, phases=[Phase.generate])
+    run_state_machine_as_test(ByUsbStick, settings=limits)
