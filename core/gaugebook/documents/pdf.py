@@ -90,7 +90,9 @@ def draw(pages: Sequence[Page], measured: bool = False, proof: bool = False) -> 
 
 def _compile(pages: Sequence[Page], quick: bool, proof: bool) -> bytes:
     """System fonts are scanned only if the bundled one lacks a glyph, which PDF/A refuses."""
-    inputs = {"pages": msgspec.json.encode(pages).decode(), "quick": "yes" if quick else "no"}
+    inputs = {name: svg for page in pages for name, svg in page.pictures.items()}
+    inputs["pages"] = msgspec.json.encode([replace(page, pictures={}) for page in pages]).decode()
+    inputs["quick"] = "yes" if quick else "no"
     when = datetime.fromisoformat(pages[0].at)
     tries: list[tuple[bool, Literal["a-3b", "1.7"]]] = [(False, "a-3b"), (True, "a-3b")]
     if proof:

@@ -51,8 +51,9 @@
     grid(columns: (1fr, auto), column-gutter: 12pt, issuer, title)
   } else {
     let logo = context {
-      let size = measure(picture(p.logo))
-      picture(p.logo, width: calc.min(120pt, 42pt * (size.width / size.height)))
+      let source = sys.inputs.at(p.logo)
+      let size = measure(picture(source))
+      picture(source, width: calc.min(120pt, 42pt * (size.width / size.height)))
     }
     grid(columns: (auto, 1fr, auto), column-gutter: 12pt, logo, issuer, title)
   }

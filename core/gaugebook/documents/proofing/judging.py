@@ -1,5 +1,6 @@
 """Whether one sheet shows what another does."""
 
+import math
 from typing import NamedTuple
 
 from gaugebook.documents.proofing.pictures import Box, differences, same_image
@@ -8,7 +9,7 @@ from gaugebook.values.errors import quoted
 
 # Pixels to the point. Pictures that are equal byte for byte at the first need no closer look.
 _GLANCE, _CLOSE = 1.5, 5
-_SIZE_TOLERANCE, _PLACE_TOLERANCE = 1.0, 0.5  # Points. Some programs round the paper's size.
+_SLIP = 1.5  # Points by which the paper's size, or the page's place on it, may be off.
 
 
 class Difference(NamedTuple):
@@ -24,7 +25,7 @@ def _is_bare(found: Sheet, drawn: Sheet) -> bool:
 
 
 def _same_size(found: Sheet, drawn: Sheet) -> bool:
-    return all(abs(a - b) <= _SIZE_TOLERANCE for a, b in zip(found.size, drawn.size, strict=True))
+    return all(abs(a - b) <= _SLIP for a, b in zip(found.size, drawn.size, strict=True))
 
 
 def _logos(found: Sheet, drawn: Sheet) -> tuple[list[Image], list[Image]]:
@@ -33,7 +34,7 @@ def _logos(found: Sheet, drawn: Sheet) -> tuple[list[Image], list[Image]]:
     pairs = [
         (a, b)
         for a, b in zip(theirs, ours, strict=False)
-        if all(abs(x - y) <= _PLACE_TOLERANCE for x, y in zip(a.box, b.box, strict=True))
+        if all(abs(x - y) <= _SLIP for x, y in zip(a.box, b.box, strict=True))
     ]
     return [a for a, _ in pairs], [b for _, b in pairs]
 
@@ -50,16 +51,24 @@ def identical(found: Sheet, drawn: Sheet, logo_known: bool) -> bool:
 
 
 def difference(found: Sheet, drawn: Sheet, logo_known: bool) -> Difference | None:
-    """A program that rounds the paper's size may leave the page in a corner, or centre it."""
+    """A program that rounds the paper's size may move or shrink the whole page a little."""
     if not _same_size(found, drawn):
         return Difference("it was cropped, turned or resized", [Box(0, 0, *found.size).grown(-6)])
     first = _difference_in_place(found, drawn, logo_known)
-    across, down = (ours - theirs for ours, theirs in zip(drawn.size, found.size, strict=True))
-    if first and max(abs(across), abs(down)) * _CLOSE > 1:
-        found.shift = (across / 2, down / 2)
+    if first and _line_up(found, drawn):
         second = _difference_in_place(found, drawn, logo_known)
         return second and min(first, second, key=lambda each: len(each.boxes))
     return first
+
+
+def _line_up(found: Sheet, drawn: Sheet) -> bool:
+    """Lay one sheet's text over the other's, if it is a little way off. Says whether it was."""
+    theirs, ours = found.landmarks(), drawn.landmarks()
+    if not theirs or not ours or not 0.5 / _CLOSE < max(map(math.dist, theirs, ours)) <= _SLIP:
+        return False
+    found.zoom = math.dist(*ours) / math.dist(*theirs)
+    found.shift = (ours[0][0] - found.zoom * theirs[0][0], ours[0][1] - found.zoom * theirs[0][1])
+    return True
 
 
 def _difference_in_place(found: Sheet, drawn: Sheet, logo_known: bool) -> Difference | None:

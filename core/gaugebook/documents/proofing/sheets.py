@@ -32,7 +32,8 @@ class Sheet:
     def __init__(self, page: Any) -> None:
         self._page = page
         self.size: tuple[float, float] = page.get_size()
-        self.shift = (0.0, 0.0)  # Points by which its pictures are moved right and down.
+        # Its pictures are enlarged by `zoom`, and then moved right and down by `shift`.
+        self.zoom, self.shift = 1.0, (0.0, 0.0)
 
     def picture(
         self,
@@ -44,11 +45,12 @@ class Sheet:
         """The sheet with its notes and form fields, on screen or as `printed`."""
         width, height = (math.ceil(min(side, _LONGEST_SIDE) * scale) for side in size or self.size)
         flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER | (raw.FPDF_PRINTING if printed else 0)
+        zoom = scale * self.zoom
         hidden = [raw.FPDFPage_GetObject(self._page, image.place) for image in without]
         with closing(pypdfium2.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR)) as bitmap:
             bitmap.fill_rect(_WHITE, 0, 0, width, height)
             matrix, clip = (
-                raw.FS_MATRIX(scale, 0, 0, scale, *(by * scale for by in self.shift)),
+                raw.FS_MATRIX(zoom, 0, 0, zoom, *(by * scale for by in self.shift)),
                 raw.FS_RECTF(0, 0, width, height),
             )
             for item in hidden:
@@ -91,6 +93,16 @@ class Sheet:
         """What the sheet says that it reads. It helps to find and describe, and proves nothing."""
         with closing(self._page.get_textpage()) as text:
             return str(text.get_text_range())
+
+    def landmarks(self) -> list[tuple[float, float]]:
+        """Where its first and last characters stand, if it has any."""
+        with closing(self._page.get_textpage()) as text:
+            x, y, count = ctypes.c_double(), ctypes.c_double(), text.count_chars()
+            points = []
+            for index in (0, count - 1) if count else ():
+                raw.FPDFText_GetCharOrigin(text, index, x, y)
+                points.append(self._box(x.value, y.value, x.value, y.value)[:2])
+            return points
 
     def words_in(self, box: Box) -> str:
         """The whole words that reach into the box."""

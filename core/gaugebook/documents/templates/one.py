@@ -1,6 +1,8 @@
 """Template 1 of tickets and reports. It is released, so no change here may alter a page."""
 
 import base64
+import zlib
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import msgspec
@@ -69,9 +71,11 @@ def plain_page(
     printed: dict[str, Any], letterhead: Letterhead, logo: bytes, at: str, version: str
 ) -> PageOne:
     """A statement, with its numbers already written out, under the letterhead."""
+    name, svg = f"logo-{zlib.crc32(logo)}-{letterhead.logo}", logo_svg(logo)
     return PageOne(
         letterhead=letterhead,
-        logo=logo_svg(logo),
+        logo=name if svg else "",
+        pictures={name: svg} if svg else {},
         statement=printed,
         at=at,
         when=stamp_text(at),
@@ -142,6 +146,7 @@ def qr_svg(text: str) -> str:
     )
 
 
+@lru_cache(maxsize=2)
 def logo_svg(png: bytes) -> str:
     """The template takes only text, so the image travels inside an SVG."""
     if not png.startswith(b"\x89PNG"):
