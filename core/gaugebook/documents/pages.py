@@ -55,10 +55,10 @@ def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[Page]:
     return pages
 
 
-def summary_page(
+def summary_pages(
     tickets: Iterable[Ticket], cover: Cover | None = None, attached: bool = True
-) -> Page:
-    """The page that leads these tickets: a new one, or the one that `cover` describes.
+) -> list[Page]:
+    """The summary of these tickets: a new one, or the one that `cover` describes.
 
     One that is saved without its tickets cannot be checked, so nothing is `attached` to it.
     """
@@ -70,10 +70,10 @@ def summary_page(
             hashes.append(ticket.entry.hash if ticket.entry else "")
             yield ticket
 
-    page = SUMMARIES[cover.template](cover, noted())
+    pages = SUMMARIES[cover.template](cover, noted())
     if attached:
-        page.attachments = attachments.of_cover(replace(cover, tickets=tuple(hashes)))
-    return page
+        pages[0].attachments = attachments.of_cover(replace(cover, tickets=tuple(hashes)))
+    return pages
 
 
 def pdf_name(record: Record) -> str:

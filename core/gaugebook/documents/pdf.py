@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import cache, lru_cache
 from itertools import chain, groupby, islice
 from threading import get_ident
-from typing import BinaryIO, Literal
+from typing import BinaryIO
 
 import msgspec
 import typst
@@ -79,7 +79,7 @@ def in_parts(pages: Iterable[Page]) -> Iterator[list[Page]]:
 def draw(pages: Sequence[Page], measured: bool = False, proof: bool = False) -> bytes:
     """Pages of one template. Most tickets fit their sheet, so measuring is the second resort.
 
-    A `proof` is only for comparing, and shows a box for a character that no font here has.
+    A `proof` is only for comparing, and shows a dot for a character that no font here has.
     """
     if not measured and all(page.fit for page in pages):
         data = _compile(pages, True, proof)
@@ -94,13 +94,13 @@ def _compile(pages: Sequence[Page], quick: bool, proof: bool) -> bytes:
     inputs["pages"] = msgspec.json.encode([replace(page, pictures={}) for page in pages]).decode()
     inputs["quick"] = "yes" if quick else "no"
     when = datetime.fromisoformat(pages[0].at)
-    tries: list[tuple[bool, Literal["a-3b", "1.7"]]] = [(False, "a-3b"), (True, "a-3b")]
-    if proof:
-        tries.append((True, "1.7"))
-    for system_fonts, standard in tries:
+    for system_fonts in (False, True):
+        if system_fonts and proof:
+            absent = {c for c in set(inputs["pages"]) if not c.isascii() and not _printable(c)}
+            inputs["pages"] = inputs["pages"].translate(dict.fromkeys(map(ord, absent), "·"))
         try:
             data = _compiler(pages[0].source, system_fonts, get_ident()).compile(
-                sys_inputs=inputs, pdf_standards=standard, timestamp=when, pdf_tags=False
+                sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
             )
         except typst.TypstError as error:
             failure = error

@@ -28,7 +28,7 @@ def write_pdfs(
     """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from gaugebook.documents.pages import pdf_name, summary_page, ticket_pages
+    from gaugebook.documents.pages import pdf_name, summary_pages, ticket_pages
     from gaugebook.documents.pdf import render, render_ticket, write_many
 
     check_pdf_count(len(numbers), each)
@@ -43,12 +43,12 @@ def write_pdfs(
     def starting(done: int, total: int) -> None:
         progress(0, total)
 
-    summary = summary_page(map(fetch, counted(names, len(names), starting)), attached=not each)
+    summary = summary_pages(map(fetch, counted(names, len(names), starting)), attached=not each)
     fetched = map(fetch, counted(names, len(names), progress))
     if each:
         make_folder(target)
         scope = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
-        write_bytes(target / f"Summary {scope}.pdf", render([summary]))
+        write_bytes(target / f"Summary {scope}.pdf", render(summary))
 
         def write(ticket: Ticket) -> None:
             write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
@@ -58,7 +58,7 @@ def write_pdfs(
                 list(pool.map(write, some))
     else:
         with writing(target) as file:
-            write_many(chain([summary], chain.from_iterable(map(ticket_pages, fetched))), file)
+            write_many(chain(summary, chain.from_iterable(map(ticket_pages, fetched))), file)
 
 
 def check_pdf_count(count: int, each: bool) -> None:

@@ -40,7 +40,8 @@ def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> 
     agreed = _check_pages(path, contents, carried, verdict, progress) if carried else set()
     for each in counted(carried, len(carried), progress):
         faults, corrections = _recalculated(each.ticket.record)
-        later = _is_later(each.ticket.record.version)
+        entry = each.ticket.entry
+        later = _is_later(each.ticket.record.version) and (entry is None or entry.intact)
         if later and (faults or each.name not in agreed):
             raise newer(path)
         verdict.faults += [f"{each.name}: {fault}" for fault in faults]

@@ -50,13 +50,13 @@ def identical(found: Sheet, drawn: Sheet, logo_known: bool) -> bool:
     )
 
 
-def difference(found: Sheet, drawn: Sheet, logo_known: bool) -> Difference | None:
+def difference(found: Sheet, drawn: Sheet, logo_known: bool, thorough: bool) -> Difference | None:
     """A program that rounds the paper's size may move or shrink the whole page a little."""
     if not _same_size(found, drawn):
         return Difference("it was cropped, turned or resized", [Box(0, 0, *found.size).grown(-6)])
-    first = _difference_in_place(found, drawn, logo_known)
+    first = _difference_in_place(found, drawn, logo_known, thorough)
     if first and _line_up(found, drawn):
-        second = _difference_in_place(found, drawn, logo_known)
+        second = _difference_in_place(found, drawn, logo_known, thorough)
         return second and min(first, second, key=lambda each: len(each.boxes))
     return first
 
@@ -71,13 +71,15 @@ def _line_up(found: Sheet, drawn: Sheet) -> bool:
     return True
 
 
-def _difference_in_place(found: Sheet, drawn: Sheet, logo_known: bool) -> Difference | None:
+def _difference_in_place(
+    found: Sheet, drawn: Sheet, logo_known: bool, thorough: bool
+) -> Difference | None:
     """Logos are judged apart, since saving may compress them. All else in their place counts."""
     theirs, ours = _logos(found, drawn)
     wanted, added = drawn.picture(_CLOSE, without=ours), found.additions()
     print_differs = found.picture(_GLANCE) != found.picture(_GLANCE, printed=True)
     for printed in (False, True) if print_differs else (False,):
-        boxes = differences(found.picture(_CLOSE, drawn.size, printed, theirs), wanted)
+        boxes = differences(found.picture(_CLOSE, drawn.size, printed, theirs), wanted, thorough)
         if boxes:
             why = _ADDED if added else _described(found, drawn, boxes)
             return Difference(f"in print, {why}" if printed else why, boxes + added, printed)

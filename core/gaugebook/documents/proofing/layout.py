@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from gaugebook.documents.pages import summary_page, ticket_pages
+from gaugebook.documents.pages import summary_pages, ticket_pages
 from gaugebook.documents.pdf import write_many
 from gaugebook.documents.proofing import first_release
 from gaugebook.documents.proofing.matching import Matching, Wanted
@@ -74,8 +74,8 @@ class Layout:
 
     def _documents(self) -> Iterator[Wanted]:
         if self.cover:
-            page = summary_page(map(self._drawable, self.carried), self.cover)
-            yield Wanted(SUMMARY, page, self.carried[0].logo_known)
+            for page in summary_pages(map(self._drawable, self.carried), self.cover):
+                yield Wanted(SUMMARY, page, self.carried[0].logo_known)
         for each in self.carried:
             for page in ticket_pages(self._drawable(each), each.copies or ()):
                 yield Wanted(each.name, page, each.logo_known)

@@ -82,32 +82,42 @@ class Matching:
         self.progress(self.file.count - len(self._free), self.file.count)
 
     def _find(self, wanted: Wanted, drawn: Place) -> int | None:
-        self._report()
+        """Quick looks come before close ones."""
         with drawn.opened() as ours:
-            if self._next in self._free:
-                with self.file.sheet(self._next) as theirs:
-                    if judging.identical(theirs, ours, wanted.logo_known):
-                        return self._next
-            text = "".join(ours.text().split())
-        for index in self._candidates(text):
-            if any(self._difference(index, wanted, way) is None for way in _ways(wanted, drawn)):
+
+            def identical(index: int) -> bool:
+                self._report()
+                with self.file.sheet(index) as theirs:
+                    return judging.identical(theirs, ours, wanted.logo_known)
+
+            expected = [self._next] if self._next in self._free else []
+            if expected and identical(self._next):
+                return self._next
+            twin = self._claiming("".join(ours.text().split()))
+            if twin is not None and twin != self._next:
+                if identical(twin):
+                    return twin
+                expected.insert(0, twin)
+        for way in _ways(wanted, drawn) if expected else ():
+            for index in expected:
+                if self._difference(index, wanted, way, thorough=False) is None:
+                    return index
+        return None
+
+    def _claiming(self, text: str) -> int | None:
+        """A free sheet that claims this text: the next one, or else the first."""
+        for index in sorted(self._free, key=lambda index: index != self._next):
+            self._report()
+            if "".join(self.file.text(index).split()) == text:
                 return index
         return None
 
-    def _candidates(self, text: str) -> Iterator[int]:
-        """The next sheet, and then the first other one that claims the same text."""
-        if self._next in self._free:
-            yield self._next
-        for index in self._free:
-            self._report()
-            if index != self._next and "".join(self.file.text(index).split()) == text:
-                yield index
-                return
-
-    def _difference(self, index: int, wanted: Wanted, drawn: Place) -> judging.Difference | None:
+    def _difference(
+        self, index: int, wanted: Wanted, drawn: Place, thorough: bool = True
+    ) -> judging.Difference | None:
         self._report()
         with drawn.opened() as ours, self.file.sheet(index) as theirs:
-            return judging.difference(theirs, ours, wanted.logo_known)
+            return judging.difference(theirs, ours, wanted.logo_known, thorough)
 
     def _check_order(self, run: list[tuple[int, str]]) -> None:
         for (before, _), (index, name) in pairwise(run):

@@ -49,13 +49,15 @@ class Picture(NamedTuple):
     pixels: bytes
 
 
-def differences(one: Picture, other: Picture) -> list[Box]:
-    """The places where two pictures of one size differ."""
+def differences(one: Picture, other: Picture, thorough: bool = True) -> list[Box]:
+    """The places where two pictures of one size differ, or only the first if not `thorough`."""
     stride, boxes = one.width * _COLOURS, list[Box]()
     for top in range(0, one.height, _BAND):
         bottom, above = min(top + _BAND, one.height), min(top, 1)
         rows = slice((top - above) * stride, (bottom + 1) * stride)
         a, b = one.pixels[rows], other.pixels[rows]
+        if boxes and not thorough:
+            break
         if a == b:
             continue
         changed = _unanswered(a, b, stride) | _unanswered(b, a, stride)

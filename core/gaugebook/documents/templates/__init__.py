@@ -15,7 +15,8 @@ TICKETS: dict[str, Callable[[Ticket, str], Page]] = {
     "1": one.ticket_page,
 }
 # Each takes the tickets in the order of their pages, and may pass over them only once.
-SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], Page]] = {
-    "1": one_summary.summary_page,
+SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], list[Page]]] = {
+    "1": one_summary.in_one_table,
+    "2": one_summary.in_sheets,
 }
-PRESENT_SUMMARY = "1"
+PRESENT_SUMMARY = "2"

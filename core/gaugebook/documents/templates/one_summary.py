@@ -1,4 +1,4 @@
-"""Template 1 of the page that leads a run of tickets. It is released, so its sums are its own."""
+"""The summary that leads a run of tickets. It may never change, so its sums are its own."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -6,16 +6,16 @@ from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple
 
-from gaugebook.documents.templates.one import PageOne, plain_page
+from gaugebook.documents.templates.one import plain_page
 from gaugebook.documents.templates.one_numbers import as_printed
-from gaugebook.documents.templates.page import Cover
+from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import exact
 from gaugebook.values.statement import Notice, Statement, Table
 
 TITLE = "Summary of tickets"
-_MOST_LISTED = 2000
+_MOST_LISTED, _MOST_UNDER_THE_TOTALS, _TO_A_SHEET = 2000, 200, 40
 _SUMS = ("Tickets", "Net volume", "", "In vacuo", "In air", "")
 
 
@@ -27,31 +27,61 @@ class _Line(NamedTuple):
     void: bool
 
 
-def summary_page(cover: Cover, tickets: Iterable[Ticket]) -> PageOne:
+def in_one_table(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
+    """As release 1.0.0 drew it. Typst needs 400 MB for a table of 2,000 tickets."""
+    return _pages(cover, tickets, _MOST_LISTED)
+
+
+def in_sheets(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
+    """The list of a long run follows on sheets of its own, so that memory stays level."""
+    return _pages(cover, tickets, _MOST_UNDER_THE_TOTALS)
+
+
+def _pages(cover: Cover, tickets: Iterable[Ticket], most_in_one_table: int) -> list[Page]:
     rest = iter(tickets)
     first = next(rest)
-    lines = [
-        _Line(r.number, r.details.car, r.details.customer, r.summary, ticket.void is not None)
-        for ticket in chain([first], rest)
-        for r in [ticket.record]
-    ]
+    lines = [_line(ticket) for ticket in chain([first], rest)]
     by_customer, by_product = _totals(lines, by_customer=True), _totals(lines, by_customer=False)
     tables = [
         Table("By product and customer", "llrrlrrl", ("Product", "Customer", *_SUMS), by_customer),
         Table("By product", "lrrlrrl", ("Product", *_SUMS), by_product),
     ]
-    if len(lines) <= _MOST_LISTED:
-        header = ("Ticket", "Car", "Product", "Net volume", "", "In air", "")
-        tables.append(Table("Tickets", "lllrlrl", header, tuple(map(_listed, lines))))
+    lists = []
+    if len(lines) <= most_in_one_table:
+        tables.append(_list("Tickets", lines))
+    elif len(lines) <= _MOST_LISTED:
+        for start in range(0, len(lines), _TO_A_SHEET):
+            some = lines[start : start + _TO_A_SHEET]
+            title = f"Tickets {start + 1} to {start + len(some)} of {len(lines)}"
+            lists.append(
+                Statement(title=TITLE, subject=_scope(lines), tables=(_list(title, some),))
+            )
     voids = sum(line.void for line in lines)
-    statement = Statement(
+    totals = Statement(
         title=TITLE,
-        subject=" to ".join(dict.fromkeys((lines[0].number, lines[-1].number))),
+        subject=_scope(lines),
         notices=(Notice(f"Totals add the printed figures. Void tickets left out: {voids:,}."),),
         tables=tuple(tables),
     )
     head = first.record.letterhead
-    return plain_page(as_printed(statement, head.mark), head, first.logo, cover.at, cover.version)
+    return [
+        plain_page(as_printed(statement, head.mark), head, first.logo, cover.at, cover.version)
+        for statement in (totals, *lists)
+    ]
+
+
+def _line(ticket: Ticket) -> _Line:
+    r = ticket.record
+    return _Line(r.number, r.details.car, r.details.customer, r.summary, ticket.void is not None)
+
+
+def _scope(lines: Sequence[_Line]) -> str:
+    return " to ".join(dict.fromkeys((lines[0].number, lines[-1].number)))
+
+
+def _list(title: str, lines: Sequence[_Line]) -> Table:
+    header = ("Ticket", "Car", "Product", "Net volume", "", "In air", "")
+    return Table(title, "lllrlrl", header, tuple(map(_listed, lines)))
 
 
 def _listed(line: _Line) -> tuple[str, ...]:
