@@ -18,6 +18,7 @@ PAGES = {
     "files.md": "Files",
     "commands.md": "Command line",
     "data.md": "Data and backups",
+    "checking.md": "Checking a PDF",
     "install.md": "Installing",
     "library.md": "Library",
     "performance.md": "Speed",

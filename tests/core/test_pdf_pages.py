@@ -3,6 +3,7 @@
 import io
 import shutil
 import subprocess
+from itertools import combinations
 
 import pypdfium2
 import pytest
@@ -25,12 +26,17 @@ from altering import (
 from gaugebook.documents import pdf as typesetter
 from gaugebook.documents.pages import ticket_page
 from gaugebook.documents.pdf import check_printable, render, render_ticket
+from gaugebook.documents.proofing.pictures import differences
+from gaugebook.documents.proofing.sheets import Place
 from gaugebook.ledger import tickets
 from gaugebook.ledger.bundles import write_pdfs
+from gaugebook.ledger.exchange import import_file
 from gaugebook.ledger.pdf_check import check_pdf
+from gaugebook.records.entries import Ticket
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
 from gaugebook.values.errors import Cancelled, InputError
+from stations import cloned, exported
 from support import a_draft, issue
 
 LOGO = a_logo()
@@ -72,7 +78,10 @@ def test_a_copy_saved_by_another_library_passes(check, true):
         "pdftocairo -pdf a.pdf b.pdf",
     ],
 )
-def test_a_copy_redrawn_by_another_program_passes(check, true, tmp_path, line):
+@pytest.mark.parametrize("paper", ["a4", "letter"])
+def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, line, paper):
+    draft = a_draft(letterhead=replace(WITH_LOGO, paper=paper), customer="Acme")
+    true = render_ticket(Ticket(replace(draft, issued_at="2026-11-01T08:00:00+00:00"), logo=LOGO))
     if not shutil.which(line.split()[0]):
         pytest.skip("That program is not installed.")
     (tmp_path / "a.pdf").write_bytes(true)
@@ -91,6 +100,19 @@ def test_one_changed_character_fails(check, ticket, true, old, new):
     verdict = check(with_pages_of(render([page]), true))
     assert (verdict.summary[:6], old in verdict.faults[0]) == ("FAILED", True)
     assert "agree" not in verdict.text
+
+
+def test_any_two_digits_or_marks_differ_in_the_smallest_print(ticket):
+    def footer(sign):
+        page = ticket_page(ticket)
+        page.footer = f"1{sign}"
+        whole = Place(render([page]), 0).picture(5)
+        rows = 400
+        return whole._replace(height=rows, pixels=whole.pixels[-3 * whole.width * rows :])
+
+    pictures = {sign: footer(sign) for sign in "0123456789.,- "}
+    pairs = combinations(pictures, 2)
+    assert [(a, b) for a, b in pairs if not differences(pictures[a], pictures[b], False)] == []
 
 
 def test_a_white_box_is_marked_where_it_lies(check, true):
@@ -263,3 +285,14 @@ def test_a_check_reports_its_progress_and_can_be_cancelled(ledger, tmp_path):
     for name in ("t.pdf", "saved.pdf"):
         with pytest.raises(Cancelled):
             check_pdf(tmp_path / name, ledger, stop_half_way)
+
+
+def test_each_of_two_tickets_with_one_number_is_judged_as_itself(check, ledger):
+    with cloned(ledger) as twin:
+        ours, theirs = tickets.issue(ledger, a_draft(9000)), tickets.issue(twin, a_draft(9500))
+        assert "differs from the record" in check(render_ticket(theirs), ledger).faults[0]
+        import_file(ledger, exported(twin))
+    verdict = check(render_ticket(theirs), ledger)
+    assert (verdict.faults, "Another ticket has the same number" in verdict.text) == ([], True)
+    tickets.void(ledger, ours.entry.full_name, "Issued twice", "Checker")
+    assert [check(render_ticket(each), ledger).void for each in (ours, theirs)] == [True, False]

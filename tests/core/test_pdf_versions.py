@@ -6,6 +6,7 @@ from typing import ClassVar
 import msgspec
 import pytest
 from msgspec.structs import replace
+from pypdf import apply_configuration
 
 from altering import (
     a_logo,
@@ -21,15 +22,20 @@ from altering import (
 )
 from gaugebook.documents import templates
 from gaugebook.documents.pdf import render_ticket
+from gaugebook.documents.proofing.contents import read_contents
 from gaugebook.documents.templates import one
+from gaugebook.lab import result as lab_result
 from gaugebook.ledger import tickets
-from gaugebook.ledger.bundles import write_pdfs
+from gaugebook.ledger.bundles import MOST_IN_ONE_PDF, write_pdfs
 from gaugebook.ledger.exchange import import_file
 from gaugebook.ledger.pdf_check import check_pdf
+from gaugebook.loads import result as volume_result
 from gaugebook.records.entries import Ticket, digest
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
+from gaugebook.records.version import __version__
 from gaugebook.values.errors import FileError
+from gaugebook.values.statement import Step
 from support import FIXTURES, a_draft, pdf_pages
 
 STORED = FIXTURES / "version-1-pdfs"
@@ -168,3 +174,45 @@ def test_a_long_run_stores_its_logo_once(ledger, path):
     assert (len(images), len(set(images))) == (22, 1)
     assert sum("logo" in name for name in files_in(path.read_bytes())) == 1
     assert check_pdf(path, None).faults == []
+
+
+def reworded(statement):
+    """As a later release might put it: other labels, order and decimals, and more lines."""
+
+    def lines(steps):
+        changed = [
+            Step(f"{s.label}, reworded", s.value + ".4" if s.value.isdigit() else s.value, s.unit)
+            for s in steps
+        ]
+        return (*changed[:1], Step("New", "17"), *reversed(changed[1:]))
+
+    readings, figures = lines(statement.readings), lines(statement.figures)
+    return replace(statement, title="Another", readings=readings, figures=figures, working=())
+
+
+@pytest.mark.parametrize("name", ["logo", "report", "draft", "batch"])
+def test_its_pdfs_pass_when_a_later_release_rewords_the_working(monkeypatch, name):
+    for module in (volume_result, lab_result):
+        monkeypatch.setattr(module, "explain", lambda x, say=module.explain: reworded(say(x)))
+    assert check_pdf(STORED / f"{name}.pdf", None).faults == []
+
+
+@pytest.mark.parametrize("version", ["1.0.0", __version__])
+@pytest.mark.parametrize("label", [None, "Some volume"])
+def test_a_printed_figure_must_follow_from_the_inputs(path, version, label):
+    record = a_draft()
+    net, *weights = record.statement.figures
+    false = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
+    statement = replace(record.statement, figures=(false, *weights))
+    path.write_bytes(render_ticket(Ticket(replace(record, version=version, statement=statement))))
+    (fault,) = check_pdf(path, None).faults
+    assert "but its inputs give" in fault
+
+
+def test_the_records_of_the_longest_run_can_be_read(path):
+    files = {
+        f"{n}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % n for n in range(MOST_IN_ONE_PDF + 2)
+    }
+    with apply_configuration(embedded_files_maximum_count=len(files)):
+        path.write_bytes(assembled([(stored("draft"), 0)], files))
+    assert len(read_contents(path).attached) == MOST_IN_ONE_PDF + 2

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from gaugebook.documents.templates.page import Cover
 from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.reading import record_from
 from gaugebook.records.record import Record
 
 FORMAT = 2
@@ -32,9 +33,12 @@ class Attached(Struct, omit_defaults=True):
         """The record if it can be read, and whether all of it is understood."""
         try:
             raw = msgspec.json.decode(self.entry.body) if self.entry else self.record
-            return msgspec.convert(raw, Record), True
+            fields = msgspec.convert(raw, dict[str, Any])
+            msgspec.convert(fields, Record)  # A page cannot be drawn from a part of one.
+            record, unknown = record_from(fields)
         except (msgspec.DecodeError, RecursionError):
             return None, False
+        return record, not unknown
 
 
 class Logo(Struct):

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cache, lru_cache
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from threading import get_ident
 from typing import BinaryIO
 
@@ -22,7 +22,8 @@ from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"
-_PAGES_AT_ONCE = 10
+# Typst keeps the work of its last ten jobs, and a list takes several times a ticket's memory.
+_PAGES_AT_ONCE, _LISTS_AT_ONCE = 10, 2
 _PAGE_COUNT = re.compile(rb"/Type ?/Pages\s*/Count (\d+)")
 
 
@@ -72,7 +73,13 @@ def _with_each_logo_once(pages: Iterable[Page]) -> Iterator[Page]:
 def in_parts(pages: Iterable[Page]) -> Iterator[list[Page]]:
     """Runs of one template, short enough to keep memory level."""
     for _, run in groupby(pages, lambda page: page.source):
-        while part := list(islice(run, _PAGES_AT_ONCE)):
+        part: list[Page] = []
+        for page in run:
+            part.append(page)
+            if len(part) == _PAGES_AT_ONCE or sum(not each.fit for each in part) == _LISTS_AT_ONCE:
+                yield part
+                part = []
+        if part:
             yield part
 
 

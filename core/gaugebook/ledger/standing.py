@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from gaugebook.ledger import tickets
+from gaugebook.ledger.names import entries_numbered, void_of_entry
+from gaugebook.ledger.search import listings
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Entry, Ticket, Void
 from gaugebook.records.hashing import sha256
@@ -29,13 +31,13 @@ def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
     remarks: list[str] = []
     if (entry := ticket.entry) is None:
         return Standing("was never issued.", remarks)
-    numbered = [e for e in [tickets.find_entry(ledger, entry.key)] if e] if ledger else []
+    numbered = entries_numbered(ledger, entry.key) if ledger else []
     void, where = ticket.void, "is not in this ledger, so its origin is unconfirmed"
     if ledger and numbered:
         if entry not in numbered or not entry.intact:
             text = "differs from the record that this ledger holds under that number."
             return Standing(text, remarks, passes=False)
-        ours = tickets.void_of(ledger, entry.key)
+        ours = void_of_entry(ledger, entry)
         remarks += _void_remarks(ticket.void, ours) + _ledger_flags(ledger, entry)
         void, where = ours or ticket.void, "matches the ledger"
     if void:
@@ -55,4 +57,5 @@ def _void_remarks(printed: Void | None, ours: Void | None) -> list[str]:
 
 def _ledger_flags(ledger: Ledger, entry: Entry) -> list[str]:
     """What the Tickets list flags about this ticket. Each text becomes a note of the verdict."""
-    return []
+    lines = listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
+    return [flag for line in lines for flag in line.flags]

@@ -1,32 +1,66 @@
 """Whether a record's figures follow from its inputs."""
 
+import re
+from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from gaugebook.records.drafting import summarize
 from gaugebook.records.record import Record
+from gaugebook.records.version import __version__
 from gaugebook.values.errors import quoted
-from gaugebook.values.numbers import exact
+from gaugebook.values.numbers import exact, places_of
+from gaugebook.values.statement import Statement, Step
 
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _SAME = Decimal("1e-20")
 # The figures that the QR code and a summary page print.
 _LISTED = ("quantity", "unit", "in_vacuo", "in_air", "weight_unit")
 
 
 def recalculation_faults(record: Record) -> list[str]:
-    result = record.recalculate()
+    """A record of this release must match to the letter. Another may be worded in its own way."""
+    result, ours = record.recalculate(), record.version == __version__
     faults = _differences(record.results, result.to_json(), "")
     listed = summarize(result)
     for name in _LISTED:
-        faults += _differences(getattr(record.summary, name), getattr(listed, name), name)
+        stored, fresh = getattr(record.summary, name), getattr(listed, name)
+        if ours or not (_NUMBER.fullmatch(stored) and _among(stored, [fresh])):
+            faults += _differences(stored, fresh, name)
     for part in ("readings", "figures"):
-        printed, fresh = getattr(record.statement, part), getattr(result.statement, part)
-        if [(s.value, s.unit) for s in printed] != [(s.value, s.unit) for s in fresh]:
-            values = (", ".join(f"{s.value} {s.unit}" for s in steps) for steps in (printed, fresh))
+        printed, steps = getattr(record.statement, part), getattr(result.statement, part)
+        if ours:
+            agree = [(s.value, s.unit) for s in printed] == [(s.value, s.unit) for s in steps]
+        else:
+            agree = all(_follows(step, steps, result.statement) for step in printed)
+        if not agree:
+            values = (", ".join(f"{s.value} {s.unit}" for s in each) for each in (printed, steps))
             faults.append(
                 "its {} are {}, but its inputs give {}.".format(part, *map(quoted, values))
             )
     return faults
+
+
+def _follows(printed: Step, same_part: Sequence[Step], fresh: Statement) -> bool:
+    """Whether today's line of that label has its numbers or, if the label is gone, any line."""
+    lines = [step for step in same_part if step.label == printed.label]
+    lines = lines or [*fresh.readings, *fresh.figures, *fresh.equivalents, *fresh.working]
+    return _among(printed.value, [step.value for step in lines])
+
+
+@exact
+def _among(printed: str, fresh: Sequence[str]) -> bool:
+    """Whether each number in `printed` is one in `fresh`, perhaps to more or fewer decimals."""
+    known = [Decimal(number) for text in fresh for number in _NUMBER.findall(text)]
+    return all(
+        any(_rounded_alike(Decimal(number), other) for other in known)
+        for number in _NUMBER.findall(printed)
+    )
+
+
+def _rounded_alike(one: Decimal, other: Decimal) -> bool:
+    places = min(places_of(one), places_of(other))
+    return 2 * abs(one - other) <= Decimal(1).scaleb(-places)
 
 
 @exact

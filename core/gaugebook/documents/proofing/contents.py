@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import Struct
-from pypdf import PdfReader
+from pypdf import PdfReader, apply_configuration
 
 from gaugebook.documents.attachments import FORMAT, Attached, Logo
 from gaugebook.documents.templates import SUMMARIES
@@ -17,6 +17,7 @@ from gaugebook.values.errors import FileError
 
 # Release 1.0.0 repeated the logo every ten pages, so its files can be this large.
 _MOST_BYTES = 250 * 1000 * 1000
+_MOST_FILES = 10_000  # A long run has a record for each ticket, which is more than pypdf expects.
 
 
 class Contents(NamedTuple):
@@ -44,7 +45,10 @@ def read_contents(path: Path) -> Contents:
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
     data = read_bytes(path, _MOST_BYTES)
     try:
-        with PdfReader(io.BytesIO(data)) as reader:
+        with (
+            apply_configuration(embedded_files_maximum_count=_MOST_FILES),
+            PdfReader(io.BytesIO(data)) as reader,
+        ):
             files = [item.content for item in reader.attachment_list]
             tricks = _tricks(reader.root_object)
     except Exception as error:  # pypdf raises many kinds for a damaged file.

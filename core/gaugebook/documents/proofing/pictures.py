@@ -1,8 +1,8 @@
 """Where two pictures of a page differ by more than saving it again can explain.
 
-Another program rounds positions, which moves an edge by up to a pixel. So ink counts as changed
-only where the other picture has nothing nearly as dark within one pixel. A band of rows is worked
-on as one long integer, with a bit for each of eight levels of darkness in each colour's byte.
+Another program rounds positions, which moves an edge by a pixel or two. So ink counts as changed
+only where the other picture has nothing nearly as dark that near. A band of rows is worked on as
+one long integer, with a bit for each of eight levels of darkness in each colour's byte.
 """
 
 import re
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 _COLOURS = 3
 _BAND = 24
+_SLACK = 2  # Pixels. A test holds that any two digits of the smallest print still differ.
 # Darkness, out of 255, that must be answered, and the least that answers it. The first level
 # is there for the VOID and DRAFT stamps, whose darkness is 19.
 _LEVELS = ((12, 4), (30, 14), (60, 30), (95, 55), (130, 85), (170, 115), (210, 150), (245, 185))
@@ -53,8 +54,8 @@ def differences(one: Picture, other: Picture, thorough: bool = True) -> list[Box
     """The places where two pictures of one size differ, or only the first if not `thorough`."""
     stride, boxes = one.width * _COLOURS, list[Box]()
     for top in range(0, one.height, _BAND):
-        bottom, above = min(top + _BAND, one.height), min(top, 1)
-        rows = slice((top - above) * stride, (bottom + 1) * stride)
+        bottom, above = min(top + _BAND, one.height), min(top, _SLACK)
+        rows = slice((top - above) * stride, (bottom + _SLACK) * stride)
         a, b = one.pixels[rows], other.pixels[rows]
         if boxes and not thorough:
             break
@@ -72,7 +73,7 @@ def differences(one: Picture, other: Picture, thorough: bool = True) -> list[Box
 
 def _unanswered(band: bytes, other: bytes, stride: int) -> int:
     near = int.from_bytes(other.translate(_ANSWER), "little")
-    for step in (8 * _COLOURS, 8 * stride):
+    for step in (8 * _COLOURS, 8 * stride) * _SLACK:
         near |= near << step | near >> step
     ink = int.from_bytes(band.translate(_INK), "little")
     return ink ^ (ink & near)
@@ -88,8 +89,11 @@ def _add(boxes: list[Box], new: Box) -> None:
 
 
 def same_image(one: Picture, other: Picture, box: Box) -> bool:
-    """Whether a logo is the same but for compression: small tiles have the same mean colour."""
-    left, top, right, bottom = (max(0, round(edge * one.scale)) for edge in box)
+    """Whether a logo is the same but for compression: small tiles have the same mean colour.
+
+    Its outermost point is left out, which some programs trim.
+    """
+    left, top, right, bottom = (max(0, round(edge * one.scale)) for edge in box.grown(-1))
 
     def total(picture: Picture, x: int, y: int, colour: int) -> int:
         starts = (((y + row) * picture.width + x) * _COLOURS + colour for row in range(_TILE))
@@ -97,7 +101,12 @@ def same_image(one: Picture, other: Picture, box: Box) -> bool:
 
     return all(
         abs(total(one, x, y, colour) - total(other, x, y, colour)) <= _TILE_TOLERANCE * _TILE**2
-        for y in range(top, bottom, _TILE)
-        for x in range(left, right, _TILE)
+        for y in _tiles(top, bottom)
+        for x in _tiles(left, right)
         for colour in range(_COLOURS)
     )
+
+
+def _tiles(start: int, end: int) -> list[int]:
+    """Where each tile starts. The last overlaps the one before, so as to stay inside."""
+    return [min(at, end - _TILE) for at in range(start, end, _TILE)]
