@@ -6,9 +6,11 @@
 """
 
 import argparse
+import shutil
 import tempfile
 from pathlib import Path
 
+from msgspec.structs import replace
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtTest import QTest
@@ -20,10 +22,15 @@ from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.control import fix_baseline
 from gaugebook.ledger import tickets
+from gaugebook.ledger.exchange import export, import_file
 from gaugebook.ledger.labbook import LabBook
 from gaugebook.ledger.registers import BASELINES
+from gaugebook.ledger.station import Arrival
+from gaugebook.ledger.store import Ledger
 from gaugebook.records.settings import Settings
 from gaugebook_gui import app
+from gaugebook_gui.book.arrival import ArrivalDialog
+from gaugebook_gui.book.clashes import ClashDialog
 from gaugebook_gui.book.void import VoidDialog
 from gaugebook_gui.desk.preview import PreviewDialog
 from gaugebook_gui.gauging.cars import CarsDialog
@@ -164,6 +171,21 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
         camera.take(guide, "guide", False)
 
 
+def clashing(window: MainWindow, camera: Camera) -> None:
+    """A cloned laptop and this one each issue the next number."""
+    desk = window.desk
+    first = tickets.fetch(desk.ledger, "RACK1-000001").record
+    with tempfile.TemporaryDirectory() as folder:
+        with Ledger(shutil.copytree(desk.home, Path(folder) / "clone")) as clone:
+            for ledger, car in ((desk.ledger, "DEMX 204117"), (clone, "DEMX 204562")):
+                tickets.issue(ledger, replace(first, details=replace(first.details, car=car)))
+            export(clone, file := Path(folder) / "clone.gaugebook")
+        import_file(desk.ledger, file)
+    camera.take(ClashDialog(window, desk), "clash")
+    arrival = Arrival("RACK1", "RACK-LAPTOP")
+    camera.take(ArrivalDialog(window, desk, arrival, "KTRW"), "moved-or-copied", False)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Make the manual's pictures.")
     images = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -184,7 +206,7 @@ def main() -> None:
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
         tickets.set_prefix(window.desk.ledger, "RACK1")
-        for scene in (gauging, laboratory, the_rest):
+        for scene in (gauging, laboratory, the_rest, clashing):
             scene(window, Camera(args.folder, args.all))
         window.close()
 

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from gaugebook.ledger import backup, search, tickets
 from gaugebook.ledger.clashes import clashes
-from gaugebook.ledger.exchange import describe, import_file
+from gaugebook.ledger.exchange import describe, export, import_file
 from gaugebook.ledger.registers import CARS
 from gaugebook.ledger.restore import restore
 from gaugebook.ledger.store import Ledger
@@ -66,6 +66,28 @@ def test_both_sides_of_a_clash_are_kept_and_flagged(ledger, twin, cli):
     assert all(line["name"] in message for line in lines[1:])
 
 
+def test_a_shared_prefix_is_told_of_though_no_standing_tickets_clash(ledger, twin, other, cli):
+    tickets.void(twin, "A-000002", "Wrong", "Checker")
+    assert "own prefix, A: 1." in cli("tickets import", exported(twin)).out
+    issue(other)
+    assert "prefix" not in cli("tickets import", exported(other)).out
+
+
+def test_an_export_of_own_records_carries_what_is_filed_under_their_numbers(
+    ledger, other, tmp_path
+):
+    number = issue(ledger)
+    exchange(ledger, other)
+    with other.transaction():
+        other.append("inspection", number, {"by": "Checker"})
+        other.append("inspection", "B-000009", {"by": "Checker"})
+    exchange(ledger, other)
+    export(ledger, tmp_path / "own", own=True)
+    with Ledger(tmp_path / "third") as third:
+        assert import_file(third, tmp_path / "own") == {"ticket": 1, "inspection": 1}
+        assert verify(third).faults == []
+
+
 def test_restoring_the_twins_backup_drops_nothing(ledger, twin, tmp_path):
     backup.back_up(twin, tmp_path / "copy")
     restore(ledger.home, tmp_path / "copy")
@@ -102,6 +124,7 @@ def test_a_load_that_two_stations_corrected_is_counted_once(ledger, other):
     exchange(ledger, other)
     total, warning = total_of(ledger)
     assert (total, "A-000001 was corrected twice" in warning) == (103, True)
+    assert "only the latest, B-000001" in warning
     assert [[side.number for side in c.sides] for c in clashes(other)] == [["A-000003", "B-000001"]]
     tickets.void(ledger, "B-000001", "Corrected twice", "Checker")
     assert (total_of(ledger), verify(ledger).faults) == ((102, ""), [])

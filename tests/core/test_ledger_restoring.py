@@ -152,3 +152,22 @@ def test_damaged_settings_block_no_work_on_the_ledger(ledger, old_backup, cli, h
 def test_restoring_what_is_not_a_backup_changes_nothing(ledger, cli, old_backup):
     old_backup.write_bytes(JUNK)
     assert (cli("tickets restore", old_backup).code, len(statuses(ledger))) == (2, 3)
+
+
+def test_a_new_computer_backs_up_over_no_richer_file(old_backup, other):
+    before = old_backup.read_bytes()
+    assert "copy-earlier-1.sqlite" in backup.back_up(other, old_backup)
+    assert old_backup.with_name("copy-earlier-1.sqlite").read_bytes() == before
+    assert "earlier" not in backup.back_up(other, old_backup).replace(str(old_backup), "")
+
+
+def test_a_backup_that_lost_its_end_names_the_tickets_and_reuses_no_number(ledger, other, tmp_path):
+    tickets.issue_all(ledger, [at_base(100)] * 30)
+    backup.back_up(ledger, cut := tmp_path / "cut")
+    cut.write_bytes(cut.read_bytes()[:-900])
+    assert "A-000030" in restore(other.home, cut).text
+    assert "A-000030" in total_of(other)[1]
+    tickets.set_prefix(other, "A", reclaim=True)
+    assert issue(other) == "A-000031"
+    import_file(other, exported(ledger))
+    assert total_of(other) == (3000 + 9133, "")

@@ -138,4 +138,19 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
             f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
             "but cannot be recalculated here."
         )
+    if warning := _prefix_warning(ledger, added[TICKET]):
+        lines.append(warning)
     return "\n".join(lines)
+
+
+def _prefix_warning(ledger: Ledger, new_tickets: int) -> str:
+    """Two stations can have one prefix before any of their standing tickets clash."""
+    prefix = prefix_of(ledger)
+    sql = "SELECT prefix FROM tickets ORDER BY id DESC LIMIT ?"
+    count = ledger.query(sql, [new_tickets]).count((prefix,))
+    if not count or clashes.prefix_advice(clashes.clashes(ledger), prefix):
+        return ""
+    return (
+        f"Imported tickets with this station's own prefix, {prefix}: {count:,}. If another "
+        "computer still issues under it, give one of the two a new prefix."
+    )

@@ -84,7 +84,7 @@ def _corrected_twice(flagger: Flagger, line: Listing) -> str:
     line.clashing, line.surplus = True, line.hash != rivals[-1].hash
     return (
         f"{original} was corrected twice, by {' and '.join(side.number for side in rivals)}. "
-        "Totals count only the last of them. Void all but the right one."
+        f"Totals count only the latest, {rivals[-1].number}. Void all but the right one."
     )
 
 

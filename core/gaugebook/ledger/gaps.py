@@ -45,7 +45,8 @@ class Gap(Struct, frozen=True):
     def __str__(self) -> str:
         if self.of == "end":
             return "Perhaps missing: the last records of a damaged backup"
-        return f"Missing: {'ticket' if self.of == 'serials' else 'record'} {self.span}"
+        noun = "ticket" if self.of == "serials" else "record"
+        return f"Missing: {noun if self.first == self.last else f'{noun}s'} {self.span}"
 
 
 class Note(NamedTuple):

@@ -47,7 +47,8 @@ _TICKET_INDEXES = (
 )
 
 # MIGRATIONS[n] takes a ledger from version n to n + 1. Add to the list; never edit a step.
-# A step that leaves `tickets` empty has it and `strikes` filled again from the entries.
+# A step that leaves `tickets` empty has it and `strikes` filled again from the entries. A release
+# that changes a ticket's row, or learns a field that was unknown, needs such a step.
 MIGRATIONS: list[tuple[str, ...]] = [
     (
         f"PRAGMA application_id = {APPLICATION_ID}",

@@ -18,7 +18,7 @@ from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.parts import button, column, label
 from gaugebook_gui.widgets.tables import ListView
 
-_ONE_LOAD = "They are one load, and totals count only the last. Void the one that is wrong."
+_ONE_LOAD = "They are one load, and totals count only the latest, {}. Void the one that is wrong."
 _NAMESAKES = (
     "If they are different loads, give one a new number: it is issued again unchanged, and its "
     "customer needs the new page. If they are one load, void one. Do this on one computer only, "
@@ -51,7 +51,7 @@ class ClashDialog(Dialog):
             None,
             self.next_button,
             button("Close", self.reject),
-            size=(860, 440),
+            size=(860, 380),
         )
         self.renumbered: list[str] = []
         self._found = clashes.clashes(desk.ledger)
@@ -67,7 +67,8 @@ class ClashDialog(Dialog):
         clash = self._found[self._at]
         place = f" (clash {self._at + 1} of {len(self._found)})" if len(self._found) > 1 else ""
         self.heading.setText(clash.text + place)
-        self.advice.setText(_ONE_LOAD if clash.one_load else _NAMESAKES)
+        counted = next((side for side in clash.sides if side.counted), clash.sides[-1])
+        self.advice.setText(_ONE_LOAD.format(counted.name) if clash.one_load else _NAMESAKES)
         advice = clashes.prefix_advice([clash], prefixes.prefix_of(self.desk.ledger))
         self.prefix_advice.setText(advice)
         self.prefix_advice.setVisible(bool(advice))
@@ -89,7 +90,7 @@ class ClashDialog(Dialog):
         old, by = self._ticket(), self.form.value("operator")
 
         def issue_again() -> None:
-            prefixes.set_prefix(self.desk.ledger, self.form.value("prefix"))
+            self._take_prefix()
             new = tickets.renumber(self.desk.ledger, old.name, by)
             self.renumbered.append(f"{old.name} is issued again as {new.name}.")
 
@@ -99,10 +100,19 @@ class ClashDialog(Dialog):
 
     def void(self) -> None:
         ticket = self._ticket()
+        submit(self.form, self.desk.mark, self._take_prefix)
+        self.desk.operator = self.form.value("operator") or self.desk.operator
         VoidDialog(self, self.desk, ticket.record, ticket.name).require()
         self._go_on()
 
+    def _take_prefix(self) -> None:
+        """Left as it is, it must not answer whether the folder was moved or copied."""
+        if (typed := self.form.value("prefix")) != prefixes.prefix_of(self.desk.ledger):
+            prefixes.set_prefix(self.desk.ledger, typed)
+            self.desk.review_station()
+
     def _go_on(self) -> None:
+        self.form.put({"operator": self.desk.operator, "prefix": self.form.value("prefix")})
         self.desk.look_for_changes()
         self._found = clashes.clashes(self.desk.ledger)
         if self._found:

@@ -95,7 +95,7 @@ class LedgerCommands:
             messages.inform(self.window, text)
             return
         text += f"\n\n{clashing} Every side is kept, and flagged in the list and the totals."
-        messages.confirm(self.window, text, "Settle them")
+        messages.confirm(self.window, text, "Settle them", "Later")
         self.settle_clashes()
 
     def settle_clashes(self) -> None:

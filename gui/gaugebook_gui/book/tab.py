@@ -111,6 +111,9 @@ class TicketsTab(Tab):
             found, next((y for y, x in enumerate(found) if held and x.hash == held.hash), 0)
         )
         words = f"The newest {MOST_LISTED}" if len(found) == MOST_LISTED else f"{len(found)} found"
+        if not found and self.desk.alerts.get("ledger"):
+            self.count.setText("The ledger cannot be read.")
+            return
         self.count.setText(words if found or self.filter.in_use else "Nothing is issued yet.")
 
     def _on_pick(self) -> None:

@@ -25,6 +25,13 @@ class Upkeep:
         self._stop = threading.Event()
         self._timer = QTimer(window, singleShot=True)
         self._timer.timeout.connect(self.look)
+        desk.ledger_changed.connect(self._look_if_mended)
+
+    def _look_if_mended(self) -> None:
+        """Another program may have restored the ledger."""
+        warned = self.desk.alerts.get("ledger") or self.desk.alerts.get("missing")
+        if warned and self._running is None:
+            self._timer.start(_POLL_MS)
 
     def look(self) -> None:
         """Start a round, or show the result of the one that is running. It repeats hourly."""
@@ -59,6 +66,7 @@ class Upkeep:
                 alerts |= warnings_for(ledger)
                 daily_backup(ledger, progress=go_on)
                 index.check(ledger)
+            alerts["ledger"] = ""
         except Cancelled:
             pass
         except GaugebookError as error:

@@ -41,12 +41,13 @@ def warn(parent: QWidget | None, text: str) -> None:
     _show(_box(parent, QMessageBox.Icon.Warning, text))
 
 
-def confirm(parent: QWidget, text: str, verb: str) -> None:
+def confirm(parent: QWidget, text: str, verb: str, refusal: str = "Cancel") -> None:
     """Return if the user agrees, and raise `Cancelled` if not. Enter does not agree."""
     box, choices = _box(parent, QMessageBox.Icon.Question, text), QMessageBox.StandardButton
     box.setStandardButtons(choices.Yes | choices.Cancel)
     box.setDefaultButton(choices.Cancel)
     box.button(choices.Yes).setText(f"&{verb}")
+    box.button(choices.Cancel).setText(refusal)
     if _show(box) != choices.Yes:
         raise Cancelled
 
