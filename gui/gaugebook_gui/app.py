@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -52,32 +53,48 @@ def open_window(home: Path) -> "MainWindow":
     return window
 
 
-def main() -> int:
+def answer_the_door(window: "MainWindow", files: Sequence[Path] = ()) -> None:
+    """Offer to import these files, and those of any later start."""
+    from gaugebook_gui.one_window import Doorman
+    from gaugebook_gui.widgets import messages
+
+    def offer(path: Path) -> None:
+        messages.attempt(window, lambda: window.commands.offer_import(path))
+
+    Doorman(window, window.desk.home, offer).offer_later(files)
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    """`words` are files of records, as a double click passes them."""
     if complaint := system_libraries.complaint():
         print(f"gaugebook: {complaint}", file=sys.stderr)
         return 2
     gc.disable()  # Start-up makes many objects and no garbage.
-    from PySide6.QtCore import QLockFile, QTimer
+    from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from gaugebook.files.home import data_folder
+    from gaugebook.values.errors import GaugebookError
     from gaugebook_gui.crashes import CrashReporter
+    from gaugebook_gui.one_window import Seat
     from gaugebook_gui.widgets import messages
 
+    files = [Path(word) for word in (sys.argv[1:] if words is None else words)]
     app, home = QApplication(sys.argv[:1]), data_folder()
     prepare(app)
     CrashReporter(home).install()
-    # Two windows on one folder would overwrite each other's half-filled forms.
-    lock = QLockFile(str(home / "window.lock"))
-    lock.setStaleLockTime(0)
-    if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
-        messages.inform(None, "Gaugebook is already open. Look for it on the taskbar.")
-        return 0
+    seat = Seat(home)
+    try:
+        if not seat.take_or_hand_over(files):
+            return 0
+    except GaugebookError as error:
+        messages.inform(None, str(error))
+        return 1
     window = open_window(home)
-    lock.tryLock(0)  # On the first run the folder did not exist until now.
     gc.freeze()
     gc.enable()
     QTimer.singleShot(0, window, window.greet)
+    answer_the_door(window, files)
     code = app.exec()
-    lock.unlock()
+    seat.leave()
     return code

@@ -1,8 +1,10 @@
 """What the menus do beyond the tab in view. Each imports what it needs, to keep start-up short."""
 
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QLocale, qVersion
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.records.version import __version__
@@ -27,6 +29,15 @@ class Commands(LedgerCommands):
         """A dropped file."""
         act = {".gaugebook": self.import_records, ".pdf": self.verify_pdf}
         act.get(path.suffix.lower(), self.import_loads)(path)
+
+    def offer_import(self, path: Path) -> None:
+        """A file of records that was opened from the desktop, perhaps only to look at it."""
+        text = (
+            f"Import the records in {path.name}? Its tickets join this ledger's lists and totals, "
+            "and cannot be taken out again."
+        )
+        messages.confirm(self.window, text, "Import")
+        self.import_records(path)
 
     def import_loads(self, path: Path | None = None) -> None:
         from gaugebook.files.sheets import read_sheets
@@ -102,6 +113,26 @@ class Commands(LedgerCommands):
 
         self.guide_window = self.guide_window or GuideWindow(self.window)
         self.guide_window.open_page(_GUIDES[tab])
+
+    def save_support_file(self) -> None:
+        from gaugebook.files.disk import write_bytes
+        from gaugebook.files.support import support_text
+
+        name = f"Gaugebook support {date.today()}.txt"
+        path = messages.save_path(self.window, "Save a support file", name, "Text (*.txt)")
+        screen = self.window.screen()
+        size, scale = screen.size(), screen.devicePixelRatio()
+        facts = {
+            "Qt": qVersion(),
+            "Locale": QLocale().name(),
+            "Screen": f"{size.width()} × {size.height()} at {scale:.0%}",
+        }
+        write_bytes(path, support_text(self.desk.home, facts).encode("utf-8", "replace"))
+        messages.inform(
+            self.window,
+            f"Saved {path.name}. It holds versions, settings and the log, and nothing from any "
+            "ticket. It is plain text, so you can read it before you send it.",
+        )
 
     def about(self) -> None:
         messages.inform(

@@ -7,11 +7,10 @@ from types import TracebackType
 
 from PySide6.QtWidgets import QApplication
 
+from gaugebook.files.home import LOG_FILE
 from gaugebook.records.version import __version__
 from gaugebook.values.errors import GaugebookError
 from gaugebook_gui.widgets import messages
-
-LOG_FILE = "gaugebook.log"
 
 
 class CrashReporter:

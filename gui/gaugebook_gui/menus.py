@@ -99,6 +99,7 @@ def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
         "&Help": [
             ("&Guides", "F1", lambda: do.guide(w.tabs.currentIndex())),
             ("&Validate…", "", do.validate),
+            ("Save a &support file…", "", do.save_support_file),
             ("&About Gaugebook", "", do.about),
         ],
     }

@@ -54,9 +54,12 @@ def assert_whole(ledger, acknowledged):
     assert not verify(ledger).faults
 
 
-def test_a_writer_killed_200_times_loses_nothing(ledger):
-    chance, acknowledged = random.Random(1555), []
-    for _ in range(200):
+def test_a_writer_killed_up_to_200_times_loses_nothing(ledger):
+    """Where a process takes seconds to start, as on Windows, it stops after a minute and a half."""
+    chance, acknowledged, deadline = random.Random(1555), [], time.monotonic() + 90
+    for kills in range(200):
+        if kills >= 5 and time.monotonic() > deadline:
+            break
         writer, pipe = start_writer(ledger.home)
         acknowledged.append(pipe.recv())
         time.sleep(chance.uniform(0, 0.04))

@@ -1,8 +1,10 @@
 """The command line. Exit 0 is success, 1 a failed row or check, and 2 refused input."""
 
+import errno
 import importlib
 import io
 import os
+import stat
 import sys
 from collections.abc import Sequence
 
@@ -38,11 +40,28 @@ def _prepare_streams() -> None:
             stream.reconfigure(errors="gaugebook")
 
 
+def _is_records_file(word: str) -> bool:
+    """A double click on one starts the window with its name."""
+    return word.lower().endswith(".gaugebook") and not word.startswith("-")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls it an invalid argument."""
+    if isinstance(error, BrokenPipeError):
+        return True
+    if error.errno != errno.EINVAL or error.filename is not None:
+        return False
+    try:
+        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:
+        return False
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words:
+    if all(_is_records_file(word) for word in words):
         # By name, so that the core itself never depends on Qt.
-        return int(importlib.import_module("gaugebook_gui.app").main())
+        return int(importlib.import_module("gaugebook_gui.app").main(words))
     from gaugebook.cli import arguments, output
 
     output.register_fallback()
@@ -54,7 +73,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except GaugebookError as error:
         output.warn(explain(error))
         return 2
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:

@@ -9,7 +9,7 @@ from gaugebook.files.disk import make_folder, read_json, write_bytes, write_json
 from gaugebook.records.settings import Settings
 from gaugebook.values.errors import FileError
 
-SETTINGS_FILE, LOGO_FILE = "settings.json", "logo.png"
+SETTINGS_FILE, LOGO_FILE, LOG_FILE = "settings.json", "logo.png", "gaugebook.log"
 
 
 def data_folder() -> Path:
