@@ -55,6 +55,7 @@ FOR_TABLES = by_name(
     _columns("table_readings", "Reading column"),
     _columns("table_volumes", "Volume column"),
     _rows("table_rows"),
+    Field("table_car", "Car or tank", "text", help="Where a column of the file names several"),
     _HIDDEN,
     _MARK,
     _choice("table_length_unit", "Readings in", _LENGTHS),
@@ -67,6 +68,7 @@ FOR_POINTS = by_name(
     _columns("temperature_column", "Temperature column"),
     _columns("density_column", "Density column"),
     _rows("rows"),
+    Field("sample", "Liquid", "text", help="Where a column of the file names several"),
     _HIDDEN,
     _MARK,
     _choice("temperature_unit", "File's temperatures", {"°F": "°F", "°C": "°C", "K": "Kelvins"}),
@@ -80,7 +82,15 @@ def flag_shape(field: Field) -> str:
     """What stands after a question's flag. It is ASCII, so that any console can type it."""
     if field.choices:
         return "|".join(map(_typed, field.choices))
-    return "NAME" if field is _SHEET else "FIRST-LAST" if "rows" in field.name else "COLUMN"
+    if field.name.endswith("rows"):
+        return "FIRST-LAST"
+    return "COLUMN" if field.label.endswith("column") else "NAME"
+
+
+def spelled(unit: str) -> str:
+    """A table's unit within a sentence."""
+    name = (_LENGTHS | _VOLUMES)[unit]
+    return name.lower() if name[1].islower() else name
 
 
 def _typed(choice: str) -> str:

@@ -1,22 +1,25 @@
 """From a sheet to a checked capacity table. Every cell is used, shown harmless or asked about."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import msgspec
 
-from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import find_blocks, joined, lines_of
+from gaugebook.files.answers import Asking, is_named
+from gaugebook.files.blocks import find_blocks, upright
 from gaugebook.files.cells import Sheet
 from gaugebook.files.headings import heading
+from gaugebook.files.lines import SAMPLED_ROWS, joined, lines_of
 from gaugebook.files.report import Report
 from gaugebook.files.tables import checks
 from gaugebook.files.tables.account import account_for
 from gaugebook.files.tables.choice import Chooser, Chosen
-from gaugebook.files.tables.columns import column_layout, has_a_curve, is_headed
+from gaugebook.files.tables.columns import column_layout, has_a_curve, is_headed, role_of
 from gaugebook.files.tables.grid import grid_layout
 from gaugebook.files.tables.series import Layout, gauge_named, holds_named
 from gaugebook.files.tables.units import Context, judge_size
+from gaugebook.files.word_columns import keep_one, statements
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.values.errors import FileError, quoted, refuse
 from gaugebook.values.numbers import exact, plain, show
@@ -25,7 +28,8 @@ from gaugebook.values.units import SYSTEMS
 
 MOST_TABLE_ROWS = 50_000
 _MOST_WARNINGS = 12
-_SAMPLED_ROWS = 300
+_ROLES = {"reading", "volume"}
+_REPORTING_MARK = re.compile(r"\b[A-Z]{2,3}X[ -]?[0-9]{1,6}\b")
 
 
 class ReadTable(NamedTuple):
@@ -53,32 +57,52 @@ def read_table(
         raise refuse("units", f"Units {quoted(units)} is not one of: us, si.")
     asking = Asking(answers or {}, report or Report())
     sheet = asking.sheet(sheets, "a capacity table", _holds_a_table, car)
-    layout = _layout(sheet, asking) if sheet else None
+    if sheet:
+        sheet = upright(sheet, role_of, _ROLES)
+        asking.report.notes += [note for note in sheet.notes if note not in asking.report.notes]
+    layout = _layout(sheet, asking, car) if sheet else None
     if not sheet or not layout or not layout.columns:
         raise FileError("No sheet has columns of readings and volumes, as a capacity table has.")
     if (count := max((len(s.pairs) for s in layout.series), default=0)) > MOST_TABLE_ROWS:
         raise FileError(f"The table has {count:,} rows; the limit is {MOST_TABLE_ROWS:,}.")
-    prose = [heading(joined(row), is_title=True) for _, row in layout.prose[:_SAMPLED_ROWS]]
-    context = Context(prose, heading(sheet.name.rpartition(".")[0] or sheet.name, True), units)
-    chooser = Chooser(sheet, layout, context, asking, car)
+    prose = [heading(joined(row), is_title=True) for _, row in layout.prose[:SAMPLED_ROWS]]
+    # With a word after it, a name such as "t" or "tank_l" is not taken for a unit.
+    name = heading(f"{sheet.name.rpartition('.')[0] or sheet.name} sheet", is_title=True)
+    beside = [words for column in layout.statements.values() for words in column]
+    context = Context(prose + beside, beside, name._replace(text=sheet.name), units)
+    chooser = Chooser(sheet, layout, context, asking, asking["table_car"] or car)
     try:
         chosen = chooser.choose(hint)
     finally:
         account_for(layout, chooser, asking.report)
+    _note_another_car([line.text for line in prose] + [sheet.name], car, asking.report)
     return _checked(chosen, context, asking, hint)
 
 
-def _layout(sheet: Sheet, asking: Asking) -> Layout:
+def _note_another_car(titles: list[str], car: str, report: Report) -> None:
+    """Cars of one build share a table, so this is no question."""
+    marks = [mark for title in titles for mark in _REPORTING_MARK.findall(title)]
+    is_ours = any(is_named(title, car) for title in titles)
+    if marks and _REPORTING_MARK.fullmatch(car.upper()) and not is_ours:
+        report.notes.append(f"The table names {marks[0]}: check that it is right for {car}.")
+
+
+def _layout(sheet: Sheet, asking: Asking, car: str) -> Layout:
     lines = lines_of(sheet)
     is_pointed_at = asking["table_readings"] or asking["table_volumes"]
     if not is_pointed_at and (grid := grid_layout(lines)):
         return grid
-    return column_layout(sheet, find_blocks(sheet, lines), asking)
+    found = find_blocks(sheet, lines)
+    if not asking["table_rows"]:
+        keep_one(found, "table_car", ("vessel",), car, asking)
+    layout = column_layout(sheet, found, asking)
+    layout.statements = statements(found)
+    return layout
 
 
 def _holds_a_table(sheet: Sheet) -> bool:
-    lines = lines_of(sheet._replace(rows=sheet.rows[:_SAMPLED_ROWS]))
-    for block in find_blocks(sheet, lines).blocks:
+    sheet = upright(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]), role_of, _ROLES)
+    for block in find_blocks(sheet, lines_of(sheet)).blocks:
         is_two_bare_columns = not any(block.titles) and len(block.figured()) == 2
         if has_a_curve(block) or (block.rows[1:] and (is_headed(block) or is_two_bare_columns)):
             return True
@@ -109,7 +133,8 @@ def _meaning(
     around = {kind for line in context.prose for kind in line.said & {"outage", "innage"}}
     gauge = asking["table_gauge"] or gauge_named(series.reading) or chosen.gauge
     gauge = gauge or (around.pop() if len(around) == 1 else hint)
-    if not gauge and series.reading.says("level") and not falling:
+    is_a_level = any(line.says("level") for line in (series.reading, *context.prose))
+    if not gauge and is_a_level and not around and not falling:
         gauge = "innage"
     if not gauge:
         asking.ask("table_gauge", "The headers do not say whether readings are outage or innage.")

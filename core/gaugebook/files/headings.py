@@ -59,6 +59,18 @@ def heading(text: str, is_title: bool = False) -> Heading:
     return Heading(text, said, tuple(units), tuple(sizes), unknown)
 
 
+def strange_unit(line: Heading, *meanings: str) -> str:
+    """An unknown word that stands where a unit would, after a word of one of these meanings.
+
+    >>> strange_unit(heading("Tank 4, capacity in firkins", True), "volume")
+    'firkins'
+    """
+    for lead, word in re.findall(r"(\w+)(?: +(?:in|en|em) +| *[(\[])(\w+)", fold(line.text)):
+        if word in line.unknown and word.isalpha() and heading(lead).says(*meanings):
+            return str(word)
+    return ""
+
+
 def _ends_a_header(before: str, after: str) -> bool:
     is_a_name = any(meaning == "vessel" for _, meaning in said_in(before, "tables", "words")[-1:])
     return not is_a_name and bool(re.match(r"\.|[ )\]]*($|\||@|at\b)", after))

@@ -5,15 +5,17 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import Block, is_word
+from gaugebook.files.blocks import Block
 from gaugebook.files.cells import Cell, Fault, decide_mark, text_of
-from gaugebook.files.headings import Heading
+from gaugebook.files.headings import Heading, strange_unit
+from gaugebook.files.lines import is_word
 from gaugebook.files.point_units import (
     density_mark,
     density_units,
     fahrenheit,
     grams_in_vacuo,
     is_at_one_temperature,
+    leaves_water_open,
     temperature_units,
     unit_by_size,
 )
@@ -40,10 +42,16 @@ class Column(NamedTuple):
 
 
 class ColumnReader:
-    """`scale` is the first temperatures' unit, and `assumed` whether any took the usual one."""
+    """`prose` is the text around the points, and `beside` what columns of words say of them.
 
-    def __init__(self, prose: list[Heading], usual: str, asking: Asking) -> None:
-        self.prose, self.usual, self.asking = prose, usual, asking
+    `scale` is the first temperatures' unit, and `assumed` whether any took the usual one.
+    """
+
+    def __init__(
+        self, prose: list[Heading], beside: list[Heading], usual: str, asking: Asking
+    ) -> None:
+        self.prose, self.beside = prose + beside, beside
+        self.usual, self.asking = usual, asking
         self.scale, self.assumed = "", False
 
     def read(self, block: Block, x: int, role: str) -> Column:
@@ -102,6 +110,7 @@ class ColumnReader:
         named, why = temperature_units(title), "the header"
         if not named and not (title.unknown and "(" in title.text):
             named, why = around, "a title"
+        named |= {unit for words in self.beside for unit in temperature_units(words)}
         if len(named) == 1:
             return named.pop(), why
         sizes = [m for line in self.prose for _, m in line.sizes if m.dimension == "temperature"]
@@ -112,6 +121,8 @@ class ColumnReader:
         elif title.unknown and ("(" in title.text or "°" in title.text):
             text = f"Header {quoted(title.text)} names no known unit for the temperatures."
             self.asking.ask("temperature_unit", text)
+        elif word := self._strange("temperature"):
+            self.asking.ask("temperature_unit", f"The unit {quoted(word)} is not known.")
         self.assumed = True
         return self.usual, "assumed"
 
@@ -121,15 +132,18 @@ class ColumnReader:
         named, why = density_units(title), "the header"
         if not named:
             named, why = {unit for line in self.prose for unit in density_units(line)}, "a title"
-        doubt = ""
+        named |= {unit for words in self.beside for unit in density_units(words)}
+        doubt, is_strange = "", title.unknown and "(" in title.text
         if is_at_one_temperature(title):
             doubt = "names one temperature, and a fit needs each density at its own"
         elif len(named) > 1 or not named.isdisjoint({"?", "API"}):
             doubt = "is in a unit that is not clear, or is not taken"
-        elif not named and title.unknown and "(" in title.text:
+        elif not named and (is_strange or self._strange("density")):
             doubt = "names no known unit"
         elif not named and any(2 < value <= 100 for value in values[:1]):
             doubt = "names no unit, and is neither in g/cm³ nor in kg/m³"
+        elif named == {"SG"} and self.scale != "°F" and why == "the header":
+            doubt = "does not name the water's temperature" if leaves_water_open(title) else ""
         if doubt:
             column = f"Column {quoted(title.text)}" if title.text else "The column of densities"
             self.asking.ask("density_unit", f"{column} {doubt}. Say what it holds.")
@@ -141,10 +155,15 @@ class ColumnReader:
             return named.pop(), why
         return unit_by_size(values[0] if values else Decimal(1)), _BY_SIZE
 
+    def _strange(self, role: str) -> str:
+        found = [words.text for words in self.beside if words.unknown]
+        return next(filter(None, found + [strange_unit(line, role) for line in self.prose]), "")
+
     def _in_air(self, unit: str, title: Heading) -> str:
         if self.asking["density_unit"] or unit.endswith("-air"):
             return unit
         lines = [title] if title.says("air", "vacuo") else [p for p in self.prose if _of_density(p)]
+        lines += self.beside
         if not any(line.says("air") for line in lines):
             return unit
         if unit.startswith("SG") or any(line.says("vacuo") for line in lines):

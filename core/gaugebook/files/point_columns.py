@@ -3,9 +3,10 @@
 from decimal import Decimal
 
 from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import Block, Line, is_figure, runs_one_way
-from gaugebook.files.cells import Sheet, column_name, text_of
-from gaugebook.files.headings import Heading, heading
+from gaugebook.files.blocks import Block
+from gaugebook.files.cells import Sheet, column_name
+from gaugebook.files.headings import Heading
+from gaugebook.files.lines import runs_one_way
 from gaugebook.files.point_units import is_at_one_temperature, temperature_units
 from gaugebook.files.report import ColumnRead, listed
 from gaugebook.values.errors import quoted
@@ -17,7 +18,7 @@ _KEYS = {"temperature": "temperature_column", "density": "density_column"}
 
 def role_of(title: Heading) -> str:
     """What a header makes its column: temperature, density, other, or ""."""
-    if title.says("other") or title.named("percent") or title.said == {"counter"}:
+    if title.says("other") or title.named("percent") or _is_a_name(title):
         return "other"
     if title.says("density", "gravity") or title.named("density"):
         return "density"
@@ -26,17 +27,8 @@ def role_of(title: Heading) -> str:
     return "other" if title.says("weight", "volume") or title.units else ""
 
 
-def upright(sheet: Sheet, lines: list[Line]) -> Sheet:
-    """Points that run along two rows are turned into columns."""
-    along = [row for _, row in lines[:50] if sum(map(is_figure, row)) > 2 and not is_figure(row[0])]
-    roles = {role_of(heading(text_of(row[0]))) for row in along}
-    if not {"temperature", "density"} <= roles:
-        return sheet
-    titles = [row for _, row in lines[:50] if row not in along]
-    turned = [list(cells) for cells in zip(*along, strict=True)]
-    note = "The points run along rows, so a row's number here counts the file's columns."
-    hidden = frozenset(x + len(titles) for x in sheet.hidden_columns)
-    return Sheet(sheet.name, titles + turned, (note,), hidden_rows=hidden)
+def _is_a_name(title: Heading) -> bool:
+    return bool(title.said) and title.said <= {"counter", "sample"} and not title.units
 
 
 def _are_densities(values: list[Decimal]) -> bool:
@@ -64,7 +56,15 @@ def candidates(block: Block, hidden: frozenset[int] = frozenset()) -> dict[str, 
         shown = [x for x in columns if x not in hidden] or columns
         own = [x for x in shown if not _is_derived(headings[x], role)]
         found[role] = sorted(own or shown)
+    # An instrument prints a relative density beside the density that it measured.
+    absolute = [x for x in found["density"] if headings[x].named("density") - {"SG", "API"}]
+    found["density"] = [x for x in found["density"] if not (absolute and _is_relative(headings[x]))]
     return found
+
+
+def _is_relative(title: Heading) -> bool:
+    units = title.named("density")
+    return units <= {"SG", "API"} and (bool(units) or title.says("gravity"))
 
 
 def _is_derived(title: Heading, role: str) -> bool:

@@ -53,6 +53,12 @@ def _basis(text: str) -> str:
     return _BASES.get(water[1], "?") if (water := _OF_WATER.search(text)) else "SG"
 
 
+def leaves_water_open(title: Heading) -> bool:
+    """A relative density that is not called SG, and does not say what it is relative to."""
+    text = fold(title.text)
+    return not (title.named("density") or _RATIO.search(text) or _OF_WATER.search(text))
+
+
 def is_at_one_temperature(title: Heading) -> bool:
     """A density "at 15 °C" was corrected, and is not the density at the point's temperature."""
     text = fold(title.text)

@@ -6,14 +6,16 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.files.answers import FOR_POINTS, Asking
-from gaugebook.files.blocks import Block, find_blocks, is_figure, joined, lines_of
-from gaugebook.files.cells import Sheet
+from gaugebook.files.blocks import Block, find_blocks, upright
+from gaugebook.files.cells import Sheet, text_of
 from gaugebook.files.headings import heading
+from gaugebook.files.lines import SAMPLED_ROWS, is_figure, is_word, joined, lines_of
 from gaugebook.files.point_cells import Column, ColumnReader
-from gaugebook.files.point_columns import ask_which, candidates, choose_columns, unused, upright
+from gaugebook.files.point_columns import ask_which, candidates, choose_columns, role_of, unused
 from gaugebook.files.point_units import density_mark, unit_by_size
 from gaugebook.files.report import ColumnRead, Report, Unsettled, rows_named
 from gaugebook.files.sheets import parse_text
+from gaugebook.files.word_columns import keep_one, statements
 from gaugebook.loads.fitting import MOST_POINTS, other_scale
 from gaugebook.values.errors import FileError, refuse
 from gaugebook.values.numbers import CONTEXT, Mark, exact, plain
@@ -25,7 +27,9 @@ Points = list[tuple[Decimal, Decimal]]
 # How far apart two columns may be, in °F and in g/cm³, and still be one measurement.
 _SAME = {"temperature": Decimal("0.6"), "density": Decimal("0.00012")}
 _ANOTHER_LIQUID = Decimal("0.003")
-_SAMPLED_ROWS = 300
+_PASSED = ("hidden", "marked as rejected", "not a point", "a point with no density")
+_ROLES = {"temperature", "density"}
+_LEAST_KELVINS = 250
 
 
 class ReadPoints(NamedTuple):
@@ -52,16 +56,18 @@ def read_points(
     """
     asking = Asking(answers or {}, report := report or Report())
     sheet = asking.sheet(sheets, "density points", _holds_points, name)
-    sheet = upright(sheet, lines_of(sheet)) if sheet else Sheet("", [])
+    sheet = upright(sheet, role_of, _ROLES) if sheet else Sheet("", [])
     report.notes += [note for note in sheet.notes if note not in report.notes]
     found = find_blocks(sheet, lines_of(sheet))
     if not found.blocks:
         raise FileError("No columns of temperature and density were found.")
     if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MOST_POINTS:
         raise refuse("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
+    keep_one(found, "sample", ("sample", "liquid"), name, asking)
     main = max(found.blocks, key=lambda block: (_has_both(block), len(block.rows)))
-    prose = [heading(joined(row), is_title=True) for _, row in found.prose[:_SAMPLED_ROWS]]
-    reader = ColumnReader(prose, unit, asking)
+    prose = [heading(joined(row), is_title=True) for _, row in found.prose[:SAMPLED_ROWS]]
+    beside = [words for column in statements(found).values() for words in column]
+    reader = ColumnReader(prose, beside, unit, asking)
     read: list[tuple[int, Decimal, Decimal]] = []
     for block in found.blocks:
         report.rows.setdefault("a header", []).extend(block.header)
@@ -72,7 +78,7 @@ def read_points(
     for number, _ in found.prose:
         report.row(number, "a title" if number < found.blocks[0].rows[0][0] else "not a point")
     report.rows["points"] = [number for number, _, _ in read]
-    for why in ("hidden", "not a point", "a point with no density"):
+    for why in _PASSED:
         if numbers := report.rows.get(why):
             report.notes.append(f"{rows_named(numbers)}: {why}, so passed over.")
     points = [(t, d) for _, t, d in read]
@@ -88,8 +94,7 @@ def _has_both(block: Block) -> bool:
 
 
 def _holds_points(sheet: Sheet) -> bool:
-    sheet = sheet._replace(rows=sheet.rows[:_SAMPLED_ROWS])
-    sheet = upright(sheet, lines_of(sheet))
+    sheet = upright(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]), role_of, _ROLES)
     return any(b.rows[1:] and _has_both(b) for b in find_blocks(sheet, lines_of(sheet)).blocks)
 
 
@@ -104,6 +109,8 @@ def _seen(block: Block, sheet: Sheet, asking: Asking) -> Block:
             asking.report.row(number, "hidden")
         elif re.match(r"#|(grand |sub)?total|sum\b|mean\b|average|avg\b", joined(row).lower()):
             asking.report.row(number, "not a point")
+        elif any(is_word(c) and heading(text_of(c)).says("rejected") for c in row):
+            asking.report.row(number, "marked as rejected")
         elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
             raise FileError(f"Row {number} has more cells than the header: check its commas.")
         else:
@@ -184,7 +191,10 @@ def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: Asking) 
 
 def _judge_scale(points: Points, unit: str, asking: Asking) -> None:
     """Two points are too few to go by: the fit warns of those."""
-    if len(points) > 2 and (likely := other_scale(points, unit)):
+    degrees = [convert(t, "°F", unit) for t, _ in points] or [Decimal(0)]
+    if min(degrees) > _LEAST_KELVINS:
+        asking.ask("temperature_unit", "The temperatures name no unit, and may be in kelvins.")
+    elif len(points) > 2 and (likely := other_scale(points, unit)):
         text = f"The temperatures name no unit, and the densities fall as they would in {likely}."
         asking.ask("temperature_unit", text)
     else:
@@ -207,7 +217,7 @@ def read_typed_points(text: str, unit: str, mark: Mark) -> Points:
         raise refuse(
             "points", f"{error} Head the columns as in Temp (°C), Density (g/cm³)."
         ) from error
-    if lost := report.rows.get("not a point", []) + report.rows.get("a point with no density", []):
+    if lost := [row for why in _PASSED for row in report.rows.get(why, [])]:
         raise refuse("points", f"{rows_named(lost)}: a point needs a temperature and a density.")
     return read.points
 

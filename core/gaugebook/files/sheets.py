@@ -30,6 +30,7 @@ _MARKUP = re.compile(
 )
 _DELIMITERS = "\t;|,"
 _BLANK = ' \n"\f\u00a0' + _DELIMITERS
+_WITHOUT_BLANKS = str.maketrans("", "", _BLANK)
 _SAMPLE = 100_000
 # A quoted cell may hold line ends, so a file may have more lines than rows.
 _MOST_LINE_ENDS = 5 * MOST_LINES
@@ -84,7 +85,10 @@ def _too_long(name: str) -> FileError:
 
 def _without_blank_end(text: str) -> str:
     """Lines of nothing but delimiters and spaces, after the last that holds something."""
-    if not (filled := len(text.rstrip(_BLANK))):
+    filled = len(text)
+    while filled > _SAMPLE and not text[filled - _SAMPLE : filled].translate(_WITHOUT_BLANKS):
+        filled -= _SAMPLE  # Many times faster than stripping.
+    if not (filled := len(text[:filled].rstrip(_BLANK))):
         return ""
     end = text.find("\n", filled) + 1
     if text.count('"', end) % 2:  # The last cell goes on over a line end.

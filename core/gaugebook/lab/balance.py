@@ -28,11 +28,10 @@ _REFUSED = (
 _MARKS = "STABLE|ST|S|NETTO|NETO|NET|NT|N[12]?|GROSS|GS|G#?|BRUTTO|BRUTO|BRUT|B"
 _LABELS = "SI|SU|WT|WEIGHT|GEWICHT|PESO|POIDS"
 _HEAD = re.compile(rf"^(?:(?:{_MARKS}|{_LABELS})\.?(?:[ ,:=]+|(?=[-+])))+", re.IGNORECASE)
-_TAIL = re.compile(rf"(?<=g)(?:[ ,]+(?:{_MARKS}|\*))+$", re.IGNORECASE)
-# A printed line may start with the date and the time.
-_STAMP = re.compile(
-    r"^(?:(?:[0-9]+([-/.])[0-9]+\1[0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)[ ,]+)+"
-)
+_TAIL = re.compile(rf"(?<=g)(?:[ ,]+\(?(?:{_MARKS}|\*)\)?)+$", re.IGNORECASE)
+# A printed line may start or end with the date and the time.
+_WHEN = r"(?:[0-9]+[-/.][0-9]+[-/.][0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)"
+_STAMP = re.compile(rf"^(?:{_WHEN}[ ,]+)+|(?<=[A-Za-z])(?:[ ,]+{_WHEN})+$")
 _LAST_DIGIT = re.compile(r"\[([0-9])\]|\(([0-9])\)")
 _FRAMING = "\x02\x03\r\n "
 

@@ -16,12 +16,13 @@ from gaugebook.values.errors import InputError, Problem
 from gaugebook.values.retyping import with_unit
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.register import RegisterDialog
-from gaugebook_gui.gauging.file_pane import FilePane
+from gaugebook_gui.gauging.file_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.clipboard import pasted_sheets
 from gaugebook_gui.widgets.parts import button, strip
 
 _POINTERS = {"table_readings": "Readings", "table_volumes": "Volumes"}
+_KIND = Kind("table", "Table", FOR_TABLES, _POINTERS, "table_rows")
 _HOW = (
     "Import the table from a spreadsheet or a CSV file, or copy its cells and paste them.",
     "It may be two columns, several pairs side by side, or a grid such as feet by inches.",
@@ -35,10 +36,10 @@ class CarsDialog(RegisterDialog[Car]):
 
     def __init__(self, parent: QWidget, desk: Desk, mark: str | None, units: str) -> None:
         super().__init__(parent, "Cars and tanks", desk, for_form=mark is not None)
-        self._units = units
+        self._units, self._read_for = units, ""
         self._read: ReadTable | None = None
         self._shown_units: dict[str, str] = {}
-        self.pane, form = FilePane("Table", FOR_TABLES, _POINTERS, "table_rows"), self.form
+        self.pane, form = FilePane(desk, _KIND), self.form
         self.pane.answered.connect(lambda: form.edited.emit("table"))
         self.view = self.pane.view
         form.heading("Car or tank")
@@ -75,19 +76,24 @@ class CarsDialog(RegisterDialog[Car]):
 
     def refresh(self, field: str) -> None:
         form, mark, sheets = self.form, self.desk.mark, self.pane.sheets
-        units = self._units = form.value("units")
-        if sheets and field not in CAR_FIELDS:
-            car, self._read = form.value("mark"), None
-            self._read = self.pane.read(
-                lambda answers, report: read_table(sheets, units, answers, car=car, report=report),
-                mark,
-            )
+        self._units = form.value("units")
+        if sheets and field not in CAR_FIELDS and (field != "mark" or self.pane.is_quick):
+            self._read_table()
         self._show_units()
         self._drop.setEnabled(bool(sheets or self._read))
         if self._read:
             self.view.show_statement(table_statement(*self._read), mark)
         elif not sheets:
             self.view.show_words("No capacity table", _HOW)
+
+    def _read_table(self) -> None:
+        """The car's mark may choose among a file's tables."""
+        sheets, units, car = self.pane.sheets, self._units, self.form.value("mark")
+        self._read, self._read_for = None, car
+        self._read = self.pane.read(
+            lambda answers, report: read_table(sheets, units, answers, car=car, report=report),
+            self.desk.mark,
+        )
 
     def _show_units(self) -> None:
         """A number that was typed beside one unit keeps it when the units or the table change."""
@@ -99,6 +105,8 @@ class CarsDialog(RegisterDialog[Car]):
         self._shown_units = units
 
     def build(self) -> tuple[str, Car]:
+        if self.pane.sheets and self._read_for != self.form.value("mark"):
+            self.refresh("table")
         if self.pane.sheets and not self._read:
             self.pane.focus_question()
             raise InputError(self.pane.faults or [Problem("table", "The table is not read yet.")])
@@ -107,4 +115,5 @@ class CarsDialog(RegisterDialog[Car]):
             texts[_NOZZLE] = with_unit(FIELDS[_NOZZLE], nozzle, mark, self._shown_units[_NOZZLE])
         table = self._read.table if self._read else None
         car = read_car(self.form.value("mark"), texts, mark, table)
+        self.pane.remember()
         return car.mark, car

@@ -19,7 +19,7 @@ from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.desk.register import RegisterDialog
-from gaugebook_gui.gauging.file_pane import FilePane
+from gaugebook_gui.gauging.file_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
 from gaugebook_gui.widgets.form import Row, problem_label
@@ -32,6 +32,7 @@ _FIT_FIELDS = (
     Field("degree", "Degree", "choice", choices={"1": "1: a line", "2": "2", "3": "3", "4": "4"}),
 )
 _POINTERS = {"temperature_column": "Temperatures", "density_column": "Densities"}
+_KIND = Kind("points", "Fit", FOR_POINTS, _POINTERS, "rows")
 _PARTS = range(1, 7)
 _NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
 
@@ -41,7 +42,7 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Your own products", desk)
-        self.pane, form = FilePane("Fit", FOR_POINTS, _POINTERS, "rows"), self.form
+        self.pane, form = FilePane(desk, _KIND), self.form
         self.pane.answered.connect(self._read_file)
         self.view, self._usual_unit = self.pane.view, ""
         form.heading("Product")
@@ -172,4 +173,5 @@ class ProductsDialog(RegisterDialog[Fit]):
             self.pane.focus_question()
             raise InputError(self.pane.faults)
         fit = self._fit(self.form.value("name"))
+        self.pane.remember()
         return fit.product.name, fit.given_in(self.form.value("unit"))

@@ -1,6 +1,7 @@
 """Writing up what became of each column and row of a capacity table."""
 
-from gaugebook.files.blocks import joined
+from gaugebook.files.answers import spelled
+from gaugebook.files.lines import joined
 from gaugebook.files.report import ColumnRead, Report, rows_named
 from gaugebook.files.tables.choice import Chooser
 from gaugebook.files.tables.series import Layout
@@ -39,6 +40,7 @@ def _columns(layout: Layout, chooser: Chooser) -> list[ColumnRead]:
         for x in places & columns.keys():
             columns[x] = columns[x]._replace(read_as=read_as, why=why)
 
+    tell(set(layout.statements), "what the figures are", "its words")
     for series, why in chooser.spare:
         tell({x for pair in series.pairs for x in (pair.at, pair.x)}, "", why)
     if chosen := chooser.chosen:
@@ -48,6 +50,6 @@ def _columns(layout: Layout, chooser: Chooser) -> list[ColumnRead]:
             tell({x - 1 for x in own}, "the larger part of the readings", "the layout")
         if chosen.series.pairs[0].extra is not None and not layout.is_grid:
             tell({x + 1 for x in own}, "the readings' fractions", "the header")
-        tell(own, f"readings in {length.name}", length.why)
-        tell({pair.x for pair in pairs}, f"volumes in {volume.name}", volume.why)
+        tell(own, f"readings in {spelled(length.name)}", length.why)
+        tell({pair.x for pair in pairs}, f"volumes in {spelled(volume.name)}", volume.why)
     return [column for column in columns.values() if column.title or column.read_as or column.why]

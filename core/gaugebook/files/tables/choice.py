@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from gaugebook.files.answers import Asking, is_named
-from gaugebook.files.blocks import joined
 from gaugebook.files.cells import Sheet, column_name
 from gaugebook.files.headings import heading
+from gaugebook.files.lines import joined
 from gaugebook.files.report import Report, listed, rows_named
 from gaugebook.files.tables.checks import Curve, Point, first_difference
-from gaugebook.files.tables.columns import named
+from gaugebook.files.tables.columns import named, role_of
 from gaugebook.files.tables.figures import Figure, read_figures
 from gaugebook.files.tables.series import Layout, Series, gauge_named, holds_named
 from gaugebook.files.tables.units import Context, Unit, header_units, refusal_of, settle_units
@@ -64,9 +64,10 @@ class Chooser:
         layout, ask = self.layout, self.asking.ask
         choices = {column_name(x): named(layout, x) for x in layout.columns}
         if not layout.series:
-            if not self.asking["table_readings"]:
+            known = {role_of(heading(title)) for title in layout.titles} & {"reading", "volume"}
+            if not self.asking["table_readings"] and known != {"reading"}:
                 ask("table_readings", "It is not clear which column holds the readings.", choices)
-            if not self.asking["table_volumes"]:
+            if not self.asking["table_volumes"] and known != {"volume"}:
                 ask("table_volumes", "It is not clear which column holds the volumes.", choices)
             self.asking.report.check()
             raise refuse("table_volumes", "The chosen columns hold no readings with volumes.")

@@ -5,9 +5,10 @@ from decimal import Decimal
 from itertools import pairwise, product
 
 from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import Block, Blocks, is_figure, runs_one_way
+from gaugebook.files.blocks import Block, Blocks
 from gaugebook.files.cells import Sheet, column_name, text_of
 from gaugebook.files.headings import Heading, heading
+from gaugebook.files.lines import SAMPLED_ROWS, is_figure, joined, runs_one_way
 from gaugebook.files.report import ColumnRead
 from gaugebook.files.tables.series import Layout, Pair, Series, gauge_named, holds_named
 from gaugebook.values.errors import FileError, quoted, refuse
@@ -23,7 +24,8 @@ def role_of(title: Heading) -> str:
     """What a header makes its column: reading, fraction, volume, weight, other, or ""."""
     is_volume = title.names("volume") or title.says("volume")
     is_a_rate = title.says("per") or ("/" in title.text and is_volume and title.named("length"))
-    is_a_count = (title.said == {"counter"} or title.text == "#") and not title.units
+    is_a_count = (title.said - {"vessel"} == {"counter"} or title.text == "#") and not title.units
+    is_a_count = is_a_count and not re.search("[0-9]", title.text)  # "Tank no. 2" heads volumes.
     if title.says("other") or title.named("percent") or is_a_rate or is_a_count:
         return "other"
     if title.named("volume"):
@@ -93,7 +95,15 @@ def _tables_among(blocks: list[Block]) -> list[Block]:
     if not blocks:
         return []
     main = max(blocks, key=lambda block: (is_headed(block), len(block.rows)))
-    return [b for b in blocks if b.titles == main.titles or is_headed(b) or has_a_curve(b)]
+    tables = [b for b in blocks if b.titles == main.titles or is_headed(b) or has_a_curve(b)]
+    return [b for b in tables if b is main or not _is_of_fractions(b)]
+
+
+def _is_of_fractions(block: Block) -> bool:
+    """The few rows under a table that give what each fraction of an inch adds."""
+    texts = [*block.titles, *(joined(row) for _, row in block.above)]
+    is_said = any(heading(text).says("fraction") for text in texts)
+    return is_said and all(value < 1 for x in block.figured()[:1] for value in block.values(x))
 
 
 def _check_width(sheet: Sheet, block: Block) -> None:
@@ -125,9 +135,13 @@ def _roles(block: Block, readings: list[int], volumes: list[int]) -> dict[int, s
     elif "volume" in has and "reading" not in has:
         if len(unknown) <= list(roles.values()).count("volume"):
             roles |= dict.fromkeys(unknown, "reading")
-    elif "reading" not in has and len(unknown) % 2 == 0:
+    elif "reading" not in has and _go_in_pairs([block.titles[x] for x in unknown]):
         roles |= dict.fromkeys(unknown[0::2], "reading") | dict.fromkeys(unknown[1::2], "volume")
     return dict(sorted(roles.items()))
+
+
+def _go_in_pairs(titles: list[str]) -> bool:
+    return titles == titles[:2] * (len(titles) // 2)
 
 
 def _groups(roles: dict[int, str]) -> list[list[int]]:
@@ -200,7 +214,7 @@ def _key(series: Series, place: tuple[int, int], said: str) -> object:
     `place` says which reading and volume of its group it has. A header need not repeat `said`.
     """
     length = series.length or "".join(sorted(series.reading.named("length")))
-    volume = frozenset(series.volume.named("volume")), holds_named(series.volume)
+    volume = frozenset(series.volume.named("volume")), holds_named(series.volume) == "empty"
     return place, gauge_named(series.reading) or said, length, volume
 
 
@@ -209,7 +223,11 @@ def _account(layout: Layout, block: Block, roles: dict[int, str], asked: bool) -
     volumes = [block.values(x) for x, role in roles.items() if role == "volume"]
     for x, title in enumerate(block.titles):
         role = roles.get(x)
-        if role is None and not title and not any(text_of(row[x]) for _, row in block.rows[:300]):
+        if (
+            role is None
+            and not title
+            and not any(text_of(row[x]) for _, row in block.rows[:SAMPLED_ROWS])
+        ):
             continue
         why = "no figures" if role is None else _WHY_UNUSED.get(role, "")
         if role == "" and not (why := _why_harmless(block.values(x), volumes)) and not asked:

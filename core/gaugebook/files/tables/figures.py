@@ -3,11 +3,12 @@
 import re
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import is_figure, is_word, rough
 from gaugebook.files.cells import Cell, Fault, decide_mark, text_of
+from gaugebook.files.lines import DITTO, is_figure, is_word, rough
 from gaugebook.files.tables.series import Pair, Series
 from gaugebook.values.errors import InputError, refuse
 from gaugebook.values.fields import Field
@@ -19,7 +20,9 @@ _VOLUME = Field("table", "volume", "volume", 0)
 _MARKED_FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*|)", re.IGNORECASE)
 _DASHED_FEET = re.compile(r"([0-9]+)(?: *- *| +)([0-9].*)")
 _PLAINLY_DASHED = re.compile(r"[0-9]+ *- *(?:0?[0-9]|1[01])")
-_DITTO = ("", '"', "''", "〃", ",,")
+_POINTED_FEET = re.compile(r"[0-9]+(?:[.,](?:0[0-9]|1[01]?))?")
+_DAY_AND_MONTH = re.compile(r"[0-9]{1,2}-(?:Jan|Feb|Mar|Apr|May|Jul|Aug)")
+_FOOTNOTE = "*†‡ "
 
 
 class Figure(NamedTuple):
@@ -45,12 +48,15 @@ def read_figures(series: Series, asking: Asking, wanted: set[int]) -> Figures:
     pairs = [pair for pair in pairs if pair.row in wanted]
     cells = (cell for pair in pairs for cell in pair[3:] if cell is not None)
     mark = asking.mark or decide_mark(cells)
-    figures = Figures([], {})
+    figures, kept = Figures([], {}), []
     last = max((pair.row for pair in pairs), default=0)
     for pair in pairs:
         if why := _why_passed(pair, pair.row == last):
             figures.passed.setdefault(why, []).append(pair.row)
-            continue
+        else:
+            kept.append(pair)
+    mark = mark or _mark_by_order(kept, series)
+    for pair in kept:
         try:
             figures.found.append(_figure(pair, series, mark))
         except InputError as error:
@@ -59,6 +65,21 @@ def read_figures(series: Series, asking: Asking, wanted: set[int]) -> Figures:
                 raise asking.ask("decimal_mark", f"{text} Choose the decimal mark.") from error
             raise refuse("table", text) from error
     return figures
+
+
+def _mark_by_order(pairs: list[Pair], series: Series) -> Mark | None:
+    """After 980, 1,105 is over a thousand: the other mark would put the table out of order."""
+
+    def turns(mark: Mark) -> int:
+        rows = sorted((f.reading, f.volume) for f in (_figure(p, series, mark) for p in pairs))
+        steps = [b[1] - a[1] for a, b in pairwise(rows) if a[0] != b[0]]
+        return min(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
+
+    try:
+        point, comma = turns("."), turns(",")
+    except InputError:
+        return None
+    return None if point == comma else "." if point < comma else ","
 
 
 def _is_label(cell: Cell | None) -> bool:
@@ -90,11 +111,13 @@ def _figure(pair: Pair, series: Series, mark: Mark | None) -> Figure:
 def _number(field: Field, cell: Cell, mark: Mark | None) -> tuple[Decimal, str | None]:
     if isinstance(cell, Fault):
         raise refuse("table", f"the {field.label} {cell.why}.")
-    if isinstance(cell, date):
+    if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text_of(cell)):
         raise refuse("table", f"the spreadsheet has turned a fraction into the date {cell}.")
     if not text_of(cell):
         raise refuse("table", f"the volume has no {field.label}.")
-    value, unit = field.parse(text_of(cell), mark if isinstance(cell, str) else ".")
+    value, unit = field.parse(
+        text_of(cell).rstrip(_FOOTNOTE), mark if isinstance(cell, str) else "."
+    )
     return field.need(value), unit
 
 
@@ -105,6 +128,9 @@ def _with_feet(series: Series) -> list[Pair]:
         return pairs
     texts = [tidy(text_of(pair.reading)) for pair in pairs]
     says_both = series.reading.named("length") == {"ft", "in"}
+    if "ft" in series.reading.named("length") and _are_pointed_feet(texts):
+        text = "Readings such as 1.11 and then 2.00 look like feet and inches: write them as 1-11."
+        raise refuse("table", text)
     marked = [_MARKED_FEET.fullmatch(text) for text in texts]
     rest = [rough(text) for text, found in zip(texts, marked, strict=True) if not found]
     bare = [value for value in rest if value is not None]
@@ -125,6 +151,11 @@ def _with_feet(series: Series) -> list[Pair]:
     ]
 
 
+def _are_pointed_feet(texts: list[str]) -> bool:
+    elevens = sum(text.endswith((".11", ",11")) for text in texts)
+    return elevens > 1 and all(_POINTED_FEET.fullmatch(text) for text in texts if is_figure(text))
+
+
 def _with_majors(pairs: list[Pair]) -> list[Pair]:
     """Feet, and whole inches beside a fraction, may be printed only where they change."""
     done: list[Pair] = []
@@ -134,11 +165,11 @@ def _with_majors(pairs: list[Pair]) -> list[Pair]:
         if pair.major is not None and is_figure(pair.major):
             major, whole = pair.major, "0"
         has_more = any(is_figure(cell) for cell in (pair.major, pair.extra) if cell is not None)
-        if has_more and text_of(pair.reading) in _DITTO:
+        if has_more and text_of(pair.reading) in DITTO:
             pair = pair._replace(reading=whole)
         if is_figure(pair.reading):
             whole = pair.reading
-            if pair.major is not None and text_of(pair.major) in _DITTO:
+            if pair.major is not None and text_of(pair.major) in DITTO:
                 pair = pair._replace(major=major)
         done.append(pair)
     return done
@@ -152,8 +183,10 @@ def _with_wholes(pairs: list[Pair]) -> list[Pair]:
     numbers = [value for value in values if value is not None]
     wholes = [value for value in numbers if value % 1 == 0]
     writes_them_out = any(value > 1 and value % 1 for value in numbers)
-    if writes_them_out or len(wholes) < 2 or wholes[1] <= wholes[0]:
+    if writes_them_out or len(wholes) < 2 or wholes[1] == wholes[0]:
         return pairs
+    if wholes[1] < wholes[0]:  # Read upwards, 2, 3/4, 1/2, 1/4, 1 is the same table.
+        return _with_wholes(pairs[::-1])[::-1] if wholes[-2] > wholes[-1] else pairs
     done = []
     whole: Cell = ""
     for pair, value in zip(pairs, values, strict=True):

@@ -5,9 +5,9 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from gaugebook.files.blocks import Line, is_figure, joined, rough
 from gaugebook.files.cells import Cell, text_of
 from gaugebook.files.headings import heading
+from gaugebook.files.lines import Line, is_figure, joined, rough
 from gaugebook.files.report import ColumnRead
 from gaugebook.files.tables.series import Layout, Pair, Series
 from gaugebook.values.errors import FileError

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from gaugebook.files.blocks import Line
 from gaugebook.files.cells import Cell, column_name
 from gaugebook.files.headings import Heading
+from gaugebook.files.lines import Line
 from gaugebook.files.report import ColumnRead
 from gaugebook.values.errors import quoted
 
@@ -51,7 +51,10 @@ class Series(Struct):
 
 
 class Layout(Struct):
-    """`prose` is the text around the figures. `doubtful` are columns that may be volumes too."""
+    """`prose` is the text around the figures. `doubtful` are columns that may be volumes too.
+
+    `statements` are what columns of words say of the figures, such as their unit.
+    """
 
     series: list[Series]
     prose: list[Line]
@@ -60,6 +63,7 @@ class Layout(Struct):
     titles: list[str]
     doubtful: list[int] = field(default_factory=list)
     is_grid: bool = False
+    statements: dict[int, list[Heading]] = field(default_factory=dict)
 
 
 def gauge_named(title: Heading) -> str:

@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.files.answers import Asking
-from gaugebook.files.blocks import rough
-from gaugebook.files.headings import Heading
+from gaugebook.files.answers import Asking, spelled
+from gaugebook.files.headings import Heading, heading, strange_unit
+from gaugebook.files.lines import rough
 from gaugebook.files.report import listed
 from gaugebook.files.tables.figures import Figure
 from gaugebook.files.tables.series import Series
@@ -16,8 +16,13 @@ from gaugebook.values.units import SYSTEMS, convert, system_of
 
 _KEYS = {"length": "table_length_unit", "volume": "table_volume_unit"}
 _NOUNS = {"length": "readings", "volume": "volumes"}
-_SCALED = re.compile(r"[(\[x×*/] *(1[ ,.]?00+|10\b|10³)|(?<![0-9,.])(?<![0-9] )000s?\b")
+_SCALED = re.compile(
+    r"[(\[x×*/] *(1[ ,.]?00+|10\b)|10 ?\^ ?[0-9]|10³|(?<![0-9,.])(?<![0-9] )000s?\b"
+)
 _SAYS_US = re.compile(r"\bU\.? ?S\.?(G|\b)", re.IGNORECASE)
+_PART_OF_A_UNIT = re.compile(r"\b(1/[0-9]+|0?[.,]0*1)\b")
+_SHORT_REMARK = re.compile(r"[(\[] *([^\W\d_]{1,3})\.? *[)\]]")
+_A_CARS_NAME = re.compile(r"(?:[A-Z]{1,4}|Car|Tank)[ #-]*[0-9]+[A-Z]?")
 ASSUMED = "assumed"
 _CHOSEN = "as chosen"
 # A tank's height over the cube root of its volume. Cars are near 0.6, and wide tanks near 0.3.
@@ -31,9 +36,13 @@ class Unit(NamedTuple):
 
 
 class Context(NamedTuple):
-    """The text around a table, its sheet's name, and the system for a file that hints at none."""
+    """The text around a table, its sheet's name, and the system for a file that hints at none.
+
+    `beside` is the part of the `prose` that columns of words hold.
+    """
 
     prose: list[Heading]
+    beside: list[Heading]
     name: Heading
     system: str
 
@@ -60,6 +69,10 @@ def settle_units(
     series: Series, figures: list[Figure], context: Context, asking: Asking
 ) -> tuple[Unit, Unit]:
     in_cells = [figure.length for figure in figures]
+    is_counted = all(figure.reading % 1 == 0 for figure in figures)
+    if is_counted and _PART_OF_A_UNIT.search(series.reading.text) and not asking[_KEYS["length"]]:
+        text = f"Header {quoted(series.reading.text)} may give the readings in parts of a unit."
+        raise asking.ask(_KEYS["length"], text)
     if series.length and asking[_KEYS["length"]] in ("", series.length):
         length: Unit | None = Unit(series.length, "the layout")
     elif series.length:
@@ -104,15 +117,44 @@ def _stated(
     for mention in around:
         if mention.refused and (not named or (may_be_imperial and "imperial" in mention.unit)):
             asking.ask(key, f"The table is in {mention.unit}, by its title; {mention.refused}.")
-    if dimension == "volume" and any(_scales(line) for line in context.prose):
-        asking.ask(key, "A title gives the volumes in multiples of their unit.")
-    if not named and not _has_a_strange_unit(title):
+    if dimension == "volume" and (doubt := _doubt_about_volumes(title, context)):
+        asking.ask(key, doubt)
+    in_a_column = {unit for words in context.beside for unit in words.named(dimension)}
+    if not named and in_a_column:
+        source = "a column"
+    elif not named and not _has_a_strange_unit(title):
         source, named = "a title", {mention.unit for mention in around}
+    named |= in_a_column
     if len(named) > 1:
         asking.ask(key, f"The {noun} could be in {listed(sorted(named), 'or')}: choose.")
-    elif not named and title.unknown:
+    elif not named and (strange := _strange_unit_around(dimension, context)):
+        asking.ask(key, f"The unit {quoted(strange)} is not known: say what the {noun} are in.")
+    elif not named and (title.unknown or title.units) and not _A_CARS_NAME.fullmatch(title.text):
         asking.ask(key, f"Header {quoted(title.text)} names no known unit for the {noun}.")
     return Unit(min(named), source) if len(named) == 1 else None
+
+
+def _strange_unit_around(dimension: str, context: Context) -> str:
+    nouns = (
+        ("volume", "liquid") if dimension == "volume" else ("outage", "innage", "level", "reading")
+    )
+    found = [words.text for words in context.beside if words.unknown]
+    return next(filter(None, found + [strange_unit(line, *nouns) for line in context.prose]), "")
+
+
+def _doubt_about_volumes(title: Heading, context: Context) -> str:
+    """Words that may change a unit which is named: "Gallons (UK)", or "in thousands"."""
+    if any(_scales(line) for line in context.prose):
+        return "A title gives the volumes in multiples of their unit."
+    if title.named("volume") <= {"gal"} and not _SAYS_US.search(title.text):
+        for line in (title, *context.prose):
+            if line.says("british") and not line.named("volume") - {"gal"}:
+                return f"{quoted(line.text)} may mean imperial gallons, which are not taken."
+    for word in _SHORT_REMARK.findall(title.text) if title.named("volume") else ():
+        remark = heading(word)
+        if not remark.said and not remark.named("volume"):
+            return f"{quoted(word)} in header {quoted(title.text)} may change the volumes' unit."
+    return ""
 
 
 def _scales(line: Heading) -> bool:
@@ -190,5 +232,6 @@ def judge_size(
         asking.report.notes.append(f"{text}: check the units.")
     asking.report.check()
     if assumed:
-        taken = [f"{_NOUNS[n]} in {(length if n == 'length' else volume).name}" for n in assumed]
-        asking.report.notes.append(f"The file names no unit, so it was read as {listed(taken)}.")
+        nouns = listed([_NOUNS[name] for name in assumed])
+        taken = listed([spelled(unit.name) for unit in (length, volume) if unit.why == ASSUMED])
+        asking.report.notes.append(f"The {nouns} name no unit, so they were read in {taken}.")
