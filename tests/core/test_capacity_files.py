@@ -142,6 +142,13 @@ def test_a_header_that_may_mean_another_unit_is_asked_about(header, field):
     assert list(refusal(read, [header, *RISING])) == [field]
 
 
+@pytest.mark.parametrize("first", [["n/a", 0], [0, "#REF!"], [0, ""]])
+def test_a_damaged_first_row_is_not_taken_for_a_header(first):
+    table, warnings = read([HEAD, first, *RISING[1:]])
+    assert table.rows == INNAGE[1:]
+    assert warnings[0].startswith("Row 2:")
+
+
 def test_a_column_of_units_counts_wherever_it_stands():
     def beside(unit, header="Volume"):
         return [["UOM", "Innage (in)", header], *each(lambda x, v: [unit, x, v])]

@@ -66,6 +66,7 @@ def test_the_choice_of_a_tank_is_not_remembered(user):
     path = FIXTURES / "awkward" / "table-one-column-per-tank.csv"
     dialog = importing(user, "T1", path)
     answer(dialog, "table_volumes", "C")
+    answer(dialog, "table_gauge", "innage")
     dialog.save()
     assert CARS.get(user.window.desk.ledger, "T1").table.maximum == int(rows_of(path)[-1][2])
     assert asked(importing(user, "T2", path)) == ["table_volumes"]

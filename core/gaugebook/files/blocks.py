@@ -8,7 +8,7 @@ from itertools import pairwise
 from msgspec import Struct
 
 from gaugebook.files.cells import Cell, Sheet, Shown, text_of
-from gaugebook.files.header_rows import find_header, is_known
+from gaugebook.files.header_rows import find_header, is_a_whole_header, is_known
 from gaugebook.files.headings import Heading, heading
 from gaugebook.files.lines import SAMPLED_ROWS, Line, is_figure, is_word, lines_of, rough
 from gaugebook.values.unit_words import spelling_of
@@ -71,7 +71,8 @@ def find_blocks(sheet: Sheet, lines: list[Line]) -> Blocks:
     between: list[Line] = []
     waiting: list[Line] = []
     for number, row in lines:
-        if not _is_data(row, figured, within=bool(blocks) and not waiting):
+        within = is_a_whole_header(waiting[-1][1], figured) if waiting else bool(blocks)
+        if not _is_data(row, figured, within):
             waiting.append((number, row))
             continue
         if waiting or not blocks:

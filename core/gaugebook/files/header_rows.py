@@ -16,6 +16,10 @@ def is_known(title: Heading) -> bool:
     return title.says(*_NOUNS) or bool(title.units)
 
 
+def is_a_whole_header(row: list[Cell], figured: list[int]) -> bool:
+    return len(figured) > 1 and all(is_known(heading(text_of(row[x]))) for x in figured)
+
+
 def find_header(
     lines: list[Line], sheet: Sheet, figured: list[int], width: int
 ) -> tuple[list[int], list[str]]:
