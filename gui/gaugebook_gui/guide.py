@@ -16,6 +16,7 @@ PAGES = {
     "lab.md": "Lab guide",
     "methods.md": "Methods",
     "files.md": "Files",
+    "tables.md": "Tables and points",
     "commands.md": "Command line",
     "data.md": "Data and backups",
     "checking.md": "Checking a PDF",
