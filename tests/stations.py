@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import datetime
 from decimal import Decimal
 
 import msgspec
@@ -12,10 +13,15 @@ from gaugebook.ledger import reckoning, schema, search
 from gaugebook.ledger.exchange import export
 from gaugebook.ledger.salvage import Salvage
 from gaugebook.ledger.store import Ledger
+from gaugebook.values import dates
 from support import a_draft
 
 # The seeded searches make this many times their usual number of tries.
 EFFORT = int(os.environ.get("GAUGEBOOK_TEST_EFFORT", "1"))
+
+
+def set_clock(patch, now):
+    patch.setattr(dates, "datetime", type("Clock", (datetime,), {"now": staticmethod(now)}))
 
 
 def tamper(ledger, *statements):

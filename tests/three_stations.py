@@ -24,9 +24,8 @@ from gaugebook.ledger.restore import restore
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import damage
 from gaugebook.records.entries import full_name
-from gaugebook.values import dates
 from gaugebook.values.errors import LedgerError
-from stations import at_base, total_of
+from stations import at_base, set_clock, total_of
 from terminal import Computer, Road, hashes_in
 
 WHO, PICK = st.integers(0, 2), st.integers(0, 11)
@@ -52,8 +51,7 @@ class ThreeStations(RuleBasedStateMachine):
         self.issued, self.voids = {}, {}
         self.time = self.shown = datetime(2026, 11, 12, 8, tzinfo=UTC)
         self.laptops, self.sound, self.touched, self.totals = 0, True, set(), {}
-        clock = type("Clock", (datetime,), {"now": staticmethod(lambda: self.shown)})
-        self.patch.setattr(dates, "datetime", clock)
+        set_clock(self.patch, lambda: self.shown)
         self.patch.setattr(os, "urandom", random.Random(0).randbytes)
 
     @contextmanager

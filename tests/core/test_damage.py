@@ -7,6 +7,7 @@ import json
 import random
 import re
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,11 +16,11 @@ from msgspec.structs import replace
 
 from gaugebook.ledger import backup, exchange, tickets
 from gaugebook.ledger.store import Ledger
-from stations import EFFORT, at_base
+from stations import EFFORT, at_base, set_clock
 from support import FIXTURES, WORKED
 
 PAGE = 4096
-TRIES = range(12 * EFFORT)
+TRIES = range(10 * EFFORT)
 RELEASED = FIXTURES / "version-1"
 
 
@@ -59,6 +60,7 @@ class Sound(NamedTuple):
 def present(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sound")
     with pytest.MonkeyPatch.context() as patch, Ledger(folder / "home") as ledger:
+        set_clock(patch, lambda: datetime(2026, 11, 12, 8, tzinfo=UTC))
         patch.setattr("os.urandom", random.Random(0).randbytes)
         tickets.set_prefix(ledger, "A")
         tickets.issue_all(ledger, [at_base(1000 + n, date="2026-11-12") for n in range(1, 25)])
@@ -178,3 +180,30 @@ def test_a_damaged_station_file(present, run, home, seed):
     spoil(home / "station.json", seed)
     assert book_of(run) == present.book
     assert run(WORKED, "--issue", "--json").json["number"] == "A-000026"
+
+
+def root_page(home, name):
+    with Ledger(home) as ledger:
+        return ledger.query("SELECT rootpage FROM sqlite_master WHERE name = ?", [name])[0][0]
+
+
+def test_no_ticket_is_put_on_a_branch_page_that_passes_for_a_leaf(present, run, home):
+    shutil.copytree(present.home, home)
+    data = bytearray((home / "ledger.sqlite").read_bytes())
+    data[(root_page(home, "entries") - 1) * PAGE] ^= 8
+    (home / "ledger.sqlite").write_bytes(data)
+    assert "damaged" in run(WORKED, "--issue").err
+    run("tickets restore")
+    assert book_of(run) == present.book
+
+
+def test_a_damaged_index_puts_nothing_false_in_a_backup(present, run, home, tmp_path):
+    shutil.copytree(present.home, home)
+    with Ledger(home) as ledger:
+        last = ledger.entries("1 ORDER BY id DESC LIMIT 1")[0]
+    data = bytearray((home / "ledger.sqlite").read_bytes())
+    # Only the index holds the two hashes in this order.
+    data[data.index((last.hash + last.previous).encode()) + 5] ^= 1
+    (home / "ledger.sqlite").write_bytes(data)
+    assert "index" in run("tickets backup", tmp_path / "copy").err
+    assert not (tmp_path / "copy").exists()

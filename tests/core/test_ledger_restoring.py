@@ -171,3 +171,9 @@ def test_a_backup_that_lost_its_end_names_the_tickets_and_reuses_no_number(ledge
     assert issue(other) == "A-000031"
     import_file(other, exported(ledger))
     assert total_of(other) == (3000 + 9133, "")
+
+
+def test_a_ticket_that_cannot_be_read_back_is_not_issued(ledger, cli):
+    issue(ledger)
+    tamper(ledger, "DROP TABLE strikes", "CREATE TABLE strikes (number, ticket_)")
+    assert (cli(WORKED, "--issue").code, ledger.size()) == (2, 1)

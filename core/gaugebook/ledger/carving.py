@@ -39,8 +39,8 @@ def _entries_on(file: BinaryIO, page: bytes) -> Iterator[Entry]:
     if (page[0] ^ _TABLE_LEAF).bit_count() > 1:
         return
     # The pointers run on until the cells begin, so that a wrong count of them hides none.
-    at, cells_from = 8, len(page)
-    while at < cells_from and (start := int.from_bytes(page[at : at + 2])):
+    at, cells_from, counted_to = 8, len(page), 8 + 2 * int.from_bytes(page[3:5])
+    while at < cells_from and ((start := int.from_bytes(page[at : at + 2])) or at < counted_to):
         if at < start < cells_from:
             cells_from = start
         at += 2

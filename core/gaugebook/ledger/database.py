@@ -73,6 +73,8 @@ class Database:
         with plain_errors(path):
             self.db = sqlite3.connect(path, timeout=PATIENCE_S, isolation_level=None)
             self.db.text_factory = lambda data: data.decode("utf-8", "replace")
+            # Without it SQLite will add a record to a damaged page, and report success.
+            self.db.execute("PRAGMA cell_size_check = ON")
             if read_only:
                 self.db.execute("PRAGMA query_only = ON")
 

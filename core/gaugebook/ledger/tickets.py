@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from gaugebook.ledger.database import altered
+from gaugebook.ledger.database import altered, damaged
 from gaugebook.ledger.names import entries_numbered, find_entry, void_of, void_of_entry
 from gaugebook.ledger.prefixes import prefix_of, set_prefix
 from gaugebook.ledger.store import Ledger
@@ -92,6 +92,10 @@ def issue_all(
             if old:
                 _void(ledger, old, reason, by or record.details.operator, record.number)
             numbers.append(record.number)
+        # Damage that hides a new ticket must stop it here. A refusal once it is stored would
+        # have the user issue it twice.
+        for number in dict.fromkeys(numbers[:1] + numbers[-1:]):
+            _read_back(ledger, number)
     return numbers
 
 
@@ -117,7 +121,13 @@ def void(ledger: Ledger, name: str, reason: str, by: str) -> Ticket:
     with ledger.transaction():
         entry = _entry(ledger, name)
         _void(ledger, entry, reason, by)
-    return fetch(ledger, entry.full_name)
+        return fetch(ledger, entry.full_name)
+
+
+def _read_back(ledger: Ledger, number: str) -> None:
+    if [entry.key for entry in entries_numbered(ledger, number)] != [number]:
+        raise damaged("a new ticket could not be read back, so nothing was issued")
+    fetch(ledger, number)
 
 
 def _void(ledger: Ledger, ticket: Entry, reason: str, by: str, replacement: str = "") -> None:
