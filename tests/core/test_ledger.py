@@ -6,8 +6,8 @@ import pytest
 from msgspec.structs import replace
 from pypdf import PdfReader, PdfWriter
 
-from gaugebook.documents.listing import totals_table
 from gaugebook.documents.pdf import render_ticket
+from gaugebook.documents.totals import totals_table
 from gaugebook.files.home import save_settings
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.pdf_check import check_pdf

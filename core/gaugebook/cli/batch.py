@@ -17,8 +17,10 @@ from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.cli.tables import mark_flag
-from gaugebook.documents.listing import Listing, spreadsheet, totals_table
+from gaugebook.documents.listing import Listing
+from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.text import columns, table_text
+from gaugebook.documents.totals import totals_table
 from gaugebook.files.export import check_ending, write_table
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import read_sheets

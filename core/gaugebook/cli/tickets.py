@@ -8,13 +8,15 @@ from gaugebook.cli import upkeep
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.documents.listing import Listing, flag_summary, spreadsheet
+from gaugebook.documents.listing import Listing, flag_summary, period_name
 from gaugebook.documents.text import as_text, columns
+from gaugebook.documents.totals import add_up, totals_statement
 from gaugebook.files.disk import write_bytes
-from gaugebook.files.export import write_table
 from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.values.dates import date_readings
+from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import grouped
 
@@ -30,16 +32,20 @@ def declare(commands: Any) -> None:
         ("totals", show_totals, "Add up a period"),
     ):
         p = command(group, name, run, help)
-        p.value(
-            "search", "Words of the number, car, customer or product", default="", metavar="TEXT"
-        )
+        p.value("search", "Words that a ticket's line must hold", default="", metavar="TEXT")
         p.value("from", "The first day", dest="first", default="", metavar="DATE")
         p.value("to", "The last day", dest="last", default="", metavar="DATE")
         if name == "list":
             p.switch("json", "Print a JSON list")
             p.file("out", "Write the list as .xlsx or .csv")
         else:
+            p.switch("json", "Print a JSON list")
             p.file("pdf", "Write the summary as a PDF")
+    p = command(group, "statement", statement, "Write customers' statements as .pdf or .xlsx")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p.value("customer", "This one alone", metavar="TEXT")
+    p.value("from", "The first day", dest="first", default="", metavar="DATE")
+    p.value("to", "The last day", dest="last", default="", metavar="DATE")
     p = command(group, "pdf", reprint, "Reprint a ticket from its stored values")
     p.add_argument("number", metavar="NUMBER")
     p.add_argument("file", type=Path, metavar="FILE")
@@ -62,8 +68,12 @@ def declare(commands: Any) -> None:
     upkeep.declare(group)
 
 
-def _terms(args: Namespace) -> search.Terms:
-    return search.read_terms(args.search, args.first, args.last)
+def _terms(session: Session) -> search.Terms:
+    """The settings are read only if they are needed, so that damage to them stops no list."""
+    args = session.args
+    two_ways = any(len(date_readings(day)) > 1 for day in (args.first, args.last))
+    order = session.settings.day_order if two_ways else ""
+    return search.read_terms(getattr(args, "search", ""), args.first, args.last, order or None)
 
 
 def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
@@ -80,6 +90,8 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
             name: getattr(facts, name) for name in ("car", "sample", "customer", "operator", "date")
         },
         **{name: getattr(s, name) for name in ("product", "quantity", "unit", "base")},
+        **{name: getattr(s, name) or None for name in ("grade", "movement", "vessel")},
+        "warnings": line.warnings,
     }
     if line.status == "void" and (void := tickets.void_of(ledger, line.name)):
         found["void"] = {key: getattr(void, key) for key in ("at", "by", "reason", "replacement")}
@@ -89,27 +101,36 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
 def show_list(args: Namespace) -> int:
     session = Session(args)
     with session.ledger() as ledger:
-        lines, warnings = reckoning.full_list(ledger, _terms(args))
+        lines, warnings = reckoning.full_list(ledger, _terms(session))
         if args.json:
             print_json([_as_json(ledger, line) for line in lines])
-    if args.out:
-        write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
-    elif not args.json:
+        if args.out:
+            reckoning.export(ledger, lines, args.out, session.letterhead.mark)
+    if not args.out and not args.json:
         rows = [
             (
                 *(
                     line.name,
                     "flagged" if line.flags else line.status,
-                    line.details.date or line.issued_at[:10],
+                    line.day,
                 ),
                 *(line.details.car or line.details.sample, line.details.customer),
-                *(s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}" if s.unit else ""),
+                *(s.graded_name, grouped(s.quantity), s.measure, line.marks),
             )
             for line in lines
             if (s := line.summary)
         ]
-        header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result", "")
-        print("\n".join(columns([header, *rows], "llllllrl", "")) if rows else "No tickets.")
+        header: tuple[str, ...] = (
+            "Number",
+            "Status",
+            "Date",
+            "Car or sample",
+            "Customer",
+            "Product",
+            "Result",
+        )
+        header += ("", "")
+        print("\n".join(columns([header, *rows], "llllllrll", "")) if rows else "No tickets.")
     for text in warnings if args.json else (*warnings, *flag_summary(lines)):
         warn(text)
     return 0
@@ -117,11 +138,39 @@ def show_list(args: Namespace) -> int:
 
 def show_totals(args: Namespace) -> int:
     session = Session(args)
+    terms = _terms(session)
     with session.ledger() as ledger:
-        statement = reckoning.totals(ledger, _terms(args))
+        lines, warnings = reckoning.in_order(ledger, terms)
+    summary = totals_statement(lines, period_name(*terms), warnings)
     if args.pdf:
-        session.write_statement(statement, args.pdf)
-    print(as_text(statement))
+        session.write_statement(summary, args.pdf)
+    if args.json:
+        print_json([total.to_json() for total in add_up(lines)])
+        for text in (*warnings, *flag_summary(lines)):
+            warn(text)
+    else:
+        print(as_text(summary))
+    return 0
+
+
+def statement(args: Namespace) -> int:
+    from gaugebook.documents.pages import account_pages
+    from gaugebook.documents.pdf import render
+
+    session, ending = Session(args), args.file.suffix.lower()
+    session.check_target(args.file)
+    if ending not in (".pdf", ".xlsx"):
+        raise FileError(f"The name {args.file.name} must end in .pdf or .xlsx.")
+    _, first, last = _terms(session)
+    with session.ledger() as ledger:
+        found = reckoning.accounts(ledger, first, last, args.customer)
+    if ending == ".xlsx":
+        reckoning.write_accounts(args.file, found)
+    else:
+        write_bytes(args.file, render(account_pages(found, session.letterhead, session.logo)))
+    for text in found[0].warnings:
+        warn(text)
+    print(f"Statements written to {args.file.name}: {len(found):,}.")
     return 0
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gaugebook.documents import svg
 from gaugebook.documents.svg import Inks
 from gaugebook.loads.load import FIELDS
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan
 from gaugebook.loads.result import VolumeResult
 from gaugebook.values.fields import amount
@@ -23,7 +24,7 @@ class Section(NamedTuple):
 
 def section_of(found: VolumeResult | LoadPlan) -> Section | None:
     load, limit = found.load, found.max_volume
-    if load.capacity is None or limit is None or load.car_type == "storage":
+    if load.capacity is None or limit is None or vessel_of(load) == "tank":
         return None
     unit = load.unit_of(FIELDS["capacity"])
     if isinstance(found, VolumeResult):

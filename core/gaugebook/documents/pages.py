@@ -6,7 +6,9 @@ import msgspec
 from msgspec.structs import replace
 
 from gaugebook.documents import attachments
+from gaugebook.documents.bar_charts import chart_svg
 from gaugebook.documents.plots import plot_svg
+from gaugebook.documents.statements import Account
 from gaugebook.documents.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, one
 from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.files.disk import safe_name
@@ -29,12 +31,21 @@ def statement_page(
 ) -> Page:
     """A document that carries no record, and is never redrawn: a certificate, chart or table."""
     shown = displayed(statement, letterhead.mark)
-    printed = msgspec.to_builtins(replace(shown, plots=()))
+    printed = msgspec.to_builtins(replace(shown, plots=(), charts=()))
     page = one.plain_page(printed, letterhead, logo, now(), __version__)
     width = 760 if any(plot.levels for plot in shown.plots) else 380
     page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in shown.plots]
+    page.plots += [chart_svg(chart, 760, 150, letterhead.mark) for chart in shown.charts]
     page.parties, page.signatures = list(parties), list(signatures)
     return page
+
+
+def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: bytes) -> list[Page]:
+    """Each customer's statement starts a sheet."""
+    return [
+        statement_page(each.statement(), letterhead, logo, [("Period", each.period)])
+        for each in accounts
+    ]
 
 
 def ticket_page(ticket: Ticket, copy: str = "") -> Page:

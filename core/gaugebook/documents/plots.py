@@ -10,7 +10,7 @@ from gaugebook.values.statement import Plot
 _MOST_MARKERS = 120
 
 
-def _ticks(values: list[float], most: int, whole: bool = False) -> list[float]:
+def ticks(values: list[float], most: int, whole: bool = False) -> list[float]:
     """Round values that enclose the data."""
     low, high = min(values), max(values)
     if high - low < 1e-9:
@@ -23,18 +23,18 @@ def _ticks(values: list[float], most: int, whole: bool = False) -> list[float]:
     return [i * size for i in range(first, last + 1)]
 
 
-def _labels(ticks: list[float], mark: Mark) -> list[str]:
-    places = max(0, -math.floor(math.log10(ticks[1] - ticks[0]) + 1e-6))
-    return [localize(f"{tick + 0.0:,.{places}f}", mark) for tick in ticks]
+def tick_labels(values: list[float], mark: Mark) -> list[str]:
+    places = max(0, -math.floor(math.log10(values[1] - values[0]) + 1e-6))
+    return [localize(f"{tick + 0.0:,.{places}f}", mark) for tick in values]
 
 
 def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks = PAPER_INKS) -> str:
     data = plot.points + plot.line
     heights = [y for _, y in data] + [y for _, y in plot.levels]
     heights += [1.2 * edge for edge in plot.band or ()]
-    xs = _ticks([x for x, _ in data], max(4, width // 80), all(x == int(x) for x, _ in data))
-    ys = _ticks(heights, max(3, height // 45))
-    y_labels = _labels(ys, mark)
+    xs = ticks([x for x, _ in data], max(4, width // 80), all(x == int(x) for x, _ in data))
+    ys = ticks(heights, max(3, height // 45))
+    y_labels = tick_labels(ys, mark)
     left = 12 + 6.6 * max(map(len, y_labels))
     right, top, bottom = width - (68 if plot.levels else 14), 28, height - 36
 
@@ -50,7 +50,7 @@ def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks =
         y = at(0, tick)[1]
         shapes.append(svg.line([(left, y), (right, y)], inks.rule, 0.6))
         shapes.append(svg.text(left - 6, y + 4, label, inks.muted, "end"))
-    for tick, label in zip(xs, _labels(xs, mark), strict=True):
+    for tick, label in zip(xs, tick_labels(xs, mark), strict=True):
         shapes.append(svg.text(at(tick, 0)[0], bottom + 15, label, inks.muted, "middle"))
     shapes.append(svg.line([(left, top), (left, bottom), (right, bottom)], inks.muted, 0.8))
     shapes.append(svg.text((left + right) / 2, height - 5, plot.x_label, inks.muted, "middle"))

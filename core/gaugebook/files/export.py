@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
 from gaugebook.files.disk import write_bytes, writing
 from gaugebook.values.errors import FileError
@@ -20,6 +21,15 @@ class Figure(str):
 Cell = Figure | str | int | date
 _FORMULA_START = frozenset("=+-@\t\r")
 _EXCEL_ROWS = 1_048_575
+
+
+class Part(NamedTuple):
+    """A titled block of a sheet, with a last row in bold if it has a `total`."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell] = ()
 
 
 def check_ending(path: Path) -> None:

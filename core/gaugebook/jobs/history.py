@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from gaugebook.documents.listing import Listing
 from gaugebook.jobs.context import Context
-from gaugebook.ledger.recent import load_day
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load
 from gaugebook.loads.movement import vessel_of
@@ -86,7 +85,7 @@ def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) 
                 f"This {vessel_of(load)} already has {where} for order or bill of lading {order}.",
             )
             return
-        if load_day(line) == day and vessel_of(load) == "car":
+        if line.day == day and vessel_of(load) == "car":
             yield Doubt("car", f"This car already has {where} for {day}.")
             return
 

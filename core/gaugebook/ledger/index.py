@@ -9,6 +9,7 @@ from gaugebook.documents.listing import Listing
 from gaugebook.ledger import strikes
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
+from gaugebook.records.drafting import full_summary
 from gaugebook.records.entries import TICKET, VOID, Entry
 from gaugebook.records.reading import read_record
 from gaugebook.values.errors import LedgerError
@@ -48,14 +49,21 @@ def fill(db: Database, progress: Progress) -> None:
 def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
     """The `tickets` row of a ticket's entry, in the order of COLUMNS, and the listing in it."""
     record, unknown = read_record(entry)
-    facts, summary, match = record.details, record.summary, NUMBER.fullmatch(record.number)
+    facts, summary, match = record.details, full_summary(record), NUMBER.fullmatch(record.number)
     try:
         when = utc(record.issued_at)
     except (ValueError, OverflowError):
         when = ""
     if not match or record.number != entry.key or not when:
         raise LedgerError(f"The record of {entry.name} has no valid number or time.")
-    words = (record.number, facts.car, facts.sample, facts.customer, facts.reference)
+    words: tuple[str, ...] = (
+        record.number,
+        facts.car,
+        facts.sample,
+        facts.customer,
+        facts.reference,
+    )
+    words += (summary.product_name, summary.grade, summary.movement)
     line = Listing(
         number=record.number,
         kind=record.kind,
@@ -65,6 +73,7 @@ def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
         hash=entry.hash,
         replaces=record.replaces,
         unknown=unknown,
+        warnings=tuple(notice.text for notice in record.statement.notices if notice.warning),
     )
     listing = msgspec.json.encode(line)
     row = (
@@ -74,7 +83,7 @@ def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
         int(match[2]),
         when,
         facts.date or record.issued_at[:10],
-        "|".join(searchable(word) for word in (*words, summary.product_name)),
+        "|".join(map(searchable, words)),
         record.kind,
         summary.product,
         summary.cites,

@@ -48,10 +48,5 @@ class Recent:
         if (product, day) not in self._around:
             first, last = (str(date.fromisoformat(day) + gap) for gap in (-_FEW_DAYS, _FEW_DAYS))
             lines = self._by_product.get(product, [])
-            self._around[product, day] = [x for x in lines if first <= load_day(x) <= last][:50]
+            self._around[product, day] = [x for x in lines if first <= x.day <= last][:50]
         return self._around[product, day]
-
-
-def load_day(line: Listing) -> str:
-    """A ticket from before load dates were required counts on its day of issue."""
-    return line.details.date or line.issued_at[:10]

@@ -1,10 +1,23 @@
 """Lists and totals that people will rely on: checked first, and honest about what they lack."""
 
-from gaugebook.documents.listing import Listing, period_name, totals_statement
+from collections.abc import Sequence
+from pathlib import Path
+
+from gaugebook.documents.listing import Filed, Listing, period_name, some_of
+from gaugebook.documents.month_end import accounts_sheet
+from gaugebook.documents.statements import NO_CUSTOMER, Account
+from gaugebook.documents.totals import customer_key, totals_statement
+from gaugebook.files.export import write_table
+from gaugebook.files.report_book import write_report_book
 from gaugebook.ledger import index
 from gaugebook.ledger.gaps import shortfalls
+from gaugebook.ledger.names import find_entry, void_of
 from gaugebook.ledger.search import Terms, search
 from gaugebook.ledger.store import Ledger
+from gaugebook.records.reading import read_record
+from gaugebook.values.errors import GaugebookError, quoted, refuse
+from gaugebook.values.numbers import Mark
+from gaugebook.values.progress import Progress, counted, quiet
 from gaugebook.values.statement import Statement
 
 
@@ -14,8 +27,51 @@ def full_list(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
     return search(ledger, *terms)[::-1], shortfalls(ledger, terms.first)
 
 
-def totals(ledger: Ledger, terms: Terms) -> Statement:
+def in_order(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
+    """Of a name's spellings the first is shown, which must not depend on the order of import."""
     lines, warnings = full_list(ledger, terms)
-    # Of a customer's spellings the first is shown, which must not depend on the order of import.
-    lines.sort(key=lambda line: (line.issued_at, line.hash))
-    return totals_statement(lines, period_name(*terms), warnings=warnings)
+    return sorted(lines, key=lambda line: (line.issued_at, line.number, line.hash)), warnings
+
+
+def totals(ledger: Ledger, terms: Terms) -> Statement:
+    lines, warnings = in_order(ledger, terms)
+    return totals_statement(lines, period_name(*terms), warnings)
+
+
+def export(
+    ledger: Ledger, lines: Sequence[Listing], path: Path, mark: Mark, progress: Progress = quiet
+) -> None:
+    def filed(line: Listing) -> Filed:
+        void = void_of(ledger, line.name) if line.status == "void" else None
+        return Filed(line, read_record(find_entry(ledger, line.name))[0], void)
+
+    write_table(
+        path, *accounts_sheet(lines, map(filed, counted(lines, len(lines), progress))), mark
+    )
+
+
+def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None) -> list[Account]:
+    """Each customer's tickets of a period, or one customer's. Test reports are not among them."""
+    lines, warnings = in_order(ledger, Terms("", first, last))
+    period, groups = period_name("", first, last), dict[str, list[Listing]]()
+    for line in lines:
+        if line.kind != "pycnometer":
+            groups.setdefault(customer_key(line.details.customer), []).append(line)
+    if not groups:
+        raise GaugebookError(f"There is no ticket for {period.lower()}.")
+    if customer is not None:
+        if (key := customer_key(customer)) not in groups:
+            names = some_of([group[0].details.customer for key, group in groups.items() if key])
+            text = f"Customer {quoted(customer)} has no ticket for {period.lower()}."
+            raise refuse("customer", f"{text} These have: {names}." if names else text)
+        groups = {key: groups[key]}
+    found = []
+    for _, group in sorted(groups.items()):
+        voids = {x.hash: v for x in group if x.status == "void" and (v := void_of(ledger, x.name))}
+        by_day = sorted(group, key=lambda line: line.day)
+        found.append(Account(group[0].details.customer, period, by_day, voids, warnings))
+    return found
+
+
+def write_accounts(path: Path, found: Sequence[Account]) -> None:
+    write_report_book(path, ((each.customer or NO_CUSTOMER, each.sheet()) for each in found))

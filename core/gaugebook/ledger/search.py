@@ -11,6 +11,7 @@ from gaugebook.ledger.names import entries_numbered, split_name
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.strikes import IS_VOID
 from gaugebook.records.details import read_date
+from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import refuse
 from gaugebook.values.fields import Field
 
@@ -27,10 +28,10 @@ class Terms(NamedTuple):
     last: str = ""
 
 
-def read_terms(text: str, first: str, last: str) -> Terms:
+def read_terms(text: str, first: str, last: str, order: DayOrder | None = None) -> Terms:
     """The words and the days of a search, as they were typed."""
     first, last = (
-        read_date(field, day) if day.strip() else ""
+        read_date(field, day, order) if day.strip() else ""
         for field, day in zip(ENDS, (first, last), strict=True)
     )
     if first and last and last < first:

@@ -11,7 +11,7 @@ from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
 from gaugebook.loads.products import check_grade, find_product, product_of_grade, read_product
 from gaugebook.loads.registry import Standard, standard_of
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import InputError, Problems, refuse
+from gaugebook.values.errors import InputError, Problems, quoted, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import Mark, plain, typed
 from gaugebook.values.parsing import tidy
@@ -50,6 +50,9 @@ def read_load(
                 problems.add(error)
             else:
                 typed_density_unit = density_unit or typed_density_unit
+    if values.get("car_type") == "storage" and values.get("vessel", "tank") != "tank":
+        vessel = FIELDS["vessel"].choices[values["vessel"]]
+        problems.add(refuse("car_type", f"Vessel {quoted(vessel)} cannot be a storage tank."))
     if typed_density_unit:
         values["density_unit"] = typed_density_unit
     for name in ("gauge", "opening_gauge"):

@@ -8,6 +8,7 @@ from msgspec import Struct
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import liquid_in
 from gaugebook.loads.load import FIELDS
+from gaugebook.loads.movement import vessel_of
 from gaugebook.values.errors import InputError, missing
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import rounded, show
@@ -46,7 +47,7 @@ def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, 
     if load.capacity is not None:
         FIELDS["capacity"].need(load.capacity, system.volume)
         wanted.append((_filling_limit, load.capacity))
-    elif load.car_type == "storage":
+    elif vessel_of(load) == "tank":
         if load.table and load.table.holds == "liquid":
             wanted.append((_filling_limit, liquid_in(load, load.table, load.table.maximum)))
     elif load.car_type:
@@ -67,7 +68,7 @@ def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, 
 
 def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Limit:
     car_type = correction.load.car_type
-    if car_type == "storage":
+    if vessel_of(correction.load) == "tank":
         return Limit("capacity", "the tank's capacity", capacity, "", "")
     if car_type is None and not correction.loaded_hot:
         raise missing("car_type", "Car type is missing: the outage rule needs it.")

@@ -4,7 +4,7 @@ from gaugebook.loads.load import Load, Movement, Vessel
 
 
 def vessel_of(load: Load) -> Vessel:
-    return load.vessel or ("tank" if load.car_type == "storage" else "car")
+    return "tank" if load.car_type == "storage" else load.vessel or "car"
 
 
 def movement_of(load: Load, direction: str | None) -> Movement:

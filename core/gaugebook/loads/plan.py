@@ -13,8 +13,9 @@ from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.limits import Limit, limits_of
 from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.result import decimal_strings
-from gaugebook.loads.working import gauging_steps, mean_steps, temperature_readings
+from gaugebook.loads.working import gauging_steps, mean_steps, table_name, temperature_readings
 from gaugebook.values.errors import Problems, missing, refuse
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import exact, plain, rounded, show
@@ -76,19 +77,20 @@ def plan(load: Load) -> LoadPlan:
         figures.append(Step(f"Fill to, at {c.degrees(t)}", _down(target), unit))
         target_gauge = _add_gauge(c, t, target, "Fill to", figures, working)
     if limits:
-        figures.append(Step(f"Largest load at {c.degrees(t)}", _down(limits[0].volume), unit))
+        most = "Most in the tank" if vessel_of(load) == "tank" else "Largest load"
+        figures.append(Step(f"{most} at {c.degrees(t)}", _down(limits[0].volume), unit))
         stop = _add_gauge(c, t, limits[0].volume, "Stop at", figures, working)
-        c.notices.insert(0, Notice(f"The largest load is set by {limits[0].name}."))
+        c.notices.insert(0, Notice(f"The {most.lower()} is set by {limits[0].name}."))
         if heel:
             _add_room(c, t, heel, limits[0], figures)
     elif target is None:
         raise missing("capacity", "Capacity is missing: a plan needs it, or a wanted quantity.")
     for name, limit in (("capacity", load.capacity), ("load limit", load.load_limit)):
-        if limit is None and load.car_type != "storage":
+        if limit is None and vessel_of(load) != "tank":
             c.notices.append(Notice(f"No {name} was given, so that limit was not checked."))
     statement = Statement(
         title="Loading plan",
-        subject=c.name,
+        subject=f"{c.name}, {load.grade}" if load.grade else c.name,
         readings=(*temperature_readings(c, t), *c.density_readings()),
         figures=tuple(figures),
         working=tuple(working),
@@ -171,10 +173,10 @@ def _add_gauge(
         return None
     there = replace(load, gauge=reading, volume=None)
     held = gauging.gauge(gauging.correction_for(there, Problems())).observed
-    where = table.gauge + " from the manway lip" * load.from_manway
+    where = f"{table.gauge} from the manway lip" if load.from_manway else table.gauge
     figures.append(Step(f"{verb} {where}", plain(reading), table.length_unit))
     label = f"Volume at {amount(reading, table.length_unit)}"
-    work.append(step(label, held, 4, c.system.volume, "Car's table", "Rounded to the safe side"))
+    work.append(step(label, held, 4, c.system.volume, table_name(load), "Rounded to the safe side"))
     return reading
 
 

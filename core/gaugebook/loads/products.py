@@ -136,3 +136,12 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
         raise refuse("product", f"Product {quoted(text)} could be {either}.")
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
     raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")
+
+
+def grade_key(grade: str) -> str:
+    """What the spellings of one grade share.
+
+    >>> grade_key("PG64-22") == grade_key("pg 64 22"), grade_key("Nitration grade")
+    (True, 'nitration')
+    """
+    return re.sub(r"[^\w.]+|\bgrade\b", "", grade.casefold())

@@ -70,7 +70,7 @@ def work_out(load: Load) -> Quantities:
     elif load.on_scale and found.closing:
         _against_scale(found)
     limited = load.capacity is not None or load.load_limit is not None or load.car_type
-    if limited and correction.corrects:
+    if (limited or load.vessel == "tank") and correction.corrects:
         _against_limits(found)
     if load.load_limit and load.on_scale and (found.comparison or not correction.corrects):
         _scale_against_limit(found, load.load_limit)

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from gaugebook.loads import working
-from gaugebook.loads.billing import BASES, billed_by, reported, reported_in
+from gaugebook.loads.billing import BASES, Basis, billed_by, reported, reported_in
 from gaugebook.loads.load import FIELDS
 from gaugebook.loads.measurement import measurement
 from gaugebook.loads.movement import vessel_of
@@ -47,25 +47,47 @@ def _equivalents(q: Quantities) -> list[Step]:
     return steps
 
 
+def billed_unit(q: Quantities) -> str:
+    """The billed quantity's unit with all that it needs to stand alone, such as “lb in air”."""
+    c = q.correction
+    of, unit = _basis(q)
+    if of == "volume":
+        return f"{unit or c.system.volume} at {c.degrees(c.base)}"
+    return f"{unit or c.system.weight} {of}"
+
+
+def billed_figure(q: Quantities) -> str:
+    c, (of, unit) = q.correction, _basis(q)
+    source = c.system.volume if of == "volume" else c.system.weight
+    if unit in ("", source):
+        return plain(reported(_billed_value(q), c.load))
+    return plain(reported_in(_billed_value(q), c.load, source, unit))
+
+
+def _basis(q: Quantities) -> Basis:
+    load = q.correction.load
+    return BASES[billed_by(load) if q.correction.corrects else load.billed or "weight-in-air"]
+
+
+def _billed_value(q: Quantities) -> Decimal:
+    value = {"volume": q.net, "in air": q.billed_in_air, "in vacuo": q.in_vacuo}[_basis(q).of]
+    assert value is not None  # `check_billable` has seen to that.
+    return value
+
+
 @exact
 def billed(q: Quantities) -> Step:
     """The billed quantity as it is printed. Its formula is the conversion, if it needs one."""
-    c, load = q.correction, q.correction.load
-    of, unit = BASES[billed_by(load) if c.corrects else load.billed or "weight-in-air"]
-    value, source, label = q.in_vacuo, c.system.weight, "Weight in vacuo"
+    c, (of, unit) = q.correction, _basis(q)
+    source, label = c.system.weight, f"Weight {of}"
     if of == "volume":
-        value, source, label = q.net, c.system.volume, f"Net volume at {c.degrees(c.base)}"
-    elif of == "in air":
-        value, label = (
-            q.billed_in_air,
-            "Weight in air, by scale" if load.on_scale else "Weight in air",
-        )
-    assert value is not None  # `check_billable` has seen to that.
-    unit = unit or source
+        source, label = c.system.volume, f"Net volume at {c.degrees(c.base)}"
+    elif of == "in air" and c.load.on_scale:
+        label += ", by scale"
     formula = ""
-    if unit != source:
-        formula = f"{show(value, 4)} / {show(convert(Decimal(1), unit, source), 9)}"
-    return Step(label, plain(reported_in(value, load, source, unit)), unit, "", formula)
+    if unit not in ("", source):
+        formula = f"{show(_billed_value(q), 4)} / {show(convert(Decimal(1), unit, source), 9)}"
+    return Step(label, billed_figure(q), unit or source, "", formula)
 
 
 def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:

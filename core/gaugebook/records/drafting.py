@@ -4,9 +4,13 @@ from decimal import Decimal
 from functools import lru_cache
 
 import msgspec
+from msgspec.structs import replace
 
 from gaugebook.loads.billing import reported
+from gaugebook.loads.load import Load
+from gaugebook.loads.movement import movement_of, vessel_of
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.wording import billed_figure, billed_unit
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
 from gaugebook.records.lab_summary import lab_readings, lab_summary
@@ -15,11 +19,14 @@ from gaugebook.records.version import __version__
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import CONTEXT, plain, rounded
 
+TICKET_TEMPLATE = "2"
+
 
 def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
     kind: Kind = "pycnometer"
+    template = "1"
     if isinstance(result, VolumeResult):
-        kind = result.quantities.correction.kind
+        kind, template = result.quantities.correction.kind, TICKET_TEMPLATE
     return Record(
         kind=kind,
         issued_at=now(),
@@ -31,6 +38,7 @@ def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
         statement=result.statement,
         summary=summarize(result),
         fingerprint=fingerprint(result, details),
+        template=template,
     )
 
 
@@ -39,9 +47,25 @@ def summarize(result: Result) -> Summary:
         return lab_summary(result)
     q, load = result.quantities, result.load
     system = q.correction.system
-    return Summary(
+    in_air = "" if q.in_air is None else plain(reported(q.in_air, load))
+    by_weight = Summary(
         product=load.product,
         product_name=q.correction.name,
+        quantity=in_air,
+        unit=system.weight,
+        base="",
+        in_air=in_air,
+        weight_unit=system.weight,
+        grade=load.grade,
+        movement=q.movement,
+        vessel=vessel_of(load),
+        billed=billed_figure(q),
+        billed_unit=billed_unit(q),
+    )
+    if not q.correction.corrects:
+        return by_weight
+    return replace(
+        by_weight,
         quantity=plain(reported(q.net, load)),
         unit=system.volume,
         base=_base_name(q.correction.base, system.temperature),
@@ -51,8 +75,6 @@ def summarize(result: Result) -> Summary:
         unrounded=plain(rounded(q.net, 6)),
         density=plain(q.correction.density, 9) if q.correction.density else "",
         in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
-        in_air="" if q.in_air is None else plain(reported(q.in_air, load)),
-        weight_unit=system.weight,
         direction=q.direction or "",
         cites=load.lab.number if load.lab else "",
     )
@@ -81,3 +103,12 @@ def fingerprint(result: Result, details: Details) -> str:
     parts = ["".join(word.casefold().split()) for word in words]
     parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
     return sha256("|".join(parts).encode())[:20]
+
+
+def full_summary(record: Record) -> Summary:
+    """With the vessel and the movement, which a ticket of release 1.0.0 does not state."""
+    summary = record.summary
+    if summary.movement or not summary.weight_unit:
+        return summary
+    load = Load(car_type="storage" if record.inputs.get("car_type") == "storage" else None)
+    return replace(summary, vessel=vessel_of(load), movement=movement_of(load, summary.direction))

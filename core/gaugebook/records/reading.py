@@ -64,8 +64,8 @@ def _readable_parts(raw: dict[str, Any]) -> Record:
 
 def _adds_up(summary: Summary) -> bool:
     """Whether the figures that totals use are numbers."""
-    weights = (summary.in_air, summary.in_vacuo) if summary.in_air else ()
+    others = filter(None, (summary.in_air, summary.in_vacuo, summary.billed))
     try:
-        return all(Decimal(text).is_finite() for text in (summary.quantity, *weights))
+        return all(Decimal(text).is_finite() for text in (summary.quantity, *others))
     except ArithmeticError:
         return False

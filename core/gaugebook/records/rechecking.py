@@ -16,6 +16,7 @@ _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _SAME = Decimal("1e-20")
 # The figures that the QR code and a summary page print.
 _LISTED = ("quantity", "unit", "in_vacuo", "in_air", "weight_unit")
+_BILLED = ("billed", "billed_unit", "grade", "movement")
 
 
 def recalculation_faults(record: Record) -> list[str]:
@@ -23,10 +24,14 @@ def recalculation_faults(record: Record) -> list[str]:
     result, ours = record.recalculate(), record.version == __version__
     faults = _differences(record.results, result.to_json(), "")
     listed = summarize(result)
-    for name in _LISTED:
+    for name in _LISTED + _BILLED if record.statement.billed else _LISTED:
         stored, fresh = getattr(record.summary, name), getattr(listed, name)
         if ours or not (_NUMBER.fullmatch(stored) and _among(stored, [fresh])):
             faults += _differences(stored, fresh, name)
+    if lead := record.statement.billed:
+        faults += _differences(lead.value, record.summary.billed, "the billed quantity")
+    if ours and record.statement.measurement != result.statement.measurement:
+        faults.append("its measurement is not the one that its inputs give.")
     for part in ("readings", "figures"):
         printed, steps = getattr(record.statement, part), getattr(result.statement, part)
         if ours:

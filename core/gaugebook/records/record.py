@@ -33,7 +33,10 @@ class Letterhead(Struct, frozen=True):
 
 
 class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """The printed key figures, for lists, totals and the QR code. Numbers are decimal strings."""
+    """The printed key figures, for lists, totals and the QR code. Numbers are decimal strings.
+
+    A load with no volume correction has no `base`, and its `quantity` is its weight in air.
+    """
 
     product: str
     product_name: str
@@ -53,9 +56,25 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
     control: str = ""
     charted: str = ""
     suspect: str = ""
+    grade: str = ""
+    movement: str = ""
+    vessel: str = ""
+    billed: str = ""
+    billed_unit: str = ""
+
+    @property
+    def graded_name(self) -> str:
+        return f"{self.product_name}, {self.grade}" if self.grade else self.product_name
+
+    @property
+    def measure(self) -> str:
+        """What follows `quantity`."""
+        if self.base:
+            return f"{self.unit} at {self.base}"
+        return f"{self.unit} in air" if self.unit else ""
 
     def headline(self, mark: Mark) -> str:
-        return localize(f"{grouped(self.quantity)} {self.unit} at {self.base}", mark)
+        return localize(f"{grouped(self.quantity)} {self.measure}", mark)
 
 
 class Accepted(Struct, frozen=True):

@@ -52,6 +52,14 @@ class Plot(Struct, frozen=True, omit_defaults=True):
     band: tuple[float, float] | None = None
 
 
+class Chart(Struct, frozen=True):
+    """Stacked bars. Each series has a name, and a height for every one of `labels`."""
+
+    title: str
+    labels: tuple[str, ...]
+    series: tuple[tuple[str, tuple[float, ...]], ...]
+
+
 class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """A ticket's page leads with `billed`, and lays its readings out as `measurement`."""
 
@@ -65,6 +73,7 @@ class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     notices: tuple[Notice, ...] = ()
     tables: tuple[Table, ...] = ()
     plots: tuple[Plot, ...] = ()
+    charts: tuple[Chart, ...] = ()
     billed: Step | None = None
     measurement: tuple[Table, ...] = ()
 

@@ -8,13 +8,12 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from gaugebook.documents.listing import Listing, spreadsheet
-from gaugebook.files.export import write_table
+from gaugebook.documents.listing import Listing
 from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Ticket
 from gaugebook.values.errors import GaugebookError
-from gaugebook.values.progress import Progress, counted
+from gaugebook.values.progress import Progress
 from gaugebook_gui.book.filter import TicketFilter
 from gaugebook_gui.book.lines import COLUMNS, cells_of
 from gaugebook_gui.desk import documents
@@ -194,8 +193,7 @@ class TicketsTab(Tab):
 
         def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
             lines, warnings = reckoning.full_list(ledger, terms)
-            header, rows = spreadsheet(lines)
-            write_table(path, header, counted(rows, len(lines), progress), mark)
+            reckoning.export(ledger, lines, path, mark, progress)
             return len(lines), warnings
 
         count, warnings = self.desk.work(self, "Writing", write)

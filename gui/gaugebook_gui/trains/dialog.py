@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
 from gaugebook.batch.grid import Review
 from gaugebook.batch.reader import Batch, Choices
-from gaugebook.documents.listing import spreadsheet, totals_table
+from gaugebook.documents.spreadsheet import spreadsheet
+from gaugebook.documents.totals import totals_table
 from gaugebook.files.cells import Sheet
 from gaugebook.files.export import write_table
 from gaugebook.files.sheets import read_sheets
