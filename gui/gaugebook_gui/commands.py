@@ -80,6 +80,11 @@ class Commands(LedgerCommands):
 
         ProductsDialog(self.window, self.desk).run()
 
+    def grades(self) -> None:
+        from gaugebook_gui.gauging.grades import GradesDialog
+
+        GradesDialog(self.window, self.desk).run()
+
     def factor_table(self) -> None:
         from gaugebook_gui.gauging.factor_table import FactorTableDialog
 

@@ -86,6 +86,7 @@ def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
         "&Tools": [
             ("&Cars and tanks…", "", do.cars),
             ("Your own &products…", "", do.products),
+            ("&Grades…", "", do.grades),
             ("&Factor tables…", "", do.factor_table),
             None,
             ("P&ycnometers…", "", do.pycnometers),

@@ -14,6 +14,7 @@ from gaugebook.values.errors import GaugebookError, InputError
 _FLAGS = {
     "mark": "--decimal-mark point|comma",
     "day_order": "--day-order dmy|mdy",
+    "small_density": '--specific-gravity X, or --density "X g/cm3"',
     "units": "--units us|si",
 }
 

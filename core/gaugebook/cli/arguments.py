@@ -11,6 +11,7 @@ _MODULES = {
     "calculate": ("tank-car", "asphalt", "plan", "factors"),
     "lab": ("pycnometer", "self-check"),
     "batch": ("batch", "template"),
+    "grades": ("grades",),
     "tickets": ("tickets",),
     "registers": ("cars", "products"),
 }

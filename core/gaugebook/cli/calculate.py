@@ -10,8 +10,10 @@ from gaugebook.cli.session import Session
 from gaugebook.cli.tables import table_flags, table_from
 from gaugebook.documents.text import as_text
 from gaugebook.jobs.context import Context
-from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.job import REPLACES
+from gaugebook.jobs.load import LoadJob, terms_of
 from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.ledger.habits import REMEMBER
 from gaugebook.loads import plan as planning
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.products import read_product
@@ -28,16 +30,10 @@ _SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
 _GAUGES = ("outage", "innage", "opening_outage", "opening_innage")
 _PLAN = ("wanted_volume", "wanted_weight")
 _IMPLIED = ("gauge", "opening_gauge", "shell_correction", "from_manway")
-_SETTLED: tuple[str, ...] = (
-    "volume",
-    "gross",
-    "tare",
-    "net_weight",
-    "tolerance",
-    "decimals",
-    "direction",
+_SETTLED = (
+    *("volume", "gross", "tare", "net_weight", "tolerance", "decimals", "direction"),
+    *("movement", "shipper_volume", "shipper_weight", "billed"),
 )
-_SETTLED += ("movement", "shipper_volume", "shipper_weight", "billed")
 
 
 def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
@@ -50,16 +46,21 @@ def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
     table_flags(p)
 
 
+def _ticket_flags(p: Parser) -> None:
+    p.fields([REMEMBER._replace(label="On issue, remember --billed for")])
+    ticket_flags(p, (*ON_TICKETS, "opening_gauged_at", "gauged_at"))
+
+
 def declare(commands: Any) -> None:
     p = command(commands, "tank-car", tank_car, "Correct an aromatics load (D1555)")
     p.value("product", "A listed or saved product", metavar="ID")
     _load_flags(p, (*foreign_fields(*standards_for("tank-car")), *_PLAN), "g/cm³")
     p.value("report", "Take the density from this issued test report", metavar="NUMBER")
     p.fields([LAB["basis"]._replace(help="Which result of the report to take")])
-    ticket_flags(p, ON_TICKETS)
+    _ticket_flags(p)
     p = command(commands, "asphalt", asphalt, "Correct asphalt, not emulsions (D4311)")
     _load_flags(p, (*foreign_fields(*standards_for("asphalt")), *_PLAN), "kg/m³")
-    ticket_flags(p, ON_TICKETS)
+    _ticket_flags(p)
     p = command(commands, "plan", plan, "The largest load and the gauge to stop at")
     p.value("product", "A listed or saved product, or asphalt", metavar="ID")
     _load_flags(p, _SETTLED, "g/cm³ (kg/m³ for asphalt)")
@@ -75,14 +76,18 @@ def declare(commands: Any) -> None:
 
 
 def _job(session: Session, context: Context, product: str, ticket: bool = True) -> LoadJob:
-    args, given = session.args, session.texts([*FIELDS, *SHORTHANDS, "car"])
+    args, given = session.args, session.texts([*FIELDS, *SHORTHANDS, "car", "remember"])
     if blank := next((k for k, text in given.items() if k != "car" and not text.strip()), None):
         raise refuse(blank, f"--{blank.replace('_', '-')} is blank: give a value or leave it out.")
     units = FIELDS["units"].choose(given.get("units", "us"))
+    if "remember" in given and "billed" not in given:
+        raise refuse("remember", "--remember needs --billed, the quantity to be remembered.")
     entries = given | {"product": product, "units": units}
     entries |= {flag: "yes" for name, flag in _SWITCHED_ON.items() if name in given}
     if ticket:
         entries = entries_of(args, context, entries)
+    if number := entries.get(REPLACES):
+        entries = terms_of(context.ticket(number, REPLACES).record, product) | entries
     job = LoadJob(context, entries, table=(table := table_from(session, units)))
     if number := getattr(args, "report", None):
         if clash := given.keys() & {"density", "density_temperature", "api", "specific_gravity"}:

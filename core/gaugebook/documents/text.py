@@ -31,10 +31,15 @@ def _table(table: Table) -> list[str]:
 
 
 def as_text(statement: Statement, mark: Mark = ".") -> str:
-    shown = displayed(statement, mark)
-    notices = [f"  {'WARNING: ' * notice.warning}{notice.text}" for notice in shown.notices]
+    return shown_as_text(displayed(statement, mark))
+
+
+def shown_as_text(shown: Statement) -> str:
+    """For a statement whose numbers are already written out."""
+    notices = [f"  WARNING: {n.text}" if n.warning else f"  {n.text}" for n in shown.notices]
     sections = [
         ("Result", _steps(shown.figures)),
+        ("Billed", _steps((shown.billed,)) if shown.billed else []),
         ("Notices", notices),
         ("Also", _steps(shown.equivalents)),
         ("Readings", _steps(shown.readings)),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from gaugebook.jobs.marks import Marks
 from gaugebook.ledger import search, tickets
+from gaugebook.ledger.habits import Habits
 from gaugebook.ledger.recent import Recent
 from gaugebook.ledger.registers import CARS, car_marks, own_products
 from gaugebook.ledger.schema import searchable
@@ -15,6 +16,7 @@ from gaugebook.loads.capacity import Car
 from gaugebook.records.entries import Ticket
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.standards.d1555 import Product
+from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import GaugebookError, quoted, refuse
 from gaugebook.values.numbers import Mark
 
@@ -38,7 +40,7 @@ class Context:
     """Each register is read once, when it is first needed. Make a new one when they change.
 
     `mark` is the decimal mark that entries are typed with, and `system_mark` the one that pages
-    are printed with unless the settings name one.
+    are printed with unless the settings name one. `system_order` stands in for them likewise.
     """
 
     def __init__(
@@ -48,16 +50,25 @@ class Context:
         mark: Mark = ".",
         logo: bytes = b"",
         system_mark: Mark = ".",
+        system_order: DayOrder | None = None,
     ) -> None:
         self.settings, self.read, self.mark, self.logo = settings or Settings(), read, mark, logo
         self.letterhead = letterhead(self.settings, logo, system_mark)
+        self.day_order = self.settings.day_order or system_order
         self.rounding = self.settings.rounding()
         self._cars: dict[str, Car | None] = {}
         self._tickets: dict[str, Ticket] = {}
 
     def on(self, ledger: Ledger) -> "Context":
         """The same settings, with the registers read anew through this thread's connection."""
-        return Context(self.settings, reading(ledger), self.mark, self.logo, self.letterhead.mark)
+        return Context(
+            self.settings,
+            reading(ledger),
+            self.mark,
+            self.logo,
+            self.letterhead.mark,
+            self.day_order,
+        )
 
     @cached_property
     def products(self) -> list[Product]:
@@ -66,6 +77,10 @@ class Context:
     @cached_property
     def marks(self) -> Marks:
         return Marks(self.read(car_marks) or [])
+
+    @cached_property
+    def habits(self) -> Habits:
+        return self.read(Habits) or Habits()
 
     @cached_property
     def lab(self) -> "LabBook":

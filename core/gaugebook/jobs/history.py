@@ -8,6 +8,7 @@ from gaugebook.jobs.context import Context
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load
 from gaugebook.loads.movement import vessel_of
+from gaugebook.loads.products import grade_key
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.slips import fuller_side, in_other_unit, other_degrees
 from gaugebook.records.details import Details
@@ -50,7 +51,7 @@ class History:
             and corrected
             and (lines := self._others(self.context.recent.around(load.product, day)))
         ):
-            alike = [line.summary for line in lines if line.summary]
+            alike = [s for x in lines if (s := x.summary) and _same_grade(s.grade, load.grade)]
             yield from _temperature(result, alike)
             yield from _blank_density(result, alike)
 
@@ -62,6 +63,11 @@ class History:
         if not self._others(self.context.recent.of_car(mark)):
             meant = " or ".join(map(quoted, near[:3]))
             yield Doubt("car", f"{quoted(mark)} is not registered. Was {meant} meant?")
+
+
+def _same_grade(one: str, other: str) -> bool:
+    """A load of no stated grade may be of any."""
+    return one == other or not one or not other or grade_key(one) == grade_key(other)
 
 
 def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) -> Iterator[Doubt]:

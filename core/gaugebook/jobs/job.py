@@ -51,7 +51,7 @@ class Job(ABC):
         self.old: Record | None = None
         self.result: Result | None = None
         problems = problems or Problems()
-        self.details = read_details(self.entries, problems)
+        self.details = read_details(self.entries, problems, context.day_order)
         if REPLACES in self.entries:
             with problems:
                 self.old = self._replaced()
@@ -155,7 +155,17 @@ class Job(ABC):
     @property
     def has_readings(self) -> bool:
         """Whether leaving it would lose anything."""
-        return any(text.strip() for name, text in self.entries.items() if name not in self.kept)
+        return self.holds_readings(self.entries)
+
+    @classmethod
+    def holds_readings(cls, entries: Mapping[str, str]) -> bool:
+        kept = cls.keeps(entries)
+        return any(text.strip() for name, text in entries.items() if name not in kept)
+
+    @classmethod
+    def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
+        """The names that carry over from these entries."""
+        return cls.kept
 
     def edited(self, entries: Entries, name: str) -> Entries:
         """The entries after an edit of field `name`, with what that edit does to the others."""
@@ -164,13 +174,14 @@ class Job(ABC):
     def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
         """What the next ticket starts with: from this job, or else from `entries`."""
         source = self.entries if entries is None else entries
-        return {name: text for name, text in source.items() if name in self.kept}
+        kept = self.keeps(source)
+        return {name: text for name, text in source.items() if name in kept}
 
     def signed(self, entries: Mapping[str, str]) -> Entries:
         return {**entries, **{name: self.entries.get(name, "") for name in SIGNERS}}
 
     def like(self, record: Record) -> Entries:
-        return self.carried_over(self.correcting(record))
+        return {k: text for k, text in self.correcting(record).items() if k in self.kept}
 
     def correcting(self, record: Record) -> Entries:
         entries = words_of(record) | self._inputs_of(record)
@@ -190,6 +201,7 @@ def _clock(last: str) -> Iterator[Doubt]:
 
 def words_of(record: Record) -> Entries:
     """A record's details, which a correction keeps unless it gives others."""
+    anew = (*SIGNERS, "statement")
     return {
-        name: text for name, text in asdict(record.details).items() if text and name not in SIGNERS
+        name: text for name, text in asdict(record.details).items() if text and name not in anew
     }

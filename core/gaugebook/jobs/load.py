@@ -1,29 +1,40 @@
 """The job of one load: what counts before what, and what a report or an old ticket brings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 
 import msgspec
 from msgspec.structs import replace
 
-from gaugebook.jobs import load_doubts, load_edits
+from gaugebook.jobs import gauging_times, load_doubts, load_edits, strings
 from gaugebook.jobs.context import Context
+from gaugebook.jobs.density_units import unit_by_size
 from gaugebook.jobs.history import History
 from gaugebook.jobs.job import Entries, Job
 from gaugebook.jobs.load_edits import CITED, THREE
+from gaugebook.jobs.strings import STRING
+from gaugebook.jobs.vessels import evident_vessel
+from gaugebook.ledger.habits import REMEMBER, remember_billing
 from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.store import Ledger
+from gaugebook.loads.billing import BASES
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.form import car_texts, load_texts, read_load
 from gaugebook.loads.load import FIELDS, LabReference, Load
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan, plan
-from gaugebook.loads.products import find_product, listed
+from gaugebook.loads.products import find_product, listed, read_product
 from gaugebook.loads.registry import Standard, standard_of
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import with_shorthands
+from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Doubt, Problem, Problems, quoted, refuse
+from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted, refuse
 from gaugebook.values.numbers import typed
+from gaugebook.values.progress import Progress, quiet
 
 _ROUNDING = ("ties", "decimals", "factor_decimals")
 _QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
@@ -35,7 +46,7 @@ class LoadJob(Job):
 
     `table` is one that came with the entries, and counts before the car's. With `may_plan`, a
     job that has limits and no quantity gives a `plan` in place of a result. `implied` is what
-    the blank fields stand for.
+    the blank fields stand for. `open_loads` are the cars of the other loads in progress.
     """
 
     noun = "ticket"
@@ -45,6 +56,7 @@ class LoadJob(Job):
         {"product", "units", "seller", "customer", "carrier", "operator", THREE, "column"}
         | {"density_unit", "base", "procedure", "tolerance"}
         | {"table_adjustment", "shell_correction", "from_manway"}
+        | {"grade", "vessel", "movement"}
     )
 
     result: VolumeResult | None
@@ -56,8 +68,9 @@ class LoadJob(Job):
         problems: Problems | None = None,
         table: CapacityTable | None = None,
         may_plan: bool = False,
+        open_loads: Sequence[str] = (),
     ) -> None:
-        self.table, self._may_plan = table, may_plan
+        self.table, self._may_plan, self._open_loads = table, may_plan, open_loads
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
         self.implied: Entries = {}
@@ -73,6 +86,9 @@ class LoadJob(Job):
 
     def _work_out(self, problems: Problems) -> None:
         self.load = self.read(problems)
+        if scope := self.entries.get(REMEMBER.name):
+            with problems:
+                REMEMBER.choose(scope)
         if self.load.lab and self.context.is_void(self.load.lab.number):
             problems.add(refuse("density", f"Test report {self.load.lab.number} is void."))
         if self._may_plan and self._asks_for_a_plan():
@@ -81,7 +97,7 @@ class LoadJob(Job):
             self.result = problems.solve(VolumeResult, self.load)
 
     def _asks_for_a_plan(self) -> bool:
-        tank = self.load.car_type == "storage" and self.table is not None
+        tank = vessel_of(self.load) == "tank" and self.table is not None
         limited = tank or any(getattr(self.load, name) is not None for name in _PLANNED)
         return limited and not any(self.entries.get(name, "").strip() for name in _QUANTITIES)
 
@@ -102,8 +118,51 @@ class LoadJob(Job):
             if searchable(self.old.details.car) == searchable(self.details.car):
                 self.table = self.table or was.table
         cited = msgspec.json.decode(given[CITED], type=LabReference) if CITED in given else None
-        texts = self.implied | with_shorthands(given, self.table)
-        return read_load(texts, problems, mark, self.table, self._own_products(), cited)
+        given = with_shorthands(given, self.table)
+        self._imply_vessel(given)
+        self._imply_density_unit(given, problems)
+        own = self._own_products()
+        load = read_load(self.implied | given, problems, mark, self.table, own, cited)
+        return self._with_habits(load)
+
+    def _imply_vessel(self, given: Entries) -> None:
+        vessel = evident_vessel(self.context, self.details.car)
+        stated = given.get("car_type", "")
+        contradicted = stated and (stated == "storage") != (vessel == "tank")
+        if vessel in ("truck", "tank") and not contradicted:
+            self.implied["vessel"] = vessel
+
+    def _imply_density_unit(self, given: Entries, problems: Problems) -> None:
+        if "density" not in given or "density_unit" in given:
+            return
+        name = given.get("product", "").strip()
+        named = read_product(name)
+        own = any(each.name.casefold() == name.casefold() for each in self._own_products())
+        standard = standard_of(named[0] if named and not own else "")
+        with problems:
+            answer = self.context.settings.small_density
+            if unit := unit_by_size(given, self.context.mark, standard, answer):
+                self.implied["density_unit"] = unit
+
+    def _with_habits(self, load: Load) -> Load:
+        """With the saved grade's spelling and statement, and what is usually billed."""
+        habits = self.context.habits
+        if grade := habits.grade(load.product, load.grade):
+            load = replace(load, grade=grade.name)
+            self.details = replace(self.details, statement=grade.statement)
+        if string := self.entries.get(STRING):
+            self.details = replace(self.details, string=string)
+        billed = habits.billed(self.details.customer, load.product)
+        if billed and (standard_of(load.product).corrects or BASES[billed].of == "in air"):
+            self.implied["billed"] = billed
+            load = replace(load, billed=load.billed or billed)
+        return load
+
+    @cached_property
+    def day(self) -> str:
+        """A load that was left open is of the day of its closing gauge."""
+        gauged = self.details.gauged_at[:10]
+        return gauged if gauged and not self.details.date and not self.old else super().day
 
     def _own_products(self) -> list[Product]:
         """A corrected ticket's own product serves even if it has left the register."""
@@ -117,6 +176,27 @@ class LoadJob(Job):
         history = History(self.context, self.old, self.repeats)
         yield from load_edits.stray_doubts(self.entries)
         yield from load_doubts.doubts(self.load, self.details, self.day, self.result, history)
+        if not self.old:
+            yield from strings.doubts(self.context, self.load, self.details, self.day)
+        if not self.old and self.open_twin() is not None:
+            yield Doubt("car", f"{quoted(self.details.car)} is already among the open loads.")
+
+    def open_twin(self) -> int | None:
+        """Which of the other open loads is this same car's. A tank may serve several at once."""
+        key = searchable(self.details.car) if self._open_loads else ""
+        others = [searchable(mark) for mark in self._open_loads]
+        return (
+            others.index(key) if key and key in others and vessel_of(self.load) != "tank" else None
+        )
+
+    def issue(self, ledger: Ledger, progress: Progress = quiet) -> Ticket:
+        scope = REMEMBER.choose(self.entries.get(REMEMBER.name, "none"))
+        ticket = super().issue(ledger, progress)
+        if scope != "none" and self.entries.get("billed"):
+            with suppress(GaugebookError):  # The ticket is issued, and must be acknowledged.
+                load = self.load
+                remember_billing(ledger, self.details.customer, load.product, load.billed, scope)
+        return ticket
 
     def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
         if self.plan is None:
@@ -127,8 +207,31 @@ class LoadJob(Job):
 
     def edited(self, entries: Entries, name: str) -> Entries:
         refused = {problem.field for problem in self.problems}
+        if "density_unit" in self.implied:
+            refused.add("density")
         edit = load_edits.Edit(self.entries, self.load, refused, self.context.mark)
-        return edit.follow(entries, name)
+        entries = edit.follow(entries, name)
+        vessel = evident_vessel(self.context, entries.get("car", "")) if name == "car" else ""
+        if vessel not in ("", entries.get("vessel")):
+            entries.pop("vessel", None)  # It was picked for another.
+        return gauging_times.after_edit(self.entries, entries, name)
+
+    @classmethod
+    def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
+        return cls.kept | strings.SHARED if entries.get(STRING) else cls.kept
+
+    def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
+        carried = super().carried_over(entries)
+        if STRING in carried and self.result and entries is None:
+            carried["date"] = self.day
+        elif STRING not in carried and carried.get("density_unit") == self.standard.density_unit:
+            del carried["density_unit"]  # So that the next density's size may tell its unit.
+        return carried
+
+    def string_after(self, record: Record) -> Entries:
+        """The start of the next car, in a string whose first was this ticket."""
+        entries = strings.begun(self.correcting(record), record.number)
+        return self.carried_over(entries | {REMEMBER.name: "none"})
 
     def kept_as_read(self, table: CapacityTable | None) -> Entries:
         """The entries, with bare gauges given their unit if `table` would read them in another."""
@@ -163,6 +266,11 @@ class LoadJob(Job):
                 texts = load_edits.with_units(texts, load, mark, "length")
         if load.tolerance == self.context.settings.tolerance:
             texts["tolerance"] = ""
+        # A remembered choice follows a change of customer.
+        if load.billed == self.context.habits.billed(record.details.customer, load.product):
+            texts["billed"] = ""
+        elif load.billed:
+            texts[REMEMBER.name] = "none"
         if load.lab:
             texts[CITED] = msgspec.json.encode(load.lab).decode()
         return load_edits.claimed(
@@ -177,3 +285,13 @@ class LoadJob(Job):
             for name, field in FIELDS.items()
             if isinstance(getattr(was, name), Decimal) and getattr(self.load, name) is None
         ]
+
+
+def terms_of(record: Record, product: str) -> Entries:
+    """What a correction that is given whole, as a command is, keeps beside the old details."""
+    if record.kind == "pycnometer":
+        return {}
+    load, named = record.load(), read_product(product)
+    terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}
+    same = named in ((load.product, ""), (record.kind, "")) or (load.fitted and not named)
+    return terms | {"grade": load.grade if same else ""}

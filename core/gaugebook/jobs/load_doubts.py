@@ -3,15 +3,18 @@
 A load is looked at as it is typed, so any of its readings may still be blank.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from gaugebook.jobs.history import History
+from gaugebook.jobs.vessels import RAIL_MARK
 from gaugebook.loads.gauging import correction_for, has_opening, spread_notice
 from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.movement import movement_of, vessel_of
 from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
@@ -22,6 +25,7 @@ from gaugebook.values.units import SYSTEMS, convert
 
 # 49 CFR 179.13 sets the first two.
 _LARGEST_CAR_GAL, _HEAVIEST_CAR_LB, _SMALLEST_LOAD_GAL = 34_500, 286_000, 100
+_LARGEST_TRUCK_GAL = 20_000  # A tractor with two trailers.
 _MOST = {
     units: (
         convert(Decimal(_LARGEST_CAR_GAL), "gal", system.volume),
@@ -30,7 +34,6 @@ _MOST = {
     for units, system in SYSTEMS.items()
 }
 _LEAST = {u: convert(Decimal(_SMALLEST_LOAD_GAL), "gal", s.volume) for u, s in SYSTEMS.items()}
-_RAIL_MARK = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+", re.IGNORECASE)
 
 
 @exact
@@ -38,7 +41,7 @@ def doubts(
     load: Load, details: Details, day: str, result: VolumeResult | None, history: History
 ) -> list[Doubt]:
     found = [*_too_much(load, details.car, result), *_too_little(load, result), *_scale(load)]
-    found += _product(load, result)
+    found += [*_product(load, result), *_movement(load, result)]
     if details.date and not history.keeps_date(details.date):
         found += _date(date.fromisoformat(details.date))
     raised = {doubt.field for doubt in found}
@@ -48,9 +51,12 @@ def doubts(
 
 
 def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Doubt]:
-    if load.capacity is not None or not _RAIL_MARK.fullmatch(mark):
+    truck = load.vessel == "truck"
+    if load.capacity is not None or not (truck or RAIL_MARK.fullmatch(mark)):
         return
     unit, most = SYSTEMS[load.units].volume, _MOST[load.units][0]
+    if truck:
+        most = convert(Decimal(_LARGEST_TRUCK_GAL), "gal", unit)
     volumes = {"opening_volume": load.opening_volume, "volume": load.volume}
     if result and load.volume is None:
         source = "gauge" if load.gauge is not None else "gross" if load.gross else "net_weight"
@@ -58,7 +64,8 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Do
     for name, volume in volumes.items():
         if volume is None or volume <= most:
             continue
-        text = f"{amount(volume, unit, 0)} is more than a rail car holds, {amount(most, unit, 0)}."
+        vessel = "truck" if truck else "rail car"
+        text = f"{amount(volume, unit, 0)} is more than a {vessel} holds, {amount(most, unit, 0)}."
         if unit == "gal" and (gallons := convert(volume, "L", "gal")) <= most:
             text += f" {amount(volume, 'L', 0)} is {amount(gallons, unit, 0)}."
         elif volume / 10 <= most:
@@ -109,6 +116,18 @@ def _product(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
             yield Doubt(notice.field, notice.text)
     with suppress(InputError):
         yield from correction_for(load, Problems()).doubts()
+
+
+def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+    """A stated movement is kept for the next ticket, where it may no longer be true."""
+    direction = result.quantities.direction if result else None
+    if not direction or load.movement in (None, "transfer"):
+        return
+    unstated = replace(load, movement=None, shipper_volume=None, shipper_weight=None)
+    if (usual := movement_of(unstated, direction)) != load.movement:
+        went = "into" if direction == "load" else "out of"
+        text = f"Product went {went} this {vessel_of(load)}, which is usually a {usual}"
+        yield Doubt("car", f"{text}. This ticket says {load.movement}.")
 
 
 def _date(day: date) -> Iterator[Doubt]:

@@ -24,7 +24,7 @@ _FROM_REPORT = ("product", "density", "density_unit", "density_temperature")
 # These belong to the car that they were typed for. Its mark is kept under _OWNER + their name.
 _OF_ONE_CAR = (
     *("gauge", "direction", *(name for name in FIELDS if name.startswith("opening_"))),
-    *(*CAR_FIELDS, "gross", "tare", "net_weight"),
+    *(*CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
 )
 _OWNER = "typed for: "
 
@@ -42,7 +42,7 @@ class Edit:
         elif name == "car" and self.load.table:
             entries = with_units(entries, self.load, self.mark, "length")
         elif name == "density_unit" and self.load.density_unit and "density" not in self.refused:
-            # A number that the old unit refused was typed for the new one.
+            # A number that the old unit refused, or that had none, was typed for the new one.
             text, unit = entries.get("density", ""), self.load.density_unit
             entries["density"] = with_unit(FIELDS["density"], text, self.mark, unit)
         elif name == "density" and "density_temperature" not in standard.fields:
@@ -51,6 +51,10 @@ class Edit:
             entries = {key: text for key, text in entries.items() if key not in LEVELS}
         if name in _FROM_REPORT and entries.pop(CITED, "") and name == "product":
             entries |= {"density": "", "density_temperature": ""}
+        if name == "product" and self.before.get("product"):
+            entries.pop("grade", None)
+            if entries.pop("string", ""):  # The string's density is another liquid's.
+                entries |= {"density": "", "density_temperature": "", "purity": ""}
         if name == "car":
             return entries
         entries.pop(_OWNER + name, None)

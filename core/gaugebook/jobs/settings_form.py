@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from gaugebook.jobs.density_units import ANSWERS, SMALL_DENSITY
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads.load import FIELDS as LOAD
 from gaugebook.loads.scale import DEFAULT_TOLERANCE
@@ -26,6 +27,7 @@ FIELDS = by_name(
     Field("day_order", "Dates", "choice", choices=_ORDERS),
     *(LOAD[name] for name in ("units", "ties", "decimals", "factor_decimals")),
     LOAD["tolerance"]._replace(label="Scale tolerance"),
+    Field(SMALL_DENSITY, "A density like 1.031", "choice", choices={"": "Ask", **ANSWERS}),
     LAB["basis"],
     Field("calibration_days", "Calibration interval", "number", 1, 3650),
     Field("timer_minutes", "Bath timer", "number", 1, 240),

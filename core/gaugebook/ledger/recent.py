@@ -20,6 +20,8 @@ class Recent:
         self.last_stamp = ""
         self._by_car: dict[str, list[Listing]] = {}
         self._by_product: dict[str, list[Listing]] = {}
+        self._lines: list[Listing] = []
+        self._strings: dict[str, list[Listing]] = {}
         self._around: dict[tuple[str, str], list[Listing]] = {}
         if ledger is None:
             return
@@ -29,7 +31,8 @@ class Recent:
         ):
             self.last_stamp = last[0].at
         clause = "INDEXED BY tickets_by_time ORDER BY utc DESC, number DESC LIMIT ?"
-        for line in search.listings(ledger, clause, [_MOST]):
+        self._lines = search.listings(ledger, clause, [_MOST])
+        for line in self._lines:
             if line.status == "void" or line.summary is None or not line.summary.weight_unit:
                 continue
             self._by_car.setdefault(searchable(line.details.car), []).append(line)
@@ -42,6 +45,21 @@ class Recent:
     def of_car(self, mark: str) -> list[Listing]:
         """Any station's tickets for a car, newest first."""
         return self._by_car.get(searchable(mark), []) if mark else []
+
+    def of_string(self, key: str) -> list[Listing]:
+        """A string's standing tickets, oldest first. Its key may be the first one's number."""
+        if key not in self._strings:
+            numbers, found = {key}, []
+            for line in reversed(self._lines) if key else ():
+                if key in (line.details.string, line.number) or line.replaces in numbers:
+                    numbers.add(line.number)
+                    found.append(line)
+            self._strings[key] = [line for line in found if line.counted]
+        return self._strings[key]
+
+    def grades(self, product: str) -> list[str]:
+        lines = self._by_product.get(product, [])
+        return list(dict.fromkeys(s.grade for line in lines if (s := line.summary) and s.grade))
 
     def around(self, product: str, day: str) -> list[Listing]:
         """This station's loads of a product within a few days of `day`, newest first."""

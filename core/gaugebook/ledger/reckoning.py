@@ -11,10 +11,10 @@ from gaugebook.files.export import write_table
 from gaugebook.files.report_book import write_report_book
 from gaugebook.ledger import index
 from gaugebook.ledger.gaps import shortfalls
-from gaugebook.ledger.names import find_entry, void_of
+from gaugebook.ledger.names import void_of
 from gaugebook.ledger.search import Terms, search
 from gaugebook.ledger.store import Ledger
-from gaugebook.records.reading import read_record
+from gaugebook.ledger.tickets import fetch
 from gaugebook.values.errors import GaugebookError, quoted, refuse
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress, counted, quiet
@@ -42,8 +42,8 @@ def export(
     ledger: Ledger, lines: Sequence[Listing], path: Path, mark: Mark, progress: Progress = quiet
 ) -> None:
     def filed(line: Listing) -> Filed:
-        void = void_of(ledger, line.name) if line.status == "void" else None
-        return Filed(line, read_record(find_entry(ledger, line.name))[0], void)
+        ticket = fetch(ledger, line.name)
+        return Filed(line, ticket.record, ticket.void)
 
     write_table(
         path, *accounts_sheet(lines, map(filed, counted(lines, len(lines), progress))), mark

@@ -49,7 +49,7 @@ class AsphaltCorrection(Correction):
     )
     fields = ("column", "factor_decimals")
     density_unit = "kg/m³"
-    scope = "By ASTM D4311. Emulsified asphalts are outside it: give the grade, and a scale weight."
+    scope = "By ASTM D4311. An emulsion takes a grade and a scale weight."
     separate_systems = "D4311 has a separate equation for each unit system"
     loaded_hot = True
     name = "Asphalt"

@@ -33,7 +33,7 @@ def read_load(
     """Read every field that has text. One that cannot be read goes to `problems`."""
     values: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
     try:
-        values["product"], values["fitted"], values["grade"] = _product(texts, own)
+        values["product"], values["fitted"], values["grade"] = product_and_grade(texts, own)
     except InputError as error:
         problems.add(error)
     units, standard = texts.get("units", "").strip(), standard_of(values.get("product", ""))
@@ -65,7 +65,9 @@ def read_load(
     return Load(**values)
 
 
-def _product(texts: Mapping[str, str], own: Iterable[Product]) -> tuple[str, Product | None, str]:
+def product_and_grade(
+    texts: Mapping[str, str], own: Iterable[Product]
+) -> tuple[str, Product | None, str]:
     """A grade that is given counts before one in the product's name."""
     name, grade = texts.get("product", "").strip(), texts.get("grade", "")
     product, fitted = find_product(name, own)

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 
 from msgspec import Struct
 
 from gaugebook.values.dates import (
+    MONTHS,
     AmbiguousDate,
     DateError,
     DayOrder,
@@ -105,6 +107,27 @@ def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
         )
     day = read_date(field, match[1], order) if match[1] else now()[:10]
     return f"{day} {hour:02d}:{minute:02d}"
+
+
+def date_as_read(text: str, day: str) -> str:
+    """What a form says under a date that is not written year first.
+
+    >>> date_as_read("12/05/2026", "2026-12-05")
+    'Read as 5 December 2026'
+    """
+    if not day or text == day:
+        return ""
+    return f"Read as {int(day[8:])} {MONTHS[int(day[5:7]) - 1].capitalize()} {day[:4]}"
+
+
+def year_first(texts: Mapping[str, str], order: DayOrder | None) -> dict[str, str]:
+    """The texts with their dates so written that a change of day order cannot move them."""
+    found = dict(texts)
+    for name in FIELDS.keys() & texts.keys():
+        if read := {"date": read_date, "time": read_time}.get(FIELDS[name].kind):
+            with suppress(InputError):
+                found[name] = read(FIELDS[name], texts[name], order)
+    return found
 
 
 @lru_cache(maxsize=4096)

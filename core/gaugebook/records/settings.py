@@ -36,6 +36,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     set_up: bool = False
     day_order: DayOrder | Literal[""] = ""
     approved_only: bool = False
+    # What a bare density near 1 is, for a product whose densities are usually in another unit.
+    small_density: Literal["", "SG", "g/cm³"] = ""
     # What the user has answered about files of loads: by header, by layout and by product name.
     columns: dict[str, str] = {}
     layouts: dict[str, dict[str, str]] = {}

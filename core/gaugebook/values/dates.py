@@ -6,7 +6,7 @@ from typing import Literal
 
 DayOrder = Literal["dmy", "mdy"]
 
-_MONTHS = (
+MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
@@ -95,7 +95,7 @@ def parse_date(text: str, order: DayOrder | None = None) -> date:
 
 def _date(year: str, month: str, day: str) -> date | None:
     if month.isalpha():
-        names = [str(i) for i, name in enumerate(_MONTHS, 1) if name.startswith(month)]
+        names = [str(i) for i, name in enumerate(MONTHS, 1) if name.startswith(month)]
         month = names[0] if names and len(month) >= 3 else "0"
     try:
         found = date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))

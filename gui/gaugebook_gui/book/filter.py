@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.ledger.search import ENDS, WORDS, Terms, read_terms
 from gaugebook.values.dates import periods
 from gaugebook.values.errors import InputError
+from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.widgets.editors import Choice, Line
 from gaugebook_gui.widgets.form import problem_label
 from gaugebook_gui.widgets.parts import column, label, row
@@ -16,11 +17,12 @@ from gaugebook_gui.widgets.parts import column, label, row
 class TicketFilter(QWidget):
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
+        self._desk = desk
         self.words, self.ends, self._message = Line(), (Line(), Line()), problem_label()
         self.words.setAccessibleName(WORDS.label)
-        self.words.setPlaceholderText("Number, car, customer, order or product")
+        self.words.setPlaceholderText("Number, car, customer, order, product or grade")
         self.words.edited.connect(self.changed)
         self.period = Choice({"": "All dates", **{name: name for name in periods(date.today())}})
         self.period.setAccessibleName("Period")
@@ -49,7 +51,8 @@ class TicketFilter(QWidget):
     def terms(self) -> Terms:
         """The words, the first day and the last. A refusal is shown here, and raised."""
         try:
-            terms = read_terms(*(editor.value() for editor in (self.words, *self.ends)))
+            first, last = (editor.value() for editor in self.ends)
+            terms = read_terms(self.words.value(), first, last, self._desk.day_order)
         except InputError as error:
             self._message.setText(str(error))
             self._message.show()

@@ -4,13 +4,14 @@ from gaugebook.documents.listing import Listing
 from gaugebook.values.numbers import Mark, grouped, localize
 
 COLUMNS = (
-    ("Number", 116, False),
+    ("Number", 108, False),
     ("Status", 66, False),
-    ("Date", 86, False),
-    ("Car or sample", 116, False),
-    ("Customer", 126, False),
-    ("Product", 104, False),
-    ("Result", 100, True),
+    ("Date", 84, False),
+    ("Car or sample", 108, False),
+    ("Customer", 112, False),
+    ("Product", 132, False),
+    ("Result", 96, True),
+    ("", 68, False),
 )
 
 
@@ -20,11 +21,12 @@ def cells_of(line: Listing, mark: Mark) -> tuple[str, ...]:
     return (
         line.number,
         _status(line),
-        facts.date or line.issued_at[:10],
+        line.day,
         facts.car or facts.sample,
         facts.customer,
-        s.product_name,
+        s.graded_name,
         f"{localize(grouped(s.quantity), mark)} {s.unit}",
+        "" if s.movement == "shipment" else s.movement.capitalize(),
     )
 
 
@@ -33,4 +35,6 @@ def _status(line: Listing) -> str:
         return "VOID"
     if line.clashing:
         return "CLASH"
-    return "Flagged" if line.flags else "Issued"
+    if line.flags:
+        return "Flagged"
+    return "Warning" if line.warnings else "Issued"

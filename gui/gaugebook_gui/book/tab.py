@@ -35,10 +35,11 @@ class TicketsTab(Tab):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.filter = TicketFilter()
+        self.filter = TicketFilter(desk)
         self.list: ListView[Listing] = ListView(
             "Tickets", COLUMNS, lambda line: cells_of(line, desk.mark)
         )
+        self.list.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
         self.list.faded = lambda line: line.status == "void"
         self.count, self.pdf = label("", "muted"), PdfView()
         self._stale = True
@@ -52,7 +53,11 @@ class TicketsTab(Tab):
             button("&Correct…", self.correct, tip="Void it, and issue another in its place"),
             self.void_button,
         )
-        sums = (button("T&otals…", self.totals), button("E&xport list…", self.export))
+        sums = (
+            button("T&otals…", self.totals),
+            button("St&atements…", self.statements),
+            button("E&xport list…", self.export),
+        )
         self.flags, self.settle_button = label(wrap=True), button("&Settle…", self.settle)
         flag_row = row(self.flags, self.settle_button, margin=6)
         flag_row.setStretch(0, 1)
@@ -71,7 +76,7 @@ class TicketsTab(Tab):
         split = QSplitter(childrenCollapsible=False)
         split.addWidget(left)
         split.addWidget(self.pdf)
-        split.setSizes([770, 560])
+        split.setSizes([820, 510])
         bar = row(*self._for_one, self.status, None, *self.output_buttons, margin=8)
         self.setLayout(layout := column(split, frame("bar", bar)))
         layout.setStretch(0, 1)
@@ -116,14 +121,17 @@ class TicketsTab(Tab):
         self.count.setText(words if found or self.filter.in_use else "Nothing is issued yet.")
 
     def _on_pick(self) -> None:
-        line = self.list.current()
-        for each in (*self._for_one, *self.output_buttons):
-            each.setEnabled(line is not None)
+        count = len(self.list.chosen())
+        line = self.list.current() if count == 1 else None
+        for each in self._for_one:
+            each.setEnabled(count == 1)
+        for each in self.output_buttons:
+            each.setEnabled(count > 0)
         self.void_button.setEnabled(line is not None and line.status != "void")
-        self.flags.setText("\n".join(line.flags) if line else "")
+        self.flags.setText("\n".join((*line.flags, *line.warnings)) if line else "")
         self.settle_button.setVisible(line is not None and line.clashing)
         self._flag_banner.setVisible(bool(self.flags.text()))
-        self.status.clear()
+        self.status.setText(f"{count} tickets, after a summary page." if count > 1 else "")
         self._drawing = None
         if self.pdf.data:
             self.pdf.show_pdf(b"")
@@ -131,8 +139,9 @@ class TicketsTab(Tab):
 
     def _draw(self) -> None:
         try:
-            if self.list.current():
-                self._drawing = self._drawer.submit(self.document().draw, ())
+            if chosen := self._chosen():
+                shown = documents.of_summary(chosen) if len(chosen) > 1 else self.document()
+                self._drawing = self._drawer.submit(shown.draw, ())
                 self._poll.start()
         except GaugebookError as error:
             self.status.setText(str(error))
@@ -152,7 +161,13 @@ class TicketsTab(Tab):
             raise GaugebookError("Pick a ticket in the list first.")
         return tickets.fetch(self.desk.ledger, line.name)
 
+    def _chosen(self) -> list[Ticket]:
+        """Oldest first."""
+        return [tickets.fetch(self.desk.ledger, line.name) for line in self.list.chosen()[::-1]]
+
     def document(self) -> Document:
+        if len(self.list.chosen()) > 1:
+            return documents.of_tickets(self._chosen())
         ticket = self.ticket()
         ticket.require_drawable()
         return documents.of_ticket(ticket)
@@ -186,6 +201,14 @@ class TicketsTab(Tab):
         terms = self.filter.terms()
         statement = self.desk.work(self, "Adding up", lambda book, _: reckoning.totals(book, terms))
         preview_document(self, documents.of_statement(self.desk, statement))
+
+    def statements(self) -> None:
+        from gaugebook_gui.book.statements import StatementsDialog
+
+        _, first, last = self.filter.terms()
+        found = self.desk.work(self, "Adding up", lambda db, _: reckoning.accounts(db, first, last))
+        line = self.list.current()
+        StatementsDialog(self, self.desk, found, line.details.customer if line else "").run()
 
     def export(self) -> None:
         terms, mark = self.filter.terms(), self.desk.mark

@@ -1,5 +1,6 @@
 """What the tabs share: the data folder, its settings, its drafts and its ledger."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -9,12 +10,14 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.files.disk import set_aside
 from gaugebook.files.home import SETTINGS_FILE, load_logo, load_settings, save_settings
+from gaugebook.jobs.context import Context
 from gaugebook.ledger import search
 from gaugebook.ledger.prefixes import open_question
 from gaugebook.ledger.station import Station
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
+from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress
@@ -22,6 +25,7 @@ from gaugebook_gui.desk.drafts import Draft, Drafts
 
 T = TypeVar("T")
 _UNKNOWN = (-1, -1)
+_ORDERS: dict[str, DayOrder] = {"d": "dmy", "M": "mdy"}
 COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
 
 
@@ -53,6 +57,15 @@ class Desk(QObject):
     @property
     def mark(self) -> Mark:
         return self.settings.decimal_mark or ("," if QLocale().decimalPoint() == "," else ".")
+
+    @property
+    def day_order(self) -> DayOrder | None:
+        """None where the system writes the year first, which settles nothing."""
+        first = re.search("[dMy]", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
+        return self.settings.day_order or _ORDERS.get(first[0] if first else "")
+
+    def context(self) -> Context:
+        return Context(self.settings, self.read, self.mark, self.logo, self.mark, self.day_order)
 
     @property
     def operator(self) -> str:

@@ -32,6 +32,35 @@ def of_ticket(ticket: Ticket) -> Document:
     return Document(pdf_name(ticket.record), draw, ticket.record.kind != "pycnometer")
 
 
+def of_tickets(tickets: Sequence[Ticket]) -> Document:
+    """Several in one PDF, after their summary."""
+    from gaugebook.documents.pages import summary_pages, ticket_pages
+
+    for ticket in tickets:
+        ticket.require_drawable()
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render
+
+        pages = [page for ticket in tickets for page in ticket_pages(ticket, copies)]
+        return render([*summary_pages(tickets), *pages])
+
+    scope = " to ".join(dict.fromkeys(each.record.number for each in (tickets[0], tickets[-1])))
+    return Document(safe_name(f"Tickets {scope}") + ".pdf", draw, has_copies=True)
+
+
+def of_summary(tickets: Sequence[Ticket]) -> Document:
+    """The page that leads `of_tickets`, which is quick to draw."""
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pages import summary_pages
+        from gaugebook.documents.pdf import render
+
+        return render(summary_pages(tickets, attached=False))
+
+    return Document("Summary.pdf", draw)
+
+
 def of_statement(
     desk: Desk,
     statement: Statement,

@@ -5,9 +5,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
-from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import REASON, REPLACES, Entries, Job
 from gaugebook.ledger import search, tickets
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.details import date_as_read, year_first
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.values.errors import Cancelled, InputError, Problem
@@ -25,6 +26,7 @@ from gaugebook_gui.widgets.parts import button, column, frame, label, row
 from gaugebook_gui.widgets.statement_view import StatementView
 
 FORM_WIDTH = 500
+_DATES = {name for name, field in DETAILS.items() if field.kind == "date"}
 
 
 class FormTab(Tab):
@@ -42,7 +44,7 @@ class FormTab(Tab):
         self.current = 0
         self.extras: Entries = {}
         self.issued: Record | None = None
-        self.context = self._new_context()
+        self.context = self.desk.context()
         self._mark: Mark = desk.mark
         self._last_edited = ""
         self.view = StatementView()
@@ -79,7 +81,7 @@ class FormTab(Tab):
         self.desk.settings_changed.connect(self._on_settings)
         self.desk.ledger_changed.connect(self.on_ledger)
         if saved := self.desk.drafts.get(self.kind):
-            self.sheets, self._mark = [dict(each) for each in saved.forms] or [{}], saved.mark
+            self.sheets, self._mark = [self.left(each) for each in saved.forms] or [{}], saved.mark
             self.current = saved.current if 0 <= saved.current < len(self.sheets) else 0
         self._on_settings()
 
@@ -97,6 +99,10 @@ class FormTab(Tab):
 
     def example(self) -> Entries:
         raise NotImplementedError
+
+    def left(self, entries: Mapping[str, str]) -> Entries:
+        """A form's entries once it has been left for later."""
+        return dict(entries)
 
     # The form's contents.
 
@@ -172,16 +178,15 @@ class FormTab(Tab):
 
     def _stop_correcting(self) -> None:
         messages.confirm(self, "Stop correcting? This form is discarded.", "Stop correcting")
+        self.leave_correction()
+
+    def leave_correction(self) -> None:
         self.load(self.job.carried_over())
 
     def offers(self, name: str) -> list[str]:
         return self.desk.history(name)
 
     # Keeping up.
-
-    def _new_context(self) -> Context:
-        desk = self.desk
-        return Context(desk.settings, desk.read, desk.mark, desk.logo, desk.mark)
 
     def on_edit(self, name: str) -> None:
         self.issued, self._last_edited = None, name
@@ -192,14 +197,16 @@ class FormTab(Tab):
         self.recalculate()
 
     def on_ledger(self) -> None:
-        self.context = self._new_context()
+        self.context = self.desk.context()
         if self.issued and self.context.is_void(self.issued.number):
             self.issued = None
         self.offer_registers()
         self.recalculate()
 
     def _on_settings(self) -> None:
-        self.context = self._new_context()
+        order, self.context = self.context.day_order, self.desk.context()
+        if order != self.context.day_order:
+            self.sheets = [year_first(sheet, order) for sheet in self.sheets]
         if self._mark != self.desk.mark:
             self._mark = self.desk.mark
             for sheet in self.sheets:
@@ -217,6 +224,8 @@ class FormTab(Tab):
         self.show_job()
         for form in self.forms:
             form.show_problems(job.problems, self._mark, doubts=job.doubts)
+            for name in form.rows.keys() & _DATES:
+                form.tell(name, date_as_read(form.value(name), getattr(job.details, name)))
         if self.issued:
             self.view.show_statement(self.issued.statement, self._mark)
         self._issued_banner.setVisible(bool(self.issued))

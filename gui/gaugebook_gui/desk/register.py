@@ -57,6 +57,9 @@ class RegisterDialog(Dialog, Generic[T]):
     def build(self) -> tuple[str, T]:
         raise NotImplementedError
 
+    def store(self, name: str, item: T) -> None:
+        self.register.put(self.desk.ledger, name, item)
+
     def refresh(self, field: str) -> None:
         """Follow an edit."""
 
@@ -109,7 +112,7 @@ class RegisterDialog(Dialog, Generic[T]):
         ledger = self.desk.ledger
         if searchable(name) != searchable(self.chosen) and self.register.get(ledger, name):
             messages.confirm(self, f"{quoted(name)} is already saved. Replace it?", "Replace")
-        self.register.put(ledger, name, item)
+        self.store(name, item)
         self.desk.look_for_changes()
         self.open_item(name)
         self.status.setText(f"{name} is saved.")

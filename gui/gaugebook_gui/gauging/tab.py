@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 
+from msgspec.structs import replace
+
 from gaugebook.documents.car_drawing import section_of, section_svg
+from gaugebook.jobs import gauging_times
+from gaugebook.jobs.density_units import SMALL_DENSITY
 from gaugebook.jobs.job import Entries
-from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_edits import CITED, claimed, settle_strays
+from gaugebook.loads.load import FIELDS
+from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan
 from gaugebook.loads.registry import standards_for
 from gaugebook.loads.result import VolumeResult
@@ -13,10 +18,9 @@ from gaugebook.values.errors import missing
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.desk.form_tab import FormTab
 from gaugebook_gui.gauging.form import Actions, VolumeForm, product_choices
+from gaugebook_gui.gauging.loads_tab import LoadsTab
 from gaugebook_gui.widgets import theme
-from gaugebook_gui.widgets.parts import button, scrolling
 
 _EXAMPLES = {
     "tank-car": {"product": "p-xylene", "volume": "9280", "temperature": "88.7"}
@@ -26,19 +30,24 @@ _EXAMPLES = {
 }
 
 
-class VolumeTab(FormTab):
-    job: LoadJob
+class VolumeTab(LoadsTab):
     hint = "The result follows as you type. Enter moves to the next field, and Ctrl+Enter issues."
 
     def __init__(self, desk: Desk, kind: str) -> None:
-        super().__init__(desk, LoadJob.noun)
+        super().__init__(desk)
         self.kind, self.standards = kind, standards_for(kind)
-        actions = Actions(self.open_cars, self.pick_report, self._settle_strays)
+        actions = Actions(
+            self.open_cars,
+            self.pick_report,
+            self._settle_strays,
+            self._answer_density,
+            self._take_as_opening,
+        )
         self.form = VolumeForm(self.standards, actions)
         self.form.finished.connect(self.issue_button.setFocus)
         self._default_units = desk.settings.units
-        clear = button("New ticket", self.new, tip="Ctrl+N: keeps the parties")
-        self.assemble(scrolling(self.form), [self.form], clear)
+        self.form.line("grade").complete_from(self._grades)
+        self.assemble_around(self.form)
         desk.settings_changed.connect(self._follow_units)
 
     def start(self) -> None:
@@ -46,9 +55,6 @@ class VolumeTab(FormTab):
 
     def example(self) -> Entries:
         return {"units": "us", **_EXAMPLES[self.kind]}
-
-    def make_job(self, entries: Entries) -> LoadJob:
-        return LoadJob(self.context, entries, may_plan=True)
 
     def load(self, entries: Mapping[str, str]) -> None:
         start = {"units": self.desk.settings.units, **entries, **self.form.only_product}
@@ -64,7 +70,21 @@ class VolumeTab(FormTab):
         self.put(settle_strays(self.texts(), keep))
         self.recalculate()
 
+    def _take_as_opening(self) -> None:
+        self.put(gauging_times.as_opening(self.texts()))
+        self.on_edit("opening_gauge")
+        self.focus_reading()
+
+    def _answer_density(self, unit: str) -> None:
+        self.desk.save_settings(replace(self.desk.settings, **{SMALL_DENSITY: unit}))
+        self.form.move_on("density")
+
     # The registers.
+
+    def _grades(self) -> list[str]:
+        product, context = self.job.load.product, self.context
+        saved = (each.name for each in context.habits.grades.values() if each.product == product)
+        return list(dict.fromkeys([*saved, *context.recent.grades(product)]))
 
     def offer_registers(self) -> None:
         if "product" in self.form.rows:
@@ -106,6 +126,7 @@ class VolumeTab(FormTab):
 
     def show_job(self) -> None:
         self.form.adapt(self.job, self.desk.mark)
+        super().show_job()
         if found := self.job.result or self.job.plan:
             self._show(found)
         elif not self.issued:
@@ -123,6 +144,7 @@ class VolumeTab(FormTab):
     def document(self) -> Document:
         if (plan := self.job.plan) and not self.issued:
             facts = self.job.details
-            car = [("Car or tank", facts.car), ("Customer", facts.customer)]
-            return documents.of_statement(self.desk, plan.statement, car)
+            vessel = FIELDS["vessel"].choices[vessel_of(plan.load)]
+            named = [(vessel, facts.car), ("Customer", facts.customer)]
+            return documents.of_statement(self.desk, plan.statement, [p for p in named if p[1]])
         return super().document()

@@ -65,7 +65,15 @@ class SettingsDialog(Dialog):
         for title, names in (
             (
                 "Numbers",
-                ("decimal_mark", "day_order", "decimals", "ties", "factor_decimals", "tolerance"),
+                (
+                    "decimal_mark",
+                    "day_order",
+                    "decimals",
+                    "ties",
+                    "factor_decimals",
+                    "tolerance",
+                    "small_density",
+                ),
             ),
             ("Laboratory", ("basis", "calibration_days", "timer_minutes", "approved_only")),
             ("Window and printing", ("theme", *COPIES)),

@@ -149,6 +149,33 @@ class Choice(QComboBox):
         event.ignore()
 
 
+class Suggested(Choice):
+    """It has a value only once the user picks one. Until then it shows what applies."""
+
+    def __init__(self, choices: Mapping[str, str]) -> None:
+        self._picked = ""
+        super().__init__(choices)
+        self.currentIndexChanged.disconnect(self.edited)
+        self.currentIndexChanged.connect(self._pick)
+        self.activated.connect(self._pick)
+
+    def _pick(self) -> None:
+        if self._picked != super().value():
+            self._picked = super().value()
+            self.edited.emit()
+
+    def value(self) -> str:
+        return self._picked
+
+    def put(self, text: str) -> None:
+        self._picked = text
+        if text:
+            super().put(text)
+
+    def suggest(self, text: str) -> None:
+        super().put(self._picked or text)
+
+
 class Flag(QCheckBox):
     edited = Signal()
     entered = Signal()

@@ -160,6 +160,16 @@ class Form(QWidget):
             r.aside.setText(text)
             r.aside.setVisible(bool(text))
 
+    def title_with(self, name: str, widget: QWidget) -> None:
+        """Put a widget in the place of a field's label."""
+        r = self.rows[name]
+        grid = r.holder.layout() if r.holder else None
+        assert grid is not None
+        assert r.title is not None
+        widget.setFixedWidth(self._label_width)
+        grid.replaceWidget(r.title, widget)
+        r.title.hide()
+
     def retitle(self, name: str, text: str) -> None:
         if title := self.rows[name].title:
             title.setText(text)

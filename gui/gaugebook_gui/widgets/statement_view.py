@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QScrollBar, QWidget
 
-from gaugebook.documents.text import as_text
+from gaugebook.documents.text import shown_as_text
 from gaugebook.values.errors import Problem
 from gaugebook.values.numbers import Mark, localize
 from gaugebook.values.statement import Statement, displayed
@@ -48,7 +48,7 @@ class StatementView(QAbstractScrollArea):
         self, statement: Statement, mark: Mark, drawing: Drawing | None = None
     ) -> None:
         shown = displayed(statement, mark)
-        self._show(as_text(statement, mark), lambda page: page.statement(shown, mark, drawing))
+        self._show(shown_as_text(shown), lambda page: page.statement(shown, mark, drawing))
 
     def show_problems(self, problems: Sequence[Problem], mark: Mark, hint: str = "") -> None:
         faults = [localize(p.message, mark) for p in problems if not p.missing]

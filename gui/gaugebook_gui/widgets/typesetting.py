@@ -214,6 +214,9 @@ class Page:
         self.y += 3
         if shown.figures:
             self.figures(shown.figures, shown.equivalents)
+        if lead := shown.billed:
+            what = lead.label[0].lower() + lead.label[1:]
+            self.paragraph(f"Billed: {lead.value} {lead.unit}, {what}", STRONG)
         for notice in sorted(shown.notices, key=lambda notice: not notice.warning):
             self.notice(notice)
         if drawing:

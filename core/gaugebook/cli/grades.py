@@ -1,0 +1,54 @@
+"""The commands for saved grades."""
+
+from argparse import Namespace
+from typing import Any
+
+from gaugebook.cli.parser import command
+from gaugebook.cli.session import Session
+from gaugebook.documents.text import columns
+from gaugebook.ledger.habits import GRADES, Habits, save_grade
+from gaugebook.ledger.registers import own_products
+from gaugebook.loads.grades import GRADE, STATEMENT, read_grade
+from gaugebook.values.errors import quoted, refuse
+
+
+def declare(commands: Any) -> None:
+    group = commands.add_parser("grades", help="Saved grades").add_subparsers(
+        required=True, metavar="COMMAND"
+    )
+    command(group, "list", show, "List the saved grades")
+    for name, run, help in (("add", add, "Save a grade"), ("remove", remove, "Remove a grade")):
+        p = command(group, name, run, help)
+        p.value("product", "A listed or saved product", required=True, metavar="ID")
+        p.fields([GRADE, STATEMENT] if name == "add" else [GRADE])
+
+
+def show(args: Namespace) -> int:
+    with Session(args).ledger() as ledger:
+        grades = GRADES.current(ledger).values()
+    rows = [(each.product, each.name, " ".join(each.statement.split())) for each in grades]
+    header = ("Product", "Grade", "Statement")
+    print("\n".join(columns([header, *rows], "lll", "")) if rows else "No saved grades.")
+    return 0
+
+
+def add(args: Namespace) -> int:
+    session = Session(args)
+    with session.ledger(writing=True) as ledger:
+        grade = read_grade(session.texts(("product", "grade", "statement")), own_products(ledger))
+        save_grade(ledger, grade)
+    print(f"{grade.name} is saved.")
+    return 0
+
+
+def remove(args: Namespace) -> int:
+    session = Session(args)
+    with session.ledger(writing=True) as ledger:
+        grade = read_grade(session.texts(("product", "grade")), own_products(ledger))
+        if (saved := Habits(ledger).grade(grade.product, grade.name)) is None:
+            raise refuse(
+                "grade", f"Grade {quoted(grade.name)} is not a saved one of {grade.product}."
+            )
+        GRADES.put(ledger, saved.key, None)
+    print(f"{grade.name} is removed.")
+    return 0

@@ -1,0 +1,80 @@
+"""A string of cars: loads from one tank for one order, which share more than their parties.
+
+Its tickets carry its key. A string that was begun just after its first car was issued has that
+ticket's number for a key.
+"""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+
+from gaugebook.documents.listing import Listing
+from gaugebook.documents.totals import add_up, customer_key
+from gaugebook.jobs.context import Context
+from gaugebook.jobs.job import Entries
+from gaugebook.jobs.load_edits import CITED
+from gaugebook.ledger.schema import searchable
+from gaugebook.loads.load import Load
+from gaugebook.loads.products import grade_key
+from gaugebook.records.details import Details
+from gaugebook.values.dates import now, show_time
+from gaugebook.values.errors import Doubt, quoted
+from gaugebook.values.fields import amount
+from gaugebook.values.numbers import grouped
+
+STRING = "string"
+SHARED = frozenset(
+    {STRING, "reference", "date", "density", "density_temperature", CITED, "purity"}
+    | {"billed", "remember"}
+)
+_STALE = timedelta(hours=12)
+
+
+def begun(entries: Mapping[str, str], first: str = "") -> Entries:
+    """`first` is the number of a ticket that is already issued."""
+    import secrets
+
+    return {**entries, STRING: first or f"{now()[:10]} {secrets.token_hex(4)}"}
+
+
+def running_total(cars: list[Listing]) -> str:
+    parts = [{0: "no car issued yet", 1: "1 car"}.get(len(cars), f"{len(cars)} cars")]
+    for total in add_up(cars, by_customer=False):
+        volume, measure, _, in_air, unit = total.figures()
+        if volume:
+            parts.append(f"{grouped(volume)} {measure}")
+        if in_air and total.weighed == total.count:
+            parts.append(f"{grouped(in_air)} {unit} in air")
+    return ", ".join(parts)
+
+
+def doubts(context: Context, load: Load, details: Details, day: str) -> Iterator[Doubt]:
+    """Whether the string may have been left running."""
+    if not (cars := context.recent.of_string(details.string)):
+        return
+    last = cars[-1]
+    if datetime.fromisoformat(now()) - datetime.fromisoformat(last.issued_at) > _STALE:
+        text = f"The string's last car was issued on {show_time(last.issued_at)}."
+        yield Doubt("car", f"{text} This one shares its density, and is dated {day}.")
+    for name, same, ours, theirs in (
+        ("customer", customer_key, details.customer, last.details.customer),
+        ("reference", searchable, details.reference, last.details.reference),
+        ("grade", grade_key, load.grade, last.summary.grade if last.summary else ""),
+    ):
+        if theirs and same(ours) != same(theirs):
+            yield Doubt(name, f"The string's last car has {quoted(theirs)}. Has the string ended?")
+
+
+def shared_text(load: Load, details: Details, day: str) -> str:
+    """What the next car is given without being typed."""
+    parts = [f"Order {quoted(details.reference)}" if details.reference else "No order number"]
+    if load.lab:
+        parts.append(f"density of test report {quoted(load.lab.number)}")
+    elif load.density is not None:
+        parts.append(f"density {amount(load.density, load.density_unit or '')}")
+    return ", ".join([*parts, f"dated {day}"])
+
+
+def ended(entries: Mapping[str, str], has_readings: bool) -> Entries:
+    """A car that is begun keeps what it shared, and leaves the string."""
+    gone = {STRING} if has_readings else SHARED
+    return {name: text for name, text in entries.items() if name not in gone}

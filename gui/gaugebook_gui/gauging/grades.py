@@ -1,0 +1,45 @@
+"""The saved grades, and the statements that their tickets print."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.ledger.habits import GRADES, save_grade
+from gaugebook.loads.grades import GRADE, STATEMENT, Grade, read_grade
+from gaugebook.loads.registry import STANDARDS
+from gaugebook.values.fields import Field
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.gauging.form import product_choices
+
+
+class GradesDialog(RegisterDialog[Grade]):
+    register = GRADES
+
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Grades", desk)
+        self._own = desk.context().products
+        choices = product_choices(STANDARDS, self._own)
+        self.form.heading("Grade")
+        self.form.add(Field("product", "Product", "choice", choices=choices))
+        self.form.add(GRADE)
+        self.form.add(STATEMENT).editor.setFixedHeight(150)
+        self.form.note(f"{STATEMENT.help}. A grade can be used on a ticket without being saved.")
+        self.names.setFixedWidth(230)
+        self.assemble("", None, (780, 380))
+
+    def listed(self) -> list[str]:
+        return [each.key for each in GRADES.current(self.desk.ledger).values()]
+
+    def fill(self, name: str, item: Grade | None) -> None:
+        names = {each.id: each.name for each in self._own}
+        texts = {}
+        if item:
+            product = names.get(item.product, item.product)
+            texts = {"product": product, "grade": item.name, "statement": item.statement}
+        self.form.replace_all(texts)
+
+    def build(self) -> tuple[str, Grade]:
+        made = read_grade(self.form.texts(), self._own)
+        return made.key, made
+
+    def store(self, name: str, item: Grade) -> None:
+        save_grade(self.desk.ledger, item)

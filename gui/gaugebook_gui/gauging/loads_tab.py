@@ -1,0 +1,163 @@
+"""A tab that keeps several loads in progress, and strings of cars."""
+
+from collections.abc import Mapping
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.jobs import gauging_times, strings
+from gaugebook.jobs.job import REPLACES, Entries, Job
+from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.open_loads import cars_of, is_blank, tidied
+from gaugebook.jobs.strings import STRING
+from gaugebook.ledger import tickets
+from gaugebook_gui.desk import documents
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.desk.form_tab import FormTab
+from gaugebook_gui.desk.preview import preview_document
+from gaugebook_gui.gauging.bars import OpenLoadsBar, StringBar
+from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets.form import Form
+from gaugebook_gui.widgets.parts import button, column, scrolling
+
+
+class LoadsTab(FormTab):
+    job: LoadJob
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, LoadJob.noun)
+        self._example: Entries = {}
+        self.open_loads, self.string = OpenLoadsBar(self.switch), StringBar(self.preview_string)
+        self.discard_button = button("&Discard", self.discard, tip="Alt+D")
+        self.string_button = button("", self.toggle_string, tip="Cars for one order: Alt+S")
+
+    def assemble_around(self, form: Form) -> None:
+        form.rows["car"].accepts = self._stays_on_this_load
+        inputs = QWidget()
+        inputs.setLayout(column(self.open_loads, self.string, scrolling(form)))
+        another = button("New load", self.new, tip="Ctrl+N: this one stays open")
+        self.assemble(inputs, [form], another, self.discard_button, self.string_button)
+
+    def make_job(self, entries: Entries) -> LoadJob:
+        others = cars_of(self.sheets, self.current) if len(self.sheets) > 1 else ()
+        return LoadJob(self.context, entries, may_plan=True, open_loads=others)
+
+    def show_job(self) -> None:
+        self.open_loads.show_sheets(self.sheets, self.current)
+        self.string.show_job(self.job)
+        in_string = STRING in self.job.entries and not self.job.old
+        self.string_button.setText("End the &string" if in_string else "Start a &string")
+        self.string_button.setEnabled(not self.job.old)
+        self.discard_button.setEnabled(self.job.has_readings)
+
+    def focus_reading(self) -> None:
+        self.focus("gauge" if self.job.table and "volume" not in self.job.entries else "volume")
+
+    # Several loads in progress.
+
+    def left(self, entries: Mapping[str, str]) -> Entries:
+        return gauging_times.left_open(entries)
+
+    def load_example(self) -> None:
+        super().load_example()
+        self._example = self.job.entries
+
+    def make_room(self) -> None:
+        """A load with a car stays open. One with none could not be told from the others."""
+        if self.job.entries == self._example:
+            return
+        if self.job.details.car or self.job.old:
+            self._open_another()
+        else:
+            super().make_room()
+
+    def _open_another(self) -> None:
+        self.sheets[self.current] = self.left(self.sheets[self.current])
+        self.sheets.append({})
+        self.current = len(self.sheets) - 1
+
+    def begin(self, entries: Mapping[str, str]) -> None:
+        in_another_string = self.job.entries.get(STRING) not in (None, entries.get(STRING))
+        if entries.get(REPLACES) or (in_another_string and not self.job.has_readings):
+            self._open_another()
+            self.status.clear()
+            self.load(entries)
+            self.start()
+        else:
+            super().begin(entries)
+        if not entries.get(REPLACES):
+            self._tidy()
+
+    def new(self) -> None:
+        self.begin(self.job.like(self.job.old) if self.job.old else self.job.carried_over())
+
+    def _tidy(self) -> None:
+        self.sheets, self.current = tidied(self.sheets, self.current)
+        self.recalculate()
+
+    def switch(self, index: int) -> None:
+        self.sheets[self.current] = self.left(self.sheets[self.current])
+        self.current = index
+        self.status.clear()
+        self.load(self.sheets[index])
+        if self.job.details.car:
+            self.focus_reading()
+        else:
+            self.start()
+
+    def _stays_on_this_load(self) -> bool:
+        """Enter after an open load's car, on a form that holds nothing else, goes to that load."""
+        blank, twin = self.job.entries | {"car": ""}, self.job.open_twin()
+        if twin is None or not is_blank(blank):
+            return True
+        self.sheets[self.current] = blank
+        self.switch(twin)
+        return False
+
+    def discard(self) -> None:
+        if self.job.entries != self._example:
+            messages.confirm(self, "Discard this load and its readings?", "Discard")
+        if self.job.old:
+            self.leave_correction()
+        else:
+            self.load(self.job.carried_over(self.job.entries))
+            self._tidy()
+        self.start()
+
+    def leave_correction(self) -> None:
+        """Go back to the blank form that was there before, which may be that of a string."""
+        start = self.job.like(self.job.old) if self.job.old else {}
+        del self.sheets[self.current]
+        if not any(map(is_blank, self.sheets)):
+            self.sheets.append(start)
+        self.current = max(i for i, sheet in enumerate(self.sheets) if is_blank(sheet))
+        self.load(self.sheets[self.current])
+
+    def after_issue(self, job: Job) -> None:
+        if job.old:
+            self.leave_correction()
+        else:
+            super().after_issue(job)
+            self._tidy()
+
+    # A string of cars.
+
+    def toggle_string(self) -> None:
+        job, issued = self.job, self.issued
+        if key := job.entries.get(STRING):
+            self.sheets = [
+                strings.ended(each, False) if each.get(STRING) == key and is_blank(each) else each
+                for each in self.sheets
+            ]
+            self.load(strings.ended(job.entries, job.has_readings))
+            self._tidy()
+        elif issued and not issued.replaces:
+            self.load(job.string_after(issued))
+        else:
+            self.load(strings.begun(job.entries))
+        self.issued = issued
+        self.recalculate()
+
+    def preview_string(self) -> None:
+        cars = self.context.recent.of_string(self.job.entries[STRING])
+        document = documents.of_tickets([tickets.fetch(self.desk.ledger, x.name) for x in cars])
+        preview_document(self, document, self.desk.settings.copies)
