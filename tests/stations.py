@@ -59,7 +59,8 @@ def total_of(ledger):
     """The net gallons, and the warnings that go with them."""
     statement = reckoning.totals(ledger, search.Terms())
     warnings = " ".join(notice.text for notice in statement.notices if notice.warning)
-    return sum(Decimal(row[2]) for row in statement.tables[1].rows), warnings
+    rows = [row for t in statement.tables if t.title.endswith("by product") for row in t.rows]
+    return sum(Decimal(row[2]) for row in rows), warnings
 
 
 def append_ticket(ledger, edit):

@@ -175,8 +175,8 @@ def totals_statement(
             Notice(f"Totals add the printed figures. Void tickets left out: {voids:,}."),
         ),
         tables=(
-            *movement_tables(add_up(listings, False), False, "{} by product"),
             *movement_tables(add_up(listings), True, "{} by product and customer"),
+            *movement_tables(add_up(listings, False), False, "{} by product"),
         ),
         charts=volume_charts(listings, {key: words[1] for key, words in MOVEMENTS.items()}),
     )

@@ -6,7 +6,7 @@ Its module holds every word and number format of its own, and draws from stored 
 
 from collections.abc import Callable, Iterable
 
-from gaugebook.documents.templates import one, one_summary, two
+from gaugebook.documents.templates import one, one_summary, two, two_summary
 from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.records.entries import Ticket
 
@@ -17,7 +17,7 @@ TICKETS: dict[str, Callable[[Ticket, str], Page]] = {
 }
 # Each takes the tickets in the order of their pages, and may pass over them only once.
 SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], list[Page]]] = {
-    "1": one_summary.in_one_table,
-    "2": one_summary.in_sheets,
+    "1": one_summary.summary_pages,
+    "2": two_summary.summary_pages,
 }
 PRESENT_SUMMARY = "2"

@@ -1,4 +1,4 @@
-"""The summary that leads a run of tickets. It may never change, so its sums are its own."""
+"""Template 1 of the summary before a run of tickets. It is released, so its sums are its own."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ from gaugebook.values.numbers import exact
 from gaugebook.values.statement import Notice, Statement, Table
 
 TITLE = "Summary of tickets"
-_MOST_LISTED, _MOST_UNDER_THE_TOTALS, _TO_A_SHEET = 2000, 200, 40
+_MOST_LISTED = 2000
 _SUMS = ("Tickets", "Net volume", "", "In vacuo", "In air", "")
 
 
@@ -27,17 +27,7 @@ class _Line(NamedTuple):
     void: bool
 
 
-def in_one_table(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
-    """As release 1.0.0 drew it. Typst needs 400 MB for a table of 2,000 tickets."""
-    return _pages(cover, tickets, _MOST_LISTED)
-
-
-def in_sheets(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
-    """The list of a long run follows on sheets of its own, so that memory stays level."""
-    return _pages(cover, tickets, _MOST_UNDER_THE_TOTALS)
-
-
-def _pages(cover: Cover, tickets: Iterable[Ticket], most_in_one_table: int) -> list[Page]:
+def summary_pages(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
     rest = iter(tickets)
     first = next(rest)
     lines = [_line(ticket) for ticket in chain([first], rest)]
@@ -46,16 +36,8 @@ def _pages(cover: Cover, tickets: Iterable[Ticket], most_in_one_table: int) -> l
         Table("By product and customer", "llrrlrrl", ("Product", "Customer", *_SUMS), by_customer),
         Table("By product", "lrrlrrl", ("Product", *_SUMS), by_product),
     ]
-    lists = []
-    if len(lines) <= most_in_one_table:
+    if len(lines) <= _MOST_LISTED:
         tables.append(_list("Tickets", lines))
-    elif len(lines) <= _MOST_LISTED:
-        for start in range(0, len(lines), _TO_A_SHEET):
-            some = lines[start : start + _TO_A_SHEET]
-            title = f"Tickets {start + 1} to {start + len(some)} of {len(lines)}"
-            lists.append(
-                Statement(title=TITLE, subject=_scope(lines), tables=(_list(title, some),))
-            )
     voids = sum(line.void for line in lines)
     totals = Statement(
         title=TITLE,
@@ -64,10 +46,7 @@ def _pages(cover: Cover, tickets: Iterable[Ticket], most_in_one_table: int) -> l
         tables=tuple(tables),
     )
     head = first.record.letterhead
-    return [
-        plain_page(as_printed(statement, head.mark), head, first.logo, cover.at, cover.version)
-        for statement in (totals, *lists)
-    ]
+    return [plain_page(as_printed(totals, head.mark), head, first.logo, cover.at, cover.version)]
 
 
 def _line(ticket: Ticket) -> _Line:
