@@ -118,8 +118,10 @@ def test_any_two_digits_or_marks_differ_in_the_smallest_print(ticket):
 def test_a_white_box_is_marked_where_it_lies(check, true):
     left, bottom, right, top = where(true, "9,133")
     verdict = check(edited(true, lambda w: paint(w, white_box(left, bottom, right, top))))
-    ((box,),) = (mismatch.boxes for mismatch in verdict.mismatches)
-    assert box == pytest.approx((left, 842 - top, right, 842 - bottom), abs=5)
+    (boxes,) = (mismatch.boxes for mismatch in verdict.mismatches)
+    edges = list(zip(*boxes, strict=True))
+    around = (min(edges[0]), min(edges[1]), max(edges[2]), max(edges[3]))
+    assert around == pytest.approx((left, 842 - top, right, 842 - bottom), abs=5)
     assert "should read “9,133”" in verdict.faults[0]
 
 
@@ -239,7 +241,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
         pytest.skip("This computer has no font for another script.")
     data = edited(render_ticket(ticket := tickets.issue(ledger, a_draft(customer=name))))
     page = ticket_page(ticket)
-    page.parties[3] = ("Car or tank", "DEMX 7")
+    page.parties[0] = ("Tank car", "DEMX 7")
     assert check(data).faults == []
     altered, compiler = with_pages_of(render([page]), data), typesetter._compiler
     monkeypatch.setattr(typesetter, "_compiler", lambda name, _, id: compiler(name, False, id))

@@ -141,7 +141,7 @@ def test_a_newer_attachment_of_any_shape(cli, path):
 
 def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
     ticket = tickets.issue(ledger, a_draft())
-    for old, new in (('"template":"1"', '"template":"9"'), (ticket.record.version, "9.0.0")):
+    for old, new in (('"template":"2"', '"template":"9"'), (ticket.record.version, "9.0.0")):
         body = ticket.entry.body.replace(old, new)
         path.write_bytes(render_ticket(replace(ticket, entry=replace(ticket.entry, body=body))))
         assert "no longer matches its hash" in check_pdf(path, None).faults[0]

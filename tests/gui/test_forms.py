@@ -38,7 +38,7 @@ def test_asphalt_from_keys_to_pdf(user, tmp_path):
     text = saved(user, tmp_path / "t.pdf")
     assert f"{net:,.0f} gal" in text
     assert f"{net * lb_in_air(1.028):,.0f} lb" in text
-    assert any("Emulsified" in each.text() for each in user.tab.findChildren(QLabel))
+    assert any("An emulsion" in each.text() for each in user.tab.findChildren(QLabel))
 
 
 def test_pycnometer_from_keys_to_pdf(user, tmp_path):

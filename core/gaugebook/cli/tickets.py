@@ -143,7 +143,10 @@ def show_totals(args: Namespace) -> int:
         lines, warnings = reckoning.in_order(ledger, terms)
     summary = totals_statement(lines, period_name(*terms), warnings)
     if args.pdf:
-        session.write_statement(summary, args.pdf)
+        from gaugebook.documents.pages import totals_page
+        from gaugebook.documents.pdf import render
+
+        write_bytes(args.pdf, render([totals_page(summary, session.letterhead, session.logo)]))
     if args.json:
         print_json([total.to_json() for total in add_up(lines)])
         for text in (*warnings, *flag_summary(lines)):

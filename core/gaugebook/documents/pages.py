@@ -10,7 +10,9 @@ from gaugebook.documents.bar_charts import chart_svg
 from gaugebook.documents.plots import plot_svg
 from gaugebook.documents.statements import Account
 from gaugebook.documents.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, one
+from gaugebook.documents.templates.one_numbers import as_printed
 from gaugebook.documents.templates.page import Cover, Page
+from gaugebook.documents.templates.tables import TablesPage, tables_page
 from gaugebook.files.disk import safe_name
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Record
@@ -31,19 +33,25 @@ def statement_page(
 ) -> Page:
     """A document that carries no record, and is never redrawn: a certificate, chart or table."""
     shown = displayed(statement, letterhead.mark)
-    printed = msgspec.to_builtins(replace(shown, plots=(), charts=()))
+    printed = msgspec.to_builtins(replace(shown, plots=()))
     page = one.plain_page(printed, letterhead, logo, now(), __version__)
     width = 760 if any(plot.levels for plot in shown.plots) else 380
     page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in shown.plots]
-    page.plots += [chart_svg(chart, 760, 150, letterhead.mark) for chart in shown.charts]
     page.parties, page.signatures = list(parties), list(signatures)
+    return page
+
+
+def totals_page(statement: Statement, letterhead: Letterhead, logo: bytes) -> TablesPage:
+    printed = as_printed(statement, letterhead.mark)
+    page = tables_page(printed, letterhead, logo, now(), __version__)
+    page.plots = [chart_svg(chart, 760, 140, letterhead.mark) for chart in statement.charts]
     return page
 
 
 def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: bytes) -> list[Page]:
     """Each customer's statement starts a sheet."""
     return [
-        statement_page(each.statement(), letterhead, logo, [("Period", each.period)])
+        replace(totals_page(each.statement(), letterhead, logo), parties=[("Period", each.period)])
         for each in accounts
     ]
 

@@ -200,7 +200,7 @@ class TicketsTab(Tab):
     def totals(self) -> None:
         terms = self.filter.terms()
         statement = self.desk.work(self, "Adding up", lambda book, _: reckoning.totals(book, terms))
-        preview_document(self, documents.of_statement(self.desk, statement))
+        preview_document(self, documents.of_totals(self.desk, statement))
 
     def statements(self) -> None:
         from gaugebook_gui.book.statements import StatementsDialog

@@ -1,7 +1,7 @@
 """Preview, Save PDF and Print, the same for every document."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,6 +11,9 @@ from gaugebook.values.progress import Progress
 from gaugebook.values.statement import Statement
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.widgets import messages
+
+if TYPE_CHECKING:
+    from gaugebook.documents.templates.page import Page
 
 
 class Document(NamedTuple):
@@ -70,7 +73,16 @@ def of_statement(
     from gaugebook.documents.pages import statement_page
 
     page = statement_page(statement, desk.letterhead, desk.logo, parties, signatures)
+    return _of_page(statement, page)
 
+
+def of_totals(desk: Desk, statement: Statement) -> Document:
+    from gaugebook.documents.pages import totals_page
+
+    return _of_page(statement, totals_page(statement, desk.letterhead, desk.logo))
+
+
+def _of_page(statement: Statement, page: "Page") -> Document:
     def draw(copies: Sequence[str]) -> bytes:
         from gaugebook.documents.pdf import render
 

@@ -71,9 +71,7 @@ class VolumeForm(Form):
         self.heading("Ticket")
         for name in ("customer", "reference", "seals", "operator"):
             self.add(DETAILS[name])
-        self.fold("&Billed quantity, seller, carrier, load date and remarks")
-        self.add(FIELDS["billed"], blank="")
-        self.add(REMEMBER)
+        self.fold("Seller, carrier, load date and remarks")
         for name in ("seller", "carrier", "date", "remarks"):
             self.add(DETAILS[name], blank="Today" if name == "date" else None)
         self._options(actions)
@@ -160,6 +158,11 @@ class VolumeForm(Form):
         self.note("Alone, they give the volume. Beside a gauge or a volume, they check it.")
         for name in ("gross", "tare", "net_weight", "tolerance"):
             self.add(FIELDS[name])
+        self.fold("Billed quantity")
+        self.add(FIELDS["billed"], blank="")
+        self.add(REMEMBER)
+        for keys, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
+            QShortcut(keys, self, partial(self.focus, name))
         self.fold("Table and shell corrections")
         self.add(FIELDS["table_adjustment"])
         self.add(FIELDS["shell_correction"])

@@ -36,7 +36,7 @@
 #let measurement(tables) = {
   let narrow = tables.filter(t => t.align.len() <= 3)
   if narrow.len() > 0 {
-    let share = if narrow.first().align.len() == 3 { 1.4fr } else { 1fr }
+    let share = if narrow.first().align.len() == 3 { 1.2fr } else { 1fr }
     block(above: 1.35em, grid(
       columns: (share, 1fr), column-gutter: 2.2em,
       measured(narrow.first()), stack(spacing: 1.2em, ..narrow.slice(1).map(measured)),

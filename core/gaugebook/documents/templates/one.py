@@ -83,7 +83,8 @@ def plain_page(
     )
 
 
-def ticket_page(ticket: Ticket, copy: str) -> PageOne:
+def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> PageOne:
+    """A later template may give its own text to be `coded` in the QR code."""
     record, entry, facts = ticket.record, ticket.entry, ticket.record.details
     report = record.kind == "pycnometer"
     printed = as_printed(record.statement, record.letterhead.mark)
@@ -105,7 +106,7 @@ def ticket_page(ticket: Ticket, copy: str) -> PageOne:
         page.banner = f"This replaces {record.replaces}, which is void. Reason: {record.reason}"
     if entry:
         page.check = entry.check_code
-        page.qr = qr_svg(qr_text(ticket))
+        page.qr = qr_svg(coded or qr_text(ticket))
     else:
         page.stamp, page.banner = "DRAFT", ""
     if void := ticket.void:

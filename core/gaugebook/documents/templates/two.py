@@ -35,7 +35,7 @@ def ticket_page(ticket: Ticket, copy: str) -> PageTwo:
     parts = Statement(title="", figures=(lead, *_others(statement, lead)), tables=tables)
     printed = as_printed(parts, record.letterhead.mark)
     page = PageTwo(
-        **asdict(one.ticket_page(ticket, copy)),
+        **asdict(one.ticket_page(ticket, copy, _qr_text(ticket))),
         billed=printed["figures"][0],
         others=printed["figures"][1:],
         measurement=[grid | {"total": _ends_in_a_sum(grid["rows"])} for grid in printed["tables"]],
@@ -48,6 +48,15 @@ def ticket_page(ticket: Ticket, copy: str) -> PageTwo:
     elif record.summary.movement == "transfer" or record.summary.vessel == "tank":
         page.signatures = [("Gauger", facts.operator), ("Witness", "")]
     return page
+
+
+def _qr_text(ticket: Ticket) -> str:
+    """Template 1's, with the billed quantity before the check code if it is not among them."""
+    s = ticket.record.summary
+    *lines, check = (x for x in one.qr_text(ticket).split("\n") if s.base or not x.endswith(" at "))
+    if s.billed != s.quantity:
+        lines.append(f"Billed {s.billed} {s.billed_unit.replace('°', '')}")
+    return "\n".join([*lines, check])
 
 
 def _parties(record: Record) -> list[tuple[str, str]]:

@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple
 
-from gaugebook.documents.templates.one import plain_page
 from gaugebook.documents.templates.one_numbers import as_printed
 from gaugebook.documents.templates.page import Cover, Page
+from gaugebook.documents.templates.tables import tables_page
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import exact
@@ -53,7 +53,7 @@ def summary_pages(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
     totals = Statement(title=_TITLE, subject=scope, notices=(notice,), tables=tuple(tables))
     head = first.record.letterhead
     pages = [
-        plain_page(as_printed(statement, head.mark), head, first.logo, cover.at, cover.version)
+        tables_page(as_printed(statement, head.mark), head, first.logo, cover.at, cover.version)
         for statement in (totals, *lists)
     ]
     if len({line.order for line in lines}) == 1 and lines[0].order:
