@@ -3,9 +3,6 @@
 A case is a file, a command with {} for the file, its exit code, and what it must print.
 """
 
-import shlex
-from decimal import Decimal
-
 US = "tank-car --product toluene --json --table {} --temperature 60"
 SI = "tank-car --product toluene --json --table {} --units si --temperature 15"
 FIT = "products fit Trial {}"
@@ -72,17 +69,3 @@ CASES = [
     ("balance-line-gross.toml", *WEIGHED),
     ("balance-line-n1.toml", *WEIGHED),
 ]
-
-
-def check(case, folder, cli):
-    name, command, code, expect = case
-    ran = cli("", *(folder / name if word == "{}" else word for word in shlex.split(command)))
-    assert ran.code == code, ran.err
-    for path, figure in expect.get("json", {}).items():
-        value = ran.json
-        for key in path.split("."):
-            value = value[int(key) if key.isdigit() else key]
-        assert Decimal(value).quantize(Decimal(figure)) == Decimal(figure)
-    for stream in ("out", "err"):
-        for text in expect.get(stream, ()):
-            assert text in " ".join(getattr(ran, stream).split())

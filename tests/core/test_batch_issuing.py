@@ -4,7 +4,8 @@ import openpyxl
 import pytest
 
 from gaugebook.batch import review
-from gaugebook.batch.reader import Batch, Choices
+from gaugebook.batch.choices import Choices
+from gaugebook.batch.reader import Batch
 from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
 from gaugebook.jobs.context import Context

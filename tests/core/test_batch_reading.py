@@ -12,8 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaugebook import GaugebookError
-from gaugebook.batch.columns import column_choices, sheets_with_loads
-from gaugebook.batch.reader import Batch, Choices
+from gaugebook.batch.choices import Choices, column_choices
+from gaugebook.batch.reader import Batch
+from gaugebook.batch.sheets import sheets_with_loads
 from gaugebook.files.headers import read_header
 from gaugebook.files.sheets import parse_text, read_sheets
 from gaugebook.jobs.context import Context

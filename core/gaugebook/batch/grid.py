@@ -4,17 +4,20 @@ from collections import Counter
 
 from msgspec.structs import replace
 
+from gaugebook.batch.questions import left_open, question
 from gaugebook.batch.reader import Batch
 from gaugebook.batch.review import issue_rows
 from gaugebook.documents.listing import Listing
+from gaugebook.files.report import Question
 from gaugebook.jobs.train import Train, line_of
 from gaugebook.ledger.store import Ledger
-from gaugebook.records.details import FIELDS
-from gaugebook.values.errors import InputError, missing
+from gaugebook.records.details import FIELDS, Details
+from gaugebook.values.errors import missing
 from gaugebook.values.numbers import Mark
 from gaugebook.values.progress import Progress, counted, quiet
 
 ISSUABLE = ("ok", "warning", "repeat")
+_MOST_QUESTIONS = 50
 
 
 class Review:
@@ -33,11 +36,14 @@ class Review:
         self.issued: dict[int, Listing] = before.issued if before else {}
         self._unticked: set[int] = before._unticked if before else set()
         self._train = Train()
-        self.asks: set[str] = set()
+        # What each row leaves open, as the keys of questions, each with its text.
+        self._asks: dict[int, dict[str, str]] = {}
         self.faulty: dict[int, set[str]] = {}
         numbers = counted(batch.numbers, len(batch.numbers), progress)
         self.lines = [self._judge(number) for number in numbers]
         self.ticked = [self._ticked_at_first(line) for line in self.lines]
+        self.file_doubts = batch.file_doubts
+        self._products = batch.context.products
 
     def _ticked_at_first(self, line: Listing) -> bool:
         return line.status == "ok" and line.row not in self._unticked
@@ -45,29 +51,45 @@ class Review:
     def _judge(self, number: int) -> Listing:
         if number in self.issued:
             return self.issued[number]
-        job, faults = self.batch.job(number), self.batch.header.faults
-        if faults:
-            return Listing(row=number, status="error", details=job.details, note=" ".join(faults))
+        if self.batch.report.questions:
+            return Listing(row=number, status="waiting", details=Details())
+        job = self.batch.job(number)
         repeat, more = self._train.look(number, job)
+        more += self.batch.doubts(number, job)
         # The operator is asked for once, for all the rows that name none.
         obstacles = [p for p in job.obstacles() if not (p.field == "operator" and p.missing)]
         self.faulty[number] = {each.field for each in obstacles or (*job.doubts, *more)}
-        self.asks.update(problem.ask for problem in obstacles if problem.ask)
+        self._asks.pop(number, None)
         if obstacles:
-            return Listing(
-                row=number, status="error", details=job.details, note=str(InputError(obstacles))
-            )
+            self._asks[number] = left_open(number, job)
+            note = str(self.batch.refusal(number, obstacles))
+            return Listing(row=number, status="error", details=job.details, note=note)
         line = line_of(number, job, more)
         if repeat:
             line.status = "repeat"
         return line
 
+    @property
+    def questions(self) -> list[Question]:
+        """Those about the sheet and its columns come first, and the rows' once they are settled."""
+        asked: dict[str, str] = {}
+        for asks in self._asks.values():
+            asked |= {key: text for key, text in asks.items() if key not in asked}
+            if len(asked) > _MOST_QUESTIONS:
+                break
+        of_rows = [question(key, text, self._products) for key, text in asked.items()]
+        return self.batch.report.questions or of_rows
+
     def edit(self, ledger: Ledger, y: int, x: int, text: str, mark: Mark) -> None:
+        """The rows that carry the cell down change with it."""
         number = self.lines[y].row
         self.batch.context = self.batch.context.on(ledger)
-        self.batch.edit(number, x, text, mark)
-        self.lines[y] = self._judge(number)
-        self.ticked[y] = self._ticked_at_first(self.lines[y])
+        changed = {number, *self.batch.edit(number, x, text, mark)}
+        for at, line in enumerate(self.lines):
+            if line.row in changed:
+                self.lines[at] = self._judge(line.row)
+                self.ticked[at] = self._ticked_at_first(self.lines[at])
+        self.file_doubts = self.batch.file_doubts
 
     def tick(self, y: int, wanted: bool) -> None:
         line = self.lines[y]

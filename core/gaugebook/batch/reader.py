@@ -1,228 +1,183 @@
-"""From the rows of a sheet to jobs. What the whole file leaves open is never guessed."""
+"""From the rows of a sheet to jobs. Every cell is used, shown to be harmless, or asked about."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from datetime import date, timedelta
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from typing import cast
 
-from msgspec import Struct
-
-from gaugebook.batch.columns import find_header
-from gaugebook.files.cells import MOST_ROWS, Cell, Fault, Sheet, decide_mark, text_of
-from gaugebook.files.headers import COLUMNS, Column
-from gaugebook.files.points import density_mark, unit_by_size
+from gaugebook.batch import account, checks, columns
+from gaugebook.batch.block import Block, Use
+from gaugebook.batch.carrying import Carrying
+from gaugebook.batch.cell_reading import Habits, in_english
+from gaugebook.batch.choices import Choices, header_key
+from gaugebook.batch.filling import Filler
+from gaugebook.batch.rows import HIDDEN, Rows
+from gaugebook.batch.titles import Titles
+from gaugebook.batch.twins import settle_twins
+from gaugebook.batch.units import Units, hints_in, too_warm
+from gaugebook.batch.unused import judge_unused
+from gaugebook.files.cells import Cell, Sheet, decide_mark, text_of
+from gaugebook.files.headers import ANSWERS, COLUMNS
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
-from gaugebook.loads.capacity import Car
-from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.values.dates import AmbiguousDate, DateError, DayOrder, date_readings, parse_date
-from gaugebook.values.errors import FileError, InputError, Problem, Problems, quoted, refuse
+from gaugebook.values.dates import DayOrder, date_readings
+from gaugebook.values.errors import Doubt, InputError, Problem, quoted
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import Mark, exact, plain
-from gaugebook.values.parsing import AmbiguousNumber
-from gaugebook.values.units import SYSTEMS
-
-_TOTALS = re.compile(r"(grand |sub ?-?)?totals?\b[^a-z]*|sum|summe|gesamt|average", re.IGNORECASE)
-_UNIT_WORDS = {"metric": "si", "us customary": "us", "gal": "us", "l": "si"}
-_SYSTEM_OF = {"gal": "us", "bbl": "us", "lb": "us", "L": "si", "m³": "si", "kg": "si", "t": "si"}
-_MOST_KNOWN = 2000
-_EXCEL_DAY_0 = date(1899, 12, 30)
-
-
-class Choices(Struct, frozen=True, kw_only=True):
-    """What the user has settled. `columns` maps a header to one that it is read as."""
-
-    mark: Mark | None = None
-    day_order: DayOrder | None = None
-    units: str = ""
-    usual_units: str = "us"
-    columns: Mapping[str, str] = {}
-    defaults: Mapping[str, str] = {}
-
-
-class Reading(Struct):
-    """A cell as a form's text, with a point and its unit, and other fields that it implies."""
-
-    text: str
-    unit: str = ""
-    implied: Sequence[tuple[str, str]] = ()
+from gaugebook.values.units import system_of
 
 
 class Batch:
-    """A sheet of loads. `numbers` are the rows that are loads; `notes` say what was not."""
+    """A sheet of loads. `numbers` are the rows that are loads.
+
+    `report` accounts for every row and column. No row may be used while it has questions.
+    """
 
     def __init__(self, sheet: Sheet, choices: Choices, context: Context) -> None:
         self.sheet, self.choices, self.context = sheet, choices, context
-        self.header = find_header(sheet, choices.columns)
-        self.columns = [(x, c, COLUMNS[c.field]) for x, c in enumerate(self.header.columns) if c]
-        self.notes = list(sheet.notes)
-        pairs = zip(self.header.titles, self.header.columns, strict=True)
-        if unused := [quoted(title) for title, column in pairs if title and not column]:
-            self.notes.append(f"Columns not used: {', '.join(unused)}.")
-        self._at = {column.field: x for x, column, _ in self.columns}
-        # Most cells repeat an earlier one of their column, which was read already.
-        self._known: dict[int, dict[Cell, Reading]] = {x: {} for x, _, _ in self.columns}
-        self.numbers = self._find_loads()
-        rows = [sheet.rows[number - 1] for number in self.numbers]
-        self._width = len(self.header.titles)
-        self._usual_length = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-        numeric = [x for x, _, field in self.columns if field.numeric]
-        self.mark = choices.mark or decide_mark(r[x] for r in rows for x in numeric if x < len(r))
-        self.day_order = choices.day_order or self._decide_day_order(rows)
-
-    def _cell(self, row: list[Cell], name: str) -> str:
-        return text_of(row[x]) if (x := self._at.get(name, len(row))) < len(row) else ""
-
-    def _find_loads(self) -> list[int]:
-        numbers, end = [], self.header.end
-        titles = (
-            {text_of(cell).lower() for cell in self.sheet.rows[end - 1]} if self.sheet.rows else ()
-        )
-        for number, row in enumerate(self.sheet.rows[end:], end + 1):
-            product = self._cell(row, "product")
-            if product and product.lower() not in titles and not _TOTALS.fullmatch(product):
-                numbers.append(number)
-                continue
-            texts = [text for cell in row if (text := text_of(cell))]
-            if not texts or all(t.lower() in titles or t in self.header.titles for t in texts):
-                continue
-            if any(_TOTALS.fullmatch(text) for text in texts[:3]):
-                self.notes.append(f"Row {number} is a total, not a load.")
-            elif len(texts) == 1 and (texts[0].startswith("#") or texts[0].count(" ") > 1):
-                self.notes.append(f"Row {number} is a note, not a load: {quoted(texts[0])}.")
-            else:
-                numbers.append(number)
-        if len(numbers) > MOST_ROWS:
-            raise FileError(
-                f"The sheet has {len(numbers):,} loads; the limit is {MOST_ROWS:,} rows."
-            )
-        return numbers
-
-    def _decide_day_order(self, rows: list[list[Cell]]) -> DayOrder | None:
-        x = self._at.get("date", -1)
-        texts = {cell for row in rows if 0 <= x < len(row) and isinstance(cell := row[x], str)}
-        proven = {next(iter(found)) for text in texts if len(found := date_readings(text)) == 1}
-        orders: dict[frozenset[str], DayOrder] = {
-            frozenset({"dmy"}): "dmy",
-            frozenset({"mdy"}): "mdy",
+        self._rows = rows = Rows(sheet, choices)
+        self.blocks = rows.blocks
+        self._block_of = rows.sums.block_of
+        hidden = frozenset() if choices.hidden_rows == "include" else sheet.hidden_rows
+        self.numbers = [number for number in self._block_of if number - 1 not in hidden]
+        rows.fates[HIDDEN] = [number for number in self._block_of if number - 1 in hidden]
+        self.notes: list[str] = []
+        for block in self.blocks:
+            block.sample(sheet)
+        self.mark = choices.mark or self._decide_mark()
+        hints = self._settle_columns()
+        self._carrying = Carrying(rows)
+        self.cells = self._carrying.cells
+        self.day_order = choices.day_order or self._decide_day_order()
+        habits = Habits(self.mark, self.day_order, sheet.day_zero, choices.products)
+        self._fillers = {
+            block: Filler(block, sheet, habits, Units(block, hints, choices))
+            for block in self.blocks
         }
-        return orders.get(frozenset(proven - {""}))
+        self._states_system = bool(choices.units) or any(
+            use.title.casefold() == "units" for block in self.blocks for use in block.order
+        )
+        self._answers = {block: checks.answers_of(block) for block in self.blocks}
+        self.notes += self._carrying.notes(self.numbers)
+        self.renamed = self._renamed()
+        self.notes += [f"Product {quoted(a)} is read as {b}." for a, b in self.renamed.items()]
+        self.report = account.report_of(rows, self.numbers, self.notes)
 
-    def edit(self, number: int, x: int, text: str, mark: Mark) -> None:
-        """Put a user's typing, which follows the user's own decimal mark, in a cell."""
-        row = self.sheet.rows[number - 1]
-        row += [""] * (x + 1 - len(row))
-        for at, _, field in self.columns:
-            if at == x and field.numeric:
-                text = _without_doubt(field, text, mark)
-        row[x] = text
-        while len(row) > self._width and not text_of(row[-1]):
-            row.pop()
+    def _settle_columns(self) -> dict[str, str]:
+        """Decide every column of every block, and return the units that the file hints at."""
+        titles, hints = Titles(self._rows.footer), dict[str, str]()
+        for block in self.blocks:
+            block.mark = self.mark or "."
+            titles = Titles(block.above, titles)
+            hints |= titles.hints
+            columns.refine(block, self.context)
+            titles.apply(block)
+            volume = block.first("volume")
+            system = self.choices.units or self.choices.usual_units
+            system = system_of(volume.unit) if volume and volume.unit else system
+            settle_twins(block, self.sheet, system)
+            judge_unused(block, system)
+            columns.ask_for_the_missing(block, {*block.facts, *self.choices.defaults})
+        return hints_in(self.blocks, "" if self.sheet.delimited else self.sheet.name) | hints
+
+    def _texts(self, wanted: Iterable[tuple[Block, Use]]) -> set[Cell]:
+        rows, found = self.sheet.rows, set[Cell]()
+        for block, use in wanted:
+            x = use.x
+            found.update(row[x] for n in block.numbers if x < len(row := rows[n - 1]))
+        return {cell for cell in found if isinstance(cell, str)}
+
+    def _decide_mark(self) -> Mark | None:
+        """The readings decide. If they cannot, the file's other figures may."""
+        uses = [(block, use) for block in self.blocks for use in block.uses if use.column]
+        numeric = [(block, use) for block, use in uses if COLUMNS[use.field].numeric]
+        readings = self._texts(pair for pair in numeric if pair[1].field not in ANSWERS)
+        if mark := decide_mark(readings) or decide_mark(self._texts(numeric)):
+            return mark
+        return cast(Mark | None, self._as_before("mark", "The decimal mark"))
+
+    def _decide_day_order(self) -> DayOrder | None:
+        uses = [(block, use) for block in self.blocks for use in block.having("date")]
+        readings = [date_readings(in_english(str(text))) for text in self._texts(uses)]
+        proven = {next(iter(found)) for found in readings if len(found) == 1} - {""}
+        if not proven and any(len(set(found.values())) > 1 for found in readings):
+            proven = {use.words.order for _, use in uses} - {""}
+            proven = proven or {self._as_before("day_order", "The order of day and month") or ""}
+            if proven == {""} and (order := self.context.settings.day_order):
+                self.notes.append("The order of day and month follows the settings.")
+                return order
+        return cast(DayOrder, proven.pop() or None) if len(proven) == 1 else None
+
+    def _renamed(self) -> dict[str, str]:
+        """The names of this file that the user has said a product for."""
+        if not (known := self.choices.products):
+            return {}
+        uses = [(block, use) for block in self.blocks for use in block.having("product")]
+        names = {
+            text_of(block.facts["product"][1]) for block in self.blocks if "product" in block.facts
+        }
+        names.update(
+            text_of(self.cells(n)[use.x])
+            for block, use in uses
+            for n in block.numbers
+            if use.x < len(self.cells(n))
+        )
+        return {name: known[key] for name in sorted(names) if (key := header_key(name)) in known}
+
+    def _as_before(self, key: str, what: str) -> str | None:
+        if answer := self.choices.usual.get(key):
+            self.notes.append(f"{what} is as you last chose for this layout.")
+        return answer
+
+    def block_of(self, number: int) -> Block:
+        return self._block_of[number]
 
     @exact
     def job(self, number: int) -> LoadJob:
         """The job that a row fills. `number` is the row's number in the file."""
-        cells, problems, defaults = self.sheet.rows[number - 1], Problems(), self.choices.defaults
-        texts, units = dict(defaults), {}
-        for x, column, field in self.columns:
-            if x >= len(cells) or (cell := cells[x]) == "":
-                continue
-            known = self._known[x]
-            try:
-                # True equals 1 as a key, and is no number.
-                if (read := known.get(cell)) is None or isinstance(cell, bool):
-                    read = self._read(field, column, cell)
-                    if len(known) < _MOST_KNOWN and not isinstance(cell, bool):
-                        known[cell] = read
-            except InputError as error:
-                problems.add(error)
-                continue
-            if read.text:
-                texts[field.name], units[field.name] = read.text, read.unit
-                for name, text in read.implied:
-                    texts.setdefault(name, text)
-        with problems:
-            self._check_length(cells)
-        with problems:
-            texts["units"] = self._system(texts, units, self.context.car(texts.get("car", "")))
-        return LoadJob(self.context, texts, problems)
+        filler = self._fillers[self._block_of[number]]
+        return filler.job(self.cells(number), self.context, self.choices.defaults)
 
-    def _read(self, field: Field, column: Column, cell: Cell) -> Reading:
-        if isinstance(cell, Fault):
-            raise refuse(field.name, f"{field.label} {cell.why}.")
-        if field.kind == "date":
-            return Reading(_date(field.name, cell, self.day_order))
-        text = text_of(cell)
-        return self._number(field, column, cell, text) if text and field.numeric else Reading(text)
+    def doubts(self, number: int, job: LoadJob) -> list[Doubt]:
+        """What the file itself gives reason to doubt in a row, such as another net volume."""
+        found = [Doubt("row", text) for text in self._carrying.doubts.get(number, ())]
+        if job.load.units == "si":
+            found += too_warm(job, self._states_system)
+        if answers := self._answers[self._block_of[number]]:
+            found += checks.compare(answers, self.cells(number), job, self.mark)
+        return found
 
-    def _number(self, field: Field, column: Column, cell: Cell, text: str) -> Reading:
-        if isinstance(cell, date | bool):
-            raise refuse(field.name, f"{field.label} {quoted(text)} is not a number.")
-        if not isinstance(cell, str) and not column.at and field.kind != "density":
-            return Reading(f"{text} {column.unit}".rstrip(), column.unit)  # It is in no doubt.
-        mark = self.mark if isinstance(cell, str) else "."
-        if isinstance(cell, str) and field.name in ("density", "specific_gravity"):
-            mark = density_mark(text, column.unit)
-        try:
-            value, unit = field.parse(text, mark)
-        except InputError as error:
-            if isinstance(error.__cause__, AmbiguousNumber):
-                advice = "The file does not settle it: choose the decimal mark."
-                raise InputError([Problem(field.name, f"{error} {advice}", ask="mark")]) from error
-            raise
-        unit, implied = unit or column.unit, []
-        if field.kind == "density":
-            implied.append(("density_unit", unit or unit_by_size(value)))
-        if column.at and not (column.at == "60 °F" and field.name != "density"):
-            implied.append(("density_temperature", column.at))
-        return Reading(f"{plain(value)} {unit}" if unit else plain(value), unit, implied)
+    def refusal(self, number: int, problems: Iterable[Problem]) -> InputError:
+        """A row's problems, with the column named where the row's own cells do not show it."""
+        return InputError(map(self._fillers[self._block_of[number]].sourced, problems))
 
-    def _check_length(self, cells: list[Cell]) -> None:
-        """A stray delimiter moves every later value into the wrong column."""
-        if not self.sheet.delimited or len(cells) <= self._width:
-            return
-        if len(cells) != self._usual_length or any(map(text_of, cells[self._width :])):
-            raise refuse(
-                "row",
-                f"The row has {len(cells)} cells and the header {self._width}: a number or "
-                "name with a comma in it must be in quotes.",
-            )
+    @cached_property
+    def file_doubts(self) -> list[str]:
+        """The doubts that belong to no one load, such as a total that is not the loads' sum."""
+        found = list(dict.fromkeys(text for block in self.blocks for text in block.doubts))
+        if self._rows.totals and not self.report.questions:
+            totals = checks.Totals(self._rows.sums, self.cells, self.job, self.mark or ".")
+            found += totals.doubts(self._rows.totals)
+        return found
 
-    def _system(self, texts: dict[str, str], units: dict[str, str], car: Car | None) -> str:
-        if stated := texts.get("units", "").lower() or self.choices.units:
-            return COLUMNS["units"].choose(_UNIT_WORDS.get(stated, stated))
-        if system := _SYSTEM_OF.get(units.get("volume", units.get("gross", ""))):
-            return system
-        if car and "volume" not in units:
-            return car.units
-        usual = self.choices.usual_units
-        if (degrees := units.get("temperature")) and degrees != SYSTEMS[usual].temperature:
-            text = (
-                f"The temperature is in {degrees}, and the volume names no unit: choose the units."
-            )
-            raise InputError([Problem("units", text, ask="units")])
-        return usual
+    def edit(self, number: int, x: int, text: str, mark: Mark) -> list[int]:
+        """Put a user's typing in a cell, and return the other rows that carry it down."""
+        block, row = self._block_of[number], self.sheet.rows[number - 1]
+        row += [""] * (x + 1 - len(row))
+        if x < len(block.uses) and (name := block.uses[x].field) and COLUMNS[name].numeric:
+            text = _without_doubt(COLUMNS[name], text, mark)
+        row[x] = text
+        while len(row) > len(block.header.titles) and not text_of(row[-1]):
+            row.pop()
+        self.__dict__.pop("file_doubts", None)
+        return self._carrying.retyped(number, x)
 
 
 def _without_doubt(field: Field, text: str, mark: Mark) -> str:
-    try:
+    """Typing follows the user's own decimal mark, and must read the same under the file's."""
+    with suppress(InputError):
         value, unit = field.parse(text, mark)
-    except InputError:
-        return text
-    digits = plain(value)
-    return f"{digits}{'0' * (digits[-4:-3] == '.')} {unit or ''}".strip()
-
-
-def _date(field_name: str, cell: Cell, order: DayOrder | None) -> str:
-    text = text_of(cell)
-    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
-        return (_EXCEL_DAY_0 + timedelta(int(text[:5]))).isoformat()
-    try:
-        return parse_date(text, order).isoformat() if text else ""
-    except DateError as error:
-        unsure = isinstance(error, AmbiguousDate)
-        advice = " The file does not settle it: choose the day order." if unsure else ""
-        message = f"{DETAILS[field_name].label} {quoted(text)} {error}.{advice}"
-        raise InputError(
-            [Problem(field_name, message, ask="day_order" if unsure else "")]
-        ) from error
+        if not (field.kind == "length" and ("/" in text or "'" in text)):
+            digits = plain(value)
+            return f"{digits}{'0' * (digits[-4:-3] == '.')} {unit or ''}".strip()
+    return text

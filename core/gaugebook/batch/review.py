@@ -20,8 +20,9 @@ def issue_rows(
     progress: Progress = quiet,
 ) -> list[str]:
     """Issue these rows in one transaction. Any refusal, or a cancel, issues none of them."""
+    batch.report.check()
     batch.context = batch.context.on(ledger)
-    return train.issue(ledger, numbers, batch.job, allow_repeats, progress)
+    return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.doubts)
 
 
 def write_template(path: Path, units: str, mark: Mark = ".") -> None:

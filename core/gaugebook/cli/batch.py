@@ -10,29 +10,24 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from gaugebook.batch import review
-from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
-from gaugebook.batch.reader import Batch, Choices
+from gaugebook.batch.questions import unknown_product
+from gaugebook.batch.reader import Batch
 from gaugebook.cli import explain
+from gaugebook.cli.batch_file import open_batch, reading_flags
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.cli.tables import mark_flag
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.text import columns, table_text
 from gaugebook.documents.totals import totals_table
 from gaugebook.files.export import check_ending, write_table
-from gaugebook.files.headers import read_header
-from gaugebook.files.sheets import read_sheets
-from gaugebook.jobs.context import Context, reading
 from gaugebook.jobs.train import Train, line_of
 from gaugebook.ledger import bundles
 from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.tickets import login_name
-from gaugebook.records import details
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.values.dates import now
-from gaugebook.values.errors import FileError, InputError, quoted, refuse
+from gaugebook.values.errors import FileError, refuse
 from gaugebook.values.numbers import grouped
 
 _MOST_ERRORS_SHOWN = 50
@@ -56,60 +51,11 @@ def declare(commands: Any) -> None:
     p.switch("allow_repeats", "Issue loads that seem to have been issued before")
     p.file("pdf", "With --issue: one PDF of the summary and all tickets")
     p.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
-    p.value("sheet", "The sheet to read, if several hold loads", metavar="NAME")
-    p.value(
-        "map",
-        'Read a column as another, or not: "Qty=volume (gal)", "X=ignore"',
-        action="append",
-        default=[],
-        metavar="HEADER=AS",
-    )
-    mark_flag(p)
-    p.value("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
-    p.value("units", "For rows that name none", choices=("us", "si"))
-    p.value("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
+    reading_flags(p)
     p.fields(DETAILS[name] for name in ("seller", "customer", "carrier", "operator", "remarks"))
     p = command(commands, "template", template, "Write a blank spreadsheet for batch")
     p.add_argument("file", type=Path, metavar="FILE")
     p.value("units", "Of its headers", choices=("us", "si"), default="us")
-
-
-def _chosen_columns(pairs: list[str]) -> dict[str, str]:
-    chosen = {}
-    for pair in pairs:
-        title, _, meaning = pair.rpartition("=")
-        if not title or (meaning != IGNORE and not read_header(meaning)):
-            raise refuse("map", f"--map {quoted(pair)} must be HEADER=FIELD or HEADER=ignore.")
-        chosen[header_key(title)] = meaning
-    return chosen
-
-
-def _open(session: Session, ledger: Ledger | None) -> Batch:
-    args, chosen = session.args, _chosen_columns(session.args.map)
-    sheets = read_sheets(args.file, args.encoding)
-    named = [sheet for sheet in sheets if args.sheet in (None, sheet.name)]
-    found = sheets_with_loads(named, chosen) if named or not sheets else sheets
-    if len(found) > 1 or not named:
-        names = ", ".join(quoted(sheet.name) for sheet in found)
-        raise FileError(f"Choose one of the sheets {names} with --sheet.")
-    defaults = session.texts(details.FIELDS)
-    if args.issue:
-        defaults.setdefault("operator", login_name())
-    choices = Choices(
-        mark=session.file_mark,
-        day_order=args.day_order,
-        units=args.units or "",
-        columns=chosen,
-        defaults=defaults,
-    )
-    batch = Batch(found[0], choices, Context(session.settings, reading(ledger), logo=session.logo))
-    if batch.header.faults:
-        titles = ", ".join(quoted(title, 20) for title in batch.header.titles[:12] if title)
-        advice = f'The headers are {titles}. Use --map "HEADER=FIELD" or --map "HEADER=ignore".'
-        raise FileError(" ".join([*batch.header.faults, advice]))
-    if not batch.numbers:
-        raise FileError(f"{args.file.name} has a header and no loads; it needs at least 1.")
-    return batch
 
 
 def run(args: Namespace) -> int:
@@ -123,7 +69,7 @@ def run(args: Namespace) -> int:
         stack.callback(gc.enable)
         needed = args.issue or session.has_ledger
         ledger = stack.enter_context(session.ledger(writing=args.issue)) if needed else None
-        return _run(session, _open(session, ledger), ledger)
+        return _run(session, open_batch(session, ledger), ledger)
 
 
 def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
@@ -135,9 +81,12 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     def judge(number: int) -> Judged:
         job = batch.job(number)
         repeat, more = train.look(number, job)
+        more += batch.doubts(number, job)
         line, doubts = line_of(number, job, more), [d.text for d in (*job.doubts, *more)]
         if job.problems:
-            line.note = explain(InputError(job.problems))
+            line.note = explain(batch.refusal(number, job.problems))
+            if name := unknown_product(job):
+                line.note += f' If it is one of them, use --map-product "{name}=PRODUCT".'
         elif repeat and args.issue and not args.allow_repeats:
             line.status, line.note = "error", f"{repeat} Use --allow-repeats if it is a new load."
         if line.status == "error" or job.result is None:
@@ -146,7 +95,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
 
     judged = list(map(judge, batch.numbers))
     lines, objects = [each.line for each in judged], [each.figures for each in judged]
-    _raise_doubts([each for each in judged if each.doubts], args.strict)
+    _raise_doubts([each for each in judged if each.doubts], batch.file_doubts, args.strict)
     failed = [line for line in lines if line.status == "error"]
     numbers = []
     if args.issue and ledger and not failed:
@@ -154,7 +103,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
         for line, number in zip(lines, numbers, strict=True):
             line.number, line.status = number, "issued"
             line.details = replace(line.details, date=line.details.date or now()[:10])
-    _report(args, batch, lines, objects, failed)
+    _report(args, lines, objects, failed)
     try:
         if args.out:
             write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
@@ -167,10 +116,11 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     return 1 if failed else 0
 
 
-def _raise_doubts(rows: list[Judged], strict: bool) -> None:
+def _raise_doubts(rows: list[Judged], of_the_file: list[str], strict: bool) -> None:
     texts = [f"Row {row.line.row}: {' '.join(row.doubts)}" for row in rows[:_MOST_ERRORS_SHOWN]]
     if (more := len(rows) - len(texts)) > 0:
         texts.append(f"{more:,} more rows are in doubt.")
+    texts += of_the_file
     if texts and strict:
         raise refuse("strict", f"Stopped by --strict. {' '.join(texts)}")
     for text in texts:
@@ -179,13 +129,10 @@ def _raise_doubts(rows: list[Judged], strict: bool) -> None:
 
 def _report(
     args: Namespace,
-    batch: Batch,
     lines: list[Listing],
     objects: list[dict[str, Any]],
     failed: list[Listing],
 ) -> None:
-    for text in batch.notes:
-        warn(text)
     for line in failed[:_MOST_ERRORS_SHOWN]:
         warn(f"Row {line.row}: {line.note}")
     if failed:

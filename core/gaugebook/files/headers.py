@@ -1,127 +1,138 @@
 """What a column's header says: a field, perhaps a unit, and for a density its temperature."""
 
-import re
-import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
+from gaugebook.files.load_words import Words, words_in
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
-from gaugebook.values.fields import Field
-from gaugebook.values.units import unit_named
+from gaugebook.values.fields import Field, by_name
+from gaugebook.values.vocabulary import vocabulary, words_of
 
+# The file's own answers, which ours are compared with. `net` may be a volume or a weight.
+ANSWERS = by_name(
+    Field("net_volume", "Net volume", "volume"),
+    Field("weight_in_air", "Weight in air", "weight"),
+    Field("weight_in_vacuo", "Weight in vacuo", "weight"),
+    Field("net", "Net quantity", "number"),
+    Field("vcf", "Correction factor", "number"),
+)
+# The columns that name the unit of others, and the dimension of each.
+UNIT_COLUMNS = {
+    "volume_unit": "volume",
+    "weight_unit": "weight",
+    "temperature_unit": "temperature",
+    "gauge_unit": "length",
+}
 COLUMNS: dict[str, Field] = {
     "product": Field("product", "Product", "text"),
     **{name: field for name, field in FIELDS.items() if not name.startswith("wanted")},
-    "specific_gravity": Field("specific_gravity", "Specific gravity", "number"),
-    "api": Field("api", "API gravity", "number"),
+    "specific_gravity": Field("specific_gravity", "Specific gravity", "density"),
+    "api": Field("api", "API gravity", "density"),
+    "gravity": Field("gravity", "Gravity", "density"),
     **{
         name: Field(name, name.replace("_", " ").capitalize(), "length")
         for name in ("outage", "innage", "opening_outage", "opening_innage")
     },
     **{name: DETAILS[name] for name in (*ON_TICKETS, "operator", "remarks")},
+    **{
+        name: Field(name, name.replace("_", " ").capitalize(), "text")
+        for name in ("truck", "tank", "car_initial", *UNIT_COLUMNS)
+    },
+    **ANSWERS,
 }
-# Written as `_words` leaves them, without spaces. A net volume is never taken for a reading.
-_SYNONYMS = {
-    "product": "commodity material chemical productname prod cargo lading cas casno casnumber",
-    "volume": "observedvolume grossvolume grossobservedvolume obsvolume gov quantity qty "
-    "volumeobserved volumegross loadedvolume",
-    "temperature": "observedtemperature obstemperature producttemperature loadtemperature "
-    "meantemperature avgtemperature averagetemperature middletemperature temperaturemiddle t",
-    "density": "dens rho densityinvacuo densityvacuo densityvac labdensity measureddensity",
-    "specific_gravity": "sg spgr spgravity relativedensity reldensity rd",
-    "api": "gravityapi degapi",
-    "units": "unit unitsystem system",
-    "base": "basetemperature referencetemperature",
-    "column": "col vcfcolumn asphaltcolumn",
-    "gross": "grossweight grosswt scalegross",
-    "tare": "tareweight tarewt scaletare",
-    "outage": "ullage",
-    "car": "carno carnumber carid railcar railcarno railcarnumber tankcar tankcarno tank tankno "
-    "wagon reportingmark carinitialandnumber equipment unitno",
-    "date": "shipdate loaded dateloaded loadingdate shipped dateshipped day datetime",
-    "customer": "customername consignee buyer client shipto soldto",
-    "seller": "shipper supplier consignor",
-    "carrier": "railroad railway haulier",
-    "reference": "bol bolno bl billoflading order orderno ordernumber po pono ponumber ref waybill",
-    "seals": "seal sealno sealnos sealnumbers",
-    "operator": "gauger loader loadedby",
-    "remarks": "remark notes note comments comment",
-}
-# What a header means when only these words stand beside a unit of that dimension.
-_BESIDE_A_UNIT = {
-    "volume": {"": "volume", "gross": "volume", "observed": "volume", "obs": "volume",
-               "grossobserved": "volume", "loaded": "volume", "opening": "opening_volume"},
-    "temperature": {"": "temperature"},
-    "density": {"": "density"},
-}  # fmt: skip
-_SHORT = {"temp": "temperature", "vol": "volume", "tmp": "temperature", "dens": "density"}
-_AT = re.compile(r"(?:@|\bat\b)? *(\d+(?:[.,]\d+)?) *(?:/ *60 *)?(?:°|º|deg\.?)? *([cf])\b")
-_AT_BARE = re.compile(r"(?:@|\bat\b)? *\b(60)(?: */ *60)?\b|(?:@|\bat\b) *(15|20)\b")
+DENSITIES = ("density", "specific_gravity", "api", "gravity")
+QUANTITIES = ("volume", "gauge", "outage", "innage", "gross", "net_weight")
+VESSELS = ("car", "truck", "tank")
 
 
 class Column(NamedTuple):
+    """`said` are the meanings of the header's words, such as "observed" or "air"."""
+
     field: str
     unit: str = ""
     at: str = ""
+    said: frozenset[str] = frozenset()
+
+    def says(self, *meanings: str) -> bool:
+        return not self.said.isdisjoint(meanings)
+
+    @property
+    def is_observed(self) -> bool:
+        """Whether it is a density at the sample's temperature, and not at a base."""
+        return self.field in DENSITIES and "observed" in self.said and not self.at
 
     @property
     def label(self) -> str:
         """A header that `read_header` reads back as this column."""
+        name = COLUMNS[self.field].label
+        if self.is_observed:
+            name = f"Observed {name if self.field == 'api' else name.lower()}"
+        elif self.field == "net_weight" and "scale" in self.said:
+            name = "Scale net weight"
+        if self.field == "density" and "air" in self.said:
+            name += " in air"
         at = f" at {self.at}" if self.at else ""
-        return COLUMNS[self.field].label + at + (f" ({self.unit})" if self.unit else "")
+        return name + at + (f" ({self.unit})" if self.unit else "")
 
 
-def _words(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", text).lower().replace("#", " no ")
-    return [_SHORT.get(word, word) for word in re.findall(r"[^\W_]+(?:/[^\W_]+)?|%", text)]
+@cache
+def _names() -> dict[str, str]:
+    texts = ((text, name) for name, field in COLUMNS.items() for text in (field.label, name))
+    return {"".join(words_of(text)): name for text, name in texts}
 
 
-def _key(words: list[str]) -> str:
-    return "".join(words).replace("/", "")
+@cache
+def _patterns() -> list[tuple[str, set[str], set[str]]]:
+    lines = (
+        (name, *pattern.partition("?")[::2]) for name, pattern in vocabulary("loads")["columns"]
+    )
+    return [(name, set(must.split()), set(f"{must} {may}".split())) for name, must, may in lines]
 
 
-_NAMES = {word: name for name, words in _SYNONYMS.items() for word in words.split()} | {
-    _key(_words(text)): name for name, field in COLUMNS.items() for text in (field.label, name)
-}
+def _field_of(words: Words) -> str | None:
+    said = set(words.said - {"opening", "closing"})
+    if words.at and said.isdisjoint(("density", "gravity", "sg", "api")):
+        said.add("corrected")
+    if "relative" in said and (words.units or words.at):
+        said.remove("relative")
+    if words.says("opening", "closing") and not said:
+        said = {"volume"} if words.rest in ("heel", "obq", "rob") else set()
+    name = next((name for name, must, may in _patterns() if must <= said <= may), None)
+    if words.unknown or name is None:
+        return None
+    if not words.says("opening", "closing"):
+        return name
+    opening = f"opening_{name}"
+    if opening not in COLUMNS and name != "date":
+        return None
+    return name if words.says("closing") else opening if opening in COLUMNS else None
 
 
 @lru_cache(maxsize=1024)
 def read_header(text: str) -> Column | None:
     """None unless every word is understood, so that no qualifier or unit is passed over.
 
-    >>> read_header("Gross Gallons"), read_header("Net Gallons")
-    (Column(field='volume', unit='gal', at=''), None)
+    >>> read_header("Gross Gallons").label, read_header("Nettovolumen").label
+    ('Volume (gal)', 'Net volume')
+    >>> read_header("Gross Firkins")
     """
-    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:100]).lower().replace("_", " ")
-    at = ""
-    if match := _AT.search(text):
-        at = f"{match[1].replace(',', '.')} °{match[2].upper()}"
-    elif match := _AT_BARE.search(text):
-        at = "60 °F" if match[1] else f"{match[2]} °C"
-    column = _named(_words(text.replace(match[0], " ") if match else text))
-    if column is None or not at:
-        return column
-    return (
-        column._replace(at=at) if column.field in ("density", "specific_gravity", "api") else None
-    )
-
-
-def _named(words: list[str]) -> Column | None:
-    if name := _NAMES.get(_key(words)):
-        return Column(name)
-    if _key(words[-2:]) == "invacuo" and (column := _named(words[:-2])):
-        return column if column.field == "density" else None
-    spans = [(i, j) for i in range(len(words)) for j in range(len(words), i, -1) if j - i <= 4]
-    for i, j in spans:
-        spelled, rest = "".join(words[i:j]), words[:i] + words[j:]
-        name = _NAMES.get(_key(rest)) or _NAMES.get(_key([w for w in rest if w != "in"]))
-        if name and COLUMNS[name].numeric and (unit := unit_named(spelled, COLUMNS[name].kind)):
-            return Column(name, unit)
-        for dimension, meanings in _BESIDE_A_UNIT.items():
-            # One letter alone, as in a column headed "C", is too little to go by.
-            unit = unit_named(spelled, dimension) if rest or len(spelled) > 1 else None
-            if unit and _key(rest) in meanings:
-                return Column(meanings[_key(rest)], unit)
-    return None
+    words = words_in(text)
+    if name := _names().get("".join(words_of(text))):
+        return Column(name, said=words.said)
+    if len(text.strip()) == 1 and text.strip() not in "tTρ":
+        return None  # One letter alone, as in a column headed "C", is too little to go by.
+    units = [unit for unit in words.units if unit.unit not in ("SG", "API")]
+    if len(units) > 1 and {unit.unit for unit in units} == {"ft", "in"}:
+        units = [unit for unit in units if unit.unit == "in"]
+    if len(units) > 1 or words.sizes or any(unit.refused for unit in units):
+        return None
+    name = _names().get(words.rest)
+    if not name or not units or COLUMNS[name].kind != units[0].dimension or words.at:
+        name = _field_of(words) or (name if words.at else None)
+    if name is None or (units and COLUMNS[name].kind != units[0].dimension):
+        return None
+    if words.at and name not in (*DENSITIES, *ANSWERS, "shipper_volume"):
+        return None
+    return Column(name, units[0].unit if units else "", words.at, words.said)

@@ -76,8 +76,9 @@ def issue(
     job_of: Callable[[int], LoadJob],
     allow_repeats: bool = False,
     progress: Progress = quiet,
+    doubts_of: Callable[[int, LoadJob], Sequence[Doubt]] = lambda row, job: (),
 ) -> list[str]:
-    """Issue every row or none, each with its doubts accepted."""
+    """Issue every row or none, each with its doubts accepted. `doubts_of` adds a file's own."""
 
     def drafts() -> Iterator[Record]:
         # Under the write lock now, so that two programs cannot both issue the same file. All are
@@ -91,7 +92,7 @@ def issue(
                 raise refuse("row", f"Row {row}: {reason}")
             if obstacles := job.obstacles(named=False):
                 raise refuse("row", f"Row {row}: {InputError(obstacles)}")
-            found.append((*job.doubts, *more))
+            found.append((*job.doubts, *more, *doubts_of(row, job)))
         for row, doubts in counted(zip(rows, found, strict=True), len(rows), progress):
             yield job_of(row).accepted(doubts)
 

@@ -11,8 +11,13 @@ MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 _CLOCK = re.compile(
-    r"[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)? *([ap]m)? *(z|utc|[-+]\d\d:?\d\d)?$", re.IGNORECASE
+    r"(?:[ ,@-]+|(?<=\d)[T_:]| (?:at|um) )"
+    r"(?:\d{1,2}[:.h]\d\d(?:[:.]\d\d(?:[.,:]\d+)?)?|(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d)?"
+    r"|\d{1,2}(?= *[ap]\.? ?m))"
+    r" *(?:[ap]\.? ?m\.?|h|hrs?|uhr)? *(?:z|[a-z]{1,4}t|utc|me[sz]z?)? *(?:[-+]\d\d?(?::?\d\d)?)?$",
+    re.IGNORECASE,
 )
+_STAMP = re.compile(r"((?:19|20)\d{6})(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d)?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
 _PARTS = re.compile(r"(\d{1,4}|[a-z]+)[-/., ]+(\d{1,2}|[a-z]+)[-/., ]+(\d{1,4})\.?")
@@ -58,8 +63,16 @@ def periods(today: date) -> dict[str, tuple[date, date]]:
 
 def date_readings(text: str) -> dict[str, date]:
     """Each valid reading of the text, under "dmy" or "mdy", or under "" if no order matters."""
-    text = _CLOCK.sub("", text.strip()[:60]).lower()
-    text = _ORDINAL.sub("", _WEEKDAY.sub("", text))
+    text = _ORDINAL.sub("", _WEEKDAY.sub("", text.strip()[:60].lower()))
+    if stamp := _STAMP.fullmatch(text):
+        return _day_readings(stamp[1])
+    if found := _day_readings(text):  # In "12 Nov 2026", the year could pass for a time.
+        return found
+    cuts = (at for at in range(6, len(text)) if _CLOCK.match(text, at))
+    return next((found for at in cuts if (found := _day_readings(text[:at]))), {})
+
+
+def _day_readings(text: str) -> dict[str, date]:
     match = _PARTS.fullmatch(text) or _PACKED.fullmatch(text)
     if not match:
         return {}

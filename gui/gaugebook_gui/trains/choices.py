@@ -1,22 +1,21 @@
 """What the user settles about a file of loads: its sheet, its numbers, its dates, its columns."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.batch.columns import IGNORE, column_choices
+from gaugebook.batch.block import label_of
+from gaugebook.batch.choices import IGNORE, column_choices
+from gaugebook.batch.questions import OF_THE_FILE
 from gaugebook.files.encoding import CODE_PAGES
-from gaugebook.loads.load import FIELDS
-from gaugebook_gui.widgets.clipboard import MARKS
 from gaugebook_gui.widgets.editors import Choice
 from gaugebook_gui.widgets.parts import label, row
 
-_ORDERS = {"mdy": "Month first: 12/31", "dmy": "Day first: 31/12"}
 _QUESTIONS: dict[str, tuple[str, Mapping[str, str]]] = {
-    "mark": ("Decimal mark", MARKS),
-    "day_order": ("Dates", _ORDERS),
-    "units": ("Units", FIELDS["units"].choices),
+    "mark": ("Decimal mark", OF_THE_FILE["mark"]),
+    "day_order": ("Dates", OF_THE_FILE["day_order"]),
+    "units": ("Units", OF_THE_FILE["units"]),
     "encoding": ("Alphabet", CODE_PAGES),
 }
 
@@ -45,17 +44,13 @@ class ImportChoices(QWidget):
     def value(self, name: str) -> str:
         return self.editors[name].value() if name in self.editors else ""
 
-    def point_at(self, asks: Collection[str]) -> None:
-        """Mark the choices that the file leaves open."""
-        for name, editor in self.editors.items():
-            if name != "sheet":
-                editor.setItemText(0, "Choose…" if name in asks else "From the file")
-                editor.setProperty("invalid", name in asks)
-                editor.style().polish(editor)
+    def put(self, name: str, value: str) -> None:
+        if name in self.editors:
+            self.editors[name].put(value)
 
 
 def meaning_editor() -> Choice:
-    editor = Choice({IGNORE: "Not used", **{text: text for text in column_choices()}})
+    editor = Choice({IGNORE: "Not used", **{text: label_of(text) for text in column_choices()}})
     editor.setAccessibleName("The column is read as")
     editor.setFixedWidth(270)
     return editor

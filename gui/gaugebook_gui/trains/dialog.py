@@ -1,15 +1,16 @@
 """File > Import loads: review a spreadsheet of loads, fix it, and issue it."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
-import msgspec
-from msgspec.structs import replace
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaugebook.batch.columns import IGNORE, header_key, sheets_with_loads
+from gaugebook.batch.choices import COLUMN, IGNORE, header_key
 from gaugebook.batch.grid import Review
-from gaugebook.batch.reader import Batch, Choices
+from gaugebook.batch.questions import OF_THE_FILE
+from gaugebook.batch.source import Source
 from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.totals import totals_table
 from gaugebook.files.cells import Sheet
@@ -18,13 +19,14 @@ from gaugebook.files.sheets import read_sheets
 from gaugebook.jobs.context import Context
 from gaugebook.ledger import bundles
 from gaugebook.ledger.store import Ledger
-from gaugebook.values.errors import Doubt, GaugebookError, InputError, quoted
+from gaugebook.values.errors import Doubt, GaugebookError, InputError
 from gaugebook.values.numbers import grouped, localize
 from gaugebook.values.progress import Progress, counted
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.second_look import SecondLook
 from gaugebook_gui.trains.choices import ImportChoices, meaning_editor
 from gaugebook_gui.trains.grid import FIXED, ReviewModel
+from gaugebook_gui.trains.questions import Questions, show_report
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import Choice, Line
@@ -36,18 +38,21 @@ _TOTALS = (
     *(("", 100, False), ("In vacuo", 110, True), ("In air", 110, True), ("", 60, False)),
 )
 _COUNTS = {"ok": "ready", "warning": "in doubt", "repeat": "repeated", "error": "in error"}
-_MOST_NAMED = 20
+_MOST_NAMED, _MOST_NOTES = 20, 6
+_FORGET = "Ask again about this layout, and about the names of its products"
 
 
 class ImportDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk, sheets: list[Sheet], path: Path | None) -> None:
-        self.columns = dict(desk.settings.columns)
-        self.sheets = sheets_with_loads(sheets, self.columns)
+        self.source = Source(sheets, desk.settings)
         super().__init__(parent, f"Import loads from {path.name if path else 'the clipboard'}")
         self.desk, self.path = desk, path
         self.numbers: list[str] = []
         self._edited = False
-        self.choices = ImportChoices([s.name for s in self.sheets], bool(self.sheets[0].notes))
+        self.choices = ImportChoices(self.source.names, bool(self.source.sheet.notes))
+        self.questions = Questions()
+        self.hidden = QCheckBox("Read the &hidden rows too")
+        self._forget = button("&Forget my answers", self.forget, tip=_FORGET)
         self.grid, self.meaning = plain_table("Loads"), meaning_editor()
         self.totals: ListView[tuple[str, ...]] = ListView("Totals", _TOTALS, self._total_cells)
         self.totals.setFixedHeight(136 if self.screen().size().height() > 700 else 84)
@@ -65,43 +70,37 @@ class ImportDialog(Dialog):
         self.issue_button = button("", self.issue, "primary")
         self._pdf_button = button("Save &PDFs…", self.save_pdfs)
         body = column(
-            *(self.choices, row(self.counts, None, self._column_name, self.meaning), self.grid),
+            *(self.choices, self.questions),
+            *(row(self.counts, self.hidden, None, self._column_name, self.meaning), self.grid),
             *(self.verdict, self.totals, self.notes),
             margin=12,
             spacing=8,
         )
         self.lay_out(
             body,
-            *(button("E&xport results…", self.export), None, label("Operator"), self.operator),
+            button("E&xport results…", self.export),
+            button("Ho&w it was read…", lambda: show_report(self, self.review.batch.report)),
+            *(self._forget, None, label("Operator"), self.operator),
             *(self.output, self._pdf_button, self.issue_button, button("Close", self.reject)),
             size=(1320, 780),
         )
         self._review(None)
-        self.choices.changed.connect(self._on_choice)
-        self.meaning.activated.connect(lambda: self._redo(self._remap))
-        self.grid.setFocus()
+        self.choices.changed.connect(lambda name: self.answer(name, self.choices.value(name)))
+        self.questions.answered.connect(self._on_answer, Qt.ConnectionType.QueuedConnection)
+        self.hidden.clicked.connect(lambda on: self.answer("hidden_rows", "include" if on else ""))
+        self.meaning.activated.connect(self._remap)
+        self._focus()
 
     @property
     def review(self) -> Review:
         return self.model.review
 
     def _review(self, before: Review | None) -> None:
-        sheet = next(
-            (s for s in self.sheets if s.name == self.choices.value("sheet")), self.sheets[0]
-        )
-        answers = {name: self.choices.value(name) or None for name in ("mark", "day_order")}
-        choices = replace(
-            msgspec.convert(answers, Choices),
-            units=self.choices.value("units"),
-            usual_units=self.desk.settings.units,
-            columns=self.columns,
-        )
-
-        desk = self.desk
+        desk, source = self.desk, self.source
         context = Context(desk.settings, logo=desk.logo, system_mark=desk.mark)
 
         def job(ledger: Ledger, progress: Progress) -> Review:
-            return Review(Batch(sheet, choices, context.on(ledger)), before, progress)
+            return Review(source.batch(context.on(ledger)), before, progress)
 
         made = self.desk.work(self, "Checking the loads", job)
         x = max(self.grid.currentIndex().column(), len(FIXED))
@@ -119,8 +118,12 @@ class ImportDialog(Dialog):
             places = range(self.model.columnCount())
             x = next((at for at in places if self.model.at_fault(made.lines[worst], at)), x)
         self.grid.setCurrentIndex(self.model.index(worst, x))
-        self.choices.point_at(made.asks)
-        self.notes.setText(" ".join(made.batch.notes[:6]) + " …" * (len(made.batch.notes) > 6))
+        self.choices.put("sheet", source.sheet.name)
+        for name in OF_THE_FILE:
+            self.choices.put(name, getattr(source.choices, name) or "")
+        self.hidden.setChecked(source.choices.hidden_rows == "include")
+        self.hidden.setVisible(bool(source.sheet.hidden_rows))
+        self._forget.setVisible(source.remembers(made.batch))
         self._tally()
 
     def _redo(self, step: Callable[[], None]) -> None:
@@ -129,33 +132,46 @@ class ImportDialog(Dialog):
             self.issue_button.setEnabled(False)
             self.verdict.setText("The loads were not checked with these choices. Choose again.")
 
-    def _on_choice(self, name: str) -> None:
+    def answer(self, key: str, value: str) -> None:
         def again() -> None:
-            if name == "encoding" and (path := self.path):
-                page = self.choices.value(name)
-                self.sheets = tasks.run(self, "Reading", lambda _: read_sheets(path, page))
-            self._review(None if name == "sheet" else self.review)
+            sheet = self.source.sheet
+            if key == "encoding" and (path := self.path):
+                self.source.reread(tasks.run(self, "Reading", lambda _: read_sheets(path, value)))
+            else:
+                self.source.answer(key, value, self.desk.settings)
+            self._review(self.review if self.source.sheet.name == sheet.name else None)
+            if (settings := self.source.remembered(self.desk.settings)) != self.desk.settings:
+                self.desk.save_settings(settings)
 
         self._redo(again)
 
-    def _title(self) -> str:
-        titles, x = self.review.batch.header.titles, self.grid.currentIndex().column() - len(FIXED)
-        return titles[x] if 0 <= x < len(titles) else ""
+    def _on_answer(self, key: str, value: str) -> None:
+        self.answer(key, value)
+        self._focus()
+
+    def _focus(self) -> None:
+        (self.questions.editors[0] if self.questions.editors else self.grid).setFocus()
+
+    def forget(self) -> None:
+        self.desk.save_settings(self.source.forget(self.review.batch, self.desk.settings))
+        self._redo(lambda: self._review(self.review))
+        self._focus()
 
     def _remap(self) -> None:
-        self.columns[header_key(self._title())] = self.meaning.value()
-        self._review(self.review)
-        self.desk.save_settings(replace(self.desk.settings, columns=dict(self.columns)))
+        if use := self.model.use_at(self.grid.currentIndex().column()):
+            self.answer(COLUMN + header_key(use.key), self.meaning.value())
 
     def _describe(self) -> None:
-        at, title = self.grid.currentIndex(), self._title()
-        self._column_name.setText(f"Column {quoted(title, 30)} is read as" if title else "")
-        self.meaning.setVisible(bool(title))
-        if title:
-            meant = self.review.batch.header.columns[at.column() - len(FIXED)]
-            self.meaning.put(meant.label if meant else IGNORE)
-        text = " ".join(self.review.batch.header.faults) or "The sheet has no loads."
-        if at.isValid():
+        self.model.follow(at := self.grid.currentIndex())
+        use = self.model.use_at(at.column())
+        self._column_name.setText(f"Column {use.name} is read as" if use else "")
+        self.meaning.setVisible(bool(use))
+        if use:
+            self.meaning.put(use.column.label if use.column else IGNORE)
+        text = "The sheet has no loads."
+        if self.review.batch.report.questions:
+            text = "The loads are worked out once the questions above are answered."
+        elif at.isValid():
             line = self.review.lines[at.row()]
             text = f"Row {line.row}: {line.note or 'no notices. Type in a cell to change it.'}"
         self.verdict.setText(localize(text, self.desk.mark))
@@ -172,6 +188,13 @@ class ImportDialog(Dialog):
         self.issue_button.setText(f"&Issue {len(chosen):,} of {len(review.lines):,}")
         self.issue_button.setEnabled(bool(chosen))
         self._pdf_button.setEnabled(bool(self.numbers))
+        self.questions.show_these(review.questions, review.file_doubts, self.desk.mark)
+        for before, after in pairwise([*self.choices.editors.values(), *self.questions.editors]):
+            self.setTabOrder(before, after)
+        notes = review.batch.report.notes
+        self.notes.setText(
+            " ".join([*notes[:_MOST_NOTES], *(["…"] if notes[_MOST_NOTES:] else [])])
+        )
         self._describe()
 
     def issue(self) -> None:
@@ -189,6 +212,7 @@ class ImportDialog(Dialog):
             rows = ", ".join(left[:_MOST_NAMED]) + (" and more" if len(left) > _MOST_NAMED else "")
             text = f"{len(left):,} of the loads will not be issued: row {rows}."
             doubts.insert(0, ("Unticked", Doubt("row", text)))
+        doubts += [("The file", Doubt("row", text)) for text in review.file_doubts]
         if doubts:
             SecondLook(self, doubts, desk.mark, f"{len(review.chosen):,} of the loads").require()
         self.numbers += desk.work(

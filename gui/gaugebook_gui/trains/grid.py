@@ -1,21 +1,31 @@
 """The import's grid: each row's verdict and result, then the file's own cells, to fix in place."""
 
+import html
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
+from gaugebook.batch.account import read_as
+from gaugebook.batch.block import Block, Use
 from gaugebook.batch.grid import ISSUABLE, Review
+from gaugebook.batch.twins import target
 from gaugebook.documents.listing import Listing
-from gaugebook.files.cells import text_of
+from gaugebook.files.cells import Shown, text_of
 from gaugebook.values.numbers import grouped, localize
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.tables import LEFT, RIGHT, TOP, Index, Role
 
 FIXED = ("Row", "Status", "Net volume", "Weight in air")
-_STATUS = {"ok": "Ready", "warning": "Doubt", "repeat": "Repeat", "error": "Error"}
-_FIELD_OF = {"outage": "gauge", "innage": "gauge", "api": "density", "specific_gravity": "density"}
+_STATUS = {
+    "ok": "Ready",
+    "warning": "Doubt",
+    "repeat": "Repeat",
+    "error": "Error",
+    "waiting": "Waiting",
+}
+_FIELD_OF = {"outage": "gauge", "innage": "gauge"}
 
 
 class ReviewModel(QAbstractTableModel):
@@ -25,7 +35,22 @@ class ReviewModel(QAbstractTableModel):
         super().__init__(parent)
         self.desk, self.review = desk, review
         self.edited = False
-        self._width = max(map(len, review.batch.sheet.rows), default=0)
+        self._width = max(len(block.uses) for block in review.batch.blocks)
+        # The header that is shown: a sheet may have several.
+        self.block = review.batch.blocks[0]
+
+    def follow(self, index: Index) -> None:
+        """Show the header that this row stands under."""
+        if index.isValid():
+            block = self.review.batch.block_of(self.review.lines[index.row()].row)
+            if block is not self.block:
+                self.block = block
+                self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
+
+    def use_at(self, x: int, block: Block | None = None) -> Use | None:
+        """The file's column at a column of the grid."""
+        uses = (block or self.block).uses
+        return uses[x - len(FIXED)] if 0 <= x - len(FIXED) < len(uses) else None
 
     def rowCount(self, parent: Index = TOP) -> int:
         return len(self.review.lines)
@@ -38,17 +63,18 @@ class ReviewModel(QAbstractTableModel):
             return None
         if role == Role.TextAlignmentRole:
             return RIGHT if section in (2, 3) else LEFT
+        use, x = self.use_at(section), section - len(FIXED)
+        if role == Role.ToolTipRole and use:
+            return f"<p>{'Read' if use.column else 'Not used'}: {html.escape(use.why)}</p>"
         if role != Role.DisplayRole:
             return None
-        header, x = self.review.batch.header, section - len(FIXED)
         if x < 0:
             return FIXED[section]
         if x == self._width:
             return "Notices and errors"
-        if x >= len(header.titles):
-            return "No header"
-        column = header.columns[x]
-        return f"{header.titles[x][:30]}\n→ {column.label if column else 'not used'}"
+        if use is None:
+            return ""
+        return f"{use.title[:30] or 'No header'}\n→ {read_as(use) or 'not used'}"
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -63,9 +89,10 @@ class ReviewModel(QAbstractTableModel):
         if x == len(FIXED) + self._width:
             return localize(line.note, mark)
         if x >= len(FIXED):
-            cells = self.review.batch.sheet.rows[line.row - 1]
+            cells = self.review.batch.cells(line.row)
             cell = cells[x - len(FIXED)] if x - len(FIXED) < len(cells) else ""
-            return text_of(cell).replace(".", mark) if isinstance(cell, float) else text_of(cell)
+            is_a_number = isinstance(cell, float | Shown)
+            return text_of(cell).replace(".", mark) if is_a_number else text_of(cell)
         if x < 2:
             return (line.number or _STATUS[line.status]) if x else str(line.row)
         if s is None or (x == 3 and not s.in_air):
@@ -74,9 +101,11 @@ class ReviewModel(QAbstractTableModel):
         return (s.headline(mark) if x == 2 else weight) + "  "
 
     def at_fault(self, line: Listing, x: int) -> bool:
-        columns, x = self.review.batch.header.columns, x - len(FIXED)
-        column = columns[x] if 0 <= x < len(columns) else None
-        names = {column.field, _FIELD_OF.get(column.field, "")} if column else set()
+        if not (use := self.use_at(x, self.review.batch.block_of(line.row))):
+            return False
+        if line.status == "waiting":
+            return use.is_asked_about
+        names = {use.field, target(use.field), _FIELD_OF.get(use.field, "")} - {""}
         return bool(names & self.review.faulty.get(line.row, set()))
 
     def data(self, index: Index, role: int = 0) -> Any:
@@ -102,6 +131,8 @@ class ReviewModel(QAbstractTableModel):
         elif value != self.data(index):
             self.edited = True
             messages.attempt(None, lambda: self.review.edit(desk.ledger, y, x, value, desk.mark))
-        self.dataChanged.emit(self.index(y, 0), self.index(y, self.columnCount() - 1))
+        self.dataChanged.emit(
+            self.index(y, 0), self.index(self.rowCount() - 1, self.columnCount() - 1)
+        )
         self.changed.emit()
         return True

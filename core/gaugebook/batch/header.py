@@ -1,0 +1,199 @@
+"""Finding a header of loads, which may stand under titles and take several rows."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gaugebook.batch.choices import IGNORE, header_key
+from gaugebook.files.cells import Sheet, column_name, text_of
+from gaugebook.files.headers import COLUMNS, DENSITIES, Column, read_header
+from gaugebook.files.lines import is_figure
+from gaugebook.files.load_words import cells_meaning, words_in
+from gaugebook.loads.products import listed
+
+_SEARCHED_ROWS = 50
+_MOST_ROWS = 3
+# Words that change what the figures under them are.
+_QUALIFIERS = ("net", "corrected", "opening", "closing", "seller", "sample", "harmless")
+
+
+class Header(NamedTuple):
+    """Rows `top` to `end` - 1, by index. `main` are the titles of its fullest row alone."""
+
+    top: int
+    end: int
+    titles: list[str]
+    main: list[str]
+
+    def key(self, x: int) -> str:
+        """What names a column in `--map`: its title, or its letter if the title does not."""
+        keys = list(map(header_key, self.titles))
+        is_named = x < len(keys) and keys[x] and keys.count(keys[x]) == 1
+        return self.titles[x] if is_named else f"column {column_name(x)}"
+
+    def choice(self, x: int, chosen: Mapping[str, str]) -> str:
+        """What the user said that this column is."""
+        names = [f"column {column_name(x)}", *self.titles[x : x + 1], *self.main[x : x + 1]]
+        return next((chosen[key] for key in map(header_key, names) if key and key in chosen), "")
+
+    def column(self, x: int, chosen: Mapping[str, str]) -> Column | None:
+        """A choice that names no unit or temperature keeps the header's own."""
+        title = self.titles[x] if x < len(self.titles) else ""
+        if not (choice := self.choice(x, chosen)):
+            return read_header(title) if title else None
+        if choice == IGNORE or not (column := read_header(choice)):
+            return None
+        words, kind = words_in(title), COLUMNS[column.field].kind
+        units = [unit for unit in words.units if unit.dimension == kind]
+        if units and not column.unit and column.field not in DENSITIES[1:]:
+            if units[0].refused:
+                return None
+            column = column._replace(unit=units[0].unit)
+        if column.field in DENSITIES and not column.is_observed:
+            column = column._replace(at=column.at or words.at)
+        return column
+
+    def fields(self, chosen: Mapping[str, str]) -> set[str]:
+        columns = (self.column(x, chosen) for x in range(len(self.titles)))
+        return {column.field for column in columns if column}
+
+
+def texts_of(sheet: Sheet, y: int) -> list[str]:
+    row = sheet.rows[y] if 0 <= y < len(sheet.rows) else []
+    return [" ".join(text_of(cell).split()) for cell in row]
+
+
+def _is_a_value(text: str) -> bool:
+    return (bool(text) and is_figure(text) and not words_in(text).understood) or text.isdigit()
+
+
+def _has_values(texts: list[str]) -> bool:
+    """Whether a row has what only a load or a title has: a figure, or a product's name."""
+    return any(_is_a_value(text) or (text and listed(text)) for text in texts)
+
+
+def is_qualifying(texts: list[str]) -> bool:
+    """Whether a row holds units or words such as "Net", and nothing of a load."""
+    filled = [t for t in texts if t.strip("-–=_[]() ") and t.lower() not in cells_meaning("blank")]
+    known = sum(words_in(text).understood for text in filled)
+    if len(filled) == 1 and filled[0] == texts[0] and not words_in(filled[0]).units:
+        return False
+    return bool(filled) and 2 * known >= len(filled) and not _has_values(filled)
+
+
+def _over(sheet: Sheet, y: int, below: list[str]) -> list[str]:
+    """A row's words over each column, or nothing if it is a title and no part of the header."""
+    texts = texts_of(sheet, y)
+    filled = [x for x, text in enumerate(texts) if text]
+    if not filled or _has_values(texts) or any(":" in text for text in texts):
+        return []
+    if filled == [0] and (words_in(texts[0]).unknown or len(texts[0].split()) > 1):
+        return []
+    texts += [""] * (len(below) - len(texts))
+    texts = [text if _belongs(text) else "" for text in texts]
+    merged = [merge for merge in sheet.merged if merge.top == y and merge.left < len(texts)]
+    for _, left, _, right in merged:
+        texts[left : right + 1] = [texts[left]] * len(texts[left : right + 1])
+    twins = Counter(below)
+    for x in range(1, len(below)):
+        if not merged and x not in filled and texts[x - 1] and below[x]:
+            alone, both = read_header(below[x]), read_header(f"{texts[x - 1]} {below[x]}")
+            is_bare = words_in(below[x]).rest == "" and words_in(texts[x - 1]).says("net")
+            if both and (twins[below[x]] > 1 or not alone or is_bare):
+                texts[x] = texts[x - 1]
+    return texts if any(texts) else []
+
+
+def _belongs(text: str) -> bool:
+    """A group's name such as "Rack figures" says nothing of its columns."""
+    words = words_in(text)
+    return words.understood or bool(words.units) or words.says(*_QUALIFIERS)
+
+
+def _joined(main: str, other: str, is_above: bool) -> str:
+    if not other.strip("-–=_[]() ") or other == main or other.lower() in cells_meaning("blank"):
+        return main
+    both = (f"{other} {main}" if is_above else f"{main} {other}").strip()
+    alone = read_header(main) if main else None
+    is_text = alone is not None and not COLUMNS[alone.field].numeric
+    says_figures = words_in(other).says("volume", "quantity", "weight", "temperature", "density")
+    return main if is_text and not read_header(both) and not says_figures else both
+
+
+def under(sheet: Sheet, header: Header) -> Header:
+    """The header, with the rows of units and qualifiers under it."""
+    titles, end = header.titles, header.end
+    while end - header.top <= _MOST_ROWS and is_qualifying(texts := texts_of(sheet, end)):
+        titles = _merged(titles, texts, is_above=False)
+        end += 1
+    return header._replace(end=end, titles=titles)
+
+
+def _merged(titles: list[str], texts: list[str], is_above: bool) -> list[str]:
+    width = max(len(titles), max((x + 1 for x, text in enumerate(texts) if text), default=0))
+    titles, texts = ([*each, *[""] * width][:width] for each in (titles, texts))
+    return [_joined(a, b, is_above) for a, b in zip(titles, texts, strict=True)]
+
+
+def header_at(sheet: Sheet, y: int, floor: int = 0) -> Header:
+    """The header around row `y`. It reaches no higher than `floor`."""
+    below = texts_of(sheet, y + 1)
+    if is_qualifying(below) and sum(map(bool, below)) > sum(map(bool, texts_of(sheet, y))):
+        y += bool(_over(sheet, y, below))
+    titles = main = texts_of(sheet, y)
+    top = y
+    while top > max(floor, y - _MOST_ROWS + 1) and (texts := _over(sheet, top - 1, titles)):
+        titles, top = _merged(titles, texts, is_above=True), top - 1
+    for merge in sheet.merged:  # A title that is merged across stands over each unit below it.
+        if merge.top == merge.bottom == y and merge.left < len(titles) and is_qualifying(below):
+            titles = titles + [""] * (merge.right + 1 - len(titles))
+            titles[merge.left : merge.right + 1] = [titles[merge.left]] * (
+                merge.right + 1 - merge.left
+            )
+    return under(sheet, Header(top, y + 1, titles, main))
+
+
+def _known(texts: list[str], chosen: Mapping[str, str]) -> set[str]:
+    """A column that is chosen by its letter says nothing of where the header is."""
+    titled = {k: v for k, v in chosen.items() if v != IGNORE and not k.startswith("column ")}
+    return Header(0, 0, texts, texts).fields(titled)
+
+
+def is_a_header(texts: list[str], chosen: Mapping[str, str]) -> bool:
+    """Whether a row names several fields, and is no line of facts such as "Date: | 13 Nov"."""
+    filled = [text for text in texts if text]
+    if len(filled) < 2 or sum(map(_is_a_value, filled)) > len(filled) // 4:
+        return False
+    if any(map(listed, filled)):
+        return False
+    fields = _known(texts, chosen)
+    return len(fields) > 1 and any(COLUMNS[name].numeric for name in fields)
+
+
+def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
+    """The first row that heads loads, or else the one that comes nearest."""
+    rows = [texts_of(sheet, y) for y in range(min(len(sheet.rows), _SEARCHED_ROWS))] or [[]]
+    best: tuple[int, Header] | None = None
+    for y, texts in enumerate(rows):
+        if is_a_header(texts, chosen):
+            fields = (header := header_at(sheet, y)).fields(chosen)
+            if len(fields) > 3 or (len(fields) == 3 and "temperature" in fields):
+                return header
+            if best is None or len(fields) > best[0]:
+                best = len(fields), header
+    if best:
+        return best[1]
+
+    def score(y: int) -> tuple[int, int]:
+        known = len(_known(rows[y], chosen))
+        return known if known > 1 else 0, sum(map(bool, rows[y]))
+
+    y = max(range(len(rows)), key=score)
+    if not score(y)[0] and any(map(_is_a_value, rows[y])):  # There is no header: this is a load.
+        y = next(
+            y for y, texts in enumerate(rows) if sum(map(bool, texts)) > 1 or y == len(rows) - 1
+        )
+        if any(map(_is_a_value, rows[y])):
+            blank = [""] * max(map(len, rows))
+            return Header(y, y, blank, blank)
+    return header_at(sheet, y)

@@ -1,0 +1,258 @@
+"""What each row of a sheet is: a load, a header, a total, a line of text, or nothing."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import cache
+from itertools import chain
+
+from gaugebook.batch.block import Block, Line
+from gaugebook.batch.choices import Choices
+from gaugebook.batch.header import Header, find_header, header_at, is_a_header, texts_of, under
+from gaugebook.batch.sums import Sums, Total
+from gaugebook.batch.titles import states_something
+from gaugebook.files.cells import MOST_ROWS, NO_VALUE, Cell, Fault, Sheet, text_of
+from gaugebook.files.headers import ANSWERS, COLUMNS, QUANTITIES, VESSELS
+from gaugebook.files.lines import is_figure
+from gaugebook.files.load_words import cells_meaning, phrases, words_in
+from gaugebook.loads.products import read_product
+from gaugebook.values.errors import FileError
+from gaugebook.values.vocabulary import fold
+
+TOTAL, NOTE, HIDDEN, LEFTOVER = "a total", "a note", "hidden", "empty but for formulas or filler"
+_NEARLY = Decimal("0.1")
+_NAMES = ("customer", "seller", "carrier", "remarks", "operator")
+_NOTHING = re.compile(
+    r"[-–=_*. ]*|[-$€ ]*0[0.,:/ %-]*[°a-z ]*[³3]?|#[A-Z/0]+[!?]?|false|1899-12-3[01]", re.I
+)
+
+
+@cache
+def _word(*kinds: str) -> re.Pattern[str]:
+    words = [re.escape(word) for word, kind in phrases("rows").items() if kind in kinds]
+    return re.compile(rf"\b(?:{'|'.join(words)})\b")
+
+
+class Rows:
+    """A sheet cut into blocks. `fates` holds the other rows' numbers, by what they are.
+
+    Hidden loads are among a block's `numbers`. `marks` are the texts that stand for a blank cell,
+    for the cell above, or for a cancelled load, with that meaning.
+    """
+
+    def __init__(self, sheet: Sheet, choices: Choices) -> None:
+        self.sheet, self._chosen = sheet, choices.columns
+        self.fates: dict[str, list[int]] = {}
+        self.totals: list[Total] = []
+        self.notes: list[Line] = []
+        self.doubts: dict[int, str] = {}
+        self.marks: dict[Cell, str] = {}
+        self._labels: set[Cell] = set()
+        self._find_marks()
+        header = find_header(sheet, self._chosen)
+        titles = [(y + 1, texts) for y in range(header.top) if any(texts := texts_of(sheet, y))]
+        self.fates["a title"] = [number for number, _ in titles]
+        self.fates["the header"] = list(range(header.top + 1, header.end + 1))
+        self.fates["blank"] = [y + 1 for y in range(header.top) if not any(texts_of(sheet, y))]
+        self._title_texts = [texts for _, texts in titles]
+        self.blocks: list[Block] = []
+        self.sums = Sums(sheet)
+        # The lines of text since the last load. At the end they are the footer.
+        self.footer: list[Line] = []
+        self._open(header, titles)
+        self._walk(header.end)
+        self.blocks = [block for block in self.blocks if block.numbers] or self.blocks[:1]
+        if (count := len(self.sums.rows)) > MOST_ROWS:
+            raise FileError(f"The sheet has {count:,} loads; the limit is {MOST_ROWS:,} rows.")
+
+    def _find_marks(self) -> None:
+        kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cells_meaning(kind)}
+        label = _word("total", "statistic", "page")
+        for cell in set(chain.from_iterable(self.sheet.rows)):
+            if isinstance(cell, str) and cell:
+                if kind := kinds.get(folded := fold(cell).strip()):
+                    self.marks[cell] = kind
+                elif label.search(folded):
+                    self._labels.add(cell)
+
+    def _open(self, header: Header, above: list[Line]) -> None:
+        self.blocks.append(block := Block(header, self._chosen, above))
+        self._block, self.footer = block, []
+        self._at = {use.x: use.field for use in block.uses if use.column}
+        self._products = [use.x for use in block.having("product")]
+        self._vessels = [use.x for use in block.having("car", "truck") or block.having("tank")]
+        self._orders = [use.x for use in block.having("reference", "date")]
+        self._quantities = [use.x for use in block.having(*QUANTITIES)]
+        self._numeric = [
+            x for x, name in self._at.items() if COLUMNS[name].numeric and name not in ANSWERS
+        ]
+        self.sums.begin(block)
+
+    def _walk(self, y: int) -> None:
+        rows, labels = self.sheet.rows, self._labels
+        while y < len(rows):
+            row, y = rows[y], y + 1
+            fate = "" if labels.isdisjoint(row) and self._is_plain(row) else self._fate(y, row)
+            if fate == "a header":
+                y = self._headed(y)
+            elif fate:
+                self.fates.setdefault(fate, []).append(y)
+            else:
+                if self.footer and any(states_something(texts) for _, texts in self.footer):
+                    self._open(self._block.header, self.footer)
+                self.footer = []
+                self.sums.add(y)
+
+    def _is_plain(self, row: list[Cell]) -> bool:
+        """Whether it is a load at a glance, as nearly every row is."""
+        try:
+            quantity = row[self._quantities[0]]
+            name = row[(self._vessels or self._products)[0]]
+        except IndexError:
+            return False
+        if not (quantity if isinstance(quantity, float) else "1" <= text_of(quantity)[:1] <= "9"):
+            return False
+        if self._vessels:
+            return str(name)[-1:].isdigit()
+        is_placed = all(x < len(row) and row[x] != "" for x in self._orders)
+        return name != "" and is_placed
+
+    def _fate(self, number: int, row: list[Cell]) -> str:
+        """What the row is, or "" if it is a load. In doubt it is one, and so fails aloud."""
+        texts = {x: text for x, cell in enumerate(row) if (text := text_of(cell))}
+        if not texts:
+            return "blank"
+        if any(row[x] == NO_VALUE for x in texts if x in self._numeric) and not any(
+            cell in self._labels for cell in row
+        ):
+            return ""
+        said = {
+            x: text
+            for x, text in texts.items()
+            if not isinstance(row[x], Fault)
+            and not _NOTHING.fullmatch(text)
+            and self.marks.get(row[x]) != "blank"
+        }
+        readings = [x for x in self._numeric if x in said and is_figure(row[x])]
+        if not readings and is_a_header(texts_of(self.sheet, number - 1), self._chosen):
+            return "a header"
+        is_named = any(self._is_a_mark(said.get(x, "")) for x in self._vessels)
+        product = next((said[x] for x in self._products if x in said), "")
+        if fate := self._as_a_total(number, row, said, is_named, product):
+            return fate
+        if is_named:
+            return ""
+        is_a_line = any(_word("page").search(fold(t)) or t.endswith(":") for t in said.values())
+        is_a_line |= texts_of(self.sheet, number - 1) in self._title_texts
+        if any(x in said for x in self._numeric) and len(said) > 1:
+            is_worded = not readings and not product and self._is_of_units(said)
+            if is_worded:
+                return "a header"
+            if not is_a_line or (product and read_product(product)):
+                return ""
+        elif readings or (product and not self._is_no_load(number, said)):
+            if not is_a_line:
+                return ""
+        elif self._is_of_units(said):
+            return "a header"
+        elif not any(_is_prose(text) or x in self._products for x, text in said.items()):
+            return LEFTOVER
+        line = number, texts_of(self.sheet, number - 1)
+        self.footer.append(line)
+        if line[1] in self._title_texts or any(_word("page").search(fold(t)) for t in line[1]):
+            return "a page header"
+        if states_something(line[1]):
+            return "a heading or footer that speaks of the loads"
+        self.notes.append(line)
+        return NOTE
+
+    def _is_a_mark(self, text: str) -> bool:
+        """Whether a text could name a car, as "Page 2" or "Total of 8 cars" could not."""
+        is_short = len(re.findall(r"[^\W\d]{2,}", text)) < 3 and not text.startswith("#")
+        is_a_label = _word("total", "statistic", "page").search(fold(text)) or ":" in text
+        is_a_count = re.fullmatch(r"[0-9]+ +[^\W\d]{4,}", text)
+        return is_short and not is_a_label and not is_a_count and any(map(str.isdigit, text))
+
+    def _is_of_units(self, said: dict[int, str]) -> bool:
+        found = [words_in(text) for text in said.values()]
+        are_units = all(words.understood and words.units and not words.rest for words in found)
+        return are_units and any(x in self._numeric for x in said)
+
+    def _is_no_load(self, number: int, said: dict[int, str]) -> bool:
+        """Whether text in the product's column is a remark, or heads rows that name none."""
+        x = next(x for x in self._products if x in said)
+        if not read_product(said[x]):
+            return len(said) > 1 or said[x].count(" ") > 1 or said[x].startswith("#")
+        below = texts_of(self.sheet, number)
+        return len(said) == 1 and any(below) and not "".join(below[x : x + 1])
+
+    def _as_a_total(
+        self, number: int, row: list[Cell], said: dict[int, str], is_named: bool, product: str
+    ) -> str:
+        """A customer may be called Total, so a load that is whole in itself stays one."""
+        is_placed = not self._orders or any(x in said for x in self._orders)
+        is_whole = is_named or (bool(product) and not self._vessels and is_placed)
+        for x in self._labelled(row, said):
+            name = self._at.get(x, "")
+            is_a_name = name in _NAMES or (not name and (is_named or x > 0))
+            if is_whole and is_a_name and (is_named or not self.sums.adds_up(row)):
+                continue
+            if not _word("total").search(fold(said[x])):
+                return TOTAL if name in (*VESSELS, "product") or not is_whole else ""
+            break
+        else:
+            if is_whole:
+                return ""
+            if not self.sums.adds_up(row):
+                if (
+                    self._vessels
+                    and not any(x in said for x in self._vessels)
+                    and self.sums.adds_up(row, _NEARLY)
+                ):
+                    self.doubts[number] = (
+                        "The row names no car, and is nearly the sum of those above."
+                    )
+                return ""
+        self.totals.append(self.sums.close(number))
+        return TOTAL
+
+    def _labelled(self, row: list[Cell], said: dict[int, str]) -> Iterator[int]:
+        label = _word("total", "statistic")
+        if any(is_figure(row[x]) or re.search(r": *[0-9]", said[x]) for x in said) or any(
+            isinstance(cell, Fault) for cell in row
+        ):
+            yield from (x for x in said if row[x] in self._labels and label.search(fold(said[x])))
+
+    def _headed(self, number: int) -> int:
+        """Take the header at this row, and return the index of the row after it."""
+        sheet, old = self.sheet, self._block.header
+        floor = max([old.end, *self._block.numbers[-1:], *(t.number for t in self.totals[-1:])])
+        if is_a_header(texts := texts_of(sheet, number - 1), self._chosen) and not (
+            self._is_of_units({x: text for x, text in enumerate(texts) if text})
+        ):
+            header = header_at(sheet, number - 1, floor)
+        else:
+            header = under(sheet, Header(number - 1, number - 1, old.main, old.main))
+            header = header._replace(end=max(header.end, number))
+        for numbers in self.fates.values():  # Its upper rows were taken for notes.
+            while numbers and numbers[-1] > header.top:
+                numbers.pop()
+        self.notes = [line for line in self.notes if line[0] <= header.top]
+        above = [line for line in self.footer if line[0] <= header.top]
+        is_the_same = header.titles in (old.titles, old.main)
+        fate = "a page header" if is_the_same else "the header of a new block"
+        fields, end = header.fields(self._chosen), header.end
+        if not is_the_same and fields.isdisjoint((*VESSELS, "temperature")):
+            fate = "a summary"
+            while any(texts := texts_of(sheet, end)) and not is_a_header(texts, self._chosen):
+                end += 1
+        elif not is_the_same:
+            self._open(header, above)
+        self.fates.setdefault(fate, []).extend(range(header.top + 1, end + 1))
+        return end
+
+
+def _is_prose(text: str) -> bool:
+    return bool(re.search(r"[^\W\d]{2}", text)) and not (
+        words_in(text).understood and not words_in(text).rest
+    )

@@ -1,0 +1,93 @@
+"""A file's own totals, and the sums of the loads that they may stand for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from gaugebook.batch.block import Block, figure
+from gaugebook.files.cells import Cell, Sheet, text_of
+from gaugebook.files.headers import QUANTITIES
+from gaugebook.values.numbers import Mark
+
+_MARKS: tuple[Mark, Mark] = (".", ",")
+
+
+class Total(NamedTuple):
+    """`starts` and `end` are places in the list of loads: where its sum may start, and ends."""
+
+    number: int
+    block: Block
+    starts: tuple[int, ...]
+    end: int
+
+
+class Sums:
+    """The loads met so far. They are added up only when a row might be their total."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.rows: list[int] = []
+        self.block_of: dict[int, Block] = {}
+        self._since = self._start = 0
+        # By field and decimal mark: the sums so far of all the loads, and of those that show.
+        self._running: dict[tuple[str, Mark], list[tuple[Decimal, Decimal]]] = {}
+
+    def begin(self, block: Block) -> None:
+        self._block, self._start = block, len(self.rows)
+        self._summed = block.having(*QUANTITIES) + block.having("net_volume", "net")
+
+    def add(self, number: int) -> None:
+        self.rows.append(number)
+        self.block_of[number] = self._block
+        self._block.numbers.append(number)
+
+    def close(self, number: int) -> Total:
+        total = Total(number, self._block, self._starts(), len(self.rows))
+        self._since = len(self.rows)
+        return total
+
+    def _starts(self) -> tuple[int, ...]:
+        return tuple(dict.fromkeys((self._since, self._start, 0)))
+
+    def adds_up(self, row: list[Cell], share: Decimal = Decimal("0.0001")) -> bool:
+        """Whether the row's first quantity is the sum of two or more loads just above it."""
+        use = next((use for use in self._summed if use.x < len(row) and row[use.x] != ""), None)
+        starts = [at for at in self._starts() if len(self.rows) - at > 1]
+        for mark in _MARKS if use and starts else ():
+            if use and (value := figure(row, use.x, mark)):
+                running = self._run(use.field, mark)
+                sums = [
+                    a - b for at in starts for a, b in zip(running[-1], running[at], strict=True)
+                ]
+                if any(abs(value - each) <= each * share for each in sums):
+                    return True
+        return False
+
+    def _run(self, field: str, mark: Mark) -> list[tuple[Decimal, Decimal]]:
+        running = self._running.setdefault((field, mark), [(Decimal(0), Decimal(0))])
+        for number in self.rows[len(running) - 1 :]:
+            use, (every, shown) = self.block_of[number].first(field), running[-1]
+            value = (figure(self.sheet.rows[number - 1], use.x, mark) if use else None) or 0
+            is_hidden = number - 1 in self.sheet.hidden_rows
+            running.append((every + value, shown if is_hidden else shown + value))
+        return running
+
+    def groups(self, total: Total, words: Mapping[int, Sequence[str]]) -> Iterator[list[int]]:
+        """The sets of rows that a total may be of, the likeliest first.
+
+        `words` are each load's product and customer, one of which the total's row may name.
+        """
+        hidden = self.sheet.hidden_rows
+        label = " ".join(map(text_of, self.sheet.rows[total.number - 1])).casefold()
+
+        def candidates() -> Iterator[list[int]]:
+            yield from (self.rows[start : total.end] for start in total.starts)
+            yield total.block.numbers
+            yield self.rows
+            for at in range(2):
+                yield [n for n in self.rows if (w := words[n][at]) and w.casefold() in label]
+
+        for group in filter(None, candidates()):
+            yield group
+            if hidden:
+                yield [number for number in group if number - 1 not in hidden]

@@ -1,0 +1,162 @@
+"""What titles, headings and footers say about the loads: units, a product, a density."""
+
+import re
+from collections.abc import Iterator
+
+from gaugebook.batch.block import Block, Line, noun
+from gaugebook.files.headers import ANSWERS, COLUMNS, DENSITIES, Column, read_header
+from gaugebook.files.lines import is_figure
+from gaugebook.files.load_words import Words, words_in
+from gaugebook.loads.products import read_product
+from gaugebook.values.errors import quoted
+from gaugebook.values.unit_words import Spelling, units_in
+from gaugebook.values.vocabulary import fold
+
+_CLAUSES = re.compile(r"[;|]|[,.] | - | (?:and|und|et|y|e|&) ", re.IGNORECASE)
+_FACT = re.compile(r"(.+?)(?: *[:=] *| +(?=[0-9.,]+(?: *[^0-9 ]\S*)?$))(.+)")
+_A_DENSITY = re.compile(r"(?<![0-9.])([01][.,][0-9]{3,4}|[0-9]{1,4}[.,][0-9]{1,3})\b")
+_FACTS = ("product", "grade", "base", "density_temperature", *DENSITIES)
+_NOUNS = ("volume", "quantity", "weight", "temperature", "unit", "density", "gauge")
+_DENSE = ("density", "gravity", "sg", "api")
+_MEASURED = ("volume", "weight", "temperature", "density", "length")
+
+
+def _clauses(texts: list[str]) -> list[str]:
+    """A label and the value in the next cell are one clause."""
+    filled, clauses = [text[:300] for text in texts if text][:20], list[str]()
+    while filled:
+        text = filled.pop(0)
+        if filled and (text.endswith(":") or (":" not in text and read_header(text))):
+            text = f"{text.rstrip(': ')}: {filled.pop(0)}"
+        is_a_name = read_product(text.partition(":")[2] or text)
+        clauses += [text] if is_a_name else filter(None, map(str.strip, _CLAUSES.split(text)))
+    return clauses
+
+
+def _fact(clause: str) -> tuple[Column, str] | None:
+    if read_product(clause):
+        return Column("product"), clause
+    match = _FACT.fullmatch(clause)
+    column = read_header(match[1]) if match else None
+    if not match or not column or column.field not in _FACTS:
+        return None
+    if COLUMNS[column.field].numeric and not is_figure(match[2]):
+        return None
+    if column.field in DENSITIES and ":" not in clause and words_in(clause).at:
+        return None  # "Density at 15" names a temperature.
+    return column, match[2]
+
+
+def _units(clause: str) -> Iterator[tuple[Spelling, bool]]:
+    """The units in a clause, each with whether it is plainly that of the figures."""
+    words, folded = words_in(clause), fold(clause)
+    if words.says("money") and re.search(r"per |/", folded):
+        return  # A price per gallon.
+    for mention in units_in(clause):
+        unit = Spelling(mention.dimension, mention.unit, mention.refused)
+        if mention.sure and not mention.counted and unit.dimension in _MEASURED:
+            before = folded[: mention.start]
+            is_led = re.search(r"(\b(in|en|em)|[(\[:=]|^) *°?$", before)
+            is_followed = re.match(r" *[^\W\d]{3}", folded[mention.end :]) and not before
+            has_noun = words_in(before + " " + folded[mention.end :]).says(*_NOUNS)
+            after = re.match(r" +([^\W\d]{3,})", folded[mention.end :])
+            is_in_a_name = (
+                after and not has_noun and not (is_led and before) and words_in(after[1]).unknown
+            )
+            if unit.unit not in ("API", "SG") and not is_in_a_name:
+                yield unit, bool(has_noun or (is_led and not is_followed))
+
+
+def states_something(texts: list[str]) -> bool:
+    return any(_fact(clause) or any(_units(clause)) for clause in _clauses(texts))
+
+
+class Titles:
+    """What the lines over a block say. A later line counts before an earlier one.
+
+    `units` are stated for a dimension, with the row that states them, and `hints` only named.
+    """
+
+    def __init__(self, lines: list[Line], before: "Titles | None" = None) -> None:
+        self.units: dict[str, tuple[Spelling, int]] = dict(before.units) if before else {}
+        self.facts: dict[str, tuple[Column, str, int]] = dict(before.facts) if before else {}
+        self.hints: dict[str, str] = dict(before.hints) if before else {}
+        self.remarks: list[tuple[Words, str, int]] = list(before.remarks[-20:]) if before else []
+        for number, texts in lines:
+            stated: dict[str, Spelling] = {}
+            for clause in _clauses(texts):
+                self._read(clause, number, stated)
+
+    def _read(self, clause: str, number: int, stated: dict[str, Spelling]) -> None:
+        if fact := _fact(clause):
+            name = "density" if fact[0].field in DENSITIES else fact[0].field
+            if (
+                name == "product" and name in self.facts
+            ):  # The last one's density is not this one's.
+                self.facts = {k: v for k, v in self.facts.items() if k == "base" or v[2] == number}
+            self.facts[name] = (*fact, number)
+            return
+        words = words_in(clause)
+        self.remarks.append((words, clause, number))
+        if words.at and words.says(*_NOUNS, "corrected", "net"):
+            self.hints[f"at {words.at[-2:]}"] = f"Row {number} speaks of {words.at}"
+        for unit, is_plain in _units(clause):
+            self.hints[unit.unit] = f"Row {number} speaks of {unit.unit}"
+            if stated.setdefault(unit.dimension, unit) != unit:
+                self.units.pop(unit.dimension, None)
+            elif is_plain:
+                self.units[unit.dimension] = unit, number
+
+    def apply(self, block: Block) -> None:
+        for name, (column, text, number) in self.facts.items():
+            uses = block.having(*(DENSITIES if name == "density" else (name,)))
+            products = {text for use in block.having("product") for text in use.texts()}
+            if name == "density" and len(products) > 1:
+                block.doubts.append(f"Row {number} has one density for several products: not used.")
+            elif not uses or any(len(use.texts()) < len(use.cells) for use in uses):
+                block.facts[name] = column, text
+                block.notes.append(f"Row {number} gives the {noun(column.field)}: {quoted(text)}.")
+        for dimension, (unit, number) in self.units.items():
+            self._give_unit(block, dimension, unit, number)
+        for words, clause, number in self.remarks:
+            self._qualify(block, words, clause, number)
+
+    def _give_unit(self, block: Block, dimension: str, unit: Spelling, number: int) -> None:
+        for use in block.uses:
+            if not use.column or use.unit or COLUMNS[use.field].kind != dimension:
+                continue
+            if use.field in DENSITIES[1:] or (use.chosen and unit.refused):
+                continue
+            if not unit.refused:
+                use.read_as(use.field, f"{use.why}, with the unit in row {number}", unit=unit.unit)
+                block.notes.append(f"Row {number} gives the unit of the {dimension}: {unit.unit}.")
+            elif use.field not in ANSWERS:
+                text = (
+                    f"Row {number} says that column {use.name} is in {unit.unit}: {unit.refused}."
+                )
+                block.ask(use, f"{text} Convert it.")
+        volume = block.first("volume")
+        is_open = volume and not volume.unit and not volume.chosen and not volume.says("volume")
+        if volume and is_open and dimension == "weight" and "volume" not in self.units:
+            text = f"Row {number} speaks of {unit.unit}: is column {volume.name} a weight?"
+            block.ask(
+                volume, text, "Net weight" + ("" if unit.refused else f" ({unit.unit})"), "Volume"
+            )
+
+    def _qualify(self, block: Block, words: Words, clause: str, number: int) -> None:
+        volume, density = block.first("volume"), block.first(*DENSITIES)
+        if words.says(*_DENSE) and density and (column := density.column):
+            said = column.said | (words.said & {"air"} if not column.says("vacuo") else set())
+            at = column.at or ("" if column.is_observed else words.at)
+            if (changed := column._replace(at=at, said=said)) != column:
+                density.column = changed
+                block.notes.append(f"By row {number}, {density.name} is read as: {changed.label}.")
+        elif words.says(*_DENSE):
+            if "density" not in block.facts and _A_DENSITY.search(clause):
+                block.doubts.append(f"Row {number} has a density, not used: {quoted(clause)}.")
+        elif volume and volume.column and words.says("volume", "quantity"):
+            is_net = (words.says("net", "corrected") or words.at) and not words.says("gross")
+            is_settled = volume.chosen or volume.says("gross", "observed")
+            if is_net and not is_settled and not block.having("net", "net_volume"):
+                text = f"Row {number} says {quoted(clause)}: is {volume.name} corrected already?"
+                block.ask(volume, text, volume.column.label, "Net volume")
