@@ -86,11 +86,11 @@ class VolumeForm(Form):
         return editor
 
     def _seldom(self, name: str, keys: str, width: int = 0) -> Choice:
-        """A list that is seldom changed. Tab passes over it too, and `keys` open it."""
+        """A list that is seldom changed. Tab passes over it too, and `keys` take its next item."""
         editor = self._aside(Suggested(FIELDS[name].choices), FIELDS[name], width)
         editor.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         editor.setToolTip(f"{FIELDS[name].label}: {keys}")
-        QShortcut(keys, self, editor.showPopup)
+        QShortcut(keys, self, editor.step)
         return editor
 
     def _readings(self, actions: Actions) -> None:
@@ -292,6 +292,7 @@ class VolumeForm(Form):
             "density", "Table value" if job.standard.table_density(job.load.product) else ""
         )
         echo = read_as(FIELDS["density"], self.value("density"), mark, "").replace("=", "Read as")
+        echo = echo if echo.startswith("Read as") else ""
         if (unit := job.implied.get("density_unit")) and unit != job.standard.density_unit:
             echo = f"{echo or 'Read as ' + self.value('density')} {unit}"
         self.tell("density", f"From test report {job.load.lab.number}" if job.load.lab else echo)

@@ -172,6 +172,9 @@ class Suggested(Choice):
         if text:
             super().put(text)
 
+    def step(self) -> None:
+        self.setCurrentIndex((self.currentIndex() + 1) % self.count())
+
     def suggest(self, text: str) -> None:
         super().put(self._picked or text)
 
