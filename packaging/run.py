@@ -45,7 +45,9 @@ def must(command: list[str], advice: str = "") -> None:
 def install(developing: bool) -> None:
     wanted = (PROJECT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     key = hashlib.sha256(wanted + os.fsencode(PROJECT)).hexdigest()[:16]
-    stamps = [VENV / f"ready-{key}-dev", *[VENV / f"ready-{key}"] * (not developing)]
+    stamps = [VENV / f"ready-{key}-dev"]
+    if not developing:
+        stamps.append(VENV / f"ready-{key}")
     if any(stamp.exists() for stamp in stamps):
         return
     print("Setting up. This needs the network, once, and takes a minute.", flush=True)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from gaugebook.files.home import save_settings
 from gaugebook.files.sheets import read_sheets
+from gaugebook.jobs import strings
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.control import fix_baseline
@@ -104,6 +105,28 @@ def gauging(window: MainWindow, camera: Camera) -> None:
     window.go("asphalt")
     window.form_tab.load_example()
     camera.take(window, "asphalt", False)
+
+
+def a_day(window: MainWindow, camera: Camera) -> None:
+    window.go("tank-car")
+    tab = window.form_tab
+    heel = {"opening_volume": "410", "opening_temperature": "61"}
+    tab.load(PARTIES | heel | {"product": "toluene", "car": "DEMX 301188"})
+    shared = PARTIES | {"product": "toluene", "grade": "nitration grade", "density": "0.8712"}
+    tab.begin(strings.begun(shared | {"reference": "PO 5520", "seals": ""}))
+    for count, car in enumerate(("DEMX 402316", "DEMX 402950", "DEMX 407771")):
+        if count:
+            tab.issue()
+        tab.load(tab.texts() | {"car": car, "volume": f"2{count + 5}140", "temperature": "71.4"})
+    camera.take(window, "string")
+    tab.sheets, tab.current = [{}], 0
+    window.go("asphalt")
+    tab = window.form_tab
+    tab.load(tab.example() | PARTIES | {"grade": "PG 64-22", "temperature": "163"})
+    camera.take(window, "second-look")
+    for kind in ("asphalt", "tank-car"):
+        window.go(kind)
+        window.form_tab.load({})
 
 
 def laboratory(window: MainWindow, camera: Camera) -> None:
@@ -206,7 +229,7 @@ def main() -> None:
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
         tickets.set_prefix(window.desk.ledger, "RACK1")
-        for scene in (gauging, laboratory, the_rest, clashing):
+        for scene in (gauging, a_day, laboratory, the_rest, clashing):
             scene(window, Camera(args.folder, args.all))
         window.close()
 

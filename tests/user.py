@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from gaugebook_gui import app
 from gaugebook_gui.desk.second_look import SecondLook
@@ -62,8 +62,7 @@ class User(QObject):
     def _target(self):
         if QApplication.focusWidget() is None:
             self._settle()
-        popup = QApplication.activePopupWidget()
-        target = (popup and (popup.findChild(QListView) or popup)) or QApplication.focusWidget()
+        target = QApplication.activePopupWidget() or QApplication.focusWidget()
         assert target is not None, "The keyboard has nowhere to type"
         return target
 

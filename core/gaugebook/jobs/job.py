@@ -181,7 +181,8 @@ class Job(ABC):
         return {**entries, **{name: self.entries.get(name, "") for name in SIGNERS}}
 
     def like(self, record: Record) -> Entries:
-        return {k: text for k, text in self.correcting(record).items() if k in self.kept}
+        entries = self.correcting(record)
+        return self.carried_over({name: entries[name] for name in entries.keys() & self.kept})
 
     def correcting(self, record: Record) -> Entries:
         entries = words_of(record) | self._inputs_of(record)

@@ -44,7 +44,8 @@ def describe(entries: Mapping[str, str]) -> str:
     product = entries.get("product", "")
     parts = [
         entries.get("car", "").strip() or "No car named",
-        entries.get("grade", "").strip() or standard_of(product).products.get(product, product),
+        standard_of(product).products.get(product, product),
+        entries.get("grade", "").strip(),
     ]
     if number := entries.get(REPLACES):
         parts.append(f"correcting {number}")

@@ -76,5 +76,5 @@ def shared_text(load: Load, details: Details, day: str) -> str:
 
 def ended(entries: Mapping[str, str], has_readings: bool) -> Entries:
     """A car that is begun keeps what it shared, and leaves the string."""
-    gone = {STRING} if has_readings else SHARED
+    gone = {STRING} if has_readings else SHARED | {"density_unit"}
     return {name: text for name, text in entries.items() if name not in gone}

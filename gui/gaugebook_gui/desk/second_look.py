@@ -33,7 +33,7 @@ class SecondLook(Dialog):
             name.setContentsMargins(0, 4, 0, 0)
             words = f"{text}\nThis will be printed on it." if y in printed else text
             grid.addWidget(name, y, 0, Qt.AlignmentFlag.AlignTop)
-            grid.addWidget(label(words, "doubt", wrap=True), y, 1)
+            grid.addWidget(label(words.replace(" °", "\u00a0°"), "doubt", wrap=True), y, 1)
         heading = label(f"Check before you issue {what}", "heading")
         note = "What is issued cannot be edited. If you go on, your name is kept with each doubt."
         body = QWidget()

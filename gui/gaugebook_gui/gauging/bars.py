@@ -21,10 +21,12 @@ class OpenLoadsBar(QWidget):
         self.title, self.picker = label(role="heading"), Choice({})
         self.title.setMinimumWidth(142)
         self.picker.setAccessibleName("Open loads")
-        self.picker.setToolTip("Alt+P. Or type an open load's car into a new form, and press Enter")
+        self.picker.setToolTip("Alt+P goes to the next. Or type its car in a new form, then Enter")
         self.picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.picker.activated.connect(switch)
-        QShortcut("Alt+P", self, self.picker.showPopup)
+        QShortcut(
+            "Alt+P", self, lambda: switch((self.picker.currentIndex() + 1) % self.picker.count())
+        )
         self.setLayout(layout := row(self.title, self.picker, margin=8))
         layout.setStretch(1, 1)
 

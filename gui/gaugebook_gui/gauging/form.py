@@ -87,7 +87,7 @@ class VolumeForm(Form):
 
     def _seldom(self, name: str, keys: str, width: int = 0) -> Choice:
         """A list that is seldom changed. Tab passes over it too, and `keys` take its next item."""
-        editor = self._aside(Suggested(FIELDS[name].choices), FIELDS[name], width)
+        self._aside(editor := Suggested(FIELDS[name].choices), FIELDS[name], width)
         editor.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         editor.setToolTip(f"{FIELDS[name].label}: {keys}")
         QShortcut(keys, self, editor.step)

@@ -98,7 +98,8 @@ class LoadsTab(FormTab):
         self.sheets[self.current] = self.left(self.sheets[self.current])
         self.current = index
         self.status.clear()
-        self.load(self.sheets[index])
+        sheet = self.sheets[index]
+        self.load(self.job.signed(sheet) if self.job.details.operator else sheet)
         if self.job.details.car:
             self.focus_reading()
         else:

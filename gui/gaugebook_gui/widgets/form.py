@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from msgspec import Struct
-from PySide6.QtCore import QPoint, Qt, QTimer, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QGridLayout, QLabel, QWidget
 
 from gaugebook.values.errors import Doubt, Problem
 from gaugebook.values.fields import Field
@@ -282,6 +282,7 @@ def _write(message: QLabel, remarks: list[Remark]) -> None:
         message.setObjectName("problem" if refusals else "doubt")
         message.style().unpolish(message)
         message.style().polish(message)
+        QApplication.sendEvent(message, QEvent(QEvent.Type.StyleChange))  # For its padding.
         message.setText(text)
         message.setVisible(bool(text))
 
