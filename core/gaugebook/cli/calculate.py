@@ -11,7 +11,8 @@ from gaugebook.cli.tables import table_flags, table_from
 from gaugebook.documents.text import as_text
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import REPLACES
-from gaugebook.jobs.load import LoadJob, terms_of
+from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.old_tickets import terms_of
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.ledger.habits import REMEMBER
 from gaugebook.loads import plan as planning

@@ -14,6 +14,7 @@ from gaugebook.jobs.density_units import unit_by_size
 from gaugebook.jobs.history import History
 from gaugebook.jobs.job import Entries, Job
 from gaugebook.jobs.load_edits import CITED, THREE
+from gaugebook.jobs.old_tickets import ROUNDING, inputs_of
 from gaugebook.jobs.strings import STRING
 from gaugebook.jobs.vessels import evident_vessel
 from gaugebook.ledger.habits import REMEMBER, remember_billing
@@ -21,7 +22,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.billing import BASES
 from gaugebook.loads.capacity import CapacityTable, Car
-from gaugebook.loads.form import car_texts, load_texts, read_load
+from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.load import FIELDS, LabReference, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan, plan
@@ -36,7 +37,6 @@ from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, qu
 from gaugebook.values.numbers import typed
 from gaugebook.values.progress import Progress, quiet
 
-_ROUNDING = ("ties", "decimals", "factor_decimals")
 _QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
 _PLANNED = ("capacity", "load_limit", "wanted_volume", "wanted_weight")
 
@@ -114,7 +114,7 @@ class LoadJob(Job):
             self.implied |= car_texts(car, given.get("units", "us"), mark)
         if self.old:
             was = self.old.load()
-            self.implied |= {name: getattr(was, name) for name in _ROUNDING}
+            self.implied |= {name: getattr(was, name) for name in ROUNDING}
             if searchable(self.old.details.car) == searchable(self.details.car):
                 self.table = self.table or was.table
         cited = msgspec.json.decode(given[CITED], type=LabReference) if CITED in given else None
@@ -253,29 +253,7 @@ class LoadJob(Job):
         return self.entries | texts | {CITED: msgspec.json.encode(cited).decode()}
 
     def _inputs_of(self, record: Record) -> Entries:
-        load, mark = record.load(), self.context.mark
-        texts = {k: text for k, text in load_texts(load, mark).items() if k not in _ROUNDING}
-        if load.temperature_top is not None or load.opening_temperature_top is not None:
-            texts[THREE] = "yes"
-        if car := self.context.car(record.details.car):
-            # What the register still says is left to it, and so follows a change of car.
-            registered = car_texts(car, load.units, mark)
-            known = read_load(registered | {"units": load.units}, Problems(), mark, load.table)
-            texts |= {k: "" for k in registered if getattr(known, k) == getattr(load, k)}
-            if load.table and car.table and car.table.length_unit != load.table.length_unit:
-                texts = load_edits.with_units(texts, load, mark, "length")
-        if load.tolerance == self.context.settings.tolerance:
-            texts["tolerance"] = ""
-        # A remembered choice follows a change of customer.
-        if load.billed == self.context.habits.billed(record.details.customer, load.product):
-            texts["billed"] = ""
-        elif load.billed:
-            texts[REMEMBER.name] = "none"
-        if load.lab:
-            texts[CITED] = msgspec.json.encode(load.lab).decode()
-        return load_edits.claimed(
-            {k: text for k, text in texts.items() if text}, record.details.car
-        )
+        return inputs_of(self.context, record)
 
     def dropped(self) -> list[str]:
         """The readings that the corrected ticket had, and that this one lacks."""
@@ -285,13 +263,3 @@ class LoadJob(Job):
             for name, field in FIELDS.items()
             if isinstance(getattr(was, name), Decimal) and getattr(self.load, name) is None
         ]
-
-
-def terms_of(record: Record, product: str) -> Entries:
-    """What a correction that is given whole, as a command is, keeps beside the old details."""
-    if record.kind == "pycnometer":
-        return {}
-    load, named = record.load(), read_product(product)
-    terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}
-    same = named in ((load.product, ""), (record.kind, "")) or (load.fitted and not named)
-    return terms | {"grade": load.grade if same else ""}

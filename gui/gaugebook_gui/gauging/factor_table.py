@@ -14,7 +14,7 @@ from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.preview import preview_document
-from gaugebook_gui.gauging.form import product_choices
+from gaugebook_gui.gauging.rows import product_choices
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.parts import button, column, frame, row

@@ -8,7 +8,7 @@ from gaugebook.loads.registry import STANDARDS
 from gaugebook.values.fields import Field
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.register import RegisterDialog
-from gaugebook_gui.gauging.form import product_choices
+from gaugebook_gui.gauging.rows import product_choices
 
 
 class GradesDialog(RegisterDialog[Grade]):

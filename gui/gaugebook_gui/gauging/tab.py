@@ -18,8 +18,9 @@ from gaugebook.values.errors import missing
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.gauging.form import Actions, VolumeForm, product_choices
+from gaugebook_gui.gauging.form import VolumeForm
 from gaugebook_gui.gauging.loads_tab import LoadsTab
+from gaugebook_gui.gauging.rows import Actions, product_choices
 from gaugebook_gui.widgets import theme
 
 _EXAMPLES = {
