@@ -1,4 +1,7 @@
-"""Builds dist/gaugebook, and from it the Linux archive or the Windows installer."""
+"""Builds dist/gaugebook, and from it the Linux archive or the Windows installer.
+
+Given a folder, it builds the bundle alone, there.
+"""
 
 import platform
 import shutil
@@ -6,9 +9,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import licences
 from gaugebook import __version__
 from gaugebook_resources import ROOT
+from notices import gathering
 
 HERE = Path(__file__).resolve().parent
 DIST = HERE.parent / "dist"
@@ -16,7 +19,7 @@ BUNDLE = DIST / "gaugebook"
 LARGEST_MIB = 220
 
 
-def installer(bundle: Path, target: Path) -> None:
+def installer(bundle: Path, target: Path, *options: str) -> None:
     found = shutil.which("makensis") or shutil.which(
         "makensis", path=r"C:\Program Files (x86)\NSIS"
     )
@@ -27,23 +30,31 @@ def installer(bundle: Path, target: Path) -> None:
     names = {"VERSION": __version__, "BUNDLE": bundle, "OUT": target}
     names["ICON"] = ROOT / "icons" / "gaugebook.ico"
     defines = [f"-D{name}={value}" for name, value in names.items()]
-    subprocess.run([found, "-V2", "-WX", *defines, HERE / "installer.nsi"], check=True)
+    subprocess.run([found, "-V2", "-WX", *options, *defines, HERE / "installer.nsi"], check=True)
 
 
-def main() -> None:
-    folders = ["--distpath", str(DIST), "--workpath", str(HERE.parent / "build")]
+def build(dist: Path, work: Path) -> None:
+    bundle = dist / BUNDLE.name
+    folders = ["--distpath", str(dist), "--workpath", str(work)]
     command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level", "WARN"]
     subprocess.run([*command, *folders, HERE / "gaugebook.spec"], check=True)
     if sys.platform == "linux":
         # Only these: stripping a library whose paths a wheel's maker patched can break it.
         patterns = ("libpython*", "python3*/lib-dynload/*.so", "typst/*.so")
-        files = [path for each in patterns for path in (BUNDLE / "_internal").glob(each)]
+        files = [path for each in patterns for path in (bundle / "_internal").glob(each)]
         subprocess.run(["strip", "--strip-unneeded", *files], check=True)
-    licences.gather(BUNDLE)
-    size = sum(path.lstat().st_size for path in BUNDLE.rglob("*")) / 2**20
-    print(f"{BUNDLE} holds {size:.0f} MiB.")
+    gathering.gather(bundle)
+    size = sum(path.lstat().st_size for path in bundle.rglob("*")) / 2**20
+    print(f"{bundle} holds {size:.0f} MiB.")
     if size > LARGEST_MIB:
         sys.exit(f"That is over the limit of {LARGEST_MIB} MiB.")
+
+
+def main() -> None:
+    if sys.argv[1:]:
+        build(Path(sys.argv[1]), Path(sys.argv[1], "build"))
+        return
+    build(DIST, HERE.parent / "build")
     if sys.platform == "win32":
         installer(BUNDLE, DIST / f"gaugebook-{__version__}-setup.exe")
     else:

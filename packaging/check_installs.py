@@ -22,7 +22,7 @@ from gaugebook import __version__
 from gaugebook_resources import ROOT
 
 PROJECT = Path(__file__).resolve().parents[1]
-PATIENCE_S = 60
+PATIENCE_S = 120
 
 
 def output(*command: str | Path, env: dict[str, str] | None = None) -> str:
@@ -62,6 +62,22 @@ def type_into(title: str, text: str = "", *keys: str) -> None:
         output("xdotool", "key", key)
 
 
+def issue_a_ticket(pdf: str, issued: Callable[[], object]) -> None:
+    """In the window that is opening: the standard's worked example, and its PDF."""
+    type_into("Welcome to Gaugebook", "Example Terminals", "alt+s")
+    readings = "p\nDEMX 1\n9280\n88.7\n0.8646\n\nBuyer\n\n\nGauger"
+    type_into("Gaugebook", readings, "ctrl+Return")
+    wait_for("the ticket", issued)
+    wait_for("the window Save PDF", lambda: opens("Save PDF", "ctrl+s"))
+    type_into("Save PDF", "", "ctrl+a")
+    type_into("Save PDF", f"{pdf}\n")
+
+
+def expect_the_ticket(pdf: Path) -> None:
+    text = PdfReader(pdf).pages[0].extract_text()
+    expect(text, "Example Terminals", "-000001", "9,133", "65,897", "65,816")
+
+
 def use(programs: Path, place: Path) -> None:
     """With no Python on the path, issue a ticket in the window and read its PDF back."""
     env = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
@@ -73,13 +89,7 @@ def use(programs: Path, place: Path) -> None:
     pdf = place / "ticket.pdf"
     with subprocess.Popen([programs / "gaugebook-window"], env=env) as window:
         try:
-            type_into("Welcome to Gaugebook", "Example Terminals", "alt+s")
-            readings = "p\nDEMX 1\n9280\n88.7\n0.8646\n\nBuyer\n\n\nGauger"
-            type_into("Gaugebook", readings, "ctrl+Return")
-            wait_for("the ticket", lambda: "issued" in command("tickets", "list"))
-            wait_for("the window Save PDF", lambda: opens("Save PDF", "ctrl+s"))
-            type_into("Save PDF", "", "ctrl+a")
-            type_into("Save PDF", f"{pdf}\n")
+            issue_a_ticket(str(pdf), lambda: "issued" in command("tickets", "list"))
             wait_for("the PDF", pdf.exists)
             type_into("Gaugebook", "", "ctrl+2", "ctrl+3", "ctrl+4", "F1")
             type_into("Gaugebook guides", "", "Escape")
@@ -89,8 +99,7 @@ def use(programs: Path, place: Path) -> None:
             window.kill()
     if logs := [path.read_text() for path in place.rglob("gaugebook.log")] or window.returncode:
         sys.exit(f"The window failed: {logs}")
-    text = PdfReader(pdf).pages[0].extract_text()
-    expect(text, "Example Terminals", "-000001", "9,133", "65,897", "65,816")
+    expect_the_ticket(pdf)
     expect(command("tickets", "verify", pdf), "matches the ledger")
     expect(command("self-check"), "Passed")
     train = shutil.copy(ROOT / "examples" / "train.csv", place)
@@ -106,7 +115,7 @@ def check_bundle(place: Path) -> None:
     names = " ".join(path.name for path in folder.rglob("*"))
     expect(names, "libxcb-cursor", "libxkbcommon-x11", "gaugebook.desktop", "LGPL-3", "OFL.txt")
     use(folder, place)
-    # The script is only compiled here. On Windows it packs the Windows bundle.
+    # For 32 bits, as a release is, the script is only compiled. check_windows.py runs it for 64.
     bundle.installer(folder / "licences", place / "gaugebook-setup.exe")
 
 

@@ -1,0 +1,1 @@
+"""The licences and notices of everything that a bundle carries."""

@@ -1,0 +1,21 @@
+/* Qt6Core imports these for rare encodings, which Gaugebook never asks it for. */
+void *UCNV_FROM_U_CALLBACK_SUBSTITUTE(void) { return 0; }
+void *UCNV_TO_U_CALLBACK_SUBSTITUTE(void) { return 0; }
+void *ucnv_cbFromUWriteUChars(void) { return 0; }
+void *ucnv_cbToUWriteUChars(void) { return 0; }
+void *ucnv_close(void) { return 0; }
+void *ucnv_countAvailable(void) { return 0; }
+void *ucnv_fromUCountPending(void) { return 0; }
+void *ucnv_fromUnicode(void) { return 0; }
+void *ucnv_getAvailableName(void) { return 0; }
+void *ucnv_getFromUCallBack(void) { return 0; }
+void *ucnv_getMaxCharSize(void) { return 0; }
+void *ucnv_getName(void) { return 0; }
+void *ucnv_getStandardName(void) { return 0; }
+void *ucnv_getToUCallBack(void) { return 0; }
+void *ucnv_open(void) { return 0; }
+void *ucnv_reset(void) { return 0; }
+void *ucnv_setFromUCallBack(void) { return 0; }
+void *ucnv_setToUCallBack(void) { return 0; }
+void *ucnv_toUCountPending(void) { return 0; }
+void *ucnv_toUnicode(void) { return 0; }
