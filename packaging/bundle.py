@@ -16,7 +16,7 @@ from notices import gathering
 HERE = Path(__file__).resolve().parent
 DIST = HERE.parent / "dist"
 BUNDLE = DIST / "gaugebook"
-LARGEST_MIB = 220
+LARGEST_MIB = 230
 
 
 def installer(bundle: Path, target: Path, *options: str) -> None:

@@ -1,5 +1,6 @@
 """What the tests of exchange, damage and copied folders share."""
 
+import errno
 import os
 import shutil
 import sqlite3
@@ -9,6 +10,7 @@ from decimal import Decimal
 
 import msgspec
 
+from gaugebook.files import disk
 from gaugebook.ledger import reckoning, schema, search
 from gaugebook.ledger.exchange import export
 from gaugebook.ledger.salvage import Salvage
@@ -71,3 +73,17 @@ def append_ticket(ledger, edit):
         edit(raw)
         ledger.append("ticket", number, raw)
     return number
+
+
+def hold(monkeypatch, name, times):
+    """As a virus scanner does on Windows. Returns a list with an item for each refusal to come."""
+    refusals, replace = [name] * times, os.replace
+
+    def held(source, target):
+        if refusals and os.path.basename(target) == name:
+            raise PermissionError(errno.EACCES, refusals.pop())
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", held)
+    monkeypatch.setattr(disk, "_PAUSES_S", (0,) * len(disk._PAUSES_S))
+    return refusals

@@ -43,6 +43,24 @@ def _upgrade_ledger(home: Path) -> None:
             tasks.run(QWidget(), "Upgrading the ledger", lambda p: Ledger(home, p).close())
 
 
+def _carry_over(window: "MainWindow") -> None:
+    from gaugebook.ledger.carrying import carry_over
+    from gaugebook_gui.widgets import messages
+
+    home = window.desk.home
+    for text in window.desk.work(window, "Taking in a ledger", lambda _, p: carry_over(home, p)):
+        messages.inform(window, text)
+
+
+def greet(window: "MainWindow") -> None:
+    from gaugebook.files.store_python import unmerged
+    from gaugebook_gui.widgets import messages
+
+    if unmerged(window.desk.home):
+        messages.attempt(window, lambda: _carry_over(window))
+    window.greet()
+
+
 def open_window(home: Path) -> "MainWindow":
     from gaugebook_gui.desk.desk import Desk
     from gaugebook_gui.window import MainWindow
@@ -93,7 +111,7 @@ def main(words: Sequence[str] | None = None) -> int:
     window = open_window(home)
     gc.freeze()
     gc.enable()
-    QTimer.singleShot(0, window, window.greet)
+    QTimer.singleShot(0, window, lambda: greet(window))
     answer_the_door(window, files)
     code = app.exec()
     seat.leave()

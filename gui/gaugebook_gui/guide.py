@@ -21,6 +21,7 @@ PAGES = {
     "data.md": "Data and backups",
     "checking.md": "Checking a PDF",
     "install.md": "Installing",
+    "changelog.md": "What has changed",
     "library.md": "Library",
     "performance.md": "Speed",
     "architecture.md": "Architecture",

@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QApplication
 
 from gaugebook.cli import main
 from gaugebook.ledger import search
+from gaugebook.ledger.store import Ledger
+from gaugebook.records.settings import Settings
 from gaugebook.values.errors import GaugebookError
 from gaugebook_gui import app, one_window
 from gaugebook_gui.crashes import CrashReporter
 from gaugebook_gui.one_window import Seat
-from stations import exported
+from stations import exported, hold
 from support import issue
 
 LONG_MS = 60_000
@@ -111,3 +113,25 @@ def test_the_support_file_holds_no_ticket(user, home, tmp_path):
         "test_desktop.py",
     )
     assert [word for word in wanted if word not in text] == []
+
+
+def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, monkeypatch):
+    desk, refusals = user.window.desk, hold(monkeypatch, "station.json", 1000)
+    for behind in (True, False):
+        issue(desk.ledger)
+        desk.look_for_changes()
+        qtbot.waitUntil(
+            lambda x=behind: ("count is behind" in user.window.alert.text()) == x, timeout=LONG_MS
+        )
+        refusals.clear()
+
+
+def test_a_ledger_that_was_carried_over_is_taken_in_once(user, home):
+    with Ledger(home / "carried-over" / "found") as found:
+        number = issue(found)
+    user.window.desk.save_settings(Settings(set_up=True))
+    for _ in range(2):
+        app.greet(user.window)
+    user.window.commands.upkeep.end()
+    assert [line.number for line in search.search(user.window.desk.ledger)] == [number]
+    assert ["A second Gaugebook ledger" in text for text in user.said] == [True]

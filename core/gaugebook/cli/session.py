@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
 from gaugebook.files.home import data_folder, load_logo, load_settings
+from gaugebook.files.store_python import unmerged
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.values.errors import FileError, GaugebookError
@@ -25,6 +26,11 @@ class Session:
     def __init__(self, args: Namespace) -> None:
         self.args = args
         self.home = data_folder()
+        if unmerged(self.home):
+            from gaugebook.ledger.carrying import carry_over
+
+            for text in carry_over(self.home):
+                warn(" ".join(text.splitlines()))
         for name in ("pdf", "out"):
             if path := getattr(args, name, None):
                 self.check_target(path)

@@ -32,6 +32,7 @@ _REASONS = {
     errno.EPERM: "permission is denied",
 }
 _TEMPORARY = re.compile(r"\.gaugebook-[0-9a-f]{12}\.tmp|restoring-[0-9a-f]{6}\.sqlite")
+_PAUSES_S = (0.02, 0.1, 0.3, 0.6, 1.0)
 _swept: set[Path] = set()
 _RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
@@ -76,7 +77,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def _replace(temporary: Path, target: Path) -> None:
     """Windows refuses while any reader, or a virus scanner, has either file open for a moment."""
-    for pause in (0.02, 0.1, 0.3) if sys.platform == "win32" else ():
+    for pause in _PAUSES_S:
         with suppress(PermissionError):
             return os.replace(temporary, target)
         time.sleep(pause)

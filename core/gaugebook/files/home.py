@@ -1,11 +1,13 @@
 """The data folder, and the settings and logo that are kept in it."""
 
 import os
+import sys
 from pathlib import Path
 
 import msgspec
 
 from gaugebook.files.disk import make_folder, read_json, write_bytes, write_json
+from gaugebook.files.store_python import safe_home
 from gaugebook.records.settings import Settings
 from gaugebook.values.errors import FileError
 
@@ -17,7 +19,8 @@ def data_folder() -> Path:
         return Path(chosen).expanduser().absolute()
     import platformdirs
 
-    return platformdirs.user_data_path("Gaugebook", appauthor=False)
+    usual = platformdirs.user_data_path("Gaugebook", appauthor=False)
+    return safe_home(usual, Path.home()) if sys.platform == "win32" else usual
 
 
 def load_settings(home: Path) -> Settings:

@@ -5,9 +5,11 @@ import re
 import sys
 from pathlib import Path, PurePath
 
+from gaugebook.files.store_python import is_at_risk
 from gaugebook.ledger.database import MEND
 from gaugebook.ledger.gaps import is_behind
 from gaugebook.ledger.store import Ledger
+from gaugebook.values.errors import GaugebookError
 
 _SYNCED = re.compile(
     r"(onedrive|dropbox|google ?drive|my drive|icloud ?drive|mobile documents|nextcloud|owncloud"
@@ -41,14 +43,35 @@ def _place_of(home: Path) -> str:
     return risky_place(folder, Path("/proc/mounts").read_text("utf-8", "replace") if known else "")
 
 
+def count_warning(ledger: Ledger) -> str:
+    """Mends a count that fell behind the ledger, or says that it cannot."""
+    try:
+        if ledger.count_is_behind():
+            ledger.catch_up()
+    except GaugebookError as error:
+        return (
+            f"Every ticket is stored, but the station's own count is behind. {error} A virus "
+            "scanner may be holding it. Gaugebook tries again after each ticket."
+        )
+    return ""
+
+
 def warnings_for(ledger: Ledger) -> dict[str, str]:
-    """By topic: "place" and "missing"."""
+    """By topic: "place", "count" and "missing"."""
     found = {}
     if place := _place_of(ledger.home):
         found["place"] = (
             f"The ledger is in a {place} folder, {ledger.home}, where it can be damaged. "
             "Keep it on this computer's own disk, and share exchange files instead."
         )
+    elif is_at_risk(ledger.home):
+        found["place"] = (
+            f"The ledger is in {ledger.home}, which Windows empties when the Microsoft Store's "
+            "Python is removed. Close every Gaugebook window and start it again to move the "
+            "ledger, or set GAUGEBOOK_HOME to a folder outside AppData."
+        )
+    if behind := count_warning(ledger):
+        found["count"] = behind
     if is_behind(ledger):
         found["missing"] = (
             "Records that this station stored are missing from the ledger, so lists and totals "

@@ -110,6 +110,7 @@ class Ledger(Database):
                     save_station(self.home, station)
             if self._heads:
                 # The entries are safe by now, so a failure here must not look like their loss.
+                # The warnings say that the count is behind, and `catch_up` mends it.
                 with suppress(GaugebookError):
                     self._note_progress(station)
 
@@ -132,6 +133,24 @@ class Ledger(Database):
         used_before = self.size() > 0 or any((self.home / BACKUP_FOLDER).glob("*.sqlite"))
         return new_station(forgotten=used_before)
 
+    def count_is_behind(self) -> bool:
+        station = read_station(self.home)
+        if station is None or station.computer != this_computer():
+            return False
+        return station.serials.get(station.prefix, 0) < self.last_serial(station.prefix)
+
+    def catch_up(self) -> None:
+        """Bring the station's file level with the ledger, after it could not be written."""
+        with sole_writer(self.home):
+            if station := read_station(self.home):
+                last = self._last_link(station.chain)
+                self._heads = {last.chain: (last.seq, last.hash)}
+                self._note_progress(station)
+
+    def _last_link(self, chain: str) -> Link:
+        sql = "SELECT chain, seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
+        return next(iter(self.links(self.query(sql, [chain]))), Link(chain, 0, ""))
+
     def _note_progress(self, station: Station) -> None:
         prefix = station.prefix
         station.serials[prefix] = max(station.serials.get(prefix, 0), self.last_serial(prefix))
@@ -144,8 +163,7 @@ class Ledger(Database):
         """Add the next link to this station's chain. Call it inside a transaction."""
         assert self._station is not None
         chain = self._station.chain
-        sql = "SELECT chain, seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
-        last = next(iter(self.links(self.query(sql, [chain]))), Link(chain, 0, ""))
+        last = self._last_link(chain)
         body = msgspec.json.encode(value).decode()
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
         entry = Entry(*fields, digest(*fields))

@@ -25,12 +25,12 @@ class Upkeep:
         self._stop = threading.Event()
         self._timer = QTimer(window, singleShot=True)
         self._timer.timeout.connect(self.look)
-        desk.ledger_changed.connect(self._look_if_mended)
+        desk.ledger_changed.connect(self._look_if_needed)
 
-    def _look_if_mended(self) -> None:
-        """Another program may have restored the ledger."""
-        warned = self.desk.alerts.get("ledger") or self.desk.alerts.get("missing")
-        if warned and self._running is None:
+    def _look_if_needed(self) -> None:
+        """Another program may have restored the ledger, or held the station's file."""
+        warned = any(self.desk.alerts.get(topic) for topic in ("ledger", "missing", "count"))
+        if (warned or self.desk.read(Ledger.count_is_behind)) and self._running is None:
             self._timer.start(_POLL_MS)
 
     def look(self) -> None:
@@ -60,7 +60,7 @@ class Upkeep:
             if self._stop.is_set():
                 raise Cancelled
 
-        alerts = dict.fromkeys(("place", "missing", "backup"), "")
+        alerts = dict.fromkeys(("place", "count", "missing", "backup"), "")
         try:
             with Ledger(self.desk.home) as ledger:
                 alerts |= warnings_for(ledger)
