@@ -6,6 +6,7 @@ from gaugebook.batch.choices import PRODUCT, header_key
 from gaugebook.files.report import Question
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.load import FIELDS
+from gaugebook.loads.products import text_for
 from gaugebook.loads.registry import STANDARDS
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import quoted
@@ -32,7 +33,8 @@ def left_open(number: int, job: LoadJob) -> dict[str, str]:
 
 
 def product_choices(own: Iterable[Product]) -> dict[str, str]:
-    listed = {key: name for standard in STANDARDS for key, name in standard.products.items()}
+    own = list(own)
+    listed = {text_for(key, own): name for each in STANDARDS for key, name in each.products.items()}
     return listed | {product.name: product.name for product in own}
 
 

@@ -17,8 +17,8 @@ from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.ledger.habits import REMEMBER
 from gaugebook.loads import plan as planning
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.products import read_product
-from gaugebook.loads.registry import foreign_fields, standard_of, standards_for
+from gaugebook.loads.products import listed, standard_named
+from gaugebook.loads.registry import STANDARDS, foreign_fields, standards_for
 from gaugebook.loads.shorthands import SHORTHANDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
@@ -37,11 +37,15 @@ _SETTLED = (
 )
 
 
+def _gravity_flags(p: Parser) -> None:
+    p.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
+    p.value("api", "API gravity, in place of a density", metavar="X")
+
+
 def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
     density = FIELDS["density"]._replace(help=f"In vacuo, in {density_unit} unless a unit is given")
     p.fields(f for f in (FIELDS | {"density": density}).values() if f.name not in but + _IMPLIED)
-    p.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
-    p.value("api", "API gravity at 60 °F, in place of a density", metavar="X")
+    _gravity_flags(p)
     for name in _GAUGES[2 * ("volume" in but) :]:
         p.value(name, f"{name.replace('_', ' ').capitalize()}, with a capacity table", metavar="X")
     table_flags(p)
@@ -72,7 +76,9 @@ def declare(commands: Any) -> None:
     p.value("from", "The first temperature", dest="first", metavar="T")
     p.value("to", "The last temperature", dest="last", metavar="T")
     p.value("step", "In degrees; 1 unless given", default="1", metavar="X")
-    p.fields(FIELDS[name] for name in ("units", "base", "procedure", "column", "factor_decimals"))
+    needed = dict.fromkeys(name for each in STANDARDS for name in each.factor_fields)
+    p.fields(FIELDS[name] for name in ("units", *needed))
+    _gravity_flags(p)
     p.file("pdf", "Write the table as a PDF")
 
 
@@ -101,6 +107,10 @@ def _job(session: Session, context: Context, product: str, ticket: bool = True) 
 def _volume(args: Namespace, product: str) -> int:
     session = Session(args)
     with context_of(session) as context:
+        own = [] if listed(product) or args.command != "tank-car" else context.products
+        if (kind := standard_named(product, own).kind) != args.command:
+            text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
+            raise refuse("product", text)
         job = _job(session, context, product)
         if job.result and (dropped := job.dropped()):
             warn(f"Not given, though {args.replaces} had them: {', '.join(dropped).lower()}.")
@@ -108,10 +118,6 @@ def _volume(args: Namespace, product: str) -> int:
 
 
 def tank_car(args: Namespace) -> int:
-    named = read_product(args.product or "")
-    if named and (kind := standard_of(named[0]).kind) != args.command:
-        text = f"Product {quoted(args.product)} has a command of its own: gaugebook {kind}."
-        raise refuse("product", text)
     return _volume(args, args.product or "")
 
 

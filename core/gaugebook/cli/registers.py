@@ -16,7 +16,8 @@ from gaugebook.loads import fitting
 from gaugebook.loads.capacity import nozzle_unit
 from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.loads.load import FIELDS
-from gaugebook.standards import d1555
+from gaugebook.loads.products import text_for
+from gaugebook.loads.registry import standards_for
 from gaugebook.values.fields import Field
 from gaugebook.values.retyping import with_unit
 from gaugebook.values.units import SYSTEMS
@@ -73,7 +74,8 @@ def add_car(args: Namespace) -> int:
 def list_products(args: Namespace) -> int:
     with Session(args).ledger() as ledger:
         own = own_products(ledger)
-    rows = [(p.id, p.origin or p.name) for p in (*d1555.PRODUCTS.values(), *own)]
+    listed = (each for standard in standards_for("tank-car") for each in standard.products.items())
+    rows = [(text_for(key, own), name) for key, name in listed] + [(p.id, p.origin) for p in own]
     print("\n".join(columns(rows, "ll", "")))
     return 0
 

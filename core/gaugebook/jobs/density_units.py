@@ -24,6 +24,8 @@ def unit_by_size(entries: Mapping[str, str], mark: Mark, standard: Standard, ans
         return ""
     if _LIGHTEST <= value / 1000 <= _HEAVIEST:
         return "kg/m³"
+    if unit := standard.bare_density_unit(value):
+        return unit
     if not _LIGHTEST <= value <= _HEAVIEST or standard.density_unit == "g/cm³":
         return ""
     if not answer:

@@ -26,8 +26,8 @@ from gaugebook.loads.form import car_texts, read_load
 from gaugebook.loads.load import FIELDS, LabReference, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan, plan
-from gaugebook.loads.products import find_product, listed, read_product
-from gaugebook.loads.registry import Standard, standard_of
+from gaugebook.loads.products import find_product, listed, read_product, standard_named
+from gaugebook.loads.registry import Standard, standard_for
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.shorthands import with_shorthands
 from gaugebook.records.entries import Ticket
@@ -54,9 +54,9 @@ class LoadJob(Job):
     day_field = "date"
     kept = frozenset(
         {"product", "units", "seller", "customer", "carrier", "operator", THREE, "column"}
-        | {"density_unit", "base", "procedure", "tolerance"}
+        | {"density_unit", "base", "tolerance"}
         | {"table_adjustment", "shell_correction", "from_manway"}
-        | {"grade", "vessel", "movement"}
+        | {"grade", "vessel", "movement", *load_edits.WAYS, *load_edits.WAYS.values()}
     )
 
     result: VolumeResult | None
@@ -79,7 +79,7 @@ class LoadJob(Job):
 
     @property
     def standard(self) -> Standard:
-        return standard_of(self.load.product)
+        return standard_for(self.load)
 
     def can_replace(self, record: Record) -> bool:
         return record.kind != "pycnometer"
@@ -135,10 +135,7 @@ class LoadJob(Job):
     def _imply_density_unit(self, given: Entries, problems: Problems) -> None:
         if "density" not in given or "density_unit" in given:
             return
-        name = given.get("product", "").strip()
-        named = read_product(name)
-        own = any(each.name.casefold() == name.casefold() for each in self._own_products())
-        standard = standard_of(named[0] if named and not own else "")
+        standard = standard_named(given.get("product", "").strip(), self._own_products())
         with problems:
             answer = self.context.settings.small_density
             if unit := unit_by_size(given, self.context.mark, standard, answer):
@@ -153,7 +150,7 @@ class LoadJob(Job):
         if string := self.entries.get(STRING):
             self.details = replace(self.details, string=string)
         billed = habits.billed(self.details.customer, load.product)
-        if billed and (standard_of(load.product).corrects or BASES[billed].of == "in air"):
+        if billed and (standard_for(load).corrects or BASES[billed].of == "in air"):
             self.implied["billed"] = billed
             load = replace(load, billed=load.billed or billed)
         return load
@@ -170,7 +167,9 @@ class LoadJob(Job):
         if not name or listed(name):
             return []
         fitted = self.old.load().fitted if self.old else None
-        return [*self.context.products, fitted] if fitted else self.context.products
+        if fitted and (name == fitted.name or not read_product(name)):
+            return [*self.context.products, fitted]
+        return self.context.products
 
     def _own_doubts(self) -> Iterator[Doubt]:
         history = History(self.context, self.old, self.repeats)
@@ -211,6 +210,9 @@ class LoadJob(Job):
             refused.add("density")
         edit = load_edits.Edit(self.entries, self.load, refused, self.context.mark)
         entries = edit.follow(entries, name)
+        if name == "product":
+            standard = standard_named(entries.get("product", ""), self.context.products)
+            entries = load_edits.set_aside(entries, standard)
         vessel = evident_vessel(self.context, entries.get("car", "")) if name == "car" else ""
         if vessel not in ("", entries.get("vessel")):
             entries.pop("vessel", None)  # It was picked for another.

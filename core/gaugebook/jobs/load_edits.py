@@ -6,15 +6,16 @@ No typed number changes its meaning, and no reading passes to another car unseen
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 
+from msgspec.structs import replace
+
 from gaugebook.jobs.job import Entries
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.form import CAR_FIELDS
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.registry import standard_of
+from gaugebook.loads.registry import Standard, foreign_fields, standard_for
 from gaugebook.values.errors import Doubt, InputError, quoted
 from gaugebook.values.numbers import Mark
 from gaugebook.values.retyping import with_unit
-from gaugebook.values.units import SYSTEMS
 
 # Entries that no field shows: the cited report, and that three temperatures are taken.
 CITED, THREE = "cited", "three"
@@ -27,6 +28,13 @@ _OF_ONE_CAR = (
     *(*CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
 )
 _OWNER = "typed for: "
+# The standards' lists are ways of working, which carry over. Each has an entry to wait under
+# while the product is another standard's.
+WAYS = {
+    name: f"set aside: {name}"
+    for name in foreign_fields()
+    if FIELDS[name].kind == "choice" and name not in ("column", "factor_decimals")
+}
 
 
 class Edit:
@@ -36,7 +44,7 @@ class Edit:
         self.before, self.load, self.refused, self.mark = before, load, refused, mark
 
     def follow(self, entries: Entries, name: str) -> Entries:
-        entries, standard = dict(entries), standard_of(self.load.product)
+        entries, standard = dict(entries), standard_for(self.load)
         if name == "units":
             entries = with_units(self._with_density_base(entries), self.load, self.mark)
         elif name == "car" and self.load.table:
@@ -65,10 +73,10 @@ class Edit:
         stated = entries.get("density_temperature", "").strip()
         if is_gravity(entries):
             return entries
-        if stated == density_base(entries):
+        if stated == density_base(entries, self.load):
             return entries | {"density_temperature": ""}
         if entries.get("density", "").strip() and not stated:
-            return entries | {"density_temperature": density_base(self.before)}
+            return entries | {"density_temperature": density_base(self.before, self.load)}
         return entries
 
 
@@ -80,11 +88,24 @@ def is_gravity(entries: Mapping[str, str]) -> bool:
     return (typed or entries.get("density_unit")) in ("SG", "API")
 
 
-def density_base(entries: Mapping[str, str]) -> str:
-    """The temperature that a density is at if none is given for it."""
-    system = SYSTEMS[units := entries.get("units", "us")]
-    stated = entries.get("base", "").strip() if units == "si" else ""
-    return stated or f"{system.base} {system.temperature}"
+def density_base(entries: Mapping[str, str], load: Load) -> str:
+    """The temperature that a density of this load's product is at if none is given for it."""
+    if entries.get("units") != "si":
+        return "60 °F"
+    usual = standard_for(load).usual_base(replace(load, units="si"))
+    return entries.get("base", "").strip() or f"{usual} °C"
+
+
+def set_aside(entries: Entries, standard: Standard) -> Entries:
+    """The entries with this standard's ways of working in force, and the others' waiting."""
+    entries = dict(entries)
+    for name, waiting in WAYS.items():
+        if name in standard.fields:
+            if waiting in entries:
+                entries[name] = entries.pop(waiting)
+        elif text := entries.pop(name, ""):
+            entries.setdefault(waiting, text)
+    return entries
 
 
 def with_units(entries: Entries, load: Load, mark: Mark, only: str = "") -> Entries:

@@ -8,7 +8,7 @@ from gaugebook.jobs.job import Entries
 from gaugebook.jobs.load_edits import CITED, THREE
 from gaugebook.ledger.habits import REMEMBER
 from gaugebook.loads.form import car_texts, load_texts, read_load
-from gaugebook.loads.products import read_product
+from gaugebook.loads.products import own_product, read_product, text_for
 from gaugebook.records.record import Record
 from gaugebook.values.errors import Problems
 
@@ -19,6 +19,8 @@ def inputs_of(context: Context, record: Record) -> Entries:
     """The entries that give a ticket's inputs again."""
     load, mark = record.load(), context.mark
     texts = {k: text for k, text in load_texts(load, mark).items() if k not in ROUNDING}
+    if not load.fitted:
+        texts["product"] = text_for(load.product, context.products)
     if load.temperature_top is not None or load.opening_temperature_top is not None:
         texts[THREE] = "yes"
     if car := context.car(record.details.car):
@@ -46,5 +48,7 @@ def terms_of(record: Record, product: str) -> Entries:
         return {}
     load, named = record.load(), read_product(product)
     terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}
-    same = named in ((load.product, ""), (record.kind, "")) or (load.fitted and not named)
+    same = named in ((load.product, ""), (record.kind, ""))
+    if load.fitted:
+        same = own_product(product, [load.fitted]) is not None
     return terms | {"grade": load.grade if same else ""}

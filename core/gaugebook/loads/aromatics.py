@@ -66,12 +66,16 @@ class AromaticCorrection(Correction):
     kind = "tank-car"
     products: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
     aliases, other_names = _ALIASES, _OTHER_NAMES
-    grade_words = (
-        r"nitration|industrial|commercial|technical|refined|pure|high purity|virgin|monomer"
-        r"|(tdi|polymer|solvent|isomer|chemical|reagent) grade|stabili[sz]ed|inhibited|astm"
-        r"|d ?\d{3,4}|5[3-4]5|\d{1,2} ?(°|deg(ree)?s?)|(9[5-9]([.,]\d+)?|100) ?%|9[5-9][.,]\d+"
+    grade_words: ClassVar = dict.fromkeys(
+        d1555.PRODUCTS,
+        (
+            r"nitration|industrial|commercial|technical|refined|pure|high purity|virgin|monomer"
+            r"|(tdi|polymer|solvent|isomer|chemical|reagent) grade|stabili[sz]ed|inhibited|astm"
+            r"|d ?\d{3,4}|5[3-4]5|\d{1,2} ?(°|deg(ree)?s?)|(9[5-9]([.,]\d+)?|100) ?%|9[5-9][.,]\d+"
+        ),
     )
     fields = ("base", "procedure", "density_temperature", "purity")
+    factor_fields = ("base", "procedure")
     density_unit = "g/cm³"
     volume_clause = "§6.1"
     weight_clause = "§6.2"
@@ -207,6 +211,10 @@ class AromaticCorrection(Correction):
         d1555.checked_fahrenheit(self.product, _REFERENCE, reference_f, "°F")
         loaded = 1 if self._at_sixty(t) else self._expansion(t)
         return d1555.expansion(self.product, reference_f) / loaded
+
+    @classmethod
+    def takes_own(cls, product: d1555.Product) -> bool:
+        return bool(product.coefficients)
 
     @classmethod
     def table_density(cls, product: str) -> Decimal | None:

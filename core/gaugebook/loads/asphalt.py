@@ -37,17 +37,23 @@ class AsphaltCorrection(Correction):
     products: ClassVar = {ASPHALT: "Asphalt"}
     aliases: ClassVar = {ASPHALT: "bitumen asphaltcement asphaltbinder 8052424"}
     other_names: ClassVar = {ASPHALT: "asphalte asfalto asfalt bitume betume betun un1999"}
-    grades = (
-        r"pg[ -]?\d\d ?[shve]? ?[-–/ ]? ?\d\d ?[a-z]{0,3}"
-        r"|(ac|ar|vg|[rms]c)[ -]?\d{1,4}(\.5)?[a-z]{0,2}"
-        r"|pmb( ?\d+([/-]\d+)*)?|(pen )?(10/20|15/25|20/30|30/4[05]|35/50|40/[56]0|50/70|60/70"
-        r"|70/100|8[05]/100|100/150|120/150|160/220|200/300|250/330)( pen)?|cut[ -]?back"
-    )
-    grade_words = (
-        r"paving|roofing|flux|cement|binder|hot|liquid|neat|(polymer[ -])?modified|oxidi[sz]ed"
-        r"|blown|pen(etration)?|type (i{1,3}|iv)|\d{2,3} ?[/-] ?\d{2,3}|un ?325[67]"
-    )
-    fields = ("column", "factor_decimals")
+    grades: ClassVar = {
+        ASPHALT: (
+            r"pg[ -]?\d\d ?[shve]? ?[-–/ ]? ?\d\d ?[a-z]{0,3}"
+            r"|(ac|ar|vg|[rms]c)[ -]?\d{1,4}(\.5)?[a-z]{0,2}"
+            r"|pmb( ?\d+([/-]\d+)*)?|(pen )?(10/20|15/25|20/30|30/4[05]|35/50|40/[56]0|50/70|60/70"
+            r"|70/100|8[05]/100|100/150|120/150|160/220|200/300|250/330)( pen)?|cut[ -]?back"
+        )
+    }
+    grade_words: ClassVar = {
+        ASPHALT: (
+            r"paving|roofing|flux|cement|binder|hot|liquid|neat|(polymer[ -])?modified|oxidi[sz]ed"
+            r"|blown|pen(etration)?|type (i{1,3}|iv)|\d{2,3} ?[/-] ?\d{2,3}|un ?325[67]"
+        )
+    }
+    fields = factor_fields = ("column", "factor_decimals")
+    # It checks the first two itself. Mixed files have always held the others on every row.
+    passes_over = ("base", "density_temperature", "procedure", "purity")
     density_unit = "kg/m³"
     scope = "By ASTM D4311. An emulsion takes a grade and a scale weight."
     separate_systems = "D4311 has a separate equation for each unit system"

@@ -40,14 +40,18 @@ class Correction(ABC):
     other_names: ClassVar[Mapping[str, str]] = {}
     # The other names that release 1.0.0 knew. Add none: see `products.listed`.
     aliases: ClassVar[Mapping[str, str]] = {}
-    # A pattern for the grades that name its first product by themselves, such as PG 64-22, and
-    # one for the words that may stand beside a product's name without making it another product.
-    grades: ClassVar[str] = ""
-    grade_words: ClassVar[str] = ""
+    # By a product's id: a pattern for the grades that name it by themselves, such as PG 64-22,
+    # and one for the words that may stand beside its name without making it another product.
+    grades: ClassVar[Mapping[str, str]] = {}
+    grade_words: ClassVar[Mapping[str, str]] = {}
     # False for a product that is ticketed by weight, with no volume correction.
     corrects: ClassVar[bool] = True
     # Its own fields, which a form shows for its products alone.
     fields: ClassVar[tuple[str, ...]]
+    # Other standards' fields that it passes over. A value in any of the rest is refused.
+    passes_over: ClassVar[tuple[str, ...]] = ("factor_decimals",)
+    # Those that a table of factors depends on, beside the product and the units.
+    factor_fields: ClassVar[tuple[str, ...]] = ()
     density_unit: ClassVar[DensityUnit]
     scope: ClassVar[str] = ""
     # Why a temperature in the other system's unit is refused, if it is.
@@ -66,7 +70,7 @@ class Correction(ABC):
     def __init__(self, load: Load, problems: Problems) -> None:
         self.load = load
         self.system = SYSTEMS[load.units]
-        self.base = self.weight_base = self.system.base
+        self.base = self.weight_base = self.usual_base(load)
         self.notices: list[Notice] = []
 
     @abstractmethod
@@ -100,6 +104,29 @@ class Correction(ABC):
 
     def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
         return volume
+
+    def first_steps(self) -> list[Step]:
+        """The working that comes before any gauging's, because the factors depend on it."""
+        return []
+
+    def figures(self) -> dict[str, Decimal | str | None]:
+        """The standard's own keys of a result's JSON."""
+        return {}
+
+    @classmethod
+    def takes_own(cls, product: d1555.Product) -> bool:
+        """Whether this saved product of the user's is one of the standard's."""
+        return False
+
+    @classmethod
+    def usual_base(cls, load: Load) -> Decimal:
+        """The base that stands for a blank one."""
+        return SYSTEMS[load.units].base
+
+    @classmethod
+    def bare_density_unit(cls, value: Decimal) -> str:
+        """The unit that a density of this size is in, beside those that all standards know."""
+        return ""
 
     @classmethod
     def table_density(cls, product: str) -> Decimal | None:

@@ -3,25 +3,30 @@
 from decimal import Decimal
 from typing import ClassVar, NoReturn
 
+from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.correction import Correction, density_reading
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.values.errors import Problems, missing, quoted, refuse
 from gaugebook.values.statement import Notice, Step, step
 
+EMULSION = "asphalt-emulsion"
 _NOT_TAKEN = ("gauge", "opening_gauge", "opening_volume")
 
 
 class EmulsionWeighing(Correction):
     kind = "asphalt"
-    products: ClassVar = {"asphalt-emulsion": "Asphalt emulsion"}
-    other_names: ClassVar = {"asphalt-emulsion": "emulsifiedasphalt bitumenemulsion"}
-    grades = (
-        r"(c|hf|chf|pm)?(rs|ms|ss|qs)[ -]?\d[a-z]{0,3}|hfe[ -]?\d{2,3}|c ?\d\d ?b[pf]{0,2} ?\d{1,2}"
-        r"|emuls\w+"
-    )
-    grade_words = r"cationic|anionic|tack( coat)?|(polymer[ -])?modified"
+    products: ClassVar = {EMULSION: "Asphalt emulsion"}
+    other_names: ClassVar = {EMULSION: "emulsifiedasphalt bitumenemulsion"}
+    grades: ClassVar = {
+        EMULSION: (
+            r"(c|hf|chf|pm)?(rs|ms|ss|qs)[ -]?\d[a-z]{0,3}|hfe[ -]?\d{2,3}"
+            r"|c ?\d\d ?b[pf]{0,2} ?\d{1,2}|emuls\w+"
+        )
+    }
+    grade_words: ClassVar = {EMULSION: r"cationic|anionic|tack( coat)?|(polymer[ -])?modified"}
     corrects = False
     fields = ()
+    passes_over = AsphaltCorrection.passes_over + AsphaltCorrection.fields
     density_unit = "kg/m³"
     name = "Asphalt emulsion"
     volume_clause = weight_clause = ""

@@ -7,7 +7,7 @@ from gaugebook.loads.gauging import correction_for
 from gaugebook.loads.load import Load
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, amount, by_name
-from gaugebook.values.numbers import Mark, exact, plain, rounded
+from gaugebook.values.numbers import Mark, exact, grouped, plain, rounded
 from gaugebook.values.statement import Statement, side_by_side
 
 RANGE_FIELDS = by_name(
@@ -50,10 +50,12 @@ def read_factor_table(
         (plain(rounded(t, 1)), plain(rounded(c.factor(t), places, load.ties))) for t in temperatures
     ]
     title, page = f"Factors to {c.degrees(c.base)}", _ROWS_PER_PAGE * _PAIRS
+    densities = c.density_readings() if "density" in c.factor_fields else []
+    basis = [(line.label, f"{grouped(line.value)} {line.unit}".strip()) for line in densities]
     return Statement(
         title="Volume correction factors",
         subject=c.name,
-        method=tuple(c.method()[:3]),
+        method=(*basis, *c.method()[:3]),
         notices=tuple(n for n in c.notices if "Table 4" in n.text),
         tables=tuple(
             side_by_side(title, (unit, "VCF"), cells[i : i + page], _PAIRS)

@@ -36,7 +36,8 @@ def read_load(
         values["product"], values["fitted"], values["grade"] = product_and_grade(texts, own)
     except InputError as error:
         problems.add(error)
-    units, standard = texts.get("units", "").strip(), standard_of(values.get("product", ""))
+    units = texts.get("units", "").strip()
+    standard = standard_of(values.get("product", ""), values.get("fitted"))
     if units not in SYSTEMS:
         text, units = units, "us"
         with problems:

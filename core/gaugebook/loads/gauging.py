@@ -1,6 +1,7 @@
 """One gauging of a car: from its gauge or volume and its temperatures to a net volume."""
 
 from decimal import Decimal
+from functools import cache
 
 from msgspec import Struct
 
@@ -9,9 +10,9 @@ from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.products import find_product
-from gaugebook.loads.registry import standard_of
+from gaugebook.loads.registry import Standard, foreign_fields, standard_for
 from gaugebook.loads.slips import in_other_unit, other_degrees
-from gaugebook.values.errors import Problems, missing, refuse
+from gaugebook.values.errors import Problems, missing, quoted, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import places_of, show
 from gaugebook.values.statement import Notice
@@ -48,7 +49,22 @@ class Gauging(Struct, frozen=True):
 def correction_for(load: Load, problems: Problems) -> Correction:
     if not load.fitted:
         find_product(load.product)  # It refuses a blank or unknown one.
-    return standard_of(load.product)(load, problems)
+    standard = standard_for(load)
+    correction = standard(load, problems)
+    for name, blank in _not_taken(standard):
+        if (value := getattr(load, name)) and value != blank:
+            field = FIELDS[name]
+            said = amount(value, load.unit_of(field)) if field.numeric else quoted(value)
+            text = f"{field.label} {said} does not apply to {quoted(correction.name)}."
+            problems.add(refuse(name, text))
+    return correction
+
+
+@cache
+def _not_taken(standard: Standard) -> list[tuple[str, object]]:
+    """The fields that the standard refuses, each with its value when nothing is entered."""
+    names = foreign_fields(standard).difference(standard.passes_over)
+    return [(name, getattr(Load(), name)) for name in FIELDS if name in names]
 
 
 def temperature_of(correction: Correction, prefix: str = "") -> Decimal:

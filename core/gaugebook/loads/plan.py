@@ -67,7 +67,7 @@ def plan(load: Load) -> LoadPlan:
 
     unit = c.system.volume
     limits = limits_of(c, t, strict=True)
-    working = gauging_steps(c, heel, "opening_", "Heel ") if heel else []
+    working = c.first_steps() + (gauging_steps(c, heel, "opening_", "Heel ") if heel else [])
     working += mean_steps(c, t) + c.factor_steps(t, "") + c.density_steps()
     working += [limit.step(unit) for limit in limits]
     figures: list[Step] = []

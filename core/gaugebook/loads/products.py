@@ -15,6 +15,9 @@ _TWO_WAYS = {"mx": "m-xylene or mixed-xylenes", "un1307": "any of the xylenes"}
 _WORD = re.compile(r"[^\s,;:()\-–]+")
 _UN_NUMBER = re.compile(r"\bun[ -]?\d{4}\b", re.IGNORECASE)
 _MOST_WORDS = 12
+_AS_LISTED = " (listed)"
+# Products' names that also describe other products, as in crude benzene.
+_ADJECTIVES = ("crude", "gasoline")
 
 
 def _bare(text: str) -> str:
@@ -57,20 +60,25 @@ def _named(text: str) -> str | None:
     return _NAMED.get(_key(text))
 
 
-def _graded(text: str) -> Standard | None:
-    """The standard with a grade that the text holds. An emulsion's counts before a cement's."""
+def _graded(text: str) -> str | None:
+    """The product with a grade that the text holds. An emulsion's counts before a cement's."""
     for standard in reversed(STANDARDS):
-        if standard.grades and re.search(
-            rf"(?<![\w/])({standard.grades})(?![\w/])", text, re.IGNORECASE
-        ):
-            return standard
+        for product, grades in standard.grades.items():
+            if re.search(rf"(?<![\w/])({grades})(?![\w/])", text, re.IGNORECASE):
+                return product
     return None
+
+
+def _are_kin(one: str, other: str) -> bool:
+    """The same product, or one and its form that is ticketed by weight alone."""
+    first, second = standard_of(one), standard_of(other)
+    return one == other or (first.kind == second.kind and first.corrects != second.corrects)
 
 
 def _is_a_grade(text: str, product: str) -> bool:
     """Whether every word is known to leave the product what it is, as "diisocyanate" does not."""
-    kin = [standard for standard in STANDARDS if standard.kind == standard_of(product).kind]
-    known = "|".join(filter(None, (p for s in kin for p in (s.grades, s.grade_words))))
+    patterns = (each for s in STANDARDS for each in (*s.grades.items(), *s.grade_words.items()))
+    known = "|".join(pattern for owner, pattern in patterns if _are_kin(owner, product))
     for number in _UN_NUMBER.findall(text):
         if _named(number) == product or (_key(number) == "un1307" and "xylene" in product):
             text = text.replace(number, " ")
@@ -86,7 +94,7 @@ def read_product(text: str) -> tuple[str, str] | None:
     (('toluene', 'nitration grade'), ('asphalt', 'PG 64-22'))
     >>> read_product("Toluene diisocyanate")
     """
-    text = " ".join(tidy(text).split())
+    text = " ".join(tidy(text).split()).removesuffix(_AS_LISTED)
     if product := _named(text):
         return product, text if _UN_NUMBER.fullmatch(text) else ""
     words = list(_WORD.finditer(text))
@@ -99,8 +107,8 @@ def read_product(text: str) -> tuple[str, str] | None:
         product = _named(text[start:end]) or ""
         parts = (part.strip(" ,;:-–()") for part in (text[:start], text[end:]))
         grade = ", ".join(filter(None, parts))
-    elif standard := _graded(text):
-        product, grade = next(iter(standard.products)), text
+    elif graded := _graded(text):
+        product, grade = graded, text
     else:
         return None
     return (product_of_grade(product, grade), grade) if _is_a_grade(grade, product) else None
@@ -109,27 +117,42 @@ def read_product(text: str) -> tuple[str, str] | None:
 @lru_cache(maxsize=256)
 def product_of_grade(product: str, grade: str) -> str:
     """The product that a grade makes of this one: asphalt of grade CRS-2 is an emulsion."""
-    standard = _graded(grade)
-    if standard is None or standard.corrects or standard.kind != standard_of(product).kind:
-        return product
-    return next(iter(standard.products))
+    graded = _graded(grade)
+    if graded and not standard_of(graded).corrects and _are_kin(graded, product):
+        return graded
+    return product
 
 
 def check_grade(product: str, grade: str) -> None:
     """Refuse a grade that is, as a whole, the name of another product."""
-    if (named := read_product(grade)) and named[0] != product_of_grade(product, grade):
-        kin = standard_of(named[0]).kind == standard_of(product).kind
-        if not (kin and _graded(grade)):
-            raise refuse("grade", f"Grade {quoted(grade)} is one of {named[0]}, not of {product}.")
+    named = read_product(grade)
+    if not named or named[0] == product_of_grade(product, grade):
+        return
+    if not (_is_a_grade(grade, product) or grade_key(grade) in _ADJECTIVES):
+        raise refuse("grade", f"Grade {quoted(grade)} is one of {named[0]}, not of {product}.")
+
+
+def own_product(text: str, own: Iterable[Product]) -> Product | None:
+    return next((each for each in own if each.name.casefold() == text.casefold()), None)
+
+
+def text_for(product: str, own: Iterable[Product]) -> str:
+    """What names a listed product. A user's own of that name came first, and keeps the name."""
+    return product + _AS_LISTED if own_product(product, own) else product
+
+
+def standard_named(text: str, own: Iterable[Product]) -> Standard:
+    """The standard of what was typed as a product, which need not be one."""
+    named = read_product(text)
+    return standard_of(named[0] if named else "", own_product(text, own))
 
 
 def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product | None]:
     """The product's id, and its definition if it is one of the user's own."""
     if not text:
         raise missing("product", "Product is missing.")
-    for product in own:
-        if product.name.casefold() == text.casefold():
-            return product.id, product
+    if product := own_product(text, own):
+        return product.id, product
     if found := read_product(text):
         return found[0], None
     if either := _TWO_WAYS.get(_key(text)):

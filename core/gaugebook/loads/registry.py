@@ -1,20 +1,34 @@
 """The volume standards. This is the one place where a standard is registered."""
 
+from functools import cache
+
 from gaugebook.loads.aromatics import AromaticCorrection
 from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.emulsion import EmulsionWeighing
+from gaugebook.loads.load import Load
+from gaugebook.standards.d1555 import Product
 
 Standard = type[Correction]
 
-STANDARDS: tuple[Standard, ...] = (AromaticCorrection, AsphaltCorrection, EmulsionWeighing)
+STANDARDS: tuple[Standard, ...] = (
+    AromaticCorrection,
+    AsphaltCorrection,
+    EmulsionWeighing,
+)
 
 _BY_PRODUCT = {product: standard for standard in STANDARDS for product in standard.products}
 
 
-def standard_of(product: str) -> Standard:
-    """The standard for a product's id. A user's own product is a fit to D1555's equation."""
-    return _BY_PRODUCT.get(product, AromaticCorrection)
+def standard_of(product: str, own: Product | None = None) -> Standard:
+    """The standard for a listed product's id, or for a user's `own` product of any name."""
+    if own:
+        return next(standard for standard in STANDARDS if standard.takes_own(own))
+    return _BY_PRODUCT.get(product, STANDARDS[0])
+
+
+def standard_for(load: Load) -> Standard:
+    return standard_of(load.product, load.fitted)
 
 
 def standards_for(kind: str) -> list[Standard]:
@@ -22,7 +36,8 @@ def standards_for(kind: str) -> list[Standard]:
     return [standard for standard in STANDARDS if standard.kind == kind]
 
 
-def foreign_fields(*standards: Standard) -> set[str]:
+@cache
+def foreign_fields(*standards: Standard) -> frozenset[str]:
     """The fields that belong to other standards than these."""
     own = {name for standard in standards for name in standard.fields}
-    return {name for standard in STANDARDS for name in standard.fields} - own
+    return frozenset(name for standard in STANDARDS for name in standard.fields) - own

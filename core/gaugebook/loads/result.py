@@ -147,4 +147,4 @@ class VolumeResult:
                 "scale_difference_percent": q.comparison.percent,
                 "scale_within_tolerance": q.comparison.within,
             }
-        return decimal_strings(figures)
+        return decimal_strings(figures | q.correction.figures())

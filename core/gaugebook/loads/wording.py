@@ -94,7 +94,7 @@ def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:
     """The readings, and the working."""
     c = q.correction
     readings: list[Step] = []
-    steps: list[Step] = []
+    steps = c.first_steps()
     if q.closing:
         sides = [(q.closing, "", "Closing " if q.opening else "")]
         if q.opening:

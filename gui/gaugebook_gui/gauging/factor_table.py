@@ -5,10 +5,12 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
-from gaugebook.loads.load import FIELDS
-from gaugebook.loads.registry import STANDARDS, foreign_fields, standard_of
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.products import standard_named
+from gaugebook.loads.registry import STANDARDS, standard_for
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
+from gaugebook.values.numbers import typed
 from gaugebook.values.statement import Statement
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.desk import documents
@@ -20,6 +22,10 @@ from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.parts import button, column, frame, row
 from gaugebook_gui.widgets.statement_view import StatementView
 
+# The factor's decimals are a setting.
+_OWN = tuple(
+    dict.fromkeys(n for each in STANDARDS for n in each.factor_fields if n != "factor_decimals")
+)
 _TEMPERATURES = (FIELDS["base"], RANGE_FIELDS["first"], RANGE_FIELDS["last"])
 
 
@@ -32,7 +38,7 @@ class FactorTableDialog(Dialog):
         choices = product_choices(STANDARDS, self.context.products)
         self.form.heading("Table")
         self.form.add(Field("product", "Product", "choice", choices=choices))
-        for field in (FIELDS["units"], *RANGE_FIELDS.values(), FIELDS["column"], FIELDS["base"]):
+        for field in (FIELDS["units"], *RANGE_FIELDS.values(), *(FIELDS[name] for name in _OWN)):
             self.form.add(field)
         self.form.put({"units": self._units, "step": "1"})
         self.form.setFixedWidth(380)
@@ -43,14 +49,17 @@ class FactorTableDialog(Dialog):
         self.form.finished.connect(show.setFocus)
         self.refresh("")
 
-    def _statement(self) -> Statement:
+    def _read(self, problems: Problems) -> tuple[Load, dict[str, str]]:
         shown = {k: text for k, text in self.form.texts().items() if k not in self._foreign()}
+        return LoadJob(self.context, shown).read(problems), shown
+
+    def _statement(self) -> Statement:
         problems = Problems()
-        load = LoadJob(self.context, shown).read(problems)
-        return read_factor_table(load, shown, problems, self.desk.mark)
+        return read_factor_table(*self._read(problems), problems, self.desk.mark)
 
     def _foreign(self) -> set[str]:
-        return foreign_fields(standard_of(self.form.value("product")))
+        standard = standard_named(self.form.value("product"), self.context.products)
+        return set(_OWN).difference(standard.factor_fields)
 
     def refresh(self, field: str) -> None:
         form, mark, unit = self.form, self.desk.mark, SYSTEMS[self._units].temperature
@@ -58,9 +67,10 @@ class FactorTableDialog(Dialog):
             form.write_units({f.name: unit for f in _TEMPERATURES}, mark)
             self._units = form.value("units")
         system = SYSTEMS[self._units]
-        for name in ("column", "base"):
+        load, _ = self._read(Problems())
+        for name in _OWN:
             form.set_shown(name, name not in self._foreign())
-        form.line("base").setPlaceholderText(str(system.base))
+        form.line("base").setPlaceholderText(typed(standard_for(load).usual_base(load), mark))
         form.show_units(dict.fromkeys(("base", *RANGE_FIELDS), system.temperature), mark)
         try:
             self.view.show_statement(self._statement(), mark)

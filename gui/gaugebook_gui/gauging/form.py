@@ -33,10 +33,11 @@ class VolumeForm(VolumeRows):
         self._adapt_gaugings(job.table)
         self._adapt_density(job, mark)
         self._adapt_ticket(job)
+        self._own_rows.adapt(job)
         self.tell("car", localize(describe_car(job.car), mark) if job.car else "")
         blanks = {
             "tolerance": typed(DEFAULT_TOLERANCE, mark),
-            "base": str(SYSTEMS[load.units].base),
+            "base": typed(job.standard.usual_base(load), mark),
         }
         for name in self.rows.keys() & {*CAR_FIELDS, *blanks, "billed"}:
             self._stand_for(name, job.implied.get(name) or blanks.get(name, ""))
@@ -111,7 +112,11 @@ class VolumeForm(VolumeRows):
         asking = any(problem.ask == SMALL_DENSITY for problem in job.problems)
         self._which_unit.setVisible(asking)
         self._suggest("density_unit", job.implied.get("density_unit", job.standard.density_unit))
-        base = "60 °F" if is_gravity(job.implied | job.entries) else density_base(job.entries)
+        base = (
+            "60 °F"
+            if is_gravity(job.implied | job.entries)
+            else density_base(job.entries, job.load)
+        )
         self.show_row("density_temperature", at_any_temperature)
         self.retitle("density", "Density" if at_any_temperature else f"Density at {base}")
         degrees = SYSTEMS[job.load.units].temperature

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.ledger.habits import GRADES, save_grade
 from gaugebook.loads.grades import GRADE, STATEMENT, Grade, read_grade
+from gaugebook.loads.products import text_for
 from gaugebook.loads.registry import STANDARDS
 from gaugebook.values.fields import Field
 from gaugebook_gui.desk.desk import Desk
@@ -33,7 +34,7 @@ class GradesDialog(RegisterDialog[Grade]):
         names = {each.id: each.name for each in self._own}
         texts = {}
         if item:
-            product = names.get(item.product, item.product)
+            product = names.get(item.product) or text_for(item.product, self._own)
             texts = {"product": product, "grade": item.name, "statement": item.statement}
         self.form.replace_all(texts)
 

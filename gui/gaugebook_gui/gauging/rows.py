@@ -11,10 +11,12 @@ from gaugebook.jobs.density_units import ANSWERS
 from gaugebook.jobs.load_edits import LEVELS, THREE
 from gaugebook.ledger.habits import REMEMBER
 from gaugebook.loads.load import FIELDS
+from gaugebook.loads.products import text_for
 from gaugebook.loads.registry import Standard, foreign_fields
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.fields import Field
+from gaugebook_gui.gauging.own_rows import OwnRows
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import Choice, Suggested
 from gaugebook_gui.widgets.form import Form, Row
@@ -31,7 +33,10 @@ class Actions(NamedTuple):
 
 def product_choices(standards: Sequence[Standard], own: Sequence[Product]) -> dict[str, str]:
     listed = {
-        key: name for each in standards if each.corrects for key, name in each.products.items()
+        text_for(key, own): name
+        for each in standards
+        if each.corrects
+        for key, name in each.products.items()
     }
     return {"": "(pick a product)", **listed, **{p.name: f"{p.name} (your own)" for p in own}}
 
@@ -109,8 +114,7 @@ class VolumeRows(Form):
         self.add(FIELDS["density_temperature"], "Density measured at", side=lab)
         if "density_temperature" in self._foreign:
             lab.hide()
-        if "column" not in self._foreign:
-            self.add(FIELDS["column"], blank="From the density")
+        self._own_rows = OwnRows(self, self._standards)
         for name in ("shipper_volume", "shipper_weight"):
             self.add(FIELDS[name])
 
@@ -155,10 +159,7 @@ class VolumeRows(Form):
         self.add(FIELDS["shell"], blank="")
         self.add(FIELDS["from_manway"])
         self.add(FIELDS["nozzle_height"])
-        if "base" not in self._foreign:
-            self.fold("Base temperature, procedure and purity")
-            for name in ("base", "procedure", "purity"):
-                self.add(FIELDS[name])
+        self._own_rows.add_options()
 
     def _go_to_opening(self) -> None:
         self.focus("opening_gauge" if self.rows["gauge"].editor.isVisible() else "opening_volume")
