@@ -99,3 +99,37 @@ def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
     job.issue(ledger)
     doubts = LoadJob(Context(read=reading(ledger)), carried | {"reference": "PO 2"}).doubts
     assert [doubt.field for doubt in doubts] == ["car", "reference"]
+
+
+def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
+    terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
+    carried = LoadJob(Context(), LOAD | terms).carried_over()
+    assert carried.keys().isdisjoint({"movement", "tolerance"})
+    assert LoadJob(Context(), carried | LOAD).doubts == ()
+    other = LoadJob(Context(), carried | LOAD | {"customer": "Beta"})
+    assert [doubt.field for doubt in other.doubts] == ["base"]
+    other.issue(ledger)
+    again = other.entries | {"volume": "24000"}
+    assert LoadJob(Context(read=reading(ledger)), again).doubts == ()
+
+
+def test_a_column_stays_with_its_grade():
+    entries = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
+    job = LoadJob(Context(), entries)
+    assert "column" not in job.edited(entries | {"grade": "P"}, "grade")
+    assert LoadJob(Context(), entries | {"grade": "PG 64-22"}).doubts[0].field == "column"
+
+
+@pytest.mark.parametrize(
+    ("entries", "field"),
+    [
+        ({"car": "Truck 7", "net_weight": "24"}, "net_weight"),
+        ({"car": "Truck 7", "gross": "178000", "tare": "30000"}, "gross"),
+        ({"car": "Truck 7", "gross": "78000", "tare": "3000"}, "tare"),
+        ({"car": "DEMX 7", "gross": "250000", "tare": "6500"}, "tare"),
+        ({"net_weight": "48000", "gauged_at": "2099-01-01 07:00"}, "gauged_at"),
+    ],
+)
+def test_slips_of_the_scale_and_the_clock(entries, field):
+    job = LoadJob(Context(), {"product": "CRS-2"} | entries)
+    assert [doubt.field for doubt in job.doubts] == [field]

@@ -196,3 +196,39 @@ def test_a_picked_vessel_lasts_until_a_mark_says_otherwise(user):
     user.fill(car="DEMX 5")
     assert user.result.startswith("Tank car ticket")
     assert search.search(user.window.desk.ledger)[0].summary.vessel == "truck"
+
+
+def test_the_noon_gauge_does_not_silently_replace_the_morning_one(user, clock):
+    clock("07:05")
+    user.type("t\nDEMX 1\n400\n61")
+    user.press("Ctrl+N")
+    clock("12:10")
+    user.type("DEMX 1\n24000\n70")
+    assert "Was that its opening gauge?" in user.tab.job.doubts[0].text
+    user.press("Alt+W")
+    assert f"{24000 * p_toluene(70) - 400 * p_toluene(61):,.0f} gal" in user.result
+    facts = user.tab.job.details
+    assert (facts.opening_gauged_at[11:], facts.gauged_at[11:]) == ("07:05", "12:10")
+    assert user.tab.job.doubts == ()
+
+
+def test_a_slip_in_the_mark_of_an_awaited_car_is_doubted(user):
+    user.type("t\nDEMX 11\n")
+    user.press("Alt+O")
+    user.type("400\n61")
+    user.press("Ctrl+N")
+    user.type("DEMX 111\n24000\n70")
+    assert "“DEMX 11” is waiting" in user.tab.job.doubts[0].text
+
+
+def test_after_a_correction_the_string_goes_on(user):
+    user.press("Alt+S")
+    user.type("t\nDEMX 1\n23000\n70\n0.8716\n\n\n\n\nGauger")
+    user.press("Ctrl+Return")
+    user.type("DEMX 25\n24000")
+    user.tab.correct(record(user, 1))
+    user.type("Wrong volume")
+    user.fill(volume="23100")
+    user.press("Ctrl+Return")
+    assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string.total.text()
+    assert [sheet.get("car") for sheet in user.tab.sheets] == ["DEMX 25", None]

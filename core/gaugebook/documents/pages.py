@@ -51,7 +51,10 @@ def totals_page(statement: Statement, letterhead: Letterhead, logo: bytes) -> Ta
 def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: bytes) -> list[Page]:
     """Each customer's statement starts a sheet."""
     return [
-        replace(totals_page(each.statement(), letterhead, logo), parties=[("Period", each.period)])
+        replace(
+            totals_page(each.statement(), letterhead, logo),
+            parties=[("Period", each.period.lower())],
+        )
         for each in accounts
     ]
 

@@ -149,6 +149,11 @@ def movement_tables(totals: Sequence[Total], by_customer: bool, title: str) -> l
         header = ["Product", "Customer", "Tickets", "Net volume", "", "In vacuo", "In air", ""]
         rows = [[t.like.graded_name, t.customer, str(t.count), *t.figures()] for t in group]
         align = list("llrrlrrl")
+        if any(t.billed.keys() - {t.like.measure} for t in group):
+            for cells, more in zip(
+                (header, align, *rows), ("Billed", "r", *map(Total.billed_text, group)), strict=True
+            ):
+                cells.append(more)
         if not by_customer:
             for cells in (header, align, *rows):
                 del cells[1]

@@ -4,14 +4,18 @@ A reading's time of typing is noted unseen. It becomes the ticket's time only if
 open, because readings that are copied from a notebook in one go were not taken just then.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
 from gaugebook.jobs.job import REPLACES, Entries
 from gaugebook.values.dates import now
+from gaugebook.values.errors import Doubt, quoted
 
 _SIDES = ("opening_", "")
 _LEFT_OPEN = timedelta(minutes=10)
+_READINGS = ("gauge", "volume", "temperature", "temperature_top", "temperature_bottom")
+# The one gauging that a load was left open with is kept under these names.
+_LEFT = {name: f"left with: {name}" for name in (*_READINGS, "gauged_at")}
 
 
 def _note(side: str) -> str:
@@ -36,6 +40,8 @@ def after_edit(before: Mapping[str, str], entries: Entries, name: str) -> Entrie
                 entries[side + "gauged_at"] = ""
         elif not _is_read(before, side) and REPLACES not in entries:
             entries[_note(side)] = clock
+    if earlier(entries) and not earlier(before):
+        entries |= {_note(""): clock, "gauged_at": ""}
     opened, closed = (entries.get(_note(side)) for side in _SIDES)
     if opened and closed and not _is_read(before, ""):
         waited = datetime.fromisoformat(closed) - datetime.fromisoformat(opened)
@@ -51,12 +57,32 @@ def left_open(entries: Mapping[str, str]) -> Entries:
         stamp = entries.get(_note(side))
         if stamp and day in ("", stamp[:10]) and not entries.get(side + "gauged_at"):
             found[side + "gauged_at"] = _written(stamp)
+    whole = _is_read(found, "") and found.get("temperature")
+    if whole and not earlier(found) and REPLACES not in found:
+        found |= {kept: found.get(name, "") for name, kept in _LEFT.items()}
     return found
 
 
+def earlier(entries: Mapping[str, str]) -> Entries:
+    """The gauging that the load was left open with, if another has been typed over it."""
+    left = {name: entries[kept] for name, kept in _LEFT.items() if entries.get(kept)}
+    same = all(left.get(name, "") == entries.get(name, "") for name in ("gauge", "volume"))
+    return {} if same or _is_read(entries, "opening_") else left
+
+
+def doubts(entries: Mapping[str, str]) -> Iterator[Doubt]:
+    if left := earlier(entries):
+        name = "gauge" if "gauge" in left else "volume"
+        when = f" at {left['gauged_at']}" if "gauged_at" in left else ""
+        text = f"This load was left open{when} with a {name} of {quoted(left[name])}."
+        yield Doubt("car", f"{text} Was that its opening gauge?")
+
+
 def as_opening(entries: Mapping[str, str]) -> Entries:
-    """The entries with the main readings, and their time, made the opening ones."""
-    names = ("gauge", "volume", "temperature", "temperature_top", "temperature_bottom", "gauged_at")
-    moves = {name: f"opening_{name}" for name in names} | {_note(""): _note("opening_")}
-    kept = {name: text for name, text in entries.items() if name not in moves.values()}
-    return {moves.get(name, name): text for name, text in kept.items()}
+    """The entries with the earlier gauging, or else the main one, made the opening one."""
+    moves = {name: f"opening_{name}" for name in _LEFT}
+    found = {k: text for k, text in entries.items() if k not in (*moves.values(), *_LEFT.values())}
+    if left := earlier(entries):
+        return left_open(found | {moves[name]: text for name, text in left.items()})
+    moves[_note("")] = _note("opening_")
+    return {moves.get(name, name): text for name, text in found.items()}

@@ -55,6 +55,15 @@ class History:
             yield from _temperature(result, alike)
             yield from _blank_density(result, alike)
 
+    def kept_base(self, result: VolumeResult, customer: str, whose: str) -> Iterator[Doubt]:
+        """Asked once for each customer, since a station may well use one base for all."""
+        c = result.quantities.correction
+        if c.base == c.system.base or searchable(customer) == searchable(whose):
+            return
+        base = c.degrees(c.base)
+        if base not in self.context.recent.bases(customer):
+            yield Doubt("base", f"The base of {base} was kept from a ticket for {quoted(whose)}.")
+
     def _mark(self, mark: str) -> Iterator[Doubt]:
         """A mark that has a standing ticket is known to be a car of its own."""
         marks = self.context.marks
@@ -75,7 +84,7 @@ def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) 
 
     A shore tank serves many loads for one order, and a truck comes back several times a day.
     """
-    if vessel_of(load) == "tank":
+    if vessel_of(load) == "tank" or (vessel_of(load) == "truck" and details.string):
         return
     for line in others:
         was_discharge = line.summary is not None and line.summary.direction == "discharge"

@@ -14,6 +14,7 @@ from gaugebook.jobs.density_units import unit_by_size
 from gaugebook.jobs.history import History
 from gaugebook.jobs.job import Entries, Job
 from gaugebook.jobs.load_edits import CITED, THREE
+from gaugebook.jobs.marks import Marks
 from gaugebook.jobs.old_tickets import ROUNDING, inputs_of
 from gaugebook.jobs.strings import STRING
 from gaugebook.jobs.vessels import evident_vessel
@@ -23,6 +24,7 @@ from gaugebook.ledger.store import Ledger
 from gaugebook.loads.billing import BASES
 from gaugebook.loads.capacity import CapacityTable, Car
 from gaugebook.loads.form import car_texts, read_load
+from gaugebook.loads.gauging import has_opening
 from gaugebook.loads.load import FIELDS, LabReference, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.plan import LoadPlan, plan
@@ -46,7 +48,8 @@ class LoadJob(Job):
 
     `table` is one that came with the entries, and counts before the car's. With `may_plan`, a
     job that has limits and no quantity gives a `plan` in place of a result. `implied` is what
-    the blank fields stand for. `open_loads` are the cars of the other loads in progress.
+    the blank fields stand for. `open_loads` are the cars of the other loads in progress, and
+    `awaited` those of them that have only an opening gauge.
     """
 
     noun = "ticket"
@@ -54,9 +57,9 @@ class LoadJob(Job):
     day_field = "date"
     kept = frozenset(
         {"product", "units", "seller", "customer", "carrier", "operator", THREE, "column"}
-        | {"density_unit", "base", "tolerance"}
+        | {"density_unit", "base"}
         | {"table_adjustment", "shell_correction", "from_manway"}
-        | {"grade", "vessel", "movement", *load_edits.WAYS, *load_edits.WAYS.values()}
+        | {"grade", "vessel", load_edits.BASE_FOR, *load_edits.WAYS, *load_edits.WAYS.values()}
     )
 
     result: VolumeResult | None
@@ -69,8 +72,10 @@ class LoadJob(Job):
         table: CapacityTable | None = None,
         may_plan: bool = False,
         open_loads: Sequence[str] = (),
+        awaited: Sequence[str] = (),
     ) -> None:
         self.table, self._may_plan, self._open_loads = table, may_plan, open_loads
+        self._awaited = awaited
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
         self.implied: Entries = {}
@@ -175,10 +180,17 @@ class LoadJob(Job):
         history = History(self.context, self.old, self.repeats)
         yield from load_edits.stray_doubts(self.entries)
         yield from load_doubts.doubts(self.load, self.details, self.day, self.result, history)
+        yield from gauging_times.doubts(self.entries)
+        if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
+            yield from history.kept_base(self.result, self.details.customer, whose)
         if not self.old:
-            yield from strings.doubts(self.context, self.load, self.details, self.day)
+            yield from strings.doubts(self.context, self.details, self.day, self.load, self.result)
         if not self.old and self.open_twin() is not None:
             yield Doubt("car", f"{quoted(self.details.car)} is already among the open loads.")
+        elif self._awaited and self.result and not self.old and not has_opening(self.load):
+            for mark in Marks(self._awaited).near(self.details.car)[:1]:
+                text = f"{quoted(mark)} is waiting for its closing gauge. Was that car meant?"
+                yield Doubt("car", text)
 
     def open_twin(self) -> int | None:
         """Which of the other open loads is this same car's. A tank may serve several at once."""
@@ -224,6 +236,8 @@ class LoadJob(Job):
 
     def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
         carried = super().carried_over(entries)
+        if "base" in carried and entries is None:
+            carried[load_edits.BASE_FOR] = self.details.customer or "no customer"
         if STRING in carried and self.result and entries is None:
             carried["date"] = self.day
         elif STRING not in carried and carried.get("density_unit") == self.standard.density_unit:

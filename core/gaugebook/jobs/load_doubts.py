@@ -11,10 +11,9 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from gaugebook.jobs.history import History
-from gaugebook.jobs.vessels import RAIL_MARK
 from gaugebook.loads.gauging import correction_for, has_opening, spread_notice
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.movement import movement_of, vessel_of
+from gaugebook.loads.movement import RAIL_MARK, movement_of, vessel_of
 from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
@@ -25,7 +24,9 @@ from gaugebook.values.units import SYSTEMS, convert
 
 # 49 CFR 179.13 sets the first two.
 _LARGEST_CAR_GAL, _HEAVIEST_CAR_LB, _SMALLEST_LOAD_GAL = 34_500, 286_000, 100
-_LARGEST_TRUCK_GAL = 20_000  # A tractor with two trailers.
+_LARGEST_TRUCK_GAL, _HEAVIEST_TRUCK_LB = 20_000, 170_000  # A tractor with two trailers.
+_SMALLEST_LOAD_LB = 800
+_LIGHTEST_LB = {"rail car": 20_000, "truck": 5_000}
 _MOST = {
     units: (
         convert(Decimal(_LARGEST_CAR_GAL), "gal", system.volume),
@@ -40,10 +41,14 @@ _LEAST = {u: convert(Decimal(_SMALLEST_LOAD_GAL), "gal", s.volume) for u, s in S
 def doubts(
     load: Load, details: Details, day: str, result: VolumeResult | None, history: History
 ) -> list[Doubt]:
-    found = [*_too_much(load, details.car, result), *_too_little(load, result), *_scale(load)]
+    found = [
+        *_too_much(load, details.car, result),
+        *_too_little(load, result),
+        *_scale(load, details.car),
+    ]
     found += [*_product(load, result), *_movement(load, result)]
-    if details.date and not history.keeps_date(details.date):
-        found += _date(date.fromisoformat(details.date))
+    if (details.date or details.gauged_at) and not history.keeps_date(day):
+        found += _date(date.fromisoformat(day), "date" if details.date else "gauged_at")
     raised = {doubt.field for doubt in found}
     # One doubt about a reading is enough, but a car can be both mistyped and ticketed before.
     compared = history.doubts(load, details, day, result)
@@ -74,6 +79,12 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Do
 
 
 def _too_little(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+    if result and not result.quantities.correction.corrects:
+        weight, unit = result.quantities.in_air or Decimal(0), SYSTEMS[load.units].weight
+        if convert(weight, unit, "lb") < _SMALLEST_LOAD_LB:
+            text = f"{amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"
+            yield Doubt("gross" if load.gross else "net_weight", text)
+        return
     volume, least = result.quantities.observed if result else load.volume, _LEAST[load.units]
     if not volume or volume >= least or volume < 0 or has_opening(load):
         return
@@ -92,12 +103,20 @@ def _too_little(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
         yield Doubt("volume", f"{text} If it is a gauge, check the car: this one has no table.")
 
 
-def _scale(load: Load) -> Iterator[Doubt]:
-    unit, most = SYSTEMS[load.units].weight, _MOST[load.units][1]
+def _scale(load: Load, mark: str) -> Iterator[Doubt]:
+    if not load.on_scale:
+        return
+    unit, most, vessel = SYSTEMS[load.units].weight, _MOST[load.units][1], "rail car"
+    if load.vessel == "truck":
+        most, vessel = convert(Decimal(_HEAVIEST_TRUCK_LB), "lb", unit), "truck"
+    known = load.vessel == "truck" or RAIL_MARK.fullmatch(mark)
+    if known and load.tare and 0 < convert(load.tare, unit, "lb") < _LIGHTEST_LB[vessel]:
+        text = f"{amount(load.tare, unit, 0)} is very light for an empty {vessel}."
+        yield Doubt("tare", f"{text} Is a digit missing?")
     for name, weight in (("gross", load.gross), ("net_weight", load.net_weight)):
         if weight is not None and weight > most:
             text = (
-                f"{FIELDS[name].label} {amount(weight, unit, 0)} is more than a loaded rail car "
+                f"{FIELDS[name].label} {amount(weight, unit, 0)} is more than a loaded {vessel} "
                 f"may weigh, {amount(most, unit, 0)}."
             )
             if weight / 10 <= most:
@@ -119,7 +138,7 @@ def _product(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
 
 
 def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
-    """A stated movement is kept for the next ticket, where it may no longer be true."""
+    """A stated movement is kept through a string, and may no longer be true."""
     direction = result.quantities.direction if result else None
     if not direction or load.movement in (None, "transfer"):
         return
@@ -130,7 +149,7 @@ def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
         yield Doubt("car", f"{text}. This ticket says {load.movement}.")
 
 
-def _date(day: date) -> Iterator[Doubt]:
+def _date(day: date, field: str) -> Iterator[Doubt]:
     today = date.fromisoformat(now()[:10])
     earliest, latest = today - timedelta(366), today + timedelta(1)
     if earliest <= day <= latest:
@@ -142,4 +161,4 @@ def _date(day: date) -> Iterator[Doubt]:
             if today - timedelta(31) <= date(*parts) <= latest:
                 text += f" Was {date(*parts)} meant?"
                 break
-    yield Doubt("date", text)
+    yield Doubt(field, text)

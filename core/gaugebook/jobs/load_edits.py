@@ -19,6 +19,8 @@ from gaugebook.values.retyping import with_unit
 
 # Entries that no field shows: the cited report, and that three temperatures are taken.
 CITED, THREE = "cited", "three"
+# The customer of the ticket from which a base temperature was kept.
+BASE_FOR = "base kept from"
 LEVELS = tuple(name for name in FIELDS if name.endswith(("_top", "_bottom")))
 # A test report stays cited until one of the fields that it filled is edited.
 _FROM_REPORT = ("product", "density", "density_unit", "density_temperature")
@@ -63,6 +65,10 @@ class Edit:
             entries.pop("grade", None)
             if entries.pop("string", ""):  # The string's density is another liquid's.
                 entries |= {"density": "", "density_temperature": "", "purity": ""}
+        if name == "grade" and not entries.get("density", "").strip():
+            entries.pop("column", None)  # It was picked for another grade.
+        if name == "base":
+            entries.pop(BASE_FOR, None)
         if name == "car":
             return entries
         entries.pop(_OWNER + name, None)

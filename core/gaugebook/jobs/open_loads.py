@@ -34,16 +34,27 @@ def cars_of(sheets: Sequence[Entries], but: int) -> list[str]:
     ]
 
 
+def awaited(sheets: Sequence[Entries], but: int) -> list[str]:
+    """The cars of the other forms that have an opening reading and no closing one."""
+    return [
+        each["car"]
+        for index, each in enumerate(sheets)
+        if index != but and each.get("car")
+        if each.get("opening_gauge") or each.get("opening_volume")
+        if not (each.get("gauge") or each.get("volume"))
+    ]
+
+
 def describe(entries: Mapping[str, str]) -> str:
     """
     >>> describe({"car": "DEMX 7", "product": "toluene", "opening_gauged_at": "2025-11-12 07:05"})
     'DEMX 7  ·  Toluene  ·  opened 2025-11-12 07:05'
     """
     if is_blank(entries):
-        return "Next car of a string" if entries.get(STRING) else "New load"
+        return "Next load of a string" if entries.get(STRING) else "New load"
     product = entries.get("product", "")
     parts = [
-        entries.get("car", "").strip() or "No car named",
+        entries.get("car", "").strip() or "No name yet",
         standard_of(product).products.get(product, product),
         entries.get("grade", "").strip(),
     ]

@@ -6,6 +6,7 @@ ticket's number for a key.
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import add_up, customer_key
@@ -15,16 +16,17 @@ from gaugebook.jobs.load_edits import CITED
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load
 from gaugebook.loads.products import grade_key
+from gaugebook.loads.result import VolumeResult
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now, show_time
 from gaugebook.values.errors import Doubt, quoted
 from gaugebook.values.fields import amount
-from gaugebook.values.numbers import grouped
+from gaugebook.values.numbers import grouped, plain
 
 STRING = "string"
 SHARED = frozenset(
     {STRING, "reference", "date", "density", "density_temperature", CITED, "purity"}
-    | {"billed", "remember"}
+    | {"billed", "remember", "movement", "tolerance"}
 )
 _STALE = timedelta(hours=12)
 
@@ -37,23 +39,29 @@ def begun(entries: Mapping[str, str], first: str = "") -> Entries:
 
 
 def running_total(cars: list[Listing]) -> str:
-    parts = [{0: "no car issued yet", 1: "1 car"}.get(len(cars), f"{len(cars)} cars")]
-    for total in add_up(cars, by_customer=False):
+    vessels = {line.summary.vessel for line in cars if line.summary}
+    noun = next(iter(vessels)) if vessels in ({"car"}, {"truck"}) else "load"
+    counts = {0: "nothing issued yet", 1: f"1 {noun}"}
+    totals, sums = add_up(cars, by_customer=False), []
+    for total in totals:
         volume, measure, _, in_air, unit = total.figures()
-        if volume:
-            parts.append(f"{grouped(volume)} {measure}")
+        parts = [f"{grouped(volume)} {measure}"] if volume else []
         if in_air and total.weighed == total.count:
             parts.append(f"{grouped(in_air)} {unit} in air")
-    return ", ".join(parts)
+        which = f" ({total.like.graded_name}, {total.like.movement})" if len(totals) > 1 else ""
+        sums.append(", ".join(parts) + which)
+    return ", ".join(filter(None, (counts.get(len(cars), f"{len(cars)} {noun}s"), "; ".join(sums))))
 
 
-def doubts(context: Context, load: Load, details: Details, day: str) -> Iterator[Doubt]:
+def doubts(
+    context: Context, details: Details, day: str, load: Load, result: VolumeResult | None
+) -> Iterator[Doubt]:
     """Whether the string may have been left running."""
     if not (cars := context.recent.of_string(details.string)):
         return
     last = cars[-1]
     if datetime.fromisoformat(now()) - datetime.fromisoformat(last.issued_at) > _STALE:
-        text = f"The string's last car was issued on {show_time(last.issued_at)}."
+        text = f"The string's last load was issued on {show_time(last.issued_at)}."
         yield Doubt("car", f"{text} This one shares its density, and is dated {day}.")
     for name, same, ours, theirs in (
         ("customer", customer_key, details.customer, last.details.customer),
@@ -61,7 +69,16 @@ def doubts(context: Context, load: Load, details: Details, day: str) -> Iterator
         ("grade", grade_key, load.grade, last.summary.grade if last.summary else ""),
     ):
         if theirs and same(ours) != same(theirs):
-            yield Doubt(name, f"The string's last car has {quoted(theirs)}. Has the string ended?")
+            yield Doubt(name, f"The string's last load has {quoted(theirs)}. Has the string ended?")
+    if result and (was := last.summary):
+        q = result.quantities
+        if q.movement != was.movement:
+            yield Doubt(
+                "car", f"This is a {q.movement}, and the string's last load a {was.movement}."
+            )
+        if was.density and was.density != plain(q.correction.density or Decimal(0), 9):
+            theirs = amount(Decimal(was.density), "g/cm³", 4)
+            yield Doubt("density", f"The string's last load had another density, {theirs}.")
 
 
 def shared_text(load: Load, details: Details, day: str) -> str:

@@ -21,6 +21,7 @@ class Recent:
         self._by_car: dict[str, list[Listing]] = {}
         self._by_product: dict[str, list[Listing]] = {}
         self._lines: list[Listing] = []
+        self._bases: dict[str, set[str]] = {}
         self._strings: dict[str, list[Listing]] = {}
         self._around: dict[tuple[str, str], list[Listing]] = {}
         if ledger is None:
@@ -56,6 +57,13 @@ class Recent:
                     found.append(line)
             self._strings[key] = [line for line in found if line.counted]
         return self._strings[key]
+
+    def bases(self, customer: str) -> set[str]:
+        """The base temperatures of a customer's tickets."""
+        if (key := searchable(customer)) not in self._bases:
+            theirs = (line for line in self._lines if searchable(line.details.customer) == key)
+            self._bases[key] = {line.summary.base for line in theirs if line.summary}
+        return self._bases[key]
 
     def grades(self, product: str) -> list[str]:
         lines = self._by_product.get(product, [])

@@ -17,7 +17,7 @@ from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.slips import fuller_side, in_other_unit
 from gaugebook.standards import d1555, d4311
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import Doubt, Problems, missing, refuse
+from gaugebook.values.errors import Doubt, Problems, missing, quoted, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import rounded, show
 from gaugebook.values.statement import Notice, Step, step
@@ -29,6 +29,7 @@ HEAVIEST = Decimal("1.3")
 _USUAL_HEAVIEST_SG = Decimal("1.08")
 # Below this, asphalt cement is too stiff to pump. A cutback is thinned so that it flows.
 _COOLEST_F = Decimal(220)
+_PAVING = re.compile(r"(PG|AC|AR|VG)[ -]?\d", re.IGNORECASE)
 _CUTBACK = re.compile(r"\b[RMS]C[ -]?\d|cut ?-?back", re.IGNORECASE)
 
 
@@ -144,6 +145,9 @@ class AsphaltCorrection(Correction):
         if self.density and (gravity := self.density / d1555.WATER_60F) > _USUAL_HEAVIEST_SG:
             text = f"This is a specific gravity of {show(gravity, 3)}; asphalt is seldom over 1.08."
             yield Doubt("density", text)
+        if self._column == "B" and _PAVING.match(load.grade):
+            text = f"Column B is for light asphalts. {quoted(load.grade)} is usually in column A."
+            yield Doubt("density" if self.density else "column", text)
         # A heel is often cold, so the reading that counts is the fuller car's.
         name = fuller_side(load) + "temperature"
         t, column_known = getattr(load, name), self.density or load.column

@@ -36,6 +36,10 @@ def read_load(
         values["product"], values["fitted"], values["grade"] = product_and_grade(texts, own)
     except InputError as error:
         problems.add(error)
+        with problems:  # If the fault is the grade's, the product is not missing besides.
+            values["product"], values["fitted"] = find_product(
+                texts.get("product", "").strip(), own
+            )
     units = texts.get("units", "").strip()
     standard = standard_of(values.get("product", ""), values.get("fitted"))
     if units not in SYSTEMS:

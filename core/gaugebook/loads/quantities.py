@@ -9,7 +9,7 @@ from gaugebook.loads.correction import Correction
 from gaugebook.loads.gauging import Gauging, correction_for, gauge, has_opening, temperature_of
 from gaugebook.loads.limits import Limit, limits_of, overload_notices
 from gaugebook.loads.load import FIELDS, Load, Movement
-from gaugebook.loads.movement import movement_of
+from gaugebook.loads.movement import movement_of, vessel_of
 from gaugebook.loads.receipt import Gain, gains
 from gaugebook.loads.scale import Comparison, Weighed, compare, scale_weight, weigh
 from gaugebook.values.errors import Problems, refuse
@@ -152,7 +152,7 @@ def _direction(correction: Correction, opening: Gauging, closing: Gauging, field
         )
     if stated is None and seen == "discharge":
         text = "The closing volume is below the opening one, so the quantities are a discharge."
-        correction.notices.append(Notice(text))
+        correction.notices.append(Notice(text, printed=vessel_of(correction.load) != "tank"))
     return seen
 
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from gaugebook.loads.billing import reported
 from gaugebook.loads.load import Load
-from gaugebook.loads.movement import movement_of, vessel_of
+from gaugebook.loads.movement import movement_of, vessel_named, vessel_of
 from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.wording import billed_figure, billed_unit
 from gaugebook.records.details import Details
@@ -106,9 +106,17 @@ def fingerprint(result: Result, details: Details) -> str:
 
 
 def full_summary(record: Record) -> Summary:
-    """With the vessel and the movement, which a ticket of release 1.0.0 does not state."""
+    """With the vessel and the movement, which a ticket of release 1.0.0 does not state.
+
+    Summary pages are redrawn through this, so its answer for a stored record may never change.
+    """
     summary = record.summary
     if summary.movement or not summary.weight_unit:
         return summary
-    load = Load(car_type="storage" if record.inputs.get("car_type") == "storage" else None)
+    vessel, car_type = vessel_named(record.details.car), record.inputs.get("car_type")
+    if car_type == "storage":
+        vessel = "tank"
+    elif car_type and vessel == "tank":
+        vessel = "car"
+    load = Load(vessel=vessel)
     return replace(summary, vessel=vessel_of(load), movement=movement_of(load, summary.direction))

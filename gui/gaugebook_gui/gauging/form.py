@@ -1,6 +1,7 @@
 """The Tank car and Asphalt form as it follows its job: which rows are in view, and their words."""
 
 from gaugebook.jobs.density_units import SMALL_DENSITY
+from gaugebook.jobs.gauging_times import earlier
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_edits import density_base, is_gravity, strays
 from gaugebook.jobs.strings import SHARED, STRING
@@ -67,9 +68,9 @@ class VolumeForm(VolumeRows):
         self.retitle("car_type", "Car type" if vessel == "car" else "Insulation")
         self.show_row("car_type", vessel != "tank")
         self.show_row("load_limit", vessel != "tank")
-        self._take.setEnabled(
-            any(map(self.value, ("gauge", "volume"))) and not has_opening(job.load)
-        )
+        typed_over, gauged = bool(earlier(job.entries)), any(map(self.value, ("gauge", "volume")))
+        self._earlier.setVisible(typed_over)
+        self._take.setEnabled(gauged and not typed_over and not has_opening(job.load))
         for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
             # In a string, Enter passes over what the cars share.
             shared = STRING in job.entries and bool(

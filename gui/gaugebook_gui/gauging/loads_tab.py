@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.jobs import gauging_times, strings
 from gaugebook.jobs.job import REPLACES, Entries, Job
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.open_loads import cars_of, is_blank, tidied
+from gaugebook.jobs.open_loads import awaited, cars_of, is_blank, tidied
 from gaugebook.jobs.strings import STRING
 from gaugebook.ledger import tickets
 from gaugebook_gui.desk import documents
@@ -26,6 +26,7 @@ class LoadsTab(FormTab):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, LoadJob.noun)
         self._example: Entries = {}
+        self._before_correction: Entries = {}
         self.open_loads, self.string = OpenLoadsBar(self.switch), StringBar(self.preview_string)
         self.discard_button = button("&Discard", self.discard, tip="Alt+D")
         self.string_button = button("", self.toggle_string, tip="Cars for one order: Alt+S")
@@ -38,8 +39,8 @@ class LoadsTab(FormTab):
         self.assemble(inputs, [form], another, self.discard_button, self.string_button)
 
     def make_job(self, entries: Entries) -> LoadJob:
-        others = cars_of(self.sheets, self.current) if len(self.sheets) > 1 else ()
-        return LoadJob(self.context, entries, may_plan=True, open_loads=others)
+        others, waiting = cars_of(self.sheets, self.current), awaited(self.sheets, self.current)
+        return LoadJob(self.context, entries, may_plan=True, open_loads=others, awaited=waiting)
 
     def show_job(self) -> None:
         self.open_loads.show_sheets(self.sheets, self.current)
@@ -77,6 +78,8 @@ class LoadsTab(FormTab):
 
     def begin(self, entries: Mapping[str, str]) -> None:
         in_another_string = self.job.entries.get(STRING) not in (None, entries.get(STRING))
+        if entries.get(REPLACES) and not self.job.old:
+            self._before_correction = self.job.carried_over()
         if entries.get(REPLACES) or (in_another_string and not self.job.has_readings):
             self._open_another()
             self.status.clear()
@@ -125,13 +128,13 @@ class LoadsTab(FormTab):
         self.start()
 
     def leave_correction(self) -> None:
-        """Go back to the blank form that was there before, which may be that of a string."""
-        start = self.job.like(self.job.old) if self.job.old else {}
-        del self.sheets[self.current]
-        if not any(map(is_blank, self.sheets)):
-            self.sheets.append(start)
-        self.current = max(i for i, sheet in enumerate(self.sheets) if is_blank(sheet))
-        self.load(self.sheets[self.current])
+        """Start a new form where the work was before, which may be in a string."""
+        before, old = self._before_correction, self.job.old
+        if old and not before.get("customer") and not before.get(STRING):
+            before = self.job.like(old)
+        self.load(self.job.signed(before))
+        self._before_correction = {}
+        self._tidy()
 
     def after_issue(self, job: Job) -> None:
         if job.old:

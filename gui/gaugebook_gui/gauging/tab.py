@@ -74,7 +74,8 @@ class VolumeTab(LoadsTab):
     def _take_as_opening(self) -> None:
         self.put(gauging_times.as_opening(self.texts()))
         self.on_edit("opening_gauge")
-        self.focus_reading()
+        if not self.job.result:
+            self.focus_reading()
 
     def _answer_density(self, unit: str) -> None:
         self.desk.save_settings(replace(self.desk.settings, **{SMALL_DENSITY: unit}))

@@ -100,7 +100,8 @@ class Page:
         self.y += 10
         self.paragraph(words, HEADING)
 
-    def figures(self, figures: Sequence[Step], others: Sequence[Step]) -> None:
+    def figures(self, figures: Sequence[Step], others: Sequence[Step], led: bool = False) -> None:
+        """If they are `led` by the first, the rest are set smaller."""
         top, inner = self.y, self.width - 32
         across = len(figures) if inner / len(figures) >= 120 else 2
         each = inner / across
@@ -114,12 +115,14 @@ class Page:
         for start in range(0, len(figures), across):
             line = [(16 + i * each, f) for i, f in enumerate(figures[start : start + across])]
             self.y += max(self._put(f.label, x, each - 10, BODY, self.c.muted) for x, f in line)
-            height = max(self._put(f.value, x, each, (size, True)) for x, f in line)
-            drop = (size - 15) * 1.03  # The unit stands on the figure's baseline.
-            self.y += drop
+            above = self.y
             for x, f in line:
-                self._put(f.unit, x + shape(f.value, (size, True)).width + 6, each, (15, False))
-            self.y += height - drop + 4
+                style = (min(size, 20), False) if led and f is not figures[0] else (size, True)
+                self.y = above + (size - style[0]) * 1.03  # All stand on one baseline.
+                self._put(f.value, x, each, style)
+                self.y = above + (size - 15) * 1.03
+                self._put(f.unit, x + shape(f.value, style).width + 6, each, (15, False))
+            self.y = above + shape("0", (size, True)).height + 4
         x = 0.0
         for name in dict.fromkeys(step.label for step in others):
             values = (f"{s.value} {s.unit}".strip() for s in others if s.label == name)
@@ -212,11 +215,12 @@ class Page:
         named = shown.subject and not shown.title.startswith(shown.subject)
         self.paragraph(f"{shown.title}: {shown.subject}" if named else shown.title, (16, True))
         self.y += 3
-        if shown.figures:
-            self.figures(shown.figures, shown.equivalents)
         if lead := shown.billed:
-            what = lead.label[0].lower() + lead.label[1:]
-            self.paragraph(f"Billed: {lead.value} {lead.unit}, {what}", STRONG)
+            rest = [f for f in shown.figures if (f.value, f.unit) != (lead.value, lead.unit)]
+            first = Step(f"Billed: {lead.label[0].lower()}{lead.label[1:]}", lead.value, lead.unit)
+            self.figures([first, *rest], shown.equivalents, led=True)
+        elif shown.figures:
+            self.figures(shown.figures, shown.equivalents)
         for notice in sorted(shown.notices, key=lambda notice: not notice.warning):
             self.notice(notice)
         if drawing:

@@ -13,7 +13,9 @@
   let also = grid(
     columns: (auto, auto, auto), align: (left, right, left), column-gutter: (1.4em, 0.35em),
     row-gutter: 0.62em,
-    ..others.map(step => (text(fill: grey, step.label), step.value, step.unit)).flatten(),
+    ..others.map(step => (
+      text(fill: grey, step.label), if step.label == "" { "= " } + step.value, step.unit,
+    )).flatten(),
   )
   grid(columns: (1fr, auto), column-gutter: 1.5em, align: horizon, figure, also)
 })

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from gaugebook.documents.templates.one_numbers import as_printed
 from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.documents.templates.tables import tables_page
+from gaugebook.records.drafting import full_summary
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import exact
@@ -62,11 +63,8 @@ def summary_pages(cover: Cover, tickets: Iterable[Ticket]) -> list[Page]:
 
 
 def _line(ticket: Ticket) -> _Line:
-    r, s = ticket.record, ticket.record.summary
+    r, s = ticket.record, full_summary(ticket.record)
     heading = _HEADINGS.get(s.movement, s.movement)
-    if not heading and s.weight_unit:  # Release 1.0.0 states no movement.
-        tank = r.inputs.get("car_type") == "storage"
-        heading = "Receipts" if s.direction == ("load" if tank else "discharge") else "Shipments"
     facts = r.details
     named = (r.number, facts.car or facts.sample, facts.customer, facts.reference)
     return _Line(*named, heading, s, ticket.void is not None)
