@@ -126,6 +126,7 @@ ASKED = [
     (with_("", "0.868 g/cm3"), "Column E holds figures"),
     (with_("Lab", "31.4"), "could be a density"),
     (with_("Batch Density", "0.868"), "looks like a density"),
+    (with_("Density", "7.26"), "lb/gal in air"),
     (with_("Densité", "0.868"), "looks like a density"),
     (with_("Density (lb/ft3)", "54.2"), "pounds per cubic foot"),
     (with_("Misc", "450"), "could be a heel"),

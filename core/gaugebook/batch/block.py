@@ -160,6 +160,8 @@ def figure(row: list[Cell], x: int, mark: Mark) -> Decimal | None:
 def label_of(meaning: str) -> str:
     """A meaning as a list shows it. The file's own answers are never taken for readings."""
     is_an_answer = meaning in (field.label for field in ANSWERS.values())
+    if meaning.startswith("Density (") and "air" not in meaning:
+        return f"{meaning}, in vacuo"
     return f"{meaning}, to compare" if is_an_answer else meaning
 
 

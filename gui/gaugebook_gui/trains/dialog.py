@@ -188,6 +188,7 @@ class ImportDialog(Dialog):
         self.issue_button.setText(f"&Issue {len(chosen):,} of {len(review.lines):,}")
         self.issue_button.setEnabled(bool(chosen))
         self._pdf_button.setEnabled(bool(self.numbers))
+        self.totals.setVisible(not review.batch.report.questions)
         self.questions.show_these(review.questions, review.file_doubts, self.desk.mark)
         for before, after in pairwise([*self.choices.editors.values(), *self.questions.editors]):
             self.setTabOrder(before, after)
@@ -246,6 +247,7 @@ class ImportDialog(Dialog):
         self.verdict.setText(f"The tickets and their summary are saved in {target}.")
 
     def export(self) -> None:
+        self.review.batch.report.check()
         path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
         if self.path and path.resolve() == self.path.resolve():
             raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")
