@@ -90,6 +90,17 @@ READ = {
         NET2,
     ),
     "a summary": (f"{H}|{R}|{R2}||Product,Loads,Gallons|Toluene,2,41000", NET, NET2),
+    "totals over their loads, and by product": (
+        f"{H}|Total,,41000|{R}|{R2}|X 3,Styrene,100,60|Total,Toluene,41000|Total,,41100",
+        *(NET, NET2, 100),
+    ),
+    "a customer called Total, and no cars": (
+        "Date,Customer,Product,Gal,Temp,Remarks|,Total,Toluene,20000,85,max|,Total,,20000,85,continued",
+        *(NET, NET),
+    ),
+    "bare levels": ("Product,Gal,Top,Middle,Bottom|Toluene,20000,87,85,83", NET),
+    "an initial volume": (with_("Initial Volume,Initial Temp", "450,70"), ON_A_HEEL),
+    "units as a fact": (f"Units:,Litres|{BARE}|X 1,Toluene,75000,25", LITRES),
     "a total in words": (f"{H}|{R}|{R2}|Total net gallons: 40384", NET, NET2),
     "a load as large as those above": (
         "product,volume,temperature|toluene,10000,85|toluene,10000,85|toluene,20000,85",
@@ -129,6 +140,7 @@ ASKED = [
     (with_("Density", "7.26"), "lb/gal in air"),
     (with_("Densité", "0.868"), "looks like a density"),
     (with_("Density (lb/ft3)", "54.2"), "pounds per cubic foot"),
+    (with_("Weight Factor", "7.26"), "could be a density"),
     (with_("Misc", "450"), "could be a heel"),
     (with_("Heel amount", "450"), "could be a heel"),
     (with_("T2", "83"), "could be a temperature"),
@@ -172,6 +184,7 @@ def test_no_mapping_is_offered_for_imperial_gallons(batch, lines):
         f"{BARE}|X 1,Toluene,75000,25",
         f"{BARE}|X 1,Toluene,25000 L,25|X 2,Toluene,26000,25",
         f"{BARE},Density at 15 °C|X 1,Toluene,26000,25,0.8715",
+        f"Units: metric|{BARE}|X 1,Toluene,26000,25",
         f"{BARE},Net Litres|X 1,Toluene,26000,25,",
         "Wagen;Produkt;Menge;Temperatur|V1;Toluol;25000;25",
         "Product,Qty,UOM,Temp|Toluene,20000,L,25|Toluene,20000,,25",
@@ -188,6 +201,8 @@ def test_a_hint_of_other_units_is_a_question(batch, lines):
         ("Product,Gallons,UOM,Temp|Toluene,75000,L,77", "is not in L"),
         ("Product,Qty,UOM,Temp|Toluene,20000,UG6,77", "“UG6” is no known unit"),
         (f"{H}|{R}|{R2}|DEMX 3,,22000,87", "Product is missing"),
+        (f"{H}|{R}|DEMX 2,Total Solvent,20000,85", "“Total Solvent” is not"),
+        ("Product,Gal,Temp|Toluene,20000,85|Solvent 99 % min,21000,85", "is not a saved"),
         (f"{H}|{R}|DEMX 2,,,", "Volume is missing"),
         (with_("Customer", "ditto"), "nothing above it"),
         (f'{H},Customer|{R},"|{R2},"', "run into the next row"),
@@ -251,6 +266,17 @@ def api_at(api, t):
 )
 def test_which_density_counts(batch, lines, density):
     assert Decimal(batch(lines).json[0]["weight_in_air"]) == near(NET * lb_in_air(density), 0.01)
+
+
+@pytest.mark.parametrize("titles", ["Reporting Mark,Car No", "Mark,Number", "Init,Car"])
+def test_a_cars_letters_and_number_are_joined(batch, titles):
+    assert (
+        batch(f"{titles},Product,Gal,Temp|DEMX,1001,Toluene,20000,85").json[0]["car"] == "DEMX 1001"
+    )
+
+
+def test_figures_in_thousands_are_refused(batch):
+    assert batch(f"Volumes in thousands of gallons|{BARE}|X 1,Toluene,20,85").code == 2
 
 
 def test_a_mapping_keeps_the_headers_unit(batch):

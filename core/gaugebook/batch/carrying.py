@@ -1,7 +1,7 @@
 """Cells that stand for the one above them: merged cells, ditto marks, and a product left blank."""
 
-import itertools
 from collections.abc import Iterable
+from itertools import pairwise
 
 from gaugebook.batch.block import Block, Use, noun
 from gaugebook.batch.rows import Rows
@@ -104,7 +104,7 @@ class Carrying:
         names = [self._cell(number, use.x) for number in block.numbers]
         if "" not in names:
             return
-        if any(a == b != "" and a not in self._marks for a, b in itertools.pairwise(names)):
+        if any(a == b != "" and a not in self._marks for a, b in pairwise(names)):
             return
         source = 0
         for number, name in zip(block.numbers, names, strict=True):

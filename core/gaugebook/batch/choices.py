@@ -60,7 +60,9 @@ def header_key(title: str) -> str:
 
 
 def layout_key(titles: list[str]) -> str:
-    return "loads " + sha256("\n".join(map(header_key, titles)).strip().encode())[:16]
+    """Blank for a file with no header: nothing tells whether the next one is like it."""
+    text = "\n".join(map(header_key, titles)).strip()
+    return f"loads {sha256(text.encode())[:16]}" if text else ""
 
 
 def recalled(settings: Settings, layout: str) -> Choices:
@@ -82,7 +84,7 @@ def remembering(settings: Settings, layout: str, choices: Choices) -> Settings:
     layouts = {key: answers for key, answers in settings.layouts.items() if key != layout}
     for key in [key for key in layouts if key.startswith("loads ")][:-_MOST_LAYOUTS]:
         del layouts[key]
-    if saved:
+    if saved and layout:
         layouts[layout] = saved
     return replace(settings, layouts=layouts, product_names=dict(choices.products))
 

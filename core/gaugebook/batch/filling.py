@@ -8,14 +8,13 @@ from gaugebook.batch.cell_reading import Habits, Reading, read_cell
 from gaugebook.batch.twins import target
 from gaugebook.batch.units import Units
 from gaugebook.files.cells import Cell, Sheet, text_of
-from gaugebook.files.headers import ANSWERS, DENSITIES, Column
+from gaugebook.files.headers import ANSWERS, DENSITIES, GAUGES, Column
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.values.errors import InputError, Problem, Problems, missing, refuse
 
 _MOST_KNOWN = 2000
-_READINGS = frozenset({"volume", "gauge", "outage", "innage", "gross"})
-_GAUGES = ("gauge", "outage", "innage")
+_READINGS = frozenset({"volume", *GAUGES, "gross"})
 
 
 class Filler:
@@ -37,7 +36,7 @@ class Filler:
         self._may_be_observed = self._is_sampled or any(
             use.column and use.column.is_observed for use in read
         )
-        self._has_several = sum(use.field in ("volume", *_GAUGES) for use in read) > 1
+        self._has_several = sum(use.field in ("volume", *GAUGES) for use in read) > 1
         self._width = len(block.header.titles) if sheet.delimited else 0
         lengths = Counter(len(sheet.rows[number - 1]) for number in block.numbers)
         self._usual_length = lengths.most_common(1)[0][0] if lengths else 0
@@ -146,7 +145,7 @@ def _sized(column: Column, text: str) -> Column:
 
 def _one_reading(texts: dict[str, str], context: Context) -> None:
     """Of a row's several readings, the volume counts, or else the one that the table takes."""
-    given = [name for name in _GAUGES if name in texts]
+    given = [name for name in GAUGES if name in texts]
     car = context.car(texts.get("car", ""))
     if "volume" in texts:
         keep = ""

@@ -9,7 +9,7 @@ from gaugebook.batch.reader import Batch
 from gaugebook.batch.review import issue_rows
 from gaugebook.documents.listing import Listing
 from gaugebook.files.report import Question
-from gaugebook.jobs.train import Train, line_of
+from gaugebook.jobs.train import Train
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS, Details
 from gaugebook.values.errors import missing
@@ -64,7 +64,7 @@ class Review:
             self._asks[number] = left_open(number, job)
             note = str(self.batch.refusal(number, obstacles))
             return Listing(row=number, status="error", details=job.details, note=note)
-        line = line_of(number, job, more)
+        line = self._train.line(number, job, more)
         if repeat:
             line.status = "repeat"
         return line

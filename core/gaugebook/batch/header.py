@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gaugebook.batch.choices import IGNORE, header_key
 from gaugebook.files.cells import Sheet, column_name, text_of
-from gaugebook.files.headers import COLUMNS, DENSITIES, Column, read_header
+from gaugebook.files.headers import COLUMNS, DENSITIES, VESSELS, Column, read_header
 from gaugebook.files.lines import is_figure
 from gaugebook.files.load_words import cells_meaning, words_in
 from gaugebook.loads.products import listed
@@ -87,6 +87,8 @@ def _over(sheet: Sheet, y: int, below: list[str]) -> list[str]:
     filled = [x for x, text in enumerate(texts) if text]
     if not filled or _has_values(texts) or any(":" in text for text in texts):
         return []
+    if words_in(texts[filled[0]]).said == {"unit"}:
+        return [] if len(filled) == 2 else ["", *texts[1:]]  # "Units | Litres" is said of all.
     if filled == [0] and (words_in(texts[0]).unknown or len(texts[0].split()) > 1):
         return []
     texts += [""] * (len(below) - len(texts))
@@ -170,12 +172,19 @@ def is_a_header(texts: list[str], chosen: Mapping[str, str]) -> bool:
     return len(fields) > 1 and any(COLUMNS[name].numeric for name in fields)
 
 
+def _is_whole(texts: list[str], chosen: Mapping[str, str]) -> bool:
+    """Whether a row heads loads by itself, so that the one over it is at most a part."""
+    fields = _known(texts, chosen) if is_a_header(texts, chosen) else set()
+    return len(fields) > 2 and not fields.isdisjoint(("product", *VESSELS))
+
+
 def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
     """The first row that heads loads, or else the one that comes nearest."""
     rows = [texts_of(sheet, y) for y in range(min(len(sheet.rows), _SEARCHED_ROWS))] or [[]]
     best: tuple[int, Header] | None = None
     for y, texts in enumerate(rows):
-        if is_a_header(texts, chosen):
+        below = rows[y + 1] if y + 1 < len(rows) else []
+        if is_a_header(texts, chosen) and not _is_whole(below, chosen):
             fields = (header := header_at(sheet, y)).fields(chosen)
             if len(fields) > 3 or (len(fields) == 3 and "temperature" in fields):
                 return header

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import cast
 
-from gaugebook.batch import account, checks, columns
+from gaugebook.batch import account, checks, columns, readings
 from gaugebook.batch.block import Block, Use
 from gaugebook.batch.carrying import Carrying
 from gaugebook.batch.cell_reading import Habits, in_english
@@ -13,6 +13,7 @@ from gaugebook.batch.choices import Choices, header_key
 from gaugebook.batch.filling import Filler
 from gaugebook.batch.rows import HIDDEN, Rows
 from gaugebook.batch.titles import Titles
+from gaugebook.batch.totals import Totals
 from gaugebook.batch.twins import settle_twins
 from gaugebook.batch.units import Units, hints_in, too_warm
 from gaugebook.batch.unused import judge_unused
@@ -71,6 +72,7 @@ class Batch:
             titles = Titles(block.above, titles)
             hints |= titles.hints
             columns.refine(block, self.context)
+            readings.refine(block)
             titles.apply(block)
             volume = block.first("volume")
             system = self.choices.units or self.choices.usual_units
@@ -156,7 +158,7 @@ class Batch:
         """The doubts that belong to no one load, such as a total that is not the loads' sum."""
         found = list(dict.fromkeys(text for block in self.blocks for text in block.doubts))
         if self._rows.totals and not self.report.questions:
-            totals = checks.Totals(self._rows.sums, self.cells, self.job, self.mark or ".")
+            totals = Totals(self._rows.sums, self.cells, self.job, self.mark or ".")
             found += totals.doubts(self._rows.totals)
         return found
 

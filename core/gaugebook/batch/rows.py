@@ -1,7 +1,6 @@
 """What each row of a sheet is: a load, a header, a total, a line of text, or nothing."""
 
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 from itertools import chain
@@ -21,6 +20,7 @@ from gaugebook.values.vocabulary import fold
 
 TOTAL, NOTE, HIDDEN, LEFTOVER = "a total", "a note", "hidden", "empty but for formulas or filler"
 _NEARLY = Decimal("0.1")
+_MOST_LINES_OF_TEXT = 1000
 _NAMES = ("customer", "seller", "carrier", "remarks", "operator")
 _NOTHING = re.compile(
     r"[-–=_*. ]*|[-$€ ]*0[0.,:/ %-]*[°a-z ]*[³3]?|#[A-Z/0]+[!?]?|false|1899-12-3[01]", re.I
@@ -126,6 +126,9 @@ class Rows:
             cell in self._labels for cell in row
         ):
             return ""
+        if len(self.footer) > _MOST_LINES_OF_TEXT:
+            why = f"more than {_MOST_LINES_OF_TEXT:,} lines of text in a row that are not loads"
+            raise FileError(f"From row {self.footer[0][0]}, {self.sheet.name} has {why}.")
         said = {
             x: text
             for x, text in texts.items()
@@ -138,9 +141,11 @@ class Rows:
             return "a header"
         is_named = any(self._is_a_mark(said.get(x, "")) for x in self._vessels)
         product = next((said[x] for x in self._products if x in said), "")
-        if fate := self._as_a_total(number, row, said, is_named, product):
-            return fate
         if is_named:
+            return ""
+        if fate := self._as_a_total(number, row, said, product):
+            return fate
+        if len(readings) > 1:
             return ""
         is_a_line = any(_word("page").search(fold(t)) or t.endswith(":") for t in said.values())
         is_a_line |= texts_of(self.sheet, number - 1) in self._title_texts
@@ -186,42 +191,50 @@ class Rows:
         below = texts_of(self.sheet, number)
         return len(said) == 1 and any(below) and not "".join(below[x : x + 1])
 
-    def _as_a_total(
-        self, number: int, row: list[Cell], said: dict[int, str], is_named: bool, product: str
-    ) -> str:
-        """A customer may be called Total, so a load that is whole in itself stays one."""
-        is_placed = not self._orders or any(x in said for x in self._orders)
-        is_whole = is_named or (bool(product) and not self._vessels and is_placed)
+    def _as_a_total(self, number: int, row: list[Cell], said: dict[int, str], product: str) -> str:
+        """A customer or a brand may be called Total, so a row with all a load's readings needs
+        more than that word: a label where no name belongs, or figures that add up.
+        """
+        has_readings = sum(x in said and is_figure(row[x]) for x in self._numeric) > 1
         for x in self._labelled(row, said):
-            name = self._at.get(x, "")
-            is_a_name = name in _NAMES or (not name and (is_named or x > 0))
-            if is_whole and is_a_name and (is_named or not self.sums.adds_up(row)):
+            name, text = self._at.get(x, ""), fold(said[x])
+            is_a_name = name in _NAMES or (not name and x > 0) or name in ("product", "grade")
+            is_bare = name == "product" and not re.search(
+                r"[a-z]", _word("total", "statistic").sub("", text)
+            )
+            if (
+                has_readings
+                and is_a_name
+                and not is_bare
+                and not self.sums.adds_up(row, least=1 if name == "product" else 2)
+            ):
                 continue
-            if not _word("total").search(fold(said[x])):
-                return TOTAL if name in (*VESSELS, "product") or not is_whole else ""
-            break
-        else:
-            if is_whole:
-                return ""
-            if not self.sums.adds_up(row):
-                if (
-                    self._vessels
-                    and not any(x in said for x in self._vessels)
-                    and self.sums.adds_up(row, _NEARLY)
-                ):
-                    self.doubts[number] = (
-                        "The row names no car, and is nearly the sum of those above."
-                    )
-                return ""
-        self.totals.append(self.sums.close(number))
-        return TOTAL
-
-    def _labelled(self, row: list[Cell], said: dict[int, str]) -> Iterator[int]:
-        label = _word("total", "statistic")
-        if any(is_figure(row[x]) or re.search(r": *[0-9]", said[x]) for x in said) or any(
-            isinstance(cell, Fault) for cell in row
+            if _word("total").search(text):
+                self.totals.append(self.sums.close(number))
+                return TOTAL
+            if not re.search("[0-9]", text.partition(":")[0]):
+                return TOTAL
+        is_placed = not self._orders or any(x in said for x in self._orders)
+        if product and not self._vessels and is_placed:
+            return ""
+        if self.sums.adds_up(row):
+            self.totals.append(self.sums.close(number))
+            return TOTAL
+        if (
+            self._vessels
+            and said.keys().isdisjoint(self._vessels)
+            and self.sums.adds_up(row, _NEARLY)
         ):
-            yield from (x for x in said if row[x] in self._labels and label.search(fold(said[x])))
+            self.doubts[number] = "The row names no car, and is nearly the sum of those above."
+        return ""
+
+    def _labelled(self, row: list[Cell], said: dict[int, str]) -> list[int]:
+        """The cells that say "Total" or "Average", in a row that has a figure."""
+        label, found = _word("total", "statistic"), [x for x in said if row[x] in self._labels]
+        has_a_figure = any(is_figure(cell) for cell in row if cell != "") or any(
+            re.search(r": *[0-9]", said[x]) for x in found
+        )
+        return [x for x in found if has_a_figure and label.search(fold(said[x]))]
 
     def _headed(self, number: int) -> int:
         """Take the header at this row, and return the index of the row after it."""

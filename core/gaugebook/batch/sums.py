@@ -1,14 +1,15 @@
-"""A file's own totals, and the sums of the loads that they may stand for."""
+"""Telling a total that has no label, by its being the sum of the loads above it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_right
 from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.batch.block import Block, figure
-from gaugebook.files.cells import Cell, Sheet, text_of
+from gaugebook.files.cells import Cell, Sheet
 from gaugebook.files.headers import QUANTITIES
 from gaugebook.values.numbers import Mark
 
+_ROUNDING = Decimal("0.0001")
 _MARKS: tuple[Mark, Mark] = (".", ",")
 
 
@@ -29,6 +30,7 @@ class Sums:
         self.rows: list[int] = []
         self.block_of: dict[int, Block] = {}
         self._since = self._start = 0
+        self._ends: list[int] = []
         # By field and decimal mark: the sums so far of all the loads, and of those that show.
         self._running: dict[tuple[str, Mark], list[tuple[Decimal, Decimal]]] = {}
 
@@ -44,15 +46,16 @@ class Sums:
     def close(self, number: int) -> Total:
         total = Total(number, self._block, self._starts(), len(self.rows))
         self._since = len(self.rows)
+        self._ends.append(self._since)
         return total
 
     def _starts(self) -> tuple[int, ...]:
         return tuple(dict.fromkeys((self._since, self._start, 0)))
 
-    def adds_up(self, row: list[Cell], share: Decimal = Decimal("0.0001")) -> bool:
-        """Whether the row's first quantity is the sum of two or more loads just above it."""
+    def adds_up(self, row: list[Cell], share: Decimal = _ROUNDING, least: int = 2) -> bool:
+        """Whether the row's first quantity is the sum of at `least` so many loads above it."""
         use = next((use for use in self._summed if use.x < len(row) and row[use.x] != ""), None)
-        starts = [at for at in self._starts() if len(self.rows) - at > 1]
+        starts = [at for at in self._starts() if len(self.rows) - at >= least]
         for mark in _MARKS if use and starts else ():
             if use and (value := figure(row, use.x, mark)):
                 running = self._run(use.field, mark)
@@ -72,22 +75,7 @@ class Sums:
             running.append((every + value, shown if is_hidden else shown + value))
         return running
 
-    def groups(self, total: Total, words: Mapping[int, Sequence[str]]) -> Iterator[list[int]]:
-        """The sets of rows that a total may be of, the likeliest first.
-
-        `words` are each load's product and customer, one of which the total's row may name.
-        """
-        hidden = self.sheet.hidden_rows
-        label = " ".join(map(text_of, self.sheet.rows[total.number - 1])).casefold()
-
-        def candidates() -> Iterator[list[int]]:
-            yield from (self.rows[start : total.end] for start in total.starts)
-            yield total.block.numbers
-            yield self.rows
-            for at in range(2):
-                yield [n for n in self.rows if (w := words[n][at]) and w.casefold() in label]
-
-        for group in filter(None, candidates()):
-            yield group
-            if hidden:
-                yield [number for number in group if number - 1 not in hidden]
+    def next_total(self, total: Total) -> int:
+        """Where the loads under a total end."""
+        at = bisect_right(self._ends, total.end)
+        return self._ends[at] if at < len(self._ends) else len(self.rows)

@@ -68,7 +68,10 @@ def _units(clause: str) -> Iterator[tuple[Spelling, bool]]:
 
 
 def states_something(texts: list[str]) -> bool:
-    return any(_fact(clause) or any(_units(clause)) for clause in _clauses(texts))
+    return any(
+        _fact(clause) or any(_units(clause)) or words_in(clause).says("metric")
+        for clause in _clauses(texts)
+    )
 
 
 class Titles:
@@ -100,8 +103,14 @@ class Titles:
         self.remarks.append((words, clause, number))
         if words.at and words.says(*_NOUNS, "corrected", "net"):
             self.hints[f"at {words.at[-2:]}"] = f"Row {number} speaks of {words.at}"
+        if words.says("metric"):
+            self.hints["metric"] = f"Row {number} speaks of metric units"
         for unit, is_plain in _units(clause):
             self.hints[unit.unit] = f"Row {number} speaks of {unit.unit}"
+            if words.says("scaled"):
+                unit = Spelling(
+                    unit.dimension, f"multiples of {unit.unit}", "write the figures out"
+                )
             if stated.setdefault(unit.dimension, unit) != unit:
                 self.units.pop(unit.dimension, None)
             elif is_plain:

@@ -185,7 +185,9 @@ def _by_size(block: Block, use: Use) -> str:
     shown |= {text[-1] for text in use.texts() if text[-1] in "%$€£"}
     if shown and not any((found := spelling_of(u)) and found.dimension != "percent" for u in shown):
         return "it holds money or percentages"
-    if use.words.says("weight") or any(_NO_READING.search(text) for text in use.texts()):
+    if (use.words.says("weight") and use.words.understood) or any(
+        _NO_READING.search(text) for text in use.texts()
+    ):
         return _UNLIKE
     holds = f"Column {use.name} holds figures such as {next(filter(None, values))}, which could be"
     may_be_any = not use.words.says("volume", "quantity", "opening")

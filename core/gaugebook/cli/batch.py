@@ -22,7 +22,7 @@ from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.text import columns, table_text
 from gaugebook.documents.totals import totals_table
 from gaugebook.files.export import check_ending, write_table
-from gaugebook.jobs.train import Train, line_of
+from gaugebook.jobs.train import Train
 from gaugebook.ledger import bundles
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
@@ -82,7 +82,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
         job = batch.job(number)
         repeat, more = train.look(number, job)
         more += batch.doubts(number, job)
-        line, doubts = line_of(number, job, more), [d.text for d in (*job.doubts, *more)]
+        line, doubts = train.line(number, job, more), [d.text for d in (*job.doubts, *more)]
         if job.problems:
             line.note = explain(batch.refusal(number, job.problems))
             if name := unknown_product(job):

@@ -43,7 +43,8 @@ COLUMNS: dict[str, Field] = {
     **ANSWERS,
 }
 DENSITIES = ("density", "specific_gravity", "api", "gravity")
-QUANTITIES = ("volume", "gauge", "outage", "innage", "gross", "net_weight")
+GAUGES = ("gauge", "outage", "innage")
+QUANTITIES = ("volume", *GAUGES, "gross", "net_weight")
 VESSELS = ("car", "truck", "tank")
 
 
@@ -92,13 +93,15 @@ def _patterns() -> list[tuple[str, set[str], set[str]]]:
 
 
 def _field_of(words: Words) -> str | None:
+    if words.says("initial") and words.says("volume", "quantity", "temperature", *GAUGES):
+        words = words._replace(said=words.said - {"initial"} | {"opening"})
     said = set(words.said - {"opening", "closing"})
     if words.at and said.isdisjoint(("density", "gravity", "sg", "api")):
         said.add("corrected")
     if "relative" in said and (words.units or words.at):
         said.remove("relative")
     if words.says("opening", "closing") and not said:
-        said = {"volume"} if words.rest in ("heel", "obq", "rob") else set()
+        said = {"volume"} if words.rest in ("heel", "obq", "rob", "onboard") else set()
     name = next((name for name, must, may in _patterns() if must <= said <= may), None)
     if words.unknown or name is None:
         return None

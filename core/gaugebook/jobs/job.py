@@ -94,11 +94,15 @@ class Job(ABC):
     # The second look.
 
     @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.result, self.details) if self.result else ""
+
+    @cached_property
     def repeats(self) -> str:
         """The number of a standing ticket for these very readings."""
         if self.result is None:
             return ""
-        key, but = fingerprint(self.result, self.details), self.old.number if self.old else ""
+        key, but = self.fingerprint, self.old.number if self.old else ""
         return self.context.already_issued(key, self.details.date, but)
 
     @cached_property

@@ -9,26 +9,10 @@ from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
-from gaugebook.records.drafting import fingerprint, summarize
+from gaugebook.records.drafting import summarize
 from gaugebook.records.record import Record
 from gaugebook.values.errors import Doubt, InputError, refuse
 from gaugebook.values.progress import Progress, counted, quiet
-
-
-def line_of(row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
-    """Its status is error, warning if there is a doubt, or ok. `more` are the train's doubts."""
-    if job.result is None:
-        return Listing(
-            row=row, status="error", details=job.details, note=str(InputError(job.problems))
-        )
-    doubts = [doubt.text for doubt in (*job.doubts, *more)]
-    return Listing(
-        row=row,
-        status="warning" if doubts else "ok",
-        details=job.details,
-        summary=summarize(job.result),
-        note=" ".join(dict.fromkeys([*doubts, *(notice.text for notice in job.result.notices)])),
-    )
 
 
 class Train:
@@ -39,6 +23,24 @@ class Train:
         self._by_car: dict[str, dict[int, Listing]] = {}
         self._by_readings: dict[str, dict[int, str]] = {}
 
+    def line(self, row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
+        """A row that was just looked at. Its status is error, warning if in doubt, or ok.
+
+        `more` are the doubts of the train and of the file.
+        """
+        if job.result is None:
+            note = str(InputError(job.problems))
+            return Listing(row=row, status="error", details=job.details, note=note)
+        doubts = [doubt.text for doubt in (*job.doubts, *more)]
+        seen = self._rows.get(row)
+        return Listing(
+            row=row,
+            status="warning" if doubts else "ok",
+            details=job.details,
+            summary=self._by_car[seen[0]][row].summary if seen else summarize(job.result),
+            note=" ".join(dict.fromkeys([*doubts, *(each.text for each in job.result.notices)])),
+        )
+
     def look(self, row: int, job: LoadJob) -> tuple[str, list[Doubt]]:
         """Why the load is a repeat, if it is one, and its doubts against the rows above it."""
         if row in self._rows:
@@ -48,7 +50,7 @@ class Train:
         repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
         if job.result is None or not (details.car or details.reference):
             return repeat, []
-        car, key = self._rows[row] = searchable(details.car), fingerprint(job.result, details)
+        car, key = self._rows[row] = searchable(details.car), job.fingerprint
         twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
         twin = next(
             (y for y, day in twins.items() if y < row and search.same_day(details.date, day)), 0
