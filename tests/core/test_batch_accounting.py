@@ -91,7 +91,7 @@ READ = {
     ),
     "a summary": (f"{H}|{R}|{R2}||Product,Loads,Gallons|Toluene,2,41000", NET, NET2),
     "totals over their loads, and by product": (
-        f"{H}|Total,,41000|{R}|{R2}|X 3,Styrene,100,60|Total,Toluene,41000|Total,,41100",
+        f"{H}|Total,,41100|{R}|{R2}|X 3,Styrene,100,60|Total,Toluene,41000|Total,,41100",
         *(NET, NET2, 100),
     ),
     "a customer called Total, and no cars": (

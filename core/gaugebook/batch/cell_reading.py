@@ -135,7 +135,8 @@ def _density(column: Column, value: Decimal, typed: str | None) -> Reading:
         scale = 1000 if unit == "kg/m³" else 1
         vacuo = (value / scale + d1555.AIR_OFFSET) / d1555.AIR_SLOPE
         value, stated = rounded(vacuo * scale, 9 if scale == 1 else 6), unit
-    implied = [("density_unit", unit)]
+    # A file's bare 1.028 is g/cm³, where a form would ask. Other sizes are the job's to tell.
+    implied = [("density_unit", unit)] if stated or not 2 < value <= 100 else []
     if column.at and not (column.at == "60 °F" and column.field != "density"):
         implied.append(("density_temperature", column.at))
     return Reading(f"{plain(value)} {stated}".rstrip(), stated, implied)

@@ -69,7 +69,8 @@ class Filler:
                 texts[name], units[name] = read.text, read.unit
                 if read.implied:
                     implied.update(read.implied)
-                    density = column if name == "density" else density
+                if name == "density":
+                    density = column
         for name, (column, text) in self.block.facts.items():
             if name not in units:
                 with problems:

@@ -131,8 +131,8 @@ def _densities(block: Block) -> None:
         is_relative = use.says("relative") and not use.unit and not use.chosen
         is_bare = not (use.unit or use.outright or block.having("density_unit"))
         values = block.values(use) if all(text[-1].isdigit() for text in use.texts()) else []
-        is_on_another_scale = is_bare and values and all(2 < value < 100 for value in values)
-        if is_on_another_scale or (is_relative and any(value < 2 for value in values)):
+        is_in_pounds = is_bare and values and all(2 < value < 10 for value in values)
+        if is_in_pounds or (is_relative and any(value < 2 for value in values)):
             use.drop("")
     densities = block.having(*DENSITIES)
     for use in block.having("density_temperature"):
