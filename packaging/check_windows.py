@@ -17,7 +17,9 @@ from wine import installing, prefix
 
 def test(words: list[str]) -> None:
     workers = str(min(4, os.cpu_count() or 1))
-    prefix.python("-m", "pytest", "-p", "no:cacheprovider", "--numprocesses", workers, *words)
+    # Files are several times slower under Wine, so a test is given longer before it counts as hung.
+    options = ["-p", "no:cacheprovider", "-o", "faulthandler_timeout=900", "--color", "no"]
+    prefix.python("-m", "pytest", *options, "--numprocesses", workers, *words)
 
 
 def build(place: Path) -> Path:

@@ -40,7 +40,6 @@ class Seat:
             lock = (self.home / LOCK_FILE).open("ab")
         except OSError:
             return True
-        lock.seek(0)  # Windows locks the byte at the position.
         if not try_lock(lock.fileno()):
             lock.close()
             return False

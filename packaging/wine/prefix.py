@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,9 @@ _NOT_NEEDED = ("build", "import-linter", "mypy", "ruff")
 _WITHOUT_WHEELS = ("odfpy",)
 # Windows 10 has these libraries. Wine 8 lacks them, or the functions that Qt and Rust import.
 _STAND_INS = Path(__file__).with_name("stand-ins")
-_LONGEST_S = 30 * 60
+_LONGEST_S = 60 * 60
+# Wine prints this whenever a file dialog looks at the drives.
+_NOISE = re.compile(r"wine: Read access denied for device .*\n")
 
 
 def windows_path(path: Path) -> str:
@@ -50,7 +53,7 @@ def _relay(source: IO[bytes], heard: list[str], echo: bool) -> None:
     while chunk := os.read(source.fileno(), 65536):
         heard.append(text := chunk.decode("cp1252", "replace").replace("\r", ""))
         if echo:
-            print(text, end="", flush=True)
+            print(_NOISE.sub("", text), end="", flush=True)
 
 
 @contextmanager
