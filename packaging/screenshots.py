@@ -21,11 +21,12 @@ from gaugebook.files.sheets import read_sheets
 from gaugebook.jobs import strings
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
-from gaugebook.lab.control import fix_baseline
-from gaugebook.ledger import tickets
+from gaugebook.lab.equipment import read_instrument
+from gaugebook.lab.specification import read_specification
+from gaugebook.ledger import controls, lab_acts, tickets
 from gaugebook.ledger.exchange import export, import_file
-from gaugebook.ledger.labbook import LabBook
-from gaugebook.ledger.registers import BASELINES
+from gaugebook.ledger.labbook import EQUIPMENT
+from gaugebook.ledger.registers import SPECIFICATIONS
 from gaugebook.ledger.station import Arrival
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.settings import Settings
@@ -39,7 +40,9 @@ from gaugebook_gui.gauging.factor_table import FactorTableDialog
 from gaugebook_gui.gauging.pick_report import PickReportDialog
 from gaugebook_gui.gauging.products import ProductsDialog
 from gaugebook_gui.guide import GuideWindow
+from gaugebook_gui.lab.approvals import ApprovalsDialog
 from gaugebook_gui.lab.control_charts import ControlChartsDialog
+from gaugebook_gui.lab.equipment import EquipmentDialog
 from gaugebook_gui.lab.pycnometers import PycnometersDialog
 from gaugebook_gui.lab.specifications import SpecificationsDialog
 from gaugebook_gui.lab.tab import LabTab
@@ -52,6 +55,10 @@ from gaugebook_resources import ROOT
 EXAMPLES = ROOT / "examples"
 PARTIES = {"seller": "Example Terminals", "customer": "Example Polymers", "operator": "Gauger 1"}
 PARTIES |= {"carrier": "Sample Railroad", "reference": "BOL 48213", "seals": "771204, 771205"}
+INSTRUMENTS = (
+    {"name": "BAL-7", "kind": "balance", "certificate": "B-2210", "uncertainty": "0.2 mg"},
+    {"name": "TH-63", "kind": "thermometer", "certificate": "T-0954", "uncertainty": "0.03"},
+)
 CONTROL_WEIGHTS = (60, 63, 58, 61, 57, 62, 60, 64, 59, 61, 58, 63, 62, 76)
 
 
@@ -133,7 +140,15 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     tab, desk = window.go("pycnometer"), window.desk
     assert isinstance(tab, LabTab)
     camera.take(window, "lab-empty", False)
-    tab.load(tab.example() | {"pycnometer": "P-1042", "operator": "Analyst 1"})
+    for texts in INSTRUMENTS:
+        EQUIPMENT.put(desk.ledger, texts["name"], read_instrument(texts))
+    limits = {"quantity": "relative_density_15_56", "minimum": "0.869", "maximum": "0.873"}
+    SPECIFICATIONS.put(desk.ledger, "Sales", read_specification({"name": "Sales"} | limits, "."))
+    desk.look_for_changes()
+    given = {name: text for name, text in tab.example().items() if name != "example"}
+    given |= {"pycnometer": "P-1042", "operator": "Analyst 1", "sample": "Tank 12"}
+    given |= {"customer": "Example Polymers", "address": "5 Mill Lane\nSample City"}
+    tab.load(given | {"balance": "BAL-7", "thermometer": "TH-63", "specification": "Sales"})
     camera.take(window, "calibration")
     tab.save_calibration()
     sample = tab.texts()
@@ -141,13 +156,18 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     tab.steps.go(2)
     camera.take(window, "lab-report-step", False)
     tab.issue()
+    camera.take(window, "lab-issued", False)
+    camera.take(ApprovalsDialog(window, desk), "approvals", False)
+    lab_acts.approve(desk.ledger, lab_acts.unapproved(desk.ledger)[0].name, "Approver 1")
+    camera.page(window, "report")
     single = {name: text for name, text in sample.items() if ".2." not in name}
     for run, digits in enumerate(CONTROL_WEIGHTS, 1):
         weight = {"determination.1.filled": f"29.54{digits}", "control": "Toluene lot 7"}
         tab.load(single | weight | {"sample": f"Control {run}"})
         tab.issue()
-    (points,) = LabBook(desk.ledger).series.values()
-    BASELINES.put(desk.ledger, "Toluene lot 7", fix_baseline(points[:10]))
+    points = controls.material_named(desk.ledger, "Toluene lot 7").points
+    controls.set_baseline(desk.ledger, "Toluene lot 7", [point.number for point in points[:10]])
+    camera.take(EquipmentDialog(window, desk), "equipment", False)
     camera.take(ControlChartsDialog(window, desk), "control-chart")
     camera.take(PycnometersDialog(window, desk), "pycnometers", False)
     camera.take(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from bench import Bench
 from gaugebook.cli import main
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import set_prefix
@@ -61,3 +62,8 @@ def cli(capsys):
         return Ran(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def bench(ledger):
+    return Bench(ledger)

@@ -95,6 +95,16 @@ class Commands(LedgerCommands):
 
         PycnometersDialog(self.window, self.desk).run()
 
+    def equipment(self) -> None:
+        from gaugebook_gui.lab.equipment import EquipmentDialog
+
+        EquipmentDialog(self.window, self.desk).run()
+
+    def approvals(self) -> None:
+        from gaugebook_gui.lab.approvals import ApprovalsDialog
+
+        ApprovalsDialog(self.window, self.desk).run()
+
     def specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 

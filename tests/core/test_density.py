@@ -4,8 +4,7 @@ import pytest
 
 from gaugebook import fit_product, pycnometer
 from gaugebook.lab.balance import read_weight
-from gaugebook.lab.calibration import calibrate
-from gaugebook.lab.form import read_weighings, read_worksheet
+from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.specification import Specification
 from gaugebook.values.errors import Problems
@@ -69,23 +68,6 @@ def test_both_sides_of_each_bath_limit(liquid, good, bad):
 
 def test_a_filled_weight_must_be_above_the_empty_one():
     assert "21.3457" in refusal(run, [changed(filled="21.3457")])["determination.1.filled"]
-
-
-@pytest.mark.parametrize(
-    ("middle", "accepted"), [("30.0500", True), ("30.0503", True), ("30.0504", False)]
-)
-def test_the_calibration_test(middle, accepted):
-    # Of three evenly spaced points, the middle one is off the line by two thirds of its error.
-    rows = [
-        ("21", "30", "20", "1", "1"),
-        ("21", middle, "20", "4", "4"),
-        ("21", "30.1001", "20", "7", "7"),
-    ]
-    volumes = [round(1.001064 * (float(row[1]) - 21) / 0.9982336, 4) for row in rows]
-    off = round(abs(volumes[1] - (volumes[0] + volumes[2]) / 2) * 2 / 3, 9)
-    fit = calibrate(read_weighings(grid("calibration", rows), "calibration", Problems(), "."))
-    assert fit.lines[20].residuals[1] == near(off, 1e-8)
-    assert fit.accepted == (off <= 0.0002) == accepted
 
 
 def test_a_bent_or_short_calibration_is_refused():

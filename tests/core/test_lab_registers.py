@@ -2,92 +2,36 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
-from msgspec.structs import replace
 
+from gaugebook.lab.chart import chart_statement
 from gaugebook.lab.control import Baseline, ControlPoint, broken_rules, fix_baseline
-from gaugebook.lab.form import read_weighings
-from gaugebook.lab.result import DensityResult
 from gaugebook.lab.specification import Specification
-from gaugebook.ledger import labbook, tickets
-from gaugebook.ledger.labbook import CALIBRATIONS, CalibrationSet, LabBook
-from gaugebook.ledger.registers import BASELINES, SPECIFICATIONS
-from gaugebook.records.details import Details
-from gaugebook.records.drafting import draft
-from gaugebook.records.record import Letterhead
-from gaugebook.values.errors import Problems
-from support import (
-    BENT,
-    EXAMPLES,
-    TOLUENE,
-    WATER,
-    grid,
-    lb_in_vacuo,
-    near,
-    p_toluene,
-    pdf_text,
-    refusal,
-    toluene_g_ml,
-)
+from gaugebook.ledger import controls, tickets
+from gaugebook.ledger.registers import SPECIFICATIONS
+from support import EXAMPLES, TOLUENE, lb_in_vacuo, near, p_toluene, pdf_text, refusal, toluene_g_ml
 
 ONE_SIGMA = Baseline(Decimal(0), Decimal("1.128"), Decimal(20), ())
 
 
-def weighings(rows):
-    return read_weighings(grid("calibration", rows), "calibration", Problems(), ".")
+def report(bench, filled="29.5460", **texts):
+    return bench.report([(TOLUENE[0][0], filled, *TOLUENE[0][2:])], **texts)
 
 
-def calibrate(ledger, rows):
-    return labbook.save_calibration(ledger, "P1", weighings(rows), "Analyst").status
-
-
-def run(ledger, filled="29.5460", **texts):
-    texts |= {"liquid": "toluene", "pycnometer": "p1"} | grid("determination", TOLUENE[:1])
-    problems = Problems()
-    texts["determination.1.filled"] = filled
-    return problems.solve(DensityResult, LabBook(ledger).worksheet(texts, problems, ".", 365))
-
-
-def report(ledger, filled="29.5460", **texts):
-    record = draft(run(ledger, filled, **texts), Details(sample="S"), Letterhead())
-    return tickets.issue(ledger, record).record
-
-
-def bent(filled):
-    return [WATER[0], (WATER[1][0], filled, *WATER[1][2:]), WATER[2]]
-
-
-def test_a_saved_calibration_serves_later_tests(ledger):
-    assert calibrate(ledger, WATER) == "in use"
-    assert run(ledger).mean["density_20_g_ml"] == near(toluene_g_ml(TOLUENE[0], 20), 1e-12)
-
-
-def test_a_failed_set_is_kept_and_two_in_a_row_retire_the_pycnometer(ledger):
-    assert calibrate(ledger, BENT) == "repeat"
-    assert "repeat the set" in refusal(run, ledger)["pycnometer"]
-    assert [calibrate(ledger, rows) for rows in (WATER, bent("30.84"))] == ["in use", "repeat"]
-    assert calibrate(ledger, bent("30.85")) == "retired"
-    assert len(labbook.pycnometers(ledger)["p1"].history) == 4
-    assert "retired" in refusal(run, ledger)["pycnometer"]
-    assert "retired" in refusal(calibrate, ledger, bent("30.8376"))["pycnometer"]
-
-
-def test_saving_one_failed_set_twice_does_not_retire_it(ledger):
-    calibrate(ledger, BENT)
-    assert "already saved" in refusal(calibrate, ledger, BENT)["calibration"]
-
-
-@pytest.mark.parametrize(("age", "noticed"), [(365, False), (366, True)])
-def test_an_old_calibration_gets_a_notice(ledger, age, noticed):
-    day = str(date.today() - timedelta(age))
-    CALIBRATIONS.put(ledger, "P1", CalibrationSet("P1", day, "", weighings(WATER), True))
-    assert any("days old" in notice.text for notice in run(ledger).notices) == noticed
+@pytest.fixture
+def charted(bench):
+    """A bench whose control material has a baseline."""
+    bench.calibrate()
+    numbers = [report(bench, f"29.546{last}", control="Lot 7").number for last in "03815"]
+    controls.set_baseline(bench.ledger, "Lot 7", numbers)
+    return bench
 
 
 @pytest.mark.parametrize(("maximum", "conforms"), [("0.8669", True), ("0.8668", False)])
-def test_a_saved_specification(ledger, maximum, conforms):
-    calibrate(ledger, WATER)
-    SPECIFICATIONS.put(ledger, "N", Specification("N", "density_20_g_ml", None, Decimal(maximum)))
-    assert run(ledger, specification="n").findings.conforms == conforms
+def test_a_saved_specification(bench, maximum, conforms):
+    bench.calibrate()
+    spec = Specification("N", "density_20_g_ml", None, Decimal(maximum))
+    SPECIFICATIONS.put(bench.ledger, "N", spec)
+    assert bench.job(specification="n").result.findings.conforms == conforms
 
 
 def test_the_nist_handbook_limits():
@@ -116,16 +60,55 @@ def test_both_sides_of_each_western_electric_rule(rule, inside, outside, side):
     assert (broken(inside), broken(outside)) == ([], [rule])
 
 
-def test_out_of_control_marks_reports_until_the_next_result_in_control(ledger):
-    calibrate(ledger, WATER)
-    for last in "03815":
-        report(ledger, f"29.546{last}", control="Lot 7")
-    BASELINES.put(ledger, "Lot 7", fix_baseline(LabBook(ledger).series["lot7"]))
-    assert not report(ledger).summary.suspect
-    assert "OUT OF CONTROL" in report(ledger, "29.5490", control="Lot 7").summary.suspect
-    assert "was out of control" in report(ledger).summary.suspect
-    assert report(ledger, "29.5463", control="lot 7").results["in_control"]
-    assert not report(ledger).summary.suspect
+def test_out_of_control_marks_reports_until_someone_clears_it(charted):
+    bench, ledger = charted, charted.ledger
+    assert not report(bench).summary.suspect
+    assert (
+        "not out of control" in refusal(controls.clear_state, ledger, "Lot 7", "C", "N")["material"]
+    )
+    out = report(bench, "29.5490", control="Lot 7")
+    assert "OUT OF CONTROL" in out.summary.suspect
+    assert report(bench, "29.5463", control="lot 7").results["in_control"]
+    assert f"was out of control in report “{out.number}”" in report(bench).summary.suspect
+    assert refusal(controls.clear_state, ledger, "Lot 7", "", "").keys() == {"note", "operator"}
+    controls.clear_state(ledger, "Lot 7", "Chief", "Bath stirrer mended")
+    assert not report(bench).summary.suspect
+    cleared = chart_statement(bench.book.materials["lot7"]).tables[-1].rows
+    assert [row[2:] for row in cleared] == [(out.number, "Chief", "Bath stirrer mended")]
+
+
+def test_clearing_or_replacing_a_baseline_takes_a_name_and_a_note(charted):
+    ledger, reports = charted.ledger, charted.book.materials["lot7"].baseline.reports
+    report(charted, "29.5490", control="Lot 7")
+    assert "note" in refusal(controls.clear_baseline, ledger, "Lot 7", "Chief", "")
+    assert "note" in refusal(controls.set_baseline, ledger, "Lot 7", reports)
+    assert charted.book.materials["lot7"].baseline
+    controls.clear_baseline(ledger, "Lot 7", "Chief", "Used up")
+    material = charted.book.materials["lot7"]
+    assert (material.baseline, material.clearances[0].note) == (None, "Used up")
+    assert not report(charted).summary.suspect
+
+
+def test_a_certified_value_shows_the_bias(charted, cli):
+    assert cli("controls certify --value 0.86680 --reference 20", "lot 7").code == 0
+    rows = [(TOLUENE[0][0], f"29.546{last}", *TOLUENE[0][2:]) for last in "03815"]
+    mean = sum(toluene_g_ml(row, 20) for row in rows) / 5
+    bias = chart_statement(charted.book.materials["lot7"]).figures[-1]
+    assert (bias.label, Decimal(bias.value)) == ("Bias", near(mean - 0.8668, 1e-6))
+    one = report(charted, control="Lot 7").results["bias_g_ml"]
+    assert Decimal(one) == near(toluene_g_ml(TOLUENE[0], 20) - 0.8668, 1e-6)
+
+
+def test_the_commands_on_control_materials(charted, cli):
+    report(charted, "29.5490", control="Lot 7")
+    assert "OUT OF CONTROL" in cli("controls list").out
+    assert "Note is missing" in cli("controls clear lot7").err
+    assert cli("controls clear lot7 --note Stirrer --operator Chief").code == 0
+    assert "Stirrer" in cli("controls chart lot7").out
+    assert cli("controls clear lot7 --baseline --note Spent").code == 0
+    assert "no baseline" in cli("controls list").out
+    numbers = [f"A-00000{n}" for n in range(1, 6)]
+    assert "Upper limit" in cli("controls baseline lot7", *numbers).out
 
 
 def test_the_report_has_what_an_assessor_looks_for(cli, tmp_path):
@@ -167,19 +150,21 @@ def test_a_general_method_density_needs_its_basis_picked(cli):
     assert weight == near(1000 * lb_in_vacuo(0.86693 * 0.99997), 0.3)
 
 
-def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(ledger):
-    calibrate(ledger, WATER)
-    now = run(ledger).sheet
-    assert labbook.as_then(replace(now, alerts=("Out now.",)), now).alerts == ()
-    assert labbook.as_then(now, replace(now, alerts=("Out then.",))).alerts == ("Out then.",)
+def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(charted):
+    before = report(charted)
+    report(charted, "29.5490", control="Lot 7")
+    during = report(charted)
+    assert charted.correction(before).sheet.alerts == ()
+    controls.clear_state(charted.ledger, "Lot 7", "Chief", "Mended")
+    assert "was out of control" in charted.correction(during).sheet.alerts[0]
 
 
-def test_a_void_control_result_leaves_a_trace(ledger):
-    calibrate(ledger, WATER)
-    first, second = (report(ledger, control="Lot 7").number for _ in range(2))
-    tickets.void(ledger, second, "Bubble", "Analyst")
-    book = LabBook(ledger)
-    assert ([p.number for p in book.series["lot7"]], book.voided["lot7"]) == ([first], [second])
+def test_a_void_control_result_leaves_a_trace(bench):
+    bench.calibrate()
+    first, second = (report(bench, control="Lot 7").number for _ in range(2))
+    tickets.void(bench.ledger, second, "Bubble", "Analyst")
+    material = bench.book.materials["lot7"]
+    assert ([point.number for point in material.points], material.voided) == ([first], [second])
 
 
 def test_a_test_cannot_be_dated_after_today(cli):

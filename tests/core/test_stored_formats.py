@@ -55,7 +55,7 @@ def test_every_register_is_whole(opened):
     assert len(CARS.get(opened, "DEMX3").table.rows) == 477
     assert ([p.name for p in book.products], book.pycnometers["p1"].status) == (["Mix"], "in use")
     assert book.specifications["n"].maximum == Decimal("0.8694")
-    assert len(book.baselines["lot7"].reports) == len(book.series["lot7"]) == 5
+    assert len(book.materials["lot7"].baseline.reports) == len(book.materials["lot7"].points) == 5
 
 
 def test_its_pdf_verifies(opened):

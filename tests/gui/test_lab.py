@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from gaugebook.ledger import labbook, tickets
+from gaugebook.ledger import calibrations, tickets
 from support import (
     BENT,
     EXAMPLES,
@@ -43,7 +43,7 @@ def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, t
     user.type("Tank 12\ntoluene\n")
     weigh(user, TOLUENE)
     assert "Repeatability Met" in user.result
-    user.type("\nAcme\nSealed\n\n\n\nAnalyst\nApprover")
+    user.type("\nAcme\nSealed\n\n\n\nAnalyst")
     user.paths += [tmp_path / "r.pdf", tmp_path / "bench.gaugebook"]
     user.press("Ctrl+Return", "Ctrl+S")
     assert all(words in pdf_text(tmp_path / "r.pdf") for words in ("A-000001", "P-1", "Tank 12"))
@@ -79,7 +79,7 @@ def test_two_failed_sets_retire_a_pycnometer(user):
     assert "Repeat the set" in user.tab.steps.standing.text()
     calibrate(user, [WATER[0], ("21.3457", "30.8399", *WATER[1][2:]), WATER[2]], serial="")
     assert "retires" in user.said[-1]
-    assert labbook.pycnometers(user.window.desk.ledger)["p-1"].status == "retired"
+    assert calibrations.pycnometers(user.window.desk.ledger)["p-1"].status == "retired"
 
 
 def test_the_certificate_has_a_volume_table_for_each_temperature(user):
@@ -168,7 +168,7 @@ def test_a_balances_line_always_lands_in_the_grid(user):
     weigh(user, BENT)
     user.type("S S 21.3457 g")
     assert user.tab.texts()["calibration.4.empty"] == "S S 21.3457 g"
-    assert not labbook.pycnometers(user.window.desk.ledger)
+    assert not calibrations.pycnometers(user.window.desk.ledger)
     user.tab.focus("determination.1.empty")
     user.click(user.tab.steps.timer_button)
     weigh(user, [*TOLUENE, TOLUENE[0]])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
+from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads import fitting
 from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.capacity import CapacityTable
@@ -81,8 +82,9 @@ def pycnometer(
     from gaugebook.files.worksheets import read_worksheet_file
 
     texts, problems = read_worksheet_file(Path(worksheet)), Problems()
-    if name := texts.get("specification"):
-        raise refuse("specification", f"Specification {quoted(name)} needs the command line.")
+    for key, field in REGISTERED.items():
+        if name := texts.get(key):
+            raise refuse(key, f"{field.label} {quoted(name)} needs the command line.")
     if liquid:
         texts["liquid"] = liquid.name
     sheet = read_worksheet(texts, problems, ".", [liquid] if liquid else [])

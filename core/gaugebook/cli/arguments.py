@@ -10,6 +10,8 @@ from gaugebook.records.version import __version__
 _MODULES = {
     "calculate": ("tank-car", "asphalt", "plan", "factors"),
     "lab": ("pycnometer", "self-check"),
+    "calibrations": ("calibrations", "equipment"),
+    "reports": ("reports", "specifications", "controls"),
     "batch": ("batch", "template"),
     "grades": ("grades",),
     "tickets": ("tickets",),

@@ -11,6 +11,7 @@ from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.files.disk import make_folder
 from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import ON_REPORTS
 from gaugebook.values.dates import now
@@ -21,8 +22,9 @@ def declare(commands: Any) -> None:
     p = command(commands, "pycnometer", pycnometer, "Work out a density test (D3505)")
     p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
     p.fields([LAB["basis"], LAB["other_laboratory"], LAB["control"], FIELDS["ties"]])
-    p.value("specification", "The name of a saved specification", metavar="NAME")
-    ticket_flags(p, (*ON_REPORTS, "deviations", "approver"))
+    p.fields([LAB["pycnometer"], *REGISTERED.values()])
+    p.value("approver", "Approve it as it is issued, in this name", metavar="TEXT")
+    ticket_flags(p, (*ON_REPORTS, "address", "sampler", "deviations"))
     p = command(commands, "self-check", self_check, "Validate against the standards")
     p.file("pdf", "Where the record goes; the data folder unless given")
     p.switch("json", "Print one JSON object")
@@ -34,7 +36,9 @@ def pycnometer(args: Namespace) -> int:
 
     session = Session(args)
     given = read_worksheet_file(args.worksheet)
-    given |= session.texts(("basis", "other_laboratory", "control", "ties", "specification"))
+    given |= session.texts(
+        ("basis", "other_laboratory", "control", "ties", "pycnometer", *REGISTERED)
+    )
     with context_of(session) as context:
         return finish(session, LabJob(context, entries_of(args, context, given)))
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from gaugebook.documents.templates.page import Cover
 from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.lab_entries import Approval
 from gaugebook.records.reading import record_from
 from gaugebook.records.record import Record
 
@@ -28,6 +29,8 @@ class Attached(Struct, omit_defaults=True):
     record: dict[str, Any] | None = None
     cover: Cover | None = None
     copies: tuple[str, ...] | None = None
+    approval: Approval | None = None
+    caution: str = ""
 
     def read(self) -> tuple[Record | None, bool]:
         """The record if it can be read, and whether all of it is understood."""
@@ -52,6 +55,7 @@ def of_ticket(ticket: Ticket, copies: tuple[str, ...]) -> dict[str, str]:
     attached = Attached(1 if record.version == FIRST_RELEASE else FORMAT, copies=copies)
     if ticket.entry:
         attached.entry, attached.void = ticket.entry, ticket.void
+        attached.approval, attached.caution = ticket.approval, ticket.caution
     else:
         attached.record = msgspec.to_builtins(record)
     # Two tickets may share a number, and two attachments may not share a name.

@@ -36,6 +36,7 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     shared: bool = False
     clashing: bool = False
     surplus: bool = False
+    recalled: bool = False
     flags: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -28,7 +28,23 @@ def tick_labels(values: list[float], mark: Mark) -> list[str]:
     return [localize(f"{tick + 0.0:,.{places}f}", mark) for tick in values]
 
 
+def _bars_svg(plot: Plot, width: int, height: int, mark: Mark, inks: Inks) -> str:
+    longest = max(float(size) for _, size in plot.bars) or 1
+    left, room, pitch = 112, min(width, 640) - 196, min(26, (height - 28) / len(plot.bars))
+    shapes = [svg.text(1, 14, localize(f"{plot.title} ({plot.y_label})", mark), inks.text, size=12)]
+    for index, (name, size) in enumerate(plot.bars):
+        top, length = 28 + index * pitch, max(1, room * float(size) / longest)
+        shapes += [
+            svg.text(left - 8, top + 12, name, inks.muted, "end", 12),
+            svg.box(left, top, length, 16, inks.accent),
+            svg.text(left + length + 6, top + 12, localize(size, mark), inks.text, size=12),
+        ]
+    return svg.document(width, height, shapes)
+
+
 def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks = PAPER_INKS) -> str:
+    if plot.bars:
+        return _bars_svg(plot, width, height, mark, inks)
     data = plot.points + plot.line
     heights = [y for _, y in data] + [y for _, y in plot.levels]
     heights += [1.2 * edge for edge in plot.band or ()]

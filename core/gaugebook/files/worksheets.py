@@ -6,7 +6,7 @@ from typing import Any
 
 from gaugebook.files.disk import read_bytes
 from gaugebook.files.encoding import decode
-from gaugebook.lab.worksheet import FIELDS, MOST_ROWS
+from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, REGISTERED
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.values.errors import FileError, quoted
 
@@ -26,12 +26,12 @@ def read_worksheet_file(path: Path) -> dict[str, str]:
     for key, value in data.items():
         if key in _GROUPS:
             texts |= _rows(key, value)
-        elif key in FIELDS or key in DETAILS or key == "specification":
+        elif key in FIELDS or key in DETAILS or key in REGISTERED:
             texts[key] = _scalar(key, value)
         else:
             raise FileError(
                 f"Worksheet key {quoted(key)} is not one of: "
-                f"{', '.join([*_GROUPS, *FIELDS, 'specification', *DETAILS])}."
+                f"{', '.join([*_GROUPS, *FIELDS, *REGISTERED, *DETAILS])}."
             )
     return texts
 
@@ -44,6 +44,10 @@ def _rows(group: str, rows: Any) -> dict[str, str]:
     texts = {}
     for number, row in enumerate(rows, 1):
         where = f"{group.capitalize()} {number}"
+        if group == "determination" and "set_aside" in row:
+            if not (reason := _scalar(f"{where} set_aside", row.pop("set_aside"))).strip():
+                raise FileError(f"{where} set_aside is blank: it takes the reason.")
+            texts[f"{group}.{number}.set_aside"] = reason
         for key in [*row, *_ROW_KEYS]:
             if (key in row) != (key in _ROW_KEYS):
                 fault = "has the unknown key" if key in row else "lacks"

@@ -1,86 +1,182 @@
 """The job of one density test."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
+from msgspec.structs import replace
+
+from gaugebook.jobs import lab_doubts, lab_example, lab_sheet
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import Entries, Job
-from gaugebook.lab.calibration import Calibrated, calibrate
-from gaugebook.lab.determination import liquid_of
-from gaugebook.lab.form import worksheet_texts
+from gaugebook.jobs.lab_calibration import BY, CalibrationJob
+from gaugebook.jobs.lab_sheet import CHOSEN, PINNED, Choosing
+from gaugebook.lab.determination import Liquid, liquid_of
+from gaugebook.lab.equipment import KINDS
+from gaugebook.lab.form import read_worksheet, worksheet_texts
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import Worksheet
-from gaugebook.ledger.labbook import PINNED, as_then, pin_of
+from gaugebook.ledger.calibrations import Calibration, Pycnometer
+from gaugebook.ledger.schema import searchable
 from gaugebook.records.details import read_details
+from gaugebook.records.lab_changes import with_changes
 from gaugebook.records.record import Record
-from gaugebook.values.errors import Doubt, Problem, Problems
+from gaugebook.values.errors import Doubt, Problem, Problems, quoted
 
 # The specification came from the last sample, and holds only while the liquid does.
 _CARRIED = "specification_carried"
+# Likewise the address, which holds while the customer does.
+_ADDRESSED = "address_carried"
 
 
 class LabJob(Job):
-    """`fit` is the calibration, which can be looked at before the test has a result."""
+    """`known` is the pycnometer in the register, and `used` the saved calibration that serves."""
 
     noun = "report"
     subject = "sample"
     day_field = "tested"
     kept = frozenset(
-        {"pycnometer", "liquid", "customer", "operator", "approver", "specification", "basis"}
-        | {"calibrated_by", _CARRIED}
+        {"pycnometer", "liquid", "customer", "address", "operator", "specification", "basis"}
+        | {BY.name, _CARRIED, _ADDRESSED, *KINDS}
     )
 
     result: DensityResult | None
 
     def __init__(self, context: Context, entries: Mapping[str, str]) -> None:
         self.sheet = Worksheet()
-        self.fit: Calibrated | None = None
-        self.calibration_problems: list[Problem] = []
+        self.known: Pycnometer | None = None
+        self.used: Calibration | None = None
+        self._borrowed = self._is_example = False
         super().__init__(context, entries)
 
     def can_replace(self, record: Record) -> bool:
         return record.kind == "pycnometer"
 
+    @cached_property
+    def water(self) -> CalibrationJob:
+        """The water weighings that are typed, as a calibration of their own."""
+        return CalibrationJob(self.context, self.entries)
+
+    @property
+    def calibrated(self) -> bool:
+        """Whether a sample can be weighed: an accepted calibration is saved, or typed."""
+        return bool(self.sheet.calibrated or (self.water.fit and self.water.fit.accepted))
+
+    @cached_property
+    def liquid(self) -> Liquid | None:
+        with Problems():
+            return liquid_of(self.sheet)
+        return None
+
+    @cached_property
+    def _was(self) -> Worksheet | None:
+        return self.old.worksheet() if self.old else None
+
     def _work_out(self, problems: Problems) -> None:
         if not self.details.tested:
-            read_details(self.entries | {"tested": self.day}, problems)  # Are the dates in order?
-        self.sheet = sheet = self._read(problems)
-        water = Problems()
-        water.found = {k: p for k, p in problems.found.items() if k.startswith(("calib", "pycn"))}
-        with water:
-            self.fit = water.solve(lambda rows: calibrate(rows, sheet.ties), sheet.calibration)
-        self.calibration_problems = list(water.found.values())
-        self.result = problems.solve(DensityResult, sheet)
+            order = self.context.day_order
+            read_details(self.entries | {"tested": self.day}, problems, order)  # Are they in order?
+        self.sheet = self._read(problems)
+        self.result = problems.solve(DensityResult, self.sheet)
 
     def _read(self, problems: Problems) -> Worksheet:
-        context, settings = self.context, self.context.settings
-        was = self.old.worksheet() if self.old else None
+        book, settings, was = self.context.lab, self.context.settings, self._was
         texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.entries
-        replaces = self.old.number if self.old else ""
-        sheet = context.lab.worksheet(
-            texts, problems, context.mark, settings.calibration_days, replaces
+        sheet = read_worksheet(texts, problems, self.context.mark, book.products)
+        sheet = replace(sheet, equipment=lab_sheet.equipment_of(book, texts, problems, was))
+        if was and not sheet.fitted and was.liquid == sheet.liquid:
+            sheet = replace(sheet, fitted=was.fitted)
+        if name := texts.get("specification", "").strip():
+            with problems:
+                sheet = lab_sheet.with_specification(book, sheet, name, was)
+        self._is_example = lab_example.holds_example(
+            texts, sheet.calibration + sheet.determinations
         )
-        if was:
-            return as_then(sheet, was)
+        choosing = Choosing(book, sheet, texts, was)
+        self.known, self._borrowed = choosing.known, choosing.borrowed
+        with problems:
+            self.used = choosing.calibration()
+            sheet = choosing.sheet_with(self.used)
         # From its first weighing on, a sample stays with the calibration then in force.
         if not sheet.determinations:
             self.entries.pop(PINNED, None)
-        elif sheet.calibrated:
-            self.entries[PINNED] = pin_of(sheet.calibration)
-        return sheet
+        elif self.used and CHOSEN not in texts:
+            self.entries[PINNED] = self.used.entry.hash
+        sheet = lab_sheet.with_control(book, sheet, was, self.old.number if self.old else "")
+        return replace(sheet, reminders=tuple(self._reminders(sheet)))
+
+    def _reminders(self, sheet: Worksheet) -> Iterator[str]:
+        if self._is_example:
+            yield lab_example.NOTICE
+        yield from lab_sheet.overdue(
+            sheet, self.day, self.context.settings.calibration_days
+        ).values()
+        if self.known and self.used and (newer := self.known.superseding(self.used)):
+            yield (
+                f"Calibration {self.used.number} is superseded: this pycnometer has a later "
+                f"calibration, {newer.number} of {newer.date}."
+            )
 
     def _own_doubts(self) -> Iterator[Doubt]:
+        book, sheet = self.context.lab, self.sheet
         if self.repeats:
             yield Doubt("sample", f"These readings were already issued as {self.repeats}.")
+        late = lab_sheet.overdue(sheet, self.day, self.context.settings.calibration_days)
+        yield from (Doubt(field, text, printed=True) for field, text in late.items())
+        if self.known and self.used:
+            yield from lab_doubts.out_of_time(self.known, self.used, self.day)
+        if self.result is None:
+            return
+        found = self.result.findings
+        yield from lab_doubts.unnamed_equipment(book, sheet.equipment)
+        empties = (each.filling.empty for each in found.determinations)
+        yield from lab_doubts.other_pycnometer(book, self.known, found.calibration.tare, empties)
+        if not sheet.calibrated:
+            yield from lab_doubts.recalibration(book, self.known, found.calibration)
+        if self._borrowed and self._was:
+            text = f"The water weighings were given for {quoted(self._was.pycnometer)}."
+            yield Doubt("pycnometer", f"{text} Are they those of {quoted(sheet.pycnometer)}?")
+
+    def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
+        if self._is_example:
+            return (Problem("example", f"{lab_example.NOTICE} Start a new sample."),)
+        return super().obstacles(named)
+
+    def draft(self) -> Record:
+        record = super().draft()
+        return with_changes(self.old, record) if self.old else record
 
     def edited(self, entries: Entries, name: str) -> Entries:
         entries = dict(entries)
         if name in ("liquid", "specification") and entries.pop(_CARRIED, "") and name == "liquid":
             entries.pop("specification", None)
+        if name in ("customer", "address") and entries.pop(_ADDRESSED, "") and name == "customer":
+            entries.pop("address", None)
+        if name == "pycnometer":
+            entries.pop(CHOSEN, None)
+            return self._without_old_water(entries)
         return entries
+
+    def _without_old_water(self, entries: Entries) -> Entries:
+        """A report that is corrected to a calibrated pycnometer takes that one's calibration."""
+        serial, was = searchable(entries.get("pycnometer", "")), self._was
+        known = self.context.lab.pycnometers.get(serial)
+        if not (was and known and known.in_force) or searchable(was.pycnometer) in ("", serial):
+            return entries
+        if self.water.points != was.calibration:
+            return entries
+        return {name: text for name, text in entries.items() if not name.startswith("calibration.")}
 
     def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
         kept = super().carried_over(entries)
-        return kept | {_CARRIED: "yes" if kept.get("specification") else ""}
+        markers = {_CARRIED: "specification", _ADDRESSED: "address"}
+        return kept | {marker: "yes" if kept.get(name) else "" for marker, name in markers.items()}
+
+    def like(self, record: Record) -> Entries:
+        return self.carried_over(self.correcting(record))
+
+    def signed(self, entries: Mapping[str, str]) -> Entries:
+        """An approval is of one report, and passes to no other."""
+        return super().signed(entries) | {"approver": ""}
 
     def _inputs_of(self, record: Record) -> Entries:
         sheet = record.worksheet()

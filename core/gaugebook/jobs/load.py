@@ -8,7 +8,7 @@ from functools import cached_property
 import msgspec
 from msgspec.structs import replace
 
-from gaugebook.jobs import gauging_times, load_doubts, load_edits, strings
+from gaugebook.jobs import gauging_times, lab_rules, load_doubts, load_edits, strings
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.density_units import unit_by_size
 from gaugebook.jobs.history import History
@@ -94,8 +94,9 @@ class LoadJob(Job):
         if scope := self.entries.get(REMEMBER.name):
             with problems:
                 REMEMBER.choose(scope)
-        if self.load.lab and self.context.is_void(self.load.lab.number):
-            problems.add(refuse("density", f"Test report {self.load.lab.number} is void."))
+        if self.load.lab:
+            with problems:
+                lab_rules.check_citation(self.context, self.load.lab.number)
         if self._may_plan and self._asks_for_a_plan():
             self.plan = problems.solve(plan, self.load)
         else:
@@ -179,6 +180,7 @@ class LoadJob(Job):
     def _own_doubts(self) -> Iterator[Doubt]:
         history = History(self.context, self.old, self.repeats)
         yield from load_edits.stray_doubts(self.entries)
+        yield from lab_rules.citation_doubts(self.context, self.load.lab)
         yield from load_doubts.doubts(self.load, self.details, self.day, self.result, history)
         yield from gauging_times.doubts(self.entries)
         if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
@@ -257,15 +259,12 @@ class LoadJob(Job):
 
     def citing(self, number: str, basis: str = "") -> Entries:
         """The entries, with the density of an issued test report."""
-        from gaugebook.ledger.labbook import ticket_density
-
         report = self.context.ticket(number, "report")
         product = find_product(self.entries.get("product", "").strip(), self._own_products())[0]
         if report.record.kind != "pycnometer" or report.record.summary.product != product:
             raise refuse("report", f"Report {quoted(number)} is not a density test of {product}.")
-        if report.void:
-            raise refuse("report", f"Report {quoted(number)} is void.")
-        texts, cited = ticket_density(report.record, basis, self.load.units, self.context.mark)
+        lab_rules.check_citation(self.context, report.name, "report")
+        texts, cited = lab_rules.ticket_density(report, basis, self.load.units, self.context.mark)
         return self.entries | texts | {CITED: msgspec.json.encode(cited).decode()}
 
     def _inputs_of(self, record: Record) -> Entries:

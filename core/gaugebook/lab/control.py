@@ -1,15 +1,15 @@
 """Quality control (D3505 §14): individuals and moving-range charts, Western Electric rules."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.values.errors import quoted, refuse
-from gaugebook.values.numbers import exact, plain, rounded, show
-from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.fields import Field, by_name
+from gaugebook.values.numbers import Mark, exact, plain, rounded
 
 D2, D4 = Decimal("1.128"), Decimal("3.267")
 FEWEST, ADVISED = 5, 20
@@ -23,12 +23,16 @@ _RULES = (
 
 
 class ControlPoint(NamedTuple):
-    """An issued result for a control material: g/mL at the reference temperature."""
+    """An issued result for a control material: g/mL at the reference temperature.
+
+    `latched` means that it was issued as out of control, which holds until someone clears it.
+    """
 
     number: str
     issued_at: str
     value: Decimal
     reference: Decimal
+    latched: bool = False
 
 
 class Baseline(Struct, frozen=True):
@@ -44,12 +48,67 @@ class Baseline(Struct, frozen=True):
         return self.mean + sigmas * self.moving_range / D2
 
 
+CERTIFIED = by_name(
+    Field("material", "Control material", "text", high=60),
+    Field("value", "Certified density", "number", Decimal("0.4"), 4, help="In g/mL, in vacuo"),
+    Field("reference", "At", "choice", choices={"20": "20 °C", "15.56": "15.56 °C"}),
+    Field("uncertainty", "Uncertainty", "number", 0, Decimal("0.01"), help="Expanded, in g/mL"),
+    Field("certificate", "Certificate", "text", high=60),
+)
+
+
+class Certified(Struct, frozen=True, omit_defaults=True):
+    """A control material's certified density, in g/mL at the reference temperature."""
+
+    material: str
+    value: Decimal
+    reference: Decimal
+    uncertainty: Decimal | None = None
+    certificate: str = ""
+
+    def described(self) -> str:
+        within = f" ± {plain(self.uncertainty)}" if self.uncertainty else ""
+        source = f", certificate {quoted(self.certificate)}" if self.certificate else ""
+        return f"{plain(self.value)}{within} g/mL at {self.reference} °C{source}"
+
+
+def read_certified(texts: Mapping[str, str], mark: Mark = ".") -> Certified:
+    problems, values = Problems(), dict[str, Any]()
+    for name, field in CERTIFIED.items():
+        with problems:
+            if not (text := texts.get(name, "").strip()):
+                if name not in ("uncertainty", "certificate"):
+                    raise missing(name, f"{field.label} is missing.")
+            elif field.kind == "number":
+                values[name] = field.need(field.read(text, mark), "g/mL")
+            elif field.kind == "choice":
+                values[name] = Decimal(field.choose(text))
+            else:
+                values[name] = field.clean(text)
+    problems.check()
+    return Certified(**values)
+
+
+class Clearance(Struct, frozen=True, kw_only=True):
+    """Someone's word that an out-of-control state is over, or that a baseline no longer holds.
+
+    `reports` are the results that it answers for.
+    """
+
+    what: str
+    by: str
+    note: str
+    at: str
+    reports: tuple[str, ...] = ()
+
+
 class Control(Struct, frozen=True, omit_defaults=True):
     """A test's place on its chart. `earlier` holds the results just before it, oldest first."""
 
     material: str
     baseline: Baseline | None = None
     earlier: tuple[Decimal, ...] = ()
+    certified: Certified | None = None
 
 
 @exact
@@ -89,78 +148,3 @@ def charted(points: Sequence[ControlPoint], baseline: Baseline | None) -> list[C
         return list(points)
     start = next((i for i, p in enumerate(points) if p.number in baseline.reports), 0)
     return [point for point in points[start:] if point.reference == baseline.reference]
-
-
-@exact
-def chart_statement(
-    material: str,
-    points: Sequence[ControlPoint],
-    baseline: Baseline | None,
-    voided: Sequence[str] = (),
-) -> Statement:
-    points = charted(points, baseline)
-    values = [point.value for point in points]
-    ranges = [abs(b - a) for a, b in pairwise(values)]
-    verdicts = [
-        broken_rules(values[max(0, i - 7) : i + 1], baseline) if baseline else []
-        for i in range(len(values))
-    ]
-    figures: tuple[Step, ...] = ()
-    working: tuple[Step, ...] = ()
-    levels: tuple[tuple[str, float], ...] = ()
-    range_levels: tuple[tuple[str, float], ...] = ()
-    wide: tuple[int, ...] = ()
-    notices = []
-    if baseline is None:
-        notices.append(Notice("No baseline is fixed yet, so the results are not judged."))
-    else:
-        lines = (("Lower limit", -3), ("Mean", 0), ("Upper limit", 3))
-        figures = tuple(Step(n, plain(rounded(baseline.level(k), 6)), "g/mL") for n, k in lines)
-        levels = tuple((name, float(baseline.level(k))) for name, k in lines)
-        spread, top = baseline.moving_range, D4 * baseline.moving_range
-        range_levels = (("Mean", float(spread)), ("Upper limit", float(top)))
-        wide = tuple(i for i, size in enumerate(ranges) if size > top)
-        source = f"{len(baseline.reports)} results in the baseline"
-        working = (
-            step("Mean", baseline.mean, 8, "g/mL", "§14", source),
-            step("Mean moving range", spread, 8, "g/mL"),
-            step("Mean to limit", 3 * spread / D2, 8, "g/mL", "", f"3 × {show(spread, 8)} / {D2}"),
-            step("Moving range limit", top, 8, "g/mL", "", f"{D4} × {show(spread, 8)}"),
-        )
-        if verdicts and verdicts[-1]:
-            notices.append(Notice(f"OUT OF CONTROL: {'; '.join(verdicts[-1])}.", warning=True))
-        if len(baseline.reports) < ADVISED:
-            notices.append(Notice(f"Limits from fewer than {ADVISED} results are provisional."))
-    if voided:
-        notices.append(
-            Notice(f"Void reports, which are left out: {quoted(', '.join(voided), 400)}.")
-        )
-    individuals = tuple((float(i), float(v)) for i, v in enumerate(values, 1))
-    moving = tuple((float(i), float(v)) for i, v in enumerate(ranges, 2))
-    rows = tuple(
-        (
-            str(i),
-            point.number,
-            point.issued_at[:10],
-            plain(point.value),
-            "; ".join(verdict).capitalize() or ("In control" if baseline else ""),
-        )
-        for i, (point, verdict) in enumerate(zip(points, verdicts, strict=True), 1)
-    )
-    flagged = tuple(i for i, verdict in enumerate(verdicts) if verdict)
-    plots = (
-        Plot("Individuals", "Result", "g/mL", individuals, individuals, flagged, levels),
-        Plot("Moving range", "Result", "g/mL", moving, moving, wide, range_levels),
-    )
-    return Statement(
-        title="Control chart",
-        subject=material,
-        figures=figures,
-        working=working,
-        method=(("Charted", f"Density in vacuo at {points[-1].reference} °C, by ASTM D3505 §14"),)
-        if points
-        else (),
-        notices=tuple(notices),
-        plots=tuple(plot for plot in plots if plot.points),
-        tables=(Table("Results", "lllrl", ("No.", "Report", "Date", "g/mL", "Verdict"), rows),),
-    )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gaugebook.lab.calibration import Calibrated
 from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell
-from gaugebook.loads.products import listed
+from gaugebook.loads.products import listed, read_product, refuse_two_ways
 from gaugebook.standards import d1555, d3505
 from gaugebook.standards.d3505 import T15, T20
 from gaugebook.values.errors import missing, refuse
@@ -27,6 +27,17 @@ class Liquid(NamedTuple):
         """Whether it has no temperature function, and so takes the general method."""
         return self.key not in d3505.LIQUIDS and not (self.product and self.product.origin)
 
+    @property
+    def in_table_1(self) -> bool:
+        """§13 states the precision of these liquids only."""
+        return self.key in d3505.LIQUIDS
+
+    def shape(self, t: Decimal) -> Decimal | None:
+        """A figure in proportion to its density at t °C, if its expansion is known."""
+        if self.product is None or self.in_table_1:
+            return self.density(t)
+        return d1555.expansion(self.product, convert(t, "°C", "°F"))
+
     def density(self, t: Decimal) -> Decimal | None:
         """The density that is expected of it at t °C, if one is known."""
         if self.key in d3505.LIQUIDS:
@@ -47,6 +58,7 @@ class Density(NamedTuple):
 
 
 class Determination(NamedTuple):
+    row: int
     filling: Filling
     densities: dict[Decimal, Density]
 
@@ -56,15 +68,23 @@ def liquid_of(sheet: Worksheet) -> Liquid:
         return Liquid(sheet.fitted.id, sheet.fitted.name, sheet.fitted)
     if not (name := FIELDS["liquid"].clean(sheet.liquid)):
         raise missing("liquid", "Liquid is missing.")
-    product = d1555.PRODUCTS.get(listed(name) or "")
-    return Liquid(product.id, product.name, product) if product else Liquid(name, name, None)
+    if sheet.rules == 1:
+        key, grade = listed(name) or "", ""
+    else:
+        refuse_two_ways(FIELDS["liquid"], name)
+        key, grade = read_product(name) or ("", "")
+    if product := d1555.PRODUCTS.get(key):
+        return Liquid(product.id, name if grade else product.name, product)
+    return Liquid(name, name, None)
 
 
 def references_for(
-    sheet: Worksheet, liquid: Liquid, row: int, t: Decimal, first_t: Decimal
+    sheet: Worksheet, liquid: Liquid, row: int, filling: Filling, first_t: Decimal
 ) -> tuple[Decimal, ...]:
-    """The reference temperatures that a bath at t gives results for, or a refusal of the bath."""
-    bath = cell("determination", row, "temperature")
+    """The reference temperatures that a bath gives results for, or a refusal of the bath."""
+    bath, t = cell("determination", row, "temperature"), filling.t
+    if filling.on_bath:
+        bath = bath._replace(label=f"{bath.label}, corrected to")
     stated = sheet.reference_temperature
     if stated is not None and stated not in d3505.REFERENCES:
         raise FIELDS["reference_temperature"].refuse(stated, "°C", "must be 20 or 15.56 °C")
@@ -109,7 +129,7 @@ def determine(
             f = d3505.multiplier(at_reference / at_bath, filling.t, reference)
             density = Density(volume, ratio, f, d3505.table_1_density(ratio, f))
         densities[reference] = density
-    return Determination(filling, densities)
+    return Determination(row, filling, densities)
 
 
 def reporting_units(g_ml: dict[Decimal, Decimal]) -> dict[str, Decimal | None]:

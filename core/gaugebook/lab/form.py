@@ -5,10 +5,19 @@ from typing import Any
 
 from gaugebook.lab.balance import read_weight
 from gaugebook.lab.control import Control
-from gaugebook.lab.worksheet import COLUMN_UNITS, FIELDS, MOST_ROWS, Weighing, Worksheet, cell
+from gaugebook.lab.worksheet import (
+    COLUMN_UNITS,
+    FIELDS,
+    MOST_ROWS,
+    RULES,
+    Weighing,
+    Worksheet,
+    cell,
+    reason_cell,
+)
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Problems
+from gaugebook.values.errors import Problems, refuse
 from gaugebook.values.numbers import Mark, typed
 
 
@@ -18,7 +27,7 @@ def read_weighings(
     """The rows of one grid, up to the last one that has any text."""
     rows, used = [], 0
     for row in range(1, MOST_ROWS + 1):
-        values = {}
+        values: dict[str, Any] = {}
         for column, unit in COLUMN_UNITS.items():
             field = cell(group, row, column)
             if text := texts.get(field.name, "").strip():
@@ -28,6 +37,12 @@ def read_weighings(
                         values[column] = read_weight(field, text, mark)
                     else:
                         values[column] = field.read(text, mark, unit)
+        reason = reason_cell(row)
+        if group == "determination" and (text := texts.get(reason.name, "").strip()):
+            with problems:
+                if used != row:
+                    raise refuse(reason.name, f"Determination {row} has no readings to set aside.")
+                values["set_aside"] = reason.clean(text)
         rows.append(Weighing(**values))
     return tuple(rows[:used])
 
@@ -36,7 +51,7 @@ def read_worksheet(
     texts: Mapping[str, str], problems: Problems, mark: Mark = ".", own: Iterable[Product] = ()
 ) -> Worksheet:
     """Read every field that has text. One that cannot be read goes to `problems`."""
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {"rules": RULES}
     for name, field in (FIELDS | {"ties": LOAD_FIELDS["ties"]}).items():
         if text := texts.get(name, "").strip():
             with problems:
@@ -45,7 +60,9 @@ def read_worksheet(
                 elif field.kind == "choice":
                     values[name] = field.choose(text)
                 else:
-                    values[name] = field.read(text, mark, "°C" * (field.kind == "temperature"))
+                    values[name] = field.read(
+                        text, mark, "°C" if field.kind == "temperature" else ""
+                    )
     if "control" in values:
         values["control"] = Control(values["control"])
     liquid = values.get("liquid", "").casefold()
@@ -67,9 +84,11 @@ def weighing_texts(group: str, weighings: Sequence[Weighing], mark: Mark) -> dic
 
 
 def worksheet_texts(sheet: Worksheet, mark: Mark) -> dict[str, str]:
-    """The texts that `read_worksheet` turns back into this worksheet."""
-    other = sheet.other_laboratory
+    """The texts that give this worksheet again. A saved calibration is left to the register."""
+    other, weighings = sheet.other_laboratory, enumerate(sheet.determinations, 1)
     return {
+        **{item.kind: item.name for item in sheet.equipment},
+        **{reason_cell(row).name: each.set_aside for row, each in weighings if each.set_aside},
         "liquid": sheet.liquid,
         "pycnometer": sheet.pycnometer,
         "basis": sheet.basis,
@@ -77,6 +96,6 @@ def worksheet_texts(sheet: Worksheet, mark: Mark) -> dict[str, str]:
         "other_laboratory": "" if other is None else typed(other, mark),
         "control": sheet.control.material if sheet.control else "",
         "specification": sheet.specification.name if sheet.specification else "",
-        **weighing_texts("calibration", sheet.calibration, mark),
+        **weighing_texts("calibration", () if sheet.calibrated else sheet.calibration, mark),
         **weighing_texts("determination", sheet.determinations, mark),
     }

@@ -6,7 +6,9 @@ from typing import Any
 
 from gaugebook.lab.determination import reporting_units
 from gaugebook.lab.findings import find
+from gaugebook.lab.judging import judged
 from gaugebook.lab.report import explain
+from gaugebook.lab.uncertainty import COVERAGE
 from gaugebook.lab.worksheet import BASES, Worksheet
 from gaugebook.loads.result import decimal_strings
 from gaugebook.standards import d3505
@@ -19,12 +21,12 @@ class DensityResult:
 
     def __init__(self, sheet: Worksheet) -> None:
         self.sheet = sheet
-        self.findings = find(sheet)
+        self.findings = judged(find(sheet))
 
     @property
     @exact
     def determinations(self) -> list[dict[str, Decimal | None]]:
-        """Each one on the reported basis. The general method adds both bases by name."""
+        """Each that counts, on the reported basis. The general method adds both bases by name."""
         found, rows = self.findings, []
         for each in found.determinations:
             row = reporting_units({t: found.on_basis(d) for t, d in each.densities.items()})
@@ -49,10 +51,25 @@ class DensityResult:
     def stored_inputs(self) -> Worksheet:
         return self.sheet
 
+    @property
+    def uncertainty(self) -> dict[str, Decimal | None]:
+        """U, with k = 2, keyed as `mean` is. Every value is None if it was not evaluated."""
+        return self.findings.expanded()
+
+    def _budget_json(self) -> dict[str, Any] | None:
+        if not (budgets := self.findings.budgets):
+            return None
+        parts = {
+            plain(t): {name: plain(rounded(u, 9)) for name, u in budget.parts.items()}
+            for t, budget in budgets.items()
+        }
+        expanded = decimal_strings(self.uncertainty)
+        return {"k": str(COVERAGE), "expanded": expanded, "contributions_g_ml": parts}
+
     @exact
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints: numbers as decimal strings."""
-        found = self.findings
+        found, sheet = self.findings, self.sheet
         for_tickets = [
             {
                 "temperature_c": plain(reference),
@@ -68,6 +85,15 @@ class DensityResult:
             "basis": self.sheet.basis if found.liquid.general else None,
             "determinations": [decimal_strings(row) for row in self.determinations],
             "mean": decimal_strings(self.mean),
+            "uncertainty": self._budget_json(),
+            "set_aside": [
+                {"determination": str(row), "reason": sheet.determinations[row - 1].set_aside}
+                for row in found.set_aside
+            ],
+            "calibration": sheet.certificate.number if sheet.certificate else None,
+            "equipment": {item.kind: item.name for item in sheet.equipment},
+            "bias_g_ml": None if found.bias is None else plain(found.bias),
+            "precision_applies": found.liquid.in_table_1,
             "repeatable": found.repeatable,
             "reproducible": found.reproducible,
             "conforms": found.conforms,

@@ -26,6 +26,12 @@ FIELDS = by_name(
     ),
     Field("minimum", "Minimum", "number", Decimal("0.4"), 4),
     Field("maximum", "Maximum", "number", Decimal("0.4"), 4),
+    Field(
+        "guard_band",
+        "Guard band",
+        "flag",
+        help="A result passes only if it is inside the limits by its uncertainty, U",
+    ),
 )
 
 
@@ -36,6 +42,7 @@ class Specification(Struct, frozen=True, omit_defaults=True):
     quantity: str
     minimum: Decimal | None = None
     maximum: Decimal | None = None
+    guard_band: bool = False
 
     def passes(self, value: Decimal) -> bool:
         """ASTM E29: round to each limit's last digit, ties to even, and then compare.
@@ -47,6 +54,21 @@ class Specification(Struct, frozen=True, omit_defaults=True):
         if low is not None and rounded(value, places_of(low)) < low:
             return False
         return high is None or rounded(value, places_of(high)) <= high
+
+    def clears(self, value: Decimal, band: Decimal) -> bool:
+        """Whether the unrounded value is inside each limit by `band`, or more."""
+        low, high = self.minimum, self.maximum
+        return (low is None or value >= low + band) and (high is None or value <= high - band)
+
+    @property
+    def rule(self) -> str:
+        if self.guard_band:
+            return "Guarded acceptance: the unrounded result must be inside each limit by U or more"
+        return "Simple acceptance, no guard band: rounded to the limit's last digit by ASTM E29"
+
+    @property
+    def limits_with_unit(self) -> str:
+        return f"{self.limits} {QUANTITIES[self.quantity][1]}".strip()
 
     @property
     def limits(self) -> str:
@@ -71,4 +93,5 @@ def read_specification(texts: dict[str, str], mark: Mark) -> Specification:
     if len(limits) == 2 and limits["maximum"] < limits["minimum"]:
         reason = f"is below the minimum of {plain(limits['minimum'])}"
         raise FIELDS["maximum"].refuse(limits["maximum"], "", reason)
-    return Specification(name, quantity, **limits)
+    guarded = FIELDS["guard_band"].switch(texts.get("guard_band") or "no")
+    return Specification(name, quantity, limits.get("minimum"), limits.get("maximum"), guarded)

@@ -67,4 +67,5 @@ def flagged(db: Database) -> list[Listing]:
         f"(number IN ({_SHARED} UNION SELECT number FROM strikes UNION SELECT new_number"
         """ FROM strikes) OR instr(listing, '"unknown":['))"""
     )
-    return [line for line in _standing(db, where) if line.flags]
+    # The lab's one flag is not of this kind: see `recalled`.
+    return [x for x in _standing(db, where) if len(x.flags) > (1 if x.recalled else 0)]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gaugebook.files.disk import failure
-from gaugebook.ledger import archive, clashes, strikes
+from gaugebook.ledger import archive, clashes, recalled, strikes
 from gaugebook.ledger.archive import Archive, Manifest
 from gaugebook.ledger.copying import sound_walk, write_all
 from gaugebook.ledger.database import altered
@@ -66,6 +66,8 @@ def _needed_by(ledger: Ledger, entry: Entry, other_kinds: list[str]) -> Iterator
         where = "kind = ? AND key = ?"
         for kind in other_kinds:  # Such as an approval, which has its report's number.
             yield from ledger.entries(where, [kind, entry.key])
+        if record.kind == "pycnometer":
+            yield from recalled.recalls_of(ledger, entry)
         if record.replaces:
             where = "kind = ? AND key = ? AND previous = ?"
             yield from ledger.entries(where, [VOID, record.replaces, entry.hash])
@@ -140,7 +142,7 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
         )
     if warning := _prefix_warning(ledger, added[TICKET]):
         lines.append(warning)
-    return "\n".join(lines)
+    return "\n".join([*lines, *recalled.sentences(ledger)])
 
 
 def _prefix_warning(ledger: Ledger, new_tickets: int) -> str:

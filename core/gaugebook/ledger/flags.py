@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import strikes
 from gaugebook.ledger.database import Database
+from gaugebook.ledger.reports import Cautions
 from gaugebook.ledger.strikes import IS_VOID
 
 
@@ -21,7 +22,7 @@ class Flagger:
     """Flags the lines of one list. What all of them need is read once."""
 
     def __init__(self, db: Database) -> None:
-        self.db = db
+        self.db, self.cautions = db, Cautions(db)
         self.unplaced = {strike.number for strike in strikes.stored(db, "ticket = ''")}
 
     def flag(self, line: Listing) -> None:
@@ -110,9 +111,17 @@ def _newer(flagger: Flagger, line: Listing) -> str:
     return "Made by a newer Gaugebook. Its figures cannot be read, counted or recalculated here."
 
 
+def _lab_work_recalled(flagger: Flagger, line: Listing) -> str:
+    cites = line.summary.cites if line.summary else ""
+    if text := flagger.cautions.on(line.kind, line.number, line.hash, cites):
+        line.recalled = True
+    return text
+
+
 FLAGS: list[Callable[[Flagger, Listing], str]] = [
     _shared_number,
     _corrected_twice,
     _unplaced_void,
     _newer,
+    _lab_work_recalled,
 ]

@@ -11,6 +11,7 @@ from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
 from gaugebook.records.drafting import full_summary
 from gaugebook.records.entries import TICKET, VOID, Entry
+from gaugebook.records.lab_summary import lab_words
 from gaugebook.records.reading import read_record
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, counted
@@ -64,6 +65,7 @@ def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
         facts.reference,
     )
     words += (summary.product_name, summary.grade, summary.movement)
+    words += lab_words(record)
     line = Listing(
         number=record.number,
         kind=record.kind,

@@ -1,17 +1,24 @@
 """Taking in an entry from a file. Both sides of a clash are kept."""
 
+from gaugebook.lab.control import Clearance
+from gaugebook.ledger.calibrations import CALIBRATIONS
+from gaugebook.ledger.controls import CERTIFIED, CLEARANCE
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap
-from gaugebook.ledger.labbook import CALIBRATIONS
+from gaugebook.ledger.labbook import EQUIPMENT
 from gaugebook.ledger.registers import BASELINES, CARS, PRODUCTS, SPECIFICATIONS, Revision
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import LOGO, VOID, Entry, Void
+from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall
 from gaugebook.values.errors import LedgerError
 
-_REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS)
+_REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS, EQUIPMENT, CERTIFIED)
 _SHAPES: dict[str, type] = {
     LOGO: bytes,
+    APPROVAL: Approval,
+    RECALL: Recall,
+    CLEARANCE: Clearance,
     RESTORE: list[Gap],
     EXCERPT: list[Gap],
     **{register.kind: Revision for register in _REGISTERS},

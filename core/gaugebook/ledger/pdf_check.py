@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from msgspec import field
+from msgspec.structs import replace
 
 from gaugebook.documents.attachments import Attached
 from gaugebook.documents.proofing.contents import Contents, newer, read_contents, unreadable
@@ -93,6 +94,8 @@ def _carried(
         if key and key not in logos:
             logos[key] = logo_named(ledger, key) if ledger else b""
         ticket = Ticket(record, entry, attached.void if entry else None, logos.get(key, b""))
+        if entry:
+            ticket = replace(ticket, approval=attached.approval, caution=attached.caution)
         carried.append(Carried(ticket, attached.copies))
     if not carried:
         verdict.faults.append("The file holds no ticket's record that can be read.")

@@ -12,6 +12,7 @@ from gaugebook.ledger.schema import searchable, utc
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.capacity import Car
 from gaugebook.loads.fitting import Fit
+from gaugebook.records.entries import Entry
 from gaugebook.records.unknown import NewerRecord, convert_whole
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import quoted
@@ -88,10 +89,15 @@ class Register(Generic[T]):
         return found
 
     def put(self, ledger: Ledger, name: str, item: T | None) -> None:
-        key, value = searchable(name), msgspec.Raw(msgspec.json.encode(item))
         with ledger.transaction():
-            past = self._revisions(ledger, name).get(key, [])
-            ledger.append(self.kind, key, Revision(past[-1][0].revision + 1 if past else 1, value))
+            self.add(ledger, name, item)
+
+    def add(self, ledger: Ledger, name: str, item: T | None) -> Entry:
+        """As `put`, inside a transaction that holds more."""
+        key, value = searchable(name), msgspec.Raw(msgspec.json.encode(item))
+        past = self._revisions(ledger, name).get(key, [])
+        revision = past[-1][0].revision + 1 if past else 1
+        return ledger.append(self.kind, key, Revision(revision, value))
 
 
 def own_products(ledger: Ledger) -> list[Product]:

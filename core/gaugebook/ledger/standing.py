@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from gaugebook.ledger import tickets
 from gaugebook.ledger.names import entries_numbered, void_of_entry
+from gaugebook.ledger.reports import approvals_of
 from gaugebook.ledger.search import listings
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Entry, Ticket, Void
@@ -40,6 +41,7 @@ def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
         ours = void_of_entry(ledger, entry)
         remarks += _void_remarks(ticket.void, ours) + _ledger_flags(ledger, entry)
         void, where = ours or ticket.void, "matches the ledger"
+    remarks += _lab_remarks(ticket, ledger if numbered else None, remarks)
     if void:
         where += f". It is VOID since {void.at[:10]}"
         where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
@@ -53,6 +55,19 @@ def _void_remarks(printed: Void | None, ours: Void | None) -> list[str]:
         return ["the void on its page is not in this ledger, so it is unconfirmed."]
     by = f"by {quoted(ours.by)}, for {quoted(ours.reason)}"
     return [f"the void on its page is not this ledger's, which is {by}."]
+
+
+def _lab_remarks(ticket: Ticket, ledger: Ledger | None, said: list[str]) -> list[str]:
+    """An approval or a caution is added to a page after issue, so its record's hash omits it."""
+    remarks, given = [], ticket.approval
+    ours = approvals_of(ledger, ticket.entry) if ledger and ticket.entry else []
+    if given and given not in ours and not ticket.record.details.approver:
+        remarks.append("the approval on its page is not in this ledger, so it is unconfirmed.")
+    if ticket.caution and ticket.caution not in said:
+        remarks.append(
+            f"its page has a caution that this ledger does not give: {quoted(ticket.caution, 400)}"
+        )
+    return remarks
 
 
 def _ledger_flags(ledger: Ledger, entry: Entry) -> list[str]:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from gaugebook.ledger.database import altered, damaged
 from gaugebook.ledger.names import entries_numbered, find_entry, void_of, void_of_entry
 from gaugebook.ledger.prefixes import prefix_of, set_prefix
+from gaugebook.ledger.reports import Cautions, approval_of
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import LOGO, TICKET, VOID, Entry, Ticket, Void
@@ -80,8 +81,8 @@ def issue_all(
                 record = replace(
                     record, replaces=old.key, replaces_hash=old.hash, reason=REASON.clean(reason)
                 )
-            if record.summary.cites and void_of(ledger, record.summary.cites):
-                raise refuse("density", f"Test report {record.summary.cites} is void.")
+            if (cited := record.summary.cites) and (fault := Cautions(ledger).fault_of(cited)):
+                raise refuse("density", f"Test report {cited} {fault}.")
             if logo and (key := record.letterhead.logo) and not logo_entry(ledger, key):
                 ledger.append(LOGO, key, base64.b64encode(logo).decode())
             entry = ledger.append(TICKET, record.number, record, record.issued_at)
@@ -163,11 +164,14 @@ def fetch(ledger: Ledger, name: str) -> Ticket:
     entry = _entry(ledger, name)
     record, unknown = read_record(entry)
     logo = logo_entry(ledger, record.letterhead.logo) if record.letterhead.logo else None
+    void = void_of_entry(ledger, entry)
     return Ticket(
         record,
         entry,
-        void_of_entry(ledger, entry),
+        void,
         logo.read(bytes) if logo else b"",
         shared=len(entries_numbered(ledger, entry.key)) > 1,
         unknown=unknown,
+        approval=approval_of(ledger, entry) if record.kind == "pycnometer" else None,
+        caution="" if void else Cautions(ledger).on_record(record, entry),
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from gaugebook.documents.listing import flag_summary
-from gaugebook.ledger import index, schema
+from gaugebook.ledger import index, recalled, schema
 from gaugebook.ledger.clashes import flagged
 from gaugebook.ledger.database import MEND, Database
 from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps
@@ -35,6 +35,7 @@ def verify(ledger: Ledger, progress: Progress = quiet) -> Verdict:
         _judge_gaps(ledger, verdict)
         if verdict.faults and not any(MEND in fault for fault in verdict.faults):
             verdict.notes.append(f"To mend it, {MEND}.")
+        verdict.notes += recalled.sentences(ledger)
         lines = flagged(ledger)
         verdict.faults += flag_summary(line for line in lines if not line.unknown)
         verdict.notes += flag_summary(line for line in lines if line.unknown)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from gaugebook.loads.registry import STANDARDS, Standard, standard_of
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import missing, quoted, refuse
+from gaugebook.values.fields import Field
 from gaugebook.values.parsing import tidy
 
 # Traders use each of these for more than one product.
@@ -147,6 +148,11 @@ def standard_named(text: str, own: Iterable[Product]) -> Standard:
     return standard_of(named[0] if named else "", own_product(text, own))
 
 
+def refuse_two_ways(field: Field, text: str) -> None:
+    if either := _TWO_WAYS.get(_key(text)):
+        raise refuse(field.name, f"{field.label} {quoted(text)} could be {either}.")
+
+
 def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product | None]:
     """The product's id, and its definition if it is one of the user's own."""
     if not text:
@@ -155,8 +161,7 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
         return product.id, product
     if found := read_product(text):
         return found[0], None
-    if either := _TWO_WAYS.get(_key(text)):
-        raise refuse("product", f"Product {quoted(text)} could be {either}.")
+    refuse_two_ways(Field("product", "Product", "text"), text)
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
     raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")
 

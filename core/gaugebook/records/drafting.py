@@ -13,7 +13,7 @@ from gaugebook.loads.result import VolumeResult
 from gaugebook.loads.wording import billed_figure, billed_unit
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
-from gaugebook.records.lab_summary import lab_readings, lab_summary
+from gaugebook.records.lab_summary import REPORT_TEMPLATE, lab_readings, lab_summary
 from gaugebook.records.record import Kind, Letterhead, Record, Result, Summary
 from gaugebook.records.version import __version__
 from gaugebook.values.dates import now
@@ -24,7 +24,7 @@ TICKET_TEMPLATE = "2"
 
 def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
     kind: Kind = "pycnometer"
-    template = "1"
+    template = REPORT_TEMPLATE
     if isinstance(result, VolumeResult):
         kind, template = result.quantities.correction.kind, TICKET_TEMPLATE
     return Record(

@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from gaugebook.records.hashing import sha256
+from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
 from gaugebook.records.unknown import NewerRecord
 from gaugebook.values.errors import LedgerError, quoted
@@ -75,7 +76,7 @@ class Ticket(Struct, frozen=True):
     """A record as it is drawn: with its entry if it was issued, and its void if it has one.
 
     `shared` means that another ticket has the same number. `unknown` names what a later release
-    put in the record.
+    put in the record. `caution` says that the lab work behind it was since voided or recalled.
     """
 
     record: Record
@@ -84,6 +85,8 @@ class Ticket(Struct, frozen=True):
     logo: bytes = b""
     shared: bool = False
     unknown: tuple[str, ...] = ()
+    approval: Approval | None = None
+    caution: str = ""
 
     @property
     def name(self) -> str:

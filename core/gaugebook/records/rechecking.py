@@ -32,6 +32,8 @@ def recalculation_faults(record: Record) -> list[str]:
         faults += _differences(lead.value, record.summary.billed, "the billed quantity")
     if ours and record.statement.measurement != result.statement.measurement:
         faults.append("its measurement is not the one that its inputs give.")
+    if record.statement.headline and _led_by(record.statement) != _led_by(result.statement):
+        faults.append("its headline is not the one that its inputs give.")
     for part in ("readings", "figures"):
         printed, steps = getattr(record.statement, part), getattr(result.statement, part)
         if ours:
@@ -44,6 +46,11 @@ def recalculation_faults(record: Record) -> list[str]:
                 "its {} are {}, but its inputs give {}.".format(part, *map(quoted, values))
             )
     return faults
+
+
+def _led_by(statement: Statement) -> tuple[str, ...]:
+    head = statement.headline
+    return (head.result.value, head.result.unit, head.uncertainty, head.verdict) if head else ()
 
 
 def _follows(printed: Step, same_part: Sequence[Step], fresh: Statement) -> bool:

@@ -56,6 +56,7 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
     control: str = ""
     charted: str = ""
     suspect: str = ""
+    out_of_control: bool = False
     grade: str = ""
     movement: str = ""
     vessel: str = ""

@@ -40,7 +40,10 @@ class Table(Struct, frozen=True):
 
 
 class Plot(Struct, frozen=True, omit_defaults=True):
-    """Points, a line, labelled levels and a shaded band. Floats: a plot is only a picture."""
+    """Points, a line, labelled levels and a shaded band. Floats: a plot is only a picture.
+
+    One with `bars` has only those: each is a name, and a size as a plain decimal string.
+    """
 
     title: str
     x_label: str
@@ -50,6 +53,16 @@ class Plot(Struct, frozen=True, omit_defaults=True):
     flagged: tuple[int, ...] = ()
     levels: tuple[tuple[str, float], ...] = ()
     band: tuple[float, float] | None = None
+    bars: tuple[tuple[str, str], ...] = ()
+
+
+class Headline(Struct, frozen=True, omit_defaults=True):
+    """The one result that a test report leads with, its U, and a verdict with its sentence."""
+
+    result: Step
+    uncertainty: str = ""
+    verdict: str = ""
+    judged: str = ""
 
 
 class Chart(Struct, frozen=True):
@@ -76,6 +89,7 @@ class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     charts: tuple[Chart, ...] = ()
     billed: Step | None = None
     measurement: tuple[Table, ...] = ()
+    headline: Headline | None = None
 
 
 def step(

@@ -92,7 +92,9 @@ class LedgerCommands:
     def _report(self, text: str) -> None:
         self.desk.review_station()
         if not (clashing := self.desk.review_clashes()):
-            messages.inform(self.window, text)
+            from gaugebook_gui.book.follow import offer_to_follow
+
+            offer_to_follow(self.window, self.desk, text)
             return
         text += f"\n\n{clashing} Every side is kept, and flagged in the list and the totals."
         messages.confirm(self.window, text, "Settle them", "Later")

@@ -59,7 +59,8 @@ class TicketsTab(Tab):
             button("E&xport list…", self.export),
         )
         self.flags, self.settle_button = label(wrap=True), button("&Settle…", self.settle)
-        flag_row = row(self.flags, self.settle_button, margin=6)
+        self.follow_button = button("Correct to a &new report…", self.follow)
+        flag_row = row(self.flags, self.follow_button, self.settle_button, margin=6)
         flag_row.setStretch(0, 1)
         self._flag_banner = frame("alert", flag_row)
         left = QWidget()
@@ -130,6 +131,7 @@ class TicketsTab(Tab):
         self.void_button.setEnabled(line is not None and line.status != "void")
         self.flags.setText("\n".join((*line.flags, *line.warnings)) if line else "")
         self.settle_button.setVisible(line is not None and line.clashing)
+        self.follow_button.setVisible(bool(line and line.recalled and line.kind != "pycnometer"))
         self._flag_banner.setVisible(bool(self.flags.text()))
         self.status.setText(f"{count} tickets, after a summary page." if count > 1 else "")
         self._drawing = None
@@ -190,6 +192,11 @@ class TicketsTab(Tab):
 
         ticket = self.ticket()
         VoidDialog(self, self.desk, ticket.record, ticket.name).run()
+
+    def follow(self) -> None:
+        from gaugebook_gui.book.follow import FollowDialog
+
+        FollowDialog(self, self.desk, self.ticket().record.summary.cites).run()
 
     def settle(self) -> None:
         from gaugebook_gui.book.clashes import settle_clashes

@@ -1,25 +1,22 @@
-"""Each control material's chart, and the fixing of its baseline."""
+"""Each control material's chart: its baseline, its certified value, and what is cleared."""
+
+from collections.abc import Callable
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from gaugebook.documents.pages import SIGN_OFF
-from gaugebook.lab.control import (
-    ADVISED,
-    FEWEST,
-    Baseline,
-    ControlPoint,
-    chart_statement,
-    fix_baseline,
-)
-from gaugebook.ledger.labbook import LabBook
-from gaugebook.ledger.registers import BASELINES
+from gaugebook.lab.chart import Material, chart_statement
+from gaugebook.lab.control import ADVISED, FEWEST, ControlPoint, fix_baseline
+from gaugebook.ledger import controls
+from gaugebook.ledger.controls import NOTE
+from gaugebook.ledger.lab_acts import NAME
 from gaugebook.ledger.schema import searchable
 from gaugebook.values.numbers import typed
-from gaugebook.values.statement import Statement
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.preview import preview_document
-from gaugebook_gui.widgets import messages
+from gaugebook_gui.lab.certified import CertifiedDialog
+from gaugebook_gui.lab.signing import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import Choice
 from gaugebook_gui.widgets.parts import button, column, frame, label, row
@@ -37,12 +34,10 @@ _HOW = f"Select the results for the baseline: {FEWEST} at least, and {ADVISED} o
 
 class ControlChartsDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk, material: str = "") -> None:
-        self.book = LabBook(desk.ledger)
+        self.materials = controls.materials(desk.ledger)
         super().__init__(parent, "Control charts")
-        self.desk, self.view, self.material = desk, StatementView(), Choice(self.book.materials)
+        self.desk, self.view, self.material = desk, StatementView(), Choice({})
         self.material.setAccessibleName("Control material")
-        if searchable(material) in self.book.materials:
-            self.material.put(searchable(material))
         self.list = ListView("Results", _COLUMNS, self._cells)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         top = row(label("Control material"), self.material)
@@ -50,55 +45,96 @@ class ControlChartsDialog(Dialog):
         left = QWidget()
         left.setLayout(column(top, self.list, label(_HOW, "muted", True), margin=10, spacing=8))
         left.setFixedWidth(380)
-        fix, show = (
-            button("&Fix the baseline", self.fix),
-            button("&Print…", self.preview, "primary"),
+        self._fix = button("&Fix the baseline", self.fix)
+        self._clear = button(
+            "Clear the &baseline…", self.clear, tip="For a material that is used up"
         )
-        clear = button("Clear the baseline", self.clear, tip="For a material that is used up")
-        for each in (fix, clear, show):
-            each.setEnabled(bool(self.book.materials))
+        self._resume = button("Clear &out of control…", self.clear_state)
+        self._print = button("&Print…", self.preview, "primary")
+        tools = (self._fix, self._clear, self._resume, button("Certified &value…", self.certify))
         body = row(left, frame("pane", column(self.view)))
-        self.lay_out(body, fix, clear, None, show, button("Close", self.reject), size=(1200, 700))
+        self.lay_out(
+            body, *tools, None, self._print, button("Close", self.reject), size=(1200, 700)
+        )
         self.material.edited.connect(self._show)
-        self._show()
+        self._reload(material)
+
+    @property
+    def shown(self) -> Material:
+        return self.materials.get(self.material.value(), Material(""))
 
     def _cells(self, point: ControlPoint) -> tuple[str, ...]:
-        baseline = self.book.baselines.get(self.material.value())
+        baseline = self.shown.baseline
         used = "Yes" if baseline and point.number in baseline.reports else ""
         return point.number, point.issued_at[:10], typed(point.value, self.desk.mark), used
 
-    def _statement(self) -> Statement:
-        key, book = self.material.value(), self.book
-        return chart_statement(
-            book.materials[key], book.series[key], book.baselines.get(key), book.voided.get(key, ())
-        )
-
-    def _show(self) -> None:
-        if not self.book.materials:
-            how = "Name a control material on a test's Report step, and issue the report."
-            self.view.show_words("No control sample is issued yet", [how])
-            return
-        self.list.fill(self.book.series[self.material.value()])
-        self.view.show_statement(self._statement(), self.desk.mark)
-
-    def fix(self) -> None:
-        key, baseline = self.material.value(), fix_baseline(self.list.chosen())
-        if key in self.book.baselines:
-            messages.confirm(self, "Replace this material's baseline and limits?", "Replace")
-        self._put(baseline)
-
-    def clear(self) -> None:
-        text = (
-            "Clear this material's baseline? Its results are then not judged, and warn no report."
-        )
-        messages.confirm(self, text, "Clear")
-        self._put(None)
-
-    def _put(self, baseline: Baseline | None) -> None:
-        BASELINES.put(self.desk.ledger, self.material.value(), baseline)
+    def _reload(self, name: str) -> None:
         self.desk.look_for_changes()
-        self.book = LabBook(self.desk.ledger)
+        self.materials = controls.materials(self.desk.ledger)
+        self.material.put("")
+        self.material.offer({key: each.name for key, each in self.materials.items()})
+        if searchable(name) in self.materials:
+            self.material.put(searchable(name))
         self._show()
 
+    def _show(self) -> None:
+        material = self.shown
+        self._fix.setEnabled(bool(material.points))
+        self._clear.setEnabled(material.baseline is not None)
+        self._resume.setEnabled(bool(material.out_of_control()))
+        self._print.setEnabled(bool(material.name))
+        self.list.fill(material.points)
+        if material.name:
+            self.view.show_statement(chart_statement(material), self.desk.mark)
+        else:
+            how = "Name a control material on a test's Report step, and issue the report."
+            self.view.show_words("No control sample is issued yet", [how])
+
+    def _signed(self, title: str, words: str, act: Callable[[str, str], object]) -> None:
+        """`act` takes the name and the note."""
+        SigningDialog(
+            self,
+            self.desk,
+            title,
+            f"{words} The chart keeps your name and note.",
+            [NOTE],
+            "&Clear it",
+            lambda value: act(value(NAME.name), value(NOTE.name)),
+        ).require()
+        self._reload(self.shown.name)
+
+    def fix(self) -> None:
+        ledger, name = self.desk.ledger, self.shown.name
+        reports = fix_baseline(self.list.chosen()).reports
+        if self.shown.baseline is None:
+            controls.set_baseline(ledger, name, reports)
+            self._reload(name)
+            return
+        self._signed(
+            "Clear the baseline, for a new one",
+            "The selected results then set the limits.",
+            lambda by, note: controls.set_baseline(ledger, name, reports, by, note),
+        )
+
+    def clear(self) -> None:
+        self._signed(
+            "Clear the baseline",
+            "This material's results are then not judged, and warn no report.",
+            lambda by, note: controls.clear_baseline(self.desk.ledger, self.shown.name, by, note),
+        )
+
+    def clear_state(self) -> None:
+        self._signed(
+            "Clear the out-of-control state",
+            "New reports then carry no warning of it. Say what was found, and what was done.",
+            lambda by, note: controls.clear_state(self.desk.ledger, self.shown.name, by, note),
+        )
+
+    def certify(self) -> None:
+        dialog = CertifiedDialog(self, self.desk, self.shown.name)
+        dialog.run()
+        self._reload(dialog.chosen or self.shown.name)
+
     def preview(self) -> None:
-        preview_document(self, documents.of_statement(self.desk, self._statement(), (), SIGN_OFF))
+        statement = chart_statement(self.shown)
+        preview_document(self, documents.of_statement(self.desk, statement, (), SIGN_OFF))

@@ -1,78 +1,124 @@
-"""The register of pycnometers, with each one's calibrations and certificates."""
+"""The register of pycnometers: their calibrations and certificates, and the recall of either."""
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.lab.calibration import calibrate, calibration_statement
-from gaugebook.ledger.labbook import CalibrationSet, Pycnometer, pycnometers
-from gaugebook_gui.desk import documents
+from gaugebook.files.disk import safe_name
+from gaugebook.jobs.lab_certificate import certificate_page, statement_of
+from gaugebook.ledger import lab_acts
+from gaugebook.ledger.calibrations import Calibration, Pycnometer, pycnometers
+from gaugebook.ledger.lab_acts import NAME
+from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.tickets import REASON
+from gaugebook.values.fields import Field
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
 from gaugebook_gui.desk.preview import preview_document
+from gaugebook_gui.lab.signing import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.parts import button, column, frame, row
 from gaugebook_gui.widgets.statement_view import StatementView
 from gaugebook_gui.widgets.tables import ListView
 
+Item = tuple[Pycnometer, Calibration]
 _COLUMNS = (
-    *(("Serial", 110, False), ("Now", 70, False), ("Calibrated", 90, False)),
-    *(("Set", 76, False), ("By", 60, False)),
+    ("Serial", 100, False),
+    ("Now", 92, False),
+    ("Calibration", 110, False),
+    ("Date", 86, False),
+    ("State", 84, False),
 )
-_STATUS = {"in use": "In use", "repeat": "Repeat", "retired": "Retired"}
+_STAND = Field("stand", "Its results so far stand, as when it has just been broken", "flag")
+_FLAGGED = "This cannot be undone. Every report and ticket that rests on it is flagged"
 
 
-def standing_of(known: Pycnometer | None, named: bool) -> str:
-    if known is None and named:
-        return "A new pycnometer. Calibrate it once below and save that: it serves for months."
-    if known is None:
-        return "Give its serial number to use a saved calibration, or to save a new one."
-    day = known.history[-1].date
-    return {
-        "in use": f"Calibrated {day}. Go on to the weighings, or type a new set below.",
-        "repeat": f"Its set of {day} failed. Repeat the set: a second failure retires it.",
-        "retired": f"Retired on {day}, after two failed sets in a row.",
-    }[known.status]
+def certificate(desk: Desk, known: Pycnometer, calibration: Calibration) -> Document:
+    from gaugebook.documents.pdf import render
 
-
-def certificate(desk: Desk, saved: CalibrationSet) -> Document:
-    statement = calibration_statement(calibrate(saved.points, saved.ties), saved.serial, True)
-    facts = [("Pycnometer", saved.serial), ("Calibrated", saved.date)]
-    if saved.accepted:
-        facts.append(("Due again", saved.due(desk.settings.calibration_days)))
-    signers = [("Calibrated by", saved.operator), ("Approved by", "")]
-    return documents.of_statement(desk, statement, facts, signers)
+    page = certificate_page(desk.context(), known, calibration)
+    name = safe_name(f"{calibration.number} Calibration of {calibration.serial}")
+    return Document(f"{name}.pdf", lambda copies: render([page]))
 
 
 class PycnometersDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
-        known = pycnometers(desk.ledger).values()
+    def __init__(self, parent: QWidget, desk: Desk, serial: str = "") -> None:
         super().__init__(parent, "Pycnometers")
         self.desk, self.view = desk, StatementView()
-        self.list = ListView("Calibrations", _COLUMNS, _cells)
-        self.list.setFixedWidth(440)
-        self.list.faded = lambda item: item[1] is not item[0].history[-1]
+        self.list: ListView[Item] = ListView("Calibrations", _COLUMNS, _cells)
+        self.list.setFixedWidth(500)
+        self.list.faded = lambda item: item[1] is not item[0].in_force
+        self._void = button("&Void the calibration…", self.void)
+        self._withdraw = button("&Withdraw the pycnometer…", self.withdraw)
         self._print = button("&Certificate…", self.preview, "primary")
         body = row(column(self.list, margin=10), frame("pane", column(self.view)))
         body.setStretch(1, 1)
-        self.lay_out(body, None, self._print, button("Close", self.reject), size=(1180, 640))
+        buttons = (self._void, self._withdraw, None, self._print, button("Close", self.reject))
+        self.lay_out(body, *buttons, size=(1280, 680))
         self.list.picked.connect(self._show)
-        self.list.fill([(each, saved) for each in known for saved in each.history[::-1]], 0)
+        self._fill(serial)
+
+    def _fill(self, serial: str, picked: str = "") -> None:
+        known = pycnometers(self.desk.ledger).values()
+        items = [(each, saved) for each in known for saved in each.history[::-1]]
+        wanted = (
+            y
+            for y, (each, saved) in enumerate(items)
+            if searchable(each.serial) == searchable(serial) and picked in ("", saved.name)
+        )
+        self.list.fill(items, next(wanted, 0))
 
     def _show(self) -> None:
         item = self.list.current()
         self._print.setEnabled(item is not None)
+        self._void.setEnabled(item is not None and not item[1].void)
+        self._withdraw.setEnabled(item is not None and not item[0].withdrawal)
         if item is None:
             how = "Give a serial number on the Pycnometer tab, calibrate, and save."
             self.view.show_words("No pycnometer is registered", [how])
-            return
-        fit = calibrate(item[1].points, item[1].ties)
-        self.view.show_statement(calibration_statement(fit, item[1].serial), self.desk.mark)
+        else:
+            self.view.show_statement(statement_of(*item), self.desk.mark)
 
     def preview(self) -> None:
         if item := self.list.current():
-            preview_document(self, certificate(self.desk, item[1]))
+            preview_document(self, certificate(self.desk, *item))
+
+    def void(self) -> None:
+        if item := self.list.current():
+            ledger, saved = self.desk.ledger, item[1]
+            recall = lab_acts.recall_of(saved)
+            SigningDialog(
+                self,
+                self.desk,
+                f"Void calibration {saved.number}",
+                f"{_FLAGGED}, until it is corrected.",
+                [REASON],
+                "&Void it",
+                lambda value: lab_acts.recall(ledger, recall, value(NAME.name), value(REASON.name)),
+                lab_acts.resting_on(ledger, recall).text,
+            ).require()
+            self._fill(saved.serial, saved.name)
+
+    def withdraw(self) -> None:
+        if item := self.list.current():
+            ledger, serial = self.desk.ledger, item[0].serial
+            SigningDialog(
+                self,
+                self.desk,
+                f"Withdraw pycnometer {serial}",
+                f"{_FLAGGED}, unless its results stand.",
+                [REASON, _STAND],
+                "&Withdraw it",
+                lambda value: lab_acts.recall(
+                    ledger,
+                    lab_acts.withdrawal_of(serial, bool(value(_STAND.name))),
+                    value(NAME.name),
+                    value(REASON.name),
+                ),
+                lab_acts.resting_on(ledger, lab_acts.withdrawal_of(serial)).text,
+            ).require()
+            self._fill(serial, item[1].name)
 
 
-def _cells(item: tuple[Pycnometer, CalibrationSet]) -> tuple[str, ...]:
+def _cells(item: Item) -> tuple[str, ...]:
     known, saved = item
-    verdict = "Accepted" if saved.accepted else "Failed"
-    return known.serial, _STATUS[known.status], saved.date, verdict, saved.operator
+    states = (known.status.capitalize(), known.state_of(saved).capitalize())
+    return known.serial, states[0], saved.number, saved.date, states[1]

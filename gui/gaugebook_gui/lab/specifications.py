@@ -19,9 +19,10 @@ class SpecificationsDialog(RegisterDialog[Specification]):
             self.form.add(field)
         self.form.note(
             "Type each limit with the digits that the specification has. A result is rounded to "
-            "the last of them, by ASTM E29, and then compared."
+            "the last of them, by ASTM E29, and then compared. With a guard band it must be "
+            "inside each limit by its uncertainty, which needs the equipment's figures."
         )
-        self.assemble(name or "", None, (660, 320))
+        self.assemble(name or "", None, (660, 380))
 
     def listed(self) -> list[str]:
         return [each.name for each in SPECIFICATIONS.current(self.desk.ledger).values()]
@@ -31,7 +32,7 @@ class SpecificationsDialog(RegisterDialog[Specification]):
         if item:
             ends = {"minimum": item.minimum, "maximum": item.maximum}
             texts |= {key: typed(end, self.desk.mark) for key, end in ends.items() if end}
-            texts["quantity"] = item.quantity
+            texts |= {"quantity": item.quantity, "guard_band": "yes" if item.guard_band else ""}
         self.form.replace_all(texts)
 
     def build(self) -> tuple[str, Specification]:

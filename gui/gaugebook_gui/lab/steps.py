@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from gaugebook.lab.worksheet import FIELDS
+from gaugebook.jobs.lab_calibration import BY, DAY
+from gaugebook.jobs.lab_sheet import CHOSEN
+from gaugebook.lab.equipment import KINDS
+from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, REGISTERED, reason_cell
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import Mark
@@ -36,7 +39,11 @@ class LabSteps(QTabWidget):
         self.setCurrentIndex(step)
         form = self.forms[step]
         blank = (
-            n for n, r in form.rows.items() if not form.value(n) and r.editor.isVisibleTo(form)
+            name
+            for name, r in form.rows.items()
+            if not form.value(name)
+            and r.editor.isVisibleTo(form)
+            and not r.editor.property("aside")
         )
         form.focus(next(blank, next(iter(form.rows))))
 
@@ -47,7 +54,15 @@ class LabSteps(QTabWidget):
         )
         form.add(FIELDS["pycnometer"], "Serial number", side=register)
         self.standing = form.note()
-        form.add(DETAILS["operator"]._replace(name="calibrated_by", label="Calibrated by"))
+        # Enter passes over these, since most tests leave them as they are.
+        aside = [
+            form.add(REGISTERED[name]._replace(kind="choice"), blank="")
+            for name in (CHOSEN, *KINDS)
+        ]
+        form.add(BY)
+        aside.append(form.add(DAY, blank="Today"))
+        for made in aside:
+            made.editor.setProperty("aside", True)
         form.heading("Water at three levels: low, middle and high")
         self.water = WeighingGrid(form, "calibration", 3, "water", self._mark)
         form.place(self.water)
@@ -66,6 +81,10 @@ class LabSteps(QTabWidget):
         self.timer_button = button("", self._actions["timer"], tip="Optional. Alt+B")
         onward = self._next(REPORT, "Next: report")
         form.place(strip(self.samples.add_button, self.timer_button, None, onward))
+        form.fold("Set a determination aside")
+        form.note("Give the reason. It no longer counts, and stays on the report.")
+        for row in range(1, MOST_ROWS + 1):
+            form.add(reason_cell(row), f"Determination {row}").editor.setProperty("aside", True)
 
     def _report(self, form: Form) -> None:
         form.heading("Report")
@@ -73,7 +92,6 @@ class LabSteps(QTabWidget):
             form.add(DETAILS[name])
         form.add(DETAILS["tested"], blank="Today")
         form.add(DETAILS["operator"], "Analyst")
-        form.add(DETAILS["approver"])
         form.heading("Checks")
         edit = button("&Specifications…", self._actions["specifications"], "side")
         form.add(Field("specification", "Specification", "choice"), blank="None", side=edit)
@@ -81,6 +99,6 @@ class LabSteps(QTabWidget):
         form.add(FIELDS["control"], blank="Only for a control sample", side=charts)
         form.add(FIELDS["other_laboratory"])
         form.add(FIELDS["basis"], blank="As in the settings")
-        form.fold("Order, deviations and remarks")
-        for name in ("reference", "deviations", "remarks"):
+        form.fold("Address, sampler, order, deviations and remarks")
+        for name in ("address", "sampler", "reference", "deviations", "remarks"):
             form.add(DETAILS[name])

@@ -6,30 +6,28 @@ from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.files.worksheets import read_worksheet_file
 from gaugebook.jobs.job import Entries
 from gaugebook.jobs.lab import LabJob
-from gaugebook.lab.calibration import calibrate, calibration_statement
-from gaugebook.lab.determination import liquid_of
-from gaugebook.lab.form import read_weighings
-from gaugebook.lab.worksheet import COLUMNS, Worksheet
-from gaugebook.ledger.labbook import PINNED, Pycnometer, save_calibration
-from gaugebook.ledger.schema import searchable
+from gaugebook.jobs.lab_calibration import DAY
+from gaugebook.jobs.lab_certificate import statement_of
+from gaugebook.jobs.lab_example import example
+from gaugebook.jobs.lab_sheet import CHOSEN, PINNED
+from gaugebook.lab.certificate import calibration_statement
+from gaugebook.lab.worksheet import COLUMNS, MOST_ROWS, reason_cell
 from gaugebook.standards.d1555 import PRODUCTS
-from gaugebook.values.errors import InputError, Problems, quoted
+from gaugebook.values.errors import Cancelled, quoted
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import localize
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
 from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.lab import bath_timer
+from gaugebook_gui.lab import apparatus, bath_timer
 from gaugebook_gui.lab.bath_timer import TIMER, BathClock
-from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate, standing_of
+from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
 from gaugebook_gui.lab.steps import CALIBRATION, REPORT, WEIGHINGS, LabSteps
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import Choice
 from gaugebook_gui.widgets.parts import button, column, label, row
-from gaugebook_resources import ROOT
 
 
 class LabTab(FormTab):
@@ -55,7 +53,7 @@ class LabTab(FormTab):
         first.line("pycnometer").complete_from(self._serials)
         first.rows["pycnometer"].accepts = self._needs_calibration
         second.line("liquid").complete_from(self._liquids)
-        third.line("control").complete_from(lambda: list(self.context.lab.materials.values()))
+        third.line("control").complete_from(self._materials)
         self.picker = Choice({})
         self.picker.setAccessibleName("Samples in progress")
         self.picker.edited.connect(self._switch)
@@ -63,14 +61,20 @@ class LabTab(FormTab):
         discard = button("Discard", self.discard, "side", "Throw this sample away")
         top = row(label("In progress"), self.picker, discard, margin=8)
         top.setStretch(1, 1)
+        self.identity = label("", "heading", wrap=True)
+        self.identity.setContentsMargins(16, 0, 16, 6)
         inputs = QWidget()
-        inputs.setLayout(column(top, self.steps))
+        inputs.setLayout(column(top, self.identity, self.steps))
+        self.approve_button = button("&Approve…", self.approve)
+        if banner := self._issued_banner.layout():
+            banner.addWidget(self.approve_button)
+            banner.setStretchFactor(self.issued_words, 1)  # type: ignore[attr-defined]
         another = button("New sample", self.new, tip="Ctrl+N: this one stays in progress")
         self.assemble(inputs, self.steps.forms, another)
         self.steps.currentChanged.connect(self.recalculate)
 
     def start(self) -> None:
-        self.steps.go(WEIGHINGS if self.job.fit and self.job.fit.accepted else CALIBRATION)
+        self.steps.go(WEIGHINGS if self.job.calibrated else CALIBRATION)
 
     def focus(self, name: str) -> None:
         if (form := self.form_of(name)) in self.steps.forms:
@@ -78,8 +82,7 @@ class LabTab(FormTab):
         super().focus(name)
 
     def example(self) -> Entries:
-        texts = read_worksheet_file(ROOT / "examples" / "toluene.toml")
-        return texts | {"liquid": "Toluene", "sample": "Example, tank 12"}
+        return dict(example())
 
     def make_job(self, entries: Entries) -> LabJob:
         return LabJob(self.context, entries)
@@ -90,7 +93,8 @@ class LabTab(FormTab):
     def load(self, texts: Mapping[str, str]) -> None:
         self.steps.water.fit(texts)
         self.steps.samples.fit(texts)
-        super().load(texts)
+        # A draft of release 1.0.0 may hold an approver, and approval is a step of its own.
+        super().load({name: text for name, text in texts.items() if name != "approver"})
 
     def on_edit(self, name: str) -> None:
         had_one = self.texts().get("specification")
@@ -141,23 +145,23 @@ class LabTab(FormTab):
     def offer_registers(self) -> None:
         names = {each.name: each.name for each in self.context.lab.specifications.values()}
         self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
+        apparatus.offer_equipment(self.steps, self.context.lab)
 
     def _serials(self) -> list[str]:
         return [
             each.serial
             for each in self.context.lab.pycnometers.values()
-            if each.status != "retired"
+            if each.status not in ("retired", "withdrawn")
         ]
 
     def _liquids(self) -> list[str]:
         return [product.name for product in (*PRODUCTS.values(), *self.context.lab.products)]
 
-    def _known(self) -> Pycnometer | None:
-        serial = self.steps.forms[CALIBRATION].value("pycnometer")
-        return self.context.lab.pycnometers.get(searchable(serial))
+    def _materials(self) -> list[str]:
+        return [each.name for each in self.context.lab.materials.values()]
 
     def open_register(self) -> None:
-        PycnometersDialog(self, self.desk).run()
+        PycnometersDialog(self, self.desk, self.job.sheet.pycnometer).run()
 
     def open_specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
@@ -172,6 +176,13 @@ class LabTab(FormTab):
 
         ControlChartsDialog(self, self.desk, self.texts().get("control", "")).run()
 
+    def approve(self) -> None:
+        from gaugebook_gui.lab.approvals import ApprovalsDialog
+
+        if (report := self.issued) and ApprovalsDialog(self, self.desk, report.number).run():
+            self.issued_words.setText(f"{report.number} is approved. Print it with Ctrl+P.")
+            self.start()
+
     # Calibration.
 
     @property
@@ -180,7 +191,7 @@ class LabTab(FormTab):
 
     def _needs_calibration(self) -> bool:
         """Enter on the serial of a calibrated pycnometer goes straight to the weighings."""
-        if self.job.fit and not self._typed_water:
+        if self.job.calibrated and not self._typed_water:
             self.steps.go(WEIGHINGS)
             return False
         return True
@@ -192,25 +203,29 @@ class LabTab(FormTab):
             self.steps.go(WEIGHINGS)
 
     def save_calibration(self) -> None:
-        texts, problems = self.texts(), Problems()
-        points = read_weighings(texts, "calibration", problems, self.desk.mark)
-        serial, ties, known = texts.get("pycnometer", ""), self.desk.settings.ties, self._known()
-        try:
-            fit = problems.solve(lambda rows: calibrate(rows, ties), points)
-            if not fit.accepted and known and known.status == "repeat":
-                text = f"A second failed set in a row retires {quoted(serial)} for good. Keep it?"
-                messages.confirm(self, text, "Retire it")
-            elif not fit.accepted:
-                text = "The set failed. Is it free of typing slips, and to be kept on record?"
-                messages.confirm(self, text, "Keep it")
-            by = texts.get("calibrated_by", "")
-            saved = save_calibration(self.desk.ledger, serial, points, by, ties)
-        except InputError as error:
-            self.insist(error.problems)
+        from gaugebook_gui.desk.second_look import SecondLook
+
+        water = self.job.water
+        self.insist(water.obstacles())
+        if water.retires:
+            text = f"A second failed set in a row retires {quoted(water.serial)}. Keep it?"
+            messages.confirm(self, text, "Retire it")
+        elif water.fit and not water.fit.accepted:
+            text = "The set failed. Is it free of typing slips, and to be kept on record?"
+            messages.confirm(self, text, "Keep it")
+        named = [(f.label if (f := self.field_named(d.field)) else "", d) for d in water.doubts]
+        if named and not SecondLook(self, named, self.desk.mark, "this calibration").run():
+            self._focus_first([doubt.field for doubt in water.doubts])
+            raise Cancelled
+        weighed, (known, saved) = bool(self.job.sheet.determinations), water.save(self.desk.ledger)
+        spent = (*self.steps.water.names, PINNED, CHOSEN, DAY.name)
+        texts = {name: text for name, text in self.texts().items() if name not in spent}
+        if weighed and saved.accepted and (self.job.old or saved is not known.in_force):
+            texts[CHOSEN] = saved.name  # The sample stays with the set that was typed for it.
         self.desk.look_for_changes()
-        self.load({k: v for k, v in texts.items() if k not in (*self.steps.water.names, PINNED)})
-        what = "calibration" if saved.status == "in use" else "failed set"
-        self.status.setText(f"The {what} of {saved.serial} is saved.")
+        self.load(texts)
+        what = "calibration" if saved.accepted else "failed set"
+        self.status.setText(f"The {what} of {saved.serial} is saved, as {saved.number}.")
         self.start()
 
     def before_issue(self) -> None:
@@ -220,41 +235,55 @@ class LabTab(FormTab):
             self.save_calibration()
 
     def document(self) -> Document:
-        known, on_first_step = self._known(), self.steps.currentIndex() == CALIBRATION
-        if on_first_step and known and not self._typed_water and not self.issued:
-            return certificate(self.desk, known.history[-1])
+        job, on_first_step = self.job, self.steps.currentIndex() == CALIBRATION
+        if on_first_step and job.known and not self._typed_water and not self.issued:
+            return certificate(self.desk, job.known, job.used or job.known.history[-1])
         return super().document()
 
     # The result.
 
-    def _describe(self, sheet: Worksheet) -> None:
-        steps, general = self.steps, False
-        steps.standing.setText(standing_of(self._known(), bool(sheet.pycnometer)))
+    def _describe(self) -> None:
+        steps, job = self.steps, self.job
+        apparatus.show_apparatus(steps, job)
+        self.identity.setText(apparatus.identity(job))
         steps.save_button.setEnabled(self._typed_water)
-        failed = self.job.fit and not self.job.fit.accepted
+        failed = job.water.fit and not job.water.fit.accepted
         steps.save_button.setText("Keep the failed set" if failed else "Save calibration")
         words = "A liquid that is not on the list takes the general method."
-        if sheet.liquid:
-            general = liquid_of(sheet).general
-            words = "Any bath from 10 to 30 °C will do, within the liquid's own range."
-        if general:
+        if job.liquid and job.liquid.general:
             words = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
+        elif job.liquid:
+            words = "Any bath from 10 to 30 °C will do, within the liquid's own range."
         steps.method.setText(words)
-        steps.forms[REPORT].show_row("basis", general)
+        steps.forms[REPORT].show_row("basis", bool(job.liquid and job.liquid.general))
+        for y in range(1, MOST_ROWS + 1):
+            steps.forms[WEIGHINGS].show_row(reason_cell(y).name, y <= len(job.sheet.determinations))
+        if self.issued:
+            self.approve_button.setVisible(not self.context.ticket(self.issued.number, "").approval)
         self._list_samples()
+
+    def _show_calibration(self) -> None:
+        job, water, mark = self.job, self.job.water, self.desk.mark
+        if job.known and job.used:
+            statement = statement_of(job.known, job.used)
+        elif water.fit:
+            statement = calibration_statement(water.fit, water.serial)
+        else:
+            refused = [p for p in job.problems if p.field in ("pycnometer", CHOSEN)]
+            self.view.show_problems(
+                list(dict.fromkeys([*refused, *water.problems])), mark, self.hint
+            )
+            return
+        self.view.show_statement(replace(statement, title="Calibration"), mark)
 
     def show_job(self) -> None:
         job, mark = self.job, self.desk.mark
-        self._describe(job.sheet)
+        self._describe()
         first = job.result.findings.references[0] if job.result else 20
         unit = localize(f"g/mL at {first} °C", mark)
         self.steps.forms[REPORT].show_units({"other_laboratory": unit}, mark)
-        calibrating = self.steps.currentIndex() == CALIBRATION
-        if calibrating and job.fit:
-            statement = calibration_statement(job.fit, job.sheet.pycnometer)
-            self.view.show_statement(replace(statement, title="Calibration"), mark)
-        elif calibrating:
-            self.view.show_problems(job.calibration_problems, mark, self.hint)
+        if self.steps.currentIndex() == CALIBRATION:
+            self._show_calibration()
         elif job.result:
             self.view.show_statement(job.result.statement, mark)
         else:

@@ -6,7 +6,7 @@ Its module holds every word and number format of its own, and draws from stored 
 
 from collections.abc import Callable, Iterable
 
-from gaugebook.documents.templates import one, one_summary, two, two_summary
+from gaugebook.documents.templates import lab_two, one, one_summary, two, two_summary
 from gaugebook.documents.templates.page import Cover, Page
 from gaugebook.records.entries import Ticket
 
@@ -14,6 +14,7 @@ from gaugebook.records.entries import Ticket
 TICKETS: dict[str, Callable[[Ticket, str], Page]] = {
     "1": one.ticket_page,
     "2": two.ticket_page,
+    "lab-2": lab_two.ticket_page,
 }
 # Each takes the tickets in the order of their pages, and may pass over them only once.
 SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], list[Page]]] = {

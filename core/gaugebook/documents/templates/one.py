@@ -109,6 +109,8 @@ def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> PageOne:
         page.qr = qr_svg(coded or qr_text(ticket))
     else:
         page.stamp, page.banner = "DRAFT", ""
+    if ticket.caution:
+        page.banner = f"CAUTION. {ticket.caution}\n{page.banner}".strip()
     if void := ticket.void:
         page.stamp = "VOID"
         page.banner = f"VOID since {stamp_text(void.at)}, by {void.by}. Reason: {void.reason}"

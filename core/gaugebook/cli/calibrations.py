@@ -1,0 +1,198 @@
+"""The commands on the lab's apparatus: pycnometers' calibrations, and the other equipment."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from gaugebook.cli.issuing import context_of
+from gaugebook.cli.output import print_json, warn
+from gaugebook.cli.parser import Parser, command
+from gaugebook.cli.session import Session
+from gaugebook.documents.text import as_text, columns
+from gaugebook.files.disk import write_bytes
+from gaugebook.files.worksheets import read_worksheet_file
+from gaugebook.jobs.context import Context
+from gaugebook.jobs.lab_calibration import BY, DAY, CalibrationJob
+from gaugebook.jobs.lab_certificate import certificate_page, statement_of
+from gaugebook.lab import equipment
+from gaugebook.lab.worksheet import FIELDS, REGISTERED
+from gaugebook.ledger import calibrations, lab_acts
+from gaugebook.ledger.calibrations import Calibration, Pycnometer
+from gaugebook.ledger.labbook import EQUIPMENT
+from gaugebook.ledger.tickets import login_name
+from gaugebook.values.dates import now
+from gaugebook.values.errors import FileError, InputError, quoted, refuse
+from gaugebook.values.numbers import plain, rounded
+
+
+def group_of(commands: Any, name: str, help: str) -> Any:
+    return commands.add_parser(name, help=help).add_subparsers(required=True, metavar="COMMAND")
+
+
+def _signed(p: Parser) -> None:
+    p.value("reason", "Why", required=True, metavar="TEXT")
+    p.fields([lab_acts.NAME])
+
+
+def declare(commands: Any) -> None:
+    group = group_of(commands, "calibrations", "The register of pycnometers")
+    p = command(group, "add", add, "Save the water weighings of a worksheet, under a number")
+    p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
+    p.fields([FIELDS["pycnometer"], DAY._replace(name="date"), BY._replace(name="operator")])
+    p.fields(REGISTERED[kind] for kind in equipment.KINDS)
+    p.switch("strict", "Refuse, with exit 2, if there is any doubt")
+    p.switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
+    p.switch("json", "Print one JSON object")
+    p.file("pdf", "Write its certificate")
+    command(group, "list", show_list, "List every calibration").switch("json", "Print a JSON list")
+    p = command(group, "pdf", reprint, "Write a calibration's certificate")
+    p.add_argument("number", metavar="NUMBER")
+    p.add_argument("file", type=Path, metavar="FILE")
+    p = command(group, "void", void, "Void a calibration, and list what rests on it")
+    p.add_argument("number", metavar="NUMBER")
+    _signed(p)
+    p = command(group, "withdraw", withdraw, "Withdraw a pycnometer, and list what rests on it")
+    p.add_argument("serial", metavar="SERIAL")
+    _signed(p)
+    p.switch("results-stand", "Flag nothing: it was sound until now")
+    group = group_of(commands, "equipment", "The register of balances, weights and thermometers")
+    p = command(group, "add", add_equipment, "Register an instrument, or replace its entry")
+    p.add_argument("name", metavar="IDENTITY")
+    p.fields(field for field in equipment.FIELDS.values() if field.name != "name")
+    command(group, "list", list_equipment, "List the equipment").switch("json", "Print a JSON list")
+    p = command(group, "remove", remove_equipment, "Take an instrument out of use")
+    p.add_argument("name", metavar="IDENTITY")
+
+
+def _as_json(known: Pycnometer, each: Calibration) -> dict[str, Any]:
+    return {
+        "number": each.number,
+        "check_code": each.check_code,
+        "pycnometer": each.serial,
+        "pycnometer_status": known.status,
+        "date": each.date,
+        "operator": each.saved.operator,
+        "status": known.state_of(each),
+        "largest_miss_ml": plain(rounded(each.fit.miss, 6)),
+        "equipment": {item.kind: item.name for item in each.saved.equipment},
+    }
+
+
+def _write(context: Context, known: Pycnometer, calibration: Calibration, path: Path) -> None:
+    from gaugebook.documents.pdf import render
+
+    write_bytes(path, render([certificate_page(context, known, calibration)]))
+
+
+def add(args: Namespace) -> int:
+    session = Session(args)
+    given = read_worksheet_file(args.worksheet)
+    given |= session.texts(("pycnometer", "date", "operator", *equipment.KINDS))
+    given |= {DAY.name: given.get("date", ""), BY.name: given.get("operator") or login_name()}
+    with context_of(session) as context:
+        job = CalibrationJob(context, given)
+        if obstacles := job.obstacles():
+            raise InputError(obstacles)
+        if job.fit and not job.fit.accepted and not args.keep_failed:
+            raise refuse(
+                "calibration", f"{job.fit.fault} If no slip explains it, use --keep-failed."
+            )
+        doubts = [doubt.text for doubt in job.doubts]
+    if doubts and args.strict:
+        raise refuse("strict", f"Stopped by --strict. {' '.join(doubts)}")
+    for text in doubts:
+        warn(f"Doubt: {text}")
+    with session.ledger(writing=True) as ledger:
+        known, saved = job.save(ledger)
+    try:
+        if args.pdf:
+            _write(context, known, saved, args.pdf)
+    except FileError as error:
+        raise FileError(f"{error} It is saved all the same, as {saved.number}.") from error
+    if args.json:
+        print_json(_as_json(known, saved) | {"doubts": doubts})
+    else:
+        print(f"{as_text(statement_of(known, saved))}\n\nSaved as {saved.number}")
+    return 0
+
+
+def show_list(args: Namespace) -> int:
+    with context_of(Session(args)) as context:
+        found = [_as_json(p, each) for p in context.lab.pycnometers.values() for each in p.history]
+    keys = ("pycnometer", "pycnometer_status", "number", "date", "status", "check_code", "operator")
+    header = ("Pycnometer", "Now", "Calibration", "Date", "State", "Check", "By")
+    rows = [[each[key] for key in keys] for each in found]
+    if args.json:
+        print_json(found)
+    else:
+        print("\n".join(columns([header, *rows], "l" * 7, "")) if rows else "No calibrations.")
+    return 0
+
+
+def reprint(args: Namespace) -> int:
+    session = Session(args)
+    session.check_target(args.file)
+    with context_of(session) as context:
+        found = calibrations.find(list(context.lab.pycnometers.values()), args.number, "number")
+        _write(context, *found, args.file)
+    return 0
+
+
+def void(args: Namespace) -> int:
+    with Session(args).ledger(writing=True) as ledger:
+        known = list(calibrations.pycnometers(ledger).values())
+        found = calibrations.find(known, args.number, "number")[1]
+        by = args.operator or login_name()
+        resting = lab_acts.recall(ledger, lab_acts.recall_of(found), by, args.reason)
+    print(f"Calibration {found.number} is void.\n{resting.text}")
+    return 0
+
+
+def withdraw(args: Namespace) -> int:
+    with Session(args).ledger(writing=True) as ledger:
+        unsigned = lab_acts.withdrawal_of(args.serial, args.results_stand)
+        resting = lab_acts.recall(ledger, unsigned, args.operator or login_name(), args.reason)
+    print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{resting.text}")
+    return 0
+
+
+def add_equipment(args: Namespace) -> int:
+    session = Session(args)
+    order = session.settings.day_order or None
+    item = equipment.read_instrument(session.texts(equipment.FIELDS), ".", order)
+    with session.ledger(writing=True) as ledger:
+        EQUIPMENT.put(ledger, item.name, item)
+    print(f"{equipment.KINDS[item.kind]} {item.described()}")
+    return 0
+
+
+def list_equipment(args: Namespace) -> int:
+    with context_of(Session(args)) as context:
+        items = list(context.lab.equipment.values())
+    found = [
+        equipment.instrument_texts(item, ".")
+        | {"unit": item.unit, "overdue": bool(item.overdue(now()[:10]))}
+        for item in items
+    ]
+    rows = [
+        [
+            *(str(each[key]) for key in (*equipment.FIELDS, "unit")),
+            "OVERDUE" if each["overdue"] else "",
+        ]
+        for each in found
+    ]
+    header = [*(field.label for field in equipment.FIELDS.values()), "Unit", ""]
+    if args.json:
+        print_json(found)
+    else:
+        print("\n".join(columns([header, *rows], "l" * 8, "")) if rows else "No equipment.")
+    return 0
+
+
+def remove_equipment(args: Namespace) -> int:
+    with Session(args).ledger(writing=True) as ledger:
+        if (item := EQUIPMENT.get(ledger, args.name)) is None:
+            raise refuse("name", f"Identity {quoted(args.name)} is not in the register.")
+        EQUIPMENT.put(ledger, args.name, None)
+    print(f"{item.title} is out of use. What was issued with it does not change.")
+    return 0

@@ -1,0 +1,96 @@
+"""The lab's control materials: their results, baselines, certified values and clearances."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from gaugebook.lab.chart import Material
+from gaugebook.lab.control import Baseline, Certified, Clearance, ControlPoint, fix_baseline
+from gaugebook.ledger import search
+from gaugebook.ledger.lab_acts import NAME, required
+from gaugebook.ledger.registers import BASELINES, Register
+from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.store import Ledger
+from gaugebook.values.dates import now
+from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.fields import Field
+
+CERTIFIED = Register("material", Certified)
+CLEARANCE = "clearance"
+NOTE = Field("note", "Note", "text", high=300, help="What was found, and what was done about it")
+
+
+def materials(ledger: Ledger) -> dict[str, Material]:
+    """Each material that has a result or a certified value."""
+    baselines, certified = BASELINES.current(ledger), CERTIFIED.current(ledger)
+    names = {key: each.material for key, each in certified.items()}
+    points: dict[str, list[ControlPoint]] = {}
+    voided: dict[str, list[str]] = {}
+    for line in search.control_samples(ledger):
+        if s := line.summary:
+            names.setdefault(key := searchable(s.control), s.control)
+            if line.status == "void":
+                voided.setdefault(key, []).append(line.number)
+                continue
+            value, reference = Decimal(s.charted), Decimal(s.base.split()[0])
+            point = ControlPoint(line.number, line.issued_at, value, reference, s.out_of_control)
+            points.setdefault(key, []).append(point)
+    cleared: dict[str, list[Clearance]] = {}
+    entries = ledger.sound_entries("kind = ?", [CLEARANCE])
+    for entry in sorted(entries, key=lambda entry: (utc(entry.at), entry.seq, entry.hash)):
+        cleared.setdefault(entry.key, []).append(entry.read(Clearance))
+    return {
+        key: Material(
+            name,
+            points.get(key, ()),
+            baselines.get(key),
+            voided.get(key, ()),
+            certified.get(key),
+            cleared.get(key, ()),
+        )
+        for key, name in names.items()
+    }
+
+
+def material_named(ledger: Ledger, name: str) -> Material:
+    if (found := materials(ledger).get(searchable(name))) is None:
+        raise refuse("material", f"Control material {quoted(name)} has no results here.")
+    return found
+
+
+def _clear(ledger: Ledger, material: Material, what: str, by: str, note: str) -> None:
+    note, by = required({NOTE.name: note, NAME.name: by}, NOTE, NAME)
+    reports = tuple(material.out_of_control())
+    signed = Clearance(what=what, by=by, note=note, at=now(), reports=reports)
+    ledger.append(CLEARANCE, searchable(material.name), signed)
+
+
+def clear_state(ledger: Ledger, name: str, by: str, note: str) -> None:
+    """End the warning that an out-of-control result puts on every report."""
+    with ledger.transaction():
+        if not (material := material_named(ledger, name)).out_of_control():
+            raise refuse("material", f"Control material {quoted(name)} is not out of control.")
+        _clear(ledger, material, "Out of control", by, note)
+
+
+def clear_baseline(ledger: Ledger, name: str, by: str, note: str) -> None:
+    with ledger.transaction():
+        if (material := material_named(ledger, name)).baseline is None:
+            raise refuse("material", f"Control material {quoted(name)} has no baseline.")
+        _clear(ledger, material, "Baseline", by, note)
+        BASELINES.add(ledger, name, None)
+
+
+def set_baseline(
+    ledger: Ledger, name: str, reports: Sequence[str], by: str = "", note: str = ""
+) -> Baseline:
+    """From these reports. Replacing a baseline clears the old one, and so is signed."""
+    with ledger.transaction():
+        material, wanted = material_named(ledger, name), {number.upper() for number in reports}
+        if absent := sorted(wanted - {point.number for point in material.points}):
+            text = f"Report {quoted(absent[0])} is not a standing result for {quoted(name)}."
+            raise refuse("baseline", text)
+        baseline = fix_baseline([point for point in material.points if point.number in wanted])
+        if material.baseline:
+            _clear(ledger, material, "Baseline, replaced", by, note)
+        BASELINES.add(ledger, name, baseline)
+    return baseline

@@ -1,0 +1,136 @@
+"""What someone in the lab signs for: an approval, a void calibration, a withdrawn pycnometer."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import msgspec
+
+from gaugebook.documents.listing import Listing
+from gaugebook.ledger import calibrations, search, tickets
+from gaugebook.ledger.reports import Cautions, facts_of, rests_on
+from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.strikes import IS_VOID
+from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.entries import TICKET, Ticket
+from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
+from gaugebook.values.dates import now, show_time
+from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.fields import Field
+
+NAME = DETAILS["operator"]._replace(label="Your name")
+APPROVER = DETAILS["approver"]
+_STANDING_REPORTS = f"kind = 'pycnometer' AND NOT {IS_VOID}"
+
+
+def required(texts: Mapping[str, str], *fields: Field) -> list[str]:
+    """The texts of these fields, each of which must be there and printable."""
+    from gaugebook.documents.pdf import check_printable
+
+    problems, found = Problems(), []
+    for field in fields:
+        with problems:
+            if not (text := field.clean(texts.get(field.name, ""))):
+                raise missing(field.name, f"{field.label} is missing: the record needs it.")
+            check_printable([(field.label, text)])
+            found.append(text)
+    problems.check()
+    return found
+
+
+def approve(ledger: Ledger, name: str, by: str) -> Ticket:
+    (by,) = required({APPROVER.name: by}, APPROVER)
+    with ledger.transaction():
+        report = tickets.fetch(ledger, name)
+        assert report.entry is not None
+        if report.record.kind != "pycnometer":
+            raise refuse("number", f"{report.name} is a ticket: only a test report is approved.")
+        report.require_known("approve")
+        if fault := Cautions(ledger).fault_of(report.name):
+            raise refuse("number", f"Report {report.name} {fault}, and cannot be approved.")
+        if given := report.approval:
+            when = f"by {quoted(given.by)}, {show_time(given.at)}"
+            raise refuse("number", f"Report {report.name} is already approved, {when}.")
+        ledger.append(APPROVAL, report.entry.key, Approval(by, now(), report.entry.hash))
+    return tickets.fetch(ledger, report.name)
+
+
+def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
+    """The standing reports that nobody has approved, newest first."""
+    approved = (
+        "SELECT CASE WHEN json_valid(body) THEN json_extract(body, '$.report') END AS report"
+        f" FROM entries WHERE kind = '{APPROVAL}' AND report IS NOT NULL"
+    )
+    at_issue = """instr(listing, '"approver":"')"""
+    where = f"{_STANDING_REPORTS} AND hash NOT IN ({approved}) AND NOT {at_issue}"
+    return search.listings(ledger, f"WHERE {where} ORDER BY utc DESC, number DESC LIMIT ?", [limit])
+
+
+class Resting(NamedTuple):
+    """The standing reports and tickets that rest on a calibration or a pycnometer."""
+
+    reports: list[Listing]
+    tickets: list[Listing]
+
+    @property
+    def text(self) -> str:
+        lines = [
+            f"{title} on it: {', '.join(line.name for line in found)}."
+            for title, found in (
+                ("Reports that rest", self.reports),
+                ("Tickets that rest", self.tickets),
+            )
+            if found
+        ]
+        return "\n".join(lines) or "No standing report or ticket rests on it."
+
+
+def resting_on(ledger: Ledger, recall: Recall) -> Resting:
+    """A ticket still rests on it if the report between them is already void."""
+    reports, cited = [], []
+    for line in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
+        where, values = "kind = ? AND key = ? AND hash = ?", [TICKET, line.number, line.hash]
+        if any(rests_on(facts_of(entry), recall) for entry in ledger.entries(where, values)):
+            cited += search.citing(ledger, line.name)
+            if line.status != "void":
+                reports.append(line)
+    return Resting(reports, cited)
+
+
+def recall_of(calibration: calibrations.Calibration) -> Recall:
+    """The void of a calibration, not yet signed."""
+    return Recall(
+        serial=calibration.serial,
+        by="",
+        reason="",
+        at="",
+        calibration=calibration.entry.hash,
+        number=calibration.number,
+        weighings=weighings_key(msgspec.to_builtins(calibration.saved.points)),
+    )
+
+
+def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
+    return Recall(serial=serial, by="", reason="", at="", results_stand=results_stand)
+
+
+def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Resting:
+    """Void a calibration or withdraw a pycnometer, for good."""
+    reason, by = required({"reason": reason, NAME.name: by}, tickets.REASON, NAME)
+    key = searchable(unsigned.serial)
+    with ledger.transaction():
+        if (known := calibrations.pycnometers(ledger).get(key)) is None:
+            if not resting_on(ledger, unsigned).reports:
+                raise refuse(
+                    "pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here."
+                )
+        elif known.withdrawal and not unsigned.calibration:
+            raise known.refusal()
+        for each in known.history if known else ():
+            if each.void and each.entry.hash == unsigned.calibration:
+                raise refuse(
+                    "number", f"Calibration {each.number} is void since {each.void.signed}."
+                )
+        signed = msgspec.structs.replace(unsigned, by=by, reason=reason, at=now())
+        ledger.append(RECALL, key, signed)
+    return resting_on(ledger, signed)

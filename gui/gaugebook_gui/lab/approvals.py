@@ -1,0 +1,82 @@
+"""Approving issued reports, each by name and time."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.documents.listing import Listing
+from gaugebook.ledger import lab_acts, tickets
+from gaugebook.ledger.lab_acts import APPROVER
+from gaugebook_gui.desk import documents
+from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets.dialog import Dialog, submit
+from gaugebook_gui.widgets.form import Form
+from gaugebook_gui.widgets.parts import button, column, label, row
+from gaugebook_gui.widgets.pdf_view import PdfView
+from gaugebook_gui.widgets.tables import ListView
+
+_COLUMNS = (
+    ("Report", 116, False),
+    ("Issued", 86, False),
+    ("Sample", 140, False),
+    ("Analyst", 90, False),
+)
+_MOST_LISTED = 300
+
+
+class ApprovalsDialog(Dialog):
+    """Opened for one `report`, it closes once that is approved. The name always starts blank."""
+
+    def __init__(self, parent: QWidget, desk: Desk, report: str = "") -> None:
+        super().__init__(parent, "Approve reports")
+        self.desk, self._only = desk, report
+        self.list: ListView[Listing] = ListView("Reports that await approval", _COLUMNS, _cells)
+        self.pdf, self.form, self.status = PdfView(), Form(70), label("", "muted")
+        self._about = self.form.note()
+        self.form.add(APPROVER)
+        self._approve = button("&Approve", self.approve, "primary")
+        self.form.finished.connect(self._approve.setFocus)
+        left = QWidget()
+        heading = label("Awaiting approval", "heading")
+        left.setLayout(stack := column(column(heading, self.list, margin=10, spacing=6), self.form))
+        stack.setStretch(0, 1)
+        left.setFixedWidth(480)
+        buttons = (self.status, None, self._approve, button("Close", self.reject))
+        self.lay_out(row(left, self.pdf), *buttons, size=(1240, 720))
+        self.list.picked.connect(lambda: messages.attempt(self, self._show))
+        self._fill()
+        self.form.focus(APPROVER.name)
+
+    def _fill(self) -> None:
+        lines = lab_acts.unapproved(self.desk.ledger, _MOST_LISTED)
+        self.list.fill([line for line in lines if self._only in ("", line.number)], 0)
+
+    def _show(self) -> None:
+        line = self.list.current()
+        self._approve.setEnabled(line is not None)
+        self.pdf.show_pdf(b"")
+        if line is None:
+            self._about.setText("No report awaits approval.")
+            return
+        report = tickets.fetch(self.desk.ledger, line.name)
+        accepted = [f"Issued despite: {each.text}" for each in report.record.accepted[:6]]
+        note = "Your name and the time go on the report, and cannot be taken back."
+        self._about.setText("\n".join([*line.flags, *accepted, note]))
+        report.require_drawable()
+        self.pdf.show_pdf(documents.drawn(self, documents.of_ticket(report)))
+
+    def approve(self) -> None:
+        if (line := self.list.current()) is None:
+            return
+        ledger, by = self.desk.ledger, self.form.value(APPROVER.name)
+        submit(self.form, self.desk.mark, lambda: lab_acts.approve(ledger, line.name, by))
+        self.desk.look_for_changes()
+        if self._only:
+            self.accept()
+            return
+        self.status.setText(f"{line.name} is approved.")
+        self._fill()
+        self.list.setFocus()  # A second press of Enter must not approve the next one unseen.
+
+
+def _cells(line: Listing) -> tuple[str, ...]:
+    return line.name, line.issued_at[:10], line.details.sample, line.details.operator
