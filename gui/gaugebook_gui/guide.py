@@ -14,6 +14,7 @@ from gaugebook_resources import ROOT
 PAGES = {
     "gauger.md": "Gauger's guide",
     "lab.md": "Lab guide",
+    "lab-methods.md": "Lab methods",
     "methods.md": "Methods",
     "files.md": "Files",
     "tables.md": "Tables and points",
