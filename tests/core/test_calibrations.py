@@ -123,6 +123,7 @@ def test_weighings_under_the_wrong_pycnometer_name_the_right_one_and_reach_the_g
     job = bench.job(TOLUENE, pycnometer="P2")
     assert doubts(job).count("0.7550 g from") == 1
     assert "fits pycnometer “P1”" in doubts(job)
+    assert {doubt.field for doubt in job.doubts} == {"determination.1.empty"}
     assert "may not be this pycnometer's" in doubts(bench.load(job.issue(bench.ledger).name))
 
 

@@ -14,7 +14,7 @@ from gaugebook.lab.determination import Liquid, liquid_of
 from gaugebook.lab.equipment import KINDS
 from gaugebook.lab.form import read_worksheet, worksheet_texts
 from gaugebook.lab.result import DensityResult
-from gaugebook.lab.worksheet import Worksheet
+from gaugebook.lab.worksheet import Worksheet, cell
 from gaugebook.ledger.calibrations import Calibration, Pycnometer
 from gaugebook.ledger.schema import searchable
 from gaugebook.records.details import read_details
@@ -128,7 +128,10 @@ class LabJob(Job):
             return
         found = self.result.findings
         yield from lab_doubts.unnamed_equipment(book, sheet.equipment)
-        empties = (each.filling.empty for each in found.determinations)
+        empties = {
+            each.filling.empty: cell("determination", each.row, "empty").name
+            for each in reversed(found.determinations)
+        }
         yield from lab_doubts.other_pycnometer(book, self.known, found.calibration.tare, empties)
         if not sheet.calibrated:
             yield from lab_doubts.recalibration(book, self.known, found.calibration)

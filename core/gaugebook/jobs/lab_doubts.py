@@ -1,6 +1,6 @@
 """The lab's doubts that need the registers. Those about the readings alone come with the result."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from gaugebook.lab.calibration import Calibrated
@@ -23,10 +23,13 @@ def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterato
 
 
 def other_pycnometer(
-    book: LabBook, known: Pycnometer | None, tare: Decimal, empties: Iterable[Decimal]
+    book: LabBook, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
 ) -> Iterator[Doubt]:
-    """Name each pycnometer whose tare fits an empty weight that is far from `tare`."""
-    for empty in dict.fromkeys(empties):
+    """Name each pycnometer whose tare fits an empty weight that is far from `tare`.
+
+    `empties` has the field of each weight.
+    """
+    for empty, field in empties.items():
         if abs(empty - tare) < OTHER_TARE:
             continue
         fitting = [
@@ -38,7 +41,7 @@ def other_pycnometer(
         ]
         if fitting:
             text = f"An empty weight of {show(empty)} g fits pycnometer {' or '.join(fitting)}."
-            yield Doubt("pycnometer", f"{text} Was that the one weighed?")
+            yield Doubt(field, f"{text} Was that the one weighed?")
 
 
 def recalibration(book: LabBook, known: Pycnometer | None, fit: Calibrated) -> Iterator[Doubt]:
@@ -58,7 +61,7 @@ def recalibration(book: LabBook, known: Pycnometer | None, fit: Calibrated) -> I
             f"calibration {last.number}."
         )
         yield Doubt("calibration.1.empty", text)
-    yield from other_pycnometer(book, known, last.fit.tare, [fit.tare])
+    yield from other_pycnometer(book, known, last.fit.tare, {fit.tare: "pycnometer"})
 
 
 def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[Doubt]:

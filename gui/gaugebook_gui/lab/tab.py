@@ -2,26 +2,22 @@
 
 from collections.abc import Mapping
 
-from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.job import Entries
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_calibration import DAY
-from gaugebook.jobs.lab_certificate import statement_of
 from gaugebook.jobs.lab_example import example
 from gaugebook.jobs.lab_sheet import CHOSEN, PINNED
-from gaugebook.lab.certificate import calibration_statement
-from gaugebook.lab.worksheet import COLUMNS, MOST_ROWS, reason_cell
+from gaugebook.lab.worksheet import COLUMNS
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import Cancelled, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import localize
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
 from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.lab import apparatus, bath_timer
+from gaugebook_gui.lab import bath_timer, showing
 from gaugebook_gui.lab.bath_timer import TIMER, BathClock
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
 from gaugebook_gui.lab.steps import CALIBRATION, REPORT, WEIGHINGS, LabSteps
@@ -145,7 +141,7 @@ class LabTab(FormTab):
     def offer_registers(self) -> None:
         names = {each.name: each.name for each in self.context.lab.specifications.values()}
         self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
-        apparatus.offer_equipment(self.steps, self.context.lab)
+        showing.offer_equipment(self.steps, self.context.lab)
 
     def _serials(self) -> list[str]:
         return [
@@ -242,49 +238,13 @@ class LabTab(FormTab):
 
     # The result.
 
-    def _describe(self) -> None:
-        steps, job = self.steps, self.job
-        apparatus.show_apparatus(steps, job)
-        self.identity.setText(apparatus.identity(job))
-        steps.save_button.setEnabled(self._typed_water)
-        failed = job.water.fit and not job.water.fit.accepted
-        steps.save_button.setText("Keep the failed set" if failed else "Save calibration")
-        words = "A liquid that is not on the list takes the general method."
-        if job.liquid and job.liquid.general:
-            words = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
-        elif job.liquid:
-            words = "Any bath from 10 to 30 °C will do, within the liquid's own range."
-        steps.method.setText(words)
-        steps.forms[REPORT].show_row("basis", bool(job.liquid and job.liquid.general))
-        for y in range(1, MOST_ROWS + 1):
-            steps.forms[WEIGHINGS].show_row(reason_cell(y).name, y <= len(job.sheet.determinations))
+    def show_job(self) -> None:
+        self.identity.setText(showing.identity(self.job))
+        showing.show_steps(self.steps, self.job, self._typed_water)
+        self._list_samples()
         if self.issued:
             self.approve_button.setVisible(not self.context.ticket(self.issued.number, "").approval)
-        self._list_samples()
-
-    def _show_calibration(self) -> None:
-        job, water, mark = self.job, self.job.water, self.desk.mark
-        if job.known and job.used:
-            statement = statement_of(job.known, job.used)
-        elif water.fit:
-            statement = calibration_statement(water.fit, water.serial)
-        else:
-            refused = [p for p in job.problems if p.field in ("pycnometer", CHOSEN)]
-            self.view.show_problems(
-                list(dict.fromkeys([*refused, *water.problems])), mark, self.hint
-            )
-            return
-        self.view.show_statement(replace(statement, title="Calibration"), mark)
-
-    def show_job(self) -> None:
-        job, mark = self.job, self.desk.mark
-        self._describe()
-        first = job.result.findings.references[0] if job.result else 20
-        unit = localize(f"g/mL at {first} °C", mark)
-        self.steps.forms[REPORT].show_units({"other_laboratory": unit}, mark)
-        if self.steps.currentIndex() == CALIBRATION:
-            self._show_calibration()
-        elif job.result:
-            self.view.show_statement(job.result.statement, mark)
-        else:
-            self.view.show_problems(job.problems, mark, self.hint)
+        calibrating = self.steps.currentIndex() == CALIBRATION
+        (showing.show_calibration if calibrating else showing.show_test)(
+            self.view, self.job, self.hint
+        )

@@ -55,10 +55,6 @@ class WeighingGrid(QWidget):
     def names(self) -> list[str]:
         return [name for name in self._form.rows if name.startswith(f"{self._group}.")]
 
-    @property
-    def shown(self) -> int:
-        return self._shown
-
     def fit(self, texts: Mapping[str, str]) -> None:
         """Have as many rows as these texts need."""
         parts = (name.split(".") for name, text in texts.items() if text)
