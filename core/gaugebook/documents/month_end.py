@@ -30,6 +30,11 @@ _FIGURES = {
     "gain_volume": "Gain ({volume})",
     "shipper_weight": "Shipper's weight ({weight})",
     "gain_weight": "Gain ({weight})",
+    "opening_free_water": "Opening free water ({volume})",
+    "free_water": "Free water ({volume})",
+    "gross_standard_volume": "Gross standard volume ({volume})",
+    "sediment_volume": "Sediment and water ({volume})",
+    "sediment": "Sediment and water (% of {volume})",
 }
 _ABOUT = (
     *("Grade", "Movement", "Vessel", "Opening gauge", "Opening time", "Closing gauge"),
@@ -144,6 +149,6 @@ def _gauge(record: Record, name: str) -> str:
     for reading in record.statement.readings:
         label = reading.label.lower()
         for kind in ("outage", "innage"):
-            if kind in label and label.startswith("opening") == opening:
+            if kind in label and "water" not in label and label.startswith("opening") == opening:
                 return " ".join(filter(None, (reading.value, reading.unit, kind)))
     return ""

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
 from gaugebook.jobs.job import REPLACES, Entries
+from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.dates import now
 from gaugebook.values.errors import Doubt, quoted
 
@@ -15,7 +16,7 @@ _SIDES = ("opening_", "")
 _LEFT_OPEN = timedelta(minutes=10)
 _READINGS = ("gauge", "volume", "temperature", "temperature_top", "temperature_bottom")
 # The one gauging that a load was left open with is kept under these names.
-_LEFT = {name: f"left with: {name}" for name in (*_READINGS, "gauged_at")}
+_LEFT = {name: f"left with: {name}" for name in (*_READINGS, *FREE_WATER, "gauged_at")}
 
 
 def _note(side: str) -> str:

@@ -15,6 +15,7 @@ from gaugebook.loads.gauging import correction_for, has_opening, spread_notice
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.movement import RAIL_MARK, movement_of, vessel_of
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.water_doubts import water_doubts
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
 from gaugebook.values.errors import Doubt, InputError, Problems
@@ -128,6 +129,7 @@ def _scale(load: Load, mark: str) -> Iterator[Doubt]:
 def _product(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
     if result:
         yield from result.quantities.correction.doubts()
+        yield from water_doubts(result.quantities)
         return
     # A result brings these among its notices.
     for prefix in ("opening_", ""):

@@ -13,6 +13,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.loads.form import CAR_FIELDS
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.registry import Standard, foreign_fields, standard_for
+from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.errors import Doubt, InputError, quoted
 from gaugebook.values.numbers import Mark
 from gaugebook.values.retyping import with_unit
@@ -27,7 +28,7 @@ _FROM_REPORT = ("product", "density", "density_unit", "density_temperature")
 # These belong to the car that they were typed for. Its mark is kept under _OWNER + their name.
 _OF_ONE_CAR = (
     *("gauge", "direction", *(name for name in FIELDS if name.startswith("opening_"))),
-    *(*CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
+    *(*FREE_WATER, *CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
 )
 _OWNER = "typed for: "
 # The standards' lists are ways of working, which carry over. Each has an entry to wait under
@@ -64,7 +65,7 @@ class Edit:
         if name == "product" and self.before.get("product"):
             entries.pop("grade", None)
             if entries.pop("string", ""):  # The string's density is another liquid's.
-                entries |= {"density": "", "density_temperature": "", "purity": ""}
+                entries |= {"density": "", "density_temperature": "", "purity": "", "sediment": ""}
         if name == "grade" and not entries.get("density", "").strip():
             entries.pop("column", None)  # It was picked for another grade.
         if name == "base":

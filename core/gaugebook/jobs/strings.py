@@ -26,7 +26,7 @@ from gaugebook.values.numbers import grouped, plain
 STRING = "string"
 SHARED = frozenset(
     {STRING, "reference", "date", "density", "density_temperature", CITED, "purity"}
-    | {"billed", "remember", "movement", "tolerance"}
+    | {"sediment", "billed", "remember", "movement", "tolerance"}
 )
 _STALE = timedelta(hours=12)
 
@@ -88,6 +88,8 @@ def shared_text(load: Load, details: Details, day: str) -> str:
         parts.append(f"density of test report {quoted(load.lab.number)}")
     elif load.density is not None:
         parts.append(f"density {amount(load.density, load.density_unit or '')}")
+    if load.sediment:
+        parts.append(f"sediment and water {amount(load.sediment, '%')}")
     return ", ".join([*parts, f"dated {day}"])
 
 

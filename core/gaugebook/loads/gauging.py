@@ -5,31 +5,29 @@ from functools import cache
 
 from msgspec import Struct
 
-from gaugebook.loads.capacity import CapacityTable, Lookup
+from gaugebook.loads.capacity import Lookup
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.products import find_product
 from gaugebook.loads.registry import Standard, foreign_fields, standard_for
 from gaugebook.loads.slips import in_other_unit, other_degrees
+from gaugebook.loads.strapping import adjustment_of, liquid_in, nozzle_of, shell_factor
+from gaugebook.loads.water import Water, check_within, dry_share, free_water, has_free_water
 from gaugebook.values.errors import Problems, missing, quoted, refuse
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import places_of, show
 from gaugebook.values.statement import Notice
 from gaugebook.values.units import SYSTEMS, convert
 
-# Linear expansion per °F.
-SHELL_EXPANSION = {
-    "carbon-steel": Decimal("6.2e-6"),
-    "304": Decimal("9.6e-6"),
-    "316": Decimal("8.83e-6"),
-}
 _WIDE_SPREAD = {"us": Decimal(10), "si": Decimal("5.5")}
-_FARTHEST_ADJUSTMENT = Decimal("0.05")
 
 
 class Gauging(Struct, frozen=True):
     """`start` is the volume that was typed or read from the table, before the two factors.
+
+    `observed` is all the liquid, `gross` is at the base and without the free water, and `net` is
+    without the sediment too.
 
     An empty car has no temperature to read. It borrows the other gauging's, which is not printed.
     """
@@ -43,7 +41,18 @@ class Gauging(Struct, frozen=True):
     vcf: Decimal
     net: Decimal
     weight_volume: Decimal
-    borrowed: bool = False
+    gross: Decimal
+    water: Water | None
+    borrowed: bool
+
+    @property
+    def water_volume(self) -> Decimal:
+        return self.water.volume if self.water else Decimal(0)
+
+    @property
+    def oil(self) -> Decimal:
+        """The gross observed volume: the total less the free water."""
+        return self.observed - self.water_volume
 
 
 def correction_for(load: Load, problems: Problems) -> Correction:
@@ -103,49 +112,6 @@ def spread_notice(load: Load, prefix: str) -> Notice | None:
     return Notice(f"{text} Check the {amount(odd, unit)}.", field=name, printed=False)
 
 
-def nozzle_of(load: Load, table: CapacityTable) -> Decimal:
-    """What is taken off a reading before the table is entered."""
-    if not load.from_manway:
-        return Decimal(0)
-    if table.gauge != "outage":
-        raise refuse("from_manway", "A reading from the manway lip needs an outage table.")
-    return FIELDS["nozzle_height"].need(load.nozzle_height, table.length_unit)
-
-
-def liquid_in(load: Load, table: CapacityTable, tabled: Decimal) -> Decimal:
-    """The liquid, in the load's unit, that a volume from the table stands for."""
-    unit = SYSTEMS[load.units].volume
-    volume = convert(tabled, table.volume_unit, unit)
-    if table.holds == "liquid":
-        return volume
-    if load.capacity is None:
-        raise missing("capacity", "Capacity is missing: the table gives empty space.")
-    return FIELDS["capacity"].need(load.capacity, unit) - volume
-
-
-def adjustment_of(load: Load) -> Decimal | None:
-    """Stencilled capacity over the table's maximum, if that factor is switched on."""
-    if not load.table_adjustment:
-        return None
-    if load.table is None or load.table.holds != "liquid":
-        raise refuse("table_adjustment", "The table adjustment needs a table of liquid volumes.")
-    field, unit = FIELDS["capacity"], SYSTEMS[load.units].volume
-    capacity, top = field.need(load.capacity, unit), liquid_in(load, load.table, load.table.maximum)
-    if abs(capacity - top) > top * _FARTHEST_ADJUSTMENT:
-        reason = f"is more than 5 % from the table's maximum of {amount(top, unit, 2)}"
-        raise field.refuse(capacity, unit, reason)
-    return capacity / top
-
-
-def shell_factor(load: Load, t: Decimal) -> Decimal | None:
-    if not load.shell_correction:
-        return None
-    if load.shell is None:
-        raise missing("shell", "Shell material is missing: the shell correction needs it.")
-    t_f = convert(t, SYSTEMS[load.units].temperature, "°F")
-    return 1 + 3 * SHELL_EXPANSION[load.shell] * (t_f - 60)
-
-
 def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]:
     load = correction.load
     volume, reading = getattr(load, prefix + "volume"), getattr(load, prefix + "gauge")
@@ -192,17 +158,37 @@ def gauge(correction: Correction, prefix: str = "") -> Gauging:
             else temperature_of(correction, prefix)
         )
         shell = shell_factor(load, t)
+        water = free_water(load, prefix, t)
+    with problems:
+        dry = dry_share(load)
     problems.check()
     observed = start
     if adjustment:
         observed *= adjustment
     if shell:
         observed *= shell
-    vcf = correction.factor(t)
-    net = weight_volume = correction.round_volume(observed * vcf, load.ties)
+    oil, vcf = observed, correction.factor(t)
+    if water:
+        check_within(load, water, observed)
+        oil -= water.volume
+    gross = correction.round_volume(oil * vcf, load.ties)
+    net = weight_volume = gross * dry
     if correction.weight_base != correction.base:
-        weight_volume = correction.round_volume(observed * correction.weight_factor(t), load.ties)
-    return Gauging(start, lookup, adjustment, shell, observed, t, vcf, net, weight_volume, borrowed)
+        weight_volume = correction.round_volume(oil * correction.weight_factor(t), load.ties) * dry
+    return Gauging(
+        start,
+        lookup,
+        adjustment,
+        shell,
+        observed,
+        t,
+        vcf,
+        net,
+        weight_volume,
+        gross,
+        water,
+        borrowed,
+    )
 
 
 def _has_temperature(load: Load, prefix: str) -> bool:
@@ -218,7 +204,7 @@ def _borrowed_temperature(correction: Correction, prefix: str) -> Decimal:
 
 
 def has_opening(load: Load) -> bool:
-    return not (
+    return has_free_water(load, "opening_") or not (
         load.direction is None
         and load.opening_volume is None
         and load.opening_gauge is None

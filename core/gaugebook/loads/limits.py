@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 
 from msgspec import Struct
 
 from gaugebook.loads.correction import Correction
-from gaugebook.loads.gauging import liquid_in
 from gaugebook.loads.load import FIELDS
 from gaugebook.loads.movement import vessel_of
+from gaugebook.loads.strapping import liquid_in
+from gaugebook.loads.water import water_in_air
 from gaugebook.values.errors import InputError, missing
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import rounded, show
@@ -36,8 +38,10 @@ class Limit(Struct, frozen=True):
         return Step(label, value, unit, self.clause, self.formula)
 
 
-def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, ...]:
-    """Each limit that applies at temperature t, tightest first.
+def limits_of(
+    correction: Correction, t: Decimal, water: Decimal, strict: bool
+) -> tuple[Limit, ...]:
+    """Each limit that applies at temperature t, tightest first. `water` is the free water.
 
     A limit that cannot be worked out is refused if `strict`, as a plan must be. On a ticket it
     becomes a warning, because a car that is already loaded must still be ticketed.
@@ -54,7 +58,7 @@ def limits_of(correction: Correction, t: Decimal, strict: bool) -> tuple[Limit, 
         raise missing("capacity", "Capacity is missing: the filling limit needs it.")
     if load.load_limit is not None:
         FIELDS["load_limit"].need(load.load_limit, system.weight)
-        wanted.append((_weight_limit, load.load_limit))
+        wanted.append((partial(_weight_limit, water=water), load.load_limit))
     for rule, figure in wanted:
         try:
             found.append(rule(correction, figure, t))
@@ -84,13 +88,18 @@ def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Lim
     return Limit("outage", "the outage rule", rounded(volume, 12, "down"), RULE, formula)
 
 
-def _weight_limit(correction: Correction, weight: Decimal, t: Decimal) -> Limit:
+def _weight_limit(correction: Correction, weight: Decimal, t: Decimal, water: Decimal) -> Limit:
     if correction.in_air is None:
         limit = amount(weight, correction.system.weight, 2)
         raise missing("density", f"Density is missing: the load limit of {limit} needs it.")
     factor = correction.weight_factor(t)
-    volume = correction.round_volume(weight / correction.in_air, "down") / factor
-    formula = f"{show(weight, 4)} / {show(correction.in_air, 9)} / {show(factor, 10)}"
+    formula = show(weight, 4)
+    if water:
+        per_volume = water_in_air(correction.load)
+        weight -= water * per_volume
+        formula = f"{show(water, 4)} + ({formula} − {show(water, 4)} × {show(per_volume, 9)})"
+    volume = water + correction.round_volume(weight / correction.in_air, "down") / factor
+    formula += f" / {show(correction.in_air, 9)} / {show(factor, 10)}"
     return Limit("weight", "the load limit", rounded(volume, 12, "down"), "", formula)
 
 

@@ -85,6 +85,13 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     billed: str = ""
     gauge_as_read: str = ""
     opening_gauge_as_read: str = ""
+    free_water: Decimal | None = None
+    water_innage: Decimal | None = None
+    water_outage: Decimal | None = None
+    opening_free_water: Decimal | None = None
+    opening_water_innage: Decimal | None = None
+    opening_water_outage: Decimal | None = None
+    sediment: Decimal | None = None
 
     @property
     def on_scale(self) -> bool:
@@ -118,6 +125,13 @@ FIELDS = by_name(
     Field("opening_temperature", "Opening temperature", "temperature"),
     Field("opening_temperature_top", "Opening top temperature", "temperature"),
     Field("opening_temperature_bottom", "Opening bottom temperature", "temperature"),
+    Field("free_water", "Free water", "volume", 0, help="As a volume"),
+    Field("water_innage", "Water innage", "length", 0, help="The water cut, up from the bottom"),
+    Field("water_outage", "Water outage", "length", 0, help="Down to the water, as the gauge is"),
+    Field("opening_free_water", "Opening free water", "volume", 0),
+    Field("opening_water_innage", "Opening water innage", "length", 0),
+    Field("opening_water_outage", "Opening water outage", "length", 0),
+    Field("sediment", "Sediment and water", "percent", 0, 100, help="Per cent by volume (S&W)"),
     Field("density", "Density", "density", -100, 100_000, help="Measured density, in vacuo"),
     _choice(
         "density_unit",

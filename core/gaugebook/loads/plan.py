@@ -8,14 +8,17 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.loads import gauging
+from gaugebook.loads import gauging, strapping
 from gaugebook.loads.capacity import CapacityTable
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.limits import Limit, limits_of
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.result import decimal_strings
-from gaugebook.loads.working import gauging_steps, mean_steps, table_name, temperature_readings
+from gaugebook.loads.table_working import table_name
+from gaugebook.loads.water import dry_share, free_water
+from gaugebook.loads.water_working import water_steps
+from gaugebook.loads.working import gauging_steps, mean_steps, temperature_readings
 from gaugebook.values.errors import Problems, missing, refuse
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import exact, plain, rounded, show
@@ -57,6 +60,7 @@ def plan(load: Load) -> LoadPlan:
     c = gauging.correction_for(load, problems)
     with problems:
         t = gauging.temperature_of(c)
+        stated = free_water(load, "", t)
     if load.direction == "discharge":
         with problems:
             raise refuse("direction", "Transfer is a discharge, and a plan is for loading.")
@@ -66,13 +70,17 @@ def plan(load: Load) -> LoadPlan:
     problems.check()
 
     unit = c.system.volume
-    limits = limits_of(c, t, strict=True)
+    # A heel's water stays, unless the loaded car's is given.
+    water = stated.volume if stated else heel.water_volume if heel else Decimal(0)
+    limits = limits_of(c, t, water, strict=True)
     working = c.first_steps() + (gauging_steps(c, heel, "opening_", "Heel ") if heel else [])
-    working += mean_steps(c, t) + c.factor_steps(t, "") + c.density_steps()
+    working += (
+        water_steps(c, stated, "") + mean_steps(c, t) + c.factor_steps(t, "") + c.density_steps()
+    )
     working += [limit.step(unit) for limit in limits]
     figures: list[Step] = []
     stop = target_gauge = None
-    target = _target(c, t, heel, limits, working)
+    target = _target(c, t, heel, water, limits, working)
     if target is not None:
         figures.append(Step(f"Fill to, at {c.degrees(t)}", _down(target), unit))
         target_gauge = _add_gauge(c, t, target, "Fill to", figures, working)
@@ -116,6 +124,7 @@ def _target(
     c: Correction,
     t: Decimal,
     heel: gauging.Gauging | None,
+    water: Decimal,
     limits: tuple[Limit, ...],
     working: list[Step],
 ) -> Decimal | None:
@@ -135,15 +144,19 @@ def _target(
         held = heel.net if heel else Decimal(0)
     else:
         return None
-    target = (field.need(wanted, unit) / per_volume + held) / factor
+    dry = dry_share(load)
+    target = water + (field.need(wanted, unit) / per_volume + held) / (factor * dry)
     if limits and target > limits[0].volume:
-        most = rounded(max(Decimal(0), limits[0].volume * factor - held) * per_volume, 0, "down")
+        room = (limits[0].volume - water) * factor * dry - held
+        most = rounded(max(Decimal(0), room) * per_volume, 0, "down")
         reason = f"is above the {amount(most, unit)} that {limits[0].name} allows"
         raise field.refuse(wanted, unit, reason)
     formula = show(wanted, 4) + (f" / {show(per_volume, 9)}" if per_volume != 1 else "")
     if heel:
         formula = f"({formula} + {show(held, 4)})"
-    formula += f" / {show(factor, 10)}"
+    formula += f" / {show(factor, 10)}" + (f" / {show(dry, 10)}" if load.sediment else "")
+    if water:
+        formula += f" + {show(water, 4)} of free water"
     working.append(step("Volume to fill to", target, 4, c.system.volume, "", formula))
     return target
 
@@ -151,7 +164,7 @@ def _target(
 def _add_room(
     c: Correction, t: Decimal, heel: gauging.Gauging, limit: Limit, figures: list[Step]
 ) -> None:
-    room = limit.volume - heel.net / c.factor(t)
+    room = limit.volume - heel.gross / c.factor(t) - heel.water_volume
     if room > 0:
         figures.append(Step("Room above the heel", _down(room), c.system.volume))
     else:
@@ -165,7 +178,7 @@ def _add_gauge(
     load, table = c.load, c.load.table
     if table is None or table.positions:
         return None
-    factors = (gauging.adjustment_of(load) or 1) * (gauging.shell_factor(load, t) or 1)
+    factors = (strapping.adjustment_of(load) or 1) * (strapping.shell_factor(load, t) or 1)
     reading = _safe_reading(load, table, observed / factors)
     if reading is None:
         volume = amount(observed, c.system.volume, 0)
@@ -182,7 +195,7 @@ def _add_gauge(
 
 def _safe_reading(load: Load, table: CapacityTable, liquid: Decimal) -> Decimal | None:
     """The fullest stick reading, in whole steps, that holds no more than `liquid`."""
-    rows = [(x, gauging.liquid_in(load, table, volume)) for x, volume in table.rows]
+    rows = [(x, strapping.liquid_in(load, table, volume)) for x, volume in table.rows]
     if table.gauge == "outage":
         rows.reverse()
     if liquid < rows[0][1]:
@@ -192,7 +205,7 @@ def _safe_reading(load: Load, table: CapacityTable, liquid: Decimal) -> Decimal 
         if v1 > liquid:
             level = x0 + (x1 - x0) * (liquid - v0) / (v1 - v0)
             break
-    nozzle, size = gauging.nozzle_of(load, table), GAUGE_STEPS[table.length_unit]
+    nozzle, size = strapping.nozzle_of(load, table), GAUGE_STEPS[table.length_unit]
     steps = (level + nozzle) / size
     reading = (math.ceil(steps) if table.gauge == "outage" else math.floor(steps)) * size
     return reading if table.rows[0][0] <= reading - nozzle <= table.rows[-1][0] else None

@@ -11,7 +11,8 @@ from gaugebook.loads.limits import Limit, limits_of, overload_notices
 from gaugebook.loads.load import FIELDS, Load, Movement
 from gaugebook.loads.movement import movement_of, vessel_of
 from gaugebook.loads.receipt import Gain, gains
-from gaugebook.loads.scale import Comparison, Weighed, compare, scale_weight, weigh
+from gaugebook.loads.scale import Comparison, Weighed, compare, scale_field, scale_weight, weigh
+from gaugebook.loads.water import Water, free_water, too_much
 from gaugebook.values.errors import Problems, refuse
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import exact, show
@@ -21,7 +22,8 @@ from gaugebook.values.statement import Notice
 class Quantities(Struct, kw_only=True):
     """`closing` is None when the quantity comes from the scale alone.
 
-    If the standard `corrects` nothing, only `in_air` has a meaning.
+    `observed` and `water` are the vessel's as it is left. `gross` is at the base, and is `net`
+    with its sediment and water. If the standard `corrects` nothing, only `in_air` has a meaning.
     """
 
     correction: Correction
@@ -30,6 +32,8 @@ class Quantities(Struct, kw_only=True):
     observed: Decimal
     net: Decimal
     weight_volume: Decimal
+    gross: Decimal
+    water: Water | None = None
     in_vacuo: Decimal | None = None
     in_air: Decimal | None = None
     closing: Gauging | None = None
@@ -43,6 +47,21 @@ class Quantities(Struct, kw_only=True):
     @property
     def movement(self) -> Movement:
         return movement_of(self.correction.load, self.direction)
+
+    @property
+    def water_volume(self) -> Decimal:
+        return self.water.volume if self.water else Decimal(0)
+
+    @property
+    def water_moved(self) -> Decimal:
+        """The free water that went with the product. It is negative if water went the other way."""
+        more = self.water_volume - (self.opening.water_volume if self.opening else 0)
+        return -more if self.direction == "discharge" else more
+
+    @property
+    def on_scale(self) -> Decimal | None:
+        """The scale's own net weight, with any water."""
+        return self.weighed.whole if self.weighed else self.in_air
 
     @property
     def billed_in_air(self) -> Decimal | None:
@@ -91,13 +110,15 @@ def _by_weight_alone(correction: Correction) -> Quantities:
         observed=nothing,
         net=nothing,
         weight_volume=nothing,
+        gross=nothing,
         in_air=weight,
     )
 
 
 def _by_scale(correction: Correction) -> Quantities:
     t = temperature_of(correction)
-    weighed = weigh(correction, t)
+    water = free_water(correction.load, "", t)
+    weighed = weigh(correction, t, water.volume if water else Decimal(0))
     return Quantities(
         correction=correction,
         temperature=t,
@@ -105,6 +126,8 @@ def _by_scale(correction: Correction) -> Quantities:
         observed=weighed.observed,
         net=weighed.net,
         weight_volume=weighed.weight_volume,
+        gross=weighed.gross,
+        water=water,
         weighed=weighed,
     )
 
@@ -124,6 +147,8 @@ def _by_gauge(correction: Correction) -> Quantities:
         observed=closing.observed,
         net=closing.net,
         weight_volume=closing.weight_volume,
+        gross=closing.gross,
+        water=closing.water,
         closing=closing,
         opening=opening,
     )
@@ -131,9 +156,12 @@ def _by_gauge(correction: Correction) -> Quantities:
     if opening:
         found.direction = _direction(correction, opening, closing, field.name)
         found.net = abs(closing.net - opening.net)
+        found.gross = abs(closing.gross - opening.gross)
         found.weight_volume = abs(closing.weight_volume - opening.weight_volume)
     elif not closing.start:
         raise refuse(field.name, f"{field.label} gives a volume of 0: it must be more than 0.")
+    elif closing.water and not closing.oil:
+        raise too_much(load, closing.water, "all of the load: it must be less")
     return found
 
 
@@ -156,13 +184,9 @@ def _direction(correction: Correction, opening: Gauging, closing: Gauging, field
     return seen
 
 
-def _scale_field(load: Load) -> str:
-    return "net_weight" if load.gross is None else "gross"
-
-
 def _against_scale(found: Quantities) -> None:
     correction = found.correction
-    found.weighed = weigh(correction, found.temperature)
+    found.weighed = weigh(correction, found.temperature, found.water_moved)
     assert found.in_air is not None  # `weigh` refuses a load without a density.
     found.comparison = result = compare(
         found.in_air, found.weighed.weight, correction.load.tolerance
@@ -172,14 +196,14 @@ def _against_scale(found: Quantities) -> None:
             f"Gauge and scale differ by {amount(result.difference, correction.system.weight, 0)} "
             f"({show(result.percent, 3)} %), more than the tolerance of {show(result.tolerance)} %."
         )
-        correction.notices.append(Notice(text, warning=True, field=_scale_field(correction.load)))
+        correction.notices.append(Notice(text, warning=True, field=scale_field(correction.load)))
 
 
 def _against_limits(found: Quantities) -> None:
     """Check the car as it is left, which is how it travels on."""
     correction = found.correction
-    found.limits = limits_of(correction, found.temperature, strict=False)
-    field = _scale_field(correction.load)
+    found.limits = limits_of(correction, found.temperature, found.water_volume, strict=False)
+    field = scale_field(correction.load)
     if found.closing:
         field = "gauge" if found.closing.lookup else "volume"
     correction.notices[:0] = overload_notices(correction, found.limits, found.observed, field)
@@ -187,9 +211,9 @@ def _against_limits(found: Quantities) -> None:
 
 def _scale_against_limit(found: Quantities, limit: Decimal) -> None:
     c = found.correction
-    if (weight := found.billed_in_air) and weight > limit:
+    if (weight := found.on_scale) and weight > limit:
         text = (
             f"OVER THE LIMIT: the scale's {amount(weight, c.system.weight, 0)} is above the "
             f"load limit of {amount(limit, c.system.weight, 0)}."
         )
-        c.notices.insert(0, Notice(text, warning=True, field=_scale_field(c.load)))
+        c.notices.insert(0, Notice(text, warning=True, field=scale_field(c.load)))

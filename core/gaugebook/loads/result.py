@@ -53,6 +53,11 @@ class VolumeResult:
         return self._corrected.observed
 
     @property
+    def gross_standard_volume(self) -> Decimal:
+        """At the base and less the free water, but with the sediment and water."""
+        return self._corrected.gross
+
+    @property
     def net_volume(self) -> Decimal:
         return self._corrected.net
 
@@ -87,7 +92,8 @@ class VolumeResult:
     def stored_inputs(self) -> Load:
         """The load as a record keeps it: with the table rows that were used, and no plan."""
         q, table = self.quantities, self.load.table
-        rows = [row for g in (q.opening, q.closing) if g and g.lookup for row in g.lookup.rows]
+        read = (q.opening, q.closing, q.water, q.opening.water if q.opening else None)
+        rows = [row for each in read if each and each.lookup for row in each.lookup.rows]
         kept = table.excerpt(rows) if table else None
         return replace(self.load, table=kept, wanted_volume=None, wanted_weight=None)
 
@@ -123,6 +129,16 @@ class VolumeResult:
                 figures |= {f"gain_{kind}": gain.difference, f"gain_{kind}_percent": gain.percent}
         if gained:
             figures["gain_within_tolerance"] = all(gain.within for gain in gained.values())
+        if "free_water" in q.correction.fields:
+            figures |= {
+                "free_water": q.water_volume,
+                "gross_observed_volume": q.observed - q.water_volume,
+                "gross_standard_volume": q.gross,
+                "sediment": self.load.sediment or Decimal(0),
+                "sediment_volume": q.gross - q.net if self.load.sediment else Decimal(0),
+            }
+            if q.opening:
+                figures["opening_free_water"] = q.opening.water_volume
         if self.column:
             figures["column"] = self.column
         if q.limits:
@@ -137,7 +153,7 @@ class VolumeResult:
             }
         if q.weighed:
             figures |= {
-                "scale_weight": q.weighed.weight,
+                "scale_weight": q.weighed.whole,
                 "scale_net_volume": q.weighed.net,
                 "scale_observed_volume": q.weighed.observed,
             }

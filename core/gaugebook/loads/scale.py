@@ -6,15 +6,22 @@ from msgspec import Struct
 
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.values.errors import Problems, missing
+from gaugebook.loads.water import dry_share, water_in_air
+from gaugebook.values.errors import Problems, missing, refuse
 from gaugebook.values.fields import amount
 
 DEFAULT_TOLERANCE = Decimal("0.5")
 
 
 class Weighed(Struct, frozen=True):
-    """`weight` is gross less tare, in air. `observed` is the volume at `temperature`."""
+    """`whole` is gross less tare, in air, and `weight` is that less water and sediment.
 
+    `observed` is the volume at `temperature`, with the free `water`. `gross` is at the base.
+    """
+
+    whole: Decimal
+    water: Decimal
+    gross: Decimal
     weight: Decimal
     weight_volume: Decimal
     temperature: Decimal
@@ -59,16 +66,28 @@ def scale_weight(load: Load) -> Decimal:
     return gross - tare
 
 
-def weigh(correction: Correction, t: Decimal) -> Weighed:
-    load, weight = correction.load, scale_weight(correction.load)
+def weigh(correction: Correction, t: Decimal, water: Decimal) -> Weighed:
+    """`water` is the volume of free water that the scale weighed with the product."""
+    load, whole = correction.load, scale_weight(correction.load)
     if correction.in_air is None:
         raise missing("density", "Density is missing: a scale weight needs it.")
-    weight_volume = net = weight / correction.in_air
-    observed = weight_volume / correction.weight_factor(t)
+    oil, dry = whole - water * water_in_air(load) if water else whole, dry_share(load)
+    if oil <= 0:
+        unit = correction.system.weight
+        text = f"The free water weighs {amount(whole - oil, unit, 0)}, which leaves nothing"
+        raise refuse(scale_field(load), f"{text} of the scale's {amount(whole, unit, 0)}.")
+    at_weight_base = gross = oil / correction.in_air
+    observed = at_weight_base / correction.weight_factor(t)
     if correction.weight_base != correction.base:
-        net = observed * correction.factor(t)
-    net = correction.round_volume(net, load.ties)
-    return Weighed(weight, weight_volume, t, observed, net)
+        gross = observed * correction.factor(t)
+    gross = correction.round_volume(gross, load.ties)
+    if water:
+        observed += water
+    return Weighed(whole, water, gross, oil * dry, at_weight_base * dry, t, observed, gross * dry)
+
+
+def scale_field(load: Load) -> str:
+    return "net_weight" if load.gross is None else "gross"
 
 
 def compare(ours: Decimal, reference: Decimal, tolerance: Decimal | None) -> Comparison:

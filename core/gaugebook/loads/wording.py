@@ -8,6 +8,7 @@ from gaugebook.loads.load import FIELDS
 from gaugebook.loads.measurement import measurement
 from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.quantities import Quantities
+from gaugebook.loads.water_working import water_readings, water_steps
 from gaugebook.values.numbers import exact, plain, show
 from gaugebook.values.statement import Statement, Step, step
 from gaugebook.values.units import convert
@@ -107,13 +108,14 @@ def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:
         steps += c.density_steps() + working.weight_steps(q) + working.scale_steps(q)
     elif c.corrects:
         readings += working.temperature_readings(c, q.temperature)
-        steps += working.mean_steps(c, q.temperature) + c.factor_steps(q.temperature, "")
+        steps += working.mean_steps(c, q.temperature) + water_steps(c, q.water, "")
+        steps += c.factor_steps(q.temperature, "")
         steps += c.density_steps() + working.scale_steps(q) + working.weight_steps(q)
     elif q.in_air:
         steps.append(
             step("Scale weight in air", q.in_air, 4, c.system.weight, "", working.weighing(c.load))
         )
-    readings += c.density_readings()
+    readings += c.density_readings() + water_readings(c.load)
     for name in ("gross", "tare", "net_weight"):
         if (weight := getattr(c.load, name)) is not None:
             readings.append(step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))

@@ -2,24 +2,17 @@
 
 from decimal import Decimal
 
-from gaugebook.loads.capacity import CapacityTable, Lookup
 from gaugebook.loads.correction import Correction
-from gaugebook.loads.gauging import SHELL_EXPANSION, Gauging, liquid_in, nozzle_of
+from gaugebook.loads.gauging import Gauging
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.quantities import Quantities
-from gaugebook.values.fields import amount
+from gaugebook.loads.strapping import SHELL_EXPANSION
+from gaugebook.loads.table_working import named, table_steps
+from gaugebook.loads.water import dry_share
+from gaugebook.loads.water_working import deducts, net_steps, scale_deductions
 from gaugebook.values.numbers import show
 from gaugebook.values.statement import Step, step
 from gaugebook.values.units import convert
-
-
-def table_name(load: Load) -> str:
-    return f"{vessel_of(load).capitalize()}'s table"
-
-
-def _named(prefix: str, label: str) -> str:
-    return prefix + label if prefix else label[0].upper() + label[1:]
 
 
 def _three(load: Load, key: str) -> list[Decimal]:
@@ -31,86 +24,62 @@ def _three(load: Load, key: str) -> list[Decimal]:
 def temperature_readings(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> list[Step]:
     unit = c.system.temperature
     if three := _three(c.load, key):
-        label = _named(prefix, "top / middle / bottom")
+        label = named(prefix, "top / middle / bottom")
         return [Step(label, " / ".join(show(value, 2) for value in three), unit)]
-    return [step(_named(prefix, "temperature"), t, 6, unit)]
+    return [step(named(prefix, "temperature"), t, 6, unit)]
 
 
 def mean_steps(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> list[Step]:
     if not (three := _three(c.load, key)):
         return []
     formula = f"({' + '.join(show(value) for value in three)}) / 3"
-    return [step(_named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
+    return [step(named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
 
 
 def gauging_readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     if g.lookup and (table := c.load.table):
         where = f"{table.gauge} from the manway lip" if c.load.from_manway else table.gauge
-        label = _named(prefix, where)
+        label = named(prefix, where)
         first = step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
         if as_read := getattr(c.load, key + "gauge_as_read"):
             first = Step(label, as_read)
     else:
-        first = step(_named(prefix, "observed volume"), g.start, 4, c.system.volume)
+        first = step(named(prefix, "observed volume"), g.start, 4, c.system.volume)
     if g.borrowed:
         return [first]
     return [first, *temperature_readings(c, g.temperature, key, prefix)]
-
-
-def table_steps(
-    c: Correction, table: CapacityTable, reading: Decimal, lookup: Lookup, prefix: str
-) -> list[Step]:
-    steps, unit = [], table.length_unit
-    if nozzle := nozzle_of(c.load, table):
-        label, formula = _named(prefix, "outage less nozzle"), f"{show(reading)} − {show(nozzle)}"
-        reading -= nozzle
-        steps.append(step(label, reading, 6, unit, "", formula))
-    if len(lookup.rows) == 1:
-        formula = f"Row {amount(reading, unit)}"
-    else:
-        (x0, v0), (x1, v1) = ((show(x), show(v)) for x, v in lookup.rows)
-        formula = f"{v0} + ({v1} − {v0}) × ({show(reading)} − {x0}) / ({x1} − {x0})"
-    label = _named(prefix, "table volume" if table.holds == "liquid" else "empty space")
-    steps.append(step(label, lookup.volume, 4, table.volume_unit, table_name(c.load), formula))
-    if table.holds == "empty" or table.volume_unit != c.system.volume:
-        formula = amount(lookup.volume, table.volume_unit, 4)
-        if table.holds == "empty" and c.load.capacity:
-            formula = f"{amount(c.load.capacity, c.system.volume, 4)} − {formula}"
-        liquid = liquid_in(c.load, table, lookup.volume)
-        steps.append(step(_named(prefix, "liquid"), liquid, 4, c.system.volume, "", formula))
-    return steps
 
 
 def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     load, unit, steps = c.load, c.system.volume, []
     if g.lookup and load.table:
         if as_read := getattr(load, key + "gauge_as_read"):
-            label, reading = _named(prefix, load.table.gauge), getattr(load, key + "gauge")
+            label, reading = named(prefix, load.table.gauge), getattr(load, key + "gauge")
             steps.append(step(label, reading, 6, load.table.length_unit, "", as_read))
         steps += table_steps(c, load.table, getattr(load, key + "gauge"), g.lookup, prefix)
     if g.borrowed:
         return [
             *steps,
-            step(
-                _named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"
-            ),
+            step(named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"),
         ]
     steps += mean_steps(c, g.temperature, key, prefix)
     if g.adjustment and load.capacity:
         formula = f"{show(load.capacity, 4)} / {show(load.capacity / g.adjustment, 4)}"
-        steps.append(step(_named(prefix, "table adjustment"), g.adjustment, 10, "", "", formula))
+        steps.append(step(named(prefix, "table adjustment"), g.adjustment, 10, "", "", formula))
     if g.shell and load.shell:
         t_f = show(convert(g.temperature, c.system.temperature, "°F"))
         formula = f"1 + 3 × {SHELL_EXPANSION[load.shell]:e} × ({t_f} − 60)"
         material = FIELDS["shell"].choices[load.shell]
-        steps.append(step(_named(prefix, "shell expansion"), g.shell, 10, "", material, formula))
+        steps.append(step(named(prefix, "shell expansion"), g.shell, 10, "", material, formula))
     if factors := [show(f, 10) for f in (g.adjustment, g.shell) if f]:
         formula = " × ".join([show(g.start, 4), *factors])
-        steps.append(step(_named(prefix, "observed volume"), g.observed, 4, unit, "", formula))
+        steps.append(step(named(prefix, "observed volume"), g.observed, 4, unit, "", formula))
+    if deducts(load):
+        return steps + net_steps(c, g, prefix)
     steps += c.factor_steps(g.temperature, prefix)
     volumes = {c.weight_base: (g.weight_volume, c.weight_factor(g.temperature))}
     for base, (volume, vcf) in ({c.base: (g.net, g.vcf)} | volumes).items():
-        label = _named(prefix, f"volume at {c.degrees(base)}")
+        label = named(prefix, f"volume at {c.degrees(base)}")
         formula = f"{show(g.observed, 4)} × {show(vcf, 10)}"
         steps.append(step(label, volume, 4, unit, c.volume_clause, formula))
     return steps
@@ -145,8 +114,11 @@ def scale_steps(q: Quantities) -> list[Step]:
     if w is None or c.in_air is None:
         return []
     volume, weight = c.system.volume, c.system.weight
+    dry = f" / {show(dry_share(c.load), 10)}" if c.load.sediment else ""
+    water = f" + {show(w.water, 4)}" if w.water else ""
     lines = [
-        ("Scale weight in air", w.weight, weight, weighing(c.load)),
+        ("Scale weight in air", w.whole, weight, weighing(c.load)),
+        *scale_deductions(c, w),
         (
             f"Scale volume at {c.degrees(c.weight_base)}",
             w.weight_volume,
@@ -157,11 +129,11 @@ def scale_steps(q: Quantities) -> list[Step]:
             f"Scale volume at {c.degrees(w.temperature)}",
             w.observed,
             volume,
-            f"{show(w.weight_volume, 4)} / {show(c.weight_factor(w.temperature), 10)}",
+            f"{show(w.weight_volume, 4)} / {show(c.weight_factor(w.temperature), 10)}{dry}{water}",
         ),
     ]
     if c.base != c.weight_base:
-        formula = f"{show(w.observed, 4)} × {show(q.vcf, 10)}"
+        formula = f"{show(w.observed - w.water, 4)} × {show(q.vcf, 10)}{dry.replace('/', '×')}"
         lines.append((f"Scale volume at {c.degrees(c.base)}", w.net, volume, formula))
     if (d := q.comparison) and q.in_air is not None:
         verdict = f"{'within' if d.within else 'outside'} ±{show(d.tolerance)} %"

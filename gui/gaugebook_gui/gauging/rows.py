@@ -121,6 +121,7 @@ class VolumeRows(Form):
         self._own_rows = OwnRows(self, self._standards)
         for name in ("shipper_volume", "shipper_weight"):
             self.add(FIELDS[name])
+        self._own_rows.add_water()
 
     def _time(self, name: str) -> None:
         """It fills itself, so Enter passes over it."""
@@ -141,6 +142,7 @@ class VolumeRows(Form):
         )
         self.add(FIELDS["direction"], blank="As the readings show")
         self._gauging("opening_")
+        self._own_rows.add_opening()
         self._time("opening_gauged_at")
         self._limits = self.fold("")
         self.note("With a temperature and no volume or gauge, the result is the loading plan.")
