@@ -1,4 +1,4 @@
-"""Gaugebook: ASTM D1555, D4311 and D3505 in decimal arithmetic, with the working shown.
+"""Gaugebook: ASTM D1555, D1250, D4311 and D3505 in decimal arithmetic, with the working shown.
 
 The names in `__all__` are the public interface. Everything else may change.
 """

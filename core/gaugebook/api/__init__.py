@@ -44,7 +44,7 @@ def _load(
 def tank_car(
     product: str | Product, *, table: CapacityTable | None = None, **fields: Value
 ) -> VolumeResult:
-    """Correct a load by ASTM D1555. The keywords are the command line's flags.
+    """Correct a load by ASTM D1555 or D1250. The keywords are the command line's flags.
 
     >>> result = tank_car("p-xylene", volume=9280, temperature="88.7", density="0.8646")
     >>> round(result.net_volume), round(result.weight_in_vacuo), round(result.weight_in_air)

@@ -7,8 +7,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook import api
+from gaugebook.loads.petroleum import PetroleumCorrection
 from gaugebook.records.version import __version__
-from gaugebook.standards import d1555, d3505, d4311
+from gaugebook.standards import d1250, d1555, d3505, d4311
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.numbers import exact, plain, rounded
 from gaugebook.values.progress import Progress, counted, quiet
@@ -18,6 +19,7 @@ from gaugebook_resources import ROOT
 # What is checked, the value calculated, and the value printed.
 Case = tuple[str, Decimal | None, str]
 _LOAD = {"volume": "9280", "temperature": "88.7"}
+_GROUPS = {"A": "crude-oil", "B": "diesel", "D": "lube-oil"}
 _X1_2_4 = {
     "benzene": ("0.8790101", "0.8836586"),
     "toluene": ("0.8669600", "0.8710581"),
@@ -87,6 +89,37 @@ def _asphalts() -> Iterator[Case]:
         yield f"{units} column {column} at {t}", result.vcf, vcf
 
 
+def _petroleum_examples() -> Iterator[tuple[list[str], Decimal, Decimal | None]]:
+    """Each row, with its unrounded factor and its density at the base."""
+    for row in _table("d1250_examples"):
+        _, group, base, density, unit, at, alpha, t, scale, _, _ = row
+        if group == "C":
+            yield row, d1250.ctl(Decimal(alpha), Decimal(t)), None
+            continue
+        c = api.tank_car(
+            _GROUPS[group],
+            volume=1,
+            temperature=t,
+            units="us" if scale == "F" else "si",
+            base=base,
+            density=f"{density} {unit}",
+            density_temperature=t if at == "observed" else None,
+        ).quantities.correction
+        assert isinstance(c, PetroleumCorrection)
+        yield row, c.unrounded(Decimal(t), c.base_f), c.carried(c.base_f) * 1000
+
+
+def _petroleum_factors() -> Iterator[Case]:
+    for row, factor, _ in _petroleum_examples():
+        yield row[0], factor, row[-2]
+
+
+def _petroleum_densities() -> Iterator[Case]:
+    for row, _, density in _petroleum_examples():
+        if row[-1]:
+            yield row[0], density, row[-1]
+
+
 def _multipliers() -> Iterator[Case]:
     for reference, liquid, t, printed in _table("d3505_table1"):
         at_reference, at_bath = (d3505.liquid_density(liquid, Decimal(x)) for x in (reference, t))
@@ -130,6 +163,8 @@ _CHECKS: tuple[tuple[str, Callable[[], Iterator[Case]], str], ...] = (
     ("D1555 Table 1, lb/gal", _unit_weights, ""),
     ("D1555 Table 4, factors", _aromatics, ""),
     ("D4311 Tables 1 and 2, factors", _asphalts, ""),
+    ("D1250 examples, factors, as quoted by others", _petroleum_factors, "0.000000001"),
+    ("D1250 example, density, as quoted by others", _petroleum_densities, "0.00001"),
     ("D3505 Table 1, multipliers", _multipliers, "0.00001"),
     ("D3505 Table 2, water", _water, "0.000012"),
     ("D3505 Table 3, air correction", _air, ""),
@@ -178,13 +213,17 @@ def record(outcomes: list[Outcome]) -> Statement:
             Step("Values failed", str(len(failures))),
         ),
         method=(
-            ("Standards", f"{d1555.EDITION}, {d4311.EDITION}, {d3505.EDITION}"),
+            ("Standards", f"{d1555.EDITION}, {d4311.EDITION}, {d1250.EDITION}, {d3505.EDITION}"),
             ("Computer", f"“{platform.node()}, {platform.system()} {platform.release()}”"),
             (
                 "Deviation",
                 "The calculated value, unrounded where the method allows, less the printed one",
             ),
             ("Not covered", "D4311 above 270 °F, and cells that were illegible in the copies used"),
+            (
+                "D1250",
+                "Its constants and examples are from secondary sources, not from the standard",
+            ),
         ),
         notices=tuple(Notice(failure, warning=True) for failure in failures[:10]),
         tables=(Table("Checks", "lrrrr", header, rows),),

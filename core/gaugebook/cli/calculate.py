@@ -57,7 +57,7 @@ def _ticket_flags(p: Parser) -> None:
 
 
 def declare(commands: Any) -> None:
-    p = command(commands, "tank-car", tank_car, "Correct an aromatics load (D1555)")
+    p = command(commands, "tank-car", tank_car, "Correct aromatics (D1555) or petroleum (D1250)")
     p.value("product", "A listed or saved product", metavar="ID")
     _load_flags(p, (*foreign_fields(*standards_for("tank-car")), *_PLAN), "g/cm³")
     p.value("report", "Take the density from this issued test report", metavar="NUMBER")

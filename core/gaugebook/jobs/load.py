@@ -265,7 +265,7 @@ class LoadJob(Job):
             raise refuse("report", f"Report {quoted(number)} is not a density test of {product}.")
         lab_rules.check_citation(self.context, report.name, "report")
         texts, cited = lab_rules.ticket_density(report, basis, self.load.units, self.context.mark)
-        return self.entries | texts | {CITED: msgspec.json.encode(cited).decode()}
+        return self.entries | texts | {"instrument": "", CITED: msgspec.json.encode(cited).decode()}
 
     def _inputs_of(self, record: Record) -> Entries:
         return inputs_of(self.context, record)

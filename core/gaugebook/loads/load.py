@@ -92,6 +92,7 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     opening_water_innage: Decimal | None = None
     opening_water_outage: Decimal | None = None
     sediment: Decimal | None = None
+    instrument: Literal["meter", "hydrometer"] | None = None
 
     @property
     def on_scale(self) -> bool:
@@ -146,6 +147,12 @@ FIELDS = by_name(
         },
     ),
     Field("density_temperature", "Density temperature", "temperature"),
+    _choice(
+        "instrument",
+        "Instrument",
+        {"meter": "Digital meter", "hydrometer": "Glass hydrometer"},
+        "What the density was read with. A hydrometer's reading is corrected for its glass",
+    ),
     Field("base", "Base temperature", "temperature"),
     _choice(
         "procedure",

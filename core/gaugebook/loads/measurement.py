@@ -46,7 +46,7 @@ def _sediment(q: Quantities, gross: Decimal, net: Decimal) -> dict[str, str]:
     label = FIELDS["sediment"].label
     return {
         "Gross standard volume": _quantity(q, gross, q.correction.system.volume),
-        label: (f"{show(percent)} %: " if percent else "") + _deducted(q, gross - net, gross),
+        label: (f"({show(percent)} %) " if percent else "") + _deducted(q, gross - net, gross),
     }
 
 

@@ -12,7 +12,12 @@ from gaugebook.values.fields import Field
 from gaugebook.values.parsing import tidy
 
 # Traders use each of these for more than one product.
-_TWO_WAYS = {"mx": "m-xylene or mixed-xylenes", "un1307": "any of the xylenes"}
+_TWO_WAYS = {
+    "mx": "m-xylene or mixed-xylenes",
+    "un1307": "any of the xylenes",
+    **dict.fromkeys(("no1", "no2", "no2oil", "na1993"), "diesel or fuel-oil"),
+    **dict.fromkeys(("kerosene", "kerosine"), "jet-fuel or fuel-oil"),
+}
 _WORD = re.compile(r"[^\s,;:()\-–]+")
 _UN_NUMBER = re.compile(r"\bun[ -]?\d{4}\b", re.IGNORECASE)
 _MOST_WORDS = 12
@@ -98,6 +103,9 @@ def read_product(text: str) -> tuple[str, str] | None:
     text = " ".join(tidy(text).split()).removesuffix(_AS_LISTED)
     if product := _named(text):
         return product, text if _UN_NUMBER.fullmatch(text) else ""
+    graded = _graded(text)
+    if graded and re.fullmatch(standard_of(graded).grades[graded], text, re.IGNORECASE):
+        return graded, text  # As in Jet A, a product's name may be part of its grade.
     words = list(_WORD.finditer(text))
     if not words or len(words) > _MOST_WORDS:
         return None
@@ -108,7 +116,7 @@ def read_product(text: str) -> tuple[str, str] | None:
         product = _named(text[start:end]) or ""
         parts = (part.strip(" ,;:-–()") for part in (text[:start], text[end:]))
         grade = ", ".join(filter(None, parts))
-    elif graded := _graded(text):
+    elif graded:
         product, grade = graded, text
     else:
         return None

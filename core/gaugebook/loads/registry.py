@@ -7,12 +7,14 @@ from gaugebook.loads.asphalt import AsphaltCorrection
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.emulsion import EmulsionWeighing
 from gaugebook.loads.load import Load
+from gaugebook.loads.petroleum import PetroleumCorrection
 from gaugebook.standards.d1555 import Product
 
 Standard = type[Correction]
 
 STANDARDS: tuple[Standard, ...] = (
     AromaticCorrection,
+    PetroleumCorrection,
     AsphaltCorrection,
     EmulsionWeighing,
 )

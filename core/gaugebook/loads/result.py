@@ -10,7 +10,7 @@ from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.quantities import Quantities, work_out
 from gaugebook.loads.wording import billed, explain
 from gaugebook.values.errors import refuse
-from gaugebook.values.numbers import CONTEXT, places_of, plain
+from gaugebook.values.numbers import CONTEXT, exact, places_of, plain
 from gaugebook.values.statement import Notice, Statement
 
 
@@ -97,6 +97,7 @@ class VolumeResult:
         kept = table.excerpt(rows) if table else None
         return replace(self.load, table=kept, wanted_volume=None, wanted_weight=None)
 
+    @exact
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints: numbers as decimal strings."""
         q = self.quantities

@@ -18,6 +18,8 @@ _BLANKS = {"column": "From the density"}
 
 
 def _is_wanted(name: str, job: LoadJob) -> bool:
+    if name == "instrument":  # A density at the base was not read off a sample.
+        return "density_temperature" in job.entries and job.load.lab is None
     if name.endswith("water_outage"):
         return job.table is not None and job.table.gauge == "outage"
     return job.table is not None or not name.endswith("water_innage")

@@ -1,0 +1,53 @@
+"""D1250 written anew in binary floats. It shares no code or constant with the product."""
+
+from math import exp
+
+WATER = 999.016
+BANDS = {
+    "A": [(610.6, 341.0957, 0, 0)],
+    "B": [
+        (610.6, 192.4571, 0.2438, 0),
+        (770.3520, 1489.0670, 0, -0.00186840),
+        (787.5195, 330.3010, 0, 0),
+        (838.3127, 103.8720, 0.2701, 0),
+    ],
+    "D": [(800.9, 0, 0.34878, 0)],
+}
+SCALE = (-0.148759, -0.267408, 1.080760, 1.269056, -4.089591, -1.871251, 7.438081, -3.536296)
+SHIFT = 0.01374979547
+
+
+def from_api(api):
+    return 141.5 / (131.5 + api) * WATER
+
+
+def alpha(group, density, band=None):
+    _, k0, k1, k2 = band or [each for each in BANDS[group] if density >= each[0]][-1]
+    first = k0 / density**2 + k1 / density + k2
+    a, b = first * SHIFT / 2, (2 * k0 + k1 * density) / (first * density**2)
+    shifted = density * (1 + (exp(a * (1 + 0.8 * a)) - 1) / (1 + a * b * (1 + 1.6 * a)))
+    return k0 / shifted**2 + k1 / shifted + k2
+
+
+def by_alpha(coefficient, t):
+    c = (t - 32) / 1.8
+    c68 = c - sum(a * (c / 630) ** i for i, a in enumerate(SCALE, 1))
+    rise = c68 * 1.8 + 32 - 60.0068749
+    return exp(-coefficient * rise * (1 + 0.8 * coefficient * (rise + SHIFT)))
+
+
+def ctl(group, density, t):
+    return by_alpha(alpha(group, density), t)
+
+
+def vcf(group, density, t, base=60):
+    return round(ctl(group, density, t) / ctl(group, density, base), 5)
+
+
+def at_60(group, read, t):
+    """By bisection."""
+    low, high = BANDS[group][0][0], 1163.5
+    for _ in range(60):
+        middle = (low + high) / 2
+        low, high = (middle, high) if middle * ctl(group, middle, t) < read else (low, middle)
+    return low
