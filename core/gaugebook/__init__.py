@@ -22,6 +22,7 @@ __all__ = [
     "__version__",
     "asphalt",
     "blend_product",
+    "contract_product",
     "draft_pdf",
     "fit_product",
     "plan_load",
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from gaugebook.api import (
         asphalt,
         blend_product,
+        contract_product,
         draft_pdf,
         fit_product,
         plan_load,

@@ -11,6 +11,7 @@ from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads import fitting
 from gaugebook.loads.asphalt import ASPHALT
 from gaugebook.loads.capacity import CapacityTable
+from gaugebook.loads.contract_form import read_contract, with_rule
 from gaugebook.loads.form import read_load
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.plan import LoadPlan, plan
@@ -85,6 +86,8 @@ def pycnometer(
     for key, field in REGISTERED.items():
         if name := texts.get(key):
             raise refuse(key, f"{field.label} {quoted(name)} needs the command line.")
+    if liquid and liquid.contract:
+        raise refuse("liquid", f"Liquid {quoted(liquid.name)} is not fitted to densities.")
     if liquid:
         texts["liquid"] = liquid.name
     sheet = read_worksheet(texts, problems, ".", [liquid] if liquid else [])
@@ -143,6 +146,29 @@ def blend_product(name: str, shares: Mapping[str, Value], *, by_mass: bool = Fal
     share = Field("components", "Share", "percent")
     parts = [fitting.Component(key, share.read(str(value), ".")) for key, value in shares.items()]
     return fitting.blend(name, parts, "mass" if by_mass else "volume").product
+
+
+def contract_product(
+    name: str,
+    *,
+    k: Value = None,
+    alpha: Value = None,
+    degrees: str,
+    base: Value,
+    lowest: Value,
+    highest: Value,
+) -> Product:
+    """A product with a contract's `k`, for VCF = 1 − k (t − base), or with D1250 group C's `alpha`.
+
+    `degrees` is F or C. The coefficient is per such degree, and the temperatures are in them.
+
+    >>> mine = contract_product("Mine", k="0.00025", degrees="F", base=60, lowest=50, highest=185)
+    >>> tank_car(mine, volume=6000, temperature=160).vcf
+    Decimal('0.97500')
+    """
+    given = {"k": k, "alpha": alpha, "degrees": degrees}
+    given |= {"base": base, "lowest": lowest, "highest": highest}
+    return read_contract(name, with_rule(_texts(given, given)))
 
 
 def draft_pdf(

@@ -12,7 +12,7 @@ from gaugebook.files.answers import FOR_POINTS
 from gaugebook.files.points import read_points
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import CARS, PRODUCTS, own_products
-from gaugebook.loads import fitting
+from gaugebook.loads import contract_form, fitting
 from gaugebook.loads.capacity import nozzle_unit
 from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.loads.load import FIELDS
@@ -23,6 +23,7 @@ from gaugebook.values.retyping import with_unit
 from gaugebook.values.units import SYSTEMS
 
 _CAR = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
+_CONTRACT = ("k", "alpha", "degrees", "base", "lowest", "highest")
 
 
 def declare(commands: Any) -> None:
@@ -48,6 +49,12 @@ def declare(commands: Any) -> None:
     p.add_argument("name", metavar="NAME")
     p.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
     p.value("by", "Volume unless given", choices=("volume", "mass"), default="volume")
+    p = command(group, "contract", contract, "Save a product with a contract's own coefficient")
+    p.add_argument("name", metavar="NAME")
+    p.value("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
+    p.value("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
+    p.value("degrees", "Of the coefficient and the temperatures", metavar="F|C")
+    p.fields(contract_form.FIELDS[name] for name in _CONTRACT[3:])
 
 
 def list_cars(args: Namespace) -> int:
@@ -93,6 +100,12 @@ def fit(args: Namespace) -> int:
     with reported(session) as report:
         read = read_points(sheets, unit, answers, stated=stated, name=args.name, report=report)
     return _save(session, fitting.fit_points(args.name, read.points, args.degree), read.unit)
+
+
+def contract(args: Namespace) -> int:
+    session = Session(args)
+    made = contract_form.read_contract(args.name, contract_form.with_rule(session.texts(_CONTRACT)))
+    return _save(session, fitting.Fit(made, ()), "°F")
 
 
 def blend(args: Namespace) -> int:

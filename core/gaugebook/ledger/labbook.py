@@ -19,7 +19,7 @@ class LabBook:
         self.specifications = SPECIFICATIONS.current(ledger) if ledger else {}
         self.equipment = EQUIPMENT.current(ledger) if ledger else {}
         self.materials = materials(ledger) if ledger else {}
-        self.products = own_products(ledger) if ledger else []
+        self.products = [p for p in own_products(ledger) if not p.contract] if ledger else []
         # A pycnometer that was only ever calibrated for single tests can be withdrawn too.
         recalled = recalls(ledger) if ledger else []
         self.withdrawn = {searchable(r.serial): r for r in recalled[::-1] if not r.calibration}

@@ -38,6 +38,7 @@ class EmulsionWeighing(Correction):
             problems.add(refuse(name, f"{self._outside}: it takes a scale weight, not a gauge."))
         if not load.on_scale:
             text = f"{self._outside}: give its net weight, or gross and tare."
+            text += " For a volume, save it as your own product, with the contract's coefficient."
             problems.add(missing("gross", text))
         for name in ("volume", "temperature"):
             if (value := getattr(load, name)) is not None:

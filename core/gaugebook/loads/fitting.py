@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.loads.products import find_product, listed
+from gaugebook.loads.contract_form import contract_statement
+from gaugebook.loads.products import checked_name, find_product
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY, Product
 from gaugebook.standards.polynomial import evaluate, least_squares, written
@@ -16,7 +17,6 @@ from gaugebook.values.numbers import exact, plain, rounded, show, significant
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
 from gaugebook.values.units import convert
 
-NAME = Field("name", "Product name", "text", high=60)
 MOST_POINTS = 500
 _TEMPERATURE = Field("points", "Temperature", "temperature", -100, 600)
 _DENSITY = Field("points", "Density", "density", d1555.LIGHTEST, d1555.HEAVIEST)
@@ -39,7 +39,7 @@ class Component(NamedTuple):
 class Fit(Struct, frozen=True):
     """A user's product, and the points that it was fitted to, in °F and g/cm³ in vacuo.
 
-    `unit` is the one that the user gave the temperatures in.
+    `unit` is the one that the user gave the temperatures in. A contract's product has no points.
     """
 
     product: Product
@@ -81,7 +81,7 @@ def fit_points(
     if not d1555.LIGHTEST <= at_60 <= d1555.HEAVIEST:
         reason = "at 60 °F, from the fit, is outside 0.6 to 1.2 g/cm³: lower the degree"
         raise _DENSITY.refuse(at_60, "g/cm³", reason)
-    name = _checked_name(name)
+    name = checked_name(name)
     product = Product(
         name,
         name,
@@ -148,18 +148,12 @@ def _part(component: Component) -> tuple[Product, Decimal, Decimal]:
     return product, _SHARE.need(component.percent, "%"), field.need(density, "g/cm³")
 
 
-def _checked_name(name: str) -> str:
-    if not (name := NAME.clean(name)):
-        raise missing("name", "Product name is missing.")
-    if listed(name):
-        raise refuse("name", f"Product name {quoted(name)} belongs to a listed product.")
-    return name
-
-
 @exact
 def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
     """The fit and its residuals, with temperatures in `unit`."""
     product = fit.product
+    if product.contract:
+        return contract_statement(product.name, product.contract)
     assert product.density is not None
     fitted = [product.density * d1555.expansion(product, t) for t, _ in fit.points]
     rows = [

@@ -11,6 +11,7 @@ from gaugebook.values.errors import missing, quoted, refuse
 from gaugebook.values.fields import Field
 from gaugebook.values.parsing import tidy
 
+NAME = Field("name", "Product name", "text", high=60)
 # Traders use each of these for more than one product.
 _TWO_WAYS = {
     "mx": "m-xylene or mixed-xylenes",
@@ -172,6 +173,14 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
     refuse_two_ways(Field("product", "Product", "text"), text)
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
     raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")
+
+
+def checked_name(name: str) -> str:
+    if not (name := NAME.clean(name)):
+        raise missing("name", "Product name is missing.")
+    if listed(name):
+        raise refuse("name", f"Product name {quoted(name)} belongs to a listed product.")
+    return name
 
 
 def grade_key(grade: str) -> str:

@@ -4,6 +4,7 @@ from functools import cache
 
 from gaugebook.loads.aromatics import AromaticCorrection
 from gaugebook.loads.asphalt import AsphaltCorrection
+from gaugebook.loads.contracted import ContractCorrection
 from gaugebook.loads.correction import Correction
 from gaugebook.loads.emulsion import EmulsionWeighing
 from gaugebook.loads.load import Load
@@ -15,6 +16,7 @@ Standard = type[Correction]
 STANDARDS: tuple[Standard, ...] = (
     AromaticCorrection,
     PetroleumCorrection,
+    ContractCorrection,
     AsphaltCorrection,
     EmulsionWeighing,
 )

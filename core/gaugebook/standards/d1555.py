@@ -5,6 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from gaugebook.standards.contract import Contract
 from gaugebook.standards.polynomial import decimals, evaluate
 from gaugebook.values.fields import Field, amount
 from gaugebook.values.numbers import exact
@@ -23,7 +24,10 @@ LIGHTEST, HEAVIEST = Decimal("0.6"), Decimal("1.2")
 
 
 class Product(Struct, frozen=True, omit_defaults=True):
-    """A liquid's expansion polynomial P(t) and its limits. `origin` marks a user's own fit."""
+    """A liquid's expansion polynomial P(t) and its limits. `origin` marks a user's own.
+
+    One with a `contract` has that in place of the polynomial and its limits.
+    """
 
     id: str
     name: str
@@ -35,6 +39,7 @@ class Product(Struct, frozen=True, omit_defaults=True):
     highest: Decimal = Decimal(140)
     purity: Decimal | None = None
     origin: str = ""
+    contract: Contract | None = None
 
 
 _M_XYLENE = "1.031887514 -5.2326e-4 -1.3253e-7 -7.35960e-11"

@@ -39,7 +39,7 @@ class FactorTableDialog(Dialog):
         self.form.heading("Table")
         self.form.add(Field("product", "Product", "choice", choices=choices))
         for field in (FIELDS["units"], *RANGE_FIELDS.values(), *(FIELDS[name] for name in _OWN)):
-            self.form.add(field)
+            self.form.add(field, blank="By its size" if field.name == "density_unit" else None)
         self.form.put({"units": self._units, "step": "1"})
         self.form.setFixedWidth(380)
         show = button("&Preview and print…", self.preview, "primary")

@@ -1,4 +1,4 @@
-"""The user's own products: fitted to measured densities, or blended from listed ones."""
+"""The user's own products: fitted to densities, blended, or with a contract's coefficient."""
 
 from pathlib import Path
 
@@ -9,7 +9,9 @@ from gaugebook.files.answers import FOR_POINTS
 from gaugebook.files.points import points_text, read_points, read_typed_points
 from gaugebook.files.sheets import read_sheets
 from gaugebook.ledger.registers import PRODUCTS, own_products
-from gaugebook.loads.fitting import NAME, Component, Fit, blend, fit_points, fit_statement
+from gaugebook.loads import contract_form
+from gaugebook.loads.fitting import Component, Fit, blend, fit_points, fit_statement
+from gaugebook.loads.products import NAME
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing
 from gaugebook.values.fields import Field
@@ -26,6 +28,8 @@ from gaugebook_gui.widgets.form import Row, problem_label
 from gaugebook_gui.widgets.parts import button, column, label, strip
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
+_KINDS |= contract_form.RULES
+_TERMS = [field for field in contract_form.FIELDS.values() if field.name != "rule"]
 _FIT_FIELDS = (
     Field("unit", "Temperatures in", "choice", choices={"°F": "°F", "°C": "°C"}),
     Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
@@ -53,13 +57,15 @@ class ProductsDialog(RegisterDialog[Fit]):
                 field, blank="A temperature and a density\non each line" if field.help else None
             )
         form.rows["points"].editor.setFixedHeight(190)
+        for field in _TERMS:
+            form.add(field, blank="(pick one)" if field.choices else None)
         self._parts, self._message = QWidget(), problem_label()
         head = label("Component, its share in %, and its density if Table 1 has none", "muted")
         head.setContentsMargins(0, 8, 0, 0)
         self._parts.setLayout(column(head, *map(self._part, _PARTS), self._message, spacing=2))
         form.place(self._parts)
         self._import = button("&Import points…", self.import_file)
-        form.place(strip(self._import, button("&Print the fit…", self.print_fit), None))
+        form.place(strip(self._import, button("&Print…", self.print_fit), None))
         self.assemble("", self.pane, (1280, 620))
 
     def _part(self, n: int) -> QWidget:
@@ -82,7 +88,10 @@ class ProductsDialog(RegisterDialog[Fit]):
     def fill(self, name: str, item: Fit | None) -> None:
         unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature
         texts = {"name": name, "unit": unit, "degree": "2"}
-        if item and item.product.origin.startswith("a blend by "):
+        if item and item.product.contract:
+            texts |= contract_form.contract_texts(item.product.contract, self.desk.mark)
+            texts["kind"] = texts["rule"]
+        elif item and item.product.origin.startswith("a blend by "):
             texts["kind"] = item.product.origin.split()[3]
         elif item:
             texts["points"] = points_text(item.points, unit, self.desk.mark)
@@ -130,6 +139,9 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def _fit(self, name: str) -> Fit:
         form, kind = self.form, self.form.value("kind")
+        if kind in contract_form.RULES:
+            texts = form.texts() | {"rule": kind}
+            return Fit(contract_form.read_contract(name, texts, self.desk.mark), ())
         try:
             if kind != "fit":
                 return blend(name, self._components(), "mass" if kind == "mass" else "volume")
@@ -150,7 +162,17 @@ class ProductsDialog(RegisterDialog[Fit]):
         fitted, mark = self.form.value("kind") == "fit", self.desk.mark
         for each in _FIT_FIELDS:
             self.form.set_shown(each.name, fitted)
-        self._parts.setVisible(not fitted)
+        by_contract, degrees = (
+            self.form.value("kind") in contract_form.RULES,
+            self.form.value("degrees"),
+        )
+        for each in _TERMS:
+            self.form.set_shown(each.name, by_contract)
+        units = {each.name: degrees for each in _TERMS} | {
+            "coefficient": degrees and f"per {degrees}"
+        }
+        self.form.show_units(units, mark)
+        self._parts.setVisible(not fitted and not by_contract)
         self._import.setVisible(fitted)
         if field in ("points", "kind") and self.pane.sheets:  # The points are the file's no more.
             self.pane.take([])
