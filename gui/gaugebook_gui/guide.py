@@ -16,6 +16,7 @@ PAGES = {
     "lab.md": "Lab guide",
     "lab-methods.md": "Lab methods",
     "methods.md": "Methods",
+    "petroleum.md": "Petroleum",
     "files.md": "Files",
     "tables.md": "Tables and points",
     "commands.md": "Command line",

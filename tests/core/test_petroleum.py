@@ -9,6 +9,7 @@ import gaugebook
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.products import read_product
+from gaugebook.records.drafting import summarize
 from gaugebook.standards import d1250
 from gaugebook_resources import ROOT
 from petroleum import BANDS, WATER, alpha, at_60, ctl, from_api, vcf
@@ -269,6 +270,15 @@ def test_the_doubt_names_the_likelier_product(cli):
 )
 def test_trade_names(text, named):
     assert read_product(text) == named
+
+
+def test_the_lab_may_test_a_fuel_under_any_name(tmp_path):
+    text = (ROOT / "examples" / "ethylbenzene.toml").read_text("utf-8")
+    for name, key in (("Kerosene", "Kerosene"), ("ULSD", "diesel")):
+        (path := tmp_path / "sheet.toml").write_text(
+            text.replace('"ethylbenzene"', f'"{name}"'), "utf-8"
+        )
+        assert summarize(gaugebook.pycnometer(path)).product == key
 
 
 def test_grades():

@@ -33,7 +33,8 @@ def ours_for(
     if name == "vcf":
         return [(q.vcf, "", LIMIT)] if q.correction.corrects else []
     if name in ("net_volume", "net") and q.correction.corrects:
-        found.append((q.net, "volume", LIMIT))
+        is_gross = column.says("gross") and not column.says("net")
+        found.append((q.gross if is_gross else q.net, "volume", LIMIT))
     if name == "weight_in_vacuo":
         found.append((q.in_vacuo, "weight", LIMIT))
     elif name != "net_volume":

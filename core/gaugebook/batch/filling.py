@@ -1,5 +1,6 @@
 """From the cells of a row to the entries of a job."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 
@@ -11,9 +12,11 @@ from gaugebook.files.cells import Cell, Sheet, text_of
 from gaugebook.files.headers import ANSWERS, DENSITIES, GAUGES, Column
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
+from gaugebook.loads.products import standard_named
 from gaugebook.values.errors import InputError, Problem, Problems, missing, refuse
 
 _MOST_KNOWN = 2000
+_HYDROMETER = re.compile(r"\bhyd(ro|rometer)?\b", re.IGNORECASE)
 _READINGS = frozenset({"volume", *GAUGES, "gross"})
 
 
@@ -35,6 +38,9 @@ class Filler:
         self._keeps_sample = any(use.outright for use in block.having("density_temperature"))
         self._may_be_observed = self._is_sampled or any(
             use.column and use.column.is_observed for use in read
+        )
+        self._by_hydrometer = any(
+            _HYDROMETER.search(use.title) for use in block.having("density_temperature", *DENSITIES)
         )
         self._has_several = sum(use.field in ("volume", *GAUGES) for use in read) > 1
         self._width = len(block.header.titles) if sheet.delimited else 0
@@ -89,6 +95,10 @@ class Filler:
         if self._may_be_observed:
             with problems:
                 self._sample_temperature(texts, density)
+        if self._by_hydrometer and "density_temperature" in texts:
+            standard = standard_named({**defaults, **texts}.get("product", ""), context.products)
+            if "instrument" in standard.fields:
+                implied["instrument"] = "hydrometer"
         return LoadJob(context, {**implied, **defaults, **texts}, problems)
 
     def _completed(self, cells: list[Cell]) -> list[Cell]:

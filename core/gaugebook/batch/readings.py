@@ -6,6 +6,7 @@ from itertools import pairwise
 from gaugebook.batch.block import Block
 from gaugebook.files.headers import DENSITIES, GAUGES, QUANTITIES, Column
 from gaugebook.files.load_words import words_in
+from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.unit_words import spelling_of
 from gaugebook.values.units import system_of
 
@@ -15,6 +16,7 @@ _LEVELS = {"top": "temperature_top", "middle": "temperature", "bottom": "tempera
 def refine(block: Block) -> None:
     _scale(block)
     _volume(block)
+    _water(block)
     _gauge(block)
     _levels(block)
     _temperatures(block)
@@ -65,6 +67,26 @@ def _volume(block: Block) -> None:
             read = block.first("volume", "gross") or block.having(*QUANTITIES)[0]
             is_metric = bool(read.unit) and system_of(read.unit) == "si"
             use.read_as("weight_in_air", "by its header", unit="t" if is_metric else "short ton")
+
+
+def _water(block: Block) -> None:
+    """A gross observed volume is the total less the free water, which must not come off twice."""
+    for prefix in ("", "opening_"):
+        volumes = block.having(prefix + "volume")
+        waters = [
+            u for u in block.having(*(prefix + n for n in FREE_WATER)) if any(block.values(u))
+        ]
+        for use in volumes if waters else ():
+            if use.chosen or use.says("total") or not (use.says("gross") and use.says("observed")):
+                continue
+            if any(other.says("total") for other in volumes):
+                use.drop("it is the total less the free water")
+            elif not waters[0].chosen:
+                text = (
+                    f"Column {use.name} is usually without the free water already. "
+                    f"Is column {waters[0].name} still to come off it?"
+                )
+                block.ask(waters[0], text, Column(waters[0].field, waters[0].unit).label)
 
 
 def _gauge(block: Block) -> None:

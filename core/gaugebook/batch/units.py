@@ -16,12 +16,16 @@ from gaugebook.values.units import SYSTEMS, system_of
 Texts = dict[str, str]
 # Readings that share a unit. A car's capacity or a base may well be in another.
 _FAMILIES = {
-    "volume": ("volume", "opening_volume"),
+    "volume": ("volume", "opening_volume", "free_water", "opening_free_water"),
     "weight": ("gross", "tare", "net_weight"),
     "temperature": tuple(
         name for name, field in COLUMNS.items() if field.kind == "temperature" and name != "base"
     ),
-    "length": ("gauge", "outage", "innage", "opening_gauge", "opening_outage", "opening_innage"),
+    "length": tuple(
+        side + name
+        for side in ("", "opening_")
+        for name in ("gauge", "outage", "innage", "water_innage", "water_outage")
+    ),
 }
 _DIMENSION = {name: dimension for dimension, names in _FAMILIES.items() for name in names}
 # A file of bare numbers that are all this cool, and some this large, is more likely metric.

@@ -106,7 +106,7 @@ def _by_header(block: Block, use: Use) -> str:
         meanings = _density_meanings(block, use, any_size=True)
         _ask(block, use, "looks like a density, but its kind is not clear", *meanings)
     elif words.says("deduction") and not words.says("harmless"):
-        _ask(block, use, "holds what may have to come off the volume", *_deductions())
+        _ask(block, use, "holds what may have to come off the volume", *_deductions(use))
     elif words.says(*_LABELS) or (words.says("harmless") and not words.says("opening")):
         return _HARMLESS
     elif words.says("temperature"):
@@ -139,8 +139,11 @@ def _ask(block: Block, use: Use, what: str, *meanings: str) -> None:
         block.ask(use, f"Column {use.name} {what}.", *meanings)
 
 
-def _deductions() -> list[str]:
-    return [field.label for field in COLUMNS.values() if words_in(field.label).says("deduction")]
+def _deductions(use: Use) -> list[str]:
+    names = ("opening_free_water", "opening_water_innage")
+    if use.words.says("opening"):
+        return [COLUMNS[name].label for name in names]
+    return [COLUMNS[name].label for name in ("free_water", "water_innage", "sediment")]
 
 
 def _product_densities(block: Block) -> list[tuple[Decimal, Decimal]]:

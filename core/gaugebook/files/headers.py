@@ -123,6 +123,8 @@ def read_header(text: str) -> Column | None:
     """
     words = words_in(text)
     if name := _names().get("".join(words_of(text))):
+        if "%" in text and COLUMNS[name].kind in ("volume", "length"):
+            return None  # "Free water %" is no volume.
         return Column(name, said=words.said)
     if len(text.strip()) == 1 and text.strip() not in "tTρ":
         return None  # One letter alone, as in a column headed "C", is too little to go by.

@@ -18,7 +18,7 @@ _DATE_FORMAT = re.compile(r"\b(?:([dtj])\1?\W?m+|(m)m?\W?d+)\W?[yaj]{2,4}\b|\by{
 _SIXTY = ("60", "15.5", "15.56", "15.6")
 _LONGEST = 7
 _SHORTEST_PART = 3
-_LENGTHS = {"gauge", "outage", "innage"}
+_LENGTHS = {"gauge", "outage", "innage", "water"}
 _WEIGHED = {"weight", "net", "gross", "tare", "quantity"}
 
 

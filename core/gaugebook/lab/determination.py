@@ -75,7 +75,7 @@ def liquid_of(sheet: Worksheet) -> Liquid:
         key, grade = read_product(name) or ("", "")
     if product := d1555.PRODUCTS.get(key):
         return Liquid(product.id, name if grade else product.name, product)
-    return Liquid(name, name, None)
+    return Liquid(key if key and sheet.rules > 1 else name, name, None)
 
 
 def references_for(

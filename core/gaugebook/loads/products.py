@@ -16,6 +16,9 @@ NAME = Field("name", "Product name", "text", high=60)
 _TWO_WAYS = {
     "mx": "m-xylene or mixed-xylenes",
     "un1307": "any of the xylenes",
+}
+# So are these, which a lab may test as they are, but which a ticket needs a product for.
+_TWO_PRODUCTS = {
     **dict.fromkeys(("no1", "no2", "no2oil", "na1993"), "diesel or fuel-oil"),
     **dict.fromkeys(("kerosene", "kerosine"), "jet-fuel or fuel-oil"),
 }
@@ -171,6 +174,8 @@ def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product |
     if found := read_product(text):
         return found[0], None
     refuse_two_ways(Field("product", "Product", "text"), text)
+    if either := _TWO_PRODUCTS.get(_key(text)):
+        raise refuse("product", f"Product {quoted(text)} could be {either}.")
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
     raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")
 
