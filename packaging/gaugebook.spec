@@ -44,7 +44,7 @@ found = Analysis(
     # Commands and dialogs are imported by name, or when they are first needed.
     hiddenimports=collect_submodules("gaugebook") + collect_submodules("gaugebook_gui"),
     excludes=[
-        *("tkinter", "unittest", "pydoc", "readline", "curses", "ssl", "setuptools", "fontTools"),
+        *("tkinter", "unittest", "pydoc", "readline", "curses", "setuptools", "fontTools"),
         *("PIL", "cryptography", "numpy", "pytest", "mypy", "PySide6.QtNetwork", "PySide6.QtDBus"),
     ],
 )

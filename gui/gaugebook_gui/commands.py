@@ -150,6 +150,10 @@ class Commands(LedgerCommands):
         )
 
     def about(self) -> None:
+        from gaugebook.ledger.vouching import own_signer
+
+        signer = self.desk.read(own_signer)
+        station = f"This station is {signer}.\n\n" if signer else ""
         messages.inform(
             self.window,
             f"Gaugebook {__version__}\n\n"
@@ -157,5 +161,5 @@ class Commands(LedgerCommands):
             "ASTM has not endorsed this program.\n\n"
             "Free under the MIT licence. It uses Qt under the LGPL, and IBM Plex Sans "
             "under the Open Font License.\n\n"
-            f"Your ledger, settings and backups are in {self.desk.home}",
+            f"{station}Your ledger, settings and backups are in {self.desk.home}",
         )

@@ -1,6 +1,7 @@
 from altering import edited, paint, where, white_box
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.ledger import tickets
+from gaugebook.ledger.vouching import own_signer
 from gaugebook_gui.book.pdf_check import verify_pdf
 from support import a_draft
 
@@ -43,3 +44,13 @@ def test_an_altered_page_is_shown_beside_the_true_one(user, tmp_path):
     (path := tmp_path / "t.pdf").write_bytes(edited(true, change))
     user.in_next_dialog(look)
     verify_pdf(user.window, user.window.desk, path)
+
+
+def test_an_unknown_key_is_offered_once(user, other, tmp_path):
+    (path := tmp_path / "t.pdf").write_bytes(render_ticket(tickets.issue(other, a_draft())))
+    for _ in range(2):
+        verify_pdf(user.window, user.window.desk, path)
+    verdict, question, again = user.said
+    assert "not known here" in verdict
+    assert question.endswith(own_signer(other).fingerprint)
+    assert "known here as that of “Example Terminals”" in again

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from gaugebook.cli.session import Session
 from gaugebook.ledger.pdf_check import check_pdf
+from gaugebook.ledger.provenance import accept
+from gaugebook.values.errors import quoted
 from gaugebook.values.progress import quiet
 
 _WORTH_COUNTING = 50
@@ -17,10 +19,16 @@ def _count(done: int, total: int) -> None:
         print(f"\r{line:<16}\r", end="", file=sys.stderr, flush=True)
 
 
-def verify_pdf(session: Session, path: Path) -> int:
+def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
     """Print the verdict, and return the exit code."""
     watched = sys.stderr is not None and sys.stderr.isatty()
     with session.ledger() if session.has_ledger else nullcontext() as ledger:
-        verdict = check_pdf(path, ledger, _count if watched else quiet)
+        verdict = check_pdf(path, ledger, _count if watched else quiet, session.home)
     print(verdict.text)
+    for offer in verdict.offers:
+        if accept_key:
+            accept(session.home, offer)
+            print(f"Accepted: station {offer.signer} signs for {quoted(offer.issuer)}.")
+    if verdict.offers and not accept_key:
+        print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
     return 1 if verdict.faults else 0

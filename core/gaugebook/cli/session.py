@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from gaugebook.ledger.store import Ledger
     from gaugebook.values.statement import Statement
 
+_OWN_FILES = ("ledger.sqlite", "station.json", "station.key", "trust.json", "settings.json")
+
 
 class Session:
     def __init__(self, args: Namespace) -> None:
@@ -53,7 +55,7 @@ class Session:
         """Refuse a plainly bad place to write before anything is issued."""
         inputs = [getattr(self.args, name, None) for name in ("worksheet", "table")]
         inputs += [self.args.file] if self.args.command == "batch" else []
-        inputs += [self.home / name for name in ("ledger.sqlite", "station.json", "settings.json")]
+        inputs += [self.home / name for name in _OWN_FILES]
         try:
             if path.is_dir() or not path.absolute().parent.is_dir():
                 why = "it is a folder" if path.is_dir() else "its folder does not exist"

@@ -14,6 +14,7 @@ from gaugebook.values.errors import InputError, LedgerError, refuse
 def declare(group: Any) -> None:
     p = command(group, "verify", verify, "Check the ledger, or a ticket's PDF")
     p.add_argument("file", type=Path, nargs="?", metavar="PDF")
+    p.switch("accept_key", "If the PDF passes, take the key that signed it for its issuer's")
     p = command(group, "export", export_file, "Write all records to an exchange file")
     p.add_argument("file", type=Path, metavar="FILE")
     p.switch("own", "Only those made under this station's present prefix, and what they need")
@@ -37,7 +38,9 @@ def verify(args: Namespace) -> int:
     if args.file:
         from gaugebook.cli.pdf_check import verify_pdf
 
-        return verify_pdf(session, args.file)
+        return verify_pdf(session, args.file, args.accept_key)
+    if args.accept_key:
+        raise refuse("file", "--accept-key needs the PDF that the key signed.")
     try:
         with session.ledger() as ledger:
             verdict = verify_ledger(ledger)

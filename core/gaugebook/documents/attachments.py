@@ -10,6 +10,7 @@ from gaugebook.records.entries import Entry, Ticket, Void
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.reading import record_from
 from gaugebook.records.record import Record
+from gaugebook.records.signing import Signature
 
 FORMAT = 2
 # Release 1.0.0 reads format 1, and would recalculate a later record under its own rules.
@@ -18,7 +19,7 @@ LOGO_NAME = "gaugebook-logo-"
 
 
 class Attached(Struct, omit_defaults=True):
-    """An issued ticket's entry and void, or a draft's record, or a summary page's cover.
+    """A ticket's entry, signatures and void, or a draft's record, or a summary page's cover.
 
     `copies` has the label of each copy in the file. Release 1.0.0 left it out.
     """
@@ -31,6 +32,7 @@ class Attached(Struct, omit_defaults=True):
     copies: tuple[str, ...] | None = None
     approval: Approval | None = None
     caution: str = ""
+    signatures: tuple[Signature, ...] = ()
 
     def read(self) -> tuple[Record | None, bool]:
         """The record if it can be read, and whether all of it is understood."""
@@ -56,6 +58,7 @@ def of_ticket(ticket: Ticket, copies: tuple[str, ...]) -> dict[str, str]:
     if ticket.entry:
         attached.entry, attached.void = ticket.entry, ticket.void
         attached.approval, attached.caution = ticket.approval, ticket.caution
+        attached.signatures = ticket.signatures
     else:
         attached.record = msgspec.to_builtins(record)
     # Two tickets may share a number, and two attachments may not share a name.

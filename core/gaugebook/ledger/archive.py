@@ -20,7 +20,7 @@ from msgspec import Struct
 from gaugebook.files.disk import failure, replacing
 from gaugebook.ledger import packing, schema
 from gaugebook.ledger.database import Link, newer_format
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import Entry, Signed
 from gaugebook.values.errors import FileError
 from gaugebook.values.progress import Progress, counted, quiet
 
@@ -146,7 +146,7 @@ class Archive:
                     if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
                         raise self._broken("has had records added or removed")
                     return
-                entry = msgspec.json.decode(line, type=Entry)
+                entry = msgspec.json.decode(line, type=Signed)
             except UNREADABLE as error:
                 raise self._broken(f"is cut short or damaged at record {count + 1}") from error
             if not entry.intact:

@@ -12,6 +12,7 @@ from gaugebook.ledger.gaps import broken_links, is_behind
 from gaugebook.ledger.salvage import Salvage
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.upgrade import file_stamp
+from gaugebook.ledger.vouching import vouch
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, quiet
 
@@ -22,6 +23,7 @@ _TO_MONTH, _TO_DAY = len("daily-2026-11"), len("daily-2026-11-12")
 def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> str:
     """Returns what to tell the user. A richer file of that name is kept under another."""
     ledger.refuse_own_file(path)
+    vouch(ledger, progress)
     done = f"The ledger is copied to {path}."
     if not path.is_file() or holds_all_of(ledger, path, progress):
         write_all(ledger, path, progress, backup=True)
@@ -62,6 +64,7 @@ def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet
     What has changed is told by content, since no clock can be trusted to run forward.
     """
     folder, today = ledger.home / BACKUP_FOLDER, f"daily-{file_stamp()[:10]}"
+    vouch(ledger, progress)
     sweep(ledger.home)
     sweep(folder)
     made = [path for path in daily_files(ledger.home) if path.name[:_TO_DAY] <= today]

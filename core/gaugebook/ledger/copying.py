@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from gaugebook.ledger import archive
+from gaugebook.ledger import archive, signatures
 from gaugebook.ledger.archive import Manifest
 from gaugebook.ledger.database import Database, Link, altered, damaged, link_of
 from gaugebook.ledger.schema import NUMBER
@@ -22,7 +22,7 @@ def write_all(ledger: Ledger, path: Path, progress: Progress, backup: bool = Fal
         keys = Keys(ledger.query("SELECT kind, key FROM entries INDEXED BY entries_by_key"))
         manifest = Manifest(ledger.size(), ledger.last_links(), serials=_last_serials(keys))
     entries = _as_indexed(sound_walk(ledger, manifest.entries, progress), manifest.last, keys)
-    return archive.write(path, manifest, entries, backup)
+    return archive.write(path, manifest, signatures.attached(ledger, entries), backup)
 
 
 def sound_walk(db: Database, size: int, progress: Progress) -> Iterator[Entry]:

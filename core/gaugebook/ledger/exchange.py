@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gaugebook.files.disk import failure
-from gaugebook.ledger import archive, clashes, recalled, strikes
+from gaugebook.ledger import archive, clashes, recalled, signatures, strikes
 from gaugebook.ledger.archive import Archive, Manifest
 from gaugebook.ledger.copying import sound_walk, write_all
 from gaugebook.ledger.database import altered
@@ -19,6 +19,7 @@ from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.ledger.rebuild import rebuild
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import logo_entry
+from gaugebook.ledger.vouching import vouch
 from gaugebook.records.entries import TICKET, VOID, Entry
 from gaugebook.records.reading import read_record
 from gaugebook.values.errors import LedgerError
@@ -27,12 +28,13 @@ from gaugebook.values.progress import Progress, quiet
 
 def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet) -> int:
     """Write every entry, or with `own` those made under the present prefix and what they need."""
+    vouch(ledger, progress)
     if not own:
         return write_all(ledger, path, progress)
     ledger.refuse_own_file(path)
     prefix, size = prefix_of(ledger), ledger.size()
     entries = _own_entries(ledger, prefix, sound_walk(ledger, size, progress))
-    return archive.write(path, Manifest(size, own=prefix), entries)
+    return archive.write(path, Manifest(size, own=prefix), signatures.attached(ledger, entries))
 
 
 def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Iterator[Entry]:

@@ -10,7 +10,7 @@ from gaugebook.ledger import strikes
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
 from gaugebook.records.drafting import full_summary
-from gaugebook.records.entries import TICKET, VOID, Entry
+from gaugebook.records.entries import TICKET, VOID, Entry, columns
 from gaugebook.records.lab_summary import lab_words
 from gaugebook.records.reading import read_record
 from gaugebook.values.errors import LedgerError
@@ -26,7 +26,7 @@ _SPOILT = "its list of tickets was altered"
 
 def add(db: Database, entry: Entry) -> None:
     sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
-    db.query(sql, msgspec.structs.astuple(entry))
+    db.query(sql, columns(entry))
     _derive(db, entry)
 
 

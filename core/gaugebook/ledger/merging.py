@@ -1,6 +1,7 @@
 """Taking in an entry from a file. Both sides of a clash are kept."""
 
 from gaugebook.lab.control import Clearance
+from gaugebook.ledger import signatures
 from gaugebook.ledger.calibrations import CALIBRATIONS
 from gaugebook.ledger.controls import CERTIFIED, CLEARANCE
 from gaugebook.ledger.database import Database
@@ -27,11 +28,11 @@ _SHAPES: dict[str, type] = {
 
 def merge(ledger: Ledger, entry: Entry) -> bool:
     """Insert an intact entry unless it is there already. Call it inside a transaction."""
-    if is_held(ledger, entry):
-        return False
-    check_readable(entry)
-    ledger.insert(entry)
-    return True
+    if not (held := is_held(ledger, entry)):
+        check_readable(entry)
+        ledger.insert(entry)
+    signatures.take(ledger, entry, held)
+    return not held
 
 
 def is_held(db: Database, entry: Entry) -> bool:

@@ -12,6 +12,8 @@ from gaugebook.documents.proofing.layout import SUMMARY, Carried, Layout
 from gaugebook.documents.proofing.matching import MOST_MISMATCHES, Mismatch
 from gaugebook.documents.proofing.sheets import Sheets, Unreadable
 from gaugebook.documents.templates import TICKETS
+from gaugebook.ledger.database import link_of
+from gaugebook.ledger.provenance import Offer, Provenance
 from gaugebook.ledger.standing import logo_named, standing_of
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import Verdict
@@ -28,13 +30,23 @@ _NONSENSE = (GaugebookError, ArithmeticError, ValueError, LookupError)
 
 
 class PdfVerdict(Verdict):
-    """`mismatches` are the faults that can be shown as pictures."""
+    """`mismatches` are the faults that can be shown as pictures.
+
+    It is `doubted` if it may not be from the issuer that it names. `offers` are its unknown keys.
+    """
 
     mismatches: list[Mismatch] = field(default_factory=list)
+    doubted: bool = False
+    offers: list[Offer] = field(default_factory=list)
 
 
-def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> Verdict:
-    """Raises `FileError` for a file that cannot be judged, such as a newer release's."""
+def check_pdf(
+    path: Path, ledger: Ledger | None, progress: Progress = quiet, home: Path | None = None
+) -> PdfVerdict:
+    """Raises `FileError` for a file that cannot be judged, such as a newer release's.
+
+    `home` has the known keys of a computer that keeps no ledger.
+    """
     contents = read_contents(path)
     verdict = PdfVerdict(faults=list(contents.tricks))
     carried = _carried(path, contents, ledger, verdict)
@@ -55,6 +67,7 @@ def check_pdf(path: Path, ledger: Ledger | None, progress: Progress = quiet) -> 
         if later:
             verdict.notes.append(f"{each.name} was made by a newer Gaugebook.")
         _add_standing(each, ledger, verdict)
+    _add_provenance(carried, ledger, ledger.home if ledger else home, verdict)
     unconfirmed_logo = not all(each.logo_known for each in carried)
     if unconfirmed_logo:
         verdict.notes.insert(
@@ -70,7 +83,23 @@ def _outcome(verdict: PdfVerdict) -> str:
         return "FAILED"
     if verdict.void:
         return "VOID: a ticket in it no longer stands"
-    return "NOT CONFIRMED" if uncertain else "OK"
+    if uncertain:
+        return "NOT CONFIRMED"
+    return "OK, but its origin is IN DOUBT" if verdict.doubted else "OK"
+
+
+def _add_provenance(
+    carried: list[Carried], ledger: Ledger | None, home: Path | None, verdict: PdfVerdict
+) -> None:
+    found = Provenance(home)
+    for each in carried:
+        entry = each.ticket.entry
+        found.add(each.name, each.ticket, bool(ledger and entry and ledger.holds(link_of(entry))))
+    warnings = [f"Warning: {line}" for line in found.lines("warning")]
+    verdict.faults += found.lines("fault")
+    # First, so that a long run's other lines do not push them out of sight.
+    verdict.notes[:0] = [*warnings, *found.lines("note")]
+    verdict.doubted, verdict.offers = bool(warnings), [] if verdict.faults else found.offers
 
 
 def _carried(
@@ -96,6 +125,7 @@ def _carried(
         ticket = Ticket(record, entry, attached.void if entry else None, logos.get(key, b""))
         if entry:
             ticket = replace(ticket, approval=attached.approval, caution=attached.caution)
+            ticket = replace(ticket, signatures=attached.signatures)
         carried.append(Carried(ticket, attached.copies))
     if not carried:
         verdict.faults.append("The file holds no ticket's record that can be read.")

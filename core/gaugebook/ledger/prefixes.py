@@ -21,7 +21,8 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
 
     `reclaim` takes over the prefix of a station that is gone.
     """
-    from gaugebook.ledger.gaps import last_lost_serial  # The window starts without it.
+    from gaugebook.ledger.gaps import last_lost_serial  # The window starts without these.
+    from gaugebook.ledger.keys import settle_arrival
 
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):
@@ -31,6 +32,8 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
         if _is_anothers(ledger, station, prefix) and not reclaim and not station.forgotten:
             text = f"Station prefix {quoted(prefix)} belongs to another station."
             raise InputError([Problem("prefix", text, ask=RECLAIM)])
+        if station.arrival:
+            settle_arrival(ledger.home, moved=prefix == station.arrival.prefix)
         if station.arrival and prefix != station.arrival.prefix:
             station.left = sorted({*station.left, *station.serials} - {station.prefix})
         station.left = [each for each in station.left if each != prefix]

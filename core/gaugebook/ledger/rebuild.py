@@ -10,13 +10,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from gaugebook.files.disk import failure, make_folder, replacing, scratch_file
-from gaugebook.ledger import index
+from gaugebook.ledger import index, signatures
 from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database, link_of, plain_errors
 from gaugebook.ledger.salvage import Salvage
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.upgrade import file_stamp, migrate
 from gaugebook.ledger.verify import damage
 from gaugebook.ledger.writers import sole_writer
+from gaugebook.records.entries import signed
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, quiet
 
@@ -78,6 +79,15 @@ def _fill(fresh: Database, source: Path, progress: Progress) -> None:
         for entry in Salvage(source, progress):
             if not fresh.holds(link_of(entry)):
                 index.add(fresh, entry)
+        _salvage_signatures(fresh, source)
+
+
+def _salvage_signatures(fresh: Database, source: Path) -> None:
+    """Those that can still be read. The backups have the others."""
+    with suppress(LedgerError), Database(source, read_only=True) as old:
+        for entry in fresh.walk():
+            with suppress(LedgerError):
+                signatures.take(fresh, signed(entry, signatures.stored(old, entry)), held=False)
 
 
 def _put_in_place(fresh: Database, live: Path) -> None:

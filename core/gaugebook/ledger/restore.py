@@ -60,9 +60,10 @@ def restore(home: Path, backup: Path | None = None, progress: Progress = quiet) 
     with Ledger(home) as ledger:
         if backup:
             suspected += _take(ledger, backup, restored, progress)
-        for path in _at_hand(home, [backup, restored.kept]):
+        for place, path in enumerate(_at_hand(home, [backup, restored.kept])):
             try:
-                if not surely_holds_all_of(ledger, path):
+                # A rebuilt ledger may have every record, and yet lack some signatures.
+                if (restored.kept and place == 0) or not surely_holds_all_of(ledger, path):
                     suspected += _take(ledger, path, restored, progress)
             except (FileError, LedgerError) as error:
                 restored.remarks.append(f"{path.name} was passed over. {error}")

@@ -8,10 +8,10 @@ from typing import BinaryIO
 import msgspec
 
 from gaugebook.files.disk import failure
-from gaugebook.ledger import archive, packing
+from gaugebook.ledger import archive, packing, signatures
 from gaugebook.ledger.carving import carve
 from gaugebook.ledger.database import Database, altered, damaged
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import Entry, Signed
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, quiet
 
@@ -57,7 +57,8 @@ class Salvage:
             if not db.version() or db.file_faults():
                 raise damaged(self.path.name)
             size = db.size()
-            for done, entry in enumerate(db.walk(size)):
+            entries = signatures.attached(db, db.walk(size)) if db.version() > 1 else db.walk(size)
+            for done, entry in enumerate(entries):
                 self.progress(done, size)
                 if not entry.intact:
                     raise altered(entry)
@@ -74,6 +75,6 @@ class Salvage:
                     self.progress(0, 0)
                     with suppress(*archive.UNREADABLE):
                         if line and line.startswith(b'{"chain"'):
-                            yield msgspec.json.decode(line, type=Entry)
+                            yield msgspec.json.decode(line, type=Signed)
                         elif line and line.startswith(b'{"end"'):
                             self.trailer_count = msgspec.json.decode(line, type=archive.Trailer).end

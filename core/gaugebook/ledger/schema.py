@@ -95,6 +95,15 @@ MIGRATIONS: list[tuple[str, ...]] = [
             number TEXT NOT NULL, ticket TEXT NOT NULL, void TEXT NOT NULL,
             new_number TEXT NOT NULL, new_ticket TEXT NOT NULL)""",
         "CREATE INDEX strikes_by_number ON strikes (number, ticket)",
+        """CREATE TABLE signatures (
+            id INTEGER PRIMARY KEY, chain TEXT NOT NULL, seq INTEGER NOT NULL, hash TEXT NOT NULL,
+            station TEXT NOT NULL, key BLOB NOT NULL, role TEXT NOT NULL, value BLOB NOT NULL)""",
+        "CREATE INDEX signatures_by_link ON signatures (chain, seq)",
+        # What was stored while the station had no key. It signs those of them that are its own.
+        """CREATE TABLE unsigned (
+            id INTEGER PRIMARY KEY, chain TEXT NOT NULL, seq INTEGER NOT NULL,
+            hash TEXT NOT NULL)""",
+        "INSERT INTO unsigned SELECT id, chain, seq, hash FROM entries",
         # A spare copy of who this station is, for when its own file is lost.
         "CREATE TABLE station (id INTEGER PRIMARY KEY, identity TEXT NOT NULL)",
         *GUARDS.values(),

@@ -33,7 +33,8 @@ def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
     if (entry := ticket.entry) is None:
         return Standing("was never issued.", remarks)
     numbered = entries_numbered(ledger, entry.key) if ledger else []
-    void, where = ticket.void, "is not in this ledger, so its origin is unconfirmed"
+    void, where = ticket.void, "is not in this ledger"
+    where += "" if ticket.signatures else ", so its origin is unconfirmed"
     if ledger and numbered:
         if entry not in numbered or not entry.intact:
             text = "differs from the record that this ledger holds under that number."

@@ -20,7 +20,7 @@ from gaugebook.files.disk import read_json, set_aside, write_json
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.records.hashing import sha256
 
-STATION_FILE = "station.json"
+STATION_FILE, KEY_FILE, TRUST_FILE = "station.json", "station.key", "trust.json"
 # No vowels, so that no prefix is a word. No letter that is taken for a digit.
 _LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 

@@ -7,10 +7,12 @@ from pathlib import Path
 import msgspec
 
 from gaugebook.files.disk import make_folder
-from gaugebook.ledger import index, schema, upgrade
-from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, REASONS, Database, Link
+from gaugebook.ledger import index, schema, signatures, upgrade
+from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, REASONS, Database, Link, link_of
 from gaugebook.ledger.station import (
+    KEY_FILE,
     STATION_FILE,
+    TRUST_FILE,
     Station,
     from_identity,
     new_station,
@@ -20,6 +22,7 @@ from gaugebook.ledger.station import (
 )
 from gaugebook.ledger.writers import LOCK_FILE, sole_writer
 from gaugebook.records.entries import Entry, digest
+from gaugebook.records.signing import MADE, Key
 from gaugebook.values.dates import now
 from gaugebook.values.errors import GaugebookError, LedgerError
 from gaugebook.values.progress import Progress, quiet
@@ -33,6 +36,8 @@ class Ledger(Database):
         super().__init__(home / LEDGER_FILE)
         self.home = home
         self._station: Station | None = None
+        self._key: Key | None = None
+        self._key_sought = False
         self._heads: dict[str, tuple[int, str]] = {}
         try:
             version = self.version()
@@ -73,7 +78,7 @@ class Ledger(Database):
 
     def refuse_own_file(self, path: Path) -> None:
         """Stop an export or a copy from landing on a file that the station needs."""
-        names = (LEDGER_FILE, STATION_FILE, LOCK_FILE, "settings.json")
+        names = (LEDGER_FILE, STATION_FILE, KEY_FILE, TRUST_FILE, LOCK_FILE, "settings.json")
         if path.resolve() in [(self.home / name).resolve() for name in names]:
             raise LedgerError(f"{path} is one of the ledger's own files: choose another name.")
 
@@ -95,7 +100,7 @@ class Ledger(Database):
         with sole_writer(self.home):
             if self.displaced:
                 raise LedgerError(f"{self.path} was deleted or replaced. Nothing was stored.")
-            self._heads = {}
+            self._heads, self._key_sought = {}, False
             with self.atomic():
                 station = self._station = self._settled_station()
                 before = station.identity()
@@ -168,7 +173,19 @@ class Ledger(Database):
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
         entry = Entry(*fields, digest(*fields))
         self._add(entry)
+        if own := self.key():
+            signatures.add(self, entry, own.sign(self._station.prefix, MADE, entry.hash))
+        else:
+            self.query("INSERT INTO unsigned VALUES (NULL, ?, ?, ?)", link_of(entry))
         return entry
+
+    def key(self) -> Key | None:
+        """The station's key, if it can be had just now. Call it inside a transaction."""
+        from gaugebook.ledger.keys import own_key  # The window starts without it.
+
+        if not self._key_sought:
+            self._key, self._key_sought = own_key(self.home), True
+        return self._key
 
     def insert(self, entry: Entry) -> None:
         """Add an entry from a file. Call it inside a transaction."""

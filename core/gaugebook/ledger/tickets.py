@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
+from gaugebook.ledger import signatures
 from gaugebook.ledger.database import altered, damaged
 from gaugebook.ledger.names import entries_numbered, find_entry, void_of, void_of_entry
 from gaugebook.ledger.prefixes import prefix_of, set_prefix
@@ -174,4 +175,5 @@ def fetch(ledger: Ledger, name: str) -> Ticket:
         unknown=unknown,
         approval=approval_of(ledger, entry) if record.kind == "pycnometer" else None,
         caution="" if void else Cautions(ledger).on_record(record, entry),
+        signatures=signatures.of_makers(ledger, entry),
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from gaugebook.documents.listing import flag_summary
-from gaugebook.ledger import index, recalled, schema
+from gaugebook.ledger import index, recalled, schema, signatures
 from gaugebook.ledger.clashes import flagged
 from gaugebook.ledger.database import MEND, Database
 from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps
@@ -70,6 +70,8 @@ def _damage(db: Database, progress: Progress) -> Iterator[str]:
             yield f"Altered: {entry.name} no longer matches its hash."
         elif entry.kind == TICKET and not _is_listed(db, entry):
             yield f"Altered: the list's line for {entry.name} differs, or is missing."
+        elif not all(each.holds_for(entry.hash) for each in signatures.stored(db, entry)):
+            yield f"Altered: a signature on {entry.name} is false."
     if db.query(f"SELECT 1 FROM entries WHERE NOT ({schema.ENTRY_TYPES}) LIMIT 1"):
         yield "The file is damaged: a stored value has changed its type."
     index.check(db)

@@ -1,24 +1,21 @@
 """An entry is one link in a station's hash chain: a ticket, a void or a register's item."""
 
-import base64
-from typing import Annotated, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
 
-from gaugebook.records.hashing import sha256
+from gaugebook.records.hashing import readable, sha256
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
+from gaugebook.records.signing import Signature
 from gaugebook.records.unknown import NewerRecord
 from gaugebook.values.errors import LedgerError, quoted
 
 T = TypeVar("T")
 
 TICKET, VOID, LOGO = "ticket", "void", "logo"
-# Crockford's base 32, which has no I, L, O or U to misread.
-_READABLE = bytes.maketrans(
-    b"ABCDEFGHIJKLMNOPQRSTUVWXYZ234567", b"0123456789ABCDEFGHJKMNPQRSTVWXYZ"
-)
 
 
 class Entry(Struct, frozen=True):
@@ -58,6 +55,22 @@ class Entry(Struct, frozen=True):
             raise LedgerError(f"The record of {self.name} cannot be read: {error}.") from error
 
 
+class Signed(Entry, frozen=True, omit_defaults=True):
+    """An entry as a file carries it. The signatures are not yet checked."""
+
+    signatures: tuple[Signature, ...] = ()
+
+
+def columns(entry: Entry) -> tuple[Any, ...]:
+    """An entry's own fields, in order."""
+    return msgspec.structs.astuple(entry)[: len(Entry.__struct_fields__)]
+
+
+def signed(entry: Entry, signatures: Iterable[Signature]) -> Signed:
+    fields = (*columns(entry), tuple(signatures))
+    return Signed(*fields)
+
+
 class Void(Struct, frozen=True):
     """`ticket` is the hash of the record that it strikes. A void of format 1 has only a number.
 
@@ -87,6 +100,7 @@ class Ticket(Struct, frozen=True):
     unknown: tuple[str, ...] = ()
     approval: Approval | None = None
     caution: str = ""
+    signatures: tuple[Signature, ...] = ()
 
     @property
     def name(self) -> str:
@@ -105,7 +119,7 @@ class Ticket(Struct, frozen=True):
 
 def check_code(entry_hash: str) -> str:
     """The first 50 bits of the hash, for a person to read out."""
-    code = base64.b32encode(bytes.fromhex(entry_hash))[:10].translate(_READABLE).decode()
+    code = readable(entry_hash)[:10]
     return f"{code[:5]}-{code[5:]}"
 
 

@@ -10,6 +10,8 @@ from gaugebook.documents.proofing.matching import Mismatch
 from gaugebook.documents.proofing.pictures import Box
 from gaugebook.documents.proofing.sheets import Place
 from gaugebook.ledger.pdf_check import PdfVerdict, check_pdf
+from gaugebook.ledger.provenance import accept
+from gaugebook.values.errors import quoted
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog
@@ -25,12 +27,21 @@ _MOST_LINES_IN_VIEW = 4
 def verify_pdf(window: QWidget, desk: Desk, path: Path | None = None) -> None:
     file = path or messages.open_path(window, "Verify a ticket's PDF", messages.PDF)
     verdict = desk.work(window, "Checking", lambda ledger, p: check_pdf(file, ledger, p))
-    if isinstance(verdict, PdfVerdict) and verdict.mismatches:
+    if verdict.mismatches:
         DifferencesDialog(window, verdict).run()
-    elif verdict.faults or verdict.void:
-        messages.warn(window, verdict.text)
-    else:
-        messages.inform(window, verdict.text)
+        return
+    warning = bool(verdict.faults or verdict.void or verdict.doubted)
+    if not verdict.offers:
+        (messages.warn if warning else messages.inform)(window, verdict.text)
+    elif messages.offer(window, verdict.text, "Accept the key…", warning):
+        for offer in verdict.offers:
+            text = (
+                f"Ask {quoted(offer.issuer)} for the fingerprint of station {offer.signer.prefix}, "
+                "by a way that you know reaches them. They find it in Help > About. Is it this?"
+                f"\n\n{offer.signer.fingerprint}"
+            )
+            messages.confirm(window, text, "Accept it")
+            accept(desk.home, offer)
 
 
 class _Paper(QWidget):

@@ -52,6 +52,16 @@ def confirm(parent: QWidget, text: str, verb: str, refusal: str = "Cancel") -> N
         raise Cancelled
 
 
+def offer(parent: QWidget, text: str, verb: str, warning: bool = False) -> bool:
+    """A message with one more button. Returns whether that was pressed."""
+    icons, choices = QMessageBox.Icon, QMessageBox.StandardButton
+    box = _box(parent, icons.Warning if warning else icons.Information, text)
+    box.setStandardButtons(choices.Yes | choices.Close)
+    box.setDefaultButton(choices.Close)
+    box.button(choices.Yes).setText(f"&{verb}")
+    return _show(box) == choices.Yes
+
+
 def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
     """Do what the user asked for, and say why if it is refused."""
     try:
