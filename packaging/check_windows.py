@@ -25,7 +25,8 @@ def test(words: list[str]) -> None:
 def build(place: Path) -> Path:
     """Debian's Wine runs no 32-bit program, so this installer is the real script for 64 bits."""
     prefix.python("packaging/bundle.py", prefix.windows_path(place))
-    bundle.installer(place / "gaugebook", setup := place / "setup.exe", "-XTarget amd64-unicode")
+    setup = place / "gaugebook-setup.exe"
+    bundle.installer(place / "gaugebook", setup, "-XTarget amd64-unicode")
     print(f"The installer holds {setup.stat().st_size / 2**20:.0f} MiB.", flush=True)
     return setup
 
