@@ -183,6 +183,7 @@ def reprint(args: Namespace) -> int:
     session = Session(args)
     session.check_target(args.file)
     with session.ledger() as ledger:
+        session.warn_about(ledger)  # A missing record may be this ticket, or its void.
         ticket = tickets.fetch(ledger, args.number)
     ticket.require_drawable()
     write_bytes(args.file, render_ticket(ticket, [_COPY.clean(label) for label in args.copy]))

@@ -54,11 +54,11 @@ def verify(args: Namespace) -> int:
 
 
 def export_file(args: Namespace) -> int:
-    from gaugebook.ledger.exchange import export
+    from gaugebook.ledger.exchange import export_and_tell
 
     session = Session(args)
     with session.ledger() as ledger:
-        print(f"Records written to {args.file}: {export(ledger, args.file, args.own):,}.")
+        print(export_and_tell(ledger, args.file, args.own))
         session.warn_about(ledger)
     return 0
 

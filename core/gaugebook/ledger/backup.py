@@ -1,5 +1,7 @@
 """Backups. None is replaced or removed while it has a record that the ledger lacks."""
 
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -17,6 +19,7 @@ from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, quiet
 
 DAYS_KEPT, MONTHS_KEPT = 7, 6
+_FRESH_SECONDS = 50 * 60  # Less than the hour between two of the window's rounds.
 _TO_MONTH, _TO_DAY = len("daily-2026-11"), len("daily-2026-11-12")
 
 
@@ -25,9 +28,17 @@ def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> str:
     ledger.refuse_own_file(path)
     vouch(ledger, progress)
     done = f"The ledger is copied to {path}."
+    kept = write_over(ledger, path, lambda to: write_all(ledger, to, progress, True), progress)
+    return f"{done} {kept}".strip()
+
+
+def write_over(
+    ledger: Ledger, path: Path, write: Callable[[Path], object], progress: Progress
+) -> str:
+    """Write a file of records, and lose none of those it had. Says where they are kept, if so."""
     if not path.is_file() or holds_all_of(ledger, path, progress):
-        write_all(ledger, path, progress, backup=True)
-        return done
+        write(path)
+        return ""
     if is_behind(ledger):
         raise LedgerError(
             f"{path} has records that are missing from the ledger, so it was not replaced. "
@@ -36,9 +47,9 @@ def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> str:
     names = (path.with_stem(f"{path.stem}-earlier-{n}") for n in count(1))
     kept = next(name for name in names if not name.exists())
     with replacing(path) as temporary:
-        write_all(ledger, temporary, progress, backup=True)
+        write(temporary)
         path.rename(kept)
-    return f"{done} The file that was there has records that the ledger lacks: it is now {kept}."
+    return f"The file that was there has records that the ledger lacks: it is now {kept}."
 
 
 def surely_holds_all_of(ledger: Ledger, path: Path) -> bool:
@@ -59,8 +70,9 @@ def holds_all_of(ledger: Ledger, path: Path, progress: Progress = quiet) -> bool
 
 
 def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet) -> None:
-    """Make today's backup if the ledger has changed. `again` brings today's up to date.
+    """Make today's backup if the ledger has changed. One that is stale is brought up to date.
 
+    `again` does that whatever its age.
     What has changed is told by content, since no clock can be trusted to run forward.
     """
     folder, today = ledger.home / BACKUP_FOLDER, f"daily-{file_stamp()[:10]}"
@@ -68,8 +80,8 @@ def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet
     sweep(ledger.home)
     sweep(folder)
     made = [path for path in daily_files(ledger.home) if path.name[:_TO_DAY] <= today]
-    done_today = bool(made) and made[-1].name.startswith(today)
-    if (done_today and not again) or not ledger.size() or (made and _is_current(ledger, made[-1])):
+    fresh = bool(made) and made[-1].name.startswith(today) and _is_fresh(made[-1])
+    if (fresh and not again) or not ledger.size() or (made and _is_current(ledger, made[-1])):
         return
     make_folder(folder)
     names = (folder / (f"{today}.sqlite" if n == 1 else f"{today}-{n}.sqlite") for n in count(1))
@@ -79,6 +91,13 @@ def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet
         if path != target and holds_all_of(ledger, path, progress):
             with suppress(OSError):
                 path.unlink()
+
+
+def _is_fresh(path: Path) -> bool:
+    try:
+        return abs(time.time() - path.stat().st_mtime) < _FRESH_SECONDS
+    except OSError:
+        return False
 
 
 def _is_current(ledger: Ledger, path: Path) -> bool:

@@ -13,6 +13,15 @@ def daily_files(home: Path) -> list[Path]:
     return sorted((home / BACKUP_FOLDER).glob("daily-*.sqlite"), key=lambda path: path.stem)
 
 
+def last_backed_up_serial(home: Path, prefix: str) -> int:
+    """The backups outlive an older ledger and station file that are pasted over the newer."""
+    serials = [0]
+    for path in daily_files(home):
+        with suppress(GaugebookError, OSError), open_to_read(path) as file:
+            serials.append(Archive(file, path).manifest.serials.get(prefix, 0))
+    return max(serials)
+
+
 def manifest_of(path: Path) -> Manifest | None:
     """None if the file does not say, or cannot be read."""
     with suppress(GaugebookError, OSError), open_to_read(path) as file:

@@ -10,6 +10,7 @@ from pathlib import Path
 from gaugebook.files.disk import failure
 from gaugebook.ledger import archive, clashes, recalled, signatures, strikes
 from gaugebook.ledger.archive import Archive, Manifest
+from gaugebook.ledger.backup import write_over
 from gaugebook.ledger.copying import sound_walk, write_all
 from gaugebook.ledger.database import altered
 from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
@@ -35,6 +36,30 @@ def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = q
     prefix, size = prefix_of(ledger), ledger.size()
     entries = _own_entries(ledger, prefix, sound_walk(ledger, size, progress))
     return archive.write(path, Manifest(size, own=prefix), signatures.attached(ledger, entries))
+
+
+def export_and_tell(
+    ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet
+) -> str:
+    """Export to a file of the user's choice, which may be another station's only copy."""
+    ledger.refuse_own_file(path)
+    counts: list[int] = []
+    kept = write_over(
+        ledger, path, lambda to: counts.append(export(ledger, to, own, progress)), progress
+    )
+    lines = [f"Records written to {path}: {counts[0]:,}.", kept, _left_out(ledger) if own else ""]
+    return "\n".join(filter(None, lines))
+
+
+def _left_out(ledger: Ledger) -> str:
+    station = ledger.station()
+    used = {prefix for prefix, serial in station.serials.items() if serial}
+    if earlier := sorted(used - {station.prefix, *station.left}):
+        return (
+            f"This station has also issued under {', '.join(earlier)}. To send those tickets too, "
+            "export all the records."
+        )
+    return ""
 
 
 def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Iterator[Entry]:

@@ -58,7 +58,7 @@ def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None)
         if line.kind != "pycnometer":
             groups.setdefault(customer_key(line.details.customer), []).append(line)
     if not groups:
-        raise GaugebookError(f"There is no ticket for {period.lower()}.")
+        raise GaugebookError(" ".join([f"There is no ticket for {period.lower()}.", *warnings]))
     if customer is not None:
         if (key := customer_key(customer)) not in groups:
             names = some_of([group[0].details.customer for key, group in groups.items() if key])

@@ -27,6 +27,7 @@ class Restored(Struct):
     added: dict[str, int] = {}
     remarks: list[str] = []
     missing: list[Gap] = []
+    no_backup: bool = False
 
     @property
     def text(self) -> str:
@@ -35,7 +36,9 @@ class Restored(Struct):
             lines.append("The ledger was damaged, and is rebuilt from its sound records.")
             lines.append(f"The damaged file is kept as {self.kept}.")
         lines += [f"Records restored from {name}: {n:,}." for name, n in self.added.items()]
-        if not self.added:
+        if self.no_backup:
+            lines.append("The data folder has no backup. Choose a backup or an export to restore.")
+        elif not self.added:
             lines.append("No backup had a record that the ledger lacked.")
         lines += self.remarks
         tickets = [gap for gap in self.missing if gap.of == "serials"]
@@ -60,7 +63,9 @@ def restore(home: Path, backup: Path | None = None, progress: Progress = quiet) 
     with Ledger(home) as ledger:
         if backup:
             suspected += _take(ledger, backup, restored, progress)
-        for place, path in enumerate(_at_hand(home, [backup, restored.kept])):
+        at_hand = _at_hand(home, [backup, restored.kept])
+        restored.no_backup = not backup and not at_hand
+        for place, path in enumerate(at_hand):
             try:
                 # A rebuilt ledger may have every record, and yet lack some signatures.
                 if (restored.kept and place == 0) or not surely_holds_all_of(ledger, path):
@@ -88,6 +93,8 @@ def _lost_voids(ledger: Ledger, struck: list[strikes.Strike]) -> list[str]:
 
 
 def _check_choice(home: Path, backup: Path) -> None:
+    if not backup.exists():
+        raise FileError(f"Cannot restore {backup}: there is no such file.")
     if not backup.is_file() or backup.resolve() == (home / LEDGER_FILE).resolve():
         raise FileError(f"Cannot restore {backup}: it is not a backup file.")
     source = Salvage(backup)

@@ -71,10 +71,15 @@ def issue_all(
     """
     from gaugebook.documents.pages import ticket_page
     from gaugebook.documents.pdf import check_printable, render_ticket
+    from gaugebook.ledger.dailies import last_backed_up_serial  # The window starts without it.
 
     numbers: list[str] = []
     with ledger.transaction() as station:
-        serial = max(ledger.last_serial(station.prefix), station.serials.get(station.prefix, 0))
+        serial = max(
+            ledger.last_serial(station.prefix),
+            station.serials.get(station.prefix, 0),
+            last_backed_up_serial(ledger.home, station.prefix),
+        )
         for draft in drafts:
             serial += 1
             record = replace(draft, number=f"{station.prefix}-{serial:06d}", issued_at=now())

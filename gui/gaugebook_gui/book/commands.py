@@ -29,13 +29,13 @@ class LedgerCommands:
         return f"{prefix_of(self.desk.ledger)} {date.today()}.{ending}"
 
     def export_records(self) -> None:
-        from gaugebook.ledger.exchange import export
+        from gaugebook.ledger.exchange import export_and_tell
 
         path = messages.save_path(self.window, "Export records", self._name("gaugebook"), _EXCHANGE)
-        count = self.desk.work(
-            self.window, "Exporting", lambda book, p: export(book, path, False, p)
+        text = self.desk.work(
+            self.window, "Exporting", lambda book, p: export_and_tell(book, path, False, p)
         )
-        messages.inform(self.window, f"Records written to {path.name}: {count:,}.")
+        messages.inform(self.window, text)
 
     def import_records(self, path: Path | None = None) -> None:
         from gaugebook.ledger.exchange import describe, import_file
