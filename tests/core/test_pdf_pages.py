@@ -185,7 +185,7 @@ def test_another_logo_fails_even_if_it_is_attached(check, ticket, true, ledger):
     assert "not confirmed" not in check(true).text
 
 
-def test_copies_are_all_there_once_and_in_order(check, ticket):
+def test_copies_are_there_at_most_once_and_in_order(check, ticket):
     data = render_ticket(ticket, ["Customer", "File"])
 
     def faults(*positions):
@@ -193,7 +193,7 @@ def test_copies_are_all_there_once_and_in_order(check, ticket):
 
     assert faults(0, 1) == ""
     assert "out of order" in faults(1, 0)
-    assert "missing" in faults(0)
+    assert faults(0) == faults(1) == ""
     assert "Page 3 does not belong" in faults(0, 1, 1)
 
 

@@ -15,12 +15,13 @@ from gaugebook.files.disk import write_bytes
 from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.settings import LONGEST_LABEL
 from gaugebook.values.dates import date_readings
 from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import grouped
 
-_COPY = Field("copy", "Copy label", "text", high=30)
+_COPY = Field("copy", "Copy label", "text", high=LONGEST_LABEL)
 
 
 def declare(commands: Any) -> None:

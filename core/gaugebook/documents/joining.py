@@ -17,6 +17,7 @@ from pypdf.generic import (
     NameObject,
     NumberObject,
     PdfObject,
+    TextStringObject,
 )
 
 _CATALOG, _PAGES = 1, 2
@@ -97,11 +98,14 @@ class _Joiner:
         names = _dictionary(EmbeddedFiles=_dictionary(Names=files))
         catalog = _dictionary(Type=NameObject("/Catalog"), Pages=_reference(_PAGES), Names=names)
         self._write(_CATALOG, _serialized(catalog))
+        # Ghostscript drops the attachments of a file that has no information dictionary.
+        info = self._store(_dictionary(Creator=TextStringObject("Gaugebook")))
         start, size = self.out.tell(), len(self.offsets)
         self.out.write(b"xref\n0 %d\n0000000000 65535 f \n" % size)
         self.out.writelines(b"%010d 00000 n \n" % offset for offset in self.offsets[1:])
         self.out.write(
-            b"trailer\n<</Size %d/Root 1 0 R>>\nstartxref\n%d\n%%%%EOF\n" % (size, start)
+            b"trailer\n<</Size %d/Root 1 0 R/Info %d 0 R>>\nstartxref\n%d\n%%%%EOF\n"
+            % (size, info, start)
         )
 
 

@@ -14,6 +14,7 @@ from gaugebook.values.numbers import Mark, Ties
 from gaugebook.values.units import Units
 
 COPIES = ("Customer", "Carrier", "File")
+LONGEST_LABEL = 30
 
 
 class Settings(Struct, frozen=True, kw_only=True):

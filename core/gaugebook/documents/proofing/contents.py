@@ -10,6 +10,7 @@ from msgspec import Struct
 from pypdf import PdfReader, apply_configuration
 
 from gaugebook.documents.attachments import FORMAT, Attached, Logo
+from gaugebook.documents.proofing.sheets import unprotected
 from gaugebook.documents.templates import SUMMARIES
 from gaugebook.files.disk import read_bytes
 from gaugebook.records.hashing import sha256
@@ -44,10 +45,12 @@ def newer(path: Path) -> FileError:
 def read_contents(path: Path) -> Contents:
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
     data = read_bytes(path, _MOST_BYTES)
+    if (plain := unprotected(data) if b"/Encrypt" in data else data) is None:
+        raise FileError(f"{path.name} is locked with a password. Ask for a copy without one.")
     try:
         with (
             apply_configuration(embedded_files_maximum_count=_MOST_FILES),
-            PdfReader(io.BytesIO(data)) as reader,
+            PdfReader(io.BytesIO(plain)) as reader,
         ):
             files = [item.content for item in reader.attachment_list]
             tricks = _tricks(reader.root_object)

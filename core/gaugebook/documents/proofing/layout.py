@@ -1,6 +1,7 @@
 """Which pages a file's records call for, and whether it has those and no others."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,10 +14,12 @@ from gaugebook.documents.proofing.matching import Matching, Wanted
 from gaugebook.documents.proofing.sheets import Sheets
 from gaugebook.documents.templates.page import Cover
 from gaugebook.records.entries import Ticket
+from gaugebook.records.settings import COPIES, LONGEST_LABEL
 from gaugebook.values.errors import InputError, quoted
 from gaugebook.values.progress import Progress, counted
 
 SUMMARY = "The summary"
+_VERSION = re.compile(r"[0-9]{1,4}(\.[0-9]{1,4}){1,3}(\.?(a|b|rc|dev|post)[0-9]{1,4})?")
 
 
 class Carried(NamedTuple):
@@ -52,6 +55,24 @@ class Layout:
             self._read_off_the_pages()
         if self.cover:
             self._order_by(self.cover)
+        self._keep_copies_present()
+        self._check_unhashed_words()
+
+    def _keep_copies_present(self) -> None:
+        """Each party is sent its own copy, taken from a file that had them all."""
+        if any(len(each.copies or ()) > 1 for each in self.carried):
+            present = set(first_release.copy_labels(self.file))
+            for place, each in enumerate(self.carried):
+                kept = tuple(x for x in each.copies or () if x in present or x not in COPIES)
+                self.carried[place] = each._replace(copies=kept or each.copies)
+
+    def _check_unhashed_words(self) -> None:
+        """These are printed as the file gives them, so they must have no room for a message."""
+        for each in self.carried:
+            if any(len(x) > LONGEST_LABEL or len(x.splitlines()) > 1 for x in each.copies or ()):
+                self.faults.append(f"{each.name}: a copy's label is none that Gaugebook writes.")
+        if self.cover and not _VERSION.fullmatch(self.cover.version):
+            self.faults.append(f"{SUMMARY}: {quoted(self.cover.version)} is no release's number.")
 
     def _read_off_the_pages(self) -> None:
         self.cover = first_release.cover(self.file, [each.ticket for each in self.carried])

@@ -1,6 +1,7 @@
 """A PDF's sheets as a reader shows them, through PDFium."""
 
 import ctypes
+import io
 import math
 import threading
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,21 @@ Unreadable: type[Exception] = pypdfium2.PdfiumError
 _ONE_THREAD_AT_A_TIME = threading.RLock()  # PDFium's own rule.
 _WHITE = (255, 255, 255, 255)
 _LONGEST_SIDE = 1200  # Points. A sheet that claims more is shown cut off.
+
+
+def unprotected(data: bytes) -> bytes | None:
+    """A PDF that is protected against editing, decrypted. None if it takes a password to open."""
+    with _ONE_THREAD_AT_A_TIME:
+        try:
+            document = pypdfium2.PdfDocument(data)
+        except pypdfium2.PdfiumError as error:
+            return None if error.err_code == raw.FPDF_ERR_PASSWORD else data
+        with closing(document):
+            if raw.FPDF_GetSecurityHandlerRevision(document) < 0:
+                return data
+            plain = io.BytesIO()
+            document.save(plain, flags=raw.FPDF_REMOVE_SECURITY)
+            return plain.getvalue()
 
 
 class Image(NamedTuple):
