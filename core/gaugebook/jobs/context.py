@@ -80,7 +80,10 @@ class Context:
 
     @cached_property
     def habits(self) -> Habits:
-        return self.read(Habits) or Habits()
+        """They move no figure, so a damaged ledger does not stop a calculation."""
+        with suppress(GaugebookError):
+            return self.read(Habits) or Habits()
+        return Habits()
 
     @cached_property
     def lab(self) -> "LabBook":
