@@ -215,3 +215,9 @@ def test_a_bare_gauge_is_in_the_registered_tables_unit_at_every_door(cli, tmp_pa
     (path := tmp_path / "loads.csv").write_text("car,product,innage,temp C\nT1,toluene,150,15\n")
     (row,) = cli("batch --units si --json", path).json
     assert Decimal(ran.json["observed_volume"]) == Decimal(row["observed_volume"]) == 15000
+
+
+def test_a_footer_that_amends_the_volumes_is_quoted():
+    table, warnings = read([HEADER, *ROWS, ["Add 150 gallons for the sump"]])
+    assert table.rows == CLEAN
+    assert "Not applied to the volumes: “Add 150 gallons for the sump”." in warnings

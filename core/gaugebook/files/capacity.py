@@ -24,6 +24,7 @@ from gaugebook.loads.capacity import CapacityTable
 from gaugebook.values.errors import FileError, quoted, refuse
 from gaugebook.values.numbers import exact, plain, show
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.unit_words import units_in
 from gaugebook.values.units import SYSTEMS
 
 MOST_TABLE_ROWS = 50_000
@@ -76,6 +77,9 @@ def read_table(
     finally:
         account_for(layout, chooser, asking.report)
     _note_another_car([line.text for line in prose] + [sheet.name], car, asking.report)
+    for line in prose:
+        if line.says("amend") and any(m.dimension == "volume" for m in units_in(line.text)):
+            asking.report.notes.append(f"Not applied to the volumes: {quoted(line.text, 120)}.")
     return _checked(chosen, context, asking, hint)
 
 

@@ -30,9 +30,10 @@ _LABELS = "SI|SU|WT|WEIGHT|GEWICHT|PESO|POIDS"
 _HEAD = re.compile(rf"^(?:(?:{_MARKS}|{_LABELS})\.?(?:[ ,:=]+|(?=[-+])))+", re.IGNORECASE)
 _TAIL = re.compile(rf"(?<=g)(?:[ ,]+\(?(?:{_MARKS}|\*)\)?)+$", re.IGNORECASE)
 # A printed line may start or end with the date and the time.
-_WHEN = r"(?:[0-9]+[-/.][0-9]+[-/.][0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)"
+_WHEN = r"(?:[0-9]+[-/.][0-9]{1,2}[-/.][0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)"
 _STAMP = re.compile(rf"^(?:{_WHEN}[ ,]+)+|(?<=[A-Za-z])(?:[ ,]+{_WHEN})+$")
-_LAST_DIGIT = re.compile(r"\[([0-9])\]|\(([0-9])\)")
+_LAST_DIGIT = re.compile(r"\[([0-9])\]|\(([0-9])\)|(?<=[.,][0-9]{3})/([0-9])(?![0-9])")
+_COUNTER = re.compile(r"^[0-9]{1,4}: +")
 _FRAMING = "\x02\x03\r\n "
 
 
@@ -42,11 +43,11 @@ def read_weight(field: Field, text: str, mark: Mark = ".") -> Decimal:
     >>> read_weight(Field("empty", "Empty weight", "mass"), "ST,+021.3457 g")
     Decimal('21.3457')
     """
-    line = _STAMP.sub("", tidy(text[:100]).strip(_FRAMING))
+    line = _COUNTER.sub("", _STAMP.sub("", tidy(text[:100]).strip(_FRAMING)))
     for pattern, reason in _REFUSED:
         if re.search(pattern, line.upper()):
             raise refuse(field.name, f"{field.label} {quoted(text)} {reason}.")
-    line = _LAST_DIGIT.sub(r"\1\2", _TAIL.sub("", _HEAD.sub("", line)))
+    line = _LAST_DIGIT.sub(r"\1\2\3", _TAIL.sub("", _HEAD.sub("", line)))
     # No pycnometer weighs a thousand grams, so in grams a lone separator is the decimal mark.
     if not line.lower().endswith("mg"):
         mark = "," if "," in line else "."
