@@ -65,3 +65,10 @@ def test_a_column_may_say_that_the_densities_are_in_air():
 )
 def test_what_the_file_leaves_open_is_asked(rows, field):
     assert list(refusal(read, rows)) == [field]
+
+
+@pytest.mark.parametrize(("title", "good", "bad"), [("Valid", "yes", "no"), ("Outlier", "", "x")])
+def test_a_column_of_ticks_strikes_a_point_out(title, good, bad):
+    text = f"Temp F,Density,{title}\n50,0.876,{good}\n60,0.879,{bad}\n70,0.866,{good}\n"
+    read = read_points([parse_text(text, "points")], "°F")
+    assert [t for t, _ in read.points] == [50, 70]

@@ -25,6 +25,7 @@ class Carrying:
         # The last cell of each column, which a ditto mark under a new header still points at.
         self._last: dict[str, Place] = {}
         self.doubts = {number: [text] for number, text in rows.doubts.items()}
+        self._under_notes = rows.under_notes
         merged: dict[int, dict[int, int]] = {}
         for top, left, bottom, _ in rows.sheet.merged:
             merged.setdefault(left, {}).update(dict.fromkeys(range(top + 2, bottom + 2), top + 1))
@@ -32,7 +33,6 @@ class Carrying:
             for use in block.uses:
                 self._column(block, use, merged.get(use.x, {}))
             self._products(block)
-            self._cancelled(block)
 
     def cells(self, number: int) -> list[Cell]:
         """The row as its owner reads it."""
@@ -110,6 +110,8 @@ class Carrying:
         for number, name in zip(block.numbers, names, strict=True):
             if name != "" or use.x in self.sources.get(number, {}):
                 source = number
+            elif number in self._under_notes:
+                source = 0  # The note may be the heading of another product.
             elif source:
                 self._take(number, use, (source, use.x), "the last row that names one")
                 self._left_behind(block, number, self.sources[number][use.x][0])
@@ -128,9 +130,3 @@ class Carrying:
             if has(theirs, uses := block.having(*fields)) and not has(ours, uses):
                 text = f"The product is row {source}'s, but that row's {name} is not carried down."
                 self.doubts.setdefault(number, []).append(text)
-
-    def _cancelled(self, block: Block) -> None:
-        void = {cell for cell, kind in self._marks.items() if kind == "void"}
-        for number in block.numbers if void else ():
-            for cell in void.intersection(self._rows[number - 1]):
-                self.doubts.setdefault(number, []).append(f"The row is marked “{text_of(cell)}”.")

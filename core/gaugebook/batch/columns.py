@@ -48,7 +48,29 @@ def refine(block: Block, context: Context) -> None:
     for use in block.having(*_LOOSE):
         if not use.chosen and not any(_is_a_choice(use.field, text) for text in set(use.texts())):
             use.drop(f"it holds no {noun(use.field)} that a ticket has")
+    for use in block.having("date"):
+        is_loose = use.words.rest not in ("date", "loaddate") and not use.chosen
+        if is_loose and use.texts() and all(map(_is_a_day, use.texts())):
+            use.drop("it holds no dates")
+            if any(each.words.rest == "month" for each in block.uses):
+                block.ask(use, f"Column {use.name} is part of a date: write it in one column.")
     _vessel(block)
+    _side_by_side(block)
+
+
+def _is_a_day(text: str) -> bool:
+    return text.isalpha() or len(text) < 4
+
+
+def _side_by_side(block: Block) -> None:
+    """Choosing between such twins would lose half of the loads."""
+    vessels, quantities = block.having(*VESSELS), block.having(*QUANTITIES)
+    for first, second in pairwise(vessels):
+        between = {use.title for use in quantities if first.x < use.x < second.x}
+        is_repeated = any(use.title in between for use in quantities if use.x > second.x)
+        if first.title == second.title and is_repeated and first.cells != second.cells:
+            text = f"Column {second.name} starts a second list of loads: move it under the first."
+            block.ask(second, text)
 
 
 def _is_a_choice(name: str, text: str) -> bool:
@@ -119,14 +141,18 @@ def _vessel(block: Block) -> None:
     for tank in block.having("tank") if carried else ():
         if not tank.chosen:
             tank.drop(f"the load is in {carried[0].name}")
+    for marks, after in pairwise(block.uses):
+        is_bare = after.words.said == {"number"} and after.words.understood and not after.chosen
+        if marks.field == "car" and is_bare and all(map(str.isalpha, marks.texts())):
+            after.read_as("car", "it follows the car's initial")
     for marks, numbers in pairwise(block.having("car")):
         are_letters = all(text.isalpha() for text in marks.texts()) and marks.texts()
         if are_letters and not marks.chosen and any(map(str.isdigit, numbers.texts())):
             marks.read_as("car_initial", "it holds letters, and the next column numbers")
     for initial in block.having("car_initial"):
-        after = block.uses[initial.x + 1 : initial.x + 2]
-        if after and after[0].words.said == {"number"} and not after[0].chosen:
-            after[0].read_as("car", "it follows the car's initial")
+        beside = block.uses[initial.x + 1 : initial.x + 2]
+        if beside and beside[0].words.said == {"number"} and not beside[0].chosen:
+            beside[0].read_as("car", "it follows the car's initial")
         cars = [use for use in block.having("car") if any(t.isdigit() for t in use.texts())]
         if cars and (initial.words.rest != "initials" or abs(cars[0].x - initial.x) == 1):
             cars[0].partner = initial

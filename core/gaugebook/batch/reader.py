@@ -12,6 +12,7 @@ from gaugebook.batch.cell_reading import Habits, in_english
 from gaugebook.batch.choices import Choices, header_key
 from gaugebook.batch.filling import Filler
 from gaugebook.batch.rows import HIDDEN, Rows
+from gaugebook.batch.suspects import loads_above, suspects
 from gaugebook.batch.titles import Titles
 from gaugebook.batch.totals import Totals
 from gaugebook.batch.twins import settle_twins
@@ -49,6 +50,8 @@ class Batch:
         hints = self._settle_columns()
         self._carrying = Carrying(rows)
         self.cells = self._carrying.cells
+        for number, text in suspects(rows, choices.units or choices.usual_units):
+            self._carrying.doubts.setdefault(number, []).append(text)
         self.day_order = choices.day_order or self._decide_day_order()
         habits = Habits(self.mark, self.day_order, sheet.day_zero, choices.products)
         self._fillers = {
@@ -67,13 +70,17 @@ class Batch:
     def _settle_columns(self) -> dict[str, str]:
         """Decide every column of every block, and return the units that the file hints at."""
         titles, hints = Titles(self._rows.footer), dict[str, str]()
+        titles.facts.pop("customer", None)  # Under the loads it is a signature.
         for block in self.blocks:
             block.mark = self.mark or "."
             titles = Titles(block.above, titles)
             hints |= titles.hints
             columns.refine(block, self.context)
             readings.refine(block)
+            if self.choices.defaults.get("customer"):
+                titles.facts.pop("customer", None)
             titles.apply(block)
+            block.doubts += loads_above(block)
             volume = block.first("volume")
             system = self.choices.units or self.choices.usual_units
             system = system_of(volume.unit) if volume and volume.unit else system

@@ -1,26 +1,40 @@
 """The columns of figures, where headers alone do not tell: by their values and neighbours."""
 
+import re
 from decimal import Decimal
 from itertools import pairwise
 
 from gaugebook.batch.block import Block
 from gaugebook.files.headers import DENSITIES, GAUGES, QUANTITIES, Column
-from gaugebook.files.load_words import words_in
+from gaugebook.files.load_words import cells_meaning, words_in
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.unit_words import spelling_of
 from gaugebook.values.units import system_of
+from gaugebook.values.vocabulary import fold
 
 _LEVELS = {"top": "temperature_top", "middle": "temperature", "bottom": "temperature_bottom"}
 
 
 def refine(block: Block) -> None:
+    _flags(block)
     _scale(block)
     _volume(block)
     _water(block)
     _gauge(block)
     _levels(block)
+    _lettered_levels(block)
     _temperatures(block)
     _densities(block)
+
+
+def _flags(block: Block) -> None:
+    """A tick under "Net?" or "Metric" changes what the row's figures are."""
+    for use in block.uses:
+        is_of_figures = use.words.understood and use.words.says("net", "corrected", "metric")
+        texts = {fold(text) for text in use.texts()} if is_of_figures and not use.chosen else set()
+        if texts & cells_meaning("yes") and texts <= cells_meaning("yes") | cells_meaning("no"):
+            use.drop("it could change the result")
+            block.ask(use, f"Column {use.name} marks rows whose figures are on another basis.")
 
 
 def _scale(block: Block) -> None:
@@ -60,6 +74,16 @@ def _volume(block: Block) -> None:
             block.ask(use, text, Column("volume", use.unit).label)
         elif net and net.unit and not use.unit and block.is_near(net, use):
             use.read_as("volume", f"by its header, in the unit of {net.name}", unit=net.unit)
+    for use in block.uses if volumes and not net else ():
+        # A bill is for the net volume, unless it repeats the observed one.
+        is_billed = use.words.says("billed") and use.words.says("volume", "quantity")
+        is_billed &= not (use.column or use.chosen or use.words.unknown or use.words.says("money"))
+        if (
+            is_billed
+            and block.is_near(use, volumes[0])
+            and any(a != b for a, b in block.pairs(use, volumes[0]))
+        ):
+            use.read_as("net_volume", "it is what was billed", unit=volumes[0].unit)
     for use in block.uses if block.having(*QUANTITIES) else ():
         # Which ton is meant matters little in a figure that is only compared.
         in_tons = any(unit.unit == "tons" for unit in use.words.units) and not use.words.unknown
@@ -116,6 +140,19 @@ def _levels(block: Block) -> None:
         for level, name in _LEVELS.items():
             if level in bare:
                 bare[level].read_as(name, "it is one of the levels")
+
+
+def _lettered_levels(block: Block) -> None:
+    """ "Temp T", "Temp M" and "Temp B" are levels. Numbered readings give way to their mean."""
+    headed = [use for use in block.uses if use.words.says("temperature") and not use.chosen]
+    marks = [re.findall(r"\b[a-z1-9]\b|(?<=[a-z])[1-9]\b", use.title.lower()) for use in headed]
+    if marks in ([["t"], ["m"], ["b"]], [["u"], ["m"], ["l"]]):
+        for use, name in zip(headed, _LEVELS.values(), strict=True):
+            use.read_as(name, "it is one of the levels")
+    elif mean := next((use for use in block.having("temperature") if use.says("average")), None):
+        for use in headed:
+            if use.words.said == {"temperature"} and "".join(use.words.unknown) in tuple("12345"):
+                use.drop(f"their mean is in {mean.name}")
 
 
 def _temperatures(block: Block) -> None:

@@ -2,18 +2,17 @@
 
 import re
 from decimal import Decimal
-from functools import cache
-from itertools import chain
 
 from gaugebook.batch.block import Block, Line
 from gaugebook.batch.choices import Choices
 from gaugebook.batch.header import Header, find_header, header_at, is_a_header, texts_of, under
+from gaugebook.batch.row_words import is_a_mark, is_prose, marks_in, row_word
 from gaugebook.batch.sums import Sums, Total
-from gaugebook.batch.titles import states_something
+from gaugebook.batch.titles import names_a_product, states_something
 from gaugebook.files.cells import MOST_ROWS, NO_VALUE, Cell, Fault, Sheet, text_of
 from gaugebook.files.headers import ANSWERS, COLUMNS, QUANTITIES, VESSELS
 from gaugebook.files.lines import is_figure
-from gaugebook.files.load_words import cells_meaning, phrases, words_in
+from gaugebook.files.load_words import words_in
 from gaugebook.loads.products import read_product
 from gaugebook.values.errors import FileError
 from gaugebook.values.vocabulary import fold
@@ -25,12 +24,6 @@ _NAMES = ("customer", "seller", "carrier", "remarks", "operator")
 _NOTHING = re.compile(
     r"[-–=_*. ]*|[-$€ ]*0[0.,:/ %-]*[°a-z ]*[³3]?|#[A-Z/0]+[!?]?|false|1899-12-3[01]", re.I
 )
-
-
-@cache
-def _word(*kinds: str) -> re.Pattern[str]:
-    words = [re.escape(word) for word, kind in phrases("rows").items() if kind in kinds]
-    return re.compile(rf"\b(?:{'|'.join(words)})\b")
 
 
 class Rows:
@@ -46,9 +39,11 @@ class Rows:
         self.totals: list[Total] = []
         self.notes: list[Line] = []
         self.doubts: dict[int, str] = {}
-        self.marks: dict[Cell, str] = {}
-        self._labels: set[Cell] = set()
-        self._find_marks()
+        # Loads that have words for a car's mark, and those that a note stands over.
+        self.worded: dict[int, str] = {}
+        self.under_notes: set[int] = set()
+        self._has_product_headings = False
+        self.marks, self._labels = marks_in(sheet)
         header = find_header(sheet, self._chosen)
         titles = [(y + 1, texts) for y in range(header.top) if any(texts := texts_of(sheet, y))]
         self.fates["a title"] = [number for number, _ in titles]
@@ -65,18 +60,9 @@ class Rows:
         if (count := len(self.sums.rows)) > MOST_ROWS:
             raise FileError(f"The sheet has {count:,} loads; the limit is {MOST_ROWS:,} rows.")
 
-    def _find_marks(self) -> None:
-        kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cells_meaning(kind)}
-        label = _word("total", "statistic", "page")
-        for cell in set(chain.from_iterable(self.sheet.rows)):
-            if isinstance(cell, str) and cell:
-                if kind := kinds.get(folded := fold(cell).strip()):
-                    self.marks[cell] = kind
-                elif label.search(folded):
-                    self._labels.add(cell)
-
     def _open(self, header: Header, above: list[Line]) -> None:
         self.blocks.append(block := Block(header, self._chosen, above))
+        self._has_product_headings |= any(names_a_product(texts) for _, texts in above)
         self._block, self.footer = block, []
         self._at = {use.x: use.field for use in block.uses if use.column}
         self._products = [use.x for use in block.having("product")]
@@ -98,10 +84,27 @@ class Rows:
             elif fate:
                 self.fates.setdefault(fate, []).append(y)
             else:
-                if self.footer and any(states_something(texts) for _, texts in self.footer):
-                    self._open(self._block.header, self.footer)
-                self.footer = []
+                if self.footer:
+                    self._under_text(y)
                 self.sums.add(y)
+
+    def _under_text(self, number: int) -> None:
+        above = self._headings(self.footer)
+        if any(states_something(texts) for _, texts in above):
+            self._open(self._block.header, above)
+        elif self.notes and self.notes[-1] in self.footer:
+            self.under_notes.add(number)
+        self.footer = []
+
+    def _headings(self, lines: list[Line]) -> list[Line]:
+        """Where products head their loads, a name that is not known heads the next ones."""
+        if not self._has_product_headings or any(names_a_product(texts) for _, texts in lines):
+            return lines
+        for line in reversed(lines):
+            name, *more = filter(None, line[1])
+            if line in self.notes[-len(lines) :] and not more and ":" not in name:
+                return [*lines, (line[0], [f"Product: {name}"])]
+        return lines
 
     def _is_plain(self, row: list[Cell]) -> bool:
         """Whether it is a load at a glance, as nearly every row is."""
@@ -139,15 +142,18 @@ class Rows:
         readings = [x for x in self._numeric if x in said and is_figure(row[x])]
         if not readings and is_a_header(texts_of(self.sheet, number - 1), self._chosen):
             return "a header"
-        is_named = any(self._is_a_mark(said.get(x, "")) for x in self._vessels)
+        is_named = any(is_a_mark(said.get(x, "")) for x in self._vessels)
         product = next((said[x] for x in self._products if x in said), "")
         if is_named:
             return ""
         if fate := self._as_a_total(number, row, said, product):
             return fate
+        for name in (said[x] for x in self._vessels if x in said and row[x] not in self.marks):
+            if readings and (not re.search("[0-9]", name) or row_word("period").search(fold(name))):
+                self.worded[number] = name
         if len(readings) > 1:
             return ""
-        is_a_line = any(_word("page").search(fold(t)) or t.endswith(":") for t in said.values())
+        is_a_line = any(row_word("page").search(fold(t)) or t.endswith(":") for t in said.values())
         is_a_line |= texts_of(self.sheet, number - 1) in self._title_texts
         if any(x in said for x in self._numeric) and len(said) > 1:
             is_worded = not readings and not product and self._is_of_units(said)
@@ -160,23 +166,16 @@ class Rows:
                 return ""
         elif self._is_of_units(said):
             return "a header"
-        elif not any(_is_prose(text) or x in self._products for x, text in said.items()):
+        elif not any(is_prose(text) or x in self._products for x, text in said.items()):
             return LEFTOVER
         line = number, texts_of(self.sheet, number - 1)
         self.footer.append(line)
-        if line[1] in self._title_texts or any(_word("page").search(fold(t)) for t in line[1]):
+        if line[1] in self._title_texts or any(row_word("page").search(fold(t)) for t in line[1]):
             return "a page header"
         if states_something(line[1]):
             return "a heading or footer that speaks of the loads"
         self.notes.append(line)
         return NOTE
-
-    def _is_a_mark(self, text: str) -> bool:
-        """Whether a text could name a car, as "Page 2" or "Total of 8 cars" could not."""
-        is_short = len(re.findall(r"[^\W\d]{2,}", text)) < 3 and not text.startswith("#")
-        is_a_label = _word("total", "statistic", "page").search(fold(text)) or ":" in text
-        is_a_count = re.fullmatch(r"[0-9]+ +[^\W\d]{4,}", text)
-        return is_short and not is_a_label and not is_a_count and any(map(str.isdigit, text))
 
     def _is_of_units(self, said: dict[int, str]) -> bool:
         found = [words_in(text) for text in said.values()]
@@ -200,7 +199,7 @@ class Rows:
             name, text = self._at.get(x, ""), fold(said[x])
             is_a_name = name in _NAMES or (not name and x > 0) or name in ("product", "grade")
             is_bare = name == "product" and not re.search(
-                r"[a-z]", _word("total", "statistic").sub("", text)
+                r"[a-z]", row_word("total", "statistic").sub("", text)
             )
             if (
                 has_readings
@@ -209,7 +208,7 @@ class Rows:
                 and not self.sums.adds_up(row, least=1 if name == "product" else 2)
             ):
                 continue
-            if _word("total").search(text):
+            if row_word("total").search(text):
                 self.totals.append(self.sums.close(number))
                 return TOTAL
             if not re.search("[0-9]", text.partition(":")[0]):
@@ -230,7 +229,7 @@ class Rows:
 
     def _labelled(self, row: list[Cell], said: dict[int, str]) -> list[int]:
         """The cells that say "Total" or "Average", in a row that has a figure."""
-        label, found = _word("total", "statistic"), [x for x in said if row[x] in self._labels]
+        label, found = row_word("total", "statistic"), [x for x in said if row[x] in self._labels]
         has_a_figure = any(is_figure(cell) for cell in row if cell != "") or any(
             re.search(r": *[0-9]", said[x]) for x in found
         )
@@ -260,12 +259,6 @@ class Rows:
             while any(texts := texts_of(sheet, end)) and not is_a_header(texts, self._chosen):
                 end += 1
         elif not is_the_same:
-            self._open(header, above)
+            self._open(header, self._headings(above))
         self.fates.setdefault(fate, []).extend(range(header.top + 1, end + 1))
         return end
-
-
-def _is_prose(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]{2}", text)) and not (
-        words_in(text).understood and not words_in(text).rest
-    )

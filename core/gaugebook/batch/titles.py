@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from gaugebook.batch.block import Block, Line, noun
 from gaugebook.files.headers import ANSWERS, COLUMNS, DENSITIES, Column, read_header
 from gaugebook.files.lines import is_figure
-from gaugebook.files.load_words import Words, words_in
+from gaugebook.files.load_words import Words, cells_meaning, words_in
 from gaugebook.loads.products import read_product
 from gaugebook.values.errors import quoted
 from gaugebook.values.unit_words import Spelling, units_in
@@ -15,7 +15,8 @@ from gaugebook.values.vocabulary import fold
 _CLAUSES = re.compile(r"[;|]|[,.] | - | (?:and|und|et|y|e|&) ", re.IGNORECASE)
 _FACT = re.compile(r"(.+?)(?: *[:=] *| +(?=[0-9.,]+(?: *[^0-9 ]\S*)?$))(.+)")
 _A_DENSITY = re.compile(r"(?<![0-9.])([01][.,][0-9]{3,4}|[0-9]{1,4}[.,][0-9]{1,3})\b")
-_FACTS = ("product", "grade", "base", "density_temperature", *DENSITIES)
+_FACTS = ("product", "grade", "customer", "base", "density_temperature", *DENSITIES)
+_LASTING = ("base", "customer")
 _NOUNS = ("volume", "quantity", "weight", "temperature", "unit", "density", "gauge")
 _DENSE = ("density", "gravity", "sg", "api")
 _MEASURED = ("volume", "weight", "temperature", "density", "length")
@@ -28,7 +29,8 @@ def _clauses(texts: list[str]) -> list[str]:
         text = filled.pop(0)
         if filled and (text.endswith(":") or (":" not in text and read_header(text))):
             text = f"{text.rstrip(': ')}: {filled.pop(0)}"
-        is_a_name = read_product(text.partition(":")[2] or text)
+        label, _, value = text.partition(":")
+        is_a_name = read_product(value or text) or words_in(label).said == {"customer"}
         clauses += [text] if is_a_name else filter(None, map(str.strip, _CLAUSES.split(text)))
     return clauses
 
@@ -42,6 +44,9 @@ def _fact(clause: str) -> tuple[Column, str] | None:
         return None
     if COLUMNS[column.field].numeric and not is_figure(match[2]):
         return None
+    is_a_name = ":" in clause and ":" not in match[2] and words_in(match[2]).unknown
+    if column.field == "customer" and (not is_a_name or fold(match[2]) in cells_meaning("blank")):
+        return None  # "Customer: (all)" is a report's filter.
     if column.field in DENSITIES and ":" not in clause and words_in(clause).at:
         return None  # "Density at 15" names a temperature.
     return column, match[2]
@@ -65,6 +70,12 @@ def _units(clause: str) -> Iterator[tuple[Spelling, bool]]:
             )
             if unit.unit not in ("API", "SG") and not is_in_a_name:
                 yield unit, bool(has_noun or (is_led and not is_followed))
+
+
+def names_a_product(texts: list[str]) -> bool:
+    """Whether a line is a product's name and nothing else."""
+    filled = [text for text in texts if text]
+    return len(filled) == 1 and bool(read_product(filled[0]))
 
 
 def states_something(texts: list[str]) -> bool:
@@ -96,7 +107,9 @@ class Titles:
             if (
                 name == "product" and name in self.facts
             ):  # The last one's density is not this one's.
-                self.facts = {k: v for k, v in self.facts.items() if k == "base" or v[2] == number}
+                self.facts = {
+                    k: v for k, v in self.facts.items() if k in _LASTING or v[2] == number
+                }
             self.facts[name] = (*fact, number)
             return
         words = words_in(clause)
@@ -132,7 +145,13 @@ class Titles:
 
     def _give_unit(self, block: Block, dimension: str, unit: Spelling, number: int) -> None:
         for use in block.uses:
-            if not use.column or use.unit or COLUMNS[use.field].kind != dimension:
+            # A title may say which gallons a header means, or that they are thousands.
+            is_narrowed = unit.unit == f"multiples of {use.unit}" or (
+                use.unit == "gal" and unit.unit == "imperial gallons"
+            )
+            if not use.column or COLUMNS[use.field].kind != dimension:
+                continue
+            if use.unit and not is_narrowed:
                 continue
             if use.field in DENSITIES[1:] or (use.chosen and unit.refused):
                 continue

@@ -15,6 +15,7 @@ from gaugebook.loads.registry import standard_of
 from gaugebook.standards import d1555
 from gaugebook.values.unit_words import Spelling, spelling_of
 from gaugebook.values.units import SYSTEMS, DensityUnit
+from gaugebook.values.vocabulary import words_of
 
 _DENSE = ("density", "gravity", "sg", "api")
 _LABELS = ("number", "name", "date", "time", "seals", "reference", "remarks")
@@ -23,7 +24,10 @@ _BASES = frozenset({"net", "gross", "corrected", "observed"})
 _HARMLESS = "its header names nothing that a ticket depends on"
 _UNLIKE = "its figures are like no reading that the rows lack"
 _NO_READING = re.compile(r"[0-9][:/-][0-9]|^0[0-9]")
+_A_TIME = re.compile(r"[0-9]:[0-9]{2}")
 _HEEL = (Decimal("0.005"), Decimal("0.1"))
+# A column that is headed as a volume needs less to be asked about.
+_PART = (Decimal("-0.5"), Decimal("0.5"))
 _SCALES: dict[DensityUnit, tuple[str, ...]] = {
     "g/cm³": ("Density (g/cm³)", "Specific gravity"),
     "kg/m³": ("Density (kg/m³)",),
@@ -59,17 +63,39 @@ def _by_words(block: Block, use: Use, texts: list[str], system: str) -> str:
     if words.says("money"):
         return "it is about money"
     units = list(filter(None, map(spelling_of, distinct)))
-    if 2 * len(units) > len(distinct):
-        _units(block, use, units, system, are_letters=all(len(text) == 1 for text in distinct))
+    are_letters = all(len(text) == 1 for text in distinct)
+    if 2 * len(units) > len(distinct) and not (are_letters and words.says("harmless")):
+        _units(block, use, units, system, are_letters)
     said = [words_in(text) for text in sorted(distinct)[:10]]
     are_bases = all(each.understood and each.said <= _BASES for each in said)
-    if are_bases and any(each.says("net", "corrected") for each in said):
+    letters = {text.upper() for text in distinct}
+    is_lettered = letters in ({"G", "N"}, {"B", "N"}) or (
+        letters == {"N"} and (words_of(use.title) == ["g", "n"] or {"gross", "net"} <= words.said)
+    )
+    if is_lettered or (are_bases and any(each.says("net", "corrected") for each in said)):
         block.ask(use, f"Column {use.name} says that some quantities are net already.")
     if words.says("harmless") and not words.says(*_DENSE, "deduction", "opening"):
         return _HARMLESS
-    if any(isinstance(cell, date | time | timedelta) for cell in use.cells):
+    if any(_qualifies(block, text) for text in sorted(distinct)[:10]):
+        block.ask(use, f"Column {use.name} gives a basis for the figures: put it in their header.")
+    are_times = all(_A_TIME.search(text) for text in distinct)
+    if are_times or any(isinstance(cell, date | time | timedelta) for cell in use.cells):
         return "it holds dates or times"
     return "" if 2 * len(block.values(use)) >= len(texts) else "it holds text"
+
+
+def _qualifies(block: Block, text: str) -> bool:
+    """Whether a cell says what "L15", "@ 20 °C" or "in air" would say in a header."""
+    words = words_in(text)
+    if not words.understood or text[0].isdigit():
+        return False
+    if words.at and words.said == {"volume"}:
+        return any(use.says("quantity") and not use.chosen for use in block.having("volume"))
+    densities = [use for use in block.having(*DENSITIES) if use.column and not use.chosen]
+    if words.said == {"air"}:
+        return any(use.field == "density" and "air" not in use.words.said for use in densities)
+    is_quoted_at = words.at not in ("", "60 °F") and not words.said and not text[1:].isdigit()
+    return is_quoted_at and any(not use.words.at for use in densities)
 
 
 def _units(block: Block, use: Use, units: list[Spelling], system: str, are_letters: bool) -> None:
@@ -100,7 +126,10 @@ def _by_header(block: Block, use: Use) -> str:
     if not any(block.values(use)):
         return "it holds only zeros"
     is_a_quantity = not block.having(*QUANTITIES) and words.says("volume", "quantity", "weight")
-    if words.says(*_DENSE) and not words.says("temperature", "number"):
+    is_a_ratio = {"weight", "volume"} <= words.said and re.search("/| per ", use.title.lower())
+    if is_a_ratio and not words.says("harmless", *_DENSE) and _lacks_density(block, use):
+        block.ask(use, f"Column {use.name} is a density in a unit that is not taken. Convert it.")
+    elif words.says(*_DENSE) and not words.says("temperature", "number"):
         if not _lacks_density(block, use):
             return "the density is given"
         meanings = _density_meanings(block, use, any_size=True)
@@ -120,15 +149,24 @@ def _by_header(block: Block, use: Use) -> str:
     elif is_a_quantity and words.says("weight"):
         tons = [f"Net weight ({unit})" for unit in ("short ton", "t", "long ton")]
         meanings = tons if any(unit.refused for unit in words.units) else ["Net weight"]
+        if sum(each.words.says("weight") for each in block.uses) > 1 and meanings != tons:
+            meanings = ["Gross weight", "Tare weight", *meanings]
         block.ask(use, f"Column {use.name} looks like a weight, but of what kind?", *meanings)
     elif is_a_quantity:
         meanings = ["Volume (gal)", "Volume (L)", "Net volume"]
         _ask(block, use, "looks like a volume, but its kind or unit is not clear", *meanings)
+    elif words.says("volume", "quantity") and _is_a_part(use):
+        block.ask(use, f"Column {use.name} may be another part of the load: add the parts up.")
     elif words.says(*_PEOPLE) or (words.understood and words.said <= {"car", "truck", "tank"}):
         return _HARMLESS
     else:
         return ""
     return "it is asked about"
+
+
+def _is_a_part(use: Use) -> bool:
+    """Whether it is headed as "Gallons 2" is."""
+    return len(use.words.unknown) == 1 and use.words.unknown[0] in tuple("123456789")
 
 
 def _ask(block: Block, use: Use, what: str, *meanings: str) -> None:
@@ -166,6 +204,8 @@ def _density_meanings(block: Block, use: Use, any_size: bool = False) -> list[st
             grams = d1555.grams_per_cm3(abs(value), unit)
             if unit == "g/cm³":
                 return value != 1 and Decimal("0.6") <= grams <= Decimal("1.3")
+            if unit == "lb/gal" and value == int(value):
+                return False  # A whole pound a gallon is too coarse to have been measured.
             return abs(grams - usual[y][0]) <= usual[y][1]
 
         if _most(figures, fits):
@@ -186,6 +226,7 @@ def _by_size(block: Block, use: Use) -> str:
         return "it counts the rows"
     shown = {cell.unit for cell in use.cells if isinstance(cell, Shown)}
     shown |= {text[-1] for text in use.texts() if text[-1] in "%$€£"}
+    shown |= {unit.unit for unit in use.words.units if unit.dimension == "percent"}
     if shown and not any((found := spelling_of(u)) and found.dimension != "percent" for u in shown):
         return "it holds money or percentages"
     if (use.words.says("weight") and use.words.understood) or any(
@@ -199,9 +240,9 @@ def _by_size(block: Block, use: Use) -> str:
     elif may_be_any and _beside(block, use, "temperature", *_temperature_reach(block)):
         block.ask(use, f"{holds} a temperature.", *_TEMPERATURES)
     elif not block.having("opening_volume", "opening_gauge") and _beside(
-        block, use, "volume", *_HEEL
+        block, use, "volume", *(_PART if use.words.says("volume") else _HEEL)
     ):
-        block.ask(use, f"{holds} a heel.", "Opening volume")
+        block.ask(use, f"{holds} a heel or a deduction.", "Opening volume")
     return _UNLIKE
 
 

@@ -55,6 +55,7 @@ class Sheet(NamedTuple):
 
     Hidden cells stay in `rows`, and are named by index. A bare number in a column of dates
     counts days from `day_zero`. The `active` sheet is the one that the workbook opens at.
+    `struck` are the cells that are struck through, by row and column.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Sheet(NamedTuple):
     merged: tuple[Merge, ...] = ()
     day_zero: date = DAY_ZERO
     active: bool = False
+    struck: frozenset[tuple[int, int]] = frozenset()
 
 
 def put(rows: list[list[Cell]], y: int, x: int, cell: Cell) -> None:

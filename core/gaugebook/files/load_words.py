@@ -136,7 +136,7 @@ def words_in(text: str) -> Words:
     if match := _DATE_FORMAT.search(folded):
         order = "dmy" if match[1] else "mdy" if match[2] else ""
         folded = folded.replace(match[0], " date ")
-    folded = re.sub(r"\bd(?= ?(15|20|60)\b)", "density ", folded)
+    folded = re.sub(r"\b(?:d|mv)(?= ?(15|20|60)\b)", "density ", folded)
     folded = re.sub(r"\bv(?=(15|20|60)\b)", "volume ", folded)
     at, folded = _temperature_in(re.sub(r"[$€£]", " price ", folded))
     tokens = [part for token in _TOKEN.findall(folded) for part in _parts(token) or [token]]

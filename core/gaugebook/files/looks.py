@@ -16,6 +16,7 @@ class Look(Struct):
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Merge] = field(default_factory=list)
+    struck: set[tuple[int, int]] = field(default_factory=set)
     day_zero: date = DAY_ZERO
     active: bool = False
 
@@ -33,6 +34,7 @@ class Look(Struct):
             merged=within(self.merged, rows),
             day_zero=self.day_zero,
             active=self.active,
+            struck=frozenset(self.struck),
         )
 
 

@@ -35,11 +35,15 @@ class _Styles:
     def __init__(self) -> None:
         self.codes: dict[str, str] = {}
         self.cells: dict[str, Attributes] = {}
-        self._open, self._in_text = "", False
+        self.struck: set[str] = set()
+        self._open, self._in_text, self._style = "", False, ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "style:style":
-            self.cells[attributes.get("style:name", "")] = attributes
+            self._style = attributes.get("style:name", "")
+            self.cells[self._style] = attributes
+        elif attributes.get("style:text-line-through-style", "none") != "none":
+            self.struck.add(self._style)
         elif tag == "number:number-style":
             self._open = attributes.get("style:name", "")
             self.codes[self._open] = ""
@@ -114,6 +118,8 @@ class _Scan:
             self.look.merged.append(Merge(top, left, top + down - 1, left + across - 1))
         fault = _fault(attributes)
         for x in columns:
+            if self.styles.struck and self._style(attributes, x) in self.styles.struck:
+                self.look.struck.update((y, x) for y in self.rows)
             if fault:
                 self.look.faults.update({(y, x): fault for y in self.rows})
             elif found := self._format(attributes, x):
@@ -123,8 +129,11 @@ class _Scan:
         kind = attributes.get("office:value-type")
         if kind != "float":
             return read_format("0%") if kind == "percentage" else None
+        return self.styles.format_of(self._style(attributes, x))
+
+    def _style(self, attributes: Attributes, x: int) -> str:
         style = attributes.get("table:style-name") or self.row_style
-        return self.styles.format_of(style or next((s for run, s in self.columns if x in run), ""))
+        return style or next((s for run, s in self.columns if x in run), "")
 
 
 def _run(first: int, attributes: Attributes, what: str) -> range:

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from itertools import zip_longest
 from typing import NamedTuple
 
 from gaugebook.files.answers import FOR_POINTS, Asking
 from gaugebook.files.blocks import Block, find_blocks, upright
-from gaugebook.files.cells import Sheet, text_of
+from gaugebook.files.cells import Cell, Sheet, text_of
 from gaugebook.files.headings import heading
 from gaugebook.files.lines import SAMPLED_ROWS, is_figure, is_word, joined, lines_of
+from gaugebook.files.load_words import cells_meaning
 from gaugebook.files.point_cells import Column, ColumnReader
 from gaugebook.files.point_columns import ask_which, candidates, choose_columns, role_of, unused
 from gaugebook.files.point_units import density_mark, unit_by_size
@@ -20,6 +22,7 @@ from gaugebook.loads.fitting import MOST_POINTS, other_scale
 from gaugebook.values.errors import FileError, refuse
 from gaugebook.values.numbers import CONTEXT, Mark, exact, plain
 from gaugebook.values.units import convert
+from gaugebook.values.vocabulary import fold
 
 __all__ = ["density_mark", "points_text", "read_points", "read_typed_points", "unit_by_size"]
 
@@ -109,13 +112,29 @@ def _seen(block: Block, sheet: Sheet, asking: Asking) -> Block:
             asking.report.row(number, "hidden")
         elif re.match(r"#|(grand |sub)?total|sum\b|mean\b|average|avg\b", joined(row).lower()):
             asking.report.row(number, "not a point")
-        elif any(is_word(c) and heading(text_of(c)).says("rejected") for c in row):
+        elif _is_rejected(row, block.titles) or any(
+            (number - 1, x) in sheet.struck for x in titled
+        ):
             asking.report.row(number, "marked as rejected")
         elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
             raise FileError(f"Row {number} has more cells than the header: check its commas.")
         else:
             rows.append((number, row))
     return Block(block.above, block.header, block.titles, rows)
+
+
+def _is_rejected(row: list[Cell], titles: list[str]) -> bool:
+    """By a word in the row, a tick under "Outlier", or a "no" under "Valid"."""
+    for cell, title in zip_longest(row, titles, fillvalue=""):
+        text, words = fold(text_of(cell)), heading(title)
+        is_no = text in cells_meaning("no")
+        is_ticked = text and not is_no and text not in cells_meaning("blank")
+        if is_word(cell) and heading(text_of(cell)).says("rejected"):
+            return True
+        is_bare = len(title.split()) == 1 and "/" not in title
+        if is_bare and (is_ticked if words.says("rejected") else is_no and words.says("accepted")):
+            return True
+    return False
 
 
 def _read_block(

@@ -43,6 +43,10 @@ def _sheet(book: Any, sheet: Any, name: str) -> Sheet:
             look.hidden_columns.append(range(x, x + 1))
     for top, below, left, beyond in sheet.merged_cells:
         look.merged.append(Merge(top, left, below - 1, beyond - 1))
+    fonts = {font.font_index for font in book.font_list if font.struck_out}
+    if styles := {style.xf_index for style in book.xf_list if style.font_index in fonts}:
+        places = ((y, x) for y, row in enumerate(rows) for x in range(len(row)))
+        look.struck = {place for place in places if sheet.cell_xf_index(*place) in styles}
     return look.sheet(sheet.name, rows)
 
 

@@ -24,8 +24,8 @@ _YES = ("1", "true")
 _FAR = re.compile(rb"""r=["'](?:[A-Za-z]{2,}[0-9]|[A-Za-z]?[0-9]{6})""")
 _PLACES = re.compile(rb"""r=["']([A-Za-z]*)([0-9]+)""")
 # A formula, an error, a row with no height, or a cell that may not say where it is.
-_SIGNS = (b"<f", b":f", b'"e"', b"'e'", b' ht="0"', b"<c>", b"<c t", b"<c s", b":c ", b":c>")
-_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)| ht=["']0(?:\.0*)?["']""")
+_SIGNS = (b"<f", b":f", b'"e"', b"'e'", b' ht="0', b"<c>", b"<c t", b"<c s", b":c ", b":c>")
+_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)| ht=["']0(?:\.[0-9]*)?["']""")
 _ROW_OR_CELL = re.compile(
     rb"<(?:\w+:)?(?:row(\s[^>]*|/?)>|c(\s[^>]*?|)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL
 )
@@ -33,6 +33,8 @@ _PLACE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)""")
 _STYLE = re.compile(rb"""\ss=["']([0-9]+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|t)(?: [^>]*)?>([^<]*)<")
+_FONT = re.compile(rb"<(?:\w+:)?font(?:\s*/>|[\s>].*?</(?:\w+:)?font>)", re.DOTALL)
+_STRIKE = re.compile(rb"""<(?:\w+:)?strike(?!\s+val=["'](?:0|false))""")
 _COLUMN = re.compile(rb"<(?:\w+:)?col\s([^>]*)>")
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)""")
@@ -46,7 +48,7 @@ def scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, Look]:
     uncalculated = any(c.get("fullCalcOnLoad") in _YES for c in _elements(workbook, "calcPr"))
     from_1904 = any(p.get("date1904") in _YES for p in _elements(workbook, "workbookPr"))
     active = [view.get("activeTab", "0") for view in _elements(workbook, "workbookView")] or ["0"]
-    formats, found = _formats(archive), {}
+    formats, struck, found = _formats(archive), _struck_styles(archive), {}
     for index, sheet in enumerate(_elements(workbook, "sheet")):
         if sheet.get("state", "visible") != "visible":
             continue
@@ -58,8 +60,9 @@ def scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, Look]:
         look.hidden_columns += _hidden_columns(xml)
         for left, top, right, bottom in _MERGE.findall(xml, max(0, xml.rfind(b"sheetData"))):
             look.merged.append(Merge(int(top) - 1, _index(left), int(bottom) - 1, _index(right)))
-        if _needs_a_walk(xml, formats, name):
-            _walk(xml, look, formats, uncalculated, name)
+        is_struck = struck and not struck.isdisjoint(_STYLE.findall(xml))
+        if is_struck or _needs_a_walk(xml, formats, name):
+            _walk(xml, look, formats, struck, uncalculated, name)
     return found
 
 
@@ -102,6 +105,15 @@ def _formats(archive: zipfile.ZipFile) -> dict[bytes, Format]:
     }
 
 
+def _struck_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    if b"strike" not in styles:
+        return set()
+    fonts = {str(at) for at, font in enumerate(_FONT.findall(styles)) if _STRIKE.search(font)}
+    cells = enumerate(_elements(styles, "xf", "cellXfs"))
+    return {b"%d" % index for index, style in cells if style.get("fontId") in fonts}
+
+
 def _hidden_columns(xml: bytes) -> Iterator[range]:
     for text in _COLUMN.findall(xml, 0, max(0, xml.find(b"sheetData"))):
         column = dict(_ATTRIBUTE.findall(text))
@@ -129,7 +141,12 @@ def _needs_a_walk(xml: bytes, formats: dict[bytes, Format], name: str) -> bool:
 
 
 def _walk(
-    xml: bytes, look: Look, formats: dict[bytes, Format], uncalculated: bool, name: str
+    xml: bytes,
+    look: Look,
+    formats: dict[bytes, Format],
+    struck: set[bytes],
+    uncalculated: bool,
+    name: str,
 ) -> None:
     """A row or cell that does not say where it is follows the one before."""
     y = x = -1
@@ -149,6 +166,8 @@ def _walk(
         if y >= height or x >= width:
             height, width = max(height, y + 1), max(width, x + 1)
             check_size(name, height, width)
+        if struck and (style := _STYLE.search(attributes)) and style[1] in struck:
+            look.struck.add((y, x))
         if fault := _fault(attributes.replace(b"'", b'"'), inside, uncalculated):
             look.faults[y, x] = fault
         elif formats:

@@ -183,7 +183,8 @@ class ImportDialog(Dialog):
         review, chosen = self.review, self.review.chosen
         self._edited |= self.model.edited
         parts = [f"{n:,} {_COUNTS.get(status, status)}" for status, n in review.counts.items()]
-        self.counts.setText(f"{len(review.lines):,} loads: {', '.join(parts)}")
+        loads = "1 load" if len(review.lines) == 1 else f"{len(review.lines):,} loads"
+        self.counts.setText(f"{loads}: {', '.join(parts)}")
         self.totals.fill(totals_table([*chosen, *review.issued.values()], by_customer=False).rows)
         self.issue_button.setText(f"&Issue {len(chosen):,} of {len(review.lines):,}")
         self.issue_button.setEnabled(bool(chosen))
