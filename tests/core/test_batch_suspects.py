@@ -8,7 +8,7 @@ import pytest
 import xlwt
 
 from sheets import WRITERS
-from support import p_toluene
+from support import near, p_toluene
 
 H, R, R2 = "Car,Product,Gallons,Temp", "DEMX 1,Toluene,20000,85", "DEMX 2,Toluene,21000,86"
 TWO = f"{H}|{R}|{R2}"
@@ -51,7 +51,7 @@ def test_what_needs_no_question(batch, lines):
     assert ran.code == 0, ran.err
     (row,) = ran.json
     assert (row["car"], row["customer"], row["doubts"]) == ("DEMX 1", "", [])
-    assert abs(Decimal(row["net_volume"]) - NET) < Decimal("0.01")
+    assert Decimal(row["net_volume"]) == near(NET)
 
 
 ASKED = [

@@ -18,7 +18,8 @@ from gaugebook.values.vocabulary import fold
 
 Found = Iterator[tuple[int, str]]
 _ROUNDING = Decimal("0.0001")
-_IN_A_UNIT = re.compile(r"\b(?:in|en|em) +([^,;.]+)", re.IGNORECASE)
+_IN_A_UNIT = re.compile(r"\b(?:in|en|em) +([^,;.0-9\n]{1,30}3?)", re.IGNORECASE)
+_A_DECIMAL = re.compile(r"[.,][0-9]")
 
 
 def suspects(rows: Rows, system: str) -> Found:
@@ -107,12 +108,16 @@ def _remarked(sheet: Sheet, block: Block, system: str) -> Found:
         is_free = use.field == "remarks" or (not use.column and use.why == "it holds text")
         if not is_free or use.outright:
             continue
-        texts = {_cell(sheet, number, use) for number in block.numbers}
-        said = {
-            text: what
-            for text in texts
-            if isinstance(text, str) and (what := _reading_in(text[:300], block, system))
-        }
+        x = use.x
+        cells = {row[x] for number in block.numbers if x < len(row := sheet.rows[number - 1])}
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        named = set(_IN_A_UNIT.findall("\n".join(texts)))
+        said: dict[str, str] = {}
+        if units := {words for words in named if _is_another_unit(words, block, system)}:
+            said = {text: "unit" for text in texts if units.intersection(_IN_A_UNIT.findall(text))}
+        for text in filter(_A_DECIMAL.search, texts):
+            if _a_density().search(fold(text[:300])):
+                said.setdefault(text, "density")
         for number in block.numbers if said else ():
             text = text_of(_cell(sheet, number, use))
             is_given = any(_cell(sheet, number, each) != "" for each in block.having(*DENSITIES))
@@ -120,15 +125,11 @@ def _remarked(sheet: Sheet, block: Block, system: str) -> Found:
                 yield number, f"Column {use.name} has a {said[text]}, not used: {quoted(text)}."
 
 
-def _reading_in(text: str, block: Block, system: str) -> str:
-    if ("." in text or "," in text) and _a_density().search(fold(text)):
-        return "density"
-    for words in _IN_A_UNIT.findall(text):
-        for unit in units_in(words)[:1]:
-            use = block.first(unit.dimension) if unit.sure and not unit.start else None
-            is_of_a_reading = use and unit.dimension in ("volume", "temperature")
-            if use and is_of_a_reading and not block.having("units", f"{unit.dimension}_unit"):
-                taken = use.unit or getattr(SYSTEMS[system], unit.dimension)
-                if unit.unit != taken:
-                    return "unit"
-    return ""
+def _is_another_unit(words: str, block: Block, system: str) -> bool:
+    unit = next((each for each in units_in(words) if each.sure and not each.start), None)
+    if not unit or unit.dimension not in ("volume", "temperature"):
+        return False
+    use = block.first(unit.dimension)
+    if not use or block.having("units", f"{unit.dimension}_unit"):
+        return False
+    return unit.unit != (use.unit or getattr(SYSTEMS[system], unit.dimension))
