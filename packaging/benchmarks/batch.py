@@ -12,6 +12,7 @@ from benchmarks.timing import GAUGEBOOK, Command, Findings, calc, side_by_side
 from gaugebook.standards.d1555 import PRODUCTS
 
 _HEADER = ["car", "date", "customer", "product", "volume", "temperature", "density"]
+_ONE_CORE = ("taskset", "--cpu-list", "0")
 _NAMES = ("toluene", "benzene", "styrene", "p-xylene")
 
 
@@ -31,17 +32,15 @@ def write_loads(path: Path, count: int) -> None:
 
 
 def write_formulas(path: Path, count: int) -> None:
-    """With no saved values, so that Calc must calculate."""
+    """Each row has its product's formula written out, and no saved value for Calc to use."""
     book = openpyxl.Workbook(write_only=True)
-    sheet, constants = book.create_sheet("Loads"), book.create_sheet("K")
+    sheet = book.create_sheet("Loads")
     sheet.append([*_HEADER, "vcf", "net", "vacuo", "air"])
     for y, row in enumerate(_loads(count), 2):
-        vcf = "+".join(f"VLOOKUP(D{y},K!A$1:F$4,{k + 2},0)*F{y}^{k}" for k in range(4))
+        terms = enumerate(PRODUCTS[str(row[3])].coefficients)
+        vcf = "+".join(f"{float(constant)!r}*F{y}^{k}" for k, constant in terms if constant)
         air = f"=I{y}*(1.000149926*G{y}-0.00119940779543)*8.345404452"
         sheet.append([*row, f"={vcf}", f"=E{y}*H{y}", f"=I{y}*G{y}*8.345404452", air])
-    for name in _NAMES:
-        constants.append([name, *map(float, PRODUCTS[name].coefficients)])
-    constants.sheet_state = "hidden"
     book.save(path)
 
 
@@ -57,16 +56,19 @@ def run(place: Path) -> Findings:
 
     write_formulas(place / "formulas.xlsx", 10_000)
     commands = (ours(10_000), calc(place, "csv", place / "formulas.xlsx"), ours(100_000))
-    small, theirs, large = side_by_side([(command, place / "none") for command in commands], 5)
+    small, theirs, large = side_by_side(
+        [([*_ONE_CORE, *each], place / "none") for each in commands], 5
+    )
     pairs = zip(
         _column(place / "10000.csv", "Weight in air (lb)"),
         _column(place / "calc/formulas.csv", "air"),
         strict=True,
     )
-    assert all(abs(a - b) <= 0.5001 for a, b in pairs), "The two programs disagree"
+    # At exactly 60 °F our factor is 1, and the formula's is up to 5 ppm from that.
+    assert all(abs(a - b) <= 0.5001 + b * 5e-6 for a, b in pairs), "The two programs disagree"
     share, growth = small.seconds / theirs.seconds, large.seconds / small.seconds
     measured = f"{small.seconds:.2f} s against {theirs.seconds:.2f} s: {share:.2f} ×"
-    yield "10,000 loads, against Calc", measured, "0.5 × at most", share <= 0.5
+    yield "10,000 loads, against Calc, one core each", measured, "0.5 × at most", share <= 0.5
     measured = f"{large.seconds:.1f} s: {growth:.1f} ×"
     yield "100,000 loads, against our 10,000", measured, "11 × at most", growth <= 11
     yield "Memory for 100,000", f"{large.mebibytes:.0f} MiB", "under 500 MiB", large.mebibytes < 500

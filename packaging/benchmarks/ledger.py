@@ -8,7 +8,8 @@ from pathlib import Path
 import gaugebook
 from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
 from gaugebook.files.home import save_settings
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import index, reckoning, search, tickets
+from gaugebook.ledger.gaps import shortfalls
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import Details
 from gaugebook.records.drafting import draft
@@ -56,6 +57,16 @@ def run(place: Path) -> Findings:
                     search.search(ledger, *terms, limit=300)
             slowest = max(slowest, watch.percentile(0.5))
         yield "Slowest search of 100,000", f"{slowest:.0f} ms", "under 50 ms", slowest < 50
+        month, watch, check = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch(), Stopwatch()
+        for _ in range(9):
+            with watch:
+                reckoning.totals(ledger, month)
+            with check:
+                index.check(ledger)
+                shortfalls(ledger)
+        whole, checking = watch.percentile(0.5), check.percentile(0.5)
+        measured = f"{whole:.0f} ms, of which {checking:.0f} check the whole ledger"
+        yield "A month's totals among 100,000", measured, "under 100 ms", whole < 100
         watch = Stopwatch()
         for record in drafts(40):
             with watch:

@@ -22,6 +22,8 @@ _FIELDS: tuple[tuple[str, str, str, dict[str, str]], ...] = (
         "volume",
         {"capacity": "30000", "car_type": "insulated"},
     ),
+    ("Tank car, with doubts", "tank-car", "volume", {"volume": "245000", "density": "0.8716"}),
+    ("Tank car, the mark", "tank-car", "car", {"car": "DEMX 1004"}),
     ("Asphalt", "asphalt", "volume", {}),
     ("Pycnometer, calibration with its plots", "pycnometer", "calibration.3.filled", {}),
     ("Pycnometer, duplicates", "pycnometer", "determination.2.filled", {}),
@@ -35,7 +37,7 @@ def start(place: Path) -> Findings:
     )
     ratio = ours.seconds / bare.seconds
     measured = f"{ours.seconds:.3f} s against {bare.seconds:.3f} s: {ratio:.2f} ×"
-    yield "Launch, against a bare window", measured, "2 × at most", ratio <= 2
+    yield "Launch, against a bare window", measured, "1.7 × at most", ratio <= 1.7
     yield "Memory at launch", f"{ours.mebibytes:.0f} MiB", "under 120 MiB", ours.mebibytes < 120
 
 
@@ -57,7 +59,7 @@ def _type(title: str, texts: list[str]) -> tuple[str, str, str, bool]:
 
 def keys(place: Path) -> Findings:
     save_settings(place, Settings(set_up=True, decimal_mark="."))
-    fill(place, 1000)
+    fill(place, 100_000)
     app.prepare(QApplication([]))
     window = app.open_window(place)
     window.activateWindow()
@@ -68,12 +70,13 @@ def keys(place: Path) -> Findings:
         texts = {"density_unit": "kg/m³"} if kind == "asphalt" else {}
         texts |= tab.example() | more
         # Digits go on the end, so that every key gives a valid result with new figures.
-        tab.load(texts | {name: texts[name] + "." * ("." not in texts[name])})
+        whole = name != "car" and "." not in texts[name]
+        tab.load(texts | {name: f"{texts[name]}."} if whole else texts)
         tab.focus(name)
         QTest.qWait(300)
         QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_End)
         yield _type(title, [f"{n * 37 % 100:02d}" for n in range(100)])
     window.go("tickets")
     QTest.qWait(500)
-    yield _type("Tickets, 1,000 in the ledger", [f"{n * 37:03d}"[:3] for n in range(70)])
+    yield _type("Tickets", [f"{n * 37:03d}"[:3] for n in range(70)])
     window.close()

@@ -28,7 +28,7 @@ from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, refuse
-from gaugebook.values.numbers import grouped
+from gaugebook.values.numbers import exact, grouped
 
 _MOST_ERRORS_SHOWN = 50
 
@@ -72,6 +72,7 @@ def run(args: Namespace) -> int:
         return _run(session, open_batch(session, ledger), ledger)
 
 
+@exact
 def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:

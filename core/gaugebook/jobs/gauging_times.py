@@ -66,6 +66,8 @@ def left_open(entries: Mapping[str, str]) -> Entries:
 
 def earlier(entries: Mapping[str, str]) -> Entries:
     """The gauging that the load was left open with, if another has been typed over it."""
+    if _LEFT["temperature"] not in entries:
+        return {}
     left = {name: entries[kept] for name, kept in _LEFT.items() if entries.get(kept)}
     same = all(left.get(name, "") == entries.get(name, "") for name in ("gauge", "volume"))
     return {} if same or _is_read(entries, "opening_") else left

@@ -114,8 +114,10 @@ class Job(ABC):
             if notice.warning or notice.field
         ]
         found += self._own_doubts()
-        if self.result:
-            found += _clock(self.context.recent.last_stamp)
+        if self.result and (last := self.context.recent.last_stamp):
+            found += _clock(last, now())
+        if not found:
+            return ()
         refused = {problem.field for problem in self.problems if not problem.missing}
         return tuple(doubt for doubt in dict.fromkeys(found) if doubt.field not in refused)
 
@@ -194,9 +196,8 @@ class Job(ABC):
         return self.signed(entries)
 
 
-def _clock(last: str) -> Iterator[Doubt]:
-    clock = now()
-    if last and datetime.fromisoformat(clock) < datetime.fromisoformat(last) - _CLOCK_SLACK:
+def _clock(last: str, clock: str) -> Iterator[Doubt]:
+    if datetime.fromisoformat(clock) < datetime.fromisoformat(last) - _CLOCK_SLACK:
         text = (
             f"This computer's clock says {show_time(clock)}, which is before its last record, "
             f"of {show_time(last)}. Check its date and time."

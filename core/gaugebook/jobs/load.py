@@ -185,9 +185,9 @@ class LoadJob(Job):
         yield from gauging_times.doubts(self.entries)
         if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
             yield from history.kept_base(self.result, self.details.customer, whose)
-        if not self.old:
+        if self.details.string and not self.old:
             yield from strings.doubts(self.context, self.details, self.day, self.load, self.result)
-        if not self.old and self.open_twin() is not None:
+        if self._open_loads and not self.old and self.open_twin() is not None:
             yield Doubt("car", f"{quoted(self.details.car)} is already among the open loads.")
         elif self._awaited and self.result and not self.old and not has_opening(self.load):
             for mark in Marks(self._awaited).near(self.details.car)[:1]:

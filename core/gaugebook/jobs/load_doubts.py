@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -49,7 +50,7 @@ def doubts(
     ]
     found += [*_product(load, result), *_movement(load, result)]
     if (details.date or details.gauged_at) and not history.keeps_date(day):
-        found += _date(date.fromisoformat(day), "date" if details.date else "gauged_at")
+        found += _date(day, now()[:10], "date" if details.date else "gauged_at")
     raised = {doubt.field for doubt in found}
     # One doubt about a reading is enough, but a car can be both mistyped and ticketed before.
     compared = history.doubts(load, details, day, result)
@@ -151,11 +152,12 @@ def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
         yield Doubt("car", f"{text}. This ticket says {load.movement}.")
 
 
-def _date(day: date, field: str) -> Iterator[Doubt]:
-    today = date.fromisoformat(now()[:10])
+@lru_cache(maxsize=1024)
+def _date(load_date: str, date_now: str, field: str) -> tuple[Doubt, ...]:
+    day, today = date.fromisoformat(load_date), date.fromisoformat(date_now)
     earliest, latest = today - timedelta(366), today + timedelta(1)
     if earliest <= day <= latest:
-        return
+        return ()
     text = f"The load date {day} is {'after tomorrow' if day > today else 'over a year ago'}."
     guesses = [(year, day.month, day.day) for year in (today.year, today.year - 1)]
     for parts in (*guesses, (day.year, day.day, day.month)):
@@ -163,4 +165,4 @@ def _date(day: date, field: str) -> Iterator[Doubt]:
             if today - timedelta(31) <= date(*parts) <= latest:
                 text += f" Was {date(*parts)} meant?"
                 break
-    yield Doubt(field, text)
+    return (Doubt(field, text),)

@@ -31,6 +31,7 @@ _OF_ONE_CAR = (
     *(*FREE_WATER, *CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
 )
 _OWNER = "typed for: "
+_OWNERS = frozenset(_OWNER + name for name in _OF_ONE_CAR)
 # The standards' lists are ways of working, which carry over. Each has an entry to wait under
 # while the product is another standard's.
 WAYS = {
@@ -138,6 +139,8 @@ def claimed(entries: Entries, car: str) -> Entries:
 
 def strays(entries: Mapping[str, str]) -> dict[str, str]:
     """The readings that were typed for another car than the present one, with that car's mark."""
+    if _OWNERS.isdisjoint(entries):
+        return {}
     return {
         name: owner
         for name in _OF_ONE_CAR

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from functools import lru_cache
 
 APPLICATION_ID = 0x4761426B  # "GaBk"
 ENTRY_COLUMNS = "chain, seq, kind, key, at, body, previous, hash"
@@ -119,6 +120,7 @@ def utc(stamp: str) -> str:
     return when.astimezone(UTC).isoformat(timespec="seconds")[:19]
 
 
+@lru_cache(maxsize=256)
 def searchable(text: str) -> str:
     """Case and spacing do not count in a search."""
     return "".join(text.casefold().split())

@@ -1,6 +1,6 @@
 """Finding tickets: by words and dates, by the report that they cite, and by their readings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
@@ -20,6 +20,8 @@ ENDS = (Field("from", "From", "date"), Field("to", "To", "date"))
 _IS_SHARED = "(SELECT count(*) > 1 FROM tickets twin WHERE twin.number = tickets.number)"
 _NEWEST_FIRST = "ORDER BY utc DESC, number DESC"
 _MOST_WORDS = 12
+_ALL = -1
+_PLACE = "(utc, number)"
 
 
 class Terms(NamedTuple):
@@ -57,11 +59,29 @@ def search(
     ledger: Database, text: str = "", first: str = "", last: str = "", limit: int = -1
 ) -> list[Listing]:
     """Newest first. Every word must occur. Dates bound the load date, else the issue date."""
+    slices = in_slices(ledger, Terms(text, first, last), limit, _ALL)
+    return [line for found in slices for line in found]
+
+
+def in_slices(ledger: Database, terms: Terms, limit: int, size: int) -> Iterator[list[Listing]]:
+    """What a search finds among each `size` tickets in turn, so that a window need not wait."""
+    text, first, last = terms
     words = [searchable(word) for word in text.split()[:_MOST_WORDS]]
     tests = [("day >= ?", first), ("day <= ?", last), *(("instr(words, ?)", w) for w in words)]
     where = " AND ".join(test for test, value in tests if value) or "1"
-    clause = f"INDEXED BY tickets_by_time WHERE {where} {_NEWEST_FIRST} LIMIT ?"
-    return listings(ledger, clause, [*(value for _, value in tests if value), limit])
+    newer: list[object] = []
+    while limit:
+        below = f"{_PLACE} < (?, ?)" if newer else "1"
+        sql = f"SELECT utc, number FROM tickets WHERE {below} {_NEWEST_FIRST} LIMIT 1 OFFSET ?"
+        ends = ledger.query(sql, [*newer, size]) if size != _ALL else []
+        oldest = list(ends[0]) if ends else []
+        bounds = f"{below} AND {_PLACE} >= (?, ?)" if oldest else below
+        clause = f"INDEXED BY tickets_by_time WHERE {bounds} AND {where} {_NEWEST_FIRST} LIMIT ?"
+        values = [*newer, *oldest, *(value for _, value in tests if value), limit]
+        yield (found := listings(ledger, clause, values))
+        if not oldest:
+            return
+        newer, limit = oldest, limit - len(found) if limit != _ALL else _ALL
 
 
 def citing(ledger: Database, report: str) -> list[Listing]:

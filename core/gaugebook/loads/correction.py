@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from typing import ClassVar, Literal
 
 from gaugebook.loads.load import FIELDS, Load
@@ -143,7 +144,7 @@ class Correction(ABC):
         yield from ()
 
     def degrees(self, t: Decimal) -> str:
-        return amount(t, self.system.temperature, 2)
+        return _degrees(str(t), self.system.temperature)
 
     def set_density(self, density: Decimal) -> None:
         """Set the unit weights from g/cm³ in vacuo at `weight_base`."""
@@ -165,6 +166,12 @@ class Correction(ABC):
             step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo),
             step("Unit weight in air", self.in_air, 9, unit, clause, air),
         ]
+
+
+@lru_cache(maxsize=1024)
+def _degrees(digits: str, unit: str) -> str:
+    """By its digits, since 60 and 60.0 are one key and two texts."""
+    return amount(Decimal(digits), unit, 2)
 
 
 def density_field(unit: DensityUnit) -> Field:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Literal
 
 DayOrder = Literal["dmy", "mdy"]
@@ -34,7 +35,13 @@ class AmbiguousDate(DateError):
 
 def now() -> str:
     """Local time with its UTC offset. It needs no time zone database, which Windows lacks."""
-    return datetime.now().astimezone().isoformat(timespec="seconds")
+    return _stamp(datetime.now().replace(microsecond=0))
+
+
+@lru_cache(maxsize=1)
+def _stamp(second: datetime) -> str:
+    """A batch asks thousands of times a second."""
+    return second.astimezone().isoformat()
 
 
 def show_time(stamp: str) -> str:

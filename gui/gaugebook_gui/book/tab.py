@@ -1,5 +1,6 @@
 """The Tickets tab: find, look at, reprint, correct and void what was issued."""
 
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
@@ -27,6 +28,7 @@ from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
 
 MOST_LISTED = 300
+_SLICE = 15_000
 
 
 class TicketsTab(Tab):
@@ -43,6 +45,11 @@ class TicketsTab(Tab):
         self.list.faded = lambda line: line.status == "void"
         self.count, self.pdf = label("", "muted"), PdfView()
         self._stale = True
+        self._held: Listing | None = None
+        self._found: list[Listing] = []
+        self._slices: Iterator[list[Listing]] = iter(())
+        self._searching = QTimer(self, singleShot=True, interval=4)
+        self._searching.timeout.connect(self._search_on)
         self._drawer = ThreadPoolExecutor(1)
         self._drawing: Future[bytes] | None = None
         self._wait = QTimer(self, singleShot=True, interval=150)
@@ -107,19 +114,33 @@ class TicketsTab(Tab):
             self.refresh()
 
     def refresh(self, keep: bool = True) -> None:
-        self._stale, held = False, self.list.current() if keep else None
-        found: list[Listing] = []
+        self._stale, self._held = False, self.list.current() if keep else None
+        self._found, self._slices = [], iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
-            found = self.desk.read(lambda ledger: search.search(ledger, *terms, MOST_LISTED)) or []
-        self.list.fill(
-            found, next((y for y, x in enumerate(found) if held and x.hash == held.hash), 0)
-        )
-        words = f"The newest {MOST_LISTED}" if len(found) == MOST_LISTED else f"{len(found)} found"
-        if not found and self.desk.alerts.get("ledger"):
+            begun = self.desk.read(lambda book: search.in_slices(book, terms, MOST_LISTED, _SLICE))
+            self._slices = begun or iter(())
+        self._search_on(first=True)
+
+    def _search_on(self, first: bool = False) -> None:
+        """Older tickets are searched between keys, so that a large ledger slows no typing."""
+        more = self.desk.read(lambda _: next(self._slices, None))
+        if more or first:
+            held = self._held if first else self.list.current() or self._held
+            found = self._found = self._found + (more or [])
+            places = (y for y, line in enumerate(found) if held and line.hash == held.hash)
+            self.list.fill(found, next(places, 0))
+        count = len(self._found)
+        if more is not None and count < MOST_LISTED:
+            self._searching.start()
+        if count == MOST_LISTED:
+            self.count.setText(f"The newest {MOST_LISTED}")
+        elif not count and self.desk.alerts.get("ledger"):
             self.count.setText("The ledger cannot be read.")
-            return
-        self.count.setText(words if found or self.filter.in_use else "Nothing is issued yet.")
+        elif count or self.filter.in_use:
+            self.count.setText(f"{count} found")
+        else:
+            self.count.setText("Nothing is issued yet.")
 
     def _on_pick(self) -> None:
         count = len(self.list.chosen())

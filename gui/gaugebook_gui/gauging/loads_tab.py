@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs import gauging_times, strings
@@ -37,6 +38,10 @@ class LoadsTab(FormTab):
         inputs.setLayout(column(self.open_loads, self.string, scrolling(form)))
         another = button("New load", self.new, tip="Ctrl+N: this one stays open")
         self.assemble(inputs, [form], another, self.discard_button, self.string_button)
+
+    def offer_registers(self) -> None:
+        """Read what the first key would otherwise wait for."""
+        QTimer.singleShot(50, self, lambda: (self.context.recent, self.desk.history("car")))
 
     def make_job(self, entries: Entries) -> LoadJob:
         others, waiting = cars_of(self.sheets, self.current), awaited(self.sheets, self.current)

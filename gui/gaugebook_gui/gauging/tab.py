@@ -89,6 +89,7 @@ class VolumeTab(LoadsTab):
         return list(dict.fromkeys([*saved, *context.recent.grades(product)]))
 
     def offer_registers(self) -> None:
+        super().offer_registers()
         if "product" in self.form.rows:
             self.form.choice("product").offer(
                 product_choices(self.standards, self.context.products)
