@@ -12,6 +12,7 @@ from gaugebook.documents.templates import PRESENT_SUMMARY
 from gaugebook.documents.templates.page import Cover
 from gaugebook.ledger import tickets
 from gaugebook.ledger.bundles import write_pdfs
+from gaugebook.records.entries import Ticket
 from gaugebook.records.version import __version__
 from support import a_draft, issue
 
@@ -68,3 +69,35 @@ def test_a_message_in_place_of_a_label_fails(ticket, check, label):
 def test_a_message_in_place_of_a_summarys_release_fails(ticket, check, version, code):
     cover = Cover(template=PRESENT_SUMMARY, at=AT, version=version)
     assert check(render([*summary_pages([ticket], cover), *ticket_pages(ticket)])).code == code
+
+
+def test_an_unusual_label_or_a_draft_gets_no_plain_ok(ticket, check):
+    assert check(render_ticket(ticket, ["Customer"])).out.startswith("OK. ")
+    ran = check(render_ticket(ticket, ["Net 9,999 gal"]))
+    assert (ran.code, ran.out[:8], "“Net 9,999 gal”" in ran.out.splitlines()[0]) == (
+        0,
+        "OK, but ",
+        True,
+    )
+    assert check(render_ticket(Ticket(a_draft()))).out.startswith("OK, but it holds a DRAFT")
+
+
+@pytest.mark.parametrize("mishap", ["damaged", "deleted", "older"])
+def test_a_ledger_that_lost_a_void_neither_blocks_nor_vouches(ledger, ticket, check, cli, mishap):
+    true, older = render_ticket(ticket), ledger.path.read_bytes()
+    assert cli("tickets void A-000001 --reason typo").code == 0
+    ledger.close()
+    ledger.path.unlink()
+    if mishap != "deleted":
+        ledger.path.write_bytes(older if mishap == "older" else b"junk" * 999)
+    assert check(true).out.startswith("OK, but this ledger cannot tell whether it is void")
+    assert check(edited(true, lambda writer: writer.add_blank_page())).code == 1
+
+
+def test_a_runs_one_void_ticket_is_not_buried(ledger, check, cli, tmp_path):
+    write_pdfs(ledger, [issue(ledger) for _ in range(12)], tmp_path / "run.pdf", each=False)
+    cli("tickets void A-000011 --reason typo")
+    lines = check((tmp_path / "run.pdf").read_bytes()).out.splitlines()
+    assert len(lines) < 8
+    assert any("A-000011” matches the ledger. It is VOID" in line for line in lines)
+    assert any(line.startswith("Each of the 12 tickets: the page is as") for line in lines)

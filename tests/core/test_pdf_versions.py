@@ -80,7 +80,10 @@ def test_its_pdfs_pass_with_no_ledger(name):
 
 def test_the_ledger_confirms_its_logo(old_ledger):
     verdict = check_pdf(STORED / "batch.pdf", old_ledger)
-    assert (verdict.faults, verdict.text.count("matches the ledger")) == ([], 11)
+    assert (verdict.faults, "Each of the 11 tickets matches the ledger" in verdict.text) == (
+        [],
+        True,
+    )
     assert "not confirmed" not in verdict.text
 
 

@@ -54,3 +54,11 @@ def test_an_unknown_key_is_offered_once(user, other, tmp_path):
     assert "not known here" in verdict
     assert question.endswith(own_signer(other).fingerprint)
     assert "known here as that of “Example Terminals”" in again
+
+
+def test_a_damaged_ledger_does_not_stop_the_check(user, tmp_path):
+    (path := tmp_path / "t.pdf").write_bytes(a_pdf(user))
+    user.window.desk.close_ledger()
+    (user.window.desk.home / "ledger.sqlite").write_bytes(b"junk" * 999)
+    verify_pdf(user.window, user.window.desk, path)
+    assert "The ledger was not consulted" in user.said[0]

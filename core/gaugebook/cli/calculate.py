@@ -106,7 +106,7 @@ def _job(session: Session, context: Context, product: str, ticket: bool = True) 
 
 def _volume(args: Namespace, product: str) -> int:
     session = Session(args)
-    with context_of(session) as context:
+    with context_of(session, draft=not args.issue) as context:
         own = [] if listed(product) or args.command != "tank-car" else context.products
         if (kind := standard_named(product, own).kind) != args.command:
             text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."

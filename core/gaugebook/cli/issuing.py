@@ -1,7 +1,7 @@
 """What the three calculators share: issuing, the PDF and the output."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
@@ -10,7 +10,7 @@ from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.files.disk import write_bytes
-from gaugebook.jobs.context import Context, Reader, no_ledger
+from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import REASON, REPLACES, Entries, Job, words_of
 from gaugebook.ledger import search
 from gaugebook.ledger.store import Ledger
@@ -18,7 +18,7 @@ from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
-from gaugebook.values.errors import FileError, InputError, refuse
+from gaugebook.values.errors import FileError, InputError, LedgerError, refuse
 
 
 def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
@@ -33,15 +33,27 @@ def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
 
 
 @contextmanager
-def context_of(session: Session) -> Iterator[Context]:
-    """The ledger is opened if a job needs it. A plain calculation makes none."""
+def context_of(session: Session, draft: bool = False) -> Iterator[Context]:
+    """The ledger is opened if a job needs it. A plain calculation makes none.
+
+    A `draft` is worked out even if the ledger cannot be read, with a warning.
+    """
+    warn_once = cache(warn)
     with ExitStack() as stack:
 
         @cache
         def ledger() -> Ledger:
             return stack.enter_context(session.ledger())
 
-        read: Reader = (lambda query: query(ledger())) if session.has_ledger else no_ledger
+        def read(query: Callable[[Ledger], object]) -> object:
+            try:
+                return query(ledger()) if session.has_ledger else None
+            except LedgerError as error:
+                if not draft:
+                    raise
+                warn_once(f"Registered cars, products and billing rules are not used. {error}")
+                return None
+
         yield Context(session.settings, read, logo=session.logo)
 
 

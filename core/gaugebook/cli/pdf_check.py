@@ -1,11 +1,10 @@
 """`tickets verify` for a PDF."""
 
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 from gaugebook.cli.session import Session
-from gaugebook.ledger.pdf_check import check_pdf
+from gaugebook.ledger.pdf_check import check_on_this_computer
 from gaugebook.ledger.provenance import accept
 from gaugebook.values.errors import quoted
 from gaugebook.values.progress import quiet
@@ -22,8 +21,7 @@ def _count(done: int, total: int) -> None:
 def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
     """Print the verdict, and return the exit code."""
     watched = sys.stderr is not None and sys.stderr.isatty()
-    with session.ledger() if session.has_ledger else nullcontext() as ledger:
-        verdict = check_pdf(path, ledger, _count if watched else quiet, session.home)
+    verdict = check_on_this_computer(path, session.home, _count if watched else quiet)
     print(verdict.text)
     for offer in verdict.offers:
         if accept_key:

@@ -12,9 +12,12 @@ from gaugebook.documents.proofing.layout import SUMMARY, Carried, Layout
 from gaugebook.documents.proofing.matching import MOST_MISMATCHES, Mismatch
 from gaugebook.documents.proofing.sheets import Sheets, Unreadable
 from gaugebook.documents.templates import TICKETS
-from gaugebook.ledger.database import link_of
+from gaugebook.ledger.database import LEDGER_FILE, MEND, link_of
+from gaugebook.ledger.gaps import is_behind
+from gaugebook.ledger.pdf_notes import gathered, reservation
 from gaugebook.ledger.provenance import Offer, Provenance
 from gaugebook.ledger.standing import logo_named, standing_of
+from gaugebook.ledger.station import STATION_FILE
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import Verdict
 from gaugebook.records.corrections import corrected_since
@@ -22,7 +25,7 @@ from gaugebook.records.entries import TICKET, Ticket
 from gaugebook.records.rechecking import recalculation_faults
 from gaugebook.records.record import Record
 from gaugebook.records.version import __version__
-from gaugebook.values.errors import Cancelled, GaugebookError, quoted
+from gaugebook.values.errors import Cancelled, GaugebookError, LedgerError, quoted
 from gaugebook.values.progress import Progress, counted, quiet
 
 # What a record that was written by hand can make a calculation or a template raise.
@@ -33,19 +36,37 @@ class PdfVerdict(Verdict):
     """`mismatches` are the faults that can be shown as pictures.
 
     It is `doubted` if it may not be from the issuer that it names. `offers` are its unknown keys.
+    A `reservation` is anything else that stands against a plain OK.
     """
 
     mismatches: list[Mismatch] = field(default_factory=list)
     doubted: bool = False
+    reservation: str = ""
     offers: list[Offer] = field(default_factory=list)
 
 
+def check_on_this_computer(path: Path, home: Path, progress: Progress = quiet) -> PdfVerdict:
+    """With the data folder's ledger, if it has one. A damaged one does not stop the check."""
+    if not any((home / name).is_file() for name in (LEDGER_FILE, STATION_FILE)):
+        return check_pdf(path, None, progress, home)
+    try:
+        with Ledger(home) as ledger:
+            return check_pdf(path, ledger, progress)
+    except LedgerError as error:
+        return check_pdf(path, None, progress, home, f"The ledger was not consulted. {error}")
+
+
 def check_pdf(
-    path: Path, ledger: Ledger | None, progress: Progress = quiet, home: Path | None = None
+    path: Path,
+    ledger: Ledger | None,
+    progress: Progress = quiet,
+    home: Path | None = None,
+    trouble: str = "",
 ) -> PdfVerdict:
     """Raises `FileError` for a file that cannot be judged, such as a newer release's.
 
-    `home` has the known keys of a computer that keeps no ledger.
+    `home` has the known keys of a computer that keeps no ledger, and `trouble` says why
+    one that does cannot use it.
     """
     contents = read_contents(path)
     verdict = PdfVerdict(faults=list(contents.tricks))
@@ -73,6 +94,11 @@ def check_pdf(
         verdict.notes.insert(
             0, "The logo was not confirmed: neither the file nor this ledger holds the original."
         )
+    if ledger and is_behind(ledger):
+        trouble = f"Records are missing from the ledger. To bring them back, {MEND}."
+    verdict.notes = gathered([trouble, *verdict.notes] if trouble else verdict.notes)
+    unsure = "this ledger cannot tell whether it is void" if trouble else ""
+    verdict.reservation = reservation(carried) or unsure
     verdict.summary = f"{_outcome(verdict)}. Checked {path.name}."
     return verdict
 
@@ -85,7 +111,9 @@ def _outcome(verdict: PdfVerdict) -> str:
         return "VOID: a ticket in it no longer stands"
     if uncertain:
         return "NOT CONFIRMED"
-    return "OK, but its origin is IN DOUBT" if verdict.doubted else "OK"
+    if verdict.doubted:
+        return "OK, but its origin is IN DOUBT"
+    return f"OK, but {verdict.reservation}" if verdict.reservation else "OK"
 
 
 def _add_provenance(

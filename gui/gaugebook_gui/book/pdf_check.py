@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QCheckBox, QListWidget, QScrollArea, QWidget
 from gaugebook.documents.proofing.matching import Mismatch
 from gaugebook.documents.proofing.pictures import Box
 from gaugebook.documents.proofing.sheets import Place
-from gaugebook.ledger.pdf_check import PdfVerdict, check_pdf
+from gaugebook.ledger.pdf_check import PdfVerdict, check_on_this_computer
 from gaugebook.ledger.provenance import accept
 from gaugebook.values.errors import quoted
 from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.parts import button, column, label, row
 
@@ -26,11 +26,11 @@ _MOST_LINES_IN_VIEW = 4
 
 def verify_pdf(window: QWidget, desk: Desk, path: Path | None = None) -> None:
     file = path or messages.open_path(window, "Verify a ticket's PDF", messages.PDF)
-    verdict = desk.work(window, "Checking", lambda ledger, p: check_pdf(file, ledger, p))
+    verdict = tasks.run(window, "Checking", lambda p: check_on_this_computer(file, desk.home, p))
     if verdict.mismatches:
         DifferencesDialog(window, verdict).run()
         return
-    warning = bool(verdict.faults or verdict.void or verdict.doubted)
+    warning = bool(verdict.faults or verdict.void or verdict.doubted or verdict.reservation)
     if not verdict.offers:
         (messages.warn if warning else messages.inform)(window, verdict.text)
     elif messages.offer(window, verdict.text, "Accept the key…", warning):
