@@ -4,8 +4,9 @@ import shutil
 import subprocess
 
 import pytest
+from msgspec.structs import replace
 
-from altering import edited
+from altering import a_logo, assembled, edited, files_in
 from gaugebook.documents.pages import summary_pages, ticket_pages
 from gaugebook.documents.pdf import render, render_ticket
 from gaugebook.documents.templates import PRESENT_SUMMARY
@@ -13,6 +14,8 @@ from gaugebook.documents.templates.page import Cover
 from gaugebook.ledger import tickets
 from gaugebook.ledger.bundles import write_pdfs
 from gaugebook.records.entries import Ticket
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Letterhead
 from gaugebook.records.version import __version__
 from support import a_draft, issue
 
@@ -101,3 +104,11 @@ def test_a_runs_one_void_ticket_is_not_buried(ledger, check, cli, tmp_path):
     assert len(lines) < 8
     assert any("A-000011” matches the ledger. It is VOID" in line for line in lines)
     assert any(line.startswith("Each of the 12 tickets: the page is as") for line in lines)
+
+
+def test_a_swapped_logo_without_its_original_gets_no_plain_ok(other, check):
+    head = Letterhead("Example Terminals", logo=sha256(a_logo()))
+    ticket = tickets.issue(other, a_draft(letterhead=head), a_logo())
+    false = render_ticket(replace(ticket, logo=a_logo(colour=(200, 0, 0))))
+    records = {name: file for name, file in files_in(false).items() if b'"png"' not in file}
+    assert check(assembled([(false, 0)], records)).out.startswith("OK, but its logo was not")

@@ -16,7 +16,9 @@ def reservation(carried: Sequence[Carried]) -> str:
     if any(each.ticket.entry is None for each in carried):
         return "it holds a DRAFT, which was never issued"
     labels = [label for each in carried for label in each.copies or () if label not in COPIES]
-    return f"anyone could have added the label {quoted(labels[0])}" if labels else ""
+    if labels:
+        return f"anyone could have added the label {quoted(labels[0])}"
+    return "" if all(each.logo_known for each in carried) else "its logo was not confirmed"
 
 
 def gathered(notes: Sequence[str]) -> list[str]:
@@ -35,7 +37,7 @@ def gathered(notes: Sequence[str]) -> list[str]:
         n for n, match in zip(notes, matches, strict=True) if not match or match[2] not in common
     ]
     for words, group in common.items():
-        but = ", ".join(sorted(everyone - set(group)))
+        but = ", ".join(name.partition(" ")[2] for name in sorted(everyone - set(group)))
         who = f"Each ticket but {but}" if but else f"Each of the {len(group):,} tickets"
         rest.append(f"{who}{words}")
     return rest
