@@ -1,8 +1,9 @@
 """Measures each speed target beside its yardstick, in one run. Linux, under Xvfb.
 
-    xvfb-run python packaging/run.py benchmark [start keys pdf ledger sizes batch]
+    xvfb-run python packaging/run.py benchmark [start keys pdf ledger sizes site batch]
 
-LibreOffice Calc (`soffice`) must be on the path for the pdf and batch parts.
+LibreOffice Calc (`soffice`) must be on the path for the pdf and batch parts, and
+PostgreSQL must be installed for the site part.
 """
 
 import os
@@ -11,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import batch, ledger, pdf, sizes, window
+from benchmarks import batch, ledger, pdf, site, sizes, window
 
 PARTS = {
     "start": window.start,
@@ -19,6 +20,7 @@ PARTS = {
     "pdf": pdf.run,
     "ledger": ledger.run,
     "sizes": sizes.run,
+    "site": site.run,
     "batch": batch.run,
 }
 

@@ -40,7 +40,7 @@ def build(dist: Path, work: Path) -> None:
     subprocess.run([*command, *folders, HERE / "gaugebook.spec"], check=True)
     if sys.platform == "linux":
         # Only these: stripping a library whose paths a wheel's maker patched can break it.
-        patterns = ("libpython*", "python3*/lib-dynload/*.so", "typst/*.so")
+        patterns = ("libpython*", "python3*/lib-dynload/*.so", "typst/*.so", "nacl/*.so")
         files = [path for each in patterns for path in (bundle / "_internal").glob(each)]
         subprocess.run(["strip", "--strip-unneeded", *files], check=True)
     gathering.gather(bundle)

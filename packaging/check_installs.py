@@ -5,6 +5,7 @@ xvfb-run python packaging/check_installs.py [bundle] [wheel] [git]
 
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -100,12 +101,32 @@ def use(programs: Path, place: Path) -> None:
     if logs := [path.read_text() for path in place.rglob("gaugebook.log")] or window.returncode:
         sys.exit(f"The window failed: {logs}")
     expect_the_ticket(pdf)
-    expect(command("tickets", "verify", pdf), "matches the ledger")
+    expect(command("tickets", "verify", pdf), "matches the ledger", "own key")
     expect(command("self-check"), "Passed")
     train = shutil.copy(ROOT / "examples" / "train.csv", place)
     expect(command("batch", train, "--issue", "--out", place / "out.xlsx"), "8 issued")
     write_loads(place / "loads.xlsx", 4)
     expect(command("batch", place / "loads.xlsx"), "4 ok")
+    expect(command("sync", place / "share"), "Records sent: 9.")
+    sync_through_a_database(command, env)
+
+
+def sync_through_a_database(command: Callable[..., str], env: dict[str, str]) -> None:
+    """The driver and TLS are loaded late, so only using them shows that they are there."""
+    tests = runpy.run_path(str(PROJECT / "tests" / "database_server.py"))
+    if not tests["programs"]():
+        sys.exit(tests["ABSENT"])
+    server = tests["DatabaseServer"]()
+    try:
+        server.certify()
+        server.restart("ssl=on")
+        env["PGPASSWORD"] = tests["PASSWORD"]
+        owner = server.url(tests["OWNER"], "book?sslmode=require")
+        said = command("sync", owner, "--prepare", "gulf")
+        address, env["PGPASSWORD"] = re.findall(r"Address: +(.*)\n +Password: (.*)", said)[0]
+        expect(command("sync", address), "Records sent: 9.")
+    finally:
+        server.remove()
 
 
 def check_bundle(place: Path) -> None:

@@ -3,7 +3,7 @@ import re
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 from gaugebook import __version__
 
@@ -39,10 +39,18 @@ found = Analysis(
     pathex=[str(PROJECT / folder) for folder in ("core", "gui", "resources")],
     datas=[
         *collect_data_files("gaugebook_resources"),
+        # They read their own versions as they are imported.
+        *copy_metadata("pg8000"),
+        *copy_metadata("scramp"),
         (str(PROJECT / "docs"), "gaugebook_resources/manual"),
     ],
     # Commands and dialogs are imported by name, or when they are first needed.
-    hiddenimports=collect_submodules("gaugebook") + collect_submodules("gaugebook_gui"),
+    # PyNaCl's compiled part imports _cffi_backend, which no scan of Python code can see.
+    hiddenimports=[
+        *collect_submodules("gaugebook"),
+        *collect_submodules("gaugebook_gui"),
+        "_cffi_backend",
+    ],
     excludes=[
         *("tkinter", "unittest", "pydoc", "readline", "curses", "setuptools", "fontTools"),
         *("PIL", "cryptography", "numpy", "pytest", "mypy", "PySide6.QtNetwork", "PySide6.QtDBus"),

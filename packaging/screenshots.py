@@ -6,9 +6,11 @@
 """
 
 import argparse
+import os
 import shutil
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 from msgspec.structs import replace
 from PySide6.QtCore import QSize
@@ -23,13 +25,18 @@ from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.lab.specification import read_specification
-from gaugebook.ledger import controls, lab_acts, tickets
+from gaugebook.ledger import controls, lab_acts, tickets, trust
 from gaugebook.ledger.exchange import export, import_file
 from gaugebook.ledger.labbook import EQUIPMENT
 from gaugebook.ledger.registers import SPECIFICATIONS
 from gaugebook.ledger.station import Arrival
 from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.vouching import own_signer
 from gaugebook.records.settings import Settings
+from gaugebook.sync import address
+from gaugebook.sync.folder import Folder
+from gaugebook.sync.rounds import sync
+from gaugebook.sync.server import Server
 from gaugebook_gui import app
 from gaugebook_gui.book.arrival import ArrivalDialog
 from gaugebook_gui.book.clashes import ClashDialog
@@ -47,6 +54,8 @@ from gaugebook_gui.lab.pycnometers import PycnometersDialog
 from gaugebook_gui.lab.specifications import SpecificationsDialog
 from gaugebook_gui.lab.tab import LabTab
 from gaugebook_gui.settings.dialog import SettingsDialog
+from gaugebook_gui.site.dialog import DistrustDialog, SiteDialog
+from gaugebook_gui.site.place import PlaceDialog
 from gaugebook_gui.trains.dialog import ImportDialog
 from gaugebook_gui.widgets.pdf_view import open_pdf
 from gaugebook_gui.window import MainWindow
@@ -229,6 +238,39 @@ def clashing(window: MainWindow, camera: Camera) -> None:
     camera.take(ArrivalDialog(window, desk, arrival, "KTRW"), "moved-or-copied", False)
 
 
+def the_site(window: MainWindow, camera: Camera) -> None:
+    """A lab and an office that are trusted, and a new laptop that waits."""
+    desk = window.desk
+    desk.alert("clashes", "")
+    record = tickets.fetch(desk.ledger, "RACK1-000001").record
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ):
+        share = Path(folder) / "Gaugebook site"
+        for prefix in ("LAB", "OFFICE", "RACK2"):
+            os.environ["GAUGEBOOK_COMPUTER"] = f"{prefix}-PC"
+            with Ledger(Path(folder) / prefix) as ledger:
+                tickets.set_prefix(ledger, prefix)
+                tickets.issue_all(ledger, [record] * 3)
+                sync(ledger, Folder(share), "")
+                if prefix != "RACK2" and (signer := own_signer(ledger)):
+                    trust.note(desk.home, trust.Known(*signer, "trusted", ""))
+        del os.environ["GAUGEBOOK_COMPUTER"]
+        camera.take(
+            PlaceDialog(window, desk, Server("gulf_rack1", "db", 5432, "book")), "place", False
+        )
+        address.choose(desk.home, share)
+        window.commands.keep_in_sync()
+        watch = window.commands.watch
+        assert watch is not None
+        while not watch.words.text().startswith("Synced"):
+            QApplication.processEvents()
+        camera.take(window, "status-bar", False)
+        dialog = SiteDialog(window, desk, watch)
+        dialog.place.setText(r"\\files\terminal\Gaugebook site")
+        watch.end()
+        camera.take(dialog, "site")
+        camera.take(DistrustDialog(window, desk, dialog.list.items[1].signer), "distrust", False)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Make the manual's pictures.")
     images = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -249,7 +291,7 @@ def main() -> None:
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
         tickets.set_prefix(window.desk.ledger, "RACK1")
-        for scene in (gauging, a_day, laboratory, the_rest, clashing):
+        for scene in (gauging, a_day, laboratory, the_rest, clashing, the_site):
             scene(window, Camera(args.folder, args.all))
         window.close()
 

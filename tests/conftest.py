@@ -67,3 +67,15 @@ def cli(capsys):
 @pytest.fixture
 def bench(ledger):
     return Bench(ledger)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    import database_server
+
+    if not database_server.programs():
+        assert os.environ.get("GAUGEBOOK_TEST_POSTGRES") != "required", database_server.ABSENT
+        pytest.skip(database_server.ABSENT)
+    server = database_server.DatabaseServer()
+    yield server
+    server.remove()

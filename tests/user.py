@@ -27,6 +27,8 @@ class User(QObject):
 
     def leave(self):
         self._watch.stop()
+        if self.window.commands.watch:
+            self.window.commands.watch.end()
         self.window.desk.drafts.flush()
         self.window.desk.close_ledger()
         self.window.hide()

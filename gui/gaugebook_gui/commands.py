@@ -1,12 +1,14 @@
 """What the menus do beyond the tab in view. Each imports what it needs, to keep start-up short."""
 
+import os
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLocale, qVersion
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMainWindow
 
+from gaugebook.files.home import SYNC_FILE
 from gaugebook.records.version import __version__
 from gaugebook_gui.book.commands import LedgerCommands
 from gaugebook_gui.desk import documents
@@ -16,14 +18,35 @@ from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
     from gaugebook_gui.guide import GuideWindow
+    from gaugebook_gui.site.watch import Watch
 
 _GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
 
 class Commands(LedgerCommands):
-    def __init__(self, window: QWidget, desk: Desk) -> None:
+    def __init__(self, window: QMainWindow, desk: Desk) -> None:
         super().__init__(window, desk)
         self.guide_window: GuideWindow | None = None
+        self._main_window = window
+        self.watch: Watch | None = None
+
+    def _watching(self) -> "Watch":
+        from gaugebook_gui.site.watch import Watch
+
+        if self.watch is None:
+            self.watch = Watch(self._main_window, self.desk)
+            self.watch.details_asked.connect(lambda: messages.attempt(self.window, self.site))
+        return self.watch
+
+    def keep_in_sync(self) -> None:
+        """A computer that has chosen no meeting place loads none of it."""
+        if self.watch or os.path.isfile(self.desk.home / SYNC_FILE):
+            self._watching().follow_choice()
+
+    def site(self) -> None:
+        from gaugebook_gui.site.dialog import open_site
+
+        open_site(self.window, self.desk, self._watching())
 
     def take(self, path: Path) -> None:
         """A dropped file."""

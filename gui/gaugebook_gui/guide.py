@@ -21,6 +21,7 @@ PAGES = {
     "tables.md": "Tables and points",
     "commands.md": "Command line",
     "data.md": "Data and backups",
+    "site.md": "One book for the site",
     "checking.md": "Checking a PDF",
     "install.md": "Installing",
     "changelog.md": "What has changed",

@@ -61,6 +61,7 @@ def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
             ("Paste l&oads from a spreadsheet", "Ctrl+Shift+V", do.paste_loads),
             ("Save a blank &template…", "", do.save_template),
             None,
+            ("S&ync with the site…", "", do.site),
             ("&Export records to another computer…", "", do.export_records),
             ("I&mport records from another computer…", "", do.import_records),
             ("&Back up the ledger…", "", do.back_up),

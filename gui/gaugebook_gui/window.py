@@ -25,7 +25,7 @@ _LAST_TAB = "window"
 class MainWindow(QMainWindow):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.desk = desk
+        self.desk, self._greeted = desk, False
         desk.setParent(self)
         self.setWindowTitle("Gaugebook")
         self.setAcceptDrops(True)
@@ -125,6 +125,8 @@ class MainWindow(QMainWindow):
         if not self.desk.settings.set_up:
             messages.attempt(self, self.commands.first_run)
             self.tab.start()
+        self._greeted = True
+        QTimer.singleShot(200, self, self.commands.keep_in_sync)
         QTimer.singleShot(1000, self, self.commands.upkeep.look)
 
     def changeEvent(self, event: QEvent) -> None:
@@ -132,6 +134,8 @@ class MainWindow(QMainWindow):
         activated = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
         if activated and not QApplication.activeModalWidget():
             self.desk.look_for_changes()
+            if self._greeted:
+                self.commands.keep_in_sync()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -150,5 +154,8 @@ class MainWindow(QMainWindow):
         ):
             event.ignore()
             return
+        self._greeted = False
+        if self.commands.watch:
+            self.commands.watch.end()
         self.commands.upkeep.closing_backup()
         self.desk.close_ledger()

@@ -69,7 +69,9 @@ def first_day(pc: Computer, setup: Path, pdf: Path) -> None:
         wait_for("the PDF", pdf.exists)
         pc.leave(window)
     expect_the_ticket(pdf)
-    expect(pc.command("tickets", "verify", pdf), "OK", "matches the ledger")
+    expect(pc.command("tickets", "verify", pdf), "OK", "matches the ledger", "own key")
+    expect(pc.command("sync", pdf.with_name("share")), "Records sent: 1.")
+    pc.command("sync", "--off")
     print("Installed, and issued a ticket in the window.", flush=True)
 
 

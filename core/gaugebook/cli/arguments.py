@@ -15,6 +15,7 @@ _MODULES = {
     "batch": ("batch", "template"),
     "grades": ("grades",),
     "tickets": ("tickets",),
+    "site": ("sync", "stations"),
     "registers": ("cars", "products"),
 }
 

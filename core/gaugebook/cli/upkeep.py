@@ -68,11 +68,11 @@ def import_file(args: Namespace) -> int:
 
     with Session(args).ledger(writing=True) as ledger:
         print(exchange.describe(ledger, exchange.import_file(ledger, args.file)))
-        _tell_of_clashes(ledger)
+        tell_of_clashes(ledger)
     return 0
 
 
-def _tell_of_clashes(ledger: Ledger) -> None:
+def tell_of_clashes(ledger: Ledger) -> None:
     if not (found := clashes.clashes(ledger)):
         return
     print(f"{clashes.describe(found)} Every side is kept, and flagged in gaugebook tickets list.")
@@ -97,7 +97,7 @@ def restore_file(args: Namespace) -> int:
     session = Session(args)
     print(restore(session.home, args.file).text)
     with session.ledger(writing=True) as ledger:
-        _tell_of_clashes(ledger)
+        tell_of_clashes(ledger)
     return 0
 
 

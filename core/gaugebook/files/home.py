@@ -12,6 +12,7 @@ from gaugebook.records.settings import Settings
 from gaugebook.values.errors import FileError
 
 SETTINGS_FILE, LOGO_FILE, LOG_FILE = "settings.json", "logo.png", "gaugebook.log"
+SYNC_FILE = "sync.json"
 
 
 def data_folder() -> Path:

@@ -149,15 +149,22 @@ def _note_excerpt(ledger: Ledger, prefix: str, before: list[Gap]) -> None:
         ledger.append(EXCERPT, "", opened)
 
 
-def describe(ledger: Ledger, added: Counter[str]) -> str:
-    """What an import brought, and what in the ledger then needs the user's attention."""
-    parts = [
+def by_kind(added: Counter[str]) -> str:
+    """
+    >>> by_kind(Counter(ticket=1200, void=1))
+    '1,200 tickets, 1 void'
+    """
+    return ", ".join(
         f"{count:,} {kind}" if count == 1 else f"{count:,} {kind}s"
         for kind, count in added.most_common()
         if kind.isalpha() and kind not in (RESTORE, EXCERPT)
-    ]
-    if parts:
-        lines = [f"Imported {', '.join(parts)}."]
+    )
+
+
+def describe(ledger: Ledger, added: Counter[str]) -> str:
+    """What an import brought, and what in the ledger then needs the user's attention."""
+    if kinds := by_kind(added):
+        lines = [f"Imported {kinds}."]
     elif added:
         lines = [f"Records imported: {added.total():,}."]
     else:

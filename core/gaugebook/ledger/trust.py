@@ -8,10 +8,11 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.files.disk import read_json, write_json
+from gaugebook.ledger.database import Database
 from gaugebook.ledger.schema import NUMBER, utc
 from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.ledger.writers import sole_writer
-from gaugebook.records.signing import Signer
+from gaugebook.records.signing import PASSED, Signer
 from gaugebook.values.errors import FileError, quoted, refuse
 
 State = Literal["trusted", "accepted", "distrusted"]
@@ -65,6 +66,19 @@ class Trust:
         """Whether the key signed this record when it could no longer be trusted."""
         known = self._distrusted.get(key)
         return known is not None and not known.spares(entry_hash)
+
+    @property
+    def distrusts_any(self) -> bool:
+        return bool(self._distrusted)
+
+    def disowner(self, db: Database, number: str, entry_hash: str) -> Signer | None:
+        """The distrusted station that signed this ticket too late, if one did."""
+        rows = db.query(
+            "SELECT s.station, s.key FROM entries e JOIN signatures s USING (chain, seq, hash)"
+            " WHERE e.kind = 'ticket' AND e.key = ? AND e.hash = ? AND s.role != ?",
+            [number, entry_hash, PASSED],
+        )
+        return next((Signer(*row) for row in rows if self.disowns(row[1], entry_hash)), None)
 
 
 def note(home: Path, *decided: Known) -> None:

@@ -45,7 +45,8 @@ class TicketsTab(Tab):
         self.list.faded = lambda line: line.status == "void"
         self.count, self.pdf = label("", "muted"), PdfView()
         self._stale = True
-        self._held: Listing | None = None
+        self._held: set[str] = set()
+        self._offered: set[str] = set()
         self._found: list[Listing] = []
         self._slices: Iterator[list[Listing]] = iter(())
         self._searching = QTimer(self, singleShot=True, interval=4)
@@ -114,7 +115,7 @@ class TicketsTab(Tab):
             self.refresh()
 
     def refresh(self, keep: bool = True) -> None:
-        self._stale, self._held = False, self.list.current() if keep else None
+        self._stale, self._held = False, self._chosen() if keep else set()
         self._found, self._slices = [], iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
@@ -122,14 +123,19 @@ class TicketsTab(Tab):
             self._slices = begun or iter(())
         self._search_on(first=True)
 
+    def _chosen(self) -> set[str]:
+        return {line.hash for line in self.list.chosen()}
+
     def _search_on(self, first: bool = False) -> None:
         """Older tickets are searched between keys, so that a large ledger slows no typing."""
         more = self.desk.read(lambda _: next(self._slices, None))
         if more or first:
-            held = self._held if first else self.list.current() or self._held
-            found = self._found = self._found + (more or [])
-            places = (y for y, line in enumerate(found) if held and line.hash == held.hash)
-            self.list.fill(found, next(places, 0))
+            # Another station's ticket can arrive at any moment, and must not change the choice.
+            if not first and self._chosen() != self._offered:
+                self._held = self._chosen()
+            self._found = self._found + (more or [])
+            self.list.refill(self._found, lambda line: line.hash in self._held, 0)
+            self._offered = self._chosen()
         count = len(self._found)
         if more is not None and count < MOST_LISTED:
             self._searching.start()

@@ -41,7 +41,7 @@ class PickReportDialog(Dialog):
         if not (reports := search.reports_for(desk.ledger, job.load.product)):
             raise GaugebookError(
                 "No test report for this product is issued here. Issue one on the Pycnometer tab, "
-                "or bring the lab's with File > Import records from another computer."
+                "or bring the lab's with File > Sync with the site, or Import records."
             )
         super().__init__(parent, "Density from a test report")
         self.desk, self.job = desk, job

@@ -4,7 +4,15 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -127,6 +135,18 @@ class ListView(QTableView, Generic[T]):
             self.selectRow(pick)
         else:
             self.picked.emit()
+
+    def refill(self, items: Sequence[T], kept: Callable[[T], bool], pick: int | None) -> None:
+        """As `fill`, but if any items are `kept` they are chosen, and the list does not scroll."""
+        top = self.verticalScrollBar().value()
+        rows = [y for y, item in enumerate(items) if kept(item)]
+        self.fill(items, rows[0] if rows else pick)
+        more, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for y in rows[1:]:
+            more.select(self._model.index(y, 0), self._model.index(y, len(self.columns) - 1))
+        self.selectionModel().select(more, flags.Select)
+        if rows:
+            self.verticalScrollBar().setValue(top)
 
     def chosen(self) -> list[T]:
         ranges = self.selectionModel().selection().toList()

@@ -1,0 +1,1 @@
+"""One book for a site: stations pass their signed records through a place where they meet."""

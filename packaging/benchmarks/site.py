@@ -1,0 +1,232 @@
+"""Sync among 20 stations with 100,000 tickets, through a folder and through PostgreSQL."""
+
+import runpy
+import shutil
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from itertools import cycle, islice
+from pathlib import Path
+from typing import Any
+
+import psutil
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.ledger import drafts
+from benchmarks.timing import Findings, Stopwatch
+from gaugebook.files.home import save_settings
+from gaugebook.ledger import tickets
+from gaugebook.ledger.signatures import stored
+from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.vouching import own_signer
+from gaugebook.records.entries import signed
+from gaugebook.records.settings import Settings
+from gaugebook.records.signing import Signer
+from gaugebook.sync import address, stations
+from gaugebook.sync.address import Address
+from gaugebook.sync.background import Background
+from gaugebook.sync.parcels import HELLO, Parcel, pack
+from gaugebook.sync.place import SHELF_SIZE, spot_for, writer_of
+from gaugebook.sync.preparing import prepare
+from gaugebook.sync.rounds import sync
+from gaugebook.sync.server import Server
+from gaugebook_gui import app
+from gaugebook_gui.window import MainWindow
+
+STATIONS, MANY, FEW = 20, 100_000, 100
+_TEST_SERVER = Path(__file__).resolve().parents[2] / "tests" / "database_server.py"
+
+
+class Site:
+    """The stations that issue, of which the first also gets the new tickets."""
+
+    def __init__(self, place: Path, count: int) -> None:
+        self.place, self.count = place, count
+        self.homes = [place / f"S{n}" for n in range(STATIONS)]
+        self.signers: list[Signer] = []
+        some = cycle(drafts(min(count, 5000)))
+        for home in self.homes:
+            with Ledger(home) as ledger:
+                tickets.set_prefix(ledger, home.name)
+                tickets.issue_all(ledger, islice(some, count // STATIONS))
+                self.signers += filter(None, [own_signer(ledger)])
+
+    def join(self, home: Path, where: Address, password: str) -> float:
+        """The seconds that its first sync takes."""
+        address.choose(home, where, password)
+        start = time.perf_counter()
+        with _syncing(home) as (_, one_round):
+            one_round()
+        return time.perf_counter() - start
+
+    def newcomer(self, name: str) -> Path:
+        save_settings(home := self.place / name, Settings(set_up=True, decimal_mark="."))
+        with Ledger(home) as ledger:
+            stations.trust(ledger, self.signers)
+        return home
+
+
+@contextmanager
+def _syncing(home: Path) -> Iterator[tuple[Ledger, Callable[[], None]]]:
+    where = address.chosen(home)
+    assert where is not None
+    with Ledger(home) as ledger, closing(address.open_place(home, where)) as place:
+
+        def one_round() -> None:
+            if error := sync(ledger, place, address.name_of(where)).error:
+                raise RuntimeError(error)
+
+        yield ledger, one_round
+
+
+def _one_ticket(sender: Path, receiver: Path) -> float:
+    """The milliseconds to send it and to fetch it, between two stations that hold the book."""
+    watch = Stopwatch()
+    with _syncing(sender) as (ours, send), _syncing(receiver) as (theirs, fetch):
+        for record in drafts(31):
+            (number,) = tickets.issue_all(ours, [record])
+            with watch:
+                send()
+                fetch()
+            tickets.fetch(theirs, number)
+    return watch.percentile(0.5)
+
+
+def _shelve(home: Path, share: Path, spare: int) -> None:
+    """A file for each ticket, as years of use leave them. `spare` empty ones half fill a shelf."""
+    with Ledger(home) as ledger, ledger.transaction() as station:
+        key = ledger.key()
+        assert key is not None
+        hello = key.sign(station.prefix, HELLO, home.name)
+        loads = [[signed(entry, stored(ledger, entry))] for entry in ledger.walk()]
+    for serial, entries in enumerate([*loads, *[[]] * spare]):
+        data = pack(Parcel(home.name, hello, entries))
+        path = share / str(spot_for(writer_of(hello.signer), serial, data))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+
+
+def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[float, float]:
+    """A newcomer's first sync, and one new ticket from it to a second."""
+    for home in site.homes:
+        if isinstance(where, Path):
+            _shelve(home, where, SHELF_SIZE // 2 if site.count == MANY else 0)
+        else:
+            site.join(home, where, password)
+    first = site.newcomer(name)
+    seconds = site.join(first, where, password)
+    second = Path(shutil.copytree(first, site.place / f"{name} twin"))
+    with Ledger(second) as ledger:
+        assert ledger.size() >= site.count
+    return seconds, _one_ticket(first, second)
+
+
+def _keys(window: MainWindow, going_on: Callable[[], bool]) -> Stopwatch:
+    watch, editor = Stopwatch(), QApplication.focusWidget() or window
+    for key in cycle([Qt.Key.Key_7, Qt.Key.Key_Backspace]):
+        with watch:
+            QTest.keyClick(editor, key)
+            QApplication.processEvents()
+            QApplication.processEvents()
+        # Not qWait, which would keep the interpreter from the thread that syncs.
+        time.sleep(0.05)
+        if not going_on():
+            break
+    return watch
+
+
+def _for(seconds: float) -> Callable[[], bool]:
+    end = time.monotonic() + seconds
+    return lambda: time.monotonic() < end
+
+
+def _open(home: Path) -> tuple[MainWindow, Background]:
+    window = app.open_window(home)
+    window.activateWindow()
+    tab = window.form_tab
+    tab.load(tab.example() | {"volume": "9280."})
+    tab.focus("volume")
+    QTest.qWait(300)
+    QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_End)
+    window.commands.keep_in_sync()
+    assert window.commands.watch
+    assert window.commands.watch.background
+    return window, window.commands.watch.background
+
+
+def _typing(work: str, watch: Stopwatch, most: int) -> tuple[str, str, str, bool]:
+    worst = watch.percentile(0.99)
+    measured = f"{worst:.1f} ms (median {watch.percentile(0.5):.1f})"
+    return f"Keystroke, {work}", measured, f"99 % under {most} ms", worst < most
+
+
+def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
+    if not QApplication.instance():
+        app.prepare(QApplication([]))
+    address.choose(home := site.newcomer("window"), where, password)
+    window, background = _open(home)
+    yield _typing("during a first sync", _keys(window, lambda: not background.outcome), 100)
+    lab, slowest = Background(site.homes[0], where), 0.0
+    for record in drafts(5):
+        with Ledger(site.homes[0]) as ledger:
+            (number,) = tickets.issue_all(ledger, [record])
+        start = time.monotonic()
+        while not tickets.find_entry(window.desk.ledger, number):
+            QApplication.processEvents()
+            time.sleep(0.02)
+        slowest = max(slowest, time.monotonic() - start)
+    lab.stop(10)
+    yield (
+        "From issue to another window, slowest of 5",
+        f"{slowest:.1f} s",
+        "10 s at most",
+        slowest <= 10,
+    )
+    frozen = [main := psutil.Process(server.process.pid), *main.children()]
+    try:
+        for process in frozen:
+            process.send_signal(signal.Signals["SIGSTOP"])
+        yield _typing("with the server frozen", _keys(window, _for(15)), 16)
+        watch = Stopwatch()
+        for record in drafts(21):
+            with watch:
+                tickets.issue(window.desk.ledger, record)
+        usual = watch.percentile(0.5)
+        yield "Issue, with the server frozen", f"{usual:.0f} ms", "under 50 ms", usual < 50
+    finally:
+        background.stop()
+        for process in frozen:
+            process.resume()
+        window.hide()
+
+
+def run(place: Path) -> Findings:
+    tests = runpy.run_path(str(_TEST_SERVER))
+    if not tests["programs"]():
+        raise SystemExit(tests["ABSENT"])
+    few, many = Site(place / "few", FEW), Site(place / "many", MANY)
+    server = tests["DatabaseServer"]()
+    try:
+        server.restart("fsync=on")
+        owner = Server(tests["OWNER"], "127.0.0.1", server.port, "company")
+        for kind in ("folder", "PostgreSQL"):
+            costs = []
+            for site in (few, many):
+                where: Address = site.place / "share"
+                password = ""
+                if kind == "PostgreSQL":
+                    login = prepare(owner, tests["PASSWORD"], site.place.name)[0]
+                    where = Server(login.name, owner.host, owner.port, owner.database)
+                    password = login.password
+                costs.append(_meet(site, kind, where, password))
+            (_, small), (seconds, large) = costs
+            yield f"First sync of 100,000, {kind}", f"{seconds:.0f} s", "none", True
+            measured = f"{large:.0f} ms against {small:.0f} ms: {large / small:.2f} ×"
+            work = f"One ticket sent and fetched among 100,000, against 100, {kind}"
+            yield work, measured, "1.5 × at most", large <= 1.5 * small
+        yield from _window(many, server, where, password)
+    finally:
+        server.remove()
