@@ -115,7 +115,7 @@ class TicketsTab(Tab):
             self.refresh()
 
     def refresh(self, keep: bool = True) -> None:
-        self._stale, self._held = False, self._chosen() if keep else set()
+        self._stale, self._held = False, self._hashes() if keep else set()
         self._found, self._slices = [], iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
@@ -123,7 +123,7 @@ class TicketsTab(Tab):
             self._slices = begun or iter(())
         self._search_on(first=True)
 
-    def _chosen(self) -> set[str]:
+    def _hashes(self) -> set[str]:
         return {line.hash for line in self.list.chosen()}
 
     def _search_on(self, first: bool = False) -> None:
@@ -131,11 +131,11 @@ class TicketsTab(Tab):
         more = self.desk.read(lambda _: next(self._slices, None))
         if more or first:
             # Another station's ticket can arrive at any moment, and must not change the choice.
-            if not first and self._chosen() != self._offered:
-                self._held = self._chosen()
+            if not first and self._hashes() != self._offered:
+                self._held = self._hashes()
             self._found = self._found + (more or [])
             self.list.refill(self._found, lambda line: line.hash in self._held, 0)
-            self._offered = self._chosen()
+            self._offered = self._hashes()
         count = len(self._found)
         if more is not None and count < MOST_LISTED:
             self._searching.start()
