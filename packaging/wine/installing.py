@@ -1,6 +1,7 @@
 """The installer's life on one computer: install, use, upgrade, uninstall."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -42,7 +43,8 @@ class Computer:
         return {line["number"] for line in json.loads(self.command("tickets", "list", "--json"))}
 
     def shortcuts(self) -> list[Path]:
-        return list(self.user.rglob("Gaugebook.lnk"))
+        folders = ("Desktop", "AppData/Roaming/Microsoft/Windows/Start Menu/Programs")
+        return [path for folder in folders for path in (self.user / folder).glob("Gaugebook.lnk")]
 
     def leave(self, window: "subprocess.Popen[bytes]") -> None:
         type_into("Gaugebook", "", "ctrl+q")
@@ -97,6 +99,16 @@ def upgrade(pc: Computer, setup: Path) -> None:
     print("Upgraded over the data of release 1.0.0.", flush=True)
 
 
+def opening_command(file: Path) -> list[str]:
+    """What Explorer would run. Wine 8's own shell does not read one user's file types."""
+
+    def default(key: str) -> str:
+        return run("reg", "query", rf"{_CLASSES}\{key}", "/ve").partition("REG_SZ")[2].strip()
+
+    line = default(rf"{default(file.suffix)}\shell\open\command")
+    return [word.replace("%1", windows_path(file)) for word in re.findall(r'"([^"]+)"', line)]
+
+
 def double_click(pc: Computer, records: Path) -> None:
     """With the window already open, behind a lock file that a crash left empty."""
 
@@ -110,7 +122,7 @@ def double_click(pc: Computer, records: Path) -> None:
     with started(pc.window) as window:
         type_into("Gaugebook")
         (main,) = windows("Gaugebook")
-        run("start", "/wait", windows_path(records))
+        run(*opening_command(records))
         answer("alt+i")
         wait_for("the import", lambda: len(pc.numbers()) == _RELEASED_TICKETS + 1)
         answer("Return")

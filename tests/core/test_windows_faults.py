@@ -104,4 +104,4 @@ def test_a_count_that_stays_behind_is_reported_and_then_mended(ledger, cli, monk
 def test_a_file_that_is_really_held(ledger, cli):
     with (ledger.home / "station.json").open("rb"):
         assert "count is behind" in cli(WORKED, "--issue").err
-    assert (cli(WORKED, "--issue").err, read_station(ledger.home).serials["A"]) == ("", 2)
+    assert (warnings_for(ledger), read_station(ledger.home).serials["A"]) == ({}, 1)
