@@ -133,3 +133,11 @@ def test_a_column_stays_with_its_grade():
 def test_slips_of_the_scale_and_the_clock(entries, field):
     job = LoadJob(Context(), {"product": "CRS-2"} | entries)
     assert [doubt.field for doubt in job.doubts] == [field]
+
+
+def test_a_density_on_the_first_row_alone_is_doubted(cli, tmp_path):
+    rows = ["car,product,volume,temperature,density", "C1,toluene,23000,70,0.8716"]
+    rows += ["C22,toluene,24000,70,", "C333,benzene,24000,70,"]
+    (path := tmp_path / "loads.csv").write_text("\n".join(rows), "utf-8")
+    first, second, other = (row["doubts"] for row in cli("batch --json", path).json)
+    assert (first, other, "Row 2 has a measured one" in second[0]) == ([], [], True)

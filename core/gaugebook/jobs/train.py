@@ -22,6 +22,7 @@ class Train:
         self._rows: dict[int, tuple[str, str]] = {}
         self._by_car: dict[str, dict[int, Listing]] = {}
         self._by_readings: dict[str, dict[int, str]] = {}
+        self._first_measured: dict[str, int] = {}
 
     def line(self, row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
         """A row that was just looked at. Its status is error, warning if in doubt, or ok.
@@ -60,11 +61,31 @@ class Train:
             doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
         elif car and others and not repeat:
             doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
+        doubts += self._blank_density(row, job)
         twins[row] = details.date
         others[row] = Listing(
             row=row, details=details, issued_at=job.day, summary=summarize(job.result)
         )
         return repeat, doubts
+
+    def _blank_density(self, row: int, job: LoadJob) -> list[Doubt]:
+        """A density that is written once, for all the rows below it, is not carried down."""
+        load = job.load
+        if load.density is not None:
+            self._first_measured.setdefault(load.product, row)
+        elif (above := self._first_measured.get(load.product, row)) < row:
+            instead = (
+                "the table's is used"
+                if job.standard.table_density(load.product)
+                else "there is no weight"
+            )
+            return [
+                Doubt(
+                    "density",
+                    f"The density is blank, so {instead}. Row {above} has a measured one.",
+                )
+            ]
+        return []
 
 
 def _nearest_above(lines: dict[int, Listing], row: int) -> Iterator[Listing]:
