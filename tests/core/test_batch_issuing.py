@@ -48,7 +48,10 @@ def test_one_pdf_or_one_each_with_a_summary(cli, tmp_path):
     assert "Summary" in summary
     assert all(row["number"] in page for row, page in zip(ran.json, pages, strict=True))
     assert len(list((tmp_path / "each").glob("*.pdf"))) == 9
-    assert cli("tickets verify", tmp_path / "all.pdf").out.count("matches the ledger") == 8
+    assert (
+        "Each of the 8 tickets matches the ledger"
+        in cli("tickets verify", tmp_path / "all.pdf").out
+    )
 
 
 def test_a_long_train_in_one_pdf(cli, tmp_path):
@@ -58,7 +61,10 @@ def test_a_long_train_in_one_pdf(cli, tmp_path):
     ]
     (tmp_path / "t.csv").write_text(as_csv(rows))
     assert cli("batch --issue", tmp_path / "t.csv", "--pdf", tmp_path / "all.pdf").code == 0
-    assert cli("tickets verify", tmp_path / "all.pdf").out.count("matches the ledger") == 30
+    assert (
+        "Each of the 30 tickets matches the ledger"
+        in cli("tickets verify", tmp_path / "all.pdf").out
+    )
 
 
 def test_the_same_loads_are_not_issued_twice(cli):
