@@ -179,7 +179,7 @@ def test_a_full_ticket_fits_a_page_verifies_and_is_exported(cli, ledger, tmp_pat
         ("Opening free water (gal)", HELD[118]),
         ("Gross standard volume (gal)", gross),
         ("Sediment and water (gal)", gross * 0.003),
-        ("Sediment and water (% of gal)", 0.3),
+        ("Sediment and water (%)", 0.3),
     ):
         assert Decimal(row[title]) == near(expected, 1e-4)
     assert row["Closing gauge"] == "18.1 in outage"

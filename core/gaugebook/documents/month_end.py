@@ -34,7 +34,7 @@ _FIGURES = {
     "free_water": "Free water ({volume})",
     "gross_standard_volume": "Gross standard volume ({volume})",
     "sediment_volume": "Sediment and water ({volume})",
-    "sediment": "Sediment and water (% of {volume})",
+    "sediment": "Sediment and water (%)",
 }
 _ABOUT = (
     *("Grade", "Movement", "Vessel", "Opening gauge", "Opening time", "Closing gauge"),
@@ -52,7 +52,7 @@ def accounts_sheet(
     words = [name for name in _WORDS if name not in TEXTS or DETAILS[name].label not in header]
     units = sorted({s.weight_unit for s in loads}, reverse=True)
     added = [*_summed(loads), *(DETAILS[name].label for name in words), *_ABOUT[:3]]
-    added += [title for unit in units for title in _titles(unit).values()]
+    added += dict.fromkeys(title for unit in units for title in _titles(unit).values())
     added += _ABOUT[3:]
 
     def cells(row: list[Cell], each: Filed) -> list[Cell]:

@@ -1,12 +1,17 @@
 """A statement as plain text, for the command line and the clipboard."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from gaugebook.values.numbers import Mark
 from gaugebook.values.statement import Statement, Step, Table, displayed
 
 
 def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
+    """A cell of several lines takes as many rows."""
+    rows = [
+        line for row in rows for line in zip_longest(*(c.split("\n") for c in row), fillvalue="")
+    ]
     widths = [max((len(row[i]) for row in rows), default=0) for i in range(len(align))]
     return [
         indent
