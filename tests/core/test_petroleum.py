@@ -321,7 +321,7 @@ def test_a_factor_table_needs_the_density_and_states_it(cli):
     command = "factors --product crude-oil --from 40 --to 41"
     assert "Density is missing" in cli(command).err
     words = " ".join(cli(f"{command} --api 30").out.split())
-    assert "API gravity at 60 °F 30" in words
+    assert "API gravity at 60 °F: 30" in words
     assert all(f"{t}.0 {vcf('A', from_api(30), t):.5f}" in words for t in (40, 41))
 
 

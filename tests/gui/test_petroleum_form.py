@@ -114,3 +114,13 @@ def test_a_factor_table_asks_for_the_density(user):
 
     user.in_next_dialog(look)
     user.menu("Factor tables")
+
+
+def test_an_observed_gravity_is_corrected_beside_its_field(user):
+    row = user.tab.form.rows["density_temperature"]
+    user.fill(product="Dies", volume=25000, temperature=84.2, density=36.5, density_temperature=78)
+    pick(user, "instrument", "hydrometer")
+    assert row.aside.text() == "API gravity at 60 °F: 35.1"
+    user.fill(density_temperature="")
+    assert (row.aside.text(), row.editor.placeholderText()) == ("", "")
+    assert "For a corrected value, give no instrument" in user.result

@@ -54,6 +54,8 @@ class History:
             alike = [s for x in lines if (s := x.summary) and _same_grade(s.grade, load.grade)]
             yield from _temperature(result, alike)
             yield from _blank_density(result, alike)
+            if load.fitted and load.fitted.contract:
+                yield from _other_density(result, alike)
 
     def kept_base(self, result: VolumeResult, customer: str, whose: str) -> Iterator[Doubt]:
         """Asked once for each customer, since a station may well use one base for all."""
@@ -128,6 +130,15 @@ def _temperature(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]
         if not is_far(convert(q.temperature, other_degrees(unit), unit)):
             text += f" {in_other_unit(q.temperature, unit)}."
         yield Doubt("temperature", text)
+
+
+def _other_density(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]:
+    """A contract's product has no usual density but that of its own loads."""
+    density = result.quantities.correction.density
+    usual = [Decimal(s.density) for s in others if s.density]
+    if density and usual and all(abs(density - other) >= _LIKE_DENSITY for other in usual):
+        text = f"This is {amount(density, 'g/cm³', 4)}, and this product's last load had "
+        yield Doubt("density", f"{text}{amount(usual[0], 'g/cm³', 4)}.")
 
 
 def _blank_density(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]:

@@ -242,9 +242,17 @@ class LoadJob(Job):
             carried[load_edits.BASE_FOR] = self.details.customer or "no customer"
         if STRING in carried and self.result and entries is None:
             carried["date"] = self.day
-        elif STRING not in carried and carried.get("density_unit") == self.standard.density_unit:
-            del carried["density_unit"]  # So that the next density's size may tell its unit.
+        elif STRING not in carried and self._unit_is_evident(entries or self.entries):
+            carried.pop("density_unit", None)  # So that the next density's size may tell its unit.
         return carried
+
+    def _unit_is_evident(self, entries: Mapping[str, str]) -> bool:
+        unit = entries.get("density_unit")
+        if unit != "API" or "density" not in entries:
+            return unit == self.standard.density_unit
+        standard = standard_named(entries.get("product", ""), self.context.products)
+        bare = {"density": entries["density"]}
+        return unit_by_size(bare, self.context.mark, standard, "SG") == unit
 
     def string_after(self, record: Record) -> Entries:
         """The start of the next car, in a string whose first was this ticket."""

@@ -16,6 +16,7 @@ from gaugebook.loads.gauging import correction_for, has_opening, spread_notice
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.movement import RAIL_MARK, movement_of, vessel_of
 from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.slips import gravity_slip, sample_slip
 from gaugebook.loads.water_doubts import water_doubts
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
@@ -48,7 +49,9 @@ def doubts(
         *_too_little(load, result),
         *_scale(load, details.car),
     ]
-    found += [*_product(load, result), *_movement(load, result)]
+    slip = list(gravity_slip(load))  # It explains a density that is unlike the product's.
+    found += [d for d in _product(load, result) if not (slip and d.field == "density")]
+    found += [*slip, *sample_slip(load), *_movement(load, result)]
     if (details.date or details.gauged_at) and not history.keeps_date(day):
         found += _date(day, now()[:10], "date" if details.date else "gauged_at")
     raised = {doubt.field for doubt in found}

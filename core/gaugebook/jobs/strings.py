@@ -22,6 +22,7 @@ from gaugebook.values.dates import now, show_time
 from gaugebook.values.errors import Doubt, quoted
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import grouped, plain
+from gaugebook.values.units import SYSTEMS
 
 STRING = "string"
 SHARED = frozenset(
@@ -87,7 +88,10 @@ def shared_text(load: Load, details: Details, day: str) -> str:
     if load.lab:
         parts.append(f"density of test report {quoted(load.lab.number)}")
     elif load.density is not None:
-        parts.append(f"density {amount(load.density, load.density_unit or '')}")
+        text = f"density {amount(load.density, load.density_unit or '')}"
+        if (t := load.density_temperature) is not None:
+            text += f" at {amount(t, SYSTEMS[load.units].temperature, 2)}"
+        parts.append(text)
     if load.sediment:
         parts.append(f"sediment and water {amount(load.sediment, '%')}")
     return ", ".join([*parts, f"dated {day}"])

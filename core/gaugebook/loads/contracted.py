@@ -47,6 +47,11 @@ class ContractCorrection(SampledCorrection):
     def __init__(self, load: Load, problems: Problems) -> None:
         self.contract, self.name = _contract(load), load.product
         super().__init__(load, problems)
+        if self.base != (own := self.usual_base(load)):
+            text = (
+                f"The base is {self.degrees(self.base)}, and the contract's is {self.degrees(own)}."
+            )
+            self.notices.append(Notice(text))
         if load.density is None:
             self.notices.append(Notice("No density was given, so there is no weight."))
         elif self.sample is not None and _LIGHTEST <= self.sample <= _HEAVIEST:

@@ -110,6 +110,10 @@ class Correction(ABC):
         """The working that comes before any gauging's, because the factors depend on it."""
         return []
 
+    def corrected_density(self) -> Step | None:
+        """An observed density at the base, for a form to show beside it."""
+        return None
+
     def figures(self) -> dict[str, Decimal | str | None]:
         """The standard's own keys of a result's JSON."""
         return {}

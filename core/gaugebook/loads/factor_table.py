@@ -51,11 +51,11 @@ def read_factor_table(
     ]
     title, page = f"Factors to {c.degrees(c.base)}", _ROWS_PER_PAGE * _PAIRS
     densities = c.density_readings() if "density" in c.factor_fields else []
-    basis = [(line.label, f"{grouped(line.value)} {line.unit}".strip()) for line in densities]
+    basis = "; ".join(f"{x.label}: {grouped(x.value)} {x.unit}".strip() for x in densities)
     return Statement(
         title="Volume correction factors",
         subject=c.name,
-        method=(*basis, *c.method()[:3]),
+        method=(*([("For", basis)] if basis else []), *c.method()[:3]),
         notices=tuple(n for n in c.notices if "Table 4" in n.text),
         tables=tuple(
             side_by_side(title, (unit, "VCF"), cells[i : i + page], _PAIRS)

@@ -8,6 +8,7 @@ from gaugebook.loads.correction import density_field, density_label
 from gaugebook.loads.load import Load
 from gaugebook.loads.petroleum_names import PRODUCTS
 from gaugebook.loads.sampled import PLACES, SampledCorrection, in_unit
+from gaugebook.loads.slips import fuller_side, in_other_unit
 from gaugebook.standards import d1250
 from gaugebook.standards.d1555 import SIXTY
 from gaugebook.values.errors import Doubt, Problems, missing
@@ -77,6 +78,17 @@ class PetroleumCorrection(SampledCorrection):
             raise field.refuse(t, unit, f"is outside D1250's range of {low} to {high} {unit}")
 
     def doubts(self) -> Iterator[Doubt]:
+        yield from self._unlike_density()
+        name, unit = fuller_side(self.load) + "temperature", self.system.temperature
+        t, warmest = getattr(self.load, name), Decimal(self.product.warmest_f)
+        if t is not None and warmest < self.fahrenheit(t) <= d1250.HOTTEST:
+            text = f"{self.degrees(t)} is hot for {self.name.lower()}, which is seldom over "
+            text += f"{self.at(warmest)}."
+            if unit == "°C" and t <= warmest:
+                text += f" {in_other_unit(t, unit)}."
+            yield Doubt(name, text)
+
+    def _unlike_density(self) -> Iterator[Doubt]:
         if self._root is None or self.load.density is None:
             return
         density, (low, high) = self._root.density, self.product.usual
@@ -84,8 +96,12 @@ class PetroleumCorrection(SampledCorrection):
             return
         label, places = density_label(self.unit), PLACES[self.unit]
         first, last = sorted(in_unit(Decimal(x) / 1000, self.unit) for x in (low, high))
+        read = amount(self.load.density, label)
+        if self.sample_f != SIXTY:
+            at_60 = amount(in_unit(density / 1000, self.unit), label, places)
+            read += f" at {self.at(self.sample_f)} is {at_60} at 60 °F. That"
         text = (
-            f"{density_field(self.unit).label} {amount(self.load.density, label)} is "
+            f"{density_field(self.unit).label} {read} is "
             f"{'light' if density < low else 'heavy'} for {self.name.lower()}, which is usually "
             f"{show(first, places)} to {amount(last, label, places)} at 60 °F."
         )

@@ -6,11 +6,15 @@ from gaugebook.standards.d1250 import Group
 
 
 class Petroleum(NamedTuple):
-    """`usual` is kg/m³ at 60 °F. The last three are as `Correction` describes them."""
+    """`usual` is kg/m³ at 60 °F, and `warmest_f` the most that it is usually loaded at.
+
+    The last three are as `Correction` describes them.
+    """
 
     name: str
     group: Group
     usual: tuple[int, int]
+    warmest_f: int
     other_names: str
     grades: str
     grade_words: str
@@ -25,6 +29,7 @@ PRODUCTS = {
         "Crude oil",
         "A",
         (720, 1030),
+        212,
         "crude petroleumcrudeoil crudepetroleum rohöl erdöl crudo petróleocrudo pétrolebrut "
         "ruweolie petróleobruto un1267 8002059",
         r"wti|wcs|brent|bakken|dilbit",
@@ -34,6 +39,7 @@ PRODUCTS = {
         "Gasoline",
         "B",
         (680, 790),
+        122,
         "petrol mogas motorgasoline motorspirit ottokraftstoff gasolina essence un1203",
         r"(r|c|p|car)bob|avgas( ?100 ?(ll)?)?|en ?228",
         r"regular|mid[ -]?grade|premium|super|unleaded|conventional|reformulated|aviation|100 ?ll"
@@ -43,6 +49,7 @@ PRODUCTS = {
         "Jet fuel",
         "B",
         (770, 850),
+        140,
         "jet aviationturbinefuel avtur turbosina carburéacteur un1863",
         r"jet[ -]?a([ -]?1)?|jp[ -]?[58]|ts[ -]?1",
         r"a([ -]?1)?|keros[ei]ne|fuel",
@@ -51,6 +58,7 @@ PRODUCTS = {
         "Diesel",
         "B",
         (795, 900),
+        140,
         "dieselfuel dieseloil dieselfueloil gasoil dieselkraftstoff gasóleo gazole gasolie "
         "óleodiesel un1202",
         r"ulsd|derv|mgo|mdo|en ?590|(no\.? ?)?[12]-d",
@@ -60,6 +68,7 @@ PRODUCTS = {
         "Fuel oil",
         "B",
         (795, 1080),
+        266,
         "heizöl fioul stookolie combustóleo óleocombustível",
         rf"{_NUMBER}6|bunker c|hfo|(v|u)?lsfo|hsfo|ifo[ -]?\d{{2,3}}|rm[eg][ -]?\d{{3}}|ulsho"
         r"|heating oil",
@@ -70,6 +79,7 @@ PRODUCTS = {
         "Lubricating oil",
         "D",
         (810, 970),
+        212,
         "lube lubes lubricant schmieröl aceitelubricante huilelubrifiante smeerolie "
         "óleolubrificante",
         r"sae ?\d{1,3}w?([ -]?\d{2,3})?|iso ?vg ?\d{1,4}|sn[ -]?\d{2,4}|base oil|bright stock",

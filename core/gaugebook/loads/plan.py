@@ -17,8 +17,13 @@ from gaugebook.loads.movement import vessel_of
 from gaugebook.loads.result import decimal_strings
 from gaugebook.loads.table_working import table_name
 from gaugebook.loads.water import dry_share, free_water
-from gaugebook.loads.water_working import water_steps
-from gaugebook.loads.working import gauging_steps, mean_steps, temperature_readings
+from gaugebook.loads.water_working import water_readings, water_steps
+from gaugebook.loads.working import (
+    gauging_readings,
+    gauging_steps,
+    mean_steps,
+    temperature_readings,
+)
 from gaugebook.values.errors import Problems, missing, refuse
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import exact, plain, rounded, show
@@ -99,7 +104,12 @@ def plan(load: Load) -> LoadPlan:
     statement = Statement(
         title="Loading plan",
         subject=f"{c.name}, {load.grade}" if load.grade else c.name,
-        readings=(*temperature_readings(c, t), *c.density_readings()),
+        readings=(
+            *(gauging_readings(c, heel, "opening_", "Heel ") if heel else ()),
+            *temperature_readings(c, t),
+            *c.density_readings(),
+            *water_readings(load),
+        ),
         figures=tuple(figures),
         working=tuple(working),
         method=tuple(c.method()),

@@ -116,7 +116,8 @@ class SampledCorrection(Correction):
             self.check_range(at, at.need(load.density_temperature, self.system.temperature))
             self.sample_f = self.fahrenheit(load.density_temperature)
         elif instrument == "hydrometer":
-            raise missing(at.name, f"{at.label} is missing: a hydrometer's reading needs it.")
+            text = f"{at.label} is missing: a hydrometer's reading needs it."
+            raise missing(at.name, f"{text} For a corrected value, give no instrument.")
         elif self.unit not in _GRAVITIES:
             self.sample_f = self.weight_f
         self.sample = d1555.grams_per_cm3(value, self.unit)
@@ -195,7 +196,9 @@ class SampledCorrection(Correction):
                 formula += f" / {show(self.level(base_f), 10)}"
             vcf = rounded(self.unrounded(t, base_f), 5, self.load.ties)
             label = f"{prefix}VCF to {self.degrees(base)}"
-            steps.append(step(label, vcf, 5, "", "", f"{formula}, rounded"))
+            if vcf != self.unrounded(t, base_f):
+                formula += ", rounded"
+            steps.append(step(label, vcf, 5, "", "", formula))
         return steps
 
     def base_steps(self) -> list[Step]:
@@ -239,6 +242,11 @@ class SampledCorrection(Correction):
         )
         sampled = Step("Sample temperature", *self.at(self.sample_f).split())
         return [observed, sampled, *corrected]
+
+    def corrected_density(self) -> Step | None:
+        if self.load.density_temperature is None or self.load.lab:
+            return None
+        return next(iter(self.density_readings()[2:]), None)
 
     def density_steps(self) -> list[Step]:
         if self.sample is None or self.density is None:

@@ -1,10 +1,16 @@
 """What a doubtful reading was probably meant to be."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from gaugebook.loads.load import Load
+from gaugebook.values.errors import Doubt
 from gaugebook.values.fields import amount
-from gaugebook.values.units import convert
+from gaugebook.values.numbers import places_of
+from gaugebook.values.units import SYSTEMS, convert
+
+# A sample is as warm as a room, or near its load. In °F: the room's span, and how near.
+_ROOM_F, _COLDER_F, _WARMER_F = (Decimal(35), Decimal(105)), 10, 25
 
 
 def other_degrees(unit: str) -> str:
@@ -32,3 +38,30 @@ def fuller_side(load: Load) -> str:
     else:
         discharge = load.volume == 0
     return "opening_" if discharge else ""
+
+
+def gravity_slip(load: Load) -> Iterator[Doubt]:
+    """An API gravity is quoted to one decimal, and is seldom near 1."""
+    value = load.density
+    if load.density_unit != "API" or value is None or places_of(value) < 2:
+        return
+    if Decimal("0.6") <= value <= Decimal("1.3"):
+        yield Doubt("density", f"API gravity {value} looks like a relative density, or g/cm³.")
+
+
+def sample_slip(load: Load) -> Iterator[Doubt]:
+    t, unit = load.density_temperature, SYSTEMS[load.units].temperature
+    if t is None or load.density is None or load.lab:
+        return
+    loaded = [x for x in (load.temperature, load.opening_temperature) if x is not None]
+    if not loaded:
+        return
+    coldest = min(_ROOM_F[0], convert(min(loaded), unit, "°F") - _COLDER_F)
+    warmest = max(_ROOM_F[1], convert(max(loaded), unit, "°F") + _WARMER_F)
+    if coldest <= (t_f := convert(t, unit, "°F")) <= warmest:
+        return
+    text = f"{amount(t, unit)} is {'cold' if t_f < coldest else 'hot'} for a sample of a load at "
+    text += f"{amount(loaded[0], unit, 1)}."
+    if coldest <= convert(t, other_degrees(unit), "°F") <= warmest:
+        text += f" {in_other_unit(t, unit)}."
+    yield Doubt("density_temperature", text)

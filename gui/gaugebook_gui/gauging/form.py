@@ -121,7 +121,11 @@ class VolumeForm(VolumeRows):
         self.show_row("density_temperature", at_any_temperature)
         self.retitle("density", "Density" if at_any_temperature else f"Density at {base}")
         degrees = SYSTEMS[job.load.units].temperature
-        self._stand_for("density_temperature", base.removesuffix(f" {degrees}"))
+        needed = job.load.instrument == "hydrometer"
+        self._stand_for("density_temperature", "" if needed else base.removesuffix(f" {degrees}"))
+        found = job.result.quantities.correction.corrected_density() if job.result else None
+        corrected = f"{found.label}: {found.value} {found.unit}".strip() if found else ""
+        self.tell("density_temperature", localize(corrected, mark))
         self._stand_for(
             "density", "Table value" if job.standard.table_density(job.load.product) else ""
         )
