@@ -98,7 +98,7 @@ def check_pdf(
         trouble = f"Records are missing from the ledger. To bring them back, {MEND}."
     verdict.notes = gathered([trouble, *verdict.notes] if trouble else verdict.notes)
     unsure = "this ledger cannot tell whether it is void" if trouble else ""
-    verdict.reservation = reservation(carried) or unsure
+    verdict.reservation = verdict.reservation or reservation(carried) or unsure
     verdict.summary = f"{_outcome(verdict)}. Checked {path.name}."
     return verdict
 
@@ -213,9 +213,11 @@ def _recalculated(record: Record) -> tuple[list[str], list[str]]:
         return [f"it cannot be recalculated: {error}"], []
 
 
-def _add_standing(each: Carried, ledger: Ledger | None, verdict: Verdict) -> None:
+def _add_standing(each: Carried, ledger: Ledger | None, verdict: PdfVerdict) -> None:
     standing = standing_of(each.ticket, ledger)
     verdict.void = verdict.void or standing.void
+    if standing.recalled:
+        verdict.reservation = "the lab work behind it is RECALLED"
     (verdict.notes if standing.passes else verdict.faults).append(f"{each.name} {standing.text}")
     verdict.notes += [f"{each.name}: {remark}" for remark in standing.remarks]
     if each.copies:

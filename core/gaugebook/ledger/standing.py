@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gaugebook.ledger import tickets
 from gaugebook.ledger.names import entries_numbered, void_of_entry
-from gaugebook.ledger.reports import approvals_of
+from gaugebook.ledger.reports import Cautions, approvals_of
 from gaugebook.ledger.search import listings
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Entry, Ticket, Void
@@ -19,6 +19,7 @@ class Standing(NamedTuple):
     remarks: list[str]
     passes: bool = True
     void: bool = False
+    recalled: bool = False
 
 
 def logo_named(ledger: Ledger, key: str) -> bytes:
@@ -33,7 +34,7 @@ def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
     if (entry := ticket.entry) is None:
         return Standing("was never issued.", remarks)
     numbered = entries_numbered(ledger, entry.key) if ledger else []
-    void, where = ticket.void, "is not in this ledger"
+    void, where, caution = ticket.void, "is not in this ledger", ticket.caution
     where += "" if ticket.signatures else ", so its origin is unconfirmed"
     if ledger and numbered:
         if entry not in numbered or not entry.intact:
@@ -42,11 +43,12 @@ def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
         ours = void_of_entry(ledger, entry)
         remarks += _void_remarks(ticket.void, ours) + _ledger_flags(ledger, entry)
         void, where = ours or ticket.void, "matches the ledger"
+        caution = Cautions(ledger).on_record(ticket.record, entry) or caution
     remarks += _lab_remarks(ticket, ledger if numbered else None, remarks)
     if void:
         where += f". It is VOID since {void.at[:10]}"
         where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
-    return Standing(f"{where}.", remarks, void=void is not None)
+    return Standing(f"{where}.", remarks, void=void is not None, recalled=bool(caution))
 
 
 def _void_remarks(printed: Void | None, ours: Void | None) -> list[str]:
