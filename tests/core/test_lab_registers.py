@@ -170,3 +170,17 @@ def test_a_void_control_result_leaves_a_trace(bench):
 def test_a_test_cannot_be_dated_after_today(cli):
     ran = cli(f"pycnometer --tested {date.today() + timedelta(2)}", EXAMPLES / "toluene.toml")
     assert (ran.code, "after today" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("way", ["void", "no control", "slip"])
+def test_only_correcting_a_slip_ends_an_out_of_control_state_without_a_clearance(charted, way):
+    out = report(charted, "29.5490", control="Lot 7")
+    if way == "void":
+        tickets.void(charted.ledger, out.number, "Not wanted", "Analyst")
+    else:
+        texts = {"determination.1.filled": "29.5463"} if way == "slip" else {"control": ""}
+        charted.correction(out, **texts).issue(charted.ledger)
+    assert bool(report(charted).summary.suspect) == (way != "slip")
+    if way != "slip":
+        controls.clear_state(charted.ledger, "Lot 7", "Chief", "A bubble")
+        assert not report(charted).summary.suspect

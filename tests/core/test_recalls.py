@@ -215,3 +215,53 @@ def test_the_commands(cli, ledger):
     new = tickets.fetch(ledger, "A-000004").record
     assert new.results["weight_in_air"] == old["weight_in_air"]  # It kept its basis.
     assert "only a test report" in cli("reports approve A-000004 --approver Chief").err
+
+
+def test_results_that_were_let_stand_can_still_be_recalled(bench):
+    bench.calibrate()
+    report = bench.report()
+    ticket = bench.ticket(report.number)
+    bench.withdraw("p 1", results_stand=True)
+    assert "“P1” was withdrawn" in refusal(bench.withdraw, "P1", True)["pycnometer"]
+    assert flags(bench.ledger) == {}
+    bench.withdraw("P1")
+    assert flags(bench.ledger).keys() == {report.number, ticket.number}
+    assert "was withdrawn" in problems(bench.correction(report))
+    assert "was withdrawn" in refusal(bench.withdraw, "P1")["pycnometer"]
+    assert lab_acts.unapproved(bench.ledger) == []
+
+
+def test_a_withdrawal_reaches_a_report_that_has_its_water_and_no_serial(bench):
+    bench.calibrate()
+    water = grid("calibration", WATER)
+    report = bench.report(pycnometer="", **water)
+    ticket = bench.ticket(report.number)
+    bench.report(pycnometer="", **grid("calibration", with_empty(WATER, "21.3458")))
+    resting = bench.withdraw()
+    assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
+    assert flags(bench.ledger).keys() == {report.number, ticket.number}
+    assert "“P1” was withdrawn" in problems(bench.job(pycnometer="", **water))
+
+
+def test_the_check_of_a_pdf_leads_with_the_recall(bench, tmp_path):
+    calibration = bench.calibrate()
+    numbers = [bench.report().number, bench.ticket("A-000001").number]
+    paths = [reprint(bench.ledger, number, tmp_path / f"{number}.pdf") for number in numbers]
+    assert all(check_pdf(path, bench.ledger).summary.startswith("OK. ") for path in paths)
+    bench.void(calibration)
+    later = reprint(bench.ledger, numbers[1], tmp_path / "later.pdf")
+    for verdict in (*(check_pdf(path, bench.ledger) for path in paths), check_pdf(later, None)):
+        assert verdict.summary.startswith("OK, but the lab work behind it is RECALLED")
+
+
+def test_a_report_of_a_control_sample_is_a_doubt_on_the_ticket(bench):
+    bench.calibrate()
+    assert "control material" in doubts(bench.load(bench.report(control="Lot 7").number))
+    assert "control material" not in doubts(bench.load(bench.report().number))
+
+
+def test_a_report_under_a_name_that_was_not_known_says_how_to_cite_it(bench):
+    bench.calibrate()
+    at_20 = [(*TOLUENE[0][:2], "20.00", *TOLUENE[0][3:])]
+    said = refusal(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)["report"]
+    assert "It is of “Tank 9 solvent”, by the general method" in said

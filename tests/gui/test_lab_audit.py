@@ -232,3 +232,41 @@ def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
 
     user.in_next_dialog(clear)
     user.menu("Control charts")
+
+
+def test_the_screen_shows_the_equipment_in_use_and_the_row_that_does_not_count(user):
+    bench = Bench(user.window.desk.ledger)
+    bench.equip()
+    bench.calibrate()
+    user.window.desk.look_for_changes()
+    user.press("Ctrl+3")
+    user.fill(pycnometer="P1", thermometer="t", liquid="toluene")
+    user.tab.focus("determination.1.empty")
+    weigh(user, TOLUENE)
+    assert user.tab.identity.text().endswith("\nThermometer “TH-63”")
+    cells = [user.tab.steps.forms[1].line(f"determination.{y}.filled") for y in (1, 2)]
+    for reason, struck in (("Bubble", [False, True]), ("", [False, False])):
+        user.fill(**{"determination.2.set_aside": reason})
+        assert [cell.font().strikeOut() for cell in cells] == struck
+
+
+def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(user):
+    bench = Bench(user.window.desk.ledger)
+    bench.calibrate()
+    number = bench.report().number
+    bench.withdraw(results_stand=True)
+
+    def sign(dialog):
+        assert number in dialog.affected.text()
+        user.type("It leaked all along\nChief")
+        user.press("Alt+R")
+
+    def recall(dialog):
+        assert "Not in force" in dialog.view.text()
+        assert "Accepted" not in dialog.view.text()
+        user.in_next_dialog(sign)
+        user.press("Alt+R")
+
+    user.in_next_dialog(recall)
+    user.menu("Pycnometers")
+    assert [line.recalled for line in search.search(bench.ledger)] == [True]

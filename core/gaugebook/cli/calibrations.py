@@ -1,6 +1,7 @@
 """The commands on the lab's apparatus: pycnometers' calibrations, and the other equipment."""
 
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from gaugebook.jobs.context import Context
 from gaugebook.jobs.lab_calibration import BY, DAY, CalibrationJob
 from gaugebook.jobs.lab_certificate import certificate_page, statement_of
 from gaugebook.lab import equipment
+from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import FIELDS, REGISTERED
 from gaugebook.ledger import calibrations, lab_acts
 from gaugebook.ledger.calibrations import Calibration, Pycnometer
@@ -153,14 +155,31 @@ def withdraw(args: Namespace) -> int:
         unsigned = lab_acts.withdrawal_of(args.serial, args.results_stand)
         resting = lab_acts.recall(ledger, unsigned, args.operator or login_name(), args.reason)
     print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{resting.text}")
+    if args.results_stand:
+        print("Its results stand. To recall them, withdraw it again without --results-stand.")
     return 0
+
+
+def _check_replacing(old: Instrument, new: Instrument, given: Mapping[str, str]) -> None:
+    """A flag that is left out neither drops a figure nor keeps last year's."""
+    if old.kind != new.kind:
+        raise refuse("kind", f"{old.title} has that identity: give another, or remove it first.")
+    had = equipment.instrument_texts(old, ".")
+    if left := [
+        f"--{name} {quoted(text, 400)}" for name, text in had.items() if text and name not in given
+    ]:
+        text = f"{old.title} has {', '.join(left)}. Give each anew, or blank to drop it."
+        raise refuse("name", text)
 
 
 def add_equipment(args: Namespace) -> int:
     session = Session(args)
     order = session.settings.day_order or None
-    item = equipment.read_instrument(session.texts(equipment.FIELDS), ".", order)
+    texts = session.texts(equipment.FIELDS)
+    item = equipment.read_instrument(texts, ".", order)
     with session.ledger(writing=True) as ledger:
+        if old := EQUIPMENT.get(ledger, item.name):
+            _check_replacing(old, item, texts)
         EQUIPMENT.put(ledger, item.name, item)
     print(f"{equipment.KINDS[item.kind]} {item.described()}")
     return 0

@@ -10,6 +10,7 @@ from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.files.disk import make_folder
+from gaugebook.jobs.job import REPLACES
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads.load import FIELDS
@@ -32,7 +33,7 @@ def declare(commands: Any) -> None:
 
 def pycnometer(args: Namespace) -> int:
     from gaugebook.files.worksheets import read_worksheet_file
-    from gaugebook.jobs.lab import LabJob
+    from gaugebook.jobs.lab import LabJob, kept_in_correction
 
     session = Session(args)
     given = read_worksheet_file(args.worksheet)
@@ -40,7 +41,11 @@ def pycnometer(args: Namespace) -> int:
         ("basis", "other_laboratory", "control", "ties", "pycnometer", *REGISTERED)
     )
     with context_of(session) as context:
-        return finish(session, LabJob(context, entries_of(args, context, given)))
+        entries = entries_of(args, context, given)
+        if REPLACES in entries:
+            old = context.ticket(entries[REPLACES], REPLACES)
+            entries = kept_in_correction(old.record) | entries
+        return finish(session, LabJob(context, entries))
 
 
 def self_check(args: Namespace) -> int:

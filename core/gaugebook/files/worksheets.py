@@ -43,19 +43,22 @@ def _rows(group: str, rows: Any) -> dict[str, str]:
         raise FileError(f"The worksheet has {len(rows)} {group} tables; the limit is {MOST_ROWS}.")
     texts = {}
     for number, row in enumerate(rows, 1):
-        where = f"{group.capitalize()} {number}"
+        where, keys = f"{group.capitalize()} {number}", list(_ROW_KEYS)
         if group == "determination" and "set_aside" in row:
             if not (reason := _scalar(f"{where} set_aside", row.pop("set_aside"))).strip():
                 raise FileError(f"{where} set_aside is blank: it takes the reason.")
             texts[f"{group}.{number}.set_aside"] = reason
-        for key in [*row, *_ROW_KEYS]:
+            keys = []  # It may have been given up before its last reading.
+        for key in [*row, *keys]:
             if (key in row) != (key in _ROW_KEYS):
                 fault = "has the unknown key" if key in row else "lacks"
                 raise FileError(f"{where} {fault} {quoted(key)}: it needs {', '.join(_ROW_KEYS)}.")
-        arms = row.pop("arms")
-        if not isinstance(arms, list) or len(arms) != 2:
-            raise FileError(f"{where} arms {quoted(arms)} must be 2 readings, as in [2.84, 2.90].")
-        for key, value in (row | {"left": arms[0], "right": arms[1]}).items():
+        if (arms := row.pop("arms", None)) is not None:
+            if not isinstance(arms, list) or len(arms) != 2:
+                text = f"{where} arms {quoted(arms)} must be 2 readings, as in [2.84, 2.90]."
+                raise FileError(text)
+            row |= {"left": arms[0], "right": arms[1]}
+        for key, value in row.items():
             if not (text := _scalar(f"{where} {key}", value)).strip():
                 raise FileError(f"{where} {key} is blank.")
             texts[f"{group}.{number}.{key}"] = text

@@ -28,6 +28,18 @@ _CARRIED = "specification_carried"
 _ADDRESSED = "address_carried"
 
 
+def kept_in_correction(record: Record) -> Entries:
+    """What a report was made with and judged by. A worksheet that corrects it need not say."""
+    if record.kind != "pycnometer":
+        return {}
+    sheet = record.worksheet()
+    texts = worksheet_texts(sheet, ".")
+    names = ["pycnometer", "specification", "control", "other_laboratory", *KINDS]
+    if liquid_of(sheet).general:
+        names.append("basis")
+    return {name: texts[name] for name in names if texts.get(name)}
+
+
 class LabJob(Job):
     """`known` is the pycnometer in the register, and `used` the saved calibration that serves."""
 
@@ -76,7 +88,11 @@ class LabJob(Job):
             order = self.context.day_order
             read_details(self.entries | {"tested": self.day}, problems, order)  # Are they in order?
         self.sheet = self._read(problems)
-        self.result = problems.solve(DensityResult, self.sheet)
+        refused = bool(problems.found.keys() & {"pycnometer", CHOSEN})
+        with problems:
+            self.result = problems.solve(DensityResult, self.sheet)
+        if refused and not self.sheet.calibration:
+            problems.found.pop("calibration", None)  # That it has no water levels is no news.
 
     def _read(self, problems: Problems) -> Worksheet:
         book, settings, was = self.context.lab, self.context.settings, self._was
@@ -124,6 +140,8 @@ class LabJob(Job):
         yield from (Doubt(field, text, printed=True) for field, text in late.items())
         if self.known and self.used:
             yield from lab_doubts.out_of_time(self.known, self.used, self.day)
+        if sheet.control:
+            yield from lab_doubts.new_material(book, sheet.control.material)
         if self.result is None:
             return
         found = self.result.findings
@@ -142,7 +160,12 @@ class LabJob(Job):
     def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
         if self._is_example:
             return (Problem("example", f"{lab_example.NOTICE} Start a new sample."),)
-        return super().obstacles(named)
+        return tuple(
+            each._replace(message="Analyst is missing: issuing needs it.")
+            if each.field == "operator" and each.missing
+            else each
+            for each in super().obstacles(named)
+        )
 
     def draft(self) -> Record:
         record = super().draft()

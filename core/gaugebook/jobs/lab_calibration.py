@@ -65,8 +65,7 @@ class CalibrationJob:
             if not self.serial:
                 raise missing("pycnometer", "Pycnometer is missing: give its serial number.")
             if gone := self.context.lab.withdrawn.get(searchable(self.serial)):
-                text = f"Pycnometer {quoted(gone.serial)} was withdrawn on {gone.signed}."
-                raise refuse("pycnometer", text)
+                raise gone.refusal()
             if self.known:
                 calibrations.check_saving(self.known, self.points)
         return tuple(problems.found.values())
@@ -84,6 +83,8 @@ class CalibrationJob:
         for item in self.equipment:
             if text := item.overdue(self.day):
                 yield Doubt(item.kind, text, printed=True)
+        if self.serial and not known:
+            yield from lab_doubts.new_pycnometer(book, self.serial, fit)
         if fit.accepted:
             yield from lab_doubts.recalibration(book, known, fit)
         if known and known.standing and (last := known.standing[-1]).date > self.day:

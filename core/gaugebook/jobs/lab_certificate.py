@@ -52,11 +52,13 @@ def statement_of(known: Pycnometer, calibration: Calibration, tables: bool = Fal
     statement = calibration_statement(calibration.fit, saved.serial, tables, notices)
     by = f", by {quoted(saved.operator, 100)}" if saved.operator else ""
     identity = f"{calibration.number}, check {calibration.check_code}, of {saved.date}{by}"
-    return (
-        statement
-        if tables
-        else replace(statement, method=(("Record", identity), *statement.method))
-    )
+    if tables:
+        return statement
+    verdict, miss = statement.figures
+    if (state := known.state_of(calibration)) != "in force":
+        verdict = replace(verdict, value=state.capitalize())
+    method = (("Record", identity), *statement.method)
+    return replace(statement, figures=(verdict, miss), method=method)
 
 
 def certificate_page(context: Context, known: Pycnometer, calibration: Calibration) -> Page:

@@ -1,6 +1,7 @@
 """The lab's doubts that need the registers. Those about the readings alone come with the result."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from gaugebook.lab.calibration import Calibrated
@@ -8,10 +9,54 @@ from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.readings import OTHER_TARE
 from gaugebook.ledger.calibrations import Calibration, Pycnometer
 from gaugebook.ledger.labbook import LabBook
+from gaugebook.ledger.schema import searchable
 from gaugebook.values.errors import Doubt, quoted
 from gaugebook.values.numbers import rounded, show
 
 _MOST_SHIFT = Decimal("0.001")
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"(?<![0-9])0+(?=[0-9])|[\W_]+", "", name.casefold())
+
+
+def is_it(name: str, registered: Iterable[str]) -> str:
+    """A question, if a new name is a registered one but for signs and leading zeros.
+
+    >>> is_it("p 01", ["P-1", "P-2"]), is_it("P-10", ["P-1"])
+    ('Is it “P-1”?', '')
+    """
+    alike = [quoted(each) for each in registered if _bare(each) == _bare(name)]
+    return f"Is it {' or '.join(alike)}?" if alike else ""
+
+
+def serials(book: LabBook) -> list[str]:
+    return [each.serial for each in book.pycnometers.values()]
+
+
+def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[Doubt]:
+    """Under a misspelt serial, a set would leave the one that it repeats in force."""
+    fitting = _fitting(book, fit.tare)
+    question = is_it(serial, serials(book)) or (
+        fitting and f"Its empty weight fits {fitting}. Is it that one?"
+    )
+    if question:
+        yield Doubt("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
+
+
+def new_material(book: LabBook, name: str) -> Iterator[Doubt]:
+    """Under a misspelt name, a control sample would not be judged."""
+    names = [each.name for each in book.materials.values()]
+    if searchable(name) not in book.materials and (question := is_it(name, names)):
+        yield Doubt("control", f"Control material {quoted(name)} is new here. {question}")
+
+
+def _fitting(book: LabBook, empty: Decimal, but: Pycnometer | None = None) -> str:
+    return " or ".join(
+        quoted(each.serial)
+        for each in book.pycnometers.values()
+        if each is not but and each.usable and abs(each.usable[-1].fit.tare - empty) < OTHER_TARE
+    )
 
 
 def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterator[Doubt]:
@@ -30,17 +75,8 @@ def other_pycnometer(
     `empties` has the field of each weight.
     """
     for empty, field in empties.items():
-        if abs(empty - tare) < OTHER_TARE:
-            continue
-        fitting = [
-            quoted(each.serial)
-            for each in book.pycnometers.values()
-            if each is not known
-            and each.usable
-            and abs(each.usable[-1].fit.tare - empty) < OTHER_TARE
-        ]
-        if fitting:
-            text = f"An empty weight of {show(empty)} g fits pycnometer {' or '.join(fitting)}."
+        if abs(empty - tare) >= OTHER_TARE and (fitting := _fitting(book, empty, known)):
+            text = f"An empty weight of {show(empty)} g fits pycnometer {fitting}."
             yield Doubt(field, f"{text} Was that the one weighed?")
 
 

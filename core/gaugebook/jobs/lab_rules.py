@@ -11,7 +11,7 @@ from gaugebook.ledger.reports import Cautions, approval_of, facts_of
 from gaugebook.loads.load import LabReference
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
-from gaugebook.values.errors import Doubt, refuse
+from gaugebook.values.errors import Doubt, quoted, refuse
 from gaugebook.values.numbers import Mark, typed
 
 
@@ -21,6 +21,7 @@ class Fitness(NamedTuple):
     fault: str = ""
     approved: bool = True
     off_specification: bool = False
+    of_control: bool = False
 
     def refusal(self, approved_only: bool) -> str:
         if approved_only and not self.approved and not self.fault:
@@ -35,11 +36,25 @@ def fitness(db: Database, name: str) -> Fitness:
         Cautions(db).fault_of(name),
         all(approval_of(db, entry) for entry in standing),
         any(facts_of(entry).results.conforms is False for entry in standing),
+        any(facts_of(entry).inputs.control for entry in standing),
     )
 
 
 def _fitness(context: Context, name: str) -> Fitness:
     return context.read(lambda ledger: fitness(ledger, name)) or Fitness()
+
+
+def check_liquid(report: Ticket, product: str) -> None:
+    record = report.record
+    if record.kind == "pycnometer" and record.summary.product == product:
+        return
+    text = f"Report {quoted(report.name)} is not a density test of {product}."
+    if record.results.get("method") == "general":
+        name = quoted(record.summary.product_name)
+        text += (
+            f" It is of {name}, by the general method. If that is {product}, correct the report."
+        )
+    raise refuse("report", text)
 
 
 def check_citation(context: Context, name: str, field: str = "density") -> None:
@@ -48,8 +63,13 @@ def check_citation(context: Context, name: str, field: str = "density") -> None:
 
 
 def citation_doubts(context: Context, cited: LabReference | None) -> Iterator[Doubt]:
-    if cited and _fitness(context, cited.number).off_specification:
+    if cited is None:
+        return
+    report = _fitness(context, cited.number)
+    if report.off_specification:
         yield Doubt("density", f"Test report {cited.number} is off specification.")
+    if report.of_control:
+        yield Doubt("density", f"Test report {cited.number} is of the lab's control material.")
 
 
 def bases_of(report: Record) -> dict[str, str]:

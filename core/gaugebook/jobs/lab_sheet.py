@@ -5,6 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from gaugebook.jobs.lab_doubts import is_it, serials
 from gaugebook.lab.control import Control, charted
 from gaugebook.lab.equipment import KINDS, Instrument
 from gaugebook.lab.worksheet import Worksheet
@@ -12,7 +13,7 @@ from gaugebook.ledger import calibrations
 from gaugebook.ledger.calibrations import Calibration, Pycnometer
 from gaugebook.ledger.labbook import LabBook
 from gaugebook.ledger.schema import searchable
-from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.errors import Problems, missing, quoted, refuse
 
 # The calibration that someone chose, and the one that a sample has had since its first weighing.
 CHOSEN, PINNED = "calibration_number", "calibration_set"
@@ -93,16 +94,20 @@ class Choosing:
         known, chosen = self.known, self.texts.get(CHOSEN, "").strip()
         gone = self.book.withdrawn.get(searchable(self.sheet.pycnometer))
         if gone and not (self.as_before and gone.results_stand):
-            text = f"Pycnometer {quoted(gone.serial)} was withdrawn on {gone.signed}."
-            raise refuse("pycnometer", text)
+            raise gone.refusal()
         if self.sheet.calibration and chosen:
             raise refuse(CHOSEN, f"Calibration {quoted(chosen)} is chosen, and another is typed.")
         if self.sheet.calibration:
             used = self._typed()
         elif chosen:
             used = self._chosen(chosen)
-        elif known is None or self.keeps_its_own:
+        elif self.keeps_its_own or not self.sheet.pycnometer:
             return None
+        elif known is None:
+            serial = self.sheet.pycnometer
+            advice = is_it(serial, serials(self.book)) or "Weigh water at 3 levels first."
+            text = f"Pycnometer {quoted(serial)} has no saved calibration. {advice}"
+            raise missing("pycnometer", text)
         else:
             used = self._as_then() or self._pinned(known) or known.in_force
             if used is None:
@@ -166,6 +171,9 @@ class Choosing:
                     f"The water weighings are calibration {twin.number} of {quoted(twin.serial)}, "
                     f"not of {quoted(serial)}.",
                 )
+            gone = self.book.withdrawn.get(searchable(twin.serial))
+            if gone and not (self.as_before and gone.results_stand):
+                raise gone.refusal()
         if self.borrowed and known and known.in_force and self.was:
             raise refuse(
                 "pycnometer",

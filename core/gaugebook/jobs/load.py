@@ -35,7 +35,7 @@ from gaugebook.loads.shorthands import with_shorthands
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted, refuse
+from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted
 from gaugebook.values.numbers import typed
 from gaugebook.values.progress import Progress, quiet
 
@@ -269,8 +269,7 @@ class LoadJob(Job):
         """The entries, with the density of an issued test report."""
         report = self.context.ticket(number, "report")
         product = find_product(self.entries.get("product", "").strip(), self._own_products())[0]
-        if report.record.kind != "pycnometer" or report.record.summary.product != product:
-            raise refuse("report", f"Report {quoted(number)} is not a density test of {product}.")
+        lab_rules.check_liquid(report, product)
         lab_rules.check_citation(self.context, report.name, "report")
         texts, cited = lab_rules.ticket_density(report, basis, self.load.units, self.context.mark)
         return self.entries | texts | {"instrument": "", CITED: msgspec.json.encode(cited).decode()}

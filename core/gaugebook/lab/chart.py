@@ -22,7 +22,10 @@ from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, ste
 
 
 class Material(NamedTuple):
-    """All that the lab has on one control material. `voided` are its void reports."""
+    """All that the lab has on one control material. `voided` are its void reports.
+
+    `dropped` are those of them that were out of control, and were not corrected to a new result.
+    """
 
     name: str
     points: Sequence[ControlPoint] = ()
@@ -30,11 +33,12 @@ class Material(NamedTuple):
     voided: Sequence[str] = ()
     certified: Certified | None = None
     clearances: Sequence[Clearance] = ()
+    dropped: Sequence[str] = ()
 
     def out_of_control(self, but: str = "") -> list[str]:
         """The reports that put it out of control, and that nobody has answered for."""
         points = [point for point in self.points if point.number != but]
-        numbers = [point.number for point in points if point.latched]
+        numbers = [*self.dropped, *(point.number for point in points if point.latched)]
         latest = charted(points, self.baseline)[-8:]
         if self.baseline and latest and broken_rules([p.value for p in latest], self.baseline):
             numbers.append(latest[-1].number)

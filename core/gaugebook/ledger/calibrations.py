@@ -15,7 +15,7 @@ from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import Certificate, Weighing
 from gaugebook.ledger.names import split_name
 from gaugebook.ledger.registers import Register, Revision
-from gaugebook.ledger.reports import recalls
+from gaugebook.ledger.reports import recalls, withdrawals
 from gaugebook.ledger.schema import searchable, utc
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import Entry
@@ -125,8 +125,8 @@ class Pycnometer(NamedTuple):
     def refusal(self) -> InputError:
         """Why it has no calibration in force."""
         if self.withdrawal:
-            why = f"was withdrawn on {self.withdrawal.signed}"
-        elif self.status == "retired":
+            return self.withdrawal.refusal()
+        if self.status == "retired":
             why = "is retired after 2 failed calibrations in a row"
         elif self.status == "repeat":
             why = "failed its last calibration: repeat the set"
@@ -137,9 +137,10 @@ class Pycnometer(NamedTuple):
 
 def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
     """One that a later release calibrated, with fields unknown here, is left out as a whole."""
-    recalled = recalls(ledger)[::-1]  # So that the first of two recalls is the one that is kept.
-    voids = {each.calibration: each for each in recalled if each.calibration}
-    withdrawals = {searchable(each.serial): each for each in recalled if not each.calibration}
+    recalled = recalls(ledger)
+    # Backwards, so that the first of two voids is the one that is kept.
+    voids = {each.calibration: each for each in recalled[::-1] if each.calibration}
+    withdrawn = withdrawals(recalled)
     revisions = [
         (e.read(Revision), e) for e in ledger.sound_entries("kind = ?", [CALIBRATIONS.kind])
     ]
@@ -155,7 +156,7 @@ def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
             made = Calibration(saved, entry, voids.get(entry.hash))
             histories.setdefault(entry.key, []).append(made)
     return {
-        key: Pycnometer(tuple(sorted(past, key=lambda each: each.date)), withdrawals.get(key))
+        key: Pycnometer(tuple(sorted(past, key=lambda each: each.date)), withdrawn.get(key))
         for key, past in histories.items()
         if key not in unknown
     }

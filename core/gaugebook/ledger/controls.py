@@ -25,11 +25,16 @@ def materials(ledger: Ledger) -> dict[str, Material]:
     names = {key: each.material for key, each in certified.items()}
     points: dict[str, list[ControlPoint]] = {}
     voided: dict[str, list[str]] = {}
-    for line in search.control_samples(ledger):
+    dropped: dict[str, list[str]] = {}
+    lines = search.control_samples(ledger)
+    corrected = {(x.replaces, searchable(x.summary.control)) for x in lines if x.summary}
+    for line in lines:
         if s := line.summary:
             names.setdefault(key := searchable(s.control), s.control)
             if line.status == "void":
                 voided.setdefault(key, []).append(line.number)
+                if s.out_of_control and (line.number, key) not in corrected:
+                    dropped.setdefault(key, []).append(line.number)
                 continue
             value, reference = Decimal(s.charted), Decimal(s.base.split()[0])
             point = ControlPoint(line.number, line.issued_at, value, reference, s.out_of_control)
@@ -46,6 +51,7 @@ def materials(ledger: Ledger) -> dict[str, Material]:
             voided.get(key, ()),
             certified.get(key),
             cleared.get(key, ()),
+            dropped.get(key, ()),
         )
         for key, name in names.items()
     }

@@ -7,7 +7,7 @@ import msgspec
 
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import calibrations, search, tickets
-from gaugebook.ledger.reports import Cautions, facts_of, rests_on
+from gaugebook.ledger.reports import Cautions, facts_of, recalls, rests_on, withdrawals
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.strikes import IS_VOID
@@ -56,14 +56,17 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
 
 
 def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
-    """The standing reports that nobody has approved, newest first."""
+    """The standing reports that nobody has approved, newest first. A recalled one never can be."""
     approved = (
         "SELECT CASE WHEN json_valid(body) THEN json_extract(body, '$.report') END AS report"
         f" FROM entries WHERE kind = '{APPROVAL}' AND report IS NOT NULL"
     )
     at_issue = """instr(listing, '"approver":"')"""
     where = f"{_STANDING_REPORTS} AND hash NOT IN ({approved}) AND NOT {at_issue}"
-    return search.listings(ledger, f"WHERE {where} ORDER BY utc DESC, number DESC LIMIT ?", [limit])
+    lines = search.listings(
+        ledger, f"WHERE {where} ORDER BY utc DESC, number DESC LIMIT ?", [limit]
+    )
+    return [line for line in lines if not line.recalled]
 
 
 class Resting(NamedTuple):
@@ -85,9 +88,23 @@ class Resting(NamedTuple):
         return "\n".join(lines) or "No standing report or ticket rests on it."
 
 
+def _key(calibration: calibrations.Calibration) -> str:
+    return weighings_key(msgspec.to_builtins(calibration.saved.points))
+
+
+def _completed(ledger: Ledger, recall: Recall) -> Recall:
+    """A withdrawal also reaches the reports that have its water weighings and not its serial."""
+    if recall.calibration:
+        return recall
+    if (known := calibrations.pycnometers(ledger).get(searchable(recall.serial))) is None:
+        return recall
+    keys = " ".join(map(_key, known.history))
+    return msgspec.structs.replace(recall, serial=known.serial, weighings=keys)
+
+
 def resting_on(ledger: Ledger, recall: Recall) -> Resting:
     """A ticket still rests on it if the report between them is already void."""
-    reports, cited = [], []
+    reports, cited, recall = [], [], _completed(ledger, recall)
     for line in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
         where, values = "kind = ? AND key = ? AND hash = ?", [TICKET, line.number, line.hash]
         if any(rests_on(facts_of(entry), recall) for entry in ledger.entries(where, values)):
@@ -106,7 +123,7 @@ def recall_of(calibration: calibrations.Calibration) -> Recall:
         at="",
         calibration=calibration.entry.hash,
         number=calibration.number,
-        weighings=weighings_key(msgspec.to_builtins(calibration.saved.points)),
+        weighings=_key(calibration),
     )
 
 
@@ -115,22 +132,26 @@ def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
 
 
 def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Resting:
-    """Void a calibration or withdraw a pycnometer, for good."""
+    """Void a calibration or withdraw a pycnometer, for good.
+
+    One whose results were let stand can be withdrawn again, to recall them.
+    """
     reason, by = required({"reason": reason, NAME.name: by}, tickets.REASON, NAME)
     key = searchable(unsigned.serial)
     with ledger.transaction():
-        if (known := calibrations.pycnometers(ledger).get(key)) is None:
-            if not resting_on(ledger, unsigned).reports:
-                raise refuse(
-                    "pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here."
-                )
-        elif known.withdrawal and not unsigned.calibration:
-            raise known.refusal()
+        known = calibrations.pycnometers(ledger).get(key)
+        if known is None and not resting_on(ledger, unsigned).reports:
+            raise refuse("pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here.")
+        gone = None if unsigned.calibration else withdrawals(recalls(ledger)).get(key)
+        if gone and (unsigned.results_stand or not gone.results_stand):
+            raise gone.refusal()
         for each in known.history if known else ():
             if each.void and each.entry.hash == unsigned.calibration:
                 raise refuse(
                     "number", f"Calibration {each.number} is void since {each.void.signed}."
                 )
-        signed = msgspec.structs.replace(unsigned, by=by, reason=reason, at=now())
+        signed = msgspec.structs.replace(
+            _completed(ledger, unsigned), by=by, reason=reason, at=now()
+        )
         ledger.append(RECALL, key, signed)
     return resting_on(ledger, signed)

@@ -4,8 +4,7 @@ from gaugebook.lab.equipment import Instrument
 from gaugebook.ledger.calibrations import pycnometers
 from gaugebook.ledger.controls import materials
 from gaugebook.ledger.registers import SPECIFICATIONS, Register, own_products
-from gaugebook.ledger.reports import recalls
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.reports import recalls, withdrawals
 from gaugebook.ledger.store import Ledger
 
 EQUIPMENT = Register("instrument", Instrument)
@@ -21,8 +20,7 @@ class LabBook:
         self.materials = materials(ledger) if ledger else {}
         self.products = [p for p in own_products(ledger) if not p.contract] if ledger else []
         # A pycnometer that was only ever calibrated for single tests can be withdrawn too.
-        recalled = recalls(ledger) if ledger else []
-        self.withdrawn = {searchable(r.serial): r for r in recalled[::-1] if not r.calibration}
+        self.withdrawn = withdrawals(recalls(ledger)) if ledger else {}
 
     def instruments(self, kind: str) -> list[Instrument]:
         return [item for item in self.equipment.values() if item.kind == kind]

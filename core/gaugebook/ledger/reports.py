@@ -1,5 +1,6 @@
 """How an issued test report stands now: approved or not, and whether it can be relied on."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -24,6 +25,7 @@ class _Inputs(Struct):
     pycnometer: str = ""
     certificate: _Certificate | None = None
     calibration: list[dict[str, Any]] = []
+    control: dict[str, Any] | None = None
 
 
 class _Results(Struct):
@@ -54,14 +56,23 @@ def recalls(db: Database) -> list[Recall]:
     return [entry.read(Recall) for entry in entries]
 
 
+def withdrawals(recalled: Iterable[Recall]) -> dict[str, Recall]:
+    """Of each pycnometer, the first that recalls its results, or else the first."""
+    found: dict[str, Recall] = {}
+    for each in sorted(recalled, key=lambda each: each.results_stand):
+        if not each.calibration:
+            found.setdefault(searchable(each.serial), each)
+    return found
+
+
 def rests_on(facts: Facts, recall: Recall) -> bool:
     given = facts.inputs
-    if not recall.calibration:
-        return searchable(given.pycnometer) == searchable(recall.serial)
+    if not recall.calibration and searchable(given.pycnometer) == searchable(recall.serial):
+        return True
     if given.certificate:
-        return given.certificate.hash == recall.calibration
+        return bool(recall.calibration) and given.certificate.hash == recall.calibration
     with suppress(ArithmeticError, TypeError, ValueError):
-        return weighings_key(given.calibration) == recall.weighings
+        return weighings_key(given.calibration) in recall.weighings.split()
     return False
 
 

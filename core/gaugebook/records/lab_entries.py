@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 
 from gaugebook.records.hashing import sha256
-from gaugebook.values.errors import quoted
+from gaugebook.values.errors import InputError, quoted, refuse
 from gaugebook.values.numbers import CONTEXT, plain
 
 APPROVAL, RECALL = "approval", "recall"
@@ -25,7 +25,8 @@ class Approval(Struct, frozen=True):
 class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """A calibration is void, or with no `calibration` the pycnometer is withdrawn.
 
-    `calibration` is the hash of its entry. `weighings` knows it in a report that names none.
+    `calibration` is the hash of its entry. `weighings` knows it in a report that names none: a
+    withdrawal has the key of each of the pycnometer's calibrations, with spaces between.
     """
 
     serial: str
@@ -47,6 +48,11 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     @property
     def signed(self) -> str:
         return f"{self.at[:10]}, by {quoted(self.by, 100)}: {quoted(self.reason, 300)}"
+
+    def refusal(self) -> InputError:
+        """Of a withdrawn pycnometer."""
+        text = f"Pycnometer {quoted(self.serial)} was withdrawn on {self.signed}."
+        return refuse("pycnometer", text)
 
 
 def weighings_key(rows: Iterable[Mapping[str, Any]]) -> str:

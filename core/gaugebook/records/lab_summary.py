@@ -34,6 +34,7 @@ def lab_summary(result: "DensityResult") -> Summary:
 class _Named(msgspec.Struct):
     name: str = ""
     number: str = ""
+    certificate: str = ""
 
 
 class _Apparatus(msgspec.Struct):
@@ -51,7 +52,8 @@ def lab_words(record: Record) -> tuple[str, ...]:
         used = msgspec.convert(record.inputs, _Apparatus)
     except msgspec.ValidationError:  # A later release made it.
         return ()
-    names = [item.name for item in (*used.equipment, *used.calibration_equipment)]
+    items = (*used.equipment, *used.calibration_equipment)
+    names = [name for item in items for name in (item.name, item.certificate)]
     names += [used.pycnometer, used.certificate.number if used.certificate else ""]
     return tuple(dict.fromkeys(filter(None, names)))
 

@@ -25,13 +25,13 @@ _TWO_BASES = (
 )
 
 
-def _state(report: Fitness, suspect: bool, refused: bool) -> str:
+def _state(report: Fitness, suspect: bool, approved_only: bool) -> str:
     marks = {
         "RECALLED": bool(report.fault),
         "OFF SPEC": report.off_specification,
         "SUSPECT": suspect,
         "Approved": report.approved,
-        "Not approved": refused and not report.approved,
+        "Not approved": approved_only and not report.approved,
     }
     return ", ".join(mark for mark, holds in marks.items() if holds)
 
@@ -67,7 +67,7 @@ class PickReportDialog(Dialog):
     def _cells(self, line: Listing) -> tuple[str, ...]:
         assert line.summary is not None
         state = _state(
-            self._fitness[line.name], bool(line.summary.suspect), bool(self._refusal(line))
+            self._fitness[line.name], bool(line.summary.suspect), self.desk.settings.approved_only
         )
         result = line.summary.headline(self.desk.mark)
         return line.name, line.issued_at[:10], line.details.sample, result, state

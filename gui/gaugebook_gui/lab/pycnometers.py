@@ -28,6 +28,7 @@ _COLUMNS = (
     ("State", 84, False),
 )
 _STAND = Field("stand", "Its results so far stand, as when it has just been broken", "flag")
+_WITHDRAW = "&Withdraw the pycnometer…"
 _FLAGGED = "This cannot be undone. Every report and ticket that rests on it is flagged"
 
 
@@ -47,7 +48,7 @@ class PycnometersDialog(Dialog):
         self.list.setFixedWidth(500)
         self.list.faded = lambda item: item[1] is not item[0].in_force
         self._void = button("&Void the calibration…", self.void)
-        self._withdraw = button("&Withdraw the pycnometer…", self.withdraw)
+        self._withdraw = button(_WITHDRAW, self.withdraw)
         self._print = button("&Certificate…", self.preview, "primary")
         body = row(column(self.list, margin=10), frame("pane", column(self.view)))
         body.setStretch(1, 1)
@@ -70,7 +71,9 @@ class PycnometersDialog(Dialog):
         item = self.list.current()
         self._print.setEnabled(item is not None)
         self._void.setEnabled(item is not None and not item[1].void)
-        self._withdraw.setEnabled(item is not None and not item[0].withdrawal)
+        gone = item[0].withdrawal if item else None
+        self._withdraw.setEnabled(item is not None and (gone is None or gone.results_stand))
+        self._withdraw.setText("&Recall its results…" if gone else _WITHDRAW)
         if item is None:
             how = "Give a serial number on the Pycnometer tab, calibrate, and save."
             self.view.show_words("No pycnometer is registered", [how])
@@ -99,17 +102,17 @@ class PycnometersDialog(Dialog):
 
     def withdraw(self) -> None:
         if item := self.list.current():
-            ledger, serial = self.desk.ledger, item[0].serial
+            ledger, serial, again = self.desk.ledger, item[0].serial, bool(item[0].withdrawal)
             SigningDialog(
                 self,
                 self.desk,
-                f"Withdraw pycnometer {serial}",
-                f"{_FLAGGED}, unless its results stand.",
-                [REASON, _STAND],
-                "&Withdraw it",
+                f"Recall the results of {serial}" if again else f"Withdraw pycnometer {serial}",
+                f"{_FLAGGED}." if again else f"{_FLAGGED}, unless its results stand.",
+                [REASON] if again else [REASON, _STAND],
+                "&Recall them" if again else "&Withdraw it",
                 lambda value: lab_acts.recall(
                     ledger,
-                    lab_acts.withdrawal_of(serial, bool(value(_STAND.name))),
+                    lab_acts.withdrawal_of(serial, not again and bool(value(_STAND.name))),
                     value(NAME.name),
                     value(REASON.name),
                 ),

@@ -37,7 +37,7 @@ def _show_apparatus(steps: LabSteps, job: LabJob) -> None:
 
 
 def identity(job: LabJob) -> str:
-    """The line over every step that says whose calibration the weighings go by."""
+    """The line over every step that says whose calibration and corrections the weighings go by."""
     serial, used = job.sheet.pycnometer, job.used
     parts = [f"Pycnometer {serial}" if serial else "No pycnometer is named"]
     if used and job.known:
@@ -46,7 +46,8 @@ def identity(job: LabJob) -> str:
         parts.append(f"empty {typed(used.fit.tare, job.context.mark)} g")
     elif serial and not job.sheet.calibrated:
         parts.append("no saved calibration in use")
-    return "  ·  ".join(parts)
+    lines = ("  ·  ".join(parts), "  ·  ".join(item.title for item in job.sheet.equipment))
+    return "\n".join(filter(None, lines))
 
 
 def show_steps(steps: LabSteps, job: LabJob, typed_water: bool) -> None:
@@ -63,6 +64,7 @@ def show_steps(steps: LabSteps, job: LabJob, typed_water: bool) -> None:
     steps.method.setText(words)
     for y in range(1, MOST_ROWS + 1):
         steps.forms[WEIGHINGS].show_row(reason_cell(y).name, y <= len(job.sheet.determinations))
+    steps.samples.strike([y for y, w in enumerate(job.sheet.determinations, 1) if w.set_aside])
     first, mark = job.result.findings.references[0] if job.result else 20, job.context.mark
     steps.forms[REPORT].show_row("basis", general)
     unit = localize(f"g/mL at {first} °C", mark)

@@ -1,6 +1,6 @@
 """Rows of weighings, in the order of the bench: empty, filled, bath, both arms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -60,6 +60,14 @@ class WeighingGrid(QWidget):
         parts = (name.split(".") for name, text in texts.items() if text)
         self._show(max([self._fewest, *(int(p[1]) for p in parts if p[0] == self._group)]))
         self._prompt_for("empty")
+
+    def strike(self, rows: Container[int]) -> None:
+        """Strike through the readings of these rows, which do not count."""
+        for y, widgets in enumerate(self._lines, 1):
+            for widget in widgets:
+                if (font := widget.font()).strikeOut() != (y in rows):
+                    font.setStrikeOut(y in rows)
+                    widget.setFont(font)
 
     def _show(self, count: int) -> None:
         self._shown = min(count, MOST_ROWS)
