@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from bench import Bench, with_empty
 from gaugebook.lab.specification import Specification
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import controls, search, tickets
 from gaugebook.ledger.registers import SPECIFICATIONS
 from support import TOLUENE, WATER, lb_in_air, near, p_toluene, pdf_text, toluene_g_ml
 
@@ -270,3 +270,16 @@ def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(us
     user.in_next_dialog(recall)
     user.menu("Pycnometers")
     assert [line.recalled for line in search.search(bench.ledger)] == [True]
+
+
+def test_the_charts_open_on_the_material_that_is_out_of_control(user):
+    bench = Bench(user.window.desk.ledger)
+    bench.calibrate()
+    bench.report(control="Lot 1")
+    rows = [[(TOLUENE[0][0], f"29.54{last}", *TOLUENE[0][2:])] for last in (60, 63, 68, 61, 65, 90)]
+    numbers = [bench.report(each, control="Lot 7").number for each in rows]
+    controls.set_baseline(bench.ledger, "Lot 7", numbers[:5])
+    shown = []
+    user.in_next_dialog(lambda dialog: shown.append(dialog.shown.name))
+    user.menu("Control charts")
+    assert shown == ["Lot 7"]

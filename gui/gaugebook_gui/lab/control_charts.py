@@ -75,6 +75,8 @@ class ControlChartsDialog(Dialog):
         self.material.offer({key: each.name for key, each in self.materials.items()})
         if searchable(name) in self.materials:
             self.material.put(searchable(name))
+        elif out := [key for key, each in self.materials.items() if each.out_of_control()]:
+            self.material.put(out[0])
         self._show()
 
     def _show(self) -> None:
