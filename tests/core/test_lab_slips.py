@@ -107,3 +107,13 @@ def test_a_worksheet_sets_aside_a_determination_that_was_never_finished(bench, c
 def test_the_missing_name_is_called_as_the_form_calls_it(bench):
     bench.calibrate()
     assert bench.job(operator="").obstacles()[0].message.startswith("Analyst is missing")
+
+
+def test_a_report_corrected_to_a_retyped_calibration_shows_the_slip(bench):
+    wrong = bench.calibrate(with_empty(WATER, "21.3547"))
+    old = bench.report()
+    bench.void(wrong)
+    bench.calibrate()
+    changed = bench.correction(old).draft().statement.tables[0].rows
+    assert ("Calibration", "A-C0001", "A-C0002") in changed
+    assert ("Calibration 1 empty weight", "21.3547", "21.3457") in changed

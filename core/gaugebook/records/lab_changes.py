@@ -32,7 +32,8 @@ def _facts(record: Record, mark: Mark) -> dict[str, str]:
             facts["Analyst" if name == "operator" else field.label] = getattr(record.details, name)
     facts["Pycnometer"] = sheet.pycnometer
     facts["Calibrated"] = sheet.calibrated or "For this test"
-    facts["Calibration"] = sheet.certificate.number if sheet.certificate else ""
+    unnumbered = "Unnumbered" if sheet.calibrated else ""
+    facts["Calibration"] = sheet.certificate.number if sheet.certificate else unnumbered
     for item in sheet.equipment:
         facts[KINDS[item.kind]] = localize(item.described(), mark)
         facts[f"{KINDS[item.kind]} correction"] = item.correction_text(mark)
@@ -58,7 +59,9 @@ def with_changes(old: Record, new: Record) -> Record:
     before, after = old.worksheet(), new.worksheet()
     if before.calibrated and not before.certificate and before.calibration == after.calibration:
         was["Calibration"] = now["Calibration"]  # It is the same one, and had no number then.
-    if not before.calibrated and not after.calibrated:
+    # A set that was typed again shows the slip. Another set altogether is named by its number.
+    pairs = zip(before.calibration, after.calibration, strict=False)
+    if any(a.filled == b.filled for a, b in pairs) or not (before.calibrated or after.calibrated):
         was |= _rows("calibration", before, mark)
         now |= _rows("calibration", after, mark)
     rows = tuple(
