@@ -113,3 +113,16 @@ def test_a_factor_tables_density_fits_beside_its_label(cli):
 
 def test_a_cell_of_two_lines_keeps_its_column():
     assert columns([("Crude", "1 gal\n20 lb")], "lr", "") == ["Crude  1 gal", "       20 lb"]
+
+
+def test_new_like_an_api_ticket_lets_the_next_density_tell_its_unit(ledger):
+    entries = job(density_unit="API", operator="Gauger").entries
+    issuing = LoadJob(Context(read=lambda query: query(ledger)), entries)
+    assert "density_unit" not in issuing.like(issuing.issue(ledger).record)
+
+
+def test_water_that_turns_a_load_into_a_discharge():
+    heel = {"opening_volume": 500, "opening_temperature": 80, "opening_free_water": 0}
+    turned = job(volume=600, free_water=200, **heel)
+    assert "200 gal of free water is 33 % of it all." in [doubt.text for doubt in turned.doubts]
+    assert "closing net volume is below" in turned.result.notices[0].text

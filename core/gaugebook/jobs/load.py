@@ -246,6 +246,12 @@ class LoadJob(Job):
             carried.pop("density_unit", None)  # So that the next density's size may tell its unit.
         return carried
 
+    def like(self, record: Record) -> Entries:
+        entries = super().like(record)
+        if self._unit_is_evident(self._inputs_of(record)):
+            entries.pop("density_unit", None)
+        return entries
+
     def _unit_is_evident(self, entries: Mapping[str, str]) -> bool:
         unit = entries.get("density_unit")
         if unit != "API" or "density" not in entries:

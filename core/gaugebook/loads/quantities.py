@@ -179,7 +179,8 @@ def _direction(correction: Correction, opening: Gauging, closing: Gauging, field
             f"the opening one of {before}.",
         )
     if stated is None and seen == "discharge":
-        text = "The closing volume is below the opening one, so the quantities are a discharge."
+        volume = "volume" if closing.observed < opening.observed else "net volume"
+        text = f"The closing {volume} is below the opening one, so the quantities are a discharge."
         correction.notices.append(Notice(text, printed=vessel_of(correction.load) != "tank"))
     return seen
 

@@ -18,7 +18,7 @@ def water_doubts(q: Quantities) -> Iterator[Doubt]:
         text = f"{amount(load.sediment, '%')} is a great deal of sediment and water"
         yield Doubt("sediment", f"{text}, which is seldom over {_MOST_SEDIMENT} %.")
     # A heel may be mostly water, so the gauging that counts is the fuller one.
-    fuller = q.opening if q.opening and q.direction == "discharge" else q
+    fuller = max(q.opening, q.closing, key=lambda g: g.observed) if q.opening and q.closing else q
     if (water := fuller.water) and water.volume > _MOST_WATER * fuller.observed:
         share = amount(water.volume / fuller.observed * 100, "%", 0)
         yield Doubt(
