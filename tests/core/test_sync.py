@@ -246,6 +246,19 @@ def test_cloned_disks_overwrite_nothing_and_their_clash_is_told(cli, ledger, sha
     assert "2 tickets are numbered A-000001" in cli("sync").out
 
 
+def test_a_copied_folder_is_a_new_station_that_must_be_trusted(
+    ledger, other, share, tmp_path, monkeypatch
+):
+    share.join(ledger, other)
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setenv("GAUGEBOOK_COMPUTER", "laptop")
+        with Ledger(shutil.copytree(ledger.home, tmp_path / "laptop")) as laptop:
+            prefix = prefixes.prefix_of(laptop)
+            issue(laptop)
+            assert waiting(share.sync(laptop)) == {"A": 0}
+    assert waiting(share.sync(other)) == waiting(share.sync(ledger)) == {prefix: 1}
+
+
 def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third, share, tmp_path):
     good, stolen = issue(other), issue(other, 9000)
     tickets.void(other, good, "Spite", "Thief")
@@ -263,7 +276,7 @@ def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third,
         faults.append(any("distrusted" in fault for fault in check_pdf(path, ledger).faults))
     assert faults == [False, True, True]
     share.sync(third)
-    stations.distrust(third, own_signer(other), stolen)
+    assert "will now be taken: 1." in stations.distrust(third, own_signer(other), stolen)
     share.sync(third)
     assert statuses(third) == {good: "issued"}
     cli("stations trust B")

@@ -102,9 +102,8 @@ def run_sync(args: Namespace) -> int:
         for text in outcome.set_aside:
             warn(f"Set aside: {text}")
         if outcome.error:
-            raise GaugebookError(
-                f"{outcome.error} Records that wait to be sent: {outcome.unsent:,}."
-            )
+            unsent = f" Records that wait to be sent: {outcome.unsent:,}." if outcome.unsent else ""
+            raise GaugebookError(outcome.error + unsent)
         print(f"Station {own_signer(ledger)} is synced with {addresses.name_of(place)}.")
         _tell(outcome)
         if outcome.unsettling:

@@ -86,17 +86,17 @@ class Background:
     def is_silent(self) -> bool:
         return time.monotonic() - self._heard > _SILENT_S
 
-    def unsent(self, ledger: Ledger) -> int:
+    def unsent(self, ledger: Ledger) -> int | None:
         """With those that were made here since the last round, which may still be waiting."""
-        if self.outcome is None:
-            return 0
+        if (outcome := self.outcome) is None or outcome.unsent is None:
+            return None
         sql = "SELECT count(*) FROM entries WHERE id > ? AND +chain = ?"
-        if ledger.size() == self.outcome.size or self._steps[1]:
-            return self.outcome.unsent
-        ((newer,),) = ledger.query(sql, [self.outcome.size, ledger.station().chain])
-        return self.outcome.unsent + int(newer)
+        if ledger.size() == outcome.size or self._steps[1]:
+            return outcome.unsent
+        ((newer,),) = ledger.query(sql, [outcome.size, ledger.station().chain])
+        return outcome.unsent + int(newer)
 
-    def summary(self, unsent: int) -> tuple[str, bool]:
+    def summary(self, unsent: int | None) -> tuple[str, bool]:
         """One line for a status bar, and whether it calls for attention."""
         outcome, (done, total) = self.outcome or Outcome(), self._steps
         day, _, minute = outcome.succeeded.partition("T")
@@ -108,7 +108,7 @@ class Background:
             parts = [f"Syncing: {100 * done // total} %."]
         else:
             parts = [f"Synced {when}." if day else "Syncing…"]
-        if self.outcome:
+        if unsent is not None:
             parts.append(f"{_count(unsent, 'record waits', 'records wait')} to be sent.")
         if waiting := outcome.waiting:
             stations = _count(len(waiting), "station waits", "stations wait")

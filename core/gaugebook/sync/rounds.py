@@ -31,14 +31,17 @@ _TO_MINUTE = len("2026-11-12T08:00")
 
 
 class Outcome(Struct):
-    """`succeeded` is when a round last did. `size` is the ledger's when `unsent` was counted."""
+    """`succeeded` is when a round last did.
+
+    `size` is the ledger's when `unsent` was counted, if it was.
+    """
 
     error: str = ""
     succeeded: str = ""
     sent: int = 0
     fetched: Counter[str] = field(default_factory=Counter)
     unsettling: bool = False
-    unsent: int = 0
+    unsent: int | None = None
     size: int = 0
     stations: list[Station] = []
     set_aside: list[str] = []

@@ -128,6 +128,8 @@ def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
     trust_file.note(ledger.home, known := Known(*signer, "distrusted", now(), "", since, sound))
     start = f"from {since} on" if since else "from now on"
     lines = [f"Station {signer} is distrusted {start}. Do the same on the other stations."]
+    if coming := len({r.hash for r in records[len(held) :] if known.spares(r.hash)}):
+        lines.append(f"Its earlier records that were waiting, and will now be taken: {coming:,}.")
     late = [(kind, key) for _, _, digest, _, kind, key in held if not known.spares(digest)]
     for title, names in {
         "Later tickets, which are flagged, and counted until you void them": [

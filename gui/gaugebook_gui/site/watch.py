@@ -74,7 +74,7 @@ class Watch(QObject):
     def _tick(self) -> None:
         if (background := self.background) is None:
             return
-        text, troubled = background.summary(self.desk.read(background.unsent) or 0)
+        text, troubled = background.summary(self.desk.read(background.unsent))
         self.words.setText(text)
         self.told.emit(text)
         if self.words.objectName() != (role := "problem" if troubled else "muted"):
