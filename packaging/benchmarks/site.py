@@ -54,13 +54,13 @@ class Site:
                 tickets.issue_all(ledger, islice(some, count // STATIONS))
                 self.signers += filter(None, [own_signer(ledger)])
 
-    def join(self, home: Path, where: Address, password: str) -> float:
-        """The seconds that its first sync takes."""
+    def join(self, home: Path, where: Address, password: str) -> tuple[float, float]:
+        """The seconds that its first sync takes: by the clock, and of the processor."""
         address.choose(home, where, password)
-        start = time.perf_counter()
+        start, used = time.perf_counter(), time.process_time()
         with _syncing(home) as (_, one_round):
             one_round()
-        return time.perf_counter() - start
+        return time.perf_counter() - start, time.process_time() - used
 
     def newcomer(self, name: str) -> Path:
         save_settings(home := self.place / name, Settings(set_up=True, decimal_mark="."))
@@ -109,7 +109,7 @@ def _shelve(home: Path, share: Path, spare: int) -> None:
         path.write_bytes(data)
 
 
-def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[float, float]:
+def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[str, float]:
     """A newcomer's first sync, and one new ticket from it to a second."""
     for home in site.homes:
         if isinstance(where, Path):
@@ -117,11 +117,11 @@ def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[fl
         else:
             site.join(home, where, password)
     first = site.newcomer(name)
-    seconds = site.join(first, where, password)
+    seconds, used = site.join(first, where, password)
     second = Path(shutil.copytree(first, site.place / f"{name} twin"))
     with Ledger(second) as ledger:
         assert ledger.size() >= site.count
-    return seconds, _one_ticket(first, second)
+    return f"{seconds:.0f} s (processor {used:.0f} s)", _one_ticket(first, second)
 
 
 def _keys(window: MainWindow, going_on: Callable[[], bool]) -> Stopwatch:
@@ -223,7 +223,7 @@ def run(place: Path) -> Findings:
                     password = login.password
                 costs.append(_meet(site, kind, where, password))
             (_, small), (seconds, large) = costs
-            yield f"First sync of 100,000, {kind}", f"{seconds:.0f} s", "none", True
+            yield f"First sync of 100,000, {kind}", seconds, "none", True
             measured = f"{large:.0f} ms against {small:.0f} ms: {large / small:.2f} ×"
             work = f"One ticket sent and fetched among 100,000, against 100, {kind}"
             yield work, measured, "1.5 × at most", large <= 1.5 * small

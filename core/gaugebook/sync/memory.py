@@ -12,10 +12,10 @@ from gaugebook.sync.place import Spot
 from gaugebook.values.errors import FileError
 
 MEMORY_FILE = "sync.sqlite"
-_VERSION = 1
+_VERSION = 2
 _TABLES = {
     "facts": "(name TEXT PRIMARY KEY, value)",
-    "full_shelves": "(shelf TEXT PRIMARY KEY)",
+    "shelves": "(shelf TEXT PRIMARY KEY, is_full) WITHOUT ROWID",
     # `due` counts the tries that are left to read it. `fault` says why the last one failed.
     "parcels": "(id INTEGER PRIMARY KEY, shelf, name, stamp, due, fault, prefix, key)",
     "senders": "(prefix, key, computer, PRIMARY KEY (prefix, key))",
@@ -132,6 +132,7 @@ class Memory:
         return True
 
     def add_parcel(self, spot: Spot, stamp: str) -> int:
+        self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [spot.shelf])
         sql = "INSERT INTO parcels VALUES (NULL, ?, ?, ?, ?, '', '', '')"
         self.query(sql, [*spot, stamp, TRIES])
         return int(self.query("SELECT last_insert_rowid()")[0][0])

@@ -16,7 +16,8 @@ from gaugebook.values.errors import GaugebookError
 
 SHELF_SIZE = 100
 WRITER = re.compile(r"[A-Z0-9-]{1,12}-[0-9A-Z]{8}")
-SHELF = re.compile(rf"({WRITER.pattern})/([0-9]{{5,12}})")
+SHELF = re.compile(rf"{WRITER.pattern}/[0-9]{{6}}")
+_SLOT = re.compile("[0-9]{2}-")
 ENDING = ".parcel"
 
 
@@ -39,10 +40,10 @@ class Spot(NamedTuple):
     def __str__(self) -> str:
         return f"{self.shelf}/{self.name}"
 
-    @property
-    def slot(self) -> int | None:
-        """Its number on the shelf. Cloned stations can each use a number, under two names."""
-        return int(self.name[:2]) if re.match("[0-9]{2}-", self.name) else None
+
+def slot_of(name: str) -> int | None:
+    """A parcel's number on its shelf. Cloned stations can each use a number, under two names."""
+    return int(name[:2]) if _SLOT.match(name) else None
 
 
 def writer_of(signer: Signer) -> str:
@@ -51,7 +52,7 @@ def writer_of(signer: Signer) -> str:
 
 def spot_for(writer: str, serial: int, data: bytes) -> Spot:
     shelf, slot = divmod(serial, SHELF_SIZE)
-    return Spot(f"{writer}/{shelf:05d}", f"{slot:02d}-{sha256(data)[:12]}{ENDING}")
+    return Spot(f"{writer}/{shelf:06d}", f"{slot:02d}-{sha256(data)[:12]}{ENDING}")
 
 
 class Place(Protocol):

@@ -82,7 +82,8 @@ def _round(
         prefix, key = station.prefix, ledger.key()
     gate = Gate(ledger.home)
     thorough = thorough or abs(time.time() - memory.fact("surveyed")) > _THOROUGH_EVERY_S
-    serials = survey(place, memory, thorough)
+    writer = writer_of(Signer(prefix, key.public)) if key else ""
+    serial = survey(place, memory, writer, thorough)
     if thorough:
         memory.note(surveyed=time.time())
     fetcher = Fetcher(ledger, memory, gate)
@@ -94,7 +95,6 @@ def _round(
     if key is None:
         raise FileError(f"Nothing was sent: the key in {ledger.home} cannot be read or stored.")
     sending.sign_for_the_unsigned(ledger, memory, progress)
-    serial = serials.get(writer_of(Signer(prefix, key.public)), 0)
     sender = sending.Sender(ledger, memory, place, prefix, key, serial)
     try:
         sender.send(gate, progress)

@@ -1,64 +1,54 @@
 """Looking at what has come to the place, and what has gone from it."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from gaugebook.sync.memory import Memory
-from gaugebook.sync.place import SHELF, SHELF_SIZE, Place, Spot
+from gaugebook.sync.place import SHELF_SIZE, Place, Spot, slot_of
 
 
-def survey(place: Place, memory: Memory, thorough: bool) -> dict[str, int]:
-    """Bring the memory's list of parcels up to date. Returns each writer's next serial.
+def survey(place: Place, memory: Memory, writer: str, thorough: bool) -> int:
+    """Bring the memory's list of parcels up to date. Returns the serial of the writer's next.
 
     Only a `thorough` survey looks at the full shelves, and tries again what it had given up on.
     """
     shelves = place.shelves()
-    numbered = sorted((int(m[2]), m[1], m[0]) for m in map(SHELF.fullmatch, shelves) if m)
-    last = {writer: (number, shelf) for number, writer, shelf in numbered}
-    full = {shelf for (shelf,) in memory.query("SELECT shelf FROM full_shelves")}
-    closed = set() if thorough else (full & shelves) - {shelf for _, shelf in last.values()}
-    found: dict[str, dict[Spot, str]] = defaultdict(dict)
-    for spot, stamp in place.parcels(shelves - closed).items():
-        found[spot.shelf][spot] = stamp
+    last = {shelf.partition("/")[0]: shelf for shelf in sorted(shelves)}
+    known = dict(memory.query("SELECT shelf, is_full FROM shelves"))
+    closed = set() if thorough else set(filter(known.get, shelves)) - set(last.values())
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for (shelf, name), stamp in place.parcels(shelves - closed).items():
+        found[shelf][name] = stamp
     with memory.atomic():
-        for shelf in sorted((shelves | _remembered(memory)) - closed):
-            _compare(memory, shelf, found[shelf], shelf in full)
+        for shelf in sorted((shelves | known.keys()) - closed):
+            _compare(memory, shelf, found[shelf])
+            if (is_full := _is_full(memory, shelf, found[shelf])) != known.get(shelf):
+                memory.query("REPLACE INTO shelves VALUES (?, ?)", [shelf, is_full])
         if thorough:
             memory.query("UPDATE parcels SET due = 1 WHERE fault != '' AND due = 0")
-    return {
-        writer: number * SHELF_SIZE + max(_slots(found[shelf]), default=-1) + 1
-        for writer, (number, shelf) in last.items()
-    }
+    if writer not in last:
+        return 0
+    number = int(last[writer].partition("/")[2])
+    return number * SHELF_SIZE + max(_slots(found[last[writer]]), default=-1) + 1
 
 
-def _remembered(memory: Memory) -> set[str]:
-    """The shelves, found by leaps through the index. DISTINCT would read every parcel."""
-    rows = memory.query(
-        "WITH RECURSIVE leap (shelf) AS (SELECT min(shelf) FROM parcels UNION ALL"
-        " SELECT (SELECT min(shelf) FROM parcels WHERE shelf > leap.shelf) FROM leap"
-        " WHERE shelf IS NOT NULL) SELECT shelf FROM leap WHERE shelf IS NOT NULL"
-    )
-    return {shelf for (shelf,) in rows}
+def _slots(names: Iterable[str]) -> set[int]:
+    return {slot for slot in map(slot_of, names) if slot is not None}
 
 
-def _slots(spots: dict[Spot, str]) -> set[int]:
-    return {slot for spot in spots if (slot := spot.slot) is not None}
-
-
-def _compare(memory: Memory, shelf: str, found: dict[Spot, str], was_full: bool) -> None:
-    new = dict(found)
-    for parcel, name, stamp in memory.query(
-        "SELECT id, name, stamp FROM parcels WHERE shelf = ?", [shelf]
-    ):
-        if new.get(Spot(shelf, name)) == stamp:
-            del new[Spot(shelf, name)]
+def _compare(memory: Memory, shelf: str, stamps: dict[str, str]) -> None:
+    new = dict(stamps)
+    sql = "SELECT id, name, stamp FROM parcels WHERE shelf = ?"
+    for parcel, name, stamp in memory.query(sql, [shelf]):
+        if new.get(name) == stamp:
+            del new[name]
         else:
             memory.drop_parcel(parcel)
-    for spot in sorted(new):
-        memory.add_parcel(spot, new[spot])
-    # A shelf that is full of half-copied files must still be watched.
+    for name in sorted(new):
+        memory.add_parcel(Spot(shelf, name), new[name])
+
+
+def _is_full(memory: Memory, shelf: str, stamps: dict[str, str]) -> bool:
+    """A shelf with a file that is half copied must still be watched."""
     sql = "SELECT 1 FROM parcels WHERE shelf = ? AND (due > 0 OR fault != '') LIMIT 1"
-    is_full = len(found) >= SHELF_SIZE == len(_slots(found)) and not memory.query(sql, [shelf])
-    if is_full and not was_full:
-        memory.query("INSERT INTO full_shelves VALUES (?)", [shelf])
-    elif was_full and not is_full:
-        memory.query("DELETE FROM full_shelves WHERE shelf = ?", [shelf])
+    return len(stamps) >= SHELF_SIZE == len(_slots(stamps)) and not memory.query(sql, [shelf])
