@@ -2,7 +2,6 @@
 
 import runpy
 import shutil
-import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -28,7 +27,7 @@ from gaugebook.records.signing import Signer
 from gaugebook.sync import address, stations
 from gaugebook.sync.address import Address
 from gaugebook.sync.background import Background
-from gaugebook.sync.parcels import HELLO, Parcel, pack
+from gaugebook.sync.parcels import HELLO, MOST_RECORDS, Parcel, pack
 from gaugebook.sync.place import SHELF_SIZE, spot_for, writer_of
 from gaugebook.sync.preparing import prepare
 from gaugebook.sync.rounds import sync
@@ -41,7 +40,7 @@ _TEST_SERVER = Path(__file__).resolve().parents[2] / "tests" / "database_server.
 
 
 class Site:
-    """The stations that issue, of which the first also gets the new tickets."""
+    """The stations that have issued the book between them."""
 
     def __init__(self, place: Path, count: int) -> None:
         self.place, self.count = place, count
@@ -95,32 +94,39 @@ def _one_ticket(sender: Path, receiver: Path) -> float:
     return watch.percentile(0.5)
 
 
-def _shelve(home: Path, share: Path, spare: int) -> None:
-    """A file for each ticket, as years of use leave them. `spare` empty ones half fill a shelf."""
-    with Ledger(home) as ledger, ledger.transaction() as station:
-        key = ledger.key()
+def _shelve(home: Path, where: Address, password: str, spare: int) -> None:
+    """A station's records, as it would have sent them. `spare` empty parcels half fill a shelf.
+
+    A folder gets a file for each ticket, as years of use leave it. The database gets full parcels.
+    """
+    with Ledger(home) as ledger, closing(address.open_place(home, where, password)) as place:
+        with ledger.transaction() as station:
+            key = ledger.key()
         assert key is not None
         hello = key.sign(station.prefix, HELLO, home.name)
-        loads = [[signed(entry, stored(ledger, entry))] for entry in ledger.walk()]
-    for serial, entries in enumerate([*loads, *[[]] * spare]):
-        data = pack(Parcel(home.name, hello, entries))
-        path = share / str(spot_for(writer_of(hello.signer), serial, data))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(data)
+        entries = [signed(entry, stored(ledger, entry)) for entry in ledger.walk()]
+        step = 1 if isinstance(where, Path) else MOST_RECORDS
+        loads = [entries[at : at + step] for at in range(0, len(entries), step)]
+        for serial, load in enumerate([*loads, *[[]] * (spare if step == 1 else 0)]):
+            data = pack(Parcel(home.name, hello, load))
+            spot = spot_for(writer_of(hello.signer), serial, data)
+            if isinstance(where, Path):  # Without waiting for the disk each time.
+                (where / spot.shelf).mkdir(parents=True, exist_ok=True)
+                (where / str(spot)).write_bytes(data)
+            else:
+                place.add(spot, data, ledger, load)
 
 
 def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[str, float]:
     """A newcomer's first sync, and one new ticket from it to a second."""
     for home in site.homes:
-        if isinstance(where, Path):
-            _shelve(home, where, SHELF_SIZE // 2 if site.count == MANY else 0)
-        else:
-            site.join(home, where, password)
+        _shelve(home, where, password, SHELF_SIZE // 2 if site.count == MANY else 0)
     first = site.newcomer(name)
     seconds, used = site.join(first, where, password)
     second = Path(shutil.copytree(first, site.place / f"{name} twin"))
     with Ledger(second) as ledger:
         assert ledger.size() >= site.count
+        site.signers += filter(None, [own_signer(ledger)])
     return f"{seconds:.0f} s (processor {used:.0f} s)", _one_ticket(first, second)
 
 
@@ -157,21 +163,29 @@ def _open(home: Path) -> tuple[MainWindow, Background]:
     return window, window.commands.watch.background
 
 
-def _typing(work: str, watch: Stopwatch, most: int) -> tuple[str, str, str, bool]:
-    worst = watch.percentile(0.99)
-    measured = f"{worst:.1f} ms (median {watch.percentile(0.5):.1f})"
-    return f"Keystroke, {work}", measured, f"99 % under {most} ms", worst < most
+def _typing(
+    work: str, watch: Stopwatch, alone: Stopwatch, most: float
+) -> tuple[str, str, str, bool]:
+    usual, yardstick = watch.percentile(0.5), alone.percentile(0.5)
+    measured = f"{usual:.1f} ms (slowest {watch.percentile(1):.0f}) against {yardstick:.1f} ms"
+    return f"{work}, against no sync", measured, f"{most} × at most", usual <= most * yardstick
 
 
-def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
-    if not QApplication.instance():
-        app.prepare(QApplication([]))
-    address.choose(home := site.newcomer("window"), where, password)
-    window, background = _open(home)
-    yield _typing("during a first sync", _keys(window, lambda: not background.outcome), 100)
-    lab, slowest = Background(site.homes[0], where), 0.0
+def _issuing(window: MainWindow) -> Stopwatch:
+    watch = Stopwatch()
+    for record in drafts(21):
+        with watch:
+            tickets.issue(window.desk.ledger, record)
+    return watch
+
+
+def _arrival(window: MainWindow, home: Path, where: Address) -> float:
+    """The most seconds from another station's issuing to the ticket's being here."""
+    lab, slowest = Background(home, where), 0.0
+    while not lab.outcome:
+        time.sleep(0.1)
     for record in drafts(5):
-        with Ledger(site.homes[0]) as ledger:
+        with Ledger(home) as ledger:
             (number,) = tickets.issue_all(ledger, [record])
         start = time.monotonic()
         while not tickets.find_entry(window.desk.ledger, number):
@@ -179,8 +193,18 @@ def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
             time.sleep(0.02)
         slowest = max(slowest, time.monotonic() - start)
     lab.stop(10)
+    return slowest
+
+
+def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
+    if not QApplication.instance():
+        app.prepare(QApplication([]))
+    address.choose(home := site.newcomer("window"), where, password)
+    window, background = _open(home)
+    joining = _keys(window, lambda: not background.outcome)
+    slowest = _arrival(window, site.place / "PostgreSQL", where)
     yield (
-        "From issue to another window, slowest of 5",
+        "From issue to another station, slowest of 5",
         f"{slowest:.1f} s",
         "10 s at most",
         slowest <= 10,
@@ -188,19 +212,19 @@ def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
     frozen = [main := psutil.Process(server.process.pid), *main.children()]
     try:
         for process in frozen:
-            process.send_signal(signal.Signals["SIGSTOP"])
-        yield _typing("with the server frozen", _keys(window, _for(15)), 16)
-        watch = Stopwatch()
-        for record in drafts(21):
-            with watch:
-                tickets.issue(window.desk.ledger, record)
-        usual = watch.percentile(0.5)
-        yield "Issue, with the server frozen", f"{usual:.0f} ms", "under 50 ms", usual < 50
+            process.suspend()
+        keys, issuing = _keys(window, _for(15)), _issuing(window)
     finally:
-        background.stop()
         for process in frozen:
             process.resume()
-        window.hide()
+        background.stop(30)
+    alone = _keys(window, _for(15))
+    yield _typing("Keystroke during a first sync", joining, alone, 4)
+    yield _typing("Keystroke with the server frozen", keys, alone, 1.5)
+    yield _typing("Issue with the server frozen", issuing, _issuing(window), 1.5)
+    address.leave(home)
+    window.commands.keep_in_sync()
+    window.hide()
 
 
 def run(place: Path) -> Findings:
