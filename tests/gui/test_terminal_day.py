@@ -1,5 +1,6 @@
 """A terminal's day by keyboard alone, and the open loads and strings that it is made of."""
 
+import shutil
 from datetime import date
 
 import openpyxl
@@ -11,7 +12,7 @@ from gaugebook.files.home import load_settings, save_settings
 from gaugebook.jobs import gauging_times
 from gaugebook.ledger import search, tickets
 from gaugebook.records.settings import Settings
-from support import asphalt_a, lb_in_air, p_toluene, pdf_pages, pdf_text
+from support import FIXTURES, asphalt_a, lb_in_air, p_toluene, pdf_pages, pdf_text
 
 TODAY = str(date.today())
 
@@ -232,3 +233,11 @@ def test_after_a_correction_the_string_goes_on(user):
     user.press("Ctrl+Return")
     assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string.total.text()
     assert [sheet.get("car") for sheet in user.tab.sheets] == ["DEMX 25", None]
+
+
+def test_the_drafts_of_version_2_open(sit_down, home):
+    home.mkdir()
+    shutil.copy(FIXTURES / "version-2" / "drafts.json", home)
+    tab = sit_down(home).tab
+    assert [sheet["car"] for sheet in tab.sheets] == ["DEMX 10", "DEMX 21"]
+    assert (tab.sheets[0]["opening_volume"], tab.string.isVisible()) == ("400", True)
