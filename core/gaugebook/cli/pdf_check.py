@@ -29,4 +29,7 @@ def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
             print(f"Accepted: station {offer.signer} signs for {quoted(offer.issuer)}.")
     if verdict.offers and not accept_key:
         print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
+    if accept_key and not verdict.offers:
+        why = "the file is not signed, names no issuer, or has a key that is known already"
+        print(f"No key was accepted: {'the check did not pass' if verdict.faults else why}.")
     return 1 if verdict.faults else 0

@@ -1,11 +1,13 @@
 """Records that are known to exist, and that the ledger lacks."""
 
+import os
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from msgspec import Struct
 
 from gaugebook.documents.listing import some_of
+from gaugebook.files.home import SYNC_FILE
 from gaugebook.ledger.dailies import daily_files, manifest_of
 from gaugebook.ledger.database import MEND, Database, Link, damaged
 from gaugebook.ledger.station import read_station
@@ -157,10 +159,20 @@ def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
             lost.append(gap)
     texts = []
     if unexplained:
-        texts.append(f"{_lacking(unexplained)} To bring them back, {MEND}.")
+        texts.append(f"{_lacking(unexplained)} {to_bring_back(ledger)}")
     if lost:
         texts.append(f"{_lacking(lost)} No backup had them, but another computer's export may.")
     return texts
+
+
+def to_bring_back(ledger: Ledger) -> str:
+    """At a station that syncs, a record is more often late than lost."""
+    if not os.path.isfile(ledger.home / SYNC_FILE):
+        return f"To bring them back, {MEND}."
+    return (
+        "They may still be on their way: sync, and look for a station that waits or a file that "
+        f"is set aside. If they do not come, {MEND}."
+    )
 
 
 def _lacking(found: list[Gap]) -> str:

@@ -12,8 +12,8 @@ from gaugebook.documents.proofing.layout import SUMMARY, Carried, Layout
 from gaugebook.documents.proofing.matching import MOST_MISMATCHES, Mismatch
 from gaugebook.documents.proofing.sheets import Sheets, Unreadable
 from gaugebook.documents.templates import TICKETS
-from gaugebook.ledger.database import LEDGER_FILE, MEND, link_of
-from gaugebook.ledger.gaps import is_behind
+from gaugebook.ledger.database import LEDGER_FILE, link_of
+from gaugebook.ledger.gaps import is_behind, to_bring_back
 from gaugebook.ledger.pdf_notes import gathered, reservation
 from gaugebook.ledger.provenance import Offer, Provenance
 from gaugebook.ledger.standing import logo_named, standing_of
@@ -95,7 +95,7 @@ def check_pdf(
             0, "The logo was not confirmed: neither the file nor this ledger holds the original."
         )
     if ledger and is_behind(ledger):
-        trouble = f"Records are missing from the ledger. To bring them back, {MEND}."
+        trouble = f"Records are missing from the ledger. {to_bring_back(ledger)}"
     verdict.notes = gathered([trouble, *verdict.notes] if trouble else verdict.notes)
     unsure = "this ledger cannot tell whether it is void" if trouble else ""
     verdict.reservation = verdict.reservation or reservation(carried) or unsure
@@ -119,7 +119,7 @@ def _outcome(verdict: PdfVerdict) -> str:
 def _add_provenance(
     carried: list[Carried], ledger: Ledger | None, home: Path | None, verdict: PdfVerdict
 ) -> None:
-    found = Provenance(home)
+    found = Provenance(home, ledger)
     for each in carried:
         entry = each.ticket.entry
         found.add(each.name, each.ticket, bool(ledger and entry and ledger.holds(link_of(entry))))

@@ -2,6 +2,7 @@
 
 import unicodedata
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,11 +10,22 @@ from gaugebook.documents.listing import some_of
 from gaugebook.files.disk import make_folder
 from gaugebook.files.home import load_settings
 from gaugebook.ledger import keys, trust
+from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.trust import Known, Trust
-from gaugebook.records.entries import Entry, Ticket
+from gaugebook.records.entries import TICKET, Entry, Ticket
+from gaugebook.records.reading import read_record
 from gaugebook.records.signing import MADE, PASSED, Signature, Signer
 from gaugebook.values.dates import now
-from gaugebook.values.errors import FileError, quoted
+from gaugebook.values.errors import FileError, GaugebookError, quoted
+
+_KEY_OF_ANOTHER = (
+    "This may be a new computer of theirs, or someone else using the name: ask them for their "
+    "fingerprint."
+)
+_KEY_OF_OLD = (
+    "This ledger holds the same record, so the key may be one that was lost or replaced, or that "
+    "of a station whose file you imported."
+)
 
 
 class Offer(NamedTuple):
@@ -39,7 +51,8 @@ def _issuer_key(name: str) -> str:
 class Provenance:
     """Gathers the findings on a file's tickets, so that a long run names each key once."""
 
-    def __init__(self, home: Path | None) -> None:
+    def __init__(self, home: Path | None, ledger: Ledger | None = None) -> None:
+        self.ledger = ledger
         self.trust = Trust(home) if home else None
         self.own = keys.public_keys(home) if home else set()
         self.our_name = ""
@@ -59,12 +72,12 @@ class Provenance:
             return
         issuer = ticket.record.letterhead.name
         made = [each for each in ticket.signatures if each.role != PASSED]
-        findings = [line for each in made for line in self._on(each, entry, issuer)]
+        findings = [line for each in made for line in self._on(each, entry, issuer, held)]
         if not made:
             findings.append(("note", "not signed, so the file does not show who made it."))
-            if not held and self._has_keys(issuer):
+            if not held and self._has_keys(issuer, entry):
                 text = (
-                    f"{quoted(issuer)} has a key that is known here, and did not sign this. "
+                    f"{_named(issuer, entry)} has a key that is known here, and did not sign this. "
                     "Gaugebook 1.0 signed nothing: ask the issuer for a new PDF of it."
                 )
                 findings.append(("warning", text))
@@ -75,11 +88,33 @@ class Provenance:
         known, name = self.trust.known if self.trust else [], _issuer_key(issuer)
         return {k.key for k in known if k.issuer and _issuer_key(k.issuer) == name}
 
-    def _has_keys(self, issuer: str) -> bool:
-        ours = bool(self.own and self.our_name) and _issuer_key(issuer) == self.our_name
-        return ours or bool(self._accepted_for(issuer))
+    @cached_property
+    def _site_names(self) -> dict[str, str]:
+        """By prefix, the name that this station and each of its site last issued under."""
+        if not (self.ledger and self.trust):
+            return {}
+        prefixes = {k.prefix for k in self.trust.known if k.state != "accepted"}
+        if self.own:
+            prefixes.add(self.ledger.station().prefix)
+        sql = "SELECT number FROM tickets WHERE prefix = ? ORDER BY serial DESC LIMIT 1"
+        names = {}
+        for prefix in prefixes:
+            with suppress(GaugebookError):  # The check has its own line for a damaged ledger.
+                for (number,) in self.ledger.query(sql, [prefix]):
+                    for entry in self.ledger.entries("kind = ? AND key = ?", [TICKET, number]):
+                        names[prefix] = _issuer_key(read_record(entry)[0].letterhead.name)
+        return names
 
-    def _on(self, signature: Signature, entry: Entry, issuer: str) -> list[tuple[str, str]]:
+    def _has_keys(self, issuer: str, entry: Entry) -> bool:
+        """A ticket that names no issuer has only its prefix to say whose it is."""
+        if not (name := _issuer_key(issuer)):
+            return _prefix_of(entry) in self._site_names
+        ours = bool(self.own) and name == self.our_name
+        return ours or bool(self._accepted_for(issuer)) or name in self._site_names.values()
+
+    def _on(
+        self, signature: Signature, entry: Entry, issuer: str, held: bool
+    ) -> list[tuple[str, str]]:
         if not signature.holds_for(entry.hash):
             return [("fault", "the signature is false.")]
         signer = signature.signer
@@ -96,13 +131,19 @@ class Provenance:
         if _issuer_key(issuer) and Offer(signer, issuer) not in self.offers:
             self.offers.append(Offer(signer, issuer))
         found = [("note", f"{said} That key is not known here for this issuer.")]
-        if self._has_keys(issuer):
-            text = (
-                f"{quoted(issuer)} is known here by another key. This may be a new computer of "
-                "theirs, or someone else using the name: ask them for their fingerprint."
-            )
+        if self._has_keys(issuer, entry):
+            why = _KEY_OF_OLD if held else _KEY_OF_ANOTHER
+            text = f"{_named(issuer, entry)} is known here by another key. {why}"
             found.append(("warning", text))
         return found
+
+
+def _prefix_of(entry: Entry) -> str:
+    return entry.key.rpartition("-")[0]
+
+
+def _named(issuer: str, entry: Entry) -> str:
+    return quoted(issuer) if _issuer_key(issuer) else f"Station {quoted(_prefix_of(entry))}"
 
 
 def _on_distrusted(said: str, lost: Known, entry: Entry) -> tuple[str, str]:

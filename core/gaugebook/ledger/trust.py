@@ -97,7 +97,7 @@ def _is_replaced(old: Known, new: Known) -> bool:
         return (old.state, old.issuer) == (new.state, new.issuer)
     if new.state == "trusted":
         return old.state == "distrusted" or (old.state, old.prefix) == (new.state, new.prefix)
-    return True
+    return old.state != "accepted"  # The issuer stays known, so that its next key is doubted.
 
 
 class Mention(NamedTuple):
