@@ -36,3 +36,15 @@ def test_the_same_error_on_a_file_is_not_hidden(monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "stdout", file)
         with pytest.raises(OSError, match="Invalid argument"):
             main(WORKED.split())
+
+
+class OnAFullDisk(io.TextIOWrapper):
+    def write(self, text):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_output_to_a_full_disk_gets_no_traceback(capsys, monkeypatch, tmp_path):
+    with OnAFullDisk((tmp_path / "out").open("wb")) as file, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", file)
+        assert main(WORKED.split()) == 1
+    assert "The disk is full" in capsys.readouterr().err

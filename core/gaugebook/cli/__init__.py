@@ -75,7 +75,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         output.warn(explain(error))
         return 2
     except OSError as error:
-        if not _is_closed_pipe(error):
+        if error.errno in (errno.ENOSPC, errno.EDQUOT) and error.filename is None:
+            output.warn("The disk is full, so the output is cut short. What was issued stands.")
+        elif not _is_closed_pipe(error):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
