@@ -165,6 +165,8 @@ class Commands(LedgerCommands):
             "Locale": QLocale().name(),
             "Screen": f"{size.width()} × {size.height()} at {scale:.0%}",
         }
+        if self.watch and self.watch.address:
+            facts |= {"Meeting place": str(self.watch.address), "Sync": self.watch.words.text()}
         write_bytes(path, support_text(self.desk.home, facts).encode("utf-8", "replace"))
         messages.inform(
             self.window,

@@ -142,3 +142,10 @@ def test_a_database_asks_for_its_password(user, postgres, share):
     user.in_next_dialog(lambda dialog: until(lambda: dialog.state.text().startswith("Synced")))
     user.menu("Sync with the site")
     assert len(site.contents()) == 1
+
+
+def test_the_support_file_says_how_sync_stands(user, share, other, tmp_path):
+    joined(user, share, other)
+    user.paths.append(path := tmp_path / "support.txt")
+    user.menu("Save a support file")
+    assert f"Meeting place: {share.path}\nSync: Sync" in path.read_text("utf-8")
