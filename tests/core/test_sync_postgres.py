@@ -156,3 +156,9 @@ def test_tls_is_used_where_offered_and_can_be_demanded(cli, site, postgres, monk
     finally:
         postgres.restart()
     assert "offers no TLS" in cli("sync").err
+
+
+def test_a_pasted_password_works_whatever_the_environment_holds(cli, site, monkeypatch):
+    monkeypatch.setenv("PGPASSWORD", "for another server")
+    monkeypatch.setattr("sys.stdin", io.StringIO(f"{site.station.password} \r\n"))
+    assert (cli("sync --password-stdin", site.url).code, cli("sync").code) == (0, 0)

@@ -15,6 +15,7 @@ from gaugebook.cli.session import Session
 from gaugebook.cli.upkeep import tell_of_clashes
 from gaugebook.ledger import recalled
 from gaugebook.ledger.exchange import by_kind
+from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.vouching import own_signer
 from gaugebook.sync import address as addresses
 from gaugebook.sync import stations
@@ -59,7 +60,7 @@ def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
     if args.password_stdin:
         if not (password := sys.stdin.readline().rstrip("\r\n") if sys.stdin else ""):
             raise missing("password", "Password is missing: standard input had none.")
-        return attempt(password)
+        return _as_pasted(password, attempt)
     try:
         return attempt("")
     except Refused as error:
@@ -69,7 +70,17 @@ def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
             raise Refused(f"{error} Use --password-stdin, or set PGPASSWORD.") from None
     import getpass
 
-    return attempt(getpass.getpass("Password of the database's user: "))
+    return _as_pasted(getpass.getpass("Password of the database's user: "), attempt)
+
+
+def _as_pasted(password: str, attempt: Callable[[str], T]) -> T:
+    """A paste often brings a space with it, and so does `echo PASSWORD | …` on Windows."""
+    try:
+        return attempt(password)
+    except Refused as error:
+        if not error.for_password or password.strip() in (password, ""):
+            raise
+    return attempt(password.strip())
 
 
 def run_sync(args: Namespace) -> int:
@@ -105,7 +116,7 @@ def run_sync(args: Namespace) -> int:
             unsent = f" Records that wait to be sent: {outcome.unsent:,}." if outcome.unsent else ""
             raise GaugebookError(outcome.error + unsent)
         print(f"Station {own_signer(ledger)} is synced with {addresses.name_of(place)}.")
-        _tell(outcome)
+        _tell(ledger, outcome)
         if outcome.unsettling:
             for sentence in recalled.sentences(ledger):
                 print(sentence)
@@ -113,7 +124,7 @@ def run_sync(args: Namespace) -> int:
     return 0
 
 
-def _tell(outcome: Outcome) -> None:
+def _tell(ledger: Ledger, outcome: Outcome) -> None:
     fetched = by_kind(outcome.fetched)
     kinds = f" ({fetched})" if fetched else ""
     print(f"Records sent: {outcome.sent:,}. Fetched: {outcome.fetched.total():,}{kinds}.")
@@ -122,6 +133,8 @@ def _tell(outcome: Outcome) -> None:
     for each in outcome.waiting:
         print(f"Station {each.signer} waits to be trusted. Its records: {each.waiting:,}.")
     if outcome.waiting:
+        for text in stations.prefix_warnings(ledger, [each.signer for each in outcome.waiting]):
+            print(text)
         print("Compare the fingerprint on that computer, then use gaugebook stations trust PREFIX.")
 
 

@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
+from gaugebook.documents.listing import some_of
 from gaugebook.files.disk import failure
 from gaugebook.ledger import archive, clashes, recalled, signatures, strikes
 from gaugebook.ledger.archive import Archive, Manifest
 from gaugebook.ledger.backup import write_over
 from gaugebook.ledger.copying import sound_walk, write_all
 from gaugebook.ledger.database import altered
+from gaugebook.ledger.flags import Flagger
 from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
 from gaugebook.ledger.merging import merge
 from gaugebook.ledger.names import entries_numbered, void_entries
@@ -169,6 +171,11 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
         lines = [f"Records imported: {added.total():,}."]
     else:
         lines = ["The ledger already had every record."]
+    if doubted := _of_distrusted_keys(ledger, added[TICKET]):
+        lines.append(
+            f"Warning: a key that you distrust signed {some_of(doubted)}. Such tickets are "
+            "flagged, and counted until you void them."
+        )
     if newer := sum(bool(line.unknown) for line in clashes.flagged(ledger)):
         lines.append(
             f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
@@ -177,6 +184,13 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
     if warning := _prefix_warning(ledger, added[TICKET]):
         lines.append(warning)
     return "\n".join([*lines, *recalled.sentences(ledger)])
+
+
+def _of_distrusted_keys(ledger: Ledger, new_tickets: int) -> list[str]:
+    if not (trust := Flagger(ledger).trust):
+        return []
+    rows = ledger.query("SELECT number, hash FROM tickets ORDER BY id DESC LIMIT ?", [new_tickets])
+    return [number for number, digest in reversed(rows) if trust.disowner(ledger, number, digest)]
 
 
 def _prefix_warning(ledger: Ledger, new_tickets: int) -> str:

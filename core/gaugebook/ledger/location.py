@@ -6,8 +6,7 @@ import sys
 from pathlib import Path, PurePath
 
 from gaugebook.files.store_python import is_at_risk
-from gaugebook.ledger.database import MEND
-from gaugebook.ledger.gaps import is_behind
+from gaugebook.ledger.gaps import is_behind, to_bring_back
 from gaugebook.ledger.store import Ledger
 from gaugebook.values.errors import GaugebookError
 
@@ -75,6 +74,6 @@ def warnings_for(ledger: Ledger) -> dict[str, str]:
     if is_behind(ledger):
         found["missing"] = (
             "Records that this station stored are missing from the ledger, so lists and totals "
-            f"are short. To bring them back, {MEND}."
+            f"are short. {to_bring_back(ledger)}"
         )
     return found

@@ -8,7 +8,7 @@ from gaugebook.documents.listing import flag_summary
 from gaugebook.ledger import index, recalled, schema, signatures
 from gaugebook.ledger.clashes import flagged
 from gaugebook.ledger.database import MEND, Database
-from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps
+from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps, to_bring_back
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.entries import TICKET, Entry
 from gaugebook.values.errors import LedgerError
@@ -32,9 +32,10 @@ def verify(ledger: Ledger, progress: Progress = quiet) -> Verdict:
     verdict, counts = Verdict(), ""
     try:
         verdict.faults += damage(ledger, progress)
+        advice = f"To mend it, {MEND}." if verdict.faults else to_bring_back(ledger)
         _judge_gaps(ledger, verdict)
         if verdict.faults and not any(MEND in fault for fault in verdict.faults):
-            verdict.notes.append(f"To mend it, {MEND}.")
+            verdict.notes.append(advice)
         verdict.notes += recalled.sentences(ledger)
         lines = flagged(ledger)
         verdict.faults += flag_summary(line for line in lines if not line.unknown)

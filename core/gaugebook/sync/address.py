@@ -139,5 +139,5 @@ def open_place(home: Path, address: Address, password: str = "") -> Place:
         return Folder(address)
     from gaugebook.sync.postgres import Postgres
 
-    password = password or os.environ.get("PGPASSWORD") or saved_password(home, address)
+    password = password or saved_password(home, address) or os.environ.get("PGPASSWORD", "")
     return Postgres(address, password)

@@ -41,6 +41,8 @@ class Folder:
         self.barred = []
         with self._reaching():
             # A folder that was deleted is made anew, but not the path to it: that may be a drive.
+            if self.path.is_file():
+                raise FileError(f"Cannot use {self.path}: it is a file, not a folder.")
             if not self.path.is_dir():
                 self.path.mkdir(exist_ok=True)
             writers = filter(WRITER.fullmatch, os.listdir(self.path))

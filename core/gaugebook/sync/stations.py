@@ -103,6 +103,18 @@ def rivals(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
     return [s for s in signers if any(k.prefix == s.prefix and k.key != s.key for k in known)]
 
 
+def prefix_warnings(ledger: Ledger, signers: Sequence[Signer]) -> list[str]:
+    """One for each prefix of theirs that has another key too."""
+    own = ledger.station().prefix
+    return [
+        f"Warning: another key has this station's prefix, {prefix}. Trust it if it is a key that "
+        "this station lost. If it is another computer's, first give one of the two a new prefix."
+        if prefix == own
+        else f"Warning: another key is known here under the prefix {prefix}."
+        for prefix in dict.fromkeys(signer.prefix for signer in rivals(ledger, signers))
+    ]
+
+
 def trust(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
     """Returns them, with any other prefix of their keys that is no one else's."""
     keys = {signer.key for signer in signers}

@@ -141,8 +141,7 @@ class SiteDialog(Dialog):
             "",
             *(f"{each.prefix}   {each.fingerprint}" for each in signers),
         ]
-        for signer in stations.rivals(self.desk.ledger, signers):
-            lines.append(f"Warning: another key is known here under the prefix {signer.prefix}.")
+        lines += stations.prefix_warnings(self.desk.ledger, signers)
         for each in (each for each in chosen if each.state == "distrusted"):
             lines.append(
                 f"Warning: you distrusted {each.signer.prefix}. All its records will come in."
