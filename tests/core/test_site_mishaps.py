@@ -13,7 +13,7 @@ from gaugebook.records.record import Letterhead
 from gaugebook.sync import stations
 from meeting import InFolder
 from stations import exported, total_of
-from support import issue
+from support import EXAMPLES, issue
 
 
 @pytest.fixture
@@ -98,6 +98,22 @@ def test_an_import_names_the_tickets_of_a_distrusted_key(cli, ledger, other):
     stations.distrust(ledger, own_signer(other))
     issue(other)
     assert "you distrust signed B-000002." in cli("tickets import", exported(other)).out
+
+
+def test_a_report_of_a_distrusted_key_gives_no_density(cli, ledger, other, share, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("GAUGEBOOK_HOME", str(other.home))
+        for _ in range(2):
+            cli("pycnometer --issue", EXAMPLES / "toluene.toml")
+    share.join(ledger, other)
+    cite = "tank-car --product toluene --volume 9000 --temperature 70 --issue --report"
+    assert cli(cite, "B-000002").code == 0
+    stations.distrust(ledger, own_signer(other), "B-000002")
+    refused = cli(cite, "B-000002")
+    assert (refused.code, "distrusted key" in refused.err) == (2, True)
+    assert "A-000001: Its density is from test report B-000002" in total_of(ledger)[1]
+    assert "Tickets that cite it: A-000001" in verify(ledger).text
+    assert cli(cite, "B-000001").code == 0
 
 
 def test_a_file_is_no_meeting_place(cli, tmp_path):

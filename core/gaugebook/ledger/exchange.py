@@ -14,12 +14,12 @@ from gaugebook.ledger.archive import Archive, Manifest
 from gaugebook.ledger.backup import write_over
 from gaugebook.ledger.copying import sound_walk, write_all
 from gaugebook.ledger.database import altered
-from gaugebook.ledger.flags import Flagger
 from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
 from gaugebook.ledger.merging import merge
 from gaugebook.ledger.names import entries_numbered, void_entries
 from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.ledger.rebuild import rebuild
+from gaugebook.ledger.reports import Cautions
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import logo_entry
 from gaugebook.ledger.vouching import vouch
@@ -187,7 +187,7 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
 
 
 def _of_distrusted_keys(ledger: Ledger, new_tickets: int) -> list[str]:
-    if not (trust := Flagger(ledger).trust):
+    if not (trust := Cautions(ledger).trust):
         return []
     rows = ledger.query("SELECT number, hash FROM tickets ORDER BY id DESC LIMIT ?", [new_tickets])
     return [number for number, digest in reversed(rows) if trust.disowner(ledger, number, digest)]

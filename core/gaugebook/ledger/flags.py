@@ -1,21 +1,13 @@
 """What the reader of a list must know about a standing ticket. `FLAGS` has each rule."""
 
-import os
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import strikes
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.reports import Cautions
-from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.ledger.strikes import IS_VOID
-from gaugebook.values.errors import FileError
-
-if TYPE_CHECKING:
-    from gaugebook.ledger.trust import Trust
 
 
 class Side(NamedTuple):
@@ -32,17 +24,6 @@ class Flagger:
     def __init__(self, db: Database) -> None:
         self.db, self.cautions = db, Cautions(db)
         self.unplaced = {strike.number for strike in strikes.stored(db, "ticket = ''")}
-
-    @cached_property
-    def trust(self) -> "Trust | None":
-        """None unless a key is distrusted. A damaged list stops sync, and no list of tickets."""
-        with suppress(FileError):
-            if os.path.isfile(self.db.path.parent / TRUST_FILE):
-                from gaugebook.ledger.trust import Trust
-
-                trust = Trust(self.db.path.parent)
-                return trust if trust.distrusts_any else None
-        return None
 
     def flag(self, line: Listing) -> None:
         for rule in FLAGS:
@@ -138,7 +119,8 @@ def _lab_work_recalled(flagger: Flagger, line: Listing) -> str:
 
 
 def _distrusted(flagger: Flagger, line: Listing) -> str:
-    if flagger.trust and (signer := flagger.trust.disowner(flagger.db, line.number, line.hash)):
+    trust = flagger.cautions.trust
+    if trust and (signer := trust.disowner(flagger.db, line.number, line.hash)):
         return (
             f"It was signed by station {signer} when that key could no longer be trusted. "
             "It is still counted: void it if it is not genuine."

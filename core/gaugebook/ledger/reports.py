@@ -1,9 +1,10 @@
 """How an issued test report stands now: approved or not, and whether it can be relied on."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec import Struct
 
@@ -11,10 +12,14 @@ from gaugebook.ledger import strikes
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.names import entries_numbered, split_name, void_of, void_of_entry
 from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.records.entries import TICKET, Entry
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
 from gaugebook.records.record import Record
-from gaugebook.values.errors import LedgerError
+from gaugebook.values.errors import FileError, LedgerError
+
+if TYPE_CHECKING:
+    from gaugebook.ledger.trust import Trust
 
 
 class _Certificate(Struct):
@@ -111,6 +116,17 @@ class Cautions:
     def recalls(self) -> list[Recall]:
         return [recall for recall in recalls(self.db) if not recall.results_stand]
 
+    @cached_property
+    def trust(self) -> "Trust | None":
+        """None unless a key is distrusted. A damaged list stops sync, and no list of tickets."""
+        with suppress(FileError):
+            if os.path.isfile(self.db.path.parent / TRUST_FILE):
+                from gaugebook.ledger.trust import Trust
+
+                trust = Trust(self.db.path.parent)
+                return trust if trust.distrusts_any else None
+        return None
+
     def recall_of(self, report: Entry) -> Recall | None:
         if not self.recalls:
             return None
@@ -141,12 +157,17 @@ class Cautions:
 
     def fault_of(self, name: str) -> str:
         """Why a report cannot be relied on, in words that follow its number."""
-        if not self.recalls and not strikes.stored(self.db, "number = ?", split_name(name)[0]):
+        number = split_name(name)[0]
+        if not (self.recalls or self.trust or strikes.stored(self.db, "number = ?", number)):
             return ""
         if void := void_of(self.db, name):
             new = successor(self.db, name)
             return f"is void since {void.at[:10]}" + (f" and replaced by {new}" if new else "")
         for report in entries_numbered(self.db, name):
-            if (recall := self.recall_of(report)) and not void_of_entry(self.db, report):
+            if void_of_entry(self.db, report):
+                continue
+            if recall := self.recall_of(report):
                 return f"rests on {recall.subject}"
+            if self.trust and self.trust.disowner(self.db, report.key, report.hash):
+                return "was signed by a distrusted key"
         return ""
