@@ -19,7 +19,9 @@ def test(words: list[str]) -> None:
     workers = str(min(4, os.cpu_count() or 1))
     # Files are several times slower under Wine, so a test is given longer before it counts as hung.
     options = ["-p", "no:cacheprovider", "-o", "faulthandler_timeout=900", "--color", "no"]
-    prefix.python("-m", "pytest", *options, "--numprocesses", workers, *words)
+    prefix.python(
+        "-m", "pytest", *options, "--numprocesses", workers, "--dist", "worksteal", *words
+    )
 
 
 def build(place: Path) -> Path:

@@ -29,7 +29,19 @@ CONSTRAINTS = PROJECT / "packaging" / "constraints.txt"
 LIBRARIES = PROJECT / "gui" / "gaugebook_gui" / "system_libraries.py"
 FOR_WINE = "wine wine64 gcc-mingw-w64-x86-64-win32 nsis xvfb xauth xdotool openbox fonts-liberation"
 TASKS = {
-    "test": [[PYTHON, "-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4"]],
+    "test": [
+        [
+            PYTHON,
+            "-m",
+            "pytest",
+            "--numprocesses",
+            "auto",
+            "--maxprocesses",
+            "4",
+            "--dist",
+            "worksteal",
+        ]
+    ],
     "wine": [
         ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24", PYTHON, "packaging/check_windows.py"]
     ],
