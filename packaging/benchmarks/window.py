@@ -1,6 +1,7 @@
 """Start-up, and the time from a keystroke to the repainted result."""
 
 import gc
+import os
 import sys
 from pathlib import Path
 
@@ -60,6 +61,7 @@ def _type(title: str, texts: list[str]) -> tuple[str, str, str, bool]:
 def keys(place: Path) -> Findings:
     save_settings(place, Settings(set_up=True, decimal_mark="."))
     fill(place, 100_000)
+    os.sync()  # Writing out the new ledger would otherwise fall among the keys.
     app.prepare(QApplication([]))
     window = app.open_window(place)
     window.activateWindow()

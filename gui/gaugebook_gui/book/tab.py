@@ -28,7 +28,7 @@ from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
 
 MOST_LISTED = 300
-_SLICE = 15_000
+_SLICE = 5_000
 
 
 class TicketsTab(Tab):
@@ -49,7 +49,7 @@ class TicketsTab(Tab):
         self._offered: set[str] = set()
         self._found: list[Listing] = []
         self._slices: Iterator[list[Listing]] = iter(())
-        self._searching = QTimer(self, singleShot=True, interval=4)
+        self._searching = QTimer(self, singleShot=True, interval=8)
         self._searching.timeout.connect(self._search_on)
         self._drawer = ThreadPoolExecutor(1)
         self._drawing: Future[bytes] | None = None
