@@ -9,6 +9,7 @@ from bench import Bench
 from gaugebook.cli import main
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import set_prefix
+from meeting import InFolder
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -79,3 +80,19 @@ def postgres():
     server = database_server.DatabaseServer()
     yield server
     server.remove()
+
+
+@pytest.fixture
+def batch(cli, tmp_path):
+    """Runs lines that are parted by "|"."""
+
+    def run(lines, *flags):
+        (path := tmp_path / "loads.csv").write_text(lines.replace("|", "\n") + "\n", "utf-8")
+        return cli("batch --json", path, *flags)
+
+    return run
+
+
+@pytest.fixture
+def share(tmp_path):
+    return InFolder(tmp_path / "share")

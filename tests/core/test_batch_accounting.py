@@ -18,17 +18,6 @@ LITRES = 75000 * p_toluene(77) / p_toluene(59)
 ON_A_HEEL = NET - 450 * p_toluene(70)
 
 
-@pytest.fixture
-def batch(cli, tmp_path):
-    """Runs lines that are parted by "|"."""
-
-    def run(lines, *flags):
-        (path := tmp_path / "loads.csv").write_text(lines.replace("|", "\n") + "\n", "utf-8")
-        return cli("batch --json", path, *flags)
-
-    return run
-
-
 def with_(titles, cells):
     return f"{H},{titles}|{R},{cells}"
 

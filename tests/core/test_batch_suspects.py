@@ -15,15 +15,6 @@ TWO = f"{H}|{R}|{R2}"
 NET = 20000 * p_toluene(85)
 
 
-@pytest.fixture
-def batch(cli, tmp_path):
-    def run(lines, *flags):
-        (path := tmp_path / "loads.csv").write_text(lines.replace("|", "\n") + "\n", "utf-8")
-        return cli("batch --json", path, *flags)
-
-    return run
-
-
 def with_(titles, cells):
     return f"{H},{titles}|{R},{cells}"
 

@@ -11,14 +11,8 @@ from gaugebook.ledger.verify import verify
 from gaugebook.ledger.vouching import own_signer
 from gaugebook.records.record import Letterhead
 from gaugebook.sync import stations
-from meeting import InFolder
 from stations import exported, total_of
 from support import EXAMPLES, issue
-
-
-@pytest.fixture
-def share(tmp_path):
-    return InFolder(tmp_path / "share")
 
 
 @pytest.fixture

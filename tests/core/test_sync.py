@@ -24,11 +24,6 @@ from support import FIXTURES, issue
 
 
 @pytest.fixture
-def share(tmp_path):
-    return InFolder(tmp_path / "share")
-
-
-@pytest.fixture
 def third(tmp_path):
     with Ledger(tmp_path / "third") as opened:
         prefixes.set_prefix(opened, "C")

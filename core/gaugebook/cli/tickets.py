@@ -121,17 +121,12 @@ def show_list(args: Namespace) -> int:
             for line in lines
             if (s := line.summary)
         ]
-        header: tuple[str, ...] = (
-            "Number",
-            "Status",
-            "Date",
-            "Car or sample",
-            "Customer",
-            "Product",
-            "Result",
+        header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result")
+        print(
+            "\n".join(columns([(*header, "", ""), *rows], "llllllrll", ""))
+            if rows
+            else "No tickets."
         )
-        header += ("", "")
-        print("\n".join(columns([header, *rows], "llllllrll", "")) if rows else "No tickets.")
     for text in warnings if args.json else (*warnings, *flag_summary(lines)):
         warn(text)
     return 0

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from gaugebook.documents.listing import Filed, Listing
-from gaugebook.documents.spreadsheet import TEXTS, spreadsheet
+from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.totals import MOVEMENTS
 from gaugebook.files.export import Cell, Figure
 from gaugebook.loads.load import FIELDS
@@ -49,7 +50,7 @@ def accounts_sheet(
     """Header and rows. `filed` gives the same lines in the same order, one at a time."""
     header, rows = spreadsheet(lines)
     loads = [s for line in lines if (s := line.summary) and s.weight_unit]
-    words = [name for name in _WORDS if name not in TEXTS or DETAILS[name].label not in header]
+    words = [name for name in _WORDS if DETAILS[name].label not in header]
     units = sorted({s.weight_unit for s in loads}, reverse=True)
     added = [*_summed(loads), *(DETAILS[name].label for name in words), *_ABOUT[:3]]
     added += dict.fromkeys(title for unit in units for title in _titles(unit).values())
@@ -63,6 +64,7 @@ def accounts_sheet(
     return header + added, map(cells, rows, filed)
 
 
+@cache
 def _titles(weight_unit: str) -> dict[str, str]:
     system = SYSTEMS["us" if weight_unit == "lb" else "si"]
     units = {name: getattr(system, name) for name in ("volume", "weight", "temperature")}
@@ -82,11 +84,11 @@ def _quantities(s: Summary, tons: str = "") -> dict[str, str]:
 def _summed(loads: Sequence[Summary]) -> list[str]:
     """Shipped and Received are always there, so that a workbook may count on them."""
     kinds = {(s.movement, s.measure, s.weight_unit, s.billed_unit): s for s in loads}
+    ends = dict.fromkeys(end for s in kinds.values() for end in _quantities(s))
     titles = []
     for movement, (_, moved) in MOVEMENTS.items():
         own = {end for s in kinds.values() if s.movement == movement for end in _quantities(s)}
         if own or movement != "transfer":
-            ends = dict.fromkeys(end for s in kinds.values() for end in _quantities(s))
             titles += [moved + end for end in ends if "billed" not in end]
             titles += [moved + end for end in ends if "billed" in end and end in own]
     return titles

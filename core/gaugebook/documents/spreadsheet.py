@@ -9,7 +9,7 @@ from gaugebook.records.details import FIELDS
 from gaugebook.records.record import Summary
 from gaugebook.values.units import SYSTEMS
 
-TEXTS = ("car", "sample", "seller", "customer", "carrier", "reference", "operator", "remarks")
+_TEXTS = ("car", "sample", "seller", "customer", "carrier", "reference", "operator", "remarks")
 _BY_WEIGHT_UNIT = {
     s.weight: (s.volume, f"{s.base} {s.temperature}", s.weight) for s in SYSTEMS.values()
 }
@@ -29,7 +29,7 @@ def _extras(summaries: Sequence[Summary]) -> list[str]:
 
 def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[Cell]]]:
     """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
-    texts = [name for name in TEXTS if any(getattr(x.details, name) for x in listings)]
+    texts = [name for name in _TEXTS if any(getattr(x.details, name) for x in listings)]
     summaries = [s for line in listings if (s := line.summary) and s.quantity]
     groups = sorted({_group(s) for s in summaries})
     extras = _extras(summaries) if listings and listings[0].row else []

@@ -151,6 +151,10 @@ def _blank_density(result: VolumeResult, others: list[Summary]) -> Iterator[Doub
     last = [s for s in others if s.base == base or s.unit == c.system.volume == "gal"][:3]
     if last and all(s.density and s.density != table for s in last):
         measured = amount(Decimal(last[0].density), "g/cm³", 4)
-        instead = "the table's is used" if table else "there is no weight"
-        text = f"The density is blank, so {instead}. The last load had a measured one, {measured}."
-        yield Doubt("density", text)
+        yield blank_density(result, f"The last load had a measured one, {measured}.")
+
+
+def blank_density(result: VolumeResult, why_doubted: str) -> Doubt:
+    has_one = result.quantities.correction.density
+    instead = "the table's is used" if has_one else "there is no weight"
+    return Doubt("density", f"The density is blank, so {instead}. {why_doubted}")

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from gaugebook.documents.listing import Listing
-from gaugebook.jobs.history import same_car
+from gaugebook.jobs.history import blank_density, same_car
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
+from gaugebook.loads.result import VolumeResult
 from gaugebook.records.drafting import summarize
 from gaugebook.records.record import Record
 from gaugebook.values.errors import Doubt, InputError, refuse
@@ -61,30 +62,20 @@ class Train:
             doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
         elif car and others and not repeat:
             doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
-        doubts += self._blank_density(row, job)
+        doubts += self._blank_density(row, job.result)
         twins[row] = details.date
         others[row] = Listing(
             row=row, details=details, issued_at=job.day, summary=summarize(job.result)
         )
         return repeat, doubts
 
-    def _blank_density(self, row: int, job: LoadJob) -> list[Doubt]:
+    def _blank_density(self, row: int, result: VolumeResult) -> list[Doubt]:
         """A density that is written once, for all the rows below it, is not carried down."""
-        load = job.load
+        load = result.load
         if load.density is not None:
             self._first_measured.setdefault(load.product, row)
         elif (above := self._first_measured.get(load.product, row)) < row:
-            instead = (
-                "the table's is used"
-                if job.standard.table_density(load.product)
-                else "there is no weight"
-            )
-            return [
-                Doubt(
-                    "density",
-                    f"The density is blank, so {instead}. Row {above} has a measured one.",
-                )
-            ]
+            return [blank_density(result, f"Row {above} has a measured one.")]
         return []
 
 

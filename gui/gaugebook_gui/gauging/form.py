@@ -71,11 +71,9 @@ class VolumeForm(VolumeRows):
         typed_over, gauged = bool(earlier(job.entries)), any(map(self.value, ("gauge", "volume")))
         self._earlier.setVisible(typed_over)
         self._take.setEnabled(gauged and not typed_over and not has_opening(job.load))
+        # In a string, Enter passes over what the cars share.
+        shared = STRING in job.entries and bool(job.context.recent.of_string(job.entries[STRING]))
         for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
-            # In a string, Enter passes over what the cars share.
-            shared = STRING in job.entries and bool(
-                job.context.recent.of_string(job.entries[STRING])
-            )
             self.rows[name].editor.setProperty("aside", shared)
 
     def _suggest(self, name: str, text: str) -> None:
