@@ -8,8 +8,7 @@ from pathlib import Path
 import gaugebook
 from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
 from gaugebook.files.home import save_settings
-from gaugebook.ledger import index, reckoning, search, tickets
-from gaugebook.ledger.gaps import shortfalls
+from gaugebook.ledger import reckoning, search, tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import Details
 from gaugebook.records.drafting import draft
@@ -47,7 +46,7 @@ def run(place: Path) -> Findings:
     homes = {place / "empty": 0, place / "full": 100_000}
     for home, count in homes.items():
         save_settings(home, Settings(set_up=True))
-        fill(home, count)
+        numbers = fill(home, count)
     with Ledger(place / "full") as ledger:
         slowest = 0.0
         for terms in _SEARCHES:
@@ -57,16 +56,14 @@ def run(place: Path) -> Findings:
                     search.search(ledger, *terms, limit=300)
             slowest = max(slowest, watch.percentile(0.5))
         yield "Slowest search of 100,000", f"{slowest:.0f} ms", "under 50 ms", slowest < 50
-        month, watch, check = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch(), Stopwatch()
+        for number in numbers[::100]:
+            tickets.void(ledger, number, "Wrong car", "Gauger")
+        month, watch = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch()
         for _ in range(9):
-            with watch:
-                reckoning.totals(ledger, month)
-            with check:
-                index.check(ledger)
-                shortfalls(ledger)
-        whole, checking = watch.percentile(0.5), check.percentile(0.5)
-        measured = f"{whole:.0f} ms, of which {checking:.0f} check the whole ledger"
-        yield "A month's totals among 100,000", measured, "under 100 ms", whole < 100
+            with watch, Ledger(ledger.home) as anew:  # As the window and a command open it.
+                reckoning.totals(anew, month)
+        usual = watch.percentile(0.5)
+        yield "A month's totals among 100,000", f"{usual:.0f} ms", "under 100 ms", usual < 100
         watch = Stopwatch()
         for record in drafts(40):
             with watch:

@@ -1,4 +1,7 @@
-"""Files that version 2 of each format wrote. They are never remade, and must always open."""
+"""Files that version 2 of each format wrote. They are never remade, and must always open.
+
+Version 3 is of the ledger alone, and its file holds the same records.
+"""
 
 import shutil
 from decimal import Decimal
@@ -21,10 +24,13 @@ from support import FIXTURES, asphalt_a, near, p_toluene, pdf_text
 STORED = FIXTURES / "version-2"
 
 
-@pytest.fixture(params=["ledger", "exchange file", "backup"])
+@pytest.fixture(params=["ledger", "ledger, version 3", "exchange file", "backup"])
 def opened(request, home):
     if request.param == "ledger":
         shutil.copytree(STORED, home)
+    elif request.param == "ledger, version 3":
+        shutil.copytree(STORED, home)
+        shutil.copy(FIXTURES / "version-3" / "ledger.sqlite", home)
     elif request.param == "backup":
         restore(home, STORED / "backup.gaugebook")
     with Ledger(home) as ledger:

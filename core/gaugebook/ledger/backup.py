@@ -7,10 +7,11 @@ from itertools import count
 from pathlib import Path
 
 from gaugebook.files.disk import make_folder, replacing, sweep
+from gaugebook.ledger.breaks import broken_links
 from gaugebook.ledger.copying import write_all
 from gaugebook.ledger.dailies import daily_files, manifest_of
 from gaugebook.ledger.database import BACKUP_FOLDER, MEND, link_of
-from gaugebook.ledger.gaps import broken_links, is_behind
+from gaugebook.ledger.gaps import is_behind
 from gaugebook.ledger.salvage import Salvage
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.upgrade import file_stamp

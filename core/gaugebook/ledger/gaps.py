@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from gaugebook.documents.listing import some_of
 from gaugebook.files.home import SYNC_FILE
+from gaugebook.ledger.breaks import broken_links, skipped_serials
 from gaugebook.ledger.dailies import daily_files, manifest_of
 from gaugebook.ledger.database import MEND, Database, Link, damaged
 from gaugebook.ledger.station import read_station
@@ -72,8 +73,11 @@ class Notes:
         return next((note for note in self._notes if note.gap.covers(gap)), None)
 
 
-def gaps(ledger: Ledger, suspected: Iterable[Gap] = ()) -> list[Gap]:
-    """Those that are `suspected`, or were once noted as lost, count while their last is lacking."""
+def gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> list[Gap]:
+    """Those that are `suspected`, or were once noted as lost, count while their last is lacking.
+
+    `quick` is explained in `breaks`.
+    """
     station, known = read_station(ledger.home), [*suspected, *Notes(ledger).losses()]
     serials = [(gap.name, gap.last) for gap in known if gap.of == "serials"]
     serials += station.serials.items() if station else ()
@@ -81,8 +85,8 @@ def gaps(ledger: Ledger, suspected: Iterable[Gap] = ()) -> list[Gap]:
     lacked = [g for g in known if g.of != "serials" and not ledger.query(sql, [g.name, g.last])]
     links = [Link(gap.name, gap.last, "") for gap in lacked if gap.of == "links"]
     return [
-        *_serial_gaps(ledger, serials),
-        *_link_gaps(ledger, [*links, *lost_ends(ledger), *broken_links(ledger)]),
+        *_serial_gaps(ledger, [*serials, *skipped_serials(ledger, quick)]),
+        *_link_gaps(ledger, [*links, *lost_ends(ledger), *broken_links(ledger, quick)]),
         *dict.fromkeys(gap for gap in lacked if gap.of == "end"),
     ]
 
@@ -93,12 +97,8 @@ def last_lost_serial(db: Database, prefix: str) -> int:
 
 
 def _serial_gaps(db: Database, counted_to: list[tuple[str, int]]) -> list[Gap]:
-    ends = db.query(
-        "SELECT prefix, serial - 1 FROM tickets t WHERE serial > 1 AND NOT EXISTS"
-        " (SELECT 1 FROM tickets WHERE prefix = t.prefix AND serial = t.serial - 1)"
-    )
     found = []
-    for prefix, last in {*ends, *counted_to}:
+    for prefix, last in set(counted_to):
         sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
         ((held,),) = db.query(sql, [prefix, last])
         if (type(prefix), type(held), type(last)) != (str, int, int):
@@ -106,16 +106,6 @@ def _serial_gaps(db: Database, counted_to: list[tuple[str, int]]) -> list[Gap]:
         if held < last:
             found.append(Gap("serials", prefix, held + 1, last))
     return _widest(found)
-
-
-def broken_links(db: Database) -> list[Link]:
-    """The entries that others follow, and that are not held."""
-    return db.links(
-        db.query(
-            "SELECT chain, seq - 1, previous FROM entries e WHERE seq > 1 AND NOT EXISTS (SELECT 1"
-            " FROM entries WHERE chain = e.chain AND seq = e.seq - 1 AND hash = e.previous)"
-        )
-    )
 
 
 def lost_ends(ledger: Ledger) -> list[Link]:
@@ -152,7 +142,7 @@ def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
     """Why totals from this day on may be wrong. A loss says nothing of the days after it."""
     notes = Notes(ledger)
     unexplained, lost = [], []
-    for gap in gaps(ledger):
+    for gap in gaps(ledger, quick=True):
         if (note := notes.on(gap)) is None:
             unexplained.append(gap)
         elif note.kind == RESTORE and first_day <= note.at[:10]:

@@ -6,7 +6,7 @@ from collections import Counter
 import msgspec
 
 from gaugebook.documents.listing import Listing
-from gaugebook.ledger import strikes
+from gaugebook.ledger import breaks, strikes
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
 from gaugebook.records.drafting import full_summary
@@ -21,7 +21,7 @@ COLUMNS = (
     "seal, listing"
 )
 _DECODER = msgspec.json.Decoder(Listing)
-_SPOILT = "its list of tickets was altered"
+SPOILT = "its list of tickets was altered"
 
 
 def add(db: Database, entry: Entry) -> None:
@@ -99,22 +99,40 @@ def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
 
 def read_listing(listing: object, seal: object) -> Listing:
     if not isinstance(listing, bytes) or zlib.crc32(listing) != seal:
-        raise damaged(_SPOILT)
+        raise damaged(SPOILT)
     try:
         return _DECODER.decode(listing)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise damaged(_SPOILT) from error
+        raise damaged(SPOILT) from error
 
 
 def check(db: Database) -> None:
     """Refuse unless the list has every ticket and every void. It reads no ticket's record."""
     with db.atomic("BEGIN"):
-        if db.file_faults("tickets") or db.file_faults("strikes"):
-            raise damaged(_SPOILT)
-        recorded = Counter(db.query("SELECT key FROM entries WHERE kind = ?", [TICKET]))
-        listed = Counter(db.query("SELECT number FROM tickets"))
-        if odd := sorted(str(number) for (number,) in (recorded - listed) + (listed - recorded)):
-            raise damaged(f"its list and its records differ on ticket {odd[0]!r}")
-        derived = [strikes.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
-        if Counter(derived) != Counter(strikes.stored(db)):
-            raise damaged("its list of voids was altered")
+        if db.file_faults("tickets"):
+            raise damaged(SPOILT)
+        _compare_numbers(db)
+        check_outline(db)
+        breaks.check(db)
+
+
+def check_outline(db: Database) -> list[strikes.Strike]:
+    """The quick part: a line for each ticket, and every void, which it returns.
+
+    Call it inside a transaction.
+    """
+    recorded = db.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
+    if recorded != db.query("SELECT count(*) FROM tickets"):
+        _compare_numbers(db)
+        raise damaged(SPOILT)
+    derived = [strikes.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
+    if db.file_faults("strikes") or Counter(derived) != Counter(strikes.stored(db)):
+        raise damaged("its list of voids was altered")
+    return derived
+
+
+def _compare_numbers(db: Database) -> None:
+    recorded = Counter(db.query("SELECT key FROM entries WHERE kind = ?", [TICKET]))
+    listed = Counter(db.query("SELECT number FROM tickets"))
+    if odd := sorted(str(number) for (number,) in (recorded - listed) + (listed - recorded)):
+        raise damaged(f"its list and its records differ on ticket {odd[0]!r}")

@@ -9,10 +9,9 @@ from gaugebook.documents.statements import NO_CUSTOMER, Account
 from gaugebook.documents.totals import customer_key, totals_statement
 from gaugebook.files.export import write_table
 from gaugebook.files.report_book import write_report_book
-from gaugebook.ledger import index
 from gaugebook.ledger.gaps import shortfalls
 from gaugebook.ledger.names import void_of
-from gaugebook.ledger.search import Terms, search
+from gaugebook.ledger.search import Terms, checked_search
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import fetch
 from gaugebook.values.errors import GaugebookError, quoted, refuse
@@ -23,8 +22,7 @@ from gaugebook.values.statement import Statement
 
 def full_list(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
     """Every ticket found, oldest first, and why that may not be all. Damage is refused."""
-    index.check(ledger)
-    return search(ledger, *terms)[::-1], shortfalls(ledger, terms.first)
+    return checked_search(ledger, terms), shortfalls(ledger, terms.first)
 
 
 def in_order(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:

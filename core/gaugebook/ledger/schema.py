@@ -34,6 +34,15 @@ def _guards(**same_row: str) -> dict[str, str]:
     }
 
 
+def _after_gaps(table: str, test: str) -> tuple[str, ...]:
+    return (
+        f"CREATE TABLE {table}_after_gaps (id INTEGER PRIMARY KEY)",
+        f"INSERT INTO {table}_after_gaps SELECT id FROM {table} AS NEW WHERE {test}",
+        f"CREATE TRIGGER {table}_note_gap AFTER INSERT ON {table} WHEN {test}"
+        f" BEGIN INSERT OR IGNORE INTO {table}_after_gaps VALUES (NEW.id); END",
+    )
+
+
 GUARDS = _guards(
     entries="id = NEW.id OR (chain = NEW.chain AND seq = NEW.seq AND hash = NEW.hash)",
     tickets="id = NEW.id OR (number = NEW.number AND hash = NEW.hash)",
@@ -108,6 +117,22 @@ MIGRATIONS: list[tuple[str, ...]] = [
         # A spare copy of who this station is, for when its own file is lost.
         "CREATE TABLE station (id INTEGER PRIMARY KEY, identity TEXT NOT NULL)",
         *GUARDS.values(),
+    ),
+    # What lets a total be checked without a walk through the whole ledger: two ways to a
+    # period's tickets, and the rows that lacked their forerunner when they were stored.
+    (
+        "CREATE INDEX tickets_by_day ON tickets (day)",
+        "CREATE INDEX tickets_by_day_again ON tickets (day, number, words)",
+        *_after_gaps(
+            "entries",
+            "NEW.seq > 1 AND NOT EXISTS (SELECT 1 FROM entries"
+            " WHERE chain = NEW.chain AND seq = NEW.seq - 1 AND hash = NEW.previous)",
+        ),
+        *_after_gaps(
+            "tickets",
+            "NEW.serial > 1 AND NOT EXISTS (SELECT 1 FROM tickets"
+            " WHERE prefix = NEW.prefix AND serial = NEW.serial - 1)",
+        ),
     ),
 ]
 
