@@ -1,6 +1,7 @@
 """A batch under review in the window: each row's verdict, which rows are ticked, and edits."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
@@ -9,6 +10,7 @@ from gaugebook.batch.reader import Batch
 from gaugebook.batch.review import issue_rows
 from gaugebook.documents.listing import Listing
 from gaugebook.files.report import Question
+from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS, Details
@@ -39,8 +41,7 @@ class Review:
         # What each row leaves open, as the keys of questions, each with its text.
         self._asks: dict[int, dict[str, str]] = {}
         self.faulty: dict[int, set[str]] = {}
-        numbers = counted(batch.numbers, len(batch.numbers), progress)
-        self.lines = [self._judge(number) for number in numbers]
+        self.lines = self._judged(batch.numbers, progress)
         self.ticked = [self._ticked_at_first(line) for line in self.lines]
         self.file_doubts = batch.file_doubts
         self._products = batch.context.products
@@ -48,12 +49,15 @@ class Review:
     def _ticked_at_first(self, line: Listing) -> bool:
         return line.status == "ok" and line.row not in self._unticked
 
-    def _judge(self, number: int) -> Listing:
-        if number in self.issued:
-            return self.issued[number]
-        if self.batch.report.questions:
-            return Listing(row=number, status="waiting", details=Details())
-        job = self.batch.job(number)
+    def _judged(self, numbers: Sequence[int], progress: Progress = quiet) -> list[Listing]:
+        ready = [] if self.batch.report.questions else [n for n in numbers if n not in self.issued]
+        jobs = counted(self.batch.jobs(ready), len(ready), progress)
+        lines = self.issued | {number: self._judge(number, job) for number, job in jobs}
+        return [
+            lines.get(n) or Listing(row=n, status="waiting", details=Details()) for n in numbers
+        ]
+
+    def _judge(self, number: int, job: LoadJob) -> Listing:
         repeat, more = self._train.look(number, job)
         more += self.batch.doubts(number, job)
         # The operator is asked for once, for all the rows that name none.
@@ -87,7 +91,7 @@ class Review:
         changed = {number, *self.batch.edit(number, x, text, mark)}
         for at, line in enumerate(self.lines):
             if line.row in changed:
-                self.lines[at] = self._judge(line.row)
+                (self.lines[at],) = self._judged([line.row])
                 self.ticked[at] = self._ticked_at_first(self.lines[at])
         self.file_doubts = self.batch.file_doubts
 

@@ -4,6 +4,7 @@ import gc
 from argparse import Namespace
 from collections import Counter
 from contextlib import ExitStack
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from gaugebook.documents.spreadsheet import spreadsheet
 from gaugebook.documents.text import columns, table_text
 from gaugebook.documents.totals import totals_table
 from gaugebook.files.export import check_ending, write_table
+from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger import bundles
 from gaugebook.ledger.store import Ledger
@@ -79,8 +81,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
         bundles.check_pdf_count(len(batch.numbers), each=False)
     train = Train()
 
-    def judge(number: int) -> Judged:
-        job = batch.job(number)
+    def judge(number: int, job: LoadJob) -> Judged:
         repeat, more = train.look(number, job)
         more += batch.doubts(number, job)
         line, doubts = train.line(number, job, more), [d.text for d in (*job.doubts, *more)]
@@ -94,7 +95,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
             return Judged(line, [], {"error": line.note})
         return Judged(line, doubts, job.result.to_json() | {"doubts": doubts} if args.json else {})
 
-    judged = list(map(judge, batch.numbers))
+    judged = list(starmap(judge, batch.jobs(batch.numbers)))
     lines, objects = [each.line for each in judged], [each.figures for each in judged]
     _raise_doubts([each for each in judged if each.doubts], batch.file_doubts, args.strict)
     failed = [line for line in lines if line.status == "error"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import attrgetter
 
 from gaugebook.documents.listing import Listing
 from gaugebook.files.export import Cell, Figure
@@ -29,7 +30,8 @@ def _extras(summaries: Sequence[Summary]) -> list[str]:
 
 def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[Cell]]]:
     """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
-    texts = [name for name in _TEXTS if any(getattr(x.details, name) for x in listings)]
+    details = [line.details for line in listings]
+    texts = [name for name in _TEXTS if any(map(attrgetter(name), details))]
     summaries = [s for line in listings if (s := line.summary) and s.quantity]
     groups = sorted({_group(s) for s in summaries})
     extras = _extras(summaries) if listings and listings[0].row else []
@@ -62,7 +64,9 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
             figures += [s.density, s.in_vacuo, s.in_air]
             row += map(Figure, figures if s.weight_unit else [s.quantity])
         row += [*[""] * (len(header) - len(row)), " ".join([line.note, *line.flags]).strip()]
-        return row + [getattr(s, name) if s else "" for name in extras]
+        for name in extras:
+            row.append(getattr(s, name) if s else "")
+        return row
 
     return [*header, "Notices and errors", *map(str.capitalize, extras)], map(cells, listings)
 

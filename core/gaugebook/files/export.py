@@ -1,5 +1,6 @@
 """Tables out, as XLSX or as CSV that Excel opens correctly."""
 
+import codecs
 import csv
 import io
 import re
@@ -61,7 +62,8 @@ def _write_csv(
         )
 
     with writing(path) as file:
-        text = io.TextIOWrapper(file, "utf-8-sig", newline="")
+        file.write(codecs.BOM_UTF8)
+        text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text, delimiter="," if mark == "." else ";")
         writer.writerow(header)
         writer.writerows(map(safe, rows))

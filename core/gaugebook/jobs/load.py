@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property
 
 import msgspec
 from msgspec.structs import replace
@@ -37,9 +36,11 @@ from gaugebook.records.record import Record
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted
 from gaugebook.values.numbers import typed
+from gaugebook.values.once import once
 from gaugebook.values.progress import Progress, quiet
 
 _QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
+_BLANK = Load()
 _PLANNED = ("capacity", "load_limit", "wanted_volume", "wanted_weight")
 
 
@@ -79,7 +80,7 @@ class LoadJob(Job):
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
         self.implied: Entries = {}
-        self.load = Load()
+        self.load = _BLANK
         super().__init__(context, entries, problems)
 
     @property
@@ -161,7 +162,7 @@ class LoadJob(Job):
             load = replace(load, billed=load.billed or billed)
         return load
 
-    @cached_property
+    @once
     def day(self) -> str:
         """A load that was left open is of the day of its closing gauge."""
         gauged = self.details.gauged_at[:10]
@@ -285,7 +286,7 @@ class LoadJob(Job):
 
     def dropped(self) -> list[str]:
         """The readings that the corrected ticket had, and that this one lacks."""
-        was = self.old.load() if self.old else Load()
+        was = self.old.load() if self.old else _BLANK
         return [
             field.label
             for name, field in FIELDS.items()

@@ -10,7 +10,7 @@ from gaugebook.ledger import search, tickets
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.result import VolumeResult
-from gaugebook.records.drafting import summarize
+from gaugebook.records.drafting import readings_key
 from gaugebook.records.record import Record
 from gaugebook.values.errors import Doubt, InputError, refuse
 from gaugebook.values.progress import Progress, counted, quiet
@@ -26,7 +26,7 @@ class Train:
         self._first_measured: dict[str, int] = {}
 
     def line(self, row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
-        """A row that was just looked at. Its status is error, warning if in doubt, or ok.
+        """A row's status is error, warning if in doubt, or ok.
 
         `more` are the doubts of the train and of the file.
         """
@@ -34,13 +34,13 @@ class Train:
             note = str(InputError(job.problems))
             return Listing(row=row, status="error", details=job.details, note=note)
         doubts = [doubt.text for doubt in (*job.doubts, *more)]
-        seen = self._rows.get(row)
+        texts = doubts + [notice.text for notice in job.result.notices]
         return Listing(
             row=row,
             status="warning" if doubts else "ok",
             details=job.details,
-            summary=self._by_car[seen[0]][row].summary if seen else summarize(job.result),
-            note=" ".join(dict.fromkeys([*doubts, *(each.text for each in job.result.notices)])),
+            summary=job.summary,
+            note=" ".join(dict.fromkeys(texts)) if texts else "",
         )
 
     def look(self, row: int, job: LoadJob) -> tuple[str, list[Doubt]]:
@@ -52,11 +52,9 @@ class Train:
         repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
         if job.result is None or not (details.car or details.reference):
             return repeat, []
-        car, key = self._rows[row] = searchable(details.car), job.fingerprint
+        car, key = self._rows[row] = searchable(details.car), readings_key(job.result, details)
         twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
-        twin = next(
-            (y for y, day in twins.items() if y < row and search.same_day(details.date, day)), 0
-        )
+        twin = _first_twin(twins, row, details.date)
         doubts = []
         if twin and not repeat:
             doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
@@ -64,9 +62,7 @@ class Train:
             doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
         doubts += self._blank_density(row, job.result)
         twins[row] = details.date
-        others[row] = Listing(
-            row=row, details=details, issued_at=job.day, summary=summarize(job.result)
-        )
+        others[row] = Listing(row=row, details=details, issued_at=job.day, summary=job.summary)
         return repeat, doubts
 
     def _blank_density(self, row: int, result: VolumeResult) -> list[Doubt]:
@@ -77,6 +73,13 @@ class Train:
         elif (above := self._first_measured.get(load.product, row)) < row:
             return [blank_density(result, f"Row {above} has a measured one.")]
         return []
+
+
+def _first_twin(days: dict[int, str], row: int, day: str) -> int:
+    for y, other in days.items():
+        if y < row and search.same_day(day, other):
+            return y
+    return 0
 
 
 def _nearest_above(lines: dict[int, Listing], row: int) -> Iterator[Listing]:

@@ -10,7 +10,7 @@ from gaugebook.ledger.store import Ledger
 
 # Years of a terminal's work, and few enough to read between two keystrokes.
 _MOST = 3000
-_FEW_DAYS = timedelta(5)
+_FEW_DAYS = [timedelta(days) for days in range(-5, 6)]
 
 
 class Recent:
@@ -20,6 +20,7 @@ class Recent:
         self.last_stamp = ""
         self._by_car: dict[str, list[Listing]] = {}
         self._by_product: dict[str, list[Listing]] = {}
+        self._by_day: dict[tuple[str, str], list[int]] = {}
         self._lines: list[Listing] = []
         self._bases: dict[str, set[str]] = {}
         self._strings: dict[str, list[Listing]] = {}
@@ -33,12 +34,13 @@ class Recent:
             self.last_stamp = last[0].at
         clause = "INDEXED BY tickets_by_time ORDER BY utc DESC, number DESC LIMIT ?"
         self._lines = search.listings(ledger, clause, [_MOST])
-        for line in self._lines:
+        for at, line in enumerate(self._lines):
             if line.status == "void" or line.summary is None or not line.summary.weight_unit:
                 continue
             self._by_car.setdefault(searchable(line.details.car), []).append(line)
             if station and line.number.rpartition("-")[0] == station.prefix:
                 self._by_product.setdefault(line.summary.product, []).append(line)
+                self._by_day.setdefault((line.summary.product, line.day), []).append(at)
 
     def __bool__(self) -> bool:
         return bool(self._by_car)
@@ -72,7 +74,7 @@ class Recent:
     def around(self, product: str, day: str) -> list[Listing]:
         """This station's loads of a product within a few days of `day`, newest first."""
         if (product, day) not in self._around:
-            first, last = (str(date.fromisoformat(day) + gap) for gap in (-_FEW_DAYS, _FEW_DAYS))
-            lines = self._by_product.get(product, [])
-            self._around[product, day] = [x for x in lines if first <= x.day <= last][:50]
+            days = (str(date.fromisoformat(day) + gap) for gap in _FEW_DAYS) if self._lines else ()
+            places = sorted(at for each in days for at in self._by_day.get((product, each), ()))
+            self._around[product, day] = [self._lines[at] for at in places[:50]]
         return self._around[product, day]

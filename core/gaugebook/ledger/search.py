@@ -46,6 +46,8 @@ def listings(ledger: Database, clause: str, values: Sequence[object] = ()) -> li
     """The lines that a clause on `tickets` picks, with their status and their flags."""
     columns = f"CAST(listing AS BLOB), seal, {IS_VOID}, {_IS_SHARED}"
     rows = ledger.query(f"SELECT {columns} FROM tickets {clause}", values)
+    if not rows:
+        return []
     found: list[Listing] = []
     flagger = Flagger(ledger)
     for listing, seal, is_void, is_shared in rows:

@@ -146,7 +146,10 @@ def check_grade(product: str, grade: str) -> None:
 
 
 def own_product(text: str, own: Iterable[Product]) -> Product | None:
-    return next((each for each in own if each.name.casefold() == text.casefold()), None)
+    for each in own:
+        if each.name.casefold() == text.casefold():
+            return each
+    return None
 
 
 def text_for(product: str, own: Iterable[Product]) -> str:

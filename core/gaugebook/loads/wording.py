@@ -48,21 +48,13 @@ def _equivalents(q: Quantities) -> list[Step]:
     return steps
 
 
-def billed_unit(q: Quantities) -> str:
-    """The billed quantity's unit with all that it needs to stand alone, such as “lb in air”."""
-    c = q.correction
-    of, unit = _basis(q)
-    if of == "volume":
-        return f"{unit or c.system.volume} at {c.degrees(c.base)}"
-    return f"{unit or c.system.weight} {of}"
-
-
-def billed_figure(q: Quantities) -> str:
+def billed_quantity(q: Quantities) -> tuple[str, str]:
+    """The billed figure, and its unit with all that it needs to stand alone, as “lb in air”."""
     c, (of, unit) = q.correction, _basis(q)
     source = c.system.volume if of == "volume" else c.system.weight
-    if unit in ("", source):
-        return plain(reported(_billed_value(q), c.load))
-    return plain(reported_in(_billed_value(q), c.load, source, unit))
+    value, unit = _billed_value(q, of), unit or source
+    value = reported(value, c.load) if unit == source else reported_in(value, c.load, source, unit)
+    return plain(value), f"{unit} at {c.degrees(c.base)}" if of == "volume" else f"{unit} {of}"
 
 
 def _basis(q: Quantities) -> Basis:
@@ -70,8 +62,8 @@ def _basis(q: Quantities) -> Basis:
     return BASES[billed_by(load) if q.correction.corrects else load.billed or "weight-in-air"]
 
 
-def _billed_value(q: Quantities) -> Decimal:
-    value = {"volume": q.net, "in air": q.billed_in_air, "in vacuo": q.in_vacuo}[_basis(q).of]
+def _billed_value(q: Quantities, of: str) -> Decimal:
+    value = q.net if of == "volume" else q.billed_in_air if of == "in air" else q.in_vacuo
     assert value is not None  # `check_billable` has seen to that.
     return value
 
@@ -87,8 +79,8 @@ def billed(q: Quantities) -> Step:
         label += ", by scale"
     formula = ""
     if unit not in ("", source):
-        formula = f"{show(_billed_value(q), 4)} / {show(convert(Decimal(1), unit, source), 9)}"
-    return Step(label, billed_figure(q), unit or source, "", formula)
+        formula = f"{show(_billed_value(q, of), 4)} / {show(convert(Decimal(1), unit, source), 9)}"
+    return Step(label, billed_quantity(q)[0], unit or source, "", formula)
 
 
 def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:

@@ -10,7 +10,7 @@ from gaugebook.loads.billing import reported
 from gaugebook.loads.load import Load
 from gaugebook.loads.movement import movement_of, vessel_named, vessel_of
 from gaugebook.loads.result import VolumeResult
-from gaugebook.loads.wording import billed_figure, billed_unit
+from gaugebook.loads.wording import billed_quantity
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
 from gaugebook.records.lab_summary import REPORT_TEMPLATE, lab_readings, lab_summary
@@ -46,11 +46,12 @@ def summarize(result: Result) -> Summary:
     if not isinstance(result, VolumeResult):
         return lab_summary(result)
     q, load = result.quantities, result.load
-    system = q.correction.system
+    c, system = q.correction, q.correction.system
     in_air = "" if q.in_air is None else plain(reported(q.in_air, load))
+    figure, unit = billed_quantity(q)
     by_weight = Summary(
         product=load.product,
-        product_name=q.correction.name,
+        product_name=c.name,
         quantity=in_air,
         unit=system.weight,
         base="",
@@ -59,21 +60,21 @@ def summarize(result: Result) -> Summary:
         grade=load.grade,
         movement=q.movement,
         vessel=vessel_of(load),
-        billed=billed_figure(q),
-        billed_unit=billed_unit(q),
+        billed=figure,
+        billed_unit=unit,
     )
-    if not q.correction.corrects:
+    if not c.corrects:
         return by_weight
     return replace(
         by_weight,
         quantity=plain(reported(q.net, load)),
         unit=system.volume,
-        base=_base_name(q.correction.base, system.temperature),
+        base=_base_name(c.base, system.temperature),
         observed=plain(q.observed, 4),
         temperature=plain(q.temperature),
         vcf=plain(q.vcf, 10),
         unrounded=plain(rounded(q.net, 6)),
-        density=plain(q.correction.density, 9) if q.correction.density else "",
+        density=plain(c.density, 9) if c.density else "",
         in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
         direction=q.direction or "",
         cites=load.lab.number if load.lab else "",
@@ -86,6 +87,10 @@ def _base_name(base: Decimal, unit: str) -> str:
 
 
 def fingerprint(result: Result, details: Details) -> str:
+    return sha256(readings_key(result, details).encode())[:20]
+
+
+def readings_key(result: Result, details: Details) -> str:
     """The same for the same load or test, however its file or its numbers were spelled.
 
     Only the car and the readings count: a load with a corrected customer or density is still
@@ -100,9 +105,12 @@ def fingerprint(result: Result, details: Details) -> str:
         numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
         if not q.correction.corrects and q.in_air:
             numbers = [q.in_air]
-    parts = ["".join(word.casefold().split()) for word in words]
-    parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
-    return sha256("|".join(parts).encode())[:20]
+    parts = []
+    for word in words:
+        parts.append("".join(word.casefold().split()))
+    for number in numbers:
+        parts.append(plain(number.normalize(CONTEXT), 4))
+    return "|".join(parts)
 
 
 def full_summary(record: Record) -> Summary:
