@@ -143,3 +143,8 @@ class User(QObject):
                 self._failures.append(error)
             if QApplication.activeModalWidget() is dialog:
                 dialog.done(0)
+
+
+def remark(row):
+    """The refusal or the doubt that stands under a form's row."""
+    return row.message.text() if row.message else ""

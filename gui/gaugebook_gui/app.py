@@ -14,8 +14,12 @@ if TYPE_CHECKING:
 
     from gaugebook_gui.window import MainWindow
 
+# Setting the style by a call would first build its hundreds of constants in Python.
+ARGUMENTS = [*(sys.argv[:1] or ["gaugebook"]), "-style", "Fusion"]
+
 
 def prepare(app: "QApplication") -> None:
+    """`app` was made with ARGUMENTS."""
     from PySide6.QtGui import QIcon
 
     from gaugebook_gui.widgets import theme
@@ -23,7 +27,6 @@ def prepare(app: "QApplication") -> None:
 
     app.setApplicationName("Gaugebook")
     app.setDesktopFileName("gaugebook")
-    app.setStyle("Fusion")
     app.setWindowIcon(QIcon(str(ROOT / "icons" / "gaugebook.png")))
     theme.install_font()
 
@@ -98,7 +101,7 @@ def main(words: Sequence[str] | None = None) -> int:
     from gaugebook_gui.widgets import messages
 
     files = [Path(word) for word in (sys.argv[1:] if words is None else words)]
-    app, home = QApplication(sys.argv[:1]), data_folder()
+    app, home = QApplication(ARGUMENTS), data_folder()
     prepare(app)
     CrashReporter(home).install()
     seat = Seat(home)

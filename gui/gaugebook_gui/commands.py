@@ -13,7 +13,6 @@ from gaugebook.records.version import __version__
 from gaugebook_gui.book.commands import LedgerCommands
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
@@ -141,6 +140,7 @@ class Commands(LedgerCommands):
     def validate(self) -> None:
         from gaugebook.api import selfcheck
         from gaugebook.documents.pages import SIGN_OFF
+        from gaugebook_gui.desk.preview import preview_document
         from gaugebook_gui.widgets import tasks
 
         statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))

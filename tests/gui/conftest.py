@@ -9,6 +9,7 @@ from user import User
 
 @pytest.fixture(scope="session")
 def prepared(qapp):
+    qapp.setStyle("Fusion")
     app.prepare(qapp)
     return qapp
 

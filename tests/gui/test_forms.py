@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLabel, QLineE
 from gaugebook_gui.widgets.fold import Fold
 from gaugebook_gui.window import TABS
 from support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf_text
+from user import remark
 
 
 def saved(user, path):
@@ -19,7 +20,7 @@ def saved(user, path):
 
 
 def message_at(user, name):
-    return user.tab.form_of(name).rows[name].message.text().replace("\u00a0", " ")
+    return remark(user.tab.form_of(name).rows[name]).replace("\u00a0", " ")
 
 
 def test_tank_car_from_keys_to_pdf(user, tmp_path):

@@ -21,6 +21,7 @@ from gaugebook_gui.guide import PAGES
 from gaugebook_gui.widgets import tasks, theme
 from gaugebook_resources import ROOT
 from support import FIXTURES, issue, pdf_text
+from user import remark
 
 
 def test_the_first_run_asks_once(user, home):
@@ -43,7 +44,7 @@ def test_settings_reach_the_window_and_the_ticket(user):
     def change(dialog):
         user.fill(dialog.form, issuer="Acme", paper="a", decimals="2", theme="d", timer_minutes=0)
         user.press("Alt+S")
-        assert "limit of 1" in dialog.form.rows["timer_minutes"].message.text()
+        assert "limit of 1" in remark(dialog.form.rows["timer_minutes"])
         user.fill(dialog.form, timer_minutes=5, Carrier=" ")
         user.paths.append(ROOT / "icons" / "gaugebook.png")
         dialog.choose_logo()

@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 
 from gaugebook.ledger import search, tickets
 from support import TABLE, issue, lb_in_air, p_toluene, pdf_text, rows_of
+from user import remark
 
 
 def listed(user):
@@ -172,13 +173,13 @@ def test_a_fitted_product_and_a_blend_from_the_dialog_to_the_form(user):
     def define(dialog):
         user.fill(dialog.form, name="Mine", points="40 0.82\n80 0.78")
         user.press("Alt+S")
-        assert "3 temperatures" in dialog.form.rows["points"].message.text()
+        assert "3 temperatures" in remark(dialog.form.rows["points"])
         user.fill(dialog.form, degree="1")
         user.press("Alt+S", "Alt+N")
         shares = {"part.1": "t", "share.1": 60, "part.2": "b", "share.2": 30}
         user.fill(dialog.form, name="Zmix", kind="a", **shares)
         user.press("Alt+S")
-        assert "total 90 %" in dialog.form.rows["share.1"].message.text()
+        assert "total 90 %" in remark(dialog.form.rows["share.1"])
         user.fill(dialog.form, **{"share.2": 40})
         user.press("Alt+S")
         assert dialog.listed() == ["Mine", "Zmix"]

@@ -12,6 +12,7 @@ from support import (
     pdf_text,
     toluene_g_ml,
 )
+from user import remark
 
 
 def weigh(user, rows):
@@ -69,7 +70,7 @@ def test_an_unstable_weight_waits_to_be_sent_again(user):
     user.press("Ctrl+3")
     user.type("\n\nUS,+021.3451 g\n")
     row = user.tab.form_of("pycnometer").rows["calibration.1.empty"]
-    assert ("unstable" in row.message.text(), row.editor.hasFocus()) == (True, True)
+    assert ("unstable" in remark(row), row.editor.hasFocus()) == (True, True)
     user.type("21345.7 mg\n")
     assert (row.editor.text(), user.focus) == ("21.3457", "Calibration 1 filled weight")
 

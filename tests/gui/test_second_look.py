@@ -1,10 +1,11 @@
 from PySide6.QtWidgets import QApplication
 
 from gaugebook.ledger import search, tickets
+from user import remark
 
 
 def said_at(user, name):
-    return user.tab.form.rows[name].message.text().replace("\u00a0", " ")
+    return remark(user.tab.form.rows[name]).replace("\u00a0", " ")
 
 
 def test_a_doubt_shows_beside_its_field_once_the_typing_pauses(user, qtbot):

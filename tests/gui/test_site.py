@@ -16,6 +16,7 @@ from gaugebook.sync.folder import Folder
 from meeting import InDatabase, InFolder
 from stations import statuses
 from support import EXAMPLES, issue
+from user import remark
 
 
 @pytest.fixture
@@ -63,7 +64,7 @@ def test_joining_trusting_and_distrusting(user, share, other):
 
     def choose(dialog):
         user.type(f"{share.path / 'no' / 'such'}\n")
-        assert "no such file" in dialog.form.rows["place"].message.text()
+        assert "no such file" in remark(dialog.form.rows["place"])
         user.fill(dialog.form, place=share.path)
         dialog.use()
 
@@ -98,7 +99,7 @@ def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, mo
     assert number in user.result
     tickets.void(other, number, "Mix-up", "Analyst")
     share.sync(other)
-    until(lambda: "void" in user.tab.form.rows["density"].message.text())
+    until(lambda: "void" in remark(user.tab.form.rows["density"]))
 
 
 def test_an_arrival_leaves_the_chosen_tickets_chosen(user, share, other):
@@ -133,7 +134,7 @@ def test_a_database_asks_for_its_password(user, postgres, share):
         user.type(site.url)
         dialog.form.put({"password": "wrong"})
         user.press("Alt+S")
-        until(dialog.form.rows["password"].message.text)
+        until(lambda: remark(dialog.form.rows["password"]))
         assert user.focus == "Password"
         dialog.form.put({"password": site.station.password})
         dialog.use()

@@ -6,7 +6,6 @@ from typing import Any
 
 from msgspec import Struct
 
-from gaugebook.documents.bar_charts import volume_charts
 from gaugebook.documents.listing import Listing, flag_summary
 from gaugebook.loads.products import grade_key
 from gaugebook.records.record import Summary
@@ -171,6 +170,8 @@ def cautions(listings: Sequence[Listing], warnings: Sequence[str]) -> list[Notic
 def totals_statement(
     listings: Sequence[Listing], scope: str, warnings: Sequence[str] = ()
 ) -> Statement:
+    from gaugebook.documents.bar_charts import volume_charts
+
     voids = sum(line.status == "void" for line in listings)
     return Statement(
         title="Summary of tickets",

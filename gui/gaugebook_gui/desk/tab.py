@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QWidget
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.widgets.parts import button, label
 
 
@@ -34,6 +33,8 @@ class Tab(QWidget):
         self.start()
 
     def preview(self) -> None:
+        from gaugebook_gui.desk.preview import preview_document
+
         preview_document(self, self.document(), self.desk.settings.copies)
 
     def save_pdf(self) -> None:

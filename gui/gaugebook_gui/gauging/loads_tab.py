@@ -14,7 +14,6 @@ from gaugebook.ledger import tickets
 from gaugebook_gui.desk import documents
 from gaugebook_gui.desk.desk import Desk
 from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.desk.preview import preview_document
 from gaugebook_gui.gauging.bars import OpenLoadsBar, StringBar
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.form import Form
@@ -167,6 +166,8 @@ class LoadsTab(FormTab):
         self.recalculate()
 
     def preview_string(self) -> None:
+        from gaugebook_gui.desk.preview import preview_document
+
         cars = self.context.recent.of_string(self.job.entries[STRING])
         document = documents.of_tickets([tickets.fetch(self.desk.ledger, x.name) for x in cars])
         preview_document(self, document, self.desk.settings.copies)

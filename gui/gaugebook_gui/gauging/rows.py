@@ -69,7 +69,7 @@ class VolumeRows(Form):
         if width:
             editor.setFixedWidth(width)
         editor.setProperty("aside", True)
-        self.adopt(Row(field, editor, label()))
+        self.adopt(Row(field, editor))
         return editor
 
     def _seldom(self, name: str, keys: str, width: int = 0) -> Choice:

@@ -28,11 +28,14 @@ class Remark(NamedTuple):
 
 
 class Row(Struct):
-    """`initial` is the editor's blank value. `accepts` is asked before Enter moves on."""
+    """`initial` is the editor's blank value. `accepts` is asked before Enter moves on.
+
+    A row with a `holder` gets its `message` and its `aside` when it first has something to say.
+    """
 
     field: Field
     editor: Editor
-    message: QLabel
+    message: QLabel | None = None
     holder: QWidget | None = None
     title: QLabel | None = None
     unit: QLabel | None = None
@@ -85,9 +88,9 @@ class Form(QWidget):
     def add(
         self, field: Field, title: str = "", blank: str | None = None, side: QWidget | None = None
     ) -> Row:
-        editor, holder, message = editor_for(field, blank), QWidget(), problem_label()
+        editor, holder = editor_for(field, blank), QWidget()
         name = label("" if field.kind == "flag" else title or field.label)
-        made = Row(field, editor, message, holder, name, fold=self._fold)
+        made = Row(field, editor, None, holder, name, fold=self._fold)
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 2, 0, 2)
         grid.setHorizontalSpacing(8)
@@ -109,7 +112,6 @@ class Form(QWidget):
             grid.addWidget(editor, 0, 1, 1, 2 if side else 3)
         if side:
             grid.addWidget(side, 0, 3)
-        grid.addWidget(message, 1, 1, 1, 3)
         self.place(holder)
         return self.adopt(made)
 
@@ -153,9 +155,7 @@ class Form(QWidget):
         """Put a quiet line under a field."""
         r = self.rows[name]
         if text and r.aside is None and r.holder:
-            grid, r.aside = r.holder.layout(), label("", "muted", wrap=True)
-            assert isinstance(grid, QGridLayout)
-            grid.addWidget(r.aside, 2, 1, 1, 3)
+            r.aside = _put_under(r.holder, label("", "muted", wrap=True), 2)
         if r.aside:
             r.aside.setText(text)
             r.aside.setVisible(bool(text))
@@ -232,7 +232,10 @@ class Form(QWidget):
         shown: dict[QLabel, list[Remark]] = {}
         for name, r in self.rows.items():
             own = [remark for remark in remarks if remark.field == name]
-            shown.setdefault(r.message, []).extend(own)
+            if own and r.message is None and r.holder:
+                r.message = _put_under(r.holder, problem_label(), 1)
+            if r.message:
+                shown.setdefault(r.message, []).extend(own)
             if (
                 text := " ".join(remark.text for remark in own)
             ) != r.editor.accessibleDescription():
@@ -272,6 +275,13 @@ def problem_label() -> QLabel:
     made = label("", "problem", wrap=True)
     made.hide()
     return made
+
+
+def _put_under(holder: QWidget, words: QLabel, line: int) -> QLabel:
+    grid = holder.layout()
+    assert isinstance(grid, QGridLayout)
+    grid.addWidget(words, line, 1, 1, 3)
+    return words
 
 
 def _write(message: QLabel, remarks: list[Remark]) -> None:
