@@ -3,7 +3,8 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from datetime import datetime
 from functools import cache, lru_cache
 from itertools import chain, groupby
@@ -52,14 +53,27 @@ def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
 
 def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
     """Any number of pages in one PDF. A long or mixed run is drawn in parts, and joined."""
-    parts = map(draw, in_parts(_with_each_logo_once(pages)))
+    parts = in_parts(_with_each_logo_once(pages))
     first, second = next(parts), next(parts, None)
     if second is None:
-        out.write(first)
+        out.write(draw(first))
         return
     from gaugebook.documents.joining import join
 
-    join(chain([first, second], parts), out)
+    with closing(_drawn(first, chain([second], parts))) as drawn:
+        join(drawn, out)
+
+
+def _drawn(first: list[Page], rest: Iterable[list[Page]]) -> Generator[bytes]:
+    """Typst draws each part on another thread, while this one joins the last and fills the next."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        drawing = pool.submit(draw, first)
+        for part in rest:
+            before, drawing = drawing, pool.submit(draw, part)
+            yield before.result()
+        yield drawing.result()
 
 
 def _with_each_logo_once(pages: Iterable[Page]) -> Iterator[Page]:
