@@ -183,3 +183,22 @@ def test_strict_issues_nothing(cli, tmp_path):
     ran = cli("batch --issue --json", path)
     assert (ran.code, [len(row["doubts"]) for row in ran.json]) == (0, [0, 1])
     assert cli(f"{FLAGS.replace('DEMX1', 'DEMX2')} 23000 --strict --json").json["doubts"] == []
+
+
+@pytest.mark.parametrize(("offset", "doubted"), [(-6, False), (-5, True), (5, True), (6, False)])
+def test_a_temperature_is_compared_with_loads_within_five_days(ledger, offset, doubted):
+    issue(ledger, car="DEMX 7", date=day(offset - 10))
+    assert ("temperature" in doubts(ledger, temperature="40", date=day(-10))) == doubted
+
+
+def test_a_repeat_is_found_however_far_down_a_file(cli, tmp_path):
+    rows = [f"DEMX {n},toluene,{20000 + n},60" for n in (*range(200), 0, 199)]
+    (path := tmp_path / "loads.csv").write_text(
+        "\n".join(["car,product,volume,temperature", *rows])
+    )
+    found = cli("batch --json", path).json
+    assert [float(row["net_volume"]) for row in found] == [*range(20000, 20200), 20000, 20199]
+    assert {row["row"]: row["doubts"] for row in found if row["doubts"]} == {
+        202: ["This load repeats row 2."],
+        203: ["This load repeats row 201."],
+    }

@@ -135,9 +135,11 @@ def test_slips_of_the_scale_and_the_clock(entries, field):
     assert [doubt.field for doubt in job.doubts] == [field]
 
 
-def test_a_density_on_the_first_row_alone_is_doubted(cli, tmp_path):
+@pytest.mark.parametrize("has_cars", [True, False])
+def test_a_density_on_the_first_row_alone_is_doubted(cli, tmp_path, has_cars):
     rows = ["car,product,volume,temperature,density", "C1,toluene,23000,70,0.8716"]
     rows += ["C22,toluene,24000,70,", "C333,benzene,24000,70,"]
+    rows = rows if has_cars else [row.partition(",")[2] for row in rows]
     (path := tmp_path / "loads.csv").write_text("\n".join(rows), "utf-8")
     first, second, other = (row["doubts"] for row in cli("batch --json", path).json)
     assert (first, other, "Row 2 has a measured one" in second[0]) == ([], [], True)

@@ -50,8 +50,10 @@ class Train:
             del self._by_car[car][row], self._by_readings[key][row]
         details = job.details
         repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
-        if job.result is None or not (details.car or details.reference):
+        if job.result is None:
             return repeat, []
+        if not (details.car or details.reference):
+            return repeat, self._blank_density(row, job.result)
         car, key = self._rows[row] = searchable(details.car), readings_key(job.result, details)
         twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
         twin = _first_twin(twins, row, details.date)

@@ -40,7 +40,9 @@ class LoadsTab(FormTab):
 
     def offer_registers(self) -> None:
         """Read what the first key would otherwise wait for."""
-        QTimer.singleShot(50, self, lambda: (self.context.recent, self.desk.history("car")))
+        QTimer.singleShot(
+            50, self, lambda: (self.context.recent, self.desk.history("car"), self.style())
+        )
 
     def make_job(self, entries: Entries) -> LoadJob:
         others, waiting = cars_of(self.sheets, self.current), awaited(self.sheets, self.current)
