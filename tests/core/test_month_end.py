@@ -111,8 +111,11 @@ def test_the_chart_has_every_day_and_no_void(cli, month, ledger, tmp_path):
     assert "Shipped by day, gal at 60 °F" in pdf_text(tmp_path / "totals.pdf")
 
 
+@pytest.mark.parametrize("ahead", [0, 1, 3])
 @pytest.mark.parametrize("size", [1, 2, 6, 7])
 @pytest.mark.parametrize(("text", "limit", "serials"), [("", 9, "7654321"), ("acme", 4, "7652")])
-def test_a_search_in_slices_finds_each_ticket_once(month, ledger, size, text, limit, serials):
-    slices = search.in_slices(ledger, search.Terms(text), limit, size)
+def test_a_search_in_slices_finds_each_ticket_once(
+    month, ledger, size, ahead, text, limit, serials
+):
+    slices = search.in_slices(ledger, search.Terms(text), limit, size, ahead)
     assert "".join(line.number[-1] for found in slices for line in found) == serials

@@ -66,8 +66,13 @@ def search(
     return [line for found in slices for line in found]
 
 
-def in_slices(ledger: Database, terms: Terms, limit: int, size: int) -> Iterator[list[Listing]]:
-    """What a search finds among each `size` tickets in turn, so that a window need not wait."""
+def in_slices(
+    ledger: Database, terms: Terms, limit: int, size: int, ahead: int = 0
+) -> Iterator[list[Listing]]:
+    """What a search finds among each `size` tickets in turn, so that a window need not wait.
+
+    The first `ahead` lines, which must be fewer than `limit`, come by themselves.
+    """
     where, wanted = _tests(terms)
     newer: list[object] = []
     while limit:
@@ -77,8 +82,12 @@ def in_slices(ledger: Database, terms: Terms, limit: int, size: int) -> Iterator
         oldest = list(ends[0]) if ends else []
         bounds = f"{below} AND {_PLACE} >= (?, ?)" if oldest else below
         clause = f"INDEXED BY tickets_by_time WHERE {bounds} AND {where} {_NEWEST_FIRST} LIMIT ?"
-        values = [*newer, *oldest, *wanted, limit]
-        yield (found := listings(ledger, clause, values))
+        values = [*newer, *oldest, *wanted]
+        yield (found := listings(ledger, clause, [*values, ahead or limit]))
+        if ahead and len(found) == ahead:
+            yield (rest := listings(ledger, f"{clause} OFFSET ?", [*values, limit - ahead, ahead]))
+            found = found + rest
+        ahead = 0
         if not oldest:
             return
         newer, limit = oldest, limit - len(found) if limit != _ALL else _ALL

@@ -28,7 +28,7 @@ from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
 
 MOST_LISTED = 300
-_SLICE = 5_000
+_SLICE, _SCREENFUL = 5_000, 50
 
 
 class TicketsTab(Tab):
@@ -89,7 +89,7 @@ class TicketsTab(Tab):
         bar = row(*self._for_one, self.status, None, *self.output_buttons, margin=8)
         self.setLayout(layout := column(split, frame("bar", bar)))
         layout.setStretch(0, 1)
-        self.filter.changed.connect(self.refresh)
+        self.filter.changed.connect(lambda: self.refresh(ahead=_SCREENFUL))
         self.list.picked.connect(self._on_pick)
         self.list.activated.connect(lambda: messages.attempt(self, self.preview))
         self._wait.timeout.connect(self._draw)
@@ -114,12 +114,14 @@ class TicketsTab(Tab):
         if self.isVisible():
             self.refresh()
 
-    def refresh(self, keep: bool = True) -> None:
+    def refresh(self, keep: bool = True, ahead: int = 0) -> None:
         self._stale, self._held = False, self._hashes() if keep else set()
         self._found, self._slices = [], iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
-            begun = self.desk.read(lambda book: search.in_slices(book, terms, MOST_LISTED, _SLICE))
+            begun = self.desk.read(
+                lambda book: search.in_slices(book, terms, MOST_LISTED, _SLICE, ahead)
+            )
             self._slices = begun or iter(())
         self._search_on(first=True)
 
@@ -139,6 +141,8 @@ class TicketsTab(Tab):
         count = len(self._found)
         if more is not None and count < MOST_LISTED:
             self._searching.start()
+            if count == _SCREENFUL:
+                return  # The rest follow at once, and the count would only flicker.
         if count == MOST_LISTED:
             self.count.setText(f"The newest {MOST_LISTED}")
         elif not count and self.desk.alerts.get("ledger"):
