@@ -4,17 +4,20 @@ import shutil
 import sqlite3
 
 import pytest
+from msgspec.structs import replace
 
 from gaugebook.ledger import breaks, reckoning, search, tickets
+from gaugebook.ledger.database import link_of
 from gaugebook.ledger.restore import restore
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.values.errors import LedgerError
-from stations import at_base, tamper
+from stations import EFFORT, at_base, tamper
 from support import FIXTURES
 
 PAGE = 4096
 MARCH = search.Terms("acme", "2026-03-01", "2026-03-31")
+SOUND = [("issued", "1002"), ("void", "1003"), ("issued", "1004")]
 
 
 def fill(ledger):
@@ -39,32 +42,56 @@ def take(ledger, entries):
             ledger.insert(entry)
 
 
-@pytest.mark.parametrize(
-    "name", ["tickets", "tickets_by_day", "tickets_by_day_again", "strikes", "strikes_by_number"]
-)
-def test_no_flipped_bit_in_a_list_changes_a_total_unseen(home, name):
+def corrected_twice(ledger, other):
+    """Ticket 4 is corrected here into April, and at another station within March."""
+    take(other, ledger.walk())
+    for book, day in ((ledger, "04-02"), (other, "03-30")):
+        draft = at_base(2000, date=f"2026-{day}", customer="Acme")
+        tickets.issue(book, replace(draft, replaces="A-000004"), reason="Wrong day")
+    take(ledger, [entry for entry in other.walk() if not ledger.holds(link_of(entry))])
+
+
+def numbered_twice(ledger, other):
+    """Ticket 2 has a twin in May."""
+    tickets.set_prefix(other, "A")
+    tickets.issue_all(other, [at_base(3000 + n, date="2026-05-01") for n in range(2)])
+    take(ledger, other.walk())
+
+
+def leaves_of(data, root):
+    start = (root - 1) * PAGE
+    if data[start] != 5:
+        return [start]
+    cells = (int.from_bytes(data[start + 12 + 2 * n :][:2]) for n in range(data[start + 4]))
+    pages = [int.from_bytes(data[start + at :][:4]) for at in (*cells, 8)]
+    return [(page - 1) * PAGE for page in pages]
+
+
+@pytest.mark.parametrize("clash", [None, corrected_twice, numbered_twice])
+def test_no_flipped_bit_in_a_list_changes_a_total_unseen(home, other, clash):
     with Ledger(home) as ledger:
         fill(ledger)
-        ((page,),) = ledger.query("SELECT rootpage FROM sqlite_master WHERE name = ?", [name])
-    sound = (home / "ledger.sqlite").read_bytes()
-    start = (page - 1) * PAGE
-    if sound[start] == 5:  # A branch page: take the leaf that has a ticket of March.
-        start = sound.index(b"2026-03-01a-000002|") // PAGE * PAGE
-    places = [at for at in range(start, start + PAGE) if sound[at]]
-    refused = 0
-    for at in places[:: len(places) // 400 + 1]:
-        spoilt = bytearray(sound)
-        spoilt[at] ^= 1 << at % 8
-        (home / "ledger.sqlite").write_bytes(spoilt)
-        try:
-            with Ledger(home) as ledger:
-                assert march(ledger)[0] == [
-                    ("issued", "1002"),
-                    ("void", "1003"),
-                    ("issued", "1004"),
-                ]
-        except LedgerError:
-            refused += 1
+        assert march(ledger) == (SOUND, [])
+        if clash:
+            clash(ledger, other)
+        right = reckoning.full_list(ledger, MARCH)
+        assert any(line.clashing for line in right[0]) == bool(clash)
+        roots = ledger.query(
+            "SELECT rootpage FROM sqlite_master"
+            " WHERE tbl_name IN ('tickets', 'strikes') AND rootpage"
+        )
+    sound, refused = (home / "ledger.sqlite").read_bytes(), 0
+    for start in (start for (root,) in roots for start in leaves_of(sound, root)):
+        places = [at for at in range(start, start + PAGE) if sound[at]]
+        for at in places[:: len(places) // (60 * EFFORT) + 1]:
+            spoilt = bytearray(sound)
+            spoilt[at] ^= 1 << at % 8
+            (home / "ledger.sqlite").write_bytes(spoilt)
+            try:
+                with Ledger(home) as ledger:
+                    assert reckoning.full_list(ledger, MARCH)[0] == right[0]
+            except LedgerError:
+                refused += 1
     assert refused
 
 
@@ -74,7 +101,7 @@ def test_a_warning_lasts_until_the_late_record_comes(ledger, other):
     take(ledger, [*reversed(rest), first])
     assert "A-000002" in march(ledger)[1][0]
     take(ledger, [late])
-    assert march(ledger) == ([("issued", "1002"), ("void", "1003"), ("issued", "1004")], [])
+    assert march(ledger) == (SOUND, [])
 
 
 def test_a_ticket_that_was_removed_with_its_line_is_missed(ledger):

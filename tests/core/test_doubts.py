@@ -202,3 +202,10 @@ def test_a_repeat_is_found_however_far_down_a_file(cli, tmp_path):
         202: ["This load repeats row 2."],
         203: ["This load repeats row 201."],
     }
+
+
+def test_a_blank_density_is_doubted_once_against_ledger_and_file(ledger, cli, tmp_path):
+    issue(ledger, density="0.8716")
+    rows = ["product,volume,temperature,density", "toluene,21000,70,0.8716", "toluene,22000,70,"]
+    (path := tmp_path / "loads.csv").write_text("\n".join(rows))
+    assert [len(row["doubts"]) for row in cli("batch --json", path).json] == [0, 1]

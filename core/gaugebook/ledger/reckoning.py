@@ -9,9 +9,10 @@ from gaugebook.documents.statements import NO_CUSTOMER, Account
 from gaugebook.documents.totals import customer_key, totals_statement
 from gaugebook.files.export import write_table
 from gaugebook.files.report_book import write_report_book
+from gaugebook.ledger.checked_search import checked_search
 from gaugebook.ledger.gaps import shortfalls
 from gaugebook.ledger.names import void_of
-from gaugebook.ledger.search import Terms, checked_search
+from gaugebook.ledger.search import Terms
 from gaugebook.ledger.store import Ledger
 from gaugebook.ledger.tickets import fetch
 from gaugebook.values.errors import GaugebookError, quoted, refuse

@@ -1,15 +1,14 @@
 """Finding tickets: by words and dates, by the report that they cite, and by their readings."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
-from gaugebook.ledger.database import Database, damaged
+from gaugebook.ledger.database import Database
 from gaugebook.ledger.flags import Flagger
-from gaugebook.ledger.index import SPOILT, check_outline, read_listing
+from gaugebook.ledger.index import read_listing
 from gaugebook.ledger.names import entries_numbered, split_name
-from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.strikes import IS_VOID
 from gaugebook.records.details import read_date
 from gaugebook.values.dates import DayOrder
@@ -73,7 +72,7 @@ def in_slices(
 
     The first `ahead` lines, which must be fewer than `limit`, come by themselves.
     """
-    where, wanted = _tests(terms)
+    where, wanted = tests_for(terms)
     newer: list[object] = []
     while limit:
         below = f"{_PLACE} < (?, ?)" if newer else "1"
@@ -93,31 +92,13 @@ def in_slices(
         newer, limit = oldest, limit - len(found) if limit != _ALL else _ALL
 
 
-def _tests(terms: Terms) -> tuple[str, list[str]]:
+def tests_for(terms: Terms) -> tuple[str, list[str]]:
+    """The terms as SQL on `tickets`, and its values."""
     words = [searchable(word) for word in terms.text.split()[:_MOST_WORDS]]
     tests = [("day >= ?", terms.first), ("day <= ?", terms.last)]
     tests += [("instr(words, ?)", word) for word in words]
     where = " AND ".join(test for test, value in tests if value) or "1"
     return where, [value for _, value in tests if value]
-
-
-def checked_search(ledger: Database, terms: Terms) -> list[Listing]:
-    """What `search` finds, oldest first, or a refusal if damage may have changed that.
-
-    The tickets are found twice, by ways that share no stored copy of a day, a word or a number.
-    """
-    tests, wanted = _tests(terms)
-    where = f"WHERE day >= '' AND {tests}"
-    with ledger.atomic("BEGIN"):
-        struck = {(strike.number, strike.ticket) for strike in check_outline(ledger)}
-        lines = listings(ledger, f"INDEXED BY tickets_by_day {where}", wanted)
-        sql = f"SELECT number FROM tickets INDEXED BY tickets_by_day_again {where}"
-        again = Counter(number for (number,) in ledger.query(sql, wanted))
-    if again != Counter(line.number for line in lines) or any(
-        (line.status == "void") != ((line.number, line.hash) in struck) for line in lines
-    ):
-        raise damaged(SPOILT)
-    return sorted(lines, key=lambda line: (utc(line.issued_at), line.number))
 
 
 def citing(ledger: Database, report: str) -> list[Listing]:
