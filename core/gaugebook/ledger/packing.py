@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 MAGIC = b"\x1f\x8b\x08"
 LONGEST_LINE = 20_000_000
-_GZIP, _LEVEL = 31, 5
+_GZIP, _LEVEL = 31, 6
 _MEMBER_BYTES, _READ_BYTES = 64_000, 16_384
 # Every record has a hash that does not compress, so no real file comes near this.
 _MOST_GROWTH = 300
