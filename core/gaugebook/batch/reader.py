@@ -153,7 +153,7 @@ class Batch:
         """Each row with its job, doubts and summary.
 
         A step is done for some rows before the next begins, which keeps its code in the
-        processor's caches and saves a fifth of the time.
+        processor's caches and is faster.
         """
         for start in range(0, len(numbers), _TOGETHER):
             some = numbers[start : start + _TOGETHER]

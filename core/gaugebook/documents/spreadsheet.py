@@ -64,9 +64,7 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
             figures += [s.density, s.in_vacuo, s.in_air]
             row += map(Figure, figures if s.weight_unit else [s.quantity])
         row += [*[""] * (len(header) - len(row)), " ".join([line.note, *line.flags]).strip()]
-        for name in extras:
-            row.append(getattr(s, name) if s else "")
-        return row
+        return row + [getattr(s, name) if s else "" for name in extras]
 
     return [*header, "Notices and errors", *map(str.capitalize, extras)], map(cells, listings)
 

@@ -40,7 +40,7 @@ class Train:
             status="warning" if doubts else "ok",
             details=job.details,
             summary=job.summary,
-            note=" ".join(dict.fromkeys(texts)) if texts else "",
+            note=" ".join(dict.fromkeys(texts)),
         )
 
     def look(self, row: int, job: LoadJob) -> tuple[str, list[Doubt]]:

@@ -105,11 +105,8 @@ def readings_key(result: Result, details: Details) -> str:
         numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
         if not q.correction.corrects and q.in_air:
             numbers = [q.in_air]
-    parts = []
-    for word in words:
-        parts.append("".join(word.casefold().split()))
-    for number in numbers:
-        parts.append(plain(number.normalize(CONTEXT), 4))
+    parts = ["".join(word.casefold().split()) for word in words]
+    parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
     return "|".join(parts)
 
 
