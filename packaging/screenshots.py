@@ -279,7 +279,7 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true")
     args = parser.parse_args()
     args.folder.mkdir(parents=True, exist_ok=True)
-    app.prepare(QApplication(app.ARGUMENTS))
+    app.application()
     with tempfile.TemporaryDirectory() as folder:
         settings = Settings(
             issuer="Example Terminals",

@@ -14,12 +14,17 @@ if TYPE_CHECKING:
 
     from gaugebook_gui.window import MainWindow
 
-# Setting the style by a call would first build its hundreds of constants in Python.
-ARGUMENTS = [*(sys.argv[:1] or ["gaugebook"]), "-style", "Fusion"]
+
+def application() -> "QApplication":
+    from PySide6.QtWidgets import QApplication
+
+    # Setting the style by a call would first build its hundreds of constants in Python.
+    app = QApplication([*(sys.argv[:1] or ["gaugebook"]), "-style", "Fusion"])
+    prepare(app)
+    return app
 
 
 def prepare(app: "QApplication") -> None:
-    """`app` was made with ARGUMENTS."""
     from PySide6.QtGui import QIcon
 
     from gaugebook_gui.widgets import theme
@@ -92,7 +97,6 @@ def main(words: Sequence[str] | None = None) -> int:
         return 2
     gc.disable()  # Start-up makes many objects and no garbage.
     from PySide6.QtCore import QTimer
-    from PySide6.QtWidgets import QApplication
 
     from gaugebook.files.home import data_folder
     from gaugebook.values.errors import GaugebookError
@@ -101,8 +105,7 @@ def main(words: Sequence[str] | None = None) -> int:
     from gaugebook_gui.widgets import messages
 
     files = [Path(word) for word in (sys.argv[1:] if words is None else words)]
-    app, home = QApplication(ARGUMENTS), data_folder()
-    prepare(app)
+    app, home = application(), data_folder()
     CrashReporter(home).install()
     seat = Seat(home)
     try:

@@ -198,7 +198,7 @@ def _arrival(window: MainWindow, home: Path, where: Address) -> float:
 
 def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
     if not QApplication.instance():
-        app.prepare(QApplication(app.ARGUMENTS))
+        app.application()
     address.choose(home := site.newcomer("window"), where, password)
     window, background = _open(home)
     joining = _keys(window, lambda: not background.outcome)

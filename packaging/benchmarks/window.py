@@ -62,7 +62,7 @@ def keys(place: Path) -> Findings:
     save_settings(place, Settings(set_up=True, decimal_mark="."))
     fill(place, 100_000)
     os.sync()  # Writing out the new ledger would otherwise fall among the keys.
-    app.prepare(QApplication(app.ARGUMENTS))
+    app.application()
     window = app.open_window(place)
     window.activateWindow()
     gc.freeze()

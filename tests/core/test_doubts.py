@@ -191,12 +191,9 @@ def test_a_temperature_is_compared_with_loads_within_five_days(ledger, offset, d
     assert ("temperature" in doubts(ledger, temperature="40", date=day(-10))) == doubted
 
 
-def test_a_repeat_is_found_however_far_down_a_file(cli, tmp_path):
+def test_a_repeat_is_found_however_far_down_a_file(batch):
     rows = [f"DEMX {n},toluene,{20000 + n},60" for n in (*range(200), 0, 199)]
-    (path := tmp_path / "loads.csv").write_text(
-        "\n".join(["car,product,volume,temperature", *rows])
-    )
-    found = cli("batch --json", path).json
+    found = batch("|".join(["car,product,volume,temperature", *rows])).json
     assert [float(row["net_volume"]) for row in found] == [*range(20000, 20200), 20000, 20199]
     assert {row["row"]: row["doubts"] for row in found if row["doubts"]} == {
         202: ["This load repeats row 2."],
@@ -204,8 +201,7 @@ def test_a_repeat_is_found_however_far_down_a_file(cli, tmp_path):
     }
 
 
-def test_a_blank_density_is_doubted_once_against_ledger_and_file(ledger, cli, tmp_path):
+def test_a_blank_density_is_doubted_once_against_ledger_and_file(ledger, batch):
     issue(ledger, density="0.8716")
-    rows = ["product,volume,temperature,density", "toluene,21000,70,0.8716", "toluene,22000,70,"]
-    (path := tmp_path / "loads.csv").write_text("\n".join(rows))
-    assert [len(row["doubts"]) for row in cli("batch --json", path).json] == [0, 1]
+    ran = batch("product,volume,temperature,density|toluene,21000,70,0.8716|toluene,22000,70,")
+    assert [len(row["doubts"]) for row in ran.json] == [0, 1]

@@ -89,10 +89,10 @@ class Review:
         number = self.lines[y].row
         self.batch.context = self.batch.context.on(ledger)
         changed = {number, *self.batch.edit(number, x, text, mark)}
-        for at, line in enumerate(self.lines):
-            if line.row in changed:
-                (self.lines[at],) = self._judged([line.row])
-                self.ticked[at] = self._ticked_at_first(self.lines[at])
+        places = {line.row: at for at, line in enumerate(self.lines) if line.row in changed}
+        for line in self._judged(list(places)):
+            at = places[line.row]
+            self.lines[at], self.ticked[at] = line, self._ticked_at_first(line)
         self.file_doubts = self.batch.file_doubts
 
     def tick(self, y: int, wanted: bool) -> None:

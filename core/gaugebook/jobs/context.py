@@ -13,7 +13,10 @@ from gaugebook.ledger.registers import CARS, car_marks, own_products
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.store import Ledger
 from gaugebook.loads.capacity import Car
+from gaugebook.records.details import Details
+from gaugebook.records.drafting import fingerprint
 from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Result
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.dates import DayOrder
@@ -127,7 +130,10 @@ class Context:
     def is_void(self, number: str) -> bool:
         return bool(self.read(lambda ledger: tickets.void_of(ledger, number)))
 
-    def already_issued(self, fingerprint: str, day: str, but: str) -> str:
+    def already_issued(self, result: Result, details: Details, but: str) -> str:
+        def find(ledger: Ledger) -> str:
+            return search.already_issued(ledger, fingerprint(result, details), details.date, but)
+
         with suppress(GaugebookError):
-            return self.read(lambda book: search.already_issued(book, fingerprint, day, but)) or ""
+            return self.read(find) or ""
         return ""

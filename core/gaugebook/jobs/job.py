@@ -3,21 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import ClassVar
 
 from msgspec.structs import asdict, replace
 
-from gaugebook.jobs.context import Context, no_ledger
+from gaugebook.jobs.context import Context
 from gaugebook.ledger import tickets
 from gaugebook.ledger.store import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
-from gaugebook.records.drafting import draft, fingerprint, summarize
+from gaugebook.records.drafting import draft, summarize
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Accepted, Record, Result, Summary
 from gaugebook.values.dates import now, show_time
 from gaugebook.values.errors import Doubt, InputError, Problem, Problems, refuse
-from gaugebook.values.once import once
 from gaugebook.values.progress import Progress, quiet
 
 Entries = dict[str, str]
@@ -85,27 +85,27 @@ class Job(ABC):
     def _day_of(self, record: Record) -> str:
         return getattr(record.details, self.day_field) or record.issued_at[:10]
 
-    @once
+    @cached_property
     def day(self) -> str:
         """The date entered, else that of the ticket being corrected, else today."""
         entered: str = getattr(self.details, self.day_field)
         return entered or (self._day_of(self.old) if self.old else now()[:10])
 
-    @once
+    @cached_property
     def summary(self) -> Summary | None:
         return summarize(self.result) if self.result else None
 
     # The second look.
 
-    @once
+    @cached_property
     def repeats(self) -> str:
         """The number of a standing ticket for these very readings."""
-        if self.result is None or self.context.read is no_ledger:
+        if self.result is None:
             return ""
-        key, but = fingerprint(self.result, self.details), self.old.number if self.old else ""
-        return self.context.already_issued(key, self.details.date, but)
+        but = self.old.number if self.old else ""
+        return self.context.already_issued(self.result, self.details, but)
 
-    @once
+    @cached_property
     def doubts(self) -> tuple[Doubt, ...]:
         """All that is asked before issue. A field that is refused has no doubt besides."""
         found = [

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 
 import msgspec
 from msgspec.structs import replace
@@ -36,7 +37,6 @@ from gaugebook.records.record import Record
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted
 from gaugebook.values.numbers import typed
-from gaugebook.values.once import once
 from gaugebook.values.progress import Progress, quiet
 
 _QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
@@ -162,7 +162,7 @@ class LoadJob(Job):
             load = replace(load, billed=load.billed or billed)
         return load
 
-    @once
+    @cached_property
     def day(self) -> str:
         """A load that was left open is of the day of its closing gauge."""
         gauged = self.details.gauged_at[:10]

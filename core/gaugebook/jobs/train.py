@@ -52,8 +52,9 @@ class Train:
         repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
         if job.result is None:
             return repeat, []
+        blank = self._blank_density(row, job.result, job.doubts)
         if not (details.car or details.reference):
-            return repeat, self._blank_density(row, job, job.result)
+            return repeat, blank
         car, key = self._rows[row] = searchable(details.car), readings_key(job.result, details)
         twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
         twin = _first_twin(twins, row, details.date)
@@ -62,19 +63,20 @@ class Train:
             doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
         elif car and others and not repeat:
             doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
-        doubts += self._blank_density(row, job, job.result)
         twins[row] = details.date
         others[row] = Listing(row=row, details=details, issued_at=job.day, summary=job.summary)
-        return repeat, doubts
+        return repeat, doubts + blank
 
-    def _blank_density(self, row: int, job: LoadJob, result: VolumeResult) -> list[Doubt]:
+    def _blank_density(
+        self, row: int, result: VolumeResult, raised: Sequence[Doubt]
+    ) -> list[Doubt]:
         """A density that is written once, for all the rows below it, is not carried down."""
         load = result.load
         if load.density is not None:
             self._first_measured.setdefault(load.product, row)
             return []
         above = self._first_measured.get(load.product, row)
-        if above >= row or any(doubt.field == "density" for doubt in job.doubts):
+        if above >= row or any(doubt.field == "density" for doubt in raised):
             return []
         return [blank_density(result, f"Row {above} has a measured one.")]
 

@@ -1,6 +1,7 @@
 """The newest standing tickets, held in memory, for a new load to be compared with."""
 
 from datetime import date, timedelta
+from functools import lru_cache
 
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import search
@@ -10,7 +11,13 @@ from gaugebook.ledger.store import Ledger
 
 # Years of a terminal's work, and few enough to read between two keystrokes.
 _MOST = 3000
-_FEW_DAYS = [timedelta(days) for days in range(-5, 6)]
+_FEW_DAYS = 5
+
+
+@lru_cache(maxsize=1024)
+def _days_around(day: str) -> tuple[str, ...]:
+    middle = date.fromisoformat(day)
+    return tuple(str(middle + timedelta(gap)) for gap in range(-_FEW_DAYS, _FEW_DAYS + 1))
 
 
 class Recent:
@@ -74,7 +81,7 @@ class Recent:
     def around(self, product: str, day: str) -> list[Listing]:
         """This station's loads of a product within a few days of `day`, newest first."""
         if (product, day) not in self._around:
-            days = (str(date.fromisoformat(day) + gap) for gap in _FEW_DAYS) if self._lines else ()
+            days = _days_around(day)
             places = sorted(at for each in days for at in self._by_day.get((product, each), ()))
             self._around[product, day] = [self._lines[at] for at in places[:50]]
         return self._around[product, day]

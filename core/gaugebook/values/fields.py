@@ -11,7 +11,6 @@ from gaugebook.values.numbers import Mark, show
 from gaugebook.values.parsing import NumberError
 from gaugebook.values.units import convert, parse_quantity
 
-_NOT_NUMBERS = frozenset({"choice", "flag", "text", "lines", "date", "time"})
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
@@ -29,7 +28,7 @@ class Field(NamedTuple):
 
     @property
     def numeric(self) -> bool:
-        return self.kind not in _NOT_NUMBERS
+        return self.kind not in ("choice", "flag", "text", "lines", "date", "time")
 
     def refuse(self, value: Decimal, unit: str, reason: str) -> InputError:
         return refuse(self.name, f"{self.label} {amount(value, unit)} {reason}.")

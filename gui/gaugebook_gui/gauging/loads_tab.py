@@ -39,7 +39,7 @@ class LoadsTab(FormTab):
         self.assemble(inputs, [form], another, self.discard_button, self.string_button)
 
     def offer_registers(self) -> None:
-        """Read what the first key would otherwise wait for."""
+        """Load what the first key would otherwise wait for. Marking a field needs the style."""
         QTimer.singleShot(
             50, self, lambda: (self.context.recent, self.desk.history("car"), self.style())
         )
