@@ -113,7 +113,7 @@ def use(programs: Path, place: Path) -> None:
 
 def sync_through_a_database(command: Callable[..., str], env: dict[str, str]) -> None:
     """The driver and TLS are loaded late, so only using them shows that they are there."""
-    tests = runpy.run_path(str(PROJECT / "tests" / "database_server.py"))
+    tests = runpy.run_path(str(PROJECT / "tests" / "helpers" / "database_server.py"))
     if not tests["programs"]():
         sys.exit(tests["ABSENT"])
     server = tests["DatabaseServer"]()

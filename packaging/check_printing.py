@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 import gaugebook
 from check_installs import output, wait_for
 from gaugebook.records.record import Paper
-from gaugebook_gui.desk.printing import print_pdf
+from gaugebook_gui.common.printing import print_pdf
 
 PAPERS: dict[Paper, tuple[int, int]] = {"letter": (612, 792), "a4": (595, 842)}
 DRIVER = "/usr/share/ppd/cups-pdf/CUPS-PDF_opt.ppd"

@@ -18,35 +18,34 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from gaugebook.files.home import save_settings
-from gaugebook.files.sheets import read_sheets
-from gaugebook.jobs import strings
+from gaugebook.backup.exchange import export, import_file
+from gaugebook.jobs import car_strings
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.lab.specification import read_specification
-from gaugebook.ledger import controls, lab_acts, tickets, trust
-from gaugebook.ledger.exchange import export, import_file
-from gaugebook.ledger.labbook import EQUIPMENT
-from gaugebook.ledger.registers import SPECIFICATIONS
+from gaugebook.ledger import tickets, trust
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.station import Arrival
-from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.vouching import own_signer
 from gaugebook.records.settings import Settings
-from gaugebook.sync import address
+from gaugebook.registers import approvals, controls
+from gaugebook.registers.controls import EQUIPMENT
+from gaugebook.registers.register import SPECIFICATIONS
+from gaugebook.spreadsheets.read import read_sheets
+from gaugebook.storage.data_folder import save_settings
+from gaugebook.sync import config
 from gaugebook.sync.folder import Folder
-from gaugebook.sync.rounds import sync
-from gaugebook.sync.server import Server
+from gaugebook.sync.postgres import Server
+from gaugebook.sync.run import sync
 from gaugebook_gui import app
-from gaugebook_gui.book.arrival import ArrivalDialog
-from gaugebook_gui.book.clashes import ClashDialog
-from gaugebook_gui.book.void import VoidDialog
-from gaugebook_gui.desk.preview import PreviewDialog
+from gaugebook_gui.batch.dialog import ImportDialog
+from gaugebook_gui.common.preview import PreviewDialog
 from gaugebook_gui.gauging.cars import CarsDialog
 from gaugebook_gui.gauging.factor_table import FactorTableDialog
 from gaugebook_gui.gauging.pick_report import PickReportDialog
 from gaugebook_gui.gauging.products import ProductsDialog
-from gaugebook_gui.guide import GuideWindow
+from gaugebook_gui.help import GuideWindow
 from gaugebook_gui.lab.approvals import ApprovalsDialog
 from gaugebook_gui.lab.control_charts import ControlChartsDialog
 from gaugebook_gui.lab.equipment import EquipmentDialog
@@ -54,9 +53,11 @@ from gaugebook_gui.lab.pycnometers import PycnometersDialog
 from gaugebook_gui.lab.specifications import SpecificationsDialog
 from gaugebook_gui.lab.tab import LabTab
 from gaugebook_gui.settings.dialog import SettingsDialog
-from gaugebook_gui.site.dialog import DistrustDialog, SiteDialog
-from gaugebook_gui.site.place import PlaceDialog
-from gaugebook_gui.trains.dialog import ImportDialog
+from gaugebook_gui.sync.remote_dialog import PlaceDialog
+from gaugebook_gui.sync.stations_dialog import DistrustDialog, SiteDialog
+from gaugebook_gui.tickets.conflicts import ClashDialog
+from gaugebook_gui.tickets.moved_or_copied import ArrivalDialog
+from gaugebook_gui.tickets.void import VoidDialog
 from gaugebook_gui.widgets.pdf_view import open_pdf
 from gaugebook_gui.window import MainWindow
 from gaugebook_resources import ROOT
@@ -129,7 +130,7 @@ def a_day(window: MainWindow, camera: Camera) -> None:
     heel = {"opening_volume": "410", "opening_temperature": "61"}
     tab.load(PARTIES | heel | {"product": "toluene", "car": "DEMX 301188"})
     shared = PARTIES | {"product": "toluene", "grade": "nitration grade", "density": "0.8712"}
-    tab.begin(strings.begun(shared | {"reference": "PO 5520", "seals": ""}))
+    tab.begin(car_strings.begun(shared | {"reference": "PO 5520", "seals": ""}))
     for count, car in enumerate(("DEMX 402316", "DEMX 402950", "DEMX 407771")):
         if count:
             tab.issue()
@@ -167,7 +168,7 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     tab.issue()
     camera.take(window, "lab-issued", False)
     camera.take(ApprovalsDialog(window, desk), "approvals", False)
-    lab_acts.approve(desk.ledger, lab_acts.unapproved(desk.ledger)[0].name, "Approver 1")
+    approvals.approve(desk.ledger, approvals.unapproved(desk.ledger)[0].name, "Approver 1")
     camera.page(window, "report")
     single = {name: text for name, text in sample.items() if ".2." not in name}
     for run, digits in enumerate(CONTROL_WEIGHTS, 1):
@@ -257,7 +258,7 @@ def the_site(window: MainWindow, camera: Camera) -> None:
         camera.take(
             PlaceDialog(window, desk, Server("gulf_rack1", "db", 5432, "book")), "place", False
         )
-        address.choose(desk.home, share)
+        config.choose(desk.home, share)
         window.commands.keep_in_sync()
         watch = window.commands.watch
         assert watch is not None

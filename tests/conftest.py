@@ -5,11 +5,11 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bench import Bench
 from gaugebook.cli import main
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import set_prefix
-from meeting import InFolder
+from helpers.lab_bench import Bench
+from helpers.remotes import InFolder
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -72,7 +72,7 @@ def bench(ledger):
 
 @pytest.fixture(scope="session")
 def postgres():
-    import database_server
+    from helpers import database_server
 
     if not database_server.programs():
         assert os.environ.get("GAUGEBOOK_TEST_POSTGRES") != "required", database_server.ABSENT

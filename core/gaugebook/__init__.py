@@ -43,10 +43,10 @@ if TYPE_CHECKING:
         read_capacity_table,
         tank_car,
     )
+    from gaugebook.gauging.plan import LoadPlan
+    from gaugebook.gauging.result import VolumeResult
     from gaugebook.lab.result import DensityResult
-    from gaugebook.loads.capacity import CapacityTable
-    from gaugebook.loads.plan import LoadPlan
-    from gaugebook.loads.result import VolumeResult
+    from gaugebook.loads.capacity_table import CapacityTable
     from gaugebook.standards.d1555 import Product
     from gaugebook.values.errors import GaugebookError, InputError
     from gaugebook.values.statement import Notice, Statement, Step

@@ -38,8 +38,8 @@ def prepare(app: "QApplication") -> None:
 
 def _upgrade_ledger(home: Path) -> None:
     """A large ledger takes a while, which must not look like a program that failed to start."""
-    from gaugebook.ledger.store import Ledger
-    from gaugebook.ledger.upgrade import is_outdated
+    from gaugebook.ledger.ledger import Ledger
+    from gaugebook.ledger.migrate import is_outdated
     from gaugebook.values.errors import GaugebookError
 
     if is_outdated(home):
@@ -52,7 +52,7 @@ def _upgrade_ledger(home: Path) -> None:
 
 
 def _carry_over(window: "MainWindow") -> None:
-    from gaugebook.ledger.carrying import carry_over
+    from gaugebook.backup.restore import carry_over
     from gaugebook_gui.widgets import messages
 
     home = window.desk.home
@@ -61,7 +61,7 @@ def _carry_over(window: "MainWindow") -> None:
 
 
 def greet(window: "MainWindow") -> None:
-    from gaugebook.files.store_python import unmerged
+    from gaugebook.storage.data_folder import unmerged
     from gaugebook_gui.widgets import messages
 
     if unmerged(window.desk.home):
@@ -70,7 +70,7 @@ def greet(window: "MainWindow") -> None:
 
 
 def open_window(home: Path) -> "MainWindow":
-    from gaugebook_gui.desk.desk import Desk
+    from gaugebook_gui.common.session import Desk
     from gaugebook_gui.window import MainWindow
 
     _upgrade_ledger(home)
@@ -81,7 +81,7 @@ def open_window(home: Path) -> "MainWindow":
 
 def answer_the_door(window: "MainWindow", files: Sequence[Path] = ()) -> None:
     """Offer to import these files, and those of any later start."""
-    from gaugebook_gui.one_window import Doorman
+    from gaugebook_gui.single_instance import Doorman
     from gaugebook_gui.widgets import messages
 
     def offer(path: Path) -> None:
@@ -98,10 +98,10 @@ def main(words: Sequence[str] | None = None) -> int:
     gc.disable()  # Start-up makes many objects and no garbage.
     from PySide6.QtCore import QTimer
 
-    from gaugebook.files.home import data_folder
+    from gaugebook.storage.data_folder import data_folder
     from gaugebook.values.errors import GaugebookError
-    from gaugebook_gui.crashes import CrashReporter
-    from gaugebook_gui.one_window import Seat
+    from gaugebook_gui.crash_report import CrashReporter
+    from gaugebook_gui.single_instance import Seat
     from gaugebook_gui.widgets import messages
 
     files = [Path(word) for word in (sys.argv[1:] if words is None else words)]

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLocale, qVersion
 from PySide6.QtWidgets import QMainWindow
 
-from gaugebook.files.home import SYNC_FILE
 from gaugebook.records.version import __version__
-from gaugebook_gui.book.commands import LedgerCommands
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
+from gaugebook.storage.data_folder import SYNC_FILE
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.tickets.commands import LedgerCommands
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
-    from gaugebook_gui.guide import GuideWindow
-    from gaugebook_gui.site.watch import Watch
+    from gaugebook_gui.help import GuideWindow
+    from gaugebook_gui.sync.status import Watch
 
 _GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
@@ -30,7 +30,7 @@ class Commands(LedgerCommands):
         self.watch: Watch | None = None
 
     def _watching(self) -> "Watch":
-        from gaugebook_gui.site.watch import Watch
+        from gaugebook_gui.sync.status import Watch
 
         if self.watch is None:
             self.watch = Watch(self._main_window, self.desk)
@@ -43,7 +43,7 @@ class Commands(LedgerCommands):
             self._watching().follow_choice()
 
     def site(self) -> None:
-        from gaugebook_gui.site.dialog import open_site
+        from gaugebook_gui.sync.stations_dialog import open_site
 
         open_site(self.window, self.desk, self._watching())
 
@@ -62,8 +62,8 @@ class Commands(LedgerCommands):
         self.import_records(path)
 
     def import_loads(self, path: Path | None = None) -> None:
-        from gaugebook.files.sheets import read_sheets
-        from gaugebook_gui.trains.dialog import ImportDialog
+        from gaugebook.spreadsheets.read import read_sheets
+        from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets import tasks
 
         file = path or messages.open_path(self.window, "Import loads", messages.SHEETS)
@@ -71,7 +71,7 @@ class Commands(LedgerCommands):
         ImportDialog(self.window, self.desk, sheets, file).run()
 
     def paste_loads(self) -> None:
-        from gaugebook_gui.trains.dialog import ImportDialog
+        from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets.clipboard import pasted_sheets
 
         ImportDialog(self.window, self.desk, pasted_sheets(), None).run()
@@ -140,21 +140,21 @@ class Commands(LedgerCommands):
     def validate(self) -> None:
         from gaugebook.api import selfcheck
         from gaugebook.documents.pages import SIGN_OFF
-        from gaugebook_gui.desk.preview import preview_document
+        from gaugebook_gui.common.preview import preview_document
         from gaugebook_gui.widgets import tasks
 
         statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))
         preview_document(self.window, documents.of_statement(self.desk, statement, (), SIGN_OFF))
 
     def guide(self, tab: int) -> None:
-        from gaugebook_gui.guide import GuideWindow
+        from gaugebook_gui.help import GuideWindow
 
         self.guide_window = self.guide_window or GuideWindow(self.window)
         self.guide_window.open_page(_GUIDES[tab])
 
     def save_support_file(self) -> None:
-        from gaugebook.files.disk import write_bytes
-        from gaugebook.files.support import support_text
+        from gaugebook.storage.disk import write_bytes
+        from gaugebook.storage.support_file import support_text
 
         name = f"Gaugebook support {date.today()}.txt"
         path = messages.save_path(self.window, "Save a support file", name, "Text (*.txt)")
@@ -175,7 +175,7 @@ class Commands(LedgerCommands):
         )
 
     def about(self) -> None:
-        from gaugebook.ledger.vouching import own_signer
+        from gaugebook.ledger.sign_pending import own_signer
 
         signer = self.desk.read(own_signer)
         station = f"This station is {signer}.\n\n" if signer else ""

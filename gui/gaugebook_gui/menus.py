@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenuBar, QTabWidget
 
 from gaugebook_gui.commands import Commands
-from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.desk.tab import Tab
+from gaugebook_gui.common.form_tab import FormTab
+from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.widgets import messages
 
 # Text, shortcuts with spaces between them, and what it does. None is a separator.

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget, QWidget
 
 from gaugebook.records.record import Record
 from gaugebook_gui.commands import Commands
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.drafts import Draft
-from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.desk.tab import Tab
+from gaugebook_gui.common.drafts import Draft
+from gaugebook_gui.common.form_tab import FormTab
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.gauging.tab import VolumeTab
 from gaugebook_gui.menus import build_menus
 from gaugebook_gui.widgets import messages, theme
-from gaugebook_gui.widgets.parts import button, column, fit_screen, frame, label, row
+from gaugebook_gui.widgets.factories import button, column, fit_screen, frame, label, row
 
 TABS = {"tank-car": "Tank car", "asphalt": "Asphalt", "pycnometer": "Pycnometer"}
 TABS |= {"tickets": "Tickets"}
@@ -81,7 +81,7 @@ class MainWindow(QMainWindow):
             return LabTab(self.desk)
         if kind != "tickets":
             return VolumeTab(self.desk, kind)
-        from gaugebook_gui.book.tab import TicketsTab
+        from gaugebook_gui.tickets.tab import TicketsTab
 
         tab = TicketsTab(self.desk)
         tab.correct_asked.connect(lambda record: self._reopen(record, correct=True))

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import gaugebook
 from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
-from gaugebook.files.home import save_settings
-from gaugebook.ledger import reckoning, search, tickets
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import Details
-from gaugebook.records.drafting import draft
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.settings import Settings
+from gaugebook.records.summary import draft
+from gaugebook.reports import totals
+from gaugebook.storage.data_folder import save_settings
 
 _PRODUCTS = ("toluene", "benzene", "styrene", "p-xylene")
 # Words and dates that match many tickets, few, and none.
@@ -61,7 +62,7 @@ def run(place: Path) -> Findings:
         month, watch = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch()
         for _ in range(9):
             with watch, Ledger(ledger.home) as anew:  # As the window and a command open it.
-                reckoning.totals(anew, month)
+                totals.totals(anew, month)
         usual = watch.percentile(0.5)
         yield "A month's totals among 100,000", f"{usual:.0f} ms", "under 100 ms", usual < 100
         watch = Stopwatch()

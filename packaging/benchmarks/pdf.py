@@ -8,8 +8,8 @@ import psutil
 from benchmarks.batch import write_formulas
 from benchmarks.ledger import fill
 from benchmarks.timing import GAUGEBOOK, Command, Findings, calc, side_by_side
-from gaugebook.ledger.bundles import write_pdfs
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.reports.ticket_pdfs import write_pdfs
 
 _LOAD = "tank-car --product p-xylene --volume 9280 --temperature 88.7 --density 0.8646 --pdf"
 

@@ -16,27 +16,26 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.ledger import drafts
 from benchmarks.timing import Findings, Stopwatch
-from gaugebook.files.home import save_settings
 from gaugebook.ledger import tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.signatures import stored
-from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.vouching import own_signer
 from gaugebook.records.entries import signed
 from gaugebook.records.settings import Settings
 from gaugebook.records.signing import Signer
-from gaugebook.sync import address, stations
-from gaugebook.sync.address import Address
-from gaugebook.sync.background import Background
-from gaugebook.sync.parcels import HELLO, MOST_RECORDS, Parcel, pack
-from gaugebook.sync.place import SHELF_SIZE, spot_for, writer_of
-from gaugebook.sync.preparing import prepare
-from gaugebook.sync.rounds import sync
-from gaugebook.sync.server import Server
+from gaugebook.storage.data_folder import save_settings
+from gaugebook.sync import config, stations
+from gaugebook.sync.config import Address
+from gaugebook.sync.postgres import Server
+from gaugebook.sync.postgres_setup import prepare
+from gaugebook.sync.remote import HELLO, MOST_RECORDS, SHELF_SIZE, Parcel, pack, spot_for, writer_of
+from gaugebook.sync.run import sync
+from gaugebook.sync.worker import Background
 from gaugebook_gui import app
 from gaugebook_gui.window import MainWindow
 
 STATIONS, MANY, FEW = 20, 100_000, 100
-_TEST_SERVER = Path(__file__).resolve().parents[2] / "tests" / "database_server.py"
+_TEST_SERVER = Path(__file__).resolve().parents[2] / "tests" / "helpers" / "database_server.py"
 
 
 class Site:
@@ -55,7 +54,7 @@ class Site:
 
     def join(self, home: Path, where: Address, password: str) -> tuple[float, float]:
         """The seconds that its first sync takes: by the clock, and of the processor."""
-        address.choose(home, where, password)
+        config.choose(home, where, password)
         start, used = time.perf_counter(), time.process_time()
         with _syncing(home) as (_, one_round):
             one_round()
@@ -70,12 +69,12 @@ class Site:
 
 @contextmanager
 def _syncing(home: Path) -> Iterator[tuple[Ledger, Callable[[], None]]]:
-    where = address.chosen(home)
+    where = config.chosen(home)
     assert where is not None
-    with Ledger(home) as ledger, closing(address.open_place(home, where)) as place:
+    with Ledger(home) as ledger, closing(config.open_place(home, where)) as place:
 
         def one_round() -> None:
-            if error := sync(ledger, place, address.name_of(where)).error:
+            if error := sync(ledger, place, config.name_of(where)).error:
                 raise RuntimeError(error)
 
         yield ledger, one_round
@@ -99,7 +98,7 @@ def _shelve(home: Path, where: Address, password: str, spare: int) -> None:
 
     A folder gets a file for each ticket, as years of use leave it. The database gets full parcels.
     """
-    with Ledger(home) as ledger, closing(address.open_place(home, where, password)) as place:
+    with Ledger(home) as ledger, closing(config.open_place(home, where, password)) as place:
         with ledger.transaction() as station:
             key = ledger.key()
         assert key is not None
@@ -199,7 +198,7 @@ def _arrival(window: MainWindow, home: Path, where: Address) -> float:
 def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
     if not QApplication.instance():
         app.application()
-    address.choose(home := site.newcomer("window"), where, password)
+    config.choose(home := site.newcomer("window"), where, password)
     window, background = _open(home)
     joining = _keys(window, lambda: not background.outcome)
     slowest = _arrival(window, site.place / "PostgreSQL", where)
@@ -222,7 +221,7 @@ def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
     yield _typing("Keystroke during a first sync", joining, alone, 4)
     yield _typing("Keystroke with the server frozen", keys, alone, 1.5)
     yield _typing("Issue with the server frozen", issuing, _issuing(window), 1.5)
-    address.leave(home)
+    config.leave(home)
     window.commands.keep_in_sync()
     window.hide()
 

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from benchmarks.ledger import fill
 from benchmarks.timing import Findings, Stopwatch
-from gaugebook.ledger import reckoning, search
-from gaugebook.ledger.backup import back_up
-from gaugebook.ledger.exchange import export, import_file
-from gaugebook.ledger.restore import restore
-from gaugebook.ledger.store import Ledger
+from gaugebook.backup.backup import back_up
+from gaugebook.backup.exchange import export, import_file
+from gaugebook.backup.restore import restore
+from gaugebook.ledger import search
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
+from gaugebook.reports import totals
 
 
 def run(place: Path) -> Findings:
@@ -20,7 +21,7 @@ def run(place: Path) -> Findings:
         jobs: dict[str, Callable[[], object]] = {
             "Export": lambda: export(ledger, exported),
             "Back up": lambda: back_up(ledger, backup),
-            "Add up": lambda: reckoning.totals(ledger, search.Terms()),
+            "Add up": lambda: totals.totals(ledger, search.Terms()),
             "Verify": lambda: verify(ledger),
             "Import": lambda: import_file(other, exported),
             "Restore": lambda: restore(place / "third", backup),

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.ledger import fill
 from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
-from gaugebook.files.home import save_settings
 from gaugebook.records.settings import Settings
+from gaugebook.storage.data_folder import save_settings
 from gaugebook_gui import app
 
 _FIELDS: tuple[tuple[str, str, str, dict[str, str]], ...] = (

@@ -1,10 +1,10 @@
 import pytest
 from PySide6.QtCore import QEvent, QLocale
 
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import set_prefix
 from gaugebook_gui import app
-from user import User
+from helpers.user import User
 
 
 @pytest.fixture(scope="session")

@@ -5,22 +5,21 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
+from gaugebook.gauging.form import SHORTHANDS, read_load, with_shorthands
+from gaugebook.gauging.plan import LoadPlan, plan
+from gaugebook.gauging.result import VolumeResult
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import REGISTERED
-from gaugebook.loads import fitting
-from gaugebook.loads.asphalt import ASPHALT
-from gaugebook.loads.capacity import CapacityTable
-from gaugebook.loads.contract_form import read_contract, with_rule
-from gaugebook.loads.form import read_load
+from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.plan import LoadPlan, plan
-from gaugebook.loads.result import VolumeResult
-from gaugebook.loads.shorthands import SHORTHANDS, with_shorthands
+from gaugebook.products import custom
+from gaugebook.products.asphalt import ASPHALT
+from gaugebook.products.custom import read_contract, with_rule
 from gaugebook.records import details as detail_fields
-from gaugebook.records.drafting import draft
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Paper
+from gaugebook.records.summary import draft
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Problems, quoted, refuse
 from gaugebook.values.fields import Field
@@ -80,7 +79,7 @@ def pycnometer(
     worksheet: str | os.PathLike[str], *, liquid: Product | None = None
 ) -> DensityResult:
     """Work out an ASTM D3505 worksheet file. `liquid` replaces its liquid with a fitted one."""
-    from gaugebook.files.worksheets import read_worksheet_file
+    from gaugebook.importing.worksheet import read_worksheet_file
 
     texts, problems = read_worksheet_file(Path(worksheet)), Problems()
     for key, field in REGISTERED.items():
@@ -115,8 +114,8 @@ def read_capacity_table(
     `units` applies where the file hints at none. The other keywords answer what the file leaves
     open, as the flags do: `gauge` is --table-gauge, and `sheet` is --sheet.
     """
-    from gaugebook.files.capacity import read_table
-    from gaugebook.files.sheets import read_sheets
+    from gaugebook.importing.capacity_table import read_table
+    from gaugebook.spreadsheets.read import read_sheets
 
     answers = {
         "table_gauge": gauge,
@@ -138,14 +137,14 @@ def fit_product(name: str, points: Iterable[tuple[Value, Value]], degree: int = 
     """Fit a product to pairs of °F and g/cm³ in vacuo."""
     t, d = Field("points", "Temperature", "temperature"), Field("points", "Density", "number")
     pairs = [(t.read(str(x), ".", "°F"), d.read(str(y), ".")) for x, y in points]
-    return fitting.fit_points(name, pairs, degree).product
+    return custom.fit_points(name, pairs, degree).product
 
 
 def blend_product(name: str, shares: Mapping[str, Value], *, by_mass: bool = False) -> Product:
     """Blend listed products. `shares` are per cent by volume, or by mass, and total 100."""
     share = Field("components", "Share", "percent")
-    parts = [fitting.Component(key, share.read(str(value), ".")) for key, value in shares.items()]
-    return fitting.blend(name, parts, "mass" if by_mass else "volume").product
+    parts = [custom.Component(key, share.read(str(value), ".")) for key, value in shares.items()]
+    return custom.blend(name, parts, "mass" if by_mass else "volume").product
 
 
 def contract_product(

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook import api
-from gaugebook.loads.petroleum import PetroleumCorrection
+from gaugebook.products.petroleum import PetroleumCorrection
 from gaugebook.records.version import __version__
 from gaugebook.standards import d1250, d1555, d3505, d4311
 from gaugebook.values.errors import GaugebookError

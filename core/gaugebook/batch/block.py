@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 
-from gaugebook.batch.choices import COLUMN, IGNORE, WHICH, header_key
 from gaugebook.batch.header import Header
-from gaugebook.files.cells import Cell, Sheet, column_name, text_of
-from gaugebook.files.headers import ANSWERS, COLUMNS, Column
-from gaugebook.files.lines import rough
-from gaugebook.files.load_words import Words, cells_meaning, words_in
-from gaugebook.files.report import Question
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS, Column
+from gaugebook.batch.options import COLUMN, IGNORE, WHICH, header_key
+from gaugebook.importing.cell_values import rough
+from gaugebook.importing.load_headers import Words, cells_meaning, words_in
+from gaugebook.importing.questions import Question
+from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import Mark
 from gaugebook.values.vocabulary import fold

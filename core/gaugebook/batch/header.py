@@ -1,15 +1,26 @@
-"""Finding a header of loads, which may stand under titles and take several rows."""
+"""Finding a header of loads, which may stand under titles and take several rows.
+
+Which of a workbook's sheets holds the loads.
+"""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from gaugebook.batch.choices import IGNORE, header_key
-from gaugebook.files.cells import Sheet, column_name, text_of
-from gaugebook.files.headers import COLUMNS, DENSITIES, VESSELS, Column, read_header
-from gaugebook.files.lines import is_figure
-from gaugebook.files.load_words import cells_meaning, words_in
-from gaugebook.loads.products import listed
+from gaugebook.batch.load_columns import (
+    COLUMNS,
+    DENSITIES,
+    QUANTITIES,
+    VESSELS,
+    Column,
+    read_header,
+)
+from gaugebook.batch.options import IGNORE, header_key
+from gaugebook.importing.cell_values import is_figure
+from gaugebook.importing.load_headers import cells_meaning, words_in
+from gaugebook.products.names import listed
+from gaugebook.spreadsheets.cells import Sheet, column_name, text_of
+from gaugebook.values.errors import FileError
 
 _SEARCHED_ROWS = 50
 _MOST_ROWS = 3
@@ -206,3 +217,32 @@ def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
             blank = [""] * max(map(len, rows))
             return Header(y, y, blank, blank)
     return header_at(sheet, y)
+
+
+def _likeness(sheet: Sheet, chosen: Mapping[str, str]) -> int:
+    """How many of a load's four marks the header has. Under 3 it is a summary or a list."""
+    header = find_header(sheet, chosen)
+    fields = header.fields(chosen)
+    if not any(text_of(cell) for row in sheet.rows[header.end :] for cell in row):
+        return 0
+    marks = (("product",), VESSELS, (*QUANTITIES, "net_volume", "net"), ("temperature",))
+    found = sum(not fields.isdisjoint(names) for names in marks)
+    return max(found, 3) if found == 2 and {"volume", "temperature"} <= fields else found
+
+
+def sheets_with_loads(sheets: Sequence[Sheet], chosen: Mapping[str, str]) -> list[Sheet]:
+    """The sheets that look like loads, even with questions open, or else the nearest one."""
+    filled = [s for s in sheets if any(text_of(cell) for row in s.rows for cell in row)]
+    if not filled:
+        raise FileError("The file is empty: it needs a header row and at least 1 load.")
+    if len(filled) == 1:
+        return filled
+    scored = [(_likeness(sheet, chosen), sheet) for sheet in filled]
+    best = max(scored, key=lambda pair: pair[0])[1]
+    return [sheet for score, sheet in scored if score >= 3] or [best]
+
+
+def why_this_sheet(sheets: Sequence[Sheet], is_chosen: bool) -> str:
+    if is_chosen:
+        return "as chosen"
+    return "the only sheet with loads" if len(sheets) > 1 else ""

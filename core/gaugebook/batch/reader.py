@@ -5,23 +5,23 @@ from contextlib import suppress
 from functools import cached_property
 from typing import cast
 
-from gaugebook.batch import account, checks, columns, readings
+from gaugebook.batch import cross_checks, infer_names, infer_readings, report
 from gaugebook.batch.block import Block, Use
-from gaugebook.batch.carrying import Carrying
-from gaugebook.batch.cell_reading import Habits, in_english
-from gaugebook.batch.choices import Choices, header_key
-from gaugebook.batch.filling import Filler
+from gaugebook.batch.cells import Habits, in_english
+from gaugebook.batch.cross_checks import Totals
+from gaugebook.batch.duplicate_columns import settle_twins
+from gaugebook.batch.fill_down import Carrying
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS
+from gaugebook.batch.options import Choices, header_key
+from gaugebook.batch.row_to_job import Filler
+from gaugebook.batch.row_warnings import loads_above, suspects
 from gaugebook.batch.rows import HIDDEN, Rows
-from gaugebook.batch.suspects import loads_above, suspects
 from gaugebook.batch.titles import Titles
-from gaugebook.batch.totals import Totals
-from gaugebook.batch.twins import settle_twins
 from gaugebook.batch.units import Units, hints_in, too_warm
-from gaugebook.batch.unused import judge_unused
-from gaugebook.files.cells import Cell, Sheet, decide_mark, text_of
-from gaugebook.files.headers import ANSWERS, COLUMNS
+from gaugebook.batch.unused_columns import judge_unused
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
+from gaugebook.spreadsheets.cells import Cell, Sheet, decide_mark, text_of
 from gaugebook.values.dates import DayOrder, date_readings
 from gaugebook.values.errors import Doubt, InputError, Problem, quoted
 from gaugebook.values.fields import Field
@@ -63,11 +63,11 @@ class Batch:
         self._states_system = bool(choices.units) or any(
             use.title.casefold() == "units" for block in self.blocks for use in block.order
         )
-        self._answers = {block: checks.answers_of(block) for block in self.blocks}
+        self._answers = {block: cross_checks.answers_of(block) for block in self.blocks}
         self.notes += self._carrying.notes(self.numbers)
         self.renamed = self._renamed()
         self.notes += [f"Product {quoted(a)} is read as {b}." for a, b in self.renamed.items()]
-        self.report = account.report_of(rows, self.numbers, self.notes)
+        self.report = report.report_of(rows, self.numbers, self.notes)
 
     def _settle_columns(self) -> dict[str, str]:
         """Decide every column of every block, and return the units that the file hints at."""
@@ -77,8 +77,8 @@ class Batch:
             block.mark = self.mark or "."
             titles = Titles(block.above, titles)
             hints |= titles.hints
-            columns.refine(block, self.context)
-            readings.refine(block)
+            infer_names.refine(block, self.context)
+            infer_readings.refine(block)
             if self.choices.defaults.get("customer"):
                 titles.facts.pop("customer", None)
             titles.apply(block)
@@ -88,7 +88,7 @@ class Batch:
             system = system_of(volume.unit) if volume and volume.unit else system
             settle_twins(block, self.sheet, system)
             judge_unused(block, system)
-            columns.ask_for_the_missing(block, {*block.facts, *self.choices.defaults})
+            infer_names.ask_for_the_missing(block, {*block.facts, *self.choices.defaults})
         return hints_in(self.blocks, "" if self.sheet.delimited else self.sheet.name) | hints
 
     def _texts(self, wanted: Iterable[tuple[Block, Use]]) -> set[Cell]:
@@ -169,7 +169,7 @@ class Batch:
         if job.load.units == "si":
             found += too_warm(job, self._states_system)
         if answers := self._answers[self._block_of[number]]:
-            found += checks.compare(answers, self.cells(number), job, self.mark)
+            found += cross_checks.compare(answers, self.cells(number), job, self.mark)
         return found
 
     def refusal(self, number: int, problems: Iterable[Problem]) -> InputError:

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 
 from gaugebook.batch.block import Block, Line, noun
-from gaugebook.files.headers import ANSWERS, COLUMNS, DENSITIES, Column, read_header
-from gaugebook.files.lines import is_figure
-from gaugebook.files.load_words import Words, cells_meaning, words_in
-from gaugebook.loads.products import read_product
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, Column, read_header
+from gaugebook.importing.cell_values import is_figure
+from gaugebook.importing.load_headers import Words, cells_meaning, words_in
+from gaugebook.products.names import read_product
 from gaugebook.values.errors import quoted
-from gaugebook.values.unit_words import Spelling, units_in
-from gaugebook.values.vocabulary import fold
+from gaugebook.values.vocabulary import Spelling, fold, units_in
 
 _CLAUSES = re.compile(r"[;|]|[,.] | - | (?:and|und|et|y|e|&) ", re.IGNORECASE)
 _FACT = re.compile(r"(.+?)(?: *[:=] *| +(?=[0-9.,]+(?: *[^0-9 ]\S*)?$))(.+)")

@@ -3,15 +3,15 @@
 from decimal import Decimal
 
 from gaugebook.batch.block import Block
-from gaugebook.batch.choices import Choices
-from gaugebook.files.cells import Cell, Shown, text_of
-from gaugebook.files.headers import COLUMNS, QUANTITIES, UNIT_COLUMNS
-from gaugebook.files.load_words import words_in
+from gaugebook.batch.load_columns import COLUMNS, QUANTITIES, UNIT_COLUMNS
+from gaugebook.batch.options import Choices
+from gaugebook.importing.load_headers import words_in
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
+from gaugebook.spreadsheets.cells import Cell, Shown, text_of
 from gaugebook.values.errors import Doubt, InputError, Problem, quoted, refuse
-from gaugebook.values.unit_words import spelling_of
 from gaugebook.values.units import SYSTEMS, system_of
+from gaugebook.values.vocabulary import spelling_of
 
 Texts = dict[str, str]
 # Readings that share a unit. A car's capacity or a base may well be in another.

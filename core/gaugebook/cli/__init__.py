@@ -21,7 +21,7 @@ _FLAGS = {
 
 def explain(error: GaugebookError) -> str:
     """The refusal on one line, with the flags that would settle it."""
-    from gaugebook.files.report import Unsettled
+    from gaugebook.importing.questions import Unsettled
 
     problems = error.problems if isinstance(error, InputError) else ()
     if isinstance(error, Unsettled):

@@ -11,11 +11,11 @@ _MODULES = {
     "calculate": ("tank-car", "asphalt", "plan", "factors"),
     "lab": ("pycnometer", "self-check"),
     "calibrations": ("calibrations", "equipment"),
-    "reports": ("reports", "specifications", "controls"),
+    "lab_reports": ("reports", "specifications", "controls"),
     "batch": ("batch", "template"),
     "grades": ("grades",),
     "tickets": ("tickets",),
-    "site": ("sync", "stations"),
+    "sync": ("sync", "stations"),
     "registers": ("cars", "products"),
 }
 

@@ -3,25 +3,25 @@
 from argparse import Namespace
 from typing import Any
 
+from gaugebook.cli.file_flags import table_flags, table_from
 from gaugebook.cli.issuing import context_of, entries_of, finish, ticket_flags
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
-from gaugebook.cli.tables import table_flags, table_from
 from gaugebook.documents.text import as_text
+from gaugebook.gauging import plan as planning
+from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import REPLACES
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.old_tickets import terms_of
+from gaugebook.jobs.load_from_ticket import terms_of
 from gaugebook.lab.worksheet import FIELDS as LAB
-from gaugebook.ledger.habits import REMEMBER
-from gaugebook.loads import plan as planning
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.products import listed, standard_named
-from gaugebook.loads.registry import STANDARDS, foreign_fields, standards_for
-from gaugebook.loads.shorthands import SHORTHANDS
+from gaugebook.products.names import listed, standard_named
+from gaugebook.products.registry import STANDARDS, foreign_fields, standards_for
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
+from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.values.errors import Problems, quoted, refuse
 
 # Giving the first flag switches on the correction that uses it.
@@ -141,7 +141,7 @@ def plan(args: Namespace) -> int:
 
 
 def factors(args: Namespace) -> int:
-    from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
+    from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
 
     session, problems = Session(args), Problems()
     statement = read_factor_table(

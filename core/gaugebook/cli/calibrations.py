@@ -10,18 +10,18 @@ from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text, columns
-from gaugebook.files.disk import write_bytes
-from gaugebook.files.worksheets import read_worksheet_file
+from gaugebook.importing.worksheet import read_worksheet_file
+from gaugebook.jobs.calibration import BY, DAY, CalibrationJob
+from gaugebook.jobs.certificate import certificate_page, statement_of
 from gaugebook.jobs.context import Context
-from gaugebook.jobs.lab_calibration import BY, DAY, CalibrationJob
-from gaugebook.jobs.lab_certificate import certificate_page, statement_of
 from gaugebook.lab import equipment
 from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import FIELDS, REGISTERED
-from gaugebook.ledger import calibrations, lab_acts
-from gaugebook.ledger.calibrations import Calibration, Pycnometer
-from gaugebook.ledger.labbook import EQUIPMENT
 from gaugebook.ledger.tickets import login_name
+from gaugebook.registers import approvals, calibrations
+from gaugebook.registers.calibrations import Calibration, Pycnometer
+from gaugebook.registers.controls import EQUIPMENT
+from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook.values.numbers import plain, rounded
@@ -33,7 +33,7 @@ def group_of(commands: Any, name: str, help: str) -> Any:
 
 def _signed(p: Parser) -> None:
     p.value("reason", "Why", required=True, metavar="TEXT")
-    p.fields([lab_acts.NAME])
+    p.fields([approvals.NAME])
 
 
 def declare(commands: Any) -> None:
@@ -145,15 +145,15 @@ def void(args: Namespace) -> int:
         known = list(calibrations.pycnometers(ledger).values())
         found = calibrations.find(known, args.number, "number")[1]
         by = args.operator or login_name()
-        resting = lab_acts.recall(ledger, lab_acts.recall_of(found), by, args.reason)
+        resting = approvals.recall(ledger, approvals.recall_of(found), by, args.reason)
     print(f"Calibration {found.number} is void.\n{resting.text}")
     return 0
 
 
 def withdraw(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
-        unsigned = lab_acts.withdrawal_of(args.serial, args.results_stand)
-        resting = lab_acts.recall(ledger, unsigned, args.operator or login_name(), args.reason)
+        unsigned = approvals.withdrawal_of(args.serial, args.results_stand)
+        resting = approvals.recall(ledger, unsigned, args.operator or login_name(), args.reason)
     print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{resting.text}")
     if args.results_stand:
         print("Its results stand. To recall them, withdraw it again without --results-stand.")

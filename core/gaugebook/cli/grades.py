@@ -6,9 +6,9 @@ from typing import Any
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import columns
-from gaugebook.ledger.habits import GRADES, Habits, save_grade
-from gaugebook.ledger.registers import own_products
-from gaugebook.loads.grades import GRADE, STATEMENT, read_grade
+from gaugebook.gauging.grades import GRADE, STATEMENT, read_grade
+from gaugebook.registers.grades_billing import GRADES, Habits, save_grade
+from gaugebook.registers.register import own_products
 from gaugebook.values.errors import quoted, refuse
 
 

@@ -9,15 +9,15 @@ from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
-from gaugebook.files.disk import write_bytes
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import REASON, REPLACES, Entries, Job, words_of
 from gaugebook.ledger import search
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
+from gaugebook.storage.disk import write_bytes
 from gaugebook.values.errors import FileError, InputError, LedgerError, refuse
 
 

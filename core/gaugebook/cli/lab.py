@@ -9,12 +9,12 @@ from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
-from gaugebook.files.disk import make_folder
 from gaugebook.jobs.job import REPLACES
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import ON_REPORTS
+from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import plain
 
@@ -32,7 +32,7 @@ def declare(commands: Any) -> None:
 
 
 def pycnometer(args: Namespace) -> int:
-    from gaugebook.files.worksheets import read_worksheet_file
+    from gaugebook.importing.worksheet import read_worksheet_file
     from gaugebook.jobs.lab import LabJob, kept_in_correction
 
     session = Session(args)

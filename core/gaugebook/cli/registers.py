@@ -4,22 +4,21 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from gaugebook.cli.file_flags import answer_flags, reported, table_flags, table_from
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.cli.tables import answer_flags, reported, table_flags, table_from
 from gaugebook.documents.text import as_text, columns
-from gaugebook.files.answers import FOR_POINTS
-from gaugebook.files.points import read_points
-from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import CARS, PRODUCTS, own_products
-from gaugebook.loads import contract_form, fitting
-from gaugebook.loads.capacity import nozzle_unit
-from gaugebook.loads.form import CAR_FIELDS, describe_car, read_car
+from gaugebook.gauging.form import CAR_FIELDS, describe_car, read_car
+from gaugebook.importing.density_points import read_points
+from gaugebook.importing.questions import FOR_POINTS
+from gaugebook.loads.capacity_table import nozzle_unit
 from gaugebook.loads.load import FIELDS
-from gaugebook.loads.products import text_for
-from gaugebook.loads.registry import standards_for
-from gaugebook.values.fields import Field
-from gaugebook.values.retyping import with_unit
+from gaugebook.products import custom
+from gaugebook.products.names import text_for
+from gaugebook.products.registry import standards_for
+from gaugebook.registers.register import CARS, PRODUCTS, own_products
+from gaugebook.spreadsheets.read import read_sheets
+from gaugebook.values.fields import Field, with_unit
 from gaugebook.values.units import SYSTEMS
 
 _CAR = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
@@ -54,7 +53,7 @@ def declare(commands: Any) -> None:
     p.value("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
     p.value("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
     p.value("degrees", "Of the coefficient and the temperatures", metavar="F|C")
-    p.fields(contract_form.FIELDS[name] for name in _CONTRACT[3:])
+    p.fields(custom.FIELDS[name] for name in _CONTRACT[3:])
 
 
 def list_cars(args: Namespace) -> int:
@@ -87,10 +86,10 @@ def list_products(args: Namespace) -> int:
     return 0
 
 
-def _save(session: Session, made: fitting.Fit, unit: str) -> int:
+def _save(session: Session, made: custom.Fit, unit: str) -> int:
     with session.ledger(writing=True) as ledger:
         PRODUCTS.put(ledger, made.product.name, made.given_in(unit))
-    print(as_text(fitting.fit_statement(made, unit)))
+    print(as_text(custom.fit_statement(made, unit)))
     return 0
 
 
@@ -99,13 +98,13 @@ def fit(args: Namespace) -> int:
     sheets, answers, stated = read_sheets(args.file), session.texts(FOR_POINTS), bool(args.units)
     with reported(session) as report:
         read = read_points(sheets, unit, answers, stated=stated, name=args.name, report=report)
-    return _save(session, fitting.fit_points(args.name, read.points, args.degree), read.unit)
+    return _save(session, custom.fit_points(args.name, read.points, args.degree), read.unit)
 
 
 def contract(args: Namespace) -> int:
     session = Session(args)
-    made = contract_form.read_contract(args.name, contract_form.with_rule(session.texts(_CONTRACT)))
-    return _save(session, fitting.Fit(made, ()), "°F")
+    made = custom.read_contract(args.name, custom.with_rule(session.texts(_CONTRACT)))
+    return _save(session, custom.Fit(made, ()), "°F")
 
 
 def blend(args: Namespace) -> int:
@@ -115,5 +114,5 @@ def blend(args: Namespace) -> int:
         product, _, rest = part.partition("=")
         percent, _, grams = rest.partition("@")
         measured = density.read(grams, ".") if grams else None
-        components.append(fitting.Component(product, share.read(percent, "."), measured))
-    return _save(Session(args), fitting.blend(args.name, components, args.by), "°F")
+        components.append(custom.Component(product, share.read(percent, "."), measured))
+    return _save(Session(args), custom.blend(args.name, components, args.by), "°F")

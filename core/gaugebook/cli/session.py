@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
-from gaugebook.files.home import data_folder, load_logo, load_settings
-from gaugebook.files.store_python import unmerged
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
+from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import Mark
 
 if TYPE_CHECKING:
-    from gaugebook.ledger.store import Ledger
+    from gaugebook.ledger.ledger import Ledger
     from gaugebook.values.statement import Statement
 
 _OWN_FILES = ("ledger.sqlite", "station.json", "station.key", "trust.json", "settings.json")
@@ -29,7 +28,7 @@ class Session:
         self.args = args
         self.home = data_folder()
         if unmerged(self.home):
-            from gaugebook.ledger.carrying import carry_over
+            from gaugebook.backup.restore import carry_over
 
             for text in carry_over(self.home):
                 warn(" ".join(text.splitlines()))
@@ -84,12 +83,12 @@ class Session:
 
     @contextmanager
     def ledger(self, writing: bool = False) -> Iterator["Ledger"]:
-        from gaugebook.ledger.store import Ledger
+        from gaugebook.ledger.ledger import Ledger
 
         with Ledger(self.home) as ledger:
             yield ledger
             if writing:
-                from gaugebook.ledger.backup import daily_backup
+                from gaugebook.backup.backup import daily_backup
 
                 try:
                     self.warn_about(ledger)
@@ -99,9 +98,9 @@ class Session:
 
     def warn_about(self, ledger: "Ledger") -> None:
         """A command cannot ask, so it says what was assumed and how to answer."""
-        from gaugebook.ledger.location import warnings_for
         from gaugebook.ledger.prefixes import open_question
         from gaugebook.ledger.station import read_station
+        from gaugebook.ledger.warnings import warnings_for
 
         for text in warnings_for(ledger).values():
             warn(text)
@@ -112,7 +111,7 @@ class Session:
     def write_statement(self, statement: "Statement", path: Path, signed: bool = False) -> None:
         from gaugebook.documents.pages import SIGN_OFF, statement_page
         from gaugebook.documents.pdf import render
-        from gaugebook.files.disk import write_bytes
+        from gaugebook.storage.disk import write_bytes
 
         page = statement_page(statement, self.letterhead, self.logo, (), SIGN_OFF if signed else ())
         write_bytes(path, render([page]))

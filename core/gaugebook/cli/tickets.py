@@ -4,18 +4,19 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli import upkeep
+from gaugebook.cli import maintenance
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.listing import Listing, flag_summary, period_name
 from gaugebook.documents.text import as_text, columns
 from gaugebook.documents.totals import add_up, totals_statement
-from gaugebook.files.disk import write_bytes
-from gaugebook.ledger import reckoning, search, tickets
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.settings import LONGEST_LABEL
+from gaugebook.reports import totals
+from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import date_readings
 from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
@@ -66,7 +67,7 @@ def declare(commands: Any) -> None:
     )
     p.add_argument("number", metavar="NUMBER/CHECK-CODE")
     p.fields([DETAILS["operator"]])
-    upkeep.declare(group)
+    maintenance.declare(group)
 
 
 def _terms(session: Session) -> search.Terms:
@@ -102,11 +103,11 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
 def show_list(args: Namespace) -> int:
     session = Session(args)
     with session.ledger() as ledger:
-        lines, warnings = reckoning.full_list(ledger, _terms(session))
+        lines, warnings = totals.full_list(ledger, _terms(session))
         if args.json:
             print_json([_as_json(ledger, line) for line in lines])
         if args.out:
-            reckoning.export(ledger, lines, args.out, session.letterhead.mark)
+            totals.export(ledger, lines, args.out, session.letterhead.mark)
     if not args.out and not args.json:
         rows = [
             (
@@ -136,7 +137,7 @@ def show_totals(args: Namespace) -> int:
     session = Session(args)
     terms = _terms(session)
     with session.ledger() as ledger:
-        lines, warnings = reckoning.in_order(ledger, terms)
+        lines, warnings = totals.in_order(ledger, terms)
     summary = totals_statement(lines, period_name(*terms), warnings)
     if args.pdf:
         from gaugebook.documents.pages import totals_page
@@ -162,9 +163,9 @@ def statement(args: Namespace) -> int:
         raise FileError(f"The name {args.file.name} must end in .pdf or .xlsx.")
     _, first, last = _terms(session)
     with session.ledger() as ledger:
-        found = reckoning.accounts(ledger, first, last, args.customer)
+        found = totals.accounts(ledger, first, last, args.customer)
     if ending == ".xlsx":
-        reckoning.write_accounts(args.file, found)
+        totals.write_accounts(args.file, found)
     else:
         write_bytes(args.file, render(account_pages(found, session.letterhead, session.logo)))
     for text in found[0].warnings:

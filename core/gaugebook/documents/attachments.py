@@ -5,12 +5,12 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from gaugebook.documents.templates.page import Cover
+from gaugebook.records.decode import record_from
 from gaugebook.records.entries import Entry, Ticket, Void
 from gaugebook.records.lab_entries import Approval
-from gaugebook.records.reading import record_from
 from gaugebook.records.record import Record
 from gaugebook.records.signing import Signature
+from gaugebook.templates.page import Cover
 
 FORMAT = 2
 # Release 1.0.0 reads format 1, and would recalculate a later record under its own rules.

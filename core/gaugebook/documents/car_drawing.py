@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from gaugebook.documents import svg
 from gaugebook.documents.svg import Inks
-from gaugebook.loads.load import FIELDS
-from gaugebook.loads.movement import vessel_of
-from gaugebook.loads.plan import LoadPlan
-from gaugebook.loads.result import VolumeResult
+from gaugebook.gauging.plan import LoadPlan
+from gaugebook.gauging.result import VolumeResult
+from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.values.fields import amount
 from gaugebook.values.numbers import Mark, localize, rounded
 

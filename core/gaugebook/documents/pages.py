@@ -6,17 +6,16 @@ import msgspec
 from msgspec.structs import replace
 
 from gaugebook.documents import attachments
-from gaugebook.documents.bar_charts import chart_svg
-from gaugebook.documents.plots import plot_svg
-from gaugebook.documents.statements import Account
-from gaugebook.documents.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, one
-from gaugebook.documents.templates.one_numbers import as_printed
-from gaugebook.documents.templates.page import Cover, Page
-from gaugebook.documents.templates.tables import TablesPage, tables_page
-from gaugebook.files.disk import safe_name
+from gaugebook.documents.charts import chart_svg, plot_svg
+from gaugebook.documents.customer_statement import Account
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.version import __version__
+from gaugebook.storage.disk import safe_name
+from gaugebook.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, ticket_v1
+from gaugebook.templates.format_v1 import as_printed
+from gaugebook.templates.page import Cover, Page
+from gaugebook.templates.tables import TablesPage, tables_page
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, quoted
 from gaugebook.values.statement import Statement, displayed
@@ -34,7 +33,7 @@ def statement_page(
     """A document that carries no record, and is never redrawn: a certificate, chart or table."""
     shown = displayed(statement, letterhead.mark)
     printed = msgspec.to_builtins(replace(shown, plots=()))
-    page = one.plain_page(printed, letterhead, logo, now(), __version__)
+    page = ticket_v1.plain_page(printed, letterhead, logo, now(), __version__)
     width = 760 if any(plot.levels for plot in shown.plots) else 380
     page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in shown.plots]
     page.parties, page.signatures = list(parties), list(signatures)

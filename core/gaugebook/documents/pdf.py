@@ -17,8 +17,8 @@ from msgspec.structs import replace
 
 from gaugebook.documents.attachments import LOGO_NAME
 from gaugebook.documents.pages import ticket_pages
-from gaugebook.documents.templates.page import Page
 from gaugebook.records.entries import Ticket
+from gaugebook.templates.page import Page
 from gaugebook.values.errors import FileError, InputError, quoted, refuse
 from gaugebook_resources import ROOT
 
@@ -58,7 +58,7 @@ def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
     if second is None:
         out.write(draw(first))
         return
-    from gaugebook.documents.joining import join
+    from gaugebook.documents.pdf_merge import join
 
     with closing(_drawn(first, chain([second], parts))) as drawn:
         join(drawn, out)

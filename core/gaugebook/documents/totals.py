@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct
 
 from gaugebook.documents.listing import Listing, flag_summary
-from gaugebook.loads.products import grade_key
+from gaugebook.products.names import grade_key
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import exact, plain, show
 from gaugebook.values.statement import Notice, Statement, Table
@@ -170,7 +170,7 @@ def cautions(listings: Sequence[Listing], warnings: Sequence[str]) -> list[Notic
 def totals_statement(
     listings: Sequence[Listing], scope: str, warnings: Sequence[str] = ()
 ) -> Statement:
-    from gaugebook.documents.bar_charts import volume_charts
+    from gaugebook.documents.charts import volume_charts
 
     voids = sum(line.status == "void" for line in listings)
     return Statement(

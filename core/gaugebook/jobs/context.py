@@ -5,26 +5,26 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from gaugebook.jobs.marks import Marks
+from gaugebook.jobs.car_marks import Marks
 from gaugebook.ledger import search, tickets
-from gaugebook.ledger.habits import Habits
-from gaugebook.ledger.recent import Recent
-from gaugebook.ledger.registers import CARS, car_marks, own_products
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.store import Ledger
-from gaugebook.loads.capacity import Car
+from gaugebook.ledger.search import Recent
+from gaugebook.loads.capacity_table import Car
 from gaugebook.records.details import Details
-from gaugebook.records.drafting import fingerprint
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
 from gaugebook.records.settings import Settings, letterhead
+from gaugebook.records.summary import fingerprint
+from gaugebook.registers.grades_billing import Habits
+from gaugebook.registers.register import CARS, car_marks, own_products
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import GaugebookError, quoted, refuse
 from gaugebook.values.numbers import Mark
 
 if TYPE_CHECKING:
-    from gaugebook.ledger.labbook import LabBook
+    from gaugebook.registers.controls import LabBook
 
 T = TypeVar("T")
 # Runs a query on the ledger. None means that there is no ledger to be had.
@@ -90,7 +90,7 @@ class Context:
 
     @cached_property
     def lab(self) -> "LabBook":
-        from gaugebook.ledger.labbook import LabBook
+        from gaugebook.registers.controls import LabBook
 
         return self.read(LabBook) or LabBook()
 

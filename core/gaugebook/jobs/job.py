@@ -10,12 +10,12 @@ from msgspec.structs import asdict, replace
 
 from gaugebook.jobs.context import Context
 from gaugebook.ledger import tickets
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
-from gaugebook.records.drafting import draft, summarize
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Accepted, Record, Result, Summary
+from gaugebook.records.summary import draft, summarize
 from gaugebook.values.dates import now, show_time
 from gaugebook.values.errors import Doubt, InputError, Problem, Problems, refuse
 from gaugebook.values.progress import Progress, quiet

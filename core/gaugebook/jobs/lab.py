@@ -5,21 +5,21 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from gaugebook.jobs import lab_doubts, lab_example, lab_sheet
+from gaugebook.jobs import lab_example, lab_warnings, lab_worksheet
+from gaugebook.jobs.calibration import BY, CalibrationJob
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.job import Entries, Job
-from gaugebook.jobs.lab_calibration import BY, CalibrationJob
-from gaugebook.jobs.lab_sheet import CHOSEN, PINNED, Choosing
+from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED, Choosing
 from gaugebook.lab.determination import Liquid, liquid_of
 from gaugebook.lab.equipment import KINDS
 from gaugebook.lab.form import read_worksheet, worksheet_texts
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import Worksheet, cell
-from gaugebook.ledger.calibrations import Calibration, Pycnometer
 from gaugebook.ledger.schema import searchable
 from gaugebook.records.details import read_details
 from gaugebook.records.lab_changes import with_changes
 from gaugebook.records.record import Record
+from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.values.errors import Doubt, Problem, Problems, quoted
 
 # The specification came from the last sample, and holds only while the liquid does.
@@ -98,12 +98,12 @@ class LabJob(Job):
         book, settings, was = self.context.lab, self.context.settings, self._was
         texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.entries
         sheet = read_worksheet(texts, problems, self.context.mark, book.products)
-        sheet = replace(sheet, equipment=lab_sheet.equipment_of(book, texts, problems, was))
+        sheet = replace(sheet, equipment=lab_worksheet.equipment_of(book, texts, problems, was))
         if was and not sheet.fitted and was.liquid == sheet.liquid:
             sheet = replace(sheet, fitted=was.fitted)
         if name := texts.get("specification", "").strip():
             with problems:
-                sheet = lab_sheet.with_specification(book, sheet, name, was)
+                sheet = lab_worksheet.with_specification(book, sheet, name, was)
         self._is_example = lab_example.holds_example(
             texts, sheet.calibration + sheet.determinations
         )
@@ -117,13 +117,13 @@ class LabJob(Job):
             self.entries.pop(PINNED, None)
         elif self.used and CHOSEN not in texts:
             self.entries[PINNED] = self.used.entry.hash
-        sheet = lab_sheet.with_control(book, sheet, was, self.old.number if self.old else "")
+        sheet = lab_worksheet.with_control(book, sheet, was, self.old.number if self.old else "")
         return replace(sheet, reminders=tuple(self._reminders(sheet)))
 
     def _reminders(self, sheet: Worksheet) -> Iterator[str]:
         if self._is_example:
             yield lab_example.NOTICE
-        yield from lab_sheet.overdue(
+        yield from lab_worksheet.overdue(
             sheet, self.day, self.context.settings.calibration_days
         ).values()
         if self.known and self.used and (newer := self.known.superseding(self.used)):
@@ -136,23 +136,23 @@ class LabJob(Job):
         book, sheet = self.context.lab, self.sheet
         if self.repeats:
             yield Doubt("sample", f"These readings were already issued as {self.repeats}.")
-        late = lab_sheet.overdue(sheet, self.day, self.context.settings.calibration_days)
+        late = lab_worksheet.overdue(sheet, self.day, self.context.settings.calibration_days)
         yield from (Doubt(field, text, printed=True) for field, text in late.items())
         if self.known and self.used:
-            yield from lab_doubts.out_of_time(self.known, self.used, self.day)
+            yield from lab_warnings.out_of_time(self.known, self.used, self.day)
         if sheet.control:
-            yield from lab_doubts.new_material(book, sheet.control.material)
+            yield from lab_warnings.new_material(book, sheet.control.material)
         if self.result is None:
             return
         found = self.result.findings
-        yield from lab_doubts.unnamed_equipment(book, sheet.equipment)
+        yield from lab_warnings.unnamed_equipment(book, sheet.equipment)
         empties = {
             each.filling.empty: cell("determination", each.row, "empty").name
             for each in reversed(found.determinations)
         }
-        yield from lab_doubts.other_pycnometer(book, self.known, found.calibration.tare, empties)
+        yield from lab_warnings.other_pycnometer(book, self.known, found.calibration.tare, empties)
         if not sheet.calibrated:
-            yield from lab_doubts.recalibration(book, self.known, found.calibration)
+            yield from lab_warnings.recalibration(book, self.known, found.calibration)
         if self._borrowed and self._was:
             text = f"The water weighings were given for {quoted(self._was.pycnometer)}."
             yield Doubt("pycnometer", f"{text} Are they those of {quoted(sheet.pycnometer)}?")

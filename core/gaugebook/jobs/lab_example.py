@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cache
 
-from gaugebook.files.worksheets import read_worksheet_file
+from gaugebook.importing.worksheet import read_worksheet_file
 from gaugebook.lab.worksheet import Weighing
 from gaugebook_resources import ROOT
 

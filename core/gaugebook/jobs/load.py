@@ -8,32 +8,29 @@ from functools import cached_property
 import msgspec
 from msgspec.structs import replace
 
-from gaugebook.jobs import gauging_times, lab_rules, load_doubts, load_edits, strings
+from gaugebook.gauging.billing import BASES
+from gaugebook.gauging.form import car_texts, read_load, with_shorthands
+from gaugebook.gauging.gauge import has_opening
+from gaugebook.gauging.plan import LoadPlan, plan
+from gaugebook.gauging.result import VolumeResult
+from gaugebook.jobs import car_strings, citations, gauging_times, load_edits, load_warnings
+from gaugebook.jobs.car_history import History
+from gaugebook.jobs.car_marks import Marks
+from gaugebook.jobs.car_strings import STRING
 from gaugebook.jobs.context import Context
-from gaugebook.jobs.density_units import unit_by_size
-from gaugebook.jobs.history import History
 from gaugebook.jobs.job import Entries, Job
+from gaugebook.jobs.load_defaults import evident_vessel, unit_by_size
 from gaugebook.jobs.load_edits import CITED, THREE
-from gaugebook.jobs.marks import Marks
-from gaugebook.jobs.old_tickets import ROUNDING, inputs_of
-from gaugebook.jobs.strings import STRING
-from gaugebook.jobs.vessels import evident_vessel
-from gaugebook.ledger.habits import REMEMBER, remember_billing
+from gaugebook.jobs.load_from_ticket import ROUNDING, inputs_of
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.store import Ledger
-from gaugebook.loads.billing import BASES
-from gaugebook.loads.capacity import CapacityTable, Car
-from gaugebook.loads.form import car_texts, read_load
-from gaugebook.loads.gauging import has_opening
-from gaugebook.loads.load import FIELDS, LabReference, Load
-from gaugebook.loads.movement import vessel_of
-from gaugebook.loads.plan import LoadPlan, plan
-from gaugebook.loads.products import find_product, listed, read_product, standard_named
-from gaugebook.loads.registry import Standard, standard_for
-from gaugebook.loads.result import VolumeResult
-from gaugebook.loads.shorthands import with_shorthands
+from gaugebook.loads.capacity_table import CapacityTable, Car
+from gaugebook.loads.load import FIELDS, LabReference, Load, vessel_of
+from gaugebook.products.names import find_product, listed, read_product, standard_named
+from gaugebook.products.registry import Standard, standard_for
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
+from gaugebook.registers.grades_billing import REMEMBER, remember_billing
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted
 from gaugebook.values.numbers import typed
@@ -97,7 +94,7 @@ class LoadJob(Job):
                 REMEMBER.choose(scope)
         if self.load.lab:
             with problems:
-                lab_rules.check_citation(self.context, self.load.lab.number)
+                citations.check_citation(self.context, self.load.lab.number)
         if self._may_plan and self._asks_for_a_plan():
             self.plan = problems.solve(plan, self.load)
         else:
@@ -181,13 +178,15 @@ class LoadJob(Job):
     def _own_doubts(self) -> Iterator[Doubt]:
         history = History(self.context, self.old, self.repeats)
         yield from load_edits.stray_doubts(self.entries)
-        yield from lab_rules.citation_doubts(self.context, self.load.lab)
-        yield from load_doubts.doubts(self.load, self.details, self.day, self.result, history)
+        yield from citations.citation_doubts(self.context, self.load.lab)
+        yield from load_warnings.doubts(self.load, self.details, self.day, self.result, history)
         yield from gauging_times.doubts(self.entries)
         if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
             yield from history.kept_base(self.result, self.details.customer, whose)
         if self.details.string and not self.old:
-            yield from strings.doubts(self.context, self.details, self.day, self.load, self.result)
+            yield from car_strings.doubts(
+                self.context, self.details, self.day, self.load, self.result
+            )
         if self._open_loads and not self.old and self.open_twin() is not None:
             yield Doubt("car", f"{quoted(self.details.car)} is already among the open loads.")
         elif self._awaited and self.result and not self.old and not has_opening(self.load):
@@ -235,7 +234,7 @@ class LoadJob(Job):
 
     @classmethod
     def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
-        return cls.kept | strings.SHARED if entries.get(STRING) else cls.kept
+        return cls.kept | car_strings.SHARED if entries.get(STRING) else cls.kept
 
     def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
         carried = super().carried_over(entries)
@@ -263,7 +262,7 @@ class LoadJob(Job):
 
     def string_after(self, record: Record) -> Entries:
         """The start of the next car, in a string whose first was this ticket."""
-        entries = strings.begun(self.correcting(record), record.number)
+        entries = car_strings.begun(self.correcting(record), record.number)
         return self.carried_over(entries | {REMEMBER.name: "none"})
 
     def kept_as_read(self, table: CapacityTable | None) -> Entries:
@@ -276,9 +275,9 @@ class LoadJob(Job):
         """The entries, with the density of an issued test report."""
         report = self.context.ticket(number, "report")
         product = find_product(self.entries.get("product", "").strip(), self._own_products())[0]
-        lab_rules.check_liquid(report, product)
-        lab_rules.check_citation(self.context, report.name, "report")
-        texts, cited = lab_rules.ticket_density(report, basis, self.load.units, self.context.mark)
+        citations.check_liquid(report, product)
+        citations.check_citation(self.context, report.name, "report")
+        texts, cited = citations.ticket_density(report, basis, self.load.units, self.context.mark)
         return self.entries | texts | {"instrument": "", CITED: msgspec.json.encode(cited).decode()}
 
     def _inputs_of(self, record: Record) -> Entries:

@@ -8,15 +8,15 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
+from gaugebook.gauging.form import CAR_FIELDS
 from gaugebook.jobs.job import Entries
 from gaugebook.ledger.schema import searchable
-from gaugebook.loads.form import CAR_FIELDS
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.registry import Standard, foreign_fields, standard_for
 from gaugebook.loads.water import FREE_WATER
+from gaugebook.products.registry import Standard, foreign_fields, standard_for
 from gaugebook.values.errors import Doubt, InputError, quoted
+from gaugebook.values.fields import with_unit
 from gaugebook.values.numbers import Mark
-from gaugebook.values.retyping import with_unit
 
 # Entries that no field shows: the cited report, and that three temperatures are taken.
 CITED, THREE = "cited", "three"

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from gaugebook.jobs.car_strings import STRING
 from gaugebook.jobs.job import REPLACES, Entries
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.strings import STRING
-from gaugebook.loads.registry import standard_of
+from gaugebook.products.registry import standard_of
 from gaugebook.values.dates import now
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gaugebook.jobs.density_units import ANSWERS, SMALL_DENSITY
+from gaugebook.gauging.scale import DEFAULT_TOLERANCE
+from gaugebook.jobs.load_defaults import ANSWERS, SMALL_DENSITY
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads.load import FIELDS as LOAD
-from gaugebook.loads.scale import DEFAULT_TOLERANCE
 from gaugebook.records.settings import COPIES, Settings
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, by_name

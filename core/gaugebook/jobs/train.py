@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from gaugebook.documents.listing import Listing
-from gaugebook.jobs.history import blank_density, same_car
+from gaugebook.gauging.result import VolumeResult
+from gaugebook.jobs.car_history import blank_density, same_car
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.store import Ledger
-from gaugebook.loads.result import VolumeResult
-from gaugebook.records.drafting import readings_key
 from gaugebook.records.record import Record
+from gaugebook.records.summary import readings_key
 from gaugebook.values.errors import Doubt, InputError, refuse
 from gaugebook.values.progress import Progress, counted, quiet
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gaugebook.lab.calibration import Calibrated
 from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell
-from gaugebook.loads.products import listed, read_product, refuse_two_ways
+from gaugebook.products.names import listed, read_product, refuse_two_ways
 from gaugebook.standards import d1555, d3505
 from gaugebook.standards.d3505 import T15, T20
 from gaugebook.values.errors import missing, refuse

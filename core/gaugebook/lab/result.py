@@ -4,13 +4,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from gaugebook.gauging.result import decimal_strings
 from gaugebook.lab.determination import reporting_units
 from gaugebook.lab.findings import find
-from gaugebook.lab.judging import judged
 from gaugebook.lab.report import explain
 from gaugebook.lab.uncertainty import COVERAGE
+from gaugebook.lab.verdicts import judged
 from gaugebook.lab.worksheet import BASES, Worksheet
-from gaugebook.loads.result import decimal_strings
 from gaugebook.standards import d3505
 from gaugebook.values.numbers import exact, plain, rounded
 from gaugebook.values.statement import Notice, Statement

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
-from gaugebook.ledger import strikes
+from gaugebook.ledger import voids
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.reports import Cautions
-from gaugebook.ledger.strikes import IS_VOID
+from gaugebook.ledger.report_status import Cautions
+from gaugebook.ledger.voids import IS_VOID
 
 
 class Side(NamedTuple):
@@ -23,7 +23,7 @@ class Flagger:
 
     def __init__(self, db: Database) -> None:
         self.db, self.cautions = db, Cautions(db)
-        self.unplaced = {strike.number for strike in strikes.stored(db, "ticket = ''")}
+        self.unplaced = {strike.number for strike in voids.stored(db, "ticket = ''")}
 
     def flag(self, line: Listing) -> None:
         for rule in FLAGS:
@@ -42,7 +42,7 @@ def corrections(db: Database, line: Listing) -> tuple[str, list[Side]]:
     replaced = line.replaces
     while replaced and first not in seen:
         seen.add(first)
-        earlier = strikes.stored(db, "number = ? AND new_ticket = ?", replaced, first[1])
+        earlier = voids.stored(db, "number = ? AND new_ticket = ?", replaced, first[1])
         if not earlier or not earlier[0].ticket:
             break
         first = (replaced, earlier[0].ticket)
@@ -59,7 +59,7 @@ def _standing_after(db: Database, first: tuple[str, str]) -> Iterable[Side]:
     while waiting:
         number, ticket = waiting.pop()
         yield from (side for side in standing(db, number) if side.hash == ticket)
-        for strike in strikes.stored(db, "number = ? AND ticket = ?", number, ticket):
+        for strike in voids.stored(db, "number = ? AND ticket = ?", number, ticket):
             if strike.new_ticket and (new := (strike.new_number, strike.new_ticket)) not in seen:
                 seen.add(new)
                 waiting.append(new)
@@ -93,7 +93,7 @@ def _unplaced_void(flagger: Flagger, line: Listing) -> str:
     """It is settled once a ticket of that number has been voided by its hash."""
     if line.number not in flagger.unplaced:
         return ""
-    if strikes.stored(flagger.db, "number = ? AND ticket != ''", line.number):
+    if voids.stored(flagger.db, "number = ? AND ticket != ''", line.number):
         return ""
     return (
         "A void from an older Gaugebook names this number, but may mean another station's ticket. "

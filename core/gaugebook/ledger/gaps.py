@@ -7,12 +7,12 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from gaugebook.documents.listing import some_of
-from gaugebook.files.home import SYNC_FILE
-from gaugebook.ledger.breaks import broken_links, skipped_serials
-from gaugebook.ledger.dailies import daily_files, manifest_of
+from gaugebook.ledger.archive import daily_files, manifest_of
+from gaugebook.ledger.chain_breaks import broken_links, skipped_serials
 from gaugebook.ledger.database import MEND, Database, Link, damaged
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import read_station
-from gaugebook.ledger.store import Ledger
+from gaugebook.storage.data_folder import SYNC_FILE
 
 # The kinds of entry that note gaps: those left after a restore, and those that are no loss,
 # as around the records that another station's export of its own took along.

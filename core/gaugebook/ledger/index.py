@@ -6,13 +6,12 @@ from collections import Counter
 import msgspec
 
 from gaugebook.documents.listing import Listing
-from gaugebook.ledger import breaks, strikes
+from gaugebook.ledger import chain_breaks, voids
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
-from gaugebook.records.drafting import full_summary
+from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, Entry, columns
-from gaugebook.records.lab_summary import lab_words
-from gaugebook.records.reading import read_record
+from gaugebook.records.summary import full_summary, lab_words
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, counted
 
@@ -32,12 +31,12 @@ def add(db: Database, entry: Entry) -> None:
 
 def _derive(db: Database, entry: Entry) -> None:
     if entry.kind == VOID:
-        strikes.refresh(db, entry.key)
+        voids.refresh(db, entry.key)
     elif entry.kind == TICKET:
         row, line = row_of(entry)
         db.query(f"INSERT INTO tickets ({COLUMNS}) VALUES (?{', ?' * (len(row) - 1)})", row)
         for number in filter(None, (line.number, line.replaces)):
-            strikes.refresh(db, number)
+            voids.refresh(db, number)
 
 
 def fill(db: Database, progress: Progress) -> None:
@@ -113,10 +112,10 @@ def check(db: Database) -> None:
             raise damaged(SPOILT)
         _compare_numbers(db)
         check_outline(db)
-        breaks.check(db)
+        chain_breaks.check(db)
 
 
-def check_outline(db: Database) -> list[strikes.Strike]:
+def check_outline(db: Database) -> list[voids.Strike]:
     """The quick part: a line for each ticket, and every void, which it returns.
 
     Call it inside a transaction.
@@ -125,8 +124,8 @@ def check_outline(db: Database) -> list[strikes.Strike]:
     if recorded != db.query("SELECT count(*) FROM tickets"):
         _compare_numbers(db)
         raise damaged(SPOILT)
-    derived = [strikes.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
-    if db.file_faults("strikes") or Counter(derived) != Counter(strikes.stored(db)):
+    derived = [voids.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
+    if db.file_faults("strikes") or Counter(derived) != Counter(voids.stored(db)):
         raise damaged("its list of voids was altered")
     return derived
 

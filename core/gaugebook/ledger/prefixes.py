@@ -2,9 +2,9 @@
 
 import re
 
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.ledger.station import Station
-from gaugebook.ledger.store import Ledger
 from gaugebook.values.errors import InputError, LedgerError, Problem, quoted, refuse
 from gaugebook.values.fields import Field
 
@@ -22,7 +22,7 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
     `reclaim` takes over the prefix of a station that is gone.
     """
     from gaugebook.ledger.gaps import last_lost_serial  # The window starts without these.
-    from gaugebook.ledger.keys import settle_arrival
+    from gaugebook.ledger.station import settle_arrival
 
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):

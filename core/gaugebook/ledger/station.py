@@ -1,4 +1,9 @@
-"""This installation's prefix, the computer that it belongs to, and how far it has counted.
+"""This station's private key. It has a file of its own, which no export or backup reads.
+
+A key belongs to the computer that made it. In a folder that has come from elsewhere it signs
+nothing, until the user says that the folder was moved.
+
+This installation's prefix, the computer that it belongs to, and how far it has counted.
 
 The file stands beside the ledger, so that an older ledger put in its place cannot wind the
 serials back, and so that records removed from the end of a chain are missed.
@@ -16,13 +21,20 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.files.disk import read_json, set_aside, write_json
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.records.hashing import sha256
+from gaugebook.records.signing import Key
+from gaugebook.storage.disk import (
+    protect,
+    read_json,
+    set_aside,
+    unprotect,
+    write_json,
+    write_private,
+)
+from gaugebook.values.errors import FileError
 
-STATION_FILE, KEY_FILE, TRUST_FILE = "station.json", "station.key", "trust.json"
-# No vowels, so that no prefix is a word. No letter that is taken for a digit.
-_LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
+_SEED_BYTES = 32
 
 
 class Computer(Struct, frozen=True):
@@ -30,6 +42,65 @@ class Computer(Struct, frozen=True):
 
     name: str
     identifier: str = ""
+
+
+class _Held(Struct):
+    """There are several if Windows accounts share the folder, or one's protection was reset."""
+
+    computer: Computer
+    public: bytes
+    secret: bytes
+
+    def opened(self) -> Key | None:
+        seed = unprotect(self.secret) or b""
+        key = Key(seed) if len(seed) == _SEED_BYTES else None
+        return key if key and key.public == self.public else None
+
+
+def _read(home: Path) -> list[_Held]:
+    try:
+        return read_json(home / KEY_FILE, list[_Held]) or []
+    except msgspec.DecodeError:
+        set_aside(home / KEY_FILE)
+        return []
+
+
+def own_key(home: Path) -> Key | None:
+    """A new key takes a lost one's place. None while the file cannot be read or written.
+
+    Call it as the folder's sole writer.
+    """
+    try:
+        held, here = _read(home), this_computer()
+        for each in held:
+            if each.computer == here and (key := each.opened()):
+                return key
+        key = Key(seed := os.urandom(_SEED_BYTES))
+        write_private(home / KEY_FILE, [*held, _Held(here, key.public, protect(seed))])
+    except (FileError, OSError, ImportError):
+        return None
+    return key
+
+
+def public_keys(home: Path) -> set[bytes]:
+    """Every key that this computer has signed with, as far as the file tells."""
+    with suppress(FileError):
+        return {each.public for each in _read(home) if each.computer == this_computer()}
+    return set()
+
+
+def settle_arrival(home: Path, moved: bool) -> None:
+    """A moved station goes back to the key that it came with. A copy destroys that key."""
+    with suppress(FileError):
+        if held := _read(home):
+            here = this_computer()
+            kept = [each for each in held if moved or each.computer == here]
+            write_private(home / KEY_FILE, [_Held(here, each.public, each.secret) for each in kept])
+
+
+STATION_FILE, KEY_FILE, TRUST_FILE = "station.json", "station.key", "trust.json"
+# No vowels, so that no prefix is a word. No letter that is taken for a digit.
+_LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 
 
 class Arrival(Struct, frozen=True):

@@ -10,13 +10,13 @@ from msgspec.structs import replace
 
 from gaugebook.ledger import signatures
 from gaugebook.ledger.database import altered, damaged
-from gaugebook.ledger.names import entries_numbered, find_entry, void_of, void_of_entry
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.lookup import entries_numbered, find_entry, void_of, void_of_entry
 from gaugebook.ledger.prefixes import prefix_of, set_prefix
-from gaugebook.ledger.reports import Cautions, approval_of
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.report_status import Cautions, approval_of
+from gaugebook.records.decode import read_record
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import LOGO, TICKET, VOID, Entry, Ticket, Void
-from gaugebook.records.reading import read_record
 from gaugebook.records.record import Record
 from gaugebook.values.dates import now
 from gaugebook.values.errors import LedgerError, missing, quoted, refuse
@@ -71,7 +71,7 @@ def issue_all(
     """
     from gaugebook.documents.pages import ticket_page
     from gaugebook.documents.pdf import check_printable, render_ticket
-    from gaugebook.ledger.dailies import last_backed_up_serial  # The window starts without it.
+    from gaugebook.ledger.archive import last_backed_up_serial  # The window starts without it.
 
     numbers: list[str] = []
     with ledger.transaction() as station:

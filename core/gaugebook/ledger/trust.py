@@ -7,12 +7,11 @@ from typing import Literal, NamedTuple
 import msgspec
 from msgspec import Struct
 
-from gaugebook.files.disk import read_json, write_json
-from gaugebook.ledger.database import Database
+from gaugebook.ledger.database import Database, sole_writer
 from gaugebook.ledger.schema import NUMBER, utc
 from gaugebook.ledger.station import TRUST_FILE
-from gaugebook.ledger.writers import sole_writer
 from gaugebook.records.signing import PASSED, Signer
+from gaugebook.storage.disk import read_json, write_json
 from gaugebook.values.errors import FileError, quoted, refuse
 
 State = Literal["trusted", "accepted", "distrusted"]

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from gaugebook.documents.listing import flag_summary
-from gaugebook.ledger import index, recalled, schema, signatures
-from gaugebook.ledger.clashes import flagged
+from gaugebook.ledger import index, recalls, schema, signatures
+from gaugebook.ledger.conflicts import flagged
 from gaugebook.ledger.database import MEND, Database
 from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps, to_bring_back
-from gaugebook.ledger.store import Ledger
+from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import TICKET, Entry
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, counted, quiet
@@ -36,7 +36,7 @@ def verify(ledger: Ledger, progress: Progress = quiet) -> Verdict:
         _judge_gaps(ledger, verdict)
         if verdict.faults and not any(MEND in fault for fault in verdict.faults):
             verdict.notes.append(advice)
-        verdict.notes += recalled.sentences(ledger)
+        verdict.notes += recalls.sentences(ledger)
         lines = flagged(ledger)
         verdict.faults += flag_summary(line for line in lines if not line.unknown)
         verdict.notes += flag_summary(line for line in lines if line.unknown)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from gaugebook.loads.capacity import CapacityTable
+from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.values.errors import missing, refuse
 from gaugebook.values.fields import amount

@@ -4,9 +4,8 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.loads.capacity import CapacityTable, Lookup
-from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.movement import vessel_of
+from gaugebook.loads.capacity_table import CapacityTable, Lookup
+from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.strapping import adjustment_of, liquid_in, nozzle_of, shell_factor
 from gaugebook.standards import d1555
 from gaugebook.values.errors import InputError, refuse

@@ -6,11 +6,11 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 from msgspec import Meta, Struct
 
+from gaugebook.records.compatibility import NewerRecord
 from gaugebook.records.hashing import readable, sha256
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
 from gaugebook.records.signing import Signature
-from gaugebook.records.unknown import NewerRecord
 from gaugebook.values.errors import LedgerError, quoted
 
 T = TypeVar("T")

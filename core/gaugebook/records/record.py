@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, get_args
 
 from msgspec import Struct
 
+from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import Load
-from gaugebook.loads.result import VolumeResult
+from gaugebook.records.compatibility import NewerRecord, convert_whole
 from gaugebook.records.details import Details
-from gaugebook.records.unknown import NewerRecord, convert_whole
 from gaugebook.values.numbers import Mark, grouped, localize
 from gaugebook.values.statement import Statement
 

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from gaugebook.files.disk import failure, read_bytes, write_bytes
 from gaugebook.ledger.database import Database
 from gaugebook.records.entries import Signed
-from gaugebook.sync.place import ENDING, SHELF, WRITER, PlaceError, Spot, Unreadable
+from gaugebook.storage.disk import failure, read_bytes, write_bytes
+from gaugebook.sync.remote import ENDING, SHELF, WRITER, PlaceError, Spot, Unreadable
 from gaugebook.values.errors import FileError
 
 

@@ -1,19 +1,41 @@
-"""The stations that are known here, and trusting or distrusting them."""
+"""Whose records get in.
+
+The stations that are known here, and trusting or distrusting them.
+"""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from gaugebook.documents.listing import some_of
+from gaugebook.ledger import station
 from gaugebook.ledger import trust as trust_file
-from gaugebook.ledger.store import Ledger
-from gaugebook.ledger.trust import Known, Mention, sound_before
-from gaugebook.ledger.vouching import own_signer
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.sign_pending import own_signer
+from gaugebook.ledger.trust import Known, Mention, Trust, sound_before
 from gaugebook.records.entries import TICKET, VOID
+from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signer
-from gaugebook.sync.gate import Gate
-from gaugebook.sync.memory import MEMORY_FILE, Memory
+from gaugebook.sync.state import MEMORY_FILE, Memory
 from gaugebook.values.dates import now
 from gaugebook.values.errors import quoted, refuse
+
+
+class Gate:
+    def __init__(self, home: Path) -> None:
+        self.trust, self.own = Trust(home), station.public_keys(home)
+
+    def admits(self, signer: Signer, entry_hash: str) -> bool:
+        if lost := self.trust.distrust_of(signer.key):
+            return lost.spares(entry_hash)
+        return signer.key in self.own or self.trust.trusts(signer)
+
+    @property
+    def state(self) -> str:
+        """It changes whenever an answer might."""
+        known = [(k.prefix, k.key, k.state, k.at, k.since, len(k.sound)) for k in self.trust.known]
+        return sha256(repr((known, sorted(self.own))).encode())
+
 
 OWN = "this station"
 _ORDER = (OWN, "waiting", "trusted", "accepted", "distrusted")

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import Mark, exact
 from gaugebook.values.parsing import LONGEST, NumberError, parse_number, tidy
-from gaugebook.values.unit_words import spelling_of, units_of
+from gaugebook.values.vocabulary import spelling_of, units_of
 
 Units = Literal["us", "si"]
 DensityUnit = Literal["g/cm³", "kg/m³", "lb/gal", "lb/gal in air", "SG", "API"]

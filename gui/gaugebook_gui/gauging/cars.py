@@ -4,22 +4,22 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.files.answers import FOR_TABLES
-from gaugebook.files.capacity import ReadTable, read_table, table_statement
-from gaugebook.files.cells import Sheet
-from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import CARS, car_marks
-from gaugebook.loads.capacity import Car, nozzle_unit
-from gaugebook.loads.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
+from gaugebook.gauging.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
+from gaugebook.importing.capacity_table import ReadTable, read_table, table_statement
+from gaugebook.importing.questions import FOR_TABLES
+from gaugebook.loads.capacity_table import Car, nozzle_unit
 from gaugebook.loads.load import FIELDS, unit_of
+from gaugebook.registers.register import CARS, car_marks
+from gaugebook.spreadsheets.cells import Sheet
+from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.values.errors import InputError, Problem
-from gaugebook.values.retyping import with_unit
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.register import RegisterDialog
-from gaugebook_gui.gauging.file_pane import FilePane, Kind
+from gaugebook.values.fields import with_unit
+from gaugebook_gui.common.register_dialog import RegisterDialog
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.gauging.import_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.clipboard import pasted_sheets
-from gaugebook_gui.widgets.parts import button, strip
+from gaugebook_gui.widgets.factories import button, strip
 
 _POINTERS = {"table_readings": "Readings", "table_volumes": "Volumes"}
 _KIND = Kind("table", "Table", FOR_TABLES, _POINTERS, "table_rows")

@@ -2,24 +2,24 @@
 
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
 from gaugebook.jobs.context import Context
 from gaugebook.jobs.load import LoadJob
-from gaugebook.loads.factor_table import RANGE_FIELDS, read_factor_table
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.products import standard_named
-from gaugebook.loads.registry import STANDARDS, standard_for
+from gaugebook.products.names import standard_named
+from gaugebook.products.registry import STANDARDS, standard_for
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import typed
 from gaugebook.values.statement import Statement
 from gaugebook.values.units import SYSTEMS
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.preview import preview_document
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.preview import preview_document
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.gauging.rows import product_choices
 from gaugebook_gui.widgets.dialog import Dialog, submit
+from gaugebook_gui.widgets.factories import button, column, frame, row
 from gaugebook_gui.widgets.form import Form
-from gaugebook_gui.widgets.parts import button, column, frame, row
 from gaugebook_gui.widgets.statement_view import StatementView
 
 # The factor's decimals are a setting.

@@ -1,19 +1,18 @@
 """The Tank car and Asphalt form as it follows its job: which rows are in view, and their words."""
 
-from gaugebook.jobs.density_units import SMALL_DENSITY
+from gaugebook.gauging.form import CAR_FIELDS, describe_car
+from gaugebook.gauging.gauge import has_opening
+from gaugebook.gauging.scale import DEFAULT_TOLERANCE
+from gaugebook.jobs.car_strings import SHARED, STRING
 from gaugebook.jobs.gauging_times import earlier
 from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.load_defaults import SMALL_DENSITY
 from gaugebook.jobs.load_edits import density_base, is_gravity, strays
-from gaugebook.jobs.strings import SHARED, STRING
-from gaugebook.ledger.habits import REMEMBER
-from gaugebook.loads.capacity import CapacityTable
-from gaugebook.loads.form import CAR_FIELDS, describe_car
-from gaugebook.loads.gauging import has_opening
-from gaugebook.loads.load import FIELDS
-from gaugebook.loads.movement import movement_of, vessel_of
-from gaugebook.loads.scale import DEFAULT_TOLERANCE
+from gaugebook.loads.capacity_table import CapacityTable
+from gaugebook.loads.load import FIELDS, movement_of, vessel_of
+from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.values.fields import read_as
 from gaugebook.values.numbers import Mark, localize, typed
-from gaugebook.values.retyping import read_as
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.gauging.rows import VolumeRows
 from gaugebook_gui.widgets.editors import Choice, Suggested

@@ -2,13 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.ledger.habits import GRADES, save_grade
-from gaugebook.loads.grades import GRADE, STATEMENT, Grade, read_grade
-from gaugebook.loads.products import text_for
-from gaugebook.loads.registry import STANDARDS
+from gaugebook.gauging.grades import GRADE, STATEMENT, Grade, read_grade
+from gaugebook.products.names import text_for
+from gaugebook.products.registry import STANDARDS
+from gaugebook.registers.grades_billing import GRADES, save_grade
 from gaugebook.values.fields import Field
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.common.register_dialog import RegisterDialog
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.gauging.rows import product_choices
 
 

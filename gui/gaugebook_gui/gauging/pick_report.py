@@ -3,16 +3,16 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.documents.listing import Listing
-from gaugebook.jobs.lab_rules import Fitness, bases_of, fitness
+from gaugebook.jobs.citations import Fitness, bases_of, fitness
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
-from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
+from gaugebook_gui.widgets.factories import button, column
 from gaugebook_gui.widgets.form import Form
-from gaugebook_gui.widgets.parts import button, column
 from gaugebook_gui.widgets.tables import ListView
 
 _COLUMNS = (

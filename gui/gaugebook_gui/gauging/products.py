@@ -5,31 +5,31 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.files.answers import FOR_POINTS
-from gaugebook.files.points import points_text, read_points, read_typed_points
-from gaugebook.files.sheets import read_sheets
-from gaugebook.ledger.registers import PRODUCTS, own_products
-from gaugebook.loads import contract_form
-from gaugebook.loads.fitting import Component, Fit, blend, fit_points, fit_statement
-from gaugebook.loads.products import NAME
+from gaugebook.importing.density_points import points_text, read_points, read_typed_points
+from gaugebook.importing.questions import FOR_POINTS
+from gaugebook.products import custom
+from gaugebook.products.custom import Component, Fit, blend, fit_points, fit_statement
+from gaugebook.products.names import NAME
+from gaugebook.registers.register import PRODUCTS, own_products
+from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing
 from gaugebook.values.fields import Field
 from gaugebook.values.statement import Notice
 from gaugebook.values.units import SYSTEMS
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.preview import preview_document
-from gaugebook_gui.desk.register import RegisterDialog
-from gaugebook_gui.gauging.file_pane import FilePane, Kind
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.preview import preview_document
+from gaugebook_gui.common.register_dialog import RegisterDialog
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.gauging.import_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
+from gaugebook_gui.widgets.factories import button, column, label, strip
 from gaugebook_gui.widgets.form import Row, problem_label
-from gaugebook_gui.widgets.parts import button, column, label, strip
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
-_KINDS |= contract_form.RULES
-_TERMS = [field for field in contract_form.FIELDS.values() if field.name != "rule"]
+_KINDS |= custom.RULES
+_TERMS = [field for field in custom.FIELDS.values() if field.name != "rule"]
 _FIT_FIELDS = (
     Field("unit", "Temperatures in", "choice", choices={"°F": "°F", "°C": "°C"}),
     Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
@@ -89,7 +89,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature
         texts = {"name": name, "unit": unit, "degree": "2"}
         if item and item.product.contract:
-            texts |= contract_form.contract_texts(item.product.contract, self.desk.mark)
+            texts |= custom.contract_texts(item.product.contract, self.desk.mark)
             texts["kind"] = texts["rule"]
         elif item and item.product.origin.startswith("a blend by "):
             texts["kind"] = item.product.origin.split()[3]
@@ -139,9 +139,9 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def _fit(self, name: str) -> Fit:
         form, kind = self.form, self.form.value("kind")
-        if kind in contract_form.RULES:
+        if kind in custom.RULES:
             texts = form.texts() | {"rule": kind}
-            return Fit(contract_form.read_contract(name, texts, self.desk.mark), ())
+            return Fit(custom.read_contract(name, texts, self.desk.mark), ())
         try:
             if kind != "fit":
                 return blend(name, self._components(), "mass" if kind == "mass" else "volume")
@@ -163,7 +163,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         for each in _FIT_FIELDS:
             self.form.set_shown(each.name, fitted)
         by_contract, degrees = (
-            self.form.value("kind") in contract_form.RULES,
+            self.form.value("kind") in custom.RULES,
             self.form.value("degrees"),
         )
         for each in _TERMS:

@@ -5,21 +5,20 @@ from collections.abc import Mapping
 from msgspec.structs import replace
 
 from gaugebook.documents.car_drawing import section_of, section_svg
+from gaugebook.gauging.plan import LoadPlan
+from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import gauging_times
-from gaugebook.jobs.density_units import SMALL_DENSITY
 from gaugebook.jobs.job import Entries
+from gaugebook.jobs.load_defaults import SMALL_DENSITY
 from gaugebook.jobs.load_edits import CITED, claimed, settle_strays
-from gaugebook.loads.load import FIELDS
-from gaugebook.loads.movement import vessel_of
-from gaugebook.loads.plan import LoadPlan
-from gaugebook.loads.registry import standards_for
-from gaugebook.loads.result import VolumeResult
+from gaugebook.loads.load import FIELDS, vessel_of
+from gaugebook.products.registry import standards_for
 from gaugebook.values.errors import missing
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.documents import Document
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.documents import Document
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.gauging.form import VolumeForm
-from gaugebook_gui.gauging.loads_tab import LoadsTab
+from gaugebook_gui.gauging.open_loads import LoadsTab
 from gaugebook_gui.gauging.rows import Actions, product_choices
 from gaugebook_gui.widgets import theme
 

@@ -1,18 +1,67 @@
-"""Approving issued reports, each by name and time."""
+"""An act that stays on record with a name and a reason.
+
+Approving issued reports, each by name and time.
+"""
+
+from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.documents.listing import Listing
-from gaugebook.ledger import lab_acts, tickets
-from gaugebook.ledger.lab_acts import APPROVER
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
+from gaugebook.ledger import tickets
+from gaugebook.registers import approvals
+from gaugebook.registers.approvals import APPROVER, NAME
+from gaugebook.values.fields import Field
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
+from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
 from gaugebook_gui.widgets.form import Form
-from gaugebook_gui.widgets.parts import button, column, label, row
 from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
+
+Act = Callable[[Callable[[str], str]], object]
+
+
+class SigningDialog(Dialog):
+    """`act` is given a way to read each field. `affected` names what the act reaches."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        desk: Desk,
+        title: str,
+        words: str,
+        fields: Sequence[Field],
+        verb: str,
+        act: Act,
+        affected: str = "",
+    ) -> None:
+        super().__init__(parent, title)
+        self.desk, self.form, self._act = desk, Form(80), act
+        self.form.heading(title)
+        self.form.note(words)
+        self.affected = self.form.note(affected)
+        self.affected.setObjectName("doubt")
+        self.affected.setVisible(bool(affected))
+        for field in (fields[0], NAME, *fields[1:]):
+            self.form.add(field)
+        self.form.put({NAME.name: desk.operator})
+        self.form.line(NAME.name).complete_from(lambda: desk.history("operator"))
+        sign = button(verb, self.sign, "primary")
+        self.form.finished.connect(sign.setFocus)
+        height = min(self.form.heightForWidth(540) + 110, 600)
+        self.lay_out(
+            scrolling(self.form), None, sign, button("Cancel", self.reject), size=(560, height)
+        )
+        self.form.focus(fields[0].name)
+
+    def sign(self) -> None:
+        submit(self.form, self.desk.mark, lambda: self._act(self.form.value))
+        self.desk.look_for_changes()
+        self.accept()
+
 
 _COLUMNS = (
     ("Report", 116, False),
@@ -47,7 +96,7 @@ class ApprovalsDialog(Dialog):
         self.form.focus(APPROVER.name)
 
     def _fill(self) -> None:
-        lines = lab_acts.unapproved(self.desk.ledger, _MOST_LISTED)
+        lines = approvals.unapproved(self.desk.ledger, _MOST_LISTED)
         self.list.fill([line for line in lines if self._only in ("", line.number)], 0)
 
     def _show(self) -> None:
@@ -68,7 +117,7 @@ class ApprovalsDialog(Dialog):
         if (line := self.list.current()) is None:
             return
         ledger, by = self.desk.ledger, self.form.value(APPROVER.name)
-        submit(self.form, self.desk.mark, lambda: lab_acts.approve(ledger, line.name, by))
+        submit(self.form, self.desk.mark, lambda: approvals.approve(ledger, line.name, by))
         self.desk.look_for_changes()
         if self._only:
             self.accept()

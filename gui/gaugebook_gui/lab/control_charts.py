@@ -5,21 +5,21 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from gaugebook.documents.pages import SIGN_OFF
-from gaugebook.lab.chart import Material, chart_statement
 from gaugebook.lab.control import ADVISED, FEWEST, ControlPoint, fix_baseline
-from gaugebook.ledger import controls
-from gaugebook.ledger.controls import NOTE
-from gaugebook.ledger.lab_acts import NAME
+from gaugebook.lab.control_chart import Material, chart_statement
 from gaugebook.ledger.schema import searchable
+from gaugebook.registers import controls
+from gaugebook.registers.approvals import NAME
+from gaugebook.registers.controls import NOTE
 from gaugebook.values.numbers import typed
-from gaugebook_gui.desk import documents
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.preview import preview_document
-from gaugebook_gui.lab.certified import CertifiedDialog
-from gaugebook_gui.lab.signing import SigningDialog
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.preview import preview_document
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.lab.approvals import SigningDialog
+from gaugebook_gui.lab.certified_values import CertifiedDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import Choice
-from gaugebook_gui.widgets.parts import button, column, frame, label, row
+from gaugebook_gui.widgets.factories import button, column, frame, label, row
 from gaugebook_gui.widgets.statement_view import StatementView
 from gaugebook_gui.widgets.tables import ListView
 

@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.lab.equipment import FIELDS, Instrument, instrument_texts, read_instrument
-from gaugebook.ledger.labbook import EQUIPMENT
+from gaugebook.registers.controls import EQUIPMENT
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import localize
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.common.register_dialog import RegisterDialog
+from gaugebook_gui.common.session import Desk
 
 _HOW = {
     "g": (

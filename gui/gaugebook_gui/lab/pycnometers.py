@@ -2,20 +2,20 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.files.disk import safe_name
-from gaugebook.jobs.lab_certificate import certificate_page, statement_of
-from gaugebook.ledger import lab_acts
-from gaugebook.ledger.calibrations import Calibration, Pycnometer, pycnometers
-from gaugebook.ledger.lab_acts import NAME
+from gaugebook.jobs.certificate import certificate_page, statement_of
 from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.tickets import REASON
+from gaugebook.registers import approvals
+from gaugebook.registers.approvals import NAME
+from gaugebook.registers.calibrations import Calibration, Pycnometer, pycnometers
+from gaugebook.storage.disk import safe_name
 from gaugebook.values.fields import Field
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.desk.preview import preview_document
-from gaugebook_gui.lab.signing import SigningDialog
+from gaugebook_gui.common.documents import Document
+from gaugebook_gui.common.preview import preview_document
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.lab.approvals import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.parts import button, column, frame, row
+from gaugebook_gui.widgets.factories import button, column, frame, row
 from gaugebook_gui.widgets.statement_view import StatementView
 from gaugebook_gui.widgets.tables import ListView
 
@@ -87,7 +87,7 @@ class PycnometersDialog(Dialog):
     def void(self) -> None:
         if item := self.list.current():
             ledger, saved = self.desk.ledger, item[1]
-            recall = lab_acts.recall_of(saved)
+            recall = approvals.recall_of(saved)
             SigningDialog(
                 self,
                 self.desk,
@@ -95,8 +95,10 @@ class PycnometersDialog(Dialog):
                 f"{_FLAGGED}, until it is corrected.",
                 [REASON],
                 "&Void it",
-                lambda value: lab_acts.recall(ledger, recall, value(NAME.name), value(REASON.name)),
-                lab_acts.resting_on(ledger, recall).text,
+                lambda value: approvals.recall(
+                    ledger, recall, value(NAME.name), value(REASON.name)
+                ),
+                approvals.resting_on(ledger, recall).text,
             ).require()
             self._fill(saved.serial, saved.name)
 
@@ -110,13 +112,13 @@ class PycnometersDialog(Dialog):
                 f"{_FLAGGED}." if again else f"{_FLAGGED}, unless its results stand.",
                 [REASON] if again else [REASON, _STAND],
                 "&Recall them" if again else "&Withdraw it",
-                lambda value: lab_acts.recall(
+                lambda value: approvals.recall(
                     ledger,
-                    lab_acts.withdrawal_of(serial, not again and bool(value(_STAND.name))),
+                    approvals.withdrawal_of(serial, not again and bool(value(_STAND.name))),
                     value(NAME.name),
                     value(REASON.name),
                 ),
-                lab_acts.resting_on(ledger, lab_acts.withdrawal_of(serial)).text,
+                approvals.resting_on(ledger, approvals.withdrawal_of(serial)).text,
             ).require()
             self._fill(serial, item[1].name)
 

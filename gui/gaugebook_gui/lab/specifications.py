@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.lab.specification import FIELDS, Specification, read_specification
-from gaugebook.ledger.registers import SPECIFICATIONS
+from gaugebook.registers.register import SPECIFICATIONS
 from gaugebook.values.numbers import typed
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.register import RegisterDialog
+from gaugebook_gui.common.register_dialog import RegisterDialog
+from gaugebook_gui.common.session import Desk
 
 
 class SpecificationsDialog(RegisterDialog[Specification]):

@@ -5,25 +5,25 @@ from collections.abc import Mapping
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.jobs.calibration import DAY
 from gaugebook.jobs.job import Entries
 from gaugebook.jobs.lab import LabJob
-from gaugebook.jobs.lab_calibration import DAY
 from gaugebook.jobs.lab_example import example
-from gaugebook.jobs.lab_sheet import CHOSEN, PINNED
+from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED
 from gaugebook.lab.worksheet import COLUMNS
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import Cancelled, quoted
 from gaugebook.values.fields import Field
-from gaugebook_gui.desk.desk import Desk
-from gaugebook_gui.desk.documents import Document
-from gaugebook_gui.desk.form_tab import FormTab
-from gaugebook_gui.lab import bath_timer, showing
+from gaugebook_gui.common.documents import Document
+from gaugebook_gui.common.form_tab import FormTab
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.lab import bath_timer, forms
 from gaugebook_gui.lab.bath_timer import TIMER, BathClock
+from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabSteps
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
-from gaugebook_gui.lab.steps import CALIBRATION, REPORT, WEIGHINGS, LabSteps
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import Choice
-from gaugebook_gui.widgets.parts import button, column, label, row
+from gaugebook_gui.widgets.factories import button, column, label, row
 
 
 class LabTab(FormTab):
@@ -141,7 +141,7 @@ class LabTab(FormTab):
     def offer_registers(self) -> None:
         names = {each.name: each.name for each in self.context.lab.specifications.values()}
         self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
-        showing.offer_equipment(self.steps, self.context.lab)
+        forms.offer_equipment(self.steps, self.context.lab)
 
     def _serials(self) -> list[str]:
         return [
@@ -199,7 +199,7 @@ class LabTab(FormTab):
             self.steps.go(WEIGHINGS)
 
     def save_calibration(self) -> None:
-        from gaugebook_gui.desk.second_look import SecondLook
+        from gaugebook_gui.common.confirm_issue import SecondLook
 
         water = self.job.water
         self.insist(water.obstacles())
@@ -239,12 +239,10 @@ class LabTab(FormTab):
     # The result.
 
     def show_job(self) -> None:
-        self.identity.setText(showing.identity(self.job))
-        showing.show_steps(self.steps, self.job, self._typed_water)
+        self.identity.setText(forms.identity(self.job))
+        forms.show_steps(self.steps, self.job, self._typed_water)
         self._list_samples()
         if self.issued:
             self.approve_button.setVisible(not self.context.ticket(self.issued.number, "").approval)
         calibrating = self.steps.currentIndex() == CALIBRATION
-        (showing.show_calibration if calibrating else showing.show_test)(
-            self.view, self.job, self.hint
-        )
+        (forms.show_calibration if calibrating else forms.show_test)(self.view, self.job, self.hint)

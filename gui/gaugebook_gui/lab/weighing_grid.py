@@ -6,13 +6,13 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
-from gaugebook.lab.balance import read_weight
+from gaugebook.lab.form import read_weight
 from gaugebook.lab.worksheet import COLUMN_UNITS, MOST_ROWS, cell
 from gaugebook.values.errors import InputError
 from gaugebook.values.numbers import Mark, typed
 from gaugebook_gui.widgets.editors import Line, editor_for
+from gaugebook_gui.widgets.factories import button, column, label
 from gaugebook_gui.widgets.form import Form, Row, problem_label
-from gaugebook_gui.widgets.parts import button, column, label
 
 _TITLES = {"empty": "Empty", "filled": "Filled", "temperature": "Bath"}
 _TITLES |= {"left": "Left arm", "right": "Right arm"}

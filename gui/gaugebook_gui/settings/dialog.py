@@ -5,17 +5,17 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QLabel, QWidget
 
-from gaugebook.files.home import save_logo
 from gaugebook.jobs.settings_form import FIELDS, read_settings, settings_texts
 from gaugebook.ledger import prefixes
 from gaugebook.records.settings import COPIES
+from gaugebook.storage.data_folder import save_logo
 from gaugebook.values.errors import InputError
-from gaugebook_gui.desk.desk import Desk
+from gaugebook_gui.common.session import Desk
 from gaugebook_gui.settings.logo import PICTURES, read_logo
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
+from gaugebook_gui.widgets.factories import button, label, scrolling, strip
 from gaugebook_gui.widgets.form import Form
-from gaugebook_gui.widgets.parts import button, label, scrolling, strip
 
 _UNITS = {"tolerance": "%", "calibration_days": "days", "timer_minutes": "minutes"}
 

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QApplication
 
-from gaugebook.files.cells import Sheet
-from gaugebook.files.sheets import parse_text
+from gaugebook.spreadsheets.cells import Sheet
+from gaugebook.spreadsheets.read import parse_text
 from gaugebook.values.errors import FileError
 
 MARKS = {".": "Point: 9,280.5", ",": "Comma: 9.280,5"}

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from gaugebook.values.errors import Cancelled, InputError
 from gaugebook.values.numbers import Mark
+from gaugebook_gui.widgets.factories import Part, column, fit_screen, frame, row
 from gaugebook_gui.widgets.form import Form
-from gaugebook_gui.widgets.parts import Part, column, fit_screen, frame, row
 
 
 class Dialog(QDialog):

@@ -1,19 +1,65 @@
-"""A form built from core's field declarations: label, editor, unit, and the reason if refused."""
+"""A section of a form that folds away.
+
+A form built from core's field declarations: label, editor, unit, and the reason if refused.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from msgspec import Struct
 from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel, QWidget
 
 from gaugebook.values.errors import Doubt, Problem
-from gaugebook.values.fields import Field
+from gaugebook.values.fields import Field, read_as, with_unit
 from gaugebook.values.numbers import Mark, localize
-from gaugebook.values.retyping import read_as, with_unit
 from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
-from gaugebook_gui.widgets.fold import Fold
-from gaugebook_gui.widgets.parts import column, label, row, scroll_to
+from gaugebook_gui.widgets.factories import Button, column, label, row, scroll_to
+from gaugebook_resources import ROOT
+
+
+@cache
+def _arrow(opened: bool) -> QIcon:
+    return QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png")))
+
+
+class Fold(QWidget):
+    """Rare options under a heading that opens. Folded away, they still count, and it says so."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.title = title
+        self.editors: list[QWidget] = []
+        self.head, self.body = Button(title), QWidget()
+        self.head.setObjectName("fold")
+        self.head.setCheckable(True)
+        self.head.setAutoDefault(False)
+        self.head.toggled.connect(self._toggle)
+        self.setLayout(column(self.head))
+        self.head.setIcon(_arrow(False))
+
+    def _toggle(self, opened: bool) -> None:
+        if self.body.parent() is None:
+            self._attach()
+        self.head.setIcon(_arrow(opened))
+        self.body.setVisible(opened)
+        if opened and self.head.hasFocus():
+            scroll_to(self)
+
+    def _attach(self) -> None:
+        """The body joins the window when it is first opened, which spares start-up its styling."""
+        layout = self.layout()
+        assert layout is not None
+        layout.addWidget(self.body)
+        for before, after in pairwise([self.head, *self.editors]):
+            self.setTabOrder(before, after)
+
+    def mark_used(self, used: bool) -> None:
+        self.head.setText(f"{self.title}  ·  in use" if used else self.title)
+
 
 _NUMBER_WIDTH = 128
 _PAUSE_MS = 700

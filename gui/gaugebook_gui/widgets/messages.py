@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from gaugebook.files.home import data_folder
+from gaugebook.storage.data_folder import data_folder
 from gaugebook.values.errors import Cancelled, GaugebookError
 
 PDF = "PDF (*.pdf)"

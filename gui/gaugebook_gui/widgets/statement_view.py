@@ -12,7 +12,7 @@ from gaugebook.documents.text import shown_as_text
 from gaugebook.values.errors import Problem
 from gaugebook.values.numbers import Mark, localize
 from gaugebook.values.statement import Statement, displayed
-from gaugebook_gui.widgets.typesetting import BODY, MARGIN, Drawing, Page
+from gaugebook_gui.widgets.statement_layout import BODY, MARGIN, Drawing, Page
 
 if TYPE_CHECKING:
     from PySide6.QtSvg import QSvgRenderer

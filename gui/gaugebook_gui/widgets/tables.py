@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from gaugebook_gui.widgets import theme
-from gaugebook_gui.widgets.typesetting import BODY, Shaped, shape
+from gaugebook_gui.widgets.statement_layout import BODY, Shaped, shape
 
 T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex

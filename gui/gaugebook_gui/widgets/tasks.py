@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 
 from gaugebook.values.errors import Cancelled
 from gaugebook.values.progress import Progress
-from gaugebook_gui.widgets.parts import button, label, row
+from gaugebook_gui.widgets.factories import button, label, row
 
 T = TypeVar("T")
 _PATIENCE_S = 0.09

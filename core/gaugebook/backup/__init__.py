@@ -1,0 +1,1 @@
+"""Backing up, restoring and repairing the ledger, and exchanging records as files."""

@@ -1,0 +1,105 @@
+"""Whether a ticket may take its density from a test report, and what it then takes."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from gaugebook.jobs.context import Context
+from gaugebook.ledger.database import Database
+from gaugebook.ledger.lookup import entries_numbered, void_of_entry
+from gaugebook.ledger.report_status import Cautions, approval_of, facts_of
+from gaugebook.loads.load import LabReference
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Record
+from gaugebook.values.errors import Doubt, quoted, refuse
+from gaugebook.values.numbers import Mark, typed
+
+
+class Fitness(NamedTuple):
+    """How a report stands. `fault` says why it cannot be relied on, and follows its number."""
+
+    fault: str = ""
+    approved: bool = True
+    off_specification: bool = False
+    of_control: bool = False
+
+    def refusal(self, approved_only: bool) -> str:
+        if approved_only and not self.approved and not self.fault:
+            return "is not approved, and the settings keep such reports from tickets"
+        return self.fault
+
+
+def fitness(db: Database, name: str) -> Fitness:
+    """A report that this ledger does not hold is taken as it was cited."""
+    standing = [e for e in entries_numbered(db, name) if not void_of_entry(db, e)]
+    return Fitness(
+        Cautions(db).fault_of(name),
+        all(approval_of(db, entry) for entry in standing),
+        any(facts_of(entry).results.conforms is False for entry in standing),
+        any(facts_of(entry).inputs.control for entry in standing),
+    )
+
+
+def _fitness(context: Context, name: str) -> Fitness:
+    return context.read(lambda ledger: fitness(ledger, name)) or Fitness()
+
+
+def check_liquid(report: Ticket, product: str) -> None:
+    record = report.record
+    if record.kind == "pycnometer" and record.summary.product == product:
+        return
+    text = f"Report {quoted(report.name)} is not a density test of {product}."
+    if record.results.get("method") == "general":
+        name = quoted(record.summary.product_name)
+        text += (
+            f" It is of {name}, by the general method. If that is {product}, correct the report."
+        )
+    raise refuse("report", text)
+
+
+def check_citation(context: Context, name: str, field: str = "density") -> None:
+    if why := _fitness(context, name).refusal(context.settings.approved_only):
+        raise refuse(field, f"Test report {name} {why}.")
+
+
+def citation_doubts(context: Context, cited: LabReference | None) -> Iterator[Doubt]:
+    if cited is None:
+        return
+    report = _fitness(context, cited.number)
+    if report.off_specification:
+        yield Doubt("density", f"Test report {cited.number} is off specification.")
+    if report.of_control:
+        yield Doubt("density", f"Test report {cited.number} is of the lab's control material.")
+
+
+def bases_of(report: Record) -> dict[str, str]:
+    """The bases that the user must choose between, by name. Only the general method has any."""
+    from gaugebook.lab.worksheet import BASES, basis_name
+
+    if report.results.get("method") != "general":
+        return {}
+    reference = Decimal(report.results["for_tickets"][0]["temperature_c"])
+    return {basis: basis_name(basis, reference) for basis in BASES}
+
+
+def ticket_density(
+    report: Ticket, basis: str, units: str, mark: Mark
+) -> tuple[dict[str, str], LabReference]:
+    """A report's result as a ticket's density texts, and the citation that goes with them."""
+    record, bases = report.record, bases_of(report.record)
+    if bases and basis not in bases:
+        either = f"{bases['eq6'].partition(',')[0]} or Appendix X1"
+        raise refuse("density", f"Report {report.name} has two bases: pick {either}.")
+    offers = {
+        offer["temperature_c"]: offer
+        for offer in record.results["for_tickets"]
+        if offer["basis"] in ("", basis)
+    }
+    at = next(t for t in (("15.56", "20") if units == "us" else ("20", "15.56")) if t in offers)
+    texts = {
+        "density": typed(Decimal(offers[at]["g_cm3"]), mark),
+        "density_unit": "g/cm³",
+        "density_temperature": "20 °C" if at == "20" else "60 °F",
+    }
+    named = f"by {bases[basis]}" if bases else ""
+    return texts, LabReference(report.name, named, record.summary.suspect)

@@ -1,0 +1,110 @@
+"""The lab's doubts that need the registers. Those about the readings alone come with the result."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+
+from gaugebook.lab.calibration import Calibrated
+from gaugebook.lab.equipment import Instrument
+from gaugebook.lab.verdicts import OTHER_TARE
+from gaugebook.ledger.schema import searchable
+from gaugebook.registers.calibrations import Calibration, Pycnometer
+from gaugebook.registers.controls import LabBook
+from gaugebook.values.errors import Doubt, quoted
+from gaugebook.values.numbers import rounded, show
+
+_MOST_SHIFT = Decimal("0.001")
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"(?<![0-9])0+(?=[0-9])|[\W_]+", "", name.casefold())
+
+
+def is_it(name: str, registered: Iterable[str]) -> str:
+    """A question, if a new name is a registered one but for signs and leading zeros.
+
+    >>> is_it("p 01", ["P-1", "P-2"]), is_it("P-10", ["P-1"])
+    ('Is it “P-1”?', '')
+    """
+    alike = [quoted(each) for each in registered if _bare(each) == _bare(name)]
+    return f"Is it {' or '.join(alike)}?" if alike else ""
+
+
+def serials(book: LabBook) -> list[str]:
+    return [each.serial for each in book.pycnometers.values()]
+
+
+def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[Doubt]:
+    """Under a misspelt serial, a set would leave the one that it repeats in force."""
+    fitting = _fitting(book, fit.tare)
+    question = is_it(serial, serials(book)) or (
+        fitting and f"Its empty weight fits {fitting}. Is it that one?"
+    )
+    if question:
+        yield Doubt("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
+
+
+def new_material(book: LabBook, name: str) -> Iterator[Doubt]:
+    """Under a misspelt name, a control sample would not be judged."""
+    names = [each.name for each in book.materials.values()]
+    if searchable(name) not in book.materials and (question := is_it(name, names)):
+        yield Doubt("control", f"Control material {quoted(name)} is new here. {question}")
+
+
+def _fitting(book: LabBook, empty: Decimal, but: Pycnometer | None = None) -> str:
+    return " or ".join(
+        quoted(each.serial)
+        for each in book.pycnometers.values()
+        if each is not but and each.usable and abs(each.usable[-1].fit.tare - empty) < OTHER_TARE
+    )
+
+
+def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterator[Doubt]:
+    """Weights are left out, since an electronic balance has none."""
+    for kind in ("balance", "thermometer"):
+        if book.instruments(kind) and all(item.kind != kind for item in equipment):
+            text = f"No {kind} is named, so its correction and uncertainty are left out."
+            yield Doubt(kind, text)
+
+
+def other_pycnometer(
+    book: LabBook, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
+) -> Iterator[Doubt]:
+    """Name each pycnometer whose tare fits an empty weight that is far from `tare`.
+
+    `empties` has the field of each weight.
+    """
+    for empty, field in empties.items():
+        if abs(empty - tare) >= OTHER_TARE and (fitting := _fitting(book, empty, known)):
+            text = f"An empty weight of {show(empty)} g fits pycnometer {fitting}."
+            yield Doubt(field, f"{text} Was that the one weighed?")
+
+
+def recalibration(book: LabBook, known: Pycnometer | None, fit: Calibrated) -> Iterator[Doubt]:
+    """A new set against the pycnometer's last accepted one."""
+    if known is None or not known.usable:
+        return
+    last = known.usable[-1]
+    if abs(shift := fit.shift_from(last.fit)) > _MOST_SHIFT:
+        text = (
+            f"This set moves the volume by {show(rounded(shift, 4))} mL from calibration "
+            f"{last.number}; more than 0.001 mL is unusual. If that one was mistyped, void it."
+        )
+        yield Doubt("pycnometer", text)
+    if abs(fit.tare - last.fit.tare) >= OTHER_TARE:
+        text = (
+            f"The empty weight is {show(fit.tare)} g, and was {show(last.fit.tare)} g in "
+            f"calibration {last.number}."
+        )
+        yield Doubt("calibration.1.empty", text)
+    yield from other_pycnometer(book, known, last.fit.tare, {fit.tare: "pycnometer"})
+
+
+def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[Doubt]:
+    """Whether the calibration was the one in force on the day of the test."""
+    if day < used.date:
+        text = f"The test is dated {day}, before its calibration {used.number} of {used.date}."
+        yield Doubt("tested", text)
+    if (newer := known.superseding(used)) and newer.date <= day:
+        text = f"Calibration {used.number} is superseded by {newer.number}, of {newer.date}."
+        yield Doubt("calibration_number", text, printed=True)

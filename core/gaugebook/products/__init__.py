@@ -1,0 +1,1 @@
+"""The volume correction for each family of products, and the products' names."""

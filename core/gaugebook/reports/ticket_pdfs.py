@@ -1,0 +1,69 @@
+"""Many tickets as PDF, with a summary page."""
+
+from collections.abc import Sequence
+from itertools import chain, islice
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from gaugebook.ledger import tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.records.entries import Ticket, Void
+from gaugebook.storage.disk import make_folder, safe_name, write_bytes, writing
+from gaugebook.values.errors import FileError
+from gaugebook.values.progress import Progress, counted, quiet
+
+# The summary lists no more than this, and checking more is slow. One file each has no limit.
+MOST_IN_ONE_PDF = 2000
+
+
+def write_pdfs(
+    ledger: Ledger,
+    numbers: Sequence[str],
+    target: Path,
+    each: bool,
+    copies: Sequence[str] = (),
+    progress: Progress = quiet,
+) -> None:
+    """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    from gaugebook.documents.pages import pdf_name, summary_pages, ticket_pages
+    from gaugebook.documents.pdf import render, render_ticket, write_many
+
+    check_pdf_count(len(numbers), each)
+    names = list(dict.fromkeys(numbers))
+    # A ticket that is voided meanwhile keeps the standing that the summary gave it.
+    voids: dict[str, Void | None] = {}
+
+    def fetch(name: str) -> Ticket:
+        ticket = tickets.fetch(ledger, name)
+        return replace(ticket, void=voids.setdefault(name, ticket.void))
+
+    def starting(done: int, total: int) -> None:
+        progress(0, total)
+
+    summary = summary_pages(map(fetch, counted(names, len(names), starting)), attached=not each)
+    fetched = map(fetch, counted(names, len(names), progress))
+    if each:
+        make_folder(target)
+        scope = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
+        write_bytes(target / f"Summary {scope}.pdf", render(summary))
+
+        def write(ticket: Ticket) -> None:
+            write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
+
+        with ThreadPoolExecutor(2) as pool:  # Typst and the disk both let other threads run.
+            while some := list(islice(fetched, 16)):
+                list(pool.map(write, some))
+    else:
+        with writing(target) as file:
+            write_many(chain(summary, chain.from_iterable(map(ticket_pages, fetched))), file)
+
+
+def check_pdf_count(count: int, each: bool) -> None:
+    if count > MOST_IN_ONE_PDF and not each:
+        raise FileError(
+            f"{count:,} tickets are over the limit of {MOST_IN_ONE_PDF:,} for one PDF: "
+            "write one file each."
+        )

@@ -1,0 +1,1 @@
+"""The data folder on disk: its location, safe writes and file locks."""

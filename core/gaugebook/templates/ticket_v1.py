@@ -1,0 +1,161 @@
+"""Template 1 of tickets and reports. It is released, so no change here may alter a page."""
+
+import base64
+import zlib
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import msgspec
+
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead
+from gaugebook.templates.format_v1 import as_printed, stamp_text
+from gaugebook.templates.page import Page
+
+_ON_TICKETS = {
+    "seller": "Seller",
+    "customer": "Customer",
+    "carrier": "Carrier",
+    "car": "Car or tank",
+    "reference": "Order or bill of lading",
+    "seals": "Seals",
+    "date": "Load date",
+}
+_ON_REPORTS = {
+    "customer": "Customer",
+    "sample": "Sample",
+    "condition": "Condition on receipt",
+    "reference": "Order or bill of lading",
+    "sampled": "Date sampled",
+    "received": "Date received",
+    "tested": "Date tested",
+}
+
+
+class PageOne(Page, kw_only=True):
+    source: ClassVar[str] = "one.typ"
+
+    letterhead: Letterhead
+    logo: str
+    statement: dict[str, Any]
+    when: str
+    footer: str
+    plots: list[str] = []
+    number: str = ""
+    stamp: str = ""
+    banner: str = ""
+    copy: str = ""
+    subject_label: str = ""
+    parties: list[tuple[str, str]] = []
+    texts: list[tuple[str, str]] = []
+    signatures: list[tuple[str, str]] = []
+    closing: str = ""
+    check: str = ""
+    qr: str = ""
+
+    def user_texts(self) -> list[tuple[str, str]]:
+        return [
+            ("Issuer", self.letterhead.name),
+            ("Issuer's address", self.letterhead.address),
+            (self.subject_label or "Name", self.statement.get("subject", "")),
+            ("Void reason", self.banner),
+            ("Copy label", self.copy),
+            *self.parties,
+            *self.texts,
+            *self.signatures,
+            ("The document", msgspec.json.encode(self.statement).decode()),
+        ]
+
+
+def plain_page(
+    printed: dict[str, Any], letterhead: Letterhead, logo: bytes, at: str, version: str
+) -> PageOne:
+    """A statement, with its numbers already written out, under the letterhead."""
+    name, svg = f"logo-{zlib.crc32(logo)}-{letterhead.logo}", logo_svg(logo)
+    return PageOne(
+        letterhead=letterhead,
+        logo=name if svg else "",
+        pictures={name: svg} if svg else {},
+        statement=printed,
+        at=at,
+        when=stamp_text(at),
+        footer=f"Gaugebook {version}. ASTM methods are cited; no endorsement by ASTM is claimed.",
+    )
+
+
+def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> PageOne:
+    """A later template may give its own text to be `coded` in the QR code."""
+    record, entry, facts = ticket.record, ticket.entry, ticket.record.details
+    report = record.kind == "pycnometer"
+    printed = as_printed(record.statement, record.letterhead.mark)
+    page = plain_page(printed, record.letterhead, ticket.logo, record.issued_at, record.version)
+    labels = _ON_REPORTS if report else _ON_TICKETS
+    page.parties = [(label, getattr(facts, name)) for name, label in labels.items()]
+    page.number, page.copy, page.fit = record.number, copy, True
+    page.subject_label = "Liquid" if report else "Product"
+    if report:
+        page.parties.append(("Date issued", record.issued_at[:10] if entry else ""))
+        page.texts.append(("Deviations", facts.deviations or "None recorded"))
+        page.signatures = [("Analyst", facts.operator), ("Approved by", facts.approver)]
+        page.closing = "The results apply only to the sample tested, as received. End of report."
+    else:
+        page.signatures = [("Gauger", facts.operator), ("Carrier", ""), ("Received by", "")]
+    if facts.remarks:
+        page.texts.append(("Remarks", facts.remarks))
+    if record.replaces:
+        page.banner = f"This replaces {record.replaces}, which is void. Reason: {record.reason}"
+    if entry:
+        page.check = entry.check_code
+        page.qr = qr_svg(coded or qr_text(ticket))
+    else:
+        page.stamp, page.banner = "DRAFT", ""
+    if ticket.caution:
+        page.banner = f"CAUTION. {ticket.caution}\n{page.banner}".strip()
+    if void := ticket.void:
+        page.stamp = "VOID"
+        page.banner = f"VOID since {stamp_text(void.at)}, by {void.by}. Reason: {void.reason}"
+        if void.replacement:
+            page.banner += f"\nReplaced by {void.replacement}."
+    return page
+
+
+def qr_text(ticket: Ticket) -> str:
+    record, summary = ticket.record, ticket.record.summary
+    heading = f"{record.number} {record.issued_at[:10]}"
+    lines = [
+        f"{heading} VOID" if ticket.void else heading,
+        (record.details.car or record.details.sample)[:40],
+        summary.product,
+        f"{summary.quantity} {summary.unit} at {summary.base.replace('°', '')}",
+        summary.in_vacuo and f"{summary.in_vacuo} {summary.weight_unit} vacuo",
+        summary.in_air and f"{summary.in_air} {summary.weight_unit} air",
+        ticket.entry.check_code if ticket.entry else "",
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def qr_svg(text: str) -> str:
+    import segno
+
+    # A fixed mask is as valid as the best one, and skips seven eighths of the work.
+    code = segno.make_qr(text, error="M", mask=2, encoding="utf-8", boost_error=False)
+    size = len(code.matrix)
+    path = "".join(
+        f"M{x} {y}h1v1h-1z" for y, row in enumerate(code.matrix) for x, on in enumerate(row) if on
+    )
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size} {size}">'
+        f'<path d="{path}"/></svg>'
+    )
+
+
+@lru_cache(maxsize=2)
+def logo_svg(png: bytes) -> str:
+    """The template takes only text, so the image travels inside an SVG."""
+    if not png.startswith(b"\x89PNG"):
+        return ""
+    size = 'width="{}" height="{}"'.format(*(int.from_bytes(png[i : i + 4]) or 1 for i in (16, 20)))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size}><image {size} '
+        f'href="data:image/png;base64,{base64.b64encode(png).decode()}"/></svg>'
+    )

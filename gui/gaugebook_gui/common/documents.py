@@ -1,0 +1,119 @@
+"""Preview, Save PDF and Print, the same for every document."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.records.entries import Ticket
+from gaugebook.storage.disk import safe_name, write_bytes
+from gaugebook.values.progress import Progress
+from gaugebook.values.statement import Statement
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.widgets import messages
+
+if TYPE_CHECKING:
+    from gaugebook.templates.page import Page
+
+
+class Document(NamedTuple):
+    """`draw` takes the labels of the copies, which only a ticket has."""
+
+    name: str
+    draw: Callable[[Sequence[str]], bytes]
+    has_copies: bool = False
+
+
+def of_ticket(ticket: Ticket) -> Document:
+    from gaugebook.documents.pages import pdf_name
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render_ticket
+
+        return render_ticket(ticket, copies)
+
+    return Document(pdf_name(ticket.record), draw, ticket.record.kind != "pycnometer")
+
+
+def of_tickets(tickets: Sequence[Ticket]) -> Document:
+    """Several in one PDF, after their summary."""
+    from gaugebook.documents.pages import summary_pages, ticket_pages
+
+    for ticket in tickets:
+        ticket.require_drawable()
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render
+
+        pages = [page for ticket in tickets for page in ticket_pages(ticket, copies)]
+        return render([*summary_pages(tickets), *pages])
+
+    scope = " to ".join(dict.fromkeys(each.record.number for each in (tickets[0], tickets[-1])))
+    return Document(safe_name(f"Tickets {scope}") + ".pdf", draw, has_copies=True)
+
+
+def of_summary(tickets: Sequence[Ticket]) -> Document:
+    """The page that leads `of_tickets`, which is quick to draw."""
+
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pages import summary_pages
+        from gaugebook.documents.pdf import render
+
+        return render(summary_pages(tickets, attached=False))
+
+    return Document("Summary.pdf", draw)
+
+
+def of_statement(
+    desk: Desk,
+    statement: Statement,
+    parties: Sequence[tuple[str, str]] = (),
+    signatures: Sequence[tuple[str, str]] = (),
+) -> Document:
+    from gaugebook.documents.pages import statement_page
+
+    page = statement_page(statement, desk.letterhead, desk.logo, parties, signatures)
+    return _of_page(statement, page)
+
+
+def of_totals(desk: Desk, statement: Statement) -> Document:
+    from gaugebook.documents.pages import totals_page
+
+    return _of_page(statement, totals_page(statement, desk.letterhead, desk.logo))
+
+
+def _of_page(statement: Statement, page: "Page") -> Document:
+    def draw(copies: Sequence[str]) -> bytes:
+        from gaugebook.documents.pdf import render
+
+        return render([page])
+
+    return Document(
+        safe_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
+    )
+
+
+def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
+    from gaugebook_gui.widgets import tasks
+
+    def job(progress: Progress) -> bytes:
+        data = document.draw(copies if document.has_copies else ())
+        progress(1, 1)
+        return data
+
+    return tasks.run(parent, "Drawing the PDF", job)
+
+
+def save(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
+    """Returns a line that says where it went."""
+    data = drawn(parent, document, copies)
+    path = messages.save_path(parent, "Save PDF", document.name, messages.PDF)
+    write_bytes(path, data)
+    return f"Saved as {path.name}."
+
+
+def print_out(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
+    from gaugebook_gui.common.printing import print_pdf
+
+    print_pdf(parent, drawn(parent, document, copies), document.name.removesuffix(".pdf"))
+    return "Sent to the printer."

@@ -1,0 +1,44 @@
+"""What every tab offers to the menus."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.documents import Document
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.widgets.factories import button, label
+
+
+class Tab(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self.status = label("", "muted")
+        self.status.setMinimumWidth(1)
+        self.output_buttons = (
+            button("Preview", self.preview, tip="Ctrl+Shift+P"),
+            button("Save PDF…", self.save_pdf, tip="Ctrl+S"),
+            button("Print…", self.print_out, tip="Ctrl+P"),
+        )
+
+    def document(self) -> Document:
+        """What Preview, Save PDF and Print act on."""
+        raise NotImplementedError
+
+    def start(self) -> None:
+        """Put the cursor where typing begins."""
+        raise NotImplementedError
+
+    def resume(self) -> None:
+        """The tab has come into view."""
+        self.start()
+
+    def preview(self) -> None:
+        from gaugebook_gui.common.preview import preview_document
+
+        preview_document(self, self.document(), self.desk.settings.copies)
+
+    def save_pdf(self) -> None:
+        self.status.setText(documents.save(self, self.document()))
+
+    def print_out(self) -> None:
+        self.status.setText(documents.print_out(self, self.document(), self.desk.settings.copies))

@@ -1,0 +1,232 @@
+"""The two bars over a load's form: the loads in progress, and the string. Each hides if unused.
+
+A tab that keeps several loads in progress, and strings of cars.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QFrame, QWidget
+
+from gaugebook.jobs import car_strings, gauging_times
+from gaugebook.jobs.car_strings import STRING
+from gaugebook.jobs.job import REPLACES, Entries, Job
+from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.open_loads import awaited, cars_of, describe, is_blank, tidied
+from gaugebook.ledger import tickets
+from gaugebook.values.numbers import localize
+from gaugebook_gui.common import documents
+from gaugebook_gui.common.form_tab import FormTab
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.widgets import messages
+from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
+from gaugebook_gui.widgets.form import Form
+
+
+class OpenLoadsBar(QWidget):
+    def __init__(self, switch: Callable[[int], None]) -> None:
+        super().__init__()
+        self.title, self.picker = label(role="heading"), Choice({})
+        self.title.setMinimumWidth(142)
+        self.picker.setAccessibleName("Open loads")
+        self.picker.setToolTip("Alt+P goes to the next. Or type its car in a new form, then Enter")
+        self.picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.picker.activated.connect(switch)
+        QShortcut(
+            "Alt+P", self, lambda: switch((self.picker.currentIndex() + 1) % self.picker.count())
+        )
+        self.setLayout(layout := row(self.title, self.picker, margin=8))
+        layout.setStretch(1, 1)
+
+    def show_sheets(self, sheets: Sequence[Entries], current: int) -> None:
+        self.setVisible(len(sheets) > 1)
+        if len(sheets) < 2:
+            return
+        self.title.setText(f"Open loads: {sum(not is_blank(each) for each in sheets)}")
+        with QSignalBlocker(self.picker):
+            while self.picker.count() > len(sheets):
+                self.picker.removeItem(0)
+            self.picker.addItems([""] * (len(sheets) - self.picker.count()))
+            for index, sheet in enumerate(sheets):
+                self.picker.setItemText(index, describe(sheet))
+            self.picker.setCurrentIndex(current)
+
+
+class StringBar(QFrame):
+    def __init__(self, preview: Callable[[], None]) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.total, self.shared = label(role="heading", wrap=True), label(wrap=True)
+        self.output = button("Pr&int or save…", preview, "side", "With a summary page: Alt+I")
+        self.setLayout(layout := row(column(self.total, self.shared), self.output, margin=8))
+        layout.setStretch(0, 1)
+
+    def show_job(self, job: LoadJob) -> None:
+        key = "" if job.old else job.entries.get(car_strings.STRING, "")
+        self.setVisible(bool(key))
+        if key:
+            cars, mark = job.context.recent.of_string(key), job.context.mark
+            self.total.setText(localize(f"String: {car_strings.running_total(cars)}", mark))
+            self.shared.setText(
+                localize(car_strings.shared_text(job.load, job.details, job.day), mark)
+            )
+            self.output.setEnabled(bool(cars))
+
+
+class LoadsTab(FormTab):
+    job: LoadJob
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, LoadJob.noun)
+        self._example: Entries = {}
+        self._before_correction: Entries = {}
+        self.open_loads, self.string = OpenLoadsBar(self.switch), StringBar(self.preview_string)
+        self.discard_button = button("&Discard", self.discard, tip="Alt+D")
+        self.string_button = button("", self.toggle_string, tip="Cars for one order: Alt+S")
+
+    def assemble_around(self, form: Form) -> None:
+        form.rows["car"].accepts = self._stays_on_this_load
+        inputs = QWidget()
+        inputs.setLayout(column(self.open_loads, self.string, scrolling(form)))
+        another = button("New load", self.new, tip="Ctrl+N: this one stays open")
+        self.assemble(inputs, [form], another, self.discard_button, self.string_button)
+
+    def offer_registers(self) -> None:
+        """Load what the first key would otherwise wait for. Marking a field needs the style."""
+        QTimer.singleShot(
+            50, self, lambda: (self.context.recent, self.desk.history("car"), self.style())
+        )
+
+    def make_job(self, entries: Entries) -> LoadJob:
+        others, waiting = cars_of(self.sheets, self.current), awaited(self.sheets, self.current)
+        return LoadJob(self.context, entries, may_plan=True, open_loads=others, awaited=waiting)
+
+    def show_job(self) -> None:
+        self.open_loads.show_sheets(self.sheets, self.current)
+        self.string.show_job(self.job)
+        in_string = STRING in self.job.entries and not self.job.old
+        self.string_button.setText("End the &string" if in_string else "Start a &string")
+        self.string_button.setEnabled(not self.job.old)
+        self.discard_button.setEnabled(self.job.has_readings)
+
+    def focus_reading(self) -> None:
+        self.focus("gauge" if self.job.table and "volume" not in self.job.entries else "volume")
+
+    # Several loads in progress.
+
+    def left(self, entries: Mapping[str, str]) -> Entries:
+        return gauging_times.left_open(entries)
+
+    def load_example(self) -> None:
+        super().load_example()
+        self._example = self.job.entries
+
+    def make_room(self) -> None:
+        """A load with a car stays open. One with none could not be told from the others."""
+        if self.job.entries == self._example:
+            return
+        if self.job.details.car or self.job.old:
+            self._open_another()
+        else:
+            super().make_room()
+
+    def _open_another(self) -> None:
+        self.sheets[self.current] = self.left(self.sheets[self.current])
+        self.sheets.append({})
+        self.current = len(self.sheets) - 1
+
+    def begin(self, entries: Mapping[str, str]) -> None:
+        in_another_string = self.job.entries.get(STRING) not in (None, entries.get(STRING))
+        if entries.get(REPLACES) and not self.job.old:
+            self._before_correction = self.job.carried_over()
+        if entries.get(REPLACES) or (in_another_string and not self.job.has_readings):
+            self._open_another()
+            self.status.clear()
+            self.load(entries)
+            self.start()
+        else:
+            super().begin(entries)
+        if not entries.get(REPLACES):
+            self._tidy()
+
+    def new(self) -> None:
+        self.begin(self.job.like(self.job.old) if self.job.old else self.job.carried_over())
+
+    def _tidy(self) -> None:
+        self.sheets, self.current = tidied(self.sheets, self.current)
+        self.recalculate()
+
+    def switch(self, index: int) -> None:
+        self.sheets[self.current] = self.left(self.sheets[self.current])
+        self.current = index
+        self.status.clear()
+        sheet = self.sheets[index]
+        self.load(self.job.signed(sheet) if self.job.details.operator else sheet)
+        if self.job.details.car:
+            self.focus_reading()
+        else:
+            self.start()
+
+    def _stays_on_this_load(self) -> bool:
+        """Enter after an open load's car, on a form that holds nothing else, goes to that load."""
+        blank, twin = self.job.entries | {"car": ""}, self.job.open_twin()
+        if twin is None or not is_blank(blank):
+            return True
+        self.sheets[self.current] = blank
+        self.switch(twin)
+        return False
+
+    def discard(self) -> None:
+        if self.job.entries != self._example:
+            messages.confirm(self, "Discard this load and its readings?", "Discard")
+        if self.job.old:
+            self.leave_correction()
+        else:
+            self.load(self.job.carried_over(self.job.entries))
+            self._tidy()
+        self.start()
+
+    def leave_correction(self) -> None:
+        """Start a new form where the work was before, which may be in a string."""
+        before, old = self._before_correction, self.job.old
+        if old and not before.get("customer") and not before.get(STRING):
+            before = self.job.like(old)
+        self.load(self.job.signed(before))
+        self._before_correction = {}
+        self._tidy()
+
+    def after_issue(self, job: Job) -> None:
+        if job.old:
+            self.leave_correction()
+        else:
+            super().after_issue(job)
+            self._tidy()
+
+    # A string of cars.
+
+    def toggle_string(self) -> None:
+        job, issued = self.job, self.issued
+        if key := job.entries.get(STRING):
+            self.sheets = [
+                car_strings.ended(each, False)
+                if each.get(STRING) == key and is_blank(each)
+                else each
+                for each in self.sheets
+            ]
+            self.load(car_strings.ended(job.entries, job.has_readings))
+            self._tidy()
+        elif issued and not issued.replaces:
+            self.load(job.string_after(issued))
+        else:
+            self.load(car_strings.begun(job.entries))
+        self.issued = issued
+        self.recalculate()
+
+    def preview_string(self) -> None:
+        from gaugebook_gui.common.preview import preview_document
+
+        cars = self.context.recent.of_string(self.job.entries[STRING])
+        document = documents.of_tickets([tickets.fetch(self.desk.ledger, x.name) for x in cars])
+        preview_document(self, document, self.desk.settings.copies)

@@ -1,0 +1,45 @@
+"""Asking whether a data folder that has come from another computer was moved or copied."""
+
+from PySide6.QtWidgets import QWidget
+
+from gaugebook.ledger import prefixes
+from gaugebook.ledger.station import Arrival
+from gaugebook.values.errors import quoted
+from gaugebook_gui.common.session import Desk
+from gaugebook_gui.widgets.dialog import Dialog
+from gaugebook_gui.widgets.factories import button, column, label
+
+
+class ArrivalDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk, arrival: Arrival, new_prefix: str) -> None:
+        super().__init__(parent, "Moved or copied?")
+        self.desk = desk
+        texts = (
+            f"It was last used on {quoted(arrival.computer)}, with the prefix {arrival.prefix}. "
+            "Will that computer issue any more tickets?",
+            f"If it will, this is a copy. Tickets here take the new prefix {new_prefix}, so that "
+            "no number is used twice. You can choose another in Edit > Settings.",
+            f"If it will not, or this is the same computer renamed, the folder has moved. Tickets "
+            f"go on under {arrival.prefix}.",
+        )
+        body = column(
+            label("This data folder has come from another computer", "heading"),
+            *(label(text, wrap=True) for text in texts),
+            None,
+            margin=16,
+            spacing=10,
+        )
+        later = button("Ask me later", self.reject)
+        self.lay_out(
+            body,
+            later,
+            None,
+            button("It is a &copy", lambda: self.answer(moved=False)),
+            button("It has &moved", lambda: self.answer(moved=True)),
+            size=(540, 270),
+        )
+        later.setFocus()  # A key that was meant for the form must not answer.
+
+    def answer(self, moved: bool) -> None:
+        prefixes.answer_arrival(self.desk.ledger, moved)
+        self.accept()

@@ -1,0 +1,68 @@
+from decimal import Decimal
+
+import pytest
+
+from helpers.reference_d1250 import at_60, from_api, vcf
+from helpers.support import TABLE, near
+
+F = vcf("B", from_api(35.2), 84.2)
+
+
+@pytest.fixture
+def batch(cli, tmp_path):
+    def run(header, *rows, flags=()):
+        (path := tmp_path / "loads.csv").write_text("\n".join((header, *rows)), "utf-8")
+        return cli("batch --json", path, *flags)
+
+    return run
+
+
+def nets(ran):
+    assert (ran.code, [row["doubts"] for row in ran.json]) == (0, [[]] * len(ran.json))
+    return [Decimal(row["net_volume"]) for row in ran.json]
+
+
+def test_columns_named_as_the_flags_in_a_mixed_train(batch):
+    ran = batch(
+        "product,volume,temperature,density,free_water,sediment",
+        "diesel,25000,84.2,0.85,40,0.05",
+        "ULSD,25000,84.2,35.2,,",
+        "toluene,9000,60,,0,0",
+    )
+    assert nets(ran) == [near(24960 * vcf("B", 850, 84.2) * 0.9995), near(25000 * F), 9000]
+
+
+def test_a_run_ticket_in_the_trades_words(batch):
+    gross = 590 * vcf("A", at_60("A", from_api(41.5), 78), 84.2)
+    header = "Car,Product,TOV (bbl),FW,GOV,Temp F,Obs API,Obs Temp,BS&W %,GSV,NSV"
+    ran = batch(header, f"DEMX 1,WTI,600,10,590,84.2,41.5,78,0.8,{gross:.2f},{gross * 0.992:.2f}")
+    assert nets(ran) == [near(gross * 0.992 * 42)]
+
+
+def test_free_water_never_comes_off_twice(batch):
+    lines = ("Product,GOV,Temp,API,Free Water", "Diesel,25000,84.2,35.2,40")
+    assert "without the free water already" in batch(*lines).err
+    assert nets(batch(*lines, flags=("--map", "Free Water=ignore"))) == [near(25000 * F)]
+    assert nets(batch(*lines, flags=("--map", "Free Water=free water"))) == [near(24960 * F)]
+
+
+@pytest.mark.parametrize("header", ["Water", "Water %", "S&W (gal)", "Free water %"])
+def test_water_of_no_clear_kind_is_asked_about(batch, header):
+    ran = batch(f"Product,Gallons,Temp,API,{header}", "Diesel,25000,84.2,35.2,2")
+    assert (ran.code, "come off the volume" in ran.err) == (2, True)
+
+
+def test_a_water_cut_through_a_registered_table(batch, cli, ledger):
+    assert cli("cars add DEMX1 --table", TABLE).code == 0
+    ran = batch("Car,Product,Outage,Water (in),Temp,API", "DEMX1,Diesel,10.5,2,84.2,35.2")
+    assert nets(ran) == [near((28814 - 105) * F)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Hydrometer API,Sample Temp", "36.5,78"), ("API,Sample Temp,Instrument", "36.5,78,glass")],
+)
+def test_a_hydrometer(batch, header, cells):
+    (row,) = batch(f"Product,Gallons,Temp,{header}", f"Diesel,25000,84.2,{cells}").json
+    read = from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 18**2)
+    assert Decimal(row["base_density"]) == near(at_60("B", read, 78))

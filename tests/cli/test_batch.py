@@ -1,0 +1,131 @@
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from gaugebook.batch import review
+from gaugebook.batch.options import Choices
+from gaugebook.batch.reader import Batch
+from gaugebook.jobs.context import Context
+from gaugebook.records.settings import Settings
+from gaugebook.spreadsheets.read import read_sheets
+from gaugebook.storage.data_folder import save_settings
+from gaugebook.values.errors import Cancelled
+from helpers.spreadsheet_files import as_csv
+from helpers.support import EXAMPLES, pdf_pages, rows_of
+
+TRAIN = EXAMPLES / "train.csv"
+RISKY = ["=1+1", "+A1", "-A1", "@SUM(A1)"]
+
+
+@pytest.fixture
+def with_bad_row(tmp_path):
+    (path := tmp_path / "bad.csv").write_text(TRAIN.read_text().replace("75.7", "35.7"))
+    return path
+
+
+def test_a_bad_row_keeps_its_place_and_hides_no_good_one(cli, with_bad_row, tmp_path):
+    ran = cli("batch --json", with_bad_row, "--out", tmp_path / "out.csv")
+    assert (ran.code, ["error" in row for row in ran.json]) == (1, [y == 2 for y in range(8)])
+    assert "freezing" in rows_of(tmp_path / "out.csv")[3][-1]
+
+
+def test_nothing_is_issued_if_any_row_fails(cli, with_bad_row):
+    assert cli("batch --issue", with_bad_row).code == 1
+    assert cli("tickets list --json").json == []
+
+
+def test_one_pdf_or_one_each_with_a_summary(cli, tmp_path):
+    ran = cli(
+        "batch --issue --json",
+        TRAIN,
+        "--pdf",
+        tmp_path / "all.pdf",
+        "--pdf-folder",
+        tmp_path / "each",
+    )
+    summary, *pages = pdf_pages(tmp_path / "all.pdf")
+    assert "Summary" in summary
+    assert all(row["number"] in page for row, page in zip(ran.json, pages, strict=True))
+    assert len(list((tmp_path / "each").glob("*.pdf"))) == 9
+    assert (
+        "Each of the 8 tickets matches the ledger"
+        in cli("tickets verify", tmp_path / "all.pdf").out
+    )
+
+
+def test_a_long_train_in_one_pdf(cli, tmp_path):
+    rows = [
+        ["car", "product", "volume", "temperature"],
+        *([f"C{i}", "toluene", 900, 70] for i in range(30)),
+    ]
+    (tmp_path / "t.csv").write_text(as_csv(rows))
+    assert cli("batch --issue", tmp_path / "t.csv", "--pdf", tmp_path / "all.pdf").code == 0
+    assert (
+        "Each of the 30 tickets matches the ledger"
+        in cli("tickets verify", tmp_path / "all.pdf").out
+    )
+
+
+def test_the_same_loads_are_not_issued_twice(cli):
+    first = cli("batch --issue --json", TRAIN).json[0]["number"]
+    again = cli("batch --issue --json", TRAIN)
+    assert (again.code, first in again.json[0]["error"]) == (1, True)
+    assert len(cli("tickets list --json").json) == 8
+    assert cli("batch --issue --allow-repeats", TRAIN).code == 0
+
+
+def test_a_cancel_issues_nothing(ledger):
+    def cancel_midway(done, total):
+        if done == 5:
+            raise Cancelled
+
+    batch = Batch(read_sheets(TRAIN)[0], Choices(defaults={"operator": "Gauger"}), Context())
+    with pytest.raises(Cancelled):
+        review.issue_rows(ledger, batch, batch.numbers, progress=cancel_midway)
+    assert review.issue_rows(ledger, batch, [2]) == ["A-000001"]
+
+
+@pytest.fixture
+def risky(tmp_path):
+    rows = [[text, "2026-11-12", "p-xylene", 9280, 88.7] for text in RISKY]
+    path = tmp_path / "risky.csv"
+    path.write_text(as_csv([["customer", "date", "product", "volume", "temperature"], *rows]))
+    return path
+
+
+def test_xlsx_has_real_numbers_and_dates_and_text_stays_text(cli, risky, tmp_path):
+    cli("batch", risky, "--out", tmp_path / "out.xlsx")
+    columns = {
+        c[0].value: c[1:] for c in openpyxl.load_workbook(tmp_path / "out.xlsx").active.columns
+    }
+    assert [(c.value, c.data_type) for c in columns["Customer"]] == [(t, "s") for t in RISKY]
+    assert columns["Load date"][0].value == datetime(2026, 11, 12)
+    assert columns["Net volume (gal at 60 °F)"][0].value == 9133
+    assert columns["Density used, in vacuo (g/cm³ at 60 °F)"][0].value == 0.86456
+
+
+def test_csv_opens_rightly_in_excel(cli, risky, tmp_path, home):
+    cli("batch", risky, "--out", out := tmp_path / "out.csv")
+    assert out.read_bytes().startswith(b"\xef\xbb\xbf")
+    assert [row[4] for row in rows_of(out)[1:]] == [f"'{text}" for text in RISKY]
+    save_settings(home, Settings(decimal_mark=","))
+    cli("batch", risky, "--out", out)
+    assert ";88,7;" in out.read_text("utf-8")
+
+
+@pytest.mark.parametrize("units", ["us", "si"])
+def test_the_template_reads_back(cli, tmp_path, units):
+    cli(f"template --units {units}", path := tmp_path / "t.xlsx")
+    book = openpyxl.load_workbook(path)
+    book.active.append(
+        ["X 1", "2026-11-12", "C", "O", "asphalt", 1000, {"us": 300, "si": 150}[units], 1.02, "R"]
+    )
+    book.save(path)
+    ran = cli("batch --json", path)
+    assert (ran.err, ran.json[0]["units"], ran.json[0]["column"]) == ("", units, "A")
+
+
+def test_the_output_never_lands_on_the_input(cli, risky):
+    before = risky.read_bytes()
+    assert (cli("batch", risky, "--out", risky).code, risky.read_bytes()) == (2, before)

@@ -1,0 +1,138 @@
+import errno
+import io
+import json
+import os
+
+import pytest
+from pypdf import PdfReader
+
+from gaugebook import draft_pdf, read_capacity_table, tank_car
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.ledger import tickets
+from gaugebook.records.entries import Ticket
+from gaugebook.records.record import Letterhead
+from gaugebook.storage.disk import safe_name
+from gaugebook.templates.ticket_v1 import qr_text
+from helpers.support import TABLE, WORKED, a_draft, pdf_pages, pdf_text, refusal
+
+RESULT = tank_car("p-xylene", volume=9280, temperature="88.7", density="0.8646")
+
+
+@pytest.mark.parametrize(("paper", "size"), [("letter", (612, 792)), ("a4", (595, 842))])
+def test_one_page_of_the_set_paper(paper, size):
+    (page,) = PdfReader(io.BytesIO(draft_pdf(RESULT, paper=paper))).pages
+    assert (round(page.mediabox.width), round(page.mediabox.height)) == size
+
+
+def test_what_a_ticket_says():
+    text = pdf_text(draft_pdf(RESULT, issuer="Example Terminals", seals="771204"))
+    for words in (
+        *("Example Terminals", "DRAFT", "UTC", "771204", "9,133 gal", "65,897 lb", "65,816 lb"),
+        *("0.9841432562", "D1555-21", "in vacuo", "in air", "Gauger", "Page 1 of 1", "endorsement"),
+    ):
+        assert words in text
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "#x",
+        "$a$",
+        "<b>x</b>",
+        "*a* _b_ `c`",
+        '\\ "q" @r // s',
+        "Société Müller Łódź",
+        "Ελλάδα",
+        "Нефть",
+    ],
+)
+def test_a_users_text_prints_as_typed(words):
+    assert (
+        pdf_text(draft_pdf(RESULT, issuer=words, customer=words, remarks=words)).count(words) == 3
+    )
+
+
+def test_a_character_that_no_font_has_is_named_with_its_field():
+    (message,) = refusal(draft_pdf, RESULT, customer="A\U000e1234").values()
+    assert "Customer" in message
+    assert "U+E1234" in message
+    assert "U+0007" in refusal(draft_pdf, RESULT, seals="a\x07")["seals"]
+
+
+def test_nothing_is_issued_if_its_pdf_cannot_be_drawn(ledger):
+    assert refusal(tickets.issue, ledger, a_draft(customer="\U000e1234"))
+    assert tickets.issue(ledger, a_draft()).record.number == "A-000001"
+
+
+def test_the_fullest_ticket_stays_on_one_page():
+    three = {"temperature": 80, "temperature_top": 81, "temperature_bottom": 79}
+    result = tank_car(
+        "toluene",
+        table=read_capacity_table(TABLE),
+        **three | {f"opening_{name}": value for name, value in three.items()},
+        outage=3.1,
+        opening_outage=110.1,
+        gross=280000,
+        tare=70000,
+        capacity=30100,
+        car_type="insulated",
+        load_limit=200000,
+        shell="304",
+        table_adjustment=True,
+        shell_correction=True,
+    )
+    (page,) = pdf_pages(draft_pdf(result, customer="Long Name " * 12, seller="W" * 80))
+    assert "OVER THE LIMIT" in page
+    assert page.replace(" ", "").count("LongName") == 12
+
+
+def test_a_page_that_runs_on_is_numbered():
+    pages = pdf_pages(draft_pdf(RESULT, remarks="\n".join(f"Line {i}" for i in range(120))))
+    assert f"Page {len(pages)} of {len(pages)}" in pages[-1] != pages[0]
+    assert "Line 119" in " ".join(pages)
+
+
+def test_a_decimal_comma():
+    text = pdf_text(render_ticket(Ticket(a_draft(letterhead=Letterhead(mark=","), car="No. 1.5"))))
+    assert all(words in text for words in ("9 133 gal", "88,7 °F", "§6.1", "No. 1.5"))
+
+
+def test_labelled_copies_and_the_attached_record(ledger):
+    ticket = tickets.issue(ledger, a_draft())
+    data = render_ticket(ticket, ["Customer", "Carrier", "File"])
+    for page, name in zip(pdf_pages(data), ["Customer", "Carrier", "File"], strict=True):
+        assert all(words in page for words in (f"{name} copy", ticket.entry.check_code, "1 of 1"))
+    (attached,) = PdfReader(io.BytesIO(data)).attachment_list
+    assert json.loads(json.loads(attached.content)["entry"]["body"])["inputs"]["volume"] == "9280"
+    assert b"<pdfaid:part>3<" in data
+
+
+@pytest.mark.parametrize(
+    ("call", "number", "why"),
+    [
+        ("fsync", errno.ENOSPC, "disk is full"),
+        ("replace", errno.EACCES, "another program has it open"),
+    ],
+)
+def test_a_failed_save_says_why_and_leaves_the_earlier_file(
+    cli, tmp_path, monkeypatch, call, number, why
+):
+    def fail(*args):
+        raise OSError(number, "failed")
+
+    (path := tmp_path / "t.pdf").write_bytes(b"earlier")
+    monkeypatch.setattr(os, call, fail)
+    ran = cli(WORKED, "--pdf", path)
+    assert (ran.code, why in ran.err) == (2, True)
+    assert [(p.name, p.read_bytes()) for p in tmp_path.iterdir()] == [("t.pdf", b"earlier")]
+
+
+def test_file_names_suit_windows():
+    assert safe_name('../a:b*c?"<>|\\. ') == "_a_b_c_"
+    assert safe_name("NUL.txt") == "_NUL.txt"
+
+
+def test_the_qr_code_has_the_key_figures(ledger):
+    ticket = tickets.issue(ledger, a_draft())
+    figures = ["9133 gal at 60 F", "65897 lb vacuo", "65816 lb air", ticket.entry.check_code]
+    assert qr_text(ticket).splitlines()[1:] == ["DEMX 1", "p-xylene", *figures]

@@ -1,0 +1,61 @@
+from PySide6.QtWidgets import QApplication
+
+from gaugebook.ledger import search, tickets
+from helpers.user import remark
+
+
+def said_at(user, name):
+    return remark(user.tab.form.rows[name]).replace("\u00a0", " ")
+
+
+def test_a_doubt_shows_beside_its_field_once_the_typing_pauses(user, qtbot):
+    user.press("Ctrl+2")
+    user.type("UTLX 1\n21")
+    assert said_at(user, "volume") == ""
+    user.type("000\n163\n1028")
+    qtbot.waitUntil(lambda: "163 °C is 325 °F" in said_at(user, "temperature"))
+    user.fill(temperature=325)
+    assert said_at(user, "temperature") == ""
+
+
+def test_one_dialog_lists_every_doubt_and_enter_goes_back(user):
+    user.type("t\nUTLX 1\n245000\n78\n0.8646")
+    user.fill(operator="Pat")
+    ledger, listed = user.window.desk.ledger, []
+
+    def go_back(dialog):
+        listed.extend(title for title, _ in dialog.lines)
+        user.type("\n")
+        assert QApplication.activeModalWidget() is None
+
+    user.in_next_dialog(go_back)
+    user.press("Ctrl+Return")
+    assert (listed, user.focus, search.search(ledger)) == (["Volume", "Density"], "Volume", [])
+    user.in_next_dialog(lambda dialog: user.press("Alt+I"))
+    user.press("Ctrl+Return")
+    accepted = tickets.fetch(ledger, "A-000001").record.accepted
+    assert [(each.field, each.by) for each in accepted] == [("volume", "Pat"), ("density", "Pat")]
+
+
+def test_another_cars_heel_is_brought_into_view_and_cleared_with_one_key(user, qtbot):
+    user.type("t\nUTLX 1\n")
+    user.fill(opening_volume=400, opening_temperature=60)
+    fold = user.tab.form.rows["opening_volume"].fold
+    user.click(fold.head)
+    user.fill(car="UTLX 2", volume=23000, temperature=78)
+    assert (fold.body.isVisible(), "opening volume 400" in said_at(user, "car")) == (True, True)
+    user.press("Alt+R")
+    assert (user.tab.job.load.opening_volume, said_at(user, "car")) == (None, "")
+
+
+def test_three_levels_stay_off_once_switched_off(user):
+    user.type("t\nUTLX 1\n23000\n")
+    user.press("Alt+3")
+    user.type("79\n78\n77")
+    user.fill(operator="Pat")
+    user.press("Ctrl+Return", "Alt+3")
+    for car in ("UTLX 2", "UTLX 3"):
+        user.tab.start()
+        user.type(f"{car}\n22000\n78\n0.871")
+        assert user.tab.form.value("density") == "0.871"
+        user.press("Ctrl+Return")

@@ -1,0 +1,20 @@
+from decimal import Decimal
+
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.loads.capacity_table import CapacityTable, Car
+from gaugebook.registers.register import CARS
+
+
+def test_a_gauge_keeps_its_unit_over_a_change_of_car_and_a_restart(sit_down, home):
+    rows = ((Decimal(0), Decimal(0)), (Decimal(1000), Decimal(25400)))
+    with Ledger(home) as ledger:
+        for mark, unit in (("DEMX 1", "in"), ("DEMX 2", "mm")):
+            table = CapacityTable("innage", "liquid", unit, "gal", rows)
+            CARS.put(ledger, mark, Car(mark=mark, table=table))
+    user = sit_down(home)
+    user.tab.load({"product": "toluene", "car": "DEMX 1", "gauge": "10", "temperature": "60"})
+    user.fill(car="DEMX 2")
+    expected = "6,452 gal"  # 10 in is 254 mm, at 25.4 gal for each mm.
+    assert expected in user.result
+    user.window.desk.drafts.flush()
+    assert expected in sit_down(home).result

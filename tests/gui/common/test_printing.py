@@ -1,0 +1,46 @@
+import pytest
+from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.pdf_check.pdfium import Place
+from gaugebook.records.entries import Ticket
+from gaugebook.values.errors import Cancelled
+from gaugebook_gui.common import printing
+from helpers.pdf_edits import reader
+from helpers.support import a_draft
+
+
+@pytest.fixture
+def job(prepared, tmp_path):
+    """Three pages for a printer that, as on Windows, prints whatever it was given."""
+    data, parent = render_ticket(Ticket(a_draft()), ["One", "Two", "Three"]), QWidget()
+    printer = printing.printer_for(parent, data, "Ticket")
+    printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
+    printer.setOutputFileName(str(tmp_path / "paper.pdf"))
+    return parent, printer, data
+
+
+@pytest.mark.parametrize("page", [0, 2])
+def test_cancel_prints_nothing(job, tmp_path, monkeypatch, page):
+    def picture(document, index, draw=printing._picture):
+        if index == page:
+            job[0].findChild(QProgressDialog).cancel()
+        return draw(document, index)
+
+    monkeypatch.setattr(printing, "_picture", picture)
+    with pytest.raises(Cancelled):
+        printing.send(*job)
+    assert not (tmp_path / "paper.pdf").exists()
+
+
+def test_the_chosen_pages_come_out_with_their_ink(job, tmp_path):
+    def ink(pdf, position):
+        pixels = Place(pdf, position).picture(2).pixels
+        return 255 * len(pixels) - sum(pixels)
+
+    job[1].setFromTo(2, 3)
+    printing.send(*job)
+    paper = (tmp_path / "paper.pdf").read_bytes()
+    assert len(reader(paper).pages) == 2
+    assert ink(paper, 1) == pytest.approx(ink(job[2], 2), rel=0.15)

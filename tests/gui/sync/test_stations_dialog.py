@@ -1,0 +1,152 @@
+"""Sync as the window shows it."""
+
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from gaugebook.ledger import tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.sign_pending import own_signer
+from gaugebook.sync import config, worker
+from gaugebook.sync.folder import Folder
+from helpers.remotes import InDatabase, InFolder
+from helpers.stations import statuses
+from helpers.support import EXAMPLES, issue
+from helpers.user import remark
+
+
+@pytest.fixture
+def share(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "EVERY_S", 0.05)
+    monkeypatch.setattr("gaugebook_gui.sync.status._TICK_MS", 20)
+    return InFolder(tmp_path / "share")
+
+
+def until(condition):
+    give_up = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < give_up
+        QApplication.processEvents()
+        time.sleep(0.01)
+
+
+def bar(user):
+    return user.window.commands.watch.words.text()
+
+
+def joined(user, share, other):
+    with Ledger(user.window.desk.home) as ours:
+        share.join(ours, other)
+    config.choose(user.window.desk.home, share.path)
+    user.window.commands.keep_in_sync()
+    until(lambda: bar(user).startswith("Synced at"))
+
+
+def test_a_single_computer_loads_none_of_it(home):
+    code = (
+        "import sys, pathlib; from PySide6.QtWidgets import QApplication, QStatusBar;"
+        "from gaugebook_gui import app; a = QApplication([]);"
+        "w = app.open_window(pathlib.Path(sys.argv[1])); w.commands.keep_in_sync();"
+        "print(w.findChild(QStatusBar), [m for m in sys.modules"
+        " if m.startswith(('gaugebook.sync', 'gaugebook_gui.sync', 'nacl', 'pg8000', 'ssl'))])"
+    )
+    said = subprocess.run([sys.executable, "-c", code, home], capture_output=True, text=True)
+    assert said.stdout.strip() == "None []", said.stderr
+
+
+def test_joining_trusting_and_distrusting(user, share, other):
+    number, desk = issue(other), user.window.desk
+    share.sync(other)
+
+    def choose(dialog):
+        user.type(f"{share.path / 'no' / 'such'}\n")
+        assert "no such file" in remark(dialog.form.rows["place"])
+        user.fill(dialog.form, place=share.path)
+        dialog.use()
+
+    def decide(dialog):
+        until(lambda: "1 station waits to be trusted, with 1 record." in dialog.state.text())
+        until(dialog.trust_button.isEnabled)
+        assert statuses(desk.ledger) == {}
+        user.click(dialog.trust_button)
+        assert own_signer(other).fingerprint in user.said[-1]
+        until(lambda: number in statuses(desk.ledger))
+        dialog.list.selectRow(1)
+        user.in_next_dialog(lambda asked: (user.type(number), asked.distrust()))
+        user.click(dialog.distrust_button)
+        assert dialog.list.cells_at(1)[3] == f"Distrusted from {number}"
+        user.click(dialog.stop)
+
+    user.in_next_dialog(choose)
+    user.in_next_dialog(decide)
+    user.menu("Sync with the site")
+    assert (user.window.statusBar().isVisible(), config.chosen(desk.home)) == (False, None)
+
+
+def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, monkeypatch):
+    joined(user, share, other)
+    user.fill(product="t", volume=1000, temperature=70)
+    monkeypatch.setenv("GAUGEBOOK_HOME", str(other.home))
+    number = cli("pycnometer --issue --json", EXAMPLES / "toluene.toml").json["number"]
+    share.sync(other)
+    until(lambda: number in statuses(user.window.desk.ledger))
+    user.in_next_dialog(lambda dialog: user.press("Alt+U"))
+    user.press("Alt+L")
+    assert number in user.result
+    tickets.void(other, number, "Mix-up", "Analyst")
+    share.sync(other)
+    until(lambda: "void" in remark(user.tab.form.rows["density"]))
+
+
+def test_an_arrival_leaves_the_chosen_tickets_chosen(user, share, other):
+    numbers = {issue(other), issue(other, 9000)}
+    joined(user, share, other)
+    listed = user.window.go("tickets").list
+    listed.selectAll()
+    issue(other, 8000)
+    share.sync(other)
+    until(lambda: len(listed.items) == 3)
+    assert {line.number for line in listed.chosen()} == numbers
+
+
+def test_a_share_that_hangs_holds_up_no_ticket(user, share, other, monkeypatch):
+    joined(user, share, other)
+    hanging, back, shelves = threading.Event(), threading.Event(), Folder.shelves
+    monkeypatch.setattr(Folder, "shelves", lambda f: (hanging.set(), back.wait(), shelves(f))[2])
+    monkeypatch.setattr(worker, "_SILENT_S", 0.1)
+    try:
+        until(hanging.is_set)
+        issue(user.window.desk.ledger)
+        until(lambda: "NOT SYNCING. Last synced at" in bar(user) and "1 record waits" in bar(user))
+    finally:
+        back.set()
+    until(lambda: "No records wait" in bar(user) and len(share.hashes()) == 1)
+
+
+def test_a_database_asks_for_its_password(user, postgres, share):
+    site = InDatabase(postgres)
+
+    def choose(dialog):
+        user.type(site.url)
+        dialog.form.put({"password": "wrong"})
+        user.press("Alt+S")
+        until(lambda: remark(dialog.form.rows["password"]))
+        assert user.focus == "Password"
+        dialog.form.put({"password": site.station.password})
+        dialog.use()
+
+    user.in_next_dialog(choose)
+    user.in_next_dialog(lambda dialog: until(lambda: dialog.state.text().startswith("Synced")))
+    user.menu("Sync with the site")
+    assert len(site.contents()) == 1
+
+
+def test_the_support_file_says_how_sync_stands(user, share, other, tmp_path):
+    joined(user, share, other)
+    user.paths.append(path := tmp_path / "support.txt")
+    user.menu("Save a support file")
+    assert f"Meeting place: {share.path}\nSync: Sync" in path.read_text("utf-8")

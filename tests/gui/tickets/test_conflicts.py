@@ -1,0 +1,116 @@
+"""Copied folders, clashes and restores, as the window shows them."""
+
+import pytest
+from msgspec.structs import replace
+
+from gaugebook.backup import backup
+from gaugebook.backup.restore import restore
+from gaugebook.ledger import tickets
+from gaugebook.records.settings import Settings
+from gaugebook.storage.data_folder import save_settings
+from helpers.stations import at_base, cloned, exported, statuses, tamper, total_of
+
+
+@pytest.fixture
+def twins_file(user):
+    """A-000001 is for 20 gal here, and for 300 gal in the file."""
+    with cloned(user.window.desk.ledger) as twin:
+        tickets.issue(user.window.desk.ledger, at_base(20, car="OURS 1"))
+        tickets.issue(twin, at_base(300, car="THEIRS 2"))
+        return exported(twin)
+
+
+def pick(dialog, gallons):
+    for row in range(2):
+        dialog.list.selectRow(row)
+        if float(dialog.list.current().summary.quantity) == gallons:
+            return
+
+
+def void_it(user, dialog):
+    def give_the_reason(void):
+        user.fill(void.form, reason="One load")
+        user.press("Alt+V")
+
+    user.in_next_dialog(give_the_reason)
+    dialog.void()
+
+
+def test_a_clash_is_settled_with_a_new_number_under_a_new_prefix(user, twins_file):
+    def settle(dialog):
+        pick(dialog, 20)
+        user.fill(dialog.form, prefix="C", operator="Checker")
+        user.press("Alt+N")
+
+    user.paths.append(twins_file)
+    user.in_next_dialog(settle)
+    user.menu("Import records")
+    ledger = user.window.desk.ledger
+    assert ("issued again as C-000001" in user.said[-1], total_of(ledger)) == (True, (320, ""))
+    assert tickets.fetch(ledger, "C-000001").record.details.car == "OURS 1"
+    assert "clash" not in user.window.alert.text()
+
+
+def test_a_clash_can_wait_and_a_void_takes_the_typed_prefix_too(user, twins_file):
+    def settle(dialog):
+        pick(dialog, 300)
+        user.fill(dialog.form, prefix="C", operator="Checker")
+        void_it(user, dialog)
+
+    user.agrees = False
+    user.paths.append(twins_file)
+    user.menu("Import records")
+    assert "2 tickets are numbered A-000001" in user.window.alert.text()
+    user.in_next_dialog(settle)
+    user.click(user.window.remedies["clashes",])
+    ledger = user.window.desk.ledger
+    assert (total_of(ledger), tickets.prefix_of(ledger)) == ((20, ""), "C")
+
+
+def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
+    def settle(dialog):
+        assert "only the latest, B-000001" in dialog.advice.text()
+        pick(dialog, 103)
+        void_it(user, dialog)
+
+    desk = user.window.desk
+    desk.operator = "Checker"
+    tickets.issue(desk.ledger, at_base(100))
+    restore(other.home, exported(desk.ledger))
+    for station, gallons in ((desk.ledger, 102), (other, 103)):
+        tickets.issue(station, replace(at_base(gallons), replaces="A-000001"), reason="Misread")
+    user.paths.append(exported(other))
+    user.in_next_dialog(settle)
+    user.menu("Import records")
+    assert total_of(desk.ledger) == (102, "")
+
+
+@pytest.mark.parametrize(
+    ("key", "keeps_prefix", "asks_again"),
+    [("Alt+M", True, False), ("Alt+C", False, False), ("Return", False, True)],
+)
+def test_a_folder_from_another_computer_is_asked_about(
+    sit_down, ledger, home, monkeypatch, key, keeps_prefix, asks_again
+):
+    save_settings(home, Settings(set_up=True))
+    monkeypatch.setenv("GAUGEBOOK_COMPUTER", "new laptop")
+    user = sit_down(home, prefix="")
+    user.in_next_dialog(lambda dialog: user.press(key))
+    user.window.commands.ask_about_arrival()
+    assert (tickets.prefix_of(ledger) == "A") == keeps_prefix
+    assert ("moved or copied" in user.window.alert.text()) == asks_again
+
+
+def test_an_open_window_sees_what_another_program_restores(user, home, tmp_path, qtbot):
+    desk = user.window.desk
+    tickets.issue(desk.ledger, at_base(100))
+    backup.back_up(desk.ledger, tmp_path / "copy")
+    tamper(desk.ledger, "UPDATE tickets SET seal = 0")
+    user.press("Ctrl+4")
+    assert user.tab.count.text() == "The ledger cannot be read."
+    assert restore(home, tmp_path / "copy").kept
+    desk.look_for_changes()
+    assert user.tab.count.text() == "1 found"
+    qtbot.waitUntil(lambda: not user.window.alert.text(), timeout=60_000)
+    tickets.issue(desk.ledger, at_base(20))
+    assert statuses(desk.ledger) == {"A-000001": "issued", "A-000002": "issued"}

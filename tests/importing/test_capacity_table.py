@@ -1,0 +1,223 @@
+from decimal import Decimal
+
+import pytest
+
+from gaugebook import GaugebookError, read_capacity_table
+from gaugebook.importing.capacity_table import read_table
+from gaugebook.spreadsheets.read import parse_text
+from helpers.spreadsheet_files import WRITERS, as_csv
+from helpers.support import FIXTURES, TABLE, refusal, rows_of
+
+HEADER, *ROWS = rows_of(TABLE)
+CLEAN = tuple((Decimal(x), Decimal(v)) for x, v in ROWS)
+QUARTERS = ["", " 1/4", " 1/2", " 3/4"]
+
+
+def read(rows, delimiter=",", **answers):
+    return read_table([parse_text(as_csv(rows, delimiter), "table")], "us", answers)
+
+
+def inches(i):
+    return f"{i // 4}{QUARTERS[i % 4]}"
+
+
+def test_the_sample_has_nothing_to_flag():
+    table, warnings = read([HEADER, *ROWS])
+    assert (table.gauge, table.holds, table.rows, warnings) == ("outage", "liquid", CLEAN, [])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEADER] + [[inches(i), f"{int(v):,}"] for i, (_, v) in enumerate(ROWS)],
+        [["Outage", "Gallons"]]
+        + [[f"{i // 48}' {inches(i % 48)}\"", v] for i, (_, v) in enumerate(ROWS)],
+        [["Outage ft", "in", "Gallons"]]
+        + [[i // 48, i % 48 / 4, v] for i, (_, v) in enumerate(ROWS)],
+        [HEADER * 3] + [ROWS[i] + ROWS[i + 159] + ROWS[i + 318] for i in range(159)],
+        [["Outage, inches", "0", "1/4", "1/2", "3/4"]]
+        + [[i // 4, *(v for _, v in ROWS[i : i + 4])] for i in range(0, 477, 4)],
+        [["Car DEMX 1"], [], HEADER[::-1], *(row[::-1] for row in ROWS[::-1])],
+    ],
+    ids=["fractions", "feet and inches", "feet column", "pairs", "grid", "title and reversed"],
+)
+def test_layouts(rows):
+    assert read(rows, decimal_mark="point").table.rows == CLEAN
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_workbooks(tmp_path, kind):
+    WRITERS[kind](path := tmp_path / f"t.{kind}", [HEADER, *([float(x), int(v)] for x, v in ROWS)])
+    assert read_capacity_table(path).rows == CLEAN
+
+
+def test_millimetres_and_decimal_commas():
+    table = read(
+        [["Innage (mm)", "Litres"], ["0", "0"], ["10", "12,5"], ["20", "1.030,5"]], ";"
+    ).table
+    assert (table.gauge, table.length_unit, table.volume_unit) == ("innage", "mm", "L")
+    assert table.rows[2] == (20, Decimal("1030.5"))
+
+
+def test_what_the_headers_do_not_settle_is_asked():
+    assert "table_gauge" in refusal(read, ROWS)
+    assert read(ROWS, table_gauge="outage").table.holds == "liquid"
+    assert "table_holds" in refusal(read, ROWS, table_gauge="innage")
+    assert read(ROWS, table_gauge="innage", table_holds="empty").table.holds == "empty"
+    assert (
+        "cannot be liquid"
+        in refusal(read, ROWS, table_gauge="innage", table_holds="liquid")["table_holds"]
+    )
+
+
+def with_volume(line, volume):
+    rows = [HEADER, *map(list, ROWS)]
+    rows[line - 1][1] = volume
+    return rows
+
+
+@pytest.mark.parametrize("volume", ["29814", "2881", "288l4"])
+def test_a_bad_volume_names_its_row(volume):
+    assert "ow 44" in refusal(read, with_volume(44, volume))["table"]
+
+
+def test_a_likely_typo_and_a_gap_are_flagged():
+    (typo,) = read(with_volume(44, "28841")).warnings
+    assert "Row 44 is a likely typo" in typo
+    (gap,) = read([HEADER, *ROWS[:40], *ROWS[44:]]).warnings
+    assert "between 9.75 and 11" in gap
+
+
+def test_a_repeated_volume_and_no_zero_row_are_fine():
+    assert read([HEADER, ["0.25", "900"], ["0.5", "900"], ["0.75", "880"]]).table.maximum == 900
+
+
+def test_a_file_with_no_table():
+    with pytest.raises(GaugebookError, match="No sheet"):
+        read([["Dear customer"], ["the table follows"]])
+
+
+RISING = [(i, 200 * i + i * i // 4) for i in range(96)]
+INNAGE = tuple((Decimal(x), Decimal(v)) for x, v in RISING)
+HEAD = ["Innage (in)", "Gallons"]
+
+
+def each(shape):
+    return [shape(x, v) for x, v in RISING]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEAD, *each(lambda x, v: [x, f"{v:,}"])],
+        [HEAD, *each(lambda x, v: [x, f"{v:,}".replace(",", ".")])],
+        [HEAD, *each(lambda x, v: [x, f"{v}*" if x == 90 else v]), ["* Safe fill"]],
+        [HEAD[::-1], ["Bottom course"], *each(lambda x, v: [v, x])],
+        [["Tank 12", "Outage table on the back"], HEAD, *RISING],
+        [HEAD, *RISING, ["Fractions"], ["Inch", "Gallons"], ["1/4", 50], ["1/2", 100]],
+        list(zip(HEAD, *RISING, strict=True)),
+        [["Wet inches", "Imp gal", "US gal"], *each(lambda x, v: [x, round(v / 1.2), v])],
+    ],
+    ids=["commas", "points", "footnote", "caption", "title", "fractions", "along", "imperial too"],
+)
+def test_habits_that_need_no_question(rows):
+    table = read(rows).table
+    assert (table.gauge, table.volume_unit, table.rows) == ("innage", "gal", INNAGE)
+
+
+@pytest.mark.parametrize(
+    ("header", "field"),
+    [
+        (["Innage (in)", "Gallons (UK)"], "table_volume_unit"),
+        (["Innage (in)", "Gal (Can)"], "table_volume_unit"),
+        (["Innage (in)", "10^3 gal"], "table_volume_unit"),
+        (["Innage (in)", "Volume (firkins)"], "table_volume_unit"),
+        (["Innage (cm)", "Volume"], "table_volume_unit"),
+        (["Innage (1/8 in)", "Gallons"], "table_length_unit"),
+        (["Innage (%)", "Gallons"], "table_readings"),
+        (["Innage (in)", "Gallons per inch"], "table_volumes"),
+    ],
+)
+def test_a_header_that_may_mean_another_unit_is_asked_about(header, field):
+    assert list(refusal(read, [header, *RISING])) == [field]
+
+
+@pytest.mark.parametrize("first", [["n/a", 0], [0, "#REF!"], [0, ""]])
+def test_a_damaged_first_row_is_not_taken_for_a_header(first):
+    table, warnings = read([HEAD, first, *RISING[1:]])
+    assert table.rows == INNAGE[1:]
+    assert warnings[0].startswith("Row 2:")
+
+
+def test_a_column_of_units_counts_wherever_it_stands():
+    def beside(unit, header="Volume"):
+        return [["UOM", "Innage (in)", header], *each(lambda x, v: [unit, x, v])]
+
+    assert read(beside("BBL")).table.volume_unit == "bbl"
+    assert "“FKN” is not known" in refusal(read, beside("FKN"))["table_volume_unit"]
+    assert "bbl or gal" in refusal(read, beside("BBL", "Gallons"))["table_volume_unit"]
+
+
+def test_a_column_that_names_several_cars():
+    rows = [["Tank", *HEAD]]
+    for x, v in RISING:
+        rows += [["101", x, 2 * v], ["102", x, v]]
+    assert "“101” and “102”" in refusal(read, rows)["table_car"]
+    assert read(rows, table_car="102").table.rows == INNAGE
+    assert "“103” is not in column A" in refusal(read, rows, table_car="103")["table_car"]
+
+
+def test_feet_point_inches_is_not_taken_for_decimal_feet():
+    rows = [["Innage (ft)", "Gallons"], *each(lambda x, v: [f"{x // 12}.{x % 12:02}", v])]
+    assert "look like feet and inches" in refusal(read, rows)["table"]
+
+
+def test_a_table_that_names_another_car_gets_a_note():
+    sheets = [parse_text(as_csv([["Car DEMX 7"], HEAD, *RISING]), "t.csv")]
+    assert read_table(sheets, "us", car="demx7").warnings == []
+    assert "names DEMX 7" in read_table(sheets, "us", car="DEMX 2").warnings[0]
+
+
+def test_a_files_name_is_no_weight_but_may_hint_at_a_unit():
+    text = as_csv([["Innage", "Volume"], *RISING])
+    assert read_table([parse_text(text, "t.csv")], "us").table.rows == INNAGE
+    assert "table_volume_unit" in refusal(read_table, [parse_text(text, "T1 litres.csv")], "us")
+
+
+def test_hidden_rows_are_asked_about_unless_visible_ones_replace_them():
+    def hiding(rows, **answers):
+        sheet = parse_text(as_csv(rows), "table")._replace(hidden_rows=frozenset({3}))
+        return read_table([sheet], "us", answers)
+
+    rows = [HEAD, *RISING]
+    assert "Row 4" in refusal(hiding, rows)["hidden_rows"]
+    assert hiding(rows, hidden_rows="include").table.rows == INNAGE
+    assert hiding(rows, hidden_rows="skip").table.rows == INNAGE[:2] + INNAGE[3:]
+    replaced = hiding([*rows[:3], (2, 333), *rows[3:]])
+    assert replaced == (
+        hiding(rows, hidden_rows="include").table,
+        ["Row 4: hidden, so passed over."],
+    )
+
+
+def test_the_command_line_shows_the_reading_and_takes_a_sheet(cli):
+    book = FIXTURES / "awkward" / "table-sheet-per-car.xlsx"
+    ran = cli("cars add X --sheet 2 --show-reading --table", book)
+    assert ran.code == 0
+    assert "Read from “DEMX 2”: as chosen." in ran.err
+    assert "Column A “Outage (in)”: readings in inches (the header)." in ran.err
+    assert "Row 1: a header." in ran.err
+
+
+def test_a_bare_gauge_is_in_the_registered_tables_unit_at_every_door(cli, tmp_path):
+    cli("cars add T1 --units si --table", FIXTURES / "awkward" / "table-cm-bare-reading.csv")
+    ran = cli("tank-car --product toluene --units si --temperature 15 --car T1 --innage 150 --json")
+    (path := tmp_path / "loads.csv").write_text("car,product,innage,temp C\nT1,toluene,150,15\n")
+    (row,) = cli("batch --units si --json", path).json
+    assert Decimal(ran.json["observed_volume"]) == Decimal(row["observed_volume"]) == 15000
+
+
+def test_a_footer_that_amends_the_volumes_is_quoted():
+    table, warnings = read([HEADER, *ROWS, ["Add 150 gallons for the sump"]])
+    assert table.rows == CLEAN
+    assert "Not applied to the volumes: “Add 150 gallons for the sump”." in warnings

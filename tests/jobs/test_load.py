@@ -1,0 +1,139 @@
+"""Precedence, what carries over, citing and correcting: the rules that every door shares."""
+
+import shutil
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.load_edits import settle_strays
+from gaugebook.ledger import tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.records.recalculate import corrected_since
+from gaugebook.records.settings import Settings
+from helpers.support import EXAMPLES, FIXTURES, TABLE, near, p_toluene, refusal
+
+LOAD = {"product": "toluene", "car": "DEMX 1", "volume": "23000", "temperature": "78"}
+FLAGS = "tank-car --product toluene --temperature 78 --volume"
+
+
+def typing(job, **texts):
+    for name, text in texts.items():
+        job = LoadJob(job.context, job.edited(job.entries | {name: text}, name))
+    return job
+
+
+def test_an_entry_counts_before_the_register_and_the_settings(cli, ledger):
+    cli("cars add", "DEMX 1", "--capacity", "30000", "--car-type", "insulated")
+    context = Context(Settings(tolerance=Decimal("0.2"), ties="up"), reading(ledger))
+    job = LoadJob(context, LOAD | {"car": "demx1"})
+    assert (job.details.car, job.load.capacity, job.load.ties) == ("DEMX 1", 30000, "up")
+    assert job.load.tolerance == Decimal("0.2")
+    load = LoadJob(context, LOAD | {"capacity": "29000", "tolerance": "1"}).load
+    assert (load.capacity, load.tolerance, load.car_type) == (29000, 1, "insulated")
+
+
+def test_no_reading_carries_over():
+    more = {"customer": "Acme", "density": "0.871", "opening_volume": "400", "date": "2026-01-05"}
+    job = LoadJob(Context(), LOAD | more | {"capacity": "30000", "reference": "BOL 1"})
+    assert job.carried_over() == {"product": "toluene", "customer": "Acme"}
+
+
+def test_a_reading_belongs_to_its_car():
+    job = typing(LoadJob(Context(), {}), opening_volume="400", **LOAD, opening_temperature="60")
+    assert (job.doubts, typing(job, car="demx1").doubts) == ((), ())
+    job = typing(job, car="UTLX 2", volume="22000")
+    assert (
+        "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.doubts[0].text
+    )
+    kept, cleared = (LoadJob(job.context, settle_strays(job.entries, x)) for x in (True, False))
+    assert (kept.doubts, kept.load.opening_volume) == ((), 400)
+    assert (cleared.doubts, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
+    assert typing(job, opening_volume="350", opening_temperature="61").doubts == ()
+
+
+def test_a_gauge_never_becomes_a_volume(cli, ledger):
+    cli("cars add", "DEMX 1", "--table", TABLE)
+    job = typing(LoadJob(Context(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
+    job = typing(job, car="DEMX 11")
+    assert (job.result, [problem.field for problem in job.problems]) == (None, ["gauge"])
+
+
+def test_every_ticket_has_a_load_date(cli):
+    cli(f"{FLAGS} 23000 --issue")
+    assert cli("tickets list --json").json[0]["date"] == str(date.today())
+
+
+def test_a_correction_keeps_the_day_of_a_ticket_that_had_no_load_date(cli, home):
+    shutil.copytree(FIXTURES / "version-1", home)
+    with Ledger(home) as ledger:
+        old = tickets.fetch(ledger, "V1-000001").record
+        assert old.details.date == ""
+        assert LoadJob(Context(), {}).correcting(old)["date"] == old.issued_at[:10]
+        ran = cli(f"{FLAGS} 23000 --replaces V1-000001 --reason Product --issue --json")
+        new = tickets.fetch(ledger, ran.json["number"]).record
+        assert (new.details.date, new.details.customer) == (old.issued_at[:10], "Müller")
+        assert tickets.fetch(ledger, "V1-000001").void.replacement == new.number
+    assert "had them: density" in ran.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--replaces A-000001 --issue", "Reason is missing"),
+        ("--reason Typo --issue", "--replaces"),
+        ("--replaces A-000009 --reason Typo --issue", "A-000009"),
+        ("--replaces A-000002 --reason Typo --issue", "not a ticket"),
+        ("--replaces A-000003 --reason Typo --issue", "replaced by A-000004"),
+    ],
+)
+def test_a_correction_that_is_refused_voids_nothing(cli, ledger, flags, words):
+    cli(f"{FLAGS} 23000 --issue")
+    cli("pycnometer --issue", EXAMPLES / "toluene.toml")
+    cli(f"{FLAGS} 22000 --issue")
+    cli(f"{FLAGS} 22100 --issue --replaces A-000003 --reason Typo")
+    ran = cli(f"{FLAGS} 21000 {flags}")
+    assert (ran.code, words in ran.err) == (2, True), ran.err
+    assert [x["status"] for x in cli("tickets list --json").json].count("void") == 1
+
+
+def test_a_report_is_corrected_and_names_the_tickets_that_used_it(cli, ledger):
+    cli("pycnometer --issue", EXAMPLES / "toluene.toml")
+    cli(f"{FLAGS} 23000 --issue --report A-000001")
+    cited = LoadJob(Context(read=reading(ledger)), LOAD).citing("A-000001")
+    ran = cli("pycnometer --issue --replaces A-000001 --reason Name", EXAMPLES / "toluene.toml")
+    assert (ran.code, "A-000002" in ran.err) == (0, True)
+    job = LoadJob(Context(read=reading(ledger)), cited)
+    assert "void" in refusal(job.draft)["density"]
+
+
+def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
+    cli("pycnometer --issue", EXAMPLES / "toluene.toml")
+    job = LoadJob(Context(read=reading(ledger)), LOAD)
+    job = LoadJob(job.context, job.citing("A-000001"))
+    assert typing(job, volume="22000").load.lab.number == "A-000001"
+    assert typing(job, density="0.871").load.lab is None
+    assert typing(job, product="benzene").load.density is None
+
+
+@pytest.mark.parametrize(
+    ("entries", "then", "note"),
+    [
+        (LOAD | {"volume": "800000", "temperature": "60"}, ("net_volume", 799999), "800,000 gal"),
+        (
+            LOAD
+            | {"product": "asphalt", "temperature": "70", "density": "900", "capacity": "23500"}
+            | {"car_type": "non-insulated"},
+            ("max_volume", 23265),
+            "22,851 gal, and this load is over it",
+        ),
+    ],
+)
+def test_a_ticket_under_an_earlier_rule_recalculates_as_it_was(entries, then, note):
+    record = LoadJob(Context(), entries).draft()
+    assert corrected_since(record) == []
+    del record.inputs["rules"]
+    assert round(getattr(record.recalculate(), then[0])) == then[1]
+    assert note in corrected_since(record)[0]

@@ -1,0 +1,145 @@
+"""What a job works out so that nobody types it: billing, statements, vessels, units and times."""
+
+from datetime import date
+
+import pytest
+
+from gaugebook.jobs import gauging_times
+from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.load import LoadJob
+from gaugebook.ledger import tickets
+from helpers.support import lb_in_air, p_toluene, pdf_text
+
+FLAGS = "tank-car --json --temperature 70 --volume 23000 --product"
+LOAD = {"product": "toluene", "volume": "23000", "temperature": "70", "operator": "Gauger"}
+
+
+def test_billing_is_remembered_and_the_narrowest_choice_counts(cli):
+    def unit(product, customer, *more):
+        return cli(f"{FLAGS} {product} --customer {customer}", *more).json["billed_unit"]
+
+    assert unit("toluene", "Acme", "--issue", "--billed", "barrels") == "bbl"
+    assert unit("toluene", "Acme") == "gal"
+    unit("toluene", "Acme", "--issue", "--billed", "tonnes", "--remember", "both")
+    unit("toluene", "Other", "--issue", "--billed", "short-tons", "--remember", "product")
+    assert [unit("toluene", who) for who in ("ACME", "Third")] == ["t", "short ton"]
+    assert unit("benzene", "Acme") == "gal"
+    unit("toluene", "Acme", "--issue", "--billed", "weight-in-air", "--remember", "customer")
+    assert [unit(product, "Acme") for product in ("toluene", "benzene")] == ["lb", "lb"]
+
+
+def test_a_saved_grade_prints_its_statement_and_an_old_ticket_keeps_it(cli, ledger, tmp_path):
+    save = ("grades add --product", "PG 64-22", "--statement")
+    assert cli(*save, "Meets #M 320 <b>").code == 0
+    cli("asphalt --issue --volume 6000 --temperature 300 --api 6 --grade pg64-22")
+    cli(*save, "Something else")
+    cli("tickets pdf A-000001", tmp_path / "t.pdf")
+    text = pdf_text(tmp_path / "t.pdf")
+    assert ("Asphalt, PG 64-22" in text, "Meets #M 320 <b>" in text) == (True, True)
+    assert " – " not in text  # No blank field is printed.
+    assert cli("grades remove --product asphalt --grade pg6422").code == 0
+    assert cli("grades list").out == "No saved grades.\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "title"),
+    [("DEMX 1", "Tank car"), ("Trailer 7", "Truck"), ("TK-12", "Shore tank"), ("12", "Tank car")],
+)
+def test_the_name_tells_the_vessel(name, title):
+    assert LoadJob(Context(), LOAD | {"car": name}).result.statement.title == f"{title} ticket"
+
+
+def test_a_vessel_is_known_by_its_last_ticket(ledger):
+    LoadJob(Context(), LOAD | {"car": "12", "vessel": "truck"}).issue(ledger)
+    assert LoadJob(Context(read=reading(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
+
+
+def test_a_size_tells_a_unit_unless_one_was_given(cli):
+    weight = cli(f"{FLAGS} toluene --density 871.6").json["weight_in_air"]
+    assert float(weight) == pytest.approx(23000 * p_toluene(70) * lb_in_air(0.8716))
+    assert cli(f"{FLAGS} toluene --density 871.6 --density-unit g/cm³").code == 2
+    assert cli(f"{FLAGS} toluene --density 87.16").code == 2
+    ran = cli("asphalt --volume 6000 --temperature 300 --density 1.031")
+    assert (ran.code, "--specific-gravity" in ran.err) == (2, True)
+
+
+def test_a_stated_movement_that_the_readings_belie_is_doubted():
+    emptied = LOAD | {"volume": "50", "opening_volume": "23000", "opening_temperature": "70"}
+    assert LoadJob(Context(), emptied).doubts == ()
+    (doubt,) = LoadJob(Context(), emptied | {"movement": "shipment"}).doubts
+    assert "usually a receipt" in doubt.text
+
+
+def test_a_correction_on_the_command_line_keeps_grade_and_movement(cli, ledger):
+    cli(f"{FLAGS} toluene --issue --grade Nitration --movement transfer")
+    again = cli(f"{FLAGS} toluene --replaces A-000001 --reason Slip").json
+    assert (again["grade"], again["movement"]) == ("Nitration", "transfer")
+    assert cli(f"{FLAGS} benzene --replaces A-000001 --reason Slip").json["grade"] is None
+
+
+def test_readings_from_a_notebook_get_no_time():
+    job = LoadJob(Context(), {})
+    for name, text in {"opening_volume": "400", "opening_temperature": "60", **LOAD}.items():
+        job = LoadJob(job.context, job.edited(job.entries | {name: text}, name))
+    assert (job.details.opening_gauged_at, job.details.gauged_at) == ("", "")
+    assert gauging_times.left_open(job.entries)["gauged_at"].startswith(str(date.today()))
+    assert "gauged_at" not in gauging_times.left_open(job.entries | {"date": "2026-01-05"})
+
+
+def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
+    assert LoadJob(Context(), LOAD | {"gauged_at": "2026-11-30 23:50"}).day == "2026-11-30"
+
+
+def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
+    first = LOAD | {"car": "DEMX 1", "string": "s", "reference": "PO 1", "density": "0.871"}
+    job = LoadJob(Context(), first)
+    carried = job.carried_over() | {"car": "DEMX 2", "volume": "24000", "temperature": "71"}
+    assert (carried["density"], carried["date"]) == ("0.871", str(date.today()))
+    monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
+    job.issue(ledger)
+    doubts = LoadJob(Context(read=reading(ledger)), carried | {"reference": "PO 2"}).doubts
+    assert [doubt.field for doubt in doubts] == ["car", "reference"]
+
+
+def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
+    terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
+    carried = LoadJob(Context(), LOAD | terms).carried_over()
+    assert carried.keys().isdisjoint({"movement", "tolerance"})
+    assert LoadJob(Context(), carried | LOAD).doubts == ()
+    other = LoadJob(Context(), carried | LOAD | {"customer": "Beta"})
+    assert [doubt.field for doubt in other.doubts] == ["base"]
+    other.issue(ledger)
+    again = other.entries | {"volume": "24000"}
+    assert LoadJob(Context(read=reading(ledger)), again).doubts == ()
+
+
+def test_a_column_stays_with_its_grade():
+    entries = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
+    job = LoadJob(Context(), entries)
+    assert "column" not in job.edited(entries | {"grade": "P"}, "grade")
+    assert LoadJob(Context(), entries | {"grade": "PG 64-22"}).doubts[0].field == "column"
+
+
+@pytest.mark.parametrize(
+    ("entries", "field"),
+    [
+        ({"car": "Truck 7", "net_weight": "24"}, "net_weight"),
+        ({"car": "Truck 7", "gross": "178000", "tare": "30000"}, "gross"),
+        ({"car": "Truck 7", "gross": "78000", "tare": "3000"}, "tare"),
+        ({"car": "DEMX 7", "gross": "250000", "tare": "6500"}, "tare"),
+        ({"net_weight": "48000", "gauged_at": "2099-01-01 07:00"}, "gauged_at"),
+    ],
+)
+def test_slips_of_the_scale_and_the_clock(entries, field):
+    job = LoadJob(Context(), {"product": "CRS-2"} | entries)
+    assert [doubt.field for doubt in job.doubts] == [field]
+
+
+@pytest.mark.parametrize("has_cars", [True, False])
+def test_a_density_on_the_first_row_alone_is_doubted(cli, tmp_path, has_cars):
+    rows = ["car,product,volume,temperature,density", "C1,toluene,23000,70,0.8716"]
+    rows += ["C22,toluene,24000,70,", "C333,benzene,24000,70,"]
+    rows = rows if has_cars else [row.partition(",")[2] for row in rows]
+    (path := tmp_path / "loads.csv").write_text("\n".join(rows), "utf-8")
+    first, second, other = (row["doubts"] for row in cli("batch --json", path).json)
+    assert (first, other, "Row 2 has a measured one" in second[0]) == ([], [], True)

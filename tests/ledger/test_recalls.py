@@ -1,0 +1,268 @@
+"""What happens at the rack when lab work is voided, recalled, off specification or unapproved."""
+
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from gaugebook.backup.exchange import describe, export, import_file
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.jobs.lab import LabJob
+from gaugebook.jobs.lab_example import example
+from gaugebook.jobs.load import LoadJob
+from gaugebook.jobs.reissue import Following
+from gaugebook.lab.specification import Specification
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.verify import verify
+from gaugebook.pdf_check.check import check_pdf
+from gaugebook.registers import approvals
+from gaugebook.registers.register import SPECIFICATIONS
+from helpers.lab_bench import Bench, doubts, problems, with_empty
+from helpers.support import (
+    EXAMPLES,
+    FIXTURES,
+    TOLUENE,
+    WATER,
+    grid,
+    lb_in_air,
+    near,
+    p_toluene,
+    pdf_text,
+    refusal,
+    toluene_g_ml,
+)
+
+
+def flags(ledger):
+    return {line.number: " ".join(line.flags) for line in search.search(ledger) if line.flags}
+
+
+def reprint(ledger, number, path):
+    path.write_bytes(render_ticket(tickets.fetch(ledger, number)))
+    return path
+
+
+def send(source, target, folder, own=False):
+    export(source, folder / "x.gaugebook", own)
+    return describe(target, import_file(target, folder / "x.gaugebook"))
+
+
+def test_a_report_voided_at_the_bench_is_raised_at_the_rack_and_followed(bench, other, tmp_path):
+    rack = Bench(other)
+    bench.calibrate()
+    wrong = bench.report([("21.3457", "29.5640", *TOLUENE[0][2:])])
+    send(bench.ledger, other, tmp_path)
+    rack.ticket(wrong.number, customer="Buyer")
+    rack.ticket(wrong.number, car="DEMX 2", volume="10000")
+    before = reprint(other, "B-000001", tmp_path / "before.pdf")
+    middle = bench.correction(wrong, sample="S2").issue(bench.ledger).record
+    bench.correction(middle, **grid("determination", TOLUENE[:1])).issue(bench.ledger)
+
+    said = "A-000001, which is void"
+    assert "replaced by A-000003. Tickets that cite it: B-000001, B-000002" in send(
+        bench.ledger, other, tmp_path
+    )
+    assert [said in text for text in flags(other).values()] == [True, True]
+    after = reprint(other, "B-000001", tmp_path / "after.pdf")
+    assert (said in pdf_text(before), said in pdf_text(after)) == (False, True)
+    for path in (before, after):
+        verdict = check_pdf(path, other)
+        assert (verdict.faults, verdict.text.count(said)) == ([], 1)
+    assert said in check_pdf(after, None).text
+    assert (verify(other).faults, "B-000002" in verify(other).text) == ([], True)
+
+    made = Following(rack.context, other, wrong.number, "Gauger 2").issue(other)
+    assert made == {"B-000001": "B-000003", "B-000002": "B-000004"}
+    new = tickets.fetch(other, "B-000003").record
+    pounds = 20000 * p_toluene(75) * lb_in_air(toluene_g_ml(TOLUENE[0], 15.56) * 0.99997)
+    assert Decimal(new.results["weight_in_air"]) == near(pounds, 0.1)
+    assert (new.summary.cites, new.details.customer, flags(other)) == ("A-000003", "Buyer", {})
+
+
+def test_a_void_calibration_lists_and_flags_what_rests_on_it_and_no_more(bench):
+    wrong = bench.calibrate(with_empty(WATER, "21.3547"))
+    report = bench.report()
+    ticket = bench.ticket(report.number)
+    waiting = bench.load(report.number, car="DEMX 2")
+    bench.calibrate()
+    bench.ticket(bench.report(sample="S2").number, car="DEMX 3")
+    resting = bench.void(wrong)
+    assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
+    assert flags(bench.ledger).keys() == {report.number, ticket.number}
+    assert "rests on calibration A-C0001" in refusal(bench.load, report.number)["report"]
+    assert "rests on" in problems(LoadJob(bench.context, waiting.entries))
+    assert "rests on" in refusal(waiting.issue, bench.ledger)["density"]
+    assert (
+        "cannot be approved"
+        in refusal(approvals.approve, bench.ledger, report.number, "C")["number"]
+    )
+    assert (
+        "none has replaced it"
+        in refusal(Following, bench.context, bench.ledger, report.number, "G")["to"]
+    )
+
+
+@pytest.mark.parametrize("stand", [False, True])
+def test_a_withdrawn_pycnometer(bench, stand):
+    bench.calibrate()
+    report = bench.report()
+    ticket = bench.ticket(report.number)
+    listed = bench.withdraw("P1", stand).text
+    assert (report.number in listed, ticket.number in listed) == (True, True)
+    assert (ticket.number in flags(bench.ledger)) != stand
+    assert "Cracked" in problems(bench.job())
+    assert (bench.correction(report).result is not None) == stand
+    assert "withdrawn" in refusal(bench.calibrate, with_empty(WATER, "21.3458"))["pycnometer"]
+
+
+@pytest.mark.parametrize(
+    ("by", "reason", "field"), [("", "Slip", "operator"), ("C", " ", "reason")]
+)
+def test_a_recall_takes_a_name_and_a_reason(bench, by, reason, field):
+    unsigned = approvals.recall_of(bench.calibrate())
+    assert field in refusal(approvals.recall, bench.ledger, unsigned, by, reason)
+    assert bench.job().result
+
+
+def test_a_calibration_of_the_first_release_is_recalled_with_its_reports(home, tmp_path):
+    shutil.copytree(FIXTURES / "version-1", home)
+    with Ledger(home) as ledger:
+        bench = Bench(ledger)
+        assert [line.number for line in search.search(ledger, "p1") if line.number == "V1-000005"]
+        old = tickets.fetch(ledger, "V1-000005").record
+        assert bench.correction(old).used is not None
+        resting = bench.void(bench.book.pycnometers["p1"].in_force)
+        assert [line.number for line in resting.tickets] == ["V1-000012"]
+        path = reprint(ledger, "V1-000012", tmp_path / "t.pdf")
+        assert ("CAUTION" in pdf_text(path), check_pdf(path, ledger).faults) == (True, [])
+
+
+def test_an_export_of_the_racks_own_records_carries_the_recall(bench, other, tmp_path):
+    saved = bench.calibrate()
+    number = bench.report().number
+    send(bench.ledger, other, tmp_path)
+    Bench(other).ticket(number)
+    bench.void(saved)
+    send(bench.ledger, other, tmp_path)
+    with Ledger(tmp_path / "office") as office:
+        assert "B-000001" in send(other, office, tmp_path, own=True)
+
+
+def test_an_off_specification_report_is_a_doubt_on_the_ticket(bench):
+    bench.calibrate()
+    for name, maximum in (("Tight", "0.8668"), ("Wide", "0.8669")):
+        spec = Specification(name, "density_20_g_ml", None, Decimal(maximum))
+        SPECIFICATIONS.put(bench.ledger, name, spec)
+    assert "off specification" in doubts(bench.load(bench.report(specification="Tight").number))
+    assert doubts(bench.load(bench.report(specification="Wide").number)) == ""
+
+
+def test_the_example_is_never_issued_or_saved_until_its_weighings_are_gone(bench):
+    entries = example() | {"sample": "Tank 5", "operator": "Analyst", "pycnometer": "P1"}
+    job = LabJob(bench.context, entries)
+    assert "example" in refusal(job.issue, bench.ledger)["example"]
+    assert "example" in refusal(job.water.save, bench.ledger)["calibration"]
+    assert "made-up" in str(job.draft().statement.notices)
+    own = grid("determination", with_empty(TOLUENE, "21.3458", True))
+    assert LabJob(bench.context, entries | own).obstacles()
+    own |= grid("calibration", with_empty(WATER, "21.3458", True))
+    assert not LabJob(bench.context, entries | own).obstacles()
+
+
+def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger, tmp_path):
+    bench = Bench(ledger, approved_only=True)
+    bench.calibrate()
+    report = bench.report()
+    assert "no approval on record" in pdf_text(reprint(ledger, report.number, tmp_path / "a.pdf"))
+    assert "is not approved" in refusal(bench.load, report.number)["report"]
+    assert Bench(ledger).load(report.number).result
+    assert "approver" in refusal(approvals.approve, ledger, report.number, " ")
+    approval = approvals.approve(ledger, report.number, "Chief").approval
+    path = reprint(ledger, report.number, tmp_path / "b.pdf")
+    assert f"Approved by Chief {approval.at[:10]} {approval.at[11:16]}" in pdf_text(path)
+    assert (check_pdf(path, ledger).faults, check_pdf(tmp_path / "a.pdf", ledger).faults) == (
+        [],
+        [],
+    )
+    assert "approval on its page" not in check_pdf(path, ledger).text
+    assert "approval on its page" in check_pdf(path, None).text
+    assert (bench.load(report.number).problems, approvals.unapproved(ledger)) == ((), [])
+    assert "already approved" in refusal(approvals.approve, ledger, report.number, "B")["number"]
+    corrected = bench.correction(report).issue(ledger)
+    assert [line.name for line in approvals.unapproved(ledger)] == [corrected.name]
+    job = bench.job(approver="Chief")
+    assert "approver" not in job.carried_over()
+    assert not job.correcting(report)["approver"]
+
+
+def test_the_commands(cli, ledger):
+    sheet, load = (
+        EXAMPLES / "ethylbenzene.toml",
+        "--product ethylbenzene --volume 9000 --temperature 70",
+    )
+    cli("pycnometer --issue", sheet)
+    assert [each["number"] for each in cli("reports unapproved --json").json] == ["A-000001"]
+    assert "approved by Chief" in cli("reports approve A-000001 --approver Chief").out
+    old = cli(f"tank-car {load} --report A-000001 --basis appendix-x1 --issue --json").json
+    assert "stands" in cli("reports follow A-000001").err
+    cli("pycnometer --issue --replaces A-000001 --reason Name --sample S2 --approver Chief", sheet)
+    assert cli("reports unapproved --json").json == []
+    assert "which is void" in cli("tickets list --json").json[1]["flags"][0]
+    assert "Nothing is issued yet" in cli("reports follow A-000001").out
+    assert (
+        "A-000002 is void, and replaced by A-000004" in cli("reports follow A-000001 --issue").out
+    )
+    new = tickets.fetch(ledger, "A-000004").record
+    assert new.results["weight_in_air"] == old["weight_in_air"]  # It kept its basis.
+    assert "only a test report" in cli("reports approve A-000004 --approver Chief").err
+
+
+def test_results_that_were_let_stand_can_still_be_recalled(bench):
+    bench.calibrate()
+    report = bench.report()
+    ticket = bench.ticket(report.number)
+    bench.withdraw("p 1", results_stand=True)
+    assert "“P1” was withdrawn" in refusal(bench.withdraw, "P1", True)["pycnometer"]
+    assert flags(bench.ledger) == {}
+    bench.withdraw("P1")
+    assert flags(bench.ledger).keys() == {report.number, ticket.number}
+    assert "was withdrawn" in problems(bench.correction(report))
+    assert "was withdrawn" in refusal(bench.withdraw, "P1")["pycnometer"]
+    assert approvals.unapproved(bench.ledger) == []
+
+
+def test_a_withdrawal_reaches_a_report_that_has_its_water_and_no_serial(bench):
+    bench.calibrate()
+    water = grid("calibration", WATER)
+    report = bench.report(pycnometer="", **water)
+    ticket = bench.ticket(report.number)
+    bench.report(pycnometer="", **grid("calibration", with_empty(WATER, "21.3458")))
+    resting = bench.withdraw()
+    assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
+    assert flags(bench.ledger).keys() == {report.number, ticket.number}
+    assert "“P1” was withdrawn" in problems(bench.job(pycnometer="", **water))
+
+
+def test_the_check_of_a_pdf_leads_with_the_recall(bench, tmp_path):
+    calibration = bench.calibrate()
+    numbers = [bench.report().number, bench.ticket("A-000001").number]
+    paths = [reprint(bench.ledger, number, tmp_path / f"{number}.pdf") for number in numbers]
+    assert all(check_pdf(path, bench.ledger).summary.startswith("OK. ") for path in paths)
+    bench.void(calibration)
+    later = reprint(bench.ledger, numbers[1], tmp_path / "later.pdf")
+    for verdict in (*(check_pdf(path, bench.ledger) for path in paths), check_pdf(later, None)):
+        assert verdict.summary.startswith("OK, but the lab work behind it is RECALLED")
+
+
+def test_a_report_of_a_control_sample_is_a_doubt_on_the_ticket(bench):
+    bench.calibrate()
+    assert "control material" in doubts(bench.load(bench.report(control="Lot 7").number))
+    assert "control material" not in doubts(bench.load(bench.report().number))
+
+
+def test_a_report_under_a_name_that_was_not_known_says_how_to_cite_it(bench):
+    bench.calibrate()
+    at_20 = [(*TOLUENE[0][:2], "20.00", *TOLUENE[0][3:])]
+    said = refusal(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)["report"]
+    assert "It is of “Tank 9 solvent”, by the general method" in said

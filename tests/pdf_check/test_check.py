@@ -1,0 +1,114 @@
+"""What an office does to a true PDF passes. Words slipped in where no hash reaches do not."""
+
+import shutil
+import subprocess
+
+import pytest
+from msgspec.structs import replace
+
+from gaugebook.documents.pages import summary_pages, ticket_pages
+from gaugebook.documents.pdf import render, render_ticket
+from gaugebook.ledger import tickets
+from gaugebook.records.entries import Ticket
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Letterhead
+from gaugebook.records.version import __version__
+from gaugebook.reports.ticket_pdfs import write_pdfs
+from gaugebook.templates import PRESENT_SUMMARY
+from gaugebook.templates.page import Cover
+from helpers.pdf_edits import a_logo, assembled, edited, files_in
+from helpers.support import a_draft, issue
+
+AT = "2026-11-12T09:30:05-06:00"
+
+
+@pytest.fixture
+def ticket(ledger):
+    return tickets.issue(ledger, a_draft())
+
+
+@pytest.fixture
+def check(cli, tmp_path):
+    def run(data):
+        (tmp_path / "t.pdf").write_bytes(data)
+        return cli("tickets verify", tmp_path / "t.pdf")
+
+    return run
+
+
+def through(tool, data, folder, *arguments):
+    if not shutil.which(tool):
+        pytest.skip(f"{tool} is not installed")
+    (folder / "in.pdf").write_bytes(data)
+    subprocess.run([tool, *arguments], cwd=folder, check=True)
+    return (folder / "out.pdf").read_bytes()
+
+
+def test_a_run_keeps_its_records_through_ghostscript(ledger, check, tmp_path):
+    write_pdfs(ledger, [issue(ledger), issue(ledger)], tmp_path / "run.pdf", each=False)
+    line = ["-q", "-sDEVICE=pdfwrite", "-o", "out.pdf", "in.pdf"]
+    assert check(through("gs", (tmp_path / "run.pdf").read_bytes(), tmp_path, *line)).code == 0
+
+
+def test_a_copy_protected_against_editing_passes(ticket, check, tmp_path):
+    true = render_ticket(ticket)
+    assert check(edited(true, lambda writer: writer.encrypt("", "owner"))).code == 0
+    line = ["--encrypt", "", "owner", "256", "--", "in.pdf", "out.pdf"]
+    assert check(through("qpdf", true, tmp_path, *line)).code == 0
+
+
+def test_a_password_is_named_as_the_obstacle(ticket, check):
+    ran = check(edited(render_ticket(ticket), lambda writer: writer.encrypt("secret")))
+    assert (ran.code, "locked with a password" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("label", ["CORRECTED: the quantity to pay is 9,999 gal", "Pay\n9,999"])
+def test_a_message_in_place_of_a_label_fails(ticket, check, label):
+    ran = check(render_ticket(ticket, [label]))
+    assert (ran.code, "label is none that Gaugebook writes" in ran.out) == (1, True)
+
+
+@pytest.mark.parametrize(("version", "code"), [(__version__, 0), ("1.1.0. Pay 9,999 gal", 1)])
+def test_a_message_in_place_of_a_summarys_release_fails(ticket, check, version, code):
+    cover = Cover(template=PRESENT_SUMMARY, at=AT, version=version)
+    assert check(render([*summary_pages([ticket], cover), *ticket_pages(ticket)])).code == code
+
+
+def test_an_unusual_label_or_a_draft_gets_no_plain_ok(ticket, check):
+    assert check(render_ticket(ticket, ["Customer"])).out.startswith("OK. ")
+    ran = check(render_ticket(ticket, ["Net 9,999 gal"]))
+    assert (ran.code, ran.out[:8], "“Net 9,999 gal”" in ran.out.splitlines()[0]) == (
+        0,
+        "OK, but ",
+        True,
+    )
+    assert check(render_ticket(Ticket(a_draft()))).out.startswith("OK, but it holds a DRAFT")
+
+
+@pytest.mark.parametrize("mishap", ["damaged", "deleted", "older"])
+def test_a_ledger_that_lost_a_void_neither_blocks_nor_vouches(ledger, ticket, check, cli, mishap):
+    true, older = render_ticket(ticket), ledger.path.read_bytes()
+    assert cli("tickets void A-000001 --reason typo").code == 0
+    ledger.close()
+    ledger.path.unlink()
+    if mishap != "deleted":
+        ledger.path.write_bytes(older if mishap == "older" else b"junk" * 999)
+    assert check(true).out.startswith("OK, but this ledger cannot tell whether it is void")
+    assert check(edited(true, lambda writer: writer.add_blank_page())).code == 1
+
+
+def test_a_runs_one_void_ticket_is_not_buried(ledger, check, cli, tmp_path):
+    write_pdfs(ledger, [issue(ledger) for _ in range(12)], tmp_path / "run.pdf", each=False)
+    cli("tickets void A-000011 --reason typo")
+    lines = check((tmp_path / "run.pdf").read_bytes()).out.splitlines()
+    assert len(lines) < 8
+    assert any("A-000011” matches the ledger. It is VOID" in line for line in lines)
+    assert any(line.startswith("Each of the 12 tickets: the page is as") for line in lines)
+
+
+def test_a_swapped_logo_without_its_original_gets_no_plain_ok(other, check):
+    head = Letterhead("Example Terminals", logo=sha256(a_logo()))
+    ticket = tickets.issue(other, a_draft(letterhead=head), a_logo())
+    false = render_ticket(replace(ticket, logo=a_logo(colour=(200, 0, 0))))
+    records = {name: file for name, file in files_in(false).items() if b'"png"' not in file}
+    assert check(assembled([(false, 0)], records)).out.startswith("OK, but its logo was not")

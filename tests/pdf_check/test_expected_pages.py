@@ -1,0 +1,221 @@
+"""PDFs that release 1.0.0 drew, which are never remade, and PDFs from releases to come."""
+
+import json
+from typing import ClassVar
+
+import msgspec
+import pytest
+from msgspec.structs import replace
+from pypdf import apply_configuration
+
+from gaugebook import templates
+from gaugebook.backup.exchange import import_file
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.gauging import result as volume_result
+from gaugebook.lab import result as lab_result
+from gaugebook.ledger import tickets
+from gaugebook.pdf_check.attachments import read_contents
+from gaugebook.pdf_check.check import check_pdf
+from gaugebook.records.entries import Ticket, digest
+from gaugebook.records.hashing import sha256
+from gaugebook.records.record import Letterhead
+from gaugebook.records.version import __version__
+from gaugebook.reports.ticket_pdfs import MOST_IN_ONE_PDF, write_pdfs
+from gaugebook.templates import ticket_v1
+from gaugebook.values.errors import FileError
+from gaugebook.values.statement import Step
+from helpers.pdf_edits import (
+    a_logo,
+    assembled,
+    edited,
+    files_in,
+    paint,
+    pictures,
+    reader,
+    where,
+    white_box,
+    with_pages_of,
+)
+from helpers.support import FIXTURES, a_draft, pdf_pages
+
+STORED = FIXTURES / "version-1-pdfs"
+REPRINTS = {
+    "logo": (1, ()),
+    "copies": (1, ("Customer", "Night shift")),
+    "invisible-characters": (2, ()),
+    "void": (3, ()),
+    "report": (4, ()),
+    "two-pages": (5, ()),
+}
+
+
+def stored(name):
+    return (STORED / f"{name}.pdf").read_bytes()
+
+
+@pytest.fixture
+def old_ledger(ledger):
+    import_file(ledger, STORED / "records.gaugebook")
+    return ledger
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "t.pdf"
+
+
+@pytest.mark.parametrize("name", REPRINTS)
+def test_a_reprint_is_the_picture_that_the_first_release_drew(old_ledger, name):
+    serial, copies = REPRINTS[name]
+    reprint = render_ticket(tickets.fetch(old_ledger, f"V1-{serial:06d}"), copies)
+    assert pictures(reprint) == pictures(stored(name))
+
+
+@pytest.mark.parametrize("name", [*REPRINTS, "draft", "batch"])
+def test_its_pdfs_pass_with_no_ledger(name):
+    verdict = check_pdf(STORED / f"{name}.pdf", None)
+    assert (verdict.faults, verdict.void) == ([], name == "void")
+    assert ("logo was not confirmed" in verdict.text) == (name in ("logo", "copies", "batch"))
+
+
+def test_the_ledger_confirms_its_logo(old_ledger):
+    verdict = check_pdf(STORED / "batch.pdf", old_ledger)
+    assert (verdict.faults, "Each of the 11 tickets matches the ledger" in verdict.text) == (
+        [],
+        True,
+    )
+    assert "not confirmed" not in verdict.text
+
+
+def test_its_altered_pdfs_fail(path):
+    batch, copies, logo = stored("batch"), stored("copies"), stored("logo")
+    total = white_box(*where(batch, "Borealis"))
+    for altered, said in (
+        (edited(batch, lambda w: paint(w, total)), "The summary: page 1"),
+        (assembled([(copies, 0), (copies, 0)], files_in(copies)), "Page 2 does not belong"),
+        (edited(logo, lambda w: paint(w, b"0 g 60 720 30 3 re f")), "does not show"),
+    ):
+        path.write_bytes(altered)
+        (fault,) = check_pdf(path, None).faults
+        assert said in fault
+
+
+def test_only_a_record_of_the_first_release_is_attached_in_its_format(old_ledger):
+    for ticket, version in (
+        (tickets.fetch(old_ledger, "V1-000002"), 1),
+        (tickets.issue(old_ledger, a_draft()), 2),
+        (Ticket(a_draft()), 2),
+    ):
+        (file,) = files_in(render_ticket(ticket)).values()
+        assert json.loads(file)["gaugebook"] == version
+
+
+def rewritten(ticket, change):
+    """The ticket's PDF, with a change to its record and a hash to suit."""
+    body = json.loads(ticket.entry.body)
+    change(body)
+    entry = replace(ticket.entry, body=json.dumps(body))
+    entry = replace(entry, hash=digest(*msgspec.structs.astuple(entry)[:-1]))
+    return render_ticket(replace(ticket, entry=entry))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda body: body.update(template="99"),
+        lambda body: body.update(kind="barge"),
+        lambda body: body["inputs"].update(list_angle="2"),
+        lambda body: body["details"].update(berth="4"),
+        lambda body: body.update(version="12.0.0", inputs=a_draft(9000).inputs),
+    ],
+)
+def test_a_newer_record_is_neither_ok_nor_failed(cli, ledger, path, change):
+    path.write_bytes(rewritten(tickets.issue(ledger, a_draft()), change))
+    with pytest.raises(FileError, match="made by a newer Gaugebook"):
+        check_pdf(path, None)
+
+
+def test_a_newer_attachment_of_any_shape(cli, path):
+    files = {"x.json": b'{"gaugebook": 3, "entry": ["of", "another", "shape"]}'}
+    path.write_bytes(assembled([(stored("draft"), 0)], files))
+    ran = cli("tickets verify", path)
+    assert (ran.code, ran.out, "made by a newer Gaugebook" in ran.err) == (2, "", True)
+
+
+def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
+    ticket = tickets.issue(ledger, a_draft())
+    for old, new in (('"template":"2"', '"template":"9"'), (ticket.record.version, "9.0.0")):
+        body = ticket.entry.body.replace(old, new)
+        path.write_bytes(render_ticket(replace(ticket, entry=replace(ticket.entry, body=body))))
+        assert "no longer matches its hash" in check_pdf(path, None).faults[0]
+
+
+def test_a_run_of_several_templates(ledger, path, monkeypatch):
+    class OtherPage(ticket_v1.PageOne):
+        source: ClassVar[str] = "../templates/one.typ"
+
+    def other_page(ticket, copy):
+        values = msgspec.structs.asdict(ticket_v1.ticket_page(ticket, copy))
+        return OtherPage(**values | {"closing": "Another look"})
+
+    monkeypatch.setitem(templates.TICKETS, "test", other_page)
+    drafts = [replace(a_draft(), template=name) for name in ("1", "test", "1")]
+    write_pdfs(ledger, tickets.issue_all(ledger, drafts), path, each=False)
+    assert ["Another look" in page for page in pdf_pages(path)] == [False, False, True, False]
+    path.write_bytes(with_pages_of(path.read_bytes(), path.read_bytes()))
+    assert check_pdf(path, ledger).faults == []
+
+
+def test_a_long_run_stores_its_logo_once(ledger, path):
+    head = Letterhead(logo=sha256(logo := a_logo()))
+    numbers = tickets.issue_all(
+        ledger, [a_draft(9000 + i, letterhead=head) for i in range(21)], logo
+    )
+    write_pdfs(ledger, numbers, path, each=False)
+    pages = reader(path.read_bytes()).pages
+    images = [ref.idnum for page in pages for ref in page["/Resources"]["/XObject"].values()]
+    assert (len(images), len(set(images))) == (22, 1)
+    assert sum("logo" in name for name in files_in(path.read_bytes())) == 1
+    assert check_pdf(path, None).faults == []
+
+
+def reworded(statement):
+    """As a later release might put it: other labels, order and decimals, and more lines."""
+
+    def lines(steps):
+        changed = [
+            Step(f"{s.label}, reworded", s.value + ".4" if s.value.isdigit() else s.value, s.unit)
+            for s in steps
+        ]
+        return (*changed[:1], Step("New", "17"), *reversed(changed[1:]))
+
+    readings, figures = lines(statement.readings), lines(statement.figures)
+    return replace(statement, title="Another", readings=readings, figures=figures, working=())
+
+
+@pytest.mark.parametrize("name", ["logo", "report", "draft", "batch"])
+def test_its_pdfs_pass_when_a_later_release_rewords_the_working(monkeypatch, name):
+    for module in (volume_result, lab_result):
+        monkeypatch.setattr(module, "explain", lambda x, say=module.explain: reworded(say(x)))
+    assert check_pdf(STORED / f"{name}.pdf", None).faults == []
+
+
+@pytest.mark.parametrize("version", ["1.0.0", __version__])
+@pytest.mark.parametrize("label", [None, "Some volume"])
+def test_a_printed_figure_must_follow_from_the_inputs(path, version, label):
+    record = a_draft()
+    net, *weights = record.statement.figures
+    false = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
+    statement = replace(record.statement, figures=(false, *weights))
+    path.write_bytes(render_ticket(Ticket(replace(record, version=version, statement=statement))))
+    (fault,) = check_pdf(path, None).faults
+    assert "but its inputs give" in fault
+
+
+def test_the_records_of_the_longest_run_can_be_read(path):
+    files = {
+        f"{n}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % n for n in range(MOST_IN_ONE_PDF + 2)
+    }
+    with apply_configuration(embedded_files_maximum_count=len(files)):
+        path.write_bytes(assembled([(stored("draft"), 0)], files))
+    assert len(read_contents(path).attached) == MOST_IN_ONE_PDF + 2

@@ -1,0 +1,38 @@
+"""What a bundle says of the work that it carries."""
+
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def gathering(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "packaging")
+    from notices import gathering
+
+    return gathering
+
+
+def test_the_notices_cover_what_is_compiled_in(gathering, tmp_path):
+    gathering.gather(tmp_path)
+    folder = tmp_path / "licences"
+    for name, words in {
+        "README.txt": ["LGPL version 3", "archive/qt/6.12/6.12.1/submodules", "pyside-setup.git"],
+        "texts/LGPL-3.0.txt": ["GNU LESSER GENERAL PUBLIC LICENSE"],
+        "texts/MPL-2.0.txt": ["Mozilla Public License"],
+        "Gaugebook/LICENSE": ["Permission is hereby granted"],
+        "PySide6_Essentials/NOTICES.txt": ["HarfBuzz", "PCRE2", "Independent JPEG Group"],
+        "PySide6_Pdf/PDFium/pdfium.txt": ["PDFium Authors"],
+        "typst/NOTICES.txt": ["Rust crate typst-pdf", "Rust crate rustybuzz"],
+        "typst/FONTS.txt": ["LibertinusSerif-Regular", "GUST Font License", "Bitstream"],
+        "python-calamine/NOTICES.txt": ["Rust crate calamine", "Rust crate quick-xml"],
+    }.items():
+        text = (folder / name).read_text("utf-8")
+        assert [word for word in words if word not in text] == []
+    assert list(folder.rglob("*Commercial*")) == []
+
+
+def test_a_licence_without_its_text_stops_the_build(gathering, tmp_path, monkeypatch):
+    monkeypatch.setattr(gathering, "TEXTS", tmp_path)
+    with pytest.raises(SystemExit, match="'Apache-2"):
+        gathering.gather(tmp_path)

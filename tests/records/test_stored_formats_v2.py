@@ -1,0 +1,67 @@
+"""Files that version 2 of each format wrote. They are never remade, and must always open.
+
+Version 3 is of the ledger alone, and its file holds the same records.
+"""
+
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from gaugebook.backup.exchange import import_file
+from gaugebook.backup.restore import restore
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.ledger import search, tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.verify import verify
+from gaugebook.pdf_check.check import check_pdf
+from gaugebook.records.recalculate import recalculation_faults
+from gaugebook.registers.controls import LabBook
+from gaugebook.registers.grades_billing import Habits
+from gaugebook.storage.data_folder import load_settings
+from helpers.support import FIXTURES, asphalt_a, near, p_toluene, pdf_text
+
+STORED = FIXTURES / "version-2"
+
+
+@pytest.fixture(params=["ledger", "ledger, version 3", "exchange file", "backup"])
+def opened(request, home):
+    if request.param == "ledger":
+        shutil.copytree(STORED, home)
+    elif request.param == "ledger, version 3":
+        shutil.copytree(STORED, home)
+        shutil.copy(FIXTURES / "version-3" / "ledger.sqlite", home)
+    elif request.param == "backup":
+        restore(home, STORED / "backup.gaugebook")
+    with Ledger(home) as ledger:
+        if request.param == "exchange file":
+            import_file(ledger, STORED / "records.gaugebook")
+        yield ledger
+
+
+def test_every_ticket_and_register_is_whole(opened):
+    found = {int(x.number[3:]): tickets.fetch(opened, x.number) for x in search.search(opened)}
+    assert (sorted(found), verify(opened).faults) == (list(range(1, 12)), [])
+    assert [fault for x in found.values() for fault in recalculation_faults(x.record)] == []
+    for serial, net in (
+        (4, 20000 * p_toluene(70)),
+        (5, 25000 - 100),
+        (6, 25000 * (1 - 0.00063 * 10)),
+        (9, 6100 * asphalt_a(300)),
+    ):
+        assert Decimal(found[serial].record.results["net_volume"]) == near(net)
+    assert (found[2].void.replacement, found[8].record.summary.cites) == ("V2-000009", "V2-000007")
+    assert "Certified binder" in pdf_text(render_ticket(found[9]))
+    assert Habits(opened).billed("Müller", "asphalt") == "short-tons"
+    assert LabBook(opened).pycnometers["p-1"].status == "in use"
+
+
+@pytest.mark.parametrize("name", ["ticket.pdf", "report.pdf", "batch.pdf"])
+def test_its_pdfs_verify(name):
+    """The check draws each page anew, so this also holds the templates still."""
+    assert check_pdf(STORED / name, None).text.startswith("OK")
+
+
+def test_its_settings_open():
+    settings = load_settings(STORED)
+    assert (settings.small_density, settings.day_order) == ("SG", "dmy")

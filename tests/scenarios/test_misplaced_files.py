@@ -1,0 +1,67 @@
+"""Slips of the hand with files: none costs a record or a number, and each is named."""
+
+import os
+import shutil
+
+import pytest
+
+from gaugebook.backup import backup
+from gaugebook.ledger import tickets
+from gaugebook.ledger.archive import daily_files
+from helpers.stations import numbers_in
+from helpers.support import issue
+
+
+@pytest.mark.parametrize("first", ["backup", "export"])
+def test_an_export_keeps_another_stations_file_of_that_name(
+    ledger, other, cli, tmp_path, monkeypatch, first
+):
+    issue(ledger)
+    issue(other)
+    with monkeypatch.context() as patch:
+        patch.setenv("GAUGEBOOK_HOME", str(other.home))
+        cli(f"tickets {first}", tmp_path / "stick.x")
+    assert "it is now" in cli("tickets export", tmp_path / "stick.x").out
+    assert set(numbers_in(tmp_path / "stick-earlier-1.x")) == {"B-000001"}
+    assert set(numbers_in(tmp_path / "stick.x")) == {"A-000001"}
+    assert "it is now" not in cli("tickets export", tmp_path / "stick.x").out
+
+
+def test_an_export_of_own_records_names_the_prefix_that_it_leaves_out(ledger, cli, tmp_path):
+    issue(ledger)
+    assert "also issued" not in cli("tickets export --own", tmp_path / "a").out
+    tickets.set_prefix(ledger, "C")
+    assert "also issued under A." in cli("tickets export --own", tmp_path / "c").out
+
+
+def test_an_older_folder_pasted_over_the_newer_reuses_no_number(ledger, tmp_path):
+    issue(ledger)
+    shutil.copytree(ledger.home, tmp_path / "last week")
+    issue(ledger)
+    backup.daily_backup(ledger)
+    shutil.copytree(tmp_path / "last week", ledger.home, dirs_exist_ok=True)
+    assert issue(ledger) == "A-000003"
+
+
+@pytest.mark.parametrize(("age", "held"), [(60, 1), (3600, 2), (-3600, 2)])
+def test_todays_backup_is_brought_up_to_date_hourly(ledger, age, held):
+    issue(ledger)
+    backup.daily_backup(ledger)
+    (path,) = daily_files(ledger.home)
+    os.utime(path, (path.stat().st_mtime - age,) * 2)
+    issue(ledger)
+    backup.daily_backup(ledger)
+    assert (daily_files(ledger.home), len(numbers_in(path))) == ([path], held)
+
+
+def test_a_restore_says_when_there_is_nothing_to_restore_from(cli, tmp_path):
+    assert "has no backup" in cli("tickets restore").out
+    assert "no such file" in cli("tickets restore", tmp_path / "typo").err
+
+
+def test_a_lost_ticket_is_not_passed_off_as_one_that_never_was(ledger, cli, tmp_path):
+    issue(ledger)
+    ledger.close()
+    ledger.path.unlink()
+    for line in ("tickets statement", "tickets pdf A-000001"):
+        assert "missing from the ledger" in cli(line, tmp_path / "out.pdf").err

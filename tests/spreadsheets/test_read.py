@@ -1,0 +1,250 @@
+"""A sheet is read as a spreadsheet program shows it."""
+
+import re
+import zipfile
+from datetime import date
+
+import openpyxl
+import pytest
+import xlwt
+from odf import number, opendocument, style, table, text
+
+from gaugebook.importing.questions import Report, Unsettled, sheet_named
+from gaugebook.spreadsheets.cells import ERROR_VALUE, NO_VALUE, Fault, Merge, Sheet, Shown
+from gaugebook.spreadsheets.formatting import read_format
+from gaugebook.spreadsheets.read import parse_text, read_sheets
+from gaugebook.values.errors import FileError
+from gaugebook.values.units import unit_named
+from gaugebook.values.vocabulary import spelling_of, units_in, vocabulary
+from helpers.spreadsheet_files import write_xlsx
+
+# Each writer below hides row 3 and column C, merges A1:A2, formats B1 and B2, and counts from 1904.
+
+
+def xlsx(path):
+    book = openpyxl.Workbook()
+    book.epoch, sheet = openpyxl.utils.datetime.CALENDAR_MAC_1904, book.active
+    for row in (["a", 75000, "c"], [None, 0.999], ["d"]):
+        sheet.append(row)
+    sheet["B1"].number_format, sheet["B2"].number_format = '#,##0 "L"', "0.00%"
+    sheet["XFD1048576"].number_format = "0.0"
+    sheet.merge_cells("A1:A2")
+    sheet.row_dimensions[3].hidden = sheet.column_dimensions["C"].hidden = True
+    book.save(path)
+
+
+def xls(path):
+    book = xlwt.Workbook()
+    book.dates_1904, sheet = True, book.add_sheet("S")
+    sheet.write_merge(0, 1, 0, 0, "a")
+    sheet.write(0, 1, 75000, xlwt.easyxf(num_format_str='#,##0 "L"'))
+    sheet.write(1, 1, 0.999, xlwt.easyxf(num_format_str="0.00%"))
+    sheet.write(0, 2, "c")
+    sheet.write(2, 0, "d")
+    sheet.write(65535, 255, None, xlwt.easyxf(num_format_str="0.0"))
+    sheet.row(2).hidden = sheet.col(2).hidden = True
+    book.save(path)
+
+
+def ods(path):
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="S")
+    book.styles.addElement(litres := number.NumberStyle(name="N1"))
+    litres.addElement(number.Number(decimalplaces=0))
+    litres.addElement(number.Text(text=" L"))
+    book.automaticstyles.addElement(style.Style(name="c", family="table-cell", datastylename="N1"))
+    book.spreadsheet.addElement(settings := table.CalculationSettings())
+    settings.addElement(table.NullDate())
+    settings.firstChild.attributes = {(table.TABLENS, "date-value"): "1904-01-01"}
+    for about in ({}, {"defaultcellstylename": "c"}, {"visibility": "collapse"}):
+        sheet.addElement(table.TableColumn(**about))
+
+    def words(content, **about):
+        cell = table.TableCell(valuetype="string", **about)
+        cell.addElement(text.P(text=content))
+        return cell
+
+    volume = table.TableCell(valuetype="float", value=75000)
+    for cells, visibility in (
+        ([words("a", numberrowsspanned=2), volume, words("c")], "visible"),
+        (
+            [table.CoveredTableCell(), table.TableCell(valuetype="percentage", value=0.999)],
+            "visible",
+        ),
+        ([words("d")], "filter"),
+    ):
+        sheet.addElement(row := table.TableRow(visibility=visibility))
+        for cell in cells:
+            row.addElement(cell)
+    book.spreadsheet.addElement(sheet)
+    book.save(str(path))
+
+
+def xml_2003(path):
+    path.write_text("""<?xml version="1.0"?>
+    <Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+      xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+    <ExcelWorkbook xmlns="urn:schemas-microsoft-com:office:excel"><Date1904/></ExcelWorkbook>
+    <Styles><Style ss:ID="l"><NumberFormat ss:Format="#,##0\\ &quot;L&quot;"/></Style>
+    <Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>
+    <Worksheet ss:Name="S"><Table><Column ss:Index="3" ss:Hidden="1"/>
+    <Row><Cell ss:MergeDown="1"><Data ss:Type="String">a</Data></Cell>
+    <Cell ss:StyleID="l"><Data ss:Type="Number">75000</Data></Cell>
+    <Cell><Data ss:Type="String">c</Data></Cell></Row>
+    <Row><Cell ss:Index="2" ss:StyleID="p"><Data ss:Type="Number">0.999</Data></Cell></Row>
+    <Row ss:Hidden="1"><Cell><Data ss:Type="String">d</Data></Cell></Row>
+    </Table></Worksheet></Workbook>""")
+
+
+def filled(sheet):
+    return [[cell for cell in row if cell != ""] for row in sheet.rows]
+
+
+@pytest.mark.parametrize("write", [xlsx, xls, ods, xml_2003])
+def test_a_workbook_is_read_as_it_is_shown(tmp_path, write):
+    write(path := tmp_path / "book.xls")
+    (sheet,) = read_sheets(path)
+    assert filled(sheet) == [["a", Shown(75000, "L"), "c"], [Shown(99.9, "%")], ["d"]]
+    assert (sheet.hidden_rows, sheet.hidden_columns) == ({2}, {2})
+    assert (sheet.merged, sheet.day_zero) == ((Merge(0, 0, 1, 0),), date(1904, 1, 1))
+
+
+def test_a_web_page(tmp_path):
+    (path := tmp_path / "page.xls").write_text(
+        "<html><style>td {}</style><h1>Tank &amp; car</h1><table>"
+        "<tr><th rowspan=2>a<th>b<br>(L)<th style='display: none'>c<tr><td>1&nbsp;000"
+        "<tr hidden><td colspan=2>d</table>End"
+    )
+    (sheet,) = read_sheets(path)
+    assert sheet.rows == [["Tank & car"], ["a", "b (L)", "c"], ["", "1 000"], ["d"], ["End"]]
+    assert (sheet.hidden_rows, sheet.hidden_columns) == ({3}, {2})
+    assert sheet.merged == (Merge(1, 0, 2, 0), Merge(3, 0, 3, 1))
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        ("<html><frameset></frameset></html>", "web page"),
+        ("MIME-Version: 1.0\n\n<table><td>=3D", "web page"),
+        ('<?xml version="1.0"?><Workbook><Worksheet>', "Excel 2003 XML"),
+        ("%PDF-1.7", "PDF"),
+    ],
+)
+def test_what_cannot_be_read_is_named_for_what_it_is(tmp_path, content, named):
+    (path := tmp_path / "t.xls").write_text(content)
+    with pytest.raises(FileError, match=named):
+        read_sheets(path)
+
+
+def test_cells_that_do_not_say_where_they_are(tmp_path):
+    write_xlsx(first := tmp_path / "first.xlsx", [[1, 2], [3, "#N/A"]])
+    with zipfile.ZipFile(first) as old, zipfile.ZipFile(path := tmp_path / "t.xlsx", "w") as new:
+        for part in old.namelist():
+            new.writestr(part, re.sub(rb' r="[A-Z]*[0-9]+"', b"", old.read(part)))
+    assert read_sheets(path)[0].rows == [[1, 2], [3, ERROR_VALUE]]
+
+
+@pytest.mark.parametrize(("country", "cell"), [(0, NO_VALUE), (1, "")])
+def test_an_xls_formula_is_blank_only_if_it_was_calculated(tmp_path, country, cell):
+    book = xlwt.Workbook()
+    book.country_code = country
+    book.add_sheet("S").write(0, 0, xlwt.Formula('IF(1,"",2)'))
+    book.save(path := tmp_path / "t.xls")
+    assert read_sheets(path)[0].rows == [[cell]]
+
+
+@pytest.mark.parametrize(
+    ("code", "value", "shown"),
+    [
+        (r"0.0\ \°\C", 25, Shown(25, "°C")),
+        ('0.0"%"', 99.9, Shown(99.9, "%")),
+        ('General" gal";[Red]-0', 5, Shown(5, "gal")),
+        ('0.0," m³"', 75000, Shown(75, "m³")),
+        (r"# ?/16\"", 2.5, Shown(2.5, '"')),
+        ('"API "0.0', 31.2, Shown(31.2, "API")),
+        ('"DEMX "000000', 1234, "DEMX 001234"),
+        ("000000", 1234, "001234"),
+    ],
+)
+def test_formats_that_add_to_a_number(code, value, shown):
+    assert read_format(code).show(value) == shown
+
+
+@pytest.mark.parametrize(
+    "code",
+    ["General", "@", "0.00E+00", "# ??/??", '"$"#,##0.00_);("$"#,##0.00)', "0.0°", "mm:ss.0", "0,"],
+)
+def test_formats_that_do_not(code):
+    assert read_format(code) is None
+
+
+def test_a_unit_that_changes_with_the_value_is_not_guessed():
+    assert isinstance(read_format('[>999]0.0," m³";0" L"').show(5), Fault)
+
+
+@pytest.mark.parametrize(
+    ("content", "rows"),
+    [
+        ('a,b\n="001",="1,5"\n"=""02""",x="3"', [["a", "b"], ["001", "1,5"], ["02", 'x="3"']]),
+        ("In   US gal\n 0   30,000\n 1   9", [["In", "US gal"], ["0", "30,000"], ["1", "9"]]),
+        ("Dip (cm) L\n0 5\n1 1/2 7", [["Dip (cm)", "L"], ["0", "5"], ["1 1/2", "7"]]),
+        ("F  I  G\n0  0  0\n   1  9", [["F", "I", "G"], ["0", "0", "0"], ["", "1", "9"]]),
+        ("in,gal\n10,28 814\n11,28 700", [["in", "gal"], ["10", "28 814"], ["11", "28 700"]]),
+        ("a,   b\nx,   1\ny,   2", [["a", "b"], ["x", "1"], ["y", "2"]]),
+        ("a,b" + "," * 16382 + "\n1,2" + "," * 16382, [["a", "b"], ["1", "2"]]),
+        ('a,"b\n"\n' + ",,\n" * 300_000, [["a", "b\n"]]),
+    ],
+    ids=["equals", "gaps", "spaces", "aligned", "grouped", "padded", "edge", "blank end"],
+)  # fmt: skip
+def test_text(content, rows):
+    assert parse_text(content, "t").rows == rows
+
+
+@pytest.mark.parametrize(
+    "filler", ["\n" * 1_100_000, "\n" * 202_000, "," * 11_000_000, "," * 300], ids=len
+)
+def test_text_beyond_the_limits(filler):
+    with pytest.raises(FileError, match="limit"):
+        parse_text(f"a,b\n1,2{filler}x", "t")
+
+
+def test_no_spelling_has_two_meanings():
+    for dimension, units in vocabulary("units")["known"].items():
+        for unit, words in units.items():
+            assert {unit_named(word.upper(), dimension) for word in words} == {unit}
+
+
+def test_units_among_words():
+    def named(words):
+        return [(each.unit, each.counted) for each in units_in(words) if each.sure]
+
+    assert named("Füllhöhe in Zentimetern") == [("cm", False)]
+    assert named("1000 bbl tank, in litres at 15 ºC") == [("bbl", True), ("L", False), ("°C", True)]
+    assert named("ρ/g·cm⁻³") == [("g/cm³", False)]
+    assert named("Loaded in plant C by M Smith") == []
+    assert (unit_named("Imp. gal", "volume"), spelling_of("Imp. gal").unit) == (
+        None,
+        "imperial gallons",
+    )
+
+
+def test_the_report():
+    report = Report("Nov", "the only sheet with loads")
+    for row in (2, 3, 4, 6):
+        report.row(row, "loads")
+    report.check()
+    report.ask("units", "Which units?", "--units us|si")
+    assert report.lines()[1:] == [
+        "Rows 2 to 4 and 6: loads.",
+        "Question: Which units? Use --units us|si.",
+    ]
+    with pytest.raises(Unsettled, match="Which units"):
+        report.check()
+
+
+def test_a_sheet_by_name_or_number():
+    sheets = [Sheet("2", []), Sheet("DEMX 1", []), Sheet("Other", [])]
+    assert [sheet_named(sheets, name).name for name in ("2", "demx  1", "3")] == [
+        "2",
+        "DEMX 1",
+        "Other",
+    ]

@@ -1,0 +1,285 @@
+"""Sync through a folder, and trust."""
+
+import gzip
+import json
+import shutil
+
+import pytest
+
+from gaugebook.backup.exchange import import_file
+from gaugebook.documents.pdf import render_ticket
+from gaugebook.ledger import prefixes, search, tickets
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.sign_pending import own_signer
+from gaugebook.ledger.verify import verify
+from gaugebook.pdf_check.check import check_pdf
+from gaugebook.records.entries import digest, signed
+from gaugebook.registers.register import CARS
+from gaugebook.sync import pull, remote, stations
+from gaugebook.sync.remote import HELLO, Parcel, pack
+from helpers.remotes import InFolder
+from helpers.stations import at_base, cloned, exported, statuses
+from helpers.support import FIXTURES, issue
+
+
+@pytest.fixture
+def third(tmp_path):
+    with Ledger(tmp_path / "third") as opened:
+        prefixes.set_prefix(opened, "C")
+        yield opened
+
+
+def waiting(outcome):
+    return {each.signer.prefix: each.waiting for each in outcome.waiting}
+
+
+def newest(share, ledger):
+    """Sync, and give the file that this adds."""
+    before = share.files()
+    share.sync(ledger)
+    (path,) = set(share.files()) - set(before)
+    return path
+
+
+def test_a_new_laptop_joins_on_the_command_line(cli, tmp_path, share, home):
+    assert "Meeting place is missing" in cli("sync").err
+    with Ledger(shutil.copytree(FIXTURES / "version-1", tmp_path / "old")) as old:
+        share.sync(old)
+        said = cli("sync", share.path)
+        assert (said.code, cli("tickets list --json").json) == (0, [])
+        assert f"Station {own_signer(old)} waits to be trusted" in said.out
+        us, them = cli("stations list --json").json
+        assert (us["status"], them["status"], them["waiting"]) == (
+            "this station",
+            "waiting",
+            old.size(),
+        )
+        assert waiting(share.sync(old)) == {us["prefix"]: 0}
+        assert "is not that of V1" in cli("stations trust V1 --fingerprint 0000-0000").err
+        assert "is not known here" in cli("stations trust V2").err
+        assert cli("stations trust v1 --fingerprint", them["fingerprint"].lower()).code == 0
+        assert "12 tickets" in cli("sync").out
+        with Ledger(home) as new:
+            assert (statuses(new), verify(new).faults) == (statuses(old), [])
+            assert len(CARS.get(new, "DEMX3").table.rows) == 477
+    assert "Records sent: 0. Fetched: 0." in cli("sync").out
+    assert (cli("sync --off").code, cli("sync").code) == (0, 2)
+
+
+def test_a_bad_place_is_refused_and_replaces_nothing(cli, share, home, tmp_path):
+    cli("sync", share.path)
+    (file := tmp_path / "file").write_text("")
+    for place, words in {
+        tmp_path / "no" / "drive": "no such file or folder",
+        file: "Cannot use",
+        home / "inside": "data folder",
+        tmp_path: "data folder",
+        "mysql://u:hunter2@127.0.0.1/db": "must be a folder's path",
+        "postgresql://u:hunter2@127.0.0.1/db": "holds a password",
+        "postgresql://u@127.0.0.1/db?password=hunter2": "holds a password",
+        "postgresql://u:hunter2/@127.0.0.1/db": "must have the form",
+        "postgresql://127.0.0.1/db": "must have the form",
+        "postgresql://u@127.0.0.1/db?sslmode=maybe": "must be one of",
+    }.items():
+        said = cli("sync", place)
+        assert (said.code, words in said.err, "hunter2" in said.err) == (2, True, False), place
+    assert str(share.path) in cli("sync").out
+
+
+def test_with_the_drive_away_records_wait(ledger, other, tmp_path):
+    (drive := tmp_path / "drive").mkdir()
+    (share := InFolder(drive / "share")).join(ledger, other)
+    drive.rename(away := tmp_path / "away")
+    numbers = [issue(ledger), issue(ledger, 9000)]
+    outcome = share.sync(ledger)
+    assert (bool(outcome.error), bool(outcome.succeeded), outcome.unsent) == (True, True, 2)
+    away.rename(drive)
+    assert (share.sync(ledger).sent, share.sync(other).sent) == (2, 0)
+    assert sorted(statuses(other)) == numbers
+
+
+def test_trust_is_not_handed_on(ledger, other, third, share):
+    share.join(ledger, other)
+    issue(third)
+    import_file(other, exported(third))
+    share.sync(other)
+    assert (waiting(share.sync(ledger)), statuses(ledger)) == ({"C": 1}, {})
+
+
+def test_unsigned_records_come_in_on_the_word_of_who_imported_them(ledger, other, share, tmp_path):
+    import_file(other, FIXTURES / "version-1" / "records.gaugebook")
+    share.join(other, ledger)
+    assert len(statuses(ledger)) == 12
+    assert tickets.fetch(ledger, "V1-000001").signatures == ()
+
+
+def test_a_stranger_under_a_trusted_prefix_waits(cli, ledger, other, third, share):
+    share.join(ledger, other)
+    prefixes.set_prefix(third, "B")
+    issue(third)
+    share.sync(third)
+    assert (waiting(share.sync(ledger)), statuses(ledger)) == ({"B": 1}, {})
+    assert "has 2 keys" in cli("stations trust B").err
+
+
+def test_a_stations_earlier_prefix_is_trusted_with_it(cli, ledger, other, share):
+    issue(other)
+    prefixes.set_prefix(other, "RACK")
+    share.sync(other)
+    share.sync(ledger)
+    cli("stations trust RACK")
+    assert (share.sync(ledger).waiting, list(statuses(ledger))) == ([], ["B-000001"])
+
+
+def reworded(data):
+    """With another figure, and a hash to match."""
+    header, _, packed = data.partition(b"\n")
+    parcel = json.loads(gzip.decompress(packed))
+    entry = parcel["entries"][0]
+    entry["body"] = entry["body"].replace("9280", "9820")
+    entry["hash"] = digest(*(entry[name] for name in list(entry)[:7]))
+    return header + b"\n" + gzip.compress(json.dumps(parcel).encode())
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda data: data[: len(data) // 2], "still being copied"),
+        (lambda data: b"", "still being copied"),
+        (lambda data: data[:-6] + bytes(7), "is damaged"),
+        (lambda data: b"junk\n" * 9, "is damaged"),
+        (lambda data: data.replace(b":1}", b":22}", 1), "newer Gaugebook"),
+        (reworded, "is forged"),
+    ],
+)
+def test_a_bad_file_is_named_holds_nothing_up_and_is_made_good(ledger, other, share, spoil, words):
+    share.join(ledger, other)
+    first = issue(other)
+    path = newest(share, other)
+    second = issue(other, 9000)
+    share.sync(other)
+    path.write_bytes(spoilt := spoil(path.read_bytes()))
+    (named,) = share.sync(ledger).set_aside
+    assert (path.name in named, words in named, list(statuses(ledger))) == (True, True, [second])
+    assert share.sync(other).sent == 1
+    share.sync(ledger)
+    assert (sorted(statuses(ledger)), path.read_bytes()) == ([first, second], spoilt)
+    path.unlink()
+    assert share.sync(ledger).set_aside == []
+
+
+def test_a_signed_record_that_cannot_be_listed_costs_only_its_file(ledger, other, share):
+    share.join(ledger, other)
+    entry = tickets.fetch(other, number := issue(other)).entry
+    path = newest(share, other)
+    fields = ("B.x", 1, "ticket", "nonsense", entry.at, entry.body, "")
+    bad = type(entry)(*fields, digest(*fields))
+    with other.transaction():
+        sign = other.key().sign
+    parcel = Parcel("pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])])
+    path.with_name("50-bad.parcel").write_bytes(pack(parcel))
+    (named,) = share.sync(ledger).set_aside
+    assert ("50-bad.parcel cannot be taken" in named, list(statuses(ledger))) == (True, [number])
+
+
+def test_a_late_file_is_taken_and_a_round_looks_at_little(ledger, other, share, monkeypatch):
+    for module in (remote, pull):
+        monkeypatch.setattr(module, "SHELF_SIZE", 2)
+    share.join(ledger, other)
+    paths = []
+    for gallons in range(1000, 1008):
+        tickets.issue_all(other, [at_base(gallons)])
+        paths.append(newest(share, other))
+    late, whole = paths[1], paths[1].read_bytes()
+    late.write_bytes(whole[:300])
+    paths[3].rename(hidden := paths[3].with_name(".copying.parcel"))
+    for _ in range(7):
+        share.sync(ledger)
+    assert len(statuses(ledger)) == 6
+    late.write_bytes(whole)
+    hidden.rename(paths[3])
+    assert (share.sync(ledger).set_aside, len(statuses(ledger))) == ([], 8)
+    share.sync(ledger)
+    issue(other)
+    share.sync(other)
+    place, looked, read = share.open(), [], []
+    parcels, reader = place.parcels, place.read
+    place.parcels = lambda shelves: looked.extend(shelves) or parcels(shelves)
+    place.read = lambda spot: read.append(spot) or reader(spot)
+    assert (share.sync(ledger, place).fetched, len(looked), len(read)) == ({"ticket": 1}, 2, 1)
+
+
+def test_one_station_refills_an_emptied_place_for_all(ledger, other, third, share):
+    numbers = [issue(ledger), issue(other)]
+    share.join(ledger, other)
+    share.empty()
+    assert (share.sync(ledger).sent, len(share.hashes())) == (2, 2)
+    stations.trust(third, [own_signer(ledger), own_signer(other)])
+    share.sync(third)
+    assert (sorted(statuses(third)), share.sync(other).sent) == (numbers, 0)
+
+
+def test_what_a_station_loses_comes_back(ledger, other, share):
+    numbers = [issue(ledger), issue(other)]
+    share.join(ledger, other)
+    other.close()
+    other.path.unlink()
+    (ledger.home / "sync.sqlite").write_bytes(b"junk" * 999)
+    with Ledger(other.home) as emptied:
+        assert (share.sync(emptied).sent, sorted(statuses(emptied))) == (0, numbers)
+    outcome = share.sync(ledger)
+    assert (outcome.error, outcome.sent) == ("", 0)
+
+
+def test_cloned_disks_overwrite_nothing_and_their_clash_is_told(cli, ledger, share):
+    cli("sync", share.path)
+    with cloned(ledger) as clone:
+        issue(clone, 9000)
+        share.sync(clone)
+    issue(ledger)
+    assert "2 tickets are numbered A-000001" in cli("sync").out
+
+
+def test_a_copied_folder_is_a_new_station_that_must_be_trusted(
+    ledger, other, share, tmp_path, monkeypatch
+):
+    share.join(ledger, other)
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setenv("GAUGEBOOK_COMPUTER", "laptop")
+        with Ledger(shutil.copytree(ledger.home, tmp_path / "laptop")) as laptop:
+            prefix = prefixes.prefix_of(laptop)
+            issue(laptop)
+            assert waiting(share.sync(laptop)) == {"A": 0}
+    assert waiting(share.sync(other)) == waiting(share.sync(ledger)) == {prefix: 1}
+
+
+def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third, share, tmp_path):
+    good, stolen = issue(other), issue(other, 9000)
+    tickets.void(other, good, "Spite", "Thief")
+    share.join(ledger, other)
+    assert "must be a number of that station" in cli("stations distrust B --from A-000002").err
+    said = cli("stations distrust B --from", stolen.lower()).out
+    assert (f"void them: {stolen}." in said, f"stay void: {good}." in said) == (True, True)
+    assert "no longer be trusted" in search.search(ledger, stolen)[0].flags[0]
+    later = issue(other, 8000)
+    share.sync(other)
+    assert (share.sync(ledger).waiting, later in statuses(ledger)) == ([], False)
+    faults = []
+    for number in (good, stolen, later):
+        (path := tmp_path / "t.pdf").write_bytes(render_ticket(tickets.fetch(other, number)))
+        faults.append(any("distrusted" in fault for fault in check_pdf(path, ledger).faults))
+    assert faults == [False, True, True]
+    share.sync(third)
+    assert "will now be taken: 1." in stations.distrust(third, own_signer(other), stolen)
+    share.sync(third)
+    assert statuses(third) == {good: "issued"}
+    cli("stations trust B")
+    share.sync(ledger)
+    assert (later in statuses(ledger), search.search(ledger, stolen)[0].flags) == (True, ())
+
+
+def test_a_damaged_list_of_keys_stops_sync_and_no_ticket(ledger, other, share):
+    share.join(ledger, other)
+    (ledger.home / "trust.json").write_text("[{")
+    assert issue(ledger) in statuses(ledger)
+    assert "trust.json is damaged" in share.sync(ledger).error
