@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from gaugebook.backup.exchange import export, import_file
 from gaugebook.jobs import car_strings
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.lab.specification import read_specification
@@ -104,7 +104,7 @@ def gauging(window: MainWindow, camera: Camera) -> None:
     camera.page(window, "ticket")
     camera.take(window, "issued", False)
     camera.take(PreviewDialog(window, tab.document()), "preview", False)
-    cars = CarsDialog(window, window.desk, "DEMX 200417", "us")
+    cars = CarsDialog(window, window.session, "DEMX 200417", "us")
     cars.form.put({"capacity": "30076", "load_limit": "198000", "car_type": "non-insulated"})
     cars.import_file(EXAMPLES / "capacity-outage.csv")
     camera.take(cars, "cars")
@@ -147,14 +147,14 @@ def a_day(window: MainWindow, camera: Camera) -> None:
 
 
 def laboratory(window: MainWindow, camera: Camera) -> None:
-    tab, desk = window.go("pycnometer"), window.desk
+    tab, session = window.go("pycnometer"), window.session
     assert isinstance(tab, LabTab)
     camera.take(window, "lab-empty", False)
     for texts in INSTRUMENTS:
-        EQUIPMENT.put(desk.ledger, texts["name"], read_instrument(texts))
+        EQUIPMENT.put(session.ledger, texts["name"], read_instrument(texts))
     limits = {"quantity": "relative_density_15_56", "minimum": "0.869", "maximum": "0.873"}
-    SPECIFICATIONS.put(desk.ledger, "Sales", read_specification({"name": "Sales"} | limits, "."))
-    desk.look_for_changes()
+    SPECIFICATIONS.put(session.ledger, "Sales", read_specification({"name": "Sales"} | limits, "."))
+    session.look_for_changes()
     given = {name: text for name, text in tab.example().items() if name != "example"}
     given |= {"pycnometer": "P-1042", "operator": "Analyst 1", "sample": "Tank 12"}
     given |= {"customer": "Example Polymers", "address": "5 Mill Lane\nSample City"}
@@ -167,44 +167,44 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     camera.take(window, "lab-report-step", False)
     tab.issue()
     camera.take(window, "lab-issued", False)
-    camera.take(ApprovalsDialog(window, desk), "approvals", False)
-    approvals.approve(desk.ledger, approvals.unapproved(desk.ledger)[0].name, "Approver 1")
+    camera.take(ApprovalsDialog(window, session), "approvals", False)
+    approvals.approve(session.ledger, approvals.unapproved(session.ledger)[0].name, "Approver 1")
     camera.page(window, "report")
     single = {name: text for name, text in sample.items() if ".2." not in name}
     for run, digits in enumerate(CONTROL_WEIGHTS, 1):
         weight = {"determination.1.filled": f"29.54{digits}", "control": "Toluene lot 7"}
         tab.load(single | weight | {"sample": f"Control {run}"})
         tab.issue()
-    points = controls.material_named(desk.ledger, "Toluene lot 7").points
-    controls.set_baseline(desk.ledger, "Toluene lot 7", [point.number for point in points[:10]])
-    camera.take(EquipmentDialog(window, desk), "equipment", False)
-    camera.take(ControlChartsDialog(window, desk), "control-chart")
-    camera.take(PycnometersDialog(window, desk), "pycnometers", False)
+    points = controls.material_named(session.ledger, "Toluene lot 7").points
+    controls.set_baseline(session.ledger, "Toluene lot 7", [point.number for point in points[:10]])
+    camera.take(EquipmentDialog(window, session), "equipment", False)
+    camera.take(ControlChartsDialog(window, session), "control-chart")
+    camera.take(PycnometersDialog(window, session), "pycnometers", False)
     camera.take(
-        PickReportDialog(window, desk, LoadJob(Context(), {"product": "toluene"})),
+        PickReportDialog(window, session, LoadJob(JobContext(), {"product": "toluene"})),
         "pick-report",
         False,
     )
-    camera.take(SpecificationsDialog(window, desk), "specifications", False)
+    camera.take(SpecificationsDialog(window, session), "specifications", False)
 
 
 def the_rest(window: MainWindow, camera: Camera) -> None:
-    desk, path = window.desk, EXAMPLES / "train.csv"
+    session, path = window.session, EXAMPLES / "train.csv"
     sheets = read_sheets(path)
     sheets[0].rows[3][5] = "35.7"
-    loads = ImportDialog(window, desk, sheets, path)
+    loads = ImportDialog(window, session, sheets, path)
     camera.take(loads, "import")
-    loads.review.issue(desk.ledger, "Gauger 1")
-    voided = tickets.void(desk.ledger, loads.review.issued[5].number, "Wrong car", "Gauger 1")
-    desk.look_for_changes()
+    loads.review.issue(session.ledger, "Gauger 1")
+    voided = tickets.void(session.ledger, loads.review.issued[5].number, "Wrong car", "Gauger 1")
+    session.look_for_changes()
     window.go("tickets")
     camera.take(window, "tickets")
-    camera.take(VoidDialog(window, desk, voided.record), "void", False)
+    camera.take(VoidDialog(window, session, voided.record), "void", False)
     window.go("tank-car")
     window.form_tab.load({})
     window.form_tab.correct(voided.record)
     camera.take(window, "correcting", False)
-    products = ProductsDialog(window, desk)
+    products = ProductsDialog(window, session)
     points = "40 0.8811\n60 0.8709\n80 0.8606\n100 0.8502\n120 0.8398"
     products.form.put({"name": "Reformate cut", "points": points})
     products.form.edited.emit("points")
@@ -213,11 +213,11 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
     products.form.put({"share.2": "30"})
     products.form.edited.emit("kind")
     camera.take(products, "blend", False)
-    factors = FactorTableDialog(window, desk)
+    factors = FactorTableDialog(window, session)
     factors.form.put({"product": "toluene", "first": "20", "last": "120"})
     factors.refresh("")
     camera.take(factors, "factors", False)
-    camera.take(SettingsDialog(window, desk), "settings", False)
+    camera.take(SettingsDialog(window, session), "settings", False)
     if camera.everything:
         guide = GuideWindow(window)
         guide.open_page("gauger.md")
@@ -226,24 +226,24 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
 
 def clashing(window: MainWindow, camera: Camera) -> None:
     """A cloned laptop and this one each issue the next number."""
-    desk = window.desk
-    first = tickets.fetch(desk.ledger, "RACK1-000001").record
+    session = window.session
+    first = tickets.fetch(session.ledger, "RACK1-000001").record
     with tempfile.TemporaryDirectory() as folder:
-        with Ledger(shutil.copytree(desk.home, Path(folder) / "clone")) as clone:
-            for ledger, car in ((desk.ledger, "DEMX 204117"), (clone, "DEMX 204562")):
+        with Ledger(shutil.copytree(session.home, Path(folder) / "clone")) as clone:
+            for ledger, car in ((session.ledger, "DEMX 204117"), (clone, "DEMX 204562")):
                 tickets.issue(ledger, replace(first, details=replace(first.details, car=car)))
             export(clone, file := Path(folder) / "clone.gaugebook")
-        import_file(desk.ledger, file)
-    camera.take(ClashDialog(window, desk), "clash")
+        import_file(session.ledger, file)
+    camera.take(ClashDialog(window, session), "clash")
     arrival = Arrival("RACK1", "RACK-LAPTOP")
-    camera.take(ArrivalDialog(window, desk, arrival, "KTRW"), "moved-or-copied", False)
+    camera.take(ArrivalDialog(window, session, arrival, "KTRW"), "moved-or-copied", False)
 
 
 def the_site(window: MainWindow, camera: Camera) -> None:
     """A lab and an office that are trusted, and a new laptop that waits."""
-    desk = window.desk
-    desk.alert("clashes", "")
-    record = tickets.fetch(desk.ledger, "RACK1-000001").record
+    session = window.session
+    session.alert("clashes", "")
+    record = tickets.fetch(session.ledger, "RACK1-000001").record
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ):
         share = Path(folder) / "Gaugebook site"
         for prefix in ("LAB", "OFFICE", "RACK2"):
@@ -253,23 +253,23 @@ def the_site(window: MainWindow, camera: Camera) -> None:
                 tickets.issue_all(ledger, [record] * 3)
                 sync(ledger, Folder(share), "")
                 if prefix != "RACK2" and (signer := own_signer(ledger)):
-                    trust.note(desk.home, trust.Known(*signer, "trusted", ""))
+                    trust.note(session.home, trust.Known(*signer, "trusted", ""))
         del os.environ["GAUGEBOOK_COMPUTER"]
         camera.take(
-            PlaceDialog(window, desk, Server("gulf_rack1", "db", 5432, "book")), "place", False
+            PlaceDialog(window, session, Server("gulf_rack1", "db", 5432, "book")), "place", False
         )
-        config.choose(desk.home, share)
+        config.choose(session.home, share)
         window.commands.keep_in_sync()
         watch = window.commands.watch
         assert watch is not None
         while not watch.words.text().startswith("Synced"):
             QApplication.processEvents()
         camera.take(window, "status-bar", False)
-        dialog = SiteDialog(window, desk, watch)
+        dialog = SiteDialog(window, session, watch)
         dialog.place.setText(r"\\files\terminal\Gaugebook site")
         watch.end()
         camera.take(dialog, "site")
-        camera.take(DistrustDialog(window, desk, dialog.list.items[1].signer), "distrust", False)
+        camera.take(DistrustDialog(window, session, dialog.list.items[1].signer), "distrust", False)
 
 
 def main() -> None:
@@ -291,7 +291,7 @@ def main() -> None:
         )
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
-        tickets.set_prefix(window.desk.ledger, "RACK1")
+        tickets.set_prefix(window.session.ledger, "RACK1")
         for scene in (gauging, a_day, laboratory, the_rest, clashing, the_site):
             scene(window, Camera(args.folder, args.all))
         window.close()

@@ -55,8 +55,8 @@ def _carry_over(window: "MainWindow") -> None:
     from gaugebook.backup.restore import carry_over
     from gaugebook_gui.widgets import messages
 
-    home = window.desk.home
-    for text in window.desk.work(window, "Taking in a ledger", lambda _, p: carry_over(home, p)):
+    home = window.session.home
+    for text in window.session.work(window, "Taking in a ledger", lambda _, p: carry_over(home, p)):
         messages.inform(window, text)
 
 
@@ -64,30 +64,30 @@ def greet(window: "MainWindow") -> None:
     from gaugebook.storage.data_folder import unmerged
     from gaugebook_gui.widgets import messages
 
-    if unmerged(window.desk.home):
+    if unmerged(window.session.home):
         messages.attempt(window, lambda: _carry_over(window))
     window.greet()
 
 
 def open_window(home: Path) -> "MainWindow":
-    from gaugebook_gui.common.session import Desk
+    from gaugebook_gui.common.session import AppSession
     from gaugebook_gui.window import MainWindow
 
     _upgrade_ledger(home)
-    window = MainWindow(Desk(home))
+    window = MainWindow(AppSession(home))
     window.show()
     return window
 
 
 def answer_the_door(window: "MainWindow", files: Sequence[Path] = ()) -> None:
     """Offer to import these files, and those of any later start."""
-    from gaugebook_gui.single_instance import Doorman
+    from gaugebook_gui.single_instance import InstanceListener
     from gaugebook_gui.widgets import messages
 
     def offer(path: Path) -> None:
         messages.attempt(window, lambda: window.commands.offer_import(path))
 
-    Doorman(window, window.desk.home, offer).offer_later(files)
+    InstanceListener(window, window.session.home, offer).offer_later(files)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -101,13 +101,13 @@ def main(words: Sequence[str] | None = None) -> int:
     from gaugebook.storage.data_folder import data_folder
     from gaugebook.values.errors import GaugebookError
     from gaugebook_gui.crash_report import CrashReporter
-    from gaugebook_gui.single_instance import Seat
+    from gaugebook_gui.single_instance import InstanceLock
     from gaugebook_gui.widgets import messages
 
     files = [Path(word) for word in (sys.argv[1:] if words is None else words)]
     app, home = application(), data_folder()
     CrashReporter(home).install()
-    seat = Seat(home)
+    seat = InstanceLock(home)
     try:
         if not seat.take_or_hand_over(files):
             return 0

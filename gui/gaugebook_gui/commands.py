@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow
 from gaugebook.records.version import __version__
 from gaugebook.storage.data_folder import SYNC_FILE
 from gaugebook_gui.common import documents
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.tickets.commands import LedgerCommands
 from gaugebook_gui.widgets import messages
 
@@ -23,8 +23,8 @@ _GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
 
 class Commands(LedgerCommands):
-    def __init__(self, window: QMainWindow, desk: Desk) -> None:
-        super().__init__(window, desk)
+    def __init__(self, window: QMainWindow, session: AppSession) -> None:
+        super().__init__(window, session)
         self.guide_window: GuideWindow | None = None
         self._main_window = window
         self.watch: Watch | None = None
@@ -33,19 +33,19 @@ class Commands(LedgerCommands):
         from gaugebook_gui.sync.status import Watch
 
         if self.watch is None:
-            self.watch = Watch(self._main_window, self.desk)
+            self.watch = Watch(self._main_window, self.session)
             self.watch.details_asked.connect(lambda: messages.attempt(self.window, self.site))
         return self.watch
 
     def keep_in_sync(self) -> None:
         """A computer that has chosen no meeting place loads none of it."""
-        if self.watch or os.path.isfile(self.desk.home / SYNC_FILE):
+        if self.watch or os.path.isfile(self.session.home / SYNC_FILE):
             self._watching().follow_choice()
 
     def site(self) -> None:
         from gaugebook_gui.sync.stations_dialog import open_site
 
-        open_site(self.window, self.desk, self._watching())
+        open_site(self.window, self.session, self._watching())
 
     def take(self, path: Path) -> None:
         """A dropped file."""
@@ -68,74 +68,74 @@ class Commands(LedgerCommands):
 
         file = path or messages.open_path(self.window, "Import loads", messages.SHEETS)
         sheets = tasks.run(self.window, f"Reading {file.name}", lambda _: read_sheets(file))
-        ImportDialog(self.window, self.desk, sheets, file).run()
+        ImportDialog(self.window, self.session, sheets, file).run()
 
     def paste_loads(self) -> None:
         from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets.clipboard import pasted_sheets
 
-        ImportDialog(self.window, self.desk, pasted_sheets(), None).run()
+        ImportDialog(self.window, self.session, pasted_sheets(), None).run()
 
     def save_template(self) -> None:
         from gaugebook.batch.review import write_template
 
         path = messages.save_path(self.window, "Template", "Loads.xlsx", messages.WRITTEN_SHEETS)
-        write_template(path, self.desk.settings.units, self.desk.mark)
+        write_template(path, self.session.settings.units, self.session.decimal_mark)
 
     def settings(self) -> None:
         from gaugebook_gui.settings.dialog import SettingsDialog
 
-        SettingsDialog(self.window, self.desk).run()
+        SettingsDialog(self.window, self.session).run()
 
     def first_run(self) -> None:
         from gaugebook_gui.settings.dialog import SettingsDialog
 
-        SettingsDialog(self.window, self.desk, first_run=True).run()
+        SettingsDialog(self.window, self.session, first_run=True).run()
 
     def cars(self) -> None:
         from gaugebook_gui.gauging.cars import CarsDialog
 
-        CarsDialog(self.window, self.desk, None, self.desk.settings.units).run()
+        CarsDialog(self.window, self.session, None, self.session.settings.units).run()
 
     def products(self) -> None:
         from gaugebook_gui.gauging.products import ProductsDialog
 
-        ProductsDialog(self.window, self.desk).run()
+        ProductsDialog(self.window, self.session).run()
 
     def grades(self) -> None:
         from gaugebook_gui.gauging.grades import GradesDialog
 
-        GradesDialog(self.window, self.desk).run()
+        GradesDialog(self.window, self.session).run()
 
     def factor_table(self) -> None:
         from gaugebook_gui.gauging.factor_table import FactorTableDialog
 
-        FactorTableDialog(self.window, self.desk).run()
+        FactorTableDialog(self.window, self.session).run()
 
     def pycnometers(self) -> None:
         from gaugebook_gui.lab.pycnometers import PycnometersDialog
 
-        PycnometersDialog(self.window, self.desk).run()
+        PycnometersDialog(self.window, self.session).run()
 
     def equipment(self) -> None:
         from gaugebook_gui.lab.equipment import EquipmentDialog
 
-        EquipmentDialog(self.window, self.desk).run()
+        EquipmentDialog(self.window, self.session).run()
 
     def approvals(self) -> None:
         from gaugebook_gui.lab.approvals import ApprovalsDialog
 
-        ApprovalsDialog(self.window, self.desk).run()
+        ApprovalsDialog(self.window, self.session).run()
 
     def specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
-        SpecificationsDialog(self.window, self.desk).run()
+        SpecificationsDialog(self.window, self.session).run()
 
     def control_charts(self) -> None:
         from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
-        ControlChartsDialog(self.window, self.desk).run()
+        ControlChartsDialog(self.window, self.session).run()
 
     def validate(self) -> None:
         from gaugebook.api import selfcheck
@@ -144,7 +144,7 @@ class Commands(LedgerCommands):
         from gaugebook_gui.widgets import tasks
 
         statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))
-        preview_document(self.window, documents.of_statement(self.desk, statement, (), SIGN_OFF))
+        preview_document(self.window, documents.of_statement(self.session, statement, (), SIGN_OFF))
 
     def guide(self, tab: int) -> None:
         from gaugebook_gui.help import GuideWindow
@@ -167,7 +167,7 @@ class Commands(LedgerCommands):
         }
         if self.watch and self.watch.address:
             facts |= {"Meeting place": str(self.watch.address), "Sync": self.watch.words.text()}
-        write_bytes(path, support_text(self.desk.home, facts).encode("utf-8", "replace"))
+        write_bytes(path, support_text(self.session.home, facts).encode("utf-8", "replace"))
         messages.inform(
             self.window,
             f"Saved {path.name}. It holds versions, settings and the log, and nothing from any "
@@ -177,7 +177,7 @@ class Commands(LedgerCommands):
     def about(self) -> None:
         from gaugebook.ledger.sign_pending import own_signer
 
-        signer = self.desk.read(own_signer)
+        signer = self.session.read(own_signer)
         station = f"This station is {signer}.\n\n" if signer else ""
         messages.inform(
             self.window,
@@ -186,5 +186,5 @@ class Commands(LedgerCommands):
             "ASTM has not endorsed this program.\n\n"
             "Free under the MIT licence. It uses Qt under the LGPL, and IBM Plex Sans "
             "under the Open Font License.\n\n"
-            f"{station}Your ledger, settings and backups are in {self.desk.home}",
+            f"{station}Your ledger, settings and backups are in {self.session.home}",
         )

@@ -26,7 +26,7 @@ _ANY_PROCESS = -1
 _AGAIN_MS = 300
 
 
-class Seat:
+class InstanceLock:
     """The right to open a window on a data folder."""
 
     def __init__(self, home: Path) -> None:
@@ -79,7 +79,7 @@ class Seat:
         return False
 
 
-class Doorman(QFileSystemWatcher):
+class InstanceListener(QFileSystemWatcher):
     """Answers later starts. A file waits its turn until no dialog is open."""
 
     def __init__(self, window: QWidget, home: Path, offer: Callable[[Path], object]) -> None:

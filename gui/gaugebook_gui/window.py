@@ -10,7 +10,7 @@ from gaugebook.records.record import Record
 from gaugebook_gui.commands import Commands
 from gaugebook_gui.common.drafts import Draft
 from gaugebook_gui.common.form_tab import FormTab
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.gauging.tab import VolumeTab
 from gaugebook_gui.menus import build_menus
@@ -23,14 +23,14 @@ _LAST_TAB = "window"
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: AppSession) -> None:
         super().__init__()
-        self.desk, self._greeted = desk, False
-        desk.setParent(self)
+        self.session, self._greeted = session, False
+        session.setParent(self)
         self.setWindowTitle("Gaugebook")
         self.setAcceptDrops(True)
         self._built: dict[str, Tab] = {}
-        self.commands = Commands(self, desk)
+        self.commands = Commands(self, session)
         self.tabs = QTabWidget()
         for title in TABS.values():
             page = QWidget()
@@ -53,11 +53,11 @@ class MainWindow(QMainWindow):
         layout.setStretch(1, 1)
         self.setCentralWidget(centre)
         self.form_actions = build_menus(self.menuBar(), self)
-        desk.alerts_changed.connect(self._show_alerts)
-        desk.settings_changed.connect(self._apply_theme)
+        session.alerts_changed.connect(self._show_alerts)
+        session.settings_changed.connect(self._apply_theme)
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self._show_alerts()
-        last = desk.drafts.get(_LAST_TAB)
+        last = session.drafts.get(_LAST_TAB)
         self.tabs.setCurrentIndex(last.current if last else 0)
         self.tabs.currentChanged.connect(self._on_tab)
         self._on_tab()
@@ -65,25 +65,25 @@ class MainWindow(QMainWindow):
         fit_screen(self, 1340, 800)
 
     def _apply_theme(self) -> None:
-        theme.apply(self, self.desk.settings.theme)
+        theme.apply(self, self.session.settings.theme)
 
     def _show_alerts(self) -> None:
-        lines = [f"Warning: {text}" for text in self.desk.alerts.values() if text]
+        lines = [f"Warning: {text}" for text in self.session.alerts.values() if text]
         self.alert.setText("\n".join(lines))
         for topics, remedy in self.remedies.items():
-            remedy.setVisible(any(self.desk.alerts.get(topic) for topic in topics))
+            remedy.setVisible(any(self.session.alerts.get(topic) for topic in topics))
         self._alert_banner.setVisible(bool(lines))
 
     def _build(self, kind: str) -> Tab:
         if kind == "pycnometer":
             from gaugebook_gui.lab.tab import LabTab
 
-            return LabTab(self.desk)
+            return LabTab(self.session)
         if kind != "tickets":
-            return VolumeTab(self.desk, kind)
+            return VolumeTab(self.session, kind)
         from gaugebook_gui.tickets.tab import TicketsTab
 
-        tab = TicketsTab(self.desk)
+        tab = TicketsTab(self.session)
         tab.correct_asked.connect(lambda record: self._reopen(record, correct=True))
         tab.like_asked.connect(lambda record: self._reopen(record, correct=False))
         return tab
@@ -112,7 +112,7 @@ class MainWindow(QMainWindow):
         self.tab.resume()
         for action in self.form_actions:
             action.setEnabled(isinstance(self.tab, FormTab))
-        self.desk.drafts.put(_LAST_TAB, Draft([], self.tabs.currentIndex()))
+        self.session.drafts.put(_LAST_TAB, Draft([], self.tabs.currentIndex()))
 
     def _reopen(self, record: Record, correct: bool) -> None:
         self.go(record.kind)
@@ -122,7 +122,7 @@ class MainWindow(QMainWindow):
     def greet(self) -> None:
         """What can wait until the window is up."""
         messages.attempt(self, self.commands.ask_about_arrival)
-        if not self.desk.settings.set_up:
+        if not self.session.settings.set_up:
             messages.attempt(self, self.commands.first_run)
             self.tab.start()
         self._greeted = True
@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
         super().changeEvent(event)
         activated = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
         if activated and not QApplication.activeModalWidget():
-            self.desk.look_for_changes()
+            self.session.look_for_changes()
             if self._greeted:
                 self.commands.keep_in_sync()
 
@@ -147,8 +147,8 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: messages.attempt(self, lambda: self.commands.take(path)))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.desk.drafts.flush()
-        lost = self.desk.drafts.failure
+        self.session.drafts.flush()
+        lost = self.session.drafts.failure
         if lost and not messages.attempt(
             self, lambda: messages.confirm(self, f"{lost} Close all the same?", "Close")
         ):
@@ -158,4 +158,4 @@ class MainWindow(QMainWindow):
         if self.commands.watch:
             self.commands.watch.end()
         self.commands.upkeep.closing_backup()
-        self.desk.close_ledger()
+        self.session.close_ledger()

@@ -28,7 +28,15 @@ from gaugebook.sync import config, stations
 from gaugebook.sync.config import Address
 from gaugebook.sync.postgres import Server
 from gaugebook.sync.postgres_setup import prepare
-from gaugebook.sync.remote import HELLO, MOST_RECORDS, SHELF_SIZE, Parcel, pack, spot_for, writer_of
+from gaugebook.sync.remote import (
+    HELLO,
+    MOST_RECORDS,
+    SHELF_SIZE,
+    Changeset,
+    pack,
+    spot_for,
+    writer_of,
+)
 from gaugebook.sync.run import sync
 from gaugebook.sync.worker import Background
 from gaugebook_gui import app
@@ -107,7 +115,7 @@ def _shelve(home: Path, where: Address, password: str, spare: int) -> None:
         step = 1 if isinstance(where, Path) else MOST_RECORDS
         loads = [entries[at : at + step] for at in range(0, len(entries), step)]
         for serial, load in enumerate([*loads, *[[]] * (spare if step == 1 else 0)]):
-            data = pack(Parcel(home.name, hello, load))
+            data = pack(Changeset(home.name, hello, load))
             spot = spot_for(writer_of(hello.signer), serial, data)
             if isinstance(where, Path):  # Without waiting for the disk each time.
                 (where / spot.shelf).mkdir(parents=True, exist_ok=True)
@@ -174,7 +182,7 @@ def _issuing(window: MainWindow) -> Stopwatch:
     watch = Stopwatch()
     for record in drafts(21):
         with watch:
-            tickets.issue(window.desk.ledger, record)
+            tickets.issue(window.session.ledger, record)
     return watch
 
 
@@ -187,7 +195,7 @@ def _arrival(window: MainWindow, home: Path, where: Address) -> float:
         with Ledger(home) as ledger:
             (number,) = tickets.issue_all(ledger, [record])
         start = time.monotonic()
-        while not tickets.find_entry(window.desk.ledger, number):
+        while not tickets.find_entry(window.session.ledger, number):
             QApplication.processEvents()
             time.sleep(0.02)
         slowest = max(slowest, time.monotonic() - start)

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from gaugebook.batch.header import sheets_with_loads
-from gaugebook.batch.options import Choices
+from gaugebook.batch.options import BatchOptions
 from gaugebook.batch.reader import Batch
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import as_csv
 
@@ -55,7 +55,7 @@ def clean_loads(chance, metric):
 def figures(sheets):
     """Each load's particulars and results, or None for a question. A failed row is None too."""
     found = sheets_with_loads(sheets, {})
-    batch = Batch(found[0], Choices(), Context())
+    batch = Batch(found[0], BatchOptions(), JobContext())
     if len(found) > 1 or batch.report.questions:
         return None
     jobs = map(batch.job, batch.numbers)

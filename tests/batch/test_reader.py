@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from gaugebook import GaugebookError
 from gaugebook.batch.header import sheets_with_loads
 from gaugebook.batch.load_columns import read_header
-from gaugebook.batch.options import Choices, column_choices
+from gaugebook.batch.options import BatchOptions, column_choices
 from gaugebook.batch.reader import Batch
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import WRITERS, as_csv, write_xlsx
 from helpers.support import EXAMPLES, asphalt_a, lb_in_air, near, p_toluene, rows_of
@@ -233,7 +233,7 @@ def test_limits(batch, cli, tmp_path):
 
 def read_all(sheets):
     with suppress(GaugebookError):
-        loads = Batch(sheets_with_loads(sheets(), {})[0], Choices(), Context())
+        loads = Batch(sheets_with_loads(sheets(), {})[0], BatchOptions(), JobContext())
         return [loads.job(number) for number in loads.numbers]
     return []
 

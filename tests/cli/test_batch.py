@@ -4,13 +4,13 @@ import openpyxl
 import pytest
 
 from gaugebook.batch import review
-from gaugebook.batch.options import Choices
+from gaugebook.batch.options import BatchOptions
 from gaugebook.batch.reader import Batch
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.records.settings import Settings
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.storage.data_folder import save_settings
-from gaugebook.values.errors import Cancelled
+from gaugebook.values.errors import CancelledError
 from helpers.spreadsheet_files import as_csv
 from helpers.support import EXAMPLES, pdf_pages, rows_of
 
@@ -78,10 +78,12 @@ def test_the_same_loads_are_not_issued_twice(cli):
 def test_a_cancel_issues_nothing(ledger):
     def cancel_midway(done, total):
         if done == 5:
-            raise Cancelled
+            raise CancelledError
 
-    batch = Batch(read_sheets(TRAIN)[0], Choices(defaults={"operator": "Gauger"}), Context())
-    with pytest.raises(Cancelled):
+    batch = Batch(
+        read_sheets(TRAIN)[0], BatchOptions(defaults={"operator": "Gauger"}), JobContext()
+    )
+    with pytest.raises(CancelledError):
         review.issue_rows(ledger, batch, batch.numbers, progress=cancel_midway)
     assert review.issue_rows(ledger, batch, [2]) == ["A-000001"]
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from gaugebook.backup.salvage import Salvage
 from gaugebook.ledger import search, tickets
 from gaugebook.storage.data_folder import load_settings
-from gaugebook.values.errors import Cancelled
+from gaugebook.values.errors import CancelledError
 from gaugebook_gui import app
 from gaugebook_gui.crash_report import CrashReporter
 from gaugebook_gui.help import PAGES
@@ -30,7 +30,7 @@ def test_the_first_run_asks_once(user, home):
     user.window.greet()
     settings = load_settings(home)
     assert (settings.issuer, settings.units) == ("Acme", "si")
-    assert tickets.prefix_of(user.window.desk.ledger) == "RACK1"
+    assert tickets.prefix_of(user.window.session.ledger) == "RACK1"
     assert user.tab.form.value("units") == "si"
 
 
@@ -72,7 +72,7 @@ def test_with_no_printer_the_message_says_what_to_do(user, monkeypatch):
 
 
 def test_verify_back_up_and_restore(user, tmp_path):
-    issue(user.window.desk.ledger)
+    issue(user.window.session.ledger)
     user.press("Ctrl+4")
     user.paths += [tmp_path / "t.pdf"] * 2 + [tmp_path / "copy.sqlite"] * 2
     user.press("Ctrl+S")
@@ -81,14 +81,14 @@ def test_verify_back_up_and_restore(user, tmp_path):
     assert "matches the ledger" in user.said[0]
     assert user.said[1].startswith("OK")
     assert "No backup had a record that the ledger lacked" in user.said[-1]
-    assert len(search.search(user.window.desk.ledger)) == 1
+    assert len(search.search(user.window.session.ledger)) == 1
 
 
 def test_backups_are_made_unasked(user, home, qtbot):
-    issue(user.window.desk.ledger)
+    issue(user.window.session.ledger)
     user.window.commands.upkeep.look()
     qtbot.waitUntil(lambda: any((home / "backups").glob("daily-*")))
-    issue(user.window.desk.ledger)
+    issue(user.window.session.ledger)
     user.window.close()
     (copy,) = (home / "backups").glob("daily-*")
     assert [entry.key for entry in Salvage(copy)] == ["A-000001", "A-000002"]
@@ -137,7 +137,7 @@ def test_slow_work_leaves_the_gui_thread_and_can_be_cancelled(user):
     QTimer.singleShot(
         0, lambda: QTest.keyClick(QApplication.activeModalWidget(), Qt.Key.Key_Escape)
     )
-    with pytest.raises(Cancelled):
+    with pytest.raises(CancelledError):
         tasks.run(user.window, "Working", job)
     assert threads != [threading.current_thread()]
 

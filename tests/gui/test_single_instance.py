@@ -12,7 +12,7 @@ from gaugebook.records.settings import Settings
 from gaugebook.values.errors import GaugebookError
 from gaugebook_gui import app, single_instance
 from gaugebook_gui.crash_report import CrashReporter
-from gaugebook_gui.single_instance import Seat
+from gaugebook_gui.single_instance import InstanceLock
 from helpers.stations import exported, hold
 from helpers.support import issue
 
@@ -21,7 +21,7 @@ LONG_MS = 60_000
 
 @pytest.fixture
 def seat(home):
-    first = Seat(home)
+    first = InstanceLock(home)
     assert first.take()
     yield first
     first.leave()
@@ -30,7 +30,9 @@ def seat(home):
 def second_start(qtbot, home, *files):
     """Whether it would open a window of its own."""
     answers = []
-    start = threading.Thread(target=lambda: answers.append(Seat(home).take_or_hand_over(files)))
+    start = threading.Thread(
+        target=lambda: answers.append(InstanceLock(home).take_or_hand_over(files))
+    )
     start.start()
     qtbot.waitUntil(lambda: not start.is_alive(), timeout=LONG_MS)
     return answers[0]
@@ -40,7 +42,7 @@ def second_start(qtbot, home, *files):
 def test_a_lock_file_that_was_left_or_copied_shuts_nobody_out(home, left):
     home.mkdir()
     (home / "window.lock").write_bytes(left)
-    first, second = Seat(home), Seat(home)
+    first, second = InstanceLock(home), InstanceLock(home)
     assert (first.take(), second.take()) == (True, False)
     first.leave()
     assert second.take()
@@ -57,7 +59,7 @@ def test_a_second_start_raises_the_first_window(user, seat, qtbot, home):
 
 def test_a_second_start_takes_over_from_a_window_that_is_closing(seat, home):
     threading.Timer(0.2, seat.leave).start()
-    second = Seat(home)
+    second = InstanceLock(home)
     assert second.take_or_hand_over([])
     second.leave()
 
@@ -65,7 +67,7 @@ def test_a_second_start_takes_over_from_a_window_that_is_closing(seat, home):
 def test_a_window_that_does_not_answer_is_reported(seat, home, monkeypatch):
     monkeypatch.setattr(single_instance, "PATIENCE_S", 0.1)
     with pytest.raises(GaugebookError, match="does not answer"):
-        Seat(home).take_or_hand_over([home / "a.gaugebook"])
+        InstanceLock(home).take_or_hand_over([home / "a.gaugebook"])
     assert list((home / single_instance.REQUESTS).iterdir()) == []
 
 
@@ -79,7 +81,7 @@ def test_opening_a_file_offers_to_import_it(user, seat, other, qtbot, agrees, al
         second_start(qtbot, seat.home, path)
     qtbot.waitUntil(lambda: len(user.said) == (2 if agrees else 1), timeout=LONG_MS)
     assert "Import the records in Gleis ü 2.gaugebook?" in user.said[0]
-    listed = [line.number for line in search.search(user.window.desk.ledger)]
+    listed = [line.number for line in search.search(user.window.session.ledger)]
     assert listed == ([number] if agrees else [])
 
 
@@ -91,7 +93,7 @@ def test_a_file_name_alone_goes_to_the_window(monkeypatch):
 
 def test_the_support_file_holds_no_ticket(user, home, tmp_path):
     customer = "Borealis"
-    issue(user.window.desk.ledger, customer=customer, car="ZZQX 77")
+    issue(user.window.session.ledger, customer=customer, car="ZZQX 77")
     try:
         try:
             raise KeyError(customer)
@@ -116,10 +118,10 @@ def test_the_support_file_holds_no_ticket(user, home, tmp_path):
 
 
 def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, monkeypatch):
-    desk, refusals = user.window.desk, hold(monkeypatch, "station.json", 1000)
+    session, refusals = user.window.session, hold(monkeypatch, "station.json", 1000)
     for behind in (True, False):
-        issue(desk.ledger)
-        desk.look_for_changes()
+        issue(session.ledger)
+        session.look_for_changes()
         qtbot.waitUntil(
             lambda x=behind: ("count is behind" in user.window.alert.text()) == x, timeout=LONG_MS
         )
@@ -129,9 +131,9 @@ def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, mon
 def test_a_ledger_that_was_carried_over_is_taken_in_once(user, home):
     with Ledger(home / "carried-over" / "found") as found:
         number = issue(found)
-    user.window.desk.save_settings(Settings(set_up=True))
+    user.window.session.save_settings(Settings(set_up=True))
     for _ in range(2):
         app.greet(user.window)
     user.window.commands.upkeep.end()
-    assert [line.number for line in search.search(user.window.desk.ledger)] == [number]
+    assert [line.number for line in search.search(user.window.session.ledger)] == [number]
     assert ["A second Gaugebook ledger" in text for text in user.said] == [True]

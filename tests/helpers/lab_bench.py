@@ -1,7 +1,7 @@
 """A lab bench for tests: jobs on a ledger, as the window and the command line make them."""
 
 from gaugebook.jobs.calibration import CalibrationJob
-from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
@@ -25,7 +25,7 @@ class Bench:
 
     @property
     def context(self):
-        return Context(self.settings, reading(self.ledger))
+        return JobContext(self.settings, reading(self.ledger))
 
     @property
     def book(self):
@@ -74,7 +74,7 @@ class Bench:
 
 
 def doubts(job):
-    return " ".join(doubt.text for doubt in job.doubts)
+    return " ".join(doubt.text for doubt in job.warnings)
 
 
 def problems(job):

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from gaugebook_gui import app
-from gaugebook_gui.common.confirm_issue import SecondLook
+from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 from gaugebook_gui.widgets.tasks import ProgressDialog
 
 _KEYS = {"\n": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}
@@ -29,8 +29,8 @@ class User(QObject):
         self._watch.stop()
         if self.window.commands.watch:
             self.window.commands.watch.end()
-        self.window.desk.drafts.flush()
-        self.window.desk.close_ledger()
+        self.window.session.drafts.flush()
+        self.window.session.close_ledger()
         self.window.hide()
         self.window.deleteLater()
 
@@ -126,7 +126,7 @@ class User(QObject):
             self.said.append(dialog.text())
             yes = dialog.button(QMessageBox.StandardButton.Yes)
             (yes.click if yes and self.agrees else dialog.reject)()
-        elif isinstance(dialog, SecondLook) and not self._scripts:
+        elif isinstance(dialog, ReviewWarningsDialog) and not self._scripts:
             self.said.append("\n".join(f"{title}: {text}" for title, text in dialog.lines))
             (dialog.go_on.click if self.agrees else dialog.reject)()
         elif isinstance(dialog, QFileDialog) and self.paths:

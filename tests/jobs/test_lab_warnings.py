@@ -106,7 +106,7 @@ def test_a_worksheet_sets_aside_a_determination_that_was_never_finished(bench, c
 
 def test_the_missing_name_is_called_as_the_form_calls_it(bench):
     bench.calibrate()
-    assert bench.job(operator="").obstacles()[0].message.startswith("Analyst is missing")
+    assert bench.job(operator="").issue_blockers()[0].message.startswith("Analyst is missing")
 
 
 def test_a_report_corrected_to_a_retyped_calibration_shows_the_slip(bench):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_edits import settle_strays
 from gaugebook.ledger import tickets
@@ -27,7 +27,7 @@ def typing(job, **texts):
 
 def test_an_entry_counts_before_the_register_and_the_settings(cli, ledger):
     cli("cars add", "DEMX 1", "--capacity", "30000", "--car-type", "insulated")
-    context = Context(Settings(tolerance=Decimal("0.2"), ties="up"), reading(ledger))
+    context = JobContext(Settings(tolerance=Decimal("0.2"), ties="up"), reading(ledger))
     job = LoadJob(context, LOAD | {"car": "demx1"})
     assert (job.details.car, job.load.capacity, job.load.ties) == ("DEMX 1", 30000, "up")
     assert job.load.tolerance == Decimal("0.2")
@@ -37,26 +37,26 @@ def test_an_entry_counts_before_the_register_and_the_settings(cli, ledger):
 
 def test_no_reading_carries_over():
     more = {"customer": "Acme", "density": "0.871", "opening_volume": "400", "date": "2026-01-05"}
-    job = LoadJob(Context(), LOAD | more | {"capacity": "30000", "reference": "BOL 1"})
+    job = LoadJob(JobContext(), LOAD | more | {"capacity": "30000", "reference": "BOL 1"})
     assert job.carried_over() == {"product": "toluene", "customer": "Acme"}
 
 
 def test_a_reading_belongs_to_its_car():
-    job = typing(LoadJob(Context(), {}), opening_volume="400", **LOAD, opening_temperature="60")
-    assert (job.doubts, typing(job, car="demx1").doubts) == ((), ())
+    job = typing(LoadJob(JobContext(), {}), opening_volume="400", **LOAD, opening_temperature="60")
+    assert (job.warnings, typing(job, car="demx1").warnings) == ((), ())
     job = typing(job, car="UTLX 2", volume="22000")
     assert (
-        "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.doubts[0].text
+        "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.warnings[0].text
     )
     kept, cleared = (LoadJob(job.context, settle_strays(job.entries, x)) for x in (True, False))
-    assert (kept.doubts, kept.load.opening_volume) == ((), 400)
-    assert (cleared.doubts, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
-    assert typing(job, opening_volume="350", opening_temperature="61").doubts == ()
+    assert (kept.warnings, kept.load.opening_volume) == ((), 400)
+    assert (cleared.warnings, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
+    assert typing(job, opening_volume="350", opening_temperature="61").warnings == ()
 
 
 def test_a_gauge_never_becomes_a_volume(cli, ledger):
     cli("cars add", "DEMX 1", "--table", TABLE)
-    job = typing(LoadJob(Context(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
+    job = typing(LoadJob(JobContext(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
     job = typing(job, car="DEMX 11")
     assert (job.result, [problem.field for problem in job.problems]) == (None, ["gauge"])
 
@@ -71,7 +71,7 @@ def test_a_correction_keeps_the_day_of_a_ticket_that_had_no_load_date(cli, home)
     with Ledger(home) as ledger:
         old = tickets.fetch(ledger, "V1-000001").record
         assert old.details.date == ""
-        assert LoadJob(Context(), {}).correcting(old)["date"] == old.issued_at[:10]
+        assert LoadJob(JobContext(), {}).correcting(old)["date"] == old.issued_at[:10]
         ran = cli(f"{FLAGS} 23000 --replaces V1-000001 --reason Product --issue --json")
         new = tickets.fetch(ledger, ran.json["number"]).record
         assert (new.details.date, new.details.customer) == (old.issued_at[:10], "Müller")
@@ -102,16 +102,16 @@ def test_a_correction_that_is_refused_voids_nothing(cli, ledger, flags, words):
 def test_a_report_is_corrected_and_names_the_tickets_that_used_it(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
     cli(f"{FLAGS} 23000 --issue --report A-000001")
-    cited = LoadJob(Context(read=reading(ledger)), LOAD).citing("A-000001")
+    cited = LoadJob(JobContext(read=reading(ledger)), LOAD).citing("A-000001")
     ran = cli("pycnometer --issue --replaces A-000001 --reason Name", EXAMPLES / "toluene.toml")
     assert (ran.code, "A-000002" in ran.err) == (0, True)
-    job = LoadJob(Context(read=reading(ledger)), cited)
+    job = LoadJob(JobContext(read=reading(ledger)), cited)
     assert "void" in refusal(job.draft)["density"]
 
 
 def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
-    job = LoadJob(Context(read=reading(ledger)), LOAD)
+    job = LoadJob(JobContext(read=reading(ledger)), LOAD)
     job = LoadJob(job.context, job.citing("A-000001"))
     assert typing(job, volume="22000").load.lab.number == "A-000001"
     assert typing(job, density="0.871").load.lab is None
@@ -132,7 +132,7 @@ def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
     ],
 )
 def test_a_ticket_under_an_earlier_rule_recalculates_as_it_was(entries, then, note):
-    record = LoadJob(Context(), entries).draft()
+    record = LoadJob(JobContext(), entries).draft()
     assert corrected_since(record) == []
     del record.inputs["rules"]
     assert round(getattr(record.recalculate(), then[0])) == then[1]

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from gaugebook.jobs import gauging_times
-from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import tickets
 from helpers.support import lb_in_air, p_toluene, pdf_text
@@ -46,12 +46,12 @@ def test_a_saved_grade_prints_its_statement_and_an_old_ticket_keeps_it(cli, ledg
     [("DEMX 1", "Tank car"), ("Trailer 7", "Truck"), ("TK-12", "Shore tank"), ("12", "Tank car")],
 )
 def test_the_name_tells_the_vessel(name, title):
-    assert LoadJob(Context(), LOAD | {"car": name}).result.statement.title == f"{title} ticket"
+    assert LoadJob(JobContext(), LOAD | {"car": name}).result.statement.title == f"{title} ticket"
 
 
 def test_a_vessel_is_known_by_its_last_ticket(ledger):
-    LoadJob(Context(), LOAD | {"car": "12", "vessel": "truck"}).issue(ledger)
-    assert LoadJob(Context(read=reading(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
+    LoadJob(JobContext(), LOAD | {"car": "12", "vessel": "truck"}).issue(ledger)
+    assert LoadJob(JobContext(read=reading(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
 
 
 def test_a_size_tells_a_unit_unless_one_was_given(cli):
@@ -65,8 +65,8 @@ def test_a_size_tells_a_unit_unless_one_was_given(cli):
 
 def test_a_stated_movement_that_the_readings_belie_is_doubted():
     emptied = LOAD | {"volume": "50", "opening_volume": "23000", "opening_temperature": "70"}
-    assert LoadJob(Context(), emptied).doubts == ()
-    (doubt,) = LoadJob(Context(), emptied | {"movement": "shipment"}).doubts
+    assert LoadJob(JobContext(), emptied).warnings == ()
+    (doubt,) = LoadJob(JobContext(), emptied | {"movement": "shipment"}).warnings
     assert "usually a receipt" in doubt.text
 
 
@@ -78,7 +78,7 @@ def test_a_correction_on_the_command_line_keeps_grade_and_movement(cli, ledger):
 
 
 def test_readings_from_a_notebook_get_no_time():
-    job = LoadJob(Context(), {})
+    job = LoadJob(JobContext(), {})
     for name, text in {"opening_volume": "400", "opening_temperature": "60", **LOAD}.items():
         job = LoadJob(job.context, job.edited(job.entries | {name: text}, name))
     assert (job.details.opening_gauged_at, job.details.gauged_at) == ("", "")
@@ -87,37 +87,37 @@ def test_readings_from_a_notebook_get_no_time():
 
 
 def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
-    assert LoadJob(Context(), LOAD | {"gauged_at": "2026-11-30 23:50"}).day == "2026-11-30"
+    assert LoadJob(JobContext(), LOAD | {"gauged_at": "2026-11-30 23:50"}).day == "2026-11-30"
 
 
 def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
     first = LOAD | {"car": "DEMX 1", "string": "s", "reference": "PO 1", "density": "0.871"}
-    job = LoadJob(Context(), first)
+    job = LoadJob(JobContext(), first)
     carried = job.carried_over() | {"car": "DEMX 2", "volume": "24000", "temperature": "71"}
     assert (carried["density"], carried["date"]) == ("0.871", str(date.today()))
     monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
     job.issue(ledger)
-    doubts = LoadJob(Context(read=reading(ledger)), carried | {"reference": "PO 2"}).doubts
+    doubts = LoadJob(JobContext(read=reading(ledger)), carried | {"reference": "PO 2"}).warnings
     assert [doubt.field for doubt in doubts] == ["car", "reference"]
 
 
 def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
     terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
-    carried = LoadJob(Context(), LOAD | terms).carried_over()
+    carried = LoadJob(JobContext(), LOAD | terms).carried_over()
     assert carried.keys().isdisjoint({"movement", "tolerance"})
-    assert LoadJob(Context(), carried | LOAD).doubts == ()
-    other = LoadJob(Context(), carried | LOAD | {"customer": "Beta"})
-    assert [doubt.field for doubt in other.doubts] == ["base"]
+    assert LoadJob(JobContext(), carried | LOAD).warnings == ()
+    other = LoadJob(JobContext(), carried | LOAD | {"customer": "Beta"})
+    assert [doubt.field for doubt in other.warnings] == ["base"]
     other.issue(ledger)
     again = other.entries | {"volume": "24000"}
-    assert LoadJob(Context(read=reading(ledger)), again).doubts == ()
+    assert LoadJob(JobContext(read=reading(ledger)), again).warnings == ()
 
 
 def test_a_column_stays_with_its_grade():
     entries = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
-    job = LoadJob(Context(), entries)
+    job = LoadJob(JobContext(), entries)
     assert "column" not in job.edited(entries | {"grade": "P"}, "grade")
-    assert LoadJob(Context(), entries | {"grade": "PG 64-22"}).doubts[0].field == "column"
+    assert LoadJob(JobContext(), entries | {"grade": "PG 64-22"}).warnings[0].field == "column"
 
 
 @pytest.mark.parametrize(
@@ -131,8 +131,8 @@ def test_a_column_stays_with_its_grade():
     ],
 )
 def test_slips_of_the_scale_and_the_clock(entries, field):
-    job = LoadJob(Context(), {"product": "CRS-2"} | entries)
-    assert [doubt.field for doubt in job.doubts] == [field]
+    job = LoadJob(JobContext(), {"product": "CRS-2"} | entries)
+    assert [doubt.field for doubt in job.warnings] == [field]
 
 
 @pytest.mark.parametrize("has_cars", [True, False])

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import tickets
 from helpers.support import EXAMPLES, TABLE, pdf_text
@@ -19,13 +19,13 @@ def day(offset):
 
 
 def job_of(ledger=None, load=TOLUENE, **entries):
-    return LoadJob(Context(read=reading(ledger)), {"operator": "Gauger"} | load | entries)
+    return LoadJob(JobContext(read=reading(ledger)), {"operator": "Gauger"} | load | entries)
 
 
 def doubts(*args, **entries):
     job = job_of(*args, **entries)
     assert not job.problems
-    return {doubt.field: doubt.text for doubt in job.doubts}
+    return {doubt.field: doubt.text for doubt in job.warnings}
 
 
 def issue(ledger, *args, **entries):
@@ -121,7 +121,7 @@ def test_an_ordinary_week_raises_none(cli, ledger):
 
 def test_a_doubt_shows_before_the_load_is_complete():
     job = job_of(volume="245000", temperature="")
-    assert (job.result, [doubt.field for doubt in job.doubts]) == (None, ["volume"])
+    assert (job.result, [doubt.field for doubt in job.warnings]) == (None, ["volume"])
 
 
 @pytest.mark.parametrize("mark", ["DEMX 100321", "DMEX 100231", "DEMX 10023", "DEMX-100231"])

@@ -100,7 +100,7 @@ def test_a_determination_that_is_set_aside_stays_on_the_record(bench):
     reasons = {"determination.1.set_aside": "Bubble", "determination.4.set_aside": "Bath failed"}
     job = bench.job(rows, **reasons)
     mean = sum(toluene_g_ml(row, 20) for row in TOLUENE) / 2
-    assert (job.result.mean["density_20_g_ml"], job.doubts) == (near(mean, 1e-12), ())
+    assert (job.result.mean["density_20_g_ml"], job.warnings) == (near(mean, 1e-12), ())
     text = pdf_text(page(job))
     assert f"29.5860 23.46 2.84 2.90 {toluene_g_ml(rows[0], 20):.6f} Bubble" in text
     assert "29.5000 35 Bath failed" in text

@@ -10,7 +10,7 @@ from gaugebook.ledger import search, tickets
 from gaugebook.ledger.conflicts import clashes
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
-from gaugebook.records.compatibility import NewerRecord
+from gaugebook.records.compatibility import NewerRecordError
 from gaugebook.registers.register import CARS
 from helpers.stations import append_ticket, at_base, cloned, exported, statuses, total_of
 from helpers.support import WORKED, issue, refusal
@@ -184,7 +184,7 @@ def test_a_ticket_from_a_later_release_is_kept_counted_and_passed_on(
     ticket = tickets.fetch(ledger, number)
     assert ticket.unknown == (unknown,)
     if unknown.startswith(("kind", "inputs")):
-        with pytest.raises(NewerRecord, match="cannot recalculate"):
+        with pytest.raises(NewerRecordError, match="cannot recalculate"):
             ticket.record.recalculate()
     assert (cli("tickets pdf", number, tmp_path / "t.pdf").code == 0) == reprints
     assert cli("tickets list --out", tmp_path / "t.csv").code == 0
@@ -203,5 +203,5 @@ def test_registers_from_a_later_release_are_passed_on_and_never_half_read(ledger
         other.append("car", "x1", {"revision": 1, "value": {"mark": "X 1", "lining": "0.2"}})
     assert import_file(ledger, exported(other)) == {"meter": 1, "car": 1}
     assert CARS.current(ledger) == {}
-    with pytest.raises(NewerRecord, match="lining"):
+    with pytest.raises(NewerRecordError, match="lining"):
         CARS.get(ledger, "X 1")

@@ -10,7 +10,7 @@ from gaugebook.documents.pdf import render_ticket
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_example import example
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.reissue import Following
+from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
@@ -72,7 +72,7 @@ def test_a_report_voided_at_the_bench_is_raised_at_the_rack_and_followed(bench, 
     assert said in check_pdf(after, None).text
     assert (verify(other).faults, "B-000002" in verify(other).text) == ([], True)
 
-    made = Following(rack.context, other, wrong.number, "Gauger 2").issue(other)
+    made = Reissue(rack.context, other, wrong.number, "Gauger 2").issue(other)
     assert made == {"B-000001": "B-000003", "B-000002": "B-000004"}
     new = tickets.fetch(other, "B-000003").record
     pounds = 20000 * p_toluene(75) * lb_in_air(toluene_g_ml(TOLUENE[0], 15.56) * 0.99997)
@@ -99,7 +99,7 @@ def test_a_void_calibration_lists_and_flags_what_rests_on_it_and_no_more(bench):
     )
     assert (
         "none has replaced it"
-        in refusal(Following, bench.context, bench.ledger, report.number, "G")["to"]
+        in refusal(Reissue, bench.context, bench.ledger, report.number, "G")["to"]
     )
 
 
@@ -165,9 +165,9 @@ def test_the_example_is_never_issued_or_saved_until_its_weighings_are_gone(bench
     assert "example" in refusal(job.water.save, bench.ledger)["calibration"]
     assert "made-up" in str(job.draft().statement.notices)
     own = grid("determination", with_empty(TOLUENE, "21.3458", True))
-    assert LabJob(bench.context, entries | own).obstacles()
+    assert LabJob(bench.context, entries | own).issue_blockers()
     own |= grid("calibration", with_empty(WATER, "21.3458", True))
-    assert not LabJob(bench.context, entries | own).obstacles()
+    assert not LabJob(bench.context, entries | own).issue_blockers()
 
 
 def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger, tmp_path):

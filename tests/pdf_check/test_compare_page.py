@@ -23,7 +23,7 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
 from gaugebook.reports.ticket_pdfs import write_pdfs
-from gaugebook.values.errors import Cancelled, InputError
+from gaugebook.values.errors import CancelledError, InputError
 from helpers.pdf_edits import (
     a_logo,
     assembled,
@@ -282,10 +282,10 @@ def test_a_check_reports_its_progress_and_can_be_cancelled(ledger, tmp_path):
 
     def stop_half_way(done, total):
         if (done, total) == (2, 4):
-            raise Cancelled
+            raise CancelledError
 
     for name in ("t.pdf", "saved.pdf"):
-        with pytest.raises(Cancelled):
+        with pytest.raises(CancelledError):
             check_pdf(tmp_path / name, ledger, stop_half_way)
 
 

@@ -151,7 +151,7 @@ def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
 
 
 def test_a_run_of_several_templates(ledger, path, monkeypatch):
-    class OtherPage(ticket_v1.PageOne):
+    class OtherPage(ticket_v1.TicketPageV1):
         source: ClassVar[str] = "../templates/one.typ"
 
     def other_page(ticket, copy):

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 import gaugebook
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.registers.controls import LabBook
 from helpers.reference_d1250 import by_alpha
@@ -114,5 +114,5 @@ def test_the_lab_never_takes_it_for_a_fit(cli, ledger):
 def test_a_change_of_units_keeps_the_densitys_temperature(cli, ledger):
     cli("products contract Ethanol --k 0.0011 --degrees C --base 20 --lowest -10 --highest 50")
     entries = {"product": "Ethanol", "units": "si", "density": "789.3"}
-    job = LoadJob(Context(read=lambda query: query(ledger)), entries)
+    job = LoadJob(JobContext(read=lambda query: query(ledger)), entries)
     assert job.edited(entries | {"units": "us"}, "units")["density_temperature"] == "20 °C"

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gaugebook
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.products.names import read_product
 from gaugebook.records.summary import summarize
@@ -30,7 +30,7 @@ def figure(result, key):
 
 def job(**entries):
     start = {"product": "diesel", "volume": "25000", "temperature": "84.2"}
-    return LoadJob(Context(), start | entries)
+    return LoadJob(JobContext(), start | entries)
 
 
 @pytest.mark.parametrize("row", EXAMPLES, ids=lambda row: row[0])
@@ -227,7 +227,7 @@ def test_a_bare_density_that_could_be_a_slip_is_refused(cli, typed):
 )
 def test_a_density_unlike_the_product_is_a_doubt(product, low, high):
     densities = (low - 0.1, low, high, high + 0.1)
-    found = [[d.field for d in job(product=product, density=str(x)).doubts] for x in densities]
+    found = [[d.field for d in job(product=product, density=str(x)).warnings] for x in densities]
     assert found == [["density"], [], [], ["density"]]
 
 
@@ -339,7 +339,7 @@ def test_tickets_verify_and_add_up(cli, ledger, tmp_path):
 @pytest.mark.parametrize("name", ["Diesel", "diesel"])
 def test_a_users_own_diesel_stays_their_fit(cli, ledger, tmp_path, name):
     def corrected(number):
-        context = Context(read=lambda query: query(ledger))
+        context = JobContext(read=lambda query: query(ledger))
         entries = LoadJob(context, {}).correcting(context.ticket(number, "").record)
         return LoadJob(context, entries).result.vcf
 

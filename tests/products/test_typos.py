@@ -5,7 +5,7 @@ import pytest
 import gaugebook
 from gaugebook.documents.text import columns
 from gaugebook.jobs import car_strings
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 
 ETHANOL = "products contract Ethanol --k 0.0006 --degrees F --base 60 --lowest 0 --highest 120"
@@ -13,11 +13,11 @@ ETHANOL = "products contract Ethanol --k 0.0006 --degrees F --base 60 --lowest 0
 
 def job(**entries):
     start = {"product": "diesel", "volume": "25000", "temperature": "80", "density": "35"}
-    return LoadJob(Context(), start | {name: str(text) for name, text in entries.items()})
+    return LoadJob(JobContext(), start | {name: str(text) for name, text in entries.items()})
 
 
 def doubts(field, **entries):
-    return [doubt.text for doubt in job(**entries).doubts if doubt.field == field]
+    return [doubt.text for doubt in job(**entries).warnings if doubt.field == field]
 
 
 @pytest.mark.parametrize(
@@ -119,12 +119,12 @@ def test_a_cell_of_two_lines_keeps_its_column():
 
 def test_new_like_an_api_ticket_lets_the_next_density_tell_its_unit(ledger):
     entries = job(density_unit="API", operator="Gauger").entries
-    issuing = LoadJob(Context(read=lambda query: query(ledger)), entries)
+    issuing = LoadJob(JobContext(read=lambda query: query(ledger)), entries)
     assert "density_unit" not in issuing.like(issuing.issue(ledger).record)
 
 
 def test_water_that_turns_a_load_into_a_discharge():
     heel = {"opening_volume": 500, "opening_temperature": 80, "opening_free_water": 0}
     turned = job(volume=600, free_water=200, **heel)
-    assert "200 gal of free water is 33 % of it all." in [doubt.text for doubt in turned.doubts]
+    assert "200 gal of free water is 33 % of it all." in [doubt.text for doubt in turned.warnings]
     assert "closing net volume is below" in turned.result.notices[0].text

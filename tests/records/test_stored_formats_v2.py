@@ -17,7 +17,7 @@ from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.recalculate import recalculation_faults
 from gaugebook.registers.controls import LabBook
-from gaugebook.registers.grades_billing import Habits
+from gaugebook.registers.grades_billing import BillingDefaults
 from gaugebook.storage.data_folder import load_settings
 from helpers.support import FIXTURES, asphalt_a, near, p_toluene, pdf_text
 
@@ -52,7 +52,7 @@ def test_every_ticket_and_register_is_whole(opened):
         assert Decimal(found[serial].record.results["net_volume"]) == near(net)
     assert (found[2].void.replacement, found[8].record.summary.cites) == ("V2-000009", "V2-000007")
     assert "Certified binder" in pdf_text(render_ticket(found[9]))
-    assert Habits(opened).billed("Müller", "asphalt") == "short-tons"
+    assert BillingDefaults(opened).billed("Müller", "asphalt") == "short-tons"
     assert LabBook(opened).pycnometers["p-1"].status == "in use"
 
 

@@ -54,7 +54,7 @@ def test_a_saved_calibration_serves_later_tests_and_is_cited_by_identity(bench):
     saved = bench.calibrate(calibrated_on=ago(3))
     job = bench.job(pycnometer="p 1")
     assert job.result.mean["density_20_g_ml"] == near(toluene_g_ml(TOLUENE[0], 20), 1e-12)
-    assert (saved.number, saved.date, job.doubts) == ("A-C0001", ago(3), ())
+    assert (saved.number, saved.date, job.warnings) == ("A-C0001", ago(3), ())
     assert bench.report().worksheet().certificate.hash == saved.entry.hash
 
 
@@ -133,7 +133,7 @@ def test_weighings_under_the_wrong_pycnometer_name_the_right_one_and_reach_the_g
     job = bench.job(TOLUENE, pycnometer="P2")
     assert doubts(job).count("0.7550 g from") == 1
     assert "fits pycnometer “P1”" in doubts(job)
-    assert {doubt.field for doubt in job.doubts} == {"determination.1.empty"}
+    assert {doubt.field for doubt in job.warnings} == {"determination.1.empty"}
     assert "may not be this pycnometer's" in doubts(bench.load(job.issue(bench.ledger).name))
 
 

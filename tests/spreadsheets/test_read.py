@@ -10,12 +10,12 @@ import xlwt
 from odf import number, opendocument, style, table, text
 
 from gaugebook.importing.questions import Report, Unsettled, sheet_named
-from gaugebook.spreadsheets.cells import ERROR_VALUE, NO_VALUE, Fault, Merge, Sheet, Shown
+from gaugebook.spreadsheets.cells import ERROR_VALUE, NO_VALUE, Fault, Merge, NumberWithUnit, Sheet
 from gaugebook.spreadsheets.formatting import read_format
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from gaugebook.values.errors import FileError
 from gaugebook.values.units import unit_named
-from gaugebook.values.vocabulary import spelling_of, units_in, vocabulary
+from gaugebook.values.vocabulary import look_up_unit, units_in, vocabulary
 from helpers.spreadsheet_files import write_xlsx
 
 # Each writer below hides row 3 and column C, merges A1:A2, formats B1 and B2, and counts from 1904.
@@ -103,7 +103,11 @@ def filled(sheet):
 def test_a_workbook_is_read_as_it_is_shown(tmp_path, write):
     write(path := tmp_path / "book.xls")
     (sheet,) = read_sheets(path)
-    assert filled(sheet) == [["a", Shown(75000, "L"), "c"], [Shown(99.9, "%")], ["d"]]
+    assert filled(sheet) == [
+        ["a", NumberWithUnit(75000, "L"), "c"],
+        [NumberWithUnit(99.9, "%")],
+        ["d"],
+    ]
     assert (sheet.hidden_rows, sheet.hidden_columns) == ({2}, {2})
     assert (sheet.merged, sheet.day_zero) == ((Merge(0, 0, 1, 0),), date(1904, 1, 1))
 
@@ -155,12 +159,12 @@ def test_an_xls_formula_is_blank_only_if_it_was_calculated(tmp_path, country, ce
 @pytest.mark.parametrize(
     ("code", "value", "shown"),
     [
-        (r"0.0\ \°\C", 25, Shown(25, "°C")),
-        ('0.0"%"', 99.9, Shown(99.9, "%")),
-        ('General" gal";[Red]-0', 5, Shown(5, "gal")),
-        ('0.0," m³"', 75000, Shown(75, "m³")),
-        (r"# ?/16\"", 2.5, Shown(2.5, '"')),
-        ('"API "0.0', 31.2, Shown(31.2, "API")),
+        (r"0.0\ \°\C", 25, NumberWithUnit(25, "°C")),
+        ('0.0"%"', 99.9, NumberWithUnit(99.9, "%")),
+        ('General" gal";[Red]-0', 5, NumberWithUnit(5, "gal")),
+        ('0.0," m³"', 75000, NumberWithUnit(75, "m³")),
+        (r"# ?/16\"", 2.5, NumberWithUnit(2.5, '"')),
+        ('"API "0.0', 31.2, NumberWithUnit(31.2, "API")),
         ('"DEMX "000000', 1234, "DEMX 001234"),
         ("000000", 1234, "001234"),
     ],
@@ -221,7 +225,7 @@ def test_units_among_words():
     assert named("1000 bbl tank, in litres at 15 ºC") == [("bbl", True), ("L", False), ("°C", True)]
     assert named("ρ/g·cm⁻³") == [("g/cm³", False)]
     assert named("Loaded in plant C by M Smith") == []
-    assert (unit_named("Imp. gal", "volume"), spelling_of("Imp. gal").unit) == (
+    assert (unit_named("Imp. gal", "volume"), look_up_unit("Imp. gal").unit) == (
         None,
         "imperial gallons",
     )

@@ -16,7 +16,7 @@ from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.entries import digest, signed
 from gaugebook.registers.register import CARS
 from gaugebook.sync import pull, remote, stations
-from gaugebook.sync.remote import HELLO, Parcel, pack
+from gaugebook.sync.remote import HELLO, Changeset, pack
 from helpers.remotes import InFolder
 from helpers.stations import at_base, cloned, exported, statuses
 from helpers.support import FIXTURES, issue
@@ -176,7 +176,7 @@ def test_a_signed_record_that_cannot_be_listed_costs_only_its_file(ledger, other
     bad = type(entry)(*fields, digest(*fields))
     with other.transaction():
         sign = other.key().sign
-    parcel = Parcel("pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])])
+    parcel = Changeset("pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])])
     path.with_name("50-bad.parcel").write_bytes(pack(parcel))
     (named,) = share.sync(ledger).set_aside
     assert ("50-bad.parcel cannot be taken" in named, list(statuses(ledger))) == (True, [number])

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gaugebook
-from gaugebook.values.dates import AmbiguousDate, DateError, parse_date
-from gaugebook.values.fields import Field, for_other_mark, read_as, with_unit
+from gaugebook.values.dates import AmbiguousDateError, DateError, parse_date
+from gaugebook.values.fields import Field, swap_decimal_mark, unit_hint, with_unit
 from gaugebook.values.numbers import localize, rounded
-from gaugebook.values.parsing import AmbiguousNumber, NumberError, parse_number
+from gaugebook.values.parsing import AmbiguousNumberError, NumberError, parse_number
 from gaugebook.values.units import convert, parse_quantity
 
 VOLUME = Field("volume", "Volume", "volume")
@@ -34,7 +34,7 @@ def test_text_with_one_reading_needs_no_decimal_mark(text, value, mark):
 def test_text_with_two_readings_follows_the_mark():
     assert parse_number("9,280", ".")[0] == 9280
     assert parse_number("9,280", ",")[0] == Decimal("9.28")
-    with pytest.raises(AmbiguousNumber, match=r"9280 or 9\.280"):
+    with pytest.raises(AmbiguousNumberError, match=r"9280 or 9\.280"):
         parse_number("9,280", None)
 
 
@@ -94,12 +94,12 @@ def test_a_written_number_reads_back(value, style):
 def test_changing_the_mark_never_changes_a_typed_number(text, marks):
     with suppress(NumberError):
         value = parse_number(text, marks[0])
-        assert parse_number(for_other_mark(VOLUME, text), marks[1]) == value
+        assert parse_number(swap_decimal_mark(VOLUME, text), marks[1]) == value
 
 
 def test_the_form_says_how_it_read_a_number():
-    assert read_as(VOLUME, "9,280", ",", "gal") == "gal (3 decimals)"
-    assert read_as(VOLUME, "9.280", ",", "gal") == "= 9280 gal"
+    assert unit_hint(VOLUME, "9,280", ",", "gal") == "gal (3 decimals)"
+    assert unit_hint(VOLUME, "9.280", ",", "gal") == "= 9280 gal"
     assert with_unit(VOLUME, "12", ".", "gal") == "12 gal"
     assert with_unit(VOLUME, "12 L", ".", "gal") == "12 L"
 
@@ -140,7 +140,7 @@ def test_date_spellings(text):
 
 
 def test_a_date_with_two_readings_needs_the_order():
-    with pytest.raises(AmbiguousDate):
+    with pytest.raises(AmbiguousDateError):
         parse_date("03/04/2026")
     assert parse_date("03/04/2026", "dmy") == date(2026, 4, 3)
     with pytest.raises(DateError):

@@ -21,7 +21,7 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Paper
 from gaugebook.records.summary import draft
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Field
 
 Value = str | int | float | Decimal | None
@@ -84,9 +84,9 @@ def pycnometer(
     texts, problems = read_worksheet_file(Path(worksheet)), Problems()
     for key, field in REGISTERED.items():
         if name := texts.get(key):
-            raise refuse(key, f"{field.label} {quoted(name)} needs the command line.")
+            raise input_error(key, f"{field.label} {quoted(name)} needs the command line.")
     if liquid and liquid.contract:
-        raise refuse("liquid", f"Liquid {quoted(liquid.name)} is not fitted to densities.")
+        raise input_error("liquid", f"Liquid {quoted(liquid.name)} is not fitted to densities.")
     if liquid:
         texts["liquid"] = liquid.name
     sheet = read_worksheet(texts, problems, ".", [liquid] if liquid else [])

@@ -11,8 +11,8 @@ from gaugebook.products.petroleum import PetroleumCorrection
 from gaugebook.records.version import __version__
 from gaugebook.standards import d1250, d1555, d3505, d4311
 from gaugebook.values.errors import GaugebookError
-from gaugebook.values.numbers import exact, plain, rounded
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.numbers import format_plain, full_precision, rounded
+from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Notice, Statement, Step, Table
 from gaugebook_resources import ROOT
 
@@ -181,7 +181,7 @@ def _run(name: str, cases: Callable[[], Iterator[Case]], tolerance: str) -> Outc
             count, largest = count + 1, max(largest, abs(value - printed))
             near = abs(value - printed) <= Decimal(tolerance or 0)
             if not (near if tolerance else value.quantize(printed) == printed):
-                failures.append(f"{name}: {what} gives {plain(value, 12)}, not {text}.")
+                failures.append(f"{name}: {what} gives {format_plain(value, 12)}, not {text}.")
     except (GaugebookError, OSError) as error:
         failures.append(f"{name} could not be run: {error}")
     if not count and not failures:
@@ -191,16 +191,16 @@ def _run(name: str, cases: Callable[[], Iterator[Case]], tolerance: str) -> Outc
     )
 
 
-@exact
-def run(progress: Progress = quiet) -> list[Outcome]:
-    return [_run(*check) for check in counted(_CHECKS, len(_CHECKS), progress)]
+@full_precision
+def run(progress: Progress = no_progress) -> list[Outcome]:
+    return [_run(*check) for check in with_progress(_CHECKS, len(_CHECKS), progress)]
 
 
 def record(outcomes: list[Outcome]) -> Statement:
     """The validation record, for a laboratory's quality file."""
     failures = [failure for outcome in outcomes for failure in outcome.failures]
     rows = tuple(
-        (o.name, o.rule, str(o.values), str(len(o.failures)), plain(rounded(o.largest, 7)))
+        (o.name, o.rule, str(o.values), str(len(o.failures)), format_plain(rounded(o.largest, 7)))
         for o in outcomes
     )
     header = ("Reference", "Rule", "Values", "Failed", "Largest deviation")

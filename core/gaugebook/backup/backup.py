@@ -20,10 +20,10 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.migrate import file_stamp
 from gaugebook.ledger.schema import NUMBER
 from gaugebook.ledger.sign_pending import vouch
-from gaugebook.records.entries import TICKET, Entry
+from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.storage.disk import make_folder, replacing, sweep
 from gaugebook.values.errors import FileError, LedgerError
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 Keys = Counter[tuple[str, str]]
 
@@ -38,8 +38,8 @@ def write_all(ledger: Ledger, path: Path, progress: Progress, backup: bool = Fal
     return archive.write(path, manifest, signatures.attached(ledger, entries), backup)
 
 
-def sound_walk(db: Database, size: int, progress: Progress) -> Iterator[Entry]:
-    for entry in counted(db.walk(size), size, progress):
+def sound_walk(db: Database, size: int, progress: Progress) -> Iterator[LedgerEntry]:
+    for entry in with_progress(db.walk(size), size, progress):
         if not entry.intact:
             raise altered(entry)
         yield entry
@@ -53,7 +53,9 @@ def _last_serials(keys: Keys) -> dict[str, int]:
     return serials
 
 
-def _as_indexed(entries: Iterator[Entry], last: list[Link], keys: Keys) -> Iterator[Entry]:
+def _as_indexed(
+    entries: Iterator[LedgerEntry], last: list[Link], keys: Keys
+) -> Iterator[LedgerEntry]:
     """The manifest comes from the indexes. A false one would tell of records that never were."""
     found, links, followed = Keys(), set(), set()
     for entry in entries:
@@ -70,7 +72,7 @@ _FRESH_SECONDS = 50 * 60  # Less than the hour between two of the window's round
 _TO_MONTH, _TO_DAY = len("daily-2026-11"), len("daily-2026-11-12")
 
 
-def back_up(ledger: Ledger, path: Path, progress: Progress = quiet) -> str:
+def back_up(ledger: Ledger, path: Path, progress: Progress = no_progress) -> str:
     """Returns what to tell the user. A richer file of that name is kept under another."""
     ledger.refuse_own_file(path)
     vouch(ledger, progress)
@@ -107,7 +109,7 @@ def surely_holds_all_of(ledger: Ledger, path: Path) -> bool:
     return not broken_links(ledger)
 
 
-def holds_all_of(ledger: Ledger, path: Path, progress: Progress = quiet) -> bool:
+def holds_all_of(ledger: Ledger, path: Path, progress: Progress = no_progress) -> bool:
     if surely_holds_all_of(ledger, path):
         return True
     try:
@@ -116,7 +118,7 @@ def holds_all_of(ledger: Ledger, path: Path, progress: Progress = quiet) -> bool
         return False
 
 
-def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = quiet) -> None:
+def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = no_progress) -> None:
     """Make today's backup if the ledger has changed. One that is stale is brought up to date.
 
     `again` does that whatever its age.

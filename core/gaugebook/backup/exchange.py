@@ -25,14 +25,14 @@ from gaugebook.ledger.schema import utc
 from gaugebook.ledger.sign_pending import vouch
 from gaugebook.ledger.tickets import logo_entry
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import LOGO, TICKET, VOID, Entry, Void
+from gaugebook.records.entries import LOGO, TICKET, VOID, LedgerEntry, Void
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall
 from gaugebook.registers.calibrations import CALIBRATIONS
 from gaugebook.registers.controls import CERTIFIED, CLEARANCE, EQUIPMENT
 from gaugebook.registers.register import BASELINES, CARS, PRODUCTS, SPECIFICATIONS, Revision
 from gaugebook.storage.disk import failure
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 _REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS, EQUIPMENT, CERTIFIED)
 _SHAPES: dict[str, type] = {
@@ -46,7 +46,7 @@ _SHAPES: dict[str, type] = {
 }
 
 
-def merge(ledger: Ledger, entry: Entry) -> bool:
+def merge(ledger: Ledger, entry: LedgerEntry) -> bool:
     """Insert an intact entry unless it is there already. Call it inside a transaction."""
     if not (held := is_held(ledger, entry)):
         check_readable(entry)
@@ -55,13 +55,13 @@ def merge(ledger: Ledger, entry: Entry) -> bool:
     return not held
 
 
-def is_held(db: Database, entry: Entry) -> bool:
+def is_held(db: Database, entry: LedgerEntry) -> bool:
     """A damaged copy in its place raises, so that it is never taken for the record."""
     in_its_place = db.sound_entries("chain = ? AND seq = ?", [entry.chain, entry.seq])
     return any(held.hash == entry.hash for held in in_its_place)
 
 
-def check_readable(entry: Entry) -> None:
+def check_readable(entry: LedgerEntry) -> None:
     """Nothing can be removed later, so nothing unreadable may get in."""
     try:
         utc(entry.at)
@@ -73,7 +73,7 @@ def check_readable(entry: Entry) -> None:
         entry.read(shape)
 
 
-def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet) -> int:
+def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress) -> int:
     """Write every entry, or with `own` those made under the present prefix and what they need."""
     vouch(ledger, progress)
     if not own:
@@ -85,7 +85,7 @@ def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = q
 
 
 def export_and_tell(
-    ledger: Ledger, path: Path, own: bool = False, progress: Progress = quiet
+    ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress
 ) -> str:
     """Export to a file of the user's choice, which may be another station's only copy."""
     ledger.refuse_own_file(path)
@@ -108,8 +108,10 @@ def _left_out(ledger: Ledger) -> str:
     return ""
 
 
-def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Iterator[Entry]:
-    def is_own(entry: Entry) -> bool:
+def _own_entries(
+    ledger: Ledger, prefix: str, entries: Iterator[LedgerEntry]
+) -> Iterator[LedgerEntry]:
+    def is_own(entry: LedgerEntry) -> bool:
         return entry.chain.startswith(f"{prefix}.")
 
     borrowed: set[str] = set()
@@ -127,7 +129,7 @@ def _own_entries(ledger: Ledger, prefix: str, entries: Iterator[Entry]) -> Itera
                     waiting.append(needed)
 
 
-def _needed_by(ledger: Ledger, entry: Entry, other_kinds: list[str]) -> Iterator[Entry]:
+def _needed_by(ledger: Ledger, entry: LedgerEntry, other_kinds: list[str]) -> Iterator[LedgerEntry]:
     """What it takes to reprint a ticket, follow its citation, and count its load once."""
     if entry.kind == TICKET:
         record = read_record(entry)[0]
@@ -150,7 +152,7 @@ def _needed_by(ledger: Ledger, entry: Entry, other_kinds: list[str]) -> Iterator
             yield from ledger.entries("kind = ? AND key = ? AND hash = ?", [TICKET, *ticket])
 
 
-def import_file(ledger: Ledger, path: Path, progress: Progress = quiet) -> Counter[str]:
+def import_file(ledger: Ledger, path: Path, progress: Progress = no_progress) -> Counter[str]:
     """Add what the ledger lacks, or nothing at all. Returns the new entries, counted by kind.
 
     If the ledger's own copy of a record is damaged, the ledger is rebuilt to take the file's.

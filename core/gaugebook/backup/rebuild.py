@@ -25,12 +25,12 @@ from gaugebook.ledger.verify import damage
 from gaugebook.records.entries import signed
 from gaugebook.storage.disk import failure, make_folder, replacing, scratch_file
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 _WRITE_VERSION_AT = 18
 
 
-def is_damaged(home: Path, progress: Progress = quiet) -> bool:
+def is_damaged(home: Path, progress: Progress = no_progress) -> bool:
     try:
         with Ledger(home) as ledger:
             if any(damage(ledger, progress)):
@@ -51,7 +51,7 @@ def _claims_read_only(path: Path) -> bool:
     return False
 
 
-def rebuild(home: Path, progress: Progress = quiet) -> Path:
+def rebuild(home: Path, progress: Progress = no_progress) -> Path:
     """Returns where the damaged file is kept. No ticket can be issued meanwhile."""
     live = home / LEDGER_FILE
     try:

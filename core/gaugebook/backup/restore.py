@@ -26,8 +26,8 @@ from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, Notes, gaps
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.storage.data_folder import merged_mark, unmerged
 from gaugebook.storage.disk import sweep, write_bytes
-from gaugebook.values.errors import Cancelled, FileError, GaugebookError, LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.errors import CancelledError, FileError, GaugebookError, LedgerError
+from gaugebook.values.progress import Progress, no_progress
 
 
 def suspected_gaps(source: Salvage, found: Collection[Link], known: set[str]) -> list[Gap]:
@@ -104,12 +104,12 @@ class Restored(Struct):
         return "\n".join(lines)
 
 
-def restore(home: Path, backup: Path | None = None, progress: Progress = quiet) -> Restored:
+def restore(home: Path, backup: Path | None = None, progress: Progress = no_progress) -> Restored:
     """Merge in a backup, and then those in the data folder. Other programs may stay open."""
     if backup:
         _check_choice(home, backup)
     restored = Restored()
-    struck: list[voids.Strike] = []
+    struck: list[voids.VoidLink] = []
     if is_damaged(home, progress):
         with suppress(LedgerError), Database(home / LEDGER_FILE) as old:
             struck = voids.stored(old)
@@ -138,7 +138,7 @@ def restore(home: Path, backup: Path | None = None, progress: Progress = quiet) 
     return restored
 
 
-def _lost_voids(ledger: Ledger, struck: list[voids.Strike]) -> list[str]:
+def _lost_voids(ledger: Ledger, struck: list[voids.VoidLink]) -> list[str]:
     """The damaged ledger's list may still know which tickets a lost record had voided."""
     return [
         f"The void of {side.number} is lost, so the ticket is counted: void it again."
@@ -190,14 +190,14 @@ def _take(ledger: Ledger, path: Path, restored: Restored, progress: Progress) ->
 _FOUND = "A second Gaugebook ledger was found on this computer, and moved to"
 
 
-def carry_over(home: Path, progress: Progress = quiet) -> list[str]:
+def carry_over(home: Path, progress: Progress = no_progress) -> list[str]:
     """What the user should be told. A ledger that cannot be taken in is tried at the next start."""
     told = []
     for ledger in unmerged(home):
         try:
             restored = restore(home, ledger, progress)
             write_bytes(merged_mark(ledger), restored.text.encode())
-        except Cancelled:
+        except CancelledError:
             raise
         except GaugebookError as error:
             told.append(f"{_FOUND} {ledger.parent}. Its records are not in this one. {error}")

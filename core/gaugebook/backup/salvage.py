@@ -11,10 +11,10 @@ from gaugebook.backup.sqlite_recovery import carve
 from gaugebook.ledger import archive, signatures
 from gaugebook.ledger.archive import TooLarge, read_members
 from gaugebook.ledger.database import Database, altered, damaged
-from gaugebook.records.entries import Entry, Signed
+from gaugebook.records.entries import LedgerEntry, SignedEntry
 from gaugebook.storage.disk import failure
 from gaugebook.values.errors import FileError, LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 
 class Salvage:
@@ -24,11 +24,11 @@ class Salvage:
     is how many entries its trailer counts, if that is left. A newer format is refused.
     """
 
-    def __init__(self, path: Path, progress: Progress = quiet) -> None:
+    def __init__(self, path: Path, progress: Progress = no_progress) -> None:
         self.path, self.progress, self.whole = path, progress, False
         self.trailer_count = 0
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[LedgerEntry]:
         try:
             with archive.open_to_read(self.path) as file:
                 is_archive = archive.read_header(file, self.path) is not None
@@ -38,7 +38,7 @@ class Salvage:
         except OSError as error:
             raise failure("read", self.path, error) from error
 
-    def _as_written(self, file: BinaryIO, is_archive: bool) -> Iterator[Entry]:
+    def _as_written(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
         file.seek(0)
         try:
             if is_archive:
@@ -53,7 +53,7 @@ class Salvage:
             if not error.damaged:
                 raise
 
-    def _from_database(self) -> Iterator[Entry]:
+    def _from_database(self) -> Iterator[LedgerEntry]:
         with Database(self.path, read_only=True) as db:
             if not db.version() or db.file_faults():
                 raise damaged(self.path.name)
@@ -65,7 +65,7 @@ class Salvage:
                     raise altered(entry)
                 yield entry
 
-    def _searched(self, file: BinaryIO, is_archive: bool) -> Iterator[Entry]:
+    def _searched(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
         """With its start damaged, a file may be of any format."""
         if not is_archive:
             yield from carve(file, self.progress)
@@ -76,6 +76,6 @@ class Salvage:
                     self.progress(0, 0)
                     with suppress(*archive.UNREADABLE):
                         if line and line.startswith(b'{"chain"'):
-                            yield msgspec.json.decode(line, type=Signed)
+                            yield msgspec.json.decode(line, type=SignedEntry)
                         elif line and line.startswith(b'{"end"'):
                             self.trailer_count = msgspec.json.decode(line, type=archive.Trailer).end

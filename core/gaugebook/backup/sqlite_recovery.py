@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from gaugebook.ledger.archive import LONGEST_LINE
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.values.progress import Progress
 
 _USUAL_PAGE = 4096
@@ -19,7 +19,7 @@ _INTEGER_BYTES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0)
 _ONE = 9  # The type that stands for the integer 1, and takes no bytes.
 
 
-def carve(file: BinaryIO, progress: Progress) -> Iterator[Entry]:
+def carve(file: BinaryIO, progress: Progress) -> Iterator[LedgerEntry]:
     file.seek(16)
     stated = int.from_bytes(file.read(2))
     sizes = {_USUAL_PAGE} | ({stated} & {2**power for power in range(9, 16)})
@@ -35,7 +35,7 @@ def _page(file: BinaryIO, number: int, size: int) -> bytes:
     return file.read(size).ljust(size, b"\0")
 
 
-def _entries_on(file: BinaryIO, page: bytes) -> Iterator[Entry]:
+def _entries_on(file: BinaryIO, page: bytes) -> Iterator[LedgerEntry]:
     if (page[0] ^ _TABLE_LEAF).bit_count() > 1:
         return
     # The pointers run on until the cells begin, so that a wrong count of them hides none.
@@ -76,7 +76,7 @@ def _payload(file: BinaryIO, page: bytes, start: int) -> bytes:
     return bytes(data[:length])
 
 
-def _entry(payload: bytes) -> Entry:
+def _entry(payload: bytes) -> LedgerEntry:
     """Text and blobs are read alike, since one bit is all that tells them apart."""
     body, at = _varint(payload, 0)
     header_end = body
@@ -90,4 +90,4 @@ def _entry(payload: bytes) -> Entry:
     if len(seq) > 4:
         raise ValueError("not a place in a chain")
     texts = (value.decode() for value in (kind, key, when, text, previous, digest))
-    return Entry(chain.decode(), int.from_bytes(seq), *texts)
+    return LedgerEntry(chain.decode(), int.from_bytes(seq), *texts)

@@ -4,36 +4,36 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 
-from gaugebook.batch.header import Header
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, Column
+from gaugebook.batch.header import HeaderRow
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn
 from gaugebook.batch.options import COLUMN, IGNORE, WHICH, header_key
 from gaugebook.importing.cell_values import rough
 from gaugebook.importing.load_headers import Words, cells_meaning, words_in
 from gaugebook.importing.questions import Question
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
 from gaugebook.values.errors import quoted
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.vocabulary import fold
 
 Line = tuple[int, list[str]]
 _SAMPLED = 300
 
 
-class Use:
+class MappedColumn:
     """One column of a block. With no `column` it is not read, and `why` says so.
 
     A `partner` completes its cells: a car's initial, or the inches beside feet. `checks` marks a
     reading that is only compared with our result when the row has another.
     """
 
-    def __init__(self, x: int, header: Header, chosen: Mapping[str, str]) -> None:
-        self.x, self.key = x, header.key(x)
+    def __init__(self, x: int, header: HeaderRow, chosen: Mapping[str, str]) -> None:
+        self.index, self.key = x, header.key(x)
         self.title = header.titles[x] if x < len(header.titles) else ""
         self.column = header.column(x, chosen)
         self.chosen = bool(choice := header.choice(x, chosen))
         self.ignored = choice == IGNORE
         self.why = "as chosen" if choice else "by its header" if self.column else ""
-        self.partner: Use | None = None
+        self.partner: MappedColumn | None = None
         self.part_of = ""
         self.checks = self.is_asked_about = False
         self.cells: list[Cell] = []
@@ -54,7 +54,7 @@ class Use:
     def name(self) -> str:
         if self.key == self.title:
             return quoted(self.title)
-        return f"{column_name(self.x)} {quoted(self.title) if self.title else ''}".rstrip()
+        return f"{column_name(self.index)} {quoted(self.title) if self.title else ''}".rstrip()
 
     @property
     def outright(self) -> bool:
@@ -65,7 +65,7 @@ class Use:
         return self.column is not None and self.column.says(*meanings)
 
     def read_as(self, field: str, why: str, **changes: str) -> None:
-        column = (self.column or Column(field))._replace(field=field)
+        column = (self.column or LoadColumn(field))._replace(field=field)
         self.column = column._replace(
             unit=changes.get("unit", column.unit), at=changes.get("at", column.at)
         )
@@ -80,63 +80,65 @@ class Use:
         return [text for cell in self.cells if (text := text_of(cell)) and fold(text) not in empty]
 
 
-class Block:
+class LoadBlock:
     """`numbers` are the rows of its loads, and `above` the lines of text that speak of them.
 
     `facts` are what those lines give for every row, each as a column and its one cell.
     """
 
-    def __init__(self, header: Header, chosen: Mapping[str, str], above: list[Line]) -> None:
+    def __init__(self, header: HeaderRow, chosen: Mapping[str, str], above: list[Line]) -> None:
         self.header, self.chosen, self.above = header, chosen, above
-        self.uses = [Use(x, header, chosen) for x in range(len(header.titles))]
+        self.uses = [MappedColumn(x, header, chosen) for x in range(len(header.titles))]
         self.numbers: list[int] = []
         self._rows: list[list[Cell]] = []
-        self.facts: dict[str, tuple[Column, str]] = {}
+        self.facts: dict[str, tuple[LoadColumn, str]] = {}
         self.questions: list[Question] = []
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self.mark: Mark = "."
+        self.mark: DecimalMark = "."
         # The columns that are read. Of two for one field, the second fills the first's blanks.
-        self.order: list[Use] = []
+        self.order: list[MappedColumn] = []
 
     def sample(self, sheet: Sheet) -> None:
         """Give each column its cells of some rows, spread evenly, and more if those are blank."""
         self._rows = rows = [sheet.rows[number - 1] for number in self.numbers]
         width = max(map(len, rows), default=0)
-        self.uses += [Use(x, self.header, self.chosen) for x in range(len(self.uses), width)]
+        self.uses += [
+            MappedColumn(x, self.header, self.chosen) for x in range(len(self.uses), width)
+        ]
         picked = rows[:: len(rows) // _SAMPLED + 1]
         for x in range(width if len(picked) < len(rows) else 0):
             if not any(row[x] != "" for row in picked if x < len(row)):
                 picked += [row for row in rows if x < len(row) and row[x] != ""][:20]
         for use in self.uses:
-            use.cells = [row[use.x] if use.x < len(row) else "" for row in picked]
+            use.cells = [row[use.index] if use.index < len(row) else "" for row in picked]
 
-    def having(self, *fields: str) -> list[Use]:
+    def having(self, *fields: str) -> list[MappedColumn]:
         return [use for use in self.uses if use.field in fields]
 
-    def first(self, *fields: str) -> Use | None:
+    def first(self, *fields: str) -> MappedColumn | None:
         return next(iter(self.having(*fields)), None)
 
-    def figures(self, use: Use) -> list[Decimal | None]:
+    def figures(self, use: MappedColumn) -> list[Decimal | None]:
         """The sampled cells as numbers, read roughly."""
         return [rough(cell, self.mark if isinstance(cell, str) else ".") for cell in use.cells]
 
-    def values(self, use: Use) -> list[Decimal]:
+    def values(self, use: MappedColumn) -> list[Decimal]:
         return [value for value in self.figures(use) if value is not None]
 
-    def pairs(self, a: Use, b: Use) -> Iterator[tuple[Decimal, Decimal]]:
+    def pairs(self, a: MappedColumn, b: MappedColumn) -> Iterator[tuple[Decimal, Decimal]]:
         """The figures of two columns, from every row that has both."""
         for row in self._rows:
-            first, second = figure(row, a.x, self.mark), figure(row, b.x, self.mark)
+            first, second = figure(row, a.index, self.mark), figure(row, b.index, self.mark)
             if first is not None and second is not None:
                 yield first, second
 
-    def is_near(self, net: Use, gross: Use) -> bool:
+    def is_near(self, net: MappedColumn, gross: MappedColumn) -> bool:
         """Whether one column could be the other's volume, corrected."""
         ratios = [a / b for a, b in islice(self.pairs(net, gross), _SAMPLED) if a and b]
         return 2 * sum(Decimal("0.85") <= each <= Decimal("1.06") for each in ratios) > len(ratios)
 
-    def ask(self, use: Use, text: str, *meanings: str) -> None:
+    def ask(self, use: MappedColumn, text: str, *meanings: str) -> None:
         """Ask what a column is. The meanings that are offered are the likely ones, best first."""
         offered = [*dict.fromkeys(meanings), IGNORE]
         flags = [_flag(use, meaning) for meaning in offered]
@@ -144,7 +146,7 @@ class Block:
         key, use.is_asked_about = COLUMN + header_key(use.key), True
         self.questions.append(Question(key, text, " or ".join(flags), choices))
 
-    def ask_which(self, twins: list[Use], text: str) -> None:
+    def ask_which(self, twins: list[MappedColumn], text: str) -> None:
         """Ask which of several columns gives a field."""
         flags = [_flag(use, IGNORE) for use in twins]
         for use in twins:
@@ -153,8 +155,8 @@ class Block:
         self.questions.append(Question(WHICH + twins[0].field, text, " or ".join(flags), choices))
 
 
-def figure(row: list[Cell], x: int, mark: Mark) -> Decimal | None:
-    return rough(row[x], mark if isinstance(row[x], str) else ".") if x < len(row) else None
+def figure(row: list[Cell], x: int, decimal_mark: DecimalMark) -> Decimal | None:
+    return rough(row[x], decimal_mark if isinstance(row[x], str) else ".") if x < len(row) else None
 
 
 def label_of(meaning: str) -> str:
@@ -165,11 +167,11 @@ def label_of(meaning: str) -> str:
     return f"{meaning}, to compare" if is_an_answer else meaning
 
 
-def _flag(use: Use, meaning: str) -> str:
+def _flag(use: MappedColumn, meaning: str) -> str:
     """One that can be pasted into any shell: an awkward header is named by its letter."""
     text = meaning if meaning.startswith("API") else meaning[0].lower() + meaning[1:]
     is_plain = len(use.key) < 60 and use.key.isprintable() and set(use.key).isdisjoint('"$`\\%!')
-    key = use.key if is_plain else f"column {column_name(use.x)}"
+    key = use.key if is_plain else f"column {column_name(use.index)}"
     return f'--map "{key}={text.replace("³", "3").replace("°", "")}"'
 
 

@@ -8,18 +8,18 @@ from typing import NamedTuple, cast
 
 from msgspec import Struct
 
-from gaugebook.batch.load_columns import COLUMNS, UNIT_COLUMNS, Column
+from gaugebook.batch.load_columns import COLUMNS, UNIT_COLUMNS, LoadColumn
 from gaugebook.batch.options import header_key
 from gaugebook.importing.load_headers import cells_meaning, meaning_of
 from gaugebook.spreadsheets.cells import Cell, Fault, text_of
 from gaugebook.standards import d1555
-from gaugebook.values.dates import AmbiguousDate, DateError, DayOrder, parse_date
-from gaugebook.values.errors import InputError, Problem, quoted, refuse
+from gaugebook.values.dates import AmbiguousDateError, DateError, DayOrder, parse_date
+from gaugebook.values.errors import InputError, Problem, input_error, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark, plain, rounded
-from gaugebook.values.parsing import AmbiguousNumber, tidy
+from gaugebook.values.numbers import DecimalMark, format_plain, rounded
+from gaugebook.values.parsing import AmbiguousNumberError, normalize_characters
 from gaugebook.values.units import SYSTEMS, DensityUnit
-from gaugebook.values.vocabulary import fold, spelling_of
+from gaugebook.values.vocabulary import fold, look_up_unit
 
 _GRAVITIES: dict[str, DensityUnit] = {"specific_gravity": "SG", "api": "API"}
 _AS_WRITTEN = re.compile(r"/|[0-9] *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
@@ -34,35 +34,35 @@ class Reading(Struct):
     implied: Sequence[tuple[str, str]] = ()
 
 
-class Habits(NamedTuple):
+class CellFormats(NamedTuple):
     """How the file writes numbers and dates, and what the user calls products."""
 
-    mark: Mark | None
+    mark: DecimalMark | None
     day_order: DayOrder | None
     day_zero: date
     products: Mapping[str, str]
 
 
-def density_unit(column: Column, value: Decimal) -> DensityUnit:
+def density_unit(column: LoadColumn, value: Decimal) -> DensityUnit:
     """As the header says, or else by size: the ranges of g/cm³ and kg/m³ do not overlap."""
     by_size = "kg/m³" if value > 100 else "g/cm³"
     return cast(DensityUnit, _GRAVITIES.get(column.field) or column.unit or by_size)
 
 
-def read_cell(column: Column, cell: Cell, habits: Habits) -> Reading:
+def read_cell(column: LoadColumn, cell: Cell, habits: CellFormats) -> Reading:
     field = COLUMNS[column.field]
     if isinstance(cell, Fault):
-        raise refuse(field.name, f"{field.label} {cell.why}.")
+        raise input_error(field.name, f"{field.label} {cell.why}.")
     text = text_of(cell)
     if isinstance(cell, str):
         if not text or (field.name != "remarks" and fold(text) in cells_meaning("blank")):
             return Reading("")
         if cell[0] in ",;\t\n" and "\n" in cell and len(re.findall("[,;\t]", cell)) > 1:
             why = "has run into the next row: a ditto mark opened a quotation. Write the value out"
-            raise refuse(field.name, f"{field.label} {why}.")
+            raise input_error(field.name, f"{field.label} {why}.")
     if field.kind == "date":
         return Reading(_date(field, cell, habits))
-    if field.numeric:
+    if field.is_numeric:
         return _number(field, column, cell, text, habits.mark)
     if field.name in (*UNIT_COLUMNS, "units", "density_unit"):
         return _unit(field, text)
@@ -80,52 +80,54 @@ def _unit(field: Field, text: str) -> Reading:
     wanted = [UNIT_COLUMNS.get(field.name, "density")]
     if field.name in ("units", "volume_unit"):
         wanted = ["volume", "weight"]
-    found = spelling_of(text) or spelling_of(text.rstrip("sS"))
+    found = look_up_unit(text) or look_up_unit(text.rstrip("sS"))
     if found and found.dimension in wanted:
         if found.refused:
-            raise refuse(field.name, f"Unit {quoted(text)} is {found.unit}: {found.refused}.")
+            raise input_error(field.name, f"Unit {quoted(text)} is {found.unit}: {found.refused}.")
         return Reading(found.unit, found.dimension)
     try:
-        return Reading(field.choose(text))
+        return Reading(field.parse_choice(text))
     except InputError:
         known = f"such as {getattr(SYSTEMS['us'], wanted[0], 'g/cm³')}"
         known += ", or us or si" if field.name == "units" else ""
         text = f"{field.label} {quoted(text)} is no known unit of {wanted[0]}, {known}."
-        raise refuse(field.name, text) from None
+        raise input_error(field.name, text) from None
 
 
-def _number(field: Field, column: Column, cell: Cell, text: str, mark: Mark | None) -> Reading:
+def _number(
+    field: Field, column: LoadColumn, cell: Cell, text: str, decimal_mark: DecimalMark | None
+) -> Reading:
     if isinstance(cell, date | bool):
-        raise refuse(field.name, f"{field.label} {quoted(text)} is not a number.")
+        raise input_error(field.name, f"{field.label} {quoted(text)} is not a number.")
     if isinstance(cell, int | float) and field.kind != "density":
         return Reading(f"{text} {column.unit}".rstrip(), column.unit)  # It is in no doubt.
     if not isinstance(cell, str):
-        mark = "."
+        decimal_mark = "."
     elif field.kind == "density" and field.name != "api":
         # 1.028 and 1,028 are one density, in g/cm³ or in kg/m³, so no decimal mark is needed.
         in_kilos = column.unit == "kg/m³" or "kg/m" in text.lower()
-        mark = "," if ("," in text) != in_kilos else "."
+        decimal_mark = "," if ("," in text) != in_kilos else "."
     if field.kind in ("temperature", "density"):
         text = text.rstrip("°º ")
     is_in_feet = field.kind == "length" and column.unit in ("in", "ft")
     if is_in_feet and (match := _FEET_DASH_INCHES.fullmatch(text)):
         text = f"{match[1]}' {match[2]}\""
     try:
-        value, unit = field.parse(text, mark)
+        value, unit = field.parse(text, decimal_mark)
     except InputError as error:
-        if isinstance(error.__cause__, AmbiguousNumber):
+        if isinstance(error.__cause__, AmbiguousNumberError):
             advice = "The file does not settle it: choose the decimal mark."
             raise InputError([Problem(field.name, f"{error} {advice}", ask="mark")]) from error
         raise
     if field.kind == "density":
         return _density(column, value, unit)
-    if field.kind == "length" and _AS_WRITTEN.search(tidy(text)):
+    if field.kind == "length" and _AS_WRITTEN.search(normalize_characters(text)):
         return Reading(text if unit else f"{text} {column.unit}".rstrip(), unit or column.unit)
     unit = unit or column.unit
-    return Reading(f"{plain(value)} {unit}".rstrip(), unit)
+    return Reading(f"{format_plain(value)} {unit}".rstrip(), unit)
 
 
-def _density(column: Column, value: Decimal, typed: str | None) -> Reading:
+def _density(column: LoadColumn, value: Decimal, typed: str | None) -> Reading:
     stated = typed or _GRAVITIES.get(column.field) or column.unit
     unit: str = stated or density_unit(column, value)
     if column.says("air") and unit == "lb/gal":
@@ -138,7 +140,7 @@ def _density(column: Column, value: Decimal, typed: str | None) -> Reading:
     implied = [("density_unit", unit)] if stated or not 2 < value <= 100 else []
     if column.at and not (column.at == "60 °F" and column.field != "density"):
         implied.append(("density_temperature", column.at))
-    return Reading(f"{plain(value)} {stated}".rstrip(), stated, implied)
+    return Reading(f"{format_plain(value)} {stated}".rstrip(), stated, implied)
 
 
 def in_english(text: str) -> str:
@@ -147,7 +149,7 @@ def in_english(text: str) -> str:
     return re.sub(r"[a-z]{3,}", lambda word: meaning_of(word[0], "month") or word[0], words)
 
 
-def _date(field: Field, cell: Cell, habits: Habits) -> str:
+def _date(field: Field, cell: Cell, habits: CellFormats) -> str:
     text = text_of(cell)
     if isinstance(cell, date):
         return text
@@ -156,7 +158,7 @@ def _date(field: Field, cell: Cell, habits: Habits) -> str:
     try:
         return parse_date(in_english(text), habits.day_order).isoformat()
     except DateError as error:
-        unsure = isinstance(error, AmbiguousDate)
+        unsure = isinstance(error, AmbiguousDateError)
         advice = " The file does not settle it: choose the day order." if unsure else ""
         message = f"{field.label} {quoted(text)} {error}.{advice}"
         raise InputError(

@@ -8,31 +8,31 @@ from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from itertools import accumulate
 
-from gaugebook.batch.block import Block, Use, figure
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, Column, read_header
+from gaugebook.batch.block import LoadBlock, MappedColumn, figure
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn, read_header
 from gaugebook.batch.total_rows import Sums, Total
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.importing.cell_values import is_figure, rough
 from gaugebook.importing.load_headers import words_in
 from gaugebook.jobs.load import LoadJob
 from gaugebook.spreadsheets.cells import Cell, text_of
-from gaugebook.values.errors import Doubt, quoted
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import Mark, exact, places_of, show
+from gaugebook.values.errors import InputWarning, quoted
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import DecimalMark, decimal_places, format_number, full_precision
 from gaugebook.values.units import SYSTEMS, convert
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.values.vocabulary import look_up_unit
 
 LIMIT = Decimal("0.001")
 # A weight that names neither may be in vacuo, which is 0.12 % more, if it is that very figure.
 _IN_VACUO = Decimal("0.0002")
 
 
-def answers_of(block: Block) -> list[Use]:
+def answers_of(block: LoadBlock) -> list[MappedColumn]:
     return [use for use in block.order if use.field in ANSWERS or use.checks]
 
 
 def ours_for(
-    column: Column, result: VolumeResult, units: Mapping[str, str]
+    column: LoadColumn, result: VolumeResult, units: Mapping[str, str]
 ) -> list[tuple[Decimal, str, Decimal]]:
     """What the file's figure may stand for: each as our figure, its unit, and the share allowed."""
     q, system, name = result.quantities, SYSTEMS[result.load.units], column.field
@@ -56,52 +56,62 @@ def ours_for(
     ]
 
 
-def units_of(use: Use, cell: Cell, job: LoadJob) -> dict[str, str]:
+def units_of(use: MappedColumn, cell: Cell, job: LoadJob) -> dict[str, str]:
     """A bare answer is in the unit of the row's own reading of that kind."""
     units = {}
     readings = [job.entries.get(name, "") for name in ("volume", "gross")]
     for text in (*readings, use.unit, text_of(cell) if not isinstance(cell, float) else ""):
-        if (found := spelling_of(text.lstrip("0123456789., '"))) and not found.refused:
+        if (found := look_up_unit(text.lstrip("0123456789., '"))) and not found.refused:
             units[found.dimension] = found.unit
     return units
 
 
 def differs(theirs: Decimal, ours: Decimal, share: Decimal) -> bool:
     """A figure that the file has rounded may be off by half of its last place as well."""
-    return abs(theirs - ours) > max(abs(ours) * share, Decimal("0.5001").scaleb(-places_of(theirs)))
+    return abs(theirs - ours) > max(
+        abs(ours) * share, Decimal("0.5001").scaleb(-decimal_places(theirs))
+    )
 
 
-def figures_in(cell: Cell, mark: Mark | None) -> list[Decimal]:
-    marks: tuple[Mark, ...] = (".",) if not isinstance(cell, str) else (mark or ".", ".", ",")
+def figures_in(cell: Cell, decimal_mark: DecimalMark | None) -> list[Decimal]:
+    marks: tuple[DecimalMark, ...] = (
+        (".",) if not isinstance(cell, str) else (decimal_mark or ".", ".", ",")
+    )
     return [abs(value) for each in marks if (value := rough(cell, each)) is not None]
 
 
-@exact
-def compare(uses: list[Use], cells: list[Cell], job: LoadJob, mark: Mark | None) -> list[Doubt]:
+@full_precision
+def compare(
+    uses: list[MappedColumn], cells: list[Cell], job: LoadJob, decimal_mark: DecimalMark | None
+) -> list[InputWarning]:
     doubts = []
     for use in uses if job.result else ():
-        cell = cells[use.x] if use.x < len(cells) else ""
+        cell = cells[use.index] if use.index < len(cells) else ""
         if not use.column or not job.result or (use.checks and "net_weight" in job.entries):
             continue
-        theirs = figures_in(cell, mark) if cell != "" else []
+        theirs = figures_in(cell, decimal_mark) if cell != "" else []
         ours = ours_for(use.column, job.result, units_of(use, cell, job)) if theirs else []
         if ours and all(differs(t, value, share) for t in theirs for value, _, share in ours):
             named = [each for each in ours if each[2] == LIMIT]
             value, unit, _ = min(named, key=lambda each: abs(each[0] - theirs[0]))
-            places = 5 if use.field == "vcf" else min(3, max(places_of(theirs[0]), 0))
+            places = 5 if use.field == "vcf" else min(3, max(decimal_places(theirs[0]), 0))
             text = (
-                f"Column {use.name} has {amount(theirs[0], unit, places)}, and ours is "
-                f"{amount(value, unit, places)}: {apart(theirs[0], value)}."
+                f"Column {use.name} has {format_amount(theirs[0], unit, places)}, and ours is "
+                f"{format_amount(value, unit, places)}: {apart(theirs[0], value)}."
             )
             c = job.result.quantities.correction
             if use.column.at not in ("", c.degrees(c.base)):
                 text += f" The file's is at {use.column.at}, and ours at {c.degrees(c.base)}."
-            doubts.append(Doubt(use.field, text))
+            doubts.append(InputWarning(use.field, text))
     return doubts
 
 
 def apart(theirs: Decimal, ours: Decimal) -> str:
-    return f"they differ by {show(abs(theirs / ours - 1) * 100, 2)} %" if ours else "they differ"
+    return (
+        f"they differ by {format_number(abs(theirs / ours - 1) * 100, 2)} %"
+        if ours
+        else "they differ"
+    )
 
 
 _SUMMED = {"volume", "gross", "tare", "net_weight", "opening_volume", *ANSWERS} - {"vcf"}
@@ -143,12 +153,12 @@ class Totals:
         sums: Sums,
         cells: Callable[[int], list[Cell]],
         job: Callable[[int], LoadJob],
-        mark: Mark,
+        decimal_mark: DecimalMark,
     ) -> None:
-        self._sums, self._cells, self._job, self._mark = sums, cells, job, mark
-        self._series: dict[Column, Series] = {}
+        self._sums, self._cells, self._job, self._mark = sums, cells, job, decimal_mark
+        self._series: dict[LoadColumn, Series] = {}
 
-    @exact
+    @full_precision
     def doubts(self, totals: list[Total]) -> list[str]:
         found: list[str] = []
         for total in totals:
@@ -157,7 +167,7 @@ class Totals:
                     found += self._compared(total, column, cell, name)
         return found
 
-    def _figures(self, total: Total) -> Iterator[tuple[Column, Cell, str]]:
+    def _figures(self, total: Total) -> Iterator[tuple[LoadColumn, Cell, str]]:
         """A lone figure may be named by its label, as in "Total net gallons: 40,371"."""
         row = [c for c in self._sums.sheet.rows[total.number - 1] if c != ""]
         if len(row) == 1 and isinstance(row[0], str):
@@ -169,20 +179,20 @@ class Totals:
                 return
         row = self._sums.sheet.rows[total.number - 1]
         for use in total.block.order:
-            cell = row[use.x] if use.x < len(row) else ""
+            cell = row[use.index] if use.index < len(row) else ""
             if use.column and use.field in _SUMMED and cell != "":
                 yield use.column, cell, use.name
 
     def _names(self, number: int) -> list[str]:
         row, block = self._cells(number), self._sums.block_of[number]
         uses = block.having("product", "customer")
-        return [text_of(row[use.x]).casefold() for use in uses if use.x < len(row)]
+        return [text_of(row[use.index]).casefold() for use in uses if use.index < len(row)]
 
-    def _value(self, number: int, column: Column) -> Decimal | None:
+    def _value(self, number: int, column: LoadColumn) -> Decimal | None:
         """The file's own figure in a column of readings, and ours in one of answers."""
         uses = self._sums.block_of[number].having(column.field)
         use = next((use for use in uses if use.column == column), uses[0] if uses else None)
-        theirs = figure(self._cells(number), use.x, self._mark) if use else None
+        theirs = figure(self._cells(number), use.index, self._mark) if use else None
         if column.field not in ANSWERS and use and not use.checks:
             return theirs or Decimal(0)
         job, kind = self._job(number), COLUMNS[column.field].kind
@@ -192,7 +202,7 @@ class Totals:
             return theirs
         return min((each[0] for each in ours), key=lambda value: abs(value - (theirs or value)))
 
-    def _compared(self, total: Total, column: Column, cell: Cell, name: str) -> list[str]:
+    def _compared(self, total: Total, column: LoadColumn, cell: Cell, name: str) -> list[str]:
         if not (theirs := figures_in(cell, self._mark)):
             return []
         rows, sheet = self._sums.rows, self._sums.sheet
@@ -213,6 +223,6 @@ class Totals:
         if first is None:
             return []
         return [
-            f"Row {total.number} has a total of {show(theirs[0], 2)} for {name}, and the loads "
-            f"add up to {show(first, 2)}: {apart(theirs[0], first)}."
+            f"Row {total.number} has a total of {format_number(theirs[0], 2)} for {name}, and the loads "
+            f"add up to {format_number(first, 2)}: {apart(theirs[0], first)}."
         ]

@@ -3,13 +3,13 @@
 from decimal import Decimal
 from itertools import combinations
 
-from gaugebook.batch.block import Block, Use, noun
+from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.cells import density_unit
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, UNIT_COLUMNS
 from gaugebook.spreadsheets.cells import Sheet, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.units import SYSTEMS, convert, system_of
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.values.vocabulary import look_up_unit
 
 _CLOSE = {"temperature": Decimal("0.3"), "density": Decimal("0.0015")}
 _SHARE = Decimal("0.001")
@@ -20,9 +20,9 @@ def target(field: str) -> str:
     return "density" if field in DENSITIES else "car" if field in ("truck", "tank") else field
 
 
-def settle_twins(block: Block, sheet: Sheet, system: str) -> None:
+def settle_twins(block: LoadBlock, sheet: Sheet, system: str) -> None:
     """Set the block's `order`. Of columns that agree, one in the volume's `system` is read."""
-    groups: dict[str, list[Use]] = {}
+    groups: dict[str, list[MappedColumn]] = {}
     for use in block.uses:
         if use.column and use.field != "car_initial":
             groups.setdefault(target(use.field), []).append(use)
@@ -36,7 +36,7 @@ def settle_twins(block: Block, sheet: Sheet, system: str) -> None:
         block.order += twins
 
 
-def _tell_units(block: Block, twins: list[Use]) -> None:
+def _tell_units(block: LoadBlock, twins: list[MappedColumn]) -> None:
     """A bare column that equals its twin in some unit is in that unit."""
     named, kind = next((use for use in twins if use.unit), None), COLUMNS[twins[0].field].kind
     for use in twins if named and kind in ("volume", "temperature", "weight") else ():
@@ -51,14 +51,14 @@ def _tell_units(block: Block, twins: list[Use]) -> None:
             use.column, use.why = bare, why
 
 
-def _rank(use: Use, sheet: Sheet, system: str) -> tuple[int, ...]:
+def _rank(use: MappedColumn, sheet: Sheet, system: str) -> tuple[int, ...]:
     assert use.column
     is_dense = use.field in DENSITIES
     return (
         not use.chosen,
         use.column.is_observed,
-        not (use.says("closing") and COLUMNS[use.field].numeric),
-        use.x in sheet.hidden_columns,
+        not (use.says("closing") and COLUMNS[use.field].is_numeric),
+        use.index in sheet.hidden_columns,
         DENSITIES.index(use.field) if is_dense else 0,
         bool(use.unit) and not is_dense and use.field != "volume" and system_of(use.unit) != system,
         use.field == "truck",
@@ -66,16 +66,16 @@ def _rank(use: Use, sheet: Sheet, system: str) -> tuple[int, ...]:
     )
 
 
-def _kept(block: Block, twins: list[Use]) -> list[Use]:
+def _kept(block: LoadBlock, twins: list[MappedColumn]) -> list[MappedColumn]:
     first, field = twins[0], COLUMNS[twins[0].field]
     are_units = field.name in (*UNIT_COLUMNS, "units", "density_unit")
-    if first.chosen or not (field.numeric or are_units or target(field.name) == "car"):
+    if first.chosen or not (field.is_numeric or are_units or target(field.name) == "car"):
         for use in twins[1:]:
             use.drop(f"the {noun(field.name)} is read from {first.name}")
         return [first]
     for a, b in combinations(twins, 2):
-        if (field.numeric or are_units) and not _agree(block, a, b):
-            both = " and ".join(use.name for use in sorted((a, b), key=lambda use: use.x))
+        if (field.is_numeric or are_units) and not _agree(block, a, b):
+            both = " and ".join(use.name for use in sorted((a, b), key=lambda use: use.index))
             text = f"Columns {both} are both read as the {noun(target(field.name))}, and differ."
             block.ask_which(twins, f"{text} Which one counts?")
             break
@@ -84,12 +84,12 @@ def _kept(block: Block, twins: list[Use]) -> list[Use]:
     return twins
 
 
-def _agree(block: Block, a: Use, b: Use) -> bool:
+def _agree(block: LoadBlock, a: MappedColumn, b: MappedColumn) -> bool:
     assert a.column
     assert b.column
-    if not COLUMNS[a.field].numeric:
+    if not COLUMNS[a.field].is_numeric:
         cells = zip(map(text_of, a.cells), map(text_of, b.cells), strict=True)
-        return all((spelling_of(x) or x) == (spelling_of(y) or y) for x, y in cells if x and y)
+        return all((look_up_unit(x) or x) == (look_up_unit(y) or y) for x, y in cells if x and y)
     if a.column.is_observed != b.column.is_observed:
         return True  # The corrected figure is read, and the observed one is how it was found.
     if a.says("closing") and not b.says("closing") and block.having(f"opening_{a.field}"):
@@ -107,7 +107,7 @@ def _agree(block: Block, a: Use, b: Use) -> bool:
     return True
 
 
-def _grams(use: Use, value: Decimal) -> Decimal:
+def _grams(use: MappedColumn, value: Decimal) -> Decimal:
     assert use.column
     unit = density_unit(use.column, value)
     return d1555.grams_per_cm3(value, unit) if value > -100 else value

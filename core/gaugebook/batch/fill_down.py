@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from gaugebook.batch.block import Block, Use, noun
+from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.load_columns import ANSWERS, DENSITIES, QUANTITIES
 from gaugebook.batch.rows import Rows
 from gaugebook.importing.questions import rows_named
@@ -14,7 +14,7 @@ _NOTHING_ABOVE = Fault("is a ditto mark with nothing above it")
 _SHARED = Fault("is merged with the row above, and one quantity cannot be two loads")
 
 
-class Carrying:
+class FillDown:
     """`sources` holds, by row number and column, the place that a cell's value is taken from."""
 
     def __init__(self, rows: Rows) -> None:
@@ -31,7 +31,7 @@ class Carrying:
             merged.setdefault(left, {}).update(dict.fromkeys(range(top + 2, bottom + 2), top + 1))
         for block in rows.blocks:
             for use in block.uses:
-                self._column(block, use, merged.get(use.x, {}))
+                self._column(block, use, merged.get(use.index, {}))
             self._products(block)
 
     def cells(self, number: int) -> list[Cell]:
@@ -67,65 +67,65 @@ class Carrying:
     def _origin(self, place: Place) -> Place:
         return self.sources.get(place[0], {}).get(place[1], place)
 
-    def _take(self, number: int, use: Use, place: Place, how: str) -> None:
-        self.sources.setdefault(number, {})[use.x] = self._origin(place)
+    def _take(self, number: int, use: MappedColumn, place: Place, how: str) -> None:
+        self.sources.setdefault(number, {})[use.index] = self._origin(place)
         self._note(number, use, f"is carried down from {how}")
 
-    def _note(self, number: int, use: Use, what: str) -> None:
+    def _note(self, number: int, use: MappedColumn, what: str) -> None:
         if use.column and use.field not in ANSWERS:
             self._how.setdefault((noun(use.field), what), []).append(number)
 
-    def _column(self, block: Block, use: Use, merged: dict[int, int]) -> None:
+    def _column(self, block: LoadBlock, use: MappedColumn, merged: dict[int, int]) -> None:
         if not block.numbers or not (merged or self._marks):
             return
         above = self._last.get(use.key)
         for number in block.numbers:
-            cell = self._cell(number, use.x)
+            cell = self._cell(number, use.index)
             if number in merged and cell == "":
                 if use.field in QUANTITIES:
-                    self._faults.setdefault(number, {})[use.x] = _SHARED
+                    self._faults.setdefault(number, {})[use.index] = _SHARED
                 elif use.field not in ANSWERS:
-                    self._take(number, use, (merged[number], use.x), "a merged cell")
+                    self._take(number, use, (merged[number], use.index), "a merged cell")
             elif (kind := self._marks.get(cell)) == "ditto":
                 source = self._cell(*self._origin(above)) if above else ""
                 if above and source != "" and self._marks.get(source) != "ditto":
                     self._take(number, use, above, "the row above, as a ditto mark says")
                 elif use.field != "remarks":
-                    self._faults.setdefault(number, {})[use.x] = _NOTHING_ABOVE
+                    self._faults.setdefault(number, {})[use.index] = _NOTHING_ABOVE
             elif kind == "blank" and use.field != "remarks":
                 self._note(number, use, f"is read as blank, for “{text_of(cell)}”")
-            above = number, use.x
-        self._last[use.key] = block.numbers[-1], use.x
+            above = number, use.index
+        self._last[use.key] = block.numbers[-1], use.index
 
-    def _products(self, block: Block) -> None:
+    def _products(self, block: LoadBlock) -> None:
         """Where a file repeats the name row after row, a blank is an omission, and stays one."""
         if not (use := block.first("product")) or "product" in block.facts:
             return
-        names = [self._cell(number, use.x) for number in block.numbers]
+        names = [self._cell(number, use.index) for number in block.numbers]
         if "" not in names:
             return
         if any(a == b != "" and a not in self._marks for a, b in pairwise(names)):
             return
         source = 0
         for number, name in zip(block.numbers, names, strict=True):
-            if name != "" or use.x in self.sources.get(number, {}):
+            if name != "" or use.index in self.sources.get(number, {}):
                 source = number
             elif number in self._under_notes:
                 source = 0  # The note may be the heading of another product.
             elif source:
-                self._take(number, use, (source, use.x), "the last row that names one")
-                self._left_behind(block, number, self.sources[number][use.x][0])
+                self._take(number, use, (source, use.index), "the last row that names one")
+                self._left_behind(block, number, self.sources[number][use.index][0])
 
-    def _left_behind(self, block: Block, number: int, source: int) -> None:
+    def _left_behind(self, block: LoadBlock, number: int, source: int) -> None:
         """What else the first row alone has may be meant for this one too."""
         ours, theirs = self.cells(number), self.cells(source)
 
-        def has(row: list[Cell], uses: list[Use]) -> bool:
-            return any(use.x < len(row) and row[use.x] != "" for use in uses)
+        def has(row: list[Cell], uses: list[MappedColumn]) -> bool:
+            return any(use.index < len(row) and row[use.index] != "" for use in uses)
 
         for use in block.having("grade", "units", "volume_unit", "temperature_unit"):
             if has(theirs, [use]) and not has(ours, [use]):
-                self._take(number, use, (source, use.x), "the last row that names one")
+                self._take(number, use, (source, use.index), "the last row that names one")
         for name, fields in (("density", DENSITIES), ("load date", ("date",))):
             if has(theirs, uses := block.having(*fields)) and not has(ours, uses):
                 text = f"The product is row {source}'s, but that row's {name} is not carried down."

@@ -12,7 +12,7 @@ from gaugebook.batch.load_columns import (
     DENSITIES,
     QUANTITIES,
     VESSELS,
-    Column,
+    LoadColumn,
     read_header,
 )
 from gaugebook.batch.options import IGNORE, header_key
@@ -28,7 +28,7 @@ _MOST_ROWS = 3
 _QUALIFIERS = ("net", "corrected", "opening", "closing", "seller", "sample", "harmless")
 
 
-class Header(NamedTuple):
+class HeaderRow(NamedTuple):
     """Rows `top` to `end` - 1, by index. `main` are the titles of its fullest row alone."""
 
     top: int
@@ -47,7 +47,7 @@ class Header(NamedTuple):
         names = [f"column {column_name(x)}", *self.titles[x : x + 1], *self.main[x : x + 1]]
         return next((chosen[key] for key in map(header_key, names) if key and key in chosen), "")
 
-    def column(self, x: int, chosen: Mapping[str, str]) -> Column | None:
+    def column(self, x: int, chosen: Mapping[str, str]) -> LoadColumn | None:
         """A choice that names no unit or temperature keeps the header's own."""
         title = self.titles[x] if x < len(self.titles) else ""
         if not (choice := self.choice(x, chosen)):
@@ -128,12 +128,12 @@ def _joined(main: str, other: str, is_above: bool) -> str:
         return main
     both = (f"{other} {main}" if is_above else f"{main} {other}").strip()
     alone = read_header(main) if main else None
-    is_text = alone is not None and not COLUMNS[alone.field].numeric
+    is_text = alone is not None and not COLUMNS[alone.field].is_numeric
     says_figures = words_in(other).says("volume", "quantity", "weight", "temperature", "density")
     return main if is_text and not read_header(both) and not says_figures else both
 
 
-def under(sheet: Sheet, header: Header) -> Header:
+def under(sheet: Sheet, header: HeaderRow) -> HeaderRow:
     """The header, with the rows of units and qualifiers under it."""
     titles, end = header.titles, header.end
     while end - header.top <= _MOST_ROWS and is_qualifying(texts := texts_of(sheet, end)):
@@ -148,7 +148,7 @@ def _merged(titles: list[str], texts: list[str], is_above: bool) -> list[str]:
     return [_joined(a, b, is_above) for a, b in zip(titles, texts, strict=True)]
 
 
-def header_at(sheet: Sheet, y: int, floor: int = 0) -> Header:
+def header_at(sheet: Sheet, y: int, floor: int = 0) -> HeaderRow:
     """The header around row `y`. It reaches no higher than `floor`."""
     below = texts_of(sheet, y + 1)
     if is_qualifying(below) and sum(map(bool, below)) > sum(map(bool, texts_of(sheet, y))):
@@ -163,13 +163,13 @@ def header_at(sheet: Sheet, y: int, floor: int = 0) -> Header:
             titles[merge.left : merge.right + 1] = [titles[merge.left]] * (
                 merge.right + 1 - merge.left
             )
-    return under(sheet, Header(top, y + 1, titles, main))
+    return under(sheet, HeaderRow(top, y + 1, titles, main))
 
 
 def _known(texts: list[str], chosen: Mapping[str, str]) -> set[str]:
     """A column that is chosen by its letter says nothing of where the header is."""
     titled = {k: v for k, v in chosen.items() if v != IGNORE and not k.startswith("column ")}
-    return Header(0, 0, texts, texts).fields(titled)
+    return HeaderRow(0, 0, texts, texts).fields(titled)
 
 
 def is_a_header(texts: list[str], chosen: Mapping[str, str]) -> bool:
@@ -180,7 +180,7 @@ def is_a_header(texts: list[str], chosen: Mapping[str, str]) -> bool:
     if any(map(listed, filled)):
         return False
     fields = _known(texts, chosen)
-    return len(fields) > 1 and any(COLUMNS[name].numeric for name in fields)
+    return len(fields) > 1 and any(COLUMNS[name].is_numeric for name in fields)
 
 
 def _is_whole(texts: list[str], chosen: Mapping[str, str]) -> bool:
@@ -189,10 +189,10 @@ def _is_whole(texts: list[str], chosen: Mapping[str, str]) -> bool:
     return len(fields) > 2 and not fields.isdisjoint(("product", *VESSELS))
 
 
-def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
+def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> HeaderRow:
     """The first row that heads loads, or else the one that comes nearest."""
     rows = [texts_of(sheet, y) for y in range(min(len(sheet.rows), _SEARCHED_ROWS))] or [[]]
-    best: tuple[int, Header] | None = None
+    best: tuple[int, HeaderRow] | None = None
     for y, texts in enumerate(rows):
         below = rows[y + 1] if y + 1 < len(rows) else []
         if is_a_header(texts, chosen) and not _is_whole(below, chosen):
@@ -215,7 +215,7 @@ def find_header(sheet: Sheet, chosen: Mapping[str, str]) -> Header:
         )
         if any(map(_is_a_value, rows[y])):
             blank = [""] * max(map(len, rows))
-            return Header(y, y, blank, blank)
+            return HeaderRow(y, y, blank, blank)
     return header_at(sheet, y)
 
 

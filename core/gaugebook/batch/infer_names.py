@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from gaugebook.batch.block import Block, Use, noun
+from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.load_columns import (
     ANSWERS,
     COLUMNS,
@@ -11,15 +11,15 @@ from gaugebook.batch.load_columns import (
     QUANTITIES,
     UNIT_COLUMNS,
     VESSELS,
-    Column,
+    LoadColumn,
 )
 from gaugebook.batch.options import FIELD, header_key
 from gaugebook.importing.load_headers import meaning_of
 from gaugebook.importing.questions import Question, listed
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.products.names import find_product
 from gaugebook.values.errors import InputError, quoted
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.values.vocabulary import look_up_unit
 
 _BY_DIMENSION = {dimension: name for name, dimension in UNIT_COLUMNS.items()} | {
     "density": "density_unit"
@@ -29,7 +29,7 @@ _LOOSE = ("vessel", "movement", "billed")
 _MOST_NAMED = 12
 
 
-def is_a_product(text: str, context: Context) -> bool:
+def is_a_product(text: str, context: JobContext) -> bool:
     try:
         return bool(find_product(text, context.products if len(text) < 200 else ()))
     except InputError:
@@ -41,7 +41,7 @@ def choice_of(name: str, text: str) -> str:
     return meaning_of(text, name) or text
 
 
-def refine(block: Block, context: Context) -> None:
+def refine(block: LoadBlock, context: JobContext) -> None:
     _product(block, context)
     for use in block.having("units"):
         _unit_column(block, use)
@@ -62,12 +62,12 @@ def _is_a_day(text: str) -> bool:
     return text.isalpha() or len(text) < 4
 
 
-def _side_by_side(block: Block) -> None:
+def _side_by_side(block: LoadBlock) -> None:
     """Choosing between such twins would lose half of the loads."""
     vessels, quantities = block.having(*VESSELS), block.having(*QUANTITIES)
     for first, second in pairwise(vessels):
-        between = {use.title for use in quantities if first.x < use.x < second.x}
-        is_repeated = any(use.title in between for use in quantities if use.x > second.x)
+        between = {use.title for use in quantities if first.index < use.index < second.index}
+        is_repeated = any(use.title in between for use in quantities if use.index > second.index)
         if first.title == second.title and is_repeated and first.cells != second.cells:
             text = f"Column {second.name} starts a second list of loads: move it under the first."
             block.ask(second, text)
@@ -75,15 +75,15 @@ def _side_by_side(block: Block) -> None:
 
 def _is_a_choice(name: str, text: str) -> bool:
     try:
-        return bool(COLUMNS[name].choose(choice_of(name, text)))
+        return bool(COLUMNS[name].parse_choice(choice_of(name, text)))
     except InputError:
         return False
 
 
-def _product(block: Block, context: Context) -> None:
+def _product(block: LoadBlock, context: JobContext) -> None:
     """A column of codes gives way to one of names, whatever its header."""
 
-    def names(use: Use) -> int:
+    def names(use: MappedColumn) -> int:
         return sum(is_a_product(text, context) for text in list(set(use.texts()))[:30])
 
     headed = block.having("product")
@@ -116,10 +116,10 @@ def _product(block: Block, context: Context) -> None:
         use.drop(f"the product is read from {keep.name}")
 
 
-def _unit_column(block: Block, use: Use) -> None:
+def _unit_column(block: LoadBlock, use: MappedColumn) -> None:
     texts = set(use.texts())
-    dimensions = {found.dimension for text in texts if (found := spelling_of(text))}
-    left = block.uses[use.x - 1] if use.x else None
+    dimensions = {found.dimension for text in texts if (found := look_up_unit(text))}
+    left = block.uses[use.index - 1] if use.index else None
     if len(dimensions) == 1 and (dimension := min(dimensions)) in _BY_DIMENSION:
         is_beside = left is not None and left.field != "" and COLUMNS[left.field].kind == dimension
         if dimension not in ("volume", "weight") or (dimension == "weight" and is_beside):
@@ -136,7 +136,7 @@ def _is_a_number(text: str) -> bool:
     return text.isdigit() or bool(re.search(r"[- ][0-9]|[0-9]{3}", text))
 
 
-def _vessel(block: Block) -> None:
+def _vessel(block: LoadBlock) -> None:
     carried = [use for use in block.having("car", "truck") if use.texts()]
     for tank in block.having("tank") if carried else ():
         if not tank.chosen:
@@ -150,11 +150,11 @@ def _vessel(block: Block) -> None:
         if are_letters and not marks.chosen and any(map(str.isdigit, numbers.texts())):
             marks.read_as("car_initial", "it holds letters, and the next column numbers")
     for initial in block.having("car_initial"):
-        beside = block.uses[initial.x + 1 : initial.x + 2]
+        beside = block.uses[initial.index + 1 : initial.index + 2]
         if beside and beside[0].words.said == {"number"} and not beside[0].chosen:
             beside[0].read_as("car", "it follows the car's initial")
         cars = [use for use in block.having("car") if any(t.isdigit() for t in use.texts())]
-        if cars and (initial.words.rest != "initials" or abs(cars[0].x - initial.x) == 1):
+        if cars and (initial.words.rest != "initials" or abs(cars[0].index - initial.index) == 1):
             cars[0].partner = initial
         elif not block.having("car") and any(t[-1].isdigit() for t in initial.texts()):
             initial.read_as("car", "it holds whole marks")
@@ -162,7 +162,7 @@ def _vessel(block: Block) -> None:
             initial.drop("no column of bare car numbers goes with it")
 
 
-def ask_for_the_missing(block: Block, given: set[str]) -> None:
+def ask_for_the_missing(block: LoadBlock, given: set[str]) -> None:
     """`given` are the fields that every row has from elsewhere."""
     wanted = {"product": ("product",), "volume": QUANTITIES, "temperature": ("temperature",)}
     asked = {choice.split(" (")[0] for each in block.questions for choice in each.choices}
@@ -183,7 +183,7 @@ def ask_for_the_missing(block: Block, given: set[str]) -> None:
         likely = [use for use in free if bool(block.values(use)) == (name != "product")]
         text = f"No column is read as the {name}."
         if name == "volume" and (weight := block.first("weight_in_air")):
-            label = Column("net_weight", weight.unit).label
+            label = LoadColumn("net_weight", weight.unit).label
             block.ask(weight, f"Is column {weight.name} the load's net weight?", label)
             continue
         if name == "volume" and (net := block.first("net_volume", "net")):

@@ -4,17 +4,17 @@ import re
 from decimal import Decimal
 from itertools import pairwise
 
-from gaugebook.batch.block import Block
-from gaugebook.batch.load_columns import DENSITIES, GAUGES, QUANTITIES, Column
+from gaugebook.batch.block import LoadBlock
+from gaugebook.batch.load_columns import DENSITIES, GAUGES, QUANTITIES, LoadColumn
 from gaugebook.importing.load_headers import cells_meaning, words_in
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.units import system_of
-from gaugebook.values.vocabulary import fold, spelling_of
+from gaugebook.values.vocabulary import fold, look_up_unit
 
 _LEVELS = {"top": "temperature_top", "middle": "temperature", "bottom": "temperature_bottom"}
 
 
-def refine(block: Block) -> None:
+def refine(block: LoadBlock) -> None:
     _flags(block)
     _scale(block)
     _volume(block)
@@ -26,7 +26,7 @@ def refine(block: Block) -> None:
     _densities(block)
 
 
-def _flags(block: Block) -> None:
+def _flags(block: LoadBlock) -> None:
     """A tick under "Net?" or "Metric" changes what the row's figures are."""
     for use in block.uses:
         is_of_figures = use.words.understood and use.words.says("net", "corrected", "metric")
@@ -36,13 +36,13 @@ def _flags(block: Block) -> None:
             block.ask(use, f"Column {use.name} marks rows whose figures are on another basis.")
 
 
-def _scale(block: Block) -> None:
+def _scale(block: LoadBlock) -> None:
     """A bill of lading's "Gross" and "Net" are volumes, and a scale ticket's are weights."""
     gross, tare, net = (block.first(name) for name in ("gross", "tare", "net"))
     has_reading = bool(block.having("volume", *GAUGES))
     if gross and not tare and not gross.chosen:
         net, unit = net or block.first("net_volume"), block.first("units", "volume_unit")
-        spelled = [spelling_of(text) for text in unit.texts()] if unit else []
+        spelled = [look_up_unit(text) for text in unit.texts()] if unit else []
         spelled += [each for t in gross.texts()[:20] for each in words_in(t).sizes]
         in_volumes = any(each and each.dimension == "volume" for each in spelled)
         is_bare = not gross.says("weight", "scale")
@@ -61,7 +61,7 @@ def _scale(block: Block) -> None:
         use.checks = not is_weighed and bool(block.having("volume", "gross", *GAUGES))
 
 
-def _volume(block: Block) -> None:
+def _volume(block: LoadBlock) -> None:
     volumes, net = block.having("volume"), block.first("net_volume")
     for use in volumes:
         if use.chosen:
@@ -70,7 +70,7 @@ def _volume(block: Block) -> None:
             use.drop("it counts one car a row")
         elif use.says("loaded", "when") and len(volumes) == 1 and block.having("opening_volume"):
             text = f"Column {use.name} stands beside a heel: is it all that the vessel now holds?"
-            block.ask(use, text, Column("volume", use.unit).label)
+            block.ask(use, text, LoadColumn("volume", use.unit).label)
         elif net and net.unit and not use.unit and block.is_near(net, use):
             use.read_as("volume", f"by its header, in the unit of {net.name}", unit=net.unit)
     for use in block.uses if volumes and not net else ():
@@ -92,7 +92,7 @@ def _volume(block: Block) -> None:
             use.read_as("weight_in_air", "by its header", unit="t" if is_metric else "short ton")
 
 
-def _water(block: Block) -> None:
+def _water(block: LoadBlock) -> None:
     """A gross observed volume is the total less the free water, which must not come off twice."""
     for prefix in ("", "opening_"):
         volumes = block.having(prefix + "volume")
@@ -109,14 +109,14 @@ def _water(block: Block) -> None:
                     f"Column {use.name} is usually without the free water already. "
                     f"Is column {waters[0].name} still to come off it?"
                 )
-                block.ask(waters[0], text, Column(waters[0].field, waters[0].unit).label)
+                block.ask(waters[0], text, LoadColumn(waters[0].field, waters[0].unit).label)
 
 
-def _gauge(block: Block) -> None:
+def _gauge(block: LoadBlock) -> None:
     for prefix in ("", "opening_"):
         gauges = block.having(*(prefix + name for name in GAUGES))
         for feet, inches in pairwise(gauges):
-            is_a_pair = (feet.unit, inches.unit) == ("ft", "in") and inches.x == feet.x + 1
+            is_a_pair = (feet.unit, inches.unit) == ("ft", "in") and inches.index == feet.index + 1
             if is_a_pair and all(value < 12 for value in block.values(inches)):
                 feet.partner, inches.part_of = inches, f"Inches of {feet.name}"
                 inches.drop("by its header")
@@ -128,7 +128,7 @@ def _gauge(block: Block) -> None:
                 use.drop("the volume is given")
 
 
-def _levels(block: Block) -> None:
+def _levels(block: LoadBlock) -> None:
     """Top and bottom together are temperatures, even where their headers do not say so."""
     bare = {
         min(use.words.said): use
@@ -141,7 +141,7 @@ def _levels(block: Block) -> None:
                 bare[level].read_as(name, "it is one of the levels")
 
 
-def _lettered_levels(block: Block) -> None:
+def _lettered_levels(block: LoadBlock) -> None:
     """ "Temp T", "Temp M" and "Temp B" are levels. Numbered readings give way to their mean."""
     headed = [use for use in block.uses if use.words.says("temperature") and not use.chosen]
     marks = [re.findall(r"\b[a-z1-9]\b|(?<=[a-z])[1-9]\b", use.title.lower()) for use in headed]
@@ -154,7 +154,7 @@ def _lettered_levels(block: Block) -> None:
                 use.drop(f"their mean is in {mean.name}")
 
 
-def _temperatures(block: Block) -> None:
+def _temperatures(block: LoadBlock) -> None:
     plain = block.having("temperature")
     observed = [use for use in plain if use.says("observed") and not use.chosen]
     is_a_run_ticket = any(use.column and use.column.is_observed for use in block.uses)
@@ -176,7 +176,7 @@ def _temperatures(block: Block) -> None:
                     use.drop(f"their mean is in {middles[0].name}")
 
 
-def _densities(block: Block) -> None:
+def _densities(block: LoadBlock) -> None:
     for use in block.having("gravity"):
         values = block.values(use)
         if all(Decimal("0.6") <= value <= Decimal("1.3") for value in values):

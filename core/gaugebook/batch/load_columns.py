@@ -7,11 +7,11 @@ from gaugebook.importing.load_headers import Words, words_in
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
-from gaugebook.values.fields import Field, by_name
+from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.vocabulary import vocabulary, words_of
 
 # The file's own answers, which ours are compared with. `net` may be a volume or a weight.
-ANSWERS = by_name(
+ANSWERS = fields_by_name(
     Field("net_volume", "Net volume", "volume"),
     Field("weight_in_air", "Weight in air", "weight"),
     Field("weight_in_vacuo", "Weight in vacuo", "weight"),
@@ -48,7 +48,7 @@ QUANTITIES = ("volume", *GAUGES, "gross", "net_weight")
 VESSELS = ("car", "truck", "tank")
 
 
-class Column(NamedTuple):
+class LoadColumn(NamedTuple):
     """`said` are the meanings of the header's words, such as "observed" or "air"."""
 
     field: str
@@ -114,7 +114,7 @@ def _field_of(words: Words) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def read_header(text: str) -> Column | None:
+def read_header(text: str) -> LoadColumn | None:
     """None unless every word is understood, so that no qualifier or unit is passed over.
 
     >>> read_header("Gross Gallons").label, read_header("Nettovolumen").label
@@ -125,7 +125,7 @@ def read_header(text: str) -> Column | None:
     if name := _names().get("".join(words_of(text))):
         if "%" in text and COLUMNS[name].kind in ("volume", "length"):
             return None  # "Free water %" is no volume.
-        return Column(name, said=words.said)
+        return LoadColumn(name, said=words.said)
     if len(text.strip()) == 1 and text.strip() not in "tTρ":
         return None  # One letter alone, as in a column headed "C", is too little to go by.
     units = [unit for unit in words.units if unit.unit not in ("SG", "API")]
@@ -140,4 +140,4 @@ def read_header(text: str) -> Column | None:
         return None
     if words.at and name not in (*DENSITIES, *ANSWERS, "shipper_volume"):
         return None
-    return Column(name, units[0].unit if units else "", words.at, words.said)
+    return LoadColumn(name, units[0].unit if units else "", words.at, words.said)

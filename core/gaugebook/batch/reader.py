@@ -6,26 +6,26 @@ from functools import cached_property
 from typing import cast
 
 from gaugebook.batch import cross_checks, infer_names, infer_readings, report
-from gaugebook.batch.block import Block, Use
-from gaugebook.batch.cells import Habits, in_english
+from gaugebook.batch.block import LoadBlock, MappedColumn
+from gaugebook.batch.cells import CellFormats, in_english
 from gaugebook.batch.cross_checks import Totals
 from gaugebook.batch.duplicate_columns import settle_twins
-from gaugebook.batch.fill_down import Carrying
+from gaugebook.batch.fill_down import FillDown
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS
-from gaugebook.batch.options import Choices, header_key
+from gaugebook.batch.options import BatchOptions, header_key
 from gaugebook.batch.row_to_job import Filler
 from gaugebook.batch.row_warnings import loads_above, suspects
 from gaugebook.batch.rows import HIDDEN, Rows
 from gaugebook.batch.titles import Titles
 from gaugebook.batch.units import Units, hints_in, too_warm
 from gaugebook.batch.unused_columns import judge_unused
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.spreadsheets.cells import Cell, Sheet, decide_mark, text_of
-from gaugebook.values.dates import DayOrder, date_readings
-from gaugebook.values.errors import Doubt, InputError, Problem, quoted
+from gaugebook.values.dates import DayOrder, possible_dates
+from gaugebook.values.errors import InputError, InputWarning, Problem, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark, exact, plain
+from gaugebook.values.numbers import DecimalMark, format_plain, full_precision
 from gaugebook.values.units import system_of
 
 _TOGETHER = 64
@@ -37,7 +37,7 @@ class Batch:
     `report` accounts for every row and column. No row may be used while it has questions.
     """
 
-    def __init__(self, sheet: Sheet, choices: Choices, context: Context) -> None:
+    def __init__(self, sheet: Sheet, choices: BatchOptions, context: JobContext) -> None:
         self.sheet, self.choices, self.context = sheet, choices, context
         self._rows = rows = Rows(sheet, choices)
         self.blocks = rows.blocks
@@ -50,12 +50,12 @@ class Batch:
             block.sample(sheet)
         self.mark = choices.mark or self._decide_mark()
         hints = self._settle_columns()
-        self._carrying = Carrying(rows)
+        self._carrying = FillDown(rows)
         self.cells = self._carrying.cells
         for number, text in suspects(rows, choices.units or choices.usual_units):
             self._carrying.doubts.setdefault(number, []).append(text)
         self.day_order = choices.day_order or self._decide_day_order()
-        habits = Habits(self.mark, self.day_order, sheet.day_zero, choices.products)
+        habits = CellFormats(self.mark, self.day_order, sheet.day_zero, choices.products)
         self._fillers = {
             block: Filler(block, sheet, habits, Units(block, hints, choices))
             for block in self.blocks
@@ -91,25 +91,25 @@ class Batch:
             infer_names.ask_for_the_missing(block, {*block.facts, *self.choices.defaults})
         return hints_in(self.blocks, "" if self.sheet.delimited else self.sheet.name) | hints
 
-    def _texts(self, wanted: Iterable[tuple[Block, Use]]) -> set[Cell]:
+    def _texts(self, wanted: Iterable[tuple[LoadBlock, MappedColumn]]) -> set[Cell]:
         rows, found = self.sheet.rows, set[Cell]()
         for block, use in wanted:
-            x = use.x
+            x = use.index
             found.update(row[x] for n in block.numbers if x < len(row := rows[n - 1]))
         return {cell for cell in found if isinstance(cell, str)}
 
-    def _decide_mark(self) -> Mark | None:
+    def _decide_mark(self) -> DecimalMark | None:
         """The readings decide. If they cannot, the file's other figures may."""
         uses = [(block, use) for block in self.blocks for use in block.uses if use.column]
-        numeric = [(block, use) for block, use in uses if COLUMNS[use.field].numeric]
+        numeric = [(block, use) for block, use in uses if COLUMNS[use.field].is_numeric]
         readings = self._texts(pair for pair in numeric if pair[1].field not in ANSWERS)
         if mark := decide_mark(readings) or decide_mark(self._texts(numeric)):
             return mark
-        return cast(Mark | None, self._as_before("mark", "The decimal mark"))
+        return cast(DecimalMark | None, self._as_before("mark", "The decimal mark"))
 
     def _decide_day_order(self) -> DayOrder | None:
         uses = [(block, use) for block in self.blocks for use in block.having("date")]
-        readings = [date_readings(in_english(str(text))) for text in self._texts(uses)]
+        readings = [possible_dates(in_english(str(text))) for text in self._texts(uses)]
         proven = {next(iter(found)) for found in readings if len(found) == 1} - {""}
         if not proven and any(len(set(found.values())) > 1 for found in readings):
             proven = {use.words.order for _, use in uses} - {""}
@@ -128,10 +128,10 @@ class Batch:
             text_of(block.facts["product"][1]) for block in self.blocks if "product" in block.facts
         }
         names.update(
-            text_of(self.cells(n)[use.x])
+            text_of(self.cells(n)[use.index])
             for block, use in uses
             for n in block.numbers
-            if use.x < len(self.cells(n))
+            if use.index < len(self.cells(n))
         )
         return {name: known[key] for name in sorted(names) if (key := header_key(name)) in known}
 
@@ -140,10 +140,10 @@ class Batch:
             self.notes.append(f"{what} is as you last chose for this layout.")
         return answer
 
-    def block_of(self, number: int) -> Block:
+    def block_of(self, number: int) -> LoadBlock:
         return self._block_of[number]
 
-    @exact
+    @full_precision
     def job(self, number: int) -> LoadJob:
         """The job that a row fills. `number` is the row's number in the file."""
         filler = self._fillers[self._block_of[number]]
@@ -163,9 +163,9 @@ class Batch:
                     getattr(job, step)
             yield from zip(some, jobs, strict=True)
 
-    def doubts(self, number: int, job: LoadJob) -> list[Doubt]:
+    def doubts(self, number: int, job: LoadJob) -> list[InputWarning]:
         """What the file itself gives reason to doubt in a row, such as another net volume."""
-        found = [Doubt("row", text) for text in self._carrying.doubts.get(number, ())]
+        found = [InputWarning("row", text) for text in self._carrying.doubts.get(number, ())]
         if job.load.units == "si":
             found += too_warm(job, self._states_system)
         if answers := self._answers[self._block_of[number]]:
@@ -185,12 +185,12 @@ class Batch:
             found += totals.doubts(self._rows.totals)
         return found
 
-    def edit(self, number: int, x: int, text: str, mark: Mark) -> list[int]:
+    def edit(self, number: int, x: int, text: str, decimal_mark: DecimalMark) -> list[int]:
         """Put a user's typing in a cell, and return the other rows that carry it down."""
         block, row = self._block_of[number], self.sheet.rows[number - 1]
         row += [""] * (x + 1 - len(row))
-        if x < len(block.uses) and (name := block.uses[x].field) and COLUMNS[name].numeric:
-            text = _without_doubt(COLUMNS[name], text, mark)
+        if x < len(block.uses) and (name := block.uses[x].field) and COLUMNS[name].is_numeric:
+            text = _without_doubt(COLUMNS[name], text, decimal_mark)
         row[x] = text
         while len(row) > len(block.header.titles) and not text_of(row[-1]):
             row.pop()
@@ -198,11 +198,11 @@ class Batch:
         return self._carrying.retyped(number, x)
 
 
-def _without_doubt(field: Field, text: str, mark: Mark) -> str:
+def _without_doubt(field: Field, text: str, decimal_mark: DecimalMark) -> str:
     """Typing follows the user's own decimal mark, and must read the same under the file's."""
     with suppress(InputError):
-        value, unit = field.parse(text, mark)
+        value, unit = field.parse(text, decimal_mark)
         if not (field.kind == "length" and ("/" in text or "'" in text)):
-            digits = plain(value)
+            digits = format_plain(value)
             return f"{digits}{'0' * (digits[-4:-3] == '.')} {unit or ''}".strip()
     return text

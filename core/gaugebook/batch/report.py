@@ -5,9 +5,9 @@ The report of a sheet of loads: what each column was read as, and what became of
 
 from collections.abc import Iterable
 
-from gaugebook.batch.block import Block, Use, noun
+from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.load_columns import ANSWERS
-from gaugebook.batch.options import PRODUCT, Choices, header_key
+from gaugebook.batch.options import PRODUCT, BatchOptions, header_key
 from gaugebook.batch.rows import HIDDEN, LEFTOVER, NOTE, TOTAL, Rows
 from gaugebook.importing.questions import ColumnRead, Question, Report, listed, rows_named
 from gaugebook.jobs.load import LoadJob
@@ -60,7 +60,7 @@ _TOLD = {
 }
 
 
-def read_as(use: Use) -> str:
+def read_as(use: MappedColumn) -> str:
     if use.is_asked_about:
         return "asked about"
     if not use.column:
@@ -92,16 +92,16 @@ def report_of(rows: Rows, loads: list[int], notes: list[str]) -> Report:
         where = "" if block.header is first.header else f", under row {block.header.end}"
         for use in block.uses:
             if use.title or use.column or use.why != "it is empty":
-                read = ColumnRead(use.x, use.title, read_as(use), use.why + where)
+                read = ColumnRead(use.index, use.title, read_as(use), use.why + where)
                 report.columns += [] if read in report.columns else [read]
     report.notes = list(dict.fromkeys([*found, *notes]))
     return report
 
 
-def _column_notes(block: Block, sheet: Sheet) -> list[str]:
+def _column_notes(block: LoadBlock, sheet: Sheet) -> list[str]:
     found = []
     for use in block.order:
-        if use.x in sheet.hidden_columns and use.field not in ANSWERS:
+        if use.index in sheet.hidden_columns and use.field not in ANSWERS:
             found.append(f"Column {use.name} is hidden, and is read as the {noun(use.field)}.")
         if use.field == "density" and use.says("air") and "lb/gal" not in use.unit:
             found.append(f"Column {use.name} is in air: its densities are brought to vacuo.")
@@ -114,7 +114,7 @@ def _column_notes(block: Block, sheet: Sheet) -> list[str]:
     return found
 
 
-def unmatched(blocks: list[Block], choices: Choices) -> list[str]:
+def unmatched(blocks: list[LoadBlock], choices: BatchOptions) -> list[str]:
     """A note on the chosen columns that the file does not have, which may be mistyped."""
     headers = [block.header for block in blocks]
     known = {header_key(title) for header in headers for title in (*header.titles, *header.main)}

@@ -18,7 +18,7 @@ from gaugebook.batch.report import left_open, product_choices, question
 from gaugebook.documents.listing import Listing
 from gaugebook.importing.questions import Question, sheet_named, sheet_question
 from gaugebook.jobs import train
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger.ledger import Ledger
@@ -26,9 +26,9 @@ from gaugebook.records.details import FIELDS, Details
 from gaugebook.records.settings import Settings
 from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.spreadsheets.write import write_table
-from gaugebook.values.errors import missing
-from gaugebook.values.numbers import Mark
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.errors import missing_error
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.units import SYSTEMS
 
 _WHOLE_FILE = "every row "
@@ -63,7 +63,7 @@ class Source:
         else:
             self.choices = self.choices.answered(key, answer)
 
-    def batch(self, context: Context) -> Batch:
+    def batch(self, context: JobContext) -> Batch:
         batch = Batch(self.sheet, self.choices, context)
         report = batch.report
         report.why_sheet = why_this_sheet(self._sheets, self._is_chosen)
@@ -108,7 +108,7 @@ def issue_rows(
     batch: Batch,
     numbers: Sequence[int],
     allow_repeats: bool = False,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
 ) -> list[str]:
     """Issue these rows in one transaction. Any refusal, or a cancel, issues none of them."""
     batch.report.check()
@@ -116,13 +116,13 @@ def issue_rows(
     return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.doubts)
 
 
-def write_template(path: Path, units: str, mark: Mark = ".") -> None:
+def write_template(path: Path, units: str, decimal_mark: DecimalMark = ".") -> None:
     """A blank sheet whose headers the reader knows."""
     system = SYSTEMS[units]
     header = ["Car", "Load date", "Customer", "Order", "Product", f"Volume ({system.volume})"]
     header += [f"Temperature ({system.temperature})"]
     header += [f"Density at {system.base} {system.temperature} (g/cm³)", "Remarks"]
-    write_table(path, header, [], mark)
+    write_table(path, header, [], decimal_mark)
 
 
 ISSUABLE = ("ok", "warning", "repeat")
@@ -139,7 +139,7 @@ class Review:
         self,
         batch: Batch,
         before: "Review | None" = None,
-        progress: Progress = quiet,
+        progress: Progress = no_progress,
     ) -> None:
         self.batch = batch
         self.issued: dict[int, Listing] = before.issued if before else {}
@@ -156,9 +156,9 @@ class Review:
     def _ticked_at_first(self, line: Listing) -> bool:
         return line.status == "ok" and line.row not in self._unticked
 
-    def _judged(self, numbers: Sequence[int], progress: Progress = quiet) -> list[Listing]:
+    def _judged(self, numbers: Sequence[int], progress: Progress = no_progress) -> list[Listing]:
         ready = [] if self.batch.report.questions else [n for n in numbers if n not in self.issued]
-        jobs = counted(self.batch.jobs(ready), len(ready), progress)
+        jobs = with_progress(self.batch.jobs(ready), len(ready), progress)
         lines = self.issued | {number: self._judge(number, job) for number, job in jobs}
         return [
             lines.get(n) or Listing(row=n, status="waiting", details=Details()) for n in numbers
@@ -168,8 +168,8 @@ class Review:
         repeat, more = self._train.look(number, job)
         more += self.batch.doubts(number, job)
         # The operator is asked for once, for all the rows that name none.
-        obstacles = [p for p in job.obstacles() if not (p.field == "operator" and p.missing)]
-        self.faulty[number] = {each.field for each in obstacles or (*job.doubts, *more)}
+        obstacles = [p for p in job.issue_blockers() if not (p.field == "operator" and p.missing)]
+        self.faulty[number] = {each.field for each in obstacles or (*job.warnings, *more)}
         self._asks.pop(number, None)
         if obstacles:
             self._asks[number] = left_open(number, job)
@@ -191,11 +191,11 @@ class Review:
         of_rows = [question(key, text, self._products) for key, text in asked.items()]
         return self.batch.report.questions or of_rows
 
-    def edit(self, ledger: Ledger, y: int, x: int, text: str, mark: Mark) -> None:
+    def edit(self, ledger: Ledger, y: int, x: int, text: str, decimal_mark: DecimalMark) -> None:
         """The rows that carry the cell down change with it."""
         number = self.lines[y].row
         self.batch.context = self.batch.context.on(ledger)
-        changed = {number, *self.batch.edit(number, x, text, mark)}
+        changed = {number, *self.batch.edit(number, x, text, decimal_mark)}
         places = {line.row: at for at, line in enumerate(self.lines) if line.row in changed}
         for line in self._judged(list(places)):
             at = places[line.row]
@@ -221,16 +221,16 @@ class Review:
         return Counter(line.status for line in self.lines)
 
     def check_operator(self, operator: str) -> None:
-        if not FIELDS["operator"].clean(operator) and not all(
+        if not FIELDS["operator"].clean_text(operator) and not all(
             line.details.operator for line in self.chosen
         ):
-            raise missing("operator", "Operator is missing: issuing needs it.")
+            raise missing_error("operator", "Operator is missing: issuing needs it.")
 
     def issue(
         self,
         ledger: Ledger,
         operator: str,
-        progress: Progress = quiet,
+        progress: Progress = no_progress,
     ) -> list[str]:
         """Issue the ticked rows. `operator` signs those that name none."""
         self.check_operator(operator)

@@ -4,16 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from gaugebook.batch.block import Block, Use
-from gaugebook.batch.cells import Habits, Reading, read_cell
+from gaugebook.batch.block import LoadBlock, MappedColumn
+from gaugebook.batch.cells import CellFormats, Reading, read_cell
 from gaugebook.batch.duplicate_columns import target
-from gaugebook.batch.load_columns import ANSWERS, DENSITIES, GAUGES, Column
+from gaugebook.batch.load_columns import ANSWERS, DENSITIES, GAUGES, LoadColumn
 from gaugebook.batch.units import Units
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.products.names import standard_named
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
-from gaugebook.values.errors import InputError, Problem, Problems, missing, refuse
+from gaugebook.values.errors import InputError, Problem, Problems, input_error, missing_error
 
 _MOST_KNOWN = 2000
 _HYDROMETER = re.compile(r"\bhyd(ro|rometer)?\b", re.IGNORECASE)
@@ -23,16 +23,16 @@ _READINGS = frozenset({"volume", *GAUGES, "gross"})
 class Filler:
     """All that is the same for a block's rows is decided here, once."""
 
-    def __init__(self, block: Block, sheet: Sheet, habits: Habits, units: Units) -> None:
+    def __init__(self, block: LoadBlock, sheet: Sheet, habits: CellFormats, units: Units) -> None:
         self.block, self._habits, self._units = block, habits, units
         read = [use for use in block.order if use.field not in ANSWERS]
         # Most cells repeat an earlier one of their column, which was read already.
-        self._columns: list[tuple[int, str, Column, dict[Cell, Reading]]] = [
-            (use.x, target(use.field), use.column, {})
+        self._columns: list[tuple[int, str, LoadColumn, dict[Cell, Reading]]] = [
+            (use.index, target(use.field), use.column, {})
             for use in sorted(read, key=lambda use: use.checks)
             if use.column
         ]
-        self._spare = {use.x for use in read if use.checks}
+        self._spare = {use.index for use in read if use.checks}
         self._paired = [use for use in read if use.partner]
         self._is_sampled = bool(block.having("density_temperature"))
         self._keeps_sample = any(use.outright for use in block.having("density_temperature"))
@@ -46,14 +46,14 @@ class Filler:
         self._width = len(block.header.titles) if sheet.delimited else 0
         lengths = Counter(len(sheet.rows[number - 1]) for number in block.numbers)
         self._usual_length = lengths.most_common(1)[0][0] if lengths else 0
-        self._last_chosen = max((use.x + 1 for use in block.uses if use.chosen), default=0)
+        self._last_chosen = max((use.index + 1 for use in block.uses if use.chosen), default=0)
 
-    def job(self, cells: list[Cell], context: Context, defaults: Mapping[str, str]) -> LoadJob:
+    def job(self, cells: list[Cell], context: JobContext, defaults: Mapping[str, str]) -> LoadJob:
         problems, count = Problems(), len(cells)
         texts: dict[str, str] = {}
         units: dict[str, str] = {}
         implied: dict[str, str] = {}
-        density: Column | None = None
+        density: LoadColumn | None = None
         if self._paired:
             cells = self._completed(cells)
         for x, name, column, known in self._columns:
@@ -106,15 +106,15 @@ class Filler:
         for use in self._paired:
             assert use.partner
             own, other = (
-                text_of(cells[x]) if x < len(cells) else "" for x in (use.x, use.partner.x)
+                text_of(cells[x]) if x < len(cells) else "" for x in (use.index, use.partner.index)
             )
             if own and other and use.field != "car":
-                cells[use.x] = f"{own}' {other}\""
+                cells[use.index] = f"{own}' {other}\""
             elif own and other and own[0].isdigit():
-                cells[use.x] = f"{other} {own}"
+                cells[use.index] = f"{other} {own}"
         return cells
 
-    def _sample_temperature(self, texts: dict[str, str], density: Column | None) -> None:
+    def _sample_temperature(self, texts: dict[str, str], density: LoadColumn | None) -> None:
         """A sample's temperature goes with an observed density, and not with a corrected one."""
         if density is None or density.at or density.says("corrected"):
             is_stated = density is None and "density" in texts
@@ -123,14 +123,14 @@ class Filler:
         elif density.is_observed and "density_temperature" not in texts:
             if self._is_sampled or "temperature_top" in texts:
                 text = "The sample's temperature is missing: an observed density needs it."
-                raise missing("density_temperature", text)
+                raise missing_error("density_temperature", text)
             texts["density_temperature"] = texts.get("temperature", "")
 
     def _check_length(self, cells: list[Cell]) -> None:
         """A stray delimiter moves every later value into the wrong column."""
         beyond = cells[max(self._width, self._last_chosen) :]
         if len(cells) != self._usual_length or any(map(text_of, beyond)):
-            raise refuse(
+            raise input_error(
                 "row",
                 f"The row has {len(cells)} cells and the header {self._width}: a number or "
                 "name with a comma in it must be in quotes.",
@@ -139,13 +139,13 @@ class Filler:
     def sourced(self, problem: Problem) -> Problem:
         """A refusal of what a header implied, with that column named."""
         if problem.field == "density_temperature" and not problem.missing:
-            named: list[Use] = self.block.having("density_temperature", *DENSITIES)
+            named: list[MappedColumn] = self.block.having("density_temperature", *DENSITIES)
             if named:
                 return problem._replace(message=f"Column {named[0].name}: {problem.message}")
         return problem
 
 
-def _sized(column: Column, text: str) -> Column:
+def _sized(column: LoadColumn, text: str) -> LoadColumn:
     """A bare gravity in a title is told by its size, as a column of them is."""
     if column.field != "gravity":
         return column
@@ -154,7 +154,7 @@ def _sized(column: Column, text: str) -> Column:
     )
 
 
-def _one_reading(texts: dict[str, str], context: Context) -> None:
+def _one_reading(texts: dict[str, str], context: JobContext) -> None:
     """Of a row's several readings, the volume counts, or else the one that the table takes."""
     given = [name for name in GAUGES if name in texts]
     car = context.car(texts.get("car", ""))

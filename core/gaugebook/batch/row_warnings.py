@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 
-from gaugebook.batch.block import Block, Use, figure
+from gaugebook.batch.block import LoadBlock, MappedColumn, figure
 from gaugebook.batch.load_columns import DENSITIES, QUANTITIES
 from gaugebook.batch.rows import Rows
 from gaugebook.importing.load_headers import cells_meaning, phrases
@@ -30,7 +30,7 @@ def suspects(rows: Rows, system: str) -> Found:
         yield from _remarked(rows.sheet, block, system)
 
 
-def loads_above(block: Block) -> list[str]:
+def loads_above(block: LoadBlock) -> list[str]:
     """Sorting a sheet with its header in the range leaves loads above the header."""
     quantity, names = block.first(*QUANTITIES), block.having("product", "car", "truck")
     found = []
@@ -39,19 +39,19 @@ def loads_above(block: Block) -> list[str]:
         is_named = any(
             read_product(text) if use.field == "product" else text[-1:].isdigit()
             for use in names
-            for text in texts[use.x : use.x + 1]
+            for text in texts[use.index : use.index + 1]
         )
-        if quantity and is_named and figure(row, quantity.x, block.mark):
+        if quantity and is_named and figure(row, quantity.index, block.mark):
             found.append(f"Row {number} is like a load, but stands above the header: not read.")
     return found
 
 
-def _cell(sheet: Sheet, number: int, use: Use) -> Cell:
+def _cell(sheet: Sheet, number: int, use: MappedColumn) -> Cell:
     row = sheet.rows[number - 1]
-    return row[use.x] if use.x < len(row) else ""
+    return row[use.index] if use.index < len(row) else ""
 
 
-def _cancelled(rows: Rows, block: Block) -> Found:
+def _cancelled(rows: Rows, block: LoadBlock) -> Found:
     sheet, void = rows.sheet, {cell for cell, kind in rows.marks.items() if kind == "void"}
     for number in block.numbers if void else ():
         for cell in void.intersection(sheet.rows[number - 1]):
@@ -63,26 +63,26 @@ def _cancelled(rows: Rows, block: Block) -> Found:
             if fold(text_of(_cell(sheet, number, use))) not in unticked:
                 yield number, f"The row is marked in column {use.name}."
     for number in block.numbers if sheet.struck else ():
-        if struck := [use for use in block.order if (number - 1, use.x) in sheet.struck]:
+        if struck := [use for use in block.order if (number - 1, use.index) in sheet.struck]:
             yield number, f"The row is struck through in column {struck[0].name}."
 
 
-def _unlike_the_others(rows: Rows, block: Block) -> Found:
+def _unlike_the_others(rows: Rows, block: LoadBlock) -> Found:
     """Words where the other rows have a car's mark are more often a label than a name."""
     worded = [n for n in rows.worded if rows.sums.block_of.get(n) is block]
     for number in worded if 3 * len(worded) <= len(block.numbers) else ():
         yield number, f"{quoted(rows.worded[number])} is unlike the other marks: is this a load?"
 
 
-def _sums_at_the_ends(sheet: Sheet, block: Block) -> Found:
+def _sums_at_the_ends(sheet: Sheet, block: LoadBlock) -> Found:
     """Two loads may well add up to a third, so that counts only under another kind of name."""
     quantity, vessel = block.first(*QUANTITIES), block.first("car", "truck", "tank")
     if not quantity or len(block.numbers) < 3:
         return
     for number, *others in (block.numbers, block.numbers[::-1]):
-        whole = left = figure(sheet.rows[number - 1], quantity.x, block.mark) or Decimal(0)
+        whole = left = figure(sheet.rows[number - 1], quantity.index, block.mark) or Decimal(0)
         for other in others:
-            left -= figure(sheet.rows[other - 1], quantity.x, block.mark) or 0
+            left -= figure(sheet.rows[other - 1], quantity.index, block.mark) or 0
             if left < -whole * _ROUNDING:
                 break
         if not whole or abs(left) > whole * _ROUNDING:
@@ -101,13 +101,13 @@ def _a_density() -> re.Pattern[str]:
     return re.compile(rf"\b(?:{names})\b[^,;]{{0,16}}?(?<![0-9.,]){size}|{size}\W*(?:{names})\b")
 
 
-def _remarked(sheet: Sheet, block: Block, system: str) -> Found:
+def _remarked(sheet: Sheet, block: LoadBlock, system: str) -> Found:
     """A density or a unit that is written among a row's remarks is not read."""
     for use in block.uses:
         is_free = use.field == "remarks" or (not use.column and use.why == "it holds text")
         if not is_free or use.outright:
             continue
-        x = use.x
+        x = use.index
         cells = {row[x] for number in block.numbers if x < len(row := sheet.rows[number - 1])}
         texts = [cell for cell in cells if isinstance(cell, str)]
         named = set(_IN_A_UNIT.findall("\n".join(texts)))
@@ -124,7 +124,7 @@ def _remarked(sheet: Sheet, block: Block, system: str) -> Found:
                 yield number, f"Column {use.name} has a {said[text]}, not used: {quoted(text)}."
 
 
-def _is_another_unit(words: str, block: Block, system: str) -> bool:
+def _is_another_unit(words: str, block: LoadBlock, system: str) -> bool:
     unit = next((each for each in units_in(words) if each.sure and not each.start), None)
     if not unit or unit.dimension not in ("volume", "temperature"):
         return False

@@ -8,10 +8,10 @@ from decimal import Decimal
 from functools import cache
 from itertools import chain
 
-from gaugebook.batch.block import Block, Line
-from gaugebook.batch.header import Header, find_header, header_at, is_a_header, texts_of, under
+from gaugebook.batch.block import Line, LoadBlock
+from gaugebook.batch.header import HeaderRow, find_header, header_at, is_a_header, texts_of, under
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS, QUANTITIES, VESSELS
-from gaugebook.batch.options import Choices
+from gaugebook.batch.options import BatchOptions
 from gaugebook.batch.titles import names_a_product, states_something
 from gaugebook.batch.total_rows import Sums, Total
 from gaugebook.importing.cell_values import is_figure
@@ -76,7 +76,7 @@ class Rows:
     for the cell above, or for a cancelled load, with that meaning.
     """
 
-    def __init__(self, sheet: Sheet, choices: Choices) -> None:
+    def __init__(self, sheet: Sheet, choices: BatchOptions) -> None:
         self.sheet, self._chosen = sheet, choices.columns
         self.fates: dict[str, list[int]] = {}
         self.totals: list[Total] = []
@@ -93,7 +93,7 @@ class Rows:
         self.fates["the header"] = list(range(header.top + 1, header.end + 1))
         self.fates["blank"] = [y + 1 for y in range(header.top) if not any(texts_of(sheet, y))]
         self._title_texts = [texts for _, texts in titles]
-        self.blocks: list[Block] = []
+        self.blocks: list[LoadBlock] = []
         self.sums = Sums(sheet)
         # The lines of text since the last load. At the end they are the footer.
         self.footer: list[Line] = []
@@ -103,17 +103,17 @@ class Rows:
         if (count := len(self.sums.rows)) > MOST_ROWS:
             raise FileError(f"The sheet has {count:,} loads; the limit is {MOST_ROWS:,} rows.")
 
-    def _open(self, header: Header, above: list[Line]) -> None:
-        self.blocks.append(block := Block(header, self._chosen, above))
+    def _open(self, header: HeaderRow, above: list[Line]) -> None:
+        self.blocks.append(block := LoadBlock(header, self._chosen, above))
         self._has_product_headings |= any(names_a_product(texts) for _, texts in above)
         self._block, self.footer = block, []
-        self._at = {use.x: use.field for use in block.uses if use.column}
-        self._products = [use.x for use in block.having("product")]
-        self._vessels = [use.x for use in block.having("car", "truck") or block.having("tank")]
-        self._orders = [use.x for use in block.having("reference", "date")]
-        self._quantities = [use.x for use in block.having(*QUANTITIES)]
+        self._at = {use.index: use.field for use in block.uses if use.column}
+        self._products = [use.index for use in block.having("product")]
+        self._vessels = [use.index for use in block.having("car", "truck") or block.having("tank")]
+        self._orders = [use.index for use in block.having("reference", "date")]
+        self._quantities = [use.index for use in block.having(*QUANTITIES)]
         self._numeric = [
-            x for x, name in self._at.items() if COLUMNS[name].numeric and name not in ANSWERS
+            x for x, name in self._at.items() if COLUMNS[name].is_numeric and name not in ANSWERS
         ]
         self.sums.begin(block)
 
@@ -287,7 +287,7 @@ class Rows:
         ):
             header = header_at(sheet, number - 1, floor)
         else:
-            header = under(sheet, Header(number - 1, number - 1, old.main, old.main))
+            header = under(sheet, HeaderRow(number - 1, number - 1, old.main, old.main))
             header = header._replace(end=max(header.end, number))
         for numbers in self.fates.values():  # Its upper rows were taken for notes.
             while numbers and numbers[-1] > header.top:

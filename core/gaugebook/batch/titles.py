@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from gaugebook.batch.block import Block, Line, noun
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, Column, read_header
+from gaugebook.batch.block import Line, LoadBlock, noun
+from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, LoadColumn, read_header
 from gaugebook.importing.cell_values import is_figure
 from gaugebook.importing.load_headers import Words, cells_meaning, words_in
 from gaugebook.products.names import read_product
 from gaugebook.values.errors import quoted
-from gaugebook.values.vocabulary import Spelling, fold, units_in
+from gaugebook.values.vocabulary import UnitSpelling, fold, units_in
 
 _CLAUSES = re.compile(r"[;|]|[,.] | - | (?:and|und|et|y|e|&) ", re.IGNORECASE)
 _FACT = re.compile(r"(.+?)(?: *[:=] *| +(?=[0-9.,]+(?: *[^0-9 ]\S*)?$))(.+)")
@@ -34,14 +34,14 @@ def _clauses(texts: list[str]) -> list[str]:
     return clauses
 
 
-def _fact(clause: str) -> tuple[Column, str] | None:
+def _fact(clause: str) -> tuple[LoadColumn, str] | None:
     if read_product(clause):
-        return Column("product"), clause
+        return LoadColumn("product"), clause
     match = _FACT.fullmatch(clause)
     column = read_header(match[1]) if match else None
     if not match or not column or column.field not in _FACTS:
         return None
-    if COLUMNS[column.field].numeric and not is_figure(match[2]):
+    if COLUMNS[column.field].is_numeric and not is_figure(match[2]):
         return None
     is_a_name = ":" in clause and ":" not in match[2] and words_in(match[2]).unknown
     if column.field == "customer" and (not is_a_name or fold(match[2]) in cells_meaning("blank")):
@@ -51,13 +51,13 @@ def _fact(clause: str) -> tuple[Column, str] | None:
     return column, match[2]
 
 
-def _units(clause: str) -> Iterator[tuple[Spelling, bool]]:
+def _units(clause: str) -> Iterator[tuple[UnitSpelling, bool]]:
     """The units in a clause, each with whether it is plainly that of the figures."""
     words, folded = words_in(clause), fold(clause)
     if words.says("money") and re.search(r"per |/", folded):
         return  # A price per gallon.
     for mention in units_in(clause):
-        unit = Spelling(mention.dimension, mention.unit, mention.refused)
+        unit = UnitSpelling(mention.dimension, mention.unit, mention.refused)
         if mention.sure and not mention.counted and unit.dimension in _MEASURED:
             before = folded[: mention.start]
             is_led = re.search(r"(\b(in|en|em)|[(\[:=]|^) *°?$", before)
@@ -91,16 +91,16 @@ class Titles:
     """
 
     def __init__(self, lines: list[Line], before: "Titles | None" = None) -> None:
-        self.units: dict[str, tuple[Spelling, int]] = dict(before.units) if before else {}
-        self.facts: dict[str, tuple[Column, str, int]] = dict(before.facts) if before else {}
+        self.units: dict[str, tuple[UnitSpelling, int]] = dict(before.units) if before else {}
+        self.facts: dict[str, tuple[LoadColumn, str, int]] = dict(before.facts) if before else {}
         self.hints: dict[str, str] = dict(before.hints) if before else {}
         self.remarks: list[tuple[Words, str, int]] = list(before.remarks[-20:]) if before else []
         for number, texts in lines:
-            stated: dict[str, Spelling] = {}
+            stated: dict[str, UnitSpelling] = {}
             for clause in _clauses(texts):
                 self._read(clause, number, stated)
 
-    def _read(self, clause: str, number: int, stated: dict[str, Spelling]) -> None:
+    def _read(self, clause: str, number: int, stated: dict[str, UnitSpelling]) -> None:
         if fact := _fact(clause):
             name = "density" if fact[0].field in DENSITIES else fact[0].field
             if (
@@ -120,7 +120,7 @@ class Titles:
         for unit, is_plain in _units(clause):
             self.hints[unit.unit] = f"Row {number} speaks of {unit.unit}"
             if words.says("scaled"):
-                unit = Spelling(
+                unit = UnitSpelling(
                     unit.dimension, f"multiples of {unit.unit}", "write the figures out"
                 )
             if stated.setdefault(unit.dimension, unit) != unit:
@@ -128,7 +128,7 @@ class Titles:
             elif is_plain:
                 self.units[unit.dimension] = unit, number
 
-    def apply(self, block: Block) -> None:
+    def apply(self, block: LoadBlock) -> None:
         for name, (column, text, number) in self.facts.items():
             uses = block.having(*(DENSITIES if name == "density" else (name,)))
             products = {text for use in block.having("product") for text in use.texts()}
@@ -142,7 +142,7 @@ class Titles:
         for words, clause, number in self.remarks:
             self._qualify(block, words, clause, number)
 
-    def _give_unit(self, block: Block, dimension: str, unit: Spelling, number: int) -> None:
+    def _give_unit(self, block: LoadBlock, dimension: str, unit: UnitSpelling, number: int) -> None:
         for use in block.uses:
             # A title may say which gallons a header means, or that they are thousands.
             is_narrowed = unit.unit == f"multiples of {use.unit}" or (
@@ -170,7 +170,7 @@ class Titles:
                 volume, text, "Net weight" + ("" if unit.refused else f" ({unit.unit})"), "Volume"
             )
 
-    def _qualify(self, block: Block, words: Words, clause: str, number: int) -> None:
+    def _qualify(self, block: LoadBlock, words: Words, clause: str, number: int) -> None:
         volume, density = block.first("volume"), block.first(*DENSITIES)
         if words.says(*_DENSE) and density and (column := density.column):
             said = column.said | (words.said & {"air"} if not column.says("vacuo") else set())

@@ -2,16 +2,16 @@
 
 from decimal import Decimal
 
-from gaugebook.batch.block import Block
+from gaugebook.batch.block import LoadBlock
 from gaugebook.batch.load_columns import COLUMNS, QUANTITIES, UNIT_COLUMNS
-from gaugebook.batch.options import Choices
+from gaugebook.batch.options import BatchOptions
 from gaugebook.importing.load_headers import words_in
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
-from gaugebook.spreadsheets.cells import Cell, Shown, text_of
-from gaugebook.values.errors import Doubt, InputError, Problem, quoted, refuse
+from gaugebook.spreadsheets.cells import Cell, NumberWithUnit, text_of
+from gaugebook.values.errors import InputError, InputWarning, Problem, input_error, quoted
 from gaugebook.values.units import SYSTEMS, system_of
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.values.vocabulary import look_up_unit
 
 Texts = dict[str, str]
 # Readings that share a unit. A car's capacity or a base may well be in another.
@@ -32,7 +32,7 @@ _DIMENSION = {name: dimension for dimension, names in _FAMILIES.items() for name
 _COOL, _LARGE = Decimal(45), Decimal(34_500)
 
 
-def hints_in(blocks: list[Block], sheet_name: str) -> dict[str, str]:
+def hints_in(blocks: list[LoadBlock], sheet_name: str) -> dict[str, str]:
     """The units that the file names anywhere, each with a clause that says where.
 
     A temperature that figures are quoted at is under "at °C" or "at °F".
@@ -60,14 +60,14 @@ def hints_in(blocks: list[Block], sheet_name: str) -> dict[str, str]:
 
 def _units_in_cells(cells: list[Cell]) -> set[str]:
     ends = {
-        cell.unit if isinstance(cell, Shown) else text_of(cell).lstrip("-+0123456789., '")
+        cell.unit if isinstance(cell, NumberWithUnit) else text_of(cell).lstrip("-+0123456789., '")
         for cell in cells
-        if isinstance(cell, str | Shown)
+        if isinstance(cell, str | NumberWithUnit)
     }
-    return {found.unit for end in ends if end and (found := spelling_of(end))}
+    return {found.unit for end in ends if end and (found := look_up_unit(end))}
 
 
-def looks_metric(block: Block) -> str:
+def looks_metric(block: LoadBlock) -> str:
     volume, temperature = block.first("volume"), block.first("temperature")
     if not volume or not temperature or volume.unit or temperature.unit or block.having("tank"):
         return ""
@@ -79,12 +79,14 @@ def looks_metric(block: Block) -> str:
     return ""
 
 
-def too_warm(job: LoadJob, is_stated: bool) -> list[Doubt]:
+def too_warm(job: LoadJob, is_stated: bool) -> list[InputWarning]:
     """Litres beside a bare 59 are more often a Fahrenheit reading than a hot chemical."""
     text, t = job.entries.get("temperature", ""), job.load.temperature
     if t is None or t <= _COOL or not text[-1].isdigit() or job.standard.loaded_hot or is_stated:
         return []
-    return [Doubt("temperature", f"The temperature names no unit, and is read as {text} °C.")]
+    return [
+        InputWarning("temperature", f"The temperature names no unit, and is read as {text} °C.")
+    ]
 
 
 def _system_of(unit: str) -> str:
@@ -94,7 +96,7 @@ def _system_of(unit: str) -> str:
 class Units:
     """Gives a block's bare readings their units, and each row its system."""
 
-    def __init__(self, block: Block, hints: dict[str, str], choices: Choices) -> None:
+    def __init__(self, block: LoadBlock, hints: dict[str, str], choices: BatchOptions) -> None:
         self._choices = choices
         self._by_header = {use.field: use.unit for use in block.order}
         self._columns = [u for u in block.order if u.field in (*UNIT_COLUMNS, "units")]
@@ -105,14 +107,16 @@ class Units:
         against += [
             why
             for unit, why in hints.items()
-            if (found := spelling_of(unit)) and found.dimension == "volume" and unit != usual.volume
+            if (found := look_up_unit(unit))
+            and found.dimension == "volume"
+            and unit != usual.volume
         ]
         if choices.usual_units == "us" and not hints:
             against += filter(None, [looks_metric(block)])
         self._against = against[0] if against else ""
         self._degrees = {u: why for u, why in hints.items() if u in ("°F", "°C")}
 
-    def settle(self, texts: Texts, units: Texts, context: Context) -> str:
+    def settle(self, texts: Texts, units: Texts, context: JobContext) -> str:
         """Complete the texts, and return the row's system. `units` are those named so far."""
         stated = self._from_columns(texts, units) if self._columns else ""
         if self._shares:
@@ -129,7 +133,7 @@ class Units:
                     return self._asked(f"{why}, and this temperature names no unit")
         return system
 
-    def _system(self, texts: Texts, units: Texts, context: Context) -> str:
+    def _system(self, texts: Texts, units: Texts, context: JobContext) -> str:
         for name in ("volume", "gross", "net_weight"):
             # A cell that could not be read still has its header's unit.
             if unit := units.get(name) or (name not in texts and self._failed(name, units)):
@@ -160,13 +164,13 @@ class Units:
             is_of_all = use.field in ("units", "volume_unit")
             if is_of_all and dimension == "weight" and "volume" in texts and not units["volume"]:
                 why = f"is in {text}, and a weight is no volume: put it in a column of net weights"
-                raise refuse("volume", f"Quantity {texts.pop('volume')} {why}.")
+                raise input_error("volume", f"Quantity {texts.pop('volume')} {why}.")
             main = _FAMILIES[dimension][0]
             if use.title == "units" and text in ("gal", "L"):
                 system = system_of(text)
             elif units.get(main, "") not in ("", text):
                 said = f"{COLUMNS[main].label} {texts[main]} is not in {text}"
-                raise refuse(main, f"{said}, as column {use.name} says.")
+                raise input_error(main, f"{said}, as column {use.name} says.")
             _give(texts, units, _FAMILIES[dimension], text)
         return system
 

@@ -6,15 +6,15 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import pairwise
 
-from gaugebook.batch.block import Block, Use
+from gaugebook.batch.block import LoadBlock, MappedColumn
 from gaugebook.batch.load_columns import COLUMNS, DENSITIES, QUANTITIES, UNIT_COLUMNS
 from gaugebook.importing.load_headers import words_in
 from gaugebook.products.names import read_product
 from gaugebook.products.registry import standard_of
-from gaugebook.spreadsheets.cells import Shown, text_of
+from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.units import SYSTEMS, DensityUnit
-from gaugebook.values.vocabulary import Spelling, spelling_of, words_of
+from gaugebook.values.vocabulary import UnitSpelling, look_up_unit, words_of
 
 _DENSE = ("density", "gravity", "sg", "api")
 _LABELS = ("number", "name", "date", "time", "seals", "reference", "remarks")
@@ -39,7 +39,7 @@ _NEAR = Decimal("0.05")
 _USUAL = (Decimal("0.95"), Decimal("0.15"))
 
 
-def judge_unused(block: Block, system: str) -> None:
+def judge_unused(block: LoadBlock, system: str) -> None:
     for use in block.uses:
         if use.column or use.ignored or use.why not in ("", "as chosen"):
             continue
@@ -57,11 +57,11 @@ def _most(values: list[Decimal | None], test: Callable[[int, Decimal], bool]) ->
     return 2 * sum(verdicts) > len(verdicts)
 
 
-def _by_words(block: Block, use: Use, texts: list[str], system: str) -> str:
+def _by_words(block: LoadBlock, use: MappedColumn, texts: list[str], system: str) -> str:
     distinct, words = set(texts), use.words
     if words.says("money"):
         return "it is about money"
-    units = list(filter(None, map(spelling_of, distinct)))
+    units = list(filter(None, map(look_up_unit, distinct)))
     are_letters = all(len(text) == 1 for text in distinct)
     if 2 * len(units) > len(distinct) and not (are_letters and words.says("harmless")):
         _units(block, use, units, system, are_letters)
@@ -83,7 +83,7 @@ def _by_words(block: Block, use: Use, texts: list[str], system: str) -> str:
     return "" if 2 * len(block.values(use)) >= len(texts) else "it holds text"
 
 
-def _qualifies(block: Block, text: str) -> bool:
+def _qualifies(block: LoadBlock, text: str) -> bool:
     """Whether a cell says what "L15", "@ 20 °C" or "in air" would say in a header."""
     words = words_in(text)
     if not words.understood or text[0].isdigit():
@@ -97,7 +97,9 @@ def _qualifies(block: Block, text: str) -> bool:
     return is_quoted_at and any(not use.words.at for use in densities)
 
 
-def _units(block: Block, use: Use, units: list[Spelling], system: str, are_letters: bool) -> None:
+def _units(
+    block: LoadBlock, use: MappedColumn, units: list[UnitSpelling], system: str, are_letters: bool
+) -> None:
     """Letters such as C and F may be anything, and count only beside figures that name no unit."""
     for name, dimension in {**UNIT_COLUMNS, "density_unit": "density"}.items():
         fields = [each for each, field in COLUMNS.items() if field.kind == dimension]
@@ -113,14 +115,14 @@ def _units(block: Block, use: Use, units: list[Spelling], system: str, are_lette
             return
 
 
-def _lacks_density(block: Block, use: Use) -> bool:
+def _lacks_density(block: LoadBlock, use: MappedColumn) -> bool:
     """Whether a row has a figure in this column, and no density."""
     given = [block.figures(each) for each in block.having(*DENSITIES)]
     rows = zip(block.figures(use), *given, strict=True)
     return "density" not in block.facts and any(own and not any(rest) for own, *rest in rows)
 
 
-def _by_header(block: Block, use: Use) -> str:
+def _by_header(block: LoadBlock, use: MappedColumn) -> str:
     words = use.words
     if not any(block.values(use)):
         return "it holds only zeros"
@@ -163,12 +165,12 @@ def _by_header(block: Block, use: Use) -> str:
     return "it is asked about"
 
 
-def _is_a_part(use: Use) -> bool:
+def _is_a_part(use: MappedColumn) -> bool:
     """Whether it is headed as "Gallons 2" is."""
     return len(use.words.unknown) == 1 and use.words.unknown[0] in tuple("123456789")
 
 
-def _ask(block: Block, use: Use, what: str, *meanings: str) -> None:
+def _ask(block: LoadBlock, use: MappedColumn, what: str, *meanings: str) -> None:
     """No mapping mends a unit that is not taken, so none is offered."""
     if refused := next((unit for unit in use.words.units if unit.refused), None):
         block.ask(use, f"Column {use.name} is in {refused.unit}: {refused.refused}. Convert it.")
@@ -176,14 +178,14 @@ def _ask(block: Block, use: Use, what: str, *meanings: str) -> None:
         block.ask(use, f"Column {use.name} {what}.", *meanings)
 
 
-def _deductions(use: Use) -> list[str]:
+def _deductions(use: MappedColumn) -> list[str]:
     names = ("opening_free_water", "opening_water_innage")
     if use.words.says("opening"):
         return [COLUMNS[name].label for name in names]
     return [COLUMNS[name].label for name in ("free_water", "water_innage", "sediment")]
 
 
-def _product_densities(block: Block) -> list[tuple[Decimal, Decimal]]:
+def _product_densities(block: LoadBlock) -> list[tuple[Decimal, Decimal]]:
     """For each sampled row, its product's usual density and how far one may be from it."""
     product, found, last = block.first("product"), [], _USUAL
     stated = block.facts["product"][1] if "product" in block.facts else ""
@@ -195,7 +197,7 @@ def _product_densities(block: Block) -> list[tuple[Decimal, Decimal]]:
     return found
 
 
-def _density_meanings(block: Block, use: Use, any_size: bool = False) -> list[str]:
+def _density_meanings(block: LoadBlock, use: MappedColumn, any_size: bool = False) -> list[str]:
     usual, figures, found = _product_densities(block), block.figures(use), list[str]()
     for unit, meanings in _SCALES.items():
 
@@ -218,15 +220,17 @@ def _density_meanings(block: Block, use: Use, any_size: bool = False) -> list[st
     return found
 
 
-def _by_size(block: Block, use: Use) -> str:
+def _by_size(block: LoadBlock, use: MappedColumn) -> str:
     values = block.values(use)
     steps = [b - a for a, b in pairwise(values)]
     if len(steps) > 1 and all(step == 1 for step in steps):
         return "it counts the rows"
-    shown = {cell.unit for cell in use.cells if isinstance(cell, Shown)}
+    shown = {cell.unit for cell in use.cells if isinstance(cell, NumberWithUnit)}
     shown |= {text[-1] for text in use.texts() if text[-1] in "%$€£"}
     shown |= {unit.unit for unit in use.words.units if unit.dimension == "percent"}
-    if shown and not any((found := spelling_of(u)) and found.dimension != "percent" for u in shown):
+    if shown and not any(
+        (found := look_up_unit(u)) and found.dimension != "percent" for u in shown
+    ):
         return "it holds money or percentages"
     if (use.words.says("weight") and use.words.understood) or any(
         _NO_READING.search(text) for text in use.texts()
@@ -245,7 +249,7 @@ def _by_size(block: Block, use: Use) -> str:
     return _UNLIKE
 
 
-def _temperature_reach(block: Block) -> tuple[Decimal, Decimal]:
+def _temperature_reach(block: LoadBlock) -> tuple[Decimal, Decimal]:
     """A sample may have cooled far more than one level of a car differs from another."""
     may_be_sampled = not block.having("density_temperature") and any(
         use.column and not use.column.at and not use.says("corrected")
@@ -255,7 +259,7 @@ def _temperature_reach(block: Block) -> tuple[Decimal, Decimal]:
     return 1 - reach, 1 + reach
 
 
-def _beside(block: Block, use: Use, field: str, least: Decimal, most: Decimal) -> bool:
+def _beside(block: LoadBlock, use: MappedColumn, field: str, least: Decimal, most: Decimal) -> bool:
     """Whether most figures are within these shares of the row's own in that field."""
     if not (other := block.first(field)):
         return False

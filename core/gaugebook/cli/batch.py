@@ -19,7 +19,7 @@ from gaugebook.batch import review
 from gaugebook.batch.header import sheets_with_loads, why_this_sheet
 from gaugebook.batch.infer_names import is_a_product
 from gaugebook.batch.load_columns import read_header
-from gaugebook.batch.options import IGNORE, Choices, header_key
+from gaugebook.batch.options import IGNORE, BatchOptions, header_key
 from gaugebook.batch.reader import Batch
 from gaugebook.batch.report import unknown_product, unmatched
 from gaugebook.cli import explain
@@ -32,7 +32,7 @@ from gaugebook.documents.listing import Listing
 from gaugebook.documents.text import columns, table_text
 from gaugebook.documents.totals import totals_table
 from gaugebook.importing.questions import Report, Unsettled, sheet_named, sheet_question
-from gaugebook.jobs.context import Context, reading
+from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger.ledger import Ledger
@@ -43,8 +43,8 @@ from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.spreadsheets.write import check_ending, write_table
 from gaugebook.values.dates import now
-from gaugebook.values.errors import FileError, quoted, refuse
-from gaugebook.values.numbers import exact, grouped
+from gaugebook.values.errors import FileError, input_error, quoted
+from gaugebook.values.numbers import full_precision, group_thousands
 
 _FOR_EVERY_ROW = ("product", "base", "movement")
 
@@ -73,12 +73,12 @@ def _pairs(
     for pair in pairs:
         title, _, meaning = (part.strip() for part in pair.rpartition("="))
         if not title or not fits(meaning):
-            raise refuse(name, f"--{name} {quoted(pair)} must be {shape}.")
+            raise input_error(name, f"--{name} {quoted(pair)} must be {shape}.")
         chosen[header_key(title)] = meaning
     return chosen
 
 
-def _choices(session: Session, context: Context) -> Choices:
+def _choices(session: Session, context: JobContext) -> BatchOptions:
     args, defaults = session.args, session.texts((*details.FIELDS, *_FOR_EVERY_ROW))
     if args.issue:
         defaults.setdefault("operator", login_name())
@@ -86,7 +86,7 @@ def _choices(session: Session, context: Context) -> Choices:
     columns = _pairs("map", args.map, shape, lambda text: text == IGNORE or read_header(text))
     shape = "NAME=PRODUCT, with a listed or saved product"
     products = _pairs("map-product", args.map_product, shape, lambda t: is_a_product(t, context))
-    return Choices(
+    return BatchOptions(
         mark=session.file_mark,
         day_order=args.day_order,
         units=args.units or "",
@@ -99,7 +99,7 @@ def _choices(session: Session, context: Context) -> Choices:
 
 def open_batch(session: Session, ledger: Ledger | None) -> Batch:
     """The file's loads, with the notes on them printed. An open question stops it."""
-    args, context = session.args, Context(session.settings, reading(ledger), logo=session.logo)
+    args, context = session.args, JobContext(session.settings, reading(ledger), logo=session.logo)
     choices, sheets = _choices(session, context), read_sheets(args.file, args.encoding)
     is_chosen = args.sheet is not None
     named = [sheet_named(sheets, args.sheet)] if is_chosen else sheets
@@ -156,7 +156,9 @@ def run(args: Namespace) -> int:
     if args.out:
         check_ending(args.out)
     if (args.pdf or args.pdf_folder) and not args.issue:
-        raise refuse("pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets.")
+        raise input_error(
+            "pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets."
+        )
     with ExitStack() as stack:
         gc.disable()  # The rows make no cycles, and collecting them costs more the more there are.
         stack.callback(gc.enable)
@@ -165,7 +167,7 @@ def run(args: Namespace) -> int:
         return _run(session, open_batch(session, ledger), ledger)
 
 
-@exact
+@full_precision
 def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:
@@ -175,7 +177,7 @@ def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     def judge(number: int, job: LoadJob) -> Judged:
         repeat, more = train.look(number, job)
         more += batch.doubts(number, job)
-        line, doubts = train.line(number, job, more), [d.text for d in (*job.doubts, *more)]
+        line, doubts = train.line(number, job, more), [d.text for d in (*job.warnings, *more)]
         if job.problems:
             line.note = explain(batch.refusal(number, job.problems))
             if name := unknown_product(job):
@@ -215,7 +217,7 @@ def _raise_doubts(rows: list[Judged], of_the_file: list[str], strict: bool) -> N
         texts.append(f"{more:,} more rows are in doubt.")
     texts += of_the_file
     if texts and strict:
-        raise refuse("strict", f"Stopped by --strict. {' '.join(texts)}")
+        raise input_error("strict", f"Stopped by --strict. {' '.join(texts)}")
     for text in texts:
         warn(f"Doubt: {text}")
 
@@ -250,8 +252,8 @@ def _report(
 def _text_row(line: Listing) -> tuple[str, ...]:
     figures = ("",) * 5
     if s := line.summary:
-        weight = (grouped(s.in_air), s.weight_unit if s.in_air else "")
-        figures = (s.product_name, grouped(s.quantity), f"{s.unit} at {s.base}", *weight)
+        weight = (group_thousands(s.in_air), s.weight_unit if s.in_air else "")
+        figures = (s.product_name, group_thousands(s.quantity), f"{s.unit} at {s.base}", *weight)
     return (str(line.row), line.number, line.details.car, *figures, line.note)
 
 

@@ -11,7 +11,7 @@ from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.gauging import plan as planning
 from gaugebook.gauging.form import SHORTHANDS
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.job import REPLACES
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_from_ticket import terms_of
@@ -22,7 +22,7 @@ from gaugebook.products.registry import STANDARDS, foreign_fields, standards_for
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
 from gaugebook.registers.grades_billing import REMEMBER
-from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.errors import Problems, input_error, quoted
 
 # Giving the first flag switches on the correction that uses it.
 _SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
@@ -82,13 +82,15 @@ def declare(commands: Any) -> None:
     p.file("pdf", "Write the table as a PDF")
 
 
-def _job(session: Session, context: Context, product: str, ticket: bool = True) -> LoadJob:
+def _job(session: Session, context: JobContext, product: str, ticket: bool = True) -> LoadJob:
     args, given = session.args, session.texts([*FIELDS, *SHORTHANDS, "car", "remember"])
     if blank := next((k for k, text in given.items() if k != "car" and not text.strip()), None):
-        raise refuse(blank, f"--{blank.replace('_', '-')} is blank: give a value or leave it out.")
-    units = FIELDS["units"].choose(given.get("units", "us"))
+        raise input_error(
+            blank, f"--{blank.replace('_', '-')} is blank: give a value or leave it out."
+        )
+    units = FIELDS["units"].parse_choice(given.get("units", "us"))
     if "remember" in given and "billed" not in given:
-        raise refuse("remember", "--remember needs --billed, the quantity to be remembered.")
+        raise input_error("remember", "--remember needs --billed, the quantity to be remembered.")
     entries = given | {"product": product, "units": units}
     entries |= {flag: "yes" for name, flag in _SWITCHED_ON.items() if name in given}
     if ticket:
@@ -99,7 +101,7 @@ def _job(session: Session, context: Context, product: str, ticket: bool = True) 
     if number := getattr(args, "report", None):
         if clash := given.keys() & {"density", "density_temperature", "api", "specific_gravity"}:
             flag = min(clash).replace("_", "-")
-            raise refuse("density", f"--report and --{flag} exclude each other.")
+            raise input_error("density", f"--report and --{flag} exclude each other.")
         job = LoadJob(context, job.citing(number, args.basis or ""), table=table)
     return job
 
@@ -110,7 +112,7 @@ def _volume(args: Namespace, product: str) -> int:
         own = [] if listed(product) or args.command != "tank-car" else context.products
         if (kind := standard_named(product, own).kind) != args.command:
             text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
-            raise refuse("product", text)
+            raise input_error("product", text)
         job = _job(session, context, product)
         if job.result and (dropped := job.dropped()):
             warn(f"Not given, though {args.replaces} had them: {', '.join(dropped).lower()}.")

@@ -13,7 +13,7 @@ from gaugebook.documents.text import as_text, columns
 from gaugebook.importing.worksheet import read_worksheet_file
 from gaugebook.jobs.calibration import BY, DAY, CalibrationJob
 from gaugebook.jobs.certificate import certificate_page, statement_of
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.lab import equipment
 from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import FIELDS, REGISTERED
@@ -23,8 +23,8 @@ from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.registers.controls import EQUIPMENT
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import now
-from gaugebook.values.errors import FileError, InputError, quoted, refuse
-from gaugebook.values.numbers import plain, rounded
+from gaugebook.values.errors import FileError, InputError, input_error, quoted
+from gaugebook.values.numbers import format_plain, rounded
 
 
 def group_of(commands: Any, name: str, help: str) -> Any:
@@ -75,12 +75,12 @@ def _as_json(known: Pycnometer, each: Calibration) -> dict[str, Any]:
         "date": each.date,
         "operator": each.saved.operator,
         "status": known.state_of(each),
-        "largest_miss_ml": plain(rounded(each.fit.miss, 6)),
+        "largest_miss_ml": format_plain(rounded(each.fit.miss, 6)),
         "equipment": {item.kind: item.name for item in each.saved.equipment},
     }
 
 
-def _write(context: Context, known: Pycnometer, calibration: Calibration, path: Path) -> None:
+def _write(context: JobContext, known: Pycnometer, calibration: Calibration, path: Path) -> None:
     from gaugebook.documents.pdf import render
 
     write_bytes(path, render([certificate_page(context, known, calibration)]))
@@ -96,12 +96,12 @@ def add(args: Namespace) -> int:
         if obstacles := job.obstacles():
             raise InputError(obstacles)
         if job.fit and not job.fit.accepted and not args.keep_failed:
-            raise refuse(
+            raise input_error(
                 "calibration", f"{job.fit.fault} If no slip explains it, use --keep-failed."
             )
         doubts = [doubt.text for doubt in job.doubts]
     if doubts and args.strict:
-        raise refuse("strict", f"Stopped by --strict. {' '.join(doubts)}")
+        raise input_error("strict", f"Stopped by --strict. {' '.join(doubts)}")
     for text in doubts:
         warn(f"Doubt: {text}")
     with session.ledger(writing=True) as ledger:
@@ -163,13 +163,15 @@ def withdraw(args: Namespace) -> int:
 def _check_replacing(old: Instrument, new: Instrument, given: Mapping[str, str]) -> None:
     """A flag that is left out neither drops a figure nor keeps last year's."""
     if old.kind != new.kind:
-        raise refuse("kind", f"{old.title} has that identity: give another, or remove it first.")
+        raise input_error(
+            "kind", f"{old.title} has that identity: give another, or remove it first."
+        )
     had = equipment.instrument_texts(old, ".")
     if left := [
         f"--{name} {quoted(text, 400)}" for name, text in had.items() if text and name not in given
     ]:
         text = f"{old.title} has {', '.join(left)}. Give each anew, or blank to drop it."
-        raise refuse("name", text)
+        raise input_error("name", text)
 
 
 def add_equipment(args: Namespace) -> int:
@@ -211,7 +213,7 @@ def list_equipment(args: Namespace) -> int:
 def remove_equipment(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
         if (item := EQUIPMENT.get(ledger, args.name)) is None:
-            raise refuse("name", f"Identity {quoted(args.name)} is not in the register.")
+            raise input_error("name", f"Identity {quoted(args.name)} is not in the register.")
         EQUIPMENT.put(ledger, args.name, None)
     print(f"{item.title} is out of use. What was issued with it does not change.")
     return 0

@@ -7,9 +7,9 @@ from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import columns
 from gaugebook.gauging.grades import GRADE, STATEMENT, read_grade
-from gaugebook.registers.grades_billing import GRADES, Habits, save_grade
+from gaugebook.registers.grades_billing import GRADES, BillingDefaults, save_grade
 from gaugebook.registers.register import own_products
-from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.errors import input_error, quoted
 
 
 def declare(commands: Any) -> None:
@@ -45,8 +45,8 @@ def remove(args: Namespace) -> int:
     session = Session(args)
     with session.ledger(writing=True) as ledger:
         grade = read_grade(session.texts(("product", "grade")), own_products(ledger))
-        if (saved := Habits(ledger).grade(grade.product, grade.name)) is None:
-            raise refuse(
+        if (saved := BillingDefaults(ledger).grade(grade.product, grade.name)) is None:
+            raise input_error(
                 "grade", f"Grade {quoted(grade.name)} is not a saved one of {grade.product}."
             )
         GRADES.put(ledger, saved.key, None)

@@ -9,8 +9,8 @@ from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
-from gaugebook.jobs.context import Context
-from gaugebook.jobs.job import REASON, REPLACES, Entries, Job, words_of
+from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.job import REASON, REPLACES, FormValues, Job, words_of
 from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
@@ -18,7 +18,7 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
 from gaugebook.storage.disk import write_bytes
-from gaugebook.values.errors import FileError, InputError, LedgerError, refuse
+from gaugebook.values.errors import FileError, InputError, LedgerError, input_error
 
 
 def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
@@ -33,7 +33,7 @@ def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
 
 
 @contextmanager
-def context_of(session: Session, draft: bool = False) -> Iterator[Context]:
+def context_of(session: Session, draft: bool = False) -> Iterator[JobContext]:
     """The ledger is opened if a job needs it. A plain calculation makes none.
 
     A `draft` is worked out even if the ledger cannot be read, with a warning.
@@ -54,20 +54,24 @@ def context_of(session: Session, draft: bool = False) -> Iterator[Context]:
                 warn_once(f"Registered cars, products and billing rules are not used. {error}")
                 return None
 
-        yield Context(session.settings, read, logo=session.logo)
+        yield JobContext(session.settings, read, logo=session.logo)
 
 
-def entries_of(args: Namespace, context: Context, given: Entries) -> Entries:
+def entries_of(args: Namespace, context: JobContext, given: FormValues) -> FormValues:
     """The flags as a job's entries. A correction keeps the old words that it does not give anew."""
     entries = given | {
         k: v for k in (*DETAILS, REPLACES, REASON) if (v := getattr(args, k, None)) is not None
     }
     if REPLACES in entries:
         if not entries[REPLACES].strip():
-            raise refuse(REPLACES, "--replaces is blank: give a ticket's number or leave it out.")
+            raise input_error(
+                REPLACES, "--replaces is blank: give a ticket's number or leave it out."
+            )
         entries = words_of(context.ticket(entries[REPLACES], REPLACES).record) | entries
     elif REASON in entries:
-        raise refuse(REASON, "--reason needs --replaces, the number of the ticket to be corrected.")
+        raise input_error(
+            REASON, "--reason needs --replaces, the number of the ticket to be corrected."
+        )
     if args.issue and not entries.get("operator", "").strip():
         entries["operator"] = login_name()
     return entries
@@ -75,19 +79,19 @@ def entries_of(args: Namespace, context: Context, given: Entries) -> Entries:
 
 def finish(session: Session, job: Job) -> int:
     args, result, ticket = session.args, job.result, None
-    if problems := job.obstacles(named=False) if args.issue else job.problems:
+    if problems := job.issue_blockers(named=False) if args.issue else job.problems:
         raise InputError(problems)
     assert result is not None
-    doubts = [doubt.text for doubt in job.doubts]
+    doubts = [doubt.text for doubt in job.warnings]
     if doubts and args.strict:
-        raise refuse("strict", f"Stopped by --strict. {' '.join(doubts)}")
+        raise input_error("strict", f"Stopped by --strict. {' '.join(doubts)}")
     for text in doubts:
         warn(f"Doubt: {text}")
     figures = result.to_json() | {"doubts": doubts}
     if args.issue:
         with session.ledger(writing=True) as ledger:
             ticket = job.issue(ledger)
-            if job.old and (used := search.citing(ledger, job.old.number)):
+            if job.replaced and (used := search.citing(ledger, job.replaced.number)):
                 warn(f"These tickets used the old report: {', '.join(x.number for x in used)}.")
         assert ticket.entry is not None
         figures |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}

@@ -16,7 +16,7 @@ from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import ON_REPORTS
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
-from gaugebook.values.numbers import plain
+from gaugebook.values.numbers import format_plain
 
 
 def declare(commands: Any) -> None:
@@ -57,7 +57,7 @@ def self_check(args: Namespace) -> int:
     make_folder(path.parent)
     session.write_statement(statement, path, signed=True)
     if args.json:
-        checks = [o._asdict() | {"largest": plain(o.largest, 12)} for o in outcomes]
+        checks = [o._asdict() | {"largest": format_plain(o.largest, 12)} for o in outcomes]
         print_json({"passed": passed, "record": str(path), "checks": checks})
     else:
         print(f"{as_text(statement)}\n\nThe record is {path}")

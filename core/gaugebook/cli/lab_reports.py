@@ -9,7 +9,7 @@ from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text, columns
-from gaugebook.jobs.reissue import Following
+from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab import specification
 from gaugebook.lab.control import CERTIFIED, read_certified
 from gaugebook.lab.control_chart import chart_statement
@@ -17,7 +17,7 @@ from gaugebook.lab.worksheet import FIELDS
 from gaugebook.ledger.tickets import login_name
 from gaugebook.registers import approvals, controls
 from gaugebook.registers.register import SPECIFICATIONS
-from gaugebook.values.dates import show_time
+from gaugebook.values.dates import format_time
 from gaugebook.values.errors import quoted
 
 
@@ -80,16 +80,16 @@ def approve(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
         report = approvals.approve(ledger, args.number, args.approver)
     assert report.approval is not None
-    print(f"{report.name} is approved by {report.approval.by}, {show_time(report.approval.at)}.")
+    print(f"{report.name} is approved by {report.approval.by}, {format_time(report.approval.at)}.")
     return 0
 
 
 def follow(args: Namespace) -> int:
     """Exit 1 if a ticket had to be left as it is."""
     session, by = Session(args), args.operator or login_name()
-    basis = FIELDS["basis"].choose(args.basis) if args.basis else ""
+    basis = FIELDS["basis"].parse_choice(args.basis) if args.basis else ""
     with context_of(session) as context, session.ledger(writing=args.issue) as ledger:
-        following = Following(context, ledger, args.number, by, args.to or "", basis)
+        following = Reissue(context, ledger, args.number, by, args.to or "", basis)
         print(as_text(following.statement()), end="\n\n")
         if args.issue:
             for old, new in following.issue(ledger).items():

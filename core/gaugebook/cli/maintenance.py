@@ -14,8 +14,8 @@ from gaugebook.ledger import conflicts, prefixes
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.pdf_check.check import check_on_this_computer
 from gaugebook.pdf_check.signers import accept
-from gaugebook.values.errors import InputError, LedgerError, quoted, refuse
-from gaugebook.values.progress import quiet
+from gaugebook.values.errors import InputError, LedgerError, input_error, quoted
+from gaugebook.values.progress import no_progress
 
 
 def declare(group: Any) -> None:
@@ -45,7 +45,7 @@ def verify(args: Namespace) -> int:
     if args.file:
         return verify_pdf(session, args.file, args.accept_key)
     if args.accept_key:
-        raise refuse("file", "--accept-key needs the PDF that the key signed.")
+        raise input_error("file", "--accept-key needs the PDF that the key signed.")
     try:
         with session.ledger() as ledger:
             verdict = verify_ledger(ledger)
@@ -109,7 +109,7 @@ def restore_file(args: Namespace) -> int:
 def prefix(args: Namespace) -> int:
     session = Session(args)
     if args.reclaim and args.prefix is None:
-        raise refuse("prefix", "--reclaim needs the PREFIX to take over.")
+        raise input_error("prefix", "--reclaim needs the PREFIX to take over.")
     with session.ledger() as ledger:
         try:
             if args.prefix is not None:
@@ -118,7 +118,7 @@ def prefix(args: Namespace) -> int:
             if error.problems[0].ask != prefixes.RECLAIM:
                 raise
             advice = "If that station will never issue again, add --reclaim."
-            raise refuse("prefix", f"{error} {advice}") from error
+            raise input_error("prefix", f"{error} {advice}") from error
         print(prefixes.prefix_of(ledger))
         session.warn_about(ledger)
     return 0
@@ -143,7 +143,7 @@ def _count(done: int, total: int) -> None:
 def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
     """Print the verdict, and return the exit code."""
     watched = sys.stderr is not None and sys.stderr.isatty()
-    verdict = check_on_this_computer(path, session.home, _count if watched else quiet)
+    verdict = check_on_this_computer(path, session.home, _count if watched else no_progress)
     print(verdict.text)
     for offer in verdict.offers:
         if accept_key:

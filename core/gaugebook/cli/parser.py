@@ -41,7 +41,7 @@ class Parser(argparse.ArgumentParser):
                     help=text,
                 )
             else:
-                shape = "|".join(field.choices) or ("X" if field.numeric else "TEXT")
+                shape = "|".join(field.choices) or ("X" if field.is_numeric else "TEXT")
                 self.value(field.name, text, metavar=shape)
 
 

@@ -65,7 +65,7 @@ def list_cars(args: Namespace) -> int:
 
 def add_car(args: Namespace) -> int:
     session = Session(args)
-    table = table_from(session, units := FIELDS["units"].choose(args.units or "us"))
+    table = table_from(session, units := FIELDS["units"].parse_choice(args.units or "us"))
     texts = session.texts(("units", *CAR_FIELDS))
     if nozzle := texts.get("nozzle_height"):
         unit = nozzle_unit(units, table)

@@ -14,7 +14,7 @@ from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged
 from gaugebook.values.errors import FileError, GaugebookError
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 
 if TYPE_CHECKING:
     from gaugebook.ledger.ledger import Ledger
@@ -72,7 +72,7 @@ class Session:
         return {name: value for name, value in values.items() if isinstance(value, str)}
 
     @property
-    def file_mark(self) -> Mark | None:
+    def file_mark(self) -> DecimalMark | None:
         chosen = self.args.decimal_mark
         return None if chosen is None else "." if chosen in ("point", ".") else ","
 

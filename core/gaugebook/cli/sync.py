@@ -20,7 +20,7 @@ from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import config, stations
 from gaugebook.sync.postgres import Refused, Server
 from gaugebook.sync.run import Outcome, sync
-from gaugebook.values.errors import GaugebookError, missing, refuse
+from gaugebook.values.errors import GaugebookError, input_error, missing_error
 
 T = TypeVar("T")
 
@@ -58,7 +58,7 @@ def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
     """Someone at a terminal is asked, if the server wants another password than it was given."""
     if args.password_stdin:
         if not (password := sys.stdin.readline().rstrip("\r\n") if sys.stdin else ""):
-            raise missing("password", "Password is missing: standard input had none.")
+            raise missing_error("password", "Password is missing: standard input had none.")
         return _as_pasted(password, attempt)
     try:
         return attempt("")
@@ -86,22 +86,22 @@ def run_sync(args: Namespace) -> int:
     session = Session(args)
     home = session.home
     if args.login and args.prepare is None:
-        raise refuse("login", "--login is used only with --prepare.")
+        raise input_error("login", "--login is used only with --prepare.")
     if args.off:
         if args.place is not None or args.prepare is not None:
-            raise refuse("off", "--off takes no meeting place.")
+            raise input_error("off", "--off takes no meeting place.")
         config.leave(home)
         print("This station no longer syncs. It keeps every record that it has.")
         return 0
     place = config.chosen(home) if args.place is None else config.read_address(args.place, home)
     if args.prepare is not None:
         if args.place is None or not isinstance(place, Server):
-            raise refuse(
+            raise input_error(
                 "place", "--prepare needs the database's address. A folder needs no set-up."
             )
         return _prepare(args, place)
     if place is None:
-        raise missing("place", "Meeting place is missing: name a folder or a database, once.")
+        raise missing_error("place", "Meeting place is missing: name a folder or a database, once.")
     with session.ledger(writing=True) as ledger:
         if args.place is not None or args.password_stdin:
             _with_password(args, lambda password: config.choose(home, place, password))
@@ -181,7 +181,7 @@ def trust(args: Namespace) -> int:
     with Session(args).ledger() as ledger:
         signers = [stations.find(ledger, prefix, args.fingerprint) for prefix in args.prefix]
         if not args.fingerprint and (doubted := stations.rivals(ledger, signers)):
-            raise refuse(
+            raise input_error(
                 "fingerprint",
                 f"Station {doubted[0]} has the prefix of another key that is known here. If that "
                 "is right, confirm it with --fingerprint.",

@@ -17,10 +17,10 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.settings import LONGEST_LABEL
 from gaugebook.reports import totals
 from gaugebook.storage.disk import write_bytes
-from gaugebook.values.dates import date_readings
+from gaugebook.values.dates import possible_dates
 from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import grouped
+from gaugebook.values.numbers import group_thousands
 
 _COPY = Field("copy", "Copy label", "text", high=LONGEST_LABEL)
 
@@ -73,7 +73,7 @@ def declare(commands: Any) -> None:
 def _terms(session: Session) -> search.Terms:
     """The settings are read only if they are needed, so that damage to them stops no list."""
     args = session.args
-    two_ways = any(len(date_readings(day)) > 1 for day in (args.first, args.last))
+    two_ways = any(len(possible_dates(day)) > 1 for day in (args.first, args.last))
     order = session.settings.day_order if two_ways else ""
     return search.read_terms(getattr(args, "search", ""), args.first, args.last, order or None)
 
@@ -117,7 +117,7 @@ def show_list(args: Namespace) -> int:
                     line.day,
                 ),
                 *(line.details.car or line.details.sample, line.details.customer),
-                *(s.graded_name, grouped(s.quantity), s.measure, line.marks),
+                *(s.graded_name, group_thousands(s.quantity), s.measure, line.marks),
             )
             for line in lines
             if (s := line.summary)
@@ -183,7 +183,7 @@ def reprint(args: Namespace) -> int:
         session.warn_about(ledger)  # A missing record may be this ticket, or its void.
         ticket = tickets.fetch(ledger, args.number)
     ticket.require_drawable()
-    write_bytes(args.file, render_ticket(ticket, [_COPY.clean(label) for label in args.copy]))
+    write_bytes(args.file, render_ticket(ticket, [_COPY.clean_text(label) for label in args.copy]))
     return 0
 
 

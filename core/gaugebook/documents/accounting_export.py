@@ -13,7 +13,7 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import check_code
 from gaugebook.records.record import Record, Summary
 from gaugebook.spreadsheets.write import Cell, Figure
-from gaugebook.values.numbers import plain
+from gaugebook.values.numbers import format_plain
 from gaugebook.values.units import SYSTEMS
 
 _TONS = {"lb": "short ton", "kg": "t"}
@@ -114,7 +114,7 @@ def _figures(filed: Filed) -> dict[str, Cell]:
 
 def _shortened(figure: str) -> str:
     """To the four decimals that the ticket's working has."""
-    return plain(Decimal(figure), 4)
+    return format_plain(Decimal(figure), 4)
 
 
 def _printed_tons(record: Record) -> str:

@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.records.decode import record_from
-from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.entries import LedgerEntry, Ticket, Void
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
 from gaugebook.records.signing import Signature
@@ -25,7 +25,7 @@ class Attached(Struct, omit_defaults=True):
     """
 
     gaugebook: int
-    entry: Entry | None = None
+    entry: LedgerEntry | None = None
     void: Void | None = None
     record: dict[str, Any] | None = None
     cover: Cover | None = None

@@ -9,8 +9,8 @@ from gaugebook.documents.svg import Inks
 from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import FIELDS, vessel_of
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import Mark, localize, rounded
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import DecimalMark, localize, rounded
 
 
 class Section(NamedTuple):
@@ -48,7 +48,9 @@ def depth_share(volume_share: float) -> float:
     return (1 - math.cos(low / 2)) / 2
 
 
-def section_svg(section: Section, width: int, height: int, mark: Mark, inks: Inks) -> str:
+def section_svg(
+    section: Section, width: int, height: int, decimal_mark: DecimalMark, inks: Inks
+) -> str:
     radius = (height - 18) / 2
     cx, cy = radius + 14, radius + 12
 
@@ -56,10 +58,10 @@ def section_svg(section: Section, width: int, height: int, mark: Mark, inks: Ink
         return cy + radius - 2 * radius * depth_share(float(volume / section.capacity))
 
     def share(volume: Decimal) -> str:
-        return f"{amount(volume / section.capacity * 100, '%', 1)} of capacity"
+        return f"{format_amount(volume / section.capacity * 100, '%', 1)} of capacity"
 
     shapes = [svg.box(cx - 11, cy - radius - 8, 22, 8, inks.muted)]
-    limit = amount(rounded(section.limit, 0, "down"), section.unit)
+    limit = format_amount(rounded(section.limit, 0, "down"), section.unit)
     notes = [(f"Limit {limit}, {share(section.limit)}", inks.alarm, True)]
     if section.level is not None:
         y = height_of(section.level)
@@ -71,7 +73,7 @@ def section_svg(section: Section, width: int, height: int, mark: Mark, inks: Ink
         shapes.append(f'<polygon points="{path}" fill="{inks.accent}" fill-opacity="0.3"/>')
         shapes.append(svg.line([(cx - radius - 8, y), (cx + radius + 8, y)], inks.accent, 1.6))
         over = ": over the limit" if section.level > section.limit else ""
-        level = f"{section.level_name} {amount(section.level, section.unit, 0)}"
+        level = f"{section.level_name} {format_amount(section.level, section.unit, 0)}"
         notes.append((f"{level}, {share(section.level)}{over}", inks.accent, False))
     shapes.append(svg.circle(cx, cy, radius, "none", inks.muted))
     y = height_of(section.limit)
@@ -79,5 +81,5 @@ def section_svg(section: Section, width: int, height: int, mark: Mark, inks: Ink
     for row, (words, ink, dashed) in enumerate(notes):
         x, y = cx + radius + 28, cy - 10 + 22 * row
         shapes.append(svg.line([(x, y), (x + 22, y)], ink, 1.6, dashed))
-        shapes.append(svg.text(x + 30, y + 4, localize(words, mark), inks.text, size=13))
+        shapes.append(svg.text(x + 30, y + 4, localize(words, decimal_mark), inks.text, size=13))
     return svg.document(width, height, shapes)

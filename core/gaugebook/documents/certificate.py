@@ -5,7 +5,7 @@ from typing import ClassVar
 from msgspec.structs import asdict
 
 from gaugebook.documents.charts import plot_svg
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.record import Letterhead
 from gaugebook.records.version import __version__
 from gaugebook.templates import ticket_v1
@@ -13,12 +13,12 @@ from gaugebook.templates.format_v1 import as_printed
 from gaugebook.values.statement import Statement
 
 
-class CertificatePage(ticket_v1.PageOne, kw_only=True):
+class CertificatePage(ticket_v1.TicketPageV1, kw_only=True):
     source: ClassVar[str] = "lab-certificate.typ"
 
 
 def page(
-    statement: Statement, letterhead: Letterhead, logo: bytes, entry: Entry, number: str
+    statement: Statement, letterhead: Letterhead, logo: bytes, entry: LedgerEntry, number: str
 ) -> CertificatePage:
     printed = as_printed(statement, letterhead.mark)
     made = CertificatePage(

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from gaugebook.documents import svg
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.svg import PAPER_INKS, Inks
-from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook.values.statement import Chart, Plot
 
 _MOST_MARKERS = 120
@@ -30,34 +30,40 @@ def ticks(values: list[float], most: int, whole: bool = False) -> list[float]:
     return [i * size for i in range(first, last + 1)]
 
 
-def tick_labels(values: list[float], mark: Mark) -> list[str]:
+def tick_labels(values: list[float], decimal_mark: DecimalMark) -> list[str]:
     places = max(0, -math.floor(math.log10(values[1] - values[0]) + 1e-6))
-    return [localize(f"{tick + 0.0:,.{places}f}", mark) for tick in values]
+    return [localize(f"{tick + 0.0:,.{places}f}", decimal_mark) for tick in values]
 
 
-def _bars_svg(plot: Plot, width: int, height: int, mark: Mark, inks: Inks) -> str:
+def _bars_svg(plot: Plot, width: int, height: int, decimal_mark: DecimalMark, inks: Inks) -> str:
     longest = max(float(size) for _, size in plot.bars) or 1
     left, room, pitch = 112, min(width, 640) - 196, min(26, (height - 28) / len(plot.bars))
-    shapes = [svg.text(1, 14, localize(f"{plot.title} ({plot.y_label})", mark), inks.text, size=12)]
+    shapes = [
+        svg.text(
+            1, 14, localize(f"{plot.title} ({plot.y_label})", decimal_mark), inks.text, size=12
+        )
+    ]
     for index, (name, size) in enumerate(plot.bars):
         top, length = 28 + index * pitch, max(1, room * float(size) / longest)
         shapes += [
             svg.text(left - 8, top + 12, name, inks.muted, "end", 12),
             svg.box(left, top, length, 16, inks.accent),
-            svg.text(left + length + 6, top + 12, localize(size, mark), inks.text, size=12),
+            svg.text(left + length + 6, top + 12, localize(size, decimal_mark), inks.text, size=12),
         ]
     return svg.document(width, height, shapes)
 
 
-def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks = PAPER_INKS) -> str:
+def plot_svg(
+    plot: Plot, width: int, height: int, decimal_mark: DecimalMark = ".", inks: Inks = PAPER_INKS
+) -> str:
     if plot.bars:
-        return _bars_svg(plot, width, height, mark, inks)
+        return _bars_svg(plot, width, height, decimal_mark, inks)
     data = plot.points + plot.line
     heights = [y for _, y in data] + [y for _, y in plot.levels]
     heights += [1.2 * edge for edge in plot.band or ()]
     xs = ticks([x for x, _ in data], max(4, width // 80), all(x == int(x) for x, _ in data))
     ys = ticks(heights, max(3, height // 45))
-    y_labels = tick_labels(ys, mark)
+    y_labels = tick_labels(ys, decimal_mark)
     left = 12 + 6.6 * max(map(len, y_labels))
     right, top, bottom = width - (68 if plot.levels else 14), 28, height - 36
 
@@ -65,7 +71,11 @@ def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks =
         across, up = (x - xs[0]) / (xs[-1] - xs[0]), (y - ys[0]) / (ys[-1] - ys[0])
         return left + across * (right - left), bottom - up * (bottom - top)
 
-    shapes = [svg.text(1, 14, localize(f"{plot.title} ({plot.y_label})", mark), inks.text, size=12)]
+    shapes = [
+        svg.text(
+            1, 14, localize(f"{plot.title} ({plot.y_label})", decimal_mark), inks.text, size=12
+        )
+    ]
     if plot.band:
         low, high = (at(0, edge)[1] for edge in plot.band)
         shapes.append(svg.box(left, high, right - left, low - high, inks.wash))
@@ -73,7 +83,7 @@ def plot_svg(plot: Plot, width: int, height: int, mark: Mark = ".", inks: Inks =
         y = at(0, tick)[1]
         shapes.append(svg.line([(left, y), (right, y)], inks.rule, 0.6))
         shapes.append(svg.text(left - 6, y + 4, label, inks.muted, "end"))
-    for tick, label in zip(xs, tick_labels(xs, mark), strict=True):
+    for tick, label in zip(xs, tick_labels(xs, decimal_mark), strict=True):
         shapes.append(svg.text(at(tick, 0)[0], bottom + 15, label, inks.muted, "middle"))
     shapes.append(svg.line([(left, top), (left, bottom), (right, bottom)], inks.muted, 0.8))
     shapes.append(svg.text((left + right) / 2, height - 5, plot.x_label, inks.muted, "middle"))
@@ -142,14 +152,14 @@ def _chart(title: str, labels: list[str], loads: list[tuple[str, str, float]]) -
     return Chart(title, tuple(labels), series)
 
 
-def chart_svg(chart: Chart, width: int, height: int, mark: Mark = ".") -> str:
+def chart_svg(chart: Chart, width: int, height: int, decimal_mark: DecimalMark = ".") -> str:
     inks, count = PAPER_INKS, len(chart.labels)
     stacks = list(zip(*(heights for _, heights in chart.series), strict=True))
     ys = ticks([0, *map(sum, stacks)], 4)
-    y_labels = tick_labels(ys, mark)
+    y_labels = tick_labels(ys, decimal_mark)
     left, right, top, bottom = 12 + 6.6 * max(map(len, y_labels)), width - 180, 28, height - 22
     scale, slot = (bottom - top) / ys[-1], (right - left) / count
-    shapes = [svg.text(1, 14, localize(chart.title, mark), inks.text, size=12)]
+    shapes = [svg.text(1, 14, localize(chart.title, decimal_mark), inks.text, size=12)]
     for tick, label in zip(ys, y_labels, strict=True):
         y = bottom - tick * scale
         shapes.append(svg.line([(left, y), (right, y)], inks.rule, 0.6))

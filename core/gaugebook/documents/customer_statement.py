@@ -8,7 +8,7 @@ from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import Total, add_up, by_movement, cautions
 from gaugebook.records.entries import Void
 from gaugebook.spreadsheets.write import Cell, Figure, Part
-from gaugebook.values.numbers import grouped, plain
+from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.statement import Notice, Statement, Table
 
 NO_CUSTOMER = "No customer named"
@@ -55,9 +55,11 @@ class Account(NamedTuple):
             (
                 f"{line.name} *" if line.warnings else line.name,
                 *(line.day, line.details.car, line.details.reference, s.graded_name),
-                f"{grouped(s.quantity)} {s.unit}" if s.base else "",
-                f"{grouped(s.in_air)} {s.weight_unit}" if s.in_air else "",
-                f"{grouped(s.billed)} {s.billed_unit.partition(' at ')[0]}" if s.billed else "",
+                f"{group_thousands(s.quantity)} {s.unit}" if s.base else "",
+                f"{group_thousands(s.in_air)} {s.weight_unit}" if s.in_air else "",
+                f"{group_thousands(s.billed)} {s.billed_unit.partition(' at ')[0]}"
+                if s.billed
+                else "",
             )
             for line in self._counted(movement)
             if (s := line.summary)
@@ -90,7 +92,10 @@ def _totals(heading: str, totals: Sequence[Total]) -> Table:
     rows = []
     for total in totals:
         volume, measure, _, in_air, unit = total.figures()
-        figures = (f"{grouped(volume)} {measure}".strip(), f"{grouped(in_air)} {unit}".strip())
+        figures = (
+            f"{group_thousands(volume)} {measure}".strip(),
+            f"{group_thousands(in_air)} {unit}".strip(),
+        )
         rows.append((total.like.graded_name, str(total.count), *figures, total.billed_text()))
     header = ("Product", "Tickets", "Net volume", "In air", "Billed")
     return Table(f"{heading}, in total", "lrrrr", header, tuple(rows))
@@ -112,6 +117,6 @@ def _part(heading: str, total: Total) -> Part:
         if (s := line.summary)
     ]
     volume, _, _, in_air, _ = total.figures()
-    billed = (Figure(plain(quantity)) for quantity, _ in total.billed.values())
+    billed = (Figure(format_plain(quantity)) for quantity, _ in total.billed.values())
     sums: list[Cell] = ["Total", "", "", "", Figure(volume), Figure(in_air), *billed]
     return Part(f"{heading}: {like.graded_name}", [*header, "Warnings"], rows, sums)

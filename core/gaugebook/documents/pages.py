@@ -18,7 +18,7 @@ from gaugebook.templates.page import Cover, Page
 from gaugebook.templates.tables import TablesPage, tables_page
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, quoted
-from gaugebook.values.statement import Statement, displayed
+from gaugebook.values.statement import Statement, localize_statement
 
 SIGN_OFF = (("Performed by", ""), ("Reviewed by", ""))
 
@@ -31,7 +31,7 @@ def statement_page(
     signatures: Sequence[tuple[str, str]] = (),
 ) -> Page:
     """A document that carries no record, and is never redrawn: a certificate, chart or table."""
-    shown = displayed(statement, letterhead.mark)
+    shown = localize_statement(statement, letterhead.mark)
     printed = msgspec.to_builtins(replace(shown, plots=()))
     page = ticket_v1.plain_page(printed, letterhead, logo, now(), __version__)
     width = 760 if any(plot.levels for plot in shown.plots) else 380

@@ -19,7 +19,7 @@ from gaugebook.documents.attachments import LOGO_NAME
 from gaugebook.documents.pages import ticket_pages
 from gaugebook.records.entries import Ticket
 from gaugebook.templates.page import Page
-from gaugebook.values.errors import FileError, InputError, quoted, refuse
+from gaugebook.values.errors import FileError, InputError, input_error, quoted
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"
@@ -164,7 +164,7 @@ def _has_glyph(char: str, system_fonts: bool) -> bool:
 def _unprintable(label: str, text: str, char: str) -> InputError:
     name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
     where = label if len(text) > 2000 or text.startswith("{") else f"{label} {quoted(text)}"
-    return refuse(
+    return input_error(
         label,
         f"{where} holds the character {quoted(char)} ({name}), which no font on this computer "
         "can print. Remove it, or install a font that has it.",

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from gaugebook.values.numbers import Mark
-from gaugebook.values.statement import Statement, Step, Table, displayed
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.statement import Statement, Step, Table, localize_statement
 
 
 def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
@@ -35,8 +35,8 @@ def _table(table: Table) -> list[str]:
     return columns([table.header, *table.rows], table.align)
 
 
-def as_text(statement: Statement, mark: Mark = ".") -> str:
-    return shown_as_text(displayed(statement, mark))
+def as_text(statement: Statement, decimal_mark: DecimalMark = ".") -> str:
+    return shown_as_text(localize_statement(statement, decimal_mark))
 
 
 def shown_as_text(shown: Statement) -> str:
@@ -58,5 +58,5 @@ def shown_as_text(shown: Statement) -> str:
 
 
 def table_text(table: Table) -> str:
-    (shown,) = displayed(Statement(title="", tables=(table,)), ".").tables
+    (shown,) = localize_statement(Statement(title="", tables=(table,)), ".").tables
     return "\n".join(_table(shown))

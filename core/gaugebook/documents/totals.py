@@ -9,7 +9,7 @@ from msgspec import Struct
 from gaugebook.documents.listing import Listing, flag_summary
 from gaugebook.products.names import grade_key
 from gaugebook.records.record import Summary
-from gaugebook.values.numbers import exact, plain, show
+from gaugebook.values.numbers import format_number, format_plain, full_precision
 from gaugebook.values.statement import Notice, Statement, Table
 
 # Each movement's heading, and the word for what has moved so.
@@ -55,16 +55,22 @@ class Total(Struct):
     def figures(self) -> tuple[str, ...]:
         """Net volume and its unit, then both weights and theirs."""
         s, unit = self.like, self.like.weight_unit
-        volume = (plain(self.volume), s.measure) if s.base else ("", "")
+        volume = (format_plain(self.volume), s.measure) if s.base else ("", "")
         if not self.weighed:
             return (*volume, "", "", "")
         if self.weighed < self.count:
             unit += f", {self.weighed} of {self.count} tickets"
-        return (*volume, plain(self.in_vacuo) if s.base else "", plain(self.in_air), unit)
+        return (
+            *volume,
+            format_plain(self.in_vacuo) if s.base else "",
+            format_plain(self.in_air),
+            unit,
+        )
 
     def billed_text(self) -> str:
         return "\n".join(
-            f"{show(quantity)} {unit}" + (f" ({n} of {self.count})" if n < self.count else "")
+            f"{format_number(quantity)} {unit}"
+            + (f" ({n} of {self.count})" if n < self.count else "")
             for unit, (quantity, n) in self.billed.items()
         )
 
@@ -76,14 +82,14 @@ class Total(Struct):
             "customer": self.customer,
             "movement": s.movement,
             "tickets": self.count,
-            "net_volume": plain(self.volume) if s.base else None,
+            "net_volume": format_plain(self.volume) if s.base else None,
             "unit": s.unit if s.base else None,
             "base": s.base or None,
             "tickets_with_weight": self.weighed,
-            "weight_in_vacuo": plain(self.in_vacuo) if self.in_vacuo else None,
-            "weight_in_air": plain(self.in_air) if self.weighed else None,
+            "weight_in_vacuo": format_plain(self.in_vacuo) if self.in_vacuo else None,
+            "weight_in_air": format_plain(self.in_air) if self.weighed else None,
             "weight_unit": s.weight_unit,
-            "billed": {unit: plain(quantity) for unit, (quantity, _) in self.billed.items()},
+            "billed": {unit: format_plain(quantity) for unit, (quantity, _) in self.billed.items()},
         }
 
 
@@ -91,7 +97,7 @@ def customer_key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-@exact
+@full_precision
 def add_up(listings: Iterable[Listing], by_customer: bool = True) -> list[Total]:
     """Voids are left out. Unlike movements, grades, units and bases are never added together.
 

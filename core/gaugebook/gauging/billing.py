@@ -4,12 +4,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.values.errors import missing, refuse
+from gaugebook.values.errors import input_error, missing_error
 from gaugebook.values.numbers import rounded
 from gaugebook.values.units import convert
 
 
-class Basis(NamedTuple):
+class BillingBasis(NamedTuple):
     """`of` is volume, in air or in vacuo. With no `unit`, it is in the ticket's own."""
 
     of: str
@@ -17,15 +17,15 @@ class Basis(NamedTuple):
 
 
 BASES = {
-    "net-volume": Basis("volume"),
-    "barrels": Basis("volume", "bbl"),
-    "cubic-metres": Basis("volume", "m³"),
-    "weight-in-air": Basis("in air"),
-    "weight-in-vacuo": Basis("in vacuo"),
-    "short-tons": Basis("in air", "short ton"),
-    "long-tons": Basis("in air", "long ton"),
-    "tonnes": Basis("in air", "t"),
-    "tonnes-in-vacuo": Basis("in vacuo", "t"),
+    "net-volume": BillingBasis("volume"),
+    "barrels": BillingBasis("volume", "bbl"),
+    "cubic-metres": BillingBasis("volume", "m³"),
+    "weight-in-air": BillingBasis("in air"),
+    "weight-in-vacuo": BillingBasis("in vacuo"),
+    "short-tons": BillingBasis("in air", "short ton"),
+    "long-tons": BillingBasis("in air", "long ton"),
+    "tonnes": BillingBasis("in air", "t"),
+    "tonnes-in-vacuo": BillingBasis("in vacuo", "t"),
 }
 # The decimals that keep a large unit as fine as the gallon or the pound, or near it.
 _PLACES = {"bbl": 2, "m³": 3, "short ton": 3, "long ton": 3, "t": 3}
@@ -56,8 +56,8 @@ def check_billable(
 ) -> None:
     of, name = BASES[load.billed].of, FIELDS["billed"].choices[load.billed].lower()
     if not corrected and of != "in air":
-        raise refuse(
+        raise input_error(
             "billed", f"Bill by {name} needs a volume correction, and this product has none."
         )
     if {"in air": in_air, "in vacuo": in_vacuo}.get(of, 1) is None:
-        raise missing("density", f"Density is missing: billing by {name} needs it.")
+        raise missing_error("density", f"Density is missing: billing by {name} needs it.")

@@ -6,11 +6,17 @@ from decimal import Decimal
 from gaugebook.gauging.gauge import correction_for
 from gaugebook.loads.load import Load
 from gaugebook.values.errors import Problems
-from gaugebook.values.fields import Field, amount, by_name
-from gaugebook.values.numbers import Mark, exact, grouped, plain, rounded
+from gaugebook.values.fields import Field, fields_by_name, format_amount
+from gaugebook.values.numbers import (
+    DecimalMark,
+    format_plain,
+    full_precision,
+    group_thousands,
+    rounded,
+)
 from gaugebook.values.statement import Statement, side_by_side
 
-RANGE_FIELDS = by_name(
+RANGE_FIELDS = fields_by_name(
     Field("first", "From", "temperature"),
     Field("last", "To", "temperature"),
     Field("step", "Step", "number", Decimal("0.1"), 100),
@@ -19,9 +25,9 @@ _ROWS_PER_PAGE = 40
 _PAIRS = 5
 
 
-@exact
+@full_precision
 def read_factor_table(
-    load: Load, texts: Mapping[str, str], problems: Problems, mark: Mark
+    load: Load, texts: Mapping[str, str], problems: Problems, decimal_mark: DecimalMark
 ) -> Statement:
     """The table for the load's product and base, over the range in `texts`."""
     with problems:
@@ -31,7 +37,9 @@ def read_factor_table(
 
     def number(name: str) -> Decimal:
         text = texts.get(name, "").strip()
-        return fields[name].need(fields[name].read(text, mark, unit) if text else None, unit)
+        return fields[name].require(
+            fields[name].read(text, decimal_mark, unit) if text else None, unit
+        )
 
     with problems:
         low = c.temperature(fields["first"], number("first"), mean=True)
@@ -40,18 +48,19 @@ def read_factor_table(
     with problems:
         size = number("step")
         if size != rounded(size, 1):
-            raise fields["step"].refuse(size, unit, "must be a multiple of 0.1")
+            raise fields["step"].error(size, unit, "must be a multiple of 0.1")
     problems.check()
     if high < low:
-        raise fields["last"].refuse(high, unit, f"is below the start, {amount(low, unit)}")
+        raise fields["last"].error(high, unit, f"is below the start, {format_amount(low, unit)}")
     places = c.factor_places
     temperatures = (low + size * i for i in range(int((high - low) / size) + 1))
     cells = [
-        (plain(rounded(t, 1)), plain(rounded(c.factor(t), places, load.ties))) for t in temperatures
+        (format_plain(rounded(t, 1)), format_plain(rounded(c.factor(t), places, load.ties)))
+        for t in temperatures
     ]
     title, page = f"Factors to {c.degrees(c.base)}", _ROWS_PER_PAGE * _PAIRS
     densities = c.density_readings() if "density" in c.factor_fields else []
-    basis = "; ".join(f"{x.label}: {grouped(x.value)} {x.unit}".strip() for x in densities)
+    basis = "; ".join(f"{x.label}: {group_thousands(x.value)} {x.unit}".strip() for x in densities)
     return Statement(
         title="Volume correction factors",
         subject=c.name,

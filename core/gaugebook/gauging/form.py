@@ -14,10 +14,10 @@ from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
 from gaugebook.products.names import check_grade, find_product, product_of_grade, read_product
 from gaugebook.products.registry import Standard, standard_of
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import InputError, Problems, quoted, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import Mark, plain, typed
-from gaugebook.values.parsing import tidy
+from gaugebook.values.errors import InputError, Problems, input_error, quoted
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import DecimalMark, format_for_input, format_plain
+from gaugebook.values.parsing import normalize_characters
 from gaugebook.values.units import SYSTEMS, convert
 
 _GRAVITIES = {"specific_gravity": "SG", "api": "API"}
@@ -31,7 +31,7 @@ def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> di
     texts = {name: text for name, text in texts.items() if text.strip()}
     if len(given := [name for name in ("density", *_GRAVITIES) if name in texts]) > 1:
         values = " and ".join(f"{name} {quoted(texts[name])}" for name in given)
-        raise refuse("density", f"Only one density may be given, not {values}.")
+        raise input_error("density", f"Only one density may be given, not {values}.")
     for name, unit in _GRAVITIES.items():
         if name in texts:
             texts |= {"density": texts.pop(name), "density_unit": unit}
@@ -40,7 +40,7 @@ def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> di
             if (reading := texts.pop(prefix + kind, None)) is None:
                 continue
             if table and table.gauge != kind:
-                raise refuse(
+                raise input_error(
                     prefix + "gauge",
                     f"{kind.capitalize()} {quoted(reading)} does not suit the capacity table, "
                     f"whose readings are {table.gauge}.",
@@ -57,7 +57,7 @@ CAR_FIELDS = ("capacity", "load_limit", "car_type", "shell", "nozzle_height")
 def read_load(
     texts: Mapping[str, str],
     problems: Problems,
-    mark: Mark | None = ".",
+    decimal_mark: DecimalMark | None = ".",
     table: CapacityTable | None = None,
     own: Iterable[Product] = (),
     lab: LabReference | None = None,
@@ -77,23 +77,25 @@ def read_load(
     if units not in SYSTEMS:
         text, units = units, "us"
         with problems:
-            units = FIELDS["units"].choose(text or units)
+            units = FIELDS["units"].parse_choice(text or units)
     typed_density_unit, length = None, table.length_unit if table else SYSTEMS[units].length
     for name, text in texts.items():
         if name in FIELDS and name != "grade" and (text := text.strip()):
             try:
-                values[name], density_unit = _read(name, text, mark, units, length, standard)
+                values[name], density_unit = _read(
+                    name, text, decimal_mark, units, length, standard
+                )
             except InputError as error:
                 problems.add(error)
             else:
                 typed_density_unit = density_unit or typed_density_unit
     if values.get("car_type") == "storage" and values.get("vessel", "tank") != "tank":
         vessel = FIELDS["vessel"].choices[values["vessel"]]
-        problems.add(refuse("car_type", f"Vessel {quoted(vessel)} cannot be a storage tank."))
+        problems.add(input_error("car_type", f"Vessel {quoted(vessel)} cannot be a storage tank."))
     if typed_density_unit:
         values["density_unit"] = typed_density_unit
     for name in ("gauge", "opening_gauge"):
-        if name in values and (as_read := _as_read(texts[name].strip(), mark, length)):
+        if name in values and (as_read := _as_read(texts[name].strip(), decimal_mark, length)):
             values[f"{name}_as_read"] = as_read
     if "density" in values:
         values.setdefault("density_unit", standard.density_unit)
@@ -108,38 +110,43 @@ def product_and_grade(
     """A grade that is given counts before one in the product's name."""
     name, grade = texts.get("product", "").strip(), texts.get("grade", "")
     product, fitted = find_product(name, own)
-    grade = FIELDS["grade"].clean(grade) if grade else ""
+    grade = FIELDS["grade"].clean_text(grade) if grade else ""
     if fitted:
         return product, fitted, grade
     if grade:
         check_grade(product, grade)
     elif named := read_product(name):
-        grade = FIELDS["grade"].clean(named[1])
+        grade = FIELDS["grade"].clean_text(named[1])
     return product_of_grade(product, grade), None, grade
 
 
-def _as_read(text: str, mark: Mark | None, length: str) -> str:
+def _as_read(text: str, decimal_mark: DecimalMark | None, length: str) -> str:
     """A gauge in feet and inches, in fractions or in another unit than the table's, as a ticket
     prints it. Any other needs no words of its own.
     """
-    text = " ".join(tidy(text).split())
-    value, unit = FIELDS["gauge"].parse(text, mark)
+    text = " ".join(normalize_characters(text).split())
+    value, unit = FIELDS["gauge"].parse(text, decimal_mark)
     if "/" in text or _FEET_AND_INCHES.match(text):
         return text.replace(",", ".") if unit else f"{text} {length}"
-    return f"{plain(value)} {unit}" if unit not in (None, length) else ""
+    return f"{format_plain(value)} {unit}" if unit not in (None, length) else ""
 
 
 @lru_cache(maxsize=4096)
 def _read(
-    name: str, text: str, mark: Mark | None, units: str, length: str, standard: Standard
+    name: str,
+    text: str,
+    decimal_mark: DecimalMark | None,
+    units: str,
+    length: str,
+    standard: Standard,
 ) -> tuple[object, str | None]:
     """A field's value, and the unit typed after a density. A batch repeats most of its texts."""
     field = FIELDS[name]
     if field.kind == "choice":
-        return field.choose(text), None
+        return field.parse_choice(text), None
     if field.kind == "flag":
-        return field.switch(text), None
-    value, given = field.parse(text, mark)
+        return field.parse_flag(text), None
+    value, given = field.parse(text, decimal_mark)
     if field.kind == "density" or not given:
         return value, given
     unit = length if field.kind == "length" else unit_of(field, units)
@@ -151,29 +158,31 @@ def _converted(field: Field, value: Decimal, given: str, unit: str, standard: St
         return convert(value, given, unit)
     if field.name == "density_temperature":
         base = next(s.base for s in SYSTEMS.values() if s.temperature == unit)
-        text = f"The density is at {amount(value, given)}, and in these units must be at"
-        raise refuse(field.name, f"{text} {amount(base, unit)}: {standard.separate_systems}.")
-    raise refuse(
+        text = f"The density is at {format_amount(value, given)}, and in these units must be at"
+        raise input_error(
+            field.name, f"{text} {format_amount(base, unit)}: {standard.separate_systems}."
+        )
+    raise input_error(
         field.name,
-        f"{field.label} {amount(value, given)} must be in {unit}: {standard.separate_systems}. "
+        f"{field.label} {format_amount(value, given)} must be in {unit}: {standard.separate_systems}. "
         "Change the units, or read it again.",
     )
 
 
-def load_texts(load: Load, mark: Mark) -> dict[str, str]:
+def load_texts(load: Load, decimal_mark: DecimalMark) -> dict[str, str]:
     """The texts that `read_load` turns back into this load."""
     texts = {"product": load.fitted.name if load.fitted else load.product}
-    texts |= {name: _text(getattr(load, name), mark) for name in FIELDS}
+    texts |= {name: _text(getattr(load, name), decimal_mark) for name in FIELDS}
     as_read = {"gauge": load.gauge_as_read, "opening_gauge": load.opening_gauge_as_read}
-    return texts | {name: text.replace(".", mark) for name, text in as_read.items() if text}
+    return texts | {name: text.replace(".", decimal_mark) for name, text in as_read.items() if text}
 
 
-def car_texts(car: Car, units: str, mark: Mark) -> dict[str, str]:
+def car_texts(car: Car, units: str, decimal_mark: DecimalMark) -> dict[str, str]:
     """A registered car's facts as form texts, with their units wherever those could differ."""
     texts = {}
     for name in CAR_FIELDS:
-        field, text = FIELDS[name], _text(getattr(car, name), mark)
-        if text and field.numeric and (units != car.units or field.kind == "length"):
+        field, text = FIELDS[name], _text(getattr(car, name), decimal_mark)
+        if text and field.is_numeric and (units != car.units or field.kind == "length"):
             text += f" {getattr(SYSTEMS[car.units], field.kind)}"
         texts[name] = text
     return texts
@@ -182,39 +191,42 @@ def car_texts(car: Car, units: str, mark: Mark) -> dict[str, str]:
 def describe_car(car: Car) -> str:
     system, table = SYSTEMS[car.units], car.table
     parts = (
-        car.capacity and amount(car.capacity, system.volume),
+        car.capacity and format_amount(car.capacity, system.volume),
         car.car_type and FIELDS["car_type"].choices[car.car_type].lower(),
-        car.load_limit and f"load limit {amount(car.load_limit, system.weight)}",
+        car.load_limit and f"load limit {format_amount(car.load_limit, system.weight)}",
         f"{table.gauge} table" if table else "no table",
     )
     return " · ".join(str(part) for part in parts if part)
 
 
 def read_car(
-    name: str, texts: Mapping[str, str], mark: Mark, table: CapacityTable | None = None
+    name: str,
+    texts: Mapping[str, str],
+    decimal_mark: DecimalMark,
+    table: CapacityTable | None = None,
 ) -> Car:
     """A register entry from its form."""
     problems = Problems()
-    load = read_load(texts, problems, mark)
+    load = read_load(texts, problems, decimal_mark)
     del problems.found["product"]  # A car has none.
     facts = {key: getattr(load, key) for key in CAR_FIELDS}
     for key, value in facts.items():
         if isinstance(value, Decimal):
             with problems:
-                FIELDS[key].need(value, load.unit_of(FIELDS[key]))
+                FIELDS[key].require(value, load.unit_of(FIELDS[key]))
     if not name.strip():
         with problems:
-            raise refuse("mark", "Reporting mark is missing.")
+            raise input_error("mark", "Reporting mark is missing.")
     with problems:
-        name = " ".join(CAR_MARK.clean(name).upper().split())
+        name = " ".join(CAR_MARK.clean_text(name).upper().split())
     if table and table.holds == "empty" and load.capacity is None:
         with problems:
-            raise refuse("capacity", "Capacity is missing: a table of empty space needs it.")
+            raise input_error("capacity", "Capacity is missing: a table of empty space needs it.")
     problems.check()
     return Car(mark=name, units=load.units, table=table, **facts)
 
 
-def _text(value: object, mark: Mark) -> str:
+def _text(value: object, decimal_mark: DecimalMark) -> str:
     if isinstance(value, Decimal):
-        return typed(value, mark)
+        return format_for_input(value, decimal_mark)
     return "yes" if value is True else str(value or "")

@@ -8,14 +8,14 @@ from msgspec import Struct
 from gaugebook.loads.capacity_table import Lookup
 from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.strapping import adjustment_of, liquid_in, nozzle_of, shell_factor
-from gaugebook.loads.water import Water, check_within, dry_share, free_water, has_free_water
+from gaugebook.loads.water import FreeWater, check_within, dry_share, free_water, has_free_water
 from gaugebook.products.base import Correction
 from gaugebook.products.names import find_product
 from gaugebook.products.registry import Standard, foreign_fields, standard_for
 from gaugebook.products.typos import in_other_unit, other_degrees
-from gaugebook.values.errors import Problems, missing, quoted, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import places_of, show
+from gaugebook.values.errors import Problems, input_error, missing_error, quoted
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import decimal_places, format_number
 from gaugebook.values.statement import Notice
 from gaugebook.values.units import SYSTEMS, convert
 
@@ -41,7 +41,7 @@ class Gauging(Struct, frozen=True):
     net: Decimal
     weight_volume: Decimal
     gross: Decimal
-    water: Water | None
+    water: FreeWater | None
     borrowed: bool
 
     @property
@@ -62,9 +62,9 @@ def correction_for(load: Load, problems: Problems) -> Correction:
     for name, blank in _not_taken(standard):
         if (value := getattr(load, name)) and value != blank:
             field = FIELDS[name]
-            said = amount(value, load.unit_of(field)) if field.numeric else quoted(value)
+            said = format_amount(value, load.unit_of(field)) if field.is_numeric else quoted(value)
             text = f"{field.label} {said} does not apply to {quoted(correction.name)}."
-            problems.add(refuse(name, text))
+            problems.add(input_error(name, text))
     return correction
 
 
@@ -80,11 +80,11 @@ def temperature_of(correction: Correction, prefix: str = "") -> Decimal:
     load, unit, name = correction.load, correction.system.temperature, prefix + "temperature"
     field, top, bottom = FIELDS[name], name + "_top", name + "_bottom"
     if getattr(load, top) is None and getattr(load, bottom) is None:
-        return correction.temperature(field, field.need(getattr(load, name), unit))
+        return correction.temperature(field, field.require(getattr(load, name), unit))
     problems, values, kept = Problems(), [], len(correction.notices)
     for key in (top, name, bottom):
         with problems:
-            values.append(FIELDS[key].need(getattr(load, key), unit))
+            values.append(FIELDS[key].require(getattr(load, key), unit))
             correction.temperature(FIELDS[key], values[-1])
     problems.check()
     del correction.notices[kept:]  # Only the mean is used, so only the mean earns a notice.
@@ -105,10 +105,10 @@ def spread_notice(load: Load, prefix: str) -> Notice | None:
     unit = SYSTEMS[load.units].temperature
     odd, name = (low, lowest) if middle - low > high - middle else (high, highest)
     label = FIELDS[prefix + "temperature"].label.lower()
-    text = f"The three {label}s differ by {amount(high - low, unit, 2)}."
+    text = f"The three {label}s differ by {format_amount(high - low, unit, 2)}."
     if abs(convert(odd, other_degrees(unit), unit) - middle) <= wide:
         return Notice(f"{text} {in_other_unit(odd, unit)}.", field=name, printed=False)
-    return Notice(f"{text} Check the {amount(odd, unit)}.", field=name, printed=False)
+    return Notice(f"{text} Check the {format_amount(odd, unit)}.", field=name, printed=False)
 
 
 def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]:
@@ -117,28 +117,28 @@ def _start(correction: Correction, prefix: str) -> tuple[Decimal, Lookup | None]
     unit, table = SYSTEMS[load.units].volume, load.table
     if reading is None:
         if volume is None and table:
-            raise missing(prefix + "gauge", f"{FIELDS[prefix + 'gauge'].label} is missing.")
-        volume = FIELDS[prefix + "volume"].need(volume, unit)
-        if 1 <= volume < 1000 and places_of(volume) == 3:
-            text = f"The volume was read as {amount(volume, unit)}, with three decimals."
+            raise missing_error(prefix + "gauge", f"{FIELDS[prefix + 'gauge'].label} is missing.")
+        volume = FIELDS[prefix + "volume"].require(volume, unit)
+        if 1 <= volume < 1000 and decimal_places(volume) == 3:
+            text = f"The volume was read as {format_amount(volume, unit)}, with three decimals."
             meant = f" If {int(volume * 1000)} was meant, type it with no separator."
             correction.notices.append(Notice(text + meant, True, prefix + "volume", printed=False))
         return volume, None
     field: Field = FIELDS[prefix + "gauge"]
     if table is None:
-        raise field.refuse(reading, "", f"needs the {vessel_of(load)}'s capacity table")
+        raise field.error(reading, "", f"needs the {vessel_of(load)}'s capacity table")
     if volume is not None:
-        raise FIELDS[prefix + "volume"].refuse(volume, unit, "and a gauge are both given: keep one")
-    field.need(reading, table.length_unit)
+        raise FIELDS[prefix + "volume"].error(volume, unit, "and a gauge are both given: keep one")
+    field.require(reading, table.length_unit)
     label = f"{prefix}{table.gauge}".replace("_", " ").capitalize()
     if nozzle := nozzle_of(load, table):
-        label += f" less the nozzle, {show(reading)} − {show(nozzle)} ="
+        label += f" less the nozzle, {format_number(reading)} − {format_number(nozzle)} ="
     lookup = table.look_up(reading - nozzle, field._replace(label=label))
     liquid = liquid_in(load, table, lookup.volume)
     if liquid < 0:
-        raise field.refuse(reading, table.length_unit, "gives more empty space than the capacity")
+        raise field.error(reading, table.length_unit, "gives more empty space than the capacity")
     if any(low < reading - nozzle < high for low, high in table.doubts):
-        text = f"The capacity table has a gap or a likely typo near {table.gauge} {show(reading)}."
+        text = f"The capacity table has a gap or a likely typo near {table.gauge} {format_number(reading)}."
         correction.notices.append(Notice(text, warning=True, field=field.name))
     return liquid, lookup
 

@@ -8,7 +8,7 @@ from gaugebook.gauging.form import product_and_grade
 from gaugebook.loads.load import FIELDS
 from gaugebook.products.names import grade_key
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Problems, missing
+from gaugebook.values.errors import Problems, missing_error
 from gaugebook.values.fields import Field
 
 GRADE = FIELDS["grade"]
@@ -37,8 +37,8 @@ def read_grade(texts: Mapping[str, str], own: Iterable[Product] = ()) -> Grade:
     with problems:
         product, _, name = product_and_grade(texts, own)
         if not grade_key(name):
-            raise missing("grade", "Grade is missing.")
+            raise missing_error("grade", "Grade is missing.")
     with problems:
-        statement = STATEMENT.clean(texts.get("statement", ""))
+        statement = STATEMENT.clean_text(texts.get("statement", ""))
     problems.check()
     return Grade(product, name, statement)

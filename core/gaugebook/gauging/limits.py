@@ -10,9 +10,9 @@ from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.loads.strapping import liquid_in
 from gaugebook.loads.water import water_in_air
 from gaugebook.products.base import Correction
-from gaugebook.values.errors import InputError, missing
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import rounded, show
+from gaugebook.values.errors import InputError, missing_error
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_number, rounded
 from gaugebook.values.statement import Notice, Step
 
 RULE = "49 CFR 173.24b"
@@ -48,15 +48,15 @@ def limits_of(
     load, system, found = correction.load, correction.system, []
     wanted: list[tuple[Callable[[Correction, Decimal, Decimal], Limit], Decimal]] = []
     if load.capacity is not None:
-        FIELDS["capacity"].need(load.capacity, system.volume)
+        FIELDS["capacity"].require(load.capacity, system.volume)
         wanted.append((_filling_limit, load.capacity))
     elif vessel_of(load) == "tank":
         if load.table and load.table.holds == "liquid":
             wanted.append((_filling_limit, liquid_in(load, load.table, load.table.maximum)))
     elif load.car_type:
-        raise missing("capacity", "Capacity is missing: the filling limit needs it.")
+        raise missing_error("capacity", "Capacity is missing: the filling limit needs it.")
     if load.load_limit is not None:
-        FIELDS["load_limit"].need(load.load_limit, system.weight)
+        FIELDS["load_limit"].require(load.load_limit, system.weight)
         wanted.append((partial(_weight_limit, water=water), load.load_limit))
     for rule, figure in wanted:
         try:
@@ -74,12 +74,12 @@ def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Lim
     if vessel_of(correction.load) == "tank":
         return Limit("capacity", "the tank's capacity", capacity, "", "")
     if car_type is None and not correction.loaded_hot:
-        raise missing("car_type", "Car type is missing: the outage rule needs it.")
-    volume, formula = FULLEST * capacity, f"0.99 × {show(capacity, 4)}"
+        raise missing_error("car_type", "Car type is missing: the outage rule needs it.")
+    volume, formula = FULLEST * capacity, f"0.99 × {format_number(capacity, 4)}"
     reference = REFERENCE_F[car_type or _STRICTEST]
     if (ratio := correction.expansion_ratio(Decimal(reference), t)) < 1:
         volume *= ratio
-        formula += f" × {show(ratio, 10)}, which is VCF({reference} °F) / VCF"
+        formula += f" × {format_number(ratio, 10)}, which is VCF({reference} °F) / VCF"
         formula += f"({correction.degrees(t)})"
         if car_type is None:
             text = "No car type was given, so the outage rule is that of a non-insulated car."
@@ -89,16 +89,16 @@ def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Lim
 
 def _weight_limit(correction: Correction, weight: Decimal, t: Decimal, water: Decimal) -> Limit:
     if correction.in_air is None:
-        limit = amount(weight, correction.system.weight, 2)
-        raise missing("density", f"Density is missing: the load limit of {limit} needs it.")
+        limit = format_amount(weight, correction.system.weight, 2)
+        raise missing_error("density", f"Density is missing: the load limit of {limit} needs it.")
     factor = correction.weight_factor(t)
-    formula = show(weight, 4)
+    formula = format_number(weight, 4)
     if water:
         per_volume = water_in_air(correction.load)
         weight -= water * per_volume
-        formula = f"{show(water, 4)} + ({formula} − {show(water, 4)} × {show(per_volume, 9)})"
+        formula = f"{format_number(water, 4)} + ({formula} − {format_number(water, 4)} × {format_number(per_volume, 9)})"
     volume = water + correction.round_volume(weight / correction.in_air, "down") / factor
-    formula += f" / {show(correction.in_air, 9)} / {show(factor, 10)}"
+    formula += f" / {format_number(correction.in_air, 9)} / {format_number(factor, 10)}"
     return Limit("weight", "the load limit", rounded(volume, 12, "down"), "", formula)
 
 
@@ -108,8 +108,8 @@ def overload_notices(
     unit = correction.system.volume
     return [
         Notice(
-            f"OVER THE LIMIT: the observed volume of {amount(observed, unit, 1)} is above the "
-            f"{amount(rounded(limit.volume, 1, 'down'), unit)} that {limit.name} allows.",
+            f"OVER THE LIMIT: the observed volume of {format_amount(observed, unit, 1)} is above the "
+            f"{format_amount(rounded(limit.volume, 1, 'down'), unit)} that {limit.name} allows.",
             warning=True,
             field=field,
         )

@@ -25,10 +25,10 @@ from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.water import dry_share, free_water
 from gaugebook.products.base import Correction
-from gaugebook.values.errors import Problems, missing, refuse
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact, plain, rounded, show
-from gaugebook.values.statement import Notice, Statement, Step, step
+from gaugebook.values.errors import Problems, input_error, missing_error
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
+from gaugebook.values.statement import Notice, Statement, Step, number_step
 
 # The finest reading that a gauger takes from a stick.
 GAUGE_STEPS = {
@@ -60,7 +60,7 @@ class LoadPlan(Struct, frozen=True, kw_only=True):
         return decimal_strings({key: getattr(self, key) for key in keys} | {"notices": notices})
 
 
-@exact
+@full_precision
 def plan(load: Load) -> LoadPlan:
     problems, heel = Problems(), None
     c = gauge.correction_for(load, problems)
@@ -69,7 +69,7 @@ def plan(load: Load) -> LoadPlan:
         stated = free_water(load, "", t)
     if load.direction == "discharge":
         with problems:
-            raise refuse("direction", "Transfer is a discharge, and a plan is for loading.")
+            raise input_error("direction", "Transfer is a discharge, and a plan is for loading.")
     elif gauge.has_opening(load):
         with problems:
             heel = gauge.gauge(c, "opening_")
@@ -98,7 +98,9 @@ def plan(load: Load) -> LoadPlan:
         if heel:
             _add_room(c, t, heel, limits[0], figures)
     elif target is None:
-        raise missing("capacity", "Capacity is missing: a plan needs it, or a wanted quantity.")
+        raise missing_error(
+            "capacity", "Capacity is missing: a plan needs it, or a wanted quantity."
+        )
     for name, limit in (("capacity", load.capacity), ("load limit", load.load_limit)):
         if limit is None and vessel_of(load) != "tank":
             c.notices.append(Notice(f"No {name} was given, so that limit was not checked."))
@@ -128,7 +130,7 @@ def plan(load: Load) -> LoadPlan:
 
 
 def _down(volume: Decimal) -> str:
-    return plain(rounded(volume, 0 if volume >= 1000 else 2, "down"))
+    return format_plain(rounded(volume, 0 if volume >= 1000 else 2, "down"))
 
 
 def _target(
@@ -144,9 +146,9 @@ def _target(
     if load.wanted_weight is not None:
         field, unit, wanted = FIELDS["wanted_weight"], c.system.weight, load.wanted_weight
         if load.wanted_volume is not None:
-            raise field.refuse(wanted, unit, "and a wanted volume are both given: keep one")
+            raise field.error(wanted, unit, "and a wanted volume are both given: keep one")
         if c.in_air is None:
-            raise missing("density", "Density is missing: a wanted weight needs it.")
+            raise missing_error("density", "Density is missing: a wanted weight needs it.")
         per_volume, factor = c.in_air, c.weight_factor(t)
         held = heel.weight_volume if heel else Decimal(0)
     elif load.wanted_volume is not None:
@@ -156,19 +158,23 @@ def _target(
     else:
         return None
     dry = dry_share(load)
-    target = water + (field.need(wanted, unit) / per_volume + held) / (factor * dry)
+    target = water + (field.require(wanted, unit) / per_volume + held) / (factor * dry)
     if limits and target > limits[0].volume:
         room = (limits[0].volume - water) * factor * dry - held
         most = rounded(max(Decimal(0), room) * per_volume, 0, "down")
-        reason = f"is above the {amount(most, unit)} that {limits[0].name} allows"
-        raise field.refuse(wanted, unit, reason)
-    formula = show(wanted, 4) + (f" / {show(per_volume, 9)}" if per_volume != 1 else "")
+        reason = f"is above the {format_amount(most, unit)} that {limits[0].name} allows"
+        raise field.error(wanted, unit, reason)
+    formula = format_number(wanted, 4) + (
+        f" / {format_number(per_volume, 9)}" if per_volume != 1 else ""
+    )
     if heel:
-        formula = f"({formula} + {show(held, 4)})"
-    formula += f" / {show(factor, 10)}" + (f" / {show(dry, 10)}" if load.sediment else "")
+        formula = f"({formula} + {format_number(held, 4)})"
+    formula += f" / {format_number(factor, 10)}" + (
+        f" / {format_number(dry, 10)}" if load.sediment else ""
+    )
     if water:
-        formula += f" + {show(water, 4)} of free water"
-    working.append(step("Volume to fill to", target, 4, c.system.volume, "", formula))
+        formula += f" + {format_number(water, 4)} of free water"
+    working.append(number_step("Volume to fill to", target, 4, c.system.volume, "", formula))
     return target
 
 
@@ -192,15 +198,17 @@ def _add_gauge(
     factors = (strapping.adjustment_of(load) or 1) * (strapping.shell_factor(load, t) or 1)
     reading = _safe_reading(load, table, observed / factors)
     if reading is None:
-        volume = amount(observed, c.system.volume, 0)
+        volume = format_amount(observed, c.system.volume, 0)
         c.notices.append(Notice(f"No gauge on the capacity table gives {volume}.", warning=True))
         return None
     there = replace(load, gauge=reading, volume=None)
     held = gauge.gauge(gauge.correction_for(there, Problems())).observed
     where = f"{table.gauge} from the manway lip" if load.from_manway else table.gauge
-    figures.append(Step(f"{verb} {where}", plain(reading), table.length_unit))
-    label = f"Volume at {amount(reading, table.length_unit)}"
-    work.append(step(label, held, 4, c.system.volume, table_name(load), "Rounded to the safe side"))
+    figures.append(Step(f"{verb} {where}", format_plain(reading), table.length_unit))
+    label = f"Volume at {format_amount(reading, table.length_unit)}"
+    work.append(
+        number_step(label, held, 4, c.system.volume, table_name(load), "Rounded to the safe side")
+    )
     return reading
 
 

@@ -8,13 +8,20 @@ from gaugebook.gauging.billing import check_billable
 from gaugebook.gauging.gauge import Gauging, correction_for, gauge, has_opening, temperature_of
 from gaugebook.gauging.limits import Limit, limits_of, overload_notices
 from gaugebook.gauging.receipt import Gain, gains
-from gaugebook.gauging.scale import Comparison, Weighed, compare, scale_field, scale_weight, weigh
+from gaugebook.gauging.scale import (
+    Comparison,
+    ScaleWeighing,
+    compare,
+    scale_field,
+    scale_weight,
+    weigh,
+)
 from gaugebook.loads.load import FIELDS, Load, Movement, movement_of, vessel_of
-from gaugebook.loads.water import Water, free_water, too_much
+from gaugebook.loads.water import FreeWater, free_water, too_much
 from gaugebook.products.base import Correction
-from gaugebook.values.errors import Problems, refuse
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact, show
+from gaugebook.values.errors import Problems, input_error
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_number, full_precision
 from gaugebook.values.statement import Notice
 
 
@@ -32,13 +39,13 @@ class Quantities(Struct, kw_only=True):
     net: Decimal
     weight_volume: Decimal
     gross: Decimal
-    water: Water | None = None
+    water: FreeWater | None = None
     in_vacuo: Decimal | None = None
     in_air: Decimal | None = None
     closing: Gauging | None = None
     opening: Gauging | None = None
     direction: str | None = None
-    weighed: Weighed | None = None
+    weighed: ScaleWeighing | None = None
     comparison: Comparison | None = None
     limits: tuple[Limit, ...] = ()
     gains: tuple[Gain, ...] = ()
@@ -68,8 +75,8 @@ class Quantities(Struct, kw_only=True):
         return self.weighed.weight if self.weighed else self.in_air
 
 
-@exact
-def work_out(load: Load) -> Quantities:
+@full_precision
+def calculate_quantities(load: Load) -> Quantities:
     problems = Problems()
     correction = correction_for(load, problems)
     with problems:
@@ -158,7 +165,7 @@ def _by_gauge(correction: Correction) -> Quantities:
         found.gross = abs(closing.gross - opening.gross)
         found.weight_volume = abs(closing.weight_volume - opening.weight_volume)
     elif not closing.start:
-        raise refuse(field.name, f"{field.label} gives a volume of 0: it must be more than 0.")
+        raise input_error(field.name, f"{field.label} gives a volume of 0: it must be more than 0.")
     elif closing.water and not closing.oil:
         raise too_much(load, closing.water, "all of the load: it must be less")
     return found
@@ -167,12 +174,12 @@ def _by_gauge(correction: Correction) -> Quantities:
 def _direction(correction: Correction, opening: Gauging, closing: Gauging, field: str) -> str:
     unit, stated = correction.system.volume, correction.load.direction
     seen = "load" if closing.net > opening.net else "discharge"
-    after, before = (amount(g.net, unit, 1) for g in (closing, opening))
+    after, before = (format_amount(g.net, unit, 1) for g in (closing, opening))
     if closing.net == opening.net:
-        raise refuse(field, f"The closing net volume equals the opening one, {before}.")
+        raise input_error(field, f"The closing net volume equals the opening one, {before}.")
     if stated not in (None, seen):
         side = "above" if stated == "load" else "below"
-        raise refuse(
+        raise input_error(
             field,
             f"For a {stated}, the closing net volume of {after} must be {side} "
             f"the opening one of {before}.",
@@ -193,8 +200,8 @@ def _against_scale(found: Quantities) -> None:
     )
     if not result.within:
         text = (
-            f"Gauge and scale differ by {amount(result.difference, correction.system.weight, 0)} "
-            f"({show(result.percent, 3)} %), more than the tolerance of {show(result.tolerance)} %."
+            f"Gauge and scale differ by {format_amount(result.difference, correction.system.weight, 0)} "
+            f"({format_number(result.percent, 3)} %), more than the tolerance of {format_number(result.tolerance)} %."
         )
         correction.notices.append(Notice(text, warning=True, field=scale_field(correction.load)))
 
@@ -213,7 +220,7 @@ def _scale_against_limit(found: Quantities, limit: Decimal) -> None:
     c = found.correction
     if (weight := found.on_scale) and weight > limit:
         text = (
-            f"OVER THE LIMIT: the scale's {amount(weight, c.system.weight, 0)} is above the "
-            f"load limit of {amount(limit, c.system.weight, 0)}."
+            f"OVER THE LIMIT: the scale's {format_amount(weight, c.system.weight, 0)} is above the "
+            f"load limit of {format_amount(limit, c.system.weight, 0)}."
         )
         c.notices.insert(0, Notice(text, warning=True, field=scale_field(c.load)))

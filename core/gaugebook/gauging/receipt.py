@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from gaugebook.gauging.scale import Comparison, compare
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.values.errors import missing
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import missing_error
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_number
+from gaugebook.values.statement import Notice, Step, number_step
 
 
 class Gain(NamedTuple):
@@ -28,29 +28,29 @@ class Gain(NamedTuple):
     def notice(self) -> Notice:
         c = self.comparison
         text = (
-            f"{self.word} of {amount(abs(c.difference), self.unit, 0)} "
-            f"({show(abs(c.percent), 2)} %) against the shipper's "
-            + amount(self.theirs, self.unit, 2)
+            f"{self.word} of {format_amount(abs(c.difference), self.unit, 0)} "
+            f"({format_number(abs(c.percent), 2)} %) against the shipper's "
+            + format_amount(self.theirs, self.unit, 2)
         )
         if c.within:
-            return Notice(f"{text}, within the tolerance of {show(c.tolerance)} %.")
+            return Notice(f"{text}, within the tolerance of {format_number(c.tolerance)} %.")
         return Notice(
-            f"{text}, more than the tolerance of {show(c.tolerance)} %.", True, self.field
+            f"{text}, more than the tolerance of {format_number(c.tolerance)} %.", True, self.field
         )
 
     def steps(self) -> list[Step]:
-        c, theirs = self.comparison, show(self.theirs, 4)
-        share = f"{show(c.difference, 4)} / {theirs} × 100"
+        c, theirs = self.comparison, format_number(self.theirs, 4)
+        share = f"{format_number(c.difference, 4)} / {theirs} × 100"
         return [
-            step(
+            number_step(
                 f"{self.label} less the shipper's",
                 c.difference,
                 4,
                 self.unit,
                 "",
-                f"{show(self.ours, 4)} − {theirs}",
+                f"{format_number(self.ours, 4)} − {theirs}",
             ),
-            step("Share of the shipper's", c.percent, 4, "%", "", share),
+            number_step("Share of the shipper's", c.percent, 4, "%", "", share),
         ]
 
 
@@ -64,12 +64,12 @@ def gains(load: Load, volume: Decimal | None, weight: Decimal | None) -> tuple[G
         if (theirs := getattr(load, name)) is None:
             continue
         field = FIELDS[name]
-        field.need(theirs, unit := load.unit_of(field))
+        field.require(theirs, unit := load.unit_of(field))
         if load.movement == "shipment":
-            raise field.refuse(theirs, unit, "belongs on a receipt, and this is a shipment")
+            raise field.error(theirs, unit, "belongs on a receipt, and this is a shipment")
         if ours is None and field.kind == "volume":
-            raise field.refuse(theirs, unit, "cannot be compared: this ticket has no net volume")
+            raise field.error(theirs, unit, "cannot be compared: this ticket has no net volume")
         if ours is None:
-            raise missing("density", "Density is missing: the shipper's weight needs it.")
+            raise missing_error("density", "Density is missing: the shipper's weight needs it.")
         found.append(Gain(name, label, unit, ours, theirs, compare(ours, theirs, load.tolerance)))
     return tuple(found)

@@ -5,18 +5,18 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.quantities import Quantities, work_out
+from gaugebook.gauging.quantities import Quantities, calculate_quantities
 from gaugebook.gauging.ticket_text import billed, explain
 from gaugebook.loads.load import Load, vessel_of
-from gaugebook.values.errors import refuse
-from gaugebook.values.numbers import CONTEXT, exact, places_of, plain
+from gaugebook.values.errors import input_error
+from gaugebook.values.numbers import CONTEXT, decimal_places, format_plain, full_precision
 from gaugebook.values.statement import Notice, Statement
 
 
 def decimal_strings(figures: dict[str, Any]) -> dict[str, Any]:
     """Every digit is kept, apart from the trailing zeros that a long product piles up."""
     return {
-        key: plain(value.normalize(CONTEXT) if places_of(value) > 8 else value)
+        key: format_plain(value.normalize(CONTEXT) if decimal_places(value) > 8 else value)
         if isinstance(value, Decimal)
         else value
         for key, value in figures.items()
@@ -34,13 +34,15 @@ class VolumeResult:
 
     def __init__(self, load: Load) -> None:
         self.load = load
-        self.quantities: Quantities = work_out(load)
+        self.quantities: Quantities = calculate_quantities(load)
         self._statement: Statement | None = None
 
     @property
     def _corrected(self) -> Quantities:
         if not (c := self.quantities.correction).corrects:
-            raise refuse("product", f"{c.name} is ticketed by weight, and has no corrected volume.")
+            raise input_error(
+                "product", f"{c.name} is ticketed by weight, and has no corrected volume."
+            )
         return self.quantities
 
     @property
@@ -96,7 +98,7 @@ class VolumeResult:
         kept = table.excerpt(rows) if table else None
         return replace(self.load, table=kept, wanted_volume=None, wanted_weight=None)
 
-    @exact
+    @full_precision
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints: numbers as decimal strings."""
         q = self.quantities

@@ -9,15 +9,15 @@ from decimal import Decimal
 
 from gaugebook.gauging.gauge import Gauging
 from gaugebook.gauging.quantities import Quantities
-from gaugebook.gauging.scale import Weighed
+from gaugebook.gauging.scale import ScaleWeighing
 from gaugebook.loads.capacity_table import CapacityTable, Lookup
 from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.strapping import SHELL_EXPANSION, liquid_in, nozzle_of
-from gaugebook.loads.water import WATER_FIELDS, Water, dry_share, water_in_air
+from gaugebook.loads.water import WATER_FIELDS, FreeWater, dry_share, water_in_air
 from gaugebook.products.base import Correction
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import show
-from gaugebook.values.statement import Step, step
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_number
+from gaugebook.values.statement import Step, number_step
 from gaugebook.values.units import convert
 
 
@@ -34,9 +34,12 @@ def table_steps(
 ) -> list[Step]:
     steps, unit = [], table.length_unit
     if nozzle := nozzle_of(c.load, table):
-        label, formula = named(prefix, "outage less nozzle"), f"{show(reading)} − {show(nozzle)}"
+        label, formula = (
+            named(prefix, "outage less nozzle"),
+            f"{format_number(reading)} − {format_number(nozzle)}",
+        )
         reading -= nozzle
-        steps.append(step(label, reading, 6, unit, "", formula))
+        steps.append(number_step(label, reading, 6, unit, "", formula))
     return steps + lookup_steps(c, table, reading, lookup, prefix)
 
 
@@ -46,18 +49,20 @@ def lookup_steps(
     """`reading` is the one that the table was entered with."""
     steps, unit = [], table.length_unit
     if len(lookup.rows) == 1:
-        formula = f"Row {amount(reading, unit)}"
+        formula = f"Row {format_amount(reading, unit)}"
     else:
-        (x0, v0), (x1, v1) = ((show(x), show(v)) for x, v in lookup.rows)
-        formula = f"{v0} + ({v1} − {v0}) × ({show(reading)} − {x0}) / ({x1} − {x0})"
+        (x0, v0), (x1, v1) = ((format_number(x), format_number(v)) for x, v in lookup.rows)
+        formula = f"{v0} + ({v1} − {v0}) × ({format_number(reading)} − {x0}) / ({x1} − {x0})"
     label = named(prefix, "table volume" if table.holds == "liquid" else "empty space")
-    steps.append(step(label, lookup.volume, 4, table.volume_unit, table_name(c.load), formula))
+    steps.append(
+        number_step(label, lookup.volume, 4, table.volume_unit, table_name(c.load), formula)
+    )
     if table.holds == "empty" or table.volume_unit != c.system.volume:
-        formula = amount(lookup.volume, table.volume_unit, 4)
+        formula = format_amount(lookup.volume, table.volume_unit, 4)
         if table.holds == "empty" and c.load.capacity:
-            formula = f"{amount(c.load.capacity, c.system.volume, 4)} − {formula}"
+            formula = f"{format_amount(c.load.capacity, c.system.volume, 4)} − {formula}"
         liquid = liquid_in(c.load, table, lookup.volume)
-        steps.append(step(named(prefix, "liquid"), liquid, 4, c.system.volume, "", formula))
+        steps.append(number_step(named(prefix, "liquid"), liquid, 4, c.system.volume, "", formula))
     return steps
 
 
@@ -67,13 +72,13 @@ def deducts(load: Load) -> bool:
 
 def water_readings(load: Load) -> list[Step]:
     return [
-        step(FIELDS[name].label, value, 6, load.unit_of(FIELDS[name]))
+        number_step(FIELDS[name].label, value, 6, load.unit_of(FIELDS[name]))
         for name in WATER_FIELDS
         if (value := getattr(load, name))
     ]
 
 
-def water_steps(c: Correction, water: Water | None, prefix: str) -> list[Step]:
+def water_steps(c: Correction, water: FreeWater | None, prefix: str) -> list[Step]:
     """How the free water's volume is found, unless it is as it was typed."""
     if water is None:
         return []
@@ -83,13 +88,17 @@ def water_steps(c: Correction, water: Water | None, prefix: str) -> list[Step]:
             parts = [water.entry, water.entry - water.level]
             if water.field.endswith("innage"):
                 parts = [table.rows[-1][0], water.entry]
-            formula = " − ".join(map(show, parts))
-            steps.append(step(owner + "level", water.level, 6, table.length_unit, "", formula))
+            formula = " − ".join(map(format_number, parts))
+            steps.append(
+                number_step(owner + "level", water.level, 6, table.length_unit, "", formula)
+            )
         steps += lookup_steps(c, table, water.level, water.lookup, owner)
     if water.factors:
-        formula = " × ".join([show(water.start, 4), *(show(f, 10) for f in water.factors)])
+        formula = " × ".join(
+            [format_number(water.start, 4), *(format_number(f, 10) for f in water.factors)]
+        )
         label = named(prefix, "free water")
-        steps.append(step(label, water.volume, 4, c.system.volume, "", formula))
+        steps.append(number_step(label, water.volume, 4, c.system.volume, "", formula))
     return steps
 
 
@@ -97,35 +106,43 @@ def net_steps(c: Correction, g: Gauging, prefix: str) -> list[Step]:
     """From a gauging's total observed volume on."""
 
     def line(label: str, volume: Decimal, formula: str) -> Step:
-        return step(named(prefix, label), volume, 4, c.system.volume, "", formula)
+        return number_step(named(prefix, label), volume, 4, c.system.volume, "", formula)
 
     steps, base = water_steps(c, g.water, prefix), c.degrees(c.base)
     if g.water:
-        formula = f"{show(g.observed, 4)} − {show(g.water.volume, 4)}"
+        formula = f"{format_number(g.observed, 4)} − {format_number(g.water.volume, 4)}"
         steps.append(line("gross observed volume", g.oil, formula))
     steps += c.factor_steps(g.temperature, prefix)
-    steps.append(line("gross standard volume", g.gross, f"{show(g.oil, 4)} × {show(g.vcf, 10)}"))
+    steps.append(
+        line(
+            "gross standard volume",
+            g.gross,
+            f"{format_number(g.oil, 4)} × {format_number(g.vcf, 10)}",
+        )
+    )
     if percent := c.load.sediment:
-        formula = f"{show(g.gross, 4)} × (1 − {show(percent)} / 100)"
+        formula = f"{format_number(g.gross, 4)} × (1 − {format_number(percent)} / 100)"
         steps.append(line(f"net volume at {base}", g.net, formula))
     if c.weight_base != c.base:
         factors = [c.weight_factor(g.temperature), *([dry_share(c.load)] if percent else [])]
-        formula = " × ".join([show(g.oil, 4), *(show(f, 10) for f in factors)])
+        formula = " × ".join([format_number(g.oil, 4), *(format_number(f, 10) for f in factors)])
         steps.append(line(f"net volume at {c.degrees(c.weight_base)}", g.weight_volume, formula))
     return steps
 
 
-def scale_deductions(c: Correction, w: Weighed) -> list[tuple[str, Decimal, str, str]]:
+def scale_deductions(c: Correction, w: ScaleWeighing) -> list[tuple[str, Decimal, str, str]]:
     """The label, value, unit and formula of the scale's weight of product, if that is less."""
     if w.weight == w.whole:
         return []
-    formula = show(w.whole, 4)
+    formula = format_number(w.whole, 4)
     if w.water:
         sign = "−" if w.water > 0 else "+"
-        formula += f" {sign} {show(abs(w.water), 4)} × {show(water_in_air(c.load), 9)}"
+        formula += (
+            f" {sign} {format_number(abs(w.water), 4)} × {format_number(water_in_air(c.load), 9)}"
+        )
     if c.load.sediment:
         formula = f"({formula})" if w.water else formula
-        formula += f" × {show(dry_share(c.load), 10)}"
+        formula += f" × {format_number(dry_share(c.load), 10)}"
     return [("Scale weight of product", w.weight, c.system.weight, formula)]
 
 
@@ -139,26 +156,26 @@ def temperature_readings(c: Correction, t: Decimal, key: str = "", prefix: str =
     unit = c.system.temperature
     if three := _three(c.load, key):
         label = named(prefix, "top / middle / bottom")
-        return [Step(label, " / ".join(show(value, 2) for value in three), unit)]
-    return [step(named(prefix, "temperature"), t, 6, unit)]
+        return [Step(label, " / ".join(format_number(value, 2) for value in three), unit)]
+    return [number_step(named(prefix, "temperature"), t, 6, unit)]
 
 
 def mean_steps(c: Correction, t: Decimal, key: str = "", prefix: str = "") -> list[Step]:
     if not (three := _three(c.load, key)):
         return []
-    formula = f"({' + '.join(show(value) for value in three)}) / 3"
-    return [step(named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
+    formula = f"({' + '.join(format_number(value) for value in three)}) / 3"
+    return [number_step(named(prefix, "mean temperature"), t, 6, c.system.temperature, "", formula)]
 
 
 def gauging_readings(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step]:
     if g.lookup and (table := c.load.table):
         where = f"{table.gauge} from the manway lip" if c.load.from_manway else table.gauge
         label = named(prefix, where)
-        first = step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
+        first = number_step(label, getattr(c.load, key + "gauge"), 6, table.length_unit)
         if as_read := getattr(c.load, key + "gauge_as_read"):
             first = Step(label, as_read)
     else:
-        first = step(named(prefix, "observed volume"), g.start, 4, c.system.volume)
+        first = number_step(named(prefix, "observed volume"), g.start, 4, c.system.volume)
     if g.borrowed:
         return [first]
     return [first, *temperature_readings(c, g.temperature, key, prefix)]
@@ -169,33 +186,43 @@ def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step
     if g.lookup and load.table:
         if as_read := getattr(load, key + "gauge_as_read"):
             label, reading = named(prefix, load.table.gauge), getattr(load, key + "gauge")
-            steps.append(step(label, reading, 6, load.table.length_unit, "", as_read))
+            steps.append(number_step(label, reading, 6, load.table.length_unit, "", as_read))
         steps += table_steps(c, load.table, getattr(load, key + "gauge"), g.lookup, prefix)
     if g.borrowed:
         return [
             *steps,
-            step(named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"),
+            number_step(
+                named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"
+            ),
         ]
     steps += mean_steps(c, g.temperature, key, prefix)
     if g.adjustment and load.capacity:
-        formula = f"{show(load.capacity, 4)} / {show(load.capacity / g.adjustment, 4)}"
-        steps.append(step(named(prefix, "table adjustment"), g.adjustment, 10, "", "", formula))
+        formula = (
+            f"{format_number(load.capacity, 4)} / {format_number(load.capacity / g.adjustment, 4)}"
+        )
+        steps.append(
+            number_step(named(prefix, "table adjustment"), g.adjustment, 10, "", "", formula)
+        )
     if g.shell and load.shell:
-        t_f = show(convert(g.temperature, c.system.temperature, "°F"))
+        t_f = format_number(convert(g.temperature, c.system.temperature, "°F"))
         formula = f"1 + 3 × {SHELL_EXPANSION[load.shell]:e} × ({t_f} − 60)"
         material = FIELDS["shell"].choices[load.shell]
-        steps.append(step(named(prefix, "shell expansion"), g.shell, 10, "", material, formula))
-    if factors := [show(f, 10) for f in (g.adjustment, g.shell) if f]:
-        formula = " × ".join([show(g.start, 4), *factors])
-        steps.append(step(named(prefix, "observed volume"), g.observed, 4, unit, "", formula))
+        steps.append(
+            number_step(named(prefix, "shell expansion"), g.shell, 10, "", material, formula)
+        )
+    if factors := [format_number(f, 10) for f in (g.adjustment, g.shell) if f]:
+        formula = " × ".join([format_number(g.start, 4), *factors])
+        steps.append(
+            number_step(named(prefix, "observed volume"), g.observed, 4, unit, "", formula)
+        )
     if deducts(load):
         return steps + net_steps(c, g, prefix)
     steps += c.factor_steps(g.temperature, prefix)
     volumes = {c.weight_base: (g.weight_volume, c.weight_factor(g.temperature))}
     for base, (volume, vcf) in ({c.base: (g.net, g.vcf)} | volumes).items():
         label = named(prefix, f"volume at {c.degrees(base)}")
-        formula = f"{show(g.observed, 4)} × {show(vcf, 10)}"
-        steps.append(step(label, volume, 4, unit, c.volume_clause, formula))
+        formula = f"{format_number(g.observed, 4)} × {format_number(vcf, 10)}"
+        steps.append(number_step(label, volume, 4, unit, c.volume_clause, formula))
     return steps
 
 
@@ -205,12 +232,12 @@ def transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[St
     pairs = {c.base: (more.net, less.net), c.weight_base: (more.weight_volume, less.weight_volume)}
     word = "Loaded" if q.direction == "load" else "Discharged"
     return [
-        step(
+        number_step(
             f"{word} at {c.degrees(base)}",
             a - b,
             4,
             c.system.volume,
-            formula=f"{show(a, 4)} − {show(b, 4)}",
+            formula=f"{format_number(a, 4)} − {format_number(b, 4)}",
         )
         for base, (a, b) in pairs.items()
     ]
@@ -220,7 +247,7 @@ def weighing(load: Load) -> str:
     """Where the scale weight comes from."""
     if load.gross is None or load.tare is None:
         return "As weighed"
-    return f"{show(load.gross, 4)} − {show(load.tare, 4)}"
+    return f"{format_number(load.gross, 4)} − {format_number(load.tare, 4)}"
 
 
 def scale_steps(q: Quantities) -> list[Step]:
@@ -228,8 +255,8 @@ def scale_steps(q: Quantities) -> list[Step]:
     if w is None or c.in_air is None:
         return []
     volume, weight = c.system.volume, c.system.weight
-    dry = f" / {show(dry_share(c.load), 10)}" if c.load.sediment else ""
-    water = f" + {show(w.water, 4)}" if w.water else ""
+    dry = f" / {format_number(dry_share(c.load), 10)}" if c.load.sediment else ""
+    water = f" + {format_number(w.water, 4)}" if w.water else ""
     lines = [
         ("Scale weight in air", w.whole, weight, weighing(c.load)),
         *scale_deductions(c, w),
@@ -237,43 +264,45 @@ def scale_steps(q: Quantities) -> list[Step]:
             f"Scale volume at {c.degrees(c.weight_base)}",
             w.weight_volume,
             volume,
-            f"{show(w.weight, 4)} / {show(c.in_air, 9)}",
+            f"{format_number(w.weight, 4)} / {format_number(c.in_air, 9)}",
         ),
         (
             f"Scale volume at {c.degrees(w.temperature)}",
             w.observed,
             volume,
-            f"{show(w.weight_volume, 4)} / {show(c.weight_factor(w.temperature), 10)}{dry}{water}",
+            f"{format_number(w.weight_volume, 4)} / {format_number(c.weight_factor(w.temperature), 10)}{dry}{water}",
         ),
     ]
     if c.base != c.weight_base:
-        formula = f"{show(w.observed - w.water, 4)} × {show(q.vcf, 10)}{dry.replace('/', '×')}"
+        formula = f"{format_number(w.observed - w.water, 4)} × {format_number(q.vcf, 10)}{dry.replace('/', '×')}"
         lines.append((f"Scale volume at {c.degrees(c.base)}", w.net, volume, formula))
     if (d := q.comparison) and q.in_air is not None:
-        verdict = f"{'within' if d.within else 'outside'} ±{show(d.tolerance)} %"
-        share = f"{show(d.difference, 4)} / {show(w.weight, 4)} × 100, {verdict}"
+        verdict = f"{'within' if d.within else 'outside'} ±{format_number(d.tolerance)} %"
+        share = f"{format_number(d.difference, 4)} / {format_number(w.weight, 4)} × 100, {verdict}"
         lines += [
             (
                 "Gauge less scale",
                 d.difference,
                 weight,
-                f"{show(q.in_air, 4)} − {show(w.weight, 4)}",
+                f"{format_number(q.in_air, 4)} − {format_number(w.weight, 4)}",
             ),
             ("Share of scale weight", d.percent, "%", share),
         ]
-    return [step(label, value, 4, unit, "", formula) for label, value, unit, formula in lines]
+    return [
+        number_step(label, value, 4, unit, "", formula) for label, value, unit, formula in lines
+    ]
 
 
 def weight_steps(q: Quantities) -> list[Step]:
     c = q.correction
     return [
-        step(
+        number_step(
             f"Weight {medium}",
             weight,
             4,
             c.system.weight,
             c.weight_clause,
-            f"{show(q.weight_volume, 4)} × {show(per_volume, 9)}",
+            f"{format_number(q.weight_volume, 4)} × {format_number(per_volume, 9)}",
         )
         for medium, weight, per_volume in (
             ("in vacuo", q.in_vacuo, c.in_vacuo),

@@ -8,8 +8,14 @@ from gaugebook.gauging.gauge import Gauging
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.steps import deducts, gauging_readings
 from gaugebook.loads.load import FIELDS
-from gaugebook.loads.water import Water
-from gaugebook.values.numbers import grouped, places_of, plain, rounded, show
+from gaugebook.loads.water import FreeWater
+from gaugebook.values.numbers import (
+    decimal_places,
+    format_number,
+    format_plain,
+    group_thousands,
+    rounded,
+)
 from gaugebook.values.statement import Step, Table
 
 
@@ -19,25 +25,25 @@ def measurement(q: Quantities) -> tuple[Table, ...]:
 
 
 def _cell(line: Step) -> str:
-    return f"{grouped(line.value)} {line.unit}".strip()
+    return f"{group_thousands(line.value)} {line.unit}".strip()
 
 
 def _quantity(q: Quantities, value: Decimal, unit: str) -> str:
-    return f"{show(reported(value, q.correction.load)) if value else 0} {unit}"
+    return f"{format_number(reported(value, q.correction.load)) if value else 0} {unit}"
 
 
 def _deducted(q: Quantities, part: Decimal, whole: Decimal, unit: str = "") -> str:
     """To the decimals of the quantity that it is taken from."""
     load = q.correction.load
-    places = places_of(reported(whole, load)) if whole else 0
-    return f"{show(rounded(part, places, load.ties))} {unit or q.correction.system.volume}"
+    places = decimal_places(reported(whole, load)) if whole else 0
+    return f"{format_number(rounded(part, places, load.ties))} {unit or q.correction.system.volume}"
 
 
-def _water_gauge(q: Quantities, water: Water | None) -> dict[str, str]:
+def _water_gauge(q: Quantities, water: FreeWater | None) -> dict[str, str]:
     if water is None or water.lookup is None:
         return {}
     field = FIELDS[water.field.removeprefix("opening_")]
-    return {field.label: f"{show(water.entry)} {q.correction.load.unit_of(field)}"}
+    return {field.label: f"{format_number(water.entry)} {q.correction.load.unit_of(field)}"}
 
 
 def _sediment(q: Quantities, gross: Decimal, net: Decimal) -> dict[str, str]:
@@ -45,7 +51,8 @@ def _sediment(q: Quantities, gross: Decimal, net: Decimal) -> dict[str, str]:
     label = FIELDS["sediment"].label
     return {
         "Gross standard volume": _quantity(q, gross, q.correction.system.volume),
-        label: (f"({show(percent)} %) " if percent else "") + _deducted(q, gross - net, gross),
+        label: (f"({format_number(percent)} %) " if percent else "")
+        + _deducted(q, gross - net, gross),
     }
 
 
@@ -60,8 +67,8 @@ def _column(q: Quantities, g: Gauging, key: str) -> dict[str, str]:
     cells["Gross observed volume"] = _quantity(q, g.oil, unit)
     if not g.borrowed:
         cells |= {line.label: _cell(line) for line in temperatures}
-        cells["Temperature"] = f"{plain(g.temperature)} {c.system.temperature}"
-        cells["Correction factor"] = plain(g.vcf, 6)
+        cells["Temperature"] = f"{format_plain(g.temperature)} {c.system.temperature}"
+        cells["Correction factor"] = format_plain(g.vcf, 6)
     if wet:
         cells |= _sediment(q, g.gross, g.net)
     return cells | {f"Net volume at {c.degrees(c.base)}": _quantity(q, g.net, unit)}
@@ -92,7 +99,7 @@ def _from_the_scale(q: Quantities) -> Table:
     cells = {"Total observed volume": _quantity(q, q.observed, unit)} | _water_gauge(q, q.water)
     cells["Free water"] = _deducted(q, q.water_volume, q.observed)
     cells["Gross observed volume"] = _quantity(q, q.observed - q.water_volume, unit)
-    cells |= {"Correction factor": plain(q.vcf, 6)} | _sediment(q, q.gross, q.net)
+    cells |= {"Correction factor": format_plain(q.vcf, 6)} | _sediment(q, q.gross, q.net)
     cells[f"Net volume at {c.degrees(c.base)}"] = _quantity(q, q.net, unit)
     return Table("Volumes, from the scale", "lr", ("", ""), tuple(cells.items()))
 
@@ -101,7 +108,11 @@ def _weights(q: Quantities) -> Table:
     c, load, rows = q.correction, q.correction.load, []
     if load.on_scale and (net := q.on_scale):
         stacked = (("Gross", load.gross), ("Tare", load.tare), ("Net", net))
-        rows = [(name, f"{show(w, 4)} {c.system.weight}") for name, w in stacked if w is not None]
+        rows = [
+            (name, f"{format_number(w, 4)} {c.system.weight}")
+            for name, w in stacked
+            if w is not None
+        ]
         if (product := q.billed_in_air) and product != net:
             unit = c.system.weight
             rows.append(("Water and sediment", _deducted(q, net - product, product, unit)))
@@ -113,7 +124,7 @@ def _liquid(q: Quantities) -> Table:
     c, lines = q.correction, q.correction.density_readings()
     if q.closing is None and c.corrects:
         lines.insert(
-            0, Step(FIELDS["temperature"].label, plain(q.temperature), c.system.temperature)
+            0, Step(FIELDS["temperature"].label, format_plain(q.temperature), c.system.temperature)
         )
     return Table("Product", "lr", ("", ""), tuple((line.label, _cell(line)) for line in lines))
 
@@ -126,11 +137,11 @@ def _receipt(q: Quantities) -> Table:
         rows.append(
             (
                 gain.label,
-                f"{show(gain.theirs, 2)} {gain.unit}",
+                f"{format_number(gain.theirs, 2)} {gain.unit}",
                 _quantity(q, gain.ours, gain.unit),
-                f"{gain.word} {show(difference)} {gain.unit}",
+                f"{gain.word} {format_number(difference)} {gain.unit}",
                 f"{rounded(c.percent, 2):+} %",
-                f"{'Within' if c.within else 'OUTSIDE'} ±{show(c.tolerance)} %",
+                f"{'Within' if c.within else 'OUTSIDE'} ±{format_number(c.tolerance)} %",
             )
         )
     header = ("", "Shipper's", "Ours", "Difference", "Share", "Tolerance")

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from gaugebook.gauging.billing import BASES, Basis, billed_by, reported, reported_in
+from gaugebook.gauging.billing import BASES, BillingBasis, billed_by, reported, reported_in
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.steps import (
     gauging_readings,
@@ -18,8 +18,8 @@ from gaugebook.gauging.steps import (
 )
 from gaugebook.gauging.ticket_tables import measurement
 from gaugebook.loads.load import FIELDS, vessel_of
-from gaugebook.values.numbers import exact, plain, show
-from gaugebook.values.statement import Statement, Step, step
+from gaugebook.values.numbers import format_number, format_plain, full_precision
+from gaugebook.values.statement import Statement, Step, number_step
 from gaugebook.values.units import convert
 
 _OTHER_WEIGHTS = {"us": ("short ton", "kg", "t"), "si": ("t", "lb", "short ton")}
@@ -34,7 +34,7 @@ def _figures(q: Quantities) -> list[Step]:
         ("Weight in air", q.in_air, c.system.weight),
     )
     return [
-        Step(label, plain(reported(value, c.load)), unit)
+        Step(label, format_plain(reported(value, c.load)), unit)
         for label, value, unit in figures
         if value is not None
     ]
@@ -44,7 +44,7 @@ def _equivalents(q: Quantities) -> list[Step]:
     load, system = q.correction.load, q.correction.system
 
     def line(label: str, value: Decimal, source: str, unit: str) -> Step:
-        return Step(label, plain(reported_in(value, load, source, unit)), unit)
+        return Step(label, format_plain(reported_in(value, load, source, unit)), unit)
 
     steps = []
     if q.correction.corrects:
@@ -63,10 +63,12 @@ def billed_quantity(q: Quantities) -> tuple[str, str]:
     source = c.system.volume if of == "volume" else c.system.weight
     value, unit = _billed_value(q, of), unit or source
     value = reported(value, c.load) if unit == source else reported_in(value, c.load, source, unit)
-    return plain(value), f"{unit} at {c.degrees(c.base)}" if of == "volume" else f"{unit} {of}"
+    return format_plain(
+        value
+    ), f"{unit} at {c.degrees(c.base)}" if of == "volume" else f"{unit} {of}"
 
 
-def _basis(q: Quantities) -> Basis:
+def _basis(q: Quantities) -> BillingBasis:
     load = q.correction.load
     return BASES[billed_by(load) if q.correction.corrects else load.billed or "weight-in-air"]
 
@@ -77,7 +79,7 @@ def _billed_value(q: Quantities, of: str) -> Decimal:
     return value
 
 
-@exact
+@full_precision
 def billed(q: Quantities) -> Step:
     """The billed quantity as it is printed. Its formula is the conversion, if it needs one."""
     c, (of, unit) = q.correction, _basis(q)
@@ -88,7 +90,7 @@ def billed(q: Quantities) -> Step:
         label += ", by scale"
     formula = ""
     if unit not in ("", source):
-        formula = f"{show(_billed_value(q, of), 4)} / {show(convert(Decimal(1), unit, source), 9)}"
+        formula = f"{format_number(_billed_value(q, of), 4)} / {format_number(convert(Decimal(1), unit, source), 9)}"
     return Step(label, billed_quantity(q)[0], unit or source, "", formula)
 
 
@@ -114,17 +116,17 @@ def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:
         steps += c.density_steps() + scale_steps(q) + weight_steps(q)
     elif q.in_air:
         steps.append(
-            step("Scale weight in air", q.in_air, 4, c.system.weight, "", weighing(c.load))
+            number_step("Scale weight in air", q.in_air, 4, c.system.weight, "", weighing(c.load))
         )
     readings += c.density_readings() + water_readings(c.load)
     for name in ("gross", "tare", "net_weight"):
         if (weight := getattr(c.load, name)) is not None:
-            readings.append(step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))
+            readings.append(number_step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))
     steps += [line for gain in q.gains for line in gain.steps()]
     return readings, steps + [limit.step(c.system.volume) for limit in q.limits]
 
 
-@exact
+@full_precision
 def explain(q: Quantities) -> Statement:
     c, load, lead = q.correction, q.correction.load, billed(q)
     readings, steps = _lines(q)

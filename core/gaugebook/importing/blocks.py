@@ -12,8 +12,8 @@ from msgspec import Struct
 
 from gaugebook.importing.cell_values import SAMPLED_ROWS, Line, is_figure, is_word, lines_of, rough
 from gaugebook.importing.table_headers import Heading, heading
-from gaugebook.spreadsheets.cells import Cell, Sheet, Shown, text_of
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.spreadsheets.cells import Cell, NumberWithUnit, Sheet, text_of
+from gaugebook.values.vocabulary import look_up_unit
 
 _NOUNS = (
     *("outage", "innage", "level", "reading", "fraction", "volume", "liquid", "weight"),
@@ -204,11 +204,13 @@ def _with_units(row: list[Cell], titles: list[str]) -> list[Cell]:
     for x, (cell, after) in enumerate(pairwise(row)):
         if not isinstance(after, str) or not after or after[0].isdigit() or not is_figure(cell):
             continue
-        is_alone = not any(spelling_of(text_of(other)) for other in row[x + 2 : x + 3])
+        is_alone = not any(look_up_unit(text_of(other)) for other in row[x + 2 : x + 3])
         is_its_own = heading(titles[x + 1]).said - {"unit"} <= heading(titles[x]).said
-        is_a_unit = is_alone and is_its_own and spelling_of(after)
+        is_a_unit = is_alone and is_its_own and look_up_unit(after)
         if is_a_unit and isinstance(cell, int | float | str) and text_of(cell)[-1].isdigit():
             row = row.copy()
-            row[x] = f"{cell} {after}" if isinstance(cell, str) else Shown(cell, after.strip())
+            row[x] = (
+                f"{cell} {after}" if isinstance(cell, str) else NumberWithUnit(cell, after.strip())
+            )
             row[x + 1] = ""
     return row

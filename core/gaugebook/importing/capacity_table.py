@@ -13,7 +13,14 @@ from gaugebook.importing import table_values
 from gaugebook.importing.blocks import find_blocks, upright
 from gaugebook.importing.cell_values import SAMPLED_ROWS, joined, lines_of
 from gaugebook.importing.label_columns import keep_one, statements
-from gaugebook.importing.questions import Asking, ColumnRead, Report, is_named, rows_named, spelled
+from gaugebook.importing.questions import (
+    ColumnRead,
+    ImportAnswers,
+    Report,
+    is_named,
+    rows_named,
+    spelled,
+)
 from gaugebook.importing.table_choice import Chooser, Chosen
 from gaugebook.importing.table_grid import grid_layout
 from gaugebook.importing.table_headers import heading
@@ -29,9 +36,9 @@ from gaugebook.importing.table_layout import (
 from gaugebook.importing.table_units import Context, judge_size
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.spreadsheets.cells import Sheet
-from gaugebook.values.errors import FileError, quoted, refuse
-from gaugebook.values.numbers import exact, plain, show
-from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.errors import FileError, input_error, quoted
+from gaugebook.values.numbers import format_number, format_plain, full_precision
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, number_step
 from gaugebook.values.units import SYSTEMS
 from gaugebook.values.vocabulary import units_in
 
@@ -95,7 +102,7 @@ class ReadTable(NamedTuple):
     warnings: list[str]
 
 
-@exact
+@full_precision
 def read_table(
     sheets: list[Sheet],
     units: str,
@@ -112,8 +119,8 @@ def read_table(
     `car` picks among tables that bear cars' names. `report` is filled as far as the reading gets.
     """
     if units not in SYSTEMS:
-        raise refuse("units", f"Units {quoted(units)} is not one of: us, si.")
-    asking = Asking(answers or {}, report or Report())
+        raise input_error("units", f"Units {quoted(units)} is not one of: us, si.")
+    asking = ImportAnswers(answers or {}, report or Report())
     sheet = asking.sheet(sheets, "a capacity table", _holds_a_table, car)
     if sheet:
         sheet = upright(sheet, role_of, _ROLES)
@@ -148,7 +155,7 @@ def _note_another_car(titles: list[str], car: str, report: Report) -> None:
         report.notes.append(f"The table names {marks[0]}: check that it is right for {car}.")
 
 
-def _layout(sheet: Sheet, asking: Asking, car: str) -> Layout:
+def _layout(sheet: Sheet, asking: ImportAnswers, car: str) -> Layout:
     lines = lines_of(sheet)
     is_pointed_at = asking["table_readings"] or asking["table_volumes"]
     if not is_pointed_at and (grid := grid_layout(lines)):
@@ -170,7 +177,7 @@ def _holds_a_table(sheet: Sheet) -> bool:
     return False
 
 
-def _checked(chosen: Chosen, context: Context, asking: Asking, hint: str) -> ReadTable:
+def _checked(chosen: Chosen, context: Context, asking: ImportAnswers, hint: str) -> ReadTable:
     points, length, volume = chosen.curve
     falling = table_values.check_order(points, length, volume)
     rows = [(point.reading, point.volume) for point in points]
@@ -187,7 +194,7 @@ def _checked(chosen: Chosen, context: Context, asking: Asking, hint: str) -> Rea
 
 
 def _meaning(
-    chosen: Chosen, context: Context, falling: bool, asking: Asking, hint: str
+    chosen: Chosen, context: Context, falling: bool, asking: ImportAnswers, hint: str
 ) -> tuple[str, str]:
     """Whether the readings are outage or innage, and the volumes liquid or empty space."""
     series, holds = chosen.series, asking["table_holds"]
@@ -204,7 +211,7 @@ def _meaning(
     shape = f"The volumes {'fall' if falling else 'rise'} as the {gauge} grows"
     words = {"liquid": "liquid", "empty": "empty space"}
     if holds and holds != implied:
-        raise refuse("table_holds", f"{shape}, so they cannot be {words[holds]}.")
+        raise input_error("table_holds", f"{shape}, so they cannot be {words[holds]}.")
     if not holds and implied != (holds_named(series.volume) or "liquid"):
         asking.ask("table_holds", f"{shape}, which would make them {words[implied]}. Confirm that.")
     return gauge, implied
@@ -215,13 +222,13 @@ def table_statement(table: CapacityTable, warnings: list[str]) -> Statement:
     curve = tuple((float(x), float(v)) for x, v in table.rows)
     what = "Liquid" if table.holds == "liquid" else "Empty space"
     axis = f"{table.gauge.capitalize()}, {table.length_unit}"
-    span = f"{show(table.rows[0][0])} to {show(table.rows[-1][0])}"
+    span = f"{format_number(table.rows[0][0])} to {format_number(table.rows[-1][0])}"
     return Statement(
         title="Capacity table",
         figures=(
             Step("Rows", str(len(curve))),
             Step(table.gauge.capitalize(), span, table.length_unit),
-            step(f"{what}, at most", table.maximum, 2, table.volume_unit),
+            number_step(f"{what}, at most", table.maximum, 2, table.volume_unit),
         ),
         notices=tuple(Notice(text, warning=True) for text in warnings),
         tables=(
@@ -229,7 +236,7 @@ def table_statement(table: CapacityTable, warnings: list[str]) -> Statement:
                 "Rows as read",
                 "rr",
                 (axis, f"{what}, {table.volume_unit}"),
-                tuple((plain(x, 4), plain(v, 2)) for x, v in table.rows),
+                tuple((format_plain(x, 4), format_plain(v, 2)) for x, v in table.rows),
             ),
         ),
         plots=(Plot(what, axis, table.volume_unit, (), curve[:: len(curve) // 1000 + 1]),),

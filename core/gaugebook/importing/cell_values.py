@@ -15,8 +15,8 @@ from gaugebook.importing.table_headers import Heading
 from gaugebook.spreadsheets.cells import Cell, Fault, Sheet, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError
-from gaugebook.values.numbers import Mark
-from gaugebook.values.parsing import NumberError, parse_number, tidy
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.parsing import NumberError, normalize_characters, parse_number
 from gaugebook.values.units import convert
 from gaugebook.values.vocabulary import fold
 
@@ -33,7 +33,7 @@ def is_figure(cell: Cell) -> bool:
     """Whether a cell is meant as a number, even one with a typo in it."""
     if not isinstance(cell, str):
         return True
-    text = tidy(cell[:100])
+    text = normalize_characters(cell[:100])
     return (
         bool(_STARTS_AS_A_NUMBER.match(text)) and "=" not in text and len(_WORD.findall(text)) < 3
     )
@@ -43,10 +43,10 @@ def is_word(cell: Cell) -> bool:
     return bool(text_of(cell)) and not is_figure(cell)
 
 
-def rough(cell: Cell, mark: Mark = ".") -> Decimal | None:
+def rough(cell: Cell, decimal_mark: DecimalMark = ".") -> Decimal | None:
     if cell != "" and not isinstance(cell, date | Fault):
         with suppress(NumberError):
-            return parse_number(text_of(cell), mark)[0]
+            return parse_number(text_of(cell), decimal_mark)[0]
     return None
 
 
@@ -86,7 +86,7 @@ def unit_by_size(density: Decimal) -> str:
     return "kg/m³" if density > 100 else "g/cm³"
 
 
-def density_mark(text: str, unit: str) -> Mark:
+def density_mark(text: str, unit: str) -> DecimalMark:
     """1.028 and 1,028 are one density, in g/cm³ or in kg/m³, so no decimal mark is needed."""
     return "," if ("," in text) != (unit == "kg/m³" or "kg/m" in text.lower()) else "."
 

@@ -20,13 +20,13 @@ from gaugebook.importing.cell_values import (
     temperature_units,
     unit_by_size,
 )
-from gaugebook.importing.questions import Asking, ColumnRead, listed
+from gaugebook.importing.questions import ColumnRead, ImportAnswers, listed
 from gaugebook.importing.table_headers import Heading, strange_unit
 from gaugebook.spreadsheets.cells import Cell, Fault, Sheet, column_name, decide_mark, text_of
-from gaugebook.values.errors import InputError, quoted, refuse
+from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark
-from gaugebook.values.parsing import AmbiguousNumber
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.parsing import AmbiguousNumberError
 
 # g/cm³ or SG, lb/gal, and kg/m³ (or 1,028 read with the wrong mark).
 _DENSITY_RANGES = ((Decimal("0.5"), Decimal("1.3")), (5, 10), (500, 1300))
@@ -95,7 +95,7 @@ def label(block: Block, x: int) -> str:
     return f"{column_name(x)} {quoted(block.titles[x], 30) if block.titles[x] else ''}".strip()
 
 
-def choose_columns(block: Block, sheet: Sheet, asking: Asking) -> dict[str, list[int]]:
+def choose_columns(block: Block, sheet: Sheet, asking: ImportAnswers) -> dict[str, list[int]]:
     """At least one column of each."""
     found = candidates(block, sheet.hidden_columns)
     pointed = {role: asking.columns(key, block.titles) for role, key in _KEYS.items()}
@@ -109,7 +109,7 @@ def choose_columns(block: Block, sheet: Sheet, asking: Asking) -> dict[str, list
     return found
 
 
-def ask_which(block: Block, role: str, columns: list[int], asking: Asking) -> None:
+def ask_which(block: Block, role: str, columns: list[int], asking: ImportAnswers) -> None:
     choices = {column_name(x): label(block, x) for x in columns}
     text = f"Columns {listed([*choices.values()][:12])} may each hold the {role}, and they differ."
     raise asking.ask(_KEYS[role], text, choices)
@@ -152,7 +152,7 @@ class ColumnReader:
     """
 
     def __init__(
-        self, prose: list[Heading], beside: list[Heading], usual: str, asking: Asking
+        self, prose: list[Heading], beside: list[Heading], usual: str, asking: ImportAnswers
     ) -> None:
         self.prose, self.beside = prose + beside, beside
         self.usual, self.asking = usual, asking
@@ -186,26 +186,28 @@ class ColumnReader:
         return Column(values, words, self._in_air(unit, title), why)
 
     def _number(
-        self, number: int, cell: Cell, role: str, mark: Mark | None, named: str
+        self, number: int, cell: Cell, role: str, decimal_mark: DecimalMark | None, named: str
     ) -> tuple[Decimal, str | None]:
         text, field = text_of(cell), _FIELDS[role]
         if not isinstance(cell, str):
-            mark = "."
+            decimal_mark = "."
         elif role == "density":
-            mark = density_mark(text, self.asking["density_unit"].removesuffix("-air") or named)
+            decimal_mark = density_mark(
+                text, self.asking["density_unit"].removesuffix("-air") or named
+            )
         try:
             if isinstance(cell, Fault):
-                raise refuse("points", f"a cell {cell.why}.")
+                raise input_error("points", f"a cell {cell.why}.")
             if role == "temperature" and (kelvins := _KELVINS.fullmatch(text)):
-                return field.parse(kelvins[1], mark)[0], "K"
-            value, unit = field.parse(text, mark)
+                return field.parse(kelvins[1], decimal_mark)[0], "K"
+            value, unit = field.parse(text, decimal_mark)
             if unit == "API" or (named == "API" and role == "density"):
-                raise refuse("points", f"density {quoted(text)} must not be an API gravity.")
-            return field.need(value), unit and unit.replace(" in air", "-air")
+                raise input_error("points", f"density {quoted(text)} must not be an API gravity.")
+            return field.require(value), unit and unit.replace(" in air", "-air")
         except InputError as error:
-            if isinstance(error.__cause__, AmbiguousNumber):
+            if isinstance(error.__cause__, AmbiguousNumberError):
                 raise self.asking.ask("decimal_mark", f"Row {number}: {error}") from error
-            raise refuse("points", f"Row {number}: {error}") from error
+            raise input_error("points", f"Row {number}: {error}") from error
 
     def _temperature_unit(self, title: Heading, written: list[str]) -> tuple[str, str]:
         if self.asking["temperature_unit"]:

@@ -29,8 +29,8 @@ from gaugebook.importing.label_columns import keep_one, statements
 from gaugebook.importing.load_headers import cells_meaning
 from gaugebook.importing.questions import (
     FOR_POINTS,
-    Asking,
     ColumnRead,
+    ImportAnswers,
     Report,
     Unsettled,
     rows_named,
@@ -39,8 +39,8 @@ from gaugebook.importing.table_headers import heading
 from gaugebook.products.custom import MOST_POINTS, other_scale
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
 from gaugebook.spreadsheets.read import parse_text
-from gaugebook.values.errors import FileError, refuse
-from gaugebook.values.numbers import CONTEXT, Mark, exact, plain
+from gaugebook.values.errors import FileError, input_error
+from gaugebook.values.numbers import CONTEXT, DecimalMark, format_plain, full_precision
 from gaugebook.values.units import convert
 from gaugebook.values.vocabulary import fold
 
@@ -63,7 +63,7 @@ class ReadPoints(NamedTuple):
     notes: list[str]
 
 
-@exact
+@full_precision
 def read_points(
     sheets: list[Sheet],
     unit: str,
@@ -77,7 +77,7 @@ def read_points(
 
     `answers` are by the names in `answers.FOR_POINTS`. `name` picks among sheets.
     """
-    asking = Asking(answers or {}, report := report or Report())
+    asking = ImportAnswers(answers or {}, report := report or Report())
     sheet = asking.sheet(sheets, "density points", _holds_points, name)
     sheet = upright(sheet, role_of, _ROLES) if sheet else Sheet("", [])
     report.notes += [note for note in sheet.notes if note not in report.notes]
@@ -85,7 +85,7 @@ def read_points(
     if not found.blocks:
         raise FileError("No columns of temperature and density were found.")
     if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MOST_POINTS:
-        raise refuse("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
+        raise input_error("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
     keep_one(found, "sample", ("sample", "liquid"), name, asking)
     main = max(found.blocks, key=lambda block: (_has_both(block), len(block.rows)))
     prose = [heading(joined(row), is_title=True) for _, row in found.prose[:SAMPLED_ROWS]]
@@ -121,7 +121,7 @@ def _holds_points(sheet: Sheet) -> bool:
     return any(b.rows[1:] and _has_both(b) for b in find_blocks(sheet, lines_of(sheet)).blocks)
 
 
-def _seen(block: Block, sheet: Sheet, asking: Asking) -> Block:
+def _seen(block: Block, sheet: Sheet, asking: ImportAnswers) -> Block:
     """A point that the owner hid is left out, as it is from a spreadsheet's chart."""
     chosen, rows = asking.rows("rows"), []
     titled = [x for x, title in enumerate(block.titles) if title]
@@ -191,7 +191,9 @@ def _read_block(
     return [point for t, d in pairs for point in _points(columns[t], columns[d], report)]
 
 
-def _one(block: Block, role: str, xs: list[int], columns: dict[int, Column], asking: Asking) -> int:
+def _one(
+    block: Block, role: str, xs: list[int], columns: dict[int, Column], asking: ImportAnswers
+) -> int:
     """Several columns need no choice if they are one measurement in several units."""
     first = columns[xs[0]].values
     for x in xs[1:]:
@@ -206,7 +208,7 @@ def _one(block: Block, role: str, xs: list[int], columns: dict[int, Column], ask
 def _points(ts: Column, ds: Column, report: Report) -> list[tuple[int, Decimal, Decimal]]:
     for number in sorted(ds.values.keys() - ts.values.keys()):
         if number not in ts.words:
-            raise refuse("points", f"Row {number}: the density has no temperature.")
+            raise input_error("points", f"Row {number}: the density has no temperature.")
         report.row(number, "not a point")
     for number in ts.values.keys() - ds.values.keys():
         report.row(number, "a point with no density")
@@ -215,7 +217,7 @@ def _points(ts: Column, ds: Column, report: Report) -> list[tuple[int, Decimal, 
     return [(n, t, ds.values[n]) for n, t in ts.values.items() if n in ds.values]
 
 
-def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: Asking) -> None:
+def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: ImportAnswers) -> None:
     first: dict[Decimal, tuple[int, Decimal]] = {}
     apart = []
     for number, t, d in read:
@@ -228,7 +230,7 @@ def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: Asking) 
         asking.ask("rows" if len(set(apart[0])) > 1 else "density_column", text)
 
 
-def _judge_scale(points: Points, unit: str, asking: Asking) -> None:
+def _judge_scale(points: Points, unit: str, asking: ImportAnswers) -> None:
     """Two points are too few to go by: the fit warns of those."""
     degrees = [convert(t, "°F", unit) for t, _ in points] or [Decimal(0)]
     if min(degrees) > _LEAST_KELVINS:
@@ -240,7 +242,7 @@ def _judge_scale(points: Points, unit: str, asking: Asking) -> None:
         asking.report.notes.append(f"The temperatures name no unit, so they were read in {unit}.")
 
 
-def read_typed_points(text: str, unit: str, mark: Mark) -> Points:
+def read_typed_points(text: str, unit: str, decimal_mark: DecimalMark) -> Points:
     """Points in a text box, where a space will do between a temperature and its density.
 
     The box has no place for questions, and a line that gives no point is refused.
@@ -249,22 +251,26 @@ def read_typed_points(text: str, unit: str, mark: Mark) -> Points:
         return []
     if not re.search("[\t;]", text):
         text = re.sub(r"(?<=[0-9CFKcf]),? +(?=[0-9.])", "\t", text)
-    report, answers = Report(), {"decimal_mark": mark}
+    report, answers = Report(), {"decimal_mark": decimal_mark}
     try:
         read = read_points([parse_text(text, "Points")], unit, answers, stated=True, report=report)
     except Unsettled as error:
-        raise refuse(
+        raise input_error(
             "points", f"{error} Head the columns as in Temp (°C), Density (g/cm³)."
         ) from error
     if lost := [row for why in _PASSED for row in report.rows.get(why, [])]:
-        raise refuse("points", f"{rows_named(lost)}: a point needs a temperature and a density.")
+        raise input_error(
+            "points", f"{rows_named(lost)}: a point needs a temperature and a density."
+        )
     return read.points
 
 
-def points_text(points: Iterable[tuple[Decimal, Decimal]], unit: str, mark: Mark) -> str:
+def points_text(
+    points: Iterable[tuple[Decimal, Decimal]], unit: str, decimal_mark: DecimalMark
+) -> str:
     """The text that `read_typed_points` reads back. Each temperature carries its unit."""
     lines = (
-        f"{plain(convert(t, '°F', unit).normalize(CONTEXT), 6)} {unit}  {plain(d, 12)}"
+        f"{format_plain(convert(t, '°F', unit).normalize(CONTEXT), 6)} {unit}  {format_plain(d, 12)}"
         for t, d in points
     )
-    return "\n".join(lines).replace(".", mark)
+    return "\n".join(lines).replace(".", decimal_mark)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from gaugebook.importing.blocks import Block, Blocks
 from gaugebook.importing.cell_values import DITTO, is_word
-from gaugebook.importing.questions import Asking, is_named, listed
+from gaugebook.importing.questions import ImportAnswers, is_named, listed
 from gaugebook.importing.table_headers import Heading, heading
 from gaugebook.spreadsheets.cells import column_name, text_of
-from gaugebook.values.errors import quoted, refuse
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.values.errors import input_error, quoted
+from gaugebook.values.vocabulary import look_up_unit
 
 EVERY_NAME = "all"
 _MOST_TEXTS, _MOST_NAMED = 4, 12
@@ -29,7 +29,7 @@ def statements(found: Blocks) -> dict[int, list[Heading]]:
             for text in sorted(texts):
                 words = heading(text, is_title=True)
                 is_plain = words.says("outage", "innage", "air", "vacuo") and not words.unknown
-                if spelling_of(text) or is_plain or title.says("unit"):
+                if look_up_unit(text) or is_plain or title.says("unit"):
                     said.setdefault(x, {})[text] = words
     return {x: list(texts.values()) for x, texts in said.items()}
 
@@ -55,7 +55,9 @@ def _naming_column(found: Blocks, meanings: tuple[str, ...]) -> tuple[int, dict[
     return None
 
 
-def keep_one(found: Blocks, key: str, meanings: tuple[str, ...], own: str, asking: Asking) -> None:
+def keep_one(
+    found: Blocks, key: str, meanings: tuple[str, ...], own: str, asking: ImportAnswers
+) -> None:
     """Where a column names several cars or liquids, drop the rows of all but one.
 
     That is the one that answers `key`, or else the one called `own`.
@@ -71,7 +73,9 @@ def keep_one(found: Blocks, key: str, meanings: tuple[str, ...], own: str, askin
     if not ours and asking[key] == EVERY_NAME:
         return
     if not ours and asking[key]:
-        raise refuse(key, f"{quoted(wanted)} is not in column {column_name(x)}, which has {shown}.")
+        raise input_error(
+            key, f"{quoted(wanted)} is not in column {column_name(x)}, which has {shown}."
+        )
     if not ours:
         choices = {name: name for name in known} | {EVERY_NAME: "All the rows are of one"}
         text = f"Column {column_name(x)} names {shown}: choose one, or {EVERY_NAME}."

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from gaugebook.values.vocabulary import Spelling, fold, spelling_of, vocabulary, words_of
+from gaugebook.values.vocabulary import UnitSpelling, fold, look_up_unit, vocabulary, words_of
 
 _TOKEN = re.compile(r"[^\W\d_]+(?:[23](?![0-9]))?|[0-9]+(?:[.,][0-9]+)*|\S")
 _NUMBER_SIGN = re.compile(r"#|№|\b[nN] ?[°º]")
@@ -29,8 +29,8 @@ class Words(NamedTuple):
     """
 
     said: frozenset[str]
-    units: tuple[Spelling, ...]
-    sizes: tuple[Spelling, ...]
+    units: tuple[UnitSpelling, ...]
+    sizes: tuple[UnitSpelling, ...]
     unknown: tuple[str, ...]
     rest: str
     at: str
@@ -97,7 +97,7 @@ def _temperature_in(text: str) -> tuple[str, str]:
 
 def _parts(word: str) -> list[str]:
     """A compound such as "nettogewicht" or "grossgal" as its known words, if it has only those."""
-    if word in _known() or spelling_of(word):
+    if word in _known() or look_up_unit(word):
         return [word]
     for cut in range(min(len(word), 30) - 2, _SHORTEST_PART - 1, -1):
         head, tail = word[:cut], word[cut:]
@@ -115,9 +115,9 @@ def _phrase_at(tokens: list[str], at: int) -> tuple[int, str]:
     return at, ""
 
 
-def _unit_at(tokens: list[str], at: int) -> tuple[int, Spelling | None]:
+def _unit_at(tokens: list[str], at: int) -> tuple[int, UnitSpelling | None]:
     for end in range(min(len(tokens), at + _LONGEST), at, -1):
-        spelling = tokens[at] not in ".*" and spelling_of("".join(tokens[at:end]))
+        spelling = tokens[at] not in ".*" and look_up_unit("".join(tokens[at:end]))
         if spelling and tokens[end - 1] not in ".*°":
             return end, spelling
     return at, None
@@ -144,8 +144,8 @@ def words_in(text: str) -> Words:
 
 def _read(tokens: list[str]) -> Words:
     said: set[str] = set()
-    units: list[Spelling] = []
-    sizes: list[Spelling] = []
+    units: list[UnitSpelling] = []
+    sizes: list[UnitSpelling] = []
     unknown, rest, short, foreign, start = [], [], [], False, 0
     while start < len(tokens):
         token, (end, meaning), (stop, unit) = (
@@ -179,7 +179,9 @@ def _read(tokens: list[str]) -> Words:
         if token == "t" and said.isdisjoint(_WEIGHED):
             said.add("temperature")
         elif token == "t" or (is_last and (not said or said & _LENGTHS)):
-            units.append(Spelling("weight", "t") if token == "t" else Spelling("length", "in"))
+            units.append(
+                UnitSpelling("weight", "t") if token == "t" else UnitSpelling("length", "in")
+            )
         elif is_last:
             unknown.append(token)
     said.update(unit.dimension for unit in units if unit.dimension != "percent")

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from msgspec import Struct, field
 
 from gaugebook.spreadsheets.cells import Sheet, column_index, column_name
-from gaugebook.values.errors import InputError, Problem, quoted, refuse
-from gaugebook.values.fields import Field, by_name
-from gaugebook.values.numbers import Mark
-from gaugebook.values.vocabulary import spelling_of, words_of
+from gaugebook.values.errors import InputError, Problem, input_error, quoted
+from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.vocabulary import look_up_unit, words_of
 
 _MOST_RUNS = 12
 
@@ -120,7 +120,7 @@ def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet:
     found += [sheet for number, sheet in enumerate(sheets, 1) if str(number) == name]
     if not found:
         names = ", ".join(quoted(sheet.name) for sheet in sheets)
-        raise refuse("sheet", f"Sheet {quoted(name)} is not one of: {names}.")
+        raise input_error("sheet", f"Sheet {quoted(name)} is not one of: {names}.")
     return found[0]
 
 
@@ -170,7 +170,7 @@ _DENSITIES = {
     "SG-4C": "Relative to water at 4 °C",
     "SG-20C": "Relative to water at 20 °C",
 }
-FOR_TABLES = by_name(
+FOR_TABLES = fields_by_name(
     _SHEET,
     _columns("table_readings", "Reading column"),
     _columns("table_volumes", "Volume column"),
@@ -183,7 +183,7 @@ FOR_TABLES = by_name(
     _choice("table_gauge", "Readings are", _GAUGES),
     _choice("table_holds", "Volumes are", {"liquid": "Liquid", "empty": "Empty space"}),
 )
-FOR_POINTS = by_name(
+FOR_POINTS = fields_by_name(
     _SHEET,
     _columns("temperature_column", "Temperature column"),
     _columns("density_column", "Density column"),
@@ -195,7 +195,7 @@ FOR_POINTS = by_name(
     _choice("density_unit", "File's densities", _DENSITIES),
 )
 _FIELDS = FOR_TABLES | FOR_POINTS
-_MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 
 
 def flag_shape(field: Field) -> str:
@@ -217,7 +217,7 @@ def _typed(choice: str) -> str:
     return choice.replace("³", "3").replace("°", "")
 
 
-class Asking:
+class ImportAnswers:
     """The user's answers by field name, and the report that open questions go to."""
 
     def __init__(self, answers: Mapping[str, str], report: Report) -> None:
@@ -230,7 +230,7 @@ class Asking:
         return self.given.get(name, "")
 
     @property
-    def mark(self) -> Mark | None:
+    def mark(self) -> DecimalMark | None:
         return _MARKS.get(self["decimal_mark"])
 
     def ask(self, name: str, text: str, choices: Mapping[str, str] | None = None) -> Unsettled:
@@ -251,7 +251,7 @@ class Asking:
             is_letter = re.fullmatch("[A-Za-z]{1,2}", part) and column_index(part) < len(titles)
             if not (columns := [column_index(part)] if is_letter else _titled(part, titles)):
                 label = _FIELDS[name].label
-                raise refuse(name, f"{label} {quoted(part)} is no column's letter or header.")
+                raise input_error(name, f"{label} {quoted(part)} is no column's letter or header.")
             found += columns
         return found
 
@@ -261,7 +261,9 @@ class Asking:
             return None
         match = re.fullmatch(r"([0-9]{1,7}) *(?:[-–:]|to) *([0-9]{1,7})", answer)
         if not match or int(match[1]) > int(match[2]):
-            raise refuse(name, f"Rows {quoted(answer)} must be a first and a last, as in 5-120.")
+            raise input_error(
+                name, f"Rows {quoted(answer)} must be a first and a last, as in 5-120."
+            )
         return range(int(match[1]), int(match[2]) + 1)
 
     def sheet(
@@ -310,7 +312,7 @@ def _checked(field: Field, text: str) -> str:
         return text
     if field is _MARK:
         text = next((word for word, mark in _MARKS.items() if mark == text), text)
-    if (spelling := spelling_of(text)) and spelling.unit in field.choices:
+    if (spelling := look_up_unit(text)) and spelling.unit in field.choices:
         return spelling.unit
     typed = {_typed(choice).lower(): choice for choice in field.choices}
-    return typed.get(text.lower()) or field.choose(text)
+    return typed.get(text.lower()) or field.parse_choice(text)

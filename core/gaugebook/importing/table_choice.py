@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gaugebook.importing.cell_values import joined
-from gaugebook.importing.questions import Asking, Report, is_named, listed, rows_named
+from gaugebook.importing.questions import ImportAnswers, Report, is_named, listed, rows_named
 from gaugebook.importing.table_headers import heading
 from gaugebook.importing.table_layout import (
     Layout,
@@ -16,7 +16,7 @@ from gaugebook.importing.table_layout import (
 from gaugebook.importing.table_units import Context, Unit, header_units, refusal_of, settle_units
 from gaugebook.importing.table_values import Curve, Figure, Point, first_difference, read_figures
 from gaugebook.spreadsheets.cells import Sheet, column_name
-from gaugebook.values.errors import InputError, quoted, refuse
+from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.units import convert, system_of
 
 
@@ -35,7 +35,7 @@ class Chooser:
     """`passed` holds the rows that were not used, and `spare` the series, each by the reason."""
 
     def __init__(
-        self, sheet: Sheet, layout: Layout, context: Context, asking: Asking, car: str
+        self, sheet: Sheet, layout: Layout, context: Context, asking: ImportAnswers, car: str
     ) -> None:
         self.sheet, self.layout, self.context = sheet, layout, context
         self.asking, self.car = asking, car
@@ -74,7 +74,7 @@ class Chooser:
             if not self.asking["table_volumes"] and known != {"volume"}:
                 ask("table_volumes", "It is not clear which column holds the volumes.", choices)
             self.asking.report.check()
-            raise refuse("table_volumes", "The chosen columns hold no readings with volumes.")
+            raise input_error("table_volumes", "The chosen columns hold no readings with volumes.")
         if layout.doubtful:
             text = (
                 f"Column {named(layout, layout.doubtful[0])} is not understood, and may hold "
@@ -128,10 +128,12 @@ class Chooser:
         over = [joined(row) for number, row in self.layout.prose if start < number < rows[0]]
         return " ".join(words or over)
 
-    def _read(self, series: Series, asking: Asking, passed: dict[str, list[int]]) -> Chosen:
+    def _read(self, series: Series, asking: ImportAnswers, passed: dict[str, list[int]]) -> Chosen:
         figures = self._one_table(self._seen(series, asking, passed), passed)
         if not figures:
-            raise refuse("table", "A capacity table needs at least 2 rows with different volumes.")
+            raise input_error(
+                "table", "A capacity table needs at least 2 rows with different volumes."
+            )
         length, volume = settle_units(series, figures, self.context, asking)
         points = (
             Point(
@@ -144,7 +146,9 @@ class Chooser:
         unique = sorted({point[:2]: point for point in points}.values())
         return Chosen(series, figures, length, volume, Curve(unique, length.name, volume.name))
 
-    def _seen(self, series: Series, asking: Asking, passed: dict[str, list[int]]) -> list[Figure]:
+    def _seen(
+        self, series: Series, asking: ImportAnswers, passed: dict[str, list[int]]
+    ) -> list[Figure]:
         """Hidden rows are left out if visible ones have their readings, or else asked about."""
         rows, sheet = {pair.row for pair in series.pairs}, self.sheet
         if chosen := asking.rows("table_rows"):
@@ -196,7 +200,7 @@ class Chooser:
         """The same table in other units must agree with the one that is taken."""
         apart = {k: v for k, v in self.asking.given.items() if not k.endswith("_unit")}
         try:
-            twin = self._read(other, Asking(apart, Report()), {})
+            twin = self._read(other, ImportAnswers(apart, Report()), {})
             same_readings = other.letters(False) == chosen.series.letters(False)
             difference = first_difference(chosen.curve, twin.curve, same_readings)
         except (InputError, ArithmeticError) as error:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from gaugebook.values.vocabulary import Mention, fold, said_in, units_in
+from gaugebook.values.vocabulary import UnitMention, fold, tagged_phrases, units_in
 
 
 class Heading(NamedTuple):
@@ -16,8 +16,8 @@ class Heading(NamedTuple):
 
     text: str
     said: frozenset[str]
-    units: tuple[Mention, ...]
-    sizes: tuple[tuple[str, Mention], ...]
+    units: tuple[UnitMention, ...]
+    sizes: tuple[tuple[str, UnitMention], ...]
     unknown: tuple[str, ...]
 
     def named(self, dimension: str) -> set[str]:
@@ -52,8 +52,8 @@ def heading(text: str, is_title: bool = False) -> Heading:
         else:
             continue
         rest = rest[: mention.start].ljust(mention.end) + rest[mention.end :]
-    said = frozenset(meaning for _, meaning in said_in(spaced, "tables", "words") if meaning)
-    phrases = said_in(rest, "tables", "words")
+    said = frozenset(meaning for _, meaning in tagged_phrases(spaced, "tables", "words") if meaning)
+    phrases = tagged_phrases(rest, "tables", "words")
     unknown = tuple(word for word, meaning in phrases if not meaning and not word.isdigit())
     return Heading(text, said, tuple(units), tuple(sizes), unknown)
 
@@ -71,5 +71,7 @@ def strange_unit(line: Heading, *meanings: str) -> str:
 
 
 def _ends_a_header(before: str, after: str) -> bool:
-    is_a_name = any(meaning == "vessel" for _, meaning in said_in(before, "tables", "words")[-1:])
+    is_a_name = any(
+        meaning == "vessel" for _, meaning in tagged_phrases(before, "tables", "words")[-1:]
+    )
     return not is_a_name and bool(re.match(r"\.|[ )\]]*($|\||@|at\b)", after))

@@ -12,10 +12,10 @@ from msgspec import Struct, field
 
 from gaugebook.importing.blocks import Block, Blocks
 from gaugebook.importing.cell_values import SAMPLED_ROWS, Line, is_figure, joined, runs_one_way
-from gaugebook.importing.questions import Asking, ColumnRead
+from gaugebook.importing.questions import ColumnRead, ImportAnswers
 from gaugebook.importing.table_headers import Heading, heading
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
-from gaugebook.values.errors import FileError, quoted, refuse
+from gaugebook.values.errors import FileError, input_error, quoted
 
 
 class Pair(NamedTuple):
@@ -116,13 +116,13 @@ def role_of(title: Heading) -> str:
     return "volume" if title.says("liquid", "empty") else ""
 
 
-def column_layout(sheet: Sheet, found: Blocks, asking: Asking) -> Layout:
+def column_layout(sheet: Sheet, found: Blocks, asking: ImportAnswers) -> Layout:
     blocks = _tables_among(found.blocks)
     titles = max(blocks, key=lambda block: len(block.rows)).titles if blocks else []
     readings = asking.columns("table_readings", titles)
     volumes = asking.columns("table_volumes", titles)
     if both := set(readings) & set(volumes):
-        raise refuse(
+        raise input_error(
             "table_volumes", f"Column {column_name(min(both))} cannot be the readings too."
         )
     layout = Layout([], found.prose, [], {}, titles)

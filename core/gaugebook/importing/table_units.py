@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.importing.cell_values import rough
-from gaugebook.importing.questions import Asking, listed, spelled
+from gaugebook.importing.questions import ImportAnswers, listed, spelled
 from gaugebook.importing.table_headers import Heading, heading, strange_unit
 from gaugebook.importing.table_layout import Series
 from gaugebook.importing.table_values import Figure
-from gaugebook.values.errors import quoted, refuse
-from gaugebook.values.fields import amount
+from gaugebook.values.errors import input_error, quoted
+from gaugebook.values.fields import format_amount
 from gaugebook.values.units import SYSTEMS, convert, system_of
 
 _KEYS = {"length": "table_length_unit", "volume": "table_volume_unit"}
@@ -65,7 +65,7 @@ def refusal_of(title: Heading, dimension: str) -> str:
 
 
 def settle_units(
-    series: Series, figures: list[Figure], context: Context, asking: Asking
+    series: Series, figures: list[Figure], context: Context, asking: ImportAnswers
 ) -> tuple[Unit, Unit]:
     in_cells = [figure.length for figure in figures]
     is_counted = all(figure.reading % 1 == 0 for figure in figures)
@@ -75,7 +75,9 @@ def settle_units(
     if series.length and asking[_KEYS["length"]] in ("", series.length):
         length: Unit | None = Unit(series.length, "the layout")
     elif series.length:
-        raise refuse(_KEYS["length"], f"The table's layout puts its readings in {series.length}.")
+        raise input_error(
+            _KEYS["length"], f"The table's layout puts its readings in {series.length}."
+        )
     else:
         length = _stated(series.reading, in_cells, "length", context, asking)
     volume = _stated(series.volume, [each.unit for each in figures], "volume", context, asking)
@@ -91,13 +93,17 @@ def settle_units(
 
 
 def _stated(
-    title: Heading, in_cells: list[str | None], dimension: str, context: Context, asking: Asking
+    title: Heading,
+    in_cells: list[str | None],
+    dimension: str,
+    context: Context,
+    asking: ImportAnswers,
 ) -> Unit | None:
     key, noun = _KEYS[dimension], _NOUNS[dimension]
     if asking[key]:
         return Unit(asking[key], _CHOSEN)
     if why := refusal_of(title, dimension):
-        raise refuse("table", why)
+        raise input_error("table", why)
     named, written = header_units(title, dimension), [unit for unit in in_cells if unit]
     is_scaled = title.says("scaled", "4", "8", "10", "16", "32") or _SCALED.search(title.text)
     if is_scaled:
@@ -107,7 +113,7 @@ def _stated(
         return Unit("in", "feet and inches")
     if len(named) == 1 and len(written) == len(in_cells) and named.isdisjoint(written):
         text = f"Header {quoted(title.text)} is over cells in {written[0]}: make them agree."
-        raise refuse("table", text)
+        raise input_error("table", text)
     if written and not named:
         return Unit("in" if "in" in written else written[0], "the cells")
     source, around = "the header", [m for line in context.prose for m in line.units]
@@ -182,7 +188,7 @@ def _assumed(
     beside: Unit | None,
     series: Series,
     context: Context,
-    asking: Asking,
+    asking: ImportAnswers,
 ) -> Unit:
     """The usual unit, unless anything in the file hints at another."""
     system, hints = system_of(usual), []
@@ -205,7 +211,7 @@ def _assumed(
 
 
 def judge_size(
-    rows: list[tuple[Decimal, Decimal]], length: Unit, volume: Unit, asking: Asking
+    rows: list[tuple[Decimal, Decimal]], length: Unit, volume: Unit, asking: ImportAnswers
 ) -> None:
     """Ask about units that make no tank. A table may cover only a part of its tank's height."""
     most, least = max(v for _, v in rows), min(v for _, v in rows)
@@ -214,7 +220,7 @@ def judge_size(
     shape = span * float(most / (most - least)) / 100 / litres ** (1 / 3)
     is_partial = least > most / 2
     text = (
-        f"{amount(most, volume.name, 2)}, with readings up to {amount(rows[-1][0], length.name)}, "
+        f"{format_amount(most, volume.name, 2)}, with readings up to {format_amount(rows[-1][0], length.name)}, "
         "is not like a tank"
     )
     assumed = [

@@ -12,13 +12,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gaugebook.importing.cell_values import DITTO, is_figure, is_word, rough
-from gaugebook.importing.questions import Asking
+from gaugebook.importing.questions import ImportAnswers
 from gaugebook.importing.table_layout import Pair, Series
 from gaugebook.spreadsheets.cells import Cell, Fault, decide_mark, text_of
-from gaugebook.values.errors import InputError, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import Mark, places_of, show
-from gaugebook.values.parsing import AmbiguousNumber, tidy
+from gaugebook.values.errors import InputError, input_error
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import DecimalMark, decimal_places, format_number
+from gaugebook.values.parsing import AmbiguousNumberError, normalize_characters
 from gaugebook.values.units import convert
 
 _READING = Field("table", "reading", "length", 0)
@@ -48,7 +48,7 @@ class Figures(NamedTuple):
     passed: dict[str, list[int]]
 
 
-def read_figures(series: Series, asking: Asking, wanted: set[int]) -> Figures:
+def read_figures(series: Series, asking: ImportAnswers, wanted: set[int]) -> Figures:
     """Rows that are not `wanted` are not read, but still hand down their feet and inches."""
     pairs = _with_wholes(_with_majors(_with_feet(series)))
     pairs = [pair for pair in pairs if pair.row in wanted]
@@ -67,17 +67,19 @@ def read_figures(series: Series, asking: Asking, wanted: set[int]) -> Figures:
             figures.found.append(_figure(pair, series, mark))
         except InputError as error:
             text = f"Row {pair.row} of the capacity table: {error}"
-            if isinstance(error.__cause__, AmbiguousNumber):
+            if isinstance(error.__cause__, AmbiguousNumberError):
                 raise asking.ask("decimal_mark", f"{text} Choose the decimal mark.") from error
-            raise refuse("table", text) from error
+            raise input_error("table", text) from error
     return figures
 
 
-def _mark_by_order(pairs: list[Pair], series: Series) -> Mark | None:
+def _mark_by_order(pairs: list[Pair], series: Series) -> DecimalMark | None:
     """After 980, 1,105 is over a thousand: the other mark would put the table out of order."""
 
-    def turns(mark: Mark) -> int:
-        rows = sorted((f.reading, f.volume) for f in (_figure(p, series, mark) for p in pairs))
+    def turns(decimal_mark: DecimalMark) -> int:
+        rows = sorted(
+            (f.reading, f.volume) for f in (_figure(p, series, decimal_mark) for p in pairs)
+        )
         steps = [b[1] - a[1] for a, b in pairwise(rows) if a[0] != b[0]]
         return min(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
 
@@ -105,26 +107,30 @@ def _why_passed(pair: Pair, is_last: bool) -> str:
     return ""
 
 
-def _figure(pair: Pair, series: Series, mark: Mark | None) -> Figure:
-    reading, length = _number(_READING, pair.reading, mark)
+def _figure(pair: Pair, series: Series, decimal_mark: DecimalMark | None) -> Figure:
+    reading, length = _number(_READING, pair.reading, decimal_mark)
     if pair.extra is not None and text_of(pair.extra):
-        reading += _number(_READING, pair.extra, mark)[0] / series.per_extra
+        reading += _number(_READING, pair.extra, decimal_mark)[0] / series.per_extra
     if pair.major is not None:
-        reading += _number(_READING, pair.major, mark)[0] * series.per_major
-    return Figure(reading, series.length or length, *_number(_VOLUME, pair.volume, mark), pair)
-
-
-def _number(field: Field, cell: Cell, mark: Mark | None) -> tuple[Decimal, str | None]:
-    if isinstance(cell, Fault):
-        raise refuse("table", f"the {field.label} {cell.why}.")
-    if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text_of(cell)):
-        raise refuse("table", f"the spreadsheet has turned a fraction into the date {cell}.")
-    if not text_of(cell):
-        raise refuse("table", f"the volume has no {field.label}.")
-    value, unit = field.parse(
-        text_of(cell).rstrip(_FOOTNOTE), mark if isinstance(cell, str) else "."
+        reading += _number(_READING, pair.major, decimal_mark)[0] * series.per_major
+    return Figure(
+        reading, series.length or length, *_number(_VOLUME, pair.volume, decimal_mark), pair
     )
-    return field.need(value), unit
+
+
+def _number(
+    field: Field, cell: Cell, decimal_mark: DecimalMark | None
+) -> tuple[Decimal, str | None]:
+    if isinstance(cell, Fault):
+        raise input_error("table", f"the {field.label} {cell.why}.")
+    if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text_of(cell)):
+        raise input_error("table", f"the spreadsheet has turned a fraction into the date {cell}.")
+    if not text_of(cell):
+        raise input_error("table", f"the volume has no {field.label}.")
+    value, unit = field.parse(
+        text_of(cell).rstrip(_FOOTNOTE), decimal_mark if isinstance(cell, str) else "."
+    )
+    return field.require(value), unit
 
 
 def _with_feet(series: Series) -> list[Pair]:
@@ -132,11 +138,11 @@ def _with_feet(series: Series) -> list[Pair]:
     pairs = series.pairs
     if series.length or any(pair.major is not None for pair in pairs):
         return pairs
-    texts = [tidy(text_of(pair.reading)) for pair in pairs]
+    texts = [normalize_characters(text_of(pair.reading)) for pair in pairs]
     says_both = series.reading.named("length") == {"ft", "in"}
     if "ft" in series.reading.named("length") and _are_pointed_feet(texts):
         text = "Readings such as 1.11 and then 2.00 look like feet and inches: write them as 1-11."
-        raise refuse("table", text)
+        raise input_error("table", text)
     marked = [_MARKED_FEET.fullmatch(text) for text in texts]
     rest = [rough(text) for text, found in zip(texts, marked, strict=True) if not found]
     bare = [value for value in rest if value is not None]
@@ -240,37 +246,35 @@ def first_difference(curve: Curve, other: Curve, same_readings: bool) -> str:
         )
         compared += 1
         if abs(convert(point.volume, other.volume, curve.volume) - ours) > allowed:
-            theirs = (
-                f"{amount(point.volume, other.volume)} at {amount(point.reading, other.length)}"
-            )
-            return f"row {point.row} has {theirs}, against {amount(ours, curve.volume, 2)}"
+            theirs = f"{format_amount(point.volume, other.volume)} at {format_amount(point.reading, other.length)}"
+            return f"row {point.row} has {theirs}, against {format_amount(ours, curve.volume, 2)}"
     return "" if compared > len(other.points) // 2 else "they cover different readings"
 
 
 def _grain(values: list[Decimal]) -> Decimal:
     """The last digit that a column is written to."""
-    return Decimal(1).scaleb(-max(map(places_of, values), default=0))
+    return Decimal(1).scaleb(-max(map(decimal_places, values), default=0))
 
 
 def check_order(points: list[Point], length: str, volume: str) -> bool:
     """Whether the volumes fall as the readings rise. One that runs backwards is refused."""
     changes = [b.volume - a.volume for a, b in pairwise(points)]
     if not any(changes):
-        raise refuse("table", "A capacity table needs at least 2 rows with different volumes.")
+        raise input_error("table", "A capacity table needs at least 2 rows with different volumes.")
     sign = 1 if sum((change > 0) - (change < 0) for change in changes) > 0 else -1
 
     def named(p: Point) -> str:
-        return f"{p.row} ({amount(p.reading, length)}, {amount(p.volume, volume)})"
+        return f"{p.row} ({format_amount(p.reading, length)}, {format_amount(p.volume, volume)})"
 
     for i, (a, b) in enumerate(pairwise(points)):
         if a.reading == b.reading:
-            raise refuse("table", f"Capacity table rows {named(a)} and {named(b)} disagree.")
+            raise input_error("table", f"Capacity table rows {named(a)} and {named(b)} disagree.")
         if sign * changes[i] < 0:
             # The row at fault is the one without which the table is in order.
             after = points[i + 2] if i + 2 < len(points) else a
             bad, other = (b, a) if sign * (after.volume - a.volume) >= 0 else (a, b)
             text = f"Capacity table row {named(bad)} runs backwards against row {named(other)}."
-            raise refuse("table", text)
+            raise input_error("table", text)
     return sign < 0
 
 
@@ -281,7 +285,7 @@ def gaps(points: list[Point], unit: str) -> Iterator[tuple[Decimal, Decimal, str
         sides = [min(side) for side in (steps[max(0, i - 2) : i], steps[i + 1 : i + 3]) if side]
         if size > max(sides) * Decimal("1.75"):
             a, b = points[i : i + 2]
-            span = f"{show(a.reading)} and {amount(b.reading, unit)}"
+            span = f"{format_number(a.reading)} and {format_amount(b.reading, unit)}"
             yield a.reading, b.reading, f"Row {b.row} follows a gap: no rows between {span}."
 
 
@@ -303,8 +307,8 @@ def typos(points: list[Point], length: str, unit: str) -> Iterator[tuple[Decimal
             and all(other * bump < 0 and abs(other) < abs(bump) for other in beside)
         ):
             text = (
-                f"Row {b.row} is a likely typo: {amount(b.volume, unit)} at "
-                f"{amount(b.reading, length)}, where its neighbours "
-                f"suggest {show(b.volume - bump, 0)}."
+                f"Row {b.row} is a likely typo: {format_amount(b.volume, unit)} at "
+                f"{format_amount(b.reading, length)}, where its neighbours "
+                f"suggest {format_number(b.volume - bump, 0)}."
             )
             yield a.reading, c.reading, text

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from gaugebook.jobs import lab_warnings
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.lab_example import holds_example
 from gaugebook.jobs.lab_worksheet import equipment_of
 from gaugebook.lab.calibration import Calibrated, calibrate
@@ -18,7 +18,15 @@ from gaugebook.records.details import read_date
 from gaugebook.registers import calibrations
 from gaugebook.registers.calibrations import Calibration, CalibrationSet, Pycnometer
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Doubt, InputError, Problem, Problems, missing, quoted, refuse
+from gaugebook.values.errors import (
+    InputError,
+    InputWarning,
+    Problem,
+    Problems,
+    input_error,
+    missing_error,
+    quoted,
+)
 from gaugebook.values.fields import Field
 
 BY = DETAILS["operator"]._replace(name="calibrated_by", label="Calibrated by")
@@ -28,21 +36,21 @@ DAY = Field("calibrated_on", "Date calibrated", "date")
 class CalibrationJob:
     """It has a `fit` as soon as the weighings allow. `problems` are those of all its entries."""
 
-    def __init__(self, context: Context, entries: Mapping[str, str]) -> None:
+    def __init__(self, context: JobContext, entries: Mapping[str, str]) -> None:
         self.context, self.entries = context, entries
         self.serial, self.by, self.day = "", "", now()[:10]
         self.fit: Calibrated | None = None
         problems = Problems()
-        self.points = read_weighings(entries, "calibration", problems, context.mark)
+        self.points = read_weighings(entries, "calibration", problems, context.decimal_mark)
         self.equipment = equipment_of(context.lab, entries, problems)
         with problems:
             self.fit = problems.solve(
                 lambda rows: calibrate(rows, context.settings.ties, self.equipment), self.points
             )
         with problems:
-            self.serial = LAB["pycnometer"].clean(entries.get("pycnometer", ""))
+            self.serial = LAB["pycnometer"].clean_text(entries.get("pycnometer", ""))
         with problems:
-            self.by = BY.clean(entries.get(BY.name, ""))
+            self.by = BY.clean_text(entries.get(BY.name, ""))
         with problems:
             self.day = self._day()
         self.known = context.lab.pycnometers.get(searchable(self.serial))
@@ -52,7 +60,7 @@ class CalibrationJob:
         if not (text := self.entries.get(DAY.name, "").strip()):
             return self.day
         if (day := read_date(DAY, text, self.context.day_order)) > self.day:
-            raise refuse(DAY.name, f"{DAY.label} {day} is after today, {self.day}.")
+            raise input_error(DAY.name, f"{DAY.label} {day} is after today, {self.day}.")
         return day
 
     def obstacles(self) -> tuple[Problem, ...]:
@@ -61,9 +69,11 @@ class CalibrationJob:
         problems.add(InputError(self.problems))
         with problems:
             if holds_example(self.entries, self.points):
-                raise refuse("calibration", "These are the example's weighings, and are not saved.")
+                raise input_error(
+                    "calibration", "These are the example's weighings, and are not saved."
+                )
             if not self.serial:
-                raise missing("pycnometer", "Pycnometer is missing: give its serial number.")
+                raise missing_error("pycnometer", "Pycnometer is missing: give its serial number.")
             if gone := self.context.lab.withdrawn.get(searchable(self.serial)):
                 raise gone.refusal()
             if self.known:
@@ -71,18 +81,18 @@ class CalibrationJob:
         return tuple(problems.found.values())
 
     @cached_property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def doubts(self) -> tuple[InputWarning, ...]:
         return tuple(self._doubts(self.fit)) if self.fit else ()
 
-    def _doubts(self, fit: Calibrated) -> Iterator[Doubt]:
+    def _doubts(self, fit: Calibrated) -> Iterator[InputWarning]:
         book, known = self.context.lab, self.known
         for notice in slips("calibration", list(enumerate(fit.points, 1)), self.equipment):
-            yield Doubt(notice.field, notice.text)
-        yield from (Doubt("pycnometer", n.text, True) for n in fit.notices() if n.warning)
+            yield InputWarning(notice.field, notice.text)
+        yield from (InputWarning("pycnometer", n.text, True) for n in fit.notices() if n.warning)
         yield from lab_warnings.unnamed_equipment(book, self.equipment)
         for item in self.equipment:
             if text := item.overdue(self.day):
-                yield Doubt(item.kind, text, printed=True)
+                yield InputWarning(item.kind, text, printed=True)
         if self.serial and not known:
             yield from lab_warnings.new_pycnometer(book, self.serial, fit)
         if fit.accepted:
@@ -91,14 +101,14 @@ class CalibrationJob:
             text = (
                 f"Calibration {last.number} is of a later date, {last.date}, and counts before it."
             )
-            yield Doubt(DAY.name, text)
+            yield InputWarning(DAY.name, text)
         for other in book.pycnometers.values():
             for each in other.standing:
                 if other is not known and each.saved.points == self.points:
                     text = (
                         f"These weighings are calibration {each.number} of {quoted(each.serial)}."
                     )
-                    yield Doubt("pycnometer", text)
+                    yield InputWarning("pycnometer", text)
 
     @property
     def retires(self) -> bool:

@@ -5,16 +5,16 @@ from decimal import Decimal
 
 from gaugebook.documents.listing import Listing
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load, vessel_of
 from gaugebook.products.names import grade_key
 from gaugebook.products.typos import fuller_side, in_other_unit, other_degrees
 from gaugebook.records.details import Details
 from gaugebook.records.record import Record, Summary
-from gaugebook.values.errors import Doubt, quoted
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import plain
+from gaugebook.values.errors import InputWarning, quoted
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_plain
 from gaugebook.values.units import convert
 
 _FAR_F = 30
@@ -25,7 +25,7 @@ _LIKE_DENSITY = Decimal("0.03")
 class History:
     """`old` is the ticket being corrected, and `repeats` one with the very same readings."""
 
-    def __init__(self, context: Context, old: Record | None, repeats: str) -> None:
+    def __init__(self, context: JobContext, old: Record | None, repeats: str) -> None:
         self.context, self.old, self.repeats = context, old, repeats
 
     def keeps_date(self, day: str) -> bool:
@@ -36,9 +36,9 @@ class History:
 
     def doubts(
         self, load: Load, details: Details, day: str, result: VolumeResult | None
-    ) -> Iterator[Doubt]:
+    ) -> Iterator[InputWarning]:
         if self.repeats:
-            yield Doubt("car", f"These readings were already issued as {self.repeats}.")
+            yield InputWarning("car", f"These readings were already issued as {self.repeats}.")
         if details.car:
             yield from self._mark(details.car)
         if details.car and not self.repeats:
@@ -56,23 +56,25 @@ class History:
             if load.fitted and load.fitted.contract:
                 yield from _other_density(result, alike)
 
-    def kept_base(self, result: VolumeResult, customer: str, whose: str) -> Iterator[Doubt]:
+    def kept_base(self, result: VolumeResult, customer: str, whose: str) -> Iterator[InputWarning]:
         """Asked once for each customer, since a station may well use one base for all."""
         c = result.quantities.correction
         if c.base == c.system.base or searchable(customer) == searchable(whose):
             return
         base = c.degrees(c.base)
         if base not in self.context.recent.bases(customer):
-            yield Doubt("base", f"The base of {base} was kept from a ticket for {quoted(whose)}.")
+            yield InputWarning(
+                "base", f"The base of {base} was kept from a ticket for {quoted(whose)}."
+            )
 
-    def _mark(self, mark: str) -> Iterator[Doubt]:
+    def _mark(self, mark: str) -> Iterator[InputWarning]:
         """A mark that has a standing ticket is known to be a car of its own."""
-        marks = self.context.marks
+        marks = self.context.registered_marks
         if mark in marks or not (near := marks.near(mark)):
             return
         if not self._others(self.context.recent.of_car(mark)):
             meant = " or ".join(map(quoted, near[:3]))
-            yield Doubt("car", f"{quoted(mark)} is not registered. Was {meant} meant?")
+            yield InputWarning("car", f"{quoted(mark)} is not registered. Was {meant} meant?")
 
 
 def _same_grade(one: str, other: str) -> bool:
@@ -80,7 +82,9 @@ def _same_grade(one: str, other: str) -> bool:
     return one == other or not one or not other or grade_key(one) == grade_key(other)
 
 
-def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) -> Iterator[Doubt]:
+def same_car(
+    load: Load, details: Details, day: str, others: Iterable[Listing]
+) -> Iterator[InputWarning]:
     """`others` are this car's tickets, or its rows in a file.
 
     A shore tank serves many loads for one order, and a truck comes back several times a day.
@@ -96,17 +100,17 @@ def same_car(load: Load, details: Details, day: str, others: Iterable[Listing]) 
             line.details.reference
         ):
             order = quoted(details.reference)
-            yield Doubt(
+            yield InputWarning(
                 "reference",
                 f"This {vessel_of(load)} already has {where} for order or bill of lading {order}.",
             )
             return
         if line.day == day and vessel_of(load) == "car":
-            yield Doubt("car", f"This car already has {where} for {day}.")
+            yield InputWarning("car", f"This car already has {where} for {day}.")
             return
 
 
-def _temperature(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]:
+def _temperature(result: VolumeResult, others: list[Summary]) -> Iterator[InputWarning]:
     q = result.quantities
     if q.direction == "discharge":
         return  # The list has the closing temperature, which is that of a heel.
@@ -123,37 +127,37 @@ def _temperature(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]
         return all(abs(t - other) >= far for other in usual)
 
     if usual and is_far(q.temperature):
-        span = " to ".join(dict.fromkeys(plain(t, 1) for t in (min(usual), max(usual))))
-        text = f"{amount(q.temperature, unit)} is far from this product's other recent loads"
+        span = " to ".join(dict.fromkeys(format_plain(t, 1) for t in (min(usual), max(usual))))
+        text = f"{format_amount(q.temperature, unit)} is far from this product's other recent loads"
         text += f", at {span} {unit}."
         if not is_far(convert(q.temperature, other_degrees(unit), unit)):
             text += f" {in_other_unit(q.temperature, unit)}."
-        yield Doubt("temperature", text)
+        yield InputWarning("temperature", text)
 
 
-def _other_density(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]:
+def _other_density(result: VolumeResult, others: list[Summary]) -> Iterator[InputWarning]:
     """A contract's product has no usual density but that of its own loads."""
     density = result.quantities.correction.density
     usual = [Decimal(s.density) for s in others if s.density]
     if density and usual and all(abs(density - other) >= _LIKE_DENSITY for other in usual):
-        text = f"This is {amount(density, 'g/cm³', 4)}, and this product's last load had "
-        yield Doubt("density", f"{text}{amount(usual[0], 'g/cm³', 4)}.")
+        text = f"This is {format_amount(density, 'g/cm³', 4)}, and this product's last load had "
+        yield InputWarning("density", f"{text}{format_amount(usual[0], 'g/cm³', 4)}.")
 
 
-def _blank_density(result: VolumeResult, others: list[Summary]) -> Iterator[Doubt]:
+def _blank_density(result: VolumeResult, others: list[Summary]) -> Iterator[InputWarning]:
     """The list holds the density that was used. One that is not the table's was measured."""
     c = result.quantities.correction
     if result.load.density is not None:
         return
-    table = plain(c.density, 9) if c.density else ""
+    table = format_plain(c.density, 9) if c.density else ""
     base = c.degrees(c.base)
     last = [s for s in others if s.base == base or s.unit == c.system.volume == "gal"][:3]
     if last and all(s.density and s.density != table for s in last):
-        measured = amount(Decimal(last[0].density), "g/cm³", 4)
+        measured = format_amount(Decimal(last[0].density), "g/cm³", 4)
         yield blank_density(result, f"The last load had a measured one, {measured}.")
 
 
-def blank_density(result: VolumeResult, why_doubted: str) -> Doubt:
+def blank_density(result: VolumeResult, why_doubted: str) -> InputWarning:
     has_one = result.quantities.correction.density
     instead = "the table's is used" if has_one else "there is no weight"
-    return Doubt("density", f"The density is blank, so {instead}. {why_doubted}")
+    return InputWarning("density", f"The density is blank, so {instead}. {why_doubted}")

@@ -7,7 +7,7 @@ from functools import cached_property
 from gaugebook.ledger.schema import searchable
 
 
-class Marks:
+class CarMarks:
     def __init__(self, marks: Sequence[str]) -> None:
         self.all = marks
         self._keys = {searchable(mark) for mark in marks}
@@ -26,7 +26,7 @@ class Marks:
 
     def near(self, mark: str) -> list[str]:
         """
-        >>> marks = Marks(["DEMX 100231", "UTLX 7"])
+        >>> marks = CarMarks(["DEMX 100231", "UTLX 7"])
         >>> marks.near("DEMX 100321"), marks.near("utlx-007"), marks.near("DEMX 100999")
         (['DEMX 100231'], ['UTLX 7'], [])
         """

@@ -11,17 +11,17 @@ from decimal import Decimal
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import add_up, customer_key
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.jobs.context import Context
-from gaugebook.jobs.job import Entries
+from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.job import FormValues
 from gaugebook.jobs.load_edits import CITED
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import Load
 from gaugebook.products.names import grade_key
 from gaugebook.records.details import Details
-from gaugebook.values.dates import now, show_time
-from gaugebook.values.errors import Doubt, quoted
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import grouped, plain
+from gaugebook.values.dates import format_time, now
+from gaugebook.values.errors import InputWarning, quoted
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.units import SYSTEMS
 
 STRING = "string"
@@ -32,7 +32,7 @@ SHARED = frozenset(
 _STALE = timedelta(hours=12)
 
 
-def begun(entries: Mapping[str, str], first: str = "") -> Entries:
+def begun(entries: Mapping[str, str], first: str = "") -> FormValues:
     """`first` is the number of a ticket that is already issued."""
     import secrets
 
@@ -46,40 +46,42 @@ def running_total(cars: list[Listing]) -> str:
     totals, sums = add_up(cars, by_customer=False), []
     for total in totals:
         volume, measure, _, in_air, unit = total.figures()
-        parts = [f"{grouped(volume)} {measure}"] if volume else []
+        parts = [f"{group_thousands(volume)} {measure}"] if volume else []
         if in_air and total.weighed == total.count:
-            parts.append(f"{grouped(in_air)} {unit} in air")
+            parts.append(f"{group_thousands(in_air)} {unit} in air")
         which = f" ({total.like.graded_name}, {total.like.movement})" if len(totals) > 1 else ""
         sums.append(", ".join(parts) + which)
     return ", ".join(filter(None, (counts.get(len(cars), f"{len(cars)} {noun}s"), "; ".join(sums))))
 
 
 def doubts(
-    context: Context, details: Details, day: str, load: Load, result: VolumeResult | None
-) -> Iterator[Doubt]:
+    context: JobContext, details: Details, day: str, load: Load, result: VolumeResult | None
+) -> Iterator[InputWarning]:
     """Whether the string may have been left running."""
     if not (cars := context.recent.of_string(details.string)):
         return
     last = cars[-1]
     if datetime.fromisoformat(now()) - datetime.fromisoformat(last.issued_at) > _STALE:
-        text = f"The string's last load was issued on {show_time(last.issued_at)}."
-        yield Doubt("car", f"{text} This one shares its density, and is dated {day}.")
+        text = f"The string's last load was issued on {format_time(last.issued_at)}."
+        yield InputWarning("car", f"{text} This one shares its density, and is dated {day}.")
     for name, same, ours, theirs in (
         ("customer", customer_key, details.customer, last.details.customer),
         ("reference", searchable, details.reference, last.details.reference),
         ("grade", grade_key, load.grade, last.summary.grade if last.summary else ""),
     ):
         if theirs and same(ours) != same(theirs):
-            yield Doubt(name, f"The string's last load has {quoted(theirs)}. Has the string ended?")
+            yield InputWarning(
+                name, f"The string's last load has {quoted(theirs)}. Has the string ended?"
+            )
     if result and (was := last.summary):
         q = result.quantities
         if q.movement != was.movement:
-            yield Doubt(
+            yield InputWarning(
                 "car", f"This is a {q.movement}, and the string's last load a {was.movement}."
             )
-        if was.density and was.density != plain(q.correction.density or Decimal(0), 9):
-            theirs = amount(Decimal(was.density), "g/cm³", 4)
-            yield Doubt("density", f"The string's last load had another density, {theirs}.")
+        if was.density and was.density != format_plain(q.correction.density or Decimal(0), 9):
+            theirs = format_amount(Decimal(was.density), "g/cm³", 4)
+            yield InputWarning("density", f"The string's last load had another density, {theirs}.")
 
 
 def shared_text(load: Load, details: Details, day: str) -> str:
@@ -88,16 +90,16 @@ def shared_text(load: Load, details: Details, day: str) -> str:
     if load.lab:
         parts.append(f"density of test report {quoted(load.lab.number)}")
     elif load.density is not None:
-        text = f"density {amount(load.density, load.density_unit or '')}"
+        text = f"density {format_amount(load.density, load.density_unit or '')}"
         if (t := load.density_temperature) is not None:
-            text += f" at {amount(t, SYSTEMS[load.units].temperature, 2)}"
+            text += f" at {format_amount(t, SYSTEMS[load.units].temperature, 2)}"
         parts.append(text)
     if load.sediment:
-        parts.append(f"sediment and water {amount(load.sediment, '%')}")
+        parts.append(f"sediment and water {format_amount(load.sediment, '%')}")
     return ", ".join([*parts, f"dated {day}"])
 
 
-def ended(entries: Mapping[str, str], has_readings: bool) -> Entries:
+def ended(entries: Mapping[str, str], has_readings: bool) -> FormValues:
     """A car that is begun keeps what it shared, and leaves the string."""
     gone = {STRING} if has_readings else SHARED | {"density_unit"}
     return {name: text for name, text in entries.items() if name not in gone}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.lab.certificate import calibration_statement
 from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.templates.page import Page
@@ -61,7 +61,7 @@ def statement_of(known: Pycnometer, calibration: Calibration, tables: bool = Fal
     return replace(statement, figures=(verdict, miss), method=method)
 
 
-def certificate_page(context: Context, known: Pycnometer, calibration: Calibration) -> Page:
+def certificate_page(context: JobContext, known: Pycnometer, calibration: Calibration) -> Page:
     from gaugebook.documents import certificate
 
     facts = [("Pycnometer", calibration.serial), ("Calibrated", calibration.date)]

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.lookup import entries_numbered, void_of_entry
 from gaugebook.ledger.report_status import Cautions, approval_of, facts_of
 from gaugebook.loads.load import LabReference
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
-from gaugebook.values.errors import Doubt, quoted, refuse
-from gaugebook.values.numbers import Mark, typed
+from gaugebook.values.errors import InputWarning, input_error, quoted
+from gaugebook.values.numbers import DecimalMark, format_for_input
 
 
-class Fitness(NamedTuple):
+class ReportStatus(NamedTuple):
     """How a report stands. `fault` says why it cannot be relied on, and follows its number."""
 
     fault: str = ""
@@ -29,10 +29,10 @@ class Fitness(NamedTuple):
         return self.fault
 
 
-def fitness(db: Database, name: str) -> Fitness:
+def fitness(db: Database, name: str) -> ReportStatus:
     """A report that this ledger does not hold is taken as it was cited."""
     standing = [e for e in entries_numbered(db, name) if not void_of_entry(db, e)]
-    return Fitness(
+    return ReportStatus(
         Cautions(db).fault_of(name),
         all(approval_of(db, entry) for entry in standing),
         any(facts_of(entry).results.conforms is False for entry in standing),
@@ -40,8 +40,8 @@ def fitness(db: Database, name: str) -> Fitness:
     )
 
 
-def _fitness(context: Context, name: str) -> Fitness:
-    return context.read(lambda ledger: fitness(ledger, name)) or Fitness()
+def _fitness(context: JobContext, name: str) -> ReportStatus:
+    return context.read(lambda ledger: fitness(ledger, name)) or ReportStatus()
 
 
 def check_liquid(report: Ticket, product: str) -> None:
@@ -54,22 +54,24 @@ def check_liquid(report: Ticket, product: str) -> None:
         text += (
             f" It is of {name}, by the general method. If that is {product}, correct the report."
         )
-    raise refuse("report", text)
+    raise input_error("report", text)
 
 
-def check_citation(context: Context, name: str, field: str = "density") -> None:
+def check_citation(context: JobContext, name: str, field: str = "density") -> None:
     if why := _fitness(context, name).refusal(context.settings.approved_only):
-        raise refuse(field, f"Test report {name} {why}.")
+        raise input_error(field, f"Test report {name} {why}.")
 
 
-def citation_doubts(context: Context, cited: LabReference | None) -> Iterator[Doubt]:
+def citation_doubts(context: JobContext, cited: LabReference | None) -> Iterator[InputWarning]:
     if cited is None:
         return
     report = _fitness(context, cited.number)
     if report.off_specification:
-        yield Doubt("density", f"Test report {cited.number} is off specification.")
+        yield InputWarning("density", f"Test report {cited.number} is off specification.")
     if report.of_control:
-        yield Doubt("density", f"Test report {cited.number} is of the lab's control material.")
+        yield InputWarning(
+            "density", f"Test report {cited.number} is of the lab's control material."
+        )
 
 
 def bases_of(report: Record) -> dict[str, str]:
@@ -83,13 +85,13 @@ def bases_of(report: Record) -> dict[str, str]:
 
 
 def ticket_density(
-    report: Ticket, basis: str, units: str, mark: Mark
+    report: Ticket, basis: str, units: str, decimal_mark: DecimalMark
 ) -> tuple[dict[str, str], LabReference]:
     """A report's result as a ticket's density texts, and the citation that goes with them."""
     record, bases = report.record, bases_of(report.record)
     if bases and basis not in bases:
         either = f"{bases['eq6'].partition(',')[0]} or Appendix X1"
-        raise refuse("density", f"Report {report.name} has two bases: pick {either}.")
+        raise input_error("density", f"Report {report.name} has two bases: pick {either}.")
     offers = {
         offer["temperature_c"]: offer
         for offer in record.results["for_tickets"]
@@ -97,7 +99,7 @@ def ticket_density(
     }
     at = next(t for t in (("15.56", "20") if units == "us" else ("20", "15.56")) if t in offers)
     texts = {
-        "density": typed(Decimal(offers[at]["g_cm3"]), mark),
+        "density": format_for_input(Decimal(offers[at]["g_cm3"]), decimal_mark),
         "density_unit": "g/cm³",
         "density_temperature": "20 °C" if at == "20" else "60 °F",
     }

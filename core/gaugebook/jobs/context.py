@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from gaugebook.jobs.car_marks import Marks
+from gaugebook.jobs.car_marks import CarMarks
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
@@ -16,12 +16,12 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.records.summary import fingerprint
-from gaugebook.registers.grades_billing import Habits
+from gaugebook.registers.grades_billing import BillingDefaults
 from gaugebook.registers.register import CARS, car_marks, own_products
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.dates import DayOrder
-from gaugebook.values.errors import GaugebookError, quoted, refuse
-from gaugebook.values.numbers import Mark
+from gaugebook.values.errors import GaugebookError, input_error, quoted
+from gaugebook.values.numbers import DecimalMark
 
 if TYPE_CHECKING:
     from gaugebook.registers.controls import LabBook
@@ -39,7 +39,7 @@ def reading(ledger: Ledger | None) -> Reader:
     return no_ledger if ledger is None else lambda query: query(ledger)
 
 
-class Context:
+class JobContext:
     """Each register is read once, when it is first needed. Make a new one when they change.
 
     `mark` is the decimal mark that entries are typed with, and `system_mark` the one that pages
@@ -50,24 +50,29 @@ class Context:
         self,
         settings: Settings | None = None,
         read: Reader = no_ledger,
-        mark: Mark = ".",
+        decimal_mark: DecimalMark = ".",
         logo: bytes = b"",
-        system_mark: Mark = ".",
+        system_mark: DecimalMark = ".",
         system_order: DayOrder | None = None,
     ) -> None:
-        self.settings, self.read, self.mark, self.logo = settings or Settings(), read, mark, logo
+        self.settings, self.read, self.decimal_mark, self.logo = (
+            settings or Settings(),
+            read,
+            decimal_mark,
+            logo,
+        )
         self.letterhead = letterhead(self.settings, logo, system_mark)
         self.day_order = self.settings.day_order or system_order
         self.rounding = self.settings.rounding()
         self._cars: dict[str, Car | None] = {}
         self._tickets: dict[str, Ticket] = {}
 
-    def on(self, ledger: Ledger) -> "Context":
+    def on(self, ledger: Ledger) -> "JobContext":
         """The same settings, with the registers read anew through this thread's connection."""
-        return Context(
+        return JobContext(
             self.settings,
             reading(ledger),
-            self.mark,
+            self.decimal_mark,
             self.logo,
             self.letterhead.mark,
             self.day_order,
@@ -78,15 +83,15 @@ class Context:
         return self.read(own_products) or []
 
     @cached_property
-    def marks(self) -> Marks:
-        return Marks(self.read(car_marks) or [])
+    def registered_marks(self) -> CarMarks:
+        return CarMarks(self.read(car_marks) or [])
 
     @cached_property
-    def habits(self) -> Habits:
+    def billing_defaults(self) -> BillingDefaults:
         """They move no figure, so a damaged ledger does not stop a calculation."""
         with suppress(GaugebookError):
-            return self.read(Habits) or Habits()
-        return Habits()
+            return self.read(BillingDefaults) or BillingDefaults()
+        return BillingDefaults()
 
     @cached_property
     def lab(self) -> "LabBook":
@@ -104,7 +109,7 @@ class Context:
 
     def car(self, mark: str) -> Car | None:
         if (key := searchable(mark)) not in self._cars:
-            registered = bool(key) and mark in self.marks
+            registered = bool(key) and mark in self.registered_marks
             self._cars[key] = (
                 self.read(lambda ledger: CARS.get(ledger, mark)) if registered else None
             )
@@ -121,7 +126,7 @@ class Context:
 
         found = self._tickets.get(number) or self.read(fetch)
         if not isinstance(found, Ticket):
-            raise refuse(
+            raise input_error(
                 field, str(found or f"Ticket number {quoted(number)} is not in the ledger.")
             )
         self._tickets[number] = found

@@ -7,10 +7,10 @@ open, because readings that are copied from a notebook in one go were not taken 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
-from gaugebook.jobs.job import REPLACES, Entries
+from gaugebook.jobs.job import REPLACES, FormValues
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Doubt, quoted
+from gaugebook.values.errors import InputWarning, quoted
 
 _SIDES = ("opening_", "")
 _LEFT_OPEN = timedelta(minutes=10)
@@ -31,7 +31,7 @@ def _written(stamp: str) -> str:
     return f"{stamp[:10]} {stamp[11:16]}"
 
 
-def after_edit(before: Mapping[str, str], entries: Entries, name: str) -> Entries:
+def after_edit(before: Mapping[str, str], entries: FormValues, name: str) -> FormValues:
     entries, clock = dict(entries), now()
     for side in _SIDES:
         if name == side + "gauged_at":
@@ -51,7 +51,7 @@ def after_edit(before: Mapping[str, str], entries: Entries, name: str) -> Entrie
     return entries
 
 
-def left_open(entries: Mapping[str, str]) -> Entries:
+def left_open(entries: Mapping[str, str]) -> FormValues:
     """The entries with their times written out, unless the load is dated by hand to another day."""
     found, day = dict(entries), entries.get("date", "").strip()
     for side in _SIDES:
@@ -64,7 +64,7 @@ def left_open(entries: Mapping[str, str]) -> Entries:
     return found
 
 
-def earlier(entries: Mapping[str, str]) -> Entries:
+def earlier(entries: Mapping[str, str]) -> FormValues:
     """The gauging that the load was left open with, if another has been typed over it."""
     if _LEFT["temperature"] not in entries:
         return {}
@@ -73,15 +73,15 @@ def earlier(entries: Mapping[str, str]) -> Entries:
     return {} if same or _is_read(entries, "opening_") else left
 
 
-def doubts(entries: Mapping[str, str]) -> Iterator[Doubt]:
+def doubts(entries: Mapping[str, str]) -> Iterator[InputWarning]:
     if left := earlier(entries):
         name = "gauge" if "gauge" in left else "volume"
         when = f" at {left['gauged_at']}" if "gauged_at" in left else ""
         text = f"This load was left open{when} with a {name} of {quoted(left[name])}."
-        yield Doubt("car", f"{text} Was that its opening gauge?")
+        yield InputWarning("car", f"{text} Was that its opening gauge?")
 
 
-def as_opening(entries: Mapping[str, str]) -> Entries:
+def as_opening(entries: Mapping[str, str]) -> FormValues:
     """The entries with the earlier gauging, or else the main one, made the opening one."""
     moves = {name: f"opening_{name}" for name in _LEFT}
     found = {k: text for k, text in entries.items() if k not in (*moves.values(), *_LEFT.values())}

@@ -8,19 +8,19 @@ from typing import ClassVar
 
 from msgspec.structs import asdict, replace
 
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Accepted, Record, Result, Summary
+from gaugebook.records.record import AcceptedWarning, Record, Result, Summary
 from gaugebook.records.summary import draft, summarize
-from gaugebook.values.dates import now, show_time
-from gaugebook.values.errors import Doubt, InputError, Problem, Problems, refuse
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.dates import format_time, now
+from gaugebook.values.errors import InputError, InputWarning, Problem, Problems, input_error
+from gaugebook.values.progress import Progress, no_progress
 
-Entries = dict[str, str]
+FormValues = dict[str, str]
 REPLACES, REASON = "replaces", tickets.REASON.name
 # Whoever is at the keyboard signs, not whoever signed an old ticket.
 SIGNERS = ("operator", "approver")
@@ -43,43 +43,45 @@ class Job(ABC):
     kept: ClassVar[frozenset[str]]
 
     def __init__(
-        self, context: Context, entries: Mapping[str, str], problems: Problems | None = None
+        self, context: JobContext, entries: Mapping[str, str], problems: Problems | None = None
     ) -> None:
         """`problems` are those of entries that the door itself could not read."""
         self.context = context
-        self.entries: Entries = {name: text for name, text in entries.items() if text}
-        self.old: Record | None = None
+        self.entries: FormValues = {name: text for name, text in entries.items() if text}
+        self.replaced: Record | None = None
         self.result: Result | None = None
         problems = problems or Problems()
         self.details = read_details(self.entries, problems, context.day_order)
         if REPLACES in self.entries:
             with problems:
-                self.old = self._replaced()
+                self.replaced = self._find_replaced()
         with problems:
-            self._work_out(problems)
+            self._calculate(problems)
         self.problems: tuple[Problem, ...] = tuple(problems.found.values())
 
     @abstractmethod
-    def _work_out(self, problems: Problems) -> None:
+    def _calculate(self, problems: Problems) -> None:
         """Set `result`, unless there are problems."""
 
     @abstractmethod
-    def _own_doubts(self) -> Iterator[Doubt]: ...
+    def _own_warnings(self) -> Iterator[InputWarning]: ...
 
     @abstractmethod
-    def _inputs_of(self, record: Record) -> Entries:
+    def _inputs_of(self, record: Record) -> FormValues:
         """The entries that give a record's inputs again."""
 
     @abstractmethod
     def can_replace(self, record: Record) -> bool: ...
 
-    def _replaced(self) -> Record:
+    def _find_replaced(self) -> Record:
         ticket = self.context.ticket(self.entries[REPLACES], REPLACES)
         number = ticket.record.number
         if not self.can_replace(ticket.record):
-            raise refuse(REPLACES, f"{number} is not a {self.noun}, so this cannot replace it.")
+            raise input_error(
+                REPLACES, f"{number} is not a {self.noun}, so this cannot replace it."
+            )
         if ticket.void and (newer := ticket.void.replacement):
-            raise refuse(REPLACES, f"{number} was replaced by {newer}: correct that.")
+            raise input_error(REPLACES, f"{number} was replaced by {newer}: correct that.")
         return ticket.record
 
     def _day_of(self, record: Record) -> str:
@@ -89,7 +91,7 @@ class Job(ABC):
     def day(self) -> str:
         """The date entered, else that of the ticket being corrected, else today."""
         entered: str = getattr(self.details, self.day_field)
-        return entered or (self._day_of(self.old) if self.old else now()[:10])
+        return entered or (self._day_of(self.replaced) if self.replaced else now()[:10])
 
     @cached_property
     def summary(self) -> Summary | None:
@@ -98,22 +100,22 @@ class Job(ABC):
     # The second look.
 
     @cached_property
-    def repeats(self) -> str:
+    def duplicate_of(self) -> str:
         """The number of a standing ticket for these very readings."""
         if self.result is None:
             return ""
-        but = self.old.number if self.old else ""
+        but = self.replaced.number if self.replaced else ""
         return self.context.already_issued(self.result, self.details, but)
 
     @cached_property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def warnings(self) -> tuple[InputWarning, ...]:
         """All that is asked before issue. A field that is refused has no doubt besides."""
         found = [
-            Doubt(notice.field, notice.text, notice.printed)
+            InputWarning(notice.field, notice.text, notice.printed)
             for notice in (self.result.notices if self.result else ())
             if notice.warning or notice.field
         ]
-        found += self._own_doubts()
+        found += self._own_warnings()
         if self.result and (last := self.context.recent.last_stamp):
             found += _clock(last, now())
         if not found:
@@ -123,7 +125,7 @@ class Job(ABC):
 
     # Issuing.
 
-    def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
+    def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
         """What stops it from being issued. Scripts may issue without `named` car or sample."""
         needed = [DETAILS[self.subject]] if named else []
         needed.append(DETAILS["operator"])
@@ -140,20 +142,22 @@ class Job(ABC):
             raise InputError(self.problems)
         details = replace(self.details, **{self.day_field: self.day})
         record = draft(self.result, details, self.context.letterhead)
-        return replace(record, replaces=self.entries[REPLACES] if self.old else "")
+        return replace(record, replaces=self.entries[REPLACES] if self.replaced else "")
 
-    def accepted(self, doubts: Iterable[Doubt]) -> Record:
+    def accepted(self, doubts: Iterable[InputWarning]) -> Record:
         """The draft, with its operator on record as having accepted these doubts."""
-        if obstacles := self.obstacles(named=False):
+        if obstacles := self.issue_blockers(named=False):
             raise InputError(obstacles)
         by = self.details.operator
-        return replace(self.draft(), accepted=tuple(Accepted(d.field, d.text, by) for d in doubts))
+        return replace(
+            self.draft(), accepted=tuple(AcceptedWarning(d.field, d.text, by) for d in doubts)
+        )
 
-    def issue(self, ledger: Ledger, progress: Progress = quiet) -> Ticket:
+    def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
         """Call it once the operator has seen `doubts`."""
         reason = self.entries.get(REASON, "")
         return tickets.issue(
-            ledger, self.accepted(self.doubts), self.context.logo, reason, progress
+            ledger, self.accepted(self.warnings), self.context.logo, reason, progress
         )
 
     # From one job to the next.
@@ -173,39 +177,39 @@ class Job(ABC):
         """The names that carry over from these entries."""
         return cls.kept
 
-    def edited(self, entries: Entries, name: str) -> Entries:
+    def edited(self, entries: FormValues, name: str) -> FormValues:
         """The entries after an edit of field `name`, with what that edit does to the others."""
         return entries
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
+    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
         """What the next ticket starts with: from this job, or else from `entries`."""
         source = self.entries if entries is None else entries
         kept = self.keeps(source)
         return {name: text for name, text in source.items() if name in kept}
 
-    def signed(self, entries: Mapping[str, str]) -> Entries:
+    def signed(self, entries: Mapping[str, str]) -> FormValues:
         return {**entries, **{name: self.entries.get(name, "") for name in SIGNERS}}
 
-    def like(self, record: Record) -> Entries:
+    def like(self, record: Record) -> FormValues:
         entries = self.correcting(record)
         return self.carried_over({name: entries[name] for name in entries.keys() & self.kept})
 
-    def correcting(self, record: Record) -> Entries:
+    def correcting(self, record: Record) -> FormValues:
         entries = words_of(record) | self._inputs_of(record)
         entries |= {self.day_field: self._day_of(record), REPLACES: record.number}
         return self.signed(entries)
 
 
-def _clock(last: str, clock: str) -> Iterator[Doubt]:
+def _clock(last: str, clock: str) -> Iterator[InputWarning]:
     if datetime.fromisoformat(clock) < datetime.fromisoformat(last) - _CLOCK_SLACK:
         text = (
-            f"This computer's clock says {show_time(clock)}, which is before its last record, "
-            f"of {show_time(last)}. Check its date and time."
+            f"This computer's clock says {format_time(clock)}, which is before its last record, "
+            f"of {format_time(last)}. Check its date and time."
         )
-        yield Doubt("operator", text)
+        yield InputWarning("operator", text)
 
 
-def words_of(record: Record) -> Entries:
+def words_of(record: Record) -> FormValues:
     """A record's details, which a correction keeps unless it gives others."""
     anew = (*SIGNERS, "statement")
     return {

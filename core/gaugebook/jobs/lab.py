@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from gaugebook.jobs import lab_example, lab_warnings, lab_worksheet
 from gaugebook.jobs.calibration import BY, CalibrationJob
-from gaugebook.jobs.context import Context
-from gaugebook.jobs.job import Entries, Job
-from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED, Choosing
+from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.job import FormValues, Job
+from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED, CalibrationLookup
 from gaugebook.lab.determination import Liquid, liquid_of
 from gaugebook.lab.equipment import KINDS
 from gaugebook.lab.form import read_worksheet, worksheet_texts
@@ -20,7 +20,7 @@ from gaugebook.records.details import read_details
 from gaugebook.records.lab_changes import with_changes
 from gaugebook.records.record import Record
 from gaugebook.registers.calibrations import Calibration, Pycnometer
-from gaugebook.values.errors import Doubt, Problem, Problems, quoted
+from gaugebook.values.errors import InputWarning, Problem, Problems, quoted
 
 # The specification came from the last sample, and holds only while the liquid does.
 _CARRIED = "specification_carried"
@@ -28,7 +28,7 @@ _CARRIED = "specification_carried"
 _ADDRESSED = "address_carried"
 
 
-def kept_in_correction(record: Record) -> Entries:
+def kept_in_correction(record: Record) -> FormValues:
     """What a report was made with and judged by. A worksheet that corrects it need not say."""
     if record.kind != "pycnometer":
         return {}
@@ -53,7 +53,7 @@ class LabJob(Job):
 
     result: DensityResult | None
 
-    def __init__(self, context: Context, entries: Mapping[str, str]) -> None:
+    def __init__(self, context: JobContext, entries: Mapping[str, str]) -> None:
         self.sheet = Worksheet()
         self.known: Pycnometer | None = None
         self.used: Calibration | None = None
@@ -81,9 +81,9 @@ class LabJob(Job):
 
     @cached_property
     def _was(self) -> Worksheet | None:
-        return self.old.worksheet() if self.old else None
+        return self.replaced.worksheet() if self.replaced else None
 
-    def _work_out(self, problems: Problems) -> None:
+    def _calculate(self, problems: Problems) -> None:
         if not self.details.tested:
             order = self.context.day_order
             read_details(self.entries | {"tested": self.day}, problems, order)  # Are they in order?
@@ -97,7 +97,7 @@ class LabJob(Job):
     def _read(self, problems: Problems) -> Worksheet:
         book, settings, was = self.context.lab, self.context.settings, self._was
         texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.entries
-        sheet = read_worksheet(texts, problems, self.context.mark, book.products)
+        sheet = read_worksheet(texts, problems, self.context.decimal_mark, book.products)
         sheet = replace(sheet, equipment=lab_worksheet.equipment_of(book, texts, problems, was))
         if was and not sheet.fitted and was.liquid == sheet.liquid:
             sheet = replace(sheet, fitted=was.fitted)
@@ -107,7 +107,7 @@ class LabJob(Job):
         self._is_example = lab_example.holds_example(
             texts, sheet.calibration + sheet.determinations
         )
-        choosing = Choosing(book, sheet, texts, was)
+        choosing = CalibrationLookup(book, sheet, texts, was)
         self.known, self._borrowed = choosing.known, choosing.borrowed
         with problems:
             self.used = choosing.calibration()
@@ -117,7 +117,9 @@ class LabJob(Job):
             self.entries.pop(PINNED, None)
         elif self.used and CHOSEN not in texts:
             self.entries[PINNED] = self.used.entry.hash
-        sheet = lab_worksheet.with_control(book, sheet, was, self.old.number if self.old else "")
+        sheet = lab_worksheet.with_control(
+            book, sheet, was, self.replaced.number if self.replaced else ""
+        )
         return replace(sheet, reminders=tuple(self._reminders(sheet)))
 
     def _reminders(self, sheet: Worksheet) -> Iterator[str]:
@@ -132,12 +134,14 @@ class LabJob(Job):
                 f"calibration, {newer.number} of {newer.date}."
             )
 
-    def _own_doubts(self) -> Iterator[Doubt]:
+    def _own_warnings(self) -> Iterator[InputWarning]:
         book, sheet = self.context.lab, self.sheet
-        if self.repeats:
-            yield Doubt("sample", f"These readings were already issued as {self.repeats}.")
+        if self.duplicate_of:
+            yield InputWarning(
+                "sample", f"These readings were already issued as {self.duplicate_of}."
+            )
         late = lab_worksheet.overdue(sheet, self.day, self.context.settings.calibration_days)
-        yield from (Doubt(field, text, printed=True) for field, text in late.items())
+        yield from (InputWarning(field, text, printed=True) for field, text in late.items())
         if self.known and self.used:
             yield from lab_warnings.out_of_time(self.known, self.used, self.day)
         if sheet.control:
@@ -155,23 +159,25 @@ class LabJob(Job):
             yield from lab_warnings.recalibration(book, self.known, found.calibration)
         if self._borrowed and self._was:
             text = f"The water weighings were given for {quoted(self._was.pycnometer)}."
-            yield Doubt("pycnometer", f"{text} Are they those of {quoted(sheet.pycnometer)}?")
+            yield InputWarning(
+                "pycnometer", f"{text} Are they those of {quoted(sheet.pycnometer)}?"
+            )
 
-    def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
+    def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
         if self._is_example:
             return (Problem("example", f"{lab_example.NOTICE} Start a new sample."),)
         return tuple(
             each._replace(message="Analyst is missing: issuing needs it.")
             if each.field == "operator" and each.missing
             else each
-            for each in super().obstacles(named)
+            for each in super().issue_blockers(named)
         )
 
     def draft(self) -> Record:
         record = super().draft()
-        return with_changes(self.old, record) if self.old else record
+        return with_changes(self.replaced, record) if self.replaced else record
 
-    def edited(self, entries: Entries, name: str) -> Entries:
+    def edited(self, entries: FormValues, name: str) -> FormValues:
         entries = dict(entries)
         if name in ("liquid", "specification") and entries.pop(_CARRIED, "") and name == "liquid":
             entries.pop("specification", None)
@@ -182,7 +188,7 @@ class LabJob(Job):
             return self._without_old_water(entries)
         return entries
 
-    def _without_old_water(self, entries: Entries) -> Entries:
+    def _without_old_water(self, entries: FormValues) -> FormValues:
         """A report that is corrected to a calibrated pycnometer takes that one's calibration."""
         serial, was = searchable(entries.get("pycnometer", "")), self._was
         known = self.context.lab.pycnometers.get(serial)
@@ -192,19 +198,19 @@ class LabJob(Job):
             return entries
         return {name: text for name, text in entries.items() if not name.startswith("calibration.")}
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
+    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
         kept = super().carried_over(entries)
         markers = {_CARRIED: "specification", _ADDRESSED: "address"}
         return kept | {marker: "yes" if kept.get(name) else "" for marker, name in markers.items()}
 
-    def like(self, record: Record) -> Entries:
+    def like(self, record: Record) -> FormValues:
         return self.carried_over(self.correcting(record))
 
-    def signed(self, entries: Mapping[str, str]) -> Entries:
+    def signed(self, entries: Mapping[str, str]) -> FormValues:
         """An approval is of one report, and passes to no other."""
         return super().signed(entries) | {"approver": ""}
 
-    def _inputs_of(self, record: Record) -> Entries:
+    def _inputs_of(self, record: Record) -> FormValues:
         sheet = record.worksheet()
-        texts, liquid = worksheet_texts(sheet, self.context.mark), liquid_of(sheet)
+        texts, liquid = worksheet_texts(sheet, self.context.decimal_mark), liquid_of(sheet)
         return texts | {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}

@@ -10,8 +10,8 @@ from gaugebook.lab.verdicts import OTHER_TARE
 from gaugebook.ledger.schema import searchable
 from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.registers.controls import LabBook
-from gaugebook.values.errors import Doubt, quoted
-from gaugebook.values.numbers import rounded, show
+from gaugebook.values.errors import InputWarning, quoted
+from gaugebook.values.numbers import format_number, rounded
 
 _MOST_SHIFT = Decimal("0.001")
 
@@ -34,21 +34,21 @@ def serials(book: LabBook) -> list[str]:
     return [each.serial for each in book.pycnometers.values()]
 
 
-def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[Doubt]:
+def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[InputWarning]:
     """Under a misspelt serial, a set would leave the one that it repeats in force."""
     fitting = _fitting(book, fit.tare)
     question = is_it(serial, serials(book)) or (
         fitting and f"Its empty weight fits {fitting}. Is it that one?"
     )
     if question:
-        yield Doubt("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
+        yield InputWarning("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
 
 
-def new_material(book: LabBook, name: str) -> Iterator[Doubt]:
+def new_material(book: LabBook, name: str) -> Iterator[InputWarning]:
     """Under a misspelt name, a control sample would not be judged."""
     names = [each.name for each in book.materials.values()]
     if searchable(name) not in book.materials and (question := is_it(name, names)):
-        yield Doubt("control", f"Control material {quoted(name)} is new here. {question}")
+        yield InputWarning("control", f"Control material {quoted(name)} is new here. {question}")
 
 
 def _fitting(book: LabBook, empty: Decimal, but: Pycnometer | None = None) -> str:
@@ -59,52 +59,54 @@ def _fitting(book: LabBook, empty: Decimal, but: Pycnometer | None = None) -> st
     )
 
 
-def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterator[Doubt]:
+def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterator[InputWarning]:
     """Weights are left out, since an electronic balance has none."""
     for kind in ("balance", "thermometer"):
         if book.instruments(kind) and all(item.kind != kind for item in equipment):
             text = f"No {kind} is named, so its correction and uncertainty are left out."
-            yield Doubt(kind, text)
+            yield InputWarning(kind, text)
 
 
 def other_pycnometer(
     book: LabBook, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
-) -> Iterator[Doubt]:
+) -> Iterator[InputWarning]:
     """Name each pycnometer whose tare fits an empty weight that is far from `tare`.
 
     `empties` has the field of each weight.
     """
     for empty, field in empties.items():
         if abs(empty - tare) >= OTHER_TARE and (fitting := _fitting(book, empty, known)):
-            text = f"An empty weight of {show(empty)} g fits pycnometer {fitting}."
-            yield Doubt(field, f"{text} Was that the one weighed?")
+            text = f"An empty weight of {format_number(empty)} g fits pycnometer {fitting}."
+            yield InputWarning(field, f"{text} Was that the one weighed?")
 
 
-def recalibration(book: LabBook, known: Pycnometer | None, fit: Calibrated) -> Iterator[Doubt]:
+def recalibration(
+    book: LabBook, known: Pycnometer | None, fit: Calibrated
+) -> Iterator[InputWarning]:
     """A new set against the pycnometer's last accepted one."""
     if known is None or not known.usable:
         return
     last = known.usable[-1]
     if abs(shift := fit.shift_from(last.fit)) > _MOST_SHIFT:
         text = (
-            f"This set moves the volume by {show(rounded(shift, 4))} mL from calibration "
+            f"This set moves the volume by {format_number(rounded(shift, 4))} mL from calibration "
             f"{last.number}; more than 0.001 mL is unusual. If that one was mistyped, void it."
         )
-        yield Doubt("pycnometer", text)
+        yield InputWarning("pycnometer", text)
     if abs(fit.tare - last.fit.tare) >= OTHER_TARE:
         text = (
-            f"The empty weight is {show(fit.tare)} g, and was {show(last.fit.tare)} g in "
+            f"The empty weight is {format_number(fit.tare)} g, and was {format_number(last.fit.tare)} g in "
             f"calibration {last.number}."
         )
-        yield Doubt("calibration.1.empty", text)
+        yield InputWarning("calibration.1.empty", text)
     yield from other_pycnometer(book, known, last.fit.tare, {fit.tare: "pycnometer"})
 
 
-def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[Doubt]:
+def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[InputWarning]:
     """Whether the calibration was the one in force on the day of the test."""
     if day < used.date:
         text = f"The test is dated {day}, before its calibration {used.number} of {used.date}."
-        yield Doubt("tested", text)
+        yield InputWarning("tested", text)
     if (newer := known.superseding(used)) and newer.date <= day:
         text = f"Calibration {used.number} is superseded by {newer.number}, of {newer.date}."
-        yield Doubt("calibration_number", text, printed=True)
+        yield InputWarning("calibration_number", text, printed=True)

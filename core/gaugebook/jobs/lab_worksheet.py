@@ -13,7 +13,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.registers import calibrations
 from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.registers.controls import LabBook
-from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 
 # The calibration that someone chose, and the one that a sample has had since its first weighing.
 CHOSEN, PINNED = "calibration_number", "calibration_set"
@@ -38,7 +38,7 @@ def equipment_of(
             found.append(item)
         else:
             text = f"{label} {quoted(name)} is not in the register of equipment as such."
-            problems.add(refuse(kind, text))
+            problems.add(input_error(kind, text))
     return tuple(found)
 
 
@@ -50,7 +50,7 @@ def with_specification(
         {searchable(was.specification.name): was.specification} if was and was.specification else {}
     )
     if (found := (kept | book.specifications).get(searchable(name))) is None:
-        raise refuse("specification", f"Specification {quoted(name)} is not saved.")
+        raise input_error("specification", f"Specification {quoted(name)} is not saved.")
     return replace(sheet, specification=found)
 
 
@@ -79,7 +79,7 @@ def same_pycnometer(sheet: Worksheet, was: Worksheet | None) -> bool:
     return was is not None and searchable(was.pycnometer) == searchable(sheet.pycnometer)
 
 
-class Choosing:
+class CalibrationLookup:
     """Finds the calibration of one test. `was` is the worksheet of a report being corrected."""
 
     def __init__(
@@ -96,7 +96,9 @@ class Choosing:
         if gone and not (self.as_before and gone.results_stand):
             raise gone.refusal()
         if self.sheet.calibration and chosen:
-            raise refuse(CHOSEN, f"Calibration {quoted(chosen)} is chosen, and another is typed.")
+            raise input_error(
+                CHOSEN, f"Calibration {quoted(chosen)} is chosen, and another is typed."
+            )
         if self.sheet.calibration:
             used = self._typed()
         elif chosen:
@@ -107,7 +109,7 @@ class Choosing:
             serial = self.sheet.pycnometer
             advice = is_it(serial, serials(self.book)) or "Weigh water at 3 levels first."
             text = f"Pycnometer {quoted(serial)} has no saved calibration. {advice}"
-            raise missing("pycnometer", text)
+            raise missing_error("pycnometer", text)
         else:
             used = self._as_then() or self._pinned(known) or known.in_force
             if used is None:
@@ -145,10 +147,10 @@ class Choosing:
         owner, found = calibrations.find(list(self.book.pycnometers.values()), name, CHOSEN)
         if owner is not self.known:
             theirs, ours = quoted(owner.serial), quoted(self.sheet.pycnometer)
-            raise refuse(CHOSEN, f"Calibration {found.number} is of {theirs}, not of {ours}.")
+            raise input_error(CHOSEN, f"Calibration {found.number} is of {theirs}, not of {ours}.")
         if found not in owner.usable:
             state = "is void" if found.void else "failed"
-            raise refuse(CHOSEN, f"Calibration {found.number} {state}, and cannot be used.")
+            raise input_error(CHOSEN, f"Calibration {found.number} {state}, and cannot be used.")
         return found
 
     def _typed(self) -> Calibration | None:
@@ -164,9 +166,9 @@ class Choosing:
                 text = (
                     f"These water weighings are those of calibration {twin.number}, which is void."
                 )
-                raise refuse("calibration", text)
+                raise input_error("calibration", text)
             if serial:
-                raise refuse(
+                raise input_error(
                     "pycnometer",
                     f"The water weighings are calibration {twin.number} of {quoted(twin.serial)}, "
                     f"not of {quoted(serial)}.",
@@ -175,7 +177,7 @@ class Choosing:
             if gone and not (self.as_before and gone.results_stand):
                 raise gone.refusal()
         if self.borrowed and known and known.in_force and self.was:
-            raise refuse(
+            raise input_error(
                 "pycnometer",
                 f"The water weighings are those of {quoted(self.was.pycnometer)}. Leave them out, "
                 f"and {quoted(serial)} takes its own calibration.",

@@ -15,10 +15,10 @@ from gaugebook.gauging.plan import LoadPlan, plan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import car_strings, citations, gauging_times, load_edits, load_warnings
 from gaugebook.jobs.car_history import History
-from gaugebook.jobs.car_marks import Marks
+from gaugebook.jobs.car_marks import CarMarks
 from gaugebook.jobs.car_strings import STRING
-from gaugebook.jobs.context import Context
-from gaugebook.jobs.job import Entries, Job
+from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.job import FormValues, Job
 from gaugebook.jobs.load_defaults import evident_vessel, unit_by_size
 from gaugebook.jobs.load_edits import CITED, THREE
 from gaugebook.jobs.load_from_ticket import ROUNDING, inputs_of
@@ -32,9 +32,9 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.registers.grades_billing import REMEMBER, remember_billing
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Doubt, GaugebookError, Problem, Problems, quoted
-from gaugebook.values.numbers import typed
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.errors import GaugebookError, InputWarning, Problem, Problems, quoted
+from gaugebook.values.numbers import format_for_input
+from gaugebook.values.progress import Progress, no_progress
 
 _QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
 _BLANK = Load()
@@ -64,7 +64,7 @@ class LoadJob(Job):
 
     def __init__(
         self,
-        context: Context,
+        context: JobContext,
         entries: Mapping[str, str],
         problems: Problems | None = None,
         table: CapacityTable | None = None,
@@ -76,7 +76,7 @@ class LoadJob(Job):
         self._awaited = awaited
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
-        self.implied: Entries = {}
+        self.implied: FormValues = {}
         self.load = _BLANK
         super().__init__(context, entries, problems)
 
@@ -87,11 +87,11 @@ class LoadJob(Job):
     def can_replace(self, record: Record) -> bool:
         return record.kind != "pycnometer"
 
-    def _work_out(self, problems: Problems) -> None:
+    def _calculate(self, problems: Problems) -> None:
         self.load = self.read(problems)
         if scope := self.entries.get(REMEMBER.name):
             with problems:
-                REMEMBER.choose(scope)
+                REMEMBER.parse_choice(scope)
         if self.load.lab:
             with problems:
                 citations.check_citation(self.context, self.load.lab.number)
@@ -107,19 +107,19 @@ class LoadJob(Job):
 
     def read(self, problems: Problems) -> Load:
         """The load that the entries, the register and the settings make together."""
-        context, mark = self.context, self.context.mark
+        context, mark = self.context, self.context.decimal_mark
         given = {name: text for name, text in self.entries.items() if not text.isspace()}
         self.implied = dict(context.rounding)
         if context.settings.tolerance is not None:
-            self.implied["tolerance"] = typed(context.settings.tolerance, mark)
+            self.implied["tolerance"] = format_for_input(context.settings.tolerance, mark)
         if self.details.car and (car := context.car(self.details.car)):
             self.car, self.table = car, self.table or car.table
             self.details = replace(self.details, car=car.mark)
             self.implied |= car_texts(car, given.get("units", "us"), mark)
-        if self.old:
-            was = self.old.load()
+        if self.replaced:
+            was = self.replaced.load()
             self.implied |= {name: getattr(was, name) for name in ROUNDING}
-            if searchable(self.old.details.car) == searchable(self.details.car):
+            if searchable(self.replaced.details.car) == searchable(self.details.car):
                 self.table = self.table or was.table
         cited = msgspec.json.decode(given[CITED], type=LabReference) if CITED in given else None
         given = with_shorthands(given, self.table)
@@ -129,25 +129,25 @@ class LoadJob(Job):
         load = read_load(self.implied | given, problems, mark, self.table, own, cited)
         return self._with_habits(load)
 
-    def _imply_vessel(self, given: Entries) -> None:
+    def _imply_vessel(self, given: FormValues) -> None:
         vessel = evident_vessel(self.context, self.details.car)
         stated = given.get("car_type", "")
         contradicted = stated and (stated == "storage") != (vessel == "tank")
         if vessel in ("truck", "tank") and not contradicted:
             self.implied["vessel"] = vessel
 
-    def _imply_density_unit(self, given: Entries, problems: Problems) -> None:
+    def _imply_density_unit(self, given: FormValues, problems: Problems) -> None:
         if "density" not in given or "density_unit" in given:
             return
         standard = standard_named(given.get("product", "").strip(), self._own_products())
         with problems:
             answer = self.context.settings.small_density
-            if unit := unit_by_size(given, self.context.mark, standard, answer):
+            if unit := unit_by_size(given, self.context.decimal_mark, standard, answer):
                 self.implied["density_unit"] = unit
 
     def _with_habits(self, load: Load) -> Load:
         """With the saved grade's spelling and statement, and what is usually billed."""
-        habits = self.context.habits
+        habits = self.context.billing_defaults
         if grade := habits.grade(load.product, load.grade):
             load = replace(load, grade=grade.name)
             self.details = replace(self.details, statement=grade.statement)
@@ -163,36 +163,38 @@ class LoadJob(Job):
     def day(self) -> str:
         """A load that was left open is of the day of its closing gauge."""
         gauged = self.details.gauged_at[:10]
-        return gauged if gauged and not self.details.date and not self.old else super().day
+        return gauged if gauged and not self.details.date and not self.replaced else super().day
 
     def _own_products(self) -> list[Product]:
         """A corrected ticket's own product serves even if it has left the register."""
         name = self.entries.get("product", "").strip()
         if not name or listed(name):
             return []
-        fitted = self.old.load().fitted if self.old else None
+        fitted = self.replaced.load().fitted if self.replaced else None
         if fitted and (name == fitted.name or not read_product(name)):
             return [*self.context.products, fitted]
         return self.context.products
 
-    def _own_doubts(self) -> Iterator[Doubt]:
-        history = History(self.context, self.old, self.repeats)
+    def _own_warnings(self) -> Iterator[InputWarning]:
+        history = History(self.context, self.replaced, self.duplicate_of)
         yield from load_edits.stray_doubts(self.entries)
         yield from citations.citation_doubts(self.context, self.load.lab)
         yield from load_warnings.doubts(self.load, self.details, self.day, self.result, history)
         yield from gauging_times.doubts(self.entries)
         if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
             yield from history.kept_base(self.result, self.details.customer, whose)
-        if self.details.string and not self.old:
+        if self.details.string and not self.replaced:
             yield from car_strings.doubts(
                 self.context, self.details, self.day, self.load, self.result
             )
-        if self._open_loads and not self.old and self.open_twin() is not None:
-            yield Doubt("car", f"{quoted(self.details.car)} is already among the open loads.")
-        elif self._awaited and self.result and not self.old and not has_opening(self.load):
-            for mark in Marks(self._awaited).near(self.details.car)[:1]:
+        if self._open_loads and not self.replaced and self.open_twin() is not None:
+            yield InputWarning(
+                "car", f"{quoted(self.details.car)} is already among the open loads."
+            )
+        elif self._awaited and self.result and not self.replaced and not has_opening(self.load):
+            for mark in CarMarks(self._awaited).near(self.details.car)[:1]:
                 text = f"{quoted(mark)} is waiting for its closing gauge. Was that car meant?"
-                yield Doubt("car", text)
+                yield InputWarning("car", text)
 
     def open_twin(self) -> int | None:
         """Which of the other open loads is this same car's. A tank may serve several at once."""
@@ -202,8 +204,8 @@ class LoadJob(Job):
             others.index(key) if key and key in others and vessel_of(self.load) != "tank" else None
         )
 
-    def issue(self, ledger: Ledger, progress: Progress = quiet) -> Ticket:
-        scope = REMEMBER.choose(self.entries.get(REMEMBER.name, "none"))
+    def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
+        scope = REMEMBER.parse_choice(self.entries.get(REMEMBER.name, "none"))
         ticket = super().issue(ledger, progress)
         if scope != "none" and self.entries.get("billed"):
             with suppress(GaugebookError):  # The ticket is issued, and must be acknowledged.
@@ -211,18 +213,18 @@ class LoadJob(Job):
                 remember_billing(ledger, self.details.customer, load.product, load.billed, scope)
         return ticket
 
-    def obstacles(self, named: bool = True) -> tuple[Problem, ...]:
+    def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
         if self.plan is None:
-            return super().obstacles(named)
+            return super().issue_blockers(named)
         field = FIELDS["gauge" if self.table else "volume"]
         unread = Problem(field.name, f"{field.label} is missing: a plan is not a ticket.", True)
-        return (unread, *super().obstacles(named))
+        return (unread, *super().issue_blockers(named))
 
-    def edited(self, entries: Entries, name: str) -> Entries:
+    def edited(self, entries: FormValues, name: str) -> FormValues:
         refused = {problem.field for problem in self.problems}
         if "density_unit" in self.implied:
             refused.add("density")
-        edit = load_edits.Edit(self.entries, self.load, refused, self.context.mark)
+        edit = load_edits.Edit(self.entries, self.load, refused, self.context.decimal_mark)
         entries = edit.follow(entries, name)
         if name == "product":
             standard = standard_named(entries.get("product", ""), self.context.products)
@@ -236,7 +238,7 @@ class LoadJob(Job):
     def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
         return cls.kept | car_strings.SHARED if entries.get(STRING) else cls.kept
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> Entries:
+    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
         carried = super().carried_over(entries)
         if "base" in carried and entries is None:
             carried[load_edits.BASE_FOR] = self.details.customer or "no customer"
@@ -246,7 +248,7 @@ class LoadJob(Job):
             carried.pop("density_unit", None)  # So that the next density's size may tell its unit.
         return carried
 
-    def like(self, record: Record) -> Entries:
+    def like(self, record: Record) -> FormValues:
         entries = super().like(record)
         if self._unit_is_evident(self._inputs_of(record)):
             entries.pop("density_unit", None)
@@ -258,34 +260,38 @@ class LoadJob(Job):
             return unit == self.standard.density_unit
         standard = standard_named(entries.get("product", ""), self.context.products)
         bare = {"density": entries["density"]}
-        return unit_by_size(bare, self.context.mark, standard, "SG") == unit
+        return unit_by_size(bare, self.context.decimal_mark, standard, "SG") == unit
 
-    def string_after(self, record: Record) -> Entries:
+    def string_after(self, record: Record) -> FormValues:
         """The start of the next car, in a string whose first was this ticket."""
         entries = car_strings.begun(self.correcting(record), record.number)
         return self.carried_over(entries | {REMEMBER.name: "none"})
 
-    def kept_as_read(self, table: CapacityTable | None) -> Entries:
+    def kept_as_read(self, table: CapacityTable | None) -> FormValues:
         """The entries, with bare gauges given their unit if `table` would read them in another."""
         if self.table and table and table.length_unit != self.table.length_unit:
-            return load_edits.with_units(self.entries, self.load, self.context.mark, "length")
+            return load_edits.with_units(
+                self.entries, self.load, self.context.decimal_mark, "length"
+            )
         return self.entries
 
-    def citing(self, number: str, basis: str = "") -> Entries:
+    def citing(self, number: str, basis: str = "") -> FormValues:
         """The entries, with the density of an issued test report."""
         report = self.context.ticket(number, "report")
         product = find_product(self.entries.get("product", "").strip(), self._own_products())[0]
         citations.check_liquid(report, product)
         citations.check_citation(self.context, report.name, "report")
-        texts, cited = citations.ticket_density(report, basis, self.load.units, self.context.mark)
+        texts, cited = citations.ticket_density(
+            report, basis, self.load.units, self.context.decimal_mark
+        )
         return self.entries | texts | {"instrument": "", CITED: msgspec.json.encode(cited).decode()}
 
-    def _inputs_of(self, record: Record) -> Entries:
+    def _inputs_of(self, record: Record) -> FormValues:
         return inputs_of(self.context, record)
 
     def dropped(self) -> list[str]:
         """The readings that the corrected ticket had, and that this one lacks."""
-        was = self.old.load() if self.old else _BLANK
+        was = self.replaced.load() if self.replaced else _BLANK
         return [
             field.label
             for name, field in FIELDS.items()

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
 
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.loads.load import FIELDS, vessel_named
 from gaugebook.products.registry import Standard
 from gaugebook.values.errors import InputError, Problem
-from gaugebook.values.numbers import Mark, show
+from gaugebook.values.numbers import DecimalMark, format_number
 
 # The setting that answers the question, and its answers.
 SMALL_DENSITY = "small_density"
@@ -19,11 +19,13 @@ ANSWERS = {"SG": "Specific gravity", "g/cm³": "g/cm³"}
 _LIGHTEST, _HEAVIEST = Decimal("0.6"), Decimal("1.3")
 
 
-def unit_by_size(entries: Mapping[str, str], mark: Mark, standard: Standard, answer: str) -> str:
+def unit_by_size(
+    entries: Mapping[str, str], decimal_mark: DecimalMark, standard: Standard, answer: str
+) -> str:
     """Blank if a unit was given, or if the size tells none. `answer` is the setting."""
     value = None
     with suppress(InputError):
-        value, typed = FIELDS["density"].parse(entries["density"].strip(), mark)
+        value, typed = FIELDS["density"].parse(entries["density"].strip(), decimal_mark)
     if value is None or typed or entries.get("density_unit", "").strip():
         return ""
     if _LIGHTEST <= value / 1000 <= _HEAVIEST:
@@ -34,14 +36,14 @@ def unit_by_size(entries: Mapping[str, str], mark: Mark, standard: Standard, ans
         return ""
     if not answer:
         text = (
-            f"Density {show(value)} could be a specific gravity or g/cm³, "
+            f"Density {format_number(value)} could be a specific gravity or g/cm³, "
             "which differ by 0.1 %: say which."
         )
         raise InputError([Problem("density", text, ask=SMALL_DENSITY)])
     return answer
 
 
-def evident_vessel(context: Context, name: str) -> str:
+def evident_vessel(context: JobContext, name: str) -> str:
     """By the register, else by its last ticket, else by the name itself. Blank if none tells."""
     if not (name := name.strip()):
         return ""

@@ -9,14 +9,14 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from gaugebook.gauging.form import CAR_FIELDS
-from gaugebook.jobs.job import Entries
+from gaugebook.jobs.job import FormValues
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.products.registry import Standard, foreign_fields, standard_for
-from gaugebook.values.errors import Doubt, InputError, quoted
+from gaugebook.values.errors import InputError, InputWarning, quoted
 from gaugebook.values.fields import with_unit
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 
 # Entries that no field shows: the cited report, and that three temperatures are taken.
 CITED, THREE = "cited", "three"
@@ -44,10 +44,12 @@ WAYS = {
 class Edit:
     """`before` are the entries, `load` what they gave, and `refused` their faulty fields."""
 
-    def __init__(self, before: Entries, load: Load, refused: Collection[str], mark: Mark) -> None:
-        self.before, self.load, self.refused, self.mark = before, load, refused, mark
+    def __init__(
+        self, before: FormValues, load: Load, refused: Collection[str], decimal_mark: DecimalMark
+    ) -> None:
+        self.before, self.load, self.refused, self.mark = before, load, refused, decimal_mark
 
-    def follow(self, entries: Entries, name: str) -> Entries:
+    def follow(self, entries: FormValues, name: str) -> FormValues:
         entries, standard = dict(entries), standard_for(self.load)
         if name == "units":
             entries = with_units(self._with_density_base(entries), self.load, self.mark)
@@ -76,7 +78,7 @@ class Edit:
         entries.pop(_OWNER + name, None)
         return claimed(entries, entries.get("car", ""))
 
-    def _with_density_base(self, entries: Entries) -> Entries:
+    def _with_density_base(self, entries: FormValues) -> FormValues:
         """A density is at the base unless it says otherwise, and the units change the base."""
         stated = entries.get("density_temperature", "").strip()
         if is_gravity(entries):
@@ -104,7 +106,7 @@ def density_base(entries: Mapping[str, str], load: Load) -> str:
     return entries.get("base", "").strip() or f"{usual} °C"
 
 
-def set_aside(entries: Entries, standard: Standard) -> Entries:
+def set_aside(entries: FormValues, standard: Standard) -> FormValues:
     """The entries with this standard's ways of working in force, and the others' waiting."""
     entries = dict(entries)
     for name, waiting in WAYS.items():
@@ -116,17 +118,19 @@ def set_aside(entries: Entries, standard: Standard) -> Entries:
     return entries
 
 
-def with_units(entries: Entries, load: Load, mark: Mark, only: str = "") -> Entries:
+def with_units(
+    entries: FormValues, load: Load, decimal_mark: DecimalMark, only: str = ""
+) -> FormValues:
     """Write out the units that `load` read the entries in, or `only` those of one kind."""
     kinds = (only,) if only else ("volume", "temperature", "weight", "length")
     return entries | {
-        name: with_unit(field, entries[name], mark, load.unit_of(field))
+        name: with_unit(field, entries[name], decimal_mark, load.unit_of(field))
         for name, field in FIELDS.items()
         if field.kind in kinds and entries.get(name)
     }
 
 
-def claimed(entries: Entries, car: str) -> Entries:
+def claimed(entries: FormValues, car: str) -> FormValues:
     """The entries, with each reading that has no owner yet noted as this car's."""
     entries = dict(entries)
     for name in _OF_ONE_CAR:
@@ -149,7 +153,7 @@ def strays(entries: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def settle_strays(entries: Entries, keep: bool) -> Entries:
+def settle_strays(entries: FormValues, keep: bool) -> FormValues:
     """Make them the present car's, or clear them."""
     names = strays(entries)
     gone = {_OWNER + name for name in names} | (set() if keep else set(names))
@@ -158,11 +162,11 @@ def settle_strays(entries: Entries, keep: bool) -> Entries:
     )
 
 
-def stray_doubts(entries: Mapping[str, str]) -> Iterator[Doubt]:
+def stray_doubts(entries: Mapping[str, str]) -> Iterator[InputWarning]:
     if found := strays(entries):
         shown = (FIELDS[k].choices.get(entries[k], entries[k].strip()) for k in found)
         readings = (
             f"{FIELDS[k].label.lower()} {text}" for k, text in zip(found, shown, strict=True)
         )
         owners = " and ".join(map(quoted, dict.fromkeys(found.values())))
-        yield Doubt("car", f"Typed for {owners}, not this car: {', '.join(readings)}.")
+        yield InputWarning("car", f"Typed for {owners}, not this car: {', '.join(readings)}.")

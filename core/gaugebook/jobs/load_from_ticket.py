@@ -4,8 +4,8 @@ import msgspec
 
 from gaugebook.gauging.form import car_texts, load_texts, read_load
 from gaugebook.jobs import load_edits
-from gaugebook.jobs.context import Context
-from gaugebook.jobs.job import Entries
+from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.job import FormValues
 from gaugebook.jobs.load_edits import CITED, THREE
 from gaugebook.products.names import own_product, read_product, text_for
 from gaugebook.records.record import Record
@@ -15,9 +15,9 @@ from gaugebook.values.errors import Problems
 ROUNDING = ("ties", "decimals", "factor_decimals")
 
 
-def inputs_of(context: Context, record: Record) -> Entries:
+def inputs_of(context: JobContext, record: Record) -> FormValues:
     """The entries that give a ticket's inputs again."""
-    load, mark = record.load(), context.mark
+    load, mark = record.load(), context.decimal_mark
     texts = {k: text for k, text in load_texts(load, mark).items() if k not in ROUNDING}
     if not load.fitted:
         texts["product"] = text_for(load.product, context.products)
@@ -33,7 +33,7 @@ def inputs_of(context: Context, record: Record) -> Entries:
     if load.tolerance == context.settings.tolerance:
         texts["tolerance"] = ""
     # A remembered choice follows a change of customer.
-    if load.billed == context.habits.billed(record.details.customer, load.product):
+    if load.billed == context.billing_defaults.billed(record.details.customer, load.product):
         texts["billed"] = ""
     elif load.billed:
         texts[REMEMBER.name] = "none"
@@ -42,7 +42,7 @@ def inputs_of(context: Context, record: Record) -> Entries:
     return load_edits.claimed({k: text for k, text in texts.items() if text}, record.details.car)
 
 
-def terms_of(record: Record, product: str) -> Entries:
+def terms_of(record: Record, product: str) -> FormValues:
     """What a correction that is given whole, as a command is, keeps beside the old details."""
     if record.kind == "pycnometer":
         return {}

@@ -22,9 +22,9 @@ from gaugebook.loads.water import FREE_WATER
 from gaugebook.products.typos import gravity_slip, sample_slip
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Doubt, InputError, Problems
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact
+from gaugebook.values.errors import InputError, InputWarning, Problems
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import SYSTEMS, convert
 
 # 49 CFR 179.13 sets the first two.
@@ -42,10 +42,10 @@ _MOST = {
 _LEAST = {u: convert(Decimal(_SMALLEST_LOAD_GAL), "gal", s.volume) for u, s in SYSTEMS.items()}
 
 
-@exact
+@full_precision
 def doubts(
     load: Load, details: Details, day: str, result: VolumeResult | None, history: History
-) -> list[Doubt]:
+) -> list[InputWarning]:
     found = [
         *_too_much(load, details.car, result),
         *_too_little(load, result),
@@ -62,7 +62,7 @@ def doubts(
     return found + [doubt for doubt in compared if doubt.field not in raised]
 
 
-def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Doubt]:
+def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[InputWarning]:
     truck = load.vessel == "truck"
     if load.capacity is not None or not (truck or RAIL_MARK.fullmatch(mark)):
         return
@@ -77,40 +77,46 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[Do
         if volume is None or volume <= most:
             continue
         vessel = "truck" if truck else "rail car"
-        text = f"{amount(volume, unit, 0)} is more than a {vessel} holds, {amount(most, unit, 0)}."
+        text = f"{format_amount(volume, unit, 0)} is more than a {vessel} holds, {format_amount(most, unit, 0)}."
         if unit == "gal" and (gallons := convert(volume, "L", "gal")) <= most:
-            text += f" {amount(volume, 'L', 0)} is {amount(gallons, unit, 0)}."
+            text += f" {format_amount(volume, 'L', 0)} is {format_amount(gallons, unit, 0)}."
         elif volume / 10 <= most:
-            text += f" Was {amount(volume / 10, unit, 0)} meant?"
-        yield Doubt(name, text)
+            text += f" Was {format_amount(volume / 10, unit, 0)} meant?"
+        yield InputWarning(name, text)
 
 
-def _too_little(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+def _too_little(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
     if result and not result.quantities.correction.corrects:
         weight, unit = result.quantities.in_air or Decimal(0), SYSTEMS[load.units].weight
         if convert(weight, unit, "lb") < _SMALLEST_LOAD_LB:
-            text = f"{amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"
-            yield Doubt("gross" if load.gross else "net_weight", text)
+            text = f"{format_amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"
+            yield InputWarning("gross" if load.gross else "net_weight", text)
         return
     volume, least = result.quantities.observed if result else load.volume, _LEAST[load.units]
     if not volume or volume >= least or volume < 0 or has_opening(load):
         return
     if load.capacity is not None and load.capacity < 10 * least:
         return  # A drum or a tote.
-    text = f"{amount(volume, SYSTEMS[load.units].volume, 2)} is very little for a whole load."
+    text = (
+        f"{format_amount(volume, SYSTEMS[load.units].volume, 2)} is very little for a whole load."
+    )
     if load.gauge is not None:
-        yield Doubt(
+        yield InputWarning(
             "gauge", f"{text} Check the gauge, and that it is an {load.table and load.table.gauge}."
         )
     elif load.volume is None:
-        yield Doubt("gross" if load.gross else "net_weight", f"{text} Check the weights.")
+        yield InputWarning("gross" if load.gross else "net_weight", f"{text} Check the weights.")
     elif load.table:
-        yield Doubt("volume", f"{text} If it is the {load.table.gauge}, it belongs in that field.")
+        yield InputWarning(
+            "volume", f"{text} If it is the {load.table.gauge}, it belongs in that field."
+        )
     else:
-        yield Doubt("volume", f"{text} If it is a gauge, check the car: this one has no table.")
+        yield InputWarning(
+            "volume", f"{text} If it is a gauge, check the car: this one has no table."
+        )
 
 
-def _scale(load: Load, mark: str) -> Iterator[Doubt]:
+def _scale(load: Load, mark: str) -> Iterator[InputWarning]:
     if not load.on_scale:
         return
     unit, most, vessel = SYSTEMS[load.units].weight, _MOST[load.units][1], "rail car"
@@ -118,34 +124,34 @@ def _scale(load: Load, mark: str) -> Iterator[Doubt]:
         most, vessel = convert(Decimal(_HEAVIEST_TRUCK_LB), "lb", unit), "truck"
     known = load.vessel == "truck" or RAIL_MARK.fullmatch(mark)
     if known and load.tare and 0 < convert(load.tare, unit, "lb") < _LIGHTEST_LB[vessel]:
-        text = f"{amount(load.tare, unit, 0)} is very light for an empty {vessel}."
-        yield Doubt("tare", f"{text} Is a digit missing?")
+        text = f"{format_amount(load.tare, unit, 0)} is very light for an empty {vessel}."
+        yield InputWarning("tare", f"{text} Is a digit missing?")
     for name, weight in (("gross", load.gross), ("net_weight", load.net_weight)):
         if weight is not None and weight > most:
             text = (
-                f"{FIELDS[name].label} {amount(weight, unit, 0)} is more than a loaded {vessel} "
-                f"may weigh, {amount(most, unit, 0)}."
+                f"{FIELDS[name].label} {format_amount(weight, unit, 0)} is more than a loaded {vessel} "
+                f"may weigh, {format_amount(most, unit, 0)}."
             )
             if weight / 10 <= most:
-                text += f" Is a digit too many? A tenth is {amount(weight / 10, unit, 0)}."
-            yield Doubt(name, text)
+                text += f" Is a digit too many? A tenth is {format_amount(weight / 10, unit, 0)}."
+            yield InputWarning(name, text)
             return
 
 
-def _product(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+def _product(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
     if result:
-        yield from result.quantities.correction.doubts()
+        yield from result.quantities.correction.input_warnings()
         yield from water_doubts(result.quantities)
         return
     # A result brings these among its notices.
     for prefix in ("opening_", ""):
         if notice := spread_notice(load, prefix):
-            yield Doubt(notice.field, notice.text)
+            yield InputWarning(notice.field, notice.text)
     with suppress(InputError):
-        yield from correction_for(load, Problems()).doubts()
+        yield from correction_for(load, Problems()).input_warnings()
 
 
-def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
+def _movement(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
     """A stated movement is kept through a string, and may no longer be true."""
     direction = result.quantities.direction if result else None
     if not direction or load.movement in (None, "transfer"):
@@ -154,11 +160,11 @@ def _movement(load: Load, result: VolumeResult | None) -> Iterator[Doubt]:
     if (usual := movement_of(unstated, direction)) != load.movement:
         went = "into" if direction == "load" else "out of"
         text = f"Product went {went} this {vessel_of(load)}, which is usually a {usual}"
-        yield Doubt("car", f"{text}. This ticket says {load.movement}.")
+        yield InputWarning("car", f"{text}. This ticket says {load.movement}.")
 
 
 @lru_cache(maxsize=1024)
-def _date(load_date: str, date_now: str, field: str) -> tuple[Doubt, ...]:
+def _date(load_date: str, date_now: str, field: str) -> tuple[InputWarning, ...]:
     day, today = date.fromisoformat(load_date), date.fromisoformat(date_now)
     earliest, latest = today - timedelta(366), today + timedelta(1)
     if earliest <= day <= latest:
@@ -170,24 +176,25 @@ def _date(load_date: str, date_now: str, field: str) -> tuple[Doubt, ...]:
             if today - timedelta(31) <= date(*parts) <= latest:
                 text += f" Was {date(*parts)} meant?"
                 break
-    return (Doubt(field, text),)
+    return (InputWarning(field, text),)
 
 
 _MOST_SEDIMENT = 3
 _MOST_WATER = Decimal("0.05")
 
 
-def water_doubts(q: Quantities) -> Iterator[Doubt]:
+def water_doubts(q: Quantities) -> Iterator[InputWarning]:
     load, unit = q.correction.load, q.correction.system.volume
     if load.sediment and load.sediment > _MOST_SEDIMENT:
-        text = f"{amount(load.sediment, '%')} is a great deal of sediment and water"
-        yield Doubt("sediment", f"{text}, which is seldom over {_MOST_SEDIMENT} %.")
+        text = f"{format_amount(load.sediment, '%')} is a great deal of sediment and water"
+        yield InputWarning("sediment", f"{text}, which is seldom over {_MOST_SEDIMENT} %.")
     # A heel may be mostly water, so the gauging that counts is the fuller one.
     fuller = max(q.opening, q.closing, key=lambda g: g.observed) if q.opening and q.closing else q
     if (water := fuller.water) and water.volume > _MOST_WATER * fuller.observed:
-        share = amount(water.volume / fuller.observed * 100, "%", 0)
-        yield Doubt(
-            water.field, f"{amount(water.volume, unit, 0)} of free water is {share} of it all."
+        share = format_amount(water.volume / fuller.observed * 100, "%", 0)
+        yield InputWarning(
+            water.field,
+            f"{format_amount(water.volume, unit, 0)} of free water is {share} of it all.",
         )
     if not (q.opening and q.closing):
         return
@@ -196,5 +203,5 @@ def water_doubts(q: Quantities) -> Iterator[Doubt]:
         if is_blank and ours.observed and other.water:
             side = "opening" if prefix else "closing"
             text = f"The {side} gauging has no free water, and the other has "
-            text += f"{amount(other.water.volume, unit, 0)}. Enter 0 if there was none."
-            yield Doubt(prefix + other.water.field.removeprefix("opening_"), text)
+            text += f"{format_amount(other.water.volume, unit, 0)}. Enter 0 if there was none."
+            yield InputWarning(prefix + other.water.field.removeprefix("opening_"), text)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from gaugebook.jobs.car_strings import STRING
-from gaugebook.jobs.job import REPLACES, Entries
+from gaugebook.jobs.job import REPLACES, FormValues
 from gaugebook.jobs.load import LoadJob
 from gaugebook.products.registry import standard_of
 from gaugebook.values.dates import now
@@ -13,7 +13,7 @@ def is_blank(entries: Mapping[str, str]) -> bool:
     return not LoadJob.holds_readings(entries)
 
 
-def tidied(sheets: Sequence[Entries], current: int) -> tuple[list[Entries], int]:
+def tidied(sheets: Sequence[FormValues], current: int) -> tuple[list[FormValues], int]:
     """Without the other blank forms, but for one that is all that is left of a string."""
     running = {
         each.get(STRING) for i, each in enumerate(sheets) if i == current or not is_blank(each)
@@ -26,7 +26,7 @@ def tidied(sheets: Sequence[Entries], current: int) -> tuple[list[Entries], int]
     return [sheets[index] for index in kept], kept.index(current)
 
 
-def cars_of(sheets: Sequence[Entries], but: int) -> list[str]:
+def cars_of(sheets: Sequence[FormValues], but: int) -> list[str]:
     """The car of each form, or a blank for the one at `but` and for a correction."""
     return [
         "" if index == but or REPLACES in each else each.get("car", "")
@@ -34,7 +34,7 @@ def cars_of(sheets: Sequence[Entries], but: int) -> list[str]:
     ]
 
 
-def awaited(sheets: Sequence[Entries], but: int) -> list[str]:
+def awaited(sheets: Sequence[FormValues], but: int) -> list[str]:
     """The cars of the other forms that have an opening reading and no closing one."""
     return [
         each["car"]

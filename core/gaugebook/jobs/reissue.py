@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from gaugebook.jobs.citations import bases_of
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.job import REASON
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
@@ -14,8 +14,8 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.report_status import Cautions, successor
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
-from gaugebook.values.errors import GaugebookError, InputError, missing, quoted, refuse
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.errors import GaugebookError, InputError, input_error, missing_error, quoted
+from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Notice, Statement, Table
 
 
@@ -28,24 +28,24 @@ class Change(NamedTuple):
     doubts: tuple[str, ...] = ()
 
 
-class Following:
+class Reissue:
     """The corrections from report `old` to `new`, which is its replacement unless it is given.
 
     A ticket keeps its own basis of the general method, unless `basis` gives one. `by` signs.
     """
 
     def __init__(
-        self, context: Context, ledger: Ledger, old: str, by: str, new: str = "", basis: str = ""
+        self, context: JobContext, ledger: Ledger, old: str, by: str, new: str = "", basis: str = ""
     ) -> None:
         self.context, self.by, self.basis = context.on(ledger), by, basis
         self.old = self.context.ticket(old, "report").name
         if not (fault := Cautions(ledger).fault_of(self.old)):
-            raise refuse("report", f"{self.old} stands, so its tickets need no other report.")
+            raise input_error("report", f"{self.old} stands, so its tickets need no other report.")
         if not (new := new or successor(ledger, self.old)):
             text = (
                 f"Report {self.old} {fault}, and none has replaced it: correct it, or name another."
             )
-            raise missing("to", text)
+            raise missing_error("to", text)
         report = self.context.ticket(new, "to")
         self.new, self.has_bases = report.name, bool(bases_of(report.record))
         self.reason = f"The density is now from test report {self.new}, in place of {self.old}."
@@ -73,10 +73,12 @@ class Following:
         new = job.draft()
         was, now = ((r.summary.observed, r.summary.temperature) for r in (record, new))
         if was != now:
-            raise refuse("volume", "The car's register has changed its volume: correct it by hand.")
+            raise input_error(
+                "volume", "The car's register has changed its volume: correct it by hand."
+            )
         seen = {each.text for each in record.accepted}
-        doubts = tuple(doubt.text for doubt in job.doubts if doubt.text not in seen)
-        return Change(old, job.accepted(job.doubts) if self.by else new, doubts=doubts)
+        doubts = tuple(doubt.text for doubt in job.warnings if doubt.text not in seen)
+        return Change(old, job.accepted(job.warnings) if self.by else new, doubts=doubts)
 
     @property
     def drafts(self) -> list[Record]:
@@ -109,12 +111,12 @@ class Following:
             tables=(Table(title, "llrrrrl", header, rows),) if rows else (),
         )
 
-    def issue(self, ledger: Ledger, progress: Progress = quiet) -> dict[str, str]:
+    def issue(self, ledger: Ledger, progress: Progress = no_progress) -> dict[str, str]:
         """All the corrections that can be made, or none. Returns the new numbers by the old."""
         if not self.by.strip():
-            raise missing("operator", "Your name is missing: the corrections need it.")
+            raise missing_error("operator", "Your name is missing: the corrections need it.")
         drafts = self.drafts
         numbers = tickets.issue_all(
-            ledger, counted(drafts, len(drafts), progress), self.context.logo, self.reason
+            ledger, with_progress(drafts, len(drafts), progress), self.context.logo, self.reason
         )
         return {draft.replaces: number for draft, number in zip(drafts, numbers, strict=True)}

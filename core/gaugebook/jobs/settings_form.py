@@ -12,14 +12,14 @@ from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads.load import FIELDS as LOAD
 from gaugebook.records.settings import COPIES, Settings
 from gaugebook.values.errors import Problems
-from gaugebook.values.fields import Field, by_name
-from gaugebook.values.numbers import Mark, typed
+from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.numbers import DecimalMark, format_for_input
 
 _MARKS = {"": "As the system has it", ".": "Point: 9,280.5", ",": "Comma: 9 280,5"}
 _ORDERS = {"": "As the system has it", "mdy": "Month first: 12/31", "dmy": "Day first: 31/12"}
 _THEMES = {"system": "As the system has it", "light": "Light", "dark": "Dark"}
 
-FIELDS = by_name(
+FIELDS = fields_by_name(
     Field("issuer", "Company or laboratory", "text", high=120),
     Field("address", "Address", "lines", high=300),
     Field("paper", "Paper", "choice", choices={"letter": "Letter", "a4": "A4"}),
@@ -37,36 +37,40 @@ FIELDS = by_name(
 )
 
 
-def settings_texts(settings: Settings, mark: Mark) -> dict[str, str]:
+def settings_texts(settings: Settings, decimal_mark: DecimalMark) -> dict[str, str]:
     texts = {name: str(getattr(settings, name)) for name in FIELDS if name not in COPIES}
     tolerance = DEFAULT_TOLERANCE if settings.tolerance is None else settings.tolerance
     texts["approved_only"] = "yes" if settings.approved_only else ""
-    return texts | {"tolerance": typed(tolerance, mark)} | dict.fromkeys(settings.copies, "yes")
+    return (
+        texts
+        | {"tolerance": format_for_input(tolerance, decimal_mark)}
+        | dict.fromkeys(settings.copies, "yes")
+    )
 
 
-def read_settings(old: Settings, texts: Mapping[str, str], mark: Mark) -> Settings:
+def read_settings(old: Settings, texts: Mapping[str, str], decimal_mark: DecimalMark) -> Settings:
     """The old settings, changed by the fields that `texts` has."""
     problems = Problems()
     values: dict[str, Any] = {}
     for name in FIELDS.keys() & texts.keys() - set(COPIES):
         field, text = FIELDS[name], texts[name]
         with problems:
-            if field.numeric:
-                values[name] = _number(field, text, mark)
+            if field.is_numeric:
+                values[name] = _number(field, text, decimal_mark)
             elif field.kind == "flag":
                 values[name] = bool(text)
             else:
-                values[name] = field.choose(text) if field.choices else field.clean(text)
+                values[name] = field.parse_choice(text) if field.choices else field.clean_text(text)
     problems.check()
     if texts.keys() & COPIES:
         values["copies"] = tuple(name for name in COPIES if texts.get(name))
     return replace(old, **values)
 
 
-def _number(field: Field, text: str, mark: Mark) -> Decimal | int:
-    value = field.need(field.read(text, mark) if text else None)
+def _number(field: Field, text: str, decimal_mark: DecimalMark) -> Decimal | int:
+    value = field.require(field.read(text, decimal_mark) if text else None)
     if field.kind != "number":
         return value
     if value != int(value):
-        raise field.refuse(value, "", "must be a whole number")
+        raise field.error(value, "", "must be a whole number")
     return int(value)

@@ -12,8 +12,8 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
 from gaugebook.records.record import Record
 from gaugebook.records.summary import readings_key
-from gaugebook.values.errors import Doubt, InputError, refuse
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.errors import InputError, InputWarning, input_error
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 
 class Train:
@@ -25,7 +25,7 @@ class Train:
         self._by_readings: dict[str, dict[int, str]] = {}
         self._first_measured: dict[str, int] = {}
 
-    def line(self, row: int, job: LoadJob, more: Sequence[Doubt] = ()) -> Listing:
+    def line(self, row: int, job: LoadJob, more: Sequence[InputWarning] = ()) -> Listing:
         """A row's status is error, warning if in doubt, or ok.
 
         `more` are the doubts of the train and of the file.
@@ -33,7 +33,7 @@ class Train:
         if job.result is None:
             note = str(InputError(job.problems))
             return Listing(row=row, status="error", details=job.details, note=note)
-        doubts = [doubt.text for doubt in (*job.doubts, *more)]
+        doubts = [doubt.text for doubt in (*job.warnings, *more)]
         texts = doubts + [notice.text for notice in job.result.notices]
         return Listing(
             row=row,
@@ -43,16 +43,16 @@ class Train:
             note=" ".join(dict.fromkeys(texts)),
         )
 
-    def look(self, row: int, job: LoadJob) -> tuple[str, list[Doubt]]:
+    def look(self, row: int, job: LoadJob) -> tuple[str, list[InputWarning]]:
         """Why the load is a repeat, if it is one, and its doubts against the rows above it."""
         if row in self._rows:
             car, key = self._rows.pop(row)
             del self._by_car[car][row], self._by_readings[key][row]
         details = job.details
-        repeat = f"This load was already issued as {job.repeats}." if job.repeats else ""
+        repeat = f"This load was already issued as {job.duplicate_of}." if job.duplicate_of else ""
         if job.result is None:
             return repeat, []
-        blank = self._blank_density(row, job.result, job.doubts)
+        blank = self._blank_density(row, job.result, job.warnings)
         if not (details.car or details.reference):
             return repeat, blank
         car, key = self._rows[row] = searchable(details.car), readings_key(job.result, details)
@@ -60,7 +60,7 @@ class Train:
         twin = _first_twin(twins, row, details.date)
         doubts = []
         if twin and not repeat:
-            doubts.append(Doubt("car", repeat := f"This load repeats row {twin}."))
+            doubts.append(InputWarning("car", repeat := f"This load repeats row {twin}."))
         elif car and others and not repeat:
             doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
         twins[row] = details.date
@@ -68,8 +68,8 @@ class Train:
         return repeat, doubts + blank
 
     def _blank_density(
-        self, row: int, result: VolumeResult, raised: Sequence[Doubt]
-    ) -> list[Doubt]:
+        self, row: int, result: VolumeResult, raised: Sequence[InputWarning]
+    ) -> list[InputWarning]:
         """A density that is written once, for all the rows below it, is not carried down."""
         load = result.load
         if load.density is not None:
@@ -98,8 +98,8 @@ def issue(
     rows: Sequence[int],
     job_of: Callable[[int], LoadJob],
     allow_repeats: bool = False,
-    progress: Progress = quiet,
-    doubts_of: Callable[[int, LoadJob], Sequence[Doubt]] = lambda row, job: (),
+    progress: Progress = no_progress,
+    doubts_of: Callable[[int, LoadJob], Sequence[InputWarning]] = lambda row, job: (),
 ) -> list[str]:
     """Issue every row or none, each with its doubts accepted. `doubts_of` adds a file's own."""
 
@@ -112,11 +112,11 @@ def issue(
             job = job_of(row)
             repeat, more = train.look(row, job)
             if reason := "" if allow_repeats else repeat:
-                raise refuse("row", f"Row {row}: {reason}")
-            if obstacles := job.obstacles(named=False):
-                raise refuse("row", f"Row {row}: {InputError(obstacles)}")
-            found.append((*job.doubts, *more, *doubts_of(row, job)))
-        for row, doubts in counted(zip(rows, found, strict=True), len(rows), progress):
+                raise input_error("row", f"Row {row}: {reason}")
+            if obstacles := job.issue_blockers(named=False):
+                raise input_error("row", f"Row {row}: {InputError(obstacles)}")
+            found.append((*job.warnings, *more, *doubts_of(row, job)))
+        for row, doubts in with_progress(zip(rows, found, strict=True), len(rows), progress):
             yield job_of(row).accepted(doubts)
 
     return tickets.issue_all(ledger, drafts(), job_of(rows[0]).context.logo)

@@ -10,8 +10,8 @@ from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import MOST_ROWS, Filling, Weighing, checked
 from gaugebook.standards import d3505
 from gaugebook.standards.polynomial import evaluate, least_squares
-from gaugebook.values.errors import Problems, missing, refuse
-from gaugebook.values.numbers import Ties, exact, rounded, show
+from gaugebook.values.errors import Problems, input_error, missing_error
+from gaugebook.values.numbers import Ties, format_number, full_precision, rounded
 from gaugebook.values.statement import Notice
 
 # The arms are graduated from 0 to 8 cm. "Opposite ends" is taken as the outer quarters.
@@ -60,11 +60,11 @@ class Calibrated(NamedTuple):
     @property
     def fault(self) -> str:
         return (
-            f"Calibration is not straight: the best line misses a point by {show(self.miss, 6)} "
+            f"Calibration is not straight: the best line misses a point by {format_number(self.miss, 6)} "
             "mL; the limit is 0.0002 mL (§10.3). Repeat the set."
         )
 
-    @exact
+    @full_precision
     def shift_from(self, other: "Calibrated") -> Decimal:
         """How far the volume has moved, at the end of this span where it has moved most."""
         ours, theirs = self.lines[d3505.T20], other.lines[d3505.T20]
@@ -74,24 +74,26 @@ class Calibrated(NamedTuple):
         found = []
         if self.low > _LOW_END or self.high < _HIGH_END:
             text = (
-                f"The calibration spans readings of {show(self.low)} to {show(self.high)} cm only. "
+                f"The calibration spans readings of {format_number(self.low)} to {format_number(self.high)} cm only. "
                 "§10.1 wants a level at each end of the scale."
             )
             found.append(Notice(text))
         if not 8 <= (volume := self.lines[d3505.T20].volumes[0]) <= 11:
-            text = f"The pycnometer holds {show(volume)} mL; §6.1 describes one of 9 to 10 mL."
+            text = f"The pycnometer holds {format_number(volume)} mL; §6.1 describes one of 9 to 10 mL."
             found.append(Notice(text, warning=True))
         return found
 
 
-@exact
+@full_precision
 def calibrate(
     weighings: Sequence[Weighing], ties: Ties = "even", equipment: Sequence[Instrument] = ()
 ) -> Calibrated:
     """Fit the line for each reference temperature. A set that is not straight is returned too."""
     if len(weighings) > MOST_ROWS:
         count = len(weighings)
-        raise refuse("calibration", f"Calibration has {count} points; the limit is {MOST_ROWS}.")
+        raise input_error(
+            "calibration", f"Calibration has {count} points; the limit is {MOST_ROWS}."
+        )
     problems, points = Problems(), []
     for row, weighing in enumerate(weighings, 1):
         with problems:
@@ -99,7 +101,7 @@ def calibrate(
     problems.check()
     levels = sorted({point.apparent for point in points})
     if len(levels) < 3:
-        raise (missing if len(points) < 3 else refuse)(
+        raise (missing_error if len(points) < 3 else input_error)(
             "calibration", f"Calibration needs 3 different water levels; it has {len(levels)}."
         )
     lines = {
@@ -112,7 +114,9 @@ def calibrate(
         for reference in d3505.REFERENCES
     }
     if any(line.slope <= 0 for line in lines.values()):
-        raise refuse("calibration", "Calibration volumes must rise with the readings, and do not.")
+        raise input_error(
+            "calibration", "Calibration volumes must rise with the readings, and do not."
+        )
     return Calibrated(tuple(points), lines, levels[0], levels[-1], tuple(equipment))
 
 

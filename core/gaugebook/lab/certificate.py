@@ -8,8 +8,16 @@ from gaugebook.lab.calibration import Calibrated, Line
 from gaugebook.lab.equipment import KINDS, Instrument
 from gaugebook.lab.worksheet import Filling
 from gaugebook.standards import d3505
-from gaugebook.values.numbers import exact, plain, rounded, show
-from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, side_by_side, step
+from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
+from gaugebook.values.statement import (
+    Notice,
+    Plot,
+    Statement,
+    Step,
+    Table,
+    number_step,
+    side_by_side,
+)
 
 READINGS = ("Empty, g", "Filled, g", "Bath, °C", "Left, cm", "Right, cm")
 _TABLE_STEP = Decimal("0.0001")
@@ -18,7 +26,7 @@ _AXIS = "Apparent volume (sum of both arms), cm"
 
 
 def line_text(line: Line, apparent: str = "reading") -> str:
-    return f"{show(line.intercept, 7)} + {show(line.slope, 9)} × {apparent}"
+    return f"{format_number(line.intercept, 7)} + {format_number(line.slope, 9)} × {apparent}"
 
 
 def fit_text(fit: Calibrated) -> str:
@@ -32,7 +40,9 @@ def equipment_lines(equipment: Sequence[Instrument]) -> Iterator[tuple[str, str]
 
 
 def _plus(start: Decimal, *terms: Decimal) -> str:
-    return show(start) + "".join(f" {'−' if x < 0 else '+'} {show(abs(x))}" for x in terms)
+    return format_number(start) + "".join(
+        f" {'−' if x < 0 else '+'} {format_number(abs(x))}" for x in terms
+    )
 
 
 def corrections(tag: str, filling: Filling) -> Iterator[Step]:
@@ -41,26 +51,26 @@ def corrections(tag: str, filling: Filling) -> Iterator[Step]:
         formula = item.title
         if item.points:
             formula += f": {_plus(item.at(filling.filled), -item.at(filling.empty))}"
-        yield step(f"{tag}{KINDS[item.kind]} correction", by, 6, "g", "§12", formula)
+        yield number_step(f"{tag}{KINDS[item.kind]} correction", by, 6, "g", "§12", formula)
     if filling.on_weight:
         terms = (by for _, by in filling.on_weight)
         formula = _plus(filling.filled, -filling.empty, *terms)
-        yield step(f"{tag}Corrected W", filling.weight, 6, "g", "§12", formula)
+        yield number_step(f"{tag}Corrected W", filling.weight, 6, "g", "§12", formula)
     for item, by in filling.on_bath:
-        yield step(f"{tag}Thermometer correction", by, 4, "°C", "", item.title)
-        yield step(f"{tag}Corrected bath", filling.t, 4, "°C", "", _plus(filling.bath, by))
+        yield number_step(f"{tag}Thermometer correction", by, 4, "°C", "", item.title)
+        yield number_step(f"{tag}Corrected bath", filling.t, 4, "°C", "", _plus(filling.bath, by))
 
 
-@exact
+@full_precision
 def points_table(fit: Calibrated) -> Table:
     """Its largest distance is the headline's, digit for digit."""
     lines = list(fit.lines.values())
     rows = tuple(
         (
             str(i + 1),
-            *(plain(value, 6) for value in point.readings),
-            *(plain(line.volumes[i]) for line in lines),
-            *(plain(rounded(line.residuals[i], 6)) for line in lines),
+            *(format_plain(value, 6) for value in point.readings),
+            *(format_plain(line.volumes[i]) for line in lines),
+            *(format_plain(rounded(line.residuals[i], 6)) for line in lines),
         )
         for i, point in enumerate(fit.points)
     )
@@ -76,10 +86,10 @@ def _working(fit: Calibrated) -> Iterator[Step]:
     for i, (p, volume) in enumerate(zip(fit.points, fit.lines[d3505.T20].volumes, strict=True), 1):
         yield from corrections(f"Point {i}: ", p)
         formula = (
-            f"1.001064 × {show(p.weight)} / {show(d3505.water_density(p.t), 7)}"
-            f" + 9.26276e-5 × (20 − {show(p.t)})"
+            f"1.001064 × {format_number(p.weight)} / {format_number(d3505.water_density(p.t), 7)}"
+            f" + 9.26276e-5 × (20 − {format_number(p.t)})"
         )
-        yield step(f"Point {i}: V at 20 °C", volume, 4, "mL", "Eq 1", formula)
+        yield number_step(f"Point {i}: V at 20 °C", volume, 4, "mL", "Eq 1", formula)
 
 
 def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
@@ -106,7 +116,7 @@ def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
     )
 
 
-@exact
+@full_precision
 def calibration_statement(
     fit: Calibrated, serial: str = "", tables: bool = False, notices: Sequence[Notice] = ()
 ) -> Statement:
@@ -117,7 +127,7 @@ def calibration_statement(
         subject=f"Pycnometer {serial}".strip(),
         figures=(
             Step("Calibration", "Accepted" if fit.accepted else "Failed"),
-            Step("Largest distance from the line", plain(rounded(fit.miss, 6)), "mL"),
+            Step("Largest distance from the line", format_plain(rounded(fit.miss, 6)), "mL"),
         ),
         working=tuple(_working(fit)),
         method=(
@@ -139,7 +149,10 @@ def _volume_tables(fit: Calibrated) -> list[Table]:
         first = math.floor(line.at(fit.low) / _TABLE_STEP)
         last = min(math.ceil(line.at(fit.high) / _TABLE_STEP), first + _MOST_TABLE_ROWS)
         volumes = [n * _TABLE_STEP for n in range(first, last + 1)]
-        cells = [(plain(rounded((v - line.intercept) / line.slope, 3)), plain(v)) for v in volumes]
+        cells = [
+            (format_plain(rounded((v - line.intercept) / line.slope, 3)), format_plain(v))
+            for v in volumes
+        ]
         title = f"Apparent volume and pycnometer volume at {reference} °C (§10.4)"
         tables += [
             side_by_side(title, ("cm", "mL"), cells[i : i + _PER_PAGE], _ACROSS)

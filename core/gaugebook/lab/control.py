@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.values.errors import Problems, missing, quoted, refuse
-from gaugebook.values.fields import Field, by_name
-from gaugebook.values.numbers import Mark, exact, plain, rounded
+from gaugebook.values.errors import Problems, input_error, missing_error, quoted
+from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.numbers import DecimalMark, format_plain, full_precision, rounded
 
 D2, D4 = Decimal("1.128"), Decimal("3.267")
 FEWEST, ADVISED = 5, 20
@@ -43,12 +43,12 @@ class Baseline(Struct, frozen=True):
     reference: Decimal
     reports: tuple[str, ...]
 
-    @exact
+    @full_precision
     def level(self, sigmas: int) -> Decimal:
         return self.mean + sigmas * self.moving_range / D2
 
 
-CERTIFIED = by_name(
+CERTIFIED = fields_by_name(
     Field("material", "Control material", "text", high=60),
     Field("value", "Certified density", "number", Decimal("0.4"), 4, help="In g/mL, in vacuo"),
     Field("reference", "At", "choice", choices={"20": "20 °C", "15.56": "15.56 °C"}),
@@ -67,24 +67,24 @@ class Certified(Struct, frozen=True, omit_defaults=True):
     certificate: str = ""
 
     def described(self) -> str:
-        within = f" ± {plain(self.uncertainty)}" if self.uncertainty else ""
+        within = f" ± {format_plain(self.uncertainty)}" if self.uncertainty else ""
         source = f", certificate {quoted(self.certificate)}" if self.certificate else ""
-        return f"{plain(self.value)}{within} g/mL at {self.reference} °C{source}"
+        return f"{format_plain(self.value)}{within} g/mL at {self.reference} °C{source}"
 
 
-def read_certified(texts: Mapping[str, str], mark: Mark = ".") -> Certified:
+def read_certified(texts: Mapping[str, str], decimal_mark: DecimalMark = ".") -> Certified:
     problems, values = Problems(), dict[str, Any]()
     for name, field in CERTIFIED.items():
         with problems:
             if not (text := texts.get(name, "").strip()):
                 if name not in ("uncertainty", "certificate"):
-                    raise missing(name, f"{field.label} is missing.")
+                    raise missing_error(name, f"{field.label} is missing.")
             elif field.kind == "number":
-                values[name] = field.need(field.read(text, mark), "g/mL")
+                values[name] = field.require(field.read(text, decimal_mark), "g/mL")
             elif field.kind == "choice":
-                values[name] = Decimal(field.choose(text))
+                values[name] = Decimal(field.parse_choice(text))
             else:
-                values[name] = field.clean(text)
+                values[name] = field.clean_text(text)
     problems.check()
     return Certified(**values)
 
@@ -111,18 +111,18 @@ class Control(Struct, frozen=True, omit_defaults=True):
     certified: Certified | None = None
 
 
-@exact
+@full_precision
 def fix_baseline(points: Sequence[ControlPoint]) -> Baseline:
     if len(points) < FEWEST:
-        raise refuse(
+        raise input_error(
             "baseline", f"A baseline needs {FEWEST} results or more; {len(points)} were chosen."
         )
     if len({point.reference for point in points}) > 1:
-        raise refuse("baseline", "A baseline's results must share one reference temperature.")
+        raise input_error("baseline", "A baseline's results must share one reference temperature.")
     values = [point.value for point in points]
     ranges = [abs(b - a) for a, b in pairwise(values)]
     if not any(ranges):
-        raise refuse("baseline", "The chosen results are all equal, so they give no limits.")
+        raise input_error("baseline", "The chosen results are all equal, so they give no limits.")
     return Baseline(
         rounded(sum(values, Decimal()) / len(values), 12),
         rounded(sum(ranges, Decimal()) / len(ranges), 12),

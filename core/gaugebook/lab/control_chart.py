@@ -17,8 +17,8 @@ from gaugebook.lab.control import (
     charted,
 )
 from gaugebook.values.errors import quoted
-from gaugebook.values.numbers import exact, plain, rounded, show
-from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, step
+from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
+from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, number_step
 
 
 class Material(NamedTuple):
@@ -51,8 +51,8 @@ def _bias(certified: Certified | None, points: Sequence[ControlPoint]) -> tuple[
     if certified is None or not values:
         return ()
     mean = rounded(sum(values, Decimal()) / len(values), 6)
-    formula = f"{plain(mean)}, the mean of {len(values)}, − {plain(certified.value)}"
-    return (Step("Bias", plain(rounded(mean - certified.value, 6)), "g/mL", "", formula),)
+    formula = f"{format_plain(mean)}, the mean of {len(values)}, − {format_plain(certified.value)}"
+    return (Step("Bias", format_plain(rounded(mean - certified.value, 6)), "g/mL", "", formula),)
 
 
 def _cleared(clearances: Sequence[Clearance]) -> tuple[Table, ...]:
@@ -61,7 +61,7 @@ def _cleared(clearances: Sequence[Clearance]) -> tuple[Table, ...]:
     return (Table("Cleared", "lllll", header, rows),) if rows else ()
 
 
-@exact
+@full_precision
 def chart_statement(material: Material) -> Statement:
     baseline, voided, certified = material.baseline, material.voided, material.certified
     points = charted(material.points, baseline)
@@ -81,17 +81,28 @@ def chart_statement(material: Material) -> Statement:
         notices.append(Notice("No baseline is fixed yet, so the results are not judged."))
     else:
         lines = (("Lower limit", -3), ("Mean", 0), ("Upper limit", 3))
-        figures = tuple(Step(n, plain(rounded(baseline.level(k), 6)), "g/mL") for n, k in lines)
+        figures = tuple(
+            Step(n, format_plain(rounded(baseline.level(k), 6)), "g/mL") for n, k in lines
+        )
         levels = tuple((name, float(baseline.level(k))) for name, k in lines)
         spread, top = baseline.moving_range, D4 * baseline.moving_range
         range_levels = (("Mean", float(spread)), ("Upper limit", float(top)))
         wide = tuple(i for i, size in enumerate(ranges) if size > top)
         source = f"{len(baseline.reports)} results in the baseline"
         working = (
-            step("Mean", baseline.mean, 8, "g/mL", "§14", source),
-            step("Mean moving range", spread, 8, "g/mL"),
-            step("Mean to limit", 3 * spread / D2, 8, "g/mL", "", f"3 × {show(spread, 8)} / {D2}"),
-            step("Moving range limit", top, 8, "g/mL", "", f"{D4} × {show(spread, 8)}"),
+            number_step("Mean", baseline.mean, 8, "g/mL", "§14", source),
+            number_step("Mean moving range", spread, 8, "g/mL"),
+            number_step(
+                "Mean to limit",
+                3 * spread / D2,
+                8,
+                "g/mL",
+                "",
+                f"3 × {format_number(spread, 8)} / {D2}",
+            ),
+            number_step(
+                "Moving range limit", top, 8, "g/mL", "", f"{D4} × {format_number(spread, 8)}"
+            ),
         )
         if len(baseline.reports) < ADVISED:
             notices.append(Notice(f"Limits from fewer than {ADVISED} results are provisional."))
@@ -109,7 +120,7 @@ def chart_statement(material: Material) -> Statement:
             str(i),
             point.number,
             point.issued_at[:10],
-            plain(point.value),
+            format_plain(point.value),
             "; ".join(verdict).capitalize() or ("In control" if baseline else ""),
         )
         for i, (point, verdict) in enumerate(zip(points, verdicts, strict=True), 1)

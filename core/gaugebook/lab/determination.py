@@ -8,8 +8,8 @@ from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell
 from gaugebook.products.names import listed, read_product, refuse_two_ways
 from gaugebook.standards import d1555, d3505
 from gaugebook.standards.d3505 import T15, T20
-from gaugebook.values.errors import missing, refuse
-from gaugebook.values.numbers import rounded, show
+from gaugebook.values.errors import input_error, missing_error
+from gaugebook.values.numbers import format_number, rounded
 from gaugebook.values.units import convert
 
 _PLAUSIBLE = (Decimal("0.4"), Decimal(4))
@@ -66,8 +66,8 @@ class Determination(NamedTuple):
 def liquid_of(sheet: Worksheet) -> Liquid:
     if sheet.fitted:
         return Liquid(sheet.fitted.id, sheet.fitted.name, sheet.fitted)
-    if not (name := FIELDS["liquid"].clean(sheet.liquid)):
-        raise missing("liquid", "Liquid is missing.")
+    if not (name := FIELDS["liquid"].clean_text(sheet.liquid)):
+        raise missing_error("liquid", "Liquid is missing.")
     if sheet.rules == 1:
         key, grade = listed(name) or "", ""
     else:
@@ -87,21 +87,21 @@ def references_for(
         bath = bath._replace(label=f"{bath.label}, corrected to")
     stated = sheet.reference_temperature
     if stated is not None and stated not in d3505.REFERENCES:
-        raise FIELDS["reference_temperature"].refuse(stated, "°C", "must be 20 or 15.56 °C")
+        raise FIELDS["reference_temperature"].error(stated, "°C", "must be 20 or 15.56 °C")
     if liquid.general:
         reference = stated or min(d3505.REFERENCES, key=lambda r: abs(r - first_t))
         if abs(t - reference) > d3505.BATH_TOLERANCE:
-            reason = f"must be within 0.02 °C of the reference temperature, {show(reference)} °C"
-            raise bath.refuse(t, "°C", reason + ", for the general method (§11.4)")
+            reason = f"must be within 0.02 °C of the reference temperature, {format_number(reference)} °C"
+            raise bath.error(t, "°C", reason + ", for the general method (§11.4)")
         return (T20 if reference == T20 else T15,)
     if (freezes := d3505.FREEZING.get(liquid.key)) and t <= freezes:
-        raise bath.refuse(t, "°C", f"is at or below the freezing point, {freezes} °C")
+        raise bath.error(t, "°C", f"is at or below the freezing point, {freezes} °C")
     if not (fit := sheet.fitted):
         return d3505.REFERENCES
     d1555.checked_fahrenheit(fit, bath, t, "°C")
     covered = [r for r in d3505.REFERENCES if fit.lowest <= convert(r, "°C", "°F") <= fit.highest]
     if not covered:
-        raise refuse("liquid", "The liquid's fit covers neither 20 nor 15.56 °C.")
+        raise input_error("liquid", "The liquid's fit covers neither 20 nor 15.56 °C.")
     return tuple(covered)
 
 
@@ -117,8 +117,8 @@ def determine(
     for reference in references:
         volume = rounded(calibration.lines[reference].at(filling.apparent), 4, sheet.ties)
         if volume <= 0 or not _PLAUSIBLE[0] <= (ratio := filling.weight / volume) <= _PLAUSIBLE[1]:
-            reason = f"puts {show(filling.weight)} g in {show(volume)} mL, outside 0.4 to 4 g/mL"
-            raise cell("determination", row, "filled").refuse(filling.filled, "g", reason)
+            reason = f"puts {format_number(filling.weight)} g in {format_number(volume)} mL, outside 0.4 to 4 g/mL"
+            raise cell("determination", row, "filled").error(filling.filled, "g", reason)
         if liquid.general:
             c = d3505.air_correction(ratio, sheet.ties)
             density = Density(volume, ratio, c, ratio + c, d3505.appendix_x1_density(ratio))

@@ -7,13 +7,19 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from gaugebook.values.dates import DateError, DayOrder, date_readings, parse_date
-from gaugebook.values.errors import Problems, missing, quoted, refuse
-from gaugebook.values.fields import Field, amount, by_name
-from gaugebook.values.numbers import Mark, exact, plain, rounded, typed
+from gaugebook.values.dates import DateError, DayOrder, parse_date, possible_dates
+from gaugebook.values.errors import Problems, input_error, missing_error, quoted
+from gaugebook.values.fields import Field, fields_by_name, format_amount
+from gaugebook.values.numbers import (
+    DecimalMark,
+    format_for_input,
+    format_plain,
+    full_precision,
+    rounded,
+)
 
 KINDS = {"balance": "Balance", "weights": "Weights", "thermometer": "Thermometer"}
-FIELDS = by_name(
+FIELDS = fields_by_name(
     Field("name", "Identity", "text", high=60, help="Its serial or asset number"),
     Field("kind", "Kind", "choice", choices=KINDS),
     Field("certificate", "Certificate", "text", high=60),
@@ -61,7 +67,7 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
     def covers(self, reading: Decimal) -> bool:
         return not self.points or self.points[0][0] <= reading <= self.points[-1][0]
 
-    @exact
+    @full_precision
     def at(self, reading: Decimal) -> Decimal:
         """The correction of one reading. Beyond the points it is that of the nearest."""
         if not self.points:
@@ -80,81 +86,90 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
         late = self.due and day > self.due
         return f"{self.title} was due for calibration on {self.due}." if late else ""
 
-    def correction_text(self, mark: Mark) -> str:
+    def correction_text(self, decimal_mark: DecimalMark) -> str:
         if self.correction is not None:
-            return typed(self.correction, mark)
-        return "; ".join(f"{typed(at, mark)}: {typed(by, mark)}" for at, by in self.points)
+            return format_for_input(self.correction, decimal_mark)
+        return "; ".join(
+            f"{format_for_input(at, decimal_mark)}: {format_for_input(by, decimal_mark)}"
+            for at, by in self.points
+        )
 
     def described(self) -> str:
         parts = [
             quoted(self.name),
             self.certificate and f"certificate {quoted(self.certificate)}",
             self.due and f"due {self.due}",
-            self.uncertainty and f"U = {plain(self.uncertainty)} {self.unit}",
+            self.uncertainty and f"U = {format_plain(self.uncertainty)} {self.unit}",
         ]
         return ", ".join(str(part) for part in parts if part)
 
 
-def _figure(field: Field, text: str, unit: str, mark: Mark) -> Decimal:
+def _figure(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
     """No reading here has thousands, so a lone separator is the decimal mark."""
-    mark = "," if "," in text else "." if "." in text else mark
+    decimal_mark = "," if "," in text else "." if "." in text else decimal_mark
     if unit == "g":
-        return field._replace(kind="mass").read(text.strip(), mark, "g")
-    return field._replace(kind="number").read(_CELSIUS.sub("", text.strip()), mark)
+        return field._replace(kind="mass").read(text.strip(), decimal_mark, "g")
+    return field._replace(kind="number").read(_CELSIUS.sub("", text.strip()), decimal_mark)
 
 
-def _small(field: Field, text: str, unit: str, mark: Mark) -> Decimal:
+def _small(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
     limited = field._replace(low=-_LARGEST[unit], high=_LARGEST[unit])
-    return limited.need(_figure(field, text, unit, mark), unit)
+    return limited.require(_figure(field, text, unit, decimal_mark), unit)
 
 
-def _points(text: str, unit: str, mark: Mark) -> tuple[tuple[Decimal, Decimal], ...]:
+def _points(text: str, unit: str, decimal_mark: DecimalMark) -> tuple[tuple[Decimal, Decimal], ...]:
     field, points = FIELDS["correction"], {}
     for pair in filter(str.strip, text.split(";")):
         reading, colon, correction = pair.partition(":")
         if not colon:
-            raise refuse(field.name, f"Correction {quoted(pair)} is not a pair like 20: 0.0001.")
-        if (at := _figure(field, reading, unit, mark)) in points:
-            raise refuse(field.name, f"Correction is given twice at {amount(at, unit)}.")
-        points[at] = _small(field, correction, unit, mark)
+            raise input_error(
+                field.name, f"Correction {quoted(pair)} is not a pair like 20: 0.0001."
+            )
+        if (at := _figure(field, reading, unit, decimal_mark)) in points:
+            raise input_error(
+                field.name, f"Correction is given twice at {format_amount(at, unit)}."
+            )
+        points[at] = _small(field, correction, unit, decimal_mark)
     if len(points) < 2:
-        raise refuse(field.name, "Correction needs 2 pairs or more, or else one bare number.")
+        raise input_error(field.name, "Correction needs 2 pairs or more, or else one bare number.")
     return tuple(sorted(points.items()))
 
 
 def _due(text: str, order: DayOrder | None) -> str:
     try:
-        return parse_date(text, order if len(date_readings(text)) > 1 else None).isoformat()
+        return parse_date(text, order if len(possible_dates(text)) > 1 else None).isoformat()
     except DateError as error:
-        raise refuse("due", f"Due date {quoted(text)} {error}.") from error
+        raise input_error("due", f"Due date {quoted(text)} {error}.") from error
 
 
 def read_instrument(
-    texts: Mapping[str, str], mark: Mark = ".", order: DayOrder | None = None
+    texts: Mapping[str, str], decimal_mark: DecimalMark = ".", order: DayOrder | None = None
 ) -> Instrument:
     given = {name: texts.get(name, "").strip() for name in FIELDS}
     problems = Problems()
     due, correction, uncertainty = "", None, None
     points: tuple[tuple[Decimal, Decimal], ...] = ()
     with problems:
-        if not (name := FIELDS["name"].clean(given["name"])):
-            raise missing("name", "Identity is missing.")
+        if not (name := FIELDS["name"].clean_text(given["name"])):
+            raise missing_error("name", "Identity is missing.")
     with problems:
-        certificate = FIELDS["certificate"].clean(given["certificate"])
+        certificate = FIELDS["certificate"].clean_text(given["certificate"])
     with problems:
         due = given["due"] and _due(given["due"], order)
     with problems:
         if not given["kind"]:
-            raise missing("kind", f"Kind is missing: it is one of {', '.join(KINDS)}.")
-        kind = FIELDS["kind"].choose(given["kind"])
+            raise missing_error("kind", f"Kind is missing: it is one of {', '.join(KINDS)}.")
+        kind = FIELDS["kind"].parse_choice(given["kind"])
         unit = Instrument(name="", kind=kind).unit
         with problems:
-            if ":" in (text := FIELDS["correction"].clean(given["correction"])):
-                points = _points(text, unit, mark)
+            if ":" in (text := FIELDS["correction"].clean_text(given["correction"])):
+                points = _points(text, unit, decimal_mark)
             elif text:
-                correction = _small(FIELDS["correction"], text, unit, mark)
+                correction = _small(FIELDS["correction"], text, unit, decimal_mark)
         if text := given["uncertainty"].removeprefix("±"):
-            uncertainty = _small(FIELDS["uncertainty"]._replace(positive=True), text, unit, mark)
+            uncertainty = _small(
+                FIELDS["uncertainty"]._replace(positive=True), text, unit, decimal_mark
+            )
     problems.check()
     return Instrument(
         name=name,
@@ -167,10 +182,10 @@ def read_instrument(
     )
 
 
-def instrument_texts(item: Instrument, mark: Mark) -> dict[str, str]:
+def instrument_texts(item: Instrument, decimal_mark: DecimalMark) -> dict[str, str]:
     """The texts that `read_instrument` turns back into this instrument."""
     return {
         **{name: getattr(item, name) for name in ("name", "kind", "certificate", "due")},
-        "correction": item.correction_text(mark),
-        "uncertainty": typed(item.uncertainty, mark) if item.uncertainty else "",
+        "correction": item.correction_text(decimal_mark),
+        "uncertainty": format_for_input(item.uncertainty, decimal_mark) if item.uncertainty else "",
     }

@@ -17,8 +17,8 @@ from gaugebook.lab.determination import (
 )
 from gaugebook.lab.uncertainty import Budget
 from gaugebook.lab.worksheet import MOST_ROWS, Filling, Worksheet, checked
-from gaugebook.values.errors import InputError, Problems, missing, refuse
-from gaugebook.values.numbers import exact, rounded
+from gaugebook.values.errors import InputError, Problems, input_error, missing_error
+from gaugebook.values.numbers import full_precision, rounded
 from gaugebook.values.statement import Notice
 
 
@@ -59,15 +59,15 @@ class Findings(Struct, kw_only=True):
     def values(self, reference: Decimal, basis: str = "") -> list[Decimal]:
         return [self.on_basis(d.densities[reference], basis) for d in self.determinations]
 
-    @exact
+    @full_precision
     def mean(self, reference: Decimal, basis: str = "") -> Decimal:
         return sum(self.values(reference, basis), Decimal()) / len(self.determinations)
 
-    @exact
+    @full_precision
     def means(self) -> dict[str, Decimal | None]:
         return reporting_units({reference: self.mean(reference) for reference in self.references})
 
-    @exact
+    @full_precision
     def expanded(self) -> dict[str, Decimal | None]:
         """U of each reporting unit, as it is stated."""
         units = reporting_units({t: budget.expanded for t, budget in self.budgets.items()})
@@ -98,7 +98,7 @@ class Findings(Struct, kw_only=True):
         self.notices.append(Notice(text, warning=True, field=field))
 
 
-@exact
+@full_precision
 def find(sheet: Worksheet) -> Findings:
     problems, liquid = Problems(), None
     fillings: list[tuple[int, Filling, tuple[Decimal, ...]]] = []
@@ -107,7 +107,7 @@ def find(sheet: Worksheet) -> Findings:
     with problems:
         calibration = calibrate(sheet.calibration, sheet.ties, sheet.calibration_equipment)
         if not calibration.accepted:
-            raise refuse("calibration", calibration.fault)
+            raise input_error("calibration", calibration.fault)
     with problems:
         _check_count(sheet)
     for row, weighing in enumerate(sheet.determinations[:MOST_ROWS], 1):
@@ -143,11 +143,13 @@ def find(sheet: Worksheet) -> Findings:
 
 def _check_count(sheet: Worksheet) -> None:
     if not (count := len(sheet.determinations)):
-        raise missing("determination", "Determination is missing: at least 1 is needed.")
+        raise missing_error("determination", "Determination is missing: at least 1 is needed.")
     if count > MOST_ROWS:
-        raise refuse("determination", f"{count} determinations; the limit is {MOST_ROWS}.")
+        raise input_error("determination", f"{count} determinations; the limit is {MOST_ROWS}.")
     if all(weighing.set_aside for weighing in sheet.determinations):
-        raise missing("determination", "Every determination is set aside: at least 1 must count.")
+        raise missing_error(
+            "determination", "Every determination is set aside: at least 1 must count."
+        )
 
 
 def _if_possible(found: Findings, row: int) -> Determination | None:

@@ -21,10 +21,10 @@ from gaugebook.lab.worksheet import (
 )
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import Problems, quoted, refuse
+from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark, typed
-from gaugebook.values.parsing import tidy
+from gaugebook.values.numbers import DecimalMark, format_for_input
+from gaugebook.values.parsing import normalize_characters
 from gaugebook.values.units import convert
 
 _REFUSED = (
@@ -55,26 +55,26 @@ _COUNTER = re.compile(r"^[0-9]{1,4}: +")
 _FRAMING = "\x02\x03\r\n "
 
 
-def read_weight(field: Field, text: str, mark: Mark = ".") -> Decimal:
+def read_weight(field: Field, text: str, decimal_mark: DecimalMark = ".") -> Decimal:
     """A weight in grams.
 
     >>> read_weight(Field("empty", "Empty weight", "mass"), "ST,+021.3457 g")
     Decimal('21.3457')
     """
-    line = _COUNTER.sub("", _STAMP.sub("", tidy(text[:100]).strip(_FRAMING)))
+    line = _COUNTER.sub("", _STAMP.sub("", normalize_characters(text[:100]).strip(_FRAMING)))
     for pattern, reason in _REFUSED:
         if re.search(pattern, line.upper()):
-            raise refuse(field.name, f"{field.label} {quoted(text)} {reason}.")
+            raise input_error(field.name, f"{field.label} {quoted(text)} {reason}.")
     line = _LAST_DIGIT.sub(r"\1\2\3", _TAIL.sub("", _HEAD.sub("", line)))
     # No pycnometer weighs a thousand grams, so in grams a lone separator is the decimal mark.
     if not line.lower().endswith("mg"):
-        mark = "," if "," in line else "."
-    value, unit = field.parse(line, mark)
+        decimal_mark = "," if "," in line else "."
+    value, unit = field.parse(line, decimal_mark)
     return convert(value, unit or "g", "g")
 
 
 def read_weighings(
-    texts: Mapping[str, str], group: str, problems: Problems, mark: Mark
+    texts: Mapping[str, str], group: str, problems: Problems, decimal_mark: DecimalMark
 ) -> tuple[Weighing, ...]:
     """The rows of one grid, up to the last one that has any text."""
     rows, used = [], 0
@@ -86,21 +86,26 @@ def read_weighings(
                 used = row
                 with problems:
                     if field.kind == "mass":
-                        values[column] = read_weight(field, text, mark)
+                        values[column] = read_weight(field, text, decimal_mark)
                     else:
-                        values[column] = field.read(text, mark, unit)
+                        values[column] = field.read(text, decimal_mark, unit)
         reason = reason_cell(row)
         if group == "determination" and (text := texts.get(reason.name, "").strip()):
             with problems:
                 if used != row:
-                    raise refuse(reason.name, f"Determination {row} has no readings to set aside.")
-                values["set_aside"] = reason.clean(text)
+                    raise input_error(
+                        reason.name, f"Determination {row} has no readings to set aside."
+                    )
+                values["set_aside"] = reason.clean_text(text)
         rows.append(Weighing(**values))
     return tuple(rows[:used])
 
 
 def read_worksheet(
-    texts: Mapping[str, str], problems: Problems, mark: Mark = ".", own: Iterable[Product] = ()
+    texts: Mapping[str, str],
+    problems: Problems,
+    decimal_mark: DecimalMark = ".",
+    own: Iterable[Product] = (),
 ) -> Worksheet:
     """Read every field that has text. One that cannot be read goes to `problems`."""
     values: dict[str, Any] = {"rules": RULES}
@@ -108,34 +113,36 @@ def read_worksheet(
         if text := texts.get(name, "").strip():
             with problems:
                 if field.kind == "text":
-                    values[name] = field.clean(text)
+                    values[name] = field.clean_text(text)
                 elif field.kind == "choice":
-                    values[name] = field.choose(text)
+                    values[name] = field.parse_choice(text)
                 else:
                     values[name] = field.read(
-                        text, mark, "°C" if field.kind == "temperature" else ""
+                        text, decimal_mark, "°C" if field.kind == "temperature" else ""
                     )
     if "control" in values:
         values["control"] = Control(values["control"])
     liquid = values.get("liquid", "").casefold()
     return Worksheet(
         fitted=next((product for product in own if product.name.casefold() == liquid), None),
-        calibration=read_weighings(texts, "calibration", problems, mark),
-        determinations=read_weighings(texts, "determination", problems, mark),
+        calibration=read_weighings(texts, "calibration", problems, decimal_mark),
+        determinations=read_weighings(texts, "determination", problems, decimal_mark),
         **values,
     )
 
 
-def weighing_texts(group: str, weighings: Sequence[Weighing], mark: Mark) -> dict[str, str]:
+def weighing_texts(
+    group: str, weighings: Sequence[Weighing], decimal_mark: DecimalMark
+) -> dict[str, str]:
     return {
-        cell(group, row, column).name: typed(value, mark)
+        cell(group, row, column).name: format_for_input(value, decimal_mark)
         for row, weighing in enumerate(weighings, 1)
         for column in COLUMN_UNITS
         if (value := getattr(weighing, column)) is not None
     }
 
 
-def worksheet_texts(sheet: Worksheet, mark: Mark) -> dict[str, str]:
+def worksheet_texts(sheet: Worksheet, decimal_mark: DecimalMark) -> dict[str, str]:
     """The texts that give this worksheet again. A saved calibration is left to the register."""
     other, weighings = sheet.other_laboratory, enumerate(sheet.determinations, 1)
     return {
@@ -145,9 +152,11 @@ def worksheet_texts(sheet: Worksheet, mark: Mark) -> dict[str, str]:
         "pycnometer": sheet.pycnometer,
         "basis": sheet.basis,
         "ties": sheet.ties,
-        "other_laboratory": "" if other is None else typed(other, mark),
+        "other_laboratory": "" if other is None else format_for_input(other, decimal_mark),
         "control": sheet.control.material if sheet.control else "",
         "specification": sheet.specification.name if sheet.specification else "",
-        **weighing_texts("calibration", () if sheet.calibrated else sheet.calibration, mark),
-        **weighing_texts("determination", sheet.determinations, mark),
+        **weighing_texts(
+            "calibration", () if sheet.calibrated else sheet.calibration, decimal_mark
+        ),
+        **weighing_texts("determination", sheet.determinations, decimal_mark),
     }

@@ -23,26 +23,29 @@ from gaugebook.standards import d3505
 from gaugebook.standards.d3505 import T15, T20
 from gaugebook.standards.polynomial import written
 from gaugebook.values.errors import quoted
-from gaugebook.values.numbers import exact, plain, rounded, show
-from gaugebook.values.statement import Headline, Plot, Statement, Step, Table, step
+from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
+from gaugebook.values.statement import Headline, Plot, Statement, Step, Table, number_step
 
 
 def _fixed(label: str, value: Decimal, unit: str, clause: str = "", formula: str = "") -> Step:
-    return Step(label, plain(rounded(value, 6)), unit, clause, formula)
+    return Step(label, format_plain(rounded(value, 6)), unit, clause, formula)
 
 
 def _determination(found: Findings, each: Determination) -> Iterator[Step]:
     filling, liquid = each.filling, found.liquid
     tag = f"{each.row}: " if len(found.sheet.determinations) > 1 else ""
-    formula = f"{show(filling.filled)} − {show(filling.empty)}"
-    yield step(f"{tag}W", filling.filled - filling.empty, 6, "g", "§11.3", formula)
+    formula = f"{format_number(filling.filled)} − {format_number(filling.empty)}"
+    yield number_step(f"{tag}W", filling.filled - filling.empty, 6, "g", "§11.3", formula)
     yield from corrections(tag, filling)
     for reference, d in each.densities.items():
-        at, quotient = f"at {reference} °C", f"{show(filling.weight)} / {show(d.volume)}"
-        formula = line_text(found.calibration.lines[reference], show(filling.apparent))
-        yield step(f"{tag}V {at}", d.volume, 4, "mL", "§10.4", formula)
+        at, quotient = (
+            f"at {reference} °C",
+            f"{format_number(filling.weight)} / {format_number(d.volume)}",
+        )
+        formula = line_text(found.calibration.lines[reference], format_number(filling.apparent))
+        yield number_step(f"{tag}V {at}", d.volume, 4, "mL", "§10.4", formula)
         if d.appendix_x1 is not None:
-            formula = f"{quotient} + {show(d.term)}, C from Table 3"
+            formula = f"{quotient} + {format_number(d.term)}, C from Table 3"
             yield _fixed(
                 f"{tag}{equation(reference)} density {at}", d.g_ml, "g/mL", "§12.2", formula
             )
@@ -50,9 +53,9 @@ def _determination(found: Findings, each: Determination) -> Iterator[Step]:
             yield _fixed(f"{tag}Appendix X1 density", d.appendix_x1, "g/mL", "X1.4.8", formula)
             continue
         top, bottom = (liquid.density(t) or Decimal(1) for t in (reference, filling.t))
-        formula = f"{show(top, 7)} / {show(bottom, 7)} × {show(d.term * bottom / top, 7)}"
-        yield step(f"{tag}F {at}", d.term, 7, "", "X1.4.8", formula)
-        formula = f"{quotient} × {show(d.term, 7)} + 0.00121"
+        formula = f"{format_number(top, 7)} / {format_number(bottom, 7)} × {format_number(d.term * bottom / top, 7)}"
+        yield number_step(f"{tag}F {at}", d.term, 7, "", "X1.4.8", formula)
+        formula = f"{quotient} × {format_number(d.term, 7)} + 0.00121"
         clause = "Eq 3" if reference == T20 else "Eq 2"
         yield _fixed(f"{tag}Density {at}", d.g_ml, "g/mL", clause, formula)
 
@@ -62,12 +65,12 @@ def _means(found: Findings) -> Iterator[Step]:
     for reference in found.references:
         mean = found.mean(reference)
         if count > 1:
-            formula = f"({' + '.join(map(show, found.values(reference)))}) / {count}"
+            formula = f"({' + '.join(map(format_number, found.values(reference)))}) / {count}"
             yield _fixed(f"Mean at {reference} °C", mean, "g/mL", "", formula)
         if reference == T15:
-            formula = f"{show(mean)} × {d3505.PER_WATER_15}"
+            formula = f"{format_number(mean)} × {d3505.PER_WATER_15}"
             yield _fixed("Relative density", mean * d3505.PER_WATER_15, "", "§12", formula)
-        formula = f"{show(mean)} × {d3505.PER_CM3}"
+        formula = f"{format_number(mean)} × {d3505.PER_CM3}"
         yield _fixed(f"In g/cm³ at {reference} °C", mean * d3505.PER_CM3, "g/cm³", "§12", formula)
 
 
@@ -88,12 +91,12 @@ def checks(found: Findings) -> Iterator[Step]:
     """Each verdict that was asked for, with what it rests on."""
     sheet, control = found.sheet, found.sheet.control
     if found.spread is not None:
-        formula = f"Unrounded results differ by {show(found.spread)} g/mL; limit 0.0002"
+        formula = f"Unrounded results differ by {format_number(found.spread)} g/mL; limit 0.0002"
         yield _precision(found, "Repeatability", found.repeatable, "§13.1.1", formula)
     if found.lab_difference is not None and sheet.other_laboratory is not None:
         formula = (
-            f"Other laboratory {show(sheet.other_laboratory)} differs by "
-            f"{show(found.lab_difference)} g/mL; limit 0.0003"
+            f"Other laboratory {format_number(sheet.other_laboratory)} differs by "
+            f"{format_number(found.lab_difference)} g/mL; limit 0.0003"
         )
         yield _precision(found, "Reproducibility", found.reproducible, "§13.1.2", formula)
     if spec := sheet.specification:
@@ -101,11 +104,13 @@ def checks(found: Findings) -> Iterator[Step]:
         verdict = {True: "Pass", False: "Fail", None: "Not judged"}[found.conforms]
         yield Step("Specification", verdict, "", "§1.3", formula)
     if found.in_control is not None and control and (baseline := control.baseline):
-        formula = f"Limits {show(baseline.level(-3))} to {show(baseline.level(3))} g/mL"
+        formula = (
+            f"Limits {format_number(baseline.level(-3))} to {format_number(baseline.level(3))} g/mL"
+        )
         verdict = "In control" if found.in_control else "Out of control"
         yield Step("Control chart", verdict, "", "§14", formula)
     if (bias := found.bias) is not None and control and (certified := control.certified):
-        formula = f"{show(certified.value + bias)} − certified {certified.described()}"
+        formula = f"{format_number(certified.value + bias)} − certified {certified.described()}"
         yield _fixed("Bias", bias, "g/mL", "§14", formula)
 
 
@@ -178,7 +183,7 @@ def _headline(found: Findings, result: Step) -> Headline:
         words = next(notice.text for notice in found.notices if notice.field == "specification")
     if found.doubts and verdict != "FAIL":
         verdict, words = "SUSPECT", f"The result is suspect, as set out below. {words}".strip()
-    return Headline(result, plain(band) if band else "", verdict, words)
+    return Headline(result, format_plain(band) if band else "", verdict, words)
 
 
 def _determinations(found: Findings) -> Iterator[Table]:
@@ -189,7 +194,7 @@ def _determinations(found: Findings) -> Iterator[Table]:
         readings = [getattr(weighing, column) for column in COLUMNS]
         each = worked[row]
         readings.append(each and rounded(found.on_basis(each.densities[first]), 6))
-        cells = (str(row), *("" if value is None else plain(value, 6) for value in readings))
+        cells = (str(row), *("" if value is None else format_plain(value, 6) for value in readings))
         if weighing.set_aside:
             aside.append((*cells, weighing.set_aside))
         else:
@@ -212,11 +217,14 @@ def _budget(found: Findings) -> tuple[tuple[Plot, ...], list[Step]]:
         "",
         "g/mL",
         (),
-        bars=tuple((name, plain(part)) for name, part in parts.items()),
+        bars=tuple((name, format_plain(part)) for name, part in parts.items()),
     )
-    combined = plain(rounded(budget.combined, 7))
-    squares = " + ".join(f"{plain(part)}²" for part in parts.values())
-    expanded, doubled = plain(stated(budget.expanded)), f"{COVERAGE} × {combined}, rounded up"
+    combined = format_plain(rounded(budget.combined, 7))
+    squares = " + ".join(f"{format_plain(part)}²" for part in parts.values())
+    expanded, doubled = (
+        format_plain(stated(budget.expanded)),
+        f"{COVERAGE} × {combined}, rounded up",
+    )
     return (chart,), [
         Step(f"u at {reference} °C", combined, "g/mL", "GUM", f"√({squares})"),
         Step(f"U at {reference} °C", expanded, "g/mL", "GUM", doubled),
@@ -230,12 +238,12 @@ def _water(found: Findings) -> Iterator[Step]:
             yield from corrections(f"Water {row}: ", point)
 
 
-@exact
+@full_precision
 def explain(found: Findings) -> Statement:
     first = found.references[0]
 
     def reported(label: str, unit: str, value: Decimal) -> Step:
-        return Step(label, plain(rounded(value, 4, found.sheet.ties)), unit)
+        return Step(label, format_plain(rounded(value, 4, found.sheet.ties)), unit)
 
     means = {key: value for key, value in found.means().items() if value is not None}
     results = {key: reported(*QUANTITIES[key], value) for key, value in means.items()}

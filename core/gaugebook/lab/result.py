@@ -12,7 +12,7 @@ from gaugebook.lab.uncertainty import COVERAGE
 from gaugebook.lab.verdicts import judged
 from gaugebook.lab.worksheet import BASES, Worksheet
 from gaugebook.standards import d3505
-from gaugebook.values.numbers import exact, plain, rounded
+from gaugebook.values.numbers import format_plain, full_precision, rounded
 from gaugebook.values.statement import Notice, Statement
 
 
@@ -24,7 +24,7 @@ class DensityResult:
         self.findings = judged(find(sheet))
 
     @property
-    @exact
+    @full_precision
     def determinations(self) -> list[dict[str, Decimal | None]]:
         """Each that counts, on the reported basis. The general method adds both bases by name."""
         found, rows = self.findings, []
@@ -60,21 +60,21 @@ class DensityResult:
         if not (budgets := self.findings.budgets):
             return None
         parts = {
-            plain(t): {name: plain(rounded(u, 9)) for name, u in budget.parts.items()}
+            format_plain(t): {name: format_plain(rounded(u, 9)) for name, u in budget.parts.items()}
             for t, budget in budgets.items()
         }
         expanded = decimal_strings(self.uncertainty)
         return {"k": str(COVERAGE), "expanded": expanded, "contributions_g_ml": parts}
 
-    @exact
+    @full_precision
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints: numbers as decimal strings."""
         found, sheet = self.findings, self.sheet
         for_tickets = [
             {
-                "temperature_c": plain(reference),
+                "temperature_c": format_plain(reference),
                 "basis": basis,
-                "g_cm3": plain(rounded(found.mean(reference, basis) * d3505.PER_CM3, 6)),
+                "g_cm3": format_plain(rounded(found.mean(reference, basis) * d3505.PER_CM3, 6)),
             }
             for reference in found.references
             for basis in (BASES if found.liquid.general else ("",))
@@ -92,7 +92,7 @@ class DensityResult:
             ],
             "calibration": sheet.certificate.number if sheet.certificate else None,
             "equipment": {item.kind: item.name for item in sheet.equipment},
-            "bias_g_ml": None if found.bias is None else plain(found.bias),
+            "bias_g_ml": None if found.bias is None else format_plain(found.bias),
             "precision_applies": found.liquid.in_table_1,
             "repeatable": found.repeatable,
             "reproducible": found.reproducible,

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from gaugebook.values.errors import Problems, missing
-from gaugebook.values.fields import Field, by_name
-from gaugebook.values.numbers import Mark, places_of, plain, rounded
+from gaugebook.values.errors import Problems, missing_error
+from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.numbers import DecimalMark, decimal_places, format_plain, rounded
 
 # Each reporting unit of D3505: its key in JSON, its label and its unit.
 QUANTITIES = {
@@ -16,7 +16,7 @@ QUANTITIES = {
     "density_15_56_g_ml": ("Density in vacuo at 15.56 °C", "g/mL"),
     "relative_density_15_56": ("Relative density 15.56/15.56 °C", ""),
 }
-FIELDS = by_name(
+FIELDS = fields_by_name(
     Field("name", "Name", "text", high=60),
     Field(
         "quantity",
@@ -51,9 +51,9 @@ class Specification(Struct, frozen=True, omit_defaults=True):
         True
         """
         low, high = self.minimum, self.maximum
-        if low is not None and rounded(value, places_of(low)) < low:
+        if low is not None and rounded(value, decimal_places(low)) < low:
             return False
-        return high is None or rounded(value, places_of(high)) <= high
+        return high is None or rounded(value, decimal_places(high)) <= high
 
     def clears(self, value: Decimal, band: Decimal) -> bool:
         """Whether the unrounded value is inside each limit by `band`, or more."""
@@ -73,25 +73,27 @@ class Specification(Struct, frozen=True, omit_defaults=True):
     @property
     def limits(self) -> str:
         ends = (("at least", self.minimum), ("at most", self.maximum))
-        return " and ".join(f"{words} {plain(end)}" for words, end in ends if end is not None)
+        return " and ".join(
+            f"{words} {format_plain(end)}" for words, end in ends if end is not None
+        )
 
 
-def read_specification(texts: dict[str, str], mark: Mark) -> Specification:
+def read_specification(texts: dict[str, str], decimal_mark: DecimalMark) -> Specification:
     problems, limits = Problems(), {}
     with problems:
-        if not (name := FIELDS["name"].clean(texts.get("name", ""))):
-            raise missing("name", "Name is missing.")
+        if not (name := FIELDS["name"].clean_text(texts.get("name", ""))):
+            raise missing_error("name", "Name is missing.")
     with problems:
-        quantity = FIELDS["quantity"].choose(texts.get("quantity", ""))
+        quantity = FIELDS["quantity"].parse_choice(texts.get("quantity", ""))
     for key in ("minimum", "maximum"):
         if text := texts.get(key, "").strip():
             with problems:
-                limits[key] = FIELDS[key].need(FIELDS[key].read(text, mark))
+                limits[key] = FIELDS[key].require(FIELDS[key].read(text, decimal_mark))
     problems.check()
     if not limits:
-        raise missing("maximum", "A specification needs a minimum, a maximum or both.")
+        raise missing_error("maximum", "A specification needs a minimum, a maximum or both.")
     if len(limits) == 2 and limits["maximum"] < limits["minimum"]:
-        reason = f"is below the minimum of {plain(limits['minimum'])}"
-        raise FIELDS["maximum"].refuse(limits["maximum"], "", reason)
-    guarded = FIELDS["guard_band"].switch(texts.get("guard_band") or "no")
+        reason = f"is below the minimum of {format_plain(limits['minimum'])}"
+        raise FIELDS["maximum"].error(limits["maximum"], "", reason)
+    guarded = FIELDS["guard_band"].parse_flag(texts.get("guard_band") or "no")
     return Specification(name, quantity, limits.get("minimum"), limits.get("maximum"), guarded)

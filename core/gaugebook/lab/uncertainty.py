@@ -13,7 +13,7 @@ from gaugebook.lab.determination import Determination, Liquid
 from gaugebook.lab.equipment import Instrument
 from gaugebook.standards import d3505
 from gaugebook.standards.polynomial import decimals
-from gaugebook.values.numbers import exact
+from gaugebook.values.numbers import full_precision
 
 COVERAGE = 2
 # Variances of a rounding: two arms each read to 0.02 cm (§11.4), and a volume to 0.0001 mL.
@@ -34,12 +34,12 @@ class Budget(NamedTuple):
     parts: dict[str, Decimal]
 
     @property
-    @exact
+    @full_precision
     def combined(self) -> Decimal:
         return _root_sum(*self.parts.values())
 
     @property
-    @exact
+    @full_precision
     def expanded(self) -> Decimal:
         return COVERAGE * self.combined
 
@@ -69,7 +69,7 @@ def lacking(
     return ""
 
 
-@exact
+@full_precision
 def budget(
     equipment: Sequence[Instrument],
     fit: Calibrated,

@@ -14,8 +14,14 @@ from gaugebook.lab.specification import QUANTITIES
 from gaugebook.lab.worksheet import FIELDS, Filling, cell, equation
 from gaugebook.products.names import read_product
 from gaugebook.standards import d3505
-from gaugebook.values.errors import quoted, refuse
-from gaugebook.values.numbers import exact, places_of, plain, rounded, show
+from gaugebook.values.errors import input_error, quoted
+from gaugebook.values.numbers import (
+    decimal_places,
+    format_number,
+    format_plain,
+    full_precision,
+    rounded,
+)
 from gaugebook.values.statement import Notice
 
 # An empty weight this far from the calibration's is another pycnometer's, or a dirty one's.
@@ -34,21 +40,25 @@ def slips(
     """What holds for every row of a grid is said once, of the first row that shows it."""
     for row, filling in rows:
         if (apart := abs(filling.left - filling.right)) > _UNEVEN_ARMS:
-            text = f"{group.capitalize()} {row} has arms that differ by {show(apart)} cm."
+            text = f"{group.capitalize()} {row} has arms that differ by {format_number(apart)} cm."
             yield bench(f"{text} Level arms are within 0.5 cm.", cell(group, row, "right").name)
     weights = [
         (cell(group, row, column), weight)
         for row, filling in rows
         for column, weight in (("empty", filling.empty), ("filled", filling.filled))
     ]
-    if short := [(field, weight) for field, weight in weights if places_of(weight) < _DECIMALS]:
+    if short := [
+        (field, weight) for field, weight in weights if decimal_places(weight) < _DECIMALS
+    ]:
         field, weight = short[0]
         more = f", and so have {len(short) - 1} more" if len(short) > 1 else ""
-        text = f"{field.label} {plain(weight)} g has fewer than 4 decimals{more}."
+        text = f"{field.label} {format_plain(weight)} g has fewer than 4 decimals{more}."
         yield bench(f"{text} The method weighs to 0.1 mg.", field.name)
     if heavy := [(row, filling) for row, filling in rows if filling.empty > _HEAVIEST]:
         field = cell(group, heavy[0][0], "empty")
-        text = f"{field.label} {show(heavy[0][1].empty)} g is over the 30 g that §6.1 allows."
+        text = (
+            f"{field.label} {format_number(heavy[0][1].empty)} g is over the 30 g that §6.1 allows."
+        )
         yield bench(text, field.name)
     for item in equipment:
         baths = [(cell(group, row, "temperature"), filling.bath) for row, filling in rows]
@@ -56,8 +66,8 @@ def slips(
         if beyond := [(field, value) for field, value in readings if not item.covers(value)]:
             field, value = beyond[0]
             text = (
-                f"{item.title} has corrections from {show(item.points[0][0])} to "
-                f"{show(item.points[-1][0])} {item.unit}. For {show(value)} {item.unit} the "
+                f"{item.title} has corrections from {format_number(item.points[0][0])} to "
+                f"{format_number(item.points[-1][0])} {item.unit}. For {format_number(value)} {item.unit} the "
                 "nearest is used."
             )
             yield Notice(text, field=field.name)
@@ -68,7 +78,7 @@ _EMPTY_DRIFT = Decimal("0.002")
 _FAR_DENSITY = Decimal("0.01")
 
 
-@exact
+@full_precision
 def judged(found: Findings) -> Findings:
     for judge in (_precision, _specification, _control, _tare, _readings, _liquid):
         judge(found)
@@ -88,17 +98,17 @@ def _precision(found: Findings) -> None:
         found.repeatable = found.spread <= d3505.REPEATABILITY
         if not found.repeatable:
             found.doubt(
-                f"The duplicates are suspect: they differ by {show(found.spread)} g/mL, more than "
+                f"The duplicates are suspect: they differ by {format_number(found.spread)} g/mL, more than "
                 f"{_limit(found, 'repeatability', d3505.REPEATABILITY)}."
             )
     if sheet.other_laboratory is not None:
-        theirs = FIELDS["other_laboratory"].need(sheet.other_laboratory, "g/mL")
+        theirs = FIELDS["other_laboratory"].require(sheet.other_laboratory, "g/mL")
         found.lab_difference = abs(rounded(found.mean(reference), 4, sheet.ties) - theirs)
         found.reproducible = found.lab_difference <= d3505.REPRODUCIBILITY
         if not found.reproducible:
             found.doubt(
                 f"The two laboratories' results are suspect: they differ by "
-                f"{show(found.lab_difference)} g/mL, more than "
+                f"{format_number(found.lab_difference)} g/mL, more than "
                 f"{_limit(found, 'reproducibility', d3505.REPRODUCIBILITY)}."
             )
 
@@ -109,7 +119,7 @@ def _specification(found: Findings) -> None:
     name, label = quoted(spec.name), QUANTITIES.get(spec.quantity, (spec.quantity,))[0]
     if (value := found.means().get(spec.quantity)) is None:
         text = f"Specification {name} is on {quoted(label)}, which this test lacks."
-        raise refuse("specification", text)
+        raise input_error("specification", text)
     found.conforms = spec.passes(value)
     if not found.conforms:
         text = f"{label} fails specification {name}: {spec.limits_with_unit}."
@@ -127,7 +137,7 @@ def _specification(found: Findings) -> None:
         found.conforms = False
         text = (
             f"{label} fails specification {name} by its guard band: the result must be "
-            f"{spec.limits_with_unit}, with {show(band, 8)} to spare."
+            f"{spec.limits_with_unit}, with {format_number(band, 8)} to spare."
         )
     found.notices.append(Notice(text, warning=True, field="specification"))
 
@@ -158,8 +168,8 @@ def _tare(found: Findings) -> None:
             continue
         seen.add(filling.empty)
         text = (
-            f"Determination {row} has an empty weight of {show(filling.empty)} g, which is "
-            f"{show(apart)} g from this pycnometer's usual {show(usual)} g."
+            f"Determination {row} has an empty weight of {format_number(filling.empty)} g, which is "
+            f"{format_number(apart)} g from this pycnometer's usual {format_number(usual)} g."
         )
         if apart >= OTHER_TARE:
             text += " The calibration may not be this pycnometer's."
@@ -178,8 +188,8 @@ def _readings(found: Findings) -> None:
     for row, filling, densities in found.determinations:
         if not fit.low <= filling.apparent <= fit.high:
             text = (
-                f"Determination {row} reads {show(filling.apparent)} cm, outside the calibrated "
-                f"span of {show(fit.low)} to {show(fit.high)} cm."
+                f"Determination {row} reads {format_number(filling.apparent)} cm, outside the calibrated "
+                f"span of {format_number(fit.low)} to {format_number(fit.high)} cm."
             )
             found.notices.append(Notice(text))
         entry = rounded(densities[found.references[0]].ratio, 2, sheet.ties)
@@ -207,7 +217,7 @@ def _liquid(found: Findings) -> None:
     expected = liquid.density(reference)
     if expected and abs(found.mean(reference) / expected - 1) > _FAR_DENSITY:
         found.doubt(
-            f"The density is more than 1 % from the {show(expected, 4)} g/mL expected of "
+            f"The density is more than 1 % from the {format_number(expected, 4)} g/mL expected of "
             f"{quoted(liquid.name)}.",
             "liquid",
         )

@@ -13,7 +13,7 @@ from gaugebook.lab.specification import Specification
 from gaugebook.standards.d1555 import Product
 from gaugebook.standards.d3505 import T20, Basis
 from gaugebook.values.errors import Problems
-from gaugebook.values.fields import Field, amount, by_name
+from gaugebook.values.fields import Field, fields_by_name, format_amount
 from gaugebook.values.numbers import Ties
 
 BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
@@ -80,7 +80,7 @@ class Worksheet(Struct, frozen=True, omit_defaults=True, kw_only=True):
     rules: int = 1
 
 
-COLUMNS = by_name(
+COLUMNS = fields_by_name(
     Field("empty", "Empty weight", "mass", 0, 200, positive=True),
     Field("filled", "Filled weight", "mass", 0, 200, positive=True),
     Field("temperature", "Bath temperature", "temperature", 10, 30),
@@ -88,7 +88,7 @@ COLUMNS = by_name(
     Field("right", "Right arm", "length", 0, 10),
 )
 COLUMN_UNITS = {"empty": "g", "filled": "g", "temperature": "°C", "left": "cm", "right": "cm"}
-FIELDS = by_name(
+FIELDS = fields_by_name(
     Field("liquid", "Liquid", "text", high=60),
     Field("pycnometer", "Pycnometer", "text", high=60, help="Its serial number"),
     Field("reference_temperature", "Reference temperature", "temperature"),
@@ -104,7 +104,7 @@ FIELDS = by_name(
     Field("control", "Control material", "text", high=60, help="Fill in for a control sample"),
 )
 # Each of these names something in the lab's registers.
-REGISTERED = by_name(
+REGISTERED = fields_by_name(
     Field("specification", "Specification", "text", help="The name of a saved one"),
     Field("calibration_number", "Calibration", "text", help="In place of the one in force"),
     *(Field(kind, label, "text", help="As in the register") for kind, label in KINDS.items()),
@@ -159,11 +159,11 @@ def checked(
     problems, values = Problems(), {}
     for name, unit in COLUMN_UNITS.items():
         with problems:
-            values[name] = cell(group, row, name).need(getattr(weighing, name), unit)
+            values[name] = cell(group, row, name).require(getattr(weighing, name), unit)
     if "empty" in values and "filled" in values and values["filled"] <= values["empty"]:
         with problems:
-            reason = f"must be above the empty weight of {amount(values['empty'], 'g')}"
-            raise cell(group, row, "filled").refuse(values["filled"], "g", reason)
+            reason = f"must be above the empty weight of {format_amount(values['empty'], 'g')}"
+            raise cell(group, row, "filled").error(values["filled"], "g", reason)
     problems.check()
     empty, filled, bath, left, right = values.values()
     correcting = [item for item in equipment if item.corrects]

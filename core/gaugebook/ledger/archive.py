@@ -25,10 +25,10 @@ from msgspec import Struct
 
 from gaugebook.ledger import schema
 from gaugebook.ledger.database import BACKUP_FOLDER, Database, Link, link_of, newer_format
-from gaugebook.records.entries import Entry, Signed
+from gaugebook.records.entries import LedgerEntry, SignedEntry
 from gaugebook.storage.disk import failure, replacing
 from gaugebook.values.errors import FileError, GaugebookError
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 MAGIC = b"\x1f\x8b\x08"
 LONGEST_LINE = 20_000_000
@@ -124,7 +124,9 @@ class Trailer(Struct):
     sha256: str
 
 
-def write(path: Path, manifest: Manifest, entries: Iterable[Entry], backup: bool = False) -> int:
+def write(
+    path: Path, manifest: Manifest, entries: Iterable[LedgerEntry], backup: bool = False
+) -> int:
     count, hashes = 0, hashlib.sha256()
 
     def lines() -> Iterator[bytes]:
@@ -208,16 +210,16 @@ class Archive:
         except TooLarge as error:
             raise self._broken("unpacks to far more than records could") from error
 
-    def entries(self, progress: Progress = quiet) -> Iterator[Entry]:
+    def entries(self, progress: Progress = no_progress) -> Iterator[LedgerEntry]:
         hashes, total = hashlib.sha256(), min(max(self.manifest.entries, 0), 10**9)
-        for count, line in enumerate(counted(self._lines, total, progress)):
+        for count, line in enumerate(with_progress(self._lines, total, progress)):
             try:
                 if line.startswith(b'{"end"'):
                     trailer = msgspec.json.decode(line, type=Trailer)
                     if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
                         raise self._broken("has had records added or removed")
                     return
-                entry = msgspec.json.decode(line, type=Signed)
+                entry = msgspec.json.decode(line, type=SignedEntry)
             except UNREADABLE as error:
                 raise self._broken(f"is cut short or damaged at record {count + 1}") from error
             if not entry.intact:

@@ -16,7 +16,7 @@ _REPLACED_TWICE = (
 )
 
 
-class Clash(NamedTuple):
+class Conflict(NamedTuple):
     """`sides` all stand. They share `number`, or if `one_load` they each replace it."""
 
     number: str
@@ -30,16 +30,16 @@ class Clash(NamedTuple):
         return f"{len(self.sides)} tickets are numbered {self.number}"
 
 
-def clashes(db: Database) -> list[Clash]:
-    rivals: dict[tuple[str, ...], Clash] = {}
+def clashes(db: Database) -> list[Conflict]:
+    rivals: dict[tuple[str, ...], Conflict] = {}
     if db.query(_REPLACED_TWICE):
         for line in _standing(db, "number IN (SELECT new_number FROM strikes)"):
             original, sides = corrections(db, line)
             key = tuple(side.hash for side in sides)
-            rivals.setdefault(key, Clash(original, [], True)).sides.append(line)
-    namesakes: dict[str, Clash] = {}
+            rivals.setdefault(key, Conflict(original, [], True)).sides.append(line)
+    namesakes: dict[str, Conflict] = {}
     for line in _standing(db, f"number IN ({_SHARED})"):
-        namesakes.setdefault(line.number, Clash(line.number, [], False)).sides.append(line)
+        namesakes.setdefault(line.number, Conflict(line.number, [], False)).sides.append(line)
     return [clash for clash in (*rivals.values(), *namesakes.values()) if len(clash.sides) > 1]
 
 
@@ -47,11 +47,11 @@ def _standing(db: Database, where: str) -> list[Listing]:
     return listings(db, f"WHERE {where} AND NOT {IS_VOID} ORDER BY number, utc, hash")
 
 
-def describe(found: list[Clash]) -> str:
+def describe(found: list[Conflict]) -> str:
     return f"Tickets clash: {some_of([clash.text for clash in found], 3)}." if found else ""
 
 
-def prefix_advice(found: list[Clash], prefix: str) -> str:
+def prefix_advice(found: list[Conflict], prefix: str) -> str:
     """New numbers would clash too, for as long as two stations have one prefix."""
     if not any(c.number.rpartition("-")[0] == prefix for c in found if not c.one_load):
         return ""

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from gaugebook.ledger import schema
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.storage.locks import try_lock, unlock
 from gaugebook.values.errors import LedgerError
 
@@ -75,7 +75,7 @@ class Link(NamedTuple):
     hash: str
 
 
-def link_of(entry: Entry) -> Link:
+def link_of(entry: LedgerEntry) -> Link:
     return Link(entry.chain, entry.seq, entry.hash)
 
 
@@ -83,7 +83,7 @@ def damaged(what: str) -> LedgerError:
     return LedgerError(f"The ledger is damaged: {what}. To mend it, {MEND}.", damaged=True)
 
 
-def altered(entry: Entry) -> LedgerError:
+def altered(entry: LedgerEntry) -> LedgerError:
     return damaged(f"the record of {entry.name} was altered")
 
 
@@ -164,11 +164,11 @@ class Database:
         found = self.query(f"PRAGMA integrity_check({table or 5})")
         return [" ".join(str(line).split()) for (line,) in found if line != "ok"]
 
-    def entries(self, where: str, values: Sequence[object] = ()) -> list[Entry]:
+    def entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
         rows = self.query(f"SELECT {schema.ENTRY_VALUES} FROM entries WHERE {where}", values)
-        return [Entry(*row) for row in rows]
+        return [LedgerEntry(*row) for row in rows]
 
-    def sound_entries(self, where: str, values: Sequence[object] = ()) -> list[Entry]:
+    def sound_entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
         """Entries to act on. One that no longer matches its hash is refused."""
         found = self.entries(where, values)
         for entry in found:
@@ -176,14 +176,14 @@ class Database:
                 raise altered(entry)
         return found
 
-    def walk(self, last: int | None = None) -> Iterator[Entry]:
+    def walk(self, last: int | None = None) -> Iterator[LedgerEntry]:
         """Every entry up to a `size`, as stored, in short bursts that keep no writer waiting."""
         last = self.size() if last is None else last
         ((count,),) = self.query("SELECT count(*) FROM entries WHERE +id <= ?", [last])
         sql = f"SELECT id, {schema.ENTRY_VALUES} FROM entries WHERE id > ? AND id <= ?"
         after = 0
         while count >= 0 and (rows := self.query(f"{sql} ORDER BY id LIMIT 500", [after, last])):
-            yield from (Entry(*row[1:]) for row in rows)
+            yield from (LedgerEntry(*row[1:]) for row in rows)
             after, count = rows[-1][0], count - len(rows)
         if count:
             raise damaged("some of its records cannot be reached")

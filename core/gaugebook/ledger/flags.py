@@ -10,7 +10,7 @@ from gaugebook.ledger.report_status import Cautions
 from gaugebook.ledger.voids import IS_VOID
 
 
-class Side(NamedTuple):
+class TicketRef(NamedTuple):
     """A standing ticket. They sort by time of issue."""
 
     utc: str
@@ -31,12 +31,12 @@ class Flagger:
                 line.flags += (text,)
 
 
-def standing(db: Database, number: str) -> list[Side]:
+def standing(db: Database, number: str) -> list[TicketRef]:
     sql = f"SELECT utc, number, hash FROM tickets WHERE number = ? AND NOT {IS_VOID}"
-    return [Side(*map(str, row)) for row in db.query(sql, [number])]
+    return [TicketRef(*map(str, row)) for row in db.query(sql, [number])]
 
 
-def corrections(db: Database, line: Listing) -> tuple[str, list[Side]]:
+def corrections(db: Database, line: Listing) -> tuple[str, list[TicketRef]]:
     """The number that a correction goes back to, and all that stand in that ticket's place."""
     first, seen = (line.number, line.hash), set()
     replaced = line.replaces
@@ -54,7 +54,7 @@ def corrections(db: Database, line: Listing) -> tuple[str, list[Side]]:
     return first[0], sorted(_standing_after(db, first))
 
 
-def _standing_after(db: Database, first: tuple[str, str]) -> Iterable[Side]:
+def _standing_after(db: Database, first: tuple[str, str]) -> Iterable[TicketRef]:
     waiting, seen = [first], {first}
     while waiting:
         number, ticket = waiting.pop()

@@ -10,10 +10,10 @@ from gaugebook.ledger import chain_breaks, voids
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import TICKET, VOID, Entry, columns
+from gaugebook.records.entries import TICKET, VOID, LedgerEntry, columns
 from gaugebook.records.summary import full_summary, lab_words
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, counted
+from gaugebook.values.progress import Progress, with_progress
 
 COLUMNS = (
     "number, hash, prefix, serial, utc, day, words, kind, product, cites, control, fingerprint, "
@@ -23,13 +23,13 @@ _DECODER = msgspec.json.Decoder(Listing)
 SPOILT = "its list of tickets was altered"
 
 
-def add(db: Database, entry: Entry) -> None:
+def add(db: Database, entry: LedgerEntry) -> None:
     sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
     db.query(sql, columns(entry))
     _derive(db, entry)
 
 
-def _derive(db: Database, entry: Entry) -> None:
+def _derive(db: Database, entry: LedgerEntry) -> None:
     if entry.kind == VOID:
         voids.refresh(db, entry.key)
     elif entry.kind == TICKET:
@@ -41,12 +41,12 @@ def _derive(db: Database, entry: Entry) -> None:
 
 def fill(db: Database, progress: Progress) -> None:
     """Derive every row. An altered entry gets none, and `check` then refuses to add up."""
-    for entry in counted(db.walk(), db.size(), progress):
+    for entry in with_progress(db.walk(), db.size(), progress):
         if entry.intact:
             _derive(db, entry)
 
 
-def row_of(entry: Entry) -> tuple[tuple[str | int, ...], Listing]:
+def row_of(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
     """The `tickets` row of a ticket's entry, in the order of COLUMNS, and the listing in it."""
     record, unknown = read_record(entry)
     facts, summary, match = record.details, full_summary(record), NUMBER.fullmatch(record.number)
@@ -115,7 +115,7 @@ def check(db: Database) -> None:
         chain_breaks.check(db)
 
 
-def check_outline(db: Database) -> list[voids.Strike]:
+def check_outline(db: Database) -> list[voids.VoidLink]:
     """The quick part: a line for each ticket, and every void, which it returns.
 
     Call it inside a transaction.

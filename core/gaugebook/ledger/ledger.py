@@ -28,18 +28,18 @@ from gaugebook.ledger.station import (
     save_station,
     this_computer,
 )
-from gaugebook.records.entries import Entry, digest
+from gaugebook.records.entries import LedgerEntry, digest
 from gaugebook.records.signing import MADE, Key
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.errors import GaugebookError, LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 
 class Ledger(Database):
     """`progress` reports on an upgrade of the file, if it needs one."""
 
-    def __init__(self, home: Path, progress: Progress = quiet) -> None:
+    def __init__(self, home: Path, progress: Progress = no_progress) -> None:
         make_folder(home)
         super().__init__(home / LEDGER_FILE)
         self.home = home
@@ -172,14 +172,14 @@ class Ledger(Database):
                 station.heads[chain] = head
         save_station(self.home, station)
 
-    def append(self, kind: str, key: str, value: object, at: str = "") -> Entry:
+    def append(self, kind: str, key: str, value: object, at: str = "") -> LedgerEntry:
         """Add the next link to this station's chain. Call it inside a transaction."""
         assert self._station is not None
         chain = self._station.chain
         last = self._last_link(chain)
         body = msgspec.json.encode(value).decode()
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
-        entry = Entry(*fields, digest(*fields))
+        entry = LedgerEntry(*fields, digest(*fields))
         self._add(entry)
         if own := self.key():
             signatures.add(self, entry, own.sign(self._station.prefix, MADE, entry.hash))
@@ -195,14 +195,14 @@ class Ledger(Database):
             self._key, self._key_sought = own_key(self.home), True
         return self._key
 
-    def insert(self, entry: Entry) -> None:
+    def insert(self, entry: LedgerEntry) -> None:
         """Add an entry from a file. Call it inside a transaction."""
         assert self._station is not None
         if entry.chain == self._station.chain:  # A copy of this folder may be writing to it.
             self._station.start_chain()
         self._add(entry)
 
-    def _add(self, entry: Entry) -> None:
+    def _add(self, entry: LedgerEntry) -> None:
         index.add(self, entry)
         head = self._heads.get(entry.chain, (0, ""))
         self._heads[entry.chain] = max(head, (entry.seq, entry.hash))

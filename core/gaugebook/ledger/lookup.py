@@ -4,8 +4,8 @@ from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.voids import stored
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import TICKET, VOID, Entry, Void
-from gaugebook.values.errors import quoted, refuse
+from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
+from gaugebook.values.errors import input_error, quoted
 
 _LOOKALIKES = str.maketrans("OIL", "011", "- ")
 
@@ -20,7 +20,7 @@ def split_name(name: str) -> tuple[str, str]:
     return number.strip(), code.translate(_LOOKALIKES)
 
 
-def entries_numbered(db: Database, name: str) -> list[Entry]:
+def entries_numbered(db: Database, name: str) -> list[LedgerEntry]:
     """Every ticket that the name fits. Stations that shared a prefix can leave several."""
     number, code = split_name(name)
     found = db.entries("kind = ? AND key = ?", [TICKET, number])
@@ -29,16 +29,18 @@ def entries_numbered(db: Database, name: str) -> list[Entry]:
     return sorted(found, key=lambda entry: entry.hash)
 
 
-def find_entry(db: Database, name: str) -> Entry | None:
+def find_entry(db: Database, name: str) -> LedgerEntry | None:
     found = entries_numbered(db, name)
     if len(found) < 2:
         return next(iter(found), None)
     sides = db.sound_entries("kind = ? AND key = ?", [TICKET, found[0].key])
     choices = " or ".join(f"{side.full_name} ({_subject(db, side)})" for side in sides)
-    raise refuse("number", f"{len(found)} tickets are numbered {found[0].key}: name {choices}.")
+    raise input_error(
+        "number", f"{len(found)} tickets are numbered {found[0].key}: name {choices}."
+    )
 
 
-def _subject(db: Database, entry: Entry) -> str:
+def _subject(db: Database, entry: LedgerEntry) -> str:
     record = read_record(entry)[0]
     what = quoted(record.details.car or record.details.sample or record.summary.product_name)
     return ", ".join(
@@ -46,7 +48,7 @@ def _subject(db: Database, entry: Entry) -> str:
     )
 
 
-def void_entries(db: Database, ticket: Entry) -> list[Entry]:
+def void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
     found = []
     for strike in stored(db, "number = ? AND ticket = ?", ticket.key, ticket.hash):
         voids = db.sound_entries(
@@ -58,7 +60,7 @@ def void_entries(db: Database, ticket: Entry) -> list[Entry]:
     return found
 
 
-def void_of_entry(db: Database, ticket: Entry) -> Void | None:
+def void_of_entry(db: Database, ticket: LedgerEntry) -> Void | None:
     """Two stations may void one ticket. All then show the same void, in any order of import."""
     voids = [(entry.read(Void), entry.hash) for entry in void_entries(db, ticket)]
     voids.sort(key=lambda pair: (not pair[0].replacement, utc(pair[0].at), pair[1]))

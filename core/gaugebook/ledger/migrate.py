@@ -9,7 +9,7 @@ from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database, dama
 from gaugebook.storage.disk import make_folder, replacing
 from gaugebook.values.dates import now
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 
 def file_stamp() -> str:
@@ -41,7 +41,7 @@ def keep_original(db: Database, home: Path) -> None:
         db.db.backup(copy)
 
 
-def migrate(db: Database, progress: Progress = quiet) -> None:
+def migrate(db: Database, progress: Progress = no_progress) -> None:
     with db.atomic():
         version = db.version()
         for steps in schema.MIGRATIONS[version:]:

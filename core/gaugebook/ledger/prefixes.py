@@ -5,7 +5,7 @@ import re
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.ledger.station import Station
-from gaugebook.values.errors import InputError, LedgerError, Problem, quoted, refuse
+from gaugebook.values.errors import InputError, LedgerError, Problem, input_error, quoted
 from gaugebook.values.fields import Field
 
 FIELD = Field("prefix", "Station prefix", "text")
@@ -27,7 +27,7 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):
         reason = "must be 1 to 12 letters (A to Z) and digits, with hyphens only inside"
-        raise refuse("prefix", f"Station prefix {quoted(prefix)} {reason}.")
+        raise input_error("prefix", f"Station prefix {quoted(prefix)} {reason}.")
     with ledger.transaction() as station:
         if _is_anothers(ledger, station, prefix) and not reclaim and not station.forgotten:
             text = f"Station prefix {quoted(prefix)} belongs to another station."

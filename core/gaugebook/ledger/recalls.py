@@ -5,13 +5,13 @@ from gaugebook.ledger import search
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.report_status import Cautions, facts_of, rests_on
 from gaugebook.ledger.voids import IS_VOID
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import RECALL, Recall
 
 _MOST_NAMED = 30
 
 
-def recalls_of(db: Database, report: Entry) -> list[Entry]:
+def recalls_of(db: Database, report: LedgerEntry) -> list[LedgerEntry]:
     """The entries that recall what a report rests on, which must travel with it."""
     entries = db.sound_entries("kind = ?", [RECALL])
     return [entry for entry in entries if rests_on(facts_of(report), entry.read(Recall))]

@@ -13,7 +13,7 @@ from gaugebook.ledger.database import Database
 from gaugebook.ledger.lookup import entries_numbered, split_name, void_of, void_of_entry
 from gaugebook.ledger.schema import searchable, utc
 from gaugebook.ledger.station import TRUST_FILE
-from gaugebook.records.entries import TICKET, Entry
+from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
 from gaugebook.records.record import Record
 from gaugebook.values.errors import FileError, LedgerError
@@ -49,7 +49,7 @@ class Facts(Struct):
     details: _Details
 
 
-def facts_of(report: Entry) -> Facts:
+def facts_of(report: LedgerEntry) -> Facts:
     with suppress(LedgerError):  # A later release may have made it.
         return report.read(Facts)
     return Facts(_Inputs(), _Results(), _Details())
@@ -81,14 +81,14 @@ def rests_on(facts: Facts, recall: Recall) -> bool:
     return False
 
 
-def approvals_of(db: Database, report: Entry) -> list[Approval]:
+def approvals_of(db: Database, report: LedgerEntry) -> list[Approval]:
     """Oldest first. Two stations may each have approved it."""
     entries = db.sound_entries("kind = ? AND key = ?", [APPROVAL, report.key])
     approvals = (e.read(Approval) for e in sorted(entries, key=lambda e: (utc(e.at), e.hash)))
     return [each for each in approvals if each.report == report.hash]
 
 
-def approval_of(db: Database, report: Entry) -> Approval | None:
+def approval_of(db: Database, report: LedgerEntry) -> Approval | None:
     """The first approval. A report that was issued with an approver's name was approved then."""
     if name := facts_of(report).details.approver:
         return Approval(name, report.at, report.hash)
@@ -127,7 +127,7 @@ class Cautions:
                 return trust if trust.distrusts_any else None
         return None
 
-    def recall_of(self, report: Entry) -> Recall | None:
+    def recall_of(self, report: LedgerEntry) -> Recall | None:
         if not self.recalls:
             return None
         facts = facts_of(report)
@@ -150,7 +150,7 @@ class Cautions:
                 return f"It rests on {recall.subject}."
         return ""
 
-    def on_record(self, record: Record, entry: Entry) -> str:
+    def on_record(self, record: Record, entry: LedgerEntry) -> str:
         if record.kind == "pycnometer" and (recall := self.recall_of(entry)):
             return f"It rests on {recall.subject}."
         return self.on("", record.number, entry.hash, record.summary.cites)

@@ -19,7 +19,7 @@ from gaugebook.ledger.station import read_station
 from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.details import read_date
 from gaugebook.values.dates import DayOrder
-from gaugebook.values.errors import refuse
+from gaugebook.values.errors import input_error
 from gaugebook.values.fields import Field
 
 WORDS = Field("search", "Search", "text", high=200)
@@ -44,8 +44,8 @@ def read_terms(text: str, first: str, last: str, order: DayOrder | None = None) 
         for field, day in zip(ENDS, (first, last), strict=True)
     )
     if first and last and last < first:
-        raise refuse("to", f"To {last} is before From, {first}.")
-    return Terms(WORDS.clean(text), first, last)
+        raise input_error("to", f"To {last} is before From, {first}.")
+    return Terms(WORDS.clean_text(text), first, last)
 
 
 def listings(ledger: Database, clause: str, values: Sequence[object] = ()) -> list[Listing]:

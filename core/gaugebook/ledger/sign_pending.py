@@ -7,7 +7,7 @@ from gaugebook.ledger import signatures
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.signing import VOUCHED, Signer
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.progress import Progress, no_progress
 
 _AT_ONCE, _PAUSE_S = 500, 0.01
 
@@ -18,7 +18,7 @@ def own_signer(ledger: Ledger) -> Signer | None:
         return Signer(station.prefix, key.public) if (key := ledger.key()) else None
 
 
-def vouch(ledger: Ledger, progress: Progress = quiet) -> None:
+def vouch(ledger: Ledger, progress: Progress = no_progress) -> None:
     """It goes in short steps, so that no ticket waits. What cannot be done now is done later."""
     with suppress(LedgerError):
         total = left = _left(ledger)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from gaugebook.ledger.database import Database, link_of
-from gaugebook.records.entries import Entry, Signed, signed
+from gaugebook.records.entries import LedgerEntry, SignedEntry, signed
 from gaugebook.records.signing import PASSED, Signature
 
 VALUES = ", ".join(
@@ -13,23 +13,23 @@ VALUES = ", ".join(
 OF_ENTRY = "chain = ? AND seq = ? AND hash = ?"
 
 
-def stored(db: Database, entry: Entry) -> list[Signature]:
+def stored(db: Database, entry: LedgerEntry) -> list[Signature]:
     rows = db.query(f"SELECT {VALUES} FROM signatures WHERE {OF_ENTRY} ORDER BY id", link_of(entry))
     return [Signature(*row) for row in rows]
 
 
-def of_makers(db: Database, entry: Entry) -> tuple[Signature, ...]:
+def of_makers(db: Database, entry: LedgerEntry) -> tuple[Signature, ...]:
     """The sound signatures of the stations which say that they made the entry."""
     found = (each for each in stored(db, entry) if each.role != PASSED)
     return tuple(each for each in found if each.holds_for(entry.hash))
 
 
-def attached(db: Database, entries: Iterable[Entry]) -> Iterator[Entry]:
+def attached(db: Database, entries: Iterable[LedgerEntry]) -> Iterator[LedgerEntry]:
     """The entries as a file carries them."""
     return (signed(entry, stored(db, entry)) for entry in entries)
 
 
-def add(db: Database, entry: Entry, signature: Signature) -> None:
+def add(db: Database, entry: LedgerEntry, signature: Signature) -> None:
     """Store one that is known to be sound, unless it is there already."""
     db.query(
         "INSERT INTO signatures (chain, seq, hash, station, key, role, value)"
@@ -39,13 +39,13 @@ def add(db: Database, entry: Entry, signature: Signature) -> None:
     )
 
 
-def take(db: Database, entry: Entry, held: bool) -> None:
+def take(db: Database, entry: LedgerEntry, held: bool) -> None:
     """Keep the sound signatures that came with an entry.
 
     An entry that was `held` with its maker's signature gains no other, so that no file can put a
     stranger's name on our own tickets.
     """
-    if not isinstance(entry, Signed) or not entry.signatures:
+    if not isinstance(entry, SignedEntry) or not entry.signatures:
         return
     known = stored(db, entry) if held else []
     if any(each.role != PASSED for each in known):

@@ -16,12 +16,12 @@ from gaugebook.ledger.prefixes import prefix_of, set_prefix
 from gaugebook.ledger.report_status import Cautions, approval_of
 from gaugebook.records.decode import read_record
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.entries import LOGO, TICKET, VOID, Entry, Ticket, Void
+from gaugebook.records.entries import LOGO, TICKET, VOID, LedgerEntry, Ticket, Void
 from gaugebook.records.record import Record
 from gaugebook.values.dates import now
-from gaugebook.values.errors import LedgerError, missing, quoted, refuse
+from gaugebook.values.errors import LedgerError, input_error, missing_error, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 __all__ = [
     "LOGO",
@@ -53,13 +53,17 @@ def login_name() -> str:
 
 
 def issue(
-    ledger: Ledger, draft: Record, logo: bytes = b"", reason: str = "", progress: Progress = quiet
+    ledger: Ledger,
+    draft: Record,
+    logo: bytes = b"",
+    reason: str = "",
+    progress: Progress = no_progress,
 ) -> Ticket:
     """Number and store a draft, once its PDF is known to draw.
 
     A draft that `replaces` a ticket voids that one in the same transaction, for `reason`.
     """
-    return fetch(ledger, issue_all(ledger, counted([draft], 1, progress), logo, reason)[0])
+    return fetch(ledger, issue_all(ledger, with_progress([draft], 1, progress), logo, reason)[0])
 
 
 def issue_all(
@@ -85,10 +89,13 @@ def issue_all(
             record = replace(draft, number=f"{station.prefix}-{serial:06d}", issued_at=now())
             if old := _entry(ledger, draft.replaces) if draft.replaces else None:
                 record = replace(
-                    record, replaces=old.key, replaces_hash=old.hash, reason=REASON.clean(reason)
+                    record,
+                    replaces=old.key,
+                    replaces_hash=old.hash,
+                    reason=REASON.clean_text(reason),
                 )
             if (cited := record.summary.cites) and (fault := Cautions(ledger).fault_of(cited)):
-                raise refuse("density", f"Test report {cited} {fault}.")
+                raise input_error("density", f"Test report {cited} {fault}.")
             if logo and (key := record.letterhead.logo) and not logo_entry(ledger, key):
                 ledger.append(LOGO, key, base64.b64encode(logo).decode())
             entry = ledger.append(TICKET, record.number, record, record.issued_at)
@@ -114,8 +121,8 @@ def renumber(ledger: Ledger, name: str, by: str) -> Ticket:
         raise LedgerError(f"No other ticket is numbered {old.name}: it needs no new number.")
     if old.void:
         raise LedgerError(f"{old.name} is void: it needs no new number.")
-    if not (by := DETAILS["operator"].clean(by)):
-        raise missing("operator", "Operator is missing: a void must say who made it.")
+    if not (by := DETAILS["operator"].clean_text(by)):
+        raise missing_error("operator", "Operator is missing: a void must say who made it.")
     facts = old.record.details
     if old.record.kind != "pycnometer":  # The load must stay in its month.
         facts = replace(facts, date=facts.date or old.record.issued_at[:10])
@@ -137,13 +144,13 @@ def _read_back(ledger: Ledger, number: str) -> None:
     fetch(ledger, number)
 
 
-def _void(ledger: Ledger, ticket: Entry, reason: str, by: str, replacement: str = "") -> None:
+def _void(ledger: Ledger, ticket: LedgerEntry, reason: str, by: str, replacement: str = "") -> None:
     from gaugebook.documents.pdf import check_printable
 
-    if not (reason := REASON.clean(reason)):
-        raise missing("reason", "Reason is missing: a void must say why.")
-    if not (by := DETAILS["operator"].clean(by)):
-        raise missing("operator", "Operator is missing: a void must say who made it.")
+    if not (reason := REASON.clean_text(reason)):
+        raise missing_error("reason", "Reason is missing: a void must say why.")
+    if not (by := DETAILS["operator"].clean_text(by)):
+        raise missing_error("operator", "Operator is missing: a void must say who made it.")
     check_printable([("Reason", reason), ("Operator", by)])
     # A void ticket may still be given its one replacement.
     if (earlier := void_of_entry(ledger, ticket)) and (earlier.replacement or not replacement):
@@ -152,17 +159,17 @@ def _void(ledger: Ledger, ticket: Entry, reason: str, by: str, replacement: str 
     ledger.append(VOID, ticket.key, Void(ticket.key, now(), by, reason, replacement, ticket.hash))
 
 
-def _entry(ledger: Ledger, name: str) -> Entry:
+def _entry(ledger: Ledger, name: str) -> LedgerEntry:
     """One that no longer matches its hash is refused, never reprinted."""
     entry = find_entry(ledger, name)
     if entry is None:
-        raise refuse("number", f"Ticket number {quoted(name)} is not in the ledger.")
+        raise input_error("number", f"Ticket number {quoted(name)} is not in the ledger.")
     if not entry.intact:
         raise altered(entry)
     return entry
 
 
-def logo_entry(ledger: Ledger, key: str) -> Entry | None:
+def logo_entry(ledger: Ledger, key: str) -> LedgerEntry | None:
     return next((e for e in ledger.entries("kind = ? AND key = ?", [LOGO, key]) if e.intact), None)
 
 

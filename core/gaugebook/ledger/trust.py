@@ -12,7 +12,7 @@ from gaugebook.ledger.schema import NUMBER, utc
 from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.records.signing import PASSED, Signer
 from gaugebook.storage.disk import read_json, write_json
-from gaugebook.values.errors import FileError, quoted, refuse
+from gaugebook.values.errors import FileError, input_error, quoted
 
 State = Literal["trusted", "accepted", "distrusted"]
 _HASH_LENGTH = 24
@@ -125,7 +125,7 @@ def sound_before(records: Iterable[Mention], number: str, prefix: str) -> frozen
     used = {prefix, *(r.number.rpartition("-")[0] for r in records if r.number)}
     if number and not (NUMBER.fullmatch(number) and series in used):
         text = f"From ticket {quoted(number)} must be a number of that station, as {prefix}-000123."
-        raise refuse("since", text)
+        raise input_error("since", text)
     theirs = [r for r in records if number and r.number.rpartition("-")[0] == series]
     if late := [r for r in theirs if not is_earlier(r.number, number)]:
         first = min(late, key=lambda r: (len(r.number), r.number, utc(r.at)))

@@ -10,9 +10,9 @@ from gaugebook.ledger.conflicts import flagged
 from gaugebook.ledger.database import MEND, Database
 from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps, to_bring_back
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.records.entries import TICKET, Entry
+from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 
 class Verdict(Struct):
@@ -28,7 +28,7 @@ class Verdict(Struct):
         return "\n".join([self.summary, *self.faults, *self.notes])
 
 
-def verify(ledger: Ledger, progress: Progress = quiet) -> Verdict:
+def verify(ledger: Ledger, progress: Progress = no_progress) -> Verdict:
     verdict, counts = Verdict(), ""
     try:
         verdict.faults += damage(ledger, progress)
@@ -51,7 +51,7 @@ def verify(ledger: Ledger, progress: Progress = quiet) -> Verdict:
     return verdict
 
 
-def damage(db: Database, progress: Progress = quiet) -> Iterator[str]:
+def damage(db: Database, progress: Progress = no_progress) -> Iterator[str]:
     """What only a rebuild of the file can mend."""
     try:
         yield from _damage(db, progress)
@@ -66,7 +66,7 @@ def _damage(db: Database, progress: Progress) -> Iterator[str]:
     guards = dict(db.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
     if lost := [name for name, sql in schema.GUARDS.items() if guards.get(name) != sql]:
         yield f"Guards against editing were removed or changed: {', '.join(lost)}."
-    for entry in counted(db.walk(), db.size(), progress):
+    for entry in with_progress(db.walk(), db.size(), progress):
         if not entry.intact:
             yield f"Altered: {entry.name} no longer matches its hash."
         elif entry.kind == TICKET and not _is_listed(db, entry):
@@ -79,7 +79,7 @@ def _damage(db: Database, progress: Progress) -> Iterator[str]:
     db.query("SELECT id, identity FROM station")
 
 
-def _is_listed(db: Database, entry: Entry) -> bool:
+def _is_listed(db: Database, entry: LedgerEntry) -> bool:
     sql = f"SELECT {index.COLUMNS} FROM tickets WHERE number = ? AND hash = ?"
     try:
         row = index.row_of(entry)[0]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.schema import searchable
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import TICKET, VOID, Entry, Void
+from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
 
 IS_VOID = (
     "EXISTS (SELECT 1 FROM strikes"
@@ -13,7 +13,7 @@ IS_VOID = (
 )
 
 
-class Strike(NamedTuple):
+class VoidLink(NamedTuple):
     """A row of `strikes`. Each ticket is named by its number and its hash.
 
     `ticket` is empty if the void has only a number, and it cannot be told what that meant.
@@ -26,15 +26,15 @@ class Strike(NamedTuple):
     new_ticket: str
 
 
-def stored(db: Database, where: str = "1", *values: str) -> list[Strike]:
-    return [Strike(*row) for row in db.query(f"SELECT * FROM strikes WHERE {where}", values)]
+def stored(db: Database, where: str = "1", *values: str) -> list[VoidLink]:
+    return [VoidLink(*row) for row in db.query(f"SELECT * FROM strikes WHERE {where}", values)]
 
 
-def derive(db: Database, entry: Entry) -> Strike:
+def derive(db: Database, entry: LedgerEntry) -> VoidLink:
     void = entry.read(Void)
     new_ticket = entry.previous if void.replacement else ""
     ticket = void.ticket or _meant_by_number(db, entry, void)
-    return Strike(entry.key, ticket, entry.hash, void.replacement, new_ticket)
+    return VoidLink(entry.key, ticket, entry.hash, void.replacement, new_ticket)
 
 
 def refresh(db: Database, number: str) -> None:
@@ -47,7 +47,7 @@ def refresh(db: Database, number: str) -> None:
             db.query("INSERT INTO strikes VALUES (?, ?, ?, ?, ?)", derive(db, void))
 
 
-def _meant_by_number(db: Database, entry: Entry, void: Void) -> str:
+def _meant_by_number(db: Database, entry: LedgerEntry, void: Void) -> str:
     """Format 1 let a ledger hold one ticket of a number, and its voids name no hash.
 
     A void meant the ticket that came before it in its own chain. Failing that, it meant the one
@@ -63,7 +63,7 @@ def _meant_by_number(db: Database, entry: Entry, void: Void) -> str:
     return tickets[0].hash if len(tickets) == 1 else ""
 
 
-def _may_lead_to(db: Database, first: Entry, last: Entry) -> bool:
+def _may_lead_to(db: Database, first: LedgerEntry, last: LedgerEntry) -> bool:
     """Whether `last` follows `first` in one chain, as far as the links at hand can tell."""
     if first.chain != last.chain or first.seq >= last.seq:
         return False
@@ -79,7 +79,7 @@ def _may_lead_to(db: Database, first: Entry, last: Entry) -> bool:
     return at == first.hash
 
 
-def _may_be_one_load(*pair: Entry) -> bool:
+def _may_be_one_load(*pair: LedgerEntry) -> bool:
     """A correction changes the car or the readings. A ticket that differs in both is another's."""
     records = [read_record(entry)[0] for entry in pair]
     subjects = {searchable(r.details.car or r.details.sample) for r in records}

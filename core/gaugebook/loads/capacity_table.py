@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import exact, show
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import format_number, full_precision
 from gaugebook.values.units import SYSTEMS, Units, system_of
 
 Gauge = Literal["outage", "innage"]
@@ -45,18 +45,18 @@ class CapacityTable(Struct, frozen=True, omit_defaults=True):
     def maximum(self) -> Decimal:
         return max(self.rows[0][1], self.rows[-1][1])
 
-    @exact
+    @full_precision
     def look_up(self, reading: Decimal, field: Field) -> Lookup:
         """Interpolate linearly. A reading off the table is refused, never extrapolated."""
         rows, unit = self.rows, self.length_unit
         if not rows[0][0] <= reading <= rows[-1][0]:
-            span = f"{show(rows[0][0])} to {amount(rows[-1][0], unit)}"
-            raise field.refuse(reading, unit, f"is off the capacity table, which runs from {span}")
+            span = f"{format_number(rows[0][0])} to {format_amount(rows[-1][0], unit)}"
+            raise field.error(reading, unit, f"is off the capacity table, which runs from {span}")
         at = bisect_left(rows, reading, key=lambda row: row[0])
         if rows[at][0] == reading:
             return Lookup(rows[at][1], (rows[at],))
         if self.positions and self.positions[at] - self.positions[at - 1] > 1:
-            raise field.refuse(
+            raise field.error(
                 reading, unit, "is not in the rows that the ticket kept: register the car's table"
             )
         (x0, v0), (x1, v1) = pair = rows[at - 1], rows[at]

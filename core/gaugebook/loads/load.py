@@ -13,7 +13,7 @@ from msgspec import Struct
 from gaugebook.loads.capacity_table import CapacityTable, CarType, Shell
 from gaugebook.standards.d1555 import Procedure, Product
 from gaugebook.standards.d4311 import Column
-from gaugebook.values.fields import Field, by_name
+from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.numbers import Ties
 from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 
@@ -118,7 +118,7 @@ def _choice(name: str, label: str, choices: dict[str, str], help: str = "") -> F
     return Field(name, label, "choice", choices=choices, help=help)
 
 
-FIELDS = by_name(
+FIELDS = fields_by_name(
     _choice("units", "Units", {"us": "US: gal, °F, lb", "si": "Metric: L, °C, kg"}),
     Field("volume", "Volume", "volume", 0, help="Observed volume at the product's temperature"),
     Field("gauge", "Gauge", "length", 0, help="Outage or innage, as the capacity table has it"),

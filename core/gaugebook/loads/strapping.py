@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.values.errors import missing, refuse
-from gaugebook.values.fields import amount
+from gaugebook.values.errors import input_error, missing_error
+from gaugebook.values.fields import format_amount
 from gaugebook.values.units import SYSTEMS, convert
 
 # Linear expansion per °F.
@@ -22,8 +22,8 @@ def nozzle_of(load: Load, table: CapacityTable) -> Decimal:
     if not load.from_manway:
         return Decimal(0)
     if table.gauge != "outage":
-        raise refuse("from_manway", "A reading from the manway lip needs an outage table.")
-    return FIELDS["nozzle_height"].need(load.nozzle_height, table.length_unit)
+        raise input_error("from_manway", "A reading from the manway lip needs an outage table.")
+    return FIELDS["nozzle_height"].require(load.nozzle_height, table.length_unit)
 
 
 def liquid_in(load: Load, table: CapacityTable, tabled: Decimal) -> Decimal:
@@ -33,8 +33,8 @@ def liquid_in(load: Load, table: CapacityTable, tabled: Decimal) -> Decimal:
     if table.holds == "liquid":
         return volume
     if load.capacity is None:
-        raise missing("capacity", "Capacity is missing: the table gives empty space.")
-    return FIELDS["capacity"].need(load.capacity, unit) - volume
+        raise missing_error("capacity", "Capacity is missing: the table gives empty space.")
+    return FIELDS["capacity"].require(load.capacity, unit) - volume
 
 
 def adjustment_of(load: Load) -> Decimal | None:
@@ -42,12 +42,17 @@ def adjustment_of(load: Load) -> Decimal | None:
     if not load.table_adjustment:
         return None
     if load.table is None or load.table.holds != "liquid":
-        raise refuse("table_adjustment", "The table adjustment needs a table of liquid volumes.")
+        raise input_error(
+            "table_adjustment", "The table adjustment needs a table of liquid volumes."
+        )
     field, unit = FIELDS["capacity"], SYSTEMS[load.units].volume
-    capacity, top = field.need(load.capacity, unit), liquid_in(load, load.table, load.table.maximum)
+    capacity, top = (
+        field.require(load.capacity, unit),
+        liquid_in(load, load.table, load.table.maximum),
+    )
     if abs(capacity - top) > top * _FARTHEST_ADJUSTMENT:
-        reason = f"is more than 5 % from the table's maximum of {amount(top, unit, 2)}"
-        raise field.refuse(capacity, unit, reason)
+        reason = f"is more than 5 % from the table's maximum of {format_amount(top, unit, 2)}"
+        raise field.error(capacity, unit, reason)
     return capacity / top
 
 
@@ -55,6 +60,6 @@ def shell_factor(load: Load, t: Decimal) -> Decimal | None:
     if not load.shell_correction:
         return None
     if load.shell is None:
-        raise missing("shell", "Shell material is missing: the shell correction needs it.")
+        raise missing_error("shell", "Shell material is missing: the shell correction needs it.")
     t_f = convert(t, SYSTEMS[load.units].temperature, "°F")
     return 1 + 3 * SHELL_EXPANSION[load.shell] * (t_f - 60)

@@ -8,9 +8,9 @@ from gaugebook.loads.capacity_table import CapacityTable, Lookup
 from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.strapping import adjustment_of, liquid_in, nozzle_of, shell_factor
 from gaugebook.standards import d1555
-from gaugebook.values.errors import InputError, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import show
+from gaugebook.values.errors import InputError, input_error
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import format_number
 from gaugebook.values.units import SYSTEMS
 
 # The three ways to give one gauging's free water.
@@ -20,7 +20,7 @@ WATER_FIELDS = (*FREE_WATER, *(f"opening_{name}" for name in FREE_WATER), "sedim
 _WHOLE = Decimal(1)
 
 
-class Water(Struct, frozen=True):
+class FreeWater(Struct, frozen=True):
     """`entry` is what was typed in `field`, and `level` where that is in the table.
 
     `start` is the volume before `factors`, which are the table's adjustment and the shell's.
@@ -44,7 +44,7 @@ def has_free_water(load: Load, prefix: str = "") -> bool:
     return bool(load.free_water or load.water_innage or load.water_outage)
 
 
-def free_water(load: Load, prefix: str, t: Decimal) -> Water | None:
+def free_water(load: Load, prefix: str, t: Decimal) -> FreeWater | None:
     """One gauging's free water. It is measured in the same shell as the product, at t."""
     if not has_free_water(load, prefix):
         return None
@@ -52,23 +52,25 @@ def free_water(load: Load, prefix: str, t: Decimal) -> Water | None:
     unit, entry = load.unit_of(field), getattr(load, field.name)
     if others:
         reason = f"and {others[0].label.lower()} are both given: keep one"
-        raise field.refuse(entry, unit, reason)
-    start, level, lookup = field.need(entry, unit), None, None
+        raise field.error(entry, unit, reason)
+    start, level, lookup = field.require(entry, unit), None, None
     if field.kind == "length":
         if load.table is None:
-            raise field.refuse(entry, "", f"needs the {vessel_of(load)}'s capacity table")
+            raise field.error(entry, "", f"needs the {vessel_of(load)}'s capacity table")
         level = _level(load, load.table, field, entry)
         if level != entry:
-            field = field._replace(label=f"{field.label} {show(entry)} as the table's outage,")
+            field = field._replace(
+                label=f"{field.label} {format_number(entry)} as the table's outage,"
+            )
         lookup = load.table.look_up(level, field)
         start = liquid_in(load, load.table, lookup.volume)
         if start < 0:
-            raise field.refuse(level, unit, "gives more empty space than the capacity")
+            raise field.error(level, unit, "gives more empty space than the capacity")
     factors = tuple(filter(None, (adjustment_of(load) if lookup else None, shell_factor(load, t))))
     volume = start
     for factor in factors:
         volume *= factor
-    return Water(field.name, entry, start, volume, factors, level, lookup)
+    return FreeWater(field.name, entry, start, volume, factors, level, lookup)
 
 
 def _level(load: Load, table: CapacityTable, field: Field, entry: Decimal) -> Decimal:
@@ -76,7 +78,7 @@ def _level(load: Load, table: CapacityTable, field: Field, entry: Decimal) -> De
     unit = table.length_unit
     if field.name.endswith("outage"):
         if table.gauge != "outage":
-            raise field.refuse(entry, unit, "does not suit a table whose readings are innage")
+            raise field.error(entry, unit, "does not suit a table whose readings are innage")
         return entry - nozzle_of(load, table)
     if table.gauge == "innage":
         return entry
@@ -85,31 +87,31 @@ def _level(load: Load, table: CapacityTable, field: Field, entry: Decimal) -> De
         reason = (
             "needs an outage table that ends at a volume of 0: give the water's outage or volume"
         )
-        raise field.refuse(entry, unit, reason)
+        raise field.error(entry, unit, reason)
     return bottom - entry
 
 
-def check_within(load: Load, water: Water, total: Decimal) -> None:
+def check_within(load: Load, water: FreeWater, total: Decimal) -> None:
     if water.volume > total:
         raise too_much(load, water, f"more than the total observed volume of {_of(load, total)}")
 
 
-def too_much(load: Load, water: Water, what: str) -> InputError:
+def too_much(load: Load, water: FreeWater, what: str) -> InputError:
     field = FIELDS[water.field]
     gives = f"gives {_of(load, water.volume)}, which " if water.lookup else ""
-    return field.refuse(water.entry, load.unit_of(field), f"{gives}is {what}")
+    return field.error(water.entry, load.unit_of(field), f"{gives}is {what}")
 
 
 def _of(load: Load, volume: Decimal) -> str:
-    return amount(volume, SYSTEMS[load.units].volume, 2)
+    return format_amount(volume, SYSTEMS[load.units].volume, 2)
 
 
 def dry_share(load: Load) -> Decimal:
     """What is left of the gross standard volume when sediment and water is taken off."""
     if not load.sediment:
         return _WHOLE
-    if (percent := FIELDS["sediment"].need(load.sediment, "%")) == 100:
-        raise refuse("sediment", "Sediment and water 100 % must be below 100 %.")
+    if (percent := FIELDS["sediment"].require(load.sediment, "%")) == 100:
+        raise input_error("sediment", "Sediment and water 100 % must be below 100 %.")
     return 1 - percent / 100
 
 

@@ -28,8 +28,8 @@ from gaugebook.records.record import Record
 from gaugebook.records.settings import COPIES
 from gaugebook.records.version import __version__
 from gaugebook.templates import TICKETS
-from gaugebook.values.errors import Cancelled, GaugebookError, LedgerError, quoted
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError, quoted
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 _MOST_ALIKE = 3
 _ABOUT_ONE = re.compile(r"((?:Ticket|Report) “[^”]*”)(.*)", re.DOTALL)
@@ -84,7 +84,7 @@ class PdfVerdict(Verdict):
     offers: list[Offer] = field(default_factory=list)
 
 
-def check_on_this_computer(path: Path, home: Path, progress: Progress = quiet) -> PdfVerdict:
+def check_on_this_computer(path: Path, home: Path, progress: Progress = no_progress) -> PdfVerdict:
     """With the data folder's ledger, if it has one. A damaged one does not stop the check."""
     if not any((home / name).is_file() for name in (LEDGER_FILE, STATION_FILE)):
         return check_pdf(path, None, progress, home)
@@ -98,7 +98,7 @@ def check_on_this_computer(path: Path, home: Path, progress: Progress = quiet) -
 def check_pdf(
     path: Path,
     ledger: Ledger | None,
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
     home: Path | None = None,
     trouble: str = "",
 ) -> PdfVerdict:
@@ -111,7 +111,7 @@ def check_pdf(
     verdict = PdfVerdict(faults=list(contents.tricks))
     carried = _carried(path, contents, ledger, verdict)
     agreed = _check_pages(path, contents, carried, verdict, progress) if carried else set()
-    for each in counted(carried, len(carried), progress):
+    for each in with_progress(carried, len(carried), progress):
         faults, corrections = _recalculated(each.ticket.record)
         entry = each.ticket.entry
         later = _is_later(each.ticket.record.version) and (entry is None or entry.intact)
@@ -229,7 +229,7 @@ def _check_pages(
             matching = layout.match(progress)
     except Unreadable as error:
         raise unreadable(path) from error
-    except Cancelled:
+    except CancelledError:
         raise
     except _NONSENSE as error:
         verdict.faults.append(f"The pages cannot be drawn from their records: {error}")

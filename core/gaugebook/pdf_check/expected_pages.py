@@ -21,7 +21,7 @@ from gaugebook.records.settings import COPIES, LONGEST_LABEL
 from gaugebook.templates.page import Cover
 from gaugebook.templates.summary_v1 import TITLE
 from gaugebook.values.errors import InputError, quoted
-from gaugebook.values.progress import Progress, counted
+from gaugebook.values.progress import Progress, with_progress
 
 _TIME = r"((?:19|2[01])\d\d-\d\d-\d\d) (\d\d:\d\d) UTC([-+]\d\d:\d\d)"
 _COPY_LABEL = re.compile(_TIME + r"\s+(.{1,30}) copy\s")
@@ -165,7 +165,7 @@ class Layout:
     def _is_as_written(self, progress: Progress) -> bool:
         """A file that is written anew byte for byte has the same pictures, and is quick to tell."""
         expected = _Expecting(self.file.data)
-        documents = counted(self._documents(), self.file.count, progress)
+        documents = with_progress(self._documents(), self.file.count, progress)
         try:
             write_many((wanted.page for wanted in documents), expected)
         except (_Differs, InputError):

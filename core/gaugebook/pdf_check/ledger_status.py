@@ -7,7 +7,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import entries_numbered, void_of_entry
 from gaugebook.ledger.report_status import Cautions, approvals_of
 from gaugebook.ledger.search import listings
-from gaugebook.records.entries import Entry, Ticket, Void
+from gaugebook.records.entries import LedgerEntry, Ticket, Void
 from gaugebook.records.hashing import sha256
 from gaugebook.values.errors import quoted
 
@@ -73,7 +73,7 @@ def _lab_remarks(ticket: Ticket, ledger: Ledger | None, said: list[str]) -> list
     return remarks
 
 
-def _ledger_flags(ledger: Ledger, entry: Entry) -> list[str]:
+def _ledger_flags(ledger: Ledger, entry: LedgerEntry) -> list[str]:
     """What the Tickets list flags about this ticket. Each text becomes a note of the verdict."""
     lines = listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
     return [flag for line in lines for flag in line.flags]

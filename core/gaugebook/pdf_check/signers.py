@@ -11,7 +11,7 @@ from gaugebook.ledger import station, trust
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.trust import Known, Trust
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import TICKET, Entry, Ticket
+from gaugebook.records.entries import TICKET, LedgerEntry, Ticket
 from gaugebook.records.signing import MADE, PASSED, Signature, Signer
 from gaugebook.storage.data_folder import load_settings
 from gaugebook.storage.disk import make_folder
@@ -105,7 +105,7 @@ class Provenance:
                         names[prefix] = _issuer_key(read_record(entry)[0].letterhead.name)
         return names
 
-    def _has_keys(self, issuer: str, entry: Entry) -> bool:
+    def _has_keys(self, issuer: str, entry: LedgerEntry) -> bool:
         """A ticket that names no issuer has only its prefix to say whose it is."""
         if not (name := _issuer_key(issuer)):
             return _prefix_of(entry) in self._site_names
@@ -113,7 +113,7 @@ class Provenance:
         return ours or bool(self._accepted_for(issuer)) or name in self._site_names.values()
 
     def _on(
-        self, signature: Signature, entry: Entry, issuer: str, held: bool
+        self, signature: Signature, entry: LedgerEntry, issuer: str, held: bool
     ) -> list[tuple[str, str]]:
         if not signature.holds_for(entry.hash):
             return [("fault", "the signature is false.")]
@@ -138,15 +138,15 @@ class Provenance:
         return found
 
 
-def _prefix_of(entry: Entry) -> str:
+def _prefix_of(entry: LedgerEntry) -> str:
     return entry.key.rpartition("-")[0]
 
 
-def _named(issuer: str, entry: Entry) -> str:
+def _named(issuer: str, entry: LedgerEntry) -> str:
     return quoted(issuer) if _issuer_key(issuer) else f"Station {quoted(_prefix_of(entry))}"
 
 
-def _on_distrusted(said: str, lost: Known, entry: Entry) -> tuple[str, str]:
+def _on_distrusted(said: str, lost: Known, entry: LedgerEntry) -> tuple[str, str]:
     start = f"from {lost.since} on" if lost.since else f"since {lost.at[:10]}"
     said = f"{said} That key is distrusted here {start}"
     if lost.spares(entry.hash):

@@ -17,10 +17,10 @@ from gaugebook.products.pure_densities import density_doubts
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import Doubt, Problems, quoted, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import Rounding, rounded, show, significant
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import InputWarning, Problems, input_error, quoted
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import Rounding, format_number, round_significant, rounded
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
 _PROCEDURES = {
@@ -95,10 +95,10 @@ class AromaticCorrection(Correction):
             self._read_density()
         if load.purity is not None:
             with problems:
-                self._read_purity(FIELDS["purity"].need(load.purity, "%"))
+                self._read_purity(FIELDS["purity"].require(load.purity, "%"))
         if load.column:
             with problems:
-                raise refuse("column", f"Column {load.column} applies to asphalt only.")
+                raise input_error("column", f"Column {load.column} applies to asphalt only.")
 
     def _read_base(self) -> None:
         if self.load.base is not None:
@@ -145,11 +145,11 @@ class AromaticCorrection(Correction):
 
     def _read_measured(self, value: Decimal) -> Decimal:
         field, label, load = density_field(self._unit), density_label(self._unit), self.load
-        grams = d1555.grams_per_cm3(field.need(value, label), self._unit)
+        grams = d1555.grams_per_cm3(field.require(value, label), self._unit)
         if not d1555.LIGHTEST <= grams <= d1555.HEAVIEST:
-            same = "" if self._unit == "g/cm³" else f"is {amount(grams, 'g/cm³', 4)}, which "
+            same = "" if self._unit == "g/cm³" else f"is {format_amount(grams, 'g/cm³', 4)}, which "
             reason = f"{same}is outside the limits of 0.6 to 1.2 g/cm³"
-            raise field.refuse(value, label, reason + unit_hint(value, self._unit))
+            raise field.error(value, label, reason + unit_hint(value, self._unit))
         at = FIELDS["density_temperature"]
         if load.density_temperature is not None:
             # Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.
@@ -162,8 +162,8 @@ class AromaticCorrection(Correction):
             off = self._carried(grams, self._density_f, SIXTY) / pure - 1
             if abs(off) > _ONE_PER_CENT:
                 text = (
-                    f"The density is {show(abs(off) * 100, 2)} % {'above' if off > 0 else 'below'}"
-                    f" this product's {amount(pure, 'g/cm³')} at 60 °F."
+                    f"The density is {format_number(abs(off) * 100, 2)} % {'above' if off > 0 else 'below'}"
+                    f" this product's {format_amount(pure, 'g/cm³')} at 60 °F."
                 )
                 self.notices.append(Notice(text, warning=True, field="density"))
         if load.lab and load.lab.suspect:
@@ -174,13 +174,13 @@ class AromaticCorrection(Correction):
     def _read_purity(self, purity: Decimal) -> None:
         if self.product.purity and purity < self.product.purity:
             text = (
-                f"Purity {show(purity)} % is below the {self.product.purity} % that Table 2 covers "
+                f"Purity {format_number(purity)} % is below the {self.product.purity} % that Table 2 covers "
                 f"for {self.name}. Use a product fitted to measured densities (§4.4)."
             )
             self.notices.append(Notice(text, warning=True, field="purity"))
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
-        t = rounded(field.need(value, self.system.temperature), 1, self.load.ties)
+        t = rounded(field.require(value, self.system.temperature), 1, self.load.ties)
         self._fahrenheit(field, t)
         return t
 
@@ -205,7 +205,7 @@ class AromaticCorrection(Correction):
         return self._factor(t, self._weight_f)
 
     def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
-        return significant(volume, 5, ties) if self.load.procedure == "2009" else volume
+        return round_significant(volume, 5, ties) if self.load.procedure == "2009" else volume
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
         d1555.checked_fahrenheit(self.product, _REFERENCE, reference_f, "°F")
@@ -220,7 +220,7 @@ class AromaticCorrection(Correction):
     def table_density(cls, product: str) -> Decimal | None:
         return d1555.PRODUCTS[product].density if product in d1555.PRODUCTS else None
 
-    def doubts(self) -> Iterator[Doubt]:
+    def input_warnings(self) -> Iterator[InputWarning]:
         if self.load.density is not None and self._measured and not self.product.origin:
             at_60 = self._carried(self._measured, self._density_f, SIXTY)
             yield from density_doubts(self.product, at_60)
@@ -229,14 +229,16 @@ class AromaticCorrection(Correction):
         t_f = convert(t, self.system.temperature, "°F")
         steps = []
         for base, base_f in {self.base: self._base_f, self.weight_base: self._weight_f}.items():
-            formula = f"P({show(t_f)})"
+            formula = f"P({format_number(t_f)})"
             if (level := self._level(base_f)) != 1:
-                formula += f" / P({show(base_f)}) = {show(self._expansion(t), 10)}"
-                formula += f" / {show(level, 10)}"
+                formula += (
+                    f" / P({format_number(base_f)}) = {format_number(self._expansion(t), 10)}"
+                )
+                formula += f" / {format_number(level, 10)}"
             elif self._at_sixty(t):
                 formula += ", taken as 1"
             label = f"{prefix}VCF to {self.degrees(base)}"
-            steps.append(step(label, self._factor(t, base_f), 10, "", "Eq 1", formula))
+            steps.append(number_step(label, self._factor(t, base_f), 10, "", "Eq 1", formula))
         return steps
 
     def _density_at(self) -> str:
@@ -250,9 +252,11 @@ class AromaticCorrection(Correction):
             steps.append(density_reading(self.load.density, self._unit, self._density_at()))
         elif self._measured:
             source = "Fitted" if self.product.origin else "Table"
-            steps.append(step(f"{source} density in vacuo at 60 °F", self._measured, 9, "g/cm³"))
+            steps.append(
+                number_step(f"{source} density in vacuo at 60 °F", self._measured, 9, "g/cm³")
+            )
         if self.load.purity is not None:
-            steps.append(step("Purity", self.load.purity, 6, "%"))
+            steps.append(number_step("Purity", self.load.purity, 6, "%"))
         return steps
 
     def density_steps(self) -> list[Step]:
@@ -262,11 +266,11 @@ class AromaticCorrection(Correction):
         steps = [] if given is None else grams_steps(given, self._unit, self._density_at())
         if self._density_f != self._weight_f:
             formula = (
-                f"{show(self._measured, 9)} × {show(self._level(self._weight_f), 10)}"
-                f" / {show(self._level(self._density_f), 10)}"
+                f"{format_number(self._measured, 9)} × {format_number(self._level(self._weight_f), 10)}"
+                f" / {format_number(self._level(self._density_f), 10)}"
             )
             label = f"Density in vacuo at {self.degrees(self.weight_base)}"
-            steps.append(step(label, self.density, 9, "g/cm³", "Eq 1", formula))
+            steps.append(number_step(label, self.density, 9, "g/cm³", "Eq 1", formula))
         return steps + self.unit_weight_steps()
 
     def method(self) -> list[tuple[str, str]]:
@@ -276,7 +280,7 @@ class AromaticCorrection(Correction):
         if product.origin:
             equation += (
                 f". These are the user's coefficients, not the standard's (§4.4): "
-                f"{product.origin}, {show(product.lowest)} to {show(product.highest)} °F"
+                f"{product.origin}, {format_number(product.lowest)} to {format_number(product.highest)} °F"
             )
         if load.density is None:
             source = "The user's fit" if product.origin else "Table 1, for the pure chemical"

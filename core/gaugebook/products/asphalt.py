@@ -20,10 +20,10 @@ from gaugebook.products.base import (
 from gaugebook.products.typos import fuller_side, in_other_unit
 from gaugebook.standards import d1555, d4311
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import Doubt, Problems, missing, quoted, refuse
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import rounded, show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import InputWarning, Problems, input_error, missing_error, quoted
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import format_number, rounded
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
 ASPHALT = "asphalt"
@@ -75,7 +75,9 @@ class AsphaltCorrection(Correction):
             if load.density is not None:
                 self._read_density(load.density)
             elif load.column is None:
-                raise missing("density", "Density is missing: give it, or pick column A or B.")
+                raise missing_error(
+                    "density", "Density is missing: give it, or pick column A or B."
+                )
             else:
                 self.notices.append(Notice("No density was given, so there is no weight."))
         self.column = self._column
@@ -83,7 +85,7 @@ class AsphaltCorrection(Correction):
             if (value := getattr(load, name)) not in (None, self.base):
                 with problems:
                     reason = f"must be {self.degrees(self.base)} for asphalt"
-                    raise FIELDS[name].refuse(value, self.system.temperature, reason)
+                    raise FIELDS[name].error(value, self.system.temperature, reason)
 
     @property
     def _gravity_under_si(self) -> bool:
@@ -91,10 +93,10 @@ class AsphaltCorrection(Correction):
 
     def _read_density(self, value: Decimal) -> None:
         load, field, label = self.load, density_field(self._unit), density_label(self._unit)
-        grams = d1555.grams_per_cm3(field.need(value, label), self._unit)
+        grams = d1555.grams_per_cm3(field.require(value, label), self._unit)
         hint = unit_hint(value, self._unit)
         if grams > HEAVIEST:
-            raise field.refuse(value, label, "is denser than the limit of 1,300 kg/m³" + hint)
+            raise field.error(value, label, "is denser than the limit of 1,300 kg/m³" + hint)
         if self._unit in ("SG", "API"):
             scale, number = str(self._unit), value
         elif load.units == "us":
@@ -106,13 +108,13 @@ class AsphaltCorrection(Correction):
             limit = f"{scale} {d4311.SCALES[scale].lightest}"
             if scale == "kg/m³" or label:
                 limit = "850 kg/m³" if load.units == "si" else f"{limit}, about 849 kg/m³"
-            raise field.refuse(
+            raise field.error(
                 value, label, f"is lighter than column B, which ends at {limit}{hint}"
             )
         if load.column not in (None, column):
-            raise refuse(
+            raise input_error(
                 "column",
-                f"Column {load.column} is contradicted: {field.label} {amount(value, label)} "
+                f"Column {load.column} is contradicted: {field.label} {format_amount(value, label)} "
                 f"belongs to column {column}.",
             )
         self._column = column
@@ -143,33 +145,35 @@ class AsphaltCorrection(Correction):
         units, reference = self.load.units, convert(reference_f, "°F", self.system.temperature)
         return d4311.factor(reference, units, self._column) / d4311.factor(t, units, self._column)
 
-    def doubts(self) -> Iterator[Doubt]:
+    def input_warnings(self) -> Iterator[InputWarning]:
         load, unit = self.load, self.system.temperature
         if self.density and (gravity := self.density / d1555.WATER_60F) > _USUAL_HEAVIEST_SG:
-            text = f"This is a specific gravity of {show(gravity, 3)}; asphalt is seldom over 1.08."
-            yield Doubt("density", text)
+            text = f"This is a specific gravity of {format_number(gravity, 3)}; asphalt is seldom over 1.08."
+            yield InputWarning("density", text)
         if self._column == "B" and _PAVING.match(load.grade):
             text = f"Column B is for light asphalts. {quoted(load.grade)} is usually in column A."
-            yield Doubt("density" if self.density else "column", text)
+            yield InputWarning("density" if self.density else "column", text)
         # A heel is often cold, so the reading that counts is the fuller car's.
         name = fuller_side(load) + "temperature"
         t, column_known = getattr(load, name), self.density or load.column
         if t is None or not column_known or self._column != "A" or _CUTBACK.search(load.grade):
             return
         if convert(t, unit, "°F") < _COOLEST_F:
-            coolest = amount(convert(_COOLEST_F, "°F", unit), unit, 0)
+            coolest = format_amount(convert(_COOLEST_F, "°F", unit), unit, 0)
             text = f"{self.degrees(t)} is cold for this asphalt, which is pumped above {coolest}."
             if unit == "°F" and _COOLEST_F <= convert(t, "°C", "°F") <= 500:
                 text += f" {in_other_unit(t, unit)}."
-            yield Doubt(name, text)
+            yield InputWarning(name, text)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
         clause = d4311.EQUATIONS[self.load.units, self._column][0]
-        formula = f"{self._column}({show(t)})"
+        formula = f"{self._column}({format_number(t)})"
         if self.load.factor_decimals != "all":
-            formula += f" = {show(d4311.factor(t, self.load.units, self._column), 8)}, rounded"
+            formula += (
+                f" = {format_number(d4311.factor(t, self.load.units, self._column), 8)}, rounded"
+            )
         label = f"{prefix}VCF to {self.degrees(self.base)}"
-        return [step(label, self.factor(t), 10, "", clause, formula)]
+        return [number_step(label, self.factor(t), 10, "", clause, formula)]
 
     def _density_at(self) -> str:
         return "60 °F" if self._gravity_under_si else self.degrees(self.base)
@@ -185,15 +189,21 @@ class AsphaltCorrection(Correction):
             return []
         steps = grams_steps(given, self._unit, self._density_at())
         if self._gravity_under_si:
-            formula = f"{steps[0].value} × {show(self._to_15_c(), 10)}"
-            steps.append(step("Density in vacuo at 15 °C", self.density, 9, "g/cm³", "", formula))
+            formula = f"{steps[0].value} × {format_number(self._to_15_c(), 10)}"
+            steps.append(
+                number_step("Density in vacuo at 15 °C", self.density, 9, "g/cm³", "", formula)
+            )
         return steps + self.unit_weight_steps()
 
     def method(self) -> list[tuple[str, str]]:
         load, (scale, number) = self.load, self._selected_by
         coefficients = d4311.EQUATIONS[load.units, self._column][1]
         names = {"SG": "specific gravity {}", "API": "API gravity {}", "kg/m³": "{} kg/m³"}
-        why = f"selected by {names[scale].format(show(number))}" if scale else "picked by the user"
+        why = (
+            f"selected by {names[scale].format(format_number(number))}"
+            if scale
+            else "picked by the user"
+        )
         places = load.factor_decimals
         rounding = "unrounded" if places == "all" else f"rounded to {places} decimals before use"
         unit = self.system.temperature
@@ -231,21 +241,23 @@ class EmulsionWeighing(Correction):
         super().__init__(load, problems)
         self._outside = f"{quoted(load.grade or self.name)} is an emulsion, which D4311 omits"
         if name := next((each for each in _NOT_TAKEN if getattr(load, each) is not None), ""):
-            problems.add(refuse(name, f"{self._outside}: it takes a scale weight, not a gauge."))
+            problems.add(
+                input_error(name, f"{self._outside}: it takes a scale weight, not a gauge.")
+            )
         if not load.on_scale:
             text = f"{self._outside}: give its net weight, or gross and tare."
             text += " For a volume, save it as your own product, with the contract's coefficient."
-            problems.add(missing("gross", text))
+            problems.add(missing_error("gross", text))
         for name in ("volume", "temperature"):
             if (value := getattr(load, name)) is not None:
                 with problems:
-                    FIELDS[name].need(value, load.unit_of(FIELDS[name]))
+                    FIELDS[name].require(value, load.unit_of(FIELDS[name]))
         self.notices.append(
             Notice("The quantity is by scale weight. No volume correction is claimed.")
         )
 
     def _uncorrected(self, *_: object, **__: object) -> NoReturn:
-        raise refuse("product", f"{self._outside}: it has no volume correction.")
+        raise input_error("product", f"{self._outside}: it has no volume correction.")
 
     temperature = factor = factor_steps = expansion_ratio = _uncorrected
 
@@ -259,7 +271,9 @@ class EmulsionWeighing(Correction):
             ("Observed volume, uncorrected", load.volume, self.system.volume),
             ("Temperature", load.temperature, self.system.temperature),
         ]
-        steps = [step(label, value, 4, unit) for label, value, unit in read if value is not None]
+        steps = [
+            number_step(label, value, 4, unit) for label, value, unit in read if value is not None
+        ]
         if load.density is not None:
             unit = load.density_unit or self.density_unit
             steps.append(density_reading(load.density, unit, self.degrees(self.base)))

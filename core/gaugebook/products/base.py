@@ -8,10 +8,10 @@ from typing import ClassVar, Literal
 
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.standards import d1555
-from gaugebook.values.errors import Doubt, Problems
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import Rounding, show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import InputWarning, Problems
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import Rounding, format_number
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import SYSTEMS, DensityUnit
 
 _DENSITY_FIELDS = {
@@ -143,7 +143,7 @@ class Correction(ABC):
         """The decimals of a printed table of factors."""
         return 5
 
-    def doubts(self) -> Iterator[Doubt]:
+    def input_warnings(self) -> Iterator[InputWarning]:
         """The readings that are unlike this product. The load may be incomplete."""
         yield from ()
 
@@ -162,20 +162,20 @@ class Correction(ABC):
         if self.density is None or self.in_vacuo is None or self.in_air is None:
             return []
         unit, clause = f"{self.system.weight}/{self.system.volume}", self.weight_clause
-        vacuo = show(self.density, 9)
+        vacuo = format_number(self.density, 9)
         air = f"{d1555.AIR_SLOPE} × {vacuo} − {d1555.AIR_OFFSET}"
         if self.load.units == "us":
             vacuo, air = f"{vacuo} × {d1555.LB_PER_GAL}", f"({air}) × {d1555.LB_PER_GAL}"
         return [
-            step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo),
-            step("Unit weight in air", self.in_air, 9, unit, clause, air),
+            number_step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo),
+            number_step("Unit weight in air", self.in_air, 9, unit, clause, air),
         ]
 
 
 @lru_cache(maxsize=1024)
 def _degrees(digits: str, unit: str) -> str:
     """By its digits, since 60 and 60.0 are one key and two texts."""
-    return amount(Decimal(digits), unit, 2)
+    return format_amount(Decimal(digits), unit, 2)
 
 
 def density_field(unit: DensityUnit) -> Field:
@@ -197,12 +197,15 @@ def unit_hint(value: Decimal, unit: DensityUnit) -> str:
 def density_reading(value: Decimal, unit: DensityUnit, at: str) -> Step:
     names = {"SG": "Relative density", "API": "API gravity", "lb/gal in air": "Density in air"}
     label = f"{names.get(unit, 'Density in vacuo')} at {at}"
-    return step(label, value, 9, density_label(unit).removesuffix(" in air"))
+    return number_step(label, value, 9, density_label(unit).removesuffix(" in air"))
 
 
 def grams_steps(value: Decimal, unit: DensityUnit, at: str) -> list[Step]:
     """The step that brings a density to g/cm³, if it is not there already."""
     if unit == "g/cm³":
         return []
-    grams, formula = d1555.grams_per_cm3(value, unit), _TO_GRAMS[unit].format(show(value, 9))
-    return [step(f"Density in vacuo at {at}", grams, 9, "g/cm³", formula=formula)]
+    grams, formula = (
+        d1555.grams_per_cm3(value, unit),
+        _TO_GRAMS[unit].format(format_number(value, 9)),
+    )
+    return [number_step(f"Density in vacuo at {at}", grams, 9, "g/cm³", formula=formula)]

@@ -9,9 +9,9 @@ from gaugebook.products.sampled_density import SampledCorrection
 from gaugebook.standards.contract import Contract, level
 from gaugebook.standards.d1555 import SIXTY, Product
 from gaugebook.values.errors import Problems, quoted
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import plain, rounded, show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import format_number, format_plain, rounded
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import SYSTEMS, convert
 
 # In g/cm³. Ours: they take in caustic and acids, and catch a slip of the keys.
@@ -26,10 +26,10 @@ def _contract(load: Load) -> Contract:
 
 def terms(contract: Contract) -> list[tuple[str, str]]:
     """The standard, the procedure and the equation."""
-    unit, value = contract.unit, plain(contract.coefficient)
-    span = f"from {show(contract.lowest, 2)} to {amount(contract.highest, unit, 2)}"
+    unit, value = contract.unit, format_plain(contract.coefficient)
+    span = f"from {format_number(contract.lowest, 2)} to {format_amount(contract.highest, unit, 2)}"
     standard = "None: a contract's own equation"
-    name, equation = "k", f"CTL = 1 − {value} (t − {show(contract.base)}), t in {unit}"
+    name, equation = "k", f"CTL = 1 − {value} (t − {format_number(contract.base)}), t in {unit}"
     if contract.rule == "alpha":
         standard, name, equation = f"Group C of {petroleum.SOURCE}", "α", petroleum.EQUATION
     procedure = f"The coefficient is the user's: {name} = {value} per {unit}, {span}"
@@ -67,7 +67,7 @@ class ContractCorrection(SampledCorrection):
     def usual_base(cls, load: Load) -> Decimal:
         contract = _contract(load)
         base = convert(contract.base, contract.unit, SYSTEMS[load.units].temperature)
-        return Decimal(plain(rounded(base, 2).normalize()))
+        return Decimal(format_plain(rounded(base, 2).normalize()))
 
     def bases_f(self) -> tuple[Decimal, ...]:
         return (convert(self.contract.base, self.contract.unit, "°F"), *super().bases_f())
@@ -81,23 +81,27 @@ class ContractCorrection(SampledCorrection):
             rounded(convert(x, contract.unit, unit), 4) for x in (contract.lowest, contract.highest)
         )
         if not low <= rounded(t, 4) <= high:
-            span = f"{plain(low, 2)} to {amount(high, unit, 2)}"
-            raise field.refuse(t, unit, f"is outside the range of {quoted(self.name)}, {span}")
+            span = f"{format_plain(low, 2)} to {format_amount(high, unit, 2)}"
+            raise field.error(t, unit, f"is outside the range of {quoted(self.name)}, {span}")
 
     def level_step(self, t_f: Decimal, label: str) -> Step:
         contract = self.contract
         if contract.rule == "alpha":
             alpha = contract.per_fahrenheit
             return Step(label, "1") if t_f == SIXTY else petroleum.ctl_step(label, alpha, t_f)
-        t = show(convert(t_f, "°F", contract.unit))
-        formula = f"1 − {plain(contract.coefficient)} × ({t} − {show(contract.base)})"
-        return step(label, self.level(t_f), 10, "", "", formula)
+        t = format_number(convert(t_f, "°F", contract.unit))
+        formula = (
+            f"1 − {format_plain(contract.coefficient)} × ({t} − {format_number(contract.base)})"
+        )
+        return number_step(label, self.level(t_f), 10, "", "", formula)
 
     def first_steps(self) -> list[Step]:
         contract, steps = self.contract, self.sample_steps()
         if contract.rule == "alpha" and contract.unit == "°C":
-            formula = f"{plain(contract.coefficient)} / 1.8"
-            steps.append(step("Coefficient α", contract.per_fahrenheit, 12, "/°F", "", formula))
+            formula = f"{format_plain(contract.coefficient)} / 1.8"
+            steps.append(
+                number_step("Coefficient α", contract.per_fahrenheit, 12, "/°F", "", formula)
+            )
         return steps + self.base_steps()
 
     def method(self) -> list[tuple[str, str]]:

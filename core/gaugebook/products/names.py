@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from gaugebook.products.registry import STANDARDS, Standard, standard_of
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.errors import missing, quoted, refuse
+from gaugebook.values.errors import input_error, missing_error, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.parsing import tidy
+from gaugebook.values.parsing import normalize_characters
 
 NAME = Field("name", "Product name", "text", high=60)
 # Traders use each of these for more than one product.
@@ -32,7 +32,7 @@ _ADJECTIVES = ("crude", "gasoline")
 
 def _bare(text: str) -> str:
     """Case, spaces and signs do not count."""
-    return re.sub(r"[\W_]+", "", tidy(text).casefold()).removeprefix("cas")
+    return re.sub(r"[\W_]+", "", normalize_characters(text).casefold()).removeprefix("cas")
 
 
 def _key(text: str) -> str:
@@ -104,7 +104,7 @@ def read_product(text: str) -> tuple[str, str] | None:
     (('toluene', 'nitration grade'), ('asphalt', 'PG 64-22'))
     >>> read_product("Toluene diisocyanate")
     """
-    text = " ".join(tidy(text).split()).removesuffix(_AS_LISTED)
+    text = " ".join(normalize_characters(text).split()).removesuffix(_AS_LISTED)
     if product := _named(text):
         return product, text if _UN_NUMBER.fullmatch(text) else ""
     graded = _graded(text)
@@ -142,7 +142,7 @@ def check_grade(product: str, grade: str) -> None:
     if not named or named[0] == product_of_grade(product, grade):
         return
     if not (_is_a_grade(grade, product) or grade_key(grade) in _ADJECTIVES):
-        raise refuse("grade", f"Grade {quoted(grade)} is one of {named[0]}, not of {product}.")
+        raise input_error("grade", f"Grade {quoted(grade)} is one of {named[0]}, not of {product}.")
 
 
 def own_product(text: str, own: Iterable[Product]) -> Product | None:
@@ -165,29 +165,31 @@ def standard_named(text: str, own: Iterable[Product]) -> Standard:
 
 def refuse_two_ways(field: Field, text: str) -> None:
     if either := _TWO_WAYS.get(_key(text)):
-        raise refuse(field.name, f"{field.label} {quoted(text)} could be {either}.")
+        raise input_error(field.name, f"{field.label} {quoted(text)} could be {either}.")
 
 
 def find_product(text: str, own: Iterable[Product] = ()) -> tuple[str, Product | None]:
     """The product's id, and its definition if it is one of the user's own."""
     if not text:
-        raise missing("product", "Product is missing.")
+        raise missing_error("product", "Product is missing.")
     if product := own_product(text, own):
         return product.id, product
     if found := read_product(text):
         return found[0], None
     refuse_two_ways(Field("product", "Product", "text"), text)
     if either := _TWO_PRODUCTS.get(_key(text)):
-        raise refuse("product", f"Product {quoted(text)} could be {either}.")
+        raise input_error("product", f"Product {quoted(text)} could be {either}.")
     known = ", ".join(product for standard in STANDARDS for product in standard.products)
-    raise refuse("product", f"Product {quoted(text)} is not a saved product or one of: {known}.")
+    raise input_error(
+        "product", f"Product {quoted(text)} is not a saved product or one of: {known}."
+    )
 
 
 def checked_name(name: str) -> str:
-    if not (name := NAME.clean(name)):
-        raise missing("name", "Product name is missing.")
+    if not (name := NAME.clean_text(name)):
+        raise missing_error("name", "Product name is missing.")
     if listed(name):
-        raise refuse("name", f"Product name {quoted(name)} belongs to a listed product.")
+        raise input_error("name", f"Product name {quoted(name)} belongs to a listed product.")
     return name
 
 

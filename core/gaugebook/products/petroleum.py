@@ -14,10 +14,10 @@ from gaugebook.products.typos import fuller_side, in_other_unit
 from gaugebook.standards import d1250
 from gaugebook.standards.d1250 import Group
 from gaugebook.standards.d1555 import SIXTY
-from gaugebook.values.errors import Doubt, Problems, missing
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import rounded, show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import InputWarning, Problems, missing_error
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import format_number, rounded
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import convert
 
 
@@ -112,9 +112,9 @@ EQUATION = (
 
 
 def ctl_step(label: str, alpha: Decimal, t_f: Decimal) -> Step:
-    formula = f"t68 = {show(d1250.ipts_68(t_f), 7)}, "
-    formula += f"Δ = {show(d1250.ipts_68(t_f) - d1250.SIXTY_68, 7)}"
-    return step(label, d1250.ctl(alpha, t_f), 10, "", "", formula)
+    formula = f"t68 = {format_number(d1250.ipts_68(t_f), 7)}, "
+    formula += f"Δ = {format_number(d1250.ipts_68(t_f) - d1250.SIXTY_68, 7)}"
+    return number_step(label, d1250.ctl(alpha, t_f), 10, "", "", formula)
 
 
 class PetroleumCorrection(SampledCorrection):
@@ -134,7 +134,7 @@ class PetroleumCorrection(SampledCorrection):
         with problems:
             if load.density is None:
                 text = f"Density is missing: the factor of {self.name.lower()} depends on it."
-                raise missing("density", text)
+                raise missing_error("density", text)
             if self.sample is not None:
                 self._solve(self.sample)
 
@@ -162,9 +162,9 @@ class PetroleumCorrection(SampledCorrection):
         if not d1250.COLDEST <= self.fahrenheit(t) <= d1250.HOTTEST:
             unit = self.system.temperature
             low, high = (rounded(convert(x, "°F", unit), 0) for x in (d1250.COLDEST, d1250.HOTTEST))
-            raise field.refuse(t, unit, f"is outside D1250's range of {low} to {high} {unit}")
+            raise field.error(t, unit, f"is outside D1250's range of {low} to {high} {unit}")
 
-    def doubts(self) -> Iterator[Doubt]:
+    def input_warnings(self) -> Iterator[InputWarning]:
         yield from self._unlike_density()
         name, unit = fuller_side(self.load) + "temperature", self.system.temperature
         t, warmest = getattr(self.load, name), Decimal(self.product.warmest_f)
@@ -173,9 +173,9 @@ class PetroleumCorrection(SampledCorrection):
             text += f"{self.at(warmest)}."
             if unit == "°C" and t <= warmest:
                 text += f" {in_other_unit(t, unit)}."
-            yield Doubt(name, text)
+            yield InputWarning(name, text)
 
-    def _unlike_density(self) -> Iterator[Doubt]:
+    def _unlike_density(self) -> Iterator[InputWarning]:
         if self._root is None or self.load.density is None:
             return
         density, (low, high) = self._root.density, self.product.usual
@@ -183,14 +183,14 @@ class PetroleumCorrection(SampledCorrection):
             return
         label, places = density_label(self.unit), PLACES[self.unit]
         first, last = sorted(in_unit(Decimal(x) / 1000, self.unit) for x in (low, high))
-        read = amount(self.load.density, label)
+        read = format_amount(self.load.density, label)
         if self.sample_f != SIXTY:
-            at_60 = amount(in_unit(density / 1000, self.unit), label, places)
+            at_60 = format_amount(in_unit(density / 1000, self.unit), label, places)
             read += f" at {self.at(self.sample_f)} is {at_60} at 60 °F. That"
         text = (
             f"{density_field(self.unit).label} {read} is "
             f"{'light' if density < low else 'heavy'} for {self.name.lower()}, which is usually "
-            f"{show(first, places)} to {amount(last, label, places)} at 60 °F."
+            f"{format_number(first, places)} to {format_amount(last, label, places)} at 60 °F."
         )
         # The likeliest is the product with the narrowest span.
         fits = [
@@ -200,7 +200,7 @@ class PetroleumCorrection(SampledCorrection):
             text += (
                 f" It would suit {min(fits, key=lambda p: p.usual[1] - p.usual[0]).name.lower()}."
             )
-        yield Doubt("density", text)
+        yield InputWarning("density", text)
 
     def level_step(self, t_f: Decimal, label: str) -> Step:
         if t_f == SIXTY:
@@ -211,16 +211,18 @@ class PetroleumCorrection(SampledCorrection):
         if (root := self._root) is None or self.sample is None:
             return []
         steps, band = self.sample_steps(), root.band
-        formula = f"{show(self.sample, 9)} × 1,000"
+        formula = f"{format_number(self.sample, 9)} × 1,000"
         if root.at_edge:
             formula = "The edge of the band"
         elif self.sample_f != SIXTY:
-            formula += f" / {show(self.level(self.sample_f), 10)}, by iteration"
-        steps.append(step("Density ρ at 60 °F", root.density, 6, "kg/m³", "", formula))
-        shifted = show(d1250.density_68(root.density, band))
+            formula += f" / {format_number(self.level(self.sample_f), 10)}, by iteration"
+        steps.append(number_step("Density ρ at 60 °F", root.density, 6, "kg/m³", "", formula))
+        shifted = format_number(d1250.density_68(root.density, band))
         terms = [f"{k} / {shifted}{power}" for k, power in ((band.k0, "²"), (band.k1, "")) if k]
         formula = " + ".join(terms) + (f" − {-band.k2}" if band.k2 else "")
-        steps.append(step("Coefficient α", self._alpha, 12, "/°F", "", f"{formula}, ρ on IPTS-68"))
+        steps.append(
+            number_step("Coefficient α", self._alpha, 12, "/°F", "", f"{formula}, ρ on IPTS-68")
+        )
         return steps + self.base_steps()
 
     def density_steps(self) -> list[Step]:

@@ -15,10 +15,10 @@ from gaugebook.products.base import (
 )
 from gaugebook.standards import d1250, d1555
 from gaugebook.standards.d1555 import SIXTY
-from gaugebook.values.errors import InputError, Problems, missing, quoted
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import places_of, plain, rounded, show
-from gaugebook.values.statement import Notice, Step, step
+from gaugebook.values.errors import InputError, Problems, missing_error, quoted
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import decimal_places, format_number, format_plain, rounded
+from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
 _GRAVITIES = ("SG", "API")
@@ -88,7 +88,7 @@ class SampledCorrection(Correction):
     def fahrenheit(self, t: Decimal) -> Decimal:
         """Rounding undoes a round trip through °C, so that 60 °F stays 60 °F."""
         t_f = convert(t, self.system.temperature, "°F")
-        return rounded(t_f, 20).normalize() if places_of(t_f) > 20 else t_f
+        return rounded(t_f, 20).normalize() if decimal_places(t_f) > 20 else t_f
 
     def at(self, t_f: Decimal) -> str:
         if t_f == SIXTY:
@@ -97,12 +97,12 @@ class SampledCorrection(Correction):
 
     def _read_base(self) -> None:
         load, unit = self.load, self.system.temperature
-        stated = self.base if load.base is None else FIELDS["base"].need(load.base, unit)
+        stated = self.base if load.base is None else FIELDS["base"].require(load.base, unit)
         # To two decimals, because 60 °F is written 15.56 °C.
         known = {rounded(convert(t_f, "°F", unit), 2): t_f for t_f in self.bases_f()}
         if (base := rounded(stated, 2)) not in known:
-            raise FIELDS["base"].refuse(stated, unit, "must be 60 °F, 15 °C or 20 °C")
-        self.base, self.base_f = Decimal(plain(base.normalize())), known[base]
+            raise FIELDS["base"].error(stated, unit, "must be 60 °F, 15 °C or 20 °C")
+        self.base, self.base_f = Decimal(format_plain(base.normalize())), known[base]
         if load.units == "si":
             self.weight_base, self.weight_f = self.base, self.base_f
         else:
@@ -111,13 +111,13 @@ class SampledCorrection(Correction):
     def _read_sample(self, value: Decimal) -> None:
         load, at = self.load, FIELDS["density_temperature"]
         instrument = None if load.lab else load.instrument
-        value = density_field(self.unit).need(value, density_label(self.unit))
+        value = density_field(self.unit).require(value, density_label(self.unit))
         if load.density_temperature is not None:
-            self.check_range(at, at.need(load.density_temperature, self.system.temperature))
+            self.check_range(at, at.require(load.density_temperature, self.system.temperature))
             self.sample_f = self.fahrenheit(load.density_temperature)
         elif instrument == "hydrometer":
             text = f"{at.label} is missing: a hydrometer's reading needs it."
-            raise missing(at.name, f"{text} For a corrected value, give no instrument.")
+            raise missing_error(at.name, f"{text} For a corrected value, give no instrument.")
         elif self.unit not in _GRAVITIES:
             self.sample_f = self.weight_f
         self.sample = d1555.grams_per_cm3(value, self.unit)
@@ -142,12 +142,12 @@ class SampledCorrection(Correction):
         places = PLACES[self.unit] + 1  # Rounded inward, so that each printed limit is taken.
         low, high = -rounded(-low, places, "down"), rounded(high, places, "down")
         reason = (
-            f"is outside {scope}, {show(low.normalize())} to {amount(high.normalize(), label)} "
+            f"is outside {scope}, {format_number(low.normalize())} to {format_amount(high.normalize(), label)} "
             f"at {self.at(self.sample_f)}{unit_hint(value, self.unit)}"
         )
         if self.unit == "g/cm³" and 5 <= value < 150:
             reason += f". If it is API gravity{' or lb/gal' if value < 10 else ''}, say so"
-        return density_field(self.unit).refuse(value, label, reason)
+        return density_field(self.unit).error(value, label, reason)
 
     def carried(self, t_f: Decimal) -> Decimal:
         """The density in g/cm³ at another temperature than the sample's."""
@@ -158,8 +158,8 @@ class SampledCorrection(Correction):
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         """As it was read. Only a mean, or one converted from the other unit, is rounded."""
-        t = field.need(value, self.system.temperature)
-        if mean or places_of(t) > 4:
+        t = field.require(value, self.system.temperature)
+        if mean or decimal_places(t) > 4:
             t = rounded(t, 1 if mean else 4, self.load.ties)
         self.check_range(field, t)
         return t
@@ -193,12 +193,12 @@ class SampledCorrection(Correction):
         for base, base_f in {self.base: self.base_f, self.weight_base: self.weight_f}.items():
             formula = level.value
             if self.level(base_f) != 1:
-                formula += f" / {show(self.level(base_f), 10)}"
+                formula += f" / {format_number(self.level(base_f), 10)}"
             vcf = rounded(self.unrounded(t, base_f), 5, self.load.ties)
             label = f"{prefix}VCF to {self.degrees(base)}"
             if vcf != self.unrounded(t, base_f):
                 formula += ", rounded"
-            steps.append(step(label, vcf, 5, "", "", formula))
+            steps.append(number_step(label, vcf, 5, "", "", formula))
         return steps
 
     def base_steps(self) -> list[Step]:
@@ -213,11 +213,13 @@ class SampledCorrection(Correction):
         steps = grams_steps(given, self.unit, self.at(self.sample_f))
         if self._glass:
             unit, calibrated, linear, square = d1250.GLASSES[self._glass]
-            rise = show(convert(self.sample_f, "°F", unit) - calibrated)
+            rise = format_number(convert(self.sample_f, "°F", unit) - calibrated)
             rise = f"({rise})" if rise.startswith("-") else rise
-            formula = f"{show(self.sample / self._glass_factor, 9)} × "
+            formula = f"{format_number(self.sample / self._glass_factor, 9)} × "
             formula += f"(1 − {linear:e} × {rise} − {square:e} × {rise}²)"
-            steps.append(step("Corrected for the glass", self.sample, 9, "g/cm³", "", formula))
+            steps.append(
+                number_step("Corrected for the glass", self.sample, 9, "g/cm³", "", formula)
+            )
         return steps
 
     def density_readings(self) -> list[Step]:
@@ -253,12 +255,15 @@ class SampledCorrection(Correction):
             return []
         if self.weight_f == self.sample_f:
             return self.unit_weight_steps()
-        formula = show(self.sample, 9)
+        formula = format_number(self.sample, 9)
         for sign, t_f in (("×", self.weight_f), ("/", self.sample_f)):
             if self.level(t_f) != 1:
-                formula += f" {sign} {show(self.level(t_f), 10)}"
+                formula += f" {sign} {format_number(self.level(t_f), 10)}"
         label = f"Density in vacuo at {self.at(self.weight_f)}"
-        return [step(label, self.density, 9, "g/cm³", "", formula), *self.unit_weight_steps()]
+        return [
+            number_step(label, self.density, 9, "g/cm³", "", formula),
+            *self.unit_weight_steps(),
+        ]
 
     def density_source(self) -> str:
         load = self.load

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from gaugebook.loads.load import Load
-from gaugebook.values.errors import Doubt
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import places_of
+from gaugebook.values.errors import InputWarning
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import decimal_places
 from gaugebook.values.units import SYSTEMS, convert
 
 # A sample is as warm as a room, or near its load. In °F: the room's span, and how near.
@@ -24,7 +24,7 @@ def in_other_unit(t: Decimal, unit: str) -> str:
     '163 °C is 325 °F'
     """
     read_in = other_degrees(unit)
-    return f"{amount(t, read_in)} is {amount(convert(t, read_in, unit), unit, 0)}"
+    return f"{format_amount(t, read_in)} is {format_amount(convert(t, read_in, unit), unit, 0)}"
 
 
 def fuller_side(load: Load) -> str:
@@ -40,16 +40,18 @@ def fuller_side(load: Load) -> str:
     return "opening_" if discharge else ""
 
 
-def gravity_slip(load: Load) -> Iterator[Doubt]:
+def gravity_slip(load: Load) -> Iterator[InputWarning]:
     """An API gravity is quoted to one decimal, and is seldom near 1."""
     value = load.density
-    if load.density_unit != "API" or value is None or places_of(value) < 2:
+    if load.density_unit != "API" or value is None or decimal_places(value) < 2:
         return
     if Decimal("0.6") <= value <= Decimal("1.3"):
-        yield Doubt("density", f"API gravity {value} looks like a relative density, or g/cm³.")
+        yield InputWarning(
+            "density", f"API gravity {value} looks like a relative density, or g/cm³."
+        )
 
 
-def sample_slip(load: Load) -> Iterator[Doubt]:
+def sample_slip(load: Load) -> Iterator[InputWarning]:
     t, unit = load.density_temperature, SYSTEMS[load.units].temperature
     if t is None or load.density is None or load.lab:
         return
@@ -60,8 +62,8 @@ def sample_slip(load: Load) -> Iterator[Doubt]:
     warmest = max(_ROOM_F[1], convert(max(loaded), unit, "°F") + _WARMER_F)
     if coldest <= (t_f := convert(t, unit, "°F")) <= warmest:
         return
-    text = f"{amount(t, unit)} is {'cold' if t_f < coldest else 'hot'} for a sample of a load at "
-    text += f"{amount(loaded[0], unit, 1)}."
+    text = f"{format_amount(t, unit)} is {'cold' if t_f < coldest else 'hot'} for a sample of a load at "
+    text += f"{format_amount(loaded[0], unit, 1)}."
     if coldest <= convert(t, other_degrees(unit), "°F") <= warmest:
         text += f" {in_other_unit(t, unit)}."
-    yield Doubt("density_temperature", text)
+    yield InputWarning("density_temperature", text)

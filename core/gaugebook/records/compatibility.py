@@ -12,7 +12,7 @@ T = TypeVar("T")
 _MOST_NAMED = 4
 
 
-class NewerRecord(GaugebookError):
+class NewerRecordError(GaugebookError):
     """A record is sound, but only a later release can work with it."""
 
     def __init__(self, subject: str, unknown: Iterable[str], verb: str = "recalculate") -> None:
@@ -43,9 +43,9 @@ def convert_whole(raw: Any, kind: type[T], subject: str, verb: str = "recalculat
     try:
         value = msgspec.convert(raw, kind, str_keys=True)
     except msgspec.ValidationError as error:
-        raise NewerRecord(subject, [place_of(error)], verb) from error
+        raise NewerRecordError(subject, [place_of(error)], verb) from error
     if unknown := dict.fromkeys(unknown_keys(raw, value)):
-        raise NewerRecord(subject, unknown, verb)
+        raise NewerRecordError(subject, unknown, verb)
     return value
 
 

@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from gaugebook.records.compatibility import NewerRecord, place_of, unknown_keys
+from gaugebook.records.compatibility import NewerRecordError, place_of, unknown_keys
 from gaugebook.records.details import Details
-from gaugebook.records.entries import Entry
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.record import KINDS, Letterhead, Record, Summary
 from gaugebook.values.statement import Statement
 
@@ -28,7 +28,7 @@ _BLANK = Record(
 )
 
 
-def read_record(entry: Entry) -> tuple[Record, tuple[str, ...]]:
+def read_record(entry: LedgerEntry) -> tuple[Record, tuple[str, ...]]:
     """As much of a ticket as this release can read, and the names of what it does not know."""
     record, unknown = record_from(entry.read(dict[str, Any]))
     if not record.number or not record.issued_at:
@@ -49,7 +49,7 @@ def record_from(raw: dict[str, Any]) -> tuple[Record, tuple[str, ...]]:
         return record, (f"kind {record.kind}",)
     try:
         record.worksheet() if record.kind == "pycnometer" else record.load()
-    except NewerRecord as error:
+    except NewerRecordError as error:
         unknown += [f"inputs.{name}" for name in error.unknown]
     return record, tuple(dict.fromkeys(unknown))
 

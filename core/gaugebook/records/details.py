@@ -9,15 +9,15 @@ from msgspec import Struct
 
 from gaugebook.values.dates import (
     MONTHS,
-    AmbiguousDate,
+    AmbiguousDateError,
     DateError,
     DayOrder,
-    date_readings,
     now,
     parse_date,
+    possible_dates,
 )
-from gaugebook.values.errors import InputError, Problems, quoted, refuse
-from gaugebook.values.fields import Field, by_name
+from gaugebook.values.errors import InputError, Problems, input_error, quoted
+from gaugebook.values.fields import Field, fields_by_name
 
 
 class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -54,7 +54,7 @@ def _text(name: str, label: str, longest: int = 200) -> Field:
     return Field(name, label, "text", high=longest)
 
 
-FIELDS = by_name(
+FIELDS = fields_by_name(
     Field("date", "Load date", "date"),
     _text("seller", "Seller"),
     _text("customer", "Customer"),
@@ -85,10 +85,10 @@ _IN_ORDER = ("sampled", "received", "tested")
 def read_date(field: Field, text: str, order: DayOrder | None = None) -> str:
     """`order` settles a date that could be read two ways, and no other."""
     try:
-        return parse_date(text, order if len(date_readings(text)) > 1 else None).isoformat()
+        return parse_date(text, order if len(possible_dates(text)) > 1 else None).isoformat()
     except DateError as error:
-        advice = ": write it year first" if isinstance(error, AmbiguousDate) else ""
-        raise refuse(field.name, f"{field.label} {quoted(text)} {error}{advice}.") from error
+        advice = ": write it year first" if isinstance(error, AmbiguousDateError) else ""
+        raise input_error(field.name, f"{field.label} {quoted(text)} {error}{advice}.") from error
 
 
 def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
@@ -102,7 +102,7 @@ def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
     if match and match[4] and 1 <= hour <= 12:
         hour = hour % 12 + (12 if match[4].lower() == "p" else 0)
     if not match or hour > 23 or minute > 59:
-        raise refuse(
+        raise input_error(
             field.name, f"{field.label} {quoted(text)} is not a time like 2026-11-12 07:05."
         )
     day = read_date(field, match[1], order) if match[1] else now()[:10]
@@ -133,7 +133,7 @@ def year_first(texts: Mapping[str, str], order: DayOrder | None) -> dict[str, st
 @lru_cache(maxsize=4096)
 def _read(name: str, text: str, order: DayOrder | None) -> str:
     field = FIELDS[name]
-    return read_date(field, text, order) if field.kind == "date" else field.clean(text)
+    return read_date(field, text, order) if field.kind == "date" else field.clean_text(text)
 
 
 def read_details(
@@ -151,16 +151,16 @@ def read_details(
                 problems.add(error)
     if (opened := values.get("opening_gauged_at", "")) > values.get("gauged_at", opened):
         text = f"Closing time {values['gauged_at']} is before the opening time, {opened}."
-        problems.add(refuse("gauged_at", text))
+        problems.add(input_error("gauged_at", text))
     before = ""
     for name in _IN_ORDER:
         if name in values:
             if values[name] > (today := now()[:10]):
                 text = f"{FIELDS[name].label} {values[name]} is after today, {today}."
-                problems.add(refuse(name, text))
+                problems.add(input_error(name, text))
             if before and values[name] < values[before]:
                 with problems:
-                    raise refuse(
+                    raise input_error(
                         name,
                         f"{FIELDS[name].label} {values[name]} is before the date {before}, "
                         f"{values[before]}.",

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 from msgspec import Meta, Struct
 
-from gaugebook.records.compatibility import NewerRecord
+from gaugebook.records.compatibility import NewerRecordError
 from gaugebook.records.hashing import readable, sha256
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
@@ -18,7 +18,7 @@ T = TypeVar("T")
 TICKET, VOID, LOGO = "ticket", "void", "logo"
 
 
-class Entry(Struct, frozen=True):
+class LedgerEntry(Struct, frozen=True):
     """`body` is JSON text. It is hashed as it stands and never written out anew."""
 
     chain: str
@@ -55,20 +55,20 @@ class Entry(Struct, frozen=True):
             raise LedgerError(f"The record of {self.name} cannot be read: {error}.") from error
 
 
-class Signed(Entry, frozen=True, omit_defaults=True):
+class SignedEntry(LedgerEntry, frozen=True, omit_defaults=True):
     """An entry as a file carries it. The signatures are not yet checked."""
 
     signatures: tuple[Signature, ...] = ()
 
 
-def columns(entry: Entry) -> tuple[Any, ...]:
+def columns(entry: LedgerEntry) -> tuple[Any, ...]:
     """An entry's own fields, in order."""
-    return msgspec.structs.astuple(entry)[: len(Entry.__struct_fields__)]
+    return msgspec.structs.astuple(entry)[: len(LedgerEntry.__struct_fields__)]
 
 
-def signed(entry: Entry, signatures: Iterable[Signature]) -> Signed:
+def signed(entry: LedgerEntry, signatures: Iterable[Signature]) -> SignedEntry:
     fields = (*columns(entry), tuple(signatures))
-    return Signed(*fields)
+    return SignedEntry(*fields)
 
 
 class Void(Struct, frozen=True):
@@ -93,7 +93,7 @@ class Ticket(Struct, frozen=True):
     """
 
     record: Record
-    entry: Entry | None = None
+    entry: LedgerEntry | None = None
     void: Void | None = None
     logo: bytes = b""
     shared: bool = False
@@ -109,7 +109,7 @@ class Ticket(Struct, frozen=True):
 
     def require_known(self, verb: str = "recalculate") -> None:
         if self.unknown:
-            raise NewerRecord(f"Ticket {self.name}", self.unknown, verb)
+            raise NewerRecordError(f"Ticket {self.name}", self.unknown, verb)
 
     def require_drawable(self) -> None:
         """The page is drawn from stored results, so unknown inputs alone do not change it."""

@@ -9,13 +9,13 @@ from gaugebook.lab.form import weighing_texts
 from gaugebook.lab.worksheet import COLUMNS, FIELDS, Worksheet, basis_name, cell, reason_cell
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Record
-from gaugebook.values.numbers import Mark, localize, typed
+from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.statement import Table
 
 
-def _rows(group: str, sheet: Worksheet, mark: Mark) -> dict[str, str]:
+def _rows(group: str, sheet: Worksheet, decimal_mark: DecimalMark) -> dict[str, str]:
     weighings = sheet.calibration if group == "calibration" else sheet.determinations
-    texts, found = weighing_texts(group, weighings, mark), {}
+    texts, found = weighing_texts(group, weighings, decimal_mark), {}
     for row, weighing in enumerate(weighings, 1):
         for field in (cell(group, row, column) for column in COLUMNS):
             found[field.label] = texts.get(field.name, "")
@@ -24,9 +24,9 @@ def _rows(group: str, sheet: Worksheet, mark: Mark) -> dict[str, str]:
     return found
 
 
-def _facts(record: Record, mark: Mark) -> dict[str, str]:
+def _facts(record: Record, decimal_mark: DecimalMark) -> dict[str, str]:
     sheet = record.worksheet()
-    facts = {"Result": record.summary.headline(mark), "Liquid": record.summary.product_name}
+    facts = {"Result": record.summary.headline(decimal_mark), "Liquid": record.summary.product_name}
     for name, field in DETAILS.items():
         if name != "approver":
             facts["Analyst" if name == "operator" else field.label] = getattr(record.details, name)
@@ -35,20 +35,24 @@ def _facts(record: Record, mark: Mark) -> dict[str, str]:
     unnumbered = "Unnumbered" if sheet.calibrated else ""
     facts["Calibration"] = sheet.certificate.number if sheet.certificate else unnumbered
     for item in sheet.equipment:
-        facts[KINDS[item.kind]] = localize(item.described(), mark)
-        facts[f"{KINDS[item.kind]} correction"] = item.correction_text(mark)
+        facts[KINDS[item.kind]] = localize(item.described(), decimal_mark)
+        facts[f"{KINDS[item.kind]} correction"] = item.correction_text(decimal_mark)
     if record.results.get("method") == "general":
         reference = Decimal(record.summary.base.split()[0])
         facts[FIELDS["basis"].label] = basis_name(sheet.basis, reference)
     if spec := sheet.specification:
         guard = ", with a guard band" if spec.guard_band else ""
-        facts["Specification"] = f"{spec.name}: {localize(spec.limits_with_unit, mark)}{guard}"
+        facts["Specification"] = (
+            f"{spec.name}: {localize(spec.limits_with_unit, decimal_mark)}{guard}"
+        )
     verdicts = {True: "Pass", False: "Fail", None: ""}
     facts["Verdict"] = verdicts[record.results.get("conforms")]
     facts[FIELDS["control"].label] = sheet.control.material if sheet.control else ""
     if sheet.other_laboratory is not None:
-        facts[FIELDS["other_laboratory"].label] = typed(sheet.other_laboratory, mark)
-    return facts | _rows("determination", sheet, mark)
+        facts[FIELDS["other_laboratory"].label] = format_for_input(
+            sheet.other_laboratory, decimal_mark
+        )
+    return facts | _rows("determination", sheet, decimal_mark)
 
 
 def with_changes(old: Record, new: Record) -> Record:

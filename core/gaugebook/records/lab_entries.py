@@ -7,8 +7,8 @@ from typing import Any
 from msgspec import Struct
 
 from gaugebook.records.hashing import sha256
-from gaugebook.values.errors import InputError, quoted, refuse
-from gaugebook.values.numbers import CONTEXT, plain
+from gaugebook.values.errors import InputError, input_error, quoted
+from gaugebook.values.numbers import CONTEXT, format_plain
 
 APPROVAL, RECALL = "approval", "recall"
 _READINGS = ("empty", "filled", "temperature", "left", "right")
@@ -52,10 +52,10 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     def refusal(self) -> InputError:
         """Of a withdrawn pycnometer."""
         text = f"Pycnometer {quoted(self.serial)} was withdrawn on {self.signed}."
-        return refuse("pycnometer", text)
+        return input_error("pycnometer", text)
 
 
 def weighings_key(rows: Iterable[Mapping[str, Any]]) -> str:
     """The same for the same readings, however many zeros they end in."""
     readings = (Decimal(row.get(name, 0)).normalize(CONTEXT) for row in rows for name in _READINGS)
-    return sha256(" ".join(map(plain, readings)).encode())[:20]
+    return sha256(" ".join(map(format_plain, readings)).encode())[:20]

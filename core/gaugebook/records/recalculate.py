@@ -16,8 +16,8 @@ from gaugebook.records.record import Record
 from gaugebook.records.summary import summarize
 from gaugebook.records.version import __version__
 from gaugebook.values.errors import InputError, quoted
-from gaugebook.values.fields import amount
-from gaugebook.values.numbers import exact, places_of, rounded
+from gaugebook.values.fields import format_amount
+from gaugebook.values.numbers import decimal_places, full_precision, rounded
 from gaugebook.values.statement import Statement, Step
 
 
@@ -32,10 +32,10 @@ def corrected_since(record: Record) -> list[str]:
     if then.quantities.weight_volume != today.quantities.weight_volume or then.vcf != today.vcf:
         notes.append(
             "Corrected since it was issued: the factor at 60.0 °F is exactly 1. The net volume "
-            f"would be {amount(today.net_volume, unit, 2)}, not {amount(then.net_volume, unit, 2)}."
+            f"would be {format_amount(today.net_volume, unit, 2)}, not {format_amount(then.net_volume, unit, 2)}."
         )
     elif today.max_volume and then.max_volume != today.max_volume:
-        largest = amount(rounded(today.max_volume, 0, "down"), unit)
+        largest = format_amount(rounded(today.max_volume, 0, "down"), unit)
         over = ", and this load is over it" if today.observed_volume > today.max_volume else ""
         notes.append(
             "Corrected since it was issued: the outage rule leaves a cool load room to warm. "
@@ -113,7 +113,7 @@ def _follows(printed: Step, same_part: Sequence[Step], fresh: Statement) -> bool
     return _among(printed.value, [step.value for step in lines])
 
 
-@exact
+@full_precision
 def _among(printed: str, fresh: Sequence[str]) -> bool:
     """Whether each number in `printed` is one in `fresh`, perhaps to more or fewer decimals."""
     known = [Decimal(number) for text in fresh for number in _NUMBER.findall(text)]
@@ -124,11 +124,11 @@ def _among(printed: str, fresh: Sequence[str]) -> bool:
 
 
 def _rounded_alike(one: Decimal, other: Decimal) -> bool:
-    places = min(places_of(one), places_of(other))
+    places = min(decimal_places(one), decimal_places(other))
     return 2 * abs(one - other) <= Decimal(1).scaleb(-places)
 
 
-@exact
+@full_precision
 def _differences(stored: Any, fresh: Any, name: str) -> list[str]:
     """Where the stored figures differ. Wording, and keys that a later release added, may."""
     if isinstance(stored, dict) and isinstance(fresh, dict):

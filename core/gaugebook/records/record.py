@@ -6,9 +6,9 @@ from msgspec import Struct
 
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import Load
-from gaugebook.records.compatibility import NewerRecord, convert_whole
+from gaugebook.records.compatibility import NewerRecordError, convert_whole
 from gaugebook.records.details import Details
-from gaugebook.values.numbers import Mark, grouped, localize
+from gaugebook.values.numbers import DecimalMark, group_thousands, localize
 from gaugebook.values.statement import Statement
 
 if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
@@ -29,7 +29,7 @@ class Letterhead(Struct, frozen=True):
     address: str = ""
     logo: str = ""
     paper: Paper = "letter"
-    mark: Mark = "."
+    mark: DecimalMark = "."
 
 
 class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -74,11 +74,11 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
             return f"{self.unit} at {self.base}"
         return f"{self.unit} in air" if self.unit else ""
 
-    def headline(self, mark: Mark) -> str:
-        return localize(f"{grouped(self.quantity)} {self.measure}", mark)
+    def headline(self, decimal_mark: DecimalMark) -> str:
+        return localize(f"{group_thousands(self.quantity)} {self.measure}", decimal_mark)
 
 
-class Accepted(Struct, frozen=True):
+class AcceptedWarning(Struct, frozen=True):
     """A doubt that was raised before issue, and who issued all the same. It is not printed."""
 
     field: str
@@ -107,13 +107,13 @@ class Record(Struct, frozen=True, kw_only=True):
     replaces: str = ""
     replaces_hash: str = ""
     reason: str = ""
-    accepted: tuple[Accepted, ...] = ()
+    accepted: tuple[AcceptedWarning, ...] = ()
     template: str = "1"
 
     def _inputs_as(self, shape: type[T]) -> T:
         subject = f"Ticket {self.number}" if self.number else "The draft"
         if self.kind not in KINDS:
-            raise NewerRecord(subject, [f"kind {self.kind}"])
+            raise NewerRecordError(subject, [f"kind {self.kind}"])
         return convert_whole(self.inputs, shape, subject)
 
     def load(self) -> Load:

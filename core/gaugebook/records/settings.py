@@ -10,7 +10,7 @@ from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead, Paper
 from gaugebook.standards.d3505 import Basis
 from gaugebook.values.dates import DayOrder
-from gaugebook.values.numbers import Mark, Ties
+from gaugebook.values.numbers import DecimalMark, Ties
 from gaugebook.values.units import Units
 
 COPIES = ("Customer", "Carrier", "File")
@@ -24,7 +24,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     address: str = ""
     paper: Paper = "letter"
     units: Units = "us"
-    decimal_mark: Mark | Literal[""] = ""
+    decimal_mark: DecimalMark | Literal[""] = ""
     ties: Ties = "even"
     decimals: Literal["0", "1", "2"] = "0"
     factor_decimals: Literal["4", "5", "all"] = "4"
@@ -50,7 +50,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
 
 
-def letterhead(settings: Settings, logo: bytes, system_mark: Mark = ".") -> Letterhead:
+def letterhead(settings: Settings, logo: bytes, system_mark: DecimalMark = ".") -> Letterhead:
     return Letterhead(
         settings.issuer,
         settings.address,

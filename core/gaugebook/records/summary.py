@@ -19,7 +19,7 @@ from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Kind, Letterhead, Record, Result, Summary
 from gaugebook.records.version import __version__
 from gaugebook.values.dates import now
-from gaugebook.values.numbers import CONTEXT, plain, rounded
+from gaugebook.values.numbers import CONTEXT, format_plain, rounded
 
 if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
     from gaugebook.lab.result import DensityResult
@@ -37,7 +37,7 @@ def lab_summary(result: "DensityResult") -> Summary:
         unit=first.unit,
         base=f"{found.references[0]} °C",
         control=control.material if control else "",
-        charted=plain(found.charted),
+        charted=format_plain(found.charted),
         suspect=" ".join(found.doubts),
         out_of_control=found.in_control is False,
     )
@@ -104,7 +104,7 @@ def summarize(result: Result) -> Summary:
         return lab_summary(result)
     q, load = result.quantities, result.load
     c, system = q.correction, q.correction.system
-    in_air = "" if q.in_air is None else plain(reported(q.in_air, load))
+    in_air = "" if q.in_air is None else format_plain(reported(q.in_air, load))
     figure, unit = billed_quantity(q)
     by_weight = Summary(
         product=load.product,
@@ -124,15 +124,15 @@ def summarize(result: Result) -> Summary:
         return by_weight
     return replace(
         by_weight,
-        quantity=plain(reported(q.net, load)),
+        quantity=format_plain(reported(q.net, load)),
         unit=system.volume,
         base=_base_name(c.base, system.temperature),
-        observed=plain(q.observed, 4),
-        temperature=plain(q.temperature),
-        vcf=plain(q.vcf, 10),
-        unrounded=plain(rounded(q.net, 6)),
-        density=plain(c.density, 9) if c.density else "",
-        in_vacuo="" if q.in_vacuo is None else plain(reported(q.in_vacuo, load)),
+        observed=format_plain(q.observed, 4),
+        temperature=format_plain(q.temperature),
+        vcf=format_plain(q.vcf, 10),
+        unrounded=format_plain(rounded(q.net, 6)),
+        density=format_plain(c.density, 9) if c.density else "",
+        in_vacuo="" if q.in_vacuo is None else format_plain(reported(q.in_vacuo, load)),
         direction=q.direction or "",
         cites=load.lab.number if load.lab else "",
     )
@@ -140,7 +140,7 @@ def summarize(result: Result) -> Summary:
 
 @lru_cache(maxsize=16)
 def _base_name(base: Decimal, unit: str) -> str:
-    return f"{plain(base.normalize(CONTEXT))} {unit}"
+    return f"{format_plain(base.normalize(CONTEXT))} {unit}"
 
 
 def fingerprint(result: Result, details: Details) -> str:
@@ -163,7 +163,7 @@ def readings_key(result: Result, details: Details) -> str:
         if not q.correction.corrects and q.in_air:
             numbers = [q.in_air]
     parts = ["".join(word.casefold().split()) for word in words]
-    parts += [plain(number.normalize(CONTEXT), 4) for number in numbers]
+    parts += [format_plain(number.normalize(CONTEXT), 4) for number in numbers]
     return "|".join(parts)
 
 

@@ -15,8 +15,8 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import TICKET, Ticket
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
 from gaugebook.registers import calibrations
-from gaugebook.values.dates import now, show_time
-from gaugebook.values.errors import Problems, missing, quoted, refuse
+from gaugebook.values.dates import format_time, now
+from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 from gaugebook.values.fields import Field
 
 NAME = DETAILS["operator"]._replace(label="Your name")
@@ -31,8 +31,8 @@ def required(texts: Mapping[str, str], *fields: Field) -> list[str]:
     problems, found = Problems(), []
     for field in fields:
         with problems:
-            if not (text := field.clean(texts.get(field.name, ""))):
-                raise missing(field.name, f"{field.label} is missing: the record needs it.")
+            if not (text := field.clean_text(texts.get(field.name, ""))):
+                raise missing_error(field.name, f"{field.label} is missing: the record needs it.")
             check_printable([(field.label, text)])
             found.append(text)
     problems.check()
@@ -45,13 +45,15 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
         report = tickets.fetch(ledger, name)
         assert report.entry is not None
         if report.record.kind != "pycnometer":
-            raise refuse("number", f"{report.name} is a ticket: only a test report is approved.")
+            raise input_error(
+                "number", f"{report.name} is a ticket: only a test report is approved."
+            )
         report.require_known("approve")
         if fault := Cautions(ledger).fault_of(report.name):
-            raise refuse("number", f"Report {report.name} {fault}, and cannot be approved.")
+            raise input_error("number", f"Report {report.name} {fault}, and cannot be approved.")
         if given := report.approval:
-            when = f"by {quoted(given.by)}, {show_time(given.at)}"
-            raise refuse("number", f"Report {report.name} is already approved, {when}.")
+            when = f"by {quoted(given.by)}, {format_time(given.at)}"
+            raise input_error("number", f"Report {report.name} is already approved, {when}.")
         ledger.append(APPROVAL, report.entry.key, Approval(by, now(), report.entry.hash))
     return tickets.fetch(ledger, report.name)
 
@@ -70,7 +72,7 @@ def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
     return [line for line in lines if not line.recalled]
 
 
-class Resting(NamedTuple):
+class Dependents(NamedTuple):
     """The standing reports and tickets that rest on a calibration or a pycnometer."""
 
     reports: list[Listing]
@@ -103,7 +105,7 @@ def _completed(ledger: Ledger, recall: Recall) -> Recall:
     return msgspec.structs.replace(recall, serial=known.serial, weighings=keys)
 
 
-def resting_on(ledger: Ledger, recall: Recall) -> Resting:
+def resting_on(ledger: Ledger, recall: Recall) -> Dependents:
     """A ticket still rests on it if the report between them is already void."""
     reports, cited, recall = [], [], _completed(ledger, recall)
     for line in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
@@ -112,7 +114,7 @@ def resting_on(ledger: Ledger, recall: Recall) -> Resting:
             cited += search.citing(ledger, line.name)
             if line.status != "void":
                 reports.append(line)
-    return Resting(reports, cited)
+    return Dependents(reports, cited)
 
 
 def recall_of(calibration: calibrations.Calibration) -> Recall:
@@ -132,7 +134,7 @@ def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
     return Recall(serial=serial, by="", reason="", at="", results_stand=results_stand)
 
 
-def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Resting:
+def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Dependents:
     """Void a calibration or withdraw a pycnometer, for good.
 
     One whose results were let stand can be withdrawn again, to recall them.
@@ -142,13 +144,15 @@ def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Resting:
     with ledger.transaction():
         known = calibrations.pycnometers(ledger).get(key)
         if known is None and not resting_on(ledger, unsigned).reports:
-            raise refuse("pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here.")
+            raise input_error(
+                "pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here."
+            )
         gone = None if unsigned.calibration else withdrawals(recalls(ledger)).get(key)
         if gone and (unsigned.results_stand or not gone.results_stand):
             raise gone.refusal()
         for each in known.history if known else ():
             if each.void and each.entry.hash == unsigned.calibration:
-                raise refuse(
+                raise input_error(
                     "number", f"Calibration {each.number} is void since {each.void.signed}."
                 )
         signed = msgspec.structs.replace(

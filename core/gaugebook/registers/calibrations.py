@@ -17,11 +17,11 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import split_name
 from gaugebook.ledger.report_status import recalls, withdrawals
 from gaugebook.ledger.schema import searchable, utc
-from gaugebook.records.compatibility import NewerRecord, convert_whole
-from gaugebook.records.entries import Entry
+from gaugebook.records.compatibility import NewerRecordError, convert_whole
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import Recall
 from gaugebook.registers.register import Register, Revision
-from gaugebook.values.errors import InputError, quoted, refuse
+from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.numbers import Ties
 
 
@@ -45,7 +45,7 @@ CALIBRATIONS = Register("calibration", CalibrationSet)
 class Calibration:
     """A saved set. Its identity is the hash of its entry."""
 
-    def __init__(self, saved: CalibrationSet, entry: Entry, void: Recall | None) -> None:
+    def __init__(self, saved: CalibrationSet, entry: LedgerEntry, void: Recall | None) -> None:
         self.saved, self.entry, self.void = saved, entry, void
         self.serial, self.date, self.check_code = saved.serial, saved.date, entry.check_code
         self.number = saved.number or f"C-{self.check_code[:5]}"
@@ -132,7 +132,7 @@ class Pycnometer(NamedTuple):
             why = "failed its last calibration: repeat the set"
         else:
             why = "has only void calibrations: calibrate it again"
-        return refuse("pycnometer", f"Pycnometer {quoted(self.serial)} {why}.")
+        return input_error("pycnometer", f"Pycnometer {quoted(self.serial)} {why}.")
 
 
 def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
@@ -150,7 +150,7 @@ def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
     for revision, entry in revisions:
         try:
             saved = convert_whole(msgspec.json.decode(revision.value), CalibrationSet, entry.name)
-        except NewerRecord:
+        except NewerRecordError:
             unknown.add(entry.key)
         else:
             made = Calibration(saved, entry, voids.get(entry.hash))
@@ -166,9 +166,11 @@ def find(known: Sequence[Pycnometer], name: str, field: str) -> tuple[Pycnometer
     found = [(p, each) for p in known for each in p.history if each.is_named(name)]
     if len(found) > 1:
         names = " or ".join(each.name for _, each in found)
-        raise refuse(field, f"{len(found)} calibrations are numbered {quoted(name)}: name {names}.")
+        raise input_error(
+            field, f"{len(found)} calibrations are numbered {quoted(name)}: name {names}."
+        )
     if not found:
-        raise refuse(field, f"Calibration {quoted(name)} is not in the register.")
+        raise input_error(field, f"Calibration {quoted(name)} is not in the register.")
     return found[0]
 
 
@@ -196,4 +198,4 @@ def check_saving(known: Pycnometer, points: Sequence[Weighing]) -> None:
     for each in known.standing:
         if each.saved.points == tuple(points):
             text = f"This calibration set is already saved, as {each.number}. Weigh a new one."
-            raise refuse("calibration", text)
+            raise input_error("calibration", text)

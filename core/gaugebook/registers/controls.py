@@ -17,7 +17,7 @@ from gaugebook.registers.approvals import NAME, required
 from gaugebook.registers.calibrations import pycnometers
 from gaugebook.registers.register import BASELINES, SPECIFICATIONS, Register, own_products
 from gaugebook.values.dates import now
-from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.errors import input_error, quoted
 from gaugebook.values.fields import Field
 
 CERTIFIED = Register("material", Certified)
@@ -65,7 +65,7 @@ def materials(ledger: Ledger) -> dict[str, Material]:
 
 def material_named(ledger: Ledger, name: str) -> Material:
     if (found := materials(ledger).get(searchable(name))) is None:
-        raise refuse("material", f"Control material {quoted(name)} has no results here.")
+        raise input_error("material", f"Control material {quoted(name)} has no results here.")
     return found
 
 
@@ -80,14 +80,14 @@ def clear_state(ledger: Ledger, name: str, by: str, note: str) -> None:
     """End the warning that an out-of-control result puts on every report."""
     with ledger.transaction():
         if not (material := material_named(ledger, name)).out_of_control():
-            raise refuse("material", f"Control material {quoted(name)} is not out of control.")
+            raise input_error("material", f"Control material {quoted(name)} is not out of control.")
         _clear(ledger, material, "Out of control", by, note)
 
 
 def clear_baseline(ledger: Ledger, name: str, by: str, note: str) -> None:
     with ledger.transaction():
         if (material := material_named(ledger, name)).baseline is None:
-            raise refuse("material", f"Control material {quoted(name)} has no baseline.")
+            raise input_error("material", f"Control material {quoted(name)} has no baseline.")
         _clear(ledger, material, "Baseline", by, note)
         BASELINES.add(ledger, name, None)
 
@@ -100,7 +100,7 @@ def set_baseline(
         material, wanted = material_named(ledger, name), {number.upper() for number in reports}
         if absent := sorted(wanted - {point.number for point in material.points}):
             text = f"Report {quoted(absent[0])} is not a standing result for {quoted(name)}."
-            raise refuse("baseline", text)
+            raise input_error("baseline", text)
         baseline = fix_baseline([point for point in material.points if point.number in wanted])
         if material.baseline:
             _clear(ledger, material, "Baseline, replaced", by, note)

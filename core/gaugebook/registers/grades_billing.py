@@ -35,7 +35,7 @@ GRADES = Register("grade", Grade)
 BILLING = Register("billing", Billing)
 
 
-class Habits:
+class BillingDefaults:
     def __init__(self, ledger: Ledger | None = None) -> None:
         grades = GRADES.current(ledger).values() if ledger else ()
         billing = BILLING.current(ledger).values() if ledger else ()
@@ -74,7 +74,7 @@ def remember_billing(ledger: Ledger, customer: str, product: str, billed: str, s
 
 def save_grade(ledger: Ledger, grade: Grade) -> None:
     """It takes the place of the same grade under another spelling."""
-    old = Habits(ledger).grade(grade.product, grade.name)
+    old = BillingDefaults(ledger).grade(grade.product, grade.name)
     if old and searchable(old.key) != searchable(grade.key):
         GRADES.put(ledger, old.key, None)
     GRADES.put(ledger, grade.key, grade)

@@ -12,8 +12,8 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable, utc
 from gaugebook.loads.capacity_table import Car
 from gaugebook.products.custom import Fit
-from gaugebook.records.compatibility import NewerRecord, convert_whole
-from gaugebook.records.entries import Entry
+from gaugebook.records.compatibility import NewerRecordError, convert_whole
+from gaugebook.records.entries import LedgerEntry
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import quoted
 
@@ -81,7 +81,7 @@ class Register(Generic[T]):
         for key, past in revisions.items():
             try:
                 items = [(self._decode(key, revision), at) for revision, at in past]
-            except NewerRecord:
+            except NewerRecordError:
                 if asked is not None:
                     raise
             else:
@@ -92,7 +92,7 @@ class Register(Generic[T]):
         with ledger.transaction():
             self.add(ledger, name, item)
 
-    def add(self, ledger: Ledger, name: str, item: T | None) -> Entry:
+    def add(self, ledger: Ledger, name: str, item: T | None) -> LedgerEntry:
         """As `put`, inside a transaction that holds more."""
         key, value = searchable(name), msgspec.Raw(msgspec.json.encode(item))
         past = self._revisions(ledger, name).get(key, [])

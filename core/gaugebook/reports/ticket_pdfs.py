@@ -11,7 +11,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import Ticket, Void
 from gaugebook.storage.disk import make_folder, safe_name, write_bytes, writing
 from gaugebook.values.errors import FileError
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.progress import Progress, no_progress, with_progress
 
 # The summary lists no more than this, and checking more is slow. One file each has no limit.
 MOST_IN_ONE_PDF = 2000
@@ -23,7 +23,7 @@ def write_pdfs(
     target: Path,
     each: bool,
     copies: Sequence[str] = (),
-    progress: Progress = quiet,
+    progress: Progress = no_progress,
 ) -> None:
     """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
     from concurrent.futures import ThreadPoolExecutor
@@ -43,8 +43,10 @@ def write_pdfs(
     def starting(done: int, total: int) -> None:
         progress(0, total)
 
-    summary = summary_pages(map(fetch, counted(names, len(names), starting)), attached=not each)
-    fetched = map(fetch, counted(names, len(names), progress))
+    summary = summary_pages(
+        map(fetch, with_progress(names, len(names), starting)), attached=not each
+    )
+    fetched = map(fetch, with_progress(names, len(names), progress))
     if each:
         make_folder(target)
         scope = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))

@@ -19,12 +19,12 @@ from gaugebook.ledger.lookup import void_of
 from gaugebook.ledger.schema import utc
 from gaugebook.ledger.search import Terms, listings, tests_for
 from gaugebook.ledger.tickets import fetch
-from gaugebook.ledger.voids import Strike
+from gaugebook.ledger.voids import VoidLink
 from gaugebook.records.entries import TICKET
 from gaugebook.spreadsheets.write import write_report_book, write_table
-from gaugebook.values.errors import GaugebookError, quoted, refuse
-from gaugebook.values.numbers import Mark
-from gaugebook.values.progress import Progress, counted, quiet
+from gaugebook.values.errors import GaugebookError, input_error, quoted
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Statement
 
 
@@ -57,7 +57,7 @@ def checked_search(ledger: Database, terms: Terms) -> list[Listing]:
     return sorted(lines, key=lambda line: (utc(line.issued_at), line.number))
 
 
-def _after_a_fork(strikes: list[Strike]) -> set[str]:
+def _after_a_fork(strikes: list[VoidLink]) -> set[str]:
     """The hashes of all the corrections that go back to a ticket which was corrected twice."""
     corrections: dict[str, set[str]] = {}
     for strike in strikes:
@@ -89,14 +89,20 @@ def totals(ledger: Ledger, terms: Terms) -> Statement:
 
 
 def export(
-    ledger: Ledger, lines: Sequence[Listing], path: Path, mark: Mark, progress: Progress = quiet
+    ledger: Ledger,
+    lines: Sequence[Listing],
+    path: Path,
+    decimal_mark: DecimalMark,
+    progress: Progress = no_progress,
 ) -> None:
     def filed(line: Listing) -> Filed:
         ticket = fetch(ledger, line.name)
         return Filed(line, ticket.record, ticket.void)
 
     write_table(
-        path, *accounts_sheet(lines, map(filed, counted(lines, len(lines), progress))), mark
+        path,
+        *accounts_sheet(lines, map(filed, with_progress(lines, len(lines), progress))),
+        decimal_mark,
     )
 
 
@@ -113,7 +119,7 @@ def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None)
         if (key := customer_key(customer)) not in groups:
             names = some_of([group[0].details.customer for key, group in groups.items() if key])
             text = f"Customer {quoted(customer)} has no ticket for {period.lower()}."
-            raise refuse("customer", f"{text} These have: {names}." if names else text)
+            raise input_error("customer", f"{text} These have: {names}." if names else text)
         groups = {key: groups[key]}
     found = []
     for _, group in sorted(groups.items()):

@@ -6,8 +6,8 @@ from datetime import date, time, timedelta
 from typing import NamedTuple
 
 from gaugebook.values.errors import FileError
-from gaugebook.values.numbers import Mark
-from gaugebook.values.parsing import mark_shown_by
+from gaugebook.values.numbers import DecimalMark
+from gaugebook.values.parsing import evident_decimal_mark
 
 MOST_ROWS = 200_000
 # Room for titles, a header and totals around the most rows.
@@ -30,14 +30,14 @@ DAY_ZERO = date(1899, 12, 30)
 DAY_ZERO_1904 = date(1904, 1, 1)
 
 
-class Shown(NamedTuple):
+class NumberWithUnit(NamedTuple):
     """A number whose format writes a unit after it. A cell that shows 99.9% is (99.9, "%")."""
 
     value: float
     unit: str
 
 
-Cell = str | int | float | bool | date | time | timedelta | Fault | Shown
+Cell = str | int | float | bool | date | time | timedelta | Fault | NumberWithUnit
 _TWO_WAYS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
 
 
@@ -118,17 +118,17 @@ def text_of(cell: Cell) -> str:
         return cell.strip()
     if isinstance(cell, float):
         return f"{cell:.15g}"
-    if isinstance(cell, Shown):
+    if isinstance(cell, NumberWithUnit):
         return f"{cell.value:.15g} {cell.unit}"
     if isinstance(cell, date):
         return cell.isoformat()[:10]
     return "#ERROR" if isinstance(cell, Fault) else str(cell)
 
 
-def decide_mark(cells: Iterable[Cell]) -> Mark | None:
+def decide_mark(cells: Iterable[Cell]) -> DecimalMark | None:
     """The decimal mark of a file's numbers, or None if it matters and the file does not tell."""
     texts = {cell for cell in cells if isinstance(cell, str)}
     if not _TWO_WAYS.search("\n".join(texts)):
         return "."
-    shown = {mark_shown_by(text) for text in texts} - {None}
+    shown = {evident_decimal_mark(text) for text in texts} - {None}
     return shown.pop() if len(shown) == 1 else None

@@ -10,8 +10,17 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from gaugebook.spreadsheets.cells import DAY_ZERO, Cell, Fault, Merge, Sheet, Shown, put, within
-from gaugebook.values.vocabulary import spelling_of
+from gaugebook.spreadsheets.cells import (
+    DAY_ZERO,
+    Cell,
+    Fault,
+    Merge,
+    NumberWithUnit,
+    Sheet,
+    put,
+    within,
+)
+from gaugebook.values.vocabulary import look_up_unit
 
 
 class Format(NamedTuple):
@@ -30,13 +39,13 @@ class Format(NamedTuple):
             return _CHANGING
         value = float(f"{cell * 10**self.power:.15g}")
         if self.unit and not self.prefix:
-            return Shown(value, self.unit)
+            return NumberWithUnit(value, self.unit)
         if not self.prefix and not (value.is_integer() and value >= 0):
             return cell
         return f"{self.prefix}{f'{value:.15g}'.zfill(self.digits)} {self.unit}".strip()
 
 
-class Look(Struct):
+class SheetFormatting(Struct):
     """Places are (row, column), from 0. Hidden rows and columns come in runs of any length."""
 
     faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
@@ -105,7 +114,7 @@ def _section(pieces: list[str]) -> Format | None:
     while "/" in pieces[:end] + pieces[end : end + 1] and re.match("[/0-9]", "".join(pieces[end:])):
         end += 1  # A fraction's fixed denominator, as in # ?/16.
     prefix, unit = _words(pieces[: places[0]]), _words(pieces[end:]).strip()
-    if not unit and spelling_of(prefix.strip()):
+    if not unit and look_up_unit(prefix.strip()):
         prefix, unit = "", prefix.strip()
     after = "".join(pieces[end:])
     thousands = len(after) - len(after.lstrip(","))

@@ -16,7 +16,7 @@ from gaugebook.spreadsheets.cells import (
     check_size,
     put,
 )
-from gaugebook.spreadsheets.formatting import Look, read_format
+from gaugebook.spreadsheets.formatting import SheetFormatting, read_format
 from gaugebook.values.errors import FileError
 
 MOST_MARKUP = 10 * 1000 * 1000
@@ -52,7 +52,7 @@ def _read_xml(book: Element, name: str) -> list[Sheet]:
     for sheet in book.iter(f"{_SS}Worksheet"):
         if "Hidden" in sheet.findtext(".//{*}Visible", ""):
             continue
-        look = Look(active=sheet.find(".//{*}Selected") is not None)
+        look = SheetFormatting(active=sheet.find(".//{*}Selected") is not None)
         if book.find("{*}ExcelWorkbook/{*}Date1904") is not None:
             look.day_zero = DAY_ZERO_1904
         sheets.append(look.sheet(sheet.get(f"{_SS}Name", name), _rows(sheet, look, codes, name)))
@@ -65,7 +65,9 @@ def _run(element: Element, first: int, more: str) -> range:
     return range(first, first + 1 + max(0, int(element.get(_SS + more, 0))))
 
 
-def _rows(sheet: Element, look: Look, codes: dict[str | None, str], name: str) -> list[list[Cell]]:
+def _rows(
+    sheet: Element, look: SheetFormatting, codes: dict[str | None, str], name: str
+) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     across = down = range(0)
     styles, width = [], 0
@@ -116,7 +118,7 @@ class _Page(HTMLParser):
 
     def __init__(self, name: str) -> None:
         super().__init__()
-        self.name, self.look = name, Look()
+        self.name, self.look = name, SheetFormatting()
         self.rows: list[list[Cell]] = []
         self.words: list[str] = []
         self.cell: Merge | None = None

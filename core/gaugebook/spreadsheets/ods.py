@@ -7,14 +7,14 @@ from datetime import date
 from xml.parsers import expat
 
 from gaugebook.spreadsheets.cells import DAY_ZERO, ERROR_VALUE, NO_VALUE, Fault, Merge, check_size
-from gaugebook.spreadsheets.formatting import Format, Look, read_format
+from gaugebook.spreadsheets.formatting import Format, SheetFormatting, read_format
 
 Attributes = dict[str, str]
 _ACTIVE = re.compile(r'"ActiveTable"[^>]*>([^<]*)<')
 _MOST_PARENTS = 10
 
 
-def scan_ods(archive: zipfile.ZipFile, name: str) -> dict[str, Look]:
+def scan_ods(archive: zipfile.ZipFile, name: str) -> dict[str, SheetFormatting]:
     scan, parts = _Scan(name), archive.namelist()
     for part in ("styles.xml", "content.xml"):
         if part in parts:
@@ -74,8 +74,8 @@ class _Styles:
 
 class _Scan:
     def __init__(self, name: str) -> None:
-        self.name, self.styles, self.look = name, _Styles(), Look()
-        self.found: dict[str, Look] = {}
+        self.name, self.styles, self.look = name, _Styles(), SheetFormatting()
+        self.found: dict[str, SheetFormatting] = {}
         self.day_zero = DAY_ZERO
         self.columns: list[tuple[range, str]] = []
         self.rows, self.row_style = range(0), ""
@@ -95,7 +95,9 @@ class _Scan:
             if attributes.get("table:visibility", "visible") != "visible":
                 self.look.hidden_columns.append(run)
         elif tag == "table:table":
-            self.look = self.found[attributes.get("table:name", "")] = Look(day_zero=self.day_zero)
+            self.look = self.found[attributes.get("table:name", "")] = SheetFormatting(
+                day_zero=self.day_zero
+            )
             self.rows, self.columns, self.widest = range(0), [], 0
         elif tag == "table:null-date" and "table:date-value" in attributes:
             self.day_zero = date.fromisoformat(attributes["table:date-value"][:10])

@@ -25,7 +25,7 @@ from gaugebook.spreadsheets.cells import (
 )
 from gaugebook.spreadsheets.encoding import CODE_PAGES, decode
 from gaugebook.spreadsheets.fixed_width import spaced_rows, splitter_for
-from gaugebook.spreadsheets.formatting import Look
+from gaugebook.spreadsheets.formatting import SheetFormatting
 from gaugebook.storage.disk import MOST_BYTES, read_bytes
 from gaugebook.values.errors import FileError, GaugebookError
 
@@ -68,7 +68,7 @@ def _read_zipped(data: bytes, name: str) -> list[Sheet]:
     for about in book.sheets_metadata:
         if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
             rows: list[Any] = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            sheets.append(looks.get(about.name, Look()).sheet(about.name, rows))
+            sheets.append(looks.get(about.name, SheetFormatting()).sheet(about.name, rows))
     return sheets
 
 

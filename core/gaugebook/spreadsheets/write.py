@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from gaugebook.storage.disk import write_bytes, writing
 from gaugebook.values.errors import FileError
-from gaugebook.values.numbers import Mark, places_of
+from gaugebook.values.numbers import DecimalMark, decimal_places
 
 
 class Figure(str):
@@ -43,17 +43,20 @@ def check_ending(path: Path) -> None:
 
 
 def write_table(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], mark: Mark = "."
+    path: Path,
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    decimal_mark: DecimalMark = ".",
 ) -> None:
     check_ending(path)
     if path.suffix.lower() == ".csv":
-        _write_csv(path, header, rows, mark)
+        _write_csv(path, header, rows, decimal_mark)
     else:
         write_bytes(path, _workbook(header, rows))
 
 
 def _write_csv(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], mark: Mark
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], decimal_mark: DecimalMark
 ) -> None:
     """UTF-8 with a BOM. Where the decimal mark is a comma, Excel expects semicolons."""
 
@@ -61,14 +64,14 @@ def _write_csv(
         cells = [f"'{c}" if type(c) is str and c[:1] in _FORMULA_START else c for c in row]
         return (
             cells
-            if mark == "."
+            if decimal_mark == "."
             else [c.replace(".", ",") if type(c) is Figure else c for c in cells]
         )
 
     with writing(path) as file:
         file.write(codecs.BOM_UTF8)
         text = io.TextIOWrapper(file, "utf-8", newline="")
-        writer = csv.writer(text, delimiter="," if mark == "." else ";")
+        writer = csv.writer(text, delimiter="," if decimal_mark == "." else ";")
         writer.writerow(header)
         writer.writerows(map(safe, rows))
         text.detach()
@@ -102,7 +105,7 @@ def _workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
                     sheet.write_datetime(y, x, cell, day)
                 else:
                     number = Decimal(cell)
-                    sheet.write_number(y, x, number, numbers[min(places_of(number), 10)])
+                    sheet.write_number(y, x, number, numbers[min(decimal_places(number), 10)])
         for x, width in enumerate(widths):
             sheet.set_column(x, x, width + 2)
         sheet.set_row(0, 32)
@@ -164,6 +167,6 @@ class _Sheet:
                 day = self.style(num_format="yyyy-mm-dd", align="left", **looks)
                 self.sheet.write_datetime(self.y, x, cell, day)
             else:
-                shape = f"#,##0.{'0' * places_of(number := Decimal(cell))}".strip(".")
+                shape = f"#,##0.{'0' * decimal_places(number := Decimal(cell))}".strip(".")
                 self.sheet.write_number(self.y, x, number, self.style(num_format=shape, **looks))
         self.y += 1

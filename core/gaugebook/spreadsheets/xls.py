@@ -14,7 +14,7 @@ from gaugebook.spreadsheets.cells import (
     Sheet,
     check_size,
 )
-from gaugebook.spreadsheets.formatting import Look, read_format
+from gaugebook.spreadsheets.formatting import SheetFormatting, read_format
 
 _EMPTY = bytes((xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK))
 
@@ -31,7 +31,7 @@ def _sheet(book: Any, sheet: Any, name: str) -> Sheet:
     while rows and not rows[-1]:
         rows.pop()
     check_size(name, len(rows), max(map(len, rows), default=0))
-    look = Look(active=bool(sheet.sheet_visible))
+    look = SheetFormatting(active=bool(sheet.sheet_visible))
     if book.datemode:
         look.day_zero = DAY_ZERO_1904
     for y, row in sheet.rowinfo_map.items():

@@ -15,7 +15,7 @@ from gaugebook.spreadsheets.cells import (
     check_size,
     column_index,
 )
-from gaugebook.spreadsheets.formatting import BUILT_IN, Format, Look, read_format
+from gaugebook.spreadsheets.formatting import BUILT_IN, Format, SheetFormatting, read_format
 from gaugebook.values.errors import FileError
 
 _YES = ("1", "true")
@@ -39,7 +39,7 @@ _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)""")
 
 
-def scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, Look]:
+def scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, SheetFormatting]:
     workbook = archive.read("xl/workbook.xml")
     links = _elements(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
     targets = {link["Id"]: link["Target"] for link in links}
@@ -53,7 +53,7 @@ def scan_xlsx(archive: zipfile.ZipFile, name: str) -> dict[str, Look]:
             continue
         target = targets[sheet["id"]]
         xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-        look = found[sheet["name"]] = Look(active=str(index) == active[0])
+        look = found[sheet["name"]] = SheetFormatting(active=str(index) == active[0])
         if from_1904:
             look.day_zero = DAY_ZERO_1904
         look.hidden_columns += _hidden_columns(xml)
@@ -141,7 +141,7 @@ def _needs_a_walk(xml: bytes, formats: dict[bytes, Format], name: str) -> bool:
 
 def _walk(
     xml: bytes,
-    look: Look,
+    look: SheetFormatting,
     formats: dict[bytes, Format],
     struck: set[bytes],
     uncalculated: bool,

@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from gaugebook.standards import d1250
-from gaugebook.values.numbers import exact
+from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import convert
 
 
@@ -27,7 +27,7 @@ class Contract(Struct, frozen=True, kw_only=True):
         return self.coefficient if self.unit == "°F" else self.coefficient / Decimal("1.8")
 
 
-@exact
+@full_precision
 def level(contract: Contract, t_f: Decimal) -> Decimal:
     """The factor from t_f to the line's own base, or for group C to 60 °F."""
     if contract.rule == "alpha":

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.values.numbers import exact, rounded
+from gaugebook.values.numbers import full_precision, rounded
 from gaugebook.values.units import convert
 
 Group = Literal["A", "B", "D"]
@@ -79,7 +79,7 @@ class Root(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-@exact
+@full_precision
 def ipts_68(t: Decimal) -> Decimal:
     """An ITS-90 temperature on the scale that the constants were fitted on.
 
@@ -90,7 +90,7 @@ def ipts_68(t: Decimal) -> Decimal:
     return convert(celsius - evaluate(_SCALE_68, celsius / 630), "°C", "°F")
 
 
-@exact
+@full_precision
 def density_68(density: Decimal, band: Band) -> Decimal:
     """The density at 60 °F of IPTS-68, which is a little colder than today's 60 °F."""
     alpha = band.alpha(density)
@@ -101,14 +101,14 @@ def density_68(density: Decimal, band: Band) -> Decimal:
 
 
 @lru_cache(maxsize=1024)
-@exact
+@full_precision
 def alpha_of(density: Decimal, band: Band) -> Decimal:
     """The coefficient of expansion at 60 °F, per °F."""
     return band.alpha(density_68(density, band))
 
 
 @lru_cache(maxsize=1024)
-@exact
+@full_precision
 def ctl(alpha: Decimal, t: Decimal) -> Decimal:
     """The factor from t to 60 °F, unrounded. The seventh example of 11.1.6.1:
 
@@ -119,7 +119,7 @@ def ctl(alpha: Decimal, t: Decimal) -> Decimal:
     return (-alpha * rise * (1 + _POINT_8 * alpha * (rise + SHIFT))).exp()
 
 
-@exact
+@full_precision
 def density_at(density: Decimal, band: Band, t: Decimal) -> Decimal:
     """What a liquid of this density at 60 °F has at t."""
     return density if t == 60 else density * ctl(alpha_of(density, band), t)
@@ -132,7 +132,7 @@ def density_limits(group: Group, t: Decimal) -> tuple[Decimal, Decimal]:
 
 
 @lru_cache(maxsize=1024)
-@exact
+@full_precision
 def density_at_60(group: Group, read: Decimal, t: Decimal) -> Root | None:
     """The density that gives `read` at t, or None if it is outside the group's limits.
 
@@ -163,7 +163,7 @@ def _solve(band: Band, end: Decimal, read: Decimal, t: Decimal) -> Decimal:
     return x1
 
 
-@exact
+@full_precision
 def glass_factor(glass: Glass, t: Decimal) -> Decimal:
     """What a hydrometer's reading at t, as a density, is multiplied by for its own expansion."""
     unit, calibrated, linear, square = GLASSES[glass]

@@ -7,8 +7,8 @@ from msgspec import Struct
 
 from gaugebook.standards.contract import Contract
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.values.fields import Field, amount
-from gaugebook.values.numbers import exact
+from gaugebook.values.fields import Field, format_amount
+from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import DensityUnit, convert
 
 Procedure = Literal["standard", "ratio", "2009"]
@@ -89,7 +89,7 @@ PRODUCTS = {
 
 def checked_fahrenheit(product: Product, field: Field, value: Decimal, unit: str) -> Decimal:
     """The temperature in °F, refused outside the product's range (§5.1.3 and Table 1)."""
-    t = convert(field.need(value, unit), unit, "°F")
+    t = convert(field.require(value, unit), unit, "°F")
     if product.freezes is not None and t <= product.freezes:
         side, limit = "at or below the freezing point,", product.freezes
     elif t < product.lowest:
@@ -99,8 +99,8 @@ def checked_fahrenheit(product: Product, field: Field, value: Decimal, unit: str
     else:
         return t
     scope = "the span that was fitted" if product.origin else product.name
-    edge = amount(convert(limit, "°F", unit), unit, 2)
-    raise field.refuse(value, unit, f"is {side} {edge}, of {scope}")
+    edge = format_amount(convert(limit, "°F", unit), unit, 2)
+    raise field.error(value, unit, f"is {side} {edge}, of {scope}")
 
 
 def expansion(product: Product, t: Decimal) -> Decimal:
@@ -119,18 +119,18 @@ def denominator(product: Product, base: Decimal, procedure: Procedure) -> Decima
     return expansion(product, base)
 
 
-@exact
+@full_precision
 def in_air(density: Decimal) -> Decimal:
     """§6.2: the density in air, from the density in vacuo, both in g/cm³."""
     return AIR_SLOPE * density - AIR_OFFSET
 
 
-@exact
+@full_precision
 def specific_gravity(api: Decimal) -> Decimal:
     return Decimal("141.5") / (Decimal("131.5") + api)
 
 
-@exact
+@full_precision
 def grams_per_cm3(value: Decimal, unit: DensityUnit) -> Decimal:
     """A density in vacuo in g/cm³. Relative density and API are against water at 60 °F."""
     match unit:

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.values.numbers import Ties, exact, rounded
+from gaugebook.values.numbers import Ties, full_precision, rounded
 
 Basis = Literal["eq6", "appendix-x1"]
 
@@ -41,7 +41,7 @@ FREEZING = {"p-xylene": Decimal("13.3")}
 TABLE_3_SPAN = (Decimal("0.70"), Decimal("0.99"))
 
 
-@exact
+@full_precision
 def water_density(t: Decimal) -> Decimal:
     """Tilton and Taylor's formula, from which Table 2 was made, in g/mL.
 
@@ -52,7 +52,7 @@ def water_density(t: Decimal) -> Decimal:
     return 1 - top / (Decimal("508929.2") * (t + Decimal("68.12963")))
 
 
-@exact
+@full_precision
 def pycnometer_volume(
     water: Decimal, t: Decimal, reference: Decimal, ties: Ties = "even"
 ) -> Decimal:
@@ -66,19 +66,19 @@ def liquid_density(liquid: str, t: Decimal) -> Decimal:
     return evaluate(LIQUIDS[liquid], t)
 
 
-@exact
+@full_precision
 def multiplier(density_ratio: Decimal, t: Decimal, reference: Decimal) -> Decimal:
     """F of Table 1, by X1.4.8. `density_ratio` is D(reference) / D(t)."""
     return density_ratio * (1 + GLASS * reference) / (1 + GLASS * t) * (1 - AIR / BRASS)
 
 
-@exact
+@full_precision
 def table_1_density(weight_over_volume: Decimal, f: Decimal) -> Decimal:
     """Eq 2 and 3, in g/mL."""
     return weight_over_volume * f + AIR
 
 
-@exact
+@full_precision
 def air_correction(weight_over_volume: Decimal, ties: Ties = "even") -> Decimal:
     """C of Table 3. The formula gives all thirty printed entries, and extends the table.
 
@@ -89,7 +89,7 @@ def air_correction(weight_over_volume: Decimal, ties: Ties = "even") -> Decimal:
     return rounded(Decimal("0.00119") * (1 - entry / Decimal("1.002")), 5)
 
 
-@exact
+@full_precision
 def appendix_x1_density(weight_over_volume: Decimal) -> Decimal:
     """X1.4.8 with the bath at the reference temperature, in g/mL."""
     return weight_over_volume * (1 - AIR / BRASS) + AIR

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from gaugebook.standards.polynomial import decimals, evaluate
-from gaugebook.values.fields import Field, amount
+from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import Ties, rounded
 from gaugebook.values.units import SYSTEMS, Units
 
@@ -38,8 +38,10 @@ SCALES = {
 def check_temperature(field: Field, t: Decimal, units: Units) -> None:
     """§1.2. Each unit system has its own range and equations."""
     unit, (low, high) = SYSTEMS[units].temperature, RANGES[units]
-    if not low <= field.need(t, unit) <= high:
-        raise field.refuse(t, unit, f"is outside D4311's range of {low} to {amount(high, unit)}")
+    if not low <= field.require(t, unit) <= high:
+        raise field.error(
+            t, unit, f"is outside D4311's range of {low} to {format_amount(high, unit)}"
+        )
 
 
 def factor(t: Decimal, units: Units, column: Column) -> Decimal:

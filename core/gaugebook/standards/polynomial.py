@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from gaugebook.values.numbers import CONTEXT, exact, plain
+from gaugebook.values.numbers import CONTEXT, format_plain, full_precision
 
 
 def decimals(text: str) -> tuple[Decimal, ...]:
     return tuple(map(Decimal, text.split()))
 
 
-@exact
+@full_precision
 def evaluate(coefficients: Sequence[Decimal], x: Decimal) -> Decimal:
     """The polynomial at x. Coefficients run from the constant term upward."""
     total = coefficients[-1]
@@ -54,4 +54,4 @@ def written(coefficients: Sequence[Decimal]) -> str:
         for c, power in zip(coefficients[1:], ("", "²", "³", "⁴"), strict=False)
         if c
     ]
-    return " ".join([plain(coefficients[0]), *terms])
+    return " ".join([format_plain(coefficients[0]), *terms])

@@ -13,9 +13,9 @@ from gaugebook.storage.data_folder import SYNC_FILE
 from gaugebook.storage.disk import failure, protect, read_json, unprotect, write_json, write_private
 from gaugebook.sync.folder import Folder
 from gaugebook.sync.postgres import Server
-from gaugebook.sync.remote import Place
-from gaugebook.values.errors import FileError, InputError, missing, quoted, refuse
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.sync.remote import Remote
+from gaugebook.values.errors import FileError, InputError, input_error, missing_error, quoted
+from gaugebook.values.progress import Progress, no_progress
 
 PASSWORD_FILE = "sync.secret"
 TLS_MODES = ("prefer", "require", "verify-full", "disable")
@@ -43,18 +43,18 @@ def name_of(address: Address) -> str:
 def read_address(text: str, home: Path) -> Address:
     """No refusal repeats an address, since it may hold a password."""
     if not (text := text.strip().strip('"')):
-        raise missing("place", f"Meeting place is missing: give a folder, or {_SHAPE}.")
+        raise missing_error("place", f"Meeting place is missing: give a folder, or {_SHAPE}.")
     if re.match(r"postgres(ql)?://", text, re.IGNORECASE):
         return _server(text)
     if re.match(r"postgres(ql)?:|[\w+.:-]{2,}://|.*\bpassword *=", text, re.IGNORECASE):
-        raise refuse("place", f"Meeting place must be a folder's path, or {_SHAPE}.")
+        raise input_error("place", f"Meeting place must be a folder's path, or {_SHAPE}.")
     if not text.isprintable():
-        raise refuse("place", f"Meeting place {quoted(text)} holds a control character.")
+        raise input_error("place", f"Meeting place {quoted(text)} holds a control character.")
     folder = Path(os.path.abspath(os.path.expanduser(text)))
     if folder.is_relative_to(home) or home.is_relative_to(folder):
         why = "is in" if folder.is_relative_to(home) else "holds"
         text = f"Meeting place {quoted(text)} {why} this station's data folder."
-        raise refuse("place", f"{text} That must not be shared: choose another.")
+        raise input_error("place", f"{text} That must not be shared: choose another.")
     return folder
 
 
@@ -63,7 +63,7 @@ def _server(text: str) -> Server:
         parts = urlsplit(text)
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
         if parts.password is not None or "password" in options:
-            raise refuse(
+            raise input_error(
                 "place",
                 "Meeting place holds a password, which others could read in the list of "
                 "processes. Leave it out, and give it when you are asked, or in PGPASSWORD.",
@@ -72,17 +72,17 @@ def _server(text: str) -> Server:
     except InputError:
         raise
     except ValueError:
-        raise refuse("place", f"Meeting place must have the form {_SHAPE}.") from None
+        raise input_error("place", f"Meeting place must have the form {_SHAPE}.") from None
     database = unquote(parts.path[1:])
     named = parts.username and parts.hostname and database
     if not named or parts.fragment or "@" in parts.path or not unquote(text).isprintable():
-        raise refuse("place", f"Meeting place must have the form {_SHAPE}.")
+        raise input_error("place", f"Meeting place must have the form {_SHAPE}.")
     if options.keys() - {"sslmode", "sslrootcert"}:
-        raise refuse("place", "Meeting place takes no option but sslmode and sslrootcert.")
+        raise input_error("place", "Meeting place takes no option but sslmode and sslrootcert.")
     if (mode := options.get("sslmode", "prefer")) not in TLS_MODES:
-        raise refuse("place", f"sslmode {quoted(mode)} must be one of {', '.join(TLS_MODES)}.")
+        raise input_error("place", f"sslmode {quoted(mode)} must be one of {', '.join(TLS_MODES)}.")
     if (certificate := options.get("sslrootcert", "")) and mode != "verify-full":
-        raise refuse("place", "sslrootcert is used only with sslmode=verify-full.")
+        raise input_error("place", "sslrootcert is used only with sslmode=verify-full.")
     certificate = certificate and os.path.abspath(certificate)
     return Server(
         unquote(parts.username or ""), parts.hostname or "", port, database, mode, certificate
@@ -99,7 +99,9 @@ def chosen(home: Path) -> Address | None:
     return read_address(saved.place, home) if saved else None
 
 
-def choose(home: Path, address: Address, password: str = "", progress: Progress = quiet) -> None:
+def choose(
+    home: Path, address: Address, password: str = "", progress: Progress = no_progress
+) -> None:
     """The place must answer before it is kept, so that a slip replaces nothing."""
     place = open_place(home, address, password)
     try:
@@ -133,7 +135,7 @@ def saved_password(home: Path, server: Server) -> str:
     return ""
 
 
-def open_place(home: Path, address: Address, password: str = "") -> Place:
+def open_place(home: Path, address: Address, password: str = "") -> Remote:
     if isinstance(address, Path):
         return Folder(address)
     from gaugebook.sync.postgres import Postgres

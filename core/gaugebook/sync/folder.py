@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gaugebook.ledger.database import Database
-from gaugebook.records.entries import Signed
+from gaugebook.records.entries import SignedEntry
 from gaugebook.storage.disk import failure, read_bytes, write_bytes
-from gaugebook.sync.remote import ENDING, SHELF, WRITER, PlaceError, Spot, Unreadable
+from gaugebook.sync.remote import ENDING, SHELF, WRITER, ChangesetKey, RemoteError, Unreadable
 from gaugebook.values.errors import FileError
 
 
@@ -22,9 +22,9 @@ class Folder:
         try:
             yield
         except OSError as error:
-            raise PlaceError(str(failure("use", self.path, error))) from error
+            raise RemoteError(str(failure("use", self.path, error))) from error
         except FileError as error:
-            raise PlaceError(str(error)) from error
+            raise RemoteError(str(error)) from error
 
     def _within(self, part: str) -> list[os.DirEntry[str]]:
         """One station's folder that is gone or closed to us must not stop the others'."""
@@ -49,16 +49,16 @@ class Folder:
             names = (f"{writer}/{each.name}" for writer in writers for each in self._within(writer))
             return set(filter(SHELF.fullmatch, names))
 
-    def parcels(self, shelves: Collection[str]) -> dict[Spot, str]:
+    def parcels(self, shelves: Collection[str]) -> dict[ChangesetKey, str]:
         with self._reaching():
             return {
-                Spot(shelf, file.name): stamp
+                ChangesetKey(shelf, file.name): stamp
                 for shelf in shelves
                 for file in self._within(shelf)
                 if _is_parcel(file.name) and (stamp := _stamp(file))
             }
 
-    def read(self, spot: Spot) -> bytes:
+    def read(self, spot: ChangesetKey) -> bytes:
         try:
             return read_bytes(self.path / spot.shelf / spot.name)
         except FileError as error:
@@ -66,7 +66,9 @@ class Folder:
                 os.listdir(self.path)
             raise Unreadable(f"cannot be read. {error}") from error
 
-    def add(self, spot: Spot, data: bytes, ledger: Database, entries: Sequence[Signed]) -> str:
+    def add(
+        self, spot: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
+    ) -> str:
         shelf = self.path / spot.shelf
         with self._reaching():
             shelf.parent.mkdir(exist_ok=True)

@@ -12,9 +12,9 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.ledger.database import Database
-from gaugebook.records.entries import Signed
+from gaugebook.records.entries import SignedEntry
 from gaugebook.sync.postgres_reporting import report_rows
-from gaugebook.sync.remote import SHELF, PlaceError, Spot, Unreadable
+from gaugebook.sync.remote import SHELF, ChangesetKey, RemoteError, Unreadable
 from gaugebook.values.errors import quoted
 
 TIMEOUT_S = 20
@@ -26,7 +26,7 @@ _REASONS = {
 }
 
 
-class Refused(PlaceError):
+class Refused(RemoteError):
     """`code` is PostgreSQL's SQLSTATE, if the server gave one."""
 
     def __init__(self, message: str, code: str = "") -> None:
@@ -147,9 +147,9 @@ class Postgres:
         run, name = self.connection.run, self.connection.server.name
         ((version, duty),) = run("SELECT version, duty FROM gaugebook.me")
         if version > VERSION:
-            raise PlaceError(f"{name} was prepared by a newer Gaugebook: install that here.")
+            raise RemoteError(f"{name} was prepared by a newer Gaugebook: install that here.")
         if duty != "station":
-            raise PlaceError(
+            raise RemoteError(
                 f"Cannot use {name}: that login is not a station's. "
                 "Use one that --prepare made for stations."
             )
@@ -159,18 +159,20 @@ class Postgres:
             if SHELF.fullmatch(shelf)
         }
 
-    def parcels(self, shelves: Collection[str]) -> dict[Spot, str]:
+    def parcels(self, shelves: Collection[str]) -> dict[ChangesetKey, str]:
         sql = "SELECT shelf, name, id FROM gaugebook.parcels WHERE shelf = ANY(:shelves)"
         rows = self.connection.run(sql, shelves=list(shelves)) if shelves else []
-        return {Spot(shelf, name): str(row) for shelf, name, row in rows}
+        return {ChangesetKey(shelf, name): str(row) for shelf, name, row in rows}
 
-    def read(self, spot: Spot) -> bytes:
+    def read(self, spot: ChangesetKey) -> bytes:
         sql = "SELECT data FROM gaugebook.parcels WHERE shelf = :shelf AND name = :name"
         for (data,) in self.connection.run(sql, **spot._asdict()):
             return bytes(data)
         raise Unreadable("has gone from the database.")
 
-    def add(self, spot: Spot, data: bytes, ledger: Database, entries: Sequence[Signed]) -> str:
+    def add(
+        self, spot: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
+    ) -> str:
         """One statement, so that the views never show a part of a parcel."""
         lines, strikes = (
             msgspec.json.encode(rows).decode() for rows in report_rows(ledger, entries)

@@ -9,12 +9,12 @@ from gaugebook.ledger import index, voids
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.schema import utc
 from gaugebook.products.names import grade_key
-from gaugebook.records.entries import TICKET, VOID, Signed, Void
+from gaugebook.records.entries import TICKET, VOID, SignedEntry, Void
 
 Row = dict[str, str | None]
 
 
-def report_rows(ledger: Database, entries: Sequence[Signed]) -> tuple[list[Row], list[Row]]:
+def report_rows(ledger: Database, entries: Sequence[SignedEntry]) -> tuple[list[Row], list[Row]]:
     lines = [_line(entry) for entry in entries if entry.kind == TICKET]
     struck = [_strike(ledger, entry) for entry in entries if entry.kind == VOID]
     return [*map(_storable, lines)], [*map(_storable, struck)]
@@ -36,7 +36,7 @@ def _day(text: str) -> str | None:
         return None
 
 
-def _line(entry: Signed) -> Row:
+def _line(entry: SignedEntry) -> Row:
     line, signer = index.row_of(entry)[1], entry.signatures[0].signer
     assert line.summary is not None
     facts, s = line.details, line.summary
@@ -74,7 +74,7 @@ def _line(entry: Signed) -> Row:
     }
 
 
-def _strike(ledger: Database, entry: Signed) -> Row:
+def _strike(ledger: Database, entry: SignedEntry) -> Row:
     strike, void = voids.derive(ledger, entry), entry.read(Void)
     return {
         "number": strike.number,

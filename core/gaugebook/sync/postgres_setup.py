@@ -10,7 +10,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from gaugebook.sync.postgres import VERSION, Connection, Refused, Server
-from gaugebook.values.errors import GaugebookError, quoted, refuse
+from gaugebook.values.errors import GaugebookError, input_error, quoted
 from gaugebook_resources import ROOT
 
 HEAD_OFFICE = "head_office"
@@ -42,7 +42,7 @@ class Login(NamedTuple):
 def _name(field: str, text: str) -> str:
     if not _NAME.fullmatch(name := text.strip().lower()):
         rule = "must be a letter and then up to 29 letters, digits, hyphens or underscores"
-        raise refuse(field, f"{field.capitalize()} {quoted(text)} {rule}.")
+        raise input_error(field, f"{field.capitalize()} {quoted(text)} {rule}.")
     return name
 
 
@@ -55,7 +55,7 @@ def prepare(server: Server, password: str, site: str, stations: Sequence[str] = 
     site = _name("site", site)
     names = dict.fromkeys(_name("login", each) for each in stations or ["station"])
     if "office" in names:
-        raise refuse("login", f"Login “office” would be {site}_office, which only reads.")
+        raise input_error("login", f"Login “office” would be {site}_office, which only reads.")
     logins = [Login(f"{site}_{name}", "station", site) for name in names]
     logins += [Login(f"{site}_office", "office", site), Login(HEAD_OFFICE, "office", None)]
     with closing(Connection(server, password)) as db:
@@ -86,7 +86,9 @@ def _enrol(db: Connection, login: Login) -> Login:
     role = _identifier(login.name)
     known = db.run("SELECT duty, site FROM gaugebook.members WHERE login = :name", name=login.name)
     if known and known != [[login.duty, login.site]]:
-        raise refuse("site", f"The login {login.name} has another use here: choose another name.")
+        raise input_error(
+            "site", f"The login {login.name} has another use here: choose another name."
+        )
     if not db.run("SELECT 1 FROM pg_roles WHERE rolname = :name", name=login.name):
         login = login._replace(password=secrets.token_hex(16))
         db.run(f"CREATE ROLE {role} LOGIN PASSWORD '{_verifier(login.password)}'")

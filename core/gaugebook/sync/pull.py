@@ -10,26 +10,26 @@ from gaugebook.backup.exchange import check_readable, merge
 from gaugebook.ledger import index, signatures
 from gaugebook.ledger.database import link_of
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.records.entries import TICKET, Signed, signed
+from gaugebook.records.entries import TICKET, SignedEntry, signed
 from gaugebook.records.signing import PASSED, Signature, Signer
 from gaugebook.sync.remote import (
     MOST_RECORDS,
     SHELF_SIZE,
-    Parcel,
-    Place,
-    Spot,
-    Unfit,
+    Changeset,
+    ChangesetKey,
+    InvalidChangesetError,
+    Remote,
     Unreadable,
     slot_of,
     unpack,
 )
-from gaugebook.sync.state import Memory
-from gaugebook.sync.stations import Gate
+from gaugebook.sync.state import SyncState
+from gaugebook.sync.stations import TrustFilter
 from gaugebook.values.errors import LedgerError
-from gaugebook.values.progress import Progress, counted
+from gaugebook.values.progress import Progress, with_progress
 
 
-def survey(place: Place, memory: Memory, writer: str, thorough: bool) -> int:
+def survey(place: Remote, memory: SyncState, writer: str, thorough: bool) -> int:
     """Bring the memory's list of parcels up to date. Returns the serial of the writer's next.
 
     Only a `thorough` survey looks at the full shelves, and tries again what it had given up on.
@@ -58,7 +58,7 @@ def _slots(names: Iterable[str]) -> set[int]:
     return {slot for slot in map(slot_of, names) if slot is not None}
 
 
-def _compare(memory: Memory, shelf: str, stamps: dict[str, str]) -> None:
+def _compare(memory: SyncState, shelf: str, stamps: dict[str, str]) -> None:
     new = dict(stamps)
     sql = "SELECT id, name, stamp FROM parcels WHERE shelf = ?"
     for parcel, name, stamp in memory.query(sql, [shelf]):
@@ -67,10 +67,10 @@ def _compare(memory: Memory, shelf: str, stamps: dict[str, str]) -> None:
         else:
             memory.drop_parcel(parcel)
     for name in sorted(new):
-        memory.add_parcel(Spot(shelf, name), new[name])
+        memory.add_parcel(ChangesetKey(shelf, name), new[name])
 
 
-def _is_full(memory: Memory, shelf: str, stamps: dict[str, str]) -> bool:
+def _is_full(memory: SyncState, shelf: str, stamps: dict[str, str]) -> bool:
     """A shelf with a file that is half copied must still be watched."""
     sql = "SELECT 1 FROM parcels WHERE shelf = ? AND (due > 0 OR fault != '') LIMIT 1"
     return len(stamps) >= SHELF_SIZE == len(_slots(stamps)) and not memory.query(sql, [shelf])
@@ -88,7 +88,7 @@ class Fetcher:
     takes a pass over the whole book, which a plain new ticket is spared.
     """
 
-    def __init__(self, ledger: Ledger, memory: Memory, gate: Gate) -> None:
+    def __init__(self, ledger: Ledger, memory: SyncState, gate: TrustFilter) -> None:
         self.ledger, self.memory, self.gate = ledger, memory, gate
         self.added: Counter[str] = Counter()
         self.unsettling = False
@@ -103,14 +103,14 @@ class Fetcher:
                 self.memory.query("UPDATE parcels SET due = 1 WHERE id = ?", [parcel])
             self.memory.note(gate=state, sent=0)
 
-    def fetch(self, place: Place, progress: Progress) -> None:
+    def fetch(self, place: Remote, progress: Progress) -> None:
         due = self.memory.query("SELECT id, shelf, name FROM parcels WHERE due > 0 ORDER BY id")
-        batch: dict[int, Parcel] = {}
+        batch: dict[int, Changeset] = {}
         records = 0
-        for row, *spot in counted(due, len(due), progress):
+        for row, *spot in with_progress(due, len(due), progress):
             try:
-                batch[row] = unpack(place.read(Spot(*spot)))
-            except Unfit as error:
+                batch[row] = unpack(place.read(ChangesetKey(*spot)))
+            except InvalidChangesetError as error:
                 self._set_aside(row, error)
                 continue
             if (records := records + max(1, len(batch[row].entries))) >= MOST_RECORDS:
@@ -119,12 +119,12 @@ class Fetcher:
         if batch:
             self._take(batch)
 
-    def _set_aside(self, row: int, error: Unfit) -> None:
+    def _set_aside(self, row: int, error: InvalidChangesetError) -> None:
         spent = 0 if isinstance(error, Unreadable) else 1
         sql = "UPDATE parcels SET due = due - ?, fault = ? WHERE id = ?"
         self.memory.query(sql, [spent, str(error), row])
 
-    def _take(self, batch: dict[int, Parcel]) -> None:
+    def _take(self, batch: dict[int, Changeset]) -> None:
         try:
             self._store(batch)
         except LedgerError:
@@ -138,10 +138,10 @@ class Fetcher:
                 self._remember(row, parcel)
             self.memory.anchor_in(self.ledger)
 
-    def _admitted(self, entry: Signed) -> list[Signature]:
+    def _admitted(self, entry: SignedEntry) -> list[Signature]:
         return [each for each in entry.signatures if self.gate.admits(each.signer, entry.hash)]
 
-    def _store(self, batch: dict[int, Parcel]) -> None:
+    def _store(self, batch: dict[int, Changeset]) -> None:
         entries = [(e, ok) for p in batch.values() for e in p.entries if (ok := self._admitted(e))]
         if not entries:
             return
@@ -156,12 +156,12 @@ class Fetcher:
                         signatures.add(self.ledger, entry, each)
         self.added.update(added)
 
-    def _unsettles(self, entry: Signed) -> bool:
+    def _unsettles(self, entry: SignedEntry) -> bool:
         if entry.kind != TICKET:
             return True
         return bool(self.ledger.query(_IS_CONTESTED, [entry.key])[0][0])
 
-    def _remember(self, row: int, parcel: Parcel) -> None:
+    def _remember(self, row: int, parcel: Changeset) -> None:
         proofs = (each for entry in parcel.entries for each in entry.signatures)
         self.memory.mark_read(row, parcel.sender, parcel.computer, proofs)
         self.memory.query("DELETE FROM waiting WHERE parcel = ?", [row])
@@ -175,7 +175,7 @@ class Fetcher:
                 self.memory.query("INSERT INTO waiting VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
 
 
-def _unfit(parcel: Parcel) -> Unfit | None:
+def _unfit(parcel: Changeset) -> InvalidChangesetError | None:
     """Why the ledger would refuse one of its entries, if it would."""
     try:
         for entry in parcel.entries:
@@ -183,5 +183,5 @@ def _unfit(parcel: Parcel) -> Unfit | None:
             if entry.kind == TICKET:
                 index.row_of(entry)
     except LedgerError as error:
-        return Unfit(f"cannot be taken. {error}")
+        return InvalidChangesetError(f"cannot be taken. {error}")
     return None

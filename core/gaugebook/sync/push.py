@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from gaugebook.ledger import signatures
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import this_computer
-from gaugebook.records.entries import Signed, signed
+from gaugebook.records.entries import SignedEntry, signed
 from gaugebook.records.signing import PASSED, Key, Signature, Signer
-from gaugebook.sync.remote import HELLO, MOST_RECORDS, Parcel, Place, pack, spot_for, writer_of
-from gaugebook.sync.state import Memory
-from gaugebook.sync.stations import Gate
+from gaugebook.sync.remote import HELLO, MOST_RECORDS, Changeset, Remote, pack, spot_for, writer_of
+from gaugebook.sync.state import SyncState
+from gaugebook.sync.stations import TrustFilter
 from gaugebook.values.progress import Progress
 
 _MOST_TEXT, _AT_ONCE = 4_000_000, 500
 
 
-def sign_for_the_unsigned(ledger: Ledger, memory: Memory, progress: Progress) -> None:
+def sign_for_the_unsigned(ledger: Ledger, memory: SyncState, progress: Progress) -> None:
     """Records that were imported from release 1.0 have no signer but the station that has them."""
     where = (
         "id > ? AND id <= ? AND NOT EXISTS (SELECT 1 FROM signatures s"
@@ -40,7 +40,7 @@ def sign_for_the_unsigned(ledger: Ledger, memory: Memory, progress: Progress) ->
 
 
 def _unplaced(
-    ledger: Ledger, memory: Memory, gate: Gate, last: int
+    ledger: Ledger, memory: SyncState, gate: TrustFilter, last: int
 ) -> Iterator[tuple[int, list[object], Signature]]:
     """Each signature's row, the link that it signs, and itself."""
     sql = (
@@ -59,7 +59,7 @@ def _last_signature(ledger: Ledger) -> int:
     return int(ledger.query("SELECT coalesce(max(id), 0) FROM signatures")[0][0])
 
 
-def unsent(ledger: Ledger, memory: Memory, gate: Gate) -> int:
+def unsent(ledger: Ledger, memory: SyncState, gate: TrustFilter) -> int:
     """How many records wait to be sent."""
     waiting = {link[2] for _, link, _ in _unplaced(ledger, memory, gate, _last_signature(ledger))}
     return len(waiting) + int(ledger.query("SELECT count(*) FROM unsigned")[0][0])
@@ -69,15 +69,15 @@ class Sender:
     """`serial` is that of this station's next parcel, and `sent` counts the records."""
 
     def __init__(
-        self, ledger: Ledger, memory: Memory, place: Place, prefix: str, key: Key, serial: int
+        self, ledger: Ledger, memory: SyncState, place: Remote, prefix: str, key: Key, serial: int
     ) -> None:
         self.ledger, self.memory, self.place, self.serial = ledger, memory, place, serial
         self.signer, self.computer = Signer(prefix, key.public), this_computer().name
         self.hello, self.sent = key.sign(prefix, HELLO, self.computer), 0
 
-    def send(self, gate: Gate, progress: Progress) -> None:
+    def send(self, gate: TrustFilter, progress: Progress) -> None:
         last, text = _last_signature(self.ledger), 0
-        entries: list[Signed] = []
+        entries: list[SignedEntry] = []
         for row, link, signature in _unplaced(self.ledger, self.memory, gate, last):
             for entry in self.ledger.entries(signatures.OF_ENTRY, link):
                 # Damage here is for Verify to name. It must not spoil a whole parcel.
@@ -95,8 +95,8 @@ class Sender:
             self.memory.note(sent=last)
             self.memory.anchor_in(self.ledger)
 
-    def _put(self, entries: list[Signed], up_to: int) -> None:
-        data = pack(Parcel(self.computer, self.hello, entries))
+    def _put(self, entries: list[SignedEntry], up_to: int) -> None:
+        data = pack(Changeset(self.computer, self.hello, entries))
         spot = spot_for(writer_of(self.signer), self.serial, data)
         stamp = self.place.add(spot, data, self.ledger, entries)
         self.serial, self.sent = self.serial + 1, self.sent + len(entries)

@@ -16,7 +16,7 @@ from msgspec import Struct
 
 from gaugebook.ledger.archive import UNREADABLE, Header
 from gaugebook.ledger.database import Database
-from gaugebook.records.entries import Signed
+from gaugebook.records.entries import SignedEntry
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signature, Signer
 from gaugebook.values.errors import GaugebookError
@@ -28,19 +28,19 @@ _SLOT = re.compile("[0-9]{2}-")
 ENDING = ".parcel"
 
 
-class PlaceError(GaugebookError):
+class RemoteError(GaugebookError):
     """The place cannot be used just now."""
 
 
-class Unfit(GaugebookError):
+class InvalidChangesetError(GaugebookError):
     """One parcel cannot be used. The message says why, after the parcel's name."""
 
 
-class Unreadable(Unfit):
+class Unreadable(InvalidChangesetError):
     """It may well be read the next time."""
 
 
-class Spot(NamedTuple):
+class ChangesetKey(NamedTuple):
     shelf: str
     name: str
 
@@ -57,24 +57,26 @@ def writer_of(signer: Signer) -> str:
     return f"{signer.prefix}-{signer.fingerprint[:9].replace('-', '')}"
 
 
-def spot_for(writer: str, serial: int, data: bytes) -> Spot:
+def spot_for(writer: str, serial: int, data: bytes) -> ChangesetKey:
     shelf, slot = divmod(serial, SHELF_SIZE)
-    return Spot(f"{writer}/{shelf:06d}", f"{slot:02d}-{sha256(data)[:12]}{ENDING}")
+    return ChangesetKey(f"{writer}/{shelf:06d}", f"{slot:02d}-{sha256(data)[:12]}{ENDING}")
 
 
-class Place(Protocol):
-    """Any method may raise `PlaceError`. `barred` names what the last look could not see into."""
+class Remote(Protocol):
+    """Any method may raise `RemoteError`. `barred` names what the last look could not see into."""
 
     barred: list[str]
 
     def shelves(self) -> set[str]: ...
 
-    def parcels(self, shelves: Collection[str]) -> dict[Spot, str]:
+    def parcels(self, shelves: Collection[str]) -> dict[ChangesetKey, str]:
         """What is on these shelves, each with a stamp that changes if the parcel does."""
 
-    def read(self, spot: Spot) -> bytes: ...
+    def read(self, spot: ChangesetKey) -> bytes: ...
 
-    def add(self, spot: Spot, data: bytes, ledger: Database, entries: Sequence[Signed]) -> str:
+    def add(
+        self, spot: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
+    ) -> str:
         """Returns the stamp. The parcel's entries are there for a place that reports on them."""
 
     def close(self) -> None:
@@ -89,20 +91,20 @@ MOST_RECORDS = 100
 _GZIP, _LEVEL, _MOST_BYTES = 31, 5, 64_000_000
 
 
-class Parcel(Struct):
+class Changeset(Struct):
     """One with no entries shows the others a station that has nothing to send yet."""
 
     computer: str
     sender: Signature
-    entries: list[Signed]
+    entries: list[SignedEntry]
 
 
-def pack(parcel: Parcel) -> bytes:
+def pack(parcel: Changeset) -> bytes:
     header = msgspec.json.encode({"format": FORMAT, "version": VERSION})
     return header + b"\n" + zlib.compress(msgspec.json.encode(parcel), _LEVEL, _GZIP)
 
 
-def unpack(data: bytes) -> Parcel:
+def unpack(data: bytes) -> Changeset:
     """Every hash and signature in it is sound. Whose the keys are is another matter."""
     first, line_end, packed = data.partition(b"\n")
     unpacker = zlib.decompressobj(_GZIP)
@@ -111,23 +113,23 @@ def unpack(data: bytes) -> Parcel:
             _check_header(msgspec.json.decode(first, type=Header))
         text = unpacker.decompress(packed, _MOST_BYTES)
         if unpacker.unconsumed_tail:
-            raise Unfit("unpacks to far more than records could.")
+            raise InvalidChangesetError("unpacks to far more than records could.")
         if not unpacker.eof:
-            raise Unfit("is cut short or damaged, or is still being copied.")
-        parcel = msgspec.json.decode(text, type=Parcel)
+            raise InvalidChangesetError("is cut short or damaged, or is still being copied.")
+        parcel = msgspec.json.decode(text, type=Changeset)
     except (*UNREADABLE, zlib.error) as error:
-        raise Unfit("is damaged.") from error
+        raise InvalidChangesetError("is damaged.") from error
     if parcel.sender.role != HELLO or not parcel.sender.holds_for(parcel.computer):
-        raise Unfit("is forged: its sender's signature is false.")
+        raise InvalidChangesetError("is forged: its sender's signature is false.")
     for entry in parcel.entries:
         proofs = [each.holds_for(entry.hash) for each in entry.signatures]
         if not (entry.intact and proofs and all(proofs)):
-            raise Unfit(f"is forged: {entry.name} is not as it was signed.")
+            raise InvalidChangesetError(f"is forged: {entry.name} is not as it was signed.")
     return parcel
 
 
 def _check_header(header: Header) -> None:
     if header.format != FORMAT:
-        raise Unfit("is not a parcel of records.")
+        raise InvalidChangesetError("is not a parcel of records.")
     if header.version > VERSION:
-        raise Unfit("was made by a newer Gaugebook: install that here.")
+        raise InvalidChangesetError("was made by a newer Gaugebook: install that here.")

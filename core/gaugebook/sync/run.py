@@ -17,12 +17,12 @@ from gaugebook.storage.disk import failure
 from gaugebook.storage.locks import try_lock, unlock
 from gaugebook.sync import push
 from gaugebook.sync.pull import Fetcher, survey
-from gaugebook.sync.remote import Place, Spot, writer_of
-from gaugebook.sync.state import Memory
-from gaugebook.sync.stations import Gate, Station, met
+from gaugebook.sync.remote import ChangesetKey, Remote, writer_of
+from gaugebook.sync.state import SyncState
+from gaugebook.sync.stations import Station, TrustFilter, met
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Cancelled, FileError, GaugebookError
-from gaugebook.values.progress import Progress, quiet
+from gaugebook.values.errors import CancelledError, FileError, GaugebookError
+from gaugebook.values.progress import Progress, no_progress
 
 _THOROUGH_EVERY_S = 3600
 _TO_MINUTE = len("2026-11-12T08:00")
@@ -50,12 +50,16 @@ class Outcome(Struct):
 
 
 def sync(
-    ledger: Ledger, place: Place, name: str, thorough: bool = False, progress: Progress = quiet
+    ledger: Ledger,
+    place: Remote,
+    name: str,
+    thorough: bool = False,
+    progress: Progress = no_progress,
 ) -> Outcome:
     """`name` tells the place from any other. A failure is in the outcome, and is not raised."""
     outcome = Outcome()
     try:
-        with _alone(ledger.home, progress), Memory(ledger.home) as memory:
+        with _alone(ledger.home, progress), SyncState(ledger.home) as memory:
             if memory.fact("place") != name or not memory.is_anchored_in(ledger):
                 memory.forget()
                 memory.note(place=name)
@@ -64,7 +68,7 @@ def sync(
             finally:
                 with suppress(GaugebookError):
                     _take_stock(ledger, memory, place, outcome)
-    except Cancelled:
+    except CancelledError:
         raise
     except GaugebookError as error:
         place.close()
@@ -73,12 +77,17 @@ def sync(
 
 
 def _round(
-    ledger: Ledger, place: Place, memory: Memory, thorough: bool, out: Outcome, progress: Progress
+    ledger: Ledger,
+    place: Remote,
+    memory: SyncState,
+    thorough: bool,
+    out: Outcome,
+    progress: Progress,
 ) -> None:
     vouch(ledger, progress)
     with ledger.transaction() as station:
         prefix, key = station.prefix, ledger.key()
-    gate = Gate(ledger.home)
+    gate = TrustFilter(ledger.home)
     thorough = thorough or abs(time.time() - memory.fact("surveyed")) > _THOROUGH_EVERY_S
     writer = writer_of(Signer(prefix, key.public)) if key else ""
     serial = survey(place, memory, writer, thorough)
@@ -101,14 +110,14 @@ def _round(
     memory.note(succeeded=now()[:_TO_MINUTE])
 
 
-def _take_stock(ledger: Ledger, memory: Memory, place: Place, outcome: Outcome) -> None:
+def _take_stock(ledger: Ledger, memory: SyncState, place: Remote, outcome: Outcome) -> None:
     outcome.succeeded, outcome.size = memory.fact("succeeded", ""), ledger.size()
     faults = memory.query("SELECT shelf, name, fault FROM parcels WHERE fault != ''")
     outcome.set_aside = [
         *place.barred,
-        *(f"{Spot(shelf, name)} {why}" for shelf, name, why in faults),
+        *(f"{ChangesetKey(shelf, name)} {why}" for shelf, name, why in faults),
     ]
-    gate = Gate(ledger.home)
+    gate = TrustFilter(ledger.home)
     outcome.unsent = push.unsent(ledger, memory, gate)
     outcome.stations = met(memory, gate)
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from gaugebook.ledger.database import REASONS, Database
 from gaugebook.records.signing import Signature
-from gaugebook.sync.remote import Spot
+from gaugebook.sync.remote import ChangesetKey
 from gaugebook.values.errors import FileError
 
 MEMORY_FILE = "sync.sqlite"
@@ -42,7 +42,7 @@ def mark(value: bytes) -> bytes:
     return value[:16]
 
 
-class Memory:
+class SyncState:
     def __init__(self, home: Path) -> None:
         self.path = home / MEMORY_FILE
         try:
@@ -131,7 +131,7 @@ class Memory:
                     return False
         return True
 
-    def add_parcel(self, spot: Spot, stamp: str) -> int:
+    def add_parcel(self, spot: ChangesetKey, stamp: str) -> int:
         self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [spot.shelf])
         sql = "INSERT INTO parcels VALUES (NULL, ?, ?, ?, ?, '', '', '')"
         self.query(sql, [*spot, stamp, TRIES])

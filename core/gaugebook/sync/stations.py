@@ -16,12 +16,12 @@ from gaugebook.ledger.trust import Known, Mention, Trust, sound_before
 from gaugebook.records.entries import TICKET, VOID
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signer
-from gaugebook.sync.state import MEMORY_FILE, Memory
+from gaugebook.sync.state import MEMORY_FILE, SyncState
 from gaugebook.values.dates import now
-from gaugebook.values.errors import quoted, refuse
+from gaugebook.values.errors import input_error, quoted
 
 
-class Gate:
+class TrustFilter:
     def __init__(self, home: Path) -> None:
         self.trust, self.own = Trust(home), station.public_keys(home)
 
@@ -61,7 +61,7 @@ class Station(NamedTuple):
         return f"{self.state} from {self.since}" if self.since else self.state
 
 
-def met(memory: Memory, gate: Gate) -> list[Station]:
+def met(memory: SyncState, gate: TrustFilter) -> list[Station]:
     """The other stations that the meeting place has told of."""
     sql = (
         "SELECT * FROM senders s WHERE EXISTS"
@@ -85,10 +85,10 @@ def met(memory: Memory, gate: Gate) -> list[Station]:
 
 def listed(ledger: Ledger) -> list[Station]:
     """This station first, and then those that wait."""
-    own, gate = own_signer(ledger), Gate(ledger.home)
+    own, gate = own_signer(ledger), TrustFilter(ledger.home)
     found = {k.signer: Station(k.signer, k.state, k.issuer, 0, k.since) for k in gate.trust.known}
     if (ledger.home / MEMORY_FILE).is_file():
-        with Memory(ledger.home) as memory:
+        with SyncState(ledger.home) as memory:
             found |= {each.signer: each for each in met(memory, gate)}
     if own:
         found[own] = Station(own, OWN)
@@ -102,20 +102,20 @@ def find(ledger: Ledger, prefix: str, fingerprint: str = "") -> Signer:
     found = [each for each in named if each.state != OWN]
     if not found:
         why = "is this station" if named else "is not known here. Sync there, and then here"
-        raise refuse("prefix", f"Station {quoted(prefix)} {why}.")
+        raise input_error("prefix", f"Station {quoted(prefix)} {why}.")
     choices = " or ".join(f"{each.signer.fingerprint} ({each.standing})" for each in found)
     if fingerprint and len(wanted) < _SHORTEST:
         text = (
             f"Fingerprint {quoted(fingerprint)} is too short: give {_SHORTEST} characters or more."
         )
-        raise refuse("fingerprint", text)
+        raise input_error("fingerprint", text)
     found = [each for each in found if each.signer.fingerprint.replace("-", "").startswith(wanted)]
     if not found:
         text = f"Fingerprint {quoted(fingerprint)} is not that of {prefix}, which has {choices}."
-        raise refuse("fingerprint", text)
+        raise input_error("fingerprint", text)
     if len(found) > 1:
         text = f"Station {prefix} has {len(found)} keys. Name one with --fingerprint: {choices}."
-        raise refuse("fingerprint", text)
+        raise input_error("fingerprint", text)
     return found[0].signer
 
 
@@ -153,11 +153,11 @@ def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
     held = ledger.query(_ITS_RECORDS, [signer.key])
     records = [Mention._make([*link, key if kind == TICKET else ""]) for *link, kind, key in held]
     if since and (ledger.home / MEMORY_FILE).is_file():
-        with Memory(ledger.home) as memory:
+        with SyncState(ledger.home) as memory:
             sql = "SELECT chain, seq, hash, at, number FROM waiting WHERE key = ?"
             records += map(Mention._make, memory.query(sql, [signer.key]))
     sound = sound_before(records, since, signer.prefix)
-    if not since and (earlier := Gate(ledger.home).trust.distrust_of(signer.key)):
+    if not since and (earlier := TrustFilter(ledger.home).trust.distrust_of(signer.key)):
         since, sound = earlier.since, earlier.sound
     trust_file.note(ledger.home, known := Known(*signer, "distrusted", now(), "", since, sound))
     start = f"from {since} on" if since else "from now on"

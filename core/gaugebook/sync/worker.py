@@ -10,10 +10,10 @@ from msgspec.structs import replace
 from gaugebook.ledger import conflicts
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.sync.config import Address, name_of, open_place
-from gaugebook.sync.remote import Place
+from gaugebook.sync.remote import Remote
 from gaugebook.sync.run import Outcome, sync
 from gaugebook.values.dates import now
-from gaugebook.values.errors import Cancelled, GaugebookError
+from gaugebook.values.errors import CancelledError, GaugebookError
 
 EVERY_S = 2.0
 _SILENT_S, _YIELD_S = 30, 0.001
@@ -48,16 +48,16 @@ class Background:
     def _report(self, done: int, total: int) -> None:
         self._steps, self._heard = (done, total), time.monotonic()
         if self._stopped.wait(_YIELD_S):
-            raise Cancelled
+            raise CancelledError
 
     def _run(self) -> None:
-        place: Place | None = None
+        place: Remote | None = None
         while not self._stopped.is_set():
             self._wake.clear()
             try:
                 place = place or open_place(self.home, self.address)
                 self._round(place)
-            except Cancelled:
+            except CancelledError:
                 break
             except Exception as error:  # The next round may do better, so none ends the thread.
                 self._fail(error)
@@ -73,7 +73,7 @@ class Background:
             self.crash = error
         self.outcome = replace(last, error=text)
 
-    def _round(self, place: Place) -> None:
+    def _round(self, place: Remote) -> None:
         thorough, self._thorough = self._thorough, False
         with Ledger(self.home) as ledger:
             outcome = sync(ledger, place, name_of(self.address), thorough, self._report)

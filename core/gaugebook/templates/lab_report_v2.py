@@ -17,7 +17,7 @@ _DEVIATION, _WATER = "Deviation", "Calibration with water"
 _ALARMING = ("FAIL", "SUSPECT", "NOT JUDGED")
 
 
-class LabPage(ticket_v1.PageOne, kw_only=True):
+class LabPage(ticket_v1.TicketPageV1, kw_only=True):
     """`bars` each have a name, a size as printed, and a share of the longest."""
 
     source: ClassVar[str] = "lab-two.typ"

@@ -11,7 +11,7 @@ from gaugebook.records.record import Summary
 from gaugebook.templates.format_v1 import as_printed
 from gaugebook.templates.page import Cover, Page
 from gaugebook.templates.ticket_v1 import plain_page
-from gaugebook.values.numbers import exact
+from gaugebook.values.numbers import full_precision
 from gaugebook.values.statement import Notice, Statement, Table
 
 TITLE = "Summary of tickets"
@@ -95,6 +95,6 @@ def _sums(group: Sequence[Summary]) -> tuple[str, ...]:
     return (str(len(group)), *volume, *weights, unit)
 
 
-@exact
+@full_precision
 def _add(figures: Iterable[str]) -> str:
     return format(sum(map(Decimal, figures), Decimal(0)), "f")

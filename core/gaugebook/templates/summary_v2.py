@@ -13,7 +13,7 @@ from gaugebook.records.summary import full_summary
 from gaugebook.templates.format_v1 import as_printed
 from gaugebook.templates.page import Cover, Page
 from gaugebook.templates.tables import tables_page
-from gaugebook.values.numbers import exact
+from gaugebook.values.numbers import full_precision
 from gaugebook.values.statement import Notice, Statement, Table
 
 _TITLE = "Summary of tickets"
@@ -111,7 +111,7 @@ def _totals(lines: Sequence[_Line]) -> list[Table]:
     return tables
 
 
-@exact
+@full_precision
 def _sums(group: Sequence[Summary]) -> tuple[str, ...]:
     """Unlike units each get a line of the cell, which says so if some tickets are not in it."""
     cells = []

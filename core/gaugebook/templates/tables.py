@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 from msgspec.structs import asdict
 
 from gaugebook.records.record import Letterhead
-from gaugebook.templates.ticket_v1 import PageOne, plain_page
+from gaugebook.templates.ticket_v1 import TicketPageV1, plain_page
 
 
-class TablesPage(PageOne, kw_only=True):
+class TablesPage(TicketPageV1, kw_only=True):
     source: ClassVar[str] = "tables.typ"
 
 

@@ -32,7 +32,7 @@ _ON_REPORTS = {
 }
 
 
-class PageOne(Page, kw_only=True):
+class TicketPageV1(Page, kw_only=True):
     source: ClassVar[str] = "one.typ"
 
     letterhead: Letterhead
@@ -69,10 +69,10 @@ class PageOne(Page, kw_only=True):
 
 def plain_page(
     printed: dict[str, Any], letterhead: Letterhead, logo: bytes, at: str, version: str
-) -> PageOne:
+) -> TicketPageV1:
     """A statement, with its numbers already written out, under the letterhead."""
     name, svg = f"logo-{zlib.crc32(logo)}-{letterhead.logo}", logo_svg(logo)
-    return PageOne(
+    return TicketPageV1(
         letterhead=letterhead,
         logo=name if svg else "",
         pictures={name: svg} if svg else {},
@@ -83,7 +83,7 @@ def plain_page(
     )
 
 
-def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> PageOne:
+def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> TicketPageV1:
     """A later template may give its own text to be `coded` in the QR code."""
     record, entry, facts = ticket.record, ticket.entry, ticket.record.details
     report = record.kind == "pycnometer"

@@ -19,7 +19,7 @@ _DATES = {"shipment": "Load date", "receipt": "Date received", "transfer": "Date
 _SUMS = ("Net", "Loaded", "Discharged")
 
 
-class PageTwo(ticket_v1.PageOne, kw_only=True):
+class TicketPageV2(ticket_v1.TicketPageV1, kw_only=True):
     source: ClassVar[str] = "two.typ"
 
     billed: dict[str, str]
@@ -27,14 +27,14 @@ class PageTwo(ticket_v1.PageOne, kw_only=True):
     measurement: list[dict[str, Any]]
 
 
-def ticket_page(ticket: Ticket, copy: str) -> PageTwo:
+def ticket_page(ticket: Ticket, copy: str) -> TicketPageV2:
     record, facts = ticket.record, ticket.record.details
     statement = record.statement
     lead = statement.billed or Step("", "")
     tables = tuple(_with_times(table, facts) for table in statement.measurement)
     parts = Statement(title="", figures=(lead, *_others(statement, lead)), tables=tables)
     printed = as_printed(parts, record.letterhead.mark)
-    page = PageTwo(
+    page = TicketPageV2(
         **asdict(ticket_v1.ticket_page(ticket, copy, _qr_text(ticket))),
         billed=printed["figures"][0],
         others=printed["figures"][1:],

@@ -29,7 +29,7 @@ class DateError(ValueError):
     """Unreadable text. The message completes a sentence that starts with the field and value."""
 
 
-class AmbiguousDate(DateError):
+class AmbiguousDateError(DateError):
     """Text such as 03/04/2026, with no day order to go by."""
 
 
@@ -44,9 +44,9 @@ def _stamp(second: datetime) -> str:
     return second.astimezone().isoformat()
 
 
-def show_time(stamp: str) -> str:
+def format_time(stamp: str) -> str:
     """
-    >>> show_time("2026-11-12T09:30:05-06:00")
+    >>> format_time("2026-11-12T09:30:05-06:00")
     '2026-11-12 09:30 UTC-06:00'
     """
     return f"{stamp[:10]} {stamp[11:16]} UTC{stamp[19:]}"
@@ -68,18 +68,18 @@ def periods(today: date) -> dict[str, tuple[date, date]]:
     }
 
 
-def date_readings(text: str) -> dict[str, date]:
+def possible_dates(text: str) -> dict[str, date]:
     """Each valid reading of the text, under "dmy" or "mdy", or under "" if no order matters."""
     text = _ORDINAL.sub("", _WEEKDAY.sub("", text.strip()[:60].lower()))
     if stamp := _STAMP.fullmatch(text):
-        return _day_readings(stamp[1])
-    if found := _day_readings(text):  # In "12 Nov 2026", the year could pass for a time.
+        return _possible_days(stamp[1])
+    if found := _possible_days(text):  # In "12 Nov 2026", the year could pass for a time.
         return found
     cuts = (at for at in range(6, len(text)) if _CLOCK.match(text, at))
-    return next((found for at in cuts if (found := _day_readings(text[:at]))), {})
+    return next((found for at in cuts if (found := _possible_days(text[:at]))), {})
 
 
-def _day_readings(text: str) -> dict[str, date]:
+def _possible_days(text: str) -> dict[str, date]:
     match = _PARTS.fullmatch(text) or _PACKED.fullmatch(text)
     if not match:
         return {}
@@ -100,7 +100,7 @@ def parse_date(text: str, order: DayOrder | None = None) -> date:
     >>> parse_date("12 Nov 2026"), parse_date("03/04/2026", "mdy")
     (datetime.date(2026, 11, 12), datetime.date(2026, 3, 4))
     """
-    readings = date_readings(text)
+    readings = possible_dates(text)
     if not readings:
         raise DateError("is not a date from 1900 to 2199: write it like 2026-11-12")
     if order and "" not in readings:
@@ -109,7 +109,7 @@ def parse_date(text: str, order: DayOrder | None = None) -> date:
         return readings[order]
     days = sorted(set(readings.values()))
     if len(days) > 1:
-        raise AmbiguousDate(f"could be {days[0]} or {days[1]}")
+        raise AmbiguousDateError(f"could be {days[0]} or {days[1]}")
     return days[0]
 
 

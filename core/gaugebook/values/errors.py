@@ -24,7 +24,7 @@ class LedgerError(GaugebookError):
         self.damaged = damaged
 
 
-class Cancelled(GaugebookError):
+class CancelledError(GaugebookError):
     """The user stopped a long job."""
 
 
@@ -40,7 +40,7 @@ class Problem(NamedTuple):
     ask: str = ""
 
 
-class Doubt(NamedTuple):
+class InputWarning(NamedTuple):
     """A reading that is possible, but more often a slip. `printed` if the page says so too."""
 
     field: str
@@ -59,11 +59,11 @@ class InputError(GaugebookError, ValueError):
         return " ".join(problem.message for problem in self.problems)
 
 
-def refuse(field: str, message: str) -> InputError:
+def input_error(field: str, message: str) -> InputError:
     return InputError([Problem(field, message)])
 
 
-def missing(field: str, message: str) -> InputError:
+def missing_error(field: str, message: str) -> InputError:
     return InputError([Problem(field, message, missing=True)])
 
 

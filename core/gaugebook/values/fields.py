@@ -10,8 +10,8 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.values.errors import InputError, missing, quoted, refuse
-from gaugebook.values.numbers import Mark, plain, show, typed
+from gaugebook.values.errors import InputError, input_error, missing_error, quoted
+from gaugebook.values.numbers import DecimalMark, format_for_input, format_number, format_plain
 from gaugebook.values.parsing import NumberError
 from gaugebook.values.units import convert, parse_quantity
 
@@ -31,58 +31,58 @@ class Field(NamedTuple):
     positive: bool = False
 
     @property
-    def numeric(self) -> bool:
+    def is_numeric(self) -> bool:
         return self.kind not in ("choice", "flag", "text", "lines", "date", "time")
 
-    def refuse(self, value: Decimal, unit: str, reason: str) -> InputError:
-        return refuse(self.name, f"{self.label} {amount(value, unit)} {reason}.")
+    def error(self, value: Decimal, unit: str, reason: str) -> InputError:
+        return input_error(self.name, f"{self.label} {format_amount(value, unit)} {reason}.")
 
-    def need(self, value: Decimal | None, unit: str = "") -> Decimal:
+    def require(self, value: Decimal | None, unit: str = "") -> Decimal:
         """The value, which must be there and within the limits."""
         if value is None:
-            raise missing(self.name, f"{self.label} is missing.")
+            raise missing_error(self.name, f"{self.label} is missing.")
         if not value.is_finite():
-            raise self.refuse(value, "", "is not a finite number")
+            raise self.error(value, "", "is not a finite number")
         if self.positive and value <= 0:
-            raise self.refuse(value, unit, "must be more than 0")
+            raise self.error(value, unit, "must be more than 0")
         if value < self.low:
-            raise self.refuse(value, unit, f"is below the limit of {amount(self.low, unit)}")
+            raise self.error(value, unit, f"is below the limit of {format_amount(self.low, unit)}")
         if value > self.high:
-            raise self.refuse(value, unit, f"is above the limit of {amount(self.high, unit)}")
+            raise self.error(value, unit, f"is above the limit of {format_amount(self.high, unit)}")
         return value
 
-    def parse(self, text: str, mark: Mark | None) -> tuple[Decimal, str | None]:
+    def parse(self, text: str, decimal_mark: DecimalMark | None) -> tuple[Decimal, str | None]:
         try:
-            return parse_quantity(text, self.kind, mark)
+            return parse_quantity(text, self.kind, decimal_mark)
         except NumberError as error:
-            raise refuse(self.name, f"{self.label} {quoted(text)} {error}.") from error
+            raise input_error(self.name, f"{self.label} {quoted(text)} {error}.") from error
 
-    def read(self, text: str, mark: Mark | None, unit: str = "") -> Decimal:
+    def read(self, text: str, decimal_mark: DecimalMark | None, unit: str = "") -> Decimal:
         """The typed number in `unit`, converted if another unit was typed after it."""
-        value, given = self.parse(text, mark)
+        value, given = self.parse(text, decimal_mark)
         return convert(value, given, unit) if given and unit else value
 
-    def choose(self, text: str) -> str:
+    def parse_choice(self, text: str) -> str:
         if text in self.choices:
             return sys.intern(text)  # A stored record leaves out a default by its identity.
         wanted = text.casefold()
         for key, label in self.choices.items():
             if wanted in (key.casefold(), label.casefold()):
                 return key
-        raise refuse(
+        raise input_error(
             self.name, f"{self.label} {quoted(text)} is not one of: {', '.join(self.choices)}."
         )
 
-    def switch(self, text: str) -> bool:
+    def parse_flag(self, text: str) -> bool:
         if text.casefold() not in _YES + _NO:
-            raise refuse(self.name, f"{self.label} {quoted(text)} must be yes or no.")
+            raise input_error(self.name, f"{self.label} {quoted(text)} must be yes or no.")
         return text.casefold() in _YES
 
-    def clean(self, text: str) -> str:
+    def clean_text(self, text: str) -> str:
         """A user's text, trimmed, within `high` characters and free of control characters."""
         text = text.strip()
         if len(text) > self.high:
-            raise refuse(
+            raise input_error(
                 self.name,
                 f"{self.label} {quoted(text, 20)} has {len(text):,} characters; "
                 f"the limit is {self.high:,}.",
@@ -93,7 +93,7 @@ class Field(NamedTuple):
         for char in "".join(lines):
             # Direction overrides could make a printed name differ from the stored one.
             if unicodedata.category(char) in ("Cc", "Cs") or char in "\u202d\u202e":
-                raise refuse(
+                raise input_error(
                     self.name,
                     f"{self.label} {quoted(text)} holds the control character "
                     f"U+{ord(char):04X}, which cannot be printed.",
@@ -101,56 +101,64 @@ class Field(NamedTuple):
         return unicodedata.normalize("NFC", ("\n" if self.kind == "lines" else " ").join(lines))
 
 
-def amount(value: Decimal | int, unit: str, most: int = 6) -> str:
-    return f"{show(Decimal(value), most)} {unit}".rstrip()
+def format_amount(value: Decimal | int, unit: str, most: int = 6) -> str:
+    return f"{format_number(Decimal(value), most)} {unit}".rstrip()
 
 
-def by_name(*fields: Field) -> dict[str, Field]:
+def fields_by_name(*fields: Field) -> dict[str, Field]:
     return {field.name: field for field in fields}
 
 
 _SWAP = str.maketrans(".,", ",.")
 
 
-def _two_ways(field: Field, text: str) -> bool:
+def _is_ambiguous(field: Field, text: str) -> bool:
     with suppress(InputError):
         return field.parse(text, ".") != field.parse(text, ",")
     return False
 
 
-def read_as(field: Field, text: str, mark: Mark, unit: str) -> str:
+def unit_hint(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> str:
     """What stands after a number in a form: its unit, or how it was read if that needs saying.
 
     >>> volume = Field("volume", "Volume", "volume")
-    >>> [read_as(volume, text, ".", "gal") for text in ("9280", "9,280", "9.280", "2 bbl")]
+    >>> [unit_hint(volume, text, ".", "gal") for text in ("9280", "9,280", "9.280", "2 bbl")]
     ['gal', '= 9280 gal', 'gal (3 decimals)', '= 84 gal']
     """
     try:
-        value, given = field.parse(text, mark)
+        value, given = field.parse(text, decimal_mark)
     except InputError:
         return unit
-    if not given and text == typed(value, mark):
-        return f"{unit} (3 decimals)".strip() if _two_ways(field, text) else unit
-    if given == unit and text == f"{typed(value, mark)} {unit}" and not _two_ways(field, text):
+    if not given and text == format_for_input(value, decimal_mark):
+        return f"{unit} (3 decimals)".strip() if _is_ambiguous(field, text) else unit
+    if (
+        given == unit
+        and text == f"{format_for_input(value, decimal_mark)} {unit}"
+        and not _is_ambiguous(field, text)
+    ):
         return ""
     if given and (field.kind == "density" or not unit):
         unit = given
-    digits = plain(convert(value, given, unit), 2) if given and given != unit else plain(value)
-    return f"= {digits.replace('.', mark)} {unit}".strip()
+    digits = (
+        format_plain(convert(value, given, unit), 2)
+        if given and given != unit
+        else format_plain(value)
+    )
+    return f"= {digits.replace('.', decimal_mark)} {unit}".strip()
 
 
-def with_unit(field: Field, text: str, mark: Mark, unit: str) -> str:
+def with_unit(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> str:
     """A bare number with its unit written after it. Other text is returned as it is."""
     with suppress(InputError):
-        if unit and field.parse(text, mark)[1] is None:
+        if unit and field.parse(text, decimal_mark)[1] is None:
             return f"{text.strip()} {unit}"
     return text
 
 
-def for_other_mark(field: Field, text: str) -> str:
+def swap_decimal_mark(field: Field, text: str) -> str:
     """The text that means, under the other decimal mark, what this text meant.
 
-    >>> for_other_mark(Field("volume", "Volume", "volume"), "9,280")
+    >>> swap_decimal_mark(Field("volume", "Volume", "volume"), "9,280")
     '9.280'
     """
-    return text.translate(_SWAP) if field.numeric and _two_ways(field, text) else text
+    return text.translate(_SWAP) if field.is_numeric and _is_ambiguous(field, text) else text

@@ -9,7 +9,7 @@ from typing import Literal, ParamSpec, TypeVar
 
 Ties = Literal["even", "up"]
 Rounding = Ties | Literal["down"]
-Mark = Literal[".", ","]
+DecimalMark = Literal[".", ","]
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -20,10 +20,10 @@ CONTEXT = decimal.Context(
     traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
 )
 _MODES = {"even": ROUND_HALF_EVEN, "up": ROUND_HALF_UP, "down": ROUND_FLOOR}
-_UNITS = {places: Decimal(f"1e{-places}") for places in range(-40, 61)}
+_LAST_DIGIT = {places: Decimal(f"1e{-places}") for places in range(-40, 61)}
 
 
-def exact(function: Callable[P, T]) -> Callable[P, T]:
+def full_precision(function: Callable[P, T]) -> Callable[P, T]:
     """Run a calculation at 40 digits, whatever decimal context the caller has set."""
 
     @wraps(function)
@@ -46,39 +46,39 @@ def rounded(value: Decimal, places: int, ties: Rounding = "even") -> Decimal:
     >>> rounded(Decimal("0.86945"), 4), rounded(Decimal("0.86945"), 4, "up")
     (Decimal('0.8694'), Decimal('0.8695'))
     """
-    result = value.quantize(_UNITS[places], _MODES[ties], CONTEXT)
+    result = value.quantize(_LAST_DIGIT[places], _MODES[ties], CONTEXT)
     return result if result else result.copy_abs()
 
 
-def significant(value: Decimal, digits: int, ties: Rounding = "even") -> Decimal:
+def round_significant(value: Decimal, digits: int, ties: Rounding = "even") -> Decimal:
     return rounded(value, min(digits - 1 - value.adjusted(), 60), ties) if value else Decimal(0)
 
 
-def places_of(value: Decimal) -> int:
+def decimal_places(value: Decimal) -> int:
     """How many decimals a finite number was written with."""
     return max(0, -int(value.as_tuple().exponent))
 
 
-def plain(value: Decimal, most: int | None = None) -> str:
+def format_plain(value: Decimal, most: int | None = None) -> str:
     """The digits with no exponent and no grouping, cut to at most `most` decimals."""
     text = str(value)  # Several times the speed of format(), and the same without an exponent.
     if "E" in text or "e" in text:
         text = format(value, "f")
     if most is not None and len(text.partition(".")[2]) > most:
         short = rounded(value, most)
-        return plain(short.normalize(CONTEXT) if short == value else short)
+        return format_plain(short.normalize(CONTEXT) if short == value else short)
     return text
 
 
-def show(value: Decimal, most: int = 6) -> str:
+def format_number(value: Decimal, most: int = 6) -> str:
     """A number for a sentence or a formula, with grouped thousands.
 
-    >>> show(Decimal("9132.84941733"), 4)
+    >>> format_number(Decimal("9132.84941733"), 4)
     '9,132.8494'
     """
     if not value.is_finite() or abs(value.adjusted()) > 20:
         return str(value)
-    return grouped(plain(value, most))
+    return group_thousands(format_plain(value, most))
 
 
 _PLAIN = re.compile(r"([-+]?)([0-9]+)(\.[0-9]+)?")
@@ -88,13 +88,13 @@ _IN_TEXT = re.compile(
 _TO_COMMA = str.maketrans({",": "\u00a0", ".": ","})
 
 
-def grouped(text: str) -> str:
+def group_thousands(text: str) -> str:
     """Group a plain decimal string's thousands. Any other text is returned as it is."""
     match = _PLAIN.fullmatch(text)
     return f"{match[1]}{int(match[2]):,}{match[3] or ''}" if match else text
 
 
-def localize(text: str, mark: Mark) -> str:
+def localize(text: str, decimal_mark: DecimalMark) -> str:
     """Rewrite the numbers in Gaugebook's own text for a decimal comma.
 
     Thousands are then set apart by a space, which no reader can take for a decimal mark.
@@ -103,11 +103,11 @@ def localize(text: str, mark: Mark) -> str:
     >>> localize("0.5 by §6.1 for “No. 1.5”", ",")
     '0,5 by §6.1 for “No. 1.5”'
     """
-    if mark == ".":
+    if decimal_mark == ".":
         return text
     return _IN_TEXT.sub(lambda m: m[0] if m[0][0] == "“" else m[0].translate(_TO_COMMA), text)
 
 
-def typed(value: Decimal, mark: Mark) -> str:
+def format_for_input(value: Decimal, decimal_mark: DecimalMark) -> str:
     """A number as a user with this decimal mark would type it."""
-    return plain(value).replace(".", mark)
+    return format_plain(value).replace(".", decimal_mark)

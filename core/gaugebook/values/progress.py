@@ -7,11 +7,11 @@ T = TypeVar("T")
 Progress = Callable[[int, int], None]
 
 
-def quiet(done: int, total: int) -> None:
+def no_progress(done: int, total: int) -> None:
     """The callback for a caller that shows no progress."""
 
 
-def counted(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:
+def with_progress(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:
     for done, item in enumerate(items):
         progress(done, total)
         yield item

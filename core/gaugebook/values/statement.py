@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.values.numbers import Mark, grouped, localize, plain
+from gaugebook.values.numbers import DecimalMark, format_plain, group_thousands, localize
 
 
 class Step(Struct, frozen=True, omit_defaults=True):
@@ -92,28 +92,37 @@ class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     headline: Headline | None = None
 
 
-def step(
+def number_step(
     label: str, value: Decimal, most: int, unit: str = "", clause: str = "", formula: str = ""
 ) -> Step:
     """A step whose value is shown to at most `most` decimals."""
-    return Step(label, plain(value, most), unit, clause, formula)
+    return Step(label, format_plain(value, most), unit, clause, formula)
 
 
-def displayed(statement: Statement, mark: Mark) -> Statement:
+def localize_statement(statement: Statement, decimal_mark: DecimalMark) -> Statement:
     """The statement with its numbers grouped and written with this decimal mark."""
 
     def text(words: str) -> str:
-        return localize(words, mark)
+        return localize(words, decimal_mark)
 
     def steps(lines: tuple[Step, ...]) -> tuple[Step, ...]:
         return tuple(
-            Step(text(s.label), text(grouped(s.value)), text(s.unit), s.clause, text(s.formula))
+            Step(
+                text(s.label),
+                text(group_thousands(s.value)),
+                text(s.unit),
+                s.clause,
+                text(s.formula),
+            )
             for s in lines
         )
 
     def table(t: Table) -> Table:
         rows = tuple(
-            tuple(text(grouped(c)) if a == "r" else c for a, c in zip(t.align, row, strict=True))
+            tuple(
+                text(group_thousands(c)) if a == "r" else c
+                for a, c in zip(t.align, row, strict=True)
+            )
             for row in t.rows
         )
         return Table(text(t.title), t.align, tuple(map(text, t.header)), rows)

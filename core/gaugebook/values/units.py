@@ -5,15 +5,15 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from gaugebook.values.errors import quoted
-from gaugebook.values.numbers import Mark, exact
-from gaugebook.values.parsing import LONGEST, NumberError, parse_number, tidy
-from gaugebook.values.vocabulary import spelling_of, units_of
+from gaugebook.values.numbers import DecimalMark, full_precision
+from gaugebook.values.parsing import MAX_LENGTH, NumberError, normalize_characters, parse_number
+from gaugebook.values.vocabulary import look_up_unit, units_of
 
 Units = Literal["us", "si"]
 DensityUnit = Literal["g/cm³", "kg/m³", "lb/gal", "lb/gal in air", "SG", "API"]
 
 
-class System(NamedTuple):
+class UnitSystem(NamedTuple):
     volume: str
     temperature: str
     weight: str
@@ -21,9 +21,9 @@ class System(NamedTuple):
     base: Decimal
 
 
-SYSTEMS: dict[str, System] = {
-    "us": System("gal", "°F", "lb", "in", Decimal(60)),
-    "si": System("L", "°C", "kg", "mm", Decimal(15)),
+SYSTEMS: dict[str, UnitSystem] = {
+    "us": UnitSystem("gal", "°F", "lb", "in", Decimal(60)),
+    "si": UnitSystem("L", "°C", "kg", "mm", Decimal(15)),
 }
 
 # The size of each unit in litres, kilograms or millimetres.
@@ -58,7 +58,7 @@ _NINE_FIFTHS = Decimal("1.8")
 
 def unit_named(text: str, dimension: str) -> str | None:
     """The unit of this dimension that the text spells, if any."""
-    found = spelling_of(text)
+    found = look_up_unit(text)
     return found.unit if found and found.dimension == dimension and not found.refused else None
 
 
@@ -67,7 +67,7 @@ def system_of(unit: str) -> Units:
     return "us" if unit in _US_UNITS else "si"
 
 
-@exact
+@full_precision
 def convert(value: Decimal, source: str, target: str) -> Decimal:
     """Convert within one dimension.
 
@@ -83,19 +83,25 @@ def convert(value: Decimal, source: str, target: str) -> Decimal:
     return value * _SIZES[source] / _SIZES[target]
 
 
-def parse_quantity(text: str, dimension: str, mark: Mark | None) -> tuple[Decimal, str | None]:
+def parse_quantity(
+    text: str, dimension: str, decimal_mark: DecimalMark | None
+) -> tuple[Decimal, str | None]:
     """Read a number and its unit, which is None when none was typed."""
-    if dimension == "length" and len(text) <= LONGEST and (feet := _FEET.fullmatch(tidy(text))):
-        inches, unit = parse_quantity(feet[2], dimension, mark)
+    if (
+        dimension == "length"
+        and len(text) <= MAX_LENGTH
+        and (feet := _FEET.fullmatch(normalize_characters(text)))
+    ):
+        inches, unit = parse_quantity(feet[2], dimension, decimal_mark)
         if unit not in (None, "in") or inches >= 12:
             raise NumberError("is not feet and inches: the inches must be below 12")
         return _add_feet(parse_number(feet[1])[0], inches), "in"
-    value, rest = parse_number(text, mark)
+    value, rest = parse_number(text, decimal_mark)
     if not rest:
         return value, None
     unit = unit_named(rest, dimension)
     if unit is None:
-        if (found := spelling_of(rest)) and found.dimension == dimension:
+        if (found := look_up_unit(rest)) and found.dimension == dimension:
             raise NumberError(f"is in {found.unit}: {found.refused}")
         known = ", ".join(units_of(dimension))
         advice = f"use {known}" if known else "this field takes a bare number"
@@ -103,6 +109,6 @@ def parse_quantity(text: str, dimension: str, mark: Mark | None) -> tuple[Decima
     return value, unit
 
 
-@exact
+@full_precision
 def _add_feet(feet: Decimal, inches: Decimal) -> Decimal:
     return feet * 12 + inches

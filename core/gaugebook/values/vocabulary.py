@@ -56,7 +56,7 @@ def _phrases(name: str, table: str) -> dict[str, str]:
 
 
 @lru_cache(maxsize=4096)
-def said_in(text: str, name: str, table: str) -> tuple[tuple[str, str], ...]:
+def tagged_phrases(text: str, name: str, table: str) -> tuple[tuple[str, str], ...]:
     """Each phrase of a text with its meaning in one table of a file, or "" if it has none.
 
     The longest phrase wins, and every word is in just one.
@@ -77,7 +77,7 @@ _LONGEST_SPELLING = 7
 _LEADS_TO_A_UNIT = ("in", "en", "em", "°", ":", "=", "/")
 
 
-class Spelling(NamedTuple):
+class UnitSpelling(NamedTuple):
     """`refused` is the reason why a unit that is recognised is not taken."""
 
     dimension: str
@@ -85,7 +85,7 @@ class Spelling(NamedTuple):
     refused: str = ""
 
 
-class Mention(NamedTuple):
+class UnitMention(NamedTuple):
     """A unit in a text, at `fold(text)[start:end]`.
 
     It is not `sure` if it may as well be a word, as "in" or "m" may. It is `counted` if it
@@ -106,21 +106,21 @@ def _key(text: str) -> str:
 
 
 @cache
-def _spellings() -> dict[str, Spelling]:
+def _spellings() -> dict[str, UnitSpelling]:
     words = vocabulary("units")
-    found: dict[str, Spelling] = {}
+    found: dict[str, UnitSpelling] = {}
     for dimension, units in words["known"].items():
         for unit, spelled in units.items():
-            found |= dict.fromkeys(map(_key, spelled), Spelling(dimension, unit))
+            found |= dict.fromkeys(map(_key, spelled), UnitSpelling(dimension, unit))
     for dimension, units in words["refused"].items():
         for unit, about in units.items():
-            spelling = Spelling(dimension, unit, about["why"])
+            spelling = UnitSpelling(dimension, unit, about["why"])
             found |= dict.fromkeys(map(_key, about["words"]), spelling)
     return found
 
 
 @lru_cache(maxsize=1024)
-def spelling_of(text: str) -> Spelling | None:
+def look_up_unit(text: str) -> UnitSpelling | None:
     """What the whole text spells, in any dimension, taken or refused."""
     return _spellings().get(_key(text))
 
@@ -130,7 +130,7 @@ def units_of(dimension: str) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
-def units_in(text: str) -> tuple[Mention, ...]:
+def units_in(text: str) -> tuple[UnitMention, ...]:
     """The units that a header or a title names. The longest spelling wins.
 
     >>> [(m.unit, m.sure) for m in units_in("Density in kg/m³, volume (cu. ft)")]
@@ -145,12 +145,12 @@ def units_in(text: str) -> tuple[Mention, ...]:
             counted = bool(lead) and lead[0][0].isdigit()
             sure = counted or _is_sure(words, at, end)
             place = tokens[at].start(), tokens[end - 1].end()
-            found.append(Mention(*spelling, sure, counted, *place))
+            found.append(UnitMention(*spelling, sure, counted, *place))
         at = end
     return tuple(found)
 
 
-def _longest(words: list[str], at: int) -> tuple[int, Spelling | None]:
+def _longest(words: list[str], at: int) -> tuple[int, UnitSpelling | None]:
     for end in range(min(len(words), at + _LONGEST_SPELLING), at, -1):
         is_trimmed = _key(words[at]) and _key(words[end - 1])
         if is_trimmed and (spelling := _spellings().get(_key("".join(words[at:end])))):

@@ -12,23 +12,23 @@ from gaugebook.batch.report import OF_THE_FILE
 from gaugebook.batch.review import Review, Source
 from gaugebook.documents.list_export import spreadsheet
 from gaugebook.documents.totals import totals_table
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.spreadsheets.write import write_table
-from gaugebook.values.errors import Doubt, GaugebookError, InputError
-from gaugebook.values.numbers import grouped, localize
-from gaugebook.values.progress import Progress, counted
+from gaugebook.values.errors import GaugebookError, InputError, InputWarning
+from gaugebook.values.numbers import group_thousands, localize
+from gaugebook.values.progress import Progress, with_progress
 from gaugebook_gui.batch.grid import FIXED, ReviewModel
 from gaugebook_gui.batch.options import ImportChoices, meaning_editor
 from gaugebook_gui.batch.questions import Questions, show_report
-from gaugebook_gui.common.confirm_issue import SecondLook
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.editors import Choice, Line
+from gaugebook_gui.widgets.editors import ChoiceEditor, LineEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.tables import ListView, plain_table
 
@@ -42,10 +42,12 @@ _FORGET = "Ask again about this layout, and about the names of its products"
 
 
 class ImportDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, sheets: list[Sheet], path: Path | None) -> None:
-        self.source = Source(sheets, desk.settings)
+    def __init__(
+        self, parent: QWidget, session: AppSession, sheets: list[Sheet], path: Path | None
+    ) -> None:
+        self.source = Source(sheets, session.settings)
         super().__init__(parent, f"Import loads from {path.name if path else 'the clipboard'}")
-        self.desk, self.path = desk, path
+        self.session, self.path = session, path
         self.numbers: list[str] = []
         self._edited = False
         self.choices = ImportChoices(self.source.names, bool(self.source.sheet.notes))
@@ -58,12 +60,12 @@ class ImportDialog(Dialog):
         self.notes, self.verdict = label("", "muted", wrap=True), label(wrap=True)
         self.verdict.setMinimumHeight(36)
         self.counts, self._column_name = label(role="heading"), label()
-        self.operator = Line()
+        self.operator = LineEditor()
         self.operator.setAccessibleName("Operator")
         self.operator.setFixedWidth(170)
-        self.operator.put(desk.operator)
-        self.operator.complete_from(lambda: desk.history("operator"))
-        self.output = Choice({"one": "One PDF of all", "each": "One PDF each"})
+        self.operator.put(session.operator)
+        self.operator.complete_from(lambda: session.history("operator"))
+        self.output = ChoiceEditor({"one": "One PDF of all", "each": "One PDF each"})
         self.output.setAccessibleName("PDF files")
         self.output.setFixedWidth(140)
         self.issue_button = button("", self.issue, "primary")
@@ -95,15 +97,15 @@ class ImportDialog(Dialog):
         return self.model.review
 
     def _review(self, before: Review | None) -> None:
-        desk, source = self.desk, self.source
-        context = Context(desk.settings, logo=desk.logo, system_mark=desk.mark)
+        session, source = self.session, self.source
+        context = JobContext(session.settings, logo=session.logo, system_mark=session.decimal_mark)
 
         def job(ledger: Ledger, progress: Progress) -> Review:
             return Review(source.batch(context.on(ledger)), before, progress)
 
-        made = self.desk.work(self, "Checking the loads", job)
+        made = self.session.work(self, "Checking the loads", job)
         x = max(self.grid.currentIndex().column(), len(FIXED))
-        self.model = ReviewModel(self, self.desk, made)
+        self.model = ReviewModel(self, self.session, made)
         self.grid.setModel(self.model)
         self.grid.horizontalHeader().setResizeContentsPrecision(40)
         self.grid.resizeColumnsToContents()
@@ -137,10 +139,10 @@ class ImportDialog(Dialog):
             if key == "encoding" and (path := self.path):
                 self.source.reread(tasks.run(self, "Reading", lambda _: read_sheets(path, value)))
             else:
-                self.source.answer(key, value, self.desk.settings)
+                self.source.answer(key, value, self.session.settings)
             self._review(self.review if self.source.sheet.name == sheet.name else None)
-            if (settings := self.source.remembered(self.desk.settings)) != self.desk.settings:
-                self.desk.save_settings(settings)
+            if (settings := self.source.remembered(self.session.settings)) != self.session.settings:
+                self.session.save_settings(settings)
 
         self._redo(again)
 
@@ -152,7 +154,7 @@ class ImportDialog(Dialog):
         (self.questions.editors[0] if self.questions.editors else self.grid).setFocus()
 
     def forget(self) -> None:
-        self.desk.save_settings(self.source.forget(self.review.batch, self.desk.settings))
+        self.session.save_settings(self.source.forget(self.review.batch, self.session.settings))
         self._redo(lambda: self._review(self.review))
         self._focus()
 
@@ -173,10 +175,13 @@ class ImportDialog(Dialog):
         elif at.isValid():
             line = self.review.lines[at.row()]
             text = f"Row {line.row}: {line.note or 'no notices. Type in a cell to change it.'}"
-        self.verdict.setText(localize(text, self.desk.mark))
+        self.verdict.setText(localize(text, self.session.decimal_mark))
 
     def _total_cells(self, cells: tuple[str, ...]) -> list[str]:
-        return [cells[0], *(localize(grouped(cell), self.desk.mark) for cell in cells[1:])]
+        return [
+            cells[0],
+            *(localize(group_thousands(cell), self.session.decimal_mark) for cell in cells[1:]),
+        ]
 
     def _tally(self) -> None:
         review, chosen = self.review, self.review.chosen
@@ -189,7 +194,7 @@ class ImportDialog(Dialog):
         self.issue_button.setEnabled(bool(chosen))
         self._pdf_button.setEnabled(bool(self.numbers))
         self.totals.setVisible(not review.batch.report.questions)
-        self.questions.show_these(review.questions, review.file_doubts, self.desk.mark)
+        self.questions.show_these(review.questions, review.file_doubts, self.session.decimal_mark)
         for before, after in pairwise([*self.choices.editors.values(), *self.questions.editors]):
             self.setTabOrder(before, after)
         notes = review.batch.report.notes
@@ -200,7 +205,7 @@ class ImportDialog(Dialog):
 
     def issue(self) -> None:
         self.issue_button.setFocus()  # A cell that is being typed in is taken first.
-        review, operator, desk = self.review, self.operator.value(), self.desk
+        review, operator, session = self.review, self.operator.value(), self.session
         if not review.chosen:
             return
         try:
@@ -208,18 +213,22 @@ class ImportDialog(Dialog):
         except InputError:
             self.operator.setFocus()
             raise
-        doubts = [(f"Row {x.row}", Doubt("row", x.note)) for x in review.chosen if x.status != "ok"]
+        doubts = [
+            (f"Row {x.row}", InputWarning("row", x.note)) for x in review.chosen if x.status != "ok"
+        ]
         if left := [str(line.row) for line in review.left_out]:
             rows = ", ".join(left[:_MOST_NAMED]) + (" and more" if len(left) > _MOST_NAMED else "")
             text = f"{len(left):,} of the loads will not be issued: row {rows}."
-            doubts.insert(0, ("Unticked", Doubt("row", text)))
-        doubts += [("The file", Doubt("row", text)) for text in review.file_doubts]
+            doubts.insert(0, ("Unticked", InputWarning("row", text)))
+        doubts += [("The file", InputWarning("row", text)) for text in review.file_doubts]
         if doubts:
-            SecondLook(self, doubts, desk.mark, f"{len(review.chosen):,} of the loads").require()
-        self.numbers += desk.work(
+            ReviewWarningsDialog(
+                self, doubts, session.decimal_mark, f"{len(review.chosen):,} of the loads"
+            ).require()
+        self.numbers += session.work(
             self, "Issuing", lambda ledger, p: review.issue(ledger, operator, p)
         )
-        desk.operator = operator.strip() or desk.operator
+        session.operator = operator.strip() or session.operator
         self.model.layoutChanged.emit()
         self._tally()
         self.verdict.setText(
@@ -231,7 +240,7 @@ class ImportDialog(Dialog):
         numbers, each, copies = (
             self.numbers,
             self.output.value() == "each",
-            self.desk.settings.copies,
+            self.session.settings.copies,
         )
         ticket_pdfs.check_pdf_count(len(numbers), each)
         if each:
@@ -239,7 +248,7 @@ class ImportDialog(Dialog):
         else:
             name = f"{numbers[0]} to {numbers[-1]}.pdf"
             target = messages.save_path(self, "Save the tickets", name, messages.PDF)
-        self.desk.work(
+        self.session.work(
             self,
             "Drawing the tickets",
             lambda ledger, p: ticket_pdfs.write_pdfs(ledger, numbers, target, each, copies, p),
@@ -251,11 +260,11 @@ class ImportDialog(Dialog):
         path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
         if self.path and path.resolve() == self.path.resolve():
             raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")
-        lines, mark = self.review.lines, self.desk.mark
+        lines, mark = self.review.lines, self.session.decimal_mark
 
         def write(progress: Progress) -> None:
             header, rows = spreadsheet(lines)
-            write_table(path, header, counted(rows, len(lines), progress), mark)
+            write_table(path, header, with_progress(rows, len(lines), progress), mark)
 
         tasks.run(self, "Writing", write)
         self.verdict.setText(f"The results are saved as {path.name}.")

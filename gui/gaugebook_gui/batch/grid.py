@@ -6,14 +6,14 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
-from gaugebook.batch.block import Block, Use
+from gaugebook.batch.block import LoadBlock, MappedColumn
 from gaugebook.batch.duplicate_columns import target
 from gaugebook.batch.report import read_as
 from gaugebook.batch.review import ISSUABLE, Review
 from gaugebook.documents.listing import Listing
-from gaugebook.spreadsheets.cells import Shown, text_of
-from gaugebook.values.numbers import grouped, localize
-from gaugebook_gui.common.session import Desk
+from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
+from gaugebook.values.numbers import group_thousands, localize
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.tables import LEFT, RIGHT, TOP, Index, Role
 
@@ -31,9 +31,9 @@ _FIELD_OF = {"outage": "gauge", "innage": "gauge"}
 class ReviewModel(QAbstractTableModel):
     changed = Signal()
 
-    def __init__(self, parent: QObject, desk: Desk, review: Review) -> None:
+    def __init__(self, parent: QObject, session: AppSession, review: Review) -> None:
         super().__init__(parent)
-        self.desk, self.review = desk, review
+        self.session, self.review = session, review
         self.edited = False
         self._width = max(len(block.uses) for block in review.batch.blocks)
         # The header that is shown: a sheet may have several.
@@ -47,7 +47,7 @@ class ReviewModel(QAbstractTableModel):
                 self.block = block
                 self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
 
-    def use_at(self, x: int, block: Block | None = None) -> Use | None:
+    def use_at(self, x: int, block: LoadBlock | None = None) -> MappedColumn | None:
         """The file's column at a column of the grid."""
         uses = (block or self.block).uses
         return uses[x - len(FIXED)] if 0 <= x - len(FIXED) < len(uses) else None
@@ -85,19 +85,19 @@ class ReviewModel(QAbstractTableModel):
         return flags | Qt.ItemFlag.ItemIsEditable if editable else flags
 
     def _text(self, line: Listing, x: int) -> str:
-        mark, s = self.desk.mark, line.summary
+        mark, s = self.session.decimal_mark, line.summary
         if x == len(FIXED) + self._width:
             return localize(line.note, mark)
         if x >= len(FIXED):
             cells = self.review.batch.cells(line.row)
             cell = cells[x - len(FIXED)] if x - len(FIXED) < len(cells) else ""
-            is_a_number = isinstance(cell, float | Shown)
+            is_a_number = isinstance(cell, float | NumberWithUnit)
             return text_of(cell).replace(".", mark) if is_a_number else text_of(cell)
         if x < 2:
             return (line.number or _STATUS[line.status]) if x else str(line.row)
         if s is None or (x == 3 and not s.in_air):
             return ""
-        weight = localize(f"{grouped(s.in_air)} {s.weight_unit}", mark)
+        weight = localize(f"{group_thousands(s.in_air)} {s.weight_unit}", mark)
         return (s.headline(mark) if x == 2 else weight) + "  "
 
     def at_fault(self, line: Listing, x: int) -> bool:
@@ -125,12 +125,14 @@ class ReviewModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = 2) -> bool:
-        y, x, desk = index.row(), index.column() - len(FIXED), self.desk
+        y, x, session = index.row(), index.column() - len(FIXED), self.session
         if role == Role.CheckStateRole:
             self.review.tick(y, Qt.CheckState(value) == Qt.CheckState.Checked)
         elif value != self.data(index):
             self.edited = True
-            messages.attempt(None, lambda: self.review.edit(desk.ledger, y, x, value, desk.mark))
+            messages.attempt(
+                None, lambda: self.review.edit(session.ledger, y, x, value, session.decimal_mark)
+            )
         self.dataChanged.emit(
             self.index(y, 0), self.index(self.rowCount() - 1, self.columnCount() - 1)
         )

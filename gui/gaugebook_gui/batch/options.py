@@ -9,7 +9,7 @@ from gaugebook.batch.block import label_of
 from gaugebook.batch.options import IGNORE, column_choices
 from gaugebook.batch.report import OF_THE_FILE
 from gaugebook.spreadsheets.encoding import CODE_PAGES
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import label, row
 
 _QUESTIONS: dict[str, tuple[str, Mapping[str, str]]] = {
@@ -25,14 +25,14 @@ class ImportChoices(QWidget):
 
     def __init__(self, sheets: list[str], guessed_alphabet: bool) -> None:
         super().__init__()
-        self.editors: dict[str, Choice] = {}
+        self.editors: dict[str, ChoiceEditor] = {}
         self.setLayout(line := row())
         asked = {"sheet": ("Sheet", {name: name for name in sheets})} if len(sheets) > 1 else {}
         for name, (title, choices) in _QUESTIONS.items():
             if name != "encoding" or guessed_alphabet:
                 asked[name] = (title, {"": "From the file", **choices})
         for name, (title, choices) in asked.items():
-            self.editors[name] = editor = Choice(choices)
+            self.editors[name] = editor = ChoiceEditor(choices)
             editor.setAccessibleName(title)
             editor.setFixedWidth(158)
             editor.edited.connect(lambda name=name: self.changed.emit(name))
@@ -49,8 +49,10 @@ class ImportChoices(QWidget):
             self.editors[name].put(value)
 
 
-def meaning_editor() -> Choice:
-    editor = Choice({IGNORE: "Not used", **{text: label_of(text) for text in column_choices()}})
+def meaning_editor() -> ChoiceEditor:
+    editor = ChoiceEditor(
+        {IGNORE: "Not used", **{text: label_of(text) for text in column_choices()}}
+    )
     editor.setAccessibleName("The column is read as")
     editor.setFixedWidth(270)
     return editor

@@ -7,15 +7,15 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QPlainTextEdit, QWidget
 
 from gaugebook.importing.questions import Question, Report
-from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label
 
 _MOST_SHOWN = 3
 
 
-class Answer(Choice):
+class Answer(ChoiceEditor):
     """Arrows and letters open the list, so that passing over an answer does not give it."""
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -48,7 +48,9 @@ class Questions(QFrame):
         grid.setColumnStretch(0, 1)
         self.hide()
 
-    def show_these(self, questions: Sequence[Question], doubts: list[str], mark: Mark) -> None:
+    def show_these(
+        self, questions: Sequence[Question], doubts: list[str], decimal_mark: DecimalMark
+    ) -> None:
         """`doubts` are about the file as a whole, and have no answer to pick."""
         if (list(questions), doubts) == (self.shown, self._doubts):
             return
@@ -58,11 +60,13 @@ class Questions(QFrame):
                 old.hide()
                 old.deleteLater()
         for y, each in enumerate(questions[:_MOST_SHOWN]):
-            self._grid.addWidget(label(localize(each.text, mark), wrap=True), y, 0)
+            self._grid.addWidget(label(localize(each.text, decimal_mark), wrap=True), y, 0)
             if each.choices:
                 self._grid.addWidget(editor := self._editor(each), y, 1)
                 editor.show()  # At once, so that it can take the focus.
-        lines = [localize(text, mark) for text in doubts[: max(_MOST_SHOWN - len(questions), 1)]]
+        lines = [
+            localize(text, decimal_mark) for text in doubts[: max(_MOST_SHOWN - len(questions), 1)]
+        ]
         if more := len(questions[_MOST_SHOWN:]) + len(doubts) - len(lines):
             lines.append(f"And {more:,} more.")
         if lines:

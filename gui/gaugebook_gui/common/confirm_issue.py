@@ -5,22 +5,28 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from gaugebook.values.errors import Doubt
-from gaugebook.values.numbers import Mark, localize
+from gaugebook.values.errors import InputWarning
+from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, label, scrolling
 
 _WIDTH, _MOST_LISTED = 640, 200
 
 
-class SecondLook(Dialog):
+class ReviewWarningsDialog(Dialog):
     """`doubts` come with the title of their field or row. `what` is about to be issued."""
 
     def __init__(
-        self, parent: QWidget, doubts: Sequence[tuple[str, Doubt]], mark: Mark, what: str
+        self,
+        parent: QWidget,
+        doubts: Sequence[tuple[str, InputWarning]],
+        decimal_mark: DecimalMark,
+        what: str,
     ) -> None:
         super().__init__(parent, "A second look")
-        self.lines = [(title, localize(doubt.text, mark)) for title, doubt in doubts[:_MOST_LISTED]]
+        self.lines = [
+            (title, localize(doubt.text, decimal_mark)) for title, doubt in doubts[:_MOST_LISTED]
+        ]
         if (more := len(doubts) - _MOST_LISTED) > 0:
             self.lines.append(("", f"And {more:,} more."))
         grid = QGridLayout()

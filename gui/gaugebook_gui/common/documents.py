@@ -9,7 +9,7 @@ from gaugebook.records.entries import Ticket
 from gaugebook.storage.disk import safe_name, write_bytes
 from gaugebook.values.progress import Progress
 from gaugebook.values.statement import Statement
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
@@ -65,21 +65,21 @@ def of_summary(tickets: Sequence[Ticket]) -> Document:
 
 
 def of_statement(
-    desk: Desk,
+    session: AppSession,
     statement: Statement,
     parties: Sequence[tuple[str, str]] = (),
     signatures: Sequence[tuple[str, str]] = (),
 ) -> Document:
     from gaugebook.documents.pages import statement_page
 
-    page = statement_page(statement, desk.letterhead, desk.logo, parties, signatures)
+    page = statement_page(statement, session.letterhead, session.logo, parties, signatures)
     return _of_page(statement, page)
 
 
-def of_totals(desk: Desk, statement: Statement) -> Document:
+def of_totals(session: AppSession, statement: Statement) -> Document:
     from gaugebook.documents.pages import totals_page
 
-    return _of_page(statement, totals_page(statement, desk.letterhead, desk.logo))
+    return _of_page(statement, totals_page(statement, session.letterhead, session.logo))
 
 
 def _of_page(statement: Statement, page: "Page") -> Document:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from gaugebook.storage.disk import read_json, set_aside, write_json
 from gaugebook.values.errors import FileError
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -24,7 +24,7 @@ class Draft(Struct, frozen=True):
 
     forms: list[dict[str, str]]
     current: int = 0
-    mark: Mark = "."
+    mark: DecimalMark = "."
 
 
 class Drafts(QObject):

@@ -5,19 +5,19 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
-from gaugebook.jobs.job import REASON, REPLACES, Entries, Job
+from gaugebook.jobs.job import REASON, REPLACES, FormValues, Job
 from gaugebook.ledger import search, tickets
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import date_as_read, year_first
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
-from gaugebook.values.errors import Cancelled, InputError, Problem
-from gaugebook.values.fields import Field, for_other_mark
-from gaugebook.values.numbers import Mark
+from gaugebook.values.errors import CancelledError, InputError, Problem
+from gaugebook.values.fields import Field, swap_decimal_mark
+from gaugebook.values.numbers import DecimalMark
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.drafts import Draft
-from gaugebook_gui.common.session import COMPLETED, Desk
+from gaugebook_gui.common.session import COMPLETED, AppSession
 from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
@@ -37,14 +37,14 @@ class FormTab(Tab):
     hint: str
     job: Job
 
-    def __init__(self, desk: Desk, noun: str) -> None:
-        super().__init__(desk)
-        self.sheets: list[Entries] = [{}]
+    def __init__(self, session: AppSession, noun: str) -> None:
+        super().__init__(session)
+        self.sheets: list[FormValues] = [{}]
         self.current = 0
-        self.extras: Entries = {}
+        self.extras: FormValues = {}
         self.issued: Record | None = None
-        self.context = self.desk.context()
-        self._mark: Mark = desk.mark
+        self.context = self.session.context()
+        self._mark: DecimalMark = session.decimal_mark
         self._last_edited = ""
         self.view = StatementView()
         self.issue_button = button(f"Issue {noun}", self.issue, "primary", "Ctrl+Enter")
@@ -77,16 +77,16 @@ class FormTab(Tab):
             form.edited.connect(self.on_edit)
             for name in form.rows.keys() & COMPLETED:
                 form.line(name).complete_from(partial(self.offers, name))
-        self.desk.settings_changed.connect(self._on_settings)
-        self.desk.ledger_changed.connect(self.on_ledger)
-        if saved := self.desk.drafts.get(self.kind):
+        self.session.settings_changed.connect(self._on_settings)
+        self.session.ledger_changed.connect(self.on_ledger)
+        if saved := self.session.drafts.get(self.kind):
             self.sheets, self._mark = [self.left(each) for each in saved.forms] or [{}], saved.mark
             self.current = saved.current if 0 <= saved.current < len(self.sheets) else 0
         self._on_settings()
 
     # What each kind of tab supplies.
 
-    def make_job(self, entries: Entries) -> Job:
+    def make_job(self, entries: FormValues) -> Job:
         raise NotImplementedError
 
     def offer_registers(self) -> None:
@@ -96,16 +96,16 @@ class FormTab(Tab):
     def show_job(self) -> None:
         raise NotImplementedError
 
-    def example(self) -> Entries:
+    def example(self) -> FormValues:
         raise NotImplementedError
 
-    def left(self, entries: Mapping[str, str]) -> Entries:
+    def left(self, entries: Mapping[str, str]) -> FormValues:
         """A form's entries once it has been left for later."""
         return dict(entries)
 
     # The form's contents.
 
-    def texts(self) -> Entries:
+    def texts(self) -> FormValues:
         return self.extras | {k: v for form in self.forms for k, v in form.texts().items()}
 
     def put(self, entries: Mapping[str, str]) -> None:
@@ -124,8 +124,12 @@ class FormTab(Tab):
             form.focus(name)
 
     def resume(self) -> None:
-        if (form := self.form_of("operator")) and not form.value("operator") and self.desk.operator:
-            form.put({"operator": self.desk.operator})
+        if (
+            (form := self.form_of("operator"))
+            and not form.value("operator")
+            and self.session.operator
+        ):
+            form.put({"operator": self.session.operator})
             self.recalculate()
         if self.job.has_readings and (last := self._last_edited) and self.form_of(last):
             self.focus(last)
@@ -139,7 +143,7 @@ class FormTab(Tab):
         self.issued, self._last_edited = None, ""
         self.recalculate()
         if number := self.extras.get(REPLACES):
-            old = self.job.old
+            old = self.job.replaced
             was = f", which says {old.summary.headline(self._mark)}" if old else ""
             self._correcting_words.setText(f"Correcting {number}{was}. Issuing voids it.")
         self._correcting_banner.setVisible(bool(number))
@@ -183,7 +187,7 @@ class FormTab(Tab):
         self.load(self.job.carried_over())
 
     def offers(self, name: str) -> list[str]:
-        return self.desk.history(name)
+        return self.session.history(name)
 
     # Keeping up.
 
@@ -196,22 +200,22 @@ class FormTab(Tab):
         self.recalculate()
 
     def on_ledger(self) -> None:
-        self.context = self.desk.context()
+        self.context = self.session.context()
         if self.issued and self.context.is_void(self.issued.number):
             self.issued = None
         self.offer_registers()
         self.recalculate()
 
     def _on_settings(self) -> None:
-        order, self.context = self.context.day_order, self.desk.context()
+        order, self.context = self.context.day_order, self.session.context()
         if order != self.context.day_order:
             self.sheets = [year_first(sheet, order) for sheet in self.sheets]
-        if self._mark != self.desk.mark:
-            self._mark = self.desk.mark
+        if self._mark != self.session.decimal_mark:
+            self._mark = self.session.decimal_mark
             for sheet in self.sheets:
                 for name, text in sheet.items():
                     if field := self.field_named(name):
-                        sheet[name] = for_other_mark(field, text)
+                        sheet[name] = swap_decimal_mark(field, text)
         self.offer_registers()
         self.load(self.sheets[self.current])
 
@@ -222,7 +226,7 @@ class FormTab(Tab):
         self._keep_draft(job.entries)
         self.show_job()
         for form in self.forms:
-            form.show_problems(job.problems, self._mark, doubts=job.doubts)
+            form.show_problems(job.problems, self._mark, doubts=job.warnings)
             for name in form.rows.keys() & _DATES:
                 form.tell(name, date_as_read(form.value(name), getattr(job.details, name)))
         if self.issued:
@@ -230,10 +234,10 @@ class FormTab(Tab):
         self._issued_banner.setVisible(bool(self.issued))
         self.issue_button.setEnabled(not self.issued)
 
-    def _keep_draft(self, entries: Entries) -> None:
+    def _keep_draft(self, entries: FormValues) -> None:
         self.sheets[self.current] = dict(entries)
         sheets = [dict(sheet) for sheet in self.sheets]
-        self.desk.drafts.put(self.kind, Draft(sheets, self.current, self._mark))
+        self.session.drafts.put(self.kind, Draft(sheets, self.current, self._mark))
 
     # Printing and issuing.
 
@@ -248,51 +252,51 @@ class FormTab(Tab):
         if not problems:
             return
         for form in self.forms:
-            form.show_problems(problems, self._mark, insist=True, doubts=self.job.doubts)
+            form.show_problems(problems, self._mark, insist=True, doubts=self.job.warnings)
         if self._focus_first([problem.field for problem in problems]):
-            raise Cancelled
+            raise CancelledError
         raise InputError(problems)
 
     def document(self) -> Document:
         if self.issued:
-            return documents.of_ticket(tickets.fetch(self.desk.ledger, self.issued.number))
+            return documents.of_ticket(tickets.fetch(self.session.ledger, self.issued.number))
         self.insist(self.job.problems)
-        return documents.of_ticket(Ticket(self.job.draft(), logo=self.desk.logo))
+        return documents.of_ticket(Ticket(self.job.draft(), logo=self.session.logo))
 
     def before_issue(self) -> None:
         """A last step before the second look."""
 
     def _second_look(self) -> None:
-        from gaugebook_gui.common.confirm_issue import SecondLook
+        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 
-        doubts = self.job.doubts
+        doubts = self.job.warnings
         titles = {d.field: f.label for d in doubts if (f := self.field_named(d.field))}
         named = [(titles.get(doubt.field, ""), doubt) for doubt in doubts]
-        if not SecondLook(self, named, self._mark, f"this {self.job.noun}").run():
+        if not ReviewWarningsDialog(self, named, self._mark, f"this {self.job.noun}").run():
             self._focus_first([doubt.field for doubt in doubts])
-            raise Cancelled
+            raise CancelledError
 
     def issue(self) -> None:
         if self.issued:
             return
-        self.desk.look_for_changes()  # The command line may have issued this load meanwhile,
+        self.session.look_for_changes()  # The command line may have issued this load meanwhile,
         self.recalculate()  # and the day may have turned.
-        self.insist(self.job.obstacles())
+        self.insist(self.job.issue_blockers())
         self.before_issue()
-        if self.job.doubts:
+        if self.job.warnings:
             self._second_look()
         job = self.job
-        record = self.desk.work(self, "Issuing", job.issue).record
+        record = self.session.work(self, "Issuing", job.issue).record
         self.after_issue(job)
-        self.issued, self.desk.operator = record, record.details.operator
+        self.issued, self.session.operator = record, record.details.operator
         self.issued_words.setText(
             f"Issued {record.number} for {getattr(record.details, job.subject)}. "
             "Print it with Ctrl+P, or type the next one."
         )
         self.recalculate()
-        self.desk.drafts.flush()
+        self.session.drafts.flush()
         self.start()
-        if record.replaces and (used := search.citing(self.desk.ledger, record.replaces)):
+        if record.replaces and (used := search.citing(self.session.ledger, record.replaces)):
             numbers = "\n".join(line.number for line in used)
             messages.warn(self, f"These tickets used the density of the old report:\n{numbers}")
 

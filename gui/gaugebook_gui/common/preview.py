@@ -10,7 +10,7 @@ from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.editors import Flag
+from gaugebook_gui.widgets.editors import FlagEditor
 from gaugebook_gui.widgets.factories import button, label
 
 
@@ -22,7 +22,7 @@ class PreviewDialog(Dialog):
         super().__init__(parent, document.name.removesuffix(".pdf"))
         self.document, self.view, self.status = document, PdfView(), label("", "muted")
         self.view.show_pdf(data)
-        self.flags = {name: Flag(name) for name in COPIES if document.has_copies}
+        self.flags = {name: FlagEditor(name) for name in COPIES if document.has_copies}
         for name, flag in self.flags.items():
             flag.setChecked(name in copies)
             flag.edited.connect(lambda: messages.attempt(self, self._redraw))

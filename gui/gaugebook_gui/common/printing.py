@@ -15,7 +15,7 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
 from PySide6.QtWidgets import QApplication, QProgressDialog, QWidget
 
 from gaugebook.storage.disk import failure
-from gaugebook.values.errors import Cancelled, GaugebookError
+from gaugebook.values.errors import CancelledError, GaugebookError
 from gaugebook_gui.widgets.pdf_view import open_pdf
 
 _DPI = 300
@@ -44,7 +44,7 @@ def print_pdf(parent: QWidget, data: bytes, name: str) -> None:
     accepted = dialog.exec()
     dialog.deleteLater()
     if not accepted:
-        raise Cancelled
+        raise CancelledError
     send(parent, printer, data)
 
 
@@ -93,7 +93,7 @@ def _progress(parent: QWidget, text: str, total: int, cancel: str = "") -> Itera
         dialog.setValue(next(done))
         QApplication.processEvents()
         if cancel and dialog.wasCanceled():
-            raise Cancelled
+            raise CancelledError
 
     try:
         yield step

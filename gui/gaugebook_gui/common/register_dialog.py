@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QWidget
 from gaugebook.ledger.schema import searchable
 from gaugebook.registers.register import Register
 from gaugebook.values.errors import quoted
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
@@ -22,9 +22,11 @@ class RegisterDialog(Dialog, Generic[T]):
 
     register: Register[T]
 
-    def __init__(self, parent: QWidget, title: str, desk: Desk, for_form: bool = False) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, session: AppSession, for_form: bool = False
+    ) -> None:
         super().__init__(parent, title)
-        self.desk, self.for_form = desk, for_form
+        self.session, self.for_form = session, for_form
         self.chosen = ""
         self.saved: T | None = None
         self.dirty = False
@@ -58,18 +60,18 @@ class RegisterDialog(Dialog, Generic[T]):
         raise NotImplementedError
 
     def store(self, name: str, item: T) -> None:
-        self.register.put(self.desk.ledger, name, item)
+        self.register.put(self.session.ledger, name, item)
 
     def refresh(self, field: str) -> None:
         """Follow an edit."""
 
     def open_item(self, name: str) -> None:
-        self.saved = self.register.get(self.desk.ledger, name) if name.strip() else None
+        self.saved = self.register.get(self.session.ledger, name) if name.strip() else None
         self.chosen, self.dirty = name if self.saved else "", False
         self._list()
         self.remove_button.setEnabled(self.saved is not None)
         self.fill(name, self.saved)
-        self.form.show_problems([], self.desk.mark)
+        self.form.show_problems([], self.session.decimal_mark)
         self.refresh("")
         if not self.names.hasFocus():
             self.form.focus(next(iter(self.form.rows)))
@@ -86,7 +88,7 @@ class RegisterDialog(Dialog, Generic[T]):
     def _on_edit(self, field: str) -> None:
         self.dirty = True
         self.status.clear()
-        self.form.show_problems([], self.desk.mark)
+        self.form.show_problems([], self.session.decimal_mark)
         self.refresh(field)
 
     def _check_leaving(self) -> None:
@@ -103,25 +105,25 @@ class RegisterDialog(Dialog, Generic[T]):
 
     def save(self) -> None:
         if self.dirty or self.saved is None:
-            submit(self.form, self.desk.mark, self._store)
+            submit(self.form, self.session.decimal_mark, self._store)
         if self.for_form:
             self.accept()
 
     def _store(self) -> None:
         name, item = self.build()
-        ledger = self.desk.ledger
+        ledger = self.session.ledger
         if searchable(name) != searchable(self.chosen) and self.register.get(ledger, name):
             messages.confirm(self, f"{quoted(name)} is already saved. Replace it?", "Replace")
         self.store(name, item)
-        self.desk.look_for_changes()
+        self.session.look_for_changes()
         self.open_item(name)
         self.status.setText(f"{name} is saved.")
 
     def remove(self) -> None:
         text = f"Remove {quoted(self.chosen)}? What was issued with it does not change."
         messages.confirm(self, text, "Remove")
-        self.register.put(self.desk.ledger, self.chosen, None)
-        self.desk.look_for_changes()
+        self.register.put(self.session.ledger, self.chosen, None)
+        self.session.look_for_changes()
         self.open_item("")
 
     def reject(self) -> None:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from PySide6.QtCore import QLocale, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import open_question
@@ -19,7 +19,7 @@ from gaugebook.storage.data_folder import SETTINGS_FILE, load_logo, load_setting
 from gaugebook.storage.disk import set_aside
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import FileError, GaugebookError
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.drafts import Draft, Drafts
 
@@ -29,7 +29,7 @@ _ORDERS: dict[str, DayOrder] = {"d": "dmy", "M": "mdy"}
 COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
 
 
-class Desk(QObject):
+class AppSession(QObject):
     """A write reports that something changed, and the views refresh from that."""
 
     settings_changed = Signal()
@@ -55,7 +55,7 @@ class Desk(QObject):
         self.drafts = Drafts(home, self, lambda text: self.alert("drafts", text))
 
     @property
-    def mark(self) -> Mark:
+    def decimal_mark(self) -> DecimalMark:
         return self.settings.decimal_mark or ("," if QLocale().decimalPoint() == "," else ".")
 
     @property
@@ -64,8 +64,15 @@ class Desk(QObject):
         first = re.search("[dMy]", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
         return self.settings.day_order or _ORDERS.get(first[0] if first else "")
 
-    def context(self) -> Context:
-        return Context(self.settings, self.read, self.mark, self.logo, self.mark, self.day_order)
+    def context(self) -> JobContext:
+        return JobContext(
+            self.settings,
+            self.read,
+            self.decimal_mark,
+            self.logo,
+            self.decimal_mark,
+            self.day_order,
+        )
 
     @property
     def operator(self) -> str:
@@ -79,7 +86,7 @@ class Desk(QObject):
 
     @property
     def letterhead(self) -> Letterhead:
-        return letterhead(self.settings, self.logo, self.mark)
+        return letterhead(self.settings, self.logo, self.decimal_mark)
 
     @property
     def ledger(self) -> Ledger:

@@ -4,14 +4,14 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.factories import button, label
 
 
 class Tab(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: AppSession) -> None:
         super().__init__()
-        self.desk = desk
+        self.session = session
         self.status = label("", "muted")
         self.status.setMinimumWidth(1)
         self.output_buttons = (
@@ -35,10 +35,12 @@ class Tab(QWidget):
     def preview(self) -> None:
         from gaugebook_gui.common.preview import preview_document
 
-        preview_document(self, self.document(), self.desk.settings.copies)
+        preview_document(self, self.document(), self.session.settings.copies)
 
     def save_pdf(self) -> None:
         self.status.setText(documents.save(self, self.document()))
 
     def print_out(self) -> None:
-        self.status.setText(documents.print_out(self, self.document(), self.desk.settings.copies))
+        self.status.setText(
+            documents.print_out(self, self.document(), self.session.settings.copies)
+        )

@@ -15,7 +15,7 @@ from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.values.errors import InputError, Problem
 from gaugebook.values.fields import with_unit
 from gaugebook_gui.common.register_dialog import RegisterDialog
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.import_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.clipboard import pasted_sheets
@@ -34,12 +34,12 @@ _NOZZLE = "nozzle_height"
 class CarsDialog(RegisterDialog[Car]):
     register = CARS
 
-    def __init__(self, parent: QWidget, desk: Desk, mark: str | None, units: str) -> None:
-        super().__init__(parent, "Cars and tanks", desk, for_form=mark is not None)
+    def __init__(self, parent: QWidget, session: AppSession, mark: str | None, units: str) -> None:
+        super().__init__(parent, "Cars and tanks", session, for_form=mark is not None)
         self._units, self._read_for = units, ""
         self._read: ReadTable | None = None
         self._shown_units: dict[str, str] = {}
-        self.pane, form = FilePane(desk, _KIND), self.form
+        self.pane, form = FilePane(session, _KIND), self.form
         self.pane.answered.connect(lambda: form.edited.emit("table"))
         self.view = self.pane.view
         form.heading("Car or tank")
@@ -54,11 +54,11 @@ class CarsDialog(RegisterDialog[Car]):
         self.assemble(mark or "", self.pane, (1240, 640))
 
     def listed(self) -> list[str]:
-        return car_marks(self.desk.ledger)
+        return car_marks(self.session.ledger)
 
     def fill(self, name: str, item: Car | None) -> None:
         self._units = item.units if item else self._units
-        texts = car_texts(item, item.units, self.desk.mark) if item else {}
+        texts = car_texts(item, item.units, self.session.decimal_mark) if item else {}
         self.form.replace_all(texts | {"mark": item.mark if item else name, "units": self._units})
         self.pane.take([])
         self._read = ReadTable(item.table, []) if item and item.table else None
@@ -75,7 +75,7 @@ class CarsDialog(RegisterDialog[Car]):
         self.pane.focus_question()
 
     def refresh(self, field: str) -> None:
-        form, mark, sheets = self.form, self.desk.mark, self.pane.sheets
+        form, mark, sheets = self.form, self.session.decimal_mark, self.pane.sheets
         self._units = form.value("units")
         if sheets and field not in CAR_FIELDS and (field != "mark" or self.pane.is_quick):
             self._read_table()
@@ -92,16 +92,18 @@ class CarsDialog(RegisterDialog[Car]):
         self._read, self._read_for = None, car
         self._read = self.pane.read(
             lambda answers, report: read_table(sheets, units, answers, car=car, report=report),
-            self.desk.mark,
+            self.session.decimal_mark,
         )
 
     def _show_units(self) -> None:
         """A number that was typed beside one unit keeps it when the units or the table change."""
-        before, numbers = self._shown_units, (n for n in CAR_FIELDS if FIELDS[n].numeric)
+        before, numbers = self._shown_units, (n for n in CAR_FIELDS if FIELDS[n].is_numeric)
         units = {name: unit_of(FIELDS[name], self._units) for name in numbers}
         units[_NOZZLE] = nozzle_unit(self._units, self._read.table if self._read else None)
-        self.form.write_units({n: u for n, u in before.items() if u != units[n]}, self.desk.mark)
-        self.form.show_units(units, self.desk.mark)
+        self.form.write_units(
+            {n: u for n, u in before.items() if u != units[n]}, self.session.decimal_mark
+        )
+        self.form.show_units(units, self.session.decimal_mark)
         self._shown_units = units
 
     def build(self) -> tuple[str, Car]:
@@ -110,7 +112,7 @@ class CarsDialog(RegisterDialog[Car]):
         if self.pane.sheets and not self._read:
             self.pane.focus_question()
             raise InputError(self.pane.faults or [Problem("table", "The table is not read yet.")])
-        texts, mark = self.form.texts(), self.desk.mark
+        texts, mark = self.form.texts(), self.session.decimal_mark
         if nozzle := texts.get(_NOZZLE):
             texts[_NOZZLE] = with_unit(FIELDS[_NOZZLE], nozzle, mark, self._shown_units[_NOZZLE])
         table = self._read.table if self._read else None

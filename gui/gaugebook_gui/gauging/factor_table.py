@@ -3,19 +3,19 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
-from gaugebook.jobs.context import Context
+from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.names import standard_named
 from gaugebook.products.registry import STANDARDS, standard_for
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import typed
+from gaugebook.values.numbers import format_for_input
 from gaugebook.values.statement import Statement
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.rows import product_choices
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column, frame, row
@@ -30,11 +30,11 @@ _TEMPERATURES = (FIELDS["base"], RANGE_FIELDS["first"], RANGE_FIELDS["last"])
 
 
 class FactorTableDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
+    def __init__(self, parent: QWidget, session: AppSession) -> None:
         super().__init__(parent, "Factor tables")
-        self.desk, self.form, self.view = desk, Form(120), StatementView()
-        self.context = Context(desk.settings, desk.read, desk.mark)
-        self._units: str = desk.settings.units
+        self.session, self.form, self.view = session, Form(120), StatementView()
+        self.context = JobContext(session.settings, session.read, session.decimal_mark)
+        self._units: str = session.settings.units
         choices = product_choices(STANDARDS, self.context.products)
         self.form.heading("Table")
         self.form.add(Field("product", "Product", "choice", choices=choices))
@@ -55,14 +55,14 @@ class FactorTableDialog(Dialog):
 
     def _statement(self) -> Statement:
         problems = Problems()
-        return read_factor_table(*self._read(problems), problems, self.desk.mark)
+        return read_factor_table(*self._read(problems), problems, self.session.decimal_mark)
 
     def _foreign(self) -> set[str]:
         standard = standard_named(self.form.value("product"), self.context.products)
         return set(_OWN).difference(standard.factor_fields)
 
     def refresh(self, field: str) -> None:
-        form, mark, unit = self.form, self.desk.mark, SYSTEMS[self._units].temperature
+        form, mark, unit = self.form, self.session.decimal_mark, SYSTEMS[self._units].temperature
         if field == "units":
             form.write_units({f.name: unit for f in _TEMPERATURES}, mark)
             self._units = form.value("units")
@@ -70,7 +70,9 @@ class FactorTableDialog(Dialog):
         load, _ = self._read(Problems())
         for name in _OWN:
             form.set_shown(name, name not in self._foreign())
-        form.line("base").setPlaceholderText(typed(standard_for(load).usual_base(load), mark))
+        form.line("base").setPlaceholderText(
+            format_for_input(standard_for(load).usual_base(load), mark)
+        )
         form.show_units(dict.fromkeys(("base", *RANGE_FIELDS), system.temperature), mark)
         try:
             self.view.show_statement(self._statement(), mark)
@@ -81,6 +83,6 @@ class FactorTableDialog(Dialog):
 
     def preview(self) -> None:
         def show() -> None:
-            preview_document(self, documents.of_statement(self.desk, self._statement()))
+            preview_document(self, documents.of_statement(self.session, self._statement()))
 
-        submit(self.form, self.desk.mark, show)
+        submit(self.form, self.session.decimal_mark, show)

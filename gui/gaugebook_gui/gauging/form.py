@@ -11,11 +11,11 @@ from gaugebook.jobs.load_edits import density_base, is_gravity, strays
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, movement_of, vessel_of
 from gaugebook.registers.grades_billing import REMEMBER
-from gaugebook.values.fields import read_as
-from gaugebook.values.numbers import Mark, localize, typed
+from gaugebook.values.fields import unit_hint
+from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.gauging.rows import VolumeRows
-from gaugebook_gui.widgets.editors import Choice, Suggested
+from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
 
 _SIDES = ("", "opening_")
 _BLANK_CHOICES = {"billed": ("remembered", "As measured: net volume, or scale weight")}
@@ -27,24 +27,24 @@ _LIMITS = {
 
 
 class VolumeForm(VolumeRows):
-    def adapt(self, job: LoadJob, mark: Mark) -> None:
+    def adapt(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
         """Show the rows that apply, their units, and what each blank field stands for."""
         load = job.load
         self._adapt_gaugings(job.table)
-        self._adapt_density(job, mark)
+        self._adapt_density(job, decimal_mark)
         self._adapt_ticket(job)
         self._own_rows.adapt(job)
-        self.tell("car", localize(describe_car(job.car), mark) if job.car else "")
+        self.tell("car", localize(describe_car(job.car), decimal_mark) if job.car else "")
         blanks = {
-            "tolerance": typed(DEFAULT_TOLERANCE, mark),
-            "base": typed(job.standard.usual_base(load), mark),
+            "tolerance": format_for_input(DEFAULT_TOLERANCE, decimal_mark),
+            "base": format_for_input(job.standard.usual_base(load), decimal_mark),
         }
         for name in self.rows.keys() & {*CAR_FIELDS, *blanks, "billed"}:
             self._stand_for(name, job.implied.get(name) or blanks.get(name, ""))
         numbers = (
-            r.field for name, r in self.rows.items() if r.field.numeric and name != "density"
+            r.field for name, r in self.rows.items() if r.field.is_numeric and name != "density"
         )
-        self.show_units({field.name: load.unit_of(field) for field in numbers}, mark)
+        self.show_units({field.name: load.unit_of(field) for field in numbers}, decimal_mark)
         stray = strays(job.entries)
         self._strays.setVisible(bool(stray))
         for name in stray:
@@ -77,12 +77,12 @@ class VolumeForm(VolumeRows):
 
     def _suggest(self, name: str, text: str) -> None:
         editor = self.rows[name].editor
-        assert isinstance(editor, Suggested)
+        assert isinstance(editor, SuggestionEditor)
         editor.suggest(text)
 
     def _stand_for(self, name: str, text: str) -> None:
         editor = self.rows[name].editor
-        if not isinstance(editor, Choice):
+        if not isinstance(editor, ChoiceEditor):
             self.line(name).setPlaceholderText(text)
             return
         why, none = _BLANK_CHOICES.get(name, ("registered", "Not given"))
@@ -105,7 +105,7 @@ class VolumeForm(VolumeRows):
             gauge.editor.setEnabled(one or not other)
             volume.editor.setEnabled(other or not one)
 
-    def _adapt_density(self, job: LoadJob, mark: Mark) -> None:
+    def _adapt_density(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
         at_any_temperature = "density_temperature" in job.standard.fields
         asking = any(problem.ask == SMALL_DENSITY for problem in job.problems)
         self._which_unit.setVisible(asking)
@@ -122,11 +122,13 @@ class VolumeForm(VolumeRows):
         self._stand_for("density_temperature", "" if needed else base.removesuffix(f" {degrees}"))
         found = job.result.quantities.correction.corrected_density() if job.result else None
         corrected = f"{found.label}: {found.value} {found.unit}".strip() if found else ""
-        self.tell("density_temperature", localize(corrected, mark))
+        self.tell("density_temperature", localize(corrected, decimal_mark))
         self._stand_for(
             "density", "Table value" if job.standard.table_density(job.load.product) else ""
         )
-        echo = read_as(FIELDS["density"], self.value("density"), mark, "").replace("=", "Read as")
+        echo = unit_hint(FIELDS["density"], self.value("density"), decimal_mark, "").replace(
+            "=", "Read as"
+        )
         echo = echo if echo.startswith("Read as") else ""
         if (unit := job.implied.get("density_unit")) and unit != job.standard.density_unit:
             echo = f"{echo or 'Read as ' + self.value('density')} {unit}"

@@ -8,16 +8,16 @@ from gaugebook.products.registry import STANDARDS
 from gaugebook.registers.grades_billing import GRADES, save_grade
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.register_dialog import RegisterDialog
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.rows import product_choices
 
 
 class GradesDialog(RegisterDialog[Grade]):
     register = GRADES
 
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
-        super().__init__(parent, "Grades", desk)
-        self._own = desk.context().products
+    def __init__(self, parent: QWidget, session: AppSession) -> None:
+        super().__init__(parent, "Grades", session)
+        self._own = session.context().products
         choices = product_choices(STANDARDS, self._own)
         self.form.heading("Grade")
         self.form.add(Field("product", "Product", "choice", choices=choices))
@@ -28,7 +28,7 @@ class GradesDialog(RegisterDialog[Grade]):
         self.assemble("", None, (780, 380))
 
     def listed(self) -> list[str]:
-        return [each.key for each in GRADES.current(self.desk.ledger).values()]
+        return [each.key for each in GRADES.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Grade | None) -> None:
         names = {each.id: each.name for each in self._own}
@@ -43,4 +43,4 @@ class GradesDialog(RegisterDialog[Grade]):
         return made.key, made
 
     def store(self, name: str, item: Grade) -> None:
-        save_grade(self.desk.ledger, item)
+        save_grade(self.session.ledger, item)

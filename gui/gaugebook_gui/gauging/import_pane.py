@@ -17,8 +17,8 @@ from gaugebook.importing.saved_answers import lasting, layout_name
 from gaugebook.spreadsheets.cells import Sheet, column_name, text_of
 from gaugebook.values.errors import FileError, InputError, Problem, quoted
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark
-from gaugebook_gui.common.session import Desk
+from gaugebook.values.numbers import DecimalMark
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import tasks, theme
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.form import Form
@@ -82,13 +82,13 @@ class FilePane(QFrame):
 
     answered = Signal()
 
-    def __init__(self, desk: Desk, kind: Kind) -> None:
+    def __init__(self, session: AppSession, kind: Kind) -> None:
         super().__init__()
         self.setObjectName("pane")
         self.sheets: list[Sheet] = []
         self.faults: tuple[Problem, ...] = ()
         self.report = Report()
-        self._desk, self._kind = desk, kind
+        self._session, self._kind = session, kind
         self._shows_all, self._recalled_for = False, ""
         self._recalled: dict[str, str] = {}
         self.view, self._account, self.questions = StatementView(), StatementView(), Form(140)
@@ -127,12 +127,14 @@ class FilePane(QFrame):
         self.tabs.setCurrentIndex(_RESULT)
         self._show(".")
 
-    def read(self, reader: Callable[[dict[str, str], Report], T], mark: Mark) -> T | None:
+    def read(
+        self, reader: Callable[[dict[str, str], Report], T], decimal_mark: DecimalMark
+    ) -> T | None:
         """Read with the answers so far. None means that `faults` says why not."""
         was_stuck, result = bool(self.faults), self._try(reader)
         if self._recall():
             result = self._try(reader)
-        self._show(mark)
+        self._show(decimal_mark)
         if self.report.questions:
             self.tabs.setCurrentIndex(_CELLS)
         elif was_stuck or self.faults:
@@ -168,7 +170,7 @@ class FilePane(QFrame):
             return False
         self._recalled_for, before = self.report.sheet, self.questions.texts()
         own = {name: text for name, text in before.items() if self._recalled.get(name) != text}
-        saved = self._desk.settings.layouts.get(layout_name(self._kind.name, self._sheet()), {})
+        saved = self._session.settings.layouts.get(layout_name(self._kind.name, self._sheet()), {})
         self._recalled = {name: text for name, text in saved.items() if name not in own}
         self.questions.replace_all(self._recalled | own)
         return self.questions.texts() != before
@@ -177,9 +179,11 @@ class FilePane(QFrame):
         """Keep the answers for the next file of this layout."""
         if not self.sheets or not (name := layout_name(self._kind.name, self._sheet())):
             return
-        settings, answers = self._desk.settings, lasting(self._sheet(), self.questions.texts())
+        settings, answers = self._session.settings, lasting(self._sheet(), self.questions.texts())
         if answers != settings.layouts.get(name, {}):
-            self._desk.save_settings(replace(settings, layouts=settings.layouts | {name: answers}))
+            self._session.save_settings(
+                replace(settings, layouts=settings.layouts | {name: answers})
+            )
 
     def focus_question(self) -> None:
         if asked := [p.field for p in self.faults if p.field in self._kind.fields]:
@@ -215,7 +219,7 @@ class FilePane(QFrame):
         self.tabs.setCurrentIndex(_CELLS)
         self.answered.emit()
 
-    def _show(self, mark: Mark) -> None:
+    def _show(self, decimal_mark: DecimalMark) -> None:
         report, has_file = self.report, bool(self.sheets)
         self._show_cells()
         asked = {question.key: question.choices for question in report.questions}
@@ -236,7 +240,7 @@ class FilePane(QFrame):
             self.questions.show_row(name, is_open or is_offered)
             is_recalled = self._recalled.get(name) == self.questions.value(name)
             self.questions.tell(name, "As you answered for this layout" if is_recalled else "")
-        self.questions.show_problems(self.faults, mark, insist=True)
+        self.questions.show_problems(self.faults, decimal_mark, insist=True)
         holders = (each.holder for each in self.questions.rows.values())
         self.questions.setVisible(any(holder and not holder.isHidden() for holder in holders))
         self.tabs.tabBar().setVisible(has_file)

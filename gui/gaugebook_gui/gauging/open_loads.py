@@ -11,16 +11,16 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from gaugebook.jobs import car_strings, gauging_times
 from gaugebook.jobs.car_strings import STRING
-from gaugebook.jobs.job import REPLACES, Entries, Job
+from gaugebook.jobs.job import REPLACES, FormValues, Job
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.open_loads import awaited, cars_of, describe, is_blank, tidied
 from gaugebook.ledger import tickets
 from gaugebook.values.numbers import localize
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.form_tab import FormTab
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
 from gaugebook_gui.widgets.form import Form
 
@@ -28,7 +28,7 @@ from gaugebook_gui.widgets.form import Form
 class OpenLoadsBar(QWidget):
     def __init__(self, switch: Callable[[int], None]) -> None:
         super().__init__()
-        self.title, self.picker = label(role="heading"), Choice({})
+        self.title, self.picker = label(role="heading"), ChoiceEditor({})
         self.title.setMinimumWidth(142)
         self.picker.setAccessibleName("Open loads")
         self.picker.setToolTip("Alt+P goes to the next. Or type its car in a new form, then Enter")
@@ -40,7 +40,7 @@ class OpenLoadsBar(QWidget):
         self.setLayout(layout := row(self.title, self.picker, margin=8))
         layout.setStretch(1, 1)
 
-    def show_sheets(self, sheets: Sequence[Entries], current: int) -> None:
+    def show_sheets(self, sheets: Sequence[FormValues], current: int) -> None:
         self.setVisible(len(sheets) > 1)
         if len(sheets) < 2:
             return
@@ -64,10 +64,10 @@ class StringBar(QFrame):
         layout.setStretch(0, 1)
 
     def show_job(self, job: LoadJob) -> None:
-        key = "" if job.old else job.entries.get(car_strings.STRING, "")
+        key = "" if job.replaced else job.entries.get(car_strings.STRING, "")
         self.setVisible(bool(key))
         if key:
-            cars, mark = job.context.recent.of_string(key), job.context.mark
+            cars, mark = job.context.recent.of_string(key), job.context.decimal_mark
             self.total.setText(localize(f"String: {car_strings.running_total(cars)}", mark))
             self.shared.setText(
                 localize(car_strings.shared_text(job.load, job.details, job.day), mark)
@@ -78,10 +78,10 @@ class StringBar(QFrame):
 class LoadsTab(FormTab):
     job: LoadJob
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, LoadJob.noun)
-        self._example: Entries = {}
-        self._before_correction: Entries = {}
+    def __init__(self, session: AppSession) -> None:
+        super().__init__(session, LoadJob.noun)
+        self._example: FormValues = {}
+        self._before_correction: FormValues = {}
         self.open_loads, self.string = OpenLoadsBar(self.switch), StringBar(self.preview_string)
         self.discard_button = button("&Discard", self.discard, tip="Alt+D")
         self.string_button = button("", self.toggle_string, tip="Cars for one order: Alt+S")
@@ -96,19 +96,19 @@ class LoadsTab(FormTab):
     def offer_registers(self) -> None:
         """Load what the first key would otherwise wait for. Marking a field needs the style."""
         QTimer.singleShot(
-            50, self, lambda: (self.context.recent, self.desk.history("car"), self.style())
+            50, self, lambda: (self.context.recent, self.session.history("car"), self.style())
         )
 
-    def make_job(self, entries: Entries) -> LoadJob:
+    def make_job(self, entries: FormValues) -> LoadJob:
         others, waiting = cars_of(self.sheets, self.current), awaited(self.sheets, self.current)
         return LoadJob(self.context, entries, may_plan=True, open_loads=others, awaited=waiting)
 
     def show_job(self) -> None:
         self.open_loads.show_sheets(self.sheets, self.current)
         self.string.show_job(self.job)
-        in_string = STRING in self.job.entries and not self.job.old
+        in_string = STRING in self.job.entries and not self.job.replaced
         self.string_button.setText("End the &string" if in_string else "Start a &string")
-        self.string_button.setEnabled(not self.job.old)
+        self.string_button.setEnabled(not self.job.replaced)
         self.discard_button.setEnabled(self.job.has_readings)
 
     def focus_reading(self) -> None:
@@ -116,7 +116,7 @@ class LoadsTab(FormTab):
 
     # Several loads in progress.
 
-    def left(self, entries: Mapping[str, str]) -> Entries:
+    def left(self, entries: Mapping[str, str]) -> FormValues:
         return gauging_times.left_open(entries)
 
     def load_example(self) -> None:
@@ -127,7 +127,7 @@ class LoadsTab(FormTab):
         """A load with a car stays open. One with none could not be told from the others."""
         if self.job.entries == self._example:
             return
-        if self.job.details.car or self.job.old:
+        if self.job.details.car or self.job.replaced:
             self._open_another()
         else:
             super().make_room()
@@ -139,7 +139,7 @@ class LoadsTab(FormTab):
 
     def begin(self, entries: Mapping[str, str]) -> None:
         in_another_string = self.job.entries.get(STRING) not in (None, entries.get(STRING))
-        if entries.get(REPLACES) and not self.job.old:
+        if entries.get(REPLACES) and not self.job.replaced:
             self._before_correction = self.job.carried_over()
         if entries.get(REPLACES) or (in_another_string and not self.job.has_readings):
             self._open_another()
@@ -152,7 +152,9 @@ class LoadsTab(FormTab):
             self._tidy()
 
     def new(self) -> None:
-        self.begin(self.job.like(self.job.old) if self.job.old else self.job.carried_over())
+        self.begin(
+            self.job.like(self.job.replaced) if self.job.replaced else self.job.carried_over()
+        )
 
     def _tidy(self) -> None:
         self.sheets, self.current = tidied(self.sheets, self.current)
@@ -181,7 +183,7 @@ class LoadsTab(FormTab):
     def discard(self) -> None:
         if self.job.entries != self._example:
             messages.confirm(self, "Discard this load and its readings?", "Discard")
-        if self.job.old:
+        if self.job.replaced:
             self.leave_correction()
         else:
             self.load(self.job.carried_over(self.job.entries))
@@ -190,7 +192,7 @@ class LoadsTab(FormTab):
 
     def leave_correction(self) -> None:
         """Start a new form where the work was before, which may be in a string."""
-        before, old = self._before_correction, self.job.old
+        before, old = self._before_correction, self.job.replaced
         if old and not before.get("customer") and not before.get(STRING):
             before = self.job.like(old)
         self.load(self.job.signed(before))
@@ -198,7 +200,7 @@ class LoadsTab(FormTab):
         self._tidy()
 
     def after_issue(self, job: Job) -> None:
-        if job.old:
+        if job.replaced:
             self.leave_correction()
         else:
             super().after_issue(job)
@@ -228,5 +230,5 @@ class LoadsTab(FormTab):
         from gaugebook_gui.common.preview import preview_document
 
         cars = self.context.recent.of_string(self.job.entries[STRING])
-        document = documents.of_tickets([tickets.fetch(self.desk.ledger, x.name) for x in cars])
-        preview_document(self, document, self.desk.settings.copies)
+        document = documents.of_tickets([tickets.fetch(self.session.ledger, x.name) for x in cars])
+        preview_document(self, document, self.session.settings.copies)

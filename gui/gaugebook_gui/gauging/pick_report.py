@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.documents.listing import Listing
-from gaugebook.jobs.citations import Fitness, bases_of, fitness
+from gaugebook.jobs.citations import ReportStatus, bases_of, fitness
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column
@@ -25,7 +25,7 @@ _TWO_BASES = (
 )
 
 
-def _state(report: Fitness, suspect: bool, approved_only: bool) -> str:
+def _state(report: ReportStatus, suspect: bool, approved_only: bool) -> str:
     marks = {
         "RECALLED": bool(report.fault),
         "OFF SPEC": report.off_specification,
@@ -37,16 +37,16 @@ def _state(report: Fitness, suspect: bool, approved_only: bool) -> str:
 
 
 class PickReportDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, job: LoadJob) -> None:
-        if not (reports := search.reports_for(desk.ledger, job.load.product)):
+    def __init__(self, parent: QWidget, session: AppSession, job: LoadJob) -> None:
+        if not (reports := search.reports_for(session.ledger, job.load.product)):
             raise GaugebookError(
                 "No test report for this product is issued here. Issue one on the Pycnometer tab, "
                 "or bring the lab's with File > Sync with the site, or Import records."
             )
         super().__init__(parent, "Density from a test report")
-        self.desk, self.job = desk, job
+        self.session, self.job = session, job
         self.entries = job.entries
-        self._fitness = {line.name: fitness(desk.ledger, line.name) for line in reports}
+        self._fitness = {line.name: fitness(session.ledger, line.name) for line in reports}
         self.list, self.form = ListView("Test reports", _COLUMNS, self._cells), Form(60)
         self._about = self.form.note()
         self.form.add(Field("density", "Basis", "choice"), blank="Pick one")
@@ -62,19 +62,21 @@ class PickReportDialog(Dialog):
         self.list.setFocus()
 
     def _refusal(self, line: Listing) -> str:
-        return self._fitness[line.name].refusal(self.desk.settings.approved_only)
+        return self._fitness[line.name].refusal(self.session.settings.approved_only)
 
     def _cells(self, line: Listing) -> tuple[str, ...]:
         assert line.summary is not None
         state = _state(
-            self._fitness[line.name], bool(line.summary.suspect), self.desk.settings.approved_only
+            self._fitness[line.name],
+            bool(line.summary.suspect),
+            self.session.settings.approved_only,
         )
-        result = line.summary.headline(self.desk.mark)
+        result = line.summary.headline(self.session.decimal_mark)
         return line.name, line.issued_at[:10], line.details.sample, result, state
 
     def _describe(self) -> None:
         if line := self.list.current():
-            record = tickets.fetch(self.desk.ledger, line.name).record
+            record = tickets.fetch(self.session.ledger, line.name).record
             bases, refusal = bases_of(record), self._refusal(line)
             self.form.put({"density": ""})
             self.form.choice("density").offer({"": "Pick one", **bases})
@@ -93,7 +95,7 @@ class PickReportDialog(Dialog):
         if line := self.list.current():
             if refusal := self._refusal(line):
                 raise GaugebookError(f"Test report {line.name} {refusal}.")
-            submit(self.form, self.desk.mark, lambda: self._take(line.name))
+            submit(self.form, self.session.decimal_mark, lambda: self._take(line.name))
             self.accept()
 
     def _take(self, number: str) -> None:

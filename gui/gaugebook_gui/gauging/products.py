@@ -13,19 +13,19 @@ from gaugebook.products.names import NAME
 from gaugebook.registers.register import PRODUCTS, own_products
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.standards import d1555
-from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing
+from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing_error
 from gaugebook.values.fields import Field
 from gaugebook.values.statement import Notice
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.register_dialog import RegisterDialog
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.import_pane import FilePane, Kind
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
 from gaugebook_gui.widgets.factories import button, column, label, strip
-from gaugebook_gui.widgets.form import Row, problem_label
+from gaugebook_gui.widgets.form import FormRow, problem_label
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
 _KINDS |= custom.RULES
@@ -44,9 +44,9 @@ _NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
 class ProductsDialog(RegisterDialog[Fit]):
     register = PRODUCTS
 
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
-        super().__init__(parent, "Your own products", desk)
-        self.pane, form = FilePane(desk, _KIND), self.form
+    def __init__(self, parent: QWidget, session: AppSession) -> None:
+        super().__init__(parent, "Your own products", session)
+        self.pane, form = FilePane(session, _KIND), self.form
         self.pane.answered.connect(self._read_file)
         self.view, self._usual_unit = self.pane.view, ""
         form.heading("Product")
@@ -76,25 +76,25 @@ class ProductsDialog(RegisterDialog[Fit]):
             (Field(f"grams.{n}", f"Component {n} density", "number"), "g/cm³ at 60 °F"),
         ):
             editors.append(editor_for(field, blank))
-            self.form.adopt(Row(field, editors[-1], self._message))
+            self.form.adopt(FormRow(field, editors[-1], self._message))
         editors[1].setFixedWidth(80)
         editors[2].setFixedWidth(116)
         editors[2].setToolTip("Needed only for mixed xylenes and the two cuts")
         return strip(*editors)
 
     def listed(self) -> list[str]:
-        return [product.name for product in own_products(self.desk.ledger)]
+        return [product.name for product in own_products(self.session.ledger)]
 
     def fill(self, name: str, item: Fit | None) -> None:
-        unit = item.unit if item else SYSTEMS[self.desk.settings.units].temperature
+        unit = item.unit if item else SYSTEMS[self.session.settings.units].temperature
         texts = {"name": name, "unit": unit, "degree": "2"}
         if item and item.product.contract:
-            texts |= custom.contract_texts(item.product.contract, self.desk.mark)
+            texts |= custom.contract_texts(item.product.contract, self.session.decimal_mark)
             texts["kind"] = texts["rule"]
         elif item and item.product.origin.startswith("a blend by "):
             texts["kind"] = item.product.origin.split()[3]
         elif item:
-            texts["points"] = points_text(item.points, unit, self.desk.mark)
+            texts["points"] = points_text(item.points, unit, self.session.decimal_mark)
             texts["degree"] = str(len(item.product.coefficients) - 1)
         self.form.replace_all(texts)
         self.pane.take([])
@@ -111,10 +111,10 @@ class ProductsDialog(RegisterDialog[Fit]):
         sheets, unit, name = self.pane.sheets, self._usual_unit, self.form.value("name")
         read = self.pane.read(
             lambda answers, report: read_points(sheets, unit, answers, name=name, report=report),
-            self.desk.mark,
+            self.session.decimal_mark,
         )
         if read:
-            text = points_text(read.points, read.unit, self.desk.mark)
+            text = points_text(read.points, read.unit, self.session.decimal_mark)
             self.form.put({"points": text, "unit": read.unit})
             self.form.edited.emit("file")
 
@@ -128,12 +128,14 @@ class ProductsDialog(RegisterDialog[Fit]):
                 continue
             with problems:
                 if blank := next((f for f in (part, share) if not form.value(f.name)), None):
-                    raise missing(blank.name, f"{blank.label} is missing.")
+                    raise missing_error(blank.name, f"{blank.label} is missing.")
                 percent, density = (
-                    f.read(text, self.desk.mark) if (text := form.value(f.name)) else None
+                    f.read(text, self.session.decimal_mark)
+                    if (text := form.value(f.name))
+                    else None
                     for f in (share, grams)
                 )
-                found.append(Component(form.value(part.name), share.need(percent), density))
+                found.append(Component(form.value(part.name), share.require(percent), density))
         problems.check()
         return found
 
@@ -141,11 +143,13 @@ class ProductsDialog(RegisterDialog[Fit]):
         form, kind = self.form, self.form.value("kind")
         if kind in custom.RULES:
             texts = form.texts() | {"rule": kind}
-            return Fit(custom.read_contract(name, texts, self.desk.mark), ())
+            return Fit(custom.read_contract(name, texts, self.session.decimal_mark), ())
         try:
             if kind != "fit":
                 return blend(name, self._components(), "mass" if kind == "mass" else "volume")
-            points = read_typed_points(form.value("points"), form.value("unit"), self.desk.mark)
+            points = read_typed_points(
+                form.value("points"), form.value("unit"), self.session.decimal_mark
+            )
             return fit_points(name, points, int(form.value("degree")))
         except FileError as error:
             raise InputError([Problem("points", str(error))]) from error
@@ -159,7 +163,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         return unchanged or self._fit(self.form.value("name") or "Not named yet")
 
     def refresh(self, field: str) -> None:
-        fitted, mark = self.form.value("kind") == "fit", self.desk.mark
+        fitted, mark = self.form.value("kind") == "fit", self.session.decimal_mark
         for each in _FIT_FIELDS:
             self.form.set_shown(each.name, fitted)
         by_contract, degrees = (
@@ -188,7 +192,7 @@ class ProductsDialog(RegisterDialog[Fit]):
 
     def print_fit(self) -> None:
         statement = fit_statement(self._shown(), self.form.value("unit"))
-        preview_document(self, documents.of_statement(self.desk, statement))
+        preview_document(self, documents.of_statement(self.session, statement))
 
     def build(self) -> tuple[str, Fit]:
         if self.pane.faults:

@@ -22,9 +22,9 @@ from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.fields import Field
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import Choice, Suggested
+from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
 from gaugebook_gui.widgets.factories import button, label, strip
-from gaugebook_gui.widgets.form import Fold, Form, Row
+from gaugebook_gui.widgets.form import FoldingSection, Form, FormRow
 
 _OPTIONS = ("base", "procedure", "purity")
 _IN_THE_SETTINGS = ("factor_decimals",)
@@ -47,8 +47,8 @@ class OwnRows:
         self._form = form
         names = dict.fromkeys(name for each in standards for name in each.fields)
         self._names = [n for n in names if n not in form.rows and n not in _IN_THE_SETTINGS]
-        self._options: Fold | None = None
-        self._water: Fold | None = None
+        self._options: FoldingSection | None = None
+        self._water: FoldingSection | None = None
         self._has_table = False
         for name in self._names:
             if name not in _OPTIONS + WATER_FIELDS:
@@ -137,25 +137,25 @@ class VolumeRows(Form):
             self.add(DETAILS[name], blank="Today" if name == "date" else None)
         self._options(actions)
 
-    def _aside(self, editor: Choice, field: Field, width: int = 0) -> Choice:
+    def _aside(self, editor: ChoiceEditor, field: Field, width: int = 0) -> ChoiceEditor:
         """A list that stands beside what it governs. Enter passes over it."""
         editor.setAccessibleName(field.label)
         if width:
             editor.setFixedWidth(width)
         editor.setProperty("aside", True)
-        self.adopt(Row(field, editor))
+        self.adopt(FormRow(field, editor))
         return editor
 
-    def _seldom(self, name: str, keys: str, width: int = 0) -> Choice:
+    def _seldom(self, name: str, keys: str, width: int = 0) -> ChoiceEditor:
         """A list that is seldom changed. Tab passes over it too, and `keys` take its next item."""
-        self._aside(editor := Suggested(FIELDS[name].choices), FIELDS[name], width)
+        self._aside(editor := SuggestionEditor(FIELDS[name].choices), FIELDS[name], width)
         editor.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         editor.setToolTip(f"{FIELDS[name].label}: {keys}")
         QShortcut(keys, self, editor.step)
         return editor
 
     def _readings(self, actions: Actions) -> None:
-        units = self._aside(Choice(FIELDS["units"].choices), FIELDS["units"], 156)
+        units = self._aside(ChoiceEditor(FIELDS["units"].choices), FIELDS["units"], 156)
         self.heading("Readings", self._seldom("movement", "Alt+M", 110), units)
         grade = button("Gr&ade", self._ask_grade, "side", "Alt+A")
         if self.only_product:
@@ -178,7 +178,9 @@ class VolumeRows(Form):
         self.place(self._earlier)
         self._gauging("")
         self._time("gauged_at")
-        unit = self._aside(Suggested(FIELDS["density_unit"].choices), FIELDS["density_unit"], 156)
+        unit = self._aside(
+            SuggestionEditor(FIELDS["density_unit"].choices), FIELDS["density_unit"], 156
+        )
         density = self.add(FIELDS["density"], side=unit)
         self.setTabOrder(density.editor, unit)
         answers = (

@@ -8,15 +8,15 @@ from gaugebook.documents.car_drawing import section_of, section_svg
 from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import gauging_times
-from gaugebook.jobs.job import Entries
+from gaugebook.jobs.job import FormValues
 from gaugebook.jobs.load_defaults import SMALL_DENSITY
 from gaugebook.jobs.load_edits import CITED, claimed, settle_strays
 from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.products.registry import standards_for
-from gaugebook.values.errors import missing
+from gaugebook.values.errors import missing_error
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.form import VolumeForm
 from gaugebook_gui.gauging.open_loads import LoadsTab
 from gaugebook_gui.gauging.rows import Actions, product_choices
@@ -33,8 +33,8 @@ _EXAMPLES = {
 class VolumeTab(LoadsTab):
     hint = "The result follows as you type. Enter moves to the next field, and Ctrl+Enter issues."
 
-    def __init__(self, desk: Desk, kind: str) -> None:
-        super().__init__(desk)
+    def __init__(self, session: AppSession, kind: str) -> None:
+        super().__init__(session)
         self.kind, self.standards = kind, standards_for(kind)
         actions = Actions(
             self.open_cars,
@@ -45,23 +45,23 @@ class VolumeTab(LoadsTab):
         )
         self.form = VolumeForm(self.standards, actions)
         self.form.finished.connect(self.issue_button.setFocus)
-        self._default_units = desk.settings.units
+        self._default_units = session.settings.units
         self.form.line("grade").complete_from(self._grades)
         self.assemble_around(self.form)
-        desk.settings_changed.connect(self._follow_units)
+        session.settings_changed.connect(self._follow_units)
 
     def start(self) -> None:
         self.focus("car" if self.texts().get("product") else "product")
 
-    def example(self) -> Entries:
+    def example(self) -> FormValues:
         return {"units": "us", **_EXAMPLES[self.kind]}
 
     def load(self, entries: Mapping[str, str]) -> None:
-        start = {"units": self.desk.settings.units, **entries, **self.form.only_product}
+        start = {"units": self.session.settings.units, **entries, **self.form.only_product}
         super().load(claimed(start, start.get("car", "")))
 
     def _follow_units(self) -> None:
-        old, self._default_units = self._default_units, self.desk.settings.units
+        old, self._default_units = self._default_units, self.session.settings.units
         if old != self._default_units and not self.job.has_readings:
             self.form.put({"units": self._default_units})
             self.on_edit("units")
@@ -77,14 +77,18 @@ class VolumeTab(LoadsTab):
             self.focus_reading()
 
     def _answer_density(self, unit: str) -> None:
-        self.desk.save_settings(replace(self.desk.settings, **{SMALL_DENSITY: unit}))
+        self.session.save_settings(replace(self.session.settings, **{SMALL_DENSITY: unit}))
         self.form.move_on("density")
 
     # The registers.
 
     def _grades(self) -> list[str]:
         product, context = self.job.load.product, self.context
-        saved = (each.name for each in context.habits.grades.values() if each.product == product)
+        saved = (
+            each.name
+            for each in context.billing_defaults.grades.values()
+            if each.product == product
+        )
         return list(dict.fromkeys([*saved, *context.recent.grades(product)]))
 
     def offer_registers(self) -> None:
@@ -102,13 +106,13 @@ class VolumeTab(LoadsTab):
             self.recalculate()
 
     def offers(self, name: str) -> list[str]:
-        registered = self.context.marks.all if name == "car" else []
+        registered = self.context.registered_marks.all if name == "car" else []
         return list(dict.fromkeys([*registered, *super().offers(name)]))
 
     def open_cars(self) -> None:
         from gaugebook_gui.gauging.cars import CarsDialog
 
-        dialog = CarsDialog(self, self.desk, self.form.value("car"), self.form.value("units"))
+        dialog = CarsDialog(self, self.session, self.form.value("car"), self.form.value("units"))
         if dialog.run() and dialog.chosen:
             self.form.put({"car": dialog.chosen})
             self.on_edit("car")
@@ -118,8 +122,8 @@ class VolumeTab(LoadsTab):
         from gaugebook_gui.gauging.pick_report import PickReportDialog
 
         if not self.job.load.product:
-            self.insist(missing("product", "Product is missing: pick it first.").problems)
-        dialog = PickReportDialog(self, self.desk, self.job)
+            self.insist(missing_error("product", "Product is missing: pick it first.").problems)
+        dialog = PickReportDialog(self, self.session, self.job)
         dialog.require()
         self.put(dialog.entries)
         self.on_edit(CITED)
@@ -127,26 +131,30 @@ class VolumeTab(LoadsTab):
     # The result.
 
     def show_job(self) -> None:
-        self.form.adapt(self.job, self.desk.mark)
+        self.form.adapt(self.job, self.session.decimal_mark)
         super().show_job()
         if found := self.job.result or self.job.plan:
             self._show(found)
         elif not self.issued:
-            self.view.show_problems(self.job.problems, self.desk.mark, self.hint)
+            self.view.show_problems(self.job.problems, self.session.decimal_mark, self.hint)
 
     def _show(self, found: VolumeResult | LoadPlan) -> None:
         section = section_of(found)
 
         def draw(width: int, height: int) -> str:
             assert section is not None
-            return section_svg(section, width, height, self.desk.mark, theme.colours().inks)
+            return section_svg(
+                section, width, height, self.session.decimal_mark, theme.colours().inks
+            )
 
-        self.view.show_statement(found.statement, self.desk.mark, draw if section else None)
+        self.view.show_statement(
+            found.statement, self.session.decimal_mark, draw if section else None
+        )
 
     def document(self) -> Document:
         if (plan := self.job.plan) and not self.issued:
             facts = self.job.details
             vessel = FIELDS["vessel"].choices[vessel_of(plan.load)]
             named = [(vessel, facts.car), ("Customer", facts.customer)]
-            return documents.of_statement(self.desk, plan.statement, [p for p in named if p[1]])
+            return documents.of_statement(self.session, plan.statement, [p for p in named if p[1]])
         return super().document()

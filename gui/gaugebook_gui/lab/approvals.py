@@ -13,7 +13,7 @@ from gaugebook.registers import approvals
 from gaugebook.registers.approvals import APPROVER, NAME
 from gaugebook.values.fields import Field
 from gaugebook_gui.common import documents
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
@@ -30,7 +30,7 @@ class SigningDialog(Dialog):
     def __init__(
         self,
         parent: QWidget,
-        desk: Desk,
+        session: AppSession,
         title: str,
         words: str,
         fields: Sequence[Field],
@@ -39,7 +39,7 @@ class SigningDialog(Dialog):
         affected: str = "",
     ) -> None:
         super().__init__(parent, title)
-        self.desk, self.form, self._act = desk, Form(80), act
+        self.session, self.form, self._act = session, Form(80), act
         self.form.heading(title)
         self.form.note(words)
         self.affected = self.form.note(affected)
@@ -47,8 +47,8 @@ class SigningDialog(Dialog):
         self.affected.setVisible(bool(affected))
         for field in (fields[0], NAME, *fields[1:]):
             self.form.add(field)
-        self.form.put({NAME.name: desk.operator})
-        self.form.line(NAME.name).complete_from(lambda: desk.history("operator"))
+        self.form.put({NAME.name: session.operator})
+        self.form.line(NAME.name).complete_from(lambda: session.history("operator"))
         sign = button(verb, self.sign, "primary")
         self.form.finished.connect(sign.setFocus)
         height = min(self.form.heightForWidth(540) + 110, 600)
@@ -58,8 +58,8 @@ class SigningDialog(Dialog):
         self.form.focus(fields[0].name)
 
     def sign(self) -> None:
-        submit(self.form, self.desk.mark, lambda: self._act(self.form.value))
-        self.desk.look_for_changes()
+        submit(self.form, self.session.decimal_mark, lambda: self._act(self.form.value))
+        self.session.look_for_changes()
         self.accept()
 
 
@@ -75,9 +75,9 @@ _MOST_LISTED = 300
 class ApprovalsDialog(Dialog):
     """Opened for one `report`, it closes once that is approved. The name always starts blank."""
 
-    def __init__(self, parent: QWidget, desk: Desk, report: str = "") -> None:
+    def __init__(self, parent: QWidget, session: AppSession, report: str = "") -> None:
         super().__init__(parent, "Approve reports")
-        self.desk, self._only = desk, report
+        self.session, self._only = session, report
         self.list: ListView[Listing] = ListView("Reports that await approval", _COLUMNS, _cells)
         self.pdf, self.form, self.status = PdfView(), Form(70), label("", "muted")
         self._about = self.form.note()
@@ -96,7 +96,7 @@ class ApprovalsDialog(Dialog):
         self.form.focus(APPROVER.name)
 
     def _fill(self) -> None:
-        lines = approvals.unapproved(self.desk.ledger, _MOST_LISTED)
+        lines = approvals.unapproved(self.session.ledger, _MOST_LISTED)
         self.list.fill([line for line in lines if self._only in ("", line.number)], 0)
 
     def _show(self) -> None:
@@ -106,7 +106,7 @@ class ApprovalsDialog(Dialog):
         if line is None:
             self._about.setText("No report awaits approval.")
             return
-        report = tickets.fetch(self.desk.ledger, line.name)
+        report = tickets.fetch(self.session.ledger, line.name)
         accepted = [f"Issued despite: {each.text}" for each in report.record.accepted[:6]]
         note = "Your name and the time go on the report, and cannot be taken back."
         self._about.setText("\n".join([*line.flags, *accepted, note]))
@@ -116,9 +116,11 @@ class ApprovalsDialog(Dialog):
     def approve(self) -> None:
         if (line := self.list.current()) is None:
             return
-        ledger, by = self.desk.ledger, self.form.value(APPROVER.name)
-        submit(self.form, self.desk.mark, lambda: approvals.approve(ledger, line.name, by))
-        self.desk.look_for_changes()
+        ledger, by = self.session.ledger, self.form.value(APPROVER.name)
+        submit(
+            self.form, self.session.decimal_mark, lambda: approvals.approve(ledger, line.name, by)
+        )
+        self.session.look_for_changes()
         if self._only:
             self.accept()
             return

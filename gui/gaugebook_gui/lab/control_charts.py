@@ -11,14 +11,14 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.registers import controls
 from gaugebook.registers.approvals import NAME
 from gaugebook.registers.controls import NOTE
-from gaugebook.values.numbers import typed
+from gaugebook.values.numbers import format_for_input
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab.approvals import SigningDialog
 from gaugebook_gui.lab.certified_values import CertifiedDialog
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
 from gaugebook_gui.widgets.statement_view import StatementView
 from gaugebook_gui.widgets.tables import ListView
@@ -33,10 +33,10 @@ _HOW = f"Select the results for the baseline: {FEWEST} at least, and {ADVISED} o
 
 
 class ControlChartsDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, material: str = "") -> None:
-        self.materials = controls.materials(desk.ledger)
+    def __init__(self, parent: QWidget, session: AppSession, material: str = "") -> None:
+        self.materials = controls.materials(session.ledger)
         super().__init__(parent, "Control charts")
-        self.desk, self.view, self.material = desk, StatementView(), Choice({})
+        self.session, self.view, self.material = session, StatementView(), ChoiceEditor({})
         self.material.setAccessibleName("Control material")
         self.list = ListView("Results", _COLUMNS, self._cells)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -66,11 +66,16 @@ class ControlChartsDialog(Dialog):
     def _cells(self, point: ControlPoint) -> tuple[str, ...]:
         baseline = self.shown.baseline
         used = "Yes" if baseline and point.number in baseline.reports else ""
-        return point.number, point.issued_at[:10], typed(point.value, self.desk.mark), used
+        return (
+            point.number,
+            point.issued_at[:10],
+            format_for_input(point.value, self.session.decimal_mark),
+            used,
+        )
 
     def _reload(self, name: str) -> None:
-        self.desk.look_for_changes()
-        self.materials = controls.materials(self.desk.ledger)
+        self.session.look_for_changes()
+        self.materials = controls.materials(self.session.ledger)
         self.material.put("")
         self.material.offer({key: each.name for key, each in self.materials.items()})
         if searchable(name) in self.materials:
@@ -87,7 +92,7 @@ class ControlChartsDialog(Dialog):
         self._print.setEnabled(bool(material.name))
         self.list.fill(material.points)
         if material.name:
-            self.view.show_statement(chart_statement(material), self.desk.mark)
+            self.view.show_statement(chart_statement(material), self.session.decimal_mark)
         else:
             how = "Name a control material on a test's Report step, and issue the report."
             self.view.show_words("No control sample is issued yet", [how])
@@ -96,7 +101,7 @@ class ControlChartsDialog(Dialog):
         """`act` takes the name and the note."""
         SigningDialog(
             self,
-            self.desk,
+            self.session,
             title,
             f"{words} The chart keeps your name and note.",
             [NOTE],
@@ -106,7 +111,7 @@ class ControlChartsDialog(Dialog):
         self._reload(self.shown.name)
 
     def fix(self) -> None:
-        ledger, name = self.desk.ledger, self.shown.name
+        ledger, name = self.session.ledger, self.shown.name
         reports = fix_baseline(self.list.chosen()).reports
         if self.shown.baseline is None:
             controls.set_baseline(ledger, name, reports)
@@ -122,21 +127,23 @@ class ControlChartsDialog(Dialog):
         self._signed(
             "Clear the baseline",
             "This material's results are then not judged, and warn no report.",
-            lambda by, note: controls.clear_baseline(self.desk.ledger, self.shown.name, by, note),
+            lambda by, note: controls.clear_baseline(
+                self.session.ledger, self.shown.name, by, note
+            ),
         )
 
     def clear_state(self) -> None:
         self._signed(
             "Clear the out-of-control state",
             "New reports then carry no warning of it. Say what was found, and what was done.",
-            lambda by, note: controls.clear_state(self.desk.ledger, self.shown.name, by, note),
+            lambda by, note: controls.clear_state(self.session.ledger, self.shown.name, by, note),
         )
 
     def certify(self) -> None:
-        dialog = CertifiedDialog(self, self.desk, self.shown.name)
+        dialog = CertifiedDialog(self, self.session, self.shown.name)
         dialog.run()
         self._reload(dialog.chosen or self.shown.name)
 
     def preview(self) -> None:
         statement = chart_statement(self.shown)
-        preview_document(self, documents.of_statement(self.desk, statement, (), SIGN_OFF))
+        preview_document(self, documents.of_statement(self.session, statement, (), SIGN_OFF))

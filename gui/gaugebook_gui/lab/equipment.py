@@ -7,7 +7,7 @@ from gaugebook.registers.controls import EQUIPMENT
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import localize
 from gaugebook_gui.common.register_dialog import RegisterDialog
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 
 _HOW = {
     "g": (
@@ -24,8 +24,8 @@ _HOW = {
 class EquipmentDialog(RegisterDialog[Instrument]):
     register = EQUIPMENT
 
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
-        super().__init__(parent, "Equipment", desk)
+    def __init__(self, parent: QWidget, session: AppSession) -> None:
+        super().__init__(parent, "Equipment", session)
         self.form.heading("As its certificate has it")
         for field in FIELDS.values():
             self.form.add(field, blank="Pick one" if field.kind == "choice" else None)
@@ -33,20 +33,22 @@ class EquipmentDialog(RegisterDialog[Instrument]):
         self.assemble("", None, (720, 420))
 
     def listed(self) -> list[str]:
-        return [each.name for each in EQUIPMENT.current(self.desk.ledger).values()]
+        return [each.name for each in EQUIPMENT.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Instrument | None) -> None:
-        self.form.replace_all(instrument_texts(item, self.desk.mark) if item else {"name": name})
+        self.form.replace_all(
+            instrument_texts(item, self.session.decimal_mark) if item else {"name": name}
+        )
 
     def refresh(self, field: str) -> None:
         unit = Instrument(name="", kind=self.form.value("kind")).unit
         picked = bool(self.form.value("kind"))
         self.form.retitle("correction", f"Correction, {unit}" if picked else "Correction")
         self.form.retitle("uncertainty", f"U (k = 2), {unit}" if picked else "U (k = 2)")
-        self.how.setText(localize(_HOW[unit], self.desk.mark) if picked else "")
+        self.how.setText(localize(_HOW[unit], self.session.decimal_mark) if picked else "")
         unchanged = self.saved if not self.dirty else None
         self.form.tell("due", unchanged.overdue(now()[:10]) if unchanged else "")
 
     def build(self) -> tuple[str, Instrument]:
-        made = read_instrument(self.form.texts(), self.desk.mark, self.desk.day_order)
+        made = read_instrument(self.form.texts(), self.session.decimal_mark, self.session.day_order)
         return made.name, made

@@ -18,7 +18,7 @@ from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, REGISTERED, reason_cell
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.registers.controls import LabBook
 from gaugebook.values.fields import Field
-from gaugebook.values.numbers import Mark, localize, typed
+from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook_gui.lab.weighing_grid import WeighingGrid
 from gaugebook_gui.widgets.factories import button, scrolling, strip
 from gaugebook_gui.widgets.form import Form
@@ -29,10 +29,12 @@ Action = Callable[[], None]
 
 
 class LabSteps(QTabWidget):
-    def __init__(self, mark: Callable[[], Mark], actions: Mapping[str, Action]) -> None:
+    def __init__(
+        self, decimal_mark: Callable[[], DecimalMark], actions: Mapping[str, Action]
+    ) -> None:
         super().__init__()
         self.forms = [Form(), Form(), Form()]
-        self._mark, self._actions = mark, actions
+        self._mark, self._actions = decimal_mark, actions
         self._calibration(self.forms[CALIBRATION])
         self._weighings(self.forms[WEIGHINGS])
         self._report(self.forms[REPORT])
@@ -142,7 +144,7 @@ def identity(job: LabJob) -> str:
     if used and job.known:
         state = job.known.state_of(used)
         parts.append(f"{used.number}" + ("" if state == "in force" else f", {state}"))
-        parts.append(f"empty {typed(used.fit.tare, job.context.mark)} g")
+        parts.append(f"empty {format_for_input(used.fit.tare, job.context.decimal_mark)} g")
     elif serial and not job.sheet.calibrated:
         parts.append("no saved calibration in use")
     lines = ("  ·  ".join(parts), "  ·  ".join(item.title for item in job.sheet.equipment))
@@ -164,14 +166,14 @@ def show_steps(steps: LabSteps, job: LabJob, typed_water: bool) -> None:
     for y in range(1, MOST_ROWS + 1):
         steps.forms[WEIGHINGS].show_row(reason_cell(y).name, y <= len(job.sheet.determinations))
     steps.samples.strike([y for y, w in enumerate(job.sheet.determinations, 1) if w.set_aside])
-    first, mark = job.result.findings.references[0] if job.result else 20, job.context.mark
+    first, mark = job.result.findings.references[0] if job.result else 20, job.context.decimal_mark
     steps.forms[REPORT].show_row("basis", general)
     unit = localize(f"g/mL at {first} °C", mark)
     steps.forms[REPORT].show_units({"other_laboratory": unit}, mark)
 
 
 def show_calibration(view: StatementView, job: LabJob, hint: str) -> None:
-    water, mark = job.water, job.context.mark
+    water, mark = job.water, job.context.decimal_mark
     if job.known and job.used:
         statement = statement_of(job.known, job.used)
     elif water.fit:
@@ -185,6 +187,6 @@ def show_calibration(view: StatementView, job: LabJob, hint: str) -> None:
 
 def show_test(view: StatementView, job: LabJob, hint: str) -> None:
     if job.result:
-        view.show_statement(job.result.statement, job.context.mark)
+        view.show_statement(job.result.statement, job.context.decimal_mark)
     else:
-        view.show_problems(job.problems, job.context.mark, hint)
+        view.show_problems(job.problems, job.context.decimal_mark, hint)

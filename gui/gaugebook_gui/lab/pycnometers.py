@@ -12,7 +12,7 @@ from gaugebook.storage.disk import safe_name
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab.approvals import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, frame, row
@@ -32,18 +32,18 @@ _WITHDRAW = "&Withdraw the pycnometer…"
 _FLAGGED = "This cannot be undone. Every report and ticket that rests on it is flagged"
 
 
-def certificate(desk: Desk, known: Pycnometer, calibration: Calibration) -> Document:
+def certificate(session: AppSession, known: Pycnometer, calibration: Calibration) -> Document:
     from gaugebook.documents.pdf import render
 
-    page = certificate_page(desk.context(), known, calibration)
+    page = certificate_page(session.context(), known, calibration)
     name = safe_name(f"{calibration.number} Calibration of {calibration.serial}")
     return Document(f"{name}.pdf", lambda copies: render([page]))
 
 
 class PycnometersDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, serial: str = "") -> None:
+    def __init__(self, parent: QWidget, session: AppSession, serial: str = "") -> None:
         super().__init__(parent, "Pycnometers")
-        self.desk, self.view = desk, StatementView()
+        self.session, self.view = session, StatementView()
         self.list: ListView[Item] = ListView("Calibrations", _COLUMNS, _cells)
         self.list.setFixedWidth(500)
         self.list.faded = lambda item: item[1] is not item[0].in_force
@@ -58,7 +58,7 @@ class PycnometersDialog(Dialog):
         self._fill(serial)
 
     def _fill(self, serial: str, picked: str = "") -> None:
-        known = pycnometers(self.desk.ledger).values()
+        known = pycnometers(self.session.ledger).values()
         items = [(each, saved) for each in known for saved in each.history[::-1]]
         wanted = (
             y
@@ -78,19 +78,19 @@ class PycnometersDialog(Dialog):
             how = "Give a serial number on the Pycnometer tab, calibrate, and save."
             self.view.show_words("No pycnometer is registered", [how])
         else:
-            self.view.show_statement(statement_of(*item), self.desk.mark)
+            self.view.show_statement(statement_of(*item), self.session.decimal_mark)
 
     def preview(self) -> None:
         if item := self.list.current():
-            preview_document(self, certificate(self.desk, *item))
+            preview_document(self, certificate(self.session, *item))
 
     def void(self) -> None:
         if item := self.list.current():
-            ledger, saved = self.desk.ledger, item[1]
+            ledger, saved = self.session.ledger, item[1]
             recall = approvals.recall_of(saved)
             SigningDialog(
                 self,
-                self.desk,
+                self.session,
                 f"Void calibration {saved.number}",
                 f"{_FLAGGED}, until it is corrected.",
                 [REASON],
@@ -104,10 +104,10 @@ class PycnometersDialog(Dialog):
 
     def withdraw(self) -> None:
         if item := self.list.current():
-            ledger, serial, again = self.desk.ledger, item[0].serial, bool(item[0].withdrawal)
+            ledger, serial, again = self.session.ledger, item[0].serial, bool(item[0].withdrawal)
             SigningDialog(
                 self,
-                self.desk,
+                self.session,
                 f"Recall the results of {serial}" if again else f"Withdraw pycnometer {serial}",
                 f"{_FLAGGED}." if again else f"{_FLAGGED}, unless its results stand.",
                 [REASON] if again else [REASON, _STAND],

@@ -4,16 +4,16 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.lab.specification import FIELDS, Specification, read_specification
 from gaugebook.registers.register import SPECIFICATIONS
-from gaugebook.values.numbers import typed
+from gaugebook.values.numbers import format_for_input
 from gaugebook_gui.common.register_dialog import RegisterDialog
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 
 
 class SpecificationsDialog(RegisterDialog[Specification]):
     register = SPECIFICATIONS
 
-    def __init__(self, parent: QWidget, desk: Desk, name: str | None = None) -> None:
-        super().__init__(parent, "Specifications", desk, for_form=name is not None)
+    def __init__(self, parent: QWidget, session: AppSession, name: str | None = None) -> None:
+        super().__init__(parent, "Specifications", session, for_form=name is not None)
         self.form.heading("Specification")
         for field in FIELDS.values():
             self.form.add(field)
@@ -25,16 +25,20 @@ class SpecificationsDialog(RegisterDialog[Specification]):
         self.assemble(name or "", None, (660, 380))
 
     def listed(self) -> list[str]:
-        return [each.name for each in SPECIFICATIONS.current(self.desk.ledger).values()]
+        return [each.name for each in SPECIFICATIONS.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Specification | None) -> None:
         texts = {"name": name}
         if item:
             ends = {"minimum": item.minimum, "maximum": item.maximum}
-            texts |= {key: typed(end, self.desk.mark) for key, end in ends.items() if end}
+            texts |= {
+                key: format_for_input(end, self.session.decimal_mark)
+                for key, end in ends.items()
+                if end
+            }
             texts |= {"quantity": item.quantity, "guard_band": "yes" if item.guard_band else ""}
         self.form.replace_all(texts)
 
     def build(self) -> tuple[str, Specification]:
-        made = read_specification(self.form.texts(), self.desk.mark)
+        made = read_specification(self.form.texts(), self.session.decimal_mark)
         return made.name, made

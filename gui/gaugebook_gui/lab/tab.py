@@ -6,23 +6,23 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.calibration import DAY
-from gaugebook.jobs.job import Entries
+from gaugebook.jobs.job import FormValues
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_example import example
 from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED
 from gaugebook.lab.worksheet import COLUMNS
 from gaugebook.standards.d1555 import PRODUCTS
-from gaugebook.values.errors import Cancelled, quoted
+from gaugebook.values.errors import CancelledError, quoted
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.form_tab import FormTab
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab import bath_timer, forms
 from gaugebook_gui.lab.bath_timer import TIMER, BathClock
 from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabSteps
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 
 
@@ -31,8 +31,8 @@ class LabTab(FormTab):
     kind = "pycnometer"
     hint = "Weights can come straight from a balance in keyboard mode. Enter moves on."
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, LabJob.noun)
+    def __init__(self, session: AppSession) -> None:
+        super().__init__(session, LabJob.noun)
         self.clock = BathClock(self)
         self.clock.ticked.connect(self._list_samples)
         actions = {
@@ -42,7 +42,7 @@ class LabTab(FormTab):
             "specifications": self.open_specifications,
             "charts": self.open_charts,
         }
-        self.steps = LabSteps(lambda: desk.mark, actions)
+        self.steps = LabSteps(lambda: session.decimal_mark, actions)
         first, second, third = self.steps.forms
         first.finished.connect(self._after_calibration)
         second.finished.connect(lambda: self.steps.go(REPORT))
@@ -50,7 +50,7 @@ class LabTab(FormTab):
         first.rows["pycnometer"].accepts = self._needs_calibration
         second.line("liquid").complete_from(self._liquids)
         third.line("control").complete_from(self._materials)
-        self.picker = Choice({})
+        self.picker = ChoiceEditor({})
         self.picker.setAccessibleName("Samples in progress")
         self.picker.edited.connect(self._switch)
         self.picker.activated.connect(self.start)
@@ -77,10 +77,10 @@ class LabTab(FormTab):
             self.steps.setCurrentIndex(self.steps.forms.index(form))
         super().focus(name)
 
-    def example(self) -> Entries:
+    def example(self) -> FormValues:
         return dict(example())
 
-    def make_job(self, entries: Entries) -> LabJob:
+    def make_job(self, entries: FormValues) -> LabJob:
         return LabJob(self.context, entries)
 
     def field_named(self, name: str) -> Field | None:
@@ -127,13 +127,13 @@ class LabTab(FormTab):
                 self.picker.setItemText(index, f"{index + 1} of {len(self.sheets)}:  {name}")
             self.picker.setCurrentIndex(self.current)
         left = bath_timer.remaining(self.sheets[self.current])
-        idle = f"&Bath timer: {self.desk.settings.timer_minutes} min"
+        idle = f"&Bath timer: {self.session.settings.timer_minutes} min"
         self.steps.timer_button.setText(f"&Bath: {left} (clear)" if left else idle)
         self.clock.watch(self.sheets)
 
     def toggle_timer(self) -> None:
         if not self.extras.pop(TIMER, None):
-            self.extras[TIMER] = bath_timer.ending_in(self.desk.settings.timer_minutes)
+            self.extras[TIMER] = bath_timer.ending_in(self.session.settings.timer_minutes)
         self.recalculate()
 
     # The registers.
@@ -157,12 +157,12 @@ class LabTab(FormTab):
         return [each.name for each in self.context.lab.materials.values()]
 
     def open_register(self) -> None:
-        PycnometersDialog(self, self.desk, self.job.sheet.pycnometer).run()
+        PycnometersDialog(self, self.session, self.job.sheet.pycnometer).run()
 
     def open_specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
-        dialog = SpecificationsDialog(self, self.desk, self.texts().get("specification", ""))
+        dialog = SpecificationsDialog(self, self.session, self.texts().get("specification", ""))
         if dialog.run() and dialog.chosen:
             self.steps.forms[REPORT].put({"specification": dialog.chosen})
             self.on_edit("specification")
@@ -170,12 +170,12 @@ class LabTab(FormTab):
     def open_charts(self) -> None:
         from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
-        ControlChartsDialog(self, self.desk, self.texts().get("control", "")).run()
+        ControlChartsDialog(self, self.session, self.texts().get("control", "")).run()
 
     def approve(self) -> None:
         from gaugebook_gui.lab.approvals import ApprovalsDialog
 
-        if (report := self.issued) and ApprovalsDialog(self, self.desk, report.number).run():
+        if (report := self.issued) and ApprovalsDialog(self, self.session, report.number).run():
             self.issued_words.setText(f"{report.number} is approved. Print it with Ctrl+P.")
             self.start()
 
@@ -199,7 +199,7 @@ class LabTab(FormTab):
             self.steps.go(WEIGHINGS)
 
     def save_calibration(self) -> None:
-        from gaugebook_gui.common.confirm_issue import SecondLook
+        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 
         water = self.job.water
         self.insist(water.obstacles())
@@ -210,15 +210,23 @@ class LabTab(FormTab):
             text = "The set failed. Is it free of typing slips, and to be kept on record?"
             messages.confirm(self, text, "Keep it")
         named = [(f.label if (f := self.field_named(d.field)) else "", d) for d in water.doubts]
-        if named and not SecondLook(self, named, self.desk.mark, "this calibration").run():
+        if (
+            named
+            and not ReviewWarningsDialog(
+                self, named, self.session.decimal_mark, "this calibration"
+            ).run()
+        ):
             self._focus_first([doubt.field for doubt in water.doubts])
-            raise Cancelled
-        weighed, (known, saved) = bool(self.job.sheet.determinations), water.save(self.desk.ledger)
+            raise CancelledError
+        weighed, (known, saved) = (
+            bool(self.job.sheet.determinations),
+            water.save(self.session.ledger),
+        )
         spent = (*self.steps.water.names, PINNED, CHOSEN, DAY.name)
         texts = {name: text for name, text in self.texts().items() if name not in spent}
-        if weighed and saved.accepted and (self.job.old or saved is not known.in_force):
+        if weighed and saved.accepted and (self.job.replaced or saved is not known.in_force):
             texts[CHOSEN] = saved.name  # The sample stays with the set that was typed for it.
-        self.desk.look_for_changes()
+        self.session.look_for_changes()
         self.load(texts)
         what = "calibration" if saved.accepted else "failed set"
         self.status.setText(f"The {what} of {saved.serial} is saved, as {saved.number}.")
@@ -227,13 +235,13 @@ class LabTab(FormTab):
     def before_issue(self) -> None:
         """A set that was typed for a named pycnometer goes into its history with the report."""
         sheet = self.job.sheet
-        if sheet.pycnometer and not sheet.calibrated and not self.job.old:
+        if sheet.pycnometer and not sheet.calibrated and not self.job.replaced:
             self.save_calibration()
 
     def document(self) -> Document:
         job, on_first_step = self.job, self.steps.currentIndex() == CALIBRATION
         if on_first_step and job.known and not self._typed_water and not self.issued:
-            return certificate(self.desk, job.known, job.used or job.known.history[-1])
+            return certificate(self.session, job.known, job.used or job.known.history[-1])
         return super().document()
 
     # The result.

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 from gaugebook.lab.form import read_weight
 from gaugebook.lab.worksheet import COLUMN_UNITS, MOST_ROWS, cell
 from gaugebook.values.errors import InputError
-from gaugebook.values.numbers import Mark, typed
-from gaugebook_gui.widgets.editors import Line, editor_for
+from gaugebook.values.numbers import DecimalMark, format_for_input
+from gaugebook_gui.widgets.editors import LineEditor, editor_for
 from gaugebook_gui.widgets.factories import button, column, label
-from gaugebook_gui.widgets.form import Form, Row, problem_label
+from gaugebook_gui.widgets.form import Form, FormRow, problem_label
 
 _TITLES = {"empty": "Empty", "filled": "Filled", "temperature": "Bath"}
 _TITLES |= {"left": "Left arm", "right": "Right arm"}
@@ -28,11 +28,16 @@ _NO_MORE = " If there are no more, press Enter."
 
 class WeighingGrid(QWidget):
     def __init__(
-        self, form: Form, group: str, fewest: int, liquid: str, mark: Callable[[], Mark]
+        self,
+        form: Form,
+        group: str,
+        fewest: int,
+        liquid: str,
+        decimal_mark: Callable[[], DecimalMark],
     ) -> None:
         super().__init__()
         self._form, self._group, self._fewest = form, group, fewest
-        self._liquid, self._mark = liquid, mark
+        self._liquid, self._mark = liquid, decimal_mark
         self._needed = 3 if group == "calibration" else 1
         self._lines: list[list[QWidget]] = []
         self._shown = 0
@@ -89,14 +94,14 @@ class WeighingGrid(QWidget):
         for x, name in enumerate(_TITLES, 1):
             field = cell(self._group, y, name)
             editor = editor_for(field)
-            assert isinstance(editor, Line)
+            assert isinstance(editor, LineEditor)
             editor.setProperty("column", name)
             editor.setProperty("spare", x == 1 and y > self._needed)
             self._grid.addWidget(editor, y, x)
             if self._lines or x > 1:
                 self.setTabOrder(widgets[-1] if x > 1 else self._lines[-1][-1], editor)
             widgets.append(editor)
-            made = Row(field, editor, self._message)
+            made = FormRow(field, editor, self._message)
             if field.kind == "mass":
                 made.accepts = partial(self._take_weight, made, y)
             elif name == "right":
@@ -110,7 +115,7 @@ class WeighingGrid(QWidget):
             self._show(y + 1)
         return y < MOST_ROWS
 
-    def _take_weight(self, made: Row, y: int) -> bool:
+    def _take_weight(self, made: FormRow, y: int) -> bool:
         """On Enter, a balance's line becomes the bare weight. A refused one waits to be resent."""
         editor = self._form.line(made.field.name)
         cells = (cell(self._group, y, name).name for name in _TITLES)
@@ -120,7 +125,9 @@ class WeighingGrid(QWidget):
         try:
             if editor.text().strip():
                 editor.put(
-                    typed(read_weight(made.field, editor.text(), self._mark()), self._mark())
+                    format_for_input(
+                        read_weight(made.field, editor.text(), self._mark()), self._mark()
+                    )
                 )
                 editor.edited.emit()
         except InputError:

@@ -10,7 +10,7 @@ from gaugebook.ledger import prefixes
 from gaugebook.records.settings import COPIES
 from gaugebook.storage.data_folder import save_logo
 from gaugebook.values.errors import InputError
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.settings.logo import PICTURES, read_logo
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
@@ -21,11 +21,11 @@ _UNITS = {"tolerance": "%", "calibration_days": "days", "timer_minutes": "minute
 
 
 class SettingsDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, first_run: bool = False) -> None:
+    def __init__(self, parent: QWidget, session: AppSession, first_run: bool = False) -> None:
         super().__init__(parent, "Welcome to Gaugebook" if first_run else "Settings")
-        self.desk, self.first_run, self.logo = desk, first_run, desk.logo
+        self.session, self.first_run, self.logo = session, first_run, session.logo
         self.form = form = Form(150)
-        self._prefix = desk.read(prefixes.prefix_of) or ""
+        self._prefix = session.read(prefixes.prefix_of) or ""
         self._picture = QLabel()
         form.heading("Who issues the tickets?" if first_run else "Issuer and station")
         if first_run:
@@ -40,13 +40,13 @@ class SettingsDialog(Dialog):
         form.add(FIELDS["paper"])
         if not first_run:
             self._the_rest()
-        form.put(settings_texts(desk.settings, desk.mark) | {"prefix": self._prefix})
+        form.put(settings_texts(session.settings, session.decimal_mark) | {"prefix": self._prefix})
         if first_run:
             form.put(
                 {"paper": "letter" if self.locale().name()[-2:] in ("US", "CA", "C") else "a4"}
             )
-        form.edited.connect(lambda: form.show_units(_UNITS, desk.mark))
-        form.show_units(_UNITS, desk.mark)
+        form.edited.connect(lambda: form.show_units(_UNITS, session.decimal_mark))
+        form.show_units(_UNITS, session.decimal_mark)
         save = button("&Start" if first_run else "&Save", self.save, "primary")
         form.finished.connect(save.setFocus)
         leave = button("Skip" if first_run else "Cancel", self.reject)
@@ -97,32 +97,32 @@ class SettingsDialog(Dialog):
             self._picture.setText("None")
 
     def save(self) -> None:
-        submit(self.form, self.desk.mark, self._store)
+        submit(self.form, self.session.decimal_mark, self._store)
         self.accept()
 
     def _store(self) -> None:
         texts = {name: self.form.value(name) for name in self.form.rows}
-        settings = read_settings(self.desk.settings, texts, self.desk.mark)
+        settings = read_settings(self.session.settings, texts, self.session.decimal_mark)
         # Saving confirms a prefix that stands in for a lost one, but not a move or a copy.
-        if texts["prefix"] != self._prefix or self.desk.alerts.get("prefix"):
+        if texts["prefix"] != self._prefix or self.session.alerts.get("prefix"):
             self._set_prefix(texts["prefix"])
-        if self.logo != self.desk.logo:
-            save_logo(self.desk.home, self.logo)
-        self.desk.save_settings(replace(settings, set_up=True))
+        if self.logo != self.session.logo:
+            save_logo(self.session.home, self.logo)
+        self.session.save_settings(replace(settings, set_up=True))
 
     def _set_prefix(self, prefix: str) -> None:
         try:
-            prefixes.set_prefix(self.desk.ledger, prefix)
+            prefixes.set_prefix(self.session.ledger, prefix)
         except InputError as error:
             if error.problems[0].ask != prefixes.RECLAIM:
                 raise
             text = f"{error} Take it over only if that computer will never issue a ticket again."
             messages.confirm(self, text, "Take it over")
-            prefixes.set_prefix(self.desk.ledger, prefix, reclaim=True)
-        self.desk.review_station()
+            prefixes.set_prefix(self.session.ledger, prefix, reclaim=True)
+        self.session.review_station()
 
     def reject(self) -> None:
         super().reject()
         if self.first_run:
-            skipped = replace(self.desk.settings, set_up=True)
-            messages.attempt(self, lambda: self.desk.save_settings(skipped))
+            skipped = replace(self.session.settings, set_up=True)
+            messages.attempt(self, lambda: self.session.save_settings(skipped))

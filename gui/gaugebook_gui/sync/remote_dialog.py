@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from gaugebook.sync import config
 from gaugebook.sync.config import Address
 from gaugebook.sync.postgres import Refused, Server
-from gaugebook.sync.remote import PlaceError
-from gaugebook.values.errors import refuse
+from gaugebook.sync.remote import RemoteError
+from gaugebook.values.errors import input_error
 from gaugebook.values.fields import Field
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, scrolling
@@ -21,9 +21,9 @@ _TLS = Field("tls", "Demand an encrypted connection (TLS)", "flag")
 
 
 class PlaceDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, present: Address | None) -> None:
+    def __init__(self, parent: QWidget, session: AppSession, present: Address | None) -> None:
         super().__init__(parent, "Sync with the site")
-        self.desk, self.form = desk, Form(100)
+        self.session, self.form = session, Form(100)
         self.form.heading("Where do the site's computers meet?")
         self.form.note(
             "Choose the same shared or synced folder on each computer, or type the postgresql:// "
@@ -53,16 +53,16 @@ class PlaceDialog(Dialog):
         self._fit()
 
     def use(self) -> None:
-        submit(self.form, self.desk.mark, self._choose)
+        submit(self.form, self.session.decimal_mark, self._choose)
         self.accept()
 
     def _choose(self) -> None:
-        home, password = self.desk.home, self.form.value("password")
+        home, password = self.session.home, self.form.value("password")
         place = config.read_address(self.form.value("place"), home)
         if isinstance(place, Server) and self.form.value("tls") and place.sslmode != "verify-full":
             place = replace(place, sslmode="require")
         try:
             tasks.run(self, "Trying the place", lambda p: config.choose(home, place, password, p))
-        except PlaceError as error:
+        except RemoteError as error:
             for_password = isinstance(error, Refused) and error.for_password
-            raise refuse("password" if for_password else "place", str(error)) from None
+            raise input_error("password" if for_password else "place", str(error)) from None

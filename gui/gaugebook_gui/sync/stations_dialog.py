@@ -7,7 +7,7 @@ from gaugebook.sync import config, stations
 from gaugebook.sync.stations import OWN, Station
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.sync.remote_dialog import PlaceDialog
 from gaugebook_gui.sync.status import Watch
 from gaugebook_gui.widgets import messages
@@ -36,19 +36,19 @@ def _cells(station: Station) -> tuple[str, ...]:
     return station.signer.prefix, station.signer.fingerprint, station.name, standing, waiting
 
 
-def open_site(window: QWidget, desk: Desk, watch: Watch) -> None:
+def open_site(window: QWidget, session: AppSession, watch: Watch) -> None:
     """The first time, it starts by asking for the place."""
     watch.follow_choice()
     if watch.address is None:
-        PlaceDialog(window, desk, None).require()
+        PlaceDialog(window, session, None).require()
         watch.follow_choice()
-    SiteDialog(window, desk, watch).run()
+    SiteDialog(window, session, watch).run()
 
 
 class SiteDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, watch: Watch) -> None:
+    def __init__(self, parent: QWidget, session: AppSession, watch: Watch) -> None:
         super().__init__(parent, "Sync with the site")
-        self.desk, self.watch = desk, watch
+        self.session, self.watch = session, watch
         self.place, self.state = label(wrap=True), label(role="muted", wrap=True)
         self.error = label(role="problem", wrap=True)
         self.list = ListView("Stations", _COLUMNS, _cells)
@@ -98,7 +98,7 @@ class SiteDialog(Dialog):
         for action in (self.now, self.stop):
             action.setEnabled(background is not None)
         try:
-            found = stations.listed(self.desk.ledger)
+            found = stations.listed(self.session.ledger)
         except GaugebookError as error:
             self.error.setText(str(error))
             self.error.show()
@@ -122,13 +122,13 @@ class SiteDialog(Dialog):
             self.watch.background.hurry(thorough=True)
 
     def change(self) -> None:
-        PlaceDialog(self, self.desk, self.watch.address).require()
+        PlaceDialog(self, self.session, self.watch.address).require()
         self.watch.follow_choice(anew=True)
 
     def leave(self) -> None:
         text = "Stop syncing? This station keeps every record that it has, and whom it trusts."
         messages.confirm(self, text, "Stop syncing")
-        config.leave(self.desk.home)
+        config.leave(self.session.home)
         self.watch.follow_choice()
 
     def trust(self) -> None:
@@ -140,28 +140,28 @@ class SiteDialog(Dialog):
             "",
             *(f"{each.prefix}   {each.fingerprint}" for each in signers),
         ]
-        lines += stations.prefix_warnings(self.desk.ledger, signers)
+        lines += stations.prefix_warnings(self.session.ledger, signers)
         for each in (each for each in chosen if each.state == "distrusted"):
             lines.append(
                 f"Warning: you distrusted {each.signer.prefix}. All its records will come in."
             )
         messages.confirm(self, "\n".join(lines), "Trust")
-        stations.trust(self.desk.ledger, signers)
+        stations.trust(self.session.ledger, signers)
         self._decided()
 
     def distrust(self) -> None:
-        DistrustDialog(self, self.desk, self._others()[0].signer).require()
+        DistrustDialog(self, self.session, self._others()[0].signer).require()
         self._decided()
 
     def _decided(self) -> None:
-        self.desk.ledger_changed.emit()  # It starts a round, and lists show their flags anew.
+        self.session.ledger_changed.emit()  # It starts a round, and lists show their flags anew.
         self.refresh()
 
 
 class DistrustDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, signer: Signer) -> None:
+    def __init__(self, parent: QWidget, session: AppSession, signer: Signer) -> None:
         super().__init__(parent, f"Distrust {signer.prefix}")
-        self.desk, self.signer, self.form, self.told = desk, signer, Form(90), ""
+        self.session, self.signer, self.form, self.told = session, signer, Form(90), ""
         self.form.heading(f"Distrust {signer}")
         self.form.note(
             "Name the first ticket that is in doubt. That one and all that follow are flagged or "
@@ -179,10 +179,10 @@ class DistrustDialog(Dialog):
         since = self.form.value("since")
 
         def job() -> None:
-            self.told = self.desk.work(
+            self.told = self.session.work(
                 self, "Distrusting", lambda book, _: stations.distrust(book, self.signer, since)
             )
 
-        submit(self.form, self.desk.mark, job)
+        submit(self.form, self.session.decimal_mark, job)
         messages.inform(self, self.told)
         self.accept()

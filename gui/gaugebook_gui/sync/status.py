@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy
 from gaugebook.sync.config import Address, chosen
 from gaugebook.sync.worker import Background
 from gaugebook.values.errors import GaugebookError
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.factories import button, label
 
 _TICK_MS = 500
@@ -19,9 +19,9 @@ class Watch(QObject):
     told = Signal(str)
     details_asked = Signal()
 
-    def __init__(self, window: QMainWindow, desk: Desk) -> None:
+    def __init__(self, window: QMainWindow, session: AppSession) -> None:
         super().__init__(window)
-        self.window, self.desk = window, desk
+        self.window, self.session = window, session
         self.background: Background | None = None
         self._seen: object = None
         self._clashes, self._fresh = "", False
@@ -37,7 +37,7 @@ class Watch(QObject):
         window.statusBar().hide()
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
-        desk.ledger_changed.connect(self.hurry)
+        session.ledger_changed.connect(self.hurry)
 
     @property
     def address(self) -> Address | None:
@@ -46,17 +46,17 @@ class Watch(QObject):
     def follow_choice(self, anew: bool = False) -> None:
         """Sync with the place that is chosen now, which the command line may have changed."""
         try:
-            address = chosen(self.desk.home)
-            self.desk.alert("sync", "")
+            address = chosen(self.session.home)
+            self.session.alert("sync", "")
         except GaugebookError as error:
             address = None
-            self.desk.alert("sync", f"This station does not sync. {error}")
+            self.session.alert("sync", f"This station does not sync. {error}")
         if address == self.address and not anew:
             return
         self.end()
         self.window.statusBar().setVisible(address is not None)
         if address:
-            self.background = Background(self.desk.home, address)
+            self.background = Background(self.session.home, address)
             self._timer.start()
             self._tick()
         self.changed.emit()
@@ -74,7 +74,7 @@ class Watch(QObject):
     def _tick(self) -> None:
         if (background := self.background) is None:
             return
-        text, troubled = background.summary(self.desk.read(background.unsent))
+        text, troubled = background.summary(self.session.read(background.unsent))
         self.words.setText(text)
         self.told.emit(text)
         if self.words.objectName() != (role := "problem" if troubled else "muted"):
@@ -82,7 +82,7 @@ class Watch(QObject):
             self.words.style().polish(self.words)
         if background.clashes != self._clashes:
             self._clashes = background.clashes
-            self.desk.alert("clashes", self._clashes)
+            self.session.alert("clashes", self._clashes)
         if (outcome := background.outcome) is not None and outcome is not self._seen:
             self._seen = outcome
             self._fresh = True
@@ -92,7 +92,7 @@ class Watch(QObject):
             QApplication.activeModalWidget() or QApplication.activePopupWidget()
         ):
             self._fresh = False
-            self.desk.look_for_changes()
+            self.session.look_for_changes()
         if crash := background.crash:
             background.crash = None
             raise crash  # To be logged and shown, as any unexpected error is.

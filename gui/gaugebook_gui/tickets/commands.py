@@ -11,7 +11,7 @@ from gaugebook.ledger.database import BACKUP_FOLDER
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.values.progress import Progress
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.tickets.maintenance import Upkeep
 from gaugebook_gui.widgets import messages
 
@@ -21,18 +21,18 @@ _RESTORABLE = "Gaugebook backups and records (*.sqlite *.gaugebook);;All files (
 
 
 class LedgerCommands:
-    def __init__(self, window: QWidget, desk: Desk) -> None:
-        self.window, self.desk = window, desk
-        self.upkeep = Upkeep(window, desk)
+    def __init__(self, window: QWidget, session: AppSession) -> None:
+        self.window, self.session = window, session
+        self.upkeep = Upkeep(window, session)
 
     def _name(self, ending: str) -> str:
-        return f"{prefix_of(self.desk.ledger)} {date.today()}.{ending}"
+        return f"{prefix_of(self.session.ledger)} {date.today()}.{ending}"
 
     def export_records(self) -> None:
         from gaugebook.backup.exchange import export_and_tell
 
         path = messages.save_path(self.window, "Export records", self._name("gaugebook"), _EXCHANGE)
-        text = self.desk.work(
+        text = self.session.work(
             self.window, "Exporting", lambda book, p: export_and_tell(book, path, False, p)
         )
         messages.inform(self.window, text)
@@ -45,18 +45,18 @@ class LedgerCommands:
 
         file = path or messages.open_path(self.window, "Import records", _EXCHANGE)
         with self._mending():
-            text = self.desk.work(self.window, "Importing", job)
+            text = self.session.work(self.window, "Importing", job)
         self._report(text)
 
     def back_up(self) -> None:
         from gaugebook.backup.backup import back_up
 
         path = messages.save_path(self.window, "Back up the ledger", self._name("sqlite"), _BACKUP)
-        text = self.desk.work(self.window, "Copying", lambda book, p: back_up(book, path, p))
+        text = self.session.work(self.window, "Copying", lambda book, p: back_up(book, path, p))
         messages.inform(self.window, text)
 
     def restore(self) -> None:
-        folder = self.desk.home / BACKUP_FOLDER
+        folder = self.session.home / BACKUP_FOLDER
         path = messages.open_path(self.window, "Restore a backup", _RESTORABLE, folder)
         text = (
             f"Add the records of {path.name} to the ledger? It keeps every sound record that it "
@@ -72,7 +72,7 @@ class LedgerCommands:
 
         with self._mending():
             restored = tasks.run(
-                self.window, "Restoring", lambda p: restore(self.desk.home, backup, p)
+                self.window, "Restoring", lambda p: restore(self.session.home, backup, p)
             )
         self._report(restored.text)
 
@@ -83,18 +83,18 @@ class LedgerCommands:
         try:
             yield
             for topic in ("ledger", "missing", "backup"):
-                self.desk.alert(topic, "")
+                self.session.alert(topic, "")
         finally:
-            self.desk.close_ledger()
-            self.desk.look_for_changes()
+            self.session.close_ledger()
+            self.session.look_for_changes()
             self.upkeep.look()
 
     def _report(self, text: str) -> None:
-        self.desk.review_station()
-        if not (clashing := self.desk.review_clashes()):
+        self.session.review_station()
+        if not (clashing := self.session.review_clashes()):
             from gaugebook_gui.tickets.reissue import offer_to_follow
 
-            offer_to_follow(self.window, self.desk, text)
+            offer_to_follow(self.window, self.session, text)
             return
         text += f"\n\n{clashing} Every side is kept, and flagged in the list and the totals."
         messages.confirm(self.window, text, "Settle them", "Later")
@@ -103,24 +103,24 @@ class LedgerCommands:
     def settle_clashes(self) -> None:
         from gaugebook_gui.tickets.conflicts import settle_clashes
 
-        settle_clashes(self.window, self.desk)
+        settle_clashes(self.window, self.session)
 
     def ask_about_arrival(self) -> None:
         """Ask whether the data folder was moved or copied, if it has come from elsewhere."""
-        station = self.desk.review_station()
+        station = self.session.review_station()
         if station and station.arrival:
             from gaugebook_gui.tickets.moved_or_copied import ArrivalDialog
 
-            ArrivalDialog(self.window, self.desk, station.arrival, station.prefix).run()
-            self.desk.review_station()
+            ArrivalDialog(self.window, self.session, station.arrival, station.prefix).run()
+            self.session.review_station()
 
     def verify_ledger(self) -> None:
         from gaugebook.ledger.verify import verify
 
-        verdict = self.desk.work(self.window, "Verifying", verify)
+        verdict = self.session.work(self.window, "Verifying", verify)
         (messages.warn if verdict.faults else messages.inform)(self.window, verdict.text)
 
     def verify_pdf(self, path: Path | None = None) -> None:
         from gaugebook_gui.tickets.pdf_check import verify_pdf
 
-        verify_pdf(self.window, self.desk, path)
+        verify_pdf(self.window, self.session, path)

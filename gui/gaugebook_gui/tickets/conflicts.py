@@ -9,7 +9,7 @@ from gaugebook.records.entries import Ticket, check_code
 from gaugebook.values.errors import GaugebookError
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.tickets.ticket_row import COLUMNS, cells_of
 from gaugebook_gui.tickets.void import VoidDialog
 from gaugebook_gui.widgets import messages
@@ -29,9 +29,9 @@ _NAMESAKES = (
 class ClashDialog(Dialog):
     """Shows one clash at a time, and closes when none is left."""
 
-    def __init__(self, parent: QWidget, desk: Desk, start: str = "") -> None:
+    def __init__(self, parent: QWidget, session: AppSession, start: str = "") -> None:
         super().__init__(parent, "Settle clashes")
-        self.desk = desk
+        self.session = session
         self.heading, self.advice = label("", "heading"), label(wrap=True)
         self.prefix_advice = label("", "problem", wrap=True)
         columns = (COLUMNS[0], ("Check code", 110, False), *COLUMNS[2:])
@@ -39,7 +39,7 @@ class ClashDialog(Dialog):
         self.form = Form(130)
         self.form.add(prefixes.FIELD)
         self.form.add(FIELDS["operator"], "Your name")
-        self.form.put({"operator": desk.operator, "prefix": prefixes.prefix_of(desk.ledger)})
+        self.form.put({"operator": session.operator, "prefix": prefixes.prefix_of(session.ledger)})
         self.renumber_button = button("Give it a &new number", self.renumber)
         self.next_button = button("Ne&xt clash", lambda: self._show(self._at + 1))
         top = (self.heading, self.advice, self.list, self.prefix_advice)
@@ -54,12 +54,12 @@ class ClashDialog(Dialog):
             size=(860, 380),
         )
         self.renumbered: list[str] = []
-        self._found = conflicts.clashes(desk.ledger)
+        self._found = conflicts.clashes(session.ledger)
         picked = (n for n, c in enumerate(self._found) if any(s.hash == start for s in c.sides))
         self._show(next(picked, 0))
 
     def _cells(self, line: Listing) -> tuple[str, ...]:
-        number, _, *rest = cells_of(line, self.desk.mark)
+        number, _, *rest = cells_of(line, self.session.decimal_mark)
         return (number, check_code(line.hash), *rest)
 
     def _show(self, at: int) -> None:
@@ -69,7 +69,7 @@ class ClashDialog(Dialog):
         self.heading.setText(clash.text + place)
         counted = next((side for side in clash.sides if side.counted), clash.sides[-1])
         self.advice.setText(_ONE_LOAD.format(counted.name) if clash.one_load else _NAMESAKES)
-        advice = conflicts.prefix_advice([clash], prefixes.prefix_of(self.desk.ledger))
+        advice = conflicts.prefix_advice([clash], prefixes.prefix_of(self.session.ledger))
         self.prefix_advice.setText(advice)
         self.prefix_advice.setVisible(bool(advice))
         for part in (self.form, self.renumber_button):
@@ -81,7 +81,7 @@ class ClashDialog(Dialog):
     def _ticket(self) -> Ticket:
         if (line := self.list.current()) is None:
             raise GaugebookError("Pick one of the tickets first.")
-        return tickets.fetch(self.desk.ledger, line.name)
+        return tickets.fetch(self.session.ledger, line.name)
 
     def look(self) -> None:
         preview_document(self, documents.of_ticket(self._ticket()))
@@ -91,42 +91,42 @@ class ClashDialog(Dialog):
 
         def issue_again() -> None:
             self._take_prefix()
-            new = tickets.renumber(self.desk.ledger, old.name, by)
+            new = tickets.renumber(self.session.ledger, old.name, by)
             self.renumbered.append(f"{old.name} is issued again as {new.name}.")
 
-        submit(self.form, self.desk.mark, issue_again)
-        self.desk.operator = by
+        submit(self.form, self.session.decimal_mark, issue_again)
+        self.session.operator = by
         self._go_on()
 
     def void(self) -> None:
         ticket = self._ticket()
-        submit(self.form, self.desk.mark, self._take_prefix)
-        self.desk.operator = self.form.value("operator") or self.desk.operator
-        VoidDialog(self, self.desk, ticket.record, ticket.name).require()
+        submit(self.form, self.session.decimal_mark, self._take_prefix)
+        self.session.operator = self.form.value("operator") or self.session.operator
+        VoidDialog(self, self.session, ticket.record, ticket.name).require()
         self._go_on()
 
     def _take_prefix(self) -> None:
         """Left as it is, it must not answer whether the folder was moved or copied."""
-        if (typed := self.form.value("prefix")) != prefixes.prefix_of(self.desk.ledger):
-            prefixes.set_prefix(self.desk.ledger, typed)
-            self.desk.review_station()
+        if (typed := self.form.value("prefix")) != prefixes.prefix_of(self.session.ledger):
+            prefixes.set_prefix(self.session.ledger, typed)
+            self.session.review_station()
 
     def _go_on(self) -> None:
-        self.form.put({"operator": self.desk.operator, "prefix": self.form.value("prefix")})
-        self.desk.look_for_changes()
-        self._found = conflicts.clashes(self.desk.ledger)
+        self.form.put({"operator": self.session.operator, "prefix": self.form.value("prefix")})
+        self.session.look_for_changes()
+        self._found = conflicts.clashes(self.session.ledger)
         if self._found:
             self._show(self._at)
         else:
             self.accept()
 
 
-def settle_clashes(parent: QWidget, desk: Desk, start: str = "") -> None:
+def settle_clashes(parent: QWidget, session: AppSession, start: str = "") -> None:
     """`start` is the hash of a ticket whose clash comes first."""
-    if not conflicts.clashes(desk.ledger):
+    if not conflicts.clashes(session.ledger):
         messages.inform(parent, "No tickets clash.")
         return
-    dialog = ClashDialog(parent, desk, start)
+    dialog = ClashDialog(parent, session, start)
     dialog.run()
     if dialog.renumbered:
         messages.inform(parent, "\n".join(dialog.renumbered))

@@ -7,9 +7,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.values.errors import Cancelled, GaugebookError, LedgerError
+from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError
 from gaugebook.values.progress import Progress
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
@@ -19,18 +19,18 @@ _HOUR_MS, _POLL_MS = 3_600_000, 200
 
 
 class Upkeep:
-    def __init__(self, window: QWidget, desk: Desk) -> None:
-        self.window, self.desk = window, desk
+    def __init__(self, window: QWidget, session: AppSession) -> None:
+        self.window, self.session = window, session
         self._running: Future[dict[str, str]] | None = None
         self._stop = threading.Event()
         self._timer = QTimer(window, singleShot=True)
         self._timer.timeout.connect(self.look)
-        desk.ledger_changed.connect(self._look_if_needed)
+        session.ledger_changed.connect(self._look_if_needed)
 
     def _look_if_needed(self) -> None:
         """Another program may have restored the ledger, or held the station's file."""
-        warned = any(self.desk.alerts.get(topic) for topic in ("ledger", "missing", "count"))
-        if (warned or self.desk.read(Ledger.count_is_behind)) and self._running is None:
+        warned = any(self.session.alerts.get(topic) for topic in ("ledger", "missing", "count"))
+        if (warned or self.session.read(Ledger.count_is_behind)) and self._running is None:
             self._timer.start(_POLL_MS)
 
     def look(self) -> None:
@@ -48,8 +48,8 @@ class Upkeep:
         done, self._running = self._running, None
         self._timer.start(_HOUR_MS)
         for topic, text in done.result().items():
-            self.desk.alert(topic, text)
-        self.desk.review_clashes()
+            self.session.alert(topic, text)
+        self.session.review_clashes()
 
     def _round(self) -> dict[str, str]:
         from gaugebook.backup.backup import daily_backup
@@ -58,16 +58,16 @@ class Upkeep:
 
         def go_on(done: int, total: int) -> None:
             if self._stop.is_set():
-                raise Cancelled
+                raise CancelledError
 
         alerts = dict.fromkeys(("place", "count", "missing", "backup"), "")
         try:
-            with Ledger(self.desk.home) as ledger:
+            with Ledger(self.session.home) as ledger:
                 alerts |= warnings_for(ledger)
                 daily_backup(ledger, progress=go_on)
                 index.check(ledger)
             alerts["ledger"] = ""
-        except Cancelled:
+        except CancelledError:
             pass
         except GaugebookError as error:
             if isinstance(error, LedgerError) and error.damaged:
@@ -91,5 +91,5 @@ class Upkeep:
             daily_backup(ledger, again=True, progress=progress)
 
         self.end()
-        if not self.desk.alerts.get("ledger"):
-            messages.attempt(self.window, lambda: self.desk.work(self.window, "Backing up", job))
+        if not self.session.alerts.get("ledger"):
+            messages.attempt(self.window, lambda: self.session.work(self.window, "Backing up", job))

@@ -5,15 +5,17 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.ledger import prefixes
 from gaugebook.ledger.station import Arrival
 from gaugebook.values.errors import quoted
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, label
 
 
 class ArrivalDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, arrival: Arrival, new_prefix: str) -> None:
+    def __init__(
+        self, parent: QWidget, session: AppSession, arrival: Arrival, new_prefix: str
+    ) -> None:
         super().__init__(parent, "Moved or copied?")
-        self.desk = desk
+        self.session = session
         texts = (
             f"It was last used on {quoted(arrival.computer)}, with the prefix {arrival.prefix}. "
             "Will that computer issue any more tickets?",
@@ -41,5 +43,5 @@ class ArrivalDialog(Dialog):
         later.setFocus()  # A key that was meant for the form must not answer.
 
     def answer(self, moved: bool) -> None:
-        prefixes.answer_arrival(self.desk.ledger, moved)
+        prefixes.answer_arrival(self.session.ledger, moved)
         self.accept()

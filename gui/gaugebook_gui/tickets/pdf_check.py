@@ -12,7 +12,7 @@ from gaugebook.pdf_check.match_pages import Mismatch
 from gaugebook.pdf_check.pdfium import Place
 from gaugebook.pdf_check.signers import accept
 from gaugebook.values.errors import quoted
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, label, row
@@ -24,9 +24,9 @@ _MARK, _MARK_WASH = QColor(200, 0, 0), QColor(255, 0, 0, 28)
 _MOST_LINES_IN_VIEW = 4
 
 
-def verify_pdf(window: QWidget, desk: Desk, path: Path | None = None) -> None:
+def verify_pdf(window: QWidget, session: AppSession, path: Path | None = None) -> None:
     file = path or messages.open_path(window, "Verify a ticket's PDF", messages.PDF)
-    verdict = tasks.run(window, "Checking", lambda p: check_on_this_computer(file, desk.home, p))
+    verdict = tasks.run(window, "Checking", lambda p: check_on_this_computer(file, session.home, p))
     if verdict.mismatches:
         DifferencesDialog(window, verdict).run()
         return
@@ -41,7 +41,7 @@ def verify_pdf(window: QWidget, desk: Desk, path: Path | None = None) -> None:
                 f"\n\n{offer.signer.fingerprint}"
             )
             messages.confirm(window, text, "Accept it")
-            accept(desk.home, offer)
+            accept(session.home, offer)
 
 
 class _Paper(QWidget):

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.jobs.reissue import Following
+from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab.worksheet import FIELDS
 from gaugebook.ledger import recalls, search, tickets
 from gaugebook.ledger.report_status import successor
 from gaugebook.registers.approvals import NAME
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column, frame
@@ -18,22 +18,22 @@ from gaugebook_gui.widgets.statement_view import StatementView
 
 
 class FollowDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, old: str) -> None:
-        ledger = desk.ledger
+    def __init__(self, parent: QWidget, session: AppSession, old: str) -> None:
+        ledger = session.ledger
         product = tickets.fetch(ledger, old).record.summary.product
         offered = {
-            line.name: f"{line.name}  ·  {line.details.sample}  ·  {s.headline(desk.mark)}"
+            line.name: f"{line.name}  ·  {line.details.sample}  ·  {s.headline(session.decimal_mark)}"
             for line in search.reports_for(ledger, product)
             if (s := line.summary) and not line.recalled
         }
         super().__init__(parent, f"Correct the tickets that cite {old}")
-        self.desk, self.old = desk, old
+        self.session, self.old = session, old
         self.view, self.form = StatementView(), Form(110)
         self.form.heading("The tickets take their density from")
         self.form.add(Field("to", "New report", "choice", choices=offered), blank="Pick one")
         self.form.add(FIELDS["basis"], blank="As on each ticket")
         self.form.add(NAME)
-        self.form.put({"to": successor(ledger, old), NAME.name: desk.operator})
+        self.form.put({"to": successor(ledger, old), NAME.name: session.operator})
         self._issue = button("&Correct them", self.issue, "primary")
         self.form.finished.connect(self._issue.setFocus)
         for name in ("to", "basis"):
@@ -44,9 +44,9 @@ class FollowDialog(Dialog):
         self._show()
         self.form.focus(NAME.name if self.form.value("to") else "to")
 
-    def _following(self, by: str) -> Following:
+    def _following(self, by: str) -> Reissue:
         new, basis = self.form.value("to"), self.form.value("basis")
-        return Following(self.desk.context(), self.desk.ledger, self.old, by, new, basis)
+        return Reissue(self.session.context(), self.session.ledger, self.old, by, new, basis)
 
     def _show(self) -> None:
         try:
@@ -56,7 +56,7 @@ class FollowDialog(Dialog):
             self._issue.setEnabled(False)
             self.form.show_row("basis", False)
             return
-        self.view.show_statement(following.statement(), self.desk.mark)
+        self.view.show_statement(following.statement(), self.session.decimal_mark)
         self._issue.setEnabled(bool(following.drafts))
         self.form.show_row("basis", following.has_bases)
 
@@ -64,22 +64,22 @@ class FollowDialog(Dialog):
         by, made = self.form.value(NAME.name), dict[str, str]()
         submit(
             self.form,
-            self.desk.mark,
-            lambda: made.update(self.desk.work(self, "Issuing", self._following(by).issue)),
+            self.session.decimal_mark,
+            lambda: made.update(self.session.work(self, "Issuing", self._following(by).issue)),
         )
-        self.desk.operator = by
+        self.session.operator = by
         self.accept()
         lines = [f"{old} is replaced by {new}." for old, new in made.items()]
         messages.inform(self.parentWidget(), "\n".join([*lines, "Send the new tickets on."]))
 
 
-def offer_to_follow(parent: QWidget, desk: Desk, text: str) -> None:
+def offer_to_follow(parent: QWidget, session: AppSession, text: str) -> None:
     """Show `text`, with the offer to correct the tickets whose report has been replaced."""
-    ledger = desk.ledger
+    ledger = session.ledger
     replaced = [old for old in recalls.tickets_by_report(ledger) if successor(ledger, old)]
     if not replaced:
         messages.inform(parent, text)
         return
     messages.confirm(parent, f"{text}\n\nCorrect those tickets now?", "Review the corrections")
     for old in replaced:
-        FollowDialog(parent, desk, old).require()
+        FollowDialog(parent, session, old).require()

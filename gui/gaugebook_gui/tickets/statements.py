@@ -12,10 +12,10 @@ from gaugebook.reports.totals import write_accounts
 from gaugebook.storage.disk import safe_name
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.editors import Choice
+from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.pdf_view import PdfView
 
@@ -23,12 +23,14 @@ _ALL = "all"
 
 
 class StatementsDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk, found: Sequence[Account], first: str) -> None:
+    def __init__(
+        self, parent: QWidget, session: AppSession, found: Sequence[Account], first: str
+    ) -> None:
         """`first` is the customer to start with."""
         super().__init__(parent, "Statements")
-        self.desk, self._found = desk, found
+        self.session, self._found = session, found
         names = {str(i): each.customer or NO_CUSTOMER for i, each in enumerate(found)}
-        self.customer = Choice({**names, _ALL: "All customers, each on pages of their own"})
+        self.customer = ChoiceEditor({**names, _ALL: "All customers, each on pages of their own"})
         self.customer.setAccessibleName("Customer")
         keys = [customer_key(each.customer) for each in found]
         self.customer.put(str(keys.index(key)) if (key := customer_key(first)) in keys else "0")
@@ -56,7 +58,7 @@ class StatementsDialog(Dialog):
         return safe_name(f"{whose} - {chosen[0].period}")
 
     def _document(self) -> Document:
-        chosen, head, logo = self._chosen(), self.desk.letterhead, self.desk.logo
+        chosen, head, logo = self._chosen(), self.session.letterhead, self.session.logo
         return Document(f"{self._name()}.pdf", lambda _: render(account_pages(chosen, head, logo)))
 
     def _redraw(self) -> None:

@@ -25,11 +25,11 @@ from gaugebook.values.progress import Progress
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
-from gaugebook_gui.common.session import Desk
+from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.tickets.ticket_row import COLUMNS, cells_of
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import Choice, Line
+from gaugebook_gui.widgets.editors import ChoiceEditor, LineEditor
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
 from gaugebook_gui.widgets.form import problem_label
 from gaugebook_gui.widgets.pdf_view import PdfView
@@ -39,14 +39,20 @@ from gaugebook_gui.widgets.tables import ListView
 class TicketFilter(QWidget):
     changed = Signal()
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, session: AppSession) -> None:
         super().__init__()
-        self._desk = desk
-        self.words, self.ends, self._message = Line(), (Line(), Line()), problem_label()
+        self._session = session
+        self.words, self.ends, self._message = (
+            LineEditor(),
+            (LineEditor(), LineEditor()),
+            problem_label(),
+        )
         self.words.setAccessibleName(WORDS.label)
         self.words.setPlaceholderText("Number, car, customer, order, product or grade")
         self.words.edited.connect(self.changed)
-        self.period = Choice({"": "All dates", **{name: name for name in periods(date.today())}})
+        self.period = ChoiceEditor(
+            {"": "All dates", **{name: name for name in periods(date.today())}}
+        )
         self.period.setAccessibleName("Period")
         self.period.setFixedWidth(112)
         self.period.edited.connect(self._set_period)
@@ -74,7 +80,7 @@ class TicketFilter(QWidget):
         """The words, the first day and the last. A refusal is shown here, and raised."""
         try:
             first, last = (editor.value() for editor in self.ends)
-            terms = read_terms(self.words.value(), first, last, self._desk.day_order)
+            terms = read_terms(self.words.value(), first, last, self._session.day_order)
         except InputError as error:
             self._message.setText(str(error))
             self._message.show()
@@ -91,11 +97,11 @@ class TicketsTab(Tab):
     correct_asked = Signal(object)
     like_asked = Signal(object)
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.filter = TicketFilter(desk)
+    def __init__(self, session: AppSession) -> None:
+        super().__init__(session)
+        self.filter = TicketFilter(session)
         self.list: ListView[Listing] = ListView(
-            "Tickets", COLUMNS, lambda line: cells_of(line, desk.mark)
+            "Tickets", COLUMNS, lambda line: cells_of(line, session.decimal_mark)
         )
         self.list.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
         self.list.faded = lambda line: line.status == "void"
@@ -150,8 +156,8 @@ class TicketsTab(Tab):
         self.list.activated.connect(lambda: messages.attempt(self, self.preview))
         self._wait.timeout.connect(self._draw)
         self._poll.timeout.connect(self._show_drawn)
-        desk.ledger_changed.connect(self._on_change)
-        desk.settings_changed.connect(self._on_change)
+        session.ledger_changed.connect(self._on_change)
+        session.settings_changed.connect(self._on_change)
 
     def start(self) -> None:
         if self._stale:
@@ -175,7 +181,7 @@ class TicketsTab(Tab):
         self._found, self._slices = [], iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
-            begun = self.desk.read(
+            begun = self.session.read(
                 lambda book: search.in_slices(book, terms, MOST_LISTED, _SLICE, ahead)
             )
             self._slices = begun or iter(())
@@ -186,7 +192,7 @@ class TicketsTab(Tab):
 
     def _search_on(self, first: bool = False) -> None:
         """Older tickets are searched between keys, so that a large ledger slows no typing."""
-        more = self.desk.read(lambda _: next(self._slices, None))
+        more = self.session.read(lambda _: next(self._slices, None))
         if more or first:
             # Another station's ticket can arrive at any moment, and must not change the choice.
             if not first and self._hashes() != self._offered:
@@ -201,7 +207,7 @@ class TicketsTab(Tab):
                 return  # The rest follow at once, and the count would only flicker.
         if count == MOST_LISTED:
             self.count.setText(f"The newest {MOST_LISTED}")
-        elif not count and self.desk.alerts.get("ledger"):
+        elif not count and self.session.alerts.get("ledger"):
             self.count.setText("The ledger cannot be read.")
         elif count or self.filter.in_use:
             self.count.setText(f"{count} found")
@@ -248,11 +254,11 @@ class TicketsTab(Tab):
     def ticket(self) -> Ticket:
         if (line := self.list.current()) is None:
             raise GaugebookError("Pick a ticket in the list first.")
-        return tickets.fetch(self.desk.ledger, line.name)
+        return tickets.fetch(self.session.ledger, line.name)
 
     def _chosen(self) -> list[Ticket]:
         """Oldest first."""
-        return [tickets.fetch(self.desk.ledger, line.name) for line in self.list.chosen()[::-1]]
+        return [tickets.fetch(self.session.ledger, line.name) for line in self.list.chosen()[::-1]]
 
     def document(self) -> Document:
         if len(self.list.chosen()) > 1:
@@ -278,34 +284,34 @@ class TicketsTab(Tab):
         from gaugebook_gui.tickets.void import VoidDialog
 
         ticket = self.ticket()
-        VoidDialog(self, self.desk, ticket.record, ticket.name).run()
+        VoidDialog(self, self.session, ticket.record, ticket.name).run()
 
     def follow(self) -> None:
         from gaugebook_gui.tickets.reissue import FollowDialog
 
-        FollowDialog(self, self.desk, self.ticket().record.summary.cites).run()
+        FollowDialog(self, self.session, self.ticket().record.summary.cites).run()
 
     def settle(self) -> None:
         from gaugebook_gui.tickets.conflicts import settle_clashes
 
         line = self.list.current()
-        settle_clashes(self, self.desk, line.hash if line else "")
+        settle_clashes(self, self.session, line.hash if line else "")
 
     def totals(self) -> None:
         terms = self.filter.terms()
-        statement = self.desk.work(self, "Adding up", lambda book, _: totals.totals(book, terms))
-        preview_document(self, documents.of_totals(self.desk, statement))
+        statement = self.session.work(self, "Adding up", lambda book, _: totals.totals(book, terms))
+        preview_document(self, documents.of_totals(self.session, statement))
 
     def statements(self) -> None:
         from gaugebook_gui.tickets.statements import StatementsDialog
 
         _, first, last = self.filter.terms()
-        found = self.desk.work(self, "Adding up", lambda db, _: totals.accounts(db, first, last))
+        found = self.session.work(self, "Adding up", lambda db, _: totals.accounts(db, first, last))
         line = self.list.current()
-        StatementsDialog(self, self.desk, found, line.details.customer if line else "").run()
+        StatementsDialog(self, self.session, found, line.details.customer if line else "").run()
 
     def export(self) -> None:
-        terms, mark = self.filter.terms(), self.desk.mark
+        terms, mark = self.filter.terms(), self.session.decimal_mark
         path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
 
         def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
@@ -313,7 +319,7 @@ class TicketsTab(Tab):
             totals.export(ledger, lines, path, mark, progress)
             return len(lines), warnings
 
-        count, warnings = self.desk.work(self, "Writing", write)
+        count, warnings = self.session.work(self, "Writing", write)
         self.status.setText(f"Lines written to {path.name}: {count:,}.")
         if warnings:
             messages.warn(self, "\n".join(warnings))

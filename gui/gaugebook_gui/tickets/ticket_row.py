@@ -1,7 +1,7 @@
 """A ticket as a row of a list."""
 
 from gaugebook.documents.listing import Listing
-from gaugebook.values.numbers import Mark, grouped, localize
+from gaugebook.values.numbers import DecimalMark, group_thousands, localize
 
 COLUMNS = (
     ("Number", 108, False),
@@ -15,7 +15,7 @@ COLUMNS = (
 )
 
 
-def cells_of(line: Listing, mark: Mark) -> tuple[str, ...]:
+def cells_of(line: Listing, decimal_mark: DecimalMark) -> tuple[str, ...]:
     facts, s = line.details, line.summary
     assert s is not None
     return (
@@ -25,7 +25,7 @@ def cells_of(line: Listing, mark: Mark) -> tuple[str, ...]:
         facts.car or facts.sample,
         facts.customer,
         s.graded_name,
-        f"{localize(grouped(s.quantity), mark)} {s.unit}",
+        f"{localize(group_thousands(s.quantity), decimal_mark)} {s.unit}",
         "" if s.movement == "shipment" else s.movement.capitalize(),
     )
 

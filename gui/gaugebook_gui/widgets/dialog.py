@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from gaugebook.values.errors import Cancelled, InputError
-from gaugebook.values.numbers import Mark
+from gaugebook.values.errors import CancelledError, InputError
+from gaugebook.values.numbers import DecimalMark
 from gaugebook_gui.widgets.factories import Part, column, fit_screen, frame, row
 from gaugebook_gui.widgets.form import Form
 
@@ -27,20 +27,20 @@ class Dialog(QDialog):
         return accepted
 
     def require(self) -> None:
-        """Run, and raise `Cancelled` unless the user goes through with it."""
+        """Run, and raise `CancelledError` unless the user goes through with it."""
         if not self.run():
-            raise Cancelled
+            raise CancelledError
 
 
-def submit(form: Form, mark: Mark, action: Callable[[], object]) -> None:
+def submit(form: Form, decimal_mark: DecimalMark, action: Callable[[], object]) -> None:
     """Do the action. A refusal of one of the form's fields is shown at that field."""
-    form.show_problems([], mark)
+    form.show_problems([], decimal_mark)
     try:
         action()
     except InputError as error:
         own = [problem for problem in error.problems if problem.field in form.rows]
         if not own:
             raise
-        form.show_problems(own, mark, insist=True)
+        form.show_problems(own, decimal_mark, insist=True)
         form.focus(own[0].field)
-        raise Cancelled from error
+        raise CancelledError from error

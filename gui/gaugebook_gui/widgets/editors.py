@@ -14,7 +14,7 @@ def _is_enter(event: QKeyEvent) -> bool:
     return plain and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class Line(QLineEdit):
+class LineEditor(QLineEdit):
     edited = Signal()
     entered = Signal()
     left = Signal()
@@ -91,7 +91,7 @@ class Line(QLineEdit):
             self.left.emit()
 
 
-class Lines(QPlainTextEdit):
+class MultilineEditor(QPlainTextEdit):
     edited = Signal()
     entered = Signal()
 
@@ -110,7 +110,7 @@ class Lines(QPlainTextEdit):
                 self.setPlainText(text)
 
 
-class Choice(QComboBox):
+class ChoiceEditor(QComboBox):
     edited = Signal()
     entered = Signal()
 
@@ -149,7 +149,7 @@ class Choice(QComboBox):
         event.ignore()
 
 
-class Suggested(Choice):
+class SuggestionEditor(ChoiceEditor):
     """It has a value only once the user picks one. Until then it shows what applies."""
 
     def __init__(self, choices: Mapping[str, str]) -> None:
@@ -179,7 +179,7 @@ class Suggested(Choice):
         super().put(self._picked or text)
 
 
-class Flag(QCheckBox):
+class FlagEditor(QCheckBox):
     edited = Signal()
     entered = Signal()
 
@@ -200,18 +200,18 @@ class Flag(QCheckBox):
             super().keyPressEvent(event)
 
 
-Editor = Line | Lines | Choice | Flag
+Editor = LineEditor | MultilineEditor | ChoiceEditor | FlagEditor
 
 
 def editor_for(field: Field, blank: str | None = None) -> Editor:
     """`blank` says what no entry means. A choice without it always has a value."""
     editor: Editor
     if field.kind == "choice":
-        editor = Choice({**({} if blank is None else {"": blank}), **field.choices})
+        editor = ChoiceEditor({**({} if blank is None else {"": blank}), **field.choices})
     elif field.kind == "flag":
-        editor = Flag(field.label)
+        editor = FlagEditor(field.label)
     else:
-        editor = Lines() if field.kind == "lines" else Line()
+        editor = MultilineEditor() if field.kind == "lines" else LineEditor()
         editor.setPlaceholderText(blank or ("YYYY-MM-DD" if field.kind == "date" else ""))
     editor.setAccessibleName(field.label)
     editor.setToolTip(field.help)

@@ -13,10 +13,10 @@ from PySide6.QtCore import QEvent, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QGridLayout, QLabel, QWidget
 
-from gaugebook.values.errors import Doubt, Problem
-from gaugebook.values.fields import Field, read_as, with_unit
-from gaugebook.values.numbers import Mark, localize
-from gaugebook_gui.widgets.editors import Choice, Editor, Line, editor_for
+from gaugebook.values.errors import InputWarning, Problem
+from gaugebook.values.fields import Field, unit_hint, with_unit
+from gaugebook.values.numbers import DecimalMark, localize
+from gaugebook_gui.widgets.editors import ChoiceEditor, Editor, LineEditor, editor_for
 from gaugebook_gui.widgets.factories import Button, column, label, row, scroll_to
 from gaugebook_resources import ROOT
 
@@ -26,7 +26,7 @@ def _arrow(opened: bool) -> QIcon:
     return QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png")))
 
 
-class Fold(QWidget):
+class FoldingSection(QWidget):
     """Rare options under a heading that opens. Folded away, they still count, and it says so."""
 
     def __init__(self, title: str) -> None:
@@ -73,7 +73,7 @@ class Remark(NamedTuple):
     refuses: bool
 
 
-class Row(Struct):
+class FormRow(Struct):
     """`initial` is the editor's blank value. `accepts` is asked before Enter moves on.
 
     A row with a `holder` gets its `message` and its `aside` when it first has something to say.
@@ -86,7 +86,7 @@ class Row(Struct):
     title: QLabel | None = None
     unit: QLabel | None = None
     aside: QLabel | None = None
-    fold: Fold | None = None
+    fold: FoldingSection | None = None
     initial: str = ""
     accepts: Callable[[], bool] | None = None
 
@@ -97,9 +97,9 @@ class Form(QWidget):
 
     def __init__(self, label_width: int = 142) -> None:
         super().__init__()
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, FormRow] = {}
         self._label_width = label_width
-        self._fold: Fold | None = None
+        self._fold: FoldingSection | None = None
         self._layout = self._target = column()
         self._layout.setContentsMargins(16, 2, 16, 8)
         self.setLayout(column(self._layout, None))
@@ -113,10 +113,10 @@ class Form(QWidget):
         line.setContentsMargins(0, 9, 0, 3)
         self._layout.addLayout(line)
 
-    def fold(self, title: str) -> Fold:
+    def fold(self, title: str) -> FoldingSection:
         if self._fold is None:
             self._layout.addSpacing(8)
-        self._fold, self._target = Fold(title), column()
+        self._fold, self._target = FoldingSection(title), column()
         self._target.setContentsMargins(0, 2, 0, 8)
         self._fold.body.setLayout(self._target)
         self._layout.addWidget(self._fold)
@@ -133,10 +133,10 @@ class Form(QWidget):
 
     def add(
         self, field: Field, title: str = "", blank: str | None = None, side: QWidget | None = None
-    ) -> Row:
+    ) -> FormRow:
         editor, holder = editor_for(field, blank), QWidget()
         name = label("" if field.kind == "flag" else title or field.label)
-        made = Row(field, editor, None, holder, name, fold=self._fold)
+        made = FormRow(field, editor, None, holder, name, fold=self._fold)
         grid = QGridLayout(holder)
         grid.setContentsMargins(0, 2, 0, 2)
         grid.setHorizontalSpacing(8)
@@ -148,7 +148,7 @@ class Form(QWidget):
             name.setContentsMargins(0, 6, 0, 0)
         grid.addWidget(name, 0, 0)
         name.setBuddy(editor)
-        if field.numeric:
+        if field.is_numeric:
             editor.setFixedWidth(_NUMBER_WIDTH)
             made.unit = label("", "muted")
             made.unit.setMinimumWidth(1)
@@ -161,7 +161,7 @@ class Form(QWidget):
         self.place(holder)
         return self.adopt(made)
 
-    def adopt(self, made: Row) -> Row:
+    def adopt(self, made: FormRow) -> FormRow:
         """Take on an editor that is laid out elsewhere."""
         name, made.initial = made.field.name, made.editor.value()
         self.rows[name] = made
@@ -169,18 +169,18 @@ class Form(QWidget):
             made.fold.editors.append(made.editor)
         made.editor.edited.connect(lambda: self.edited.emit(name))
         made.editor.entered.connect(lambda: self.move_on(name))
-        if isinstance(made.editor, Line):
+        if isinstance(made.editor, LineEditor):
             made.editor.left.connect(self._show_held)
         return made
 
-    def line(self, name: str) -> Line:
+    def line(self, name: str) -> LineEditor:
         editor = self.rows[name].editor
-        assert isinstance(editor, Line)
+        assert isinstance(editor, LineEditor)
         return editor
 
-    def choice(self, name: str) -> Choice:
+    def choice(self, name: str) -> ChoiceEditor:
         editor = self.rows[name].editor
-        assert isinstance(editor, Choice)
+        assert isinstance(editor, ChoiceEditor)
         return editor
 
     def value(self, name: str) -> str:
@@ -229,19 +229,21 @@ class Form(QWidget):
         if (holder := self.rows[name].holder) and holder.isHidden() == shown:
             holder.setVisible(shown)
 
-    def write_units(self, units: Mapping[str, str], mark: Mark) -> None:
+    def write_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
         """Write these units after the bare numbers, which then outlast a change of units."""
         for name, unit in units.items():
             if text := self.value(name):
-                self.put({name: with_unit(self.rows[name].field, text, mark, unit)})
+                self.put({name: with_unit(self.rows[name].field, text, decimal_mark, unit)})
 
-    def show_units(self, units: Mapping[str, str], mark: Mark) -> None:
+    def show_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
         """Write each number's unit, or how the number was read, and mark the folds in use."""
-        used: dict[Fold, bool] = {}
+        used: dict[FoldingSection, bool] = {}
         for name, r in self.rows.items():
             text = r.editor.value().strip()
             if r.unit and name in units:
-                r.unit.setText(read_as(r.field, text, mark, units[name]) if text else units[name])
+                r.unit.setText(
+                    unit_hint(r.field, text, decimal_mark, units[name]) if text else units[name]
+                )
             if r.fold:
                 used[r.fold] = used.get(r.fold) or text != r.initial
         for fold, in_use in used.items():
@@ -250,17 +252,19 @@ class Form(QWidget):
     def show_problems(
         self,
         problems: Iterable[Problem],
-        mark: Mark,
+        decimal_mark: DecimalMark,
         insist: bool = False,
-        doubts: Iterable[Doubt] = (),
+        doubts: Iterable[InputWarning] = (),
     ) -> None:
         """A blank field is marked only if `insist`. The one being typed in waits for a pause."""
         found = [
-            Remark(p.field, localize(p.message, mark), True)
+            Remark(p.field, localize(p.message, decimal_mark), True)
             for p in problems
             if insist or not p.missing
         ]
-        found += [Remark(d.field, f"Check: {localize(d.text, mark)}", False) for d in doubts]
+        found += [
+            Remark(d.field, f"Check: {localize(d.text, decimal_mark)}", False) for d in doubts
+        ]
         self._held = found = [remark for remark in found if remark.field in self.rows]
         if not insist and any(self._being_typed(remark.field) for remark in found):
             found = [remark for remark in found if not self._being_typed(remark.field)]
@@ -269,7 +273,11 @@ class Form(QWidget):
 
     def _being_typed(self, name: str) -> bool:
         editor = self.rows[name].editor
-        return isinstance(editor, Line) and editor.hasFocus() and not editor.accessibleDescription()
+        return (
+            isinstance(editor, LineEditor)
+            and editor.hasFocus()
+            and not editor.accessibleDescription()
+        )
 
     def _show_held(self) -> None:
         self._mark(self._held)

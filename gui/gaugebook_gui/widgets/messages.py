@@ -8,7 +8,7 @@ from PySide6.QtCore import QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from gaugebook.storage.data_folder import data_folder
-from gaugebook.values.errors import Cancelled, GaugebookError
+from gaugebook.values.errors import CancelledError, GaugebookError
 
 PDF = "PDF (*.pdf)"
 SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.prn *.htm*);;All files (*)"
@@ -42,14 +42,14 @@ def warn(parent: QWidget | None, text: str) -> None:
 
 
 def confirm(parent: QWidget, text: str, verb: str, refusal: str = "Cancel") -> None:
-    """Return if the user agrees, and raise `Cancelled` if not. Enter does not agree."""
+    """Return if the user agrees, and raise `CancelledError` if not. Enter does not agree."""
     box, choices = _box(parent, QMessageBox.Icon.Question, text), QMessageBox.StandardButton
     box.setStandardButtons(choices.Yes | choices.Cancel)
     box.setDefaultButton(choices.Cancel)
     box.button(choices.Yes).setText(f"&{verb}")
     box.button(choices.Cancel).setText(refusal)
     if _show(box) != choices.Yes:
-        raise Cancelled
+        raise CancelledError
 
 
 def offer(parent: QWidget, text: str, verb: str, warning: bool = False) -> bool:
@@ -66,7 +66,7 @@ def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
     """Do what the user asked for, and say why if it is refused."""
     try:
         action()
-    except Cancelled:
+    except CancelledError:
         return False
     except GaugebookError as error:
         warn(parent, str(error))
@@ -84,7 +84,7 @@ def _pick(dialog: QFileDialog, name: str = "", folder: Path | None = None) -> Pa
     accepted, files = dialog.exec(), dialog.selectedFiles()
     dialog.deleteLater()
     if not accepted or not files:
-        raise Cancelled
+        raise CancelledError
     if not folder:
         memory.setValue(_FOLDER, str(Path(files[0]).parent))
     return Path(files[0])

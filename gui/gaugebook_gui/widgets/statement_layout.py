@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QStaticText, QTextOption
 
-from gaugebook.values.numbers import Mark
+from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
 from gaugebook_gui.widgets import theme
 
@@ -154,11 +154,11 @@ class Page:
             self.pictures.append(Picture(QRectF(x, y, width, height), draw(width, height)))
         self.y += -(-len(drawings) // across) * (height + 6)
 
-    def plots(self, plots: Sequence[Plot], mark: Mark) -> None:
+    def plots(self, plots: Sequence[Plot], decimal_mark: DecimalMark) -> None:
         from gaugebook.documents.charts import plot_svg
 
         def drawing(plot: Plot) -> Drawing:
-            return lambda width, height: plot_svg(plot, width, height, mark, self.c.inks)
+            return lambda width, height: plot_svg(plot, width, height, decimal_mark, self.c.inks)
 
         paired = len(plots) > 1 and self.width > 600 and not any(plot.levels for plot in plots)
         self.y += 6
@@ -211,7 +211,9 @@ class Page:
             height = self._put(name, 0, start - 8, SMALL, self.c.muted)
             self.y += max(height, self._put(words, start, self.width - start, SMALL)) + 3
 
-    def statement(self, shown: Statement, mark: Mark, drawing: Drawing | None) -> None:
+    def statement(
+        self, shown: Statement, decimal_mark: DecimalMark, drawing: Drawing | None
+    ) -> None:
         named = shown.subject and not shown.title.startswith(shown.subject)
         self.paragraph(f"{shown.title}: {shown.subject}" if named else shown.title, (16, True))
         self.y += 3
@@ -226,7 +228,7 @@ class Page:
         if drawing:
             self.picture([drawing], 124)
         if shown.plots:
-            self.plots(shown.plots, mark)
+            self.plots(shown.plots, decimal_mark)
         if shown.working:
             self.working(shown.working)
         for table in shown.tables:

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QScroll
 
 from gaugebook.documents.text import shown_as_text
 from gaugebook.values.errors import Problem
-from gaugebook.values.numbers import Mark, localize
-from gaugebook.values.statement import Statement, displayed
+from gaugebook.values.numbers import DecimalMark, localize
+from gaugebook.values.statement import Statement, localize_statement
 from gaugebook_gui.widgets.statement_layout import BODY, MARGIN, Drawing, Page
 
 if TYPE_CHECKING:
@@ -45,14 +45,16 @@ class StatementView(QAbstractScrollArea):
         return self.accessibleDescription()
 
     def show_statement(
-        self, statement: Statement, mark: Mark, drawing: Drawing | None = None
+        self, statement: Statement, decimal_mark: DecimalMark, drawing: Drawing | None = None
     ) -> None:
-        shown = displayed(statement, mark)
-        self._show(shown_as_text(shown), lambda page: page.statement(shown, mark, drawing))
+        shown = localize_statement(statement, decimal_mark)
+        self._show(shown_as_text(shown), lambda page: page.statement(shown, decimal_mark, drawing))
 
-    def show_problems(self, problems: Sequence[Problem], mark: Mark, hint: str = "") -> None:
-        faults = [localize(p.message, mark) for p in problems if not p.missing]
-        blanks = [localize(p.message, mark) for p in problems if p.missing]
+    def show_problems(
+        self, problems: Sequence[Problem], decimal_mark: DecimalMark, hint: str = ""
+    ) -> None:
+        faults = [localize(p.message, decimal_mark) for p in problems if not p.missing]
+        blanks = [localize(p.message, decimal_mark) for p in problems if p.missing]
         self.show_words("No result yet", (faults + blanks)[:8], hint)
 
     def show_words(self, title: str, lines: Sequence[str], hint: str = "") -> None:

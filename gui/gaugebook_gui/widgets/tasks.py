@@ -8,7 +8,7 @@ from typing import TypeVar
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
 
-from gaugebook.values.errors import Cancelled
+from gaugebook.values.errors import CancelledError
 from gaugebook.values.progress import Progress
 from gaugebook_gui.widgets.factories import button, label, row
 
@@ -26,7 +26,7 @@ class _Status:
     def report(self, done: int, total: int) -> None:
         self.steps = (done, total)
         if self.cancelled.is_set():
-            raise Cancelled("Cancelled.")
+            raise CancelledError("Cancelled.")
 
 
 class ProgressDialog(QDialog):

@@ -10,7 +10,7 @@ from gaugebook.documents.svg import FONT, Inks
 from gaugebook_resources import ROOT
 
 
-class Colours(NamedTuple):
+class Colors(NamedTuple):
     window: str
     surface: str
     text: str
@@ -28,11 +28,11 @@ class Colours(NamedTuple):
         return Inks(self.text, self.muted, self.rule, self.accent, self.wash, self.alarm)
 
 
-LIGHT = Colours(
+LIGHT = Colors(
     *("#f3f5f7", "#ffffff", "#18212b", "#55616e", "#dde2e7", "#aab4bf"),
     *("#14568f", "#14568f", "#e9f1f9", "#b3261e", "#fdf0d5"),
 )
-DARK = Colours(
+DARK = Colors(
     *("#1f242b", "#161a1f", "#e6eaee", "#a3aeba", "#323a44", "#56616e"),
     *("#7dbcf0", "#2a6fad", "#1c2c3c", "#ff9c92", "#40341a"),
 )
@@ -104,7 +104,7 @@ QHeaderView::section {{
 """
 
 
-def colours() -> Colours:
+def colours() -> Colors:
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
 

@@ -39,7 +39,9 @@ def test_fix_a_row_in_place_and_issue_the_train(user, tmp_path):
 
     review(user, path, fix)
     assert len(pdf_pages(tmp_path / "all.pdf")) == 9
-    assert {line.details.operator for line in search.search(user.window.desk.ledger)} == {"Gauger"}
+    assert {line.details.operator for line in search.search(user.window.session.ledger)} == {
+        "Gauger"
+    }
 
     def again(dialog):
         assert (set(statuses(dialog)), dialog.issue_button.isEnabled()) == ({"repeat"}, False)
@@ -104,8 +106,8 @@ def test_a_cell_still_being_typed_in_is_issued_as_typed(user, tmp_path):
 
 
 def test_a_metric_station_reads_bare_numbers_as_metric(user, prepared):
-    desk, seen = user.window.desk, []
-    desk.save_settings(replace(desk.settings, units="si"))
+    session, seen = user.window.session, []
+    session.save_settings(replace(session.settings, units="si"))
     prepared.clipboard().setText("Car\tProduct\tVolume\tTemp\nX 1\tPX\t9280\t20\n")
     user.in_next_dialog(lambda dialog: seen.append(dialog.review.lines[0].summary))
     user.press("Ctrl+Shift+V")
@@ -123,7 +125,7 @@ def test_a_row_in_doubt_is_unticked_and_named_again_if_it_is_ticked(user, tmp_pa
     user.agrees = False
     review(user, path, tick_it)
     assert "Row 3: The density is 0.7 % below" in user.said[0]
-    assert not search.search(user.window.desk.ledger)
+    assert not search.search(user.window.session.ledger)
 
 
 def answer(user, qtbot, dialog, letters):
@@ -171,7 +173,7 @@ def test_questions_stand_until_answered_and_next_weeks_export_needs_none(user, q
         (later, forget),
     ):
         review(user, path, script)
-    settings = user.window.desk.settings
+    settings = user.window.session.settings
     assert (settings.layouts, settings.product_names) == ({}, {})
 
 

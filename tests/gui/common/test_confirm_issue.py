@@ -21,7 +21,7 @@ def test_a_doubt_shows_beside_its_field_once_the_typing_pauses(user, qtbot):
 def test_one_dialog_lists_every_doubt_and_enter_goes_back(user):
     user.type("t\nUTLX 1\n245000\n78\n0.8646")
     user.fill(operator="Pat")
-    ledger, listed = user.window.desk.ledger, []
+    ledger, listed = user.window.session.ledger, []
 
     def go_back(dialog):
         listed.extend(title for title, _ in dialog.lines)

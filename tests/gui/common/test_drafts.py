@@ -16,5 +16,5 @@ def test_a_gauge_keeps_its_unit_over_a_change_of_car_and_a_restart(sit_down, hom
     user.fill(car="DEMX 2")
     expected = "6,452 gal"  # 10 in is 254 mm, at 25.4 gal for each mm.
     assert expected in user.result
-    user.window.desk.drafts.flush()
+    user.window.session.drafts.flush()
     assert expected in sit_down(home).result

@@ -8,7 +8,7 @@ from helpers.user import remark
 
 
 def listed(user):
-    return [(line.number, line.status) for line in search.search(user.window.desk.ledger)]
+    return [(line.number, line.status) for line in search.search(user.window.session.ledger)]
 
 
 def first_ticket(user):
@@ -81,12 +81,12 @@ def test_correcting(user):
     user.type("Misread")
     user.press("Ctrl+Return")
     assert listed(user) == [("A-000002", "issued"), ("A-000001", "void")]
-    assert tickets.void_of(user.window.desk.ledger, "A-000001").replacement == "A-000002"
+    assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
     assert "replaces" not in user.tab.texts()
 
 
 def test_search_preview_void_and_new_like_this(user, qtbot):
-    ledger = user.window.desk.ledger
+    ledger = user.window.session.ledger
     issue(ledger, customer="Acme", seals="1")
     issue(ledger, product="toluene", customer="Other")
     user.press("Ctrl+F")
@@ -109,7 +109,7 @@ def test_search_preview_void_and_new_like_this(user, qtbot):
 
 def test_totals_and_export_for_a_period(user, tmp_path):
     for day in ("2026-10-31", "2026-11-01", "2026-11-30"):
-        issue(user.window.desk.ledger, date=day)
+        issue(user.window.session.ledger, date=day)
     user.press("Ctrl+4")
     user.type("\t\t2026-11-01\t2026-11-30")
     shown = []

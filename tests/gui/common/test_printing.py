@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.pdf_check.pdfium import Place
 from gaugebook.records.entries import Ticket
-from gaugebook.values.errors import Cancelled
+from gaugebook.values.errors import CancelledError
 from gaugebook_gui.common import printing
 from helpers.pdf_edits import reader
 from helpers.support import a_draft
@@ -29,7 +29,7 @@ def test_cancel_prints_nothing(job, tmp_path, monkeypatch, page):
         return draw(document, index)
 
     monkeypatch.setattr(printing, "_picture", picture)
-    with pytest.raises(Cancelled):
+    with pytest.raises(CancelledError):
         printing.send(*job)
     assert not (tmp_path / "paper.pdf").exists()
 

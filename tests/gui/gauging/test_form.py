@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLabel, QLineEdit
 
-from gaugebook_gui.widgets.form import Fold
+from gaugebook_gui.widgets.form import FoldingSection
 from gaugebook_gui.window import TABS
 from helpers.support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf_text
 from helpers.user import remark
@@ -110,8 +110,8 @@ def test_a_typed_gravity_stays_at_60_f_when_the_units_change(user):
 
 def test_a_change_of_decimal_mark_never_changes_a_number(user):
     user.type("p\n\n9,280\n88.7")
-    desk = user.window.desk
-    desk.save_settings(replace(desk.settings, decimal_mark=","))
+    session = user.window.session
+    session.save_settings(replace(session.settings, decimal_mark=","))
     assert user.tab.job.result.observed_volume == 9280
 
 
@@ -162,7 +162,7 @@ def test_asphalt_goes_to_metric_and_back_unchanged(user):
 @pytest.mark.parametrize("kind", TABS)
 def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
     tab = user.window.go(kind)
-    for fold in tab.findChildren(Fold):
+    for fold in tab.findChildren(FoldingSection):
         fold.head.setChecked(True)
     editors = [w for cls in (QLineEdit, QComboBox, QCheckBox) for w in tab.findChildren(cls)]
     assert editors

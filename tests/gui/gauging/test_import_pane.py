@@ -31,7 +31,7 @@ def asked(dialog):
 def importing(user, mark, path, rows=None):
     if rows:
         path.write_text(as_csv(rows), "utf-8")
-    dialog = CarsDialog(user.window, user.window.desk, None, "us")
+    dialog = CarsDialog(user.window, user.window.session, None, "us")
     dialog.form.put({"mark": mark})
     dialog.import_file(path)
     return dialog
@@ -56,7 +56,7 @@ def test_columns_are_pointed_at_once_for_a_layout(sit_down, home, tmp_path):
     assert asked(dialog) == []
     assert "As you answered" in dialog.pane.questions.rows["table_volume_unit"].aside.text()
     dialog.save()
-    table = CARS.get(user.window.desk.ledger, "T2").table
+    table = CARS.get(user.window.session.ledger, "T2").table
     assert (table.length_unit, table.volume_unit, table.rows[-1]) == ("cm", "L", (200, 52000))
     dialog = importing(user, "T3", tmp_path / "c.csv", [["Skala in mm"], *chart(2600)])
     assert asked(dialog) == ["table_readings", "table_volumes"]
@@ -68,7 +68,7 @@ def test_the_choice_of_a_tank_is_not_remembered(user):
     answer(dialog, "table_volumes", "C")
     answer(dialog, "table_gauge", "innage")
     dialog.save()
-    assert CARS.get(user.window.desk.ledger, "T1").table.maximum == int(rows_of(path)[-1][2])
+    assert CARS.get(user.window.session.ledger, "T1").table.maximum == int(rows_of(path)[-1][2])
     assert asked(importing(user, "T2", path)) == ["table_volumes"]
 
 
@@ -84,7 +84,7 @@ def test_points_wait_for_their_unit_and_remember_it(user, tmp_path):
     rows = [["Temperatur", "Dichte"], *([c, 0.88 - c / 1000] for c in (10, 20, 30, 40))]
     (path := tmp_path / "lab.csv").write_text(as_csv(rows), "utf-8")
     for name, questions in (("First", ["temperature_unit"]), ("Second", [])):
-        dialog = ProductsDialog(user.window, user.window.desk)
+        dialog = ProductsDialog(user.window, user.window.session)
         dialog.form.put({"name": name})
         dialog.import_file(path)
         assert asked(dialog) == questions
@@ -92,4 +92,4 @@ def test_points_wait_for_their_unit_and_remember_it(user, tmp_path):
             assert dialog.form.value("points") == ""
             answer(dialog, "temperature_unit", "°C")
         dialog.save()
-        assert PRODUCTS.get(user.window.desk.ledger, name).points[0] == (50, Decimal("0.87"))
+        assert PRODUCTS.get(user.window.session.ledger, name).points[0] == (50, Decimal("0.87"))

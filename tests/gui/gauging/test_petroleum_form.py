@@ -33,8 +33,8 @@ def test_each_product_has_its_own_rows(user):
     assert in_view(user) - aromatic == {"free_water", "opening_free_water", "sediment"}
     assert aromatic - in_view(user) == {"procedure", "purity"}
     table = gaugebook.read_capacity_table(TABLE)
-    CARS.put(user.window.desk.ledger, "DEMX 1", read_car("DEMX 1", {}, ".", table))
-    user.window.desk.look_for_changes()
+    CARS.put(user.window.session.ledger, "DEMX 1", read_car("DEMX 1", {}, ".", table))
+    user.window.session.look_for_changes()
     user.fill(car="DEMX 1", density_temperature=78)
     assert {"water_innage", "water_outage", "instrument"} <= in_view(user)
 
@@ -47,7 +47,7 @@ def test_a_diesel_ticket_by_keyboard_and_then_toluene(user):
     user.fill(operator="Gauger")
     user.press("Ctrl+Return")
     density = at_60("B", from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 324), 78)
-    results = tickets.fetch(user.window.desk.ledger, "A-000001").record.results
+    results = tickets.fetch(user.window.session.ledger, "A-000001").record.results
     assert Decimal(results["net_volume"]) == near(24960 * vcf("B", density, 84.2) * 0.9995)
     assert (user.said, user.tab.form.value("sediment")) == ([], "")
     pick(user, "product", "toluene")
@@ -80,8 +80,8 @@ def test_water_that_was_typed_stays_in_view_and_is_refused_for_toluene(user):
 
 def test_the_listed_diesel_and_the_users_own_are_both_offered(user):
     points = [(Decimal(60), Decimal("0.85")), (Decimal(100), Decimal("0.83"))]
-    PRODUCTS.put(user.window.desk.ledger, "Diesel", fit_points("Diesel", points, 1))
-    user.window.desk.look_for_changes()
+    PRODUCTS.put(user.window.session.ledger, "Diesel", fit_points("Diesel", points, 1))
+    user.window.session.look_for_changes()
     user.fill(volume=9000, temperature=80, density=0.85)
     products = user.tab.form.choice("product")
     for words, factor in (("Diesel", vcf("B", 850, 80)), ("Diesel (your own)", 0.84 / 0.85)):

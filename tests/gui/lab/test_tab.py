@@ -60,7 +60,7 @@ def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, t
     gauger.fill(operator="Gauger")
     gauger.press("Ctrl+Return", "Ctrl+S")
     grams = sum(toluene_g_ml(row, 15.56) for row in TOLUENE) / 2 * 0.99997
-    record = tickets.fetch(gauger.window.desk.ledger, "B-000001").record
+    record = tickets.fetch(gauger.window.session.ledger, "B-000001").record
     assert Decimal(record.results["weight_in_air"]) == near(
         20000 * p_toluene(75) * lb_in_air(grams), 0.1
     )
@@ -81,7 +81,7 @@ def test_two_failed_sets_retire_a_pycnometer(user):
     assert "Repeat the set" in user.tab.steps.standing.text()
     calibrate(user, [WATER[0], ("21.3457", "30.8399", *WATER[1][2:]), WATER[2]], serial="")
     assert "retires" in user.said[-1]
-    assert calibrations.pycnometers(user.window.desk.ledger)["p-1"].status == "retired"
+    assert calibrations.pycnometers(user.window.session.ledger)["p-1"].status == "retired"
 
 
 def test_the_certificate_has_a_volume_table_for_each_temperature(user):
@@ -160,7 +160,7 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     user.type("Wrong name")
     user.fill(sample="S1a")
     user.press("Ctrl+Return")
-    assert tickets.void_of(user.window.desk.ledger, "A-000001").replacement == "A-000002"
+    assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
     assert user.tab.sheets[0]["sample"] == "S2"
 
 
@@ -170,7 +170,7 @@ def test_a_balances_line_always_lands_in_the_grid(user):
     weigh(user, BENT)
     user.type("S S 21.3457 g")
     assert user.tab.texts()["calibration.4.empty"] == "S S 21.3457 g"
-    assert not calibrations.pycnometers(user.window.desk.ledger)
+    assert not calibrations.pycnometers(user.window.session.ledger)
     user.tab.focus("determination.1.empty")
     user.click(user.tab.steps.timer_button)
     weigh(user, [*TOLUENE, TOLUENE[0]])

@@ -48,7 +48,7 @@ def test_the_same_entries_give_the_same_record(cli, sit_down, home, tmp_path):
     cli("cars add", "DEMX 1", "--capacity", "30076", "--car-type", "insulated", "--table", TABLE)
     cli("cars add", "DEMX 2", "--load-limit", "190000")
     user, chance = sit_down(home), random.Random(10)
-    ledger, doubted = user.window.desk.ledger, 0
+    ledger, doubted = user.window.session.ledger, 0
 
     def through_the_window(kind, entries):
         tab = user.window.go(kind)

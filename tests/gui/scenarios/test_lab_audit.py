@@ -76,8 +76,8 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     assert f"Approved by Chief {date.today()}" in pdf_text(tmp_path / "r.pdf")
 
     gauger = carry(user, sit_down, tmp_path / "rack", tmp_path / "1.gaugebook")
-    desk = gauger.window.desk
-    desk.save_settings(replace(desk.settings, approved_only=True))
+    session = gauger.window.session
+    session.save_settings(replace(session.settings, approved_only=True))
     gauger.fill(product="t", car="UTLX 1", volume="20000", temperature="75")
     gauger.in_next_dialog(lambda dialog: gauger.press("Alt+U"))
     gauger.press("Alt+L")
@@ -123,16 +123,18 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     gauger.in_next_dialog(lambda dialog: follow(gauger, dialog))
     gauger.menu("Import records")
     assert "replaced by A-000002. Tickets that cite it: B-000001" in gauger.said[-2]
-    new = tickets.fetch(desk.ledger, tickets.void_of(desk.ledger, "B-000001").replacement).record
+    new = tickets.fetch(
+        session.ledger, tickets.void_of(session.ledger, "B-000001").replacement
+    ).record
     grams = sum(toluene_g_ml(row, 15.56) for row in TOLUENE) / 2 * 0.99997
     assert Decimal(new.results["weight_in_air"]) == near(
         20000 * p_toluene(75) * lb_in_air(grams), 0.1
     )
-    assert not [line for line in search.search(desk.ledger) if line.flags]
+    assert not [line for line in search.search(session.ledger) if line.flags]
 
 
 def test_a_flagged_ticket_is_corrected_from_the_list(user):
-    bench = Bench(user.window.desk.ledger)
+    bench = Bench(user.window.session.ledger)
     bench.calibrate()
     old, new = bench.report(), bench.report(TOLUENE, sample="Retest")
     bench.ticket(old.number)
@@ -150,13 +152,15 @@ def test_a_flagged_ticket_is_corrected_from_the_list(user):
 
 
 def test_reports_are_marked_where_they_are_offered(user):
-    desk = user.window.desk
-    bench = Bench(desk.ledger)
+    session = user.window.session
+    bench = Bench(session.ledger)
     bench.calibrate()
-    SPECIFICATIONS.put(desk.ledger, "N", Specification("N", "density_20_g_ml", Decimal("0.8700")))
+    SPECIFICATIONS.put(
+        session.ledger, "N", Specification("N", "density_20_g_ml", Decimal("0.8700"))
+    )
     bench.report(specification="N", approver="Chief")
     bench.report(sample="S2")
-    desk.save_settings(replace(desk.settings, approved_only=True))
+    session.save_settings(replace(session.settings, approved_only=True))
     states = []
 
     def pick(dialog):
@@ -177,15 +181,15 @@ def test_the_example_cannot_be_issued(user):
     user.menu("Load an example")
     user.fill(sample="Tank 5", operator="Analyst")
     user.press("Ctrl+Return")
-    assert ("cannot be issued" in user.said[-1], search.search(user.window.desk.ledger)) == (
+    assert ("cannot be issued" in user.said[-1], search.search(user.window.session.ledger)) == (
         True,
         [],
     )
 
 
 def test_a_determination_is_set_aside_and_the_serial_shows_on_every_step(user):
-    Bench(user.window.desk.ledger).calibrate()
-    user.window.desk.look_for_changes()
+    Bench(user.window.session.ledger).calibrate()
+    user.window.session.look_for_changes()
     user.press("Ctrl+3")
     user.type("P1\nS1\ntoluene\n")
     weigh(user, [TOLUENE[0], ("21.3457", "29.5858", *TOLUENE[1][2:])])
@@ -199,7 +203,7 @@ def test_a_determination_is_set_aside_and_the_serial_shows_on_every_step(user):
 
 
 def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
-    bench = Bench(user.window.desk.ledger)
+    bench = Bench(user.window.session.ledger)
     bench.calibrate()
     for filled in ("29.5460", "29.5463", "29.5468", "29.5461", "29.5465", "29.5490"):
         bench.report([("21.3457", filled, *TOLUENE[0][2:])], control="Lot 7")
@@ -236,10 +240,10 @@ def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
 
 
 def test_the_screen_shows_the_equipment_in_use_and_the_row_that_does_not_count(user):
-    bench = Bench(user.window.desk.ledger)
+    bench = Bench(user.window.session.ledger)
     bench.equip()
     bench.calibrate()
-    user.window.desk.look_for_changes()
+    user.window.session.look_for_changes()
     user.press("Ctrl+3")
     user.fill(pycnometer="P1", thermometer="t", liquid="toluene")
     user.tab.focus("determination.1.empty")
@@ -252,7 +256,7 @@ def test_the_screen_shows_the_equipment_in_use_and_the_row_that_does_not_count(u
 
 
 def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(user):
-    bench = Bench(user.window.desk.ledger)
+    bench = Bench(user.window.session.ledger)
     bench.calibrate()
     number = bench.report().number
     bench.withdraw(results_stand=True)
@@ -274,7 +278,7 @@ def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(us
 
 
 def test_the_charts_open_on_the_material_that_is_out_of_control(user):
-    bench = Bench(user.window.desk.ledger)
+    bench = Bench(user.window.session.ledger)
     bench.calibrate()
     bench.report(control="Lot 1")
     rows = [[(TOLUENE[0][0], f"29.54{last}", *TOLUENE[0][2:])] for last in (60, 63, 68, 61, 65, 90)]

@@ -6,7 +6,7 @@ import pytest
 
 from gaugebook.ledger.verify import verify
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import Choice, Flag
+from gaugebook_gui.widgets.editors import ChoiceEditor, FlagEditor
 from helpers.support import TABLE
 
 TEXTS = [
@@ -52,13 +52,15 @@ def test_any_typing_gives_a_result_or_reasons(user, cli, kind):
         tab.load(tab.example() | {"operator": "Gauger"})
         rows = [row for form in tab.forms for row in form.rows.values()]
         for row in chance.sample(rows, chance.randint(1, 5)):
-            if isinstance(row.editor, Choice):
+            if isinstance(row.editor, ChoiceEditor):
                 row.editor.setCurrentIndex(chance.randrange(row.editor.count()))
             else:
-                row.editor.put("yes" if isinstance(row.editor, Flag) else chance.choice(TEXTS))
+                row.editor.put(
+                    "yes" if isinstance(row.editor, FlagEditor) else chance.choice(TEXTS)
+                )
                 row.editor.edited.emit()
             assert tab.job.result or tab.job.problems or tab.job.plan
         if chance.random() < 0.3 and messages.attempt(tab, tab.issue) and (old := tab.issued):
             tab.correct(old)
             assert tab.job.result.to_json() == old.results
-    assert not verify(user.window.desk.ledger).faults
+    assert not verify(user.window.session.ledger).faults

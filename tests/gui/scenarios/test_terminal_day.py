@@ -26,7 +26,7 @@ def clock(monkeypatch):
 
 
 def record(user, number):
-    return tickets.fetch(user.window.desk.ledger, f"A-{number:06d}").record
+    return tickets.fetch(user.window.session.ledger, f"A-{number:06d}").record
 
 
 def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp_path, clock):
@@ -45,7 +45,7 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     assert user.focus == "Seals"
     user.press("Ctrl+Return")
     user.type("DEMX 42\n252")
-    user.window.desk.drafts.flush()
+    user.window.session.drafts.flush()
 
     user = sit_down(home, prefix="")
     string = [(25000, 71), (25100, 72), (25200, 73)]
@@ -130,7 +130,7 @@ def test_a_second_load_for_an_open_car_is_doubted(user):
     user.type("t\nDEMX 1\n23000")
     user.press("Ctrl+N")
     user.fill(volume="24000", car="demx1")
-    assert "already among the open loads" in user.tab.job.doubts[0].text
+    assert "already among the open loads" in user.tab.job.warnings[0].text
 
 
 def test_readings_that_were_typed_as_the_closing_ones_become_the_opening(user, clock):
@@ -174,7 +174,7 @@ def test_a_date_follows_the_system_and_keeps_its_meaning(sit_down, home, system,
     assert user.tab.job.details.date == day
     assert user.tab.form.rows["date"].aside.text().startswith(f"Read as {int(day[8:])} ")
     other = "dmy" if system == "en_US" else "mdy"
-    user.window.desk.save_settings(Settings(day_order=other))
+    user.window.session.save_settings(Settings(day_order=other))
     assert user.tab.job.details.date == day
 
 
@@ -196,7 +196,7 @@ def test_a_picked_vessel_lasts_until_a_mark_says_otherwise(user):
     assert user.result.startswith("Truck ticket")
     user.fill(car="DEMX 5")
     assert user.result.startswith("Tank car ticket")
-    assert search.search(user.window.desk.ledger)[0].summary.vessel == "truck"
+    assert search.search(user.window.session.ledger)[0].summary.vessel == "truck"
 
 
 def test_the_noon_gauge_does_not_silently_replace_the_morning_one(user, clock):
@@ -205,12 +205,12 @@ def test_the_noon_gauge_does_not_silently_replace_the_morning_one(user, clock):
     user.press("Ctrl+N")
     clock("12:10")
     user.type("DEMX 1\n24000\n70")
-    assert "Was that its opening gauge?" in user.tab.job.doubts[0].text
+    assert "Was that its opening gauge?" in user.tab.job.warnings[0].text
     user.press("Alt+W")
     assert f"{24000 * p_toluene(70) - 400 * p_toluene(61):,.0f} gal" in user.result
     facts = user.tab.job.details
     assert (facts.opening_gauged_at[11:], facts.gauged_at[11:]) == ("07:05", "12:10")
-    assert user.tab.job.doubts == ()
+    assert user.tab.job.warnings == ()
 
 
 def test_a_slip_in_the_mark_of_an_awaited_car_is_doubted(user):
@@ -219,7 +219,7 @@ def test_a_slip_in_the_mark_of_an_awaited_car_is_doubted(user):
     user.type("400\n61")
     user.press("Ctrl+N")
     user.type("DEMX 111\n24000\n70")
-    assert "“DEMX 11” is waiting" in user.tab.job.doubts[0].text
+    assert "“DEMX 11” is waiting" in user.tab.job.warnings[0].text
 
 
 def test_after_a_correction_the_string_goes_on(user):

@@ -39,9 +39,9 @@ def bar(user):
 
 
 def joined(user, share, other):
-    with Ledger(user.window.desk.home) as ours:
+    with Ledger(user.window.session.home) as ours:
         share.join(ours, other)
-    config.choose(user.window.desk.home, share.path)
+    config.choose(user.window.session.home, share.path)
     user.window.commands.keep_in_sync()
     until(lambda: bar(user).startswith("Synced at"))
 
@@ -59,7 +59,7 @@ def test_a_single_computer_loads_none_of_it(home):
 
 
 def test_joining_trusting_and_distrusting(user, share, other):
-    number, desk = issue(other), user.window.desk
+    number, session = issue(other), user.window.session
     share.sync(other)
 
     def choose(dialog):
@@ -71,10 +71,10 @@ def test_joining_trusting_and_distrusting(user, share, other):
     def decide(dialog):
         until(lambda: "1 station waits to be trusted, with 1 record." in dialog.state.text())
         until(dialog.trust_button.isEnabled)
-        assert statuses(desk.ledger) == {}
+        assert statuses(session.ledger) == {}
         user.click(dialog.trust_button)
         assert own_signer(other).fingerprint in user.said[-1]
-        until(lambda: number in statuses(desk.ledger))
+        until(lambda: number in statuses(session.ledger))
         dialog.list.selectRow(1)
         user.in_next_dialog(lambda asked: (user.type(number), asked.distrust()))
         user.click(dialog.distrust_button)
@@ -84,7 +84,7 @@ def test_joining_trusting_and_distrusting(user, share, other):
     user.in_next_dialog(choose)
     user.in_next_dialog(decide)
     user.menu("Sync with the site")
-    assert (user.window.statusBar().isVisible(), config.chosen(desk.home)) == (False, None)
+    assert (user.window.statusBar().isVisible(), config.chosen(session.home)) == (False, None)
 
 
 def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, monkeypatch):
@@ -93,7 +93,7 @@ def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, mo
     monkeypatch.setenv("GAUGEBOOK_HOME", str(other.home))
     number = cli("pycnometer --issue --json", EXAMPLES / "toluene.toml").json["number"]
     share.sync(other)
-    until(lambda: number in statuses(user.window.desk.ledger))
+    until(lambda: number in statuses(user.window.session.ledger))
     user.in_next_dialog(lambda dialog: user.press("Alt+U"))
     user.press("Alt+L")
     assert number in user.result
@@ -120,7 +120,7 @@ def test_a_share_that_hangs_holds_up_no_ticket(user, share, other, monkeypatch):
     monkeypatch.setattr(worker, "_SILENT_S", 0.1)
     try:
         until(hanging.is_set)
-        issue(user.window.desk.ledger)
+        issue(user.window.session.ledger)
         until(lambda: "NOT SYNCING. Last synced at" in bar(user) and "1 record waits" in bar(user))
     finally:
         back.set()

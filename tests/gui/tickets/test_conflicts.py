@@ -14,8 +14,8 @@ from helpers.stations import at_base, cloned, exported, statuses, tamper, total_
 @pytest.fixture
 def twins_file(user):
     """A-000001 is for 20 gal here, and for 300 gal in the file."""
-    with cloned(user.window.desk.ledger) as twin:
-        tickets.issue(user.window.desk.ledger, at_base(20, car="OURS 1"))
+    with cloned(user.window.session.ledger) as twin:
+        tickets.issue(user.window.session.ledger, at_base(20, car="OURS 1"))
         tickets.issue(twin, at_base(300, car="THEIRS 2"))
         return exported(twin)
 
@@ -45,7 +45,7 @@ def test_a_clash_is_settled_with_a_new_number_under_a_new_prefix(user, twins_fil
     user.paths.append(twins_file)
     user.in_next_dialog(settle)
     user.menu("Import records")
-    ledger = user.window.desk.ledger
+    ledger = user.window.session.ledger
     assert ("issued again as C-000001" in user.said[-1], total_of(ledger)) == (True, (320, ""))
     assert tickets.fetch(ledger, "C-000001").record.details.car == "OURS 1"
     assert "clash" not in user.window.alert.text()
@@ -63,7 +63,7 @@ def test_a_clash_can_wait_and_a_void_takes_the_typed_prefix_too(user, twins_file
     assert "2 tickets are numbered A-000001" in user.window.alert.text()
     user.in_next_dialog(settle)
     user.click(user.window.remedies["clashes",])
-    ledger = user.window.desk.ledger
+    ledger = user.window.session.ledger
     assert (total_of(ledger), tickets.prefix_of(ledger)) == ((20, ""), "C")
 
 
@@ -73,16 +73,16 @@ def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
         pick(dialog, 103)
         void_it(user, dialog)
 
-    desk = user.window.desk
-    desk.operator = "Checker"
-    tickets.issue(desk.ledger, at_base(100))
-    restore(other.home, exported(desk.ledger))
-    for station, gallons in ((desk.ledger, 102), (other, 103)):
+    session = user.window.session
+    session.operator = "Checker"
+    tickets.issue(session.ledger, at_base(100))
+    restore(other.home, exported(session.ledger))
+    for station, gallons in ((session.ledger, 102), (other, 103)):
         tickets.issue(station, replace(at_base(gallons), replaces="A-000001"), reason="Misread")
     user.paths.append(exported(other))
     user.in_next_dialog(settle)
     user.menu("Import records")
-    assert total_of(desk.ledger) == (102, "")
+    assert total_of(session.ledger) == (102, "")
 
 
 @pytest.mark.parametrize(
@@ -102,15 +102,15 @@ def test_a_folder_from_another_computer_is_asked_about(
 
 
 def test_an_open_window_sees_what_another_program_restores(user, home, tmp_path, qtbot):
-    desk = user.window.desk
-    tickets.issue(desk.ledger, at_base(100))
-    backup.back_up(desk.ledger, tmp_path / "copy")
-    tamper(desk.ledger, "UPDATE tickets SET seal = 0")
+    session = user.window.session
+    tickets.issue(session.ledger, at_base(100))
+    backup.back_up(session.ledger, tmp_path / "copy")
+    tamper(session.ledger, "UPDATE tickets SET seal = 0")
     user.press("Ctrl+4")
     assert user.tab.count.text() == "The ledger cannot be read."
     assert restore(home, tmp_path / "copy").kept
-    desk.look_for_changes()
+    session.look_for_changes()
     assert user.tab.count.text() == "1 found"
     qtbot.waitUntil(lambda: not user.window.alert.text(), timeout=60_000)
-    tickets.issue(desk.ledger, at_base(20))
-    assert statuses(desk.ledger) == {"A-000001": "issued", "A-000002": "issued"}
+    tickets.issue(session.ledger, at_base(20))
+    assert statuses(session.ledger) == {"A-000001": "issued", "A-000002": "issued"}

@@ -7,12 +7,12 @@ from helpers.support import a_draft
 
 
 def a_pdf(user):
-    return render_ticket(tickets.issue(user.window.desk.ledger, a_draft()))
+    return render_ticket(tickets.issue(user.window.session.ledger, a_draft()))
 
 
 def test_a_true_pdf_gets_a_plain_answer(user, tmp_path):
     (path := tmp_path / "t.pdf").write_bytes(a_pdf(user))
-    verify_pdf(user.window, user.window.desk, path)
+    verify_pdf(user.window, user.window.session, path)
     assert user.said[-1].startswith("OK")
 
 
@@ -43,13 +43,13 @@ def test_an_altered_page_is_shown_beside_the_true_one(user, tmp_path):
 
     (path := tmp_path / "t.pdf").write_bytes(edited(true, change))
     user.in_next_dialog(look)
-    verify_pdf(user.window, user.window.desk, path)
+    verify_pdf(user.window, user.window.session, path)
 
 
 def test_an_unknown_key_is_offered_once(user, other, tmp_path):
     (path := tmp_path / "t.pdf").write_bytes(render_ticket(tickets.issue(other, a_draft())))
     for _ in range(2):
-        verify_pdf(user.window, user.window.desk, path)
+        verify_pdf(user.window, user.window.session, path)
     verdict, question, again = user.said
     assert "not known here" in verdict
     assert question.endswith(own_signer(other).fingerprint)
@@ -58,7 +58,7 @@ def test_an_unknown_key_is_offered_once(user, other, tmp_path):
 
 def test_a_damaged_ledger_does_not_stop_the_check(user, tmp_path):
     (path := tmp_path / "t.pdf").write_bytes(a_pdf(user))
-    user.window.desk.close_ledger()
-    (user.window.desk.home / "ledger.sqlite").write_bytes(b"junk" * 999)
-    verify_pdf(user.window, user.window.desk, path)
+    user.window.session.close_ledger()
+    (user.window.session.home / "ledger.sqlite").write_bytes(b"junk" * 999)
+    verify_pdf(user.window, user.window.session, path)
     assert "The ledger was not consulted" in user.said[0]

@@ -8,7 +8,7 @@ from helpers.stations import at_base
 
 @pytest.mark.parametrize("count", [50, 51])
 def test_a_search_that_fills_the_screen_goes_on_to_the_rest(user, qtbot, count):
-    ledger = user.window.desk.ledger
+    ledger = user.window.session.ledger
     tickets.issue_all(ledger, [at_base(1000 + n, customer="Acme") for n in range(count)])
     tickets.issue(ledger, at_base(999, customer="Other"))
     user.press("Ctrl+4")
