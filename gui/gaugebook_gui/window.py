@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QTabWidget, QWidget
 
-from gaugebook.records.record import Record
+from gaugebook.records.record import LAB_REPORT, Record
 from gaugebook_gui.commands import Commands
 from gaugebook_gui.common.drafts import Draft
 from gaugebook_gui.common.form_tab import FormTab
@@ -75,7 +75,7 @@ class MainWindow(QMainWindow):
         self._alert_banner.setVisible(bool(lines))
 
     def _build(self, kind: str) -> Tab:
-        if kind == "pycnometer":
+        if kind == LAB_REPORT:
             from gaugebook_gui.lab.tab import LabTab
 
             return LabTab(self.session)

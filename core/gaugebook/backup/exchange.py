@@ -141,7 +141,7 @@ def _needed_by(ledger: Ledger, entry: LedgerEntry, other_kinds: list[str]) -> It
         where = "kind = ? AND key = ?"
         for kind in other_kinds:  # Such as an approval, which has its report's number.
             yield from ledger.entries(where, [kind, entry.key])
-        if record.kind == "pycnometer":
+        if record.is_lab_report:
             yield from recalls.recalls_of(ledger, entry)
         if record.replaces:
             where = "kind = ? AND key = ? AND previous = ?"

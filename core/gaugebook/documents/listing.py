@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from gaugebook.records.details import Details
 from gaugebook.records.entries import Void, full_name
-from gaugebook.records.record import Record, Summary
+from gaugebook.records.record import LAB_REPORT, Record, Summary
 from gaugebook.values.errors import quoted
 
 _MOST_FLAGS = 12
@@ -39,6 +39,10 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     recalled: bool = False
     flags: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_lab_report(self) -> bool:
+        return self.kind == LAB_REPORT
 
     @property
     def name(self) -> str:

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from gaugebook.gauging.gauge import correction_for
 from gaugebook.loads.load import Load
+from gaugebook.products.base import BELOW_TABLE
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, fields_by_name, format_amount
 from gaugebook.values.numbers import (
@@ -65,7 +66,7 @@ def read_factor_table(
         title="Volume correction factors",
         subject=c.name,
         method=(*([("For", basis)] if basis else []), *c.method()[:3]),
-        notices=tuple(n for n in c.notices if "Table 4" in n.text),
+        notices=tuple(n for n in c.notices if n.key == BELOW_TABLE),
         tables=tuple(
             side_by_side(title, (unit, "VCF"), cells[i : i + page], _PAIRS)
             for i in range(0, len(cells), page)

@@ -46,7 +46,7 @@ def _fitness(context: JobContext, name: str) -> ReportStatus:
 
 def check_liquid(report: Ticket, product: str) -> None:
     record = report.record
-    if record.kind == "pycnometer" and record.summary.product == product:
+    if record.is_lab_report and record.summary.product == product:
         return
     text = f"Report {quoted(report.name)} is not a density test of {product}."
     if record.results.get("method") == "general":

@@ -30,7 +30,7 @@ _ADDRESSED = "address_carried"
 
 def kept_in_correction(record: Record) -> FormValues:
     """What a report was made with and judged by. A worksheet that corrects it need not say."""
-    if record.kind != "pycnometer":
+    if not record.is_lab_report:
         return {}
     sheet = record.worksheet()
     texts = worksheet_texts(sheet, ".")
@@ -61,7 +61,7 @@ class LabJob(Job):
         super().__init__(context, entries)
 
     def can_replace(self, record: Record) -> bool:
-        return record.kind == "pycnometer"
+        return record.is_lab_report
 
     @cached_property
     def water(self) -> CalibrationJob:

@@ -85,7 +85,7 @@ class LoadJob(Job):
         return standard_for(self.load)
 
     def can_replace(self, record: Record) -> bool:
-        return record.kind != "pycnometer"
+        return not record.is_lab_report
 
     def _calculate(self, problems: Problems) -> None:
         self.load = self.read(problems)

@@ -44,7 +44,7 @@ def inputs_of(context: JobContext, record: Record) -> FormValues:
 
 def terms_of(record: Record, product: str) -> FormValues:
     """What a correction that is given whole, as a command is, keeps beside the old details."""
-    if record.kind == "pycnometer":
+    if record.is_lab_report:
         return {}
     load, named = record.load(), read_product(product)
     terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}

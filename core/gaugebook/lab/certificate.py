@@ -79,7 +79,7 @@ def points_table(fit: Calibrated) -> Table:
         *(f"V {t}, mL" for t in fit.lines),
         *(f"Off {t}, mL" for t in fit.lines),
     )
-    return Table("Calibration with water", "l" + "r" * 9, header, rows)
+    return Table("Calibration with water", "l" + "r" * 9, header, rows, key="calibration_points")
 
 
 def _working(fit: Calibrated) -> Iterator[Step]:

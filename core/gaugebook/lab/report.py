@@ -5,6 +5,7 @@ What the report of a density test says.
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 from gaugebook.lab.certificate import (
     READINGS,
@@ -102,7 +103,7 @@ def checks(found: Findings) -> Iterator[Step]:
     if spec := sheet.specification:
         formula = f"{quoted(spec.name)}: {QUANTITIES[spec.quantity][0]} {spec.limits_with_unit}"
         verdict = {True: "Pass", False: "Fail", None: "Not judged"}[found.conforms]
-        yield Step("Specification", verdict, "", "§1.3", formula)
+        yield Step("Specification", verdict, "", "§1.3", formula, key="specification")
     if found.in_control is not None and control and (baseline := control.baseline):
         formula = (
             f"Limits {format_number(baseline.level(-3))} to {format_number(baseline.level(3))} g/mL"
@@ -114,10 +115,23 @@ def checks(found: Findings) -> Iterator[Step]:
         yield _fixed("Bias", bias, "g/mL", "§14", formula)
 
 
-DEVIATION = "Deviation"
+# The word for each verdict of the headline, by the verdict's key.
+_VERDICTS = {
+    "": "",
+    "pass": "PASS",
+    "fail": "FAIL",
+    "not_judged": "NOT JUDGED",
+    "suspect": "SUSPECT",
+}
 
 
-def _procedure(found: Findings) -> Iterator[tuple[str, str]]:
+class _MethodLine(NamedTuple):
+    label: str
+    text: str
+    key: str = ""
+
+
+def _procedure(found: Findings) -> Iterator[_MethodLine]:
     sheet, fit, first = found.sheet, found.sheet.fitted, found.references[0]
     deviation = ""
     if found.liquid.general:
@@ -132,9 +146,9 @@ def _procedure(found: Findings) -> Iterator[tuple[str, str]]:
         deviation = "The result is by Appendix X1, with a temperature function not in Table 1."
     else:
         procedure = "Table 1 method (§12.1); F is D(T) / D(t) × the glass and weights term"
-    yield "Method", f"{d3505.EDITION}, {procedure}; 1 g/mL is 0.99997 g/cm³"
+    yield _MethodLine("Method", f"{d3505.EDITION}, {procedure}; 1 g/mL is 0.99997 g/cm³")
     if deviation:
-        yield DEVIATION, deviation
+        yield _MethodLine("Deviation", deviation, key="deviation")
 
 
 def _apparatus(found: Findings) -> Iterator[tuple[str, str]]:
@@ -162,7 +176,6 @@ def _uncertainty_words(found: Findings) -> str:
 
 def _method(found: Findings) -> Iterator[tuple[str, str]]:
     sheet = found.sheet
-    yield from _procedure(found)
     yield from _apparatus(found)
     if sheet.control:
         yield "Control sample", quoted(sheet.control.material)
@@ -177,13 +190,15 @@ def _headline(found: Findings, result: Step) -> Headline:
     if spec and found.conforms:
         guard = ", by a guard band of U" if spec.guard_band else ""
         words = f"{result.label} meets specification {quoted(spec.name)}: {spec.limits_with_unit}"
-        verdict, words = "PASS", f"{words}{guard}."
+        verdict, words = "pass", f"{words}{guard}."
     elif spec:
-        verdict = "NOT JUDGED" if found.conforms is None else "FAIL"
+        verdict = "not_judged" if found.conforms is None else "fail"
         words = next(notice.text for notice in found.notices if notice.field == "specification")
-    if found.doubts and verdict != "FAIL":
-        verdict, words = "SUSPECT", f"The result is suspect, as set out below. {words}".strip()
-    return Headline(result, format_plain(band) if band else "", verdict, words)
+    if found.doubts and verdict != "fail":
+        verdict, words = "suspect", f"The result is suspect, as set out below. {words}".strip()
+    return Headline(
+        result, format_plain(band) if band else "", _VERDICTS[verdict], words, key=verdict
+    )
 
 
 def _determinations(found: Findings) -> Iterator[Table]:
@@ -254,6 +269,7 @@ def explain(found: Findings) -> Statement:
         label = f"For comparison: {basis_name(other, first)}"
         figures.append(reported(label, "g/mL", found.mean(first, other)))
     verdicts, (plots, sums) = list(checks(found)), _budget(found)
+    method = [*_procedure(found), *(_MethodLine(*pair) for pair in _method(found))]
     return Statement(
         title="Density test report",
         subject=found.liquid.name,
@@ -262,10 +278,14 @@ def explain(found: Findings) -> Statement:
         equivalents=(
             *(line for key, line in results.items() if key in minor),
             *(Step(f"{s.label}, k = {COVERAGE}", s.value, s.unit, "GUM") for s in sums[1:]),
-            *(Step(verdict.label, verdict.value, verdict.unit) for verdict in verdicts),
+            *(
+                Step(verdict.label, verdict.value, verdict.unit, key=verdict.key)
+                for verdict in verdicts
+            ),
         ),
         working=(*_water(found), *working(found), *sums, *verdicts),
-        method=tuple(_method(found)),
+        method=tuple((line.label, line.text) for line in method),
+        method_keys=tuple(line.key for line in method),
         notices=tuple(found.notices),
         tables=(*_determinations(found), points_table(found.calibration)),
         plots=plots,

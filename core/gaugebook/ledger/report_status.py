@@ -15,7 +15,7 @@ from gaugebook.ledger.schema import searchable, utc
 from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
-from gaugebook.records.record import Record
+from gaugebook.records.record import LAB_REPORT, Record
 from gaugebook.values.errors import FileError, LedgerError
 
 if TYPE_CHECKING:
@@ -142,7 +142,7 @@ class Cautions:
                     fault and f"Its density is from test report {cites}, which {fault}."
                 )
             return self._citing[cites]
-        if kind != "pycnometer" or not self.recalls:
+        if kind != LAB_REPORT or not self.recalls:
             return ""
         where = "kind = ? AND key = ? AND hash = ?"
         for report in self.db.entries(where, [TICKET, number, entry_hash]):
@@ -151,7 +151,7 @@ class Cautions:
         return ""
 
     def on_record(self, record: Record, entry: LedgerEntry) -> str:
-        if record.kind == "pycnometer" and (recall := self.recall_of(entry)):
+        if record.is_lab_report and (recall := self.recall_of(entry)):
             return f"It rests on {recall.subject}."
         return self.on("", record.number, entry.hash, record.summary.cites)
 

@@ -124,7 +124,7 @@ def renumber(ledger: Ledger, name: str, by: str) -> Ticket:
     if not (by := DETAILS["operator"].clean_text(by)):
         raise missing_error("operator", "Operator is missing: a void must say who made it.")
     facts = old.record.details
-    if old.record.kind != "pycnometer":  # The load must stay in its month.
+    if not old.record.is_lab_report:  # The load must stay in its month.
         facts = replace(facts, date=facts.date or old.record.issued_at[:10])
     again = replace(old.record, details=facts, replaces=old.name)
     reason = "Another station had used the same number. The figures are unchanged."
@@ -185,7 +185,7 @@ def fetch(ledger: Ledger, name: str) -> Ticket:
         logo.read(bytes) if logo else b"",
         shared=len(entries_numbered(ledger, entry.key)) > 1,
         unknown=unknown,
-        approval=approval_of(ledger, entry) if record.kind == "pycnometer" else None,
+        approval=approval_of(ledger, entry) if record.is_lab_report else None,
         caution="" if void else Cautions(ledger).on_record(record, entry),
         signatures=signatures.of_makers(ledger, entry),
     )

@@ -85,7 +85,7 @@ class Carried(NamedTuple):
     def name(self) -> str:
         if self.ticket.entry is None:
             return "The draft"
-        kind = "Report" if self.ticket.record.kind == "pycnometer" else "Ticket"
+        kind = "Report" if self.ticket.record.is_lab_report else "Ticket"
         return f"{kind} {quoted(self.ticket.record.number)}"
 
     @property

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.base import (
+    BELOW_TABLE,
     Correction,
     density_field,
     density_label,
@@ -114,7 +115,8 @@ class AromaticCorrection(Correction):
             self.notices.append(
                 Notice(
                     f"{field.label} {self.degrees(value)} is below {first}, where Table 4 starts "
-                    f"for {self.name}. The equation is used beyond the printed table."
+                    f"for {self.name}. The equation is used beyond the printed table.",
+                    key=BELOW_TABLE,
                 )
             )
         return t

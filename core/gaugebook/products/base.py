@@ -14,6 +14,8 @@ from gaugebook.values.numbers import Rounding, format_number
 from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import SYSTEMS, DensityUnit
 
+# The key of the notice that a temperature is below the range of the standard's printed table.
+BELOW_TABLE = "below_table"
 _DENSITY_FIELDS = {
     "SG": FIELDS["density"]._replace(label="Relative density (specific gravity)"),
     "API": FIELDS["density"]._replace(label="API gravity"),

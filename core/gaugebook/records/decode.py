@@ -48,7 +48,7 @@ def record_from(raw: dict[str, Any]) -> tuple[Record, tuple[str, ...]]:
     if record.kind not in KINDS:
         return record, (f"kind {record.kind}",)
     try:
-        record.worksheet() if record.kind == "pycnometer" else record.load()
+        record.worksheet() if record.is_lab_report else record.load()
     except NewerRecordError as error:
         unknown += [f"inputs.{name}" for name in error.unknown]
     return record, tuple(dict.fromkeys(unknown))

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import RULES
 from gaugebook.records.record import Record
-from gaugebook.records.summary import summarize
+from gaugebook.records.summary import stored_statement, summarize
 from gaugebook.records.version import __version__
 from gaugebook.values.errors import InputError, quoted
 from gaugebook.values.fields import format_amount
@@ -23,7 +23,7 @@ from gaugebook.values.statement import Statement, Step
 
 def corrected_since(record: Record) -> list[str]:
     """A sentence for each corrected rule that would change this record's figures today."""
-    if record.kind == "pycnometer":
+    if record.is_lab_report:
         return _in_the_lab(record)
     if (load := record.load()).rules >= RULES:
         return []
@@ -76,23 +76,23 @@ def recalculation_faults(record: Record) -> list[str]:
     """A record of this release must match to the letter. Another may be worded in its own way."""
     result, ours = record.recalculate(), record.version == __version__
     faults = _differences(record.results, result.to_json(), "")
-    listed = summarize(result)
+    listed, statement = summarize(result), stored_statement(result)
     for name in _LISTED + _BILLED if record.statement.billed else _LISTED:
         stored, fresh = getattr(record.summary, name), getattr(listed, name)
         if ours or not (_NUMBER.fullmatch(stored) and _among(stored, [fresh])):
             faults += _differences(stored, fresh, name)
     if lead := record.statement.billed:
         faults += _differences(lead.value, record.summary.billed, "the billed quantity")
-    if ours and record.statement.measurement != result.statement.measurement:
+    if ours and record.statement.measurement != statement.measurement:
         faults.append("its measurement is not the one that its inputs give.")
-    if record.statement.headline and _led_by(record.statement) != _led_by(result.statement):
+    if record.statement.headline and _led_by(record.statement) != _led_by(statement):
         faults.append("its headline is not the one that its inputs give.")
     for part in ("readings", "figures"):
-        printed, steps = getattr(record.statement, part), getattr(result.statement, part)
+        printed, steps = getattr(record.statement, part), getattr(statement, part)
         if ours:
             agree = [(s.value, s.unit) for s in printed] == [(s.value, s.unit) for s in steps]
         else:
-            agree = all(_follows(step, steps, result.statement) for step in printed)
+            agree = all(_follows(step, steps, statement) for step in printed)
         if not agree:
             values = (", ".join(f"{s.value} {s.unit}" for s in each) for each in (printed, steps))
             faults.append(

@@ -19,6 +19,8 @@ T = TypeVar("T")
 Result: TypeAlias = "VolumeResult | DensityResult"
 Kind = Literal["tank-car", "asphalt", "pycnometer"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+# The kind of a lab report. The other kinds are tickets.
+LAB_REPORT: Kind = "pycnometer"
 Paper = Literal["letter", "a4"]
 
 
@@ -110,6 +112,11 @@ class Record(Struct, frozen=True, kw_only=True):
     accepted: tuple[AcceptedWarning, ...] = ()
     template: str = "1"
 
+    @property
+    def is_lab_report(self) -> bool:
+        """Whether this is the report of a density test, and not the ticket of a load."""
+        return self.kind == LAB_REPORT
+
     def _inputs_as(self, shape: type[T]) -> T:
         subject = f"Ticket {self.number}" if self.number else "The draft"
         if self.kind not in KINDS:
@@ -125,7 +132,7 @@ class Record(Struct, frozen=True, kw_only=True):
         return self._inputs_as(Worksheet)
 
     def recalculate(self) -> Result:
-        if self.kind == "pycnometer":
+        if self.is_lab_report:
             from gaugebook.lab.result import DensityResult
 
             return DensityResult(self.worksheet())

@@ -16,10 +16,12 @@ from gaugebook.gauging.ticket_text import billed_quantity
 from gaugebook.loads.load import Load, movement_of, vessel_named, vessel_of
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
-from gaugebook.records.record import Kind, Letterhead, Record, Result, Summary
+from gaugebook.records.record import LAB_REPORT, Letterhead, Record, Result, Summary
+from gaugebook.records.stored_statement import to_stored
 from gaugebook.records.version import __version__
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import CONTEXT, format_plain, rounded
+from gaugebook.values.statement import Statement
 
 if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
     from gaugebook.lab.result import DensityResult
@@ -58,7 +60,7 @@ class _Apparatus(msgspec.Struct):
 
 def lab_words(record: Record) -> tuple[str, ...]:
     """What a report can be searched by: its pycnometer, calibration and equipment."""
-    if record.kind != "pycnometer":
+    if not record.is_lab_report:
         return ()
     try:
         used = msgspec.convert(record.inputs, _Apparatus)
@@ -80,7 +82,7 @@ TICKET_TEMPLATE = "2"
 
 
 def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
-    kind: Kind = "pycnometer"
+    kind = LAB_REPORT
     template = REPORT_TEMPLATE
     if isinstance(result, VolumeResult):
         kind, template = result.quantities.correction.kind, TICKET_TEMPLATE
@@ -92,11 +94,19 @@ def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
         details=details,
         inputs=msgspec.to_builtins(result.stored_inputs()),
         results=result.to_json(),
-        statement=result.statement,
+        statement=stored_statement(result),
         summary=summarize(result),
         fingerprint=fingerprint(result, details),
         template=template,
     )
+
+
+def stored_statement(result: Result) -> Statement:
+    """Return the result's statement in the form in which a record stores it."""
+    if not isinstance(result, VolumeResult):
+        return to_stored(result.statement)
+    correction = result.quantities.correction
+    return to_stored(result.statement, correction.degrees(correction.base))
 
 
 def summarize(result: Result) -> Summary:

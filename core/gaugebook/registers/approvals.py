@@ -44,7 +44,7 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
     with ledger.transaction():
         report = tickets.fetch(ledger, name)
         assert report.entry is not None
-        if report.record.kind != "pycnometer":
+        if not report.record.is_lab_report:
             raise input_error(
                 "number", f"{report.name} is a ticket: only a test report is approved."
             )

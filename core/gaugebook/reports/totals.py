@@ -111,7 +111,7 @@ def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None)
     lines, warnings = in_order(ledger, Terms("", first, last))
     period, groups = period_name("", first, last), dict[str, list[Listing]]()
     for line in lines:
-        if line.kind != "pycnometer":
+        if not line.is_lab_report:
             groups.setdefault(customer_key(line.details.customer), []).append(line)
     if not groups:
         raise GaugebookError(" ".join([f"There is no ticket for {period.lower()}.", *warnings]))

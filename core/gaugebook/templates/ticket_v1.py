@@ -86,7 +86,7 @@ def plain_page(
 def ticket_page(ticket: Ticket, copy: str, coded: str = "") -> TicketPageV1:
     """A later template may give its own text to be `coded` in the QR code."""
     record, entry, facts = ticket.record, ticket.entry, ticket.record.details
-    report = record.kind == "pycnometer"
+    report = record.is_lab_report
     printed = as_printed(record.statement, record.letterhead.mark)
     page = plain_page(printed, record.letterhead, ticket.logo, record.issued_at, record.version)
     labels = _ON_REPORTS if report else _ON_TICKETS

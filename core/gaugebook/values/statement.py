@@ -1,4 +1,10 @@
-"""What a result says: its figures, working and notices. Window, text and PDF all draw this."""
+"""The displayable form of a result: its figures, calculation steps, tables and notices.
+
+The window, the text output and the PDF templates all draw a `Statement`, and a record stores one.
+
+Labels and titles are display text, and may be reworded. Code that must find a particular line
+looks for its `key`. Keys are not stored: see `records/stored_statement.py`.
+"""
 
 from decimal import Decimal
 
@@ -9,40 +15,52 @@ from gaugebook.values.numbers import DecimalMark, format_plain, group_thousands,
 
 
 class Step(Struct, frozen=True, omit_defaults=True):
-    """One line. `value` is a plain decimal string, or a word such as a verdict."""
+    """One labeled line of a statement, such as a reading or a step of the calculation.
+
+    `value` is a plain decimal string, or a word such as a verdict. `clause` cites the standard.
+    """
 
     label: str
     value: str
     unit: str = ""
     clause: str = ""
     formula: str = ""
+    key: str = ""
 
 
 class Notice(Struct, frozen=True, omit_defaults=True):
-    """Something the reader should know. A warning is set off prominently.
+    """A sentence that the reader of a result should see. A `warning` is shown prominently.
 
-    `field` is the entry to look at again. One that is not `printed` is for the operator alone.
+    `field` names the input to check. A notice that is not `printed` is for the operator only.
     """
 
     text: str
     warning: bool = False
     field: str = ""
     printed: bool = True
+    key: str = ""
 
 
-class Table(Struct, frozen=True):
-    """`align` has a letter per column: l for text, which prints as it is, and r for numbers."""
+class Table(Struct, frozen=True, omit_defaults=True):
+    """A titled table of text cells.
+
+    `align` has a letter for each column: l for text, which prints as it is, and r for numbers.
+    `row_keys`, if given, has a key for each row.
+    """
 
     title: str
     align: str
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
+    key: str = ""
+    row_keys: tuple[str, ...] = ()
 
 
 class Plot(Struct, frozen=True, omit_defaults=True):
-    """Points, a line, labelled levels and a shaded band. Floats: a plot is only a picture.
+    """A plot of points, with an optional line, labeled levels and a shaded band.
 
-    One with `bars` has only those: each is a name, and a size as a plain decimal string.
+    Coordinates are floats, because no figure is ever read from a plot. A plot with `bars` is a
+    bar chart and has nothing else: each bar is a name, and a size as a plain decimal string.
     """
 
     title: str
@@ -57,16 +75,20 @@ class Plot(Struct, frozen=True, omit_defaults=True):
 
 
 class Headline(Struct, frozen=True, omit_defaults=True):
-    """The one result that a test report leads with, its U, and a verdict with its sentence."""
+    """The main result of a lab report, with its expanded uncertainty and its verdict.
+
+    `judged` is the sentence that explains the verdict, and `key` identifies the verdict.
+    """
 
     result: Step
     uncertainty: str = ""
     verdict: str = ""
     judged: str = ""
+    key: str = ""
 
 
 class Chart(Struct, frozen=True):
-    """Stacked bars. Each series has a name, and a height for every one of `labels`."""
+    """A stacked bar chart. Each series has a name, and a height for every one of `labels`."""
 
     title: str
     labels: tuple[str, ...]
@@ -74,7 +96,13 @@ class Chart(Struct, frozen=True):
 
 
 class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """A ticket's page leads with `billed`, and lays its readings out as `measurement`."""
+    """Everything that is shown of one result.
+
+    `figures` are the main results, `equivalents` the same in other units, and `working` the
+    calculation step by step. `method` holds pairs of label and text, and `method_keys`, if given,
+    has a key for each pair. A ticket also has its `billed` quantity, and its readings laid out as
+    `measurement` tables. A lab report has a `headline`.
+    """
 
     title: str
     subject: str = ""
@@ -90,53 +118,53 @@ class Statement(Struct, frozen=True, omit_defaults=True, kw_only=True):
     billed: Step | None = None
     measurement: tuple[Table, ...] = ()
     headline: Headline | None = None
+    method_keys: tuple[str, ...] = ()
 
 
 def number_step(
-    label: str, value: Decimal, most: int, unit: str = "", clause: str = "", formula: str = ""
+    label: str,
+    value: Decimal,
+    max_decimals: int,
+    unit: str = "",
+    clause: str = "",
+    formula: str = "",
 ) -> Step:
-    """A step whose value is shown to at most `most` decimals."""
-    return Step(label, format_plain(value, most), unit, clause, formula)
+    """Make a step that shows a number to at most `max_decimals` decimals."""
+    return Step(label, format_plain(value, max_decimals), unit, clause, formula)
 
 
 def localize_statement(statement: Statement, decimal_mark: DecimalMark) -> Statement:
-    """The statement with its numbers grouped and written with this decimal mark."""
+    """Return the statement with thousands grouped and numbers written with this decimal mark."""
 
     def text(words: str) -> str:
         return localize(words, decimal_mark)
 
-    def steps(lines: tuple[Step, ...]) -> tuple[Step, ...]:
-        return tuple(
-            Step(
-                text(s.label),
-                text(group_thousands(s.value)),
-                text(s.unit),
-                s.clause,
-                text(s.formula),
-            )
-            for s in lines
-        )
+    def number(cell: str) -> str:
+        return text(group_thousands(cell))
+
+    def step(s: Step) -> Step:
+        return Step(text(s.label), number(s.value), text(s.unit), s.clause, text(s.formula), s.key)
 
     def table(t: Table) -> Table:
         rows = tuple(
             tuple(
-                text(group_thousands(c)) if a == "r" else c
-                for a, c in zip(t.align, row, strict=True)
+                number(cell) if side == "r" else cell
+                for side, cell in zip(t.align, row, strict=True)
             )
             for row in t.rows
         )
-        return Table(text(t.title), t.align, tuple(map(text, t.header)), rows)
+        return replace(t, title=text(t.title), header=tuple(map(text, t.header)), rows=rows)
 
     return replace(
         statement,
-        readings=steps(statement.readings),
-        figures=steps(statement.figures),
-        equivalents=steps(statement.equivalents),
-        working=steps(statement.working),
+        readings=tuple(map(step, statement.readings)),
+        figures=tuple(map(step, statement.figures)),
+        equivalents=tuple(map(step, statement.equivalents)),
+        working=tuple(map(step, statement.working)),
         method=tuple((label, text(words)) for label, words in statement.method),
-        notices=tuple(Notice(text(n.text), n.warning) for n in statement.notices),
+        notices=tuple(Notice(text(n.text), n.warning, key=n.key) for n in statement.notices),
         tables=tuple(map(table, statement.tables)),
-        billed=statement.billed and steps((statement.billed,))[0],
+        billed=statement.billed and step(statement.billed),
         measurement=tuple(map(table, statement.measurement)),
     )
 
@@ -144,8 +172,8 @@ def localize_statement(statement: Statement, decimal_mark: DecimalMark) -> State
 def side_by_side(
     title: str, header: tuple[str, str], pairs: list[tuple[str, str]], across: int
 ) -> Table:
-    """A long two-column table of numbers, folded to read down and then across."""
-    depth = -(-len(pairs) // across)
+    """Fold a long two-column table into `across` blocks, which read down and then across."""
+    depth = -(-len(pairs) // across)  # Division that rounds up.
     padded = pairs + [("", "")] * (depth * across - len(pairs))
     rows = tuple(tuple(cell for pair in padded[i::depth] for cell in pair) for i in range(depth))
     return Table(title, "rr" * across, header * across, rows)

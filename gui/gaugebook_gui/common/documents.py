@@ -32,7 +32,7 @@ def of_ticket(ticket: Ticket) -> Document:
 
         return render_ticket(ticket, copies)
 
-    return Document(pdf_name(ticket.record), draw, ticket.record.kind != "pycnometer")
+    return Document(pdf_name(ticket.record), draw, not ticket.record.is_lab_report)
 
 
 def of_tickets(tickets: Sequence[Ticket]) -> Document:

@@ -224,7 +224,7 @@ class TicketsTab(Tab):
         self.void_button.setEnabled(line is not None and line.status != "void")
         self.flags.setText("\n".join((*line.flags, *line.warnings)) if line else "")
         self.settle_button.setVisible(line is not None and line.clashing)
-        self.follow_button.setVisible(bool(line and line.recalled and line.kind != "pycnometer"))
+        self.follow_button.setVisible(bool(line and line.recalled and not line.is_lab_report))
         self._flag_banner.setVisible(bool(self.flags.text()))
         self.status.setText(f"{count} tickets, after a summary page." if count > 1 else "")
         self._drawing = None
