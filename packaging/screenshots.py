@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from gaugebook.backup.exchange import export, import_file
 from gaugebook.jobs import car_strings
 from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.form_state import FormState, as_form_state
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.lab.specification import read_specification
@@ -130,13 +131,17 @@ def a_day(window: MainWindow, camera: Camera) -> None:
     heel = {"opening_volume": "410", "opening_temperature": "61"}
     tab.load(PARTIES | heel | {"product": "toluene", "car": "DEMX 301188"})
     shared = PARTIES | {"product": "toluene", "grade": "nitration grade", "density": "0.8712"}
-    tab.begin(car_strings.begun(shared | {"reference": "PO 5520", "seals": ""}))
+    tab.begin(car_strings.begun(as_form_state(shared | {"reference": "PO 5520", "seals": ""})))
     for count, car in enumerate(("DEMX 402316", "DEMX 402950", "DEMX 407771")):
         if count:
             tab.issue()
-        tab.load(tab.texts() | {"car": car, "volume": f"2{count + 5}140", "temperature": "71.4"})
+        tab.load(
+            tab.form_state().with_values(
+                {"car": car, "volume": f"2{count + 5}140", "temperature": "71.4"}
+            )
+        )
     camera.take(window, "string")
-    tab.sheets, tab.current = [{}], 0
+    tab.states, tab.current = [FormState()], 0
     window.go("asphalt")
     tab = window.form_tab
     tab.load(tab.example() | PARTIES | {"grade": "PG 64-22", "temperature": "163"})
@@ -161,7 +166,7 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     tab.load(given | {"balance": "BAL-7", "thermometer": "TH-63", "specification": "Sales"})
     camera.take(window, "calibration")
     tab.save_calibration()
-    sample = tab.texts()
+    sample = tab.form_state().values
     camera.take(window, "weighings")
     tab.steps.go(2)
     camera.take(window, "lab-report-step", False)

@@ -21,7 +21,7 @@ FLAGS = "tank-car --product toluene --temperature 78 --volume"
 
 def typing(job, **texts):
     for name, text in texts.items():
-        job = LoadJob(job.context, job.edited(job.entries | {name: text}, name))
+        job = LoadJob(job.context, job.edited(job.state | {name: text}, name))
     return job
 
 
@@ -48,7 +48,7 @@ def test_a_reading_belongs_to_its_car():
     assert (
         "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.warnings[0].text
     )
-    kept, cleared = (LoadJob(job.context, settle_strays(job.entries, x)) for x in (True, False))
+    kept, cleared = (LoadJob(job.context, settle_strays(job.state, x)) for x in (True, False))
     assert (kept.warnings, kept.load.opening_volume) == ((), 400)
     assert (cleared.warnings, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
     assert typing(job, opening_volume="350", opening_temperature="61").warnings == ()

@@ -80,10 +80,10 @@ def test_a_correction_on_the_command_line_keeps_grade_and_movement(cli, ledger):
 def test_readings_from_a_notebook_get_no_time():
     job = LoadJob(JobContext(), {})
     for name, text in {"opening_volume": "400", "opening_temperature": "60", **LOAD}.items():
-        job = LoadJob(job.context, job.edited(job.entries | {name: text}, name))
+        job = LoadJob(job.context, job.edited(job.state | {name: text}, name))
     assert (job.details.opening_gauged_at, job.details.gauged_at) == ("", "")
-    assert gauging_times.left_open(job.entries)["gauged_at"].startswith(str(date.today()))
-    assert "gauged_at" not in gauging_times.left_open(job.entries | {"date": "2026-01-05"})
+    assert gauging_times.left_open(job.state)["gauged_at"].startswith(str(date.today()))
+    assert "gauged_at" not in gauging_times.left_open(job.state | {"date": "2026-01-05"})
 
 
 def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
@@ -109,7 +109,7 @@ def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
     other = LoadJob(JobContext(), carried | LOAD | {"customer": "Beta"})
     assert [doubt.field for doubt in other.warnings] == ["base"]
     other.issue(ledger)
-    again = other.entries | {"volume": "24000"}
+    again = other.state | {"volume": "24000"}
     assert LoadJob(JobContext(read=reading(ledger)), again).warnings == ()
 
 

@@ -91,7 +91,7 @@ def test_a_void_calibration_lists_and_flags_what_rests_on_it_and_no_more(bench):
     assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
     assert "rests on calibration A-C0001" in refusal(bench.load, report.number)["report"]
-    assert "rests on" in problems(LoadJob(bench.context, waiting.entries))
+    assert "rests on" in problems(LoadJob(bench.context, waiting.state))
     assert "rests on" in refusal(waiting.issue, bench.ledger)["density"]
     assert (
         "cannot be approved"

@@ -64,9 +64,9 @@ def test_a_set_that_is_saved_again_without_its_slip_is_the_one_in_force(bench):
     assert "moves the volume by 0.009" in doubts(bench.water())
     bench.calibrate()
     first = bench.job()
-    again = LabJob(bench.context, first.entries)  # As on the next keystroke.
+    again = LabJob(bench.context, first.state)  # As on the next keystroke.
     assert (density(begun), density(first), density(again)) == ("0.8677", "0.8669", "0.8669")
-    assert "A-C0001 is superseded by A-C0002" in doubts(LabJob(bench.context, begun.entries))
+    assert "A-C0001 is superseded by A-C0002" in doubts(LabJob(bench.context, begun.state))
 
 
 def test_a_sample_in_progress_leaves_a_calibration_that_is_voided(bench):
@@ -74,7 +74,7 @@ def test_a_sample_in_progress_leaves_a_calibration_that_is_voided(bench):
     begun = bench.job()
     bench.calibrate()
     bench.void(wrong)
-    assert density(LabJob(bench.context, begun.entries)) == "0.8669"
+    assert density(LabJob(bench.context, begun.state)) == "0.8669"
     assert "is void" in problems(bench.job(calibration_number=wrong.number))
     assert "which is void" in problems(bench.job(**grid("calibration", MISTYPED)))
 
@@ -114,7 +114,7 @@ def test_nor_does_a_calibration_for_one_test_follow_to_another_serial(bench):
     assert "those of “P1”" in problems(bench.correction(report, pycnometer="P2"))
     assert "were given for “P1”" in doubts(bench.correction(report, pycnometer="P3"))
     job = bench.correction(report)
-    edited = job.edited(job.entries | {"pycnometer": "P2"}, "pycnometer")
+    edited = job.edited(job.state | {"pycnometer": "P2"}, "pycnometer")
     assert LabJob(bench.context, edited).used.number == "A-C0001"
 
 

@@ -59,7 +59,7 @@ def ours_for(
 def units_of(use: MappedColumn, cell: Cell, job: LoadJob) -> dict[str, str]:
     """A bare answer is in the unit of the row's own reading of that kind."""
     units = {}
-    readings = [job.entries.get(name, "") for name in ("volume", "gross")]
+    readings = [job.values.get(name, "") for name in ("volume", "gross")]
     for text in (*readings, use.unit, text_of(cell) if not isinstance(cell, float) else ""):
         if (found := look_up_unit(text.lstrip("0123456789., '"))) and not found.refused:
             units[found.dimension] = found.unit
@@ -87,7 +87,7 @@ def compare(
     doubts = []
     for use in uses if job.result else ():
         cell = cells[use.index] if use.index < len(cells) else ""
-        if not use.column or not job.result or (use.checks and "net_weight" in job.entries):
+        if not use.column or not job.result or (use.checks and "net_weight" in job.values):
             continue
         theirs = figures_in(cell, decimal_mark) if cell != "" else []
         ours = ours_for(use.column, job.result, units_of(use, cell, job)) if theirs else []

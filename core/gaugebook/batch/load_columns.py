@@ -7,7 +7,7 @@ from gaugebook.importing.load_headers import Words, words_in
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
-from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.fields import Field, Role, fields_by_name, names_with
 from gaugebook.values.vocabulary import vocabulary, words_of
 
 # The file's own answers, which ours are compared with. `net` may be a volume or a weight.
@@ -27,7 +27,7 @@ UNIT_COLUMNS = {
 }
 COLUMNS: dict[str, Field] = {
     "product": Field("product", "Product", "text"),
-    **{name: field for name, field in FIELDS.items() if not name.startswith("wanted")},
+    **{name: field for name, field in FIELDS.items() if Role.PLAN_ONLY not in field.roles},
     "specific_gravity": Field("specific_gravity", "Specific gravity", "density"),
     "api": Field("api", "API gravity", "density"),
     "gravity": Field("gravity", "Gravity", "density"),
@@ -35,7 +35,7 @@ COLUMNS: dict[str, Field] = {
         name: Field(name, name.replace("_", " ").capitalize(), "length")
         for name in ("outage", "innage", "opening_outage", "opening_innage")
     },
-    **{name: DETAILS[name] for name in (*ON_TICKETS, "operator", "remarks")},
+    **{name: DETAILS[name] for name in ON_TICKETS if DETAILS[name].kind != "time"},
     **{
         name: Field(name, name.replace("_", " ").capitalize(), "text")
         for name in ("truck", "tank", "car_initial", *UNIT_COLUMNS)
@@ -44,7 +44,7 @@ COLUMNS: dict[str, Field] = {
 }
 DENSITIES = ("density", "specific_gravity", "api", "gravity")
 GAUGES = ("gauge", "outage", "innage")
-QUANTITIES = ("volume", *GAUGES, "gross", "net_weight")
+QUANTITIES = (*names_with(Role.QUANTITY, FIELDS), "outage", "innage")
 VESSELS = ("car", "truck", "tank")
 
 
@@ -80,7 +80,10 @@ class LoadColumn(NamedTuple):
 
 @cache
 def _names() -> dict[str, str]:
-    texts = ((text, name) for name, field in COLUMNS.items() for text in (field.label, name))
+    """Return the field that each whole header names: by its label, released label or name."""
+    released = vocabulary("released_labels")["columns"]
+    texts = [(field.label, name) for name, field in COLUMNS.items()]
+    texts += [(text, name) for name in COLUMNS for text in (released.get(name, name), name)]
     return {"".join(words_of(text)): name for text, name in texts}
 
 

@@ -158,7 +158,7 @@ class Batch:
         for start in range(0, len(numbers), _TOGETHER):
             some = numbers[start : start + _TOGETHER]
             jobs = [self.job(number) for number in some]
-            for step in ("doubts", "summary"):
+            for step in ("warnings", "summary"):
                 for job in jobs:
                     getattr(job, step)
             yield from zip(some, jobs, strict=True)

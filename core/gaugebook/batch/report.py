@@ -28,7 +28,7 @@ OF_THE_FILE = {
 def unknown_product(job: LoadJob) -> str:
     """The row's name for its product, if that is what was refused."""
     refused = any(each.field == "product" and not each.missing for each in job.problems)
-    return job.entries.get("product", "") if refused and not job.load.product else ""
+    return job.values.get("product", "") if refused and not job.load.product else ""
 
 
 def left_open(number: int, job: LoadJob) -> dict[str, str]:

@@ -81,7 +81,7 @@ def looks_metric(block: LoadBlock) -> str:
 
 def too_warm(job: LoadJob, is_stated: bool) -> list[InputWarning]:
     """Litres beside a bare 59 are more often a Fahrenheit reading than a hot chemical."""
-    text, t = job.entries.get("temperature", ""), job.load.temperature
+    text, t = job.values.get("temperature", ""), job.load.temperature
     if t is None or t <= _COOL or not text[-1].isdigit() or job.standard.loaded_hot or is_stated:
         return []
     return [

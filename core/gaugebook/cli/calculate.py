@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from gaugebook.cli.file_flags import table_flags, table_from
-from gaugebook.cli.issuing import context_of, entries_of, finish, ticket_flags
+from gaugebook.cli.issuing import context_of, finish, form_state_of, ticket_flags
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
@@ -12,7 +12,7 @@ from gaugebook.documents.text import as_text
 from gaugebook.gauging import plan as planning
 from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import REPLACES
+from gaugebook.jobs.form_state import as_form_state
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_from_ticket import terms_of
 from gaugebook.lab.worksheet import FIELDS as LAB
@@ -23,18 +23,16 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
 from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.values.errors import Problems, input_error, quoted
+from gaugebook.values.fields import Role, names_with
 
 # Giving the first flag switches on the correction that uses it.
 _SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
 
 
 _GAUGES = ("outage", "innage", "opening_outage", "opening_innage")
-_PLAN = ("wanted_volume", "wanted_weight")
+_PLAN = names_with(Role.PLAN_ONLY, FIELDS)
 _IMPLIED = ("gauge", "opening_gauge", "shell_correction", "from_manway")
-_SETTLED = (
-    *("volume", "gross", "tare", "net_weight", "tolerance", "decimals", "direction"),
-    *("movement", "shipper_volume", "shipper_weight", "billed"),
-)
+_TICKET_ONLY = names_with(Role.TICKET_ONLY, FIELDS)
 
 
 def _gravity_flags(p: Parser) -> None:
@@ -53,7 +51,7 @@ def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
 
 def _ticket_flags(p: Parser) -> None:
     p.fields([REMEMBER._replace(label="On issue, remember --billed for")])
-    ticket_flags(p, (*ON_TICKETS, "opening_gauged_at", "gauged_at"))
+    ticket_flags(p, ON_TICKETS)
 
 
 def declare(commands: Any) -> None:
@@ -68,7 +66,7 @@ def declare(commands: Any) -> None:
     _ticket_flags(p)
     p = command(commands, "plan", plan, "The largest load and the gauge to stop at")
     p.value("product", "A listed or saved product, or asphalt", metavar="ID")
-    _load_flags(p, _SETTLED, "g/cm³ (kg/m³ for asphalt)")
+    _load_flags(p, _TICKET_ONLY, "g/cm³ (kg/m³ for asphalt)")
     p.fields([DETAILS["car"]])
     p.switch("json", "Print one JSON object")
     p = command(commands, "factors", factors, "A table of a product's factors")
@@ -93,11 +91,10 @@ def _job(session: Session, context: JobContext, product: str, ticket: bool = Tru
         raise input_error("remember", "--remember needs --billed, the quantity to be remembered.")
     entries = given | {"product": product, "units": units}
     entries |= {flag: "yes" for name, flag in _SWITCHED_ON.items() if name in given}
+    state = as_form_state(entries)
     if ticket:
-        entries = entries_of(args, context, entries)
-    if number := entries.get(REPLACES):
-        entries = terms_of(context.ticket(number, REPLACES).record, product) | entries
-    job = LoadJob(context, entries, table=(table := table_from(session, units)))
+        state = form_state_of(args, context, entries, lambda old: terms_of(old, product))
+    job = LoadJob(context, state, table=(table := table_from(session, units)))
     if number := getattr(args, "report", None):
         if clash := given.keys() & {"density", "density_temperature", "api", "specific_gravity"}:
             flag = min(clash).replace("_", "-")

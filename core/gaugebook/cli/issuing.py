@@ -10,19 +10,20 @@ from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import REASON, REPLACES, FormValues, Job, words_of
+from gaugebook.jobs.form_state import FormState, FormValues
+from gaugebook.jobs.job import REASON, REPLACES, Job, details_of
 from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
-from gaugebook.records.record import Result
+from gaugebook.records.record import Record, Result
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.errors import FileError, InputError, LedgerError, input_error
 
 
 def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
-    p.fields(DETAILS[name] for name in (*details, "operator", "remarks"))
+    p.fields(DETAILS[name] for name in details)
     p.switch("json", "Print one JSON object")
     p.file("pdf", "Write the PDF, marked DRAFT unless issued")
     p.switch("issue", "Number it and store it in the ledger")
@@ -57,24 +58,30 @@ def context_of(session: Session, draft: bool = False) -> Iterator[JobContext]:
         yield JobContext(session.settings, read, logo=session.logo)
 
 
-def entries_of(args: Namespace, context: JobContext, given: FormValues) -> FormValues:
-    """The flags as a job's entries. A correction keeps the old words that it does not give anew."""
-    entries = given | {
-        k: v for k in (*DETAILS, REPLACES, REASON) if (v := getattr(args, k, None)) is not None
-    }
-    if REPLACES in entries:
-        if not entries[REPLACES].strip():
-            raise input_error(
-                REPLACES, "--replaces is blank: give a ticket's number or leave it out."
-            )
-        entries = words_of(context.ticket(entries[REPLACES], REPLACES).record) | entries
-    elif REASON in entries:
-        raise input_error(
-            REASON, "--reason needs --replaces, the number of the ticket to be corrected."
-        )
-    if args.issue and not entries.get("operator", "").strip():
-        entries["operator"] = login_name()
-    return entries
+def form_state_of(
+    args: Namespace, context: JobContext, given: FormValues, kept: Callable[[Record], FormValues]
+) -> FormState:
+    """Return the form that the flags fill in. `given` holds the readings.
+
+    A correction keeps the old record's details, and whatever `kept` returns for that record,
+    unless a flag gives another value or a blank one.
+    """
+    flags = {name: getattr(args, name, None) for name in (*DETAILS, REASON)}
+    values = given | {name: text for name, text in flags.items() if text is not None}
+    state = FormState()
+    if args.replaces is not None:
+        if not args.replaces.strip():
+            text = "--replaces is blank: give a ticket's number or leave it out."
+            raise input_error(REPLACES, text)
+        old = context.ticket(args.replaces, REPLACES).record
+        values = kept(old) | details_of(old) | values
+        state = FormState(replaces=args.replaces, string_key=old.details.string)
+    elif REASON in values:
+        text = "--reason needs --replaces, the number of the ticket to be corrected."
+        raise input_error(REASON, text)
+    if args.issue and not values.get("operator", "").strip():
+        values["operator"] = login_name()
+    return state.with_values(values)
 
 
 def finish(session: Session, job: Job) -> int:

@@ -4,12 +4,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.issuing import context_of, entries_of, finish, ticket_flags
+from gaugebook.cli.issuing import context_of, finish, form_state_of, ticket_flags
 from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import as_text
-from gaugebook.jobs.job import REPLACES
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.lab.worksheet import REGISTERED
 from gaugebook.loads.load import FIELDS
@@ -25,7 +24,7 @@ def declare(commands: Any) -> None:
     p.fields([LAB["basis"], LAB["other_laboratory"], LAB["control"], FIELDS["ties"]])
     p.fields([LAB["pycnometer"], *REGISTERED.values()])
     p.value("approver", "Approve it as it is issued, in this name", metavar="TEXT")
-    ticket_flags(p, (*ON_REPORTS, "address", "sampler", "deviations"))
+    ticket_flags(p, ON_REPORTS)
     p = command(commands, "self-check", self_check, "Validate against the standards")
     p.file("pdf", "Where the record goes; the data folder unless given")
     p.switch("json", "Print one JSON object")
@@ -41,11 +40,8 @@ def pycnometer(args: Namespace) -> int:
         ("basis", "other_laboratory", "control", "ties", "pycnometer", *REGISTERED)
     )
     with context_of(session) as context:
-        entries = entries_of(args, context, given)
-        if REPLACES in entries:
-            old = context.ticket(entries[REPLACES], REPLACES)
-            entries = kept_in_correction(old.record) | entries
-        return finish(session, LabJob(context, entries))
+        state = form_state_of(args, context, given, kept_in_correction)
+        return finish(session, LabJob(context, state))
 
 
 def self_check(args: Namespace) -> int:

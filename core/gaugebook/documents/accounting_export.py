@@ -1,42 +1,50 @@
 """The list of tickets for accounting: columns that a plain SUM gets right, and every field."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
-from gaugebook.documents.list_export import spreadsheet
+from gaugebook.documents.list_export import TEXT_COLUMNS, spreadsheet
 from gaugebook.documents.listing import Filed, Listing
 from gaugebook.documents.totals import MOVEMENTS
-from gaugebook.loads.load import FIELDS
+from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import check_code
 from gaugebook.records.record import Record, Summary
+from gaugebook.records.stored_statement import IN_AIR_EQUIVALENT
 from gaugebook.spreadsheets.write import Cell, Figure
+from gaugebook.values.fields import Field
 from gaugebook.values.numbers import format_plain
-from gaugebook.values.units import SYSTEMS
 
 _TONS = {"lb": "short ton", "kg": "t"}
-_WORDS = ("seller", "customer", "carrier", "reference", "seals", "remarks")
-# Each is an input or a result of that name. "{volume}" and the like stand for the ticket's units.
-_FIGURES = {
-    "gross": "Gross weight ({weight})",
-    "tare": "Tare weight ({weight})",
-    "scale_weight": "Net scale weight ({weight})",
-    "opening_observed_volume": "Opening observed volume ({volume})",
-    "opening_temperature": "Opening temperature ({temperature})",
-    "opening_net_volume": "Opening net volume ({volume})",
-    "closing_net_volume": "Closing net volume ({volume})",
-    "shipper_volume": "Shipper's net volume ({volume})",
-    "gain_volume": "Gain ({volume})",
-    "shipper_weight": "Shipper's weight ({weight})",
-    "gain_weight": "Gain ({weight})",
-    "opening_free_water": "Opening free water ({volume})",
-    "free_water": "Free water ({volume})",
-    "gross_standard_volume": "Gross standard volume ({volume})",
-    "sediment_volume": "Sediment and water ({volume})",
-    "sediment": "Sediment and water (%)",
-}
+
+
+def _result(key: str, title: str, kind: str) -> Field:
+    """Declare the column of a figure that a record keeps among its results."""
+    return Field(key, title, kind, export_title=title)
+
+
+# The released columns, in their released order. Users' scripts depend on that order, so any other
+# field that has an export title gets its column at the very end.
+_TEXT_COLUMNS = ("seller", "customer", "carrier", "reference", "seals", "remarks")
+_FIGURE_COLUMNS = (
+    FIELDS["gross"],
+    FIELDS["tare"],
+    _result("scale_weight", "Net scale weight", "weight"),
+    _result("opening_observed_volume", "Opening observed volume", "volume"),
+    FIELDS["opening_temperature"],
+    _result("opening_net_volume", "Opening net volume", "volume"),
+    _result("closing_net_volume", "Closing net volume", "volume"),
+    FIELDS["shipper_volume"],
+    _result("gain_volume", "Gain", "volume"),
+    FIELDS["shipper_weight"],
+    _result("gain_weight", "Gain", "weight"),
+    FIELDS["opening_free_water"],
+    FIELDS["free_water"],
+    _result("gross_standard_volume", "Gross standard volume", "volume"),
+    _result("sediment_volume", "Sediment and water", "volume"),
+    FIELDS["sediment"],
+)
 _ABOUT = (
     *("Grade", "Movement", "Vessel", "Opening gauge", "Opening time", "Closing gauge"),
     *("Closing time", "Test report", "Statement", "Warnings", "Notices", "Replaces"),
@@ -47,28 +55,45 @@ _ABOUT = (
 def accounts_sheet(
     lines: Sequence[Listing], filed: Iterable[Filed]
 ) -> tuple[list[str], Iterator[list[Cell]]]:
-    """Header and rows. `filed` gives the same lines in the same order, one at a time."""
+    """Return the header and the rows. `filed` gives the same lines in order, one at a time."""
     header, rows = spreadsheet(lines)
     loads = [s for line in lines if (s := line.summary) and s.weight_unit]
-    words = [name for name in _WORDS if DETAILS[name].label not in header]
     units = sorted({s.weight_unit for s in loads}, reverse=True)
-    added = [*_summed(loads), *(DETAILS[name].label for name in words), *_ABOUT[:3]]
-    added += dict.fromkeys(title for unit in units for title in _titles(unit).values())
-    added += _ABOUT[3:]
+    texts = [DETAILS[name] for name in _TEXT_COLUMNS if DETAILS[name].export_title not in header]
+    later_texts = _later_columns(DETAILS, (*_TEXT_COLUMNS, *TEXT_COLUMNS))
+    later_figures = _later_columns(FIELDS, [field.name for field in _FIGURE_COLUMNS])
+    added = [
+        *_summed(loads),
+        *(field.export_title for field in texts),
+        *_ABOUT[:3],
+        *dict.fromkeys(_title(field, unit) for unit in units for field in _FIGURE_COLUMNS),
+        *_ABOUT[3:],
+        *(field.export_title for field in later_texts),
+        *dict.fromkeys(_title(field, unit) for unit in units for field in later_figures),
+    ]
+    figure_titles = {
+        unit: {field.name: _title(field, unit) for field in (*_FIGURE_COLUMNS, *later_figures)}
+        for unit in units
+    }
 
     def cells(row: list[Cell], each: Filed) -> list[Cell]:
-        found = {DETAILS[name].label: getattr(each.line.details, name) for name in words}
-        found |= _about(each) | _figures(each)
+        details = each.line.details
+        found = {f.export_title: getattr(details, f.name) for f in (*texts, *later_texts)}
+        found |= _about(each) | _figures(each, figure_titles)
         return row + [found.get(title, "") for title in added]
 
     return header + added, map(cells, rows, filed)
 
 
-@cache
-def _titles(weight_unit: str) -> dict[str, str]:
-    system = SYSTEMS["us" if weight_unit == "lb" else "si"]
-    units = {name: getattr(system, name) for name in ("volume", "weight", "temperature")}
-    return {name: title.format(**units) for name, title in _FIGURES.items()}
+def _later_columns(fields: Mapping[str, Field], released: Collection[str]) -> list[Field]:
+    """Return the fields that have an export title and no place among the released columns."""
+    return [field for name, field in fields.items() if field.export_title and name not in released]
+
+
+def _title(field: Field, weight_unit: str) -> str:
+    """Return a figure's column title, with its unit in the system that has this weight unit."""
+    unit = unit_of(field, "us" if weight_unit == "lb" else "si")
+    return f"{field.export_title} ({unit})" if unit else field.export_title
 
 
 def _quantities(s: Summary, tons: str = "") -> dict[str, str]:
@@ -94,7 +119,7 @@ def _summed(loads: Sequence[Summary]) -> list[str]:
     return titles
 
 
-def _figures(filed: Filed) -> dict[str, Cell]:
+def _figures(filed: Filed, titles: Mapping[str, Mapping[str, str]]) -> dict[str, Cell]:
     record, s = filed.record, filed.line.summary
     if s is None or not s.weight_unit:
         return {}
@@ -103,7 +128,7 @@ def _figures(filed: Filed) -> dict[str, Cell]:
         stored["scale_weight"] = s.in_air
     found: dict[str, Cell] = {
         title: Figure(_shortened(stored[name]))
-        for name, title in _titles(s.weight_unit).items()
+        for name, title in titles[s.weight_unit].items()
         if isinstance(stored.get(name), str)
     }
     if filed.line.counted and s.movement in MOVEMENTS:
@@ -118,7 +143,7 @@ def _shortened(figure: str) -> str:
 
 
 def _printed_tons(record: Record) -> str:
-    wanted = ("In air", _TONS.get(record.summary.weight_unit))
+    wanted = (IN_AIR_EQUIVALENT, _TONS.get(record.summary.weight_unit))
     return next((s.value for s in record.statement.equivalents if (s.label, s.unit) == wanted), "")
 
 
@@ -128,7 +153,7 @@ def _about(filed: Filed) -> dict[str, str]:
     values = (
         s.grade,
         s.movement,
-        FIELDS["vessel"].choices.get(s.vessel, s.vessel),
+        FIELDS["vessel"].released_label(s.vessel),
         _gauge(record, "opening_gauge"),
         facts.opening_gauged_at,
         _gauge(record, "gauge"),
@@ -146,11 +171,10 @@ def _about(filed: Filed) -> dict[str, str]:
 
 
 def _gauge(record: Record, name: str) -> str:
-    """The reading as the ticket prints it, with what it is a reading of."""
-    opening = name.startswith("opening")
-    for reading in record.statement.readings:
-        label = reading.label.lower()
-        for kind in ("outage", "innage"):
-            if kind in label and "water" not in label and label.startswith("opening") == opening:
-                return " ".join(filter(None, (reading.value, reading.unit, kind)))
-    return ""
+    """Return a gauge reading as the ticket prints it, followed by "outage" or "innage"."""
+    reading, table = record.inputs.get(name), record.inputs.get("table")
+    if not isinstance(reading, str) or not isinstance(table, dict):
+        return ""
+    as_read = record.inputs.get(f"{name}_as_read")
+    printed = as_read or f"{format_plain(Decimal(reading), 6)} {table.get('length_unit', '')}"
+    return f"{printed} {table.get('gauge', '')}"

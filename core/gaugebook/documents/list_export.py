@@ -10,7 +10,17 @@ from gaugebook.records.record import Summary
 from gaugebook.spreadsheets.write import Cell, Figure
 from gaugebook.values.units import SYSTEMS
 
-_TEXTS = ("car", "sample", "seller", "customer", "carrier", "reference", "operator", "remarks")
+# The released text columns, in their released order.
+TEXT_COLUMNS = (
+    "car",
+    "sample",
+    "seller",
+    "customer",
+    "carrier",
+    "reference",
+    "operator",
+    "remarks",
+)
 _BY_WEIGHT_UNIT = {
     s.weight: (s.volume, f"{s.base} {s.temperature}", s.weight) for s in SYSTEMS.values()
 }
@@ -31,12 +41,12 @@ def _extras(summaries: Sequence[Summary]) -> list[str]:
 def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[Cell]]]:
     """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
     details = [line.details for line in listings]
-    texts = [name for name in _TEXTS if any(map(attrgetter(name), details))]
+    texts = [name for name in TEXT_COLUMNS if any(map(attrgetter(name), details))]
     summaries = [s for line in listings if (s := line.summary) and s.quantity]
     groups = sorted({_group(s) for s in summaries})
     extras = _extras(summaries) if listings and listings[0].row else []
     header = ["Row" if listings and listings[0].row else "Issued", "Number", "Status", "Load date"]
-    header += [*(FIELDS[name].label for name in texts), "Product", "Transfer", "VCF"]
+    header += [*(FIELDS[name].export_title for name in texts), "Product", "Transfer", "VCF"]
     starts = {}
     for unit, base, weight in groups:
         starts[unit, base, weight] = len(header)

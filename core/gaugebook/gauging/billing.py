@@ -45,12 +45,6 @@ def reported_in(value: Decimal, load: Load, source: str, unit: str) -> Decimal:
     return reported(convert(value, source, unit), load, _PLACES.get(unit, 0))
 
 
-def billed_by(load: Load) -> str:
-    """As stated, or else what was measured: a weight if there is nothing but the scale."""
-    gauged = load.volume is not None or load.gauge is not None
-    return load.billed or ("net-volume" if gauged else "weight-in-air")
-
-
 def check_billable(
     load: Load, corrected: bool, in_air: Decimal | None, in_vacuo: Decimal | None
 ) -> None:

@@ -51,7 +51,8 @@ def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> di
 
 _FEET_AND_INCHES = re.compile(r"[0-9]+ *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
 CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
-CAR_FIELDS = ("capacity", "load_limit", "car_type", "shell", "nozzle_height")
+# The fields that the register of cars can supply.
+CAR_FIELDS = tuple(name for name in Car.__struct_fields__ if name in FIELDS and name != "units")
 
 
 def read_load(

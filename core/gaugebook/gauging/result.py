@@ -5,8 +5,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.quantities import Quantities, calculate_quantities
-from gaugebook.gauging.ticket_text import billed, explain
+from gaugebook.gauging.calculate import calculate
+from gaugebook.gauging.quantities import Quantities
+from gaugebook.gauging.ticket_text import billed_step, ticket_statement
 from gaugebook.loads.load import Load, vessel_of
 from gaugebook.values.errors import input_error
 from gaugebook.values.numbers import CONTEXT, decimal_places, format_plain, full_precision
@@ -30,11 +31,12 @@ class VolumeResult:
     and weights are what moved. The weights are None without a density.
     """
 
-    __slots__ = ("_statement", "load", "quantities")
+    __slots__ = ("_statement", "calculation", "load", "quantities")
 
     def __init__(self, load: Load) -> None:
         self.load = load
-        self.quantities: Quantities = calculate_quantities(load)
+        self.calculation = calculate(load)
+        self.quantities: Quantities = self.calculation.quantities
         self._statement: Statement | None = None
 
     @property
@@ -87,7 +89,7 @@ class VolumeResult:
     def statement(self) -> Statement:
         """The readings, figures and working. Worded on first use, which a batch seldom needs."""
         if self._statement is None:
-            self._statement = explain(self.quantities)
+            self._statement = ticket_statement(self.calculation)
         return self._statement
 
     def stored_inputs(self) -> Load:
@@ -117,7 +119,7 @@ class VolumeResult:
         if not q.correction.corrects:
             figures |= dict.fromkeys(("base", "vcf", "net_volume"))
             figures |= {"temperature": self.load.temperature, "observed_volume": self.load.volume}
-        lead, gained = billed(q), {gain.field: gain.comparison for gain in q.gains}
+        lead, gained = billed_step(q), {gain.field: gain.comparison for gain in q.gains}
         figures |= {
             "grade": self.load.grade or None,
             "vessel": vessel_of(self.load),
@@ -145,24 +147,6 @@ class VolumeResult:
             figures["column"] = self.column
         if q.limits:
             figures |= {"max_volume": self.max_volume, "limited_by": q.limits[0].key}
-        if q.opening and q.closing:
-            figures |= {
-                "direction": q.direction,
-                "opening_vcf": q.opening.vcf,
-                "opening_observed_volume": q.opening.observed,
-                "opening_net_volume": q.opening.net,
-                "closing_net_volume": q.closing.net,
-            }
-        if q.weighed:
-            figures |= {
-                "scale_weight": q.weighed.whole,
-                "scale_net_volume": q.weighed.net,
-                "scale_observed_volume": q.weighed.observed,
-            }
-        if q.comparison:
-            figures |= {
-                "scale_difference": q.comparison.difference,
-                "scale_difference_percent": q.comparison.percent,
-                "scale_within_tolerance": q.comparison.within,
-            }
+        for measurement in self.calculation.measurements:
+            figures |= measurement.json_figures(q)
         return decimal_strings(figures | q.correction.figures())

@@ -9,16 +9,18 @@ from decimal import Decimal
 
 from gaugebook.gauging.gauge import Gauging
 from gaugebook.gauging.quantities import Quantities
-from gaugebook.gauging.scale import ScaleWeighing
 from gaugebook.loads.capacity_table import CapacityTable, Lookup
 from gaugebook.loads.load import FIELDS, Load, vessel_of
 from gaugebook.loads.strapping import SHELL_EXPANSION, liquid_in, nozzle_of
-from gaugebook.loads.water import WATER_FIELDS, FreeWater, dry_share, water_in_air
+from gaugebook.loads.water import WATER_FIELDS, FreeWater, dry_share
 from gaugebook.products.base import Correction
 from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import format_number
 from gaugebook.values.statement import Step, number_step
 from gaugebook.values.units import convert
+
+# The key of the reading that holds the top, middle and bottom temperatures.
+THREE_TEMPERATURES = "three_temperatures"
 
 
 def table_name(load: Load) -> str:
@@ -130,22 +132,6 @@ def net_steps(c: Correction, g: Gauging, prefix: str) -> list[Step]:
     return steps
 
 
-def scale_deductions(c: Correction, w: ScaleWeighing) -> list[tuple[str, Decimal, str, str]]:
-    """The label, value, unit and formula of the scale's weight of product, if that is less."""
-    if w.weight == w.whole:
-        return []
-    formula = format_number(w.whole, 4)
-    if w.water:
-        sign = "−" if w.water > 0 else "+"
-        formula += (
-            f" {sign} {format_number(abs(w.water), 4)} × {format_number(water_in_air(c.load), 9)}"
-        )
-    if c.load.sediment:
-        formula = f"({formula})" if w.water else formula
-        formula += f" × {format_number(dry_share(c.load), 10)}"
-    return [("Scale weight of product", w.weight, c.system.weight, formula)]
-
-
 def _three(load: Load, key: str) -> list[Decimal]:
     """Top, middle and bottom, or nothing if there is one temperature."""
     values = [getattr(load, f"{key}temperature{level}") for level in ("_top", "", "_bottom")]
@@ -156,7 +142,14 @@ def temperature_readings(c: Correction, t: Decimal, key: str = "", prefix: str =
     unit = c.system.temperature
     if three := _three(c.load, key):
         label = named(prefix, "top / middle / bottom")
-        return [Step(label, " / ".join(format_number(value, 2) for value in three), unit)]
+        return [
+            Step(
+                label,
+                " / ".join(format_number(value, 2) for value in three),
+                unit,
+                key=THREE_TEMPERATURES,
+            )
+        ]
     return [number_step(named(prefix, "temperature"), t, 6, unit)]
 
 
@@ -243,57 +236,8 @@ def transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[St
     ]
 
 
-def weighing(load: Load) -> str:
-    """Where the scale weight comes from."""
-    if load.gross is None or load.tare is None:
-        return "As weighed"
-    return f"{format_number(load.gross, 4)} − {format_number(load.tare, 4)}"
-
-
-def scale_steps(q: Quantities) -> list[Step]:
-    c, w = q.correction, q.weighed
-    if w is None or c.in_air is None:
-        return []
-    volume, weight = c.system.volume, c.system.weight
-    dry = f" / {format_number(dry_share(c.load), 10)}" if c.load.sediment else ""
-    water = f" + {format_number(w.water, 4)}" if w.water else ""
-    lines = [
-        ("Scale weight in air", w.whole, weight, weighing(c.load)),
-        *scale_deductions(c, w),
-        (
-            f"Scale volume at {c.degrees(c.weight_base)}",
-            w.weight_volume,
-            volume,
-            f"{format_number(w.weight, 4)} / {format_number(c.in_air, 9)}",
-        ),
-        (
-            f"Scale volume at {c.degrees(w.temperature)}",
-            w.observed,
-            volume,
-            f"{format_number(w.weight_volume, 4)} / {format_number(c.weight_factor(w.temperature), 10)}{dry}{water}",
-        ),
-    ]
-    if c.base != c.weight_base:
-        formula = f"{format_number(w.observed - w.water, 4)} × {format_number(q.vcf, 10)}{dry.replace('/', '×')}"
-        lines.append((f"Scale volume at {c.degrees(c.base)}", w.net, volume, formula))
-    if (d := q.comparison) and q.in_air is not None:
-        verdict = f"{'within' if d.within else 'outside'} ±{format_number(d.tolerance)} %"
-        share = f"{format_number(d.difference, 4)} / {format_number(w.weight, 4)} × 100, {verdict}"
-        lines += [
-            (
-                "Gauge less scale",
-                d.difference,
-                weight,
-                f"{format_number(q.in_air, 4)} − {format_number(w.weight, 4)}",
-            ),
-            ("Share of scale weight", d.percent, "%", share),
-        ]
-    return [
-        number_step(label, value, 4, unit, "", formula) for label, value, unit, formula in lines
-    ]
-
-
-def weight_steps(q: Quantities) -> list[Step]:
+def weight_steps(q: Quantities, in_air: bool = True) -> list[Step]:
+    """Return the steps from volume to weight. Without `in_air`, that weight was measured."""
     c = q.correction
     return [
         number_step(
@@ -306,7 +250,7 @@ def weight_steps(q: Quantities) -> list[Step]:
         )
         for medium, weight, per_volume in (
             ("in vacuo", q.in_vacuo, c.in_vacuo),
-            ("in air", q.in_air if q.closing else None, c.in_air),
+            ("in air", q.in_air if in_air else None, c.in_air),
         )
         if weight is not None and per_volume is not None
     ]

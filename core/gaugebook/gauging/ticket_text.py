@@ -1,148 +1,145 @@
-"""A volume ticket in words: its figures, the billed one, and all that led to them."""
+"""Builds a ticket's `Statement`: its figures, its billed quantity and its calculation steps."""
 
 from decimal import Decimal
 
-from gaugebook.gauging.billing import BASES, BillingBasis, billed_by, reported, reported_in
+from gaugebook.gauging.billing import BASES, BillingBasis, reported, reported_in
+from gaugebook.gauging.calculate import Calculation
 from gaugebook.gauging.quantities import Quantities
-from gaugebook.gauging.steps import (
-    gauging_readings,
-    gauging_steps,
-    mean_steps,
-    scale_steps,
-    temperature_readings,
-    transfer_steps,
-    water_readings,
-    water_steps,
-    weighing,
-    weight_steps,
-)
-from gaugebook.gauging.ticket_tables import measurement
+from gaugebook.gauging.steps import water_readings
+from gaugebook.gauging.ticket_tables import product_table, receipt_table
 from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.values.numbers import format_number, format_plain, full_precision
-from gaugebook.values.statement import Statement, Step, number_step
+from gaugebook.values.statement import Statement, Step, Table
 from gaugebook.values.units import convert
 
+# The other units that each unit system's volumes and weights are also given in.
+_OTHER_VOLUME = {"us": "bbl", "si": "m³"}
 _OTHER_WEIGHTS = {"us": ("short ton", "kg", "t"), "si": ("t", "lb", "short ton")}
+_NET_LABELS = {None: "Net volume", "load": "Net loaded", "discharge": "Net discharged"}
 
 
-def _figures(q: Quantities) -> list[Step]:
-    c = q.correction
-    word = {None: "Net volume", "load": "Net loaded", "discharge": "Net discharged"}[q.direction]
+@full_precision
+def ticket_statement(calculation: Calculation) -> Statement:
+    """Put a calculated load into words."""
+    found = calculation.quantities
+    correction, load = found.correction, found.correction.load
+    billed = billed_step(found)
+    steps = _steps(calculation)
+    if billed.formula:
+        steps.append(Step("Billed quantity", billed.value, billed.unit, formula=billed.formula))
+    ties = "to even (ASTM E29)" if load.ties == "even" else "up"
+    noun = "ticket" if found.movement == "shipment" else found.movement
+    return Statement(
+        title=f"{FIELDS['vessel'].choices[vessel_of(load)]} {noun}",
+        subject=f"{correction.name}, {load.grade}" if load.grade else correction.name,
+        readings=tuple(_readings(calculation)),
+        figures=tuple(_figures(found)),
+        equivalents=tuple(_equivalents(found)),
+        working=tuple(steps),
+        method=(*correction.method(), ("Rounding", f"Ties {ties}")),
+        notices=tuple(notice for notice in correction.notices if notice.printed),
+        billed=Step(billed.label, billed.value, billed.unit),
+        measurement=tuple(_tables(calculation)),
+    )
+
+
+def billed_quantity(found: Quantities) -> tuple[str, str]:
+    """Return the billed figure, and its unit in full, such as "lb in air" or "gal at 60 °F".
+
+    A record stores both, and totals add up the tickets whose unit is the same text.
+    """
+    correction, basis = found.correction, _billing_basis(found)
+    own_unit = correction.system.volume if basis.of == "volume" else correction.system.weight
+    value, unit = _billed_value(found), basis.unit or own_unit
+    if unit == own_unit:
+        value = reported(value, correction.load)
+    else:
+        value = reported_in(value, correction.load, own_unit, unit)
+    condition = f"at {correction.degrees(correction.base)}" if basis.of == "volume" else basis.of
+    return format_plain(value), f"{unit} {condition}"
+
+
+@full_precision
+def billed_step(found: Quantities) -> Step:
+    """Return the billed quantity as it is printed. Its formula is the unit conversion, if any."""
+    correction, basis = found.correction, _billing_basis(found)
+    own_unit, label = correction.system.weight, f"Weight {basis.of}"
+    if basis.of == "volume":
+        own_unit = correction.system.volume
+        label = f"Net volume at {correction.degrees(correction.base)}"
+    elif basis.of == "in air" and found.in_air_by_scale is not None:
+        label += ", by scale"
+    formula = ""
+    if basis.unit not in ("", own_unit):
+        size = convert(Decimal(1), basis.unit, own_unit)
+        formula = f"{format_number(_billed_value(found), 4)} / {format_number(size, 9)}"
+    return Step(label, billed_quantity(found)[0], basis.unit or own_unit, formula=formula)
+
+
+def _billing_basis(found: Quantities) -> BillingBasis:
+    return BASES[found.correction.load.billed or found.default_billing]
+
+
+def _billed_value(found: Quantities) -> Decimal:
+    values = {"volume": found.net, "in air": found.billed_in_air, "in vacuo": found.in_vacuo}
+    value = values[_billing_basis(found).of]
+    assert value is not None  # `check_billable` has refused a load without it.
+    return value
+
+
+def _figures(found: Quantities) -> list[Step]:
+    """Return the net volume and the two weights, or those of them that the load has."""
+    correction, system = found.correction, found.correction.system
+    net_label = f"{_NET_LABELS[found.direction]} at {correction.degrees(correction.base)}"
     figures = (
-        (f"{word} at {c.degrees(c.base)}", q.net if c.corrects else None, c.system.volume),
-        ("Weight in vacuo", q.in_vacuo, c.system.weight),
-        ("Weight in air", q.in_air, c.system.weight),
+        ("net_volume", net_label, found.net if correction.corrects else None, system.volume),
+        ("weight_in_vacuo", "Weight in vacuo", found.in_vacuo, system.weight),
+        ("weight_in_air", "Weight in air", found.in_air, system.weight),
     )
     return [
-        Step(label, format_plain(reported(value, c.load)), unit)
-        for label, value, unit in figures
+        Step(label, format_plain(reported(value, correction.load)), unit, key=key)
+        for key, label, value, unit in figures
         if value is not None
     ]
 
 
-def _equivalents(q: Quantities) -> list[Step]:
-    load, system = q.correction.load, q.correction.system
-
-    def line(label: str, value: Decimal, source: str, unit: str) -> Step:
-        return Step(label, format_plain(reported_in(value, load, source, unit)), unit)
-
-    steps = []
-    if q.correction.corrects:
-        steps.append(
-            line("Net volume", q.net, system.volume, "bbl" if load.units == "us" else "m³")
-        )
-    for label, weight in (("In vacuo", q.in_vacuo), ("In air", q.in_air)):
-        if weight is not None:
-            steps += [line(label, weight, system.weight, u) for u in _OTHER_WEIGHTS[load.units]]
-    return steps
-
-
-def billed_quantity(q: Quantities) -> tuple[str, str]:
-    """The billed figure, and its unit with all that it needs to stand alone, as “lb in air”."""
-    c, (of, unit) = q.correction, _basis(q)
-    source = c.system.volume if of == "volume" else c.system.weight
-    value, unit = _billed_value(q, of), unit or source
-    value = reported(value, c.load) if unit == source else reported_in(value, c.load, source, unit)
-    return format_plain(
-        value
-    ), f"{unit} at {c.degrees(c.base)}" if of == "volume" else f"{unit} {of}"
-
-
-def _basis(q: Quantities) -> BillingBasis:
-    load = q.correction.load
-    return BASES[billed_by(load) if q.correction.corrects else load.billed or "weight-in-air"]
-
-
-def _billed_value(q: Quantities, of: str) -> Decimal:
-    value = q.net if of == "volume" else q.billed_in_air if of == "in air" else q.in_vacuo
-    assert value is not None  # `check_billable` has seen to that.
-    return value
-
-
-@full_precision
-def billed(q: Quantities) -> Step:
-    """The billed quantity as it is printed. Its formula is the conversion, if it needs one."""
-    c, (of, unit) = q.correction, _basis(q)
-    source, label = c.system.weight, f"Weight {of}"
-    if of == "volume":
-        source, label = c.system.volume, f"Net volume at {c.degrees(c.base)}"
-    elif of == "in air" and c.load.on_scale:
-        label += ", by scale"
-    formula = ""
-    if unit not in ("", source):
-        formula = f"{format_number(_billed_value(q, of), 4)} / {format_number(convert(Decimal(1), unit, source), 9)}"
-    return Step(label, billed_quantity(q)[0], unit or source, "", formula)
-
-
-def _lines(q: Quantities) -> tuple[list[Step], list[Step]]:
-    """The readings, and the working."""
-    c = q.correction
-    readings: list[Step] = []
-    steps = c.first_steps()
-    if q.closing:
-        sides = [(q.closing, "", "Closing " if q.opening else "")]
-        if q.opening:
-            sides.insert(0, (q.opening, "opening_", "Opening "))
-        for side in sides:
-            readings += gauging_readings(c, *side)
-            steps += gauging_steps(c, *side)
-        if q.opening:
-            steps += transfer_steps(q, q.opening, q.closing)
-        steps += c.density_steps() + weight_steps(q) + scale_steps(q)
-    elif c.corrects:
-        readings += temperature_readings(c, q.temperature)
-        steps += mean_steps(c, q.temperature) + water_steps(c, q.water, "")
-        steps += c.factor_steps(q.temperature, "")
-        steps += c.density_steps() + scale_steps(q) + weight_steps(q)
-    elif q.in_air:
-        steps.append(
-            number_step("Scale weight in air", q.in_air, 4, c.system.weight, "", weighing(c.load))
-        )
-    readings += c.density_readings() + water_readings(c.load)
-    for name in ("gross", "tare", "net_weight"):
-        if (weight := getattr(c.load, name)) is not None:
-            readings.append(number_step(f"{FIELDS[name].label} in air", weight, 4, c.system.weight))
-    steps += [line for gain in q.gains for line in gain.steps()]
-    return readings, steps + [limit.step(c.system.volume) for limit in q.limits]
-
-
-@full_precision
-def explain(q: Quantities) -> Statement:
-    c, load, lead = q.correction, q.correction.load, billed(q)
-    readings, steps = _lines(q)
-    if lead.formula:
-        steps.append(Step("Billed quantity", lead.value, lead.unit, "", lead.formula))
-    ties = "to even (ASTM E29)" if load.ties == "even" else "up"
-    noun = "ticket" if q.movement == "shipment" else q.movement
-    return Statement(
-        title=f"{FIELDS['vessel'].choices[vessel_of(load)]} {noun}",
-        subject=f"{c.name}, {load.grade}" if load.grade else c.name,
-        readings=tuple(readings),
-        figures=tuple(_figures(q)),
-        equivalents=tuple(_equivalents(q)),
-        working=tuple(steps),
-        method=(*c.method(), ("Rounding", f"Ties {ties}")),
-        notices=tuple(notice for notice in c.notices if notice.printed),
-        billed=Step(lead.label, lead.value, lead.unit),
-        measurement=measurement(q),
+def _equivalents(found: Quantities) -> list[Step]:
+    """Return the figures in other units."""
+    load, system = found.correction.load, found.correction.system
+    net = found.net if found.correction.corrects else None
+    figures = (
+        ("net_volume", "Net volume", net, system.volume, (_OTHER_VOLUME[load.units],)),
+        ("weight_in_vacuo", "In vacuo", found.in_vacuo, system.weight, _OTHER_WEIGHTS[load.units]),
+        ("weight_in_air", "In air", found.in_air, system.weight, _OTHER_WEIGHTS[load.units]),
     )
+    return [
+        Step(label, format_plain(reported_in(value, load, own_unit, unit)), unit, key=key)
+        for key, label, value, own_unit, other_units in figures
+        if value is not None
+        for unit in other_units
+    ]
+
+
+def _readings(calculation: Calculation) -> list[Step]:
+    found = calculation.quantities
+    readings = calculation.source.readings(found)
+    readings += found.correction.density_readings() + water_readings(found.correction.load)
+    for measurement in calculation.measurements:
+        readings += measurement.weight_readings()
+    return readings
+
+
+def _steps(calculation: Calculation) -> list[Step]:
+    found = calculation.quantities
+    steps = found.correction.first_steps() + calculation.source.steps(found)
+    for check in calculation.checks:
+        steps += check.cross_check_steps(found)
+    for gain in found.gains:
+        steps += gain.steps()
+    return steps + [limit.step(found.correction.system.volume) for limit in found.limits]
+
+
+def _tables(calculation: Calculation) -> list[Table]:
+    found = calculation.quantities
+    tables = [table for each in calculation.measurements for table in each.tables(found)]
+    return [table for table in (*tables, product_table(found), receipt_table(found)) if table.rows]

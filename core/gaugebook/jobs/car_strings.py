@@ -4,39 +4,39 @@ Its tickets carry its key. A string that was begun just after its first car was 
 ticket's number for a key.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal
+
+from msgspec.structs import replace
 
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import add_up, customer_key
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import FormValues
-from gaugebook.jobs.load_edits import CITED
+from gaugebook.jobs.form_state import FormState
 from gaugebook.ledger.schema import searchable
-from gaugebook.loads.load import Load
+from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.names import grade_key
+from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import Details
+from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import InputWarning, quoted
-from gaugebook.values.fields import format_amount
+from gaugebook.values.fields import Role, format_amount, names_with
 from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.units import SYSTEMS
 
-STRING = "string"
-SHARED = frozenset(
-    {STRING, "reference", "date", "density", "density_temperature", CITED, "purity"}
-    | {"sediment", "billed", "remember", "movement", "tolerance"}
-)
+# The fields that carry over from one car of a string to the next, beside those that always do.
+SHARED = frozenset({*names_with(Role.SHARED_IN_STRING, FIELDS, DETAILS), REMEMBER.name})
 _STALE = timedelta(hours=12)
 
 
-def begun(entries: Mapping[str, str], first: str = "") -> FormValues:
+def begun(state: FormState, first: str = "") -> FormState:
     """`first` is the number of a ticket that is already issued."""
     import secrets
 
-    return {**entries, STRING: first or f"{now()[:10]} {secrets.token_hex(4)}"}
+    return replace(state, string_key=first or f"{now()[:10]} {secrets.token_hex(4)}")
 
 
 def running_total(cars: list[Listing]) -> str:
@@ -99,7 +99,9 @@ def shared_text(load: Load, details: Details, day: str) -> str:
     return ", ".join([*parts, f"dated {day}"])
 
 
-def ended(entries: Mapping[str, str], has_readings: bool) -> FormValues:
-    """A car that is begun keeps what it shared, and leaves the string."""
-    gone = {STRING} if has_readings else SHARED | {"density_unit"}
-    return {name: text for name, text in entries.items() if name not in gone}
+def ended(state: FormState, has_readings: bool) -> FormState:
+    """Take a form out of its string. If it has readings, it keeps the values that it shared."""
+    state = replace(state, string_key="")
+    if has_readings:
+        return state
+    return replace(state, cited_report=None).without(SHARED | {"density_unit"})

@@ -1,4 +1,9 @@
-"""What every job does: from entries to result, problems, doubts and ticket."""
+"""The base class of a ticket or lab test in progress.
+
+A job takes what was typed and gives a result or problems, the warnings to review, and finally the
+issued record. The window, the command line and the batch reader all work through a job, so each
+rule about tickets is written once.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
@@ -6,9 +11,10 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import ClassVar
 
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS as DETAILS
@@ -18,68 +24,91 @@ from gaugebook.records.record import AcceptedWarning, Record, Result, Summary
 from gaugebook.records.summary import draft, summarize
 from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import InputError, InputWarning, Problem, Problems, input_error
+from gaugebook.values.fields import Role, names_with
 from gaugebook.values.progress import Progress, no_progress
 
-FormValues = dict[str, str]
-REPLACES, REASON = "replaces", tickets.REASON.name
-# Whoever is at the keyboard signs, not whoever signed an old ticket.
-SIGNERS = ("operator", "approver")
-# A time service may set a clock back this much.
-_CLOCK_SLACK = timedelta(minutes=2)
+# The field that a problem with the number of the corrected ticket is reported under.
+REPLACES = "replaces"
+REASON = tickets.REASON.name
+# These name whoever is at the keyboard now, and are never copied from an old ticket.
+_SIGNERS = names_with(Role.SIGNER, DETAILS)
+# A time service may set a correct clock back by this much.
+_CLOCK_TOLERANCE = timedelta(minutes=2)
 
 
 class Job(ABC):
-    """Entries are texts by field name, as a person typed them. A job is worked out when it is
-    made, and never changes: an edit makes another.
+    """One form's contents, and everything that follows from them.
 
-    It has a `result` or `problems`. `old` is the ticket that it corrects.
+    A job is calculated when it is made, and never changes: an edit makes a new job. It has either
+    a `result` or `problems`. `replaced` is the record that it corrects, if any.
     """
 
+    # What the user calls its record: "ticket" or "report".
     noun: ClassVar[str]
-    # The details that name what was measured, and that date it.
+    # The field that names what was measured, and the field that dates the measurement.
     subject: ClassVar[str]
     day_field: ClassVar[str]
-    # What carries over to the next ticket. No reading is among them.
-    kept: ClassVar[frozenset[str]]
 
     def __init__(
-        self, context: JobContext, entries: Mapping[str, str], problems: Problems | None = None
+        self,
+        context: JobContext,
+        contents: FormState | Mapping[str, str],
+        problems: Problems | None = None,
     ) -> None:
-        """`problems` are those of entries that the door itself could not read."""
+        """`problems` are parse errors that the caller has already found."""
         self.context = context
-        self.entries: FormValues = {name: text for name, text in entries.items() if text}
+        self.state = as_form_state(contents)
+        self.values = self.state.values
         self.replaced: Record | None = None
         self.result: Result | None = None
         problems = problems or Problems()
-        self.details = read_details(self.entries, problems, context.day_order)
-        if REPLACES in self.entries:
+        self.details = read_details(self.values, problems, context.day_order)
+        if self.state.replaces:
             with problems:
                 self.replaced = self._find_replaced()
         with problems:
             self._calculate(problems)
         self.problems: tuple[Problem, ...] = tuple(problems.found.values())
 
+    # What each kind of job supplies.
+
     @abstractmethod
     def _calculate(self, problems: Problems) -> None:
         """Set `result`, unless there are problems."""
 
     @abstractmethod
-    def _own_warnings(self) -> Iterator[InputWarning]: ...
+    def _own_warnings(self) -> Iterator[InputWarning]:
+        """Yield the warnings of this kind of job, apart from its result's notices."""
 
     @abstractmethod
-    def _inputs_of(self, record: Record) -> FormValues:
-        """The entries that give a record's inputs again."""
+    def _inputs_of(self, record: Record) -> FormState:
+        """Return the form contents that give a record's inputs again."""
 
     @abstractmethod
-    def can_replace(self, record: Record) -> bool: ...
+    def can_replace(self, record: Record) -> bool:
+        """Return whether the record is of the kind that this job issues."""
+
+    @classmethod
+    @abstractmethod
+    def _lasting_part(cls, state: FormState) -> FormState:
+        """Return the part of a form that is not about one load or sample alone."""
+
+    @abstractmethod
+    def edited(self, state: FormState, name: str) -> FormState:
+        """Return `state` with the side effects of an edit, such as clearing a dependent field.
+
+        This job holds the form as it was before the edit. `name` is the edited field, or "" if
+        the edit changed something other than a field.
+        """
+
+    # The result.
 
     def _find_replaced(self) -> Record:
-        ticket = self.context.ticket(self.entries[REPLACES], REPLACES)
+        ticket = self.context.ticket(self.state.replaces, REPLACES)
         number = ticket.record.number
         if not self.can_replace(ticket.record):
-            raise input_error(
-                REPLACES, f"{number} is not a {self.noun}, so this cannot replace it."
-            )
+            text = f"{number} is not a {self.noun}, so this cannot replace it."
+            raise input_error(REPLACES, text)
         if ticket.void and (newer := ticket.void.replacement):
             raise input_error(REPLACES, f"{number} was replaced by {newer}: correct that.")
         return ticket.record
@@ -89,129 +118,130 @@ class Job(ABC):
 
     @cached_property
     def day(self) -> str:
-        """The date entered, else that of the ticket being corrected, else today."""
+        """The date that was entered, or else that of the corrected record, or else today."""
         entered: str = getattr(self.details, self.day_field)
-        return entered or (self._day_of(self.replaced) if self.replaced else now()[:10])
+        if entered:
+            return entered
+        return self._day_of(self.replaced) if self.replaced else now()[:10]
 
     @cached_property
     def summary(self) -> Summary | None:
+        """The result's key figures, as lists show them."""
         return summarize(self.result) if self.result else None
 
-    # The second look.
+    # Warnings.
 
     @cached_property
     def duplicate_of(self) -> str:
-        """The number of a standing ticket for these very readings."""
+        """The number of an active ticket with exactly these readings, or ""."""
         if self.result is None:
             return ""
-        but = self.replaced.number if self.replaced else ""
-        return self.context.already_issued(self.result, self.details, but)
+        excluding = self.replaced.number if self.replaced else ""
+        return self.context.already_issued(self.result, self.details, excluding)
 
     @cached_property
     def warnings(self) -> tuple[InputWarning, ...]:
-        """All that is asked before issue. A field that is refused has no doubt besides."""
+        """The warnings that the user must review before issue.
+
+        A field whose value is refused gets no warning as well.
+        """
         found = [
             InputWarning(notice.field, notice.text, notice.printed)
             for notice in (self.result.notices if self.result else ())
             if notice.warning or notice.field
         ]
         found += self._own_warnings()
-        if self.result and (last := self.context.recent.last_stamp):
-            found += _clock(last, now())
+        if self.result and (last_stamp := self.context.recent.last_stamp):
+            found += _clock_warnings(last_stamp, now())
         if not found:
             return ()
         refused = {problem.field for problem in self.problems if not problem.missing}
-        return tuple(doubt for doubt in dict.fromkeys(found) if doubt.field not in refused)
+        return tuple(warning for warning in dict.fromkeys(found) if warning.field not in refused)
 
     # Issuing.
 
     def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
-        """What stops it from being issued. Scripts may issue without `named` car or sample."""
+        """Return the problems that stop the job from being issued.
+
+        With `named`, the car or sample must be named. Scripts may issue without one.
+        """
         needed = [DETAILS[self.subject]] if named else []
         needed.append(DETAILS["operator"])
-        if REPLACES in self.entries:
+        if self.state.replaces:
             needed.append(tickets.REASON)
         return self.problems + tuple(
             Problem(field.name, f"{field.label} is missing: issuing needs it.", missing=True)
             for field in needed
-            if not self.entries.get(field.name, "").strip()
+            if not self.state.is_filled(field.name)
         )
 
     def draft(self) -> Record:
+        """Return the record that would be issued. It has no number yet."""
         if self.result is None:
             raise InputError(self.problems)
         details = replace(self.details, **{self.day_field: self.day})
         record = draft(self.result, details, self.context.letterhead)
-        return replace(record, replaces=self.entries[REPLACES] if self.replaced else "")
+        return replace(record, replaces=self.state.replaces if self.replaced else "")
 
-    def accepted(self, doubts: Iterable[InputWarning]) -> Record:
-        """The draft, with its operator on record as having accepted these doubts."""
-        if obstacles := self.issue_blockers(named=False):
-            raise InputError(obstacles)
-        by = self.details.operator
-        return replace(
-            self.draft(), accepted=tuple(AcceptedWarning(d.field, d.text, by) for d in doubts)
-        )
+    def accepted(self, warnings: Iterable[InputWarning]) -> Record:
+        """Return the draft record, with a log that its operator accepted these warnings."""
+        if blockers := self.issue_blockers(named=False):
+            raise InputError(blockers)
+        operator = self.details.operator
+        log = tuple(AcceptedWarning(each.field, each.text, operator) for each in warnings)
+        return replace(self.draft(), accepted=log)
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
-        """Call it once the operator has seen `doubts`."""
-        reason = self.entries.get(REASON, "")
-        return tickets.issue(
-            ledger, self.accepted(self.warnings), self.context.logo, reason, progress
-        )
+        """Number the record and store it. Call this once the operator has seen `warnings`."""
+        record = self.accepted(self.warnings)
+        return tickets.issue(ledger, record, self.context.logo, self.state.get(REASON), progress)
 
-    # From one job to the next.
+    # Starting the next form.
 
     @property
     def has_readings(self) -> bool:
-        """Whether leaving it would lose anything."""
-        return self.holds_readings(self.entries)
+        """Whether discarding this form would lose anything."""
+        return self.holds_readings(self.state)
 
     @classmethod
-    def holds_readings(cls, entries: Mapping[str, str]) -> bool:
-        kept = cls.keeps(entries)
-        return any(text.strip() for name, text in entries.items() if name not in kept)
+    def holds_readings(cls, state: FormState) -> bool:
+        """Return whether a form holds anything that would not carry over to the next one."""
+        lasting = cls._lasting_part(state)
+        if any(state.is_filled(name) for name in state.values if name not in lasting.values):
+            return True
+        return replace(state, values=lasting.values) != lasting
 
-    @classmethod
-    def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
-        """The names that carry over from these entries."""
-        return cls.kept
+    def carried_over(self, state: FormState | None = None) -> FormState:
+        """Return what the next form starts with: from this job, or from `state` if given."""
+        return self._lasting_part(self.state if state is None else state)
 
-    def edited(self, entries: FormValues, name: str) -> FormValues:
-        """The entries after an edit of field `name`, with what that edit does to the others."""
-        return entries
+    def signed(self, state: FormState) -> FormState:
+        """Return `state` with the names of the people who are signing this job."""
+        return state.with_values({name: self.state.get(name) for name in _SIGNERS})
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
-        """What the next ticket starts with: from this job, or else from `entries`."""
-        source = self.entries if entries is None else entries
-        kept = self.keeps(source)
-        return {name: text for name, text in source.items() if name in kept}
+    def like(self, record: Record) -> FormState:
+        """Return the start of a new form for the same product and parties as a record."""
+        return self.carried_over(self.correcting(record))
 
-    def signed(self, entries: Mapping[str, str]) -> FormValues:
-        return {**entries, **{name: self.entries.get(name, "") for name in SIGNERS}}
-
-    def like(self, record: Record) -> FormValues:
-        entries = self.correcting(record)
-        return self.carried_over({name: entries[name] for name in entries.keys() & self.kept})
-
-    def correcting(self, record: Record) -> FormValues:
-        entries = words_of(record) | self._inputs_of(record)
-        entries |= {self.day_field: self._day_of(record), REPLACES: record.number}
-        return self.signed(entries)
+    def correcting(self, record: Record) -> FormState:
+        """Return a form that is filled in from a record, ready to correct it."""
+        inputs = self._inputs_of(record)
+        state = replace(inputs, replaces=record.number, string_key=record.details.string)
+        values = details_of(record) | inputs.values | {self.day_field: self._day_of(record)}
+        return self.signed(replace(state, values=values))
 
 
-def _clock(last: str, clock: str) -> Iterator[InputWarning]:
-    if datetime.fromisoformat(clock) < datetime.fromisoformat(last) - _CLOCK_SLACK:
+def details_of(record: Record) -> FormValues:
+    """Return the details that a correction keeps from a record, unless it gives others."""
+    values = {name: getattr(record.details, name) for name in DETAILS if name not in _SIGNERS}
+    return {name: text for name, text in values.items() if text}
+
+
+def _clock_warnings(last_stamp: str, clock: str) -> Iterator[InputWarning]:
+    """Warn if the computer's clock is earlier than its last record."""
+    if datetime.fromisoformat(clock) < datetime.fromisoformat(last_stamp) - _CLOCK_TOLERANCE:
         text = (
             f"This computer's clock says {format_time(clock)}, which is before its last record, "
-            f"of {format_time(last)}. Check its date and time."
+            f"of {format_time(last_stamp)}. Check its date and time."
         )
         yield InputWarning("operator", text)
-
-
-def words_of(record: Record) -> FormValues:
-    """A record's details, which a correction keeps unless it gives others."""
-    anew = (*SIGNERS, "statement")
-    return {
-        name: text for name, text in asdict(record.details).items() if text and name not in anew
-    }

@@ -8,24 +8,27 @@ from msgspec.structs import replace
 from gaugebook.jobs import lab_example, lab_warnings, lab_worksheet
 from gaugebook.jobs.calibration import BY, CalibrationJob
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import FormValues, Job
-from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED, CalibrationLookup
+from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
+from gaugebook.jobs.job import Job
+from gaugebook.jobs.lab_worksheet import CHOSEN, CalibrationLookup
 from gaugebook.lab.determination import Liquid, liquid_of
 from gaugebook.lab.equipment import KINDS
 from gaugebook.lab.form import read_worksheet, worksheet_texts
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.worksheet import Worksheet, cell
 from gaugebook.ledger.schema import searchable
+from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
 from gaugebook.records.lab_changes import with_changes
 from gaugebook.records.record import Record
 from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.values.errors import InputWarning, Problem, Problems, quoted
+from gaugebook.values.fields import Role, names_with
 
-# The specification came from the last sample, and holds only while the liquid does.
-_CARRIED = "specification_carried"
-# Likewise the address, which holds while the customer does.
-_ADDRESSED = "address_carried"
+_CARRIED_OVER = frozenset(
+    {"pycnometer", "liquid", "specification", "basis", BY.name, *KINDS}
+    | {*names_with(Role.CARRIES_OVER | Role.PRINTED_ON_REPORT, DETAILS)}
+)
 
 
 def kept_in_correction(record: Record) -> FormValues:
@@ -46,19 +49,15 @@ class LabJob(Job):
     noun = "report"
     subject = "sample"
     day_field = "tested"
-    kept = frozenset(
-        {"pycnometer", "liquid", "customer", "address", "operator", "specification", "basis"}
-        | {BY.name, _CARRIED, _ADDRESSED, *KINDS}
-    )
 
     result: DensityResult | None
 
-    def __init__(self, context: JobContext, entries: Mapping[str, str]) -> None:
+    def __init__(self, context: JobContext, contents: FormState | Mapping[str, str]) -> None:
         self.sheet = Worksheet()
         self.known: Pycnometer | None = None
         self.used: Calibration | None = None
         self._borrowed = self._is_example = False
-        super().__init__(context, entries)
+        super().__init__(context, contents)
 
     def can_replace(self, record: Record) -> bool:
         return record.is_lab_report
@@ -66,7 +65,7 @@ class LabJob(Job):
     @cached_property
     def water(self) -> CalibrationJob:
         """The water weighings that are typed, as a calibration of their own."""
-        return CalibrationJob(self.context, self.entries)
+        return CalibrationJob(self.context, self.values)
 
     @property
     def calibrated(self) -> bool:
@@ -86,7 +85,7 @@ class LabJob(Job):
     def _calculate(self, problems: Problems) -> None:
         if not self.details.tested:
             order = self.context.day_order
-            read_details(self.entries | {"tested": self.day}, problems, order)  # Are they in order?
+            read_details(self.values | {"tested": self.day}, problems, order)  # Are they in order?
         self.sheet = self._read(problems)
         refused = bool(problems.found.keys() & {"pycnometer", CHOSEN})
         with problems:
@@ -96,7 +95,7 @@ class LabJob(Job):
 
     def _read(self, problems: Problems) -> Worksheet:
         book, settings, was = self.context.lab, self.context.settings, self._was
-        texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.entries
+        texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.values
         sheet = read_worksheet(texts, problems, self.context.decimal_mark, book.products)
         sheet = replace(sheet, equipment=lab_worksheet.equipment_of(book, texts, problems, was))
         if was and not sheet.fitted and was.liquid == sheet.liquid:
@@ -107,16 +106,16 @@ class LabJob(Job):
         self._is_example = lab_example.holds_example(
             texts, sheet.calibration + sheet.determinations
         )
-        choosing = CalibrationLookup(book, sheet, texts, was)
+        choosing = CalibrationLookup(book, sheet, texts, was, self.state.pinned_calibration)
         self.known, self._borrowed = choosing.known, choosing.borrowed
         with problems:
             self.used = choosing.calibration()
             sheet = choosing.sheet_with(self.used)
         # From its first weighing on, a sample stays with the calibration then in force.
         if not sheet.determinations:
-            self.entries.pop(PINNED, None)
+            self.state = replace(self.state, pinned_calibration="")
         elif self.used and CHOSEN not in texts:
-            self.entries[PINNED] = self.used.entry.hash
+            self.state = replace(self.state, pinned_calibration=self.used.entry.hash)
         sheet = lab_worksheet.with_control(
             book, sheet, was, self.replaced.number if self.replaced else ""
         )
@@ -177,40 +176,53 @@ class LabJob(Job):
         record = super().draft()
         return with_changes(self.replaced, record) if self.replaced else record
 
-    def edited(self, entries: FormValues, name: str) -> FormValues:
-        entries = dict(entries)
-        if name in ("liquid", "specification") and entries.pop(_CARRIED, "") and name == "liquid":
-            entries.pop("specification", None)
-        if name in ("customer", "address") and entries.pop(_ADDRESSED, "") and name == "customer":
-            entries.pop("address", None)
+    def edited(self, state: FormState, name: str) -> FormState:
+        # A specification from the previous sample holds only for that sample's liquid, and an
+        # address only for its customer.
+        if name == "liquid" and state.specification_carried:
+            state = state.without(["specification"])
+        if name == "customer" and state.address_carried:
+            state = state.without(["address"])
+        if name in ("liquid", "specification"):
+            return replace(state, specification_carried=False)
+        if name in ("customer", "address"):
+            return replace(state, address_carried=False)
         if name == "pycnometer":
-            entries.pop(CHOSEN, None)
-            return self._without_old_water(entries)
-        return entries
+            return self._without_old_water(state.without([CHOSEN]))
+        return state
 
-    def _without_old_water(self, entries: FormValues) -> FormValues:
-        """A report that is corrected to a calibrated pycnometer takes that one's calibration."""
-        serial, was = searchable(entries.get("pycnometer", "")), self._was
+    def _without_old_water(self, state: FormState) -> FormState:
+        """Drop a corrected report's water weighings if it now names a calibrated pycnometer."""
+        serial, was = searchable(state.get("pycnometer")), self._was
         known = self.context.lab.pycnometers.get(serial)
         if not (was and known and known.in_force) or searchable(was.pycnometer) in ("", serial):
-            return entries
+            return state
         if self.water.points != was.calibration:
-            return entries
-        return {name: text for name, text in entries.items() if not name.startswith("calibration.")}
+            return state
+        return state.without(name for name in state.values if name.startswith("calibration."))
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
-        kept = super().carried_over(entries)
-        markers = {_CARRIED: "specification", _ADDRESSED: "address"}
-        return kept | {marker: "yes" if kept.get(name) else "" for marker, name in markers.items()}
+    @classmethod
+    def _lasting_part(cls, state: FormState) -> FormState:
+        return FormState(
+            values={name: text for name, text in state.values.items() if name in _CARRIED_OVER},
+            specification_carried=state.specification_carried,
+            address_carried=state.address_carried,
+        )
 
-    def like(self, record: Record) -> FormValues:
-        return self.carried_over(self.correcting(record))
+    def carried_over(self, state: FormState | None = None) -> FormState:
+        carried = super().carried_over(state)
+        return replace(
+            carried,
+            specification_carried=bool(carried.get("specification")),
+            address_carried=bool(carried.get("address")),
+        )
 
-    def signed(self, entries: Mapping[str, str]) -> FormValues:
-        """An approval is of one report, and passes to no other."""
-        return super().signed(entries) | {"approver": ""}
+    def signed(self, state: FormState) -> FormState:
+        """Return `state` with this job's analyst. An approver is never copied to another report."""
+        return super().signed(state).without(["approver"])
 
-    def _inputs_of(self, record: Record) -> FormValues:
+    def _inputs_of(self, record: Record) -> FormState:
         sheet = record.worksheet()
         texts, liquid = worksheet_texts(sheet, self.context.decimal_mark), liquid_of(sheet)
-        return texts | {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}
+        texts |= {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}
+        return as_form_state(texts)

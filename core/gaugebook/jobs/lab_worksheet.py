@@ -16,7 +16,7 @@ from gaugebook.registers.controls import LabBook
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 
 # The calibration that someone chose, and the one that a sample has had since its first weighing.
-CHOSEN, PINNED = "calibration_number", "calibration_set"
+CHOSEN = "calibration_number"
 
 
 def equipment_of(
@@ -83,8 +83,14 @@ class CalibrationLookup:
     """Finds the calibration of one test. `was` is the worksheet of a report being corrected."""
 
     def __init__(
-        self, book: LabBook, sheet: Worksheet, texts: Mapping[str, str], was: Worksheet | None
+        self,
+        book: LabBook,
+        sheet: Worksheet,
+        texts: Mapping[str, str],
+        was: Worksheet | None,
+        pinned: str,
     ) -> None:
+        self.pinned = pinned
         self.book, self.sheet, self.texts, self.was = book, sheet, texts, was
         self.known = book.pycnometers.get(searchable(sheet.pycnometer))
         self.as_before = was if same_pycnometer(sheet, was) else None
@@ -137,9 +143,8 @@ class CalibrationLookup:
 
     def _pinned(self, known: Pycnometer) -> Calibration | None:
         """A draft of release 1.0.0 has only the filled weights, which may fit several sets."""
-        pin = self.texts.get(PINNED, "")
         for each in known.usable[::-1]:
-            if pin in (each.entry.hash, " ".join(str(p.filled) for p in each.saved.points)):
+            if self.pinned in (each.entry.hash, " ".join(str(p.filled) for p in each.saved.points)):
                 return each
         return None
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 
-import msgspec
 from msgspec.structs import replace
 
 from gaugebook.gauging.billing import BASES
@@ -16,29 +15,35 @@ from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import car_strings, citations, gauging_times, load_edits, load_warnings
 from gaugebook.jobs.car_history import History
 from gaugebook.jobs.car_marks import CarMarks
-from gaugebook.jobs.car_strings import STRING
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import FormValues, Job
+from gaugebook.jobs.form_state import FormState, FormValues
+from gaugebook.jobs.job import Job
 from gaugebook.jobs.load_defaults import evident_vessel, unit_by_size
-from gaugebook.jobs.load_edits import CITED, THREE
-from gaugebook.jobs.load_from_ticket import ROUNDING, inputs_of
+from gaugebook.jobs.load_from_ticket import inputs_of
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.capacity_table import CapacityTable, Car
-from gaugebook.loads.load import FIELDS, LabReference, Load, vessel_of
+from gaugebook.loads.load import FIELDS, ROUNDING_FIELDS, Load, vessel_of
 from gaugebook.products.names import find_product, listed, read_product, standard_named
 from gaugebook.products.registry import Standard, standard_for
+from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.registers.grades_billing import REMEMBER, remember_billing
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import GaugebookError, InputWarning, Problem, Problems, quoted
+from gaugebook.values.fields import Role, names_with
 from gaugebook.values.numbers import format_for_input
 from gaugebook.values.progress import Progress, no_progress
 
-_QUANTITIES = ("volume", "gauge", "gross", "tare", "net_weight")
+# Once any of these is typed, the user is making a ticket and not a loading plan.
+_QUANTITIES = (*names_with(Role.QUANTITY, FIELDS), "tare")
+_CARRIED_OVER = frozenset(
+    {"product", *names_with(Role.CARRIES_OVER, FIELDS)}
+    | {*names_with(Role.CARRIES_OVER | Role.PRINTED_ON_TICKET, DETAILS)}
+)
 _BLANK = Load()
-_PLANNED = ("capacity", "load_limit", "wanted_volume", "wanted_weight")
+_PLANNED = ("capacity", "load_limit", *names_with(Role.PLAN_ONLY, FIELDS))
 
 
 class LoadJob(Job):
@@ -53,19 +58,13 @@ class LoadJob(Job):
     noun = "ticket"
     subject = "car"
     day_field = "date"
-    kept = frozenset(
-        {"product", "units", "seller", "customer", "carrier", "operator", THREE, "column"}
-        | {"density_unit", "base"}
-        | {"table_adjustment", "shell_correction", "from_manway"}
-        | {"grade", "vessel", load_edits.BASE_FOR, *load_edits.WAYS, *load_edits.WAYS.values()}
-    )
 
     result: VolumeResult | None
 
     def __init__(
         self,
         context: JobContext,
-        entries: Mapping[str, str],
+        contents: FormState | Mapping[str, str],
         problems: Problems | None = None,
         table: CapacityTable | None = None,
         may_plan: bool = False,
@@ -78,7 +77,7 @@ class LoadJob(Job):
         self.plan: LoadPlan | None = None
         self.implied: FormValues = {}
         self.load = _BLANK
-        super().__init__(context, entries, problems)
+        super().__init__(context, contents, problems)
 
     @property
     def standard(self) -> Standard:
@@ -89,7 +88,7 @@ class LoadJob(Job):
 
     def _calculate(self, problems: Problems) -> None:
         self.load = self.read(problems)
-        if scope := self.entries.get(REMEMBER.name):
+        if scope := self.values.get(REMEMBER.name):
             with problems:
                 REMEMBER.parse_choice(scope)
         if self.load.lab:
@@ -103,12 +102,12 @@ class LoadJob(Job):
     def _asks_for_a_plan(self) -> bool:
         tank = vessel_of(self.load) == "tank" and self.table is not None
         limited = tank or any(getattr(self.load, name) is not None for name in _PLANNED)
-        return limited and not any(self.entries.get(name, "").strip() for name in _QUANTITIES)
+        return limited and not any(self.values.get(name, "").strip() for name in _QUANTITIES)
 
     def read(self, problems: Problems) -> Load:
         """The load that the entries, the register and the settings make together."""
         context, mark = self.context, self.context.decimal_mark
-        given = {name: text for name, text in self.entries.items() if not text.isspace()}
+        given = {name: text for name, text in self.values.items() if not text.isspace()}
         self.implied = dict(context.rounding)
         if context.settings.tolerance is not None:
             self.implied["tolerance"] = format_for_input(context.settings.tolerance, mark)
@@ -118,15 +117,16 @@ class LoadJob(Job):
             self.implied |= car_texts(car, given.get("units", "us"), mark)
         if self.replaced:
             was = self.replaced.load()
-            self.implied |= {name: getattr(was, name) for name in ROUNDING}
+            self.implied |= {name: getattr(was, name) for name in ROUNDING_FIELDS}
             if searchable(self.replaced.details.car) == searchable(self.details.car):
                 self.table = self.table or was.table
-        cited = msgspec.json.decode(given[CITED], type=LabReference) if CITED in given else None
         given = with_shorthands(given, self.table)
         self._imply_vessel(given)
         self._imply_density_unit(given, problems)
         own = self._own_products()
-        load = read_load(self.implied | given, problems, mark, self.table, own, cited)
+        load = read_load(
+            self.implied | given, problems, mark, self.table, own, self.state.cited_report
+        )
         return self._with_habits(load)
 
     def _imply_vessel(self, given: FormValues) -> None:
@@ -151,7 +151,7 @@ class LoadJob(Job):
         if grade := habits.grade(load.product, load.grade):
             load = replace(load, grade=grade.name)
             self.details = replace(self.details, statement=grade.statement)
-        if string := self.entries.get(STRING):
+        if string := self.state.string_key:
             self.details = replace(self.details, string=string)
         billed = habits.billed(self.details.customer, load.product)
         if billed and (standard_for(load).corrects or BASES[billed].of == "in air"):
@@ -167,7 +167,7 @@ class LoadJob(Job):
 
     def _own_products(self) -> list[Product]:
         """A corrected ticket's own product serves even if it has left the register."""
-        name = self.entries.get("product", "").strip()
+        name = self.values.get("product", "").strip()
         if not name or listed(name):
             return []
         fitted = self.replaced.load().fitted if self.replaced else None
@@ -177,11 +177,11 @@ class LoadJob(Job):
 
     def _own_warnings(self) -> Iterator[InputWarning]:
         history = History(self.context, self.replaced, self.duplicate_of)
-        yield from load_edits.stray_doubts(self.entries)
+        yield from load_edits.other_car_warnings(self.state)
         yield from citations.citation_doubts(self.context, self.load.lab)
         yield from load_warnings.doubts(self.load, self.details, self.day, self.result, history)
-        yield from gauging_times.doubts(self.entries)
-        if self.result and (whose := self.entries.get(load_edits.BASE_FOR)):
+        yield from gauging_times.overwritten_gauging_warnings(self.state)
+        if self.result and (whose := self.state.base_kept_from):
             yield from history.kept_base(self.result, self.details.customer, whose)
         if self.details.string and not self.replaced:
             yield from car_strings.doubts(
@@ -205,9 +205,9 @@ class LoadJob(Job):
         )
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
-        scope = REMEMBER.parse_choice(self.entries.get(REMEMBER.name, "none"))
+        scope = REMEMBER.parse_choice(self.values.get(REMEMBER.name, "none"))
         ticket = super().issue(ledger, progress)
-        if scope != "none" and self.entries.get("billed"):
+        if scope != "none" and self.values.get("billed"):
             with suppress(GaugebookError):  # The ticket is issued, and must be acknowledged.
                 load = self.load
                 remember_billing(ledger, self.details.customer, load.product, load.billed, scope)
@@ -220,73 +220,82 @@ class LoadJob(Job):
         unread = Problem(field.name, f"{field.label} is missing: a plan is not a ticket.", True)
         return (unread, *super().issue_blockers(named))
 
-    def edited(self, entries: FormValues, name: str) -> FormValues:
+    def edited(self, state: FormState, name: str) -> FormState:
         refused = {problem.field for problem in self.problems}
         if "density_unit" in self.implied:
             refused.add("density")
-        edit = load_edits.Edit(self.entries, self.load, refused, self.context.decimal_mark)
-        entries = edit.follow(entries, name)
+        edit = load_edits.LoadEdit(self.state, self.load, refused, self.context.decimal_mark)
+        state = edit.apply(state, name)
         if name == "product":
-            standard = standard_named(entries.get("product", ""), self.context.products)
-            entries = load_edits.set_aside(entries, standard)
-        vessel = evident_vessel(self.context, entries.get("car", "")) if name == "car" else ""
-        if vessel not in ("", entries.get("vessel")):
-            entries.pop("vessel", None)  # It was picked for another.
-        return gauging_times.after_edit(self.entries, entries, name)
+            standard = standard_named(state.get("product"), self.context.products)
+            state = load_edits.switch_method_options(state, standard)
+        if name == "car":
+            vessel = evident_vessel(self.context, state.get("car"))
+            if vessel and vessel != state.get("vessel"):
+                state = state.without(["vessel"])  # It was picked for the previous car.
+        return gauging_times.after_edit(self.state, state, name)
 
     @classmethod
-    def keeps(cls, entries: Mapping[str, str]) -> frozenset[str]:
-        return cls.kept | car_strings.SHARED if entries.get(STRING) else cls.kept
+    def _lasting_part(cls, state: FormState) -> FormState:
+        names = _CARRIED_OVER | car_strings.SHARED if state.string_key else _CARRIED_OVER
+        return FormState(
+            values={name: text for name, text in state.values.items() if name in names},
+            three_temperatures=state.three_temperatures,
+            cited_report=state.cited_report if state.string_key else None,
+            string_key=state.string_key,
+            base_kept_from=state.base_kept_from,
+            saved_options=state.saved_options,
+        )
 
-    def carried_over(self, entries: Mapping[str, str] | None = None) -> FormValues:
-        carried = super().carried_over(entries)
-        if "base" in carried and entries is None:
-            carried[load_edits.BASE_FOR] = self.details.customer or "no customer"
-        if STRING in carried and self.result and entries is None:
-            carried["date"] = self.day
-        elif STRING not in carried and self._unit_is_evident(entries or self.entries):
-            carried.pop("density_unit", None)  # So that the next density's size may tell its unit.
+    def carried_over(self, state: FormState | None = None) -> FormState:
+        carried = super().carried_over(state)
+        if state is None:
+            state = self.state
+            if carried.get("base"):
+                carried = replace(carried, base_kept_from=self.details.customer or "no customer")
+            if carried.string_key and self.result:
+                carried = carried.with_values({"date": self.day})
+        if not carried.string_key and self._unit_is_evident(state.values):
+            # The unit is left blank so that the size of the next density can decide it.
+            carried = carried.without(["density_unit"])
         return carried
 
-    def like(self, record: Record) -> FormValues:
-        entries = super().like(record)
-        if self._unit_is_evident(self._inputs_of(record)):
-            entries.pop("density_unit", None)
-        return entries
+    def like(self, record: Record) -> FormState:
+        old = replace(self.correcting(record), string_key="")
+        state = self.carried_over(self._lasting_part(old))
+        return state.without(["density_unit"]) if self._unit_is_evident(old.values) else state
 
-    def _unit_is_evident(self, entries: Mapping[str, str]) -> bool:
-        unit = entries.get("density_unit")
-        if unit != "API" or "density" not in entries:
+    def _unit_is_evident(self, values: Mapping[str, str]) -> bool:
+        """Return whether the density would be read in the same unit if none were picked."""
+        unit = values.get("density_unit")
+        if unit != "API" or "density" not in values:
             return unit == self.standard.density_unit
-        standard = standard_named(entries.get("product", ""), self.context.products)
-        bare = {"density": entries["density"]}
+        standard = standard_named(values.get("product", ""), self.context.products)
+        bare = {"density": values["density"]}
         return unit_by_size(bare, self.context.decimal_mark, standard, "SG") == unit
 
-    def string_after(self, record: Record) -> FormValues:
-        """The start of the next car, in a string whose first was this ticket."""
-        entries = car_strings.begun(self.correcting(record), record.number)
-        return self.carried_over(entries | {REMEMBER.name: "none"})
+    def string_after(self, record: Record) -> FormState:
+        """Return the form for the second car of a string that begins with an issued ticket."""
+        state = car_strings.begun(self.correcting(record), record.number)
+        return self.carried_over(state.with_values({REMEMBER.name: "none"}))
 
-    def kept_as_read(self, table: CapacityTable | None) -> FormValues:
-        """The entries, with bare gauges given their unit if `table` would read them in another."""
+    def kept_as_read(self, table: CapacityTable | None) -> FormState:
+        """Return the form, with units after its gauges if `table` would read them in another."""
         if self.table and table and table.length_unit != self.table.length_unit:
-            return load_edits.with_units(
-                self.entries, self.load, self.context.decimal_mark, "length"
-            )
-        return self.entries
+            return load_edits.with_units(self.state, self.load, self.context.decimal_mark, "length")
+        return self.state
 
-    def citing(self, number: str, basis: str = "") -> FormValues:
-        """The entries, with the density of an issued test report."""
+    def citing(self, number: str, basis: str = "") -> FormState:
+        """Return the form with its density taken from an issued lab report."""
         report = self.context.ticket(number, "report")
-        product = find_product(self.entries.get("product", "").strip(), self._own_products())[0]
+        product = find_product(self.state.get("product").strip(), self._own_products())[0]
         citations.check_liquid(report, product)
         citations.check_citation(self.context, report.name, "report")
-        texts, cited = citations.ticket_density(
-            report, basis, self.load.units, self.context.decimal_mark
-        )
-        return self.entries | texts | {"instrument": "", CITED: msgspec.json.encode(cited).decode()}
+        decimal_mark = self.context.decimal_mark
+        texts, cited = citations.ticket_density(report, basis, self.load.units, decimal_mark)
+        return replace(self.state, cited_report=cited).with_values(texts).without(["instrument"])
 
-    def _inputs_of(self, record: Record) -> FormValues:
+    def _inputs_of(self, record: Record) -> FormState:
         return inputs_of(self.context, record)
 
     def dropped(self) -> list[str]:

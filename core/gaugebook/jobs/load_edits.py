@@ -1,6 +1,7 @@
-"""What an edit of one field of a load does to the others.
+"""The side effects of editing one field of a load's form.
 
-No typed number changes its meaning, and no reading passes to another car unseen.
+They keep two rules: a typed number never changes its meaning, and a reading never passes to another
+car without the user seeing it.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -8,165 +9,185 @@ from contextlib import suppress
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.form import CAR_FIELDS
-from gaugebook.jobs.job import FormValues
+from gaugebook.jobs.form_state import FormState
 from gaugebook.ledger.schema import searchable
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.water import FREE_WATER
-from gaugebook.products.registry import Standard, foreign_fields, standard_for
+from gaugebook.products.registry import Standard, standard_for
 from gaugebook.values.errors import InputError, InputWarning, quoted
-from gaugebook.values.fields import with_unit
+from gaugebook.values.fields import Role, names_with, with_unit
 from gaugebook.values.numbers import DecimalMark
 
-# Entries that no field shows: the cited report, and that three temperatures are taken.
-CITED, THREE = "cited", "three"
-# The customer of the ticket from which a base temperature was kept.
-BASE_FOR = "base kept from"
-LEVELS = tuple(name for name in FIELDS if name.endswith(("_top", "_bottom")))
-# A test report stays cited until one of the fields that it filled is edited.
+# The temperatures that the form asks for only when three are taken.
+TOP_AND_BOTTOM = tuple(name for name in FIELDS if name.endswith(("_top", "_bottom")))
+_OF_ONE_CAR = names_with(Role.OF_ONE_CAR, FIELDS)
+_METHOD_OPTIONS = names_with(Role.METHOD_OPTION, FIELDS)
+# A lab report stays cited until one of these is edited.
 _FROM_REPORT = ("product", "density", "density_unit", "density_temperature")
-# These belong to the car that they were typed for. Its mark is kept under _OWNER + their name.
-_OF_ONE_CAR = (
-    *("gauge", "direction", *(name for name in FIELDS if name.startswith("opening_"))),
-    *(*FREE_WATER, *CAR_FIELDS, "gross", "tare", "net_weight", "shipper_volume", "shipper_weight"),
-)
-_OWNER = "typed for: "
-_OWNERS = frozenset(_OWNER + name for name in _OF_ONE_CAR)
-# The standards' lists are ways of working, which carry over. Each has an entry to wait under
-# while the product is another standard's.
-WAYS = {
-    name: f"set aside: {name}"
-    for name in foreign_fields()
-    if FIELDS[name].kind == "choice" and name not in ("column", "factor_decimals")
-}
 
 
-class Edit:
-    """`before` are the entries, `load` what they gave, and `refused` their faulty fields."""
+class LoadEdit:
+    """Applies the side effects of one edit.
+
+    `before` is the form before the edit, `load` what it was read as, and `refused` the fields
+    whose values could not be used.
+    """
 
     def __init__(
-        self, before: FormValues, load: Load, refused: Collection[str], decimal_mark: DecimalMark
+        self, before: FormState, load: Load, refused: Collection[str], decimal_mark: DecimalMark
     ) -> None:
-        self.before, self.load, self.refused, self.mark = before, load, refused, decimal_mark
+        self.before = before
+        self.load = load
+        self.refused = refused
+        self.decimal_mark = decimal_mark
 
-    def follow(self, entries: FormValues, name: str) -> FormValues:
-        entries, standard = dict(entries), standard_for(self.load)
-        if name == "units":
-            entries = with_units(self._with_density_base(entries), self.load, self.mark)
-        elif name == "car" and self.load.table:
-            entries = with_units(entries, self.load, self.mark, "length")
-        elif name == "density_unit" and self.load.density_unit and "density" not in self.refused:
-            # A number that the old unit refused, or that had none, was typed for the new one.
-            text, unit = entries.get("density", ""), self.load.density_unit
-            entries["density"] = with_unit(FIELDS["density"], text, self.mark, unit)
-        elif name == "density" and "density_temperature" not in standard.fields:
-            entries.pop("density_temperature", None)
-        elif name == THREE and not entries.get(THREE):
-            entries = {key: text for key, text in entries.items() if key not in LEVELS}
-        if name in _FROM_REPORT and entries.pop(CITED, "") and name == "product":
-            entries |= {"density": "", "density_temperature": ""}
-        if name == "product" and self.before.get("product"):
-            entries.pop("grade", None)
-            if entries.pop("string", ""):  # The string's density is another liquid's.
-                entries |= {"density": "", "density_temperature": "", "purity": "", "sediment": ""}
-        if name == "grade" and not entries.get("density", "").strip():
-            entries.pop("column", None)  # It was picked for another grade.
-        if name == "base":
-            entries.pop(BASE_FOR, None)
+    def apply(self, state: FormState, name: str) -> FormState:
+        """Return `state`, in which field `name` was just edited, with the edit's side effects."""
+        state = self._keep_meanings(state, name)
+        state = self._clear_dependents(state, name)
         if name == "car":
-            return entries
-        entries.pop(_OWNER + name, None)
-        return claimed(entries, entries.get("car", ""))
+            return state
+        # A reading that is typed again is for the car that the form names now.
+        return assign_readings_to_car(_forget_car_of(state, [name]), state.get("car"))
 
-    def _with_density_base(self, entries: FormValues) -> FormValues:
-        """A density is at the base unless it says otherwise, and the units change the base."""
-        stated = entries.get("density_temperature", "").strip()
-        if is_gravity(entries):
-            return entries
-        if stated == density_base(entries, self.load):
-            return entries | {"density_temperature": ""}
-        if entries.get("density", "").strip() and not stated:
-            return entries | {"density_temperature": density_base(self.before, self.load)}
-        return entries
+    def _keep_meanings(self, state: FormState, name: str) -> FormState:
+        """Write out the unit of each bare number that would now be read in another unit."""
+        if name == "units":
+            return with_units(self._with_density_base(state), self.load, self.decimal_mark)
+        if name == "car" and self.load.table:
+            return with_units(state, self.load, self.decimal_mark, only="length")
+        # A number that the old unit refused, or that had no unit, was typed for the new one.
+        if name == "density_unit" and self.load.density_unit and "density" not in self.refused:
+            old_unit = self.load.density_unit
+            text = with_unit(FIELDS["density"], state.get("density"), self.decimal_mark, old_unit)
+            return state.with_values({"density": text})
+        return state
+
+    def _with_density_base(self, state: FormState) -> FormState:
+        """Keep a density's temperature through a change of units, which changes the base."""
+        stated = state.get("density_temperature").strip()
+        if is_gravity(state.values):
+            return state
+        if stated == density_base(state.values, self.load):
+            return state.without(["density_temperature"])
+        if state.is_filled("density") and not stated:
+            old_base = density_base(self.before.values, self.load)
+            return state.with_values({"density_temperature": old_base})
+        return state
+
+    def _clear_dependents(self, state: FormState, name: str) -> FormState:
+        """Clear whatever held only for the edited field's old value."""
+        if name == "density" and "density_temperature" not in standard_for(self.load).fields:
+            state = state.without(["density_temperature"])
+        if self.before.three_temperatures and not state.three_temperatures:
+            state = state.without(TOP_AND_BOTTOM)
+        if name in _FROM_REPORT and state.cited_report:
+            state = replace(state, cited_report=None)
+            if name == "product":
+                state = state.without(["density", "density_temperature"])
+        if name == "product" and self.before.get("product"):
+            state = state.without(["grade"])
+            if state.string_key:  # The string ends, and its sample was of another liquid.
+                state = replace(state, string_key="")
+                state = state.without(["density", "density_temperature", "purity", "sediment"])
+        if name == "grade" and not state.is_filled("density"):
+            state = state.without(["column"])  # It was picked for another grade.
+        if name == "base":
+            state = replace(state, base_kept_from="")
+        return state
 
 
-def is_gravity(entries: Mapping[str, str]) -> bool:
-    """A gravity is at 60 °F in either unit system. A typed unit counts before the list's."""
-    typed = None
+def is_gravity(values: Mapping[str, str]) -> bool:
+    """Return whether the density is a specific or API gravity, which is always at 60 °F.
+
+    A unit that is typed after the number overrides the one picked from the list.
+    """
+    typed_unit = None
     with suppress(InputError):
-        typed = FIELDS["density"].parse(entries.get("density", "").strip(), ".")[1]
-    return (typed or entries.get("density_unit")) in ("SG", "API")
+        typed_unit = FIELDS["density"].parse(values.get("density", "").strip(), ".")[1]
+    return (typed_unit or values.get("density_unit")) in ("SG", "API")
 
 
-def density_base(entries: Mapping[str, str], load: Load) -> str:
-    """The temperature that a density of this load's product is at if none is given for it."""
-    if entries.get("units") != "si":
+def density_base(values: Mapping[str, str], load: Load) -> str:
+    """Return the temperature that the density is taken to be at if none is given for it."""
+    if values.get("units") != "si":
         return "60 °F"
     usual = standard_for(load).usual_base(replace(load, units="si"))
-    return entries.get("base", "").strip() or f"{usual} °C"
+    return values.get("base", "").strip() or f"{usual} °C"
 
 
-def set_aside(entries: FormValues, standard: Standard) -> FormValues:
-    """The entries with this standard's ways of working in force, and the others' waiting."""
-    entries = dict(entries)
-    for name, waiting in WAYS.items():
+def switch_method_options(state: FormState, standard: Standard) -> FormState:
+    """Restore this standard's saved method options, and save those of the other standards."""
+    values, saved = dict(state.values), dict(state.saved_options)
+    for name in _METHOD_OPTIONS:
         if name in standard.fields:
-            if waiting in entries:
-                entries[name] = entries.pop(waiting)
-        elif text := entries.pop(name, ""):
-            entries.setdefault(waiting, text)
-    return entries
+            if name in saved:
+                values[name] = saved.pop(name)
+        elif text := values.pop(name, ""):
+            saved.setdefault(name, text)
+    return replace(state, values=values, saved_options=saved)
 
 
 def with_units(
-    entries: FormValues, load: Load, decimal_mark: DecimalMark, only: str = ""
-) -> FormValues:
-    """Write out the units that `load` read the entries in, or `only` those of one kind."""
-    kinds = (only,) if only else ("volume", "temperature", "weight", "length")
-    return entries | {
-        name: with_unit(field, entries[name], decimal_mark, load.unit_of(field))
-        for name, field in FIELDS.items()
-        if field.kind in kinds and entries.get(name)
-    }
+    state: FormState, load: Load, decimal_mark: DecimalMark, only: str = ""
+) -> FormState:
+    """Write after each bare number the unit that `load` read it in.
 
-
-def claimed(entries: FormValues, car: str) -> FormValues:
-    """The entries, with each reading that has no owner yet noted as this car's."""
-    entries = dict(entries)
-    for name in _OF_ONE_CAR:
-        if not entries.get(name, "").strip():
-            entries.pop(_OWNER + name, None)
-        elif car.strip():
-            entries.setdefault(_OWNER + name, car.strip())
-    return entries
-
-
-def strays(entries: Mapping[str, str]) -> dict[str, str]:
-    """The readings that were typed for another car than the present one, with that car's mark."""
-    if _OWNERS.isdisjoint(entries):
-        return {}
-    return {
-        name: owner
-        for name in _OF_ONE_CAR
-        if entries.get(name) and (owner := entries.get(_OWNER + name))
-        if searchable(owner) != searchable(entries.get("car", ""))
-    }
-
-
-def settle_strays(entries: FormValues, keep: bool) -> FormValues:
-    """Make them the present car's, or clear them."""
-    names = strays(entries)
-    gone = {_OWNER + name for name in names} | (set() if keep else set(names))
-    return claimed(
-        {k: text for k, text in entries.items() if k not in gone}, entries.get("car", "")
+    `only` limits this to one dimension, such as "length".
+    """
+    dimensions = (only,) if only else ("volume", "temperature", "weight", "length")
+    return state.with_values(
+        {
+            name: with_unit(field, state.get(name), decimal_mark, load.unit_of(field))
+            for name, field in FIELDS.items()
+            if field.kind in dimensions and state.get(name)
+        }
     )
 
 
-def stray_doubts(entries: Mapping[str, str]) -> Iterator[InputWarning]:
-    if found := strays(entries):
-        shown = (FIELDS[k].choices.get(entries[k], entries[k].strip()) for k in found)
-        readings = (
-            f"{FIELDS[k].label.lower()} {text}" for k, text in zip(found, shown, strict=True)
-        )
-        owners = " and ".join(map(quoted, dict.fromkeys(found.values())))
-        yield InputWarning("car", f"Typed for {owners}, not this car: {', '.join(readings)}.")
+# Readings that were typed for another car.
+
+
+def assign_readings_to_car(state: FormState, car: str) -> FormState:
+    """Note this car as the one that each reading was typed for, unless a car is noted already."""
+    typed_for = {}
+    for name in _OF_ONE_CAR:
+        if state.is_filled(name) and (mark := state.typed_for.get(name) or car.strip()):
+            typed_for[name] = mark
+    return replace(state, typed_for=typed_for)
+
+
+def readings_of_other_cars(state: FormState) -> dict[str, str]:
+    """Return each field that was typed for a car other than the form's, with that car's mark."""
+    if not state.typed_for:
+        return {}
+    this_car = searchable(state.get("car"))
+    return {
+        name: mark
+        for name in _OF_ONE_CAR
+        if state.get(name) and (mark := state.typed_for.get(name)) and searchable(mark) != this_car
+    }
+
+
+def resolve_other_cars_readings(state: FormState, keep: bool) -> FormState:
+    """Keep the readings of other cars as this car's own, or else clear them."""
+    names = readings_of_other_cars(state)
+    state = _forget_car_of(state if keep else state.without(names), names)
+    return assign_readings_to_car(state, state.get("car"))
+
+
+def other_car_warnings(state: FormState) -> Iterator[InputWarning]:
+    """Warn if the form holds readings that were typed for another car."""
+    found = readings_of_other_cars(state)
+    if not found:
+        return
+    readings = []
+    for name in found:
+        field, text = FIELDS[name], state.get(name)
+        readings.append(f"{field.label.lower()} {field.choices.get(text, text.strip())}")
+    cars = " and ".join(map(quoted, dict.fromkeys(found.values())))
+    yield InputWarning("car", f"Typed for {cars}, not this car: {', '.join(readings)}.")
+
+
+def _forget_car_of(state: FormState, names: Collection[str]) -> FormState:
+    typed_for = {name: mark for name, mark in state.typed_for.items() if name not in names}
+    return replace(state, typed_for=typed_for)

@@ -1,54 +1,60 @@
-"""What an issued ticket brings to the job that corrects it."""
-
-import msgspec
+"""Fills a form from an issued ticket, so that the ticket can be corrected."""
 
 from gaugebook.gauging.form import car_texts, load_texts, read_load
 from gaugebook.jobs import load_edits
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.job import FormValues
-from gaugebook.jobs.load_edits import CITED, THREE
+from gaugebook.jobs.form_state import FormState, FormValues
+from gaugebook.loads.load import ROUNDING_FIELDS
 from gaugebook.products.names import own_product, read_product, text_for
 from gaugebook.records.record import Record
 from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.values.errors import Problems
 
-ROUNDING = ("ties", "decimals", "factor_decimals")
 
+def inputs_of(context: JobContext, record: Record) -> FormState:
+    """Return the form contents that give a ticket's inputs again.
 
-def inputs_of(context: JobContext, record: Record) -> FormValues:
-    """The entries that give a ticket's inputs again."""
-    load, mark = record.load(), context.decimal_mark
-    texts = {k: text for k, text in load_texts(load, mark).items() if k not in ROUNDING}
+    A value that the registers or the settings still supply is left blank, so that it follows a
+    change of car or customer.
+    """
+    load, decimal_mark = record.load(), context.decimal_mark
+    state = FormState(
+        three_temperatures=load.temperature_top is not None
+        or load.opening_temperature_top is not None,
+        cited_report=load.lab,
+    )
+    state = state.with_values(load_texts(load, decimal_mark)).without(ROUNDING_FIELDS)
     if not load.fitted:
-        texts["product"] = text_for(load.product, context.products)
-    if load.temperature_top is not None or load.opening_temperature_top is not None:
-        texts[THREE] = "yes"
+        state = state.with_values({"product": text_for(load.product, context.products)})
     if car := context.car(record.details.car):
-        # What the register still says is left to it, and so follows a change of car.
-        registered = car_texts(car, load.units, mark)
-        known = read_load(registered | {"units": load.units}, Problems(), mark, load.table)
-        texts |= {k: "" for k in registered if getattr(known, k) == getattr(load, k)}
+        registered = car_texts(car, load.units, decimal_mark)
+        known = read_load(registered | {"units": load.units}, Problems(), decimal_mark, load.table)
+        state = state.without(
+            name for name in registered if getattr(known, name) == getattr(load, name)
+        )
         if load.table and car.table and car.table.length_unit != load.table.length_unit:
-            texts = load_edits.with_units(texts, load, mark, "length")
+            state = load_edits.with_units(state, load, decimal_mark, only="length")
     if load.tolerance == context.settings.tolerance:
-        texts["tolerance"] = ""
-    # A remembered choice follows a change of customer.
+        state = state.without(["tolerance"])
     if load.billed == context.billing_defaults.billed(record.details.customer, load.product):
-        texts["billed"] = ""
+        state = state.without(["billed"])
     elif load.billed:
-        texts[REMEMBER.name] = "none"
-    if load.lab:
-        texts[CITED] = msgspec.json.encode(load.lab).decode()
-    return load_edits.claimed({k: text for k, text in texts.items() if text}, record.details.car)
+        state = state.with_values({REMEMBER.name: "none"})
+    return load_edits.assign_readings_to_car(state, record.details.car)
 
 
 def terms_of(record: Record, product: str) -> FormValues:
-    """What a correction that is given whole, as a command is, keeps beside the old details."""
+    """Return the terms that a correction on the command line keeps from the old ticket.
+
+    Such a correction gives all of its readings again. It keeps the vessel, the movement and the
+    billing basis, and also the grade if `product` is still the ticket's product.
+    """
     if record.is_lab_report:
         return {}
-    load, named = record.load(), read_product(product)
+    load = record.load()
     terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}
-    same = named in ((load.product, ""), (record.kind, ""))
     if load.fitted:
-        same = own_product(product, [load.fitted]) is not None
-    return terms | {"grade": load.grade if same else ""}
+        is_same_product = own_product(product, [load.fitted]) is not None
+    else:
+        is_same_product = read_product(product) in ((load.product, ""), (record.kind, ""))
+    return terms | {"grade": load.grade if is_same_product else ""}

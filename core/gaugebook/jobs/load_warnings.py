@@ -71,8 +71,7 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[In
         most = convert(Decimal(_LARGEST_TRUCK_GAL), "gal", unit)
     volumes = {"opening_volume": load.opening_volume, "volume": load.volume}
     if result and load.volume is None:
-        source = "gauge" if load.gauge is not None else "gross" if load.gross else "net_weight"
-        volumes[source] = result.quantities.observed
+        volumes[result.quantities.source_field] = result.quantities.observed
     for name, volume in volumes.items():
         if volume is None or volume <= most:
             continue
@@ -90,7 +89,7 @@ def _too_little(load: Load, result: VolumeResult | None) -> Iterator[InputWarnin
         weight, unit = result.quantities.in_air or Decimal(0), SYSTEMS[load.units].weight
         if convert(weight, unit, "lb") < _SMALLEST_LOAD_LB:
             text = f"{format_amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"
-            yield InputWarning("gross" if load.gross else "net_weight", text)
+            yield InputWarning(result.quantities.source_field, text)
         return
     volume, least = result.quantities.observed if result else load.volume, _LEAST[load.units]
     if not volume or volume >= least or volume < 0 or has_opening(load):
@@ -104,8 +103,9 @@ def _too_little(load: Load, result: VolumeResult | None) -> Iterator[InputWarnin
         yield InputWarning(
             "gauge", f"{text} Check the gauge, and that it is an {load.table and load.table.gauge}."
         )
-    elif load.volume is None:
-        yield InputWarning("gross" if load.gross else "net_weight", f"{text} Check the weights.")
+    elif result and load.volume is None:
+        advice = result.calculation.source.recheck_advice
+        yield InputWarning(result.quantities.source_field, f"{text} {advice}")
     elif load.table:
         yield InputWarning(
             "volume", f"{text} If it is the {load.table.gauge}, it belongs in that field."

@@ -1,66 +1,72 @@
-"""The loads in progress, each as the entries of its form."""
+"""Questions about the list of loads that one tab has in progress."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from gaugebook.jobs.car_strings import STRING
-from gaugebook.jobs.job import REPLACES, FormValues
+from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from gaugebook.products.registry import standard_of
 from gaugebook.values.dates import now
 
 
-def is_blank(entries: Mapping[str, str]) -> bool:
-    return not LoadJob.holds_readings(entries)
+def is_blank(state: FormState) -> bool:
+    """Return whether a form holds nothing but what was carried over to it."""
+    return not LoadJob.holds_readings(state)
 
 
-def tidied(sheets: Sequence[FormValues], current: int) -> tuple[list[FormValues], int]:
-    """Without the other blank forms, but for one that is all that is left of a string."""
-    running = {
-        each.get(STRING) for i, each in enumerate(sheets) if i == current or not is_blank(each)
-    }
-    kept = []
-    for index, each in enumerate(sheets):
-        if index == current or not is_blank(each) or each.get(STRING) not in {None, *running}:
-            kept.append(index)
-            running.add(each.get(STRING))
-    return [sheets[index] for index in kept], kept.index(current)
+def drop_blank_forms(states: Sequence[FormState], current: int) -> tuple[list[FormState], int]:
+    """Return the forms that are worth keeping, and the current form's new index.
 
-
-def cars_of(sheets: Sequence[FormValues], but: int) -> list[str]:
-    """The car of each form, or a blank for the one at `but` and for a correction."""
-    return [
-        "" if index == but or REPLACES in each else each.get("car", "")
-        for index, each in enumerate(sheets)
-    ]
-
-
-def awaited(sheets: Sequence[FormValues], but: int) -> list[str]:
-    """The cars of the other forms that have an opening reading and no closing one."""
-    return [
-        each["car"]
-        for index, each in enumerate(sheets)
-        if index != but and each.get("car")
-        if each.get("opening_gauge") or each.get("opening_volume")
-        if not (each.get("gauge") or each.get("volume"))
-    ]
-
-
-def describe(entries: Mapping[str, str]) -> str:
+    A blank form is kept if it is the current one, or the last that is left of a string of cars.
     """
-    >>> describe({"car": "DEMX 7", "product": "toluene", "opening_gauged_at": "2025-11-12 07:05"})
+    in_use = [index == current or not is_blank(state) for index, state in enumerate(states)]
+    strings_kept = {state.string_key for state, used in zip(states, in_use, strict=True) if used}
+    kept = []
+    for index, state in enumerate(states):
+        is_last_of_string = bool(state.string_key) and state.string_key not in strings_kept
+        if in_use[index] or is_last_of_string:
+            kept.append(index)
+            strings_kept.add(state.string_key)
+    return [states[index] for index in kept], kept.index(current)
+
+
+def other_cars(states: Sequence[FormState], current: int) -> list[str]:
+    """Return each form's car, with a blank for the current form and for any correction."""
+    return [
+        "" if index == current or state.replaces else state.get("car")
+        for index, state in enumerate(states)
+    ]
+
+
+def cars_awaiting_closing(states: Sequence[FormState], current: int) -> list[str]:
+    """Return the cars of the other forms that have an opening reading and no closing one."""
+    cars = []
+    for index, state in enumerate(states):
+        is_opened = state.get("opening_gauge") or state.get("opening_volume")
+        is_closed = state.get("gauge") or state.get("volume")
+        if index != current and state.get("car") and is_opened and not is_closed:
+            cars.append(state.get("car"))
+    return cars
+
+
+def describe_load(state: FormState) -> str:
+    """Return the line that stands for a form in the list of open loads.
+
+    >>> values = {"car": "DEMX 7", "product": "toluene", "opening_gauged_at": "2025-11-12 07:05"}
+    >>> describe_load(FormState(values=values))
     'DEMX 7  ·  Toluene  ·  opened 2025-11-12 07:05'
     """
-    if is_blank(entries):
-        return "Next load of a string" if entries.get(STRING) else "New load"
-    product = entries.get("product", "")
+    if is_blank(state):
+        return "Next load of a string" if state.string_key else "New load"
+    product = state.get("product")
     parts = [
-        entries.get("car", "").strip() or "No name yet",
+        state.get("car").strip() or "No name yet",
         standard_of(product).products.get(product, product),
-        entries.get("grade", "").strip(),
+        state.get("grade").strip(),
     ]
-    if number := entries.get(REPLACES):
-        parts.append(f"correcting {number}")
+    if state.replaces:
+        parts.append(f"correcting {state.replaces}")
+    today = now()[:10]
     for word, name in (("opened", "opening_gauged_at"), ("gauged", "gauged_at")):
-        if time := entries.get(name):
-            parts.append(f"{word} {time.removeprefix(now()[:10]).strip()}")
+        if time := state.get(name):
+            parts.append(f"{word} {time.removeprefix(today).strip()}")
     return "  ·  ".join(filter(None, parts))

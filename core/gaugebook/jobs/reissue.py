@@ -61,13 +61,12 @@ class Reissue:
     def _corrected(self, old: Ticket) -> Change:
         old.require_known()
         record, load = replace(old.record, number=old.name), old.record.load()
-        entries = LoadJob(self.context, {"operator": self.by}).correcting(record) | {
-            REASON: self.reason
-        }
+        state = LoadJob(self.context, {"operator": self.by}).correcting(record)
+        state = state.with_values({REASON: self.reason})
         cited = load.lab.basis if load.lab else ""
         basis = self.basis or (cited and ("appendix-x1" if "Appendix" in cited else "eq6"))
-        entries = LoadJob(self.context, entries, table=load.table).citing(self.new, basis)
-        job = LoadJob(self.context, entries, table=load.table)
+        state = LoadJob(self.context, state, table=load.table).citing(self.new, basis)
+        job = LoadJob(self.context, state, table=load.table)
         if job.problems:
             raise InputError(job.problems)
         new = job.draft()

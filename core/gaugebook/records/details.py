@@ -17,7 +17,7 @@ from gaugebook.values.dates import (
     possible_dates,
 )
 from gaugebook.values.errors import InputError, Problems, input_error, quoted
-from gaugebook.values.fields import Field, fields_by_name
+from gaugebook.values.fields import Field, FormSection, Role, fields_by_name, names_with
 
 
 class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -50,34 +50,120 @@ class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
     remarks: str = ""
 
 
-def _text(name: str, label: str, longest: int = 200) -> Field:
-    return Field(name, label, "text", high=longest)
+_ON_BOTH = Role.PRINTED_ON_TICKET | Role.PRINTED_ON_REPORT
+# A party is usually the same as on the last record, or as on another recent one.
+_PARTY = Role.CARRIES_OVER | Role.AUTOCOMPLETE
 
-
+# To add a text field to a ticket, add it to `Details` and declare it here. Its roles, section and
+# export title then give it a row on the form, a flag, a batch column and an export column.
+# docs/architecture.md lists the remaining steps.
 FIELDS = fields_by_name(
-    Field("date", "Load date", "date"),
-    _text("seller", "Seller"),
-    _text("customer", "Customer"),
-    _text("carrier", "Carrier"),
-    _text("car", "Car or tank", 60),
-    _text("reference", "Order or bill of lading"),
-    _text("seals", "Seals"),
-    Field("gauged_at", "Closing time", "time"),
-    Field("opening_gauged_at", "Opening time", "time"),
-    Field("address", "Customer's address", "lines", high=300),
-    _text("sampler", "Sampled by", 100),
-    _text("sample", "Sample"),
-    _text("condition", "Condition on receipt"),
-    Field("sampled", "Date sampled", "date"),
-    Field("received", "Date received", "date"),
-    Field("tested", "Date tested", "date"),
-    Field("deviations", "Deviations", "lines", high=1000),
-    _text("operator", "Operator", 100),
-    _text("approver", "Approver", 100),
-    Field("remarks", "Remarks", "lines", high=2000),
+    Field(
+        "seller",
+        "Seller",
+        "text",
+        high=200,
+        roles=Role.PRINTED_ON_TICKET | _PARTY,
+        section=FormSection.MORE_DETAILS,
+        export_title="Seller",
+    ),
+    Field(
+        "customer",
+        "Customer",
+        "text",
+        high=200,
+        roles=_ON_BOTH | _PARTY,
+        section=FormSection.TICKET,
+        export_title="Customer",
+    ),
+    Field(
+        "carrier",
+        "Carrier",
+        "text",
+        high=200,
+        roles=Role.PRINTED_ON_TICKET | _PARTY,
+        section=FormSection.MORE_DETAILS,
+        export_title="Carrier",
+    ),
+    Field(
+        "car",
+        "Car or tank",
+        "text",
+        high=60,
+        roles=Role.PRINTED_ON_TICKET | Role.AUTOCOMPLETE,
+        export_title="Car or tank",
+    ),
+    Field(
+        "reference",
+        "Order or bill of lading",
+        "text",
+        high=200,
+        roles=_ON_BOTH | Role.SHARED_IN_STRING,
+        section=FormSection.TICKET,
+        export_title="Order or bill of lading",
+    ),
+    Field(
+        "seals",
+        "Seals",
+        "text",
+        high=200,
+        roles=Role.PRINTED_ON_TICKET,
+        section=FormSection.TICKET,
+        export_title="Seals",
+    ),
+    Field(
+        "date",
+        "Load date",
+        "date",
+        roles=Role.PRINTED_ON_TICKET | Role.SHARED_IN_STRING,
+        section=FormSection.MORE_DETAILS,
+    ),
+    Field("opening_gauged_at", "Opening time", "time", roles=Role.PRINTED_ON_TICKET),
+    Field("gauged_at", "Closing time", "time", roles=Role.PRINTED_ON_TICKET),
+    Field(
+        "address",
+        "Customer's address",
+        "lines",
+        high=300,
+        roles=Role.PRINTED_ON_REPORT | Role.CARRIES_OVER,
+    ),
+    Field("sampler", "Sampled by", "text", high=100, roles=Role.PRINTED_ON_REPORT),
+    Field(
+        "sample", "Sample", "text", high=200, roles=Role.PRINTED_ON_REPORT, export_title="Sample"
+    ),
+    Field(
+        "condition",
+        "Condition on receipt",
+        "text",
+        high=200,
+        roles=Role.PRINTED_ON_REPORT | Role.AUTOCOMPLETE,
+    ),
+    Field("sampled", "Date sampled", "date", roles=Role.PRINTED_ON_REPORT),
+    Field("received", "Date received", "date", roles=Role.PRINTED_ON_REPORT),
+    Field("tested", "Date tested", "date", roles=Role.PRINTED_ON_REPORT),
+    Field("deviations", "Deviations", "lines", high=1000, roles=Role.PRINTED_ON_REPORT),
+    Field(
+        "operator",
+        "Operator",
+        "text",
+        high=100,
+        roles=_ON_BOTH | _PARTY | Role.SIGNER,
+        section=FormSection.TICKET,
+        export_title="Operator",
+    ),
+    Field("approver", "Approver", "text", high=100, roles=Role.SIGNER | Role.AUTOCOMPLETE),
+    Field(
+        "remarks",
+        "Remarks",
+        "lines",
+        high=2000,
+        roles=_ON_BOTH,
+        section=FormSection.MORE_DETAILS,
+        export_title="Remarks",
+    ),
 )
-ON_TICKETS = ("seller", "customer", "carrier", "car", "reference", "seals", "date")
-ON_REPORTS = ("customer", "sample", "condition", "reference", "sampled", "received", "tested")
+ON_TICKETS = names_with(Role.PRINTED_ON_TICKET, FIELDS)
+ON_REPORTS = names_with(Role.PRINTED_ON_REPORT, FIELDS)
 _TIME = re.compile(r"(?:(.+?)[T ,]+)?(\d{1,2}):(\d\d)(?::\d\d)? *(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _IN_ORDER = ("sampled", "received", "tested")
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from gaugebook.loads.load import Load
+from gaugebook.loads.load import ROUNDING_FIELDS, Load
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead, Paper
 from gaugebook.standards.d3505 import Basis
@@ -46,7 +46,7 @@ class Settings(Struct, frozen=True, kw_only=True):
 
     def rounding(self) -> dict[str, str]:
         """The rounding settings that differ from a load's own defaults, as form texts."""
-        chosen = {name: getattr(self, name) for name in ("ties", "decimals", "factor_decimals")}
+        chosen = {name: getattr(self, name) for name in ROUNDING_FIELDS}
         return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
 
 

@@ -13,10 +13,11 @@ from gaugebook.values.statement import Statement, Step, Table
 
 # Each table maps a key to the words that the released templates look for. Never change them.
 _FIGURES = {"weight_in_vacuo": "Weight in vacuo", "weight_in_air": "Weight in air"}
+IN_AIR_EQUIVALENT = "In air"  # The accounting export reads this one too.
 _EQUIVALENTS = {
     "net_volume": "Net volume",
     "weight_in_vacuo": "In vacuo",
-    "weight_in_air": "In air",
+    "weight_in_air": IN_AIR_EQUIVALENT,
     "specification": "Specification",
 }
 _TABLE_TITLES = {

@@ -8,18 +8,65 @@ import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
+from enum import Enum, Flag, auto
 from typing import NamedTuple
 
 from gaugebook.values.errors import InputError, input_error, missing_error, quoted
 from gaugebook.values.numbers import DecimalMark, format_for_input, format_number, format_plain
 from gaugebook.values.parsing import NumberError
 from gaugebook.values.units import convert, parse_quantity
+from gaugebook.values.vocabulary import vocabulary
 
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 
 
+class Role(Flag):
+    """The ways in which the rest of the program treats a field. Combine them with `|`."""
+
+    NONE = 0
+    # It is printed on a ticket, or on a lab report. The command line then has a flag for it.
+    PRINTED_ON_TICKET = auto()
+    PRINTED_ON_REPORT = auto()
+    # The next form starts with its value. No reading has this role.
+    CARRIES_OVER = auto()
+    # It carries over only within a string of cars.
+    SHARED_IN_STRING = auto()
+    # It belongs to the car that it was typed for, so a change of car draws a warning.
+    OF_ONE_CAR = auto()
+    # It is a reading that says how much product there is.
+    QUANTITY = auto()
+    # It is an option of one standard, which is saved while another standard's product is selected.
+    METHOD_OPTION = auto()
+    # It sets how figures are rounded, and comes from the settings.
+    ROUNDING = auto()
+    # It applies only to a loading plan, or only to a ticket.
+    PLAN_ONLY = auto()
+    TICKET_ONLY = auto()
+    # It names someone who signs, and so is never copied from an old record.
+    SIGNER = auto()
+    # The window offers the values that it had on recent records.
+    AUTOCOMPLETE = auto()
+
+
+class FormSection(Enum):
+    """A part of the ticket form that shows its fields in the order in which they are declared."""
+
+    RECEIPT = auto()
+    TICKET = auto()
+    MORE_DETAILS = auto()
+    LIMITS = auto()
+    SCALE = auto()
+    CORRECTIONS = auto()
+    OPTIONS = auto()
+
+
 class Field(NamedTuple):
-    """`kind` is a dimension from `units`, or choice, flag, text, lines, date or time."""
+    """The declaration of one input, from which its editor, flag and file column are made.
+
+    `kind` is a dimension from `units`, or one of choice, flag, text, lines, date and time. `low`
+    and `high` are a number's limits, and for text `high` is the greatest length. `choices` maps
+    each key of a list to its label.
+    """
 
     name: str
     label: str
@@ -29,6 +76,12 @@ class Field(NamedTuple):
     choices: Mapping[str, str] = {}
     help: str = ""
     positive: bool = False
+    roles: Role = Role.NONE
+    # Where the ticket form shows it. A field with no section is placed by the form's own code.
+    section: FormSection | None = None
+    # The title of its column in exported spreadsheets, if it has one. Users' scripts look for the
+    # title, so it stays the same when the label is reworded.
+    export_title: str = ""
 
     @property
     def is_numeric(self) -> bool:
@@ -69,9 +122,17 @@ class Field(NamedTuple):
         for key, label in self.choices.items():
             if wanted in (key.casefold(), label.casefold()):
                 return key
+        for key in self.choices:
+            if wanted == self.released_label(key).casefold():
+                return key
         raise input_error(
             self.name, f"{self.label} {quoted(text)} is not one of: {', '.join(self.choices)}."
         )
+
+    def released_label(self, key: str) -> str:
+        """Return the label that a choice had when it was released, or else its key."""
+        labels = vocabulary("released_labels")["choices"].get(self.name, {})
+        return str(labels.get(key, key))
 
     def parse_flag(self, text: str) -> bool:
         if text.casefold() not in _YES + _NO:
@@ -107,6 +168,16 @@ def format_amount(value: Decimal | int, unit: str, most: int = 6) -> str:
 
 def fields_by_name(*fields: Field) -> dict[str, Field]:
     return {field.name: field for field in fields}
+
+
+def names_with(roles: Role, *groups: Mapping[str, Field]) -> tuple[str, ...]:
+    """Return the names of the fields that have all of these roles, in the order declared."""
+    return tuple(field.name for group in groups for field in group.values() if roles in field.roles)
+
+
+def fields_in(section: FormSection, *groups: Mapping[str, Field]) -> list[Field]:
+    """Return the fields of one section of the ticket form, in the order declared."""
+    return [field for group in groups for field in group.values() if field.section is section]
 
 
 _SWAP = str.maketrans(".,", ",.")

@@ -8,6 +8,8 @@ import msgspec
 from msgspec import Struct
 from PySide6.QtCore import QObject, QTimer
 
+from gaugebook.jobs.draft_format import from_draft, to_draft
+from gaugebook.jobs.form_state import FormState
 from gaugebook.storage.disk import read_json, set_aside, write_json
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark
@@ -22,9 +24,33 @@ _DELAY_MS = 300
 class Draft(Struct, frozen=True):
     """A tab's forms as they were typed, and the decimal mark that they were typed under."""
 
+    forms: list[FormState]
+    current: int = 0
+    decimal_mark: DecimalMark = "."
+
+
+class _StoredDraft(Struct, frozen=True):
+    """A `Draft` as the file holds it. Its field names are a stored format."""
+
     forms: list[dict[str, str]]
     current: int = 0
     mark: DecimalMark = "."
+
+
+def _read_drafts(path: Path) -> dict[str, Draft]:
+    stored = read_json(path, dict[str, _StoredDraft]) or {}
+    return {
+        name: Draft([from_draft(form) for form in draft.forms], draft.current, draft.mark)
+        for name, draft in stored.items()
+    }
+
+
+def _write_drafts(path: Path, drafts: dict[str, Draft]) -> None:
+    stored = {
+        name: _StoredDraft(list(map(to_draft, draft.forms)), draft.current, draft.decimal_mark)
+        for name, draft in drafts.items()
+    }
+    write_json(path, stored)
 
 
 class Drafts(QObject):
@@ -38,7 +64,7 @@ class Drafts(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._tick)
         try:
-            self._drafts = read_json(self._path, dict[str, Draft]) or {}
+            self._drafts = _read_drafts(self._path)
         except (msgspec.DecodeError, FileError):
             set_aside(self._path)
             self._drafts = {}
@@ -66,7 +92,7 @@ class Drafts(QObject):
         from concurrent.futures import ThreadPoolExecutor
 
         self._writer, self._dirty = self._writer or ThreadPoolExecutor(1), False
-        self._writing = self._writer.submit(write_json, self._path, dict(self._drafts))
+        self._writing = self._writer.submit(_write_drafts, self._path, dict(self._drafts))
 
     def _collect(self) -> None:
         writing, self._writing = self._writing, None

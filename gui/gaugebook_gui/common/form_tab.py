@@ -5,7 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
-from gaugebook.jobs.job import REASON, REPLACES, FormValues, Job
+from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
+from gaugebook.jobs.job import REASON, Job
 from gaugebook.ledger import search, tickets
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import date_as_read, year_first
@@ -29,8 +30,10 @@ _DATES = {name for name, field in DETAILS.items() if field.kind == "date"}
 
 
 class FormTab(Tab):
-    """`sheets` are the forms in progress, and `extras` the present one's entries that no field
-    shows. `issued` is the ticket just issued, which stays in view until the next edit.
+    """A tab in which the user fills in forms and issues them.
+
+    `states` are the forms in progress, and `current` is the index of the one in view. `unshown`
+    is the part of that form's state which no editor holds. `issued` is the ticket just issued, which stays in view until the next edit.
     """
 
     kind: str
@@ -39,9 +42,9 @@ class FormTab(Tab):
 
     def __init__(self, session: AppSession, noun: str) -> None:
         super().__init__(session)
-        self.sheets: list[FormValues] = [{}]
+        self.states: list[FormState] = [FormState()]
         self.current = 0
-        self.extras: FormValues = {}
+        self.unshown = FormState()
         self.issued: Record | None = None
         self.context = self.session.context()
         self._mark: DecimalMark = session.decimal_mark
@@ -80,13 +83,14 @@ class FormTab(Tab):
         self.session.settings_changed.connect(self._on_settings)
         self.session.ledger_changed.connect(self.on_ledger)
         if saved := self.session.drafts.get(self.kind):
-            self.sheets, self._mark = [self.left(each) for each in saved.forms] or [{}], saved.mark
-            self.current = saved.current if 0 <= saved.current < len(self.sheets) else 0
+            self.states = [self.left(each) for each in saved.forms] or [FormState()]
+            self._mark = saved.decimal_mark
+            self.current = saved.current if 0 <= saved.current < len(self.states) else 0
         self._on_settings()
 
     # What each kind of tab supplies.
 
-    def make_job(self, entries: FormValues) -> Job:
+    def make_job(self, state: FormState) -> Job:
         raise NotImplementedError
 
     def offer_registers(self) -> None:
@@ -99,19 +103,24 @@ class FormTab(Tab):
     def example(self) -> FormValues:
         raise NotImplementedError
 
-    def left(self, entries: Mapping[str, str]) -> FormValues:
-        """A form's entries once it has been left for later."""
-        return dict(entries)
+    def left(self, state: FormState) -> FormState:
+        """Return a form's state as it is kept once the user has left it for later."""
+        return state
 
     # The form's contents.
 
-    def texts(self) -> FormValues:
-        return self.extras | {k: v for form in self.forms for k, v in form.texts().items()}
+    def form_state(self) -> FormState:
+        """Return the state of the form in view, with what its editors hold now."""
+        typed = {name: text for form in self.forms for name, text in form.texts().items()}
+        return self.unshown.with_values(typed)
 
-    def put(self, entries: Mapping[str, str]) -> None:
+    def put(self, state: FormState) -> None:
         for form in self.forms:
-            form.replace_all(entries)
-        self.extras = {k: text for k, text in entries.items() if text and not self.form_of(k)}
+            form.replace_all(state.values)
+        self._keep_unshown(state)
+
+    def _keep_unshown(self, state: FormState) -> None:
+        self.unshown = state.without(name for name in state.values if self.form_of(name))
 
     def form_of(self, name: str) -> Form | None:
         return next((form for form in self.forms if name in form.rows), None)
@@ -138,22 +147,28 @@ class FormTab(Tab):
         else:
             self.start()
 
-    def load(self, entries: Mapping[str, str]) -> None:
-        self.put(entries)
+    def prepared(self, state: FormState) -> FormState:
+        """Return a state as this tab will show it, and make room for it if need be."""
+        return state
+
+    def load(self, contents: FormState | Mapping[str, str]) -> None:
+        """Show these contents in the place of the form in view."""
+        state = self.prepared(as_form_state(contents))
+        self.put(state)
         self.issued, self._last_edited = None, ""
         self.recalculate()
-        if number := self.extras.get(REPLACES):
+        if number := state.replaces:
             old = self.job.replaced
             was = f", which says {old.summary.headline(self._mark)}" if old else ""
             self._correcting_words.setText(f"Correcting {number}{was}. Issuing voids it.")
         self._correcting_banner.setVisible(bool(number))
 
-    def begin(self, entries: Mapping[str, str]) -> None:
+    def begin(self, state: FormState) -> None:
         """Start on another form, once it is safe to leave this one."""
         if self.job.has_readings:
             self.make_room()
         self.status.clear()
-        self.load(entries)
+        self.load(state)
         self.start()
 
     def make_room(self) -> None:
@@ -165,16 +180,16 @@ class FormTab(Tab):
 
     def load_example(self) -> None:
         texts = {name: text.replace(".", self._mark) for name, text in self.example().items()}
-        self.begin(self.job.signed(texts))
+        self.begin(self.job.signed(as_form_state(texts)))
 
     def new_like(self, record: Record) -> None:
         self.begin(self.job.like(record))
 
     def correct(self, record: Record) -> None:
-        begun = [sheet.get(REPLACES) for sheet in self.sheets]
+        begun = [state.replaces for state in self.states]
         if record.number in begun:
             self.current = begun.index(record.number)
-            self.load(self.sheets[self.current])
+            self.load(self.states[self.current])
         else:
             self.begin(self.job.correcting(record))
         self.focus(REASON)
@@ -194,9 +209,9 @@ class FormTab(Tab):
     def on_edit(self, name: str) -> None:
         self.issued, self._last_edited = None, name
         self.status.clear()
-        typed = self.texts()
-        if (entries := self.job.edited(typed, name)) != typed:
-            self.put(entries)
+        typed = self.form_state()
+        if (state := self.job.edited(typed, name)) != typed:
+            self.put(state)
         self.recalculate()
 
     def on_ledger(self) -> None:
@@ -209,21 +224,27 @@ class FormTab(Tab):
     def _on_settings(self) -> None:
         order, self.context = self.context.day_order, self.session.context()
         if order != self.context.day_order:
-            self.sheets = [year_first(sheet, order) for sheet in self.sheets]
+            self.states = [s.with_values(year_first(s.values, order)) for s in self.states]
         if self._mark != self.session.decimal_mark:
             self._mark = self.session.decimal_mark
-            for sheet in self.sheets:
-                for name, text in sheet.items():
-                    if field := self.field_named(name):
-                        sheet[name] = swap_decimal_mark(field, text)
+            self.states = [self._with_other_decimal_mark(state) for state in self.states]
         self.offer_registers()
-        self.load(self.sheets[self.current])
+        self.load(self.states[self.current])
+
+    def _with_other_decimal_mark(self, state: FormState) -> FormState:
+        """Rewrite the numbers whose meaning a change of decimal mark would alter."""
+        swapped = {
+            name: swap_decimal_mark(field, text)
+            for name, text in state.values.items()
+            if (field := self.field_named(name))
+        }
+        return state.with_values(swapped)
 
     def recalculate(self) -> None:
-        self._keep_draft(self.texts())  # First, so that no fault in the job can lose a key.
-        self.job = job = self.make_job(self.sheets[self.current])
-        self.extras = {name: text for name, text in job.entries.items() if not self.form_of(name)}
-        self._keep_draft(job.entries)
+        self._keep_draft(self.form_state())  # First, so that no fault in the job can lose a key.
+        self.job = job = self.make_job(self.states[self.current])
+        self._keep_unshown(job.state)
+        self._keep_draft(job.state)
         self.show_job()
         for form in self.forms:
             form.show_problems(job.problems, self._mark, doubts=job.warnings)
@@ -234,10 +255,9 @@ class FormTab(Tab):
         self._issued_banner.setVisible(bool(self.issued))
         self.issue_button.setEnabled(not self.issued)
 
-    def _keep_draft(self, entries: FormValues) -> None:
-        self.sheets[self.current] = dict(entries)
-        sheets = [dict(sheet) for sheet in self.sheets]
-        self.session.drafts.put(self.kind, Draft(sheets, self.current, self._mark))
+    def _keep_draft(self, state: FormState) -> None:
+        self.states[self.current] = state
+        self.session.drafts.put(self.kind, Draft(list(self.states), self.current, self._mark))
 
     # Printing and issuing.
 

@@ -9,16 +9,19 @@ from PySide6.QtCore import QLocale, QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.form_state import FormState
 from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import open_question
 from gaugebook.ledger.station import Station
+from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.storage.data_folder import SETTINGS_FILE, load_logo, load_settings, save_settings
 from gaugebook.storage.disk import set_aside
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import FileError, GaugebookError
+from gaugebook.values.fields import Role, names_with
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.drafts import Draft, Drafts
@@ -26,7 +29,7 @@ from gaugebook_gui.common.drafts import Draft, Drafts
 T = TypeVar("T")
 _UNKNOWN = (-1, -1)
 _ORDERS: dict[str, DayOrder] = {"d": "dmy", "M": "mdy"}
-COMPLETED = ("seller", "customer", "carrier", "car", "operator", "approver", "condition")
+COMPLETED = names_with(Role.AUTOCOMPLETE, DETAILS)
 
 
 class AppSession(QObject):
@@ -78,11 +81,11 @@ class AppSession(QObject):
     def operator(self) -> str:
         """Who signed last here, which is offered wherever a name is asked for."""
         last = self.drafts.get("operator")
-        return last.forms[0].get("operator", "") if last and last.forms else ""
+        return last.forms[0].get("operator") if last and last.forms else ""
 
     @operator.setter
     def operator(self, name: str) -> None:
-        self.drafts.put("operator", Draft([{"operator": name}]))
+        self.drafts.put("operator", Draft([FormState(values={"operator": name})]))
 
     @property
     def letterhead(self) -> Letterhead:

@@ -3,15 +3,15 @@
 from gaugebook.gauging.form import CAR_FIELDS, describe_car
 from gaugebook.gauging.gauge import has_opening
 from gaugebook.gauging.scale import DEFAULT_TOLERANCE
-from gaugebook.jobs.car_strings import SHARED, STRING
-from gaugebook.jobs.gauging_times import earlier
+from gaugebook.jobs.car_strings import SHARED
+from gaugebook.jobs.gauging_times import overwritten_gauging
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_defaults import SMALL_DENSITY
-from gaugebook.jobs.load_edits import density_base, is_gravity, strays
+from gaugebook.jobs.load_edits import density_base, is_gravity, readings_of_other_cars
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, movement_of, vessel_of
 from gaugebook.registers.grades_billing import REMEMBER
-from gaugebook.values.fields import unit_hint
+from gaugebook.values.fields import FormSection, fields_in, unit_hint
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.gauging.rows import VolumeRows
@@ -45,7 +45,7 @@ class VolumeForm(VolumeRows):
             r.field for name, r in self.rows.items() if r.field.is_numeric and name != "density"
         )
         self.show_units({field.name: load.unit_of(field) for field in numbers}, decimal_mark)
-        stray = strays(job.entries)
+        stray = readings_of_other_cars(job.state)
         self._strays.setVisible(bool(stray))
         for name in stray:
             if fold := self.rows[name].fold:
@@ -60,18 +60,22 @@ class VolumeForm(VolumeRows):
         self.show_row("grade", self._grade_asked)
         self.tell("grade", "Its saved statement is printed." if job.details.statement else "")
         self.show_row("gauged_at", bool(self.value("opening_gauged_at")))
-        for name in ("shipper_volume", "shipper_weight"):
-            self.show_row(name, movement != "shipment")
+        for field in fields_in(FormSection.RECEIPT, FIELDS):
+            self.show_row(field.name, movement != "shipment")
         self.set_shown(REMEMBER.name, bool(self.value("billed")))
         self._limits.title = _LIMITS[vessel]
         self.retitle("car_type", "Car type" if vessel == "car" else "Insulation")
         self.show_row("car_type", vessel != "tank")
         self.show_row("load_limit", vessel != "tank")
-        typed_over, gauged = bool(earlier(job.entries)), any(map(self.value, ("gauge", "volume")))
+        typed_over, gauged = (
+            bool(overwritten_gauging(job.state)),
+            any(map(self.value, ("gauge", "volume"))),
+        )
         self._earlier.setVisible(typed_over)
         self._take.setEnabled(gauged and not typed_over and not has_opening(job.load))
         # In a string, Enter passes over what the cars share.
-        shared = STRING in job.entries and bool(job.context.recent.of_string(job.entries[STRING]))
+        string_key = job.state.string_key
+        shared = bool(string_key and job.context.recent.of_string(string_key))
         for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
             self.rows[name].editor.setProperty("aside", shared)
 
@@ -111,9 +115,7 @@ class VolumeForm(VolumeRows):
         self._which_unit.setVisible(asking)
         self._suggest("density_unit", job.implied.get("density_unit", job.standard.density_unit))
         base = (
-            "60 °F"
-            if is_gravity(job.implied | job.entries)
-            else density_base(job.entries, job.load)
+            "60 °F" if is_gravity(job.implied | job.values) else density_base(job.values, job.load)
         )
         self.show_row("density_temperature", at_any_temperature)
         self.retitle("density", "Density" if at_any_temperature else f"Density at {base}")

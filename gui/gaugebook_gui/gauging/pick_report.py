@@ -45,7 +45,7 @@ class PickReportDialog(Dialog):
             )
         super().__init__(parent, "Density from a test report")
         self.session, self.job = session, job
-        self.entries = job.entries
+        self.state = job.state
         self._fitness = {line.name: fitness(session.ledger, line.name) for line in reports}
         self.list, self.form = ListView("Test reports", _COLUMNS, self._cells), Form(60)
         self._about = self.form.note()
@@ -99,4 +99,4 @@ class PickReportDialog(Dialog):
             self.accept()
 
     def _take(self, number: str) -> None:
-        self.entries = self.job.citing(number, self.form.value("density"))
+        self.state = self.job.citing(number, self.form.value("density"))

@@ -10,31 +10,32 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
 
+from gaugebook.gauging.calculate import MEASUREMENTS
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_defaults import ANSWERS
-from gaugebook.jobs.load_edits import LEVELS, THREE
-from gaugebook.loads.load import FIELDS
+from gaugebook.jobs.load_edits import TOP_AND_BOTTOM
+from gaugebook.loads.load import FIELDS, ROUNDING_FIELDS
 from gaugebook.loads.water import WATER_FIELDS
 from gaugebook.products.names import text_for
 from gaugebook.products.registry import Standard, foreign_fields
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.registers.grades_billing import REMEMBER
 from gaugebook.standards.d1555 import Product
-from gaugebook.values.fields import Field
+from gaugebook.values.fields import Field, FormSection, fields_in
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
 from gaugebook_gui.widgets.factories import button, label, strip
 from gaugebook_gui.widgets.form import FoldingSection, Form, FormRow
 
-_OPTIONS = ("base", "procedure", "purity")
-_IN_THE_SETTINGS = ("factor_decimals",)
+_OPTIONS = tuple(field.name for field in fields_in(FormSection.OPTIONS, FIELDS))
 _WATER_ROWS = ("water_innage", "water_outage", "free_water")
-_BLANKS = {"column": "From the density"}
+# What an editor shows while it is blank. A list that is not named here has no blank item.
+_BLANKS = {"column": "From the density", "date": "Today", "car_type": "", "shell": ""}
 
 
 def _is_wanted(name: str, job: LoadJob) -> bool:
     if name == "instrument":  # A density at the base was not read off a sample.
-        return "density_temperature" in job.entries and job.load.lab is None
+        return "density_temperature" in job.values and job.load.lab is None
     if name.endswith("water_outage"):
         return job.table is not None and job.table.gauge == "outage"
     return job.table is not None or not name.endswith("water_innage")
@@ -46,7 +47,7 @@ class OwnRows:
     def __init__(self, form: Form, standards: Sequence[Standard]) -> None:
         self._form = form
         names = dict.fromkeys(name for each in standards for name in each.fields)
-        self._names = [n for n in names if n not in form.rows and n not in _IN_THE_SETTINGS]
+        self._names = [n for n in names if n not in form.rows and n not in ROUNDING_FIELDS]
         self._options: FoldingSection | None = None
         self._water: FoldingSection | None = None
         self._has_table = False
@@ -130,12 +131,15 @@ class VolumeRows(Form):
         self._grade_asked = False
         self._readings(actions)
         self.heading("Ticket")
-        for name in ("customer", "reference", "seals", "operator"):
-            self.add(DETAILS[name])
+        self._add_section(FormSection.TICKET)
         self.fold("Seller, carrier, load date and remarks")
-        for name in ("seller", "carrier", "date", "remarks"):
-            self.add(DETAILS[name], blank="Today" if name == "date" else None)
+        self._add_section(FormSection.MORE_DETAILS)
         self._options(actions)
+
+    def _add_section(self, section: FormSection) -> None:
+        """Add a row for each field that is declared to be in this section."""
+        for field in fields_in(section, FIELDS, DETAILS):
+            self.add(field, blank=_BLANKS.get(field.name))
 
     def _aside(self, editor: ChoiceEditor, field: Field, width: int = 0) -> ChoiceEditor:
         """A list that stands beside what it governs. Enter passes over it."""
@@ -195,8 +199,7 @@ class VolumeRows(Form):
         if "density_temperature" in self._foreign:
             lab.hide()
         self._own_rows = OwnRows(self, self._standards)
-        for name in ("shipper_volume", "shipper_weight"):
-            self.add(FIELDS[name])
+        self._add_section(FormSection.RECEIPT)
         self._own_rows.add_water()
 
     def _time(self, name: str) -> None:
@@ -222,25 +225,19 @@ class VolumeRows(Form):
         self._time("opening_gauged_at")
         self._limits = self.fold("")
         self.note("With a temperature and no volume or gauge, the result is the loading plan.")
-        self.add(FIELDS["capacity"])
-        self.add(FIELDS["car_type"], blank="")
-        for name in ("load_limit", "wanted_volume", "wanted_weight"):
-            self.add(FIELDS[name])
-        self.fold("Scale weights")
-        self.note("Alone, they give the volume. Beside a gauge or a volume, they check it.")
-        for name in ("gross", "tare", "net_weight", "tolerance"):
-            self.add(FIELDS[name])
+        self._add_section(FormSection.LIMITS)
+        for measurement in MEASUREMENTS:
+            if fold := measurement.form_fold:
+                self.fold(fold.title)
+                self.note(fold.note)
+                self._add_section(fold.section)
         self.fold("Billed quantity")
         self.add(FIELDS["billed"], blank="")
         self.add(REMEMBER)
         for keys, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
             QShortcut(keys, self, partial(self.focus, name))
         self.fold("Table and shell corrections")
-        self.add(FIELDS["table_adjustment"])
-        self.add(FIELDS["shell_correction"])
-        self.add(FIELDS["shell"], blank="")
-        self.add(FIELDS["from_manway"])
-        self.add(FIELDS["nozzle_height"])
+        self._add_section(FormSection.CORRECTIONS)
         self._own_rows.add_options()
 
     def _go_to_opening(self) -> None:
@@ -252,18 +249,17 @@ class VolumeRows(Form):
         self.focus("grade")
 
     def _toggle_three(self) -> None:
-        if not self.three.isChecked() and any(map(self.value, LEVELS)):
+        if not self.three.isChecked() and any(map(self.value, TOP_AND_BOTTOM)):
             self.three.setChecked(True)
             messages.confirm(self, "Discard the top and bottom temperatures?", "Discard")
             self.three.setChecked(False)
-        self.edited.emit(THREE)
+        self.edited.emit("")
         self.focus("temperature_top" if self.three.isChecked() else "temperature")
 
     def texts(self) -> dict[str, str]:
-        texts = super().texts() | {THREE: "yes" if self.three.isChecked() else ""}
+        texts = super().texts()
         return texts if "billed" in texts else texts | {REMEMBER.name: ""}
 
     def replace_all(self, texts: Mapping[str, str]) -> None:
         super().replace_all(texts)
         self._grade_asked = self.rows["grade"].editor.hasFocus()
-        self.three.setChecked(any(texts.get(name) for name in (THREE, *LEVELS)))

@@ -1,16 +1,18 @@
 """The Tank car and Asphalt tabs."""
 
-from collections.abc import Mapping
-
 from msgspec.structs import replace
 
 from gaugebook.documents.car_drawing import section_of, section_svg
 from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import gauging_times
-from gaugebook.jobs.job import FormValues
+from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.jobs.load_defaults import SMALL_DENSITY
-from gaugebook.jobs.load_edits import CITED, claimed, settle_strays
+from gaugebook.jobs.load_edits import (
+    TOP_AND_BOTTOM,
+    assign_readings_to_car,
+    resolve_other_cars_readings,
+)
 from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.products.registry import standards_for
 from gaugebook.values.errors import missing_error
@@ -51,14 +53,22 @@ class VolumeTab(LoadsTab):
         session.settings_changed.connect(self._follow_units)
 
     def start(self) -> None:
-        self.focus("car" if self.texts().get("product") else "product")
+        self.focus("car" if self.form_state().get("product") else "product")
 
     def example(self) -> FormValues:
         return {"units": "us", **_EXAMPLES[self.kind]}
 
-    def load(self, entries: Mapping[str, str]) -> None:
-        start = {"units": self.session.settings.units, **entries, **self.form.only_product}
-        super().load(claimed(start, start.get("car", "")))
+    def prepared(self, state: FormState) -> FormState:
+        units = state.get("units") or self.session.settings.units
+        state = state.with_values({"units": units, **self.form.only_product})
+        return assign_readings_to_car(state, state.get("car"))
+
+    def form_state(self) -> FormState:
+        return replace(super().form_state(), three_temperatures=self.form.three.isChecked())
+
+    def put(self, state: FormState) -> None:
+        super().put(state)
+        self.form.three.setChecked(state.three_temperatures or any(map(state.get, TOP_AND_BOTTOM)))
 
     def _follow_units(self) -> None:
         old, self._default_units = self._default_units, self.session.settings.units
@@ -67,11 +77,11 @@ class VolumeTab(LoadsTab):
             self.on_edit("units")
 
     def _settle_strays(self, keep: bool) -> None:
-        self.put(settle_strays(self.texts(), keep))
+        self.put(resolve_other_cars_readings(self.form_state(), keep))
         self.recalculate()
 
     def _take_as_opening(self) -> None:
-        self.put(gauging_times.as_opening(self.texts()))
+        self.put(gauging_times.move_to_opening(self.form_state()))
         self.on_edit("opening_gauge")
         if not self.job.result:
             self.focus_reading()
@@ -101,8 +111,8 @@ class VolumeTab(LoadsTab):
     def on_ledger(self) -> None:
         before = self.job
         super().on_ledger()
-        if (entries := before.kept_as_read(self.job.table)) != before.entries:
-            self.put(entries)
+        if (state := before.kept_as_read(self.job.table)) != before.state:
+            self.put(state)
             self.recalculate()
 
     def offers(self, name: str) -> list[str]:
@@ -125,8 +135,8 @@ class VolumeTab(LoadsTab):
             self.insist(missing_error("product", "Product is missing: pick it first.").problems)
         dialog = PickReportDialog(self, self.session, self.job)
         dialog.require()
-        self.put(dialog.entries)
-        self.on_edit(CITED)
+        self.put(dialog.state)
+        self.on_edit("")
 
     # The result.
 

@@ -5,19 +5,20 @@ import time
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
-TIMER = "timer_ends"
+from gaugebook.jobs.form_state import FormState
 
 
-def remaining(sheet: dict[str, str]) -> str:
-    """ "9:58", "ready", or nothing. The end is a clock time, so that a restart loses nothing."""
-    if not sheet.get(TIMER, "").isdigit():
+def remaining(state: FormState) -> str:
+    """Return the time left as "9:58", or "ready", or "" if the timer is not set."""
+    if not state.timer_ends:
         return ""
-    minutes, seconds = divmod(int(sheet[TIMER]) - int(time.time()), 60)
-    return f"{minutes}:{seconds:02d}" if (minutes, seconds) > (0, 0) else "ready"
+    seconds = state.timer_ends - int(time.time())
+    return f"{seconds // 60}:{seconds % 60:02d}" if seconds > 0 else "ready"
 
 
-def ending_in(minutes: int) -> str:
-    return str(int(time.time()) + 60 * minutes)
+def ending_in(minutes: int) -> int:
+    """Return the end of a timer that starts now. It is a clock time, so it survives a restart."""
+    return int(time.time()) + 60 * minutes
 
 
 class BathClock(QObject):
@@ -27,14 +28,15 @@ class BathClock(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._running: set[str] = set()
+        self._running: set[int] = set()
         self._timer = QTimer(self, interval=500)
         self._timer.timeout.connect(self.ticked)
 
-    def watch(self, sheets: list[dict[str, str]]) -> None:
-        states = {sheet[TIMER]: remaining(sheet) for sheet in sheets if TIMER in sheet}
-        running = {end for end, state in states.items() if state != "ready"}
-        if self._running & (states.keys() - running):
+    def watch(self, states: list[FormState]) -> None:
+        """Follow these samples' timers, and alert the user if one has just ended."""
+        ends = {state.timer_ends for state in states if state.timer_ends}
+        running = {end for end in ends if end > int(time.time())}
+        if self._running & (ends - running):
             QApplication.beep()
             for window in QApplication.topLevelWidgets():
                 QApplication.alert(window)

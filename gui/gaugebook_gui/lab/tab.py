@@ -1,15 +1,14 @@
 """The Pycnometer tab: several samples at once, each from calibration to report."""
 
-from collections.abc import Mapping
-
+from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.calibration import DAY
-from gaugebook.jobs.job import FormValues
+from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_example import example
-from gaugebook.jobs.lab_worksheet import CHOSEN, PINNED
+from gaugebook.jobs.lab_worksheet import CHOSEN
 from gaugebook.lab.worksheet import COLUMNS
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import CancelledError, quoted
@@ -18,7 +17,7 @@ from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab import bath_timer, forms
-from gaugebook_gui.lab.bath_timer import TIMER, BathClock
+from gaugebook_gui.lab.bath_timer import BathClock
 from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabSteps
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
 from gaugebook_gui.widgets import messages
@@ -80,60 +79,61 @@ class LabTab(FormTab):
     def example(self) -> FormValues:
         return dict(example())
 
-    def make_job(self, entries: FormValues) -> LabJob:
-        return LabJob(self.context, entries)
+    def make_job(self, state: FormState) -> LabJob:
+        return LabJob(self.context, state)
 
     def field_named(self, name: str) -> Field | None:
         return COLUMNS.get(name.rpartition(".")[2]) or super().field_named(name)
 
-    def load(self, texts: Mapping[str, str]) -> None:
-        self.steps.water.fit(texts)
-        self.steps.samples.fit(texts)
+    def prepared(self, state: FormState) -> FormState:
+        self.steps.water.fit(state.values)
+        self.steps.samples.fit(state.values)
         # A draft of release 1.0.0 may hold an approver, and approval is a step of its own.
-        super().load({name: text for name, text in texts.items() if name != "approver"})
+        return state.without(["approver"])
 
     def on_edit(self, name: str) -> None:
-        had_one = self.texts().get("specification")
+        had_one = self.form_state().get("specification")
         super().on_edit(name)
-        if had_one and not self.texts().get("specification"):
+        if had_one and not self.form_state().get("specification"):
             self.status.setText("The liquid changed, so pick the specification anew.")
 
     # Several samples.
 
     def make_room(self) -> None:
-        self.sheets.append({})
-        self.current = len(self.sheets) - 1
+        self.states.append(FormState())
+        self.current = len(self.states) - 1
 
     def _switch(self) -> None:
         self.current = self.picker.currentIndex()
-        self.load(self.sheets[self.current])
+        self.load(self.states[self.current])
 
     def discard(self) -> None:
         if self.job.has_readings:
             messages.confirm(self, "Discard this sample and its weighings?", "Discard")
-        gone = self.sheets.pop(self.current)
-        self.sheets = self.sheets or [self.job.carried_over(gone)]
-        self.current = min(self.current, len(self.sheets) - 1)
-        self.load(self.sheets[self.current])
+        gone = self.states.pop(self.current)
+        self.states = self.states or [self.job.carried_over(gone)]
+        self.current = min(self.current, len(self.states) - 1)
+        self.load(self.states[self.current])
 
     def _list_samples(self) -> None:
         with QSignalBlocker(self.picker):
-            while self.picker.count() > len(self.sheets):
+            while self.picker.count() > len(self.states):
                 self.picker.removeItem(0)
-            self.picker.addItems([""] * (len(self.sheets) - self.picker.count()))
-            for index, sheet in enumerate(self.sheets):
-                words = (sheet.get("sample", "New sample"), bath_timer.remaining(sheet))
+            self.picker.addItems([""] * (len(self.states) - self.picker.count()))
+            for index, state in enumerate(self.states):
+                words = (state.get("sample") or "New sample", bath_timer.remaining(state))
                 name = "  ·  bath ".join(filter(None, words))
-                self.picker.setItemText(index, f"{index + 1} of {len(self.sheets)}:  {name}")
+                self.picker.setItemText(index, f"{index + 1} of {len(self.states)}:  {name}")
             self.picker.setCurrentIndex(self.current)
-        left = bath_timer.remaining(self.sheets[self.current])
+        left = bath_timer.remaining(self.states[self.current])
         idle = f"&Bath timer: {self.session.settings.timer_minutes} min"
         self.steps.timer_button.setText(f"&Bath: {left} (clear)" if left else idle)
-        self.clock.watch(self.sheets)
+        self.clock.watch(self.states)
 
     def toggle_timer(self) -> None:
-        if not self.extras.pop(TIMER, None):
-            self.extras[TIMER] = bath_timer.ending_in(self.session.settings.timer_minutes)
+        minutes = self.session.settings.timer_minutes
+        ends = 0 if self.unshown.timer_ends else bath_timer.ending_in(minutes)
+        self.unshown = replace(self.unshown, timer_ends=ends)
         self.recalculate()
 
     # The registers.
@@ -162,7 +162,7 @@ class LabTab(FormTab):
     def open_specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
-        dialog = SpecificationsDialog(self, self.session, self.texts().get("specification", ""))
+        dialog = SpecificationsDialog(self, self.session, self.form_state().get("specification"))
         if dialog.run() and dialog.chosen:
             self.steps.forms[REPORT].put({"specification": dialog.chosen})
             self.on_edit("specification")
@@ -170,7 +170,7 @@ class LabTab(FormTab):
     def open_charts(self) -> None:
         from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
-        ControlChartsDialog(self, self.session, self.texts().get("control", "")).run()
+        ControlChartsDialog(self, self.session, self.form_state().get("control")).run()
 
     def approve(self) -> None:
         from gaugebook_gui.lab.approvals import ApprovalsDialog
@@ -222,12 +222,13 @@ class LabTab(FormTab):
             bool(self.job.sheet.determinations),
             water.save(self.session.ledger),
         )
-        spent = (*self.steps.water.names, PINNED, CHOSEN, DAY.name)
-        texts = {name: text for name, text in self.texts().items() if name not in spent}
+        spent = (*self.steps.water.names, CHOSEN, DAY.name)
+        state = replace(self.form_state().without(spent), pinned_calibration="")
         if weighed and saved.accepted and (self.job.replaced or saved is not known.in_force):
-            texts[CHOSEN] = saved.name  # The sample stays with the set that was typed for it.
+            # The sample stays with the set that was typed for it.
+            state = state.with_values({CHOSEN: saved.name})
         self.session.look_for_changes()
-        self.load(texts)
+        self.load(state)
         what = "calibration" if saved.accepted else "failed set"
         self.status.setText(f"The {what} of {saved.serial} is saved, as {saved.number}.")
         self.start()

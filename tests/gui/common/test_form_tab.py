@@ -82,7 +82,7 @@ def test_correcting(user):
     user.press("Ctrl+Return")
     assert listed(user) == [("A-000002", "issued"), ("A-000001", "void")]
     assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
-    assert "replaces" not in user.tab.texts()
+    assert "replaces" not in user.tab.form_state().values
 
 
 def test_search_preview_void_and_new_like_this(user, qtbot):
@@ -99,7 +99,7 @@ def test_search_preview_void_and_new_like_this(user, qtbot):
     user.press("Alt+V")
     assert tab.list.cells_at(0)[1] == "VOID"
     user.press("Alt+L")
-    texts = user.tab.texts()
+    texts = user.tab.form_state().values
     assert (texts["customer"], texts["product"], user.tab.job.has_readings) == (
         "Acme",
         "p-xylene",

@@ -92,7 +92,7 @@ def test_a_bad_input_clears_the_result_and_the_reason_stands_at_the_field(user, 
 def test_a_change_of_units_never_relabels_a_number(user):
     user.type("t\n\n1000\n77\n0.871")
     user.fill(units="m")
-    texts = user.tab.texts()
+    texts = user.tab.form_state().values
     assert (texts["volume"], texts["temperature"]) == ("1000 gal", "77 °F")
     assert texts["density_temperature"] == "60 °F"
     assert user.tab.job.result.weight_in_vacuo == pytest.approx(
@@ -127,7 +127,11 @@ def test_tab_and_enter_go_through_an_opened_fold_in_order(user):
     user.type("\t")
     user.press("Space")
     user.type("\tA\nB\n2026-11-12\nC\t")
-    assert [user.tab.texts()[n] for n in ("seller", "carrier", "remarks")] == ["A", "B", "C"]
+    assert [user.tab.form_state().values[n] for n in ("seller", "carrier", "remarks")] == [
+        "A",
+        "B",
+        "C",
+    ]
     assert QApplication.focusWidget().text().startswith("Opening gauge")
 
 
@@ -198,7 +202,7 @@ def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
     drafts = home / "drafts.json"
     qtbot.waitUntil(lambda: drafts.exists() and b"timer_ends" in drafts.read_bytes())
     again = sit_down(home)
-    assert [(s["sample"], s["determination.1.empty"]) for s in again.tab.sheets] == [
+    assert [(s["sample"], s["determination.1.empty"]) for s in again.tab.states] == [
         ("First", "21.1"),
         ("Second", "21.2"),
     ]

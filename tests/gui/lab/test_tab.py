@@ -161,7 +161,7 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     user.fill(sample="S1a")
     user.press("Ctrl+Return")
     assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
-    assert user.tab.sheets[0]["sample"] == "S2"
+    assert user.tab.states[0]["sample"] == "S2"
 
 
 def test_a_balances_line_always_lands_in_the_grid(user):
@@ -169,13 +169,13 @@ def test_a_balances_line_always_lands_in_the_grid(user):
     user.type("P-1\n\n")
     weigh(user, BENT)
     user.type("S S 21.3457 g")
-    assert user.tab.texts()["calibration.4.empty"] == "S S 21.3457 g"
+    assert user.tab.form_state().values["calibration.4.empty"] == "S S 21.3457 g"
     assert not calibrations.pycnometers(user.window.session.ledger)
     user.tab.focus("determination.1.empty")
     user.click(user.tab.steps.timer_button)
     weigh(user, [*TOLUENE, TOLUENE[0]])
-    assert user.tab.texts()["determination.3.filled"] == "29.5460"
-    assert "timer_ends" in user.tab.texts()
+    assert user.tab.form_state().values["determination.3.filled"] == "29.5460"
+    assert "timer_ends" in user.tab.form_state().values
 
 
 def test_a_new_calibration_leaves_a_weighed_sample_as_it_is(user):
@@ -194,6 +194,6 @@ def test_a_specification_does_not_carry_over_to_another_liquid(user):
     user.press("Ctrl+3")
     user.tab.load({"liquid": "Toluene", "specification": "Nitration"})
     user.press("Ctrl+N")
-    assert user.tab.texts()["specification"] == "Nitration"
+    assert user.tab.form_state().values["specification"] == "Nitration"
     user.fill(liquid="Benzene")
-    assert "specification" not in user.tab.texts()
+    assert "specification" not in user.tab.form_state().values

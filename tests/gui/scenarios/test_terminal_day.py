@@ -118,12 +118,12 @@ def test_a_correction_disturbs_no_open_load(user):
     user.type("Wrong volume")
     user.fill(volume="23100")
     user.press("Ctrl+Return")
-    held = [(sheet.get("car"), sheet.get("volume")) for sheet in user.tab.sheets]
+    held = [(sheet.get("car"), sheet.get("volume")) for sheet in user.tab.states]
     assert held == [("DEMX 2", "24000"), ("DEMX 3", "25000"), (None, None)]
     user.press("Alt+P", "Alt+P")
-    assert (user.tab.texts()["car"], user.focus) == ("DEMX 3", "Volume")
+    assert (user.tab.form_state().values["car"], user.focus) == ("DEMX 3", "Volume")
     user.press("Alt+D")
-    assert [sheet.get("car") for sheet in user.tab.sheets] == ["DEMX 2", None]
+    assert [sheet.get("car") for sheet in user.tab.states] == ["DEMX 2", None]
 
 
 def test_a_second_load_for_an_open_car_is_doubted(user):
@@ -147,10 +147,13 @@ def test_another_product_ends_a_string_and_takes_no_density(user):
     user.press("Alt+S")
     user.type("t\nDEMX 1\n23000\n70\n0.8716\n\n\n\n\nGauger")
     user.press("Ctrl+Return")
-    assert user.tab.texts()["density"] == "0.8716"
+    assert user.tab.form_state().values["density"] == "0.8716"
     user.tab.focus("product")
     user.press("Up")
-    assert ("density" in user.tab.texts(), user.tab.string.isVisible()) == (False, False)
+    assert ("density" in user.tab.form_state().values, user.tab.string.isVisible()) == (
+        False,
+        False,
+    )
 
 
 def test_a_selection_is_saved_in_one_go_and_passes_the_check(user, cli, tmp_path):
@@ -232,12 +235,12 @@ def test_after_a_correction_the_string_goes_on(user):
     user.fill(volume="23100")
     user.press("Ctrl+Return")
     assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string.total.text()
-    assert [sheet.get("car") for sheet in user.tab.sheets] == ["DEMX 25", None]
+    assert [sheet.get("car") for sheet in user.tab.states] == ["DEMX 25", None]
 
 
 def test_the_drafts_of_version_2_open(sit_down, home):
     home.mkdir()
     shutil.copy(FIXTURES / "version-2" / "drafts.json", home)
     tab = sit_down(home).tab
-    assert [sheet["car"] for sheet in tab.sheets] == ["DEMX 10", "DEMX 21"]
-    assert (tab.sheets[0]["opening_volume"], tab.string.isVisible()) == ("400", True)
+    assert [sheet["car"] for sheet in tab.states] == ["DEMX 10", "DEMX 21"]
+    assert (tab.states[0]["opening_volume"], tab.string.isVisible()) == ("400", True)

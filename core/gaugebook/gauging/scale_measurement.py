@@ -1,0 +1,267 @@
+"""Measuring a load by weighing it, either alone or as a check on its volume."""
+
+from decimal import Decimal
+from typing import Any
+
+from gaugebook.gauging import steps, ticket_tables
+from gaugebook.gauging.gauge import temperature_of
+from gaugebook.gauging.measurement import FormFold, Measurement
+from gaugebook.gauging.quantities import Quantities
+from gaugebook.gauging.scale import (
+    Comparison,
+    ScaleWeighing,
+    compare,
+    scale_field,
+    scale_weight,
+    weigh,
+)
+from gaugebook.gauging.ticket_tables import TableLine, format_deduction, format_quantity
+from gaugebook.loads.load import FIELDS, Load
+from gaugebook.loads.water import dry_share, free_water, water_in_air
+from gaugebook.values.fields import FormSection, format_amount
+from gaugebook.values.numbers import format_number
+from gaugebook.values.statement import Notice, Step, Table, number_step
+
+
+class ScaleMeasurement(Measurement):
+    """Gross and tare weights, or a net weight. A scale weighs in air."""
+
+    name = "scale"
+    form_fold = FormFold(
+        FormSection.SCALE,
+        "Scale weights",
+        "Alone, they give the volume. Beside a gauge or a volume, they check it.",
+    )
+    recheck_advice = "Check the weights."
+
+    # The volumes that the weight stands for. A product with no volume correction has none.
+    _weighing: ScaleWeighing | None = None
+    # The source's weight against the scale's, when the scale is a check.
+    _comparison: Comparison | None = None
+
+    @staticmethod
+    def is_given(load: Load) -> bool:
+        return load.on_scale
+
+    def measure(self) -> Quantities:
+        correction = self.correction
+        if not correction.corrects:
+            return self._weight_alone()
+        temperature = temperature_of(correction)
+        water = free_water(self.load, "", temperature)
+        water_volume = water.volume if water else Decimal(0)
+        self._weighing = weighing = weigh(correction, temperature, water_volume)
+        return Quantities(
+            correction=correction,
+            source_field=scale_field(self.load),
+            default_billing="weight-in-air",
+            temperature=temperature,
+            vcf=correction.factor(temperature),
+            observed=weighing.observed,
+            net=weighing.net,
+            weight_volume=weighing.weight_volume,
+            gross=weighing.gross,
+            water=water,
+            in_air=weighing.weight,
+            in_air_by_scale=weighing.weight,
+        )
+
+    def _weight_alone(self) -> Quantities:
+        zero, weight = Decimal(0), scale_weight(self.load)
+        return Quantities(
+            correction=self.correction,
+            source_field=scale_field(self.load),
+            default_billing="weight-in-air",
+            temperature=zero,
+            vcf=zero,
+            observed=zero,
+            net=zero,
+            weight_volume=zero,
+            gross=zero,
+            in_air=weight,
+            in_air_by_scale=weight,
+        )
+
+    def cross_check(self, found: Quantities) -> None:
+        self._weighing = weighing = weigh(self.correction, found.temperature, found.water_moved)
+        assert found.in_air is not None  # `weigh` refuses a load without a density.
+        found.in_air_by_scale = weighing.weight
+        self._comparison = comparison = compare(found.in_air, weighing.weight, self.load.tolerance)
+        if not comparison.within:
+            difference = format_amount(comparison.difference, self.correction.system.weight, 0)
+            text = (
+                f"Gauge and scale differ by {difference} "
+                f"({format_number(comparison.percent, 3)} %), "
+                f"more than the tolerance of {format_number(comparison.tolerance)} %."
+            )
+            self.correction.notices.append(Notice(text, warning=True, field=scale_field(self.load)))
+
+    def limit_notices(self, found: Quantities) -> list[Notice]:
+        """Warn of a weight over the load limit, unless the checked volume came from that weight."""
+        limit, unit = self.load.load_limit, self.correction.system.weight
+        gave_the_volume = self._weighing is not None and self._comparison is None
+        if not limit or gave_the_volume or (weight := scale_weight(self.load)) <= limit:
+            return []
+        text = (
+            f"OVER THE LIMIT: the scale's {format_amount(weight, unit, 0)} is above the "
+            f"load limit of {format_amount(limit, unit, 0)}."
+        )
+        return [Notice(text, warning=True, field=scale_field(self.load))]
+
+    # Readings and calculation steps.
+
+    def readings(self, found: Quantities) -> list[Step]:
+        if self._weighing is None:
+            return []
+        return steps.temperature_readings(self.correction, found.temperature)
+
+    def weight_readings(self) -> list[Step]:
+        unit = self.correction.system.weight
+        return [
+            number_step(f"{FIELDS[name].label} in air", weight, 4, unit)
+            for name in ("gross", "tare", "net_weight")
+            if (weight := getattr(self.load, name)) is not None
+        ]
+
+    def steps(self, found: Quantities) -> list[Step]:
+        correction = self.correction
+        if self._weighing is None:
+            return [self._net_weight_step()]
+        return [
+            *steps.mean_steps(correction, found.temperature),
+            *steps.water_steps(correction, found.water, ""),
+            *correction.factor_steps(found.temperature, ""),
+            *correction.density_steps(),
+            *self._volume_steps(found, self._weighing),
+            *steps.weight_steps(found, in_air=False),
+        ]
+
+    def cross_check_steps(self, found: Quantities) -> list[Step]:
+        weighing, comparison = self._weighing, self._comparison
+        if weighing is None or comparison is None or found.in_air is None:
+            return []
+        by_scale, unit = format_number(weighing.weight, 4), self.correction.system.weight
+        difference = f"{format_number(found.in_air, 4)} − {by_scale}"
+        verdict = "within" if comparison.within else "outside"
+        share = (
+            f"{format_number(comparison.difference, 4)} / {by_scale} × 100, "
+            f"{verdict} ±{format_number(comparison.tolerance)} %"
+        )
+        return [
+            *self._volume_steps(found, weighing),
+            _step("Gauge less scale", comparison.difference, unit, difference),
+            _step("Share of scale weight", comparison.percent, "%", share),
+        ]
+
+    def _net_weight_step(self) -> Step:
+        load, formula = self.load, "As weighed"
+        if load.gross is not None and load.tare is not None:
+            formula = f"{format_number(load.gross, 4)} − {format_number(load.tare, 4)}"
+        unit = self.correction.system.weight
+        return _step("Scale weight in air", scale_weight(load), unit, formula)
+
+    def _product_weight_steps(self, weighing: ScaleWeighing) -> list[Step]:
+        """Return the step that takes water and sediment off the weight, if there is any."""
+        if weighing.weight == weighing.whole:
+            return []
+        formula = format_number(weighing.whole, 4)
+        if weighing.water:
+            sign = "−" if weighing.water > 0 else "+"
+            per_volume = format_number(water_in_air(self.load), 9)
+            formula += f" {sign} {format_number(abs(weighing.water), 4)} × {per_volume}"
+        if self.load.sediment:
+            formula = f"({formula})" if weighing.water else formula
+            formula += f" × {format_number(dry_share(self.load), 10)}"
+        unit = self.correction.system.weight
+        return [_step("Scale weight of product", weighing.weight, unit, formula)]
+
+    def _volume_steps(self, found: Quantities, weighing: ScaleWeighing) -> list[Step]:
+        """Return the steps from the scale's weight to the volumes that it stands for."""
+        correction = self.correction
+        assert correction.in_air is not None
+
+        def volume_at(temperature: Decimal, volume: Decimal, formula: str) -> Step:
+            label = f"Scale volume at {correction.degrees(temperature)}"
+            return _step(label, volume, correction.system.volume, formula)
+
+        dry = format_number(dry_share(self.load), 10) if self.load.sediment else ""
+        from_weight = f"{format_number(weighing.weight, 4)} / {format_number(correction.in_air, 9)}"
+        factor = format_number(correction.weight_factor(weighing.temperature), 10)
+        to_observed = f"{format_number(weighing.weight_volume, 4)} / {factor}"
+        if dry:
+            to_observed += f" / {dry}"
+        if weighing.water:
+            to_observed += f" + {format_number(weighing.water, 4)}"
+        lines = [
+            self._net_weight_step(),
+            *self._product_weight_steps(weighing),
+            volume_at(correction.weight_base, weighing.weight_volume, from_weight),
+            volume_at(weighing.temperature, weighing.observed, to_observed),
+        ]
+        if correction.base != correction.weight_base:
+            without_water = format_number(weighing.observed - weighing.water, 4)
+            to_net = f"{without_water} × {format_number(found.vcf, 10)}"
+            if dry:
+                to_net += f" × {dry}"
+            lines.append(volume_at(correction.base, weighing.net, to_net))
+        return lines
+
+    # The printed tables and the JSON.
+
+    def tables(self, found: Quantities) -> list[Table]:
+        is_source = self._weighing is not None and self._comparison is None
+        if is_source and steps.deducts(self.load):
+            return [self._volumes_table(found), self._weights_table(found)]
+        return [self._weights_table(found)]
+
+    def _volumes_table(self, found: Quantities) -> Table:
+        """Return the volumes of a load that was only weighed, to show the water that came off."""
+        lines = [
+            *ticket_tables.free_water_lines(found, found.observed, found.water),
+            ticket_tables.gross_observed_line(found, found.observed - found.water_volume),
+            ticket_tables.factor_line(found.vcf),
+            *ticket_tables.sediment_lines(found, found.gross, found.net),
+            ticket_tables.net_volume_line(found, found.net),
+        ]
+        return ticket_tables.two_column_table("scale_volumes", "Volumes, from the scale", lines)
+
+    def _weights_table(self, found: Quantities) -> Table:
+        unit, net = self.correction.system.weight, scale_weight(self.load)
+        weights = (
+            ("gross", "Gross", self.load.gross),
+            ("tare", "Tare", self.load.tare),
+            ("scale_net", "Net", net),
+        )
+        lines = [
+            TableLine(key, label, f"{format_number(weight, 4)} {unit}")
+            for key, label, weight in weights
+            if weight is not None
+        ]
+        product = found.in_air_by_scale
+        if product and product != net:
+            deduction = format_deduction(found, net - product, product, unit)
+            lines += [
+                TableLine("scale_water", "Water and sediment", deduction),
+                TableLine("scale_product", "Net product", format_quantity(found, product, unit)),
+            ]
+        return ticket_tables.two_column_table("scale", "Scale, in air", lines)
+
+    def json_figures(self, found: Quantities) -> dict[str, Any]:
+        figures: dict[str, Any] = {}
+        if weighing := self._weighing:
+            figures |= {
+                "scale_weight": weighing.whole,
+                "scale_net_volume": weighing.net,
+                "scale_observed_volume": weighing.observed,
+            }
+        if comparison := self._comparison:
+            figures |= {
+                "scale_difference": comparison.difference,
+                "scale_difference_percent": comparison.percent,
+                "scale_within_tolerance": comparison.within,
+            }
+        return figures
+
+
+def _step(label: str, value: Decimal, unit: str, formula: str) -> Step:
+    return number_step(label, value, 4, unit, formula=formula)
