@@ -7,8 +7,9 @@ from decimal import Decimal
 import pytest
 
 from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.load_edits import settle_strays
+from gaugebook.jobs.load_edits import resolve_other_cars_readings
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.recalculate import corrected_since
@@ -21,7 +22,7 @@ FLAGS = "tank-car --product toluene --temperature 78 --volume"
 
 def typing(job, **texts):
     for name, text in texts.items():
-        job = LoadJob(job.context, job.edited(job.state | {name: text}, name))
+        job = LoadJob(job.context, job.edited(job.state.with_values({name: text}), name))
     return job
 
 
@@ -38,7 +39,7 @@ def test_an_entry_counts_before_the_register_and_the_settings(cli, ledger):
 def test_no_reading_carries_over():
     more = {"customer": "Acme", "density": "0.871", "opening_volume": "400", "date": "2026-01-05"}
     job = LoadJob(JobContext(), LOAD | more | {"capacity": "30000", "reference": "BOL 1"})
-    assert job.carried_over() == {"product": "toluene", "customer": "Acme"}
+    assert job.carried_over() == FormState(values={"product": "toluene", "customer": "Acme"})
 
 
 def test_a_reading_belongs_to_its_car():
@@ -48,7 +49,9 @@ def test_a_reading_belongs_to_its_car():
     assert (
         "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.warnings[0].text
     )
-    kept, cleared = (LoadJob(job.context, settle_strays(job.state, x)) for x in (True, False))
+    kept, cleared = (
+        LoadJob(job.context, resolve_other_cars_readings(job.state, x)) for x in (True, False)
+    )
     assert (kept.warnings, kept.load.opening_volume) == ((), 400)
     assert (cleared.warnings, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
     assert typing(job, opening_volume="350", opening_temperature="61").warnings == ()
@@ -71,7 +74,7 @@ def test_a_correction_keeps_the_day_of_a_ticket_that_had_no_load_date(cli, home)
     with Ledger(home) as ledger:
         old = tickets.fetch(ledger, "V1-000001").record
         assert old.details.date == ""
-        assert LoadJob(JobContext(), {}).correcting(old)["date"] == old.issued_at[:10]
+        assert LoadJob(JobContext(), {}).correcting(old).get("date") == old.issued_at[:10]
         ran = cli(f"{FLAGS} 23000 --replaces V1-000001 --reason Product --issue --json")
         new = tickets.fetch(ledger, ran.json["number"]).record
         assert (new.details.date, new.details.customer) == (old.issued_at[:10], "Müller")

@@ -6,6 +6,7 @@ import pytest
 
 from gaugebook.jobs import gauging_times
 from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import tickets
 from helpers.support import lb_in_air, p_toluene, pdf_text
@@ -80,10 +81,13 @@ def test_a_correction_on_the_command_line_keeps_grade_and_movement(cli, ledger):
 def test_readings_from_a_notebook_get_no_time():
     job = LoadJob(JobContext(), {})
     for name, text in {"opening_volume": "400", "opening_temperature": "60", **LOAD}.items():
-        job = LoadJob(job.context, job.edited(job.state | {name: text}, name))
+        job = LoadJob(job.context, job.edited(job.state.with_values({name: text}), name))
     assert (job.details.opening_gauged_at, job.details.gauged_at) == ("", "")
-    assert gauging_times.left_open(job.state)["gauged_at"].startswith(str(date.today()))
-    assert "gauged_at" not in gauging_times.left_open(job.state | {"date": "2026-01-05"})
+    assert gauging_times.left_open(job.state).get("gauged_at").startswith(str(date.today()))
+    assert (
+        "gauged_at"
+        not in gauging_times.left_open(job.state.with_values({"date": "2026-01-05"})).values
+    )
 
 
 def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
@@ -91,13 +95,17 @@ def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
 
 
 def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
-    first = LOAD | {"car": "DEMX 1", "string": "s", "reference": "PO 1", "density": "0.871"}
-    job = LoadJob(JobContext(), first)
-    carried = job.carried_over() | {"car": "DEMX 2", "volume": "24000", "temperature": "71"}
+    first = LOAD | {"car": "DEMX 1", "reference": "PO 1", "density": "0.871"}
+    job = LoadJob(JobContext(), FormState(values=first, string_key="s"))
+    carried = job.carried_over().with_values(
+        {"car": "DEMX 2", "volume": "24000", "temperature": "71"}
+    )
     assert (carried["density"], carried["date"]) == ("0.871", str(date.today()))
     monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
     job.issue(ledger)
-    doubts = LoadJob(JobContext(read=reading(ledger)), carried | {"reference": "PO 2"}).warnings
+    doubts = LoadJob(
+        JobContext(read=reading(ledger)), carried.with_values({"reference": "PO 2"})
+    ).warnings
     assert [doubt.field for doubt in doubts] == ["car", "reference"]
 
 
@@ -105,18 +113,18 @@ def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
     terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
     carried = LoadJob(JobContext(), LOAD | terms).carried_over()
     assert carried.keys().isdisjoint({"movement", "tolerance"})
-    assert LoadJob(JobContext(), carried | LOAD).warnings == ()
-    other = LoadJob(JobContext(), carried | LOAD | {"customer": "Beta"})
+    assert LoadJob(JobContext(), carried.with_values(LOAD)).warnings == ()
+    other = LoadJob(JobContext(), carried.with_values(LOAD | {"customer": "Beta"}))
     assert [doubt.field for doubt in other.warnings] == ["base"]
     other.issue(ledger)
-    again = other.state | {"volume": "24000"}
+    again = other.state.with_values({"volume": "24000"})
     assert LoadJob(JobContext(read=reading(ledger)), again).warnings == ()
 
 
 def test_a_column_stays_with_its_grade():
     entries = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
     job = LoadJob(JobContext(), entries)
-    assert "column" not in job.edited(entries | {"grade": "P"}, "grade")
+    assert "column" not in job.edited(job.state.with_values({"grade": "P"}), "grade").values
     assert LoadJob(JobContext(), entries | {"grade": "PG 64-22"}).warnings[0].field == "column"
 
 

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 import gaugebook
 from gaugebook.jobs import car_strings, gauging_times
 from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from helpers.reference_d1250 import vcf
 from helpers.support import TABLE, lb_in_air, near, pdf_pages, refusal, rows_of
@@ -157,9 +158,11 @@ def test_doubts():
 def test_water_stays_with_its_gauging_and_its_car():
     entries = {"product": "crude-oil", "volume": "900", "free_water": "30", "sediment": "0.2"}
     assert gauging_times.as_opening(entries)["opening_free_water"] == "30"
-    assert not {"free_water", "sediment"} & LoadJob(JobContext(), entries).carried_over().keys()
-    in_a_string = LoadJob(JobContext(), car_strings.begun(entries))
-    assert {"free_water", "sediment"} & in_a_string.carried_over().keys() == {"sediment"}
+    assert (
+        not {"free_water", "sediment"} & LoadJob(JobContext(), entries).carried_over().values.keys()
+    )
+    in_a_string = LoadJob(JobContext(), car_strings.begun(FormState(values=entries)))
+    assert {"free_water", "sediment"} & in_a_string.carried_over().values.keys() == {"sediment"}
     assert "sediment and water 0.2 %" in car_strings.shared_text(
         in_a_string.load, in_a_string.details, ""
     )

@@ -82,7 +82,7 @@ def test_correcting(user):
     user.press("Ctrl+Return")
     assert listed(user) == [("A-000002", "issued"), ("A-000001", "void")]
     assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
-    assert "replaces" not in user.tab.form_state().values
+    assert not user.tab.form_state().replaces
 
 
 def test_search_preview_void_and_new_like_this(user, qtbot):

@@ -202,7 +202,7 @@ def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
     drafts = home / "drafts.json"
     qtbot.waitUntil(lambda: drafts.exists() and b"timer_ends" in drafts.read_bytes())
     again = sit_down(home)
-    assert [(s["sample"], s["determination.1.empty"]) for s in again.tab.states] == [
+    assert [(s.get("sample"), s.get("determination.1.empty")) for s in again.tab.states] == [
         ("First", "21.1"),
         ("Second", "21.2"),
     ]

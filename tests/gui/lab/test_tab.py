@@ -161,7 +161,7 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     user.fill(sample="S1a")
     user.press("Ctrl+Return")
     assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
-    assert user.tab.states[0]["sample"] == "S2"
+    assert user.tab.states[0].get("sample") == "S2"
 
 
 def test_a_balances_line_always_lands_in_the_grid(user):
@@ -175,7 +175,7 @@ def test_a_balances_line_always_lands_in_the_grid(user):
     user.click(user.tab.steps.timer_button)
     weigh(user, [*TOLUENE, TOLUENE[0]])
     assert user.tab.form_state().values["determination.3.filled"] == "29.5460"
-    assert "timer_ends" in user.tab.form_state().values
+    assert user.tab.form_state().timer_ends
 
 
 def test_a_new_calibration_leaves_a_weighed_sample_as_it_is(user):

@@ -118,12 +118,12 @@ def test_a_correction_disturbs_no_open_load(user):
     user.type("Wrong volume")
     user.fill(volume="23100")
     user.press("Ctrl+Return")
-    held = [(sheet.get("car"), sheet.get("volume")) for sheet in user.tab.states]
+    held = [(sheet.values.get("car"), sheet.values.get("volume")) for sheet in user.tab.states]
     assert held == [("DEMX 2", "24000"), ("DEMX 3", "25000"), (None, None)]
     user.press("Alt+P", "Alt+P")
     assert (user.tab.form_state().values["car"], user.focus) == ("DEMX 3", "Volume")
     user.press("Alt+D")
-    assert [sheet.get("car") for sheet in user.tab.states] == ["DEMX 2", None]
+    assert [sheet.values.get("car") for sheet in user.tab.states] == ["DEMX 2", None]
 
 
 def test_a_second_load_for_an_open_car_is_doubted(user):
@@ -235,12 +235,12 @@ def test_after_a_correction_the_string_goes_on(user):
     user.fill(volume="23100")
     user.press("Ctrl+Return")
     assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string.total.text()
-    assert [sheet.get("car") for sheet in user.tab.states] == ["DEMX 25", None]
+    assert [sheet.values.get("car") for sheet in user.tab.states] == ["DEMX 25", None]
 
 
 def test_the_drafts_of_version_2_open(sit_down, home):
     home.mkdir()
     shutil.copy(FIXTURES / "version-2" / "drafts.json", home)
     tab = sit_down(home).tab
-    assert [sheet["car"] for sheet in tab.states] == ["DEMX 10", "DEMX 21"]
-    assert (tab.states[0]["opening_volume"], tab.string.isVisible()) == ("400", True)
+    assert [sheet.get("car") for sheet in tab.states] == ["DEMX 10", "DEMX 21"]
+    assert (tab.states[0].get("opening_volume"), tab.string.isVisible()) == ("400", True)
