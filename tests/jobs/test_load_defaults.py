@@ -100,7 +100,7 @@ def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
     carried = job.carried_over().with_values(
         {"car": "DEMX 2", "volume": "24000", "temperature": "71"}
     )
-    assert (carried["density"], carried["date"]) == ("0.871", str(date.today()))
+    assert (carried.get("density"), carried.get("date")) == ("0.871", str(date.today()))
     monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
     job.issue(ledger)
     doubts = LoadJob(
@@ -112,7 +112,7 @@ def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
 def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
     terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
     carried = LoadJob(JobContext(), LOAD | terms).carried_over()
-    assert carried.keys().isdisjoint({"movement", "tolerance"})
+    assert carried.values.keys().isdisjoint({"movement", "tolerance"})
     assert LoadJob(JobContext(), carried.with_values(LOAD)).warnings == ()
     other = LoadJob(JobContext(), carried.with_values(LOAD | {"customer": "Beta"}))
     assert [doubt.field for doubt in other.warnings] == ["base"]
