@@ -1,4 +1,7 @@
-"""Sheets and cells as every table reader hands them over, with the limits that all share."""
+"""The sheet and cell types that every file reader returns, and the size limits that they share.
+
+Throughout this package, `y` is a row's index and `x` is a column's index. Both start at 0.
+"""
 
 import re
 from collections.abc import Iterable
@@ -10,14 +13,24 @@ from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.parsing import evident_decimal_mark
 
 MOST_ROWS = 200_000
-# Room for titles, a header and totals around the most rows.
-MOST_LINES = MOST_ROWS + 1000
-MOST_COLUMNS = 256
-MOST_CELLS = 10_000_000
+# The limit on data rows, plus room for titles, a header and totals.
+MAX_LINES = MOST_ROWS + 1000
+MAX_COLUMNS = 256
+MAX_CELLS = 10_000_000
+
+# A workbook stores a date as the number of days since one of these.
+EPOCH_1900 = date(1899, 12, 30)
+EPOCH_1904 = date(1904, 1, 1)
+
+# A number such as 1,234 or 1.234, whose separator could be a decimal mark or a thousands separator.
+_AMBIGUOUS_NUMBER = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
 
 
 class Fault(NamedTuple):
-    """A cell that has no usable value. `why` completes a sentence about it."""
+    """A cell that has no usable value.
+
+    `reason` is display text. It completes a sentence whose subject is the cell.
+    """
 
     why: str
 
@@ -26,23 +39,20 @@ NO_VALUE = Fault(
     "is a formula with no saved value: open the workbook, let it calculate and save it"
 )
 ERROR_VALUE = Fault("holds a spreadsheet error such as #N/A")
-DAY_ZERO = date(1899, 12, 30)
-DAY_ZERO_1904 = date(1904, 1, 1)
 
 
 class NumberWithUnit(NamedTuple):
-    """A number whose format writes a unit after it. A cell that shows 99.9% is (99.9, "%")."""
+    """A number whose format displays a unit with it. A cell that shows 99.9% is (99.9, "%")."""
 
     value: float
     unit: str
 
 
 Cell = str | int | float | bool | date | time | timedelta | Fault | NumberWithUnit
-_TWO_WAYS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
 
 
-class Merge(NamedTuple):
-    """Merged cells, by their first and last indexes. The value is at the top left."""
+class MergedRange(NamedTuple):
+    """A rectangle of merged cells, with inclusive bounds. The top left cell holds the value."""
 
     top: int
     left: int
@@ -51,69 +61,69 @@ class Merge(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`rows[0]` is row 1 of the file. Text files have `delimited` rows of uneven length.
+    """One worksheet or text file: its cell values, and the formatting that affects their meaning.
 
-    Hidden cells stay in `rows`, and are named by index. A bare number in a column of dates
-    counts days from `day_zero`. The `active` sheet is the one that the workbook opens at.
-    `struck` are the cells that are struck through, by row and column.
+    `rows[0]` is row 1 of the file. Hidden rows and columns are included, and `hidden_rows` and
+    `hidden_columns` give their indexes.
     """
 
     name: str
     rows: list[list[Cell]]
+    # Messages for the user about how the file was read.
     notes: tuple[str, ...] = ()
+    # True for a text file, whose rows may differ in length.
     delimited: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
-    merged: tuple[Merge, ...] = ()
-    day_zero: date = DAY_ZERO
+    merged: tuple[MergedRange, ...] = ()
+    # A plain number in a column of dates is a count of days since this date.
+    day_zero: date = EPOCH_1900
+    # True for the sheet that is selected when the workbook opens.
     active: bool = False
+    # The (row, column) of each cell whose font is struck through.
     struck: frozenset[tuple[int, int]] = frozenset()
 
 
-def put(rows: list[list[Cell]], y: int, x: int, cell: Cell) -> None:
-    """Set a cell, and make room for it if it lies beyond the rows."""
+def set_cell(rows: list[list[Cell]], y: int, x: int, cell: Cell) -> None:
+    """Set a cell, first adding empty rows and cells if its position does not exist yet."""
     rows += [[] for _ in range(y + 1 - len(rows))]
     rows[y] += [""] * (x + 1 - len(rows[y]))
     rows[y][x] = cell
 
 
-def within(merges: Iterable[Merge], rows: list[list[Cell]]) -> tuple[Merge, ...]:
-    """The merges that hold a value, cut to the filled part of the sheet."""
-    height, width = len(rows), max(map(len, rows), default=0)
-    return tuple(
-        Merge(top, left, min(bottom, height - 1), min(right, width - 1))
-        for top, left, bottom, right in merges
-        if top < height and left < len(rows[top]) and rows[top][left] != ""
-    )
-
-
 def column_name(x: int) -> str:
-    """A column's letters.
+    """Return the letters of the column that has this index.
 
     >>> column_name(0), column_name(27)
     ('A', 'AB')
     """
-    return (column_name(x // 26 - 1) if x >= 26 else "") + chr(ord("A") + x % 26)
+    leading_letters = column_name(x // 26 - 1) if x >= 26 else ""
+    return leading_letters + chr(ord("A") + x % 26)
 
 
 def column_index(letters: str) -> int:
+    """Return the index of the column that has these letters. Column A is 0."""
     number = 0
     for letter in letters.upper()[:8]:
         number = number * 26 + ord(letter) - ord("A") + 1
     return number - 1
 
 
-def check_size(name: str, rows: int, columns: int) -> None:
-    if rows > MOST_LINES or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+def check_size(file_name: str, rows: int, columns: int) -> None:
+    """Raise `FileError` if a sheet with this many rows and columns is over the limits."""
+    if rows > MAX_LINES or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise FileError(
-            f"{name} reaches row {rows:,} and column {columns:,}; the limits are {MOST_ROWS:,} "
-            f"rows, {MOST_COLUMNS} columns and {MOST_CELLS:,} cells. If most of that is empty, "
-            "copy the filled cells to a new workbook."
+            f"{file_name} reaches row {rows:,} and column {columns:,}; the limits are "
+            f"{MOST_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells. "
+            "If most of that is empty, copy the filled cells to a new workbook."
         )
 
 
 def text_of(cell: Cell) -> str:
-    """A cell's text. A number has a point, and the 15 digits that a spreadsheet keeps."""
+    """Return a cell's value as text.
+
+    A number is written with a decimal point, to the 15 significant digits that a spreadsheet keeps.
+    """
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, float):
@@ -126,9 +136,13 @@ def text_of(cell: Cell) -> str:
 
 
 def decide_mark(cells: Iterable[Cell]) -> DecimalMark | None:
-    """The decimal mark of a file's numbers, or None if it matters and the file does not tell."""
+    """Return the decimal mark of the numbers that these cells hold as text.
+
+    If no number could be read in two ways, the mark does not matter and the result is ".".
+    Otherwise it is None when the cells give no evidence, or conflicting evidence.
+    """
     texts = {cell for cell in cells if isinstance(cell, str)}
-    if not _TWO_WAYS.search("\n".join(texts)):
+    if not _AMBIGUOUS_NUMBER.search("\n".join(texts)):
         return "."
-    shown = {evident_decimal_mark(text) for text in texts} - {None}
-    return shown.pop() if len(shown) == 1 else None
+    decimal_marks = {evident_decimal_mark(text) for text in texts} - {None}
+    return decimal_marks.pop() if len(decimal_marks) == 1 else None

@@ -1,4 +1,4 @@
-"""From bytes to text, for every text file that Gaugebook reads."""
+"""Detects a text file's encoding and decodes it. Every text file that is imported comes here."""
 
 import codecs
 import locale
@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from gaugebook.values.errors import FileError, quoted
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The code pages that can be detected, with the names that the user sees.
 CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -31,44 +32,63 @@ CODE_PAGES = {
     "cp850": "MS-DOS",
     "mac_roman": "Macintosh",
 }
+_SAMPLE_BYTES = 1_000_000
+# Signs that may adjoin letters in ordinary text, as in °C, m³ or a name in quotation marks.
+_COMMON_SIGNS = re.compile(r"[\u00a0°º–—’‘“”«»€®™§µ¼½¾±]|(?<=m)[²³]|£$")
 
 
-class Decoded(NamedTuple):
-    """`guessed` names the code page, if the file did not say which it was in."""
+class DecodedText(NamedTuple):
+    """A file's text, and the code page that was guessed if the encoding was not evident."""
 
     text: str
-    guessed: str = ""
+    guessed_code_page: str = ""
 
 
-def decode(data: bytes, name: str, encoding: str = "") -> Decoded:
-    """Text with plain line ends. A code page can change a name, but never a digit."""
-    guessed = ""
-    encoding = next((known for mark, known in _MARKS if data.startswith(mark)), encoding)
+def decode(data: bytes, file_name: str, encoding: str = "") -> DecodedText:
+    """Decode a file's bytes, and convert every line ending to a line feed.
+
+    A byte order mark overrides `encoding`. With neither, the encoding is detected. A wrong guess at
+    a code page can garble a name, but never a digit.
+    """
+    for byte_order_mark, marked_encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(byte_order_mark):
+            encoding = marked_encoding
+            break
+    guessed_code_page = ""
+    encoding = encoding or _detect_unicode(data, file_name)
     if not encoding:
-        head = data[:2000]
-        if max(head[0::2].count(0), head[1::2].count(0)) > len(head) // 5:
-            encoding = "utf-16-le" if head[1::2].count(0) > head[0::2].count(0) else "utf-16-be"
-        elif _decodes(data, "utf-8"):
-            encoding = "utf-8"
-        elif line := _stray_byte_line(data):
-            raise FileError(f"{name} is UTF-8 with a damaged character in line {line}: retype it.")
-        else:
-            encoding = guessed = _code_page(data)
-    if encoding.startswith("utf-8"):  # This takes less memory on the bytes than on the text.
+        encoding = guessed_code_page = _guess_code_page(data)
+    if encoding.startswith("utf-8"):  # Replacing in bytes takes less memory than in text.
         data = data.replace(b"\r\n", b"\n")
     try:
         text = data.decode(encoding)
     except LookupError as error:
         raise FileError(f"Encoding {quoted(encoding)} is unknown; try cp1252.") from error
     except UnicodeError as error:
-        raise FileError(f"{name} is not valid {encoding} text: save it again as UTF-8.") from error
+        raise FileError(
+            f"{file_name} is not valid {encoding} text: save it again as UTF-8."
+        ) from error
     if "\x00" in text:
-        raise FileError(f"{name} is not a text file or a workbook that Gaugebook reads.")
+        raise FileError(f"{file_name} is not a text file or a workbook that Gaugebook reads.")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guessed)
+    return DecodedText(text.replace("\r\n", "\n").replace("\r", "\n"), guessed_code_page)
 
 
-def _decodes(data: bytes, encoding: str) -> bool:
+def _detect_unicode(data: bytes, file_name: str) -> str:
+    """Return the encoding of UTF-16 or UTF-8 that has no byte order mark, or "" for other data."""
+    # In UTF-16, every other byte of plain English text is zero.
+    head = data[:2000]
+    even_zeros, odd_zeros = head[0::2].count(0), head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) // 5:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    if _can_decode(data, "utf-8"):
+        return "utf-8"
+    if line := _damaged_utf8_line(data):
+        raise FileError(f"{file_name} is UTF-8 with a damaged character in line {line}: retype it.")
+    return ""
+
+
+def _can_decode(data: bytes, encoding: str) -> bool:
     try:
         data.decode(encoding)
     except UnicodeDecodeError:
@@ -76,38 +96,59 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _stray_byte_line(data: bytes) -> int:
-    """Where a file that is otherwise UTF-8 breaks. Any code page would garble all its accents."""
-    text = data[:1_000_000].decode("utf-8", "replace")
-    bad = text.count("\ufffd")
-    sound = len(text) - len(text.encode("ascii", "ignore")) - bad
-    return text.count("\n", 0, text.index("\ufffd")) + 1 if 0 < 4 * bad <= sound else 0
+def _damaged_utf8_line(data: bytes) -> int:
+    """Return the number of the first damaged line if the data is mostly UTF-8, and otherwise 0.
+
+    Such a file must not be read with a code page, which would garble every accented letter.
+    """
+    text = data[:_SAMPLE_BYTES].decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    valid_non_ascii = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    if not damaged or valid_non_ascii < 4 * damaged:
+        return 0
+    return text.count("\n", 0, text.index("\ufffd")) + 1
 
 
-def _code_page(data: bytes) -> str:
-    """Western European unless the words look wrong in it: a few names are too little to detect."""
-    runs = re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])
-    words = dict.fromkeys(run for run in runs if not run.isascii())
+def _guess_code_page(data: bytes) -> str:
+    """Guess the code page of text that is not Unicode.
+
+    A file often has only a few accented names, which is too little for statistical detection. So
+    Western and then Central European are preferred, unless the words look wrong in them.
+    """
+    all_words = re.findall(rb"[A-Za-z\x80-\xff]+", data[:_SAMPLE_BYTES])
+    words = list(dict.fromkeys(word for word in all_words if not word.isascii()))
     # No code page uses these bytes within a character, so a long file is tried without them.
-    sample = data.translate(None, b'\t\r\n ,;"') if len(data) > 1_000_000 else data
-    pages = [page for page in CODE_PAGES if _decodes(sample, page)]
-    if (own := locale.getencoding()) in pages and own != "cp1252":
-        return own  # Excel on this computer saves in it.
-    for page, script in (("cp1252", "LATIN"), ("cp1250", "LATIN")):
-        if page in pages and all(_is_word(w.decode(page, "replace"), script) for w in words):
+    sample = data.translate(None, b'\t\r\n ,;"') if len(data) > _SAMPLE_BYTES else data
+    candidates = [page for page in CODE_PAGES if _can_decode(sample, page)]
+
+    def is_plausible(page: str, script: str) -> bool:
+        return page in candidates and all(
+            _is_plausible_word(word.decode(page, "replace"), script) for word in words
+        )
+
+    system_page = locale.getencoding()
+    if system_page in candidates and system_page != "cp1252":
+        return system_page  # Excel on this computer saves in it.
+    for page in ("cp1252", "cp1250"):
+        if is_plausible(page, "LATIN"):
             return page
-    for page, script in (("cp1251", "CYRILLIC"), ("cp1253", "GREEK")):
-        if page in pages and all(_is_word(w.decode(page, "replace"), script) for w in words):
-            pages = [other for other in pages if other in ("cp1251", "cp1253")]
+    if is_plausible("cp1251", "CYRILLIC") or is_plausible("cp1253", "GREEK"):
+        candidates = [page for page in candidates if page in ("cp1251", "cp1253")]
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words), cp_isolation=pages, threshold=1).best() if pages else None
+    if not candidates:
+        return "latin-1"
+    best = from_bytes(b" ".join(words), cp_isolation=candidates, threshold=1).best()
     return best.encoding if best else "latin-1"
 
 
-def _is_word(word: str, script: str) -> bool:
-    """Whether a run of letters and signs could be a word of this script, or a unit."""
-    word = re.sub(r"[\u00a0°º–—’‘“”«»€®™§µ¼½¾±]|(?<=m)[²³]|£$", "", word)
+def _is_plausible_word(word: str, script: str) -> bool:
+    """Check whether a run of letters and signs could be a word in this script, or a unit.
+
+    `script` is the first word of the letters' Unicode names, such as "LATIN".
+    """
+    word = _COMMON_SIGNS.sub("", word)
     if not all(unicodedata.name(char, "").startswith(script) for char in word):
         return False
+    # Four accented letters in a row, or one of these capitals within a word, suggest a wrong guess.
     return script != "LATIN" or not re.search(r"[^\x00-\x7f]{4}|[a-z][ŽŠŸŒ]", word)

@@ -1,9 +1,11 @@
-"""How a sheet is shown, gathered apart from its values and then laid over them.
+"""Collects a sheet's formatting, and applies it to the cell values.
 
-What a number format adds to a number: a per cent sign, a unit, a prefix or leading zeros.
+A number format can change what a cell means by adding a percent sign, a unit, a prefix or leading
+zeros. This module parses Excel's format codes to find those additions.
 """
 
 import re
+from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,126 +13,165 @@ from typing import NamedTuple
 from msgspec import Struct, field
 
 from gaugebook.spreadsheets.cells import (
-    DAY_ZERO,
+    EPOCH_1900,
     Cell,
     Fault,
-    Merge,
+    MergedRange,
     NumberWithUnit,
     Sheet,
-    put,
-    within,
+    set_cell,
 )
 from gaugebook.values.vocabulary import look_up_unit
 
+# One token of a format code: quoted text, an escaped character, padding, a [color] or [condition],
+# the keyword General, an exponent, or any other single character.
+_TOKEN = re.compile(r'"[^"]*"?|\\.|[_*].|\[[^\]]*\]?|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
+_DIGIT_PLACEHOLDERS = ("0", "#", "?", "general")
+_DATE_CODES = ("d", "m", "y", "h", "s")
+_VARYING_UNIT = Fault(
+    "has a number format whose unit changes with its value: type the unit instead"
+)
 
-class Format(NamedTuple):
-    """The number is multiplied by ten to the `power`, and padded with zeros to `digits`."""
+
+class NumberFormat(NamedTuple):
+    """What a format code adds to a number when it is displayed.
+
+    The number is multiplied by ten to the `power`, and padded with zeros to `min_digits`.
+    `unit_varies` marks a conditional format that shows different units for different values.
+    """
 
     prefix: str = ""
     unit: str = ""
     power: int = 0
-    digits: int = 0
-    changing: bool = False
+    min_digits: int = 0
+    unit_varies: bool = False
 
-    def show(self, cell: Cell) -> Cell:
+    def apply(self, cell: Cell) -> Cell:
+        """Return the cell as this format displays it. Only a number is changed."""
         if isinstance(cell, bool) or not isinstance(cell, int | float):
             return cell
-        if self.changing:
-            return _CHANGING
+        if self.unit_varies:
+            return _VARYING_UNIT
         value = float(f"{cell * 10**self.power:.15g}")
         if self.unit and not self.prefix:
             return NumberWithUnit(value, self.unit)
+        # Leading zeros make an identifier of a whole number, but not of a fraction or a negative.
         if not self.prefix and not (value.is_integer() and value >= 0):
             return cell
-        return f"{self.prefix}{f'{value:.15g}'.zfill(self.digits)} {self.unit}".strip()
+        digits = f"{value:.15g}".zfill(self.min_digits)
+        return f"{self.prefix}{digits} {self.unit}".strip()
 
 
 class SheetFormatting(Struct):
-    """Places are (row, column), from 0. Hidden rows and columns come in runs of any length."""
+    """What a reader finds out about a sheet apart from its values.
 
-    faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
-    formats: dict[tuple[int, int], Format] = field(default_factory=dict)
+    Cells are keyed by (row, column), counted from 0. Hidden rows and columns are kept as ranges,
+    which may reach far beyond the filled cells.
+    """
+
+    cell_problems: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
-    merged: list[Merge] = field(default_factory=list)
-    struck: set[tuple[int, int]] = field(default_factory=set)
-    day_zero: date = DAY_ZERO
+    merged: list[MergedRange] = field(default_factory=list)
+    struck_through: set[tuple[int, int]] = field(default_factory=set)
+    epoch: date = EPOCH_1900
     active: bool = False
 
-    def sheet(self, name: str, rows: list[list[Cell]]) -> Sheet:
+    def build_sheet(self, sheet_name: str, rows: list[list[Cell]]) -> Sheet:
+        """Apply this formatting to `rows` in place, and return them as a sheet."""
         for (y, x), number_format in self.formats.items():
             if y < len(rows) and x < len(rows[y]):
-                rows[y][x] = number_format.show(rows[y][x])
-        for (y, x), fault in self.faults.items():
-            put(rows, y, x, fault)
+                rows[y][x] = number_format.apply(rows[y][x])
+        for (y, x), problem in self.cell_problems.items():
+            set_cell(rows, y, x, problem)
+        width = max(map(len, rows), default=0)
         return Sheet(
-            name,
+            sheet_name,
             rows,
-            hidden_rows=_below(self.hidden_rows, len(rows)),
-            hidden_columns=_below(self.hidden_columns, max(map(len, rows), default=0)),
-            merged=within(self.merged, rows),
-            day_zero=self.day_zero,
+            hidden_rows=_indexes_below(self.hidden_rows, len(rows)),
+            hidden_columns=_indexes_below(self.hidden_columns, width),
+            merged=_clip_merges(self.merged, rows, width),
+            day_zero=self.epoch,
             active=self.active,
-            struck=frozenset(self.struck),
+            struck=frozenset(self.struck_through),
         )
 
 
-def _below(runs: list[range], end: int) -> frozenset[int]:
-    return frozenset(at for run in runs for at in range(max(run.start, 0), min(run.stop, end)))
-
-
-BUILT_IN = {9: "0%", 10: "0.00%"}
-_PIECE = re.compile(r'"[^"]*"?|\\.|[_*].|\[[^\]]*\]?|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
-_DIGITS = ("0", "#", "?", "general")
-_DATE_CODES = ("d", "m", "y", "h", "s")
-_CHANGING = Fault("has a number format whose unit changes with its value: type the unit instead")
-
-
 @lru_cache(maxsize=1024)
-def read_format(code: str) -> Format | None:
-    """None for a format that only lays the digits out, and for a date's.
+def parse_format(code: str) -> NumberFormat | None:
+    """Parse an Excel number format code. Return None if it adds nothing to the number.
 
-    >>> read_format('#,##0 "L"').show(75000), read_format("0.0%").show(0.999)
-    (Shown(value=75000.0, unit='L'), Shown(value=99.9, unit='%'))
+    That is the case for a date format, and for one that only rounds or groups the digits.
+
+    >>> parse_format('#,##0 "L"').apply(75000)
+    NumberWithUnit(value=75000.0, unit='L')
+    >>> parse_format("0.0%").apply(0.999)
+    NumberWithUnit(value=99.9, unit='%')
     """
     sections: list[list[str]] = [[]]
-    for piece in _PIECE.findall(code[:255]):
-        if piece == ";":
+    for token in _TOKEN.findall(code[:255]):
+        if token == ";":
             sections.append([])
         else:
-            sections[-1].append(piece)
-    first = _section(sections[0])
-    is_conditional = any(piece[:2] in ("[<", "[>", "[=") for piece in sections[0])
-    if is_conditional and len({found and found.unit for found in map(_section, sections)}) > 1:
-        return Format(changing=True)
-    return first
+            sections[-1].append(token)
+    is_conditional = any(token[:2] in ("[<", "[>", "[=") for token in sections[0])
+    if is_conditional:
+        units = {parsed.unit if parsed else None for parsed in map(_parse_section, sections)}
+        if len(units) > 1:
+            return NumberFormat(unit_varies=True)
+    return _parse_section(sections[0])
 
 
-def _section(pieces: list[str]) -> Format | None:
-    places = [at for at, piece in enumerate(pieces) if piece.lower() in _DIGITS]
-    if not places or any(piece.lower() in _DATE_CODES for piece in pieces):
+def _parse_section(tokens: list[str]) -> NumberFormat | None:
+    """Parse one of the sections that semicolons separate in a format code."""
+    placeholders = [i for i, token in enumerate(tokens) if token.lower() in _DIGIT_PLACEHOLDERS]
+    if not placeholders or any(token.lower() in _DATE_CODES for token in tokens):
         return None
-    end = places[-1] + 1
-    while "/" in pieces[:end] + pieces[end : end + 1] and re.match("[/0-9]", "".join(pieces[end:])):
-        end += 1  # A fraction's fixed denominator, as in # ?/16.
-    prefix, unit = _words(pieces[: places[0]]), _words(pieces[end:]).strip()
-    if not unit and look_up_unit(prefix.strip()):
+    start, end = placeholders[0], placeholders[-1] + 1
+    # A fraction's fixed denominator, as in # ?/16, is part of the number.
+    while "/" in tokens[: end + 1] and re.match("[/0-9]", "".join(tokens[end:])):
+        end += 1
+    prefix = _literal_text(tokens[:start])
+    unit = _literal_text(tokens[end:]).strip()
+    if not unit and look_up_unit(prefix.strip()):  # The unit comes first, as in "API "0.0.
         prefix, unit = "", prefix.strip()
-    after = "".join(pieces[end:])
-    thousands = len(after) - len(after.lstrip(","))
-    power = 2 * pieces.count("%") - (3 * thousands if unit else 0)
-    body = "".join(pieces[places[0] : end])
-    digits = len(body) if re.fullmatch("0{4,}", body) else 0
-    return Format(prefix.lstrip(), unit, power, digits) if prefix or unit or digits else None
+    power = 2 * tokens.count("%")
+    if unit:  # Each comma right after the number divides it by a thousand.
+        suffix = "".join(tokens[end:])
+        power -= 3 * (len(suffix) - len(suffix.lstrip(",")))
+    number_code = "".join(tokens[start:end])
+    min_digits = len(number_code) if re.fullmatch("0{4,}", number_code) else 0
+    if prefix or unit or min_digits:
+        return NumberFormat(prefix.lstrip(), unit, power, min_digits)
+    return None
 
 
-def _words(pieces: list[str]) -> str:
-    """The text that these pieces print, unless it is only signs such as $ or brackets."""
-    printed = []
-    for piece in pieces:
-        if piece[0] == '"':
-            printed.append(piece.strip('"'))
-        elif piece[0] not in "_*[,.":
-            printed.append(piece[-1])
-    text = "".join(printed)
+def _literal_text(tokens: list[str]) -> str:
+    """Return the text that these tokens display, or "" if it is only signs like $ or brackets."""
+    pieces = []
+    for token in tokens:
+        if token[0] == '"':
+            pieces.append(token.strip('"'))
+        elif token[0] not in "_*[,.":
+            pieces.append(token[-1])
+    text = "".join(pieces)
     return text if re.search(r"""[^\W\dº]|[%"'″′℃℉]""", text) else ""
+
+
+def _indexes_below(ranges: list[range], limit: int) -> frozenset[int]:
+    """Return the indexes in these ranges that are at least 0 and less than `limit`."""
+    clipped = (range(max(span.start, 0), min(span.stop, limit)) for span in ranges)
+    return frozenset().union(*clipped)
+
+
+def _clip_merges(
+    merges: Iterable[MergedRange], rows: list[list[Cell]], width: int
+) -> tuple[MergedRange, ...]:
+    """Return the merged ranges that hold a value, clipped to the filled part of the sheet."""
+    height = len(rows)
+    return tuple(
+        MergedRange(top, left, min(bottom, height - 1), min(right, width - 1))
+        for top, left, bottom, right in merges
+        if top < height and left < len(rows[top]) and rows[top][left] != ""
+    )

@@ -1,6 +1,7 @@
-"""Workbooks. Each is looked over before it is read, for its size and for how it is shown.
+"""Reads a workbook, a web page, a text file or pasted cells into sheets.
 
-The one table reader: workbooks, web pages, text and pasted cells, told apart by content.
+The format is recognized from the content, never from the file's extension. An XLSX or ODS workbook
+is scanned for its size and formatting before its values are read.
 """
 
 import csv
@@ -15,188 +16,226 @@ from pathlib import Path
 from typing import Any
 
 from gaugebook.spreadsheets.cells import (
-    MOST_CELLS,
-    MOST_COLUMNS,
-    MOST_LINES,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_LINES,
     MOST_ROWS,
     Cell,
     Sheet,
     check_size,
 )
 from gaugebook.spreadsheets.encoding import CODE_PAGES, decode
-from gaugebook.spreadsheets.fixed_width import spaced_rows, splitter_for
+from gaugebook.spreadsheets.fixed_width import detect_cell_pattern, split_fixed_width
 from gaugebook.spreadsheets.formatting import SheetFormatting
-from gaugebook.storage.disk import MOST_BYTES, read_bytes
+from gaugebook.storage.disk import MAX_FILE_BYTES, read_bytes
 from gaugebook.values.errors import FileError, GaugebookError
 
-MOST_UNPACKED = 250 * 1000 * 1000
-
-
-def read_workbook(data: bytes, name: str) -> list[Sheet]:
-    try:
-        if data.startswith(b"PK"):
-            return _read_zipped(data, name)
-        from gaugebook.spreadsheets.xls import read_xls
-
-        return read_xls(data, name)
-    except (GaugebookError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # A Rust panic is not an Exception.
-        raise FileError(
-            f"{name} is damaged, locked with a password, or not an XLSX, XLS or ODS workbook."
-        ) from error
-
-
-def _read_zipped(data: bytes, name: str) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if (size := sum(item.file_size for item in archive.infolist())) > MOST_UNPACKED:
-            raise FileError(f"{name} unpacks to {size // 10**6:,} MB; the limit is 250 MB.")
-        if archive.testzip():  # This also catches a part that is larger than it claims.
-            raise zipfile.BadZipFile
-        if "content.xml" in archive.namelist():
-            from gaugebook.spreadsheets.ods import scan_ods
-
-            looks = scan_ods(archive, name)
-        else:
-            from gaugebook.spreadsheets.xlsx import scan_xlsx
-
-            looks = scan_xlsx(archive, name)
-    sheets = []
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for about in book.sheets_metadata:
-        if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
-            rows: list[Any] = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            sheets.append(looks.get(about.name, SheetFormatting()).sheet(about.name, rows))
-    return sheets
-
-
-_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_MARKUP = re.compile(
+_MAX_UNPACKED_BYTES = 250 * 1000 * 1000
+# The first bytes of a ZIP archive (XLSX and ODS), and of an OLE compound file (XLS).
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Excel lets a CSV file state its delimiter in a first line such as "sep=;".
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_MARKUP_START = re.compile(
     r"\s{0,1000}(<(\?xml|!doctype|!--|html|head|meta|body|table|div|style|h[1-6]|workbook)"
     r"|MIME-Version:)",
     re.IGNORECASE,
 )
+# In order of preference. The comma is last, because it may be a decimal mark.
 _DELIMITERS = "\t;|,"
-_BLANK = ' \n"\f\u00a0' + _DELIMITERS
-_WITHOUT_BLANKS = str.maketrans("", "", _BLANK)
-_SAMPLE = 100_000
+_BLANK_CHARACTERS = ' \n"\f\u00a0' + _DELIMITERS
+_DELETE_BLANKS = str.maketrans("", "", _BLANK_CHARACTERS)
+_CHUNK_LENGTH = 100_000
 # A quoted cell may hold line ends, so a file may have more lines than rows.
-_MOST_LINE_ENDS = 5 * MOST_LINES
-_LONGEST_ROW = 2_000_000
+_MAX_LINE_ENDS = 5 * MAX_LINES
+# A longer line has its columns counted before it is parsed.
+_LONG_LINE_LENGTH = 2_000_000
 
 
 def read_sheets(path: Path, encoding: str = "") -> list[Sheet]:
-    """The file's visible sheets. A text file is one sheet."""
+    """Return the file's visible sheets. A text file has one sheet."""
     data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, path.name)
+    if data.startswith(_WORKBOOK_SIGNATURES):
+        return _read_workbook(data, path.name)
     if data.startswith(b"%PDF-"):
         raise FileError(f"{path.name} is a PDF: copy its table into a spreadsheet, and check it.")
-    text, guessed = decode(data, path.name, encoding)
-    del data
-    if _MARKUP.match(text):
+    text, guessed_code_page = decode(data, path.name, encoding)
+    del data  # Free the memory before parsing.
+    if _MARKUP_START.match(text):
         from gaugebook.spreadsheets.html import read_markup
 
         sheets = read_markup(text, path.name)
     else:
         sheets = [parse_text(text, path.name)]
-    if guessed:
-        page = CODE_PAGES.get(guessed, guessed)
-        note = f"The file is not Unicode. It was read as {page} ({guessed}): check accented names."
+    if guessed_code_page:
+        page_name = CODE_PAGES.get(guessed_code_page, guessed_code_page)
+        note = (
+            f"The file is not Unicode. It was read as {page_name} ({guessed_code_page}): "
+            "check accented names."
+        )
         sheets = [sheet._replace(notes=(note,)) for sheet in sheets]
     return sheets
 
 
 def parse_text(text: str, name: str) -> Sheet:
-    """Sizes are counted before the text is cut up, so a huge file is refused cheaply."""
-    if len(text) > MOST_BYTES:
+    """Parse delimited or fixed-width text as one sheet.
+
+    The size is checked before the text is split, so that a huge file is refused cheaply.
+    """
+    if len(text) > MAX_FILE_BYTES:
         raise FileError(f"{name} has {len(text):,} characters; the limit is 50 MB.")
-    text = _without_blank_end(text.replace("\r\n", "\n").replace("\r", "\n"))
-    if text.count("\n") > _MOST_LINE_ENDS:
-        raise _too_long(name)
-    if stated := _SEP_LINE.match(text):
-        delimiter, text = stated[1], "\n" + text[stated.end() :]
+    text = _strip_blank_lines_at_end(text.replace("\r\n", "\n").replace("\r", "\n"))
+    if text.count("\n") > _MAX_LINE_ENDS:
+        raise _too_many_rows_error(name)
+    if separator_line := _SEPARATOR_LINE.match(text):
+        delimiter = separator_line[1]
+        text = "\n" + text[separator_line.end() :]  # An empty row keeps the row numbers right.
     else:
-        sample = text[:_SAMPLE].split("\n")
-        delimiter = _delimiter(sample)
-        may_be_spaced = delimiter in (",", "")
-        if may_be_spaced and (splitter := splitter_for([x[:1000] for x in sample[:200]])):
-            return Sheet(name, spaced_rows(_lines(text), splitter, name), delimited=True)
-    return Sheet(name, _delimited_rows(text, delimiter or "\t", name), delimited=True)
+        sample = text[:_CHUNK_LENGTH].split("\n")
+        delimiter = _detect_delimiter(sample)
+        if delimiter in (",", ""):  # The commas may only be parts of numbers.
+            cell_pattern = detect_cell_pattern([line[:1000] for line in sample[:200]])
+            if cell_pattern:
+                rows = split_fixed_width(_split_lines(text), cell_pattern, name)
+                return Sheet(name, rows, delimited=True)
+    return Sheet(name, _split_delimited(text, delimiter or "\t", name), delimited=True)
 
 
-def _too_long(name: str) -> FileError:
-    return FileError(f"{name} has more rows than the limit of {MOST_ROWS:,}.")
+def _read_workbook(data: bytes, file_name: str) -> list[Sheet]:
+    """Read an XLSX, ODS or XLS workbook, and report any library's failure as a `FileError`."""
+    try:
+        if data.startswith(b"PK"):
+            return _read_zipped(data, file_name)
+        from gaugebook.spreadsheets.xls import read_xls
+
+        return read_xls(data, file_name)
+    except (GaugebookError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A Rust panic in calamine is not an Exception.
+        raise FileError(
+            f"{file_name} is damaged, locked with a password, or not an XLSX, XLS or ODS workbook."
+        ) from error
 
 
-def _without_blank_end(text: str) -> str:
-    """Lines of nothing but delimiters and spaces, after the last that holds something."""
-    filled = len(text)
-    while filled > _SAMPLE and not text[filled - _SAMPLE : filled].translate(_WITHOUT_BLANKS):
-        filled -= _SAMPLE  # Many times faster than stripping.
-    if not (filled := len(text[:filled].rstrip(_BLANK))):
+def _read_zipped(data: bytes, file_name: str) -> list[Sheet]:
+    """Return the visible worksheets of an XLSX or ODS workbook."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(item.file_size for item in archive.infolist())
+        if size > _MAX_UNPACKED_BYTES:
+            raise FileError(f"{file_name} unpacks to {size // 10**6:,} MB; the limit is 250 MB.")
+        if archive.testzip():  # This also catches a part that is larger than it claims.
+            raise zipfile.BadZipFile
+        if "content.xml" in archive.namelist():
+            from gaugebook.spreadsheets.ods import scan_ods
+
+            formatting_by_sheet = scan_ods(archive, file_name)
+        else:
+            from gaugebook.spreadsheets.xlsx import scan_xlsx
+
+            formatting_by_sheet = scan_xlsx(archive, file_name)
+    sheets = []
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    for metadata in book.sheets_metadata:
+        if metadata.visible == SheetVisibleEnum.Visible and metadata.typ == SheetTypeEnum.WorkSheet:
+            rows: list[Any] = book.get_sheet_by_name(metadata.name).to_python(skip_empty_area=False)
+            formatting = formatting_by_sheet.get(metadata.name, SheetFormatting())
+            sheets.append(formatting.build_sheet(metadata.name, rows))
+    return sheets
+
+
+def _strip_blank_lines_at_end(text: str) -> str:
+    """Remove the trailing lines that hold only delimiters, quotation marks and spaces."""
+    content_end = len(text)
+    # Skipping whole blank chunks is many times faster than rstrip.
+    while content_end > _CHUNK_LENGTH:
+        if text[content_end - _CHUNK_LENGTH : content_end].translate(_DELETE_BLANKS):
+            break
+        content_end -= _CHUNK_LENGTH
+    content_end = len(text[:content_end].rstrip(_BLANK_CHARACTERS))
+    if not content_end:
         return ""
-    end = text.find("\n", filled) + 1
-    if text.count('"', end) % 2:  # The last cell goes on over a line end.
+    end = text.find("\n", content_end) + 1
+    if text.count('"', end) % 2:  # The last cell is quoted, and continues on a later line.
         end = text.find("\n", text.index('"', end)) + 1
     return text[:end] if end else text
 
 
-def _lines(text: str) -> list[str]:
-    lines = text.split("\n")
-    return lines if lines[-1] else lines[:-1]
+def _detect_delimiter(lines: list[str]) -> str:
+    """Return the delimiter that splits the most rows to one width, or "" if none splits any.
 
-
-def _delimited_rows(text: str, delimiter: str, name: str) -> list[list[Cell]]:
-    sign = re.escape(delimiter)
-    if delimiter * MOST_COLUMNS in text:  # Formatting out to the sheet's edge is saved as these.
-        edge = re.compile(f"{sign * MOST_COLUMNS}{sign}*+(\n|$)?")
-        text = edge.sub(lambda run: run[0] if run[1] is None else run[1], text)
-    if text.count(delimiter) > MOST_CELLS:
-        raise FileError(f"{name} has more cells than the limit of {MOST_CELLS:,}.")
-    has_formulas = '="' in text  # Exports write ="001234" to keep the zeros.
-    if has_formulas:
-        text = re.sub(rf'=(?<![^\n{sign}]=)(?="[^"\n]*"(?:{sign}|\n|$))', "", text)
-    if '" ' in text:  # Spaces after a closing quote are padding, not a fault.
-        text = re.sub(rf'" ++(?={sign}|\n|$)', '"', text)
-    lines = _lines(text)
-    if len(longest := max(lines, key=len, default="")) > _LONGEST_ROW:
-        check_size(name, len(lines), longest.count(delimiter) + 1)
-    rows: list[list[Cell]] = []
-    width = 0
-    try:
-        for row in _reader(lines, delimiter, strict=True):
-            if len(rows) == MOST_LINES:
-                raise _too_long(name)
-            if len(row) > width:
-                check_size(name, len(rows) + 1, width := len(row))
-            rows.append(list(map(_unwrapped, row) if has_formulas else row))
-    except (csv.Error, ValueError) as error:
-        long = "limit" in str(error)
-        why = "a cell is over 131,072 characters long" if long else "a quotation mark is unmatched"
-        raise FileError(f"{name} cannot be read from row {len(rows) + 1}: {why}.") from error
-    check_size(name, len(rows), width)
-    return rows
-
-
-def _unwrapped(cell: str) -> str:
-    return match[1] if (match := re.fullmatch(r'="([^"]*)"', cell)) else cell
-
-
-def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    ended = (line + "\n" for line in lines)
-    return csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that splits most rows alike. A comma loses ties: it may be a decimal mark."""
+    A delimiter that comes earlier in `_DELIMITERS` wins if it scores 70% of the best.
+    """
     scores = {}
     for delimiter in _DELIMITERS:
         widths: Counter[int] = Counter()
         with suppress(csv.Error):
-            widths.update(len(row) for row in islice(_reader(lines, delimiter), 200) if row[1:])
+            rows = islice(_csv_reader(lines, delimiter), 200)
+            widths.update(len(row) for row in rows if len(row) > 1)
         scores[delimiter] = max(widths.values(), default=0)
     best = max(scores.values())
-    return next((each for each in _DELIMITERS if best and scores[each] >= 0.7 * best), "")
+    if not best:
+        return ""
+    return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= 0.7 * best)
+
+
+def _split_delimited(text: str, delimiter: str, file_name: str) -> list[list[Cell]]:
+    """Parse CSV-style text into rows, within the size limits."""
+    escaped = re.escape(delimiter)
+    # A row that was formatted out to the sheet's edge is saved with thousands of empty cells.
+    if delimiter * MAX_COLUMNS in text:
+        trailing_run = re.compile(f"{escaped * MAX_COLUMNS}{escaped}*+(\n|$)?")
+        text = trailing_run.sub(lambda run: run[0] if run[1] is None else run[1], text)
+    if text.count(delimiter) > MAX_CELLS:
+        raise FileError(f"{file_name} has more cells than the limit of {MAX_CELLS:,}.")
+    has_formulas = '="' in text  # Exports write ="001234" to keep the leading zeros.
+    if has_formulas:
+        text = re.sub(rf'=(?<![^\n{escaped}]=)(?="[^"\n]*"(?:{escaped}|\n|$))', "", text)
+    if '" ' in text:  # Spaces after a closing quote are padding, not an error.
+        text = re.sub(rf'" ++(?={escaped}|\n|$)', '"', text)
+    lines = _split_lines(text)
+    longest = max(lines, key=len, default="")
+    if len(longest) > _LONG_LINE_LENGTH:
+        check_size(file_name, len(lines), longest.count(delimiter) + 1)
+    rows: list[list[Cell]] = []
+    width = 0
+    try:
+        for row in _csv_reader(lines, delimiter, strict=True):
+            if len(rows) == MAX_LINES:
+                raise _too_many_rows_error(file_name)
+            if len(row) > width:
+                width = len(row)
+                check_size(file_name, len(rows) + 1, width)
+            rows.append(list(map(_unwrap_text_formula, row) if has_formulas else row))
+    except (csv.Error, ValueError) as error:
+        # The csv module has no error codes, so this matches its own text, which is not ours:
+        # "field larger than field limit".
+        if "limit" in str(error):
+            reason = "a cell is over 131,072 characters long"
+        else:
+            reason = "a quotation mark is unmatched"
+        raise FileError(
+            f"{file_name} cannot be read from row {len(rows) + 1}: {reason}."
+        ) from error
+    check_size(file_name, len(rows), width)
+    return rows
+
+
+def _unwrap_text_formula(cell: str) -> str:
+    """Return the text of a formula such as ="001234", and any other cell unchanged."""
+    match = re.fullmatch(r'="([^"]*)"', cell)
+    return match[1] if match else cell
+
+
+def _csv_reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    with_line_ends = (line + "\n" for line in lines)
+    return csv.reader(with_line_ends, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _split_lines(text: str) -> list[str]:
+    lines = text.split("\n")
+    return lines if lines[-1] else lines[:-1]
+
+
+def _too_many_rows_error(file_name: str) -> FileError:
+    return FileError(f"{file_name} has more rows than the limit of {MOST_ROWS:,}.")

@@ -1,7 +1,4 @@
-"""Tables out, as XLSX or as CSV that Excel opens correctly.
-
-A workbook to be read and printed: a sheet for each name, made of titled blocks.
-"""
+"""Writes exports: a plain table as XLSX or CSV, or a report as an XLSX workbook for printing."""
 
 import codecs
 import csv
@@ -18,18 +15,25 @@ from gaugebook.storage.disk import write_bytes, writing
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark, decimal_places
 
+# A spreadsheet program may treat a CSV cell that starts with one of these as a formula.
+_FORMULA_START = frozenset("=+-@\t\r")
+# Excel's limits. The header takes one more row.
+_MAX_DATA_ROWS = 1_048_575
+_MAX_SHEET_NAME_LENGTH = 31
+
 
 class Figure(str):
-    """A number, as the plain decimal string that a record holds."""
+    """A number to export, as the plain decimal string that a record stores.
+
+    The type tells the writers to treat the string as a number and to keep its decimal places.
+    """
 
 
 Cell = Figure | str | int | date
-_FORMULA_START = frozenset("=+-@\t\r")
-_EXCEL_ROWS = 1_048_575
 
 
 class Part(NamedTuple):
-    """A titled block of a sheet, with a last row in bold if it has a `total`."""
+    """A titled table within a report's sheet. Any `total` is written as a last row, in bold."""
 
     title: str
     header: Sequence[str]
@@ -38,6 +42,7 @@ class Part(NamedTuple):
 
 
 def check_ending(path: Path) -> None:
+    """Raise `FileError` unless the path's extension is one that `write_table` supports."""
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise FileError(f"The name {path.name} must end in .xlsx or .csv.")
 
@@ -48,52 +53,75 @@ def write_table(
     rows: Iterable[Sequence[Cell]],
     decimal_mark: DecimalMark = ".",
 ) -> None:
+    """Write a table as CSV or XLSX, according to the path's extension.
+
+    `decimal_mark` affects only CSV.
+    """
     check_ending(path)
     if path.suffix.lower() == ".csv":
         _write_csv(path, header, rows, decimal_mark)
     else:
-        write_bytes(path, _workbook(header, rows))
+        write_bytes(path, _table_workbook(header, rows))
+
+
+def write_report_book(path: Path, sheets: Iterable[tuple[str, Sequence[Part]]]) -> None:
+    """Write an XLSX workbook with one sheet for each pair of a name and its sections."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    taken_names = {"history"}  # Excel reserves this sheet name.
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        for name, sections in sheets:
+            _ReportSheetWriter(book, _unique_sheet_name(name, taken_names)).write(sections)
+    write_bytes(path, buffer.getvalue())
 
 
 def _write_csv(
     path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], decimal_mark: DecimalMark
 ) -> None:
-    """UTF-8 with a BOM. Where the decimal mark is a comma, Excel expects semicolons."""
+    """Write CSV that Excel opens correctly.
 
-    def safe(row: Sequence[Cell]) -> list[Cell]:
-        cells = [f"'{c}" if type(c) is str and c[:1] in _FORMULA_START else c for c in row]
-        return (
-            cells
-            if decimal_mark == "."
-            else [c.replace(".", ",") if type(c) is Figure else c for c in cells]
-        )
+    It is UTF-8 with a byte order mark. Where the decimal mark is a comma, Excel expects semicolons
+    between the cells.
+    """
+
+    def csv_cells(row: Sequence[Cell]) -> list[Cell]:
+        # A leading apostrophe keeps text from being run as a formula.
+        cells = [
+            f"'{cell}" if type(cell) is str and cell[:1] in _FORMULA_START else cell for cell in row
+        ]
+        if decimal_mark == ".":
+            return cells
+        return [cell.replace(".", ",") if type(cell) is Figure else cell for cell in cells]
 
     with writing(path) as file:
         file.write(codecs.BOM_UTF8)
         text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text, delimiter="," if decimal_mark == "." else ";")
         writer.writerow(header)
-        writer.writerows(map(safe, rows))
+        writer.writerows(map(csv_cells, rows))
         text.detach()
 
 
-def _workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+def _table_workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+    """Return an XLSX file that has the table on one sheet, under a frozen header."""
     import xlsxwriter
 
-    out = io.BytesIO()
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet("Loads")
-        day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
-        numbers = [
-            book.add_format({"num_format": f"#,##0.{'0' * n}".strip(".")}) for n in range(11)
-        ]
-        bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bottom": 1})
+        date_format = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        number_formats = [book.add_format({"num_format": _format_code(i)}) for i in range(11)]
+        header_format = book.add_format(
+            {"bold": True, "text_wrap": True, "valign": "top", "bottom": 1}
+        )
+        # A title can wrap before a bracketed unit or after a comma, so only its parts must fit.
         widths = [max(11, *map(len, re.split(r" (?=\()|, ", name))) for name in header]
-        sheet.write_row(0, 0, header, bold)
+        sheet.write_row(0, 0, header, header_format)
         for y, row in enumerate(rows, 1):
-            if y > _EXCEL_ROWS:
+            if y > _MAX_DATA_ROWS:
                 raise FileError(
-                    f"A workbook holds at most {_EXCEL_ROWS:,} rows: write CSV instead."
+                    f"A workbook holds at most {_MAX_DATA_ROWS:,} rows: write CSV instead."
                 )
             for x, cell in enumerate(row):
                 if cell == "":
@@ -102,71 +130,70 @@ def _workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
                     sheet.write_string(y, x, cell)
                     widths[x] = max(widths[x], min(len(cell), 50))
                 elif isinstance(cell, date):
-                    sheet.write_datetime(y, x, cell, day)
+                    sheet.write_datetime(y, x, cell, date_format)
                 else:
                     number = Decimal(cell)
-                    sheet.write_number(y, x, number, numbers[min(decimal_places(number), 10)])
+                    sheet.write_number(
+                        y, x, number, number_formats[min(decimal_places(number), 10)]
+                    )
         for x, width in enumerate(widths):
             sheet.set_column(x, x, width + 2)
         sheet.set_row(0, 32)
         sheet.freeze_panes(1, 0)
-    return out.getvalue()
+    return buffer.getvalue()
 
 
-_LONGEST_NAME = 31
-
-
-def write_report_book(path: Path, sheets: Iterable[tuple[str, Sequence[Part]]]) -> None:
-    import xlsxwriter
-
-    out, names = io.BytesIO(), {"history"}  # Excel keeps that name for itself.
-    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        for name, parts in sheets:
-            _Sheet(book, _sheet_name(name, names)).write(parts)
-    write_bytes(path, out.getvalue())
-
-
-def _sheet_name(name: str, taken: set[str]) -> str:
-    """One that Excel allows, and that no other sheet has."""
-    base = re.sub(r"[\[\]:*?/\\]", " ", name)[:_LONGEST_NAME].strip(" '") or "Sheet"
+def _unique_sheet_name(name: str, taken: set[str]) -> str:
+    """Return a sheet name that Excel allows and that is not in `taken`, and add it there."""
+    base = re.sub(r"[\[\]:*?/\\]", " ", name)[:_MAX_SHEET_NAME_LENGTH].strip(" '") or "Sheet"
     name, count = base, 1
     while name.casefold() in taken:
         count += 1
-        name = f"{base[: _LONGEST_NAME - 5]} {count}"
+        name = f"{base[: _MAX_SHEET_NAME_LENGTH - 5]} {count}"
     taken.add(name.casefold())
     return name
 
 
-class _Sheet:
-    def __init__(self, book: Any, name: str) -> None:
-        self.sheet, self.y = book.add_worksheet(name), 0
-        self.style = cache(lambda **looks: book.add_format(looks))
+class _ReportSheetWriter:
+    """Writes a report's sections down one sheet, set up to print one landscape page wide."""
 
-    def write(self, parts: Sequence[Part]) -> None:
-        for part in parts:
-            self._row([part.title], bold=True, font_size=12)
-            if part.header:
-                self._row(part.header, bold=True, bottom=1, text_wrap=True, valign="top")
+    def __init__(self, book: Any, name: str) -> None:
+        self.sheet = book.add_worksheet(name)
+        self.y = 0
+        self.style = cache(lambda **properties: book.add_format(properties))
+
+    def write(self, sections: Sequence[Part]) -> None:
+        for section in sections:
+            self._write_row([section.title], bold=True, font_size=12)
+            if section.header:
+                self._write_row(section.header, bold=True, bottom=1, text_wrap=True, valign="top")
                 self.sheet.set_row(self.y - 1, 32)
-            for row in part.rows:
-                self._row(row)
-            if part.total:
-                self._row(part.total, bold=True, top=1)
+            for row in section.rows:
+                self._write_row(row)
+            if section.total:
+                self._write_row(section.total, bold=True, top=1)
             self.y += 1
         self.sheet.set_column(0, 12, 18)
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
 
-    def _row(self, cells: Sequence[Cell], **looks: object) -> None:
+    def _write_row(self, cells: Sequence[Cell], **properties: object) -> None:
+        """Write the next row. `properties` are XlsxWriter format properties for every cell."""
         for x, cell in enumerate(cells):
             if cell == "":
-                self.sheet.write_blank(self.y, x, None, self.style(**looks))
+                self.sheet.write_blank(self.y, x, None, self.style(**properties))
             elif type(cell) is str:
-                self.sheet.write_string(self.y, x, cell, self.style(**looks))
+                self.sheet.write_string(self.y, x, cell, self.style(**properties))
             elif isinstance(cell, date):
-                day = self.style(num_format="yyyy-mm-dd", align="left", **looks)
-                self.sheet.write_datetime(self.y, x, cell, day)
+                date_format = self.style(num_format="yyyy-mm-dd", align="left", **properties)
+                self.sheet.write_datetime(self.y, x, cell, date_format)
             else:
-                shape = f"#,##0.{'0' * decimal_places(number := Decimal(cell))}".strip(".")
-                self.sheet.write_number(self.y, x, number, self.style(num_format=shape, **looks))
+                number = Decimal(cell)
+                style = self.style(num_format=_format_code(decimal_places(number)), **properties)
+                self.sheet.write_number(self.y, x, number, style)
         self.y += 1
+
+
+def _format_code(decimals: int) -> str:
+    """Return Excel's format code for a number with thousands separators and these decimals."""
+    return f"#,##0.{'0' * decimals}".strip(".")

@@ -1,1 +1,4 @@
-"""The data folder on disk: its location, safe writes and file locks."""
+"""Finds the data folder, and reads, writes and locks files safely.
+
+Start with `data_folder` for where things are kept, and `disk` for how files are written.
+"""

@@ -1,6 +1,7 @@
-"""Reading with a size limit, and writing that leaves an earlier file whole if it fails.
+"""Reads files within a size limit, writes them atomically, and protects secrets.
 
-Files that only the user's own account should read.
+A write goes to a temporary file that then replaces the target, so a failed write leaves the earlier
+file intact.
 """
 
 import errno
@@ -21,7 +22,7 @@ from gaugebook.values.errors import FileError
 
 T = TypeVar("T")
 
-MOST_BYTES = 50 * 1000 * 1000
+MAX_FILE_BYTES = 50 * 1000 * 1000
 _REASONS = {
     errno.ENOENT: "there is no such file or folder",
     errno.ENOSPC: "the disk is full",
@@ -34,32 +35,42 @@ _REASONS = {
     errno.EACCES: "permission is denied, or another program has it open (close it there)",
     errno.EPERM: "permission is denied",
 }
-_TEMPORARY = re.compile(r"\.gaugebook-[0-9a-f]{12}\.tmp|restoring-[0-9a-f]{6}\.sqlite")
+_TEMPORARY_NAME = re.compile(r"\.gaugebook-[0-9a-f]{12}\.tmp|restoring-[0-9a-f]{6}\.sqlite")
+# The seconds to wait before each retry of a refused rename.
 _PAUSES_S = (0.02, 0.1, 0.3, 0.6, 1.0)
-_swept: set[Path] = set()
-_RESERVED = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+_cleaned_folders: set[Path] = set()
+_WINDOWS_RESERVED_NAME = re.compile(
+    r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE
+)
 
 
 def failure(verb: str, path: Path, error: OSError) -> FileError:
+    """Return a `FileError` that explains an `OSError` as "Cannot <verb> <path>: <reason>"."""
     reason = _REASONS.get(error.errno or 0) or error.strerror or str(error)
     return FileError(f"Cannot {verb} {path}: {reason}.")
 
 
-def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """Return the file's content. Raise `FileError` if it is unreadable or too large."""
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size
-            data = b"" if size > most else file.read(most + 1)
+            data = b"" if size > max_bytes else file.read(max_bytes + 1)
     except OSError as error:
         raise failure("read", path, error) from error
-    if (size := max(size, len(data))) > most:
-        raise FileError(f"{path.name} has {size:,} bytes; the limit is {most // 10**6} MB.")
+    size = max(size, len(data))  # A pipe or a growing file holds more than its stated size.
+    if size > max_bytes:
+        raise FileError(f"{path.name} has {size:,} bytes; the limit is {max_bytes // 10**6} MB.")
     return data
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that is synced and renamed to `path` if the block succeeds."""
+    """Yield a temporary path to write to, which replaces `path` if the block succeeds.
+
+    The new file is flushed to disk before it is renamed. A symbolic link is followed, and any
+    `OSError` is raised as a `FileError`.
+    """
     try:
         target = Path(os.path.realpath(path))
         with suppress(FileNotFoundError):
@@ -72,33 +83,28 @@ def replacing(path: Path) -> Iterator[Path]:
             yield temporary
             with temporary.open("rb+") as file:
                 os.fsync(file.fileno())
-            _replace(temporary, target)
+            _replace_with_retries(temporary, target)
         _sync_folder(target.parent)
     except OSError as error:
         raise failure("write", path, error) from error
 
 
-def _replace(temporary: Path, target: Path) -> None:
-    """Windows refuses while any reader, or a virus scanner, has either file open for a moment."""
-    for pause in _PAUSES_S:
-        with suppress(PermissionError):
-            return os.replace(temporary, target)
-        time.sleep(pause)
-    os.replace(temporary, target)
-
-
 @contextmanager
 def scratch_file(folder: Path) -> Iterator[Path]:
-    """An empty file that is gone after the block, or after the next `sweep` if that is killed."""
-    if folder not in _swept:
+    """Create an empty temporary file in the folder, yield its path, and delete it afterward.
+
+    If the process is killed first, `remove_abandoned_files` deletes the file later. That runs the
+    first time that each process uses a folder.
+    """
+    if folder not in _cleaned_folders:
         sweep(folder)
     path = folder / f".gaugebook-{os.urandom(6).hex()}.tmp"
     try:
-        with path.open("xb") as claim:
+        with path.open("xb") as file:
             if sys.platform == "win32":
-                claim.close()  # An open file cannot be renamed there.
+                file.close()  # An open file cannot be renamed there.
             else:
-                try_lock(claim.fileno())
+                try_lock(file.fileno())  # The lock shows that the file is not abandoned.
             yield path
     finally:
         with suppress(OSError):
@@ -106,16 +112,108 @@ def scratch_file(folder: Path) -> Iterator[Path]:
 
 
 def sweep(folder: Path) -> None:
-    """Remove the temporary files that killed writers left."""
-    _swept.add(folder)
+    """Delete the temporary files that killed processes left in the folder."""
+    _cleaned_folders.add(folder)
     with suppress(OSError):
-        for name in filter(_TEMPORARY.fullmatch, os.listdir(folder)):
+        for name in filter(_TEMPORARY_NAME.fullmatch, os.listdir(folder)):
             with suppress(OSError):
-                if _abandoned(folder / name):
+                if _is_abandoned(folder / name):
                     (folder / name).unlink()
 
 
-def _abandoned(path: Path) -> bool:
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """Yield a binary file to write to, which replaces `path` if the block succeeds."""
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        yield file
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Write the file atomically."""
+    with writing(path) as file:
+        file.write(data)
+
+
+def make_folder(folder: Path) -> None:
+    """Create the folder and its parents if they are missing, or raise `FileError`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise failure("make the folder", folder, error) from error
+
+
+def write_json(path: Path, value: object) -> None:
+    """Write the value atomically as indented JSON, and create the folder if it is missing."""
+    make_folder(path.parent)
+    write_bytes(path, msgspec.json.format(msgspec.json.encode(value)) + b"\n")
+
+
+def read_json(path: Path, value_type: type[T]) -> T | None:
+    """Decode a JSON file, or return None if it does not exist.
+
+    A damaged file raises `msgspec.DecodeError`.
+    """
+    if not os.path.isfile(path):
+        return None
+    try:
+        return msgspec.json.decode(read_bytes(path).removeprefix(b"\xef\xbb\xbf"), type=value_type)
+    except UnicodeDecodeError as error:
+        raise msgspec.DecodeError("it is not UTF-8 text") from error
+
+
+def set_aside(path: Path) -> None:
+    """Rename a damaged file, if possible, so that nothing overwrites it."""
+    with suppress(OSError):
+        path.rename(path.with_name(f"{path.name}.damaged-{os.urandom(3).hex()}"))
+
+
+def safe_name(text: str) -> str:
+    """Turn text into a file name, without an extension, that is valid on Windows and Linux.
+
+    >>> safe_name('A/B: "1"?'), safe_name("con")
+    ('A_B_ _1_', '_con')
+    """
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", text)[:60].strip(" .") or "_"
+    return f"_{name}" if _WINDOWS_RESERVED_NAME.fullmatch(name) else name
+
+
+def write_private(path: Path, value: object) -> None:
+    """Write the value atomically as JSON, with a file mode that lets only its owner read it."""
+    with replacing(path) as temporary:
+        temporary.chmod(0o600)
+        temporary.write_bytes(msgspec.json.encode(value))
+
+
+def protect(secret: bytes) -> bytes:
+    """Encrypt a secret for the current Windows account.
+
+    On other systems the secret is returned unchanged, and only the file's mode protects it.
+    """
+    protected = _call_dpapi("CryptProtectData", secret)
+    if protected is None:
+        raise OSError(0, "Windows could not protect it")
+    return protected
+
+
+def unprotect(protected: bytes) -> bytes | None:
+    """Decrypt a secret. Return None if it is damaged or is from another account or computer."""
+    return _call_dpapi("CryptUnprotectData", protected)
+
+
+def _replace_with_retries(temporary: Path, target: Path) -> None:
+    """Rename the temporary file over the target, retrying if permission is denied.
+
+    Windows refuses the rename while a reader or a virus scanner briefly has either file open.
+    """
+    for pause in _PAUSES_S:
+        with suppress(PermissionError):
+            return os.replace(temporary, target)
+        time.sleep(pause)
+    os.replace(temporary, target)
+
+
+def _is_abandoned(path: Path) -> bool:
+    """Check whether no process is still writing this temporary file."""
     if sys.platform == "win32":  # A file that is still being written cannot be deleted there.
         return abs(time.time() - path.stat().st_mtime) > 60
     with path.open("rb") as file:
@@ -123,6 +221,7 @@ def _abandoned(path: Path) -> bool:
 
 
 def _sync_folder(folder: Path) -> None:
+    """Flush the folder's entries to disk, so that a rename survives a power failure."""
     with suppress(OSError):  # Windows cannot open a folder, and does not need to.
         handle = os.open(folder, os.O_RDONLY)
         try:
@@ -131,92 +230,30 @@ def _sync_folder(folder: Path) -> None:
             os.close(handle)
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[BinaryIO]:
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        yield file
-
-
-def write_bytes(path: Path, data: bytes) -> None:
-    with writing(path) as file:
-        file.write(data)
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise failure("make the folder", folder, error) from error
-
-
-def write_json(path: Path, value: object) -> None:
-    make_folder(path.parent)
-    write_bytes(path, msgspec.json.format(msgspec.json.encode(value)) + b"\n")
-
-
-def read_json(path: Path, kind: type[T]) -> T | None:
-    """None if there is no such file. A damaged one raises `msgspec.DecodeError`."""
-    if not os.path.isfile(path):
-        return None
-    try:
-        return msgspec.json.decode(read_bytes(path).removeprefix(b"\xef\xbb\xbf"), type=kind)
-    except UnicodeDecodeError as error:
-        raise msgspec.DecodeError("it is not UTF-8 text") from error
-
-
-def set_aside(path: Path) -> None:
-    """Keep a damaged file under another name, so that nothing overwrites it."""
-    with suppress(OSError):
-        path.rename(path.with_name(f"{path.name}.damaged-{os.urandom(3).hex()}"))
-
-
-def safe_name(text: str) -> str:
-    """A file name, without its ending, that Windows and Linux both take.
-
-    >>> safe_name('A/B: "1"?'), safe_name("con")
-    ('A_B_ _1_', '_con')
-    """
-    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", text)[:60].strip(" .") or "_"
-    return f"_{name}" if _RESERVED.fullmatch(name) else name
-
-
-def write_private(path: Path, value: object) -> None:
-    with replacing(path) as temporary:
-        temporary.chmod(0o600)
-        temporary.write_bytes(msgspec.json.encode(value))
-
-
-def protect(secret: bytes) -> bytes:
-    """On Windows, encrypted for this account. Elsewhere the file's mode is all that guards it."""
-    if (protected := _through_windows("CryptProtectData", secret)) is None:
-        raise OSError(0, "Windows could not protect it")
-    return protected
-
-
-def unprotect(protected: bytes) -> bytes | None:
-    """None if it is damaged, or was protected by another account or computer."""
-    return _through_windows("CryptUnprotectData", protected)
-
-
 if sys.platform == "win32":
 
-    def _through_windows(function: str, data: bytes) -> bytes | None:
+    def _call_dpapi(function: str, data: bytes) -> bytes | None:
+        """Call a function of the Windows Data Protection API. Return None if it fails."""
         import ctypes
 
-        class Blob(ctypes.Structure):
+        class DataBlob(ctypes.Structure):
             _fields_ = (("size", ctypes.c_uint32), ("data", ctypes.c_void_p))
 
-        buffer, never_prompt = ctypes.create_string_buffer(data, len(data)), 1
-        given, made = Blob(len(data), ctypes.addressof(buffer)), Blob()
+        ui_forbidden = 1  # CRYPTPROTECT_UI_FORBIDDEN: never show a prompt.
+        buffer = ctypes.create_string_buffer(data, len(data))
+        data_in = DataBlob(len(data), ctypes.addressof(buffer))
+        data_out = DataBlob()
         call = getattr(ctypes.WinDLL("crypt32"), function)
-        if not call(ctypes.byref(given), None, None, None, None, never_prompt, ctypes.byref(made)):
+        if not call(
+            ctypes.byref(data_in), None, None, None, None, ui_forbidden, ctypes.byref(data_out)
+        ):
             return None
         try:
-            return ctypes.string_at(made.data, made.size)
+            return ctypes.string_at(data_out.data, data_out.size)
         finally:
-            ctypes.WinDLL("kernel32").LocalFree(ctypes.c_void_p(made.data))
+            ctypes.WinDLL("kernel32").LocalFree(ctypes.c_void_p(data_out.data))
 
 else:
 
-    def _through_windows(function: str, data: bytes) -> bytes | None:
+    def _call_dpapi(function: str, data: bytes) -> bytes | None:
         return data

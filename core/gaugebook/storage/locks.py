@@ -1,4 +1,7 @@
-"""Locks on open files. The system releases one when its holder closes the file or dies."""
+"""Exclusive locks on open files, for Windows and POSIX.
+
+The system releases a lock when its holder closes the file or exits.
+"""
 
 import errno
 import sys
@@ -8,30 +11,38 @@ if sys.platform == "win32":
     import msvcrt
     from ctypes import wintypes
 
-    # Not msvcrt.locking: under Wine it does not say why it failed, so a held lock looks absent.
-    _KERNEL = ctypes.WinDLL("kernel32", use_last_error=True)
+    # msvcrt.locking is not used because under Wine it does not say why it failed, so a held lock
+    # would look like a file system without locks.
+    _KERNEL32 = ctypes.WinDLL("kernel32", use_last_error=True)
+    # The region to lock: the low and high words of its offset, and then of its length.
     _FIRST_BYTE = (0, 0, 1, 0)
     _LOCK_VIOLATION = 33
 
-    def try_lock(handle: int) -> bool:
-        """False if someone else holds the lock. A disk that has no locks refuses nobody."""
-        locked = _KERNEL.LockFile(wintypes.HANDLE(msvcrt.get_osfhandle(handle)), *_FIRST_BYTE)
+    def try_lock(descriptor: int) -> bool:
+        """Take the lock without waiting. Return False if someone else holds it.
+
+        On a file system that does not support locks, the result is always True.
+        """
+        locked = _KERNEL32.LockFile(wintypes.HANDLE(msvcrt.get_osfhandle(descriptor)), *_FIRST_BYTE)
         return bool(locked) or ctypes.get_last_error() != _LOCK_VIOLATION
 
-    def unlock(handle: int) -> None:
-        """Windows may take its time to release a lock that is only closed."""
-        _KERNEL.UnlockFile(wintypes.HANDLE(msvcrt.get_osfhandle(handle)), *_FIRST_BYTE)
+    def unlock(descriptor: int) -> None:
+        """Release the lock now. Windows may be slow to release it if the file is only closed."""
+        _KERNEL32.UnlockFile(wintypes.HANDLE(msvcrt.get_osfhandle(descriptor)), *_FIRST_BYTE)
 
 else:
     import fcntl
 
-    def try_lock(handle: int) -> bool:
-        """False if someone else holds the lock. A disk that has no locks refuses nobody."""
+    def try_lock(descriptor: int) -> bool:
+        """Take the lock without waiting. Return False if someone else holds it.
+
+        On a file system that does not support locks, the result is always True.
+        """
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
             return error.errno not in (errno.EACCES, errno.EAGAIN)
         return True
 
-    def unlock(handle: int) -> None:
-        """Closing the file is enough."""
+    def unlock(descriptor: int) -> None:
+        """Do nothing, because closing the file releases the lock at once."""

@@ -1,4 +1,7 @@
-"""The file that a user sends with a question: versions, settings and log, and no ticket."""
+"""Builds the support file that a user sends with a question.
+
+It holds the versions, the settings and the error log, and nothing from any ticket.
+"""
 
 import platform
 import re
@@ -15,22 +18,31 @@ from gaugebook.storage.disk import read_bytes
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError
 
-_HEADING = re.compile(r"\d{4}-\d\d-\d\d [\d:,]+ [\d.]+(?= |$)")
-_FRAME = re.compile(r'  File "[^"]+", line \d+, in [\w<>]+')
-_KIND = re.compile(r"[A-Za-z_][\w.]*(?=: |$)")
+# The time and program version that start a log entry.
+_LOG_HEADING = re.compile(r"\d{4}-\d\d-\d\d [\d:,]+ [\d.]+(?= |$)")
+# These two match Python's own traceback format.
+_TRACEBACK_FRAME = re.compile(r'  File "[^"]+", line \d+, in [\w<>]+')
+_EXCEPTION_TYPE = re.compile(r"[A-Za-z_][\w.]*(?=: |$)")
 
 
-def support_text(home: Path, more: Mapping[str, str]) -> str:
-    """`more` has what only the window knows."""
-    parts = {"Versions": _versions(home, more), "Settings": _settings(home), "Log": _log(home)}
+def support_text(home: Path, window_details: Mapping[str, str]) -> str:
+    """Return the text of the support file.
+
+    `window_details` adds to the list of versions the facts that only the window knows.
+    """
+    sections = {
+        "Versions": _versions_section(home, window_details),
+        "Settings": _settings_section(home),
+        "Log": _log_section(home),
+    }
     heading = (
         f"Gaugebook support file, {now()}\nIt holds nothing from any ticket. "
         "The log gives each error's kind and place, without its message.\n"
     )
-    return "\n".join([heading, *(f"== {title} ==\n{text}\n" for title, text in parts.items())])
+    return "\n".join([heading, *(f"== {title} ==\n{text}\n" for title, text in sections.items())])
 
 
-def _versions(home: Path, more: Mapping[str, str]) -> str:
+def _versions_section(home: Path, window_details: Mapping[str, str]) -> str:
     import pypdf
     import pypdfium2
     import typst
@@ -43,37 +55,42 @@ def _versions(home: Path, more: Mapping[str, str]) -> str:
         "Typst": getattr(typst, "__version__", "unknown"),
         "PDFium": pypdfium2.PDFIUM_INFO,
         "pypdf": pypdf.__version__,
-        **more,
+        **window_details,
         "Data folder": home,
     }
     return "\n".join(f"{name}: {value}" for name, value in facts.items())
 
 
-def _settings(home: Path) -> str:
+def _settings_section(home: Path) -> str:
     try:
         return msgspec.json.format(msgspec.json.encode(load_settings(home))).decode()
     except FileError as error:
         return str(error)
 
 
-def _log(home: Path) -> str:
+def _log_section(home: Path) -> str:
+    """Return the rotated and current logs, oldest first, without their error messages."""
     lines: list[str] = []
     for path in sorted(home.glob(f"{LOG_FILE}*"), reverse=True):
         try:
-            lines += without_messages(read_bytes(path).decode("utf-8", "replace"))
+            lines += _strip_error_messages(read_bytes(path).decode("utf-8", "replace"))
         except FileError as error:
             lines.append(str(error))
     return "\n".join(lines) or "No error has been logged."
 
 
-def without_messages(log: str) -> Iterator[str]:
-    """An error's message may quote a ticket, so only lines of a known shape are let through."""
+def _strip_error_messages(log: str) -> Iterator[str]:
+    """Yield only a log's headings, traceback frames and exception types.
+
+    An error's message may quote a ticket, so only text of a known shape is kept.
+    """
     after_frame = False
     for line in log.splitlines():
-        if frame := _FRAME.fullmatch(line):
+        if frame := _TRACEBACK_FRAME.fullmatch(line):
             after_frame = True
             yield frame[0]
         elif not line.startswith(" "):
-            if found := (_KIND if after_frame else _HEADING).match(line):
-                yield found[0]
+            pattern = _EXCEPTION_TYPE if after_frame else _LOG_HEADING
+            if match := pattern.match(line):
+                yield match[0]
             after_frame = False
