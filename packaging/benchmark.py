@@ -1,4 +1,4 @@
-"""Measures each speed target beside its yardstick, in one run. Linux, under Xvfb.
+"""Measures each speed target and its baseline in the same run. Needs Linux and Xvfb.
 
     xvfb-run python packaging/run.py benchmark [start keys pdf ledger sizes site batch]
 
@@ -14,9 +14,9 @@ from pathlib import Path
 
 from benchmarks import batch, ledger, pdf, site, sizes, window
 
-PARTS = {
-    "start": window.start,
-    "keys": window.keys,
+BENCHMARKS = {
+    "start": window.run_launch,
+    "keys": window.run_keystrokes,
     "pdf": pdf.run,
     "ledger": ledger.run,
     "sizes": sizes.run,
@@ -26,12 +26,13 @@ PARTS = {
 
 
 def main() -> int:
+    """Print a Markdown table of the results. Return 1 if any target was missed."""
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
     missed = 0
-    for name in sys.argv[1:] or PARTS:
+    for name in sys.argv[1:] or BENCHMARKS:
         with tempfile.TemporaryDirectory() as folder:
-            for work, measured, target, met in PARTS[name](Path(folder)):
+            for work, measured, target, met in BENCHMARKS[name](Path(folder)):
                 print(f"| {work} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
                 missed += not met
     return 1 if missed else 0

@@ -1,4 +1,4 @@
-"""What both bundled programs run."""
+"""The entry point of both bundled programs, gaugebook and gaugebook-window."""
 
 import sys
 

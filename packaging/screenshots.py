@@ -2,7 +2,7 @@
 
     xvfb-run -s "-screen 0 1366x768x24" python packaging/screenshots.py [FOLDER] [--all] [--dark]
 
-`--all` adds the dialogs that the manual does not show, for looking over a change.
+`--all` adds the dialogs that the manual does not show, for reviewing a change.
 """
 
 import argparse
@@ -73,18 +73,22 @@ CONTROL_WEIGHTS = (60, 63, 58, 61, 57, 62, 60, 64, 59, 61, 58, 63, 62, 76)
 
 
 class Camera:
-    def __init__(self, folder: Path, everything: bool) -> None:
-        self.folder, self.everything = folder, everything
+    """Saves screenshots in a folder. Those not in the manual are saved only with `include_all`."""
+
+    def __init__(self, folder: Path, include_all: bool) -> None:
+        self.folder, self.include_all = folder, include_all
 
     def take(self, widget: QWidget, name: str, in_manual: bool = True) -> None:
-        if in_manual or self.everything:
+        """Save a picture of the widget, and then hide it unless it is the main window."""
+        if in_manual or self.include_all:
             widget.show()
             QTest.qWait(700)
             widget.grab().save(str(self.folder / f"{name}.png"))
         if not isinstance(widget, MainWindow):
             widget.hide()
 
-    def page(self, window: MainWindow, name: str) -> None:
+    def take_pdf_page(self, window: MainWindow, name: str) -> None:
+        """Save a picture of the first page of the current tab's PDF."""
         document = open_pdf(window.tab.document().draw(()), window)
         image = QImage(QSize(850, 1100), QImage.Format.Format_RGB32)
         image.fill(QColor("white"))
@@ -95,13 +99,14 @@ class Camera:
         image.save(str(self.folder / f"{name}.png"))
 
 
-def gauging(window: MainWindow, camera: Camera) -> None:
+def capture_gauging(window: MainWindow, camera: Camera) -> None:
+    """Capture the tank car and asphalt forms, a ticket, and the car register."""
     tab = window.form_tab
     camera.take(window, "empty", False)
     tab.load(tab.example() | PARTIES | {"density_unit": "g/cm³"})
     camera.take(window, "tank-car")
     tab.issue()
-    camera.page(window, "ticket")
+    camera.take_pdf_page(window, "ticket")
     camera.take(window, "issued", False)
     camera.take(PreviewDialog(window, tab.document()), "preview", False)
     cars = CarsDialog(window, window.session, "DEMX 200417", "us")
@@ -112,9 +117,9 @@ def gauging(window: MainWindow, camera: Camera) -> None:
     load = PARTIES | {"product": "toluene", "car": "DEMX 200417", "temperature": "68.4"}
     tab.load(load | {"wanted_weight": "170000"})
     camera.take(window, "plan")
-    three = {"temperature_top": "69.1", "temperature_bottom": "67.9"}
+    temperatures = {"temperature_top": "69.1", "temperature_bottom": "67.9"}
     heel = {"opening_gauge": "112", "opening_temperature": "61", "gross": "268400", "tare": "66100"}
-    tab.load(load | three | heel | {"gauge": "10 5/8", "table_adjustment": "yes"})
+    tab.load(load | temperatures | heel | {"gauge": "10 5/8", "table_adjustment": "yes"})
     tab.focus("opening_gauge")
     camera.take(window, "transfer", False)
     tab.load(load | {"volume": "-5", "temperature": "141", "density": "871 kg/m3"})
@@ -124,7 +129,8 @@ def gauging(window: MainWindow, camera: Camera) -> None:
     camera.take(window, "asphalt", False)
 
 
-def a_day(window: MainWindow, camera: Camera) -> None:
+def capture_string_and_warnings(window: MainWindow, camera: Camera) -> None:
+    """Capture a string of cars in progress, and a load that has warnings."""
     window.go("tank-car")
     tab = window.form_tab
     heel = {"opening_volume": "410", "opening_temperature": "61"}
@@ -146,7 +152,8 @@ def a_day(window: MainWindow, camera: Camera) -> None:
         window.form_tab.load({})
 
 
-def laboratory(window: MainWindow, camera: Camera) -> None:
+def capture_lab(window: MainWindow, camera: Camera) -> None:
+    """Capture a density test from calibration to report, and the lab's dialogs."""
     tab, session = window.go("pycnometer"), window.session
     assert isinstance(tab, LabTab)
     camera.take(window, "lab-empty", False)
@@ -155,10 +162,10 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     limits = {"quantity": "relative_density_15_56", "minimum": "0.869", "maximum": "0.873"}
     SPECIFICATIONS.put(session.ledger, "Sales", read_specification({"name": "Sales"} | limits, "."))
     session.look_for_changes()
-    given = {name: text for name, text in tab.example().items() if name != "example"}
-    given |= {"pycnometer": "P-1042", "operator": "Analyst 1", "sample": "Tank 12"}
-    given |= {"customer": "Example Polymers", "address": "5 Mill Lane\nSample City"}
-    tab.load(given | {"balance": "BAL-7", "thermometer": "TH-63", "specification": "Sales"})
+    form_values = {name: text for name, text in tab.example().items() if name != "example"}
+    form_values |= {"pycnometer": "P-1042", "operator": "Analyst 1", "sample": "Tank 12"}
+    form_values |= {"customer": "Example Polymers", "address": "5 Mill Lane\nSample City"}
+    tab.load(form_values | {"balance": "BAL-7", "thermometer": "TH-63", "specification": "Sales"})
     camera.take(window, "calibration")
     tab.save_calibration()
     sample = tab.texts()
@@ -169,7 +176,7 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     camera.take(window, "lab-issued", False)
     camera.take(ApprovalsDialog(window, session), "approvals", False)
     approvals.approve(session.ledger, approvals.unapproved(session.ledger)[0].name, "Approver 1")
-    camera.page(window, "report")
+    camera.take_pdf_page(window, "report")
     single = {name: text for name, text in sample.items() if ".2." not in name}
     for run, digits in enumerate(CONTROL_WEIGHTS, 1):
         weight = {"determination.1.filled": f"29.54{digits}", "control": "Toluene lot 7"}
@@ -188,7 +195,8 @@ def laboratory(window: MainWindow, camera: Camera) -> None:
     camera.take(SpecificationsDialog(window, session), "specifications", False)
 
 
-def the_rest(window: MainWindow, camera: Camera) -> None:
+def capture_import_and_tickets(window: MainWindow, camera: Camera) -> None:
+    """Capture a batch import, the ticket list, and the product, factor and settings dialogs."""
     session, path = window.session, EXAMPLES / "train.csv"
     sheets = read_sheets(path)
     sheets[0].rows[3][5] = "35.7"
@@ -218,14 +226,14 @@ def the_rest(window: MainWindow, camera: Camera) -> None:
     factors.refresh("")
     camera.take(factors, "factors", False)
     camera.take(SettingsDialog(window, session), "settings", False)
-    if camera.everything:
+    if camera.include_all:
         guide = GuideWindow(window)
         guide.open_page("gauger.md")
         camera.take(guide, "guide", False)
 
 
-def clashing(window: MainWindow, camera: Camera) -> None:
-    """A cloned laptop and this one each issue the next number."""
+def capture_conflicts(window: MainWindow, camera: Camera) -> None:
+    """Capture the conflict that arises when a cloned laptop issues the same ticket number."""
     session = window.session
     first = tickets.fetch(session.ledger, "RACK1-000001").record
     with tempfile.TemporaryDirectory() as folder:
@@ -239,8 +247,8 @@ def clashing(window: MainWindow, camera: Camera) -> None:
     camera.take(ArrivalDialog(window, session, arrival, "KTRW"), "moved-or-copied", False)
 
 
-def the_site(window: MainWindow, camera: Camera) -> None:
-    """A lab and an office that are trusted, and a new laptop that waits."""
+def capture_sync(window: MainWindow, camera: Camera) -> None:
+    """Capture the sync dialogs, with a trusted lab and office, and a laptop not yet trusted."""
     session = window.session
     session.alert("clashes", "")
     record = tickets.fetch(session.ledger, "RACK1-000001").record
@@ -262,8 +270,11 @@ def the_site(window: MainWindow, camera: Camera) -> None:
         window.commands.keep_in_sync()
         watch = window.commands.watch
         assert watch is not None
-        while not watch.words.text().startswith("Synced"):
+        worker = watch.background
+        assert worker is not None
+        while not (worker.outcome and worker.outcome.succeeded):
             QApplication.processEvents()
+        QTest.qWait(700)  # The status bar is refreshed on a timer.
         camera.take(window, "status-bar", False)
         dialog = SiteDialog(window, session, watch)
         dialog.place.setText(r"\\files\terminal\Gaugebook site")
@@ -292,7 +303,14 @@ def main() -> None:
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
         tickets.set_prefix(window.session.ledger, "RACK1")
-        for scene in (gauging, a_day, laboratory, the_rest, clashing, the_site):
+        for scene in (
+            capture_gauging,
+            capture_string_and_warnings,
+            capture_lab,
+            capture_import_and_tickets,
+            capture_conflicts,
+            capture_sync,
+        ):
             scene(window, Camera(args.folder, args.all))
         window.close()
 

@@ -1,1 +1,1 @@
-"""The parts of benchmark.py."""
+"""The benchmarks that benchmark.py runs. Start with `timing`, which has what they share."""

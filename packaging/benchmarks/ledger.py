@@ -1,4 +1,4 @@
-"""Searching, issuing and starting with 100,000 tickets."""
+"""Times searching, totaling, issuing and launching with 100,000 tickets in the ledger."""
 
 import sys
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import gaugebook
-from benchmarks.timing import CHILDREN, Findings, Stopwatch, side_by_side
+from benchmarks.timing import LAUNCH_SCRIPT, BenchmarkRows, Stopwatch, measure_alternately
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import Details
@@ -24,31 +24,33 @@ _SEARCHES = (
 )
 
 
-def drafts(count: int) -> Iterator[Record]:
-    for n in range(count):
+def sample_drafts(count: int) -> Iterator[Record]:
+    """Yield made-up tickets that are ready to issue."""
+    for i in range(count):
         result = gaugebook.tank_car(
-            _PRODUCTS[n % 4], volume=20000 + n % 9000, temperature=60 + n % 61
+            _PRODUCTS[i % 4], volume=20000 + i % 9000, temperature=60 + i % 61
         )
-        facts = Details(
-            car=f"DEMX {100000 + n % 5000}",
-            customer=f"Customer {n % 200}",
+        details = Details(
+            car=f"DEMX {100000 + i % 5000}",
+            customer=f"Customer {i % 200}",
             operator="Gauger",
-            date=str(date(2020, 1, 1) + timedelta(n // 50)),
+            date=str(date(2020, 1, 1) + timedelta(i // 50)),
         )
-        yield draft(result, facts, Letterhead("Example Terminals"))
+        yield draft(result, details, Letterhead("Example Terminals"))
 
 
-def fill(home: Path, count: int) -> list[str]:
+def fill_ledger(home: Path, count: int) -> list[str]:
+    """Issue this many made-up tickets in a data folder, and return their numbers."""
     with Ledger(home) as ledger:
-        return tickets.issue_all(ledger, drafts(count))
+        return tickets.issue_all(ledger, sample_drafts(count))
 
 
-def run(place: Path) -> Findings:
-    homes = {place / "empty": 0, place / "full": 100_000}
+def run(folder: Path) -> BenchmarkRows:
+    homes = {folder / "empty": 0, folder / "full": 100_000}
     for home, count in homes.items():
         save_settings(home, Settings(set_up=True))
-        numbers = fill(home, count)
-    with Ledger(place / "full") as ledger:
+        numbers = fill_ledger(home, count)
+    with Ledger(folder / "full") as ledger:
         slowest = 0.0
         for terms in _SEARCHES:
             watch = Stopwatch()
@@ -61,19 +63,21 @@ def run(place: Path) -> Findings:
             tickets.void(ledger, number, "Wrong car", "Gauger")
         month, watch = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch()
         for _ in range(9):
-            with watch, Ledger(ledger.home) as anew:  # As the window and a command open it.
-                totals.totals(anew, month)
-        usual = watch.percentile(0.5)
-        yield "A month's totals among 100,000", f"{usual:.0f} ms", "under 100 ms", usual < 100
+            with watch, Ledger(ledger.home) as reopened:  # As the window and a command open it.
+                totals.totals(reopened, month)
+        median = watch.percentile(0.5)
+        yield "A month's totals among 100,000", f"{median:.0f} ms", "under 100 ms", median < 100
         watch = Stopwatch()
-        for record in drafts(40):
+        for record in sample_drafts(40):
             with watch:
                 search.already_issued(ledger, record.fingerprint, "")
                 tickets.issue(ledger, record)
-        usual = watch.percentile(0.5)
-        measured = f"{usual:.0f} ms (slowest {watch.percentile(1):.0f})"
-        yield "Issue, with the PDF drawn, among 100,000", measured, "under 50 ms", usual < 50
-    empty, full = side_by_side([([sys.executable, CHILDREN, "ours"], home) for home in homes], 21)
+        median = watch.percentile(0.5)
+        measured = f"{median:.0f} ms (slowest {watch.percentile(1):.0f})"
+        yield "Issue, with the PDF drawn, among 100,000", measured, "under 50 ms", median < 50
+    empty, full = measure_alternately(
+        [([sys.executable, LAUNCH_SCRIPT, "ours"], home) for home in homes], 21
+    )
     ratio = full.seconds / empty.seconds
     measured = f"{full.seconds:.3f} s against {empty.seconds:.3f} s: {ratio:.2f} ×"
     yield "Launch with 100,000, against none", measured, "1.10 × at most", ratio <= 1.1

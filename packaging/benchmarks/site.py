@@ -1,4 +1,4 @@
-"""Sync among 20 stations with 100,000 tickets, through a folder and through PostgreSQL."""
+"""Times sync among 20 stations with 100,000 tickets, through a folder and through PostgreSQL."""
 
 import runpy
 import shutil
@@ -14,8 +14,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from benchmarks.ledger import drafts
-from benchmarks.timing import Findings, Stopwatch
+from benchmarks.ledger import sample_drafts
+from benchmarks.timing import BenchmarkRows, Stopwatch
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
@@ -46,30 +46,31 @@ STATIONS, MANY, FEW = 20, 100_000, 100
 _TEST_SERVER = Path(__file__).resolve().parents[2] / "tests" / "helpers" / "database_server.py"
 
 
-class Site:
-    """The stations that have issued the book between them."""
+class BenchmarkSite:
+    """A set of stations that have issued `count` tickets between them."""
 
-    def __init__(self, place: Path, count: int) -> None:
-        self.place, self.count = place, count
-        self.homes = [place / f"S{n}" for n in range(STATIONS)]
+    def __init__(self, folder: Path, count: int) -> None:
+        self.folder, self.count = folder, count
+        self.homes = [folder / f"S{i}" for i in range(STATIONS)]
         self.signers: list[Signer] = []
-        some = cycle(drafts(min(count, 5000)))
+        records = cycle(sample_drafts(min(count, 5000)))
         for home in self.homes:
             with Ledger(home) as ledger:
                 tickets.set_prefix(ledger, home.name)
-                tickets.issue_all(ledger, islice(some, count // STATIONS))
+                tickets.issue_all(ledger, islice(records, count // STATIONS))
                 self.signers += filter(None, [own_signer(ledger)])
 
-    def join(self, home: Path, where: Address, password: str) -> tuple[float, float]:
-        """The seconds that its first sync takes: by the clock, and of the processor."""
-        config.choose(home, where, password)
-        start, used = time.perf_counter(), time.process_time()
-        with _syncing(home) as (_, one_round):
-            one_round()
-        return time.perf_counter() - start, time.process_time() - used
+    def join(self, home: Path, address: Address, password: str) -> tuple[float, float]:
+        """Connect a station to the remote. Return its first sync's elapsed and CPU seconds."""
+        config.choose(home, address, password)
+        start, cpu_start = time.perf_counter(), time.process_time()
+        with _syncing(home) as (_, sync_once):
+            sync_once()
+        return time.perf_counter() - start, time.process_time() - cpu_start
 
-    def newcomer(self, name: str) -> Path:
-        save_settings(home := self.place / name, Settings(set_up=True, decimal_mark="."))
+    def add_station(self, name: str) -> Path:
+        """Create an empty station that trusts the others, and return its data folder."""
+        save_settings(home := self.folder / name, Settings(set_up=True, decimal_mark="."))
         with Ledger(home) as ledger:
             stations.trust(ledger, self.signers)
         return home
@@ -77,22 +78,23 @@ class Site:
 
 @contextmanager
 def _syncing(home: Path) -> Iterator[tuple[Ledger, Callable[[], None]]]:
-    where = config.chosen(home)
-    assert where is not None
-    with Ledger(home) as ledger, closing(config.open_place(home, where)) as place:
+    """Yield a station's ledger, and a function that syncs it once."""
+    address = config.chosen(home)
+    assert address is not None
+    with Ledger(home) as ledger, closing(config.open_place(home, address)) as remote:
 
-        def one_round() -> None:
-            if error := sync(ledger, place, config.name_of(where)).error:
+        def sync_once() -> None:
+            if error := sync(ledger, remote, config.name_of(address)).error:
                 raise RuntimeError(error)
 
-        yield ledger, one_round
+        yield ledger, sync_once
 
 
-def _one_ticket(sender: Path, receiver: Path) -> float:
-    """The milliseconds to send it and to fetch it, between two stations that hold the book."""
+def _time_one_ticket(sender: Path, receiver: Path) -> float:
+    """Return the median milliseconds to send and fetch a ticket between up-to-date stations."""
     watch = Stopwatch()
     with _syncing(sender) as (ours, send), _syncing(receiver) as (theirs, fetch):
-        for record in drafts(31):
+        for record in sample_drafts(31):
             (number,) = tickets.issue_all(ours, [record])
             with watch:
                 send()
@@ -101,62 +103,70 @@ def _one_ticket(sender: Path, receiver: Path) -> float:
     return watch.percentile(0.5)
 
 
-def _shelve(home: Path, where: Address, password: str, spare: int) -> None:
-    """A station's records, as it would have sent them. `spare` empty parcels half fill a shelf.
+def _fill_remote(home: Path, address: Address, password: str, spare: int) -> None:
+    """Put a station's records in the remote, as if it had sent them.
 
-    A folder gets a file for each ticket, as years of use leave it. The database gets full parcels.
+    A folder gets one file for each ticket, as it would after years of use, and then `spare` empty
+    changesets to leave a partition half full. A database gets full changesets.
     """
-    with Ledger(home) as ledger, closing(config.open_place(home, where, password)) as place:
+    with Ledger(home) as ledger, closing(config.open_place(home, address, password)) as remote:
         with ledger.transaction() as station:
             key = ledger.key()
         assert key is not None
         hello = key.sign(station.prefix, HELLO, home.name)
         entries = [signed(entry, stored(ledger, entry)) for entry in ledger.walk()]
-        step = 1 if isinstance(where, Path) else MOST_RECORDS
-        loads = [entries[at : at + step] for at in range(0, len(entries), step)]
-        for serial, load in enumerate([*loads, *[[]] * (spare if step == 1 else 0)]):
-            data = pack(Changeset(home.name, hello, load))
-            spot = spot_for(writer_of(hello.signer), serial, data)
-            if isinstance(where, Path):  # Without waiting for the disk each time.
-                (where / spot.shelf).mkdir(parents=True, exist_ok=True)
-                (where / str(spot)).write_bytes(data)
+        batch_size = 1 if isinstance(address, Path) else MOST_RECORDS
+        batches = [
+            entries[first : first + batch_size] for first in range(0, len(entries), batch_size)
+        ]
+        for serial, batch in enumerate([*batches, *[[]] * (spare if batch_size == 1 else 0)]):
+            data = pack(Changeset(home.name, hello, batch))
+            changeset_key = spot_for(writer_of(hello.signer), serial, data)
+            if isinstance(address, Path):  # Write directly, to avoid a flush for every file.
+                (address / changeset_key.shelf).mkdir(parents=True, exist_ok=True)
+                (address / str(changeset_key)).write_bytes(data)
             else:
-                place.add(spot, data, ledger, load)
+                remote.add(changeset_key, data, ledger, batch)
 
 
-def _meet(site: Site, name: str, where: Address, password: str = "") -> tuple[str, float]:
-    """A newcomer's first sync, and one new ticket from it to a second."""
+def _time_joining(
+    site: BenchmarkSite, name: str, address: Address, password: str = ""
+) -> tuple[str, float]:
+    """Time a new station's first sync, and then one ticket sent from it to a copy of it."""
     for home in site.homes:
-        _shelve(home, where, password, SHELF_SIZE // 2 if site.count == MANY else 0)
-    first = site.newcomer(name)
-    seconds, used = site.join(first, where, password)
-    second = Path(shutil.copytree(first, site.place / f"{name} twin"))
+        _fill_remote(home, address, password, SHELF_SIZE // 2 if site.count == MANY else 0)
+    first = site.add_station(name)
+    seconds, cpu_seconds = site.join(first, address, password)
+    second = Path(shutil.copytree(first, site.folder / f"{name} twin"))
     with Ledger(second) as ledger:
         assert ledger.size() >= site.count
         site.signers += filter(None, [own_signer(ledger)])
-    return f"{seconds:.0f} s (processor {used:.0f} s)", _one_ticket(first, second)
+    return f"{seconds:.0f} s (processor {cpu_seconds:.0f} s)", _time_one_ticket(first, second)
 
 
-def _keys(window: MainWindow, going_on: Callable[[], bool]) -> Stopwatch:
+def _time_keystrokes(window: MainWindow, should_continue: Callable[[], bool]) -> Stopwatch:
+    """Type and delete a digit repeatedly, and time each keystroke."""
     watch, editor = Stopwatch(), QApplication.focusWidget() or window
     for key in cycle([Qt.Key.Key_7, Qt.Key.Key_Backspace]):
         with watch:
             QTest.keyClick(editor, key)
             QApplication.processEvents()
             QApplication.processEvents()
-        # Not qWait, which would keep the interpreter from the thread that syncs.
+        # qWait would hold the interpreter lock, and starve the sync thread.
         time.sleep(0.05)
-        if not going_on():
+        if not should_continue():
             break
     return watch
 
 
-def _for(seconds: float) -> Callable[[], bool]:
+def _until_elapsed(seconds: float) -> Callable[[], bool]:
+    """Return a function that returns True until this many seconds have passed."""
     end = time.monotonic() + seconds
     return lambda: time.monotonic() < end
 
 
-def _open(home: Path) -> tuple[MainWindow, Background]:
+def _open_syncing_window(home: Path) -> tuple[MainWindow, Background]:
+    """Open the window with the cursor in the volume field, and start its background sync."""
     window = app.open_window(home)
     window.activateWindow()
     tab = window.form_tab
@@ -170,28 +180,36 @@ def _open(home: Path) -> tuple[MainWindow, Background]:
     return window, window.commands.watch.background
 
 
-def _typing(
-    work: str, watch: Stopwatch, alone: Stopwatch, most: float
+def _comparison_row(
+    work: str, watch: Stopwatch, baseline: Stopwatch, max_ratio: float
 ) -> tuple[str, str, str, bool]:
-    usual, yardstick = watch.percentile(0.5), alone.percentile(0.5)
-    measured = f"{usual:.1f} ms (slowest {watch.percentile(1):.0f}) against {yardstick:.1f} ms"
-    return f"{work}, against no sync", measured, f"{most} × at most", usual <= most * yardstick
+    """Return the result row that compares a median time with the median without sync."""
+    median, baseline_median = watch.percentile(0.5), baseline.percentile(0.5)
+    measured = (
+        f"{median:.1f} ms (slowest {watch.percentile(1):.0f}) against {baseline_median:.1f} ms"
+    )
+    return (
+        f"{work}, against no sync",
+        measured,
+        f"{max_ratio} × at most",
+        median <= max_ratio * baseline_median,
+    )
 
 
-def _issuing(window: MainWindow) -> Stopwatch:
+def _time_issuing(window: MainWindow) -> Stopwatch:
     watch = Stopwatch()
-    for record in drafts(21):
+    for record in sample_drafts(21):
         with watch:
             tickets.issue(window.session.ledger, record)
     return watch
 
 
-def _arrival(window: MainWindow, home: Path, where: Address) -> float:
-    """The most seconds from another station's issuing to the ticket's being here."""
-    lab, slowest = Background(home, where), 0.0
+def _time_arrival(window: MainWindow, home: Path, address: Address) -> float:
+    """Return the longest time, in seconds, for another station's ticket to reach the window."""
+    lab, slowest = Background(home, address), 0.0
     while not lab.outcome:
         time.sleep(0.1)
-    for record in drafts(5):
+    for record in sample_drafts(5):
         with Ledger(home) as ledger:
             (number,) = tickets.issue_all(ledger, [record])
         start = time.monotonic()
@@ -203,13 +221,16 @@ def _arrival(window: MainWindow, home: Path, where: Address) -> float:
     return slowest
 
 
-def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
+def _window_benchmarks(
+    site: BenchmarkSite, server: Any, address: Address, password: str
+) -> BenchmarkRows:
+    """Time the window during a first sync, and while the database server is suspended."""
     if not QApplication.instance():
         app.application()
-    config.choose(home := site.newcomer("window"), where, password)
-    window, background = _open(home)
-    joining = _keys(window, lambda: not background.outcome)
-    slowest = _arrival(window, site.place / "PostgreSQL", where)
+    config.choose(home := site.add_station("window"), address, password)
+    window, background = _open_syncing_window(home)
+    joining = _time_keystrokes(window, lambda: not background.outcome)
+    slowest = _time_arrival(window, site.folder / "PostgreSQL", address)
     yield (
         "From issue to another station, slowest of 5",
         f"{slowest:.1f} s",
@@ -220,44 +241,44 @@ def _window(site: Site, server: Any, where: Address, password: str) -> Findings:
     try:
         for process in frozen:
             process.suspend()
-        keys, issuing = _keys(window, _for(15)), _issuing(window)
+        keys, issuing = _time_keystrokes(window, _until_elapsed(15)), _time_issuing(window)
     finally:
         for process in frozen:
             process.resume()
         background.stop(30)
-    alone = _keys(window, _for(15))
-    yield _typing("Keystroke during a first sync", joining, alone, 4)
-    yield _typing("Keystroke with the server frozen", keys, alone, 1.5)
-    yield _typing("Issue with the server frozen", issuing, _issuing(window), 1.5)
+    baseline = _time_keystrokes(window, _until_elapsed(15))
+    yield _comparison_row("Keystroke during a first sync", joining, baseline, 4)
+    yield _comparison_row("Keystroke with the server frozen", keys, baseline, 1.5)
+    yield _comparison_row("Issue with the server frozen", issuing, _time_issuing(window), 1.5)
     config.leave(home)
     window.commands.keep_in_sync()
     window.hide()
 
 
-def run(place: Path) -> Findings:
-    tests = runpy.run_path(str(_TEST_SERVER))
-    if not tests["programs"]():
-        raise SystemExit(tests["ABSENT"])
-    few, many = Site(place / "few", FEW), Site(place / "many", MANY)
-    server = tests["DatabaseServer"]()
+def run(folder: Path) -> BenchmarkRows:
+    server_helpers = runpy.run_path(str(_TEST_SERVER))
+    if not server_helpers["programs"]():
+        raise SystemExit(server_helpers["ABSENT"])
+    few, many = BenchmarkSite(folder / "few", FEW), BenchmarkSite(folder / "many", MANY)
+    server = server_helpers["DatabaseServer"]()
     try:
         server.restart("fsync=on")
-        owner = Server(tests["OWNER"], "127.0.0.1", server.port, "company")
+        owner = Server(server_helpers["OWNER"], "127.0.0.1", server.port, "company")
         for kind in ("folder", "PostgreSQL"):
             costs = []
             for site in (few, many):
-                where: Address = site.place / "share"
+                address: Address = site.folder / "share"
                 password = ""
                 if kind == "PostgreSQL":
-                    login = prepare(owner, tests["PASSWORD"], site.place.name)[0]
-                    where = Server(login.name, owner.host, owner.port, owner.database)
+                    login = prepare(owner, server_helpers["PASSWORD"], site.folder.name)[0]
+                    address = Server(login.name, owner.host, owner.port, owner.database)
                     password = login.password
-                costs.append(_meet(site, kind, where, password))
+                costs.append(_time_joining(site, kind, address, password))
             (_, small), (seconds, large) = costs
             yield f"First sync of 100,000, {kind}", seconds, "none", True
             measured = f"{large:.0f} ms against {small:.0f} ms: {large / small:.2f} ×"
             work = f"One ticket sent and fetched among 100,000, against 100, {kind}"
             yield work, measured, "1.5 × at most", large <= 1.5 * small
-        yield from _window(many, server, where, password)
+        yield from _window_benchmarks(many, server, address, password)
     finally:
         server.remove()

@@ -1,4 +1,4 @@
-"""Running whole processes turn about, so that a busy moment falls on both sides alike."""
+"""Times whole processes and blocks of code for the benchmarks."""
 
 import os
 import statistics
@@ -9,58 +9,75 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-# Work, what was measured, the target, and whether it was met.
-Findings = Iterator[tuple[str, str, str, bool]]
+# Each row is the task, the measurement, the target, and whether the target was met.
+BenchmarkRows = Iterator[tuple[str, str, str, bool]]
 Command = Sequence[str | Path]
 GAUGEBOOK = Path(sys.executable).with_name("gaugebook")
-CHILDREN = Path(__file__).with_name("children.py")
+LAUNCH_SCRIPT = Path(__file__).with_name("launch_window.py")
 
 
-class Cost(NamedTuple):
+class ProcessCost(NamedTuple):
+    """The elapsed time and peak memory of one process."""
+
     seconds: float
     mebibytes: float
 
 
 def environment(home: Path) -> dict[str, str]:
-    """Compiled modules are kept, as they are on a user's computer."""
-    kept = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    return kept | {"GAUGEBOOK_HOME": str(home)}
+    """Return the environment for a timed process, with `home` as its data folder.
+
+    Bytecode caching is left on, as it is on a user's computer.
+    """
+    variables = {
+        name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"
+    }
+    return variables | {"GAUGEBOOK_HOME": str(home)}
 
 
-def cost(command: Command, home: Path) -> Cost:
-    """A small go-between starts it, since a child's peak memory starts at its parent's."""
+def measure(command: Command, home: Path) -> ProcessCost:
+    """Run a command, and return its time and peak memory.
+
+    A small helper process starts it, because a child's peak memory starts at its parent's.
+    """
     code = (
         "import os, subprocess, sys, time; t = time.perf_counter();"
         "p = subprocess.Popen(sys.argv[1:], stdout=-3, stderr=-3); _, s, use = os.wait4(p.pid, 0);"
         "print(time.perf_counter() - t, use.ru_maxrss / 1024); sys.exit(s > 0)"
     )
-    said = subprocess.check_output([sys.executable, "-c", code, *command], env=environment(home))
-    return Cost(*map(float, said.split()))
+    output = subprocess.check_output([sys.executable, "-c", code, *command], env=environment(home))
+    return ProcessCost(*map(float, output.split()))
 
 
-def side_by_side(runs: Sequence[tuple[Command, Path]], rounds: int) -> list[Cost]:
-    """The medians, after one round to warm the caches."""
-    costs = [[cost(*run) for run in runs] for _ in range(rounds + 1)][1:]
+def measure_alternately(runs: Sequence[tuple[Command, Path]], rounds: int) -> list[ProcessCost]:
+    """Return the median cost of each (command, data folder), after one round of warm-up.
+
+    The commands take turns, so that a busy moment on the machine affects them all alike.
+    """
+    costs = [[measure(*run) for run in runs] for _ in range(rounds + 1)][1:]
     return [
-        Cost(*map(statistics.median, zip(*each, strict=True))) for each in zip(*costs, strict=True)
+        ProcessCost(*map(statistics.median, zip(*samples, strict=True)))
+        for samples in zip(*costs, strict=True)
     ]
 
 
-def calc(place: Path, kind: str, sheet: Path) -> Command:
-    profile = f"-env:UserInstallation={(place / 'office').as_uri()}"
+def libreoffice_command(folder: Path, output_format: str, sheet: Path) -> Command:
+    """Return the command that has LibreOffice Calc convert a sheet into `folder`/calc."""
+    profile = f"-env:UserInstallation={(folder / 'office').as_uri()}"
     return [
         "soffice",
         profile,
         "--headless",
         "--convert-to",
-        kind,
+        output_format,
         "--outdir",
-        place / "calc",
+        folder / "calc",
         sheet,
     ]
 
 
 class Stopwatch:
+    """Records the milliseconds that each `with` block takes."""
+
     def __init__(self) -> None:
         self.laps: list[float] = []
 
@@ -70,5 +87,6 @@ class Stopwatch:
     def __exit__(self, *_: object) -> None:
         self.laps.append((time.perf_counter() - self._start) * 1000)
 
-    def percentile(self, share: float) -> float:
-        return sorted(self.laps)[min(len(self.laps) - 1, int(share * len(self.laps)))]
+    def percentile(self, fraction: float) -> float:
+        """Return the time at this fraction of the sorted laps: 0.5 is the median, 1 the slowest."""
+        return sorted(self.laps)[min(len(self.laps) - 1, int(fraction * len(self.laps)))]

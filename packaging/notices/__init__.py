@@ -1,1 +1,1 @@
-"""The licences and notices of everything that a bundle carries."""
+"""Collects the licenses and notices of everything in a bundle. Start with `license_folder`."""

@@ -1,4 +1,7 @@
-"""Two processes to time: each shows a window and leaves once it is painted."""
+"""A script for timing launch: it shows a window, and exits as soon as that is painted.
+
+With the argument "bare" it shows a plain Qt form as a baseline. Otherwise it starts Gaugebook.
+"""
 
 import os
 import sys
@@ -7,10 +10,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QFormLayout, QLineEdit, QWidget
 
 
-def leave_when_ready(*_: object) -> int:
+def exit_when_painted(*_: object) -> int:
+    """Stand in for Qt's event loop, and end the process once a window is on the screen."""
     app = QApplication.instance()
     assert isinstance(app, QApplication)
-    while not any(each.isExposed() for each in app.topLevelWindows()):
+    while not any(window.isExposed() for window in app.topLevelWindows()):
         app.processEvents()
     QTimer.singleShot(0, lambda: os._exit(0))
     while True:
@@ -23,9 +27,9 @@ if sys.argv[1] == "bare":
     for number in range(60):
         layout.addRow(f"Field {number}", QLineEdit())
     window.show()
-    leave_when_ready()
+    exit_when_painted()
 else:
     from gaugebook.cli import main
 
-    QApplication.exec = leave_when_ready  # type: ignore[method-assign]
+    QApplication.exec = exit_when_painted  # type: ignore[method-assign]
     main([])
