@@ -1,4 +1,4 @@
-"""Writes rows as the files that spreadsheets save."""
+"""Writes rows of test data as CSV, XLSX, XLS and ODS files."""
 
 import csv
 import io
@@ -23,30 +23,32 @@ def write_xlsx(path, rows):
 
 
 def write_xls(path, rows):
-    book, day = xlwt.Workbook(), xlwt.easyxf(num_format_str="yyyy-mm-dd")
+    book, date_style = xlwt.Workbook(), xlwt.easyxf(num_format_str="yyyy-mm-dd")
     sheet = book.add_sheet("Loads")
     for y, row in enumerate(rows):
         for x, cell in enumerate(row):
-            if cell != "":
-                sheet.write(y, x, cell, *[day] * isinstance(cell, date))
+            if isinstance(cell, date):
+                sheet.write(y, x, cell, date_style)
+            elif cell != "":
+                sheet.write(y, x, cell)
     book.save(path)
 
 
 def write_ods(path, rows):
     book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Loads")
     for row in rows:
-        sheet.addElement(line := table.TableRow())
+        sheet.addElement(row_element := table.TableRow())
         for cell in row or [""]:
             if isinstance(cell, date):
-                made = table.TableCell(valuetype="date", datevalue=str(cell))
+                element = table.TableCell(valuetype="date", datevalue=str(cell))
             elif not isinstance(cell, str):
-                made = table.TableCell(valuetype="float", value=cell)
+                element = table.TableCell(valuetype="float", value=cell)
             elif cell.startswith("="):
-                made = table.TableCell(formula=f"of:{cell}")
+                element = table.TableCell(formula=f"of:{cell}")
             else:
-                made = table.TableCell(valuetype="string")
-                made.addElement(text.P(text=cell))
-            line.addElement(made)
+                element = table.TableCell(valuetype="string")
+                element.addElement(text.P(text=cell))
+            row_element.addElement(element)
     book.spreadsheet.addElement(sheet)
     book.save(str(path))
 

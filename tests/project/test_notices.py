@@ -1,4 +1,4 @@
-"""What a bundle says of the work that it carries."""
+"""Tests the licenses and notices that are written into a bundle."""
 
 from pathlib import Path
 
@@ -6,15 +6,15 @@ import pytest
 
 
 @pytest.fixture
-def gathering(monkeypatch):
+def license_folder(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "packaging")
-    from notices import gathering
+    from notices import license_folder
 
-    return gathering
+    return license_folder
 
 
-def test_the_notices_cover_what_is_compiled_in(gathering, tmp_path):
-    gathering.gather(tmp_path)
+def test_notices_cover_embedded_components(license_folder, tmp_path):
+    license_folder.write_licenses(tmp_path)
     folder = tmp_path / "licences"
     for name, words in {
         "README.txt": ["LGPL version 3", "archive/qt/6.12/6.12.1/submodules", "pyside-setup.git"],
@@ -32,7 +32,7 @@ def test_the_notices_cover_what_is_compiled_in(gathering, tmp_path):
     assert list(folder.rglob("*Commercial*")) == []
 
 
-def test_a_licence_without_its_text_stops_the_build(gathering, tmp_path, monkeypatch):
-    monkeypatch.setattr(gathering, "TEXTS", tmp_path)
+def test_missing_license_text_stops_the_build(license_folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(license_folder, "TEXTS", tmp_path)
     with pytest.raises(SystemExit, match="'Apache-2"):
-        gathering.gather(tmp_path)
+        license_folder.write_licenses(tmp_path)

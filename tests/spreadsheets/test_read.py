@@ -1,4 +1,4 @@
-"""A sheet is read as a spreadsheet program shows it."""
+"""Tests that each file format is read as a spreadsheet program would display it."""
 
 import re
 import zipfile
@@ -10,8 +10,15 @@ import xlwt
 from odf import number, opendocument, style, table, text
 
 from gaugebook.importing.questions import Report, Unsettled, sheet_named
-from gaugebook.spreadsheets.cells import ERROR_VALUE, NO_VALUE, Fault, Merge, NumberWithUnit, Sheet
-from gaugebook.spreadsheets.formatting import read_format
+from gaugebook.spreadsheets.cells import (
+    ERROR_VALUE,
+    NO_VALUE,
+    Fault,
+    MergedRange,
+    NumberWithUnit,
+    Sheet,
+)
+from gaugebook.spreadsheets.formatting import parse_format
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from gaugebook.values.errors import FileError
 from gaugebook.values.units import unit_named
@@ -21,7 +28,7 @@ from helpers.spreadsheet_files import write_xlsx
 # Each writer below hides row 3 and column C, merges A1:A2, formats B1 and B2, and counts from 1904.
 
 
-def xlsx(path):
+def formatted_xlsx(path):
     book = openpyxl.Workbook()
     book.epoch, sheet = openpyxl.utils.datetime.CALENDAR_MAC_1904, book.active
     for row in (["a", 75000, "c"], [None, 0.999], ["d"]):
@@ -33,7 +40,7 @@ def xlsx(path):
     book.save(path)
 
 
-def xls(path):
+def formatted_xls(path):
     book = xlwt.Workbook()
     book.dates_1904, sheet = True, book.add_sheet("S")
     sheet.write_merge(0, 1, 0, 0, "a")
@@ -46,31 +53,31 @@ def xls(path):
     book.save(path)
 
 
-def ods(path):
+def formatted_ods(path):
     book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="S")
-    book.styles.addElement(litres := number.NumberStyle(name="N1"))
-    litres.addElement(number.Number(decimalplaces=0))
-    litres.addElement(number.Text(text=" L"))
+    book.styles.addElement(liters := number.NumberStyle(name="N1"))
+    liters.addElement(number.Number(decimalplaces=0))
+    liters.addElement(number.Text(text=" L"))
     book.automaticstyles.addElement(style.Style(name="c", family="table-cell", datastylename="N1"))
     book.spreadsheet.addElement(settings := table.CalculationSettings())
     settings.addElement(table.NullDate())
     settings.firstChild.attributes = {(table.TABLENS, "date-value"): "1904-01-01"}
-    for about in ({}, {"defaultcellstylename": "c"}, {"visibility": "collapse"}):
-        sheet.addElement(table.TableColumn(**about))
+    for attributes in ({}, {"defaultcellstylename": "c"}, {"visibility": "collapse"}):
+        sheet.addElement(table.TableColumn(**attributes))
 
-    def words(content, **about):
-        cell = table.TableCell(valuetype="string", **about)
+    def text_cell(content, **attributes):
+        cell = table.TableCell(valuetype="string", **attributes)
         cell.addElement(text.P(text=content))
         return cell
 
     volume = table.TableCell(valuetype="float", value=75000)
     for cells, visibility in (
-        ([words("a", numberrowsspanned=2), volume, words("c")], "visible"),
+        ([text_cell("a", numberrowsspanned=2), volume, text_cell("c")], "visible"),
         (
             [table.CoveredTableCell(), table.TableCell(valuetype="percentage", value=0.999)],
             "visible",
         ),
-        ([words("d")], "filter"),
+        ([text_cell("d")], "filter"),
     ):
         sheet.addElement(row := table.TableRow(visibility=visibility))
         for cell in cells:
@@ -79,7 +86,7 @@ def ods(path):
     book.save(str(path))
 
 
-def xml_2003(path):
+def formatted_xml_2003(path):
     path.write_text("""<?xml version="1.0"?>
     <Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
       xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
@@ -95,24 +102,26 @@ def xml_2003(path):
     </Table></Worksheet></Workbook>""")
 
 
-def filled(sheet):
+def filled_cells(sheet):
     return [[cell for cell in row if cell != ""] for row in sheet.rows]
 
 
-@pytest.mark.parametrize("write", [xlsx, xls, ods, xml_2003])
-def test_a_workbook_is_read_as_it_is_shown(tmp_path, write):
+@pytest.mark.parametrize(
+    "write", [formatted_xlsx, formatted_xls, formatted_ods, formatted_xml_2003]
+)
+def test_workbook_is_read_as_displayed(tmp_path, write):
     write(path := tmp_path / "book.xls")
     (sheet,) = read_sheets(path)
-    assert filled(sheet) == [
+    assert filled_cells(sheet) == [
         ["a", NumberWithUnit(75000, "L"), "c"],
         [NumberWithUnit(99.9, "%")],
         ["d"],
     ]
     assert (sheet.hidden_rows, sheet.hidden_columns) == ({2}, {2})
-    assert (sheet.merged, sheet.day_zero) == ((Merge(0, 0, 1, 0),), date(1904, 1, 1))
+    assert (sheet.merged, sheet.day_zero) == ((MergedRange(0, 0, 1, 0),), date(1904, 1, 1))
 
 
-def test_a_web_page(tmp_path):
+def test_web_page_is_read_as_one_sheet(tmp_path):
     (path := tmp_path / "page.xls").write_text(
         "<html><style>td {}</style><h1>Tank &amp; car</h1><table>"
         "<tr><th rowspan=2>a<th>b<br>(L)<th style='display: none'>c<tr><td>1&nbsp;000"
@@ -121,7 +130,7 @@ def test_a_web_page(tmp_path):
     (sheet,) = read_sheets(path)
     assert sheet.rows == [["Tank & car"], ["a", "b (L)", "c"], ["", "1 000"], ["d"], ["End"]]
     assert (sheet.hidden_rows, sheet.hidden_columns) == ({3}, {2})
-    assert sheet.merged == (Merge(1, 0, 2, 0), Merge(3, 0, 3, 1))
+    assert sheet.merged == (MergedRange(1, 0, 2, 0), MergedRange(3, 0, 3, 1))
 
 
 @pytest.mark.parametrize(
@@ -133,13 +142,13 @@ def test_a_web_page(tmp_path):
         ("%PDF-1.7", "PDF"),
     ],
 )
-def test_what_cannot_be_read_is_named_for_what_it_is(tmp_path, content, named):
+def test_unreadable_file_error_names_its_format(tmp_path, content, named):
     (path := tmp_path / "t.xls").write_text(content)
     with pytest.raises(FileError, match=named):
         read_sheets(path)
 
 
-def test_cells_that_do_not_say_where_they_are(tmp_path):
+def test_xlsx_cells_without_references(tmp_path):
     write_xlsx(first := tmp_path / "first.xlsx", [[1, 2], [3, "#N/A"]])
     with zipfile.ZipFile(first) as old, zipfile.ZipFile(path := tmp_path / "t.xlsx", "w") as new:
         for part in old.namelist():
@@ -170,19 +179,19 @@ def test_an_xls_formula_is_blank_only_if_it_was_calculated(tmp_path, country, ce
     ],
 )
 def test_formats_that_add_to_a_number(code, value, shown):
-    assert read_format(code).show(value) == shown
+    assert parse_format(code).apply(value) == shown
 
 
 @pytest.mark.parametrize(
     "code",
     ["General", "@", "0.00E+00", "# ??/??", '"$"#,##0.00_);("$"#,##0.00)', "0.0°", "mm:ss.0", "0,"],
 )
-def test_formats_that_do_not(code):
-    assert read_format(code) is None
+def test_formats_that_add_nothing(code):
+    assert parse_format(code) is None
 
 
 def test_a_unit_that_changes_with_the_value_is_not_guessed():
-    assert isinstance(read_format('[>999]0.0," m³";0" L"').show(5), Fault)
+    assert isinstance(parse_format('[>999]0.0," m³";0" L"').apply(5), Fault)
 
 
 @pytest.mark.parametrize(
@@ -199,25 +208,25 @@ def test_a_unit_that_changes_with_the_value_is_not_guessed():
     ],
     ids=["equals", "gaps", "spaces", "aligned", "grouped", "padded", "edge", "blank end"],
 )  # fmt: skip
-def test_text(content, rows):
+def test_text_is_split_into_rows(content, rows):
     assert parse_text(content, "t").rows == rows
 
 
 @pytest.mark.parametrize(
     "filler", ["\n" * 1_100_000, "\n" * 202_000, "," * 11_000_000, "," * 300], ids=len
 )
-def test_text_beyond_the_limits(filler):
+def test_oversized_text_is_refused(filler):
     with pytest.raises(FileError, match="limit"):
         parse_text(f"a,b\n1,2{filler}x", "t")
 
 
-def test_no_spelling_has_two_meanings():
+def test_unit_spellings_are_unambiguous():
     for dimension, units in vocabulary("units")["known"].items():
         for unit, words in units.items():
             assert {unit_named(word.upper(), dimension) for word in words} == {unit}
 
 
-def test_units_among_words():
+def test_units_are_found_in_text():
     def named(words):
         return [(each.unit, each.counted) for each in units_in(words) if each.sure]
 
@@ -231,7 +240,7 @@ def test_units_among_words():
     )
 
 
-def test_the_report():
+def test_import_report_lists_rows_and_questions():
     report = Report("Nov", "the only sheet with loads")
     for row in (2, 3, 4, 6):
         report.row(row, "loads")
@@ -245,7 +254,7 @@ def test_the_report():
         report.check()
 
 
-def test_a_sheet_by_name_or_number():
+def test_sheet_is_chosen_by_name_or_number():
     sheets = [Sheet("2", []), Sheet("DEMX 1", []), Sheet("Other", [])]
     assert [sheet_named(sheets, name).name for name in ("2", "demx  1", "3")] == [
         "2",
