@@ -1,6 +1,7 @@
 """The errors that Gaugebook raises on purpose. Each message is fit to show to a user."""
 
 from collections.abc import Callable, Iterable
+from enum import Enum
 from types import TracebackType
 from typing import NamedTuple, TypeVar
 
@@ -17,11 +18,30 @@ class FileError(GaugebookError):
 
 
 class LedgerError(GaugebookError):
-    """The ledger refused a change, or could not be used."""
+    """The ledger refused a change, or could not be used.
 
-    def __init__(self, message: str, damaged: bool = False) -> None:
+    `code` gives the cause, so that no caller has to read the message. Passing `damaged` is short
+    for `code=Code.DAMAGED`.
+    """
+
+    class Code(Enum):
+        """The cause of a `LedgerError`."""
+
+        OTHER = "OTHER"  # A cause that no caller needs to tell apart, such as a broken rule.
+        DAMAGED = "DAMAGED"
+        # The remaining values are SQLite's names for its primary result codes.
+        DISK_FULL = "FULL"
+        READ_ONLY = "READONLY"
+        CANNOT_OPEN = "CANTOPEN"
+        PERMISSION_DENIED = "PERM"
+        BUSY = "BUSY"
+        LOCKED = "LOCKED"
+        IO_ERROR = "IOERR"
+
+    def __init__(self, message: str, damaged: bool = False, *, code: Code = Code.OTHER) -> None:
         super().__init__(message)
-        self.damaged = damaged
+        self.code = self.Code.DAMAGED if damaged else code
+        self.damaged = self.code is self.Code.DAMAGED
 
 
 class CancelledError(GaugebookError):
