@@ -1,14 +1,12 @@
-"""Lines of text as a run of small gzip members, so that damage costs only the member it hits.
+"""The file format that exports and backups share, and a quick look at the daily backups.
 
-The file that exports and backups share.
+A file starts with a plain JSON header line. Gzipped JSON lines follow: a manifest, the entries, and
+a trailer that counts and hashes them. They are compressed as a series of small, independent gzip
+blocks ("members" in the gzip standard), so that damage loses only the block that it hits. Format 1
+had no manifest and no compression.
 
-After a plain header line come gzipped JSON lines: a manifest, the entries, and a trailer that
-counts and hashes them. Format 1 had no manifest and no compression.
-
-A backup has one empty SQLite page in front. Format 1's backups were SQLite files, and that page
-is what makes the release that wrote them ask for an upgrade.
-
-The daily backups in the data folder, and what each holds, read without unpacking it.
+A backup also has one empty SQLite page in front. Format 1's backups were SQLite files, and that
+page makes the release that wrote them ask for an upgrade.
 """
 
 import hashlib
@@ -24,93 +22,48 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.ledger import schema
-from gaugebook.ledger.database import BACKUP_FOLDER, Database, Link, link_of, newer_format
+from gaugebook.ledger.database import BACKUP_FOLDER, Database, Link, link_of, newer_format_error
 from gaugebook.records.entries import LedgerEntry, SignedEntry
 from gaugebook.storage.disk import failure, replacing
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
-MAGIC = b"\x1f\x8b\x08"
+FORMAT = "gaugebook-exchange"
+VERSION = 2
+SQLITE = b"SQLite format 3\0"
+# What decoding a damaged line can raise.
+UNREADABLE = (ValueError, RecursionError, msgspec.DecodeError)
 LONGEST_LINE = 20_000_000
-_GZIP, _LEVEL = 31, 6
-_MEMBER_BYTES, _READ_BYTES = 64_000, 16_384
-# Every record has a hash that does not compress, so no real file comes near this.
-_MOST_GROWTH = 300
+
+_FRONT_PAGE_BYTES = 512
+_UTF8_BOM = b"\xef\xbb\xbf"
+_GZIP_MAGIC = b"\x1f\x8b\x08"
+_GZIP_WBITS = 31  # The `wbits` value that selects zlib's gzip format.
+_COMPRESSION_LEVEL = 6
+_BLOCK_BYTES = 64_000
+_SCAN_BYTES = 16_384
+# Every record has a hash that does not compress, so no real file comes near this ratio.
+_MAX_EXPANSION = 300
 
 
 class TooLarge(Exception):
-    """The file unpacks to far more than records could."""
-
-
-def write_members(file: BinaryIO, lines: Iterable[bytes]) -> None:
-    waiting = bytearray()
-    for line in lines:
-        waiting += line + b"\n"
-        if len(waiting) >= _MEMBER_BYTES:
-            file.write(zlib.compress(waiting, _LEVEL, _GZIP))
-            waiting.clear()
-    if waiting:
-        file.write(zlib.compress(waiting, _LEVEL, _GZIP))
-
-
-def read_members(file: BinaryIO) -> Iterator[bytes | None]:
-    """The lines from here to the end. None stands where the file is damaged.
-
-    What could be read of a damaged member follows its None, and may be wrong.
-    """
-    start = file.tell()
-    size = file.seek(0, io.SEEK_END)
-    allowance = 2 * LONGEST_LINE + _MOST_GROWTH * size
-    while start < size:
-        text, end = _member(file, start)
-        if (allowance := allowance - len(text)) < 0:
-            raise TooLarge
-        if end is None:
-            yield None
-        yield from filter(None, text.split(b"\n"))
-        start = end or _next_member(file, start + 1, size)
-
-
-def _member(file: BinaryIO, start: int) -> tuple[bytes, int | None]:
-    """Its text, and where it ends if it is whole."""
-    file.seek(start)
-    unpacker, text = zlib.decompressobj(_GZIP), bytearray()
-    # In small steps, because an error forfeits the output of the step that meets it.
-    while not unpacker.eof and (data := file.read(1024)):
-        try:
-            text += unpacker.decompress(data)
-        except zlib.error:
-            break
-        if len(text) > LONGEST_LINE + _MEMBER_BYTES:
-            raise TooLarge
-    return bytes(text), file.tell() - len(unpacker.unused_data) if unpacker.eof else None
-
-
-def _next_member(file: BinaryIO, start: int, size: int) -> int:
-    while start < size:
-        file.seek(start)
-        if (found := file.read(_READ_BYTES + len(MAGIC)).find(MAGIC)) >= 0:
-            return start + found
-        start += _READ_BYTES
-    return size
-
-
-FORMAT, VERSION = "gaugebook-exchange", 2
-SQLITE = b"SQLite format 3\0"
-UNREADABLE = (ValueError, RecursionError, msgspec.DecodeError)
-_FRONT_PAGE = 512
+    """The file decompresses to far more data than real records could."""
 
 
 class Header(Struct):
+    """The uncompressed first line. Only format 1 gives the number of `entries` here."""
+
     format: str
     version: int
     entries: int = 0
 
 
 class Manifest(Struct):
-    """`last` are the entries that none follows, and `serials` has each prefix's highest.
+    """A summary of what the file holds, which can be read without decompressing the entries.
 
-    An export of own records has neither, and sets `own`.
+    `entries` is their count. `last` has the links of the entries that no other follows, and
+    `serials` has each prefix's highest serial. An export of one station's own records has neither,
+    and gives that station's prefix in `own`.
     """
 
     entries: int
@@ -120,13 +73,73 @@ class Manifest(Struct):
 
 
 class Trailer(Struct):
+    """The last line. `end` is the number of entries, and `sha256` is a hash of their hashes."""
+
     end: int
     sha256: str
+
+
+class Archive:
+    """Reads an open archive strictly: any damage raises a `FileError`."""
+
+    def __init__(self, file: BinaryIO, path: Path) -> None:
+        self.path = path
+        header = read_header(file, path)
+        if header is None:
+            file.seek(0)
+            if file.read(len(SQLITE)) == SQLITE:
+                raise FileError(f"{path.name} is a backup, not an export: restore it instead.")
+            raise self._file_error("is not a Gaugebook exchange file")
+        if header.version < 2:
+            self._lines = plain_lines(file)
+            self.manifest = Manifest(header.entries)
+            return
+        self._lines = self._undamaged_lines(read_members(file))
+        try:
+            self.manifest = msgspec.json.decode(next(self._lines, b""), type=Manifest)
+        except UNREADABLE as error:
+            raise self._file_error("is cut short or damaged") from error
+
+    def _file_error(self, problem: str) -> FileError:
+        return FileError(f"{self.path.name} {problem}. Nothing was imported: export it again.")
+
+    def _undamaged_lines(self, lines: Iterator[bytes | None]) -> Iterator[bytes]:
+        try:
+            for line in lines:
+                if line is None:
+                    raise self._file_error("is cut short or damaged")
+                yield line
+        except TooLarge as error:
+            raise self._file_error("unpacks to far more than records could") from error
+
+    def entries(self, progress: Progress = no_progress) -> Iterator[LedgerEntry]:
+        """Yield each entry after checking its hash, and then check the trailer.
+
+        The file is known to be complete only once the iteration has ended.
+        """
+        hashes = hashlib.sha256()
+        total = min(max(self.manifest.entries, 0), 10**9)
+        for count, line in enumerate(with_progress(self._lines, total, progress)):
+            try:
+                if line.startswith(b'{"end"'):
+                    trailer = msgspec.json.decode(line, type=Trailer)
+                    if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
+                        raise self._file_error("has had records added or removed")
+                    return
+                entry = msgspec.json.decode(line, type=SignedEntry)
+            except UNREADABLE as error:
+                raise self._file_error(f"is cut short or damaged at record {count + 1}") from error
+            if not entry.intact:
+                raise self._file_error(f"has an altered record, {entry.name}")
+            hashes.update(entry.hash.encode())
+            yield entry
+        raise self._file_error("is cut short")
 
 
 def write(
     path: Path, manifest: Manifest, entries: Iterable[LedgerEntry], backup: bool = False
 ) -> int:
+    """Write an export or a backup atomically, and return the number of entries in it."""
     count, hashes = 0, hashlib.sha256()
 
     def lines() -> Iterator[bytes]:
@@ -141,92 +154,9 @@ def write(
         if backup:
             file.write(_front_page())
         file.write(msgspec.json.encode(Header(FORMAT, VERSION)) + b"\n")
-        write_members(file, [msgspec.json.encode(manifest)])
-        write_members(file, lines())
+        _write_gzip_blocks(file, [msgspec.json.encode(manifest)])
+        _write_gzip_blocks(file, lines())
     return count
-
-
-def _front_page() -> bytes:
-    with closing(sqlite3.connect(":memory:")) as db:
-        db.execute(f"PRAGMA page_size = {_FRONT_PAGE}")
-        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-        db.execute(f"PRAGMA user_version = {VERSION}")
-        page = bytearray(db.serialize())
-    # SQLite ignores what follows the page only if the header vouches for its page count.
-    page[92:96] = page[24:28]
-    return bytes(page)
-
-
-def read_header(file: BinaryIO, path: Path) -> Header | None:
-    """None if this is no such file, or its start is damaged. A newer format is refused."""
-    file.seek(_FRONT_PAGE if file.read(len(SQLITE)) == SQLITE else 0)
-    line = file.readline(1000).removeprefix(b"\xef\xbb\xbf")
-    while line and not line.strip():
-        line = file.readline(1000)
-    try:
-        header = msgspec.json.decode(line, type=Header)
-    except UNREADABLE:
-        return None
-    if header.format != FORMAT:
-        return None
-    if header.version > VERSION:
-        raise newer_format(path, header.version, VERSION)
-    return header
-
-
-def plain_lines(file: BinaryIO) -> Iterator[bytes]:
-    return filter(bytes.strip, iter(lambda: file.readline(LONGEST_LINE), b""))
-
-
-class Archive:
-    """An open file that is read whole or refused."""
-
-    def __init__(self, file: BinaryIO, path: Path) -> None:
-        self.path = path
-        header = read_header(file, path)
-        if header is None:
-            file.seek(0)
-            if file.read(len(SQLITE)) == SQLITE:
-                raise FileError(f"{path.name} is a backup, not an export: restore it instead.")
-            raise self._broken("is not a Gaugebook exchange file")
-        if header.version < 2:
-            self._lines, self.manifest = plain_lines(file), Manifest(header.entries)
-            return
-        self._lines = self._whole(read_members(file))
-        try:
-            self.manifest = msgspec.json.decode(next(self._lines, b""), type=Manifest)
-        except UNREADABLE as error:
-            raise self._broken("is cut short or damaged") from error
-
-    def _broken(self, why: str) -> FileError:
-        return FileError(f"{self.path.name} {why}. Nothing was imported: export it again.")
-
-    def _whole(self, lines: Iterator[bytes | None]) -> Iterator[bytes]:
-        try:
-            for line in lines:
-                if line is None:
-                    raise self._broken("is cut short or damaged")
-                yield line
-        except TooLarge as error:
-            raise self._broken("unpacks to far more than records could") from error
-
-    def entries(self, progress: Progress = no_progress) -> Iterator[LedgerEntry]:
-        hashes, total = hashlib.sha256(), min(max(self.manifest.entries, 0), 10**9)
-        for count, line in enumerate(with_progress(self._lines, total, progress)):
-            try:
-                if line.startswith(b'{"end"'):
-                    trailer = msgspec.json.decode(line, type=Trailer)
-                    if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
-                        raise self._broken("has had records added or removed")
-                    return
-                entry = msgspec.json.decode(line, type=SignedEntry)
-            except UNREADABLE as error:
-                raise self._broken(f"is cut short or damaged at record {count + 1}") from error
-            if not entry.intact:
-                raise self._broken(f"has an altered record, {entry.name}")
-            hashes.update(entry.hash.encode())
-            yield entry
-        raise self._broken("is cut short")
 
 
 def open_to_read(path: Path) -> BinaryIO:
@@ -236,13 +166,61 @@ def open_to_read(path: Path) -> BinaryIO:
         raise failure("read", path, error) from error
 
 
+def read_header(file: BinaryIO, path: Path) -> Header | None:
+    """Return the header, or None if the file is not an archive or its start is damaged.
+
+    Raise if the file has a newer format.
+    """
+    file.seek(_FRONT_PAGE_BYTES if file.read(len(SQLITE)) == SQLITE else 0)
+    line = file.readline(1000).removeprefix(_UTF8_BOM)
+    while line and not line.strip():
+        line = file.readline(1000)
+    try:
+        header = msgspec.json.decode(line, type=Header)
+    except UNREADABLE:
+        return None
+    if header.format != FORMAT:
+        return None
+    if header.version > VERSION:
+        raise newer_format_error(path, header.version, VERSION)
+    return header
+
+
+def plain_lines(file: BinaryIO) -> Iterator[bytes]:
+    """Yield the lines of an uncompressed (format 1) file, skipping blank ones."""
+    return filter(bytes.strip, iter(lambda: file.readline(LONGEST_LINE), b""))
+
+
+def read_members(file: BinaryIO) -> Iterator[bytes | None]:
+    """Yield the decompressed lines from the current position on, and None for a damaged block.
+
+    Whatever could be read of a damaged block follows its None, and may be wrong.
+    """
+    start = file.tell()
+    size = file.seek(0, io.SEEK_END)
+    bytes_allowed = 2 * LONGEST_LINE + _MAX_EXPANSION * size
+    while start < size:
+        text, end = _read_block(file, start)
+        bytes_allowed -= len(text)
+        if bytes_allowed < 0:
+            raise TooLarge
+        if end is None:
+            yield None
+        yield from filter(None, text.split(b"\n"))
+        start = end or _find_next_block(file, start + 1, size)
+
+
 def daily_files(home: Path) -> list[Path]:
-    """Oldest first, by the dates in their names."""
+    """Return the daily backups in a data folder, oldest first by the dates in their names."""
     return sorted((home / BACKUP_FOLDER).glob("daily-*.sqlite"), key=lambda path: path.stem)
 
 
 def last_backed_up_serial(home: Path, prefix: str) -> int:
-    """The backups outlive an older ledger and station file that are pasted over the newer."""
+    """Return the highest serial of a prefix that any daily backup holds, or 0.
+
+    The backups still know it after someone has copied an older ledger and station file over the
+    newer ones.
+    """
     serials = [0]
     for path in daily_files(home):
         with suppress(GaugebookError, OSError), open_to_read(path) as file:
@@ -251,7 +229,7 @@ def last_backed_up_serial(home: Path, prefix: str) -> int:
 
 
 def manifest_of(path: Path) -> Manifest | None:
-    """None if the file does not say, or cannot be read."""
+    """Return a backup's manifest, or None if it names no last entries or cannot be read."""
     with suppress(GaugebookError, OSError), open_to_read(path) as file:
         header = read_header(file, path)
         file.seek(0)
@@ -259,15 +237,68 @@ def manifest_of(path: Path) -> Manifest | None:
             manifest = Archive(file, path).manifest
             return manifest if manifest.last else None
         if file.read(len(SQLITE)) == SQLITE:
-            return _of_database(path)
+            return _format_1_manifest(path)
     return None
 
 
-def _of_database(path: Path) -> Manifest | None:
-    """Format 1, whose chains never fork."""
+def _format_1_manifest(path: Path) -> Manifest | None:
+    """Build a manifest for a format 1 backup, which is an SQLite file whose chains never fork."""
     with Database(path, read_only=True) as db:
         if db.version() != 1:
             return None
-        ends = db.query("SELECT chain, max(seq) FROM entries GROUP BY chain")
-        last = [e for end in ends for e in db.sound_entries("chain = ? AND seq = ?", end)]
-        return Manifest(db.size(), [link_of(entry) for entry in last])
+        last_entries = []
+        for chain_end in db.query("SELECT chain, max(seq) FROM entries GROUP BY chain"):
+            last_entries += db.sound_entries("chain = ? AND seq = ?", chain_end)
+        return Manifest(db.size(), [link_of(entry) for entry in last_entries])
+
+
+def _front_page() -> bytes:
+    """Return a one-page SQLite database that only names the application and format version."""
+    with closing(sqlite3.connect(":memory:")) as db:
+        db.execute(f"PRAGMA page_size = {_FRONT_PAGE_BYTES}")
+        db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        db.execute(f"PRAGMA user_version = {VERSION}")
+        page = bytearray(db.serialize())
+    # SQLite ignores what follows the page only if it trusts the header's page count. It does so
+    # when the "version-valid-for" number (offset 92) equals the change counter (offset 24).
+    page[92:96] = page[24:28]
+    return bytes(page)
+
+
+def _write_gzip_blocks(file: BinaryIO, lines: Iterable[bytes]) -> None:
+    """Write the lines as independent gzip blocks, each of which holds only whole lines."""
+    pending = bytearray()
+    for line in lines:
+        pending += line + b"\n"
+        if len(pending) >= _BLOCK_BYTES:
+            file.write(zlib.compress(pending, _COMPRESSION_LEVEL, _GZIP_WBITS))
+            pending.clear()
+    if pending:
+        file.write(zlib.compress(pending, _COMPRESSION_LEVEL, _GZIP_WBITS))
+
+
+def _read_block(file: BinaryIO, start: int) -> tuple[bytes, int | None]:
+    """Return one gzip block's text and its end offset, which is None if the block is damaged."""
+    file.seek(start)
+    decompressor = zlib.decompressobj(_GZIP_WBITS)
+    text = bytearray()
+    # Read in small steps, because an error loses all the output of the step in which it occurs.
+    while not decompressor.eof and (data := file.read(1024)):
+        try:
+            text += decompressor.decompress(data)
+        except zlib.error:
+            break
+        if len(text) > LONGEST_LINE + _BLOCK_BYTES:
+            raise TooLarge
+    end = file.tell() - len(decompressor.unused_data) if decompressor.eof else None
+    return bytes(text), end
+
+
+def _find_next_block(file: BinaryIO, start: int, size: int) -> int:
+    """Return the offset of the next gzip header from `start`, or `size` if there is none."""
+    while start < size:
+        file.seek(start)
+        if (offset := file.read(_SCAN_BYTES + len(_GZIP_MAGIC)).find(_GZIP_MAGIC)) >= 0:
+            return start + offset
+        start += _SCAN_BYTES
+    return size

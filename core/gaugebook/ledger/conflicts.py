@@ -1,15 +1,15 @@
-"""Tickets that someone must choose between: two of one number, or two corrections of one load."""
+"""Finds conflicts that a user must resolve: duplicate numbers, and loads corrected twice."""
 
 from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing, some_of
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.flags import corrections
+from gaugebook.ledger.flags import active_corrections
 from gaugebook.ledger.search import listings
 from gaugebook.ledger.voids import IS_VOID
 
-_SHARED = "SELECT number FROM tickets GROUP BY number HAVING count(*) > 1"
-# A load has rival corrections only if one of its tickets was replaced twice.
+_SHARED_NUMBERS = "SELECT number FROM tickets GROUP BY number HAVING count(*) > 1"
+# A load has competing corrections only if one of its tickets was replaced twice.
 _REPLACED_TWICE = (
     "SELECT 1 FROM strikes WHERE new_ticket != '' AND ticket != ''"
     " GROUP BY number, ticket HAVING count(*) > 1"
@@ -17,7 +17,11 @@ _REPLACED_TWICE = (
 
 
 class Conflict(NamedTuple):
-    """`sides` all stand. They share `number`, or if `one_load` they each replace it."""
+    """Active tickets that conflict with each other.
+
+    They all have `number`, or with `is_double_correction` they all replace the ticket of that
+    number.
+    """
 
     number: str
     sides: list[Listing]
@@ -31,29 +35,36 @@ class Conflict(NamedTuple):
 
 
 def clashes(db: Database) -> list[Conflict]:
-    rivals: dict[tuple[str, ...], Conflict] = {}
+    """Return every conflict: first the loads corrected twice, and then the duplicate numbers."""
+    by_corrections: dict[tuple[str, ...], Conflict] = {}
     if db.query(_REPLACED_TWICE):
-        for line in _standing(db, "number IN (SELECT new_number FROM strikes)"):
-            original, sides = corrections(db, line)
-            key = tuple(side.hash for side in sides)
-            rivals.setdefault(key, Conflict(original, [], True)).sides.append(line)
-    namesakes: dict[str, Conflict] = {}
-    for line in _standing(db, f"number IN ({_SHARED})"):
-        namesakes.setdefault(line.number, Conflict(line.number, [], False)).sides.append(line)
-    return [clash for clash in (*rivals.values(), *namesakes.values()) if len(clash.sides) > 1]
+        for listing in _active_listings(db, "number IN (SELECT new_number FROM strikes)"):
+            original, corrections = active_corrections(db, listing)
+            key = tuple(ticket.hash for ticket in corrections)
+            conflict = by_corrections.setdefault(key, Conflict(original, [], True))
+            conflict.sides.append(listing)
+    by_number: dict[str, Conflict] = {}
+    for listing in _active_listings(db, f"number IN ({_SHARED_NUMBERS})"):
+        conflict = by_number.setdefault(listing.number, Conflict(listing.number, [], False))
+        conflict.sides.append(listing)
+    candidates = (*by_corrections.values(), *by_number.values())
+    return [conflict for conflict in candidates if len(conflict.sides) > 1]
 
 
-def _standing(db: Database, where: str) -> list[Listing]:
-    return listings(db, f"WHERE {where} AND NOT {IS_VOID} ORDER BY number, utc, hash")
+def describe(conflicts: list[Conflict]) -> str:
+    """Return a sentence that names the first few conflicts, or "" if there are none."""
+    if not conflicts:
+        return ""
+    return f"Tickets clash: {some_of([conflict.text for conflict in conflicts], 3)}."
 
 
-def describe(found: list[Conflict]) -> str:
-    return f"Tickets clash: {some_of([clash.text for clash in found], 3)}." if found else ""
+def prefix_advice(conflicts: list[Conflict], prefix: str) -> str:
+    """Return advice to change this station's prefix if a duplicate number has it, or else "".
 
-
-def prefix_advice(found: list[Conflict], prefix: str) -> str:
-    """New numbers would clash too, for as long as two stations have one prefix."""
-    if not any(c.number.rpartition("-")[0] == prefix for c in found if not c.one_load):
+    New numbers will conflict too, for as long as two stations share a prefix.
+    """
+    duplicates = (conflict.number for conflict in conflicts if not conflict.one_load)
+    if not any(number.rpartition("-")[0] == prefix for number in duplicates):
         return ""
     return (
         f"Another computer has used this station's prefix, {prefix}. Unless that one has changed "
@@ -62,10 +73,18 @@ def prefix_advice(found: list[Conflict], prefix: str) -> str:
 
 
 def flagged(db: Database) -> list[Listing]:
-    """The standing tickets that clash, may be void, or come from a later release."""
+    """Return the active tickets that conflict, may be void, or come from a later release."""
     where = (
-        f"(number IN ({_SHARED} UNION SELECT number FROM strikes UNION SELECT new_number"
+        f"(number IN ({_SHARED_NUMBERS} UNION SELECT number FROM strikes UNION SELECT new_number"
         """ FROM strikes) OR instr(listing, '"unknown":['))"""
     )
-    # The lab's one flag is not of this kind: see `recalled`.
-    return [x for x in _standing(db, where) if len(x.flags) > (1 if x.recalled else 0)]
+    # Recalled lab work adds exactly one flag, which is ignored here: `recalls.py` reports it.
+    return [
+        listing
+        for listing in _active_listings(db, where)
+        if len(listing.flags) > (1 if listing.recalled else 0)
+    ]
+
+
+def _active_listings(db: Database, where: str) -> list[Listing]:
+    return listings(db, f"WHERE {where} AND NOT {IS_VOID} ORDER BY number, utc, hash")

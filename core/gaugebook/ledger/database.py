@@ -1,9 +1,4 @@
-"""One writer at a time in a data folder.
-
-The lock is a file of its own, so that it holds while the ledger is damaged or being rebuilt.
-
-Reading a ledger's file, with SQLite's errors put in plain words.
-"""
+"""The connection to a ledger's SQLite file, its errors, and the data folder's write lock."""
 
 import errno
 import os
@@ -20,42 +15,15 @@ from gaugebook.records.entries import LedgerEntry
 from gaugebook.storage.locks import try_lock, unlock
 from gaugebook.values.errors import LedgerError
 
+LEDGER_FILE = "ledger.sqlite"
 LOCK_FILE = "ledger.lock"
-_holders: set[tuple[int, Path]] = set()
-
-
-@contextmanager
-def sole_writer(home: Path) -> Iterator[None]:
-    """Wait for any other writer. A thread that holds the lock may take it again."""
-    holder = (threading.get_ident(), home)
-    if holder in _holders:
-        yield
-        return
-    try:
-        handle = os.open(home / LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
-    except OSError as error:
-        raise _refusal(home, "FULL" if error.errno == errno.ENOSPC else "READONLY") from error
-    try:
-        give_up = time.monotonic() + PATIENCE_S
-        while not try_lock(handle):
-            if time.monotonic() > give_up:
-                raise _refusal(home, "BUSY")
-            time.sleep(0.005)
-        _holders.add(holder)
-        yield
-    finally:
-        _holders.discard(holder)
-        unlock(handle)
-        os.close(handle)
-
-
-def _refusal(home: Path, code: str) -> LedgerError:
-    return LedgerError(f"Cannot use {home / LEDGER_FILE}: {REASONS[code]}.")
-
-
-LEDGER_FILE, BACKUP_FOLDER = "ledger.sqlite", "backups"
+BACKUP_FOLDER = "backups"
+# How long to wait for another writer.
 PATIENCE_S = 30
+# The end of a sentence that tells the user how to repair a damaged ledger.
 MEND = "restore a backup (File > Restore a backup, or gaugebook tickets restore)"
+# What to tell the user for each SQLite result code that does not mean damage. Each key is also
+# the value of a `LedgerError.Code`.
 REASONS = {
     "FULL": "the disk is full. Nothing was stored",
     "READONLY": "it or its folder is read-only. Nothing was stored",
@@ -66,57 +34,31 @@ REASONS = {
     "IOERR": "the disk failed or is full. Nothing was stored",
 }
 
+# The thread id and data folder of each write lock that this process holds.
+_lock_holders: set[tuple[int, Path]] = set()
+
 
 class Link(NamedTuple):
-    """An entry's identity."""
+    """The identity of an entry: its chain, its position in that chain, and its hash."""
 
     chain: str
     seq: int
     hash: str
 
 
-def link_of(entry: LedgerEntry) -> Link:
-    return Link(entry.chain, entry.seq, entry.hash)
-
-
-def damaged(what: str) -> LedgerError:
-    return LedgerError(f"The ledger is damaged: {what}. To mend it, {MEND}.", damaged=True)
-
-
-def altered(entry: LedgerEntry) -> LedgerError:
-    return damaged(f"the record of {entry.name} was altered")
-
-
-@contextmanager
-def plain_errors(path: Path) -> Iterator[None]:
-    """Damage takes any shape, so every error that has no other known cause is taken for it."""
-    try:
-        yield
-    except sqlite3.ProgrammingError:
-        raise
-    except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
-        code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
-        reason = REASONS.get(code, f"it is damaged, and was left as it is. To mend it, {MEND}")
-        raise LedgerError(f"Cannot use {path}: {reason}.", code not in REASONS) from error
-
-
-def newer_format(path: Path, version: int, known: int) -> LedgerError:
-    return LedgerError(
-        f"{path} has format version {version}, and this Gaugebook knows up to {known}. "
-        "It was left as it is: install the newer Gaugebook."
-    )
-
-
 class Database:
-    """One thread's connection. The rollback journal keeps the ledger a single file."""
+    """A connection to a ledger file, for use by one thread.
+
+    It uses SQLite's rollback journal, which keeps the ledger a single file.
+    """
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
-        # Not by URI, which has no portable way to name a Windows network share.
+        # Open by path, because a URI has no portable way to name a Windows network share.
         with plain_errors(path):
             self.db = sqlite3.connect(path, timeout=PATIENCE_S, isolation_level=None)
             self.db.text_factory = lambda data: data.decode("utf-8", "replace")
-            # Without it SQLite will add a record to a damaged page, and report success.
+            # Without this check, SQLite will add a record to a damaged page, and report success.
             self.db.execute("PRAGMA cell_size_check = ON")
             if read_only:
                 self.db.execute("PRAGMA query_only = ON")
@@ -131,11 +73,16 @@ class Database:
         self.db.close()
 
     def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
+        """Run one SQL statement, which may also write, and return all of its rows."""
         with plain_errors(self.path):
             return self.db.execute(sql, values).fetchall()
 
     @contextmanager
     def atomic(self, begin: str = "BEGIN IMMEDIATE") -> Iterator[None]:
+        """Run the block in a transaction, and roll it back if the block raises.
+
+        The default takes SQLite's write lock at once. Pass "BEGIN" for a consistent read.
+        """
         with plain_errors(self.path):
             self.db.execute(begin)
             try:
@@ -146,54 +93,72 @@ class Database:
                     self.db.execute("ROLLBACK")
 
     def version(self) -> int:
-        """The schema version, which is 0 for an empty file. A foreign or newer file is refused."""
-        ((version, application, tables),) = self.query(
+        """Return the schema version, which is 0 for an empty file.
+
+        Raise if the file is not a ledger, is from a later release, or is a backup.
+        """
+        ((version, application_id, object_count),) = self.query(
             "SELECT *, (SELECT count(*) FROM sqlite_master)"
             " FROM pragma_user_version, pragma_application_id"
         )
-        if (tables or version) and (application != schema.APPLICATION_ID or version < 1):
+        if (object_count or version) and (application_id != schema.APPLICATION_ID or version < 1):
             raise damaged(f"{self.path} is not a Gaugebook ledger, and was left as it is")
         if version > len(schema.MIGRATIONS):
-            raise newer_format(self.path, version, len(schema.MIGRATIONS))
-        if version and not tables:
+            raise newer_format_error(self.path, version, len(schema.MIGRATIONS))
+        if version and not object_count:
             raise damaged(f"{self.path} is a backup that was put in the ledger's place")
         return int(version)
 
     def file_faults(self, table: str = "") -> list[str]:
-        """What SQLite finds wrong with the file, or with one table and its indexes."""
-        found = self.query(f"PRAGMA integrity_check({table or 5})")
-        return [" ".join(str(line).split()) for (line,) in found if line != "ok"]
+        """Return what SQLite finds wrong with the file, or with one table and its indexes.
+
+        For the whole file, it stops after five problems.
+        """
+        rows = self.query(f"PRAGMA integrity_check({table or 5})")
+        return [" ".join(str(line).split()) for (line,) in rows if line != "ok"]
 
     def entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
+        """Return the entries that match an SQL condition, without checking their hashes."""
         rows = self.query(f"SELECT {schema.ENTRY_VALUES} FROM entries WHERE {where}", values)
         return [LedgerEntry(*row) for row in rows]
 
     def sound_entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
-        """Entries to act on. One that no longer matches its hash is refused."""
-        found = self.entries(where, values)
-        for entry in found:
+        """Return the entries that match an SQL condition, and raise if any has been altered.
+
+        Use this for entries that the program will act on.
+        """
+        entries = self.entries(where, values)
+        for entry in entries:
             if not entry.intact:
                 raise altered(entry)
-        return found
+        return entries
 
     def walk(self, last: int | None = None) -> Iterator[LedgerEntry]:
-        """Every entry up to a `size`, as stored, in short bursts that keep no writer waiting."""
+        """Yield the entries in the order stored, up to row `last`, without checking their hashes.
+
+        `last` is an earlier result of `entry_count`. The rows are read in small batches, so that
+        no writer is kept waiting.
+        """
         last = self.size() if last is None else last
-        ((count,),) = self.query("SELECT count(*) FROM entries WHERE +id <= ?", [last])
+        ((remaining,),) = self.query("SELECT count(*) FROM entries WHERE +id <= ?", [last])
         sql = f"SELECT id, {schema.ENTRY_VALUES} FROM entries WHERE id > ? AND id <= ?"
-        after = 0
-        while count >= 0 and (rows := self.query(f"{sql} ORDER BY id LIMIT 500", [after, last])):
+        after_id = 0
+        while remaining >= 0:
+            rows = self.query(f"{sql} ORDER BY id LIMIT 500", [after_id, last])
+            if not rows:
+                break
             yield from (LedgerEntry(*row[1:]) for row in rows)
-            after, count = rows[-1][0], count - len(rows)
-        if count:
+            after_id = rows[-1][0]
+            remaining -= len(rows)
+        if remaining:
             raise damaged("some of its records cannot be reached")
 
     def size(self) -> int:
-        """The number of entries."""
+        """Return the number of entries, which is the highest row id since none is removed."""
         return int(self.query("SELECT coalesce(max(id), 0) FROM entries")[0][0])
 
     def revision(self) -> tuple[int, int]:
-        """It changes whenever the ledger does, through any connection."""
+        """Return a value that changes whenever any connection changes the ledger."""
         return self.size(), self.query("PRAGMA data_version")[0][0]
 
     def holds(self, link: Link) -> bool:
@@ -201,14 +166,94 @@ class Database:
         return bool(self.query(sql, link))
 
     def last_links(self) -> list[Link]:
-        """The entries that none follows. With no link missing, they vouch for all the rest."""
+        """Return the links of the entries that no other entry follows.
+
+        If no link is missing, their hashes cover all the other entries.
+        """
         rows = self.query(
             "SELECT chain, seq, hash FROM entries e WHERE NOT EXISTS (SELECT 1 FROM entries"
             " WHERE chain = e.chain AND seq = e.seq + 1 AND previous = e.hash)"
         )
-        return self.links(rows)
+        return self.to_links(rows)
 
-    def links(self, rows: list[Any]) -> list[Link]:
+    def to_links(self, rows: list[Any]) -> list[Link]:
+        """Convert rows of (chain, seq, hash) to links, and raise if damage changed a type."""
         if any(tuple(map(type, row)) != (str, int, str) for row in rows):
             raise damaged("its index of records cannot be read")
         return [Link(*row) for row in rows]
+
+
+def link_of(entry: LedgerEntry) -> Link:
+    return Link(entry.chain, entry.seq, entry.hash)
+
+
+@contextmanager
+def sole_writer(home: Path) -> Iterator[None]:
+    """Hold the data folder's write lock, after waiting for any other writer.
+
+    A thread that holds the lock may take it again. The lock is a separate file, so that it also
+    works while the ledger is damaged or being rebuilt.
+    """
+    holder = (threading.get_ident(), home)
+    if holder in _lock_holders:
+        yield
+        return
+    try:
+        handle = os.open(home / LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        is_full = error.errno == errno.ENOSPC
+        code = LedgerError.Code.DISK_FULL if is_full else LedgerError.Code.READ_ONLY
+        raise _unusable_error(home / LEDGER_FILE, code) from error
+    try:
+        deadline = time.monotonic() + PATIENCE_S
+        while not try_lock(handle):
+            if time.monotonic() > deadline:
+                raise _unusable_error(home / LEDGER_FILE, LedgerError.Code.BUSY)
+            time.sleep(0.005)
+        _lock_holders.add(holder)
+        yield
+    finally:
+        _lock_holders.discard(holder)
+        unlock(handle)
+        os.close(handle)
+
+
+@contextmanager
+def plain_errors(path: Path) -> Iterator[None]:
+    """Turn SQLite's errors into a `LedgerError` that a user can understand.
+
+    Damage can cause almost any error, so every error without another known cause counts as damage.
+    """
+    try:
+        yield
+    except sqlite3.ProgrammingError:
+        raise
+    except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
+        # "SQLITE_IOERR_WRITE" gives "IOERR". An error without such a name gives "".
+        result_code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
+        if result_code in REASONS:
+            raise _unusable_error(path, LedgerError.Code(result_code)) from error
+        reason = f"it is damaged, and was left as it is. To mend it, {MEND}"
+        raise LedgerError(f"Cannot use {path}: {reason}.", damaged=True) from error
+
+
+def damaged(problem: str) -> LedgerError:
+    """Return the error for a damaged ledger, which also says how to repair it."""
+    return LedgerError(f"The ledger is damaged: {problem}. To mend it, {MEND}.", damaged=True)
+
+
+def altered(entry: LedgerEntry) -> LedgerError:
+    """Return the error for an entry that no longer matches its hash."""
+    return damaged(f"the record of {entry.name} was altered")
+
+
+def newer_format_error(path: Path, version: int, newest_known: int) -> LedgerError:
+    """Return the error for a file that a later release wrote."""
+    return LedgerError(
+        f"{path} has format version {version}, and this Gaugebook knows up to {newest_known}. "
+        "It was left as it is: install the newer Gaugebook."
+    )
+
+
+def _unusable_error(path: Path, code: LedgerError.Code) -> LedgerError:
+    return LedgerError(f"Cannot use {path}: {REASONS[code.value]}.", code=code)

@@ -1,4 +1,8 @@
-"""What the reader of a list must know about a standing ticket. `FLAGS` has each rule."""
+"""Flags: the sentences that a list shows beside an active ticket that needs attention.
+
+`_RULES`, at the end, lists the rules in the order in which their flags appear. Each rule returns
+its sentence or "", and some also set a field of the listing for code to test.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -11,7 +15,7 @@ from gaugebook.ledger.voids import IS_VOID
 
 
 class TicketRef(NamedTuple):
-    """A standing ticket. They sort by time of issue."""
+    """Identifies an active ticket. These sort by time of issue."""
 
     utc: str
     number: str
@@ -19,55 +23,67 @@ class TicketRef(NamedTuple):
 
 
 class Flagger:
-    """Flags the lines of one list. What all of them need is read once."""
+    """Adds flags to the listings of one list, and reads only once what they all need."""
 
     def __init__(self, db: Database) -> None:
-        self.db, self.cautions = db, Cautions(db)
-        self.unplaced = {strike.number for strike in voids.stored(db, "ticket = ''")}
+        self.db = db
+        self.cautions = Cautions(db)
+        # The numbers named by format 1 voids that could not be matched to a ticket.
+        self.ambiguous_voids = {link.number for link in voids.stored(db, "ticket = ''")}
 
-    def flag(self, line: Listing) -> None:
-        for rule in FLAGS:
-            if text := rule(self, line):
-                line.flags += (text,)
+    def add_flags(self, listing: Listing) -> None:
+        for rule in _RULES:
+            if text := rule(self, listing):
+                listing.flags += (text,)
 
 
 def standing(db: Database, number: str) -> list[TicketRef]:
+    """Return the active tickets that have this number."""
     sql = f"SELECT utc, number, hash FROM tickets WHERE number = ? AND NOT {IS_VOID}"
     return [TicketRef(*map(str, row)) for row in db.query(sql, [number])]
 
 
-def corrections(db: Database, line: Listing) -> tuple[str, list[TicketRef]]:
-    """The number that a correction goes back to, and all that stand in that ticket's place."""
-    first, seen = (line.number, line.hash), set()
-    replaced = line.replaces
-    while replaced and first not in seen:
-        seen.add(first)
-        earlier = voids.stored(db, "number = ? AND new_ticket = ?", replaced, first[1])
-        if not earlier or not earlier[0].ticket:
+def active_corrections(db: Database, listing: Listing) -> tuple[str, list[TicketRef]]:
+    """Return the number of a correction's original ticket, and the active tickets that replace it.
+
+    The original is traced back through any number of corrections. The tickets come oldest first,
+    and there is more than one only if the load was corrected twice.
+    """
+    original = (listing.number, listing.hash)
+    seen = set()
+    replaced = listing.replaces
+    while replaced and original not in seen:
+        seen.add(original)
+        links = voids.stored(db, "number = ? AND new_ticket = ?", replaced, original[1])
+        if not links or not links[0].ticket:
             break
-        first = (replaced, earlier[0].ticket)
+        original = (replaced, links[0].ticket)
         sql = (
             "SELECT CASE WHEN json_valid(listing) THEN json_extract(listing, '$.replaces') END"
             " FROM tickets WHERE number = ? AND hash = ?"
         )
-        replaced = next((number for (number,) in db.query(sql, first)), "")
-    return first[0], sorted(_standing_after(db, first))
+        rows = db.query(sql, original)
+        replaced = rows[0][0] if rows else ""
+    return original[0], sorted(_active_descendants(db, original))
 
 
-def _standing_after(db: Database, first: tuple[str, str]) -> Iterable[TicketRef]:
-    waiting, seen = [first], {first}
-    while waiting:
-        number, ticket = waiting.pop()
-        yield from (side for side in standing(db, number) if side.hash == ticket)
-        for strike in voids.stored(db, "number = ? AND ticket = ?", number, ticket):
-            if strike.new_ticket and (new := (strike.new_number, strike.new_ticket)) not in seen:
-                seen.add(new)
-                waiting.append(new)
+def _active_descendants(db: Database, original: tuple[str, str]) -> Iterable[TicketRef]:
+    """Yield whichever are active of a ticket, given as (number, hash), and all its corrections."""
+    pending, seen = [original], {original}
+    while pending:
+        number, ticket_hash = pending.pop()
+        yield from (ticket for ticket in standing(db, number) if ticket.hash == ticket_hash)
+        for link in voids.stored(db, "number = ? AND ticket = ?", number, ticket_hash):
+            replacement = (link.new_number, link.new_ticket)
+            if link.new_ticket and replacement not in seen:
+                seen.add(replacement)
+                pending.append(replacement)
 
 
-def _shared_number(flagger: Flagger, line: Listing) -> str:
-    if line.shared and len(standing(flagger.db, line.number)) > 1:
-        line.clashing = True
+def _shared_number(flagger: Flagger, listing: Listing) -> str:
+    """Flag a ticket whose number another active ticket also has."""
+    if listing.shared and len(standing(flagger.db, listing.number)) > 1:
+        listing.clashing = True
         return (
             "Another ticket has the same number, and both are counted. Give one a new number, "
             "or void it if they are one load."
@@ -75,25 +91,31 @@ def _shared_number(flagger: Flagger, line: Listing) -> str:
     return ""
 
 
-def _corrected_twice(flagger: Flagger, line: Listing) -> str:
-    """One load is counted once, by its latest correction, until someone chooses."""
-    if not line.replaces:
+def _corrected_twice(flagger: Flagger, listing: Listing) -> str:
+    """Flag competing corrections of one load. Only the latest counts until a user chooses."""
+    if not listing.replaces:
         return ""
-    original, rivals = corrections(flagger.db, line)
-    if len(rivals) < 2:
+    original, corrections = active_corrections(flagger.db, listing)
+    if len(corrections) < 2:
         return ""
-    line.clashing, line.surplus = True, line.hash != rivals[-1].hash
+    latest = corrections[-1]
+    listing.clashing = True
+    listing.surplus = listing.hash != latest.hash
+    numbers = " and ".join(ticket.number for ticket in corrections)
     return (
-        f"{original} was corrected twice, by {' and '.join(side.number for side in rivals)}. "
-        f"Totals count only the latest, {rivals[-1].number}. Void all but the right one."
+        f"{original} was corrected twice, by {numbers}. "
+        f"Totals count only the latest, {latest.number}. Void all but the right one."
     )
 
 
-def _unplaced_void(flagger: Flagger, line: Listing) -> str:
-    """It is settled once a ticket of that number has been voided by its hash."""
-    if line.number not in flagger.unplaced:
+def _ambiguous_void(flagger: Flagger, listing: Listing) -> str:
+    """Flag a ticket that a format 1 void, which names only a number, may have meant.
+
+    The question is resolved once any ticket of that number has been voided by its hash.
+    """
+    if listing.number not in flagger.ambiguous_voids:
         return ""
-    if voids.stored(flagger.db, "number = ? AND ticket != ''", line.number):
+    if voids.stored(flagger.db, "number = ? AND ticket != ''", listing.number):
         return ""
     return (
         "A void from an older Gaugebook names this number, but may mean another station's ticket. "
@@ -101,26 +123,29 @@ def _unplaced_void(flagger: Flagger, line: Listing) -> str:
     )
 
 
-def _newer(flagger: Flagger, line: Listing) -> str:
-    if not line.unknown:
+def _from_later_release(flagger: Flagger, listing: Listing) -> str:
+    """Flag a ticket that holds something which this release does not know."""
+    if not listing.unknown:
         return ""
-    if line.summary and line.summary.quantity:
+    if listing.summary and listing.summary.quantity:
         return (
             "Made by a newer Gaugebook. It is counted as printed, but cannot be recalculated here."
         )
     return "Made by a newer Gaugebook. Its figures cannot be read, counted or recalculated here."
 
 
-def _lab_work_recalled(flagger: Flagger, line: Listing) -> str:
-    cites = line.summary.cites if line.summary else ""
-    if text := flagger.cautions.on(line.kind, line.number, line.hash, cites):
-        line.recalled = True
+def _lab_work_recalled(flagger: Flagger, listing: Listing) -> str:
+    """Flag a ticket or report that depends on lab work which can no longer be relied on."""
+    cites = listing.summary.cites if listing.summary else ""
+    if text := flagger.cautions.on(listing.kind, listing.number, listing.hash, cites):
+        listing.recalled = True
     return text
 
 
-def _distrusted(flagger: Flagger, line: Listing) -> str:
+def _distrusted_signer(flagger: Flagger, listing: Listing) -> str:
+    """Flag a ticket that was signed with a key after the key stopped being trustworthy."""
     trust = flagger.cautions.trust
-    if trust and (signer := trust.disowner(flagger.db, line.number, line.hash)):
+    if trust and (signer := trust.disowner(flagger.db, listing.number, listing.hash)):
         return (
             f"It was signed by station {signer} when that key could no longer be trusted. "
             "It is still counted: void it if it is not genuine."
@@ -128,11 +153,11 @@ def _distrusted(flagger: Flagger, line: Listing) -> str:
     return ""
 
 
-FLAGS: list[Callable[[Flagger, Listing], str]] = [
+_RULES: list[Callable[[Flagger, Listing], str]] = [
     _shared_number,
     _corrected_twice,
-    _unplaced_void,
-    _newer,
-    _distrusted,
+    _ambiguous_void,
+    _from_later_release,
+    _distrusted_signer,
     _lab_work_recalled,
 ]

@@ -1,4 +1,4 @@
-"""Records that are known to exist, and that the ledger lacks."""
+"""Finds gaps: records that are known to exist, but are missing from the ledger."""
 
 import os
 from collections.abc import Iterable
@@ -14,15 +14,26 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import read_station
 from gaugebook.storage.data_folder import SYNC_FILE
 
-# The kinds of entry that note gaps: those left after a restore, and those that are no loss,
-# as around the records that another station's export of its own took along.
-RESTORE, EXCERPT = "restore", "excerpt"
+# The two kinds of entry that record gaps. This one lists what was still missing after a restore.
+RESTORE = "restore"
+# This one lists gaps that are not losses. When a station exports only its own records, it includes
+# a few related records of other stations, and those arrive without their neighbors.
+EXCERPT = "excerpt"
+
+# The stored values of `Gap.of`.
+SERIAL_GAP = "serials"
+LINK_GAP = "links"
+END_GAP = "end"
 
 
 class Gap(Struct, frozen=True):
-    """A run of missing "serials" under a prefix, or of missing "links" in a chain.
+    """A run of missing records, from `first` to `last` inclusive. It is stored in entries.
 
-    An "end" is the link that may have followed where a damaged file broke off.
+    `of` is the kind of gap:
+
+    - SERIAL_GAP: ticket serials under the prefix `name`.
+    - LINK_GAP: positions in the chain `name`.
+    - END_GAP: the position in the chain `name` that may have come next where a damaged file ended.
     """
 
     of: str
@@ -31,115 +42,99 @@ class Gap(Struct, frozen=True):
     last: int
 
     def covers(self, other: "Gap") -> bool:
-        same = (self.of, self.name) == (other.of, other.name)
-        return same and self.first <= other.first and other.last <= self.last
+        """Return whether `other` lies entirely within this gap."""
+        same_sequence = (self.of, self.name) == (other.of, other.name)
+        return same_sequence and self.first <= other.first and other.last <= self.last
 
     @property
     def prefix(self) -> str:
+        """The prefix of the station whose records are missing."""
         return self.name.partition(".")[0]
 
     @property
     def span(self) -> str:
+        """The range in words, such as "A-000002 to A-000005"."""
         ends = dict.fromkeys((self.first, self.last))
-        if self.of == "serials":
+        if self.of == SERIAL_GAP:
             return " to ".join(f"{self.name}-{end:06d}" for end in ends)
         return f"{' to '.join(map(str, ends))} of chain {self.name}"
 
     def __str__(self) -> str:
-        if self.of == "end":
+        if self.of == END_GAP:
             return "Perhaps missing: the last records of a damaged backup"
-        noun = "ticket" if self.of == "serials" else "record"
-        return f"Missing: {noun if self.first == self.last else f'{noun}s'} {self.span}"
+        noun = "ticket" if self.of == SERIAL_GAP else "record"
+        plural = "" if self.first == self.last else "s"
+        return f"Missing: {noun}{plural} {self.span}"
 
 
-class Note(NamedTuple):
+class GapNote(NamedTuple):
+    """A gap that an entry records, with that entry's kind (RESTORE or EXCERPT) and time."""
+
     gap: Gap
     kind: str
     at: str
 
 
 class Notes:
-    """The gaps that the ledger's own entries account for."""
+    """The gaps that the ledger's own entries record and explain."""
 
     def __init__(self, db: Database) -> None:
-        entries = db.entries("kind IN (?, ?)", [RESTORE, EXCERPT])
-        notes = [Note(g, e.kind, e.at) for e in entries if e.intact for g in e.read(list[Gap])]
+        notes = []
+        for entry in db.entries("kind IN (?, ?)", [RESTORE, EXCERPT]):
+            if entry.intact:
+                notes += [GapNote(gap, entry.kind, entry.at) for gap in entry.read(list[Gap])]
         self._notes = sorted(notes, key=lambda note: (note.kind, note.at))
 
     def losses(self) -> list[Gap]:
+        """Return the gaps that a restore recorded as lost."""
         return [note.gap for note in self._notes if note.kind == RESTORE]
 
-    def on(self, gap: Gap) -> Note | None:
+    def on(self, gap: Gap) -> GapNote | None:
+        """Return the earliest note that covers a gap, preferring an excerpt to a restore."""
         return next((note for note in self._notes if note.gap.covers(gap)), None)
 
 
 def gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> list[Gap]:
-    """Those that are `suspected`, or were once noted as lost, count while their last is lacking.
+    """Return every gap in the ledger, whether or not an entry explains it.
 
-    `quick` is explained in `breaks`.
+    A `suspected` gap, or one that a restore recorded as lost, counts for as long as its last
+    record is missing. `chain_breaks.py` explains `quick`.
     """
-    station, known = read_station(ledger.home), [*suspected, *Notes(ledger).losses()]
-    serials = [(gap.name, gap.last) for gap in known if gap.of == "serials"]
-    serials += station.serials.items() if station else ()
+    station = read_station(ledger.home)
+    known = [*suspected, *Notes(ledger).losses()]
+    last_serials = [(gap.name, gap.last) for gap in known if gap.of == SERIAL_GAP]
+    if station:
+        last_serials += station.serials.items()
     sql = "SELECT 1 FROM entries WHERE chain = ? AND seq = ?"
-    lacked = [g for g in known if g.of != "serials" and not ledger.query(sql, [g.name, g.last])]
-    links = [Link(gap.name, gap.last, "") for gap in lacked if gap.of == "links"]
+    unfilled = [
+        gap for gap in known if gap.of != SERIAL_GAP and not ledger.query(sql, [gap.name, gap.last])
+    ]
+    links = [Link(gap.name, gap.last, "") for gap in unfilled if gap.of == LINK_GAP]
     return [
-        *_serial_gaps(ledger, [*serials, *skipped_serials(ledger, quick)]),
-        *_link_gaps(ledger, [*links, *lost_ends(ledger), *broken_links(ledger, quick)]),
-        *dict.fromkeys(gap for gap in lacked if gap.of == "end"),
+        *_serial_gaps(ledger, [*last_serials, *skipped_serials(ledger, quick)]),
+        *_link_gaps(ledger, [*links, *_missing_heads(ledger), *broken_links(ledger, quick)]),
+        *dict.fromkeys(gap for gap in unfilled if gap.of == END_GAP),
     ]
 
 
 def last_lost_serial(db: Database, prefix: str) -> int:
+    """Return the highest serial of a prefix that a restore recorded as lost, or 0."""
     losses = Notes(db).losses()
-    return max((g.last for g in losses if (g.of, g.name) == ("serials", prefix)), default=0)
-
-
-def _serial_gaps(db: Database, counted_to: list[tuple[str, int]]) -> list[Gap]:
-    found = []
-    for prefix, last in set(counted_to):
-        sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
-        ((held,),) = db.query(sql, [prefix, last])
-        if (type(prefix), type(held), type(last)) != (str, int, int):
-            raise damaged("its list of tickets was altered")
-        if held < last:
-            found.append(Gap("serials", prefix, held + 1, last))
-    return _widest(found)
-
-
-def lost_ends(ledger: Ledger) -> list[Link]:
-    """The last entries that the station file and the daily backups know, and that are not held."""
-    station = read_station(ledger.home)
-    ends = {Link(chain, *head) for chain, head in station.heads.items()} if station else set()
-    for path in daily_files(ledger.home):
-        if manifest := manifest_of(path):
-            ends.update(manifest.last)
-    return [link for link in ends if not ledger.holds(link)]
-
-
-def _link_gaps(db: Database, lacked: Iterable[Link]) -> list[Gap]:
-    found = []
-    for chain, seq, _ in lacked:
-        sql = "SELECT CAST(max(seq) AS INTEGER) FROM entries WHERE chain = ? AND seq < ?"
-        found.append(Gap("links", chain, (db.query(sql, [chain, seq])[0][0] or 0) + 1, seq))
-    return _widest(found)
-
-
-def _widest(found: list[Gap]) -> list[Gap]:
-    """One gap for each starting point, in order."""
-    ordered = sorted(found, key=lambda gap: (gap.name, gap.first, gap.last))
-    return list({(gap.name, gap.first): gap for gap in ordered}.values())
+    serials = (gap.last for gap in losses if gap.of == SERIAL_GAP and gap.name == prefix)
+    return max(serials, default=0)
 
 
 def is_behind(ledger: Ledger) -> bool:
-    """Whether this station has stored records that are gone, and no restore has noted it."""
-    lost = _link_gaps(ledger, lost_ends(ledger))
+    """Return whether records that this station stored are gone, and no entry explains it."""
+    lost = _link_gaps(ledger, _missing_heads(ledger))
     return bool(lost) and not all(map(Notes(ledger).on, lost))
 
 
 def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
-    """Why totals from this day on may be wrong. A loss says nothing of the days after it."""
+    """Return warnings that missing records may make the totals from `first_day` on wrong.
+
+    A loss that a restore recorded cannot affect the days after that restore.
+    """
     notes = Notes(ledger)
     unexplained, lost = [], []
     for gap in gaps(ledger, quick=True):
@@ -147,16 +142,21 @@ def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
             unexplained.append(gap)
         elif note.kind == RESTORE and first_day <= note.at[:10]:
             lost.append(gap)
-    texts = []
+    warnings = []
     if unexplained:
-        texts.append(f"{_lacking(unexplained)} {to_bring_back(ledger)}")
+        warnings.append(f"{_describe_missing(unexplained)} {to_bring_back(ledger)}")
     if lost:
-        texts.append(f"{_lacking(lost)} No backup had them, but another computer's export may.")
-    return texts
+        warnings.append(
+            f"{_describe_missing(lost)} No backup had them, but another computer's export may."
+        )
+    return warnings
 
 
 def to_bring_back(ledger: Ledger) -> str:
-    """At a station that syncs, a record is more often late than lost."""
+    """Return advice on how to recover missing records.
+
+    At a station that syncs, a record is more often late than lost.
+    """
     if not os.path.isfile(ledger.home / SYNC_FILE):
         return f"To bring them back, {MEND}."
     return (
@@ -165,8 +165,47 @@ def to_bring_back(ledger: Ledger) -> str:
     )
 
 
-def _lacking(found: list[Gap]) -> str:
-    numbers = [gap.span for gap in found if gap.of == "serials"]
+def _missing_heads(ledger: Ledger) -> list[Link]:
+    """Return the chain ends that the station file or a daily backup names, but the ledger lacks."""
+    station = read_station(ledger.home)
+    ends = {Link(chain, *head) for chain, head in station.heads.items()} if station else set()
+    for path in daily_files(ledger.home):
+        if manifest := manifest_of(path):
+            ends.update(manifest.last)
+    return [link for link in ends if not ledger.holds(link)]
+
+
+def _serial_gaps(db: Database, last_serials: list[tuple[str, int]]) -> list[Gap]:
+    """Return the missing run that ends at each (prefix, serial), if that ticket is missing."""
+    found = []
+    for prefix, last in set(last_serials):
+        sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
+        ((last_stored,),) = db.query(sql, [prefix, last])
+        if (type(prefix), type(last_stored), type(last)) != (str, int, int):
+            raise damaged("its list of tickets was altered")
+        if last_stored < last:
+            found.append(Gap(SERIAL_GAP, prefix, last_stored + 1, last))
+    return _widest(found)
+
+
+def _link_gaps(db: Database, missing: Iterable[Link]) -> list[Gap]:
+    """Return a gap for each missing link, reaching back to the last stored entry before it."""
+    found = []
+    for chain, seq, _ in missing:
+        sql = "SELECT CAST(max(seq) AS INTEGER) FROM entries WHERE chain = ? AND seq < ?"
+        last_stored = db.query(sql, [chain, seq])[0][0] or 0
+        found.append(Gap(LINK_GAP, chain, last_stored + 1, seq))
+    return _widest(found)
+
+
+def _widest(found: list[Gap]) -> list[Gap]:
+    """Return the gaps in order, keeping only the widest of those that start at the same place."""
+    ordered = sorted(found, key=lambda gap: (gap.name, gap.first, gap.last))
+    return list({(gap.name, gap.first): gap for gap in ordered}.values())
+
+
+def _describe_missing(missing: list[Gap]) -> str:
+    numbers = [gap.span for gap in missing if gap.of == SERIAL_GAP]
     named = f", among them tickets {some_of(numbers)}" if numbers else ""
-    verb = "may be" if all(gap.of == "end" for gap in found) else "are"
+    verb = "may be" if all(gap.of == END_GAP for gap in missing) else "are"
     return f"Records {verb} missing from the ledger{named}, so lists and totals may be wrong."

@@ -1,4 +1,8 @@
-"""Storing an entry, with the rows of `tickets` and `strikes` that are derived from it."""
+"""Stores an entry with its derived rows, and checks those rows against the entries.
+
+The `tickets` table has one searchable row for each ticket. The `strikes` table links each void to
+its ticket: see `voids.py`.
+"""
 
 import zlib
 from collections import Counter
@@ -15,110 +19,114 @@ from gaugebook.records.summary import full_summary, lab_words
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, with_progress
 
-COLUMNS = (
+# The `seal` column is a checksum (CRC-32) of `listing`.
+TICKET_COLUMNS = (
     "number, hash, prefix, serial, utc, day, words, kind, product, cites, control, fingerprint, "
     "seal, listing"
 )
-_DECODER = msgspec.json.Decoder(Listing)
+# The problem to report when the `tickets` table is damaged.
 SPOILT = "its list of tickets was altered"
+_LISTING_DECODER = msgspec.json.Decoder(Listing)
 
 
 def add(db: Database, entry: LedgerEntry) -> None:
+    """Store an entry and the rows that are derived from it."""
     sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
     db.query(sql, columns(entry))
-    _derive(db, entry)
+    _add_derived_rows(db, entry)
 
 
-def _derive(db: Database, entry: LedgerEntry) -> None:
-    if entry.kind == VOID:
-        voids.refresh(db, entry.key)
-    elif entry.kind == TICKET:
-        row, line = row_of(entry)
-        db.query(f"INSERT INTO tickets ({COLUMNS}) VALUES (?{', ?' * (len(row) - 1)})", row)
-        for number in filter(None, (line.number, line.replaces)):
-            voids.refresh(db, number)
+def fill_tables(db: Database, progress: Progress) -> None:
+    """Fill the empty `tickets` and `strikes` tables from the entries.
 
-
-def fill(db: Database, progress: Progress) -> None:
-    """Derive every row. An altered entry gets none, and `check` then refuses to add up."""
+    An altered entry gets no row. `check` then fails, so that no total is made without it.
+    """
     for entry in with_progress(db.walk(), db.size(), progress):
         if entry.intact:
-            _derive(db, entry)
+            _add_derived_rows(db, entry)
 
 
 def row_of(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
-    """The `tickets` row of a ticket's entry, in the order of COLUMNS, and the listing in it."""
+    """Return a ticket entry's row, in the order of TICKET_COLUMNS, and the listing in that row."""
     record, unknown = read_record(entry)
-    facts, summary, match = record.details, full_summary(record), NUMBER.fullmatch(record.number)
+    details = record.details
+    summary = full_summary(record)
+    match = NUMBER.fullmatch(record.number)
     try:
-        when = utc(record.issued_at)
+        issued_utc = utc(record.issued_at)
     except (ValueError, OverflowError):
-        when = ""
-    if not match or record.number != entry.key or not when:
+        issued_utc = ""
+    if not match or record.number != entry.key or not issued_utc:
         raise LedgerError(f"The record of {entry.name} has no valid number or time.")
-    words: tuple[str, ...] = (
+    words = (
         record.number,
-        facts.car,
-        facts.sample,
-        facts.customer,
-        facts.reference,
+        details.car,
+        details.sample,
+        details.customer,
+        details.reference,
+        summary.product_name,
+        summary.grade,
+        summary.movement,
+        *lab_words(record),
     )
-    words += (summary.product_name, summary.grade, summary.movement)
-    words += lab_words(record)
-    line = Listing(
+    listing = Listing(
         number=record.number,
         kind=record.kind,
         issued_at=record.issued_at,
-        details=facts,
+        details=details,
         summary=summary,
         hash=entry.hash,
         replaces=record.replaces,
         unknown=unknown,
         warnings=tuple(notice.text for notice in record.statement.notices if notice.warning),
     )
-    listing = msgspec.json.encode(line)
+    encoded = msgspec.json.encode(listing)
     row = (
         record.number,
         entry.hash,
         match[1],
         int(match[2]),
-        when,
-        facts.date or record.issued_at[:10],
+        issued_utc,
+        details.date or record.issued_at[:10],
         "|".join(map(searchable, words)),
         record.kind,
         summary.product,
         summary.cites,
         summary.control,
         record.fingerprint,
-        zlib.crc32(listing),
-        listing.decode(),
+        zlib.crc32(encoded),
+        encoded.decode(),
     )
-    return row, line
+    return row, listing
 
 
-def read_listing(listing: object, seal: object) -> Listing:
-    if not isinstance(listing, bytes) or zlib.crc32(listing) != seal:
+def read_listing(encoded: object, checksum: object) -> Listing:
+    """Decode a row's listing, and raise if it does not match its checksum."""
+    if not isinstance(encoded, bytes) or zlib.crc32(encoded) != checksum:
         raise damaged(SPOILT)
     try:
-        return _DECODER.decode(listing)
+        return _LISTING_DECODER.decode(encoded)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise damaged(SPOILT) from error
 
 
 def check(db: Database) -> None:
-    """Refuse unless the list has every ticket and every void. It reads no ticket's record."""
+    """Raise unless the derived tables have every ticket and every void.
+
+    It does not read any ticket's record.
+    """
     with db.atomic("BEGIN"):
         if db.file_faults("tickets"):
             raise damaged(SPOILT)
         _compare_numbers(db)
-        check_outline(db)
+        check_counts_and_voids(db)
         chain_breaks.check(db)
 
 
-def check_outline(db: Database) -> list[voids.VoidLink]:
-    """The quick part: a line for each ticket, and every void, which it returns.
+def check_counts_and_voids(db: Database) -> list[voids.VoidLink]:
+    """Check the number of ticket rows and every void's row, and return the void links.
 
-    Call it inside a transaction.
+    This is the quick part of `check`. Call it inside a transaction.
     """
     recorded = db.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
     if recorded != db.query("SELECT count(*) FROM tickets"):
@@ -130,8 +138,21 @@ def check_outline(db: Database) -> list[voids.VoidLink]:
     return derived
 
 
+def _add_derived_rows(db: Database, entry: LedgerEntry) -> None:
+    if entry.kind == VOID:
+        voids.refresh(db, entry.key)
+    elif entry.kind == TICKET:
+        row, listing = row_of(entry)
+        db.query(f"INSERT INTO tickets ({TICKET_COLUMNS}) VALUES (?{', ?' * (len(row) - 1)})", row)
+        for number in filter(None, (listing.number, listing.replaces)):
+            voids.refresh(db, number)
+
+
 def _compare_numbers(db: Database) -> None:
+    """Raise, naming a ticket, if the entries and the `tickets` table have different numbers."""
     recorded = Counter(db.query("SELECT key FROM entries WHERE kind = ?", [TICKET]))
     listed = Counter(db.query("SELECT number FROM tickets"))
-    if odd := sorted(str(number) for (number,) in (recorded - listed) + (listed - recorded)):
-        raise damaged(f"its list and its records differ on ticket {odd[0]!r}")
+    unmatched = (recorded - listed) + (listed - recorded)
+    if unmatched:
+        first = min(str(number) for (number,) in unmatched)
+        raise damaged(f"its list and its records differ on ticket {first!r}")

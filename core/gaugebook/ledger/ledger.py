@@ -1,4 +1,4 @@
-"""A station's ledger: opening it, and appending to it in a transaction."""
+"""Opens a station's ledger, and appends entries to it in transactions."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,7 +11,6 @@ from gaugebook.ledger.database import (
     BACKUP_FOLDER,
     LEDGER_FILE,
     LOCK_FILE,
-    REASONS,
     Database,
     Link,
     link_of,
@@ -22,10 +21,10 @@ from gaugebook.ledger.station import (
     STATION_FILE,
     TRUST_FILE,
     Station,
-    from_identity,
     new_station,
     read_station,
     save_station,
+    station_from_identity,
     this_computer,
 )
 from gaugebook.records.entries import LedgerEntry, digest
@@ -37,16 +36,20 @@ from gaugebook.values.progress import Progress, no_progress
 
 
 class Ledger(Database):
-    """`progress` reports on an upgrade of the file, if it needs one."""
+    """The ledger in the data folder `home`, which is created or upgraded as needed.
+
+    `progress` reports on the upgrade.
+    """
 
     def __init__(self, home: Path, progress: Progress = no_progress) -> None:
         make_folder(home)
         super().__init__(home / LEDGER_FILE)
         self.home = home
+        # The next four belong to the current transaction.
         self._station: Station | None = None
         self._key: Key | None = None
-        self._key_sought = False
-        self._heads: dict[str, tuple[int, str]] = {}
+        self._key_loaded = False
+        self._heads: dict[str, tuple[int, str]] = {}  # Each chain's newest (seq, hash) added.
         try:
             version = self.version()
             self.query("PRAGMA synchronous = EXTRA")
@@ -57,21 +60,21 @@ class Ledger(Database):
         except BaseException:
             self.close()
             raise
-        self._file = self._file_id()
+        self._opened_file_id = self._file_id()
 
     def _upgrade(self, progress: Progress) -> None:
+        """Back up and upgrade the file, or read an upgraded copy if the file is read-only."""
         try:
             with sole_writer(self.home):
-                # Another process may have got there first.
+                # Another process may have upgraded it while this one waited.
                 if (version := self.version()) < len(schema.MIGRATIONS):
                     if version:
-                        migrate.keep_original(self, self.home)
+                        migrate.back_up_original(self, self.home)
                     migrate.migrate(self, progress)
-        except GaugebookError as error:
-            read_only = REASONS["READONLY"] in str(error)
-            if not read_only or not self.version():
+        except LedgerError as error:
+            if error.code is not LedgerError.Code.READ_ONLY or not self.version():
                 raise
-            migrate.read_upgraded_copy(self)
+            migrate.switch_to_upgraded_copy(self)
 
     def _file_id(self) -> int | None:
         try:
@@ -81,21 +84,22 @@ class Ledger(Database):
 
     @property
     def displaced(self) -> bool:
-        """Whether the file was deleted or swapped under this connection, as Linux allows."""
-        return self._file_id() != self._file
+        """Whether the file was deleted or replaced under this connection, as Linux allows."""
+        return self._file_id() != self._opened_file_id
 
     def refuse_own_file(self, path: Path) -> None:
-        """Stop an export or a copy from landing on a file that the station needs."""
+        """Raise if writing to `path` would overwrite a file that the station needs."""
         names = (LEDGER_FILE, STATION_FILE, KEY_FILE, TRUST_FILE, LOCK_FILE, "settings.json")
         if path.resolve() in [(self.home / name).resolve() for name in names]:
             raise LedgerError(f"{path} is one of the ledger's own files: choose another name.")
 
     def last_serial(self, prefix: str) -> int:
+        """Return the highest serial of a prefix in the ledger, or 0."""
         sql = "SELECT CAST(max(serial) AS INTEGER) FROM tickets WHERE prefix = ?"
         return int(self.query(sql, [prefix])[0][0] or 0)
 
     def station(self) -> Station:
-        """This station, which is first set up if it is new, lost or on another computer."""
+        """Return this station, after setting it up if it is new, lost or on another computer."""
         station = read_station(self.home)
         if station and station.computer == this_computer():
             return station
@@ -104,14 +108,18 @@ class Ledger(Database):
 
     @contextmanager
     def transaction(self) -> Iterator[Station]:
-        """All or nothing. Changes to the station are saved with it."""
+        """Take the write lock and yield the station. Store all of the block's entries, or none.
+
+        Changes that the block makes to the station are saved with them.
+        """
         with sole_writer(self.home):
             if self.displaced:
                 raise LedgerError(f"{self.path} was deleted or replaced. Nothing was stored.")
-            self._heads, self._key_sought = {}, False
+            self._heads = {}
+            self._key_loaded = False
             with self.atomic():
-                station = self._station = self._settled_station()
-                before = station.identity()
+                station = self._station = self._prepare_station()
+                identity_before = station.identity()
                 try:
                     yield station
                 finally:
@@ -119,19 +127,23 @@ class Ledger(Database):
                 identity = station.identity()
                 if self.query("SELECT identity FROM station") != [(identity,)]:
                     self.query("REPLACE INTO station VALUES (1, ?)", [identity])
-                if identity != before:
+                if identity != identity_before:
                     save_station(self.home, station)
             if self._heads:
                 # The entries are safe by now, so a failure here must not look like their loss.
-                # The warnings say that the count is behind, and `catch_up` mends it.
+                # `warnings.py` reports that the count is behind, and `catch_up` repairs it.
                 with suppress(GaugebookError):
-                    self._note_progress(station)
+                    self._save_counts(station)
 
-    def _settled_station(self) -> Station:
+    def _prepare_station(self) -> Station:
+        """Load the station, and make sure that it can append on this computer without a fork.
+
+        If the ledger lacks the last entry that the station wrote, the station starts a new chain.
+        """
         saved = read_station(self.home)
-        station = saved or self._remembered_station()
-        chain, here = station.chain, this_computer()
-        station.settle_on(here)
+        station = saved or self._recover_station()
+        chain = station.chain
+        station.bind_to(this_computer())
         head = station.heads.get(station.chain)
         if head and not self.holds(Link(station.chain, *head)):
             station.start_chain()
@@ -139,32 +151,37 @@ class Ledger(Database):
             save_station(self.home, station)
         return station
 
-    def _remembered_station(self) -> Station:
+    def _recover_station(self) -> Station:
+        """Return the station from the ledger's spare copy, or a new station if there is none."""
         for (identity,) in self.query("SELECT CAST(identity AS BLOB) FROM station"):
-            if station := from_identity(identity or b""):
+            if station := station_from_identity(identity or b""):
                 return station
         used_before = self.size() > 0 or any((self.home / BACKUP_FOLDER).glob("*.sqlite"))
         return new_station(forgotten=used_before)
 
     def count_is_behind(self) -> bool:
+        """Return whether the station file's last serial is lower than the ledger's."""
         station = read_station(self.home)
         if station is None or station.computer != this_computer():
             return False
         return station.serials.get(station.prefix, 0) < self.last_serial(station.prefix)
 
     def catch_up(self) -> None:
-        """Bring the station's file level with the ledger, after it could not be written."""
+        """Bring the station file up to date with the ledger, after a write to that file failed."""
         with sole_writer(self.home):
             if station := read_station(self.home):
                 last = self._last_link(station.chain)
                 self._heads = {last.chain: (last.seq, last.hash)}
-                self._note_progress(station)
+                self._save_counts(station)
 
     def _last_link(self, chain: str) -> Link:
+        """Return the last link of a chain. An empty chain gives position 0 and no hash."""
         sql = "SELECT chain, seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
-        return next(iter(self.links(self.query(sql, [chain]))), Link(chain, 0, ""))
+        links = self.to_links(self.query(sql, [chain]))
+        return links[0] if links else Link(chain, 0, "")
 
-    def _note_progress(self, station: Station) -> None:
+    def _save_counts(self, station: Station) -> None:
+        """Save the latest serial and chain heads in the station file, never lowering either."""
         prefix = station.prefix
         station.serials[prefix] = max(station.serials.get(prefix, 0), self.last_serial(prefix))
         for chain, head in self._heads.items():
@@ -173,7 +190,10 @@ class Ledger(Database):
         save_station(self.home, station)
 
     def append(self, kind: str, key: str, value: object, at: str = "") -> LedgerEntry:
-        """Add the next link to this station's chain. Call it inside a transaction."""
+        """Add an entry to this station's chain, and sign it. Call this inside a transaction.
+
+        If the key is unavailable, the entry is queued for `sign_pending.py`.
+        """
         assert self._station is not None
         chain = self._station.chain
         last = self._last_link(chain)
@@ -181,22 +201,23 @@ class Ledger(Database):
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
         entry = LedgerEntry(*fields, digest(*fields))
         self._add(entry)
-        if own := self.key():
-            signatures.add(self, entry, own.sign(self._station.prefix, MADE, entry.hash))
+        if signing_key := self.key():
+            signatures.add(self, entry, signing_key.sign(self._station.prefix, MADE, entry.hash))
         else:
             self.query("INSERT INTO unsigned VALUES (NULL, ?, ?, ?)", link_of(entry))
         return entry
 
     def key(self) -> Key | None:
-        """The station's key, if it can be had just now. Call it inside a transaction."""
-        from gaugebook.ledger.station import own_key  # The window starts without it.
+        """Return the station's key, or None if it is unavailable. Call it inside a transaction."""
+        from gaugebook.ledger.station import load_or_create_key  # The window starts without it.
 
-        if not self._key_sought:
-            self._key, self._key_sought = own_key(self.home), True
+        if not self._key_loaded:
+            self._key = load_or_create_key(self.home)
+            self._key_loaded = True
         return self._key
 
     def insert(self, entry: LedgerEntry) -> None:
-        """Add an entry from a file. Call it inside a transaction."""
+        """Add an existing entry from an import. Call this inside a transaction."""
         assert self._station is not None
         if entry.chain == self._station.chain:  # A copy of this folder may be writing to it.
             self._station.start_chain()

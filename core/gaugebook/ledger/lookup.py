@@ -1,4 +1,4 @@
-"""Finding a ticket's entry and its void by name: a number, or NUMBER/CHECK-CODE."""
+"""Finds a ticket's entry and its void by the ticket's name: NUMBER or NUMBER/CHECK-CODE."""
 
 from gaugebook.ledger.database import Database, damaged
 from gaugebook.ledger.schema import utc
@@ -7,11 +7,12 @@ from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
 from gaugebook.values.errors import input_error, quoted
 
+# In a typed check code, O is read as 0 and I or L as 1. Hyphens and spaces are dropped.
 _LOOKALIKES = str.maketrans("OIL", "011", "- ")
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """The number, and the check code without its hyphen.
+    """Split a typed name into the number and the check code, without the code's hyphen.
 
     >>> split_name(" a-000002 / 7k3m9-qx2to")
     ('A-000002', '7K3M9QX2T0')
@@ -21,39 +22,35 @@ def split_name(name: str) -> tuple[str, str]:
 
 
 def entries_numbered(db: Database, name: str) -> list[LedgerEntry]:
-    """Every ticket that the name fits. Stations that shared a prefix can leave several."""
+    """Return the entry of every ticket that matches a name.
+
+    There can be several if two stations have used the same prefix.
+    """
     number, code = split_name(name)
-    found = db.entries("kind = ? AND key = ?", [TICKET, number])
+    entries = db.entries("kind = ? AND key = ?", [TICKET, number])
     if code:
-        found = [e for e in found if e.intact and e.check_code.replace("-", "") == code]
-    return sorted(found, key=lambda entry: entry.hash)
+        entries = [
+            entry for entry in entries if entry.intact and entry.check_code.replace("-", "") == code
+        ]
+    return sorted(entries, key=lambda entry: entry.hash)
 
 
 def find_entry(db: Database, name: str) -> LedgerEntry | None:
-    found = entries_numbered(db, name)
-    if len(found) < 2:
-        return next(iter(found), None)
-    sides = db.sound_entries("kind = ? AND key = ?", [TICKET, found[0].key])
-    choices = " or ".join(f"{side.full_name} ({_subject(db, side)})" for side in sides)
-    raise input_error(
-        "number", f"{len(found)} tickets are numbered {found[0].key}: name {choices}."
-    )
-
-
-def _subject(db: Database, entry: LedgerEntry) -> str:
-    record = read_record(entry)[0]
-    what = quoted(record.details.car or record.details.sample or record.summary.product_name)
-    return ", ".join(
-        [what, record.summary.headline("."), *(["void"] if void_of_entry(db, entry) else [])]
-    )
+    """Return the entry of the named ticket, or None. Raise if the name matches several."""
+    matches = entries_numbered(db, name)
+    if len(matches) < 2:
+        return matches[0] if matches else None
+    number = matches[0].key
+    candidates = db.sound_entries("kind = ? AND key = ?", [TICKET, number])
+    choices = " or ".join(f"{entry.full_name} ({_describe(db, entry)})" for entry in candidates)
+    raise input_error("number", f"{len(matches)} tickets are numbered {number}: name {choices}.")
 
 
 def void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
+    """Return the entries of all the voids that apply to a ticket."""
     found = []
-    for strike in stored(db, "number = ? AND ticket = ?", ticket.key, ticket.hash):
-        voids = db.sound_entries(
-            "kind = ? AND key = ? AND hash = ?", [VOID, ticket.key, strike.void]
-        )
+    for link in stored(db, "number = ? AND ticket = ?", ticket.key, ticket.hash):
+        voids = db.sound_entries("kind = ? AND key = ? AND hash = ?", [VOID, ticket.key, link.void])
         if not voids:
             raise damaged(f"the void of {ticket.name} is missing")
         found += voids
@@ -61,13 +58,27 @@ def void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
 
 
 def void_of_entry(db: Database, ticket: LedgerEntry) -> Void | None:
-    """Two stations may void one ticket. All then show the same void, in any order of import."""
+    """Return the ticket's void, or None if the ticket is active.
+
+    Two stations may each void one ticket. So that all stations show the same void in any order of
+    import, one with a replacement comes first, then the earliest, then the lowest hash.
+    """
     voids = [(entry.read(Void), entry.hash) for entry in void_entries(db, ticket)]
     voids.sort(key=lambda pair: (not pair[0].replacement, utc(pair[0].at), pair[1]))
     return voids[0][0] if voids else None
 
 
 def void_of(db: Database, name: str) -> Void | None:
-    """None unless every ticket that the name fits is void."""
+    """Return the named ticket's void, or None unless every ticket that matches the name is void."""
     voids = [void_of_entry(db, entry) for entry in entries_numbered(db, name)]
     return voids[0] if voids and all(voids) else None
+
+
+def _describe(db: Database, entry: LedgerEntry) -> str:
+    """Return a few words that help a user tell a ticket from another with the same number."""
+    record = read_record(entry)[0]
+    subject = quoted(record.details.car or record.details.sample or record.summary.product_name)
+    parts = [subject, record.summary.headline(".")]
+    if void_of_entry(db, entry):
+        parts.append("void")
+    return ", ".join(parts)

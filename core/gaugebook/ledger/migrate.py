@@ -1,4 +1,4 @@
-"""Bringing a ledger's file to the present schema."""
+"""Upgrades a ledger file to the current schema."""
 
 import sqlite3
 from contextlib import closing, suppress
@@ -13,12 +13,12 @@ from gaugebook.values.progress import Progress, no_progress
 
 
 def file_stamp() -> str:
-    """The local time for a file name. Windows allows no colon."""
+    """Return the local time for use in a file name, without the colons that Windows forbids."""
     return now()[:19].replace(":", "").replace("T", "-")
 
 
 def is_outdated(home: Path) -> bool:
-    """Whether opening the ledger will upgrade it, which takes a while for a large one."""
+    """Return whether opening the ledger will upgrade it, which takes a while for a large one."""
     with suppress(LedgerError, OSError):
         if (home / LEDGER_FILE).is_file():
             with Database(home / LEDGER_FILE) as db:
@@ -26,11 +26,12 @@ def is_outdated(home: Path) -> bool:
     return False
 
 
-def keep_original(db: Database, home: Path) -> None:
-    """A plain copy, which the release that wrote the ledger can still open."""
+def back_up_original(db: Database, home: Path) -> None:
+    """Save a plain copy of the ledger, which the release that wrote it can still open."""
     if db.file_faults():
         raise damaged(f"{db.path} cannot be upgraded, and was left as it is")
-    make_folder(folder := home / BACKUP_FOLDER)
+    folder = home / BACKUP_FOLDER
+    make_folder(folder)
     target = folder / f"before-upgrade-{db.version()}-{file_stamp()}.sqlite"
     with (
         replacing(target) as temporary,
@@ -42,21 +43,28 @@ def keep_original(db: Database, home: Path) -> None:
 
 
 def migrate(db: Database, progress: Progress = no_progress) -> None:
+    """Apply the outstanding schema steps in one transaction, and refill the derived tables.
+
+    The tables are refilled only if the steps leave `tickets` empty.
+    """
     with db.atomic():
         version = db.version()
         for steps in schema.MIGRATIONS[version:]:
             for statement in steps:
                 db.query(statement)
         if not db.query("SELECT 1 FROM tickets LIMIT 1"):
-            index.fill(db, progress)
+            index.fill_tables(db, progress)
         db.query(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
     if version:
-        with suppress(LedgerError):  # It only gives back the room that the old tables took.
+        with suppress(LedgerError):  # VACUUM only frees the space that the old tables took.
             db.query("VACUUM")
 
 
-def read_upgraded_copy(db: Database) -> None:
-    """Turn to a temporary copy that refuses changes, for a file that cannot be written."""
+def switch_to_upgraded_copy(db: Database) -> None:
+    """Point the connection at an upgraded temporary copy, which refuses changes.
+
+    This lets an outdated ledger be read when its file cannot be written.
+    """
     with plain_errors(db.path):
         copy = sqlite3.connect("", isolation_level=None)
         copy.text_factory = db.db.text_factory

@@ -1,4 +1,4 @@
-"""Choosing the station's prefix, and the questions that a moved or forgotten station raises."""
+"""Sets the station's ticket prefix, also after the data folder was moved or the prefix lost."""
 
 import re
 
@@ -9,6 +9,7 @@ from gaugebook.values.errors import InputError, LedgerError, Problem, input_erro
 from gaugebook.values.fields import Field
 
 FIELD = Field("prefix", "Station prefix", "text")
+# The `Problem.ask` that offers to take over another station's prefix.
 RECLAIM = "reclaim"
 
 
@@ -17,40 +18,44 @@ def prefix_of(ledger: Ledger) -> str:
 
 
 def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
-    """Choose a prefix, which also settles any open question.
+    """Set the prefix, which also answers any question that `unconfirmed_prefix_notice` raised.
 
-    `reclaim` takes over the prefix of a station that is gone.
+    `reclaim` takes over the prefix of a station that no longer exists.
     """
     from gaugebook.ledger.gaps import last_lost_serial  # The window starts without these.
-    from gaugebook.ledger.station import settle_arrival
+    from gaugebook.ledger.station import resolve_arrival_keys
 
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):
         reason = "must be 1 to 12 letters (A to Z) and digits, with hyphens only inside"
         raise input_error("prefix", f"Station prefix {quoted(prefix)} {reason}.")
     with ledger.transaction() as station:
-        if _is_anothers(ledger, station, prefix) and not reclaim and not station.forgotten:
+        if (
+            _belongs_to_another_station(ledger, station, prefix)
+            and not reclaim
+            and not station.forgotten
+        ):
             text = f"Station prefix {quoted(prefix)} belongs to another station."
             raise InputError([Problem("prefix", text, ask=RECLAIM)])
         if station.arrival:
-            settle_arrival(ledger.home, moved=prefix == station.arrival.prefix)
+            resolve_arrival_keys(ledger.home, moved=prefix == station.arrival.prefix)
         if station.arrival and prefix != station.arrival.prefix:
+            # The folder is a copy, so its earlier prefixes stay with the original computer.
             station.left = sorted({*station.left, *station.serials} - {station.prefix})
-        station.left = [each for each in station.left if each != prefix]
-        station.arrival, station.forgotten = None, False
+        station.left = [other for other in station.left if other != prefix]
+        station.arrival = None
+        station.forgotten = False
         if prefix != station.prefix:
             station.take_prefix(prefix)
-        if lost := last_lost_serial(ledger, prefix):
-            station.serials[prefix] = max(station.serials.get(prefix, 0), lost)
-
-
-def _is_anothers(ledger: Ledger, station: Station, prefix: str) -> bool:
-    used_here = prefix == station.prefix or prefix in station.serials
-    return prefix in station.left or (not used_here and ledger.last_serial(prefix) > 0)
+        if lost_serial := last_lost_serial(ledger, prefix):
+            station.serials[prefix] = max(station.serials.get(prefix, 0), lost_serial)
 
 
 def answer_arrival(ledger: Ledger, moved: bool) -> str:
-    """A moved station goes on under its old prefix, and a copy under a new one. Returns it."""
+    """Record whether the data folder was moved or copied here, and return the resulting prefix.
+
+    A moved station continues under its old prefix, and a copy under its new one.
+    """
     station = ledger.station()
     if station.arrival is None:
         raise LedgerError(
@@ -62,7 +67,7 @@ def answer_arrival(ledger: Ledger, moved: bool) -> str:
 
 
 def open_question(station: Station) -> str:
-    """Why the prefix is not the one that the user knows, if it is not."""
+    """Return why the station has a new prefix that the user must confirm, or "" if it has not."""
     if arrival := station.arrival:
         return (
             f"This data folder was last used on another computer, {quoted(arrival.computer)}, with "
@@ -75,3 +80,8 @@ def open_question(station: Station) -> str:
             f"tickets take a new one, {station.prefix}, so that no number is used twice."
         )
     return ""
+
+
+def _belongs_to_another_station(ledger: Ledger, station: Station, prefix: str) -> bool:
+    used_here = prefix == station.prefix or prefix in station.serials
+    return prefix in station.left or (not used_here and ledger.last_serial(prefix) > 0)

@@ -1,4 +1,4 @@
-"""The standing tickets and reports whose lab work was voided or recalled after they were issued."""
+"""Finds active tickets and reports whose lab work was voided or recalled after their issue."""
 
 from gaugebook.documents.listing import Listing, some_of
 from gaugebook.ledger import search
@@ -7,36 +7,39 @@ from gaugebook.ledger.report_status import Cautions, facts_of, rests_on
 from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import RECALL, Recall
+from gaugebook.records.record import LAB_REPORT
 
-_MOST_NAMED = 30
+_MAX_NAMES = 30
 
 
 def recalls_of(db: Database, report: LedgerEntry) -> list[LedgerEntry]:
-    """The entries that recall what a report rests on, which must travel with it."""
+    """Return the recall entries that affect a report, which an export of it must include."""
     entries = db.sound_entries("kind = ?", [RECALL])
     return [entry for entry in entries if rests_on(facts_of(report), entry.read(Recall))]
 
 
 def tickets_by_report(db: Database) -> dict[str, list[Listing]]:
-    """Each cited report that can no longer be relied on, with the tickets that cite it."""
+    """Map each cited report that is no longer reliable to the active tickets that cite it."""
     cautions = Cautions(db)
     cited = db.query("SELECT DISTINCT cites FROM tickets WHERE cites != '' ORDER BY cites")
-    found = {name: search.citing(db, name) for (name,) in cited if cautions.fault_of(name)}
-    return {name: lines for name, lines in found.items() if lines}
+    citing = {name: search.citing(db, name) for (name,) in cited if cautions.fault_of(name)}
+    return {name: listings for name, listings in citing.items() if listings}
 
 
 def sentences(db: Database) -> list[str]:
-    cautions, found = Cautions(db), []
-    for name, lines in tickets_by_report(db).items():
-        citing = some_of([line.name for line in lines], _MOST_NAMED)
-        found.append(
+    """Return sentences that name the tickets and reports which depend on unreliable lab work."""
+    cautions = Cautions(db)
+    warnings = []
+    for name, listings in tickets_by_report(db).items():
+        citing = some_of([listing.name for listing in listings], _MAX_NAMES)
+        warnings.append(
             f"Test report {name} {cautions.fault_of(name)}. Tickets that cite it: {citing}."
         )
     if cautions.recalls:
-        lines = search.listings(db, f"WHERE kind = 'pycnometer' AND NOT {IS_VOID} ORDER BY number")
-        if names := [line.name for line in lines if line.recalled]:
-            found.append(
+        clause = f"WHERE kind = '{LAB_REPORT}' AND NOT {IS_VOID} ORDER BY number"
+        if names := [report.name for report in search.listings(db, clause) if report.recalled]:
+            warnings.append(
                 "Reports that rest on a void calibration or a withdrawn pycnometer: "
-                f"{some_of(names, _MOST_NAMED)}."
+                f"{some_of(names, _MAX_NAMES)}."
             )
-    return found
+    return warnings

@@ -1,4 +1,4 @@
-"""How an issued test report stands now: approved or not, and whether it can be relied on."""
+"""The current status of an issued test report: whether it is approved, and still reliable."""
 
 import os
 from collections.abc import Iterable
@@ -22,103 +22,57 @@ if TYPE_CHECKING:
     from gaugebook.ledger.trust import Trust
 
 
-class _Certificate(Struct):
+class _CertificateFacts(Struct):
     hash: str = ""
 
 
-class _Inputs(Struct):
+class _InputFacts(Struct):
     pycnometer: str = ""
-    certificate: _Certificate | None = None
+    certificate: _CertificateFacts | None = None
     calibration: list[dict[str, Any]] = []
     control: dict[str, Any] | None = None
 
 
-class _Results(Struct):
+class _ResultFacts(Struct):
     conforms: bool | None = None
 
 
-class _Details(Struct):
+class _DetailFacts(Struct):
     approver: str = ""
 
 
-class Facts(Struct):
-    """The few parts of a report's record that its standing depends on."""
+class ReportFacts(Struct):
+    """The few parts of a report's stored record that its status depends on.
 
-    inputs: _Inputs
-    results: _Results
-    details: _Details
+    The field names, here and in the nested structs, are those of the record.
+    """
 
-
-def facts_of(report: LedgerEntry) -> Facts:
-    with suppress(LedgerError):  # A later release may have made it.
-        return report.read(Facts)
-    return Facts(_Inputs(), _Results(), _Details())
-
-
-def recalls(db: Database) -> list[Recall]:
-    """Oldest first."""
-    entries = sorted(db.sound_entries("kind = ?", [RECALL]), key=lambda e: (utc(e.at), e.hash))
-    return [entry.read(Recall) for entry in entries]
-
-
-def withdrawals(recalled: Iterable[Recall]) -> dict[str, Recall]:
-    """Of each pycnometer, the first that recalls its results, or else the first."""
-    found: dict[str, Recall] = {}
-    for each in sorted(recalled, key=lambda each: each.results_stand):
-        if not each.calibration:
-            found.setdefault(searchable(each.serial), each)
-    return found
-
-
-def rests_on(facts: Facts, recall: Recall) -> bool:
-    given = facts.inputs
-    if not recall.calibration and searchable(given.pycnometer) == searchable(recall.serial):
-        return True
-    if given.certificate:
-        return bool(recall.calibration) and given.certificate.hash == recall.calibration
-    with suppress(ArithmeticError, TypeError, ValueError):
-        return weighings_key(given.calibration) in recall.weighings.split()
-    return False
-
-
-def approvals_of(db: Database, report: LedgerEntry) -> list[Approval]:
-    """Oldest first. Two stations may each have approved it."""
-    entries = db.sound_entries("kind = ? AND key = ?", [APPROVAL, report.key])
-    approvals = (e.read(Approval) for e in sorted(entries, key=lambda e: (utc(e.at), e.hash)))
-    return [each for each in approvals if each.report == report.hash]
-
-
-def approval_of(db: Database, report: LedgerEntry) -> Approval | None:
-    """The first approval. A report that was issued with an approver's name was approved then."""
-    if name := facts_of(report).details.approver:
-        return Approval(name, report.at, report.hash)
-    return next(iter(approvals_of(db, report)), None)
-
-
-def successor(db: Database, name: str) -> str:
-    """The standing report that has taken a void one's place, through any number of corrections."""
-    seen = {name}
-    while void := void_of(db, name):
-        if not (name := void.replacement) or name in seen:
-            return ""
-        seen.add(name)
-    return name if len(seen) > 1 else ""
+    inputs: _InputFacts
+    results: _ResultFacts
+    details: _DetailFacts
 
 
 class Cautions:
-    """Says what has happened, since it was issued, to the lab work behind a ticket or report."""
+    """Explains what has happened to the lab work behind a ticket or report since its issue.
+
+    It caches what it reads, so make a new one after the ledger changes.
+    """
 
     def __init__(self, db: Database) -> None:
         self.db = db
-        self._citing: dict[str, str] = {}
+        self._caution_by_report: dict[str, str] = {}
 
     @cached_property
     def recalls(self) -> list[Recall]:
+        """The recalls that invalidate earlier results."""
         return [recall for recall in recalls(self.db) if not recall.results_stand]
 
     @cached_property
     def trust(self) -> "Trust | None":
-        """None unless a key is distrusted. A damaged list stops sync, and no list of tickets."""
+        """The trust list if it distrusts any key, or else None.
+
+        A damaged trust file gives None too: it should stop sync, but not the listing of tickets.
+        """
         with suppress(FileError):
             if os.path.isfile(self.db.path.parent / TRUST_FILE):
                 from gaugebook.ledger.trust import Trust
@@ -128,20 +82,23 @@ class Cautions:
         return None
 
     def recall_of(self, report: LedgerEntry) -> Recall | None:
+        """Return the oldest recall that invalidates a report, or None."""
         if not self.recalls:
             return None
         facts = facts_of(report)
         return next((recall for recall in self.recalls if rests_on(facts, recall)), None)
 
     def on(self, kind: str, number: str, entry_hash: str, cites: str) -> str:
-        """A sentence about one standing ticket or report, or nothing."""
+        """Return the caution for an active ticket or report, or "" if it needs none.
+
+        `cites` names the test report that a ticket took its density from.
+        """
         if cites:
-            if cites not in self._citing:
-                fault = self.fault_of(cites)
-                self._citing[cites] = (
-                    fault and f"Its density is from test report {cites}, which {fault}."
-                )
-            return self._citing[cites]
+            if cites not in self._caution_by_report:
+                problem = self.fault_of(cites)
+                caution = f"Its density is from test report {cites}, which {problem}."
+                self._caution_by_report[cites] = caution if problem else ""
+            return self._caution_by_report[cites]
         if kind != LAB_REPORT or not self.recalls:
             return ""
         where = "kind = ? AND key = ? AND hash = ?"
@@ -151,18 +108,20 @@ class Cautions:
         return ""
 
     def on_record(self, record: Record, entry: LedgerEntry) -> str:
+        """Return the caution for a record that is already decoded, or "" if it needs none."""
         if record.is_lab_report and (recall := self.recall_of(entry)):
             return f"It rests on {recall.subject}."
         return self.on("", record.number, entry.hash, record.summary.cites)
 
     def fault_of(self, name: str) -> str:
-        """Why a report cannot be relied on, in words that follow its number."""
+        """Return why a report is unreliable, as words to follow its number, or "" if it is not."""
         number = split_name(name)[0]
         if not (self.recalls or self.trust or voids.stored(self.db, "number = ?", number)):
             return ""
         if void := void_of(self.db, name):
-            new = successor(self.db, name)
-            return f"is void since {void.at[:10]}" + (f" and replaced by {new}" if new else "")
+            replacement = successor(self.db, name)
+            replaced_by = f" and replaced by {replacement}" if replacement else ""
+            return f"is void since {void.at[:10]}{replaced_by}"
         for report in entries_numbered(self.db, name):
             if void_of_entry(self.db, report):
                 continue
@@ -171,3 +130,79 @@ class Cautions:
             if self.trust and self.trust.disowner(self.db, report.key, report.hash):
                 return "was signed by a distrusted key"
         return ""
+
+
+def facts_of(report: LedgerEntry) -> ReportFacts:
+    """Decode those parts of a report's entry, or return empty ones if it cannot be read."""
+    with suppress(LedgerError):  # A later release may have made it.
+        return report.read(ReportFacts)
+    return ReportFacts(_InputFacts(), _ResultFacts(), _DetailFacts())
+
+
+def recalls(db: Database) -> list[Recall]:
+    """Return every recall, oldest first."""
+    entries = sorted(db.sound_entries("kind = ?", [RECALL]), key=_time_order)
+    return [entry.read(Recall) for entry in entries]
+
+
+def withdrawals(all_recalls: Iterable[Recall]) -> dict[str, Recall]:
+    """Map each withdrawn pycnometer's serial, as a search key, to its withdrawal.
+
+    Of several, it takes the first that recalls the pycnometer's results, or else simply the first.
+    """
+    by_serial: dict[str, Recall] = {}
+    for recall in sorted(all_recalls, key=lambda recall: recall.results_stand):
+        if not recall.calibration:
+            by_serial.setdefault(searchable(recall.serial), recall)
+    return by_serial
+
+
+def rests_on(facts: ReportFacts, recall: Recall) -> bool:
+    """Return whether a report depends on the calibration or pycnometer that a recall names.
+
+    A report without a certificate is also matched by its calibration weighings.
+    """
+    inputs = facts.inputs
+    if not recall.calibration and searchable(inputs.pycnometer) == searchable(recall.serial):
+        return True
+    if inputs.certificate:
+        return bool(recall.calibration) and inputs.certificate.hash == recall.calibration
+    with suppress(ArithmeticError, TypeError, ValueError):
+        return weighings_key(inputs.calibration) in recall.weighings.split()
+    return False
+
+
+def approvals_of(db: Database, report: LedgerEntry) -> list[Approval]:
+    """Return a report's approvals, oldest first. Two stations may each have approved it."""
+    entries = db.sound_entries("kind = ? AND key = ?", [APPROVAL, report.key])
+    approvals = (entry.read(Approval) for entry in sorted(entries, key=_time_order))
+    return [approval for approval in approvals if approval.report == report.hash]
+
+
+def approval_of(db: Database, report: LedgerEntry) -> Approval | None:
+    """Return a report's first approval, or None.
+
+    A report that was issued with an approver's name counts as approved at its time of issue.
+    """
+    if name := facts_of(report).details.approver:
+        return Approval(name, report.at, report.hash)
+    return next(iter(approvals_of(db, report)), None)
+
+
+def successor(db: Database, name: str) -> str:
+    """Return the number of the active report that replaces a void one, or "" if none does.
+
+    It follows any number of corrections.
+    """
+    seen = {name}
+    while void := void_of(db, name):
+        name = void.replacement
+        if not name or name in seen:
+            return ""
+        seen.add(name)
+    return name if len(seen) > 1 else ""
+
+
+def _time_order(entry: LedgerEntry) -> tuple[str, str]:
+    """Return a sort key that puts entries oldest first, in the same order at every station."""
+    return utc(entry.at), entry.hash

@@ -1,6 +1,6 @@
-"""Finding tickets: by words and dates, by the report that they cite, and by their readings.
+"""Finds tickets by words and dates, by the report that they cite, and by their readings.
 
-The newest standing tickets, held in memory, for a new load to be compared with.
+`RecentTickets` keeps the newest tickets in memory, so that a new load can be compared with them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,6 +18,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.ledger.station import read_station
 from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.details import read_date
+from gaugebook.records.record import LAB_REPORT
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import input_error
 from gaugebook.values.fields import Field
@@ -26,19 +27,113 @@ WORDS = Field("search", "Search", "text", high=200)
 ENDS = (Field("from", "From", "date"), Field("to", "To", "date"))
 _IS_SHARED = "(SELECT count(*) > 1 FROM tickets twin WHERE twin.number = tickets.number)"
 _NEWEST_FIRST = "ORDER BY utc DESC, number DESC"
-_MOST_WORDS = 12
-_ALL = -1
-_PLACE = "(utc, number)"
+_MAX_WORDS = 12
+_ALL = -1  # As a LIMIT, SQLite takes this to mean no limit.
+_SORT_KEY = "(utc, number)"
+# This is years of a terminal's work, and few enough to read between two keystrokes.
+_MAX_RECENT = 3000
+_NEARBY_DAYS = 5
+_MAX_NEARBY = 50
 
 
 class Terms(NamedTuple):
+    """What to search for: words, and the first and last day as ISO dates. Any may be empty."""
+
     text: str = ""
     first: str = ""
     last: str = ""
 
 
+class Recent:
+    """The newest tickets, held in memory so that a new load can be compared with them.
+
+    It is false if it has no active load ticket. `last_entry_time` is when this station stored its
+    last entry, by its clock at the time.
+    """
+
+    def __init__(self, ledger: Ledger | None = None) -> None:
+        self.last_stamp = ""
+        self._by_car: dict[str, list[Listing]] = {}
+        self._listings: list[Listing] = []
+        # These two hold only this station's tickets. `_by_day` has positions in `_listings`.
+        self._by_product: dict[str, list[Listing]] = {}
+        self._by_day: dict[tuple[str, str], list[int]] = {}
+        # These three cache the results of the methods below.
+        self._bases: dict[str, set[str]] = {}
+        self._strings: dict[str, list[Listing]] = {}
+        self._around: dict[tuple[str, str], list[Listing]] = {}
+        if ledger is None:
+            return
+        station = read_station(ledger.home)
+        if station:
+            last = ledger.entries("chain = ? ORDER BY seq DESC LIMIT 1", [station.chain])
+            if last:
+                self.last_stamp = last[0].at
+        clause = "INDEXED BY tickets_by_time ORDER BY utc DESC, number DESC LIMIT ?"
+        self._listings = listings(ledger, clause, [_MAX_RECENT])
+        for position, listing in enumerate(self._listings):
+            if (
+                listing.status == "void"
+                or listing.summary is None
+                or not listing.summary.weight_unit
+            ):
+                continue
+            self._by_car.setdefault(searchable(listing.details.car), []).append(listing)
+            if station and listing.number.rpartition("-")[0] == station.prefix:
+                self._by_product.setdefault(listing.summary.product, []).append(listing)
+                self._by_day.setdefault((listing.summary.product, listing.day), []).append(position)
+
+    def __bool__(self) -> bool:
+        return bool(self._by_car)
+
+    def of_car(self, car_mark: str) -> list[Listing]:
+        """Return the active tickets for a car from any station, newest first."""
+        return self._by_car.get(searchable(car_mark), []) if car_mark else []
+
+    def of_string(self, key: str) -> list[Listing]:
+        """Return the tickets that count toward a string of cars, oldest first.
+
+        `key` is the string's name, or the number of its first ticket. Corrections are followed.
+        """
+        if key not in self._strings:
+            numbers, found = {key}, []
+            for listing in reversed(self._listings) if key else ():
+                if key in (listing.details.string, listing.number) or listing.replaces in numbers:
+                    numbers.add(listing.number)
+                    found.append(listing)
+            self._strings[key] = [listing for listing in found if listing.counted]
+        return self._strings[key]
+
+    def bases(self, customer: str) -> set[str]:
+        """Return the base temperatures of a customer's tickets."""
+        key = searchable(customer)
+        if key not in self._bases:
+            theirs = (
+                listing for listing in self._listings if searchable(listing.details.customer) == key
+            )
+            self._bases[key] = {listing.summary.base for listing in theirs if listing.summary}
+        return self._bases[key]
+
+    def grades(self, product: str) -> list[str]:
+        """Return the grades on this station's tickets for a product, latest first."""
+        own_tickets = self._by_product.get(product, [])
+        grades = (listing.summary.grade for listing in own_tickets if listing.summary)
+        return list(dict.fromkeys(filter(None, grades)))
+
+    def around(self, product: str, day: str) -> list[Listing]:
+        """Return this station's loads of a product within a few days of `day`, newest first."""
+        if (product, day) not in self._around:
+            days = _days_around(day)
+            positions: list[int] = []
+            for nearby_day in days:
+                positions += self._by_day.get((product, nearby_day), ())
+            newest = sorted(positions)[:_MAX_NEARBY]
+            self._around[product, day] = [self._listings[position] for position in newest]
+        return self._around[product, day]
+
+
 def read_terms(text: str, first: str, last: str, order: DayOrder | None = None) -> Terms:
-    """The words and the days of a search, as they were typed."""
+    """Parse and validate the words and dates of a search as the user typed them."""
     first, last = (
         read_date(field, day, order) if day.strip() else ""
         for field, day in zip(ENDS, (first, last), strict=True)
@@ -49,67 +144,80 @@ def read_terms(text: str, first: str, last: str, order: DayOrder | None = None) 
 
 
 def listings(ledger: Database, clause: str, values: Sequence[object] = ()) -> list[Listing]:
-    """The lines that a clause on `tickets` picks, with their status and their flags."""
+    """Return the listings that an SQL clause on `tickets` selects, with their status and flags."""
     columns = f"CAST(listing AS BLOB), seal, {IS_VOID}, {_IS_SHARED}"
     rows = ledger.query(f"SELECT {columns} FROM tickets {clause}", values)
     if not rows:
         return []
     found: list[Listing] = []
     flagger = Flagger(ledger)
-    for listing, seal, is_void, is_shared in rows:
-        found.append(line := read_listing(listing, seal))
-        line.status, line.shared = "void" if is_void else "issued", bool(is_shared)
+    for encoded, checksum, is_void, is_shared in rows:
+        listing = read_listing(encoded, checksum)
+        listing.status = "void" if is_void else "issued"
+        listing.shared = bool(is_shared)
         if not is_void:
-            flagger.flag(line)
+            flagger.add_flags(listing)
+        found.append(listing)
     return found
 
 
 def search(
     ledger: Database, text: str = "", first: str = "", last: str = "", limit: int = -1
 ) -> list[Listing]:
-    """Newest first. Every word must occur. Dates bound the load date, else the issue date."""
+    """Return the tickets that contain every word of `text`, newest first.
+
+    `first` and `last` bound the load date, or the issue date of a ticket that has no load date.
+    """
     slices = in_slices(ledger, Terms(text, first, last), limit, _ALL)
-    return [line for found in slices for line in found]
+    return [listing for found in slices for listing in found]
 
 
 def in_slices(
     ledger: Database, terms: Terms, limit: int, size: int, ahead: int = 0
 ) -> Iterator[list[Listing]]:
-    """What a search finds among each `size` tickets in turn, so that a window need not wait.
+    """Search `size` tickets at a time, newest first, and yield the matches of each slice.
 
-    The first `ahead` lines, which must be fewer than `limit`, come by themselves.
+    This lets a window show results without waiting for the whole search. The first `ahead` matches
+    are yielded by themselves, and `ahead` must be less than `limit`.
     """
-    where, wanted = tests_for(terms)
-    newer: list[object] = []
+    where, where_values = terms_to_sql(terms)
+    # A slice is bounded by sort keys: below `upper`, down to and including `lower`. The first
+    # slice has no upper bound, and the last has no lower one.
+    upper: list[object] = []
     while limit:
-        below = f"{_PLACE} < (?, ?)" if newer else "1"
-        sql = f"SELECT utc, number FROM tickets WHERE {below} {_NEWEST_FIRST} LIMIT 1 OFFSET ?"
-        ends = ledger.query(sql, [*newer, size]) if size != _ALL else []
-        oldest = list(ends[0]) if ends else []
-        bounds = f"{below} AND {_PLACE} >= (?, ?)" if oldest else below
+        bounds = f"{_SORT_KEY} < (?, ?)" if upper else "1"
+        sql = f"SELECT utc, number FROM tickets WHERE {bounds} {_NEWEST_FIRST} LIMIT 1 OFFSET ?"
+        boundary_rows = ledger.query(sql, [*upper, size]) if size != _ALL else []
+        lower = list(boundary_rows[0]) if boundary_rows else []
+        if lower:
+            bounds += f" AND {_SORT_KEY} >= (?, ?)"
         clause = f"INDEXED BY tickets_by_time WHERE {bounds} AND {where} {_NEWEST_FIRST} LIMIT ?"
-        values = [*newer, *oldest, *wanted]
-        yield (found := listings(ledger, clause, [*values, ahead or limit]))
+        values = [*upper, *lower, *where_values]
+        found = listings(ledger, clause, [*values, ahead or limit])
+        yield found
         if ahead and len(found) == ahead:
-            yield (rest := listings(ledger, f"{clause} OFFSET ?", [*values, limit - ahead, ahead]))
+            rest = listings(ledger, f"{clause} OFFSET ?", [*values, limit - ahead, ahead])
+            yield rest
             found = found + rest
         ahead = 0
-        if not oldest:
+        if not lower:
             return
-        newer, limit = oldest, limit - len(found) if limit != _ALL else _ALL
+        upper = lower
+        if limit != _ALL:
+            limit -= len(found)
 
 
-def tests_for(terms: Terms) -> tuple[str, list[str]]:
-    """The terms as SQL on `tickets`, and its values."""
-    words = [searchable(word) for word in terms.text.split()[:_MOST_WORDS]]
-    tests = [("day >= ?", terms.first), ("day <= ?", terms.last)]
-    tests += [("instr(words, ?)", word) for word in words]
-    where = " AND ".join(test for test, value in tests if value) or "1"
-    return where, [value for _, value in tests if value]
+def terms_to_sql(terms: Terms) -> tuple[str, list[str]]:
+    """Return the terms as an SQL condition on `tickets`, and the values for its placeholders."""
+    words = [searchable(word) for word in terms.text.split()[:_MAX_WORDS]]
+    conditions = [("day >= ?", terms.first), ("day <= ?", terms.last)]
+    conditions += [("instr(words, ?)", word) for word in words]
+    where = " AND ".join(condition for condition, value in conditions if value) or "1"
+    return where, [value for _, value in conditions if value]
 
 
 def citing(ledger: Database, report: str) -> list[Listing]:
-    """The standing tickets that took their density from this report."""
+    """Return the active tickets that took their density from this report."""
     names = [split_name(report)[0]]
     names += [entry.full_name for entry in entries_numbered(ledger, report) if entry.intact]
     where = f"cites != '' AND cites IN ({', '.join('?' for _ in names)}) AND NOT {IS_VOID}"
@@ -117,111 +225,51 @@ def citing(ledger: Database, report: str) -> list[Listing]:
 
 
 def reports_for(ledger: Database, product: str, limit: int = 200) -> list[Listing]:
-    """Standing test reports for a product, control samples aside."""
-    where = f"kind = 'pycnometer' AND product = ? AND control = '' AND NOT {IS_VOID}"
+    """Return a product's active test reports, newest first, without those of control samples."""
+    where = f"kind = '{LAB_REPORT}' AND product = ? AND control = '' AND NOT {IS_VOID}"
     return listings(ledger, f"WHERE {where} {_NEWEST_FIRST} LIMIT ?", [product, limit])
 
 
 def control_samples(ledger: Database) -> list[Listing]:
+    """Return the reports of control samples, oldest first, including the void ones."""
     return listings(ledger, "WHERE control != '' ORDER BY utc, number")
 
 
-def already_issued(ledger: Database, fingerprint: str, date: str, but: str = "") -> str:
-    """The name of a standing ticket for the same load, unless their load dates differ."""
-    excepted = [entry.hash for entry in entries_numbered(ledger, but)] if but else []
-    for line in listings(ledger, f"WHERE fingerprint = ? AND NOT {IS_VOID}", [fingerprint]):
-        if line.hash not in excepted and same_day(date, line.details.date):
-            return line.name
+def already_issued(ledger: Database, fingerprint: str, load_date: str, excluding: str = "") -> str:
+    """Return the name of an active ticket for the same load, or "" if there is none.
+
+    The same load has the same fingerprint, and not a different load date. `excluding` names a
+    ticket to ignore.
+    """
+    excluded_hashes = (
+        [entry.hash for entry in entries_numbered(ledger, excluding)] if excluding else []
+    )
+    for listing in listings(ledger, f"WHERE fingerprint = ? AND NOT {IS_VOID}", [fingerprint]):
+        if listing.hash not in excluded_hashes and same_day(load_date, listing.details.date):
+            return listing.name
     return ""
 
 
 def same_day(one: str, other: str) -> bool:
-    """A load with no date may be from any day."""
+    """Return whether two load dates may be the same day. An empty date matches any day."""
     return one == other or not one or not other
 
 
 def history(ledger: Database, names: Sequence[str]) -> dict[str, list[str]]:
-    """What these fields held on recent tickets, latest first, for completion."""
-    recent = [line.details for line in listings(ledger, "ORDER BY id DESC LIMIT 2000")]
-    return {
-        name: list(dict.fromkeys(filter(None, (getattr(details, name) for details in recent))))
-        for name in names
-    }
+    """Return the distinct values of these detail fields on recent tickets, latest first.
 
-
-# Years of a terminal's work, and few enough to read between two keystrokes.
-_MOST = 3000
-_FEW_DAYS = 5
+    The window uses them to complete what the user types.
+    """
+    recent = [listing.details for listing in listings(ledger, "ORDER BY id DESC LIMIT 2000")]
+    values_by_name = {}
+    for name in names:
+        values = (getattr(details, name) for details in recent)
+        values_by_name[name] = list(dict.fromkeys(filter(None, values)))
+    return values_by_name
 
 
 @lru_cache(maxsize=1024)
 def _days_around(day: str) -> tuple[str, ...]:
     middle = date.fromisoformat(day)
-    return tuple(str(middle + timedelta(gap)) for gap in range(-_FEW_DAYS, _FEW_DAYS + 1))
-
-
-class Recent:
-    """`last_stamp` is when this station stored its last record, by its clock at the time."""
-
-    def __init__(self, ledger: Ledger | None = None) -> None:
-        self.last_stamp = ""
-        self._by_car: dict[str, list[Listing]] = {}
-        self._by_product: dict[str, list[Listing]] = {}
-        self._by_day: dict[tuple[str, str], list[int]] = {}
-        self._lines: list[Listing] = []
-        self._bases: dict[str, set[str]] = {}
-        self._strings: dict[str, list[Listing]] = {}
-        self._around: dict[tuple[str, str], list[Listing]] = {}
-        if ledger is None:
-            return
-        station = read_station(ledger.home)
-        if station and (
-            last := ledger.entries("chain = ? ORDER BY seq DESC LIMIT 1", [station.chain])
-        ):
-            self.last_stamp = last[0].at
-        clause = "INDEXED BY tickets_by_time ORDER BY utc DESC, number DESC LIMIT ?"
-        self._lines = listings(ledger, clause, [_MOST])
-        for at, line in enumerate(self._lines):
-            if line.status == "void" or line.summary is None or not line.summary.weight_unit:
-                continue
-            self._by_car.setdefault(searchable(line.details.car), []).append(line)
-            if station and line.number.rpartition("-")[0] == station.prefix:
-                self._by_product.setdefault(line.summary.product, []).append(line)
-                self._by_day.setdefault((line.summary.product, line.day), []).append(at)
-
-    def __bool__(self) -> bool:
-        return bool(self._by_car)
-
-    def of_car(self, mark: str) -> list[Listing]:
-        """Any station's tickets for a car, newest first."""
-        return self._by_car.get(searchable(mark), []) if mark else []
-
-    def of_string(self, key: str) -> list[Listing]:
-        """A string's standing tickets, oldest first. Its key may be the first one's number."""
-        if key not in self._strings:
-            numbers, found = {key}, []
-            for line in reversed(self._lines) if key else ():
-                if key in (line.details.string, line.number) or line.replaces in numbers:
-                    numbers.add(line.number)
-                    found.append(line)
-            self._strings[key] = [line for line in found if line.counted]
-        return self._strings[key]
-
-    def bases(self, customer: str) -> set[str]:
-        """The base temperatures of a customer's tickets."""
-        if (key := searchable(customer)) not in self._bases:
-            theirs = (line for line in self._lines if searchable(line.details.customer) == key)
-            self._bases[key] = {line.summary.base for line in theirs if line.summary}
-        return self._bases[key]
-
-    def grades(self, product: str) -> list[str]:
-        lines = self._by_product.get(product, [])
-        return list(dict.fromkeys(s.grade for line in lines if (s := line.summary) and s.grade))
-
-    def around(self, product: str, day: str) -> list[Listing]:
-        """This station's loads of a product within a few days of `day`, newest first."""
-        if (product, day) not in self._around:
-            days = _days_around(day)
-            places = sorted(at for each in days for at in self._by_day.get((product, each), ()))
-            self._around[product, day] = [self._lines[at] for at in places[:50]]
-        return self._around[product, day]
+    offsets = range(-_NEARBY_DAYS, _NEARBY_DAYS + 1)
+    return tuple(str(middle + timedelta(offset)) for offset in offsets)

@@ -1,4 +1,7 @@
-"""Signing, once, the records that this station made before it had a key."""
+"""Signs the entries that this station made while it had no key.
+
+The `unsigned` table queues them, and each is considered only once.
+"""
 
 import time
 from contextlib import suppress
@@ -9,39 +12,52 @@ from gaugebook.records.signing import VOUCHED, Signer
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
-_AT_ONCE, _PAUSE_S = 500, 0.01
+_BATCH_SIZE = 500
+_PAUSE_S = 0.01
 
 
 def own_signer(ledger: Ledger) -> Signer | None:
-    """What this station signs as, which makes its key if it has none."""
+    """Return this station's prefix and public key, creating the key if there is none.
+
+    Return None if the key is unavailable.
+    """
     with ledger.transaction() as station:
-        return Signer(station.prefix, key.public) if (key := ledger.key()) else None
+        key = ledger.key()
+        return Signer(station.prefix, key.public) if key else None
 
 
 def vouch(ledger: Ledger, progress: Progress = no_progress) -> None:
-    """It goes in short steps, so that no ticket waits. What cannot be done now is done later."""
+    """Sign the queued entries that are this station's own, and empty the queue.
+
+    It works in short transactions, so that no ticket has to wait. Whatever cannot be signed now
+    stays queued for a later call.
+    """
     with suppress(LedgerError):
-        total = left = _left(ledger)
-        while left and _step(ledger):
-            if left := _left(ledger):
-                progress(total - left, total)
+        total = remaining = _count_pending(ledger)
+        while remaining and _sign_batch(ledger):
+            if remaining := _count_pending(ledger):
+                progress(total - remaining, total)
                 time.sleep(_PAUSE_S)
 
 
-def _left(ledger: Ledger) -> int:
+def _count_pending(ledger: Ledger) -> int:
     return int(ledger.query("SELECT count(*) FROM unsigned")[0][0])
 
 
-def _step(ledger: Ledger) -> bool:
+def _sign_batch(ledger: Ledger) -> bool:
+    """Process one batch of the queue, and return whether any progress was made."""
     with ledger.transaction() as station:
         # Until the user has answered, it is not known which prefixes are this station's.
-        if station.arrival or station.forgotten or not (key := ledger.key()):
+        if station.arrival or station.forgotten:
             return False
-        own = {station.prefix, *station.serials} - set(station.left)
-        rows = ledger.query("SELECT id, chain, seq, hash FROM unsigned LIMIT ?", [_AT_ONCE])
-        for row, *link in rows:
+        key = ledger.key()
+        if not key:
+            return False
+        own_prefixes = {station.prefix, *station.serials} - set(station.left)
+        rows = ledger.query("SELECT id, chain, seq, hash FROM unsigned LIMIT ?", [_BATCH_SIZE])
+        for row_id, *link in rows:
             for entry in ledger.entries(signatures.OF_ENTRY, link):
-                if entry.intact and entry.chain.partition(".")[0] in own:
+                if entry.intact and entry.chain.partition(".")[0] in own_prefixes:
                     signatures.add(ledger, entry, key.sign(station.prefix, VOUCHED, entry.hash))
-            ledger.query("DELETE FROM unsigned WHERE id = ?", [row])
+            ledger.query("DELETE FROM unsigned WHERE id = ?", [row_id])
     return bool(rows)

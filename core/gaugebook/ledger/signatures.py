@@ -1,4 +1,4 @@
-"""The signatures that the ledger holds. Each is checked on its way in, and again before use."""
+"""Stores and reads the signatures of entries. Each is verified on arrival, and again before use."""
 
 from collections.abc import Iterable, Iterator
 
@@ -6,31 +6,34 @@ from gaugebook.ledger.database import Database, link_of
 from gaugebook.records.entries import LedgerEntry, SignedEntry, signed
 from gaugebook.records.signing import PASSED, Signature
 
+# The columns of a `Signature`, each cast to its proper type in case damage has changed that.
 VALUES = ", ".join(
     f"CAST(coalesce({name}, '') AS {kind})"
     for name, kind in {"station": "TEXT", "key": "BLOB", "role": "TEXT", "value": "BLOB"}.items()
 )
+# An SQL condition that takes an entry's link as its values.
 OF_ENTRY = "chain = ? AND seq = ? AND hash = ?"
 
 
 def stored(db: Database, entry: LedgerEntry) -> list[Signature]:
+    """Return an entry's stored signatures, without verifying them."""
     rows = db.query(f"SELECT {VALUES} FROM signatures WHERE {OF_ENTRY} ORDER BY id", link_of(entry))
     return [Signature(*row) for row in rows]
 
 
-def of_makers(db: Database, entry: LedgerEntry) -> tuple[Signature, ...]:
-    """The sound signatures of the stations which say that they made the entry."""
-    found = (each for each in stored(db, entry) if each.role != PASSED)
-    return tuple(each for each in found if each.holds_for(entry.hash))
+def maker_signatures(db: Database, entry: LedgerEntry) -> tuple[Signature, ...]:
+    """Return the valid signatures of the stations that claim to have made the entry."""
+    found = (signature for signature in stored(db, entry) if signature.role != PASSED)
+    return tuple(signature for signature in found if signature.holds_for(entry.hash))
 
 
 def attached(db: Database, entries: Iterable[LedgerEntry]) -> Iterator[LedgerEntry]:
-    """The entries as a file carries them."""
+    """Yield the entries with their signatures attached, as a file carries them."""
     return (signed(entry, stored(db, entry)) for entry in entries)
 
 
 def add(db: Database, entry: LedgerEntry, signature: Signature) -> None:
-    """Store one that is known to be sound, unless it is there already."""
+    """Store a signature that is known to be valid, unless it is already stored."""
     db.query(
         "INSERT INTO signatures (chain, seq, hash, station, key, role, value)"
         " SELECT ?1, ?2, ?3, ?4, ?5, ?6, ?7 WHERE NOT EXISTS"
@@ -40,16 +43,16 @@ def add(db: Database, entry: LedgerEntry, signature: Signature) -> None:
 
 
 def take(db: Database, entry: LedgerEntry, held: bool) -> None:
-    """Keep the sound signatures that came with an entry.
+    """Store the valid signatures that came with an imported entry.
 
-    An entry that was `held` with its maker's signature gains no other, so that no file can put a
-    stranger's name on our own tickets.
+    If the entry was `already_stored` with its maker's signature, it gains no other. Otherwise a
+    file could put a stranger's name on this station's tickets.
     """
     if not isinstance(entry, SignedEntry) or not entry.signatures:
         return
     known = stored(db, entry) if held else []
-    if any(each.role != PASSED for each in known):
+    if any(signature.role != PASSED for signature in known):
         return
-    for each in entry.signatures:
-        if each not in known and each.holds_for(entry.hash):
-            add(db, entry, each)
+    for signature in entry.signatures:
+        if signature not in known and signature.holds_for(entry.hash):
+            add(db, entry, signature)

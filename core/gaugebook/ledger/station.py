@@ -1,12 +1,12 @@
-"""This station's private key. It has a file of its own, which no export or backup reads.
+"""This station's identity and its private key, each in a file beside the ledger.
 
-A key belongs to the computer that made it. In a folder that has come from elsewhere it signs
-nothing, until the user says that the folder was moved.
+The station file has the prefix, the computer that the station belongs to, and how far it has
+counted. It is separate from the ledger, so that putting an older ledger in place cannot wind the
+serials back, and so that entries removed from the end of a chain are noticed.
 
-This installation's prefix, the computer that it belongs to, and how far it has counted.
-
-The file stands beside the ledger, so that an older ledger put in its place cannot wind the
-serials back, and so that records removed from the end of a chain are missed.
+The key file is never read by an export or a backup. A key belongs to the computer that made it. In
+a data folder that has come from another computer, the key signs nothing until the user says that
+the folder was moved.
 """
 
 import os
@@ -34,94 +34,50 @@ from gaugebook.storage.disk import (
 )
 from gaugebook.values.errors import FileError
 
+STATION_FILE = "station.json"
+KEY_FILE = "station.key"
+TRUST_FILE = "trust.json"
+
 _SEED_BYTES = 32
+# The station file stores its checksum under this key.
+_CHECKSUM_KEY = "seal"
+# There are no vowels, so that no prefix is a word, and no letter that is mistaken for a digit.
+_PREFIX_LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
 
 
-class Computer(Struct, frozen=True):
-    """A cloned disk keeps the system's identifier, and two computers can have one name."""
+class ComputerId(Struct, frozen=True):
+    """Identifies a computer by its name and a hash of the operating system's identifier.
+
+    Both are needed: a cloned disk keeps the identifier, and two computers can have the same name.
+    """
 
     name: str
     identifier: str = ""
 
 
-class _Held(Struct):
-    """There are several if Windows accounts share the folder, or one's protection was reset."""
-
-    computer: Computer
-    public: bytes
-    secret: bytes
-
-    def opened(self) -> Key | None:
-        seed = unprotect(self.secret) or b""
-        key = Key(seed) if len(seed) == _SEED_BYTES else None
-        return key if key and key.public == self.public else None
-
-
-def _read(home: Path) -> list[_Held]:
-    try:
-        return read_json(home / KEY_FILE, list[_Held]) or []
-    except msgspec.DecodeError:
-        set_aside(home / KEY_FILE)
-        return []
-
-
-def own_key(home: Path) -> Key | None:
-    """A new key takes a lost one's place. None while the file cannot be read or written.
-
-    Call it as the folder's sole writer.
-    """
-    try:
-        held, here = _read(home), this_computer()
-        for each in held:
-            if each.computer == here and (key := each.opened()):
-                return key
-        key = Key(seed := os.urandom(_SEED_BYTES))
-        write_private(home / KEY_FILE, [*held, _Held(here, key.public, protect(seed))])
-    except (FileError, OSError, ImportError):
-        return None
-    return key
-
-
-def public_keys(home: Path) -> set[bytes]:
-    """Every key that this computer has signed with, as far as the file tells."""
-    with suppress(FileError):
-        return {each.public for each in _read(home) if each.computer == this_computer()}
-    return set()
-
-
-def settle_arrival(home: Path, moved: bool) -> None:
-    """A moved station goes back to the key that it came with. A copy destroys that key."""
-    with suppress(FileError):
-        if held := _read(home):
-            here = this_computer()
-            kept = [each for each in held if moved or each.computer == here]
-            write_private(home / KEY_FILE, [_Held(here, each.public, each.secret) for each in kept])
-
-
-STATION_FILE, KEY_FILE, TRUST_FILE = "station.json", "station.key", "trust.json"
-# No vowels, so that no prefix is a word. No letter that is taken for a digit.
-_LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
-
-
 class Arrival(Struct, frozen=True):
-    """The folder was last used on another computer, under this prefix."""
+    """Records that the data folder was last used on another computer, under this prefix."""
 
     prefix: str
     computer: str
 
 
 class Station(Struct):
-    """`serials` has the last serial of each prefix used here; `heads` each chain's last link.
+    """This installation's identity and counts, as the station file stores them.
 
-    `left` are the prefixes that stayed with the computer which this folder was copied from.
+    `chain` is the chain that it appends to. `serials` has the last serial of each prefix used here,
+    and `heads` has the last (seq, hash) of each chain. `left` lists the prefixes that stayed with
+    the computer from which this folder was copied.
+
     While `arrival` or `forgotten` is set, the prefix is a new one that the user has yet to confirm.
+    `forgotten` means that the folder was used before, but its prefix was lost.
     """
 
     prefix: str
     chain: str
     serials: dict[str, int] = {}
     heads: dict[str, tuple[int, str]] = {}
-    computer: Computer | None = None
+    computer: ComputerId | None = None
     left: list[str] = []
     arrival: Arrival | None = None
     forgotten: bool = False
@@ -134,16 +90,20 @@ class Station(Struct):
             raise ValueError("a count is out of range")
 
     def start_chain(self) -> None:
-        """Begin afresh, so that this station does not fork the old chain."""
+        """Start a new chain, so that this station does not fork the old one."""
         self.chain = _new_chain(self.prefix)
 
     def take_prefix(self, prefix: str) -> None:
+        """Switch to another prefix and a new chain, and remember that the old prefix was used."""
         self.serials.setdefault(self.prefix, 0)
         self.prefix = prefix
         self.start_chain()
 
-    def settle_on(self, here: Computer) -> None:
-        """On another computer, a new prefix is right for a copy and does a move no harm."""
+    def bind_to(self, here: ComputerId) -> None:
+        """Make this the station's computer, and take a new prefix if it had another before.
+
+        A new prefix is right if the folder was copied, and does no harm if it was moved.
+        """
         if self.computer is None:
             self.start_chain()
         elif self.computer != here:
@@ -152,16 +112,39 @@ class Station(Struct):
         self.computer = here
 
     def identity(self) -> str:
-        """What the ledger keeps a spare copy of: all but the chains."""
+        """Return the JSON that the ledger keeps as a spare copy: everything but the chains."""
         return msgspec.json.encode(replace(self, chain=f"{self.prefix}.", heads={})).decode()
 
 
+class _StoredKey(Struct):
+    """One key in the key file. `secret` is its seed, protected for the account on Windows.
+
+    A computer has several if Windows accounts share the folder, or an account's protection was
+    reset.
+    """
+
+    computer: ComputerId
+    public: bytes
+    secret: bytes
+
+    def unlock(self) -> Key | None:
+        """Return the private key, or None if it is damaged or another account protected it."""
+        seed = unprotect(self.secret) or b""
+        key = Key(seed) if len(seed) == _SEED_BYTES else None
+        return key if key and key.public == self.public else None
+
+
 def read_station(home: Path) -> Station | None:
+    """Return the saved station, or None if its file is missing or damaged.
+
+    A damaged file is renamed, so that nothing overwrites it.
+    """
     try:
-        if (fields := read_json(home / STATION_FILE, dict[str, object])) is None:
+        fields = read_json(home / STATION_FILE, dict[str, object])
+        if fields is None:
             return None
-        seal = fields.pop("seal", None)  # Format 1 has none.
-        if seal not in (None, _seal(fields)):
+        checksum = fields.pop(_CHECKSUM_KEY, None)  # Format 1 has none.
+        if checksum not in (None, _checksum(fields)):
             raise msgspec.DecodeError("it does not match its seal")
         return msgspec.convert(fields, Station)
     except msgspec.DecodeError:
@@ -169,7 +152,19 @@ def read_station(home: Path) -> Station | None:
         return None
 
 
-def from_identity(identity: bytes) -> Station | None:
+def save_station(home: Path, station: Station) -> None:
+    fields = msgspec.to_builtins(station)
+    write_json(home / STATION_FILE, fields | {_CHECKSUM_KEY: _checksum(fields)})
+
+
+def new_station(forgotten: bool) -> Station:
+    """Return a new station with a random prefix."""
+    prefix = _new_prefix()
+    return Station(prefix, _new_chain(prefix), forgotten=forgotten)
+
+
+def station_from_identity(identity: bytes) -> Station | None:
+    """Return the station that a spare copy describes, on a new chain, or None if it is damaged."""
     try:
         station = msgspec.json.decode(identity, type=Station)
     except (msgspec.DecodeError, UnicodeDecodeError):
@@ -178,47 +173,88 @@ def from_identity(identity: bytes) -> Station | None:
     return station
 
 
-def new_station(forgotten: bool) -> Station:
-    prefix = _new_prefix()
-    return Station(prefix, _new_chain(prefix), forgotten=forgotten)
+def this_computer() -> ComputerId:
+    """Return this computer's identity, which the variable GAUGEBOOK_COMPUTER can override."""
+    if override := os.environ.get("GAUGEBOOK_COMPUTER"):
+        return ComputerId(override)
+    return _system_computer_id()
 
 
-def save_station(home: Path, station: Station) -> None:
-    fields = msgspec.to_builtins(station)
-    write_json(home / STATION_FILE, fields | {"seal": _seal(fields)})
+def load_or_create_key(home: Path) -> Key | None:
+    """Return this computer's private key, creating one if it is missing or unusable.
+
+    Return None while the key file cannot be read or written. Hold the write lock when calling this.
+    """
+    try:
+        stored_keys = _read_keys(home)
+        here = this_computer()
+        for stored in stored_keys:
+            if stored.computer == here and (key := stored.unlock()):
+                return key
+        seed = os.urandom(_SEED_BYTES)
+        key = Key(seed)
+        write_private(home / KEY_FILE, [*stored_keys, _StoredKey(here, key.public, protect(seed))])
+    except (FileError, OSError, ImportError):
+        return None
+    return key
 
 
-def _seal(fields: dict[str, object]) -> int:
-    """One flipped bit can leave good JSON, with a count that would skip or repeat numbers."""
+def public_keys(home: Path) -> set[bytes]:
+    """Return every key that this computer has signed with, as far as the key file knows."""
+    with suppress(FileError):
+        return {stored.public for stored in _read_keys(home) if stored.computer == this_computer()}
+    return set()
+
+
+def resolve_arrival_keys(home: Path, moved: bool) -> None:
+    """Adopt the keys that came with a moved data folder, or destroy them if it is a copy."""
+    with suppress(FileError):
+        if stored_keys := _read_keys(home):
+            here = this_computer()
+            kept = [stored for stored in stored_keys if moved or stored.computer == here]
+            write_private(
+                home / KEY_FILE, [_StoredKey(here, stored.public, stored.secret) for stored in kept]
+            )
+
+
+def _read_keys(home: Path) -> list[_StoredKey]:
+    """Return the keys in the key file. A damaged file is renamed, and counts as empty."""
+    try:
+        return read_json(home / KEY_FILE, list[_StoredKey]) or []
+    except msgspec.DecodeError:
+        set_aside(home / KEY_FILE)
+        return []
+
+
+def _checksum(fields: dict[str, object]) -> int:
+    """Return the checksum of the station file's fields.
+
+    One flipped bit can leave valid JSON, with a count that would skip or repeat ticket numbers.
+    """
     return zlib.crc32(msgspec.json.encode(fields))
 
 
 def _new_prefix() -> str:
-    return "".join(_LETTERS[byte % len(_LETTERS)] for byte in os.urandom(4))
+    return "".join(_PREFIX_LETTERS[byte % len(_PREFIX_LETTERS)] for byte in os.urandom(4))
 
 
 def _new_chain(prefix: str) -> str:
     return f"{prefix}.{os.urandom(6).hex()}"
 
 
-def this_computer() -> Computer:
-    if chosen := os.environ.get("GAUGEBOOK_COMPUTER"):
-        return Computer(chosen)
-    return _system()
-
-
 @cache
-def _system() -> Computer:
+def _system_computer_id() -> ComputerId:
     identifier = b""
     if sys.platform == "win32":
         import winreg
 
-        name, place = os.environ.get("COMPUTERNAME", ""), r"SOFTWARE\Microsoft\Cryptography"
+        name = os.environ.get("COMPUTERNAME", "")
+        path = r"SOFTWARE\Microsoft\Cryptography"
         access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
-        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place, 0, access) as key:
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, path, 0, access) as key:
             identifier = str(winreg.QueryValueEx(key, "MachineGuid")[0]).encode()
     else:
         name = os.uname().nodename.partition(".")[0]
         with suppress(OSError):
             identifier = Path("/etc/machine-id").read_bytes().strip()
-    return Computer(name, sha256(b"gaugebook " + identifier)[:16])
+    return ComputerId(name, sha256(b"gaugebook " + identifier)[:16])

@@ -1,6 +1,6 @@
-"""Issuing, voiding and fetching tickets.
+"""Issues, voids and fetches tickets.
 
-A ticket's name is its number, or NUMBER/CHECK-CODE where two tickets share that.
+A ticket's name is its number, or NUMBER/CHECK-CODE if another ticket has the same number.
 """
 
 import base64
@@ -44,6 +44,7 @@ REASON = Field("reason", "Reason", "text", high=300)
 
 
 def login_name() -> str:
+    """Return the operating system's name for the current user, or "unknown"."""
     import getpass
 
     try:
@@ -59,19 +60,21 @@ def issue(
     reason: str = "",
     progress: Progress = no_progress,
 ) -> Ticket:
-    """Number and store a draft, once its PDF is known to draw.
+    """Number and store a draft, provided that its PDF can be rendered, and return the ticket.
 
-    A draft that `replaces` a ticket voids that one in the same transaction, for `reason`.
+    If the draft `replaces` a ticket, that ticket is voided in the same transaction, for `reason`.
     """
-    return fetch(ledger, issue_all(ledger, with_progress([draft], 1, progress), logo, reason)[0])
+    numbers = issue_all(ledger, with_progress([draft], 1, progress), logo, reason)
+    return fetch(ledger, numbers[0])
 
 
 def issue_all(
     ledger: Ledger, drafts: Iterable[Record], logo: bytes = b"", reason: str = "", by: str = ""
 ) -> list[str]:
-    """Issue every draft or none. The first is drawn in full; the rest have their text checked.
+    """Issue every draft or none, and return the new numbers.
 
-    `by` signs the void of a replaced ticket, if that is not the draft's operator.
+    The first ticket's PDF is rendered in full. For the others, it is only checked that their text
+    can be printed. `by` is who voids a replaced ticket, if that is not the draft's operator.
     """
     from gaugebook.documents.pages import ticket_page
     from gaugebook.documents.pdf import check_printable, render_ticket
@@ -87,94 +90,69 @@ def issue_all(
         for draft in drafts:
             serial += 1
             record = replace(draft, number=f"{station.prefix}-{serial:06d}", issued_at=now())
-            if old := _entry(ledger, draft.replaces) if draft.replaces else None:
+            replaced = _require_entry(ledger, draft.replaces) if draft.replaces else None
+            if replaced:
                 record = replace(
                     record,
-                    replaces=old.key,
-                    replaces_hash=old.hash,
+                    replaces=replaced.key,
+                    replaces_hash=replaced.hash,
                     reason=REASON.clean_text(reason),
                 )
-            if (cited := record.summary.cites) and (fault := Cautions(ledger).fault_of(cited)):
-                raise input_error("density", f"Test report {cited} {fault}.")
-            if logo and (key := record.letterhead.logo) and not logo_entry(ledger, key):
-                ledger.append(LOGO, key, base64.b64encode(logo).decode())
+            cited = record.summary.cites
+            if cited and (problem := Cautions(ledger).fault_of(cited)):
+                raise input_error("density", f"Test report {cited} {problem}.")
+            logo_key = record.letterhead.logo
+            if logo and logo_key and not logo_entry(ledger, logo_key):
+                ledger.append(LOGO, logo_key, base64.b64encode(logo).decode())
             entry = ledger.append(TICKET, record.number, record, record.issued_at)
             if numbers:
                 check_printable(ticket_page(Ticket(record)).user_texts())
             else:
                 render_ticket(Ticket(record, entry, logo=logo))
-            if old:
-                _void(ledger, old, reason, by or record.details.operator, record.number)
+            if replaced:
+                _append_void(ledger, replaced, reason, by or record.details.operator, record.number)
             numbers.append(record.number)
-        # Damage that hides a new ticket must stop it here. A refusal once it is stored would
-        # have the user issue it twice.
+        # Damage that hides a new ticket must be found before the commit. An error after the
+        # ticket is stored would lead the user to issue it twice.
         for number in dict.fromkeys(numbers[:1] + numbers[-1:]):
-            _read_back(ledger, number)
+            _check_readable(ledger, number)
     return numbers
 
 
 def renumber(ledger: Ledger, name: str, by: str) -> Ticket:
-    """Issue a ticket again as it stands, under this station's next number, and void the old."""
+    """Reissue a ticket with a duplicate number under this station's next, and void the old one."""
     old = fetch(ledger, name)
     old.require_known("renumber")
     if not old.shared:
         raise LedgerError(f"No other ticket is numbered {old.name}: it needs no new number.")
     if old.void:
         raise LedgerError(f"{old.name} is void: it needs no new number.")
-    if not (by := DETAILS["operator"].clean_text(by)):
-        raise missing_error("operator", "Operator is missing: a void must say who made it.")
-    facts = old.record.details
+    by = _require_operator(by)
+    details = old.record.details
     if not old.record.is_lab_report:  # The load must stay in its month.
-        facts = replace(facts, date=facts.date or old.record.issued_at[:10])
-    again = replace(old.record, details=facts, replaces=old.name)
+        details = replace(details, date=details.date or old.record.issued_at[:10])
+    draft = replace(old.record, details=details, replaces=old.name)
     reason = "Another station had used the same number. The figures are unchanged."
-    return fetch(ledger, issue_all(ledger, [again], old.logo, reason, by)[0])
+    return fetch(ledger, issue_all(ledger, [draft], old.logo, reason, by)[0])
 
 
 def void(ledger: Ledger, name: str, reason: str, by: str) -> Ticket:
+    """Void the named ticket, and return it with its void."""
     with ledger.transaction():
-        entry = _entry(ledger, name)
-        _void(ledger, entry, reason, by)
+        entry = _require_entry(ledger, name)
+        _append_void(ledger, entry, reason, by)
         return fetch(ledger, entry.full_name)
 
 
-def _read_back(ledger: Ledger, number: str) -> None:
-    if [entry.key for entry in entries_numbered(ledger, number)] != [number]:
-        raise damaged("a new ticket could not be read back, so nothing was issued")
-    fetch(ledger, number)
-
-
-def _void(ledger: Ledger, ticket: LedgerEntry, reason: str, by: str, replacement: str = "") -> None:
-    from gaugebook.documents.pdf import check_printable
-
-    if not (reason := REASON.clean_text(reason)):
-        raise missing_error("reason", "Reason is missing: a void must say why.")
-    if not (by := DETAILS["operator"].clean_text(by)):
-        raise missing_error("operator", "Operator is missing: a void must say who made it.")
-    check_printable([("Reason", reason), ("Operator", by)])
-    # A void ticket may still be given its one replacement.
-    if (earlier := void_of_entry(ledger, ticket)) and (earlier.replacement or not replacement):
-        since = f" and replaced by {earlier.replacement}" if earlier.replacement else ""
-        raise LedgerError(f"{ticket.key} was already voided on {earlier.at[:10]}{since}.")
-    ledger.append(VOID, ticket.key, Void(ticket.key, now(), by, reason, replacement, ticket.hash))
-
-
-def _entry(ledger: Ledger, name: str) -> LedgerEntry:
-    """One that no longer matches its hash is refused, never reprinted."""
-    entry = find_entry(ledger, name)
-    if entry is None:
-        raise input_error("number", f"Ticket number {quoted(name)} is not in the ledger.")
-    if not entry.intact:
-        raise altered(entry)
-    return entry
-
-
 def logo_entry(ledger: Ledger, key: str) -> LedgerEntry | None:
-    return next((e for e in ledger.entries("kind = ? AND key = ?", [LOGO, key]) if e.intact), None)
+    """Return the intact entry of the logo with this key, or None."""
+    entries = ledger.entries("kind = ? AND key = ?", [LOGO, key])
+    return next((entry for entry in entries if entry.intact), None)
 
 
 def fetch(ledger: Ledger, name: str) -> Ticket:
-    entry = _entry(ledger, name)
+    """Return the named ticket with all that is printed on it, such as its void and signatures."""
+    entry = _require_entry(ledger, name)
     record, unknown = read_record(entry)
     logo = logo_entry(ledger, record.letterhead.logo) if record.letterhead.logo else None
     void = void_of_entry(ledger, entry)
@@ -187,5 +165,52 @@ def fetch(ledger: Ledger, name: str) -> Ticket:
         unknown=unknown,
         approval=approval_of(ledger, entry) if record.is_lab_report else None,
         caution="" if void else Cautions(ledger).on_record(record, entry),
-        signatures=signatures.of_makers(ledger, entry),
+        signatures=signatures.maker_signatures(ledger, entry),
     )
+
+
+def _require_entry(ledger: Ledger, name: str) -> LedgerEntry:
+    """Return the named ticket's entry, and raise if it is missing or has been altered.
+
+    An altered ticket must never be reprinted.
+    """
+    entry = find_entry(ledger, name)
+    if entry is None:
+        raise input_error("number", f"Ticket number {quoted(name)} is not in the ledger.")
+    if not entry.intact:
+        raise altered(entry)
+    return entry
+
+
+def _append_void(
+    ledger: Ledger, ticket: LedgerEntry, reason: str, by: str, replacement: str = ""
+) -> None:
+    """Validate and store a ticket's void. Call this inside a transaction."""
+    from gaugebook.documents.pdf import check_printable
+
+    reason = REASON.clean_text(reason)
+    if not reason:
+        raise missing_error("reason", "Reason is missing: a void must say why.")
+    by = _require_operator(by)
+    check_printable([("Reason", reason), ("Operator", by)])
+    # A void ticket may still be given its one replacement.
+    earlier = void_of_entry(ledger, ticket)
+    if earlier and (earlier.replacement or not replacement):
+        replaced_by = f" and replaced by {earlier.replacement}" if earlier.replacement else ""
+        raise LedgerError(f"{ticket.key} was already voided on {earlier.at[:10]}{replaced_by}.")
+    ledger.append(VOID, ticket.key, Void(ticket.key, now(), by, reason, replacement, ticket.hash))
+
+
+def _require_operator(name: str) -> str:
+    """Return the cleaned name of whoever voids a ticket, and raise if it is blank."""
+    name = DETAILS["operator"].clean_text(name)
+    if not name:
+        raise missing_error("operator", "Operator is missing: a void must say who made it.")
+    return name
+
+
+def _check_readable(ledger: Ledger, number: str) -> None:
+    """Raise unless a ticket that was just stored can be found and fetched."""
+    if [entry.key for entry in entries_numbered(ledger, number)] != [number]:
+        raise damaged("a new ticket could not be read back, so nothing was issued")
+    fetch(ledger, number)

@@ -1,8 +1,11 @@
-"""The keys that the user has decided about. No file that comes from elsewhere can change this."""
+"""The trust list: the keys that the user has trusted, accepted or distrusted.
+
+It is a file of its own in the data folder, and no imported file can change it.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -14,19 +17,26 @@ from gaugebook.records.signing import PASSED, Signer
 from gaugebook.storage.disk import read_json, write_json
 from gaugebook.values.errors import FileError, input_error, quoted
 
-State = Literal["trusted", "accepted", "distrusted"]
+# The stored values of `KnownKey.state`.
+TrustState = Literal["trusted", "accepted", "distrusted"]
+TRUSTED: Final = "trusted"
+ACCEPTED: Final = "accepted"
+DISTRUSTED: Final = "distrusted"
+# How many characters of an entry's hash `KnownKey.sound` keeps.
 _HASH_LENGTH = 24
 
 
 class Known(Struct, frozen=True, omit_defaults=True):
-    """A "trusted" key is of this site. An "accepted" one is a counterparty's, for its `issuer`.
+    """The user's decision about one key, made at the time `at`.
 
-    A "distrusted" one counts only for the `sound` records, which came before ticket `since`.
+    A trusted key belongs to a station of this site. An accepted key belongs to a counterparty, and
+    is accepted for the name `issuer`. A distrusted key counts only for the entries that came before
+    ticket `since`, and `sound` has the shortened hashes of those.
     """
 
     prefix: str
     key: bytes
-    state: State
+    state: TrustState
     at: str
     issuer: str = ""
     since: str = ""
@@ -37,11 +47,15 @@ class Known(Struct, frozen=True, omit_defaults=True):
         return Signer(self.prefix, self.key)
 
     def spares(self, entry_hash: str) -> bool:
+        """Return whether an entry stays valid although this key is distrusted."""
         return entry_hash[:_HASH_LENGTH] in self.sound
 
 
 class Trust:
-    """A damaged file is refused, since it may be all that tells of a stolen key."""
+    """The trust list of a data folder.
+
+    A damaged file raises an error, because it may be the only record that a key was stolen.
+    """
 
     def __init__(self, home: Path) -> None:
         self.home = home
@@ -52,17 +66,18 @@ class Trust:
                 f"The list of trusted keys in {home / TRUST_FILE} is damaged. Delete that file, "
                 "and then trust and distrust the stations again."
             ) from error
-        self._trusted = {each.signer for each in self.known if each.state == "trusted"}
-        self._distrusted = {each.key: each for each in self.known if each.state == "distrusted"}
+        self._trusted = {known.signer for known in self.known if known.state == TRUSTED}
+        self._distrusted = {known.key: known for known in self.known if known.state == DISTRUSTED}
 
     def trusts(self, signer: Signer) -> bool:
         return signer in self._trusted
 
     def distrust_of(self, key: bytes) -> Known | None:
+        """Return the decision to distrust a key, or None if it is not distrusted."""
         return self._distrusted.get(key)
 
     def disowns(self, key: bytes, entry_hash: str) -> bool:
-        """Whether the key signed this record when it could no longer be trusted."""
+        """Return whether a key is distrusted, and this entry is not among its exemptions."""
         known = self._distrusted.get(key)
         return known is not None and not known.spares(entry_hash)
 
@@ -71,7 +86,10 @@ class Trust:
         return bool(self._distrusted)
 
     def disowner(self, db: Database, number: str, entry_hash: str) -> Signer | None:
-        """The distrusted station that signed this ticket too late, if one did."""
+        """Return the distrusted station that signed a ticket, or None if there is none.
+
+        A ticket that is exempt from the distrust gives None too.
+        """
         rows = db.query(
             "SELECT s.station, s.key FROM entries e JOIN signatures s USING (chain, seq, hash)"
             " WHERE e.kind = 'ticket' AND e.key = ? AND e.hash = ? AND s.role != ?",
@@ -80,27 +98,8 @@ class Trust:
         return next((Signer(*row) for row in rows if self.disowns(row[1], entry_hash)), None)
 
 
-def note(home: Path, *decided: Known) -> None:
-    """Distrust is of a key under any prefix. Trust lifts it, and accepting does not."""
-    with sole_writer(home):
-        known = Trust(home).known
-        for new in decided:
-            known = [*(old for old in known if not _is_replaced(old, new)), new]
-        write_json(home / TRUST_FILE, known)
-
-
-def _is_replaced(old: Known, new: Known) -> bool:
-    if old.key != new.key:
-        return False
-    if new.state == "accepted":
-        return (old.state, old.issuer) == (new.state, new.issuer)
-    if new.state == "trusted":
-        return old.state == "distrusted" or (old.state, old.prefix) == (new.state, new.prefix)
-    return old.state != "accepted"  # The issuer stays known, so that its next key is doubted.
-
-
 class Mention(NamedTuple):
-    """Where a record stands among those of its key. `number` is empty unless it is a ticket."""
+    """The position and time of an entry that a key signed. Only a ticket has a `number`."""
 
     chain: str
     seq: int
@@ -109,8 +108,22 @@ class Mention(NamedTuple):
     number: str
 
 
-def is_earlier(number: str, than: str) -> bool:
+def note(home: Path, *decisions: Known) -> None:
+    """Save decisions about keys, each in place of the earlier ones that it overrides.
+
+    Distrust applies to a key under any prefix. Trusting the key lifts it, but accepting the key
+    does not.
     """
+    with sole_writer(home):
+        known = Trust(home).known
+        for new in decisions:
+            known = [*(old for old in known if not _is_replaced(old, new)), new]
+        write_json(home / TRUST_FILE, known)
+
+
+def is_earlier(number: str, than: str) -> bool:
+    """Return whether a ticket number has the same prefix as another, and a lower serial.
+
     >>> is_earlier("A-000009", "A-000010"), is_earlier("B-000009", "A-000010")
     (True, False)
     """
@@ -119,19 +132,46 @@ def is_earlier(number: str, than: str) -> bool:
 
 
 def sound_before(records: Iterable[Mention], number: str, prefix: str) -> frozenset[str]:
-    """Of a key's records, those before a ticket. They are listed, as a thief can date any."""
+    """Return the shortened hashes of those of a key's records that came before ticket `number`.
+
+    They are listed one by one, because a thief can give a forged record any date. `prefix` is the
+    station's own. If `number` is empty or is not reached yet, all the records are returned.
+    """
     records = list(records)
-    series = number.rpartition("-")[0]
-    used = {prefix, *(r.number.rpartition("-")[0] for r in records if r.number)}
-    if number and not (NUMBER.fullmatch(number) and series in used):
+    cutoff_prefix = _prefix_of(number)
+    used_prefixes = {prefix, *(_prefix_of(record.number) for record in records if record.number)}
+    if number and not (NUMBER.fullmatch(number) and cutoff_prefix in used_prefixes):
         text = f"From ticket {quoted(number)} must be a number of that station, as {prefix}-000123."
         raise input_error("since", text)
-    theirs = [r for r in records if number and r.number.rpartition("-")[0] == series]
-    if late := [r for r in theirs if not is_earlier(r.number, number)]:
-        first = min(late, key=lambda r: (len(r.number), r.number, utc(r.at)))
-        records = [r for r in set(records) - set(late) if _came_before(r, first)]
-    return frozenset(r.hash[:_HASH_LENGTH] for r in records)
+    late = [
+        record
+        for record in records
+        if number
+        and _prefix_of(record.number) == cutoff_prefix
+        and not is_earlier(record.number, number)
+    ]
+    if late:
+        first = min(late, key=lambda record: (len(record.number), record.number, utc(record.at)))
+        records = [record for record in set(records) - set(late) if _came_before(record, first)]
+    return frozenset(record.hash[:_HASH_LENGTH] for record in records)
+
+
+def _is_replaced(old: Known, new: Known) -> bool:
+    """Return whether a new decision overrides an old one."""
+    if old.key != new.key:
+        return False
+    if new.state == ACCEPTED:
+        return (old.state, old.issuer) == (new.state, new.issuer)
+    if new.state == TRUSTED:
+        return old.state == DISTRUSTED or (old.state, old.prefix) == (new.state, new.prefix)
+    # Distrust keeps an acceptance: the issuer stays known, so that its next key raises a warning.
+    return old.state != ACCEPTED
+
+
+def _prefix_of(number: str) -> str:
+    return number.rpartition("-")[0]
 
 
 def _came_before(record: Mention, first: Mention) -> bool:
+    """Compare two records by position if they share a chain, and otherwise by time."""
     return record.seq < first.seq if record.chain == first.chain else utc(record.at) < utc(first.at)

@@ -1,4 +1,4 @@
-"""Walking the ledger to find altered and missing records."""
+"""Checks the whole ledger for altered and missing records."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from gaugebook.documents.listing import flag_summary
 from gaugebook.ledger import index, recalls, schema, signatures
 from gaugebook.ledger.conflicts import flagged
 from gaugebook.ledger.database import MEND, Database
-from gaugebook.ledger.gaps import RESTORE, Gap, Notes, gaps, to_bring_back
+from gaugebook.ledger.gaps import LINK_GAP, RESTORE, SERIAL_GAP, Gap, Notes, gaps, to_bring_back
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.values.errors import LedgerError
@@ -16,7 +16,10 @@ from gaugebook.values.progress import Progress, no_progress, with_progress
 
 
 class Verdict(Struct):
-    """`faults` fail the check. `notes` do not, and nor does a sound ticket that is `void`."""
+    """The result of a check.
+
+    `problems` make the check fail. `notes` do not, and nor does a genuine ticket that is `void`.
+    """
 
     summary: str = ""
     faults: list[str] = []
@@ -29,17 +32,22 @@ class Verdict(Struct):
 
 
 def verify(ledger: Ledger, progress: Progress = no_progress) -> Verdict:
-    verdict, counts = Verdict(), ""
+    """Check the file, every entry, gaps, conflicts and recalls, and return the result."""
+    verdict = Verdict()
+    counts = ""
     try:
-        verdict.faults += damage(ledger, progress)
+        findings = list(_scan(ledger, progress))
+        verdict.faults += map(str, findings)
+        # The message of a damage error already says how to repair the ledger.
+        has_advice = any(isinstance(finding, LedgerError) for finding in findings)
         advice = f"To mend it, {MEND}." if verdict.faults else to_bring_back(ledger)
-        _judge_gaps(ledger, verdict)
-        if verdict.faults and not any(MEND in fault for fault in verdict.faults):
+        _report_gaps(ledger, verdict)
+        if verdict.faults and not has_advice:
             verdict.notes.append(advice)
         verdict.notes += recalls.sentences(ledger)
-        lines = flagged(ledger)
-        verdict.faults += flag_summary(line for line in lines if not line.unknown)
-        verdict.notes += flag_summary(line for line in lines if line.unknown)
+        listings = flagged(ledger)
+        verdict.faults += flag_summary(listing for listing in listings if not listing.unknown)
+        verdict.notes += flag_summary(listing for listing in listings if listing.unknown)
         ((tickets,),) = ledger.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
         counts = f" Tickets checked: {tickets:,}. Records in all: {ledger.size():,}."
     except LedgerError as error:
@@ -52,16 +60,25 @@ def verify(ledger: Ledger, progress: Progress = no_progress) -> Verdict:
 
 
 def damage(db: Database, progress: Progress = no_progress) -> Iterator[str]:
-    """What only a rebuild of the file can mend."""
+    """Yield a message for each problem that only a rebuild of the file can repair."""
+    return map(str, _scan(db, progress))
+
+
+def _scan(db: Database, progress: Progress) -> Iterator[str | LedgerError]:
+    """Yield the messages of `_check_file`, and then the damage error that stopped it, if any."""
     try:
-        yield from _damage(db, progress)
+        yield from _check_file(db, progress)
     except LedgerError as error:
         if not error.damaged:
             raise
-        yield str(error)
+        yield error
 
 
-def _damage(db: Database, progress: Progress) -> Iterator[str]:
+def _check_file(db: Database, progress: Progress) -> Iterator[str]:
+    """Check the file, its guards, every entry and the derived tables, and yield each problem.
+
+    Some damage raises a `LedgerError` instead.
+    """
     yield from (f"The file is damaged: {line}" for line in db.file_faults())
     guards = dict(db.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
     if lost := [name for name, sql in schema.GUARDS.items() if guards.get(name) != sql]:
@@ -69,18 +86,19 @@ def _damage(db: Database, progress: Progress) -> Iterator[str]:
     for entry in with_progress(db.walk(), db.size(), progress):
         if not entry.intact:
             yield f"Altered: {entry.name} no longer matches its hash."
-        elif entry.kind == TICKET and not _is_listed(db, entry):
+        elif entry.kind == TICKET and not _has_matching_row(db, entry):
             yield f"Altered: the list's line for {entry.name} differs, or is missing."
-        elif not all(each.holds_for(entry.hash) for each in signatures.stored(db, entry)):
+        elif not all(signature.holds_for(entry.hash) for signature in signatures.stored(db, entry)):
             yield f"Altered: a signature on {entry.name} is false."
     if db.query(f"SELECT 1 FROM entries WHERE NOT ({schema.ENTRY_TYPES}) LIMIT 1"):
         yield "The file is damaged: a stored value has changed its type."
     index.check(db)
-    db.query("SELECT id, identity FROM station")
+    db.query("SELECT id, identity FROM station")  # This raises if the table is unreadable.
 
 
-def _is_listed(db: Database, entry: LedgerEntry) -> bool:
-    sql = f"SELECT {index.COLUMNS} FROM tickets WHERE number = ? AND hash = ?"
+def _has_matching_row(db: Database, entry: LedgerEntry) -> bool:
+    """Return whether the `tickets` table has exactly the row that this entry should produce."""
+    sql = f"SELECT {index.TICKET_COLUMNS} FROM tickets WHERE number = ? AND hash = ?"
     try:
         row = index.row_of(entry)[0]
     except LedgerError:
@@ -88,19 +106,24 @@ def _is_listed(db: Database, entry: LedgerEntry) -> bool:
     return db.query(sql, [entry.key, entry.hash]) == [row]
 
 
-def _judge_gaps(ledger: Ledger, verdict: Verdict) -> None:
+def _report_gaps(ledger: Ledger, verdict: Verdict) -> None:
+    """Add each gap to the verdict: as a problem if no entry explains it, or else as a note.
+
+    An excerpt's gaps are mentioned only if they are of ticket numbers.
+    """
     notes = Notes(ledger)
     for gap in gaps(ledger):
         if (note := notes.on(gap)) is None:
-            verdict.faults.append(_unexplained(ledger, gap))
+            verdict.faults.append(_describe_unexplained(ledger, gap))
         elif note.kind == RESTORE:
             verdict.notes.append(f"{gap}, as noted when a backup was restored on {note.at[:10]}.")
-        elif gap.of == "serials":
+        elif gap.of == SERIAL_GAP:
             verdict.notes.append(f"Not imported: ticket {gap.span}, of another station.")
 
 
-def _unexplained(ledger: Ledger, gap: Gap) -> str:
+def _describe_unexplained(ledger: Ledger, gap: Gap) -> str:
+    """Describe a gap as an altered record if another entry has its place, or else as missing."""
     in_its_place = ledger.entries("chain = ? AND seq = ?", [gap.name, gap.last])
-    if gap.of == "links" and in_its_place:
+    if gap.of == LINK_GAP and in_its_place:
         return f"Altered: {in_its_place[0].name} is not the record that was stored in its place."
     return f"{gap}."

@@ -1,4 +1,7 @@
-"""Which ticket a void strikes. The answer depends only on which records are held."""
+"""Works out which ticket each void applies to, and keeps that in the `strikes` table.
+
+The answer depends only on which entries the ledger holds, and not on the order of their arrival.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ from gaugebook.ledger.schema import searchable
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
 
+# An SQL condition on a row of `tickets`.
 IS_VOID = (
     "EXISTS (SELECT 1 FROM strikes"
     " WHERE strikes.number = tickets.number AND strikes.ticket = tickets.hash)"
@@ -14,9 +18,10 @@ IS_VOID = (
 
 
 class VoidLink(NamedTuple):
-    """A row of `strikes`. Each ticket is named by its number and its hash.
+    """A row of `strikes`, which links a void to its ticket and to any replacement.
 
-    `ticket` is empty if the void has only a number, and it cannot be told what that meant.
+    `ticket`, `void` and `new_ticket` are entry hashes. `ticket` is empty if the void gives only a
+    number, and it cannot be determined which ticket that meant.
     """
 
     number: str
@@ -27,18 +32,21 @@ class VoidLink(NamedTuple):
 
 
 def stored(db: Database, where: str = "1", *values: str) -> list[VoidLink]:
+    """Return the stored void links that match an SQL condition."""
     return [VoidLink(*row) for row in db.query(f"SELECT * FROM strikes WHERE {where}", values)]
 
 
 def derive(db: Database, entry: LedgerEntry) -> VoidLink:
+    """Work out a void entry's link from the entries, without using the `strikes` table."""
     void = entry.read(Void)
+    # A void with a replacement directly follows that replacement in its chain.
     new_ticket = entry.previous if void.replacement else ""
-    ticket = void.ticket or _meant_by_number(db, entry, void)
+    ticket = void.ticket or _infer_ticket_hash(db, entry, void)
     return VoidLink(entry.key, ticket, entry.hash, void.replacement, new_ticket)
 
 
 def refresh(db: Database, number: str) -> None:
-    """Work out the strikes of a number anew, after a ticket or a void of it has come in."""
+    """Recompute the void links of a number, after a ticket or a void with it has been stored."""
     voids = db.entries("kind = ? AND key = ?", [VOID, number])
     if voids:
         db.query("DELETE FROM strikes WHERE number = ?", [number])
@@ -47,41 +55,52 @@ def refresh(db: Database, number: str) -> None:
             db.query("INSERT INTO strikes VALUES (?, ?, ?, ?, ?)", derive(db, void))
 
 
-def _meant_by_number(db: Database, entry: LedgerEntry, void: Void) -> str:
-    """Format 1 let a ledger hold one ticket of a number, and its voids name no hash.
+def _infer_ticket_hash(db: Database, entry: LedgerEntry, void: Void) -> str:
+    """Return the hash of the ticket that a format 1 void meant, or "" if that is ambiguous.
 
-    A void meant the ticket that came before it in its own chain. Failing that, it meant the one
-    ticket that can be of the same load as its replacement.
+    Format 1 allowed only one ticket per number in a ledger, so its voids name no hash. Such a void
+    meant the ticket that came before it in its own chain. Failing that, it meant the only ticket
+    that can be for the same load as its replacement.
     """
-    tickets = [e for e in db.entries("kind = ? AND key = ?", [TICKET, entry.key]) if e.intact]
-    own = [ticket for ticket in tickets if _may_lead_to(db, ticket, entry)]
-    if len(own) == 1:
-        return own[0].hash
+    numbered = db.entries("kind = ? AND key = ?", [TICKET, entry.key])
+    tickets = [ticket for ticket in numbered if ticket.intact]
+    predecessors = [ticket for ticket in tickets if _may_precede(db, ticket, entry)]
+    if len(predecessors) == 1:
+        return predecessors[0].hash
     where = "kind = ? AND key = ? AND hash = ?"
-    for new in db.entries(where, [TICKET, void.replacement, entry.previous]):
-        tickets = [ticket for ticket in tickets if new.intact and _may_be_one_load(ticket, new)]
+    for replacement in db.entries(where, [TICKET, void.replacement, entry.previous]):
+        tickets = [
+            ticket
+            for ticket in tickets
+            if replacement.intact and _may_be_same_load(ticket, replacement)
+        ]
     return tickets[0].hash if len(tickets) == 1 else ""
 
 
-def _may_lead_to(db: Database, first: LedgerEntry, last: LedgerEntry) -> bool:
-    """Whether `last` follows `first` in one chain, as far as the links at hand can tell."""
+def _may_precede(db: Database, first: LedgerEntry, last: LedgerEntry) -> bool:
+    """Return whether `first` comes before `last` in one chain, as far as the stored links tell."""
     if first.chain != last.chain or first.seq >= last.seq:
         return False
     rows = db.query(
         "SELECT hash, previous FROM entries WHERE chain = ? AND seq >= ? AND seq < ?",
         [first.chain, first.seq, last.seq],
     )
-    previous, at = dict(rows), last.previous
+    previous_of = dict(rows)
+    current = last.previous
     for _ in range(last.seq - 1 - first.seq):
-        if at not in previous:
+        if current not in previous_of:
             return True
-        at = previous[at]
-    return at == first.hash
+        current = previous_of[current]
+    return current == first.hash
 
 
-def _may_be_one_load(*pair: LedgerEntry) -> bool:
-    """A correction changes the car or the readings. A ticket that differs in both is another's."""
+def _may_be_same_load(*pair: LedgerEntry) -> bool:
+    """Return whether two tickets can be an original and its correction.
+
+    A correction changes the car or the readings. A ticket that differs in both is for another load.
+    """
     records = [read_record(entry)[0] for entry in pair]
-    subjects = {searchable(r.details.car or r.details.sample) for r in records}
-    readings = {(r.summary.observed, r.summary.temperature, r.summary.charted) for r in records}
+    subjects = {searchable(record.details.car or record.details.sample) for record in records}
+    summaries = [record.summary for record in records]
+    readings = {(summary.observed, summary.temperature, summary.charted) for summary in summaries}
     return len(subjects - {""}) < 2 or len(readings) < 2

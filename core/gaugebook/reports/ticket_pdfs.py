@@ -1,4 +1,4 @@
-"""Many tickets as PDF, with a summary page."""
+"""Writes many tickets as PDF, with a summary."""
 
 from collections.abc import Sequence
 from itertools import chain, islice
@@ -13,7 +13,8 @@ from gaugebook.storage.disk import make_folder, safe_name, write_bytes, writing
 from gaugebook.values.errors import FileError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
-# The summary lists no more than this, and checking more is slow. One file each has no limit.
+# The summary lists no more tickets than this, and checking a PDF with more is slow. There is no
+# limit when each ticket gets its own file.
 MOST_IN_ONE_PDF = 2000
 
 
@@ -25,7 +26,7 @@ def write_pdfs(
     copies: Sequence[str] = (),
     progress: Progress = no_progress,
 ) -> None:
-    """One PDF with a summary page first, or with `each` a folder of one file per ticket."""
+    """Write one PDF that starts with a summary, or with `separate_files` a folder of PDFs."""
     from concurrent.futures import ThreadPoolExecutor
 
     from gaugebook.documents.pages import pdf_name, summary_pages, ticket_pages
@@ -33,37 +34,40 @@ def write_pdfs(
 
     check_pdf_count(len(numbers), each)
     names = list(dict.fromkeys(numbers))
-    # A ticket that is voided meanwhile keeps the standing that the summary gave it.
+    # Each ticket is fetched twice: for the summary, and then for its own pages. One that is voided
+    # in between keeps the status that the summary gave it.
     voids: dict[str, Void | None] = {}
 
     def fetch(name: str) -> Ticket:
         ticket = tickets.fetch(ledger, name)
         return replace(ticket, void=voids.setdefault(name, ticket.void))
 
-    def starting(done: int, total: int) -> None:
+    def report_preparing(done: int, total: int) -> None:
+        """Report no progress yet, but give the user a chance to cancel."""
         progress(0, total)
 
     summary = summary_pages(
-        map(fetch, with_progress(names, len(names), starting)), attached=not each
+        map(fetch, with_progress(names, len(names), report_preparing)), attached=not each
     )
     fetched = map(fetch, with_progress(names, len(names), progress))
     if each:
         make_folder(target)
-        scope = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
-        write_bytes(target / f"Summary {scope}.pdf", render(summary))
+        number_range = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
+        write_bytes(target / f"Summary {number_range}.pdf", render(summary))
 
         def write(ticket: Ticket) -> None:
             write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
 
         with ThreadPoolExecutor(2) as pool:  # Typst and the disk both let other threads run.
-            while some := list(islice(fetched, 16)):
-                list(pool.map(write, some))
+            while batch := list(islice(fetched, 16)):
+                list(pool.map(write, batch))
     else:
         with writing(target) as file:
             write_many(chain(summary, chain.from_iterable(map(ticket_pages, fetched))), file)
 
 
 def check_pdf_count(count: int, each: bool) -> None:
+    """Raise if there are too many tickets for one PDF."""
     if count > MOST_IN_ONE_PDF and not each:
         raise FileError(
             f"{count:,} tickets are over the limit of {MOST_IN_ONE_PDF:,} for one PDF: "

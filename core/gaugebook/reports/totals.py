@@ -1,6 +1,7 @@
-"""A search that totals can rest on. It checks its own lines, and not the whole ledger.
+"""Lists, totals, exports and customer statements that people will rely on.
 
-Lists and totals that people will rely on: checked first, and honest about what they lack.
+The tickets behind each are checked for damage first, and the result warns of any missing records.
+The check normally covers only the tickets found, and not the whole ledger.
 """
 
 from collections import Counter
@@ -17,7 +18,7 @@ from gaugebook.ledger.gaps import shortfalls
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import void_of
 from gaugebook.ledger.schema import utc
-from gaugebook.ledger.search import Terms, listings, tests_for
+from gaugebook.ledger.search import Terms, listings, terms_to_sql
 from gaugebook.ledger.tickets import fetch
 from gaugebook.ledger.voids import VoidLink
 from gaugebook.records.entries import TICKET
@@ -28,106 +29,133 @@ from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Statement
 
 
-def checked_search(ledger: Database, terms: Terms) -> list[Listing]:
-    """What `search` finds, oldest first, or a refusal if damage may have changed that.
-
-    The tickets are found twice, by ways that share no stored copy of a day, a word or a number.
-    """
-    tests, wanted = tests_for(terms)
-    where = f"WHERE day >= '' AND {tests}"
-    with ledger.atomic("BEGIN"):
-        strikes = index.check_outline(ledger)
-        lines = listings(ledger, f"INDEXED BY tickets_by_day {where}", wanted)
-        again = ledger.query(
-            "SELECT number, (SELECT count(*) FROM entries WHERE kind = ? AND key = number)"
-            f" FROM tickets INDEXED BY tickets_by_day_again {where}",
-            [TICKET, *wanted],
-        )
-    struck = {(strike.number, strike.ticket) for strike in strikes}
-    if Counter(number for number, _ in again) != Counter(line.number for line in lines) or any(
-        (line.status == "void") != ((line.number, line.hash) in struck) for line in lines
-    ):
-        raise damaged(index.SPOILT)
-    # How a clash is counted depends on tickets beyond these, so it has the whole list checked.
-    rivals = _after_a_fork(strikes)
-    if any(records != 1 for _, records in again) or any(
-        line.shared or line.clashing or line.hash in rivals for line in lines
-    ):
-        index.check(ledger)
-    return sorted(lines, key=lambda line: (utc(line.issued_at), line.number))
-
-
-def _after_a_fork(strikes: list[VoidLink]) -> set[str]:
-    """The hashes of all the corrections that go back to a ticket which was corrected twice."""
-    corrections: dict[str, set[str]] = {}
-    for strike in strikes:
-        if strike.ticket and strike.new_ticket:
-            corrections.setdefault(strike.ticket, set()).add(strike.new_ticket)
-    found: set[str] = set()
-    waiting = [new for some in corrections.values() if len(some) > 1 for new in some]
-    while waiting:
-        if (ticket := waiting.pop()) not in found:
-            found.add(ticket)
-            waiting += corrections.get(ticket, ())
-    return found
-
-
 def full_list(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
-    """Every ticket found, oldest first, and why that may not be all. Damage is refused."""
-    return checked_search(ledger, terms), shortfalls(ledger, terms.first)
+    """Return every matching ticket, oldest first, and warnings about records that are missing.
+
+    Raise if damage may have changed the result.
+    """
+    return _verified_search(ledger, terms), shortfalls(ledger, terms.first)
 
 
 def in_order(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
-    """Of a name's spellings the first is shown, which must not depend on the order of import."""
-    lines, warnings = full_list(ledger, terms)
-    return sorted(lines, key=lambda line: (line.issued_at, line.number, line.hash)), warnings
+    """Return the same as `verified_list`, in an order that is the same at every station.
+
+    Totals show the first of a name's spellings, and that must not depend on the order of import.
+    """
+    tickets, warnings = full_list(ledger, terms)
+    return sorted(
+        tickets, key=lambda listing: (listing.issued_at, listing.number, listing.hash)
+    ), warnings
 
 
 def totals(ledger: Ledger, terms: Terms) -> Statement:
-    lines, warnings = in_order(ledger, terms)
-    return totals_statement(lines, period_name(*terms), warnings)
+    """Return the statement of totals for the matching tickets."""
+    tickets, warnings = in_order(ledger, terms)
+    return totals_statement(tickets, period_name(*terms), warnings)
 
 
 def export(
     ledger: Ledger,
-    lines: Sequence[Listing],
+    tickets: Sequence[Listing],
     path: Path,
     decimal_mark: DecimalMark,
     progress: Progress = no_progress,
 ) -> None:
-    def filed(line: Listing) -> Filed:
-        ticket = fetch(ledger, line.name)
-        return Filed(line, ticket.record, ticket.void)
+    """Write the tickets as a spreadsheet for accounting."""
 
-    write_table(
-        path,
-        *accounts_sheet(lines, map(filed, with_progress(lines, len(lines), progress))),
-        decimal_mark,
-    )
+    def fetch_record(listing: Listing) -> Filed:
+        ticket = fetch(ledger, listing.name)
+        return Filed(listing, ticket.record, ticket.void)
+
+    fetched = map(fetch_record, with_progress(tickets, len(tickets), progress))
+    write_table(path, *accounts_sheet(tickets, fetched), decimal_mark)
 
 
 def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None) -> list[Account]:
-    """Each customer's tickets of a period, or one customer's. Test reports are not among them."""
-    lines, warnings = in_order(ledger, Terms("", first, last))
-    period, groups = period_name("", first, last), dict[str, list[Listing]]()
-    for line in lines:
-        if not line.is_lab_report:
-            groups.setdefault(customer_key(line.details.customer), []).append(line)
-    if not groups:
+    """Return each customer's tickets for a period, or only those of `customer`.
+
+    Test reports are left out. Raise if there is no ticket to return.
+    """
+    tickets, warnings = in_order(ledger, Terms("", first, last))
+    period = period_name("", first, last)
+    by_customer: dict[str, list[Listing]] = {}
+    for listing in tickets:
+        if not listing.is_lab_report:
+            by_customer.setdefault(customer_key(listing.details.customer), []).append(listing)
+    if not by_customer:
         raise GaugebookError(" ".join([f"There is no ticket for {period.lower()}.", *warnings]))
     if customer is not None:
-        if (key := customer_key(customer)) not in groups:
-            names = some_of([group[0].details.customer for key, group in groups.items() if key])
+        wanted = customer_key(customer)
+        if wanted not in by_customer:
+            names = some_of(
+                [group[0].details.customer for key, group in by_customer.items() if key]
+            )
             text = f"Customer {quoted(customer)} has no ticket for {period.lower()}."
             raise input_error("customer", f"{text} These have: {names}." if names else text)
-        groups = {key: groups[key]}
-    found = []
-    for _, group in sorted(groups.items()):
-        voids = {x.hash: v for x in group if x.status == "void" and (v := void_of(ledger, x.name))}
-        by_day = sorted(group, key=lambda line: line.day)
-        found.append(Account(group[0].details.customer, period, by_day, voids, warnings))
+        by_customer = {wanted: by_customer[wanted]}
+    result = []
+    for _, group in sorted(by_customer.items()):
+        voids = {}
+        for listing in group:
+            if listing.status == "void" and (void := void_of(ledger, listing.name)):
+                voids[listing.hash] = void
+        by_day = sorted(group, key=lambda listing: listing.day)
+        result.append(Account(group[0].details.customer, period, by_day, voids, warnings))
+    return result
+
+
+def write_accounts(path: Path, statements: Sequence[Account]) -> None:
+    """Write customer statements as a workbook with one sheet for each customer."""
+    sheets = ((account.customer or NO_CUSTOMER, account.sheet()) for account in statements)
+    write_report_book(path, sheets)
+
+
+def _verified_search(ledger: Database, terms: Terms) -> list[Listing]:
+    """Return what `search` finds, oldest first, and raise if damage may have changed that.
+
+    The tickets are found twice, through indexes that share no stored copy of a day, a word or a
+    number.
+    """
+    condition, values = terms_to_sql(terms)
+    where = f"WHERE day >= '' AND {condition}"
+    with ledger.atomic("BEGIN"):
+        void_links = index.check_counts_and_voids(ledger)
+        found = listings(ledger, f"INDEXED BY tickets_by_day {where}", values)
+        entry_counts = ledger.query(
+            "SELECT number, (SELECT count(*) FROM entries WHERE kind = ? AND key = number)"
+            f" FROM tickets INDEXED BY tickets_by_day_again {where}",
+            [TICKET, *values],
+        )
+    numbers = Counter(listing.number for listing in found)
+    if numbers != Counter(number for number, _ in entry_counts):
+        raise damaged(index.SPOILT)
+    voided = {(link.number, link.ticket) for link in void_links}
+    for listing in found:
+        if (listing.status == "void") != ((listing.number, listing.hash) in voided):
+            raise damaged(index.SPOILT)
+    # How a conflict is counted depends on tickets outside this search, so check them all then.
+    competing = _competing_corrections(void_links)
+    if any(count != 1 for _, count in entry_counts) or any(
+        listing.shared or listing.clashing or listing.hash in competing for listing in found
+    ):
+        index.check(ledger)
+    return sorted(found, key=lambda listing: (utc(listing.issued_at), listing.number))
+
+
+def _competing_corrections(void_links: list[VoidLink]) -> set[str]:
+    """Return the hashes of all the corrections that descend from a ticket corrected twice."""
+    corrections: dict[str, set[str]] = {}
+    for link in void_links:
+        if link.ticket and link.new_ticket:
+            corrections.setdefault(link.ticket, set()).add(link.new_ticket)
+    pending: list[str] = []
+    for replacements in corrections.values():
+        if len(replacements) > 1:
+            pending += replacements
+    found: set[str] = set()
+    while pending:
+        ticket_hash = pending.pop()
+        if ticket_hash not in found:
+            found.add(ticket_hash)
+            pending += corrections.get(ticket_hash, ())
     return found
-
-
-def write_accounts(path: Path, found: Sequence[Account]) -> None:
-    write_report_book(path, ((each.customer or NO_CUSTOMER, each.sheet()) for each in found))
