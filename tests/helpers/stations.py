@@ -1,4 +1,4 @@
-"""What the tests of exchange, damage and copied folders share."""
+"""Helpers for the tests of exchange, damage and copied data folders."""
 
 import errno
 import os
@@ -24,10 +24,12 @@ EFFORT = int(os.environ.get("GAUGEBOOK_TEST_EFFORT", "1"))
 
 
 def set_clock(patch, now):
+    """Make the program's clock call `now` in place of `datetime.now`."""
     patch.setattr(dates, "datetime", type("Clock", (datetime,), {"now": staticmethod(now)}))
 
 
 def tamper(ledger, *statements):
+    """Run SQL on the ledger's file with the append-only guards removed, and then put them back."""
     with closing(sqlite3.connect(ledger.path, isolation_level=None)) as db:
         for name in schema.GUARDS:
             db.execute(f"DROP TRIGGER {name}")
@@ -36,33 +38,37 @@ def tamper(ledger, *statements):
 
 
 def exported(ledger, name="out"):
+    """Export the ledger to a file beside its data folder, and return the path."""
     export(ledger, path := ledger.home.parent / f"{name}.gaugebook")
     return path
 
 
 def statuses(ledger):
-    return {line.name: line.status for line in search.search(ledger)}
+    """Map the name of each ticket to its status."""
+    return {listing.name: listing.status for listing in search.search(ledger)}
 
 
 def numbers_in(path):
+    """Return the numbers of the tickets that can be read from a backup or an export."""
     return {entry.key for entry in Salvage(path) if entry.kind == "ticket"}
 
 
 def cloned(ledger, name="clone"):
-    """A copy of the data folder that cannot tell it is one."""
+    """Open a copy of the data folder on the same computer, so that it cannot tell it is a copy."""
     return Ledger(shutil.copytree(ledger.home, ledger.home.parent / name))
 
 
 def at_base(gallons, **details):
-    """A draft whose net volume is its observed one, since it is at 60 °F."""
+    """Return a draft at 60 °F, so that its net volume equals its observed volume."""
     return a_draft(gallons, fields={"temperature": "60"}, **details)
 
 
 def total_of(ledger):
-    """The net gallons, and the warnings that go with them."""
+    """Return the ledger's total net gallons, and the warnings that go with that total."""
     statement = totals.totals(ledger, search.Terms())
     warnings = " ".join(notice.text for notice in statement.notices if notice.warning)
-    rows = [row for t in statement.tables if t.title.endswith("by product") for row in t.rows]
+    tables = [table for table in statement.tables if table.title.endswith("by product")]
+    rows = [row for table in tables for row in table.rows]
     return sum(Decimal(row[2]) for row in rows), warnings
 
 
@@ -77,14 +83,17 @@ def append_ticket(ledger, edit):
 
 
 def hold(monkeypatch, name, times):
-    """As a virus scanner does on Windows. Returns a list with an item for each refusal to come."""
+    """Make the next `times` attempts to replace a file fail, as a Windows virus scanner does.
+
+    Return a list with one item for each failure still to come. Clear it to release the file.
+    """
     refusals, replace = [name] * times, os.replace
 
-    def held(source, target):
+    def replace_unless_held(source, target):
         if refusals and os.path.basename(target) == name:
             raise PermissionError(errno.EACCES, refusals.pop())
         replace(source, target)
 
-    monkeypatch.setattr(os, "replace", held)
+    monkeypatch.setattr(os, "replace", replace_unless_held)
     monkeypatch.setattr(disk, "_PAUSES_S", (0,) * len(disk._PAUSES_S))
     return refusals

@@ -1,4 +1,4 @@
-"""Copied data folders, clashes between stations, and records from other releases."""
+"""Copied data folders, conflicts between stations, and records from other releases."""
 
 import pytest
 from msgspec.structs import replace
@@ -26,13 +26,17 @@ def correct(ledger, name, gallons):
 
 
 @pytest.fixture
-def twin(ledger):
-    """Both have A-000001 for 1 gal. A-000002 is for 20 gal here, and for 300 gal on the twin."""
+def clone(ledger):
+    """A clone of the ledger that has issued a duplicate number.
+
+    Both have A-000001 for 1 gal. A-000002 is for 20 gal in the ledger, and for 300 gal in the
+    clone.
+    """
     tickets.issue(ledger, at_base(1))
-    with cloned(ledger) as twin:
+    with cloned(ledger) as clone:
         tickets.issue(ledger, at_base(20, car="OURS 1"))
-        tickets.issue(twin, at_base(300, car="THEIRS 2"))
-        yield twin
+        tickets.issue(clone, at_base(300, car="THEIRS 2"))
+        yield clone
 
 
 @pytest.mark.parametrize(("answer", "moved"), [("moved", True), ("copied", False)])
@@ -42,22 +46,22 @@ def test_a_folder_on_another_computer_issues_safely_until_answered(
     issue(ledger)
     assert cli("tickets", answer).code == 2
     monkeypatch.setenv("GAUGEBOOK_COMPUTER", "new laptop")
-    ran = cli(WORKED, "--issue", "--json")
-    meanwhile = ran.json["number"].removesuffix("-000001")
-    assert (len(meanwhile), f"tickets {answer}" in ran.err) == (4, True)
+    result = cli(WORKED, "--issue", "--json")
+    interim_prefix = result.json["number"].removesuffix("-000001")
+    assert (len(interim_prefix), f"tickets {answer}" in result.err) == (4, True)
     cli("tickets", answer)
-    ran = cli(WORKED, "--issue", "--json")
-    assert (ran.json["number"], "prefix" in ran.err) == (
-        "A-000002" if moved else f"{meanwhile}-000002",
+    result = cli(WORKED, "--issue", "--json")
+    assert (result.json["number"], "prefix" in result.err) == (
+        "A-000002" if moved else f"{interim_prefix}-000002",
         False,
     )
     assert (cli("tickets prefix A").code == 0, verify(ledger).faults) == (moved, [])
 
 
-def test_both_sides_of_a_clash_are_kept_and_flagged(ledger, twin, cli):
-    assert "2 tickets are numbered A-000002" in cli("tickets import", exported(twin)).out
+def test_both_tickets_with_a_duplicate_number_are_kept_and_flagged(ledger, clone, cli):
+    assert "2 tickets are numbered A-000002" in cli("tickets import", exported(clone)).out
     lines = cli("tickets list --json").json
-    assert [(x["number"], len(x["flags"])) for x in lines] == [
+    assert [(line["number"], len(line["flags"])) for line in lines] == [
         ("A-000001", 0),
         *[("A-000002", 1)] * 2,
     ]
@@ -67,9 +71,9 @@ def test_both_sides_of_a_clash_are_kept_and_flagged(ledger, twin, cli):
     assert all(line["name"] in message for line in lines[1:])
 
 
-def test_a_shared_prefix_is_told_of_though_no_standing_tickets_clash(ledger, twin, other, cli):
-    tickets.void(twin, "A-000002", "Wrong", "Checker")
-    assert "own prefix, A: 1." in cli("tickets import", exported(twin)).out
+def test_a_shared_prefix_is_reported_even_if_no_active_tickets_conflict(ledger, clone, other, cli):
+    tickets.void(clone, "A-000002", "Wrong", "Checker")
+    assert "own prefix, A: 1." in cli("tickets import", exported(clone)).out
     issue(other)
     assert "prefix" not in cli("tickets import", exported(other)).out
 
@@ -89,30 +93,30 @@ def test_an_export_of_own_records_carries_what_is_filed_under_their_numbers(
         assert verify(third).faults == []
 
 
-def test_restoring_the_twins_backup_drops_nothing(ledger, twin, tmp_path):
-    backup.back_up(twin, tmp_path / "copy")
+def test_restoring_the_clones_backup_drops_nothing(ledger, clone, tmp_path):
+    backup.back_up(clone, tmp_path / "copy")
     restore(ledger.home, tmp_path / "copy")
     assert total_of(ledger)[0] == 321
 
 
-def test_a_void_strikes_only_its_own_ticket(ledger, twin):
-    tickets.set_prefix(twin, "C")
-    correct(twin, "A-000002", 4000)
-    exchange(ledger, twin)
-    assert total_of(ledger) == total_of(twin) == (4021, "")
-    assert verify(ledger).faults == verify(twin).faults == []
+def test_a_void_applies_only_to_its_own_ticket(ledger, clone):
+    tickets.set_prefix(clone, "C")
+    correct(clone, "A-000002", 4000)
+    exchange(ledger, clone)
+    assert total_of(ledger) == total_of(clone) == (4021, "")
+    assert verify(ledger).faults == verify(clone).faults == []
 
 
-def test_a_new_number_settles_a_clash_on_both_stations(ledger, twin, cli, tmp_path):
-    theirs = tickets.fetch(twin, "A-000002")
-    exchange(ledger, twin)
+def test_renumbering_resolves_a_conflict_on_both_stations(ledger, clone, cli, tmp_path):
+    theirs = tickets.fetch(clone, "A-000002")
+    exchange(ledger, clone)
     assert cli("tickets renumber", theirs.entry.full_name.lower(), "--operator", "Kim").code == 0
-    exchange(ledger, twin)
-    assert (total_of(twin), clashes(twin), verify(twin).faults) == ((321, ""), [], [])
-    new = tickets.fetch(twin, "A-000003").record
+    exchange(ledger, clone)
+    assert (total_of(clone), clashes(clone), verify(clone).faults) == ((321, ""), [], [])
+    new = tickets.fetch(clone, "A-000003").record
     assert (new.statement, new.replaces_hash) == (theirs.record.statement, theirs.entry.hash)
     assert new.details.date == theirs.record.issued_at[:10]
-    assert tickets.fetch(twin, theirs.entry.full_name).void.by == "Kim"
+    assert tickets.fetch(clone, theirs.entry.full_name).void.by == "Kim"
     assert cli("tickets pdf", theirs.entry.full_name, tmp_path / "t.pdf").code == 0
     assert cli("tickets renumber A-000001").code == 2
 
@@ -126,35 +130,37 @@ def test_a_load_that_two_stations_corrected_is_counted_once(ledger, other):
     total, warning = total_of(ledger)
     assert (total, "A-000001 was corrected twice" in warning) == (103, True)
     assert "only the latest, B-000001" in warning
-    assert [[side.number for side in c.sides] for c in clashes(other)] == [["A-000003", "B-000001"]]
+    assert [[ticket.number for ticket in conflict.sides] for conflict in clashes(other)] == [
+        ["A-000003", "B-000001"]
+    ]
     tickets.void(ledger, "B-000001", "Corrected twice", "Checker")
     assert (total_of(ledger), verify(ledger).faults) == ((102, ""), [])
 
 
 def void_by_number(ledger, number, replacement=None):
-    """As format 1 wrote it, with no hash."""
+    """Store a void as format 1 did, without the ticket's hash."""
     with ledger.transaction() as station:
         new = f"{station.prefix}-000001" if replacement else ""
         if replacement:
             ledger.append("ticket", new, replace(replacement, number=new, replaces=number))
-        facts = {"at": "2026-11-12T09:00:00+00:00", "by": "Checker", "reason": "Wrong"}
-        ledger.append("void", number, {"number": number, "replacement": new, **facts})
+        fields = {"at": "2026-11-12T09:00:00+00:00", "by": "Checker", "reason": "Wrong"}
+        ledger.append("void", number, {"number": number, "replacement": new, **fields})
 
 
 @pytest.mark.parametrize("corrected", [False, True])
-def test_a_void_of_format_1_finds_its_own_ticket(ledger, twin, corrected):
+def test_a_void_of_format_1_finds_its_own_ticket(ledger, clone, corrected):
     if corrected:
-        tickets.set_prefix(twin, "C")
-    void_by_number(twin, "A-000002", at_base(300, car="THEIRS 2") if corrected else None)
-    exchange(ledger, twin)
-    assert total_of(ledger) == total_of(twin) == (321 if corrected else 21, "")
+        tickets.set_prefix(clone, "C")
+    void_by_number(clone, "A-000002", at_base(300, car="THEIRS 2") if corrected else None)
+    exchange(ledger, clone)
+    assert total_of(ledger) == total_of(clone) == (321 if corrected else 21, "")
 
 
-def test_a_void_of_format_1_that_could_mean_either_ticket_strikes_neither(ledger, twin):
-    tickets.set_prefix(twin, "C")
-    void_by_number(twin, "A-000002")
-    theirs = tickets.fetch(twin, "A-000002")
-    exchange(ledger, twin)
+def test_an_ambiguous_void_of_format_1_voids_neither_ticket(ledger, clone):
+    tickets.set_prefix(clone, "C")
+    void_by_number(clone, "A-000002")
+    theirs = tickets.fetch(clone, "A-000002")
+    exchange(ledger, clone)
     total, warning = total_of(ledger)
     assert (bool(theirs.void), total, "older Gaugebook" in warning) == (True, 321, True)
     tickets.void(ledger, theirs.entry.full_name, "Wrong", "Checker")

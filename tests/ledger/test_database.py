@@ -16,6 +16,7 @@ import pytest
 from gaugebook.backup.backup import back_up, daily_backup
 from gaugebook.backup.restore import restore
 from gaugebook.ledger import schema, search
+from gaugebook.ledger.database import REASONS, plain_errors
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.values.errors import GaugebookError, LedgerError
@@ -30,14 +31,14 @@ else:
 
 
 def start_writer(home, count=10**6):
-    ours, theirs = PROCESSES.Pipe(duplex=False)
-    writer = PROCESSES.Process(target=issue_until_killed, args=(home, theirs, count))
+    receiver, sender = PROCESSES.Pipe(duplex=False)
+    writer = PROCESSES.Process(target=issue_until_killed, args=(home, sender, count))
     writer.start()
-    theirs.close()
-    return writer, ours
+    sender.close()
+    return writer, receiver
 
 
-def heard(pipe):
+def receive_all(pipe):
     numbers = []
     try:
         while True:
@@ -46,7 +47,7 @@ def heard(pipe):
         return numbers
 
 
-def assert_whole(ledger, acknowledged):
+def assert_nothing_lost(ledger, acknowledged):
     stored = sorted(line.number for line in search.search(ledger))
     assert stored == [f"A-{serial:06d}" for serial in range(1, len(stored) + 1)]
     assert len(set(acknowledged)) == len(acknowledged)
@@ -55,18 +56,18 @@ def assert_whole(ledger, acknowledged):
 
 
 def test_a_writer_killed_up_to_200_times_loses_nothing(ledger):
-    """Where a process takes seconds to start, as on Windows, it stops after a minute and a half."""
-    chance, acknowledged, deadline = random.Random(1555), [], time.monotonic() + 90
+    """Stop after 90 seconds, for systems such as Windows where a process is slow to start."""
+    rng, acknowledged, deadline = random.Random(1555), [], time.monotonic() + 90
     for kills in range(200):
         if kills >= 5 and time.monotonic() > deadline:
             break
         writer, pipe = start_writer(ledger.home)
         acknowledged.append(pipe.recv())
-        time.sleep(chance.uniform(0, 0.04))
+        time.sleep(rng.uniform(0, 0.04))
         writer.kill()
         writer.join()
-        acknowledged += heard(pipe)
-    assert_whole(ledger, acknowledged)
+        acknowledged += receive_all(pipe)
+    assert_nothing_lost(ledger, acknowledged)
     daily_backup(ledger)
     assert sys.platform == "win32" or not list(ledger.home.glob(".gaugebook-*"))
 
@@ -79,16 +80,16 @@ def test_tickets_issued_during_a_restore_are_kept(ledger, tmp_path):
     while writer.is_alive():
         ledger.query("DROP TRIGGER entries_no_update")  # Each restore must then rebuild the file.
         assert restore(ledger.home, tmp_path / "copy").kept
-    acknowledged += heard(pipe)
+    acknowledged += receive_all(pipe)
     assert len(acknowledged) == 41
-    assert_whole(ledger, acknowledged)
+    assert_nothing_lost(ledger, acknowledged)
 
 
 def test_two_processes_issue_at_once(ledger):
     writers = [start_writer(ledger.home, 25) for _ in range(2)]
-    acknowledged = [number for _, pipe in writers for number in heard(pipe)]
+    acknowledged = [number for _, pipe in writers for number in receive_all(pipe)]
     assert len(acknowledged) == 50
-    assert_whole(ledger, acknowledged)
+    assert_nothing_lost(ledger, acknowledged)
 
 
 def test_a_full_disk_stores_nothing_and_skips_no_number(ledger):
@@ -97,7 +98,7 @@ def test_a_full_disk_stores_nothing_and_skips_no_number(ledger):
     with pytest.raises(LedgerError, match="disk is full"):
         issue(ledger, remarks="x " * 900)
     ledger.query("PRAGMA max_page_count = 100000")
-    assert_whole(ledger, [first, issue(ledger)])
+    assert_nothing_lost(ledger, [first, issue(ledger)])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Folder modes are POSIX")
@@ -120,13 +121,24 @@ def test_a_read_only_folder_is_read_and_never_written(released, count):
         assert (home / "ledger.sqlite").read_bytes() == before
 
 
+@pytest.mark.parametrize("result_code", [*REASONS, "CORRUPT"])
+def test_an_sqlite_error_becomes_an_error_code(home, result_code):
+    error = sqlite3.OperationalError()
+    error.sqlite_errorname = f"SQLITE_{result_code}_DETAIL"
+    with pytest.raises(LedgerError) as raised, plain_errors(home):
+        raise error
+    is_damage = result_code == "CORRUPT"
+    expected = LedgerError.Code.DAMAGED if is_damage else LedgerError.Code(result_code)
+    assert (raised.value.code, raised.value.damaged) == (expected, is_damage)
+
+
 @pytest.mark.parametrize("damage", [lambda data: b"junk" * 2000, lambda data: data[:5000]])
 def test_a_damaged_ledger_is_never_overwritten(cli, home, damage):
     cli(WORKED, "--issue")
     path = home / "ledger.sqlite"
     path.write_bytes(damaged := damage(path.read_bytes()))
-    ran = cli(WORKED, "--issue")
-    assert (ran.code, "damaged" in ran.err, path.read_bytes() == damaged) == (2, True, True)
+    result = cli(WORKED, "--issue")
+    assert (result.code, "damaged" in result.err, path.read_bytes() == damaged) == (2, True, True)
     assert (cli("tickets verify").code, cli(WORKED).code) == (1, 0)
 
 
@@ -143,7 +155,7 @@ def test_a_backup_is_made_before_a_migration(ledger, monkeypatch):
     monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, ("CREATE TABLE later (x)",)])
     with Ledger(ledger.home) as migrated:
         assert migrated.query("PRAGMA user_version") == [(version + 1,)]
-        assert_whole(migrated, [number])
+        assert_nothing_lost(migrated, [number])
     (name,) = os.listdir(ledger.home / "backups")
     with closing(sqlite3.connect(ledger.home / "backups" / name)) as copy:
         assert copy.execute("PRAGMA user_version").fetchone() == (version,)

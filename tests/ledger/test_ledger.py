@@ -1,3 +1,5 @@
+"""Issuing, voiding, searching and verifying tickets in one ledger."""
+
 import io
 import sqlite3
 from contextlib import closing
@@ -9,6 +11,7 @@ from pypdf import PdfReader, PdfWriter
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.documents.totals import totals_table
 from gaugebook.ledger import search, tickets
+from gaugebook.ledger.database import MEND
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
@@ -21,7 +24,7 @@ from helpers.stations import tamper
 from helpers.support import WORKED, a_draft, issue, pdf_text, refusal
 
 
-def test_serials_run_on_under_each_prefix(ledger):
+def test_serials_continue_under_each_prefix(ledger):
     numbers = [issue(ledger), issue(ledger)]
     for prefix in ("rack-2", "A"):
         tickets.set_prefix(ledger, prefix)
@@ -103,17 +106,30 @@ def test_verify_names_an_edited_or_deleted_row(ledger, cli, statements, named):
         issue(ledger)
     assert cli("tickets verify").code == 0
     tamper(ledger, *statements)
-    ran = cli("tickets verify")
-    assert (ran.code, named in ran.out) == (1, True)
+    result = cli("tickets verify")
+    assert (result.code, named in result.out) == (1, True)
 
 
-def test_a_deleted_void_is_missed_and_an_altered_ticket_is_not_reprinted(ledger):
+def test_a_deleted_void_is_detected_and_an_altered_ticket_is_not_reprinted(ledger):
     tickets.void(ledger, issue(ledger), "Wrong", "Checker")
     tamper(ledger, "DELETE FROM entries WHERE kind = 'void'")
     assert "Missing" in verify(ledger).text
     tamper(ledger, "UPDATE entries SET body = replace(body, '9133', '9233')")
     with pytest.raises(LedgerError, match="altered"):
         tickets.fetch(ledger, "A-000001")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE signatures SET value = zeroblob(64)",  # The scan goes on after this damage.
+        "DELETE FROM tickets",  # This stops it with an error, which has the advice in it.
+    ],
+)
+def test_verify_gives_the_repair_advice_once(ledger, statement):
+    issue(ledger)
+    tamper(ledger, statement)
+    assert verify(ledger).text.count(MEND) == 1
 
 
 def test_verifying_a_pdf(ledger, other, tmp_path):
@@ -133,15 +149,15 @@ def test_verifying_a_pdf(ledger, other, tmp_path):
 def test_a_pdf_whose_figures_do_not_follow_from_its_inputs(cli, tmp_path):
     forged = replace(a_draft(9280), inputs=a_draft(9000).inputs)
     (tmp_path / "t.pdf").write_bytes(render_ticket(Ticket(forged)))
-    ran = cli("tickets verify", tmp_path / "t.pdf")
-    assert (ran.code, "net_volume" in ran.out) == (1, True)
+    result = cli("tickets verify", tmp_path / "t.pdf")
+    assert (result.code, "net_volume" in result.out) == (1, True)
 
 
 def test_a_pdf_whose_page_is_not_its_record(ledger, tmp_path):
-    true = PdfReader(io.BytesIO(render_ticket(tickets.issue(ledger, a_draft()))))
+    genuine = PdfReader(io.BytesIO(render_ticket(tickets.issue(ledger, a_draft()))))
     writer = PdfWriter()
     writer.add_page(PdfReader(io.BytesIO(render_ticket(Ticket(a_draft(9999))))).pages[0])
-    writer.add_attachment("record.json", next(iter(true.attachment_list)).content)
+    writer.add_attachment("record.json", next(iter(genuine.attachment_list)).content)
     writer.write(tmp_path / "t.pdf")
     assert "does not show" in check_pdf(tmp_path / "t.pdf", ledger).faults[0]
 
@@ -160,8 +176,8 @@ def test_search(ledger):
 
 
 def test_the_command_line_refuses_reversed_dates(cli):
-    ran = cli("tickets totals --from 2026-11-05 --to 2026-11-01")
-    assert (ran.code, "before From" in ran.err) == (2, True)
+    result = cli("tickets totals --from 2026-11-05 --to 2026-11-01")
+    assert (result.code, "before From" in result.err) == (2, True)
 
 
 def test_totals_leave_out_voids_and_keep_unlike_things_apart(ledger):

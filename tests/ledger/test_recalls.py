@@ -48,7 +48,9 @@ def send(source, target, folder, own=False):
     return describe(target, import_file(target, folder / "x.gaugebook"))
 
 
-def test_a_report_voided_at_the_bench_is_raised_at_the_rack_and_followed(bench, other, tmp_path):
+def test_a_report_voided_in_the_lab_flags_the_racks_tickets_until_they_are_reissued(
+    bench, other, tmp_path
+):
     rack = Bench(other)
     bench.calibrate()
     wrong = bench.report([("21.3457", "29.5640", *TOLUENE[0][2:])])
@@ -59,40 +61,43 @@ def test_a_report_voided_at_the_bench_is_raised_at_the_rack_and_followed(bench, 
     middle = bench.correction(wrong, sample="S2").issue(bench.ledger).record
     bench.correction(middle, **grid("determination", TOLUENE[:1])).issue(bench.ledger)
 
-    said = "A-000001, which is void"
+    message = "A-000001, which is void"
     assert "replaced by A-000003. Tickets that cite it: B-000001, B-000002" in send(
         bench.ledger, other, tmp_path
     )
-    assert [said in text for text in flags(other).values()] == [True, True]
+    assert [message in text for text in flags(other).values()] == [True, True]
     after = reprint(other, "B-000001", tmp_path / "after.pdf")
-    assert (said in pdf_text(before), said in pdf_text(after)) == (False, True)
+    assert (message in pdf_text(before), message in pdf_text(after)) == (False, True)
     for path in (before, after):
         verdict = check_pdf(path, other)
-        assert (verdict.faults, verdict.text.count(said)) == ([], 1)
-    assert said in check_pdf(after, None).text
+        assert (verdict.faults, verdict.text.count(message)) == ([], 1)
+    assert message in check_pdf(after, None).text
     assert (verify(other).faults, "B-000002" in verify(other).text) == ([], True)
 
-    made = Reissue(rack.context, other, wrong.number, "Gauger 2").issue(other)
-    assert made == {"B-000001": "B-000003", "B-000002": "B-000004"}
+    reissued = Reissue(rack.context, other, wrong.number, "Gauger 2").issue(other)
+    assert reissued == {"B-000001": "B-000003", "B-000002": "B-000004"}
     new = tickets.fetch(other, "B-000003").record
     pounds = 20000 * p_toluene(75) * lb_in_air(toluene_g_ml(TOLUENE[0], 15.56) * 0.99997)
     assert Decimal(new.results["weight_in_air"]) == near(pounds, 0.1)
     assert (new.summary.cites, new.details.customer, flags(other)) == ("A-000003", "Buyer", {})
 
 
-def test_a_void_calibration_lists_and_flags_what_rests_on_it_and_no_more(bench):
+def test_a_void_calibration_lists_and_flags_only_what_depends_on_it(bench):
     wrong = bench.calibrate(with_empty(WATER, "21.3547"))
     report = bench.report()
     ticket = bench.ticket(report.number)
-    waiting = bench.load(report.number, car="DEMX 2")
+    open_load = bench.load(report.number, car="DEMX 2")
     bench.calibrate()
     bench.ticket(bench.report(sample="S2").number, car="DEMX 3")
-    resting = bench.void(wrong)
-    assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
+    dependents = bench.void(wrong)
+    assert [[listing.number for listing in lines] for lines in dependents] == [
+        [report.number],
+        [ticket.number],
+    ]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
     assert "rests on calibration A-C0001" in refusal(bench.load, report.number)["report"]
-    assert "rests on" in problems(LoadJob(bench.context, waiting.entries))
-    assert "rests on" in refusal(waiting.issue, bench.ledger)["density"]
+    assert "rests on" in problems(LoadJob(bench.context, open_load.entries))
+    assert "rests on" in refusal(open_load.issue, bench.ledger)["density"]
     assert (
         "cannot be approved"
         in refusal(approvals.approve, bench.ledger, report.number, "C")["number"]
@@ -103,16 +108,16 @@ def test_a_void_calibration_lists_and_flags_what_rests_on_it_and_no_more(bench):
     )
 
 
-@pytest.mark.parametrize("stand", [False, True])
-def test_a_withdrawn_pycnometer(bench, stand):
+@pytest.mark.parametrize("results_stand", [False, True])
+def test_a_withdrawal_blocks_new_tests_and_flags_results_unless_they_are_kept(bench, results_stand):
     bench.calibrate()
     report = bench.report()
     ticket = bench.ticket(report.number)
-    listed = bench.withdraw("P1", stand).text
+    listed = bench.withdraw("P1", results_stand).text
     assert (report.number in listed, ticket.number in listed) == (True, True)
-    assert (ticket.number in flags(bench.ledger)) != stand
+    assert (ticket.number in flags(bench.ledger)) != results_stand
     assert "Cracked" in problems(bench.job())
-    assert (bench.correction(report).result is not None) == stand
+    assert (bench.correction(report).result is not None) == results_stand
     assert "withdrawn" in refusal(bench.calibrate, with_empty(WATER, "21.3458"))["pycnometer"]
 
 
@@ -132,8 +137,8 @@ def test_a_calibration_of_the_first_release_is_recalled_with_its_reports(home, t
         assert [line.number for line in search.search(ledger, "p1") if line.number == "V1-000005"]
         old = tickets.fetch(ledger, "V1-000005").record
         assert bench.correction(old).used is not None
-        resting = bench.void(bench.book.pycnometers["p1"].in_force)
-        assert [line.number for line in resting.tickets] == ["V1-000012"]
+        dependents = bench.void(bench.book.pycnometers["p1"].in_force)
+        assert [line.number for line in dependents.tickets] == ["V1-000012"]
         path = reprint(ledger, "V1-000012", tmp_path / "t.pdf")
         assert ("CAUTION" in pdf_text(path), check_pdf(path, ledger).faults) == (True, [])
 
@@ -149,7 +154,7 @@ def test_an_export_of_the_racks_own_records_carries_the_recall(bench, other, tmp
         assert "B-000001" in send(other, office, tmp_path, own=True)
 
 
-def test_an_off_specification_report_is_a_doubt_on_the_ticket(bench):
+def test_an_off_specification_report_gives_a_warning_on_the_ticket(bench):
     bench.calibrate()
     for name, maximum in (("Tight", "0.8668"), ("Wide", "0.8669")):
         spec = Specification(name, "density_20_g_ml", None, Decimal(maximum))
@@ -196,13 +201,13 @@ def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger,
     assert not job.correcting(report)["approver"]
 
 
-def test_the_commands(cli, ledger):
+def test_the_report_approval_and_reissue_commands(cli, ledger):
     sheet, load = (
         EXAMPLES / "ethylbenzene.toml",
         "--product ethylbenzene --volume 9000 --temperature 70",
     )
     cli("pycnometer --issue", sheet)
-    assert [each["number"] for each in cli("reports unapproved --json").json] == ["A-000001"]
+    assert [report["number"] for report in cli("reports unapproved --json").json] == ["A-000001"]
     assert "approved by Chief" in cli("reports approve A-000001 --approver Chief").out
     old = cli(f"tank-car {load} --report A-000001 --basis appendix-x1 --issue --json").json
     assert "stands" in cli("reports follow A-000001").err
@@ -218,7 +223,7 @@ def test_the_commands(cli, ledger):
     assert "only a test report" in cli("reports approve A-000004 --approver Chief").err
 
 
-def test_results_that_were_let_stand_can_still_be_recalled(bench):
+def test_results_kept_at_a_withdrawal_can_still_be_recalled(bench):
     bench.calibrate()
     report = bench.report()
     ticket = bench.ticket(report.number)
@@ -232,14 +237,17 @@ def test_results_that_were_let_stand_can_still_be_recalled(bench):
     assert approvals.unapproved(bench.ledger) == []
 
 
-def test_a_withdrawal_reaches_a_report_that_has_its_water_and_no_serial(bench):
+def test_a_withdrawal_finds_a_report_without_a_serial_by_its_water_weighings(bench):
     bench.calibrate()
     water = grid("calibration", WATER)
     report = bench.report(pycnometer="", **water)
     ticket = bench.ticket(report.number)
     bench.report(pycnometer="", **grid("calibration", with_empty(WATER, "21.3458")))
-    resting = bench.withdraw()
-    assert [[x.number for x in lines] for lines in resting] == [[report.number], [ticket.number]]
+    dependents = bench.withdraw()
+    assert [[listing.number for listing in lines] for lines in dependents] == [
+        [report.number],
+        [ticket.number],
+    ]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
     assert "“P1” was withdrawn" in problems(bench.job(pycnometer="", **water))
 
@@ -255,7 +263,7 @@ def test_the_check_of_a_pdf_leads_with_the_recall(bench, tmp_path):
         assert verdict.summary.startswith("OK, but the lab work behind it is RECALLED")
 
 
-def test_a_report_of_a_control_sample_is_a_doubt_on_the_ticket(bench):
+def test_a_report_of_a_control_sample_gives_a_warning_on_the_ticket(bench):
     bench.calibrate()
     assert "control material" in doubts(bench.load(bench.report(control="Lot 7").number))
     assert "control material" not in doubts(bench.load(bench.report().number))
@@ -264,5 +272,5 @@ def test_a_report_of_a_control_sample_is_a_doubt_on_the_ticket(bench):
 def test_a_report_under_a_name_that_was_not_known_says_how_to_cite_it(bench):
     bench.calibrate()
     at_20 = [(*TOLUENE[0][:2], "20.00", *TOLUENE[0][3:])]
-    said = refusal(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)["report"]
-    assert "It is of “Tank 9 solvent”, by the general method" in said
+    message = refusal(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)["report"]
+    assert "It is of “Tank 9 solvent”, by the general method" in message

@@ -31,7 +31,9 @@ from helpers.support import FIXTURES, issue
 
 
 def signers(ledger, number):
-    return [(s.signer, s.role) for s in tickets.fetch(ledger, number).signatures]
+    return [
+        (signature.signer, signature.role) for signature in tickets.fetch(ledger, number).signatures
+    ]
 
 
 def pdf_of(ledger, number, **changes):
@@ -67,11 +69,11 @@ def test_signatures_travel_and_the_key_does_not(ledger, other, tmp_path):
     restore(tmp_path / "new", backup)
     with Ledger(tmp_path / "new") as new:
         assert signers(new, number) == signers(other, number) == [(own_signer(ledger), "made")]
-    (held,) = json.loads((ledger.home / "station.key").read_bytes())
-    seed = disk.unprotect(stored := base64.b64decode(held["secret"]))
+    (stored_key,) = json.loads((ledger.home / "station.key").read_bytes())
+    seed = disk.unprotect(stored := base64.b64decode(stored_key["secret"]))
     sent = [unpacked(backup), unpacked(export), ledger.path.read_bytes()]
     sent += [support_text(ledger.home, {}).encode(), pdf_of(ledger, number).read_bytes()]
-    for form in (seed, seed.hex().encode(), base64.b64encode(seed), held["secret"].encode()):
+    for form in (seed, seed.hex().encode(), base64.b64encode(seed), stored_key["secret"].encode()):
         assert not any(form in data for data in sent)
     if sys.platform == "win32":
         assert seed not in stored
@@ -80,17 +82,17 @@ def test_signatures_travel_and_the_key_does_not(ledger, other, tmp_path):
         assert (ledger.home / "station.key").stat().st_mode & 0o077 == 0
 
 
-@pytest.mark.parametrize("fate", ["deleted", "junk", "another secret"])
-def test_a_lost_key_stops_nothing(ledger, fate):
+@pytest.mark.parametrize("loss", ["deleted", "junk", "another secret"])
+def test_a_lost_key_stops_nothing(ledger, loss):
     first, old, path = issue(ledger), own_signer(ledger), ledger.home / "station.key"
-    (held,) = json.loads(path.read_bytes())
+    (stored_key,) = json.loads(path.read_bytes())
     path.unlink()
-    if fate != "deleted":
-        spoilt = [held | {"secret": base64.b64encode(bytes(32)).decode()}]
-        path.write_text("junk" if fate == "junk" else json.dumps(spoilt))
+    if loss != "deleted":
+        corrupted = [stored_key | {"secret": base64.b64encode(bytes(32)).decode()}]
+        path.write_text("junk" if loss == "junk" else json.dumps(corrupted))
     second, third, new = issue(ledger), issue(ledger), own_signer(ledger)
     assert new != old
-    assert [signers(ledger, n)[0][0] for n in (first, second, third)] == [old, new, new]
+    assert [signers(ledger, number)[0][0] for number in (first, second, third)] == [old, new, new]
     assert verify(ledger).faults == []
 
 
@@ -103,15 +105,15 @@ def test_a_ticket_issued_while_no_key_can_be_stored_is_signed_later(ledger, monk
     assert signers(ledger, number) == [(own_signer(ledger), "vouched")]
 
 
-def test_a_station_vouches_for_what_it_made_and_for_nothing_that_it_imports(home, tmp_path):
+def test_a_station_signs_its_own_old_entries_but_none_that_it_imports(home, tmp_path):
     shutil.copytree(FIXTURES / "version-1", home)
-    with Ledger(home) as upgraded, Ledger(tmp_path / "namesake") as namesake:
-        prefixes.set_prefix(namesake, "V1")
-        import_file(namesake, FIXTURES / "version-1" / "records.gaugebook")
-        daily_backup(namesake)
-        assert signers(namesake, "V1-000001") == []
-        import_file(namesake, exported(upgraded))
-        assert signers(namesake, "V1-000001") == [(own_signer(upgraded), "vouched")]
+    with Ledger(home) as upgraded, Ledger(tmp_path / "namesake") as same_prefix:
+        prefixes.set_prefix(same_prefix, "V1")
+        import_file(same_prefix, FIXTURES / "version-1" / "records.gaugebook")
+        daily_backup(same_prefix)
+        assert signers(same_prefix, "V1-000001") == []
+        import_file(same_prefix, exported(upgraded))
+        assert signers(same_prefix, "V1-000001") == [(own_signer(upgraded), "vouched")]
         text = check_pdf(pdf_of(upgraded, "V1-000001"), None).text
         assert text.startswith("OK.")
         assert "some time after issue, by station V1" in text
@@ -130,7 +132,7 @@ def test_a_folder_on_another_computer_keeps_its_key_only_if_it_was_moved(
         assert (base64.b64encode(old.key) in (laptop.home / "station.key").read_bytes()) == moved
 
 
-def test_a_damaged_signature_is_found_never_printed_and_mended(ledger):
+def test_a_damaged_signature_is_found_never_printed_and_repaired(ledger):
     first, second = issue(ledger), issue(ledger, 9000)
     daily_backup(ledger)
     tamper(ledger, "UPDATE signatures SET value = zeroblob(64) WHERE id = 1")
@@ -143,27 +145,27 @@ def test_a_damaged_signature_is_found_never_printed_and_mended(ledger):
 
 def test_a_counterparty_accepts_a_key_once_and_is_warned_of_another(cli, other, tmp_path, home):
     genuine = pdf_of(other, issue(other))
-    said = cli("tickets verify", genuine)
-    assert f"signed by station {own_signer(other)}. That key is not known" in said.out
+    result = cli("tickets verify", genuine)
+    assert f"signed by station {own_signer(other)}. That key is not known" in result.out
     assert "Accepted: station B" in cli("tickets verify --accept-key", genuine).out
-    said = cli("tickets verify", pdf_of(other, issue(other, 9000)))
-    assert (said.code, said.out[:3]) == (0, "OK.")
-    assert "known here as that of “Example Terminals”" in said.out
+    result = cli("tickets verify", pdf_of(other, issue(other, 9000)))
+    assert (result.code, result.out[:3]) == (0, "OK.")
+    assert "known here as that of “Example Terminals”" in result.out
     assert not (home / "ledger.sqlite").exists()
     with Ledger(tmp_path / "forger") as forger:
         prefixes.set_prefix(forger, "B")
         number = issue(forger, letterhead=Letterhead("EXAMPLE  terminals."))
         for changes, words in (({}, "by another key"), ({"signatures": ()}, "did not sign this")):
-            said = cli("tickets verify", pdf_of(forger, number, **changes))
-            assert "IN DOUBT" in said.out
-            assert words in said.out
+            result = cli("tickets verify", pdf_of(forger, number, **changes))
+            assert "IN DOUBT" in result.out
+            assert words in result.out
         stolen = tickets.fetch(other, "B-000001").signatures
-        said = cli("tickets verify --accept-key", pdf_of(forger, number, signatures=stolen))
-        assert (said.code, "Accepted" in said.out) == (1, False)
-        assert "the signature is false" in said.out
+        result = cli("tickets verify --accept-key", pdf_of(forger, number, signatures=stolen))
+        assert (result.code, "Accepted" in result.out) == (1, False)
+        assert "the signature is false" in result.out
 
 
-def test_a_ticket_under_our_name_with_a_strange_key_is_doubted(ledger, other):
+def test_a_ticket_under_our_name_with_an_unknown_key_gives_a_warning(ledger, other):
     save_settings(ledger.home, Settings(issuer="Example Terminals"))
     ours = check_pdf(pdf_of(ledger, issue(ledger)), ledger)
     theirs = check_pdf(pdf_of(other, issue(other)), ledger)

@@ -1,4 +1,4 @@
-"""A total checks only its own lines, and must still notice all that could change it."""
+"""A total checks only its own tickets, and must still notice any damage that could change it."""
 
 import shutil
 import sqlite3
@@ -16,121 +16,122 @@ from gaugebook.values.errors import LedgerError
 from helpers.stations import EFFORT, at_base, tamper
 from helpers.support import FIXTURES
 
-PAGE = 4096
+PAGE_BYTES = 4096
 MARCH = search.Terms("acme", "2026-03-01", "2026-03-31")
-SOUND = [("issued", "1002"), ("void", "1003"), ("issued", "1004")]
+MARCH_TICKETS = [("issued", "1002"), ("void", "1003"), ("issued", "1004")]
 
 
-def fill(ledger):
-    """Tickets 2 to 4 are of March, and 3 is void."""
+def issue_five_tickets(ledger):
+    """Issue five tickets. Tickets 2 to 4 are dated in March, and 3 is void."""
     tickets.set_prefix(ledger, "A")
     days = ("02-28", "03-01", "03-15", "03-31", "04-01")
     tickets.issue_all(
         ledger,
-        [at_base(1001 + n, date=f"2026-{day}", customer="Acme") for n, day in enumerate(days)],
+        [at_base(1001 + i, date=f"2026-{day}", customer="Acme") for i, day in enumerate(days)],
     )
     tickets.void(ledger, "A-000003", "Wrong car", "Checker")
 
 
-def march(ledger):
-    lines, warnings = totals.full_list(ledger, MARCH)
-    return [(line.status, line.summary.quantity) for line in lines], warnings
+def list_march(ledger):
+    listings, warnings = totals.full_list(ledger, MARCH)
+    return [(listing.status, listing.summary.quantity) for listing in listings], warnings
 
 
-def take(ledger, entries):
+def insert_entries(ledger, entries):
     with ledger.transaction():
         for entry in entries:
             ledger.insert(entry)
 
 
 def corrected_twice(ledger, other):
-    """Ticket 4 is corrected here into April, and at another station within March."""
-    take(other, ledger.walk())
-    for book, day in ((ledger, "04-02"), (other, "03-30")):
+    """Correct ticket 4 into April here, and within March at another station."""
+    insert_entries(other, ledger.walk())
+    for station, day in ((ledger, "04-02"), (other, "03-30")):
         draft = at_base(2000, date=f"2026-{day}", customer="Acme")
-        tickets.issue(book, replace(draft, replaces="A-000004"), reason="Wrong day")
-    take(ledger, [entry for entry in other.walk() if not ledger.holds(link_of(entry))])
+        tickets.issue(station, replace(draft, replaces="A-000004"), reason="Wrong day")
+    insert_entries(ledger, [entry for entry in other.walk() if not ledger.holds(link_of(entry))])
 
 
 def numbered_twice(ledger, other):
-    """Ticket 2 has a twin in May."""
+    """Import another station's tickets, so that ticket 2 has a duplicate dated in May."""
     tickets.set_prefix(other, "A")
-    tickets.issue_all(other, [at_base(3000 + n, date="2026-05-01") for n in range(2)])
-    take(ledger, other.walk())
+    tickets.issue_all(other, [at_base(3000 + i, date="2026-05-01") for i in range(2)])
+    insert_entries(ledger, other.walk())
 
 
-def leaves_of(data, root):
-    start = (root - 1) * PAGE
+def leaf_page_offsets(data, root):
+    """Return the offsets of an interior table page's children, or else of the page itself."""
+    start = (root - 1) * PAGE_BYTES
     if data[start] != 5:
         return [start]
-    cells = (int.from_bytes(data[start + 12 + 2 * n :][:2]) for n in range(data[start + 4]))
-    pages = [int.from_bytes(data[start + at :][:4]) for at in (*cells, 8)]
-    return [(page - 1) * PAGE for page in pages]
+    cells = (int.from_bytes(data[start + 12 + 2 * i :][:2]) for i in range(data[start + 4]))
+    pages = [int.from_bytes(data[start + offset :][:4]) for offset in (*cells, 8)]
+    return [(page - 1) * PAGE_BYTES for page in pages]
 
 
-@pytest.mark.parametrize("clash", [None, corrected_twice, numbered_twice])
-def test_no_flipped_bit_in_a_list_changes_a_total_unseen(home, other, clash):
+@pytest.mark.parametrize("conflict", [None, corrected_twice, numbered_twice])
+def test_no_flipped_bit_in_the_derived_tables_changes_a_total_undetected(home, other, conflict):
     with Ledger(home) as ledger:
-        fill(ledger)
-        assert march(ledger) == (SOUND, [])
-        if clash:
-            clash(ledger, other)
-        right = totals.full_list(ledger, MARCH)
-        assert any(line.clashing for line in right[0]) == bool(clash)
+        issue_five_tickets(ledger)
+        assert list_march(ledger) == (MARCH_TICKETS, [])
+        if conflict:
+            conflict(ledger, other)
+        expected = totals.full_list(ledger, MARCH)
+        assert any(listing.clashing for listing in expected[0]) == bool(conflict)
         roots = ledger.query(
             "SELECT rootpage FROM sqlite_master"
             " WHERE tbl_name IN ('tickets', 'strikes') AND rootpage"
         )
-    sound, refused = (home / "ledger.sqlite").read_bytes(), 0
-    for start in (start for (root,) in roots for start in leaves_of(sound, root)):
-        places = [at for at in range(start, start + PAGE) if sound[at]]
-        for at in places[:: len(places) // (60 * EFFORT) + 1]:
-            spoilt = bytearray(sound)
-            spoilt[at] ^= 1 << at % 8
-            (home / "ledger.sqlite").write_bytes(spoilt)
+    original, refused = (home / "ledger.sqlite").read_bytes(), 0
+    for start in (start for (root,) in roots for start in leaf_page_offsets(original, root)):
+        offsets = [offset for offset in range(start, start + PAGE_BYTES) if original[offset]]
+        for offset in offsets[:: len(offsets) // (60 * EFFORT) + 1]:
+            corrupted = bytearray(original)
+            corrupted[offset] ^= 1 << offset % 8
+            (home / "ledger.sqlite").write_bytes(corrupted)
             try:
                 with Ledger(home) as ledger:
-                    assert totals.full_list(ledger, MARCH)[0] == right[0]
+                    assert totals.full_list(ledger, MARCH)[0] == expected[0]
             except LedgerError:
                 refused += 1
     assert refused
 
 
 def test_a_warning_lasts_until_the_late_record_comes(ledger, other):
-    fill(other)
+    issue_five_tickets(other)
     first, late, *rest = other.walk()
-    take(ledger, [*reversed(rest), first])
-    assert "A-000002" in march(ledger)[1][0]
-    take(ledger, [late])
-    assert march(ledger) == (SOUND, [])
+    insert_entries(ledger, [*reversed(rest), first])
+    assert "A-000002" in list_march(ledger)[1][0]
+    insert_entries(ledger, [late])
+    assert list_march(ledger) == (MARCH_TICKETS, [])
 
 
-def test_a_ticket_that_was_removed_with_its_line_is_missed(ledger):
-    fill(ledger)
+def test_a_ticket_removed_with_its_row_is_reported_missing(ledger):
+    issue_five_tickets(ledger)
     tamper(ledger, "DELETE FROM entries WHERE id = 2", "DELETE FROM tickets WHERE id = 2")
-    assert "A-000002" in march(ledger)[1][0]
+    assert "A-000002" in list_march(ledger)[1][0]
 
 
-def test_a_line_that_was_removed_alone_is_refused(ledger):
-    fill(ledger)
+def test_a_row_removed_without_its_entry_is_an_error(ledger):
+    issue_five_tickets(ledger)
     tamper(ledger, "DELETE FROM tickets WHERE id = 2")
     with pytest.raises(LedgerError, match="A-000002"):
-        march(ledger)
+        list_march(ledger)
 
 
-def test_lost_notes_of_a_gap_are_found_by_verify_and_mended_by_a_restore(home, other):
-    fill(other)
+def test_lost_gap_tracking_is_found_by_verify_and_repaired_by_a_restore(home, other):
+    issue_five_tickets(other)
     with Ledger(home) as ledger:
-        take(ledger, (entry for entry in other.walk() if entry.key != "A-000002"))
+        insert_entries(ledger, (entry for entry in other.walk() if entry.key != "A-000002"))
         tamper(ledger, "DELETE FROM entries_after_gaps", "DELETE FROM tickets_after_gaps")
         assert "has no note of" in verify(ledger).text
     restore(home, None)
     with Ledger(home) as ledger:
-        assert "A-000002" in march(ledger)[1][0]
+        assert "A-000002" in list_march(ledger)[1][0]
 
 
 @pytest.mark.parametrize("version", ["version-1", "version-2"])
-def test_an_upgrade_notes_the_gaps_that_are_there(home, version):
+def test_an_upgrade_records_existing_gaps(home, version):
     shutil.copytree(FIXTURES / version, home)
     db = sqlite3.connect(home / "ledger.sqlite", isolation_level=None)
     for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
