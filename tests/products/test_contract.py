@@ -1,3 +1,5 @@
+"""Tests of products that are corrected by a contract's own coefficient."""
+
 from decimal import Decimal
 
 import pytest
@@ -6,7 +8,7 @@ import gaugebook
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.registers.controls import LabBook
-from helpers.reference_d1250 import by_alpha
+from helpers.reference_d1250 import ctl_from_alpha
 from helpers.support import EXAMPLES, lb_in_air, near, pdf_text, refusal
 
 TERMS = {"degrees": "F", "base": 60, "lowest": 50, "highest": 185}
@@ -18,29 +20,29 @@ def product(**terms):
     return gaugebook.contract_product("Mine", **TERMS | terms)
 
 
-def load(made, **fields):
-    return gaugebook.tank_car(made, **{"volume": 6000, "temperature": 160} | fields)
+def load(custom, **fields):
+    return gaugebook.tank_car(custom, **{"volume": 6000, "temperature": 160} | fields)
 
 
-def test_a_line():
-    bare, weighed = load(product(k=0.00025)), load(product(k=0.00025), density=1.01)
-    assert (bare.net_volume, bare.weight_in_air) == (5850, None)
+def test_a_linear_coefficient():
+    unweighed, weighed = load(product(k=0.00025)), load(product(k=0.00025), density=1.01)
+    assert (unweighed.net_volume, unweighed.weight_in_air) == (5850, None)
     assert weighed.weight_in_air == near(5850 * lb_in_air(1.01))
     assert "The coefficient is the user's: k = 0.00025 per °F" in pdf_text(
-        gaugebook.draft_pdf(bare)
+        gaugebook.draft_pdf(unweighed)
     )
     warm = load(product(k=0.00025), density=1, density_temperature=140)
     assert warm.weight_in_air == near(5850 * lb_in_air(1 / 0.98))
 
 
-def test_the_contracts_base_is_the_tickets_in_either_unit_system():
-    made = product(k=0.0011, **METRIC)
-    metric = load(made, units="si", temperature=30, density="789.3 kg/m3")
+def test_a_ticket_uses_the_contracts_base_in_either_unit_system():
+    custom = product(k=0.0011, **METRIC)
+    metric = load(custom, units="si", temperature=30, density="789.3 kg/m3")
     assert (metric.to_json()["base"], metric.vcf) == ("20", Decimal("0.989"))
     assert metric.weight_in_vacuo == near(6000 * 0.989 * 0.7893)
-    us = load(made, temperature=86)
+    us = load(custom, temperature=86)
     assert (us.to_json()["base"], us.vcf) == ("68", Decimal("0.989"))
-    assert load(made, units="si", temperature=30, base=15).vcf == near(round(0.989 / 1.0055, 5))
+    assert load(custom, units="si", temperature=30, base=15).vcf == near(round(0.989 / 1.0055, 5))
     assert load(product(k=0.00025, base=77)).vcf == near(1 - 0.00025 * 83)
     assert load(product(k=0.00025), units="si", temperature=50).vcf == near(1 - 0.00025 * 62)
 
@@ -49,7 +51,7 @@ def test_group_c():
     example = load(product(alpha=0.000732185), temperature=97.7)
     assert example.vcf == Decimal("0.97217")
     metric = load(product(alpha=0.00108, **METRIC), units="si", temperature=30)
-    assert metric.vcf == near(round(by_alpha(0.0006, 86) / by_alpha(0.0006, 68), 5))
+    assert metric.vcf == near(round(ctl_from_alpha(0.0006, 86) / ctl_from_alpha(0.0006, 68), 5))
     assert "the user's: α = 0.00108 per °C" in dict(metric.statement.method)["Procedure"]
 
 
@@ -70,16 +72,16 @@ def test_both_sides_of_the_coefficients_limits(name, inside, beyond, terms):
 
 
 def test_both_sides_of_the_range():
-    made = product(k=0.00025)
+    custom = product(k=0.00025)
     for limit, step in ((50, -0.1), (185, 0.1)):
-        assert load(made, temperature=limit).vcf == near(1 - 0.00025 * (limit - 60))
-        assert "50 to 185 °F" in refusal(load, made, temperature=limit + step)["temperature"]
+        assert load(custom, temperature=limit).vcf == near(1 - 0.00025 * (limit - 60))
+        assert "50 to 185 °F" in refusal(load, custom, temperature=limit + step)["temperature"]
     assert "302 °F" in refusal(product, alpha=0.0006, highest=303)["highest"]
     assert "above the lowest" in refusal(product, k=0.0006, highest=50)["highest"]
-    assert "0.6 to 2 g/cm³" in refusal(load, made, density=2.01)["density"]
+    assert "0.6 to 2 g/cm³" in refusal(load, custom, density=2.01)["density"]
 
 
-def test_nothing_has_a_default(cli):
+def test_every_term_is_required(cli):
     assert (
         refusal(product).keys()
         == refusal(product, k=0.0006, alpha=0.0006).keys()
@@ -90,7 +92,7 @@ def test_nothing_has_a_default(cli):
     assert "listed product" in cli(SAVE.replace("CRS-2", "toluol")).err
 
 
-def test_an_emulsion_by_its_contract(cli, ledger):
+def test_an_emulsion_can_be_corrected_by_a_contract(cli, ledger):
     command = "tank-car --product CRS-2 --volume 6000 --temperature 160"
     assert "command of its own" in cli(command).err
     assert "0.96875" in cli(SAVE).out
@@ -104,15 +106,15 @@ def test_an_emulsion_by_its_contract(cli, ledger):
     assert Decimal(plan.json["max_volume"]) == near(990 * (1 - 0.0003 * 45))
 
 
-def test_the_lab_never_takes_it_for_a_fit(cli, ledger):
+def test_the_lab_refuses_a_contract_product(cli, ledger):
     cli(SAVE)
     assert LabBook(ledger).products == []
-    made = product(k=0.00025)
-    assert "liquid" in refusal(gaugebook.pycnometer, EXAMPLES / "toluene.toml", liquid=made)
+    custom = product(k=0.00025)
+    assert "liquid" in refusal(gaugebook.pycnometer, EXAMPLES / "toluene.toml", liquid=custom)
 
 
 def test_a_change_of_units_keeps_the_densitys_temperature(cli, ledger):
     cli("products contract Ethanol --k 0.0011 --degrees C --base 20 --lowest -10 --highest 50")
-    entries = {"product": "Ethanol", "units": "si", "density": "789.3"}
-    job = LoadJob(JobContext(read=lambda query: query(ledger)), entries)
-    assert job.edited(entries | {"units": "us"}, "units")["density_temperature"] == "20 °C"
+    form_values = {"product": "Ethanol", "units": "si", "density": "789.3"}
+    job = LoadJob(JobContext(read=lambda query: query(ledger)), form_values)
+    assert job.edited(form_values | {"units": "us"}, "units")["density_temperature"] == "20 °C"

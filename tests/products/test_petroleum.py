@@ -1,3 +1,5 @@
+"""Tests of D1250 loads, against published examples and an independent implementation."""
+
 import decimal
 from decimal import Decimal
 
@@ -15,7 +17,7 @@ from gaugebook_resources import ROOT
 from helpers.reference_d1250 import BANDS, WATER, alpha, at_60, ctl, from_api, vcf
 from helpers.support import lb_in_air, lb_in_vacuo, near, pdf_pages, refusal, rows_of
 
-PRODUCT = {"A": "crude-oil", "B": "diesel", "D": "lube-oil"}
+PRODUCT_BY_GROUP = {"A": "crude-oil", "B": "diesel", "D": "lube-oil"}
 EXAMPLES = rows_of(ROOT / "reference" / "d1250_examples.csv")[1:]
 DIESEL = "tank-car --product diesel --volume 25000 --temperature 84.2"
 
@@ -28,9 +30,9 @@ def figure(result, key):
     return Decimal(result.to_json()[key])
 
 
-def job(**entries):
+def job(**form_values):
     start = {"product": "diesel", "volume": "25000", "temperature": "84.2"}
-    return LoadJob(JobContext(), start | entries)
+    return LoadJob(JobContext(), start | form_values)
 
 
 @pytest.mark.parametrize("row", EXAMPLES, ids=lambda row: row[0])
@@ -40,15 +42,15 @@ def test_the_examples(row):
         assert d1250.ctl(Decimal(coefficient), Decimal(t)) == near(float(printed), 1e-9)
         return
     result = load(
-        PRODUCT[group],
+        PRODUCT_BY_GROUP[group],
         temperature=t,
         units="us" if scale == "F" else "si",
         density=f"{density} {unit}",
         density_temperature=t if at == "observed" else None,
     )
-    c = result.quantities.correction
-    assert c.degrees(c.base).replace("°", "") == base
-    assert c.unrounded(Decimal(t), c.base_f) == near(float(printed), 1e-9)
+    correction = result.quantities.correction
+    assert correction.degrees(correction.base).replace("°", "") == base
+    assert correction.unrounded_factor(Decimal(t), correction.base_f) == near(float(printed), 1e-9)
     assert result.vcf == round(Decimal(printed), 5)
     if base_density:
         assert figure(result, "base_density") == near(float(base_density), 1e-5)
@@ -66,7 +68,9 @@ def test_a_band_follows_the_density_and_includes_its_lower_end(product, index):
     edge = Decimal(str(BANDS["B"][index][0]))
     for density, at in ((edge, index), (edge - Decimal("0.0001"), index - 1)):
         result = load(product, density=f"{density} kg/m3", temperature=250)
-        (shown,) = (s.value for s in result.statement.working if s.label == "Coefficient α")
+        (shown,) = (
+            step.value for step in result.statement.working if step.label == "Coefficient α"
+        )
         assert Decimal(shown) == near(alpha("B", float(density), BANDS["B"][at]), 1e-12)
         assert f"constants for {names[at]};" in dict(result.statement.method)["Procedure"]
 
@@ -75,15 +79,20 @@ def test_a_band_follows_the_density_and_includes_its_lower_end(product, index):
 def test_both_sides_of_the_density_limits(group):
     lightest = BANDS[group][0][0]
     for inside, beyond in ((lightest, lightest - 0.001), (1163.5, 1163.501)):
-        assert load(PRODUCT[group], density=f"{inside} kg/m3").vcf == near(vcf(group, inside, 84.2))
-        text = refusal(load, PRODUCT[group], density=f"{beyond} kg/m3")["density"]
+        assert load(PRODUCT_BY_GROUP[group], density=f"{inside} kg/m3").vcf == near(
+            vcf(group, inside, 84.2)
+        )
+        text = refusal(load, PRODUCT_BY_GROUP[group], density=f"{beyond} kg/m3")["density"]
         assert f"{lightest} to 1,163.5 kg/m³ at 60 °F" in text
         # The limits are those at 60 °F, wherever the sample was read.
         read = inside * ctl(group, inside, 150)
         step, hot = (beyond - inside), {"density_temperature": 150, "density_unit": "kg/m³"}
-        taken = load(PRODUCT[group], density=round(read - step, 5), **hot)
+        taken = load(PRODUCT_BY_GROUP[group], density=round(read - step, 5), **hot)
         assert figure(taken, "base_density") == near(inside, 0.002)
-        assert "at 150 °F" in refusal(load, PRODUCT[group], density=read + step, **hot)["density"]
+        assert (
+            "at 150 °F"
+            in refusal(load, PRODUCT_BY_GROUP[group], density=read + step, **hot)["density"]
+        )
 
 
 def test_a_refusal_gives_the_limits_on_the_users_scale():
@@ -114,9 +123,11 @@ def test_observed_to_base_and_back_agree(group, share, t):
     lightest = BANDS[group][0][0] + 0.001
     density = lightest + float(share) * (1163.499 - lightest)
     read = round(Decimal(density * ctl(group, density, float(t))), 9)
-    root = d1250.density_at_60(group, read, t)
-    assert d1250.density_at(root.density, root.band, t) == near(float(read), 1e-9)
-    assert root.density == near(density, 1e-4)  # Where two bands overlap, both roots are this near.
+    solution = d1250.density_at_60(group, read, t)
+    assert d1250.density_at(solution.density, solution.band, t) == near(float(read), 1e-9)
+    assert solution.density == near(
+        density, 1e-4
+    )  # Where two bands overlap, both roots are this near.
 
 
 def test_a_reading_between_two_bands_takes_the_edge():
@@ -186,7 +197,24 @@ def test_the_ticket_shows_the_observed_and_the_corrected_value():
     assert "digital meter" in page
 
 
-def test_temperatures_are_used_as_read_but_for_a_mean():
+@pytest.mark.parametrize(
+    ("density", "label", "unit"),
+    [
+        ("0.85 SG", "Observed relative density", ""),
+        ("850 kg/m3", "Observed density in vacuo", "kg/m³"),
+        ("7.1 lb/gal in air", "Observed density in air", "lb/gal"),
+    ],
+)
+def test_an_observed_density_is_labeled_by_its_unit(density, label, unit):
+    result = load(units="si", temperature=20, density=density, density_temperature=25.5)
+    correction = result.quantities.correction
+    observed, sample, corrected = correction.density_readings()[:3]
+    assert (observed.label, observed.unit) == (label, unit)
+    assert (sample.value, sample.unit) == ("25.5", "°C")
+    assert correction.corrected_density() == corrected
+
+
+def test_temperatures_are_used_as_read_except_for_a_mean():
     assert load(density=0.85, temperature=48.04).vcf == near(vcf("B", 850, 48.04))
     three = load(density=0.85, temperature=80, temperature_top=81, temperature_bottom=80)
     assert three.vcf == near(vcf("B", 850, 80.3))
@@ -204,13 +232,13 @@ def test_the_callers_decimal_context_changes_nothing():
 @pytest.mark.parametrize(
     ("typed", "density"), [("35.2", from_api(35.2)), ("0.85", 850), ("850", 850), ("10", WATER)]
 )
-def test_a_bare_density_is_told_by_its_size(cli, typed, density):
+def test_a_bare_densitys_unit_is_inferred_from_its_size(cli, typed, density):
     figures = cli(f"{DIESEL} --json --density {typed}").json
     assert Decimal(figures["base_density"]) == near(density)
 
 
 @pytest.mark.parametrize("typed", ["0.5", "1.4", "7.1", "9.9", "200"])
-def test_a_bare_density_that_could_be_a_slip_is_refused(cli, typed):
+def test_a_bare_density_that_could_be_a_typo_is_refused(cli, typed):
     assert cli(f"{DIESEL} --density {typed}").code == 2
 
 
@@ -225,13 +253,16 @@ def test_a_bare_density_that_could_be_a_slip_is_refused(cli, typed):
         ("lube-oil", 810, 970),
     ],
 )
-def test_a_density_unlike_the_product_is_a_doubt(product, low, high):
+def test_an_unusual_density_for_the_product_gets_a_warning(product, low, high):
     densities = (low - 0.1, low, high, high + 0.1)
-    found = [[d.field for d in job(product=product, density=str(x)).warnings] for x in densities]
+    found = [
+        [warning.field for warning in job(product=product, density=str(density)).warnings]
+        for density in densities
+    ]
     assert found == [["density"], [], [], ["density"]]
 
 
-def test_the_doubt_names_the_likelier_product(cli):
+def test_the_warning_names_the_likelier_product(cli):
     ran = cli(f"{DIESEL} --api 60 --strict")
     assert ran.code == 2
     assert (
@@ -300,7 +331,7 @@ def test_grades():
         ("asphalt", "free_water", 10),
     ],
 )
-def test_another_standards_field_is_never_passed_over(product, field, value):
+def test_another_standards_field_is_refused(product, field, value):
     fields = {"density": "0.87 g/cm3", field: value}
     assert "does not apply" in refusal(load, product, **fields)[field]
 
@@ -337,11 +368,13 @@ def test_tickets_verify_and_add_up(cli, ledger, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["Diesel", "diesel"])
-def test_a_users_own_diesel_stays_their_fit(cli, ledger, tmp_path, name):
+def test_a_custom_product_named_diesel_takes_precedence_over_the_listed_one(
+    cli, ledger, tmp_path, name
+):
     def corrected(number):
         context = JobContext(read=lambda query: query(ledger))
-        entries = LoadJob(context, {}).correcting(context.ticket(number, "").record)
-        return LoadJob(context, entries).result.vcf
+        form_values = LoadJob(context, {}).correcting(context.ticket(number, "").record)
+        return LoadJob(context, form_values).result.vcf
 
     assert cli(f"{DIESEL} --density 0.85 --issue --car DEMX1").code == 0
     (points := tmp_path / "points.csv").write_text("F,g/cm3\n60,0.85\n100,0.83\n", "utf-8")

@@ -1,4 +1,4 @@
-"""D1555 applied to a load: base, procedure, density and purity."""
+"""Applies ASTM D1555 to a load of aromatics, cyclohexane, or a user's fitted product."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,14 +7,16 @@ from typing import ClassVar
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.base import (
     BELOW_TABLE,
+    FILLING_REFERENCE_FIELD,
+    GRAVITY_UNITS,
     Correction,
+    density_conversion_steps,
     density_field,
-    density_label,
     density_reading,
-    grams_steps,
-    unit_hint,
+    density_unit_text,
+    suggest_metric_unit,
 )
-from gaugebook.products.pure_densities import density_doubts
+from gaugebook.products.pure_densities import pure_density_warnings
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY
 from gaugebook.standards.polynomial import written
@@ -24,16 +26,15 @@ from gaugebook.values.numbers import Rounding, format_number, round_significant,
 from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
-_PROCEDURES = {
+_PROCEDURE_DESCRIPTIONS = {
     "standard": "Standard: P(60 °F) taken as 1, no rounding on the way",
     "ratio": "Ratio: divided by P(base), at 60 °F too",
     "2009": "2009 edition: VCF to 5 decimals, volume to 5 figures, unit weight rounded",
 }
-_ONE_PER_CENT = Decimal("0.01")
-_REFERENCE = Field("car_type", "The filling rule's reference temperature", "temperature")
+# A measured density gets a notice if it differs from the product's own by more than this fraction.
+_DENSITY_TOLERANCE = Decimal("0.01")
 
-
-# Trade names and CAS numbers, without their spaces and signs.
+# Trade names and CAS numbers, without their spaces and punctuation.
 _ALIASES = {
     "benzene": "benzol bz 71432",
     "cumene": "isopropylbenzene cumol 98828",
@@ -64,10 +65,16 @@ _OTHER_NAMES = {
 
 
 class AromaticCorrection(Correction):
+    """The volume correction of D1555, by the product's polynomial P(t).
+
+    The density is optional. Without a measured one, the product's own is used if it has one.
+    """
+
     kind = "tank-car"
     products: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
-    aliases, other_names = _ALIASES, _OTHER_NAMES
-    grade_words: ClassVar = dict.fromkeys(
+    aliases = _ALIASES
+    other_names = _OTHER_NAMES
+    qualifier_patterns: ClassVar = dict.fromkeys(
         d1555.PRODUCTS,
         (
             r"nitration|industrial|commercial|technical|refined|pure|high purity|virgin|monomer"
@@ -84,9 +91,12 @@ class AromaticCorrection(Correction):
     def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
         product = load.fitted or d1555.PRODUCTS[load.product]
-        self.product, self.name = product, product.name
-        self._base_f = self._weight_f = self._density_f = SIXTY
-        self._measured: Decimal | None = None
+        self.product = product
+        self.name = product.name
+        self._base_f = self._weight_base_f = SIXTY
+        # The measured density, or else the product's own, in g/cm³ in vacuo, and its temperature.
+        self._source_density: Decimal | None = None
+        self._source_f = SIXTY
         self._unit: DensityUnit = load.density_unit or self.density_unit
         # Every listed product is liquid at 60 °F, so that base needs no check.
         if load.base is not None or load.units == "si" or product.origin:
@@ -96,126 +106,162 @@ class AromaticCorrection(Correction):
             self._read_density()
         if load.purity is not None:
             with problems:
-                self._read_purity(FIELDS["purity"].require(load.purity, "%"))
+                self._check_purity(FIELDS["purity"].require(load.purity, "%"))
         if load.column:
-            with problems:
-                raise input_error("column", f"Column {load.column} applies to asphalt only.")
+            problems.add(input_error("column", f"Column {load.column} applies to asphalt only."))
 
     def _read_base(self) -> None:
+        """Check and set the base temperature. In metric units it is the weight's base too."""
         if self.load.base is not None:
             self.base = self.load.base
-        self._base_f = self._fahrenheit(FIELDS["base"], self.base)
+        self._base_f = self._validate_as_fahrenheit(FIELDS["base"], self.base)
         if self.load.units == "si":
-            self.weight_base, self._weight_f = self.base, self._base_f
+            self.weight_base = self.base
+            self._weight_base_f = self._base_f
 
-    def _fahrenheit(self, field: Field, value: Decimal) -> Decimal:
-        t = d1555.checked_fahrenheit(self.product, field, value, self.system.temperature)
-        if t < self.product.first_row and not self.product.origin:
-            first = self.degrees(convert(self.product.first_row, "°F", self.system.temperature))
-            self.notices.append(
-                Notice(
-                    f"{field.label} {self.degrees(value)} is below {first}, where Table 4 starts "
-                    f"for {self.name}. The equation is used beyond the printed table.",
-                    key=BELOW_TABLE,
-                )
+    def _validate_as_fahrenheit(self, field: Field, value: Decimal) -> Decimal:
+        """Convert a temperature to °F. Refuse it out of range, and add a notice below Table 4."""
+        unit = self.system.temperature
+        t_f = d1555.checked_fahrenheit(self.product, field, value, unit)
+        if t_f < self.product.first_row and not self.product.origin:
+            first_row = self.degrees(convert(self.product.first_row, "°F", unit))
+            text = (
+                f"{field.label} {self.degrees(value)} is below {first_row}, where Table 4 starts "
+                f"for {self.name}. The equation is used beyond the printed table."
             )
-        return t
+            self.notices.append(Notice(text, key=BELOW_TABLE))
+        return t_f
 
-    def _level(self, t_f: Decimal) -> Decimal:
+    def _denominator(self, t_f: Decimal) -> Decimal:
+        """Return P(t), with P(60 °F) taken as the load's procedure takes it."""
         return d1555.denominator(self.product, t_f, self.load.procedure)
 
-    def _carried(self, density: Decimal, source_f: Decimal, target_f: Decimal) -> Decimal:
+    def _density_at(self, density: Decimal, source_f: Decimal, target_f: Decimal) -> Decimal:
+        """Convert a density from one temperature to another."""
         if source_f == target_f:
             return density
-        return density * self._level(target_f) / self._level(source_f)
+        return density * self._denominator(target_f) / self._denominator(source_f)
 
     def _read_density(self) -> None:
-        load, pure = self.load, self.product.density
-        if load.density is None:
-            if pure is None:
-                text = f"{self.name} has no table density: give a measured one to get a weight."
-                self.notices.append(Notice(text))
-                return
-            self._measured = pure
+        """Set the unit weights from the measured density, or else from the product's own."""
+        load = self.load
+        if load.density is not None:
+            self._source_density = self._read_measured_density(load.density)
+        elif self.product.density is not None:
+            self._source_density = self.product.density
         else:
-            self._measured = self._read_measured(load.density)
-        self.set_density(self._carried(self._measured, self._density_f, self._weight_f))
+            text = f"{self.name} has no table density: give a measured one to get a weight."
+            self.notices.append(Notice(text))
+            return
+        self.set_density(
+            self._density_at(self._source_density, self._source_f, self._weight_base_f)
+        )
         if load.procedure == "2009" and self.in_vacuo and self.in_air:
             places = 4 if load.units == "us" else 5
             self.in_vacuo = rounded(self.in_vacuo, places, load.ties)
             self.in_air = rounded(self.in_air, places, load.ties)
 
-    def _read_measured(self, value: Decimal) -> Decimal:
-        field, label, load = density_field(self._unit), density_label(self._unit), self.load
-        grams = d1555.grams_per_cm3(field.require(value, label), self._unit)
-        if not d1555.LIGHTEST <= grams <= d1555.HEAVIEST:
-            same = "" if self._unit == "g/cm³" else f"is {format_amount(grams, 'g/cm³', 4)}, which "
-            reason = f"{same}is outside the limits of 0.6 to 1.2 g/cm³"
-            raise field.error(value, label, reason + unit_hint(value, self._unit))
-        at = FIELDS["density_temperature"]
-        if load.density_temperature is not None:
-            # Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.
-            self._density_f = rounded(self._fahrenheit(at, load.density_temperature), 20)
-        elif load.units == "si" and label:
-            self._density_f = self._base_f
-        elif self.product.origin:
-            d1555.checked_fahrenheit(self.product, at, SIXTY, "°F")
-        if pure := self.product.density:
-            off = self._carried(grams, self._density_f, SIXTY) / pure - 1
-            if abs(off) > _ONE_PER_CENT:
-                text = (
-                    f"The density is {format_number(abs(off) * 100, 2)} % {'above' if off > 0 else 'below'}"
-                    f" this product's {format_amount(pure, 'g/cm³')} at 60 °F."
-                )
-                self.notices.append(Notice(text, warning=True, field="density"))
-        if load.lab and load.lab.suspect:
-            text = f"Test report {quoted(load.lab.number)} is suspect: {load.lab.suspect}"
+    def _read_measured_density(self, value: Decimal) -> Decimal:
+        """Check a measured density, set its temperature, and return it in g/cm³ in vacuo."""
+        field = density_field(self._unit)
+        unit_text = density_unit_text(self._unit)
+        density = d1555.grams_per_cm3(field.require(value, unit_text), self._unit)
+        if not d1555.MIN_DENSITY <= density <= d1555.MAX_DENSITY:
+            reason = "is outside the limits of 0.6 to 1.2 g/cm³"
+            if self._unit != "g/cm³":
+                reason = f"is {format_amount(density, 'g/cm³', 4)}, which {reason}"
+            raise field.error(value, unit_text, reason + suggest_metric_unit(value, self._unit))
+        self._read_density_temperature()
+        self._compare_with_product_density(density)
+        report = self.load.lab
+        if report and report.suspect:
+            text = f"Test report {quoted(report.number)} is suspect: {report.suspect}"
             self.notices.append(Notice(text, warning=True, field="density_temperature"))
-        return grams
+        return density
 
-    def _read_purity(self, purity: Decimal) -> None:
+    def _read_density_temperature(self) -> None:
+        """Set the temperature of the measured density.
+
+        If none is stated, it is the base on a metric ticket, and otherwise 60 °F. A gravity is at
+        60 °F on a metric ticket too.
+        """
+        load = self.load
+        field = FIELDS["density_temperature"]
+        if load.density_temperature is not None:
+            t_f = self._validate_as_fahrenheit(field, load.density_temperature)
+            # Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.
+            self._source_f = rounded(t_f, 20)
+        elif load.units == "si" and self._unit not in GRAVITY_UNITS:
+            self._source_f = self._base_f
+        elif self.product.origin:
+            # The range of a user's own product may not include 60 °F.
+            d1555.checked_fahrenheit(self.product, field, SIXTY, "°F")
+
+    def _compare_with_product_density(self, measured: Decimal) -> None:
+        """Add a notice if the measured density is more than 1 % from the product's own."""
+        expected = self.product.density
+        if not expected:
+            return
+        deviation = self._density_at(measured, self._source_f, SIXTY) / expected - 1
+        if abs(deviation) > _DENSITY_TOLERANCE:
+            direction = "above" if deviation > 0 else "below"
+            text = (
+                f"The density is {format_number(abs(deviation) * 100, 2)} % {direction}"
+                f" this product's {format_amount(expected, 'g/cm³')} at 60 °F."
+            )
+            self.notices.append(Notice(text, warning=True, field="density"))
+
+    def _check_purity(self, purity: Decimal) -> None:
+        """Add a notice if the purity is below the range of Table 2."""
         if self.product.purity and purity < self.product.purity:
             text = (
-                f"Purity {format_number(purity)} % is below the {self.product.purity} % that Table 2 covers "
-                f"for {self.name}. Use a product fitted to measured densities (§4.4)."
+                f"Purity {format_number(purity)} % is below the {self.product.purity} % that "
+                f"Table 2 covers for {self.name}. Use a product fitted to measured densities "
+                "(§4.4)."
             )
             self.notices.append(Notice(text, warning=True, field="purity"))
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+        """Round a temperature to 0.1 degree (§6.1), and refuse it if it is out of range."""
         t = rounded(field.require(value, self.system.temperature), 1, self.load.ties)
-        self._fahrenheit(field, t)
+        self._validate_as_fahrenheit(field, t)
         return t
 
-    def _expansion(self, t: Decimal) -> Decimal:
+    def _numerator(self, t: Decimal) -> Decimal:
+        """Return P(t) for a temperature in the load's unit."""
         return d1555.expansion(self.product, convert(t, self.system.temperature, "°F"))
 
-    def _at_sixty(self, t: Decimal) -> bool:
-        """Whether P(t) is taken as 1, as it is in the denominator and in Table 4."""
+    def _is_numerator_one(self, t: Decimal) -> bool:
+        """Return whether P(t) is taken as 1, as it is in the denominator and in Table 4.
+
+        That is so at exactly 60 °F by the standard procedure, except under version 1 of the rules.
+        """
         load = self.load
         return t == SIXTY and load.units == "us" and load.procedure == "standard" and load.rules > 1
 
-    def _factor(self, t: Decimal, base_f: Decimal) -> Decimal:
-        if base_f == SIXTY and self._at_sixty(t):
+    def _factor_to(self, t: Decimal, base_f: Decimal) -> Decimal:
+        """Return the VCF from t to any base, rounded if the procedure requires that."""
+        if base_f == SIXTY and self._is_numerator_one(t):
             return Decimal(1)
-        vcf = self._expansion(t) / self._level(base_f)
+        vcf = self._numerator(t) / self._denominator(base_f)
         return rounded(vcf, 5, self.load.ties) if self.load.procedure == "2009" else vcf
 
     def factor(self, t: Decimal) -> Decimal:
-        return self._factor(t, self._base_f)
+        return self._factor_to(t, self._base_f)
 
     def weight_factor(self, t: Decimal) -> Decimal:
-        return self._factor(t, self._weight_f)
+        return self._factor_to(t, self._weight_base_f)
 
     def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
         return round_significant(volume, 5, ties) if self.load.procedure == "2009" else volume
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
-        d1555.checked_fahrenheit(self.product, _REFERENCE, reference_f, "°F")
-        loaded = 1 if self._at_sixty(t) else self._expansion(t)
-        return d1555.expansion(self.product, reference_f) / loaded
+        d1555.checked_fahrenheit(self.product, FILLING_REFERENCE_FIELD, reference_f, "°F")
+        as_loaded = 1 if self._is_numerator_one(t) else self._numerator(t)
+        return d1555.expansion(self.product, reference_f) / as_loaded
 
     @classmethod
-    def takes_own(cls, product: d1555.Product) -> bool:
+    def handles_custom_product(cls, product: d1555.Product) -> bool:
         return bool(product.coefficients)
 
     @classmethod
@@ -223,53 +269,61 @@ class AromaticCorrection(Correction):
         return d1555.PRODUCTS[product].density if product in d1555.PRODUCTS else None
 
     def input_warnings(self) -> Iterator[InputWarning]:
-        if self.load.density is not None and self._measured and not self.product.origin:
-            at_60 = self._carried(self._measured, self._density_f, SIXTY)
-            yield from density_doubts(self.product, at_60)
+        if self.load.density is not None and self._source_density and not self.product.origin:
+            at_60 = self._density_at(self._source_density, self._source_f, SIXTY)
+            yield from pure_density_warnings(self.product, at_60)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
         t_f = convert(t, self.system.temperature, "°F")
+        # This has a single item when the two bases are the same.
+        bases = {self.base: self._base_f, self.weight_base: self._weight_base_f}
         steps = []
-        for base, base_f in {self.base: self._base_f, self.weight_base: self._weight_f}.items():
+        for base, base_f in bases.items():
             formula = f"P({format_number(t_f)})"
-            if (level := self._level(base_f)) != 1:
+            denominator = self._denominator(base_f)
+            if denominator != 1:
                 formula += (
-                    f" / P({format_number(base_f)}) = {format_number(self._expansion(t), 10)}"
+                    f" / P({format_number(base_f)}) = {format_number(self._numerator(t), 10)}"
+                    f" / {format_number(denominator, 10)}"
                 )
-                formula += f" / {format_number(level, 10)}"
-            elif self._at_sixty(t):
+            elif self._is_numerator_one(t):
                 formula += ", taken as 1"
             label = f"{prefix}VCF to {self.degrees(base)}"
-            steps.append(number_step(label, self._factor(t, base_f), 10, "", "Eq 1", formula))
+            steps.append(number_step(label, self._factor_to(t, base_f), 10, "", "Eq 1", formula))
         return steps
 
-    def _density_at(self) -> str:
-        if self._density_f == SIXTY:
+    def _density_temperature_text(self) -> str:
+        """Format the temperature of the given density. 60 °F stays in °F on a metric ticket."""
+        if self._source_f == SIXTY:
             return "60 °F"
-        return self.degrees(convert(self._density_f, "°F", self.system.temperature))
+        return self.degrees(convert(self._source_f, "°F", self.system.temperature))
 
     def density_readings(self) -> list[Step]:
+        load = self.load
         steps = []
-        if self.load.density is not None:
-            steps.append(density_reading(self.load.density, self._unit, self._density_at()))
-        elif self._measured:
+        if load.density is not None:
+            temperature_text = self._density_temperature_text()
+            steps.append(density_reading(load.density, self._unit, temperature_text))
+        elif self._source_density:
             source = "Fitted" if self.product.origin else "Table"
-            steps.append(
-                number_step(f"{source} density in vacuo at 60 °F", self._measured, 9, "g/cm³")
-            )
-        if self.load.purity is not None:
-            steps.append(number_step("Purity", self.load.purity, 6, "%"))
+            label = f"{source} density in vacuo at 60 °F"
+            steps.append(number_step(label, self._source_density, 9, "g/cm³"))
+        if load.purity is not None:
+            steps.append(number_step("Purity", load.purity, 6, "%"))
         return steps
 
     def density_steps(self) -> list[Step]:
-        if self._measured is None or self.density is None:
+        if self._source_density is None or self.density is None:
             return []
-        given = self.load.density
-        steps = [] if given is None else grams_steps(given, self._unit, self._density_at())
-        if self._density_f != self._weight_f:
+        steps = []
+        if self.load.density is not None:
+            temperature_text = self._density_temperature_text()
+            steps += density_conversion_steps(self.load.density, self._unit, temperature_text)
+        if self._source_f != self._weight_base_f:
             formula = (
-                f"{format_number(self._measured, 9)} × {format_number(self._level(self._weight_f), 10)}"
-                f" / {format_number(self._level(self._density_f), 10)}"
+                f"{format_number(self._source_density, 9)}"
+                f" × {format_number(self._denominator(self._weight_base_f), 10)}"
+                f" / {format_number(self._denominator(self._source_f), 10)}"
             )
             label = f"Density in vacuo at {self.degrees(self.weight_base)}"
             steps.append(number_step(label, self.density, 9, "g/cm³", "Eq 1", formula))
@@ -280,9 +334,10 @@ class AromaticCorrection(Correction):
         standard = d1555.EDITION if load.units == "us" else "D1555 equation, metric units"
         equation = f"P(t) = {written(product.coefficients)}, t in °F"
         if product.origin:
+            span = f"{format_number(product.lowest)} to {format_number(product.highest)} °F"
             equation += (
-                f". These are the user's coefficients, not the standard's (§4.4): "
-                f"{product.origin}, {format_number(product.lowest)} to {format_number(product.highest)} °F"
+                ". These are the user's coefficients, not the standard's (§4.4): "
+                f"{product.origin}, {span}"
             )
         if load.density is None:
             source = "The user's fit" if product.origin else "Table 1, for the pure chemical"
@@ -292,7 +347,7 @@ class AromaticCorrection(Correction):
             source = "Measured"
         return [
             ("Standard", standard),
-            ("Procedure", _PROCEDURES[load.procedure]),
+            ("Procedure", _PROCEDURE_DESCRIPTIONS[load.procedure]),
             ("Equation", equation),
             ("Density", source if self.density else "None given"),
         ]

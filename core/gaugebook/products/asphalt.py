@@ -1,47 +1,69 @@
-"""D4311 applied to a load: the column, the factor's rounding and the weight.
-
-Asphalt emulsions. No standard that we have corrects them, so they are ticketed by weight.
-"""
+"""Applies ASTM D4311 to a load of asphalt, and tickets an asphalt emulsion by weight alone."""
 
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import ClassVar, NoReturn
+from typing import ClassVar, NamedTuple
 
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.base import (
+    GRAVITY_UNITS,
     Correction,
+    density_conversion_steps,
     density_field,
-    density_label,
     density_reading,
-    grams_steps,
-    unit_hint,
+    density_unit_text,
+    suggest_metric_unit,
 )
 from gaugebook.products.typos import fuller_side, in_other_unit
 from gaugebook.standards import d1555, d4311
 from gaugebook.standards.polynomial import written
-from gaugebook.values.errors import InputWarning, Problems, input_error, missing_error, quoted
+from gaugebook.values.errors import (
+    InputError,
+    InputWarning,
+    Problems,
+    input_error,
+    missing_error,
+    quoted,
+)
 from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import format_number, rounded
 from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
 ASPHALT = "asphalt"
-# Not from the standard: nothing pumped as asphalt is this dense, so it catches a slip of the keys.
-HEAVIEST = Decimal("1.3")
-_USUAL_HEAVIEST_SG = Decimal("1.08")
-# Below this, asphalt cement is too stiff to pump. A cutback is thinned so that it flows.
-_COOLEST_F = Decimal(220)
-_PAVING = re.compile(r"(PG|AC|AR|VG)[ -]?\d", re.IGNORECASE)
-_CUTBACK = re.compile(r"\b[RMS]C[ -]?\d|cut ?-?back", re.IGNORECASE)
+EMULSION = "asphalt-emulsion"
+
+# Our own limit, in g/cm³. Nothing that is pumped as asphalt is this dense, so it catches a typo.
+_MAX_DENSITY = Decimal("1.3")
+_MAX_USUAL_GRAVITY = Decimal("1.08")
+# Below this, asphalt cement is too stiff to pump. A cutback is thinned, so it flows when cooler.
+_MIN_PUMPING_F = Decimal(220)
+_PAVING_GRADE = re.compile(r"(PG|AC|AR|VG)[ -]?\d", re.IGNORECASE)
+_CUTBACK_GRADE = re.compile(r"\b[RMS]C[ -]?\d|cut ?-?back", re.IGNORECASE)
+_SCALE_TEXTS = {"SG": "specific gravity {}", "API": "API gravity {}", "kg/m³": "{} kg/m³"}
+_FIELDS_REFUSED_FOR_EMULSION = ("gauge", "opening_gauge", "opening_volume")
+
+
+class _ScaleValue(NamedTuple):
+    """A density on one of the scales that select a column: "kg/m³", "SG" or "API"."""
+
+    scale: str
+    value: Decimal
 
 
 class AsphaltCorrection(Correction):
+    """The volume correction of D4311.
+
+    The density selects column A or B. A user may pick the column instead, and then gets no weight.
+    D4311 has no formulas for weight, so those of D1555 are used.
+    """
+
     kind = "asphalt"
     products: ClassVar = {ASPHALT: "Asphalt"}
     aliases: ClassVar = {ASPHALT: "bitumen asphaltcement asphaltbinder 8052424"}
     other_names: ClassVar = {ASPHALT: "asphalte asfalto asfalt bitume betume betun un1999"}
-    grades: ClassVar = {
+    grade_patterns: ClassVar = {
         ASPHALT: (
             r"pg[ -]?\d\d ?[shve]? ?[-–/ ]? ?\d\d ?[a-z]{0,3}"
             r"|(ac|ar|vg|[rms]c)[ -]?\d{1,4}(\.5)?[a-z]{0,2}"
@@ -49,14 +71,16 @@ class AsphaltCorrection(Correction):
             r"|70/100|8[05]/100|100/150|120/150|160/220|200/300|250/330)( pen)?|cut[ -]?back"
         )
     }
-    grade_words: ClassVar = {
+    qualifier_patterns: ClassVar = {
         ASPHALT: (
             r"paving|roofing|flux|cement|binder|hot|liquid|neat|(polymer[ -])?modified|oxidi[sz]ed"
             r"|blown|pen(etration)?|type (i{1,3}|iv)|\d{2,3} ?[/-] ?\d{2,3}|un ?325[67]"
         )
     }
-    fields = factor_fields = ("column", "factor_decimals")
-    # It checks the first two itself. Mixed files have always held the others on every row.
+    fields = ("column", "factor_decimals")
+    factor_fields = ("column", "factor_decimals")
+    # The constructor checks the first two. Files of mixed products have always been allowed to fill
+    # in the other two on every row.
     passes_over = ("base", "density_temperature", "procedure", "purity")
     density_unit = "kg/m³"
     scope = "By ASTM D4311. An emulsion takes a grade and a scale weight."
@@ -70,7 +94,8 @@ class AsphaltCorrection(Correction):
         super().__init__(load, problems)
         self._unit: DensityUnit = load.density_unit or self.density_unit
         self._column: d4311.Column = load.column or "A"
-        self._selected_by = ("", Decimal())
+        # The rounded density that selected the column, or None if no density did.
+        self._selected_by: _ScaleValue | None = None
         with problems:
             if load.density is not None:
                 self._read_density(load.density)
@@ -82,57 +107,77 @@ class AsphaltCorrection(Correction):
                 self.notices.append(Notice("No density was given, so there is no weight."))
         self.column = self._column
         for name in ("base", "density_temperature"):
-            if (value := getattr(load, name)) not in (None, self.base):
-                with problems:
-                    reason = f"must be {self.degrees(self.base)} for asphalt"
-                    raise FIELDS[name].error(value, self.system.temperature, reason)
+            value = getattr(load, name)
+            if value not in (None, self.base):
+                reason = f"must be {self.degrees(self.base)} for asphalt"
+                problems.add(FIELDS[name].error(value, self.system.temperature, reason))
 
     @property
-    def _gravity_under_si(self) -> bool:
-        return self.load.units == "si" and self._unit in ("SG", "API")
+    def _is_gravity_on_metric_ticket(self) -> bool:
+        """Whether the density is a gravity, and so at 60 °F, while the base is 15 °C."""
+        return self.load.units == "si" and self._unit in GRAVITY_UNITS
 
     def _read_density(self, value: Decimal) -> None:
-        load, field, label = self.load, density_field(self._unit), density_label(self._unit)
-        grams = d1555.grams_per_cm3(field.require(value, label), self._unit)
-        hint = unit_hint(value, self._unit)
-        if grams > HEAVIEST:
-            raise field.error(value, label, "is denser than the limit of 1,300 kg/m³" + hint)
-        if self._unit in ("SG", "API"):
-            scale, number = str(self._unit), value
-        elif load.units == "us":
-            scale, number = "SG", grams / d1555.WATER_60F
-        else:
-            scale, number = "kg/m³", grams * 1000
-        column = d4311.select_column(number, scale, load.ties)
+        """Check the density, select the column by it, and set the unit weights."""
+        load = self.load
+        field = density_field(self._unit)
+        unit_text = density_unit_text(self._unit)
+        density = d1555.grams_per_cm3(field.require(value, unit_text), self._unit)
+        if density > _MAX_DENSITY:
+            reason = "is denser than the limit of 1,300 kg/m³"
+            raise field.error(value, unit_text, reason + suggest_metric_unit(value, self._unit))
+        scale, on_scale = self._on_selection_scale(value, density)
+        column = d4311.select_column(on_scale, scale, load.ties)
         if column is None:
-            limit = f"{scale} {d4311.SCALES[scale].lightest}"
-            if scale == "kg/m³" or label:
-                limit = "850 kg/m³" if load.units == "si" else f"{limit}, about 849 kg/m³"
-            raise field.error(
-                value, label, f"is lighter than column B, which ends at {limit}{hint}"
-            )
+            reason = f"is lighter than column B, which ends at {self._lightest_text(scale)}"
+            raise field.error(value, unit_text, reason + suggest_metric_unit(value, self._unit))
         if load.column not in (None, column):
             raise input_error(
                 "column",
-                f"Column {load.column} is contradicted: {field.label} {format_amount(value, label)} "
-                f"belongs to column {column}.",
+                f"Column {load.column} is contradicted: {field.label} "
+                f"{format_amount(value, unit_text)} belongs to column {column}.",
             )
         self._column = column
-        self._selected_by = (scale, rounded(number, d4311.SCALES[scale].places, load.ties))
-        self.set_density(grams * self._to_15_c() if self._gravity_under_si else grams)
+        places = d4311.COLUMN_B_LIMITS[scale].places
+        self._selected_by = _ScaleValue(scale, rounded(on_scale, places, load.ties))
+        if self._is_gravity_on_metric_ticket:
+            density *= self._density_ratio_to_15_c()
+        self.set_density(density)
 
-    def _to_15_c(self) -> Decimal:
-        """A gravity is at 60 °F by definition. This carries its density to 15 °C (59 °F)."""
-        at_59, at_60 = (d4311.factor(Decimal(t), "us", self._column) for t in (59, 60))
+    def _on_selection_scale(self, as_given: Decimal, grams_per_cm3: Decimal) -> _ScaleValue:
+        """Express the density on the scale that selects the column.
+
+        A gravity is used as it was given. Any other density is at the base temperature, so it
+        becomes a specific gravity in US units, and kg/m³ in metric units.
+        """
+        if self._unit in GRAVITY_UNITS:
+            return _ScaleValue(self._unit, as_given)
+        if self.load.units == "us":
+            return _ScaleValue("SG", grams_per_cm3 / d1555.WATER_60F)
+        return _ScaleValue("kg/m³", grams_per_cm3 * 1000)
+
+    def _lightest_text(self, scale: str) -> str:
+        """Format the light end of column B, in kg/m³ too unless a gravity was typed."""
+        limit = f"{scale} {d4311.COLUMN_B_LIMITS[scale].lightest}"
+        if self._unit in GRAVITY_UNITS:
+            return limit
+        return "850 kg/m³" if self.load.units == "si" else f"{limit}, about 849 kg/m³"
+
+    def _density_ratio_to_15_c(self) -> Decimal:
+        """Return the density at 15 °C (59 °F) divided by the density at 60 °F."""
+        at_59 = d4311.vcf(Decimal(59), "us", self._column)
+        at_60 = d4311.vcf(Decimal(60), "us", self._column)
         return at_59 / at_60
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+        """Refuse a temperature that is out of range. Only a mean is rounded, to 0.1 degree."""
         t = rounded(value, 1, self.load.ties) if mean else value
         d4311.check_temperature(field, t, self.load.units)
         return t
 
     def factor(self, t: Decimal) -> Decimal:
-        vcf, places = d4311.factor(t, self.load.units, self._column), self.load.factor_decimals
+        vcf = d4311.vcf(t, self.load.units, self._column)
+        places = self.load.factor_decimals
         return vcf if places == "all" else rounded(vcf, int(places), self.load.ties)
 
     @property
@@ -140,96 +185,111 @@ class AsphaltCorrection(Correction):
         return 4 if self.load.factor_decimals == "4" else 5
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
+        # Version 1 of the rules left cool asphalt no room to expand.
         if self.load.rules == 1:
             return Decimal(1)
-        units, reference = self.load.units, convert(reference_f, "°F", self.system.temperature)
-        return d4311.factor(reference, units, self._column) / d4311.factor(t, units, self._column)
+        units = self.load.units
+        reference = convert(reference_f, "°F", self.system.temperature)
+        return d4311.vcf(reference, units, self._column) / d4311.vcf(t, units, self._column)
 
     def input_warnings(self) -> Iterator[InputWarning]:
-        load, unit = self.load, self.system.temperature
-        if self.density and (gravity := self.density / d1555.WATER_60F) > _USUAL_HEAVIEST_SG:
-            text = f"This is a specific gravity of {format_number(gravity, 3)}; asphalt is seldom over 1.08."
+        grade = self.load.grade
+        if self.density and (gravity := self.density / d1555.WATER_60F) > _MAX_USUAL_GRAVITY:
+            text = (
+                f"This is a specific gravity of {format_number(gravity, 3)}; "
+                "asphalt is seldom over 1.08."
+            )
             yield InputWarning("density", text)
-        if self._column == "B" and _PAVING.match(load.grade):
-            text = f"Column B is for light asphalts. {quoted(load.grade)} is usually in column A."
+        if self._column == "B" and _PAVING_GRADE.match(grade):
+            text = f"Column B is for light asphalts. {quoted(grade)} is usually in column A."
             yield InputWarning("density" if self.density else "column", text)
-        # A heel is often cold, so the reading that counts is the fuller car's.
-        name = fuller_side(load) + "temperature"
-        t, column_known = getattr(load, name), self.density or load.column
-        if t is None or not column_known or self._column != "A" or _CUTBACK.search(load.grade):
+        yield from self._cold_load_warnings()
+
+    def _cold_load_warnings(self) -> Iterator[InputWarning]:
+        """Warn if an asphalt of column A, other than a cutback, is too cold to be pumped."""
+        load = self.load
+        unit = self.system.temperature
+        # A heel is often cold, so only the temperature of the fuller car is checked.
+        field_name = fuller_side(load) + "temperature"
+        t = getattr(load, field_name)
+        is_known_column_a = self._column == "A" and bool(self.density or load.column)
+        if t is None or not is_known_column_a or _CUTBACK_GRADE.search(load.grade):
             return
-        if convert(t, unit, "°F") < _COOLEST_F:
-            coolest = format_amount(convert(_COOLEST_F, "°F", unit), unit, 0)
+        if convert(t, unit, "°F") < _MIN_PUMPING_F:
+            coolest = format_amount(convert(_MIN_PUMPING_F, "°F", unit), unit, 0)
             text = f"{self.degrees(t)} is cold for this asphalt, which is pumped above {coolest}."
-            if unit == "°F" and _COOLEST_F <= convert(t, "°C", "°F") <= 500:
+            if unit == "°F" and _MIN_PUMPING_F <= convert(t, "°C", "°F") <= 500:
                 text += f" {in_other_unit(t, unit)}."
-            yield InputWarning(name, text)
+            yield InputWarning(field_name, text)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
-        clause = d4311.EQUATIONS[self.load.units, self._column][0]
+        units = self.load.units
+        clause = d4311.EQUATIONS[units, self._column].clause
         formula = f"{self._column}({format_number(t)})"
         if self.load.factor_decimals != "all":
-            formula += (
-                f" = {format_number(d4311.factor(t, self.load.units, self._column), 8)}, rounded"
-            )
+            formula += f" = {format_number(d4311.vcf(t, units, self._column), 8)}, rounded"
         label = f"{prefix}VCF to {self.degrees(self.base)}"
         return [number_step(label, self.factor(t), 10, "", clause, formula)]
 
-    def _density_at(self) -> str:
-        return "60 °F" if self._gravity_under_si else self.degrees(self.base)
+    def _density_temperature_text(self) -> str:
+        return "60 °F" if self._is_gravity_on_metric_ticket else self.degrees(self.base)
 
     def density_readings(self) -> list[Step]:
+        column = Step("Column", self._column)
         given = self.load.density
-        steps = [] if given is None else [density_reading(given, self._unit, self._density_at())]
-        return [*steps, Step("Column", self._column)]
+        if given is None:
+            return [column]
+        return [density_reading(given, self._unit, self._density_temperature_text()), column]
 
     def density_steps(self) -> list[Step]:
         given = self.load.density
         if given is None or self.density is None:
             return []
-        steps = grams_steps(given, self._unit, self._density_at())
-        if self._gravity_under_si:
-            formula = f"{steps[0].value} × {format_number(self._to_15_c(), 10)}"
+        steps = density_conversion_steps(given, self._unit, self._density_temperature_text())
+        if self._is_gravity_on_metric_ticket:
+            formula = f"{steps[0].value} × {format_number(self._density_ratio_to_15_c(), 10)}"
             steps.append(
-                number_step("Density in vacuo at 15 °C", self.density, 9, "g/cm³", "", formula)
+                number_step("Density in vacuo at 15 °C", self.density, 9, "g/cm³", formula=formula)
             )
         return steps + self.unit_weight_steps()
 
     def method(self) -> list[tuple[str, str]]:
-        load, (scale, number) = self.load, self._selected_by
-        coefficients = d4311.EQUATIONS[load.units, self._column][1]
-        names = {"SG": "specific gravity {}", "API": "API gravity {}", "kg/m³": "{} kg/m³"}
-        why = (
-            f"selected by {names[scale].format(format_number(number))}"
-            if scale
-            else "picked by the user"
-        )
-        places = load.factor_decimals
+        if self._selected_by:
+            scale, value = self._selected_by
+            selection = f"selected by {_SCALE_TEXTS[scale].format(format_number(value))}"
+            density_source = "Measured; weight is outside D4311"
+        else:
+            selection = "picked by the user"
+            density_source = "None given"
+        places = self.load.factor_decimals
         rounding = "unrounded" if places == "all" else f"rounded to {places} decimals before use"
-        unit = self.system.temperature
+        polynomial = written(d4311.EQUATIONS[self.load.units, self._column].coefficients)
         return [
             ("Standard", f"{d4311.EDITION}, which does not cover emulsions"),
-            ("Procedure", f"Column {self._column}, {why}; factor {rounding}"),
-            ("Equation", f"{self._column}(t) = {written(coefficients)}, t in {unit}"),
-            ("Density", "Measured; weight is outside D4311" if scale else "None given"),
+            ("Procedure", f"Column {self._column}, {selection}; factor {rounding}"),
+            ("Equation", f"{self._column}(t) = {polynomial}, t in {self.system.temperature}"),
+            ("Density", density_source),
         ]
 
 
-EMULSION = "asphalt-emulsion"
-_NOT_TAKEN = ("gauge", "opening_gauge", "opening_volume")
-
-
 class EmulsionWeighing(Correction):
+    """An asphalt emulsion, which is ticketed by scale weight.
+
+    No standard that we have corrects an emulsion's volume, so asking for a factor is an error.
+    """
+
     kind = "asphalt"
     products: ClassVar = {EMULSION: "Asphalt emulsion"}
     other_names: ClassVar = {EMULSION: "emulsifiedasphalt bitumenemulsion"}
-    grades: ClassVar = {
+    grade_patterns: ClassVar = {
         EMULSION: (
             r"(c|hf|chf|pm)?(rs|ms|ss|qs)[ -]?\d[a-z]{0,3}|hfe[ -]?\d{2,3}"
             r"|c ?\d\d ?b[pf]{0,2} ?\d{1,2}|emuls\w+"
         )
     }
-    grade_words: ClassVar = {EMULSION: r"cationic|anionic|tack( coat)?|(polymer[ -])?modified"}
+    qualifier_patterns: ClassVar = {
+        EMULSION: r"cationic|anionic|tack( coat)?|(polymer[ -])?modified"
+    }
     corrects = False
     fields = ()
     passes_over = AsphaltCorrection.passes_over + AsphaltCorrection.fields
@@ -239,14 +299,17 @@ class EmulsionWeighing(Correction):
 
     def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
-        self._outside = f"{quoted(load.grade or self.name)} is an emulsion, which D4311 omits"
-        if name := next((each for each in _NOT_TAKEN if getattr(load, each) is not None), ""):
-            problems.add(
-                input_error(name, f"{self._outside}: it takes a scale weight, not a gauge.")
-            )
+        self._reason = f"{quoted(load.grade or self.name)} is an emulsion, which D4311 omits"
+        for name in _FIELDS_REFUSED_FOR_EMULSION:
+            if getattr(load, name) is not None:
+                text = f"{self._reason}: it takes a scale weight, not a gauge."
+                problems.add(input_error(name, text))
+                break
         if not load.on_scale:
-            text = f"{self._outside}: give its net weight, or gross and tare."
-            text += " For a volume, save it as your own product, with the contract's coefficient."
+            text = (
+                f"{self._reason}: give its net weight, or gross and tare."
+                " For a volume, save it as your own product, with the contract's coefficient."
+            )
             problems.add(missing_error("gross", text))
         for name in ("volume", "temperature"):
             if (value := getattr(load, name)) is not None:
@@ -256,24 +319,33 @@ class EmulsionWeighing(Correction):
             Notice("The quantity is by scale weight. No volume correction is claimed.")
         )
 
-    def _uncorrected(self, *_: object, **__: object) -> NoReturn:
-        raise input_error("product", f"{self._outside}: it has no volume correction.")
+    def _no_correction_error(self) -> InputError:
+        return input_error("product", f"{self._reason}: it has no volume correction.")
 
-    temperature = factor = factor_steps = expansion_ratio = _uncorrected
+    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+        raise self._no_correction_error()
+
+    def factor(self, t: Decimal) -> Decimal:
+        raise self._no_correction_error()
+
+    def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
+        raise self._no_correction_error()
+
+    def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
+        raise self._no_correction_error()
 
     def density_steps(self) -> list[Step]:
         return []
 
     def density_readings(self) -> list[Step]:
-        """Whatever else was read goes on record, and no figure depends on it."""
+        """Return any volume, temperature and density that were read. No figure depends on them."""
         load = self.load
-        read: list[tuple[str, Decimal | None, str]] = [
-            ("Observed volume, uncorrected", load.volume, self.system.volume),
-            ("Temperature", load.temperature, self.system.temperature),
-        ]
-        steps = [
-            number_step(label, value, 4, unit) for label, value, unit in read if value is not None
-        ]
+        steps = []
+        if load.volume is not None:
+            label = "Observed volume, uncorrected"
+            steps.append(number_step(label, load.volume, 4, self.system.volume))
+        if load.temperature is not None:
+            steps.append(number_step("Temperature", load.temperature, 4, self.system.temperature))
         if load.density is not None:
             unit = load.density_unit or self.density_unit
             steps.append(density_reading(load.density, unit, self.degrees(self.base)))

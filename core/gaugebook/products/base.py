@@ -1,4 +1,4 @@
-"""What gauging needs from a standard. Each volume standard supplies one subclass."""
+"""`Correction`, the interface between gauging and a volume standard, and helpers for densities."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
@@ -16,11 +16,21 @@ from gaugebook.values.units import SYSTEMS, DensityUnit
 
 # The key of the notice that a temperature is below the range of the standard's printed table.
 BELOW_TABLE = "below_table"
-_DENSITY_FIELDS = {
+# The density scales that are relative to water at 60 °F. They are written without a unit.
+GRAVITY_UNITS = ("SG", "API")
+# The car's type decides the filling rule's reference temperature, so it is the field that is
+# refused when that temperature is outside a product's range.
+FILLING_REFERENCE_FIELD = Field(
+    "car_type", "The filling rule's reference temperature", "temperature"
+)
+
+_GRAVITY_FIELDS = {
     "SG": FIELDS["density"]._replace(label="Relative density (specific gravity)"),
     "API": FIELDS["density"]._replace(label="API gravity"),
 }
-_TO_GRAMS = {
+_READING_NAMES = {"SG": "Relative density", "API": "API gravity", "lb/gal in air": "Density in air"}
+# The printed formula that converts each unit to g/cm³. The value replaces the braces.
+_CONVERSION_FORMULAS = {
     "kg/m³": "{} / 1,000",
     "lb/gal": f"{{}} / {d1555.LB_PER_GAL}",
     "lb/gal in air": f"({{}} / {d1555.LB_PER_GAL} + {d1555.AIR_OFFSET}) / {d1555.AIR_SLOPE}",
@@ -30,41 +40,56 @@ _TO_GRAMS = {
 
 
 class Correction(ABC):
-    """A standard applied to one load. Temperatures are in the load's unit.
+    """A volume standard applied to one load. Each standard has a subclass.
 
-    `in_vacuo` and `in_air` are weights per unit of volume at `weight_base`, and are None
-    when no density is known. The constructor sends its refusals to `problems`.
+    The class attributes describe the standard, and an instance calculates for one load. The
+    constructor adds what is wrong with the load to `problems`, and does not raise it. Temperatures
+    are in the load's unit, except where a name ends in `_f`, for °F.
+
+    Volumes are reported at the temperature `base`. Weights are calculated from the volume at
+    `weight_base`, which stays at 60 °F in US units whatever the base is. `in_vacuo` and `in_air`
+    are the weights per unit of volume at `weight_base`, and `density` is in g/cm³ in vacuo there.
+    All three are None when no density is known.
     """
 
-    # The tab and the command that take its products, and the kind of their records.
+    # The tab and the command that take this standard's products, and the kind of their records.
     kind: ClassVar[Literal["tank-car", "asphalt"]]
-    # Each product's name, and its other names in the trade with spaces between them, by its id.
+
+    # The next five are keyed by product id. The `names` module uses them to recognize products.
+    # The product's name. Users' files may name a product by it, so it is data: do not reword it.
     products: ClassVar[Mapping[str, str]]
-    other_names: ClassVar[Mapping[str, str]] = {}
-    # The other names that release 1.0.0 knew. Add none: see `products.listed`.
+    # The other names that release 1.0.0 knew, separated by spaces. Add none: see
+    # `names.find_by_alias`.
     aliases: ClassVar[Mapping[str, str]] = {}
-    # By a product's id: a pattern for the grades that name it by themselves, such as PG 64-22,
-    # and one for the words that may stand beside its name without making it another product.
-    grades: ClassVar[Mapping[str, str]] = {}
-    grade_words: ClassVar[Mapping[str, str]] = {}
-    # False for a product that is ticketed by weight, with no volume correction.
+    # Any further names in the trade, separated by spaces.
+    other_names: ClassVar[Mapping[str, str]] = {}
+    # A pattern for the grades that identify the product by themselves, such as PG 64-22.
+    grade_patterns: ClassVar[Mapping[str, str]] = {}
+    # A pattern for the words that may accompany its name without making it another product.
+    qualifier_patterns: ClassVar[Mapping[str, str]] = {}
+
+    # False for a product that is ticketed by weight alone.
     corrects: ClassVar[bool] = True
-    # Its own fields, which a form shows for its products alone.
+    # The standard's own fields, which a form shows only for its products.
     fields: ClassVar[tuple[str, ...]]
-    # Other standards' fields that it passes over. A value in any of the rest is refused.
+    # Other standards' fields that this one ignores. A value in any of the rest is refused.
     passes_over: ClassVar[tuple[str, ...]] = ("factor_decimals",)
-    # Those that a table of factors depends on, beside the product and the units.
+    # The fields that a table of factors depends on, besides the product and the units.
     factor_fields: ClassVar[tuple[str, ...]] = ()
+    # The unit of a density when the load states none.
     density_unit: ClassVar[DensityUnit]
+    # A note on what the standard covers, for the form.
     scope: ClassVar[str] = ""
-    # Why a temperature in the other system's unit is refused, if it is.
+    # Why a temperature in the other system's unit is refused. If this is empty, it is converted.
     separate_systems: ClassVar[str] = ""
-    # A product that is loaded hot seldom needs the car's type, so it is not insisted on.
+    # A product that is loaded hot seldom needs the car's type, so the type is not required for it.
     loaded_hot: ClassVar[bool] = False
 
+    # The product's name, and the clauses that the calculation steps cite.
     name: str
     volume_clause: str
     weight_clause: str
+    # The column of D4311, for asphalt.
     column: str | None = None
     density: Decimal | None = None
     in_vacuo: Decimal | None = None
@@ -78,136 +103,166 @@ class Correction(ABC):
 
     @abstractmethod
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
-        """The temperature as the standard uses it, refused if it is out of range."""
+        """Round a temperature as the standard requires, and refuse it if it is out of range.
+
+        `mean` says that the value is the mean of several readings.
+        """
 
     @abstractmethod
     def factor(self, t: Decimal) -> Decimal:
-        """The VCF from t to the base."""
+        """Return the VCF from t to `base`."""
 
     @abstractmethod
-    def factor_steps(self, t: Decimal, prefix: str) -> list[Step]: ...
+    def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
+        """Return the calculation steps for the VCF at t. Each label starts with `prefix`."""
 
     @abstractmethod
-    def density_steps(self) -> list[Step]: ...
+    def density_steps(self) -> list[Step]:
+        """Return the calculation steps from the given density to the weights per unit of volume."""
 
     @abstractmethod
-    def density_readings(self) -> list[Step]: ...
+    def density_readings(self) -> list[Step]:
+        """Return the lines that show the density, and related inputs, among a ticket's readings."""
 
     @abstractmethod
     def method(self) -> list[tuple[str, str]]:
-        """The standard, edition, procedure and density source, for the ticket."""
+        """Return the standard, procedure, equation and density source, as (label, text) pairs."""
 
     @abstractmethod
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
-        """VCF(reference) / VCF(t), for the filling rule."""
+        """Return VCF(reference) / VCF(t), for the filling rule."""
 
     def weight_factor(self, t: Decimal) -> Decimal:
-        """The VCF from t to `weight_base`."""
+        """Return the VCF from t to `weight_base`."""
         return self.factor(t)
 
     def round_volume(self, volume: Decimal, ties: Rounding) -> Decimal:
+        """Round a corrected volume before it is used further, if the procedure requires that."""
         return volume
 
     def first_steps(self) -> list[Step]:
-        """The working that comes before any gauging's, because the factors depend on it."""
+        """Return the calculation steps that the factors depend on. They precede any gauging's."""
         return []
 
     def corrected_density(self) -> Step | None:
-        """An observed density at the base, for a form to show beside it."""
+        """Return an observed density corrected to the base, for a form to show beside it."""
         return None
 
     def figures(self) -> dict[str, Decimal | str | None]:
-        """The standard's own keys of a result's JSON."""
+        """Return the keys and values that this standard adds to a result's JSON."""
         return {}
 
     @classmethod
-    def takes_own(cls, product: d1555.Product) -> bool:
-        """Whether this saved product of the user's is one of the standard's."""
+    def handles_custom_product(cls, product: d1555.Product) -> bool:
+        """Return whether this standard is the one for a user's own product."""
         return False
 
     @classmethod
     def usual_base(cls, load: Load) -> Decimal:
-        """The base that stands for a blank one."""
+        """Return the base temperature to use when the load states none."""
         return SYSTEMS[load.units].base
 
     @classmethod
     def bare_density_unit(cls, value: Decimal) -> str:
-        """The unit that a density of this size is in, beside those that all standards know."""
+        """Return the unit that a density of this size must be in, or "" if that is not known.
+
+        This covers only units beyond those that are inferred for every standard.
+        """
         return ""
 
     @classmethod
     def table_density(cls, product: str) -> Decimal | None:
-        """The density that stands for a blank one, if the product has any."""
+        """Return the density to use when the load states none, if the standard has one."""
         return None
 
     @property
     def factor_places(self) -> int:
-        """The decimals of a printed table of factors."""
+        """The number of decimals in a printed table of factors."""
         return 5
 
     def input_warnings(self) -> Iterator[InputWarning]:
-        """The readings that are unlike this product. The load may be incomplete."""
+        """Yield warnings about readings that are unusual for this product.
+
+        The load may be incomplete.
+        """
         yield from ()
 
     def degrees(self, t: Decimal) -> str:
-        return _degrees(str(t), self.system.temperature)
+        """Format a temperature with the load's unit, such as "60 °F"."""
+        return _format_temperature(str(t), self.system.temperature)
 
     def set_density(self, density: Decimal) -> None:
-        """Set the unit weights from g/cm³ in vacuo at `weight_base`."""
+        """Set the weights per unit of volume, from g/cm³ in vacuo at `weight_base`."""
         self.density = density
-        self.in_vacuo, self.in_air = density, d1555.in_air(density)
+        self.in_vacuo = density
+        self.in_air = d1555.in_air(density)
         if self.load.units == "us":
             self.in_vacuo *= d1555.LB_PER_GAL
             self.in_air *= d1555.LB_PER_GAL
 
     def unit_weight_steps(self) -> list[Step]:
+        """Return the calculation steps from `density` to the weights per unit of volume."""
         if self.density is None or self.in_vacuo is None or self.in_air is None:
             return []
-        unit, clause = f"{self.system.weight}/{self.system.volume}", self.weight_clause
-        vacuo = format_number(self.density, 9)
-        air = f"{d1555.AIR_SLOPE} × {vacuo} − {d1555.AIR_OFFSET}"
+        unit = f"{self.system.weight}/{self.system.volume}"
+        clause = self.weight_clause
+        vacuo_formula = format_number(self.density, 9)
+        air_formula = f"{d1555.AIR_SLOPE} × {vacuo_formula} − {d1555.AIR_OFFSET}"
         if self.load.units == "us":
-            vacuo, air = f"{vacuo} × {d1555.LB_PER_GAL}", f"({air}) × {d1555.LB_PER_GAL}"
+            vacuo_formula = f"{vacuo_formula} × {d1555.LB_PER_GAL}"
+            air_formula = f"({air_formula}) × {d1555.LB_PER_GAL}"
         return [
-            number_step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo),
-            number_step("Unit weight in air", self.in_air, 9, unit, clause, air),
+            number_step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo_formula),
+            number_step("Unit weight in air", self.in_air, 9, unit, clause, air_formula),
         ]
 
 
-@lru_cache(maxsize=1024)
-def _degrees(digits: str, unit: str) -> str:
-    """By its digits, since 60 and 60.0 are one key and two texts."""
-    return format_amount(Decimal(digits), unit, 2)
-
-
 def density_field(unit: DensityUnit) -> Field:
-    """The density field, named for the scale that it is on."""
-    return _DENSITY_FIELDS.get(unit) or FIELDS["density"]
+    """Return the density field, labeled as a gravity if the unit is one."""
+    return _GRAVITY_FIELDS.get(unit) or FIELDS["density"]
 
 
-def density_label(unit: DensityUnit) -> str:
-    """What follows a density on this scale."""
-    return "" if unit in _DENSITY_FIELDS else unit
+def density_unit_text(unit: DensityUnit) -> str:
+    """Return the unit as it is written after a number, which is "" for a gravity."""
+    return "" if unit in GRAVITY_UNITS else unit
 
 
-def unit_hint(value: Decimal, unit: DensityUnit) -> str:
-    """Ends the refusal of a density that would do in the other metric unit."""
-    fits = {"g/cm³": 600 <= value <= 1300, "kg/m³": 600 <= value * 1000 <= 1300}.get(unit)
-    return f". If it is in {'kg/m³' if unit == 'g/cm³' else 'g/cm³'}, say so" if fits else ""
+def suggest_metric_unit(value: Decimal, unit: DensityUnit) -> str:
+    """Return a sentence to add to a refusal, if the density would suit the other metric unit.
+
+    It begins with the period that ends the sentence before it. Return "" if there is none.
+    """
+    if unit == "g/cm³" and 600 <= value <= 1300:
+        return ". If it is in kg/m³, say so"
+    if unit == "kg/m³" and 600 <= value * 1000 <= 1300:
+        return ". If it is in g/cm³, say so"
+    return ""
 
 
-def density_reading(value: Decimal, unit: DensityUnit, at: str) -> Step:
-    names = {"SG": "Relative density", "API": "API gravity", "lb/gal in air": "Density in air"}
-    label = f"{names.get(unit, 'Density in vacuo')} at {at}"
-    return number_step(label, value, 9, density_label(unit).removesuffix(" in air"))
+def density_reading(value: Decimal, unit: DensityUnit, temperature_text: str) -> Step:
+    """Return the line that shows a density among a ticket's readings."""
+    label = f"{_READING_NAMES.get(unit, 'Density in vacuo')} at {temperature_text}"
+    # The label already says "in air".
+    unit_text = "lb/gal" if unit == "lb/gal in air" else density_unit_text(unit)
+    return number_step(label, value, 9, unit_text)
 
 
-def grams_steps(value: Decimal, unit: DensityUnit, at: str) -> list[Step]:
-    """The step that brings a density to g/cm³, if it is not there already."""
+def density_conversion_steps(
+    value: Decimal, unit: DensityUnit, temperature_text: str
+) -> list[Step]:
+    """Return the step that converts a density to g/cm³, or no step if it is in g/cm³ already."""
     if unit == "g/cm³":
         return []
-    grams, formula = (
-        d1555.grams_per_cm3(value, unit),
-        _TO_GRAMS[unit].format(format_number(value, 9)),
-    )
-    return [number_step(f"Density in vacuo at {at}", grams, 9, "g/cm³", formula=formula)]
+    density = d1555.grams_per_cm3(value, unit)
+    formula = _CONVERSION_FORMULAS[unit].format(format_number(value, 9))
+    label = f"Density in vacuo at {temperature_text}"
+    return [number_step(label, density, 9, "g/cm³", formula=formula)]
+
+
+@lru_cache(maxsize=1024)
+def _format_temperature(digits: str, unit: str) -> str:
+    """Format a temperature that is given as text.
+
+    The cache is keyed on text because 60 and 60.0 are equal as Decimals, but print differently.
+    """
+    return format_amount(Decimal(digits), unit, 2)

@@ -1,4 +1,4 @@
-"""A measured density against the pure chemical's, and what else it could be the density of."""
+"""Warns when a measured density is not that of the pure chemical, and suggests why."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -8,23 +8,34 @@ from gaugebook.values.errors import InputWarning
 from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import rounded
 
-_UNLIKE, _ALIKE = Decimal("0.005"), Decimal("0.0012")
-_20_C = Decimal(68)
+# A relative difference this large gets a warning.
+_WARNING_DEVIATION = Decimal("0.005")
+# Two densities with a smaller relative difference than this are taken to match.
+_MATCH_DEVIATION = Decimal("0.0012")
+_20_C_IN_F = Decimal(68)
 
 
-def density_doubts(product: Product, at_60: Decimal) -> Iterator[InputWarning]:
-    """`at_60` is g/cm³ in vacuo at 60 °F."""
-    if product.density is None or abs(off := at_60 / product.density - 1) < _UNLIKE:
+def pure_density_warnings(product: Product, at_60: Decimal) -> Iterator[InputWarning]:
+    """Warn if a density, in g/cm³ in vacuo at 60 °F, is 0.5 % or more from the pure chemical's.
+
+    The warning says so if the density matches another chemical, or this one at 20 °C.
+    """
+    if product.density is None:
         return
+    deviation = at_60 / product.density - 1
+    if abs(deviation) < _WARNING_DEVIATION:
+        return
+    direction = "above" if deviation > 0 else "below"
     text = (
-        f"The density is {rounded(abs(off) * 100, 1)} % {'above' if off > 0 else 'below'} "
+        f"The density is {rounded(abs(deviation) * 100, 1)} % {direction} "
         f"{product.name}'s {format_amount(product.density, 'g/cm³')} at 60 °F."
     )
-    distance, name = min(
-        (abs(at_60 / p.density - 1), p.name) for p in PRODUCTS.values() if p.density
+    nearest_deviation, nearest_name = min(
+        (abs(at_60 / other.density - 1), other.name) for other in PRODUCTS.values() if other.density
     )
-    if distance < _ALIKE:
-        text += f" It is that of {name}."
-    if abs(at_60 / (product.density * expansion(product, _20_C)) - 1) < _ALIKE:
+    if nearest_deviation < _MATCH_DEVIATION:
+        text += f" It is that of {nearest_name}."
+    pure_at_20_c = product.density * expansion(product, _20_C_IN_F)
+    if abs(at_60 / pure_at_20_c - 1) < _MATCH_DEVIATION:
         text += f" It would suit {product.name} at 20 °C."
     yield InputWarning("density", text)

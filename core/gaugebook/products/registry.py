@@ -1,4 +1,8 @@
-"""The volume standards. This is the one place where a standard is registered."""
+"""Lists the volume standards, and finds the one for a product.
+
+To add a standard, write a subclass of `Correction` and add it to `STANDARDS`. It is registered
+nowhere else.
+"""
 
 from functools import cache
 
@@ -12,6 +16,8 @@ from gaugebook.standards.d1555 import Product
 
 Standard = type[Correction]
 
+# The order matters. The first standard of each kind is its default, and `names` tries the grades
+# of later standards first.
 STANDARDS: tuple[Standard, ...] = (
     AromaticCorrection,
     PetroleumCorrection,
@@ -23,10 +29,13 @@ STANDARDS: tuple[Standard, ...] = (
 _BY_PRODUCT = {product: standard for standard in STANDARDS for product in standard.products}
 
 
-def standard_of(product: str, own: Product | None = None) -> Standard:
-    """The standard for a listed product's id, or for a user's `own` product of any name."""
-    if own:
-        return next(standard for standard in STANDARDS if standard.takes_own(own))
+def standard_of(product: str, custom_product: Product | None = None) -> Standard:
+    """Return the standard for a listed product's id, or the first standard for an unknown id.
+
+    If a user's own product is given, return the standard for that, whatever its name.
+    """
+    if custom_product:
+        return next(each for each in STANDARDS if each.handles_custom_product(custom_product))
     return _BY_PRODUCT.get(product, STANDARDS[0])
 
 
@@ -35,12 +44,12 @@ def standard_for(load: Load) -> Standard:
 
 
 def standards_for(kind: str) -> list[Standard]:
-    """The standards of one tab or command. The first serves until a product is picked."""
+    """Return the standards of one tab or command. The first applies until a product is picked."""
     return [standard for standard in STANDARDS if standard.kind == kind]
 
 
 @cache
 def foreign_fields(*standards: Standard) -> frozenset[str]:
-    """The fields that belong to other standards than these."""
-    own = {name for standard in standards for name in standard.fields}
-    return frozenset(name for standard in STANDARDS for name in standard.fields) - own
+    """Return the names of the fields that belong only to standards other than these."""
+    all_fields = frozenset(name for standard in STANDARDS for name in standard.fields)
+    return all_fields - {name for standard in standards for name in standard.fields}

@@ -1,4 +1,7 @@
-"""The petroleum trade's way with a load: its three bases, and a density read off a sample."""
+"""What petroleum and contract products share: the petroleum trade's way of correcting a load.
+
+The base is 60 °F, 15 °C or 20 °C, and the density is read from a sample at any temperature.
+"""
 
 from abc import abstractmethod
 from decimal import Decimal
@@ -6,12 +9,14 @@ from decimal import Decimal
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.loads.water import WATER_FIELDS
 from gaugebook.products.base import (
+    FILLING_REFERENCE_FIELD,
+    GRAVITY_UNITS,
     Correction,
+    density_conversion_steps,
     density_field,
-    density_label,
     density_reading,
-    grams_steps,
-    unit_hint,
+    density_unit_text,
+    suggest_metric_unit,
 )
 from gaugebook.standards import d1250, d1555
 from gaugebook.standards.d1555 import SIXTY
@@ -21,31 +26,25 @@ from gaugebook.values.numbers import decimal_places, format_number, format_plain
 from gaugebook.values.statement import Notice, Step, number_step
 from gaugebook.values.units import DensityUnit, convert
 
-_GRAVITIES = ("SG", "API")
-_METRIC = ("g/cm³", "kg/m³")
-# The decimals that the trade quotes.
-PLACES = {"API": 1, "SG": 4, "kg/m³": 1, "g/cm³": 4, "lb/gal": 3, "lb/gal in air": 3}
+# The number of decimals that the trade quotes a density to.
+DENSITY_PLACES = {"API": 1, "SG": 4, "kg/m³": 1, "g/cm³": 4, "lb/gal": 3, "lb/gal in air": 3}
+_METRIC_UNITS = ("g/cm³", "kg/m³")
+# 60 °F, 15 °C and 20 °C.
 _BASES_F = (SIXTY, Decimal(59), Decimal(68))
-_REFERENCE = Field("car_type", "The filling rule's reference temperature", "temperature")
-
-
-def in_unit(grams: Decimal, unit: DensityUnit) -> Decimal:
-    """A density in g/cm³ in vacuo, on another scale."""
-    gravity = grams / d1555.WATER_60F
-    return {
-        "g/cm³": grams,
-        "kg/m³": grams * 1000,
-        "lb/gal": grams * d1555.LB_PER_GAL,
-        "lb/gal in air": d1555.in_air(grams) * d1555.LB_PER_GAL,
-        "SG": gravity,
-        "API": Decimal("141.5") / gravity - Decimal("131.5"),
-    }[unit]
+_OBSERVED_LABELS = {
+    "SG": "Observed relative density",
+    "API": "Observed API gravity",
+    "lb/gal in air": "Observed density in air",
+}
 
 
 class SampledCorrection(Correction):
-    """A factor is one `level` over another, to 5 decimals. Names that end in _f are in °F.
+    """A correction whose VCF is CTL(t) / CTL(base), rounded to 5 decimals.
 
-    `sample` is the true density in g/cm³ at `sample_f`: the reading, corrected for the glass.
+    A subclass supplies the CTL and the temperature range, and calls `set_density`.
+
+    `sample_density` is the sample's true density in g/cm³ at the temperature `sample_f`. That is
+    the reading, corrected for the glass if it was taken with a hydrometer.
     """
 
     kind = "tank-car"
@@ -56,10 +55,11 @@ class SampledCorrection(Correction):
 
     def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
-        self.unit: DensityUnit = load.density_unit or self.density_unit
-        self.base_f = self.weight_f = self.sample_f = SIXTY
-        self.sample: Decimal | None = None
-        self._glass: d1250.Glass | None = None
+        self.sample_unit: DensityUnit = load.density_unit or self.density_unit
+        self.base_f = self.weight_base_f = self.sample_f = SIXTY
+        self.sample_density: Decimal | None = None
+        # This stays None unless the density was read with a hydrometer.
+        self._glass: d1250.GlassCalibration | None = None
         with problems:
             self._read_base()
         with problems:
@@ -67,205 +67,277 @@ class SampledCorrection(Correction):
                 self._read_sample(load.density)
 
     @abstractmethod
-    def level(self, t_f: Decimal) -> Decimal:
-        """The density at t, as a share of that at the standard's own base."""
+    def ctl(self, t_f: Decimal) -> Decimal:
+        """Return the density at `t_f` divided by the density at the standard's own base."""
 
     @abstractmethod
     def check_range(self, field: Field, t: Decimal) -> None:
-        """Refuse a temperature, which is in the load's unit, that the standard does not cover."""
+        """Refuse a temperature, in the load's unit, that the standard does not cover."""
 
     @abstractmethod
-    def level_step(self, t_f: Decimal, label: str) -> Step: ...
+    def ctl_step(self, t_f: Decimal, label: str) -> Step:
+        """Return the calculation step for the CTL at `t_f`."""
 
-    def bases_f(self) -> tuple[Decimal, ...]:
+    def allowed_bases_f(self) -> tuple[Decimal, ...]:
         return _BASES_F
 
     @classmethod
     def bare_density_unit(cls, value: Decimal) -> str:
-        """Below 10 it could as well be pounds per gallon."""
+        """Take 10 up to 150 as API gravity. A value below 10 could just as well be lb/gal."""
         return "API" if 10 <= value < 150 else ""
 
-    def fahrenheit(self, t: Decimal) -> Decimal:
-        """Rounding undoes a round trip through °C, so that 60 °F stays 60 °F."""
+    def to_fahrenheit(self, t: Decimal) -> Decimal:
+        """Convert a temperature in the load's unit to °F.
+
+        Rounding undoes a round trip through °C, so that 60 °F stays 60 °F.
+        """
         t_f = convert(t, self.system.temperature, "°F")
         return rounded(t_f, 20).normalize() if decimal_places(t_f) > 20 else t_f
 
-    def at(self, t_f: Decimal) -> str:
+    def _for_display(self, t_f: Decimal) -> tuple[Decimal, str]:
+        """Return a temperature's value and unit as a ticket shows it. 60 °F always stays in °F."""
+        if t_f == SIXTY:
+            return SIXTY, "°F"
+        unit = self.system.temperature
+        return convert(t_f, "°F", unit), unit
+
+    def format_fahrenheit(self, t_f: Decimal) -> str:
+        """Format a temperature that is given in °F, in the load's unit. 60 °F stays in °F."""
         if t_f == SIXTY:
             return "60 °F"
         return self.degrees(convert(t_f, "°F", self.system.temperature))
 
     def _read_base(self) -> None:
-        load, unit = self.load, self.system.temperature
+        """Check and set the base temperature. In metric units it is the weight's base too."""
+        load = self.load
+        unit = self.system.temperature
         stated = self.base if load.base is None else FIELDS["base"].require(load.base, unit)
-        # To two decimals, because 60 °F is written 15.56 °C.
-        known = {rounded(convert(t_f, "°F", unit), 2): t_f for t_f in self.bases_f()}
-        if (base := rounded(stated, 2)) not in known:
+        # Bases are compared to two decimals, because 60 °F is written as 15.56 °C.
+        allowed = {rounded(convert(t_f, "°F", unit), 2): t_f for t_f in self.allowed_bases_f()}
+        base = rounded(stated, 2)
+        if base not in allowed:
             raise FIELDS["base"].error(stated, unit, "must be 60 °F, 15 °C or 20 °C")
-        self.base, self.base_f = Decimal(format_plain(base.normalize())), known[base]
+        self.base = Decimal(format_plain(base.normalize()))
+        self.base_f = allowed[base]
         if load.units == "si":
-            self.weight_base, self.weight_f = self.base, self.base_f
+            self.weight_base = self.base
+            self.weight_base_f = self.base_f
         else:
             self.weight_base = SIXTY
 
     def _read_sample(self, value: Decimal) -> None:
-        load, at = self.load, FIELDS["density_temperature"]
+        """Check the density reading, and set the sample's temperature and true density."""
+        load = self.load
+        unit = self.sample_unit
+        # A density from a lab report was measured by pycnometer, whatever the form says.
         instrument = None if load.lab else load.instrument
-        value = density_field(self.unit).require(value, density_label(self.unit))
-        if load.density_temperature is not None:
-            self.check_range(at, at.require(load.density_temperature, self.system.temperature))
-            self.sample_f = self.fahrenheit(load.density_temperature)
-        elif instrument == "hydrometer":
-            text = f"{at.label} is missing: a hydrometer's reading needs it."
-            raise missing_error(at.name, f"{text} For a corrected value, give no instrument.")
-        elif self.unit not in _GRAVITIES:
-            self.sample_f = self.weight_f
-        self.sample = d1555.grams_per_cm3(value, self.unit)
+        value = density_field(unit).require(value, density_unit_text(unit))
+        self._read_sample_temperature(is_required=instrument == "hydrometer")
+        self.sample_density = d1555.grams_per_cm3(value, unit)
         if instrument == "hydrometer":
-            self._glass = "15 °C" if self.unit in _METRIC else "60 °F"
-            self.sample *= self._glass_factor
-        elif not (instrument or load.lab or self.sample_f in self.bases_f()):
+            self._glass = "15 °C" if unit in _METRIC_UNITS else "60 °F"
+            self.sample_density *= self._glass_factor
+        elif not (instrument or load.lab or self.sample_f in self.allowed_bases_f()):
             text = "No instrument is stated, so the density has no correction for glass."
             self.notices.append(Notice(text))
         if load.lab and load.lab.suspect:
             text = f"Test report {quoted(load.lab.number)} is suspect: {load.lab.suspect}"
-            self.notices.append(Notice(text, warning=True, field=at.name))
+            self.notices.append(Notice(text, warning=True, field="density_temperature"))
+
+    def _read_sample_temperature(self, is_required: bool) -> None:
+        """Set the sample's temperature. If none is stated, the density is at its base."""
+        field = FIELDS["density_temperature"]
+        stated = self.load.density_temperature
+        if stated is not None:
+            self.check_range(field, field.require(stated, self.system.temperature))
+            self.sample_f = self.to_fahrenheit(stated)
+        elif is_required:
+            text = (
+                f"{field.label} is missing: a hydrometer's reading needs it."
+                " For a corrected value, give no instrument."
+            )
+            raise missing_error(field.name, text)
+        else:
+            self.sample_f = self._density_base_f(self.sample_unit)
+
+    def _density_base_f(self, unit: DensityUnit) -> Decimal:
+        """Return the temperature that a density in this unit is quoted at."""
+        return SIXTY if unit in GRAVITY_UNITS else self.weight_base_f
 
     @property
     def _glass_factor(self) -> Decimal:
         return d1250.glass_factor(self._glass, self.sample_f) if self._glass else Decimal(1)
 
-    def outside(self, lightest: Decimal, heaviest: Decimal, scope: str) -> InputError:
-        """The refusal of the density. The limits are g/cm³ at the sample's temperature."""
-        value, label = self.load.density or Decimal(0), density_label(self.unit)
-        low, high = sorted(in_unit(x / self._glass_factor, self.unit) for x in (lightest, heaviest))
-        places = PLACES[self.unit] + 1  # Rounded inward, so that each printed limit is taken.
-        low, high = -rounded(-low, places, "down"), rounded(high, places, "down")
-        reason = (
-            f"is outside {scope}, {format_number(low.normalize())} to {format_amount(high.normalize(), label)} "
-            f"at {self.at(self.sample_f)}{unit_hint(value, self.unit)}"
-        )
-        if self.unit == "g/cm³" and 5 <= value < 150:
-            reason += f". If it is API gravity{' or lb/gal' if value < 10 else ''}, say so"
-        return density_field(self.unit).error(value, label, reason)
+    def density_range_error(self, lightest: Decimal, heaviest: Decimal, scope: str) -> InputError:
+        """Return the error for a density that is out of range, with the limits in the user's unit.
 
-    def carried(self, t_f: Decimal) -> Decimal:
-        """The density in g/cm³ at another temperature than the sample's."""
-        assert self.sample is not None
+        The limits are given in g/cm³ at the sample's temperature, and `scope` names them.
+        """
+        unit = self.sample_unit
+        unit_text = density_unit_text(unit)
+        value = self.load.density or Decimal(0)
+        low, high = sorted(
+            from_grams_per_cm3(limit / self._glass_factor, unit) for limit in (lightest, heaviest)
+        )
+        # The limits are rounded inward, so that a printed limit is itself accepted.
+        places = DENSITY_PLACES[unit] + 1
+        low = -rounded(-low, places, "down")
+        high = rounded(high, places, "down")
+        span = f"{format_number(low.normalize())} to {format_amount(high.normalize(), unit_text)}"
+        reason = f"is outside {scope}, {span} at {self.format_fahrenheit(self.sample_f)}"
+        reason += suggest_metric_unit(value, unit)
+        if unit == "g/cm³" and 5 <= value < 150:
+            reason += f". If it is API gravity{' or lb/gal' if value < 10 else ''}, say so"
+        return density_field(unit).error(value, unit_text, reason)
+
+    def density_at(self, t_f: Decimal) -> Decimal:
+        """Return the product's density at `t_f`, in g/cm³ in vacuo."""
+        assert self.sample_density is not None
         if t_f == self.sample_f:
-            return self.sample
-        return self.sample * self.level(t_f) / self.level(self.sample_f)
+            return self.sample_density
+        return self.sample_density * self.ctl(t_f) / self.ctl(self.sample_f)
 
     def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
-        """As it was read. Only a mean, or one converted from the other unit, is rounded."""
+        """Refuse a temperature that is out of range, and otherwise use it as it was read.
+
+        Only a mean is rounded, to 1 decimal, and a value converted from the other unit, to 4.
+        """
         t = field.require(value, self.system.temperature)
         if mean or decimal_places(t) > 4:
             t = rounded(t, 1 if mean else 4, self.load.ties)
         self.check_range(field, t)
         return t
 
-    def unrounded(self, t: Decimal, base_f: Decimal) -> Decimal:
-        return self.level(self.fahrenheit(t)) / self.level(base_f)
+    def unrounded_factor(self, t: Decimal, base_f: Decimal) -> Decimal:
+        """Return the VCF from t to any base, before it is rounded."""
+        return self.ctl(self.to_fahrenheit(t)) / self.ctl(base_f)
 
     def factor(self, t: Decimal) -> Decimal:
-        return rounded(self.unrounded(t, self.base_f), 5, self.load.ties)
+        return rounded(self.unrounded_factor(t, self.base_f), 5, self.load.ties)
 
     def weight_factor(self, t: Decimal) -> Decimal:
-        return rounded(self.unrounded(t, self.weight_f), 5, self.load.ties)
+        return rounded(self.unrounded_factor(t, self.weight_base_f), 5, self.load.ties)
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
-        self.check_range(_REFERENCE, convert(reference_f, "°F", self.system.temperature))
-        return self.level(reference_f) / self.level(self.fahrenheit(t))
+        reference = convert(reference_f, "°F", self.system.temperature)
+        self.check_range(FILLING_REFERENCE_FIELD, reference)
+        return self.ctl(reference_f) / self.ctl(self.to_fahrenheit(t))
 
     def figures(self) -> dict[str, Decimal | str | None]:
+        """Return the density at the base, in kg/m³, and the API gravity at 60 °F."""
         if self.density is None:
             return {"base_density": None, "api_gravity": None}
         return {
-            "base_density": self.carried(self.base_f) * 1000,
-            "api_gravity": in_unit(self.carried(SIXTY), "API"),
+            "base_density": self.density_at(self.base_f) * 1000,
+            "api_gravity": from_grams_per_cm3(self.density_at(SIXTY), "API"),
         }
 
-    # The words.
+    # The remaining methods build the lines of a statement.
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
-        level = self.level_step(self.fahrenheit(t), f"{prefix}CTL at {self.degrees(t)}")
-        steps = [level]
-        for base, base_f in {self.base: self.base_f, self.weight_base: self.weight_f}.items():
-            formula = level.value
-            if self.level(base_f) != 1:
-                formula += f" / {format_number(self.level(base_f), 10)}"
-            vcf = rounded(self.unrounded(t, base_f), 5, self.load.ties)
-            label = f"{prefix}VCF to {self.degrees(base)}"
-            if vcf != self.unrounded(t, base_f):
+        ctl_step = self.ctl_step(self.to_fahrenheit(t), f"{prefix}CTL at {self.degrees(t)}")
+        steps = [ctl_step]
+        # This has a single item when the two bases are the same.
+        bases = {self.base: self.base_f, self.weight_base: self.weight_base_f}
+        for base, base_f in bases.items():
+            formula = ctl_step.value
+            if (base_ctl := self.ctl(base_f)) != 1:
+                formula += f" / {format_number(base_ctl, 10)}"
+            unrounded = self.unrounded_factor(t, base_f)
+            vcf = rounded(unrounded, 5, self.load.ties)
+            if vcf != unrounded:
                 formula += ", rounded"
-            steps.append(number_step(label, vcf, 5, "", "", formula))
+            label = f"{prefix}VCF to {self.degrees(base)}"
+            steps.append(number_step(label, vcf, 5, formula=formula))
         return steps
 
-    def base_steps(self) -> list[Step]:
-        """The levels that the factors and the density are divided by."""
-        used = [self.base_f, self.weight_f, *([self.sample_f] if self.sample else [])]
-        wanted = (t_f for t_f in dict.fromkeys(used) if self.level(t_f) != 1)
-        return [self.level_step(t_f, f"CTL at {self.at(t_f)}") for t_f in wanted]
+    def base_ctl_steps(self) -> list[Step]:
+        """Return a step for each CTL, other than 1, that a factor or the density is divided by."""
+        temperatures = [self.base_f, self.weight_base_f]
+        if self.sample_density:
+            temperatures.append(self.sample_f)
+        return [
+            self.ctl_step(t_f, f"CTL at {self.format_fahrenheit(t_f)}")
+            for t_f in dict.fromkeys(temperatures)
+            if self.ctl(t_f) != 1
+        ]
 
     def sample_steps(self) -> list[Step]:
-        if (given := self.load.density) is None or self.sample is None:
+        """Return the calculation steps from the density reading to `sample_density`."""
+        given = self.load.density
+        if given is None or self.sample_density is None:
             return []
-        steps = grams_steps(given, self.unit, self.at(self.sample_f))
+        temperature_text = self.format_fahrenheit(self.sample_f)
+        steps = density_conversion_steps(given, self.sample_unit, temperature_text)
         if self._glass:
-            unit, calibrated, linear, square = d1250.GLASSES[self._glass]
-            rise = format_number(convert(self.sample_f, "°F", unit) - calibrated)
-            rise = f"({rise})" if rise.startswith("-") else rise
-            formula = f"{format_number(self.sample / self._glass_factor, 9)} × "
-            formula += f"(1 − {linear:e} × {rise} − {square:e} × {rise}²)"
-            steps.append(
-                number_step("Corrected for the glass", self.sample, 9, "g/cm³", "", formula)
+            glass = d1250.GLASSES[self._glass]
+            delta = format_number(convert(self.sample_f, "°F", glass.unit) - glass.calibrated_at)
+            if delta.startswith("-"):
+                delta = f"({delta})"
+            formula = (
+                f"{format_number(self.sample_density / self._glass_factor, 9)} × "
+                f"(1 − {glass.linear:e} × {delta} − {glass.quadratic:e} × {delta}²)"
             )
+            label = "Corrected for the glass"
+            steps.append(number_step(label, self.sample_density, 9, "g/cm³", formula=formula))
         return steps
 
+    def _needs_correction(self) -> bool:
+        """Return whether the reading needs correcting, for its temperature or for the glass."""
+        return bool(self._glass) or self.sample_f != self._density_base_f(self.sample_unit)
+
+    def _base_density_reading(self, unit: DensityUnit) -> Step:
+        """Return the line that shows the density at its base, rounded as the trade quotes it."""
+        t_f = self._density_base_f(unit)
+        exact = from_grams_per_cm3(self.density_at(t_f), unit)
+        value = rounded(exact, DENSITY_PLACES[unit], self.load.ties)
+        return density_reading(value, unit, self.format_fahrenheit(t_f))
+
     def density_readings(self) -> list[Step]:
-        """As it was read, then at the base: on the same scale, and on the unit system's usual."""
-        if (given := self.load.density) is None or self.sample is None:
+        """Return the density as read, then at its base, then in the unit system's usual unit."""
+        given = self.load.density
+        if given is None or self.sample_density is None:
             return []
-        read = density_reading(given, self.unit, self.at(self.sample_f))
-        corrected = []
-        usual: DensityUnit = "API" if self.load.units == "us" else "kg/m³"
-        for unit in dict.fromkeys((self.unit, usual)):
-            t_f = SIXTY if unit in _GRAVITIES else self.weight_f
-            if unit != self.unit or t_f != self.sample_f or self._glass:
-                value = rounded(in_unit(self.carried(t_f), unit), PLACES[unit], self.load.ties)
-                corrected.append(density_reading(value, unit, self.at(t_f)))
-        if not self._glass and self.sample_f == (
-            SIXTY if self.unit in _GRAVITIES else self.weight_f
-        ):
-            return [read, *corrected]
-        name = read.label.partition(" at ")[0]
-        observed = Step(
-            f"Observed {name if self.unit == 'API' else name.lower()}", read.value, read.unit
-        )
-        sampled = Step("Sample temperature", *self.at(self.sample_f).split())
-        return [observed, sampled, *corrected]
+        unit = self.sample_unit
+        reading = density_reading(given, unit, self.format_fahrenheit(self.sample_f))
+        if self._needs_correction():
+            label = _OBSERVED_LABELS.get(unit, "Observed density in vacuo")
+            t, temperature_unit = self._for_display(self.sample_f)
+            steps = [
+                Step(label, reading.value, reading.unit),
+                Step("Sample temperature", format_number(t, 2), temperature_unit),
+                self._base_density_reading(unit),
+            ]
+        else:
+            steps = [reading]
+        usual_unit: DensityUnit = "API" if self.load.units == "us" else "kg/m³"
+        if usual_unit != unit:
+            steps.append(self._base_density_reading(usual_unit))
+        return steps
 
     def corrected_density(self) -> Step | None:
-        if self.load.density_temperature is None or self.load.lab:
+        load = self.load
+        if load.density_temperature is None or load.lab or self.sample_density is None:
             return None
-        return next(iter(self.density_readings()[2:]), None)
+        return self._base_density_reading(self.sample_unit) if self._needs_correction() else None
 
     def density_steps(self) -> list[Step]:
-        if self.sample is None or self.density is None:
+        if self.sample_density is None or self.density is None:
             return []
-        if self.weight_f == self.sample_f:
+        if self.weight_base_f == self.sample_f:
             return self.unit_weight_steps()
-        formula = format_number(self.sample, 9)
-        for sign, t_f in (("×", self.weight_f), ("/", self.sample_f)):
-            if self.level(t_f) != 1:
-                formula += f" {sign} {format_number(self.level(t_f), 10)}"
-        label = f"Density in vacuo at {self.at(self.weight_f)}"
+        formula = format_number(self.sample_density, 9)
+        for operator, t_f in (("×", self.weight_base_f), ("/", self.sample_f)):
+            if (ctl := self.ctl(t_f)) != 1:
+                formula += f" {operator} {format_number(ctl, 10)}"
+        label = f"Density in vacuo at {self.format_fahrenheit(self.weight_base_f)}"
         return [
-            number_step(label, self.density, 9, "g/cm³", "", formula),
+            number_step(label, self.density, 9, "g/cm³", formula=formula),
             *self.unit_weight_steps(),
         ]
 
     def density_source(self) -> str:
+        """Describe where the density came from, for the ticket's method."""
         load = self.load
         if load.density is None:
             return "None given"
@@ -274,3 +346,16 @@ class SampledCorrection(Correction):
         if self._glass:
             return f"Measured by glass hydrometer, calibrated at {self._glass}"
         return "Measured by digital meter" if load.instrument else "Measured"
+
+
+def from_grams_per_cm3(density: Decimal, unit: DensityUnit) -> Decimal:
+    """Convert a density in g/cm³ in vacuo to `unit`."""
+    gravity = density / d1555.WATER_60F
+    return {
+        "g/cm³": density,
+        "kg/m³": density * 1000,
+        "lb/gal": density * d1555.LB_PER_GAL,
+        "lb/gal in air": d1555.in_air(density) * d1555.LB_PER_GAL,
+        "SG": gravity,
+        "API": Decimal("141.5") / gravity - Decimal("131.5"),
+    }[unit]

@@ -1,4 +1,4 @@
-"""What a doubtful reading was probably meant to be."""
+"""Warns about readings that are probably typos, and suggests what was meant."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -9,8 +9,9 @@ from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import decimal_places
 from gaugebook.values.units import SYSTEMS, convert
 
-# A sample is as warm as a room, or near its load. In °F: the room's span, and how near.
-_ROOM_F, _COLDER_F, _WARMER_F = (Decimal(35), Decimal(105)), 10, 25
+# A sample is expected to be at room temperature, or near the temperature of its load.
+_COLDEST_ROOM_F, _WARMEST_ROOM_F = Decimal(35), Decimal(105)
+_MAX_BELOW_LOAD_F, _MAX_ABOVE_LOAD_F = 10, 25
 
 
 def other_degrees(unit: str) -> str:
@@ -18,7 +19,7 @@ def other_degrees(unit: str) -> str:
 
 
 def in_other_unit(t: Decimal, unit: str) -> str:
-    """What a temperature would be, had it been read in the other unit than `unit`.
+    """Say what a number typed as `unit` comes to, if it was really read in the other unit.
 
     >>> in_other_unit(Decimal(163), "°F")
     '163 °C is 325 °F'
@@ -28,20 +29,27 @@ def in_other_unit(t: Decimal, unit: str) -> str:
 
 
 def fuller_side(load: Load) -> str:
-    """The prefix of the gauging at which the car holds more: "opening_" for a discharge."""
+    """Return the field prefix of the gauging at which the car holds more.
+
+    That is "opening_" for a discharge, and otherwise "", for the closing gauging.
+    """
     if load.direction:
-        discharge = load.direction == "discharge"
+        is_discharge = load.direction == "discharge"
     elif load.opening_volume is not None and load.volume is not None:
-        discharge = load.opening_volume > load.volume
+        is_discharge = load.opening_volume > load.volume
     elif load.table and load.opening_gauge is not None and load.gauge is not None:
-        discharge = (load.opening_gauge < load.gauge) == (load.table.gauge == "outage")
+        gauge_rose = load.opening_gauge < load.gauge
+        is_discharge = gauge_rose if load.table.gauge == "outage" else not gauge_rose
     else:
-        discharge = load.volume == 0
-    return "opening_" if discharge else ""
+        is_discharge = load.volume == 0
+    return "opening_" if is_discharge else ""
 
 
 def gravity_slip(load: Load) -> Iterator[InputWarning]:
-    """An API gravity is quoted to one decimal, and is seldom near 1."""
+    """Warn if an API gravity looks like a relative density.
+
+    A true API gravity is quoted to one decimal, and is seldom near 1.
+    """
     value = load.density
     if load.density_unit != "API" or value is None or decimal_places(value) < 2:
         return
@@ -52,18 +60,27 @@ def gravity_slip(load: Load) -> Iterator[InputWarning]:
 
 
 def sample_slip(load: Load) -> Iterator[InputWarning]:
-    t, unit = load.density_temperature, SYSTEMS[load.units].temperature
+    """Warn if a sample's temperature is far from both room temperature and the load's."""
+    t = load.density_temperature
     if t is None or load.density is None or load.lab:
         return
-    loaded = [x for x in (load.temperature, load.opening_temperature) if x is not None]
-    if not loaded:
+    load_temperatures = [
+        each for each in (load.temperature, load.opening_temperature) if each is not None
+    ]
+    if not load_temperatures:
         return
-    coldest = min(_ROOM_F[0], convert(min(loaded), unit, "°F") - _COLDER_F)
-    warmest = max(_ROOM_F[1], convert(max(loaded), unit, "°F") + _WARMER_F)
-    if coldest <= (t_f := convert(t, unit, "°F")) <= warmest:
+    unit = SYSTEMS[load.units].temperature
+    coldest_load_f = convert(min(load_temperatures), unit, "°F")
+    warmest_load_f = convert(max(load_temperatures), unit, "°F")
+    coldest_f = min(_COLDEST_ROOM_F, coldest_load_f - _MAX_BELOW_LOAD_F)
+    warmest_f = max(_WARMEST_ROOM_F, warmest_load_f + _MAX_ABOVE_LOAD_F)
+    t_f = convert(t, unit, "°F")
+    if coldest_f <= t_f <= warmest_f:
         return
-    text = f"{format_amount(t, unit)} is {'cold' if t_f < coldest else 'hot'} for a sample of a load at "
-    text += f"{format_amount(loaded[0], unit, 1)}."
-    if coldest <= convert(t, other_degrees(unit), "°F") <= warmest:
+    text = (
+        f"{format_amount(t, unit)} is {'cold' if t_f < coldest_f else 'hot'} "
+        f"for a sample of a load at {format_amount(load_temperatures[0], unit, 1)}."
+    )
+    if coldest_f <= convert(t, other_degrees(unit), "°F") <= warmest_f:
         text += f" {in_other_unit(t, unit)}."
     yield InputWarning("density_temperature", text)

@@ -1,4 +1,4 @@
-"""A contract's own coefficient, for a liquid that no standard here covers."""
+"""Volume correction by a contract's own coefficient, for a liquid that no standard here covers."""
 
 from decimal import Decimal
 from typing import Literal
@@ -11,8 +11,11 @@ from gaugebook.values.units import convert
 
 
 class Contract(Struct, frozen=True, kw_only=True):
-    """`coefficient` is k of a line, or α of D1250's group C. It is per degree of `unit`, which
-    the base and the range are in too.
+    """The terms of a contract's volume correction. Records store it.
+
+    With the rule "line", `coefficient` is k in CTL = 1 − k (t − base). With "alpha", it is the α of
+    D1250's group C. It is per degree of `unit`. The base temperature and the range, from `lowest`
+    to `highest`, are in `unit` too.
     """
 
     rule: Literal["line", "alpha"]
@@ -23,13 +26,20 @@ class Contract(Struct, frozen=True, kw_only=True):
     highest: Decimal
 
     @property
-    def per_fahrenheit(self) -> Decimal:
+    def coefficient_per_f(self) -> Decimal:
+        """The coefficient per °F."""
         return self.coefficient if self.unit == "°F" else self.coefficient / Decimal("1.8")
 
 
 @full_precision
-def level(contract: Contract, t_f: Decimal) -> Decimal:
-    """The factor from t_f to the line's own base, or for group C to 60 °F."""
+def contract_ctl(contract: Contract, t_f: Decimal) -> Decimal:
+    """Return the unrounded factor that corrects a volume at `t_f` °F.
+
+    A line corrects to the contract's base temperature, and group C corrects to 60 °F. The factor is
+    valid over the contract's range.
+
+    Source: the contract, or group C of ASTM D1250 (API MPMS 11.1-2004).
+    """
     if contract.rule == "alpha":
-        return Decimal(1) if t_f == 60 else d1250.ctl(contract.per_fahrenheit, t_f)
+        return Decimal(1) if t_f == 60 else d1250.ctl(contract.coefficient_per_f, t_f)
     return 1 - contract.coefficient * (convert(t_f, "°F", contract.unit) - contract.base)

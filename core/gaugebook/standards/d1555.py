@@ -1,4 +1,8 @@
-"""ASTM D1555-21: volume and weight of aromatics and cyclohexane. Temperatures are in °F."""
+"""ASTM D1555-21: volume and weight of aromatics and cyclohexane.
+
+Temperatures are in °F, and densities in g/cm³ in vacuo, unless a function says otherwise. The other
+volume standards use this one's conversions of density too.
+"""
 
 from decimal import Decimal
 from typing import Literal
@@ -11,22 +15,34 @@ from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import DensityUnit, convert
 
+# "standard" takes P(60 °F) as 1, "ratio" divides by its true value, and "2009" is "standard" with
+# the 2009 edition's rounding of intermediate results.
 Procedure = Literal["standard", "ratio", "2009"]
 
 EDITION = "ASTM D1555-21"
 SIXTY = Decimal(60)
-COLDEST = Decimal(-40)
+MIN_TEMPERATURE = Decimal(-40)
+# The lb/gal in 1 g/cm³.
 LB_PER_GAL = Decimal("8.345404452")
+# The constants of `density_in_air`.
 AIR_SLOPE = Decimal("1.000149926")
 AIR_OFFSET = Decimal("0.00119940779543")
+# The density of water at 60 °F, in g/cm³.
 WATER_60F = Decimal("0.999016")
-LIGHTEST, HEAVIEST = Decimal("0.6"), Decimal("1.2")
+# Our limits on a measured density, in g/cm³.
+MIN_DENSITY, MAX_DENSITY = Decimal("0.6"), Decimal("1.2")
 
 
 class Product(Struct, frozen=True, omit_defaults=True):
-    """A liquid's expansion polynomial P(t) and its limits. `origin` marks a user's own.
+    """A liquid's expansion polynomial P(t), and the limits of its use. Records store it.
 
-    One with a `contract` has that in place of the polynomial and its limits.
+    - `coefficients` are those of P(t), from the constant term upward, for t in °F.
+    - `density` is in g/cm³ in vacuo at 60 °F, and `freezes` is the freezing point (Table 1).
+    - `first_row` is the lowest temperature that Table 4 prints for the product.
+    - `lowest` and `highest` are the temperatures beyond which a load is refused.
+    - `purity` is the lowest purity that Table 2 covers, in percent.
+    - `origin` says how a user's own product was made. It is empty for the standard's products.
+    - `contract`, if given, takes the place of the polynomial and its limits.
     """
 
     id: str
@@ -34,8 +50,8 @@ class Product(Struct, frozen=True, omit_defaults=True):
     coefficients: tuple[Decimal, ...]
     density: Decimal | None = None
     freezes: Decimal | None = None
-    first_row: Decimal = COLDEST
-    lowest: Decimal = COLDEST
+    first_row: Decimal = MIN_TEMPERATURE
+    lowest: Decimal = MIN_TEMPERATURE
     highest: Decimal = Decimal(140)
     purity: Decimal | None = None
     origin: str = ""
@@ -43,6 +59,7 @@ class Product(Struct, frozen=True, omit_defaults=True):
 
 
 _M_XYLENE = "1.031887514 -5.2326e-4 -1.3253e-7 -7.35960e-11"
+# The coefficients of P(t), from the constant term upward.
 _TABLE_3 = {
     "benzene": "1.038382492 -6.2307e-4 -2.8505e-7 1.2692e-10",
     "cumene": "1.032401114 -5.3445e-4 -9.5067e-8 3.6272e-11",
@@ -58,7 +75,8 @@ _TABLE_3 = {
     "aromatics-350-400": "1.029099000 -4.8287e-4 -3.7692e-8 3.78575e-11",
 }
 # Name; density and freezing point (Table 1); first and last row (Table 4); purity (Table 2).
-_FACTS = {
+# An empty text or a 0 means that the table has no value.
+_PROPERTIES = {
     "benzene": ("Benzene", "0.88373", "42.0", 43, 140, 95),
     "cumene": ("Cumene", "0.86538", "-140.9", 5, 140, 95),
     "cyclohexane": ("Cyclohexane", "0.78265", "43.8", 44, 140, 90),
@@ -73,38 +91,48 @@ _FACTS = {
     "aromatics-350-400": ("Aromatics 350–400 °F", "", "", 5, 140, 0),
 }
 PRODUCTS = {
-    key: Product(
-        key,
+    product_id: Product(
+        product_id,
         name,
-        decimals(_TABLE_3[key]),
+        decimals(_TABLE_3[product_id]),
         density=Decimal(density) if density else None,
         freezes=Decimal(freezes) if freezes else None,
-        first_row=Decimal(first),
-        highest=Decimal(last),
+        first_row=Decimal(first_row),
+        highest=Decimal(last_row),
         purity=Decimal(purity) if purity else None,
     )
-    for key, (name, density, freezes, first, last, purity) in _FACTS.items()
+    for product_id, (name, density, freezes, first_row, last_row, purity) in _PROPERTIES.items()
 }
 
 
 def checked_fahrenheit(product: Product, field: Field, value: Decimal, unit: str) -> Decimal:
-    """The temperature in °F, refused outside the product's range (§5.1.3 and Table 1)."""
+    """Convert a temperature in `unit` to °F, and refuse it if it is outside the product's range.
+
+    A listed product's range is from −40 to 140 °F (150 °F for p-xylene), and above its freezing
+    point. A user's own product has the range that was fitted.
+
+    Source: D1555-21, §5.1.3 and Table 1. The limit of −40 °F is ours.
+    """
     t = convert(field.require(value, unit), unit, "°F")
     if product.freezes is not None and t <= product.freezes:
-        side, limit = "at or below the freezing point,", product.freezes
+        position, limit = "at or below the freezing point,", product.freezes
     elif t < product.lowest:
-        side, limit = "below the lower limit,", product.lowest
+        position, limit = "below the lower limit,", product.lowest
     elif t > product.highest:
-        side, limit = "above the upper limit,", product.highest
+        position, limit = "above the upper limit,", product.highest
     else:
         return t
     scope = "the span that was fitted" if product.origin else product.name
-    edge = format_amount(convert(limit, "°F", unit), unit, 2)
-    raise field.error(value, unit, f"is {side} {edge}, of {scope}")
+    limit_text = format_amount(convert(limit, "°F", unit), unit, 2)
+    raise field.error(value, unit, f"is {position} {limit_text}, of {scope}")
 
 
 def expansion(product: Product, t: Decimal) -> Decimal:
-    """P(t), the numerator of Eq 1. The worked example of §6.1.1:
+    """Return P(t) = a + bt + ct² + dt³ + et⁴, the numerator of the VCF, for t in °F.
+
+    Valid over the product's range: see `validate_temperature`.
+
+    Source: D1555-21, Eq 1 and Table 3. This is the worked example of §6.1.1:
 
     >>> round(expansion(PRODUCTS["p-xylene"], Decimal("88.7")), 15)
     Decimal('0.984143256178277')
@@ -113,7 +141,13 @@ def expansion(product: Product, t: Decimal) -> Decimal:
 
 
 def denominator(product: Product, base: Decimal, procedure: Procedure) -> Decimal:
-    """P(base) of Eq 1. At 60 °F it is taken as 1, as the worked example and Table 4 take it."""
+    """Return P(base), the denominator of the VCF, for a base temperature in °F.
+
+    P(60 °F) is not exactly 1, but the worked example and Table 4 take it as 1. So does every
+    procedure except "ratio". Valid over the product's range.
+
+    Source: D1555-21, Eq 1.
+    """
     if base == SIXTY and procedure != "ratio":
         return Decimal(1)
     return expansion(product, base)
@@ -121,18 +155,26 @@ def denominator(product: Product, base: Decimal, procedure: Procedure) -> Decima
 
 @full_precision
 def in_air(density: Decimal) -> Decimal:
-    """§6.2: the density in air, from the density in vacuo, both in g/cm³."""
+    """Convert a density in vacuo to the density in air, both in g/cm³.
+
+    Source: D1555-21, §6.2.
+    """
     return AIR_SLOPE * density - AIR_OFFSET
 
 
 @full_precision
 def specific_gravity(api: Decimal) -> Decimal:
+    """Convert an API gravity to specific gravity 60/60 °F, by the definition of the API scale."""
     return Decimal("141.5") / (Decimal("131.5") + api)
 
 
 @full_precision
 def grams_per_cm3(value: Decimal, unit: DensityUnit) -> Decimal:
-    """A density in vacuo in g/cm³. Relative density and API are against water at 60 °F."""
+    """Convert a density in `unit` to g/cm³ in vacuo, at the same temperature.
+
+    Specific gravity and API gravity are relative to water at 60 °F. The two conversions from lb/gal
+    are the inverses of those in D1555-21, §6.2.
+    """
     match unit:
         case "g/cm³":
             return value

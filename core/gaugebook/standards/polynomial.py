@@ -1,4 +1,7 @@
-"""Polynomials in decimal arithmetic: evaluation and least squares."""
+"""Evaluates, fits and formats polynomials in decimal arithmetic.
+
+Coefficients always run from the constant term upward.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,12 +10,13 @@ from gaugebook.values.numbers import CONTEXT, format_plain, full_precision
 
 
 def decimals(text: str) -> tuple[Decimal, ...]:
+    """Parse numbers that are separated by spaces."""
     return tuple(map(Decimal, text.split()))
 
 
 @full_precision
 def evaluate(coefficients: Sequence[Decimal], x: Decimal) -> Decimal:
-    """The polynomial at x. Coefficients run from the constant term upward."""
+    """Return the polynomial's value at x, by Horner's method."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
@@ -20,38 +24,44 @@ def evaluate(coefficients: Sequence[Decimal], x: Decimal) -> Decimal:
 
 
 def least_squares(points: Sequence[tuple[Decimal, Decimal]], degree: int) -> tuple[Decimal, ...]:
-    """Fit y on x. The points must hold more distinct x values than the degree.
+    """Return the coefficients of the least-squares polynomial through (x, y) points.
 
-    The normal equations are solved in exact fractions, so their poor conditioning costs nothing.
+    The points must have more distinct x values than the degree. The normal equations are solved in
+    exact fractions, so their poor conditioning loses no accuracy.
 
     >>> least_squares([(Decimal(0), Decimal(1)), (Decimal(2), Decimal(2))], 1)
     (Decimal('1'), Decimal('0.5'))
     """
     from fractions import Fraction
 
-    data = [(Fraction(x), Fraction(y)) for x, y in points]
+    exact = [(Fraction(x), Fraction(y)) for x, y in points]
     size = degree + 1
-    powers = [sum((x**k for x, _ in data), Fraction()) for k in range(2 * size - 1)]
-    rows = [
-        [*powers[i : i + size], sum((y * x**i for x, y in data), Fraction())] for i in range(size)
-    ]
+    power_sums = [sum((x**k for x, _ in exact), Fraction()) for k in range(2 * size - 1)]
+    # The augmented matrix of the normal equations.
+    rows = []
+    for i in range(size):
+        right_side = sum((y * x**i for x, y in exact), Fraction())
+        rows.append([*power_sums[i : i + size], right_side])
+    # Gauss-Jordan elimination, which leaves the solution in the last column.
     for i in range(size):
         rows[i] = [cell / rows[i][i] for cell in rows[i]]
         for j in range(size):
             if j != i:
-                rows[j] = [a - rows[j][i] * b for a, b in zip(rows[j], rows[i], strict=True)]
+                multiple = rows[j][i]
+                pairs = zip(rows[j], rows[i], strict=True)
+                rows[j] = [cell - multiple * pivot_cell for cell, pivot_cell in pairs]
     return tuple(CONTEXT.divide(row[-1].numerator, row[-1].denominator) for row in rows)
 
 
 def written(coefficients: Sequence[Decimal]) -> str:
-    """The polynomial in t, as it is keyed into a calculator.
+    """Format a polynomial in t, of degree 4 or less, as it would be keyed into a calculator.
 
     >>> written(decimals("1.03 -5.3e-4 4.4e-8"))
     '1.03 − 5.3e-4 t + 4.4e-8 t²'
     """
     terms = [
-        f"{'−' if c < 0 else '+'} {c.copy_abs():e} t{power}"
-        for c, power in zip(coefficients[1:], ("", "²", "³", "⁴"), strict=False)
-        if c
+        f"{'−' if coefficient < 0 else '+'} {coefficient.copy_abs():e} t{power}"
+        for coefficient, power in zip(coefficients[1:], ("", "²", "³", "⁴"), strict=False)
+        if coefficient
     ]
     return " ".join([format_plain(coefficients[0]), *terms])
