@@ -1,6 +1,7 @@
-"""Gaugebook: ASTM D1555, D1250, D4311 and D3505 in decimal arithmetic, with the working shown.
+"""Gaugebook: ASTM D1555, D1250, D4311 and D3505 in decimal arithmetic, with every step shown.
 
-The names in `__all__` are the public interface. Everything else may change.
+The names in `__all__` are the public interface, and everything else may change. Start reading at
+`gaugebook.api`, which defines the public functions.
 """
 
 from importlib import import_module
@@ -53,15 +54,17 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """Loaded on first use, so that the window starts without what it does not need."""
+        """Import a public name on first use, so that the window starts without loading the rest."""
         if name not in __all__:
             raise AttributeError(f"module 'gaugebook' has no attribute {name!r}")
+        # The cheap modules are tried first. `api` defines or imports every other public name.
         modules = (
-            import_module(f"gaugebook.{each}")
-            for each in ("values.errors", "values.statement", "api")
+            import_module(f"gaugebook.{module_name}")
+            for module_name in ("values.errors", "values.statement", "api")
         )
-        globals()[name] = found = next(getattr(m, name) for m in modules if hasattr(m, name))
-        return found
+        value = next(getattr(module, name) for module in modules if hasattr(module, name))
+        globals()[name] = value
+        return value
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

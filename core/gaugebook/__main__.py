@@ -1,4 +1,4 @@
-"""`python -m gaugebook`."""
+"""Runs the command line for `python -m gaugebook`."""
 
 from gaugebook.cli import main
 

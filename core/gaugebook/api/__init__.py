@@ -1,4 +1,9 @@
-"""The library's entry points. Each takes the road that the window and command line take."""
+"""The library's public functions. They parse and calculate as the window and command line do.
+
+Each turns its keywords into text, as if they were typed into a form. Start with `tank_car`.
+`gaugebook.__getattr__` also finds the public classes here, among this module's imports.
+The `selfcheck` module runs the standards' examples through these functions.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -27,20 +32,6 @@ from gaugebook.values.fields import Field
 Value = str | int | float | Decimal | None
 
 
-def _texts(values: Mapping[str, object], known: Iterable[str]) -> dict[str, str]:
-    if unknown := sorted(set(values) - set(known)):
-        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    return {name: str(value) for name, value in values.items() if value is not None}
-
-
-def _load(
-    product: str | Product, table: CapacityTable | None, fields: Mapping[str, Value], into: Problems
-) -> Load:
-    texts = with_shorthands(_texts(fields, [*FIELDS, *SHORTHANDS]), table)
-    texts["product"], own = (product, []) if isinstance(product, str) else (product.name, [product])
-    return read_load(texts, into, ".", table, own)
-
-
 def tank_car(
     product: str | Product, *, table: CapacityTable | None = None, **fields: Value
 ) -> VolumeResult:
@@ -51,7 +42,7 @@ def tank_car(
     (9133, 65897, 65816)
     """
     problems = Problems()
-    return problems.solve(VolumeResult, _load(product, table, fields, problems))
+    return problems.solve(VolumeResult, _read_keywords(product, table, fields, problems))
 
 
 def asphalt(*, table: CapacityTable | None = None, **fields: Value) -> VolumeResult:
@@ -66,22 +57,26 @@ def asphalt(*, table: CapacityTable | None = None, **fields: Value) -> VolumeRes
 def plan_load(
     product: str | Product, *, table: CapacityTable | None = None, **fields: Value
 ) -> LoadPlan:
-    """The largest load at a temperature, and the fill for `wanted_volume` or `wanted_weight`.
+    """Find the largest load at a temperature, and the fill for `wanted_volume` or `wanted_weight`.
 
     >>> round(plan_load("asphalt", temperature=300, column="A", capacity=25000).max_volume)
     24750
     """
     problems = Problems()
-    return problems.solve(plan, _load(product, table, fields, problems))
+    return problems.solve(plan, _read_keywords(product, table, fields, problems))
 
 
 def pycnometer(
     worksheet: str | os.PathLike[str], *, liquid: Product | None = None
 ) -> DensityResult:
-    """Work out an ASTM D3505 worksheet file. `liquid` replaces its liquid with a fitted one."""
+    """Calculate an ASTM D3505 worksheet file. `liquid` replaces its liquid with a fitted product.
+
+    The library has no registers, so a worksheet that names a registered item is refused.
+    """
     from gaugebook.importing.worksheet import read_worksheet_file
 
-    texts, problems = read_worksheet_file(Path(worksheet)), Problems()
+    texts = read_worksheet_file(Path(worksheet))
+    problems = Problems()
     for key, field in REGISTERED.items():
         if name := texts.get(key):
             raise input_error(key, f"{field.label} {quoted(name)} needs the command line.")
@@ -111,8 +106,9 @@ def read_capacity_table(
 ) -> CapacityTable:
     """Read a capacity table from CSV or a workbook. It keeps the file's own units.
 
-    `units` applies where the file hints at none. The other keywords answer what the file leaves
-    open, as the flags do: `gauge` is --table-gauge, and `sheet` is --sheet.
+    `units` applies if the file gives no hint of its own. The other keywords answer the questions
+    that the file leaves open, as the command line's flags do. For example, `gauge` is
+    --table-gauge, and `sheet` is --sheet.
     """
     from gaugebook.importing.capacity_table import read_table
     from gaugebook.spreadsheets.read import read_sheets
@@ -135,16 +131,23 @@ def read_capacity_table(
 
 def fit_product(name: str, points: Iterable[tuple[Value, Value]], degree: int = 2) -> Product:
     """Fit a product to pairs of °F and g/cm³ in vacuo."""
-    t, d = Field("points", "Temperature", "temperature"), Field("points", "Density", "number")
-    pairs = [(t.read(str(x), ".", "°F"), d.read(str(y), ".")) for x, y in points]
+    temperature_field = Field("points", "Temperature", "temperature")
+    density_field = Field("points", "Density", "number")
+    pairs = [
+        (temperature_field.read(str(t), ".", "°F"), density_field.read(str(density), "."))
+        for t, density in points
+    ]
     return custom.fit_points(name, pairs, degree).product
 
 
 def blend_product(name: str, shares: Mapping[str, Value], *, by_mass: bool = False) -> Product:
-    """Blend listed products. `shares` are per cent by volume, or by mass, and total 100."""
-    share = Field("components", "Share", "percent")
-    parts = [custom.Component(key, share.read(str(value), ".")) for key, value in shares.items()]
-    return custom.blend(name, parts, "mass" if by_mass else "volume").product
+    """Blend listed products. `shares` are percent by volume, or by mass, and total 100."""
+    share_field = Field("components", "Share", "percent")
+    components = [
+        custom.Component(product, share_field.read(str(share), "."))
+        for product, share in shares.items()
+    ]
+    return custom.blend(name, components, "mass" if by_mass else "volume").product
 
 
 def contract_product(
@@ -157,26 +160,63 @@ def contract_product(
     lowest: Value,
     highest: Value,
 ) -> Product:
-    """A product with a contract's `k`, for VCF = 1 − k (t − base), or with D1250 group C's `alpha`.
+    """Make a product that is corrected by a contract's own coefficient.
 
-    `degrees` is F or C. The coefficient is per such degree, and the temperatures are in them.
+    Give either `k`, for VCF = 1 − k (t − base), or `alpha`, for group C of D1250. `degrees` is "F"
+    or "C". The coefficient is per degree of that unit, and the temperatures are in it.
 
     >>> mine = contract_product("Mine", k="0.00025", degrees="F", base=60, lowest=50, highest=185)
     >>> tank_car(mine, volume=6000, temperature=160).vcf
     Decimal('0.97500')
     """
-    given = {"k": k, "alpha": alpha, "degrees": degrees}
-    given |= {"base": base, "lowest": lowest, "highest": highest}
-    return read_contract(name, with_rule(_texts(given, given)))
+    given = {
+        "k": k,
+        "alpha": alpha,
+        "degrees": degrees,
+        "base": base,
+        "lowest": lowest,
+        "highest": highest,
+    }
+    return read_contract(name, with_rule(_to_form_values(given, given)))
 
 
 def draft_pdf(
-    result: VolumeResult | DensityResult, *, issuer: str = "", paper: Paper = "letter", **words: str
+    result: VolumeResult | DensityResult,
+    *,
+    issuer: str = "",
+    paper: Paper = "letter",
+    **details: str,
 ) -> bytes:
-    """The result as a PDF marked DRAFT. The other keywords are details such as `customer`."""
+    """Render the result as a PDF marked DRAFT. Other keywords are details, such as `customer`."""
     from gaugebook.documents.pdf import render_ticket
 
     problems = Problems()
-    details = detail_fields.read_details(_texts(words, detail_fields.FIELDS), problems)
+    ticket_details = detail_fields.read_details(
+        _to_form_values(details, detail_fields.FIELDS), problems
+    )
     problems.check()
-    return render_ticket(Ticket(draft(result, details, Letterhead(issuer, paper=paper))))
+    return render_ticket(Ticket(draft(result, ticket_details, Letterhead(issuer, paper=paper))))
+
+
+def _to_form_values(keywords: Mapping[str, object], known: Iterable[str]) -> dict[str, str]:
+    """Convert the keywords that are not None to text. Raise TypeError for an unknown one."""
+    if unknown := sorted(set(keywords) - set(known)):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    return {name: str(value) for name, value in keywords.items() if value is not None}
+
+
+def _read_keywords(
+    product: str | Product,
+    table: CapacityTable | None,
+    fields: Mapping[str, Value],
+    problems: Problems,
+) -> Load:
+    """Parse a call's arguments into a load, and add what is wrong with them to `problems`."""
+    texts = with_shorthands(_to_form_values(fields, [*FIELDS, *SHORTHANDS]), table)
+    if isinstance(product, str):
+        texts["product"] = product
+        custom_products = []
+    else:
+        texts["product"] = product.name
+        custom_products = [product]
+    return read_load(texts, problems, ".", table, custom_products)
