@@ -1,3 +1,5 @@
+"""Tests of D1555 loads: procedures, limits, densities and notices."""
+
 from decimal import Decimal
 
 import pytest
@@ -21,7 +23,7 @@ def test_the_worked_example():
     assert [figure.value for figure in result.statement.figures] == ["9133", "65897", "65816"]
 
 
-def test_the_other_two_procedures():
+def test_the_ratio_and_2009_procedures():
     assert round(tank_car("p-xylene", procedure="ratio", **LOAD).vcf, 12) == Decimal(
         "0.984147287938"
     )
@@ -62,7 +64,7 @@ def test_below_table_4_there_is_a_notice():
     assert "Table 4" in toluene(temperature="-5.1").notices[0].text
 
 
-def test_the_temperature_is_taken_to_a_tenth():
+def test_the_temperature_is_rounded_to_a_tenth():
     assert toluene(temperature="80.25").vcf == near(p_toluene(80.2), 1e-12)
     assert toluene(temperature="80.25", ties="up").vcf == near(p_toluene(80.3), 1e-12)
 
@@ -89,7 +91,7 @@ def test_each_way_to_give_a_density(fields, grams):
 
 
 @pytest.mark.parametrize(("base", "base_f"), [(None, 59), (20, 68)])
-def test_metric(base, base_f):
+def test_metric_loads_at_15_and_20_c(base, base_f):
     result = tank_car("p-xylene", volume=35000, temperature="31.5", units="si", base=base)
     net, density = 35000 * p_xylene(88.7) / p_xylene(base_f), 0.86456 * p_xylene(base_f)
     assert result.net_volume == near(net)
@@ -110,7 +112,7 @@ def test_both_sides_of_the_density_limits(good, bad):
     assert "0.6 to 1.2" in refusal(toluene, density=bad)["density"]
 
 
-def test_a_density_over_one_per_cent_off_gets_a_warning():
+def test_a_density_over_one_percent_off_gets_a_warning():
     assert not toluene(density="0.8796").notices  # 0.87096 × 1.01 = 0.87967
     assert toluene(density="0.8797").notices[0].warning
 
@@ -118,12 +120,12 @@ def test_a_density_over_one_per_cent_off_gets_a_warning():
 @pytest.mark.parametrize(
     ("product", "lowest"), [("toluene", 95), ("p-xylene", 94), ("cyclohexane", 90)]
 )
-def test_purity(product, lowest):
+def test_a_purity_below_table_2_gets_a_notice(product, lowest):
     assert not tank_car(product, purity=lowest, **LOAD).notices
     assert "fitted" in tank_car(product, purity=lowest - 0.1, **LOAD).notices[0].text
 
 
-def test_every_fault_is_reported_at_once():
+def test_every_problem_is_reported_at_once():
     found = refusal(toluene, volume="-1", temperature="x", density=5)
     assert found.keys() == {"volume", "temperature", "density"}
 
@@ -132,7 +134,7 @@ def test_blank_is_missing_not_zero():
     assert refusal(toluene, temperature=" ") == {"temperature": "Temperature is missing."}
 
 
-def test_a_calculator_gets_each_line_of_the_working():
+def test_each_steps_formula_gives_its_value():
     result = toluene(density="0.8669", density_temperature=68, gross=170000, tare=98000)
     checked = 0
     for step in result.statement.working:
@@ -143,7 +145,7 @@ def test_a_calculator_gets_each_line_of_the_working():
     assert checked >= 9
 
 
-def test_slips_of_the_decimal_mark_and_the_unit_are_pointed_out():
+def test_typos_in_the_decimal_mark_and_the_unit_are_pointed_out():
     assert "If 9280 was meant" in toluene(volume="9.280").notices[0].text
     assert not toluene(volume="9280.125").notices
     assert "If it is in kg/m³" in refusal(toluene, density="864.6")["density"]

@@ -1,3 +1,5 @@
+"""Tests of D4311 loads: the range, the choice of column, rounding and weights."""
+
 from decimal import Decimal
 
 import pytest
@@ -34,14 +36,14 @@ def test_both_sides_of_the_range(units, good, bad):
         ],
     ],
 )
-def test_round_then_select(name, value, column):
+def test_a_density_is_rounded_before_it_selects_the_column(name, value, column):
     if column:
         assert load(units="si", **{name: value}).column == column
     else:
         assert "lighter than column B" in refusal(load, units="si", **{name: value})["density"]
 
 
-def test_under_us_a_density_selects_as_a_specific_gravity():
+def test_in_us_units_a_density_selects_the_column_as_a_specific_gravity():
     assert load(density="965.55").column == "A"  # 965.55 / 999.016 = 0.96650
     assert load(density="965.52").column == "B"
 
@@ -62,7 +64,11 @@ def test_weight_in_every_unit():
     pounds = 20000 * asphalt_a(250) * lb_in_air(grams)
     assert result.weight_in_vacuo == near(20000 * asphalt_a(250) * lb_in_vacuo(grams))
     assert result.weight_in_air == near(pounds)
-    others = {s.unit: Decimal(s.value) for s in result.statement.equivalents if s.label == "In air"}
+    others = {
+        step.unit: Decimal(step.value)
+        for step in result.statement.equivalents
+        if step.label == "In air"
+    }
     assert others["short ton"] == near(pounds / 2000, 0.005)
     assert others["kg"] == near(pounds * 0.45359237, 0.5)
     assert others["t"] == near(pounds * 0.00045359237, 0.005)

@@ -1,7 +1,10 @@
+"""Tests of a user's fitted and blended products."""
+
 import pytest
 
-from gaugebook import blend_product, draft_pdf, fit_product, tank_car
+from gaugebook import blend_product, contract_product, draft_pdf, fit_product, tank_car
 from gaugebook.importing.density_points import points_text, read_typed_points
+from gaugebook.products.custom import blend_basis, is_blend
 from helpers.support import near, p_toluene, p_xylene, pdf_text, refusal
 
 POINTS = [(t, round(0.86456 * p_xylene(t), 8)) for t in range(56, 147, 10)]
@@ -18,7 +21,7 @@ def test_a_fit_recovers_a_listed_products_factors(degree):
         assert vcf(product, t) == near(p_xylene(t) / p_xylene(60), 1e-6)
 
 
-def test_a_fit_serves_only_over_its_span():
+def test_a_fit_is_valid_only_over_its_range():
     product = fit_product("Mine", POINTS)
     assert vcf(product, 146) > 0
     assert "146 °F" in refusal(vcf, product, "146.1")["temperature"]
@@ -44,10 +47,27 @@ def test_a_fit_cannot_take_a_listed_name_or_grow_denser_with_heat():
 @pytest.mark.parametrize("by_mass", [False, True])
 def test_a_blend_is_weighted_by_volume(by_mass):
     product = blend_product("Mix", {"toluene": 30, "p-xylene": 70}, by_mass=by_mass)
-    a, b = (30, 70) if by_mass else (30 * 0.87096, 70 * 0.86456)
-    expected = (a * p_toluene(120) / p_toluene(60) + b * p_xylene(120) / p_xylene(60)) / (a + b)
+    toluene, xylene = (30, 70) if by_mass else (30 * 0.87096, 70 * 0.86456)
+    mass = toluene + xylene
+    expected = (
+        toluene * p_toluene(120) / p_toluene(60) + xylene * p_xylene(120) / p_xylene(60)
+    ) / mass
     assert vcf(product, 120) == near(expected, 1e-8)
-    assert product.density == near((a + b) / (a / 0.87096 + b / 0.86456), 1e-7)
+    assert product.density == near(mass / (toluene / 0.87096 + xylene / 0.86456), 1e-7)
+
+
+@pytest.mark.parametrize("basis", ["volume", "mass"])
+def test_a_blend_is_recognized_by_its_stored_origin(basis):
+    product = blend_product("Mix", {"toluene": 30, "p-xylene": 70}, by_mass=basis == "mass")
+    assert product.origin == f"a blend by {basis} of 30 % Toluene, 70 % p-Xylene"
+    assert is_blend(product)
+    assert blend_basis(product) == basis
+
+
+def test_a_fit_or_a_contract_is_not_a_blend():
+    contract = contract_product("Mine", k="0.00025", degrees="F", base=60, lowest=50, highest=185)
+    assert not is_blend(contract)
+    assert not is_blend(fit_product("Mine", POINTS))
 
 
 def test_a_blend_must_total_100():

@@ -1,4 +1,4 @@
-"""Every value that the standards print, read here without the self-check's code."""
+"""Tests of every value that the standards print, independently of the self-check's code."""
 
 from decimal import Decimal
 
@@ -10,37 +10,38 @@ from gaugebook_resources import ROOT
 from helpers.support import pdf_text, rows_of
 
 
-def table(name, count):
+def reference_rows(name, count):
     rows = rows_of(ROOT / "reference" / f"{name}.csv")[1:]
     assert len(rows) == count
     return rows
 
 
 def test_d1555_table_4():
-    for product, t, vcf in table("d1555_table4", 1377):
+    for product, t, vcf in reference_rows("d1555_table4", 1377):
         assert round(gaugebook.tank_car(product, volume=1, temperature=t).vcf, 5) == Decimal(vcf)
 
 
 def test_d4311_tables():
-    for units, column, t, vcf in table("d4311_tables", 1624):
+    for units, column, t, vcf in reference_rows("d4311_tables", 1624):
         result = gaugebook.asphalt(volume=1, temperature=t, units=units, column=column)
         assert result.vcf == Decimal(vcf)
 
 
 def test_d3505_table_1():
-    for reference, liquid, t, printed in table("d3505_table1", 1057):
-        top, bottom = (d3505.liquid_density(liquid, Decimal(x)) for x in (reference, t))
-        f = d3505.multiplier(top / bottom, Decimal(t), Decimal(reference))
-        assert abs(f - Decimal(printed)) <= Decimal("0.00001")
+    for reference, liquid, t, printed in reference_rows("d3505_table1", 1057):
+        at_reference = d3505.liquid_density(liquid, Decimal(reference))
+        at_bath = d3505.liquid_density(liquid, Decimal(t))
+        multiplier = d3505.multiplier(at_reference / at_bath, Decimal(t), Decimal(reference))
+        assert abs(multiplier - Decimal(printed)) <= Decimal("0.00001")
 
 
 def test_d3505_table_2():
-    for t, printed in table("d3505_table2", 160):
+    for t, printed in reference_rows("d3505_table2", 160):
         assert abs(d3505.water_density(Decimal(t)) - Decimal(printed)) <= Decimal("0.000012")
 
 
 def test_d3505_table_3():
-    for ratio, printed in table("d3505_table3", 30):
+    for ratio, printed in reference_rows("d3505_table3", 30):
         assert d3505.air_correction(Decimal(ratio)) == Decimal(printed)
 
 
