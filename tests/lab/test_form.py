@@ -1,3 +1,5 @@
+"""Parsing the lines that a balance sends in keyboard mode."""
+
 from decimal import Decimal
 
 import pytest
@@ -36,12 +38,12 @@ WEIGHT = Field("empty", "Empty weight", "mass")
         "29.5460 grams",
     ],
 )
-def test_a_stable_weight_with_its_marks(line):
+def test_a_stable_weight_is_read_despite_status_codes_and_labels(line):
     assert read_weight(WEIGHT, line) == Decimal("29.5460")
 
 
 @pytest.mark.parametrize(
-    ("line", "why"),
+    ("line", "reason"),
     [
         ("+ 29.5460 G U", "unstable"),
         ("US,GS,+0029.5460 g", "unstable"),
@@ -56,5 +58,5 @@ def test_a_stable_weight_with_its_marks(line):
         ("001 29.5460 g", "not a number"),
     ],
 )
-def test_any_other_mark_is_refused(line, why):
-    assert why in refusal(read_weight, WEIGHT, line)["empty"]
+def test_any_other_status_code_or_unit_is_refused(line, reason):
+    assert reason in refusal(read_weight, WEIGHT, line)["empty"]

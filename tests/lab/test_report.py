@@ -1,4 +1,4 @@
-"""What a test report says, and how its page says it."""
+"""The content of a density test report, on screen and in its PDF."""
 
 import io
 from decimal import Decimal
@@ -29,21 +29,21 @@ def calibrated(bench):
     bench.calibrate()
 
 
-def page(job):
+def draft_pdf(job):
     return render_ticket(Ticket(job.draft()))
 
 
-def type_sizes(data):
+def font_sizes(data):
     sizes = set()
-    for sheet in PdfReader(io.BytesIO(data)).pages:
-        sheet.extract_text(visitor_text=lambda text, cm, tm, font, size: sizes.add(round(size, 1)))
+    for page in PdfReader(io.BytesIO(data)).pages:
+        page.extract_text(visitor_text=lambda text, cm, tm, font, size: sizes.add(round(size, 1)))
     return sizes
 
 
 @pytest.mark.parametrize(
     "name", ["Toluene nitration grade", "TOLUENE, nitration", "Toluol", "UN1294"]
 )
-def test_a_liquid_is_taken_by_the_names_that_tickets_take(bench, name):
+def test_a_liquid_is_recognized_by_the_same_names_as_on_tickets(bench, name):
     job = bench.job(AT_20, liquid=name)
     assert job.result.mean["density_20_g_ml"] == near(toluene_g_ml(AT_20[0], 20), 1e-12)
     report = job.issue(bench.ledger).record
@@ -51,7 +51,7 @@ def test_a_liquid_is_taken_by_the_names_that_tickets_take(bench, name):
     assert density(bench.correction(report)) == density(job)
 
 
-def test_a_name_that_is_not_understood_is_asked_about(bench):
+def test_an_unrecognized_name_that_resembles_a_table_1_liquid_is_flagged(bench):
     for name in ("Toluene tank 12", "Tolune", "Toluene diisocyanate"):
         assert "If it is toluene" in doubts(bench.job(AT_20, liquid=name))
     assert "could be m-xylene or mixed-xylenes" in problems(bench.job(AT_20, liquid="MX"))
@@ -69,18 +69,18 @@ def test_a_report_made_under_the_old_names_still_recalculates_with_a_note(bench)
 
 def test_the_precision_of_section_13_is_claimed_for_table_1_liquids_only(bench):
     for liquid, verdict, clauses in (("toluene", "Met", 2), ("ethylbenzene", "Not judged", 0)):
-        working = bench.job(
+        steps = bench.job(
             AT_20 * 2, liquid=liquid, other_laboratory="0.8670" if clauses else "0.8660"
         ).result.statement.working
-        assert [s.value for s in working if s.label.startswith("Rep")] == [verdict] * 2
-        assert sum(s.clause.startswith("§13") for s in working) == clauses
+        assert [step.value for step in steps if step.label.startswith("Rep")] == [verdict] * 2
+        assert sum(step.clause.startswith("§13") for step in steps) == clauses
     apart = bench.job([*AT_20, ("21.3457", "29.5866", *AT_20[0][2:])], liquid="ethylbenzene")
     assert "sets no limit for this one" in doubts(apart)
 
 
 def test_at_15_56_the_general_method_is_eq_8(bench):
     job = bench.job(AT_15, liquid="ethylbenzene")
-    text = pdf_text(page(job))
+    text = pdf_text(draft_pdf(job))
     assert ("Eq 8" in text, "Eq 6" in text) == (True, False)
     load = bench.load(job.issue(bench.ledger).name, "eq6", product="ethylbenzene")
     assert load.load.lab.basis == "by Eq 8, as printed"
@@ -88,20 +88,20 @@ def test_at_15_56_the_general_method_is_eq_8(bench):
 
 def test_reporting_by_appendix_x1_is_a_deviation(bench):
     plain, appendix = (
-        pdf_text(page(bench.job(AT_20, liquid="ethylbenzene", basis=basis)))
+        pdf_text(draft_pdf(bench.job(AT_20, liquid="ethylbenzene", basis=basis)))
         for basis in ("eq6", "appendix-x1")
     )
     assert "Deviations None recorded" in plain
     assert "Deviations The result is by Appendix X1, in place of Eq 6" in appendix
 
 
-def test_a_determination_that_is_set_aside_stays_on_the_record(bench):
+def test_an_excluded_determination_stays_on_the_record(bench):
     rows = [("21.3457", "29.5860", *TOLUENE[0][2:]), *TOLUENE, ("21.3457", "29.5000", "35", "", "")]
     reasons = {"determination.1.set_aside": "Bubble", "determination.4.set_aside": "Bath failed"}
     job = bench.job(rows, **reasons)
     mean = sum(toluene_g_ml(row, 20) for row in TOLUENE) / 2
     assert (job.result.mean["density_20_g_ml"], job.warnings) == (near(mean, 1e-12), ())
-    text = pdf_text(page(job))
+    text = pdf_text(draft_pdf(job))
     assert f"29.5860 23.46 2.84 2.90 {toluene_g_ml(rows[0], 20):.6f} Bubble" in text
     assert "29.5000 35 Bath failed" in text
     assert bench.correction(job.issue(bench.ledger).record).sheet.determinations[0].set_aside
@@ -109,7 +109,7 @@ def test_a_determination_that_is_set_aside_stays_on_the_record(bench):
     assert "no readings" in problems(bench.job(**{"determination.2.set_aside": "X"}))
 
 
-def test_a_worksheet_sets_a_determination_aside(tmp_path):
+def test_a_worksheet_file_can_exclude_a_determination(tmp_path):
     text = (EXAMPLES / "toluene.toml").read_text("utf-8") + 'set_aside = "Bubble"\n'
     (tmp_path / "w.toml").write_text(text, "utf-8")
     found = gaugebook.pycnometer(tmp_path / "w.toml").to_json()
@@ -139,8 +139,8 @@ def test_the_headline_is_the_quantity_that_is_judged(bench, tmp_path, maximum, v
     (tmp_path / "r.pdf").write_bytes(
         render_ticket(tickets.fetch(bench.ledger, job.issue(bench.ledger).name))
     )
-    text, band = pdf_text(tmp_path / "r.pdf"), job.result.uncertainty["relative_density_15_56"]
-    assert f"Relative density 15.56/15.56 °C 0.8718 U = ± {band} (k = 2)" in text
+    text, expanded = pdf_text(tmp_path / "r.pdf"), job.result.uncertainty["relative_density_15_56"]
+    assert f"Relative density 15.56/15.56 °C 0.8718 U = ± {expanded} (k = 2)" in text
     assert (
         f"{verdict} Relative density 15.56/15.56 °C {'meets' if verdict == 'PASS' else 'fails'}"
         in text
@@ -150,35 +150,35 @@ def test_the_headline_is_the_quantity_that_is_judged(bench, tmp_path, maximum, v
     assert check_pdf(tmp_path / "r.pdf", bench.ledger).faults == []
 
 
-def test_a_headline_that_does_not_follow_from_the_inputs_is_a_fault(bench):
+def test_a_headline_that_does_not_follow_from_the_inputs_fails_recalculation(bench):
     record = bench.job().draft()
-    head = record.statement.headline
+    headline = record.statement.headline
     for forged in (
-        replace(head, verdict="PASS"),
-        replace(head, result=replace(head.result, value="0.87")),
+        replace(headline, verdict="PASS"),
+        replace(headline, result=replace(headline.result, value="0.87")),
     ):
         assert recalculation_faults(
             replace(record, statement=replace(record.statement, headline=forged))
         )
 
 
-def test_bench_prompts_stay_off_the_page(bench):
+def test_operator_notices_are_not_printed(bench):
     job = bench.job([("21.3487", "29.549", "23.46", "2.00", "3.74")])
-    on_screen, on_paper = str(job.result.notices), pdf_text(page(job))
+    on_screen, on_paper = str(job.result.notices), pdf_text(draft_pdf(job))
     for words in ("clean and dry", "fewer than 4 decimals", "arms that differ"):
         assert (words in on_screen, words in on_paper) == (True, False)
 
 
-def test_a_long_report_runs_on_in_the_same_type(bench):
-    short, long = (page(bench.job(rows)) for rows in (TOLUENE[:1], TOLUENE * 4))
+def test_a_long_report_takes_more_pages_at_the_same_font_size(bench):
+    short, long = (draft_pdf(bench.job(rows)) for rows in (TOLUENE[:1], TOLUENE * 4))
     pages = pdf_pages(long)
     assert (len(pdf_pages(short)), len(pages) > 1) == (1, True)
-    assert type_sizes(long) == type_sizes(short)
+    assert font_sizes(long) == font_sizes(short)
     assert (f"Page 1 of {len(pages)}" in pages[0], "End of report" in pages[-1]) == (True, True)
 
 
-def test_the_last_customers_address_does_not_pass_to_another(bench):
+def test_changing_the_customer_clears_the_carried_over_address(bench):
     job = bench.job(customer="Acme", address="1 Dock Road")
-    entries = job.carried_over()
-    assert entries["address"] == "1 Dock Road"
-    assert "address" not in job.edited(entries | {"customer": "Apex"}, "customer")
+    form_values = job.carried_over()
+    assert form_values["address"] == "1 Dock Road"
+    assert "address" not in job.edited(form_values | {"customer": "Apex"}, "customer")

@@ -1,3 +1,5 @@
+"""The densities, limits, verdicts and notices of a density test."""
+
 from decimal import Decimal
 
 import pytest
@@ -13,13 +15,13 @@ from helpers.support import BENT, EXAMPLES, TOLUENE, WATER, grid, near, refusal,
 WEIGHT = Field("empty", "Empty weight", "mass")
 
 
-def run(rows=TOLUENE[:1], water=WATER, own=(), **texts):
+def calculate(rows=TOLUENE[:1], water=WATER, custom_products=(), **texts):
     texts = {"liquid": "toluene"} | grid("calibration", water) | grid("determination", rows) | texts
     problems = Problems()
-    return problems.solve(DensityResult, read_worksheet(texts, problems, ".", own))
+    return problems.solve(DensityResult, read_worksheet(texts, problems, ".", custom_products))
 
 
-def changed(row=TOLUENE[0], **cells):
+def row_with(row=TOLUENE[0], **cells):
     names = ("empty", "filled", "t", "left", "right")
     return tuple(cells.get(name, text) for name, text in zip(names, row, strict=True))
 
@@ -45,7 +47,7 @@ def test_the_general_method_shows_both_bases():
 
 
 def test_the_lab_may_report_on_the_appendix_basis():
-    result = run([changed(t="20")], liquid="cumene", basis="appendix-x1")
+    result = calculate([row_with(t="20")], liquid="cumene", basis="appendix-x1")
     assert result.mean["density_20_g_ml"] == near(8.2003 / 9.5059 * (1 - 0.00121 / 8.1) + 0.00121)
 
 
@@ -61,24 +63,26 @@ def test_the_lab_may_report_on_the_appendix_basis():
     ],
 )
 def test_both_sides_of_each_bath_limit(liquid, good, bad):
-    assert run([changed(t=good)], liquid=liquid).determinations
-    assert bad in refusal(run, [changed(t=bad)], liquid=liquid)["determination.1.temperature"]
+    assert calculate([row_with(t=good)], liquid=liquid).determinations
+    assert (
+        bad in refusal(calculate, [row_with(t=bad)], liquid=liquid)["determination.1.temperature"]
+    )
 
 
 def test_a_filled_weight_must_be_above_the_empty_one():
-    assert "21.3457" in refusal(run, [changed(filled="21.3457")])["determination.1.filled"]
+    assert "21.3457" in refusal(calculate, [row_with(filled="21.3457")])["determination.1.filled"]
 
 
-def test_a_bent_or_short_calibration_is_refused():
-    assert "0.0002 mL" in refusal(run, water=BENT)["calibration"]
-    assert "3 different" in refusal(run, water=WATER[:2])["calibration"]
+def test_a_calibration_that_is_not_straight_or_too_short_is_refused():
+    assert "0.0002 mL" in refusal(calculate, water=BENT)["calibration"]
+    assert "3 different" in refusal(calculate, water=WATER[:2])["calibration"]
 
 
 @pytest.mark.parametrize(("filled", "repeatable"), [("29.5478", True), ("29.5479", False)])
 def test_repeatability(filled, repeatable):
-    rows = [TOLUENE[0], changed(filled=filled)]
+    rows = [TOLUENE[0], row_with(filled=filled)]
     one, two = (toluene_g_ml(row, 20) for row in rows)
-    result = run(rows)
+    result = calculate(rows)
     assert result.findings.repeatable == (two - one <= 0.0002) == repeatable
     assert result.mean["density_20_g_ml"] == near((one + two) / 2, 1e-12)
     assert bool(result.findings.doubts) != repeatable
@@ -88,7 +92,7 @@ def test_repeatability(filled, repeatable):
     ("theirs", "met"), [("0.8672", True), ("0.8673", False), ("0.8666", True), ("0.8665", False)]
 )
 def test_reproducibility(theirs, met):
-    assert run(other_laboratory=theirs).findings.reproducible == met  # Ours is 0.8669.
+    assert calculate(other_laboratory=theirs).findings.reproducible == met  # Ours is 0.8669.
 
 
 @pytest.mark.parametrize(
@@ -107,20 +111,20 @@ def test_a_specification_rounds_by_e29(value, end, limit, passes):
 
 
 @pytest.mark.parametrize(
-    ("fine", "odd", "words"),
+    ("normal", "unusual", "words"),
     [
         ({"left": "7.54", "right": "7.58"}, {"left": "7.55", "right": "7.58"}, "calibrated span"),
         ({"empty": "21.3477"}, {"empty": "21.3478"}, "usual 21.3457"),
         ({"filled": "29.6280"}, {"filled": "29.6290"}, "more than 1 %"),
     ],
 )
-def test_notices_on_both_sides(fine, odd, words):
-    assert not any(words in notice.text for notice in run([changed(**fine)]).notices)
-    assert any(words in notice.text for notice in run([changed(**odd)]).notices)
+def test_each_notice_appears_only_beyond_its_limit(normal, unusual, words):
+    assert not any(words in notice.text for notice in calculate([row_with(**normal)]).notices)
+    assert any(words in notice.text for notice in calculate([row_with(**unusual)]).notices)
 
 
 def test_outside_table_3_the_formula_is_used_with_a_notice():
-    result = run([changed(filled="32.7528", t="20")], liquid="Brine")  # W / V = 1.2000
+    result = calculate([row_with(filled="32.7528", t="20")], liquid="Brine")  # W / V = 1.2000
     assert result.mean["density_20_g_ml"] == near(11.4071 / 9.5059 - 0.00024, 1e-9)
     assert any("outside Table 3" in notice.text for notice in result.notices)
 
@@ -129,13 +133,13 @@ def test_a_fitted_liquid_is_tested_at_any_bath_that_its_fit_covers():
     fit = fit_product(
         "Mine", [(f"{t} C", round(0.88542 - 9.23e-4 * t, 7)) for t in (12, 18, 25)], 1
     )
-    result = run(liquid="mine", own=[fit])
+    result = calculate(liquid="mine", custom_products=[fit])
     assert result.mean["density_20_g_ml"] == near(toluene_g_ml(TOLUENE[0], 20), 1e-9)
-    found = refusal(run, [changed(t="25.01")], liquid="mine", own=[fit])
+    found = refusal(calculate, [row_with(t="25.01")], liquid="mine", custom_products=[fit])
     assert "25 °C" in found["determination.1.temperature"].replace(".00", "")
 
 
-@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("decimal_mark", ".,")
 @pytest.mark.parametrize(
     "line",
     [
@@ -150,12 +154,12 @@ def test_a_fitted_liquid_is_tested_at_any_bath_that_its_fit_covers():
         "+21.3457 g N",
     ],
 )
-def test_what_balances_type(line, mark):
-    assert read_weight(WEIGHT, line, mark) == Decimal("21.3457")
+def test_balance_output_is_read_under_either_decimal_mark(line, decimal_mark):
+    assert read_weight(WEIGHT, line, decimal_mark) == Decimal("21.3457")
 
 
 @pytest.mark.parametrize(
-    ("line", "why"),
+    ("line", "reason"),
     [
         ("S D 21.3457 g", "unstable"),
         ("US,+021.3457 g", "unstable"),
@@ -168,5 +172,5 @@ def test_what_balances_type(line, mark):
         ("T + 21.3457 g", "not a number"),
     ],
 )
-def test_what_is_not_a_stable_weight_is_refused(line, why):
-    assert why in refusal(read_weight, WEIGHT, line)["empty"]
+def test_what_is_not_a_stable_weight_is_refused(line, reason):
+    assert reason in refusal(read_weight, WEIGHT, line)["empty"]

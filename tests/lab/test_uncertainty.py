@@ -19,45 +19,45 @@ RUNS = 6000
 SOURCES = ("Balance", "Thermometer", "Arm readings", "Calibration line", "Repeatability")
 
 
-def simulate(rows, sources, draw):
-    """One imagined test of toluene at 20 °C, in which only these sources err."""
+def simulate(rows, sources, rng):
+    """Return the result of one simulated test of toluene at 20 °C, with these error sources."""
 
     def normal(source, sigma):
-        return draw.gauss(0, sigma) if source in sources else 0
+        return rng.gauss(0, sigma) if source in sources else 0
 
     def rounding(source, step):
-        return draw.uniform(-step / 2, step / 2) if source in sources else 0
+        return rng.uniform(-step / 2, step / 2) if source in sources else 0
 
     def arms(source):
         return rounding(source, 0.02) + rounding(source, 0.02)
 
-    def water(t):
+    def water_density(t):
         return 1 - (t - 3.9863) ** 2 * (t + 288.9414) / (508929.2 * (t + 68.12963))
 
     line = "Calibration line"
-    off_weight, off_t = normal(line, 0.0001) - normal(line, 0.0001), normal(line, 0.015)
+    weight_error, bath_error = normal(line, 0.0001) - normal(line, 0.0001), normal(line, 0.015)
     levels, volumes = [], []
-    for empty, full, t, left, right in (map(float, row) for row in WATER):
-        volume = 1.001064 * (full - empty + off_weight) / water(t + off_t)
+    for empty, filled, t, left, right in (map(float, row) for row in WATER):
+        volume = 1.001064 * (filled - empty + weight_error) / water_density(t + bath_error)
         levels.append(left + right + arms(line))
-        volumes.append(volume + 9.26276e-5 * (20 - t - off_t) + rounding(line, 0.0001))
-    slope, start = statistics.linear_regression(levels, volumes)
-    off_weight = normal("Balance", 0.0001) - normal("Balance", 0.0001)
-    off_t, results = normal("Thermometer", 0.015), []
-    for empty, full, bath, left, right in (map(float, row) for row in rows):
-        t = bath + off_t
+        volumes.append(volume + 9.26276e-5 * (20 - t - bath_error) + rounding(line, 0.0001))
+    slope, intercept = statistics.linear_regression(levels, volumes)
+    weight_error = normal("Balance", 0.0001) - normal("Balance", 0.0001)
+    bath_error, results = normal("Thermometer", 0.015), []
+    for empty, filled, bath, left, right in (map(float, row) for row in rows):
+        t = bath + bath_error
         f = (0.88542 - 9.23e-4 * 20) / (0.88542 - 9.23e-4 * t) * (1 - 0.00121 / 8.1)
         f *= (1 + 9.750273e-6 * 20) / (1 + 9.750273e-6 * t)
-        volume = start + slope * (left + right + arms("Arm readings"))
+        volume = intercept + slope * (left + right + arms("Arm readings"))
         volume += rounding("Arm readings", 0.0001)
         scatter = normal("Repeatability", 0.0002 / (1.96 * math.sqrt(2)))
-        results.append((full - empty + off_weight) / volume * f + 0.00121 + scatter)
+        results.append((filled - empty + weight_error) / volume * f + 0.00121 + scatter)
     return statistics.fmean(results)
 
 
-def spread(rows, sources):
-    draw = random.Random(3505)
-    return statistics.pstdev([simulate(rows, sources, draw) for _ in range(RUNS)])
+def simulated_deviation(rows, sources):
+    rng = random.Random(3505)
+    return statistics.pstdev([simulate(rows, sources, rng) for _ in range(RUNS)])
 
 
 @pytest.fixture
@@ -70,56 +70,63 @@ def equipped(bench):
 @pytest.mark.parametrize("rows", [TOLUENE[:1], TOLUENE * 2], ids=["single", "four"])
 def test_the_budget_agrees_with_a_monte_carlo_run(equipped, rows):
     result = equipped.job(rows, **USED).result
-    parts = result.to_json()["uncertainty"]["contributions_g_ml"]["20"]
-    assert tuple(parts) == SOURCES
+    contributions = result.to_json()["uncertainty"]["contributions_g_ml"]["20"]
+    assert tuple(contributions) == SOURCES
     for source in SOURCES:
-        assert float(parts[source]) == pytest.approx(spread(rows, [source]), rel=0.04), source
-    expanded, simulated = float(result.uncertainty["density_20_g_ml"]), 2 * spread(rows, SOURCES)
+        assert float(contributions[source]) == pytest.approx(
+            simulated_deviation(rows, [source]), rel=0.04
+        ), source
+    expanded, simulated = (
+        float(result.uncertainty["density_20_g_ml"]),
+        2 * simulated_deviation(rows, SOURCES),
+    )
     assert simulated * 0.97 <= expanded <= simulated * 1.03 + 0.00001  # It is rounded up.
 
 
-def test_duplicates_shrink_only_what_they_do_not_share(equipped):
+def test_duplicates_reduce_only_the_independent_sources(equipped):
     one, four = (
-        equipped.job(TOLUENE[:1] * count, **USED).result.findings.budgets[20].parts
+        equipped.job(TOLUENE[:1] * count, **USED).result.findings.budgets[20].contributions
         for count in (1, 4)
     )
     assert [round(one[source] / four[source], 9) for source in SOURCES] == [1, 1, 2, 1, 2]
 
 
-def test_a_scattered_calibration_or_test_counts_as_it_is(bench):
+def test_observed_scatter_is_used_when_it_exceeds_the_minimum(bench):
     bench.equip()
     rows = [WATER[0], ("21.3457", "30.8377", *WATER[1][2:]), WATER[2]]
     residuals = bench.calibrate(rows, **USED).fit.lines[20].residuals
     apart = [TOLUENE[0], ("21.3457", "29.5500", *TOLUENE[0][2:])]
-    parts = bench.job(apart, **USED).result.findings.budgets[20].parts
-    assert parts["Repeatability"] == near(0.004 / 9.5059 * 1.00352 / 2, 1e-6)
+    contributions = bench.job(apart, **USED).result.findings.budgets[20].contributions
+    assert contributions["Repeatability"] == near(0.004 / 9.5059 * 1.00352 / 2, 1e-6)
     scatter = math.hypot(*map(float, residuals)) * math.sqrt(1 / 3 + (5.74 - 7.9933) ** 2 / 101.39)
     rest = math.hypot(0.0001 * math.sqrt(2) * 1.0034, 0.015 * (9.506 * 2.3e-4 - 9.3e-5))
-    assert parts["Calibration line"] == near(math.hypot(scatter, rest) * 0.8657 / 9.506, 2e-7)
+    assert contributions["Calibration line"] == near(
+        math.hypot(scatter, rest) * 0.8657 / 9.506, 2e-7
+    )
 
 
-def test_without_the_equipments_figures_none_is_invented(bench):
-    def words(*rows, **texts):
+def test_uncertainty_is_not_evaluated_without_the_data_for_it(bench):
+    def uncertainty_text(*rows, **texts):
         result = bench.job(rows or TOLUENE, **texts).result
         assert (result.to_json()["uncertainty"], result.statement.plots) == (None, ())
         return dict(result.statement.method)["Uncertainty"]
 
     bench.calibrate()
-    assert words() == "Not evaluated: the test names no balance or thermometer"
+    assert uncertainty_text() == "Not evaluated: the test names no balance or thermometer"
     bench.equip()
-    assert "the calibration names no balance" in words(**USED)
+    assert "the calibration names no balance" in uncertainty_text(**USED)
     bench.register("W-1", "weights")
     typed = grid("calibration", WATER) | USED | {"pycnometer": ""}
-    assert "weights of the test has no uncertainty" in words(weights="W-1", **typed)
+    assert "weights of the test has no uncertainty" in uncertainty_text(weights="W-1", **typed)
     at_20 = ("21.3457", "29.5460", "20", "2.84", "2.90")
-    assert "there is no duplicate" in words(at_20, liquid="cumene", **typed)
+    assert "there is no duplicate" in uncertainty_text(at_20, liquid="cumene", **typed)
 
 
 def test_outside_table_1_repeatability_is_the_duplicates_own_widened_by_students_t(equipped):
     rows = [("21.3457", filled, "20", "2.84", "2.90") for filled in ("29.5460", "29.5462")]
     result = equipped.job(rows, liquid="cumene", **USED).result
     standard_error = 0.0002 / 9.5059 / 2
-    assert result.findings.budgets[20].parts["Repeatability"] == near(
+    assert result.findings.budgets[20].contributions["Repeatability"] == near(
         standard_error * 12.706 / 2, 1e-7
     )
     assert (
@@ -178,16 +185,19 @@ def test_a_calibration_keeps_its_corrections_and_a_report_its_certificate(bench)
     assert bench.job().result.findings.calibration.lines == saved.fit.lines
 
 
-@pytest.mark.parametrize(("days", "late"), [(0, False), (-1, True)])
-def test_overdue_equipment_is_a_doubt_and_is_printed(bench, days, late):
+@pytest.mark.parametrize(("days", "is_overdue"), [(0, False), (-1, True)])
+def test_overdue_equipment_gives_a_warning_and_a_notice(bench, days, is_overdue):
     bench.calibrate()
     bench.register("B", "balance", due=str(date.today() + timedelta(days)))
     job = bench.job(balance="B")
-    assert ("was due" in doubts(job), "was due" in str(job.result.notices)) == (late, late)
-    assert ("was due" in doubts(bench.water(serial="P2", balance="B"))) == late
+    assert ("was due" in doubts(job), "was due" in str(job.result.notices)) == (
+        is_overdue,
+        is_overdue,
+    )
+    assert ("was due" in doubts(bench.water(serial="P2", balance="B"))) == is_overdue
 
 
-def test_equipment_that_is_left_out_or_unknown_is_asked_about(equipped):
+def test_omitted_equipment_gives_a_warning_and_unknown_equipment_an_error(equipped):
     assert "No thermometer is named" in doubts(equipped.job(balance="BAL-7"))
     assert doubts(equipped.job(**USED)) == ""
     for name in ("BAL-8", "TH-63"):
@@ -214,18 +224,21 @@ def test_reports_are_found_by_equipment_pycnometer_and_calibration(equipped):
         ("", "kind", "", "missing"),
     ],
 )
-def test_what_an_instrument_refuses(kind, field, text, words):
+def test_invalid_instrument_data_is_refused(kind, field, text, words):
     assert words in refusal(read_instrument, {"name": "X", "kind": kind, field: text})[field]
 
 
 def test_an_instrument_reads_back_under_a_decimal_comma():
     texts = {"name": "T", "kind": "thermometer", "correction": "25,000: 0,01; 15: −0,020"}
     item = read_instrument(texts | {"uncertainty": "±0,015"}, ",")
-    assert (item.at(Decimal(20)), item.uncertainty) == (Decimal("-0.005"), Decimal("0.015"))
+    assert (item.correction_at(Decimal(20)), item.uncertainty) == (
+        Decimal("-0.005"),
+        Decimal("0.015"),
+    )
     assert read_instrument(instrument_texts(item, ","), ",") == item
 
 
-def test_the_commands(cli):
+def test_the_equipment_and_specification_commands(cli):
     assert cli("equipment add B --kind balance --uncertainty 0.2mg --due 2020-01-01").code == 0
     cli("equipment add T --kind thermometer --uncertainty 0.03 --correction -0.01")
     assert [each["overdue"] for each in cli("equipment list --json").json] == [True, False]

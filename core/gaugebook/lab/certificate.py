@@ -1,10 +1,13 @@
-"""A calibration in words: its verdict, plots and working, and the tables of §10.4."""
+"""Builds the statement of a calibration: its verdict, steps, plots and the tables of §10.4.
+
+The test report reuses the pieces that describe a calibration and the equipment's corrections.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from gaugebook.lab.calibration import Calibrated, Line
+from gaugebook.lab.calibration import Calibrated, CalibrationLine
 from gaugebook.lab.equipment import KINDS, Instrument
 from gaugebook.lab.worksheet import Filling
 from gaugebook.standards import d3505
@@ -19,143 +22,181 @@ from gaugebook.values.statement import (
     side_by_side,
 )
 
-READINGS = ("Empty, g", "Filled, g", "Bath, °C", "Left, cm", "Right, cm")
-_TABLE_STEP = Decimal("0.0001")
-_PER_PAGE, _ACROSS, _MOST_TABLE_ROWS = 300, 6, 6000
-_AXIS = "Apparent volume (sum of both arms), cm"
-
-
-def line_text(line: Line, apparent: str = "reading") -> str:
-    return f"{format_number(line.intercept, 7)} + {format_number(line.slope, 9)} × {apparent}"
-
-
-def fit_text(fit: Calibrated) -> str:
-    if all(line.least_squares for line in fit.lines.values()):
-        return "the least-squares line"
-    return "the line whose largest miss is least, since least squares misses by over 0.0002 mL"
-
-
-def equipment_lines(equipment: Sequence[Instrument]) -> Iterator[tuple[str, str]]:
-    return ((KINDS[item.kind], item.described()) for item in equipment)
-
-
-def _plus(start: Decimal, *terms: Decimal) -> str:
-    return format_number(start) + "".join(
-        f" {'−' if x < 0 else '+'} {format_number(abs(x))}" for x in terms
-    )
-
-
-def corrections(tag: str, filling: Filling) -> Iterator[Step]:
-    """Each of the equipment's corrections as a line of its own, and then the corrected reading."""
-    for item, by in filling.on_weight:
-        formula = item.title
-        if item.points:
-            formula += f": {_plus(item.at(filling.filled), -item.at(filling.empty))}"
-        yield number_step(f"{tag}{KINDS[item.kind]} correction", by, 6, "g", "§12", formula)
-    if filling.on_weight:
-        terms = (by for _, by in filling.on_weight)
-        formula = _plus(filling.filled, -filling.empty, *terms)
-        yield number_step(f"{tag}Corrected W", filling.weight, 6, "g", "§12", formula)
-    for item, by in filling.on_bath:
-        yield number_step(f"{tag}Thermometer correction", by, 4, "°C", "", item.title)
-        yield number_step(f"{tag}Corrected bath", filling.t, 4, "°C", "", _plus(filling.bath, by))
-
-
-@full_precision
-def points_table(fit: Calibrated) -> Table:
-    """Its largest distance is the headline's, digit for digit."""
-    lines = list(fit.lines.values())
-    rows = tuple(
-        (
-            str(i + 1),
-            *(format_plain(value, 6) for value in point.readings),
-            *(format_plain(line.volumes[i]) for line in lines),
-            *(format_plain(rounded(line.residuals[i], 6)) for line in lines),
-        )
-        for i, point in enumerate(fit.points)
-    )
-    header = (
-        *("Point", *READINGS),
-        *(f"V {t}, mL" for t in fit.lines),
-        *(f"Off {t}, mL" for t in fit.lines),
-    )
-    return Table("Calibration with water", "l" + "r" * 9, header, rows, key="calibration_points")
-
-
-def _working(fit: Calibrated) -> Iterator[Step]:
-    for i, (p, volume) in enumerate(zip(fit.points, fit.lines[d3505.T20].volumes, strict=True), 1):
-        yield from corrections(f"Point {i}: ", p)
-        formula = (
-            f"1.001064 × {format_number(p.weight)} / {format_number(d3505.water_density(p.t), 7)}"
-            f" + 9.26276e-5 × (20 − {format_number(p.t)})"
-        )
-        yield number_step(f"Point {i}: V at 20 °C", volume, 4, "mL", "Eq 1", formula)
-
-
-def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
-    """Of the reference temperature that has the largest miss."""
-    reference = max(fit.lines, key=lambda t: fit.lines[t].miss)
-    line, limit = fit.lines[reference], float(d3505.STRAIGHTNESS)
-    levels = [float(point.apparent) for point in fit.points]
-    return (
-        Plot(
-            f"Calibration line at {reference} °C",
-            _AXIS,
-            "mL",
-            tuple(zip(levels, map(float, line.volumes), strict=True)),
-            line=tuple((float(x), float(line.at(x))) for x in (fit.low, fit.high)),
-        ),
-        Plot(
-            "Residuals against the ±0.0002 mL band",
-            _AXIS,
-            "mL",
-            tuple(zip(levels, map(float, line.residuals), strict=True)),
-            flagged=tuple(i for i, r in enumerate(line.residuals) if abs(r) > d3505.STRAIGHTNESS),
-            band=(-limit, limit),
-        ),
-    )
+READING_HEADERS = ("Empty, g", "Filled, g", "Bath, °C", "Left, cm", "Right, cm")
+_X_AXIS_LABEL = "Apparent volume (sum of both arms), cm"
+# The layout of the volume tables of §10.4.
+_VOLUME_STEP = Decimal("0.0001")
+_VOLUMES_PER_PAGE = 300
+_BLOCKS_ACROSS = 6
+_MAX_VOLUME_STEPS = 6000
 
 
 @full_precision
 def calibration_statement(
     fit: Calibrated, serial: str = "", tables: bool = False, notices: Sequence[Notice] = ()
 ) -> Statement:
-    """`tables` adds those of §10.4. `notices` say how the calibration stands in the register."""
-    fault = [] if fit.accepted else [Notice(fit.fault, warning=True)]
+    """Build the statement of a calibration.
+
+    `tables` adds the volume tables of §10.4, if the calibration is accepted. `notices` come first,
+    and give the calibration's state in the register. The first figure is the verdict, with the key
+    "accepted" or "rejected".
+    """
+    if fit.accepted:
+        verdict = Step("Calibration", "Accepted", key="accepted")
+        failure = []
+    else:
+        verdict = Step("Calibration", "Failed", key="rejected")
+        failure = [Notice(fit.fault, warning=True)]
+    equations = [
+        (f"V at {reference} °C", line_formula(line) + ", in mL")
+        for reference, line in fit.lines.items()
+    ]
+    equipment = list(equipment_lines(fit.equipment)) or [("Equipment", "Not recorded")]
+    volume_tables = _volume_tables(fit) if tables and fit.accepted else []
     return Statement(
         title="Calibration certificate",
         subject=f"Pycnometer {serial}".strip(),
         figures=(
-            Step("Calibration", "Accepted" if fit.accepted else "Failed"),
+            verdict,
             Step("Largest distance from the line", format_plain(rounded(fit.miss, 6)), "mL"),
         ),
-        working=tuple(_working(fit)),
+        working=tuple(_calculation_steps(fit)),
         method=(
             ("Standard", f"{d3505.EDITION} §10; no point more than 0.0002 mL off the line"),
-            ("Line", f"The volumes are from {fit_text(fit)}"),
-            *((f"V at {t} °C", line_text(each) + ", in mL") for t, each in fit.lines.items()),
-            *(list(equipment_lines(fit.equipment)) or [("Equipment", "Not recorded")]),
+            ("Line", f"The volumes are from {describe_fit(fit)}"),
+            *equations,
+            *equipment,
         ),
-        notices=(*notices, *fault, *fit.notices()),
-        tables=(points_table(fit), *(_volume_tables(fit) if tables and fit.accepted else ())),
+        notices=(*notices, *failure, *fit.notices()),
+        tables=(points_table(fit), *volume_tables),
         plots=_plots(fit),
     )
 
 
+def line_formula(line: CalibrationLine, reading: str = "reading") -> str:
+    """Return the line's formula, with `reading` in the place of the apparent volume."""
+    return f"{format_number(line.intercept, 7)} + {format_number(line.slope, 9)} × {reading}"
+
+
+def describe_fit(fit: Calibrated) -> str:
+    """Return a phrase that says whether the lines are least-squares or minimax fits."""
+    if all(line.is_least_squares for line in fit.lines.values()):
+        return "the least-squares line"
+    return "the line whose largest miss is least, since least squares misses by over 0.0002 mL"
+
+
+def equipment_lines(equipment: Sequence[Instrument]) -> Iterator[tuple[str, str]]:
+    """Yield a label and a description for each instrument."""
+    return ((KINDS[instrument.kind], instrument.described()) for instrument in equipment)
+
+
+def correction_steps(prefix: str, filling: Filling) -> Iterator[Step]:
+    """Yield a step for each instrument's correction, and then one for the corrected reading.
+
+    Every label starts with `prefix`.
+    """
+    for instrument, amount in filling.weight_corrections:
+        formula = instrument.title
+        if instrument.points:
+            at_filled = instrument.correction_at(filling.filled)
+            at_empty = instrument.correction_at(filling.empty)
+            formula += f": {_sum_formula(at_filled, -at_empty)}"
+        label = f"{prefix}{KINDS[instrument.kind]} correction"
+        yield number_step(label, amount, 6, "g", "§12", formula)
+    if filling.weight_corrections:
+        amounts = (amount for _, amount in filling.weight_corrections)
+        formula = _sum_formula(filling.filled, -filling.empty, *amounts)
+        yield number_step(f"{prefix}Corrected W", filling.net_weight, 6, "g", "§12", formula)
+    for instrument, amount in filling.bath_corrections:
+        yield number_step(f"{prefix}Thermometer correction", amount, 4, "°C", "", instrument.title)
+        formula = _sum_formula(filling.bath, amount)
+        yield number_step(f"{prefix}Corrected bath", filling.corrected_bath, 4, "°C", "", formula)
+
+
+@full_precision
+def points_table(fit: Calibrated) -> Table:
+    """Tabulate each calibration point's readings, volumes and residuals.
+
+    Residuals are rounded as the statement's largest distance is, so the two agree in every digit.
+    """
+    lines = list(fit.lines.values())
+    rows = []
+    for i, point in enumerate(fit.points):
+        readings = [format_plain(value, 6) for value in point.readings]
+        volumes = [format_plain(line.volumes[i]) for line in lines]
+        residuals = [format_plain(rounded(line.residuals[i], 6)) for line in lines]
+        rows.append((str(i + 1), *readings, *volumes, *residuals))
+    header = (
+        "Point",
+        *READING_HEADERS,
+        *(f"V {reference}, mL" for reference in fit.lines),
+        *(f"Off {reference}, mL" for reference in fit.lines),
+    )
+    return Table(
+        "Calibration with water", "l" + "r" * 9, header, tuple(rows), key="calibration_points"
+    )
+
+
+def _sum_formula(first: Decimal, *terms: Decimal) -> str:
+    """Write out a sum, with negative terms as subtractions."""
+    return format_number(first) + "".join(
+        f" {'−' if term < 0 else '+'} {format_number(abs(term))}" for term in terms
+    )
+
+
+def _calculation_steps(fit: Calibrated) -> Iterator[Step]:
+    """Yield each point's corrections, and its volume at 20 °C by Eq 1."""
+    volumes = fit.lines[d3505.T20].volumes
+    for i, (point, volume) in enumerate(zip(fit.points, volumes, strict=True), 1):
+        yield from correction_steps(f"Point {i}: ", point)
+        water_density = d3505.water_density(point.corrected_bath)
+        formula = (
+            f"1.001064 × {format_number(point.net_weight)} / {format_number(water_density, 7)}"
+            f" + 9.26276e-5 × (20 − {format_number(point.corrected_bath)})"
+        )
+        yield number_step(f"Point {i}: V at 20 °C", volume, 4, "mL", "Eq 1", formula)
+
+
+def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
+    """Plot the line and its residuals, at the reference temperature with the largest residual."""
+    reference, line = max(fit.lines.items(), key=lambda item: item[1].max_residual)
+    limit = d3505.STRAIGHTNESS
+    levels = [float(point.apparent_volume) for point in fit.points]
+    ends = (fit.lowest_reading, fit.highest_reading)
+    return (
+        Plot(
+            f"Calibration line at {reference} °C",
+            _X_AXIS_LABEL,
+            "mL",
+            tuple(zip(levels, map(float, line.volumes), strict=True)),
+            line=tuple((float(x), float(line.volume_at(x))) for x in ends),
+        ),
+        Plot(
+            "Residuals against the ±0.0002 mL band",
+            _X_AXIS_LABEL,
+            "mL",
+            tuple(zip(levels, map(float, line.residuals), strict=True)),
+            flagged=tuple(i for i, residual in enumerate(line.residuals) if abs(residual) > limit),
+            band=(-float(limit), float(limit)),
+        ),
+    )
+
+
 def _volume_tables(fit: Calibrated) -> list[Table]:
-    """§10.4: the reading for each 0.0001 mL of the calibrated span."""
+    """Tabulate the reading for each 0.0001 mL of the calibrated range (§10.4), page by page."""
     tables = []
     for reference, line in fit.lines.items():
-        first = math.floor(line.at(fit.low) / _TABLE_STEP)
-        last = min(math.ceil(line.at(fit.high) / _TABLE_STEP), first + _MOST_TABLE_ROWS)
-        volumes = [n * _TABLE_STEP for n in range(first, last + 1)]
-        cells = [
-            (format_plain(rounded((v - line.intercept) / line.slope, 3)), format_plain(v))
-            for v in volumes
-        ]
+        first = math.floor(line.volume_at(fit.lowest_reading) / _VOLUME_STEP)
+        last = math.ceil(line.volume_at(fit.highest_reading) / _VOLUME_STEP)
+        last = min(last, first + _MAX_VOLUME_STEPS)
+        cells = []
+        for step in range(first, last + 1):
+            volume = step * _VOLUME_STEP
+            reading = rounded((volume - line.intercept) / line.slope, 3)
+            cells.append((format_plain(reading), format_plain(volume)))
         title = f"Apparent volume and pycnometer volume at {reference} °C (§10.4)"
         tables += [
-            side_by_side(title, ("cm", "mL"), cells[i : i + _PER_PAGE], _ACROSS)
-            for i in range(0, len(cells), _PER_PAGE)
+            side_by_side(title, ("cm", "mL"), cells[i : i + _VOLUMES_PER_PAGE], _BLOCKS_ACROSS)
+            for i in range(0, len(cells), _VOLUMES_PER_PAGE)
         ]
     return tables

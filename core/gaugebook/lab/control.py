@@ -1,7 +1,11 @@
-"""Quality control (D3505 §14): individuals and moving-range charts, Western Electric rules."""
+"""Quality control (D3505 §14): baselines, certified values and the Western Electric rules.
+
+Results are judged on an individuals chart, with limits from their mean moving range.
+"""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from enum import StrEnum
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,42 +15,13 @@ from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.numbers import DecimalMark, format_plain, full_precision, rounded
 
+# Control chart constants for ranges of two results. Sigma is the mean moving range divided by D2,
+# and the upper limit of a moving range is D4 times that mean.
 D2, D4 = Decimal("1.128"), Decimal("3.267")
+# The number of results that a baseline needs, and the number below which it is provisional.
 FEWEST, ADVISED = 5, 20
-# Name; how many of the last how many points lie beyond how many sigma, on one side.
-_RULES = (
-    ("rule 1, a point beyond 3 sigma", 1, 1, 3),
-    ("rule 2, two of three beyond 2 sigma", 2, 3, 2),
-    ("rule 3, four of five beyond 1 sigma", 4, 5, 1),
-    ("rule 4, eight in a row on one side", 8, 8, 0),
-)
-
-
-class ControlPoint(NamedTuple):
-    """An issued result for a control material: g/mL at the reference temperature.
-
-    `latched` means that it was issued as out of control, which holds until someone clears it.
-    """
-
-    number: str
-    issued_at: str
-    value: Decimal
-    reference: Decimal
-    latched: bool = False
-
-
-class Baseline(Struct, frozen=True):
-    """The centre and spread that the lab has fixed, and the reports that they came from."""
-
-    mean: Decimal
-    moving_range: Decimal
-    reference: Decimal
-    reports: tuple[str, ...]
-
-    @full_precision
-    def level(self, sigmas: int) -> Decimal:
-        return self.mean + sigmas * self.moving_range / D2
-
+# The most results that any rule looks at.
+RULE_WINDOW = 8
 
 CERTIFIED = fields_by_name(
     Field("material", "Control material", "text", high=60),
@@ -55,6 +30,54 @@ CERTIFIED = fields_by_name(
     Field("uncertainty", "Uncertainty", "number", 0, Decimal("0.01"), help="Expanded, in g/mL"),
     Field("certificate", "Certificate", "text", high=60),
 )
+
+
+class _ControlRule(NamedTuple):
+    """A rule that is broken if enough of the latest results are far from the mean.
+
+    It takes `count_beyond` of the last `window` results, all beyond `sigmas` on the same side.
+    """
+
+    description: str
+    count_beyond: int
+    window: int
+    sigmas: int
+
+
+_RULES = (
+    _ControlRule("rule 1, a point beyond 3 sigma", count_beyond=1, window=1, sigmas=3),
+    _ControlRule("rule 2, two of three beyond 2 sigma", count_beyond=2, window=3, sigmas=2),
+    _ControlRule("rule 3, four of five beyond 1 sigma", count_beyond=4, window=5, sigmas=1),
+    _ControlRule("rule 4, eight in a row on one side", count_beyond=8, window=8, sigmas=0),
+)
+
+
+class ControlPoint(NamedTuple):
+    """An issued result for a control material, in g/mL at the `reference` temperature.
+
+    `number` is that of the report. A result that was `issued_out_of_control` keeps the material out
+    of control until someone clears it.
+    """
+
+    number: str
+    issued_at: str
+    value: Decimal
+    reference: Decimal
+    issued_out_of_control: bool = False
+
+
+class Baseline(Struct, frozen=True):
+    """The mean and mean moving range that set a chart's limits, and the reports they came from."""
+
+    mean: Decimal
+    moving_range: Decimal
+    reference: Decimal
+    reports: tuple[str, ...]
+
+    @full_precision
+    def level(self, sigmas: int) -> Decimal:
+        """Return the value that is this many standard deviations above the mean."""
+        return self.mean + sigmas * self.moving_range / D2
 
 
 class Certified(Struct, frozen=True, omit_defaults=True):
@@ -67,16 +90,54 @@ class Certified(Struct, frozen=True, omit_defaults=True):
     certificate: str = ""
 
     def described(self) -> str:
+        """Return the certified value, its uncertainty and its certificate on one line."""
         within = f" ± {format_plain(self.uncertainty)}" if self.uncertainty else ""
         source = f", certificate {quoted(self.certificate)}" if self.certificate else ""
         return f"{format_plain(self.value)}{within} g/mL at {self.reference} °C{source}"
 
 
-def read_certified(texts: Mapping[str, str], decimal_mark: DecimalMark = ".") -> Certified:
-    problems, values = Problems(), dict[str, Any]()
+class ClearanceKind(StrEnum):
+    """What a clearance ended. The values are stored in `Clearance.what`: never change them."""
+
+    OUT_OF_CONTROL = "Out of control"
+    BASELINE_CLEARED = "Baseline"
+    BASELINE_REPLACED = "Baseline, replaced"
+
+
+class Clearance(Struct, frozen=True, kw_only=True):
+    """A signed statement that an out-of-control state is over, or a baseline no longer applies.
+
+    `what` is the value of a `ClearanceKind`. `reports` are the out-of-control reports that it
+    clears.
+    """
+
+    what: str
+    by: str
+    note: str
+    at: str
+    reports: tuple[str, ...] = ()
+
+
+class Control(Struct, frozen=True, omit_defaults=True):
+    """What a control sample's result is judged against, as it was at the time of the test.
+
+    `earlier` holds the results just before this one on the chart, oldest first.
+    """
+
+    material: str
+    baseline: Baseline | None = None
+    earlier: tuple[Decimal, ...] = ()
+    certified: Certified | None = None
+
+
+def read_certified(form_values: Mapping[str, str], decimal_mark: DecimalMark = ".") -> Certified:
+    """Parse the form of a certified value, or raise one `InputError` that lists its problems."""
+    problems = Problems()
+    values: dict[str, Any] = {}
     for name, field in CERTIFIED.items():
+        text = form_values.get(name, "").strip()
         with problems:
-            if not (text := texts.get(name, "").strip()):
+            if not text:
                 if name not in ("uncertainty", "certificate"):
                     raise missing_error(name, f"{field.label} is missing.")
             elif field.kind == "number":
@@ -89,30 +150,14 @@ def read_certified(texts: Mapping[str, str], decimal_mark: DecimalMark = ".") ->
     return Certified(**values)
 
 
-class Clearance(Struct, frozen=True, kw_only=True):
-    """Someone's word that an out-of-control state is over, or that a baseline no longer holds.
-
-    `reports` are the results that it answers for.
-    """
-
-    what: str
-    by: str
-    note: str
-    at: str
-    reports: tuple[str, ...] = ()
-
-
-class Control(Struct, frozen=True, omit_defaults=True):
-    """A test's place on its chart. `earlier` holds the results just before it, oldest first."""
-
-    material: str
-    baseline: Baseline | None = None
-    earlier: tuple[Decimal, ...] = ()
-    certified: Certified | None = None
+def moving_ranges(values: Sequence[Decimal]) -> list[Decimal]:
+    """Return the absolute difference between each value and the next."""
+    return [abs(later - earlier) for earlier, later in pairwise(values)]
 
 
 @full_precision
 def fix_baseline(points: Sequence[ControlPoint]) -> Baseline:
+    """Calculate a baseline from these results, or raise `InputError` if they cannot give one."""
     if len(points) < FEWEST:
         raise input_error(
             "baseline", f"A baseline needs {FEWEST} results or more; {len(points)} were chosen."
@@ -120,7 +165,7 @@ def fix_baseline(points: Sequence[ControlPoint]) -> Baseline:
     if len({point.reference for point in points}) > 1:
         raise input_error("baseline", "A baseline's results must share one reference temperature.")
     values = [point.value for point in points]
-    ranges = [abs(b - a) for a, b in pairwise(values)]
+    ranges = moving_ranges(values)
     if not any(ranges):
         raise input_error("baseline", "The chosen results are all equal, so they give no limits.")
     return Baseline(
@@ -132,19 +177,26 @@ def fix_baseline(points: Sequence[ControlPoint]) -> Baseline:
 
 
 def broken_rules(values: Sequence[Decimal], baseline: Baseline) -> list[str]:
-    """The rules that the last value breaks. It must itself be part of the pattern."""
+    """Return the description of each rule that the last value breaks.
+
+    A rule counts only if the last value is itself one of those beyond its limit.
+    """
     broken = []
-    for name, needed, window, sigmas in _RULES:
-        above = [value > baseline.level(sigmas) for value in values[-window:]]
-        below = [value < baseline.level(-sigmas) for value in values[-window:]]
-        if any(side[-1] and sum(side) >= needed for side in (above, below)):
-            broken.append(name)
+    for rule in _RULES:
+        latest = values[-rule.window :]
+        above = [value > baseline.level(rule.sigmas) for value in latest]
+        below = [value < baseline.level(-rule.sigmas) for value in latest]
+        if any(side[-1] and sum(side) >= rule.count_beyond for side in (above, below)):
+            broken.append(rule.description)
     return broken
 
 
 def charted(points: Sequence[ControlPoint], baseline: Baseline | None) -> list[ControlPoint]:
-    """The points that a baseline judges: from its first report on, at its temperature."""
+    """Return the points that a baseline judges, or all of them if there is no baseline.
+
+    A baseline judges the points at its own reference temperature, from its first report on.
+    """
     if baseline is None:
         return list(points)
-    start = next((i for i, p in enumerate(points) if p.number in baseline.reports), 0)
+    start = next((i for i, point in enumerate(points) if point.number in baseline.reports), 0)
     return [point for point in points[start:] if point.reference == baseline.reference]

@@ -1,30 +1,43 @@
-"""A control material's charts, with its bias and what was cleared."""
+"""A control material's history, and the statement that shows its control charts (D3505 §14)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import pairwise
 from typing import NamedTuple
 
 from gaugebook.lab.control import (
     ADVISED,
     D2,
     D4,
+    RULE_WINDOW,
     Baseline,
     Certified,
     Clearance,
+    ClearanceKind,
     ControlPoint,
     broken_rules,
     charted,
+    moving_ranges,
 )
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, number_step
 
+# Keyed by the stored value. A kind that only a later release knows is shown as it is stored.
+_CLEARANCE_LABELS: dict[str, str] = {
+    ClearanceKind.OUT_OF_CONTROL: "Out of control",
+    ClearanceKind.BASELINE_CLEARED: "Baseline",
+    ClearanceKind.BASELINE_REPLACED: "Baseline, replaced",
+}
+# The label of each line on the individuals chart, and its distance from the mean in sigmas.
+_CHART_LINES = (("Lower limit", -3), ("Mean", 0), ("Upper limit", 3))
+
 
 class Material(NamedTuple):
-    """All that the lab has on one control material. `voided` are its void reports.
+    """Everything that the lab has recorded about one control material.
 
-    `dropped` are those of them that were out of control, and were not corrected to a new result.
+    `points` are its active results, and `voided` the numbers of its void reports.
+    `voided_out_of_control` lists the void reports that were out of control and were not corrected
+    to a new result. These still have to be cleared.
     """
 
     name: str
@@ -33,117 +46,150 @@ class Material(NamedTuple):
     voided: Sequence[str] = ()
     certified: Certified | None = None
     clearances: Sequence[Clearance] = ()
-    dropped: Sequence[str] = ()
+    voided_out_of_control: Sequence[str] = ()
 
-    def out_of_control(self, but: str = "") -> list[str]:
-        """The reports that put it out of control, and that nobody has answered for."""
-        points = [point for point in self.points if point.number != but]
-        numbers = [*self.dropped, *(point.number for point in points if point.latched)]
-        latest = charted(points, self.baseline)[-8:]
-        if self.baseline and latest and broken_rules([p.value for p in latest], self.baseline):
+    def out_of_control(self) -> list[str]:
+        """Return the numbers of the reports that put it out of control and are not yet cleared."""
+        numbers = list(self.voided_out_of_control)
+        numbers += [point.number for point in self.points if point.issued_out_of_control]
+        latest = charted(self.points, self.baseline)[-RULE_WINDOW:]
+        values = [point.value for point in latest]
+        if self.baseline and latest and broken_rules(values, self.baseline):
             numbers.append(latest[-1].number)
-        cleared = {number for each in self.clearances for number in each.reports}
+        cleared = {number for clearance in self.clearances for number in clearance.reports}
         return [number for number in dict.fromkeys(numbers) if number not in cleared]
-
-
-def _bias(certified: Certified | None, points: Sequence[ControlPoint]) -> tuple[Step, ...]:
-    values = [p.value for p in points if certified and p.reference == certified.reference]
-    if certified is None or not values:
-        return ()
-    mean = rounded(sum(values, Decimal()) / len(values), 6)
-    formula = f"{format_plain(mean)}, the mean of {len(values)}, − {format_plain(certified.value)}"
-    return (Step("Bias", format_plain(rounded(mean - certified.value, 6)), "g/mL", "", formula),)
-
-
-def _cleared(clearances: Sequence[Clearance]) -> tuple[Table, ...]:
-    rows = tuple((c.at[:10], c.what, ", ".join(c.reports), c.by, c.note) for c in clearances)
-    header = ("Date", "What", "Reports", "By", "Note")
-    return (Table("Cleared", "lllll", header, rows),) if rows else ()
 
 
 @full_precision
 def chart_statement(material: Material) -> Statement:
-    baseline, voided, certified = material.baseline, material.voided, material.certified
+    """Build the statement of a material's control charts, limits, bias and clearances."""
+    baseline, certified = material.baseline, material.certified
     points = charted(material.points, baseline)
     values = [point.value for point in points]
-    ranges = [abs(b - a) for a, b in pairwise(values)]
-    verdicts = [
-        broken_rules(values[max(0, i - 7) : i + 1], baseline) if baseline else []
-        for i in range(len(values))
+    violations = [
+        broken_rules(values[max(0, end - RULE_WINDOW) : end], baseline) if baseline else []
+        for end in range(1, len(values) + 1)
     ]
-    figures: tuple[Step, ...] = ()
-    working: tuple[Step, ...] = ()
-    levels: tuple[tuple[str, float], ...] = ()
-    range_levels: tuple[tuple[str, float], ...] = ()
-    wide: tuple[int, ...] = ()
-    notices = []
-    if baseline is None:
-        notices.append(Notice("No baseline is fixed yet, so the results are not judged."))
-    else:
-        lines = (("Lower limit", -3), ("Mean", 0), ("Upper limit", 3))
-        figures = tuple(
-            Step(n, format_plain(rounded(baseline.level(k), 6)), "g/mL") for n, k in lines
-        )
-        levels = tuple((name, float(baseline.level(k))) for name, k in lines)
-        spread, top = baseline.moving_range, D4 * baseline.moving_range
-        range_levels = (("Mean", float(spread)), ("Upper limit", float(top)))
-        wide = tuple(i for i, size in enumerate(ranges) if size > top)
-        source = f"{len(baseline.reports)} results in the baseline"
-        working = (
-            number_step("Mean", baseline.mean, 8, "g/mL", "§14", source),
-            number_step("Mean moving range", spread, 8, "g/mL"),
-            number_step(
-                "Mean to limit",
-                3 * spread / D2,
-                8,
-                "g/mL",
-                "",
-                f"3 × {format_number(spread, 8)} / {D2}",
-            ),
-            number_step(
-                "Moving range limit", top, 8, "g/mL", "", f"{D4} × {format_number(spread, 8)}"
-            ),
-        )
-        if len(baseline.reports) < ADVISED:
-            notices.append(Notice(f"Limits from fewer than {ADVISED} results are provisional."))
-    if out := material.out_of_control():
-        text = f"OUT OF CONTROL in {quoted(', '.join(out), 400)}, and not cleared since."
-        notices.append(Notice(text, warning=True))
-    if voided:
-        notices.append(
-            Notice(f"Void reports, which are left out: {quoted(', '.join(voided), 400)}.")
-        )
-    individuals = tuple((float(i), float(v)) for i, v in enumerate(values, 1))
-    moving = tuple((float(i), float(v)) for i, v in enumerate(ranges, 2))
-    rows = tuple(
-        (
-            str(i),
-            point.number,
-            point.issued_at[:10],
-            format_plain(point.value),
-            "; ".join(verdict).capitalize() or ("In control" if baseline else ""),
-        )
-        for i, (point, verdict) in enumerate(zip(points, verdicts, strict=True), 1)
-    )
-    flagged = tuple(i for i, verdict in enumerate(verdicts) if verdict)
-    plots = (
-        Plot("Individuals", "Result", "g/mL", individuals, individuals, flagged, levels),
-        Plot("Moving range", "Result", "g/mL", moving, moving, wide, range_levels),
-    )
+    figures = _limit_figures(baseline) if baseline else []
+    steps = _baseline_steps(baseline) if baseline else []
+    if bias := _bias_step(certified, points):
+        figures.append(Step(bias.label, bias.value, bias.unit))
+        steps.append(bias)
     method = [("Certified", certified.described())] if certified else []
     if points:
         method.append(
             ("Charted", f"Density in vacuo at {points[-1].reference} °C, by ASTM D3505 §14")
         )
-    bias = _bias(certified, points)
-    results = Table("Results", "lllrl", ("No.", "Report", "Date", "g/mL", "Verdict"), rows)
+    plots = (_individuals_plot(values, violations, baseline), _moving_range_plot(values, baseline))
+    tables = [_results_table(points, violations, baseline)]
+    if material.clearances:
+        tables.append(_clearances_table(material.clearances))
     return Statement(
         title="Control chart",
         subject=material.name,
-        figures=(*figures, *(Step(s.label, s.value, s.unit) for s in bias)),
-        working=(*working, *bias),
+        figures=tuple(figures),
+        working=tuple(steps),
         method=tuple(method),
-        notices=tuple(notices),
+        notices=tuple(_notices(material)),
         plots=tuple(plot for plot in plots if plot.points),
-        tables=(results, *_cleared(material.clearances)),
+        tables=tuple(tables),
     )
+
+
+def _limit_figures(baseline: Baseline) -> list[Step]:
+    return [
+        Step(label, format_plain(rounded(baseline.level(sigmas), 6)), "g/mL")
+        for label, sigmas in _CHART_LINES
+    ]
+
+
+def _baseline_steps(baseline: Baseline) -> list[Step]:
+    """Return the steps from the baseline to the limits of both charts."""
+    mean_range = baseline.moving_range
+    range_text = format_number(mean_range, 8)
+    source = f"{len(baseline.reports)} results in the baseline"
+    return [
+        number_step("Mean", baseline.mean, 8, "g/mL", "§14", source),
+        number_step("Mean moving range", mean_range, 8, "g/mL"),
+        number_step(
+            "Mean to limit", 3 * mean_range / D2, 8, "g/mL", "", f"3 × {range_text} / {D2}"
+        ),
+        number_step("Moving range limit", D4 * mean_range, 8, "g/mL", "", f"{D4} × {range_text}"),
+    ]
+
+
+def _bias_step(certified: Certified | None, points: Sequence[ControlPoint]) -> Step | None:
+    """Return the mean result minus the certified value, if there are results at its temperature."""
+    if certified is None:
+        return None
+    values = [point.value for point in points if point.reference == certified.reference]
+    if not values:
+        return None
+    mean = rounded(sum(values, Decimal()) / len(values), 6)
+    formula = f"{format_plain(mean)}, the mean of {len(values)}, − {format_plain(certified.value)}"
+    return Step("Bias", format_plain(rounded(mean - certified.value, 6)), "g/mL", "", formula)
+
+
+def _notices(material: Material) -> Iterator[Notice]:
+    if material.baseline is None:
+        yield Notice("No baseline is fixed yet, so the results are not judged.")
+    elif len(material.baseline.reports) < ADVISED:
+        yield Notice(f"Limits from fewer than {ADVISED} results are provisional.")
+    if reports := material.out_of_control():
+        text = f"OUT OF CONTROL in {quoted(', '.join(reports), 400)}, and not cleared since."
+        yield Notice(text, warning=True)
+    if material.voided:
+        voided = quoted(", ".join(material.voided), 400)
+        yield Notice(f"Void reports, which are left out: {voided}.")
+
+
+def _individuals_plot(
+    values: Sequence[Decimal], violations: Sequence[list[str]], baseline: Baseline | None
+) -> Plot:
+    """Plot the results in order, and flag those that break a rule."""
+    points = tuple((float(i), float(value)) for i, value in enumerate(values, 1))
+    flagged = tuple(i for i, broken in enumerate(violations) if broken)
+    levels: tuple[tuple[str, float], ...] = ()
+    if baseline:
+        levels = tuple((label, float(baseline.level(sigmas))) for label, sigmas in _CHART_LINES)
+    return Plot("Individuals", "Result", "g/mL", points, points, flagged, levels)
+
+
+def _moving_range_plot(values: Sequence[Decimal], baseline: Baseline | None) -> Plot:
+    """Plot the moving ranges, and flag those above their limit."""
+    ranges = moving_ranges(values)
+    points = tuple((float(i), float(size)) for i, size in enumerate(ranges, 2))
+    flagged: tuple[int, ...] = ()
+    levels: tuple[tuple[str, float], ...] = ()
+    if baseline:
+        limit = D4 * baseline.moving_range
+        flagged = tuple(i for i, size in enumerate(ranges) if size > limit)
+        levels = (("Mean", float(baseline.moving_range)), ("Upper limit", float(limit)))
+    return Plot("Moving range", "Result", "g/mL", points, points, flagged, levels)
+
+
+def _results_table(
+    points: Sequence[ControlPoint], violations: Sequence[list[str]], baseline: Baseline | None
+) -> Table:
+    rows = []
+    for i, (point, broken) in enumerate(zip(points, violations, strict=True), 1):
+        verdict = "In control" if baseline else ""
+        if broken:
+            verdict = "; ".join(broken).capitalize()
+        date = point.issued_at[:10]
+        rows.append((str(i), point.number, date, format_plain(point.value), verdict))
+    return Table("Results", "lllrl", ("No.", "Report", "Date", "g/mL", "Verdict"), tuple(rows))
+
+
+def _clearances_table(clearances: Sequence[Clearance]) -> Table:
+    rows = tuple(
+        (
+            clearance.at[:10],
+            _CLEARANCE_LABELS.get(clearance.what, clearance.what),
+            ", ".join(clearance.reports),
+            clearance.by,
+            clearance.note,
+        )
+        for clearance in clearances
+    )
+    return Table("Cleared", "lllll", ("Date", "What", "Reports", "By", "Note"), rows)

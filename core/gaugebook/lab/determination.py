@@ -1,4 +1,4 @@
-"""One determination: from a filling of the pycnometer to its densities (D3505 §12)."""
+"""Calculates one determination, from a filling of the pycnometer to its densities (D3505 §12)."""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,11 +12,16 @@ from gaugebook.values.errors import input_error, missing_error
 from gaugebook.values.numbers import format_number, rounded
 from gaugebook.values.units import convert
 
-_PLAUSIBLE = (Decimal("0.4"), Decimal(4))
+# The plausible range of W / V, in g/mL.
+_MIN_DENSITY, _MAX_DENSITY = Decimal("0.4"), Decimal(4)
 
 
 class Liquid(NamedTuple):
-    """`key` is a listed product's id, or the name as typed. `product` is its D1555 entry or fit."""
+    """The liquid under test.
+
+    `key` is the id of a known product, or else the name as it was typed. `product` is its D1555
+    product or the user's own fitted one, if it has either.
+    """
 
     key: str
     name: str
@@ -24,22 +29,22 @@ class Liquid(NamedTuple):
 
     @property
     def general(self) -> bool:
-        """Whether it has no temperature function, and so takes the general method."""
+        """Whether it takes the general method (§12.2), for lack of a temperature function."""
         return self.key not in d3505.LIQUIDS and not (self.product and self.product.origin)
 
     @property
-    def in_table_1(self) -> bool:
-        """§13 states the precision of these liquids only."""
+    def is_in_table_1(self) -> bool:
+        """Whether it is a Table 1 liquid. §13 states the precision of these liquids only."""
         return self.key in d3505.LIQUIDS
 
-    def shape(self, t: Decimal) -> Decimal | None:
-        """A figure in proportion to its density at t °C, if its expansion is known."""
-        if self.product is None or self.in_table_1:
-            return self.density(t)
+    def proportional_density(self, t: Decimal) -> Decimal | None:
+        """Return a value proportional to its density at t °C, or None if none is known."""
+        if self.product is None or self.is_in_table_1:
+            return self.expected_density(t)
         return d1555.expansion(self.product, convert(t, "°C", "°F"))
 
-    def density(self, t: Decimal) -> Decimal | None:
-        """The density that is expected of it at t °C, if one is known."""
+    def expected_density(self, t: Decimal) -> Decimal | None:
+        """Return the density expected of it at t °C, or None if none is known."""
         if self.key in d3505.LIQUIDS:
             return d3505.liquid_density(self.key, t)
         if self.product is None or self.product.density is None:
@@ -47,23 +52,30 @@ class Liquid(NamedTuple):
         return self.product.density * d1555.expansion(self.product, convert(t, "°C", "°F"))
 
 
-class Density(NamedTuple):
-    """The working at one reference temperature. `term` is F, or C in the general method."""
+class DensityCalculation(NamedTuple):
+    """The terms and the result of one determination at one reference temperature.
+
+    `table_value` is F of Table 1, or C of Table 3 in the general method. Only the general method
+    has `appendix_x1`, its alternative to `g_ml`.
+    """
 
     volume: Decimal
-    ratio: Decimal
-    term: Decimal
+    weight_over_volume: Decimal
+    table_value: Decimal
     g_ml: Decimal
     appendix_x1: Decimal | None = None
 
 
 class Determination(NamedTuple):
+    """One row of the determination grid, with its densities by reference temperature."""
+
     row: int
     filling: Filling
-    densities: dict[Decimal, Density]
+    densities: dict[Decimal, DensityCalculation]
 
 
 def liquid_of(sheet: Worksheet) -> Liquid:
+    """Identify the liquid that a worksheet names, under the worksheet's version of the rules."""
     if sheet.fitted:
         return Liquid(sheet.fitted.id, sheet.fitted.name, sheet.fitted)
     if not (name := FIELDS["liquid"].clean_text(sheet.liquid)):
@@ -78,34 +90,48 @@ def liquid_of(sheet: Worksheet) -> Liquid:
     return Liquid(key if key and sheet.rules > 1 else name, name, None)
 
 
-def references_for(
-    sheet: Worksheet, liquid: Liquid, row: int, filling: Filling, first_t: Decimal
+def reference_temperatures(
+    sheet: Worksheet, liquid: Liquid, row: int, filling: Filling, first_bath: Decimal
 ) -> tuple[Decimal, ...]:
-    """The reference temperatures that a bath gives results for, or a refusal of the bath."""
-    bath, t = cell("determination", row, "temperature"), filling.t
-    if filling.on_bath:
-        bath = bath._replace(label=f"{bath.label}, corrected to")
+    """Return the reference temperatures that a determination gives results at.
+
+    Raise `InputError` if the bath temperature does not suit the liquid or the method. The general
+    method has one reference temperature: the worksheet's, or else the one nearest to `first_bath`,
+    the bath temperature of the first determination that counts.
+    """
+    field = cell("determination", row, "temperature")
+    if filling.bath_corrections:
+        field = field._replace(label=f"{field.label}, corrected to")
+    bath = filling.corrected_bath
     stated = sheet.reference_temperature
     if stated is not None and stated not in d3505.REFERENCES:
         raise FIELDS["reference_temperature"].error(stated, "°C", "must be 20 or 15.56 °C")
     if liquid.general:
-        reference = stated or min(d3505.REFERENCES, key=lambda r: abs(r - first_t))
-        if abs(t - reference) > d3505.BATH_TOLERANCE:
-            reason = f"must be within 0.02 °C of the reference temperature, {format_number(reference)} °C"
-            raise bath.error(t, "°C", reason + ", for the general method (§11.4)")
+        reference = stated or min(d3505.REFERENCES, key=lambda t: abs(t - first_bath))
+        if abs(bath - reference) > d3505.BATH_TOLERANCE:
+            reason = (
+                "must be within 0.02 °C of the reference temperature, "
+                f"{format_number(reference)} °C, for the general method (§11.4)"
+            )
+            raise field.error(bath, "°C", reason)
+        # Return the constant, because a typed "20.0" equals it but would print differently.
         return (T20 if reference == T20 else T15,)
-    if (freezes := d3505.FREEZING.get(liquid.key)) and t <= freezes:
-        raise bath.error(t, "°C", f"is at or below the freezing point, {freezes} °C")
-    if not (fit := sheet.fitted):
+    freezing_point = d3505.FREEZING.get(liquid.key)
+    if freezing_point and bath <= freezing_point:
+        raise field.error(bath, "°C", f"is at or below the freezing point, {freezing_point} °C")
+    fitted = sheet.fitted
+    if not fitted:
         return d3505.REFERENCES
-    d1555.checked_fahrenheit(fit, bath, t, "°C")
-    covered = [r for r in d3505.REFERENCES if fit.lowest <= convert(r, "°C", "°F") <= fit.highest]
+    d1555.checked_fahrenheit(fitted, field, bath, "°C")
+    covered = tuple(
+        t for t in d3505.REFERENCES if fitted.lowest <= convert(t, "°C", "°F") <= fitted.highest
+    )
     if not covered:
         raise input_error("liquid", "The liquid's fit covers neither 20 nor 15.56 °C.")
-    return tuple(covered)
+    return covered
 
 
-def determine(
+def calculate_determination(
     sheet: Worksheet,
     liquid: Liquid,
     calibration: Calibrated,
@@ -113,32 +139,44 @@ def determine(
     filling: Filling,
     references: tuple[Decimal, ...],
 ) -> Determination:
+    """Calculate a filling's density at each reference temperature, or refuse an implausible one."""
+    weight, bath = filling.net_weight, filling.corrected_bath
     densities = {}
     for reference in references:
-        volume = rounded(calibration.lines[reference].at(filling.apparent), 4, sheet.ties)
-        if volume <= 0 or not _PLAUSIBLE[0] <= (ratio := filling.weight / volume) <= _PLAUSIBLE[1]:
-            reason = f"puts {format_number(filling.weight)} g in {format_number(volume)} mL, outside 0.4 to 4 g/mL"
+        line = calibration.lines[reference]
+        volume = rounded(line.volume_at(filling.apparent_volume), 4, sheet.ties)
+        if volume <= 0 or not _MIN_DENSITY <= weight / volume <= _MAX_DENSITY:
+            reason = (
+                f"puts {format_number(weight)} g in {format_number(volume)} mL, "
+                "outside 0.4 to 4 g/mL"
+            )
             raise cell("determination", row, "filled").error(filling.filled, "g", reason)
+        ratio = weight / volume
         if liquid.general:
             c = d3505.air_correction(ratio, sheet.ties)
-            density = Density(volume, ratio, c, ratio + c, d3505.appendix_x1_density(ratio))
+            appendix_x1 = d3505.appendix_x1_density(ratio)
+            density = DensityCalculation(volume, ratio, c, ratio + c, appendix_x1)
         else:
-            at_reference, at_bath = liquid.density(reference), liquid.density(filling.t)
+            at_reference = liquid.expected_density(reference)
+            at_bath = liquid.expected_density(bath)
             assert at_reference is not None
             assert at_bath is not None
-            f = d3505.multiplier(at_reference / at_bath, filling.t, reference)
-            density = Density(volume, ratio, f, d3505.table_1_density(ratio, f))
+            f = d3505.multiplier(at_reference / at_bath, bath, reference)
+            density = DensityCalculation(volume, ratio, f, d3505.table_1_density(ratio, f))
         densities[reference] = density
     return Determination(row, filling, densities)
 
 
-def reporting_units(g_ml: dict[Decimal, Decimal]) -> dict[str, Decimal | None]:
-    """Every reporting unit, from g/mL by reference temperature. None where there is none."""
+def to_reporting_units(g_ml: dict[Decimal, Decimal]) -> dict[str, Decimal | None]:
+    """Convert values in g/mL, keyed by reference temperature, to every reporting unit.
+
+    The result is keyed as in the JSON output. A unit whose temperature is missing has None.
+    """
     at_20, at_15 = g_ml.get(T20), g_ml.get(T15)
     return {
         "density_20_g_ml": at_20,
-        "density_20_g_cm3": at_20 and at_20 * d3505.PER_CM3,
+        "density_20_g_cm3": at_20 * d3505.PER_CM3 if at_20 else at_20,
         "relative_density_20_4": at_20,
         "density_15_56_g_ml": at_15,
-        "relative_density_15_56": at_15 and at_15 * d3505.PER_WATER_15,
+        "relative_density_15_56": at_15 * d3505.PER_WATER_15 if at_15 else at_15,
     }

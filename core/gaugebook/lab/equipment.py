@@ -1,4 +1,4 @@
-"""Balances, weights and thermometers: what their certificates say, and how it is applied."""
+"""Balances, weights and thermometers: their certificate data, and the corrections that follow."""
 
 import re
 from collections.abc import Mapping
@@ -33,15 +33,18 @@ FIELDS = fields_by_name(
     ),
     Field("uncertainty", "Uncertainty", "text", high=60, help="Expanded, with k = 2"),
 )
-# A larger figure is far more likely to be in another unit.
-_LARGEST = {"g": Decimal("0.01"), "°C": Decimal(1)}
-_CELSIUS = re.compile(r" *(°? *C|K)$", re.IGNORECASE)
+# The limit on a correction or an uncertainty. A larger value is most likely in another unit.
+_MAX_ADJUSTMENT = {"g": Decimal("0.01"), "°C": Decimal(1)}
+_CELSIUS_SUFFIX = re.compile(r" *(°? *C|K)$", re.IGNORECASE)
 
 
 class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """Figures are in `unit`. `points` are readings, each with its correction.
+    """A balance, a set of weights or a thermometer, with the data from its certificate.
 
-    Without them, `correction` is added to each temperature, or to each net weight.
+    All amounts are in `unit`. `points` are pairs of a reading and its correction, in order of
+    reading. Without points, `correction` is added to each temperature or to each net weight.
+    `uncertainty` is expanded, with k = 2, and `due` is the last date that the certificate covers,
+    in ISO form.
     """
 
     name: str
@@ -61,115 +64,96 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
         return f"{KINDS.get(self.kind, self.kind)} {quoted(self.name)}"
 
     @property
-    def corrects(self) -> bool:
+    def has_correction(self) -> bool:
         return bool(self.correction or self.points)
 
     def covers(self, reading: Decimal) -> bool:
+        """Return whether a reading is within the correction points. Without points, any is."""
         return not self.points or self.points[0][0] <= reading <= self.points[-1][0]
 
     @full_precision
-    def at(self, reading: Decimal) -> Decimal:
-        """The correction of one reading. Beyond the points it is that of the nearest."""
+    def correction_at(self, reading: Decimal) -> Decimal:
+        """Return the correction for one reading.
+
+        Between two points it is interpolated. Outside their range it is that of the nearest point.
+        """
         if not self.points:
             return self.correction or Decimal(0)
-        for (low, below), (high, above) in pairwise(self.points):
+        for (low, at_low), (high, at_high) in pairwise(self.points):
             if low <= reading <= high:
-                between = below + (above - below) * (reading - low) / (high - low)
-                return rounded(between, 3 if self.unit == "°C" else 6)
-        return self.points[0 if reading < self.points[0][0] else -1][1]
+                interpolated = at_low + (at_high - at_low) * (reading - low) / (high - low)
+                return rounded(interpolated, 3 if self.unit == "°C" else 6)
+        _, nearest = self.points[0] if reading < self.points[0][0] else self.points[-1]
+        return nearest
 
-    def on_net(self, empty: Decimal, filled: Decimal) -> Decimal:
-        return self.at(filled) - self.at(empty) if self.points else self.at(filled)
+    def net_weight_correction(self, empty: Decimal, filled: Decimal) -> Decimal:
+        """Return the amount to add to the difference of two weighings."""
+        if self.points:
+            return self.correction_at(filled) - self.correction_at(empty)
+        return self.correction_at(filled)
 
     def overdue(self, day: str) -> str:
-        """A sentence, if its certificate had run out on that day."""
-        late = self.due and day > self.due
-        return f"{self.title} was due for calibration on {self.due}." if late else ""
+        """Return a message if the certificate had expired by an ISO date, or else nothing."""
+        if self.due and day > self.due:
+            return f"{self.title} was due for calibration on {self.due}."
+        return ""
 
     def correction_text(self, decimal_mark: DecimalMark) -> str:
+        """Return the correction, or the correction points, as they are typed in the form."""
         if self.correction is not None:
             return format_for_input(self.correction, decimal_mark)
         return "; ".join(
-            f"{format_for_input(at, decimal_mark)}: {format_for_input(by, decimal_mark)}"
-            for at, by in self.points
+            f"{format_for_input(reading, decimal_mark)}: {format_for_input(amount, decimal_mark)}"
+            for reading, amount in self.points
         )
 
     def described(self) -> str:
-        parts = [
-            quoted(self.name),
-            self.certificate and f"certificate {quoted(self.certificate)}",
-            self.due and f"due {self.due}",
-            self.uncertainty and f"U = {format_plain(self.uncertainty)} {self.unit}",
-        ]
-        return ", ".join(str(part) for part in parts if part)
-
-
-def _figure(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
-    """No reading here has thousands, so a lone separator is the decimal mark."""
-    decimal_mark = "," if "," in text else "." if "." in text else decimal_mark
-    if unit == "g":
-        return field._replace(kind="mass").read(text.strip(), decimal_mark, "g")
-    return field._replace(kind="number").read(_CELSIUS.sub("", text.strip()), decimal_mark)
-
-
-def _small(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
-    limited = field._replace(low=-_LARGEST[unit], high=_LARGEST[unit])
-    return limited.require(_figure(field, text, unit, decimal_mark), unit)
-
-
-def _points(text: str, unit: str, decimal_mark: DecimalMark) -> tuple[tuple[Decimal, Decimal], ...]:
-    field, points = FIELDS["correction"], {}
-    for pair in filter(str.strip, text.split(";")):
-        reading, colon, correction = pair.partition(":")
-        if not colon:
-            raise input_error(
-                field.name, f"Correction {quoted(pair)} is not a pair like 20: 0.0001."
-            )
-        if (at := _figure(field, reading, unit, decimal_mark)) in points:
-            raise input_error(
-                field.name, f"Correction is given twice at {format_amount(at, unit)}."
-            )
-        points[at] = _small(field, correction, unit, decimal_mark)
-    if len(points) < 2:
-        raise input_error(field.name, "Correction needs 2 pairs or more, or else one bare number.")
-    return tuple(sorted(points.items()))
-
-
-def _due(text: str, order: DayOrder | None) -> str:
-    try:
-        return parse_date(text, order if len(possible_dates(text)) > 1 else None).isoformat()
-    except DateError as error:
-        raise input_error("due", f"Due date {quoted(text)} {error}.") from error
+        """Return the name and the certificate data on one line."""
+        parts = [quoted(self.name)]
+        if self.certificate:
+            parts.append(f"certificate {quoted(self.certificate)}")
+        if self.due:
+            parts.append(f"due {self.due}")
+        if self.uncertainty:
+            parts.append(f"U = {format_plain(self.uncertainty)} {self.unit}")
+        return ", ".join(parts)
 
 
 def read_instrument(
-    texts: Mapping[str, str], decimal_mark: DecimalMark = ".", order: DayOrder | None = None
+    form_values: Mapping[str, str], decimal_mark: DecimalMark = ".", order: DayOrder | None = None
 ) -> Instrument:
-    given = {name: texts.get(name, "").strip() for name in FIELDS}
+    """Parse an instrument's form, or raise one `InputError` that lists its problems.
+
+    `order` decides between day and month in a due date that could be read either way.
+    """
+    texts = {name: form_values.get(name, "").strip() for name in FIELDS}
     problems = Problems()
-    due, correction, uncertainty = "", None, None
+    due = ""
+    correction = uncertainty = None
     points: tuple[tuple[Decimal, Decimal], ...] = ()
     with problems:
-        if not (name := FIELDS["name"].clean_text(given["name"])):
+        if not (name := FIELDS["name"].clean_text(texts["name"])):
             raise missing_error("name", "Identity is missing.")
     with problems:
-        certificate = FIELDS["certificate"].clean_text(given["certificate"])
+        certificate = FIELDS["certificate"].clean_text(texts["certificate"])
+    if texts["due"]:
+        with problems:
+            due = _parse_due_date(texts["due"], order)
     with problems:
-        due = given["due"] and _due(given["due"], order)
-    with problems:
-        if not given["kind"]:
+        if not texts["kind"]:
             raise missing_error("kind", f"Kind is missing: it is one of {', '.join(KINDS)}.")
-        kind = FIELDS["kind"].parse_choice(given["kind"])
+        kind = FIELDS["kind"].parse_choice(texts["kind"])
+        # The kind sets the unit, so the numbers can be read only once the kind is known.
         unit = Instrument(name="", kind=kind).unit
         with problems:
-            if ":" in (text := FIELDS["correction"].clean_text(given["correction"])):
-                points = _points(text, unit, decimal_mark)
+            text = FIELDS["correction"].clean_text(texts["correction"])
+            if ":" in text:
+                points = _parse_points(text, unit, decimal_mark)
             elif text:
-                correction = _small(FIELDS["correction"], text, unit, decimal_mark)
-        if text := given["uncertainty"].removeprefix("±"):
-            uncertainty = _small(
-                FIELDS["uncertainty"]._replace(positive=True), text, unit, decimal_mark
-            )
+                correction = _parse_adjustment(FIELDS["correction"], text, unit, decimal_mark)
+        if text := texts["uncertainty"].removeprefix("±"):
+            field = FIELDS["uncertainty"]._replace(positive=True)
+            uncertainty = _parse_adjustment(field, text, unit, decimal_mark)
     problems.check()
     return Instrument(
         name=name,
@@ -182,10 +166,63 @@ def read_instrument(
     )
 
 
-def instrument_texts(item: Instrument, decimal_mark: DecimalMark) -> dict[str, str]:
-    """The texts that `read_instrument` turns back into this instrument."""
+def instrument_texts(instrument: Instrument, decimal_mark: DecimalMark) -> dict[str, str]:
+    """Return the form values that `read_instrument` turns back into this instrument."""
+    uncertainty = instrument.uncertainty
     return {
-        **{name: getattr(item, name) for name in ("name", "kind", "certificate", "due")},
-        "correction": item.correction_text(decimal_mark),
-        "uncertainty": format_for_input(item.uncertainty, decimal_mark) if item.uncertainty else "",
+        "name": instrument.name,
+        "kind": instrument.kind,
+        "certificate": instrument.certificate,
+        "due": instrument.due,
+        "correction": instrument.correction_text(decimal_mark),
+        "uncertainty": format_for_input(uncertainty, decimal_mark) if uncertainty else "",
     }
+
+
+def _parse_amount(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
+    """Parse a weight into grams, or a temperature in °C."""
+    # No value here reaches the thousands, so a separator can only be the decimal mark.
+    if "," in text:
+        decimal_mark = ","
+    elif "." in text:
+        decimal_mark = "."
+    if unit == "g":
+        return field._replace(kind="mass").read(text.strip(), decimal_mark, "g")
+    return field._replace(kind="number").read(_CELSIUS_SUFFIX.sub("", text.strip()), decimal_mark)
+
+
+def _parse_adjustment(field: Field, text: str, unit: str, decimal_mark: DecimalMark) -> Decimal:
+    """Parse a correction or an uncertainty, and refuse one that is implausibly large."""
+    limited = field._replace(low=-_MAX_ADJUSTMENT[unit], high=_MAX_ADJUSTMENT[unit])
+    return limited.require(_parse_amount(field, text, unit, decimal_mark), unit)
+
+
+def _parse_points(
+    text: str, unit: str, decimal_mark: DecimalMark
+) -> tuple[tuple[Decimal, Decimal], ...]:
+    """Parse pairs such as "20: 0.0001; 30: 0.0003", and sort them by reading."""
+    field = FIELDS["correction"]
+    points = {}
+    for pair in filter(str.strip, text.split(";")):
+        reading_text, colon, correction_text = pair.partition(":")
+        if not colon:
+            raise input_error(
+                field.name, f"Correction {quoted(pair)} is not a pair like 20: 0.0001."
+            )
+        reading = _parse_amount(field, reading_text, unit, decimal_mark)
+        if reading in points:
+            raise input_error(
+                field.name, f"Correction is given twice at {format_amount(reading, unit)}."
+            )
+        points[reading] = _parse_adjustment(field, correction_text, unit, decimal_mark)
+    if len(points) < 2:
+        raise input_error(field.name, "Correction needs 2 pairs or more, or else one bare number.")
+    return tuple(sorted(points.items()))
+
+
+def _parse_due_date(text: str, order: DayOrder | None) -> str:
+    """Return the date in ISO form. `order` applies only if the text is ambiguous."""
+    try:
+        return parse_date(text, order if len(possible_dates(text)) > 1 else None).isoformat()
+    except DateError as error:
+        raise input_error("due", f"Due date {quoted(text)} {error}.") from error

@@ -1,42 +1,47 @@
-"""The figures of a density test, and the places for its verdicts."""
+"""Calculates the densities and the uncertainty of a test. `verdicts.py` then judges them."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec import Struct
 
 from gaugebook.lab import uncertainty
 from gaugebook.lab.calibration import Calibrated, calibrate
 from gaugebook.lab.determination import (
-    Density,
+    DensityCalculation,
     Determination,
     Liquid,
-    determine,
+    calculate_determination,
     liquid_of,
-    references_for,
-    reporting_units,
+    reference_temperatures,
+    to_reporting_units,
 )
-from gaugebook.lab.uncertainty import Budget
-from gaugebook.lab.worksheet import MOST_ROWS, Filling, Worksheet, checked
+from gaugebook.lab.uncertainty import UncertaintyBudget
+from gaugebook.lab.worksheet import MOST_ROWS, Filling, Worksheet, validate_weighing
 from gaugebook.values.errors import InputError, Problems, input_error, missing_error
 from gaugebook.values.numbers import full_precision, rounded
 from gaugebook.values.statement import Notice
 
 
 class Findings(Struct, kw_only=True):
-    """A verdict is None when it was not asked for. `doubts` say why a result is suspect.
+    """The calculated results of a density test, and the verdicts on them.
 
-    `determinations` are those that count. `set_aside` has the others by row, each worked out if
-    its readings allow. There are `budgets` by reference temperature, or else `unevaluated` says
-    why not.
+    `determinations` are those that count. `excluded` has the others by row, or None for a row whose
+    readings give no result. `budgets` are keyed by reference temperature. If there are none,
+    `no_uncertainty_reason` says why.
+
+    `add_verdicts` fills in the fields from `spread` on. A verdict is None if the worksheet did not
+    call for it. `spread` is the range of the determinations, and `lab_difference` the distance from
+    the other laboratory's result, both in g/mL. `suspect_reasons` say why the result is suspect.
     """
 
     sheet: Worksheet
     liquid: Liquid
     calibration: Calibrated
     determinations: list[Determination]
-    set_aside: dict[int, Determination | None] = {}
-    budgets: dict[Decimal, Budget] = {}
-    unevaluated: str = ""
+    excluded: dict[int, Determination | None] = {}
+    budgets: dict[Decimal, UncertaintyBudget] = {}
+    no_uncertainty_reason: str = ""
     spread: Decimal | None = None
     repeatable: bool | None = None
     lab_difference: Decimal | None = None
@@ -48,60 +53,86 @@ class Findings(Struct, kw_only=True):
 
     @property
     def references(self) -> list[Decimal]:
-        """The temperatures that have results. Verdicts are made at the first."""
+        """The reference temperatures that have results. Precision and control use the first."""
         return list(self.determinations[0].densities)
 
-    def on_basis(self, density: Density, basis: str = "") -> Decimal:
+    def density_on_basis(self, density: DensityCalculation, basis: str = "") -> Decimal:
+        """Return a density in g/mL on a general-method basis, by default the worksheet's."""
         if density.appendix_x1 is not None and (basis or self.sheet.basis) == "appendix-x1":
             return density.appendix_x1
         return density.g_ml
 
-    def values(self, reference: Decimal, basis: str = "") -> list[Decimal]:
-        return [self.on_basis(d.densities[reference], basis) for d in self.determinations]
+    def densities(self, reference: Decimal, basis: str = "") -> list[Decimal]:
+        """Return the density of each determination that counts, in g/mL."""
+        return [
+            self.density_on_basis(determination.densities[reference], basis)
+            for determination in self.determinations
+        ]
 
     @full_precision
     def mean(self, reference: Decimal, basis: str = "") -> Decimal:
-        return sum(self.values(reference, basis), Decimal()) / len(self.determinations)
+        """Return the unrounded mean density in g/mL."""
+        return sum(self.densities(reference, basis), Decimal()) / len(self.determinations)
 
     @full_precision
     def means(self) -> dict[str, Decimal | None]:
-        return reporting_units({reference: self.mean(reference) for reference in self.references})
+        """Return the mean in each reporting unit, or None where the test does not give it."""
+        return to_reporting_units(
+            {reference: self.mean(reference) for reference in self.references}
+        )
 
     @full_precision
-    def expanded(self) -> dict[str, Decimal | None]:
-        """U of each reporting unit, as it is stated."""
-        units = reporting_units({t: budget.expanded for t, budget in self.budgets.items()})
-        return {key: value and uncertainty.stated(value) for key, value in units.items()}
+    def expanded_uncertainties(self) -> dict[str, Decimal | None]:
+        """Return U in each reporting unit, rounded as it is reported. None means not evaluated."""
+        g_ml = {reference: budget.expanded for reference, budget in self.budgets.items()}
+        return {
+            key: uncertainty.round_uncertainty(value) if value else value
+            for key, value in to_reporting_units(g_ml).items()
+        }
 
     @property
     def quantity(self) -> str:
-        """The reporting unit of the headline: the one that is judged, or else the first."""
+        """The headline's reporting unit: the specification's, or else the first with a result."""
         if spec := self.sheet.specification:
             return spec.quantity
         return next(key for key, value in self.means().items() if value is not None)
 
     @property
     def charted(self) -> Decimal:
-        """What goes on a control chart. Four decimals would hide the scatter."""
+        """The result for a control chart. It has six decimals, since four would hide scatter."""
         return rounded(self.mean(self.references[0]), 6)
 
     @property
     def bias(self) -> Decimal | None:
-        """A control sample's result less its certified value, at a temperature that both have."""
+        """A control sample's result minus its certified value, if both are at one temperature."""
         certified = self.sheet.control.certified if self.sheet.control else None
         if certified is None or certified.reference not in self.references:
             return None
         return rounded(self.mean(certified.reference), 6) - certified.value
 
-    def doubt(self, text: str, field: str = "") -> None:
+    def mark_suspect(self, text: str, field: str = "") -> None:
+        """Record a reason why the result is suspect, and add it to the notices as a warning."""
         self.doubts.append(text)
         self.notices.append(Notice(text, warning=True, field=field))
 
 
+class _ValidRow(NamedTuple):
+    """A determination that has passed its checks, and is not yet calculated."""
+
+    row: int
+    filling: Filling
+    references: tuple[Decimal, ...]
+
+
 @full_precision
-def find(sheet: Worksheet) -> Findings:
-    problems, liquid = Problems(), None
-    fillings: list[tuple[int, Filling, tuple[Decimal, ...]]] = []
+def calculate_findings(sheet: Worksheet) -> Findings:
+    """Calculate a worksheet's densities and their uncertainty, without any verdicts.
+
+    The problems of the liquid, the calibration and the weighings are raised in one `InputError`.
+    """
+    problems = Problems()
+    liquid = None
+    valid_rows: list[_ValidRow] = []
     with problems:
         liquid = liquid_of(sheet)
     with problems:
@@ -109,40 +140,39 @@ def find(sheet: Worksheet) -> Findings:
         if not calibration.accepted:
             raise input_error("calibration", calibration.fault)
     with problems:
-        _check_count(sheet)
+        _check_determination_count(sheet)
     for row, weighing in enumerate(sheet.determinations[:MOST_ROWS], 1):
+        if weighing.set_aside:
+            continue
         with problems:
-            if not weighing.set_aside:
-                filling = checked("determination", row, weighing, sheet.equipment)
-                first_t = fillings[0][1].t if fillings else filling.t
-                if liquid:
-                    references = references_for(sheet, liquid, row, filling, first_t)
-                    fillings.append((row, filling, references))
+            filling = validate_weighing("determination", row, weighing, sheet.equipment)
+            if liquid:
+                first = valid_rows[0].filling if valid_rows else filling
+                first_bath = first.corrected_bath
+                references = reference_temperatures(sheet, liquid, row, filling, first_bath)
+                valid_rows.append(_ValidRow(row, filling, references))
     problems.check()
     assert liquid is not None
-    found = Findings(
-        sheet=sheet,
-        liquid=liquid,
-        calibration=calibration,
-        determinations=[determine(sheet, liquid, calibration, *each) for each in fillings],
+    determinations = [
+        calculate_determination(sheet, liquid, calibration, row, filling, references)
+        for row, filling, references in valid_rows
+    ]
+    findings = Findings(
+        sheet=sheet, liquid=liquid, calibration=calibration, determinations=determinations
     )
-    found.set_aside = {
-        row: _if_possible(found, row)
+    findings.excluded = {
+        row: _calculate_excluded(findings, row)
         for row, weighing in enumerate(sheet.determinations, 1)
         if weighing.set_aside
     }
-    given = (sheet.equipment, calibration, liquid)
-    found.unevaluated = uncertainty.lacking(*given, len(fillings))
-    if not found.unevaluated:
-        found.budgets = {
-            t: uncertainty.budget(*given, found.determinations, found.values(t), t)
-            for t in found.references
-        }
-    return found
+    _add_uncertainty(findings)
+    return findings
 
 
-def _check_count(sheet: Worksheet) -> None:
-    if not (count := len(sheet.determinations)):
+def _check_determination_count(sheet: Worksheet) -> None:
+    """Refuse a worksheet with too many determinations, or with none that counts."""
+    count = len(sheet.determinations)
+    if not count:
         raise missing_error("determination", "Determination is missing: at least 1 is needed.")
     if count > MOST_ROWS:
         raise input_error("determination", f"{count} determinations; the limit is {MOST_ROWS}.")
@@ -152,12 +182,33 @@ def _check_count(sheet: Worksheet) -> None:
         )
 
 
-def _if_possible(found: Findings, row: int) -> Determination | None:
-    """A determination may have been set aside for the very reading that would be refused."""
-    sheet, liquid = found.sheet, found.liquid
+def _calculate_excluded(findings: Findings, row: int) -> Determination | None:
+    """Calculate an excluded determination, or return None if its readings are invalid.
+
+    An invalid reading is no error here, because it may be the very reason for the exclusion.
+    """
+    sheet, liquid, calibration = findings.sheet, findings.liquid, findings.calibration
+    weighing = sheet.determinations[row - 1]
+    first_bath = findings.determinations[0].filling.corrected_bath
     try:
-        filling = checked("determination", row, sheet.determinations[row - 1], sheet.equipment)
-        references = references_for(sheet, liquid, row, filling, found.determinations[0].filling.t)
-        return determine(sheet, liquid, found.calibration, row, filling, references)
+        filling = validate_weighing("determination", row, weighing, sheet.equipment)
+        references = reference_temperatures(sheet, liquid, row, filling, first_bath)
+        return calculate_determination(sheet, liquid, calibration, row, filling, references)
     except InputError:
         return None
+
+
+def _add_uncertainty(findings: Findings) -> None:
+    """Fill in the uncertainty budgets, or the reason why there are none."""
+    equipment, fit, liquid = findings.sheet.equipment, findings.calibration, findings.liquid
+    determinations = findings.determinations
+    reason = uncertainty.reason_not_evaluated(equipment, fit, liquid, len(determinations))
+    if reason:
+        findings.no_uncertainty_reason = reason
+        return
+    findings.budgets = {
+        reference: uncertainty.calculate_budget(
+            equipment, fit, liquid, determinations, findings.densities(reference), reference
+        )
+        for reference in findings.references
+    }

@@ -1,6 +1,7 @@
-"""Weights as a balance in keyboard mode types them.
+"""Converts form values to a `Worksheet`, and back.
 
-From a form's texts to a Worksheet, and back. The window and worksheet files both come here.
+The window and worksheet files both use this module. A weight may be typed by hand, or be a whole
+line of output from a balance in keyboard mode.
 """
 
 import re
@@ -27,7 +28,8 @@ from gaugebook.values.numbers import DecimalMark, format_for_input
 from gaugebook.values.parsing import normalize_characters
 from gaugebook.values.units import convert
 
-_REFUSED = (
+# Balance output that is not a usable weight: a pattern for the upper-cased line, and the reason.
+_REFUSED_LINES = (
     (
         r"\?|^(S +D|SD|US|D)\b|G +(U|US|D)$|UNSTABLE",
         "is marked unstable: let the balance settle and send it again",
@@ -42,30 +44,37 @@ _REFUSED = (
         "is marked as the tare, so it is not a number to enter",
     ),
 )
-# Marks for stable, net and gross. Any other is left in, and so refused.
-_MARKS = "STABLE|ST|S|NETTO|NETO|NET|NT|N[12]?|GROSS|GS|G#?|BRUTTO|BRUTO|BRUT|B"
+# The codes for stable, net and gross, which are removed. Any other stays in and fails to parse.
+_STATUS_CODES = "STABLE|ST|S|NETTO|NETO|NET|NT|N[12]?|GROSS|GS|G#?|BRUTTO|BRUTO|BRUT|B"
 _LABELS = "SI|SU|WT|WEIGHT|GEWICHT|PESO|POIDS"
-_HEAD = re.compile(rf"^(?:(?:{_MARKS}|{_LABELS})\.?(?:[ ,:=]+|(?=[-+])))+", re.IGNORECASE)
-_TAIL = re.compile(rf"(?<=g)(?:[ ,]+\(?(?:{_MARKS}|\*)\)?)+$", re.IGNORECASE)
+_PREFIX = re.compile(rf"^(?:(?:{_STATUS_CODES}|{_LABELS})\.?(?:[ ,:=]+|(?=[-+])))+", re.IGNORECASE)
+_SUFFIX = re.compile(rf"(?<=g)(?:[ ,]+\(?(?:{_STATUS_CODES}|\*)\)?)+$", re.IGNORECASE)
 # A printed line may start or end with the date and the time.
-_WHEN = r"(?:[0-9]+[-/.][0-9]{1,2}[-/.][0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)"
-_STAMP = re.compile(rf"^(?:{_WHEN}[ ,]+)+|(?<=[A-Za-z])(?:[ ,]+{_WHEN})+$")
-_LAST_DIGIT = re.compile(r"\[([0-9])\]|\(([0-9])\)|(?<=[.,][0-9]{3})/([0-9])(?![0-9])")
-_COUNTER = re.compile(r"^[0-9]{1,4}: +")
+_DATE_OR_TIME = r"(?:[0-9]+[-/.][0-9]{1,2}[-/.][0-9]+|[0-9]+(?::[0-9]{2}){1,2}(?: ?[AP]M)?)"
+_TIMESTAMP = re.compile(rf"^(?:{_DATE_OR_TIME}[ ,]+)+|(?<=[A-Za-z])(?:[ ,]+{_DATE_OR_TIME})+$")
+# Some balances set off the last digit: 21.345[7], 21.345(7) or 21.345/7.
+_MARKED_LAST_DIGIT = re.compile(r"\[([0-9])\]|\(([0-9])\)|(?<=[.,][0-9]{3})/([0-9])(?![0-9])")
+_LINE_NUMBER = re.compile(r"^[0-9]{1,4}: +")
 _FRAMING = "\x02\x03\r\n "
 
 
 def read_weight(field: Field, text: str, decimal_mark: DecimalMark = ".") -> Decimal:
-    """A weight in grams.
+    """Parse a typed weight or a line of balance output, and return the weight in grams.
+
+    A line that the balance marks as unstable, an overload, a count or the tare raises `InputError`.
 
     >>> read_weight(Field("empty", "Empty weight", "mass"), "ST,+021.3457 g")
     Decimal('21.3457')
     """
-    line = _COUNTER.sub("", _STAMP.sub("", normalize_characters(text[:100]).strip(_FRAMING)))
-    for pattern, reason in _REFUSED:
+    line = normalize_characters(text[:100]).strip(_FRAMING)
+    line = _TIMESTAMP.sub("", line)
+    line = _LINE_NUMBER.sub("", line)
+    for pattern, reason in _REFUSED_LINES:
         if re.search(pattern, line.upper()):
             raise input_error(field.name, f"{field.label} {quoted(text)} {reason}.")
-    line = _LAST_DIGIT.sub(r"\1\2\3", _TAIL.sub("", _HEAD.sub("", line)))
+    line = _PREFIX.sub("", line)
+    line = _SUFFIX.sub("", line)
+    line = _MARKED_LAST_DIGIT.sub(r"\1\2\3", line)
     # No pycnometer weighs a thousand grams, so in grams a lone separator is the decimal mark.
     if not line.lower().endswith("mg"):
         decimal_mark = "," if "," in line else "."
@@ -74,68 +83,74 @@ def read_weight(field: Field, text: str, decimal_mark: DecimalMark = ".") -> Dec
 
 
 def read_weighings(
-    texts: Mapping[str, str], group: str, problems: Problems, decimal_mark: DecimalMark
+    form_values: Mapping[str, str], grid: str, problems: Problems, decimal_mark: DecimalMark
 ) -> tuple[Weighing, ...]:
-    """The rows of one grid, up to the last one that has any text."""
-    rows, used = [], 0
+    """Parse the rows of one grid, up to the last that has a reading. Errors go to `problems`."""
+    rows = []
+    last_used_row = 0
     for row in range(1, MOST_ROWS + 1):
         values: dict[str, Any] = {}
         for column, unit in COLUMN_UNITS.items():
-            field = cell(group, row, column)
-            if text := texts.get(field.name, "").strip():
-                used = row
+            field = cell(grid, row, column)
+            if text := form_values.get(field.name, "").strip():
+                last_used_row = row
                 with problems:
                     if field.kind == "mass":
                         values[column] = read_weight(field, text, decimal_mark)
                     else:
                         values[column] = field.read(text, decimal_mark, unit)
-        reason = reason_cell(row)
-        if group == "determination" and (text := texts.get(reason.name, "").strip()):
+        reason_field = reason_cell(row)
+        reason = form_values.get(reason_field.name, "").strip()
+        if reason and grid == "determination":
             with problems:
-                if used != row:
+                if last_used_row != row:
                     raise input_error(
-                        reason.name, f"Determination {row} has no readings to set aside."
+                        reason_field.name, f"Determination {row} has no readings to set aside."
                     )
-                values["set_aside"] = reason.clean_text(text)
+                values["set_aside"] = reason_field.clean_text(reason)
         rows.append(Weighing(**values))
-    return tuple(rows[:used])
+    return tuple(rows[:last_used_row])
 
 
 def read_worksheet(
-    texts: Mapping[str, str],
+    form_values: Mapping[str, str],
     problems: Problems,
     decimal_mark: DecimalMark = ".",
-    own: Iterable[Product] = (),
+    custom_products: Iterable[Product] = (),
 ) -> Worksheet:
-    """Read every field that has text. One that cannot be read goes to `problems`."""
+    """Parse every field that has text into a worksheet. Errors go to `problems`.
+
+    If the liquid is named after one of `custom_products`, the worksheet takes that product's fit.
+    """
     values: dict[str, Any] = {"rules": RULES}
     for name, field in (FIELDS | {"ties": LOAD_FIELDS["ties"]}).items():
-        if text := texts.get(name, "").strip():
+        if text := form_values.get(name, "").strip():
             with problems:
                 if field.kind == "text":
                     values[name] = field.clean_text(text)
                 elif field.kind == "choice":
                     values[name] = field.parse_choice(text)
                 else:
-                    values[name] = field.read(
-                        text, decimal_mark, "°C" if field.kind == "temperature" else ""
-                    )
+                    unit = "°C" if field.kind == "temperature" else ""
+                    values[name] = field.read(text, decimal_mark, unit)
     if "control" in values:
         values["control"] = Control(values["control"])
     liquid = values.get("liquid", "").casefold()
+    matches = (product for product in custom_products if product.name.casefold() == liquid)
     return Worksheet(
-        fitted=next((product for product in own if product.name.casefold() == liquid), None),
-        calibration=read_weighings(texts, "calibration", problems, decimal_mark),
-        determinations=read_weighings(texts, "determination", problems, decimal_mark),
+        fitted=next(matches, None),
+        calibration=read_weighings(form_values, "calibration", problems, decimal_mark),
+        determinations=read_weighings(form_values, "determination", problems, decimal_mark),
         **values,
     )
 
 
 def weighing_texts(
-    group: str, weighings: Sequence[Weighing], decimal_mark: DecimalMark
+    grid: str, weighings: Sequence[Weighing], decimal_mark: DecimalMark
 ) -> dict[str, str]:
+    """Return the form values of the readings in one grid."""
     return {
-        cell(group, row, column).name: format_for_input(value, decimal_mark)
+        cell(grid, row, column).name: format_for_input(value, decimal_mark)
         for row, weighing in enumerate(weighings, 1)
         for column in COLUMN_UNITS
         if (value := getattr(weighing, column)) is not None
@@ -143,11 +158,20 @@ def weighing_texts(
 
 
 def worksheet_texts(sheet: Worksheet, decimal_mark: DecimalMark) -> dict[str, str]:
-    """The texts that give this worksheet again. A saved calibration is left to the register."""
-    other, weighings = sheet.other_laboratory, enumerate(sheet.determinations, 1)
+    """Return the form values that give this worksheet again.
+
+    The weighings of a saved calibration are left out, because they come from the register.
+    """
+    other = sheet.other_laboratory
+    typed_calibration = () if sheet.calibrated else sheet.calibration
+    exclusion_reasons = {
+        reason_cell(row).name: weighing.set_aside
+        for row, weighing in enumerate(sheet.determinations, 1)
+        if weighing.set_aside
+    }
     return {
-        **{item.kind: item.name for item in sheet.equipment},
-        **{reason_cell(row).name: each.set_aside for row, each in weighings if each.set_aside},
+        **{instrument.kind: instrument.name for instrument in sheet.equipment},
+        **exclusion_reasons,
         "liquid": sheet.liquid,
         "pycnometer": sheet.pycnometer,
         "basis": sheet.basis,
@@ -155,8 +179,6 @@ def worksheet_texts(sheet: Worksheet, decimal_mark: DecimalMark) -> dict[str, st
         "other_laboratory": "" if other is None else format_for_input(other, decimal_mark),
         "control": sheet.control.material if sheet.control else "",
         "specification": sheet.specification.name if sheet.specification else "",
-        **weighing_texts(
-            "calibration", () if sheet.calibrated else sheet.calibration, decimal_mark
-        ),
+        **weighing_texts("calibration", typed_calibration, decimal_mark),
         **weighing_texts("determination", sheet.determinations, decimal_mark),
     }

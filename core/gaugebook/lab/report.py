@@ -1,25 +1,27 @@
-"""The working of a density test, line by line.
-
-What the report of a density test says.
-"""
+"""Builds the statement of a density test report: results, calculation steps, method and tables."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.lab.certificate import (
-    READINGS,
-    corrections,
+    READING_HEADERS,
+    correction_steps,
+    describe_fit,
     equipment_lines,
-    fit_text,
-    line_text,
+    line_formula,
     points_table,
 )
-from gaugebook.lab.determination import Determination
+from gaugebook.lab.determination import DensityCalculation, Determination
 from gaugebook.lab.findings import Findings
 from gaugebook.lab.specification import QUANTITIES
-from gaugebook.lab.uncertainty import COVERAGE, MOST_EXPANSION, stated
-from gaugebook.lab.worksheet import COLUMNS, basis_name, equation
+from gaugebook.lab.uncertainty import (
+    COVERAGE_FACTOR,
+    MAX_EXPANSION,
+    SOURCE_LABELS,
+    round_uncertainty,
+)
+from gaugebook.lab.worksheet import COLUMNS, Filling, basis_name, equation_name
 from gaugebook.standards import d3505
 from gaugebook.standards.d3505 import T15, T20
 from gaugebook.standards.polynomial import written
@@ -27,121 +29,281 @@ from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
 from gaugebook.values.statement import Headline, Plot, Statement, Step, Table, number_step
 
-
-def _fixed(label: str, value: Decimal, unit: str, clause: str = "", formula: str = "") -> Step:
-    return Step(label, format_plain(rounded(value, 6)), unit, clause, formula)
-
-
-def _determination(found: Findings, each: Determination) -> Iterator[Step]:
-    filling, liquid = each.filling, found.liquid
-    tag = f"{each.row}: " if len(found.sheet.determinations) > 1 else ""
-    formula = f"{format_number(filling.filled)} − {format_number(filling.empty)}"
-    yield number_step(f"{tag}W", filling.filled - filling.empty, 6, "g", "§11.3", formula)
-    yield from corrections(tag, filling)
-    for reference, d in each.densities.items():
-        at, quotient = (
-            f"at {reference} °C",
-            f"{format_number(filling.weight)} / {format_number(d.volume)}",
-        )
-        formula = line_text(found.calibration.lines[reference], format_number(filling.apparent))
-        yield number_step(f"{tag}V {at}", d.volume, 4, "mL", "§10.4", formula)
-        if d.appendix_x1 is not None:
-            formula = f"{quotient} + {format_number(d.term)}, C from Table 3"
-            yield _fixed(
-                f"{tag}{equation(reference)} density {at}", d.g_ml, "g/mL", "§12.2", formula
-            )
-            formula = f"{quotient} × (1 − 0.00121 / 8.1) + 0.00121"
-            yield _fixed(f"{tag}Appendix X1 density", d.appendix_x1, "g/mL", "X1.4.8", formula)
-            continue
-        top, bottom = (liquid.density(t) or Decimal(1) for t in (reference, filling.t))
-        formula = f"{format_number(top, 7)} / {format_number(bottom, 7)} × {format_number(d.term * bottom / top, 7)}"
-        yield number_step(f"{tag}F {at}", d.term, 7, "", "X1.4.8", formula)
-        formula = f"{quotient} × {format_number(d.term, 7)} + 0.00121"
-        clause = "Eq 3" if reference == T20 else "Eq 2"
-        yield _fixed(f"{tag}Density {at}", d.g_ml, "g/mL", clause, formula)
-
-
-def _means(found: Findings) -> Iterator[Step]:
-    count = len(found.determinations)
-    for reference in found.references:
-        mean = found.mean(reference)
-        if count > 1:
-            formula = f"({' + '.join(map(format_number, found.values(reference)))}) / {count}"
-            yield _fixed(f"Mean at {reference} °C", mean, "g/mL", "", formula)
-        if reference == T15:
-            formula = f"{format_number(mean)} × {d3505.PER_WATER_15}"
-            yield _fixed("Relative density", mean * d3505.PER_WATER_15, "", "§12", formula)
-        formula = f"{format_number(mean)} × {d3505.PER_CM3}"
-        yield _fixed(f"In g/cm³ at {reference} °C", mean * d3505.PER_CM3, "g/cm³", "§12", formula)
-
-
-def working(found: Findings) -> Iterator[Step]:
-    for each in found.determinations:
-        yield from _determination(found, each)
-    yield from _means(found)
-
-
-def _precision(found: Findings, label: str, met: bool | None, clause: str, formula: str) -> Step:
-    if found.liquid.in_table_1:
-        return Step(label, "Met" if met else "Suspect", "", clause, formula)
-    guide = f"{formula} for Table 1 liquids, and none for this one"
-    return Step(label, "Not judged" if met else "Suspect", "", "", guide)
-
-
-def checks(found: Findings) -> Iterator[Step]:
-    """Each verdict that was asked for, with what it rests on."""
-    sheet, control = found.sheet, found.sheet.control
-    if found.spread is not None:
-        formula = f"Unrounded results differ by {format_number(found.spread)} g/mL; limit 0.0002"
-        yield _precision(found, "Repeatability", found.repeatable, "§13.1.1", formula)
-    if found.lab_difference is not None and sheet.other_laboratory is not None:
-        formula = (
-            f"Other laboratory {format_number(sheet.other_laboratory)} differs by "
-            f"{format_number(found.lab_difference)} g/mL; limit 0.0003"
-        )
-        yield _precision(found, "Reproducibility", found.reproducible, "§13.1.2", formula)
-    if spec := sheet.specification:
-        formula = f"{quoted(spec.name)}: {QUANTITIES[spec.quantity][0]} {spec.limits_with_unit}"
-        verdict = {True: "Pass", False: "Fail", None: "Not judged"}[found.conforms]
-        yield Step("Specification", verdict, "", "§1.3", formula, key="specification")
-    if found.in_control is not None and control and (baseline := control.baseline):
-        formula = (
-            f"Limits {format_number(baseline.level(-3))} to {format_number(baseline.level(3))} g/mL"
-        )
-        verdict = "In control" if found.in_control else "Out of control"
-        yield Step("Control chart", verdict, "", "§14", formula)
-    if (bias := found.bias) is not None and control and (certified := control.certified):
-        formula = f"{format_number(certified.value + bias)} − certified {certified.described()}"
-        yield _fixed("Bias", bias, "g/mL", "§14", formula)
-
-
 # The word for each verdict of the headline, by the verdict's key.
-_VERDICTS = {
+_VERDICT_LABELS = {
     "": "",
     "pass": "PASS",
     "fail": "FAIL",
     "not_judged": "NOT JUDGED",
     "suspect": "SUSPECT",
 }
+# Reporting units that are listed as equivalents, and not as figures, if there is a result at 20 °C.
+_SECONDARY_UNITS = ("relative_density_20_4", "density_15_56_g_ml")
 
 
 class _MethodLine(NamedTuple):
+    """One line of the report's description of the method."""
+
     label: str
     text: str
     key: str = ""
 
 
-def _procedure(found: Findings) -> Iterator[_MethodLine]:
-    sheet, fit, first = found.sheet, found.sheet.fitted, found.references[0]
+class _UncertaintySection(NamedTuple):
+    """The bar chart of an uncertainty budget, and the steps that give u and U."""
+
+    chart: Plot
+    combined: Step
+    expanded: Step
+
+
+@full_precision
+def explain(findings: Findings) -> Statement:
+    """Build the statement of a test report, from findings that have their verdicts."""
+    results = {
+        key: _reported_step(findings, QUANTITIES[key].label, QUANTITIES[key].unit, value)
+        for key, value in findings.means().items()
+        if value is not None
+    }
+    secondary = _SECONDARY_UNITS if findings.references[0] == T20 else ()
+    figures = [step for key, step in results.items() if key not in secondary]
+    equivalents = [step for key, step in results.items() if key in secondary]
+    if findings.liquid.general:
+        figures.append(_other_basis_step(findings))
+    steps = list(_calculation_steps(findings))
+    plots = []
+    if findings.budgets:
+        chart, combined, expanded = _uncertainty_section(findings)
+        plots.append(chart)
+        steps += [combined, expanded]
+        label = f"{expanded.label}, k = {COVERAGE_FACTOR}"
+        equivalents.append(Step(label, expanded.value, expanded.unit, "GUM"))
+    for verdict in _verdict_steps(findings):
+        steps.append(verdict)
+        equivalents.append(Step(verdict.label, verdict.value, verdict.unit, key=verdict.key))
+    method = list(_method_lines(findings))
+    return Statement(
+        title="Density test report",
+        subject=findings.liquid.name,
+        headline=_headline(findings, results[findings.quantity]),
+        figures=tuple(figures),
+        equivalents=tuple(equivalents),
+        working=tuple(steps),
+        method=tuple((line.label, line.text) for line in method),
+        method_keys=tuple(line.key for line in method),
+        notices=tuple(findings.notices),
+        tables=(*_determination_tables(findings), points_table(findings.calibration)),
+        plots=tuple(plots),
+    )
+
+
+def _reported_step(findings: Findings, label: str, unit: str, value: Decimal) -> Step:
+    """Make a step for a reported result, rounded to four decimals by the worksheet's rule."""
+    return Step(label, format_plain(rounded(value, 4, findings.sheet.ties)), unit)
+
+
+def _six_decimal_step(label: str, value: Decimal, unit: str, clause: str, formula: str) -> Step:
+    return Step(label, format_plain(rounded(value, 6)), unit, clause, formula)
+
+
+def _other_basis_step(findings: Findings) -> Step:
+    """Return the general method's result on the basis that is not reported, for comparison."""
+    reference = findings.references[0]
+    basis = "eq6" if findings.sheet.basis == "appendix-x1" else "appendix-x1"
+    label = f"For comparison: {basis_name(basis, reference)}"
+    return _reported_step(findings, label, "g/mL", findings.mean(reference, basis))
+
+
+def _headline(findings: Findings, result: Step) -> Headline:
+    """Return the main result with its uncertainty and verdict.
+
+    A suspect result overrides every verdict except a failure.
+    """
+    expanded = findings.expanded_uncertainties()[findings.quantity]
+    spec = findings.sheet.specification
+    verdict = text = ""
+    if spec and findings.conforms:
+        verdict = "pass"
+        guard_band = ", by a guard band of U" if spec.guard_band else ""
+        text = (
+            f"{result.label} meets specification {quoted(spec.name)}: "
+            f"{spec.limits_with_unit}{guard_band}."
+        )
+    elif spec:
+        verdict = "not_judged" if findings.conforms is None else "fail"
+        text = next(notice.text for notice in findings.notices if notice.field == "specification")
+    if findings.doubts and verdict != "fail":
+        verdict = "suspect"
+        text = f"The result is suspect, as set out below. {text}".strip()
+    uncertainty = format_plain(expanded) if expanded else ""
+    return Headline(result, uncertainty, _VERDICT_LABELS[verdict], text, key=verdict)
+
+
+def _calculation_steps(findings: Findings) -> Iterator[Step]:
+    """Yield the steps from the weighings to the mean densities."""
+    # The corrections of a saved calibration are shown on its own certificate.
+    if not findings.sheet.certificate:
+        for row, point in enumerate(findings.calibration.points, 1):
+            yield from correction_steps(f"Water {row}: ", point)
+    for determination in findings.determinations:
+        yield from _determination_steps(findings, determination)
+    yield from _mean_steps(findings)
+
+
+def _determination_steps(findings: Findings, determination: Determination) -> Iterator[Step]:
+    """Yield a determination's weight, and its volume and density at each reference temperature."""
+    filling = determination.filling
+    prefix = f"{determination.row}: " if len(findings.sheet.determinations) > 1 else ""
+    formula = f"{format_number(filling.filled)} − {format_number(filling.empty)}"
+    yield number_step(f"{prefix}W", filling.filled - filling.empty, 6, "g", "§11.3", formula)
+    yield from correction_steps(prefix, filling)
+    for reference, density in determination.densities.items():
+        line = findings.calibration.lines[reference]
+        formula = line_formula(line, format_number(filling.apparent_volume))
+        yield number_step(f"{prefix}V at {reference} °C", density.volume, 4, "mL", "§10.4", formula)
+        yield from _density_steps(findings, prefix, filling, reference, density)
+
+
+def _density_steps(
+    findings: Findings,
+    prefix: str,
+    filling: Filling,
+    reference: Decimal,
+    density: DensityCalculation,
+) -> Iterator[Step]:
+    """Yield the steps from W / V to density: the general method's two bases, or else through F."""
+    quotient = f"{format_number(filling.net_weight)} / {format_number(density.volume)}"
+    if density.appendix_x1 is not None:
+        label = f"{prefix}{equation_name(reference)} density at {reference} °C"
+        formula = f"{quotient} + {format_number(density.table_value)}, C from Table 3"
+        yield _six_decimal_step(label, density.g_ml, "g/mL", "§12.2", formula)
+        label = f"{prefix}Appendix X1 density"
+        formula = f"{quotient} × (1 − 0.00121 / 8.1) + 0.00121"
+        yield _six_decimal_step(label, density.appendix_x1, "g/mL", "X1.4.8", formula)
+        return
+    f = density.table_value
+    at_reference = findings.liquid.expected_density(reference) or Decimal(1)
+    at_bath = findings.liquid.expected_density(filling.corrected_bath) or Decimal(1)
+    glass_and_weights = f * at_bath / at_reference
+    formula = (
+        f"{format_number(at_reference, 7)} / {format_number(at_bath, 7)} × "
+        f"{format_number(glass_and_weights, 7)}"
+    )
+    yield number_step(f"{prefix}F at {reference} °C", f, 7, "", "X1.4.8", formula)
+    label = f"{prefix}Density at {reference} °C"
+    clause = "Eq 3" if reference == T20 else "Eq 2"
+    formula = f"{quotient} × {format_number(f, 7)} + 0.00121"
+    yield _six_decimal_step(label, density.g_ml, "g/mL", clause, formula)
+
+
+def _mean_steps(findings: Findings) -> Iterator[Step]:
+    """Yield the mean at each reference temperature, and its conversions to other units."""
+    count = len(findings.determinations)
+    for reference in findings.references:
+        mean = findings.mean(reference)
+        if count > 1:
+            terms = " + ".join(map(format_number, findings.densities(reference)))
+            formula = f"({terms}) / {count}"
+            yield _six_decimal_step(f"Mean at {reference} °C", mean, "g/mL", "", formula)
+        if reference == T15:
+            relative_density = mean * d3505.PER_WATER_15
+            formula = f"{format_number(mean)} × {d3505.PER_WATER_15}"
+            yield _six_decimal_step("Relative density", relative_density, "", "§12", formula)
+        g_cm3 = mean * d3505.PER_CM3
+        formula = f"{format_number(mean)} × {d3505.PER_CM3}"
+        yield _six_decimal_step(f"In g/cm³ at {reference} °C", g_cm3, "g/cm³", "§12", formula)
+
+
+def _uncertainty_section(findings: Findings) -> _UncertaintySection:
+    """Lay out the uncertainty budget at the temperature of the headline result."""
+    reference = T15 if findings.quantity.endswith("15_56") else T20
+    budget = findings.budgets[reference]
+    bars = tuple(
+        (SOURCE_LABELS[source], format_plain(rounded(u, 7)))
+        for source, u in budget.contributions.items()
+    )
+    chart = Plot(f"Standard uncertainty at {reference} °C, by source", "", "g/mL", (), bars=bars)
+    combined = format_plain(rounded(budget.combined, 7))
+    squares = " + ".join(f"{u}²" for _, u in bars)
+    expanded = format_plain(round_uncertainty(budget.expanded))
+    formula = f"{COVERAGE_FACTOR} × {combined}, rounded up"
+    return _UncertaintySection(
+        chart,
+        Step(f"u at {reference} °C", combined, "g/mL", "GUM", f"√({squares})"),
+        Step(f"U at {reference} °C", expanded, "g/mL", "GUM", formula),
+    )
+
+
+def _verdict_steps(findings: Findings) -> Iterator[Step]:
+    """Yield each verdict that the worksheet called for, with the figures behind it."""
+    sheet = findings.sheet
+    if findings.spread is not None:
+        formula = f"Unrounded results differ by {format_number(findings.spread)} g/mL; limit 0.0002"
+        yield _precision_step(findings, "Repeatability", findings.repeatable, "§13.1.1", formula)
+    if findings.lab_difference is not None and sheet.other_laboratory is not None:
+        formula = (
+            f"Other laboratory {format_number(sheet.other_laboratory)} differs by "
+            f"{format_number(findings.lab_difference)} g/mL; limit 0.0003"
+        )
+        yield _precision_step(
+            findings, "Reproducibility", findings.reproducible, "§13.1.2", formula
+        )
+    if spec := sheet.specification:
+        formula = f"{quoted(spec.name)}: {QUANTITIES[spec.quantity].label} {spec.limits_with_unit}"
+        verdict = {True: "Pass", False: "Fail", None: "Not judged"}[findings.conforms]
+        yield Step("Specification", verdict, "", "§1.3", formula, key="specification")
+    if sheet.control is None:
+        return
+    baseline, certified = sheet.control.baseline, sheet.control.certified
+    if baseline and findings.in_control is not None:
+        formula = (
+            f"Limits {format_number(baseline.level(-3))} to {format_number(baseline.level(3))} g/mL"
+        )
+        verdict = "In control" if findings.in_control else "Out of control"
+        yield Step("Control chart", verdict, "", "§14", formula)
+    bias = findings.bias
+    if certified and bias is not None:
+        formula = f"{format_number(certified.value + bias)} − certified {certified.described()}"
+        yield _six_decimal_step("Bias", bias, "g/mL", "§14", formula)
+
+
+def _precision_step(
+    findings: Findings, label: str, is_met: bool | None, clause: str, formula: str
+) -> Step:
+    """Return a verdict on precision. §13 is cited, and can be met, for Table 1 liquids only."""
+    if findings.liquid.is_in_table_1:
+        return Step(label, "Met" if is_met else "Suspect", "", clause, formula)
+    formula = f"{formula} for Table 1 liquids, and none for this one"
+    return Step(label, "Not judged" if is_met else "Suspect", "", "", formula)
+
+
+def _method_lines(findings: Findings) -> Iterator[_MethodLine]:
+    """Yield the lines that say how the test was made and judged."""
+    sheet = findings.sheet
+    yield from _procedure_lines(findings)
+    yield from _apparatus_lines(findings)
+    if sheet.control:
+        yield _MethodLine("Control sample", quoted(sheet.control.material))
+    yield _MethodLine("Uncertainty", _describe_uncertainty(findings))
+    spec = sheet.specification
+    rule = spec.decision_rule if spec else "No statement of conformity is made"
+    yield _MethodLine("Decision rule", rule)
+
+
+def _procedure_lines(findings: Findings) -> Iterator[_MethodLine]:
+    """Yield the procedure that was followed, and any deviation from the standard."""
+    sheet = findings.sheet
+    reference = findings.references[0]
     deviation = ""
-    if found.liquid.general:
-        procedure = f"general method (§12.2), reported by {basis_name(sheet.basis, first)}"
+    if findings.liquid.general:
+        procedure = f"general method (§12.2), reported by {basis_name(sheet.basis, reference)}"
         if sheet.basis == "appendix-x1":
-            deviation = f"The result is by Appendix X1, in place of {equation(first)} of §12.2."
-    elif fit:
+            equation = equation_name(reference)
+            deviation = f"The result is by Appendix X1, in place of {equation} of §12.2."
+    elif sheet.fitted:
         procedure = (
-            f"X1.2.5 with the user's own temperature function, {fit.origin}: "
-            f"{written(fit.coefficients)}, t in °F"
+            f"X1.2.5 with the user's own temperature function, {sheet.fitted.origin}: "
+            f"{written(sheet.fitted.coefficients)}, t in °F"
         )
         deviation = "The result is by Appendix X1, with a temperature function not in Table 1."
     else:
@@ -151,142 +313,55 @@ def _procedure(found: Findings) -> Iterator[_MethodLine]:
         yield _MethodLine("Deviation", deviation, key="deviation")
 
 
-def _apparatus(found: Findings) -> Iterator[tuple[str, str]]:
-    sheet = found.sheet
+def _apparatus_lines(findings: Findings) -> Iterator[_MethodLine]:
+    """Yield the pycnometer, the test's equipment, and any other that the calibration used."""
+    sheet = findings.sheet
     serial = quoted(sheet.pycnometer) if sheet.pycnometer else "Not identified"
     when = f"calibrated {sheet.calibrated}" if sheet.calibrated else "calibrated for this test"
-    if saved := sheet.certificate:
-        when += f", certificate {saved.number} (check {saved.check_code})"
-    yield "Pycnometer", f"{serial}, {when}; accepted under §10.3 by {fit_text(found.calibration)}"
-    yield from equipment_lines(sheet.equipment)
-    if others := [item for item in sheet.calibration_equipment if item not in sheet.equipment]:
-        yield "Calibrated with", "; ".join(map(" ".join, equipment_lines(others)))
+    if certificate := sheet.certificate:
+        when += f", certificate {certificate.number} (check {certificate.check_code})"
+    fit = describe_fit(findings.calibration)
+    yield _MethodLine("Pycnometer", f"{serial}, {when}; accepted under §10.3 by {fit}")
+    for label, text in equipment_lines(sheet.equipment):
+        yield _MethodLine(label, text)
+    others = [item for item in sheet.calibration_equipment if item not in sheet.equipment]
+    if others:
+        descriptions = (f"{label} {text}" for label, text in equipment_lines(others))
+        yield _MethodLine("Calibrated with", "; ".join(descriptions))
 
 
-def _uncertainty_words(found: Findings) -> str:
-    if found.unevaluated:
-        return f"Not evaluated: {found.unevaluated}"
-    words = f"By the GUM, with k = {COVERAGE} for about 95 % coverage. Sampling is not included"
-    if found.liquid.general and found.sheet.basis == "eq6":
-        words += f", nor is the amount by which {equation(found.references[0])} reads low"
-    if found.liquid.shape(T20) is None:
-        words += f". The liquid is taken to expand by {MOST_EXPANSION} per °C at most"
-    return words
-
-
-def _method(found: Findings) -> Iterator[tuple[str, str]]:
-    sheet = found.sheet
-    yield from _apparatus(found)
-    if sheet.control:
-        yield "Control sample", quoted(sheet.control.material)
-    yield "Uncertainty", _uncertainty_words(found)
-    spec = sheet.specification
-    yield "Decision rule", spec.rule if spec else "No statement of conformity is made"
-
-
-def _headline(found: Findings, result: Step) -> Headline:
-    band, spec = found.expanded()[found.quantity], found.sheet.specification
-    verdict = words = ""
-    if spec and found.conforms:
-        guard = ", by a guard band of U" if spec.guard_band else ""
-        words = f"{result.label} meets specification {quoted(spec.name)}: {spec.limits_with_unit}"
-        verdict, words = "pass", f"{words}{guard}."
-    elif spec:
-        verdict = "not_judged" if found.conforms is None else "fail"
-        words = next(notice.text for notice in found.notices if notice.field == "specification")
-    if found.doubts and verdict != "fail":
-        verdict, words = "suspect", f"The result is suspect, as set out below. {words}".strip()
-    return Headline(
-        result, format_plain(band) if band else "", _VERDICTS[verdict], words, key=verdict
+def _describe_uncertainty(findings: Findings) -> str:
+    """Say how the uncertainty was evaluated and what it leaves out, or why it was not."""
+    if findings.no_uncertainty_reason:
+        return f"Not evaluated: {findings.no_uncertainty_reason}"
+    text = (
+        f"By the GUM, with k = {COVERAGE_FACTOR} for about 95 % coverage. Sampling is not included"
     )
+    if findings.liquid.general and findings.sheet.basis == "eq6":
+        text += f", nor is the amount by which {equation_name(findings.references[0])} reads low"
+    if findings.liquid.proportional_density(T20) is None:
+        text += f". The liquid is taken to expand by {MAX_EXPANSION} per °C at most"
+    return text
 
 
-def _determinations(found: Findings) -> Iterator[Table]:
-    first = found.references[0]
-    worked = {each.row: each for each in found.determinations} | found.set_aside
-    counted, aside = [], []
-    for row, weighing in enumerate(found.sheet.determinations, 1):
-        readings = [getattr(weighing, column) for column in COLUMNS]
-        each = worked[row]
-        readings.append(each and rounded(found.on_basis(each.densities[first]), 6))
-        cells = (str(row), *("" if value is None else format_plain(value, 6) for value in readings))
+def _determination_tables(findings: Findings) -> Iterator[Table]:
+    """Yield a table of the determinations that count, and one of any that are excluded."""
+    reference = findings.references[0]
+    counted = {determination.row: determination for determination in findings.determinations}
+    by_row = counted | findings.excluded
+    counted_rows, excluded_rows = [], []
+    for row, weighing in enumerate(findings.sheet.determinations, 1):
+        density = None
+        if determination := by_row[row]:
+            density = rounded(findings.density_on_basis(determination.densities[reference]), 6)
+        values = [*(getattr(weighing, column) for column in COLUMNS), density]
+        cells = (str(row), *("" if value is None else format_plain(value, 6) for value in values))
         if weighing.set_aside:
-            aside.append((*cells, weighing.set_aside))
+            excluded_rows.append((*cells, weighing.set_aside))
         else:
-            counted.append(cells)
-    header = ("No.", *READINGS, f"g/mL at {first} °C")
-    yield Table("Determinations", "lrrrrrr", header, tuple(counted))
-    if aside:
-        yield Table("Set aside, and not counted", "lrrrrrrl", (*header, "Reason"), tuple(aside))
-
-
-def _budget(found: Findings) -> tuple[tuple[Plot, ...], list[Step]]:
-    """The chart and the sum, at the headline's temperature."""
-    if not found.budgets:
-        return (), []
-    reference = T15 if found.quantity.endswith("15_56") else T20
-    budget = found.budgets[reference]
-    parts = {name: rounded(part, 7) for name, part in budget.parts.items()}
-    chart = Plot(
-        f"Standard uncertainty at {reference} °C, by source",
-        "",
-        "g/mL",
-        (),
-        bars=tuple((name, format_plain(part)) for name, part in parts.items()),
-    )
-    combined = format_plain(rounded(budget.combined, 7))
-    squares = " + ".join(f"{format_plain(part)}²" for part in parts.values())
-    expanded, doubled = (
-        format_plain(stated(budget.expanded)),
-        f"{COVERAGE} × {combined}, rounded up",
-    )
-    return (chart,), [
-        Step(f"u at {reference} °C", combined, "g/mL", "GUM", f"√({squares})"),
-        Step(f"U at {reference} °C", expanded, "g/mL", "GUM", doubled),
-    ]
-
-
-def _water(found: Findings) -> Iterator[Step]:
-    """A saved calibration has its corrections on its certificate."""
-    if not found.sheet.certificate:
-        for row, point in enumerate(found.calibration.points, 1):
-            yield from corrections(f"Water {row}: ", point)
-
-
-@full_precision
-def explain(found: Findings) -> Statement:
-    first = found.references[0]
-
-    def reported(label: str, unit: str, value: Decimal) -> Step:
-        return Step(label, format_plain(rounded(value, 4, found.sheet.ties)), unit)
-
-    means = {key: value for key, value in found.means().items() if value is not None}
-    results = {key: reported(*QUANTITIES[key], value) for key, value in means.items()}
-    minor = ("relative_density_20_4", "density_15_56_g_ml") if first == T20 else ()
-    figures = [line for key, line in results.items() if key not in minor]
-    if found.liquid.general:
-        other = "eq6" if found.sheet.basis == "appendix-x1" else "appendix-x1"
-        label = f"For comparison: {basis_name(other, first)}"
-        figures.append(reported(label, "g/mL", found.mean(first, other)))
-    verdicts, (plots, sums) = list(checks(found)), _budget(found)
-    method = [*_procedure(found), *(_MethodLine(*pair) for pair in _method(found))]
-    return Statement(
-        title="Density test report",
-        subject=found.liquid.name,
-        headline=_headline(found, results[found.quantity]),
-        figures=tuple(figures),
-        equivalents=(
-            *(line for key, line in results.items() if key in minor),
-            *(Step(f"{s.label}, k = {COVERAGE}", s.value, s.unit, "GUM") for s in sums[1:]),
-            *(
-                Step(verdict.label, verdict.value, verdict.unit, key=verdict.key)
-                for verdict in verdicts
-            ),
-        ),
-        working=(*_water(found), *working(found), *sums, *verdicts),
-        method=tuple((line.label, line.text) for line in method),
-        method_keys=tuple(line.key for line in method),
-        notices=tuple(found.notices),
-        tables=(*_determinations(found), points_table(found.calibration)),
-        plots=plots,
-    )
+            counted_rows.append(cells)
+    header = ("No.", *READING_HEADERS, f"g/mL at {reference} °C")
+    yield Table("Determinations", "lrrrrrr", header, tuple(counted_rows))
+    if excluded_rows:
+        title = "Set aside, and not counted"
+        yield Table(title, "lrrrrrrl", (*header, "Reason"), tuple(excluded_rows))

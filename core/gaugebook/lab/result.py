@@ -1,15 +1,15 @@
-"""The result of a density test."""
+"""The public result of a density test, and its JSON form."""
 
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from gaugebook.gauging.result import decimal_strings
-from gaugebook.lab.determination import reporting_units
-from gaugebook.lab.findings import find
+from gaugebook.lab.determination import to_reporting_units
+from gaugebook.lab.findings import calculate_findings
 from gaugebook.lab.report import explain
-from gaugebook.lab.uncertainty import COVERAGE
-from gaugebook.lab.verdicts import judged
+from gaugebook.lab.uncertainty import COVERAGE_FACTOR
+from gaugebook.lab.verdicts import add_verdicts
 from gaugebook.lab.worksheet import BASES, Worksheet
 from gaugebook.standards import d3505
 from gaugebook.values.numbers import format_plain, full_precision, rounded
@@ -17,27 +17,41 @@ from gaugebook.values.statement import Notice, Statement
 
 
 class DensityResult:
-    """Unrounded densities in every reporting unit, keyed as in the JSON output."""
+    """The result of a density test, calculated from a worksheet.
+
+    Densities are unrounded, and are given in every reporting unit under the keys of the JSON
+    output. An invalid worksheet raises `InputError`.
+    """
 
     def __init__(self, sheet: Worksheet) -> None:
         self.sheet = sheet
-        self.findings = judged(find(sheet))
+        self.findings = calculate_findings(sheet)
+        add_verdicts(self.findings)
 
     @property
     @full_precision
     def determinations(self) -> list[dict[str, Decimal | None]]:
-        """Each that counts, on the reported basis. The general method adds both bases by name."""
-        found, rows = self.findings, []
-        for each in found.determinations:
-            row = reporting_units({t: found.on_basis(d) for t, d in each.densities.items()})
-            if found.liquid.general:
-                (density,) = each.densities.values()
+        """The densities of each determination that counts, on the reported basis.
+
+        The general method adds the density on each of its two bases, under keys of their own.
+        """
+        findings = self.findings
+        rows = []
+        for determination in findings.determinations:
+            g_ml = {
+                reference: findings.density_on_basis(density)
+                for reference, density in determination.densities.items()
+            }
+            row = to_reporting_units(g_ml)
+            if findings.liquid.general:
+                (density,) = determination.densities.values()
                 row |= {"eq6_g_ml": density.g_ml, "appendix_x1_g_ml": density.appendix_x1}
             rows.append(row)
         return rows
 
     @property
     def mean(self) -> dict[str, Decimal | None]:
+        """The mean density in each reporting unit, or None where the test does not give it."""
         return self.findings.means()
 
     @property
@@ -49,56 +63,64 @@ class DensityResult:
         return explain(self.findings)
 
     def stored_inputs(self) -> Worksheet:
+        """Return the inputs that a record stores, from which this result can be recalculated."""
         return self.sheet
 
     @property
     def uncertainty(self) -> dict[str, Decimal | None]:
-        """U, with k = 2, keyed as `mean` is. Every value is None if it was not evaluated."""
-        return self.findings.expanded()
+        """The expanded uncertainty (k = 2), keyed as `mean` is. All None if not evaluated."""
+        return self.findings.expanded_uncertainties()
 
     def _budget_json(self) -> dict[str, Any] | None:
+        """Return the JSON form of the uncertainty, or None if it was not evaluated."""
         if not (budgets := self.findings.budgets):
             return None
-        parts = {
-            format_plain(t): {name: format_plain(rounded(u, 9)) for name, u in budget.parts.items()}
-            for t, budget in budgets.items()
-        }
+        contributions = {}
+        for reference, budget in budgets.items():
+            contributions[format_plain(reference)] = {
+                source.value: format_plain(rounded(u, 9))
+                for source, u in budget.contributions.items()
+            }
         expanded = decimal_strings(self.uncertainty)
-        return {"k": str(COVERAGE), "expanded": expanded, "contributions_g_ml": parts}
+        return {
+            "k": str(COVERAGE_FACTOR),
+            "expanded": expanded,
+            "contributions_g_ml": contributions,
+        }
 
     @full_precision
     def to_json(self) -> dict[str, Any]:
-        """What `--json` prints: numbers as decimal strings."""
-        found, sheet = self.findings, self.sheet
+        """Return the object that `--json` prints, with numbers as decimal strings."""
+        findings, sheet = self.findings, self.sheet
         for_tickets = [
             {
                 "temperature_c": format_plain(reference),
                 "basis": basis,
-                "g_cm3": format_plain(rounded(found.mean(reference, basis) * d3505.PER_CM3, 6)),
+                "g_cm3": format_plain(rounded(findings.mean(reference, basis) * d3505.PER_CM3, 6)),
             }
-            for reference in found.references
-            for basis in (BASES if found.liquid.general else ("",))
+            for reference in findings.references
+            for basis in (BASES if findings.liquid.general else ("",))
         ]
         return {
-            "liquid": found.liquid.key,
-            "method": "general" if found.liquid.general else "table-1",
-            "basis": self.sheet.basis if found.liquid.general else None,
+            "liquid": findings.liquid.key,
+            "method": "general" if findings.liquid.general else "table-1",
+            "basis": sheet.basis if findings.liquid.general else None,
             "determinations": [decimal_strings(row) for row in self.determinations],
             "mean": decimal_strings(self.mean),
             "uncertainty": self._budget_json(),
             "set_aside": [
                 {"determination": str(row), "reason": sheet.determinations[row - 1].set_aside}
-                for row in found.set_aside
+                for row in findings.excluded
             ],
             "calibration": sheet.certificate.number if sheet.certificate else None,
-            "equipment": {item.kind: item.name for item in sheet.equipment},
-            "bias_g_ml": None if found.bias is None else format_plain(found.bias),
-            "precision_applies": found.liquid.in_table_1,
-            "repeatable": found.repeatable,
-            "reproducible": found.reproducible,
-            "conforms": found.conforms,
-            "in_control": found.in_control,
-            "suspect": found.doubts,
+            "equipment": {instrument.kind: instrument.name for instrument in sheet.equipment},
+            "bias_g_ml": None if findings.bias is None else format_plain(findings.bias),
+            "precision_applies": findings.liquid.is_in_table_1,
+            "repeatable": findings.repeatable,
+            "reproducible": findings.reproducible,
+            "conforms": findings.conforms,
+            "in_control": findings.in_control,
+            "suspect": findings.doubts,
             "for_tickets": for_tickets,
-            "notices": [notice.text for notice in found.notices],
+            "notices": [notice.text for notice in findings.notices],
         }

@@ -1,6 +1,7 @@
-"""The quantities that a test reports, and specifications on them."""
+"""The reporting units of a density test, and the specifications that set limits on them."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -8,13 +9,21 @@ from gaugebook.values.errors import Problems, missing_error
 from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.numbers import DecimalMark, decimal_places, format_plain, rounded
 
-# Each reporting unit of D3505: its key in JSON, its label and its unit.
+
+class ReportingUnit(NamedTuple):
+    """The display text of one way to report a density. A relative density has no `unit`."""
+
+    label: str
+    unit: str
+
+
+# The reporting units of D3505, by their keys in JSON.
 QUANTITIES = {
-    "density_20_g_ml": ("Density in vacuo at 20 °C", "g/mL"),
-    "density_20_g_cm3": ("Density in vacuo at 20 °C", "g/cm³"),
-    "relative_density_20_4": ("Relative density 20/4 °C", ""),
-    "density_15_56_g_ml": ("Density in vacuo at 15.56 °C", "g/mL"),
-    "relative_density_15_56": ("Relative density 15.56/15.56 °C", ""),
+    "density_20_g_ml": ReportingUnit("Density in vacuo at 20 °C", "g/mL"),
+    "density_20_g_cm3": ReportingUnit("Density in vacuo at 20 °C", "g/cm³"),
+    "relative_density_20_4": ReportingUnit("Relative density 20/4 °C", ""),
+    "density_15_56_g_ml": ReportingUnit("Density in vacuo at 15.56 °C", "g/mL"),
+    "relative_density_15_56": ReportingUnit("Relative density 15.56/15.56 °C", ""),
 }
 FIELDS = fields_by_name(
     Field("name", "Name", "text", high=60),
@@ -36,7 +45,12 @@ FIELDS = fields_by_name(
 
 
 class Specification(Struct, frozen=True, omit_defaults=True):
-    """The digits of each limit matter: they set how the result is rounded."""
+    """Limits on one reporting unit of a test.
+
+    `quantity` is a key of `REPORTING_UNITS`. Trailing zeros in a limit matter, because its last
+    digit sets how the result is rounded. With `guard_band`, a result must also be inside the limits
+    by its expanded uncertainty.
+    """
 
     name: str
     quantity: str
@@ -45,7 +59,9 @@ class Specification(Struct, frozen=True, omit_defaults=True):
     guard_band: bool = False
 
     def passes(self, value: Decimal) -> bool:
-        """ASTM E29: round to each limit's last digit, ties to even, and then compare.
+        """Return whether a value is within the limits, by the rounding method of ASTM E29.
+
+        The value is rounded to each limit's last digit, with ties to even, and then compared.
 
         >>> Specification("", "", maximum=Decimal("0.8694")).passes(Decimal("0.86945"))
         True
@@ -55,38 +71,41 @@ class Specification(Struct, frozen=True, omit_defaults=True):
             return False
         return high is None or rounded(value, decimal_places(high)) <= high
 
-    def clears(self, value: Decimal, band: Decimal) -> bool:
-        """Whether the unrounded value is inside each limit by `band`, or more."""
+    def passes_guard_band(self, value: Decimal, band: Decimal) -> bool:
+        """Return whether the unrounded value is inside each limit by `band` or more."""
         low, high = self.minimum, self.maximum
         return (low is None or value >= low + band) and (high is None or value <= high - band)
 
     @property
-    def rule(self) -> str:
+    def decision_rule(self) -> str:
+        """The report's description of how conformity is decided."""
         if self.guard_band:
             return "Guarded acceptance: the unrounded result must be inside each limit by U or more"
         return "Simple acceptance, no guard band: rounded to the limit's last digit by ASTM E29"
 
     @property
     def limits_with_unit(self) -> str:
-        return f"{self.limits} {QUANTITIES[self.quantity][1]}".strip()
+        return f"{self.limits_text} {QUANTITIES[self.quantity].unit}".strip()
 
     @property
-    def limits(self) -> str:
+    def limits_text(self) -> str:
+        """The limits in words, such as "at least 0.8690 and at most 0.8730", without a unit."""
         ends = (("at least", self.minimum), ("at most", self.maximum))
         return " and ".join(
             f"{words} {format_plain(end)}" for words, end in ends if end is not None
         )
 
 
-def read_specification(texts: dict[str, str], decimal_mark: DecimalMark) -> Specification:
+def read_specification(form_values: dict[str, str], decimal_mark: DecimalMark) -> Specification:
+    """Parse a specification's form, or raise `InputError`."""
     problems, limits = Problems(), {}
     with problems:
-        if not (name := FIELDS["name"].clean_text(texts.get("name", ""))):
+        if not (name := FIELDS["name"].clean_text(form_values.get("name", ""))):
             raise missing_error("name", "Name is missing.")
     with problems:
-        quantity = FIELDS["quantity"].parse_choice(texts.get("quantity", ""))
+        quantity = FIELDS["quantity"].parse_choice(form_values.get("quantity", ""))
     for key in ("minimum", "maximum"):
-        if text := texts.get(key, "").strip():
+        if text := form_values.get(key, "").strip():
             with problems:
                 limits[key] = FIELDS[key].require(FIELDS[key].read(text, decimal_mark))
     problems.check()
@@ -95,5 +114,5 @@ def read_specification(texts: dict[str, str], decimal_mark: DecimalMark) -> Spec
     if len(limits) == 2 and limits["maximum"] < limits["minimum"]:
         reason = f"is below the minimum of {format_plain(limits['minimum'])}"
         raise FIELDS["maximum"].error(limits["maximum"], "", reason)
-    guarded = FIELDS["guard_band"].parse_flag(texts.get("guard_band") or "no")
-    return Specification(name, quantity, limits.get("minimum"), limits.get("maximum"), guarded)
+    guard_band = FIELDS["guard_band"].parse_flag(form_values.get("guard_band") or "no")
+    return Specification(name, quantity, limits.get("minimum"), limits.get("maximum"), guard_band)

@@ -1,6 +1,7 @@
-"""Weighings that are possible, but more often a slip. These notices are for the bench alone.
+"""Judges a density test: precision, specification and control, and notices about its readings.
 
-The verdicts and notices of a density test.
+A check can set a verdict on the `Findings`, mark the result as suspect, or add a notice. Notices
+about likely typos are for the operator, and are not printed on the report.
 """
 
 import re
@@ -11,10 +12,11 @@ from gaugebook.lab.control import broken_rules
 from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.findings import Findings
 from gaugebook.lab.specification import QUANTITIES
-from gaugebook.lab.worksheet import FIELDS, Filling, cell, equation
+from gaugebook.lab.worksheet import FIELDS, GRID_LABELS, Filling, cell, equation_name
 from gaugebook.products.names import read_product
 from gaugebook.standards import d3505
 from gaugebook.values.errors import input_error, quoted
+from gaugebook.values.fields import Field
 from gaugebook.values.numbers import (
     decimal_places,
     format_number,
@@ -24,212 +26,281 @@ from gaugebook.values.numbers import (
 )
 from gaugebook.values.statement import Notice
 
-# An empty weight this far from the calibration's is another pycnometer's, or a dirty one's.
+# An empty weight this far from the calibration's, in grams, suggests another pycnometer or a dirty
+# one. It makes the result suspect.
 OTHER_TARE = Decimal("0.01")
-_UNEVEN_ARMS, _HEAVIEST, _DECIMALS = Decimal("0.5"), 30, 4
+# A smaller difference gets a prompt. On 8 g of sample, 2 mg is about the method's repeatability.
+_MAX_TARE_DRIFT = Decimal("0.002")
+_MAX_ARM_DIFFERENCE = Decimal("0.5")  # cm
+_MAX_EMPTY_WEIGHT = 30  # g (§6.1)
+_WEIGHT_DECIMALS = 4
+# How far a density may be from the one expected of the liquid, as a fraction.
+_MAX_DENSITY_DEVIATION = Decimal("0.01")
 
-
-def bench(text: str, field: str = "") -> Notice:
-    """With a `field` it is a doubt, which is asked about before issue."""
-    return Notice(text, field=field, printed=False)
-
-
-def slips(
-    group: str, rows: Sequence[tuple[int, Filling]], equipment: Sequence[Instrument]
-) -> Iterator[Notice]:
-    """What holds for every row of a grid is said once, of the first row that shows it."""
-    for row, filling in rows:
-        if (apart := abs(filling.left - filling.right)) > _UNEVEN_ARMS:
-            text = f"{group.capitalize()} {row} has arms that differ by {format_number(apart)} cm."
-            yield bench(f"{text} Level arms are within 0.5 cm.", cell(group, row, "right").name)
-    weights = [
-        (cell(group, row, column), weight)
-        for row, filling in rows
-        for column, weight in (("empty", filling.empty), ("filled", filling.filled))
-    ]
-    if short := [
-        (field, weight) for field, weight in weights if decimal_places(weight) < _DECIMALS
-    ]:
-        field, weight = short[0]
-        more = f", and so have {len(short) - 1} more" if len(short) > 1 else ""
-        text = f"{field.label} {format_plain(weight)} g has fewer than 4 decimals{more}."
-        yield bench(f"{text} The method weighs to 0.1 mg.", field.name)
-    if heavy := [(row, filling) for row, filling in rows if filling.empty > _HEAVIEST]:
-        field = cell(group, heavy[0][0], "empty")
-        text = (
-            f"{field.label} {format_number(heavy[0][1].empty)} g is over the 30 g that §6.1 allows."
-        )
-        yield bench(text, field.name)
-    for item in equipment:
-        baths = [(cell(group, row, "temperature"), filling.bath) for row, filling in rows]
-        readings = baths if item.kind == "thermometer" else weights
-        if beyond := [(field, value) for field, value in readings if not item.covers(value)]:
-            field, value = beyond[0]
-            text = (
-                f"{item.title} has corrections from {format_number(item.points[0][0])} to "
-                f"{format_number(item.points[-1][0])} {item.unit}. For {format_number(value)} {item.unit} the "
-                "nearest is used."
-            )
-            yield Notice(text, field=field.name)
-
-
-# On 8 g of sample, 2 mg is about the method's repeatability.
-_EMPTY_DRIFT = Decimal("0.002")
-_FAR_DENSITY = Decimal("0.01")
+# The fillings of one grid, each with its row number.
+NumberedFillings = Sequence[tuple[int, Filling]]
 
 
 @full_precision
-def judged(found: Findings) -> Findings:
-    for judge in (_precision, _specification, _control, _tare, _readings, _liquid):
-        judge(found)
-    return found
+def add_verdicts(findings: Findings) -> None:
+    """Fill in the verdicts, notices and suspect reasons of a test's findings."""
+    _check_repeatability(findings)
+    _check_reproducibility(findings)
+    _check_specification(findings)
+    _check_control(findings)
+    _check_tare(findings)
+    _check_readings(findings)
+    _check_liquid(findings)
 
 
-def _limit(found: Findings, name: str, limit: Decimal) -> str:
-    if found.liquid.in_table_1:
+def slips(grid: str, rows: NumberedFillings, equipment: Sequence[Instrument]) -> Iterator[Notice]:
+    """Yield notices about readings in a grid that are possible, but more likely to be typos.
+
+    Uneven arms are reported for each row. The other problems tend to affect a whole grid, so each
+    is reported once, at the first row that has it. Only the notice about a reading outside an
+    instrument's corrections is printed on the report.
+    """
+    for row, filling in rows:
+        difference = abs(filling.left - filling.right)
+        if difference > _MAX_ARM_DIFFERENCE:
+            text = (
+                f"{GRID_LABELS[grid]} {row} has arms that differ by "
+                f"{format_number(difference)} cm. Level arms are within 0.5 cm."
+            )
+            yield _operator_notice(text, cell(grid, row, "right").name)
+    weights = []
+    for row, filling in rows:
+        weights.append((cell(grid, row, "empty"), filling.empty))
+        weights.append((cell(grid, row, "filled"), filling.filled))
+    if notice := _missing_decimals_notice(weights):
+        yield notice
+    for row, filling in rows:
+        if filling.empty > _MAX_EMPTY_WEIGHT:
+            field = cell(grid, row, "empty")
+            weight = format_number(filling.empty)
+            text = f"{field.label} {weight} g is over the 30 g that §6.1 allows."
+            yield _operator_notice(text, field.name)
+            break
+    for instrument in equipment:
+        readings = weights
+        if instrument.kind == "thermometer":
+            readings = [(cell(grid, row, "temperature"), filling.bath) for row, filling in rows]
+        if notice := _outside_corrections_notice(instrument, readings):
+            yield notice
+
+
+def _operator_notice(text: str, field: str = "") -> Notice:
+    """Return a notice that is shown to the operator, and not printed.
+
+    With a `field`, it is also a warning that the operator reviews before the report is issued.
+    """
+    return Notice(text, field=field, printed=False)
+
+
+def _missing_decimals_notice(weights: Sequence[tuple[Field, Decimal]]) -> Notice | None:
+    """Return a notice about the first weight that is not given to 0.1 mg, if there is one."""
+    too_short = [
+        (field, weight) for field, weight in weights if decimal_places(weight) < _WEIGHT_DECIMALS
+    ]
+    if not too_short:
+        return None
+    field, weight = too_short[0]
+    others = f", and so have {len(too_short) - 1} more" if len(too_short) > 1 else ""
+    text = f"{field.label} {format_plain(weight)} g has fewer than 4 decimals{others}."
+    return _operator_notice(f"{text} The method weighs to 0.1 mg.", field.name)
+
+
+def _outside_corrections_notice(
+    instrument: Instrument, readings: Sequence[tuple[Field, Decimal]]
+) -> Notice | None:
+    """Return a notice about the first reading outside the instrument's correction points."""
+    for field, value in readings:
+        if not instrument.covers(value):
+            lowest, highest = instrument.points[0][0], instrument.points[-1][0]
+            text = (
+                f"{instrument.title} has corrections from {format_number(lowest)} to "
+                f"{format_number(highest)} {instrument.unit}. "
+                f"For {format_number(value)} {instrument.unit} the nearest is used."
+            )
+            return Notice(text, field=field.name)
+    return None
+
+
+def _describe_limit(findings: Findings, name: str, limit: Decimal) -> str:
+    """Return a phrase for a precision limit, which §13 sets for Table 1 liquids only."""
+    if findings.liquid.is_in_table_1:
         return f"the {name} of {limit} g/mL"
     return f"the {limit} g/mL that §13 allows Table 1 liquids. It sets no limit for this one"
 
 
-def _precision(found: Findings) -> None:
-    reference, sheet = found.references[0], found.sheet
-    if len(values := found.values(reference)) > 1:
-        found.spread = max(values) - min(values)
-        found.repeatable = found.spread <= d3505.REPEATABILITY
-        if not found.repeatable:
-            found.doubt(
-                f"The duplicates are suspect: they differ by {format_number(found.spread)} g/mL, more than "
-                f"{_limit(found, 'repeatability', d3505.REPEATABILITY)}."
-            )
-    if sheet.other_laboratory is not None:
-        theirs = FIELDS["other_laboratory"].require(sheet.other_laboratory, "g/mL")
-        found.lab_difference = abs(rounded(found.mean(reference), 4, sheet.ties) - theirs)
-        found.reproducible = found.lab_difference <= d3505.REPRODUCIBILITY
-        if not found.reproducible:
-            found.doubt(
-                f"The two laboratories' results are suspect: they differ by "
-                f"{format_number(found.lab_difference)} g/mL, more than "
-                f"{_limit(found, 'reproducibility', d3505.REPRODUCIBILITY)}."
-            )
-
-
-def _specification(found: Findings) -> None:
-    if (spec := found.sheet.specification) is None:
+def _check_repeatability(findings: Findings) -> None:
+    """Compare the range of the unrounded duplicates with the limit of §13.1.1."""
+    densities = findings.densities(findings.references[0])
+    if len(densities) < 2:
         return
-    name, label = quoted(spec.name), QUANTITIES.get(spec.quantity, (spec.quantity,))[0]
-    if (value := found.means().get(spec.quantity)) is None:
+    findings.spread = max(densities) - min(densities)
+    findings.repeatable = findings.spread <= d3505.REPEATABILITY
+    if not findings.repeatable:
+        findings.mark_suspect(
+            f"The duplicates are suspect: they differ by {format_number(findings.spread)} g/mL, "
+            f"more than {_describe_limit(findings, 'repeatability', d3505.REPEATABILITY)}."
+        )
+
+
+def _check_reproducibility(findings: Findings) -> None:
+    """Compare the rounded mean with another laboratory's result, by the limit of §13.1.2."""
+    sheet = findings.sheet
+    if sheet.other_laboratory is None:
+        return
+    theirs = FIELDS["other_laboratory"].require(sheet.other_laboratory, "g/mL")
+    ours = rounded(findings.mean(findings.references[0]), 4, sheet.ties)
+    findings.lab_difference = abs(ours - theirs)
+    findings.reproducible = findings.lab_difference <= d3505.REPRODUCIBILITY
+    if not findings.reproducible:
+        findings.mark_suspect(
+            "The two laboratories' results are suspect: they differ by "
+            f"{format_number(findings.lab_difference)} g/mL, more than "
+            f"{_describe_limit(findings, 'reproducibility', d3505.REPRODUCIBILITY)}."
+        )
+
+
+def _check_specification(findings: Findings) -> None:
+    """Decide whether the result conforms, and add a warning unless it passes.
+
+    `conforms` stays None if the specification has a guard band and the uncertainty is unknown.
+    """
+    spec = findings.sheet.specification
+    if spec is None:
+        return
+    name = quoted(spec.name)
+    label = QUANTITIES[spec.quantity].label if spec.quantity in QUANTITIES else spec.quantity
+    value = findings.means().get(spec.quantity)
+    if value is None:
         text = f"Specification {name} is on {quoted(label)}, which this test lacks."
         raise input_error("specification", text)
-    found.conforms = spec.passes(value)
-    if not found.conforms:
+    findings.conforms = spec.passes(value)
+    if not findings.conforms:
         text = f"{label} fails specification {name}: {spec.limits_with_unit}."
     elif not spec.guard_band:
         return
-    elif (band := found.expanded()[spec.quantity]) is None:
-        found.conforms = None
+    elif (band := findings.expanded_uncertainties()[spec.quantity]) is None:
+        findings.conforms = None
         text = (
             f"{label} is not judged against specification {name}: its guard band is the "
-            f"uncertainty, and {found.unevaluated}."
+            f"uncertainty, and {findings.no_uncertainty_reason}."
         )
-    elif spec.clears(value, band):
+    elif spec.passes_guard_band(value, band):
         return
     else:
-        found.conforms = False
+        findings.conforms = False
         text = (
             f"{label} fails specification {name} by its guard band: the result must be "
             f"{spec.limits_with_unit}, with {format_number(band, 8)} to spare."
         )
-    found.notices.append(Notice(text, warning=True, field="specification"))
+    findings.notices.append(Notice(text, warning=True, field="specification"))
 
 
-def _control(found: Findings) -> None:
-    for alert in found.sheet.alerts:
-        found.doubt(alert)
-    if (control := found.sheet.control) is None:
+def _check_control(findings: Findings) -> None:
+    """Apply the worksheet's alerts, and judge a control sample against its chart (§14)."""
+    for alert in findings.sheet.alerts:
+        findings.mark_suspect(alert)
+    control = findings.sheet.control
+    if control is None:
         return
     name = quoted(control.material)
-    if control.certified and found.bias is None:
+    if control.certified and findings.bias is None:
         text = f"Control material {name} is certified at {control.certified.reference} °C only."
-        found.notices.append(Notice(text))
-    if control.baseline is None or control.baseline.reference != found.references[0]:
+        findings.notices.append(Notice(text))
+    if control.baseline is None or control.baseline.reference != findings.references[0]:
         text = f"Control material {name} has no baseline at this temperature, so it is not judged."
-        found.notices.append(Notice(text))
+        findings.notices.append(Notice(text))
         return
-    broken = broken_rules([*control.earlier, found.charted], control.baseline)
-    found.in_control = not broken
+    broken = broken_rules([*control.earlier, findings.charted], control.baseline)
+    findings.in_control = not broken
     if broken:
-        found.doubt(f"OUT OF CONTROL: control material {name} breaks {'; '.join(broken)}.")
-
-
-def _tare(found: Findings) -> None:
-    usual, seen = found.calibration.tare, set()
-    for row, filling, _ in found.determinations:
-        if (apart := abs(filling.empty - usual)) <= _EMPTY_DRIFT or filling.empty in seen:
-            continue
-        seen.add(filling.empty)
-        text = (
-            f"Determination {row} has an empty weight of {format_number(filling.empty)} g, which is "
-            f"{format_number(apart)} g from this pycnometer's usual {format_number(usual)} g."
+        findings.mark_suspect(
+            f"OUT OF CONTROL: control material {name} breaks {'; '.join(broken)}."
         )
-        if apart >= OTHER_TARE:
+
+
+def _check_tare(findings: Findings) -> None:
+    """Compare the empty weights with the calibration's, and report each distinct one once."""
+    tare = findings.calibration.tare
+    reported = set()
+    for row, filling, _ in findings.determinations:
+        difference = abs(filling.empty - tare)
+        if difference <= _MAX_TARE_DRIFT or filling.empty in reported:
+            continue
+        reported.add(filling.empty)
+        text = (
+            f"Determination {row} has an empty weight of {format_number(filling.empty)} g, "
+            f"which is {format_number(difference)} g from this pycnometer's usual "
+            f"{format_number(tare)} g."
+        )
+        if difference >= OTHER_TARE:
             text += " The calibration may not be this pycnometer's."
-            found.doubt(text, cell("determination", row, "empty").name)
+            findings.mark_suspect(text, cell("determination", row, "empty").name)
         else:
-            found.notices.append(bench(f"{text} Is it clean and dry?"))
+            findings.notices.append(_operator_notice(f"{text} Is it clean and dry?"))
 
 
-def _readings(found: Findings) -> None:
-    fit, sheet = found.calibration, found.sheet
-    found.notices += [*map(Notice, sheet.reminders), *fit.notices()]
-    if not sheet.calibrated:  # A saved set was asked about when it was saved.
-        found.notices += slips("calibration", list(enumerate(fit.points, 1)), fit.equipment)
-    rows = [(each.row, each.filling) for each in found.determinations]
-    found.notices += slips("determination", rows, sheet.equipment)
-    for row, filling, densities in found.determinations:
-        if not fit.low <= filling.apparent <= fit.high:
+def _check_readings(findings: Findings) -> None:
+    """Add reminders, likely typos, and notices of readings beyond the calibration or Table 3."""
+    fit, sheet = findings.calibration, findings.sheet
+    findings.notices += [Notice(reminder) for reminder in sheet.reminders]
+    findings.notices += fit.notices()
+    if not sheet.calibrated:  # The warnings of a saved calibration were reviewed when it was saved.
+        findings.notices += slips("calibration", list(enumerate(fit.points, 1)), fit.equipment)
+    rows = [(row, filling) for row, filling, _ in findings.determinations]
+    findings.notices += slips("determination", rows, sheet.equipment)
+    table_low, table_high = d3505.TABLE_3_SPAN
+    for row, filling, densities in findings.determinations:
+        if not fit.lowest_reading <= filling.apparent_volume <= fit.highest_reading:
             text = (
-                f"Determination {row} reads {format_number(filling.apparent)} cm, outside the calibrated "
-                f"span of {format_number(fit.low)} to {format_number(fit.high)} cm."
+                f"Determination {row} reads {format_number(filling.apparent_volume)} cm, "
+                f"outside the calibrated span of {format_number(fit.lowest_reading)} to "
+                f"{format_number(fit.highest_reading)} cm."
             )
-            found.notices.append(Notice(text))
-        entry = rounded(densities[found.references[0]].ratio, 2, sheet.ties)
-        if found.liquid.general and not d3505.TABLE_3_SPAN[0] <= entry <= d3505.TABLE_3_SPAN[1]:
+            findings.notices.append(Notice(text))
+        ratio = rounded(densities[findings.references[0]].weight_over_volume, 2, sheet.ties)
+        if findings.liquid.general and not table_low <= ratio <= table_high:
             text = (
-                f"Determination {row} has W/V = {entry}, outside Table 3 (0.70 to 0.99). "
+                f"Determination {row} has W/V = {ratio}, outside Table 3 (0.70 to 0.99). "
                 "C comes from the formula that fits the table."
             )
-            found.notices.append(Notice(text))
+            findings.notices.append(Notice(text))
 
 
-def _table_1_liquid_like(name: str) -> str:
-    """The Table 1 liquid that a name nearly spells, or has as one of its words."""
-    import difflib
-
-    words = [name, *re.findall(r"[^\s,;:()/]+", name)]
-    named = [found[0] for word in words if (found := read_product(word))]
-    for word in words:
-        named += difflib.get_close_matches(word.lower(), d3505.LIQUIDS, 1, 0.85)
-    return next((key for key in named if key in d3505.LIQUIDS), "")
-
-
-def _liquid(found: Findings) -> None:
-    liquid, reference = found.liquid, found.references[0]
-    expected = liquid.density(reference)
-    if expected and abs(found.mean(reference) / expected - 1) > _FAR_DENSITY:
-        found.doubt(
+def _check_liquid(findings: Findings) -> None:
+    """Report an unexpected density, a likely misspelling, and the general method's bias."""
+    liquid, reference = findings.liquid, findings.references[0]
+    expected = liquid.expected_density(reference)
+    if expected and abs(findings.mean(reference) / expected - 1) > _MAX_DENSITY_DEVIATION:
+        findings.mark_suspect(
             f"The density is more than 1 % from the {format_number(expected, 4)} g/mL expected of "
             f"{quoted(liquid.name)}.",
             "liquid",
         )
-    if liquid.product is None and (close := _table_1_liquid_like(liquid.key)):
+    if liquid.product is None and (similar := _similar_table_1_liquid(liquid.key)):
         text = (
             f"{quoted(liquid.name)} took the general method, which reads about 0.1 % low. "
-            f"If it is {close}, respell it."
+            f"If it is {similar}, respell it."
         )
-        found.notices.append(Notice(text, warning=True, field="liquid", printed=False))
+        findings.notices.append(Notice(text, warning=True, field="liquid", printed=False))
     if liquid.general:
         text = (
-            f"{equation(reference)} reads about 0.1 % below Appendix X1, because its Table 3 term "
-            "suits a volume that Eq 1 has not already corrected for buoyancy."
+            f"{equation_name(reference)} reads about 0.1 % below Appendix X1, because its Table 3 "
+            "term suits a volume that Eq 1 has not already corrected for buoyancy."
         )
-        found.notices.append(Notice(text))
+        findings.notices.append(Notice(text))
+
+
+def _similar_table_1_liquid(name: str) -> str:
+    """Return the Table 1 liquid that a name contains or nearly spells, or an empty string."""
+    import difflib
+
+    words = [name, *re.findall(r"[^\s,;:()/]+", name)]
+    candidates = [match[0] for word in words if (match := read_product(word))]
+    for word in words:
+        candidates += difflib.get_close_matches(word.lower(), d3505.LIQUIDS, n=1, cutoff=0.85)
+    return next((key for key in candidates if key in d3505.LIQUIDS), "")

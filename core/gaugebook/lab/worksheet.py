@@ -1,4 +1,4 @@
-"""The typed input of a density test, and the declaration of its fields."""
+"""The input of a density test: its fields, its stored form, and the checks on each weighing."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -17,68 +17,12 @@ from gaugebook.values.fields import Field, fields_by_name, format_amount
 from gaugebook.values.numbers import Ties
 
 BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
+# A worksheet has two grids of weighings. Each key also starts the field names of the grid's cells.
+GRID_LABELS = {"calibration": "Calibration", "determination": "Determination"}
 MOST_ROWS = 12
-# Under rules 1, a liquid was known only by the names of release 1.0.0.
+# The version of the rules that new worksheets follow. Under version 1, a liquid is recognized only
+# by the names that release 1.0.0 knew.
 RULES = 2
-
-
-def equation(reference: Decimal) -> str:
-    """The general method's equation at a reference temperature."""
-    return "Eq 6" if reference == T20 else "Eq 8"
-
-
-def basis_name(basis: str, reference: Decimal) -> str:
-    return f"{equation(reference)}, as printed" if basis == "eq6" else BASES[basis]
-
-
-class Weighing(Struct, frozen=True, omit_defaults=True):
-    """One filling of the pycnometer: grams, bath °C, and the two arms in cm.
-
-    `set_aside` is the reason why a determination does not count.
-    """
-
-    empty: Decimal | None = None
-    filled: Decimal | None = None
-    temperature: Decimal | None = None
-    left: Decimal | None = None
-    right: Decimal | None = None
-    set_aside: str = ""
-
-
-class Certificate(Struct, frozen=True):
-    """The identity of a saved calibration. `hash` is that of its entry in the ledger."""
-
-    number: str
-    check_code: str
-    hash: str
-
-
-class Worksheet(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """Everything that a report depends on. Records store it: never change a default.
-
-    `alerts` and `reminders` come from the lab's registers as they stood at the time. An alert
-    makes the result suspect. `calibrated` is the date of a saved calibration.
-    """
-
-    liquid: str = ""
-    fitted: Product | None = None
-    calibration: tuple[Weighing, ...] = ()
-    determinations: tuple[Weighing, ...] = ()
-    reference_temperature: Decimal | None = None
-    basis: Basis = "eq6"
-    other_laboratory: Decimal | None = None
-    specification: Specification | None = None
-    control: Control | None = None
-    pycnometer: str = ""
-    calibrated: str = ""
-    alerts: tuple[str, ...] = ()
-    reminders: tuple[str, ...] = ()
-    ties: Ties = "even"
-    certificate: Certificate | None = None
-    equipment: tuple[Instrument, ...] = ()
-    calibration_equipment: tuple[Instrument, ...] = ()
-    rules: int = 1
-
 
 COLUMNS = fields_by_name(
     Field("empty", "Empty weight", "mass", 0, 200, positive=True),
@@ -103,7 +47,7 @@ FIELDS = fields_by_name(
     ),
     Field("control", "Control material", "text", high=60, help="Fill in for a control sample"),
 )
-# Each of these names something in the lab's registers.
+# Fields whose value is the name of an item in one of the lab's registers.
 REGISTERED = fields_by_name(
     Field("specification", "Specification", "text", help="The name of a saved one"),
     Field("calibration_number", "Calibration", "text", help="In place of the one in force"),
@@ -111,62 +55,151 @@ REGISTERED = fields_by_name(
 )
 
 
-@lru_cache(maxsize=256)
-def cell(group: str, row: int, column: str) -> Field:
-    """The field of one cell. `group` is calibration or determination, and rows count from 1."""
-    field = COLUMNS[column]
-    label = f"{group.capitalize()} {row} {field.label.lower()}"
-    return field._replace(name=f"{group}.{row}.{column}", label=label)
+class Weighing(Struct, frozen=True, omit_defaults=True):
+    """The readings of one filling of the pycnometer, as entered. Any of them may be missing.
+
+    Weights are in grams, the bath temperature in °C, and the two arm readings in cm. `set_aside` is
+    the reason why a determination is excluded, and is empty if it counts.
+    """
+
+    empty: Decimal | None = None
+    filled: Decimal | None = None
+    temperature: Decimal | None = None
+    left: Decimal | None = None
+    right: Decimal | None = None
+    set_aside: str = ""
 
 
-@lru_cache(maxsize=MOST_ROWS)
-def reason_cell(row: int) -> Field:
-    label = f"Determination {row} reason to set aside"
-    return Field(f"determination.{row}.set_aside", label, "text", high=200)
+class CertificateRef(Struct, frozen=True):
+    """The identity of a saved calibration. `hash` is the hash of its ledger entry."""
+
+    number: str
+    check_code: str
+    hash: str
+
+
+class Worksheet(Struct, frozen=True, omit_defaults=True, kw_only=True):
+    """Everything that a report depends on.
+
+    Records store it without its defaults, so never change a default.
+
+    `fitted` is the user's own product, if `liquid` names one. `calibration` holds the water
+    weighings. If they are those of a saved calibration, `calibrated` is its date and `certificate`
+    identifies it. `other_laboratory` is another lab's result in g/mL, `ties` is the rounding rule,
+    and `rules` is the `RULES_VERSION` that the worksheet was made under.
+
+    `alerts` and `reminders` are messages from the lab's registers as they were at the time of the
+    test. An alert makes the result suspect.
+    """
+
+    liquid: str = ""
+    fitted: Product | None = None
+    calibration: tuple[Weighing, ...] = ()
+    determinations: tuple[Weighing, ...] = ()
+    reference_temperature: Decimal | None = None
+    basis: Basis = "eq6"
+    other_laboratory: Decimal | None = None
+    specification: Specification | None = None
+    control: Control | None = None
+    pycnometer: str = ""
+    calibrated: str = ""
+    alerts: tuple[str, ...] = ()
+    reminders: tuple[str, ...] = ()
+    ties: Ties = "even"
+    certificate: CertificateRef | None = None
+    equipment: tuple[Instrument, ...] = ()
+    calibration_equipment: tuple[Instrument, ...] = ()
+    rules: int = 1
+
+
+class AppliedCorrection(NamedTuple):
+    """The amount that one instrument's certificate adds to a net weight or a temperature."""
+
+    instrument: Instrument
+    amount: Decimal
 
 
 class Filling(NamedTuple):
-    """A weighing whose readings are all there and within their limits, with their corrections."""
+    """A weighing whose readings are all present and within limits, with their corrections."""
 
     empty: Decimal
     filled: Decimal
     bath: Decimal
     left: Decimal
     right: Decimal
-    on_weight: tuple[tuple[Instrument, Decimal], ...] = ()
-    on_bath: tuple[tuple[Instrument, Decimal], ...] = ()
+    weight_corrections: tuple[AppliedCorrection, ...] = ()
+    bath_corrections: tuple[AppliedCorrection, ...] = ()
 
     @property
     def readings(self) -> tuple[Decimal, ...]:
+        """The uncorrected readings, in the order of the grid's columns."""
         return self.empty, self.filled, self.bath, self.left, self.right
 
     @property
-    def t(self) -> Decimal:
-        return sum((by for _, by in self.on_bath), self.bath)
+    def corrected_bath(self) -> Decimal:
+        """The bath temperature in °C, with the thermometer's correction."""
+        return sum((amount for _, amount in self.bath_corrections), self.bath)
 
     @property
-    def weight(self) -> Decimal:
-        return sum((by for _, by in self.on_weight), self.filled - self.empty)
+    def net_weight(self) -> Decimal:
+        """W, the weight of the liquid in grams, with the corrections of balance and weights."""
+        return sum((amount for _, amount in self.weight_corrections), self.filled - self.empty)
 
     @property
-    def apparent(self) -> Decimal:
+    def apparent_volume(self) -> Decimal:
+        """The sum of the two arm readings, in cm."""
         return self.left + self.right
 
 
-def checked(
-    group: str, row: int, weighing: Weighing, equipment: Sequence[Instrument] = ()
+def equation_name(reference: Decimal) -> str:
+    """Return the name of the general method's equation for a reference temperature."""
+    return "Eq 6" if reference == T20 else "Eq 8"
+
+
+def basis_name(basis: str, reference: Decimal) -> str:
+    """Return the display name of a general-method basis at a reference temperature."""
+    return f"{equation_name(reference)}, as printed" if basis == "eq6" else BASES[basis]
+
+
+@lru_cache(maxsize=256)
+def cell(grid: str, row: int, column: str) -> Field:
+    """Return the field of one cell. `grid` is a key of `GRID_LABELS`, and rows count from 1."""
+    field = COLUMNS[column]
+    label = f"{GRID_LABELS[grid]} {row} {field.label.lower()}"
+    return field._replace(name=f"{grid}.{row}.{column}", label=label)
+
+
+@lru_cache(maxsize=MOST_ROWS)
+def reason_cell(row: int) -> Field:
+    """Return the field that holds the reason for excluding a determination."""
+    label = f"Determination {row} reason to set aside"
+    return Field(f"determination.{row}.set_aside", label, "text", high=200)
+
+
+def validate_weighing(
+    grid: str, row: int, weighing: Weighing, equipment: Sequence[Instrument] = ()
 ) -> Filling:
+    """Check the readings of one row, and return them with the equipment's corrections.
+
+    Raise one `InputError` that lists every missing or impossible reading.
+    """
     problems, values = Problems(), {}
     for name, unit in COLUMN_UNITS.items():
         with problems:
-            values[name] = cell(group, row, name).require(getattr(weighing, name), unit)
+            values[name] = cell(grid, row, name).require(getattr(weighing, name), unit)
     if "empty" in values and "filled" in values and values["filled"] <= values["empty"]:
         with problems:
             reason = f"must be above the empty weight of {format_amount(values['empty'], 'g')}"
-            raise cell(group, row, "filled").error(values["filled"], "g", reason)
+            raise cell(grid, row, "filled").error(values["filled"], "g", reason)
     problems.check()
     empty, filled, bath, left, right = values.values()
-    correcting = [item for item in equipment if item.corrects]
-    on_weight = tuple((i, i.on_net(empty, filled)) for i in correcting if i.unit == "g")
-    on_bath = tuple((i, i.at(bath)) for i in correcting if i.unit == "°C")
-    return Filling(empty, filled, bath, left, right, on_weight, on_bath)
+    on_weight, on_bath = [], []
+    for instrument in equipment:
+        if not instrument.has_correction:
+            continue
+        if instrument.unit == "g":
+            amount = instrument.net_weight_correction(empty, filled)
+            on_weight.append(AppliedCorrection(instrument, amount))
+        else:
+            on_bath.append(AppliedCorrection(instrument, instrument.correction_at(bath)))
+    return Filling(empty, filled, bath, left, right, tuple(on_weight), tuple(on_bath))
