@@ -14,12 +14,14 @@ USED = {"balance": "BAL-7", "thermometer": "TH-63"}
 
 
 def with_empty(rows, empty, filled_too=False):
-    """The same rows with another empty weight, and if asked the same net weights."""
+    """Return the rows with another empty weight. `keep_net_weights` moves the filled ones too."""
     shift = float(empty) - float(rows[0][0]) if filled_too else 0
     return [(empty, f"{float(filled) + shift:.4f}", *rest) for _, filled, *rest in rows]
 
 
 class Bench:
+    """Runs lab jobs on one ledger. Keyword arguments to its methods are extra form values."""
+
     def __init__(self, ledger, **settings):
         self.ledger, self.settings = ledger, Settings(**settings)
 
@@ -32,37 +34,46 @@ class Bench:
         return LabBook(self.ledger)
 
     def register(self, name, kind, **texts):
+        """Save an instrument in the register of equipment."""
         EQUIPMENT.put(self.ledger, name, read_instrument({"name": name, "kind": kind} | texts))
 
     def equip(self):
+        """Register the balance and the thermometer that `EQUIPMENT_USED` names."""
         self.register("BAL-7", "balance", certificate="B-100", uncertainty="0.2 mg")
         self.register("TH-63", "thermometer", certificate="T-200", uncertainty="0.03")
 
     def water(self, rows=WATER, serial="P1", **texts):
+        """Return a calibration job for these water weighings, without saving it."""
         return CalibrationJob(
             self.context, {"pycnometer": serial} | grid("calibration", rows) | texts
         )
 
     def calibrate(self, rows=WATER, serial="P1", **texts):
+        """Save a calibration, and return it."""
         return self.water(rows, serial, **texts).save(self.ledger)[1]
 
     def job(self, rows=TOLUENE[:1], **texts):
-        given = {"liquid": "toluene", "pycnometer": "P1", "sample": "S", "operator": "Analyst"}
-        return LabJob(self.context, given | grid("determination", rows) | texts)
+        """Return a density test of toluene, without issuing it."""
+        defaults = {"liquid": "toluene", "pycnometer": "P1", "sample": "S", "operator": "Analyst"}
+        return LabJob(self.context, defaults | grid("determination", rows) | texts)
 
     def report(self, rows=TOLUENE[:1], **texts):
+        """Issue a density test, and return its record."""
         return self.job(rows, **texts).issue(self.ledger).record
 
     def correction(self, record, **texts):
-        entries = LabJob(self.context, {"operator": "Analyst"}).correcting(record)
-        return LabJob(self.context, entries | {"reason": "Slip"} | texts)
+        """Return a job that corrects an issued report."""
+        form_values = LabJob(self.context, {"operator": "Analyst"}).correcting(record)
+        return LabJob(self.context, form_values | {"reason": "Typo"} | texts)
 
     def load(self, report, basis="", **texts):
-        given = {"product": "toluene", "car": "DEMX 1", "volume": "20000", "temperature": "75"}
-        job = LoadJob(self.context, given | {"operator": "Gauger"} | texts)
+        """Return a load job that cites a report."""
+        defaults = {"product": "toluene", "car": "DEMX 1", "volume": "20000", "temperature": "75"}
+        job = LoadJob(self.context, defaults | {"operator": "Gauger"} | texts)
         return LoadJob(self.context, job.citing(report, basis))
 
     def ticket(self, report, basis="", **texts):
+        """Issue a ticket that cites a report, and return its record."""
         return self.load(report, basis, **texts).issue(self.ledger).record
 
     def void(self, calibration):
@@ -74,12 +85,15 @@ class Bench:
 
 
 def doubts(job):
-    return " ".join(doubt.text for doubt in job.warnings)
+    """Return the texts of a job's warnings as one string."""
+    return " ".join(warning.text for warning in job.warnings)
 
 
 def problems(job):
+    """Return the messages of a job's problems as one string."""
     return " ".join(problem.message for problem in job.problems)
 
 
 def density(job):
+    """Return the first figure of a test's statement, as it is shown."""
     return job.result.statement.figures[0].value

@@ -1,4 +1,4 @@
-"""A density cannot come from the wrong calibration."""
+"""The register of pycnometers, and which calibration a density test uses."""
 
 import itertools
 import statistics
@@ -15,7 +15,14 @@ from gaugebook.jobs.lab import LabJob
 from gaugebook.lab.calibration import calibrate
 from gaugebook.lab.certificate import calibration_statement
 from gaugebook.lab.form import read_weighings
-from gaugebook.registers.calibrations import CALIBRATIONS, CalibrationSet
+from gaugebook.registers.calibrations import (
+    CALIBRATION_STATE_LABELS,
+    CALIBRATIONS,
+    PYCNOMETER_STATUS_LABELS,
+    CalibrationSet,
+    CalibrationState,
+    PycnometerStatus,
+)
 from gaugebook.values.errors import Problems
 from helpers.lab_bench import Bench, density, doubts, problems, with_empty
 from helpers.support import (
@@ -34,7 +41,7 @@ MISTYPED = with_empty(WATER, "21.3547")
 OTHER = [("22.1007", f"{float(filled) + 0.7950:.4f}", *rest) for _, filled, *rest in WATER]
 
 
-def ago(days):
+def days_ago(days):
     return str(date.today() - timedelta(days))
 
 
@@ -42,7 +49,7 @@ def weighings(rows):
     return read_weighings(grid("calibration", rows), "calibration", Problems(), ".")
 
 
-def bent(filled):
+def with_middle_weight(filled):
     return [WATER[0], (WATER[1][0], filled, *WATER[1][2:]), WATER[2]]
 
 
@@ -51,30 +58,30 @@ def status(bench):
 
 
 def test_a_saved_calibration_serves_later_tests_and_is_cited_by_identity(bench):
-    saved = bench.calibrate(calibrated_on=ago(3))
+    saved = bench.calibrate(calibrated_on=days_ago(3))
     job = bench.job(pycnometer="p 1")
     assert job.result.mean["density_20_g_ml"] == near(toluene_g_ml(TOLUENE[0], 20), 1e-12)
-    assert (saved.number, saved.date, job.warnings) == ("A-C0001", ago(3), ())
+    assert (saved.number, saved.date, job.warnings) == ("A-C0001", days_ago(3), ())
     assert bench.report().worksheet().certificate.hash == saved.entry.hash
 
 
-def test_a_set_that_is_saved_again_without_its_slip_is_the_one_in_force(bench):
+def test_a_set_saved_again_without_its_typo_becomes_the_current_one(bench):
     bench.calibrate(MISTYPED)
-    begun = bench.job()
+    in_progress = bench.job()
     assert "moves the volume by 0.009" in doubts(bench.water())
     bench.calibrate()
     first = bench.job()
     again = LabJob(bench.context, first.entries)  # As on the next keystroke.
-    assert (density(begun), density(first), density(again)) == ("0.8677", "0.8669", "0.8669")
-    assert "A-C0001 is superseded by A-C0002" in doubts(LabJob(bench.context, begun.entries))
+    assert (density(in_progress), density(first), density(again)) == ("0.8677", "0.8669", "0.8669")
+    assert "A-C0001 is superseded by A-C0002" in doubts(LabJob(bench.context, in_progress.entries))
 
 
-def test_a_sample_in_progress_leaves_a_calibration_that_is_voided(bench):
+def test_a_sample_in_progress_stops_using_a_voided_calibration(bench):
     wrong = bench.calibrate(MISTYPED)
-    begun = bench.job()
+    in_progress = bench.job()
     bench.calibrate()
     bench.void(wrong)
-    assert density(LabJob(bench.context, begun.entries)) == "0.8669"
+    assert density(LabJob(bench.context, in_progress.entries)) == "0.8669"
     assert "is void" in problems(bench.job(calibration_number=wrong.number))
     assert "which is void" in problems(bench.job(**grid("calibration", MISTYPED)))
 
@@ -85,15 +92,17 @@ def test_a_draft_of_the_first_release_takes_the_later_of_two_sets_with_its_fille
     assert density(bench.job(calibration_set="30.7820 30.8375 30.8934")) == "0.8669"
 
 
-def test_the_date_decides_which_is_in_force_and_an_earlier_one_can_be_chosen(bench):
+def test_the_date_decides_which_is_current_and_an_earlier_one_can_be_chosen(bench):
     bench.calibrate()
-    assert "is of a later date" in doubts(bench.water(MISTYPED, calibrated_on=ago(9)))
-    bench.calibrate(MISTYPED, calibrated_on=ago(9))
+    assert "is of a later date" in doubts(bench.water(MISTYPED, calibrated_on=days_ago(9)))
+    bench.calibrate(MISTYPED, calibrated_on=days_ago(9))
     assert bench.job().used.number == "A-C0001"
-    assert "before its calibration A-C0001" in doubts(bench.job(tested=ago(1)))
-    earlier = bench.job(tested=ago(1), calibration_number="a-c0002")
+    assert "before its calibration A-C0001" in doubts(bench.job(tested=days_ago(1)))
+    earlier = bench.job(tested=days_ago(1), calibration_number="a-c0002")
     assert (density(earlier), doubts(earlier)) == ("0.8677", "")
-    assert "after today" in refusal(bench.calibrate, BENT, calibrated_on=ago(-1))["calibrated_on"]
+    assert (
+        "after today" in refusal(bench.calibrate, BENT, calibrated_on=days_ago(-1))["calibrated_on"]
+    )
 
 
 def test_a_correction_to_another_serial_takes_that_pycnometers_calibration(bench):
@@ -108,7 +117,7 @@ def test_a_correction_to_another_serial_takes_that_pycnometers_calibration(bench
     assert "calibration A-C0001 of “P1”, not of “P2”" in problems(typed)
 
 
-def test_nor_does_a_calibration_for_one_test_follow_to_another_serial(bench):
+def test_a_single_test_calibration_does_not_carry_over_to_another_serial(bench):
     bench.calibrate(OTHER, "P2")
     report = bench.report(**grid("calibration", WATER))
     assert "those of “P1”" in problems(bench.correction(report, pycnometer="P2"))
@@ -133,25 +142,25 @@ def test_weighings_under_the_wrong_pycnometer_name_the_right_one_and_reach_the_g
     job = bench.job(TOLUENE, pycnometer="P2")
     assert doubts(job).count("0.7550 g from") == 1
     assert "fits pycnometer “P1”" in doubts(job)
-    assert {doubt.field for doubt in job.warnings} == {"determination.1.empty"}
+    assert {warning.field for warning in job.warnings} == {"determination.1.empty"}
     assert "may not be this pycnometer's" in doubts(bench.load(job.issue(bench.ledger).name))
 
 
 @pytest.mark.parametrize(
-    ("fine", "odd", "words"),
+    ("normal", "unusual", "words"),
     [
         ("21.3457 29.5460 23.46 2.62 3.12", "21.3457 29.5460 23.46 2.61 3.13", "differ by 0.52"),
         ("21.3457 29.5460 23.46 2.84 2.90", "21.3457 29.546 23.46 2.84 2.90", "fewer than 4"),
         ("21.3556 29.5559 23.46 2.84 2.90", "21.3557 29.5560 23.46 2.84 2.90", "0.0100 g from"),
     ],
 )
-def test_both_sides_of_the_doubts_on_a_determination(bench, fine, odd, words):
+def test_determination_warnings_appear_only_beyond_their_limits(bench, normal, unusual, words):
     bench.calibrate()
-    assert doubts(bench.job([fine.split()])) == ""
-    assert words in doubts(bench.job([odd.split()]))
+    assert doubts(bench.job([normal.split()])) == ""
+    assert words in doubts(bench.job([unusual.split()]))
 
 
-def test_both_sides_of_the_doubts_on_a_calibration(bench):
+def test_calibration_warnings_appear_only_beyond_their_limits(bench):
     assert doubts(bench.water(with_empty(WATER, "30.0000", True))) == ""
     assert "over the 30 g" in doubts(bench.water(with_empty(WATER, "30.0001", True)))
     bench.calibrate()
@@ -160,11 +169,14 @@ def test_both_sides_of_the_doubts_on_a_calibration(bench):
     assert "are calibration A-C0001 of “P1”" in doubts(bench.water(WATER, "P2"))
 
 
-@pytest.mark.parametrize(("age", "asked"), [(365, False), (366, True)])
-def test_an_old_calibration_is_a_doubt_and_a_notice(bench, age, asked):
-    bench.calibrate(calibrated_on=ago(age))
+@pytest.mark.parametrize(("age", "is_warned"), [(365, False), (366, True)])
+def test_an_old_calibration_gives_a_warning_and_a_notice(bench, age, is_warned):
+    bench.calibrate(calibrated_on=days_ago(age))
     job = bench.job()
-    assert ("days old" in doubts(job), "days old" in str(job.result.notices)) == (asked, asked)
+    assert ("days old" in doubts(job), "days old" in str(job.result.notices)) == (
+        is_warned,
+        is_warned,
+    )
 
 
 def test_two_failed_sets_in_a_row_retire_the_pycnometer_unless_one_is_void(bench):
@@ -172,10 +184,10 @@ def test_two_failed_sets_in_a_row_retire_the_pycnometer_unless_one_is_void(bench
     assert "repeat the set" in problems(bench.job())
     assert "already saved" in refusal(bench.calibrate, BENT)["calibration"]
     bench.calibrate()
-    bench.calibrate(bent("30.84"))
-    last = bench.calibrate(bent("30.85"))
+    bench.calibrate(with_middle_weight("30.84"))
+    last = bench.calibrate(with_middle_weight("30.85"))
     assert (status(bench), "retired" in problems(bench.job())) == ("retired", True)
-    assert "retired" in refusal(bench.calibrate, bent("30.8376"))["pycnometer"]
+    assert "retired" in refusal(bench.calibrate, with_middle_weight("30.8376"))["pycnometer"]
     bench.void(last)
     assert status(bench) == "repeat"
 
@@ -198,17 +210,19 @@ def test_a_set_passes_if_any_line_fits(middle, line):
     volumes = [round(1.001064 * (float(row[1]) - 21) / 0.9982336, 4) for row in rows]
     error = round(volumes[1] - (volumes[0] + volumes[2]) / 2, 9)
     fit = calibrate(weighings(rows))
-    assert fit.lines[20].miss == near(error * 2 / 3 if line == "least-squares" else error / 2, 1e-9)
+    assert fit.lines[20].max_residual == near(
+        error * 2 / 3 if line == "least-squares" else error / 2, 1e-9
+    )
     assert fit.accepted == (error / 2 <= 0.0002) == bool(line)
     assert line is None or line in str(calibration_statement(fit).method)
 
 
 @given(st.lists(st.integers(-4, 4), min_size=3, max_size=7))
-def test_the_verdict_is_that_of_the_worst_three_points_and_the_table_has_the_headline(errors):
+def test_the_largest_residual_matches_an_independent_fit_and_the_table(errors):
     levels = [1 + i * i / 8 + i / 4 for i in range(len(errors))]
     rows = [
-        ("21.0000", f"{30.4 + 0.016 * x + e / 1e4:.4f}", "22", f"{x:.3f}", f"{x:.3f}")
-        for x, e in zip(levels, errors, strict=True)
+        ("21.0000", f"{30.4 + 0.016 * x + error / 1e4:.4f}", "22", f"{x:.3f}", f"{x:.3f}")
+        for x, error in zip(levels, errors, strict=True)
     ]
     fit = calibrate(weighings(rows))
     for line in fit.lines.values():
@@ -217,9 +231,9 @@ def test_the_verdict_is_that_of_the_worst_three_points_and_the_table_has_the_hea
             abs(v2 - v1 - (v3 - v1) * (x2 - x1) / (x3 - x1)) / 2
             for (x1, v1), (x2, v2), (x3, v3) in itertools.combinations(points, 3)
         )
-        slope, start = statistics.linear_regression(*zip(*points, strict=True))
-        squares = max(abs(v - start - slope * x) for x, v in points)
-        assert line.miss == near(squares if squares <= 0.0002 + 1e-12 else best, 1e-9)
+        slope, intercept = statistics.linear_regression(*zip(*points, strict=True))
+        squares = max(abs(v - intercept - slope * x) for x, v in points)
+        assert line.max_residual == near(squares if squares <= 0.0002 + 1e-12 else best, 1e-9)
     statement = calibration_statement(fit)
     in_table = [cell.lstrip("-") for row in statement.tables[0].rows for cell in row[-2:]]
     assert statement.figures[1].value == max(in_table)
@@ -228,17 +242,19 @@ def test_the_verdict_is_that_of_the_worst_three_points_and_the_table_has_the_hea
 def test_a_pycnometer_that_least_squares_retired_is_in_use_again(bench):
     for rows in (BENT, three_levels("30.0504")):
         CALIBRATIONS.put(
-            bench.ledger, "P1", CalibrationSet("P1", ago(0), "", weighings(rows), False)
+            bench.ledger, "P1", CalibrationSet("P1", days_ago(0), "", weighings(rows), False)
         )
-    known = bench.book.pycnometers["p1"]
-    assert (known.status, known.in_force.number[:2]) == ("in use", "C-")
-    assert "least squares alone" in str(statement_of(known, known.in_force).notices)
+    pycnometer = bench.book.pycnometers["p1"]
+    assert (pycnometer.status, pycnometer.in_force.number[:2]) == ("in use", "C-")
+    assert "least squares alone" in str(statement_of(pycnometer, pycnometer.in_force).notices)
 
 
-def test_a_certificate_has_its_number_code_equipment_and_standing(bench):
+def test_a_certificate_has_its_number_code_equipment_and_state(bench):
     def text(index):
-        known = bench.book.pycnometers["p1"]
-        return pdf_text(render([certificate_page(bench.context, known, known.history[index])]))
+        pycnometer = bench.book.pycnometers["p1"]
+        return pdf_text(
+            render([certificate_page(bench.context, pycnometer, pycnometer.history[index])])
+        )
 
     bench.equip()
     first = bench.calibrate(MISTYPED, balance="BAL-7", calibrated_by="Analyst 1")
@@ -253,21 +269,23 @@ def test_a_certificate_has_its_number_code_equipment_and_standing(bench):
     assert all(words in text(0) for words in ("VOID since", "Chief", "Mistyped"))
 
 
-def test_two_stations_agree_on_the_calibration_in_force(bench, other, tmp_path):
+def test_two_stations_agree_on_the_current_calibration(bench, other, tmp_path):
     second = Bench(other)
-    bench.calibrate(MISTYPED, calibrated_on=ago(2))
-    second.calibrate(calibrated_on=ago(1))
+    bench.calibrate(MISTYPED, calibrated_on=days_ago(2))
+    second.calibrate(calibrated_on=days_ago(1))
     for source, target in ((bench, second), (second, bench)):
         export(source.ledger, tmp_path / "x.gaugebook")
         import_file(target.ledger, tmp_path / "x.gaugebook")
     assert bench.job().used.number == second.job().used.number == "B-C0001"
 
 
-def test_the_commands(cli, tmp_path, ledger):
+def test_the_calibration_commands(cli, tmp_path, ledger):
     sheet = EXAMPLES / "toluene.toml"
     assert "serial number" in cli("calibrations add", sheet).err
-    added = cli(f"calibrations add --pycnometer P1 --date {ago(5)} --json --strict", sheet).json
-    assert (added["number"], added["date"], added["status"]) == ("A-C0001", ago(5), "in force")
+    added = cli(
+        f"calibrations add --pycnometer P1 --date {days_ago(5)} --json --strict", sheet
+    ).json
+    assert (added["number"], added["date"], added["status"]) == ("A-C0001", days_ago(5), "in force")
     (tmp_path / "bent.toml").write_text(
         sheet.read_text("utf-8").replace("30.8375", "30.8395"), "utf-8"
     )
@@ -282,3 +300,15 @@ def test_the_commands(cli, tmp_path, ledger):
     assert "not known here" in cli("calibrations withdraw P9 --reason Cracked").err
     assert report["number"] in cli("calibrations withdraw p1 --reason Cracked").out
     assert "withdrawn" in cli("pycnometer --pycnometer P1", sheet).err
+
+
+@pytest.mark.parametrize(("rows", "key"), [(WATER, "accepted"), (BENT, "rejected")])
+def test_the_verdict_has_a_key(rows, key):
+    assert calibration_statement(calibrate(weighings(rows))).figures[0].key == key
+
+
+def test_every_state_keeps_its_released_value_and_has_a_label():
+    assert list(PycnometerStatus) == ["in use", "repeat", "retired", "withdrawn", "uncalibrated"]
+    assert list(CalibrationState) == ["in force", "not in force", "superseded", "failed", "void"]
+    assert set(PYCNOMETER_STATUS_LABELS) == set(PycnometerStatus)
+    assert set(CALIBRATION_STATE_LABELS) == set(CalibrationState)

@@ -1,3 +1,5 @@
+"""Control charts and clearances, saved specifications, and tickets that cite a report."""
+
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -46,9 +48,9 @@ def test_a_saved_specification(bench, maximum, conforms):
 
 def test_the_nist_handbook_limits():
     values = ["49.6", "47.6", "49.9", "51.3", "47.8", "51.2", "52.6", "52.4", "53.6", "52.1"]
-    baseline = fix_baseline([ControlPoint("", "", Decimal(v), Decimal(20)) for v in values])
+    baseline = fix_baseline([ControlPoint("", "", Decimal(value), Decimal(20)) for value in values])
     assert baseline.mean == Decimal("50.81")
-    assert [str(round(baseline.level(k), 4)) for k in (-3, 3)] == ["45.8159", "55.8041"]
+    assert [str(round(baseline.level(sigmas), 4)) for sigmas in (-3, 3)] == ["45.8159", "55.8041"]
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -65,7 +67,10 @@ def test_the_nist_handbook_limits():
 )
 def test_both_sides_of_each_western_electric_rule(rule, inside, outside, side):
     def broken(text):
-        return [r[:6] for r in broken_rules([side * Decimal(v) for v in text.split()], ONE_SIGMA)]
+        return [
+            name[:6]
+            for name in broken_rules([side * Decimal(value) for value in text.split()], ONE_SIGMA)
+        ]
 
     assert (broken(inside), broken(outside)) == ([], [rule])
 
@@ -76,15 +81,15 @@ def test_out_of_control_marks_reports_until_someone_clears_it(charted):
     assert (
         "not out of control" in refusal(controls.clear_state, ledger, "Lot 7", "C", "N")["material"]
     )
-    out = report(bench, "29.5490", control="Lot 7")
-    assert "OUT OF CONTROL" in out.summary.suspect
+    outlier = report(bench, "29.5490", control="Lot 7")
+    assert "OUT OF CONTROL" in outlier.summary.suspect
     assert report(bench, "29.5463", control="lot 7").results["in_control"]
-    assert f"was out of control in report “{out.number}”" in report(bench).summary.suspect
+    assert f"was out of control in report “{outlier.number}”" in report(bench).summary.suspect
     assert refusal(controls.clear_state, ledger, "Lot 7", "", "").keys() == {"note", "operator"}
     controls.clear_state(ledger, "Lot 7", "Chief", "Bath stirrer mended")
     assert not report(bench).summary.suspect
     cleared = chart_statement(bench.book.materials["lot7"]).tables[-1].rows
-    assert [row[2:] for row in cleared] == [(out.number, "Chief", "Bath stirrer mended")]
+    assert [row[2:] for row in cleared] == [(outlier.number, "Chief", "Bath stirrer mended")]
 
 
 def test_clearing_or_replacing_a_baseline_takes_a_name_and_a_note(charted):
@@ -124,13 +129,13 @@ def test_the_commands_on_control_materials(charted, cli):
 def test_the_report_has_what_an_assessor_looks_for(cli, tmp_path):
     facts = "--sample S-12 --condition Sealed --sampled 2024-11-01 --received 2024-11-02 "
     facts += "--tested 2024-11-03 --customer Buyer --operator Analyst1 --approver Approver1"
-    ran = cli(
+    outcome = cli(
         f"pycnometer {facts} --issue --json --pdf", tmp_path / "r.pdf", EXAMPLES / "toluene.toml"
     )
     text = pdf_text(tmp_path / "r.pdf")
     for words in (
         *facts.split()[1::2],
-        *(ran.json["number"], "Date issued", "D3505", "Pycnometer", "30.8375", "29.5460"),
+        *(outcome.json["number"], "Date issued", "D3505", "Pycnometer", "30.8375", "29.5460"),
         *("0.8669 g/mL", "Deviations", "Decision rule", "only to the sample", "End of report"),
     ):
         assert words in text
@@ -169,7 +174,7 @@ def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(chart
     assert "was out of control" in charted.correction(during).sheet.alerts[0]
 
 
-def test_a_void_control_result_leaves_a_trace(bench):
+def test_a_void_control_result_is_listed_but_not_charted(bench):
     bench.calibrate()
     first, second = (report(bench, control="Lot 7").number for _ in range(2))
     tickets.void(bench.ledger, second, "Bubble", "Analyst")
@@ -178,19 +183,31 @@ def test_a_void_control_result_leaves_a_trace(bench):
 
 
 def test_a_test_cannot_be_dated_after_today(cli):
-    ran = cli(f"pycnometer --tested {date.today() + timedelta(2)}", EXAMPLES / "toluene.toml")
-    assert (ran.code, "after today" in ran.err) == (2, True)
+    outcome = cli(f"pycnometer --tested {date.today() + timedelta(2)}", EXAMPLES / "toluene.toml")
+    assert (outcome.code, "after today" in outcome.err) == (2, True)
 
 
-@pytest.mark.parametrize("way", ["void", "no control", "slip"])
-def test_only_correcting_a_slip_ends_an_out_of_control_state_without_a_clearance(charted, way):
-    out = report(charted, "29.5490", control="Lot 7")
-    if way == "void":
-        tickets.void(charted.ledger, out.number, "Not wanted", "Analyst")
+@pytest.mark.parametrize("action", ["void", "no control", "typo"])
+def test_only_correcting_a_typo_ends_an_out_of_control_state_without_a_clearance(charted, action):
+    outlier = report(charted, "29.5490", control="Lot 7")
+    if action == "void":
+        tickets.void(charted.ledger, outlier.number, "Not wanted", "Analyst")
     else:
-        texts = {"determination.1.filled": "29.5463"} if way == "slip" else {"control": ""}
-        charted.correction(out, **texts).issue(charted.ledger)
-    assert bool(report(charted).summary.suspect) == (way != "slip")
-    if way != "slip":
+        texts = {"determination.1.filled": "29.5463"} if action == "typo" else {"control": ""}
+        charted.correction(outlier, **texts).issue(charted.ledger)
+    assert bool(report(charted).summary.suspect) == (action != "typo")
+    if action != "typo":
         controls.clear_state(charted.ledger, "Lot 7", "Chief", "A bubble")
         assert not report(charted).summary.suspect
+
+
+def test_clearances_are_stored_and_shown_with_their_released_words(charted):
+    ledger, reports = charted.ledger, charted.book.materials["lot7"].baseline.reports
+    report(charted, "29.5490", control="Lot 7")
+    controls.clear_state(ledger, "Lot 7", "Chief", "Stirrer repaired")
+    controls.set_baseline(ledger, "Lot 7", reports, "Chief", "Reviewed")
+    controls.clear_baseline(ledger, "Lot 7", "Chief", "Used up")
+    material = charted.book.materials["lot7"]
+    released = ["Out of control", "Baseline, replaced", "Baseline"]
+    assert [clearance.what for clearance in material.clearances] == released
+    assert [row[1] for row in chart_statement(material).tables[-1].rows] == released

@@ -1,4 +1,8 @@
-"""What someone in the lab signs for: an approval, a void calibration, a withdrawn pycnometer."""
+"""Records the approvals and recalls that someone in the lab signs.
+
+An approval accepts a test report. A recall voids a calibration or withdraws a pycnometer, which
+affects the reports and tickets that depend on it.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -21,26 +25,47 @@ from gaugebook.values.fields import Field
 
 NAME = DETAILS["operator"]._replace(label="Your name")
 APPROVER = DETAILS["approver"]
-_STANDING_REPORTS = f"kind = 'pycnometer' AND NOT {IS_VOID}"
+_ACTIVE_REPORTS = f"kind = 'pycnometer' AND NOT {IS_VOID}"
 
 
-def required(texts: Mapping[str, str], *fields: Field) -> list[str]:
-    """The texts of these fields, each of which must be there and printable."""
+class Dependents(NamedTuple):
+    """The active reports and tickets that depend on a calibration or a pycnometer."""
+
+    reports: list[Listing]
+    tickets: list[Listing]
+
+    @property
+    def text(self) -> str:
+        """A message that lists them by name, or says that there are none."""
+        lines = []
+        if self.reports:
+            names = ", ".join(report.name for report in self.reports)
+            lines.append(f"Reports that rest on it: {names}.")
+        if self.tickets:
+            names = ", ".join(ticket.name for ticket in self.tickets)
+            lines.append(f"Tickets that rest on it: {names}.")
+        return "\n".join(lines) or "No standing report or ticket rests on it."
+
+
+def require_texts(form_values: Mapping[str, str], *fields: Field) -> list[str]:
+    """Return the cleaned text of each field. Raise `InputError` if any is blank or unprintable."""
     from gaugebook.documents.pdf import check_printable
 
-    problems, found = Problems(), []
+    problems = Problems()
+    texts = []
     for field in fields:
         with problems:
-            if not (text := field.clean_text(texts.get(field.name, ""))):
+            if not (text := field.clean_text(form_values.get(field.name, ""))):
                 raise missing_error(field.name, f"{field.label} is missing: the record needs it.")
             check_printable([(field.label, text)])
-            found.append(text)
+            texts.append(text)
     problems.check()
-    return found
+    return texts
 
 
 def approve(ledger: Ledger, name: str, by: str) -> Ticket:
-    (by,) = required({APPROVER.name: by}, APPROVER)
+    """Record the approval of a test report, and return the report with its approval."""
+    (by,) = require_texts({APPROVER.name: by}, APPROVER)
     with ledger.transaction():
         report = tickets.fetch(ledger, name)
         assert report.entry is not None
@@ -49,76 +74,34 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
                 "number", f"{report.name} is a ticket: only a test report is approved."
             )
         report.require_known("approve")
-        if fault := Cautions(ledger).fault_of(report.name):
-            raise input_error("number", f"Report {report.name} {fault}, and cannot be approved.")
-        if given := report.approval:
-            when = f"by {quoted(given.by)}, {format_time(given.at)}"
+        if problem := Cautions(ledger).fault_of(report.name):
+            raise input_error("number", f"Report {report.name} {problem}, and cannot be approved.")
+        if approval := report.approval:
+            when = f"by {quoted(approval.by)}, {format_time(approval.at)}"
             raise input_error("number", f"Report {report.name} is already approved, {when}.")
         ledger.append(APPROVAL, report.entry.key, Approval(by, now(), report.entry.hash))
     return tickets.fetch(ledger, report.name)
 
 
 def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
-    """The standing reports that nobody has approved, newest first. A recalled one never can be."""
-    approved = (
+    """Return the active reports that await approval, newest first. A `limit` of -1 is no limit.
+
+    Recalled reports are left out, after the limit is applied, because they can never be approved.
+    """
+    approved_hashes = (
         "SELECT CASE WHEN json_valid(body) THEN json_extract(body, '$.report') END AS report"
         f" FROM entries WHERE kind = '{APPROVAL}' AND report IS NOT NULL"
     )
-    at_issue = """instr(listing, '"approver":"')"""
-    where = f"{_STANDING_REPORTS} AND hash NOT IN ({approved}) AND NOT {at_issue}"
-    lines = search.listings(
+    approved_at_issue = """instr(listing, '"approver":"')"""
+    where = f"{_ACTIVE_REPORTS} AND hash NOT IN ({approved_hashes}) AND NOT {approved_at_issue}"
+    reports = search.listings(
         ledger, f"WHERE {where} ORDER BY utc DESC, number DESC LIMIT ?", [limit]
     )
-    return [line for line in lines if not line.recalled]
-
-
-class Dependents(NamedTuple):
-    """The standing reports and tickets that rest on a calibration or a pycnometer."""
-
-    reports: list[Listing]
-    tickets: list[Listing]
-
-    @property
-    def text(self) -> str:
-        lines = [
-            f"{title} on it: {', '.join(line.name for line in found)}."
-            for title, found in (
-                ("Reports that rest", self.reports),
-                ("Tickets that rest", self.tickets),
-            )
-            if found
-        ]
-        return "\n".join(lines) or "No standing report or ticket rests on it."
-
-
-def _key(calibration: calibrations.Calibration) -> str:
-    return weighings_key(msgspec.to_builtins(calibration.saved.points))
-
-
-def _completed(ledger: Ledger, recall: Recall) -> Recall:
-    """A withdrawal also reaches the reports that have its water weighings and not its serial."""
-    if recall.calibration:
-        return recall
-    if (known := calibrations.pycnometers(ledger).get(searchable(recall.serial))) is None:
-        return recall
-    keys = " ".join(map(_key, known.history))
-    return msgspec.structs.replace(recall, serial=known.serial, weighings=keys)
-
-
-def resting_on(ledger: Ledger, recall: Recall) -> Dependents:
-    """A ticket still rests on it if the report between them is already void."""
-    reports, cited, recall = [], [], _completed(ledger, recall)
-    for line in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
-        where, values = "kind = ? AND key = ? AND hash = ?", [TICKET, line.number, line.hash]
-        if any(rests_on(facts_of(entry), recall) for entry in ledger.entries(where, values)):
-            cited += search.citing(ledger, line.name)
-            if line.status != "void":
-                reports.append(line)
-    return Dependents(reports, cited)
+    return [report for report in reports if not report.recalled]
 
 
 def recall_of(calibration: calibrations.Calibration) -> Recall:
-    """The void of a calibration, not yet signed."""
+    """Return an unsigned recall that voids a calibration."""
     return Recall(
         serial=calibration.serial,
         by="",
@@ -126,37 +109,84 @@ def recall_of(calibration: calibrations.Calibration) -> Recall:
         at="",
         calibration=calibration.entry.hash,
         number=calibration.number,
-        weighings=_key(calibration),
+        weighings=_weighings_key_of(calibration),
     )
 
 
 def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
+    """Return an unsigned recall that withdraws a pycnometer.
+
+    With `results_stand`, its results so far remain valid.
+    """
     return Recall(serial=serial, by="", reason="", at="", results_stand=results_stand)
 
 
 def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Dependents:
-    """Void a calibration or withdraw a pycnometer, for good.
+    """Sign and record a recall, and return what depends on it. This cannot be undone.
 
-    One whose results were let stand can be withdrawn again, to recall them.
+    A pycnometer that was withdrawn with its results left valid can be withdrawn a second time, to
+    recall those results.
     """
-    reason, by = required({"reason": reason, NAME.name: by}, tickets.REASON, NAME)
-    key = searchable(unsigned.serial)
+    reason, by = require_texts({"reason": reason, NAME.name: by}, tickets.REASON, NAME)
     with ledger.transaction():
-        known = calibrations.pycnometers(ledger).get(key)
-        if known is None and not resting_on(ledger, unsigned).reports:
-            raise input_error(
-                "pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here."
-            )
-        gone = None if unsigned.calibration else withdrawals(recalls(ledger)).get(key)
-        if gone and (unsigned.results_stand or not gone.results_stand):
-            raise gone.refusal()
-        for each in known.history if known else ():
-            if each.void and each.entry.hash == unsigned.calibration:
-                raise input_error(
-                    "number", f"Calibration {each.number} is void since {each.void.signed}."
-                )
+        _check_can_recall(ledger, unsigned)
         signed = msgspec.structs.replace(
-            _completed(ledger, unsigned), by=by, reason=reason, at=now()
+            _with_weighings(ledger, unsigned), by=by, reason=reason, at=now()
         )
-        ledger.append(RECALL, key, signed)
+        ledger.append(RECALL, searchable(unsigned.serial), signed)
     return resting_on(ledger, signed)
+
+
+def resting_on(ledger: Ledger, recall: Recall) -> Dependents:
+    """Find the active reports and tickets that depend on the subject of a recall.
+
+    A ticket is included even if the report that it cites is already void.
+    """
+    recall = _with_weighings(ledger, recall)
+    reports, citing_tickets = [], []
+    for report in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
+        entries = ledger.entries(
+            "kind = ? AND key = ? AND hash = ?", [TICKET, report.number, report.hash]
+        )
+        if any(rests_on(facts_of(entry), recall) for entry in entries):
+            citing_tickets += search.citing(ledger, report.name)
+            if report.status != "void":
+                reports.append(report)
+    return Dependents(reports, citing_tickets)
+
+
+def _check_can_recall(ledger: Ledger, unsigned: Recall) -> None:
+    """Refuse a recall of an unknown pycnometer, or one that repeats an earlier recall."""
+    key = searchable(unsigned.serial)
+    pycnometer = calibrations.pycnometers(ledger).get(key)
+    if pycnometer is None and not resting_on(ledger, unsigned).reports:
+        raise input_error("pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here.")
+    if not unsigned.calibration:
+        earlier = withdrawals(recalls(ledger)).get(key)
+        if earlier and (unsigned.results_stand or not earlier.results_stand):
+            raise earlier.refusal()
+    if pycnometer is None:
+        return
+    for calibration in pycnometer.history:
+        if calibration.void and calibration.entry.hash == unsigned.calibration:
+            text = f"Calibration {calibration.number} is void since {calibration.void.signed}."
+            raise input_error("number", text)
+
+
+def _with_weighings(ledger: Ledger, recall: Recall) -> Recall:
+    """Add the pycnometer's registered serial number and water weighings to a withdrawal.
+
+    The withdrawal then also applies to reports that have those weighings but not the serial number.
+    The void of a calibration already has its weighings, and is returned unchanged.
+    """
+    if recall.calibration:
+        return recall
+    pycnometer = calibrations.pycnometers(ledger).get(searchable(recall.serial))
+    if pycnometer is None:
+        return recall
+    keys = " ".join(map(_weighings_key_of, pycnometer.history))
+    return msgspec.structs.replace(recall, serial=pycnometer.serial, weighings=keys)
+
+
+def _weighings_key_of(calibration: calibrations.Calibration) -> str:
+    return weighings_key(msgspec.to_builtins(calibration.saved.points))

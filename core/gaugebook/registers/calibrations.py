@@ -1,10 +1,16 @@
-"""The register of pycnometers: their numbered calibrations, and what became of each."""
+"""The register of pycnometers: their numbered calibrations, and the state of each.
+
+Every calibration is stored as a revision under its pycnometer's serial number. Unlike in other
+registers, the earlier revisions stay in use, as the pycnometer's history.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from enum import StrEnum
 from functools import cached_property
-from typing import Literal, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import msgspec
 from msgspec import Struct
@@ -12,21 +18,61 @@ from msgspec.structs import replace
 
 from gaugebook.lab.calibration import Calibrated, calibrate
 from gaugebook.lab.equipment import Instrument
-from gaugebook.lab.worksheet import Certificate, Weighing
+from gaugebook.lab.worksheet import CertificateRef, Weighing
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import split_name
 from gaugebook.ledger.report_status import recalls, withdrawals
-from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.schema import searchable
 from gaugebook.records.compatibility import NewerRecordError, convert_whole
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import Recall
-from gaugebook.registers.register import Register, Revision
+from gaugebook.registers.register import Register
 from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.numbers import Ties
 
 
+class PycnometerStatus(StrEnum):
+    """Whether a pycnometer can be used. The values are released JSON values: never change them."""
+
+    IN_USE = "in use"
+    REPEAT = "repeat"  # Its last calibration failed.
+    RETIRED = "retired"  # Two calibrations in a row failed.
+    WITHDRAWN = "withdrawn"
+    UNCALIBRATED = "uncalibrated"  # Every calibration is void.
+
+
+class CalibrationState(StrEnum):
+    """The state of a saved calibration. The values are released JSON values: never change them."""
+
+    CURRENT = "in force"
+    NOT_CURRENT = "not in force"  # It is the latest accepted one, but the pycnometer is not in use.
+    SUPERSEDED = "superseded"
+    FAILED = "failed"
+    VOID = "void"
+
+
+PYCNOMETER_STATUS_LABELS = {
+    PycnometerStatus.IN_USE: "in use",
+    PycnometerStatus.REPEAT: "repeat",
+    PycnometerStatus.RETIRED: "retired",
+    PycnometerStatus.WITHDRAWN: "withdrawn",
+    PycnometerStatus.UNCALIBRATED: "uncalibrated",
+}
+CALIBRATION_STATE_LABELS = {
+    CalibrationState.CURRENT: "in force",
+    CalibrationState.NOT_CURRENT: "not in force",
+    CalibrationState.SUPERSEDED: "superseded",
+    CalibrationState.FAILED: "failed",
+    CalibrationState.VOID: "void",
+}
+
+
 class CalibrationSet(Struct, frozen=True):
-    """As it is stored. Release 1.0.0 gave no `number`. `doubts` were raised before it was saved."""
+    """A set of water weighings, as it is stored.
+
+    `accepted` is the verdict at the time of saving, and `doubts` are the warnings that were raised
+    before it. Sets saved by release 1.0.0 have no `number`.
+    """
 
     serial: str
     date: str
@@ -43,11 +89,19 @@ CALIBRATIONS = Register("calibration", CalibrationSet)
 
 
 class Calibration:
-    """A saved set. Its identity is the hash of its entry."""
+    """A saved set with its ledger entry, whose hash identifies it.
+
+    `void` is the recall that voided it, if any. A set that was saved without a number takes one
+    from its check code.
+    """
 
     def __init__(self, saved: CalibrationSet, entry: LedgerEntry, void: Recall | None) -> None:
-        self.saved, self.entry, self.void = saved, entry, void
-        self.serial, self.date, self.check_code = saved.serial, saved.date, entry.check_code
+        self.saved = saved
+        self.entry = entry
+        self.void = void
+        self.serial = saved.serial
+        self.date = saved.date
+        self.check_code = entry.check_code
         self.number = saved.number or f"C-{self.check_code[:5]}"
 
     @cached_property
@@ -56,28 +110,36 @@ class Calibration:
 
     @property
     def accepted(self) -> bool:
-        """Release 1.0.0 tried least squares alone, so a set that it failed is judged again."""
+        """Whether the set passes §10.3.
+
+        Release 1.0.0 tried only least squares, so a set that was saved as failed is judged again.
+        """
         return self.saved.accepted or self.fit.accepted
 
     @property
-    def certificate(self) -> Certificate:
-        return Certificate(self.number, self.check_code, self.entry.hash)
+    def certificate(self) -> CertificateRef:
+        return CertificateRef(self.number, self.check_code, self.entry.hash)
 
     @property
     def name(self) -> str:
-        """What finds this calibration and no other."""
+        """The number with the check code, which is unique even if the number is not."""
         return f"{self.number}/{self.check_code}"
 
-    def is_named(self, name: str) -> bool:
+    def has_name(self, name: str) -> bool:
+        """Return whether `name` is this calibration's number, with or without its check code."""
         number, code = split_name(name)
         return number == self.number and code in ("", self.check_code.replace("-", ""))
 
     def due(self, interval_days: int) -> str:
+        """Return the ISO date on which the next calibration is due."""
         return str(date.fromisoformat(self.date) + timedelta(interval_days))
 
 
 class Pycnometer(NamedTuple):
-    """It enters the register with its first calibration. `history` is in order of date."""
+    """A pycnometer, with its calibrations in order of date and its withdrawal, if any.
+
+    It enters the register with its first calibration, so `history` is never empty.
+    """
 
     history: tuple[Calibration, ...]
     withdrawal: Recall | None = None
@@ -88,114 +150,141 @@ class Pycnometer(NamedTuple):
 
     @property
     def standing(self) -> list[Calibration]:
-        return [each for each in self.history if not each.void]
+        """The calibrations that are not void, whether they passed or failed."""
+        return [calibration for calibration in self.history if not calibration.void]
 
     @property
     def usable(self) -> list[Calibration]:
-        return [each for each in self.standing if each.accepted]
+        """The calibrations that are accepted and not void."""
+        return [calibration for calibration in self.standing if calibration.accepted]
 
     @property
-    def status(self) -> Literal["in use", "repeat", "retired", "withdrawn", "uncalibrated"]:
-        """§10.3: a failed set is repeated, and two in a row retire the pycnometer."""
-        marks = "".join("+" if each.accepted else "-" for each in self.standing)
+    def status(self) -> PycnometerStatus:
+        """Its status by §10.3: a failed set is repeated, and two in a row retire the pycnometer."""
+        failed = [not calibration.accepted for calibration in self.standing]
         if self.withdrawal:
-            return "withdrawn"
-        if not marks:
-            return "uncalibrated"
-        return "retired" if "--" in marks else "repeat" if marks.endswith("-") else "in use"
+            return PycnometerStatus.WITHDRAWN
+        if not failed:
+            return PycnometerStatus.UNCALIBRATED
+        if any(first and second for first, second in pairwise(failed)):
+            return PycnometerStatus.RETIRED
+        return PycnometerStatus.REPEAT if failed[-1] else PycnometerStatus.IN_USE
 
     @property
     def in_force(self) -> Calibration | None:
-        return self.standing[-1] if self.status == "in use" else None
+        """The calibration that new tests use, or None unless the pycnometer is in use."""
+        return self.standing[-1] if self.status is PycnometerStatus.IN_USE else None
 
     def superseding(self, calibration: Calibration) -> Calibration | None:
-        """The next accepted calibration after this one."""
+        """Return the next usable calibration after this one, if there is one."""
         later = self.history[self.history.index(calibration) + 1 :]
-        return next((each for each in later if each in self.usable), None)
+        return next((candidate for candidate in later if candidate in self.usable), None)
 
-    def state_of(self, calibration: Calibration) -> str:
+    def state_of(self, calibration: Calibration) -> CalibrationState:
+        """Return the state of one of this pycnometer's calibrations."""
         if calibration.void:
-            return "void"
+            return CalibrationState.VOID
         if not calibration.accepted:
-            return "failed"
+            return CalibrationState.FAILED
         if self.superseding(calibration):
-            return "superseded"
-        return "in force" if self.in_force else "not in force"
+            return CalibrationState.SUPERSEDED
+        return CalibrationState.CURRENT if self.in_force else CalibrationState.NOT_CURRENT
 
     def refusal(self) -> InputError:
-        """Why it has no calibration in force."""
+        """Return the error that says why it has no current calibration."""
         if self.withdrawal:
             return self.withdrawal.refusal()
-        if self.status == "retired":
-            why = "is retired after 2 failed calibrations in a row"
-        elif self.status == "repeat":
-            why = "failed its last calibration: repeat the set"
+        if self.status is PycnometerStatus.RETIRED:
+            reason = "is retired after 2 failed calibrations in a row"
+        elif self.status is PycnometerStatus.REPEAT:
+            reason = "failed its last calibration: repeat the set"
         else:
-            why = "has only void calibrations: calibrate it again"
-        return input_error("pycnometer", f"Pycnometer {quoted(self.serial)} {why}.")
+            reason = "has only void calibrations: calibrate it again"
+        return input_error("pycnometer", f"Pycnometer {quoted(self.serial)} {reason}.")
 
 
 def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
-    """One that a later release calibrated, with fields unknown here, is left out as a whole."""
-    recalled = recalls(ledger)
-    # Backwards, so that the first of two voids is the one that is kept.
-    voids = {each.calibration: each for each in recalled[::-1] if each.calibration}
-    withdrawn = withdrawals(recalled)
-    revisions = [
-        (e.read(Revision), e) for e in ledger.sound_entries("kind = ?", [CALIBRATIONS.kind])
-    ]
-    revisions.sort(key=lambda pair: (pair[1].key, pair[0].revision, utc(pair[1].at), pair[1].hash))
+    """Read every pycnometer with its calibrations, keyed by `searchable` serial number.
+
+    A pycnometer is left out entirely if a later release saved one of its calibrations with fields
+    that are unknown here.
+    """
+    all_recalls = recalls(ledger)
+    # Reversed, so that the earlier of two voids of one calibration is the one that is kept.
+    voids = {recall.calibration: recall for recall in reversed(all_recalls) if recall.calibration}
+    withdrawn = withdrawals(all_recalls)
     histories: dict[str, list[Calibration]] = {}
-    unknown = set()
-    for revision, entry in revisions:
+    unreadable = set()
+    for revision, entry in CALIBRATIONS.revisions(ledger):
         try:
             saved = convert_whole(msgspec.json.decode(revision.value), CalibrationSet, entry.name)
         except NewerRecordError:
-            unknown.add(entry.key)
+            unreadable.add(entry.key)
         else:
-            made = Calibration(saved, entry, voids.get(entry.hash))
-            histories.setdefault(entry.key, []).append(made)
-    return {
-        key: Pycnometer(tuple(sorted(past, key=lambda each: each.date)), withdrawn.get(key))
-        for key, past in histories.items()
-        if key not in unknown
-    }
+            calibration = Calibration(saved, entry, voids.get(entry.hash))
+            histories.setdefault(entry.key, []).append(calibration)
+    register = {}
+    for key, history in histories.items():
+        if key not in unreadable:
+            history.sort(key=lambda calibration: calibration.date)
+            register[key] = Pycnometer(tuple(history), withdrawn.get(key))
+    return register
 
 
-def find(known: Sequence[Pycnometer], name: str, field: str) -> tuple[Pycnometer, Calibration]:
-    found = [(p, each) for p in known for each in p.history if each.is_named(name)]
-    if len(found) > 1:
-        names = " or ".join(each.name for _, each in found)
+def find(register: Sequence[Pycnometer], name: str, field: str) -> tuple[Pycnometer, Calibration]:
+    """Return the calibration of this number or full name, with its pycnometer.
+
+    Raise an `InputError` on `field` unless exactly one matches.
+    """
+    matches = [
+        (pycnometer, calibration)
+        for pycnometer in register
+        for calibration in pycnometer.history
+        if calibration.has_name(name)
+    ]
+    if len(matches) > 1:
+        names = " or ".join(calibration.name for _, calibration in matches)
         raise input_error(
-            field, f"{len(found)} calibrations are numbered {quoted(name)}: name {names}."
+            field, f"{len(matches)} calibrations are numbered {quoted(name)}: name {names}."
         )
-    if not found:
+    if not matches:
         raise input_error(field, f"Calibration {quoted(name)} is not in the register.")
-    return found[0]
+    return matches[0]
 
 
-def save(ledger: Ledger, made: CalibrationSet) -> tuple[Pycnometer, Calibration]:
-    """Number a set and keep it, whether it passed or failed."""
-    key = searchable(made.serial)
+def save(ledger: Ledger, new_set: CalibrationSet) -> tuple[Pycnometer, Calibration]:
+    """Number and save a set, whether it passed or failed. Return it with its pycnometer."""
+    key = searchable(new_set.serial)
     with ledger.transaction() as station:
         register = pycnometers(ledger)
-        if known := register.get(key):
-            check_saving(known, made.points)
-        pattern = re.compile(rf"{re.escape(station.prefix)}-C([0-9]+)")
-        numbers = (pattern.fullmatch(each.number) for p in register.values() for each in p.history)
-        serial = 1 + max((int(match[1]) for match in numbers if match), default=0)
-        CALIBRATIONS.get(ledger, key)  # It refuses one that a later release has calibrated.
-        entry = CALIBRATIONS.add(
-            ledger, key, replace(made, number=f"{station.prefix}-C{serial:04d}")
-        )
-    known = pycnometers(ledger)[key]
-    return known, next(each for each in known.history if each.entry.hash == entry.hash)
+        if pycnometer := register.get(key):
+            check_saving(pycnometer, new_set.points)
+        number = _next_number(register.values(), station.prefix)
+        # This raises if a later release calibrated the pycnometer, with fields unknown here.
+        CALIBRATIONS.get(ledger, key)
+        entry = CALIBRATIONS.add(ledger, key, replace(new_set, number=number))
+    pycnometer = pycnometers(ledger)[key]
+    return pycnometer, next(saved for saved in pycnometer.history if saved.entry.hash == entry.hash)
 
 
-def check_saving(known: Pycnometer, points: Sequence[Weighing]) -> None:
-    if known.status in ("retired", "withdrawn"):
-        raise known.refusal()
-    for each in known.standing:
-        if each.saved.points == tuple(points):
-            text = f"This calibration set is already saved, as {each.number}. Weigh a new one."
+def check_saving(pycnometer: Pycnometer, points: Sequence[Weighing]) -> None:
+    """Refuse a set for a retired or withdrawn pycnometer, or one that is already saved for it."""
+    if pycnometer.status in (PycnometerStatus.RETIRED, PycnometerStatus.WITHDRAWN):
+        raise pycnometer.refusal()
+    for calibration in pycnometer.standing:
+        if calibration.saved.points == tuple(points):
+            text = (
+                f"This calibration set is already saved, as {calibration.number}. Weigh a new one."
+            )
             raise input_error("calibration", text)
+
+
+def _next_number(register: Iterable[Pycnometer], prefix: str) -> str:
+    """Return the next calibration number of the station with this prefix, such as A-C0002."""
+    pattern = re.compile(rf"{re.escape(prefix)}-C([0-9]+)")
+    highest = 0
+    for pycnometer in register:
+        for calibration in pycnometer.history:
+            if match := pattern.fullmatch(calibration.number):
+                highest = max(highest, int(match[1]))
+    return f"{prefix}-C{highest + 1:04d}"

@@ -1,4 +1,4 @@
-"""What a terminal has settled once: its grades' statements, and what it bills by."""
+"""The registers of product grades, and of the quantity to bill by for each customer or product."""
 
 from msgspec import Struct
 
@@ -23,8 +23,8 @@ REMEMBER = Field(
 )
 
 
-class Billing(Struct, frozen=True):
-    """A blank customer or product stands for all of them."""
+class BillingChoice(Struct, frozen=True):
+    """The quantity to bill by. A blank `customer` or `product` stands for all of them."""
 
     customer: str
     product: str
@@ -32,49 +32,62 @@ class Billing(Struct, frozen=True):
 
 
 GRADES = Register("grade", Grade)
-BILLING = Register("billing", Billing)
+BILLING = Register("billing", BillingChoice)
 
 
 class BillingDefaults:
+    """The saved grades and billing choices, read once. Without a ledger there are none."""
+
     def __init__(self, ledger: Ledger | None = None) -> None:
         grades = GRADES.current(ledger).values() if ledger else ()
         billing = BILLING.current(ledger).values() if ledger else ()
-        self.grades = {(each.product, grade_key(each.name)): each for each in grades}
+        self.grades = {(grade.product, grade_key(grade.name)): grade for grade in grades}
         self._billing = {
-            (searchable(each.customer), each.product): each.billed
-            for each in billing
-            if each.billed in FIELDS["billed"].choices
+            (searchable(choice.customer), choice.product): choice.billed
+            for choice in billing
+            if choice.billed in FIELDS["billed"].choices
         }
 
     def grade(self, product: str, name: str) -> Grade | None:
-        return self.grades.get((product, grade_key(name))) if name and self.grades else None
+        """Return the saved grade of a product, under any spelling of its name."""
+        if not name or not self.grades:
+            return None
+        return self.grades.get((product, grade_key(name)))
 
     def billed(self, customer: str, product: str) -> str:
-        """The narrowest choice counts: for both, then for the customer, then for the product."""
+        """Return the quantity to bill by, or an empty string if no choice is saved.
+
+        The narrowest choice applies: for customer and product, then the customer, then the product.
+        """
         if not self._billing:
             return ""
-        who = searchable(customer)
-        keys = ((who, product), (who, ""), ("", product))
+        customer_key = searchable(customer)
+        keys = ((customer_key, product), (customer_key, ""), ("", product))
         return next((self._billing[key] for key in keys if key in self._billing), "")
 
 
 def remember_billing(ledger: Ledger, customer: str, product: str, billed: str, scope: str) -> None:
-    """A narrower choice that would hide this one from this customer and product is dropped."""
+    """Save a billing choice for a scope: "both", "customer" or "product".
+
+    Without a customer, the scope is the product. A narrower choice that would override this one for
+    this customer and product is removed.
+    """
     scopes = {"both": (customer, product), "customer": (customer, ""), "product": ("", product)}
     chosen = scopes[scope if customer else "product"]
-    for who, what in scopes.values():
-        name, saved = f"{what}/{who}", BILLING.get(ledger, f"{what}/{who}")
-        if (who, what) == chosen:
+    for scope_customer, scope_product in scopes.values():  # From the narrowest to the widest.
+        name = f"{scope_product}/{scope_customer}"
+        saved = BILLING.get(ledger, name)
+        if (scope_customer, scope_product) == chosen:
             if saved is None or saved.billed != billed:
-                BILLING.put(ledger, name, Billing(who, what, billed))
+                BILLING.put(ledger, name, BillingChoice(scope_customer, scope_product, billed))
             return
         if saved and saved.billed != billed:
             BILLING.put(ledger, name, None)
 
 
 def save_grade(ledger: Ledger, grade: Grade) -> None:
-    """It takes the place of the same grade under another spelling."""
-    old = BillingDefaults(ledger).grade(grade.product, grade.name)
-    if old and searchable(old.key) != searchable(grade.key):
-        GRADES.put(ledger, old.key, None)
+    """Save a grade, and remove the same grade if it was saved under another spelling."""
+    existing = BillingDefaults(ledger).grade(grade.product, grade.name)
+    if existing and searchable(existing.key) != searchable(grade.key):
+        GRADES.put(ledger, existing.key, None)
     GRADES.put(ledger, grade.key, grade)

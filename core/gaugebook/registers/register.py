@@ -1,4 +1,7 @@
-"""Registers of cars, products and the like. A change is a new entry, like a ticket."""
+"""Stores registers of named items, such as cars and products, in the ledger.
+
+Nothing is edited in place. Each change to an item is a new ledger entry, as a ticket is.
+"""
 
 from contextlib import suppress
 from typing import Generic, TypeVar
@@ -21,105 +24,116 @@ T = TypeVar("T")
 
 
 class Revision(Struct, frozen=True):
-    """The highest revision of a name wins, so no station's clock decides. Null removes it."""
+    """One stored version of a register's item. A `value` of null removes the item.
+
+    The highest `revision` of a name is the current one, so a station with a wrong clock cannot
+    override a later change.
+    """
 
     revision: int
     value: msgspec.Raw
 
 
-class Saved(Struct, Generic[T], frozen=True):
-    value: T
-    at: str
+class _CarMark(Struct):
+    """The reporting mark of a saved car. Decoding only this skips its capacity table."""
+
+    mark: str = ""
 
 
 class Register(Generic[T]):
-    """Items by name. Case and spacing in a name do not count.
+    """Named items of one type, stored as ledger entries of one kind.
 
-    An item that a later release stored, with fields unknown here, is never read in part: lists
-    leave it out, and asking for it by name is refused.
+    Case and spacing in a name are ignored. An item that a later release stored, with fields that
+    are unknown here, is never read in part. It is left out of lists, and asking for it by name
+    raises `NewerRecordError`.
     """
 
-    def __init__(self, kind: str, item: type[T]) -> None:
-        self.kind, self.item = kind, item
-
-    def _revisions(self, ledger: Ledger, name: str | None) -> dict[str, list[tuple[Revision, str]]]:
-        if name is None:
-            entries = ledger.sound_entries("kind = ?", [self.kind])
-        else:
-            entries = ledger.sound_entries("kind = ? AND key = ?", [self.kind, searchable(name)])
-        read = [(entry.read(Revision), entry) for entry in entries]
-        read.sort(key=lambda pair: (pair[1].key, pair[0].revision, utc(pair[1].at), pair[1].hash))
-        found: dict[str, list[tuple[Revision, str]]] = {}
-        for revision, entry in read:
-            found.setdefault(entry.key, []).append((revision, entry.at))
-        return found
-
-    def latest(self, ledger: Ledger) -> list[msgspec.Raw]:
-        """The present value of every name, not yet decoded."""
-        return [past[-1][0].value for past in self._revisions(ledger, None).values()]
-
-    def _decode(self, key: str, revision: Revision) -> T | None:
-        if (raw := msgspec.json.decode(revision.value)) is None:
-            return None
-        return convert_whole(raw, self.item, f"The saved {self.kind} {quoted(key)}", "use")
+    def __init__(self, kind: str, item_type: type[T]) -> None:
+        self.kind = kind
+        self.item_type = item_type
 
     def get(self, ledger: Ledger, name: str) -> T | None:
+        """Return the current item of this name, or None if there is none."""
         return next(iter(self.current(ledger, name).values()), None)
 
     def current(self, ledger: Ledger, name: str | None = None) -> dict[str, T]:
-        latest = {key: past[-1:] for key, past in self._revisions(ledger, name).items()}
-        return {key: past[0].value for key, past in self._decoded(latest, name).items() if past}
-
-    def histories(self, ledger: Ledger, name: str | None = None) -> dict[str, list[Saved[T]]]:
-        """Every value that each name has had, oldest first."""
-        return self._decoded(self._revisions(ledger, name), name)
-
-    def _decoded(
-        self, revisions: dict[str, list[tuple[Revision, str]]], asked: str | None
-    ) -> dict[str, list[Saved[T]]]:
-        found = {}
-        for key, past in revisions.items():
+        """Return every current item, or only the named one, keyed by `searchable` name."""
+        items = {}
+        for key, revision in self._latest_revisions(ledger, name).items():
             try:
-                items = [(self._decode(key, revision), at) for revision, at in past]
+                item = self._decode(key, revision)
             except NewerRecordError:
-                if asked is not None:
+                if name is not None:
                     raise
-            else:
-                found[key] = [Saved(item, at) for item, at in items if item is not None]
-        return found
+                continue
+            if item is not None:
+                items[key] = item
+        return items
+
+    def current_raw(self, ledger: Ledger) -> list[msgspec.Raw]:
+        """Return the current value of every name as undecoded JSON, which is null if removed."""
+        return [revision.value for revision in self._latest_revisions(ledger, None).values()]
 
     def put(self, ledger: Ledger, name: str, item: T | None) -> None:
+        """Save an item under a name, in a transaction of its own. None removes the name."""
         with ledger.transaction():
             self.add(ledger, name, item)
 
     def add(self, ledger: Ledger, name: str, item: T | None) -> LedgerEntry:
-        """As `put`, inside a transaction that holds more."""
-        key, value = searchable(name), msgspec.Raw(msgspec.json.encode(item))
-        past = self._revisions(ledger, name).get(key, [])
-        revision = past[-1][0].revision + 1 if past else 1
-        return ledger.append(self.kind, key, Revision(revision, value))
+        """Save an item as `put` does, but within the caller's transaction. Return its entry."""
+        key = searchable(name)
+        value = msgspec.Raw(msgspec.json.encode(item))
+        latest = self._latest_revisions(ledger, name).get(key)
+        number = latest.revision + 1 if latest else 1
+        return ledger.append(self.kind, key, Revision(number, value))
 
+    def revisions(
+        self, ledger: Ledger, name: str | None = None
+    ) -> list[tuple[Revision, LedgerEntry]]:
+        """Return the revisions of every name or of one, by name and then oldest first.
 
-def own_products(ledger: Ledger) -> list[Product]:
-    return [fit.product for fit in PRODUCTS.current(ledger).values()]
+        Two stations may write the same revision number. Their entries are then ordered by time,
+        and after that by hash, so that every station agrees on the latest.
+        """
+        if name is None:
+            entries = ledger.sound_entries("kind = ?", [self.kind])
+        else:
+            entries = ledger.sound_entries("kind = ? AND key = ?", [self.kind, searchable(name)])
+        return sorted(((entry.read(Revision), entry) for entry in entries), key=_revision_order)
 
+    def _latest_revisions(self, ledger: Ledger, name: str | None) -> dict[str, Revision]:
+        # A later revision overwrites an earlier one under the same key.
+        return {entry.key: revision for revision, entry in self.revisions(ledger, name)}
 
-class _Marked(Struct):
-    mark: str = ""
-
-
-def car_marks(ledger: Ledger) -> list[str]:
-    """The registered marks, found without decoding every capacity table."""
-    decoder: msgspec.json.Decoder[_Marked | None] = msgspec.json.Decoder(_Marked | None)
-    marks = []
-    for value in CARS.latest(ledger):
-        with suppress(msgspec.ValidationError):
-            if (car := decoder.decode(value)) and car.mark:
-                marks.append(car.mark)
-    return sorted(marks)
+    def _decode(self, key: str, revision: Revision) -> T | None:
+        """Return a revision's item, or None if the revision removes it."""
+        if (raw := msgspec.json.decode(revision.value)) is None:
+            return None
+        return convert_whole(raw, self.item_type, f"The saved {self.kind} {quoted(key)}", "use")
 
 
 CARS = Register("car", Car)
 PRODUCTS = Register("product", Fit)
 SPECIFICATIONS = Register("specification", Specification)
 BASELINES = Register("baseline", Baseline)
+
+
+def own_products(ledger: Ledger) -> list[Product]:
+    """Return the products that users have defined and saved."""
+    return [fit.product for fit in PRODUCTS.current(ledger).values()]
+
+
+def car_marks(ledger: Ledger) -> list[str]:
+    """Return the sorted reporting marks of the saved cars, without decoding their tables."""
+    decoder: msgspec.json.Decoder[_CarMark | None] = msgspec.json.Decoder(_CarMark | None)
+    marks = []
+    for value in CARS.current_raw(ledger):
+        with suppress(msgspec.ValidationError):
+            if (car := decoder.decode(value)) and car.mark:
+                marks.append(car.mark)
+    return sorted(marks)
+
+
+def _revision_order(pair: tuple[Revision, LedgerEntry]) -> tuple[str, int, str, str]:
+    revision, entry = pair
+    return entry.key, revision.revision, utc(entry.at), entry.hash
