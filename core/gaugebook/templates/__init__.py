@@ -1,24 +1,31 @@
-"""The templates that a record may name. A released one never changes: add the next beside it.
+"""The released page templates, which records and summary pages name by id.
 
-A template is a module here, a .typ file in the resources, and a line in `TICKETS` or `SUMMARIES`.
-Its module holds every word and number format of its own, and draws from stored values alone.
+A released template never changes, because reprints and the PDF check must redraw old pages
+exactly. To change a page, add a new template beside the old one.
+
+A template is a module here, a .typ file in the resources, and a line in `TICKET_TEMPLATES` or
+`SUMMARY_TEMPLATES`. Its module has its own words and number formats, and draws from stored values
+alone, so the repetition in this package is deliberate. Where a template recognizes a line of a
+stored statement by its words, `records/stored_statement.py` guarantees those words.
+
+Start at `page`, and then `ticket_v1`, on which the later templates build.
 """
 
 from collections.abc import Callable, Iterable
 
 from gaugebook.records.entries import Ticket
 from gaugebook.templates import lab_report_v2, summary_v1, summary_v2, ticket_v1, ticket_v2
-from gaugebook.templates.page import Cover, Page
+from gaugebook.templates.page import Page, SummaryCover
 
-# Each takes a ticket or report, and the label of the copy.
-TICKETS: dict[str, Callable[[Ticket, str], Page]] = {
+# By template id. Each function takes a ticket or report, and the label of the copy.
+TICKET_TEMPLATES: dict[str, Callable[[Ticket, str], Page]] = {
     "1": ticket_v1.ticket_page,
     "2": ticket_v2.ticket_page,
     "lab-2": lab_report_v2.ticket_page,
 }
-# Each takes the tickets in the order of their pages, and may pass over them only once.
-SUMMARIES: dict[str, Callable[[Cover, Iterable[Ticket]], list[Page]]] = {
+# By template id. Each function takes the tickets in page order, and may iterate over them once.
+SUMMARY_TEMPLATES: dict[str, Callable[[SummaryCover, Iterable[Ticket]], list[Page]]] = {
     "1": summary_v1.summary_pages,
     "2": summary_v2.summary_pages,
 }
-PRESENT_SUMMARY = "2"
+CURRENT_SUMMARY_TEMPLATE = "2"

@@ -1,6 +1,6 @@
-"""How template 1 writes numbers and times.
+"""Formats numbers and times for template 1, and for the later templates that build on it.
 
-These are its own on purpose: the window's formats in `values` may change, and an old page may not.
+This repeats code in `values` on purpose: the formats there may change, and an old page may not.
 """
 
 import re
@@ -8,56 +8,66 @@ from typing import Any
 
 from gaugebook.values.statement import Statement, Step, Table
 
-_WHOLE_CELL = re.compile(r"([-+]?)([0-9]+)(\.[0-9]+)?")
+_PLAIN_NUMBER = re.compile(r"([-+]?)([0-9]+)(\.[0-9]+)?")
 _QUOTE_OR_NUMBER = re.compile(
     r"“[^”]*”|(?<![\w§.])[0-9]+(?:,[0-9]{3}(?![0-9]))*(?:\.[0-9]+)?(?![0-9a-df-z]|\.[0-9])"
 )
 
 
-def stamp_text(at: str) -> str:
+def format_timestamp(at: str) -> str:
+    """Format an ISO timestamp to the minute, as in "2026-11-12 09:30 UTC-06:00"."""
     return f"{at[:10]} {at[11:16]} UTC{at[19:]}"
 
 
-def as_printed(statement: Statement, mark: str) -> dict[str, Any]:
-    """The statement as one.typ reads it, with thousands grouped and this decimal mark."""
+def format_statement(statement: Statement, decimal_mark: str) -> dict[str, Any]:
+    """Return the statement as the .typ files read it, with its numbers formatted.
 
-    def with_comma(found: re.Match[str]) -> str:
-        is_quote = found[0].startswith("“")
-        return found[0] if is_quote else found[0].replace(",", "\u00a0").replace(".", ",")
+    Thousands are grouped and this decimal mark is used. A user's text in quotes is left alone.
+    """
 
-    def words(text: str) -> str:
-        return text if mark == "." else _QUOTE_OR_NUMBER.sub(with_comma, text)
+    def use_decimal_comma(match: re.Match[str]) -> str:
+        is_quote = match[0].startswith("“")
+        return match[0] if is_quote else match[0].replace(",", "\u00a0").replace(".", ",")
 
-    def figure(text: str) -> str:
-        parts = _WHOLE_CELL.fullmatch(text)
-        return words(f"{parts[1]}{int(parts[2]):,}{parts[3] or ''}" if parts else text)
+    def format_text(text: str) -> str:
+        return text if decimal_mark == "." else _QUOTE_OR_NUMBER.sub(use_decimal_comma, text)
 
-    def line(step: Step) -> dict[str, str]:
+    def format_number(text: str) -> str:
+        parts = _PLAIN_NUMBER.fullmatch(text)
+        return format_text(f"{parts[1]}{int(parts[2]):,}{parts[3] or ''}" if parts else text)
+
+    def format_step(step: Step) -> dict[str, str]:
         return {
-            "label": words(step.label),
-            "value": figure(step.value),
-            "unit": words(step.unit),
+            "label": format_text(step.label),
+            "value": format_number(step.value),
+            "unit": format_text(step.unit),
             "clause": step.clause,
-            "formula": words(step.formula),
+            "formula": format_text(step.formula),
         }
 
-    def grid(table: Table) -> dict[str, Any]:
+    def format_table(table: Table) -> dict[str, Any]:
         return {
-            "title": words(table.title),
+            "title": format_text(table.title),
             "align": table.align,
-            "header": [words(title) for title in table.header],
+            "header": [format_text(title) for title in table.header],
             "rows": [
-                [figure(c) if side == "r" else c for side, c in zip(table.align, row, strict=True)]
+                [
+                    format_number(cell) if side == "r" else cell
+                    for side, cell in zip(table.align, row, strict=True)
+                ]
                 for row in table.rows
             ],
         }
 
-    lists = ("readings", "figures", "equivalents", "working")
+    step_fields = ("readings", "figures", "equivalents", "working")
     return {
         "title": statement.title,
         "subject": statement.subject,
-        **{name: [line(step) for step in getattr(statement, name)] for name in lists},
-        "method": [(label, words(text)) for label, text in statement.method],
-        "notices": [{"text": words(n.text), "warning": n.warning} for n in statement.notices],
-        "tables": [grid(table) for table in statement.tables],
+        **{name: [format_step(step) for step in getattr(statement, name)] for name in step_fields},
+        "method": [(label, format_text(text)) for label, text in statement.method],
+        "notices": [
+            {"text": format_text(notice.text), "warning": notice.warning}
+            for notice in statement.notices
+        ],
+        "tables": [format_table(table) for table in statement.tables],
     }

@@ -1,4 +1,4 @@
-"""What every template gives the typesetter."""
+"""The types that all templates share: the input of a .typ file, and the cover of a summary."""
 
 from typing import ClassVar
 
@@ -6,11 +6,15 @@ from msgspec import Struct
 
 
 class Page(Struct, kw_only=True):
-    """One document, which `fit` asks to have on a single sheet if it can.
+    """The values from which a .typ file lays out one document, which may take several sheets.
 
-    A template's subclass adds the values that its .typ file, named by `source`, lays out. That
-    file reads the inputs `pages` and `quick`, and calls `attach` for each page. Each of `pictures`
-    is an SVG that becomes an input of its own, so that Typst handles it once for all the pages.
+    Each template has a subclass, which adds its own values and names its .typ file in `source`.
+    The fields are the JSON keys that the file reads, so they cannot be renamed. The file reads the
+    inputs `pages` and `quick`, and calls `attach` for each page.
+
+    `at` is the document's ISO timestamp. `fit` asks for a single sheet if possible. `attachments`
+    has the text of each file to attach, by name. Each of `pictures` is an SVG that becomes an input
+    of its own, so that Typst handles it once for all the pages.
     """
 
     source: ClassVar[str]
@@ -21,12 +25,16 @@ class Page(Struct, kw_only=True):
     pictures: dict[str, str] = {}
 
     def user_texts(self) -> list[tuple[str, str]]:
-        """Each piece of a user's own text, with the name of its field."""
+        """Return each text that a user may have typed, after the label of its field."""
         raise NotImplementedError
 
 
-class Cover(Struct, frozen=True, kw_only=True):
-    """All that a summary page shows besides its tickets, which it names by their hashes."""
+class SummaryCover(Struct, frozen=True, kw_only=True):
+    """What is needed, besides the tickets, to redraw a summary page. It is attached to the PDF.
+
+    `at` and `version` say when and by which release the summary was made. `tickets` has the hashes
+    of its tickets, in page order.
+    """
 
     template: str
     at: str

@@ -1,18 +1,21 @@
-"""The page of totals and lists. Template 2 of summaries is drawn on it, so it may not change."""
+"""The page for totals and lists. Summary template 2 is drawn on it, so it may not change."""
 
 from typing import Any, ClassVar
 
 from msgspec.structs import asdict
 
 from gaugebook.records.record import Letterhead
-from gaugebook.templates.ticket_v1 import TicketPageV1, plain_page
+from gaugebook.templates.ticket_v1 import TicketPageV1, letterhead_page
 
 
 class TablesPage(TicketPageV1, kw_only=True):
+    """The values that tables.typ reads."""
+
     source: ClassVar[str] = "tables.typ"
 
 
 def tables_page(
-    printed: dict[str, Any], letterhead: Letterhead, logo: bytes, at: str, version: str
+    formatted: dict[str, Any], letterhead: Letterhead, logo: bytes, at: str, version: str
 ) -> TablesPage:
-    return TablesPage(**asdict(plain_page(printed, letterhead, logo, at, version)))
+    """Build a page of tables from a statement whose numbers are already formatted."""
+    return TablesPage(**asdict(letterhead_page(formatted, letterhead, logo, at, version)))

@@ -1,6 +1,10 @@
 """Template 2 of tickets, which leads with the billed quantity.
 
-It keeps template 1's letterhead, number formats, banners and QR code.
+It is released, so no change here may alter a page. It keeps template 1's letterhead, number
+formats, banners and QR code.
+
+It recognizes the weights, the gauging and scale tables and the total rows of a stored statement by
+their words. `records/stored_statement.py` guarantees those words.
 """
 
 from typing import Any, ClassVar
@@ -11,15 +15,18 @@ from gaugebook.records.details import Details
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.templates import ticket_v1
-from gaugebook.templates.format_v1 import as_printed
+from gaugebook.templates.format_v1 import format_statement
 from gaugebook.values.statement import Statement, Step, Table
 
-_VESSELS = {"car": "Tank car", "truck": "Truck", "tank": "Shore tank"}
-_DATES = {"shipment": "Load date", "receipt": "Date received", "transfer": "Date of transfer"}
-_SUMS = ("Net", "Loaded", "Discharged")
+_VESSEL_LABELS = {"car": "Tank car", "truck": "Truck", "tank": "Shore tank"}
+_DATE_LABELS = {"shipment": "Load date", "receipt": "Date received", "transfer": "Date of transfer"}
+# How the label of a total row starts.
+_TOTAL_ROW_PREFIXES = ("Net", "Loaded", "Discharged")
 
 
 class TicketPageV2(ticket_v1.TicketPageV1, kw_only=True):
+    """The values that two.typ reads. `others` are the quantities that are not billed."""
+
     source: ClassVar[str] = "two.typ"
 
     billed: dict[str, str]
@@ -27,75 +34,91 @@ class TicketPageV2(ticket_v1.TicketPageV1, kw_only=True):
     measurement: list[dict[str, Any]]
 
 
-def ticket_page(ticket: Ticket, copy: str) -> TicketPageV2:
-    record, facts = ticket.record, ticket.record.details
+def ticket_page(ticket: Ticket, copy_label: str) -> TicketPageV2:
+    """Build one copy of a ticket."""
+    record, details = ticket.record, ticket.record.details
     statement = record.statement
-    lead = statement.billed or Step("", "")
-    tables = tuple(_with_times(table, facts) for table in statement.measurement)
-    parts = Statement(title="", figures=(lead, *_others(statement, lead)), tables=tables)
-    printed = as_printed(parts, record.letterhead.mark)
+    billed = statement.billed or Step("", "")
+    tables = tuple(_with_times(table, details) for table in statement.measurement)
+    parts = Statement(
+        title="", figures=(billed, *_unbilled_quantities(statement, billed)), tables=tables
+    )
+    formatted = format_statement(parts, record.letterhead.mark)
     page = TicketPageV2(
-        **asdict(ticket_v1.ticket_page(ticket, copy, _qr_text(ticket))),
-        billed=printed["figures"][0],
-        others=printed["figures"][1:],
-        measurement=[grid | {"total": _ends_in_a_sum(grid["rows"])} for grid in printed["tables"]],
+        **asdict(ticket_v1.ticket_page(ticket, copy_label, _qr_text(ticket))),
+        billed=formatted["figures"][0],
+        others=formatted["figures"][1:],
+        measurement=[
+            table | {"total": _has_total_row(table["rows"])} for table in formatted["tables"]
+        ],
     )
     page.parties = _parties(record)
-    if facts.statement:
-        page.texts.insert(0, ("Statement", facts.statement))
+    if details.statement:
+        page.texts.insert(0, ("Statement", details.statement))
     if record.summary.movement == "receipt":
-        page.signatures = [("Gauger", facts.operator), ("Carrier", ""), ("Accepted by", "")]
+        page.signatures = [("Gauger", details.operator), ("Carrier", ""), ("Accepted by", "")]
     elif record.summary.movement == "transfer" or record.summary.vessel == "tank":
-        page.signatures = [("Gauger", facts.operator), ("Witness", "")]
+        page.signatures = [("Gauger", details.operator), ("Witness", "")]
     return page
 
 
 def _qr_text(ticket: Ticket) -> str:
-    """Template 1's, with the billed quantity before the check code if it is not among them."""
-    s = ticket.record.summary
-    *lines, check = (
-        x for x in ticket_v1.qr_text(ticket).split("\n") if s.base or not x.endswith(" at ")
+    """Return template 1's QR text, with the billed quantity added if it is not the main one.
+
+    A ticket with no base temperature loses the line that would have given its net volume.
+    """
+    summary = ticket.record.summary
+    *lines, check_code = (
+        line
+        for line in ticket_v1.qr_text(ticket).split("\n")
+        if summary.base or not line.endswith(" at ")
     )
-    if s.billed != s.quantity:
-        lines.append(f"Billed {s.billed} {s.billed_unit.replace('°', '')}")
-    return "\n".join([*lines, check])
+    if summary.billed != summary.quantity:
+        lines.append(f"Billed {summary.billed} {summary.billed_unit.replace('°', '')}")
+    return "\n".join([*lines, check_code])
 
 
 def _parties(record: Record) -> list[tuple[str, str]]:
-    facts, summary = record.details, record.summary
-    named = (
-        (_VESSELS.get(summary.vessel, "Vessel"), facts.car),
-        (_DATES.get(summary.movement, "Date"), facts.date),
-        ("Order or bill of lading", facts.reference),
-        ("Seals", facts.seals),
-        ("Seller", facts.seller),
-        ("Customer", facts.customer),
-        ("Carrier", facts.carrier),
+    """Return the labeled details for the top of the page, without the empty ones."""
+    details, summary = record.details, record.summary
+    labeled = (
+        (_VESSEL_LABELS.get(summary.vessel, "Vessel"), details.car),
+        (_DATE_LABELS.get(summary.movement, "Date"), details.date),
+        ("Order or bill of lading", details.reference),
+        ("Seals", details.seals),
+        ("Seller", details.seller),
+        ("Customer", details.customer),
+        ("Carrier", details.carrier),
     )
-    return [(label, words) for label, words in named if words]
+    return [(label, text) for label, text in labeled if text]
 
 
-def _others(statement: Statement, lead: Step) -> list[Step]:
-    """The quantities that are not billed, each with its larger unit under it."""
+def _unbilled_quantities(statement: Statement, billed: Step) -> list[Step]:
+    """Return the quantities that are not billed, each followed by itself in a larger unit."""
     titles = {table.title for table in statement.measurement}
     by_gauge = ", by gauge" if titles >= {"Gauging", "Scale, in air"} else ""
     others: list[Step] = []
     for figure in statement.figures:
-        label, group = figure.label, "Net volume"
+        label, equivalent_label = figure.label, "Net volume"
         if label.startswith("Weight "):
-            label, group = label + by_gauge, label.removeprefix("Weight ").capitalize()
-        larger = [each for each in statement.equivalents if each.label == group][:1]
-        lines = [s for s in (figure, *larger) if (s.value, s.unit) != (lead.value, lead.unit)]
-        others += [Step("" if i else label, s.value, s.unit) for i, s in enumerate(lines)]
+            label, equivalent_label = label + by_gauge, label.removeprefix("Weight ").capitalize()
+        larger = [each for each in statement.equivalents if each.label == equivalent_label][:1]
+        lines = [
+            step
+            for step in (figure, *larger)
+            if (step.value, step.unit) != (billed.value, billed.unit)
+        ]
+        others += [Step("" if i else label, step.value, step.unit) for i, step in enumerate(lines)]
     return others
 
 
-def _with_times(table: Table, facts: Details) -> Table:
-    times = (facts.opening_gauged_at, facts.gauged_at)[-(len(table.align) - 1) :]
+def _with_times(table: Table, details: Details) -> Table:
+    """Add a first row with the gauging times to the gauging table. Other tables are unchanged."""
+    times = (details.opening_gauged_at, details.gauged_at)[-(len(table.align) - 1) :]
     if table.title != "Gauging" or not any(times):
         return table
     return Table(table.title, table.align, table.header, (("Gauged at", *times), *table.rows))
 
 
-def _ends_in_a_sum(rows: list[list[str]]) -> bool:
-    return len(rows[0]) <= 3 and rows[-1][0].startswith(_SUMS)
+def _has_total_row(rows: list[list[str]]) -> bool:
+    return len(rows[0]) <= 3 and rows[-1][0].startswith(_TOTAL_ROW_PREFIXES)

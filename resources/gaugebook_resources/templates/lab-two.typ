@@ -1,4 +1,4 @@
-// Template lab-2 of test reports, filled by gaugebook.documents.templates.lab_two.
+// Template lab-2 of test reports, filled by gaugebook.templates.lab_report_v2.
 // It has one size of type: a long report runs on to another sheet.
 #import "lab-common.typ": *
 

@@ -1,4 +1,4 @@
-// Template 1, filled by gaugebook.documents.templates.one. It is released: move nothing.
+// Template 1, filled by gaugebook.templates.ticket_v1. It is released, so it may not change.
 // Every value arrives as a JSON string and is placed as text, so nothing that a user types is
 // ever read as markup.
 #import "attach.typ": attach

@@ -1,4 +1,4 @@
-// Template 2 of tickets, filled by gaugebook.documents.templates.two.
+// Template 2 of tickets, filled by gaugebook.templates.ticket_v2.
 #import "common.typ": *
 
 #let billing(lead, others) = framed({
