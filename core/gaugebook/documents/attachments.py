@@ -1,4 +1,4 @@
-"""What a PDF carries so that each of its pages can be drawn anew."""
+"""The JSON files that are attached to a PDF, so that its pages can be redrawn and checked."""
 
 from typing import Any
 
@@ -10,65 +10,74 @@ from gaugebook.records.entries import LedgerEntry, Ticket, Void
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
 from gaugebook.records.signing import Signature
-from gaugebook.templates.page import Cover
+from gaugebook.templates.page import SummaryCover
 
-FORMAT = 2
-# Release 1.0.0 reads format 1, and would recalculate a later record under its own rules.
-FIRST_RELEASE = "1.0.0"
-LOGO_NAME = "gaugebook-logo-"
+FORMAT_VERSION = 2
+LOGO_FILE_PREFIX = "gaugebook-logo-"
+# Only this release's own records are attached in format 1. It accepts anything in that format,
+# and would recalculate a later record under its own rules.
+_FIRST_RELEASE = "1.0.0"
 
 
-class Attached(Struct, omit_defaults=True):
-    """A ticket's entry, signatures and void, or a draft's record, or a summary page's cover.
+class RecordAttachment(Struct, omit_defaults=True):
+    """An attached file: an issued ticket's `entry`, a draft's `record`, or a summary's `cover`.
 
-    `copies` has the label of each copy in the file. Release 1.0.0 left it out.
+    `gaugebook` is the version of this format. `copies` has the label of each copy in the PDF;
+    release 1.0.0 left it out. The remaining fields go with an entry.
     """
 
     gaugebook: int
     entry: LedgerEntry | None = None
     void: Void | None = None
     record: dict[str, Any] | None = None
-    cover: Cover | None = None
+    cover: SummaryCover | None = None
     copies: tuple[str, ...] | None = None
     approval: Approval | None = None
     caution: str = ""
     signatures: tuple[Signature, ...] = ()
 
-    def read(self) -> tuple[Record | None, bool]:
-        """The record if it can be read, and whether all of it is understood."""
+    def read_record(self) -> tuple[Record | None, bool]:
+        """Return the record, or None if it cannot be read, and whether all of it is understood."""
         try:
             raw = msgspec.json.decode(self.entry.body) if self.entry else self.record
             fields = msgspec.convert(raw, dict[str, Any])
-            msgspec.convert(fields, Record)  # A page cannot be drawn from a part of one.
+            # Refuse a record that can be read only in part, since its page cannot be drawn.
+            msgspec.convert(fields, Record)
             record, unknown = record_from(fields)
         except (msgspec.DecodeError, RecursionError):
             return None, False
         return record, not unknown
 
 
-class Logo(Struct):
-    """It counts only for a record that names its SHA-256."""
+class LogoAttachment(Struct):
+    """An attached logo. The PDF check uses it only for a record that names its SHA-256."""
 
     png: bytes
 
 
-def of_ticket(ticket: Ticket, copies: tuple[str, ...]) -> dict[str, str]:
+def encode_ticket(ticket: Ticket, copies: tuple[str, ...]) -> dict[str, str]:
+    """Return the files to attach for a ticket, by name: its record, and its logo if it has one."""
     record = ticket.record
-    attached = Attached(1 if record.version == FIRST_RELEASE else FORMAT, copies=copies)
+    format_version = 1 if record.version == _FIRST_RELEASE else FORMAT_VERSION
+    attachment = RecordAttachment(format_version, copies=copies)
     if ticket.entry:
-        attached.entry, attached.void = ticket.entry, ticket.void
-        attached.approval, attached.caution = ticket.approval, ticket.caution
-        attached.signatures = ticket.signatures
+        attachment.entry = ticket.entry
+        attachment.void = ticket.void
+        attachment.approval = ticket.approval
+        attachment.caution = ticket.caution
+        attachment.signatures = ticket.signatures
     else:
-        attached.record = msgspec.to_builtins(record)
-    # Two tickets may share a number, and two attachments may not share a name.
+        attachment.record = msgspec.to_builtins(record)
+    # Two tickets may share a number, but two attachments may not share a name.
     name = f"{record.number}-{ticket.entry.check_code}" if ticket.entry else "draft"
-    files = {f"gaugebook-{name}.json": msgspec.json.encode(attached).decode()}
+    files = {f"gaugebook-{name}.json": msgspec.json.encode(attachment).decode()}
     if ticket.logo:
-        logo = msgspec.json.encode(Logo(ticket.logo)).decode()
-        files[f"{LOGO_NAME}{record.letterhead.logo[:16]}.json"] = logo
+        logo = msgspec.json.encode(LogoAttachment(ticket.logo)).decode()
+        files[f"{LOGO_FILE_PREFIX}{record.letterhead.logo[:16]}.json"] = logo
     return files
 
 
-def of_cover(cover: Cover) -> dict[str, str]:
-    return {"gaugebook-summary.json": msgspec.json.encode(Attached(FORMAT, cover=cover)).decode()}
+def encode_cover(cover: SummaryCover) -> dict[str, str]:
+    """Return the one file to attach for a summary page, by name."""
+    attachment = RecordAttachment(FORMAT_VERSION, cover=cover)
+    return {"gaugebook-summary.json": msgspec.json.encode(attachment).decode()}

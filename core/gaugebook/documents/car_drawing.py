@@ -1,4 +1,7 @@
-"""A car's cross-section with its level and its limit. It is a picture, not a measurement."""
+"""Draws a car's cross-section with its liquid level and its fill limit.
+
+The drawing is only an illustration. Nothing is measured from it.
+"""
 
 import math
 from decimal import Decimal
@@ -13,73 +16,93 @@ from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import DecimalMark, localize, rounded
 
 
-class Section(NamedTuple):
+class CarCrossSection(NamedTuple):
+    """The volumes to draw, all in `unit`. `level` is the volume gauged, or the one to fill to."""
+
     capacity: Decimal
     limit: Decimal
     level: Decimal | None
-    level_name: str
+    level_label: str
     unit: str
 
 
-def section_of(found: VolumeResult | LoadPlan) -> Section | None:
-    load, limit = found.load, found.max_volume
+def section_of(result: VolumeResult | LoadPlan) -> CarCrossSection | None:
+    """Return what to draw, or None for a storage tank or if the capacity or limit is unknown."""
+    load, limit = result.load, result.max_volume
     if load.capacity is None or limit is None or vessel_of(load) == "tank":
         return None
     unit = load.unit_of(FIELDS["capacity"])
-    if isinstance(found, VolumeResult):
-        return Section(load.capacity, limit, found.observed_volume, "Level", unit)
-    target = found.target_volume and rounded(found.target_volume, 0, "down")
-    return Section(load.capacity, limit, target, "Fill to", unit)
+    if isinstance(result, VolumeResult):
+        return CarCrossSection(load.capacity, limit, result.observed_volume, "Level", unit)
+    target = result.target_volume
+    if target:
+        target = rounded(target, 0, "down")
+    return CarCrossSection(load.capacity, limit, target, "Fill to", unit)
 
 
-def depth_share(volume_share: float) -> float:
-    """How deep a level cylinder is filled, as a share of its diameter.
+def section_svg(
+    section: CarCrossSection, width: int, height: int, decimal_mark: DecimalMark, colors: Inks
+) -> str:
+    """Draw the cross-section as SVG, with a legend to its right."""
+    radius = (height - 18) / 2
+    center_x, center_y = radius + 14, radius + 12
 
-    >>> round(depth_share(0.5), 6)
+    def y_of(volume: Decimal) -> float:
+        return center_y + radius - 2 * radius * _depth_fraction(float(volume / section.capacity))
+
+    def line_across(y: float, color: str, dashed: bool) -> str:
+        ends = [(center_x - radius - 8, y), (center_x + radius + 8, y)]
+        return svg.line(ends, color, 1.6, dashed)
+
+    def describe_share(volume: Decimal) -> str:
+        return f"{format_amount(volume / section.capacity * 100, '%', 1)} of capacity"
+
+    dome = svg.rectangle(center_x - 11, center_y - radius - 8, 22, 8, colors.muted)
+    shapes = [dome]
+    limit = format_amount(rounded(section.limit, 0, "down"), section.unit)
+    legend = [(f"Limit {limit}, {describe_share(section.limit)}", colors.alarm, True)]
+    if section.level is not None:
+        y = y_of(section.level)
+        shapes.append(_draw_liquid(center_x, center_y, radius, y, colors.accent))
+        shapes.append(line_across(y, colors.accent, dashed=False))
+        level = f"{section.level_label} {format_amount(section.level, section.unit, 0)}"
+        over = ": over the limit" if section.level > section.limit else ""
+        legend.append((f"{level}, {describe_share(section.level)}{over}", colors.accent, False))
+    shapes.append(svg.circle(center_x, center_y, radius, "none", colors.muted))
+    shapes.append(line_across(y_of(section.limit), colors.alarm, dashed=True))
+    for row, (text, color, dashed) in enumerate(legend):
+        x, y = center_x + radius + 28, center_y - 10 + 22 * row
+        shapes.append(svg.line([(x, y), (x + 22, y)], color, 1.6, dashed))
+        shapes.append(svg.text(x + 30, y + 4, localize(text, decimal_mark), colors.text, size=13))
+    return svg.document(width, height, shapes)
+
+
+def _draw_liquid(
+    center_x: float, center_y: float, radius: float, surface_y: float, color: str
+) -> str:
+    """Draw the part of the circle that lies below the surface."""
+    half_angle = math.acos(max(-1.0, min(1.0, (surface_y - center_y) / radius)))
+    angles = [half_angle * (i / 30 - 1) for i in range(61)]
+    points = " ".join(
+        f"{center_x + radius * math.sin(angle):.1f},{center_y + radius * math.cos(angle):.1f}"
+        for angle in angles
+    )
+    return f'<polygon points="{points}" fill="{color}" fill-opacity="0.3"/>'
+
+
+def _depth_fraction(volume_fraction: float) -> float:
+    """Return how deep a horizontal cylinder is filled, as a fraction of its diameter.
+
+    The angle that the liquid's surface subtends at the center is found by bisection.
+
+    >>> round(_depth_fraction(0.5), 6)
     0.5
     """
     low, high = 0.0, 2 * math.pi
     for _ in range(30):
         angle = (low + high) / 2
-        if angle - math.sin(angle) < 2 * math.pi * volume_share:
+        if angle - math.sin(angle) < 2 * math.pi * volume_fraction:
             low = angle
         else:
             high = angle
     return (1 - math.cos(low / 2)) / 2
-
-
-def section_svg(
-    section: Section, width: int, height: int, decimal_mark: DecimalMark, inks: Inks
-) -> str:
-    radius = (height - 18) / 2
-    cx, cy = radius + 14, radius + 12
-
-    def height_of(volume: Decimal) -> float:
-        return cy + radius - 2 * radius * depth_share(float(volume / section.capacity))
-
-    def share(volume: Decimal) -> str:
-        return f"{format_amount(volume / section.capacity * 100, '%', 1)} of capacity"
-
-    shapes = [svg.box(cx - 11, cy - radius - 8, 22, 8, inks.muted)]
-    limit = format_amount(rounded(section.limit, 0, "down"), section.unit)
-    notes = [(f"Limit {limit}, {share(section.limit)}", inks.alarm, True)]
-    if section.level is not None:
-        y = height_of(section.level)
-        half = math.acos(max(-1.0, min(1.0, (y - cy) / radius)))
-        arc = [half * (i / 30 - 1) for i in range(61)]
-        path = " ".join(
-            f"{cx + radius * math.sin(a):.1f},{cy + radius * math.cos(a):.1f}" for a in arc
-        )
-        shapes.append(f'<polygon points="{path}" fill="{inks.accent}" fill-opacity="0.3"/>')
-        shapes.append(svg.line([(cx - radius - 8, y), (cx + radius + 8, y)], inks.accent, 1.6))
-        over = ": over the limit" if section.level > section.limit else ""
-        level = f"{section.level_name} {format_amount(section.level, section.unit, 0)}"
-        notes.append((f"{level}, {share(section.level)}{over}", inks.accent, False))
-    shapes.append(svg.circle(cx, cy, radius, "none", inks.muted))
-    y = height_of(section.limit)
-    shapes.append(svg.line([(cx - radius - 8, y), (cx + radius + 8, y)], inks.alarm, 1.6, True))
-    for row, (words, ink, dashed) in enumerate(notes):
-        x, y = cx + radius + 28, cy - 10 + 22 * row
-        shapes.append(svg.line([(x, y), (x + 22, y)], ink, 1.6, dashed))
-        shapes.append(svg.text(x + 30, y + 4, localize(words, decimal_mark), inks.text, size=13))
-    return svg.document(width, height, shapes)

@@ -1,37 +1,56 @@
-"""A customer's statement: each of a period's tickets, their totals, and the void numbers."""
+"""A customer's statement for a period: the totals, each ticket, and the void tickets."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gaugebook.documents.list_export import as_date
 from gaugebook.documents.listing import Listing
-from gaugebook.documents.totals import Total, add_up, by_movement, cautions
+from gaugebook.documents.totals import (
+    TOTALS_TABLE,
+    TicketTotal,
+    add_up,
+    group_by_movement,
+    movement_words,
+    warning_notices,
+)
 from gaugebook.records.entries import Void
+from gaugebook.records.record import Summary
 from gaugebook.spreadsheets.write import Cell, Figure, Part
 from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.statement import Notice, Statement, Table
 
 NO_CUSTOMER = "No customer named"
-_VOIDS = ("Ticket", "Date", "Car, truck or tank", "Replaced by", "Reason")
+# The keys of the statement's tables, besides `TOTALS_TABLE`.
+TICKETS_TABLE = "tickets"
+VOIDS_TABLE = "voids"
+
 _VOIDS_TITLE = "Void tickets, which are not counted"
+_VOIDS_HEADER = ("Ticket", "Date", "Car, truck or tank", "Replaced by", "Reason")
+# In a stored `Summary.billed_unit`, this comes between a volume's unit and its base temperature.
+_BASE_SEPARATOR = " at "
 
 
 class Account(NamedTuple):
-    """One customer's lines. `voids` is by hash, and `warnings` say why lines may be missing."""
+    """One customer's tickets for a period.
+
+    `period` is in words. `voids` is keyed by the hash of the voided ticket. `warnings` say why
+    tickets may be missing.
+    """
 
     customer: str
     period: str
-    lines: Sequence[Listing]
+    listings: Sequence[Listing]
     voids: Mapping[str, Void]
     warnings: Sequence[str] = ()
 
-    def statement(self) -> Statement:
+    def to_statement(self) -> Statement:
+        """Lay the statement out for a PDF: totals and tickets for each movement, then the voids."""
         tables = []
-        for heading, totals in by_movement(add_up(self.lines)).items():
-            tables.append(_totals(heading, totals))
-            tables.append(self._tickets(heading, totals[0].like.movement))
-        if voids := self._void_rows():
-            tables.append(Table(_VOIDS_TITLE, "lllll", _VOIDS, voids))
+        for movement, totals in group_by_movement(add_up(self.listings)).items():
+            tables.append(_totals_table(movement, totals))
+            tables.append(self._tickets_table(movement))
+        if void_rows := self._void_rows():
+            tables.append(Table(_VOIDS_TITLE, "lllll", _VOIDS_HEADER, void_rows, key=VOIDS_TABLE))
         return Statement(
             title="Statement",
             subject=self.customer or NO_CUSTOMER,
@@ -39,84 +58,106 @@ class Account(NamedTuple):
             tables=tuple(tables),
         )
 
-    def _notices(self) -> tuple[Notice, ...]:
-        text = "Totals add the printed figures."
-        if any(line.warnings for line in self.lines if line.counted):
-            text += " A ticket marked * has a warning printed on it."
-        if not self.voids:
-            text += " No ticket of this period is void."
-        return (*cautions(self.lines, self.warnings), Notice(text))
-
-    def _counted(self, movement: str) -> list[Listing]:
-        return [x for x in self.lines if x.counted and x.summary and x.summary.movement == movement]
-
-    def _tickets(self, heading: str, movement: str) -> Table:
-        rows = tuple(
-            (
-                f"{line.name} *" if line.warnings else line.name,
-                *(line.day, line.details.car, line.details.reference, s.graded_name),
-                f"{group_thousands(s.quantity)} {s.unit}" if s.base else "",
-                f"{group_thousands(s.in_air)} {s.weight_unit}" if s.in_air else "",
-                f"{group_thousands(s.billed)} {s.billed_unit.partition(' at ')[0]}"
-                if s.billed
-                else "",
-            )
-            for line in self._counted(movement)
-            if (s := line.summary)
-        )
-        header = ("Ticket", "Date", "Vessel", "Order", "Product", "Net volume", "In air", "Billed")
-        return Table(f"{heading}, ticket by ticket", "lllllrrr", header, rows)
-
-    def _void_rows(self) -> tuple[tuple[str, ...], ...]:
-        return tuple(
-            (line.name, line.day, line.details.car, void.replacement, void.reason)
-            for line in self.lines
-            if (void := self.voids.get(line.hash))
-        )
-
     def sheet(self) -> list[Part]:
-        """The same, for a workbook. Each product's tickets stand over their own total."""
+        """Lay the statement out for a worksheet, with each product's tickets above their total."""
         notices = [[notice.text] for notice in self._notices()]
         parts = [
             Part(f"Statement for {self.customer or NO_CUSTOMER}", (), [[self.period], *notices])
         ]
-        for heading, totals in by_movement(add_up(self.lines)).items():
-            parts += [_part(heading, total) for total in totals]
-        if voids := self._void_rows():
-            rows = [[number, as_date(day), *rest] for number, day, *rest in voids]
-            parts.append(Part(_VOIDS_TITLE, _VOIDS, rows))
+        for movement, totals in group_by_movement(add_up(self.listings)).items():
+            parts += [_worksheet_part(movement, total) for total in totals]
+        if void_rows := self._void_rows():
+            rows = [[number, as_date(day), *rest] for number, day, *rest in void_rows]
+            parts.append(Part(_VOIDS_TITLE, _VOIDS_HEADER, rows))
         return parts
 
+    def _notices(self) -> tuple[Notice, ...]:
+        text = "Totals add the printed figures."
+        if any(listing.warnings for listing in self.listings if listing.counted):
+            text += " A ticket marked * has a warning printed on it."
+        if not self.voids:
+            text += " No ticket of this period is void."
+        return (*warning_notices(self.listings, self.warnings), Notice(text))
 
-def _totals(heading: str, totals: Sequence[Total]) -> Table:
+    def _tickets_table(self, movement: str) -> Table:
+        rows = tuple(
+            _ticket_row(listing, listing.summary)
+            for listing in self.listings
+            if listing.counted and listing.summary and listing.summary.movement == movement
+        )
+        title = f"{movement_words(movement).heading}, ticket by ticket"
+        header = ("Ticket", "Date", "Vessel", "Order", "Product", "Net volume", "In air", "Billed")
+        return Table(title, "lllllrrr", header, rows, key=TICKETS_TABLE)
+
+    def _void_rows(self) -> tuple[tuple[str, ...], ...]:
+        return tuple(
+            (listing.name, listing.day, listing.details.car, void.replacement, void.reason)
+            for listing in self.listings
+            if (void := self.voids.get(listing.hash))
+        )
+
+
+def _ticket_row(listing: Listing, summary: Summary) -> tuple[str, ...]:
+    billed_unit = summary.billed_unit.partition(_BASE_SEPARATOR)[0]
+    return (
+        f"{listing.name} *" if listing.warnings else listing.name,
+        listing.day,
+        listing.details.car,
+        listing.details.reference,
+        summary.graded_name,
+        f"{group_thousands(summary.quantity)} {summary.unit}" if summary.base else "",
+        f"{group_thousands(summary.in_air)} {summary.weight_unit}" if summary.in_air else "",
+        f"{group_thousands(summary.billed)} {billed_unit}" if summary.billed else "",
+    )
+
+
+def _totals_table(movement: str, totals: Sequence[TicketTotal]) -> Table:
     rows = []
     for total in totals:
-        volume, measure, _, in_air, unit = total.figures()
-        figures = (
-            f"{group_thousands(volume)} {measure}".strip(),
-            f"{group_thousands(in_air)} {unit}".strip(),
+        figures = total.figures()
+        volume = f"{group_thousands(figures.volume)} {figures.volume_unit}".strip()
+        in_air = f"{group_thousands(figures.in_air)} {figures.weight_unit}".strip()
+        rows.append(
+            (total.like.graded_name, str(total.count), volume, in_air, total.format_billed())
         )
-        rows.append((total.like.graded_name, str(total.count), *figures, total.billed_text()))
+    title = f"{movement_words(movement).heading}, in total"
     header = ("Product", "Tickets", "Net volume", "In air", "Billed")
-    return Table(f"{heading}, in total", "lrrrr", header, tuple(rows))
+    return Table(title, "lrrrr", header, tuple(rows), key=TOTALS_TABLE)
 
 
-def _part(heading: str, total: Total) -> Part:
-    like = total.like
-    header = ["Ticket", "Date", "Car, truck or tank", "Order or bill of lading"]
-    header += [f"Net volume ({like.measure})" if like.base else ""]
-    header += [f"Weight in air ({like.weight_unit})", *(f"Billed ({u})" for u in total.billed)]
-    rows: list[list[Cell]] = [
-        [
-            *(line.name, as_date(line.day), line.details.car, line.details.reference),
-            *(Figure(s.quantity if s.base else ""), Figure(s.in_air)),
-            *(Figure(s.billed if s.billed_unit == unit else "") for unit in total.billed),
-            " ".join(line.warnings),
-        ]
-        for line in total.lines
-        if (s := line.summary)
+def _worksheet_part(movement: str, total: TicketTotal) -> Part:
+    """Return the tickets of one total and their sums, with a column for each billed unit."""
+    first = total.like
+    header = [
+        "Ticket",
+        "Date",
+        "Car, truck or tank",
+        "Order or bill of lading",
+        f"Net volume ({first.measure})" if first.base else "",
+        f"Weight in air ({first.weight_unit})",
+        *(f"Billed ({unit})" for unit in total.billed),
+        "Warnings",
     ]
-    volume, _, _, in_air, _ = total.figures()
-    billed = (Figure(format_plain(quantity)) for quantity, _ in total.billed.values())
-    sums: list[Cell] = ["Total", "", "", "", Figure(volume), Figure(in_air), *billed]
-    return Part(f"{heading}: {like.graded_name}", [*header, "Warnings"], rows, sums)
+    billed_units = list(total.billed)
+    rows = [
+        _worksheet_row(listing, listing.summary, billed_units)
+        for listing in total.listings
+        if listing.summary
+    ]
+    figures = total.figures()
+    sums: list[Cell] = ["Total", "", "", "", Figure(figures.volume), Figure(figures.in_air)]
+    sums += [Figure(format_plain(quantity)) for quantity, _ in total.billed.values()]
+    return Part(f"{movement_words(movement).heading}: {first.graded_name}", header, rows, sums)
+
+
+def _worksheet_row(listing: Listing, summary: Summary, billed_units: list[str]) -> list[Cell]:
+    return [
+        listing.name,
+        as_date(listing.day),
+        listing.details.car,
+        listing.details.reference,
+        Figure(summary.quantity if summary.base else ""),
+        Figure(summary.in_air),
+        *(Figure(summary.billed if summary.billed_unit == unit else "") for unit in billed_units),
+        " ".join(listing.warnings),
+    ]

@@ -1,4 +1,4 @@
-"""Tickets as lines in a list."""
+"""A ticket as one line of a list, and the wording that lists share."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -10,16 +10,26 @@ from gaugebook.records.entries import Void, full_name
 from gaugebook.records.record import LAB_REPORT, Record, Summary
 from gaugebook.values.errors import quoted
 
-_MOST_FLAGS = 12
+# The `Listing.status` of a void ticket. It is a released JSON value.
+STATUS_VOID = "void"
+
+# A shipment has no tag. A movement from a later release is shown as it is stored.
+_MOVEMENT_TAGS = {"shipment": "", "receipt": "receipt", "transfer": "transfer"}
+_MAX_FLAGS_SHOWN = 12
 
 
 class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
-    """A ticket in the ledger, or a row of a batch. A failed row has no summary.
+    """What a list shows of a ticket in the ledger, or of a row of a batch.
 
-    `flags` are what a reader of the list must know about the ticket, and `warnings` those that are
-    printed on it. `unknown` names what a later release put in it, and `shared` means that another
-    ticket has its number. A `clashing` ticket waits for someone to choose, and a `surplus` one is
-    of a load that another is counted for.
+    The ledger's index stores it, so its fields cannot be renamed.
+
+    `summary` is None for a batch row that failed. `flags` are what a reader of the list must know
+    about the ticket, and `warnings` are the warnings printed on it. `unknown` names whatever a
+    later release put in the record.
+
+    `shared` means that another ticket has the same number. `clashing` means that the ticket is in
+    a conflict that someone must resolve. `surplus` means that totals count another ticket for the
+    same load, and leave this one out.
     """
 
     number: str = ""
@@ -46,28 +56,29 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
 
     @property
     def name(self) -> str:
-        """What fetches this ticket and no other."""
+        """The ticket's unique name: its number, qualified by its hash if the number is shared."""
         return full_name(self.number, self.hash) if self.shared else self.number
 
     @property
     def counted(self) -> bool:
-        return self.status != "void" and not self.surplus
+        """Whether totals include this ticket."""
+        return self.status != STATUS_VOID and not self.surplus
 
     @property
     def marks(self) -> str:
-        """What sets it apart from a plain shipment."""
+        """The words that set it apart from an ordinary shipment, such as "Receipt, warning"."""
         movement = self.summary.movement if self.summary else ""
-        words = [movement] if movement not in ("", "shipment") else []
-        return ", ".join([*words, "warning"] if self.warnings else words).capitalize()
+        tags = (_MOVEMENT_TAGS.get(movement, movement), "warning" if self.warnings else "")
+        return ", ".join(filter(None, tags)).capitalize()
 
     @property
     def day(self) -> str:
-        """A ticket from before load dates were required counts on its day of issue."""
+        """The load date, or the day of issue for a ticket from before load dates were required."""
         return self.details.date or self.issued_at[:10]
 
 
 class Filed(NamedTuple):
-    """A line with all of its ticket."""
+    """A ticket's listing, together with its whole record and its void."""
 
     line: Listing
     record: Record
@@ -75,27 +86,29 @@ class Filed(NamedTuple):
 
 
 def period_name(text: str, first: str, last: str) -> str:
-    """What a search covered, for the head of its summary."""
+    """Describe the dates and the text of a search, for the heading of its summary."""
     dates = " ".join(f"{word} {day}" for word, day in (("from", first), ("to", last)) if day)
     return (dates or "all dates").capitalize() + (f", matching {quoted(text)}" if text else "")
 
 
 def flag_summary(listings: Iterable[Listing]) -> list[str]:
-    """Each flag once, after the tickets that carry it."""
-    carriers: dict[str, list[str]] = {}
-    for line in listings:
-        for flag in line.flags:
-            carriers.setdefault(flag, []).append(line.name)
-    lines = [f"{some_of(names)}: {flag}" for flag, names in carriers.items()]
-    if (more := len(lines) - _MOST_FLAGS) > 0:
-        return [*lines[:_MOST_FLAGS], f"The list of tickets shows {more:,} more flags."]
-    return lines
+    """Return a sentence for each distinct flag, which starts with the tickets that have it."""
+    names_by_flag: dict[str, list[str]] = {}
+    for listing in listings:
+        for flag in listing.flags:
+            names_by_flag.setdefault(flag, []).append(listing.name)
+    sentences = [f"{some_of(names)}: {flag}" for flag, names in names_by_flag.items()]
+    omitted = len(sentences) - _MAX_FLAGS_SHOWN
+    if omitted > 0:
+        return [*sentences[:_MAX_FLAGS_SHOWN], f"The list of tickets shows {omitted:,} more flags."]
+    return sentences
 
 
-def some_of(names: Sequence[str], most: int = 6) -> str:
-    """
+def some_of(names: Sequence[str], limit: int = 6) -> str:
+    """Join the first `limit` names with commas, and say how many more there are.
+
     >>> some_of("abc"), some_of("abc", 2)
     ('a, b, c', 'a, b and 1 more')
     """
-    shown = ", ".join(names[:most])
-    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+    shown = ", ".join(names[:limit])
+    return f"{shown} and {len(names) - limit:,} more" if len(names) > limit else shown

@@ -1,4 +1,4 @@
-"""The pages of each kind of document, from the template that it names."""
+"""Fills in the template for each kind of document. `pdf` then typesets the resulting pages."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -7,20 +7,33 @@ from msgspec.structs import replace
 
 from gaugebook.documents import attachments
 from gaugebook.documents.charts import chart_svg, plot_svg
-from gaugebook.documents.customer_statement import Account
+from gaugebook.documents.customer_statement import TICKETS_TABLE, VOIDS_TABLE, Account
+from gaugebook.documents.totals import TOTALS_TABLE
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.version import __version__
 from gaugebook.storage.disk import safe_name
-from gaugebook.templates import PRESENT_SUMMARY, SUMMARIES, TICKETS, ticket_v1
-from gaugebook.templates.format_v1 import as_printed
-from gaugebook.templates.page import Cover, Page
+from gaugebook.templates import (
+    CURRENT_SUMMARY_TEMPLATE,
+    SUMMARY_TEMPLATES,
+    TICKET_TEMPLATES,
+    ticket_v1,
+)
+from gaugebook.templates.format_v1 import format_statement
+from gaugebook.templates.page import Page, SummaryCover
 from gaugebook.templates.tables import TablesPage, tables_page
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, quoted
 from gaugebook.values.statement import Statement, localize_statement
 
+# Blank signature lines, each a role and a name, for a document that is signed by hand.
 SIGN_OFF = (("Performed by", ""), ("Reviewed by", ""))
+
+# In SVG units. one.typ gives a plot the whole width of the page only if it is exactly 760 wide.
+_FULL_WIDTH = 760
+_HALF_WIDTH = 380
+# The column that takes the spare width, by the table's key: the product, or the reason for a void.
+_WIDE_COLUMNS = {TOTALS_TABLE: 0, TICKETS_TABLE: 4, VOIDS_TABLE: 4}
 
 
 def statement_page(
@@ -30,74 +43,85 @@ def statement_page(
     parties: Sequence[tuple[str, str]] = (),
     signatures: Sequence[tuple[str, str]] = (),
 ) -> Page:
-    """A document that carries no record, and is never redrawn: a certificate, chart or table."""
-    shown = localize_statement(statement, letterhead.mark)
-    printed = msgspec.to_builtins(replace(shown, plots=()))
-    page = ticket_v1.plain_page(printed, letterhead, logo, now(), __version__)
-    width = 760 if any(plot.levels for plot in shown.plots) else 380
-    page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in shown.plots]
-    page.parties, page.signatures = list(parties), list(signatures)
+    """Build a document such as a control chart or a factor table.
+
+    It has no record attached, and is never redrawn for a check.
+    """
+    localized = localize_statement(statement, letterhead.mark)
+    formatted = msgspec.to_builtins(replace(localized, plots=()))
+    page = ticket_v1.letterhead_page(formatted, letterhead, logo, now(), __version__)
+    width = _FULL_WIDTH if any(plot.levels for plot in localized.plots) else _HALF_WIDTH
+    page.plots = [plot_svg(plot, width, 200, letterhead.mark) for plot in localized.plots]
+    page.parties = list(parties)
+    page.signatures = list(signatures)
     return page
 
 
 def totals_page(statement: Statement, letterhead: Letterhead, logo: bytes) -> TablesPage:
-    printed = as_printed(statement, letterhead.mark)
-    page = tables_page(printed, letterhead, logo, now(), __version__)
-    page.plots = [chart_svg(chart, 760, 140, letterhead.mark) for chart in statement.charts]
+    """Build a document of charts and tables: a period's totals, or a customer's statement."""
+    formatted = format_statement(statement, letterhead.mark)
+    for table, formatted_table in zip(statement.tables, formatted["tables"], strict=True):
+        formatted_table["wide_column"] = _WIDE_COLUMNS.get(table.key)
+    page = tables_page(formatted, letterhead, logo, now(), __version__)
+    page.plots = [chart_svg(chart, _FULL_WIDTH, 140, letterhead.mark) for chart in statement.charts]
     return page
 
 
 def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: bytes) -> list[Page]:
-    """Each customer's statement starts a sheet."""
+    """Build a document for each customer's statement, so that each starts on a new sheet."""
     return [
         replace(
-            totals_page(each.statement(), letterhead, logo),
-            parties=[("Period", each.period.lower())],
+            totals_page(account.to_statement(), letterhead, logo),
+            parties=[("Period", account.period.lower())],
         )
-        for each in accounts
+        for account in accounts
     ]
 
 
-def ticket_page(ticket: Ticket, copy: str = "") -> Page:
-    """Drawn from the stored values alone, so that a reprint equals the original."""
+def ticket_page(ticket: Ticket, copy_label: str = "") -> Page:
+    """Build one copy of a ticket or report, with the template that its record names.
+
+    Only stored values are used, so that a reprint equals the original.
+    """
     record = ticket.record
-    if record.template not in TICKETS:
+    if record.template not in TICKET_TEMPLATES:
         raise FileError(
             f"Ticket {quoted(record.number)} was made by a newer Gaugebook: "
             "install that to print it."
         )
-    return TICKETS[record.template](ticket, copy)
+    return TICKET_TEMPLATES[record.template](ticket, copy_label)
 
 
 def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[Page]:
-    """The ticket once, or once for each copy label, with its record attached."""
+    """Build the ticket once for each label in `copies`, or else once, and attach its record."""
     pages = [ticket_page(ticket, label) for label in copies or ("",)]
-    pages[0].attachments = attachments.of_ticket(ticket, tuple(copies))
+    pages[0].attachments = attachments.encode_ticket(ticket, tuple(copies))
     return pages
 
 
 def summary_pages(
-    tickets: Iterable[Ticket], cover: Cover | None = None, attached: bool = True
+    tickets: Iterable[Ticket], cover: SummaryCover | None = None, attached: bool = True
 ) -> list[Page]:
-    """The summary of these tickets: a new one, or the one that `cover` describes.
+    """Build the summary of these tickets: a new one, or the one that `cover` describes.
 
-    One that is saved without its tickets cannot be checked, so nothing is `attached` to it.
+    A summary that is saved without its tickets cannot be checked, so it needs no cover attached.
     """
-    cover = cover or Cover(template=PRESENT_SUMMARY, at=now(), version=__version__)
+    cover = cover or SummaryCover(template=CURRENT_SUMMARY_TEMPLATE, at=now(), version=__version__)
     hashes: list[str] = []
 
-    def noted() -> Iterator[Ticket]:
+    def collect_hashes() -> Iterator[Ticket]:
+        """Yield the tickets and note their hashes on the way, as they can be read only once."""
         for ticket in tickets:
             hashes.append(ticket.entry.hash if ticket.entry else "")
             yield ticket
 
-    pages = SUMMARIES[cover.template](cover, noted())
+    pages = SUMMARY_TEMPLATES[cover.template](cover, collect_hashes())
     if attached:
-        pages[0].attachments = attachments.of_cover(replace(cover, tickets=tuple(hashes)))
+        pages[0].attachments = attachments.encode_cover(replace(cover, tickets=tuple(hashes)))
     return pages
 
 
 def pdf_name(record: Record) -> str:
-    """A file name for a ticket's PDF."""
+    """Return a file name for a ticket's PDF."""
     subject = record.details.car or record.details.sample or record.summary.product_name
     return safe_name(f"{record.number or 'Draft'} {subject}") + ".pdf"

@@ -1,4 +1,7 @@
-"""Pages to PDF/A-3b through Typst. Data goes in as JSON, never as markup."""
+"""Typesets template pages as PDF/A-3b, through Typst.
+
+Values reach a template as JSON, and never as markup.
+"""
 
 import io
 import re
@@ -15,7 +18,7 @@ import msgspec
 import typst
 from msgspec.structs import replace
 
-from gaugebook.documents.attachments import LOGO_NAME
+from gaugebook.documents.attachments import LOGO_FILE_PREFIX
 from gaugebook.documents.pages import ticket_pages
 from gaugebook.records.entries import Ticket
 from gaugebook.templates.page import Page
@@ -23,105 +26,133 @@ from gaugebook.values.errors import FileError, InputError, input_error, quoted
 from gaugebook_resources import ROOT
 
 _TEMPLATES = ROOT / "templates"
-# Typst keeps the work of its last ten jobs, and a list takes several times a ticket's memory.
-_PAGES_AT_ONCE, _LISTS_AT_ONCE = 10, 2
+# Typst caches the work of its last ten jobs, so each job is kept small. A document that may run
+# to several sheets, such as a list, takes several times the memory of a ticket.
+_MAX_PAGES_PER_CHUNK = 10
+_MAX_LONG_PAGES_PER_CHUNK = 2
 _PAGE_COUNT = re.compile(rb"/Type ?/Pages\s*/Count (\d+)")
 
 
-@cache
-def _fonts(system: bool) -> typst.Fonts:
-    return typst.Fonts(system, include_embedded_fonts=False, font_paths=[ROOT / "fonts"])
-
-
-@lru_cache(maxsize=8)
-def _compiler(template: str, system_fonts: bool, thread: int) -> typst.Compiler:
-    """One for each thread, since a compiler serves one job at a time."""
-    return typst.Compiler(_TEMPLATES / template, root=_TEMPLATES, font_paths=_fonts(system_fonts))
-
-
 def render(pages: Sequence[Page]) -> bytes:
-    """One PDF of these pages."""
+    """Return one PDF of these pages."""
     out = io.BytesIO()
     write_many(pages, out)
     return out.getvalue()
 
 
 def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
-    """The ticket, once, or once for each copy label."""
+    """Return a PDF with the ticket once for each label in `copies`, or else once."""
     return render(ticket_pages(ticket, copies))
 
 
 def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
-    """Any number of pages in one PDF. A long or mixed run is drawn in parts, and joined."""
-    parts = in_parts(_with_each_logo_once(pages))
-    first, second = next(parts), next(parts, None)
+    """Write any number of pages as one PDF.
+
+    Many pages, or pages of several templates, are typeset in chunks and then merged.
+    """
+    chunks = split_into_chunks(_drop_repeated_logos(pages))
+    first, second = next(chunks), next(chunks, None)
     if second is None:
-        out.write(draw(first))
+        out.write(typeset(first))
         return
-    from gaugebook.documents.pdf_merge import join
+    from gaugebook.documents.pdf_merge import merge_pdfs
 
-    with closing(_drawn(first, chain([second], parts))) as drawn:
-        join(drawn, out)
-
-
-def _drawn(first: list[Page], rest: Iterable[list[Page]]) -> Generator[bytes]:
-    """Typst draws each part on another thread, while this one joins the last and fills the next."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(1) as pool:
-        drawing = pool.submit(draw, first)
-        for part in rest:
-            before, drawing = drawing, pool.submit(draw, part)
-            yield before.result()
-        yield drawing.result()
+    with closing(_typeset_in_background(first, chain([second], chunks))) as pdfs:
+        merge_pdfs(pdfs, out)
 
 
-def _with_each_logo_once(pages: Iterable[Page]) -> Iterator[Page]:
-    logos: set[str] = set()
+def split_into_chunks(pages: Iterable[Page]) -> Iterator[list[Page]]:
+    """Yield runs of pages that share a template, short enough to keep memory use flat."""
+    for _, run in groupby(pages, lambda page: page.source):
+        chunk: list[Page] = []
+        for page in run:
+            chunk.append(page)
+            long_pages = sum(not each.fit for each in chunk)
+            if len(chunk) == _MAX_PAGES_PER_CHUNK or long_pages == _MAX_LONG_PAGES_PER_CHUNK:
+                yield chunk
+                chunk = []
+        if chunk:
+            yield chunk
+
+
+def typeset(
+    pages: Sequence[Page], measure: bool = False, replace_missing_glyphs: bool = False
+) -> bytes:
+    """Return a PDF of pages that share a template.
+
+    Most tickets fit one sheet at full size, so a quick run assumes that they all do. Only if they
+    do not, or if `measure` is set, does the template measure each page to choose its type size.
+
+    `replace_missing_glyphs` draws a dot for a character that no font on this computer has. It is
+    only for a PDF that is made to be compared.
+    """
+    if not measure and all(page.fit for page in pages):
+        data = _compile(pages, replace_missing_glyphs, quick=True)
+        page_count = _PAGE_COUNT.search(data)
+        if page_count and int(page_count[1]) == len(pages):
+            return data
+    return _compile(pages, replace_missing_glyphs, quick=False)
+
+
+def needs_system_fonts(page: Page) -> bool:
+    """Return whether the user's text on the page has a character that the bundled fonts lack."""
+    chars = {char for _, text in page.user_texts() for char in text if not char.isascii()}
+    return not all(_has_glyph(char, False) for char in chars)
+
+
+def check_printable(texts: Iterable[tuple[str, str]]) -> None:
+    """Raise `InputError` for the first character that no font on this computer has.
+
+    Each text comes after the label of its field, which the error names.
+    """
+    for label, text in texts:
+        if text.isascii():
+            continue
+        for char in text:
+            if not char.isascii() and not _is_printable(char):
+                raise _unprintable_error(label, text, char)
+
+
+def _drop_repeated_logos(pages: Iterable[Page]) -> Iterator[Page]:
+    """Yield the pages with each logo attached only to the first page that has it."""
+    seen: set[str] = set()
     for page in pages:
-        files = {name: text for name, text in page.attachments.items() if name not in logos}
-        logos.update(name for name in files if name.startswith(LOGO_NAME))
+        files = {name: text for name, text in page.attachments.items() if name not in seen}
+        seen.update(name for name in files if name.startswith(LOGO_FILE_PREFIX))
         yield replace(page, attachments=files)
 
 
-def in_parts(pages: Iterable[Page]) -> Iterator[list[Page]]:
-    """Runs of one template, short enough to keep memory level."""
-    for _, run in groupby(pages, lambda page: page.source):
-        part: list[Page] = []
-        for page in run:
-            part.append(page)
-            if len(part) == _PAGES_AT_ONCE or sum(not each.fit for each in part) == _LISTS_AT_ONCE:
-                yield part
-                part = []
-        if part:
-            yield part
+def _typeset_in_background(first: list[Page], rest: Iterable[list[Page]]) -> Generator[bytes]:
+    """Yield a PDF of each chunk, typeset on another thread.
 
-
-def draw(pages: Sequence[Page], measured: bool = False, proof: bool = False) -> bytes:
-    """Pages of one template. Most tickets fit their sheet, so measuring is the second resort.
-
-    A `proof` is only for comparing, and shows a dot for a character that no font here has.
+    Meanwhile this thread merges the previous chunk and builds the next.
     """
-    if not measured and all(page.fit for page in pages):
-        data = _compile(pages, True, proof)
-        if (count := _PAGE_COUNT.search(data)) and int(count[1]) == len(pages):
-            return data
-    return _compile(pages, False, proof)
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        current = pool.submit(typeset, first)
+        for chunk in rest:
+            previous = current
+            current = pool.submit(typeset, chunk)
+            yield previous.result()
+        yield current.result()
 
 
-def _compile(pages: Sequence[Page], quick: bool, proof: bool) -> bytes:
-    """System fonts are scanned only if the bundled one lacks a glyph, which PDF/A refuses."""
+def _compile(pages: Sequence[Page], replace_missing_glyphs: bool, *, quick: bool) -> bytes:
+    """Run Typst on the pages, first with the bundled fonts alone.
+
+    PDF/A refuses a missing glyph. Only after a failure are the system's fonts scanned and tried.
+    """
     inputs = {name: svg for page in pages for name, svg in page.pictures.items()}
     inputs["pages"] = msgspec.json.encode([replace(page, pictures={}) for page in pages]).decode()
     inputs["quick"] = "yes" if quick else "no"
-    when = datetime.fromisoformat(pages[0].at)
+    timestamp = datetime.fromisoformat(pages[0].at)
     for system_fonts in (False, True):
-        if system_fonts and proof:
-            absent = {c for c in set(inputs["pages"]) if not c.isascii() and not _printable(c)}
-            inputs["pages"] = inputs["pages"].translate(dict.fromkeys(map(ord, absent), "·"))
+        if system_fonts and replace_missing_glyphs:
+            inputs["pages"] = _replace_missing_glyphs(inputs["pages"])
         try:
             data = _compiler(pages[0].source, system_fonts, get_ident()).compile(
-                sys_inputs=inputs, pdf_standards="a-3b", timestamp=when, pdf_tags=False
+                sys_inputs=inputs, pdf_standards="a-3b", timestamp=timestamp, pdf_tags=False
             )
         except typst.TypstError as error:
             failure = error
@@ -133,25 +164,29 @@ def _compile(pages: Sequence[Page], quick: bool, proof: bool) -> bytes:
     raise FileError(f"The PDF cannot be drawn: {failure.message}.") from failure
 
 
-def needs_system_fonts(page: Page) -> bool:
-    letters = {char for _, text in page.user_texts() for char in text if not char.isascii()}
-    return not all(_has_glyph(char, False) for char in letters)
+@lru_cache(maxsize=8)
+def _compiler(template: str, system_fonts: bool, thread_id: int) -> typst.Compiler:
+    """Return a cached compiler. Each thread has its own, since one serves one job at a time."""
+    return typst.Compiler(_TEMPLATES / template, root=_TEMPLATES, font_paths=_fonts(system_fonts))
 
 
-def check_printable(texts: Iterable[tuple[str, str]]) -> None:
-    """Refuse the first character that no font on this computer has, naming its field."""
-    for label, text in texts:
-        for char in () if text.isascii() else text:
-            if not char.isascii() and not _printable(char):
-                raise _unprintable(label, text, char)
+@cache
+def _fonts(system_fonts: bool) -> typst.Fonts:
+    return typst.Fonts(system_fonts, include_embedded_fonts=False, font_paths=[ROOT / "fonts"])
 
 
-def _printable(char: str) -> bool:
+def _replace_missing_glyphs(text: str) -> str:
+    missing = {char for char in set(text) if not char.isascii() and not _is_printable(char)}
+    return text.translate(dict.fromkeys(map(ord, missing), "·"))
+
+
+def _is_printable(char: str) -> bool:
     return _has_glyph(char, False) or _has_glyph(char, True)
 
 
 @cache
 def _has_glyph(char: str, system_fonts: bool) -> bool:
+    """Return whether the fonts have this character, by trying to typeset it."""
     try:
         _compiler("probe.typ", system_fonts, get_ident()).compile(
             sys_inputs={"text": f"a{char}"}, pdf_standards="a-3b", timestamp=0
@@ -161,11 +196,12 @@ def _has_glyph(char: str, system_fonts: bool) -> bool:
     return True
 
 
-def _unprintable(label: str, text: str, char: str) -> InputError:
-    name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
-    where = label if len(text) > 2000 or text.startswith("{") else f"{label} {quoted(text)}"
+def _unprintable_error(label: str, text: str, char: str) -> InputError:
+    char_name = f"U+{ord(char):04X} {unicodedata.name(char, '')}".strip()
+    # The text is not quoted if it is very long, or is the JSON of a whole statement.
+    subject = label if len(text) > 2000 or text.startswith("{") else f"{label} {quoted(text)}"
     return input_error(
         label,
-        f"{where} holds the character {quoted(char)} ({name}), which no font on this computer "
-        "can print. Remove it, or install a font that has it.",
+        f"{subject} holds the character {quoted(char)} ({char_name}), which no font on this "
+        "computer can print. Remove it, or install a font that has it.",
     )

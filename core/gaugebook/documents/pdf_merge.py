@@ -1,7 +1,7 @@
-"""Joins our own PDFs into one file as they come, so that memory stays level.
+"""Merges Gaugebook's own PDFs into one file as they arrive, so that memory use stays flat.
 
-pypdf's writer holds every page until the end, which is 150 kB a ticket. A logo, or any other
-object that the parts repeat, is written once.
+pypdf's writer is not used because it holds every page until the end, at 150 kB per ticket. A logo,
+or any other object that the PDFs repeat, is written once.
 """
 
 import hashlib
@@ -20,7 +20,17 @@ from pypdf.generic import (
     TextStringObject,
 )
 
-_CATALOG, _PAGES = 1, 2
+# The object numbers that are reserved in the merged file. These two objects are written last.
+_CATALOG = 1
+_PAGE_TREE = 2
+
+
+def merge_pdfs(pdfs: Iterable[bytes], out: BinaryIO) -> None:
+    """Write one PDF with the pages and attachments of all of these. It is plain PDF, not PDF/A."""
+    merger = _PdfMerger(out)
+    for pdf in pdfs:
+        merger.add(pdf)
+    merger.finish()
 
 
 def _reference(number: int) -> IndirectObject:
@@ -31,20 +41,24 @@ def _dictionary(**entries: PdfObject) -> DictionaryObject:
     return DictionaryObject({NameObject(f"/{key}"): value for key, value in entries.items()})
 
 
-def _serialized(value: PdfObject) -> bytes:
+def _serialize(value: PdfObject) -> bytes:
     buffer = io.BytesIO()
     value.write_to_stream(buffer)
     return buffer.getvalue()
 
 
-class _Joiner:
+class _PdfMerger:
+    """Writes the objects of each PDF to the output at once, under new object numbers."""
+
     def __init__(self, out: BinaryIO) -> None:
         self.out = out
-        self.offsets = [0] * (_PAGES + 1)
-        self.pages: list[int] = []
-        self.files: dict[Any, Any] = {}
-        self._numbers: dict[int, int] = {}
-        self._stored: dict[bytes, int] = {}
+        # Where each object starts in the output, by object number.
+        self.offsets = [0] * (_PAGE_TREE + 1)
+        self.page_objects: list[int] = []
+        self.attachments: dict[Any, Any] = {}
+        # The new number of each object of the PDF that is being added, by its old number.
+        self._new_numbers: dict[int, int] = {}
+        self._numbers_by_digest: dict[bytes, int] = {}
         out.write(b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n")
 
     def _write(self, number: int, body: bytes) -> None:
@@ -52,66 +66,65 @@ class _Joiner:
         self.out.write(b"%d 0 obj\n%b\nendobj\n" % (number, body))
 
     def _store(self, value: PdfObject) -> int:
-        """The number of this object in the joined file. Each page is an object of its own."""
-        body = _serialized(value)
-        key = hashlib.sha256(body).digest()
+        """Write an object unless an identical one was written, and return its number.
+
+        A page is always written, because each must be an object of its own.
+        """
+        body = _serialize(value)
+        digest = hashlib.sha256(body).digest()
         is_page = isinstance(value, dict) and value.get("/Type") == "/Page"
-        if is_page or key not in self._stored:
-            self._stored[key] = len(self.offsets)
+        if is_page or digest not in self._numbers_by_digest:
+            self._numbers_by_digest[digest] = len(self.offsets)
             self.offsets.append(0)
-            self._write(self._stored[key], body)
-        return self._stored[key]
+            self._write(self._numbers_by_digest[digest], body)
+        return self._numbers_by_digest[digest]
 
     def _copy(self, value: Any) -> Any:
-        """Write out all that the value refers to, and return it with the new numbers.
+        """Write every object that the value refers to, and return it with the new numbers.
 
-        The only circle of references in a part is from a page to the list of pages.
+        The recursion ends because the only cycle is from a page to the page tree, whose new number
+        is known in advance.
         """
         if isinstance(value, IndirectObject):
-            if value.idnum not in self._numbers:
-                self._numbers[value.idnum] = self._store(self._copy(value.get_object()))
-            return _reference(self._numbers[value.idnum])
+            if value.idnum not in self._new_numbers:
+                self._new_numbers[value.idnum] = self._store(self._copy(value.get_object()))
+            return _reference(self._new_numbers[value.idnum])
         if isinstance(value, dict | list):
-            for key, item in list(
-                dict.items(value) if isinstance(value, dict) else enumerate(value)
-            ):
+            items = dict.items(value) if isinstance(value, dict) else enumerate(value)
+            for key, item in list(items):
                 value[key] = self._copy(item)
         return value
 
-    def add(self, part: bytes) -> None:
-        reader = PdfReader(io.BytesIO(part))
+    def add(self, pdf: bytes) -> None:
+        """Copy the pages and attachments of one PDF."""
+        reader = PdfReader(io.BytesIO(pdf))
         root: Any = reader.root_object
-        self._numbers = {root.raw_get("/Pages").idnum: _PAGES}
-        self.pages += [self._copy(page).idnum for page in root["/Pages"]["/Kids"]]
+        self._new_numbers = {root.raw_get("/Pages").idnum: _PAGE_TREE}
+        self.page_objects += [self._copy(page).idnum for page in root["/Pages"]["/Kids"]]
         if "/Names" in root:
             names = root["/Names"]["/EmbeddedFiles"]["/Names"]
-            self.files |= zip(names[::2], map(self._copy, names[1::2]), strict=True)
+            self.attachments |= zip(names[::2], map(self._copy, names[1::2]), strict=True)
         reader.close()  # Its objects point back at it, and would wait for the garbage collector.
 
     def finish(self) -> None:
-        kids = ArrayObject(map(_reference, self.pages))
+        """Write the page tree, the catalog, the cross-reference table and the trailer."""
+        kids = ArrayObject(map(_reference, self.page_objects))
         tree = _dictionary(Type=NameObject("/Pages"), Kids=kids, Count=NumberObject(len(kids)))
-        self._write(_PAGES, _serialized(tree))
+        self._write(_PAGE_TREE, _serialize(tree))
         files = ArrayObject(
-            item for name in sorted(self.files) for item in (name, self.files[name])
+            item for name in sorted(self.attachments) for item in (name, self.attachments[name])
         )
         names = _dictionary(EmbeddedFiles=_dictionary(Names=files))
-        catalog = _dictionary(Type=NameObject("/Catalog"), Pages=_reference(_PAGES), Names=names)
-        self._write(_CATALOG, _serialized(catalog))
+        catalog = _dictionary(
+            Type=NameObject("/Catalog"), Pages=_reference(_PAGE_TREE), Names=names
+        )
+        self._write(_CATALOG, _serialize(catalog))
         # Ghostscript drops the attachments of a file that has no information dictionary.
         info = self._store(_dictionary(Creator=TextStringObject("Gaugebook")))
-        start, size = self.out.tell(), len(self.offsets)
-        self.out.write(b"xref\n0 %d\n0000000000 65535 f \n" % size)
+        xref_offset, object_count = self.out.tell(), len(self.offsets)
+        self.out.write(b"xref\n0 %d\n0000000000 65535 f \n" % object_count)
         self.out.writelines(b"%010d 00000 n \n" % offset for offset in self.offsets[1:])
         self.out.write(
             b"trailer\n<</Size %d/Root 1 0 R/Info %d 0 R>>\nstartxref\n%d\n%%%%EOF\n"
-            % (size, info, start)
+            % (object_count, info, xref_offset)
         )
-
-
-def join(parts: Iterable[bytes], out: BinaryIO) -> None:
-    """The pages and attached records are kept. The result is plain PDF, not PDF/A."""
-    joiner = _Joiner(out)
-    for part in parts:
-        joiner.add(part)
-    joiner.finish()

@@ -1,4 +1,4 @@
-"""A statement as plain text, for the command line and the clipboard."""
+"""Formats statements and tables as plain text, for the command line and the clipboard."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -7,56 +7,64 @@ from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.statement import Statement, Step, Table, localize_statement
 
 
-def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
-    """A cell of several lines takes as many rows."""
-    rows = [
-        line for row in rows for line in zip_longest(*(c.split("\n") for c in row), fillvalue="")
-    ]
-    widths = [max((len(row[i]) for row in rows), default=0) for i in range(len(align))]
-    return [
-        indent
-        + "  ".join(
-            cell.rjust(width) if side == "r" else cell.ljust(width)
-            for cell, width, side in zip(row, widths, align, strict=True)
-        ).rstrip()
-        for row in rows
-    ]
-
-
-def _steps(steps: tuple[Step, ...]) -> list[str]:
-    rows = [
-        (s.label, s.value, s.unit, f"{s.formula}  [{s.clause}]".strip() if s.clause else s.formula)
-        for s in steps
-    ]
-    return columns(rows, "lrll")
-
-
-def _table(table: Table) -> list[str]:
-    return columns([table.header, *table.rows], table.align)
-
-
 def as_text(statement: Statement, decimal_mark: DecimalMark = ".") -> str:
+    """Return a statement as plain text, with its numbers localized."""
     return shown_as_text(localize_statement(statement, decimal_mark))
 
 
-def shown_as_text(shown: Statement) -> str:
-    """For a statement whose numbers are already written out."""
-    notices = [f"  WARNING: {n.text}" if n.warning else f"  {n.text}" for n in shown.notices]
-    sections = [
-        ("Result", _steps(shown.figures)),
-        ("Billed", _steps((shown.billed,)) if shown.billed else []),
-        ("Notices", notices),
-        ("Also", _steps(shown.equivalents)),
-        ("Readings", _steps(shown.readings)),
-        *((table.title, _table(table)) for table in shown.tables),
-        ("Working", _steps(shown.working)),
-        ("Method", columns(shown.method, "ll")),
+def shown_as_text(statement: Statement) -> str:
+    """Return a statement as plain text. Its numbers must be localized already."""
+    notices = [
+        f"  WARNING: {notice.text}" if notice.warning else f"  {notice.text}"
+        for notice in statement.notices
     ]
-    blocks = [f"{shown.title}: {shown.subject}".removesuffix(": ")]
+    sections = [
+        ("Result", _step_lines(statement.figures)),
+        ("Billed", _step_lines((statement.billed,)) if statement.billed else []),
+        ("Notices", notices),
+        ("Also", _step_lines(statement.equivalents)),
+        ("Readings", _step_lines(statement.readings)),
+        *((table.title, _table_lines(table)) for table in statement.tables),
+        ("Working", _step_lines(statement.working)),
+        ("Method", columns(statement.method, "ll")),
+    ]
+    blocks = [f"{statement.title}: {statement.subject}".removesuffix(": ")]
     blocks += ["\n".join([title, *lines]) for title, lines in sections if lines]
     return "\n\n".join(blocks)
 
 
 def table_text(table: Table) -> str:
-    (shown,) = localize_statement(Statement(title="", tables=(table,)), ".").tables
-    return "\n".join(_table(shown))
+    """Return a table's header and rows as plain text, with thousands grouped."""
+    (localized,) = localize_statement(Statement(title="", tables=(table,)), ".").tables
+    return "\n".join(_table_lines(localized))
+
+
+def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
+    """Pad the rows' cells into columns, and return the lines of text.
+
+    `align` has l or r for each column. A cell that holds several lines makes its row that tall.
+    """
+    single_line_rows: list[tuple[str, ...]] = []
+    for row in rows:
+        single_line_rows += zip_longest(*(cell.split("\n") for cell in row), fillvalue="")
+    widths = [max((len(row[i]) for row in single_line_rows), default=0) for i in range(len(align))]
+    lines = []
+    for row in single_line_rows:
+        padded = [
+            cell.rjust(width) if side == "r" else cell.ljust(width)
+            for cell, width, side in zip(row, widths, align, strict=True)
+        ]
+        lines.append(indent + "  ".join(padded).rstrip())
+    return lines
+
+
+def _step_lines(steps: tuple[Step, ...]) -> list[str]:
+    rows = []
+    for step in steps:
+        source = f"{step.formula}  [{step.clause}]".strip() if step.clause else step.formula
+        rows.append((step.label, step.value, step.unit, source))
+    return columns(rows, "lrll")
+
+
+def _table_lines(table: Table) -> list[str]:
+    return columns([table.header, *table.rows], table.align)

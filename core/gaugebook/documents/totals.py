@@ -1,34 +1,62 @@
-"""Sums of the printed figures, so that they can be checked against the tickets by hand."""
+"""Adds up tickets by product and customer, and lays the totals out as tables.
+
+The printed, rounded figures are added, so that a total can be checked against the tickets by hand.
+"""
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.documents.listing import Listing, flag_summary
+from gaugebook.documents.listing import STATUS_VOID, Listing, flag_summary
 from gaugebook.products.names import grade_key
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import format_number, format_plain, full_precision
 from gaugebook.values.statement import Notice, Statement, Table
 
-# Each movement's heading, and the word for what has moved so.
+
+class MovementWords(NamedTuple):
+    """What a movement is called: as the heading of a table, and as a past participle."""
+
+    heading: str
+    participle: str
+
+
+# Keyed by the stored `Summary.movement`, in the order in which movements are shown.
 MOVEMENTS = {
-    "shipment": ("Shipments", "Shipped"),
-    "receipt": ("Receipts", "Received"),
-    "transfer": ("Transfers", "Transferred"),
+    "shipment": MovementWords("Shipments", "Shipped"),
+    "receipt": MovementWords("Receipts", "Received"),
+    "transfer": MovementWords("Transfers", "Transferred"),
 }
+# The key of a table that has the totals of one movement.
+TOTALS_TABLE = "totals"
 
 
-class Total(Struct):
-    """Tickets that are alike in all that `like`, the first of them, says they measure.
+class TotalFigures(NamedTuple):
+    """A total's sums as plain decimal strings, and their units. What does not apply is empty.
 
-    `billed` has a sum and a count of tickets for each unit that was billed.
+    `weight_unit` also says how many of the tickets have a weight, if not all do.
+    """
+
+    volume: str
+    volume_unit: str
+    in_vacuo: str
+    in_air: str
+    weight_unit: str
+
+
+class TicketTotal(Struct):
+    """The sums of tickets that have the same product, grade, movement, units and base temperature.
+
+    `first_summary` is the first ticket's, and supplies those shared values. `weighed_count` is the
+    number of tickets that have a weight. `billed` has a sum and a count of tickets for each unit
+    that was billed.
     """
 
     like: Summary
     customer: str
-    lines: list[Listing] = []
+    listings: list[Listing] = []
     weighed: int = 0
     volume: Decimal = Decimal(0)
     in_vacuo: Decimal = Decimal(0)
@@ -37,97 +65,117 @@ class Total(Struct):
 
     @property
     def count(self) -> int:
-        return len(self.lines)
+        return len(self.listings)
 
-    def add(self, line: Listing, s: Summary) -> None:
-        self.lines.append(line)
-        if s.base:
-            self.volume += Decimal(s.quantity)
-        if s.in_air:
+    def add(self, listing: Listing, summary: Summary) -> None:
+        self.listings.append(listing)
+        if summary.base:
+            self.volume += Decimal(summary.quantity)
+        if summary.in_air:
             self.weighed += 1
-            self.in_air += Decimal(s.in_air)
-        if s.in_vacuo:
-            self.in_vacuo += Decimal(s.in_vacuo)
-        if s.billed:
-            quantity, count = self.billed.get(s.billed_unit, (Decimal(0), 0))
-            self.billed[s.billed_unit] = (quantity + Decimal(s.billed), count + 1)
+            self.in_air += Decimal(summary.in_air)
+        if summary.in_vacuo:
+            self.in_vacuo += Decimal(summary.in_vacuo)
+        if summary.billed:
+            quantity, count = self.billed.get(summary.billed_unit, (Decimal(0), 0))
+            self.billed[summary.billed_unit] = (quantity + Decimal(summary.billed), count + 1)
 
-    def figures(self) -> tuple[str, ...]:
-        """Net volume and its unit, then both weights and theirs."""
-        s, unit = self.like, self.like.weight_unit
-        volume = (format_plain(self.volume), s.measure) if s.base else ("", "")
+    def figures(self) -> TotalFigures:
+        """Return the net volume and the weights as text.
+
+        Tickets with no base temperature have no net volume, and no weight in vacuo.
+        """
+        first = self.like
+        volume, volume_unit = (format_plain(self.volume), first.measure) if first.base else ("", "")
         if not self.weighed:
-            return (*volume, "", "", "")
+            return TotalFigures(volume, volume_unit, "", "", "")
+        weight_unit = first.weight_unit
         if self.weighed < self.count:
-            unit += f", {self.weighed} of {self.count} tickets"
-        return (
-            *volume,
-            format_plain(self.in_vacuo) if s.base else "",
-            format_plain(self.in_air),
-            unit,
-        )
+            weight_unit += f", {self.weighed} of {self.count} tickets"
+        in_vacuo = format_plain(self.in_vacuo) if first.base else ""
+        return TotalFigures(volume, volume_unit, in_vacuo, format_plain(self.in_air), weight_unit)
 
-    def billed_text(self) -> str:
-        return "\n".join(
-            f"{format_number(quantity)} {unit}"
-            + (f" ({n} of {self.count})" if n < self.count else "")
-            for unit, (quantity, n) in self.billed.items()
-        )
+    def format_billed(self) -> str:
+        """Return a line for each billed unit, which says how many tickets it covers if not all."""
+        lines = []
+        for unit, (quantity, count) in self.billed.items():
+            coverage = f" ({count} of {self.count})" if count < self.count else ""
+            lines.append(f"{format_number(quantity)} {unit}{coverage}")
+        return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
-        s = self.like
+        first = self.like
         return {
-            "product": s.product,
-            "grade": s.grade or None,
+            "product": first.product,
+            "grade": first.grade or None,
             "customer": self.customer,
-            "movement": s.movement,
+            "movement": first.movement,
             "tickets": self.count,
-            "net_volume": format_plain(self.volume) if s.base else None,
-            "unit": s.unit if s.base else None,
-            "base": s.base or None,
+            "net_volume": format_plain(self.volume) if first.base else None,
+            "unit": first.unit if first.base else None,
+            "base": first.base or None,
             "tickets_with_weight": self.weighed,
             "weight_in_vacuo": format_plain(self.in_vacuo) if self.in_vacuo else None,
             "weight_in_air": format_plain(self.in_air) if self.weighed else None,
-            "weight_unit": s.weight_unit,
+            "weight_unit": first.weight_unit,
             "billed": {unit: format_plain(quantity) for unit, (quantity, _) in self.billed.items()},
         }
 
 
 def customer_key(name: str) -> str:
+    """Return a customer's name without differences of case or spacing, for comparing."""
     return " ".join(name.casefold().split())
 
 
-@full_precision
-def add_up(listings: Iterable[Listing], by_customer: bool = True) -> list[Total]:
-    """Voids are left out. Unlike movements, grades, units and bases are never added together.
+def movement_words(movement: str) -> MovementWords:
+    """Return what a movement is called. One from a later release is shown as it is stored."""
+    return MOVEMENTS.get(movement) or MovementWords(movement, movement)
 
-    A customer or a grade is spelled as it was at first.
+
+@full_precision
+def add_up(listings: Iterable[Listing], by_customer: bool = True) -> list[TicketTotal]:
+    """Return the tickets' totals, sorted by product, grade and customer.
+
+    Void and surplus tickets are left out, and so are lab reports, which have no weight unit.
+    Different movements, grades, units and bases are never added together. A customer or a grade
+    that is spelled in several ways is shown with its first spelling.
     """
-    totals: dict[tuple[str, ...], Total] = {}
-    as_written: dict[tuple[str, ...], Total] = {}
-    spellings: dict[str, str] = {}
-    for line in listings:
-        if (s := line.summary) is None or not s.weight_unit or not line.counted:
+    totals: dict[tuple[str, ...], TicketTotal] = {}
+    # The same totals, keyed by the exact spellings, so that each spelling is normalized only once.
+    by_spelling: dict[tuple[str, ...], TicketTotal] = {}
+    customer_names: dict[str, str] = {}
+    for listing in listings:
+        summary = listing.summary
+        if summary is None or not summary.weight_unit or not listing.counted:
             continue
-        customer = line.details.customer if by_customer else ""
-        written = (s.product_name, s.grade, customer, s.movement, s.base, s.unit, s.weight_unit)
-        if written not in as_written:
-            key = (s.product_name, grade_key(s.grade), customer_key(customer), *written[3:])
-            spelled = spellings.setdefault(customer_key(customer), customer)
-            as_written[written] = totals.setdefault(key, Total(s, spelled))
-        as_written[written].add(line, s)
+        customer = listing.details.customer if by_customer else ""
+        basis = (summary.movement, summary.base, summary.unit, summary.weight_unit)
+        spelling = (summary.product_name, summary.grade, customer, *basis)
+        if spelling not in by_spelling:
+            key = (summary.product_name, grade_key(summary.grade), customer_key(customer), *basis)
+            customer_name = customer_names.setdefault(customer_key(customer), customer)
+            by_spelling[spelling] = totals.setdefault(key, TicketTotal(summary, customer_name))
+        by_spelling[spelling].add(listing, summary)
     return [totals[key] for key in sorted(totals)]
 
 
+def group_by_movement(totals: Sequence[TicketTotal]) -> dict[str, list[TicketTotal]]:
+    """Group totals by their movement, in the order of `MOVEMENTS`."""
+    groups: dict[str, list[TicketTotal]] = {movement: [] for movement in MOVEMENTS}
+    for total in totals:
+        groups.setdefault(total.like.movement, []).append(total)
+    return {movement: group for movement, group in groups.items() if group}
+
+
 def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table:
-    """All movements in one table, each on lines of its own."""
+    """Return the totals of all movements in one table, with each movement in rows of its own."""
     rows = []
     for total in add_up(listings, by_customer):
-        name = total.like.graded_name
+        product = total.like.graded_name
         if total.like.movement != "shipment":
-            name += f" ({_words(total.like.movement)[1].lower()})"
-        who = (total.customer,) if by_customer else ()
-        rows.append((name, *who, str(total.count), *total.figures()))
+            product += f" ({movement_words(total.like.movement).participle.lower()})"
+        customer_cells = (total.customer,) if by_customer else ()
+        rows.append((product, *customer_cells, str(total.count), *total.figures()))
     header: tuple[str, ...] = ("Tickets", "Net volume", "", "In vacuo", "In air", "")
     if by_customer:
         header = ("Product", "Customer", *header)
@@ -135,60 +183,51 @@ def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table
     return Table("By product", "lrrlrrl", ("Product", *header), tuple(rows))
 
 
-def _words(movement: str) -> tuple[str, str]:
-    return MOVEMENTS.get(movement, (movement, movement))
-
-
-def by_movement(totals: Sequence[Total]) -> dict[str, list[Total]]:
-    """Under their headings, shipments first."""
-    groups: dict[str, list[Total]] = {heading: [] for heading, _ in MOVEMENTS.values()}
-    for total in totals:
-        groups.setdefault(_words(total.like.movement)[0], []).append(total)
-    return {heading: group for heading, group in groups.items() if group}
-
-
-def movement_tables(totals: Sequence[Total], by_customer: bool, title: str) -> list[Table]:
-    """`title` has a place for the movement's heading."""
-    tables = []
-    for heading, group in by_movement(totals).items():
-        header = ["Product", "Customer", "Tickets", "Net volume", "", "In vacuo", "In air", ""]
-        rows = [[t.like.graded_name, t.customer, str(t.count), *t.figures()] for t in group]
-        align = list("llrrlrrl")
-        if any(t.billed.keys() - {t.like.measure} for t in group):
-            for cells, more in zip(
-                (header, align, *rows), ("Billed", "r", *map(Total.billed_text, group)), strict=True
-            ):
-                cells.append(more)
-        if not by_customer:
-            for cells in (header, align, *rows):
-                del cells[1]
-        tables.append(
-            Table(title.format(heading), "".join(align), tuple(header), tuple(map(tuple, rows)))
-        )
-    return tables
-
-
-def cautions(listings: Sequence[Listing], warnings: Sequence[str]) -> list[Notice]:
-    """`warnings` say why the list itself may be incomplete."""
+def warning_notices(listings: Sequence[Listing], warnings: Sequence[str]) -> list[Notice]:
+    """Return notices of the flags, after `warnings`, which say why tickets may be missing."""
     return [Notice(text, warning=True) for text in (*warnings, *flag_summary(listings))]
 
 
 def totals_statement(
     listings: Sequence[Listing], scope: str, warnings: Sequence[str] = ()
 ) -> Statement:
+    """Return the totals of a search, as tables and charts. `scope` describes the search."""
     from gaugebook.documents.charts import volume_charts
 
-    voids = sum(line.status == "void" for line in listings)
+    void_count = sum(listing.status == STATUS_VOID for listing in listings)
+    participles = {movement: words.participle for movement, words in MOVEMENTS.items()}
+    tables = []
+    for by_customer in (True, False):
+        for movement, totals in group_by_movement(add_up(listings, by_customer)).items():
+            tables.append(_movement_table(movement, totals, by_customer))
     return Statement(
         title="Summary of tickets",
         subject=scope,
         notices=(
-            *cautions(listings, warnings),
-            Notice(f"Totals add the printed figures. Void tickets left out: {voids:,}."),
+            *warning_notices(listings, warnings),
+            Notice(f"Totals add the printed figures. Void tickets left out: {void_count:,}."),
         ),
-        tables=(
-            *movement_tables(add_up(listings), True, "{} by product and customer"),
-            *movement_tables(add_up(listings, False), False, "{} by product"),
-        ),
-        charts=volume_charts(listings, {key: words[1] for key, words in MOVEMENTS.items()}),
+        tables=tuple(tables),
+        charts=volume_charts(listings, participles),
     )
+
+
+def _movement_table(movement: str, totals: Sequence[TicketTotal], by_customer: bool) -> Table:
+    """Return one movement's totals, with a billed column only if that would add anything."""
+    heading = movement_words(movement).heading
+    title = f"{heading} by product and customer" if by_customer else f"{heading} by product"
+    header = ["Product", "Customer"] if by_customer else ["Product"]
+    align = "l" * len(header) + "rrlrrl"
+    header += ["Tickets", "Net volume", "", "In vacuo", "In air", ""]
+    has_billed_column = any(total.billed.keys() - {total.like.measure} for total in totals)
+    if has_billed_column:
+        header.append("Billed")
+        align += "r"
+    rows = []
+    for total in totals:
+        row = [total.like.graded_name, total.customer] if by_customer else [total.like.graded_name]
+        row += [str(total.count), *total.figures()]
+        if has_billed_column:
+            row.append(total.format_billed())
+        rows.append(tuple(row))
+    return Table(title, align, tuple(header), tuple(rows), key=TOTALS_TABLE)

@@ -1,4 +1,5 @@
-// A calibration's certificate, filled by gaugebook.documents.templates.lab_certificate.
+// A calibration certificate, filled by gaugebook.documents.certificate. It is never redrawn for a
+// check, so it may change.
 #import "lab-common.typ": *
 
 // A long table of readings and volumes, folded into pairs of columns.
@@ -14,14 +15,14 @@
 
 #let body(p) = {
   let s = p.statement
-  let (verdict, miss) = s.figures
+  let (verdict, max-residual) = s.figures
   letterhead(p)
   cells(p.parties, 4)
   warnings(s)
   framed(weight: 0.8pt, grid(
     columns: (auto, 1fr), column-gutter: 1.2em, align: horizon,
-    if p.stamp == "" { badge(verdict.value, verdict.value != "Accepted") } else { badge(p.stamp, true) },
-    text(size: 1.1em)[#miss.label: #bold(with-unit(miss))],
+    if p.stamp == "" { badge(verdict.value, not p.accepted) } else { badge(p.stamp, true) },
+    text(size: 1.1em)[#max-residual.label: #bold(with-unit(max-residual))],
   ))
   grid(columns: (1fr, 1fr), gutter: 1em, ..p.plots.map(plot => picture(plot, width: 100%)))
   {

@@ -1,9 +1,11 @@
-// Pages of totals and lists, filled by gaugebook.documents.templates.tables.
+// Pages of totals and lists, filled by gaugebook.templates.tables.
 #import "common.typ": *
 
 // The product takes the spare width, so that the figures of one table stand under the last one's.
+// A table gives that column's index as `wide_column`. Only the released summary template does not,
+// and its column is found by its title, which never changes.
 #let listing(t) = {
-  let wide = t.header.position(title => title in ("Product", "Reason"))
+  let wide = t.at("wide_column", default: t.header.position(title => title in ("Product", "Reason")))
   section(t.title)
   set text(size: if t.align.len() > 6 { 0.88em } else { 0.94em })
   let long(i) = t.rows.any(row => row.at(i).len() > 26) and t.align.at(i) == "l"
