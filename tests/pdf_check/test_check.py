@@ -1,4 +1,4 @@
-"""What an office does to a true PDF passes. Words slipped in where no hash reaches do not."""
+"""Tests of the verdict: routine handling of a PDF passes, and text that no hash covers does not."""
 
 import shutil
 import subprocess
@@ -14,9 +14,9 @@ from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
 from gaugebook.records.version import __version__
 from gaugebook.reports.ticket_pdfs import write_pdfs
-from gaugebook.templates import PRESENT_SUMMARY
-from gaugebook.templates.page import Cover
-from helpers.pdf_edits import a_logo, assembled, edited, files_in
+from gaugebook.templates import CURRENT_SUMMARY_TEMPLATE
+from gaugebook.templates.page import SummaryCover
+from helpers.pdf_edits import assemble_pdf, edited, make_logo, read_attachments
 from helpers.support import a_draft, issue
 
 AT = "2026-11-12T09:30:05-06:00"
@@ -36,7 +36,7 @@ def check(cli, tmp_path):
     return run
 
 
-def through(tool, data, folder, *arguments):
+def run_pdf_tool(tool, data, folder, *arguments):
     if not shutil.which(tool):
         pytest.skip(f"{tool} is not installed")
     (folder / "in.pdf").write_bytes(data)
@@ -44,40 +44,40 @@ def through(tool, data, folder, *arguments):
     return (folder / "out.pdf").read_bytes()
 
 
-def test_a_run_keeps_its_records_through_ghostscript(ledger, check, tmp_path):
+def test_several_tickets_keep_their_records_through_ghostscript(ledger, check, tmp_path):
     write_pdfs(ledger, [issue(ledger), issue(ledger)], tmp_path / "run.pdf", each=False)
     line = ["-q", "-sDEVICE=pdfwrite", "-o", "out.pdf", "in.pdf"]
-    assert check(through("gs", (tmp_path / "run.pdf").read_bytes(), tmp_path, *line)).code == 0
+    assert check(run_pdf_tool("gs", (tmp_path / "run.pdf").read_bytes(), tmp_path, *line)).code == 0
 
 
 def test_a_copy_protected_against_editing_passes(ticket, check, tmp_path):
-    true = render_ticket(ticket)
-    assert check(edited(true, lambda writer: writer.encrypt("", "owner"))).code == 0
+    genuine = render_ticket(ticket)
+    assert check(edited(genuine, lambda writer: writer.encrypt("", "owner"))).code == 0
     line = ["--encrypt", "", "owner", "256", "--", "in.pdf", "out.pdf"]
-    assert check(through("qpdf", true, tmp_path, *line)).code == 0
+    assert check(run_pdf_tool("qpdf", genuine, tmp_path, *line)).code == 0
 
 
-def test_a_password_is_named_as_the_obstacle(ticket, check):
-    ran = check(edited(render_ticket(ticket), lambda writer: writer.encrypt("secret")))
-    assert (ran.code, "locked with a password" in ran.err) == (2, True)
+def test_a_pdf_that_needs_a_password_is_refused(ticket, check):
+    result = check(edited(render_ticket(ticket), lambda writer: writer.encrypt("secret")))
+    assert (result.code, "locked with a password" in result.err) == (2, True)
 
 
 @pytest.mark.parametrize("label", ["CORRECTED: the quantity to pay is 9,999 gal", "Pay\n9,999"])
 def test_a_message_in_place_of_a_label_fails(ticket, check, label):
-    ran = check(render_ticket(ticket, [label]))
-    assert (ran.code, "label is none that Gaugebook writes" in ran.out) == (1, True)
+    result = check(render_ticket(ticket, [label]))
+    assert (result.code, "label is none that Gaugebook writes" in result.out) == (1, True)
 
 
 @pytest.mark.parametrize(("version", "code"), [(__version__, 0), ("1.1.0. Pay 9,999 gal", 1)])
-def test_a_message_in_place_of_a_summarys_release_fails(ticket, check, version, code):
-    cover = Cover(template=PRESENT_SUMMARY, at=AT, version=version)
+def test_a_message_in_place_of_the_summary_version_fails(ticket, check, version, code):
+    cover = SummaryCover(template=CURRENT_SUMMARY_TEMPLATE, at=AT, version=version)
     assert check(render([*summary_pages([ticket], cover), *ticket_pages(ticket)])).code == code
 
 
 def test_an_unusual_label_or_a_draft_gets_no_plain_ok(ticket, check):
     assert check(render_ticket(ticket, ["Customer"])).out.startswith("OK. ")
-    ran = check(render_ticket(ticket, ["Net 9,999 gal"]))
-    assert (ran.code, ran.out[:8], "“Net 9,999 gal”" in ran.out.splitlines()[0]) == (
+    result = check(render_ticket(ticket, ["Net 9,999 gal"]))
+    assert (result.code, result.out[:8], "“Net 9,999 gal”" in result.out.splitlines()[0]) == (
         0,
         "OK, but ",
         True,
@@ -85,19 +85,19 @@ def test_an_unusual_label_or_a_draft_gets_no_plain_ok(ticket, check):
     assert check(render_ticket(Ticket(a_draft()))).out.startswith("OK, but it holds a DRAFT")
 
 
-@pytest.mark.parametrize("mishap", ["damaged", "deleted", "older"])
-def test_a_ledger_that_lost_a_void_neither_blocks_nor_vouches(ledger, ticket, check, cli, mishap):
-    true, older = render_ticket(ticket), ledger.path.read_bytes()
+@pytest.mark.parametrize("ledger_state", ["damaged", "deleted", "older"])
+def test_a_ledger_that_lost_a_void_gives_a_qualified_ok(ledger, ticket, check, cli, ledger_state):
+    genuine, older = render_ticket(ticket), ledger.path.read_bytes()
     assert cli("tickets void A-000001 --reason typo").code == 0
     ledger.close()
     ledger.path.unlink()
-    if mishap != "deleted":
-        ledger.path.write_bytes(older if mishap == "older" else b"junk" * 999)
-    assert check(true).out.startswith("OK, but this ledger cannot tell whether it is void")
-    assert check(edited(true, lambda writer: writer.add_blank_page())).code == 1
+    if ledger_state != "deleted":
+        ledger.path.write_bytes(older if ledger_state == "older" else b"junk" * 999)
+    assert check(genuine).out.startswith("OK, but this ledger cannot tell whether it is void")
+    assert check(edited(genuine, lambda writer: writer.add_blank_page())).code == 1
 
 
-def test_a_runs_one_void_ticket_is_not_buried(ledger, check, cli, tmp_path):
+def test_one_void_ticket_among_many_stands_out(ledger, check, cli, tmp_path):
     write_pdfs(ledger, [issue(ledger) for _ in range(12)], tmp_path / "run.pdf", each=False)
     cli("tickets void A-000011 --reason typo")
     lines = check((tmp_path / "run.pdf").read_bytes()).out.splitlines()
@@ -107,8 +107,10 @@ def test_a_runs_one_void_ticket_is_not_buried(ledger, check, cli, tmp_path):
 
 
 def test_a_swapped_logo_without_its_original_gets_no_plain_ok(other, check):
-    head = Letterhead("Example Terminals", logo=sha256(a_logo()))
-    ticket = tickets.issue(other, a_draft(letterhead=head), a_logo())
-    false = render_ticket(replace(ticket, logo=a_logo(colour=(200, 0, 0))))
-    records = {name: file for name, file in files_in(false).items() if b'"png"' not in file}
-    assert check(assembled([(false, 0)], records)).out.startswith("OK, but its logo was not")
+    letterhead = Letterhead("Example Terminals", logo=sha256(make_logo()))
+    ticket = tickets.issue(other, a_draft(letterhead=letterhead), make_logo())
+    altered = render_ticket(replace(ticket, logo=make_logo(color=(200, 0, 0))))
+    records = {
+        name: file for name, file in read_attachments(altered).items() if b'"png"' not in file
+    }
+    assert check(assemble_pdf([(altered, 0)], records)).out.startswith("OK, but its logo was not")

@@ -1,4 +1,4 @@
-"""The check judges what a reader sees."""
+"""Tests that the PDF check compares pages as a reader sees them."""
 
 import io
 import shutil
@@ -17,7 +17,7 @@ from gaugebook.documents.pages import ticket_page
 from gaugebook.documents.pdf import check_printable, render, render_ticket
 from gaugebook.ledger import tickets
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.pdf_check.image_diff import differences
+from gaugebook.pdf_check.image_diff import find_differences
 from gaugebook.pdf_check.pdfium import Place
 from gaugebook.records.entries import Ticket
 from gaugebook.records.hashing import sha256
@@ -25,21 +25,21 @@ from gaugebook.records.record import Letterhead
 from gaugebook.reports.ticket_pdfs import write_pdfs
 from gaugebook.values.errors import CancelledError, InputError
 from helpers.pdf_edits import (
-    a_logo,
-    assembled,
+    assemble_pdf,
+    combine_pages_and_records,
     edited,
-    files_in,
-    names,
+    make_logo,
     paint,
-    stream,
+    pdf_dictionary,
+    pdf_stream,
+    read_attachments,
     where,
     white_box,
-    with_pages_of,
 )
 from helpers.stations import cloned, exported
 from helpers.support import a_draft, issue
 
-LOGO = a_logo()
+LOGO = make_logo()
 WITH_LOGO = Letterhead("Example Terminals", logo=sha256(LOGO), paper="a4")
 
 
@@ -59,19 +59,19 @@ def ticket(ledger):
 
 
 @pytest.fixture
-def true(ticket):
+def genuine(ticket):
     return render_ticket(ticket)
 
 
-def test_a_copy_saved_by_another_library_passes(check, true):
+def test_a_copy_saved_by_another_library_passes(check, genuine):
     by_pdfium = io.BytesIO()
-    pypdfium2.PdfDocument(true).save(by_pdfium)
-    for data in (true, edited(true), by_pdfium.getvalue()):
+    pypdfium2.PdfDocument(genuine).save(by_pdfium)
+    for data in (genuine, edited(genuine), by_pdfium.getvalue()):
         assert check(data).summary == "OK. Checked t.pdf."
 
 
 @pytest.mark.parametrize(
-    "line",
+    "command",
     [
         "qpdf --linearize a.pdf b.pdf",
         "gs -q -sDEVICE=pdfwrite -o b.pdf a.pdf",
@@ -79,45 +79,49 @@ def test_a_copy_saved_by_another_library_passes(check, true):
     ],
 )
 @pytest.mark.parametrize("paper", ["a4", "letter"])
-def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, line, paper):
+def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, command, paper):
     draft = a_draft(letterhead=replace(WITH_LOGO, paper=paper), customer="Acme")
-    true = render_ticket(Ticket(replace(draft, issued_at="2026-11-01T08:00:00+00:00"), logo=LOGO))
-    if not shutil.which(line.split()[0]):
+    genuine = render_ticket(
+        Ticket(replace(draft, issued_at="2026-11-01T08:00:00+00:00"), logo=LOGO)
+    )
+    if not shutil.which(command.split()[0]):
         pytest.skip("That program is not installed.")
-    (tmp_path / "a.pdf").write_bytes(true)
-    subprocess.run(line.split(), cwd=tmp_path, check=True)
-    assert check(with_pages_of((tmp_path / "b.pdf").read_bytes(), true)).faults == []
+    (tmp_path / "a.pdf").write_bytes(genuine)
+    subprocess.run(command.split(), cwd=tmp_path, check=True)
+    assert check(combine_pages_and_records((tmp_path / "b.pdf").read_bytes(), genuine)).faults == []
 
 
 @pytest.mark.parametrize(
     ("old", "new"),
     [("Acme", "Acne"), ("11-01", "11-07"), ("claimed.", "claimed,")],
 )
-def test_one_changed_character_fails(check, ticket, true, old, new):
+def test_one_changed_character_fails(check, ticket, genuine, old, new):
     page = ticket_page(ticket)
     page.parties = [(label, words.replace(old, new)) for label, words in page.parties]
     page.footer = page.footer.replace(old, new)
-    verdict = check(with_pages_of(render([page]), true))
+    verdict = check(combine_pages_and_records(render([page]), genuine))
     assert (verdict.summary[:6], old in verdict.faults[0]) == ("FAILED", True)
     assert "agree" not in verdict.text
 
 
-def test_any_two_digits_or_marks_differ_in_the_smallest_print(ticket):
-    def footer(sign):
+def test_any_two_digits_or_separators_differ_in_the_smallest_print(ticket):
+    def footer(char):
         page = ticket_page(ticket)
-        page.footer = f"1{sign}"
+        page.footer = f"1{char}"
         whole = Place(render([page]), 0).picture(5)
         rows = 400
         return whole._replace(height=rows, pixels=whole.pixels[-3 * whole.width * rows :])
 
-    pictures = {sign: footer(sign) for sign in "0123456789.,- "}
-    pairs = combinations(pictures, 2)
-    assert [(a, b) for a, b in pairs if not differences(pictures[a], pictures[b], False)] == []
+    bitmaps = {char: footer(char) for char in "0123456789.,- "}
+    pairs = combinations(bitmaps, 2)
+    assert [(a, b) for a, b in pairs if not find_differences(bitmaps[a], bitmaps[b], False)] == []
 
 
-def test_a_white_box_is_marked_where_it_lies(check, true):
-    left, bottom, right, top = where(true, "9,133")
-    verdict = check(edited(true, lambda w: paint(w, white_box(left, bottom, right, top))))
+def test_a_white_box_is_marked_where_it_lies(check, genuine):
+    left, bottom, right, top = where(genuine, "9,133")
+    verdict = check(
+        edited(genuine, lambda writer: paint(writer, white_box(left, bottom, right, top)))
+    )
     (boxes,) = (mismatch.boxes for mismatch in verdict.mismatches)
     edges = list(zip(*boxes, strict=True))
     around = (min(edges[0]), min(edges[1]), max(edges[2]), max(edges[3]))
@@ -125,8 +129,10 @@ def test_a_white_box_is_marked_where_it_lies(check, true):
     assert "should read “9,133”" in verdict.faults[0]
 
 
-def printed_only(rect):
-    return names(Subtype=NameObject("/Stamp"), Rect=RectangleObject(rect), F=NumberObject(4 + 32))
+def print_only_stamp(rect):
+    return pdf_dictionary(
+        Subtype=NameObject("/Stamp"), Rect=RectangleObject(rect), F=NumberObject(4 + 32)
+    )
 
 
 @pytest.mark.parametrize(
@@ -136,60 +142,75 @@ def printed_only(rect):
         lambda rect: Text(text="Bill 9,233", rect=rect),
         lambda rect: Rectangle(rect, interior_color="ffffff"),
         lambda rect: Link(rect=rect, url="https://example.com", border=[0, 0, 20]),
-        lambda rect: names(Subtype=NameObject("/Widget"), Rect=RectangleObject(rect)),
-        printed_only,
+        lambda rect: pdf_dictionary(Subtype=NameObject("/Widget"), Rect=RectangleObject(rect)),
+        print_only_stamp,
     ],
 )
-def test_anything_laid_over_the_page_fails(check, true, note):
-    altered = edited(true, lambda w: w.add_annotation(0, note(where(true, "9,133"))))
+def test_anything_laid_over_the_page_fails(check, genuine, note):
+    altered = edited(
+        genuine, lambda writer: writer.add_annotation(0, note(where(genuine, "9,133")))
+    )
     assert "was added" in check(altered).faults[0]
 
 
-def test_a_layer_that_shows_only_in_print_fails(check, true):
+def test_a_layer_that_shows_only_in_print_fails(check, genuine):
     def add_layer(writer):
-        usage = names(
-            View=names(ViewState=NameObject("/OFF")), Print=names(PrintState=NameObject("/ON"))
+        usage = pdf_dictionary(
+            View=pdf_dictionary(ViewState=NameObject("/OFF")),
+            Print=pdf_dictionary(PrintState=NameObject("/ON")),
         )
-        layer = names(Type=NameObject("/OCG"), Name=TextStringObject("x"), Usage=usage)
+        layer = pdf_dictionary(Type=NameObject("/OCG"), Name=TextStringObject("x"), Usage=usage)
         layer = writer._add_object(layer)
-        writer.pages[0]["/Resources"][NameObject("/Properties")] = names(L=layer)
-        writer.root_object[NameObject("/OCProperties")] = names(OCGs=ArrayObject([layer]))
-        paint(writer, b"/OC /L BDC " + white_box(*where(true, "9,133")) + b" EMC")
+        writer.pages[0]["/Resources"][NameObject("/Properties")] = pdf_dictionary(L=layer)
+        writer.root_object[NameObject("/OCProperties")] = pdf_dictionary(OCGs=ArrayObject([layer]))
+        paint(writer, b"/OC /L BDC " + white_box(*where(genuine, "9,133")) + b" EMC")
 
-    layers, page = check(edited(true, add_layer)).faults
+    layers, page = check(edited(genuine, add_layer)).faults
     assert ("layers" in layers, "in print" in page) == (True, True)
 
 
 @pytest.mark.parametrize(
-    ("change", "said"),
+    ("change", "message"),
     [
-        (lambda w: setattr(w.pages[0], "cropbox", RectangleObject([0, 200, 595, 842])), "cropped"),
-        (lambda w: w.pages[0].rotate(180), "does not show"),
-        (lambda w: w.add_blank_page(), "Page 2 does not belong"),
         (
-            lambda w: w.root_object.update(names(OpenAction=names(JS=TextStringObject("x()")))),
+            lambda writer: setattr(writer.pages[0], "cropbox", RectangleObject([0, 200, 595, 842])),
+            "cropped",
+        ),
+        (lambda writer: writer.pages[0].rotate(180), "does not show"),
+        (lambda writer: writer.add_blank_page(), "Page 2 does not belong"),
+        (
+            lambda writer: writer.root_object.update(
+                pdf_dictionary(OpenAction=pdf_dictionary(JS=TextStringObject("x()")))
+            ),
             "a script",
         ),
-        (lambda w: w.root_object.update(names(AcroForm=names(XFA=names(A=stream(b""))))), "a form"),
+        (
+            lambda writer: writer.root_object.update(
+                pdf_dictionary(AcroForm=pdf_dictionary(XFA=pdf_dictionary(A=pdf_stream(b""))))
+            ),
+            "a form",
+        ),
     ],
 )
-def test_other_changes_fail(check, true, change, said):
-    assert said in check(edited(true, change)).faults[0]
+def test_other_changes_fail(check, genuine, change, message):
+    assert message in check(edited(genuine, change)).faults[0]
 
 
-def test_another_logo_fails_even_if_it_is_attached(check, ticket, true, ledger):
-    other = render_ticket(replace(ticket, logo=a_logo((150, 20, 20))))
-    assert "the logo differs" in check(with_pages_of(other, true)).faults[0]
+def test_another_logo_fails_even_if_it_is_attached(check, ticket, genuine, ledger):
+    other = render_ticket(replace(ticket, logo=make_logo((150, 20, 20))))
+    assert "the logo differs" in check(combine_pages_and_records(other, genuine)).faults[0]
     assert "the logo differs" in check(other, ledger).faults[0]
     assert "The logo was not confirmed" in check(other).text
-    assert "not confirmed" not in check(true).text
+    assert "not confirmed" not in check(genuine).text
 
 
 def test_copies_are_there_at_most_once_and_in_order(check, ticket):
     data = render_ticket(ticket, ["Customer", "File"])
 
     def faults(*positions):
-        return " ".join(check(assembled([(data, i) for i in positions], files_in(data))).faults)
+        return " ".join(
+            check(assemble_pdf([(data, i) for i in positions], read_attachments(data))).faults
+        )
 
     assert faults(0, 1) == ""
     assert "out of order" in faults(1, 0)
@@ -197,37 +218,37 @@ def test_copies_are_there_at_most_once_and_in_order(check, ticket):
     assert "Page 3 does not belong" in faults(0, 1, 1)
 
 
-def test_an_altered_page_put_first_is_the_one_named(check, ticket, true):
-    false = render_ticket(
+def test_an_altered_page_put_first_is_the_one_named(check, ticket, genuine):
+    altered = render_ticket(
         replace(ticket, record=replace(ticket.record, statement=a_draft(9999).statement))
     )
-    (fault,) = check(assembled([(false, 0), (true, 0)], files_in(true))).faults
+    (fault,) = check(assemble_pdf([(altered, 0), (genuine, 0)], read_attachments(genuine))).faults
     assert fault.startswith("Page 1 does not belong")
 
 
-def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, true):
+def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, genuine):
     void = tickets.void(ledger, ticket.record.number, "Wrong car", "Checker")
     for stamped in (void, replace(ticket, entry=None)):
         page = ticket_page(stamped)
         page.stamp = ""
-        assert check(with_pages_of(render([page]), render_ticket(stamped))).faults
+        assert check(combine_pages_and_records(render([page]), render_ticket(stamped))).faults
     assert check(edited(render_ticket(void))).summary.startswith("VOID")
-    assert check(true, ledger).summary.startswith("VOID")
+    assert check(genuine, ledger).summary.startswith("VOID")
 
 
 @pytest.mark.parametrize(
-    "words", [{"customer": "Bau\u00adstoff Nord\u200bwest"}, {"remarks": "Line\n" * 70}]
+    "details", [{"customer": "Bau\u00adstoff Nord\u200bwest"}, {"remarks": "Line\n" * 70}]
 )
-def test_awkward_tickets_pass(check, ledger, words):
-    assert check(edited(render_ticket(tickets.issue(ledger, a_draft(**words))))).faults == []
+def test_awkward_tickets_pass(check, ledger, details):
+    assert check(edited(render_ticket(tickets.issue(ledger, a_draft(**details))))).faults == []
 
 
 def test_a_ticket_that_just_fits_passes_however_it_was_set(check, ledger):
     """Among tickets that need measuring, it may be set in smaller type than it is alone."""
     for lines in range(3, 9):
         ticket = tickets.issue(ledger, a_draft(remarks="\n".join(["Line"] * lines)))
-        measured = typesetter.draw([ticket_page(ticket)], measured=True)
-        assert check(with_pages_of(measured, render_ticket(ticket))).faults == []
+        measured = typesetter.typeset([ticket_page(ticket)], measure=True)
+        assert check(combine_pages_and_records(measured, render_ticket(ticket))).faults == []
 
 
 def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger, monkeypatch):
@@ -243,7 +264,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
     page = ticket_page(ticket)
     page.parties[0] = ("Tank car", "DEMX 7")
     assert check(data).faults == []
-    altered, compiler = with_pages_of(render([page]), data), typesetter._compiler
+    altered, compiler = combine_pages_and_records(render([page]), data), typesetter._compiler
     monkeypatch.setattr(typesetter, "_compiler", lambda name, _, id: compiler(name, False, id))
     monkeypatch.setattr(typesetter, "_has_glyph", typesetter._has_glyph.__wrapped__)
     assert check(data).summary.startswith("NOT CONFIRMED")
@@ -251,7 +272,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
 
 
 @pytest.fixture
-def train(ledger, tmp_path):
+def train_pdf(ledger, tmp_path):
     drafts = [a_draft(9000 + i, letterhead=WITH_LOGO, car=f"DEMX {i}") for i in range(3)]
     numbers = tickets.issue_all(ledger, drafts, LOGO)
     tickets.void(ledger, numbers[2], "Wrong car", "Checker")
@@ -259,24 +280,28 @@ def train(ledger, tmp_path):
     return (tmp_path / "train.pdf").read_bytes()
 
 
-def test_a_train_and_its_summary(check, train):
+def test_a_train_and_its_summary(check, train_pdf):
     def faults(*positions, files=None):
-        data = assembled([(train, i) for i in positions], files or files_in(train))
+        data = assemble_pdf(
+            [(train_pdf, i) for i in positions], files or read_attachments(train_pdf)
+        )
         return " ".join(check(data).faults)
 
-    assert "The summary agrees" in check(edited(train)).text
+    assert "The summary agrees" in check(edited(train_pdf)).text
     assert "out of order" in faults(0, 2, 1, 3)
     assert faults(0, 1, 3) == "Ticket “A-000002”: a page is missing."
     assert faults(1, 2, 3) == "The summary: a page is missing."
-    fewer = {name: file for name, file in files_in(train).items() if "A-000002" not in name}
+    fewer = {
+        name: file for name, file in read_attachments(train_pdf).items() if "A-000002" not in name
+    }
     assert "that the file lacks" in faults(0, 1, 3, files=fewer)
     # 9,000 and 9,001 gal at a factor of 0.98414 are 8,857 and 8,858 gal.
-    total = white_box(*where(train, "17,715"))
-    (fault,) = check(edited(train, lambda w: paint(w, total))).faults
+    total = white_box(*where(train_pdf, "17,715"))
+    (fault,) = check(edited(train_pdf, lambda writer: paint(writer, total))).faults
     assert fault.startswith("The summary: page 1")
 
 
-def test_a_check_reports_its_progress_and_can_be_cancelled(ledger, tmp_path):
+def test_a_check_reports_its_progress_and_can_be_canceled(ledger, tmp_path):
     write_pdfs(ledger, [issue(ledger, 9000 + i) for i in range(3)], tmp_path / "t.pdf", each=False)
     (tmp_path / "saved.pdf").write_bytes(edited((tmp_path / "t.pdf").read_bytes()))
 
@@ -289,11 +314,11 @@ def test_a_check_reports_its_progress_and_can_be_cancelled(ledger, tmp_path):
             check_pdf(tmp_path / name, ledger, stop_half_way)
 
 
-def test_each_of_two_tickets_with_one_number_is_judged_as_itself(check, ledger):
-    with cloned(ledger) as twin:
-        ours, theirs = tickets.issue(ledger, a_draft(9000)), tickets.issue(twin, a_draft(9500))
+def test_two_tickets_with_one_number_are_checked_separately(check, ledger):
+    with cloned(ledger) as clone:
+        ours, theirs = tickets.issue(ledger, a_draft(9000)), tickets.issue(clone, a_draft(9500))
         assert "differs from the record" in check(render_ticket(theirs), ledger).faults[0]
-        import_file(ledger, exported(twin))
+        import_file(ledger, exported(clone))
     verdict = check(render_ticket(theirs), ledger)
     assert (verdict.faults, "Another ticket has the same number" in verdict.text) == ([], True)
     tickets.void(ledger, ours.entry.full_name, "Issued twice", "Checker")

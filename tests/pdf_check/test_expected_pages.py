@@ -1,4 +1,4 @@
-"""PDFs that release 1.0.0 drew, which are never remade, and PDFs from releases to come."""
+"""Tests of checking PDFs from release 1.0.0, which are fixed fixtures, and from future releases."""
 
 import json
 from typing import ClassVar
@@ -25,20 +25,20 @@ from gaugebook.templates import ticket_v1
 from gaugebook.values.errors import FileError
 from gaugebook.values.statement import Step
 from helpers.pdf_edits import (
-    a_logo,
-    assembled,
+    assemble_pdf,
+    combine_pages_and_records,
     edited,
-    files_in,
+    make_logo,
     paint,
-    pictures,
+    read_attachments,
     reader,
+    render_pages,
     where,
     white_box,
-    with_pages_of,
 )
 from helpers.support import FIXTURES, a_draft, pdf_pages
 
-STORED = FIXTURES / "version-1-pdfs"
+V1_PDFS = FIXTURES / "version-1-pdfs"
 REPRINTS = {
     "logo": (1, ()),
     "copies": (1, ("Customer", "Night shift")),
@@ -49,13 +49,13 @@ REPRINTS = {
 }
 
 
-def stored(name):
-    return (STORED / f"{name}.pdf").read_bytes()
+def read_fixture(name):
+    return (V1_PDFS / f"{name}.pdf").read_bytes()
 
 
 @pytest.fixture
 def old_ledger(ledger):
-    import_file(ledger, STORED / "records.gaugebook")
+    import_file(ledger, V1_PDFS / "records.gaugebook")
     return ledger
 
 
@@ -68,18 +68,18 @@ def path(tmp_path):
 def test_a_reprint_is_the_picture_that_the_first_release_drew(old_ledger, name):
     serial, copies = REPRINTS[name]
     reprint = render_ticket(tickets.fetch(old_ledger, f"V1-{serial:06d}"), copies)
-    assert pictures(reprint) == pictures(stored(name))
+    assert render_pages(reprint) == render_pages(read_fixture(name))
 
 
 @pytest.mark.parametrize("name", [*REPRINTS, "draft", "batch"])
-def test_its_pdfs_pass_with_no_ledger(name):
-    verdict = check_pdf(STORED / f"{name}.pdf", None)
+def test_first_release_pdfs_pass_with_no_ledger(name):
+    verdict = check_pdf(V1_PDFS / f"{name}.pdf", None)
     assert (verdict.faults, verdict.void) == ([], name == "void")
     assert ("logo was not confirmed" in verdict.text) == (name in ("logo", "copies", "batch"))
 
 
-def test_the_ledger_confirms_its_logo(old_ledger):
-    verdict = check_pdf(STORED / "batch.pdf", old_ledger)
+def test_the_ledger_confirms_the_logo_of_a_first_release_pdf(old_ledger):
+    verdict = check_pdf(V1_PDFS / "batch.pdf", old_ledger)
     assert (verdict.faults, "Each of the 11 tickets matches the ledger" in verdict.text) == (
         [],
         True,
@@ -87,17 +87,20 @@ def test_the_ledger_confirms_its_logo(old_ledger):
     assert "not confirmed" not in verdict.text
 
 
-def test_its_altered_pdfs_fail(path):
-    batch, copies, logo = stored("batch"), stored("copies"), stored("logo")
+def test_altered_first_release_pdfs_fail(path):
+    batch, copies, logo = read_fixture("batch"), read_fixture("copies"), read_fixture("logo")
     total = white_box(*where(batch, "Borealis"))
-    for altered, said in (
-        (edited(batch, lambda w: paint(w, total)), "The summary: page 1"),
-        (assembled([(copies, 0), (copies, 0)], files_in(copies)), "Page 2 does not belong"),
-        (edited(logo, lambda w: paint(w, b"0 g 60 720 30 3 re f")), "does not show"),
+    for altered, message in (
+        (edited(batch, lambda writer: paint(writer, total)), "The summary: page 1"),
+        (
+            assemble_pdf([(copies, 0), (copies, 0)], read_attachments(copies)),
+            "Page 2 does not belong",
+        ),
+        (edited(logo, lambda writer: paint(writer, b"0 g 60 720 30 3 re f")), "does not show"),
     ):
         path.write_bytes(altered)
         (fault,) = check_pdf(path, None).faults
-        assert said in fault
+        assert message in fault
 
 
 def test_only_a_record_of_the_first_release_is_attached_in_its_format(old_ledger):
@@ -106,12 +109,12 @@ def test_only_a_record_of_the_first_release_is_attached_in_its_format(old_ledger
         (tickets.issue(old_ledger, a_draft()), 2),
         (Ticket(a_draft()), 2),
     ):
-        (file,) = files_in(render_ticket(ticket)).values()
+        (file,) = read_attachments(render_ticket(ticket)).values()
         assert json.loads(file)["gaugebook"] == version
 
 
-def rewritten(ticket, change):
-    """The ticket's PDF, with a change to its record and a hash to suit."""
+def render_with_changed_record(ticket, change):
+    """Return the ticket's PDF, with its record changed and its hash recomputed to match."""
     body = json.loads(ticket.entry.body)
     change(body)
     entry = replace(ticket.entry, body=json.dumps(body))
@@ -130,16 +133,16 @@ def rewritten(ticket, change):
     ],
 )
 def test_a_newer_record_is_neither_ok_nor_failed(cli, ledger, path, change):
-    path.write_bytes(rewritten(tickets.issue(ledger, a_draft()), change))
+    path.write_bytes(render_with_changed_record(tickets.issue(ledger, a_draft()), change))
     with pytest.raises(FileError, match="made by a newer Gaugebook"):
         check_pdf(path, None)
 
 
-def test_a_newer_attachment_of_any_shape(cli, path):
+def test_a_newer_attachment_is_refused_whatever_its_shape(cli, path):
     files = {"x.json": b'{"gaugebook": 3, "entry": ["of", "another", "shape"]}'}
-    path.write_bytes(assembled([(stored("draft"), 0)], files))
-    ran = cli("tickets verify", path)
-    assert (ran.code, ran.out, "made by a newer Gaugebook" in ran.err) == (2, "", True)
+    path.write_bytes(assemble_pdf([(read_fixture("draft"), 0)], files))
+    result = cli("tickets verify", path)
+    assert (result.code, result.out, "made by a newer Gaugebook" in result.err) == (2, "", True)
 
 
 def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
@@ -150,7 +153,7 @@ def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
         assert "no longer matches its hash" in check_pdf(path, None).faults[0]
 
 
-def test_a_run_of_several_templates(ledger, path, monkeypatch):
+def test_one_pdf_can_mix_templates(ledger, path, monkeypatch):
     class OtherPage(ticket_v1.TicketPageV1):
         source: ClassVar[str] = "../templates/one.typ"
 
@@ -158,34 +161,38 @@ def test_a_run_of_several_templates(ledger, path, monkeypatch):
         values = msgspec.structs.asdict(ticket_v1.ticket_page(ticket, copy))
         return OtherPage(**values | {"closing": "Another look"})
 
-    monkeypatch.setitem(templates.TICKETS, "test", other_page)
+    monkeypatch.setitem(templates.TICKET_TEMPLATES, "test", other_page)
     drafts = [replace(a_draft(), template=name) for name in ("1", "test", "1")]
     write_pdfs(ledger, tickets.issue_all(ledger, drafts), path, each=False)
     assert ["Another look" in page for page in pdf_pages(path)] == [False, False, True, False]
-    path.write_bytes(with_pages_of(path.read_bytes(), path.read_bytes()))
+    path.write_bytes(combine_pages_and_records(path.read_bytes(), path.read_bytes()))
     assert check_pdf(path, ledger).faults == []
 
 
-def test_a_long_run_stores_its_logo_once(ledger, path):
-    head = Letterhead(logo=sha256(logo := a_logo()))
+def test_a_pdf_of_many_tickets_stores_its_logo_once(ledger, path):
+    letterhead = Letterhead(logo=sha256(logo := make_logo()))
     numbers = tickets.issue_all(
-        ledger, [a_draft(9000 + i, letterhead=head) for i in range(21)], logo
+        ledger, [a_draft(9000 + i, letterhead=letterhead) for i in range(21)], logo
     )
     write_pdfs(ledger, numbers, path, each=False)
     pages = reader(path.read_bytes()).pages
     images = [ref.idnum for page in pages for ref in page["/Resources"]["/XObject"].values()]
     assert (len(images), len(set(images))) == (22, 1)
-    assert sum("logo" in name for name in files_in(path.read_bytes())) == 1
+    assert sum("logo" in name for name in read_attachments(path.read_bytes())) == 1
     assert check_pdf(path, None).faults == []
 
 
 def reworded(statement):
-    """As a later release might put it: other labels, order and decimals, and more lines."""
+    """Reword a statement as a later release might: other labels, order and decimals, more lines."""
 
     def lines(steps):
         changed = [
-            Step(f"{s.label}, reworded", s.value + ".4" if s.value.isdigit() else s.value, s.unit)
-            for s in steps
+            Step(
+                f"{step.label}, reworded",
+                step.value + ".4" if step.value.isdigit() else step.value,
+                step.unit,
+            )
+            for step in steps
         ]
         return (*changed[:1], Step("New", "17"), *reversed(changed[1:]))
 
@@ -194,10 +201,12 @@ def reworded(statement):
 
 
 @pytest.mark.parametrize("name", ["logo", "report", "draft", "batch"])
-def test_its_pdfs_pass_when_a_later_release_rewords_the_working(monkeypatch, name):
+def test_first_release_pdfs_pass_when_the_calculation_steps_are_reworded(monkeypatch, name):
     for module in (volume_result, lab_result):
-        monkeypatch.setattr(module, "explain", lambda x, say=module.explain: reworded(say(x)))
-    assert check_pdf(STORED / f"{name}.pdf", None).faults == []
+        monkeypatch.setattr(
+            module, "explain", lambda result, explain=module.explain: reworded(explain(result))
+        )
+    assert check_pdf(V1_PDFS / f"{name}.pdf", None).faults == []
 
 
 @pytest.mark.parametrize("version", ["1.0.0", __version__])
@@ -205,17 +214,17 @@ def test_its_pdfs_pass_when_a_later_release_rewords_the_working(monkeypatch, nam
 def test_a_printed_figure_must_follow_from_the_inputs(path, version, label):
     record = a_draft()
     net, *weights = record.statement.figures
-    false = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
-    statement = replace(record.statement, figures=(false, *weights))
+    altered = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
+    statement = replace(record.statement, figures=(altered, *weights))
     path.write_bytes(render_ticket(Ticket(replace(record, version=version, statement=statement))))
     (fault,) = check_pdf(path, None).faults
     assert "but its inputs give" in fault
 
 
-def test_the_records_of_the_longest_run_can_be_read(path):
+def test_the_records_of_the_largest_pdf_can_be_read(path):
     files = {
-        f"{n}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % n for n in range(MOST_IN_ONE_PDF + 2)
+        f"{i}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % i for i in range(MOST_IN_ONE_PDF + 2)
     }
     with apply_configuration(embedded_files_maximum_count=len(files)):
-        path.write_bytes(assembled([(stored("draft"), 0)], files))
-    assert len(read_contents(path).attached) == MOST_IN_ONE_PDF + 2
+        path.write_bytes(assemble_pdf([(read_fixture("draft"), 0)], files))
+    assert len(read_contents(path).attachments) == MOST_IN_ONE_PDF + 2

@@ -1,91 +1,76 @@
-"""What the reader of a passing PDF must not overlook, and what need not be said twice.
-
-Checking a ticket's PDF, ours or another company's, against the records attached to it.
-"""
+"""Checks a ticket's PDF, ours or another company's, against the records attached to it."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec import field
 from msgspec.structs import replace
 
-from gaugebook.documents.attachments import Attached
+from gaugebook.documents.attachments import RecordAttachment
 from gaugebook.ledger.database import LEDGER_FILE, link_of
 from gaugebook.ledger.gaps import is_behind, to_bring_back
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import STATION_FILE
 from gaugebook.ledger.verify import Verdict
-from gaugebook.pdf_check.attachments import Contents, newer, read_contents, unreadable
-from gaugebook.pdf_check.expected_pages import SUMMARY, Carried, Layout
-from gaugebook.pdf_check.ledger_status import logo_named, standing_of
-from gaugebook.pdf_check.match_pages import MOST_MISMATCHES, Mismatch
-from gaugebook.pdf_check.pdfium import Sheets, Unreadable
-from gaugebook.pdf_check.signers import Offer, Provenance
+from gaugebook.pdf_check.attachments import (
+    PdfContents,
+    newer_release_error,
+    read_contents,
+    unreadable_error,
+)
+from gaugebook.pdf_check.expected_pages import SUMMARY_NAME, AttachedTicket, ExpectedPages
+from gaugebook.pdf_check.ledger_status import find_logo, look_up_status
+from gaugebook.pdf_check.match_pages import MAX_MISMATCHES, Mismatch
+from gaugebook.pdf_check.pdfium import PdfFile, PdfiumError
+from gaugebook.pdf_check.signers import Severity, SignatureCheck, UnknownKey
 from gaugebook.records.entries import TICKET, Ticket
 from gaugebook.records.recalculate import corrected_since, recalculation_faults
 from gaugebook.records.record import Record
 from gaugebook.records.settings import COPIES
 from gaugebook.records.version import __version__
-from gaugebook.templates import TICKETS
+from gaugebook.templates import TICKET_TEMPLATES
 from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError, quoted
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
-_MOST_ALIKE = 3
-_ABOUT_ONE = re.compile(r"((?:Ticket|Report) “[^”]*”)(.*)", re.DOTALL)
-
-
-def reservation(carried: Sequence[Carried]) -> str:
-    """Words that follow "OK, but", where a true page shows what no hash covers."""
-    if any(each.ticket.entry is None for each in carried):
-        return "it holds a DRAFT, which was never issued"
-    labels = [label for each in carried for label in each.copies or () if label not in COPIES]
-    if labels:
-        return f"anyone could have added the label {quoted(labels[0])}"
-    return "" if all(each.logo_known for each in carried) else "its logo was not confirmed"
-
-
-def gathered(notes: Sequence[str]) -> list[str]:
-    """What is said alike of many tickets is said once, and last, so that the rest stands out."""
-    matches = [_ABOUT_ONE.fullmatch(note) for note in notes]
-    names: dict[str, list[str]] = {}
-    for match in filter(None, matches):
-        names.setdefault(match[2], []).append(match[1])
-    everyone = {name for group in names.values() for name in group}
-    common = {
-        words: group
-        for words, group in names.items()
-        if len(group) > _MOST_ALIKE and len(everyone) - len(group) <= _MOST_ALIKE
-    }
-    rest = [
-        n for n, match in zip(notes, matches, strict=True) if not match or match[2] not in common
-    ]
-    for words, group in common.items():
-        but = ", ".join(name.partition(" ")[2] for name in sorted(everyone - set(group)))
-        who = f"Each ticket but {but}" if but else f"Each of the {len(group):,} tickets"
-        rest.append(f"{who}{words}")
-    return rest
-
-
-# What a record that was written by hand can make a calculation or a template raise.
-_NONSENSE = (GaugebookError, ArithmeticError, ValueError, LookupError)
+# A remark is merged if it is made about more tickets than this, with at most this many exceptions.
+_MAX_TICKETS_NAMED = 3
+# What a calculation or a template can raise for a record that was written by hand.
+_BAD_RECORD_ERRORS = (GaugebookError, ArithmeticError, ValueError, LookupError)
 
 
 class PdfVerdict(Verdict):
-    """`mismatches` are the faults that can be shown as pictures.
+    """The result of checking a PDF.
 
-    It is `doubted` if it may not be from the issuer that it names. `offers` are its unknown keys.
-    A `reservation` is anything else that stands against a plain OK.
+    `mismatches` are those of the problems that can be shown as images of pages. `origin_uncertain`
+    means that the PDF may not be from the issuer that it names. `unknown_keys` signed it, and may
+    be accepted. `reservation` is any other reason against a plain OK: the words after "OK, but".
     """
 
     mismatches: list[Mismatch] = field(default_factory=list)
     doubted: bool = False
     reservation: str = ""
-    offers: list[Offer] = field(default_factory=list)
+    offers: list[UnknownKey] = field(default_factory=list)
+
+
+class _VerdictNote(NamedTuple):
+    """A note of the verdict, before the repeated ones are merged.
+
+    `subject` is the name of the ticket that `text` starts with, if any. `remark` is the rest of
+    the text, given only if the note is about that one ticket.
+    """
+
+    text: str
+    subject: str = ""
+    remark: str = ""
 
 
 def check_on_this_computer(path: Path, home: Path, progress: Progress = no_progress) -> PdfVerdict:
-    """With the data folder's ledger, if it has one. A damaged one does not stop the check."""
+    """Check a PDF, consulting the ledger in the data folder `home` if there is one.
+
+    A damaged ledger does not stop the check.
+    """
     if not any((home / name).is_file() for name in (LEDGER_FILE, STATION_FILE)):
         return check_pdf(path, None, progress, home)
     try:
@@ -100,165 +85,282 @@ def check_pdf(
     ledger: Ledger | None,
     progress: Progress = no_progress,
     home: Path | None = None,
-    trouble: str = "",
+    ledger_problem: str = "",
 ) -> PdfVerdict:
-    """Raises `FileError` for a file that cannot be judged, such as a newer release's.
+    """Check a PDF's pages, figures and signatures, and its tickets' status in the ledger.
 
-    `home` has the known keys of a computer that keeps no ledger, and `trouble` says why
-    one that does cannot use it.
+    Without a ledger, `home` is the data folder that holds the known keys, and `ledger_problem`
+    says why a ledger that exists cannot be used.
+
+    Raises `FileError` for a file that cannot be judged, such as one from a newer release.
     """
-    contents = read_contents(path)
-    verdict = PdfVerdict(faults=list(contents.tricks))
-    carried = _carried(path, contents, ledger, verdict)
-    agreed = _check_pages(path, contents, carried, verdict, progress) if carried else set()
-    for each in with_progress(carried, len(carried), progress):
-        faults, corrections = _recalculated(each.ticket.record)
-        entry = each.ticket.entry
-        later = _is_later(each.ticket.record.version) and (entry is None or entry.intact)
-        if later and (faults or each.name not in agreed):
-            raise newer(path)
-        verdict.faults += [f"{each.name}: {fault}" for fault in faults]
-        if each.name in agreed and not faults:
-            verdict.notes.append(
-                f"{each.name}: the page is as recorded, and the figures agree with a "
-                "recalculation from its inputs."
+    check = _PdfCheck(path, ledger, progress)
+    check.check_pages()
+    check.check_tickets()
+    check.check_signatures(ledger.home if ledger else home)
+    return check.finish(ledger_problem)
+
+
+class _PdfCheck:
+    """The state of one check. `check_pdf` calls its steps in order."""
+
+    def __init__(self, path: Path, ledger: Ledger | None, progress: Progress) -> None:
+        self._path = path
+        self._ledger = ledger
+        self._progress = progress
+        self._contents = read_contents(path)
+        self._verdict = PdfVerdict(faults=list(self._contents.problems))
+        self._notes: list[_VerdictNote] = []
+        self._tickets = _read_tickets(path, self._contents, ledger, self._verdict)
+        # The names of the documents whose pages are all as recorded.
+        self._matched_names: set[str] = set()
+
+    def check_pages(self) -> None:
+        """Compare the file's pages with those that its records call for."""
+        if not self._tickets:
+            return
+        verdict = self._verdict
+        cover = next((each.cover for each in self._contents.attachments if each.cover), None)
+        try:
+            with PdfFile(self._contents.data) as file:
+                expected = ExpectedPages(file, self._tickets, cover)
+                matcher = expected.match(self._progress)
+        except PdfiumError as error:
+            raise unreadable_error(self._path) from error
+        except CancelledError:
+            raise
+        except _BAD_RECORD_ERRORS as error:
+            verdict.faults.append(f"The pages cannot be drawn from their records: {error}")
+            return
+        self._tickets = expected.tickets  # In the summary's order, with the copies that were found.
+        self._matched_names = matcher.matched_names
+        verdict.mismatches = matcher.mismatches
+        verdict.faults += [*expected.problems, *(mismatch.text for mismatch in matcher.mismatches)]
+        if matcher.stopped_early:
+            text = f"The comparison stopped after {MAX_MISMATCHES} pages that differ."
+            verdict.faults.append(text)
+        if expected.cover and SUMMARY_NAME in matcher.matched_names and not expected.problems:
+            self._notes.append(_VerdictNote(f"{SUMMARY_NAME} agrees with the tickets' records."))
+
+    def check_tickets(self) -> None:
+        """Recalculate each ticket, and look it up in the ledger."""
+        for attached in with_progress(self._tickets, len(self._tickets), self._progress):
+            self._check_figures(attached)
+            self._check_status(attached)
+
+    def check_signatures(self, home: Path | None) -> None:
+        """Verify each ticket's signatures against the keys known in the data folder `home`."""
+        ledger, verdict = self._ledger, self._verdict
+        signatures = SignatureCheck(home, ledger)
+        for attached in self._tickets:
+            entry = attached.ticket.entry
+            is_in_ledger = bool(ledger and entry and ledger.holds(link_of(entry)))
+            signatures.add(attached.name, attached.ticket, is_in_ledger)
+        verdict.faults += [each.sentence for each in signatures.findings(Severity.PROBLEM)]
+        warnings = [
+            _VerdictNote(f"Warning: {each.sentence}")
+            for each in signatures.findings(Severity.WARNING)
+        ]
+        notes = [
+            _VerdictNote(each.sentence, subject=each.ticket_names[0])
+            for each in signatures.findings(Severity.NOTE)
+        ]
+        # These go first, so that the notes on many tickets do not push them out of sight.
+        self._notes[:0] = [*warnings, *notes]
+        verdict.doubted = bool(warnings)
+        verdict.offers = [] if verdict.faults else signatures.unknown_keys
+
+    def finish(self, ledger_problem: str) -> PdfVerdict:
+        """Add the notes on the file as a whole and the summary line, and return the verdict."""
+        ledger, verdict = self._ledger, self._verdict
+        if not all(attached.is_logo_known for attached in self._tickets):
+            text = (
+                "The logo was not confirmed: neither the file nor this ledger holds the original."
             )
-        verdict.notes += [f"{each.name}: {note}" for note in corrections]
-        if later:
-            verdict.notes.append(f"{each.name} was made by a newer Gaugebook.")
-        _add_standing(each, ledger, verdict)
-    _add_provenance(carried, ledger, ledger.home if ledger else home, verdict)
-    unconfirmed_logo = not all(each.logo_known for each in carried)
-    if unconfirmed_logo:
-        verdict.notes.insert(
-            0, "The logo was not confirmed: neither the file nor this ledger holds the original."
-        )
-    if ledger and is_behind(ledger):
-        trouble = f"Records are missing from the ledger. {to_bring_back(ledger)}"
-    verdict.notes = gathered([trouble, *verdict.notes] if trouble else verdict.notes)
-    unsure = "this ledger cannot tell whether it is void" if trouble else ""
-    verdict.reservation = verdict.reservation or reservation(carried) or unsure
-    verdict.summary = f"{_outcome(verdict)}. Checked {path.name}."
-    return verdict
+            self._notes.insert(0, _VerdictNote(text))
+        if ledger and is_behind(ledger):
+            ledger_problem = f"Records are missing from the ledger. {to_bring_back(ledger)}"
+        if ledger_problem:
+            self._notes.insert(0, _VerdictNote(ledger_problem))
+        verdict.notes = _merge_repeated_notes(self._notes, self._tickets)
+        if not verdict.reservation:
+            verdict.reservation = _find_reservation(self._tickets, bool(ledger_problem))
+        verdict.summary = f"{_describe_outcome(verdict)}. Checked {self._path.name}."
+        return verdict
+
+    def _check_figures(self, attached: AttachedTicket) -> None:
+        """Recalculate a ticket from its inputs.
+
+        An undamaged ticket from a newer release may differ for good reasons. If it does, in its
+        figures or its pages, the file is refused and not failed.
+        """
+        record, entry = attached.ticket.record, attached.ticket.entry
+        problems, corrections = _recalculate(record)
+        is_confirmed = attached.name in self._matched_names and not problems
+        is_newer = _is_newer_release(record.version) and (entry is None or entry.intact)
+        if is_newer and not is_confirmed:
+            raise newer_release_error(self._path)
+        self._verdict.faults += [f"{attached.name}: {problem}" for problem in problems]
+        if is_confirmed:
+            self._add_note(
+                attached,
+                ": the page is as recorded, and the figures agree with a "
+                "recalculation from its inputs.",
+            )
+        for correction in corrections:
+            self._add_note(attached, f": {correction}")
+        if is_newer:
+            self._add_note(attached, " was made by a newer Gaugebook.")
+
+    def _check_status(self, attached: AttachedTicket) -> None:
+        """Report what the ledger says about a ticket, and the labels of its copies."""
+        verdict = self._verdict
+        status = look_up_status(attached.ticket, self._ledger)
+        verdict.void = verdict.void or status.is_void
+        if status.is_recalled:
+            verdict.reservation = "the lab work behind it is RECALLED"
+        if status.passes:
+            self._add_note(attached, f" {status.text}")
+        else:
+            verdict.faults.append(f"{attached.name} {status.text}")
+        for remark in status.remarks:
+            self._add_note(attached, f": {remark}")
+        if attached.copies:
+            labels = ", ".join(map(quoted, attached.copies))
+            self._add_note(attached, f" is in copies labelled {labels}. No hash covers a label.")
+
+    def _add_note(self, attached: AttachedTicket, remark: str) -> None:
+        """Add a note about one ticket. `remark` is all that follows the ticket's name."""
+        self._notes.append(_VerdictNote(attached.name + remark, attached.name, remark))
 
 
-def _outcome(verdict: PdfVerdict) -> str:
-    uncertain = sum(not mismatch.certain for mismatch in verdict.mismatches)
-    if len(verdict.faults) > uncertain:
-        return "FAILED"
-    if verdict.void:
-        return "VOID: a ticket in it no longer stands"
-    if uncertain:
-        return "NOT CONFIRMED"
-    if verdict.doubted:
-        return "OK, but its origin is IN DOUBT"
-    return f"OK, but {verdict.reservation}" if verdict.reservation else "OK"
+def _read_tickets(
+    path: Path, contents: PdfContents, ledger: Ledger | None, verdict: Verdict
+) -> list[AttachedTicket]:
+    """Return the tickets that can be read, and add a problem to the verdict for any damage.
 
-
-def _add_provenance(
-    carried: list[Carried], ledger: Ledger | None, home: Path | None, verdict: PdfVerdict
-) -> None:
-    found = Provenance(home, ledger)
-    for each in carried:
-        entry = each.ticket.entry
-        found.add(each.name, each.ticket, bool(ledger and entry and ledger.holds(link_of(entry))))
-    warnings = [f"Warning: {line}" for line in found.lines("warning")]
-    verdict.faults += found.lines("fault")
-    # First, so that a long run's other lines do not push them out of sight.
-    verdict.notes[:0] = [*warnings, *found.lines("note")]
-    verdict.doubted, verdict.offers = bool(warnings), [] if verdict.faults else found.offers
-
-
-def _carried(
-    path: Path, contents: Contents, ledger: Ledger | None, verdict: Verdict
-) -> list[Carried]:
-    """The tickets that can be read, each with its logo if that can be had."""
-    carried, logos = [], dict(contents.logos)
-    for attached in contents.attached:
-        entry = attached.entry
-        if attached.cover:
+    Each ticket has its logo if the file or the ledger holds it.
+    """
+    tickets, logos = [], dict(contents.logos)
+    for attachment in contents.attachments:
+        if attachment.cover:
             continue
+        entry = attachment.entry
         if entry and not entry.intact:
             verdict.faults.append(
                 f"Ticket {quoted(entry.key)}: its record no longer matches its hash."
             )
-        if (record := _record(path, attached)) is None:
+        record = _read_record(path, attachment)
+        if record is None:
             continue
         if entry and entry.key != record.number:
             verdict.faults.append(f"Ticket {quoted(record.number)} is filed as {entry.name}.")
-        key = record.letterhead.logo
-        if key and key not in logos:
-            logos[key] = logo_named(ledger, key) if ledger else b""
-        ticket = Ticket(record, entry, attached.void if entry else None, logos.get(key, b""))
+        logo_hash = record.letterhead.logo
+        if logo_hash and logo_hash not in logos:
+            logos[logo_hash] = find_logo(ledger, logo_hash) if ledger else b""
+        ticket = Ticket(record, entry, logo=logos.get(logo_hash, b""))
         if entry:
-            ticket = replace(ticket, approval=attached.approval, caution=attached.caution)
-            ticket = replace(ticket, signatures=attached.signatures)
-        carried.append(Carried(ticket, attached.copies))
-    if not carried:
+            ticket = replace(
+                ticket,
+                void=attachment.void,
+                approval=attachment.approval,
+                caution=attachment.caution,
+                signatures=attachment.signatures,
+            )
+        tickets.append(AttachedTicket(ticket, attachment.copies))
+    if not tickets:
         verdict.faults.append("The file holds no ticket's record that can be read.")
-    return carried
+    return tickets
 
 
-def _record(path: Path, attached: Attached) -> Record | None:
-    """None for one that is damaged. A sound one that is not wholly understood is refused."""
-    entry = attached.entry
-    damaged = entry is not None and not entry.intact
-    if entry is None and attached.record is None:
+def _read_record(path: Path, attachment: RecordAttachment) -> Record | None:
+    """Return an attachment's record, or None if it has none or is too damaged to read.
+
+    Raises `FileError` for an undamaged record that this release does not fully understand.
+    """
+    entry = attachment.entry
+    if entry is None and attachment.record is None:
         return None
-    record, understood = attached.read()
-    if record and understood and record.template in TICKETS and (not entry or entry.kind == TICKET):
+    record, is_understood = attachment.read_record()
+    is_ticket = entry is None or entry.kind == TICKET
+    if record and is_understood and is_ticket and record.template in TICKET_TEMPLATES:
         return record
-    if damaged:
+    if entry is not None and not entry.intact:
         return None
-    raise newer(path)
+    raise newer_release_error(path)
 
 
-def _is_later(version: str) -> bool:
-    ours, theirs = ([int(n) for n in re.findall(r"[0-9]{1,9}", v)] for v in (__version__, version))
-    return theirs > ours
-
-
-def _check_pages(
-    path: Path, contents: Contents, carried: list[Carried], verdict: PdfVerdict, progress: Progress
-) -> set[str]:
-    """Returns the names of the documents whose pages are all as recorded."""
-    cover = next((each.cover for each in contents.attached if each.cover), None)
-    try:
-        with Sheets(contents.data) as file:
-            layout = Layout(file, carried, cover)
-            matching = layout.match(progress)
-    except Unreadable as error:
-        raise unreadable(path) from error
-    except CancelledError:
-        raise
-    except _NONSENSE as error:
-        verdict.faults.append(f"The pages cannot be drawn from their records: {error}")
-        return set()
-    carried[:] = layout.carried
-    verdict.mismatches = matching.mismatches
-    verdict.faults += [*layout.faults, *(mismatch.text for mismatch in matching.mismatches)]
-    if matching.stopped:
-        verdict.faults.append(f"The comparison stopped after {MOST_MISMATCHES} pages that differ.")
-    if layout.cover and SUMMARY in matching.agreed and not layout.faults:
-        verdict.notes.append(f"{SUMMARY} agrees with the tickets' records.")
-    return matching.agreed
-
-
-def _recalculated(record: Record) -> tuple[list[str], list[str]]:
-    """Its faults under the rules that it was made by, and what has been corrected since."""
+def _recalculate(record: Record) -> tuple[list[str], list[str]]:
+    """Return a record's problems under the rules of its own release, and the corrections since."""
     try:
         return recalculation_faults(record), corrected_since(record)
-    except _NONSENSE as error:
+    except _BAD_RECORD_ERRORS as error:
         return [f"it cannot be recalculated: {error}"], []
 
 
-def _add_standing(each: Carried, ledger: Ledger | None, verdict: PdfVerdict) -> None:
-    standing = standing_of(each.ticket, ledger)
-    verdict.void = verdict.void or standing.void
-    if standing.recalled:
-        verdict.reservation = "the lab work behind it is RECALLED"
-    (verdict.notes if standing.passes else verdict.faults).append(f"{each.name} {standing.text}")
-    verdict.notes += [f"{each.name}: {remark}" for remark in standing.remarks]
-    if each.copies:
-        labels = ", ".join(map(quoted, each.copies))
-        verdict.notes.append(f"{each.name} is in copies labelled {labels}. No hash covers a label.")
+def _is_newer_release(version: str) -> bool:
+    def numbers(text: str) -> list[int]:
+        return [int(digits) for digits in re.findall(r"[0-9]{1,9}", text)]
+
+    return numbers(version) > numbers(__version__)
+
+
+def _merge_repeated_notes(
+    notes: Sequence[_VerdictNote], tickets: Sequence[AttachedTicket]
+) -> list[str]:
+    """Return the notes' texts, with each remark that is made about nearly every ticket made once.
+
+    The merged remarks go last, so that the other notes stand out. Those on drafts are not merged.
+    """
+    numbers = {
+        each.name: quoted(each.ticket.record.number) for each in tickets if each.ticket.entry
+    }
+    all_subjects = {note.subject for note in notes if note.subject in numbers}
+    subjects_by_remark: dict[str, list[str]] = {}
+    for note in notes:
+        if note.remark and note.subject in numbers:
+            subjects_by_remark.setdefault(note.remark, []).append(note.subject)
+
+    merged: dict[str, str] = {}
+    for remark, subjects in subjects_by_remark.items():
+        exception_count = len(all_subjects) - len(subjects)
+        if len(subjects) <= _MAX_TICKETS_NAMED or exception_count > _MAX_TICKETS_NAMED:
+            continue
+        exceptions = ", ".join(numbers[name] for name in sorted(all_subjects - set(subjects)))
+        if exceptions:
+            merged[remark] = f"Each ticket but {exceptions}{remark}"
+        else:
+            merged[remark] = f"Each of the {len(subjects):,} tickets{remark}"
+
+    kept = [note.text for note in notes if note.subject not in numbers or note.remark not in merged]
+    return [*kept, *merged.values()]
+
+
+def _find_reservation(tickets: Sequence[AttachedTicket], has_ledger_problem: bool) -> str:
+    """Return the words that follow "OK, but", or nothing if the PDF deserves a plain OK.
+
+    Pages can match their records and still show something that no hash covers.
+    """
+    if any(attached.ticket.entry is None for attached in tickets):
+        return "it holds a DRAFT, which was never issued"
+    for attached in tickets:
+        for label in attached.copies or ():
+            if label not in COPIES:
+                return f"anyone could have added the label {quoted(label)}"
+    if not all(attached.is_logo_known for attached in tickets):
+        return "its logo was not confirmed"
+    return "this ledger cannot tell whether it is void" if has_ledger_problem else ""
+
+
+def _describe_outcome(verdict: PdfVerdict) -> str:
+    """Return the words that open the verdict, for the most serious thing that was found."""
+    uncertain_count = sum(not mismatch.is_certain for mismatch in verdict.mismatches)
+    if len(verdict.faults) > uncertain_count:
+        return "FAILED"
+    if verdict.void:
+        return "VOID: a ticket in it no longer stands"
+    if uncertain_count:
+        return "NOT CONFIRMED"
+    if verdict.doubted:
+        return "OK, but its origin is IN DOUBT"
+    return f"OK, but {verdict.reservation}" if verdict.reservation else "OK"

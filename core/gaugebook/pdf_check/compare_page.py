@@ -1,111 +1,164 @@
-"""Whether one sheet shows what another does."""
+"""Compares one page of a file with the page that was redrawn from its record.
+
+Throughout, `actual` is the file's page and `expected` is the redrawn one. If the original logo is
+not known, the expected page has a placeholder, and the logos are left out of the comparison.
+"""
 
 import math
 from typing import NamedTuple
 
-from gaugebook.pdf_check.image_diff import Box, differences, same_image
-from gaugebook.pdf_check.pdfium import Image, Sheet
+from gaugebook.pdf_check.image_diff import Box, find_differences, is_same_logo
+from gaugebook.pdf_check.pdfium import PageImage, PdfPage
 from gaugebook.values.errors import quoted
 
-# Pixels to the point. Pictures that are equal byte for byte at the first need no closer look.
-_GLANCE, _CLOSE = 1.5, 5
-_SLIP = 1.5  # Points by which the paper's size, or the page's place on it, may be off.
+# In pixels per point. Pages that are equal byte for byte at the quick scale need no closer look.
+_QUICK_SCALE = 1.5
+_CLOSE_SCALE = 5
+# Points by which the paper's size, or the position of the content on it, may be off.
+_POSITION_TOLERANCE = 1.5
+_ANNOTATION_ADDED = "a note, stamp or form field was added"
 
 
-class Difference(NamedTuple):
-    """`printed` means that it shows only on paper."""
+class PageDifference(NamedTuple):
+    """How and where two pages differ. `only_in_print` means that they look alike on screen."""
 
-    why: str
+    reason: str
     boxes: list[Box]
-    printed: bool = False
+    only_in_print: bool = False
 
 
-def _is_bare(found: Sheet, drawn: Sheet) -> bool:
-    return _same_size(found, drawn) and not found.additions()
+def is_identical(actual: PdfPage, expected: PdfPage, is_logo_known: bool) -> bool:
+    """Return whether the pages render to the same bytes, both on screen and in print.
 
-
-def _same_size(found: Sheet, drawn: Sheet) -> bool:
-    return all(abs(a - b) <= _SLIP for a, b in zip(found.size, drawn.size, strict=True))
-
-
-def _logos(found: Sheet, drawn: Sheet) -> tuple[list[Image], list[Image]]:
-    """The images of each sheet that stand in the same place on the other."""
-    ours, theirs = drawn.images(), found.images() if drawn.images() else []
-    pairs = [
-        (a, b)
-        for a, b in zip(theirs, ours, strict=False)
-        if all(abs(x - y) <= _SLIP for x, y in zip(a.box, b.box, strict=True))
-    ]
-    return [a for a, _ in pairs], [b for _, b in pairs]
-
-
-def identical(found: Sheet, drawn: Sheet, logo_known: bool) -> bool:
-    """A quick test that most true sheets pass, and no altered one."""
-    if not _is_bare(found, drawn):
+    This is a quick test, which most genuine pages pass and no altered page does.
+    """
+    if not _is_same_size(actual, expected) or actual.annotation_boxes():
         return False
-    theirs, ours = ([], []) if logo_known else _logos(found, drawn)
-    wanted = drawn.picture(_GLANCE, without=ours)
+    actual_logos, expected_logos = ([], []) if is_logo_known else _pair_logos(actual, expected)
+    expected_bitmap = expected.render(_QUICK_SCALE, hidden=expected_logos)
     return all(
-        found.picture(_GLANCE, drawn.size, printed, theirs) == wanted for printed in (False, True)
+        actual.render(_QUICK_SCALE, expected.size, for_print, actual_logos) == expected_bitmap
+        for for_print in (False, True)
     )
 
 
-def difference(found: Sheet, drawn: Sheet, logo_known: bool, thorough: bool) -> Difference | None:
-    """A program that rounds the paper's size may move or shrink the whole page a little."""
-    if not _same_size(found, drawn):
-        return Difference("it was cropped, turned or resized", [Box(0, 0, *found.size).grown(-6)])
-    first = _difference_in_place(found, drawn, logo_known, thorough)
-    if first and _line_up(found, drawn):
-        second = _difference_in_place(found, drawn, logo_known, thorough)
-        return second and min(first, second, key=lambda each: len(each.boxes))
-    return first
+def find_difference(
+    actual: PdfPage, expected: PdfPage, is_logo_known: bool, find_all: bool
+) -> PageDifference | None:
+    """Compare the pages closely, and return how they differ, or None if they do not.
+
+    A program that rounds the paper's size may move or shrink the whole page a little, so pages
+    that differ are aligned and compared again. Without `find_all`, the first difference will do.
+    """
+    if not _is_same_size(actual, expected):
+        whole_page = Box(0, 0, *actual.size).grown(-6)
+        return PageDifference("it was cropped, turned or resized", [whole_page])
+    unaligned = _compare_closely(actual, expected, is_logo_known, find_all)
+    if unaligned is None or not _align(actual, expected):
+        return unaligned
+    aligned = _compare_closely(actual, expected, is_logo_known, find_all)
+    if aligned is None:
+        return None
+    return min(unaligned, aligned, key=lambda difference: len(difference.boxes))
 
 
-def _line_up(found: Sheet, drawn: Sheet) -> bool:
-    """Lay one sheet's text over the other's, if it is a little way off. Says whether it was."""
-    theirs, ours = found.landmarks(), drawn.landmarks()
-    if not theirs or not ours or not 0.5 / _CLOSE < max(map(math.dist, theirs, ours)) <= _SLIP:
+def may_differ_only_in_fonts(actual: PdfPage, expected: PdfPage) -> bool:
+    """Return whether the page uses other fonts, but claims the same figures and Latin text."""
+    return (
+        _is_same_size(actual, expected)
+        and not actual.annotation_boxes()
+        and actual.font_names() != expected.font_names()
+        and _visible_ascii(actual) == _visible_ascii(expected)
+    )
+
+
+def _visible_ascii(page: PdfPage) -> list[str]:
+    return [char for char in page.text() if "!" <= char <= "~"]
+
+
+def _is_within_tolerance(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
+    return all(
+        abs(one - other) <= _POSITION_TOLERANCE for one, other in zip(first, second, strict=True)
+    )
+
+
+def _is_same_size(actual: PdfPage, expected: PdfPage) -> bool:
+    return _is_within_tolerance(actual.size, expected.size)
+
+
+def _pair_logos(actual: PdfPage, expected: PdfPage) -> tuple[list[PageImage], list[PageImage]]:
+    """Return the images that are in the same position on both pages: the actual, the expected."""
+    expected_images = expected.images()
+    actual_images = actual.images() if expected_images else []
+    actual_logos, expected_logos = [], []
+    for actual_image, expected_image in zip(actual_images, expected_images, strict=False):
+        if _is_within_tolerance(actual_image.box, expected_image.box):
+            actual_logos.append(actual_image)
+            expected_logos.append(expected_image)
+    return actual_logos, expected_logos
+
+
+def _align(actual: PdfPage, expected: PdfPage) -> bool:
+    """Zoom and shift the actual page so that its text lies over the expected page's.
+
+    Returns False, and changes nothing, unless the text is off by a small but visible distance.
+    """
+    actual_ends, expected_ends = actual.text_endpoints(), expected.text_endpoints()
+    if not actual_ends or not expected_ends:
         return False
-    found.zoom = math.dist(*ours) / math.dist(*theirs)
-    found.shift = (ours[0][0] - found.zoom * theirs[0][0], ours[0][1] - found.zoom * theirs[0][1])
+    offset = max(map(math.dist, actual_ends, expected_ends))
+    half_pixel = 0.5 / _CLOSE_SCALE
+    if not half_pixel < offset <= _POSITION_TOLERANCE:
+        return False
+    actual_x, actual_y = actual_ends[0]
+    expected_x, expected_y = expected_ends[0]
+    actual.zoom = math.dist(*expected_ends) / math.dist(*actual_ends)
+    actual.shift = (expected_x - actual.zoom * actual_x, expected_y - actual.zoom * actual_y)
     return True
 
 
-def _difference_in_place(
-    found: Sheet, drawn: Sheet, logo_known: bool, thorough: bool
-) -> Difference | None:
-    """Logos are judged apart, since saving may compress them. All else in their place counts."""
-    theirs, ours = _logos(found, drawn)
-    wanted, added = drawn.picture(_CLOSE, without=ours), found.additions()
-    print_differs = found.picture(_GLANCE) != found.picture(_GLANCE, printed=True)
-    for printed in (False, True) if print_differs else (False,):
-        boxes = differences(found.picture(_CLOSE, drawn.size, printed, theirs), wanted, thorough)
-        if boxes:
-            why = _ADDED if added else _described(found, drawn, boxes)
-            return Difference(f"in print, {why}" if printed else why, boxes + added, printed)
-    if added:
-        return Difference(_ADDED, added)
-    for image in ours if logo_known else ():
-        corner = (image.box.right, image.box.bottom)
-        true_logo = drawn.picture(_CLOSE, corner)
-        for printed in (False, True):
-            if not same_image(found.picture(_CLOSE, corner, printed), true_logo, image.box):
-                return Difference("the logo differs", [image.box], printed)
+def _compare_closely(
+    actual: PdfPage, expected: PdfPage, is_logo_known: bool, find_all: bool
+) -> PageDifference | None:
+    """Compare the pages as they are now aligned, on screen and in print.
+
+    Logos are hidden and compared separately, because saving a PDF again may compress them.
+    Anything else that is drawn in a logo's position still counts.
+    """
+    actual_logos, expected_logos = _pair_logos(actual, expected)
+    expected_bitmap = expected.render(_CLOSE_SCALE, hidden=expected_logos)
+    annotations = actual.annotation_boxes()
+    print_differs = actual.render(_QUICK_SCALE) != actual.render(_QUICK_SCALE, for_print=True)
+    for for_print in (False, True) if print_differs else (False,):
+        actual_bitmap = actual.render(_CLOSE_SCALE, expected.size, for_print, actual_logos)
+        if boxes := find_differences(actual_bitmap, expected_bitmap, find_all):
+            reason = _ANNOTATION_ADDED if annotations else _describe_boxes(expected, boxes)
+            if for_print:
+                reason = f"in print, {reason}"
+            return PageDifference(reason, boxes + annotations, for_print)
+    if annotations:
+        return PageDifference(_ANNOTATION_ADDED, annotations)
+    return _compare_logos(actual, expected, expected_logos) if is_logo_known else None
+
+
+def _compare_logos(
+    actual: PdfPage, expected: PdfPage, logos: list[PageImage]
+) -> PageDifference | None:
+    for logo in logos:
+        # The page is rendered only as far as the logo's bottom right corner.
+        size = (logo.box.right, logo.box.bottom)
+        expected_bitmap = expected.render(_CLOSE_SCALE, size)
+        for for_print in (False, True):
+            actual_bitmap = actual.render(_CLOSE_SCALE, size, for_print)
+            if not is_same_logo(actual_bitmap, expected_bitmap, logo.box):
+                return PageDifference("the logo differs", [logo.box], for_print)
     return None
 
 
-_ADDED = "a note, stamp or form field was added"
-
-
-def _described(found: Sheet, drawn: Sheet, boxes: list[Box]) -> str:
+def _describe_boxes(expected: PdfPage, boxes: list[Box]) -> str:
+    """Say how many places differ, and what the first of them should read."""
     first = min(boxes, key=lambda box: (box.top, box.left))
     places = "one place" if len(boxes) == 1 else f"{len(boxes):,} places"
-    if words := drawn.words_in(first):
+    if words := expected.words_in(first):
         return f"it differs in {places}, starting where it should read {quoted(words)}"
     return f"it differs in {places}"
-
-
-def only_fonts_may_differ(found: Sheet, drawn: Sheet) -> bool:
-    """Whether the sheet was set in other fonts, and claims the same figures and Latin text."""
-    latin = [[char for char in sheet.text() if "!" <= char <= "~"] for sheet in (found, drawn)]
-    return _is_bare(found, drawn) and found.fonts() != drawn.fonts() and latin[0] == latin[1]

@@ -1,6 +1,7 @@
-"""What release 1.0.0 printed and did not attach. It is read off the pages, and then drawn anew.
+"""Works out which pages a PDF's records call for, and checks that it has those and no others.
 
-Which pages a file's records call for, and whether it has those and no others.
+Release 1.0.0 printed the copy labels, the summary page and the logo without attaching them. For
+its files, what is needed to redraw them is read from the pages themselves.
 """
 
 import io
@@ -14,75 +15,38 @@ from msgspec.structs import replace
 
 from gaugebook.documents.pages import summary_pages, ticket_pages
 from gaugebook.documents.pdf import write_many
-from gaugebook.pdf_check.match_pages import Matching, Wanted
-from gaugebook.pdf_check.pdfium import Sheets
+from gaugebook.pdf_check.match_pages import ExpectedDocument, PageMatcher
+from gaugebook.pdf_check.pdfium import PdfFile
 from gaugebook.records.entries import Ticket
 from gaugebook.records.settings import COPIES, LONGEST_LABEL
-from gaugebook.templates.page import Cover
-from gaugebook.templates.summary_v1 import TITLE
+from gaugebook.templates import summary_v1
+from gaugebook.templates.page import SummaryCover
 from gaugebook.values.errors import InputError, quoted
 from gaugebook.values.progress import Progress, with_progress
 
-_TIME = r"((?:19|2[01])\d\d-\d\d-\d\d) (\d\d:\d\d) UTC([-+]\d\d:\d\d)"
-_COPY_LABEL = re.compile(_TIME + r"\s+(.{1,30}) copy\s")
-_LONGEST_SIDE = 4000
+# What messages call the summary page.
+SUMMARY_NAME = "The summary"
 
-
-def copy_labels(file: Sheets) -> tuple[str, ...]:
-    """Each label counts once, so that a repeated page is one too many."""
-    found = (_COPY_LABEL.search(file.text(index)) for index in range(file.count))
-    return tuple(dict.fromkeys(match[4] for match in found if match))
-
-
-def cover(file: Sheets, tickets: Sequence[Ticket]) -> Cover | None:
-    """Several tickets always had a summary page, and were in the order of their numbers."""
-    first = tickets[0].record
-    heads = [file.text(index) for index in range(min(file.count, 3))]
-    summaries = [text for text in heads if TITLE in text and f"No. {first.number}" not in text]
-    if len(tickets) == 1 and not summaries:
-        return None
-    time = re.search(_TIME, summaries[0]) if summaries else None
-    in_order = sorted(tickets, key=lambda each: (len(each.record.number), each.record.number))
-    hashes = tuple(each.entry.hash for each in in_order if each.entry)
-    at = "{}T{}:00{}".format(*time.groups()) if time else first.issued_at
-    return Cover(template="1", at=at, version=first.version, tickets=hashes)
-
-
-def stand_in_logo(file: Sheets, number: str) -> bytes:
-    """A grey PNG in the shape of the logo on a ticket's page. Nothing else is taken from it."""
-    for index in range(file.count):
-        if number in file.text(index):
-            with file.sheet(index) as sheet:
-                if images := sheet.images():
-                    return _grey_png(*images[0].pixels)
-    return b""
-
-
-def _grey_png(width: int, height: int) -> bytes:
-    shrink = max(1, width / _LONGEST_SIDE, height / _LONGEST_SIDE)
-    width, height = (max(1, round(side / shrink)) for side in (width, height))
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0),
-        b"IDAT" + zlib.compress((b"\0" + b"\xe0" * width) * height),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks
-    )
-
-
-SUMMARY = "The summary"
+# These two match what the released templates print, which never changes.
+_PRINTED_TIME = r"((?:19|2[01])\d\d-\d\d-\d\d) (\d\d:\d\d) UTC([-+]\d\d:\d\d)"
+_PRINTED_COPY_LABEL = re.compile(_PRINTED_TIME + r"\s+(?P<label>.{1,30}) copy\s")
 _VERSION = re.compile(r"[0-9]{1,4}(\.[0-9]{1,4}){1,3}(\.?(a|b|rc|dev|post)[0-9]{1,4})?")
+_MAX_PLACEHOLDER_PIXELS = 4000  # Along the longer side.
 
 
-class Carried(NamedTuple):
-    """A ticket of the file. It has a logo only if one was found with the hash that it names."""
+class AttachedTicket(NamedTuple):
+    """A ticket whose record is attached to the PDF, with the labels of its copies.
+
+    The ticket has a logo only if one was found with the hash that its record names. `copies` is
+    None if the attachment does not list them, as in release 1.0.0.
+    """
 
     ticket: Ticket
     copies: tuple[str, ...] | None
 
     @property
     def name(self) -> str:
+        """What messages call the ticket, at the start of a sentence."""
         if self.ticket.entry is None:
             return "The draft"
         kind = "Report" if self.ticket.record.is_lab_report else "Ticket"
@@ -93,97 +57,182 @@ class Carried(NamedTuple):
         return self.ticket.entry.hash if self.ticket.entry else ""
 
     @property
-    def logo_known(self) -> bool:
+    def is_logo_known(self) -> bool:
+        """Whether the original logo was found, or the ticket has none."""
         return bool(self.ticket.logo) or not self.ticket.record.letterhead.logo
 
 
-class Layout:
-    """`faults` are about the file as a whole."""
+class ExpectedPages:
+    """The pages that a file should have: a summary if it has a `cover`, and then its `tickets`.
 
-    def __init__(self, file: Sheets, carried: Sequence[Carried], cover: Cover | None) -> None:
-        self.file, self.carried, self.cover = file, list(carried), cover
-        self.faults: list[str] = []
-        self._stand_ins: dict[str, bytes] = {}
-        if cover is None and all(each.copies is None for each in carried):
-            self._read_off_the_pages()
+    `problems` are about the file as a whole, and not about any one page.
+    """
+
+    def __init__(
+        self, file: PdfFile, tickets: Sequence[AttachedTicket], cover: SummaryCover | None
+    ) -> None:
+        self.file = file
+        self.tickets = list(tickets)
+        self.cover = cover
+        self.problems: list[str] = []
+        self._placeholder_logos: dict[str, bytes] = {}
+        is_from_first_release = cover is None and all(each.copies is None for each in tickets)
+        if is_from_first_release:
+            self._infer_from_pages()
         if self.cover:
-            self._order_by(self.cover)
-        self._keep_copies_present()
-        self._check_unhashed_words()
+            self._sort_by_cover(self.cover)
+        self._drop_absent_copies()
+        self._check_unhashed_text()
 
-    def _keep_copies_present(self) -> None:
-        """Each party is sent its own copy, taken from a file that had them all."""
-        if any(len(each.copies or ()) > 1 for each in self.carried):
-            present = set(copy_labels(self.file))
-            for place, each in enumerate(self.carried):
-                kept = tuple(x for x in each.copies or () if x in present or x not in COPIES)
-                self.carried[place] = each._replace(copies=kept or each.copies)
-
-    def _check_unhashed_words(self) -> None:
-        """These are printed as the file gives them, so they must have no room for a message."""
-        for each in self.carried:
-            if any(len(x) > LONGEST_LABEL or len(x.splitlines()) > 1 for x in each.copies or ()):
-                self.faults.append(f"{each.name}: a copy's label is none that Gaugebook writes.")
-        if self.cover and not _VERSION.fullmatch(self.cover.version):
-            self.faults.append(f"{SUMMARY}: {quoted(self.cover.version)} is no release's number.")
-
-    def _read_off_the_pages(self) -> None:
-        self.cover = cover(self.file, [each.ticket for each in self.carried])
-        if self.cover is None:
-            self.carried[0] = self.carried[0]._replace(copies=copy_labels(self.file))
-
-    def _order_by(self, cover: Cover) -> None:
-        places = {key: place for place, key in enumerate(cover.tickets)}
-        self.carried.sort(key=lambda each: places.get(each.hash, len(places)))
-        if absent := len(places.keys() - {each.hash for each in self.carried}):
-            self.faults.append(f"{SUMMARY} counts tickets that the file lacks: {absent:,}.")
-
-    def _drawable(self, each: Carried) -> Ticket:
-        if each.logo_known:
-            return each.ticket
-        record = each.ticket.record
-        if (key := record.letterhead.logo) not in self._stand_ins:
-            self._stand_ins[key] = stand_in_logo(self.file, record.number)
-        return replace(each.ticket, logo=self._stand_ins[key])
-
-    def _documents(self) -> Iterator[Wanted]:
-        if self.cover:
-            for page in summary_pages(map(self._drawable, self.carried), self.cover):
-                yield Wanted(SUMMARY, page, self.carried[0].logo_known)
-        for each in self.carried:
-            for page in ticket_pages(self._drawable(each), each.copies or ()):
-                yield Wanted(each.name, page, each.logo_known)
-
-    def match(self, progress: Progress) -> Matching:
-        matching = Matching(self.file, progress)
-        if self._is_as_written(progress):
-            matching.agreed = {SUMMARY, *(each.name for each in self.carried)}
+    def match(self, progress: Progress) -> PageMatcher:
+        """Compare the expected pages with the file's. The returned matcher holds the result."""
+        matcher = PageMatcher(self.file, progress)
+        if self._is_byte_identical(progress):
+            matcher.matched_names = {SUMMARY_NAME, *(each.name for each in self.tickets)}
         else:
-            matching.run(self._documents(), in_order=self.cover is not None)
-        return matching
+            matcher.run(self._documents(), documents_in_order=self.cover is not None)
+        return matcher
 
-    def _is_as_written(self, progress: Progress) -> bool:
-        """A file that is written anew byte for byte has the same pictures, and is quick to tell."""
-        expected = _Expecting(self.file.data)
-        documents = with_progress(self._documents(), self.file.count, progress)
+    def _infer_from_pages(self) -> None:
+        """Read the summary's cover, or else the copy labels, from a file of release 1.0.0."""
+        self.cover = _infer_cover(self.file, [each.ticket for each in self.tickets])
+        if self.cover is None:
+            self.tickets[0] = self.tickets[0]._replace(copies=_read_copy_labels(self.file))
+
+    def _sort_by_cover(self, cover: SummaryCover) -> None:
+        """Put the tickets in the summary's order, and report any of its tickets that are absent."""
+        positions = {ticket_hash: index for index, ticket_hash in enumerate(cover.tickets)}
+        self.tickets.sort(key=lambda each: positions.get(each.hash, len(positions)))
+        if absent := len(positions.keys() - {each.hash for each in self.tickets}):
+            self.problems.append(f"{SUMMARY_NAME} counts tickets that the file lacks: {absent:,}.")
+
+    def _drop_absent_copies(self) -> None:
+        """Stop expecting the standard copies that the file does not have, unless it has none.
+
+        Each party may be sent only its own copy, cut from a file that had them all.
+        """
+        if not any(len(each.copies or ()) > 1 for each in self.tickets):
+            return
+        present = set(_read_copy_labels(self.file))
+        for index, attached in enumerate(self.tickets):
+            labels = attached.copies or ()
+            kept = tuple(label for label in labels if label in present or label not in COPIES)
+            self.tickets[index] = attached._replace(copies=kept or attached.copies)
+
+    def _check_unhashed_text(self) -> None:
+        """Check that the copy labels and the summary's version have no room for a message.
+
+        No hash covers them, and they are redrawn just as the file gives them.
+        """
+        for attached in self.tickets:
+            labels = attached.copies or ()
+            if any(len(label) > LONGEST_LABEL or len(label.splitlines()) > 1 for label in labels):
+                text = f"{attached.name}: a copy's label is none that Gaugebook writes."
+                self.problems.append(text)
+        if self.cover and not _VERSION.fullmatch(self.cover.version):
+            text = f"{SUMMARY_NAME}: {quoted(self.cover.version)} is no release's number."
+            self.problems.append(text)
+
+    def _with_logo(self, attached: AttachedTicket) -> Ticket:
+        """Return the ticket ready to draw, with a placeholder if its logo is not known."""
+        if attached.is_logo_known:
+            return attached.ticket
+        record = attached.ticket.record
+        logo_hash = record.letterhead.logo
+        if logo_hash not in self._placeholder_logos:
+            self._placeholder_logos[logo_hash] = _make_placeholder_logo(self.file, record.number)
+        return replace(attached.ticket, logo=self._placeholder_logos[logo_hash])
+
+    def _documents(self) -> Iterator[ExpectedDocument]:
+        if self.cover:
+            for page in summary_pages(map(self._with_logo, self.tickets), self.cover):
+                yield ExpectedDocument(SUMMARY_NAME, page, self.tickets[0].is_logo_known)
+        for attached in self.tickets:
+            for page in ticket_pages(self._with_logo(attached), attached.copies or ()):
+                yield ExpectedDocument(attached.name, page, attached.is_logo_known)
+
+    def _is_byte_identical(self, progress: Progress) -> bool:
+        """Return whether writing the PDF again from its records gives exactly the same bytes.
+
+        Such a file must look the same, and this is much quicker than comparing images.
+        """
+        stream = _ComparingStream(self.file.data)
+        documents = with_progress(self._documents(), self.file.page_count, progress)
         try:
-            write_many((wanted.page for wanted in documents), expected)
-        except (_Differs, InputError):
+            write_many((document.template_page for document in documents), stream)
+        except (_BytesDifferError, InputError):
             return False
-        return expected.tell() == len(self.file.data)
+        return stream.tell() == len(self.file.data)
 
 
-class _Differs(Exception):
-    pass
+class _BytesDifferError(Exception):
+    """The bytes written to a `_ComparingStream` are not the ones that it holds."""
 
 
-class _Expecting(io.BytesIO):
-    """A file that takes only the bytes that it already holds."""
+class _ComparingStream(io.BytesIO):
+    """A stream that compares what is written to it with the bytes that it already holds."""
 
     def write(self, data: Any, /) -> int:
         if self.read(len(data)) != data:
-            raise _Differs
+            raise _BytesDifferError
         return len(data)
 
     def writelines(self, lines: Any, /) -> None:
         self.write(b"".join(lines))
+
+
+def _read_copy_labels(file: PdfFile) -> tuple[str, ...]:
+    """Return the copy labels printed on the pages.
+
+    Each label counts once, so that a repeated page is reported as one that does not belong.
+    """
+    matches = (_PRINTED_COPY_LABEL.search(file.text(index)) for index in range(file.page_count))
+    return tuple(dict.fromkeys(match["label"] for match in matches if match))
+
+
+def _infer_cover(file: PdfFile, tickets: Sequence[Ticket]) -> SummaryCover | None:
+    """Reconstruct the cover of a file from release 1.0.0, or return None if it has no summary.
+
+    That release always put a summary page before several tickets, and sorted them by number.
+    """
+    first = tickets[0].record
+    first_pages = [file.text(index) for index in range(min(file.page_count, 3))]
+    summaries = [
+        text
+        for text in first_pages
+        if summary_v1.TITLE in text and f"No. {first.number}" not in text
+    ]
+    if len(tickets) == 1 and not summaries:
+        return None
+    time = re.search(_PRINTED_TIME, summaries[0]) if summaries else None
+    made_at = "{}T{}:00{}".format(*time.groups()) if time else first.issued_at
+    by_number = sorted(tickets, key=lambda each: (len(each.record.number), each.record.number))
+    hashes = tuple(each.entry.hash for each in by_number if each.entry)
+    return SummaryCover(template="1", at=made_at, version=first.version, tickets=hashes)
+
+
+def _make_placeholder_logo(file: PdfFile, ticket_number: str) -> bytes:
+    """Return a gray PNG with the shape of the logo on a ticket's page, or no bytes if it has none.
+
+    Nothing but the shape is taken from the page.
+    """
+    for index in range(file.page_count):
+        if ticket_number in file.text(index):
+            with file.open_page(index) as page:
+                if images := page.images():
+                    return _make_gray_png(*images[0].pixel_size)
+    return b""
+
+
+def _make_gray_png(width: int, height: int) -> bytes:
+    """Return a plain gray PNG of this size, scaled down if the size is very large."""
+    shrink = max(1, width / _MAX_PLACEHOLDER_PIXELS, height / _MAX_PLACEHOLDER_PIXELS)
+    width, height = (max(1, round(side / shrink)) for side in (width, height))
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0),
+        b"IDAT" + zlib.compress((b"\0" + b"\xe0" * width) * height),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        (len(chunk) - 4).to_bytes(4) + chunk + zlib.crc32(chunk).to_bytes(4) for chunk in chunks
+    )

@@ -1,32 +1,43 @@
-"""Where two pictures of a page differ by more than saving it again can explain.
+"""Finds where two images of a page differ by more than saving the PDF again can explain.
 
 Another program rounds positions, which moves an edge by a pixel or two. So ink counts as changed
-only where the other picture has nothing nearly as dark that near. A band of rows is worked on as
-one long integer, with a bit for each of eight levels of darkness in each colour's byte.
+only where the other image has nothing nearly as dark close by.
+
+For speed, a band of rows is handled as one long integer. Each color byte of each pixel is first
+translated to eight bits, one for each level of darkness that it reaches.
 """
 
 import re
 from typing import NamedTuple
 
-_COLOURS = 3
-_BAND = 24
-_SLACK = 2  # Pixels. A test holds that any two digits of the smallest print still differ.
-# Darkness, out of 255, that must be answered, and the least that answers it. The first level
-# is there for the VOID and DRAFT stamps, whose darkness is 19.
+_CHANNELS = 3
+_BAND_ROWS = 24
+# Pixels by which ink may move. A test checks that any two digits of the smallest print differ.
+_MAX_SHIFT = 2
+# Each pair is a darkness, out of 255, and the least darkness nearby in the other image that
+# matches it. The first level is there for the VOID and DRAFT stamps, whose darkness is 19.
 _LEVELS = ((12, 4), (30, 14), (60, 30), (95, 55), (130, 85), (170, 115), (210, 150), (245, 185))
-_INK, _ANSWER = (
-    bytes(
-        sum(1 << bit for bit, level in enumerate(_LEVELS) if 255 - value >= level[side])
+# A run of changed columns, which may have gaps as wide as a band is high.
+_CHANGED_RUN = re.compile(rb"[^\0]+(?:\0{1,%d}[^\0]+)*" % (_CHANNELS * _BAND_ROWS))
+# Logos are compared in square tiles of this many pixels a side, by their mean color out of 255.
+_TILE_SIZE = 8
+_TILE_TOLERANCE = 24
+
+
+def _make_level_table(thresholds: list[int]) -> bytes:
+    """Return a table for `bytes.translate` that sets a bit for each darkness that is reached."""
+    return bytes(
+        sum(1 << bit for bit, threshold in enumerate(thresholds) if 255 - value >= threshold)
         for value in range(256)
     )
-    for side in (0, 1)
-)
-_RUN = re.compile(rb"[^\0]+(?:\0{1,%d}[^\0]+)*" % (_COLOURS * _BAND))
-_TILE, _TILE_TOLERANCE = 8, 24
+
+
+_INK_LEVELS = _make_level_table([ink for ink, _ in _LEVELS])
+_MATCHING_LEVELS = _make_level_table([matching for _, matching in _LEVELS])
 
 
 class Box(NamedTuple):
-    """In points from the top left of the page."""
+    """A rectangle on a page, in points from the top left corner."""
 
     left: float
     top: float
@@ -34,15 +45,16 @@ class Box(NamedTuple):
     bottom: float
 
     def grown(self, by: float) -> "Box":
+        """Return the rectangle with each edge moved outward, or inward if `by` is negative."""
         return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
 
     def touches(self, other: "Box") -> bool:
-        across = self.left <= other.right and other.left <= self.right
-        return across and self.top <= other.bottom and other.top <= self.bottom
+        overlaps_across = self.left <= other.right and other.left <= self.right
+        return overlaps_across and self.top <= other.bottom and other.top <= self.bottom
 
 
-class Picture(NamedTuple):
-    """Rows of red, green and blue bytes, at `scale` pixels to the point."""
+class PageBitmap(NamedTuple):
+    """A rendered page: rows of red, green and blue bytes, at `scale` pixels per point."""
 
     width: int
     height: int
@@ -50,37 +62,65 @@ class Picture(NamedTuple):
     pixels: bytes
 
 
-def differences(one: Picture, other: Picture, thorough: bool = True) -> list[Box]:
-    """The places where two pictures of one size differ, or only the first if not `thorough`."""
-    stride, boxes = one.width * _COLOURS, list[Box]()
-    for top in range(0, one.height, _BAND):
-        bottom, above = min(top + _BAND, one.height), min(top, _SLACK)
-        rows = slice((top - above) * stride, (bottom + _SLACK) * stride)
-        a, b = one.pixels[rows], other.pixels[rows]
-        if boxes and not thorough:
+def find_differences(first: PageBitmap, second: PageBitmap, find_all: bool = True) -> list[Box]:
+    """Return the places where two bitmaps of the same size differ.
+
+    Without `find_all`, the search stops after the first band of rows that has a difference.
+    """
+    stride = first.width * _CHANNELS
+    row_mask = (1 << 8 * stride) - 1
+    boxes: list[Box] = []
+    for top in range(0, first.height, _BAND_ROWS):
+        if boxes and not find_all:
             break
-        if a == b:
+        bottom = min(top + _BAND_ROWS, first.height)
+        # The band is read with a margin above and below, from which ink may have moved.
+        margin_above = min(top, _MAX_SHIFT)
+        rows = slice((top - margin_above) * stride, (bottom + _MAX_SHIFT) * stride)
+        first_band, second_band = first.pixels[rows], second.pixels[rows]
+        if first_band == second_band:
             continue
-        changed = _unanswered(a, b, stride) | _unanswered(b, a, stride)
-        columns, row_mask = 0, (1 << 8 * stride) - 1
-        for row in range(above, above + bottom - top) if changed else ():
-            columns |= (changed >> 8 * stride * row) & row_mask
-        for run in _RUN.finditer(columns.to_bytes(stride, "little")):
-            edges = (run.start() / _COLOURS, top, run.end() / _COLOURS, bottom)
-            _add(boxes, Box(*(edge / one.scale for edge in edges)))
+        changed = _find_unmatched_ink(first_band, second_band, stride)
+        changed |= _find_unmatched_ink(second_band, first_band, stride)
+        if not changed:
+            continue
+        changed_columns = 0
+        for row in range(margin_above, margin_above + bottom - top):
+            changed_columns |= (changed >> 8 * stride * row) & row_mask
+        for run in _CHANGED_RUN.finditer(changed_columns.to_bytes(stride, "little")):
+            edges = (run.start() / _CHANNELS, top, run.end() / _CHANNELS, bottom)
+            _merge_box(boxes, Box(*(edge / first.scale for edge in edges)))
     return boxes
 
 
-def _unanswered(band: bytes, other: bytes, stride: int) -> int:
-    near = int.from_bytes(other.translate(_ANSWER), "little")
-    for step in (8 * _COLOURS, 8 * stride) * _SLACK:
-        near |= near << step | near >> step
-    ink = int.from_bytes(band.translate(_INK), "little")
-    return ink ^ (ink & near)
+def is_same_logo(first: PageBitmap, second: PageBitmap, box: Box) -> bool:
+    """Return whether the two bitmaps show the same logo in `box`, apart from compression.
+
+    Each small tile must have nearly the same mean color in both. A border one point wide is left
+    out, because some programs trim it.
+    """
+    left, top, right, bottom = (max(0, round(edge * first.scale)) for edge in box.grown(-1))
+    tolerance = _TILE_TOLERANCE * _TILE_SIZE**2
+    return all(
+        abs(_sum_tile(first, x, y, channel) - _sum_tile(second, x, y, channel)) <= tolerance
+        for y in _tile_starts(top, bottom)
+        for x in _tile_starts(left, right)
+        for channel in range(_CHANNELS)
+    )
 
 
-def _add(boxes: list[Box], new: Box) -> None:
-    """Add a box, joined to those that it touches."""
+def _find_unmatched_ink(band: bytes, other_band: bytes, stride: int) -> int:
+    """Return the bits of the ink in `band` that has nothing to match it nearby in `other_band`."""
+    nearby = int.from_bytes(other_band.translate(_MATCHING_LEVELS), "little")
+    # Spread the other band's ink by one pixel sideways and one row vertically, repeatedly.
+    for shift in (8 * _CHANNELS, 8 * stride) * _MAX_SHIFT:
+        nearby |= nearby << shift | nearby >> shift
+    ink = int.from_bytes(band.translate(_INK_LEVELS), "little")
+    return ink ^ (ink & nearby)
+
+
+def _merge_box(boxes: list[Box], new: Box) -> None:
+    """Add a box to the list, merged with any that it touches."""
     while touched := [box for box in boxes if box.touches(new)]:
         boxes[:] = [box for box in boxes if box not in touched]
         lefts, tops, rights, bottoms = zip(new, *touched, strict=True)
@@ -88,25 +128,15 @@ def _add(boxes: list[Box], new: Box) -> None:
     boxes.append(new)
 
 
-def same_image(one: Picture, other: Picture, box: Box) -> bool:
-    """Whether a logo is the same but for compression: small tiles have the same mean colour.
-
-    Its outermost point is left out, which some programs trim.
-    """
-    left, top, right, bottom = (max(0, round(edge * one.scale)) for edge in box.grown(-1))
-
-    def total(picture: Picture, x: int, y: int, colour: int) -> int:
-        starts = (((y + row) * picture.width + x) * _COLOURS + colour for row in range(_TILE))
-        return sum(sum(picture.pixels[at : at + _TILE * _COLOURS : _COLOURS]) for at in starts)
-
-    return all(
-        abs(total(one, x, y, colour) - total(other, x, y, colour)) <= _TILE_TOLERANCE * _TILE**2
-        for y in _tiles(top, bottom)
-        for x in _tiles(left, right)
-        for colour in range(_COLOURS)
-    )
+def _sum_tile(bitmap: PageBitmap, x: int, y: int, channel: int) -> int:
+    """Return the sum of one color channel over the tile whose top left pixel is at x, y."""
+    total = 0
+    for row in range(y, y + _TILE_SIZE):
+        start = (row * bitmap.width + x) * _CHANNELS + channel
+        total += sum(bitmap.pixels[start : start + _TILE_SIZE * _CHANNELS : _CHANNELS])
+    return total
 
 
-def _tiles(start: int, end: int) -> list[int]:
-    """Where each tile starts. The last overlaps the one before, so as to stay inside."""
-    return [min(at, end - _TILE) for at in range(start, end, _TILE)]
+def _tile_starts(start: int, end: int) -> list[int]:
+    """Return where each tile starts. The last overlaps the one before it, so as to stay inside."""
+    return [min(position, end - _TILE_SIZE) for position in range(start, end, _TILE_SIZE)]

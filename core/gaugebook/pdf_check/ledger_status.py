@@ -1,4 +1,4 @@
-"""What this ledger has to say of a ticket that arrived in a PDF."""
+"""Looks up a ticket from a PDF in this computer's ledger."""
 
 from typing import NamedTuple
 
@@ -12,61 +12,83 @@ from gaugebook.records.hashing import sha256
 from gaugebook.values.errors import quoted
 
 
-class Standing(NamedTuple):
-    """`text` follows the ticket's name. `remarks` are sentences, and fail nothing."""
+class TicketLedgerStatus(NamedTuple):
+    """What the ledger says about a ticket.
+
+    `text` completes a sentence that starts with the ticket's name, and fails the check unless the
+    ticket `passes`. `remarks` are further sentences, which never fail it.
+    """
 
     text: str
     remarks: list[str]
     passes: bool = True
-    void: bool = False
-    recalled: bool = False
+    is_void: bool = False
+    is_recalled: bool = False
 
 
-def logo_named(ledger: Ledger, key: str) -> bytes:
-    """The logo with this SHA-256, or no bytes."""
-    entries = ledger.entries("kind = ? AND key = ?", [tickets.LOGO, key])
+def find_logo(ledger: Ledger, logo_hash: str) -> bytes:
+    """Return the ledger's logo with this SHA-256, or no bytes."""
+    entries = ledger.entries("kind = ? AND key = ?", [tickets.LOGO, logo_hash])
     images = (entry.read(bytes) for entry in entries if entry.intact)
-    return next((image for image in images if sha256(image) == key), b"")
+    return next((image for image in images if sha256(image) == logo_hash), b"")
 
 
-def standing_of(ticket: Ticket, ledger: Ledger | None) -> Standing:
-    remarks: list[str] = []
-    if (entry := ticket.entry) is None:
-        return Standing("was never issued.", remarks)
-    numbered = entries_numbered(ledger, entry.key) if ledger else []
-    void, where, caution = ticket.void, "is not in this ledger", ticket.caution
-    where += "" if ticket.signatures else ", so its origin is unconfirmed"
-    if ledger and numbered:
-        if entry not in numbered or not entry.intact:
+def look_up_status(ticket: Ticket, ledger: Ledger | None) -> TicketLedgerStatus:
+    """Return whether the ledger holds this ticket, and whether it is void or recalled.
+
+    A void or a caution counts whether it comes from the ledger or from the PDF.
+    """
+    entry = ticket.entry
+    if entry is None:
+        return TicketLedgerStatus("was never issued.", [])
+    same_number = entries_numbered(ledger, entry.key) if ledger else []
+    void, caution = ticket.void, ticket.caution
+    if ledger and same_number:
+        if entry not in same_number or not entry.intact:
             text = "differs from the record that this ledger holds under that number."
-            return Standing(text, remarks, passes=False)
-        ours = void_of_entry(ledger, entry)
-        remarks += _void_remarks(ticket.void, ours) + _ledger_flags(ledger, entry)
-        void, where = ours or ticket.void, "matches the ledger"
+            return TicketLedgerStatus(text, [], passes=False)
+        text = "matches the ledger"
+        ledger_void = void_of_entry(ledger, entry)
+        remarks = _void_remarks(ticket.void, ledger_void) + _ledger_flags(ledger, entry)
+        void = ledger_void or void
         caution = Cautions(ledger).on_record(ticket.record, entry) or caution
-    remarks += _lab_remarks(ticket, ledger if numbered else None, remarks)
+        remarks += _lab_remarks(ticket, ledger, remarks)
+    else:
+        text = "is not in this ledger"
+        if not ticket.signatures:
+            text += ", so its origin is unconfirmed"
+        remarks = _lab_remarks(ticket, None, [])
     if void:
-        where += f". It is VOID since {void.at[:10]}"
-        where += f", replaced by {quoted(void.replacement)}" if void.replacement else ""
-    return Standing(f"{where}.", remarks, void=void is not None, recalled=bool(caution))
+        text += f". It is VOID since {void.at[:10]}"
+        if void.replacement:
+            text += f", replaced by {quoted(void.replacement)}"
+    return TicketLedgerStatus(
+        f"{text}.", remarks, is_void=void is not None, is_recalled=bool(caution)
+    )
 
 
-def _void_remarks(printed: Void | None, ours: Void | None) -> list[str]:
-    if printed is None or printed == ours:
+def _void_remarks(printed_void: Void | None, ledger_void: Void | None) -> list[str]:
+    """Return a remark if the page shows a void that the ledger does not have."""
+    if printed_void is None or printed_void == ledger_void:
         return []
-    if ours is None:
+    if ledger_void is None:
         return ["the void on its page is not in this ledger, so it is unconfirmed."]
-    by = f"by {quoted(ours.by)}, for {quoted(ours.reason)}"
-    return [f"the void on its page is not this ledger's, which is {by}."]
+    details = f"by {quoted(ledger_void.by)}, for {quoted(ledger_void.reason)}"
+    return [f"the void on its page is not this ledger's, which is {details}."]
 
 
-def _lab_remarks(ticket: Ticket, ledger: Ledger | None, said: list[str]) -> list[str]:
-    """An approval or a caution is added to a page after issue, so its record's hash omits it."""
-    remarks, given = [], ticket.approval
-    ours = approvals_of(ledger, ticket.entry) if ledger and ticket.entry else []
-    if given and given not in ours and not ticket.record.details.approver:
+def _lab_remarks(ticket: Ticket, ledger: Ledger | None, ledger_remarks: list[str]) -> list[str]:
+    """Return remarks on an approval or a caution on the page that the ledger does not confirm.
+
+    Both are added to a page after issue, so the record's hash does not cover them. A caution is
+    attached as a sentence, so only the same sentence among `ledger_remarks` confirms it.
+    """
+    remarks = []
+    approval = ticket.approval
+    ledger_approvals = approvals_of(ledger, ticket.entry) if ledger and ticket.entry else []
+    if approval and approval not in ledger_approvals and not ticket.record.details.approver:
         remarks.append("the approval on its page is not in this ledger, so it is unconfirmed.")
-    if ticket.caution and ticket.caution not in said:
+    if ticket.caution and ticket.caution not in ledger_remarks:
         remarks.append(
             f"its page has a caution that this ledger does not give: {quoted(ticket.caution, 400)}"
         )
@@ -74,6 +96,6 @@ def _lab_remarks(ticket: Ticket, ledger: Ledger | None, said: list[str]) -> list
 
 
 def _ledger_flags(ledger: Ledger, entry: LedgerEntry) -> list[str]:
-    """What the Tickets list flags about this ticket. Each text becomes a note of the verdict."""
-    lines = listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
-    return [flag for line in lines for flag in line.flags]
+    """Return the flags that the list of tickets shows for this ticket."""
+    found = listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
+    return [flag for listing in found for flag in listing.flags]

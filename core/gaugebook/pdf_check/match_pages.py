@@ -1,4 +1,4 @@
-"""Finding, for each sheet that the records call for, the sheet of the file that shows it."""
+"""Pairs each page that a PDF's records call for with the page of the file that shows it."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -8,29 +8,34 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.documents.pdf import draw, in_parts, needs_system_fonts
+from gaugebook.documents.pdf import needs_system_fonts, split_into_chunks, typeset
 from gaugebook.pdf_check import compare_page
 from gaugebook.pdf_check.image_diff import Box
-from gaugebook.pdf_check.pdfium import Place, Sheets
+from gaugebook.pdf_check.pdfium import PdfFile, Place
 from gaugebook.templates.page import Page
 from gaugebook.values.progress import Progress
 
-# A close comparison is slow, and by then the answer is plain.
-MOST_MISMATCHES = 20
+# The comparison stops here: comparing closely is slow, and the verdict is already clear.
+MAX_MISMATCHES = 20
 
 
-class Wanted(NamedTuple):
-    """A document that the file must hold. `name` starts a sentence."""
+class ExpectedDocument(NamedTuple):
+    """A summary or a copy of a ticket that the file must hold. It may take several pages.
+
+    `name` is what messages call it, at the start of a sentence.
+    """
 
     name: str
-    page: Page
-    logo_known: bool
+    template_page: Page
+    is_logo_known: bool
 
 
 class Mismatch(Struct, frozen=True):
-    """`found` is None for a missing sheet, and `drawn` for one that no record calls for.
+    """A page that is altered, missing, extra or out of order, with what is needed to show it.
 
-    One that is not `certain` may come of this computer's fonts alone.
+    `actual` is the file's page, or None if it is missing. `expected` is the redrawn page, or None
+    if no record calls for a page here. `boxes` mark the differences. A mismatch that is not
+    certain may be due only to the fonts on this computer.
     """
 
     text: str
@@ -38,162 +43,201 @@ class Mismatch(Struct, frozen=True):
     drawn: Place | None
     boxes: list[Box] = []
     printed: bool = False
-    certain: bool = True
+    is_certain: bool = True
 
 
-class Matching:
-    """After `run`, `mismatches` lists the faults, and `agreed` names the documents with none."""
+class PageMatcher:
+    """Matches expected documents with the pages of a file.
 
-    def __init__(self, file: Sheets, progress: Progress) -> None:
-        self.file, self.progress = file, progress
+    After `run`, `mismatches` lists the problems, and `matched_names` names the documents that have
+    none. `stopped_early` means that the comparison gave up at `MAX_MISMATCHES`.
+    """
+
+    def __init__(self, file: PdfFile, progress: Progress) -> None:
+        self.file = file
+        self.progress = progress
         self.mismatches: list[Mismatch] = []
-        self.agreed: set[str] = set()
-        self.stopped = False
-        self._free = dict.fromkeys(range(file.count))
-        self._next = 0
-        self._unmatched: list[tuple[Wanted, Place]] = []
+        self.matched_names: set[str] = set()
+        self.stopped_early = False
+        # The indexes of the file's pages that are not paired yet, as an ordered set.
+        self._unpaired = dict.fromkeys(range(file.page_count))
+        # Where the next expected page is, if the file is in order.
+        self._next_index = 0
 
-    def run(self, documents: Iterable[Wanted], in_order: bool) -> None:
-        """A document's own sheets keep their order. The documents do so too if `in_order`."""
-        order: dict[str, list[tuple[int, str]]] = {}
-        for wanted, drawn in _redrawn(documents):
-            self.agreed.add(wanted.name)
-            if (index := self._find(wanted, drawn)) is None:
-                self._unmatched.append((wanted, drawn))
-                self._next += 1
-                if len(self._unmatched) == MOST_MISMATCHES:
-                    self.stopped = True
+    def run(self, documents: Iterable[ExpectedDocument], documents_in_order: bool) -> None:
+        """Find every expected page in the file, and report what is left over on either side.
+
+        The pages that share a name must be in order. If `documents_in_order`, all pages must be.
+        """
+        sequences: dict[str, list[tuple[int, str]]] = {}
+        not_found: list[tuple[ExpectedDocument, Place]] = []
+        for document, expected in _redraw(documents):
+            self.matched_names.add(document.name)
+            index = self._find_page(document, expected)
+            if index is None:
+                not_found.append((document, expected))
+                self._next_index += 1
+                if len(not_found) == MAX_MISMATCHES:
+                    self.stopped_early = True
                     break
                 continue
-            del self._free[index]
-            self._next = index + 1
-            run = order.setdefault("" if in_order else wanted.name, [])
-            run.append((index, wanted.name))
-        for run in order.values():
-            self._check_order(run)
-        for wanted, drawn in self._unmatched:
-            self.agreed.discard(wanted.name)
-            self._explain(wanted, drawn)
-        for index in () if self.stopped else self._free:
-            text = f"Page {index + 1} does not belong: no record in the file calls for it."
-            self.mismatches.append(Mismatch(text, Place(self.file.data, index), None))
+            del self._unpaired[index]
+            self._next_index = index + 1
+            sequence = sequences.setdefault("" if documents_in_order else document.name, [])
+            sequence.append((index, document.name))
+        for sequence in sequences.values():
+            self._check_order(sequence)
+        for document, expected in not_found:
+            self.matched_names.discard(document.name)
+            self.mismatches.append(self._explain_not_found(document, expected))
+        if not self.stopped_early:
+            for index in self._unpaired:
+                text = f"Page {index + 1} does not belong: no record in the file calls for it."
+                self.mismatches.append(Mismatch(text, Place(self.file.data, index), None))
 
-    def _report(self) -> None:
-        self.progress(self.file.count - len(self._free), self.file.count)
+    def _report_progress(self) -> None:
+        self.progress(self.file.page_count - len(self._unpaired), self.file.page_count)
 
-    def _find(self, wanted: Wanted, drawn: Place) -> int | None:
-        """Quick looks come before close ones."""
-        with drawn.opened() as ours:
+    def _find_page(self, document: ExpectedDocument, expected: Place) -> int | None:
+        """Return the index of the unpaired page that shows the expected one, or None.
 
-            def identical(index: int) -> bool:
-                self._report()
-                with self.file.sheet(index) as theirs:
-                    return compare_page.identical(theirs, ours, wanted.logo_known)
+        The candidates are the next page in order and a page with the same text. Both get the quick
+        comparison before either gets the close one.
+        """
+        candidates = []
+        with expected.open() as expected_page:
 
-            expected = [self._next] if self._next in self._free else []
-            if expected and identical(self._next):
-                return self._next
-            twin = self._claiming("".join(ours.text().split()))
-            if twin is not None and twin != self._next:
-                if identical(twin):
-                    return twin
-                expected.insert(0, twin)
-        for way in _ways(wanted, drawn) if expected else ():
-            for index in expected:
-                if self._difference(index, wanted, way, thorough=False) is None:
+            def is_identical(index: int) -> bool:
+                self._report_progress()
+                with self.file.open_page(index) as actual_page:
+                    return compare_page.is_identical(
+                        actual_page, expected_page, document.is_logo_known
+                    )
+
+            if self._next_index in self._unpaired:
+                if is_identical(self._next_index):
+                    return self._next_index
+                candidates.append(self._next_index)
+            same_text = self._find_by_text(expected_page.text())
+            if same_text is not None and same_text != self._next_index:
+                if is_identical(same_text):
+                    return same_text
+                candidates.insert(0, same_text)
+        if not candidates:
+            return None
+        for variant in _layout_variants(document, expected):
+            for index in candidates:
+                if self._find_difference(index, document, variant, find_all=False) is None:
                     return index
         return None
 
-    def _claiming(self, text: str) -> int | None:
-        """A free sheet that claims this text: the next one, or else the first."""
-        for index in sorted(self._free, key=lambda index: index != self._next):
-            self._report()
+    def _find_by_text(self, text: str) -> int | None:
+        """Return an unpaired page with this text, ignoring spaces: the next one, else the first."""
+        text = "".join(text.split())
+        for index in sorted(self._unpaired, key=lambda index: index != self._next_index):
+            self._report_progress()
             if "".join(self.file.text(index).split()) == text:
                 return index
         return None
 
-    def _difference(
-        self, index: int, wanted: Wanted, drawn: Place, thorough: bool = True
-    ) -> compare_page.Difference | None:
-        self._report()
-        with drawn.opened() as ours, self.file.sheet(index) as theirs:
-            return compare_page.difference(theirs, ours, wanted.logo_known, thorough)
+    def _find_most_similar(self, expected: Place) -> int | None:
+        """Return the unpaired page that has the largest share of words in common with this one."""
+        with expected.open() as expected_page:
+            expected_words = set(expected_page.text().split())
 
-    def _check_order(self, run: list[tuple[int, str]]) -> None:
-        for (before, _), (index, name) in pairwise(run):
-            if index < before:
-                text = f"{name}: page {index + 1} is out of order. It belongs after {before + 1}."
-                self.agreed.discard(name)
+        def similarity(index: int) -> float:
+            self._report_progress()
+            actual_words = set(self.file.text(index).split())
+            return len(expected_words & actual_words) / len(expected_words | actual_words)
+
+        return max(self._unpaired, key=similarity, default=None)
+
+    def _find_difference(
+        self, index: int, document: ExpectedDocument, expected: Place, find_all: bool = True
+    ) -> compare_page.PageDifference | None:
+        self._report_progress()
+        with expected.open() as expected_page, self.file.open_page(index) as actual_page:
+            return compare_page.find_difference(
+                actual_page, expected_page, document.is_logo_known, find_all
+            )
+
+    def _check_order(self, sequence: list[tuple[int, str]]) -> None:
+        """Report pages out of order. `sequence` has each page's index and its document's name."""
+        for (previous, _), (index, name) in pairwise(sequence):
+            if index < previous:
+                text = f"{name}: page {index + 1} is out of order. It belongs after {previous + 1}."
+                self.matched_names.discard(name)
                 self.mismatches.append(Mismatch(text, Place(self.file.data, index), None))
 
-    def _explain(self, wanted: Wanted, drawn: Place) -> None:
-        """Set a sheet that nothing showed beside the spare one that is most like it."""
-        with drawn.opened() as ours:
-            words = set(ours.text().split())
-
-        def likeness(index: int) -> float:
-            self._report()
-            theirs = set(self.file.text(index).split())
-            return len(words & theirs) / len(words | theirs)
-
-        index = max(self._free, key=likeness, default=None)
+    def _explain_not_found(self, document: ExpectedDocument, expected: Place) -> Mismatch:
+        """Pair a page that was not found with the most similar one left, and say what is wrong."""
+        index = self._find_most_similar(expected)
         if index is None:
-            self.mismatches.append(Mismatch(f"{wanted.name}: a page is missing.", None, drawn))
-            return
-        del self._free[index]
-        found = Place(self.file.data, index)
-        if (difference := self._difference(index, wanted, drawn)) is None:
-            text = f"{wanted.name}: page {index + 1} is out of order."
-            self.mismatches.append(Mismatch(text, found, drawn))
-            return
-        with drawn.opened() as ours, self.file.sheet(index) as theirs:
-            excused = needs_system_fonts(wanted.page) and compare_page.only_fonts_may_differ(
-                theirs, ours
-            )
-        if excused:
+            return Mismatch(f"{document.name}: a page is missing.", None, expected)
+        del self._unpaired[index]
+        actual = Place(self.file.data, index)
+        subject = f"{document.name}: page {index + 1}"
+        difference = self._find_difference(index, document, expected)
+        if difference is None:
+            return Mismatch(f"{subject} is out of order.", actual, expected)
+        may_be_fonts = False
+        if needs_system_fonts(document.template_page):
+            with expected.open() as expected_page, self.file.open_page(index) as actual_page:
+                may_be_fonts = compare_page.may_differ_only_in_fonts(actual_page, expected_page)
+        if may_be_fonts:
             text = (
-                f"{wanted.name}: page {index + 1} is set in a font that this computer would not "
+                f"{subject} is set in a font that this computer would not "
                 "use, so the pictures cannot agree. Compare it with a reprint by eye."
             )
         else:
-            text = f"{wanted.name}: page {index + 1} does not show what was recorded"
-            text += f": {difference.why}."
-        self.mismatches.append(
-            Mismatch(text, found, drawn, difference.boxes, difference.printed, not excused)
+            text = f"{subject} does not show what was recorded: {difference.reason}."
+        return Mismatch(
+            text, actual, expected, difference.boxes, difference.only_in_print, not may_be_fonts
         )
 
 
-def _redrawn(documents: Iterable[Wanted]) -> Iterator[tuple[Wanted, Place]]:
-    """Each sheet of each document. Those of one sheet each are drawn several at a time."""
-    waiting: deque[Wanted] = deque()
+def _redraw(documents: Iterable[ExpectedDocument]) -> Iterator[tuple[ExpectedDocument, Place]]:
+    """Typeset the documents, and yield each resulting page with its document.
 
-    def pages() -> Iterator[Page]:
-        for wanted in documents:
-            waiting.append(wanted)
-            yield _bare(wanted.page)
+    Documents of one page each are typeset several at a time.
+    """
+    pending: deque[ExpectedDocument] = deque()
 
-    for part in in_parts(pages()):
-        together = _places(draw(part, proof=True)) if all(page.fit for page in part) else []
-        for position, page in enumerate(part):
-            wanted = waiting.popleft()
-            one_each = len(together) == len(part)
-            for place in [together[position]] if one_each else _places(draw([page], proof=True)):
-                yield wanted, place
+    def template_pages() -> Iterator[Page]:
+        for document in documents:
+            pending.append(document)
+            yield _without_attachments(document.template_page)
+
+    for chunk in split_into_chunks(template_pages()):
+        typeset_together = _typeset_pages(chunk) if all(page.fit for page in chunk) else []
+        for index, template_page in enumerate(chunk):
+            document = pending.popleft()
+            if len(typeset_together) == len(chunk):
+                yield document, typeset_together[index]
+            else:
+                for expected in _typeset_pages([template_page]):
+                    yield document, expected
 
 
-def _ways(wanted: Wanted, drawn: Place) -> Iterator[Place]:
-    """A ticket that just fills its sheet is set smaller when its neighbours need measuring."""
-    yield drawn
-    if wanted.page.fit:
-        measured = _places(draw([_bare(wanted.page)], measured=True, proof=True))
-        if len(measured) == 1 and measured[0].picture(1) != drawn.picture(1):
+def _layout_variants(document: ExpectedDocument, expected: Place) -> Iterator[Place]:
+    """Yield each way in which the page may rightly have been laid out.
+
+    A ticket that just fills its page is set in smaller type when it is measured, which happens if
+    another ticket that is typeset with it does not fit.
+    """
+    yield expected
+    if document.template_page.fit:
+        measured = _typeset_pages([_without_attachments(document.template_page)], measure=True)
+        if len(measured) == 1 and measured[0].picture(1) != expected.picture(1):
             yield measured[0]
 
 
-def _bare(page: Page) -> Page:
+def _without_attachments(page: Page) -> Page:
     return replace(page, attachments={})
 
 
-def _places(pdf: bytes) -> list[Place]:
-    with Sheets(pdf) as sheets:
-        return [Place(pdf, position) for position in range(sheets.count)]
+def _typeset_pages(template_pages: list[Page], measure: bool = False) -> list[Place]:
+    """Typeset a PDF for comparison, and return a reference to each of its pages."""
+    pdf = typeset(template_pages, measure=measure, replace_missing_glyphs=True)
+    with PdfFile(pdf) as file:
+        return [Place(pdf, index) for index in range(file.page_count)]

@@ -1,4 +1,4 @@
-"""A PDF's sheets as a reader shows them, through PDFium."""
+"""Renders and inspects the pages of a PDF through PDFium, as a PDF viewer would show them."""
 
 import ctypes
 import io
@@ -11,17 +11,201 @@ from typing import Any, NamedTuple
 import pypdfium2
 from pypdfium2 import raw
 
-from gaugebook.pdf_check.image_diff import Box, Picture
+from gaugebook.pdf_check.image_diff import Box, PageBitmap
 
-Unreadable: type[Exception] = pypdfium2.PdfiumError
-_ONE_THREAD_AT_A_TIME = threading.RLock()  # PDFium's own rule.
+PdfiumError: type[Exception] = pypdfium2.PdfiumError
+_PDFIUM_LOCK = threading.RLock()  # PDFium allows only one thread at a time.
 _WHITE = (255, 255, 255, 255)
-_LONGEST_SIDE = 1200  # Points. A sheet that claims more is shown cut off.
+_MAX_SIDE = 1200  # Points. A larger page is rendered cut off.
 
 
-def unprotected(data: bytes) -> bytes | None:
-    """A PDF that is protected against editing, decrypted. None if it takes a password to open."""
-    with _ONE_THREAD_AT_A_TIME:
+class PageImage(NamedTuple):
+    """A photograph or logo on a page. `object_index` is its position among the page's objects."""
+
+    object_index: int
+    box: Box
+    pixel_size: tuple[int, int]
+
+
+class PdfPage:
+    """An open page of a PDF. It is valid only inside the `with` block that opened it.
+
+    `size` is in points. When the page is rendered, it is enlarged by `zoom` and then moved right
+    and down by `shift`.
+    """
+
+    def __init__(self, page: Any) -> None:
+        self._page = page
+        self.size: tuple[float, float] = page.get_size()
+        self.zoom = 1.0
+        self.shift = (0.0, 0.0)
+
+    def render(
+        self,
+        scale: float,
+        size: tuple[float, float] | None = None,
+        for_print: bool = False,
+        hidden: Sequence[PageImage] = (),
+    ) -> PageBitmap:
+        """Render the page with its annotations and form fields, at `scale` pixels per point.
+
+        `size` is the area to render, in points from the top left. The default is the whole page.
+        """
+        width, height = (math.ceil(min(side, _MAX_SIDE) * scale) for side in size or self.size)
+        flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER
+        if for_print:
+            flags |= raw.FPDF_PRINTING
+        zoom = scale * self.zoom
+        matrix = raw.FS_MATRIX(zoom, 0, 0, zoom, self.shift[0] * scale, self.shift[1] * scale)
+        clip = raw.FS_RECTF(0, 0, width, height)
+        hidden_objects = [raw.FPDFPage_GetObject(self._page, each.object_index) for each in hidden]
+        with closing(pypdfium2.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR)) as bitmap:
+            bitmap.fill_rect(_WHITE, 0, 0, width, height)
+            for item in hidden_objects:
+                raw.FPDFPageObj_SetIsActive(item, False)
+            raw.FPDF_RenderPageBitmapWithMatrix(bitmap, self._page, matrix, clip, flags)
+            for item in hidden_objects:
+                raw.FPDFPageObj_SetIsActive(item, True)
+            return PageBitmap(width, height, scale, bytes(bitmap.buffer))
+
+    def images(self) -> list[PageImage]:
+        return [
+            PageImage(index, self._to_box(*item.get_bounds()), item.get_px_size())
+            for index, item in enumerate(self._page.get_objects(max_depth=1))
+            if item.type == raw.FPDF_PAGEOBJ_IMAGE
+        ]
+
+    def annotation_boxes(self) -> list[Box]:
+        """Return where notes, stamps, links and form fields lie, whether or not PDFium draws them.
+
+        Viewers differ in which of these they show, and Gaugebook makes none. A form field with no
+        area, such as an invisible digital signature, is left out.
+        """
+        boxes = []
+        for index in range(raw.FPDFPage_GetAnnotCount(self._page)):
+            annotation = raw.FPDFPage_GetAnnot(self._page, index)
+            rect = raw.FS_RECTF()
+            raw.FPDFAnnot_GetRect(annotation, rect)
+            is_field = raw.FPDFAnnot_GetSubtype(annotation) == raw.FPDF_ANNOT_WIDGET
+            raw.FPDFPage_CloseAnnot(annotation)
+            if not is_field or (rect.left != rect.right and rect.top != rect.bottom):
+                boxes.append(self._to_box(rect.left, rect.bottom, rect.right, rect.top))
+        return boxes
+
+    def text(self) -> str:
+        """Return the page's text layer.
+
+        It helps to find and describe a page. It proves nothing, since a page can show other words.
+        """
+        with closing(self._page.get_textpage()) as text:
+            return str(text.get_text_range())
+
+    def text_endpoints(self) -> list[tuple[float, float]]:
+        """Return the positions of the first and last characters, or nothing if there are none."""
+        with closing(self._page.get_textpage()) as text:
+            char_count = text.count_chars()
+            if not char_count:
+                return []
+            x, y = ctypes.c_double(), ctypes.c_double()
+            points = []
+            for index in (0, char_count - 1):
+                raw.FPDFText_GetCharOrigin(text, index, x, y)
+                origin = self._to_box(x.value, y.value, x.value, y.value)
+                points.append((origin.left, origin.top))
+            return points
+
+    def words_in(self, box: Box) -> str:
+        """Return the whole words that touch the box, separated by spaces."""
+        with closing(self._page.get_textpage()) as text:
+            words = []
+            word, touches = "", False
+            for index in range(text.count_chars()):
+                char = chr(raw.FPDFText_GetUnicode(text, index))
+                if not char.isspace():
+                    word += char
+                    touches = touches or self._to_box(*text.get_charbox(index)).touches(box)
+                    continue
+                if touches:
+                    words.append(word)
+                word, touches = "", False
+            if touches:
+                words.append(word)
+            return " ".join(words)
+
+    def font_names(self) -> set[str]:
+        """Return the names of the page's fonts, without the prefix that marks a subset."""
+        names = set()
+        buffer = ctypes.create_string_buffer(256)
+        for item in self._page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
+            raw.FPDFFont_GetBaseFontName(raw.FPDFTextObj_GetFont(item), buffer, len(buffer))
+            names.add(buffer.value.decode("latin-1").rpartition("+")[2])
+        return names
+
+    def _to_box(self, left: float, bottom: float, right: float, top: float) -> Box:
+        """Convert a rectangle from PDF coordinates, in which y grows upward."""
+        page_left, _, _, page_top = self._page.get_bbox()
+        return Box(
+            min(left, right) - page_left,
+            page_top - max(top, bottom),
+            max(left, right) - page_left,
+            page_top - min(top, bottom),
+        )
+
+
+class PdfFile:
+    """A whole PDF in memory, which is open for the length of a `with` block."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self._texts: dict[int, str] = {}
+
+    def __enter__(self) -> "PdfFile":
+        with _PDFIUM_LOCK:
+            self._document = pypdfium2.PdfDocument(self.data)
+            self.page_count = len(self._document)
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        with _PDFIUM_LOCK:
+            self._document.close()
+
+    @contextmanager
+    def open_page(self, index: int) -> Iterator[PdfPage]:
+        """Open a page. No other thread can use PDFium until it is closed."""
+        with _PDFIUM_LOCK, closing(self._document[index]) as page:
+            yield PdfPage(page)
+
+    def text(self, index: int) -> str:
+        """Return a page's text layer, which is read only once."""
+        if index not in self._texts:
+            with self.open_page(index) as page:
+                self._texts[index] = page.text()
+        return self._texts[index]
+
+
+class Place(NamedTuple):
+    """A reference to one page of a PDF, which can be opened later."""
+
+    pdf: bytes
+    page_index: int
+
+    @contextmanager
+    def open(self) -> Iterator[PdfPage]:
+        with PdfFile(self.pdf) as file, file.open_page(self.page_index) as page:
+            yield page
+
+    def picture(self, scale: float, for_print: bool = False) -> PageBitmap:
+        """Render the whole page at `scale` pixels per point."""
+        with self.open() as page:
+            return page.render(scale, for_print=for_print)
+
+
+def decrypt(data: bytes) -> bytes | None:
+    """Decrypt a PDF that is protected against editing. Return None if it needs a password to open.
+
+    A PDF that is not encrypted, or cannot be read, is returned as it is.
+    """
+    with _PDFIUM_LOCK:
         try:
             document = pypdfium2.PdfDocument(data)
         except pypdfium2.PdfiumError as error:
@@ -29,160 +213,6 @@ def unprotected(data: bytes) -> bytes | None:
         with closing(document):
             if raw.FPDF_GetSecurityHandlerRevision(document) < 0:
                 return data
-            plain = io.BytesIO()
-            document.save(plain, flags=raw.FPDF_REMOVE_SECURITY)
-            return plain.getvalue()
-
-
-class Image(NamedTuple):
-    """A photograph or logo on a sheet. `place` is its position among the sheet's objects."""
-
-    place: int
-    box: Box
-    pixels: tuple[int, int]
-
-
-class Sheet:
-    """One side of paper. It is valid only inside the `with` block that opened it."""
-
-    def __init__(self, page: Any) -> None:
-        self._page = page
-        self.size: tuple[float, float] = page.get_size()
-        # Its pictures are enlarged by `zoom`, and then moved right and down by `shift`.
-        self.zoom, self.shift = 1.0, (0.0, 0.0)
-
-    def picture(
-        self,
-        scale: float,
-        size: tuple[float, float] | None = None,
-        printed: bool = False,
-        without: Sequence[Image] = (),
-    ) -> Picture:
-        """The sheet with its notes and form fields, on screen or as `printed`."""
-        width, height = (math.ceil(min(side, _LONGEST_SIDE) * scale) for side in size or self.size)
-        flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER | (raw.FPDF_PRINTING if printed else 0)
-        zoom = scale * self.zoom
-        hidden = [raw.FPDFPage_GetObject(self._page, image.place) for image in without]
-        with closing(pypdfium2.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR)) as bitmap:
-            bitmap.fill_rect(_WHITE, 0, 0, width, height)
-            matrix, clip = (
-                raw.FS_MATRIX(zoom, 0, 0, zoom, *(by * scale for by in self.shift)),
-                raw.FS_RECTF(0, 0, width, height),
-            )
-            for item in hidden:
-                raw.FPDFPageObj_SetIsActive(item, False)
-            raw.FPDF_RenderPageBitmapWithMatrix(bitmap, self._page, matrix, clip, flags)
-            for item in hidden:
-                raw.FPDFPageObj_SetIsActive(item, True)
-            return Picture(width, height, scale, bytes(bitmap.buffer))
-
-    def _box(self, left: float, bottom: float, right: float, top: float) -> Box:
-        x, _, _, y = self._page.get_bbox()
-        return Box(
-            min(left, right) - x, y - max(top, bottom), max(left, right) - x, y - min(top, bottom)
-        )
-
-    def images(self) -> list[Image]:
-        return [
-            Image(place, self._box(*item.get_bounds()), item.get_px_size())
-            for place, item in enumerate(self._page.get_objects(max_depth=1))
-            if item.type == raw.FPDF_PAGEOBJ_IMAGE
-        ]
-
-    def additions(self) -> list[Box]:
-        """Where notes, stamps, links and form fields lie, whether or not PDFium draws them.
-
-        Readers differ in what they show of these, and Gaugebook makes none. A digital signature
-        that takes up no room is left out.
-        """
-        boxes = []
-        for index in range(raw.FPDFPage_GetAnnotCount(self._page)):
-            note, rect = raw.FPDFPage_GetAnnot(self._page, index), raw.FS_RECTF()
-            raw.FPDFAnnot_GetRect(note, rect)
-            is_field = raw.FPDFAnnot_GetSubtype(note) == raw.FPDF_ANNOT_WIDGET
-            raw.FPDFPage_CloseAnnot(note)
-            if not is_field or (rect.left != rect.right and rect.top != rect.bottom):
-                boxes.append(self._box(rect.left, rect.bottom, rect.right, rect.top))
-        return boxes
-
-    def text(self) -> str:
-        """What the sheet says that it reads. It helps to find and describe, and proves nothing."""
-        with closing(self._page.get_textpage()) as text:
-            return str(text.get_text_range())
-
-    def landmarks(self) -> list[tuple[float, float]]:
-        """Where its first and last characters stand, if it has any."""
-        with closing(self._page.get_textpage()) as text:
-            x, y, count = ctypes.c_double(), ctypes.c_double(), text.count_chars()
-            points = []
-            for index in (0, count - 1) if count else ():
-                raw.FPDFText_GetCharOrigin(text, index, x, y)
-                points.append(self._box(x.value, y.value, x.value, y.value)[:2])
-            return points
-
-    def words_in(self, box: Box) -> str:
-        """The whole words that reach into the box."""
-        with closing(self._page.get_textpage()) as text:
-            words, word, reached = [], "", False
-            for index in range(text.count_chars()):
-                char = chr(raw.FPDFText_GetUnicode(text, index))
-                if not char.isspace():
-                    word += char
-                    reached = reached or self._box(*text.get_charbox(index)).touches(box)
-                    continue
-                if reached:
-                    words.append(word)
-                word, reached = "", False
-            return " ".join([*words, word] if reached else words)
-
-    def fonts(self) -> set[str]:
-        names, buffer = set(), ctypes.create_string_buffer(256)
-        for item in self._page.get_objects([raw.FPDF_PAGEOBJ_TEXT]):
-            raw.FPDFFont_GetBaseFontName(raw.FPDFTextObj_GetFont(item), buffer, len(buffer))
-            names.add(buffer.value.decode("latin-1").rpartition("+")[2])
-        return names
-
-
-class Sheets:
-    """A whole PDF, open for the length of a `with` block."""
-
-    def __init__(self, data: bytes) -> None:
-        self.data = data
-        self._texts: dict[int, str] = {}
-
-    def __enter__(self) -> "Sheets":
-        with _ONE_THREAD_AT_A_TIME:
-            self._document = pypdfium2.PdfDocument(self.data)
-            self.count = len(self._document)
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        with _ONE_THREAD_AT_A_TIME:
-            self._document.close()
-
-    @contextmanager
-    def sheet(self, index: int) -> Iterator[Sheet]:
-        with _ONE_THREAD_AT_A_TIME, closing(self._document[index]) as page:
-            yield Sheet(page)
-
-    def text(self, index: int) -> str:
-        if index not in self._texts:
-            with self.sheet(index) as sheet:
-                self._texts[index] = sheet.text()
-        return self._texts[index]
-
-
-class Place(NamedTuple):
-    """A sheet that can be opened later."""
-
-    pdf: bytes
-    position: int
-
-    @contextmanager
-    def opened(self) -> Iterator[Sheet]:
-        with Sheets(self.pdf) as sheets, sheets.sheet(self.position) as sheet:
-            yield sheet
-
-    def picture(self, scale: float, printed: bool = False) -> Picture:
-        with self.opened() as sheet:
-            return sheet.picture(scale, printed=printed)
+            decrypted = io.BytesIO()
+            document.save(decrypted, flags=raw.FPDF_REMOVE_SECURITY)
+            return decrypted.getvalue()

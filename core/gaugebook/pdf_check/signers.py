@@ -1,7 +1,8 @@
-"""Who signed the tickets of a PDF, and what is known here of that key."""
+"""Checks who signed the tickets in a PDF, and what this computer knows about their keys."""
 
 import unicodedata
 from contextlib import suppress
+from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -18,139 +19,194 @@ from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, GaugebookError, quoted
 
-_KEY_OF_ANOTHER = (
+# Why a known issuer may have signed with an unknown key.
+_ADVICE_IF_NOT_IN_LEDGER = (
     "This may be a new computer of theirs, or someone else using the name: ask them for their "
     "fingerprint."
 )
-_KEY_OF_OLD = (
+_ADVICE_IF_IN_LEDGER = (
     "This ledger holds the same record, so the key may be one that was lost or replaced, or that "
     "of a station whose file you imported."
 )
 
 
-class Offer(NamedTuple):
-    """A key that the user may accept as this issuer's."""
+class Severity(Enum):
+    """How serious a finding is. A problem fails the check, and a warning questions the origin."""
+
+    PROBLEM = auto()
+    WARNING = auto()
+    NOTE = auto()
+
+
+class UnknownKey(NamedTuple):
+    """A key that signed a ticket, and that the user may accept as this issuer's."""
 
     signer: Signer
     issuer: str
 
 
-def accept(home: Path, offer: Offer) -> None:
+class SignatureFinding(NamedTuple):
+    """Something that was found about signatures, and the tickets that it is true of."""
+
+    text: str
+    ticket_names: list[str]
+
+    @property
+    def sentence(self) -> str:
+        return f"{some_of(self.ticket_names, 3)}: {self.text}"
+
+
+def accept(home: Path, key: UnknownKey) -> None:
+    """Record in the data folder that this key signs for its issuer."""
     make_folder(home)
-    trust.note(home, Known(*offer.signer, "accepted", now(), offer.issuer))
+    trust.note(home, Known(*key.signer, "accepted", now(), key.issuer))
 
 
-def _issuer_key(name: str) -> str:
+class SignatureCheck:
+    """Checks the signatures of a file's tickets, one ticket at a time.
+
+    Tickets with the same finding are grouped, so that a long file reports each key once.
     """
-    >>> _issuer_key("Acme  Terminals, Inc.") == _issuer_key("ACME terminals inc")
+
+    def __init__(self, home: Path | None, ledger: Ledger | None = None) -> None:
+        self._ledger = ledger
+        self._trust = Trust(home) if home else None
+        self._own_keys = station.public_keys(home) if home else set()
+        self._own_issuer = ""
+        if home:
+            with suppress(FileError):
+                self._own_issuer = _normalize_issuer(load_settings(home).issuer)
+        self.unknown_keys: list[UnknownKey] = []
+        self._ticket_names: dict[tuple[Severity, str], list[str]] = {}
+
+    def add(self, name: str, ticket: Ticket, is_in_ledger: bool) -> None:
+        """Check one ticket, which messages call `name`. A draft or damaged record is skipped."""
+        entry = ticket.entry
+        if entry is None or not entry.intact:
+            return
+        issuer = ticket.record.letterhead.name
+        # A station that only passed a record on does not claim to have made it.
+        signatures = [each for each in ticket.signatures if each.role != PASSED]
+        findings = []
+        for signature in signatures:
+            findings += self._check_signature(signature, entry, issuer, is_in_ledger)
+        if not signatures:
+            findings.append((Severity.NOTE, "not signed, so the file does not show who made it."))
+            if not is_in_ledger and self._has_known_key(issuer, entry):
+                text = (
+                    f"{_describe_issuer(issuer, entry)} has a key that is known here, and did not "
+                    "sign this. Gaugebook 1.0 signed nothing: ask the issuer for a new PDF of it."
+                )
+                findings.append((Severity.WARNING, text))
+        for finding in findings:
+            self._ticket_names.setdefault(finding, []).append(name)
+
+    def findings(self, severity: Severity) -> list[SignatureFinding]:
+        """Return the findings of one severity, in the order in which they were first made."""
+        return [
+            SignatureFinding(text, names)
+            for (its_severity, text), names in self._ticket_names.items()
+            if its_severity is severity
+        ]
+
+    def _check_signature(
+        self, signature: Signature, entry: LedgerEntry, issuer: str, is_in_ledger: bool
+    ) -> list[tuple[Severity, str]]:
+        """Return the findings on one signature, and remember its key if that is unknown."""
+        if not signature.holds_for(entry.hash):
+            return [(Severity.PROBLEM, "the signature is false.")]
+        signer = signature.signer
+        verb = "signed" if signature.role == MADE else "signed, some time after issue,"
+        signed_by = f"{verb} by station {signer}."
+        if self._trust and (distrusted := self._trust.distrust_of(signer.key)):
+            return [_judge_distrusted_key(signed_by, distrusted, entry)]
+        if signer.key in self._own_keys:
+            return [(Severity.NOTE, f"{signed_by} That is this station's own key.")]
+        if self._trust and self._trust.trusts(signer):
+            return [(Severity.NOTE, f"{signed_by} That key is trusted here.")]
+        if signer.key in self._accepted_keys(issuer):
+            text = f"{signed_by} That key is known here as that of {quoted(issuer)}."
+            return [(Severity.NOTE, text)]
+        unknown_key = UnknownKey(signer, issuer)
+        if _normalize_issuer(issuer) and unknown_key not in self.unknown_keys:
+            self.unknown_keys.append(unknown_key)
+        findings = [(Severity.NOTE, f"{signed_by} That key is not known here for this issuer.")]
+        if self._has_known_key(issuer, entry):
+            advice = _ADVICE_IF_IN_LEDGER if is_in_ledger else _ADVICE_IF_NOT_IN_LEDGER
+            text = f"{_describe_issuer(issuer, entry)} is known here by another key. {advice}"
+            findings.append((Severity.WARNING, text))
+        return findings
+
+    def _accepted_keys(self, issuer: str) -> set[bytes]:
+        """Return the keys that the user has accepted for this issuer."""
+        known_keys = self._trust.known if self._trust else []
+        name = _normalize_issuer(issuer)
+        return {
+            known.key
+            for known in known_keys
+            if known.issuer and _normalize_issuer(known.issuer) == name
+        }
+
+    def _has_known_key(self, issuer: str, entry: LedgerEntry) -> bool:
+        """Return whether this computer knows any key of the ticket's issuer.
+
+        A ticket that names no issuer is identified by the prefix of its number.
+        """
+        name = _normalize_issuer(issuer)
+        if not name:
+            return _station_prefix(entry) in self._site_issuers
+        if self._own_keys and name == self._own_issuer:
+            return True
+        return bool(self._accepted_keys(issuer)) or name in self._site_issuers.values()
+
+    @cached_property
+    def _site_issuers(self) -> dict[str, str]:
+        """The normalized issuer on the latest ticket of each station of this site, by prefix."""
+        ledger = self._ledger
+        if not (ledger and self._trust):
+            return {}
+        prefixes = {known.prefix for known in self._trust.known if known.state != "accepted"}
+        if self._own_keys:
+            prefixes.add(ledger.station().prefix)
+        sql = "SELECT number FROM tickets WHERE prefix = ? ORDER BY serial DESC LIMIT 1"
+        issuers = {}
+        for prefix in prefixes:
+            with suppress(GaugebookError):  # The check reports a damaged ledger elsewhere.
+                for (number,) in ledger.query(sql, [prefix]):
+                    for entry in ledger.entries("kind = ? AND key = ?", [TICKET, number]):
+                        issuers[prefix] = _normalize_issuer(read_record(entry)[0].letterhead.name)
+        return issuers
+
+
+def _normalize_issuer(name: str) -> str:
+    """Return an issuer's name without case, accents, spaces or punctuation, for comparing.
+
+    >>> _normalize_issuer("Acme  Terminals, Inc.") == _normalize_issuer("ACME terminals inc")
     True
     """
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
-class Provenance:
-    """Gathers the findings on a file's tickets, so that a long run names each key once."""
-
-    def __init__(self, home: Path | None, ledger: Ledger | None = None) -> None:
-        self.ledger = ledger
-        self.trust = Trust(home) if home else None
-        self.own = station.public_keys(home) if home else set()
-        self.our_name = ""
-        with suppress(FileError):
-            self.our_name = _issuer_key(load_settings(home).issuer) if home else ""
-        self.offers: list[Offer] = []
-        self._found: dict[tuple[str, str], list[str]] = {}
-
-    def lines(self, level: str) -> list[str]:
-        """`level` is "fault", "warning" or "note"."""
-        found = self._found.items()
-        return [f"{some_of(names, 3)}: {text}" for (at, text), names in found if at == level]
-
-    def add(self, name: str, ticket: Ticket, held: bool) -> None:
-        """`held` means that the ledger has the same record."""
-        if (entry := ticket.entry) is None or not entry.intact:
-            return
-        issuer = ticket.record.letterhead.name
-        made = [each for each in ticket.signatures if each.role != PASSED]
-        findings = [line for each in made for line in self._on(each, entry, issuer, held)]
-        if not made:
-            findings.append(("note", "not signed, so the file does not show who made it."))
-            if not held and self._has_keys(issuer, entry):
-                text = (
-                    f"{_named(issuer, entry)} has a key that is known here, and did not sign this. "
-                    "Gaugebook 1.0 signed nothing: ask the issuer for a new PDF of it."
-                )
-                findings.append(("warning", text))
-        for finding in findings:
-            self._found.setdefault(finding, []).append(name)
-
-    def _accepted_for(self, issuer: str) -> set[bytes]:
-        known, name = self.trust.known if self.trust else [], _issuer_key(issuer)
-        return {k.key for k in known if k.issuer and _issuer_key(k.issuer) == name}
-
-    @cached_property
-    def _site_names(self) -> dict[str, str]:
-        """By prefix, the name that this station and each of its site last issued under."""
-        if not (self.ledger and self.trust):
-            return {}
-        prefixes = {k.prefix for k in self.trust.known if k.state != "accepted"}
-        if self.own:
-            prefixes.add(self.ledger.station().prefix)
-        sql = "SELECT number FROM tickets WHERE prefix = ? ORDER BY serial DESC LIMIT 1"
-        names = {}
-        for prefix in prefixes:
-            with suppress(GaugebookError):  # The check has its own line for a damaged ledger.
-                for (number,) in self.ledger.query(sql, [prefix]):
-                    for entry in self.ledger.entries("kind = ? AND key = ?", [TICKET, number]):
-                        names[prefix] = _issuer_key(read_record(entry)[0].letterhead.name)
-        return names
-
-    def _has_keys(self, issuer: str, entry: LedgerEntry) -> bool:
-        """A ticket that names no issuer has only its prefix to say whose it is."""
-        if not (name := _issuer_key(issuer)):
-            return _prefix_of(entry) in self._site_names
-        ours = bool(self.own) and name == self.our_name
-        return ours or bool(self._accepted_for(issuer)) or name in self._site_names.values()
-
-    def _on(
-        self, signature: Signature, entry: LedgerEntry, issuer: str, held: bool
-    ) -> list[tuple[str, str]]:
-        if not signature.holds_for(entry.hash):
-            return [("fault", "the signature is false.")]
-        signer = signature.signer
-        verb = "signed" if signature.role == MADE else "signed, some time after issue,"
-        said = f"{verb} by station {signer}."
-        if self.trust and (lost := self.trust.distrust_of(signer.key)):
-            return [_on_distrusted(said, lost, entry)]
-        if signer.key in self.own:
-            return [("note", f"{said} That is this station's own key.")]
-        if self.trust and self.trust.trusts(signer):
-            return [("note", f"{said} That key is trusted here.")]
-        if signer.key in self._accepted_for(issuer):
-            return [("note", f"{said} That key is known here as that of {quoted(issuer)}.")]
-        if _issuer_key(issuer) and Offer(signer, issuer) not in self.offers:
-            self.offers.append(Offer(signer, issuer))
-        found = [("note", f"{said} That key is not known here for this issuer.")]
-        if self._has_keys(issuer, entry):
-            why = _KEY_OF_OLD if held else _KEY_OF_ANOTHER
-            text = f"{_named(issuer, entry)} is known here by another key. {why}"
-            found.append(("warning", text))
-        return found
-
-
-def _prefix_of(entry: LedgerEntry) -> str:
+def _station_prefix(entry: LedgerEntry) -> str:
     return entry.key.rpartition("-")[0]
 
 
-def _named(issuer: str, entry: LedgerEntry) -> str:
-    return quoted(issuer) if _issuer_key(issuer) else f"Station {quoted(_prefix_of(entry))}"
+def _describe_issuer(issuer: str, entry: LedgerEntry) -> str:
+    """Return the issuer's name in quotes, or the station if the ticket names no issuer."""
+    if _normalize_issuer(issuer):
+        return quoted(issuer)
+    return f"Station {quoted(_station_prefix(entry))}"
 
 
-def _on_distrusted(said: str, lost: Known, entry: LedgerEntry) -> tuple[str, str]:
-    start = f"from {lost.since} on" if lost.since else f"since {lost.at[:10]}"
-    said = f"{said} That key is distrusted here {start}"
-    if lost.spares(entry.hash):
-        return "note", f"{said}, and this record is from before."
-    if trust.is_earlier(entry.key, lost.since):
-        return "warning", f"{said}. This number is earlier, but whoever has the key can use any."
-    return "fault", f"{said}."
+def _judge_distrusted_key(
+    signed_by: str, distrusted: Known, entry: LedgerEntry
+) -> tuple[Severity, str]:
+    """Return the finding on a signature by a distrusted key, which depends on the ticket's age."""
+    start = f"from {distrusted.since} on" if distrusted.since else f"since {distrusted.at[:10]}"
+    text = f"{signed_by} That key is distrusted here {start}"
+    if distrusted.spares(entry.hash):
+        return Severity.NOTE, f"{text}, and this record is from before."
+    if trust.is_earlier(entry.key, distrusted.since):
+        text += ". This number is earlier, but whoever has the key can use any."
+        return Severity.WARNING, text
+    return Severity.PROBLEM, f"{text}."
