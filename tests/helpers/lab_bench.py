@@ -63,8 +63,8 @@ class Bench:
 
     def correction(self, record, **texts):
         """Return a job that corrects an issued report."""
-        form_values = LabJob(self.context, {"operator": "Analyst"}).correcting(record)
-        return LabJob(self.context, form_values | {"reason": "Typo"} | texts)
+        state = LabJob(self.context, {"operator": "Analyst"}).correcting(record)
+        return LabJob(self.context, state.with_values({"reason": "Typo"} | texts))
 
     def load(self, report, basis="", **texts):
         """Return a load job that cites a report."""

@@ -179,6 +179,6 @@ def test_a_long_report_takes_more_pages_at_the_same_font_size(bench):
 
 def test_changing_the_customer_clears_the_carried_over_address(bench):
     job = bench.job(customer="Acme", address="1 Dock Road")
-    form_values = job.carried_over()
+    state = job.carried_over()
     assert form_values["address"] == "1 Dock Road"
-    assert "address" not in job.edited(form_values | {"customer": "Apex"}, "customer")
+    assert "address" not in job.edited(state.with_values({"customer": "Apex"}), "customer").values

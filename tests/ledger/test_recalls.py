@@ -197,8 +197,8 @@ def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger,
     corrected = bench.correction(report).issue(ledger)
     assert [line.name for line in approvals.unapproved(ledger)] == [corrected.name]
     job = bench.job(approver="Chief")
-    assert "approver" not in job.carried_over()
-    assert not job.correcting(report)["approver"]
+    assert "approver" not in job.carried_over().values
+    assert not job.correcting(report).get("approver")
 
 
 def test_the_report_approval_and_reissue_commands(cli, ledger):

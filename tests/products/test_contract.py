@@ -117,4 +117,4 @@ def test_a_change_of_units_keeps_the_densitys_temperature(cli, ledger):
     cli("products contract Ethanol --k 0.0011 --degrees C --base 20 --lowest -10 --highest 50")
     form_values = {"product": "Ethanol", "units": "si", "density": "789.3"}
     job = LoadJob(JobContext(read=lambda query: query(ledger)), form_values)
-    assert job.edited(form_values | {"units": "us"}, "units")["density_temperature"] == "20 °C"
+    assert job.edited(job.state.with_values({"units": "us"}), "units").get("density_temperature") == "20 °C"

@@ -51,12 +51,12 @@ def test_a_slurry_oils_low_api_gravity_gets_no_warning():
 
 
 def test_api_carries_over_to_the_next_ticket_only_if_it_cannot_be_inferred():
-    assert "density_unit" not in job(density_unit="API").carried_over()
+    assert "density_unit" not in job(density_unit="API").carried_over().values
     for form_values in (
         {"product": "fuel-oil", "density": 8},
         {"product": "toluene", "density": 31},
     ):
-        assert job(density_unit="API", **form_values).carried_over()["density_unit"] == "API"
+        assert job(density_unit="API", **form_values).carried_over().get("density_unit") == "API"
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_a_cell_of_two_lines_keeps_its_column():
 def test_a_ticket_copied_from_an_api_ticket_infers_its_own_density_unit(ledger):
     form_values = job(density_unit="API", operator="Gauger").entries
     issuing = LoadJob(JobContext(read=lambda query: query(ledger)), form_values)
-    assert "density_unit" not in issuing.like(issuing.issue(ledger).record)
+    assert "density_unit" not in issuing.like(issuing.issue(ledger).record).values
 
 
 def test_water_that_turns_a_load_into_a_discharge():

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gaugebook.jobs.draft_format import from_draft
 from gaugebook.backup.exchange import export, import_file
 from gaugebook.documents.pdf import render
 from gaugebook.jobs.certificate import certificate_page, statement_of
@@ -89,7 +90,8 @@ def test_a_sample_in_progress_stops_using_a_voided_calibration(bench):
 def test_a_draft_of_the_first_release_takes_the_later_of_two_sets_with_its_filled_weights(bench):
     bench.calibrate(MISTYPED)
     bench.calibrate()
-    assert density(bench.job(calibration_set="30.7820 30.8375 30.8934")) == "0.8669"
+    old_draft = from_draft(bench.job().values | {"calibration_set": "30.7820 30.8375 30.8934"})
+    assert density(LabJob(bench.context, old_draft)) == "0.8669"
 
 
 def test_the_date_decides_which_is_current_and_an_earlier_one_can_be_chosen(bench):
@@ -123,7 +125,7 @@ def test_a_single_test_calibration_does_not_carry_over_to_another_serial(bench):
     assert "those of “P1”" in problems(bench.correction(report, pycnometer="P2"))
     assert "were given for “P1”" in doubts(bench.correction(report, pycnometer="P3"))
     job = bench.correction(report)
-    edited = job.edited(job.state | {"pycnometer": "P2"}, "pycnometer")
+    edited = job.edited(job.state.with_values({"pycnometer": "P2"}), "pycnometer")
     assert LabJob(bench.context, edited).used.number == "A-C0001"
 
 
