@@ -180,5 +180,5 @@ def test_a_long_report_takes_more_pages_at_the_same_font_size(bench):
 def test_changing_the_customer_clears_the_carried_over_address(bench):
     job = bench.job(customer="Acme", address="1 Dock Road")
     state = job.carried_over()
-    assert form_values["address"] == "1 Dock Road"
+    assert state.get("address") == "1 Dock Road"
     assert "address" not in job.edited(state.with_values({"customer": "Apex"}), "customer").values
