@@ -1,3 +1,5 @@
+"""Exporting and importing entries, and writing and rotating backups."""
+
 import gzip
 import os
 import zlib
@@ -45,7 +47,7 @@ def test_import_is_repeatable_in_any_order_and_carries_voids(ledger, other, tmp_
             assert (import_file(third, own), verify(third).faults) == ({}, [])
 
 
-def test_registers_take_the_same_road(ledger, other):
+def test_register_entries_are_exchanged_too(ledger, other):
     CARS.put(ledger, "X 1", Car(mark="X 1", capacity=Decimal(1)))
     CARS.put(ledger, "Y 2", Car(mark="Y 2"))
     import_file(other, exported(ledger))
@@ -56,47 +58,47 @@ def test_registers_take_the_same_road(ledger, other):
 
 
 def test_car_marks_break_a_tie_as_the_register_does(ledger, other, monkeypatch):
-    for book, mark, at in ((ledger, "X 1", "10:00:00+09:00"), (other, "x1", "08:00:00-06:00")):
+    for station, mark, at in ((ledger, "X 1", "10:00:00+09:00"), (other, "x1", "08:00:00-06:00")):
         monkeypatch.setattr("gaugebook.ledger.ledger.now", lambda at=at: f"2026-11-12T{at}")
-        CARS.put(book, mark, Car(mark=mark))
+        CARS.put(station, mark, Car(mark=mark))
     import_file(ledger, exported(other))
     assert (car_marks(ledger), CARS.get(ledger, "X1").mark) == (["x1"], "x1")
 
 
 def test_an_export_of_own_records_carries_what_its_tickets_need(ledger, other, tmp_path):
     logo = (ROOT / "icons" / "gaugebook.png").read_bytes()
-    head = Letterhead("Example Terminals", logo=sha256(logo))
+    letterhead = Letterhead("Example Terminals", logo=sha256(logo))
     for volume in (1, 2, 3, 4):
-        tickets.issue(other, a_draft(volume, letterhead=head), logo)
+        tickets.issue(other, a_draft(volume, letterhead=letterhead), logo)
     import_file(ledger, exported(other))
-    draft = a_draft(5, letterhead=head)
+    draft = a_draft(5, letterhead=letterhead)
     draft = replace(draft, replaces="B-000002", summary=replace(draft.summary, cites="B-000004"))
     tickets.issue(ledger, draft, logo, "Misread")
     export(ledger, own := tmp_path / "own", own=True)
     with Ledger(tmp_path / "third") as third, Ledger(tmp_path / "fourth") as fourth:
         import_file(third, own)
         import_file(fourth, exported(third))
-        for book in (third, fourth):
-            assert statuses(book) == {
+        for station in (third, fourth):
+            assert statuses(station) == {
                 "A-000001": "issued",
                 "B-000002": "void",
                 "B-000004": "issued",
             }
-            assert (tickets.fetch(book, "A-000001").logo, verify(book).faults) == (logo, [])
+            assert (tickets.fetch(station, "A-000001").logo, verify(station).faults) == (logo, [])
 
 
 def repacked(edit):
-    """Edits the lines of an exchange file, and compresses them soundly again."""
+    """Return a function that edits an exchange file's lines, and compresses them validly again."""
 
-    def spoil(data):
+    def corrupt(data):
         header, packed = data.split(b"\n", 1)
         return header + b"\n" + gzip.compress(b"".join(edit(gzip.decompress(packed).splitlines(1))))
 
-    return spoil
+    return corrupt
 
 
 @pytest.mark.parametrize(
-    "spoil",
+    "corrupt",
     [
         lambda data: data[: len(data) // 2],
         lambda data: data[:-1],
@@ -107,11 +109,11 @@ def repacked(edit):
         repacked(lambda lines: [line.replace(b"9133", b"9233") for line in lines]),
     ],
 )
-def test_a_truncated_or_edited_file_imports_nothing(ledger, other, spoil):
+def test_a_truncated_or_edited_file_imports_nothing(ledger, other, corrupt):
     issue(ledger)
     issue(ledger)
     path = exported(ledger)
-    path.write_bytes(spoil(path.read_bytes()))
+    path.write_bytes(corrupt(path.read_bytes()))
     with pytest.raises(FileError, match="Nothing was imported"):
         import_file(other, path)
     assert other.size() == 0
@@ -170,7 +172,7 @@ def test_daily_backups_rotate(ledger, back_up_on):
     assert (folder / "before-upgrade.sqlite").exists()
 
 
-def test_a_backup_dated_in_the_future_stops_no_other(ledger, back_up_on):
+def test_a_backup_dated_in_the_future_does_not_block_todays(ledger, back_up_on):
     issue(ledger)
     back_up_on(ledger, "2099-01-01")
     os.utime(ledger.home / "backups" / "daily-2099-01-01.sqlite", (4e9, 4e9))
@@ -179,7 +181,7 @@ def test_a_backup_dated_in_the_future_stops_no_other(ledger, back_up_on):
     assert len(numbers_in(ledger.home / "backups" / "daily-2026-11-12.sqlite")) == 2
 
 
-def test_no_backup_gives_way_to_a_poorer_copy(ledger, home, back_up_on, tmp_path):
+def test_no_backup_is_replaced_by_one_with_fewer_entries(ledger, home, back_up_on, tmp_path):
     issue(ledger)
     back_up_on(ledger, "2020-01-01")
     backup.back_up(ledger, stick := tmp_path / "stick")
@@ -200,7 +202,7 @@ def test_no_backup_gives_way_to_a_poorer_copy(ledger, home, back_up_on, tmp_path
     assert numbers_in(home / "backups" / "daily-2020-01-09.sqlite") == {"A-000002"}
 
 
-def test_only_abandoned_temporary_files_are_swept(ledger, home):
+def test_only_abandoned_temporary_files_are_deleted(ledger, home):
     (left := home / ".gaugebook-0123456789ab.tmp").touch()
     os.utime(left, (1e9, 1e9))
     with scratch_file(home) as in_use:
@@ -209,7 +211,7 @@ def test_only_abandoned_temporary_files_are_swept(ledger, home):
 
 
 @pytest.mark.parametrize(
-    ("folder", "place"),
+    ("folder", "risk"),
     [
         (PureWindowsPath(r"C:\Users\a\OneDrive - Firm\Gaugebook"), "synced"),
         (PureWindowsPath(r"\\server\share\Gaugebook"), "network"),
@@ -218,5 +220,5 @@ def test_only_abandoned_temporary_files_are_swept(ledger, home):
         (PurePosixPath("/mnt/label"), ""),
     ],
 )
-def test_network_and_synced_folders(folder, place):
-    assert risky_place(folder, "/dev/a / ext4 rw 0 0\nnas:/x /mnt/lab nfs4 rw 0 0") == place
+def test_network_and_synced_folders(folder, risk):
+    assert risky_place(folder, "/dev/a / ext4 rw 0 0\nnas:/x /mnt/lab nfs4 rw 0 0") == risk

@@ -1,4 +1,4 @@
-"""Restoring never leaves a station with less than it had, and no loss goes unmentioned."""
+"""Restoring never removes an entry, and every loss is reported."""
 
 import shutil
 
@@ -27,12 +27,12 @@ def old_backup(ledger, tmp_path):
     return tmp_path / "copy.sqlite"
 
 
-def test_a_sound_ledger_keeps_its_newer_tickets(ledger, old_backup):
+def test_an_undamaged_ledger_keeps_its_newer_tickets(ledger, old_backup):
     assert restore(ledger.home, old_backup).kept is None
     assert (total_of(ledger), issue(ledger), verify(ledger).faults) == ((123, ""), "A-000004", [])
 
 
-def test_a_ruined_ledger_is_kept_and_reuses_no_serial(ledger, old_backup):
+def test_a_corrupt_ledger_is_kept_and_no_serial_is_reused(ledger, old_backup):
     ledger.path.write_bytes(JUNK)
     restored = restore(ledger.home, old_backup)
     assert ("A-000002 to A-000003" in restored.text, restored.kept.read_bytes()) == (True, JUNK)
@@ -60,7 +60,7 @@ def test_a_damaged_record_in_a_backup_displaces_nothing(home, tmp_path):
         assert verify(ledger).faults == []
 
 
-def test_an_import_mends_a_damaged_record(ledger, old_backup):
+def test_an_import_repairs_a_damaged_record(ledger, old_backup):
     path = exported(ledger)
     tamper(ledger, "UPDATE entries SET body = replace(body, 'DEMX', 'DEMY') WHERE id = 2")
     assert import_file(ledger, path) == {"ticket": 1}
@@ -76,7 +76,7 @@ def test_text_turned_to_a_blob_loses_nothing(ledger, old_backup, cli, tmp_path, 
     assert (total_of(ledger), verify(ledger).faults) == ((123, ""), [])
 
 
-def test_a_zeroed_page_costs_only_the_records_on_it(ledger):
+def test_a_zeroed_page_loses_only_the_records_on_it(ledger):
     tickets.issue_all(ledger, [at_base(1) for _ in range(40)])
     ((root,),) = ledger.query("SELECT rootpage FROM sqlite_master WHERE name = 'entries'")
     with ledger.path.open("rb+") as file:
@@ -110,7 +110,7 @@ def test_a_backup_copied_in_by_hand_is_unpacked_by_a_restore(ledger, home, old_b
 
 
 @pytest.mark.parametrize("lost", [["ledger.sqlite"], ["ledger.sqlite", "station.json"]])
-def test_a_deleted_ledger_gives_no_quiet_total(cli, home, lost):
+def test_totals_warn_after_the_ledger_is_deleted(cli, home, lost):
     cli(WORKED, "--issue")
     for name in lost:
         (home / name).unlink()
@@ -129,7 +129,7 @@ def test_a_lost_station_file_keeps_the_prefix(ledger, home, content):
     assert issue(ledger) == "A-000002"
 
 
-def test_a_prefix_that_nothing_remembers_is_asked_for_and_accepted(cli, home):
+def test_a_prefix_that_cannot_be_recovered_is_asked_for_and_accepted(cli, home):
     shutil.copytree(FIXTURES / "version-1", home)
     (home / "station.json").unlink()
     assert "prefix was lost" in cli(WORKED, "--issue").err
@@ -155,7 +155,7 @@ def test_restoring_what_is_not_a_backup_changes_nothing(ledger, cli, old_backup)
     assert (cli("tickets restore", old_backup).code, len(statuses(ledger))) == (2, 3)
 
 
-def test_a_new_computer_backs_up_over_no_richer_file(old_backup, other):
+def test_a_backup_renames_a_file_that_has_entries_the_ledger_lacks(old_backup, other):
     before = old_backup.read_bytes()
     assert "copy-earlier-1.sqlite" in backup.back_up(other, old_backup)
     assert old_backup.with_name("copy-earlier-1.sqlite").read_bytes() == before

@@ -1,6 +1,6 @@
-"""Writing a whole ledger to a file, and checking it on the way.
+"""Writes the whole ledger to a file, on request or as a daily backup, and checks it on the way.
 
-Backups. None is replaced or removed while it has a record that the ledger lacks.
+No backup is replaced or deleted while it has an entry that the ledger lacks.
 """
 
 import time
@@ -25,67 +25,89 @@ from gaugebook.storage.disk import make_folder, replacing, sweep
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
-Keys = Counter[tuple[str, str]]
+DAYS_KEPT = 7
+MONTHS_KEPT = 6
+# Today's backup is not rewritten while it is younger than this. The window tries once an hour, so
+# this must be less than an hour.
+_RECENT_S = 50 * 60
+_LENGTH_TO_MONTH = len("daily-2026-11")
+_LENGTH_TO_DAY = len("daily-2026-11-12")
+
+# The number of entries that have each (kind, key).
+_KeyCounts = Counter[tuple[str, str]]
 
 
-def write_all(ledger: Ledger, path: Path, progress: Progress, backup: bool = False) -> int:
-    """Damage is refused, and any earlier file of that name is then left as it was."""
+def back_up(ledger: Ledger, path: Path, progress: Progress = no_progress) -> str:
+    """Write a backup to a file of the user's choice, and return a message for the user.
+
+    If a file of that name has entries that the ledger lacks, it is kept under another name.
+    """
+    ledger.refuse_own_file(path)
+    vouch(ledger, progress)
+
+    def write(target: Path) -> None:
+        write_all_entries(ledger, target, progress, as_backup=True)
+
+    rename_notice = overwrite_safely(ledger, path, write, progress)
+    return f"The ledger is copied to {path}. {rename_notice}".strip()
+
+
+def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = no_progress) -> None:
+    """Write or update today's backup if the ledger has changed, and delete the expired backups.
+
+    A backup that was written in the last 50 minutes is left alone, unless `force` is set. Changes
+    are detected by content, because the clock cannot be trusted to run forward.
+    """
+    folder = ledger.home / BACKUP_FOLDER
+    today = f"daily-{file_stamp()[:10]}"
+    vouch(ledger, progress)
+    sweep(ledger.home)
+    sweep(folder)
+    if not _is_backup_due(ledger, today, again):
+        return
+    make_folder(folder)
+    target = _daily_target(ledger, folder, today, progress)
+    write_all_entries(ledger, target, progress, as_backup=True)
+    for path in _expired_backups(daily_files(ledger.home), today):
+        if path != target and _has_all_entries(ledger, path, progress):
+            with suppress(OSError):
+                path.unlink()
+
+
+def write_all_entries(
+    ledger: Ledger, path: Path, progress: Progress, as_backup: bool = False
+) -> int:
+    """Write every entry to a backup or an export, and return how many there were.
+
+    If the ledger is damaged, this raises and leaves any existing file of that name as it was.
+    """
     ledger.refuse_own_file(path)
     with ledger.atomic("BEGIN"):
-        keys = Keys(ledger.query("SELECT kind, key FROM entries INDEXED BY entries_by_key"))
+        keys = _KeyCounts(ledger.query("SELECT kind, key FROM entries INDEXED BY entries_by_key"))
         manifest = Manifest(ledger.size(), ledger.last_links(), serials=_last_serials(keys))
-    entries = _as_indexed(sound_walk(ledger, manifest.entries, progress), manifest.last, keys)
-    return archive.write(path, manifest, signatures.attached(ledger, entries), backup)
+    entries = walk_checked(ledger, manifest.entries, progress)
+    entries = _checked_against_indexes(entries, manifest.last, keys)
+    return archive.write(path, manifest, signatures.attached(ledger, entries), as_backup)
 
 
-def sound_walk(db: Database, size: int, progress: Progress) -> Iterator[LedgerEntry]:
+def walk_checked(db: Database, size: int, progress: Progress) -> Iterator[LedgerEntry]:
+    """Yield the first `size` entries, and raise at one that does not match its hash."""
     for entry in with_progress(db.walk(size), size, progress):
         if not entry.intact:
             raise altered(entry)
         yield entry
 
 
-def _last_serials(keys: Keys) -> dict[str, int]:
-    serials: dict[str, int] = {}
-    for kind, key in keys:
-        if kind == TICKET and (match := NUMBER.fullmatch(str(key))):
-            serials[match[1]] = max(serials.get(match[1], 0), int(match[2]))
-    return serials
-
-
-def _as_indexed(
-    entries: Iterator[LedgerEntry], last: list[Link], keys: Keys
-) -> Iterator[LedgerEntry]:
-    """The manifest comes from the indexes. A false one would tell of records that never were."""
-    found, links, followed = Keys(), set(), set()
-    for entry in entries:
-        found[entry.kind, entry.key] += 1
-        links.add(link_of(entry))
-        followed.add(Link(entry.chain, entry.seq - 1, entry.previous))
-        yield entry
-    if found != keys or links - followed != set(last):
-        raise damaged("its index of records was altered")
-
-
-DAYS_KEPT, MONTHS_KEPT = 7, 6
-_FRESH_SECONDS = 50 * 60  # Less than the hour between two of the window's rounds.
-_TO_MONTH, _TO_DAY = len("daily-2026-11"), len("daily-2026-11-12")
-
-
-def back_up(ledger: Ledger, path: Path, progress: Progress = no_progress) -> str:
-    """Returns what to tell the user. A richer file of that name is kept under another."""
-    ledger.refuse_own_file(path)
-    vouch(ledger, progress)
-    done = f"The ledger is copied to {path}."
-    kept = write_over(ledger, path, lambda to: write_all(ledger, to, progress, True), progress)
-    return f"{done} {kept}".strip()
-
-
-def write_over(
+def overwrite_safely(
     ledger: Ledger, path: Path, write: Callable[[Path], object], progress: Progress
 ) -> str:
-    """Write a file of records, and lose none of those it had. Says where they are kept, if so."""
-    if not path.is_file() or holds_all_of(ledger, path, progress):
+    """Write a file by calling `write`, without losing any entry of a file that is already there.
+
+    If that file has entries that the ledger lacks, it is renamed, and the result is a sentence that
+    says so. Otherwise the result is "". If the ledger is known to have lost entries, such a file
+    may be needed to restore them, so this raises and writes nothing.
+    """
+    if not path.is_file() or _has_all_entries(ledger, path, progress):
         write(path)
         return ""
     if is_behind(ledger):
@@ -93,75 +115,111 @@ def write_over(
             f"{path} has records that are missing from the ledger, so it was not replaced. "
             f"First {MEND}."
         )
-    names = (path.with_stem(f"{path.stem}-earlier-{n}") for n in count(1))
-    kept = next(name for name in names if not name.exists())
+    candidates = (path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
+    renamed = next(candidate for candidate in candidates if not candidate.exists())
     with replacing(path) as temporary:
         write(temporary)
-        path.rename(kept)
-    return f"The file that was there has records that the ledger lacks: it is now {kept}."
+        path.rename(renamed)
+    return f"The file that was there has records that the ledger lacks: it is now {renamed}."
 
 
-def surely_holds_all_of(ledger: Ledger, path: Path) -> bool:
-    """The quick test: the file's last entries are held, and so is all that leads to them."""
+def has_all_entries_by_manifest(ledger: Ledger, path: Path) -> bool:
+    """Return whether a file's manifest alone proves that the ledger has all of its entries.
+
+    It does if the ledger has the last entry of each of the file's chains, and no chain in the
+    ledger is broken. This is quick, but False means only that the file would have to be read.
+    """
     manifest = manifest_of(path)
     if manifest is None or not all(map(ledger.holds, manifest.last)):
         return False
     return not broken_links(ledger)
 
 
-def holds_all_of(ledger: Ledger, path: Path, progress: Progress = no_progress) -> bool:
-    if surely_holds_all_of(ledger, path):
+def _has_all_entries(ledger: Ledger, path: Path, progress: Progress) -> bool:
+    """Return whether the ledger has every intact entry of a file, reading the file if need be."""
+    if has_all_entries_by_manifest(ledger, path):
         return True
     try:
         return all(ledger.holds(link_of(entry)) for entry in Salvage(path, progress))
-    except (FileError, LedgerError):  # What cannot be read now may be worth keeping.
+    except (FileError, LedgerError):  # A file that cannot be read now may be worth keeping.
         return False
 
 
-def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = no_progress) -> None:
-    """Make today's backup if the ledger has changed. One that is stale is brought up to date.
+def _last_serials(keys: _KeyCounts) -> dict[str, int]:
+    """Return the highest ticket serial number under each prefix."""
+    serials: dict[str, int] = {}
+    for kind, key in keys:
+        if kind == TICKET and (match := NUMBER.fullmatch(str(key))):
+            prefix, serial = match[1], int(match[2])
+            serials[prefix] = max(serials.get(prefix, 0), serial)
+    return serials
 
-    `again` does that whatever its age.
-    What has changed is told by content, since no clock can be trusted to run forward.
+
+def _checked_against_indexes(
+    entries: Iterator[LedgerEntry], indexed_ends: list[Link], indexed_keys: _KeyCounts
+) -> Iterator[LedgerEntry]:
+    """Yield the entries, and then raise if their keys or chain ends differ from the indexes'.
+
+    The manifest is built from the indexes. If they were damaged, it would list entries that never
+    existed.
     """
-    folder, today = ledger.home / BACKUP_FOLDER, f"daily-{file_stamp()[:10]}"
-    vouch(ledger, progress)
-    sweep(ledger.home)
-    sweep(folder)
-    made = [path for path in daily_files(ledger.home) if path.name[:_TO_DAY] <= today]
-    fresh = bool(made) and made[-1].name.startswith(today) and _is_fresh(made[-1])
-    if (fresh and not again) or not ledger.size() or (made and _is_current(ledger, made[-1])):
-        return
-    make_folder(folder)
-    names = (folder / (f"{today}.sqlite" if n == 1 else f"{today}-{n}.sqlite") for n in count(1))
-    target = next(p for p in names if not p.exists() or holds_all_of(ledger, p, progress))
-    write_all(ledger, target, progress, backup=True)
-    for path in _outdated(daily_files(ledger.home), today):
-        if path != target and holds_all_of(ledger, path, progress):
-            with suppress(OSError):
-                path.unlink()
+    keys = _KeyCounts()
+    links, predecessors = set(), set()
+    for entry in entries:
+        keys[entry.kind, entry.key] += 1
+        links.add(link_of(entry))
+        predecessors.add(Link(entry.chain, entry.seq - 1, entry.previous))
+        yield entry
+    if keys != indexed_keys or links - predecessors != set(indexed_ends):
+        raise damaged("its index of records was altered")
 
 
-def _is_fresh(path: Path) -> bool:
+def _is_backup_due(ledger: Ledger, today: str, force: bool) -> bool:
+    """Return whether a daily backup should be written. Backups dated after today are ignored."""
+    past = [path for path in daily_files(ledger.home) if path.name[:_LENGTH_TO_DAY] <= today]
+    if not past:
+        return ledger.size() > 0
+    latest = past[-1]
+    if not force and latest.name.startswith(today) and _is_recent(latest):
+        return False
+    return ledger.size() > 0 and not _is_up_to_date(ledger, latest)
+
+
+def _is_recent(path: Path) -> bool:
     try:
-        return abs(time.time() - path.stat().st_mtime) < _FRESH_SECONDS
+        return abs(time.time() - path.stat().st_mtime) < _RECENT_S
     except OSError:
         return False
 
 
-def _is_current(ledger: Ledger, path: Path) -> bool:
+def _is_up_to_date(ledger: Ledger, path: Path) -> bool:
+    """Return whether a backup's manifest shows that it has the same entries as the ledger."""
     manifest = manifest_of(path)
     if manifest is None or manifest.entries != ledger.size():
         return False
     return all(map(ledger.holds, manifest.last))
 
 
-def _outdated(made: list[Path], today: str) -> set[Path]:
-    """Backups dated after today are counted apart, whether that clock was wrong or this one is."""
-    past = [path for path in made if path.name[:_TO_DAY] <= today]
-    future = [path for path in made if path not in past]
+def _daily_target(ledger: Ledger, folder: Path, today: str, progress: Progress) -> Path:
+    """Return the first of today's file names that is free, or that can be replaced without loss."""
+    path = folder / f"{today}.sqlite"
+    number = 1
+    while path.exists() and not _has_all_entries(ledger, path, progress):
+        number += 1
+        path = folder / f"{today}-{number}.sqlite"
+    return path
+
+
+def _expired_backups(backups: list[Path], today: str) -> set[Path]:
+    """Return the daily backups other than the latest few, and the last of each recent month.
+
+    Backups dated after today have an allowance of their own, because there is no telling whether
+    the clock was wrong then or is wrong now.
+    """
+    past = [path for path in backups if path.name[:_LENGTH_TO_DAY] <= today]
+    future = [path for path in backups if path not in past]
     kept: set[Path] = set()
     for paths in (past, future):
-        monthly = list({path.name[:_TO_MONTH]: path for path in paths}.values())
-        kept.update(paths[-DAYS_KEPT:], monthly[-MONTHS_KEPT:])
-    return set(made) - kept
+        last_by_month = {path.name[:_LENGTH_TO_MONTH]: path for path in paths}
+        kept.update(paths[-DAYS_KEPT:], list(last_by_month.values())[-MONTHS_KEPT:])
+    return set(backups) - kept

@@ -1,16 +1,15 @@
-"""Taking in an entry from a file. Both sides of a clash are kept.
+"""Exports entries to a .gaugebook file, and merges such files into the ledger.
 
-Moving entries between stations in a .gaugebook file.
-
-Entries of a kind that this release does not know are kept and passed on all the same.
+Merging only ever adds entries, so both sides of a conflict are kept. Entries of a kind that this
+release does not know are kept and exported like any other.
 """
 
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from gaugebook.backup.backup import sound_walk, write_all, write_over
-from gaugebook.backup.rebuild import rebuild
+from gaugebook.backup.backup import overwrite_safely, walk_checked, write_all_entries
+from gaugebook.backup.rebuild import rebuild_ledger
 from gaugebook.documents.listing import some_of
 from gaugebook.lab.control import Clearance
 from gaugebook.ledger import archive, conflicts, recalls, signatures, voids
@@ -35,7 +34,8 @@ from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
 _REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS, EQUIPMENT, CERTIFIED)
-_SHAPES: dict[str, type] = {
+# The type that the body of each kind of entry must decode to. Tickets and voids are checked apart.
+_BODY_TYPES: dict[str, type] = {
     LOGO: bytes,
     APPROVAL: Approval,
     RECALL: Recall,
@@ -46,58 +46,137 @@ _SHAPES: dict[str, type] = {
 }
 
 
-def merge(ledger: Ledger, entry: LedgerEntry) -> bool:
-    """Insert an intact entry unless it is there already. Call it inside a transaction."""
-    if not (held := is_held(ledger, entry)):
+def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress) -> int:
+    """Write the ledger's entries to a file, and return how many were written.
+
+    With `own_only`, write just those made under the current prefix and those that they depend on.
+    """
+    vouch(ledger, progress)
+    if not own:
+        return write_all_entries(ledger, path, progress)
+    ledger.refuse_own_file(path)
+    prefix, size = prefix_of(ledger), ledger.size()
+    entries = _own_entries(ledger, prefix, walk_checked(ledger, size, progress))
+    return archive.write(path, Manifest(size, own=prefix), signatures.attached(ledger, entries))
+
+
+def export_and_tell(
+    ledger: Ledger, path: Path, own_only: bool = False, progress: Progress = no_progress
+) -> str:
+    """Export to a file of the user's choice, and return a message for the user.
+
+    A file of that name may be another station's only copy, so it is renamed if it has entries that
+    the ledger lacks.
+    """
+    ledger.refuse_own_file(path)
+    written = 0
+
+    def write(target: Path) -> None:
+        nonlocal written
+        written = export(ledger, target, own_only, progress)
+
+    rename_notice = overwrite_safely(ledger, path, write, progress)
+    lines = [f"Records written to {path}: {written:,}.", rename_notice]
+    if own_only:
+        lines.append(_earlier_prefixes_notice(ledger))
+    return "\n".join(filter(None, lines))
+
+
+def import_file(ledger: Ledger, path: Path, progress: Progress = no_progress) -> Counter[str]:
+    """Add a file's entries to the ledger, all or nothing, and count the new ones by kind.
+
+    If the ledger's own copy of an entry is damaged, the ledger is rebuilt so that it can take the
+    file's copy.
+    """
+    try:
+        return _merge_file(ledger, path, progress)
+    except LedgerError as error:
+        if not error.damaged:
+            raise
+    # Check the whole file before rebuilding, because a file that is refused must change nothing.
+    with archive.open_to_read(path) as file:
+        for _ in Archive(file, path).entries(progress):
+            pass
+    rebuild_ledger(ledger.home, progress)
+    with Ledger(ledger.home) as rebuilt:
+        return _merge_file(rebuilt, path, progress)
+
+
+def describe(ledger: Ledger, added: Counter[str]) -> str:
+    """Return a message that says what an import added, and what now needs the user's attention."""
+    if counts := format_counts(added):
+        lines = [f"Imported {counts}."]
+    elif added:
+        lines = [f"Records imported: {added.total():,}."]
+    else:
+        lines = ["The ledger already had every record."]
+    if distrusted := _distrusted_ticket_numbers(ledger, added[TICKET]):
+        lines.append(
+            f"Warning: a key that you distrust signed {some_of(distrusted)}. Such tickets are "
+            "flagged, and counted until you void them."
+        )
+    if newer := sum(bool(line.unknown) for line in conflicts.flagged(ledger)):
+        lines.append(
+            f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
+            "but cannot be recalculated here."
+        )
+    if warning := _own_prefix_warning(ledger, added[TICKET]):
+        lines.append(warning)
+    return "\n".join([*lines, *recalls.sentences(ledger)])
+
+
+def format_counts(added: Counter[str]) -> str:
+    """List counts of entries by kind, without notes of gaps or kinds that are not a plain word.
+
+    >>> format_counts(Counter(ticket=1200, void=1))
+    '1,200 tickets, 1 void'
+    """
+    return ", ".join(
+        f"{count:,} {kind}" if count == 1 else f"{count:,} {kind}s"
+        for kind, count in added.most_common()
+        if kind.isalpha() and kind not in (RESTORE, EXCERPT)
+    )
+
+
+def merge_entry(ledger: Ledger, entry: LedgerEntry) -> bool:
+    """Insert an intact entry unless the ledger has it already, and return whether it was new.
+
+    Call this inside a transaction. The entry's valid signatures are stored with it.
+    """
+    is_present = _has_entry(ledger, entry)
+    if not is_present:
         check_readable(entry)
         ledger.insert(entry)
-    signatures.take(ledger, entry, held)
-    return not held
-
-
-def is_held(db: Database, entry: LedgerEntry) -> bool:
-    """A damaged copy in its place raises, so that it is never taken for the record."""
-    in_its_place = db.sound_entries("chain = ? AND seq = ?", [entry.chain, entry.seq])
-    return any(held.hash == entry.hash for held in in_its_place)
+    signatures.take(ledger, entry, is_present)
+    return not is_present
 
 
 def check_readable(entry: LedgerEntry) -> None:
-    """Nothing can be removed later, so nothing unreadable may get in."""
+    """Raise a `LedgerError` unless an entry's times and body can be decoded.
+
+    An entry can never be removed from the ledger, so an unreadable one must not get in.
+    """
     try:
         utc(entry.at)
         if entry.kind == VOID:
             utc(entry.read(Void).at)
     except (ValueError, OverflowError) as error:
         raise LedgerError(f"The record of {entry.name} has no valid time.") from error
-    if shape := _SHAPES.get(entry.kind):
-        entry.read(shape)
+    if body_type := _BODY_TYPES.get(entry.kind):
+        entry.read(body_type)
 
 
-def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress) -> int:
-    """Write every entry, or with `own` those made under the present prefix and what they need."""
-    vouch(ledger, progress)
-    if not own:
-        return write_all(ledger, path, progress)
-    ledger.refuse_own_file(path)
-    prefix, size = prefix_of(ledger), ledger.size()
-    entries = _own_entries(ledger, prefix, sound_walk(ledger, size, progress))
-    return archive.write(path, Manifest(size, own=prefix), signatures.attached(ledger, entries))
+def _has_entry(db: Database, entry: LedgerEntry) -> bool:
+    """Return whether the ledger has this entry.
+
+    A damaged entry at the same position raises, so that it is never mistaken for a good copy.
+    """
+    same_position = db.sound_entries("chain = ? AND seq = ?", [entry.chain, entry.seq])
+    return any(existing.hash == entry.hash for existing in same_position)
 
 
-def export_and_tell(
-    ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress
-) -> str:
-    """Export to a file of the user's choice, which may be another station's only copy."""
-    ledger.refuse_own_file(path)
-    counts: list[int] = []
-    kept = write_over(
-        ledger, path, lambda to: counts.append(export(ledger, to, own, progress)), progress
-    )
-    lines = [f"Records written to {path}: {counts[0]:,}.", kept, _left_out(ledger) if own else ""]
-    return "\n".join(filter(None, lines))
-
-
-def _left_out(ledger: Ledger) -> str:
+def _earlier_prefixes_notice(ledger: Ledger) -> str:
+    """Return a notice of this station's earlier prefixes, which `own_only` leaves out, or ""."""
     station = ledger.station()
     used = {prefix for prefix, serial in station.serials.items() if serial}
     if earlier := sorted(used - {station.prefix, *station.left}):
@@ -111,26 +190,35 @@ def _left_out(ledger: Ledger) -> str:
 def _own_entries(
     ledger: Ledger, prefix: str, entries: Iterator[LedgerEntry]
 ) -> Iterator[LedgerEntry]:
+    """Yield the entries made under a prefix, each followed by the others that it depends on."""
+
     def is_own(entry: LedgerEntry) -> bool:
         return entry.chain.startswith(f"{prefix}.")
 
-    borrowed: set[str] = set()
+    included_hashes: set[str] = set()
     kinds = ledger.query("SELECT DISTINCT kind FROM entries")
     other_kinds = [kind for (kind,) in kinds if kind not in (TICKET, VOID)]
     for entry in filter(is_own, entries):
-        waiting = [entry]
-        while waiting:
-            yield (current := waiting.pop())
-            for needed in _needed_by(ledger, current, other_kinds):
-                if not is_own(needed) and needed.hash not in borrowed:
-                    if not needed.intact:
-                        raise altered(needed)
-                    borrowed.add(needed.hash)
-                    waiting.append(needed)
+        pending = [entry]
+        while pending:
+            current = pending.pop()
+            yield current
+            for dependency in _dependencies(ledger, current, other_kinds):
+                if is_own(dependency) or dependency.hash in included_hashes:
+                    continue
+                if not dependency.intact:
+                    raise altered(dependency)
+                included_hashes.add(dependency.hash)
+                pending.append(dependency)
 
 
-def _needed_by(ledger: Ledger, entry: LedgerEntry, other_kinds: list[str]) -> Iterator[LedgerEntry]:
-    """What it takes to reprint a ticket, follow its citation, and count its load once."""
+def _dependencies(
+    ledger: Ledger, entry: LedgerEntry, other_kinds: list[str]
+) -> Iterator[LedgerEntry]:
+    """Yield the entries needed to reprint a ticket, follow its citation, and count its load once.
+
+    For a void, yield the ticket that it voids and the one that replaces it.
+    """
     if entry.kind == TICKET:
         record = read_record(entry)[0]
         if record.letterhead.logo and (logo := logo_entry(ledger, record.letterhead.logo)):
@@ -138,109 +226,70 @@ def _needed_by(ledger: Ledger, entry: LedgerEntry, other_kinds: list[str]) -> It
         if record.summary.cites:
             yield from entries_numbered(ledger, record.summary.cites)
         yield from void_entries(ledger, entry)
-        where = "kind = ? AND key = ?"
-        for kind in other_kinds:  # Such as an approval, which has its report's number.
-            yield from ledger.entries(where, [kind, entry.key])
+        for kind in other_kinds:  # Such as an approval, whose key is its report's number.
+            yield from ledger.entries("kind = ? AND key = ?", [kind, entry.key])
         if record.is_lab_report:
             yield from recalls.recalls_of(ledger, entry)
         if record.replaces:
             where = "kind = ? AND key = ? AND previous = ?"
             yield from ledger.entries(where, [VOID, record.replaces, entry.hash])
     elif entry.kind == VOID:
-        strike = voids.derive(ledger, entry)
-        for ticket in ((strike.number, strike.ticket), (strike.new_number, strike.new_ticket)):
-            yield from ledger.entries("kind = ? AND key = ? AND hash = ?", [TICKET, *ticket])
+        link = voids.derive(ledger, entry)
+        where = "kind = ? AND key = ? AND hash = ?"
+        yield from ledger.entries(where, [TICKET, link.number, link.ticket])
+        yield from ledger.entries(where, [TICKET, link.new_number, link.new_ticket])
 
 
-def import_file(ledger: Ledger, path: Path, progress: Progress = no_progress) -> Counter[str]:
-    """Add what the ledger lacks, or nothing at all. Returns the new entries, counted by kind.
-
-    If the ledger's own copy of a record is damaged, the ledger is rebuilt to take the file's.
-    """
-    try:
-        return _import(ledger, path, progress)
-    except LedgerError as error:
-        if not error.damaged:
-            raise
-    with archive.open_to_read(path) as file:
-        for _ in Archive(file, path).entries(progress):
-            pass  # A file that will be refused must change nothing.
-    rebuild(ledger.home, progress)
-    with Ledger(ledger.home) as rebuilt:
-        return _import(rebuilt, path, progress)
-
-
-def _import(ledger: Ledger, path: Path, progress: Progress) -> Counter[str]:
+def _merge_file(ledger: Ledger, path: Path, progress: Progress) -> Counter[str]:
+    """Merge a file's entries in one transaction, and count the new ones by kind."""
     added: Counter[str] = Counter()
     try:
         with archive.open_to_read(path) as file, ledger.transaction():
             source = Archive(file, path)
-            before = gaps(ledger) if source.manifest.own else []
+            gaps_before = gaps(ledger) if source.manifest.own else []
             for entry in source.entries(progress):
-                if merge(ledger, entry):
+                if merge_entry(ledger, entry):
                     added[entry.kind] += 1
             if source.manifest.own and added:
-                _note_excerpt(ledger, source.manifest.own, before)
+                _record_expected_gaps(ledger, source.manifest.own, gaps_before)
     except OSError as error:
         raise failure("read", path, error) from error
     return added
 
 
-def _note_excerpt(ledger: Ledger, prefix: str, before: list[Gap]) -> None:
-    """The other stations' records come without their neighbours, and that is no loss."""
+def _record_expected_gaps(ledger: Ledger, prefix: str, gaps_before: list[Gap]) -> None:
+    """Record that the gaps opened by importing one station's own entries are not losses.
+
+    Such an export includes some entries of other stations, without their neighbors in the chain.
+    """
     opened = [
         gap
         for gap in gaps(ledger)
-        if gap.prefix != prefix and not any(old.covers(gap) for old in before)
+        if gap.prefix != prefix and not any(old.covers(gap) for old in gaps_before)
     ]
     if opened:
         ledger.append(EXCERPT, "", opened)
 
 
-def by_kind(added: Counter[str]) -> str:
-    """
-    >>> by_kind(Counter(ticket=1200, void=1))
-    '1,200 tickets, 1 void'
-    """
-    return ", ".join(
-        f"{count:,} {kind}" if count == 1 else f"{count:,} {kind}s"
-        for kind, count in added.most_common()
-        if kind.isalpha() and kind not in (RESTORE, EXCERPT)
-    )
-
-
-def describe(ledger: Ledger, added: Counter[str]) -> str:
-    """What an import brought, and what in the ledger then needs the user's attention."""
-    if kinds := by_kind(added):
-        lines = [f"Imported {kinds}."]
-    elif added:
-        lines = [f"Records imported: {added.total():,}."]
-    else:
-        lines = ["The ledger already had every record."]
-    if doubted := _of_distrusted_keys(ledger, added[TICKET]):
-        lines.append(
-            f"Warning: a key that you distrust signed {some_of(doubted)}. Such tickets are "
-            "flagged, and counted until you void them."
-        )
-    if newer := sum(bool(line.unknown) for line in conflicts.flagged(ledger)):
-        lines.append(
-            f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
-            "but cannot be recalculated here."
-        )
-    if warning := _prefix_warning(ledger, added[TICKET]):
-        lines.append(warning)
-    return "\n".join([*lines, *recalls.sentences(ledger)])
-
-
-def _of_distrusted_keys(ledger: Ledger, new_tickets: int) -> list[str]:
-    if not (trust := Cautions(ledger).trust):
+def _distrusted_ticket_numbers(ledger: Ledger, new_tickets: int) -> list[str]:
+    """Return the numbers of those of the last `new_tickets` that a distrusted key signed."""
+    trust = Cautions(ledger).trust
+    if not trust:
         return []
     rows = ledger.query("SELECT number, hash FROM tickets ORDER BY id DESC LIMIT ?", [new_tickets])
-    return [number for number, digest in reversed(rows) if trust.disowner(ledger, number, digest)]
+    return [
+        number
+        for number, entry_hash in reversed(rows)
+        if trust.disowner(ledger, number, entry_hash)
+    ]
 
 
-def _prefix_warning(ledger: Ledger, new_tickets: int) -> str:
-    """Two stations can have one prefix before any of their standing tickets clash."""
+def _own_prefix_warning(ledger: Ledger, new_tickets: int) -> str:
+    """Return a warning if any of the last `new_tickets` has this station's prefix, or "".
+
+    Two stations can share a prefix before any of their active tickets conflict. Once some do, the
+    advice about those conflicts takes the place of this warning.
+    """
     prefix = prefix_of(ledger)
     sql = "SELECT prefix FROM tickets ORDER BY id DESC LIMIT ?"
     count = ledger.query(sql, [new_tickets]).count((prefix,))

@@ -1,7 +1,7 @@
-"""Rebuilding a damaged ledger from its own sound records.
+"""Rebuilds a damaged ledger from its own intact entries.
 
-The new contents are written into the same file, through SQLite. Windows lets no open file be
-replaced, and elsewhere a program that had it open would go on reading the old one.
+The new contents are written into the same file, through SQLite. Windows does not let an open file
+be replaced, and on other systems a program that had it open would go on reading the old one.
 """
 
 import os
@@ -27,10 +27,14 @@ from gaugebook.storage.disk import failure, make_folder, replacing, scratch_file
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
-_WRITE_VERSION_AT = 18
+# How the name of a damaged ledger's copy starts, in the backup folder.
+DAMAGED_COPY_PREFIX = "replaced-"
+# The position of the "file format write version" in the header of an SQLite file.
+_WRITE_VERSION_OFFSET = 18
 
 
 def is_damaged(home: Path, progress: Progress = no_progress) -> bool:
+    """Check the whole ledger in a data folder, and return whether it needs to be rebuilt."""
     try:
         with Ledger(home) as ledger:
             if any(damage(ledger, progress)):
@@ -40,73 +44,83 @@ def is_damaged(home: Path, progress: Progress = no_progress) -> bool:
             raise
         return True
     with sole_writer(home):
-        return _claims_read_only(home / LEDGER_FILE)
+        return _has_unknown_write_version(home / LEDGER_FILE)
 
 
-def _claims_read_only(path: Path) -> bool:
-    """SQLite finds nothing wrong with a header whose write version it does not know."""
+def rebuild_ledger(home: Path, progress: Progress = no_progress) -> Path:
+    """Rebuild the ledger, and return the path at which a copy of the damaged file is kept.
+
+    It holds the write lock throughout, so no ticket can be issued in the meantime.
+    """
+    ledger_path = home / LEDGER_FILE
+    try:
+        with sole_writer(home), scratch_file(home) as scratch, Database(scratch) as rebuilt:
+            with suppress(LedgerError), Database(ledger_path) as old:
+                old.version()  # Reading rolls back what a killed writer left half done.
+            damaged_copy = _copy_to_backup_folder(ledger_path)
+            try:
+                _salvage_into(rebuilt, damaged_copy, progress)
+            except BaseException:
+                damaged_copy.unlink()
+                raise
+            _overwrite_ledger(rebuilt, ledger_path)
+    except OSError as error:
+        raise failure("rebuild", ledger_path, error) from error
+    return damaged_copy
+
+
+def _has_unknown_write_version(path: Path) -> bool:
+    """Return whether the file's header has a write version that SQLite does not know.
+
+    SQLite treats such a file as read-only, and its own checks find nothing wrong with it.
+    """
     with suppress(OSError), path.open("rb") as file:
-        file.seek(_WRITE_VERSION_AT)
+        file.seek(_WRITE_VERSION_OFFSET)
         return file.read(1) > b"\2"
     return False
 
 
-def rebuild(home: Path, progress: Progress = no_progress) -> Path:
-    """Returns where the damaged file is kept. No ticket can be issued meanwhile."""
-    live = home / LEDGER_FILE
-    try:
-        with sole_writer(home), scratch_file(home) as staged, Database(staged) as fresh:
-            with suppress(LedgerError), Database(live) as old:
-                old.version()  # Reading rolls back what a killed writer left half done.
-            kept = _keep(live)
-            try:
-                _fill(fresh, kept, progress)
-            except BaseException:
-                kept.unlink()
-                raise
-            _put_in_place(fresh, live)
-    except OSError as error:
-        raise failure("rebuild", live, error) from error
-    return kept
+def _copy_to_backup_folder(ledger_path: Path) -> Path:
+    folder = ledger_path.parent / BACKUP_FOLDER
+    make_folder(folder)
+    copy = folder / f"{DAMAGED_COPY_PREFIX}{file_stamp()}-{os.urandom(2).hex()}.sqlite"
+    with replacing(copy) as temporary:
+        shutil.copyfile(ledger_path, temporary)
+    return copy
 
 
-def _keep(live: Path) -> Path:
-    make_folder(folder := live.parent / BACKUP_FOLDER)
-    kept = folder / f"replaced-{file_stamp()}-{os.urandom(2).hex()}.sqlite"
-    with replacing(kept) as temporary:
-        shutil.copyfile(live, temporary)
-    return kept
-
-
-def _fill(fresh: Database, source: Path, progress: Progress) -> None:
-    fresh.query("PRAGMA journal_mode = MEMORY")
-    migrate(fresh)
-    with fresh.atomic():
+def _salvage_into(rebuilt: Database, source: Path, progress: Progress) -> None:
+    """Fill an empty database with the intact entries and signatures of a damaged file."""
+    rebuilt.query("PRAGMA journal_mode = MEMORY")
+    migrate(rebuilt)
+    with rebuilt.atomic():
         for entry in Salvage(source, progress):
-            if not fresh.holds(link_of(entry)):
-                index.add(fresh, entry)
-        _salvage_signatures(fresh, source)
+            if not rebuilt.holds(link_of(entry)):
+                index.add(rebuilt, entry)
+        _salvage_signatures(rebuilt, source)
 
 
-def _salvage_signatures(fresh: Database, source: Path) -> None:
-    """Those that can still be read. The backups have the others."""
+def _salvage_signatures(rebuilt: Database, source: Path) -> None:
+    """Copy the signatures that can still be read. A restore gets the others from the backups."""
     with suppress(LedgerError), Database(source, read_only=True) as old:
-        for entry in fresh.walk():
+        for entry in rebuilt.walk():
             with suppress(LedgerError):
-                signatures.take(fresh, signed(entry, signatures.stored(old, entry)), held=False)
+                signatures.take(rebuilt, signed(entry, signatures.stored(old, entry)), held=False)
 
 
-def _put_in_place(fresh: Database, live: Path) -> None:
-    if not _claims_read_only(live):
+def _overwrite_ledger(rebuilt: Database, ledger_path: Path) -> None:
+    """Write the rebuilt database into the ledger's file, emptying the file first if need be."""
+    if not _has_unknown_write_version(ledger_path):
         try:
-            return _copy(fresh, live)
+            _copy_database(rebuilt, ledger_path)
+            return
         except LedgerError as error:
             if not error.damaged:
                 raise
-    os.truncate(live, 0)  # SQLite will not write over a header that it cannot read.
-    _copy(fresh, live)
+    os.truncate(ledger_path, 0)  # SQLite will not write over a header that it cannot read.
+    _copy_database(rebuilt, ledger_path)
 
 
-def _copy(fresh: Database, live: Path) -> None:
-    with Database(live) as target, plain_errors(live):
-        fresh.db.backup(target.db)
+def _copy_database(source: Database, path: Path) -> None:
+    with Database(path) as target, plain_errors(path):
+        source.db.backup(target.db)

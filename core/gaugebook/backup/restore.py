@@ -1,11 +1,7 @@
-"""What the damage to a backup may have cost.
+"""Restores backups, and reports the entries that could not be brought back.
 
-A link lost from the middle of a chain is missed by the next. One lost from its end is not, and
-on a new computer only the file itself can tell of it.
-
-Restoring is merging: the ledger keeps all that it has, and gains what the backups have.
-
-Taking in the records of a data folder that was found elsewhere on this computer.
+Restoring is merging: the ledger keeps everything that it has, and gains what the backups have. The
+ledger of a stray data folder, found elsewhere on this computer, is merged in the same way.
 """
 
 from collections.abc import Collection
@@ -14,9 +10,9 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from gaugebook.backup.backup import surely_holds_all_of
-from gaugebook.backup.exchange import merge
-from gaugebook.backup.rebuild import is_damaged, rebuild
+from gaugebook.backup.backup import has_all_entries_by_manifest
+from gaugebook.backup.exchange import merge_entry
+from gaugebook.backup.rebuild import DAMAGED_COPY_PREFIX, is_damaged, rebuild_ledger
 from gaugebook.backup.salvage import Salvage
 from gaugebook.ledger import voids
 from gaugebook.ledger.archive import manifest_of, open_to_read, read_header
@@ -29,55 +25,15 @@ from gaugebook.storage.disk import sweep, write_bytes
 from gaugebook.values.errors import CancelledError, FileError, GaugebookError, LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
-
-def suspected_gaps(source: Salvage, found: Collection[Link], known: set[str]) -> list[Gap]:
-    """`found` are the file's sound entries, in order. The station knows the `known` chains."""
-    if (manifest := manifest_of(source.path)) and manifest.serials:
-        ends = [Gap("links", link.chain, link.seq, link.seq) for link in manifest.last]
-        return ends + [Gap("serials", prefix, n, n) for prefix, n in manifest.serials.items()]
-    ends_found = _ends(found)
-    count = source.trailer_count or _stated_count(source.path)
-    if known.issuperset(ends_found) or 0 < count <= sum(ends_found.values()):
-        return []
-    chain = list(found)[-1].chain
-    return [Gap("end", chain, ends_found[chain] + 1, ends_found[chain] + 1)]
+_STRAY_LEDGER_FOUND = "A second Gaugebook ledger was found on this computer, and moved to"
 
 
-def clear_suspicion(ledger: Ledger, whole: Collection[Link]) -> None:
-    """A whole file whose chain ends where a damaged one's did shows that nothing followed.
+class RestoreResult(Struct):
+    """What a restore did.
 
-    One that was made from this ledger since then shows nothing. Call it inside a transaction.
+    `damaged_copy` is where the old ledger is kept, if it was damaged and has been rebuilt. `added`
+    counts the new entries by the name of their file. `missing` lists the gaps that remain.
     """
-    ends, notes = _ends(whole), Notes(ledger)
-    cleared = [
-        gap
-        for entry in ledger.sound_entries("kind = ?", [RESTORE])
-        if link_of(entry) not in whole
-        for gap in entry.read(list[Gap])
-        if gap.of == "end" and ends.get(gap.name) == gap.first - 1
-        if (note := notes.on(gap)) and note.kind == RESTORE
-    ]
-    if cleared:
-        ledger.append(EXCERPT, "", cleared)
-
-
-def _ends(links: Collection[Link]) -> dict[str, int]:
-    return {link.chain: link.seq for link in sorted(links)}
-
-
-def _stated_count(path: Path) -> int:
-    """How many entries a file of format 1 says that it had, or 0."""
-    with suppress(GaugebookError, OSError), open_to_read(path) as file:
-        if header := read_header(file, path):
-            return header.entries
-        with Database(path, read_only=True) as db:
-            ((indexed,),) = db.query("SELECT count(kind) FROM entries INDEXED BY entries_by_key")
-            return max(db.size(), int(indexed))
-    return 0
-
-
-class Restored(Struct):
-    """`added` counts the records from each file. `kept` is the ledger, if it was damaged."""
 
     kept: Path | None = None
     added: dict[str, int] = {}
@@ -87,121 +43,213 @@ class Restored(Struct):
 
     @property
     def text(self) -> str:
+        """The message for the user."""
         lines = []
         if self.kept:
             lines.append("The ledger was damaged, and is rebuilt from its sound records.")
             lines.append(f"The damaged file is kept as {self.kept}.")
-        lines += [f"Records restored from {name}: {n:,}." for name, n in self.added.items()]
+        lines += [f"Records restored from {name}: {count:,}." for name, count in self.added.items()]
         if self.no_backup:
             lines.append("The data folder has no backup. Choose a backup or an export to restore.")
         elif not self.added:
             lines.append("No backup had a record that the ledger lacked.")
         lines += self.remarks
-        tickets = [gap for gap in self.missing if gap.of == "serials"]
-        lines += [f"{gap}." for gap in tickets or self.missing]
+        ticket_gaps = [gap for gap in self.missing if gap.of == "serials"]
+        lines += [f"{gap}." for gap in ticket_gaps or self.missing]
         if self.missing:
             lines.append("No number is used again. Another computer's export may bring these back.")
         return "\n".join(lines)
 
 
-def restore(home: Path, backup: Path | None = None, progress: Progress = no_progress) -> Restored:
-    """Merge in a backup, and then those in the data folder. Other programs may stay open."""
+def restore(
+    home: Path, backup: Path | None = None, progress: Progress = no_progress
+) -> RestoreResult:
+    """Merge a chosen backup into the ledger, and then the backups in the data folder.
+
+    A damaged ledger is rebuilt first. Other programs may keep the ledger open throughout.
+    """
     if backup:
-        _check_choice(home, backup)
-    restored = Restored()
-    struck: list[voids.VoidLink] = []
+        _check_chosen_backup(home, backup)
+    result = RestoreResult()
+    old_voids: list[voids.VoidLink] = []
     if is_damaged(home, progress):
         with suppress(LedgerError), Database(home / LEDGER_FILE) as old:
-            struck = voids.stored(old)
-        restored.kept = rebuild(home, progress)
+            old_voids = voids.stored(old)
+        result.kept = rebuild_ledger(home, progress)
     sweep(home)
     suspected: list[Gap] = []
     with Ledger(home) as ledger:
         if backup:
-            suspected += _take(ledger, backup, restored, progress)
-        at_hand = _at_hand(home, [backup, restored.kept])
-        restored.no_backup = not backup and not at_hand
-        for place, path in enumerate(at_hand):
+            suspected += _merge_backup(ledger, backup, result, progress)
+        local_backups = _local_backups(home, excluding=[backup, result.kept])
+        result.no_backup = not backup and not local_backups
+        for position, path in enumerate(local_backups):
+            # A rebuilt ledger may have every entry and yet lack some signatures.
+            must_read = result.kept is not None and position == 0
             try:
-                # A rebuilt ledger may have every record, and yet lack some signatures.
-                if (restored.kept and place == 0) or not surely_holds_all_of(ledger, path):
-                    suspected += _take(ledger, path, restored, progress)
+                if must_read or not has_all_entries_by_manifest(ledger, path):
+                    suspected += _merge_backup(ledger, path, result, progress)
             except (FileError, LedgerError) as error:
-                restored.remarks.append(f"{path.name} was passed over. {error}")
-        restored.remarks += _lost_voids(ledger, struck)
-        with ledger.transaction():
-            notes = Notes(ledger)
-            found = [(gap, notes.on(gap)) for gap in gaps(ledger, suspected)]
-            restored.missing = [gap for gap, note in found if not note or note.kind == RESTORE]
-            if unnoted := [gap for gap, note in found if not note]:
-                ledger.append(RESTORE, "", unnoted)
-    return restored
+                result.remarks.append(f"{path.name} was passed over. {error}")
+        result.remarks += _lost_void_remarks(ledger, old_voids)
+        result.missing = _record_losses(ledger, suspected)
+    return result
 
 
-def _lost_voids(ledger: Ledger, struck: list[voids.VoidLink]) -> list[str]:
-    """The damaged ledger's list may still know which tickets a lost record had voided."""
-    return [
-        f"The void of {side.number} is lost, so the ticket is counted: void it again."
-        for strike in struck
-        for side in standing(ledger, str(strike.number))
-        if side.hash == strike.ticket
-    ]
+def carry_over(home: Path, progress: Progress = no_progress) -> list[str]:
+    """Merge in the ledger of each stray data folder, and return messages for the user.
+
+    A ledger that cannot be merged is tried again at the next start.
+    """
+    messages = []
+    for stray in unmerged(home):
+        found = f"{_STRAY_LEDGER_FOUND} {stray.parent}."
+        try:
+            result = restore(home, stray, progress)
+            write_bytes(merged_mark(stray), result.text.encode())
+        except CancelledError:
+            raise
+        except GaugebookError as error:
+            messages.append(f"{found} Its records are not in this one. {error}")
+            continue
+        if result.added or result.remarks:
+            messages.append(f"{found}\n{result.text}")
+    return messages
 
 
-def _check_choice(home: Path, backup: Path) -> None:
+def _check_chosen_backup(home: Path, backup: Path) -> None:
+    """Raise a `FileError` unless the file is an undamaged backup, or has an intact entry."""
     if not backup.exists():
         raise FileError(f"Cannot restore {backup}: there is no such file.")
     if not backup.is_file() or backup.resolve() == (home / LEDGER_FILE).resolve():
         raise FileError(f"Cannot restore {backup}: it is not a backup file.")
     source = Salvage(backup)
-    if next(iter(source), None) is None and not source.whole:
+    if next(iter(source), None) is None and not source.is_undamaged:
         raise FileError(
             f"{backup} is not a Gaugebook backup, or is too damaged to hold a sound record. "
             "Nothing was changed."
         )
 
 
-def _at_hand(home: Path, done: list[Path | None]) -> list[Path]:
-    """The daily backups first, newest first, since they leave the others least to add."""
-    taken = [path.resolve() for path in done if path]
-    found = [p for p in (home / BACKUP_FOLDER).glob("*.sqlite") if p.resolve() not in taken]
-    return sorted(found, key=lambda p: (p.name.startswith("daily-"), p.stem), reverse=True)
+def _local_backups(home: Path, excluding: list[Path | None]) -> list[Path]:
+    """Return the backups in the data folder, starting with the newest daily backup.
+
+    That order leaves the later files with the least to add.
+    """
+    excluded = [path.resolve() for path in excluding if path]
+    files = (home / BACKUP_FOLDER).glob("*.sqlite")
+    backups = [path for path in files if path.resolve() not in excluded]
+    backups.sort(key=lambda path: (path.name.startswith("daily-"), path.stem), reverse=True)
+    return backups
 
 
-def _take(ledger: Ledger, path: Path, restored: Restored, progress: Progress) -> list[Gap]:
-    """Returns what the file's damage may have cost."""
-    source, added = Salvage(path, progress), 0
-    found: dict[Link, None] = {}
+def _merge_backup(
+    ledger: Ledger, path: Path, result: RestoreResult, progress: Progress
+) -> list[Gap]:
+    """Merge one file and update `result`. Return the gaps that damage to the file may have left."""
+    source = Salvage(path, progress)
+    added = 0
+    links: dict[Link, None] = {}  # An ordered set.
     with ledger.transaction() as station:
-        known = set(station.heads)
+        known_chains = set(station.heads)
         for entry in source:
-            added += merge(ledger, entry)
-            found[link_of(entry)] = None
-        if source.whole:
-            clear_suspicion(ledger, found)
+            added += merge_entry(ledger, entry)
+            links[link_of(entry)] = None
+        if source.is_undamaged:
+            _clear_suspected_gaps(ledger, links)
     if added:
-        restored.added[path.name] = restored.added.get(path.name, 0) + added
-    if source.whole or path.name.startswith("replaced-"):
+        result.added[path.name] = result.added.get(path.name, 0) + added
+    # A copy of a ledger that was rebuilt is already known to be damaged.
+    if source.is_undamaged or path.name.startswith(DAMAGED_COPY_PREFIX):
         return []
-    restored.remarks.append(f"{path.name} is damaged: only its sound records were used.")
-    return suspected_gaps(source, found, known)
+    result.remarks.append(f"{path.name} is damaged: only its sound records were used.")
+    return _suspected_gaps(source, links, known_chains)
 
 
-_FOUND = "A second Gaugebook ledger was found on this computer, and moved to"
+def _suspected_gaps(source: Salvage, links: Collection[Link], known_chains: set[str]) -> list[Gap]:
+    """Return the gaps that a damaged file may have left at the ends of its chains.
+
+    An entry missing from the middle of a chain is detected through the next entry's `previous`
+    hash. One missing from the end is not, and on a new computer only the file can reveal it.
+
+    `links` are the file's intact entries, in order. `known_chains` are the chains whose ends this
+    station's own file records.
+    """
+    manifest = manifest_of(source.path)
+    if manifest and manifest.serials:
+        ends = [Gap("links", link.chain, link.seq, link.seq) for link in manifest.last]
+        serials = [Gap("serials", prefix, last, last) for prefix, last in manifest.serials.items()]
+        return ends + serials
+    last_seqs = _last_seq_by_chain(links)
+    stated_count = source.trailer_count or _stated_count(source.path)
+    if known_chains.issuperset(last_seqs) or 0 < stated_count <= sum(last_seqs.values()):
+        return []
+    chain = list(links)[-1].chain
+    next_seq = last_seqs[chain] + 1
+    return [Gap("end", chain, next_seq, next_seq)]
 
 
-def carry_over(home: Path, progress: Progress = no_progress) -> list[str]:
-    """What the user should be told. A ledger that cannot be taken in is tried at the next start."""
-    told = []
-    for ledger in unmerged(home):
-        try:
-            restored = restore(home, ledger, progress)
-            write_bytes(merged_mark(ledger), restored.text.encode())
-        except CancelledError:
-            raise
-        except GaugebookError as error:
-            told.append(f"{_FOUND} {ledger.parent}. Its records are not in this one. {error}")
+def _clear_suspected_gaps(ledger: Ledger, links: Collection[Link]) -> None:
+    """Record which suspected gaps an undamaged file, whose entries are `links`, has disproved.
+
+    If its chain ends where a damaged file's did, then nothing was lost there. A file that was made
+    from this ledger after the gap was recorded proves nothing. Call this inside a transaction.
+    """
+    last_seqs = _last_seq_by_chain(links)
+    notes = Notes(ledger)
+    cleared = []
+    for entry in ledger.sound_entries("kind = ?", [RESTORE]):
+        if link_of(entry) in links:
             continue
-        if restored.added or restored.remarks:
-            told.append(f"{_FOUND} {ledger.parent}.\n{restored.text}")
-    return told
+        for gap in entry.read(list[Gap]):
+            if gap.of != "end" or last_seqs.get(gap.name) != gap.first - 1:
+                continue
+            note = notes.on(gap)
+            if note and note.kind == RESTORE:
+                cleared.append(gap)
+    if cleared:
+        ledger.append(EXCERPT, "", cleared)
+
+
+def _last_seq_by_chain(links: Collection[Link]) -> dict[str, int]:
+    return {link.chain: link.seq for link in sorted(links)}
+
+
+def _stated_count(path: Path) -> int:
+    """Return how many entries a file of format 1 says that it has, or 0 if that cannot be read."""
+    with suppress(GaugebookError, OSError), open_to_read(path) as file:
+        if header := read_header(file, path):
+            return header.entries
+        with Database(path, read_only=True) as db:
+            ((indexed,),) = db.query("SELECT count(kind) FROM entries INDEXED BY entries_by_key")
+            return max(db.size(), int(indexed))
+    return 0
+
+
+def _lost_void_remarks(ledger: Ledger, old_voids: list[voids.VoidLink]) -> list[str]:
+    """Return a remark for each ticket that was void in the damaged ledger and is active now.
+
+    The damaged ledger's table of voids may still list a ticket whose void entry has been lost.
+    """
+    return [
+        f"The void of {ticket.number} is lost, so the ticket is counted: void it again."
+        for void in old_voids
+        for ticket in standing(ledger, str(void.number))
+        if ticket.hash == void.ticket
+    ]
+
+
+def _record_losses(ledger: Ledger, suspected: list[Gap]) -> list[Gap]:
+    """Record in the ledger any gaps not yet recorded, and return all the gaps that are losses."""
+    losses, unrecorded = [], []
+    with ledger.transaction():
+        notes = Notes(ledger)
+        for gap in gaps(ledger, suspected):
+            note = notes.on(gap)
+            if not note:
+                unrecorded.append(gap)
+            if not note or note.kind == RESTORE:
+                losses.append(gap)
+        if unrecorded:
+            ledger.append(RESTORE, "", unrecorded)
+    return losses

@@ -1,4 +1,4 @@
-"""Every sound record in a file, whether it is a ledger, a backup or an export, whole or not."""
+"""Reads every intact entry from a ledger, a backup or an export, whether damaged or not."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import msgspec
 
-from gaugebook.backup.sqlite_recovery import carve
+from gaugebook.backup.sqlite_recovery import recover_entries
 from gaugebook.ledger import archive, signatures
 from gaugebook.ledger.archive import TooLarge, read_members
 from gaugebook.ledger.database import Database, altered, damaged
@@ -18,57 +18,67 @@ from gaugebook.values.progress import Progress, no_progress
 
 
 class Salvage:
-    """Iterating gives the entries that match their hashes, some perhaps twice.
+    """An iterable of the entries in a file that match their hashes. Some may come twice.
 
-    Afterwards `whole` tells whether the file was free of damage. If it was not, `trailer_count`
-    is how many entries its trailer counts, if that is left. A newer format is refused.
+    After iterating, `is_undamaged` says whether the file was free of damage. If it was not,
+    `trailer_count` is the number of entries that its trailer states, or 0 if the trailer is lost.
+    A file of a newer format raises an error.
     """
 
     def __init__(self, path: Path, progress: Progress = no_progress) -> None:
-        self.path, self.progress, self.whole = path, progress, False
+        self.path = path
+        self.progress = progress
+        self.is_undamaged = False
         self.trailer_count = 0
 
     def __iter__(self) -> Iterator[LedgerEntry]:
         try:
             with archive.open_to_read(self.path) as file:
                 is_archive = archive.read_header(file, self.path) is not None
-                yield from self._as_written(file, is_archive)
-                if not self.whole:
-                    yield from (entry for entry in self._searched(file, is_archive) if entry.intact)
+                yield from self._read_normally(file, is_archive)
+                if not self.is_undamaged:
+                    yield from (entry for entry in self._search(file, is_archive) if entry.intact)
         except OSError as error:
             raise failure("read", self.path, error) from error
 
-    def _as_written(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
+    def _read_normally(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
+        """Yield the entries up to the first damage, and set `is_undamaged` if there is none."""
         file.seek(0)
         try:
             if is_archive:
                 yield from archive.Archive(file, self.path).entries(self.progress)
-                self.whole = True
+                self.is_undamaged = True
             elif file.read(len(archive.SQLITE)) == archive.SQLITE:
-                yield from self._from_database()
-                self.whole = True
+                yield from self._read_database()
+                self.is_undamaged = True
         except FileError:
             pass
         except LedgerError as error:
             if not error.damaged:
                 raise
 
-    def _from_database(self) -> Iterator[LedgerEntry]:
+    def _read_database(self) -> Iterator[LedgerEntry]:
+        """Yield the entries of an SQLite ledger, and raise at the first damage."""
         with Database(self.path, read_only=True) as db:
             if not db.version() or db.file_faults():
                 raise damaged(self.path.name)
             size = db.size()
-            entries = signatures.attached(db, db.walk(size)) if db.version() > 1 else db.walk(size)
+            has_signatures = db.version() > 1
+            entries = signatures.attached(db, db.walk(size)) if has_signatures else db.walk(size)
             for done, entry in enumerate(entries):
                 self.progress(done, size)
                 if not entry.intact:
                     raise altered(entry)
                 yield entry
 
-    def _searched(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
-        """With its start damaged, a file may be of any format."""
+    def _search(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
+        """Yield anything in a damaged file that decodes as an entry, without checking its hash.
+
+        A file whose start is damaged could be of any format, so this tries SQLite pages, gzipped
+        lines and plain lines in turn.
+        """
         if not is_archive:
-            yield from carve(file, self.progress)
+            yield from recover_entries(file, self.progress)
         for read_lines in (read_members, archive.plain_lines):
             file.seek(0)
             with suppress(TooLarge):

@@ -1,4 +1,4 @@
-"""`sync` and `stations`."""
+"""The `sync` and `stations` commands."""
 
 import os
 import sys
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
-from gaugebook.backup.exchange import by_kind
+from gaugebook.backup.exchange import format_counts
 from gaugebook.cli.maintenance import tell_of_clashes
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
@@ -18,71 +18,53 @@ from gaugebook.ledger import recalls
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import config, stations
-from gaugebook.sync.postgres import Refused, Server
-from gaugebook.sync.run import Outcome, sync
+from gaugebook.sync.config import Address
+from gaugebook.sync.postgres import STATION_ROLE, PostgresError, Server
+from gaugebook.sync.run import SyncResult, sync
 from gaugebook.values.errors import GaugebookError, input_error, missing_error
 
 T = TypeVar("T")
 
 
 def declare(commands: Any) -> None:
-    p = command(commands, "sync", run_sync, "Send this station's records, and fetch the others'")
-    p.add_argument(
+    """Add the `sync` and `stations` commands to the parser."""
+    parser = command(
+        commands, "sync", run_sync, "Send this station's records, and fetch the others'"
+    )
+    parser.add_argument(
         "place",
         nargs="?",
         metavar="FOLDER|postgresql://USER@HOST/DATABASE",
         help="The meeting place, which is remembered",
     )
-    p.switch("password_stdin", "Read the database's password from standard input, and keep it")
-    p.switch("thorough", "Look at all that the place holds, as is otherwise done hourly")
-    p.switch("off", "Forget the meeting place and its password")
-    p.value("prepare", "As the database's owner: set it up for this site", metavar="SITE")
-    p.value("login", "With --prepare: a station's own login", action="append", metavar="NAME")
-    about = "The stations whose records are taken here"
-    group = commands.add_parser("stations", help=about).add_subparsers(
-        required=True, metavar="ACTION"
+    parser.switch("password_stdin", "Read the database's password from standard input, and keep it")
+    parser.switch("thorough", "Look at all that the place holds, as is otherwise done hourly")
+    parser.switch("off", "Forget the meeting place and its password")
+    parser.value("prepare", "As the database's owner: set it up for this site", metavar="SITE")
+    parser.value("login", "With --prepare: a station's own login", action="append", metavar="NAME")
+
+    group = commands.add_parser("stations", help="The stations whose records are taken here")
+    actions = group.add_subparsers(required=True, metavar="ACTION")
+
+    parser = command(actions, "list", run_list, "Each with its key's fingerprint")
+    parser.switch("json", "As JSON")
+
+    parser = command(actions, "trust", run_trust, "Take a station's records from the next sync on")
+    parser.add_argument("prefix", nargs="+", metavar="PREFIX")
+    parser.value("fingerprint", "Only if its key has this fingerprint", default="", metavar="TEXT")
+
+    parser = command(
+        actions, "distrust", run_distrust, "Take nothing more that a station's key signs"
     )
-    command(group, "list", list_stations, "Each with its key's fingerprint").switch(
-        "json", "As JSON"
+    parser.add_argument("prefix", metavar="PREFIX")
+    parser.value("fingerprint", "Which key, if the prefix has several", default="", metavar="TEXT")
+    parser.value(
+        "from", "The first ticket that is in doubt", dest="since", default="", metavar="NUMBER"
     )
-    p = command(group, "trust", trust, "Take a station's records from the next sync on")
-    p.add_argument("prefix", nargs="+", metavar="PREFIX")
-    p.value("fingerprint", "Only if its key has this fingerprint", default="", metavar="TEXT")
-    p = command(group, "distrust", distrust, "Take nothing more that a station's key signs")
-    p.add_argument("prefix", metavar="PREFIX")
-    p.value("fingerprint", "Which key, if the prefix has several", default="", metavar="TEXT")
-    p.value("from", "The first ticket that is in doubt", dest="since", default="", metavar="NUMBER")
-
-
-def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
-    """Someone at a terminal is asked, if the server wants another password than it was given."""
-    if args.password_stdin:
-        if not (password := sys.stdin.readline().rstrip("\r\n") if sys.stdin else ""):
-            raise missing_error("password", "Password is missing: standard input had none.")
-        return _as_pasted(password, attempt)
-    try:
-        return attempt("")
-    except Refused as error:
-        if not error.for_password:
-            raise
-        if not (sys.stdin and sys.stdin.isatty()):
-            raise Refused(f"{error} Use --password-stdin, or set PGPASSWORD.") from None
-    import getpass
-
-    return _as_pasted(getpass.getpass("Password of the database's user: "), attempt)
-
-
-def _as_pasted(password: str, attempt: Callable[[str], T]) -> T:
-    """A paste often brings a space with it, and so does `echo PASSWORD | …` on Windows."""
-    try:
-        return attempt(password)
-    except Refused as error:
-        if not error.for_password or password.strip() in (password, ""):
-            raise
-    return attempt(password.strip())
 
 
 def run_sync(args: Namespace) -> int:
+    """Run `sync`: turn sync off, prepare a database, or sync once."""
     session = Session(args)
     home = session.home
     if args.login and args.prepare is None:
@@ -93,49 +75,111 @@ def run_sync(args: Namespace) -> int:
         config.leave(home)
         print("This station no longer syncs. It keeps every record that it has.")
         return 0
-    place = config.chosen(home) if args.place is None else config.read_address(args.place, home)
+    address = config.chosen(home) if args.place is None else config.parse_address(args.place, home)
     if args.prepare is not None:
-        if args.place is None or not isinstance(place, Server):
+        if args.place is None or not isinstance(address, Server):
             raise input_error(
                 "place", "--prepare needs the database's address. A folder needs no set-up."
             )
-        return _prepare(args, place)
-    if place is None:
+        _prepare_database(args, address)
+    elif address is None:
         raise missing_error("place", "Meeting place is missing: name a folder or a database, once.")
-    with session.ledger(writing=True) as ledger:
-        if args.place is not None or args.password_stdin:
-            _with_password(args, lambda password: config.choose(home, place, password))
-        with closing(config.open_place(home, place)) as opened:
-            outcome = sync(ledger, opened, config.name_of(place), args.thorough)
-        for text in outcome.set_aside:
-            warn(f"Set aside: {text}")
-        if outcome.error:
-            unsent = f" Records that wait to be sent: {outcome.unsent:,}." if outcome.unsent else ""
-            raise GaugebookError(outcome.error + unsent)
-        print(f"Station {own_signer(ledger)} is synced with {config.name_of(place)}.")
-        _tell(ledger, outcome)
-        if outcome.unsettling:
-            for sentence in recalls.sentences(ledger):
-                print(sentence)
-            tell_of_clashes(ledger)
+    else:
+        _sync_once(args, session, address)
     return 0
 
 
-def _tell(ledger: Ledger, outcome: Outcome) -> None:
-    fetched = by_kind(outcome.fetched)
-    kinds = f" ({fetched})" if fetched else ""
-    print(f"Records sent: {outcome.sent:,}. Fetched: {outcome.fetched.total():,}{kinds}.")
-    if not outcome.stations:
+def run_list(args: Namespace) -> int:
+    """Run `stations list`."""
+    with Session(args).ledger() as ledger:
+        listed = stations.list_stations(ledger)
+    if args.json:
+        print_json(
+            [
+                {
+                    "prefix": station.signer.prefix,
+                    "fingerprint": station.signer.fingerprint,
+                    "status": station.status.value,
+                    "name": station.name or None,
+                    "waiting": station.waiting_entries,
+                    "distrusted_from": station.distrusted_from or None,
+                }
+                for station in listed
+            ]
+        )
+        return 0
+    for station in listed:
+        count = station.waiting_entries
+        waiting = f"records not taken: {count:,}" if count else ""
+        details = ", ".join(filter(None, (station.status_text, station.name, waiting)))
+        print(f"{station.signer.prefix:<12}  {station.signer.fingerprint}  {details}")
+    return 0
+
+
+def run_trust(args: Namespace) -> int:
+    """Run `stations trust`. A prefix that another key also has needs --fingerprint."""
+    with Session(args).ledger() as ledger:
+        signers = [stations.find_signer(ledger, prefix, args.fingerprint) for prefix in args.prefix]
+        ambiguous = [] if args.fingerprint else stations.signers_with_shared_prefix(ledger, signers)
+        if ambiguous:
+            raise input_error(
+                "fingerprint",
+                f"Station {ambiguous[0]} has the prefix of another key that is known here. If that "
+                "is right, confirm it with --fingerprint.",
+            )
+        for signer in stations.trust(ledger, signers):
+            print(f"Station {signer} is trusted. The next sync takes its records.")
+    return 0
+
+
+def run_distrust(args: Namespace) -> int:
+    """Run `stations distrust`."""
+    with Session(args).ledger() as ledger:
+        signer = stations.find_signer(ledger, args.prefix, args.fingerprint)
+        print(stations.distrust(ledger, signer, args.since))
+    return 0
+
+
+def _sync_once(args: Namespace, session: Session, address: Address) -> None:
+    """Save any new address or password, sync, and print the result."""
+    home = session.home
+    with session.ledger(writing=True) as ledger:
+        if args.place is not None or args.password_stdin:
+            _with_password(args, lambda password: config.choose(home, address, password))
+        with closing(config.open_place(home, address)) as remote:
+            result = sync(ledger, remote, config.name_of(address), args.thorough)
+        for text in result.skipped:
+            warn(f"Set aside: {text}")
+        if result.error:
+            unsent = f" Records that wait to be sent: {result.unsent:,}." if result.unsent else ""
+            raise GaugebookError(result.error + unsent)
+        print(f"Station {own_signer(ledger)} is synced with {config.name_of(address)}.")
+        _print_result(ledger, result)
+
+
+def _print_result(ledger: Ledger, result: SyncResult) -> None:
+    """Print the counts, the stations that are waiting for trust, and any recalls and conflicts."""
+    counts = format_counts(result.fetched)
+    by_kind = f" ({counts})" if counts else ""
+    print(f"Records sent: {result.sent:,}. Fetched: {result.fetched.total():,}{by_kind}.")
+    if not result.stations:
         print("No other station has been there yet.")
-    for each in outcome.waiting:
-        print(f"Station {each.signer} waits to be trusted. Its records: {each.waiting:,}.")
-    if outcome.waiting:
-        for text in stations.prefix_warnings(ledger, [each.signer for each in outcome.waiting]):
+    for station in result.waiting:
+        count = station.waiting_entries
+        print(f"Station {station.signer} waits to be trusted. Its records: {count:,}.")
+    if result.waiting:
+        signers = [station.signer for station in result.waiting]
+        for text in stations.prefix_warnings(ledger, signers):
             print(text)
         print("Compare the fingerprint on that computer, then use gaugebook stations trust PREFIX.")
+    if result.may_conflict:
+        for sentence in recalls.sentences(ledger):
+            print(sentence)
+        tell_of_clashes(ledger)
 
 
-def _prepare(args: Namespace, server: Server) -> int:
+def _prepare_database(args: Namespace, server: Server) -> None:
+    """Set up the database for a site, and print its logins."""
     from gaugebook.sync.postgres_setup import prepare
 
     def attempt(password: str) -> Any:
@@ -145,54 +189,42 @@ def _prepare(args: Namespace, server: Server) -> int:
     logins = _with_password(args, attempt)
     print("The database is ready. A password is shown only this once.")
     for login in logins:
-        use = "syncs" if login.duty == "station" else "reads the views"
-        print(f"\n{login.name} {use}, for {login.site or 'every site'}")
+        purpose = "syncs" if login.role == STATION_ROLE else "reads the views"
+        print(f"\n{login.name} {purpose}, for {login.site or 'every site'}")
         print(f"  Address:  {replace(server, user=login.name)}")
         print(f"  Password: {login.password or '(as it was)'}")
-    return 0
 
 
-def list_stations(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        found = stations.listed(ledger)
-    if args.json:
-        print_json(
-            [
-                {
-                    "prefix": each.signer.prefix,
-                    "fingerprint": each.signer.fingerprint,
-                    "status": each.state,
-                    "name": each.name or None,
-                    "waiting": each.waiting,
-                    "distrusted_from": each.since or None,
-                }
-                for each in found
-            ]
-        )
-        return 0
-    for each in found:
-        waiting = f"records not taken: {each.waiting:,}" if each.waiting else ""
-        facts = ", ".join(filter(None, (each.standing, each.name, waiting)))
-        print(f"{each.signer.prefix:<12}  {each.signer.fingerprint}  {facts}")
-    return 0
+def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
+    """Call `attempt` with the password from standard input, or else with none.
+
+    In the second case, if the server wants another password, a user at a terminal is asked for it.
+    """
+    if args.password_stdin:
+        password = sys.stdin.readline().rstrip("\r\n") if sys.stdin else ""
+        if not password:
+            raise missing_error("password", "Password is missing: standard input had none.")
+        return _try_password(password, attempt)
+    try:
+        return attempt("")
+    except PostgresError as error:
+        if not error.is_password_error:
+            raise
+        if not (sys.stdin and sys.stdin.isatty()):
+            raise PostgresError(f"{error} Use --password-stdin, or set PGPASSWORD.") from None
+    import getpass
+
+    return _try_password(getpass.getpass("Password of the database's user: "), attempt)
 
 
-def trust(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        signers = [stations.find(ledger, prefix, args.fingerprint) for prefix in args.prefix]
-        if not args.fingerprint and (doubted := stations.rivals(ledger, signers)):
-            raise input_error(
-                "fingerprint",
-                f"Station {doubted[0]} has the prefix of another key that is known here. If that "
-                "is right, confirm it with --fingerprint.",
-            )
-        for signer in stations.trust(ledger, signers):
-            print(f"Station {signer} is trusted. The next sync takes its records.")
-    return 0
+def _try_password(password: str, attempt: Callable[[str], T]) -> T:
+    """Try a password as it is, and if it is wrong, try it without any surrounding spaces.
 
-
-def distrust(args: Namespace) -> int:
-    with Session(args).ledger() as ledger:
-        signer = stations.find(ledger, args.prefix, args.fingerprint)
-        print(stations.distrust(ledger, signer, args.since))
-    return 0
+    Pasting often adds a space, and so does `echo PASSWORD | …` on Windows.
+    """
+    try:
+        return attempt(password)
+    except PostgresError as error:
+        if not error.is_password_error or password.strip() in (password, ""):
+            raise
+    return attempt(password.strip())

@@ -1,4 +1,8 @@
-"""Which place this station meets the others in. A password is kept apart, and never shown."""
+"""Parses, saves and opens the address of the remote that this station syncs with.
+
+A database's password is saved in a file of its own, and is never shown. Input errors here name the
+field "place", which is the address's key in the window's form and on the command line.
+"""
 
 import os
 import re
@@ -19,108 +23,89 @@ from gaugebook.values.progress import Progress, no_progress
 
 PASSWORD_FILE = "sync.secret"
 TLS_MODES = ("prefer", "require", "verify-full", "disable")
-_SHAPE = "postgresql://USER@HOST[:PORT]/DATABASE"
-
+_URL_FORM = "postgresql://USER@HOST[:PORT]/DATABASE"
 
 Address = Path | Server
 
 
-class _Chosen(Struct):
+class _SavedAddress(Struct):
+    """The contents of the sync file. `place` is the address as text."""
+
     place: str
 
 
-class _Secret(Struct):
-    """It is for this one login, and is sent to no other server."""
+class _SavedPassword(Struct):
+    """The contents of the password file. It is used only for the login that `server` names."""
 
     server: str
     password: bytes
 
 
 def name_of(address: Address) -> str:
+    """Return the text that identifies a remote, without any connection options."""
     return address.name if isinstance(address, Server) else str(address)
 
 
-def read_address(text: str, home: Path) -> Address:
-    """No refusal repeats an address, since it may hold a password."""
-    if not (text := text.strip().strip('"')):
-        raise missing_error("place", f"Meeting place is missing: give a folder, or {_SHAPE}.")
+def parse_address(text: str, home: Path) -> Address:
+    """Parse a folder's path or a PostgreSQL URL.
+
+    No error message repeats text that looks like a URL, because it may contain a password.
+    """
+    text = text.strip().strip('"')
+    if not text:
+        raise missing_error("place", f"Meeting place is missing: give a folder, or {_URL_FORM}.")
     if re.match(r"postgres(ql)?://", text, re.IGNORECASE):
-        return _server(text)
+        return _parse_url(text)
+    # A mistyped PostgreSQL URL, a URL of another kind, or a "key=value" connection string.
     if re.match(r"postgres(ql)?:|[\w+.:-]{2,}://|.*\bpassword *=", text, re.IGNORECASE):
-        raise input_error("place", f"Meeting place must be a folder's path, or {_SHAPE}.")
+        raise input_error("place", f"Meeting place must be a folder's path, or {_URL_FORM}.")
     if not text.isprintable():
         raise input_error("place", f"Meeting place {quoted(text)} holds a control character.")
     folder = Path(os.path.abspath(os.path.expanduser(text)))
     if folder.is_relative_to(home) or home.is_relative_to(folder):
-        why = "is in" if folder.is_relative_to(home) else "holds"
-        text = f"Meeting place {quoted(text)} {why} this station's data folder."
-        raise input_error("place", f"{text} That must not be shared: choose another.")
+        relation = "is in" if folder.is_relative_to(home) else "holds"
+        problem = f"Meeting place {quoted(text)} {relation} this station's data folder."
+        raise input_error("place", f"{problem} That must not be shared: choose another.")
     return folder
 
 
-def _server(text: str) -> Server:
-    try:
-        parts = urlsplit(text)
-        options = dict(parse_qsl(parts.query, keep_blank_values=True))
-        if parts.password is not None or "password" in options:
-            raise input_error(
-                "place",
-                "Meeting place holds a password, which others could read in the list of "
-                "processes. Leave it out, and give it when you are asked, or in PGPASSWORD.",
-            )
-        port = parts.port or 5432
-    except InputError:
-        raise
-    except ValueError:
-        raise input_error("place", f"Meeting place must have the form {_SHAPE}.") from None
-    database = unquote(parts.path[1:])
-    named = parts.username and parts.hostname and database
-    if not named or parts.fragment or "@" in parts.path or not unquote(text).isprintable():
-        raise input_error("place", f"Meeting place must have the form {_SHAPE}.")
-    if options.keys() - {"sslmode", "sslrootcert"}:
-        raise input_error("place", "Meeting place takes no option but sslmode and sslrootcert.")
-    if (mode := options.get("sslmode", "prefer")) not in TLS_MODES:
-        raise input_error("place", f"sslmode {quoted(mode)} must be one of {', '.join(TLS_MODES)}.")
-    if (certificate := options.get("sslrootcert", "")) and mode != "verify-full":
-        raise input_error("place", "sslrootcert is used only with sslmode=verify-full.")
-    certificate = certificate and os.path.abspath(certificate)
-    return Server(
-        unquote(parts.username or ""), parts.hostname or "", port, database, mode, certificate
-    )
-
-
 def chosen(home: Path) -> Address | None:
+    """Return the saved address, or None if this station does not sync."""
     try:
-        saved = read_json(home / SYNC_FILE, _Chosen)
+        saved = read_json(home / SYNC_FILE, _SavedAddress)
     except msgspec.DecodeError as error:
         raise FileError(
             f"{home / SYNC_FILE} is damaged: choose the meeting place again."
         ) from error
-    return read_address(saved.place, home) if saved else None
+    return parse_address(saved.place, home) if saved else None
 
 
 def choose(
     home: Path, address: Address, password: str = "", progress: Progress = no_progress
 ) -> None:
-    """The place must answer before it is kept, so that a slip replaces nothing."""
-    place = open_place(home, address, password)
+    """Check that a remote answers, and then save its address and password.
+
+    The check comes first so that a typo does not replace an address that works.
+    """
+    remote = open_place(home, address, password)
     try:
-        place.shelves()
+        remote.list_partitions()
     finally:
-        place.close()
-    progress(1, 1)  # The user may have cancelled meanwhile.
+        remote.close()
+    progress(1, 1)  # This raises if the user has canceled in the meantime.
     try:
         if password and isinstance(address, Server):
-            write_private(home / PASSWORD_FILE, _Secret(address.name, protect(password.encode())))
-        elif not (isinstance(address, Server) and saved_password(home, address)):
+            secret = _SavedPassword(address.name, protect(password.encode()))
+            write_private(home / PASSWORD_FILE, secret)
+        elif not (isinstance(address, Server) and _saved_password(home, address)):
             (home / PASSWORD_FILE).unlink(missing_ok=True)
     except OSError as error:
         raise failure("write", home / PASSWORD_FILE, error) from error
-    write_json(home / SYNC_FILE, _Chosen(str(address)))
+    write_json(home / SYNC_FILE, _SavedAddress(str(address)))
 
 
 def leave(home: Path) -> None:
-    """Stop syncing. The ledger keeps all that it has."""
+    """Delete the saved address and password, which stops syncing. The ledger is not changed."""
     for name in (SYNC_FILE, PASSWORD_FILE):
         try:
             (home / name).unlink(missing_ok=True)
@@ -128,17 +113,64 @@ def leave(home: Path) -> None:
             raise failure("remove", home / name, error) from error
 
 
-def saved_password(home: Path, server: Server) -> str:
-    with suppress(msgspec.DecodeError, UnicodeDecodeError):
-        if (secret := read_json(home / PASSWORD_FILE, _Secret)) and secret.server == server.name:
-            return (unprotect(secret.password) or b"").decode()
-    return ""
-
-
 def open_place(home: Path, address: Address, password: str = "") -> Remote:
+    """Return the remote at an address, without connecting to it yet.
+
+    A database's password is the one given, or else the saved one, or else that in PGPASSWORD.
+    """
     if isinstance(address, Path):
         return Folder(address)
-    from gaugebook.sync.postgres import Postgres
+    from gaugebook.sync.postgres import PostgresRemote
 
-    password = password or saved_password(home, address) or os.environ.get("PGPASSWORD", "")
-    return Postgres(address, password)
+    password = password or _saved_password(home, address) or os.environ.get("PGPASSWORD", "")
+    return PostgresRemote(address, password)
+
+
+def _parse_url(text: str) -> Server:
+    """Parse a PostgreSQL URL, and refuse one that contains a password."""
+    try:
+        url = urlsplit(text)
+        options = dict(parse_qsl(url.query, keep_blank_values=True))
+        if url.password is not None or "password" in options:
+            raise input_error(
+                "place",
+                "Meeting place holds a password, which others could read in the list of "
+                "processes. Leave it out, and give it when you are asked, or in PGPASSWORD.",
+            )
+        port = url.port or 5432
+    except InputError:  # It is a ValueError too, and must keep its own message.
+        raise
+    except ValueError:
+        raise input_error("place", f"Meeting place must have the form {_URL_FORM}.") from None
+    user = unquote(url.username or "")
+    host = url.hostname or ""
+    database = unquote(url.path[1:])
+    is_complete = user and host and database
+    if not is_complete or url.fragment or "@" in url.path or not unquote(text).isprintable():
+        raise input_error("place", f"Meeting place must have the form {_URL_FORM}.")
+    sslmode, sslrootcert = _parse_tls_options(options)
+    return Server(user, host, port, database, sslmode, sslrootcert)
+
+
+def _parse_tls_options(options: dict[str, str]) -> tuple[str, str]:
+    """Return a URL's TLS mode, and the absolute path of its root certificate or ""."""
+    if options.keys() - {"sslmode", "sslrootcert"}:
+        raise input_error("place", "Meeting place takes no option but sslmode and sslrootcert.")
+    mode = options.get("sslmode", "prefer")
+    if mode not in TLS_MODES:
+        raise input_error("place", f"sslmode {quoted(mode)} must be one of {', '.join(TLS_MODES)}.")
+    certificate = options.get("sslrootcert", "")
+    if not certificate:
+        return mode, ""
+    if mode != "verify-full":
+        raise input_error("place", "sslrootcert is used only with sslmode=verify-full.")
+    return mode, os.path.abspath(certificate)
+
+
+def _saved_password(home: Path, server: Server) -> str:
+    """Return the password saved for this login, or "" if there is none that can be read."""
+    with suppress(msgspec.DecodeError, UnicodeDecodeError):
+        secret = read_json(home / PASSWORD_FILE, _SavedPassword)
+        if secret and secret.server == server.name:
+            return (unprotect(secret.password) or b"").decode()
+    return ""

@@ -1,4 +1,8 @@
-"""A shared or synced folder as the meeting place. A file is written once, whole, by one station."""
+"""A remote in a network share, or in a folder that another program syncs between computers.
+
+Each partition is a subfolder and each changeset is a file. A file is written once, whole, by one
+station.
+"""
 
 import os
 from collections.abc import Collection, Iterator, Sequence
@@ -8,17 +12,72 @@ from pathlib import Path
 from gaugebook.ledger.database import Database
 from gaugebook.records.entries import SignedEntry
 from gaugebook.storage.disk import failure, read_bytes, write_bytes
-from gaugebook.sync.remote import ENDING, SHELF, WRITER, ChangesetKey, RemoteError, Unreadable
+from gaugebook.sync.remote import (
+    CHANGESET_SUFFIX,
+    PARTITION_PATTERN,
+    WRITER_PATTERN,
+    ChangesetKey,
+    RemoteError,
+    UnreadableChangesetError,
+)
 from gaugebook.values.errors import FileError
 
 
 class Folder:
+    """A `Remote` that stores changesets as files under `path`."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.barred: list[str] = []
+        self.access_errors: list[str] = []
+
+    def list_partitions(self) -> set[str]:
+        """Return every partition, first creating the folder if it is missing.
+
+        Missing parent folders are not created, because they may be on a drive that is disconnected.
+        """
+        self.access_errors = []
+        with self._as_remote_errors():
+            if self.path.is_file():
+                raise FileError(f"Cannot use {self.path}: it is a file, not a folder.")
+            if not self.path.is_dir():
+                self.path.mkdir(exist_ok=True)
+            writers = filter(WRITER_PATTERN.fullmatch, os.listdir(self.path))
+            names = (f"{writer}/{item.name}" for writer in writers for item in self._scan(writer))
+            return set(filter(PARTITION_PATTERN.fullmatch, names))
+
+    def list_changesets(self, partitions: Collection[str]) -> dict[ChangesetKey, str]:
+        with self._as_remote_errors():
+            return {
+                ChangesetKey(partition, file.name): stamp
+                for partition in partitions
+                for file in self._scan(partition)
+                if _is_changeset_name(file.name) and (stamp := _stamp(file))
+            }
+
+    def read(self, key: ChangesetKey) -> bytes:
+        try:
+            return read_bytes(self.path / key.shelf / key.name)
+        except FileError as error:
+            with self._as_remote_errors():
+                os.listdir(self.path)  # This raises if the whole remote is out of reach.
+            raise UnreadableChangesetError(f"cannot be read. {error}") from error
+
+    def add(
+        self, key: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
+    ) -> str:
+        folder = self.path / key.shelf
+        with self._as_remote_errors():
+            folder.parent.mkdir(exist_ok=True)
+            folder.mkdir(exist_ok=True)
+            write_bytes(folder / key.name, data)
+        return _stamp(folder / key.name)
+
+    def close(self) -> None:
+        """Do nothing, because a folder keeps nothing open."""
 
     @contextmanager
-    def _reaching(self) -> Iterator[None]:
+    def _as_remote_errors(self) -> Iterator[None]:
+        """Raise any file error in the block as a `RemoteError`."""
         try:
             yield
         except OSError as error:
@@ -26,69 +85,33 @@ class Folder:
         except FileError as error:
             raise RemoteError(str(error)) from error
 
-    def _within(self, part: str) -> list[os.DirEntry[str]]:
-        """One station's folder that is gone or closed to us must not stop the others'."""
+    def _scan(self, subfolder: str) -> list[os.DirEntry[str]]:
+        """Return the contents of a subfolder, or nothing if it is missing or access is denied.
+
+        A problem with one station's folder must not stop the sync with the other stations.
+        """
         try:
-            with os.scandir(self.path / part) as found:
-                return list(found)
+            with os.scandir(self.path / subfolder) as contents:
+                return list(contents)
         except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
-            os.listdir(self.path)  # Unless it is the whole place that has gone.
+            os.listdir(self.path)  # This raises if the whole remote is out of reach.
             if isinstance(error, PermissionError):
-                self.barred.append(f"{part} cannot be opened: permission is denied.")
+                self.access_errors.append(f"{subfolder} cannot be opened: permission is denied.")
             return []
 
-    def shelves(self) -> set[str]:
-        self.barred = []
-        with self._reaching():
-            # A folder that was deleted is made anew, but not the path to it: that may be a drive.
-            if self.path.is_file():
-                raise FileError(f"Cannot use {self.path}: it is a file, not a folder.")
-            if not self.path.is_dir():
-                self.path.mkdir(exist_ok=True)
-            writers = filter(WRITER.fullmatch, os.listdir(self.path))
-            names = (f"{writer}/{each.name}" for writer in writers for each in self._within(writer))
-            return set(filter(SHELF.fullmatch, names))
 
-    def parcels(self, shelves: Collection[str]) -> dict[ChangesetKey, str]:
-        with self._reaching():
-            return {
-                ChangesetKey(shelf, file.name): stamp
-                for shelf in shelves
-                for file in self._within(shelf)
-                if _is_parcel(file.name) and (stamp := _stamp(file))
-            }
+def _is_changeset_name(name: str) -> bool:
+    """Return whether a file's name is that of a finished changeset.
 
-    def read(self, spot: ChangesetKey) -> bytes:
-        try:
-            return read_bytes(self.path / spot.shelf / spot.name)
-        except FileError as error:
-            with self._reaching():
-                os.listdir(self.path)
-            raise Unreadable(f"cannot be read. {error}") from error
-
-    def add(
-        self, spot: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
-    ) -> str:
-        shelf = self.path / spot.shelf
-        with self._reaching():
-            shelf.parent.mkdir(exist_ok=True)
-            shelf.mkdir(exist_ok=True)
-            write_bytes(shelf / spot.name, data)
-        return _stamp(shelf / spot.name)
-
-    def close(self) -> None:
-        """Nothing stays open."""
-
-
-def _is_parcel(name: str) -> bool:
-    """Syncing programs keep their unfinished copies under names with a dot or tilde in front."""
-    return name.endswith(ENDING) and name[0] not in ".~" and name.isprintable()
+    File-syncing programs start the names of their unfinished copies with a dot or a tilde.
+    """
+    return name.endswith(CHANGESET_SUFFIX) and name[0] not in ".~" and name.isprintable()
 
 
 def _stamp(file: Path | os.DirEntry[str]) -> str:
-    """Empty for what is no plain file, or has gone meanwhile."""
+    """Return a file's size and modification time, or "" if it is gone or not a regular file."""
     try:
-        facts = file.stat()
-        return f"{facts.st_size} {facts.st_mtime_ns}" if file.is_file() else ""
+        stat = file.stat()
+        return f"{stat.st_size} {stat.st_mtime_ns}" if file.is_file() else ""
     except OSError:
         return ""

@@ -1,4 +1,7 @@
-"""The rows behind the database's views, which site.sql describes. No station reads them."""
+"""Builds the rows behind the database's reporting views, which site.sql defines.
+
+A station writes these rows with each changeset, for the office to query. No station reads them.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -11,76 +14,84 @@ from gaugebook.ledger.schema import utc
 from gaugebook.products.names import grade_key
 from gaugebook.records.entries import TICKET, VOID, SignedEntry, Void
 
-Row = dict[str, str | None]
+ReportingRow = dict[str, str | None]
 
 
-def report_rows(ledger: Database, entries: Sequence[SignedEntry]) -> tuple[list[Row], list[Row]]:
-    lines = [_line(entry) for entry in entries if entry.kind == TICKET]
-    struck = [_strike(ledger, entry) for entry in entries if entry.kind == VOID]
-    return [*map(_storable, lines)], [*map(_storable, struck)]
+def ticket_rows(entries: Sequence[SignedEntry]) -> list[ReportingRow]:
+    """Return a row of the table `lines` for each ticket among the entries."""
+    return [_without_nulls(_ticket_row(entry)) for entry in entries if entry.kind == TICKET]
 
 
-def _storable(row: Row) -> Row:
-    """PostgreSQL's text cannot hold the null character."""
-    return {name: text and text.replace("\0", " ") for name, text in row.items()}
+def void_rows(ledger: Database, entries: Sequence[SignedEntry]) -> list[ReportingRow]:
+    """Return a row of the table `strikes` for each void among the entries."""
+    return [_without_nulls(_void_row(ledger, entry)) for entry in entries if entry.kind == VOID]
 
 
-def _figure(text: str) -> str | None:
-    return str(Decimal(text)) if text else None
-
-
-def _day(text: str) -> str | None:
-    try:
-        return str(date.fromisoformat(text))
-    except ValueError:
-        return None
-
-
-def _line(entry: SignedEntry) -> Row:
-    line, signer = index.row_of(entry)[1], entry.signatures[0].signer
+def _ticket_row(entry: SignedEntry) -> ReportingRow:
+    line = index.row_of(entry)[1]
+    signer = entry.signatures[0].signer
     assert line.summary is not None
-    facts, s = line.details, line.summary
+    details, summary = line.details, line.summary
     return {
         "hash": entry.hash,
         "number": line.number,
         "check_code": entry.check_code,
         "kind": line.kind,
         "issued_at": f"{utc(line.issued_at)}Z",
-        "load_date": _day(line.day),
-        "movement": s.movement,
-        "product": s.product_name,
-        "grade": s.grade,
-        "grade_key": grade_key(s.grade),
-        "customer": facts.customer,
-        "customer_key": customer_key(facts.customer),
-        "seller": facts.seller,
-        "carrier": facts.carrier,
-        "car": facts.car or facts.sample,
-        "reference": facts.reference,
-        "operator": facts.operator,
-        "net_volume": _figure(s.quantity) if s.base and s.weight_unit else None,
-        "unit": s.unit,
-        "base": s.base,
-        "weight_in_vacuo": _figure(s.in_vacuo),
-        "weight_in_air": _figure(s.in_air),
-        "weight_unit": s.weight_unit,
-        "billed": _figure(s.billed),
-        "billed_unit": s.billed_unit,
-        "result": s.headline(".") if s.quantity else "",
-        "cites": s.cites,
+        "load_date": _sql_date(line.day),
+        "movement": summary.movement,
+        "product": summary.product_name,
+        "grade": summary.grade,
+        "grade_key": grade_key(summary.grade),
+        "customer": details.customer,
+        "customer_key": customer_key(details.customer),
+        "seller": details.seller,
+        "carrier": details.carrier,
+        "car": details.car or details.sample,
+        "reference": details.reference,
+        "operator": details.operator,
+        "net_volume": _sql_number(summary.quantity)
+        if summary.base and summary.weight_unit
+        else None,
+        "unit": summary.unit,
+        "base": summary.base,
+        "weight_in_vacuo": _sql_number(summary.in_vacuo),
+        "weight_in_air": _sql_number(summary.in_air),
+        "weight_unit": summary.weight_unit,
+        "billed": _sql_number(summary.billed),
+        "billed_unit": summary.billed_unit,
+        "result": summary.headline(".") if summary.quantity else "",
+        "cites": summary.cites,
         "replaces": line.replaces,
         "station": signer.prefix,
         "fingerprint": signer.fingerprint,
     }
 
 
-def _strike(ledger: Database, entry: SignedEntry) -> Row:
-    strike, void = voids.derive(ledger, entry), entry.read(Void)
+def _void_row(ledger: Database, entry: SignedEntry) -> ReportingRow:
+    link = voids.derive(ledger, entry)
+    void = entry.read(Void)
     return {
-        "number": strike.number,
-        "ticket": strike.ticket,
-        "new_number": strike.new_number,
-        "new_ticket": strike.new_ticket,
+        "number": link.number,
+        "ticket": link.ticket,
+        "new_number": link.new_number,
+        "new_ticket": link.new_ticket,
         "voided_at": f"{utc(void.at)}Z",
         "reason": void.reason,
     }
+
+
+def _without_nulls(row: ReportingRow) -> ReportingRow:
+    """Replace each null character with a space, because PostgreSQL's text cannot hold one."""
+    return {name: text.replace("\0", " ") if text else text for name, text in row.items()}
+
+
+def _sql_number(text: str) -> str | None:
+    return str(Decimal(text)) if text else None
+
+
+def _sql_date(text: str) -> str | None:
+    try:
+        return str(date.fromisoformat(text))
+    except ValueError:
+        return None

@@ -1,12 +1,13 @@
-"""Looking at what has come to the place, and what has gone from it.
+"""Brings the other stations' entries from the remote into the ledger.
 
-Taking in the parcels that are due. The ledger is never held while the place is being read.
+`scan_remote` finds the changesets that have appeared, changed or disappeared. `Puller` then reads
+those that are due. The ledger is never locked while the remote is being read.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from gaugebook.backup.exchange import check_readable, merge
+from gaugebook.backup.exchange import check_readable, merge_entry
 from gaugebook.ledger import index, signatures
 from gaugebook.ledger.database import link_of
 from gaugebook.ledger.ledger import Ledger
@@ -19,7 +20,7 @@ from gaugebook.sync.remote import (
     ChangesetKey,
     InvalidChangesetError,
     Remote,
-    Unreadable,
+    UnreadableChangesetError,
     slot_of,
     unpack,
 )
@@ -28,157 +29,214 @@ from gaugebook.sync.stations import TrustFilter
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, with_progress
 
+# Whether a ticket number is used more than once, or belongs to a ticket that replaces another.
+_IS_DUPLICATE_OR_CORRECTION = (
+    """SELECT count(*) > 1 OR max(instr(listing, '"replaces":')) FROM tickets WHERE number = ?"""
+)
 
-def survey(place: Remote, memory: SyncState, writer: str, thorough: bool) -> int:
-    """Bring the memory's list of parcels up to date. Returns the serial of the writer's next.
 
-    Only a `thorough` survey looks at the full shelves, and tries again what it had given up on.
+def scan_remote(remote: Remote, state: SyncState, writer: str, thorough: bool) -> int:
+    """Update the state's list of changesets, and return the serial number for the writer's next.
+
+    An ordinary scan skips the full partitions, except the last one of each writer. A `thorough`
+    scan lists them all, and gives one more attempt to each changeset that has run out of attempts.
     """
-    shelves = place.shelves()
-    last = {shelf.partition("/")[0]: shelf for shelf in sorted(shelves)}
-    known = dict(memory.query("SELECT shelf, is_full FROM shelves"))
-    closed = set() if thorough else set(filter(known.get, shelves)) - set(last.values())
-    found: dict[str, dict[str, str]] = defaultdict(dict)
-    for (shelf, name), stamp in place.parcels(shelves - closed).items():
-        found[shelf][name] = stamp
-    with memory.atomic():
-        for shelf in sorted((shelves | known.keys()) - closed):
-            _compare(memory, shelf, found[shelf])
-            if (is_full := _is_full(memory, shelf, found[shelf])) != known.get(shelf):
-                memory.query("REPLACE INTO shelves VALUES (?, ?)", [shelf, is_full])
+    partitions = remote.list_partitions()
+    last_by_writer = {partition.split("/")[0]: partition for partition in sorted(partitions)}
+    was_full = dict(state.query("SELECT shelf, is_full FROM shelves"))
+    skipped: set[str] = set()
+    if not thorough:
+        skipped = set(filter(was_full.get, partitions)) - set(last_by_writer.values())
+
+    stamps: dict[str, dict[str, str]] = defaultdict(dict)  # By partition, and then by name.
+    for (partition, name), stamp in remote.list_changesets(partitions - skipped).items():
+        stamps[partition][name] = stamp
+
+    with state.transaction():
+        for partition in sorted((partitions | was_full.keys()) - skipped):
+            _update_partition(state, partition, stamps[partition])
+            is_full = _is_full(state, partition, stamps[partition])
+            if is_full != was_full.get(partition):
+                state.query("REPLACE INTO shelves VALUES (?, ?)", [partition, is_full])
         if thorough:
-            memory.query("UPDATE parcels SET due = 1 WHERE fault != '' AND due = 0")
-    if writer not in last:
+            state.query("UPDATE parcels SET due = 1 WHERE fault != '' AND due = 0")
+
+    if writer not in last_by_writer:
         return 0
-    number = int(last[writer].partition("/")[2])
-    return number * SHELF_SIZE + max(_slots(found[last[writer]]), default=-1) + 1
+    own_partition = last_by_writer[writer]
+    partition_number = int(own_partition.partition("/")[2])
+    last_slot = max(_slots(stamps[own_partition]), default=-1)
+    return partition_number * SHELF_SIZE + last_slot + 1
+
+
+class Puller:
+    """Reads the changesets that are due, and stores the entries that the trust filter accepts.
+
+    `added` counts the new entries by kind. `may_conflict` is set if one of them may conflict with,
+    or withdraw, something that the ledger had. Finding out for certain takes a pass over the whole
+    ledger, which callers can skip when only ordinary new tickets have arrived.
+    """
+
+    def __init__(self, ledger: Ledger, state: SyncState, trust_filter: TrustFilter) -> None:
+        self.ledger = ledger
+        self.state = state
+        self.trust_filter = trust_filter
+        self.added: Counter[str] = Counter()
+        self.may_conflict = False
+
+    def apply_trust_changes(self) -> None:
+        """If trust has changed, mark as due each changeset whose waiting entries can now come in.
+
+        The next push then checks every signature again, because trust also decides what is sent.
+        """
+        digest = self.trust_filter.digest
+        if self.state.get_fact("gate") == digest:
+            return
+        with self.state.transaction():
+            waiting = self.state.query("SELECT parcel, prefix, key, hash FROM waiting")
+            due = {
+                changeset_id
+                for changeset_id, prefix, key, entry_hash in waiting
+                if self.trust_filter.accepts(Signer(prefix, key), entry_hash)
+            }
+            for changeset_id in due:
+                self.state.query("UPDATE parcels SET due = 1 WHERE id = ?", [changeset_id])
+            self.state.set_facts(gate=digest, sent=0)
+
+    def pull(self, remote: Remote, progress: Progress) -> None:
+        """Read each changeset that is due, and store the entries in batches."""
+        due = self.state.query("SELECT id, shelf, name FROM parcels WHERE due > 0 ORDER BY id")
+        batch: dict[int, Changeset] = {}
+        batch_size = 0
+        for changeset_id, partition, name in with_progress(due, len(due), progress):
+            try:
+                changeset = unpack(remote.read(ChangesetKey(partition, name)))
+            except InvalidChangesetError as error:
+                self._record_failure(changeset_id, error)
+                continue
+            batch[changeset_id] = changeset
+            batch_size += max(1, len(changeset.entries))
+            if batch_size >= MOST_RECORDS:
+                self._apply_batch(batch)
+                batch, batch_size = {}, 0
+        if batch:
+            self._apply_batch(batch)
+
+    def _record_failure(self, changeset_id: int, error: InvalidChangesetError) -> None:
+        """Record why a changeset was skipped. A failure to read it does not use up an attempt."""
+        attempts_used = 0 if isinstance(error, UnreadableChangesetError) else 1
+        sql = "UPDATE parcels SET due = due - ?, fault = ? WHERE id = ?"
+        self.state.query(sql, [attempts_used, str(error), changeset_id])
+
+    def _apply_batch(self, batch: dict[int, Changeset]) -> None:
+        """Store a batch and mark it as read, without any changeset that the ledger refuses."""
+        try:
+            self._store_entries(batch.values())
+        except LedgerError:
+            usable = self._drop_unstorable(batch)
+            if len(usable) == len(batch):  # The problem is in the ledger, not in a changeset.
+                raise
+            batch = usable
+            self._store_entries(batch.values())
+        with self.state.transaction():
+            for changeset_id, changeset in batch.items():
+                self._mark_read(changeset_id, changeset)
+            self.state.save_ledger_position(self.ledger)
+
+    def _drop_unstorable(self, batch: dict[int, Changeset]) -> dict[int, Changeset]:
+        """Return the changesets that the ledger can store, and record a failure for the others."""
+        usable = {}
+        for changeset_id, changeset in batch.items():
+            if error := _find_storage_error(changeset):
+                self._record_failure(changeset_id, error)
+            else:
+                usable[changeset_id] = changeset
+        return usable
+
+    def _store_entries(self, changesets: Iterable[Changeset]) -> None:
+        """Store the entries that have an accepted signature, in one transaction."""
+        accepted = []
+        for changeset in changesets:
+            for entry in changeset.entries:
+                if entry_signatures := self._accepted_signatures(entry):
+                    accepted.append((entry, entry_signatures))
+        if not accepted:
+            return
+        added: Counter[str] = Counter()
+        with self.ledger.transaction():
+            for entry, entry_signatures in accepted:
+                # The signatures are added below, because `unpack` has already verified them.
+                is_new = merge_entry(self.ledger, signed(entry, ()))
+                if is_new:
+                    added[entry.kind] += 1
+                    self.may_conflict = self.may_conflict or self._can_conflict(entry)
+                for signature in entry_signatures:
+                    # An entry that is already signed needs no signature from a mere forwarder.
+                    is_needed = is_new or signature.role != PASSED
+                    if is_needed or not signatures.stored(self.ledger, entry):
+                        signatures.add(self.ledger, entry, signature)
+        self.added.update(added)
+
+    def _accepted_signatures(self, entry: SignedEntry) -> list[Signature]:
+        return [
+            signature
+            for signature in entry.signatures
+            if self.trust_filter.accepts(signature.signer, entry.hash)
+        ]
+
+    def _can_conflict(self, entry: SignedEntry) -> bool:
+        """Return whether a newly stored entry is anything other than an ordinary new ticket."""
+        if entry.kind != TICKET:
+            return True
+        return bool(self.ledger.query(_IS_DUPLICATE_OR_CORRECTION, [entry.key])[0][0])
+
+    def _mark_read(self, changeset_id: int, changeset: Changeset) -> None:
+        """Record a changeset as read, and list those of its entries that are waiting for trust."""
+        contained = (signature for entry in changeset.entries for signature in entry.signatures)
+        self.state.mark_read(changeset_id, changeset.sender, changeset.computer, contained)
+        self.state.query("DELETE FROM waiting WHERE parcel = ?", [changeset_id])
+        for entry in changeset.entries:
+            if self._accepted_signatures(entry) or self.ledger.holds(link_of(entry)):
+                self.state.query("DELETE FROM waiting WHERE hash = ?", [entry.hash])
+                continue
+            number = entry.key if entry.kind == TICKET else ""
+            for signature in entry.signatures:
+                values = [changeset_id, *signature.signer, *link_of(entry), entry.at, number]
+                self.state.query("INSERT INTO waiting VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
+
+
+def _update_partition(state: SyncState, partition: str, stamps: dict[str, str]) -> None:
+    """Make the state's list of a partition match `stamps`. A changed changeset counts as new."""
+    new = dict(stamps)
+    sql = "SELECT id, name, stamp FROM parcels WHERE shelf = ?"
+    for changeset_id, name, stamp in state.query(sql, [partition]):
+        if new.get(name) == stamp:
+            del new[name]
+        else:
+            state.remove_changeset(changeset_id)
+    for name in sorted(new):
+        state.add_changeset(ChangesetKey(partition, name), new[name])
+
+
+def _is_full(state: SyncState, partition: str, stamps: dict[str, str]) -> bool:
+    """Return whether every slot of a partition is used, and every changeset has been read.
+
+    A partition with a half-copied file is therefore listed again until that file is whole.
+    """
+    if len(stamps) < SHELF_SIZE or len(_slots(stamps)) != SHELF_SIZE:
+        return False
+    sql = "SELECT 1 FROM parcels WHERE shelf = ? AND (due > 0 OR fault != '') LIMIT 1"
+    return not state.query(sql, [partition])
 
 
 def _slots(names: Iterable[str]) -> set[int]:
     return {slot for slot in map(slot_of, names) if slot is not None}
 
 
-def _compare(memory: SyncState, shelf: str, stamps: dict[str, str]) -> None:
-    new = dict(stamps)
-    sql = "SELECT id, name, stamp FROM parcels WHERE shelf = ?"
-    for parcel, name, stamp in memory.query(sql, [shelf]):
-        if new.get(name) == stamp:
-            del new[name]
-        else:
-            memory.drop_parcel(parcel)
-    for name in sorted(new):
-        memory.add_parcel(ChangesetKey(shelf, name), new[name])
-
-
-def _is_full(memory: SyncState, shelf: str, stamps: dict[str, str]) -> bool:
-    """A shelf with a file that is half copied must still be watched."""
-    sql = "SELECT 1 FROM parcels WHERE shelf = ? AND (due > 0 OR fault != '') LIMIT 1"
-    return len(stamps) >= SHELF_SIZE == len(_slots(stamps)) and not memory.query(sql, [shelf])
-
-
-_IS_CONTESTED = (
-    """SELECT count(*) > 1 OR max(instr(listing, '"replaces":')) FROM tickets WHERE number = ?"""
-)
-
-
-class Fetcher:
-    """`added` counts the new entries by kind.
-
-    They are `unsettling` if they may clash with, or withdraw, what the ledger had. Finding out
-    takes a pass over the whole book, which a plain new ticket is spared.
-    """
-
-    def __init__(self, ledger: Ledger, memory: SyncState, gate: TrustFilter) -> None:
-        self.ledger, self.memory, self.gate = ledger, memory, gate
-        self.added: Counter[str] = Counter()
-        self.unsettling = False
-
-    def reconsider(self) -> None:
-        """After a change of trust, parcels with records that may now come in are due again."""
-        if self.memory.fact("gate") == (state := self.gate.state):
-            return
-        with self.memory.atomic():
-            rows = self.memory.query("SELECT parcel, prefix, key, hash FROM waiting")
-            for parcel in {p for p, *who, digest in rows if self.gate.admits(Signer(*who), digest)}:
-                self.memory.query("UPDATE parcels SET due = 1 WHERE id = ?", [parcel])
-            self.memory.note(gate=state, sent=0)
-
-    def fetch(self, place: Remote, progress: Progress) -> None:
-        due = self.memory.query("SELECT id, shelf, name FROM parcels WHERE due > 0 ORDER BY id")
-        batch: dict[int, Changeset] = {}
-        records = 0
-        for row, *spot in with_progress(due, len(due), progress):
-            try:
-                batch[row] = unpack(place.read(ChangesetKey(*spot)))
-            except InvalidChangesetError as error:
-                self._set_aside(row, error)
-                continue
-            if (records := records + max(1, len(batch[row].entries))) >= MOST_RECORDS:
-                self._take(batch)
-                batch, records = {}, 0
-        if batch:
-            self._take(batch)
-
-    def _set_aside(self, row: int, error: InvalidChangesetError) -> None:
-        spent = 0 if isinstance(error, Unreadable) else 1
-        sql = "UPDATE parcels SET due = due - ?, fault = ? WHERE id = ?"
-        self.memory.query(sql, [spent, str(error), row])
-
-    def _take(self, batch: dict[int, Changeset]) -> None:
-        try:
-            self._store(batch)
-        except LedgerError:
-            if not (unfit := {row: why for row in batch if (why := _unfit(batch[row]))}):
-                raise
-            for row, why in unfit.items():
-                self._set_aside(row, why)
-            self._store(batch := {row: batch[row] for row in batch if row not in unfit})
-        with self.memory.atomic():
-            for row, parcel in batch.items():
-                self._remember(row, parcel)
-            self.memory.anchor_in(self.ledger)
-
-    def _admitted(self, entry: SignedEntry) -> list[Signature]:
-        return [each for each in entry.signatures if self.gate.admits(each.signer, entry.hash)]
-
-    def _store(self, batch: dict[int, Changeset]) -> None:
-        entries = [(e, ok) for p in batch.values() for e in p.entries if (ok := self._admitted(e))]
-        if not entries:
-            return
-        added: Counter[str] = Counter()
-        with self.ledger.transaction():
-            for entry, admitted in entries:
-                if new := merge(self.ledger, signed(entry, ())):  # They are checked already.
-                    added[entry.kind] += 1
-                    self.unsettling = self.unsettling or self._unsettles(entry)
-                for each in admitted:
-                    if new or each.role != PASSED or not signatures.stored(self.ledger, entry):
-                        signatures.add(self.ledger, entry, each)
-        self.added.update(added)
-
-    def _unsettles(self, entry: SignedEntry) -> bool:
-        if entry.kind != TICKET:
-            return True
-        return bool(self.ledger.query(_IS_CONTESTED, [entry.key])[0][0])
-
-    def _remember(self, row: int, parcel: Changeset) -> None:
-        proofs = (each for entry in parcel.entries for each in entry.signatures)
-        self.memory.mark_read(row, parcel.sender, parcel.computer, proofs)
-        self.memory.query("DELETE FROM waiting WHERE parcel = ?", [row])
-        for entry in parcel.entries:
-            if self._admitted(entry) or self.ledger.holds(link_of(entry)):
-                self.memory.query("DELETE FROM waiting WHERE hash = ?", [entry.hash])
-                continue
-            number = entry.key if entry.kind == TICKET else ""
-            for each in entry.signatures:
-                values = [row, *each.signer, *link_of(entry), entry.at, number]
-                self.memory.query("INSERT INTO waiting VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values)
-
-
-def _unfit(parcel: Changeset) -> InvalidChangesetError | None:
-    """Why the ledger would refuse one of its entries, if it would."""
+def _find_storage_error(changeset: Changeset) -> InvalidChangesetError | None:
+    """Return why the ledger would refuse one of a changeset's entries, or None."""
     try:
-        for entry in parcel.entries:
+        for entry in changeset.entries:
             check_readable(entry)
             if entry.kind == TICKET:
                 index.row_of(entry)

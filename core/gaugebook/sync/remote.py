@@ -1,9 +1,11 @@
-"""What a meeting place must do. It keeps parcels on shelves, and understands none of them.
+"""The storage interface for sync, and the format of the changesets that it stores.
 
-Each station adds to shelves of its own, a hundred parcels to a shelf. A full shelf need not be
-looked at again, so the work of one round does not grow with the book.
+A remote stores changesets without looking inside them. Each station adds to partitions of its own,
+with 100 changesets in each. A full partition need not be listed again, so the work of one sync does
+not grow with the ledger. A changeset's key has the form WRITER/PARTITION/SLOT-HASH.parcel.
 
-A parcel: a JSON header line, then its sender and some signed entries as gzipped JSON.
+A changeset is one line of JSON with the format and version, followed by a gzipped JSON `Changeset`.
+The stored formats call a changeset a "parcel" and a partition a "shelf".
 """
 
 import re
@@ -22,25 +24,39 @@ from gaugebook.records.signing import Signature, Signer
 from gaugebook.values.errors import GaugebookError
 
 SHELF_SIZE = 100
-WRITER = re.compile(r"[A-Z0-9-]{1,12}-[0-9A-Z]{8}")
-SHELF = re.compile(rf"{WRITER.pattern}/[0-9]{{6}}")
-_SLOT = re.compile("[0-9]{2}-")
-ENDING = ".parcel"
+WRITER_PATTERN = re.compile(r"[A-Z0-9-]{1,12}-[0-9A-Z]{8}")
+PARTITION_PATTERN = re.compile(rf"{WRITER_PATTERN.pattern}/[0-9]{{6}}")
+_SLOT_PATTERN = re.compile("[0-9]{2}-")
+CHANGESET_SUFFIX = ".parcel"
+
+FORMAT = "gaugebook-parcel"
+VERSION = 1
+# The role of the signature with which a sender signs its computer's name.
+HELLO = "hello"
+# How many entries go in one changeset, and into the ledger in one transaction. A ticket that is
+# being issued may have to wait for that transaction.
+MOST_RECORDS = 100
+
+_GZIP_WBITS = 31
+_COMPRESSION_LEVEL = 5
+_MAX_UNPACKED_BYTES = 64_000_000
 
 
 class RemoteError(GaugebookError):
-    """The place cannot be used just now."""
+    """The remote cannot be used at the moment."""
 
 
 class InvalidChangesetError(GaugebookError):
-    """One parcel cannot be used. The message says why, after the parcel's name."""
+    """One changeset cannot be used. The message is worded to follow the changeset's name."""
 
 
-class Unreadable(InvalidChangesetError):
-    """It may well be read the next time."""
+class UnreadableChangesetError(InvalidChangesetError):
+    """A changeset could not be read from the remote, but the next attempt may succeed."""
 
 
 class ChangesetKey(NamedTuple):
+    """Where a changeset is on the remote: its partition, and its name within the partition."""
+
     shelf: str
     name: str
 
@@ -48,84 +64,91 @@ class ChangesetKey(NamedTuple):
         return f"{self.shelf}/{self.name}"
 
 
-def slot_of(name: str) -> int | None:
-    """A parcel's number on its shelf. Cloned stations can each use a number, under two names."""
-    return int(name[:2]) if _SLOT.match(name) else None
-
-
-def writer_of(signer: Signer) -> str:
-    return f"{signer.prefix}-{signer.fingerprint[:9].replace('-', '')}"
-
-
-def spot_for(writer: str, serial: int, data: bytes) -> ChangesetKey:
-    shelf, slot = divmod(serial, SHELF_SIZE)
-    return ChangesetKey(f"{writer}/{shelf:06d}", f"{slot:02d}-{sha256(data)[:12]}{ENDING}")
-
-
-class Remote(Protocol):
-    """Any method may raise `RemoteError`. `barred` names what the last look could not see into."""
-
-    barred: list[str]
-
-    def shelves(self) -> set[str]: ...
-
-    def parcels(self, shelves: Collection[str]) -> dict[ChangesetKey, str]:
-        """What is on these shelves, each with a stamp that changes if the parcel does."""
-
-    def read(self, spot: ChangesetKey) -> bytes: ...
-
-    def add(
-        self, spot: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
-    ) -> str:
-        """Returns the stamp. The parcel's entries are there for a place that reports on them."""
-
-    def close(self) -> None:
-        """It may be used again afterwards."""
-
-
-FORMAT, VERSION = "gaugebook-parcel", 1
-# The role in which a sender signs its computer's name.
-HELLO = "hello"
-# This many go in one parcel, and into the ledger in one step, which a new ticket may wait for.
-MOST_RECORDS = 100
-_GZIP, _LEVEL, _MOST_BYTES = 31, 5, 64_000_000
-
-
 class Changeset(Struct):
-    """One with no entries shows the others a station that has nothing to send yet."""
+    """A batch of signed entries. `sender` is the sending station's signature of `computer`.
+
+    A changeset with no entries announces a station that has nothing to send yet.
+    """
 
     computer: str
     sender: Signature
     entries: list[SignedEntry]
 
 
-def pack(parcel: Changeset) -> bytes:
+class Remote(Protocol):
+    """Storage that the stations of a site share. Any method may raise `RemoteError`.
+
+    `access_errors` has a message for each part that the last listing could not open.
+    """
+
+    access_errors: list[str]
+
+    def list_partitions(self) -> set[str]: ...
+
+    def list_changesets(self, partitions: Collection[str]) -> dict[ChangesetKey, str]:
+        """Return the changesets in these partitions, each with a stamp that changes if it does."""
+
+    def read(self, key: ChangesetKey) -> bytes: ...
+
+    def add(
+        self, key: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
+    ) -> str:
+        """Store a changeset and return its stamp.
+
+        `ledger` and the changeset's `entries` are for a remote that also fills reporting tables.
+        """
+
+    def close(self) -> None:
+        """Release any connection. The remote can still be used afterwards."""
+
+
+def writer_of(signer: Signer) -> str:
+    """Return the name under which a station's partitions are stored: its prefix and key."""
+    return f"{signer.prefix}-{signer.fingerprint[:9].replace('-', '')}"
+
+
+def spot_for(writer: str, serial: int, data: bytes) -> ChangesetKey:
+    """Return the key for a writer's changeset with this serial number and content."""
+    partition, slot = divmod(serial, SHELF_SIZE)
+    name = f"{slot:02d}-{sha256(data)[:12]}{CHANGESET_SUFFIX}"
+    return ChangesetKey(f"{writer}/{partition:06d}", name)
+
+
+def slot_of(name: str) -> int | None:
+    """Return a changeset's number within its partition, or None if its name has none.
+
+    Two cloned stations can use the same slot, under different names.
+    """
+    return int(name[:2]) if _SLOT_PATTERN.match(name) else None
+
+
+def pack(changeset: Changeset) -> bytes:
+    """Encode a changeset as it is stored on the remote."""
     header = msgspec.json.encode({"format": FORMAT, "version": VERSION})
-    return header + b"\n" + zlib.compress(msgspec.json.encode(parcel), _LEVEL, _GZIP)
+    body = zlib.compress(msgspec.json.encode(changeset), _COMPRESSION_LEVEL, _GZIP_WBITS)
+    return header + b"\n" + body
 
 
 def unpack(data: bytes) -> Changeset:
-    """Every hash and signature in it is sound. Whose the keys are is another matter."""
-    first, line_end, packed = data.partition(b"\n")
-    unpacker = zlib.decompressobj(_GZIP)
+    """Decode a changeset, and check every hash and signature in it.
+
+    This does not check whether the signing keys are trusted. `TrustFilter` does that.
+    """
+    header, newline, compressed = data.partition(b"\n")
+    decompressor = zlib.decompressobj(_GZIP_WBITS)
     try:
-        if line_end:
-            _check_header(msgspec.json.decode(first, type=Header))
-        text = unpacker.decompress(packed, _MOST_BYTES)
-        if unpacker.unconsumed_tail:
+        if newline:
+            _check_header(msgspec.json.decode(header, type=Header))
+        body = decompressor.decompress(compressed, _MAX_UNPACKED_BYTES)
+        if decompressor.unconsumed_tail:
             raise InvalidChangesetError("unpacks to far more than records could.")
-        if not unpacker.eof:
+        if not decompressor.eof:
             raise InvalidChangesetError("is cut short or damaged, or is still being copied.")
-        parcel = msgspec.json.decode(text, type=Changeset)
+        changeset = msgspec.json.decode(body, type=Changeset)
     except (*UNREADABLE, zlib.error) as error:
         raise InvalidChangesetError("is damaged.") from error
-    if parcel.sender.role != HELLO or not parcel.sender.holds_for(parcel.computer):
-        raise InvalidChangesetError("is forged: its sender's signature is false.")
-    for entry in parcel.entries:
-        proofs = [each.holds_for(entry.hash) for each in entry.signatures]
-        if not (entry.intact and proofs and all(proofs)):
-            raise InvalidChangesetError(f"is forged: {entry.name} is not as it was signed.")
-    return parcel
+    _check_signatures(changeset)
+    return changeset
 
 
 def _check_header(header: Header) -> None:
@@ -133,3 +156,13 @@ def _check_header(header: Header) -> None:
         raise InvalidChangesetError("is not a parcel of records.")
     if header.version > VERSION:
         raise InvalidChangesetError("was made by a newer Gaugebook: install that here.")
+
+
+def _check_signatures(changeset: Changeset) -> None:
+    """Check the sender's signature, and that each entry is intact and validly signed."""
+    if changeset.sender.role != HELLO or not changeset.sender.holds_for(changeset.computer):
+        raise InvalidChangesetError("is forged: its sender's signature is false.")
+    for entry in changeset.entries:
+        valid = [signature.holds_for(entry.hash) for signature in entry.signatures]
+        if not (entry.intact and valid and all(valid)):
+            raise InvalidChangesetError(f"is forged: {entry.name} is not as it was signed.")

@@ -1,4 +1,7 @@
-"""One round of sync: look, fetch, send. It can be cut off anywhere, and the next goes on."""
+"""Performs one sync: scan the remote, pull from it, and push to it.
+
+A sync can be interrupted at any point, and the next one continues from there.
+"""
 
 import os
 import time
@@ -15,124 +18,133 @@ from gaugebook.ledger.sign_pending import vouch
 from gaugebook.records.signing import Signer
 from gaugebook.storage.disk import failure
 from gaugebook.storage.locks import try_lock, unlock
-from gaugebook.sync import push
-from gaugebook.sync.pull import Fetcher, survey
+from gaugebook.sync.pull import Puller, scan_remote
+from gaugebook.sync.push import Pusher, count_unsent, sign_imported_entries
 from gaugebook.sync.remote import ChangesetKey, Remote, writer_of
 from gaugebook.sync.state import SyncState
-from gaugebook.sync.stations import Station, TrustFilter, met
+from gaugebook.sync.stations import ListedStation, StationStatus, TrustFilter, stations_on_remote
 from gaugebook.values.dates import now
 from gaugebook.values.errors import CancelledError, FileError, GaugebookError
 from gaugebook.values.progress import Progress, no_progress
 
-_THOROUGH_EVERY_S = 3600
-_TO_MINUTE = len("2026-11-12T08:00")
+_LOCK_FILE = "sync.lock"
+_THOROUGH_INTERVAL_S = 3600
+_LENGTH_TO_MINUTE = len("2026-11-12T08:00")
 
 
-class Outcome(Struct):
-    """`succeeded` is when a round last did.
-
-    `size` is the ledger's when `unsent` was counted, if it was.
-    """
+class SyncResult(Struct):
+    """What one sync did, and what is left to do."""
 
     error: str = ""
-    succeeded: str = ""
+    last_success: str = ""  # The date and time of the last sync that succeeded.
     sent: int = 0
-    fetched: Counter[str] = field(default_factory=Counter)
-    unsettling: bool = False
-    unsent: int | None = None
-    size: int = 0
-    stations: list[Station] = []
-    set_aside: list[str] = []
+    fetched: Counter[str] = field(default_factory=Counter)  # New entries, by kind.
+    may_conflict: bool = False  # See `Puller`.
+    unsent: int | None = None  # None if they could not be counted.
+    ledger_size: int = 0  # The size when `unsent` was counted.
+    stations: list[ListedStation] = []  # The other stations on the remote.
+    skipped: list[str] = []  # A message for each changeset or folder that could not be used.
 
     @property
-    def waiting(self) -> list[Station]:
-        return [each for each in self.stations if each.state == "waiting"]
+    def waiting(self) -> list[ListedStation]:
+        """The stations that are waiting to be trusted."""
+        return [station for station in self.stations if station.status == StationStatus.WAITING]
 
 
 def sync(
     ledger: Ledger,
-    place: Remote,
-    name: str,
+    remote: Remote,
+    remote_name: str,
     thorough: bool = False,
     progress: Progress = no_progress,
-) -> Outcome:
-    """`name` tells the place from any other. A failure is in the outcome, and is not raised."""
-    outcome = Outcome()
+) -> SyncResult:
+    """Sync the ledger with a remote once. A failure is returned in the result, and is not raised.
+
+    The sync state is reset if it describes a remote with another name, or another ledger.
+    `thorough` asks for a thorough scan (see `scan_remote`), which otherwise happens once an hour.
+    """
+    result = SyncResult()
     try:
-        with _alone(ledger.home, progress), SyncState(ledger.home) as memory:
-            if memory.fact("place") != name or not memory.is_anchored_in(ledger):
-                memory.forget()
-                memory.note(place=name)
+        with _sync_lock(ledger.home, progress), SyncState(ledger.home) as state:
+            if state.get_fact("place") != remote_name or not state.matches_ledger(ledger):
+                state.reset()
+                state.set_facts(place=remote_name)
             try:
-                _round(ledger, place, memory, thorough, outcome, progress)
+                _pull_and_push(ledger, remote, state, thorough, result, progress)
             finally:
                 with suppress(GaugebookError):
-                    _take_stock(ledger, memory, place, outcome)
+                    _fill_in_status(ledger, state, remote, result)
     except CancelledError:
         raise
     except GaugebookError as error:
-        place.close()
-        outcome.error = str(error)
-    return outcome
+        remote.close()
+        result.error = str(error)
+    return result
 
 
-def _round(
+def _pull_and_push(
     ledger: Ledger,
-    place: Remote,
-    memory: SyncState,
+    remote: Remote,
+    state: SyncState,
     thorough: bool,
-    out: Outcome,
+    result: SyncResult,
     progress: Progress,
 ) -> None:
+    """Exchange entries with the remote. `result` gets the counts even if this fails part way."""
     vouch(ledger, progress)
     with ledger.transaction() as station:
         prefix, key = station.prefix, ledger.key()
-    gate = TrustFilter(ledger.home)
-    thorough = thorough or abs(time.time() - memory.fact("surveyed")) > _THOROUGH_EVERY_S
+    trust_filter = TrustFilter(ledger.home)
+
+    thorough = thorough or abs(time.time() - state.get_fact("surveyed")) > _THOROUGH_INTERVAL_S
     writer = writer_of(Signer(prefix, key.public)) if key else ""
-    serial = survey(place, memory, writer, thorough)
+    next_serial = scan_remote(remote, state, writer, thorough)
     if thorough:
-        memory.note(surveyed=time.time())
-    fetcher = Fetcher(ledger, memory, gate)
-    fetcher.reconsider()
+        state.set_facts(surveyed=time.time())
+
+    puller = Puller(ledger, state, trust_filter)
+    puller.apply_trust_changes()
     try:
-        fetcher.fetch(place, progress)
+        puller.pull(remote, progress)
     finally:
-        out.fetched, out.unsettling = fetcher.added, fetcher.unsettling
+        result.fetched = puller.added
+        result.may_conflict = puller.may_conflict
+
     if key is None:
         raise FileError(f"Nothing was sent: the key in {ledger.home} cannot be read or stored.")
-    push.sign_for_the_unsigned(ledger, memory, progress)
-    sender = push.Sender(ledger, memory, place, prefix, key, serial)
+    sign_imported_entries(ledger, state, progress)
+    pusher = Pusher(ledger, state, remote, prefix, key, next_serial)
     try:
-        sender.send(gate, progress)
+        pusher.push(trust_filter, progress)
     finally:
-        out.sent = sender.sent
-    memory.note(succeeded=now()[:_TO_MINUTE])
+        result.sent = pusher.sent
+    state.set_facts(succeeded=now()[:_LENGTH_TO_MINUTE])
 
 
-def _take_stock(ledger: Ledger, memory: SyncState, place: Remote, outcome: Outcome) -> None:
-    outcome.succeeded, outcome.size = memory.fact("succeeded", ""), ledger.size()
-    faults = memory.query("SELECT shelf, name, fault FROM parcels WHERE fault != ''")
-    outcome.set_aside = [
-        *place.barred,
-        *(f"{ChangesetKey(shelf, name)} {why}" for shelf, name, why in faults),
+def _fill_in_status(ledger: Ledger, state: SyncState, remote: Remote, result: SyncResult) -> None:
+    """Add to the result what was skipped, what is unsent, and which stations have been seen."""
+    result.last_success, result.ledger_size = state.get_fact("succeeded", ""), ledger.size()
+    failures = state.query("SELECT shelf, name, fault FROM parcels WHERE fault != ''")
+    result.skipped = [
+        *remote.access_errors,
+        *(f"{ChangesetKey(partition, name)} {reason}" for partition, name, reason in failures),
     ]
-    gate = TrustFilter(ledger.home)
-    outcome.unsent = push.unsent(ledger, memory, gate)
-    outcome.stations = met(memory, gate)
+    trust_filter = TrustFilter(ledger.home)
+    result.unsent = count_unsent(ledger, state, trust_filter)
+    result.stations = stations_on_remote(state, trust_filter)
 
 
 @contextmanager
-def _alone(home: Path, progress: Progress) -> Iterator[None]:
-    """The window and the command line take turns."""
+def _sync_lock(home: Path, progress: Progress) -> Iterator[None]:
+    """Hold the lock that stops the window and the command line from syncing at the same time."""
     try:
-        handle = os.open(home / "sync.lock", os.O_RDWR | os.O_CREAT, 0o666)
+        handle = os.open(home / _LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
     except OSError as error:
-        raise failure("write", home / "sync.lock", error) from error
+        raise failure("write", home / _LOCK_FILE, error) from error
     try:
-        give_up = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + PATIENCE_S
         while not try_lock(handle):
-            if time.monotonic() > give_up:
+            if time.monotonic() > deadline:
                 raise FileError("Another Gaugebook on this computer is still syncing. Try later.")
             progress(0, 0)
             time.sleep(0.02)

@@ -1,4 +1,8 @@
-"""What this station remembers of the meeting place. If it is lost, the place is read again."""
+"""This station's record of what it has read from the remote and sent to it.
+
+The record is an SQLite file in the data folder. It is only a cache: if it is lost or damaged, the
+next sync reads the whole remote again.
+"""
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,17 +15,34 @@ from gaugebook.records.signing import Signature
 from gaugebook.sync.remote import ChangesetKey
 from gaugebook.values.errors import FileError
 
-MEMORY_FILE = "sync.sqlite"
-_VERSION = 2
+STATE_FILE = "sync.sqlite"
+# How many times an invalid changeset is read before it is left to the thorough scans.
+_MAX_ATTEMPTS = 5
+# This much of a signature is enough to tell it from any other.
+_SIGNATURE_ID_BYTES = 16
+
+_SCHEMA_VERSION = 2
 _TABLES = {
+    # Single values, which `get_fact` and `set_facts` read and write:
+    #   place      the name of the remote that this file describes
+    #   sent       the id of the last row of the ledger's signatures that need not be sent
+    #   passed     the id of the last ledger entry that was checked for having no signature
+    #   gate       the `TrustFilter.digest` that was last applied to the waiting entries
+    #   surveyed   the Unix time of the last thorough scan
+    #   succeeded  the date and time of the last successful sync
+    # `save_ledger_position` adds four more.
     "facts": "(name TEXT PRIMARY KEY, value)",
+    # The remote's partitions.
     "shelves": "(shelf TEXT PRIMARY KEY, is_full) WITHOUT ROWID",
-    # `due` counts the tries that are left to read it. `fault` says why the last one failed.
+    # The remote's changesets. `due` is the number of attempts left to read one, and `fault` is why
+    # the last attempt failed. `prefix` and `key` are the sender's, once it has been read.
     "parcels": "(id INTEGER PRIMARY KEY, shelf, name, stamp, due, fault, prefix, key)",
+    # The computer's name of each station that has sent a changeset.
     "senders": "(prefix, key, computer, PRIMARY KEY (prefix, key))",
-    # The signatures that each sound parcel holds, so that none is sent twice.
+    # The signatures in each valid changeset, so that none is sent twice.
+    # `mark` is the first bytes of a signature.
     "placed": "(mark, parcel, PRIMARY KEY (mark, parcel)) WITHOUT ROWID",
-    # The records that were not taken, for want of trust.
+    # The entries that were not accepted because no signer is trusted, with one row for each signer.
     "waiting": "(parcel, prefix, key, chain, seq, hash, at, number)",
 }
 _INDEXES = {
@@ -34,29 +55,17 @@ _INDEXES = {
     "waiting_by_hash": "waiting (hash)",
     "waiting_by_signer": "waiting (prefix, key, hash)",
 }
-TRIES = 5
-
-
-def mark(value: bytes) -> bytes:
-    """Enough of a signature to tell it from any other."""
-    return value[:16]
 
 
 class SyncState:
+    """An open connection to the sync state file. Use it in a `with` statement."""
+
     def __init__(self, home: Path) -> None:
-        self.path = home / MEMORY_FILE
+        self.path = home / STATE_FILE
         try:
             self._open()
-        except FileError:  # A damaged file has been removed by now.
+        except FileError:  # If the file was damaged, the first attempt has deleted it.
             self._open()
-
-    def _open(self) -> None:
-        self._db: sqlite3.Connection | None = None
-        with self._plainly():
-            self._db = sqlite3.connect(self.path, timeout=30, isolation_level=None)
-        self.query("PRAGMA synchronous = NORMAL")
-        if self.query("PRAGMA user_version") != [(_VERSION,)]:
-            self.forget()
 
     def __enter__(self) -> Self:
         return self
@@ -65,30 +74,14 @@ class SyncState:
         if self._db:
             self._db.close()
 
-    @contextmanager
-    def _plainly(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.ProgrammingError:
-            raise
-        except (sqlite3.Error, UnicodeDecodeError) as error:
-            code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
-            if code not in REASONS:
-                self.__exit__()
-                self._db = None
-                with suppress(OSError):
-                    self.path.unlink()
-            reason = REASONS.get(code, "it was damaged. The next sync makes it anew")
-            raise FileError(f"Cannot use {self.path}: {reason}.") from error
-
     def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
         if self._db is None:
             raise FileError(f"Cannot use {self.path}: it was damaged. The next sync makes it anew.")
-        with self._plainly():
+        with self._as_file_errors():
             return self._db.execute(sql, values).fetchall()
 
     @contextmanager
-    def atomic(self) -> Iterator[None]:
+    def transaction(self) -> Iterator[None]:
         self.query("BEGIN IMMEDIATE")
         try:
             yield
@@ -97,60 +90,103 @@ class SyncState:
             if self._db and self._db.in_transaction:
                 self.query("ROLLBACK")
 
-    def forget(self) -> None:
-        with self.atomic():
-            for name, shape in _TABLES.items():
+    def reset(self) -> None:
+        """Replace every table with an empty one."""
+        with self.transaction():
+            for name, definition in _TABLES.items():
                 self.query(f"DROP TABLE IF EXISTS {name}")
-                self.query(f"CREATE TABLE {name} {shape}")
-            for name, shape in _INDEXES.items():
-                self.query(f"CREATE INDEX {name} ON {shape}")
-            self.query(f"PRAGMA user_version = {_VERSION}")
+                self.query(f"CREATE TABLE {name} {definition}")
+            for name, definition in _INDEXES.items():
+                self.query(f"CREATE INDEX {name} ON {definition}")
+            self.query(f"PRAGMA user_version = {_SCHEMA_VERSION}")
 
-    def fact(self, name: str, otherwise: Any = 0) -> Any:
+    def get_fact(self, name: str, default: Any = 0) -> Any:
+        """Return one of the single values that `_TABLES` lists under "facts"."""
         rows = self.query("SELECT value FROM facts WHERE name = ?", [name])
-        return rows[0][0] if rows else otherwise
+        return rows[0][0] if rows else default
 
-    def note(self, **facts: object) -> None:
+    def set_facts(self, **facts: object) -> None:
+        """Store single values, writing only those that have changed."""
         for name, value in facts.items():
-            if self.fact(name, None) != value:
+            if self.get_fact(name, None) != value:
                 self.query("REPLACE INTO facts VALUES (?, ?)", [name, value])
 
-    def anchor_in(self, ledger: Database) -> None:
-        """Note how far the ledger has come, since what is remembered is true of this one alone."""
-        for table in ("entries", "signatures"):
-            for row, digest in ledger.query(
-                f"SELECT id, hash FROM {table} ORDER BY id DESC LIMIT 1"
-            ):
-                self.note(**{f"last of {table}": row, f"hash in {table}": digest})
+    def save_ledger_position(self, ledger: Database) -> None:
+        """Record the ledger's last entry and last signature, for `matches_ledger`.
 
-    def is_anchored_in(self, ledger: Database) -> bool:
+        The sync state is true only of this ledger, and not of one that later replaces it.
+        """
         for table in ("entries", "signatures"):
-            if row := self.fact(f"last of {table}"):
-                found = ledger.query(f"SELECT hash FROM {table} WHERE id = ?", [row])
-                if found != [(self.fact(f"hash in {table}"),)]:
+            sql = f"SELECT id, hash FROM {table} ORDER BY id DESC LIMIT 1"
+            for row_id, entry_hash in ledger.query(sql):
+                self.set_facts(**{f"last of {table}": row_id, f"hash in {table}": entry_hash})
+
+    def matches_ledger(self, ledger: Database) -> bool:
+        """Return whether the ledger still has the rows that `save_ledger_position` recorded."""
+        for table in ("entries", "signatures"):
+            if row_id := self.get_fact(f"last of {table}"):
+                rows = ledger.query(f"SELECT hash FROM {table} WHERE id = ?", [row_id])
+                if rows != [(self.get_fact(f"hash in {table}"),)]:
                     return False
         return True
 
-    def add_parcel(self, spot: ChangesetKey, stamp: str) -> int:
-        self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [spot.shelf])
+    def add_changeset(self, key: ChangesetKey, stamp: str) -> int:
+        """Record a changeset as due to be read, and return its id."""
+        self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [key.shelf])
         sql = "INSERT INTO parcels VALUES (NULL, ?, ?, ?, ?, '', '', '')"
-        self.query(sql, [*spot, stamp, TRIES])
+        self.query(sql, [*key, stamp, _MAX_ATTEMPTS])
         return int(self.query("SELECT last_insert_rowid()")[0][0])
 
-    def drop_parcel(self, parcel: int) -> None:
-        """What it held may have to be sent again."""
+    def remove_changeset(self, changeset_id: int) -> None:
+        """Forget a changeset that has changed on the remote, or is gone from it.
+
+        Its entries may have to be sent again, so the next push checks every signature.
+        """
         for table, column in (("placed", "parcel"), ("waiting", "parcel"), ("parcels", "id")):
-            self.query(f"DELETE FROM {table} WHERE {column} = ?", [parcel])
-        self.note(sent=0)
+            self.query(f"DELETE FROM {table} WHERE {column} = ?", [changeset_id])
+        self.set_facts(sent=0)
 
     def mark_read(
-        self, parcel: int, sender: Signature, computer: str, signatures: Iterable[Signature]
+        self, changeset_id: int, sender: Signature, computer: str, signatures: Iterable[Signature]
     ) -> None:
+        """Record that a changeset is valid, who sent it, and which signatures it contains."""
         sql = "UPDATE parcels SET due = 0, fault = '', prefix = ?, key = ? WHERE id = ?"
-        self.query(sql, [*sender.signer, parcel])
+        self.query(sql, [*sender.signer, changeset_id])
         self.query("REPLACE INTO senders VALUES (?, ?, ?)", [*sender.signer, computer])
-        for each in signatures:
-            self.query("INSERT OR IGNORE INTO placed VALUES (?, ?)", [mark(each.value), parcel])
+        sql = "INSERT OR IGNORE INTO placed VALUES (?, ?)"
+        for signature in signatures:
+            self.query(sql, [signature.value[:_SIGNATURE_ID_BYTES], changeset_id])
 
-    def is_placed(self, value: bytes) -> bool:
-        return bool(self.query("SELECT 1 FROM placed WHERE mark = ? LIMIT 1", [mark(value)]))
+    def is_on_remote(self, signature: Signature) -> bool:
+        """Return whether a valid changeset on the remote contains this signature."""
+        sql = "SELECT 1 FROM placed WHERE mark = ? LIMIT 1"
+        return bool(self.query(sql, [signature.value[:_SIGNATURE_ID_BYTES]]))
+
+    def _open(self) -> None:
+        self._db: sqlite3.Connection | None = None
+        with self._as_file_errors():
+            self._db = sqlite3.connect(self.path, timeout=30, isolation_level=None)
+        self.query("PRAGMA synchronous = NORMAL")
+        if self.query("PRAGMA user_version") != [(_SCHEMA_VERSION,)]:
+            self.reset()
+
+    @contextmanager
+    def _as_file_errors(self) -> Iterator[None]:
+        """Raise an SQLite error in the block as a `FileError`, and delete the file if damaged.
+
+        Any error without a known cause, such as a full disk or a lock, is taken to be damage.
+        """
+        try:
+            yield
+        except sqlite3.ProgrammingError:
+            raise
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            # "SQLITE_IOERR_WRITE" gives "IOERR", and an error with no name gives "".
+            code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
+            if code not in REASONS:
+                self.__exit__()
+                self._db = None
+                with suppress(OSError):
+                    self.path.unlink()
+            reason = REASONS.get(code, "it was damaged. The next sync makes it anew")
+            raise FileError(f"Cannot use {self.path}: {reason}.") from error

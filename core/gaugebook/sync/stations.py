@@ -1,11 +1,13 @@
-"""Whose records get in.
+"""Lists the stations that are known here, and decides whose entries the ledger accepts.
 
-The stations that are known here, and trusting or distrusting them.
+The user's decisions to trust or distrust a key are stored by `ledger.trust`. This module combines
+them with the stations that have been seen on the remote.
 """
 
 from collections.abc import Sequence
+from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gaugebook.documents.listing import some_of
 from gaugebook.ledger import station
@@ -16,166 +18,279 @@ from gaugebook.ledger.trust import Known, Mention, Trust, sound_before
 from gaugebook.records.entries import TICKET, VOID
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signer
-from gaugebook.sync.state import MEMORY_FILE, SyncState
+from gaugebook.sync.state import STATE_FILE, SyncState
 from gaugebook.values.dates import now
 from gaugebook.values.errors import input_error, quoted
 
-
-class TrustFilter:
-    def __init__(self, home: Path) -> None:
-        self.trust, self.own = Trust(home), station.public_keys(home)
-
-    def admits(self, signer: Signer, entry_hash: str) -> bool:
-        if lost := self.trust.distrust_of(signer.key):
-            return lost.spares(entry_hash)
-        return signer.key in self.own or self.trust.trusts(signer)
-
-    @property
-    def state(self) -> str:
-        """It changes whenever an answer might."""
-        known = [(k.prefix, k.key, k.state, k.at, k.since, len(k.sound)) for k in self.trust.known]
-        return sha256(repr((known, sorted(self.own))).encode())
-
-
-OWN = "this station"
-_ORDER = (OWN, "waiting", "trusted", "accepted", "distrusted")
-_LOOKALIKES = str.maketrans("OIL", "011", "- ")
-_SHORTEST = 8
-_ITS_RECORDS = (
+# Corrects a typed fingerprint: letters that look like digits, and hyphens and spaces.
+_NORMALIZE_FINGERPRINT = str.maketrans("OIL", "011", "- ")
+_MIN_FINGERPRINT_LENGTH = 8
+_ENTRIES_SIGNED_BY_KEY = (
     "SELECT e.chain, e.seq, e.hash, e.at, e.kind, e.key FROM signatures s JOIN entries e"
     " ON (e.chain, e.seq, e.hash) = (s.chain, s.seq, s.hash) WHERE s.key = ? ORDER BY e.id"
 )
 
 
-class Station(NamedTuple):
-    """`name` is what it calls its computer, or a counterparty's name. `waiting` counts records."""
+class StationStatus(StrEnum):
+    """How far a station is trusted here, in the order in which stations are listed.
+
+    The values are released in the output of `stations list --json`, and the last three are also
+    those of the trust file. Never change them. `_STATUS_LABELS` has the words that are shown.
+    """
+
+    OWN = "this station"
+    WAITING = "waiting"  # Seen on the remote, and neither trusted nor distrusted yet.
+    TRUSTED = "trusted"
+    COUNTERPARTY = "accepted"  # Another company's key, accepted only for checking PDFs.
+    DISTRUSTED = "distrusted"
+
+
+_STATUS_LABELS = {
+    StationStatus.OWN: "this station",
+    StationStatus.WAITING: "waiting",
+    StationStatus.TRUSTED: "trusted",
+    StationStatus.COUNTERPARTY: "accepted",
+    StationStatus.DISTRUSTED: "distrusted",
+}
+
+
+class ListedStation(NamedTuple):
+    """One line in the list of stations.
+
+    `name` is the name that the station gives for its computer, or else a counterparty's name.
+    `waiting_entries` counts its entries that have not been accepted. `distrusted_from` is the
+    number of its first distrusted ticket, if the user named one.
+    """
 
     signer: Signer
-    state: str
+    status: StationStatus
     name: str = ""
-    waiting: int = 0
-    since: str = ""
+    waiting_entries: int = 0
+    distrusted_from: str = ""
 
     @property
-    def standing(self) -> str:
-        return f"{self.state} from {self.since}" if self.since else self.state
+    def status_text(self) -> str:
+        """The status as it is shown, such as "distrusted from B-000012"."""
+        label = _STATUS_LABELS[self.status]
+        return f"{label} from {self.distrusted_from}" if self.distrusted_from else label
 
 
-def met(memory: SyncState, gate: TrustFilter) -> list[Station]:
-    """The other stations that the meeting place has told of."""
-    sql = (
+class TrustFilter:
+    """Decides which signatures let an entry from the remote into the ledger."""
+
+    def __init__(self, home: Path) -> None:
+        self.trust = Trust(home)
+        self.own_keys = station.public_keys(home)
+
+    def accepts(self, signer: Signer, entry_hash: str) -> bool:
+        """Return whether the signer is this station or a trusted one.
+
+        A distrusted key is accepted only for the entries that came before it was distrusted.
+        """
+        if distrusted := self.trust.distrust_of(signer.key):
+            return distrusted.spares(entry_hash)
+        return signer.key in self.own_keys or self.trust.trusts(signer)
+
+    @property
+    def digest(self) -> str:
+        """A hash that changes whenever an answer of `accepts` might."""
+        decisions = [
+            (known.prefix, known.key, known.state, known.at, known.since, len(known.sound))
+            for known in self.trust.known
+        ]
+        return sha256(repr((decisions, sorted(self.own_keys))).encode())
+
+
+def stations_on_remote(state: SyncState, trust_filter: TrustFilter) -> list[ListedStation]:
+    """Return the other stations that have sent a changeset, or signed an entry that is waiting."""
+    senders = state.query(
         "SELECT * FROM senders s WHERE EXISTS"
         " (SELECT 1 FROM parcels p WHERE p.key = s.key AND p.prefix = s.prefix)"
     )
-    names = {Signer(*who): quoted(name, 40)[1:-1] for *who, name in memory.query(sql)}
+    # `quoted` makes the name short and printable, and the slice drops the quotation marks.
+    names = {Signer(prefix, key): quoted(name, 40)[1:-1] for prefix, key, name in senders}
     sql = "SELECT prefix, key, count(DISTINCT hash) FROM waiting GROUP BY prefix, key"
-    counts = {Signer(*who): count for *who, count in memory.query(sql)}
-    trusted = {known.key for known in gate.trust.known if known.state == "trusted"}
+    waiting_counts = {Signer(prefix, key): count for prefix, key, count in state.query(sql)}
+    decisions = trust_filter.trust
+    trusted_keys = {known.key for known in decisions.known if known.state == "trusted"}
+
     found = []
-    for signer in sorted(names | counts):
-        lost = gate.trust.distrust_of(signer.key)
-        state = "distrusted" if lost else "trusted" if gate.trust.trusts(signer) else "waiting"
-        # A trusted station's earlier prefix, with nothing under it, is no one to ask about.
-        idle = state == "waiting" and signer.key in trusted and signer not in counts
-        if signer.key not in gate.own and not idle:
-            facts = (names.get(signer, ""), counts.get(signer, 0), lost.since if lost else "")
-            found.append(Station(signer, state, *facts))
+    for signer in sorted(names | waiting_counts):
+        if signer.key in trust_filter.own_keys:
+            continue
+        distrusted_from = ""
+        if distrusted := decisions.distrust_of(signer.key):
+            status = StationStatus.DISTRUSTED
+            distrusted_from = distrusted.since
+        elif decisions.trusts(signer):
+            status = StationStatus.TRUSTED
+        elif signer.key in trusted_keys and signer not in waiting_counts:
+            continue  # A trusted station's earlier prefix, with no entries to decide about.
+        else:
+            status = StationStatus.WAITING
+        name, count = names.get(signer, ""), waiting_counts.get(signer, 0)
+        found.append(ListedStation(signer, status, name, count, distrusted_from))
     return found
 
 
-def listed(ledger: Ledger) -> list[Station]:
-    """This station first, and then those that wait."""
-    own, gate = own_signer(ledger), TrustFilter(ledger.home)
-    found = {k.signer: Station(k.signer, k.state, k.issuer, 0, k.since) for k in gate.trust.known}
-    if (ledger.home / MEMORY_FILE).is_file():
-        with SyncState(ledger.home) as memory:
-            found |= {each.signer: each for each in met(memory, gate)}
+def list_stations(ledger: Ledger) -> list[ListedStation]:
+    """Return every known station: this one first, and then those waiting to be trusted."""
+    own = own_signer(ledger)
+    trust_filter = TrustFilter(ledger.home)
+    found = {}
+    for known in trust_filter.trust.known:
+        status = StationStatus(known.state)
+        found[known.signer] = ListedStation(known.signer, status, known.issuer, 0, known.since)
+    if (ledger.home / STATE_FILE).is_file():
+        with SyncState(ledger.home) as state:
+            found |= {listed.signer: listed for listed in stations_on_remote(state, trust_filter)}
     if own:
-        found[own] = Station(own, OWN)
-    return sorted(found.values(), key=lambda each: (_ORDER.index(each.state), each.signer))
+        found[own] = ListedStation(own, StationStatus.OWN)
+    order = list(StationStatus)
+    return sorted(found.values(), key=lambda listed: (order.index(listed.status), listed.signer))
 
 
-def find(ledger: Ledger, prefix: str, fingerprint: str = "") -> Signer:
-    """The one other station that fits. A prefix with two keys is never guessed at."""
-    prefix, wanted = prefix.strip().upper(), fingerprint.upper().translate(_LOOKALIKES)
-    named = [each for each in listed(ledger) if each.signer.prefix == prefix]
-    found = [each for each in named if each.state != OWN]
-    if not found:
-        why = "is this station" if named else "is not known here. Sync there, and then here"
-        raise input_error("prefix", f"Station {quoted(prefix)} {why}.")
-    choices = " or ".join(f"{each.signer.fingerprint} ({each.standing})" for each in found)
-    if fingerprint and len(wanted) < _SHORTEST:
-        text = (
-            f"Fingerprint {quoted(fingerprint)} is too short: give {_SHORTEST} characters or more."
+def find_signer(ledger: Ledger, prefix: str, fingerprint: str = "") -> Signer:
+    """Return the one other station that has this prefix, and a fingerprint that starts this way.
+
+    If the prefix has two keys and the fingerprint does not choose one, this raises an input error.
+    """
+    prefix = prefix.strip().upper()
+    with_prefix = [listed for listed in list_stations(ledger) if listed.signer.prefix == prefix]
+    others = [listed for listed in with_prefix if listed.status != StationStatus.OWN]
+    if not others:
+        reason = (
+            "is this station" if with_prefix else "is not known here. Sync there, and then here"
         )
-        raise input_error("fingerprint", text)
-    found = [each for each in found if each.signer.fingerprint.replace("-", "").startswith(wanted)]
-    if not found:
+        raise input_error("prefix", f"Station {quoted(prefix)} {reason}.")
+
+    start = fingerprint.upper().translate(_NORMALIZE_FINGERPRINT)
+    if fingerprint and len(start) < _MIN_FINGERPRINT_LENGTH:
+        raise input_error(
+            "fingerprint",
+            f"Fingerprint {quoted(fingerprint)} is too short: give {_MIN_FINGERPRINT_LENGTH} "
+            "characters or more.",
+        )
+    matches = [
+        other.signer
+        for other in others
+        if other.signer.fingerprint.replace("-", "").startswith(start)
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    choices = " or ".join(f"{other.signer.fingerprint} ({other.status_text})" for other in others)
+    if matches:
+        text = f"Station {prefix} has {len(matches)} keys. Name one with --fingerprint: {choices}."
+    else:
         text = f"Fingerprint {quoted(fingerprint)} is not that of {prefix}, which has {choices}."
-        raise input_error("fingerprint", text)
-    if len(found) > 1:
-        text = f"Station {prefix} has {len(found)} keys. Name one with --fingerprint: {choices}."
-        raise input_error("fingerprint", text)
-    return found[0].signer
+    raise input_error("fingerprint", text)
 
 
-def rivals(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
-    """Those whose prefix is also that of another key."""
-    known = [each.signer for each in listed(ledger) if each.state != "accepted"]
-    return [s for s in signers if any(k.prefix == s.prefix and k.key != s.key for k in known)]
+def signers_with_shared_prefix(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
+    """Return the signers whose prefix another key also has. Counterparties' keys do not count."""
+    site_signers = [
+        listed.signer
+        for listed in list_stations(ledger)
+        if listed.status != StationStatus.COUNTERPARTY
+    ]
+
+    def shares_prefix(signer: Signer) -> bool:
+        return any(
+            other.prefix == signer.prefix and other.key != signer.key for other in site_signers
+        )
+
+    return list(filter(shares_prefix, signers))
 
 
 def prefix_warnings(ledger: Ledger, signers: Sequence[Signer]) -> list[str]:
-    """One for each prefix of theirs that has another key too."""
-    own = ledger.station().prefix
-    return [
-        f"Warning: another key has this station's prefix, {prefix}. Trust it if it is a key that "
-        "this station lost. If it is another computer's, first give one of the two a new prefix."
-        if prefix == own
-        else f"Warning: another key is known here under the prefix {prefix}."
-        for prefix in dict.fromkeys(signer.prefix for signer in rivals(ledger, signers))
-    ]
+    """Return one warning for each of these signers' prefixes that another key also has."""
+    own_prefix = ledger.station().prefix
+    shared = dict.fromkeys(signer.prefix for signer in signers_with_shared_prefix(ledger, signers))
+    warnings = []
+    for prefix in shared:
+        if prefix == own_prefix:
+            warnings.append(
+                f"Warning: another key has this station's prefix, {prefix}. Trust it if it is a "
+                "key that this station lost. If it is another computer's, first give one of the "
+                "two a new prefix."
+            )
+        else:
+            warnings.append(f"Warning: another key is known here under the prefix {prefix}.")
+    return warnings
 
 
 def trust(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
-    """Returns them, with any other prefix of their keys that is no one else's."""
+    """Trust these signers, and return all those that were trusted as a result.
+
+    Their keys are also trusted under any other prefix that they have used, unless another key has
+    that prefix too.
+    """
     keys = {signer.key for signer in signers}
-    same = [e.signer for e in listed(ledger) if e.signer.key in keys and e.signer not in signers]
-    contested = rivals(ledger, same)
-    trusted = [*signers, *(signer for signer in same if signer not in contested)]
+    aliases = [
+        listed.signer
+        for listed in list_stations(ledger)
+        if listed.signer.key in keys and listed.signer not in signers
+    ]
+    ambiguous = signers_with_shared_prefix(ledger, aliases)
+    trusted = [*signers, *(alias for alias in aliases if alias not in ambiguous)]
     trust_file.note(ledger.home, *(Known(*signer, "trusted", now()) for signer in trusted))
     return trusted
 
 
 def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
-    """From ticket `since` on, or else from what is held here. Returns what to tell the user."""
+    """Distrust a station's key from the ticket numbered `since`, and return a message for the user.
+
+    With no ticket named, the entries that the ledger holds now stay trusted. If the key was already
+    distrusted, its earlier starting point is kept.
+    """
     since = since.strip().upper()
-    held = ledger.query(_ITS_RECORDS, [signer.key])
-    records = [Mention._make([*link, key if kind == TICKET else ""]) for *link, kind, key in held]
-    if since and (ledger.home / MEMORY_FILE).is_file():
-        with SyncState(ledger.home) as memory:
-            sql = "SELECT chain, seq, hash, at, number FROM waiting WHERE key = ?"
-            records += map(Mention._make, memory.query(sql, [signer.key]))
-    sound = sound_before(records, since, signer.prefix)
+    rows = ledger.query(_ENTRIES_SIGNED_BY_KEY, [signer.key])
+    held = [
+        Mention(chain, seq, entry_hash, at, key if kind == TICKET else "")
+        for chain, seq, entry_hash, at, kind, key in rows
+    ]
+    waiting = _waiting_entries(ledger.home, signer) if since else []
+    still_trusted = sound_before([*held, *waiting], since, signer.prefix)
     if not since and (earlier := TrustFilter(ledger.home).trust.distrust_of(signer.key)):
-        since, sound = earlier.since, earlier.sound
-    trust_file.note(ledger.home, known := Known(*signer, "distrusted", now(), "", since, sound))
+        since, still_trusted = earlier.since, earlier.sound
+    decision = Known(*signer, "distrusted", now(), "", since, still_trusted)
+    trust_file.note(ledger.home, decision)
+
     start = f"from {since} on" if since else "from now on"
     lines = [f"Station {signer} is distrusted {start}. Do the same on the other stations."]
-    if coming := len({r.hash for r in records[len(held) :] if known.spares(r.hash)}):
-        lines.append(f"Its earlier records that were waiting, and will now be taken: {coming:,}.")
-    late = [(kind, key) for _, _, digest, _, kind, key in held if not known.spares(digest)]
-    for title, names in {
-        "Later tickets, which are flagged, and counted until you void them": [
-            key for kind, key in late if kind == TICKET
-        ],
-        "Tickets that it voided later, which stay void": [
-            key for kind, key in late if kind == VOID
-        ],
-        "Other later records, which you should check": [
-            f"{kind} {quoted(key)}" for kind, key in late if kind not in (TICKET, VOID)
-        ],
-    }.items():
-        if names:
-            lines.append(f"{title}: {some_of(names)}.")
-    return "\n".join(lines)
+    released = len({entry.hash for entry in waiting if decision.spares(entry.hash)})
+    if released:
+        lines.append(f"Its earlier records that were waiting, and will now be taken: {released:,}.")
+    return "\n".join([*lines, *_describe_distrusted_entries(rows, decision)])
+
+
+def _waiting_entries(home: Path, signer: Signer) -> list[Mention]:
+    """Return the entries on the remote that this key signed and that have not been accepted."""
+    if not (home / STATE_FILE).is_file():
+        return []
+    with SyncState(home) as state:
+        sql = "SELECT chain, seq, hash, at, number FROM waiting WHERE key = ?"
+        return [Mention(*row) for row in state.query(sql, [signer.key])]
+
+
+def _describe_distrusted_entries(rows: list[Any], decision: Known) -> list[str]:
+    """Return a sentence each for the tickets, voids and other entries that are now distrusted.
+
+    `rows` are the results of `_ENTRIES_SIGNED_BY_KEY`.
+    """
+    ticket_numbers, voided_numbers, others = [], [], []
+    for _chain, _seq, entry_hash, _at, kind, key in rows:
+        if decision.spares(entry_hash):
+            continue
+        if kind == TICKET:
+            ticket_numbers.append(key)
+        elif kind == VOID:
+            voided_numbers.append(key)
+        else:
+            others.append(f"{kind} {quoted(key)}")
+    groups = [
+        ("Later tickets, which are flagged, and counted until you void them", ticket_numbers),
+        ("Tickets that it voided later, which stay void", voided_numbers),
+        ("Other later records, which you should check", others),
+    ]
+    return [f"{title}: {some_of(names)}." for title, names in groups if names]

@@ -1,1 +1,5 @@
-"""Syncing with the site: the status bar, the meeting place and the stations."""
+"""The window's part in sync.
+
+Start with `status`, which runs the background worker and shows its state in the status bar.
+`remote_dialog` chooses the remote, and `stations_dialog` shows the details and manages trust.
+"""

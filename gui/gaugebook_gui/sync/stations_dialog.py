@@ -1,10 +1,10 @@
-"""How sync stands, and the stations: which are trusted, and which wait."""
+"""The dialogs that show the state of sync, and let the user trust and distrust stations."""
 
 from PySide6.QtWidgets import QAbstractItemView, QPlainTextEdit, QWidget
 
 from gaugebook.records.signing import Signer
 from gaugebook.sync import config, stations
-from gaugebook.sync.stations import OWN, Station
+from gaugebook.sync.stations import ListedStation, StationStatus
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.session import AppSession
@@ -16,152 +16,184 @@ from gaugebook_gui.widgets.factories import button, column, label, row, scrollin
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.tables import ListView
 
+# Each column's title, its width, and whether it is aligned to the right.
 _COLUMNS = (
-    *(
-        ("Station", 110, False),
-        ("Key's fingerprint", 235, False),
-        ("Computer or issuer", 165, False),
-    ),
-    *(("Standing", 200, False), ("Records not taken", 120, True)),
+    ("Station", 110, False),
+    ("Key's fingerprint", 235, False),
+    ("Computer or issuer", 165, False),
+    ("Standing", 200, False),
+    ("Records not taken", 120, True),
 )
-_MOST_NAMED = 200
-_SET_ASIDE = (
+_MAX_SKIPPED_SHOWN = 200
+_SKIPPED_ADVICE = (
     "Set aside. Any station that has these records sends them again. Delete a file that stays here."
 )
+_TRUST_ADVICE = "Records are taken only from stations that you trust. Each must trust this one too."
 
 
-def _cells(station: Station) -> tuple[str, ...]:
-    standing = station.standing[0].upper() + station.standing[1:]
-    waiting = f"{station.waiting:,}" if station.waiting else ""
-    return station.signer.prefix, station.signer.fingerprint, station.name, standing, waiting
-
-
-def open_site(window: QWidget, session: AppSession, watch: Watch) -> None:
-    """The first time, it starts by asking for the place."""
-    watch.follow_choice()
-    if watch.address is None:
+def open_site(window: QWidget, session: AppSession, monitor: Watch) -> None:
+    """Show the stations dialog, first asking for a remote if none has been chosen."""
+    monitor.follow_choice()
+    if monitor.address is None:
         PlaceDialog(window, session, None).require()
-        watch.follow_choice()
-    SiteDialog(window, session, watch).run()
+        monitor.follow_choice()
+    SiteDialog(window, session, monitor).run()
 
 
 class SiteDialog(Dialog):
-    def __init__(self, parent: QWidget, session: AppSession, watch: Watch) -> None:
+    """Shows the remote, the state of sync, the known stations and any skipped files."""
+
+    def __init__(self, parent: QWidget, session: AppSession, monitor: Watch) -> None:
         super().__init__(parent, "Sync with the site")
-        self.session, self.watch = session, watch
-        self.place, self.state = label(wrap=True), label(role="muted", wrap=True)
-        self.error = label(role="problem", wrap=True)
-        self.list = ListView("Stations", _COLUMNS, _cells)
+        self.session = session
+        self.monitor = monitor
+        self.place = label(wrap=True)
+        self.status_label = label(role="muted", wrap=True)
+        self.error_label = label(role="problem", wrap=True)
+        self.list = ListView("Stations", _COLUMNS, _station_cells)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.list.faded = lambda station: station.state == "distrusted"
-        self.aside_title, self.aside = label(_SET_ASIDE, "problem", wrap=True), QPlainTextEdit()
-        self.aside.setReadOnly(True)
-        self.aside.setAccessibleName("Files set aside")
-        self.aside.setFixedHeight(76)
+        self.list.faded = lambda station: station.status == StationStatus.DISTRUSTED
+        self.skipped_label = label(_SKIPPED_ADVICE, "problem", wrap=True)
+        self.skipped_box = QPlainTextEdit()
+        self.skipped_box.setReadOnly(True)
+        self.skipped_box.setAccessibleName("Files set aside")
+        self.skipped_box.setFixedHeight(76)
         self.trust_button = button("&Trust…", self.trust, "primary")
         self.distrust_button = button("&Distrust…", self.distrust)
-        self.now = button("Sync &now", self.sync_now)
-        self.stop = button("St&op syncing", self.leave)
-        top = row(self.place, self.now, button("&Change…", self.change), self.stop)
-        top.setStretch(0, 1)
-        advice = (
-            "Records are taken only from stations that you trust. Each must trust this one too."
-        )
+        self.sync_button = button("Sync &now", self.sync_now)
+        self.stop_button = button("St&op syncing", self.stop_syncing)
+        change_button = button("&Change…", self.change_remote)
+        remote_row = row(self.place, self.sync_button, change_button, self.stop_button)
+        remote_row.setStretch(0, 1)
         body = column(
-            *(label("Meeting place", "heading"), top, self.state, self.error),
-            *(label("Stations", "heading"), label(advice, "muted", wrap=True), self.list),
-            *(self.aside_title, self.aside),
+            label("Meeting place", "heading"),
+            remote_row,
+            self.status_label,
+            self.error_label,
+            label("Stations", "heading"),
+            label(_TRUST_ADVICE, "muted", wrap=True),
+            self.list,
+            self.skipped_label,
+            self.skipped_box,
             margin=14,
             spacing=6,
         )
-        close = button("Close", self.reject)
-        self.lay_out(body, self.trust_button, self.distrust_button, None, close, size=(900, 520))
-        self.list.picked.connect(self._enable)
+        close_button = button("Close", self.reject)
+        self.lay_out(
+            body, self.trust_button, self.distrust_button, None, close_button, size=(900, 520)
+        )
+        self.list.picked.connect(self._enable_buttons)
         self.list.activated.connect(self.trust_button.click)
-        watch.changed.connect(self.refresh)
-        watch.told.connect(self.state.setText)
+        monitor.changed.connect(self.refresh)
+        monitor.status_updated.connect(self.status_label.setText)
         self.refresh()
         self.list.setFocus()
 
     def refresh(self) -> None:
-        background = self.watch.background
-        outcome = background.outcome if background else None
-        self.place.setText(str(self.watch.address or "None is chosen."))
-        self.state.setText(self.watch.words.text() if background else "")
-        self.error.setText(outcome.error if outcome else "")
-        self.error.setVisible(bool(self.error.text()))
-        aside = "\n".join(outcome.set_aside[:_MOST_NAMED]) if outcome else ""
-        if aside != self.aside.toPlainText():
-            self.aside.setPlainText(aside)
-        for part in (self.aside_title, self.aside):
-            part.setVisible(bool(aside))
-        for action in (self.now, self.stop):
-            action.setEnabled(background is not None)
-        try:
-            found = stations.listed(self.session.ledger)
-        except GaugebookError as error:
-            self.error.setText(str(error))
-            self.error.show()
-            found = []
-        if found != self.list.items:
-            waiting = (y for y, each in enumerate(found) if each.state == "waiting")
-            chosen = {(each.signer, each.state) for each in self.list.chosen()}
-            self.list.refill(
-                found, lambda each: (each.signer, each.state) in chosen, next(waiting, None)
-            )
-
-    def _others(self) -> list[Station]:
-        return [each for each in self.list.chosen() if each.state != OWN]
-
-    def _enable(self) -> None:
-        self.trust_button.setEnabled(any(each.state != "trusted" for each in self._others()))
-        self.distrust_button.setEnabled(len(self._others()) == 1)
+        self._refresh_status()
+        self._refresh_stations()
 
     def sync_now(self) -> None:
-        if self.watch.background:
-            self.watch.background.hurry(thorough=True)
+        if self.monitor.background:
+            self.monitor.background.sync_now(thorough=True)
 
-    def change(self) -> None:
-        PlaceDialog(self, self.session, self.watch.address).require()
-        self.watch.follow_choice(anew=True)
+    def change_remote(self) -> None:
+        PlaceDialog(self, self.session, self.monitor.address).require()
+        self.monitor.follow_choice(restart=True)
 
-    def leave(self) -> None:
+    def stop_syncing(self) -> None:
         text = "Stop syncing? This station keeps every record that it has, and whom it trusts."
         messages.confirm(self, text, "Stop syncing")
         config.leave(self.session.home)
-        self.watch.follow_choice()
+        self.monitor.follow_choice()
 
     def trust(self) -> None:
-        chosen = [each for each in self._others() if each.state != "trusted"]
-        signers = [each.signer for each in chosen]
+        """Trust the selected stations, once the user has confirmed their fingerprints."""
+        untrusted = self._selected_untrusted()
+        signers = [station.signer for station in untrusted]
         lines = [
             "Compare each fingerprint with Help > About on that computer. A trusted station can "
             "add and void tickets and change cars and products, and none of it can be taken out.",
             "",
-            *(f"{each.prefix}   {each.fingerprint}" for each in signers),
+            *(f"{signer.prefix}   {signer.fingerprint}" for signer in signers),
         ]
         lines += stations.prefix_warnings(self.session.ledger, signers)
-        for each in (each for each in chosen if each.state == "distrusted"):
-            lines.append(
-                f"Warning: you distrusted {each.signer.prefix}. All its records will come in."
-            )
+        lines += [
+            f"Warning: you distrusted {station.signer.prefix}. All its records will come in."
+            for station in untrusted
+            if station.status == StationStatus.DISTRUSTED
+        ]
         messages.confirm(self, "\n".join(lines), "Trust")
         stations.trust(self.session.ledger, signers)
-        self._decided()
+        self._on_trust_changed()
 
     def distrust(self) -> None:
-        DistrustDialog(self, self.session, self._others()[0].signer).require()
-        self._decided()
+        DistrustDialog(self, self.session, self._selected_others()[0].signer).require()
+        self._on_trust_changed()
 
-    def _decided(self) -> None:
-        self.session.ledger_changed.emit()  # It starts a round, and lists show their flags anew.
+    def _refresh_status(self) -> None:
+        """Show the address, and the status, error and skipped files of the last sync."""
+        worker = self.monitor.background
+        result = worker.outcome if worker else None
+        self.place.setText(str(self.monitor.address or "None is chosen."))
+        self.status_label.setText(self.monitor.words.text() if worker else "")
+        error = result.error if result else ""
+        self.error_label.setText(error)
+        self.error_label.setVisible(bool(error))
+        skipped = "\n".join(result.skipped[:_MAX_SKIPPED_SHOWN]) if result else ""
+        if skipped != self.skipped_box.toPlainText():
+            self.skipped_box.setPlainText(skipped)
+        self.skipped_label.setVisible(bool(skipped))
+        self.skipped_box.setVisible(bool(skipped))
+        self.sync_button.setEnabled(worker is not None)
+        self.stop_button.setEnabled(worker is not None)
+
+    def _refresh_stations(self) -> None:
+        """Refill the list if it has changed. Keep the selection, or select a waiting station."""
+        try:
+            listed = stations.list_stations(self.session.ledger)
+        except GaugebookError as error:
+            self.error_label.setText(str(error))
+            self.error_label.show()
+            listed = []
+        if listed == self.list.items:
+            return
+        waiting_rows = (
+            i for i, station in enumerate(listed) if station.status == StationStatus.WAITING
+        )
+        selected = {(station.signer, station.status) for station in self.list.chosen()}
+        self.list.refill(
+            listed,
+            lambda station: (station.signer, station.status) in selected,
+            next(waiting_rows, None),
+        )
+
+    def _selected_others(self) -> list[ListedStation]:
+        """Return the selected stations, except this one."""
+        return [station for station in self.list.chosen() if station.status != StationStatus.OWN]
+
+    def _selected_untrusted(self) -> list[ListedStation]:
+        others = self._selected_others()
+        return [station for station in others if station.status != StationStatus.TRUSTED]
+
+    def _enable_buttons(self) -> None:
+        self.trust_button.setEnabled(bool(self._selected_untrusted()))
+        self.distrust_button.setEnabled(len(self._selected_others()) == 1)
+
+    def _on_trust_changed(self) -> None:
+        self.session.ledger_changed.emit()  # This starts a sync, and updates the flags in lists.
         self.refresh()
 
 
 class DistrustDialog(Dialog):
+    """Asks for a station's first ticket that cannot be trusted, and distrusts it from there."""
+
     def __init__(self, parent: QWidget, session: AppSession, signer: Signer) -> None:
         super().__init__(parent, f"Distrust {signer.prefix}")
-        self.session, self.signer, self.form, self.told = session, signer, Form(90), ""
+        self.session = session
+        self.signer = signer
+        self.message = ""
+        self.form = Form(90)
         self.form.heading(f"Distrust {signer}")
         self.form.note(
             "Name the first ticket that is in doubt. That one and all that follow are flagged or "
@@ -169,20 +201,26 @@ class DistrustDialog(Dialog):
             "ledger holds now stays sound, and nothing more comes in."
         )
         self.form.add(Field("since", "From ticket", "text", high=40))
-        go = button("&Distrust it", self.distrust, "primary")
-        self.form.finished.connect(go.setFocus)
-        cancel = button("Cancel", self.reject)
-        self.lay_out(scrolling(self.form), None, go, cancel, size=(560, 240))
+        distrust_button = button("&Distrust it", self.distrust, "primary")
+        self.form.finished.connect(distrust_button.setFocus)
+        cancel_button = button("Cancel", self.reject)
+        self.lay_out(scrolling(self.form), None, distrust_button, cancel_button, size=(560, 240))
         self.form.focus("since")
 
     def distrust(self) -> None:
         since = self.form.value("since")
 
         def job() -> None:
-            self.told = self.session.work(
-                self, "Distrusting", lambda book, _: stations.distrust(book, self.signer, since)
+            self.message = self.session.work(
+                self, "Distrusting", lambda ledger, _: stations.distrust(ledger, self.signer, since)
             )
 
         submit(self.form, self.session.decimal_mark, job)
-        messages.inform(self, self.told)
+        messages.inform(self, self.message)
         self.accept()
+
+
+def _station_cells(station: ListedStation) -> tuple[str, ...]:
+    status = station.status_text[0].upper() + station.status_text[1:]
+    waiting = f"{station.waiting_entries:,}" if station.waiting_entries else ""
+    return station.signer.prefix, station.signer.fingerprint, station.name, status, waiting

@@ -1,98 +1,120 @@
-"""Keeping sync running, and showing how it goes. The window only ever reads its last outcome."""
+"""Keeps sync running while the window is open, and shows its state in the status bar.
+
+The window only reads the background worker's last result, so it never waits for the remote.
+"""
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QMainWindow, QSizePolicy
 
 from gaugebook.sync.config import Address, chosen
-from gaugebook.sync.worker import Background
+from gaugebook.sync.worker import Background, SyncSummary
 from gaugebook.values.errors import GaugebookError
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.factories import button, label
 
-_TICK_MS = 500
+_POLL_INTERVAL_MS = 500
 
 
 class Watch(QObject):
-    """`changed` follows each round that has ended, and `told` has the status bar's words."""
+    """Owns the `SyncWorker`, and polls it to update the status bar.
+
+    `changed` is emitted after each sync, and when the remote changes. `status_updated` carries the
+    status bar's text. `details_requested` is emitted when the status bar's button is clicked.
+    """
 
     changed = Signal()
-    told = Signal(str)
+    status_updated = Signal(str)
     details_asked = Signal()
 
     def __init__(self, window: QMainWindow, session: AppSession) -> None:
         super().__init__(window)
-        self.window, self.session = window, session
+        self.window = window
+        self.session = session
         self.background: Background | None = None
-        self._seen: object = None
-        self._clashes, self._fresh = "", False
+        self._seen_result: object = None
+        self._conflicts_text = ""
+        self._needs_refresh = False
         self.words = label()
         self.words.setAccessibleName("Sync")
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.words.setContentsMargins(14, 0, 0, 0)
-        details = button("Sync…", self.details_asked.emit, "side")
-        details.setStyleSheet("padding: 1px 12px; margin: 0 14px 2px 0")
+        details_button = button("Sync…", self.details_asked.emit, "side")
+        details_button.setStyleSheet("padding: 1px 12px; margin: 0 14px 2px 0")
         window.statusBar().setSizeGripEnabled(False)
         window.statusBar().addWidget(self.words, 1)
-        window.statusBar().addPermanentWidget(details)
+        window.statusBar().addPermanentWidget(details_button)
         window.statusBar().hide()
-        self._timer = QTimer(self, interval=_TICK_MS)
-        self._timer.timeout.connect(self._tick)
-        session.ledger_changed.connect(self.hurry)
+        self._timer = QTimer(self, interval=_POLL_INTERVAL_MS)
+        self._timer.timeout.connect(self._poll)
+        session.ledger_changed.connect(self.sync_now)
 
     @property
     def address(self) -> Address | None:
+        """The address of the remote that is being synced with, if there is one."""
         return self.background.address if self.background else None
 
-    def follow_choice(self, anew: bool = False) -> None:
-        """Sync with the place that is chosen now, which the command line may have changed."""
+    def follow_choice(self, restart: bool = False) -> None:
+        """Start or stop syncing to match the saved address, which the command line can change too.
+
+        `restart` starts a new worker even if the address is the same, as a new password requires.
+        """
         try:
             address = chosen(self.session.home)
             self.session.alert("sync", "")
         except GaugebookError as error:
             address = None
             self.session.alert("sync", f"This station does not sync. {error}")
-        if address == self.address and not anew:
+        if address == self.address and not restart:
             return
         self.end()
         self.window.statusBar().setVisible(address is not None)
         if address:
             self.background = Background(self.session.home, address)
             self._timer.start()
-            self._tick()
+            self._poll()
         self.changed.emit()
 
-    def hurry(self) -> None:
+    def sync_now(self) -> None:
         if self.background:
-            self.background.hurry()
+            self.background.sync_now()
 
     def end(self) -> None:
+        """Stop polling, and stop the worker."""
         self._timer.stop()
         if self.background:
             self.background.stop()
         self.background = None
 
-    def _tick(self) -> None:
-        if (background := self.background) is None:
+    def _poll(self) -> None:
+        """Show the worker's state, refresh the window after a sync, and report any crash."""
+        worker = self.background
+        if worker is None:
             return
-        text, troubled = background.summary(self.session.read(background.unsent))
-        self.words.setText(text)
-        self.told.emit(text)
-        if self.words.objectName() != (role := "problem" if troubled else "muted"):
+        self._show_summary(worker.summary(self.session.read(worker.count_unsent)))
+        if worker.conflicts_text != self._conflicts_text:
+            self._conflicts_text = worker.conflicts_text
+            self.session.alert("clashes", self._conflicts_text)
+        result = worker.outcome
+        if result is not None and result is not self._seen_result:
+            self._seen_result = result
+            self._needs_refresh = True
+            self.changed.emit()
+        # What an open dialog or drop-down list refers to must stay as the user sees it.
+        if self._needs_refresh and not _is_dialog_or_popup_open():
+            self._needs_refresh = False
+            self.session.look_for_changes()
+        if crash := worker.crash:
+            worker.crash = None
+            raise crash  # It is then logged and shown, like any other unexpected error.
+
+    def _show_summary(self, summary: SyncSummary) -> None:
+        self.words.setText(summary.text)
+        self.status_updated.emit(summary.text)
+        role = "problem" if summary.needs_attention else "muted"
+        if self.words.objectName() != role:
             self.words.setObjectName(role)
             self.words.style().polish(self.words)
-        if background.clashes != self._clashes:
-            self._clashes = background.clashes
-            self.session.alert("clashes", self._clashes)
-        if (outcome := background.outcome) is not None and outcome is not self._seen:
-            self._seen = outcome
-            self._fresh = True
-            self.changed.emit()
-        # Not under a question or an open list, whose subject must stay as the user sees it.
-        if self._fresh and not (
-            QApplication.activeModalWidget() or QApplication.activePopupWidget()
-        ):
-            self._fresh = False
-            self.session.look_for_changes()
-        if crash := background.crash:
-            background.crash = None
-            raise crash  # To be logged and shown, as any unexpected error is.
+
+
+def _is_dialog_or_popup_open() -> bool:
+    return bool(QApplication.activeModalWidget() or QApplication.activePopupWidget())
