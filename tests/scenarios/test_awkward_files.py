@@ -1,4 +1,4 @@
-"""Files as terminals, strapping firms and balances write them, each with its right result."""
+"""Imports of files as terminals, strapping firms and balances write them, with known results."""
 
 import re
 import shlex
@@ -13,30 +13,32 @@ FOLDER = FIXTURES / "awkward"
 CASES = [*awkward_loads.CASES, *awkward_tables.CASES]
 
 
-def is_same(found, wanted):
-    """A figure is compared to as many decimals as it is written with."""
-    if isinstance(wanted, str) and re.fullmatch(r"[1-9][0-9]*(\.[0-9]+)?|0\.[0-9]+", wanted):
-        return found is not None and Decimal(found).quantize(Decimal(wanted)) == Decimal(wanted)
-    return found == wanted
+def matches(actual, expected):
+    """Compare two values. A number is compared to as many decimals as `expected` has."""
+    if isinstance(expected, str) and re.fullmatch(r"[1-9][0-9]*(\.[0-9]+)?|0\.[0-9]+", expected):
+        return actual is not None and Decimal(actual).quantize(Decimal(expected)) == Decimal(
+            expected
+        )
+    return actual == expected
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case[0])
-def test_an_awkward_file(case, cli):
-    name, command, code, expect = case
-    ran = cli("", *(FOLDER / name if word == "{}" else word for word in shlex.split(command)))
-    assert ran.code == code, ran.err
-    for path, figure in expect.get("json", {}).items():
-        value = ran.json
+def test_an_awkward_file_gives_the_expected_result(case, cli):
+    name, command, code, expectations = case
+    result = cli("", *(FOLDER / name if word == "{}" else word for word in shlex.split(command)))
+    assert result.code == code, result.err
+    for path, expected in expectations.get("json", {}).items():
+        value = result.json
         for key in path.split("."):
             value = value[int(key) if key.isdigit() else key]
-        assert is_same(value, figure), value
-    for key, values in expect.get("rows", {}).items():
-        found = [row.get(key) for row in ran.json]
-        assert all(is_same(*pair) for pair in zip(found, values, strict=True)), (key, found)
+        assert matches(value, expected), value
+    for key, values in expectations.get("rows", {}).items():
+        actual = [row.get(key) for row in result.json]
+        assert all(matches(*pair) for pair in zip(actual, values, strict=True)), (key, actual)
     for stream in ("out", "err"):
-        for text in expect.get(stream, ()):
-            assert text in " ".join(getattr(ran, stream).split())
-    assert not (expect.get("quiet") and ran.err)
+        for text in expectations.get(stream, ()):
+            assert text in " ".join(getattr(result, stream).split())
+    assert not (expectations.get("quiet") and result.err)
 
 
 def test_every_file_has_a_case():

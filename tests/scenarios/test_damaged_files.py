@@ -1,6 +1,6 @@
-"""Seeded damage to every kind of file: a clear message or the right answer, and nothing else.
+"""Seeded damage to every kind of file gives either a clear message or the right answer.
 
-A traceback fails a test by itself, since the commands run in this process.
+The commands run in this process, so any unexpected exception fails the test.
 """
 
 import json
@@ -20,166 +20,173 @@ from gaugebook.ledger.ledger import Ledger
 from helpers.stations import EFFORT, at_base, set_clock
 from helpers.support import FIXTURES, WORKED
 
-PAGE = 4096
-TRIES = range(10 * EFFORT)
+PAGE_SIZE = 4096
+SEEDS = range(10 * EFFORT)
 RELEASED = FIXTURES / "version-1"
 
 
-def spoil(path, seed):
-    """One accident. Half of them hit the start of a page, where a file keeps its structure."""
-    luck, data = random.Random(seed), bytearray(path.read_bytes())
-    page = luck.randrange(0, len(data), PAGE)
-    used = [at for at in range(page, min(page + PAGE, len(data))) if data[at]] or [page]
-    at = luck.choice(used[: luck.choice([40, PAGE])])
-    match luck.choice(["bit"] * 5 + ["noise", "zeros", "cut", "hole", "stray page"]):
+def corrupt(path, seed):
+    """Damage a file in one random way. Half of the time, this hits the header of a page."""
+    rng, data = random.Random(seed), bytearray(path.read_bytes())
+    page = rng.randrange(0, len(data), PAGE_SIZE)
+    used = [offset for offset in range(page, min(page + PAGE_SIZE, len(data))) if data[offset]] or [
+        page
+    ]
+    offset = rng.choice(used[: rng.choice([40, PAGE_SIZE])])
+    match rng.choice(["bit"] * 5 + ["noise", "zeros", "cut", "hole", "stray page"]):
         case "bit":
-            data[at] ^= 1 << luck.randrange(8)
+            data[offset] ^= 1 << rng.randrange(8)
         case "noise":
-            data[at : at + 24] = luck.randbytes(24)
+            data[offset : offset + 24] = rng.randbytes(24)
         case "zeros":
-            data[page : page + PAGE] = bytes(len(data[page : page + PAGE]))
+            data[page : page + PAGE_SIZE] = bytes(len(data[page : page + PAGE_SIZE]))
         case "cut":
-            del data[luck.choice([at, page]) :]
+            del data[rng.choice([offset, page]) :]
         case "hole":
-            del data[at : at + luck.randint(1, 600)]
+            del data[offset : offset + rng.randint(1, 600)]
         case "stray page":
-            source = luck.randrange(0, len(data), PAGE)
-            data[page : page + PAGE] = data[source : source + PAGE]
+            source = rng.randrange(0, len(data), PAGE_SIZE)
+            data[page : page + PAGE_SIZE] = data[source : source + PAGE_SIZE]
     path.write_bytes(data)
 
 
-class Sound(NamedTuple):
-    """A data folder, its backup and its export, and the status and gallons of its tickets."""
+class IntactFiles(NamedTuple):
+    """A data folder, its backup and its export. `listing` has each ticket's status and gallons."""
 
     home: Path
     backup: Path
     export: Path
-    book: dict[str, tuple[str, str]]
+    listing: dict[str, tuple[str, str]]
 
 
 @pytest.fixture(scope="module")
-def present(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sound")
+def current(tmp_path_factory):
+    """Files written by the current code."""
+    folder = tmp_path_factory.mktemp("intact")
     with pytest.MonkeyPatch.context() as patch, Ledger(folder / "home") as ledger:
         set_clock(patch, lambda: datetime(2026, 11, 12, 8, tzinfo=UTC))
         patch.setattr("os.urandom", random.Random(0).randbytes)
         tickets.set_prefix(ledger, "A")
         tickets.issue_all(ledger, [at_base(1000 + n, date="2026-11-12") for n in range(1, 25)])
-        tickets.void(ledger, "A-000003", "Wrong car", "Checker")
+        tickets.voided(ledger, "A-000003", "Wrong car", "Checker")
         corrected = replace(at_base(1025, date="2026-11-12"), replaces="A-000007")
         tickets.issue(ledger, corrected, reason="Misread")
         backup.back_up(ledger, folder / "backup")
         exchange.export(ledger, folder / "export")
-    book = {f"A-{n:06d}": ("issued", str(1000 + n)) for n in range(1, 26)}
-    book |= {"A-000003": ("void", "1003"), "A-000007": ("void", "1007")}
-    return Sound(folder / "home", folder / "backup", folder / "export", book)
+    listing = {f"A-{n:06d}": ("issued", str(1000 + n)) for n in range(1, 26)}
+    listing |= {"A-000003": ("void", "1003"), "A-000007": ("void", "1007")}
+    return IntactFiles(folder / "home", folder / "backup", folder / "export", listing)
 
 
 @pytest.fixture(scope="module")
 def released():
-    """Its figures are taken from the text of its export."""
+    """Files written by release 1.0. The listing is read from the text of the export."""
     lines = map(json.loads, (RELEASED / "records.gaugebook").read_bytes().splitlines())
     entries = [line for line in lines if "kind" in line]
-    void = {entry["key"] for entry in entries if entry["kind"] == "void"}
-    book = {
-        e["key"]: (
-            "void" if e["key"] in void else "issued",
-            json.loads(e["body"])["summary"]["quantity"],
+    voided = {entry["key"] for entry in entries if entry["kind"] == "void"}
+    listing = {
+        entry["key"]: (
+            "void" if entry["key"] in voided else "issued",
+            json.loads(entry["body"])["summary"]["quantity"],
         )
-        for e in entries
-        if e["kind"] == "ticket"
+        for entry in entries
+        if entry["kind"] == "ticket"
     }
-    return Sound(RELEASED, RELEASED / "ledger.sqlite", RELEASED / "records.gaugebook", book)
+    return IntactFiles(
+        RELEASED, RELEASED / "ledger.sqlite", RELEASED / "records.gaugebook", listing
+    )
 
 
-@pytest.fixture(params=["present", "released"])
-def sound(request):
+@pytest.fixture(params=["current", "released"])
+def intact(request):
     return request.getfixturevalue(request.param)
 
 
 @pytest.fixture
 def run(cli):
+    """Run a command, and check that any refusal is one line of text."""
+
     def run(line, *more):
-        ran = cli(line, *more)
-        if ran.code == 2:
-            assert re.fullmatch(r"[^\n]{20,}\.\n", ran.err), "A refusal is one plain line"
-        return ran
+        result = cli(line, *more)
+        if result.code == 2:
+            assert re.fullmatch(r"[^\n]{20,}\.\n", result.err), "A refusal is one plain line"
+        return result
 
     return run
 
 
-def book_of(run, *terms):
-    """None if the list is refused, or comes with a warning that it may be short."""
-    ran = run("tickets list --json", *terms)
-    if ran.code or "missing" in ran.err:
+def listed_tickets(run, *terms):
+    """Return each ticket's status and gallons, or None if the list fails or may be incomplete."""
+    result = run("tickets list --json", *terms)
+    if result.code or "missing" in result.err:
         return None
-    return {line["number"]: (line["status"], line["quantity"]) for line in ran.json}
+    return {line["number"]: (line["status"], line["quantity"]) for line in result.json}
 
 
-@pytest.mark.parametrize("seed", TRIES)
-def test_a_damaged_ledger(sound, run, home, tmp_path, monkeypatch, seed):
-    shutil.copytree(sound.home, home)
-    spoil(home / "ledger.sqlite", seed)
-    book, verified = book_of(run), run("tickets verify").code == 0
-    assert book == sound.book or (book is None and not verified)
-    assert book_of(run, "--from", "2020-01-01") in (None, sound.book)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_ledger(intact, run, home, tmp_path, monkeypatch, seed):
+    shutil.copytree(intact.home, home)
+    corrupt(home / "ledger.sqlite", seed)
+    listing, verified = listed_tickets(run), run("tickets verify").code == 0
+    assert listing == intact.listing or (listing is None and not verified)
+    assert listed_tickets(run, "--from", "2020-01-01") in (None, intact.listing)
     totals = run("tickets totals")
-    run("tickets pdf", min(sound.book), tmp_path / "reprint.pdf")
+    run("tickets pdf", min(intact.listing), tmp_path / "reprint.pdf")
     copies = {name: run("tickets", name, tmp_path / name) for name in ("export", "backup")}
     issued = run(WORKED, "--issue", "--json")
 
-    assert run("tickets restore", sound.backup).code == 0
+    assert run("tickets restore", intact.backup).code == 0
     assert run("tickets verify").code == 0
     new = {issued.json["number"]: ("issued", "9133")} if issued.code == 0 else {}
-    assert not new.keys() & sound.book.keys()
-    assert book_of(run) == sound.book | new
+    assert not new.keys() & intact.listing.keys()
+    assert listed_tickets(run) == intact.listing | new
 
-    for name, ran in copies.items():
-        if ran.code == 0 and "missing" not in ran.err:
+    for name, result in copies.items():
+        if result.code == 0 and "missing" not in result.err:
             monkeypatch.setenv("GAUGEBOOK_HOME", str(tmp_path / f"from {name}"))
             run("tickets restore", tmp_path / name)
-            assert book_of(run) == sound.book
+            assert listed_tickets(run) == intact.listing
     if totals.code == 0 and "missing" not in totals.out:
-        monkeypatch.setenv("GAUGEBOOK_HOME", str(shutil.copytree(sound.home, tmp_path / "sound")))
+        monkeypatch.setenv("GAUGEBOOK_HOME", str(shutil.copytree(intact.home, tmp_path / "intact")))
         assert totals.out == run("tickets totals").out
 
 
-@pytest.mark.parametrize("seed", TRIES)
-def test_a_damaged_ledger_with_no_backup(sound, run, home, seed):
-    shutil.copytree(sound.home, home)
-    spoil(home / "ledger.sqlite", -1 - seed)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_ledger_with_no_backup(intact, run, home, seed):
+    shutil.copytree(intact.home, home)
+    corrupt(home / "ledger.sqlite", -1 - seed)
     assert run("tickets restore").code == 0
-    assert book_of(run) in (None, sound.book)
-    assert run(WORKED, "--issue", "--json").json["number"] not in sound.book
+    assert listed_tickets(run) in (None, intact.listing)
+    assert run(WORKED, "--issue", "--json").json["number"] not in intact.listing
 
 
-@pytest.mark.parametrize("seed", TRIES)
-def test_a_damaged_backup(sound, run, tmp_path, seed):
-    spoil(spoilt := Path(shutil.copy(sound.backup, tmp_path)), seed)
-    if run("tickets restore", spoilt).code:
-        assert book_of(run) == {}
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_backup(intact, run, tmp_path, seed):
+    corrupt(corrupted := Path(shutil.copy(intact.backup, tmp_path)), seed)
+    if run("tickets restore", corrupted).code:
+        assert listed_tickets(run) == {}
     else:
-        assert book_of(run) in (None, sound.book)
-    assert run("tickets restore", sound.backup).code == 0
-    assert book_of(run) == sound.book
-    run("tickets restore", spoilt)
-    assert (book_of(run), run("tickets verify").code) == (sound.book, 0)
+        assert listed_tickets(run) in (None, intact.listing)
+    assert run("tickets restore", intact.backup).code == 0
+    assert listed_tickets(run) == intact.listing
+    run("tickets restore", corrupted)
+    assert (listed_tickets(run), run("tickets verify").code) == (intact.listing, 0)
 
 
-@pytest.mark.parametrize("seed", TRIES)
-def test_a_damaged_exchange_file(sound, run, tmp_path, seed):
-    spoil(spoilt := Path(shutil.copy(sound.export, tmp_path)), seed)
-    refused = run("tickets import", spoilt).code
-    assert book_of(run) == ({} if refused else sound.book)
-    assert run("tickets import", sound.export).code == 0
-    assert (book_of(run), run("tickets verify").code) == (sound.book, 0)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_exchange_file(intact, run, tmp_path, seed):
+    corrupt(corrupted := Path(shutil.copy(intact.export, tmp_path)), seed)
+    refused = run("tickets import", corrupted).code
+    assert listed_tickets(run) == ({} if refused else intact.listing)
+    assert run("tickets import", intact.export).code == 0
+    assert (listed_tickets(run), run("tickets verify").code) == (intact.listing, 0)
 
 
-@pytest.mark.parametrize("seed", TRIES)
-def test_a_damaged_station_file(present, run, home, seed):
-    shutil.copytree(present.home, home)
-    spoil(home / "station.json", seed)
-    assert book_of(run) == present.book
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_damaged_station_file(current, run, home, seed):
+    shutil.copytree(current.home, home)
+    corrupt(home / "station.json", seed)
+    assert listed_tickets(run) == current.listing
     assert run(WORKED, "--issue", "--json").json["number"] == "A-000026"
 
 
@@ -188,18 +195,18 @@ def root_page(home, name):
         return ledger.query("SELECT rootpage FROM sqlite_master WHERE name = ?", [name])[0][0]
 
 
-def test_no_ticket_is_put_on_a_branch_page_that_passes_for_a_leaf(present, run, home):
-    shutil.copytree(present.home, home)
+def test_no_ticket_is_written_to_an_interior_page_marked_as_a_leaf(current, run, home):
+    shutil.copytree(current.home, home)
     data = bytearray((home / "ledger.sqlite").read_bytes())
-    data[(root_page(home, "entries") - 1) * PAGE] ^= 8
+    data[(root_page(home, "entries") - 1) * PAGE_SIZE] ^= 8
     (home / "ledger.sqlite").write_bytes(data)
     assert "damaged" in run(WORKED, "--issue").err
     run("tickets restore")
-    assert book_of(run) == present.book
+    assert listed_tickets(run) == current.listing
 
 
-def test_a_damaged_index_puts_nothing_false_in_a_backup(present, run, home, tmp_path):
-    shutil.copytree(present.home, home)
+def test_a_damaged_index_puts_nothing_false_in_a_backup(current, run, home, tmp_path):
+    shutil.copytree(current.home, home)
     with Ledger(home) as ledger:
         last = ledger.entries("1 ORDER BY id DESC LIMIT 1")[0]
     data = bytearray((home / "ledger.sqlite").read_bytes())

@@ -1,4 +1,4 @@
-"""Slips of the hand with files: none costs a record or a number, and each is named."""
+"""Mistakes with files lose no entry, reuse no ticket number, and are reported."""
 
 import os
 import shutil
@@ -43,15 +43,15 @@ def test_an_older_folder_pasted_over_the_newer_reuses_no_number(ledger, tmp_path
     assert issue(ledger) == "A-000003"
 
 
-@pytest.mark.parametrize(("age", "held"), [(60, 1), (3600, 2), (-3600, 2)])
-def test_todays_backup_is_brought_up_to_date_hourly(ledger, age, held):
+@pytest.mark.parametrize(("age", "ticket_count"), [(60, 1), (3600, 2), (-3600, 2)])
+def test_todays_backup_is_brought_up_to_date_hourly(ledger, age, ticket_count):
     issue(ledger)
     backup.daily_backup(ledger)
     (path,) = daily_files(ledger.home)
     os.utime(path, (path.stat().st_mtime - age,) * 2)
     issue(ledger)
     backup.daily_backup(ledger)
-    assert (daily_files(ledger.home), len(numbers_in(path))) == ([path], held)
+    assert (daily_files(ledger.home), len(numbers_in(path))) == ([path], ticket_count)
 
 
 def test_a_restore_says_when_there_is_nothing_to_restore_from(cli, tmp_path):
@@ -59,9 +59,9 @@ def test_a_restore_says_when_there_is_nothing_to_restore_from(cli, tmp_path):
     assert "no such file" in cli("tickets restore", tmp_path / "typo").err
 
 
-def test_a_lost_ticket_is_not_passed_off_as_one_that_never_was(ledger, cli, tmp_path):
+def test_a_lost_ticket_is_reported_as_missing_rather_than_unknown(ledger, cli, tmp_path):
     issue(ledger)
     ledger.close()
     ledger.path.unlink()
-    for line in ("tickets statement", "tickets pdf A-000001"):
-        assert "missing from the ledger" in cli(line, tmp_path / "out.pdf").err
+    for command in ("tickets statement", "tickets pdf A-000001"):
+        assert "missing from the ledger" in cli(command, tmp_path / "out.pdf").err

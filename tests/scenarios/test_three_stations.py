@@ -1,4 +1,7 @@
-"""Set GAUGEBOOK_TEST_EFFORT to 10 or so for a longer search."""
+"""The three-station state machine, with entries exchanged as files.
+
+Set GAUGEBOOK_TEST_EFFORT to about 10 for a longer search.
+"""
 
 import sys
 
@@ -13,11 +16,11 @@ from helpers.three_stations import ThreeStations
 _RUNS = 4 if sys.platform == "win32" else 12
 
 
-class ByUsbStick(ThreeStations):
-    road_kind = UsbStick
+class UsbStickStations(ThreeStations):
+    transport_class = UsbStick
 
 
 def test_three_stations_that_exchange_files():
     # Shrinking would run for longer than a test may. The failing steps are printed as they were.
     limits = settings(max_examples=_RUNS * EFFORT, stateful_step_count=30, phases=[Phase.generate])
-    run_state_machine_as_test(ByUsbStick, settings=limits)
+    run_state_machine_as_test(UsbStickStations, settings=limits)

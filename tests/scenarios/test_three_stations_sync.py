@@ -1,4 +1,4 @@
-"""The three stations again, through each meeting place, which fails them in mid-sync."""
+"""The three-station state machine with each kind of remote, which also fails during a sync."""
 
 from decimal import Decimal
 
@@ -7,98 +7,103 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import rule, run_state_machine_as_test
 
-from gaugebook.sync import pull, remote, stations
-from helpers.remotes import InDatabase, InFolder
+from gaugebook.sync import stations
+from helpers.remotes import DatabaseSite, InFolder
 from helpers.stations import EFFORT, total_of
-from helpers.terminal import Road
-from helpers.three_stations import WHO, ThreeStations
+from helpers.terminal import Transport
+from helpers.three_stations import STATION_INDEX, ThreeStations
 
 
-class BySync(Road):
-    """Its users trust whoever waits."""
+class SyncTransport(Transport):
+    """Carries entries by sync, and trusts every station that is waiting."""
 
-    meeting = None
+    site = None
 
     def send(self, ledger, pick):
-        assert self.meeting.sync(ledger, thorough=self.is_thorough(pick)).error == ""
+        assert self.site.sync(ledger, thorough=self.is_thorough(pick)).error == ""
 
     def is_thorough(self, pick):
-        """Only that finds a loss from a full shelf. Pick 0 is the one that must bring all."""
+        """Return whether to sync thoroughly, which alone finds a loss from a full partition.
+
+        Pick 0 must bring everything, so it is thorough.
+        """
         return pick % 2 == 0
 
     def fetch(self, ledger, pick):
-        offered = self.meeting.hashes()
-        outcome = self.meeting.sync(ledger, thorough=self.is_thorough(pick))
-        if outcome.waiting:
-            stations.trust(ledger, [each.signer for each in outcome.waiting])
-            outcome = self.meeting.sync(ledger)
-        assert (outcome.error, outcome.unsent, outcome.waiting) == ("", 0, [])
+        offered = self.site.hashes()
+        result = self.site.sync(ledger, thorough=self.is_thorough(pick))
+        if result.waiting:
+            stations.trust(ledger, [listed.signer for listed in result.waiting])
+            result = self.site.sync(ledger)
+        assert (result.error, result.unsent, result.waiting) == ("", 0, [])
         return offered
 
     def fetch_all(self, ledger):
         self.fetch(ledger, 0)
 
-    def mishap(self, pick):
+    def lose_something(self, pick):
         if pick == 11:
-            self.meeting.empty()
+            self.site.empty()
         else:
-            self.meeting.lose(pick)
+            self.site.lose_changeset(pick)
 
 
-class ByFolder(BySync):
+class FolderTransport(SyncTransport):
     def __init__(self, folder):
-        self.meeting = InFolder(folder / "share")
+        self.site = InFolder(folder / "share")
 
-    def mishap(self, pick):
-        if pick % 3 or not (files := self.meeting.files()):
-            return super().mishap(pick)
+    def lose_something(self, pick):
+        if pick % 3 or not (files := self.site.files()):
+            return super().lose_something(pick)
         half_copied = files[pick % len(files)]
         half_copied.write_bytes(half_copied.read_bytes()[:200])
 
 
-class Syncing(ThreeStations):
-    @rule(who=WHO, after=st.integers(0, 1))
-    def be_cut_off(self, who, after):
-        self.issue(who)
-        with self.ledger(who) as ledger:
-            outcome = self.road.meeting.sync(ledger, self.road.meeting.failing(after))
-        self.road.meeting.recover()
-        self.error = outcome.error
+class SyncingStations(ThreeStations):
+    @rule(station=STATION_INDEX, after=st.integers(0, 1))
+    def interrupt_a_sync(self, station, after):
+        self.issue(station)
+        with self.ledger(station) as ledger:
+            result = self.transport.site.sync(ledger, self.transport.site.failing_remote(after))
+        self.transport.site.recover()
+        self.error = result.error
 
-    def come_together(self):
-        self.be_cut_off(0, 0)
+    def check_convergence(self):
+        self.interrupt_a_sync(0, 0)
         assert self.error
-        super().come_together()
+        super().check_convergence()
 
 
 @pytest.fixture(autouse=True)
-def short_shelves(monkeypatch):
-    for module in (remote, pull):
-        monkeypatch.setattr(module, "SHELF_SIZE", 3)
+def small_partitions(monkeypatch):
+    monkeypatch.setattr("gaugebook.sync.remote.SHELF_SIZE", 3)
+    monkeypatch.setattr("gaugebook.sync.pull.SHELF_SIZE", 3)
 
 
-def explore(machine, examples):
+def run_machine(machine, examples):
     limits = settings(max_examples=examples, stateful_step_count=25, phases=[Phase.generate])
     run_state_machine_as_test(machine, settings=limits)
 
 
-def test_three_stations_that_meet_in_a_folder():
-    explore(type("InAFolder", (Syncing,), {"road_kind": ByFolder}), 4 * EFFORT)
+def test_three_stations_that_sync_through_a_folder():
+    run_machine(
+        type("FolderStations", (SyncingStations,), {"road_kind": FolderTransport}), 4 * EFFORT
+    )
 
 
-def test_three_stations_that_meet_in_a_database(postgres):
-    class ByDatabase(BySync):
+def test_three_stations_that_sync_through_a_database(postgres):
+    class DatabaseTransport(SyncTransport):
         def __init__(self, folder):
-            self.meeting = InDatabase(postgres, "three")
+            self.site = DatabaseSite(postgres, "three")
 
-    class InADatabase(Syncing):
-        road_kind = ByDatabase
+    class DatabaseStations(SyncingStations):
+        transport_class = DatabaseTransport
 
-        def come_together(self):
-            super().come_together()
-            meeting = self.road.meeting
-            ((net,),) = meeting.sql("SELECT sum(net_volume) FROM gaugebook.totals", meeting.office)
+        def check_convergence(self):
+            super().check_convergence()
+            site = self.transport.site
+            ((net,),) = site.sql("SELECT sum(net_volume) FROM gaugebook.totals", site.office)
             with self.ledger(0) as ledger:
                 assert (net or Decimal(0)) == total_of(ledger)[0]
 
-    explore(InADatabase, 3 * EFFORT)
+    run_machine(DatabaseStations, 3 * EFFORT)

@@ -1,4 +1,4 @@
-"""Sync through a folder, and trust."""
+"""Sync through a folder, and trusting and distrusting stations."""
 
 import gzip
 import json
@@ -15,7 +15,7 @@ from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.entries import digest, signed
 from gaugebook.registers.register import CARS
-from gaugebook.sync import pull, remote, stations
+from gaugebook.sync import stations
 from gaugebook.sync.remote import HELLO, Changeset, pack
 from helpers.remotes import InFolder
 from helpers.stations import at_base, cloned, exported, statuses
@@ -29,12 +29,12 @@ def third(tmp_path):
         yield opened
 
 
-def waiting(outcome):
-    return {each.signer.prefix: each.waiting for each in outcome.waiting}
+def waiting_counts(result):
+    return {station.signer.prefix: station.waiting_entries for station in result.waiting}
 
 
-def newest(share, ledger):
-    """Sync, and give the file that this adds."""
+def sync_one_file(share, ledger):
+    """Sync, and return the one file that this adds."""
     before = share.files()
     share.sync(ledger)
     (path,) = set(share.files()) - set(before)
@@ -45,16 +45,16 @@ def test_a_new_laptop_joins_on_the_command_line(cli, tmp_path, share, home):
     assert "Meeting place is missing" in cli("sync").err
     with Ledger(shutil.copytree(FIXTURES / "version-1", tmp_path / "old")) as old:
         share.sync(old)
-        said = cli("sync", share.path)
-        assert (said.code, cli("tickets list --json").json) == (0, [])
-        assert f"Station {own_signer(old)} waits to be trusted" in said.out
+        result = cli("sync", share.path)
+        assert (result.code, cli("tickets list --json").json) == (0, [])
+        assert f"Station {own_signer(old)} waits to be trusted" in result.out
         us, them = cli("stations list --json").json
         assert (us["status"], them["status"], them["waiting"]) == (
             "this station",
             "waiting",
             old.size(),
         )
-        assert waiting(share.sync(old)) == {us["prefix"]: 0}
+        assert waiting_counts(share.sync(old)) == {us["prefix"]: 0}
         assert "is not that of V1" in cli("stations trust V1 --fingerprint 0000-0000").err
         assert "is not known here" in cli("stations trust V2").err
         assert cli("stations trust v1 --fingerprint", them["fingerprint"].lower()).code == 0
@@ -66,10 +66,10 @@ def test_a_new_laptop_joins_on_the_command_line(cli, tmp_path, share, home):
     assert (cli("sync --off").code, cli("sync").code) == (0, 2)
 
 
-def test_a_bad_place_is_refused_and_replaces_nothing(cli, share, home, tmp_path):
+def test_a_bad_address_is_refused_and_replaces_nothing(cli, share, home, tmp_path):
     cli("sync", share.path)
     (file := tmp_path / "file").write_text("")
-    for place, words in {
+    for address, message in {
         tmp_path / "no" / "drive": "no such file or folder",
         file: "Cannot use",
         home / "inside": "data folder",
@@ -81,44 +81,46 @@ def test_a_bad_place_is_refused_and_replaces_nothing(cli, share, home, tmp_path)
         "postgresql://127.0.0.1/db": "must have the form",
         "postgresql://u@127.0.0.1/db?sslmode=maybe": "must be one of",
     }.items():
-        said = cli("sync", place)
-        assert (said.code, words in said.err, "hunter2" in said.err) == (2, True, False), place
+        result = cli("sync", address)
+        assert (result.code, message in result.err, "hunter2" in result.err) == (2, True, False), (
+            address
+        )
     assert str(share.path) in cli("sync").out
 
 
-def test_with_the_drive_away_records_wait(ledger, other, tmp_path):
+def test_entries_wait_while_the_drive_is_disconnected(ledger, other, tmp_path):
     (drive := tmp_path / "drive").mkdir()
     (share := InFolder(drive / "share")).join(ledger, other)
     drive.rename(away := tmp_path / "away")
     numbers = [issue(ledger), issue(ledger, 9000)]
-    outcome = share.sync(ledger)
-    assert (bool(outcome.error), bool(outcome.succeeded), outcome.unsent) == (True, True, 2)
+    result = share.sync(ledger)
+    assert (bool(result.error), bool(result.last_success), result.unsent) == (True, True, 2)
     away.rename(drive)
     assert (share.sync(ledger).sent, share.sync(other).sent) == (2, 0)
     assert sorted(statuses(other)) == numbers
 
 
-def test_trust_is_not_handed_on(ledger, other, third, share):
+def test_trust_is_not_transitive(ledger, other, third, share):
     share.join(ledger, other)
     issue(third)
     import_file(other, exported(third))
     share.sync(other)
-    assert (waiting(share.sync(ledger)), statuses(ledger)) == ({"C": 1}, {})
+    assert (waiting_counts(share.sync(ledger)), statuses(ledger)) == ({"C": 1}, {})
 
 
-def test_unsigned_records_come_in_on_the_word_of_who_imported_them(ledger, other, share, tmp_path):
+def test_unsigned_entries_are_accepted_from_a_trusted_importer(ledger, other, share, tmp_path):
     import_file(other, FIXTURES / "version-1" / "records.gaugebook")
     share.join(other, ledger)
     assert len(statuses(ledger)) == 12
     assert tickets.fetch(ledger, "V1-000001").signatures == ()
 
 
-def test_a_stranger_under_a_trusted_prefix_waits(cli, ledger, other, third, share):
+def test_an_unknown_key_under_a_trusted_prefix_waits(cli, ledger, other, third, share):
     share.join(ledger, other)
     prefixes.set_prefix(third, "B")
     issue(third)
     share.sync(third)
-    assert (waiting(share.sync(ledger)), statuses(ledger)) == ({"B": 1}, {})
+    assert (waiting_counts(share.sync(ledger)), statuses(ledger)) == ({"B": 1}, {})
     assert "has 2 keys" in cli("stations trust B").err
 
 
@@ -131,65 +133,71 @@ def test_a_stations_earlier_prefix_is_trusted_with_it(cli, ledger, other, share)
     assert (share.sync(ledger).waiting, list(statuses(ledger))) == ([], ["B-000001"])
 
 
-def reworded(data):
-    """With another figure, and a hash to match."""
+def forged(data):
+    """Return the changeset with an altered quantity, and a hash to match."""
     header, _, packed = data.partition(b"\n")
-    parcel = json.loads(gzip.decompress(packed))
-    entry = parcel["entries"][0]
+    changeset = json.loads(gzip.decompress(packed))
+    entry = changeset["entries"][0]
     entry["body"] = entry["body"].replace("9280", "9820")
     entry["hash"] = digest(*(entry[name] for name in list(entry)[:7]))
-    return header + b"\n" + gzip.compress(json.dumps(parcel).encode())
+    return header + b"\n" + gzip.compress(json.dumps(changeset).encode())
 
 
 @pytest.mark.parametrize(
-    ("spoil", "words"),
+    ("corrupt", "message"),
     [
         (lambda data: data[: len(data) // 2], "still being copied"),
         (lambda data: b"", "still being copied"),
         (lambda data: data[:-6] + bytes(7), "is damaged"),
         (lambda data: b"junk\n" * 9, "is damaged"),
         (lambda data: data.replace(b":1}", b":22}", 1), "newer Gaugebook"),
-        (reworded, "is forged"),
+        (forged, "is forged"),
     ],
 )
-def test_a_bad_file_is_named_holds_nothing_up_and_is_made_good(ledger, other, share, spoil, words):
+def test_a_bad_file_is_reported_skipped_and_sent_again(ledger, other, share, corrupt, message):
     share.join(ledger, other)
     first = issue(other)
-    path = newest(share, other)
+    path = sync_one_file(share, other)
     second = issue(other, 9000)
     share.sync(other)
-    path.write_bytes(spoilt := spoil(path.read_bytes()))
-    (named,) = share.sync(ledger).set_aside
-    assert (path.name in named, words in named, list(statuses(ledger))) == (True, True, [second])
+    path.write_bytes(corrupted := corrupt(path.read_bytes()))
+    (skipped,) = share.sync(ledger).skipped
+    assert (path.name in skipped, message in skipped, list(statuses(ledger))) == (
+        True,
+        True,
+        [second],
+    )
     assert share.sync(other).sent == 1
     share.sync(ledger)
-    assert (sorted(statuses(ledger)), path.read_bytes()) == ([first, second], spoilt)
+    assert (sorted(statuses(ledger)), path.read_bytes()) == ([first, second], corrupted)
     path.unlink()
-    assert share.sync(ledger).set_aside == []
+    assert share.sync(ledger).skipped == []
 
 
-def test_a_signed_record_that_cannot_be_listed_costs_only_its_file(ledger, other, share):
+def test_a_signed_entry_that_cannot_be_indexed_skips_only_its_file(ledger, other, share):
     share.join(ledger, other)
     entry = tickets.fetch(other, number := issue(other)).entry
-    path = newest(share, other)
+    path = sync_one_file(share, other)
     fields = ("B.x", 1, "ticket", "nonsense", entry.at, entry.body, "")
     bad = type(entry)(*fields, digest(*fields))
     with other.transaction():
         sign = other.key().sign
-    parcel = Changeset("pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])])
-    path.with_name("50-bad.parcel").write_bytes(pack(parcel))
-    (named,) = share.sync(ledger).set_aside
-    assert ("50-bad.parcel cannot be taken" in named, list(statuses(ledger))) == (True, [number])
+    changeset = Changeset(
+        "pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])]
+    )
+    path.with_name("50-bad.parcel").write_bytes(pack(changeset))
+    (skipped,) = share.sync(ledger).skipped
+    assert ("50-bad.parcel cannot be taken" in skipped, list(statuses(ledger))) == (True, [number])
 
 
-def test_a_late_file_is_taken_and_a_round_looks_at_little(ledger, other, share, monkeypatch):
-    for module in (remote, pull):
-        monkeypatch.setattr(module, "SHELF_SIZE", 2)
+def test_a_late_file_is_read_and_full_partitions_are_not_listed(ledger, other, share, monkeypatch):
+    monkeypatch.setattr("gaugebook.sync.remote.SHELF_SIZE", 2)
+    monkeypatch.setattr("gaugebook.sync.pull.SHELF_SIZE", 2)
     share.join(ledger, other)
     paths = []
     for gallons in range(1000, 1008):
         tickets.issue_all(other, [at_base(gallons)])
-        paths.append(newest(share, other))
+        paths.append(sync_one_file(share, other))
     late, whole = paths[1], paths[1].read_bytes()
     late.write_bytes(whole[:300])
     paths[3].rename(hidden := paths[3].with_name(".copying.parcel"))
@@ -198,18 +206,19 @@ def test_a_late_file_is_taken_and_a_round_looks_at_little(ledger, other, share, 
     assert len(statuses(ledger)) == 6
     late.write_bytes(whole)
     hidden.rename(paths[3])
-    assert (share.sync(ledger).set_aside, len(statuses(ledger))) == ([], 8)
+    assert (share.sync(ledger).skipped, len(statuses(ledger))) == ([], 8)
     share.sync(ledger)
     issue(other)
     share.sync(other)
-    place, looked, read = share.open(), [], []
-    parcels, reader = place.parcels, place.read
-    place.parcels = lambda shelves: looked.extend(shelves) or parcels(shelves)
-    place.read = lambda spot: read.append(spot) or reader(spot)
-    assert (share.sync(ledger, place).fetched, len(looked), len(read)) == ({"ticket": 1}, 2, 1)
+    remote = share.open()
+    listed, read = [], []
+    list_changesets, read_changeset = remote.list_changesets, remote.read
+    remote.list_changesets = lambda names: listed.extend(names) or list_changesets(names)
+    remote.read = lambda key: read.append(key) or read_changeset(key)
+    assert (share.sync(ledger, remote).fetched, len(listed), len(read)) == ({"ticket": 1}, 2, 1)
 
 
-def test_one_station_refills_an_emptied_place_for_all(ledger, other, third, share):
+def test_one_station_refills_an_emptied_remote_for_all(ledger, other, third, share):
     numbers = [issue(ledger), issue(other)]
     share.join(ledger, other)
     share.empty()
@@ -219,7 +228,7 @@ def test_one_station_refills_an_emptied_place_for_all(ledger, other, third, shar
     assert (sorted(statuses(third)), share.sync(other).sent) == (numbers, 0)
 
 
-def test_what_a_station_loses_comes_back(ledger, other, share):
+def test_sync_recovers_from_a_lost_ledger_or_state_file(ledger, other, share):
     numbers = [issue(ledger), issue(other)]
     share.join(ledger, other)
     other.close()
@@ -227,11 +236,11 @@ def test_what_a_station_loses_comes_back(ledger, other, share):
     (ledger.home / "sync.sqlite").write_bytes(b"junk" * 999)
     with Ledger(other.home) as emptied:
         assert (share.sync(emptied).sent, sorted(statuses(emptied))) == (0, numbers)
-    outcome = share.sync(ledger)
-    assert (outcome.error, outcome.sent) == ("", 0)
+    result = share.sync(ledger)
+    assert (result.error, result.sent) == ("", 0)
 
 
-def test_cloned_disks_overwrite_nothing_and_their_clash_is_told(cli, ledger, share):
+def test_cloned_disks_overwrite_nothing_and_their_conflict_is_reported(cli, ledger, share):
     cli("sync", share.path)
     with cloned(ledger) as clone:
         issue(clone, 9000)
@@ -249,8 +258,8 @@ def test_a_copied_folder_is_a_new_station_that_must_be_trusted(
         with Ledger(shutil.copytree(ledger.home, tmp_path / "laptop")) as laptop:
             prefix = prefixes.prefix_of(laptop)
             issue(laptop)
-            assert waiting(share.sync(laptop)) == {"A": 0}
-    assert waiting(share.sync(other)) == waiting(share.sync(ledger)) == {prefix: 1}
+            assert waiting_counts(share.sync(laptop)) == {"A": 0}
+    assert waiting_counts(share.sync(other)) == waiting_counts(share.sync(ledger)) == {prefix: 1}
 
 
 def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third, share, tmp_path):
@@ -258,8 +267,8 @@ def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third,
     tickets.void(other, good, "Spite", "Thief")
     share.join(ledger, other)
     assert "must be a number of that station" in cli("stations distrust B --from A-000002").err
-    said = cli("stations distrust B --from", stolen.lower()).out
-    assert (f"void them: {stolen}." in said, f"stay void: {good}." in said) == (True, True)
+    result = cli("stations distrust B --from", stolen.lower()).out
+    assert (f"void them: {stolen}." in result, f"stay void: {good}." in result) == (True, True)
     assert "no longer be trusted" in search.search(ledger, stolen)[0].flags[0]
     later = issue(other, 8000)
     share.sync(other)
@@ -278,7 +287,7 @@ def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third,
     assert (later in statuses(ledger), search.search(ledger, stolen)[0].flags) == (True, ())
 
 
-def test_a_damaged_list_of_keys_stops_sync_and_no_ticket(ledger, other, share):
+def test_a_damaged_trust_file_stops_sync_but_not_issuing(ledger, other, share):
     share.join(ledger, other)
     (ledger.home / "trust.json").write_text("[{")
     assert issue(ledger) in statuses(ledger)

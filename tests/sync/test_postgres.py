@@ -15,20 +15,18 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.reports.totals import full_list
 from gaugebook.storage.support_file import support_text
 from helpers.database_server import OWNER, PASSWORD
-from helpers.remotes import InDatabase
+from helpers.remotes import DatabaseSite
 from helpers.stations import at_base, statuses
 from helpers.support import FIXTURES, issue
 
 
 @pytest.fixture
 def site(postgres):
-    return InDatabase(postgres, "company")
+    return DatabaseSite(postgres, "company")
 
 
-def test_one_command_prepares_and_the_password_is_kept_out_of_sight(
-    cli, postgres, home, monkeypatch
-):
-    def typed(password):
+def test_one_command_prepares_and_the_password_is_not_exposed(cli, postgres, home, monkeypatch):
+    def set_stdin(password):
         monkeypatch.setattr("sys.stdin", io.StringIO(f"{password}\n"))
 
     postgres.sql("ALTER SYSTEM SET log_statement = 'ddl'", "postgres")
@@ -40,18 +38,18 @@ def test_one_command_prepares_and_the_password_is_kept_out_of_sight(
     assert cli(*prepare).out.count("(as it was)") == 3
     assert "not a station's" in cli("sync", postgres.url(OWNER, "fresh")).err
     monkeypatch.delenv("PGPASSWORD")
-    typed("")
+    set_stdin("")
     assert "needs a password" in cli("sync", url).err
-    typed("not it")
+    set_stdin("not it")
     assert "password is wrong" in cli("sync --password-stdin", url).err
-    typed(password)
+    set_stdin(password)
     assert (url, cli("sync --password-stdin", url).code) == (postgres.url("gulf_rack1", "fresh"), 0)
     assert "is synced" in cli("sync").out
     files = [path for path in home.rglob("*") if path.is_file() and path.name != "sync.secret"]
     seen = [*(path.read_bytes() for path in files), support_text(home, {}).encode()]
     assert b"CREATE ROLE" in postgres.log.read_bytes()
-    for form in (password.encode(), base64.b64encode(password.encode())):
-        assert not any(form in data for data in [*seen, postgres.log.read_bytes()])
+    for encoded in (password.encode(), base64.b64encode(password.encode())):
+        assert not any(encoded in data for data in [*seen, postgres.log.read_bytes()])
     assert (home / "sync.secret").stat().st_mode & 0o077 == 0
     assert "needs a password" in cli("sync", postgres.url("gulf_office", "fresh")).err
     cli("sync --off")
@@ -77,17 +75,18 @@ def test_no_login_changes_or_removes_anything(site, ledger):
         "INSERT INTO gaugebook.shelves VALUES ('elsewhere', 'x')",
         "INSERT INTO gaugebook.lines (parcel, site) VALUES (1, 'elsewhere')",
     ]
-    tries = [(site.station, statement) for statement in forbidden]
-    tries += [(site.office, "INSERT INTO gaugebook.shelves (shelf) VALUES ('x')")]
-    tries += [(site.office, "SELECT * FROM gaugebook.parcels")]
-    for login, statement in tries:
+    attempts = [(site.station, statement) for statement in forbidden]
+    attempts += [(site.office, "INSERT INTO gaugebook.shelves (shelf) VALUES ('x')")]
+    attempts += [(site.office, "SELECT * FROM gaugebook.parcels")]
+    for login, statement in attempts:
         with pytest.raises(DatabaseError, match="42501"):  # Insufficient privilege.
             site.sql(statement, login)
 
 
-def test_each_site_has_only_its_own(postgres, ledger, other):
-    here, there = InDatabase(postgres, "two"), InDatabase(postgres, "two")
-    issue(ledger), issue(other)
+def test_each_site_sees_only_its_own_rows(postgres, ledger, other):
+    here, there = DatabaseSite(postgres, "two"), DatabaseSite(postgres, "two")
+    issue(ledger)
+    issue(other)
     there.sync(other)
     assert (here.sync(ledger).stations, len(here.hashes())) == ([], 1)
     numbers = "SELECT site, number FROM gaugebook.tickets ORDER BY number"
@@ -100,13 +99,17 @@ def test_each_site_has_only_its_own(postgres, ledger, other):
 
 
 def test_the_views_count_as_the_ledger_does(site, ledger, other):
-    twice, voided = (tickets.issue(ledger, at_base(g)).record.number for g in (1000, 2000))
+    corrected_twice, voided = (
+        tickets.issue(ledger, at_base(gallons)).record.number for gallons in (1000, 2000)
+    )
     tickets.issue(ledger, at_base(4000, customer="O'Hare; DROP", date="2026-01-31"))
     tickets.issue(ledger, at_base(8000, customer="o'hare;  drop", date="2026-01-02"))
     site.join(ledger, other)
     tickets.void(other, voided, "Wrong car", "Checker")
     for station, gallons in ((ledger, 1100), (other, 1200)):
-        tickets.issue(station, replace(at_base(gallons), replaces=twice), reason="Misread")
+        tickets.issue(
+            station, replace(at_base(gallons), replaces=corrected_twice), reason="Misread"
+        )
     site.join(ledger, other)
     rows = site.sql("SELECT number, status FROM gaugebook.tickets", site.office)
     assert dict(rows) == statuses(ledger)
@@ -128,11 +131,11 @@ def test_the_views_hold_what_release_1_stored(site, home):
     assert site.sql(sums, site.office) == [expected]
 
 
-def test_a_killed_or_emptied_server_costs_nothing(site, ledger, other):
+def test_a_killed_or_emptied_server_loses_no_entry(site, ledger, other):
     site.join(ledger, other)
     numbers = tickets.issue_all(ledger, [at_base(1000)] * 150)
-    outcome = site.sync(ledger, site.failing(after=1))
-    assert ("does not answer" in outcome.error, outcome.sent, outcome.unsent) == (True, 100, 50)
+    result = site.sync(ledger, site.failing_remote(after=1))
+    assert ("does not answer" in result.error, result.sent, result.unsent) == (True, 100, 50)
     site.recover()
     assert site.sync(ledger).unsent == 0
     site.empty()
@@ -140,17 +143,17 @@ def test_a_killed_or_emptied_server_costs_nothing(site, ledger, other):
     assert sorted(statuses(other)) == numbers
 
 
-def test_tls_is_used_where_offered_and_can_be_demanded(cli, site, postgres, monkeypatch):
+def test_tls_is_used_where_offered_and_can_be_required(cli, site, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", site.station.password)
     assert "offers no TLS" in cli("sync", f"{site.url}?sslmode=require").err
     certificate = postgres.certify()
     postgres.restart("ssl=on")
     try:
-        place = site.open()
-        assert place.connection.run("SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()") == [
-            [True]
-        ]
-        place.close()
+        remote = site.open()
+        assert remote.connection.run(
+            "SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()"
+        ) == [[True]]
+        remote.close()
         assert "certificate is not accepted" in cli("sync", f"{site.url}?sslmode=verify-full").err
         assert cli("sync", f"{site.url}?sslmode=verify-full&sslrootcert={certificate}").code == 0
         assert cli("sync", f"{site.url}?sslmode=require").code == 0

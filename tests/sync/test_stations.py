@@ -1,4 +1,4 @@
-"""What a site's people are told when keys change, files are late, or a name is borrowed."""
+"""What users are told when keys change, files arrive late, or an issuer's name is misused."""
 
 import pytest
 
@@ -16,8 +16,8 @@ from helpers.support import EXAMPLES, issue
 
 
 @pytest.fixture
-def stranger(tmp_path):
-    """It has the prefix of `other`, and is one ticket ahead."""
+def impostor(tmp_path):
+    """An unknown station that has the prefix of `other`, and is one ticket ahead of it."""
     with Ledger(tmp_path / "stranger") as opened:
         prefixes.set_prefix(opened, "B")
         issue(opened)
@@ -32,21 +32,26 @@ def new_pdf(ledger, issuer):
 
 
 @pytest.mark.parametrize("issuer", ["Gulf Terminals", ""])
-def test_an_office_with_no_letterhead_doubts_a_strange_key(ledger, other, stranger, share, issuer):
-    true = new_pdf(other, issuer)
+def test_an_office_with_no_letterhead_warns_of_an_unknown_key(
+    ledger, other, impostor, share, issuer
+):
+    genuine = new_pdf(other, issuer)
     share.join(ledger, other)
-    assert check_pdf(true, ledger).summary.startswith("OK. ")
-    assert "IN DOUBT" in check_pdf(new_pdf(stranger, issuer.upper()), ledger).summary
-    assert check_pdf(new_pdf(stranger, "Another Company"), ledger).summary.startswith("OK. ")
+    assert check_pdf(genuine, ledger).summary.startswith("OK. ")
+    assert "IN DOUBT" in check_pdf(new_pdf(impostor, issuer.upper()), ledger).summary
+    assert check_pdf(new_pdf(impostor, "Another Company"), ledger).summary.startswith("OK. ")
 
 
-def test_an_issuer_stays_known_after_its_key_is_distrusted(ledger, other, stranger):
-    true = new_pdf(other, "Gulf Terminals")
-    accept(ledger.home, *check_pdf(true, ledger).offers)
+def test_an_issuer_stays_known_after_its_key_is_distrusted(ledger, other, impostor):
+    genuine = new_pdf(other, "Gulf Terminals")
+    accept(ledger.home, *check_pdf(genuine, ledger).offers)
     stations.distrust(ledger, own_signer(other))
-    assert [each.state for each in stations.listed(ledger)] == ["this station", "distrusted"]
-    assert "FAILED" in check_pdf(true, ledger).summary
-    assert "IN DOUBT" in check_pdf(new_pdf(stranger, "Gulf Terminals"), ledger).summary
+    assert [listed.status for listed in stations.list_stations(ledger)] == [
+        "this station",
+        "distrusted",
+    ]
+    assert "FAILED" in check_pdf(genuine, ledger).summary
+    assert "IN DOUBT" in check_pdf(new_pdf(impostor, "Gulf Terminals"), ledger).summary
 
 
 def test_accepting_nothing_says_so(cli, other):
@@ -61,14 +66,14 @@ def test_a_station_that_lost_its_key_is_told_what_the_old_one_may_be(cli, ledger
     assert "lost or replaced" in cli("tickets verify", before).out
 
 
-def test_sync_warns_once_of_two_keys_under_a_prefix(cli, other, stranger, share):
+def test_sync_warns_once_of_two_keys_under_a_prefix(cli, other, impostor, share):
     share.sync(other)
     assert "Warning" not in cli("sync", share.path).out
-    share.sync(stranger)
+    share.sync(impostor)
     assert cli("sync").out.count("another key is known here under the prefix B") == 1
 
 
-def test_a_late_file_is_not_taken_for_a_damaged_ledger(cli, ledger, other, share):
+def test_a_late_file_is_not_mistaken_for_a_damaged_ledger(cli, ledger, other, share):
     share.join(ledger, other)
     cli("sync", share.path)
     before = set(share.files())
@@ -110,6 +115,12 @@ def test_a_report_of_a_distrusted_key_gives_no_density(cli, ledger, other, share
     assert cli(cite, "B-000001").code == 0
 
 
-def test_a_file_is_no_meeting_place(cli, tmp_path):
+def test_a_file_cannot_be_a_remote(cli, tmp_path):
     (file := tmp_path / "file").write_text("")
     assert "it is a file, not a folder" in cli("sync", file).err
+
+
+def test_a_status_label_can_change_without_changing_its_json(cli, ledger, monkeypatch):
+    monkeypatch.setitem(stations._STATUS_LABELS, stations.StationStatus.OWN, "reworded")
+    assert "reworded" in cli("stations list").out
+    assert [line["status"] for line in cli("stations list --json").json] == ["this station"]

@@ -1,4 +1,4 @@
-"""Sync as the window shows it."""
+"""Sync in the window: the status bar, and the dialogs for the remote and the stations."""
 
 import subprocess
 import sys
@@ -13,7 +13,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import config, worker
 from gaugebook.sync.folder import Folder
-from helpers.remotes import InDatabase, InFolder
+from helpers.remotes import DatabaseSite, InFolder
 from helpers.stations import statuses
 from helpers.support import EXAMPLES, issue
 from helpers.user import remark
@@ -21,32 +21,32 @@ from helpers.user import remark
 
 @pytest.fixture
 def share(tmp_path, monkeypatch):
-    monkeypatch.setattr(worker, "EVERY_S", 0.05)
-    monkeypatch.setattr("gaugebook_gui.sync.status._TICK_MS", 20)
+    monkeypatch.setattr(worker, "SYNC_INTERVAL_S", 0.05)
+    monkeypatch.setattr("gaugebook_gui.sync.status._POLL_INTERVAL_MS", 20)
     return InFolder(tmp_path / "share")
 
 
-def until(condition):
-    give_up = time.monotonic() + 120
+def wait_until(condition):
+    deadline = time.monotonic() + 120
     while not condition():
-        assert time.monotonic() < give_up
+        assert time.monotonic() < deadline
         QApplication.processEvents()
         time.sleep(0.01)
 
 
-def bar(user):
+def status_bar_text(user):
     return user.window.commands.watch.words.text()
 
 
-def joined(user, share, other):
+def join_site(user, share, other):
     with Ledger(user.window.session.home) as ours:
         share.join(ours, other)
     config.choose(user.window.session.home, share.path)
     user.window.commands.keep_in_sync()
-    until(lambda: bar(user).startswith("Synced at"))
+    wait_until(lambda: status_bar_text(user).startswith("Synced at"))
 
 
-def test_a_single_computer_loads_none_of_it(home):
+def test_a_computer_that_does_not_sync_imports_no_sync_code(home):
     code = (
         "import sys, pathlib; from PySide6.QtWidgets import QApplication, QStatusBar;"
         "from gaugebook_gui import app; a = QApplication([]);"
@@ -54,8 +54,8 @@ def test_a_single_computer_loads_none_of_it(home):
         "print(w.findChild(QStatusBar), [m for m in sys.modules"
         " if m.startswith(('gaugebook.sync', 'gaugebook_gui.sync', 'nacl', 'pg8000', 'ssl'))])"
     )
-    said = subprocess.run([sys.executable, "-c", code, home], capture_output=True, text=True)
-    assert said.stdout.strip() == "None []", said.stderr
+    result = subprocess.run([sys.executable, "-c", code, home], capture_output=True, text=True)
+    assert result.stdout.strip() == "None []", result.stderr
 
 
 def test_joining_trusting_and_distrusting(user, share, other):
@@ -66,20 +66,22 @@ def test_joining_trusting_and_distrusting(user, share, other):
         user.type(f"{share.path / 'no' / 'such'}\n")
         assert "no such file" in remark(dialog.form.rows["place"])
         user.fill(dialog.form, place=share.path)
-        dialog.use()
+        dialog.save()
 
     def decide(dialog):
-        until(lambda: "1 station waits to be trusted, with 1 record." in dialog.state.text())
-        until(dialog.trust_button.isEnabled)
+        wait_until(
+            lambda: "1 station waits to be trusted, with 1 record." in dialog.status_label.text()
+        )
+        wait_until(dialog.trust_button.isEnabled)
         assert statuses(session.ledger) == {}
         user.click(dialog.trust_button)
         assert own_signer(other).fingerprint in user.said[-1]
-        until(lambda: number in statuses(session.ledger))
+        wait_until(lambda: number in statuses(session.ledger))
         dialog.list.selectRow(1)
-        user.in_next_dialog(lambda asked: (user.type(number), asked.distrust()))
+        user.in_next_dialog(lambda distrust_dialog: (user.type(number), distrust_dialog.distrust()))
         user.click(dialog.distrust_button)
         assert dialog.list.cells_at(1)[3] == f"Distrusted from {number}"
-        user.click(dialog.stop)
+        user.click(dialog.stop_button)
 
     user.in_next_dialog(choose)
     user.in_next_dialog(decide)
@@ -88,65 +90,79 @@ def test_joining_trusting_and_distrusting(user, share, other):
 
 
 def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, monkeypatch):
-    joined(user, share, other)
+    join_site(user, share, other)
     user.fill(product="t", volume=1000, temperature=70)
     monkeypatch.setenv("GAUGEBOOK_HOME", str(other.home))
     number = cli("pycnometer --issue --json", EXAMPLES / "toluene.toml").json["number"]
     share.sync(other)
-    until(lambda: number in statuses(user.window.session.ledger))
+    wait_until(lambda: number in statuses(user.window.session.ledger))
     user.in_next_dialog(lambda dialog: user.press("Alt+U"))
     user.press("Alt+L")
     assert number in user.result
     tickets.void(other, number, "Mix-up", "Analyst")
     share.sync(other)
-    until(lambda: "void" in remark(user.tab.form.rows["density"]))
+    wait_until(lambda: "void" in remark(user.tab.form.rows["density"]))
 
 
-def test_an_arrival_leaves_the_chosen_tickets_chosen(user, share, other):
+def test_a_synced_ticket_does_not_change_the_selection(user, share, other):
     numbers = {issue(other), issue(other, 9000)}
-    joined(user, share, other)
+    join_site(user, share, other)
     listed = user.window.go("tickets").list
     listed.selectAll()
     issue(other, 8000)
     share.sync(other)
-    until(lambda: len(listed.items) == 3)
+    wait_until(lambda: len(listed.items) == 3)
     assert {line.number for line in listed.chosen()} == numbers
 
 
-def test_a_share_that_hangs_holds_up_no_ticket(user, share, other, monkeypatch):
-    joined(user, share, other)
-    hanging, back, shelves = threading.Event(), threading.Event(), Folder.shelves
-    monkeypatch.setattr(Folder, "shelves", lambda f: (hanging.set(), back.wait(), shelves(f))[2])
-    monkeypatch.setattr(worker, "_SILENT_S", 0.1)
+def test_a_share_that_hangs_does_not_block_issuing(user, share, other, monkeypatch):
+    join_site(user, share, other)
+    hanging, released = threading.Event(), threading.Event()
+    list_partitions = Folder.list_partitions
+
+    def hang(remote):
+        hanging.set()
+        released.wait()
+        return list_partitions(remote)
+
+    monkeypatch.setattr(Folder, "list_partitions", hang)
+    monkeypatch.setattr(worker, "_STALLED_AFTER_S", 0.1)
     try:
-        until(hanging.is_set)
+        wait_until(hanging.is_set)
         issue(user.window.session.ledger)
-        until(lambda: "NOT SYNCING. Last synced at" in bar(user) and "1 record waits" in bar(user))
+        wait_until(
+            lambda: (
+                "NOT SYNCING. Last synced at" in status_bar_text(user)
+                and "1 record waits" in status_bar_text(user)
+            )
+        )
     finally:
-        back.set()
-    until(lambda: "No records wait" in bar(user) and len(share.hashes()) == 1)
+        released.set()
+    wait_until(lambda: "No records wait" in status_bar_text(user) and len(share.hashes()) == 1)
 
 
 def test_a_database_asks_for_its_password(user, postgres, share):
-    site = InDatabase(postgres)
+    site = DatabaseSite(postgres)
 
     def choose(dialog):
         user.type(site.url)
         dialog.form.put({"password": "wrong"})
         user.press("Alt+S")
-        until(lambda: remark(dialog.form.rows["password"]))
+        wait_until(lambda: remark(dialog.form.rows["password"]))
         assert user.focus == "Password"
         dialog.form.put({"password": site.station.password})
-        dialog.use()
+        dialog.save()
 
     user.in_next_dialog(choose)
-    user.in_next_dialog(lambda dialog: until(lambda: dialog.state.text().startswith("Synced")))
+    user.in_next_dialog(
+        lambda dialog: wait_until(lambda: dialog.status_label.text().startswith("Synced"))
+    )
     user.menu("Sync with the site")
     assert len(site.contents()) == 1
 
 
-def test_the_support_file_says_how_sync_stands(user, share, other, tmp_path):
-    joined(user, share, other)
+def test_the_support_file_includes_the_sync_status(user, share, other, tmp_path):
+    join_site(user, share, other)
     user.paths.append(path := tmp_path / "support.txt")
     user.menu("Save a support file")
     assert f"Meeting place: {share.path}\nSync: Sync" in path.read_text("utf-8")
