@@ -1,7 +1,4 @@
-"""Which of the lines over a block of figures are its header.
-
-A sheet of figures, cut into blocks: the lines of text over each, its header and its rows.
-"""
+"""Splits a sheet into blocks of numbers, each with its header and the lines of text above it."""
 
 import re
 from collections.abc import Callable
@@ -10,39 +7,199 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from gaugebook.importing.cell_values import SAMPLED_ROWS, Line, is_figure, is_word, lines_of, rough
-from gaugebook.importing.table_headers import Heading, heading
+from gaugebook.importing.cell_values import (
+    SAMPLED_ROWS,
+    NumberedRow,
+    filled_rows,
+    is_figure,
+    is_word,
+    rough,
+)
+from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.spreadsheets.cells import Cell, NumberWithUnit, Sheet, text_of
 from gaugebook.values.vocabulary import look_up_unit
 
-_NOUNS = (
+# The tags of words that name what a column measures.
+_QUANTITY_TAGS = (
     *("outage", "innage", "level", "reading", "fraction", "volume", "liquid", "weight"),
     *("temperature", "density", "gravity"),
 )
+_MAX_HEADER_ROWS = 3
 
 
-def is_known(title: Heading) -> bool:
-    return title.says(*_NOUNS) or bool(title.units)
+class DataBlock(Struct):
+    """The rows of numbers under one header. Every row is as wide as `titles`.
+
+    `above` holds the lines of text between the previous block and the header. `header_rows` are
+    the numbers of the rows that the column `titles` came from.
+    """
+
+    above: list[NumberedRow]
+    header_rows: list[int]
+    titles: list[str]
+    rows: list[NumberedRow]
+
+    @property
+    def headings(self) -> list[Heading]:
+        return [parse_heading(title) for title in self.titles]
+
+    def sample_values(self, column: int) -> list[Decimal]:
+        """Return a column's first numbers, parsed leniently, to tell what kind of column it is."""
+        values = (rough(row[column]) for _, row in self.rows[:SAMPLED_ROWS])
+        return [value for value in values if value is not None]
+
+    def numeric_columns(self) -> list[int]:
+        """Return the columns that hold more numbers than words."""
+        return _numeric_columns([row for _, row in self.rows[:SAMPLED_ROWS]])
 
 
-def is_a_whole_header(row: list[Cell], figured: list[int]) -> bool:
-    return len(figured) > 1 and all(is_known(heading(text_of(row[x]))) for x in figured)
+class SheetBlocks(Struct):
+    """A sheet's blocks. `between` holds the lines of text within and after them."""
+
+    blocks: list[DataBlock]
+    between: list[NumberedRow]
+
+    @property
+    def text_rows(self) -> list[NumberedRow]:
+        """Every line that is neither a header nor data, in the order of the file."""
+        return sorted([line for block in self.blocks for line in block.above] + self.between)
 
 
-def find_header(
-    lines: list[Line], sheet: Sheet, figured: list[int], width: int
+def find_blocks(sheet: Sheet, lines: list[NumberedRow]) -> SheetBlocks:
+    """Split a sheet's filled rows into blocks.
+
+    A header starts a new block. A page number or a remark does not.
+    """
+    data_rows = [row for _, row in lines if sum(map(is_figure, row)) > 1]
+    numeric = _numeric_columns(data_rows[:SAMPLED_ROWS])
+    blocks: list[DataBlock] = []
+    between: list[NumberedRow] = []
+    pending: list[NumberedRow] = []  # The lines of text since the last row of data.
+    for number, row in lines:
+        expects_data = _is_complete_header(pending[-1][1], numeric) if pending else bool(blocks)
+        if not _is_data(row, numeric, expects_data):
+            pending.append((number, row))
+            continue
+        if pending or not blocks:
+            header_rows, titles = _find_header(pending, sheet, numeric, len(row))
+            above = [line for line in pending if line[0] not in header_rows]
+            block = DataBlock(above, header_rows, titles, [])
+            if not blocks or _has_own_header(block, numeric):
+                blocks.append(block)
+            else:
+                between += pending
+            pending = []
+        blocks[-1].rows.append((number, _join_unit_cells(row, blocks[-1].titles)))
+    return SheetBlocks(blocks, between + pending)
+
+
+def transpose_if_sideways(
+    sheet: Sheet, role_of: Callable[[Heading], str], roles: set[str]
+) -> Sheet:
+    """Turn rows into columns if the numbers run along rows. Otherwise return the sheet as it is.
+
+    The sheet must be short, and each of the `roles` must be the header of exactly one such row.
+    """
+    lines = filled_rows(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]))
+    if not 1 < len(lines) < 50:
+        return sheet
+    sideways = [
+        (number, row) for number, row in lines if sum(map(is_figure, row)) > 2 and is_word(row[0])
+    ]
+    found_roles = [role_of(parse_heading(text_of(row[0]))) for _, row in sideways]
+    if any(found_roles.count(role) != 1 for role in roles) or sheet.rows[SAMPLED_ROWS:]:
+        return sheet
+    other_rows = [line[1] for line in lines if line not in sideways]
+    visible = (row for number, row in sideways if number - 1 not in sheet.hidden_rows)
+    transposed = [list(cells) for cells in zip(*visible, strict=True)]
+    note = "The figures run along rows, so a row's number here counts the file's columns."
+    return Sheet(sheet.name, transposed + other_rows, (note,), hidden_rows=sheet.hidden_columns)
+
+
+def _numeric_columns(rows: list[list[Cell]]) -> list[int]:
+    columns = enumerate(zip(*rows, strict=True))
+    return [x for x, cells in columns if sum(map(is_figure, cells)) > sum(map(is_word, cells))]
+
+
+def _is_recognized(heading: Heading) -> bool:
+    """Check whether a text names a quantity or a unit."""
+    return heading.has_tag(*_QUANTITY_TAGS) or bool(heading.units)
+
+
+def _is_complete_header(row: list[Cell], numeric: list[int]) -> bool:
+    """Check whether a row has a recognized header over every numeric column."""
+    return len(numeric) > 1 and all(_is_recognized(parse_heading(text_of(row[x]))) for x in numeric)
+
+
+def _has_own_header(block: DataBlock, numeric: list[int]) -> bool:
+    """Check whether a block's titles are a header, and not a remark within the previous block.
+
+    Unknown words count as a header if they stand over every numeric column.
+    """
+    if any(map(_is_recognized, block.headings)):
+        return True
+    titles = [block.titles[x] for x in numeric]
+    return len(titles) > 1 and all(
+        re.fullmatch(r"[^0-9:]*[^\W\d][^0-9:]*", title) for title in titles
+    )
+
+
+def _is_data(row: list[Cell], numeric: list[int], expects_data: bool) -> bool:
+    """Check whether a row is data. Less proof is needed right after a header or other data."""
+    with_numbers = [x for x, cell in enumerate(row) if is_figure(cell)]
+    words = [text_of(row[x]) for x in numeric if is_word(row[x])]
+    if not with_numbers or any(_is_recognized(parse_heading(word)) for word in words):
+        return False
+    if len(with_numbers) == 1:  # A reading with no volume, or feet over the inches that follow.
+        column = with_numbers[0]
+        is_feet = parse_heading(text_of(row[column])).has_dimension("length") and not words
+        return column in numeric and (expects_data or is_feet) and not _is_date(row[column])
+    return expects_data or not words or len(with_numbers) > 2 * len(words) + 1
+
+
+def _is_date(cell: Cell) -> bool:
+    return bool(re.match(r"[0-9]+[-/.][0-9]+[-/.][0-9]+", text_of(cell)))
+
+
+def _join_unit_cells(row: list[Cell], titles: list[str]) -> list[Cell]:
+    """Move each unit that has a cell of its own into the number on its left.
+
+    A unit stays where it is if it may belong to another column: that is, if a second unit follows
+    it, or if its header names something that the number's header does not.
+    """
+    for x, (cell, after) in enumerate(pairwise(row)):
+        if not isinstance(after, str) or not after or after[0].isdigit() or not is_figure(cell):
+            continue
+        is_alone = not any(look_up_unit(text_of(other)) for other in row[x + 2 : x + 3])
+        headers_agree = (
+            parse_heading(titles[x + 1]).tags - {"unit"} <= parse_heading(titles[x]).tags
+        )
+        is_its_unit = is_alone and headers_agree and look_up_unit(after)
+        if is_its_unit and isinstance(cell, int | float | str) and text_of(cell)[-1].isdigit():
+            row = row.copy()
+            if isinstance(cell, str):
+                row[x] = f"{cell} {after}"
+            else:
+                row[x] = NumberWithUnit(cell, after.strip())
+            row[x + 1] = ""
+    return row
+
+
+def _find_header(
+    lines: list[NumberedRow], sheet: Sheet, numeric: list[int], width: int
 ) -> tuple[list[int], list[str]]:
-    """The header's row numbers and its titles.
+    """Return the header's row numbers and column titles, given the lines of text above a block.
 
-    It is the last line, and those over it while it needs them to be understood.
+    The header is the last line, plus the lines above it for as long as it needs them to be
+    understood. The parts of a title that spans several rows are joined with " | ".
     """
     rows: list[list[str]] = []
     numbers: list[int] = []
-    for number, row in reversed(_without_captions(lines, figured)):
-        texts = _spread(number, row, sheet, figured)
+    for number, row in reversed(_drop_captions(lines, numeric)):
+        texts = _spread_merged_cells(number, row, sheet, numeric)
         if not any(re.search(r"""[\w%°"']""", text) for text in texts):
             numbers.append(number)  # A rule of dashes.
-        elif len(rows) < 3 and _continues(texts, rows, figured):
+        elif len(rows) < _MAX_HEADER_ROWS and _belongs_to_header(texts, rows, numeric):
             rows.insert(0, texts)
             numbers.append(number)
         else:
@@ -51,166 +208,69 @@ def find_header(
     return numbers, titles
 
 
-def _without_captions(lines: list[Line], figured: list[int]) -> list[Line]:
-    """A line such as "Bottom cone" may stand between a header and its figures."""
+def _drop_captions(lines: list[NumberedRow], numeric: list[int]) -> list[NumberedRow]:
+    """Drop up to two lines, such as "Bottom cone", that stand between a header and its numbers."""
     for end in range(len(lines), max(0, len(lines) - 3), -1):
         texts = [text_of(cell) for cell in lines[end - 1][1]]
         if sum(map(bool, texts)) > 1:
-            is_a_header = all(is_known(heading(texts[x])) for x in figured if texts[x])
-            return (
-                lines[:end] if is_a_header and sum(bool(texts[x]) for x in figured) > 1 else lines
-            )
-        if _continues(texts, [], figured):
+            titles = [texts[x] for x in numeric if texts[x]]
+            is_header = all(_is_recognized(parse_heading(title)) for title in titles)
+            return lines[:end] if is_header and len(titles) > 1 else lines
+        if _belongs_to_header(texts, [], numeric):
             break
     return lines
 
 
-def _spread(number: int, row: list[Cell], sheet: Sheet, figured: list[int]) -> list[str]:
-    """A merged cell heads each of its columns, unless it spans them all as a title does."""
+def _spread_merged_cells(
+    number: int, row: list[Cell], sheet: Sheet, numeric: list[int]
+) -> list[str]:
+    """Return a row's texts, with each merged cell repeated in all of its columns.
+
+    A cell that spans all the numeric columns is a title, and is not repeated.
+    """
     texts = [" ".join(text_of(cell).split()) for cell in row]
     for top, left, bottom, right in sheet.merged:
-        if top < number <= bottom + 1 and any(not left <= x <= right for x in figured):
+        if top < number <= bottom + 1 and any(not left <= x <= right for x in numeric):
             for x in range(left, min(right + 1, len(texts))):
                 texts[x] = text_of(sheet.rows[top][left])
     return texts
 
 
-def _continues(texts: list[str], below: list[list[str]], figured: list[int]) -> bool:
+def _belongs_to_header(texts: list[str], below: list[list[str]], numeric: list[int]) -> bool:
+    """Check whether a line is part of the header, given the header rows found `below` it."""
     filled = [x for x, text in enumerate(texts) if text]
     if len(filled) == 1:
-        only = heading(texts[filled[0]])
-        is_a_unit = bool(only.units) and only.said <= {"air", "vacuo", "plain"} and not only.unknown
-        is_over_feet = bool(below) and is_known(only) and not only.unknown and filled[0] > 0
-        has_its_own = any(heading(row[filled[0]]).units for row in below)
-        return filled[0] in figured and ((is_a_unit and not has_its_own) or is_over_feet)
+        return filled[0] in numeric and _is_lone_header_cell(texts[filled[0]], filled[0], below)
     if any(text.endswith(":") for text in texts):
         return False
     if not below:
-        first = heading(texts[filled[0]])
-        is_a_fact = first.says("volume", "weight", "vessel") and is_figure(texts[filled[1]])
-        return not is_a_fact
-    if any(heading(text).says("title") for text in texts):
-        return False
-    titles = [" ".join(row[x] for row in below).strip() for x in figured]
-    is_whole = all(heading(title).says(*_NOUNS) for title in titles)
-    has_twins = len(set(titles)) < len(titles)
-    is_a_fact = any(is_figure(text) for text in texts)
-    if not has_twins and not any(heading(text).says(*_NOUNS) for text in texts):
-        return False
-    return (has_twins or not is_whole) and not is_a_fact
+        # "Capacity, 30000" is a fact about the car, and not a header.
+        is_label = parse_heading(texts[filled[0]]).has_tag("volume", "weight", "vessel")
+        return not (is_label and is_figure(texts[filled[1]]))
+    return _is_upper_header_row(texts, below, numeric)
 
 
-class Block(Struct):
-    """Rows are numbered as in the file, and all are as wide as `titles`.
+def _is_lone_header_cell(text: str, column: int, below: list[list[str]]) -> bool:
+    """Check whether the only filled cell of a line is part of its column's header.
 
-    `above` are the lines of text since the block before. `header` are the rows of the titles.
+    It is if it gives a unit that the column lacks, or if it is a known word over other header
+    rows, as "Outage" may stand over "ft" and "in". In the first column, such a word is a title.
     """
-
-    above: list[Line]
-    header: list[int]
-    titles: list[str]
-    rows: list[Line]
-
-    @property
-    def headings(self) -> list[Heading]:
-        return [heading(title) for title in self.titles]
-
-    def values(self, x: int) -> list[Decimal]:
-        """A column's first numbers, read roughly, to tell what kind of column it is."""
-        return [v for _, row in self.rows[:SAMPLED_ROWS] if (v := rough(row[x])) is not None]
-
-    def figured(self) -> list[int]:
-        """The columns that hold more figures than words."""
-        return _figured([row for _, row in self.rows[:SAMPLED_ROWS]])
-
-
-class Blocks(Struct):
-    """`between` are the lines of text within and after the blocks."""
-
-    blocks: list[Block]
-    between: list[Line]
-
-    @property
-    def prose(self) -> list[Line]:
-        return sorted([line for b in self.blocks for line in b.above] + self.between)
-
-
-def upright(sheet: Sheet, role_of: Callable[[Heading], str], roles: set[str]) -> Sheet:
-    """Figures that run along rows, each row headed as one of the `roles`, become columns."""
-    if not 1 < len(lines := lines_of(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]))) < 50:
-        return sheet
-    along = [line for line in lines if sum(map(is_figure, line[1])) > 2 and is_word(line[1][0])]
-    found = [role_of(heading(text_of(row[0]))) for _, row in along]
-    if any(found.count(role) != 1 for role in roles) or sheet.rows[SAMPLED_ROWS:]:
-        return sheet
-    titles = [line[1] for line in lines if line not in along]
-    shown = (row for number, row in along if number - 1 not in sheet.hidden_rows)
-    turned = [list(cells) for cells in zip(*shown, strict=True)]
-    note = "The figures run along rows, so a row's number here counts the file's columns."
-    return Sheet(sheet.name, turned + titles, (note,), hidden_rows=sheet.hidden_columns)
-
-
-def find_blocks(sheet: Sheet, lines: list[Line]) -> Blocks:
-    """A header starts a new block. A page's number or a remark does not."""
-    figured = _figured([row for _, row in lines if sum(map(is_figure, row)) > 1][:SAMPLED_ROWS])
-    blocks: list[Block] = []
-    between: list[Line] = []
-    waiting: list[Line] = []
-    for number, row in lines:
-        within = is_a_whole_header(waiting[-1][1], figured) if waiting else bool(blocks)
-        if not _is_data(row, figured, within):
-            waiting.append((number, row))
-            continue
-        if waiting or not blocks:
-            header, titles = find_header(waiting, sheet, figured, len(row))
-            block = Block([line for line in waiting if line[0] not in header], header, titles, [])
-            if blocks and not any(map(is_known, block.headings)) and not _renames(block, figured):
-                between += waiting
-            else:
-                blocks.append(block)
-            waiting = []
-        blocks[-1].rows.append((number, _with_units(row, blocks[-1].titles)))
-    return Blocks(blocks, between + waiting)
-
-
-def _figured(rows: list[list[Cell]]) -> list[int]:
-    columns = enumerate(zip(*rows, strict=True))
-    return [x for x, cells in columns if sum(map(is_figure, cells)) > sum(map(is_word, cells))]
-
-
-def _renames(block: Block, figured: list[int]) -> bool:
-    """Whether words that we do not know stand over every column, as a header's would."""
-    titles = [block.titles[x] for x in figured]
-    return len(titles) > 1 and all(re.fullmatch(r"[^0-9:]*[^\W\d][^0-9:]*", t) for t in titles)
-
-
-def _is_data(row: list[Cell], figured: list[int], within: bool) -> bool:
-    figures = [x for x, cell in enumerate(row) if is_figure(cell)]
-    words = [text_of(row[x]) for x in figured if is_word(row[x])]
-    if not figures or any(is_known(heading(word)) for word in words):
+    heading = parse_heading(text)
+    if heading.unknown_words:
         return False
-    if len(figures) == 1:  # A reading with no volume, or feet over the inches that follow.
-        is_feet = heading(text_of(row[figures[0]])).names("length") and not words
-        return figures[0] in figured and (within or is_feet) and not _is_dated(row[figures[0]])
-    return within or not words or len(figures) > 2 * len(words) + 1
+    is_unit = bool(heading.units) and heading.tags <= {"air", "vacuo", "plain"}
+    if is_unit and not any(parse_heading(row[column]).units for row in below):
+        return True
+    return bool(below) and _is_recognized(heading) and column > 0
 
 
-def _is_dated(cell: Cell) -> bool:
-    return bool(re.match(r"[0-9]+[-/.][0-9]+[-/.][0-9]+", text_of(cell)))
-
-
-def _with_units(row: list[Cell], titles: list[str]) -> list[Cell]:
-    """A unit in a cell of its own joins the figure before it, unless it may be another's."""
-    for x, (cell, after) in enumerate(pairwise(row)):
-        if not isinstance(after, str) or not after or after[0].isdigit() or not is_figure(cell):
-            continue
-        is_alone = not any(look_up_unit(text_of(other)) for other in row[x + 2 : x + 3])
-        is_its_own = heading(titles[x + 1]).said - {"unit"} <= heading(titles[x]).said
-        is_a_unit = is_alone and is_its_own and look_up_unit(after)
-        if is_a_unit and isinstance(cell, int | float | str) and text_of(cell)[-1].isdigit():
-            row = row.copy()
-            row[x] = (
-                f"{cell} {after}" if isinstance(cell, str) else NumberWithUnit(cell, after.strip())
-            )
-            row[x + 1] = ""
-    return row
+def _is_upper_header_row(texts: list[str], below: list[list[str]], numeric: list[int]) -> bool:
+    """Check whether a line tells equal titles apart, or names quantities that the titles lack."""
+    if any(parse_heading(text).has_tag("title") or is_figure(text) for text in texts):
+        return False
+    titles = [" ".join(row[x] for row in below).strip() for x in numeric]
+    if len(set(titles)) < len(titles):
+        return True
+    is_complete = all(parse_heading(title).has_tag(*_QUANTITY_TAGS) for title in titles)
+    return not is_complete and any(parse_heading(text).has_tag(*_QUANTITY_TAGS) for text in texts)

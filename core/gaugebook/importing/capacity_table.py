@@ -1,6 +1,11 @@
-"""Writing up what became of each column and row of a capacity table.
+"""Reads a capacity table from a workbook, and checks it.
 
-From a sheet to a checked capacity table. Every cell is used, shown harmless or asked about.
+Every cell is used, shown to be harmless, or asked about. The steps are:
+
+1. `table_grid` or `table_layout` finds the cells of the readings and volumes.
+2. `table_choice` picks one table, which `table_values` parses and `table_units` finds units for.
+3. `table_report` records what became of each column and row.
+4. `table_checks` looks for rows out of order, gaps and typos.
 """
 
 import re
@@ -9,31 +14,25 @@ from typing import NamedTuple
 
 import msgspec
 
-from gaugebook.importing import table_values
-from gaugebook.importing.blocks import find_blocks, upright
-from gaugebook.importing.cell_values import SAMPLED_ROWS, joined, lines_of
-from gaugebook.importing.label_columns import keep_one, statements
-from gaugebook.importing.questions import (
-    ColumnRead,
-    ImportAnswers,
-    Report,
-    is_named,
-    rows_named,
-    spelled,
-)
-from gaugebook.importing.table_choice import Chooser, Chosen
+from gaugebook.importing.blocks import find_blocks, transpose_if_sideways
+from gaugebook.importing.cell_values import SAMPLED_ROWS, filled_rows, row_text
+from gaugebook.importing.label_columns import find_labels, keep_rows_of_one_name
+from gaugebook.importing.questions import ImportAnswers, Report, contains_name
+from gaugebook.importing.table_checks import check_order, find_gaps, find_typos
+from gaugebook.importing.table_choice import ChosenTable, TableChooser
 from gaugebook.importing.table_grid import grid_layout
-from gaugebook.importing.table_headers import heading
+from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.importing.table_layout import (
-    Layout,
+    TableLayout,
     column_layout,
-    gauge_named,
-    has_a_curve,
-    holds_named,
-    is_headed,
-    role_of,
+    column_role,
+    contents_in,
+    gauge_in,
+    has_curve,
+    has_table_header,
 )
-from gaugebook.importing.table_units import Context, judge_size
+from gaugebook.importing.table_report import fill_report
+from gaugebook.importing.table_units import TableContext, check_tank_size
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.values.errors import FileError, input_error, quoted
@@ -42,62 +41,17 @@ from gaugebook.values.statement import Notice, Plot, Statement, Step, Table, num
 from gaugebook.values.units import SYSTEMS
 from gaugebook.values.vocabulary import units_in
 
-
-def account_for(layout: Layout, chooser: Chooser, report: Report) -> None:
-    report.columns = _columns(layout, chooser)
-    chosen = chooser.chosen
-    used = {figure.pair.row for figure in chosen.figures} if chosen else set()
-    report.rows["readings and volumes"] = sorted(used)
-    report.rows["a header"] = layout.header
-    first = min((series.pairs[0].row for series in layout.series), default=0)
-    titles = {joined(row) for number, row in layout.prose if number < first}
-    passed = {why: list(rows) for why, rows in chooser.passed.items()}
-    for number, row in layout.prose:
-        if number < first or joined(row) in titles:
-            report.row(number, "a title")
-        else:
-            passed.setdefault("not part of the table", []).append(number)
-    for why, numbers in passed.items():
-        report.rows[why] = numbers
-        if numbers and why != "outside the chosen rows":
-            report.notes.append(f"{rows_named(numbers)}: {why}, so passed over.")
-    for series, why in chooser.spare:
-        if apart := {pair.row for pair in series.pairs} - used:
-            report.rows.setdefault(why, []).extend(apart)
-    if chosen and chooser.spare:
-        readings, volumes = chosen.series.label(False), chosen.series.label(True)
-        report.notes.append(f"The readings are from column {readings}, the volumes from {volumes}.")
-
-
-def _columns(layout: Layout, chooser: Chooser) -> list[ColumnRead]:
-    columns = dict(layout.columns)
-
-    def tell(places: set[int], read_as: str, why: str) -> None:
-        for x in places & columns.keys():
-            columns[x] = columns[x]._replace(read_as=read_as, why=why)
-
-    tell(set(layout.statements), "what the figures are", "its words")
-    for series, why in chooser.spare:
-        tell({x for pair in series.pairs for x in (pair.at, pair.x)}, "", why)
-    if chosen := chooser.chosen:
-        pairs, length, volume = [f.pair for f in chosen.figures], chosen.length, chosen.volume
-        own = {pair.at for pair in pairs}
-        if pairs[0].major is not None and not (layout.is_grid and pairs[0].extra is None):
-            tell({x - 1 for x in own}, "the larger part of the readings", "the layout")
-        if chosen.series.pairs[0].extra is not None and not layout.is_grid:
-            tell({x + 1 for x in own}, "the readings' fractions", "the header")
-        tell(own, f"readings in {spelled(length.name)}", length.why)
-        tell({pair.x for pair in pairs}, f"volumes in {spelled(volume.name)}", volume.why)
-    return [column for column in columns.values() if column.title or column.read_as or column.why]
-
-
-MOST_TABLE_ROWS = 50_000
-_MOST_WARNINGS = 12
+MAX_TABLE_ROWS = 50_000
+_MAX_WARNINGS = 12
 _ROLES = {"reading", "volume"}
 _REPORTING_MARK = re.compile(r"\b[A-Z]{2,3}X[ -]?[0-9]{1,6}\b")
+_GAUGE_LABELS = {"outage": "Outage", "innage": "Innage"}
+_CONTENTS_NOUNS = {"liquid": "liquid", "empty": "empty space"}
 
 
 class ReadTable(NamedTuple):
+    """A capacity table, with the warnings and notes from importing it."""
+
     table: CapacityTable
     warnings: list[str]
 
@@ -112,132 +66,189 @@ def read_table(
     car: str = "",
     report: Report | None = None,
 ) -> ReadTable:
-    """`answers` are the user's word, by the names in `answers.FOR_TABLES`. What neither they nor
-    the file settle raises `Unsettled`.
+    """Read the capacity table in a workbook. Raise `OpenQuestionsError` if something is unclear.
 
-    `units` is the system for a file that hints at none, and `hint` likewise the kind of gauge.
-    `car` picks among tables that bear cars' names. `report` is filled as far as the reading gets.
+    `answers` are by the keys of `TABLE_QUESTIONS`. `units` is the system of units for a file that
+    hints at none, and `default_gauge` likewise is "outage" or "innage". `car` picks among tables
+    that are named for cars. `report` is filled as far as the reading gets.
     """
     if units not in SYSTEMS:
         raise input_error("units", f"Units {quoted(units)} is not one of: us, si.")
-    asking = ImportAnswers(answers or {}, report or Report())
-    sheet = asking.sheet(sheets, "a capacity table", _holds_a_table, car)
-    if sheet:
-        sheet = upright(sheet, role_of, _ROLES)
-        asking.report.notes += [note for note in sheet.notes if note not in asking.report.notes]
-    layout = _layout(sheet, asking, car) if sheet else None
-    if not sheet or not layout or not layout.columns:
-        raise FileError("No sheet has columns of readings and volumes, as a capacity table has.")
-    if (count := max((len(s.pairs) for s in layout.series), default=0)) > MOST_TABLE_ROWS:
-        raise FileError(f"The table has {count:,} rows; the limit is {MOST_TABLE_ROWS:,}.")
-    prose = [heading(joined(row), is_title=True) for _, row in layout.prose[:SAMPLED_ROWS]]
-    # With a word after it, a name such as "t" or "tank_l" is not taken for a unit.
-    name = heading(f"{sheet.name.rpartition('.')[0] or sheet.name} sheet", is_title=True)
-    beside = [words for column in layout.statements.values() for words in column]
-    context = Context(prose + beside, beside, name._replace(text=sheet.name), units)
-    chooser = Chooser(sheet, layout, context, asking, asking["table_car"] or car)
+    report = report or Report()
+    given = ImportAnswers(answers or {}, report)
+    sheet, layout = _find_table(sheets, given, car)
+    titles = [
+        parse_heading(row_text(row), is_title=True) for _, row in layout.text_rows[:SAMPLED_ROWS]
+    ]
+    labels = [label for column in layout.labels.values() for label in column]
+    context = TableContext(titles + labels, labels, _parse_sheet_name(sheet.name), units)
+    chooser = TableChooser(sheet, layout, context, given, given["table_car"] or car)
     try:
         chosen = chooser.choose(hint)
     finally:
-        account_for(layout, chooser, asking.report)
-    _note_another_car([line.text for line in prose] + [sheet.name], car, asking.report)
-    for line in prose:
-        if line.says("amend") and any(m.dimension == "volume" for m in units_in(line.text)):
-            asking.report.notes.append(f"Not applied to the volumes: {quoted(line.text, 120)}.")
-    return _checked(chosen, context, asking, hint)
-
-
-def _note_another_car(titles: list[str], car: str, report: Report) -> None:
-    """Cars of one build share a table, so this is no question."""
-    marks = [mark for title in titles for mark in _REPORTING_MARK.findall(title)]
-    is_ours = any(is_named(title, car) for title in titles)
-    if marks and _REPORTING_MARK.fullmatch(car.upper()) and not is_ours:
-        report.notes.append(f"The table names {marks[0]}: check that it is right for {car}.")
-
-
-def _layout(sheet: Sheet, asking: ImportAnswers, car: str) -> Layout:
-    lines = lines_of(sheet)
-    is_pointed_at = asking["table_readings"] or asking["table_volumes"]
-    if not is_pointed_at and (grid := grid_layout(lines)):
-        return grid
-    found = find_blocks(sheet, lines)
-    if not asking["table_rows"]:
-        keep_one(found, "table_car", ("vessel",), car, asking)
-    layout = column_layout(sheet, found, asking)
-    layout.statements = statements(found)
-    return layout
-
-
-def _holds_a_table(sheet: Sheet) -> bool:
-    sheet = upright(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]), role_of, _ROLES)
-    for block in find_blocks(sheet, lines_of(sheet)).blocks:
-        is_two_bare_columns = not any(block.titles) and len(block.figured()) == 2
-        if has_a_curve(block) or (block.rows[1:] and (is_headed(block) or is_two_bare_columns)):
-            return True
-    return False
-
-
-def _checked(chosen: Chosen, context: Context, asking: ImportAnswers, hint: str) -> ReadTable:
-    points, length, volume = chosen.curve
-    falling = table_values.check_order(points, length, volume)
-    rows = [(point.reading, point.volume) for point in points]
-    gauge, holds = _meaning(chosen, context, falling, asking, hint)
-    judge_size(rows, chosen.length, chosen.volume, asking)
-    doubts = [*table_values.gaps(points, length), *table_values.typos(points, length, volume)]
-    notes = asking.report.notes
-    notes += [text for _, _, text in doubts]
-    if (more := len(notes) - _MOST_WARNINGS) > 0:
-        notes[_MOST_WARNINGS:] = [f"There are {more:,} more like these."]
-    fields = {"gauge": gauge, "holds": holds, "length_unit": length, "volume_unit": volume}
-    figures = {"rows": rows, "doubts": [doubt[:2] for doubt in doubts]}
-    return ReadTable(msgspec.convert(fields | figures, CapacityTable), notes)
-
-
-def _meaning(
-    chosen: Chosen, context: Context, falling: bool, asking: ImportAnswers, hint: str
-) -> tuple[str, str]:
-    """Whether the readings are outage or innage, and the volumes liquid or empty space."""
-    series, holds = chosen.series, asking["table_holds"]
-    around = {kind for line in context.prose for kind in line.said & {"outage", "innage"}}
-    gauge = asking["table_gauge"] or gauge_named(series.reading) or chosen.gauge
-    gauge = gauge or (around.pop() if len(around) == 1 else hint)
-    is_a_level = any(line.says("level") for line in (series.reading, *context.prose))
-    if not gauge and is_a_level and not around and not falling:
-        gauge = "innage"
-    if not gauge:
-        asking.ask("table_gauge", "The headers do not say whether readings are outage or innage.")
-        return "", ""
-    implied = "liquid" if falling == (gauge == "outage") else "empty"
-    shape = f"The volumes {'fall' if falling else 'rise'} as the {gauge} grows"
-    words = {"liquid": "liquid", "empty": "empty space"}
-    if holds and holds != implied:
-        raise input_error("table_holds", f"{shape}, so they cannot be {words[holds]}.")
-    if not holds and implied != (holds_named(series.volume) or "liquid"):
-        asking.ask("table_holds", f"{shape}, which would make them {words[implied]}. Confirm that.")
-    return gauge, implied
+        fill_report(report, layout, chooser)
+    _note_other_car([title.text for title in titles] + [sheet.name], car, report)
+    _note_adjustments(titles, report)
+    return _check_and_build(chosen, context, given, hint)
 
 
 def table_statement(table: CapacityTable, warnings: list[str]) -> Statement:
-    """A preview of the table, with its curve."""
-    curve = tuple((float(x), float(v)) for x, v in table.rows)
-    what = "Liquid" if table.holds == "liquid" else "Empty space"
-    axis = f"{table.gauge.capitalize()}, {table.length_unit}"
+    """Return a preview of a table: its range, its rows and its curve."""
+    curve = tuple((float(reading), float(volume)) for reading, volume in table.rows)
+    contents = "Liquid" if table.holds == "liquid" else "Empty space"
+    gauge = _GAUGE_LABELS[table.gauge]
+    axis = f"{gauge}, {table.length_unit}"
     span = f"{format_number(table.rows[0][0])} to {format_number(table.rows[-1][0])}"
+    rows = tuple(
+        (format_plain(reading, 4), format_plain(volume, 2)) for reading, volume in table.rows
+    )
     return Statement(
         title="Capacity table",
         figures=(
             Step("Rows", str(len(curve))),
-            Step(table.gauge.capitalize(), span, table.length_unit),
-            number_step(f"{what}, at most", table.maximum, 2, table.volume_unit),
+            Step(gauge, span, table.length_unit),
+            number_step(f"{contents}, at most", table.maximum, 2, table.volume_unit),
         ),
         notices=tuple(Notice(text, warning=True) for text in warnings),
-        tables=(
-            Table(
-                "Rows as read",
-                "rr",
-                (axis, f"{what}, {table.volume_unit}"),
-                tuple((format_plain(x, 4), format_plain(v, 2)) for x, v in table.rows),
-            ),
-        ),
-        plots=(Plot(what, axis, table.volume_unit, (), curve[:: len(curve) // 1000 + 1]),),
+        tables=(Table("Rows as read", "rr", (axis, f"{contents}, {table.volume_unit}"), rows),),
+        plots=(Plot(contents, axis, table.volume_unit, (), curve[:: len(curve) // 1000 + 1]),),
     )
+
+
+def _find_table(sheets: list[Sheet], answers: ImportAnswers, car: str) -> tuple[Sheet, TableLayout]:
+    """Return the sheet that has the table, transposed if need be, and its layout."""
+    report = answers.report
+    sheet = answers.choose_sheet(sheets, "a capacity table", _has_table, car)
+    layout = None
+    if sheet:
+        sheet = transpose_if_sideways(sheet, column_role, _ROLES)
+        report.notes += [note for note in sheet.notes if note not in report.notes]
+        layout = _find_layout(sheet, answers, car)
+    if not sheet or not layout or not layout.columns:
+        raise FileError("No sheet has columns of readings and volumes, as a capacity table has.")
+    count = max((len(series.pairs) for series in layout.series), default=0)
+    if count > MAX_TABLE_ROWS:
+        raise FileError(f"The table has {count:,} rows; the limit is {MAX_TABLE_ROWS:,}.")
+    return sheet, layout
+
+
+def _has_table(sheet: Sheet) -> bool:
+    """Check whether a sheet's first rows look like a capacity table."""
+    sample = sheet._replace(rows=sheet.rows[:SAMPLED_ROWS])
+    sample = transpose_if_sideways(sample, column_role, _ROLES)
+    for block in find_blocks(sample, filled_rows(sample)).blocks:
+        if has_curve(block):
+            return True
+        is_two_bare_columns = not any(block.titles) and len(block.numeric_columns()) == 2
+        if len(block.rows) > 1 and (has_table_header(block) or is_two_bare_columns):
+            return True
+    return False
+
+
+def _find_layout(sheet: Sheet, answers: ImportAnswers, car: str) -> TableLayout:
+    """Read a sheet as a grid if it is one and the user chose no columns, or else as columns."""
+    lines = filled_rows(sheet)
+    has_chosen_columns = answers["table_readings"] or answers["table_volumes"]
+    if not has_chosen_columns and (grid := grid_layout(lines)):
+        return grid
+    found = find_blocks(sheet, lines)
+    if not answers["table_rows"]:
+        keep_rows_of_one_name(found, "table_car", ("vessel",), car, answers)
+    layout = column_layout(sheet, found, answers)
+    layout.labels = find_labels(found)
+    return layout
+
+
+def _parse_sheet_name(name: str) -> Heading:
+    """Parse the name of a sheet or file as a title, without its extension."""
+    stem = name.rpartition(".")[0] or name
+    # With a word after it, a name such as "t" or "tank_l" is not taken for a unit.
+    return parse_heading(f"{stem} sheet", is_title=True)._replace(text=name)
+
+
+def _note_other_car(titles: list[str], car: str, report: Report) -> None:
+    """Add a note if the titles name a different car.
+
+    It is not a question, because cars of the same build share a table.
+    """
+    marks = [mark for title in titles for mark in _REPORTING_MARK.findall(title)]
+    names_this_car = any(contains_name(title, car) for title in titles)
+    if marks and _REPORTING_MARK.fullmatch(car.upper()) and not names_this_car:
+        report.notes.append(f"The table names {marks[0]}: check that it is right for {car}.")
+
+
+def _note_adjustments(titles: list[Heading], report: Report) -> None:
+    """Add a note for each line such as "Add 150 gallons for the sump", which is not applied."""
+    for title in titles:
+        if title.has_tag("amend") and any(
+            mention.dimension == "volume" for mention in units_in(title.text)
+        ):
+            report.notes.append(f"Not applied to the volumes: {quoted(title.text, 120)}.")
+
+
+def _check_and_build(
+    chosen: ChosenTable, context: TableContext, answers: ImportAnswers, default_gauge: str
+) -> ReadTable:
+    """Check the chosen table's numbers, and build the `CapacityTable`."""
+    curve = chosen.curve
+    is_falling = check_order(curve)
+    rows = [(point.reading, point.volume) for point in curve.points]
+    gauge = _resolve_gauge(chosen, context, is_falling, answers, default_gauge)
+    holds = _resolve_contents(chosen, gauge, is_falling, answers) if gauge else ""
+    check_tank_size(rows, chosen.length_unit, chosen.volume_unit, answers)  # Raises any question.
+    suspects = [*find_gaps(curve), *find_typos(curve)]
+    notes = answers.report.notes
+    notes += [span.message for span in suspects]
+    if (more := len(notes) - _MAX_WARNINGS) > 0:
+        notes[_MAX_WARNINGS:] = [f"There are {more:,} more like these."]
+    fields = {
+        "gauge": gauge,
+        "holds": holds,
+        "length_unit": curve.length_unit,
+        "volume_unit": curve.volume_unit,
+        "rows": rows,
+        "doubts": [(span.low, span.high) for span in suspects],
+    }
+    return ReadTable(msgspec.convert(fields, CapacityTable), notes)
+
+
+def _resolve_gauge(
+    chosen: ChosenTable,
+    context: TableContext,
+    is_falling: bool,
+    answers: ImportAnswers,
+    default_gauge: str,
+) -> str:
+    """Return whether the readings are "outage" or "innage". If unclear, ask and return ""."""
+    header = chosen.series.reading_header
+    if gauge := answers["table_gauge"] or gauge_in(header) or chosen.gauge:
+        return gauge
+    in_titles = {tag for line in context.texts for tag in line.tags & {"outage", "innage"}}
+    if len(in_titles) == 1:
+        return in_titles.pop()
+    if default_gauge:
+        return default_gauge
+    is_level = any(line.has_tag("level") for line in (header, *context.texts))
+    if is_level and not in_titles and not is_falling:
+        return "innage"
+    answers.ask("table_gauge", "The headers do not say whether readings are outage or innage.")
+    return ""
+
+
+def _resolve_contents(
+    chosen: ChosenTable, gauge: str, is_falling: bool, answers: ImportAnswers
+) -> str:
+    """Return whether the volumes are "liquid" or "empty" space, from the way that they run.
+
+    An answer that disagrees is refused. A header that disagrees is asked about, and one that says
+    neither counts as liquid.
+    """
+    implied = "liquid" if is_falling == (gauge == "outage") else "empty"
+    trend = f"The volumes {'fall' if is_falling else 'rise'} as the {gauge} grows"
+    answer = answers["table_holds"]
+    if answer and answer != implied:
+        raise input_error("table_holds", f"{trend}, so they cannot be {_CONTENTS_NOUNS[answer]}.")
+    if not answer and implied != (contents_in(chosen.series.volume_header) or "liquid"):
+        text = f"{trend}, which would make them {_CONTENTS_NOUNS[implied]}. Confirm that."
+        answers.ask("table_holds", text)
+    return implied

@@ -1,4 +1,4 @@
-"""Measured densities for a product fit, from a sheet. What the file leaves open is asked."""
+"""Reads the measured densities for a product fit, from a sheet or from a text box."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -6,26 +6,17 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
 
-from gaugebook.importing.blocks import Block, find_blocks, upright
-from gaugebook.importing.cell_values import (
-    SAMPLED_ROWS,
-    density_mark,
-    is_figure,
-    is_word,
-    joined,
-    lines_of,
-    unit_by_size,
-)
+from gaugebook.importing.blocks import DataBlock, SheetBlocks, find_blocks, transpose_if_sideways
+from gaugebook.importing.cell_values import SAMPLED_ROWS, filled_rows, is_figure, is_word, row_text
 from gaugebook.importing.density_columns import (
-    Column,
-    ColumnReader,
-    ask_which,
-    candidates,
+    ask_which_column,
+    candidate_columns,
     choose_columns,
-    role_of,
-    unused,
+    column_role,
+    describe_unused,
 )
-from gaugebook.importing.label_columns import keep_one, statements
+from gaugebook.importing.density_values import PointColumn, PointColumnReader
+from gaugebook.importing.label_columns import find_labels, keep_rows_of_one_name
 from gaugebook.importing.load_headers import cells_meaning
 from gaugebook.importing.questions import (
     FOR_POINTS,
@@ -35,7 +26,8 @@ from gaugebook.importing.questions import (
     Unsettled,
     rows_named,
 )
-from gaugebook.importing.table_headers import heading
+from gaugebook.importing.reasons import RowUse
+from gaugebook.importing.table_headers import parse_heading
 from gaugebook.products.custom import MOST_POINTS, other_scale
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
 from gaugebook.spreadsheets.read import parse_text
@@ -44,23 +36,38 @@ from gaugebook.values.numbers import CONTEXT, DecimalMark, format_plain, full_pr
 from gaugebook.values.units import convert
 from gaugebook.values.vocabulary import fold
 
-__all__ = ["density_mark", "points_text", "read_points", "read_typed_points", "unit_by_size"]
-
-Points = list[tuple[Decimal, Decimal]]
 # How far apart two columns may be, in °F and in g/cm³, and still be one measurement.
-_SAME = {"temperature": Decimal("0.6"), "density": Decimal("0.00012")}
-_ANOTHER_LIQUID = Decimal("0.003")
-_PASSED = ("hidden", "marked as rejected", "not a point", "a point with no density")
+_TOLERANCE = {"temperature": Decimal("0.6"), "density": Decimal("0.00012")}
+# Densities at one temperature that differ by more than this, in g/cm³, suggest two liquids.
+_TWO_LIQUIDS_APART = Decimal("0.003")
+# Temperatures that are all above this may be in kelvins.
+_MIN_KELVINS = 250
 _ROLES = {"temperature", "density"}
-_LEAST_KELVINS = 250
+# The rows that get a note when they are left out, in the order of the notes.
+_SKIPPED_USES = (RowUse.HIDDEN, RowUse.REJECTED, RowUse.NOT_A_POINT, RowUse.NO_DENSITY)
+_COMMENT_OR_SUMMARY = re.compile(r"#|(grand |sub)?total|sum\b|mean\b|average|avg\b")
+
+# Pairs of a temperature in °F and a density in g/cm³ in vacuo.
+Points = list[tuple[Decimal, Decimal]]
 
 
-class ReadPoints(NamedTuple):
-    """Pairs of °F and g/cm³ in vacuo. `unit` is °F or °C, as the file's temperatures were."""
+class ImportedPoints(NamedTuple):
+    """The points of a file. `unit` is °F if the file's temperatures were, and otherwise °C.
+
+    `skipped_rows` are the rows that gave no point, apart from titles, headers and rows that the
+    user did not choose.
+    """
 
     points: Points
     unit: str
     notes: list[str]
+    skipped_rows: list[int]
+
+
+class _RowPoint(NamedTuple):
+    row: int
+    temperature: Decimal
+    density: Decimal
 
 
 @full_precision
@@ -72,205 +79,273 @@ def read_points(
     stated: bool = False,
     name: str = "",
     report: Report | None = None,
-) -> ReadPoints:
-    """`unit` is for temperatures that name none. Unless the user `stated` it, it is judged.
+) -> ImportedPoints:
+    """Read the density points in a workbook. Raise `OpenQuestionsError` if something is unclear.
 
-    `answers` are by the names in `answers.FOR_POINTS`. `name` picks among sheets.
+    `unit` is for temperatures that name none. It is checked against the densities, unless the user
+    `stated` it. `answers` are by the keys of `POINT_QUESTIONS`. `name` is the product's, and picks
+    among sheets or liquids.
     """
-    asking = ImportAnswers(answers or {}, report := report or Report())
-    sheet = asking.sheet(sheets, "density points", _holds_points, name)
-    sheet = upright(sheet, role_of, _ROLES) if sheet else Sheet("", [])
+    report = report or Report()
+    given = ImportAnswers(answers or {}, report)
+    sheet = given.choose_sheet(sheets, "density points", _has_points, name)
+    sheet = transpose_if_sideways(sheet, column_role, _ROLES) if sheet else Sheet("", [])
     report.notes += [note for note in sheet.notes if note not in report.notes]
-    found = find_blocks(sheet, lines_of(sheet))
+    found = find_blocks(sheet, filled_rows(sheet))
     if not found.blocks:
         raise FileError("No columns of temperature and density were found.")
     if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MOST_POINTS:
         raise input_error("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
-    keep_one(found, "sample", ("sample", "liquid"), name, asking)
-    main = max(found.blocks, key=lambda block: (_has_both(block), len(block.rows)))
-    prose = [heading(joined(row), is_title=True) for _, row in found.prose[:SAMPLED_ROWS]]
-    beside = [words for column in statements(found).values() for words in column]
-    reader = ColumnReader(prose, beside, unit, asking)
-    read: list[tuple[int, Decimal, Decimal]] = []
-    for block in found.blocks:
-        report.rows.setdefault("a header", []).extend(block.header)
-        if block.titles == main.titles or (_has_both(block) and any(block.titles)):
-            read += _read_block(_seen(block, sheet, asking), sheet, reader)
-        else:
-            found.between += block.rows
-    for number, _ in found.prose:
-        report.row(number, "a title" if number < found.blocks[0].rows[0][0] else "not a point")
-    report.rows["points"] = [number for number, _, _ in read]
-    for why in _PASSED:
-        if numbers := report.rows.get(why):
-            report.notes.append(f"{rows_named(numbers)}: {why}, so passed over.")
-    points = [(t, d) for _, t, d in read]
-    _check_one_liquid(read, asking)
-    if reader.assumed and not stated:
-        _judge_scale(points, unit, asking)
+    keep_rows_of_one_name(found, "sample", ("sample", "liquid"), name, given)
+
+    titles = [
+        parse_heading(row_text(row), is_title=True) for _, row in found.text_rows[:SAMPLED_ROWS]
+    ]
+    labels = [label for column in find_labels(found).values() for label in column]
+    column_reader = PointColumnReader(titles, labels, unit, given)
+    sheet_reader = _PointSheetReader(sheet, column_reader)
+    row_points = sheet_reader.read(found)
+
+    points = [(point.temperature, point.density) for point in row_points]
+    _check_one_liquid(row_points, given)
+    if column_reader.used_default_unit and not stated:
+        _check_assumed_unit(points, unit, given)
     report.check()
-    return ReadPoints(points, "°F" if reader.scale == "°F" else "°C", report.notes)
-
-
-def _has_both(block: Block) -> bool:
-    return all(candidates(block).values())
-
-
-def _holds_points(sheet: Sheet) -> bool:
-    sheet = upright(sheet._replace(rows=sheet.rows[:SAMPLED_ROWS]), role_of, _ROLES)
-    return any(b.rows[1:] and _has_both(b) for b in find_blocks(sheet, lines_of(sheet)).blocks)
-
-
-def _seen(block: Block, sheet: Sheet, asking: ImportAnswers) -> Block:
-    """A point that the owner hid is left out, as it is from a spreadsheet's chart."""
-    chosen, rows = asking.rows("rows"), []
-    titled = [x for x, title in enumerate(block.titles) if title]
-    for number, row in block.rows:
-        if chosen and number not in chosen:
-            asking.report.row(number, "outside the chosen rows")
-        elif number - 1 in sheet.hidden_rows and asking["hidden_rows"] != "include":
-            asking.report.row(number, "hidden")
-        elif re.match(r"#|(grand |sub)?total|sum\b|mean\b|average|avg\b", joined(row).lower()):
-            asking.report.row(number, "not a point")
-        elif _is_rejected(row, block.titles) or any(
-            (number - 1, x) in sheet.struck for x in titled
-        ):
-            asking.report.row(number, "marked as rejected")
-        elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
-            raise FileError(f"Row {number} has more cells than the header: check its commas.")
-        else:
-            rows.append((number, row))
-    return Block(block.above, block.header, block.titles, rows)
-
-
-def _is_rejected(row: list[Cell], titles: list[str]) -> bool:
-    """By a word in the row, a tick under "Outlier", or a "no" under "Valid"."""
-    for cell, title in zip_longest(row, titles, fillvalue=""):
-        text, words = fold(text_of(cell)), heading(title)
-        is_no = text in cells_meaning("no")
-        is_ticked = text and not is_no and text not in cells_meaning("blank")
-        if is_word(cell) and heading(text_of(cell)).says("rejected"):
-            return True
-        is_bare = len(title.split()) == 1 and "/" not in title
-        if is_bare and (is_ticked if words.says("rejected") else is_no and words.says("accepted")):
-            return True
-    return False
-
-
-def _read_block(
-    block: Block, sheet: Sheet, reader: ColumnReader
-) -> list[tuple[int, Decimal, Decimal]]:
-    if not block.rows:
-        return []
-    asking, report = reader.asking, reader.asking.report
-    found = choose_columns(block, sheet, asking)
-    ts, ds = found["temperature"], found["density"]
-    columns = {x: reader.read(block, x, role) for role in found for x in found[role]}
-    report.check()
-    is_repeated = len({block.titles[x] for x in ts}) == 1 == len({block.titles[x] for x in ds})
-    if is_repeated and len(ts) == len(ds):
-        pairs = list(zip(ts, ds, strict=True))
-    elif asking["density_column"] and len(ts) in (1, len(ds)):
-        pairs = list(zip(ts * len(ds), ds, strict=False))
-    else:
-        pairs = [
-            (
-                _one(block, "temperature", ts, columns, asking),
-                _one(block, "density", ds, columns, asking),
-            )
-        ]
-    used = {x for pair in pairs for x in pair}
-    told = {column.x for column in report.columns}
-    for x, title in enumerate(block.titles):
-        if x in used and x not in told:
-            role = "temperatures" if x in ts else "densities"
-            unit = FOR_POINTS["density_unit"].choices.get(columns[x].unit, columns[x].unit)
-            report.columns.append(ColumnRead(x, title, f"{role}, {unit}", columns[x].why))
-        elif x not in told and (title or block.values(x)):
-            report.columns.append(unused(block, found, x))
-    return [point for t, d in pairs for point in _points(columns[t], columns[d], report)]
-
-
-def _one(
-    block: Block, role: str, xs: list[int], columns: dict[int, Column], asking: ImportAnswers
-) -> int:
-    """Several columns need no choice if they are one measurement in several units."""
-    first = columns[xs[0]].values
-    for x in xs[1:]:
-        other = columns[x].values
-        if other.keys() - first.keys() or any(
-            abs(first[n] - other[n]) > _SAME[role] for n in other
-        ):
-            ask_which(block, role, xs, asking)
-    return xs[0]
-
-
-def _points(ts: Column, ds: Column, report: Report) -> list[tuple[int, Decimal, Decimal]]:
-    for number in sorted(ds.values.keys() - ts.values.keys()):
-        if number not in ts.words:
-            raise input_error("points", f"Row {number}: the density has no temperature.")
-        report.row(number, "not a point")
-    for number in ts.values.keys() - ds.values.keys():
-        report.row(number, "a point with no density")
-    for number in (ts.words | ds.words) - ts.values.keys() - ds.values.keys():
-        report.row(number, "not a point")
-    return [(n, t, ds.values[n]) for n, t in ts.values.items() if n in ds.values]
-
-
-def _check_one_liquid(read: list[tuple[int, Decimal, Decimal]], asking: ImportAnswers) -> None:
-    first: dict[Decimal, tuple[int, Decimal]] = {}
-    apart = []
-    for number, t, d in read:
-        if abs(d - first.setdefault(t, (number, d))[1]) > _ANOTHER_LIQUID:
-            apart.append((first[t][0], number))
-    if len(apart) > 1 and not asking["rows"] and not asking["density_column"]:
-        text = (
-            f"{rows_named(apart[0])}: one temperature has densities far apart, as two liquids do."
-        )
-        asking.ask("rows" if len(set(apart[0])) > 1 else "density_column", text)
-
-
-def _judge_scale(points: Points, unit: str, asking: ImportAnswers) -> None:
-    """Two points are too few to go by: the fit warns of those."""
-    degrees = [convert(t, "°F", unit) for t, _ in points] or [Decimal(0)]
-    if min(degrees) > _LEAST_KELVINS:
-        asking.ask("temperature_unit", "The temperatures name no unit, and may be in kelvins.")
-    elif len(points) > 2 and (likely := other_scale(points, unit)):
-        text = f"The temperatures name no unit, and the densities fall as they would in {likely}."
-        asking.ask("temperature_unit", text)
-    else:
-        asking.report.notes.append(f"The temperatures name no unit, so they were read in {unit}.")
+    file_unit = "°F" if column_reader.first_temperature_unit == "°F" else "°C"
+    return ImportedPoints(points, file_unit, report.notes, sheet_reader.skipped_rows)
 
 
 def read_typed_points(text: str, unit: str, decimal_mark: DecimalMark) -> Points:
-    """Points in a text box, where a space will do between a temperature and its density.
+    """Read the points in a text box, where a space may separate a temperature from its density.
 
-    The box has no place for questions, and a line that gives no point is refused.
+    The box cannot ask questions, so an open question is an error. So is a line that gives no point.
     """
     if not text.strip():
         return []
     if not re.search("[\t;]", text):
         text = re.sub(r"(?<=[0-9CFKcf]),? +(?=[0-9.])", "\t", text)
-    report, answers = Report(), {"decimal_mark": decimal_mark}
+    answers = {"decimal_mark": decimal_mark}
     try:
-        read = read_points([parse_text(text, "Points")], unit, answers, stated=True, report=report)
+        imported = read_points([parse_text(text, "Points")], unit, answers, stated=True)
     except Unsettled as error:
         raise input_error(
             "points", f"{error} Head the columns as in Temp (°C), Density (g/cm³)."
         ) from error
-    if lost := [row for why in _PASSED for row in report.rows.get(why, [])]:
-        raise input_error(
-            "points", f"{rows_named(lost)}: a point needs a temperature and a density."
-        )
-    return read.points
+    if imported.skipped_rows:
+        rows = rows_named(imported.skipped_rows)
+        raise input_error("points", f"{rows}: a point needs a temperature and a density.")
+    return imported.points
 
 
 def points_text(
     points: Iterable[tuple[Decimal, Decimal]], unit: str, decimal_mark: DecimalMark
 ) -> str:
-    """The text that `read_typed_points` reads back. Each temperature carries its unit."""
-    lines = (
-        f"{format_plain(convert(t, '°F', unit).normalize(CONTEXT), 6)} {unit}  {format_plain(d, 12)}"
-        for t, d in points
-    )
+    """Format points as text that `read_typed_points` reads back. Each temperature has its unit."""
+    lines = []
+    for fahrenheit, density in points:
+        temperature = convert(fahrenheit, "°F", unit).normalize(CONTEXT)
+        lines.append(f"{format_plain(temperature, 6)} {unit}  {format_plain(density, 12)}")
     return "\n".join(lines).replace(".", decimal_mark)
+
+
+class _PointSheetReader:
+    """Collects the points of one sheet, and reports what became of each row and column."""
+
+    def __init__(self, sheet: Sheet, column_reader: PointColumnReader) -> None:
+        self._sheet = sheet
+        self._column_reader = column_reader
+        self._answers = column_reader.answers
+        self._report = column_reader.answers.report
+        self._rows_by_use: dict[RowUse, list[int]] = {}
+
+    @property
+    def skipped_rows(self) -> list[int]:
+        return [number for use in _SKIPPED_USES for number in self._rows_by_use.get(use, [])]
+
+    def read(self, found: SheetBlocks) -> list[_RowPoint]:
+        """Read the main block, and every other that has its titles or its own header of points."""
+        main = max(found.blocks, key=lambda block: (_has_both_columns(block), len(block.rows)))
+        points = []
+        for block in found.blocks:
+            self._report.rows.setdefault(RowUse.HEADER.label, []).extend(block.header_rows)
+            if block.titles == main.titles or (_has_both_columns(block) and any(block.titles)):
+                points += self._read_block(self._drop_unwanted_rows(block))
+            else:
+                found.between += block.rows
+        first_data_row = found.blocks[0].rows[0][0]
+        for number, _ in found.text_rows:
+            self._record(number, RowUse.TITLE if number < first_data_row else RowUse.NOT_A_POINT)
+        self._report.rows[RowUse.POINT.label] = [point.row for point in points]
+        for use in _SKIPPED_USES:
+            if numbers := self._rows_by_use.get(use):
+                self._report.notes.append(f"{rows_named(numbers)}: {use.label}, so passed over.")
+        return points
+
+    def _record(self, number: int, use: RowUse) -> None:
+        self._rows_by_use.setdefault(use, []).append(number)
+        self._report.row(number, use.label)
+
+    def _drop_unwanted_rows(self, block: DataBlock) -> DataBlock:
+        """Return the block without its hidden, rejected, summary and unchosen rows.
+
+        A hidden point is left out, as it is from a spreadsheet's chart.
+        """
+        sheet = self._sheet
+        chosen = self._answers.chosen_rows("rows")
+        titled = [x for x, title in enumerate(block.titles) if title]
+        rows = []
+        for number, row in block.rows:
+            is_struck_through = any((number - 1, x) in sheet.struck for x in titled)
+            if chosen and number not in chosen:
+                self._record(number, RowUse.NOT_CHOSEN)
+            elif number - 1 in sheet.hidden_rows and self._answers["hidden_rows"] != "include":
+                self._record(number, RowUse.HIDDEN)
+            elif _COMMENT_OR_SUMMARY.match(row_text(row).lower()):
+                self._record(number, RowUse.NOT_A_POINT)
+            elif _is_rejected(row, block.titles) or is_struck_through:
+                self._record(number, RowUse.REJECTED)
+            elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
+                raise FileError(f"Row {number} has more cells than the header: check its commas.")
+            else:
+                rows.append((number, row))
+        return DataBlock(block.above, block.header_rows, block.titles, rows)
+
+    def _read_block(self, block: DataBlock) -> list[_RowPoint]:
+        if not block.rows:
+            return []
+        by_role = choose_columns(block, self._sheet, self._answers)
+        columns = {
+            x: self._column_reader.read(block, x, role) for role in by_role for x in by_role[role]
+        }
+        self._report.check()
+        pairs = _pair_columns(block, by_role, columns, self._answers)
+        used = {x: columns[x] for pair in pairs for x in pair}
+        self._report_columns(block, by_role, used)
+        points = []
+        for temperatures, densities in pairs:
+            points += self._match_rows(columns[temperatures], columns[densities])
+        return points
+
+    def _report_columns(
+        self, block: DataBlock, by_role: dict[str, list[int]], used: dict[int, PointColumn]
+    ) -> None:
+        """Report each column of a block, unless an earlier block has reported it."""
+        reported = {column.x for column in self._report.columns}
+        for x, title in enumerate(block.titles):
+            if x in reported:
+                continue
+            if x in used:
+                noun = "temperatures" if x in by_role["temperature"] else "densities"
+                unit = FOR_POINTS["density_unit"].choices.get(used[x].unit, used[x].unit)
+                entry = ColumnRead(x, title, f"{noun}, {unit}", used[x].source.label)
+                self._report.columns.append(entry)
+            elif title or block.sample_values(x):
+                self._report.columns.append(describe_unused(block, by_role, x))
+
+    def _match_rows(self, temperatures: PointColumn, densities: PointColumn) -> list[_RowPoint]:
+        """Return a point for each row that has both values, and record the other rows."""
+        with_temperature, with_density = temperatures.values.keys(), densities.values.keys()
+        for number in sorted(with_density - with_temperature):
+            if number not in temperatures.word_rows:
+                raise input_error("points", f"Row {number}: the density has no temperature.")
+            self._record(number, RowUse.NOT_A_POINT)
+        for number in with_temperature - with_density:
+            self._record(number, RowUse.NO_DENSITY)
+        with_words = temperatures.word_rows | densities.word_rows
+        for number in with_words - with_temperature - with_density:
+            self._record(number, RowUse.NOT_A_POINT)
+        return [
+            _RowPoint(number, temperature, densities.values[number])
+            for number, temperature in temperatures.values.items()
+            if number in with_density
+        ]
+
+
+def _has_both_columns(block: DataBlock) -> bool:
+    return all(candidate_columns(block).values())
+
+
+def _has_points(sheet: Sheet) -> bool:
+    """Check whether a sheet's first rows have a block of temperatures and densities."""
+    sample = sheet._replace(rows=sheet.rows[:SAMPLED_ROWS])
+    sample = transpose_if_sideways(sample, column_role, _ROLES)
+    blocks = find_blocks(sample, filled_rows(sample)).blocks
+    return any(len(block.rows) > 1 and _has_both_columns(block) for block in blocks)
+
+
+def _is_rejected(row: list[Cell], titles: list[str]) -> bool:
+    """Check a row for a word like "rejected", a tick under "Outlier" or a "no" under "Valid"."""
+    for cell, title in zip_longest(row, titles, fillvalue=""):
+        if is_word(cell) and parse_heading(text_of(cell)).has_tag("rejected"):
+            return True
+        if len(title.split()) != 1 or "/" in title:
+            continue
+        text, header = fold(text_of(cell)), parse_heading(title)
+        is_no = text in cells_meaning("no")
+        if header.has_tag("rejected"):
+            if text and not is_no and text not in cells_meaning("blank"):
+                return True
+        elif is_no and header.has_tag("accepted"):
+            return True
+    return False
+
+
+def _pair_columns(
+    block: DataBlock,
+    by_role: dict[str, list[int]],
+    columns: dict[int, PointColumn],
+    answers: ImportAnswers,
+) -> list[tuple[int, int]]:
+    """Return the pairs of a temperature column and a density column to read.
+
+    There are several if the same two headers repeat side by side, or if the user chose several.
+    """
+    temperatures, densities = by_role["temperature"], by_role["density"]
+    is_repeated = all(len({block.titles[x] for x in group}) == 1 for group in by_role.values())
+    if is_repeated and len(temperatures) == len(densities):
+        return list(zip(temperatures, densities, strict=True))
+    if answers["density_column"] and len(temperatures) in (1, len(densities)):
+        return list(zip(temperatures * len(densities), densities, strict=False))
+    for role, group in by_role.items():
+        if not _are_one_measurement([columns[x] for x in group], _TOLERANCE[role]):
+            raise ask_which_column(block, role, group, answers)
+    return [(temperatures[0], densities[0])]
+
+
+def _are_one_measurement(columns: list[PointColumn], tolerance: Decimal) -> bool:
+    """Check whether the later columns only repeat the first, perhaps in other units."""
+    first = columns[0].values
+    return all(
+        number in first and abs(first[number] - value) <= tolerance
+        for other in columns[1:]
+        for number, value in other.values.items()
+    )
+
+
+def _check_one_liquid(points: list[_RowPoint], answers: ImportAnswers) -> None:
+    """Ask which rows or column to read, if densities at the same temperature are far apart."""
+    first_by_temperature: dict[Decimal, _RowPoint] = {}
+    conflicts = []
+    for point in points:
+        first = first_by_temperature.setdefault(point.temperature, point)
+        if abs(point.density - first.density) > _TWO_LIQUIDS_APART:
+            conflicts.append({first.row, point.row})
+    if len(conflicts) > 1 and not answers["rows"] and not answers["density_column"]:
+        rows = conflicts[0]
+        text = f"{rows_named(rows)}: one temperature has densities far apart, as two liquids do."
+        answers.ask("rows" if len(rows) > 1 else "density_column", text)
+
+
+def _check_assumed_unit(points: Points, unit: str, answers: ImportAnswers) -> None:
+    """Ask for the temperature unit if the points speak against the assumed one, or else note it.
+
+    Two points are too few to judge the expansion by. The fit warns about those.
+    """
+    as_written = [convert(temperature, "°F", unit) for temperature, _ in points]
+    if min(as_written, default=Decimal(0)) > _MIN_KELVINS:
+        answers.ask("temperature_unit", "The temperatures name no unit, and may be in kelvins.")
+    elif len(points) > 2 and (likely := other_scale(points, unit)):
+        text = f"The temperatures name no unit, and the densities fall as they would in {likely}."
+        answers.ask("temperature_unit", text)
+    else:
+        answers.report.notes.append(f"The temperatures name no unit, so they were read in {unit}.")

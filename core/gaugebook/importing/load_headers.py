@@ -1,4 +1,7 @@
-"""What a header or a title in a file of loads says, word by word."""
+"""Recognizes the words and units in the headers and titles of a file of loads.
+
+The words and their tags are in `vocabulary/loads.toml`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -10,22 +13,32 @@ from gaugebook.values.vocabulary import UnitSpelling, fold, look_up_unit, vocabu
 _TOKEN = re.compile(r"[^\W\d_]+(?:[23](?![0-9]))?|[0-9]+(?:[.,][0-9]+)*|\S")
 _NUMBER_SIGN = re.compile(r"#|№|\b[nN] ?[°º]")
 _DEGREES = r"([0-9]+(?:[.,][0-9]+)?) *(?:°|deg\.?)? *"
-_RATIO = re.compile(rf"(?<![0-9]){_DEGREES}[cf]? */ *{_DEGREES}(?:[cf]\b)?")
-_AT = re.compile(rf"(?<![0-9.,]){_DEGREES}([cf])\b")
-_AT_BARE = re.compile(r"(?<![0-9.,])(60|15[.,]56?|15[.,]6|15|20)(?:[.,]0)?(?![0-9]|[.,][0-9]) *°?")
+# Three ways to write a reference temperature: "60/60 °F", "15 °C" and a bare "15".
+_TEMPERATURE_RATIO = re.compile(rf"(?<![0-9]){_DEGREES}[cf]? */ *{_DEGREES}(?:[cf]\b)?")
+_TEMPERATURE_WITH_UNIT = re.compile(rf"(?<![0-9.,]){_DEGREES}([cf])\b")
+_BARE_TEMPERATURE = re.compile(
+    r"(?<![0-9.,])(60|15[.,]56?|15[.,]6|15|20)(?:[.,]0)?(?![0-9]|[.,][0-9]) *°?"
+)
+# Group 1 matches if the day comes first, and group 2 if the month does.
 _DATE_FORMAT = re.compile(r"\b(?:([dtj])\1?\W?m+|(m)m?\W?d+)\W?[yaj]{2,4}\b|\by{2,4}\W?m+\W?d+\b")
-_SIXTY = ("60", "15.5", "15.56", "15.6")
-_LONGEST = 7
-_SHORTEST_PART = 3
-_LENGTHS = {"gauge", "outage", "innage", "water"}
-_WEIGHED = {"weight", "net", "gross", "tare", "quantity"}
+_SPELLINGS_OF_60_F = ("60", "15.5", "15.56", "15.6")
+_MAX_PHRASE_TOKENS = 7
+_MIN_COMPOUND_PART = 3
+_LENGTH_TAGS = {"gauge", "outage", "innage", "water"}
+_WEIGHT_TAGS = {"weight", "net", "gross", "tare", "quantity"}
 
 
 class Words(NamedTuple):
-    """`said` holds the meanings of the words, and the dimensions of the `units`.
+    """A parsed header or title from a file of loads.
 
-    `rest` is the text less its units and its temperature, `at`. `sizes` are units that follow a
-    figure, as in "1000 bbl tank". `order` is the day order of a date format in the text.
+    - `tags`: the meanings of the words, and the dimensions of the `units`.
+    - `units`: the units that the column is in.
+    - `size_units`: the units that follow a number, as in "1000 bbl tank".
+    - `unknown_words`: the words that are neither in the vocabulary nor units.
+    - `bare_text`: the words run together, without the units and the reference temperature.
+    - `reference_temperature`: the temperature that the values are quoted at, such as "60 °F".
+    - `day_order`: "dmy" or "mdy", if the text has a date format that starts with either.
+    - `is_foreign`: whether any word is known only in a language other than English.
     """
 
     said: frozenset[str]
@@ -37,162 +50,210 @@ class Words(NamedTuple):
     order: str
     foreign: bool
 
-    def says(self, *meanings: str) -> bool:
-        return not self.said.isdisjoint(meanings)
+    def says(self, *tags: str) -> bool:
+        """Check whether the text has at least one of these tags."""
+        return not self.said.isdisjoint(tags)
 
     @property
     def understood(self) -> bool:
+        """Whether the text means something, and has no unknown word."""
         return not self.unknown and bool(self.said or self.at)
 
 
-def _listed(lists: Mapping[str, str]) -> dict[str, str]:
-    phrases = ((phrase, key) for key, text in lists.items() for phrase in text.split(","))
-    return {" ".join(words_of(phrase)): key for phrase, key in phrases}
+class _AmbiguousToken(NamedTuple):
+    """A "t" or an "in", which may be a unit or a word. `is_last` if no word follows it."""
 
-
-@cache
-def phrases(*path: str) -> dict[str, str]:
-    """One table of the vocabulary, turned round: each phrase's words, and its meaning."""
-    table = vocabulary("loads")
-    for name in path:
-        table = table[name]
-    return _listed(table)
-
-
-@cache
-def _known() -> dict[str, str]:
-    known = phrases("words", "other") | phrases("several") | phrases("words", "english")
-    return {
-        phrase.replace(" ", ""): key for phrase, key in known.items() if len(phrase) > 5
-    } | known
-
-
-def meaning_of(text: str, name: str) -> str:
-    """The value of a choice, such as a movement, that the whole text stands for."""
-    tables = vocabulary("loads")["values"]
-    return phrases("values", name).get(" ".join(words_of(text)), "") if name in tables else ""
-
-
-@cache
-def cells_meaning(kind: str) -> frozenset[str]:
-    return frozenset(map(fold, vocabulary("loads")["cells"][kind]))
-
-
-def _temperature_in(text: str) -> tuple[str, str]:
-    """The temperature that a figure is quoted at, and the text without it."""
-    if match := _RATIO.search(text):
-        if not all(part.replace(",", ".") in _SIXTY for part in match.groups()):
-            return "", text  # Against water at another temperature. Its figures stay unknown.
-        at = "60 °F"
-    elif match := _AT.search(text):
-        at = f"{match[1].replace(',', '.')} °{match[2].upper()}"
-    elif match := _AT_BARE.search(text):
-        at = "60 °F" if match[1] == "60" else f"{match[1].replace(',', '.')} °C"
-    else:
-        return "", text
-    if at == "15.56 °C":
-        at = "60 °F"
-    return at, f"{text[: match.start()]} {text[match.end() :]}"
-
-
-def _parts(word: str) -> list[str]:
-    """A compound such as "nettogewicht" or "grossgal" as its known words, if it has only those."""
-    if word in _known() or look_up_unit(word):
-        return [word]
-    for cut in range(min(len(word), 30) - 2, _SHORTEST_PART - 1, -1):
-        head, tail = word[:cut], word[cut:]
-        if head in _known() and (rest := _parts(tail)):
-            return [head, *rest]
-    return []
-
-
-def _phrase_at(tokens: list[str], at: int) -> tuple[int, str]:
-    for end in range(min(len(tokens), at + _LONGEST), at, -1):
-        words = [token for token in tokens[at:end] if token[0].isalnum()]
-        is_trimmed = tokens[at][0].isalnum() and tokens[end - 1][0].isalnum()
-        if is_trimmed and (meaning := _known().get(" ".join(words))):
-            return end, meaning
-    return at, ""
-
-
-def _unit_at(tokens: list[str], at: int) -> tuple[int, UnitSpelling | None]:
-    for end in range(min(len(tokens), at + _LONGEST), at, -1):
-        spelling = tokens[at] not in ".*" and look_up_unit("".join(tokens[at:end]))
-        if spelling and tokens[end - 1] not in ".*°":
-            return end, spelling
-    return at, None
+    text: str
+    is_last: bool
 
 
 @lru_cache(maxsize=4096)
 def words_in(text: str) -> Words:
-    """
+    """Find the tags, units, reference temperature and date format in a header or a title.
+
     >>> found = words_in("Obs. Dichte 15°C [kg/m³]")
     >>> sorted(found.said), found.at, found.units[0].unit
     (['density', 'observed'], '15 °C', 'kg/m³')
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _NUMBER_SIGN.sub(" no ", text[:300]))
-    folded, order = fold(spaced).replace("_", " "), ""
-    if match := _DATE_FORMAT.search(folded):
-        order = "dmy" if match[1] else "mdy" if match[2] else ""
-        folded = folded.replace(match[0], " date ")
+    day_order, folded = _extract_date_format(fold(spaced).replace("_", " "))
+    # Spell out the symbols in "D15", "MV 15" and "V15", and the currency signs.
     folded = re.sub(r"\b(?:d|mv)(?= ?(15|20|60)\b)", "density ", folded)
     folded = re.sub(r"\bv(?=(15|20|60)\b)", "volume ", folded)
-    at, folded = _temperature_in(re.sub(r"[$€£]", " price ", folded))
-    tokens = [part for token in _TOKEN.findall(folded) for part in _parts(token) or [token]]
-    return _read(tokens)._replace(at=at, order=order)
+    folded = re.sub(r"[$€£]", " price ", folded)
+    temperature, folded = _extract_temperature(folded)
+    tokens = []
+    for token in _TOKEN.findall(folded):
+        tokens += _split_compound(token) or [token]
+    return _parse_tokens(tokens, temperature, day_order)
 
 
-def _read(tokens: list[str]) -> Words:
-    said: set[str] = set()
+@cache
+def phrases(*path: str) -> dict[str, str]:
+    """Return the tag of each phrase in the table of the vocabulary at `path`."""
+    table = vocabulary("loads")
+    for name in path:
+        table = table[name]
+    return _invert(table)
+
+
+def meaning_of(text: str, field_name: str) -> str:
+    """Return the choice that a whole text stands for in a field such as "movement", or ""."""
+    if field_name not in vocabulary("loads")["values"]:
+        return ""
+    return phrases("values", field_name).get(" ".join(words_of(text)), "")
+
+
+@cache
+def cells_meaning(kind: str) -> frozenset[str]:
+    """Return the folded cell texts that mean "blank", "ditto", "void", "yes" or "no"."""
+    return frozenset(map(fold, vocabulary("loads")["cells"][kind]))
+
+
+def _invert(phrases_by_tag: Mapping[str, str]) -> dict[str, str]:
+    """Turn comma-separated phrases by tag into the tag of each phrase."""
+    return {
+        " ".join(words_of(phrase)): tag
+        for tag, text in phrases_by_tag.items()
+        for phrase in text.split(",")
+    }
+
+
+@cache
+def _known_phrases() -> dict[str, str]:
+    """Return the tags of every header phrase. A long phrase is also known without its spaces."""
+    known = phrases("words", "other") | phrases("several") | phrases("words", "english")
+    unspaced = {phrase.replace(" ", ""): tags for phrase, tags in known.items() if len(phrase) > 5}
+    return unspaced | known
+
+
+def _extract_date_format(text: str) -> tuple[str, str]:
+    """Return the day order of a format such as "dd/mm/yy", and the text with "date" for it."""
+    match = _DATE_FORMAT.search(text)
+    if not match:
+        return "", text
+    text = text.replace(match[0], " date ")
+    if match[1]:
+        return "dmy", text
+    return ("mdy" if match[2] else ""), text
+
+
+def _extract_temperature(text: str) -> tuple[str, str]:
+    """Return the temperature that a value is quoted at, and the text without it."""
+    if match := _TEMPERATURE_RATIO.search(text):
+        if not all(part.replace(",", ".") in _SPELLINGS_OF_60_F for part in match.groups()):
+            # Relative to water at another temperature. The numbers stay, as unknown words.
+            return "", text
+        temperature = "60 °F"
+    elif match := _TEMPERATURE_WITH_UNIT.search(text):
+        temperature = f"{match[1].replace(',', '.')} °{match[2].upper()}"
+    elif match := _BARE_TEMPERATURE.search(text):
+        temperature = "60 °F" if match[1] == "60" else f"{match[1].replace(',', '.')} °C"
+    else:
+        return "", text
+    if temperature == "15.56 °C":
+        temperature = "60 °F"
+    return temperature, f"{text[: match.start()]} {text[match.end() :]}"
+
+
+def _split_compound(word: str) -> list[str]:
+    """Split a word such as "nettogewicht" or "grossgal" into known words, or return []."""
+    if word in _known_phrases() or look_up_unit(word):
+        return [word]
+    for cut in range(min(len(word), 30) - 2, _MIN_COMPOUND_PART - 1, -1):
+        head, tail = word[:cut], word[cut:]
+        if head in _known_phrases() and (tail_parts := _split_compound(tail)):
+            return [head, *tail_parts]
+    return []
+
+
+def _parse_tokens(tokens: list[str], temperature: str, day_order: str) -> Words:
+    """Read the tokens from left to right, taking the longest phrase or unit at each step."""
+    tags: set[str] = set()
     units: list[UnitSpelling] = []
-    sizes: list[UnitSpelling] = []
-    unknown, rest, short, foreign, start = [], [], [], False, 0
+    size_units: list[UnitSpelling] = []
+    unknown_words: list[str] = []
+    bare_words: list[str] = []
+    ambiguous: list[_AmbiguousToken] = []
+    is_foreign = False
+    start = 0
     while start < len(tokens):
-        token, (end, meaning), (stop, unit) = (
-            tokens[start],
-            *(
-                _phrase_at(tokens, start),
-                _unit_at(tokens, start),
-            ),
-        )
-        if unit and stop > end:
-            end = stop
+        phrase_end, phrase_tags = _match_phrase(tokens, start)
+        unit_end, unit = _match_unit(tokens, start)
+        if unit and unit_end > phrase_end:
+            end = unit_end
             if start and tokens[start - 1][0].isdigit():
-                sizes.append(unit)
-            elif "".join(tokens[start:stop]) in ("t", "in"):
-                short.append((token, not any(each.isalnum() for each in tokens[stop:])))
+                size_units.append(unit)
+            elif "".join(tokens[start:end]) in ("t", "in"):
+                is_last = not any(token.isalnum() for token in tokens[end:])
+                ambiguous.append(_AmbiguousToken(tokens[start], is_last))
             else:
                 units.append(unit)
         else:
-            end = max(end, start + 1)
-            words = [each for each in tokens[start:end] if each[0].isalnum()]
-            rest += words
-            said.update(meaning.split())
-            phrase = " ".join(words)
-            if meaning not in ("", "plain") and phrase not in phrases("words", "english"):
-                foreign |= phrase in phrases("words", "other")
-            if words and not meaning:
-                unknown.append(token)
+            end = max(phrase_end, start + 1)
+            words = [token for token in tokens[start:end] if token[0].isalnum()]
+            bare_words += words
+            tags.update(phrase_tags.split())
+            if phrase_tags not in ("", "plain"):
+                is_foreign |= _is_foreign(" ".join(words))
+            if words and not phrase_tags:
+                unknown_words.append(tokens[start])
         start = end
-    # "T" is a temperature or tonnes, and "in" a word or inches, by the words beside it.
-    for token, is_last in short:
-        if token == "t" and said.isdisjoint(_WEIGHED):
-            said.add("temperature")
-        elif token == "t" or (is_last and (not said or said & _LENGTHS)):
-            units.append(
-                UnitSpelling("weight", "t") if token == "t" else UnitSpelling("length", "in")
-            )
-        elif is_last:
-            unknown.append(token)
-    said.update(unit.dimension for unit in units if unit.dimension != "percent")
-    kept = tuple(dict.fromkeys(units))
+    _resolve_ambiguous(ambiguous, tags, units, unknown_words)
+    tags.update(unit.dimension for unit in units if unit.dimension != "percent")
     return Words(
-        frozenset(said - {"plain"}),
-        kept,
-        tuple(sizes),
-        tuple(unknown),
-        "".join(rest),
-        "",
-        "",
-        foreign,
+        frozenset(tags - {"plain"}),
+        tuple(dict.fromkeys(units)),
+        tuple(size_units),
+        tuple(unknown_words),
+        "".join(bare_words),
+        temperature,
+        day_order,
+        is_foreign,
     )
+
+
+def _match_phrase(tokens: list[str], start: int) -> tuple[int, str]:
+    """Return the end and the tags of the longest known phrase at `start`, or (`start`, "")."""
+    for end in range(min(len(tokens), start + _MAX_PHRASE_TOKENS), start, -1):
+        words = [token for token in tokens[start:end] if token[0].isalnum()]
+        is_trimmed = tokens[start][0].isalnum() and tokens[end - 1][0].isalnum()
+        if is_trimmed and (tags := _known_phrases().get(" ".join(words))):
+            return end, tags
+    return start, ""
+
+
+def _match_unit(tokens: list[str], start: int) -> tuple[int, UnitSpelling | None]:
+    """Return the end and the meaning of the longest unit at `start`, or (`start`, None)."""
+    if tokens[start] in ".*":
+        return start, None
+    for end in range(min(len(tokens), start + _MAX_PHRASE_TOKENS), start, -1):
+        spelling = look_up_unit("".join(tokens[start:end]))
+        if spelling and tokens[end - 1] not in ".*°":
+            return end, spelling
+    return start, None
+
+
+def _is_foreign(phrase: str) -> bool:
+    return phrase not in phrases("words", "english") and phrase in phrases("words", "other")
+
+
+def _resolve_ambiguous(
+    ambiguous: list[_AmbiguousToken],
+    tags: set[str],
+    units: list[UnitSpelling],
+    unknown_words: list[str],
+) -> None:
+    """Add each "t" or "in" to the tags, the units or the unknown words, going by the other words.
+
+    "T" is a temperature or tonnes. "In" is inches only at the end of the text.
+    """
+    for text, is_last in ambiguous:
+        if text == "t" and tags.isdisjoint(_WEIGHT_TAGS):
+            tags.add("temperature")
+        elif text == "t":
+            units.append(UnitSpelling("weight", "t"))
+        elif is_last and (not tags or tags & _LENGTH_TAGS):
+            units.append(UnitSpelling("length", "in"))
+        elif is_last:
+            unknown_words.append(text)

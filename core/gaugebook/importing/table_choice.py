@@ -1,235 +1,363 @@
-"""Choosing among the tables that one sheet may hold, and checking those that should agree."""
+"""Chooses one capacity table among those in a sheet, and checks that its copies agree with it."""
 
 from typing import NamedTuple
 
-from gaugebook.importing.cell_values import joined
-from gaugebook.importing.questions import ImportAnswers, Report, is_named, listed, rows_named
-from gaugebook.importing.table_headers import heading
-from gaugebook.importing.table_layout import (
-    Layout,
-    Series,
-    gauge_named,
-    holds_named,
-    named,
-    role_of,
+from gaugebook.importing.cell_values import row_text
+from gaugebook.importing.questions import (
+    MAX_LISTED,
+    ImportAnswers,
+    Report,
+    contains_name,
+    listed,
+    rows_named,
 )
-from gaugebook.importing.table_units import Context, Unit, header_units, refusal_of, settle_units
-from gaugebook.importing.table_values import Curve, Figure, Point, first_difference, read_figures
+from gaugebook.importing.reasons import RowUse
+from gaugebook.importing.table_checks import CurvePoint, TableCurve, first_difference
+from gaugebook.importing.table_headers import parse_heading
+from gaugebook.importing.table_layout import (
+    TableLayout,
+    TableSeries,
+    column_role,
+    contents_in,
+    gauge_in,
+)
+from gaugebook.importing.table_units import (
+    ResolvedUnit,
+    TableContext,
+    header_units,
+    resolve_units,
+    unit_refusal,
+)
+from gaugebook.importing.table_values import ParsedPair, SkippedRows, parse_series
 from gaugebook.spreadsheets.cells import Sheet, column_name
 from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.units import convert, system_of
 
 
-class Chosen(NamedTuple):
-    """`gauge` is the kind of reading, if the choice among columns showed it."""
+class ChosenTable(NamedTuple):
+    """A parsed series. `gauge` is "outage" or "innage" if choosing the columns showed which."""
 
-    series: Series
-    figures: list[Figure]
-    length: Unit
-    volume: Unit
-    curve: Curve
+    series: TableSeries
+    pairs: list[ParsedPair]
+    length_unit: ResolvedUnit
+    volume_unit: ResolvedUnit
+    curve: TableCurve
     gauge: str = ""
 
 
-class Chooser:
-    """`passed` holds the rows that were not used, and `spare` the series, each by the reason."""
+class TableChooser:
+    """Narrows the series in a sheet down to one, and parses it.
+
+    Three attributes are for the report, and are filled as far as `choose` gets, even if it raises:
+    `chosen`, `skipped_rows`, and `unused_series`, each of which has its reason in words.
+    """
 
     def __init__(
-        self, sheet: Sheet, layout: Layout, context: Context, asking: ImportAnswers, car: str
+        self,
+        sheet: Sheet,
+        layout: TableLayout,
+        context: TableContext,
+        answers: ImportAnswers,
+        car: str,
     ) -> None:
-        self.sheet, self.layout, self.context = sheet, layout, context
-        self.asking, self.car = asking, car
-        self.passed: dict[str, list[int]] = {}
-        self.spare: list[tuple[Series, str]] = []
-        self.chosen: Chosen | None = None
-        self.left = list(layout.series)
+        self.chosen: ChosenTable | None = None
+        self.skipped_rows: SkippedRows = {}
+        self.unused_series: list[tuple[TableSeries, str]] = []
+        self._sheet = sheet
+        self._layout = layout
+        self._context = context
+        self._answers = answers
+        self._car = car
+        self._candidates = list(layout.series)
 
-    def choose(self, hint: str) -> Chosen:
+    def choose(self, default_gauge: str) -> ChosenTable:
+        """Return the one table to use, or raise with a question.
+
+        Several series may remain only if they are the same table in different units.
+        """
         self._check_layout()
-        if rows := self.asking.rows("table_rows"):
-            self._keep([s for s in self.left if any(p.row in rows for p in s.pairs)], "other rows")
-        hidden = self.sheet.hidden_columns
-        self._keep([s for s in self.left if not {s.pairs[0].at, s.pairs[0].x} & hidden], "hidden")
-        self._keep([s for s in self.left if not refusal_of(s.volume, "volume")], "another unit")
-        self._keep([s for s in self.left if is_named(s.volume.text, self.car)], "another car's")
-        gauge = self._by_gauge(hint)
-        holds = self.asking["table_holds"] or "liquid"
-        fitting = [s for s in self.left if (holds_named(s.volume) or "liquid") == holds]
-        self._keep(fitting, "not the kind of volume that is read")
-        first, *others = sorted(self.left, key=self._foreignness)
-        if rivals := [s for s in others if _units(s) == _units(first) or not all(_units(s))]:
-            raise self._which([first, *rivals], "")
-        self.chosen = self._read(first, self.asking, self.passed)._replace(gauge=gauge)
+        self._narrow_by_position()
+        self._narrow_by_volume_header()
+        gauge = self._narrow_by_gauge(default_gauge)
+        self._narrow_by_contents()
+        first, *others = sorted(self._candidates, key=self._preference)
+        rivals = [
+            series
+            for series in others
+            if _header_units(series) == _header_units(first) or not all(_header_units(series))
+        ]
+        if rivals:
+            raise self._ask_which_series([first, *rivals])
+        self.chosen = self._read(first, self._answers, self.skipped_rows)._replace(gauge=gauge)
         for other in others:
             self._cross_check(self.chosen, other)
         return self.chosen
 
     def _check_layout(self) -> None:
-        layout, ask = self.layout, self.asking.ask
-        choices = {column_name(x): named(layout, x) for x in layout.columns}
+        """Ask for the columns if no series was found, or if an unknown column may hold volumes."""
+        layout, answers = self._layout, self._answers
+        choices = {column_name(x): layout.column_label(x) for x in layout.columns}
         if not layout.series:
-            known = {role_of(heading(title)) for title in layout.titles} & {"reading", "volume"}
-            if not self.asking["table_readings"] and known != {"reading"}:
-                ask("table_readings", "It is not clear which column holds the readings.", choices)
-            if not self.asking["table_volumes"] and known != {"volume"}:
-                ask("table_volumes", "It is not clear which column holds the volumes.", choices)
-            self.asking.report.check()
+            roles = {column_role(parse_heading(title)) for title in layout.titles}
+            known = roles & {"reading", "volume"}
+            if not answers["table_readings"] and known != {"reading"}:
+                text = "It is not clear which column holds the readings."
+                answers.ask("table_readings", text, choices)
+            if not answers["table_volumes"] and known != {"volume"}:
+                text = "It is not clear which column holds the volumes."
+                answers.ask("table_volumes", text, choices)
+            answers.report.check()
             raise input_error("table_volumes", "The chosen columns hold no readings with volumes.")
-        if layout.doubtful:
+        if layout.unexplained_columns:
+            unexplained = layout.column_label(layout.unexplained_columns[0])
             text = (
-                f"Column {named(layout, layout.doubtful[0])} is not understood, and may hold "
-                f"volumes as {layout.series[0].label(True)} does: choose the volumes."
+                f"Column {unexplained} is not understood, and may hold "
+                f"volumes as {layout.series[0].label(of_volumes=True)} does: choose the volumes."
             )
-            raise ask("table_volumes", text, choices)
+            raise answers.ask("table_volumes", text, choices)
 
-    def _keep(self, kept: list[Series], why: str) -> None:
-        """Narrow the choice, unless that would leave nothing."""
-        if kept:
-            self.spare += [(s, why) for s in self.left if not any(s is each for each in kept)]
-            self.left = kept
+    def _narrow(self, kept: list[TableSeries], reason: str) -> None:
+        """Drop the other candidates for this reason, unless that would leave none."""
+        if not kept:
+            return
+        for series in self._candidates:
+            if not any(series is other for other in kept):
+                self.unused_series.append((series, reason))
+        self._candidates = kept
 
-    def _by_gauge(self, hint: str) -> str:
-        """Beside a column of ullages, a plain "gauge" is the innage."""
-        kinds = {gauge_named(series.reading) for series in self.left}
-        lengths = {_units(series)[0] for series in self.left}
-        if len(kinds) < 2 or ("" in kinds and len(lengths) > 1):
-            return "".join(kinds) if len(kinds - {""}) == 1 else ""
-        if not (wanted := self.asking["table_gauge"] or hint):
-            raise self.asking.ask("table_gauge", "The table has both outage and innage: choose.")
-        kind = wanted if wanted in kinds else ""
-        self._keep([s for s in self.left if gauge_named(s.reading) == kind], f"not the {wanted}")
+    def _narrow_by_position(self) -> None:
+        """Prefer the series in the rows that the user chose, and then those in visible columns."""
+        if rows := self._answers.chosen_rows("table_rows"):
+            in_rows = [
+                series
+                for series in self._candidates
+                if any(pair.row in rows for pair in series.pairs)
+            ]
+            self._narrow(in_rows, "other rows")
+        visible = []
+        for series in self._candidates:
+            first = series.pairs[0]
+            if not {first.reading_column, first.volume_column} & self._sheet.hidden_columns:
+                visible.append(series)
+        self._narrow(visible, RowUse.HIDDEN.label)
+
+    def _narrow_by_volume_header(self) -> None:
+        """Prefer the series in a supported unit, and then those that are headed with the car."""
+        supported = [
+            series
+            for series in self._candidates
+            if not unit_refusal(series.volume_header, "volume")
+        ]
+        self._narrow(supported, "another unit")
+        self._narrow(self._headed_with_car(self._candidates), "another car's")
+
+    def _narrow_by_gauge(self, default_gauge: str) -> str:
+        """Choose between outage and innage if the table has both. Return the gauge, if known.
+
+        Beside a column of ullages, a plain "gauge" in the same unit is the innage.
+        """
+        gauges = {gauge_in(series.reading_header) for series in self._candidates}
+        length_units = {_header_units(series)[0] for series in self._candidates}
+        if len(gauges) < 2 or ("" in gauges and len(length_units) > 1):
+            named = gauges - {""}
+            return named.pop() if len(named) == 1 else ""
+        wanted = self._answers["table_gauge"] or default_gauge
+        if not wanted:
+            raise self._answers.ask("table_gauge", "The table has both outage and innage: choose.")
+        in_header = wanted if wanted in gauges else ""
+        kept = [
+            series for series in self._candidates if gauge_in(series.reading_header) == in_header
+        ]
+        self._narrow(kept, f"not the {wanted}")
         return wanted
 
-    def _foreignness(self, series: Series) -> list[bool]:
-        """Those in the user's own system sort first."""
-        return [not unit or system_of(unit) != self.context.system for unit in _units(series)]
+    def _narrow_by_contents(self) -> None:
+        """Prefer volumes of liquid, unless the user asked for volumes of empty space."""
+        wanted = self._answers["table_holds"] or "liquid"
+        kept = [
+            series
+            for series in self._candidates
+            if (contents_in(series.volume_header) or "liquid") == wanted
+        ]
+        self._narrow(kept, "not the kind of volume that is read")
 
-    def _which(self, rivals: list[Series], trouble: str) -> InputError:
-        for key, of_volumes in (("table_volumes", True), ("table_readings", False)):
-            choices = {series.letters(of_volumes): series.label(of_volumes) for series in rivals}
+    def _headed_with_car(self, candidates: list[TableSeries]) -> list[TableSeries]:
+        return [
+            series for series in candidates if contains_name(series.volume_header.text, self._car)
+        ]
+
+    def _preference(self, series: TableSeries) -> list[bool]:
+        """Return a sort key that puts the series in the user's own system of units first."""
+        system = self._context.system
+        return [not unit or system_of(unit) != system for unit in _header_units(series)]
+
+    def _ask_which_series(self, rivals: list[TableSeries], remark: str = "") -> InputError:
+        """Ask for whatever tells the rivals apart: their volumes, their readings or their rows."""
+        for key, noun, of_volumes in (
+            ("table_volumes", "volumes", True),
+            ("table_readings", "readings", False),
+        ):
+            choices = {
+                series.letters(of_volumes=of_volumes): series.label(of_volumes=of_volumes)
+                for series in rivals
+            }
             if len(choices) > 1:
-                what = f"{len(choices)} columns of {key.removeprefix('table_')}"
-                text = f"The table has {what}, {listed([*choices.values()][:12])}{trouble}: choose."
-                return self.asking.ask(key, text, choices)
-        return self._which_rows([[pair.row for pair in s.pairs] for s in rivals], trouble)
+                names = listed([*choices.values()][:MAX_LISTED])
+                text = f"The table has {len(choices)} columns of {noun}, {names}{remark}: choose."
+                return self._answers.ask(key, text, choices)
+        tables = [[pair.row for pair in series.pairs] for series in rivals]
+        return self._ask_which_rows(tables, remark)
 
-    def _which_rows(self, tables: list[list[int]], trouble: str = "") -> InputError:
-        choices = {f"{min(rows)}-{max(rows)}": self._title(rows) for rows in tables}
-        spans = listed([f"rows {span}" for span in choices][:12])
-        text = f"The sheet has {len(tables)} tables, in {spans}{trouble}: choose."
-        labels = {span: f"Rows {span} {quoted(t, 30) if t else ''}" for span, t in choices.items()}
-        return self.asking.ask("table_rows", text, labels)
+    def _ask_which_rows(self, tables: list[list[int]], remark: str = "") -> InputError:
+        """Ask which of several tables to read. Each is given as its row numbers."""
+        titles = {f"{min(rows)}-{max(rows)}": self._title_of(rows) for rows in tables}
+        spans = listed([f"rows {span}" for span in titles][:MAX_LISTED])
+        text = f"The sheet has {len(tables)} tables, in {spans}{remark}: choose."
+        choices = {
+            span: f"Rows {span} {quoted(title, 30) if title else ''}"
+            for span, title in titles.items()
+        }
+        return self._answers.ask("table_rows", text, choices)
 
-    def _title(self, rows: list[int]) -> str:
-        """The words in a table's first row, or else those in the lines over it."""
-        words = [c for c in self.sheet.rows[rows[0] - 1] if isinstance(c, str) and c[:1].isalpha()]
-        used = (p.row for series in self.layout.series for p in series.pairs if p.row < rows[0])
-        start = max(used, default=0)
-        over = [joined(row) for number, row in self.layout.prose if start < number < rows[0]]
-        return " ".join(words or over)
+    def _title_of(self, rows: list[int]) -> str:
+        """Return the words in a table's first row, or else those in the lines above it."""
+        first_row = rows[0]
+        cells = self._sheet.rows[first_row - 1]
+        if words := [cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()]:
+            return " ".join(words)
+        data_rows = (pair.row for series in self._layout.series for pair in series.pairs)
+        previous = max((row for row in data_rows if row < first_row), default=0)
+        return " ".join(
+            row_text(row) for number, row in self._layout.text_rows if previous < number < first_row
+        )
 
-    def _read(self, series: Series, asking: ImportAnswers, passed: dict[str, list[int]]) -> Chosen:
-        figures = self._one_table(self._seen(series, asking, passed), passed)
-        if not figures:
+    def _read(
+        self, series: TableSeries, answers: ImportAnswers, skipped: SkippedRows
+    ) -> ChosenTable:
+        """Parse a series and resolve its units. The rows left out are added to `skipped`."""
+        pairs = self._keep_one_table(self._parse_wanted_rows(series, answers, skipped), skipped)
+        if not pairs:
             raise input_error(
                 "table", "A capacity table needs at least 2 rows with different volumes."
             )
-        length, volume = settle_units(series, figures, self.context, asking)
-        points = (
-            Point(
-                convert(each.reading, each.length or length.name, length.name),
-                convert(each.volume, each.unit or volume.name, volume.name),
-                each.pair.row,
+        length, volume = resolve_units(series, pairs, self._context, answers)
+        points = {}
+        for pair in reversed(pairs):  # Of rows that repeat each other, the first is kept.
+            point = CurvePoint(
+                convert(pair.reading, pair.length_unit or length.name, length.name),
+                convert(pair.volume, pair.volume_unit or volume.name, volume.name),
+                pair.cells.row,
             )
-            for each in reversed(figures)
-        )
-        unique = sorted({point[:2]: point for point in points}.values())
-        return Chosen(series, figures, length, volume, Curve(unique, length.name, volume.name))
+            points[point.reading, point.volume] = point
+        curve = TableCurve(sorted(points.values()), length.name, volume.name)
+        return ChosenTable(series, pairs, length, volume, curve)
 
-    def _seen(
-        self, series: Series, asking: ImportAnswers, passed: dict[str, list[int]]
-    ) -> list[Figure]:
-        """Hidden rows are left out if visible ones have their readings, or else asked about."""
-        rows, sheet = {pair.row for pair in series.pairs}, self.sheet
-        if chosen := asking.rows("table_rows"):
-            passed["outside the chosen rows"] = [row for row in rows if row not in chosen]
+    def _parse_wanted_rows(
+        self, series: TableSeries, answers: ImportAnswers, skipped: SkippedRows
+    ) -> list[ParsedPair]:
+        """Parse a series without its hidden rows, or those that the user did not choose."""
+        rows = {pair.row for pair in series.pairs}
+        if chosen := answers.chosen_rows("table_rows"):
+            skipped[RowUse.NOT_CHOSEN] = [row for row in rows if row not in chosen]
             rows = {row for row in rows if row in chosen}
-        hidden = {row for row in rows if row - 1 in sheet.hidden_rows}
-        if asking["hidden_rows"] == "include" or hidden == rows:
+        hidden = {row for row in rows if row - 1 in self._sheet.hidden_rows}
+        if answers["hidden_rows"] == "include" or hidden == rows:
             hidden = set()
-        shown = {(p.major, p.reading, p.extra) for p in series.pairs if p.row not in hidden}
-        unseen = (p for p in series.pairs if p.row in hidden and p.volume != "")
-        if not asking["hidden_rows"] and any(
-            (p.major, p.reading, p.extra) not in shown for p in unseen
-        ):
+        if hidden and not answers["hidden_rows"] and _has_readings_only_in(hidden, series):
             text = (
                 f"{rows_named(hidden)} of the table: hidden, with readings that no other row has."
             )
-            raise asking.ask("hidden_rows", text)
-        figures = read_figures(series, asking, rows - hidden)
-        passed |= figures.passed | {"hidden": sorted(hidden)}
-        return figures.found
+            raise answers.ask("hidden_rows", text)
+        pairs, unreadable = parse_series(series, answers, rows - hidden)
+        skipped |= unreadable
+        skipped[RowUse.HIDDEN] = sorted(hidden)
+        return pairs
 
-    def _one_table(self, figures: list[Figure], passed: dict[str, list[int]]) -> list[Figure]:
-        """Where the readings start again with other volumes, another table has begun."""
-        runs = _runs(figures)
-        if len(runs) < 2:
-            return figures
-        spans = [[each.pair.row for each in run] for run in runs]
-        if min(spans[1]) <= max(spans[0]):
-            titles = self.layout.titles
-            rivals = [
-                Series(heading(""), heading(titles[run[0].pair.x]), [each.pair for each in run])
-                for run in runs
-                if run[0].pair.row <= max(spans[0])
-            ]
-            own = [s for s in rivals if is_named(s.volume.text, self.car)]
-            if len(own) != 1:
-                raise self._which(rivals, "")
-            columns = {pair.x for pair in own[0].pairs}
-            return [each for each in figures if each.pair.x in columns]
-        ours = [at for at, rows in enumerate(spans) if is_named(self._title(rows), self.car)]
-        if len(ours) != 1:
-            raise self._which_rows(spans)
-        passed["another car's table"] = [
-            r for rows in spans if rows != spans[ours[0]] for r in rows
+    def _keep_one_table(self, pairs: list[ParsedPair], skipped: SkippedRows) -> list[ParsedPair]:
+        """Keep the car's own table if a series turns out to hold several, or ask which to keep."""
+        tables = _split_tables(pairs)
+        if len(tables) < 2:
+            return pairs
+        table_rows = [[pair.cells.row for pair in table] for table in tables]
+        last_row = max(table_rows[0])
+        if min(table_rows[1]) <= last_row:
+            side_by_side = [table for table in tables if table[0].cells.row <= last_row]
+            columns = self._volume_columns_of_car(side_by_side)
+            return [pair for pair in pairs if pair.cells.volume_column in columns]
+        matches = [
+            i for i, rows in enumerate(table_rows) if contains_name(self._title_of(rows), self._car)
         ]
-        return runs[ours[0]]
+        if len(matches) != 1:
+            raise self._ask_which_rows(table_rows)
+        own_rows = table_rows[matches[0]]
+        skipped[RowUse.OTHER_CAR] = [row for rows in table_rows if rows != own_rows for row in rows]
+        return tables[matches[0]]
 
-    def _cross_check(self, chosen: Chosen, other: Series) -> None:
-        """The same table in other units must agree with the one that is taken."""
-        apart = {k: v for k, v in self.asking.given.items() if not k.endswith("_unit")}
+    def _volume_columns_of_car(self, tables: list[list[ParsedPair]]) -> set[int]:
+        """Return the volume columns of the one table that is headed with the car, or else ask."""
+        rivals = []
+        for table in tables:
+            cells = [pair.cells for pair in table]
+            header = parse_heading(self._layout.titles[cells[0].volume_column])
+            rivals.append(TableSeries(parse_heading(""), header, cells))
+        matches = self._headed_with_car(rivals)
+        if len(matches) != 1:
+            raise self._ask_which_series(rivals)
+        return {pair.volume_column for pair in matches[0].pairs}
+
+    def _cross_check(self, chosen: ChosenTable, other: TableSeries) -> None:
+        """Check that the same table in other units agrees with the chosen one, or else ask."""
+        # The user's answers about units are for the chosen series only.
+        given = self._answers.given
+        answers = {key: text for key, text in given.items() if not key.endswith("_unit")}
         try:
-            twin = self._read(other, ImportAnswers(apart, Report()), {})
-            same_readings = other.letters(False) == chosen.series.letters(False)
-            difference = first_difference(chosen.curve, twin.curve, same_readings)
-        except (InputError, ArithmeticError) as error:
-            difference = (
-                str(error).rstrip(".") if isinstance(error, InputError) else "a row repeats"
-            )
+            copy = self._read(other, ImportAnswers(answers, Report()), {})
+            reading_letters = chosen.series.letters(of_volumes=False)
+            same_readings = other.letters(of_volumes=False) == reading_letters
+            difference = first_difference(chosen.curve, copy.curve, same_readings)
+        except InputError as error:
+            difference = str(error).rstrip(".")
+        except ArithmeticError:
+            difference = "a row repeats"
         if difference:
-            raise self._which([chosen.series, other], f", and they do not agree ({difference})")
-        self.spare.append((other, "the same table in other units, and it agrees"))
+            remark = f", and they do not agree ({difference})"
+            raise self._ask_which_series([chosen.series, other], remark)
+        self.unused_series.append((other, "the same table in other units, and it agrees"))
 
 
-def _units(series: Series) -> tuple[str, str]:
-    """The units that a series' headers name, or "" for each that they do not."""
-    lengths, volumes = header_units(series.reading, "length"), header_units(series.volume, "volume")
-    return series.length or max(lengths, default=""), max(volumes, default="")
+def _header_units(series: TableSeries) -> tuple[str, str]:
+    """Return the length and volume units that a series' headers name, or "" where they do not."""
+    lengths = header_units(series.reading_header, "length")
+    volumes = header_units(series.volume_header, "volume")
+    return series.length_unit or max(lengths, default=""), max(volumes, default="")
 
 
-def _runs(figures: list[Figure]) -> list[list[Figure]]:
-    runs: list[list[Figure]] = []
+def _has_readings_only_in(rows: set[int], series: TableSeries) -> bool:
+    """Check whether these rows give a volume for a reading that no other row has."""
+    elsewhere = {pair.reading_cells for pair in series.pairs if pair.row not in rows}
+    return any(
+        pair.reading_cells not in elsewhere
+        for pair in series.pairs
+        if pair.row in rows and pair.volume != ""
+    )
+
+
+def _split_tables(pairs: list[ParsedPair]) -> list[list[ParsedPair]]:
+    """Split the pairs wherever the readings start again, if the volumes then differ.
+
+    If only a few volumes differ, the rows are a repeat of the same table, and are kept together.
+    """
+    runs: list[list[ParsedPair]] = []
     seen: set[object] = set()
-    for each in figures:
-        if not runs or (each.reading in seen and each.reading != runs[-1][-1].reading):
+    for pair in pairs:
+        if not runs or (pair.reading in seen and pair.reading != runs[-1][-1].reading):
             runs.append([])
             seen = set()
-        runs[-1].append(each)
-        seen.add(each.reading)
-    volumes = {each.reading: each.volume for each in runs[0]} if runs else {}
+        runs[-1].append(pair)
+        seen.add(pair.reading)
+    volumes = {pair.reading: pair.volume for pair in runs[0]} if runs else {}
     for run in runs[1:]:
-        differing = sum(volumes.get(each.reading, each.volume) != each.volume for each in run)
+        differing = sum(volumes.get(pair.reading, pair.volume) != pair.volume for pair in run)
         if differing > max(1, min(len(run), len(volumes)) // 3):
             return runs
-    return [figures]
+    return [pairs]

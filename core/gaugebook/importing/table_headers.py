@@ -1,4 +1,7 @@
-"""What a header or a title over a table of figures says, word by word."""
+"""Recognizes the words and units in the headers and titles of capacity tables and density points.
+
+The words and their tags are in `vocabulary/tables.toml`.
+"""
 
 import re
 from functools import lru_cache
@@ -8,70 +11,82 @@ from gaugebook.values.vocabulary import UnitMention, fold, tagged_phrases, units
 
 
 class Heading(NamedTuple):
-    """`said` holds the meanings of its words, as the vocabulary of tables names them.
+    """A parsed column header, or a parsed line of text near a table.
 
-    `units` are what the figures are in. `sizes` are units of a figure in the text itself, as in
-    "1000 bbl tank". `unknown` are the words that are neither in the vocabulary nor units.
+    `tags` are the meanings of its words. `units` are what the numbers in the table are in.
+    `sizes` are numbers in the text itself, each with its unit, as in "1000 bbl tank".
+    `unknown_words` are neither in the vocabulary nor units.
     """
 
     text: str
-    said: frozenset[str]
+    tags: frozenset[str]
     units: tuple[UnitMention, ...]
     sizes: tuple[tuple[str, UnitMention], ...]
-    unknown: tuple[str, ...]
+    unknown_words: tuple[str, ...]
 
-    def named(self, dimension: str) -> set[str]:
-        return {each.unit for each in self.units if each.dimension == dimension}
+    @property
+    def mentions(self) -> tuple[UnitMention, ...]:
+        """Every unit in the text: the `units`, and then the units of the `sizes`."""
+        return (*self.units, *(mention for _, mention in self.sizes))
 
-    def names(self, dimension: str) -> bool:
-        """Whether any unit of this dimension stands in the text."""
-        mentions = (*self.units, *(mention for _, mention in self.sizes))
-        return any(each.dimension == dimension for each in mentions)
+    def units_of(self, dimension: str) -> set[str]:
+        """Return the names of the `units` of one dimension. The `sizes` do not count."""
+        return {mention.unit for mention in self.units if mention.dimension == dimension}
 
-    def says(self, *meanings: str) -> bool:
-        return not self.said.isdisjoint(meanings)
+    def has_dimension(self, dimension: str) -> bool:
+        """Check whether the text has any unit of this dimension, even in one of the `sizes`."""
+        return any(mention.dimension == dimension for mention in self.mentions)
+
+    def has_tag(self, *tags: str) -> bool:
+        """Check whether the text has at least one of these tags."""
+        return not self.tags.isdisjoint(tags)
 
 
 @lru_cache(maxsize=2048)
-def heading(text: str, is_title: bool = False) -> Heading:
-    """A column's header is terse, so a last word such as "in" or "m" is its unit.
+def parse_heading(text: str, is_title: bool = False) -> Heading:
+    """Find the tags, units and unknown words in a column header or a title.
 
-    >>> heading("Dip m").named("length"), heading("Volume (firkins)").unknown
+    A column header is terse, so a last word such as "in" or "m" is taken as its unit. In a title
+    it is taken as a word.
+
+    >>> parse_heading("Dip m").units_of("length"), parse_heading("Volume (firkins)").unknown_words
     ({'m'}, ('firkins',))
     """
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:400])
-    rest = folded = fold(spaced)
+    without_units = folded = fold(spaced)
     units, sizes = [], []
     for mention in units_in(spaced):
         before, after = folded[: mention.start], folded[mention.end :]
         if mention.counted:
             size = re.search(r"[0-9](?:[0-9.,]| (?=[0-9]{3}))*(?=[ °]*$)", before)
             sizes.append((size[0] if size else "", mention))
-        elif mention.sure or (not is_title and _ends_a_header(before, after)):
+        elif mention.sure or (not is_title and _is_trailing_unit(before, after)):
             units.append(mention)
         else:
             continue
-        rest = rest[: mention.start].ljust(mention.end) + rest[mention.end :]
-    said = frozenset(meaning for _, meaning in tagged_phrases(spaced, "tables", "words") if meaning)
-    phrases = tagged_phrases(rest, "tables", "words")
-    unknown = tuple(word for word, meaning in phrases if not meaning and not word.isdigit())
-    return Heading(text, said, tuple(units), tuple(sizes), unknown)
+        without_units = (
+            without_units[: mention.start].ljust(mention.end) + without_units[mention.end :]
+        )
+    tags = frozenset(tag for _, tag in tagged_phrases(spaced, "tables", "words") if tag)
+    phrases = tagged_phrases(without_units, "tables", "words")
+    unknown_words = tuple(word for word, tag in phrases if not tag and not word.isdigit())
+    return Heading(text, tags, tuple(units), tuple(sizes), unknown_words)
 
 
-def strange_unit(line: Heading, *meanings: str) -> str:
-    """An unknown word that stands where a unit would, after a word of one of these meanings.
+def find_unknown_unit(heading: Heading, *tags: str) -> str:
+    """Return an unknown word that stands where a unit would, after a word with one of the tags.
 
-    >>> strange_unit(heading("Tank 4, capacity in firkins", True), "volume")
+    >>> find_unknown_unit(parse_heading("Tank 4, capacity in firkins", True), "volume")
     'firkins'
     """
-    for lead, word in re.findall(r"(\w+)(?: +(?:in|en|em) +| *[(\[])(\w+)", fold(line.text)):
-        if word in line.unknown and word.isalpha() and heading(lead).says(*meanings):
+    for noun, word in re.findall(r"(\w+)(?: +(?:in|en|em) +| *[(\[])(\w+)", fold(heading.text)):
+        if word in heading.unknown_words and word.isalpha() and parse_heading(noun).has_tag(*tags):
             return str(word)
     return ""
 
 
-def _ends_a_header(before: str, after: str) -> bool:
-    is_a_name = any(
-        meaning == "vessel" for _, meaning in tagged_phrases(before, "tables", "words")[-1:]
-    )
-    return not is_a_name and bool(re.match(r"\.|[ )\]]*($|\||@|at\b)", after))
+def _is_trailing_unit(before: str, after: str) -> bool:
+    """Check whether the word between two texts ends a header, and is not a name as in "Tank M"."""
+    last_phrase = tagged_phrases(before, "tables", "words")[-1:]
+    is_vessel_name = any(tag == "vessel" for _, tag in last_phrase)
+    return not is_vessel_name and bool(re.match(r"\.|[ )\]]*($|\||@|at\b)", after))

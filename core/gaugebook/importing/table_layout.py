@@ -1,325 +1,429 @@
-"""A table's cells as its layout hands them over, before any is read as a number.
+"""Finds which columns of a capacity table hold readings and volumes, and which belong together.
 
-A table in columns: which are the readings and the volumes, and which belong together.
+The result is a `TableLayout`, whose cells are not yet parsed. `table_grid` makes the same for a
+table that is printed as a grid.
+
+A column's role is "reading", "fraction", "volume", "weight", "other", or "" if it is unknown.
 """
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from itertools import pairwise, product
 from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from gaugebook.importing.blocks import Block, Blocks
-from gaugebook.importing.cell_values import SAMPLED_ROWS, Line, is_figure, joined, runs_one_way
-from gaugebook.importing.questions import ColumnRead, ImportAnswers
-from gaugebook.importing.table_headers import Heading, heading
+from gaugebook.importing.blocks import DataBlock, SheetBlocks
+from gaugebook.importing.cell_values import (
+    SAMPLED_ROWS,
+    NumberedRow,
+    is_figure,
+    is_mostly_monotonic,
+    row_text,
+)
+from gaugebook.importing.questions import ColumnRead, ImportAnswers, format_column
+from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
-from gaugebook.values.errors import FileError, input_error, quoted
+from gaugebook.values.errors import FileError, input_error
+
+# The tags of words such as "eighths". Each tag is the number of parts in one unit.
+DENOMINATOR_TAGS = ("4", "8", "10", "16", "32")
+_PER_MAJOR = {("ft", "in"): 12, ("m", "cm"): 100, ("m", "mm"): 1000, ("cm", "mm"): 10}
+# A header such as "3 ft", over a column of the inches within that foot.
+_FEET_HEADER = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot)(?: \| .*)?", re.IGNORECASE)
+_UNUSED_REASONS = {"weight": "a weight", "other": "its header names something else"}
+_MIN_CURVE_ROWS = 5
 
 
-class Pair(NamedTuple):
-    """A reading and its volume, which are in columns `at` and `x` of the row.
+class CellPair(NamedTuple):
+    """The cells of one reading and its volume, and where they are in the sheet.
 
-    `major` is the feet beside the inches, or the metres beside the centimetres. `extra` is a
-    fraction, or a grid column's label. Each is None where the table has no such cell.
+    `major` is the feet beside the inches, or the meters beside the centimeters. `fraction` is added
+    to the reading: it is a fraction of an inch, or a grid's fine label. Each is None if the table
+    has no such cell.
     """
 
     row: int
-    at: int
-    x: int
+    reading_column: int
+    volume_column: int
     reading: Cell
     volume: Cell
     major: Cell | None = None
-    extra: Cell | None = None
+    fraction: Cell | None = None
+
+    @property
+    def reading_cells(self) -> tuple[Cell | None, Cell, Cell | None]:
+        return self.major, self.reading, self.fraction
 
 
-class Series(Struct):
-    """Readings against volumes, through all the pages and side-by-side parts that they run on.
+class TableSeries(Struct):
+    """One set of readings and volumes, across all the pages and side-by-side parts that it fills.
 
-    There are `per_major` readings to one major, and `per_extra` extras to one reading. `length`
-    is the readings' unit where the layout itself tells it.
+    A pair's whole reading is `major * per_major + reading + fraction / denominator`. `length_unit`
+    is the unit of the readings if the layout itself tells it, and otherwise "".
     """
 
-    reading: Heading
-    volume: Heading
-    pairs: list[Pair] = field(default_factory=list)
+    reading_header: Heading
+    volume_header: Heading
+    pairs: list[CellPair] = field(default_factory=list)
     per_major: int = 12
-    per_extra: int = 1
-    length: str = ""
+    denominator: int = 1
+    length_unit: str = ""
 
-    def letters(self, of_volumes: bool) -> str:
-        columns = {pair.x if of_volumes else pair.at for pair in self.pairs}
+    def letters(self, *, of_volumes: bool) -> str:
+        """Return the letters of the volume columns or of the reading columns, such as "B,D"."""
+        columns = {pair.volume_column if of_volumes else pair.reading_column for pair in self.pairs}
         return ",".join(map(column_name, sorted(columns)))
 
-    def label(self, of_volumes: bool) -> str:
-        title = (self.volume if of_volumes else self.reading).text
-        return f"{self.letters(of_volumes)} {quoted(title, 30) if title else ''}".strip()
+    def label(self, *, of_volumes: bool) -> str:
+        """Name the volume columns or the reading columns for the user."""
+        header = self.volume_header if of_volumes else self.reading_header
+        return format_column(self.letters(of_volumes=of_volumes), header.text)
 
 
-class Layout(Struct):
-    """`prose` is the text around the figures. `doubtful` are columns that may be volumes too.
+class TableLayout(Struct):
+    """Every series in a sheet, and what surrounds them.
 
-    `statements` are what columns of words say of the figures, such as their unit.
+    `text_rows` are the lines around the numbers. `columns` has a first entry for the report on each
+    column. `unexplained_columns` are not understood, and may hold volumes too. `labels` are the
+    words in each label column, such as a unit.
     """
 
-    series: list[Series]
-    prose: list[Line]
-    header: list[int]
+    series: list[TableSeries]
+    text_rows: list[NumberedRow]
+    header_rows: list[int]
     columns: dict[int, ColumnRead]
     titles: list[str]
-    doubtful: list[int] = field(default_factory=list)
+    unexplained_columns: list[int] = field(default_factory=list)
     is_grid: bool = False
-    statements: dict[int, list[Heading]] = field(default_factory=dict)
+    labels: dict[int, list[Heading]] = field(default_factory=dict)
+
+    def column_label(self, column: int) -> str:
+        """Name a column for the user."""
+        title = self.columns[column].title if column in self.columns else ""
+        return format_column(column_name(column), title)
 
 
-def gauge_named(title: Heading) -> str:
-    kinds = title.said & {"outage", "innage"}
-    return min(kinds) if len(kinds) == 1 else ""
+class _ReadingColumns(NamedTuple):
+    """The columns that together give one reading, such as feet, inches and eighths."""
+
+    major: int | None
+    reading: int
+    fraction: int | None
 
 
-def holds_named(title: Heading) -> str:
-    if title.says("empty", "outage"):
-        return "empty"
-    return "liquid" if title.says("liquid", "innage") else ""
-
-
-_PARTS = ("4", "8", "10", "16", "32")
-_PER_MAJOR = {("ft", "in"): 12, ("m", "cm"): 100, ("m", "mm"): 1000, ("cm", "mm"): 10}
-_FEET_ALONE = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot)(?: \| .*)?", re.IGNORECASE)
-_WHY_UNUSED = {"weight": "a weight", "other": "its header names something else"}
-_SMALLEST_TABLE = 5
-
-
-def role_of(title: Heading) -> str:
-    """What a header makes its column: reading, fraction, volume, weight, other, or ""."""
-    is_volume = title.names("volume") or title.says("volume")
-    is_a_rate = title.says("per") or ("/" in title.text and is_volume and title.named("length"))
-    is_a_count = (title.said - {"vessel"} == {"counter"} or title.text == "#") and not title.units
-    is_a_count = is_a_count and not re.search("[0-9]", title.text)  # "Tank no. 2" heads volumes.
-    if title.says("other") or title.named("percent") or is_a_rate or is_a_count:
-        return "other"
-    if title.named("volume"):
-        return "volume"
-    if title.named("weight") or title.says("weight"):
-        return "weight"
-    if title.says("fraction", *_PARTS):
-        return "fraction"
-    if title.named("length") or _FEET_ALONE.fullmatch(title.text):
-        return "reading"
-    if is_volume:
-        return "volume"
-    if title.says("outage", "innage", "level", "reading"):
-        return "reading"
-    if title.says("temperature", "density") and not title.unknown:
-        return "other"
-    return "volume" if title.says("liquid", "empty") else ""
-
-
-def column_layout(sheet: Sheet, found: Blocks, asking: ImportAnswers) -> Layout:
-    blocks = _tables_among(found.blocks)
-    titles = max(blocks, key=lambda block: len(block.rows)).titles if blocks else []
-    readings = asking.columns("table_readings", titles)
-    volumes = asking.columns("table_volumes", titles)
-    if both := set(readings) & set(volumes):
+def column_layout(sheet: Sheet, found: SheetBlocks, answers: ImportAnswers) -> TableLayout:
+    """Work out the layout of a table whose readings and volumes are in columns."""
+    table_blocks = _table_blocks(found.blocks)
+    titles = max(table_blocks, key=lambda block: len(block.rows)).titles if table_blocks else []
+    chosen_readings = answers.chosen_columns("table_readings", titles)
+    chosen_volumes = answers.chosen_columns("table_volumes", titles)
+    if both := set(chosen_readings) & set(chosen_volumes):
         raise input_error(
             "table_volumes", f"Column {column_name(min(both))} cannot be the readings too."
         )
-    layout = Layout([], found.prose, [], {}, titles)
-    series: dict[object, Series] = {}
-    said = ""
+    layout = TableLayout([], found.text_rows, [], {}, titles)
+    series_by_key: dict[object, TableSeries] = {}
+    first_gauge = ""
     for block in found.blocks:
-        layout.header += block.header
-        if not any(block is each for each in blocks):
-            layout.prose += block.rows
+        layout.header_rows += block.header_rows
+        if not any(block is table_block for table_block in table_blocks):
+            layout.text_rows += block.rows
             continue
         _check_width(sheet, block)
-        roles = _roles(block, readings, volumes)
-        for group in _groups(roles):
-            own = enumerate(x for x in group if roles[x] == "volume")
-            for (i, columns), (j, x) in product(enumerate(_readings(block, group, roles)), own):
-                is_wanted = not readings or not set(readings).isdisjoint(columns)
-                if is_wanted and (not volumes or x in volumes):
-                    made = _series(block, columns, x)
-                    said = said or gauge_named(made.reading)
-                    if (key := _key(made, (i, j), said)) in series:
-                        series[key].pairs += made.pairs
-                    else:
-                        series[key] = made
-        _account(layout, block, roles, asked=bool(volumes))
-    layout.series = [each for each in series.values() if each.pairs]
+        roles = _assign_roles(block, chosen_readings, chosen_volumes)
+        for position, series in _series_in(block, roles, chosen_readings, chosen_volumes):
+            first_gauge = first_gauge or gauge_in(series.reading_header)
+            key = _continuation_key(series, position, first_gauge)
+            if key in series_by_key:
+                series_by_key[key].pairs += series.pairs
+            else:
+                series_by_key[key] = series
+        _describe_columns(layout, block, roles, are_volumes_chosen=bool(chosen_volumes))
+    layout.series = [series for series in series_by_key.values() if series.pairs]
     return layout
 
 
-def has_a_curve(block: Block) -> bool:
-    steady = [x for x in block.figured() if runs_one_way(block.values(x))]
-    return len(block.rows) >= _SMALLEST_TABLE and len(steady) > 1
+def column_role(header: Heading) -> str:
+    """Return the role that a header gives its column. A unit counts for more than a word."""
+    if header.has_tag("other") or header.units_of("percent"):
+        return "other"
+    if _is_rate(header) or _is_row_counter(header):
+        return "other"
+    if header.units_of("volume"):
+        return "volume"
+    if header.units_of("weight") or header.has_tag("weight"):
+        return "weight"
+    if header.has_tag("fraction", *DENOMINATOR_TAGS):
+        return "fraction"
+    if header.units_of("length") or _FEET_HEADER.fullmatch(header.text):
+        return "reading"
+    if _mentions_volume(header):
+        return "volume"
+    if header.has_tag("outage", "innage", "level", "reading"):
+        return "reading"
+    if header.has_tag("temperature", "density") and not header.unknown_words:
+        return "other"
+    return "volume" if header.has_tag("liquid", "empty") else ""
 
 
-def is_headed(block: Block) -> bool:
-    roles = {role_of(block.headings[x]) for x in block.figured()}
+def gauge_in(header: Heading) -> str:
+    """Return "outage" or "innage" if a header names exactly one of them, and otherwise ""."""
+    gauges = header.tags & {"outage", "innage"}
+    return min(gauges) if len(gauges) == 1 else ""
+
+
+def contents_in(header: Heading) -> str:
+    """Return what a volume header says that the volumes are: "empty", "liquid", or ""."""
+    if header.has_tag("empty", "outage"):
+        return "empty"
+    return "liquid" if header.has_tag("liquid", "innage") else ""
+
+
+def has_curve(block: DataBlock) -> bool:
+    """Check whether a block is long enough for a table, and has two columns that rise or fall."""
+    monotonic = [x for x in block.numeric_columns() if is_mostly_monotonic(block.sample_values(x))]
+    return len(block.rows) >= _MIN_CURVE_ROWS and len(monotonic) > 1
+
+
+def has_table_header(block: DataBlock) -> bool:
+    """Check whether a block's header names both readings and volumes."""
+    roles = {column_role(block.headings[x]) for x in block.numeric_columns()}
     return "reading" in roles and "volume" in roles
 
 
-def _tables_among(blocks: list[Block]) -> list[Block]:
-    """A few figures about the car, over or under the table, are not part of it."""
+def _mentions_volume(header: Heading) -> bool:
+    return header.has_dimension("volume") or header.has_tag("volume")
+
+
+def _is_rate(header: Heading) -> bool:
+    """Check for a header such as "Gallons per inch" or "gal/in"."""
+    if header.has_tag("per"):
+        return True
+    return "/" in header.text and _mentions_volume(header) and bool(header.units_of("length"))
+
+
+def _is_row_counter(header: Heading) -> bool:
+    """Check for a header such as "No." or "#". One with a digit, "Tank no. 2", heads volumes."""
+    is_counter = header.tags - {"vessel"} == {"counter"} or header.text == "#"
+    return is_counter and not header.units and not re.search("[0-9]", header.text)
+
+
+def _table_blocks(blocks: list[DataBlock]) -> list[DataBlock]:
+    """Return the blocks that belong to a table. A few numbers about the car do not."""
     if not blocks:
         return []
-    main = max(blocks, key=lambda block: (is_headed(block), len(block.rows)))
-    tables = [b for b in blocks if b.titles == main.titles or is_headed(b) or has_a_curve(b)]
-    return [b for b in tables if b is main or not _is_of_fractions(b)]
+    main = max(blocks, key=lambda block: (has_table_header(block), len(block.rows)))
+    tables = [
+        block
+        for block in blocks
+        if block.titles == main.titles or has_table_header(block) or has_curve(block)
+    ]
+    return [block for block in tables if block is main or not _is_fraction_table(block)]
 
 
-def _is_of_fractions(block: Block) -> bool:
-    """The few rows under a table that give what each fraction of an inch adds."""
-    texts = [*block.titles, *(joined(row) for _, row in block.above)]
-    is_said = any(heading(text).says("fraction") for text in texts)
-    return is_said and all(value < 1 for x in block.figured()[:1] for value in block.values(x))
+def _is_fraction_table(block: DataBlock) -> bool:
+    """Check for the few rows under a table that give what each fraction of an inch adds."""
+    texts = [*block.titles, *(row_text(row) for _, row in block.above)]
+    if not any(parse_heading(text).has_tag("fraction") for text in texts):
+        return False
+    return all(value < 1 for x in block.numeric_columns()[:1] for value in block.sample_values(x))
 
 
-def _check_width(sheet: Sheet, block: Block) -> None:
+def _check_width(sheet: Sheet, block: DataBlock) -> None:
+    """Refuse a row of a text file that is wider than its header, as an unquoted 1,250 makes it."""
     titled = [x for x, title in enumerate(block.titles) if title]
-    if sheet.delimited and len(titled) > 1:
-        end = max(len(sheet.rows[number - 1]) for number in block.header)
-        for number, row in block.rows:
-            beyond = [cell for cell in row[titled[-1] + 1 :] if is_figure(cell)]
-            is_split = any(re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?", text_of(c)) for c in beyond[:1])
-            if any(map(is_figure, row[end:])) or (is_split and len(beyond) == 1):
-                raise FileError(f"Row {number} has more cells than the header: check its commas.")
+    if not sheet.delimited or len(titled) < 2:
+        return
+    header_width = max(len(sheet.rows[number - 1]) for number in block.header_rows)
+    for number, row in block.rows:
+        untitled = [cell for cell in row[titled[-1] + 1 :] if is_figure(cell)]
+        is_split_number = len(untitled) == 1 and re.fullmatch(
+            r"[0-9]{1,3}(\.[0-9]+)?", text_of(untitled[0])
+        )
+        if any(map(is_figure, row[header_width:])) or is_split_number:
+            raise FileError(f"Row {number} has more cells than the header: check its commas.")
 
 
-def _roles(block: Block, readings: list[int], volumes: list[int]) -> dict[int, str]:
-    """Columns with unknown headers take the one role that is left, or else go in pairs."""
-    headings, figured = block.headings, block.figured()
-    roles = {
-        x: role_of(title)
-        for x, title in enumerate(headings)
-        if x in figured or (role_of(title) and block.values(x))
-    }
-    roles |= {x: "reading" for x in readings if roles.get(x) != "fraction" or len(readings) == 1}
-    roles |= dict.fromkeys(volumes, "volume")
-    unknown = [x for x, role in roles.items() if not role]
-    has = set(roles.values())
-    if "reading" in has and "volume" not in has:
-        weights = [x for x, role in roles.items() if role == "weight"]
-        roles |= dict.fromkeys(unknown or weights, "volume")
-    elif "volume" in has and "reading" not in has:
-        if len(unknown) <= list(roles.values()).count("volume"):
-            roles |= dict.fromkeys(unknown, "reading")
-    elif "reading" not in has and _go_in_pairs([block.titles[x] for x in unknown]):
-        roles |= dict.fromkeys(unknown[0::2], "reading") | dict.fromkeys(unknown[1::2], "volume")
+def _assign_roles(
+    block: DataBlock, chosen_readings: list[int], chosen_volumes: list[int]
+) -> dict[int, str]:
+    """Return the role of each column with numbers, from left to right. The user's choice wins."""
+    numeric = block.numeric_columns()
+    roles = {}
+    for x, header in enumerate(block.headings):
+        role = column_role(header)
+        if x in numeric or (role and block.sample_values(x)):
+            roles[x] = role
+    for x in chosen_readings:
+        if roles.get(x) != "fraction" or len(chosen_readings) == 1:
+            roles[x] = "reading"
+    roles |= dict.fromkeys(chosen_volumes, "volume")
+    roles |= _infer_roles(roles, block.titles)
     return dict(sorted(roles.items()))
 
 
-def _go_in_pairs(titles: list[str]) -> bool:
-    return titles == titles[:2] * (len(titles) // 2)
+def _infer_roles(roles: dict[int, str], titles: list[str]) -> dict[int, str]:
+    """Give the unknown columns the one role that is missing. If both are, pair the columns up."""
+    unknown = [x for x, role in roles.items() if not role]
+    has_readings = "reading" in roles.values()
+    volume_count = list(roles.values()).count("volume")
+    if has_readings and volume_count:
+        return {}
+    if has_readings:
+        # A column of weights is taken so that it can be refused by name.
+        weights = [x for x, role in roles.items() if role == "weight"]
+        return dict.fromkeys(unknown or weights, "volume")
+    if volume_count:
+        return dict.fromkeys(unknown, "reading") if len(unknown) <= volume_count else {}
+    unknown_titles = [titles[x] for x in unknown]
+    if unknown_titles == unknown_titles[:2] * (len(unknown) // 2):
+        return dict.fromkeys(unknown[0::2], "reading") | dict.fromkeys(unknown[1::2], "volume")
+    return {}
 
 
-def _groups(roles: dict[int, str]) -> list[list[int]]:
-    """The side-by-side parts. One ends where the kind of column that began it comes again."""
-    groups: list[list[int]] = []
+def _series_in(
+    block: DataBlock, roles: dict[int, str], chosen_readings: list[int], chosen_volumes: list[int]
+) -> Iterator[tuple[tuple[int, int], TableSeries]]:
+    """Yield a series for each reading with each volume of the same side-by-side part.
+
+    With it comes its position: which of the part's readings and which of its volumes it has.
+    """
+    for part in _side_by_side_parts(roles):
+        readings = _reading_columns(block, part, roles)
+        volumes = [x for x in part if roles[x] == "volume"]
+        for (i, columns), (j, volume) in product(enumerate(readings), enumerate(volumes)):
+            if chosen_readings and set(chosen_readings).isdisjoint(columns):
+                continue
+            if not chosen_volumes or volume in chosen_volumes:
+                yield (i, j), _build_series(block, columns, volume)
+
+
+def _side_by_side_parts(roles: dict[int, str]) -> list[list[int]]:
+    """Group the columns into parts. A part ends where the kind of column that began it recurs."""
+    parts: list[list[int]] = []
     for x, role in roles.items():
         if role not in ("reading", "fraction", "volume"):
             continue
-        last = groups[-1] if groups else []
-        is_volume = [roles[each] == "volume" for each in (*last, x)]
-        if not last or is_volume[0] == is_volume[-1] != is_volume[-2]:
-            groups.append([])
-        groups[-1].append(x)
-    if len(groups) > 1 and len({roles[x] == "volume" for x in groups[-1]}) == 1:
-        groups[-2:] = [groups[-2] + groups[-1]]
-    return groups
+        current = parts[-1] if parts else []
+        is_volume = [roles[column] == "volume" for column in (*current, x)]
+        if not current or is_volume[0] == is_volume[-1] != is_volume[-2]:
+            parts.append([])
+        parts[-1].append(x)
+    # A last part of only readings, or only volumes, belongs to the part before it.
+    if len(parts) > 1 and len({roles[x] == "volume" for x in parts[-1]}) == 1:
+        parts[-2:] = [parts[-2] + parts[-1]]
+    return parts
 
 
-def _readings(
-    block: Block, group: list[int], roles: dict[int, str]
-) -> list[tuple[int | None, int, int | None]]:
-    """Each reading's columns: its feet, its own, and its fraction."""
-    own = [x for x in group if roles[x] == "reading"]
-    majors = {b: a for a, b in pairwise(own) if b == a + 1 and _per_major(block, a, b)}
+def _reading_columns(
+    block: DataBlock, part: list[int], roles: dict[int, str]
+) -> list[_ReadingColumns]:
+    """Return the readings in one part, each with the feet and the fraction beside it, if any."""
+    readings = [x for x in part if roles[x] == "reading"]
+    majors = {
+        right: left
+        for left, right in pairwise(readings)
+        if right == left + 1 and _per_major(block, left, right)
+    }
     return [
-        (majors.get(x), x, x + 1 if roles.get(x + 1) == "fraction" else None)
-        for x in own
+        _ReadingColumns(majors.get(x), x, x + 1 if roles.get(x + 1) == "fraction" else None)
+        for x in readings
         if x not in majors.values()
     ]
 
 
-def _units(block: Block, major: int, minor: int) -> tuple[str, str]:
+def _major_and_minor_units(block: DataBlock, major: int, minor: int) -> tuple[str, str]:
     if not block.titles[major] and not block.titles[minor]:
-        return "ft", "in"  # The user pointed at both.
-    large, small = (block.headings[x].named("length") for x in (major, minor))
-    return "".join(large), "".join(small)
+        return "ft", "in"  # The user chose both columns as the readings.
+    headers = block.headings
+    return "".join(headers[major].units_of("length")), "".join(headers[minor].units_of("length"))
 
 
-def _per_major(block: Block, major: int, minor: int) -> int:
-    """0 unless the two are parts of one reading. They may be the same reading in two units."""
-    ratio, parts = _PER_MAJOR.get(_units(block, major, minor), 0), block.values(minor)
-    wholes = block.values(major)
-    is_twice = len(wholes) > 2 and [whole * ratio for whole in wholes] == parts
-    are_parts = all(whole % 1 == 0 for whole in wholes) and max(parts, default=0) <= ratio
-    return ratio if are_parts and not is_twice else 0
+def _per_major(block: DataBlock, major: int, minor: int) -> int:
+    """Return how many minor units make a major one, or 0 if the columns are not one reading.
 
-
-def _series(block: Block, columns: tuple[int | None, int, int | None], x: int) -> Series:
-    major, at, extra = columns
-    headings = block.headings
-    made, feet = Series(headings[at], headings[x]), _FEET_ALONE.fullmatch(block.titles[at])
-    if major is not None:
-        made.reading = heading(f"{block.titles[major]} | {block.titles[at]}".strip(" |"))
-        made.per_major, made.length = _per_major(block, major, at), _units(block, major, at)[1]
-    elif feet:
-        made.length = "in"
-    if extra is not None and all(value % 1 == 0 for value in block.values(extra)):
-        made.per_extra = next((int(part) for part in _PARTS if headings[extra].says(part)), 1)
-    for number, row in block.rows:
-        if any(text_of(row[each]) for each in (*columns, x) if each is not None):
-            larger = row[major] if major is not None else feet[1] if feet else None
-            part = None if extra is None else row[extra]
-            made.pairs.append(Pair(number, at, x, row[at], row[x], larger, part))
-    return made
-
-
-def _key(series: Series, place: tuple[int, int], said: str) -> object:
-    """Series with one key carry on from each other, on the next page or in the next columns.
-
-    `place` says which reading and volume of its group it has. A header need not repeat `said`.
+    Two adjacent columns may also be the same reading in two units.
     """
-    length = series.length or "".join(sorted(series.reading.named("length")))
-    volume = frozenset(series.volume.named("volume")), holds_named(series.volume) == "empty"
-    return place, gauge_named(series.reading) or said, length, volume
+    ratio = _PER_MAJOR.get(_major_and_minor_units(block, major, minor), 0)
+    majors, minors = block.sample_values(major), block.sample_values(minor)
+    is_same_reading = len(majors) > 2 and [value * ratio for value in majors] == minors
+    are_parts = all(value % 1 == 0 for value in majors) and max(minors, default=0) <= ratio
+    return ratio if are_parts and not is_same_reading else 0
 
 
-def _account(layout: Layout, block: Block, roles: dict[int, str], asked: bool) -> None:
-    """Say what each column is. One that is not understood, and looks like volumes, is doubtful."""
-    volumes = [block.values(x) for x, role in roles.items() if role == "volume"]
+def _build_series(block: DataBlock, columns: _ReadingColumns, volume: int) -> TableSeries:
+    """Collect the cells of one reading and one volume column from every row that has any."""
+    major, reading, fraction = columns
+    headers, titles = block.headings, block.titles
+    series = TableSeries(headers[reading], headers[volume])
+    feet_in_header = None
+    if major is not None:
+        series.reading_header = parse_heading(f"{titles[major]} | {titles[reading]}".strip(" |"))
+        series.per_major = _per_major(block, major, reading)
+        series.length_unit = _major_and_minor_units(block, major, reading)[1]
+    elif match := _FEET_HEADER.fullmatch(titles[reading]):
+        feet_in_header = match[1]
+        series.length_unit = "in"
+    if fraction is not None and all(value % 1 == 0 for value in block.sample_values(fraction)):
+        denominators = (int(tag) for tag in DENOMINATOR_TAGS if headers[fraction].has_tag(tag))
+        series.denominator = next(denominators, 1)
+    used = [x for x in (*columns, volume) if x is not None]
+    for number, row in block.rows:
+        if any(text_of(row[x]) for x in used):
+            major_cell = feet_in_header if major is None else row[major]
+            fraction_cell = None if fraction is None else row[fraction]
+            series.pairs.append(
+                CellPair(
+                    number, reading, volume, row[reading], row[volume], major_cell, fraction_cell
+                )
+            )
+    return series
+
+
+def _continuation_key(series: TableSeries, position: tuple[int, int], first_gauge: str) -> object:
+    """Return a key that is equal for series that continue each other, across pages or columns.
+
+    A later header need not repeat "outage" or "innage", so `first_gauge` stands in for it.
+    """
+    gauge = gauge_in(series.reading_header) or first_gauge
+    length_unit = series.length_unit or "".join(sorted(series.reading_header.units_of("length")))
+    volume_units = frozenset(series.volume_header.units_of("volume"))
+    is_empty_space = contents_in(series.volume_header) == "empty"
+    return position, gauge, length_unit, volume_units, is_empty_space
+
+
+def _describe_columns(
+    layout: TableLayout, block: DataBlock, roles: dict[int, str], are_volumes_chosen: bool
+) -> None:
+    """Add a block's columns to the layout, and flag the unknown ones that may hold volumes."""
+    volumes = [block.sample_values(x) for x, role in roles.items() if role == "volume"]
     for x, title in enumerate(block.titles):
-        role = roles.get(x)
-        if (
-            role is None
-            and not title
-            and not any(text_of(row[x]) for _, row in block.rows[:SAMPLED_ROWS])
-        ):
-            continue
-        why = "no figures" if role is None else _WHY_UNUSED.get(role, "")
-        if role == "" and not (why := _why_harmless(block.values(x), volumes)) and not asked:
-            layout.doubtful.append(x)
-        layout.columns.setdefault(x, ColumnRead(x, title, "", why))
+        if x not in roles:
+            if not title and not any(text_of(row[x]) for _, row in block.rows[:SAMPLED_ROWS]):
+                continue
+            reason = "no figures"
+        elif roles[x]:
+            reason = _UNUSED_REASONS.get(roles[x], "")
+        else:
+            reason = _reason_not_volumes(block.sample_values(x), volumes)
+            if not reason and not are_volumes_chosen:
+                layout.unexplained_columns.append(x)
+        layout.columns.setdefault(x, ColumnRead(x, title, "", reason))
 
 
-def _why_harmless(values: list[Decimal], volumes: list[list[Decimal]]) -> str:
-    if len(values) > 1 and not runs_one_way(values):
+def _reason_not_volumes(values: list[Decimal], volumes: list[list[Decimal]]) -> str:
+    """Return why an unknown column can be ignored, or "" if it may hold other volumes."""
+    if len(values) > 1 and not is_mostly_monotonic(values):
         return "its figures do not rise or fall as volumes do"
-    if values[:1] in ([0], [1]) and all(b - a == 1 for a, b in pairwise(values)):
+    if values[:1] in ([0], [1]) and all(after - before == 1 for before, after in pairwise(values)):
         return "it counts the rows"
     if values in volumes:
         return "it repeats the volumes"
     if len(values) == 1:
         return "a single figure"
-    if max(values, default=0) <= 100 < max(map(max, filter(None, volumes)), default=0) / 10:
+    largest_volume = max((max(column) for column in volumes if column), default=0)
+    if max(values, default=0) <= 100 < largest_volume / 10:
         return "its figures are too small for the volumes"
     return ""
-
-
-def named(layout: Layout, x: int) -> str:
-    title = layout.columns[x].title if x in layout.columns else ""
-    return f"{column_name(x)} {quoted(title, 30) if title else ''}".strip()

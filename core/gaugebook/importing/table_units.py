@@ -1,242 +1,341 @@
-"""A table's units: by the user's word, its headers, its cells, its titles, or its size."""
+"""Works out the units of a capacity table, and asks where the file is not clear.
+
+A unit comes from the user's answer, the layout, the header, the cells, a label column, a title, or
+a capacity that a title states. Failing those, the usual unit is assumed and checked against the
+proportions of a real tank.
+"""
 
 import re
 from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.importing.cell_values import rough
-from gaugebook.importing.questions import ImportAnswers, listed, spelled
-from gaugebook.importing.table_headers import Heading, heading, strange_unit
-from gaugebook.importing.table_layout import Series
-from gaugebook.importing.table_values import Figure
+from gaugebook.importing.questions import UNIT_NAMES, ImportAnswers, listed
+from gaugebook.importing.reasons import UnitSource
+from gaugebook.importing.table_headers import Heading, find_unknown_unit, parse_heading
+from gaugebook.importing.table_layout import DENOMINATOR_TAGS, TableSeries
+from gaugebook.importing.table_values import ParsedPair
 from gaugebook.values.errors import input_error, quoted
 from gaugebook.values.fields import format_amount
 from gaugebook.values.units import SYSTEMS, convert, system_of
 
-_KEYS = {"length": "table_length_unit", "volume": "table_volume_unit"}
+_QUESTION_KEYS = {"length": "table_length_unit", "volume": "table_volume_unit"}
 _NOUNS = {"length": "readings", "volume": "volumes"}
-_SCALED = re.compile(
+_QUANTITY_TAGS = {
+    "length": ("outage", "innage", "level", "reading"),
+    "volume": ("volume", "liquid"),
+}
+# The key of the imperial gallon in `vocabulary/units.toml`, where it is a refused unit.
+_IMPERIAL_GALLONS = "imperial gallons"
+# A multiplier in a header, such as "x 1000", "10^3" or "000s".
+_MULTIPLIER = re.compile(
     r"[(\[x×*/] *(1[ ,.]?00+|10\b)|10 ?\^ ?[0-9]|10³|(?<![0-9,.])(?<![0-9] )000s?\b"
 )
 _SAYS_US = re.compile(r"\bU\.? ?S\.?(G|\b)", re.IGNORECASE)
 _PART_OF_A_UNIT = re.compile(r"\b(1/[0-9]+|0?[.,]0*1)\b")
 _SHORT_REMARK = re.compile(r"[(\[] *([^\W\d_]{1,3})\.? *[)\]]")
-_A_CARS_NAME = re.compile(r"(?:[A-Z]{1,4}|Car|Tank)[ #-]*[0-9]+[A-Z]?")
-ASSUMED = "assumed"
-_CHOSEN = "as chosen"
-# A tank's height over the cube root of its volume. Cars are near 0.6, and wide tanks near 0.3.
-_LIKELY_SHAPE, _POSSIBLE_SHAPE = (0.15, 8), (0.03, 30)
-_LEAST_LITRES, _TALLEST_MM = 200, 40_000
+_CAR_NAME = re.compile(r"(?:[A-Z]{1,4}|Car|Tank)[ #-]*[0-9]+[A-Z]?")
+# A tank's shape is its height over the cube root of its volume. Cars are near 0.6, and wide tanks
+# near 0.3.
+_MIN_LIKELY_SHAPE, _MAX_LIKELY_SHAPE = 0.15, 8
+_MIN_POSSIBLE_SHAPE, _MAX_POSSIBLE_SHAPE = 0.03, 30
+_MIN_LITERS = 200
+_MAX_HEIGHT_MM = 40_000
 
 
-class Unit(NamedTuple):
+class ResolvedUnit(NamedTuple):
     name: str
-    why: str
+    source: UnitSource
 
 
-class Context(NamedTuple):
-    """The text around a table, its sheet's name, and the system for a file that hints at none.
+class TableContext(NamedTuple):
+    """What surrounds a table, and may tell its units.
 
-    `beside` is the part of the `prose` that columns of words hold.
+    `texts` are the lines around it, followed by the `labels` from its label columns. `system` is
+    the system of units for a file that hints at none.
     """
 
-    prose: list[Heading]
-    beside: list[Heading]
-    name: Heading
+    texts: list[Heading]
+    labels: list[Heading]
+    sheet_name: Heading
     system: str
 
 
-def header_units(title: Heading, dimension: str) -> set[str]:
-    """In "Tank 2 gallons" the unit is the column's. In "500 gal" it is the tank's size."""
-    if (named := title.named(dimension)) or not title.text[:1].isalpha():
-        return named
-    return {each.unit for _, each in title.sizes if each.dimension == dimension}
-
-
-def refusal_of(title: Heading, dimension: str) -> str:
-    """Why a column's unit cannot be taken, if it cannot."""
-    for each in (*title.units, *(mention for _, mention in title.sizes)):
-        if each.dimension == dimension and each.refused:
-            return f"The table is in {each.unit}; {each.refused}."
-    is_weight = title.named("weight") or title.says("weight")
-    if dimension == "volume" and is_weight and not title.named("volume"):
-        return f"Column {quoted(title.text)} is a weight, and a capacity table needs volumes."
-    return ""
-
-
-def settle_units(
-    series: Series, figures: list[Figure], context: Context, asking: ImportAnswers
-) -> tuple[Unit, Unit]:
-    in_cells = [figure.length for figure in figures]
-    is_counted = all(figure.reading % 1 == 0 for figure in figures)
-    if is_counted and _PART_OF_A_UNIT.search(series.reading.text) and not asking[_KEYS["length"]]:
-        text = f"Header {quoted(series.reading.text)} may give the readings in parts of a unit."
-        raise asking.ask(_KEYS["length"], text)
-    if series.length and asking[_KEYS["length"]] in ("", series.length):
-        length: Unit | None = Unit(series.length, "the layout")
-    elif series.length:
-        raise input_error(
-            _KEYS["length"], f"The table's layout puts its readings in {series.length}."
-        )
-    else:
-        length = _stated(series.reading, in_cells, "length", context, asking)
-    volume = _stated(series.volume, [each.unit for each in figures], "volume", context, asking)
-    asking.report.check()
-    volume = volume or _by_capacity(series.volume, figures, context)
-    volume = volume or _assumed(
-        "volume", SYSTEMS[context.system].volume, length, series, context, asking
-    )
-    usual = SYSTEMS[system_of(volume.name)].length
-    length = length or _assumed("length", usual, None, series, context, asking)
-    asking.report.check()
+def resolve_units(
+    series: TableSeries, pairs: list[ParsedPair], context: TableContext, answers: ImportAnswers
+) -> tuple[ResolvedUnit, ResolvedUnit]:
+    """Return the units of the readings and of the volumes, or raise if a question is open."""
+    length = _stated_length_unit(series, pairs, context, answers)
+    volume_cells = [pair.volume_unit for pair in pairs]
+    volume = _stated_unit(series.volume_header, volume_cells, "volume", context, answers)
+    answers.report.check()
+    if not volume:
+        volume = _unit_from_capacity(series.volume_header, pairs, context)
+    if not volume:
+        usual = SYSTEMS[context.system].volume
+        volume = _assume_unit(series.volume_header, "volume", usual, length, context, answers)
+    if not length:
+        usual = SYSTEMS[system_of(volume.name)].length
+        length = _assume_unit(series.reading_header, "length", usual, None, context, answers)
+    answers.report.check()
     return length, volume
 
 
-def _stated(
-    title: Heading,
-    in_cells: list[str | None],
-    dimension: str,
-    context: Context,
-    asking: ImportAnswers,
-) -> Unit | None:
-    key, noun = _KEYS[dimension], _NOUNS[dimension]
-    if asking[key]:
-        return Unit(asking[key], _CHOSEN)
-    if why := refusal_of(title, dimension):
-        raise input_error("table", why)
-    named, written = header_units(title, dimension), [unit for unit in in_cells if unit]
-    is_scaled = title.says("scaled", "4", "8", "10", "16", "32") or _SCALED.search(title.text)
-    if is_scaled:
-        asking.ask(key, f"Header {quoted(title.text)} gives the {noun} in multiples or parts.")
-        return None
-    if (named == {"ft", "in"} and written) or (named == {"ft"} and "in" in written):
-        return Unit("in", "feet and inches")
-    if len(named) == 1 and len(written) == len(in_cells) and named.isdisjoint(written):
-        text = f"Header {quoted(title.text)} is over cells in {written[0]}: make them agree."
-        raise input_error("table", text)
-    if written and not named:
-        return Unit("in" if "in" in written else written[0], "the cells")
-    source, around = "the header", [m for line in context.prose for m in line.units]
-    around = [mention for mention in around if mention.dimension == dimension]
-    may_be_imperial = named == {"gal"} and not _SAYS_US.search(title.text)
-    for mention in around:
-        if mention.refused and (not named or (may_be_imperial and "imperial" in mention.unit)):
-            asking.ask(key, f"The table is in {mention.unit}, by its title; {mention.refused}.")
-    if dimension == "volume" and (doubt := _doubt_about_volumes(title, context)):
-        asking.ask(key, doubt)
-    in_a_column = {unit for words in context.beside for unit in words.named(dimension)}
-    if not named and in_a_column:
-        source = "a column"
-    elif not named and not _has_a_strange_unit(title):
-        source, named = "a title", {mention.unit for mention in around}
-    named |= in_a_column
-    if len(named) > 1:
-        asking.ask(key, f"The {noun} could be in {listed(sorted(named), 'or')}: choose.")
-    elif not named and (strange := _strange_unit_around(dimension, context)):
-        asking.ask(key, f"The unit {quoted(strange)} is not known: say what the {noun} are in.")
-    elif not named and (title.unknown or title.units) and not _A_CARS_NAME.fullmatch(title.text):
-        asking.ask(key, f"Header {quoted(title.text)} names no known unit for the {noun}.")
-    return Unit(min(named), source) if len(named) == 1 else None
+def header_units(header: Heading, dimension: str) -> set[str]:
+    """Return the units that a header gives its column.
+
+    In "Tank 2 gallons" the unit is the column's. In "500 gal" it is only the size of the tank.
+    """
+    units = header.units_of(dimension)
+    if units or not header.text[:1].isalpha():
+        return units
+    return {mention.unit for _, mention in header.sizes if mention.dimension == dimension}
 
 
-def _strange_unit_around(dimension: str, context: Context) -> str:
-    nouns = (
-        ("volume", "liquid") if dimension == "volume" else ("outage", "innage", "level", "reading")
-    )
-    found = [words.text for words in context.beside if words.unknown]
-    return next(filter(None, found + [strange_unit(line, *nouns) for line in context.prose]), "")
-
-
-def _doubt_about_volumes(title: Heading, context: Context) -> str:
-    """Words that may change a unit which is named: "Gallons (UK)", or "in thousands"."""
-    if any(_scales(line) for line in context.prose):
-        return "A title gives the volumes in multiples of their unit."
-    if title.named("volume") <= {"gal"} and not _SAYS_US.search(title.text):
-        for line in (title, *context.prose):
-            if line.says("british") and not line.named("volume") - {"gal"}:
-                return f"{quoted(line.text)} may mean imperial gallons, which are not taken."
-    for word in _SHORT_REMARK.findall(title.text) if title.named("volume") else ():
-        remark = heading(word)
-        if not remark.said and not remark.named("volume"):
-            return f"{quoted(word)} in header {quoted(title.text)} may change the volumes' unit."
+def unit_refusal(header: Heading, dimension: str) -> str:
+    """Return the message that refuses a column's unit, or "" if there is no reason to."""
+    for mention in header.mentions:
+        if mention.dimension == dimension and mention.refused:
+            return f"The table is in {mention.unit}; {mention.refused}."
+    is_weight = header.units_of("weight") or header.has_tag("weight")
+    if dimension == "volume" and is_weight and not header.units_of("volume"):
+        return f"Column {quoted(header.text)} is a weight, and a capacity table needs volumes."
     return ""
 
 
-def _scales(line: Heading) -> bool:
-    return bool(line.named("volume")) and (line.says("scaled") or "x 1000" in line.text)
+def check_tank_size(
+    rows: list[tuple[Decimal, Decimal]],
+    length: ResolvedUnit,
+    volume: ResolvedUnit,
+    answers: ImportAnswers,
+) -> None:
+    """Ask or warn if the units make an implausible tank, and note any unit that was assumed."""
+    volumes = [row_volume for _, row_volume in rows]
+    largest, smallest = max(volumes), min(volumes)
+    liters = float(convert(largest, volume.name, "L"))
+    span_mm = float(convert(rows[-1][0] - rows[0][0], length.name, "mm"))
+    # A table may cover only a part of its tank's height, so the span is scaled up to the whole.
+    shape = span_mm * float(largest / (largest - smallest)) / 100 / liters ** (1 / 3)
+    is_partial = smallest > largest / 2
+
+    def is_taller_than(limit: float) -> bool:
+        return shape > limit and not is_partial
+
+    is_tiny = liters < _MIN_LITERS
+    is_oddly_shaped = shape < _MIN_LIKELY_SHAPE or is_taller_than(_MAX_LIKELY_SHAPE)
+    text = (
+        f"{format_amount(largest, volume.name, 2)}, with readings up to "
+        f"{format_amount(rows[-1][0], length.name)}, is not like a tank"
+    )
+    assumed = {
+        dimension: unit.name
+        for dimension, unit in (("length", length), ("volume", volume))
+        if unit.source is UnitSource.ASSUMED
+    }
+    if assumed and (is_oddly_shaped or span_mm > _MAX_HEIGHT_MM or is_tiny):
+        for dimension in assumed:
+            question = f"The {_NOUNS[dimension]} name no unit, and {text}."
+            answers.ask(_QUESTION_KEYS[dimension], question)
+    elif volume.source is not UnitSource.ANSWER and is_tiny and is_taller_than(4):
+        answers.ask(_QUESTION_KEYS["volume"], f"{text}: confirm the volumes' unit.")
+    elif shape < _MIN_POSSIBLE_SHAPE or is_taller_than(_MAX_POSSIBLE_SHAPE):
+        answers.report.notes.append(f"{text}: check the units.")
+    answers.report.check()
+    if assumed:
+        nouns = listed([_NOUNS[dimension] for dimension in assumed])
+        units = listed([UNIT_NAMES[unit] for unit in assumed.values()])
+        answers.report.notes.append(f"The {nouns} name no unit, so they were read in {units}.")
 
 
-def _has_a_strange_unit(title: Heading) -> bool:
-    """An unknown word in brackets, or beside a word that we know, may be a unit."""
-    return bool(title.unknown) and (title.says("volume", "reading", "level") or "(" in title.text)
+def _stated_length_unit(
+    series: TableSeries, pairs: list[ParsedPair], context: TableContext, answers: ImportAnswers
+) -> ResolvedUnit | None:
+    """Return the readings' unit from the layout if it tells, and otherwise as `_stated_unit`."""
+    key, header = _QUESTION_KEYS["length"], series.reading_header
+    are_whole_numbers = all(pair.reading % 1 == 0 for pair in pairs)
+    if are_whole_numbers and _PART_OF_A_UNIT.search(header.text) and not answers[key]:
+        text = f"Header {quoted(header.text)} may give the readings in parts of a unit."
+        raise answers.ask(key, text)
+    if not series.length_unit:
+        cell_units = [pair.length_unit for pair in pairs]
+        return _stated_unit(header, cell_units, "length", context, answers)
+    if answers[key] not in ("", series.length_unit):
+        raise input_error(key, f"The table's layout puts its readings in {series.length_unit}.")
+    return ResolvedUnit(series.length_unit, UnitSource.LAYOUT)
 
 
-def _by_capacity(title: Heading, figures: list[Figure], context: Context) -> Unit | None:
-    """A title such as "1000 bbl tank" tells the unit in which the table reaches that size."""
-    top, found = max(figure.volume for figure in figures), set()
-    for line in (title, *context.prose):
+def _stated_unit(
+    header: Heading,
+    cell_units: list[str | None],
+    dimension: str,
+    context: TableContext,
+    answers: ImportAnswers,
+) -> ResolvedUnit | None:
+    """Return the one unit that the user or the file states for a column, or None.
+
+    Anything unclear is added to the report as a question, even if a unit is returned.
+    """
+    key, noun = _QUESTION_KEYS[dimension], _NOUNS[dimension]
+    if answers[key]:
+        return ResolvedUnit(answers[key], UnitSource.ANSWER)
+    if refusal := unit_refusal(header, dimension):
+        raise input_error("table", refusal)
+    if header.has_tag("scaled", *DENOMINATOR_TAGS) or _MULTIPLIER.search(header.text):
+        answers.ask(key, f"Header {quoted(header.text)} gives the {noun} in multiples or parts.")
+        return None
+    if unit := _unit_from_cells(header, cell_units, dimension):
+        return unit
+    if question := _refused_title_question(header, dimension, context):
+        answers.ask(key, question)
+    if dimension == "volume" and (question := _volume_qualifier_question(header, context)):
+        answers.ask(key, question)
+    units, source = _units_from_text(header, dimension, context)
+    if len(units) == 1:
+        return ResolvedUnit(units.pop(), source)
+    if units:
+        answers.ask(key, f"The {noun} could be in {listed(sorted(units), 'or')}: choose.")
+    elif question := _unknown_unit_question(header, dimension, context):
+        answers.ask(key, question)
+    return None
+
+
+def _unit_from_cells(
+    header: Heading, cell_units: list[str | None], dimension: str
+) -> ResolvedUnit | None:
+    """Return the unit if the cells decide it. Refuse a header that every cell contradicts."""
+    in_cells = [unit for unit in cell_units if unit]
+    if not in_cells:
+        return None
+    in_header = header_units(header, dimension)
+    if not in_header:
+        return ResolvedUnit("in" if "in" in in_cells else in_cells[0], UnitSource.CELLS)
+    if in_header == {"ft", "in"} or (in_header == {"ft"} and "in" in in_cells):
+        return ResolvedUnit("in", UnitSource.FEET_AND_INCHES)
+    if len(in_header) == 1 and len(in_cells) == len(cell_units) and in_header.isdisjoint(in_cells):
+        text = f"Header {quoted(header.text)} is over cells in {in_cells[0]}: make them agree."
+        raise input_error("table", text)
+    return None
+
+
+def _units_from_text(
+    header: Heading, dimension: str, context: TableContext
+) -> tuple[set[str], UnitSource]:
+    """Return the units that the header and the label columns name, or else those in the titles."""
+    in_header = header_units(header, dimension)
+    in_labels = {unit for label in context.labels for unit in label.units_of(dimension)}
+    if in_header:
+        return in_header | in_labels, UnitSource.HEADER
+    if in_labels:
+        return in_labels, UnitSource.LABEL_COLUMN
+    if _may_have_unknown_unit(header):
+        return set(), UnitSource.HEADER
+    return {unit for line in context.texts for unit in line.units_of(dimension)}, UnitSource.TITLE
+
+
+def _may_have_unknown_unit(header: Heading) -> bool:
+    """Check for an unknown word that may be a unit: one in brackets, or beside a known word."""
+    return bool(header.unknown_words) and (
+        header.has_tag("volume", "reading", "level") or "(" in header.text
+    )
+
+
+def _refused_title_question(header: Heading, dimension: str, context: TableContext) -> str:
+    """Return a question if a title names a refused unit that the header does not rule out."""
+    in_header = header_units(header, dimension)
+    may_be_imperial = in_header == {"gal"} and not _SAYS_US.search(header.text)
+    for line in context.texts:
+        for mention in line.units:
+            if mention.dimension != dimension or not mention.refused:
+                continue
+            if not in_header or (may_be_imperial and mention.unit == _IMPERIAL_GALLONS):
+                return f"The table is in {mention.unit}, by its title; {mention.refused}."
+    return ""
+
+
+def _volume_qualifier_question(header: Heading, context: TableContext) -> str:
+    """Return a question if other words may change the unit, as "(UK)" or "in thousands" do."""
+    for line in context.texts:
+        if line.units_of("volume") and (line.has_tag("scaled") or "x 1000" in line.text):
+            return "A title gives the volumes in multiples of their unit."
+    units = header.units_of("volume")
+    if units <= {"gal"} and not _SAYS_US.search(header.text):
+        for line in (header, *context.texts):
+            if line.has_tag("british") and line.units_of("volume") <= {"gal"}:
+                return f"{quoted(line.text)} may mean imperial gallons, which are not taken."
+    if not units:
+        return ""
+    for word in _SHORT_REMARK.findall(header.text):
+        remark = parse_heading(word)
+        if not remark.tags and not remark.units_of("volume"):
+            return f"{quoted(word)} in header {quoted(header.text)} may change the volumes' unit."
+    return ""
+
+
+def _unknown_unit_question(header: Heading, dimension: str, context: TableContext) -> str:
+    """Return a question if a label, a title or the header may name a unit that is not known."""
+    noun = _NOUNS[dimension]
+    words = [label.text for label in context.labels if label.unknown_words]
+    words += [find_unknown_unit(line, *_QUANTITY_TAGS[dimension]) for line in context.texts]
+    if word := next(filter(None, words), ""):
+        return f"The unit {quoted(word)} is not known: say what the {noun} are in."
+    if (header.unknown_words or header.units) and not _CAR_NAME.fullmatch(header.text):
+        return f"Header {quoted(header.text)} names no known unit for the {noun}."
+    return ""
+
+
+def _unit_from_capacity(
+    header: Heading, pairs: list[ParsedPair], context: TableContext
+) -> ResolvedUnit | None:
+    """Return the one unit in which the table reaches a stated size, such as "1000 bbl tank"."""
+    largest = max(pair.volume for pair in pairs)
+    fitting = set()
+    for line in (header, *context.texts):
         for text, mention in line.sizes:
-            if mention.dimension == "volume" and not mention.refused and (size := rough(text)):
-                sizes = {u: convert(size, mention.unit, u) for u in ("gal", "bbl", "L", "m³")}
-                found |= {unit for unit, full in sizes.items() if abs(top - full) <= full / 12}
-    return Unit(found.pop(), "the capacity in a title") if len(found) == 1 else None
+            if mention.dimension != "volume" or mention.refused or not (size := rough(text)):
+                continue
+            for unit in ("gal", "bbl", "L", "m³"):
+                capacity = convert(size, mention.unit, unit)
+                if abs(largest - capacity) <= capacity / 12:
+                    fitting.add(unit)
+    return ResolvedUnit(fitting.pop(), UnitSource.CAPACITY_IN_TITLE) if len(fitting) == 1 else None
 
 
-def _assumed(
+def _assume_unit(
+    header: Heading,
     dimension: str,
     usual: str,
-    beside: Unit | None,
-    series: Series,
-    context: Context,
-    asking: ImportAnswers,
-) -> Unit:
-    """The usual unit, unless anything in the file hints at another."""
-    system, hints = system_of(usual), []
-    if beside and system_of(beside.name) != system:
-        hints.append(f"the readings are in {beside.name}")
-    title = series.volume if dimension == "volume" else series.reading
-    for line in (title, *context.prose, context.name):
-        mentions = [*line.units, *(mention for _, mention in line.sizes)]
-        for each in (m for m in mentions if m.dimension == dimension):
-            is_a_length_of_ours = each.counted and dimension == "length"
-            if each.unit != usual and not (is_a_length_of_ours and system_of(each.unit) == system):
-                hints.append(f"{quoted(line.text)} names {each.unit}")
-        if line.says("metric") and system == "us":
-            hints.append(f"{quoted(line.text)} says metric")
-        if dimension == "volume" and any(m.dimension == "weight" for m in line.units):
-            hints.append(f"{quoted(line.text)} names a weight")
+    length: ResolvedUnit | None,
+    context: TableContext,
+    answers: ImportAnswers,
+) -> ResolvedUnit:
+    """Return the usual unit, but add a question if anything in the file hints at another.
+
+    `length` is the unit of the readings, if that is known already.
+    """
+    hints = []
+    if length and system_of(length.name) != system_of(usual):
+        hints.append(f"the readings are in {length.name}")
+    for line in (header, *context.texts, context.sheet_name):
+        hints += _hints_against(usual, dimension, line)
     if hints:
-        asking.ask(_KEYS[dimension], f"The {_NOUNS[dimension]} name no unit, and {hints[0]}.")
-    return Unit(usual, ASSUMED)
+        text = f"The {_NOUNS[dimension]} name no unit, and {hints[0]}."
+        answers.ask(_QUESTION_KEYS[dimension], text)
+    return ResolvedUnit(usual, UnitSource.ASSUMED)
 
 
-def judge_size(
-    rows: list[tuple[Decimal, Decimal]], length: Unit, volume: Unit, asking: ImportAnswers
-) -> None:
-    """Ask about units that make no tank. A table may cover only a part of its tank's height."""
-    most, least = max(v for _, v in rows), min(v for _, v in rows)
-    litres = float(convert(most, volume.name, "L"))
-    span = float(convert(rows[-1][0] - rows[0][0], length.name, "mm"))
-    shape = span * float(most / (most - least)) / 100 / litres ** (1 / 3)
-    is_partial = least > most / 2
-    text = (
-        f"{format_amount(most, volume.name, 2)}, with readings up to {format_amount(rows[-1][0], length.name)}, "
-        "is not like a tank"
-    )
-    assumed = [
-        name for name, unit in (("length", length), ("volume", volume)) if unit.why == ASSUMED
-    ]
-    is_slender = shape > _LIKELY_SHAPE[1] and not is_partial
-    is_odd = shape < _LIKELY_SHAPE[0] or is_slender or span > _TALLEST_MM or litres < _LEAST_LITRES
-    if assumed and is_odd:
-        for name in assumed:
-            asking.ask(_KEYS[name], f"The {_NOUNS[name]} name no unit, and {text}.")
-    elif volume.why != _CHOSEN and litres < _LEAST_LITRES and shape > 4 and not is_partial:
-        asking.ask(_KEYS["volume"], f"{text}: confirm the volumes' unit.")
-    elif shape < _POSSIBLE_SHAPE[0] or (shape > _POSSIBLE_SHAPE[1] and not is_partial):
-        asking.report.notes.append(f"{text}: check the units.")
-    asking.report.check()
-    if assumed:
-        nouns = listed([_NOUNS[name] for name in assumed])
-        taken = listed([spelled(unit.name) for unit in (length, volume) if unit.why == ASSUMED])
-        asking.report.notes.append(f"The {nouns} name no unit, so they were read in {taken}.")
+def _hints_against(usual: str, dimension: str, line: Heading) -> list[str]:
+    """Return what one line of text says against the usual unit, each as a clause."""
+    system = system_of(usual)
+    hints = []
+    for mention in line.mentions:
+        if mention.dimension != dimension or mention.unit == usual:
+            continue
+        # A size such as "10 ft high" says nothing against readings in inches.
+        is_size = mention.counted and dimension == "length"
+        if not (is_size and system_of(mention.unit) == system):
+            hints.append(f"{quoted(line.text)} names {mention.unit}")
+    if line.has_tag("metric") and system == "us":
+        hints.append(f"{quoted(line.text)} says metric")
+    if dimension == "volume" and line.units_of("weight"):
+        hints.append(f"{quoted(line.text)} names a weight")
+    return hints

@@ -1,11 +1,6 @@
-"""From a table's cells to numbers, with the feet and whole inches that a printer leaves out.
-
-What a table's own figures show: rows out of order, gaps, typos, and a second set of units.
-"""
+"""Parses the cells of a capacity table, filling in the feet and inches that it does not repeat."""
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -13,302 +8,237 @@ from typing import NamedTuple
 
 from gaugebook.importing.cell_values import DITTO, is_figure, is_word, rough
 from gaugebook.importing.questions import ImportAnswers
-from gaugebook.importing.table_layout import Pair, Series
+from gaugebook.importing.reasons import RowUse
+from gaugebook.importing.table_layout import CellPair, TableSeries
 from gaugebook.spreadsheets.cells import Cell, Fault, decide_mark, text_of
 from gaugebook.values.errors import InputError, input_error
-from gaugebook.values.fields import Field, format_amount
-from gaugebook.values.numbers import DecimalMark, decimal_places, format_number
+from gaugebook.values.fields import Field
+from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.parsing import AmbiguousNumberError, normalize_characters
-from gaugebook.values.units import convert
 
 _READING = Field("table", "reading", "length", 0)
 _VOLUME = Field("table", "volume", "volume", 0)
+# Feet and inches in one cell: 3' 6 is marked, 3-6 or 3 6 is dashed, and 3.06 is pointed.
 _MARKED_FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*|)", re.IGNORECASE)
 _DASHED_FEET = re.compile(r"([0-9]+)(?: *- *| +)([0-9].*)")
-_PLAINLY_DASHED = re.compile(r"[0-9]+ *- *(?:0?[0-9]|1[01])")
+_CLEARLY_DASHED_FEET = re.compile(r"[0-9]+ *- *(?:0?[0-9]|1[01])")
 _POINTED_FEET = re.compile(r"[0-9]+(?:[.,](?:0[0-9]|1[01]?))?")
+# What a spreadsheet makes of a fraction such as 1/4.
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}-(?:Jan|Feb|Mar|Apr|May|Jul|Aug)")
-_FOOTNOTE = "*†‡ "
+_FOOTNOTE_MARKS = "*†‡ "
+
+SkippedRows = dict[RowUse, list[int]]
 
 
-class Figure(NamedTuple):
-    """A row's numbers, each with the unit written in its cell, if any."""
+class ParsedPair(NamedTuple):
+    """A reading and its volume as numbers, each with its unit if the cell or layout gives one."""
 
     reading: Decimal
-    length: str | None
+    length_unit: str | None
     volume: Decimal
-    unit: str | None
-    pair: Pair
+    volume_unit: str | None
+    cells: CellPair
 
 
-class Figures(NamedTuple):
-    """`passed` holds the rows that give no figure, by the reason."""
+def parse_series(
+    series: TableSeries, answers: ImportAnswers, wanted_rows: set[int]
+) -> tuple[list[ParsedPair], SkippedRows]:
+    """Parse the wanted rows of a series. Return the numbers, and the rows that gave none.
 
-    found: list[Figure]
-    passed: dict[str, list[int]]
+    The other rows are not parsed, but their feet and whole inches still carry down.
+    """
+    pairs = _split_feet_and_inches(series)
+    pairs = _fill_down_feet_and_inches(pairs)
+    pairs = _attach_fractions(pairs)
+    pairs = [pair for pair in pairs if pair.row in wanted_rows]
+    cells = (
+        cell
+        for pair in pairs
+        for cell in (pair.reading, pair.volume, pair.major, pair.fraction)
+        if cell is not None
+    )
+    decimal_mark = answers.decimal_mark or decide_mark(cells)
 
-
-def read_figures(series: Series, asking: ImportAnswers, wanted: set[int]) -> Figures:
-    """Rows that are not `wanted` are not read, but still hand down their feet and inches."""
-    pairs = _with_wholes(_with_majors(_with_feet(series)))
-    pairs = [pair for pair in pairs if pair.row in wanted]
-    cells = (cell for pair in pairs for cell in pair[3:] if cell is not None)
-    mark = asking.mark or decide_mark(cells)
-    figures, kept = Figures([], {}), []
-    last = max((pair.row for pair in pairs), default=0)
+    kept = []
+    skipped: SkippedRows = {}
+    last_row = max((pair.row for pair in pairs), default=0)
     for pair in pairs:
-        if why := _why_passed(pair, pair.row == last):
-            figures.passed.setdefault(why, []).append(pair.row)
+        if reason := _reason_to_skip(pair, pair.row == last_row):
+            skipped.setdefault(reason, []).append(pair.row)
         else:
             kept.append(pair)
-    mark = mark or _mark_by_order(kept, series)
+
+    decimal_mark = decimal_mark or _decimal_mark_by_order(kept, series)
+    parsed = []
     for pair in kept:
         try:
-            figures.found.append(_figure(pair, series, mark))
+            parsed.append(_parse_pair(pair, series, decimal_mark))
         except InputError as error:
             text = f"Row {pair.row} of the capacity table: {error}"
             if isinstance(error.__cause__, AmbiguousNumberError):
-                raise asking.ask("decimal_mark", f"{text} Choose the decimal mark.") from error
+                raise answers.ask("decimal_mark", f"{text} Choose the decimal mark.") from error
             raise input_error("table", text) from error
-    return figures
+    return parsed, skipped
 
 
-def _mark_by_order(pairs: list[Pair], series: Series) -> DecimalMark | None:
-    """After 980, 1,105 is over a thousand: the other mark would put the table out of order."""
+def _decimal_mark_by_order(pairs: list[CellPair], series: TableSeries) -> DecimalMark | None:
+    """Return the decimal mark that leaves fewer volumes out of order, if either does.
 
-    def turns(decimal_mark: DecimalMark) -> int:
-        rows = sorted(
-            (f.reading, f.volume) for f in (_figure(p, series, decimal_mark) for p in pairs)
-        )
-        steps = [b[1] - a[1] for a, b in pairwise(rows) if a[0] != b[0]]
+    After 980, 1,105 must be over a thousand.
+    """
+
+    def count_reversals(decimal_mark: DecimalMark) -> int:
+        parsed = [_parse_pair(pair, series, decimal_mark) for pair in pairs]
+        rows = sorted((pair.reading, pair.volume) for pair in parsed)
+        steps = [
+            next_volume - volume
+            for (reading, volume), (next_reading, next_volume) in pairwise(rows)
+            if reading != next_reading
+        ]
         return min(sum(step > 0 for step in steps), sum(step < 0 for step in steps))
 
     try:
-        point, comma = turns("."), turns(",")
+        with_point, with_comma = count_reversals("."), count_reversals(",")
     except InputError:
         return None
-    return None if point == comma else "." if point < comma else ","
+    if with_point == with_comma:
+        return None
+    return "." if with_point < with_comma else ","
 
 
-def _is_label(cell: Cell | None) -> bool:
-    """A word such as FULL or Total. "l0" is a mistyped number, and is refused."""
-    if cell is None or not is_word(cell):
+def _is_label(cell: Cell) -> bool:
+    """Check for a word such as FULL or Total. "l0" is not one: it is a typo, and is refused."""
+    if not is_word(cell):
         return False
     text = text_of(cell)
     return not re.search("[0-9]", text) or bool(re.search(r"[^\W\d]{3}", text))
 
 
-def _why_passed(pair: Pair, is_last: bool) -> str:
-    parts = [cell for cell in (pair.major, pair.reading, pair.extra) if cell is not None]
+def _reason_to_skip(pair: CellPair, is_last: bool) -> RowUse | None:
+    parts = [cell for cell in (pair.major, pair.reading, pair.fraction) if cell is not None]
     if any(map(_is_label, parts)) or (is_last and not any(map(text_of, parts))):
-        return "not part of the table"
+        return RowUse.NOT_IN_TABLE
     if not text_of(pair.volume) or _is_label(pair.volume):
-        return "a reading with no volume"
-    return ""
+        return RowUse.NO_VOLUME
+    return None
 
 
-def _figure(pair: Pair, series: Series, decimal_mark: DecimalMark | None) -> Figure:
-    reading, length = _number(_READING, pair.reading, decimal_mark)
-    if pair.extra is not None and text_of(pair.extra):
-        reading += _number(_READING, pair.extra, decimal_mark)[0] / series.per_extra
+def _parse_pair(
+    pair: CellPair, series: TableSeries, decimal_mark: DecimalMark | None
+) -> ParsedPair:
+    reading, length_unit = _parse_cell(_READING, pair.reading, decimal_mark)
+    if pair.fraction is not None and text_of(pair.fraction):
+        reading += _parse_cell(_READING, pair.fraction, decimal_mark)[0] / series.denominator
     if pair.major is not None:
-        reading += _number(_READING, pair.major, decimal_mark)[0] * series.per_major
-    return Figure(
-        reading, series.length or length, *_number(_VOLUME, pair.volume, decimal_mark), pair
-    )
+        reading += _parse_cell(_READING, pair.major, decimal_mark)[0] * series.per_major
+    volume, volume_unit = _parse_cell(_VOLUME, pair.volume, decimal_mark)
+    return ParsedPair(reading, series.length_unit or length_unit, volume, volume_unit, pair)
 
 
-def _number(
+def _parse_cell(
     field: Field, cell: Cell, decimal_mark: DecimalMark | None
 ) -> tuple[Decimal, str | None]:
+    """Return a cell's value, and the unit written after it, if any."""
     if isinstance(cell, Fault):
         raise input_error("table", f"the {field.label} {cell.why}.")
-    if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text_of(cell)):
+    text = text_of(cell)
+    if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text):
         raise input_error("table", f"the spreadsheet has turned a fraction into the date {cell}.")
-    if not text_of(cell):
+    if not text:
         raise input_error("table", f"the volume has no {field.label}.")
-    value, unit = field.parse(
-        text_of(cell).rstrip(_FOOTNOTE), decimal_mark if isinstance(cell, str) else "."
-    )
+    if not isinstance(cell, str):
+        decimal_mark = "."
+    value, unit = field.parse(text.rstrip(_FOOTNOTE_MARKS), decimal_mark)
     return field.require(value), unit
 
 
-def _with_feet(series: Series) -> list[Pair]:
-    """Split 3-6 into feet and inches. Where 3 ft stands over bare inches, it is their feet."""
+def _split_feet_and_inches(series: TableSeries) -> list[CellPair]:
+    """Split readings such as 3-6 into feet and inches, and then set the series' unit to inches.
+
+    Bare inches under a reading such as "3 ft" get blank feet, which are filled down later.
+    """
     pairs = series.pairs
-    if series.length or any(pair.major is not None for pair in pairs):
+    if series.length_unit or any(pair.major is not None for pair in pairs):
         return pairs
     texts = [normalize_characters(text_of(pair.reading)) for pair in pairs]
-    says_both = series.reading.named("length") == {"ft", "in"}
-    if "ft" in series.reading.named("length") and _are_pointed_feet(texts):
+    header_units = series.reading_header.units_of("length")
+    if "ft" in header_units and _are_pointed_feet(texts):
         text = "Readings such as 1.11 and then 2.00 look like feet and inches: write them as 1-11."
         raise input_error("table", text)
-    marked = [_MARKED_FEET.fullmatch(text) for text in texts]
-    rest = [rough(text) for text, found in zip(texts, marked, strict=True) if not found]
-    bare = [value for value in rest if value is not None]
-    if any(marked) and bare and max(bare) < 12 and series.reading.named("length") != {"ft"}:
-        split = marked
-    elif not any(marked) and (
-        says_both or sum(map(bool, map(_PLAINLY_DASHED.fullmatch, texts))) > 2
-    ):
-        split = [_DASHED_FEET.fullmatch(text) for text in texts]
-    else:
+    matches = _match_feet_and_inches(texts, header_units)
+    if not any(matches):
         return pairs
-    if not any(split):
-        return pairs
-    series.length = "in"
+    series.length_unit = "in"
     return [
-        pair._replace(major=found[1], reading=found[2] or "0") if found else pair._replace(major="")
-        for pair, found in zip(pairs, split, strict=True)
+        pair._replace(major=match[1], reading=match[2] or "0") if match else pair._replace(major="")
+        for pair, match in zip(pairs, matches, strict=True)
     ]
 
 
+def _match_feet_and_inches(texts: list[str], header_units: set[str]) -> list[re.Match[str] | None]:
+    """Match each reading as feet and inches, or return [] if the column needs no splitting."""
+    marked = [_MARKED_FEET.fullmatch(text) for text in texts]
+    if any(marked):
+        unmarked = [rough(text) for text, match in zip(texts, marked, strict=True) if not match]
+        bare = [value for value in unmarked if value is not None]
+        has_bare_inches = bool(bare) and max(bare) < 12 and header_units != {"ft"}
+        return marked if has_bare_inches else []
+    dashed_count = sum(bool(_CLEARLY_DASHED_FEET.fullmatch(text)) for text in texts)
+    if header_units == {"ft", "in"} or dashed_count > 2:
+        return [_DASHED_FEET.fullmatch(text) for text in texts]
+    return []
+
+
 def _are_pointed_feet(texts: list[str]) -> bool:
+    """Check whether readings run from 1.00 to 1.11 and on to 2.00, as feet and inches do."""
     elevens = sum(text.endswith((".11", ",11")) for text in texts)
     return elevens > 1 and all(_POINTED_FEET.fullmatch(text) for text in texts if is_figure(text))
 
 
-def _with_majors(pairs: list[Pair]) -> list[Pair]:
-    """Feet, and whole inches beside a fraction, may be printed only where they change."""
-    done: list[Pair] = []
+def _fill_down_feet_and_inches(pairs: list[CellPair]) -> list[CellPair]:
+    """Fill in feet, and inches beside a fraction, that are printed only when they change."""
+    filled = []
     major: Cell = "0"
     whole: Cell = ""
     for pair in pairs:
+        has_major = False
         if pair.major is not None and is_figure(pair.major):
+            has_major = True
             major, whole = pair.major, "0"
-        has_more = any(is_figure(cell) for cell in (pair.major, pair.extra) if cell is not None)
-        if has_more and text_of(pair.reading) in DITTO:
+        has_fraction = pair.fraction is not None and is_figure(pair.fraction)
+        if (has_major or has_fraction) and text_of(pair.reading) in DITTO:
             pair = pair._replace(reading=whole)
         if is_figure(pair.reading):
             whole = pair.reading
             if pair.major is not None and text_of(pair.major) in DITTO:
                 pair = pair._replace(major=major)
-        done.append(pair)
-    return done
+        filled.append(pair)
+    return filled
 
 
-def _with_wholes(pairs: list[Pair]) -> list[Pair]:
-    """In 1, 1/4, 1/2, 3/4, 2, each fraction belongs to the whole inch over it."""
-    if any(pair.extra is not None for pair in pairs):
+def _attach_fractions(pairs: list[CellPair]) -> list[CellPair]:
+    """In a column such as 1, 1/4, 1/2, 3/4, 2, add each fraction to the whole inch above it."""
+    if any(pair.fraction is not None for pair in pairs):
         return pairs
     values = [rough(pair.reading) for pair in pairs]
     numbers = [value for value in values if value is not None]
     wholes = [value for value in numbers if value % 1 == 0]
-    writes_them_out = any(value > 1 and value % 1 for value in numbers)
-    if writes_them_out or len(wholes) < 2 or wholes[1] == wholes[0]:
+    has_mixed_numbers = any(value > 1 and value % 1 for value in numbers)
+    if has_mixed_numbers or len(wholes) < 2 or wholes[1] == wholes[0]:
         return pairs
-    if wholes[1] < wholes[0]:  # Read upwards, 2, 3/4, 1/2, 1/4, 1 is the same table.
-        return _with_wholes(pairs[::-1])[::-1] if wholes[-2] > wholes[-1] else pairs
-    done = []
+    if wholes[1] < wholes[0]:  # Read from the bottom up, 2, 3/4, 1/2, 1/4, 1 is the same table.
+        return _attach_fractions(pairs[::-1])[::-1] if wholes[-2] > wholes[-1] else pairs
+    return _fill_down_wholes(pairs, values)
+
+
+def _fill_down_wholes(pairs: list[CellPair], values: list[Decimal | None]) -> list[CellPair]:
+    """Make each reading that is not whole a fraction of the last one that was."""
+    filled = []
     whole: Cell = ""
     for pair, value in zip(pairs, values, strict=True):
         if value is not None and value % 1 == 0:
             whole = pair.reading
         elif value is not None and whole != "":
-            pair = pair._replace(reading=whole, extra=pair.reading)
-        done.append(pair)
-    return done
-
-
-class Point(NamedTuple):
-    reading: Decimal
-    volume: Decimal
-    row: int
-
-
-class Curve(NamedTuple):
-    """Points in rising order of reading, and their units."""
-
-    points: list[Point]
-    length: str
-    volume: str
-
-
-def first_difference(curve: Curve, other: Curve, same_readings: bool) -> str:
-    """Where two curves part by more than their rounding, or "" if they are one."""
-    points, compared = curve.points, 0
-    grain = convert(_grain([p.volume for p in other.points]), other.volume, curve.volume)
-    grain += _grain([p.volume for p in points])
-    slack = convert(_grain([p.reading for p in other.points]), other.length, curve.length)
-    slack = Decimal(0) if same_readings else max(slack, _grain([p.reading for p in points])) / 2
-    for point in other.points if len(points) > 1 else ():
-        reading = convert(point.reading, other.length, curve.length)
-        if not points[0].reading - slack <= reading <= points[-1].reading + slack:
-            continue
-        at = bisect_left(points, reading, key=lambda each: each.reading)
-        at = min(max(at, 1), len(points) - 1)
-        a, b = points[at - 1], points[at]
-        slope = (b.volume - a.volume) / (b.reading - a.reading)
-        ours = a.volume + slope * (reading - a.reading)
-        between = min(abs(reading - a.reading), abs(b.reading - reading))
-        allowed = (
-            grain + ours / 2000 + abs(slope) * min(slack + between / 2, 2 * between + slack / 50)
-        )
-        compared += 1
-        if abs(convert(point.volume, other.volume, curve.volume) - ours) > allowed:
-            theirs = f"{format_amount(point.volume, other.volume)} at {format_amount(point.reading, other.length)}"
-            return f"row {point.row} has {theirs}, against {format_amount(ours, curve.volume, 2)}"
-    return "" if compared > len(other.points) // 2 else "they cover different readings"
-
-
-def _grain(values: list[Decimal]) -> Decimal:
-    """The last digit that a column is written to."""
-    return Decimal(1).scaleb(-max(map(decimal_places, values), default=0))
-
-
-def check_order(points: list[Point], length: str, volume: str) -> bool:
-    """Whether the volumes fall as the readings rise. One that runs backwards is refused."""
-    changes = [b.volume - a.volume for a, b in pairwise(points)]
-    if not any(changes):
-        raise input_error("table", "A capacity table needs at least 2 rows with different volumes.")
-    sign = 1 if sum((change > 0) - (change < 0) for change in changes) > 0 else -1
-
-    def named(p: Point) -> str:
-        return f"{p.row} ({format_amount(p.reading, length)}, {format_amount(p.volume, volume)})"
-
-    for i, (a, b) in enumerate(pairwise(points)):
-        if a.reading == b.reading:
-            raise input_error("table", f"Capacity table rows {named(a)} and {named(b)} disagree.")
-        if sign * changes[i] < 0:
-            # The row at fault is the one without which the table is in order.
-            after = points[i + 2] if i + 2 < len(points) else a
-            bad, other = (b, a) if sign * (after.volume - a.volume) >= 0 else (a, b)
-            text = f"Capacity table row {named(bad)} runs backwards against row {named(other)}."
-            raise input_error("table", text)
-    return sign < 0
-
-
-def gaps(points: list[Point], unit: str) -> Iterator[tuple[Decimal, Decimal, str]]:
-    """A step well above those on both sides. A table may change its step for good."""
-    steps = [b.reading - a.reading for a, b in pairwise(points)]
-    for i, size in enumerate(steps if len(steps) > 3 else ()):
-        sides = [min(side) for side in (steps[max(0, i - 2) : i], steps[i + 1 : i + 3]) if side]
-        if size > max(sides) * Decimal("1.75"):
-            a, b = points[i : i + 2]
-            span = f"{format_number(a.reading)} and {format_amount(b.reading, unit)}"
-            yield a.reading, b.reading, f"Row {b.row} follows a gap: no rows between {span}."
-
-
-def typos(points: list[Point], length: str, unit: str) -> Iterator[tuple[Decimal, Decimal, str]]:
-    """A volume that sticks out from a curve which its neighbours follow."""
-    triples = list(zip(points, points[1:], points[2:], strict=False))
-    bumps = [
-        b.volume
-        - a.volume
-        - (c.volume - a.volume) * (b.reading - a.reading) / (c.reading - a.reading)
-        for a, b, c in triples
-    ]
-    for i, ((a, b, c), bump) in enumerate(zip(triples, bumps, strict=True)):
-        beside = bumps[max(0, i - 1) : i] + bumps[i + 1 : i + 2]
-        large = abs(bump) > max(Decimal(3), abs(c.volume - a.volume) / 25)
-        if (
-            large
-            and beside
-            and all(other * bump < 0 and abs(other) < abs(bump) for other in beside)
-        ):
-            text = (
-                f"Row {b.row} is a likely typo: {format_amount(b.volume, unit)} at "
-                f"{format_amount(b.reading, length)}, where its neighbours "
-                f"suggest {format_number(b.volume - bump, 0)}."
-            )
-            yield a.reading, c.reading, text
+            pair = pair._replace(reading=whole, fraction=pair.reading)
+        filled.append(pair)
+    return filled

@@ -1,4 +1,4 @@
-"""Pycnometer worksheets in TOML."""
+"""Reads a pycnometer worksheet from a TOML file."""
 
 import tomllib
 from pathlib import Path
@@ -15,7 +15,7 @@ _ROW_KEYS = ("empty", "filled", "temperature", "arms")
 
 
 def read_worksheet_file(path: Path) -> dict[str, str]:
-    """The worksheet as form texts. An unknown key is refused, since it may be a misspelt one."""
+    """Return a worksheet as form values. An unknown key is refused, since it may be a typo."""
     text = decode(read_bytes(path, 10**6), path.name).text.replace("\u00a0", " ")
     try:
         # Numbers stay as they were written, so that none passes through a binary float.
@@ -25,9 +25,9 @@ def read_worksheet_file(path: Path) -> dict[str, str]:
     texts: dict[str, str] = {}
     for key, value in data.items():
         if key in _GROUPS:
-            texts |= _rows(key, value)
+            texts |= _read_group(key, value)
         elif key in FIELDS or key in DETAILS or key in REGISTERED:
-            texts[key] = _scalar(key, value)
+            texts[key] = _scalar_text(key, value)
         else:
             raise FileError(
                 f"Worksheet key {quoted(key)} is not one of: "
@@ -36,36 +36,50 @@ def read_worksheet_file(path: Path) -> dict[str, str]:
     return texts
 
 
-def _rows(group: str, rows: Any) -> dict[str, str]:
+def _read_group(group: str, rows: Any) -> dict[str, str]:
+    """Return the form values of all the [[calibration]] or [[determination]] tables."""
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise FileError(f"Worksheet key {group} must be a series of [[{group}]] tables.")
     if len(rows) > MOST_ROWS:
         raise FileError(f"The worksheet has {len(rows)} {group} tables; the limit is {MOST_ROWS}.")
     texts = {}
     for number, row in enumerate(rows, 1):
-        where, keys = f"{group.capitalize()} {number}", list(_ROW_KEYS)
-        if group == "determination" and "set_aside" in row:
-            if not (reason := _scalar(f"{where} set_aside", row.pop("set_aside"))).strip():
-                raise FileError(f"{where} set_aside is blank: it takes the reason.")
-            texts[f"{group}.{number}.set_aside"] = reason
-            keys = []  # It may have been given up before its last reading.
-        for key in [*row, *keys]:
-            if (key in row) != (key in _ROW_KEYS):
-                fault = "has the unknown key" if key in row else "lacks"
-                raise FileError(f"{where} {fault} {quoted(key)}: it needs {', '.join(_ROW_KEYS)}.")
-        if (arms := row.pop("arms", None)) is not None:
-            if not isinstance(arms, list) or len(arms) != 2:
-                text = f"{where} arms {quoted(arms)} must be 2 readings, as in [2.84, 2.90]."
-                raise FileError(text)
-            row |= {"left": arms[0], "right": arms[1]}
-        for key, value in row.items():
-            if not (text := _scalar(f"{where} {key}", value)).strip():
-                raise FileError(f"{where} {key} is blank.")
+        for key, text in _read_row(group, number, row).items():
             texts[f"{group}.{number}.{key}"] = text
     return texts
 
 
-def _scalar(name: str, value: Any) -> str:
+def _read_row(group: str, number: int, row: dict[str, Any]) -> dict[str, str]:
+    """Return the texts of one table, with its `arms` split into `left` and `right`.
+
+    The key `set_aside` holds the reason why a determination is excluded.
+    """
+    where = f"{group.capitalize()} {number}"
+    texts = {}
+    required = list(_ROW_KEYS)
+    if group == "determination" and "set_aside" in row:
+        reason = _scalar_text(f"{where} set_aside", row.pop("set_aside"))
+        if not reason.strip():
+            raise FileError(f"{where} set_aside is blank: it takes the reason.")
+        texts["set_aside"] = reason
+        required = []  # It may have been abandoned before its last reading.
+    for key in [*row, *required]:
+        if (key in row) != (key in _ROW_KEYS):
+            problem = "has the unknown key" if key in row else "lacks"
+            raise FileError(f"{where} {problem} {quoted(key)}: it needs {', '.join(_ROW_KEYS)}.")
+    if (arms := row.pop("arms", None)) is not None:
+        if not isinstance(arms, list) or len(arms) != 2:
+            raise FileError(f"{where} arms {quoted(arms)} must be 2 readings, as in [2.84, 2.90].")
+        row |= {"left": arms[0], "right": arms[1]}
+    for key, value in row.items():
+        texts[key] = _scalar_text(f"{where} {key}", value)
+        if not texts[key].strip():
+            raise FileError(f"{where} {key} is blank.")
+    return texts
+
+
+def _scalar_text(name: str, value: Any) -> str:
+    """Return a single number or string as text. `name` identifies it in an error message."""
     if isinstance(value, list | dict | bool):
         raise FileError(f"Worksheet value {name} = {quoted(value)} must be one number or text.")
     try:
