@@ -1,3 +1,5 @@
+"""Reading capacity tables: layouts, units, questions and warnings."""
+
 from decimal import Decimal
 
 import pytest
@@ -9,7 +11,7 @@ from helpers.spreadsheet_files import WRITERS, as_csv
 from helpers.support import FIXTURES, TABLE, refusal, rows_of
 
 HEADER, *ROWS = rows_of(TABLE)
-CLEAN = tuple((Decimal(x), Decimal(v)) for x, v in ROWS)
+CLEAN = tuple((Decimal(reading), Decimal(volume)) for reading, volume in ROWS)
 QUARTERS = ["", " 1/4", " 1/2", " 3/4"]
 
 
@@ -21,7 +23,7 @@ def inches(i):
     return f"{i // 4}{QUARTERS[i % 4]}"
 
 
-def test_the_sample_has_nothing_to_flag():
+def test_the_sample_table_has_no_warnings():
     table, warnings = read([HEADER, *ROWS])
     assert (table.gauge, table.holds, table.rows, warnings) == ("outage", "liquid", CLEAN, [])
 
@@ -29,14 +31,14 @@ def test_the_sample_has_nothing_to_flag():
 @pytest.mark.parametrize(
     "rows",
     [
-        [HEADER] + [[inches(i), f"{int(v):,}"] for i, (_, v) in enumerate(ROWS)],
+        [HEADER] + [[inches(i), f"{int(volume):,}"] for i, (_, volume) in enumerate(ROWS)],
         [["Outage", "Gallons"]]
-        + [[f"{i // 48}' {inches(i % 48)}\"", v] for i, (_, v) in enumerate(ROWS)],
+        + [[f"{i // 48}' {inches(i % 48)}\"", volume] for i, (_, volume) in enumerate(ROWS)],
         [["Outage ft", "in", "Gallons"]]
-        + [[i // 48, i % 48 / 4, v] for i, (_, v) in enumerate(ROWS)],
+        + [[i // 48, i % 48 / 4, volume] for i, (_, volume) in enumerate(ROWS)],
         [HEADER * 3] + [ROWS[i] + ROWS[i + 159] + ROWS[i + 318] for i in range(159)],
         [["Outage, inches", "0", "1/4", "1/2", "3/4"]]
-        + [[i // 4, *(v for _, v in ROWS[i : i + 4])] for i in range(0, 477, 4)],
+        + [[i // 4, *(volume for _, volume in ROWS[i : i + 4])] for i in range(0, 477, 4)],
         [["Car DEMX 1"], [], HEADER[::-1], *(row[::-1] for row in ROWS[::-1])],
     ],
     ids=["fractions", "feet and inches", "feet column", "pairs", "grid", "title and reversed"],
@@ -47,11 +49,14 @@ def test_layouts(rows):
 
 @pytest.mark.parametrize("kind", WRITERS)
 def test_workbooks(tmp_path, kind):
-    WRITERS[kind](path := tmp_path / f"t.{kind}", [HEADER, *([float(x), int(v)] for x, v in ROWS)])
+    WRITERS[kind](
+        path := tmp_path / f"t.{kind}",
+        [HEADER, *([float(reading), int(volume)] for reading, volume in ROWS)],
+    )
     assert read_capacity_table(path).rows == CLEAN
 
 
-def test_millimetres_and_decimal_commas():
+def test_millimeters_and_decimal_commas():
     table = read(
         [["Innage (mm)", "Litres"], ["0", "0"], ["10", "12,5"], ["20", "1.030,5"]], ";"
     ).table
@@ -59,7 +64,7 @@ def test_millimetres_and_decimal_commas():
     assert table.rows[2] == (20, Decimal("1030.5"))
 
 
-def test_what_the_headers_do_not_settle_is_asked():
+def test_an_unclear_gauge_or_kind_of_volume_is_asked_about():
     assert "table_gauge" in refusal(read, ROWS)
     assert read(ROWS, table_gauge="outage").table.holds == "liquid"
     assert "table_holds" in refusal(read, ROWS, table_gauge="innage")
@@ -98,29 +103,45 @@ def test_a_file_with_no_table():
 
 
 RISING = [(i, 200 * i + i * i // 4) for i in range(96)]
-INNAGE = tuple((Decimal(x), Decimal(v)) for x, v in RISING)
-HEAD = ["Innage (in)", "Gallons"]
+INNAGE = tuple((Decimal(reading), Decimal(volume)) for reading, volume in RISING)
+INNAGE_HEADER = ["Innage (in)", "Gallons"]
 
 
-def each(shape):
-    return [shape(x, v) for x, v in RISING]
+def rising_rows(make_row):
+    return [make_row(reading, volume) for reading, volume in RISING]
 
 
 @pytest.mark.parametrize(
     "rows",
     [
-        [HEAD, *each(lambda x, v: [x, f"{v:,}"])],
-        [HEAD, *each(lambda x, v: [x, f"{v:,}".replace(",", ".")])],
-        [HEAD, *each(lambda x, v: [x, f"{v}*" if x == 90 else v]), ["* Safe fill"]],
-        [HEAD[::-1], ["Bottom course"], *each(lambda x, v: [v, x])],
-        [["Tank 12", "Outage table on the back"], HEAD, *RISING],
-        [HEAD, *RISING, ["Fractions"], ["Inch", "Gallons"], ["1/4", 50], ["1/2", 100]],
-        list(zip(HEAD, *RISING, strict=True)),
-        [["Wet inches", "Imp gal", "US gal"], *each(lambda x, v: [x, round(v / 1.2), v])],
+        [INNAGE_HEADER, *rising_rows(lambda reading, volume: [reading, f"{volume:,}"])],
+        [
+            INNAGE_HEADER,
+            *rising_rows(lambda reading, volume: [reading, f"{volume:,}".replace(",", ".")]),
+        ],
+        [
+            INNAGE_HEADER,
+            *rising_rows(
+                lambda reading, volume: [reading, f"{volume}*" if reading == 90 else volume]
+            ),
+            ["* Safe fill"],
+        ],
+        [
+            INNAGE_HEADER[::-1],
+            ["Bottom course"],
+            *rising_rows(lambda reading, volume: [volume, reading]),
+        ],
+        [["Tank 12", "Outage table on the back"], INNAGE_HEADER, *RISING],
+        [INNAGE_HEADER, *RISING, ["Fractions"], ["Inch", "Gallons"], ["1/4", 50], ["1/2", 100]],
+        list(zip(INNAGE_HEADER, *RISING, strict=True)),
+        [
+            ["Wet inches", "Imp gal", "US gal"],
+            *rising_rows(lambda reading, volume: [reading, round(volume / 1.2), volume]),
+        ],
     ],
     ids=["commas", "points", "footnote", "caption", "title", "fractions", "along", "imperial too"],
 )
-def test_habits_that_need_no_question(rows):
+def test_common_formats_need_no_question(rows):
     table = read(rows).table
     assert (table.gauge, table.volume_unit, table.rows) == ("innage", "gal", INNAGE)
 
@@ -144,77 +165,85 @@ def test_a_header_that_may_mean_another_unit_is_asked_about(header, field):
 
 @pytest.mark.parametrize("first", [["n/a", 0], [0, "#REF!"], [0, ""]])
 def test_a_damaged_first_row_is_not_taken_for_a_header(first):
-    table, warnings = read([HEAD, first, *RISING[1:]])
+    table, warnings = read([INNAGE_HEADER, first, *RISING[1:]])
     assert table.rows == INNAGE[1:]
     assert warnings[0].startswith("Row 2:")
 
 
 def test_a_column_of_units_counts_wherever_it_stands():
-    def beside(unit, header="Volume"):
-        return [["UOM", "Innage (in)", header], *each(lambda x, v: [unit, x, v])]
+    def with_unit_column(unit, header="Volume"):
+        return [
+            ["UOM", "Innage (in)", header],
+            *rising_rows(lambda reading, volume: [unit, reading, volume]),
+        ]
 
-    assert read(beside("BBL")).table.volume_unit == "bbl"
-    assert "“FKN” is not known" in refusal(read, beside("FKN"))["table_volume_unit"]
-    assert "bbl or gal" in refusal(read, beside("BBL", "Gallons"))["table_volume_unit"]
+    assert read(with_unit_column("BBL")).table.volume_unit == "bbl"
+    assert "“FKN” is not known" in refusal(read, with_unit_column("FKN"))["table_volume_unit"]
+    assert "bbl or gal" in refusal(read, with_unit_column("BBL", "Gallons"))["table_volume_unit"]
 
 
 def test_a_column_that_names_several_cars():
-    rows = [["Tank", *HEAD]]
-    for x, v in RISING:
-        rows += [["101", x, 2 * v], ["102", x, v]]
+    rows = [["Tank", *INNAGE_HEADER]]
+    for reading, volume in RISING:
+        rows += [["101", reading, 2 * volume], ["102", reading, volume]]
     assert "“101” and “102”" in refusal(read, rows)["table_car"]
     assert read(rows, table_car="102").table.rows == INNAGE
     assert "“103” is not in column A" in refusal(read, rows, table_car="103")["table_car"]
 
 
 def test_feet_point_inches_is_not_taken_for_decimal_feet():
-    rows = [["Innage (ft)", "Gallons"], *each(lambda x, v: [f"{x // 12}.{x % 12:02}", v])]
+    rows = [
+        ["Innage (ft)", "Gallons"],
+        *rising_rows(lambda reading, volume: [f"{reading // 12}.{reading % 12:02}", volume]),
+    ]
     assert "look like feet and inches" in refusal(read, rows)["table"]
 
 
 def test_a_table_that_names_another_car_gets_a_note():
-    sheets = [parse_text(as_csv([["Car DEMX 7"], HEAD, *RISING]), "t.csv")]
+    sheets = [parse_text(as_csv([["Car DEMX 7"], INNAGE_HEADER, *RISING]), "t.csv")]
     assert read_table(sheets, "us", car="demx7").warnings == []
     assert "names DEMX 7" in read_table(sheets, "us", car="DEMX 2").warnings[0]
 
 
-def test_a_files_name_is_no_weight_but_may_hint_at_a_unit():
+def test_a_file_name_is_not_read_as_a_weight_but_may_hint_at_a_unit():
     text = as_csv([["Innage", "Volume"], *RISING])
     assert read_table([parse_text(text, "t.csv")], "us").table.rows == INNAGE
     assert "table_volume_unit" in refusal(read_table, [parse_text(text, "T1 litres.csv")], "us")
 
 
 def test_hidden_rows_are_asked_about_unless_visible_ones_replace_them():
-    def hiding(rows, **answers):
+    def read_with_row_4_hidden(rows, **answers):
         sheet = parse_text(as_csv(rows), "table")._replace(hidden_rows=frozenset({3}))
         return read_table([sheet], "us", answers)
 
-    rows = [HEAD, *RISING]
-    assert "Row 4" in refusal(hiding, rows)["hidden_rows"]
-    assert hiding(rows, hidden_rows="include").table.rows == INNAGE
-    assert hiding(rows, hidden_rows="skip").table.rows == INNAGE[:2] + INNAGE[3:]
-    replaced = hiding([*rows[:3], (2, 333), *rows[3:]])
+    rows = [INNAGE_HEADER, *RISING]
+    assert "Row 4" in refusal(read_with_row_4_hidden, rows)["hidden_rows"]
+    assert read_with_row_4_hidden(rows, hidden_rows="include").table.rows == INNAGE
+    assert read_with_row_4_hidden(rows, hidden_rows="skip").table.rows == INNAGE[:2] + INNAGE[3:]
+    replaced = read_with_row_4_hidden([*rows[:3], (2, 333), *rows[3:]])
     assert replaced == (
-        hiding(rows, hidden_rows="include").table,
+        read_with_row_4_hidden(rows, hidden_rows="include").table,
         ["Row 4: hidden, so passed over."],
     )
 
 
 def test_the_command_line_shows_the_reading_and_takes_a_sheet(cli):
-    book = FIXTURES / "awkward" / "table-sheet-per-car.xlsx"
-    ran = cli("cars add X --sheet 2 --show-reading --table", book)
-    assert ran.code == 0
-    assert "Read from “DEMX 2”: as chosen." in ran.err
-    assert "Column A “Outage (in)”: readings in inches (the header)." in ran.err
-    assert "Row 1: a header." in ran.err
+    workbook = FIXTURES / "awkward" / "table-sheet-per-car.xlsx"
+    result = cli("cars add X --sheet 2 --show-reading --table", workbook)
+    assert result.code == 0
+    assert "Read from “DEMX 2”: as chosen." in result.err
+    assert "Column A “Outage (in)”: readings in inches (the header)." in result.err
+    assert "Row 1: a header." in result.err
 
 
-def test_a_bare_gauge_is_in_the_registered_tables_unit_at_every_door(cli, tmp_path):
+def test_a_bare_gauge_is_in_the_registered_tables_unit_in_every_command(cli, tmp_path):
     cli("cars add T1 --units si --table", FIXTURES / "awkward" / "table-cm-bare-reading.csv")
-    ran = cli("tank-car --product toluene --units si --temperature 15 --car T1 --innage 150 --json")
+    result = cli(
+        "tank-car --product toluene --units si --temperature 15 --car T1 --innage 150 --json"
+    )
     (path := tmp_path / "loads.csv").write_text("car,product,innage,temp C\nT1,toluene,150,15\n")
     (row,) = cli("batch --units si --json", path).json
-    assert Decimal(ran.json["observed_volume"]) == Decimal(row["observed_volume"]) == 15000
+    assert Decimal(result.json["observed_volume"]) == Decimal(row["observed_volume"]) == 15000
 
 
 def test_a_footer_that_amends_the_volumes_is_quoted():

@@ -1,4 +1,4 @@
-"""Any mix of a laboratory's habits gives the clean points or a question, never others."""
+"""Randomly formatted lab files give the right points or a question, never wrong points."""
 
 import random
 
@@ -9,8 +9,8 @@ from gaugebook.importing.questions import Unsettled
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
 
-CLEAN = [(c, 0.88542 - 9.23e-4 * c) for c in range(10, 45, 5)]
-SCALES = {
+POINTS = [(c, 0.88542 - 9.23e-4 * c) for c in range(10, 45, 5)]
+TEMPERATURES = {
     "°C": (lambda c: c, ["°C", "deg C", "Celsius", "C", "ºC", ""]),
     "°F": (lambda c: c * 1.8 + 32, ["°F", "degF", "Fahrenheit", ""]),
     "K": (lambda c: c + 273.15, ["K", "kelvin", ""]),
@@ -25,45 +25,53 @@ DENSITIES = {
 NOUNS = (["Temperature", "t", "Temp", "Temperatur"], ["Density", "ρ", "Dichte", "Densidad"])
 
 
-def some_file(chance):
-    (degrees, scales), (weigh, units) = (chance.choice([*d.values()]) for d in (SCALES, DENSITIES))
-    units, nouns = [chance.choice(scales), chance.choice(units)], list(map(chance.choice, NOUNS))
-    mark, place = chance.choice(".,"), chance.choice(["header", "header", "row", "title", "far"])
-    figures = [(f"{degrees(c):.2f}", f"{weigh(d):.6f}") for c, d in CLEAN]
-    body = [[text.replace(".", mark) for text in row] for row in figures][:: chance.choice([1, -1])]
+def random_file(rng):
+    """Return the points as CSV text, in random units, words and layout."""
+    to_temperature, temperature_units = rng.choice([*TEMPERATURES.values()])
+    to_density, density_units = rng.choice([*DENSITIES.values()])
+    units = [rng.choice(temperature_units), rng.choice(density_units)]
+    nouns = list(map(rng.choice, NOUNS))
+    decimal_mark, unit_position = (
+        rng.choice(".,"),
+        rng.choice(["header", "header", "row", "title", "unit columns"]),
+    )
+    figures = [(f"{to_temperature(c):.2f}", f"{to_density(d):.6f}") for c, d in POINTS]
+    body = [[text.replace(".", decimal_mark) for text in row] for row in figures][
+        :: rng.choice([1, -1])
+    ]
     head, above = [nouns], [["Example Laboratory"], [], ["Date:", "2026-03-04"]]
-    above = above[: chance.randint(0, 3)]
-    if place == "header":
-        shape = chance.choice(["{} ({})", "{} / {}", "{} [{}]"])
+    above = above[: rng.randint(0, 3)]
+    if unit_position == "header":
+        shape = rng.choice(["{} ({})", "{} / {}", "{} [{}]"])
         head = [[shape.format(n, u) if u else n for n, u in zip(nouns, units, strict=True)]]
-    elif place == "row":
+    elif unit_position == "row":
         head.append(units)
-    elif place == "title":
+    elif unit_position == "title":
         above += [[f"{noun} in {unit}"] for noun, unit in zip(nouns, units, strict=True) if unit]
     else:
         head, body = [[*nouns, "Temp unit", "Density unit"]], [row + units for row in body]
     rows = head + body
-    if place != "far" and chance.random() < 0.3:
+    if unit_position != "unit columns" and rng.random() < 0.3:
         rows = [row[::-1] for row in rows]
-    if place == "header" and chance.random() < 0.2:
+    if unit_position == "header" and rng.random() < 0.2:
         rows = list(map(list, zip(*rows, strict=True)))
-    elif chance.random() < 0.4:
+    elif rng.random() < 0.4:
         firsts = ["No.", *[""] * (len(head) - 1), *range(1, len(body) + 1)]
         rows = [[first, *row] for first, row in zip(firsts, rows, strict=True)]
-    below = chance.choice([[], [["Analyst", "J. Example"]], [[], ["End of report"]]])
-    return as_csv(above + rows + below, chance.choice(";\t" if mark == "," else ",;\t"))
+    below = rng.choice([[], [["Analyst", "J. Example"]], [[], ["End of report"]]])
+    return as_csv(above + rows + below, rng.choice(";\t" if decimal_mark == "," else ",;\t"))
 
 
-def test_any_mix_of_habits_gives_the_clean_points_or_a_question():
-    chance, read, tries = random.Random(11), 0, 400
-    expected = [figure for c, d in CLEAN for figure in (c * 1.8 + 32, d)]
+def test_any_format_gives_the_right_points_or_a_question():
+    rng, read_count, tries = random.Random(11), 0, 400
+    expected = [figure for c, d in POINTS for figure in (c * 1.8 + 32, d)]
     for _ in range(tries):
-        text = some_file(chance)
+        text = random_file(rng)
         try:
-            points = read_points([parse_text(text, "lab.csv")], chance.choice(["°F", "°C"])).points
+            points = read_points([parse_text(text, "lab.csv")], rng.choice(["°F", "°C"])).points
         except Unsettled:
             continue
         found = [float(figure) for point in sorted(points) for figure in point]
         assert found == pytest.approx(expected, abs=2e-6), text
-        read += 1
-    assert read > 0.6 * tries
+        read_count += 1
+    assert read_count > 0.6 * tries
