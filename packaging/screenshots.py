@@ -27,17 +27,18 @@ from gaugebook.lab.equipment import read_instrument
 from gaugebook.lab.specification import read_specification
 from gaugebook.ledger import tickets, trust
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.station import Arrival
 from gaugebook.records.settings import Settings
 from gaugebook.registers import approvals, controls
-from gaugebook.registers.controls import EQUIPMENT
+from gaugebook.registers.lab_registers import EQUIPMENT
 from gaugebook.registers.register import SPECIFICATIONS
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.sync import config
-from gaugebook.sync.folder import Folder
-from gaugebook.sync.postgres import Server
+from gaugebook.sync.folder import FolderRemote
+from gaugebook.sync.postgres import PostgresAddress
 from gaugebook.sync.run import sync
 from gaugebook_gui import app
 from gaugebook_gui.batch.dialog import ImportDialog
@@ -54,8 +55,8 @@ from gaugebook_gui.lab.pycnometers import PycnometersDialog
 from gaugebook_gui.lab.specifications import SpecificationsDialog
 from gaugebook_gui.lab.tab import LabTab
 from gaugebook_gui.settings.dialog import SettingsDialog
-from gaugebook_gui.sync.remote_dialog import PlaceDialog
-from gaugebook_gui.sync.stations_dialog import DistrustDialog, SiteDialog
+from gaugebook_gui.sync.remote_dialog import RemoteDialog
+from gaugebook_gui.sync.stations_dialog import DistrustDialog, StationsDialog
 from gaugebook_gui.tickets.conflicts import ClashDialog
 from gaugebook_gui.tickets.moved_or_copied import ArrivalDialog
 from gaugebook_gui.tickets.void import VoidDialog
@@ -180,14 +181,16 @@ def capture_lab(window: MainWindow, camera: Camera) -> None:
     tab.issue()
     camera.take(window, "lab-issued", False)
     camera.take(ApprovalsDialog(window, session), "approvals", False)
-    approvals.approve(session.ledger, approvals.unapproved(session.ledger)[0].name, "Approver 1")
+    approvals.approve(
+        session.ledger, approvals.list_unapproved(session.ledger)[0].name, "Approver 1"
+    )
     camera.take_pdf_page(window, "report")
     single = {name: text for name, text in sample.items() if ".2." not in name}
     for run, digits in enumerate(CONTROL_WEIGHTS, 1):
         weight = {"determination.1.filled": f"29.54{digits}", "control": "Toluene lot 7"}
         tab.load(single | weight | {"sample": f"Control {run}"})
         tab.issue()
-    points = controls.material_named(session.ledger, "Toluene lot 7").points
+    points = controls.read_material(session.ledger, "Toluene lot 7").points
     controls.set_baseline(session.ledger, "Toluene lot 7", [point.number for point in points[:10]])
     camera.take(EquipmentDialog(window, session), "equipment", False)
     camera.take(ControlChartsDialog(window, session), "control-chart")
@@ -262,28 +265,30 @@ def capture_sync(window: MainWindow, camera: Camera) -> None:
         for prefix in ("LAB", "OFFICE", "RACK2"):
             os.environ["GAUGEBOOK_COMPUTER"] = f"{prefix}-PC"
             with Ledger(Path(folder) / prefix) as ledger:
-                tickets.set_prefix(ledger, prefix)
+                set_prefix(ledger, prefix)
                 tickets.issue_all(ledger, [record] * 3)
-                sync(ledger, Folder(share), "")
+                sync(ledger, FolderRemote(share), "")
                 if prefix != "RACK2" and (signer := own_signer(ledger)):
-                    trust.note(session.home, trust.Known(*signer, "trusted", ""))
+                    trust.save_decisions(session.home, trust.KnownKey(*signer, "trusted", ""))
         del os.environ["GAUGEBOOK_COMPUTER"]
         camera.take(
-            PlaceDialog(window, session, Server("gulf_rack1", "db", 5432, "book")), "place", False
+            RemoteDialog(window, session, PostgresAddress("gulf_rack1", "db", 5432, "book")),
+            "place",
+            False,
         )
-        config.choose(session.home, share)
+        config.save_address(session.home, share)
         window.commands.keep_in_sync()
         watch = window.commands.watch
         assert watch is not None
-        worker = watch.background
+        worker = watch.worker
         assert worker is not None
-        while not (worker.outcome and worker.outcome.succeeded):
+        while not (worker.last_result and worker.last_result.last_success):
             QApplication.processEvents()
         QTest.qWait(700)  # The status bar is refreshed on a timer.
         camera.take(window, "status-bar", False)
-        dialog = SiteDialog(window, session, watch)
-        dialog.place.setText(r"\\files\terminal\Gaugebook site")
-        watch.end()
+        dialog = StationsDialog(window, session, watch)
+        dialog.address_label.setText(r"\\files\terminal\Gaugebook site")
+        watch.stop()
         camera.take(dialog, "site")
         camera.take(DistrustDialog(window, session, dialog.list.items[1].signer), "distrust", False)
 
@@ -307,7 +312,7 @@ def main() -> None:
         )
         save_settings(Path(folder), settings)
         window = app.open_window(Path(folder))
-        tickets.set_prefix(window.session.ledger, "RACK1")
+        set_prefix(window.session.ledger, "RACK1")
         for scene in (
             capture_gauging,
             capture_string_and_warnings,

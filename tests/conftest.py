@@ -7,9 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from gaugebook.cli import main
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.tickets import set_prefix
+from gaugebook.ledger.prefixes import set_prefix
 from helpers.lab_bench import Bench
-from helpers.remotes import InFolder
+from helpers.remotes import FolderSite
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -95,4 +95,4 @@ def batch(cli, tmp_path):
 
 @pytest.fixture
 def share(tmp_path):
-    return InFolder(tmp_path / "share")
+    return FolderSite(tmp_path / "share")

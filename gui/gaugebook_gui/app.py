@@ -52,19 +52,21 @@ def _upgrade_ledger(home: Path) -> None:
 
 
 def _carry_over(window: "MainWindow") -> None:
-    from gaugebook.backup.restore import carry_over
+    from gaugebook.backup.restore import merge_stray_folders
     from gaugebook_gui.widgets import messages
 
     home = window.session.home
-    for text in window.session.work(window, "Taking in a ledger", lambda _, p: carry_over(home, p)):
+    for text in window.session.work(
+        window, "Taking in a ledger", lambda _, p: merge_stray_folders(home, p)
+    ):
         messages.inform(window, text)
 
 
 def greet(window: "MainWindow") -> None:
-    from gaugebook.storage.data_folder import unmerged
+    from gaugebook.storage.data_folder import unmerged_ledgers
     from gaugebook_gui.widgets import messages
 
-    if unmerged(window.session.home):
+    if unmerged_ledgers(window.session.home):
         messages.attempt(window, lambda: _carry_over(window))
     window.greet()
 

@@ -17,7 +17,7 @@ from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
     from gaugebook_gui.help import GuideWindow
-    from gaugebook_gui.sync.status import Watch
+    from gaugebook_gui.sync.status import SyncMonitor
 
 _GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
@@ -27,25 +27,25 @@ class Commands(LedgerCommands):
         super().__init__(window, session)
         self.guide_window: GuideWindow | None = None
         self._main_window = window
-        self.watch: Watch | None = None
+        self.watch: SyncMonitor | None = None
 
-    def _watching(self) -> "Watch":
-        from gaugebook_gui.sync.status import Watch
+    def _watching(self) -> "SyncMonitor":
+        from gaugebook_gui.sync.status import SyncMonitor
 
         if self.watch is None:
-            self.watch = Watch(self._main_window, self.session)
-            self.watch.details_asked.connect(lambda: messages.attempt(self.window, self.site))
+            self.watch = SyncMonitor(self._main_window, self.session)
+            self.watch.details_requested.connect(lambda: messages.attempt(self.window, self.site))
         return self.watch
 
     def keep_in_sync(self) -> None:
         """A computer that has chosen no meeting place loads none of it."""
         if self.watch or os.path.isfile(self.session.home / SYNC_FILE):
-            self._watching().follow_choice()
+            self._watching().apply_saved_address()
 
     def site(self) -> None:
-        from gaugebook_gui.sync.stations_dialog import open_site
+        from gaugebook_gui.sync.stations_dialog import show_stations_dialog
 
-        open_site(self.window, self.session, self._watching())
+        show_stations_dialog(self.window, self.session, self._watching())
 
     def take(self, path: Path) -> None:
         """A dropped file."""
@@ -139,12 +139,16 @@ class Commands(LedgerCommands):
 
     def validate(self) -> None:
         from gaugebook.api import selfcheck
-        from gaugebook.documents.pages import SIGN_OFF
+        from gaugebook.documents.pages import BLANK_SIGNATURE_LINES
         from gaugebook_gui.common.preview import preview_document
         from gaugebook_gui.widgets import tasks
 
-        statement = selfcheck.record(tasks.run(self.window, "Validating", selfcheck.run))
-        preview_document(self.window, documents.of_statement(self.session, statement, (), SIGN_OFF))
+        statement = selfcheck.validation_statement(
+            tasks.run(self.window, "Validating", selfcheck.run_checks)
+        )
+        preview_document(
+            self.window, documents.of_statement(self.session, statement, (), BLANK_SIGNATURE_LINES)
+        )
 
     def guide(self, tab: int) -> None:
         from gaugebook_gui.help import GuideWindow
@@ -166,7 +170,10 @@ class Commands(LedgerCommands):
             "Screen": f"{size.width()} × {size.height()} at {scale:.0%}",
         }
         if self.watch and self.watch.address:
-            facts |= {"Meeting place": str(self.watch.address), "Sync": self.watch.words.text()}
+            facts |= {
+                "Meeting place": str(self.watch.address),
+                "Sync": self.watch.status_label.text(),
+            }
         write_bytes(path, support_text(self.session.home, facts).encode("utf-8", "replace"))
         messages.inform(
             self.window,

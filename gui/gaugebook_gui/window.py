@@ -156,6 +156,6 @@ class MainWindow(QMainWindow):
             return
         self._greeted = False
         if self.commands.watch:
-            self.commands.watch.end()
+            self.commands.watch.stop()
         self.commands.upkeep.closing_backup()
         self.session.close_ledger()

@@ -61,7 +61,7 @@ def run(folder: Path) -> BenchmarkRows:
         yield "Slowest search of 100,000", f"{slowest:.0f} ms", "under 50 ms", slowest < 50
         for number in numbers[::100]:
             tickets.void(ledger, number, "Wrong car", "Gauger")
-        month, watch = search.Terms("", "2022-03-01", "2022-03-31"), Stopwatch()
+        month, watch = search.SearchTerms("", "2022-03-01", "2022-03-31"), Stopwatch()
         for _ in range(9):
             with watch, Ledger(ledger.home) as reopened:  # As the window and a command open it.
                 totals.totals(reopened, month)
@@ -70,7 +70,7 @@ def run(folder: Path) -> BenchmarkRows:
         watch = Stopwatch()
         for record in sample_drafts(40):
             with watch:
-                search.already_issued(ledger, record.fingerprint, "")
+                search.find_same_load(ledger, record.fingerprint, "")
                 tickets.issue(ledger, record)
         median = watch.percentile(0.5)
         measured = f"{median:.0f} ms (slowest {watch.percentile(1):.0f})"

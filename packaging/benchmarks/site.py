@@ -18,27 +18,29 @@ from benchmarks.ledger import sample_drafts
 from benchmarks.timing import BenchmarkRows, Stopwatch
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.lookup import find_entry
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.sign_pending import own_signer
-from gaugebook.ledger.signatures import stored
+from gaugebook.ledger.signatures import read_signatures
 from gaugebook.records.entries import signed
 from gaugebook.records.settings import Settings
 from gaugebook.records.signing import Signer
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.sync import config, stations
 from gaugebook.sync.config import Address
-from gaugebook.sync.postgres import Server
+from gaugebook.sync.postgres import PostgresAddress
 from gaugebook.sync.postgres_setup import prepare
 from gaugebook.sync.remote import (
-    HELLO,
-    MOST_RECORDS,
-    SHELF_SIZE,
+    BATCH_SIZE,
+    PARTITION_SIZE,
+    SENDER_ROLE,
     Changeset,
+    changeset_key,
     pack,
-    spot_for,
-    writer_of,
+    writer_name,
 )
 from gaugebook.sync.run import sync
-from gaugebook.sync.worker import Background
+from gaugebook.sync.worker import SyncWorker
 from gaugebook_gui import app
 from gaugebook_gui.window import MainWindow
 
@@ -56,13 +58,13 @@ class BenchmarkSite:
         records = cycle(sample_drafts(min(count, 5000)))
         for home in self.homes:
             with Ledger(home) as ledger:
-                tickets.set_prefix(ledger, home.name)
+                set_prefix(ledger, home.name)
                 tickets.issue_all(ledger, islice(records, count // STATIONS))
                 self.signers += filter(None, [own_signer(ledger)])
 
     def join(self, home: Path, address: Address, password: str) -> tuple[float, float]:
         """Connect a station to the remote. Return its first sync's elapsed and CPU seconds."""
-        config.choose(home, address, password)
+        config.save_address(home, address, password)
         start, cpu_start = time.perf_counter(), time.process_time()
         with _syncing(home) as (_, sync_once):
             sync_once()
@@ -79,12 +81,12 @@ class BenchmarkSite:
 @contextmanager
 def _syncing(home: Path) -> Iterator[tuple[Ledger, Callable[[], None]]]:
     """Yield a station's ledger, and a function that syncs it once."""
-    address = config.chosen(home)
+    address = config.load_address(home)
     assert address is not None
-    with Ledger(home) as ledger, closing(config.open_place(home, address)) as remote:
+    with Ledger(home) as ledger, closing(config.open_remote(home, address)) as remote:
 
         def sync_once() -> None:
-            if error := sync(ledger, remote, config.name_of(address)).error:
+            if error := sync(ledger, remote, config.remote_name_of(address)).error:
                 raise RuntimeError(error)
 
         yield ledger, sync_once
@@ -109,24 +111,24 @@ def _fill_remote(home: Path, address: Address, password: str, spare: int) -> Non
     A folder gets one file for each ticket, as it would after years of use, and then `spare` empty
     changesets to leave a partition half full. A database gets full changesets.
     """
-    with Ledger(home) as ledger, closing(config.open_place(home, address, password)) as remote:
+    with Ledger(home) as ledger, closing(config.open_remote(home, address, password)) as remote:
         with ledger.transaction() as station:
-            key = ledger.key()
+            key = ledger.signing_key()
         assert key is not None
-        hello = key.sign(station.prefix, HELLO, home.name)
-        entries = [signed(entry, stored(ledger, entry)) for entry in ledger.walk()]
-        batch_size = 1 if isinstance(address, Path) else MOST_RECORDS
+        hello = key.sign(station.prefix, SENDER_ROLE, home.name)
+        entries = [signed(entry, read_signatures(ledger, entry)) for entry in ledger.iter_entries()]
+        batch_size = 1 if isinstance(address, Path) else BATCH_SIZE
         batches = [
             entries[first : first + batch_size] for first in range(0, len(entries), batch_size)
         ]
         for serial, batch in enumerate([*batches, *[[]] * (spare if batch_size == 1 else 0)]):
             data = pack(Changeset(home.name, hello, batch))
-            changeset_key = spot_for(writer_of(hello.signer), serial, data)
+            name = changeset_key(writer_name(hello.signer), serial, data)
             if isinstance(address, Path):  # Write directly, to avoid a flush for every file.
-                (address / changeset_key.shelf).mkdir(parents=True, exist_ok=True)
-                (address / str(changeset_key)).write_bytes(data)
+                (address / name.partition).mkdir(parents=True, exist_ok=True)
+                (address / str(name)).write_bytes(data)
             else:
-                remote.add(changeset_key, data, ledger, batch)
+                remote.add(name, data, ledger, batch)
 
 
 def _time_joining(
@@ -134,12 +136,12 @@ def _time_joining(
 ) -> tuple[str, float]:
     """Time a new station's first sync, and then one ticket sent from it to a copy of it."""
     for home in site.homes:
-        _fill_remote(home, address, password, SHELF_SIZE // 2 if site.count == MANY else 0)
+        _fill_remote(home, address, password, PARTITION_SIZE // 2 if site.count == MANY else 0)
     first = site.add_station(name)
     seconds, cpu_seconds = site.join(first, address, password)
     second = Path(shutil.copytree(first, site.folder / f"{name} twin"))
     with Ledger(second) as ledger:
-        assert ledger.size() >= site.count
+        assert ledger.entry_count() >= site.count
         site.signers += filter(None, [own_signer(ledger)])
     return f"{seconds:.0f} s (processor {cpu_seconds:.0f} s)", _time_one_ticket(first, second)
 
@@ -165,7 +167,7 @@ def _until_elapsed(seconds: float) -> Callable[[], bool]:
     return lambda: time.monotonic() < end
 
 
-def _open_syncing_window(home: Path) -> tuple[MainWindow, Background]:
+def _open_syncing_window(home: Path) -> tuple[MainWindow, SyncWorker]:
     """Open the window with the cursor in the volume field, and start its background sync."""
     window = app.open_window(home)
     window.activateWindow()
@@ -176,8 +178,8 @@ def _open_syncing_window(home: Path) -> tuple[MainWindow, Background]:
     QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_End)
     window.commands.keep_in_sync()
     assert window.commands.watch
-    assert window.commands.watch.background
-    return window, window.commands.watch.background
+    assert window.commands.watch.worker
+    return window, window.commands.watch.worker
 
 
 def _comparison_row(
@@ -206,14 +208,14 @@ def _time_issuing(window: MainWindow) -> Stopwatch:
 
 def _time_arrival(window: MainWindow, home: Path, address: Address) -> float:
     """Return the longest time, in seconds, for another station's ticket to reach the window."""
-    lab, slowest = Background(home, address), 0.0
-    while not lab.outcome:
+    lab, slowest = SyncWorker(home, address), 0.0
+    while not lab.last_result:
         time.sleep(0.1)
     for record in sample_drafts(5):
         with Ledger(home) as ledger:
             (number,) = tickets.issue_all(ledger, [record])
         start = time.monotonic()
-        while not tickets.find_entry(window.session.ledger, number):
+        while not find_entry(window.session.ledger, number):
             QApplication.processEvents()
             time.sleep(0.02)
         slowest = max(slowest, time.monotonic() - start)
@@ -227,9 +229,9 @@ def _window_benchmarks(
     """Time the window during a first sync, and while the database server is suspended."""
     if not QApplication.instance():
         app.application()
-    config.choose(home := site.add_station("window"), address, password)
+    config.save_address(home := site.add_station("window"), address, password)
     window, background = _open_syncing_window(home)
-    joining = _time_keystrokes(window, lambda: not background.outcome)
+    joining = _time_keystrokes(window, lambda: not background.last_result)
     slowest = _time_arrival(window, site.folder / "PostgreSQL", address)
     yield (
         "From issue to another station, slowest of 5",
@@ -250,7 +252,7 @@ def _window_benchmarks(
     yield _comparison_row("Keystroke during a first sync", joining, baseline, 4)
     yield _comparison_row("Keystroke with the server frozen", keys, baseline, 1.5)
     yield _comparison_row("Issue with the server frozen", issuing, _time_issuing(window), 1.5)
-    config.leave(home)
+    config.clear_address(home)
     window.commands.keep_in_sync()
     window.hide()
 
@@ -263,7 +265,7 @@ def run(folder: Path) -> BenchmarkRows:
     server = server_helpers["DatabaseServer"]()
     try:
         server.restart("fsync=on")
-        owner = Server(server_helpers["OWNER"], "127.0.0.1", server.port, "company")
+        owner = PostgresAddress(server_helpers["OWNER"], "127.0.0.1", server.port, "company")
         for kind in ("folder", "PostgreSQL"):
             costs = []
             for site in (few, many):
@@ -271,7 +273,7 @@ def run(folder: Path) -> BenchmarkRows:
                 password = ""
                 if kind == "PostgreSQL":
                     login = prepare(owner, server_helpers["PASSWORD"], site.folder.name)[0]
-                    address = Server(login.name, owner.host, owner.port, owner.database)
+                    address = PostgresAddress(login.name, owner.host, owner.port, owner.database)
                     password = login.password
                 costs.append(_time_joining(site, kind, address, password))
             (_, small), (seconds, large) = costs

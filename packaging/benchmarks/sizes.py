@@ -21,7 +21,7 @@ def run(folder: Path) -> BenchmarkRows:
         jobs: dict[str, Callable[[], object]] = {
             "Export": lambda: export(ledger, exported),
             "Back up": lambda: back_up(ledger, backup),
-            "Add up": lambda: totals.totals(ledger, search.Terms()),
+            "Add up": lambda: totals.totals(ledger, search.SearchTerms()),
             "Verify": lambda: verify(ledger),
             "Import": lambda: import_file(other, exported),
             "Restore": lambda: restore(folder / "third", backup),

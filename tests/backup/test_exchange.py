@@ -14,27 +14,27 @@ from gaugebook.backup.exchange import export, import_file
 from gaugebook.ledger import migrate, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
-from gaugebook.ledger.warnings import risky_place
+from gaugebook.ledger.warnings import folder_risk
 from gaugebook.loads.capacity_table import Car
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
-from gaugebook.registers.register import CARS, car_marks
+from gaugebook.registers.register import CARS, read_car_marks
 from gaugebook.storage.disk import scratch_file
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook_resources import ROOT
-from helpers.stations import exported, numbers_in, statuses, tamper
+from helpers.stations import export_to_file, numbers_in, statuses, tamper
 from helpers.support import a_draft, issue
 
 
 def test_import_is_repeatable_in_any_order_and_carries_voids(ledger, other, tmp_path):
     number = issue(ledger)
-    early = exported(ledger, "early")
+    early = export_to_file(ledger, "early")
     import_file(other, early)
     tickets.void(other, number, "Wrong", "Checker")
     issue(other)
     issue(ledger)
-    export(other, own := tmp_path / "own.gaugebook", own=True)
-    files = [early, own, exported(ledger, "late")]
+    export(other, own := tmp_path / "own.gaugebook", own_only=True)
+    files = [early, own, export_to_file(ledger, "late")]
     for name, order in (("one", files), ("two", [own, *files[::-1]])):
         with Ledger(tmp_path / name) as third:
             for path in order:
@@ -44,25 +44,25 @@ def test_import_is_repeatable_in_any_order_and_carries_voids(ledger, other, tmp_
                 "A-000002": "issued",
                 "B-000001": "issued",
             }
-            assert (import_file(third, own), verify(third).faults) == ({}, [])
+            assert (import_file(third, own), verify(third).problems) == ({}, [])
 
 
 def test_register_entries_are_exchanged_too(ledger, other):
     CARS.put(ledger, "X 1", Car(mark="X 1", capacity=Decimal(1)))
     CARS.put(ledger, "Y 2", Car(mark="Y 2"))
-    import_file(other, exported(ledger))
+    import_file(other, export_to_file(ledger))
     CARS.put(other, "x1", Car(mark="X 1", capacity=Decimal(2)))
     CARS.put(other, "Y 2", None)
-    import_file(ledger, exported(other))
-    assert (CARS.get(ledger, "X1").capacity, car_marks(ledger)) == (2, ["X 1"])
+    import_file(ledger, export_to_file(other))
+    assert (CARS.get(ledger, "X1").capacity, read_car_marks(ledger)) == (2, ["X 1"])
 
 
 def test_car_marks_break_a_tie_as_the_register_does(ledger, other, monkeypatch):
     for station, mark, at in ((ledger, "X 1", "10:00:00+09:00"), (other, "x1", "08:00:00-06:00")):
         monkeypatch.setattr("gaugebook.ledger.ledger.now", lambda at=at: f"2026-11-12T{at}")
         CARS.put(station, mark, Car(mark=mark))
-    import_file(ledger, exported(other))
-    assert (car_marks(ledger), CARS.get(ledger, "X1").mark) == (["x1"], "x1")
+    import_file(ledger, export_to_file(other))
+    assert (read_car_marks(ledger), CARS.get(ledger, "X1").mark) == (["x1"], "x1")
 
 
 def test_an_export_of_own_records_carries_what_its_tickets_need(ledger, other, tmp_path):
@@ -70,21 +70,21 @@ def test_an_export_of_own_records_carries_what_its_tickets_need(ledger, other, t
     letterhead = Letterhead("Example Terminals", logo=sha256(logo))
     for volume in (1, 2, 3, 4):
         tickets.issue(other, a_draft(volume, letterhead=letterhead), logo)
-    import_file(ledger, exported(other))
+    import_file(ledger, export_to_file(other))
     draft = a_draft(5, letterhead=letterhead)
     draft = replace(draft, replaces="B-000002", summary=replace(draft.summary, cites="B-000004"))
     tickets.issue(ledger, draft, logo, "Misread")
-    export(ledger, own := tmp_path / "own", own=True)
+    export(ledger, own := tmp_path / "own", own_only=True)
     with Ledger(tmp_path / "third") as third, Ledger(tmp_path / "fourth") as fourth:
         import_file(third, own)
-        import_file(fourth, exported(third))
+        import_file(fourth, export_to_file(third))
         for station in (third, fourth):
             assert statuses(station) == {
                 "A-000001": "issued",
                 "B-000002": "void",
                 "B-000004": "issued",
             }
-            assert (tickets.fetch(station, "A-000001").logo, verify(station).faults) == (logo, [])
+            assert (tickets.fetch(station, "A-000001").logo, verify(station).problems) == (logo, [])
 
 
 def repacked(edit):
@@ -112,11 +112,11 @@ def repacked(edit):
 def test_a_truncated_or_edited_file_imports_nothing(ledger, other, corrupt):
     issue(ledger)
     issue(ledger)
-    path = exported(ledger)
+    path = export_to_file(ledger)
     path.write_bytes(corrupt(path.read_bytes()))
     with pytest.raises(FileError, match="Nothing was imported"):
         import_file(other, path)
-    assert other.size() == 0
+    assert other.entry_count() == 0
 
 
 @pytest.mark.parametrize(("size", "members"), [(30_000_000, 1), (10_000_000, 12)])
@@ -128,7 +128,7 @@ def test_a_file_that_unpacks_without_end_is_refused(cli, tmp_path, size, members
 
 def test_files_are_small_and_told_apart_by_content(ledger, cli, tmp_path, monkeypatch):
     tickets.issue_all(ledger, [a_draft(9000 + n, car=f"DEMX {n}") for n in range(60)])
-    plain = sum(len(entry.body) for entry in ledger.walk())
+    plain = sum(len(entry.body) for entry in ledger.iter_entries())
     for verb, name in (("export", "a.sqlite"), ("backup", "b.gaugebook")):
         assert cli(f"tickets {verb}", tmp_path / name).code == 0
         assert (tmp_path / name).stat().st_size < plain / 5
@@ -154,7 +154,7 @@ def test_damage_is_not_copied_over_a_good_file(ledger, tmp_path, write):
 def back_up_on(monkeypatch):
     def back_up(ledger, day):
         monkeypatch.setattr(migrate, "now", lambda: f"{day}T12:00:00+00:00")
-        backup.daily_backup(ledger, again=True)
+        backup.daily_backup(ledger, force=True)
         return sorted(path.stem[6:] for path in (ledger.home / "backups").glob("daily-*"))
 
     return back_up
@@ -221,4 +221,4 @@ def test_only_abandoned_temporary_files_are_deleted(ledger, home):
     ],
 )
 def test_network_and_synced_folders(folder, risk):
-    assert risky_place(folder, "/dev/a / ext4 rw 0 0\nnas:/x /mnt/lab nfs4 rw 0 0") == risk
+    assert folder_risk(folder, "/dev/a / ext4 rw 0 0\nnas:/x /mnt/lab nfs4 rw 0 0") == risk

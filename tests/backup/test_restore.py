@@ -9,9 +9,10 @@ from gaugebook.backup.exchange import import_file
 from gaugebook.backup.restore import restore
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.verify import verify
-from gaugebook.ledger.warnings import warnings_for
-from helpers.stations import at_base, exported, statuses, tamper, total_of
+from gaugebook.ledger.warnings import ledger_warnings
+from helpers.stations import draft_at_base, export_to_file, statuses, tamper, total_of
 from helpers.support import FIXTURES, WORKED, issue
 
 JUNK = b"junk" * 999
@@ -20,26 +21,29 @@ JUNK = b"junk" * 999
 @pytest.fixture
 def old_backup(ledger, tmp_path):
     """A backup that has the first of the ledger's tickets, for 100, 20 and 3 gal."""
-    tickets.issue(ledger, at_base(100))
+    tickets.issue(ledger, draft_at_base(100))
     backup.back_up(ledger, tmp_path / "copy.sqlite")
     shutil.copy(ledger.path, tmp_path / "by hand")
-    tickets.issue_all(ledger, [at_base(20), at_base(3)])
+    tickets.issue_all(ledger, [draft_at_base(20), draft_at_base(3)])
     return tmp_path / "copy.sqlite"
 
 
 def test_an_undamaged_ledger_keeps_its_newer_tickets(ledger, old_backup):
-    assert restore(ledger.home, old_backup).kept is None
-    assert (total_of(ledger), issue(ledger), verify(ledger).faults) == ((123, ""), "A-000004", [])
+    assert restore(ledger.home, old_backup).damaged_copy is None
+    assert (total_of(ledger), issue(ledger), verify(ledger).problems) == ((123, ""), "A-000004", [])
 
 
 def test_a_corrupt_ledger_is_kept_and_no_serial_is_reused(ledger, old_backup):
     ledger.path.write_bytes(JUNK)
     restored = restore(ledger.home, old_backup)
-    assert ("A-000002 to A-000003" in restored.text, restored.kept.read_bytes()) == (True, JUNK)
+    assert ("A-000002 to A-000003" in restored.text, restored.damaged_copy.read_bytes()) == (
+        True,
+        JUNK,
+    )
     total, warning = total_of(ledger)  # On the connection that stayed open throughout.
     assert (total, "A-000002 to A-000003" in warning) == (100, True)
     (ledger.home / "station.json").unlink()
-    assert (issue(ledger), verify(ledger).faults, warnings_for(ledger)) == ("A-000004", [], {})
+    assert (issue(ledger), verify(ledger).problems, ledger_warnings(ledger)) == ("A-000004", [], {})
 
 
 @pytest.mark.parametrize("choose_old", [True, False])
@@ -57,14 +61,14 @@ def test_a_damaged_record_in_a_backup_displaces_nothing(home, tmp_path):
     assert "copy is damaged" in restore(home, tmp_path / "copy").text
     with Ledger(home) as ledger:
         assert tickets.fetch(ledger, "V1-000001").record.summary.quantity == "9133"
-        assert verify(ledger).faults == []
+        assert verify(ledger).problems == []
 
 
 def test_an_import_repairs_a_damaged_record(ledger, old_backup):
-    path = exported(ledger)
+    path = export_to_file(ledger)
     tamper(ledger, "UPDATE entries SET body = replace(body, 'DEMX', 'DEMY') WHERE id = 2")
     assert import_file(ledger, path) == {"ticket": 1}
-    assert (total_of(ledger), verify(ledger).faults) == ((123, ""), [])
+    assert (total_of(ledger), verify(ledger).problems) == ((123, ""), [])
 
 
 @pytest.mark.parametrize("column", ["chain", "kind", "key", "at", "body", "previous", "hash"])
@@ -73,11 +77,11 @@ def test_text_turned_to_a_blob_loses_nothing(ledger, old_backup, cli, tmp_path, 
     assert cli("tickets verify").code in (0, 1)
     assert cli("tickets export", tmp_path / "out").code in (0, 2)
     assert cli("tickets restore", old_backup).code == 0
-    assert (total_of(ledger), verify(ledger).faults) == ((123, ""), [])
+    assert (total_of(ledger), verify(ledger).problems) == ((123, ""), [])
 
 
 def test_a_zeroed_page_loses_only_the_records_on_it(ledger):
-    tickets.issue_all(ledger, [at_base(1) for _ in range(40)])
+    tickets.issue_all(ledger, [draft_at_base(1) for _ in range(40)])
     ((root,),) = ledger.query("SELECT rootpage FROM sqlite_master WHERE name = 'entries'")
     with ledger.path.open("rb+") as file:
         for page in (1, root):  # The header, and the page that leads to all the others.
@@ -98,7 +102,7 @@ def test_an_old_ledger_copied_in_by_hand_is_noticed(ledger, home, old_backup, tm
     ledger.close()
     shutil.copy(tmp_path / "by hand", home / "ledger.sqlite")
     with Ledger(home) as older:
-        assert ("missing" in warnings_for(older), issue(older)) == (True, "A-000004")
+        assert ("missing" in ledger_warnings(older), issue(older)) == (True, "A-000004")
 
 
 def test_a_backup_copied_in_by_hand_is_unpacked_by_a_restore(ledger, home, old_backup, cli):
@@ -163,18 +167,18 @@ def test_a_backup_renames_a_file_that_has_entries_the_ledger_lacks(old_backup, o
 
 
 def test_a_backup_that_lost_its_end_names_the_tickets_and_reuses_no_number(ledger, other, tmp_path):
-    tickets.issue_all(ledger, [at_base(100)] * 30)
+    tickets.issue_all(ledger, [draft_at_base(100)] * 30)
     backup.back_up(ledger, cut := tmp_path / "cut")
     cut.write_bytes(cut.read_bytes()[:-900])
     assert "A-000030" in restore(other.home, cut).text
     assert "A-000030" in total_of(other)[1]
-    tickets.set_prefix(other, "A", reclaim=True)
+    set_prefix(other, "A", reclaim=True)
     assert issue(other) == "A-000031"
-    import_file(other, exported(ledger))
+    import_file(other, export_to_file(ledger))
     assert total_of(other) == (3000 + 9133, "")
 
 
 def test_a_ticket_that_cannot_be_read_back_is_not_issued(ledger, cli):
     issue(ledger)
     tamper(ledger, "DROP TABLE strikes", "CREATE TABLE strikes (number, ticket_)")
-    assert (cli(WORKED, "--issue").code, ledger.size()) == (2, 1)
+    assert (cli(WORKED, "--issue").code, ledger.entry_count()) == (2, 1)

@@ -2,10 +2,10 @@ from decimal import Decimal
 
 import pytest
 
-from helpers.reference_d1250 import at_60, from_api, vcf
+from helpers.reference_d1250 import density_at_60, density_from_api, vcf
 from helpers.support import TABLE, near
 
-F = vcf("B", from_api(35.2), 84.2)
+F = vcf("B", density_from_api(35.2), 84.2)
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def test_columns_named_as_the_flags_in_a_mixed_train(batch):
 
 
 def test_a_run_ticket_in_the_trades_words(batch):
-    gross = 590 * vcf("A", at_60("A", from_api(41.5), 78), 84.2)
+    gross = 590 * vcf("A", density_at_60("A", density_from_api(41.5), 78), 84.2)
     header = "Car,Product,TOV (bbl),FW,GOV,Temp F,Obs API,Obs Temp,BS&W %,GSV,NSV"
     ran = batch(header, f"DEMX 1,WTI,600,10,590,84.2,41.5,78,0.8,{gross:.2f},{gross * 0.992:.2f}")
     assert nets(ran) == [near(gross * 0.992 * 42)]
@@ -64,5 +64,5 @@ def test_a_water_cut_through_a_registered_table(batch, cli, ledger):
 )
 def test_a_hydrometer(batch, header, cells):
     (row,) = batch(f"Product,Gallons,Temp,{header}", f"Diesel,25000,84.2,{cells}").json
-    read = from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 18**2)
-    assert Decimal(row["base_density"]) == near(at_60("B", read, 78))
+    read = density_from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 18**2)
+    assert Decimal(row["base_density"]) == near(density_at_60("B", read, 78))

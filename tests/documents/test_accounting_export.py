@@ -117,5 +117,5 @@ def test_the_chart_has_every_day_and_no_void(cli, month, ledger, tmp_path):
 def test_a_search_in_slices_finds_each_ticket_once(
     month, ledger, size, ahead, text, limit, serials
 ):
-    slices = search.in_slices(ledger, search.Terms(text), limit, size, ahead)
+    slices = search.search_in_slices(ledger, search.SearchTerms(text), limit, size, ahead)
     assert "".join(line.number[-1] for found in slices for line in found) == serials

@@ -12,14 +12,14 @@ from pypdf import PdfReader
 from gaugebook import draft_pdf, read_capacity_table, tank_car
 from gaugebook.documents import certificate
 from gaugebook.documents.charts import plot_svg
-from gaugebook.documents.customer_statement import Account
+from gaugebook.documents.customer_statement import CustomerStatement
 from gaugebook.documents.pages import totals_page
 from gaugebook.documents.pdf import render, render_ticket
 from gaugebook.documents.totals import totals_statement
 from gaugebook.ledger import search, tickets
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead
-from gaugebook.storage.disk import safe_name
+from gaugebook.storage.disk import safe_file_name
 from gaugebook.templates.ticket_v1 import qr_text
 from gaugebook.values.statement import Plot, Statement, Step, Table
 from helpers.pdf_edits import render_pages
@@ -138,8 +138,8 @@ def test_a_failed_save_says_why_and_leaves_the_earlier_file(
 
 
 def test_file_names_suit_windows():
-    assert safe_name('../a:b*c?"<>|\\. ') == "_a_b_c_"
-    assert safe_name("NUL.txt") == "_NUL.txt"
+    assert safe_file_name('../a:b*c?"<>|\\. ') == "_a_b_c_"
+    assert safe_file_name("NUL.txt") == "_NUL.txt"
 
 
 def test_the_qr_code_has_the_key_figures(ledger):
@@ -167,7 +167,7 @@ def test_the_color_of_a_certificates_verdict_follows_its_key(ledger):
             figures=(Step("Calibration", "Any word", key=key), Step("Residual", "0")),
             tables=(Table("Points", "lr", ("Point", "g"), (("1", "2"),)),),
         )
-        page = certificate.page(statement, Letterhead(), b"", entry, "A-C0001")
+        page = certificate.build_page(statement, Letterhead(), b"", entry, "A-C0001")
         return render_pages(render([page]))[0].count(0)
 
     assert count_black_bytes("rejected") > count_black_bytes("accepted")
@@ -178,7 +178,7 @@ def test_the_wide_column_of_a_table_is_chosen_without_its_title(ledger):
     issued = tickets.issue(ledger, a_draft(9000))
     void = tickets.void(ledger, issued.record.number, "Wrong car", "Checker").void
     listings = search.search(ledger)
-    account = Account("Acme", "All dates", listings, {issued.entry.hash: void})
+    account = CustomerStatement("Acme", "All dates", listings, {issued.entry.hash: void})
     for statement in (totals_statement(listings, ""), account.to_statement()):
         untitled = tuple(replace(each, header=("",) * len(each.align)) for each in statement.tables)
         page = totals_page(replace(statement, tables=untitled), Letterhead(), b"")

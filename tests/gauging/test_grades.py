@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 import gaugebook
-from gaugebook.products.names import read_product
+from gaugebook.products.names import parse_trade_name
 from helpers.support import TABLE, asphalt_a, lb_in_air, near, p_toluene, refusal
 
 TOLUENE = {"volume": 20000, "temperature": 85}
@@ -40,7 +40,7 @@ IN_AIR = NET * lb_in_air(0.87096)
     ],
 )
 def test_trade_names(name, product, grade):
-    assert read_product(name) == (product, grade)
+    assert parse_trade_name(name) == (product, grade)
 
 
 @pytest.mark.parametrize(

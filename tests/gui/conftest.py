@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QEvent, QLocale
 
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.tickets import set_prefix
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook_gui import app
 from helpers.user import User
 

@@ -12,7 +12,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gaugebook.backup.salvage import Salvage
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import search
+from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.storage.data_folder import load_settings
 from gaugebook.values.errors import CancelledError
 from gaugebook_gui import app
@@ -30,7 +31,7 @@ def test_the_first_run_asks_once(user, home):
     user.window.greet()
     settings = load_settings(home)
     assert (settings.issuer, settings.units) == ("Acme", "si")
-    assert tickets.prefix_of(user.window.session.ledger) == "RACK1"
+    assert prefix_of(user.window.session.ledger) == "RACK1"
     assert user.tab.form.value("units") == "si"
 
 

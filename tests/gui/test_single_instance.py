@@ -13,7 +13,7 @@ from gaugebook.values.errors import GaugebookError
 from gaugebook_gui import app, single_instance
 from gaugebook_gui.crash_report import CrashReporter
 from gaugebook_gui.single_instance import InstanceLock
-from helpers.stations import exported, hold
+from helpers.stations import block_file_replace, export_to_file
 from helpers.support import issue
 
 LONG_MS = 60_000
@@ -75,7 +75,7 @@ def test_a_window_that_does_not_answer_is_reported(seat, home, monkeypatch):
 @pytest.mark.parametrize("already_open", [True, False])
 def test_opening_a_file_offers_to_import_it(user, seat, other, qtbot, agrees, already_open):
     number = issue(other)
-    path, user.agrees = exported(other, "Gleis ü 2"), agrees
+    path, user.agrees = export_to_file(other, "Gleis ü 2"), agrees
     app.answer_the_door(user.window, [] if already_open else [path])
     if already_open:
         second_start(qtbot, seat.home, path)
@@ -118,7 +118,7 @@ def test_the_support_file_holds_no_ticket(user, home, tmp_path):
 
 
 def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, monkeypatch):
-    session, refusals = user.window.session, hold(monkeypatch, "station.json", 1000)
+    session, refusals = user.window.session, block_file_replace(monkeypatch, "station.json", 1000)
     for behind in (True, False):
         issue(session.ledger)
         session.look_for_changes()

@@ -7,15 +7,15 @@ from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.records.settings import Settings
 from gaugebook.registers import approvals
-from gaugebook.registers.controls import EQUIPMENT, LabBook
+from gaugebook.registers.lab_registers import EQUIPMENT, LabRegisters
 from helpers.support import TOLUENE, WATER, grid
 
-USED = {"balance": "BAL-7", "thermometer": "TH-63"}
+EQUIPMENT_USED = {"balance": "BAL-7", "thermometer": "TH-63"}
 
 
-def with_empty(rows, empty, filled_too=False):
+def with_empty_weight(rows, empty, keep_net_weights=False):
     """Return the rows with another empty weight. `keep_net_weights` moves the filled ones too."""
-    shift = float(empty) - float(rows[0][0]) if filled_too else 0
+    shift = float(empty) - float(rows[0][0]) if keep_net_weights else 0
     return [(empty, f"{float(filled) + shift:.4f}", *rest) for _, filled, *rest in rows]
 
 
@@ -30,8 +30,8 @@ class Bench:
         return JobContext(self.settings, reading(self.ledger))
 
     @property
-    def book(self):
-        return LabBook(self.ledger)
+    def registers(self):
+        return LabRegisters(self.ledger)
 
     def register(self, name, kind, **texts):
         """Save an instrument in the register of equipment."""
@@ -42,7 +42,7 @@ class Bench:
         self.register("BAL-7", "balance", certificate="B-100", uncertainty="0.2 mg")
         self.register("TH-63", "thermometer", certificate="T-200", uncertainty="0.03")
 
-    def water(self, rows=WATER, serial="P1", **texts):
+    def calibration_job(self, rows=WATER, serial="P1", **texts):
         """Return a calibration job for these water weighings, without saving it."""
         return CalibrationJob(
             self.context, {"pycnometer": serial} | grid("calibration", rows) | texts
@@ -50,7 +50,7 @@ class Bench:
 
     def calibrate(self, rows=WATER, serial="P1", **texts):
         """Save a calibration, and return it."""
-        return self.water(rows, serial, **texts).save(self.ledger)[1]
+        return self.calibration_job(rows, serial, **texts).save(self.ledger)[1]
 
     def job(self, rows=TOLUENE[:1], **texts):
         """Return a density test of toluene, without issuing it."""
@@ -77,23 +77,25 @@ class Bench:
         return self.load(report, basis, **texts).issue(self.ledger).record
 
     def void(self, calibration):
-        return approvals.recall(self.ledger, approvals.recall_of(calibration), "Chief", "Mistyped")
+        return approvals.record_recall(
+            self.ledger, approvals.draft_calibration_void(calibration), "Chief", "Mistyped"
+        )
 
     def withdraw(self, serial="P1", results_stand=False):
-        unsigned = approvals.withdrawal_of(serial, results_stand)
-        return approvals.recall(self.ledger, unsigned, "Chief", "Cracked")
+        unsigned = approvals.draft_withdrawal(serial, results_stand)
+        return approvals.record_recall(self.ledger, unsigned, "Chief", "Cracked")
 
 
-def doubts(job):
+def warning_texts(job):
     """Return the texts of a job's warnings as one string."""
     return " ".join(warning.text for warning in job.warnings)
 
 
-def problems(job):
+def problem_texts(job):
     """Return the messages of a job's problems as one string."""
     return " ".join(problem.message for problem in job.problems)
 
 
-def density(job):
+def reported_density(job):
     """Return the first figure of a test's statement, as it is shown."""
     return job.result.statement.figures[0].value

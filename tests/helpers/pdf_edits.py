@@ -24,7 +24,7 @@ def make_logo(color=(20, 70, 150), width=60, height=30):
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
-def reader(data):
+def read_pdf(data):
     return PdfReader(io.BytesIO(data))
 
 
@@ -34,23 +34,23 @@ def to_bytes(writer):
     return out.getvalue()
 
 
-def edited(data, change=None):
+def edit_pdf(data, change=None):
     """Return the PDF as pypdf saves it, after calling `change` on the writer."""
-    writer = PdfWriter(clone_from=reader(data))
+    writer = PdfWriter(clone_from=read_pdf(data))
     if change:
         change(writer)
     return to_bytes(writer)
 
 
 def read_attachments(data):
-    return {item.name: item.content for item in reader(data).attachment_list}
+    return {item.name: item.content for item in read_pdf(data).attachment_list}
 
 
 def assemble_pdf(pages, files):
     """Return a PDF of these pages, each a PDF and an index in it, with these files attached."""
     writer = PdfWriter()
     for data, page_index in pages:
-        writer.add_page(reader(data).pages[page_index])
+        writer.add_page(read_pdf(data).pages[page_index])
     for name, content in files.items():
         writer.add_attachment(name, content)
     return to_bytes(writer)
@@ -58,7 +58,7 @@ def assemble_pdf(pages, files):
 
 def combine_pages_and_records(pages_pdf, records_pdf):
     """Return a PDF with the pages of one PDF and the attachments of another."""
-    pages = [(pages_pdf, i) for i in range(len(reader(pages_pdf).pages))]
+    pages = [(pages_pdf, i) for i in range(len(read_pdf(pages_pdf).pages))]
     return assemble_pdf(pages, read_attachments(records_pdf))
 
 
@@ -80,7 +80,7 @@ def paint(writer, operators, page_index=0):
     )
 
 
-def where(data, words, page_index=0):
+def locate_text(data, words, page_index=0):
     """Return the left, bottom, right and top of the first place where the page has these words."""
     text = pypdfium2.PdfDocument(data)[page_index].get_textpage()
     text.count_rects(*text.search(words).get_next())

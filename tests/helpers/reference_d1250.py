@@ -29,7 +29,7 @@ IPTS_68_COEFFICIENTS = (
 SHIFT = 0.01374979547
 
 
-def from_api(api):
+def density_from_api(api):
     """Convert an API gravity to kg/m³."""
     return 141.5 / (131.5 + api) * WATER
 
@@ -63,7 +63,7 @@ def vcf(group, density, t, base=60):
     return round(ctl(group, density, t) / ctl(group, density, base), 5)
 
 
-def at_60(group, observed, t):
+def density_at_60(group, observed, t):
     """Return the density at 60 °F of a liquid that has the observed density at t, by bisection."""
     low, high = BANDS[group][0][0], 1163.5
     for _ in range(60):

@@ -8,8 +8,8 @@ from itertools import count
 
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import stations
-from gaugebook.sync.folder import Folder
-from gaugebook.sync.postgres import PostgresRemote, Server
+from gaugebook.sync.folder import FolderRemote
+from gaugebook.sync.postgres import PostgresAddress, PostgresRemote
 from gaugebook.sync.postgres_setup import prepare
 from gaugebook.sync.run import sync
 from helpers.database_server import OWNER, PASSWORD
@@ -64,14 +64,14 @@ class SiteHarness:
         return remote
 
 
-class InFolder(SiteHarness):
+class FolderSite(SiteHarness):
     """A site that syncs through a folder."""
 
     def __init__(self, path):
         self.path = path
 
     def open(self):
-        return Folder(self.path)
+        return FolderRemote(self.path)
 
     def files(self):
         return sorted(self.path.glob("*/*/*.parcel"))
@@ -99,12 +99,12 @@ class DatabaseSite(SiteHarness):
         self.server = server
         self.site = server.new_name()
         self.database = database or self.site
-        owner = Server(OWNER, "127.0.0.1", server.port, self.database)
+        owner = PostgresAddress(OWNER, "127.0.0.1", server.port, self.database)
         self.station, self.office, self.head_office = prepare(owner, PASSWORD, self.site)
         self.url = server.url(self.station.name, self.database)
 
     def open(self):
-        address = Server(self.station.name, "127.0.0.1", self.server.port, self.database)
+        address = PostgresAddress(self.station.name, "127.0.0.1", self.server.port, self.database)
         return PostgresRemote(address, self.station.password)
 
     def sql(self, statement, login=None):

@@ -37,7 +37,7 @@ def tamper(ledger, *statements):
             db.execute(statement)
 
 
-def exported(ledger, name="out"):
+def export_to_file(ledger, name="out"):
     """Export the ledger to a file beside its data folder, and return the path."""
     export(ledger, path := ledger.home.parent / f"{name}.gaugebook")
     return path
@@ -53,19 +53,19 @@ def numbers_in(path):
     return {entry.key for entry in Salvage(path) if entry.kind == "ticket"}
 
 
-def cloned(ledger, name="clone"):
+def clone_ledger(ledger, name="clone"):
     """Open a copy of the data folder on the same computer, so that it cannot tell it is a copy."""
     return Ledger(shutil.copytree(ledger.home, ledger.home.parent / name))
 
 
-def at_base(gallons, **details):
+def draft_at_base(gallons, **details):
     """Return a draft at 60 °F, so that its net volume equals its observed volume."""
     return a_draft(gallons, fields={"temperature": "60"}, **details)
 
 
 def total_of(ledger):
     """Return the ledger's total net gallons, and the warnings that go with that total."""
-    statement = totals.totals(ledger, search.Terms())
+    statement = totals.totals(ledger, search.SearchTerms())
     warnings = " ".join(notice.text for notice in statement.notices if notice.warning)
     tables = [table for table in statement.tables if table.title.endswith("by product")]
     rows = [row for table in tables for row in table.rows]
@@ -76,13 +76,13 @@ def append_ticket(ledger, edit):
     """Store a ticket of 1,000 gal as a later release might, after `edit` has changed its JSON."""
     with ledger.transaction() as station:
         number = f"{station.prefix}-{ledger.last_serial(station.prefix) + 1:06d}"
-        raw = msgspec.json.decode(msgspec.json.encode(at_base(1000))) | {"number": number}
+        raw = msgspec.json.decode(msgspec.json.encode(draft_at_base(1000))) | {"number": number}
         edit(raw)
         ledger.append("ticket", number, raw)
     return number
 
 
-def hold(monkeypatch, name, times):
+def block_file_replace(monkeypatch, name, times):
     """Make the next `times` attempts to replace a file fail, as a Windows virus scanner does.
 
     Return a list with one item for each failure still to come. Clear it to release the file.
@@ -95,5 +95,5 @@ def hold(monkeypatch, name, times):
         replace(source, target)
 
     monkeypatch.setattr(os, "replace", replace_unless_held)
-    monkeypatch.setattr(disk, "_PAUSES_S", (0,) * len(disk._PAUSES_S))
+    monkeypatch.setattr(disk, "_RETRY_DELAYS_S", (0,) * len(disk._RETRY_DELAYS_S))
     return refusals

@@ -81,7 +81,7 @@ class UsbStick(Transport):
         self.written += 1
         path = self.folder / f"{self.written}.gaugebook"
         self.files.insert(0, path)
-        exchange.export(ledger, path, own=pick % 3 == 2)
+        exchange.export(ledger, path, own_only=pick % 3 == 2)
 
     def fetch(self, ledger, pick):
         if not self.files:

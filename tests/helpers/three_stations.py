@@ -21,12 +21,12 @@ from msgspec.structs import replace
 from gaugebook.backup import backup
 from gaugebook.backup.restore import restore
 from gaugebook.ledger import prefixes, search, tickets
-from gaugebook.ledger.conflicts import clashes
+from gaugebook.ledger.conflicts import find_conflicts
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.verify import damage
+from gaugebook.ledger.verify import find_damage
 from gaugebook.records.entries import full_name
 from gaugebook.values.errors import LedgerError
-from helpers.stations import at_base, set_clock, total_of
+from helpers.stations import draft_at_base, set_clock, total_of
 from helpers.terminal import SimulatedComputer, Transport, hashes_in
 
 STATION_INDEX, PICK = st.integers(0, 2), st.integers(0, 11)
@@ -84,7 +84,7 @@ class ThreeStations(RuleBasedStateMachine):
         """Open a station's ledger for one run of the program, which ends with the daily backup."""
         with self.using(station) as computer, Ledger(computer.home) as ledger:
             yield ledger
-            backup.daily_backup(ledger, again=True)
+            backup.daily_backup(ledger, force=True)
 
     def active_tickets(self, station):
         """Return the hashes of the tickets that the model says are active at this station."""
@@ -119,7 +119,7 @@ class ThreeStations(RuleBasedStateMachine):
     @rule(station=STATION_INDEX)
     def issue(self, station, old=None):
         gallons = 1000 + 37 * len(self.issued) ** 2 % 20000
-        draft = replace(at_base(gallons), replaces=self.issued[old].name if old else "")
+        draft = replace(draft_at_base(gallons), replaces=self.issued[old].name if old else "")
         with self.ledger(station) as ledger:
             self.acknowledge(ledger, tickets.issue(ledger, draft, reason="Misread"), gallons, old)
 
@@ -139,8 +139,10 @@ class ThreeStations(RuleBasedStateMachine):
     @rule(station=STATION_INDEX, pick=PICK)
     def renumber(self, station, pick):
         with self.ledger(station) as ledger:
-            duplicates = [conflict for conflict in clashes(ledger) if not conflict.one_load]
-            if sides := [side for conflict in duplicates for side in conflict.sides]:
+            duplicates = [
+                conflict for conflict in find_conflicts(ledger) if not conflict.is_double_correction
+            ]
+            if sides := [side for conflict in duplicates for side in conflict.tickets]:
                 old = sides[pick % len(sides)]
                 new = tickets.renumber(ledger, old.name, "Checker")
                 self.acknowledge(ledger, new, self.issued[old.hash].gallons, old.hash)
@@ -209,7 +211,7 @@ class ThreeStations(RuleBasedStateMachine):
         if answer in ("copy", "move"):
             with self.ledger(target) as ledger:
                 if ledger.station().arrival:
-                    prefixes.answer_arrival(ledger, moved=answer == "move")
+                    prefixes.confirm_moved_or_copied(ledger, moved=answer == "move")
         self.issue(station)
         self.issue(target)
 
@@ -255,7 +257,7 @@ class ThreeStations(RuleBasedStateMachine):
             if max(loads.values(), default=1) == 1:
                 assert total == sum(self.issued[ticket].gallons for ticket in active)
             elif "missing" not in warning:
-                counted = [self.issued[line.hash] for line in lines if line.counted]
+                counted = [self.issued[line.hash] for line in lines if line.is_counted]
                 assert Counter(ticket.load for ticket in counted) == Counter(set(loads))
                 assert total == sum(ticket.gallons for ticket in counted)
                 assert "corrected twice" in warning
@@ -272,7 +274,7 @@ class ThreeStations(RuleBasedStateMachine):
             for station in range(3):
                 with self.ledger(station) as ledger:
                     self.transport.fetch_all(ledger)
-                    assert list(damage(ledger)) == []
+                    assert list(find_damage(ledger)) == []
         first, *others = (computer.ledger_hashes() for computer in self.computers)
         assert (surviving - first, others) == (set(), [first, first])
         self.ledgers_match_the_model()

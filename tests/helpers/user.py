@@ -28,7 +28,7 @@ class User(QObject):
     def leave(self):
         self._watch.stop()
         if self.window.commands.watch:
-            self.window.commands.watch.end()
+            self.window.commands.watch.stop()
         self.window.session.drafts.flush()
         self.window.session.close_ledger()
         self.window.hide()

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from gaugebook import GaugebookError
 from gaugebook.importing.capacity_table import read_table
-from gaugebook.importing.questions import Unsettled
+from gaugebook.importing.questions import OpenQuestionsError
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
 
@@ -144,7 +144,7 @@ def test_any_format_gives_the_right_table_or_a_question():
         text, units = expected.text(), rng.choice(["us", "si"])
         try:
             table = read_table([parse_text(text, "chart.csv")], units).table
-        except Unsettled:
+        except OpenQuestionsError:
             continue
         except GaugebookError:
             if any(word in text for word in UNKNOWN_UNITS):

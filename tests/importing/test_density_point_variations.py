@@ -5,7 +5,7 @@ import random
 import pytest
 
 from gaugebook.importing.density_points import read_points
-from gaugebook.importing.questions import Unsettled
+from gaugebook.importing.questions import OpenQuestionsError
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
 
@@ -69,7 +69,7 @@ def test_any_format_gives_the_right_points_or_a_question():
         text = random_file(rng)
         try:
             points = read_points([parse_text(text, "lab.csv")], rng.choice(["°F", "°C"])).points
-        except Unsettled:
+        except OpenQuestionsError:
             continue
         found = [float(figure) for point in sorted(points) for figure in point]
         assert found == pytest.approx(expected, abs=2e-6), text

@@ -5,7 +5,7 @@ import pytest
 from gaugebook.importing import reasons
 from gaugebook.importing.capacity_table import read_table
 from gaugebook.importing.density_points import read_points, read_typed_points
-from gaugebook.importing.questions import FOR_TABLES, flag_shape
+from gaugebook.importing.questions import TABLE_QUESTIONS, flag_metavar
 from gaugebook.importing.reasons import RowUse, UnitSource
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
@@ -46,4 +46,4 @@ def test_typed_points_refuse_only_the_lines_that_give_no_point():
 
 
 def test_a_flags_placeholder_does_not_depend_on_its_label():
-    assert flag_shape(FOR_TABLES["table_readings"]._replace(label="Readings")) == "COLUMN"
+    assert flag_metavar(TABLE_QUESTIONS["table_readings"]._replace(label="Readings")) == "COLUMN"

@@ -7,7 +7,7 @@ import pytest
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger import search
 from gaugebook.registers.register import SPECIFICATIONS
-from helpers.lab_bench import USED, doubts, problems, with_empty
+from helpers.lab_bench import EQUIPMENT_USED, problem_texts, warning_texts, with_empty_weight
 from helpers.support import TOLUENE, WATER, near, toluene_g_ml
 
 
@@ -28,14 +28,16 @@ def test_a_correction_on_the_command_line_keeps_what_the_report_was_made_with(
     bench, cli, worksheet
 ):
     bench.equip()
-    bench.calibrate(**USED)
+    bench.calibrate(**EQUIPMENT_USED)
     SPECIFICATIONS.put(
         bench.ledger, "Tight", Specification("Tight", "density_20_g_ml", None, Decimal("0.8"))
     )
-    old = bench.report(specification="Tight", control="Lot 7", other_laboratory="0.8669", **USED)
+    old = bench.report(
+        specification="Tight", control="Lot 7", other_laboratory="0.8669", **EQUIPMENT_USED
+    )
     line = f"pycnometer --json --replaces {old.number} --reason Name"
     new = cli(line, worksheet).json
-    assert (new["calibration"], new["equipment"]) == ("A-C0001", USED)
+    assert (new["calibration"], new["equipment"]) == ("A-C0001", EQUIPMENT_USED)
     assert (new["conforms"], new["reproducible"]) == (False, True)
     assert "Lot 7" in " ".join(new["notices"])
     assert cli(line, worksheet, "--specification", "").json["conforms"] is None
@@ -47,14 +49,14 @@ def test_renewing_an_instrument_neither_drops_nor_keeps_a_figure_unasked(bench, 
     refused = cli(line)
     assert (refused.code, "has --correction “-0.05”. Give each anew" in refused.err) == (2, True)
     assert "Thermometer “T1” has that identity" in cli("equipment add t1 --kind balance").err
-    assert bench.book.equipment["t1"].certificate == "C-1"
+    assert bench.registers.equipment["t1"].certificate == "C-1"
     assert cli(line, "--correction", "").code == 0
-    assert bench.book.equipment["t1"].correction is None
+    assert bench.registers.equipment["t1"].correction is None
 
 
 def test_a_report_is_found_by_the_certificate_of_its_equipment_or_its_calibrations(bench):
     bench.equip()
-    bench.calibrate(**USED)
+    bench.calibrate(**EQUIPMENT_USED)
     bench.register("BAL-7", "balance", certificate="B-101")
     number = bench.report(balance="BAL-7").number
     for words in ("B-100", "B-101", "T-200"):
@@ -71,17 +73,19 @@ def test_a_report_is_found_by_the_certificate_of_its_equipment_or_its_calibratio
 )
 def test_a_set_under_a_misspelt_serial_is_asked_about(bench, serial, empty, question):
     bench.calibrate()
-    asked = doubts(bench.water(with_empty(WATER, empty, filled_too=True), serial))
+    asked = warning_texts(
+        bench.calibration_job(with_empty_weight(WATER, empty, keep_net_weights=True), serial)
+    )
     assert question in asked if question else not asked
 
 
 def test_a_serial_without_a_calibration_is_named_and_nothing_else_is_blamed(bench):
     bench.calibrate()
-    assert problems(bench.job(pycnometer="P-1")) == (
+    assert problem_texts(bench.job(pycnometer="P-1")) == (
         "Pycnometer “P-1” has no saved calibration. Is it “P1”?"
     )
-    assert "Weigh water at 3 levels" in problems(bench.job(pycnometer="P9"))
-    assert problems(bench.job(calibration_number="A-C0009")) == (
+    assert "Weigh water at 3 levels" in problem_texts(bench.job(pycnometer="P9"))
+    assert problem_texts(bench.job(calibration_number="A-C0009")) == (
         "Calibration “A-C0009” is not in the register."
     )
 
@@ -89,8 +93,8 @@ def test_a_serial_without_a_calibration_is_named_and_nothing_else_is_blamed(benc
 def test_a_control_material_under_a_misspelt_name_is_asked_about(bench):
     bench.calibrate()
     bench.report(control="Lot 7", sample="First")
-    assert "Is it “Lot 7”?" in doubts(bench.job(control="lot-7"))
-    assert [doubts(bench.job(control=name)) for name in ("LOT 7", "Lot 8")] == ["", ""]
+    assert "Is it “Lot 7”?" in warning_texts(bench.job(control="lot-7"))
+    assert [warning_texts(bench.job(control=name)) for name in ("LOT 7", "Lot 8")] == ["", ""]
 
 
 def test_a_worksheet_sets_aside_a_determination_that_was_never_finished(bench, cli, worksheet):
@@ -110,7 +114,7 @@ def test_the_missing_name_is_called_as_the_form_calls_it(bench):
 
 
 def test_a_report_corrected_to_a_retyped_calibration_shows_the_slip(bench):
-    wrong = bench.calibrate(with_empty(WATER, "21.3547"))
+    wrong = bench.calibrate(with_empty_weight(WATER, "21.3547"))
     old = bench.report()
     bench.void(wrong)
     bench.calibrate()

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.lab.form import read_weight
+from gaugebook.lab.balance import read_weight
 from gaugebook.values.fields import Field
 from helpers.support import refusal
 

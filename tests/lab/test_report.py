@@ -17,7 +17,7 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.recalculate import corrected_since, recalculation_faults
 from gaugebook.records.summary import draft
 from gaugebook.registers.register import SPECIFICATIONS
-from helpers.lab_bench import USED, density, doubts, problems
+from helpers.lab_bench import EQUIPMENT_USED, problem_texts, reported_density, warning_texts
 from helpers.support import EXAMPLES, TOLUENE, WATER, grid, near, pdf_pages, pdf_text, toluene_g_ml
 
 AT_20 = [("21.3457", "29.5766", "20.00", "2.84", "2.90")]
@@ -48,14 +48,14 @@ def test_a_liquid_is_recognized_by_the_same_names_as_on_tickets(bench, name):
     assert job.result.mean["density_20_g_ml"] == near(toluene_g_ml(AT_20[0], 20), 1e-12)
     report = job.issue(bench.ledger).record
     assert bench.load(report.number).result
-    assert density(bench.correction(report)) == density(job)
+    assert reported_density(bench.correction(report)) == reported_density(job)
 
 
 def test_an_unrecognized_name_that_resembles_a_table_1_liquid_is_flagged(bench):
     for name in ("Toluene tank 12", "Tolune", "Toluene diisocyanate"):
-        assert "If it is toluene" in doubts(bench.job(AT_20, liquid=name))
-    assert "could be m-xylene or mixed-xylenes" in problems(bench.job(AT_20, liquid="MX"))
-    assert doubts(bench.job(AT_20, liquid="Solvent 100")) == ""
+        assert "If it is toluene" in warning_texts(bench.job(AT_20, liquid=name))
+    assert "could be m-xylene or mixed-xylenes" in problem_texts(bench.job(AT_20, liquid="MX"))
+    assert warning_texts(bench.job(AT_20, liquid="Solvent 100")) == ""
 
 
 def test_a_report_made_under_the_old_names_still_recalculates_with_a_note(bench):
@@ -75,7 +75,7 @@ def test_the_precision_of_section_13_is_claimed_for_table_1_liquids_only(bench):
         assert [step.value for step in steps if step.label.startswith("Rep")] == [verdict] * 2
         assert sum(step.clause.startswith("§13") for step in steps) == clauses
     apart = bench.job([*AT_20, ("21.3457", "29.5866", *AT_20[0][2:])], liquid="ethylbenzene")
-    assert "sets no limit for this one" in doubts(apart)
+    assert "sets no limit for this one" in warning_texts(apart)
 
 
 def test_at_15_56_the_general_method_is_eq_8(bench):
@@ -105,8 +105,8 @@ def test_an_excluded_determination_stays_on_the_record(bench):
     assert f"29.5860 23.46 2.84 2.90 {toluene_g_ml(rows[0], 20):.6f} Bubble" in text
     assert "29.5000 35 Bath failed" in text
     assert bench.correction(job.issue(bench.ledger).record).sheet.determinations[0].set_aside
-    assert "at least 1 must count" in problems(bench.job(**{"determination.1.set_aside": "X"}))
-    assert "no readings" in problems(bench.job(**{"determination.2.set_aside": "X"}))
+    assert "at least 1 must count" in problem_texts(bench.job(**{"determination.1.set_aside": "X"}))
+    assert "no readings" in problem_texts(bench.job(**{"determination.2.set_aside": "X"}))
 
 
 def test_a_worksheet_file_can_exclude_a_determination(tmp_path):
@@ -130,11 +130,11 @@ def test_a_corrected_report_says_what_changed(bench):
 @pytest.mark.parametrize(("maximum", "verdict"), [("0.872", "PASS"), ("0.871", "FAIL")])
 def test_the_headline_is_the_quantity_that_is_judged(bench, tmp_path, maximum, verdict):
     bench.equip()
-    bench.calibrate([(*row[:2], "22.41", *row[3:]) for row in WATER], **USED)
+    bench.calibrate([(*row[:2], "22.41", *row[3:]) for row in WATER], **EQUIPMENT_USED)
     spec = Specification("Sales", "relative_density_15_56", None, Decimal(maximum))
     SPECIFICATIONS.put(bench.ledger, "Sales", spec)
     job = bench.job(
-        TOLUENE, specification="Sales", address="1 Dock Road", sampler="Sampler 1", **USED
+        TOLUENE, specification="Sales", address="1 Dock Road", sampler="Sampler 1", **EQUIPMENT_USED
     )
     (tmp_path / "r.pdf").write_bytes(
         render_ticket(tickets.fetch(bench.ledger, job.issue(bench.ledger).name))
@@ -147,7 +147,7 @@ def test_the_headline_is_the_quantity_that_is_judged(bench, tmp_path, maximum, v
     )
     for words in ("1 Dock Road", "Sampler 1", "BAL-7", "T-200", "by source", "Arm readings"):
         assert words in text
-    assert check_pdf(tmp_path / "r.pdf", bench.ledger).faults == []
+    assert check_pdf(tmp_path / "r.pdf", bench.ledger).problems == []
 
 
 def test_a_headline_that_does_not_follow_from_the_inputs_fails_recalculation(bench):

@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from gaugebook import fit_product, pycnometer
-from gaugebook.lab.form import read_weight, read_worksheet
+from gaugebook.lab.balance import read_weight
+from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
 from gaugebook.lab.specification import Specification
 from gaugebook.values.errors import Problems
@@ -85,7 +86,7 @@ def test_repeatability(filled, repeatable):
     result = calculate(rows)
     assert result.findings.repeatable == (two - one <= 0.0002) == repeatable
     assert result.mean["density_20_g_ml"] == near((one + two) / 2, 1e-12)
-    assert bool(result.findings.doubts) != repeatable
+    assert bool(result.findings.suspect_reasons) != repeatable
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.lab.equipment import instrument_texts, read_instrument
+from gaugebook.lab.equipment import instrument_form_values, read_instrument
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger import search
 from gaugebook.registers.register import SPECIFICATIONS
-from helpers.lab_bench import USED, doubts, problems
+from helpers.lab_bench import EQUIPMENT_USED, problem_texts, warning_texts
 from helpers.support import EXAMPLES, TOLUENE, WATER, grid, near, refusal, toluene_g_ml
 
 RUNS = 6000
@@ -63,13 +63,13 @@ def simulated_deviation(rows, sources):
 @pytest.fixture
 def equipped(bench):
     bench.equip()
-    bench.calibrate(**USED)
+    bench.calibrate(**EQUIPMENT_USED)
     return bench
 
 
 @pytest.mark.parametrize("rows", [TOLUENE[:1], TOLUENE * 2], ids=["single", "four"])
 def test_the_budget_agrees_with_a_monte_carlo_run(equipped, rows):
-    result = equipped.job(rows, **USED).result
+    result = equipped.job(rows, **EQUIPMENT_USED).result
     contributions = result.to_json()["uncertainty"]["contributions_g_ml"]["20"]
     assert tuple(contributions) == SOURCES
     for source in SOURCES:
@@ -85,7 +85,9 @@ def test_the_budget_agrees_with_a_monte_carlo_run(equipped, rows):
 
 def test_duplicates_reduce_only_the_independent_sources(equipped):
     one, four = (
-        equipped.job(TOLUENE[:1] * count, **USED).result.findings.budgets[20].contributions
+        equipped.job(TOLUENE[:1] * count, **EQUIPMENT_USED)
+        .result.findings.budgets[20]
+        .contributions
         for count in (1, 4)
     )
     assert [round(one[source] / four[source], 9) for source in SOURCES] == [1, 1, 2, 1, 2]
@@ -94,9 +96,9 @@ def test_duplicates_reduce_only_the_independent_sources(equipped):
 def test_observed_scatter_is_used_when_it_exceeds_the_minimum(bench):
     bench.equip()
     rows = [WATER[0], ("21.3457", "30.8377", *WATER[1][2:]), WATER[2]]
-    residuals = bench.calibrate(rows, **USED).fit.lines[20].residuals
+    residuals = bench.calibrate(rows, **EQUIPMENT_USED).fit.lines[20].residuals
     apart = [TOLUENE[0], ("21.3457", "29.5500", *TOLUENE[0][2:])]
-    contributions = bench.job(apart, **USED).result.findings.budgets[20].contributions
+    contributions = bench.job(apart, **EQUIPMENT_USED).result.findings.budgets[20].contributions
     assert contributions["Repeatability"] == near(0.004 / 9.5059 * 1.00352 / 2, 1e-6)
     scatter = math.hypot(*map(float, residuals)) * math.sqrt(1 / 3 + (5.74 - 7.9933) ** 2 / 101.39)
     rest = math.hypot(0.0001 * math.sqrt(2) * 1.0034, 0.015 * (9.506 * 2.3e-4 - 9.3e-5))
@@ -114,9 +116,9 @@ def test_uncertainty_is_not_evaluated_without_the_data_for_it(bench):
     bench.calibrate()
     assert uncertainty_text() == "Not evaluated: the test names no balance or thermometer"
     bench.equip()
-    assert "the calibration names no balance" in uncertainty_text(**USED)
+    assert "the calibration names no balance" in uncertainty_text(**EQUIPMENT_USED)
     bench.register("W-1", "weights")
-    typed = grid("calibration", WATER) | USED | {"pycnometer": ""}
+    typed = grid("calibration", WATER) | EQUIPMENT_USED | {"pycnometer": ""}
     assert "weights of the test has no uncertainty" in uncertainty_text(weights="W-1", **typed)
     at_20 = ("21.3457", "29.5460", "20", "2.84", "2.90")
     assert "there is no duplicate" in uncertainty_text(at_20, liquid="cumene", **typed)
@@ -124,7 +126,7 @@ def test_uncertainty_is_not_evaluated_without_the_data_for_it(bench):
 
 def test_outside_table_1_repeatability_is_the_duplicates_own_widened_by_students_t(equipped):
     rows = [("21.3457", filled, "20", "2.84", "2.90") for filled in ("29.5460", "29.5462")]
-    result = equipped.job(rows, liquid="cumene", **USED).result
+    result = equipped.job(rows, liquid="cumene", **EQUIPMENT_USED).result
     standard_error = 0.0002 / 9.5059 / 2
     assert result.findings.budgets[20].contributions["Repeatability"] == near(
         standard_error * 12.706 / 2, 1e-7
@@ -146,14 +148,14 @@ def test_a_guard_band(equipped, limits, verdict):
     # The result is 0.866895, and U is about 0.00015.
     spec = Specification("G", "density_20_g_ml", *map(Decimal, limits), guard_band=True)
     SPECIFICATIONS.put(equipped.ledger, "G", spec)
-    statement = equipped.job(specification="G", **USED).result.statement
+    statement = equipped.job(specification="G", **EQUIPMENT_USED).result.statement
     assert (statement.headline.verdict, "guard band" in statement.headline.judged) == (
         verdict,
         True,
     )
     assert "Guarded acceptance" in dict(statement.method)["Decision rule"]
     bare = equipped.job(specification="G")
-    assert (bare.result.findings.conforms, "is not judged" in doubts(bare)) == (None, True)
+    assert (bare.result.findings.conforms, "is not judged" in warning_texts(bare)) == (None, True)
 
 
 def test_corrections_are_applied_as_lines_of_their_own(bench):
@@ -169,10 +171,10 @@ def test_corrections_are_applied_as_lines_of_their_own(bench):
     assert (lines["W"], lines["Balance correction"]) == ("8.2003", "0.000820")
     assert (lines["Weights correction"], lines["Corrected W"]) == ("-0.0003", "8.200820")
     assert (lines["Thermometer correction"], lines["Corrected bath"]) == ("-0.06", "23.40")
-    assert doubts(job) == ""
-    assert "nearest is used" in doubts(bench.water(serial="P2", balance="B"))
+    assert warning_texts(job) == ""
+    assert "nearest is used" in warning_texts(bench.calibration_job(serial="P2", balance="B"))
     at_20 = [("21.3457", "29.5460", "20", "2.84", "2.90")]
-    assert "corrected to 19.94" in problems(bench.job(at_20, liquid="cumene", thermometer="T"))
+    assert "corrected to 19.94" in problem_texts(bench.job(at_20, liquid="cumene", thermometer="T"))
 
 
 def test_a_calibration_keeps_its_corrections_and_a_report_its_certificate(bench):
@@ -190,22 +192,24 @@ def test_overdue_equipment_gives_a_warning_and_a_notice(bench, days, is_overdue)
     bench.calibrate()
     bench.register("B", "balance", due=str(date.today() + timedelta(days)))
     job = bench.job(balance="B")
-    assert ("was due" in doubts(job), "was due" in str(job.result.notices)) == (
+    assert ("was due" in warning_texts(job), "was due" in str(job.result.notices)) == (
         is_overdue,
         is_overdue,
     )
-    assert ("was due" in doubts(bench.water(serial="P2", balance="B"))) == is_overdue
+    assert (
+        "was due" in warning_texts(bench.calibration_job(serial="P2", balance="B"))
+    ) == is_overdue
 
 
 def test_omitted_equipment_gives_a_warning_and_unknown_equipment_an_error(equipped):
-    assert "No thermometer is named" in doubts(equipped.job(balance="BAL-7"))
-    assert doubts(equipped.job(**USED)) == ""
+    assert "No thermometer is named" in warning_texts(equipped.job(balance="BAL-7"))
+    assert warning_texts(equipped.job(**EQUIPMENT_USED)) == ""
     for name in ("BAL-8", "TH-63"):
-        assert "not in the register" in problems(equipped.job(balance=name))
+        assert "not in the register" in problem_texts(equipped.job(balance=name))
 
 
 def test_reports_are_found_by_equipment_pycnometer_and_calibration(equipped):
-    first = equipped.report(**USED).number
+    first = equipped.report(**EQUIPMENT_USED).number
     equipped.report(sample="Another", pycnometer="", **grid("calibration", WATER))
     for words in ("bal-7", "TH-63", "P1", "A-C0001"):
         assert [line.number for line in search.search(equipped.ledger, words)] == [first]
@@ -235,7 +239,7 @@ def test_an_instrument_reads_back_under_a_decimal_comma():
         Decimal("-0.005"),
         Decimal("0.015"),
     )
-    assert read_instrument(instrument_texts(item, ","), ",") == item
+    assert read_instrument(instrument_form_values(item, ","), ",") == item
 
 
 def test_the_equipment_and_specification_commands(cli):

@@ -16,7 +16,7 @@ import pytest
 from gaugebook.backup.backup import back_up, daily_backup
 from gaugebook.backup.restore import restore
 from gaugebook.ledger import schema, search
-from gaugebook.ledger.database import REASONS, plain_errors
+from gaugebook.ledger.database import SQLITE_REASONS, translate_sqlite_errors
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.values.errors import GaugebookError, LedgerError
@@ -52,7 +52,7 @@ def assert_nothing_lost(ledger, acknowledged):
     assert stored == [f"A-{serial:06d}" for serial in range(1, len(stored) + 1)]
     assert len(set(acknowledged)) == len(acknowledged)
     assert set(acknowledged) <= set(stored)
-    assert not verify(ledger).faults
+    assert not verify(ledger).problems
 
 
 def test_a_writer_killed_up_to_200_times_loses_nothing(ledger):
@@ -79,7 +79,7 @@ def test_tickets_issued_during_a_restore_are_kept(ledger, tmp_path):
     acknowledged.append(pipe.recv())
     while writer.is_alive():
         ledger.query("DROP TRIGGER entries_no_update")  # Each restore must then rebuild the file.
-        assert restore(ledger.home, tmp_path / "copy").kept
+        assert restore(ledger.home, tmp_path / "copy").damaged_copy
     acknowledged += receive_all(pipe)
     assert len(acknowledged) == 41
     assert_nothing_lost(ledger, acknowledged)
@@ -121,11 +121,11 @@ def test_a_read_only_folder_is_read_and_never_written(released, count):
         assert (home / "ledger.sqlite").read_bytes() == before
 
 
-@pytest.mark.parametrize("result_code", [*REASONS, "CORRUPT"])
+@pytest.mark.parametrize("result_code", [*SQLITE_REASONS, "CORRUPT"])
 def test_an_sqlite_error_becomes_an_error_code(home, result_code):
     error = sqlite3.OperationalError()
     error.sqlite_errorname = f"SQLITE_{result_code}_DETAIL"
-    with pytest.raises(LedgerError) as raised, plain_errors(home):
+    with pytest.raises(LedgerError) as raised, translate_sqlite_errors(home):
         raise error
     is_damage = result_code == "CORRUPT"
     expected = LedgerError.Code.DAMAGED if is_damage else LedgerError.Code(result_code)

@@ -11,8 +11,9 @@ from pypdf import PdfReader, PdfWriter
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.documents.totals import totals_table
 from gaugebook.ledger import search, tickets
-from gaugebook.ledger.database import MEND
+from gaugebook.ledger.database import REPAIR_ADVICE
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import prefix_of, set_prefix
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.entries import Ticket
@@ -27,18 +28,18 @@ from helpers.support import WORKED, a_draft, issue, pdf_text, refusal
 def test_serials_continue_under_each_prefix(ledger):
     numbers = [issue(ledger), issue(ledger)]
     for prefix in ("rack-2", "A"):
-        tickets.set_prefix(ledger, prefix)
+        set_prefix(ledger, prefix)
         numbers.append(issue(ledger))
     assert numbers == ["A-000001", "A-000002", "RACK-2-000001", "A-000003"]
-    assert not verify(ledger).faults
-    assert "prefix" in refusal(tickets.set_prefix, ledger, "../x")
+    assert not verify(ledger).problems
+    assert "prefix" in refusal(set_prefix, ledger, "../x")
 
 
 def test_each_installation_starts_with_its_own_prefix(tmp_path):
     prefixes = set()
     for name in "abcd":
         with Ledger(tmp_path / name) as ledger:
-            prefixes.add(tickets.prefix_of(ledger))
+            prefixes.add(prefix_of(ledger))
     assert len(prefixes) > 2
 
 
@@ -129,7 +130,7 @@ def test_a_deleted_void_is_detected_and_an_altered_ticket_is_not_reprinted(ledge
 def test_verify_gives_the_repair_advice_once(ledger, statement):
     issue(ledger)
     tamper(ledger, statement)
-    assert verify(ledger).text.count(MEND) == 1
+    assert verify(ledger).text.count(REPAIR_ADVICE) == 1
 
 
 def test_verifying_a_pdf(ledger, other, tmp_path):
@@ -137,7 +138,7 @@ def test_verifying_a_pdf(ledger, other, tmp_path):
     path.write_bytes(render_ticket(ticket))
     assert "matches the ledger" in check_pdf(path, ledger).text
     elsewhere = check_pdf(path, other)
-    assert (elsewhere.faults, "agree" in elsewhere.text, "not in this" in elsewhere.text) == (
+    assert (elsewhere.problems, "agree" in elsewhere.text, "not in this" in elsewhere.text) == (
         [],
         True,
         True,
@@ -159,7 +160,7 @@ def test_a_pdf_whose_page_is_not_its_record(ledger, tmp_path):
     writer.add_page(PdfReader(io.BytesIO(render_ticket(Ticket(a_draft(9999))))).pages[0])
     writer.add_attachment("record.json", next(iter(genuine.attachment_list)).content)
     writer.write(tmp_path / "t.pdf")
-    assert "does not show" in check_pdf(tmp_path / "t.pdf", ledger).faults[0]
+    assert "does not show" in check_pdf(tmp_path / "t.pdf", ledger).problems[0]
 
 
 def test_search(ledger):

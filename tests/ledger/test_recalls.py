@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.backup.exchange import describe, export, import_file
+from gaugebook.backup.exchange import describe_import, export, import_file
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_example import example
@@ -18,7 +18,7 @@ from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.registers import approvals
 from gaugebook.registers.register import SPECIFICATIONS
-from helpers.lab_bench import Bench, doubts, problems, with_empty
+from helpers.lab_bench import Bench, problem_texts, warning_texts, with_empty_weight
 from helpers.support import (
     EXAMPLES,
     FIXTURES,
@@ -45,7 +45,7 @@ def reprint(ledger, number, path):
 
 def send(source, target, folder, own=False):
     export(source, folder / "x.gaugebook", own)
-    return describe(target, import_file(target, folder / "x.gaugebook"))
+    return describe_import(target, import_file(target, folder / "x.gaugebook"))
 
 
 def test_a_report_voided_in_the_lab_flags_the_racks_tickets_until_they_are_reissued(
@@ -70,9 +70,9 @@ def test_a_report_voided_in_the_lab_flags_the_racks_tickets_until_they_are_reiss
     assert (message in pdf_text(before), message in pdf_text(after)) == (False, True)
     for path in (before, after):
         verdict = check_pdf(path, other)
-        assert (verdict.faults, verdict.text.count(message)) == ([], 1)
+        assert (verdict.problems, verdict.text.count(message)) == ([], 1)
     assert message in check_pdf(after, None).text
-    assert (verify(other).faults, "B-000002" in verify(other).text) == ([], True)
+    assert (verify(other).problems, "B-000002" in verify(other).text) == ([], True)
 
     reissued = Reissue(rack.context, other, wrong.number, "Gauger 2").issue(other)
     assert reissued == {"B-000001": "B-000003", "B-000002": "B-000004"}
@@ -83,7 +83,7 @@ def test_a_report_voided_in_the_lab_flags_the_racks_tickets_until_they_are_reiss
 
 
 def test_a_void_calibration_lists_and_flags_only_what_depends_on_it(bench):
-    wrong = bench.calibrate(with_empty(WATER, "21.3547"))
+    wrong = bench.calibrate(with_empty_weight(WATER, "21.3547"))
     report = bench.report()
     ticket = bench.ticket(report.number)
     open_load = bench.load(report.number, car="DEMX 2")
@@ -96,7 +96,7 @@ def test_a_void_calibration_lists_and_flags_only_what_depends_on_it(bench):
     ]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
     assert "rests on calibration A-C0001" in refusal(bench.load, report.number)["report"]
-    assert "rests on" in problems(LoadJob(bench.context, open_load.state))
+    assert "rests on" in problem_texts(LoadJob(bench.context, open_load.state))
     assert "rests on" in refusal(open_load.issue, bench.ledger)["density"]
     assert (
         "cannot be approved"
@@ -116,17 +116,19 @@ def test_a_withdrawal_blocks_new_tests_and_flags_results_unless_they_are_kept(be
     listed = bench.withdraw("P1", results_stand).text
     assert (report.number in listed, ticket.number in listed) == (True, True)
     assert (ticket.number in flags(bench.ledger)) != results_stand
-    assert "Cracked" in problems(bench.job())
+    assert "Cracked" in problem_texts(bench.job())
     assert (bench.correction(report).result is not None) == results_stand
-    assert "withdrawn" in refusal(bench.calibrate, with_empty(WATER, "21.3458"))["pycnometer"]
+    assert (
+        "withdrawn" in refusal(bench.calibrate, with_empty_weight(WATER, "21.3458"))["pycnometer"]
+    )
 
 
 @pytest.mark.parametrize(
     ("by", "reason", "field"), [("", "Slip", "operator"), ("C", " ", "reason")]
 )
 def test_a_recall_takes_a_name_and_a_reason(bench, by, reason, field):
-    unsigned = approvals.recall_of(bench.calibrate())
-    assert field in refusal(approvals.recall, bench.ledger, unsigned, by, reason)
+    unsigned = approvals.draft_calibration_void(bench.calibrate())
+    assert field in refusal(approvals.record_recall, bench.ledger, unsigned, by, reason)
     assert bench.job().result
 
 
@@ -137,10 +139,10 @@ def test_a_calibration_of_the_first_release_is_recalled_with_its_reports(home, t
         assert [line.number for line in search.search(ledger, "p1") if line.number == "V1-000005"]
         old = tickets.fetch(ledger, "V1-000005").record
         assert bench.correction(old).used is not None
-        dependents = bench.void(bench.book.pycnometers["p1"].in_force)
+        dependents = bench.void(bench.registers.pycnometers["p1"].current_calibration)
         assert [line.number for line in dependents.tickets] == ["V1-000012"]
         path = reprint(ledger, "V1-000012", tmp_path / "t.pdf")
-        assert ("CAUTION" in pdf_text(path), check_pdf(path, ledger).faults) == (True, [])
+        assert ("CAUTION" in pdf_text(path), check_pdf(path, ledger).problems) == (True, [])
 
 
 def test_an_export_of_the_racks_own_records_carries_the_recall(bench, other, tmp_path):
@@ -159,8 +161,10 @@ def test_an_off_specification_report_gives_a_warning_on_the_ticket(bench):
     for name, maximum in (("Tight", "0.8668"), ("Wide", "0.8669")):
         spec = Specification(name, "density_20_g_ml", None, Decimal(maximum))
         SPECIFICATIONS.put(bench.ledger, name, spec)
-    assert "off specification" in doubts(bench.load(bench.report(specification="Tight").number))
-    assert doubts(bench.load(bench.report(specification="Wide").number)) == ""
+    assert "off specification" in warning_texts(
+        bench.load(bench.report(specification="Tight").number)
+    )
+    assert warning_texts(bench.load(bench.report(specification="Wide").number)) == ""
 
 
 def test_the_example_is_never_issued_or_saved_until_its_weighings_are_gone(bench):
@@ -169,9 +173,9 @@ def test_the_example_is_never_issued_or_saved_until_its_weighings_are_gone(bench
     assert "example" in refusal(job.issue, bench.ledger)["example"]
     assert "example" in refusal(job.water.save, bench.ledger)["calibration"]
     assert "made-up" in str(job.draft().statement.notices)
-    own = grid("determination", with_empty(TOLUENE, "21.3458", True))
+    own = grid("determination", with_empty_weight(TOLUENE, "21.3458", True))
     assert LabJob(bench.context, entries | own).issue_blockers()
-    own |= grid("calibration", with_empty(WATER, "21.3458", True))
+    own |= grid("calibration", with_empty_weight(WATER, "21.3458", True))
     assert not LabJob(bench.context, entries | own).issue_blockers()
 
 
@@ -186,16 +190,16 @@ def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger,
     approval = approvals.approve(ledger, report.number, "Chief").approval
     path = reprint(ledger, report.number, tmp_path / "b.pdf")
     assert f"Approved by Chief {approval.at[:10]} {approval.at[11:16]}" in pdf_text(path)
-    assert (check_pdf(path, ledger).faults, check_pdf(tmp_path / "a.pdf", ledger).faults) == (
+    assert (check_pdf(path, ledger).problems, check_pdf(tmp_path / "a.pdf", ledger).problems) == (
         [],
         [],
     )
     assert "approval on its page" not in check_pdf(path, ledger).text
     assert "approval on its page" in check_pdf(path, None).text
-    assert (bench.load(report.number).problems, approvals.unapproved(ledger)) == ((), [])
+    assert (bench.load(report.number).problems, approvals.list_unapproved(ledger)) == ((), [])
     assert "already approved" in refusal(approvals.approve, ledger, report.number, "B")["number"]
     corrected = bench.correction(report).issue(ledger)
-    assert [line.name for line in approvals.unapproved(ledger)] == [corrected.name]
+    assert [line.name for line in approvals.list_unapproved(ledger)] == [corrected.name]
     job = bench.job(approver="Chief")
     assert "approver" not in job.carried_over().values
     assert not job.correcting(report).get("approver")
@@ -232,9 +236,9 @@ def test_results_kept_at_a_withdrawal_can_still_be_recalled(bench):
     assert flags(bench.ledger) == {}
     bench.withdraw("P1")
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
-    assert "was withdrawn" in problems(bench.correction(report))
+    assert "was withdrawn" in problem_texts(bench.correction(report))
     assert "was withdrawn" in refusal(bench.withdraw, "P1")["pycnometer"]
-    assert approvals.unapproved(bench.ledger) == []
+    assert approvals.list_unapproved(bench.ledger) == []
 
 
 def test_a_withdrawal_finds_a_report_without_a_serial_by_its_water_weighings(bench):
@@ -242,14 +246,14 @@ def test_a_withdrawal_finds_a_report_without_a_serial_by_its_water_weighings(ben
     water = grid("calibration", WATER)
     report = bench.report(pycnometer="", **water)
     ticket = bench.ticket(report.number)
-    bench.report(pycnometer="", **grid("calibration", with_empty(WATER, "21.3458")))
+    bench.report(pycnometer="", **grid("calibration", with_empty_weight(WATER, "21.3458")))
     dependents = bench.withdraw()
     assert [[listing.number for listing in lines] for lines in dependents] == [
         [report.number],
         [ticket.number],
     ]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
-    assert "“P1” was withdrawn" in problems(bench.job(pycnometer="", **water))
+    assert "“P1” was withdrawn" in problem_texts(bench.job(pycnometer="", **water))
 
 
 def test_the_check_of_a_pdf_leads_with_the_recall(bench, tmp_path):
@@ -265,8 +269,8 @@ def test_the_check_of_a_pdf_leads_with_the_recall(bench, tmp_path):
 
 def test_a_report_of_a_control_sample_gives_a_warning_on_the_ticket(bench):
     bench.calibrate()
-    assert "control material" in doubts(bench.load(bench.report(control="Lot 7").number))
-    assert "control material" not in doubts(bench.load(bench.report().number))
+    assert "control material" in warning_texts(bench.load(bench.report(control="Lot 7").number))
+    assert "control material" not in warning_texts(bench.load(bench.report().number))
 
 
 def test_a_report_under_a_name_that_was_not_known_says_how_to_cite_it(bench):

@@ -26,7 +26,7 @@ from gaugebook.records.signing import Key
 from gaugebook.storage import disk
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.storage.support_file import support_text
-from helpers.stations import exported, hold, tamper
+from helpers.stations import block_file_replace, export_to_file, tamper
 from helpers.support import FIXTURES, issue
 
 
@@ -55,7 +55,7 @@ def test_a_seed_gives_the_public_key_of_rfc_8032():
 
 def test_an_export_can_be_checked_from_the_manual_alone(ledger):
     issue(ledger)
-    entry = json.loads(unpacked(exported(ledger)).splitlines()[1])
+    entry = json.loads(unpacked(export_to_file(ledger)).splitlines()[1])
     (signature,) = entry["signatures"]
     key, value = (base64.b64decode(signature[name]) for name in ("key", "value"))
     message = f"gaugebook signature 1\nA\nmade\n{entry['hash']}".encode()
@@ -65,7 +65,7 @@ def test_an_export_can_be_checked_from_the_manual_alone(ledger):
 def test_signatures_travel_and_the_key_does_not(ledger, other, tmp_path):
     number = issue(ledger)
     back_up(ledger, backup := tmp_path / "backup.sqlite")
-    import_file(other, export := exported(ledger))
+    import_file(other, export := export_to_file(ledger))
     restore(tmp_path / "new", backup)
     with Ledger(tmp_path / "new") as new:
         assert signers(new, number) == signers(other, number) == [(own_signer(ledger), "made")]
@@ -93,11 +93,11 @@ def test_a_lost_key_stops_nothing(ledger, loss):
     second, third, new = issue(ledger), issue(ledger), own_signer(ledger)
     assert new != old
     assert [signers(ledger, number)[0][0] for number in (first, second, third)] == [old, new, new]
-    assert verify(ledger).faults == []
+    assert verify(ledger).problems == []
 
 
 def test_a_ticket_issued_while_no_key_can_be_stored_is_signed_later(ledger, monkeypatch):
-    refusals = hold(monkeypatch, "station.key", 99)
+    refusals = block_file_replace(monkeypatch, "station.key", 99)
     number = issue(ledger)
     assert signers(ledger, number) == []
     refusals.clear()
@@ -112,7 +112,7 @@ def test_a_station_signs_its_own_old_entries_but_none_that_it_imports(home, tmp_
         import_file(same_prefix, FIXTURES / "version-1" / "records.gaugebook")
         daily_backup(same_prefix)
         assert signers(same_prefix, "V1-000001") == []
-        import_file(same_prefix, exported(upgraded))
+        import_file(same_prefix, export_to_file(upgraded))
         assert signers(same_prefix, "V1-000001") == [(own_signer(upgraded), "vouched")]
         text = check_pdf(pdf_of(upgraded, "V1-000001"), None).text
         assert text.startswith("OK.")
@@ -127,7 +127,7 @@ def test_a_folder_on_another_computer_keeps_its_key_only_if_it_was_moved(
     monkeypatch.setenv("GAUGEBOOK_COMPUTER", "laptop")
     with Ledger(shutil.copytree(ledger.home, tmp_path / "laptop")) as laptop:
         assert signers(laptop, issue(laptop))[0][0].key != old.key
-        prefixes.answer_arrival(laptop, moved)
+        prefixes.confirm_moved_or_copied(laptop, moved)
         assert (signers(laptop, issue(laptop))[0][0].key == old.key) == moved
         assert (base64.b64encode(old.key) in (laptop.home / "station.key").read_bytes()) == moved
 
@@ -136,10 +136,10 @@ def test_a_damaged_signature_is_found_never_printed_and_repaired(ledger):
     first, second = issue(ledger), issue(ledger, 9000)
     daily_backup(ledger)
     tamper(ledger, "UPDATE signatures SET value = zeroblob(64) WHERE id = 1")
-    assert verify(ledger).faults == [f"Altered: a signature on ticket “{first}” is false."]
+    assert verify(ledger).problems == [f"Altered: a signature on ticket “{first}” is false."]
     assert signers(ledger, first) == []
     restore(ledger.home)
-    assert verify(ledger).faults == []
+    assert verify(ledger).problems == []
     assert signers(ledger, first) == signers(ledger, second) == [(own_signer(ledger), "made")]
 
 
@@ -169,16 +169,16 @@ def test_a_ticket_under_our_name_with_an_unknown_key_gives_a_warning(ledger, oth
     save_settings(ledger.home, Settings(issuer="Example Terminals"))
     ours = check_pdf(pdf_of(ledger, issue(ledger)), ledger)
     theirs = check_pdf(pdf_of(other, issue(other)), ledger)
-    assert (ours.doubted, ours.offers, theirs.doubted) == (False, [], True)
+    assert (ours.origin_uncertain, ours.unknown_keys, theirs.origin_uncertain) == (False, [], True)
     assert "this station's own key" in ours.text
 
 
 def test_no_file_puts_another_name_on_a_signed_ticket(ledger, other):
     number = issue(ledger)
-    import_file(other, exported(ledger))
+    import_file(other, export_to_file(ledger))
     entry = tickets.fetch(other, number).entry
     with other.transaction():
-        claim = msgspec.structs.astuple(other.key().sign("B", "made", entry.hash))
+        claim = msgspec.structs.astuple(other.signing_key().sign("B", "made", entry.hash))
         other.query("UPDATE signatures SET station = ?, key = ?, role = ?, value = ?", claim)
-    import_file(ledger, exported(other))
+    import_file(ledger, export_to_file(other))
     assert signers(ledger, number) == [(own_signer(ledger), "made")]

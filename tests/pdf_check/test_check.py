@@ -16,7 +16,7 @@ from gaugebook.records.version import __version__
 from gaugebook.reports.ticket_pdfs import write_pdfs
 from gaugebook.templates import CURRENT_SUMMARY_TEMPLATE
 from gaugebook.templates.page import SummaryCover
-from helpers.pdf_edits import assemble_pdf, edited, make_logo, read_attachments
+from helpers.pdf_edits import assemble_pdf, edit_pdf, make_logo, read_attachments
 from helpers.support import a_draft, issue
 
 AT = "2026-11-12T09:30:05-06:00"
@@ -45,20 +45,20 @@ def run_pdf_tool(tool, data, folder, *arguments):
 
 
 def test_several_tickets_keep_their_records_through_ghostscript(ledger, check, tmp_path):
-    write_pdfs(ledger, [issue(ledger), issue(ledger)], tmp_path / "run.pdf", each=False)
+    write_pdfs(ledger, [issue(ledger), issue(ledger)], tmp_path / "run.pdf", separate_files=False)
     line = ["-q", "-sDEVICE=pdfwrite", "-o", "out.pdf", "in.pdf"]
     assert check(run_pdf_tool("gs", (tmp_path / "run.pdf").read_bytes(), tmp_path, *line)).code == 0
 
 
 def test_a_copy_protected_against_editing_passes(ticket, check, tmp_path):
     genuine = render_ticket(ticket)
-    assert check(edited(genuine, lambda writer: writer.encrypt("", "owner"))).code == 0
+    assert check(edit_pdf(genuine, lambda writer: writer.encrypt("", "owner"))).code == 0
     line = ["--encrypt", "", "owner", "256", "--", "in.pdf", "out.pdf"]
     assert check(run_pdf_tool("qpdf", genuine, tmp_path, *line)).code == 0
 
 
 def test_a_pdf_that_needs_a_password_is_refused(ticket, check):
-    result = check(edited(render_ticket(ticket), lambda writer: writer.encrypt("secret")))
+    result = check(edit_pdf(render_ticket(ticket), lambda writer: writer.encrypt("secret")))
     assert (result.code, "locked with a password" in result.err) == (2, True)
 
 
@@ -94,11 +94,13 @@ def test_a_ledger_that_lost_a_void_gives_a_qualified_ok(ledger, ticket, check, c
     if ledger_state != "deleted":
         ledger.path.write_bytes(older if ledger_state == "older" else b"junk" * 999)
     assert check(genuine).out.startswith("OK, but this ledger cannot tell whether it is void")
-    assert check(edited(genuine, lambda writer: writer.add_blank_page())).code == 1
+    assert check(edit_pdf(genuine, lambda writer: writer.add_blank_page())).code == 1
 
 
 def test_one_void_ticket_among_many_stands_out(ledger, check, cli, tmp_path):
-    write_pdfs(ledger, [issue(ledger) for _ in range(12)], tmp_path / "run.pdf", each=False)
+    write_pdfs(
+        ledger, [issue(ledger) for _ in range(12)], tmp_path / "run.pdf", separate_files=False
+    )
     cli("tickets void A-000011 --reason typo")
     lines = check((tmp_path / "run.pdf").read_bytes()).out.splitlines()
     assert len(lines) < 8

@@ -18,7 +18,7 @@ from gaugebook.documents.pdf import check_printable, render, render_ticket
 from gaugebook.ledger import tickets
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.pdf_check.image_diff import find_differences
-from gaugebook.pdf_check.pdfium import Place
+from gaugebook.pdf_check.pdfium import PdfPageRef
 from gaugebook.records.entries import Ticket
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
@@ -27,16 +27,16 @@ from gaugebook.values.errors import CancelledError, InputError
 from helpers.pdf_edits import (
     assemble_pdf,
     combine_pages_and_records,
-    edited,
+    edit_pdf,
+    locate_text,
     make_logo,
     paint,
     pdf_dictionary,
     pdf_stream,
     read_attachments,
-    where,
     white_box,
 )
-from helpers.stations import cloned, exported
+from helpers.stations import clone_ledger, export_to_file
 from helpers.support import a_draft, issue
 
 LOGO = make_logo()
@@ -66,7 +66,7 @@ def genuine(ticket):
 def test_a_copy_saved_by_another_library_passes(check, genuine):
     by_pdfium = io.BytesIO()
     pypdfium2.PdfDocument(genuine).save(by_pdfium)
-    for data in (genuine, edited(genuine), by_pdfium.getvalue()):
+    for data in (genuine, edit_pdf(genuine), by_pdfium.getvalue()):
         assert check(data).summary == "OK. Checked t.pdf."
 
 
@@ -88,7 +88,9 @@ def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, command, pape
         pytest.skip("That program is not installed.")
     (tmp_path / "a.pdf").write_bytes(genuine)
     subprocess.run(command.split(), cwd=tmp_path, check=True)
-    assert check(combine_pages_and_records((tmp_path / "b.pdf").read_bytes(), genuine)).faults == []
+    assert (
+        check(combine_pages_and_records((tmp_path / "b.pdf").read_bytes(), genuine)).problems == []
+    )
 
 
 @pytest.mark.parametrize(
@@ -100,7 +102,7 @@ def test_one_changed_character_fails(check, ticket, genuine, old, new):
     page.parties = [(label, words.replace(old, new)) for label, words in page.parties]
     page.footer = page.footer.replace(old, new)
     verdict = check(combine_pages_and_records(render([page]), genuine))
-    assert (verdict.summary[:6], old in verdict.faults[0]) == ("FAILED", True)
+    assert (verdict.summary[:6], old in verdict.problems[0]) == ("FAILED", True)
     assert "agree" not in verdict.text
 
 
@@ -108,7 +110,7 @@ def test_any_two_digits_or_separators_differ_in_the_smallest_print(ticket):
     def footer(char):
         page = ticket_page(ticket)
         page.footer = f"1{char}"
-        whole = Place(render([page]), 0).picture(5)
+        whole = PdfPageRef(render([page]), 0).render(5)
         rows = 400
         return whole._replace(height=rows, pixels=whole.pixels[-3 * whole.width * rows :])
 
@@ -118,15 +120,15 @@ def test_any_two_digits_or_separators_differ_in_the_smallest_print(ticket):
 
 
 def test_a_white_box_is_marked_where_it_lies(check, genuine):
-    left, bottom, right, top = where(genuine, "9,133")
+    left, bottom, right, top = locate_text(genuine, "9,133")
     verdict = check(
-        edited(genuine, lambda writer: paint(writer, white_box(left, bottom, right, top)))
+        edit_pdf(genuine, lambda writer: paint(writer, white_box(left, bottom, right, top)))
     )
     (boxes,) = (mismatch.boxes for mismatch in verdict.mismatches)
     edges = list(zip(*boxes, strict=True))
     around = (min(edges[0]), min(edges[1]), max(edges[2]), max(edges[3]))
     assert around == pytest.approx((left, 842 - top, right, 842 - bottom), abs=5)
-    assert "should read “9,133”" in verdict.faults[0]
+    assert "should read “9,133”" in verdict.problems[0]
 
 
 def print_only_stamp(rect):
@@ -147,10 +149,10 @@ def print_only_stamp(rect):
     ],
 )
 def test_anything_laid_over_the_page_fails(check, genuine, note):
-    altered = edited(
-        genuine, lambda writer: writer.add_annotation(0, note(where(genuine, "9,133")))
+    altered = edit_pdf(
+        genuine, lambda writer: writer.add_annotation(0, note(locate_text(genuine, "9,133")))
     )
-    assert "was added" in check(altered).faults[0]
+    assert "was added" in check(altered).problems[0]
 
 
 def test_a_layer_that_shows_only_in_print_fails(check, genuine):
@@ -163,9 +165,9 @@ def test_a_layer_that_shows_only_in_print_fails(check, genuine):
         layer = writer._add_object(layer)
         writer.pages[0]["/Resources"][NameObject("/Properties")] = pdf_dictionary(L=layer)
         writer.root_object[NameObject("/OCProperties")] = pdf_dictionary(OCGs=ArrayObject([layer]))
-        paint(writer, b"/OC /L BDC " + white_box(*where(genuine, "9,133")) + b" EMC")
+        paint(writer, b"/OC /L BDC " + white_box(*locate_text(genuine, "9,133")) + b" EMC")
 
-    layers, page = check(edited(genuine, add_layer)).faults
+    layers, page = check(edit_pdf(genuine, add_layer)).problems
     assert ("layers" in layers, "in print" in page) == (True, True)
 
 
@@ -193,13 +195,13 @@ def test_a_layer_that_shows_only_in_print_fails(check, genuine):
     ],
 )
 def test_other_changes_fail(check, genuine, change, message):
-    assert message in check(edited(genuine, change)).faults[0]
+    assert message in check(edit_pdf(genuine, change)).problems[0]
 
 
 def test_another_logo_fails_even_if_it_is_attached(check, ticket, genuine, ledger):
     other = render_ticket(replace(ticket, logo=make_logo((150, 20, 20))))
-    assert "the logo differs" in check(combine_pages_and_records(other, genuine)).faults[0]
-    assert "the logo differs" in check(other, ledger).faults[0]
+    assert "the logo differs" in check(combine_pages_and_records(other, genuine)).problems[0]
+    assert "the logo differs" in check(other, ledger).problems[0]
     assert "The logo was not confirmed" in check(other).text
     assert "not confirmed" not in check(genuine).text
 
@@ -209,7 +211,7 @@ def test_copies_are_there_at_most_once_and_in_order(check, ticket):
 
     def faults(*positions):
         return " ".join(
-            check(assemble_pdf([(data, i) for i in positions], read_attachments(data))).faults
+            check(assemble_pdf([(data, i) for i in positions], read_attachments(data))).problems
         )
 
     assert faults(0, 1) == ""
@@ -222,7 +224,7 @@ def test_an_altered_page_put_first_is_the_one_named(check, ticket, genuine):
     altered = render_ticket(
         replace(ticket, record=replace(ticket.record, statement=a_draft(9999).statement))
     )
-    (fault,) = check(assemble_pdf([(altered, 0), (genuine, 0)], read_attachments(genuine))).faults
+    (fault,) = check(assemble_pdf([(altered, 0), (genuine, 0)], read_attachments(genuine))).problems
     assert fault.startswith("Page 1 does not belong")
 
 
@@ -231,8 +233,8 @@ def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, genuine):
     for stamped in (void, replace(ticket, entry=None)):
         page = ticket_page(stamped)
         page.stamp = ""
-        assert check(combine_pages_and_records(render([page]), render_ticket(stamped))).faults
-    assert check(edited(render_ticket(void))).summary.startswith("VOID")
+        assert check(combine_pages_and_records(render([page]), render_ticket(stamped))).problems
+    assert check(edit_pdf(render_ticket(void))).summary.startswith("VOID")
     assert check(genuine, ledger).summary.startswith("VOID")
 
 
@@ -240,7 +242,7 @@ def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, genuine):
     "details", [{"customer": "Bau\u00adstoff Nord\u200bwest"}, {"remarks": "Line\n" * 70}]
 )
 def test_awkward_tickets_pass(check, ledger, details):
-    assert check(edited(render_ticket(tickets.issue(ledger, a_draft(**details))))).faults == []
+    assert check(edit_pdf(render_ticket(tickets.issue(ledger, a_draft(**details))))).problems == []
 
 
 def test_a_ticket_that_just_fits_passes_however_it_was_set(check, ledger):
@@ -248,7 +250,7 @@ def test_a_ticket_that_just_fits_passes_however_it_was_set(check, ledger):
     for lines in range(3, 9):
         ticket = tickets.issue(ledger, a_draft(remarks="\n".join(["Line"] * lines)))
         measured = typesetter.typeset([ticket_page(ticket)], measure=True)
-        assert check(combine_pages_and_records(measured, render_ticket(ticket))).faults == []
+        assert check(combine_pages_and_records(measured, render_ticket(ticket))).problems == []
 
 
 def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger, monkeypatch):
@@ -260,10 +262,10 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
             continue
     else:
         pytest.skip("This computer has no font for another script.")
-    data = edited(render_ticket(ticket := tickets.issue(ledger, a_draft(customer=name))))
+    data = edit_pdf(render_ticket(ticket := tickets.issue(ledger, a_draft(customer=name))))
     page = ticket_page(ticket)
     page.parties[0] = ("Tank car", "DEMX 7")
-    assert check(data).faults == []
+    assert check(data).problems == []
     altered, compiler = combine_pages_and_records(render([page]), data), typesetter._compiler
     monkeypatch.setattr(typesetter, "_compiler", lambda name, _, id: compiler(name, False, id))
     monkeypatch.setattr(typesetter, "_has_glyph", typesetter._has_glyph.__wrapped__)
@@ -276,7 +278,7 @@ def train_pdf(ledger, tmp_path):
     drafts = [a_draft(9000 + i, letterhead=WITH_LOGO, car=f"DEMX {i}") for i in range(3)]
     numbers = tickets.issue_all(ledger, drafts, LOGO)
     tickets.void(ledger, numbers[2], "Wrong car", "Checker")
-    write_pdfs(ledger, numbers, tmp_path / "train.pdf", each=False)
+    write_pdfs(ledger, numbers, tmp_path / "train.pdf", separate_files=False)
     return (tmp_path / "train.pdf").read_bytes()
 
 
@@ -285,9 +287,9 @@ def test_a_train_and_its_summary(check, train_pdf):
         data = assemble_pdf(
             [(train_pdf, i) for i in positions], files or read_attachments(train_pdf)
         )
-        return " ".join(check(data).faults)
+        return " ".join(check(data).problems)
 
-    assert "The summary agrees" in check(edited(train_pdf)).text
+    assert "The summary agrees" in check(edit_pdf(train_pdf)).text
     assert "out of order" in faults(0, 2, 1, 3)
     assert faults(0, 1, 3) == "Ticket “A-000002”: a page is missing."
     assert faults(1, 2, 3) == "The summary: a page is missing."
@@ -296,14 +298,19 @@ def test_a_train_and_its_summary(check, train_pdf):
     }
     assert "that the file lacks" in faults(0, 1, 3, files=fewer)
     # 9,000 and 9,001 gal at a factor of 0.98414 are 8,857 and 8,858 gal.
-    total = white_box(*where(train_pdf, "17,715"))
-    (fault,) = check(edited(train_pdf, lambda writer: paint(writer, total))).faults
+    total = white_box(*locate_text(train_pdf, "17,715"))
+    (fault,) = check(edit_pdf(train_pdf, lambda writer: paint(writer, total))).problems
     assert fault.startswith("The summary: page 1")
 
 
 def test_a_check_reports_its_progress_and_can_be_canceled(ledger, tmp_path):
-    write_pdfs(ledger, [issue(ledger, 9000 + i) for i in range(3)], tmp_path / "t.pdf", each=False)
-    (tmp_path / "saved.pdf").write_bytes(edited((tmp_path / "t.pdf").read_bytes()))
+    write_pdfs(
+        ledger,
+        [issue(ledger, 9000 + i) for i in range(3)],
+        tmp_path / "t.pdf",
+        separate_files=False,
+    )
+    (tmp_path / "saved.pdf").write_bytes(edit_pdf((tmp_path / "t.pdf").read_bytes()))
 
     def stop_half_way(done, total):
         if (done, total) == (2, 4):
@@ -315,11 +322,11 @@ def test_a_check_reports_its_progress_and_can_be_canceled(ledger, tmp_path):
 
 
 def test_two_tickets_with_one_number_are_checked_separately(check, ledger):
-    with cloned(ledger) as clone:
+    with clone_ledger(ledger) as clone:
         ours, theirs = tickets.issue(ledger, a_draft(9000)), tickets.issue(clone, a_draft(9500))
-        assert "differs from the record" in check(render_ticket(theirs), ledger).faults[0]
-        import_file(ledger, exported(clone))
+        assert "differs from the record" in check(render_ticket(theirs), ledger).problems[0]
+        import_file(ledger, export_to_file(clone))
     verdict = check(render_ticket(theirs), ledger)
-    assert (verdict.faults, "Another ticket has the same number" in verdict.text) == ([], True)
+    assert (verdict.problems, "Another ticket has the same number" in verdict.text) == ([], True)
     tickets.void(ledger, ours.entry.full_name, "Issued twice", "Checker")
     assert [check(render_ticket(each), ledger).void for each in (ours, theirs)] == [True, False]

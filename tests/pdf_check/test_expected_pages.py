@@ -20,20 +20,20 @@ from gaugebook.records.entries import Ticket, digest
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
 from gaugebook.records.version import __version__
-from gaugebook.reports.ticket_pdfs import MOST_IN_ONE_PDF, write_pdfs
+from gaugebook.reports.ticket_pdfs import MAX_TICKETS_PER_PDF, write_pdfs
 from gaugebook.templates import ticket_v1
 from gaugebook.values.errors import FileError
 from gaugebook.values.statement import Step
 from helpers.pdf_edits import (
     assemble_pdf,
     combine_pages_and_records,
-    edited,
+    edit_pdf,
+    locate_text,
     make_logo,
     paint,
     read_attachments,
-    reader,
+    read_pdf,
     render_pages,
-    where,
     white_box,
 )
 from helpers.support import FIXTURES, a_draft, pdf_pages
@@ -74,13 +74,13 @@ def test_a_reprint_is_the_picture_that_the_first_release_drew(old_ledger, name):
 @pytest.mark.parametrize("name", [*REPRINTS, "draft", "batch"])
 def test_first_release_pdfs_pass_with_no_ledger(name):
     verdict = check_pdf(V1_PDFS / f"{name}.pdf", None)
-    assert (verdict.faults, verdict.void) == ([], name == "void")
+    assert (verdict.problems, verdict.void) == ([], name == "void")
     assert ("logo was not confirmed" in verdict.text) == (name in ("logo", "copies", "batch"))
 
 
 def test_the_ledger_confirms_the_logo_of_a_first_release_pdf(old_ledger):
     verdict = check_pdf(V1_PDFS / "batch.pdf", old_ledger)
-    assert (verdict.faults, "Each of the 11 tickets matches the ledger" in verdict.text) == (
+    assert (verdict.problems, "Each of the 11 tickets matches the ledger" in verdict.text) == (
         [],
         True,
     )
@@ -89,17 +89,17 @@ def test_the_ledger_confirms_the_logo_of_a_first_release_pdf(old_ledger):
 
 def test_altered_first_release_pdfs_fail(path):
     batch, copies, logo = read_fixture("batch"), read_fixture("copies"), read_fixture("logo")
-    total = white_box(*where(batch, "Borealis"))
+    total = white_box(*locate_text(batch, "Borealis"))
     for altered, message in (
-        (edited(batch, lambda writer: paint(writer, total)), "The summary: page 1"),
+        (edit_pdf(batch, lambda writer: paint(writer, total)), "The summary: page 1"),
         (
             assemble_pdf([(copies, 0), (copies, 0)], read_attachments(copies)),
             "Page 2 does not belong",
         ),
-        (edited(logo, lambda writer: paint(writer, b"0 g 60 720 30 3 re f")), "does not show"),
+        (edit_pdf(logo, lambda writer: paint(writer, b"0 g 60 720 30 3 re f")), "does not show"),
     ):
         path.write_bytes(altered)
-        (fault,) = check_pdf(path, None).faults
+        (fault,) = check_pdf(path, None).problems
         assert message in fault
 
 
@@ -150,7 +150,7 @@ def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
     for old, new in (('"template":"2"', '"template":"9"'), (ticket.record.version, "9.0.0")):
         body = ticket.entry.body.replace(old, new)
         path.write_bytes(render_ticket(replace(ticket, entry=replace(ticket.entry, body=body))))
-        assert "no longer matches its hash" in check_pdf(path, None).faults[0]
+        assert "no longer matches its hash" in check_pdf(path, None).problems[0]
 
 
 def test_one_pdf_can_mix_templates(ledger, path, monkeypatch):
@@ -163,10 +163,10 @@ def test_one_pdf_can_mix_templates(ledger, path, monkeypatch):
 
     monkeypatch.setitem(templates.TICKET_TEMPLATES, "test", other_page)
     drafts = [replace(a_draft(), template=name) for name in ("1", "test", "1")]
-    write_pdfs(ledger, tickets.issue_all(ledger, drafts), path, each=False)
+    write_pdfs(ledger, tickets.issue_all(ledger, drafts), path, separate_files=False)
     assert ["Another look" in page for page in pdf_pages(path)] == [False, False, True, False]
     path.write_bytes(combine_pages_and_records(path.read_bytes(), path.read_bytes()))
-    assert check_pdf(path, ledger).faults == []
+    assert check_pdf(path, ledger).problems == []
 
 
 def test_a_pdf_of_many_tickets_stores_its_logo_once(ledger, path):
@@ -174,12 +174,12 @@ def test_a_pdf_of_many_tickets_stores_its_logo_once(ledger, path):
     numbers = tickets.issue_all(
         ledger, [a_draft(9000 + i, letterhead=letterhead) for i in range(21)], logo
     )
-    write_pdfs(ledger, numbers, path, each=False)
-    pages = reader(path.read_bytes()).pages
+    write_pdfs(ledger, numbers, path, separate_files=False)
+    pages = read_pdf(path.read_bytes()).pages
     images = [ref.idnum for page in pages for ref in page["/Resources"]["/XObject"].values()]
     assert (len(images), len(set(images))) == (22, 1)
     assert sum("logo" in name for name in read_attachments(path.read_bytes())) == 1
-    assert check_pdf(path, None).faults == []
+    assert check_pdf(path, None).problems == []
 
 
 def reworded(statement):
@@ -206,7 +206,7 @@ def test_first_release_pdfs_pass_when_the_calculation_steps_are_reworded(monkeyp
         monkeypatch.setattr(
             module, "explain", lambda result, explain=module.explain: reworded(explain(result))
         )
-    assert check_pdf(V1_PDFS / f"{name}.pdf", None).faults == []
+    assert check_pdf(V1_PDFS / f"{name}.pdf", None).problems == []
 
 
 @pytest.mark.parametrize("version", ["1.0.0", __version__])
@@ -217,14 +217,15 @@ def test_a_printed_figure_must_follow_from_the_inputs(path, version, label):
     altered = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
     statement = replace(record.statement, figures=(altered, *weights))
     path.write_bytes(render_ticket(Ticket(replace(record, version=version, statement=statement))))
-    (fault,) = check_pdf(path, None).faults
+    (fault,) = check_pdf(path, None).problems
     assert "but its inputs give" in fault
 
 
 def test_the_records_of_the_largest_pdf_can_be_read(path):
     files = {
-        f"{i}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % i for i in range(MOST_IN_ONE_PDF + 2)
+        f"{i}.json": b'{"gaugebook": 2, "copies": ["%d"]}' % i
+        for i in range(MAX_TICKETS_PER_PDF + 2)
     }
     with apply_configuration(embedded_files_maximum_count=len(files)):
         path.write_bytes(assemble_pdf([(read_fixture("draft"), 0)], files))
-    assert len(read_contents(path).attachments) == MOST_IN_ONE_PDF + 2
+    assert len(read_contents(path).attachments) == MAX_TICKETS_PER_PDF + 2

@@ -7,7 +7,7 @@ import pytest
 import gaugebook
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
-from gaugebook.registers.controls import LabBook
+from gaugebook.registers.lab_registers import LabRegisters
 from helpers.reference_d1250 import ctl_from_alpha
 from helpers.support import EXAMPLES, lb_in_air, near, pdf_text, refusal
 
@@ -108,7 +108,7 @@ def test_an_emulsion_can_be_corrected_by_a_contract(cli, ledger):
 
 def test_the_lab_refuses_a_contract_product(cli, ledger):
     cli(SAVE)
-    assert LabBook(ledger).products == []
+    assert LabRegisters(ledger).products == []
     custom = product(k=0.00025)
     assert "liquid" in refusal(gaugebook.pycnometer, EXAMPLES / "toluene.toml", liquid=custom)
 
@@ -117,4 +117,7 @@ def test_a_change_of_units_keeps_the_densitys_temperature(cli, ledger):
     cli("products contract Ethanol --k 0.0011 --degrees C --base 20 --lowest -10 --highest 50")
     form_values = {"product": "Ethanol", "units": "si", "density": "789.3"}
     job = LoadJob(JobContext(read=lambda query: query(ledger)), form_values)
-    assert job.edited(job.state.with_values({"units": "us"}), "units").get("density_temperature") == "20 °C"
+    assert (
+        job.edited(job.state.with_values({"units": "us"}), "units").get("density_temperature")
+        == "20 °C"
+    )

@@ -3,7 +3,7 @@
 import pytest
 
 from gaugebook import blend_product, contract_product, draft_pdf, fit_product, tank_car
-from gaugebook.importing.density_points import points_text, read_typed_points
+from gaugebook.importing.density_points import format_points, read_typed_points
 from gaugebook.products.custom import blend_basis, is_blend
 from helpers.support import near, p_toluene, p_xylene, pdf_text, refusal
 
@@ -88,7 +88,7 @@ def test_a_blend_must_total_100():
 def test_typed_points(text):
     points = read_typed_points(text, "°C", ".")
     assert [tuple(map(float, point)) for point in points] == [(68, 0.8669), (86, 0.8576)]
-    assert read_typed_points(points_text(points, "°C", ","), "°F", ",") == points
+    assert read_typed_points(format_points(points, "°C", ","), "°F", ",") == points
 
 
 def test_a_saved_product_is_used_like_any_other(cli, tmp_path):

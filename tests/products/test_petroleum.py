@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import gaugebook
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
-from gaugebook.products.names import read_product
+from gaugebook.products.names import parse_trade_name
 from gaugebook.records.summary import summarize
 from gaugebook.standards import d1250
 from gaugebook_resources import ROOT
-from helpers.reference_d1250 import BANDS, WATER, alpha, at_60, ctl, from_api, vcf
+from helpers.reference_d1250 import BANDS, WATER, alpha, ctl, density_at_60, density_from_api, vcf
 from helpers.support import lb_in_air, lb_in_vacuo, near, pdf_pages, refusal, rows_of
 
 PRODUCT_BY_GROUP = {"A": "crude-oil", "B": "diesel", "D": "lube-oil"}
@@ -49,7 +49,7 @@ def test_the_examples(row):
         density_temperature=t if at == "observed" else None,
     )
     correction = result.quantities.correction
-    assert correction.degrees(correction.base).replace("°", "") == base
+    assert correction.format_temperature(correction.base).replace("°", "") == base
     assert correction.unrounded_factor(Decimal(t), correction.base_f) == near(float(printed), 1e-9)
     assert result.vcf == round(Decimal(printed), 5)
     if base_density:
@@ -141,7 +141,7 @@ def test_a_reading_between_two_bands_takes_the_edge():
 
 
 def test_a_load_and_its_weights():
-    result, density = load(api=35.2), from_api(35.2)
+    result, density = load(api=35.2), density_from_api(35.2)
     net = 25000 * vcf("B", density, 84.2)
     assert result.net_volume == near(net)
     assert result.weight_in_vacuo == near(net * lb_in_vacuo(density / 1000))
@@ -152,7 +152,7 @@ def test_a_load_and_its_weights():
 @pytest.mark.parametrize(("base", "base_f"), [(None, 59), (20, 68), ("60 °F", 60), ("15.56", 60)])
 def test_metric_bases(base, base_f):
     result = load(units="si", base=base, temperature=31, density="0.8402")
-    net = 25000 * vcf("B", at_60("B", 840.2, base_f), 87.8, base_f)
+    net = 25000 * vcf("B", density_at_60("B", 840.2, base_f), 87.8, base_f)
     assert (result.net_volume, result.weight_in_vacuo) == (near(net), near(net * 0.8402))
 
 
@@ -173,7 +173,9 @@ def test_a_hydrometer_is_corrected_for_its_glass_and_a_meter_is_not():
     glass = 1 - 1.278e-5 * 18 - 6.2e-9 * 18**2
     for instrument, factor in (("hydrometer", glass), ("meter", 1), (None, 1)):
         result = load(**sample, instrument=instrument)
-        assert figure(result, "base_density") == near(at_60("B", from_api(36.5) * factor, 78))
+        assert figure(result, "base_density") == near(
+            density_at_60("B", density_from_api(36.5) * factor, 78)
+        )
         assert bool(result.notices) == (instrument is None)
     metric = load(
         units="si",
@@ -182,14 +184,14 @@ def test_a_hydrometer_is_corrected_for_its_glass_and_a_meter_is_not():
         density_temperature=25,
         instrument="hydrometer",
     )
-    density = at_60("B", 830 * (1 - 2.3e-5 * 10 - 2e-8 * 100), 77)
+    density = density_at_60("B", 830 * (1 - 2.3e-5 * 10 - 2e-8 * 100), 77)
     assert figure(metric, "base_density") == near(density * ctl("B", density, 59))
     assert "hydrometer" in refusal(load, api=36.5, instrument="hydrometer")["density_temperature"]
 
 
 def test_the_ticket_shows_the_observed_and_the_corrected_value():
     result = load(api=36.5, density_temperature=78, instrument="meter")
-    corrected = 141.5 * WATER / at_60("B", from_api(36.5), 78) - 131.5
+    corrected = 141.5 * WATER / density_at_60("B", density_from_api(36.5), 78) - 131.5
     (page,) = pdf_pages(gaugebook.draft_pdf(result))
     shown = "Observed API gravity 36.5 Sample temperature 78 °F API gravity at 60 °F"
     assert f"{shown} {corrected:.1f}" in page
@@ -226,11 +228,12 @@ def test_the_callers_decimal_context_changes_nothing():
     with decimal.localcontext(prec=4):
         narrow = load(**fields).to_json()
     assert narrow == load(**fields).to_json()
-    assert Decimal(narrow["base_density"]) == near(at_60("B", from_api(33.3), 71))
+    assert Decimal(narrow["base_density"]) == near(density_at_60("B", density_from_api(33.3), 71))
 
 
 @pytest.mark.parametrize(
-    ("typed", "density"), [("35.2", from_api(35.2)), ("0.85", 850), ("850", 850), ("10", WATER)]
+    ("typed", "density"),
+    [("35.2", density_from_api(35.2)), ("0.85", 850), ("850", 850), ("10", WATER)],
 )
 def test_a_bare_densitys_unit_is_inferred_from_its_size(cli, typed, density):
     figures = cli(f"{DIESEL} --json --density {typed}").json
@@ -300,7 +303,7 @@ def test_the_warning_names_the_likelier_product(cli):
     ],
 )
 def test_trade_names(text, named):
-    assert read_product(text) == named
+    assert parse_trade_name(text) == named
 
 
 def test_the_lab_may_test_a_fuel_under_any_name(tmp_path):
@@ -353,7 +356,7 @@ def test_a_factor_table_needs_the_density_and_states_it(cli):
     assert "Density is missing" in cli(command).err
     words = " ".join(cli(f"{command} --api 30").out.split())
     assert "API gravity at 60 °F: 30" in words
-    assert all(f"{t}.0 {vcf('A', from_api(30), t):.5f}" in words for t in (40, 41))
+    assert all(f"{t}.0 {vcf('A', density_from_api(30), t):.5f}" in words for t in (40, 41))
 
 
 def test_tickets_verify_and_add_up(cli, ledger, tmp_path):
@@ -361,7 +364,7 @@ def test_tickets_verify_and_add_up(cli, ledger, tmp_path):
         pdf = tmp_path / f"{car}.pdf"
         assert cli(f"{DIESEL} --api 35.2 --issue --car {car} {more} --pdf", pdf).code == 0
     (total,) = cli("tickets totals --json").json
-    factor = vcf("B", from_api(35.2), 84.2)
+    factor = vcf("B", density_from_api(35.2), 84.2)
     assert (total["product"], total["tickets"]) == ("diesel", 2)
     assert Decimal(total["net_volume"]) == round(25000 * factor) + round(24900 * factor)
     assert (cli("tickets verify").code, cli("tickets verify", pdf).code) == (0, 0)

@@ -3,7 +3,7 @@
 import pytest
 
 import gaugebook
-from gaugebook.documents.text import columns
+from gaugebook.documents.text import format_columns
 from gaugebook.jobs import car_strings
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
@@ -117,7 +117,7 @@ def test_a_factor_tables_density_fits_beside_its_label(cli):
 
 
 def test_a_cell_of_two_lines_keeps_its_column():
-    assert columns([("Crude", "1 gal\n20 lb")], "lr", "") == ["Crude  1 gal", "       20 lb"]
+    assert format_columns([("Crude", "1 gal\n20 lb")], "lr", "") == ["Crude  1 gal", "       20 lb"]
 
 
 def test_a_ticket_copied_from_an_api_ticket_infers_its_own_density_unit(ledger):

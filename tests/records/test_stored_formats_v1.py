@@ -12,7 +12,7 @@ from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.registers.controls import LabBook
+from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.registers.register import CARS
 from gaugebook.storage.data_folder import load_settings
 from helpers.support import (
@@ -43,7 +43,7 @@ def opened(request, home):
 
 def test_every_ticket_is_whole(opened):
     found = {int(x.number[3:]): tickets.fetch(opened, x.number) for x in search.search(opened)}
-    assert (sorted(found), verify(opened).faults) == (list(range(1, 13)), [])
+    assert (sorted(found), verify(opened).problems) == (list(range(1, 13)), [])
     for serial, net in (
         (1, 9132.84941733),
         (2, 20000 * asphalt_a(300)),
@@ -60,7 +60,7 @@ def test_every_ticket_is_whole(opened):
 
 
 def test_every_register_is_whole(opened):
-    book = LabBook(opened)
+    book = LabRegisters(opened)
     assert len(CARS.get(opened, "DEMX3").table.rows) == 477
     assert ([p.name for p in book.products], book.pycnometers["p1"].status) == (["Mix"], "in use")
     assert book.specifications["n"].maximum == Decimal("0.8694")

@@ -16,8 +16,8 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.recalculate import recalculation_faults
-from gaugebook.registers.controls import LabBook
 from gaugebook.registers.grades_billing import BillingDefaults
+from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.storage.data_folder import load_settings
 from helpers.support import FIXTURES, asphalt_a, near, p_toluene, pdf_text
 
@@ -41,7 +41,7 @@ def opened(request, home):
 
 def test_every_ticket_and_register_is_whole(opened):
     found = {int(x.number[3:]): tickets.fetch(opened, x.number) for x in search.search(opened)}
-    assert (sorted(found), verify(opened).faults) == (list(range(1, 12)), [])
+    assert (sorted(found), verify(opened).problems) == (list(range(1, 12)), [])
     assert [fault for x in found.values() for fault in recalculation_faults(x.record)] == []
     for serial, net in (
         (4, 20000 * p_toluene(70)),
@@ -53,7 +53,7 @@ def test_every_ticket_and_register_is_whole(opened):
     assert (found[2].void.replacement, found[8].record.summary.cites) == ("V2-000009", "V2-000007")
     assert "Certified binder" in pdf_text(render_ticket(found[9]))
     assert BillingDefaults(opened).billed("Müller", "asphalt") == "short-tons"
-    assert LabBook(opened).pycnometers["p-1"].status == "in use"
+    assert LabRegisters(opened).pycnometers["p-1"].status == "in use"
 
 
 @pytest.mark.parametrize("name", ["ticket.pdf", "report.pdf", "batch.pdf"])

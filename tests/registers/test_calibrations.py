@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gaugebook.jobs.draft_format import from_draft
 from gaugebook.backup.exchange import export, import_file
 from gaugebook.documents.pdf import render
 from gaugebook.jobs.certificate import certificate_page, statement_of
+from gaugebook.jobs.draft_format import from_draft
 from gaugebook.jobs.lab import LabJob
 from gaugebook.lab.calibration import calibrate
 from gaugebook.lab.certificate import calibration_statement
@@ -25,7 +25,13 @@ from gaugebook.registers.calibrations import (
     PycnometerStatus,
 )
 from gaugebook.values.errors import Problems
-from helpers.lab_bench import Bench, density, doubts, problems, with_empty
+from helpers.lab_bench import (
+    Bench,
+    problem_texts,
+    reported_density,
+    warning_texts,
+    with_empty_weight,
+)
 from helpers.support import (
     BENT,
     EXAMPLES,
@@ -38,7 +44,7 @@ from helpers.support import (
     toluene_g_ml,
 )
 
-MISTYPED = with_empty(WATER, "21.3547")
+MISTYPED = with_empty_weight(WATER, "21.3547")
 OTHER = [("22.1007", f"{float(filled) + 0.7950:.4f}", *rest) for _, filled, *rest in WATER]
 
 
@@ -55,7 +61,7 @@ def with_middle_weight(filled):
 
 
 def status(bench):
-    return bench.book.pycnometers["p1"].status
+    return bench.registers.pycnometers["p1"].status
 
 
 def test_a_saved_calibration_serves_later_tests_and_is_cited_by_identity(bench):
@@ -69,12 +75,18 @@ def test_a_saved_calibration_serves_later_tests_and_is_cited_by_identity(bench):
 def test_a_set_saved_again_without_its_typo_becomes_the_current_one(bench):
     bench.calibrate(MISTYPED)
     in_progress = bench.job()
-    assert "moves the volume by 0.009" in doubts(bench.water())
+    assert "moves the volume by 0.009" in warning_texts(bench.calibration_job())
     bench.calibrate()
     first = bench.job()
     again = LabJob(bench.context, first.state)  # As on the next keystroke.
-    assert (density(in_progress), density(first), density(again)) == ("0.8677", "0.8669", "0.8669")
-    assert "A-C0001 is superseded by A-C0002" in doubts(LabJob(bench.context, in_progress.state))
+    assert (reported_density(in_progress), reported_density(first), reported_density(again)) == (
+        "0.8677",
+        "0.8669",
+        "0.8669",
+    )
+    assert "A-C0001 is superseded by A-C0002" in warning_texts(
+        LabJob(bench.context, in_progress.state)
+    )
 
 
 def test_a_sample_in_progress_stops_using_a_voided_calibration(bench):
@@ -82,26 +94,28 @@ def test_a_sample_in_progress_stops_using_a_voided_calibration(bench):
     in_progress = bench.job()
     bench.calibrate()
     bench.void(wrong)
-    assert density(LabJob(bench.context, in_progress.state)) == "0.8669"
-    assert "is void" in problems(bench.job(calibration_number=wrong.number))
-    assert "which is void" in problems(bench.job(**grid("calibration", MISTYPED)))
+    assert reported_density(LabJob(bench.context, in_progress.state)) == "0.8669"
+    assert "is void" in problem_texts(bench.job(calibration_number=wrong.number))
+    assert "which is void" in problem_texts(bench.job(**grid("calibration", MISTYPED)))
 
 
 def test_a_draft_of_the_first_release_takes_the_later_of_two_sets_with_its_filled_weights(bench):
     bench.calibrate(MISTYPED)
     bench.calibrate()
     old_draft = from_draft(bench.job().values | {"calibration_set": "30.7820 30.8375 30.8934"})
-    assert density(LabJob(bench.context, old_draft)) == "0.8669"
+    assert reported_density(LabJob(bench.context, old_draft)) == "0.8669"
 
 
 def test_the_date_decides_which_is_current_and_an_earlier_one_can_be_chosen(bench):
     bench.calibrate()
-    assert "is of a later date" in doubts(bench.water(MISTYPED, calibrated_on=days_ago(9)))
+    assert "is of a later date" in warning_texts(
+        bench.calibration_job(MISTYPED, calibrated_on=days_ago(9))
+    )
     bench.calibrate(MISTYPED, calibrated_on=days_ago(9))
     assert bench.job().used.number == "A-C0001"
-    assert "before its calibration A-C0001" in doubts(bench.job(tested=days_ago(1)))
+    assert "before its calibration A-C0001" in warning_texts(bench.job(tested=days_ago(1)))
     earlier = bench.job(tested=days_ago(1), calibration_number="a-c0002")
-    assert (density(earlier), doubts(earlier)) == ("0.8677", "")
+    assert (reported_density(earlier), warning_texts(earlier)) == ("0.8677", "")
     assert (
         "after today" in refusal(bench.calibrate, BENT, calibrated_on=days_ago(-1))["calibrated_on"]
     )
@@ -116,14 +130,14 @@ def test_a_correction_to_another_serial_takes_that_pycnometers_calibration(bench
     assert "for this test" not in str(moved.result.statement.method)
     assert bench.correction(report, pycnometer="P3").result is None
     typed = bench.correction(report, pycnometer="P2", **grid("calibration", WATER))
-    assert "calibration A-C0001 of “P1”, not of “P2”" in problems(typed)
+    assert "calibration A-C0001 of “P1”, not of “P2”" in problem_texts(typed)
 
 
 def test_a_single_test_calibration_does_not_carry_over_to_another_serial(bench):
     bench.calibrate(OTHER, "P2")
     report = bench.report(**grid("calibration", WATER))
-    assert "those of “P1”" in problems(bench.correction(report, pycnometer="P2"))
-    assert "were given for “P1”" in doubts(bench.correction(report, pycnometer="P3"))
+    assert "those of “P1”" in problem_texts(bench.correction(report, pycnometer="P2"))
+    assert "were given for “P1”" in warning_texts(bench.correction(report, pycnometer="P3"))
     job = bench.correction(report)
     edited = job.edited(job.state.with_values({"pycnometer": "P2"}), "pycnometer")
     assert LabJob(bench.context, edited).used.number == "A-C0001"
@@ -133,19 +147,19 @@ def test_a_correction_keeps_its_calibration_until_that_is_void(bench):
     wrong = bench.calibrate(MISTYPED)
     report = bench.report()
     bench.calibrate()
-    assert density(bench.correction(report)) == "0.8677"
+    assert reported_density(bench.correction(report)) == "0.8677"
     bench.void(wrong)
-    assert density(bench.correction(report)) == "0.8669"
+    assert reported_density(bench.correction(report)) == "0.8669"
 
 
 def test_weighings_under_the_wrong_pycnometer_name_the_right_one_and_reach_the_gauger(bench):
     bench.calibrate()
     bench.calibrate(OTHER, "P2")
     job = bench.job(TOLUENE, pycnometer="P2")
-    assert doubts(job).count("0.7550 g from") == 1
-    assert "fits pycnometer “P1”" in doubts(job)
+    assert warning_texts(job).count("0.7550 g from") == 1
+    assert "fits pycnometer “P1”" in warning_texts(job)
     assert {warning.field for warning in job.warnings} == {"determination.1.empty"}
-    assert "may not be this pycnometer's" in doubts(bench.load(job.issue(bench.ledger).name))
+    assert "may not be this pycnometer's" in warning_texts(bench.load(job.issue(bench.ledger).name))
 
 
 @pytest.mark.parametrize(
@@ -158,24 +172,30 @@ def test_weighings_under_the_wrong_pycnometer_name_the_right_one_and_reach_the_g
 )
 def test_determination_warnings_appear_only_beyond_their_limits(bench, normal, unusual, words):
     bench.calibrate()
-    assert doubts(bench.job([normal.split()])) == ""
-    assert words in doubts(bench.job([unusual.split()]))
+    assert warning_texts(bench.job([normal.split()])) == ""
+    assert words in warning_texts(bench.job([unusual.split()]))
 
 
 def test_calibration_warnings_appear_only_beyond_their_limits(bench):
-    assert doubts(bench.water(with_empty(WATER, "30.0000", True))) == ""
-    assert "over the 30 g" in doubts(bench.water(with_empty(WATER, "30.0001", True)))
+    assert warning_texts(bench.calibration_job(with_empty_weight(WATER, "30.0000", True))) == ""
+    assert "over the 30 g" in warning_texts(
+        bench.calibration_job(with_empty_weight(WATER, "30.0001", True))
+    )
     bench.calibrate()
-    assert doubts(bench.water(with_empty(WATER, "21.3466"))) == ""  # 0.0009 mL
-    assert "moves the volume by -0.0011" in doubts(bench.water(with_empty(WATER, "21.3468")))
-    assert "are calibration A-C0001 of “P1”" in doubts(bench.water(WATER, "P2"))
+    assert (
+        warning_texts(bench.calibration_job(with_empty_weight(WATER, "21.3466"))) == ""
+    )  # 0.0009 mL
+    assert "moves the volume by -0.0011" in warning_texts(
+        bench.calibration_job(with_empty_weight(WATER, "21.3468"))
+    )
+    assert "are calibration A-C0001 of “P1”" in warning_texts(bench.calibration_job(WATER, "P2"))
 
 
 @pytest.mark.parametrize(("age", "is_warned"), [(365, False), (366, True)])
 def test_an_old_calibration_gives_a_warning_and_a_notice(bench, age, is_warned):
     bench.calibrate(calibrated_on=days_ago(age))
     job = bench.job()
-    assert ("days old" in doubts(job), "days old" in str(job.result.notices)) == (
+    assert ("days old" in warning_texts(job), "days old" in str(job.result.notices)) == (
         is_warned,
         is_warned,
     )
@@ -183,12 +203,12 @@ def test_an_old_calibration_gives_a_warning_and_a_notice(bench, age, is_warned):
 
 def test_two_failed_sets_in_a_row_retire_the_pycnometer_unless_one_is_void(bench):
     bench.calibrate(BENT)
-    assert "repeat the set" in problems(bench.job())
+    assert "repeat the set" in problem_texts(bench.job())
     assert "already saved" in refusal(bench.calibrate, BENT)["calibration"]
     bench.calibrate()
     bench.calibrate(with_middle_weight("30.84"))
     last = bench.calibrate(with_middle_weight("30.85"))
-    assert (status(bench), "retired" in problems(bench.job())) == ("retired", True)
+    assert (status(bench), "retired" in problem_texts(bench.job())) == ("retired", True)
     assert "retired" in refusal(bench.calibrate, with_middle_weight("30.8376"))["pycnometer"]
     bench.void(last)
     assert status(bench) == "repeat"
@@ -215,7 +235,7 @@ def test_a_set_passes_if_any_line_fits(middle, line):
     assert fit.lines[20].max_residual == near(
         error * 2 / 3 if line == "least-squares" else error / 2, 1e-9
     )
-    assert fit.accepted == (error / 2 <= 0.0002) == bool(line)
+    assert fit.is_accepted == (error / 2 <= 0.0002) == bool(line)
     assert line is None or line in str(calibration_statement(fit).method)
 
 
@@ -246,14 +266,16 @@ def test_a_pycnometer_that_least_squares_retired_is_in_use_again(bench):
         CALIBRATIONS.put(
             bench.ledger, "P1", CalibrationSet("P1", days_ago(0), "", weighings(rows), False)
         )
-    pycnometer = bench.book.pycnometers["p1"]
-    assert (pycnometer.status, pycnometer.in_force.number[:2]) == ("in use", "C-")
-    assert "least squares alone" in str(statement_of(pycnometer, pycnometer.in_force).notices)
+    pycnometer = bench.registers.pycnometers["p1"]
+    assert (pycnometer.status, pycnometer.current_calibration.number[:2]) == ("in use", "C-")
+    assert "least squares alone" in str(
+        statement_of(pycnometer, pycnometer.current_calibration).notices
+    )
 
 
 def test_a_certificate_has_its_number_code_equipment_and_state(bench):
     def text(index):
-        pycnometer = bench.book.pycnometers["p1"]
+        pycnometer = bench.registers.pycnometers["p1"]
         return pdf_text(
             render([certificate_page(bench.context, pycnometer, pycnometer.history[index])])
         )

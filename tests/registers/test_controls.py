@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.lab.control import Baseline, ControlPoint, broken_rules, fix_baseline
+from gaugebook.lab.control import Baseline, ControlPoint, broken_rules, calculate_baseline
 from gaugebook.lab.control_chart import chart_statement
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger import tickets
@@ -48,7 +48,9 @@ def test_a_saved_specification(bench, maximum, conforms):
 
 def test_the_nist_handbook_limits():
     values = ["49.6", "47.6", "49.9", "51.3", "47.8", "51.2", "52.6", "52.4", "53.6", "52.1"]
-    baseline = fix_baseline([ControlPoint("", "", Decimal(value), Decimal(20)) for value in values])
+    baseline = calculate_baseline(
+        [ControlPoint("", "", Decimal(value), Decimal(20)) for value in values]
+    )
     assert baseline.mean == Decimal("50.81")
     assert [str(round(baseline.level(sigmas), 4)) for sigmas in (-3, 3)] == ["45.8159", "55.8041"]
 
@@ -79,27 +81,31 @@ def test_out_of_control_marks_reports_until_someone_clears_it(charted):
     bench, ledger = charted, charted.ledger
     assert not report(bench).summary.suspect
     assert (
-        "not out of control" in refusal(controls.clear_state, ledger, "Lot 7", "C", "N")["material"]
+        "not out of control"
+        in refusal(controls.clear_out_of_control, ledger, "Lot 7", "C", "N")["material"]
     )
     outlier = report(bench, "29.5490", control="Lot 7")
     assert "OUT OF CONTROL" in outlier.summary.suspect
     assert report(bench, "29.5463", control="lot 7").results["in_control"]
     assert f"was out of control in report “{outlier.number}”" in report(bench).summary.suspect
-    assert refusal(controls.clear_state, ledger, "Lot 7", "", "").keys() == {"note", "operator"}
-    controls.clear_state(ledger, "Lot 7", "Chief", "Bath stirrer mended")
+    assert refusal(controls.clear_out_of_control, ledger, "Lot 7", "", "").keys() == {
+        "note",
+        "operator",
+    }
+    controls.clear_out_of_control(ledger, "Lot 7", "Chief", "Bath stirrer mended")
     assert not report(bench).summary.suspect
-    cleared = chart_statement(bench.book.materials["lot7"]).tables[-1].rows
+    cleared = chart_statement(bench.registers.materials["lot7"]).tables[-1].rows
     assert [row[2:] for row in cleared] == [(outlier.number, "Chief", "Bath stirrer mended")]
 
 
 def test_clearing_or_replacing_a_baseline_takes_a_name_and_a_note(charted):
-    ledger, reports = charted.ledger, charted.book.materials["lot7"].baseline.reports
+    ledger, reports = charted.ledger, charted.registers.materials["lot7"].baseline.reports
     report(charted, "29.5490", control="Lot 7")
     assert "note" in refusal(controls.clear_baseline, ledger, "Lot 7", "Chief", "")
     assert "note" in refusal(controls.set_baseline, ledger, "Lot 7", reports)
-    assert charted.book.materials["lot7"].baseline
+    assert charted.registers.materials["lot7"].baseline
     controls.clear_baseline(ledger, "Lot 7", "Chief", "Used up")
-    material = charted.book.materials["lot7"]
+    material = charted.registers.materials["lot7"]
     assert (material.baseline, material.clearances[0].note) == (None, "Used up")
     assert not report(charted).summary.suspect
 
@@ -108,7 +114,7 @@ def test_a_certified_value_shows_the_bias(charted, cli):
     assert cli("controls certify --value 0.86680 --reference 20", "lot 7").code == 0
     rows = [(TOLUENE[0][0], f"29.546{last}", *TOLUENE[0][2:]) for last in "03815"]
     mean = sum(toluene_g_ml(row, 20) for row in rows) / 5
-    bias = chart_statement(charted.book.materials["lot7"]).figures[-1]
+    bias = chart_statement(charted.registers.materials["lot7"]).figures[-1]
     assert (bias.label, Decimal(bias.value)) == ("Bias", near(mean - 0.8668, 1e-6))
     one = report(charted, control="Lot 7").results["bias_g_ml"]
     assert Decimal(one) == near(toluene_g_ml(TOLUENE[0], 20) - 0.8668, 1e-6)
@@ -170,7 +176,7 @@ def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(chart
     report(charted, "29.5490", control="Lot 7")
     during = report(charted)
     assert charted.correction(before).sheet.alerts == ()
-    controls.clear_state(charted.ledger, "Lot 7", "Chief", "Mended")
+    controls.clear_out_of_control(charted.ledger, "Lot 7", "Chief", "Mended")
     assert "was out of control" in charted.correction(during).sheet.alerts[0]
 
 
@@ -178,7 +184,7 @@ def test_a_void_control_result_is_listed_but_not_charted(bench):
     bench.calibrate()
     first, second = (report(bench, control="Lot 7").number for _ in range(2))
     tickets.void(bench.ledger, second, "Bubble", "Analyst")
-    material = bench.book.materials["lot7"]
+    material = bench.registers.materials["lot7"]
     assert ([point.number for point in material.points], material.voided) == ([first], [second])
 
 
@@ -197,17 +203,17 @@ def test_only_correcting_a_typo_ends_an_out_of_control_state_without_a_clearance
         charted.correction(outlier, **texts).issue(charted.ledger)
     assert bool(report(charted).summary.suspect) == (action != "typo")
     if action != "typo":
-        controls.clear_state(charted.ledger, "Lot 7", "Chief", "A bubble")
+        controls.clear_out_of_control(charted.ledger, "Lot 7", "Chief", "A bubble")
         assert not report(charted).summary.suspect
 
 
 def test_clearances_are_stored_and_shown_with_their_released_words(charted):
-    ledger, reports = charted.ledger, charted.book.materials["lot7"].baseline.reports
+    ledger, reports = charted.ledger, charted.registers.materials["lot7"].baseline.reports
     report(charted, "29.5490", control="Lot 7")
-    controls.clear_state(ledger, "Lot 7", "Chief", "Stirrer repaired")
+    controls.clear_out_of_control(ledger, "Lot 7", "Chief", "Stirrer repaired")
     controls.set_baseline(ledger, "Lot 7", reports, "Chief", "Reviewed")
     controls.clear_baseline(ledger, "Lot 7", "Chief", "Used up")
-    material = charted.book.materials["lot7"]
+    material = charted.registers.materials["lot7"]
     released = ["Out of control", "Baseline, replaced", "Baseline"]
     assert [clearance.what for clearance in material.clearances] == released
     assert [row[1] for row in chart_statement(material).tables[-1].rows] == released

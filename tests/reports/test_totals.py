@@ -10,30 +10,34 @@ from gaugebook.backup.restore import restore
 from gaugebook.ledger import chain_breaks, search, tickets
 from gaugebook.ledger.database import link_of
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.verify import verify
 from gaugebook.reports import totals
 from gaugebook.values.errors import LedgerError
-from helpers.stations import EFFORT, at_base, tamper
+from helpers.stations import EFFORT, draft_at_base, tamper
 from helpers.support import FIXTURES
 
 PAGE_BYTES = 4096
-MARCH = search.Terms("acme", "2026-03-01", "2026-03-31")
+MARCH = search.SearchTerms("acme", "2026-03-01", "2026-03-31")
 MARCH_TICKETS = [("issued", "1002"), ("void", "1003"), ("issued", "1004")]
 
 
 def issue_five_tickets(ledger):
     """Issue five tickets. Tickets 2 to 4 are dated in March, and 3 is void."""
-    tickets.set_prefix(ledger, "A")
+    set_prefix(ledger, "A")
     days = ("02-28", "03-01", "03-15", "03-31", "04-01")
     tickets.issue_all(
         ledger,
-        [at_base(1001 + i, date=f"2026-{day}", customer="Acme") for i, day in enumerate(days)],
+        [
+            draft_at_base(1001 + i, date=f"2026-{day}", customer="Acme")
+            for i, day in enumerate(days)
+        ],
     )
     tickets.void(ledger, "A-000003", "Wrong car", "Checker")
 
 
 def list_march(ledger):
-    listings, warnings = totals.full_list(ledger, MARCH)
+    listings, warnings = totals.verified_list(ledger, MARCH)
     return [(listing.status, listing.summary.quantity) for listing in listings], warnings
 
 
@@ -45,18 +49,20 @@ def insert_entries(ledger, entries):
 
 def corrected_twice(ledger, other):
     """Correct ticket 4 into April here, and within March at another station."""
-    insert_entries(other, ledger.walk())
+    insert_entries(other, ledger.iter_entries())
     for station, day in ((ledger, "04-02"), (other, "03-30")):
-        draft = at_base(2000, date=f"2026-{day}", customer="Acme")
+        draft = draft_at_base(2000, date=f"2026-{day}", customer="Acme")
         tickets.issue(station, replace(draft, replaces="A-000004"), reason="Wrong day")
-    insert_entries(ledger, [entry for entry in other.walk() if not ledger.holds(link_of(entry))])
+    insert_entries(
+        ledger, [entry for entry in other.iter_entries() if not ledger.has_link(link_of(entry))]
+    )
 
 
 def numbered_twice(ledger, other):
     """Import another station's tickets, so that ticket 2 has a duplicate dated in May."""
-    tickets.set_prefix(other, "A")
-    tickets.issue_all(other, [at_base(3000 + i, date="2026-05-01") for i in range(2)])
-    insert_entries(ledger, other.walk())
+    set_prefix(other, "A")
+    tickets.issue_all(other, [draft_at_base(3000 + i, date="2026-05-01") for i in range(2)])
+    insert_entries(ledger, other.iter_entries())
 
 
 def leaf_page_offsets(data, root):
@@ -76,7 +82,7 @@ def test_no_flipped_bit_in_the_derived_tables_changes_a_total_undetected(home, o
         assert list_march(ledger) == (MARCH_TICKETS, [])
         if conflict:
             conflict(ledger, other)
-        expected = totals.full_list(ledger, MARCH)
+        expected = totals.verified_list(ledger, MARCH)
         assert any(listing.clashing for listing in expected[0]) == bool(conflict)
         roots = ledger.query(
             "SELECT rootpage FROM sqlite_master"
@@ -91,7 +97,7 @@ def test_no_flipped_bit_in_the_derived_tables_changes_a_total_undetected(home, o
             (home / "ledger.sqlite").write_bytes(corrupted)
             try:
                 with Ledger(home) as ledger:
-                    assert totals.full_list(ledger, MARCH)[0] == expected[0]
+                    assert totals.verified_list(ledger, MARCH)[0] == expected[0]
             except LedgerError:
                 refused += 1
     assert refused
@@ -99,7 +105,7 @@ def test_no_flipped_bit_in_the_derived_tables_changes_a_total_undetected(home, o
 
 def test_a_warning_lasts_until_the_late_record_comes(ledger, other):
     issue_five_tickets(other)
-    first, late, *rest = other.walk()
+    first, late, *rest = other.iter_entries()
     insert_entries(ledger, [*reversed(rest), first])
     assert "A-000002" in list_march(ledger)[1][0]
     insert_entries(ledger, [late])
@@ -122,7 +128,7 @@ def test_a_row_removed_without_its_entry_is_an_error(ledger):
 def test_lost_gap_tracking_is_found_by_verify_and_repaired_by_a_restore(home, other):
     issue_five_tickets(other)
     with Ledger(home) as ledger:
-        insert_entries(ledger, (entry for entry in other.walk() if entry.key != "A-000002"))
+        insert_entries(ledger, (entry for entry in other.iter_entries() if entry.key != "A-000002"))
         tamper(ledger, "DELETE FROM entries_after_gaps", "DELETE FROM tickets_after_gaps")
         assert "has no note of" in verify(ledger).text
     restore(home, None)

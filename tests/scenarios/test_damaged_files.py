@@ -17,7 +17,8 @@ from msgspec.structs import replace
 from gaugebook.backup import backup, exchange
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
-from helpers.stations import EFFORT, at_base, set_clock
+from gaugebook.ledger.prefixes import set_prefix
+from helpers.stations import EFFORT, draft_at_base, set_clock
 from helpers.support import FIXTURES, WORKED
 
 PAGE_SIZE = 4096
@@ -66,10 +67,12 @@ def current(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, Ledger(folder / "home") as ledger:
         set_clock(patch, lambda: datetime(2026, 11, 12, 8, tzinfo=UTC))
         patch.setattr("os.urandom", random.Random(0).randbytes)
-        tickets.set_prefix(ledger, "A")
-        tickets.issue_all(ledger, [at_base(1000 + n, date="2026-11-12") for n in range(1, 25)])
+        set_prefix(ledger, "A")
+        tickets.issue_all(
+            ledger, [draft_at_base(1000 + n, date="2026-11-12") for n in range(1, 25)]
+        )
         tickets.voided(ledger, "A-000003", "Wrong car", "Checker")
-        corrected = replace(at_base(1025, date="2026-11-12"), replaces="A-000007")
+        corrected = replace(draft_at_base(1025, date="2026-11-12"), replaces="A-000007")
         tickets.issue(ledger, corrected, reason="Misread")
         backup.back_up(ledger, folder / "backup")
         exchange.export(ledger, folder / "export")

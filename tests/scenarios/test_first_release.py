@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers.stations import cloned, exported, statuses
+from helpers.stations import clone_ledger, export_to_file, statuses
 from helpers.support import FIXTURES, WORKED, issue
 
 RELEASE, FOLDERS = "1e4c85a", ("core", "resources")
@@ -70,10 +70,10 @@ def test_release_1_refuses_a_new_file_as_too_new(
 
 
 def test_entries_dropped_by_a_release_1_restore_can_be_restored(run_release_1, ledger, cli, home):
-    with cloned(ledger) as clone:
+    with clone_ledger(ledger) as clone:
         issue(ledger, 100)
         issue(clone, 200)
-        cli("tickets import", exported(clone))
+        cli("tickets import", export_to_file(clone))
     before = set(statuses(ledger))
     ledger.close()
     assert (

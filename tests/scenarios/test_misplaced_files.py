@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from gaugebook.backup import backup
-from gaugebook.ledger import tickets
-from gaugebook.ledger.archive import daily_files
+from gaugebook.ledger.daily_backups import list_daily_backups
+from gaugebook.ledger.prefixes import set_prefix
 from helpers.stations import numbers_in
 from helpers.support import issue
 
@@ -30,7 +30,7 @@ def test_an_export_keeps_another_stations_file_of_that_name(
 def test_an_export_of_own_records_names_the_prefix_that_it_leaves_out(ledger, cli, tmp_path):
     issue(ledger)
     assert "also issued" not in cli("tickets export --own", tmp_path / "a").out
-    tickets.set_prefix(ledger, "C")
+    set_prefix(ledger, "C")
     assert "also issued under A." in cli("tickets export --own", tmp_path / "c").out
 
 
@@ -47,11 +47,11 @@ def test_an_older_folder_pasted_over_the_newer_reuses_no_number(ledger, tmp_path
 def test_todays_backup_is_brought_up_to_date_hourly(ledger, age, ticket_count):
     issue(ledger)
     backup.daily_backup(ledger)
-    (path,) = daily_files(ledger.home)
+    (path,) = list_daily_backups(ledger.home)
     os.utime(path, (path.stat().st_mtime - age,) * 2)
     issue(ledger)
     backup.daily_backup(ledger)
-    assert (daily_files(ledger.home), len(numbers_in(path))) == ([path], ticket_count)
+    assert (list_daily_backups(ledger.home), len(numbers_in(path))) == ([path], ticket_count)
 
 
 def test_a_restore_says_when_there_is_nothing_to_restore_from(cli, tmp_path):

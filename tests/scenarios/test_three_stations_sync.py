@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import rule, run_state_machine_as_test
 
 from gaugebook.sync import stations
-from helpers.remotes import DatabaseSite, InFolder
+from helpers.remotes import DatabaseSite, FolderSite
 from helpers.stations import EFFORT, total_of
 from helpers.terminal import Transport
 from helpers.three_stations import STATION_INDEX, ThreeStations
@@ -50,7 +50,7 @@ class SyncTransport(Transport):
 
 class FolderTransport(SyncTransport):
     def __init__(self, folder):
-        self.site = InFolder(folder / "share")
+        self.site = FolderSite(folder / "share")
 
     def lose_something(self, pick):
         if pick % 3 or not (files := self.site.files()):
@@ -76,8 +76,8 @@ class SyncingStations(ThreeStations):
 
 @pytest.fixture(autouse=True)
 def small_partitions(monkeypatch):
-    monkeypatch.setattr("gaugebook.sync.remote.SHELF_SIZE", 3)
-    monkeypatch.setattr("gaugebook.sync.pull.SHELF_SIZE", 3)
+    monkeypatch.setattr("gaugebook.sync.remote.PARTITION_SIZE", 3)
+    monkeypatch.setattr("gaugebook.sync.pull.PARTITION_SIZE", 3)
 
 
 def run_machine(machine, examples):

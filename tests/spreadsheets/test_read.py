@@ -9,11 +9,11 @@ import pytest
 import xlwt
 from odf import number, opendocument, style, table, text
 
-from gaugebook.importing.questions import Report, Unsettled, sheet_named
+from gaugebook.importing.questions import ImportReport, OpenQuestionsError, find_sheet
 from gaugebook.spreadsheets.cells import (
     ERROR_VALUE,
-    NO_VALUE,
-    Fault,
+    UNCALCULATED_FORMULA,
+    CellProblem,
     MergedRange,
     NumberWithUnit,
     Sheet,
@@ -118,7 +118,7 @@ def test_workbook_is_read_as_displayed(tmp_path, write):
         ["d"],
     ]
     assert (sheet.hidden_rows, sheet.hidden_columns) == ({2}, {2})
-    assert (sheet.merged, sheet.day_zero) == ((MergedRange(0, 0, 1, 0),), date(1904, 1, 1))
+    assert (sheet.merged, sheet.epoch) == ((MergedRange(0, 0, 1, 0),), date(1904, 1, 1))
 
 
 def test_web_page_is_read_as_one_sheet(tmp_path):
@@ -156,7 +156,7 @@ def test_xlsx_cells_without_references(tmp_path):
     assert read_sheets(path)[0].rows == [[1, 2], [3, ERROR_VALUE]]
 
 
-@pytest.mark.parametrize(("country", "cell"), [(0, NO_VALUE), (1, "")])
+@pytest.mark.parametrize(("country", "cell"), [(0, UNCALCULATED_FORMULA), (1, "")])
 def test_an_xls_formula_is_blank_only_if_it_was_calculated(tmp_path, country, cell):
     book = xlwt.Workbook()
     book.country_code = country
@@ -191,7 +191,7 @@ def test_formats_that_add_nothing(code):
 
 
 def test_a_unit_that_changes_with_the_value_is_not_guessed():
-    assert isinstance(parse_format('[>999]0.0," m³";0" L"').apply(5), Fault)
+    assert isinstance(parse_format('[>999]0.0," m³";0" L"').apply(5), CellProblem)
 
 
 @pytest.mark.parametrize(
@@ -241,22 +241,22 @@ def test_units_are_found_in_text():
 
 
 def test_import_report_lists_rows_and_questions():
-    report = Report("Nov", "the only sheet with loads")
+    report = ImportReport("Nov", "the only sheet with loads")
     for row in (2, 3, 4, 6):
-        report.row(row, "loads")
-    report.check()
+        report.add_row(row, "loads")
+    report.raise_open_questions()
     report.ask("units", "Which units?", "--units us|si")
     assert report.lines()[1:] == [
         "Rows 2 to 4 and 6: loads.",
         "Question: Which units? Use --units us|si.",
     ]
-    with pytest.raises(Unsettled, match="Which units"):
-        report.check()
+    with pytest.raises(OpenQuestionsError, match="Which units"):
+        report.raise_open_questions()
 
 
 def test_sheet_is_chosen_by_name_or_number():
     sheets = [Sheet("2", []), Sheet("DEMX 1", []), Sheet("Other", [])]
-    assert [sheet_named(sheets, name).name for name in ("2", "demx  1", "3")] == [
+    assert [find_sheet(sheets, name).name for name in ("2", "demx  1", "3")] == [
         "2",
         "DEMX 1",
         "Other",

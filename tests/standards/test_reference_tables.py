@@ -58,7 +58,7 @@ def test_the_self_check_passes_and_leaves_a_dated_record(cli, tmp_path):
     [
         (d1555, "LB_PER_GAL", Decimal("8.345404552")),
         (d1555, "AIR_OFFSET", Decimal("0.0012")),
-        (d3505, "GLASS", Decimal("1.1e-5")),
+        (d3505, "GLASS_EXPANSION", Decimal("1.1e-5")),
         (d3505, "WATER_BUOYANCY", Decimal("1.001164")),
         (d4311, "EQUATIONS", d4311.EQUATIONS | {("us", "B"): d4311.EQUATIONS["us", "A"]}),
     ],

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.station import read_station
-from gaugebook.ledger.tickets import set_prefix
-from gaugebook.ledger.warnings import warnings_for
+from gaugebook.ledger.warnings import ledger_warnings
 from gaugebook.storage import disk
 from gaugebook.storage.data_folder import prepare_windows_folder
-from helpers.stations import hold, statuses
+from helpers.stations import block_file_replace, statuses
 from helpers.support import WORKED, issue
 
 STORE_PYTHON_PREFIX = (
@@ -87,17 +87,17 @@ def test_a_folder_that_is_in_use_is_used_in_place_with_a_warning(profile, monkey
     monkeypatch.setattr(Path, "rename", refuse)
     with Ledger(profile.home()) as ledger:
         assert list(statuses(ledger)) == ["A-000001"]
-        assert "Microsoft Store" in warnings_for(ledger)["place"]
+        assert "Microsoft Store" in ledger_warnings(ledger)["place"]
 
 
 def test_write_retries_while_file_is_briefly_locked(ledger, monkeypatch):
-    refusals = hold(monkeypatch, "station.json", len(disk._PAUSES_S))
+    refusals = block_file_replace(monkeypatch, "station.json", len(disk._RETRY_DELAYS_S))
     issue(ledger)
     assert (refusals, read_station(ledger.home).serials["A"]) == ([], 1)
 
 
 def test_unsaved_ticket_count_is_reported_and_then_repaired(ledger, cli, monkeypatch):
-    refusals = hold(monkeypatch, "station.json", 1000)
+    refusals = block_file_replace(monkeypatch, "station.json", 1000)
     result = cli(WORKED, "--issue", "--json")
     assert (result.code, result.json["number"], "count is behind" in result.err) == (
         0,
@@ -105,13 +105,13 @@ def test_unsaved_ticket_count_is_reported_and_then_repaired(ledger, cli, monkeyp
         True,
     )
     refusals.clear()
-    assert warnings_for(ledger) == {}
+    assert ledger_warnings(ledger) == {}
     station = read_station(ledger.home)
-    assert (station.serials["A"], station.heads[station.chain][0]) == (1, ledger.size())
+    assert (station.serials["A"], station.heads[station.chain][0]) == (1, ledger.entry_count())
 
 
 @pytest.mark.skipif(sys.platform != "win32", reason="Only Windows refuses to replace an open file")
 def test_file_held_open_on_windows_is_reported_and_then_repaired(ledger, cli):
     with (ledger.home / "station.json").open("rb"):
         assert "count is behind" in cli(WORKED, "--issue").err
-    assert (warnings_for(ledger), read_station(ledger.home).serials["A"]) == ({}, 1)
+    assert (ledger_warnings(ledger), read_station(ledger.home).serials["A"]) == ({}, 1)

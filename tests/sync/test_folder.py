@@ -16,9 +16,9 @@ from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.entries import digest, signed
 from gaugebook.registers.register import CARS
 from gaugebook.sync import stations
-from gaugebook.sync.remote import HELLO, Changeset, pack
-from helpers.remotes import InFolder
-from helpers.stations import at_base, cloned, exported, statuses
+from gaugebook.sync.remote import SENDER_ROLE, Changeset, pack
+from helpers.remotes import FolderSite
+from helpers.stations import clone_ledger, draft_at_base, export_to_file, statuses
 from helpers.support import FIXTURES, issue
 
 
@@ -52,7 +52,7 @@ def test_a_new_laptop_joins_on_the_command_line(cli, tmp_path, share, home):
         assert (us["status"], them["status"], them["waiting"]) == (
             "this station",
             "waiting",
-            old.size(),
+            old.entry_count(),
         )
         assert waiting_counts(share.sync(old)) == {us["prefix"]: 0}
         assert "is not that of V1" in cli("stations trust V1 --fingerprint 0000-0000").err
@@ -60,7 +60,7 @@ def test_a_new_laptop_joins_on_the_command_line(cli, tmp_path, share, home):
         assert cli("stations trust v1 --fingerprint", them["fingerprint"].lower()).code == 0
         assert "12 tickets" in cli("sync").out
         with Ledger(home) as new:
-            assert (statuses(new), verify(new).faults) == (statuses(old), [])
+            assert (statuses(new), verify(new).problems) == (statuses(old), [])
             assert len(CARS.get(new, "DEMX3").table.rows) == 477
     assert "Records sent: 0. Fetched: 0." in cli("sync").out
     assert (cli("sync --off").code, cli("sync").code) == (0, 2)
@@ -90,7 +90,7 @@ def test_a_bad_address_is_refused_and_replaces_nothing(cli, share, home, tmp_pat
 
 def test_entries_wait_while_the_drive_is_disconnected(ledger, other, tmp_path):
     (drive := tmp_path / "drive").mkdir()
-    (share := InFolder(drive / "share")).join(ledger, other)
+    (share := FolderSite(drive / "share")).join(ledger, other)
     drive.rename(away := tmp_path / "away")
     numbers = [issue(ledger), issue(ledger, 9000)]
     result = share.sync(ledger)
@@ -103,7 +103,7 @@ def test_entries_wait_while_the_drive_is_disconnected(ledger, other, tmp_path):
 def test_trust_is_not_transitive(ledger, other, third, share):
     share.join(ledger, other)
     issue(third)
-    import_file(other, exported(third))
+    import_file(other, export_to_file(third))
     share.sync(other)
     assert (waiting_counts(share.sync(ledger)), statuses(ledger)) == ({"C": 1}, {})
 
@@ -181,9 +181,9 @@ def test_a_signed_entry_that_cannot_be_indexed_skips_only_its_file(ledger, other
     fields = ("B.x", 1, "ticket", "nonsense", entry.at, entry.body, "")
     bad = type(entry)(*fields, digest(*fields))
     with other.transaction():
-        sign = other.key().sign
+        sign = other.signing_key().sign
     changeset = Changeset(
-        "pc", sign("B", HELLO, "pc"), [signed(bad, [sign("B", "made", bad.hash)])]
+        "pc", sign("B", SENDER_ROLE, "pc"), [signed(bad, [sign("B", "made", bad.hash)])]
     )
     path.with_name("50-bad.parcel").write_bytes(pack(changeset))
     (skipped,) = share.sync(ledger).skipped
@@ -191,12 +191,12 @@ def test_a_signed_entry_that_cannot_be_indexed_skips_only_its_file(ledger, other
 
 
 def test_a_late_file_is_read_and_full_partitions_are_not_listed(ledger, other, share, monkeypatch):
-    monkeypatch.setattr("gaugebook.sync.remote.SHELF_SIZE", 2)
-    monkeypatch.setattr("gaugebook.sync.pull.SHELF_SIZE", 2)
+    monkeypatch.setattr("gaugebook.sync.remote.PARTITION_SIZE", 2)
+    monkeypatch.setattr("gaugebook.sync.pull.PARTITION_SIZE", 2)
     share.join(ledger, other)
     paths = []
     for gallons in range(1000, 1008):
-        tickets.issue_all(other, [at_base(gallons)])
+        tickets.issue_all(other, [draft_at_base(gallons)])
         paths.append(sync_one_file(share, other))
     late, whole = paths[1], paths[1].read_bytes()
     late.write_bytes(whole[:300])
@@ -242,7 +242,7 @@ def test_sync_recovers_from_a_lost_ledger_or_state_file(ledger, other, share):
 
 def test_cloned_disks_overwrite_nothing_and_their_conflict_is_reported(cli, ledger, share):
     cli("sync", share.path)
-    with cloned(ledger) as clone:
+    with clone_ledger(ledger) as clone:
         issue(clone, 9000)
         share.sync(clone)
     issue(ledger)
@@ -276,7 +276,7 @@ def test_a_lost_laptop_is_distrusted_from_a_ticket_on(cli, ledger, other, third,
     faults = []
     for number in (good, stolen, later):
         (path := tmp_path / "t.pdf").write_bytes(render_ticket(tickets.fetch(other, number)))
-        faults.append(any("distrusted" in fault for fault in check_pdf(path, ledger).faults))
+        faults.append(any("distrusted" in fault for fault in check_pdf(path, ledger).problems))
     assert faults == [False, True, True]
     share.sync(third)
     assert "will now be taken: 1." in stations.distrust(third, own_signer(other), stolen)

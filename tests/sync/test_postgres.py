@@ -9,14 +9,14 @@ import pytest
 from msgspec.structs import replace
 from pg8000.native import DatabaseError
 
-from gaugebook.documents.totals import add_up
+from gaugebook.documents.totals import add_up_tickets
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.reports.totals import full_list
+from gaugebook.reports.totals import verified_list
 from gaugebook.storage.support_file import support_text
 from helpers.database_server import OWNER, PASSWORD
 from helpers.remotes import DatabaseSite
-from helpers.stations import at_base, statuses
+from helpers.stations import draft_at_base, statuses
 from helpers.support import FIXTURES, issue
 
 
@@ -100,15 +100,15 @@ def test_each_site_sees_only_its_own_rows(postgres, ledger, other):
 
 def test_the_views_count_as_the_ledger_does(site, ledger, other):
     corrected_twice, voided = (
-        tickets.issue(ledger, at_base(gallons)).record.number for gallons in (1000, 2000)
+        tickets.issue(ledger, draft_at_base(gallons)).record.number for gallons in (1000, 2000)
     )
-    tickets.issue(ledger, at_base(4000, customer="O'Hare; DROP", date="2026-01-31"))
-    tickets.issue(ledger, at_base(8000, customer="o'hare;  drop", date="2026-01-02"))
+    tickets.issue(ledger, draft_at_base(4000, customer="O'Hare; DROP", date="2026-01-31"))
+    tickets.issue(ledger, draft_at_base(8000, customer="o'hare;  drop", date="2026-01-02"))
     site.join(ledger, other)
     tickets.void(other, voided, "Wrong car", "Checker")
     for station, gallons in ((ledger, 1100), (other, 1200)):
         tickets.issue(
-            station, replace(at_base(gallons), replaces=corrected_twice), reason="Misread"
+            station, replace(draft_at_base(gallons), replaces=corrected_twice), reason="Misread"
         )
     site.join(ledger, other)
     rows = site.sql("SELECT number, status FROM gaugebook.tickets", site.office)
@@ -123,7 +123,7 @@ def test_the_views_hold_what_release_1_stored(site, home):
         assert dict(
             site.sql("SELECT number, status FROM gaugebook.tickets", site.office)
         ) == statuses(old)
-        totals = add_up(full_list(old, search.Terms())[0])
+        totals = add_up_tickets(verified_list(old, search.SearchTerms())[0])
     sums = "SELECT sum(tickets), sum(net_volume), sum(weight_in_air) FROM gaugebook.totals"
     expected = [
         sum(getattr(total, name) for total in totals) for name in ("count", "volume", "in_air")
@@ -133,7 +133,7 @@ def test_the_views_hold_what_release_1_stored(site, home):
 
 def test_a_killed_or_emptied_server_loses_no_entry(site, ledger, other):
     site.join(ledger, other)
-    numbers = tickets.issue_all(ledger, [at_base(1000)] * 150)
+    numbers = tickets.issue_all(ledger, [draft_at_base(1000)] * 150)
     result = site.sync(ledger, site.failing_remote(after=1))
     assert ("does not answer" in result.error, result.sent, result.unsent) == (True, 100, 50)
     site.recover()

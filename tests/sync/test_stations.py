@@ -8,10 +8,10 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.pdf_check.signers import accept
+from gaugebook.pdf_check.signers import accept_issuer_key
 from gaugebook.records.record import Letterhead
 from gaugebook.sync import stations
-from helpers.stations import exported, total_of
+from helpers.stations import export_to_file, total_of
 from helpers.support import EXAMPLES, issue
 
 
@@ -44,7 +44,7 @@ def test_an_office_with_no_letterhead_warns_of_an_unknown_key(
 
 def test_an_issuer_stays_known_after_its_key_is_distrusted(ledger, other, impostor):
     genuine = new_pdf(other, "Gulf Terminals")
-    accept(ledger.home, *check_pdf(genuine, ledger).offers)
+    accept_issuer_key(ledger.home, *check_pdf(genuine, ledger).unknown_keys)
     stations.distrust(ledger, own_signer(other))
     assert [listed.status for listed in stations.list_stations(ledger)] == [
         "this station",
@@ -93,10 +93,10 @@ def test_a_late_file_is_not_mistaken_for_a_damaged_ledger(cli, ledger, other, sh
 
 def test_an_import_names_the_tickets_of_a_distrusted_key(cli, ledger, other):
     issue(other)
-    assert "Warning" not in cli("tickets import", exported(other)).out
+    assert "Warning" not in cli("tickets import", export_to_file(other)).out
     stations.distrust(ledger, own_signer(other))
     issue(other)
-    assert "you distrust signed B-000002." in cli("tickets import", exported(other)).out
+    assert "you distrust signed B-000002." in cli("tickets import", export_to_file(other)).out
 
 
 def test_a_report_of_a_distrusted_key_gives_no_density(cli, ledger, other, share, monkeypatch):

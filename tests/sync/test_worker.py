@@ -25,7 +25,7 @@ def test_only_the_first_of_a_run_of_unexpected_errors_is_reported(ledger, tmp_pa
 
     monkeypatch.setattr(worker, "sync", fake_sync)
     monkeypatch.setattr(worker, "SYNC_INTERVAL_S", 0)
-    sync_worker = worker.Background(ledger.home, tmp_path / "share")
+    sync_worker = worker.SyncWorker(ledger.home, tmp_path / "share")
     try:
         started.get(timeout=60)
         assert is_reported(KeyError())

@@ -15,12 +15,12 @@ from gaugebook.gauging.plan import LoadPlan, plan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
-from gaugebook.lab.worksheet import REGISTERED
+from gaugebook.lab.worksheet import REGISTER_FIELDS
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products import custom
 from gaugebook.products.asphalt import ASPHALT
-from gaugebook.products.custom import read_contract, with_rule
+from gaugebook.products.contract_form import read_contract, to_contract_form_values
 from gaugebook.records import details as detail_fields
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Paper
@@ -77,7 +77,7 @@ def pycnometer(
 
     texts = read_worksheet_file(Path(worksheet))
     problems = Problems()
-    for key, field in REGISTERED.items():
+    for key, field in REGISTER_FIELDS.items():
         if name := texts.get(key):
             raise input_error(key, f"{field.label} {quoted(name)} needs the command line.")
     if liquid and liquid.contract:
@@ -144,10 +144,10 @@ def blend_product(name: str, shares: Mapping[str, Value], *, by_mass: bool = Fal
     """Blend listed products. `shares` are percent by volume, or by mass, and total 100."""
     share_field = Field("components", "Share", "percent")
     components = [
-        custom.Component(product, share_field.read(str(share), "."))
+        custom.BlendComponent(product, share_field.read(str(share), "."))
         for product, share in shares.items()
     ]
-    return custom.blend(name, components, "mass" if by_mass else "volume").product
+    return custom.fit_blend(name, components, "mass" if by_mass else "volume").product
 
 
 def contract_product(
@@ -177,7 +177,7 @@ def contract_product(
         "lowest": lowest,
         "highest": highest,
     }
-    return read_contract(name, with_rule(_to_form_values(given, given)))
+    return read_contract(name, to_contract_form_values(_to_form_values(given, given)))
 
 
 def draft_pdf(

@@ -173,7 +173,7 @@ def _d3505_air_corrections() -> Iterator[_Case]:
 
 def _d3505_liquid_densities() -> Iterator[_Case]:
     for liquid, values in _X1_2_4.items():
-        for t, printed in zip(d3505.REFERENCES, values, strict=True):
+        for t, printed in zip(d3505.REFERENCE_TEMPERATURES, values, strict=True):
             yield f"{liquid} at {t} °C", d3505.liquid_density(liquid, t), printed
 
 
@@ -236,12 +236,12 @@ def _run_check(check: _Check) -> SelfCheckResult:
 
 
 @full_precision
-def run(progress: Progress = no_progress) -> list[SelfCheckResult]:
+def run_checks(progress: Progress = no_progress) -> list[SelfCheckResult]:
     """Run every check, and return their results."""
     return [_run_check(check) for check in with_progress(_CHECKS, len(_CHECKS), progress)]
 
 
-def record(results: list[SelfCheckResult]) -> Statement:
+def validation_statement(results: list[SelfCheckResult]) -> Statement:
     """Return the software validation record, for a laboratory's quality file."""
     failures = [failure for result in results for failure in result.failures]
     rows = tuple(

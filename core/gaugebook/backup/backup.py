@@ -12,16 +12,25 @@ from pathlib import Path
 
 from gaugebook.backup.salvage import Salvage
 from gaugebook.ledger import archive, signatures
-from gaugebook.ledger.archive import Manifest, daily_files, manifest_of
+from gaugebook.ledger.archive import Manifest
 from gaugebook.ledger.chain_breaks import broken_links
-from gaugebook.ledger.database import BACKUP_FOLDER, MEND, Database, Link, altered, damaged, link_of
-from gaugebook.ledger.gaps import is_behind
+from gaugebook.ledger.daily_backups import list_daily_backups, read_manifest
+from gaugebook.ledger.database import (
+    BACKUP_FOLDER,
+    REPAIR_ADVICE,
+    ChainLink,
+    Database,
+    altered_error,
+    damaged_error,
+    link_of,
+)
+from gaugebook.ledger.gaps import has_unexplained_loss
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.migrate import file_stamp
-from gaugebook.ledger.schema import NUMBER
-from gaugebook.ledger.sign_pending import vouch
+from gaugebook.ledger.migrate import file_timestamp
+from gaugebook.ledger.schema import NUMBER_PATTERN
+from gaugebook.ledger.sign_pending import sign_pending_entries
 from gaugebook.records.entries import TICKET, LedgerEntry
-from gaugebook.storage.disk import make_folder, replacing, sweep
+from gaugebook.storage.disk import make_folder, remove_abandoned_files, replace_atomically
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
@@ -43,7 +52,7 @@ def back_up(ledger: Ledger, path: Path, progress: Progress = no_progress) -> str
     If a file of that name has entries that the ledger lacks, it is kept under another name.
     """
     ledger.refuse_own_file(path)
-    vouch(ledger, progress)
+    sign_pending_entries(ledger, progress)
 
     def write(target: Path) -> None:
         write_all_entries(ledger, target, progress, as_backup=True)
@@ -52,23 +61,23 @@ def back_up(ledger: Ledger, path: Path, progress: Progress = no_progress) -> str
     return f"The ledger is copied to {path}. {rename_notice}".strip()
 
 
-def daily_backup(ledger: Ledger, again: bool = False, progress: Progress = no_progress) -> None:
+def daily_backup(ledger: Ledger, force: bool = False, progress: Progress = no_progress) -> None:
     """Write or update today's backup if the ledger has changed, and delete the expired backups.
 
     A backup that was written in the last 50 minutes is left alone, unless `force` is set. Changes
     are detected by content, because the clock cannot be trusted to run forward.
     """
     folder = ledger.home / BACKUP_FOLDER
-    today = f"daily-{file_stamp()[:10]}"
-    vouch(ledger, progress)
-    sweep(ledger.home)
-    sweep(folder)
-    if not _is_backup_due(ledger, today, again):
+    today = f"daily-{file_timestamp()[:10]}"
+    sign_pending_entries(ledger, progress)
+    remove_abandoned_files(ledger.home)
+    remove_abandoned_files(folder)
+    if not _is_backup_due(ledger, today, force):
         return
     make_folder(folder)
     target = _daily_target(ledger, folder, today, progress)
     write_all_entries(ledger, target, progress, as_backup=True)
-    for path in _expired_backups(daily_files(ledger.home), today):
+    for path in _expired_backups(list_daily_backups(ledger.home), today):
         if path != target and _has_all_entries(ledger, path, progress):
             with suppress(OSError):
                 path.unlink()
@@ -84,17 +93,19 @@ def write_all_entries(
     ledger.refuse_own_file(path)
     with ledger.atomic("BEGIN"):
         keys = _KeyCounts(ledger.query("SELECT kind, key FROM entries INDEXED BY entries_by_key"))
-        manifest = Manifest(ledger.size(), ledger.last_links(), serials=_last_serials(keys))
+        manifest = Manifest(ledger.entry_count(), ledger.last_links(), serials=_last_serials(keys))
     entries = walk_checked(ledger, manifest.entries, progress)
     entries = _checked_against_indexes(entries, manifest.last, keys)
-    return archive.write(path, manifest, signatures.attached(ledger, entries), as_backup)
+    return archive.write_archive(
+        path, manifest, signatures.attach_signatures(ledger, entries), as_backup
+    )
 
 
 def walk_checked(db: Database, size: int, progress: Progress) -> Iterator[LedgerEntry]:
     """Yield the first `size` entries, and raise at one that does not match its hash."""
-    for entry in with_progress(db.walk(size), size, progress):
+    for entry in with_progress(db.iter_entries(size), size, progress):
         if not entry.intact:
-            raise altered(entry)
+            raise altered_error(entry)
         yield entry
 
 
@@ -110,14 +121,14 @@ def overwrite_safely(
     if not path.is_file() or _has_all_entries(ledger, path, progress):
         write(path)
         return ""
-    if is_behind(ledger):
+    if has_unexplained_loss(ledger):
         raise LedgerError(
             f"{path} has records that are missing from the ledger, so it was not replaced. "
-            f"First {MEND}."
+            f"First {REPAIR_ADVICE}."
         )
     candidates = (path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
     renamed = next(candidate for candidate in candidates if not candidate.exists())
-    with replacing(path) as temporary:
+    with replace_atomically(path) as temporary:
         write(temporary)
         path.rename(renamed)
     return f"The file that was there has records that the ledger lacks: it is now {renamed}."
@@ -129,8 +140,8 @@ def has_all_entries_by_manifest(ledger: Ledger, path: Path) -> bool:
     It does if the ledger has the last entry of each of the file's chains, and no chain in the
     ledger is broken. This is quick, but False means only that the file would have to be read.
     """
-    manifest = manifest_of(path)
-    if manifest is None or not all(map(ledger.holds, manifest.last)):
+    manifest = read_manifest(path)
+    if manifest is None or not all(map(ledger.has_link, manifest.last)):
         return False
     return not broken_links(ledger)
 
@@ -140,7 +151,7 @@ def _has_all_entries(ledger: Ledger, path: Path, progress: Progress) -> bool:
     if has_all_entries_by_manifest(ledger, path):
         return True
     try:
-        return all(ledger.holds(link_of(entry)) for entry in Salvage(path, progress))
+        return all(ledger.has_link(link_of(entry)) for entry in Salvage(path, progress))
     except (FileError, LedgerError):  # A file that cannot be read now may be worth keeping.
         return False
 
@@ -149,14 +160,14 @@ def _last_serials(keys: _KeyCounts) -> dict[str, int]:
     """Return the highest ticket serial number under each prefix."""
     serials: dict[str, int] = {}
     for kind, key in keys:
-        if kind == TICKET and (match := NUMBER.fullmatch(str(key))):
+        if kind == TICKET and (match := NUMBER_PATTERN.fullmatch(str(key))):
             prefix, serial = match[1], int(match[2])
             serials[prefix] = max(serials.get(prefix, 0), serial)
     return serials
 
 
 def _checked_against_indexes(
-    entries: Iterator[LedgerEntry], indexed_ends: list[Link], indexed_keys: _KeyCounts
+    entries: Iterator[LedgerEntry], indexed_ends: list[ChainLink], indexed_keys: _KeyCounts
 ) -> Iterator[LedgerEntry]:
     """Yield the entries, and then raise if their keys or chain ends differ from the indexes'.
 
@@ -168,21 +179,21 @@ def _checked_against_indexes(
     for entry in entries:
         keys[entry.kind, entry.key] += 1
         links.add(link_of(entry))
-        predecessors.add(Link(entry.chain, entry.seq - 1, entry.previous))
+        predecessors.add(ChainLink(entry.chain, entry.seq - 1, entry.previous))
         yield entry
     if keys != indexed_keys or links - predecessors != set(indexed_ends):
-        raise damaged("its index of records was altered")
+        raise damaged_error("its index of records was altered")
 
 
 def _is_backup_due(ledger: Ledger, today: str, force: bool) -> bool:
     """Return whether a daily backup should be written. Backups dated after today are ignored."""
-    past = [path for path in daily_files(ledger.home) if path.name[:_LENGTH_TO_DAY] <= today]
+    past = [path for path in list_daily_backups(ledger.home) if path.name[:_LENGTH_TO_DAY] <= today]
     if not past:
-        return ledger.size() > 0
+        return ledger.entry_count() > 0
     latest = past[-1]
     if not force and latest.name.startswith(today) and _is_recent(latest):
         return False
-    return ledger.size() > 0 and not _is_up_to_date(ledger, latest)
+    return ledger.entry_count() > 0 and not _is_up_to_date(ledger, latest)
 
 
 def _is_recent(path: Path) -> bool:
@@ -194,10 +205,10 @@ def _is_recent(path: Path) -> bool:
 
 def _is_up_to_date(ledger: Ledger, path: Path) -> bool:
     """Return whether a backup's manifest shows that it has the same entries as the ledger."""
-    manifest = manifest_of(path)
-    if manifest is None or manifest.entries != ledger.size():
+    manifest = read_manifest(path)
+    if manifest is None or manifest.entries != ledger.entry_count():
         return False
-    return all(map(ledger.holds, manifest.last))
+    return all(map(ledger.has_link, manifest.last))
 
 
 def _daily_target(ledger: Ledger, folder: Path, today: str, progress: Progress) -> Path:

@@ -10,30 +10,31 @@ from pathlib import Path
 
 from gaugebook.backup.backup import overwrite_safely, walk_checked, write_all_entries
 from gaugebook.backup.rebuild import rebuild_ledger
-from gaugebook.documents.listing import some_of
+from gaugebook.documents.listing import abbreviate_list
 from gaugebook.lab.control import Clearance
 from gaugebook.ledger import archive, conflicts, recalls, signatures, voids
-from gaugebook.ledger.archive import Archive, Manifest
-from gaugebook.ledger.database import Database, altered
-from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, gaps
+from gaugebook.ledger.archive import ArchiveReader, Manifest
+from gaugebook.ledger.database import Database, altered_error
+from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, find_gaps
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.lookup import entries_numbered, void_entries
+from gaugebook.ledger.lookup import find_ticket_entries, find_void_entries
 from gaugebook.ledger.prefixes import prefix_of
-from gaugebook.ledger.report_status import Cautions
-from gaugebook.ledger.schema import utc
-from gaugebook.ledger.sign_pending import vouch
+from gaugebook.ledger.report_status import LabCautions
+from gaugebook.ledger.schema import to_utc
+from gaugebook.ledger.sign_pending import sign_pending_entries
 from gaugebook.ledger.tickets import logo_entry
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import LOGO, TICKET, VOID, LedgerEntry, Void
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall
 from gaugebook.registers.calibrations import CALIBRATIONS
-from gaugebook.registers.controls import CERTIFIED, CLEARANCE, EQUIPMENT
+from gaugebook.registers.controls import CERTIFIED_VALUES, CLEARANCE
+from gaugebook.registers.lab_registers import EQUIPMENT
 from gaugebook.registers.register import BASELINES, CARS, PRODUCTS, SPECIFICATIONS, Revision
-from gaugebook.storage.disk import failure
+from gaugebook.storage.disk import to_file_error
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
-_REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS, EQUIPMENT, CERTIFIED)
+_REGISTERS = (CARS, PRODUCTS, SPECIFICATIONS, BASELINES, CALIBRATIONS, EQUIPMENT, CERTIFIED_VALUES)
 # The type that the body of each kind of entry must decode to. Tickets and voids are checked apart.
 _BODY_TYPES: dict[str, type] = {
     LOGO: bytes,
@@ -46,21 +47,25 @@ _BODY_TYPES: dict[str, type] = {
 }
 
 
-def export(ledger: Ledger, path: Path, own: bool = False, progress: Progress = no_progress) -> int:
+def export(
+    ledger: Ledger, path: Path, own_only: bool = False, progress: Progress = no_progress
+) -> int:
     """Write the ledger's entries to a file, and return how many were written.
 
     With `own_only`, write just those made under the current prefix and those that they depend on.
     """
-    vouch(ledger, progress)
-    if not own:
+    sign_pending_entries(ledger, progress)
+    if not own_only:
         return write_all_entries(ledger, path, progress)
     ledger.refuse_own_file(path)
-    prefix, size = prefix_of(ledger), ledger.size()
+    prefix, size = prefix_of(ledger), ledger.entry_count()
     entries = _own_entries(ledger, prefix, walk_checked(ledger, size, progress))
-    return archive.write(path, Manifest(size, own=prefix), signatures.attached(ledger, entries))
+    return archive.write_archive(
+        path, Manifest(size, own=prefix), signatures.attach_signatures(ledger, entries)
+    )
 
 
-def export_and_tell(
+def export_with_message(
     ledger: Ledger, path: Path, own_only: bool = False, progress: Progress = no_progress
 ) -> str:
     """Export to a file of the user's choice, and return a message for the user.
@@ -95,14 +100,14 @@ def import_file(ledger: Ledger, path: Path, progress: Progress = no_progress) ->
             raise
     # Check the whole file before rebuilding, because a file that is refused must change nothing.
     with archive.open_to_read(path) as file:
-        for _ in Archive(file, path).entries(progress):
+        for _ in ArchiveReader(file, path).entries(progress):
             pass
     rebuild_ledger(ledger.home, progress)
     with Ledger(ledger.home) as rebuilt:
         return _merge_file(rebuilt, path, progress)
 
 
-def describe(ledger: Ledger, added: Counter[str]) -> str:
+def describe_import(ledger: Ledger, added: Counter[str]) -> str:
     """Return a message that says what an import added, and what now needs the user's attention."""
     if counts := format_counts(added):
         lines = [f"Imported {counts}."]
@@ -112,17 +117,17 @@ def describe(ledger: Ledger, added: Counter[str]) -> str:
         lines = ["The ledger already had every record."]
     if distrusted := _distrusted_ticket_numbers(ledger, added[TICKET]):
         lines.append(
-            f"Warning: a key that you distrust signed {some_of(distrusted)}. Such tickets are "
+            f"Warning: a key that you distrust signed {abbreviate_list(distrusted)}. Such tickets are "
             "flagged, and counted until you void them."
         )
-    if newer := sum(bool(line.unknown) for line in conflicts.flagged(ledger)):
+    if newer := sum(bool(line.unknown) for line in conflicts.find_flagged_tickets(ledger)):
         lines.append(
             f"Tickets made by a newer Gaugebook: {newer:,}. They are kept, listed and passed on, "
             "but cannot be recalculated here."
         )
     if warning := _own_prefix_warning(ledger, added[TICKET]):
         lines.append(warning)
-    return "\n".join([*lines, *recalls.sentences(ledger)])
+    return "\n".join([*lines, *recalls.describe_recalls(ledger)])
 
 
 def format_counts(added: Counter[str]) -> str:
@@ -147,7 +152,7 @@ def merge_entry(ledger: Ledger, entry: LedgerEntry) -> bool:
     if not is_present:
         check_readable(entry)
         ledger.insert(entry)
-    signatures.take(ledger, entry, is_present)
+    signatures.import_signatures(ledger, entry, is_present)
     return not is_present
 
 
@@ -157,9 +162,9 @@ def check_readable(entry: LedgerEntry) -> None:
     An entry can never be removed from the ledger, so an unreadable one must not get in.
     """
     try:
-        utc(entry.at)
+        to_utc(entry.at)
         if entry.kind == VOID:
-            utc(entry.read(Void).at)
+            to_utc(entry.read(Void).at)
     except (ValueError, OverflowError) as error:
         raise LedgerError(f"The record of {entry.name} has no valid time.") from error
     if body_type := _BODY_TYPES.get(entry.kind):
@@ -171,7 +176,7 @@ def _has_entry(db: Database, entry: LedgerEntry) -> bool:
 
     A damaged entry at the same position raises, so that it is never mistaken for a good copy.
     """
-    same_position = db.sound_entries("chain = ? AND seq = ?", [entry.chain, entry.seq])
+    same_position = db.verified_entries("chain = ? AND seq = ?", [entry.chain, entry.seq])
     return any(existing.hash == entry.hash for existing in same_position)
 
 
@@ -207,7 +212,7 @@ def _own_entries(
                 if is_own(dependency) or dependency.hash in included_hashes:
                     continue
                 if not dependency.intact:
-                    raise altered(dependency)
+                    raise altered_error(dependency)
                 included_hashes.add(dependency.hash)
                 pending.append(dependency)
 
@@ -224,8 +229,8 @@ def _dependencies(
         if record.letterhead.logo and (logo := logo_entry(ledger, record.letterhead.logo)):
             yield logo
         if record.summary.cites:
-            yield from entries_numbered(ledger, record.summary.cites)
-        yield from void_entries(ledger, entry)
+            yield from find_ticket_entries(ledger, record.summary.cites)
+        yield from find_void_entries(ledger, entry)
         for kind in other_kinds:  # Such as an approval, whose key is its report's number.
             yield from ledger.entries("kind = ? AND key = ?", [kind, entry.key])
         if record.is_lab_report:
@@ -234,7 +239,7 @@ def _dependencies(
             where = "kind = ? AND key = ? AND previous = ?"
             yield from ledger.entries(where, [VOID, record.replaces, entry.hash])
     elif entry.kind == VOID:
-        link = voids.derive(ledger, entry)
+        link = voids.derive_void_link(ledger, entry)
         where = "kind = ? AND key = ? AND hash = ?"
         yield from ledger.entries(where, [TICKET, link.number, link.ticket])
         yield from ledger.entries(where, [TICKET, link.new_number, link.new_ticket])
@@ -245,15 +250,15 @@ def _merge_file(ledger: Ledger, path: Path, progress: Progress) -> Counter[str]:
     added: Counter[str] = Counter()
     try:
         with archive.open_to_read(path) as file, ledger.transaction():
-            source = Archive(file, path)
-            gaps_before = gaps(ledger) if source.manifest.own else []
+            source = ArchiveReader(file, path)
+            gaps_before = find_gaps(ledger) if source.manifest.own else []
             for entry in source.entries(progress):
                 if merge_entry(ledger, entry):
                     added[entry.kind] += 1
             if source.manifest.own and added:
                 _record_expected_gaps(ledger, source.manifest.own, gaps_before)
     except OSError as error:
-        raise failure("read", path, error) from error
+        raise to_file_error("read", path, error) from error
     return added
 
 
@@ -264,7 +269,7 @@ def _record_expected_gaps(ledger: Ledger, prefix: str, gaps_before: list[Gap]) -
     """
     opened = [
         gap
-        for gap in gaps(ledger)
+        for gap in find_gaps(ledger)
         if gap.prefix != prefix and not any(old.covers(gap) for old in gaps_before)
     ]
     if opened:
@@ -273,14 +278,14 @@ def _record_expected_gaps(ledger: Ledger, prefix: str, gaps_before: list[Gap]) -
 
 def _distrusted_ticket_numbers(ledger: Ledger, new_tickets: int) -> list[str]:
     """Return the numbers of those of the last `new_tickets` that a distrusted key signed."""
-    trust = Cautions(ledger).trust
+    trust = LabCautions(ledger).trust
     if not trust:
         return []
     rows = ledger.query("SELECT number, hash FROM tickets ORDER BY id DESC LIMIT ?", [new_tickets])
     return [
         number
         for number, entry_hash in reversed(rows)
-        if trust.disowner(ledger, number, entry_hash)
+        if trust.distrusted_signer(ledger, number, entry_hash)
     ]
 
 
@@ -293,7 +298,7 @@ def _own_prefix_warning(ledger: Ledger, new_tickets: int) -> str:
     prefix = prefix_of(ledger)
     sql = "SELECT prefix FROM tickets ORDER BY id DESC LIMIT ?"
     count = ledger.query(sql, [new_tickets]).count((prefix,))
-    if not count or conflicts.prefix_advice(conflicts.clashes(ledger), prefix):
+    if not count or conflicts.prefix_advice(conflicts.find_conflicts(ledger), prefix):
         return ""
     return (
         f"Imported tickets with this station's own prefix, {prefix}: {count:,}. If another "

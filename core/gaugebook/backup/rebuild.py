@@ -16,14 +16,14 @@ from gaugebook.ledger.database import (
     LEDGER_FILE,
     Database,
     link_of,
-    plain_errors,
-    sole_writer,
+    translate_sqlite_errors,
+    write_lock,
 )
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.migrate import file_stamp, migrate
-from gaugebook.ledger.verify import damage
+from gaugebook.ledger.migrate import file_timestamp, migrate
+from gaugebook.ledger.verify import find_damage
 from gaugebook.records.entries import signed
-from gaugebook.storage.disk import failure, make_folder, replacing, scratch_file
+from gaugebook.storage.disk import make_folder, replace_atomically, scratch_file, to_file_error
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
@@ -37,13 +37,13 @@ def is_damaged(home: Path, progress: Progress = no_progress) -> bool:
     """Check the whole ledger in a data folder, and return whether it needs to be rebuilt."""
     try:
         with Ledger(home) as ledger:
-            if any(damage(ledger, progress)):
+            if any(find_damage(ledger, progress)):
                 return True
     except LedgerError as error:
         if not error.damaged:
             raise
         return True
-    with sole_writer(home):
+    with write_lock(home):
         return _has_unknown_write_version(home / LEDGER_FILE)
 
 
@@ -54,7 +54,7 @@ def rebuild_ledger(home: Path, progress: Progress = no_progress) -> Path:
     """
     ledger_path = home / LEDGER_FILE
     try:
-        with sole_writer(home), scratch_file(home) as scratch, Database(scratch) as rebuilt:
+        with write_lock(home), scratch_file(home) as scratch, Database(scratch) as rebuilt:
             with suppress(LedgerError), Database(ledger_path) as old:
                 old.version()  # Reading rolls back what a killed writer left half done.
             damaged_copy = _copy_to_backup_folder(ledger_path)
@@ -65,7 +65,7 @@ def rebuild_ledger(home: Path, progress: Progress = no_progress) -> Path:
                 raise
             _overwrite_ledger(rebuilt, ledger_path)
     except OSError as error:
-        raise failure("rebuild", ledger_path, error) from error
+        raise to_file_error("rebuild", ledger_path, error) from error
     return damaged_copy
 
 
@@ -83,8 +83,8 @@ def _has_unknown_write_version(path: Path) -> bool:
 def _copy_to_backup_folder(ledger_path: Path) -> Path:
     folder = ledger_path.parent / BACKUP_FOLDER
     make_folder(folder)
-    copy = folder / f"{DAMAGED_COPY_PREFIX}{file_stamp()}-{os.urandom(2).hex()}.sqlite"
-    with replacing(copy) as temporary:
+    copy = folder / f"{DAMAGED_COPY_PREFIX}{file_timestamp()}-{os.urandom(2).hex()}.sqlite"
+    with replace_atomically(copy) as temporary:
         shutil.copyfile(ledger_path, temporary)
     return copy
 
@@ -95,17 +95,21 @@ def _salvage_into(rebuilt: Database, source: Path, progress: Progress) -> None:
     migrate(rebuilt)
     with rebuilt.atomic():
         for entry in Salvage(source, progress):
-            if not rebuilt.holds(link_of(entry)):
-                index.add(rebuilt, entry)
+            if not rebuilt.has_link(link_of(entry)):
+                index.store_entry(rebuilt, entry)
         _salvage_signatures(rebuilt, source)
 
 
 def _salvage_signatures(rebuilt: Database, source: Path) -> None:
     """Copy the signatures that can still be read. A restore gets the others from the backups."""
     with suppress(LedgerError), Database(source, read_only=True) as old:
-        for entry in rebuilt.walk():
+        for entry in rebuilt.iter_entries():
             with suppress(LedgerError):
-                signatures.take(rebuilt, signed(entry, signatures.stored(old, entry)), held=False)
+                signatures.import_signatures(
+                    rebuilt,
+                    signed(entry, signatures.read_signatures(old, entry)),
+                    already_stored=False,
+                )
 
 
 def _overwrite_ledger(rebuilt: Database, ledger_path: Path) -> None:
@@ -122,5 +126,5 @@ def _overwrite_ledger(rebuilt: Database, ledger_path: Path) -> None:
 
 
 def _copy_database(source: Database, path: Path) -> None:
-    with Database(path) as target, plain_errors(path):
-        source.db.backup(target.db)
+    with Database(path) as target, translate_sqlite_errors(path):
+        source.connection.backup(target.connection)

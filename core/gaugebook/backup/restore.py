@@ -15,13 +15,14 @@ from gaugebook.backup.exchange import merge_entry
 from gaugebook.backup.rebuild import DAMAGED_COPY_PREFIX, is_damaged, rebuild_ledger
 from gaugebook.backup.salvage import Salvage
 from gaugebook.ledger import voids
-from gaugebook.ledger.archive import manifest_of, open_to_read, read_header
-from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database, Link, link_of
-from gaugebook.ledger.flags import standing
-from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, Notes, gaps
+from gaugebook.ledger.archive import open_to_read, read_header
+from gaugebook.ledger.daily_backups import read_manifest
+from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, ChainLink, Database, link_of
+from gaugebook.ledger.flags import find_active_tickets
+from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, GapNotes, find_gaps
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.storage.data_folder import merged_mark, unmerged
-from gaugebook.storage.disk import sweep, write_bytes
+from gaugebook.storage.data_folder import merged_marker_path, unmerged_ledgers
+from gaugebook.storage.disk import remove_abandoned_files, write_bytes
 from gaugebook.values.errors import CancelledError, FileError, GaugebookError, LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
@@ -35,7 +36,7 @@ class RestoreResult(Struct):
     counts the new entries by the name of their file. `missing` lists the gaps that remain.
     """
 
-    kept: Path | None = None
+    damaged_copy: Path | None = None
     added: dict[str, int] = {}
     remarks: list[str] = []
     missing: list[Gap] = []
@@ -45,9 +46,9 @@ class RestoreResult(Struct):
     def text(self) -> str:
         """The message for the user."""
         lines = []
-        if self.kept:
+        if self.damaged_copy:
             lines.append("The ledger was damaged, and is rebuilt from its sound records.")
-            lines.append(f"The damaged file is kept as {self.kept}.")
+            lines.append(f"The damaged file is kept as {self.damaged_copy}.")
         lines += [f"Records restored from {name}: {count:,}." for name, count in self.added.items()]
         if self.no_backup:
             lines.append("The data folder has no backup. Choose a backup or an export to restore.")
@@ -74,18 +75,18 @@ def restore(
     old_voids: list[voids.VoidLink] = []
     if is_damaged(home, progress):
         with suppress(LedgerError), Database(home / LEDGER_FILE) as old:
-            old_voids = voids.stored(old)
-        result.kept = rebuild_ledger(home, progress)
-    sweep(home)
+            old_voids = voids.read_void_links(old)
+        result.damaged_copy = rebuild_ledger(home, progress)
+    remove_abandoned_files(home)
     suspected: list[Gap] = []
     with Ledger(home) as ledger:
         if backup:
             suspected += _merge_backup(ledger, backup, result, progress)
-        local_backups = _local_backups(home, excluding=[backup, result.kept])
+        local_backups = _local_backups(home, excluding=[backup, result.damaged_copy])
         result.no_backup = not backup and not local_backups
         for position, path in enumerate(local_backups):
             # A rebuilt ledger may have every entry and yet lack some signatures.
-            must_read = result.kept is not None and position == 0
+            must_read = result.damaged_copy is not None and position == 0
             try:
                 if must_read or not has_all_entries_by_manifest(ledger, path):
                     suspected += _merge_backup(ledger, path, result, progress)
@@ -96,17 +97,17 @@ def restore(
     return result
 
 
-def carry_over(home: Path, progress: Progress = no_progress) -> list[str]:
+def merge_stray_folders(home: Path, progress: Progress = no_progress) -> list[str]:
     """Merge in the ledger of each stray data folder, and return messages for the user.
 
     A ledger that cannot be merged is tried again at the next start.
     """
     messages = []
-    for stray in unmerged(home):
+    for stray in unmerged_ledgers(home):
         found = f"{_STRAY_LEDGER_FOUND} {stray.parent}."
         try:
             result = restore(home, stray, progress)
-            write_bytes(merged_mark(stray), result.text.encode())
+            write_bytes(merged_marker_path(stray), result.text.encode())
         except CancelledError:
             raise
         except GaugebookError as error:
@@ -149,7 +150,7 @@ def _merge_backup(
     """Merge one file and update `result`. Return the gaps that damage to the file may have left."""
     source = Salvage(path, progress)
     added = 0
-    links: dict[Link, None] = {}  # An ordered set.
+    links: dict[ChainLink, None] = {}  # An ordered set.
     with ledger.transaction() as station:
         known_chains = set(station.heads)
         for entry in source:
@@ -166,7 +167,9 @@ def _merge_backup(
     return _suspected_gaps(source, links, known_chains)
 
 
-def _suspected_gaps(source: Salvage, links: Collection[Link], known_chains: set[str]) -> list[Gap]:
+def _suspected_gaps(
+    source: Salvage, links: Collection[ChainLink], known_chains: set[str]
+) -> list[Gap]:
     """Return the gaps that a damaged file may have left at the ends of its chains.
 
     An entry missing from the middle of a chain is detected through the next entry's `previous`
@@ -175,7 +178,7 @@ def _suspected_gaps(source: Salvage, links: Collection[Link], known_chains: set[
     `links` are the file's intact entries, in order. `known_chains` are the chains whose ends this
     station's own file records.
     """
-    manifest = manifest_of(source.path)
+    manifest = read_manifest(source.path)
     if manifest and manifest.serials:
         ends = [Gap("links", link.chain, link.seq, link.seq) for link in manifest.last]
         serials = [Gap("serials", prefix, last, last) for prefix, last in manifest.serials.items()]
@@ -189,29 +192,29 @@ def _suspected_gaps(source: Salvage, links: Collection[Link], known_chains: set[
     return [Gap("end", chain, next_seq, next_seq)]
 
 
-def _clear_suspected_gaps(ledger: Ledger, links: Collection[Link]) -> None:
+def _clear_suspected_gaps(ledger: Ledger, links: Collection[ChainLink]) -> None:
     """Record which suspected gaps an undamaged file, whose entries are `links`, has disproved.
 
     If its chain ends where a damaged file's did, then nothing was lost there. A file that was made
     from this ledger after the gap was recorded proves nothing. Call this inside a transaction.
     """
     last_seqs = _last_seq_by_chain(links)
-    notes = Notes(ledger)
+    notes = GapNotes(ledger)
     cleared = []
-    for entry in ledger.sound_entries("kind = ?", [RESTORE]):
+    for entry in ledger.verified_entries("kind = ?", [RESTORE]):
         if link_of(entry) in links:
             continue
         for gap in entry.read(list[Gap]):
             if gap.of != "end" or last_seqs.get(gap.name) != gap.first - 1:
                 continue
-            note = notes.on(gap)
+            note = notes.find_covering(gap)
             if note and note.kind == RESTORE:
                 cleared.append(gap)
     if cleared:
         ledger.append(EXCERPT, "", cleared)
 
 
-def _last_seq_by_chain(links: Collection[Link]) -> dict[str, int]:
+def _last_seq_by_chain(links: Collection[ChainLink]) -> dict[str, int]:
     return {link.chain: link.seq for link in sorted(links)}
 
 
@@ -222,7 +225,7 @@ def _stated_count(path: Path) -> int:
             return header.entries
         with Database(path, read_only=True) as db:
             ((indexed,),) = db.query("SELECT count(kind) FROM entries INDEXED BY entries_by_key")
-            return max(db.size(), int(indexed))
+            return max(db.entry_count(), int(indexed))
     return 0
 
 
@@ -234,7 +237,7 @@ def _lost_void_remarks(ledger: Ledger, old_voids: list[voids.VoidLink]) -> list[
     return [
         f"The void of {ticket.number} is lost, so the ticket is counted: void it again."
         for void in old_voids
-        for ticket in standing(ledger, str(void.number))
+        for ticket in find_active_tickets(ledger, str(void.number))
         if ticket.hash == void.ticket
     ]
 
@@ -243,9 +246,9 @@ def _record_losses(ledger: Ledger, suspected: list[Gap]) -> list[Gap]:
     """Record in the ledger any gaps not yet recorded, and return all the gaps that are losses."""
     losses, unrecorded = [], []
     with ledger.transaction():
-        notes = Notes(ledger)
-        for gap in gaps(ledger, suspected):
-            note = notes.on(gap)
+        notes = GapNotes(ledger)
+        for gap in find_gaps(ledger, suspected):
+            note = notes.find_covering(gap)
             if not note:
                 unrecorded.append(gap)
             if not note or note.kind == RESTORE:

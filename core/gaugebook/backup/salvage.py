@@ -9,10 +9,10 @@ import msgspec
 
 from gaugebook.backup.sqlite_recovery import recover_entries
 from gaugebook.ledger import archive, signatures
-from gaugebook.ledger.archive import TooLarge, read_members
-from gaugebook.ledger.database import Database, altered, damaged
+from gaugebook.ledger.archive import ArchiveTooLargeError, read_gzip_blocks
+from gaugebook.ledger.database import Database, altered_error, damaged_error
 from gaugebook.records.entries import LedgerEntry, SignedEntry
-from gaugebook.storage.disk import failure
+from gaugebook.storage.disk import to_file_error
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
@@ -39,16 +39,16 @@ class Salvage:
                 if not self.is_undamaged:
                     yield from (entry for entry in self._search(file, is_archive) if entry.intact)
         except OSError as error:
-            raise failure("read", self.path, error) from error
+            raise to_file_error("read", self.path, error) from error
 
     def _read_normally(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
         """Yield the entries up to the first damage, and set `is_undamaged` if there is none."""
         file.seek(0)
         try:
             if is_archive:
-                yield from archive.Archive(file, self.path).entries(self.progress)
+                yield from archive.ArchiveReader(file, self.path).entries(self.progress)
                 self.is_undamaged = True
-            elif file.read(len(archive.SQLITE)) == archive.SQLITE:
+            elif file.read(len(archive.SQLITE_MAGIC)) == archive.SQLITE_MAGIC:
                 yield from self._read_database()
                 self.is_undamaged = True
         except FileError:
@@ -60,15 +60,19 @@ class Salvage:
     def _read_database(self) -> Iterator[LedgerEntry]:
         """Yield the entries of an SQLite ledger, and raise at the first damage."""
         with Database(self.path, read_only=True) as db:
-            if not db.version() or db.file_faults():
-                raise damaged(self.path.name)
-            size = db.size()
+            if not db.version() or db.integrity_problems():
+                raise damaged_error(self.path.name)
+            size = db.entry_count()
             has_signatures = db.version() > 1
-            entries = signatures.attached(db, db.walk(size)) if has_signatures else db.walk(size)
+            entries = (
+                signatures.attach_signatures(db, db.iter_entries(size))
+                if has_signatures
+                else db.iter_entries(size)
+            )
             for done, entry in enumerate(entries):
                 self.progress(done, size)
                 if not entry.intact:
-                    raise altered(entry)
+                    raise altered_error(entry)
                 yield entry
 
     def _search(self, file: BinaryIO, is_archive: bool) -> Iterator[LedgerEntry]:
@@ -79,13 +83,15 @@ class Salvage:
         """
         if not is_archive:
             yield from recover_entries(file, self.progress)
-        for read_lines in (read_members, archive.plain_lines):
+        for read_lines in (read_gzip_blocks, archive.read_plain_lines):
             file.seek(0)
-            with suppress(TooLarge):
+            with suppress(ArchiveTooLargeError):
                 for line in read_lines(file):
                     self.progress(0, 0)
-                    with suppress(*archive.UNREADABLE):
+                    with suppress(*archive.DECODE_ERRORS):
                         if line and line.startswith(b'{"chain"'):
                             yield msgspec.json.decode(line, type=SignedEntry)
                         elif line and line.startswith(b'{"end"'):
-                            self.trailer_count = msgspec.json.decode(line, type=archive.Trailer).end
+                            self.trailer_count = msgspec.json.decode(
+                                line, type=archive.ArchiveTrailer
+                            ).end

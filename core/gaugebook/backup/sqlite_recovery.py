@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import BinaryIO
 
-from gaugebook.ledger.archive import LONGEST_LINE
+from gaugebook.ledger.archive import MAX_LINE_BYTES
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.values.progress import Progress
 
@@ -84,7 +84,7 @@ def _read_payload(file: BinaryIO, page: bytes, cell: int) -> bytes:
     page_size = len(page)
     length, offset = _read_varint(page, cell)
     _row_id, offset = _read_varint(page, offset)
-    if length > LONGEST_LINE:
+    if length > MAX_LINE_BYTES:
         raise ValueError("too long for a record")
 
     # These are the file format's formulas for how much of a payload is on the leaf itself.

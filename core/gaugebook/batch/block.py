@@ -7,8 +7,8 @@ from itertools import islice
 from gaugebook.batch.header import HeaderRow
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn
 from gaugebook.batch.options import COLUMN, IGNORE, WHICH, header_key
-from gaugebook.importing.cell_values import rough
-from gaugebook.importing.load_headers import Words, cells_meaning, words_in
+from gaugebook.importing.cell_values import try_parse_number
+from gaugebook.importing.load_headers import HeaderWords, cell_texts_for, parse_header_words
 from gaugebook.importing.questions import Question
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
 from gaugebook.values.errors import quoted
@@ -47,8 +47,8 @@ class MappedColumn:
         return self.column.unit if self.column else ""
 
     @property
-    def words(self) -> Words:
-        return words_in(self.title)
+    def words(self) -> HeaderWords:
+        return parse_header_words(self.title)
 
     @property
     def name(self) -> str:
@@ -76,7 +76,7 @@ class MappedColumn:
 
     def texts(self) -> list[str]:
         """What the sampled rows hold in it, but for blanks and ditto marks."""
-        empty = cells_meaning("blank") | cells_meaning("ditto")
+        empty = cell_texts_for("blank") | cell_texts_for("ditto")
         return [text for cell in self.cells if (text := text_of(cell)) and fold(text) not in empty]
 
 
@@ -121,7 +121,10 @@ class LoadBlock:
 
     def figures(self, use: MappedColumn) -> list[Decimal | None]:
         """The sampled cells as numbers, read roughly."""
-        return [rough(cell, self.mark if isinstance(cell, str) else ".") for cell in use.cells]
+        return [
+            try_parse_number(cell, self.mark if isinstance(cell, str) else ".")
+            for cell in use.cells
+        ]
 
     def values(self, use: MappedColumn) -> list[Decimal]:
         return [value for value in self.figures(use) if value is not None]
@@ -156,7 +159,11 @@ class LoadBlock:
 
 
 def figure(row: list[Cell], x: int, decimal_mark: DecimalMark) -> Decimal | None:
-    return rough(row[x], decimal_mark if isinstance(row[x], str) else ".") if x < len(row) else None
+    return (
+        try_parse_number(row[x], decimal_mark if isinstance(row[x], str) else ".")
+        if x < len(row)
+        else None
+    )
 
 
 def label_of(meaning: str) -> str:

@@ -10,8 +10,8 @@ from msgspec import Struct
 
 from gaugebook.batch.load_columns import COLUMNS, UNIT_COLUMNS, LoadColumn
 from gaugebook.batch.options import header_key
-from gaugebook.importing.load_headers import cells_meaning, meaning_of
-from gaugebook.spreadsheets.cells import Cell, Fault, text_of
+from gaugebook.importing.load_headers import cell_texts_for, look_up_choice
+from gaugebook.spreadsheets.cells import Cell, CellProblem, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.dates import AmbiguousDateError, DateError, DayOrder, parse_date
 from gaugebook.values.errors import InputError, Problem, input_error, quoted
@@ -51,11 +51,11 @@ def density_unit(column: LoadColumn, value: Decimal) -> DensityUnit:
 
 def read_cell(column: LoadColumn, cell: Cell, habits: CellFormats) -> Reading:
     field = COLUMNS[column.field]
-    if isinstance(cell, Fault):
-        raise input_error(field.name, f"{field.label} {cell.why}.")
+    if isinstance(cell, CellProblem):
+        raise input_error(field.name, f"{field.label} {cell.reason}.")
     text = text_of(cell)
     if isinstance(cell, str):
-        if not text or (field.name != "remarks" and fold(text) in cells_meaning("blank")):
+        if not text or (field.name != "remarks" and fold(text) in cell_texts_for("blank")):
             return Reading("")
         if cell[0] in ",;\t\n" and "\n" in cell and len(re.findall("[,;\t]", cell)) > 1:
             why = "has run into the next row: a ditto mark opened a quotation. Write the value out"
@@ -70,12 +70,12 @@ def read_cell(column: LoadColumn, cell: Cell, habits: CellFormats) -> Reading:
         return Reading(habits.products.get(header_key(text), text))
     if field.name in ("truck", "tank"):
         return Reading(text, implied=[("vessel", field.name)])
-    return Reading((meaning_of(text, field.name) or text) if field.choices else text)
+    return Reading((look_up_choice(text, field.name) or text) if field.choices else text)
 
 
 def _unit(field: Field, text: str) -> Reading:
     """The text is a system or a unit, and `unit` the unit's dimension."""
-    if field.name in ("units", "volume_unit") and (system := meaning_of(text, "units")):
+    if field.name in ("units", "volume_unit") and (system := look_up_choice(text, "units")):
         return Reading(system)
     wanted = [UNIT_COLUMNS.get(field.name, "density")]
     if field.name in ("units", "volume_unit"):
@@ -146,7 +146,7 @@ def _density(column: LoadColumn, value: Decimal, typed: str | None) -> Reading:
 def in_english(text: str) -> str:
     """A date with its month's name in English."""
     words = re.sub(r" de ", " ", fold(text))
-    return re.sub(r"[a-z]{3,}", lambda word: meaning_of(word[0], "month") or word[0], words)
+    return re.sub(r"[a-z]{3,}", lambda word: look_up_choice(word[0], "month") or word[0], words)
 
 
 def _date(field: Field, cell: Cell, habits: CellFormats) -> str:

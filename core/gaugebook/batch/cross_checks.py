@@ -12,8 +12,8 @@ from gaugebook.batch.block import LoadBlock, MappedColumn, figure
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn, read_header
 from gaugebook.batch.total_rows import Sums, Total
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.importing.cell_values import is_figure, rough
-from gaugebook.importing.load_headers import words_in
+from gaugebook.importing.cell_values import is_number_like, try_parse_number
+from gaugebook.importing.load_headers import parse_header_words
 from gaugebook.jobs.load import LoadJob
 from gaugebook.spreadsheets.cells import Cell, text_of
 from gaugebook.values.errors import InputWarning, quoted
@@ -38,8 +38,8 @@ def ours_for(
     q, system, name = result.quantities, SYSTEMS[result.load.units], column.field
     found: list[tuple[Decimal | None, str, Decimal]] = []
     if name == "vcf":
-        return [(q.vcf, "", LIMIT)] if q.correction.corrects else []
-    if name in ("net_volume", "net") and q.correction.corrects:
+        return [(q.vcf, "", LIMIT)] if q.correction.has_volume_correction else []
+    if name in ("net_volume", "net") and q.correction.has_volume_correction:
         is_gross = column.says("gross") and not column.says("net")
         found.append((q.gross if is_gross else q.net, "volume", LIMIT))
     if name == "weight_in_vacuo":
@@ -77,7 +77,7 @@ def figures_in(cell: Cell, decimal_mark: DecimalMark | None) -> list[Decimal]:
     marks: tuple[DecimalMark, ...] = (
         (".",) if not isinstance(cell, str) else (decimal_mark or ".", ".", ",")
     )
-    return [abs(value) for each in marks if (value := rough(cell, each)) is not None]
+    return [abs(value) for each in marks if (value := try_parse_number(cell, each)) is not None]
 
 
 @full_precision
@@ -100,8 +100,8 @@ def compare(
                 f"{format_amount(value, unit, places)}: {apart(theirs[0], value)}."
             )
             c = job.result.quantities.correction
-            if use.column.at not in ("", c.degrees(c.base)):
-                text += f" The file's is at {use.column.at}, and ours at {c.degrees(c.base)}."
+            if use.column.at not in ("", c.format_temperature(c.base)):
+                text += f" The file's is at {use.column.at}, and ours at {c.format_temperature(c.base)}."
             doubts.append(InputWarning(use.field, text))
     return doubts
 
@@ -172,7 +172,11 @@ class Totals:
         row = [c for c in self._sums.sheet.rows[total.number - 1] if c != ""]
         if len(row) == 1 and isinstance(row[0], str):
             row = list(re.split(r": *", row[0]))
-        if len(row) == 2 and is_figure(row[1]) and words_in(label := text_of(row[0])).says("net"):
+        if (
+            len(row) == 2
+            and is_number_like(row[1])
+            and parse_header_words(label := text_of(row[0])).has_tag("net")
+        ):
             column = read_header(label)
             if column and column.field in ("net_volume", "net_weight", "net"):
                 yield column, row[1], quoted(label)

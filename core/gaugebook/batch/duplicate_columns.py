@@ -110,4 +110,4 @@ def _agree(block: LoadBlock, a: MappedColumn, b: MappedColumn) -> bool:
 def _grams(use: MappedColumn, value: Decimal) -> Decimal:
     assert use.column
     unit = density_unit(use.column, value)
-    return d1555.grams_per_cm3(value, unit) if value > -100 else value
+    return d1555.to_grams_per_cm3(value, unit) if value > -100 else value

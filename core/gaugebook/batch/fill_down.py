@@ -6,12 +6,12 @@ from itertools import pairwise
 from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.load_columns import ANSWERS, DENSITIES, QUANTITIES
 from gaugebook.batch.rows import Rows
-from gaugebook.importing.questions import rows_named
-from gaugebook.spreadsheets.cells import Cell, Fault, text_of
+from gaugebook.importing.questions import format_row_numbers
+from gaugebook.spreadsheets.cells import Cell, CellProblem, text_of
 
 Place = tuple[int, int]
-_NOTHING_ABOVE = Fault("is a ditto mark with nothing above it")
-_SHARED = Fault("is merged with the row above, and one quantity cannot be two loads")
+_NOTHING_ABOVE = CellProblem("is a ditto mark with nothing above it")
+_SHARED = CellProblem("is merged with the row above, and one quantity cannot be two loads")
 
 
 class FillDown:
@@ -20,7 +20,7 @@ class FillDown:
     def __init__(self, rows: Rows) -> None:
         self._rows, self._marks = rows.sheet.rows, rows.marks
         self.sources: dict[int, dict[int, Place]] = {}
-        self._faults: dict[int, dict[int, Fault]] = {}
+        self._faults: dict[int, dict[int, CellProblem]] = {}
         self._how: dict[tuple[str, str], list[int]] = {}
         # The last cell of each column, which a ditto mark under a new header still points at.
         self._last: dict[str, Place] = {}
@@ -58,7 +58,11 @@ class FillDown:
     def notes(self, shown: Iterable[int]) -> list[str]:
         kept = set(shown) if self._how else set()
         found = {key: [y for y in numbers if y in kept] for key, numbers in self._how.items()}
-        return [f"{rows_named(ys)}: the {name} {how}." for (name, how), ys in found.items() if ys]
+        return [
+            f"{format_row_numbers(ys)}: the {name} {how}."
+            for (name, how), ys in found.items()
+            if ys
+        ]
 
     def _cell(self, number: int, x: int) -> Cell:
         row = self._rows[number - 1]

@@ -16,9 +16,9 @@ from gaugebook.batch.load_columns import (
     read_header,
 )
 from gaugebook.batch.options import IGNORE, header_key
-from gaugebook.importing.cell_values import is_figure
-from gaugebook.importing.load_headers import cells_meaning, words_in
-from gaugebook.products.names import listed
+from gaugebook.importing.cell_values import is_number_like
+from gaugebook.importing.load_headers import cell_texts_for, parse_header_words
+from gaugebook.products.names import find_by_alias
 from gaugebook.spreadsheets.cells import Sheet, column_name, text_of
 from gaugebook.values.errors import FileError
 
@@ -54,14 +54,14 @@ class HeaderRow(NamedTuple):
             return read_header(title) if title else None
         if choice == IGNORE or not (column := read_header(choice)):
             return None
-        words, kind = words_in(title), COLUMNS[column.field].kind
+        words, kind = parse_header_words(title), COLUMNS[column.field].kind
         units = [unit for unit in words.units if unit.dimension == kind]
         if units and not column.unit and column.field not in DENSITIES[1:]:
             if units[0].refused:
                 return None
             column = column._replace(unit=units[0].unit)
         if column.field in DENSITIES and not column.is_observed:
-            column = column._replace(at=column.at or words.at)
+            column = column._replace(at=column.at or words.reference_temperature)
         return column
 
     def fields(self, chosen: Mapping[str, str]) -> set[str]:
@@ -75,19 +75,21 @@ def texts_of(sheet: Sheet, y: int) -> list[str]:
 
 
 def _is_a_value(text: str) -> bool:
-    return (bool(text) and is_figure(text) and not words_in(text).understood) or text.isdigit()
+    return (
+        bool(text) and is_number_like(text) and not parse_header_words(text).is_understood
+    ) or text.isdigit()
 
 
 def _has_values(texts: list[str]) -> bool:
     """Whether a row has what only a load or a title has: a figure, or a product's name."""
-    return any(_is_a_value(text) or (text and listed(text)) for text in texts)
+    return any(_is_a_value(text) or (text and find_by_alias(text)) for text in texts)
 
 
 def is_qualifying(texts: list[str]) -> bool:
     """Whether a row holds units or words such as "Net", and nothing of a load."""
-    filled = [t for t in texts if t.strip("-–=_[]() ") and t.lower() not in cells_meaning("blank")]
-    known = sum(words_in(text).understood for text in filled)
-    if len(filled) == 1 and filled[0] == texts[0] and not words_in(filled[0]).units:
+    filled = [t for t in texts if t.strip("-–=_[]() ") and t.lower() not in cell_texts_for("blank")]
+    known = sum(parse_header_words(text).is_understood for text in filled)
+    if len(filled) == 1 and filled[0] == texts[0] and not parse_header_words(filled[0]).units:
         return False
     return bool(filled) and 2 * known >= len(filled) and not _has_values(filled)
 
@@ -98,9 +100,9 @@ def _over(sheet: Sheet, y: int, below: list[str]) -> list[str]:
     filled = [x for x, text in enumerate(texts) if text]
     if not filled or _has_values(texts) or any(":" in text for text in texts):
         return []
-    if words_in(texts[filled[0]]).said == {"unit"}:
+    if parse_header_words(texts[filled[0]]).tags == {"unit"}:
         return [] if len(filled) == 2 else ["", *texts[1:]]  # "Units | Litres" is said of all.
-    if filled == [0] and (words_in(texts[0]).unknown or len(texts[0].split()) > 1):
+    if filled == [0] and (parse_header_words(texts[0]).unknown_words or len(texts[0].split()) > 1):
         return []
     texts += [""] * (len(below) - len(texts))
     texts = [text if _belongs(text) else "" for text in texts]
@@ -111,7 +113,9 @@ def _over(sheet: Sheet, y: int, below: list[str]) -> list[str]:
     for x in range(1, len(below)):
         if not merged and x not in filled and texts[x - 1] and below[x]:
             alone, both = read_header(below[x]), read_header(f"{texts[x - 1]} {below[x]}")
-            is_bare = words_in(below[x]).rest == "" and words_in(texts[x - 1]).says("net")
+            is_bare = parse_header_words(below[x]).bare_text == "" and parse_header_words(
+                texts[x - 1]
+            ).has_tag("net")
             if both and (twins[below[x]] > 1 or not alone or is_bare):
                 texts[x] = texts[x - 1]
     return texts if any(texts) else []
@@ -119,17 +123,19 @@ def _over(sheet: Sheet, y: int, below: list[str]) -> list[str]:
 
 def _belongs(text: str) -> bool:
     """A group's name such as "Rack figures" says nothing of its columns."""
-    words = words_in(text)
-    return words.understood or bool(words.units) or words.says(*_QUALIFIERS)
+    words = parse_header_words(text)
+    return words.is_understood or bool(words.units) or words.has_tag(*_QUALIFIERS)
 
 
 def _joined(main: str, other: str, is_above: bool) -> str:
-    if not other.strip("-–=_[]() ") or other == main or other.lower() in cells_meaning("blank"):
+    if not other.strip("-–=_[]() ") or other == main or other.lower() in cell_texts_for("blank"):
         return main
     both = (f"{other} {main}" if is_above else f"{main} {other}").strip()
     alone = read_header(main) if main else None
     is_text = alone is not None and not COLUMNS[alone.field].is_numeric
-    says_figures = words_in(other).says("volume", "quantity", "weight", "temperature", "density")
+    says_figures = parse_header_words(other).has_tag(
+        "volume", "quantity", "weight", "temperature", "density"
+    )
     return main if is_text and not read_header(both) and not says_figures else both
 
 
@@ -177,7 +183,7 @@ def is_a_header(texts: list[str], chosen: Mapping[str, str]) -> bool:
     filled = [text for text in texts if text]
     if len(filled) < 2 or sum(map(_is_a_value, filled)) > len(filled) // 4:
         return False
-    if any(map(listed, filled)):
+    if any(map(find_by_alias, filled)):
         return False
     fields = _known(texts, chosen)
     return len(fields) > 1 and any(COLUMNS[name].is_numeric for name in fields)

@@ -14,8 +14,8 @@ from gaugebook.batch.load_columns import (
     LoadColumn,
 )
 from gaugebook.batch.options import FIELD, header_key
-from gaugebook.importing.load_headers import meaning_of
-from gaugebook.importing.questions import Question, listed
+from gaugebook.importing.load_headers import look_up_choice
+from gaugebook.importing.questions import Question, join_in_sentence
 from gaugebook.jobs.context import JobContext
 from gaugebook.products.names import find_product
 from gaugebook.values.errors import InputError, quoted
@@ -38,7 +38,7 @@ def is_a_product(text: str, context: JobContext) -> bool:
 
 def choice_of(name: str, text: str) -> str:
     """A cell of a column of choices, in the field's own word if the vocabulary has it."""
-    return meaning_of(text, name) or text
+    return look_up_choice(text, name) or text
 
 
 def refine(block: LoadBlock, context: JobContext) -> None:
@@ -49,10 +49,10 @@ def refine(block: LoadBlock, context: JobContext) -> None:
         if not use.chosen and not any(_is_a_choice(use.field, text) for text in set(use.texts())):
             use.drop(f"it holds no {noun(use.field)} that a ticket has")
     for use in block.having("date"):
-        is_loose = use.words.rest not in ("date", "loaddate") and not use.chosen
+        is_loose = use.words.bare_text not in ("date", "loaddate") and not use.chosen
         if is_loose and use.texts() and all(map(_is_a_day, use.texts())):
             use.drop("it holds no dates")
-            if any(each.words.rest == "month" for each in block.uses):
+            if any(each.words.bare_text == "month" for each in block.uses):
                 block.ask(use, f"Column {use.name} is part of a date: write it in one column.")
     _vessel(block)
     _side_by_side(block)
@@ -94,8 +94,8 @@ def _product(block: LoadBlock, context: JobContext) -> None:
     else:
         others = [use for use in block.uses if not use.chosen and use.field in ("", "grade")]
         named = [use for use in others if 2 * names(use) > min(30, len(set(use.texts())))]
-        named = [use for use in named if set(use.words.unknown) <= {"type", "kind", "stock"} or
-                 (not headed and not use.words.unknown[1:])]  # fmt: skip
+        named = [use for use in named if set(use.words.unknown_words) <= {"type", "kind", "stock"} or
+                 (not headed and not use.words.unknown_words[1:])]  # fmt: skip
         if len(named) == 1:
             (keep := named[0]).read_as("product", "it holds the names of products")
             block.notes.append(f"Column {keep.name} is read as the product.")
@@ -124,7 +124,9 @@ def _unit_column(block: LoadBlock, use: MappedColumn) -> None:
         is_beside = left is not None and left.field != "" and COLUMNS[left.field].kind == dimension
         if dimension not in ("volume", "weight") or (dimension == "weight" and is_beside):
             use.read_as(_BY_DIMENSION[dimension], f"it holds units of {dimension}")
-    elif texts and use.words.rest == "unit" and not use.chosen and all(map(_is_a_number, texts)):
+    elif (
+        texts and use.words.bare_text == "unit" and not use.chosen and all(map(_is_a_number, texts))
+    ):
         if block.having(*VESSELS):
             use.drop("it holds numbers, and no units")
         else:
@@ -142,7 +144,7 @@ def _vessel(block: LoadBlock) -> None:
         if not tank.chosen:
             tank.drop(f"the load is in {carried[0].name}")
     for marks, after in pairwise(block.uses):
-        is_bare = after.words.said == {"number"} and after.words.understood and not after.chosen
+        is_bare = after.words.tags == {"number"} and after.words.is_understood and not after.chosen
         if marks.field == "car" and is_bare and all(map(str.isalpha, marks.texts())):
             after.read_as("car", "it follows the car's initial")
     for marks, numbers in pairwise(block.having("car")):
@@ -151,10 +153,12 @@ def _vessel(block: LoadBlock) -> None:
             marks.read_as("car_initial", "it holds letters, and the next column numbers")
     for initial in block.having("car_initial"):
         beside = block.uses[initial.index + 1 : initial.index + 2]
-        if beside and beside[0].words.said == {"number"} and not beside[0].chosen:
+        if beside and beside[0].words.tags == {"number"} and not beside[0].chosen:
             beside[0].read_as("car", "it follows the car's initial")
         cars = [use for use in block.having("car") if any(t.isdigit() for t in use.texts())]
-        if cars and (initial.words.rest != "initials" or abs(cars[0].index - initial.index) == 1):
+        if cars and (
+            initial.words.bare_text != "initials" or abs(cars[0].index - initial.index) == 1
+        ):
             cars[0].partner = initial
         elif not block.having("car") and any(t[-1].isdigit() for t in initial.texts()):
             initial.read_as("car", "it holds whole marks")
@@ -189,7 +193,11 @@ def ask_for_the_missing(block: LoadBlock, given: set[str]) -> None:
         if name == "volume" and (net := block.first("net_volume", "net")):
             text += f" Column {net.name} is net, and a net volume is never corrected again."
         titles = [quoted(use.title, 20) for use in block.uses if use.title][:_MOST_NAMED]
-        text += f" The headers are {listed(titles)}." if titles and not block.questions else ""
+        text += (
+            f" The headers are {join_in_sentence(titles)}."
+            if titles and not block.questions
+            else ""
+        )
         place = "HEADER" if titles else "column LETTER"
         flag = f'--map "{place}={name}"' + (" or --product NAME" if name == "product" else "")
         choices = {header_key(use.key): f"Column {use.name}" for use in likely if use.texts()}

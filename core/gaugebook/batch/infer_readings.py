@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from gaugebook.batch.block import LoadBlock
 from gaugebook.batch.load_columns import DENSITIES, GAUGES, QUANTITIES, LoadColumn
-from gaugebook.importing.load_headers import cells_meaning, words_in
+from gaugebook.importing.load_headers import cell_texts_for, parse_header_words
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.units import system_of
 from gaugebook.values.vocabulary import fold, look_up_unit
@@ -29,9 +29,9 @@ def refine(block: LoadBlock) -> None:
 def _flags(block: LoadBlock) -> None:
     """A tick under "Net?" or "Metric" changes what the row's figures are."""
     for use in block.uses:
-        is_of_figures = use.words.understood and use.words.says("net", "corrected", "metric")
+        is_of_figures = use.words.is_understood and use.words.has_tag("net", "corrected", "metric")
         texts = {fold(text) for text in use.texts()} if is_of_figures and not use.chosen else set()
-        if texts & cells_meaning("yes") and texts <= cells_meaning("yes") | cells_meaning("no"):
+        if texts & cell_texts_for("yes") and texts <= cell_texts_for("yes") | cell_texts_for("no"):
             use.drop("it could change the result")
             block.ask(use, f"Column {use.name} marks rows whose figures are on another basis.")
 
@@ -43,7 +43,7 @@ def _scale(block: LoadBlock) -> None:
     if gross and not tare and not gross.chosen:
         net, unit = net or block.first("net_volume"), block.first("units", "volume_unit")
         spelled = [look_up_unit(text) for text in unit.texts()] if unit else []
-        spelled += [each for t in gross.texts()[:20] for each in words_in(t).sizes]
+        spelled += [each for t in gross.texts()[:20] for each in parse_header_words(t).size_units]
         in_volumes = any(each and each.dimension == "volume" for each in spelled)
         is_bare = not gross.says("weight", "scale")
         if is_bare and (in_volumes or (net and block.is_near(net, gross))):
@@ -75,8 +75,10 @@ def _volume(block: LoadBlock) -> None:
             use.read_as("volume", f"by its header, in the unit of {net.name}", unit=net.unit)
     for use in block.uses if volumes and not net else ():
         # A bill is for the net volume, unless it repeats the observed one.
-        is_billed = use.words.says("billed") and use.words.says("volume", "quantity")
-        is_billed &= not (use.column or use.chosen or use.words.unknown or use.words.says("money"))
+        is_billed = use.words.has_tag("billed") and use.words.has_tag("volume", "quantity")
+        is_billed &= not (
+            use.column or use.chosen or use.words.unknown_words or use.words.has_tag("money")
+        )
         if (
             is_billed
             and block.is_near(use, volumes[0])
@@ -85,8 +87,10 @@ def _volume(block: LoadBlock) -> None:
             use.read_as("net_volume", "it is what was billed", unit=volumes[0].unit)
     for use in block.uses if block.having(*QUANTITIES) else ():
         # Which ton is meant matters little in a figure that is only compared.
-        in_tons = any(unit.unit == "tons" for unit in use.words.units) and not use.words.unknown
-        if in_tons and not use.chosen and use.words.said <= {"net", "weight", "loaded"}:
+        in_tons = (
+            any(unit.unit == "tons" for unit in use.words.units) and not use.words.unknown_words
+        )
+        if in_tons and not use.chosen and use.words.tags <= {"net", "weight", "loaded"}:
             read = block.first("volume", "gross") or block.having(*QUANTITIES)[0]
             is_metric = bool(read.unit) and system_of(read.unit) == "si"
             use.read_as("weight_in_air", "by its header", unit="t" if is_metric else "short ton")
@@ -131,9 +135,12 @@ def _gauge(block: LoadBlock) -> None:
 def _levels(block: LoadBlock) -> None:
     """Top and bottom together are temperatures, even where their headers do not say so."""
     bare = {
-        min(use.words.said): use
+        min(use.words.tags): use
         for use in block.uses
-        if not use.column and not use.chosen and use.words.understood and len(use.words.said) == 1
+        if not use.column
+        and not use.chosen
+        and use.words.is_understood
+        and len(use.words.tags) == 1
     }
     if "bottom" in bare and ("top" in bare or block.having("temperature_top")):
         for level, name in _LEVELS.items():
@@ -143,14 +150,16 @@ def _levels(block: LoadBlock) -> None:
 
 def _lettered_levels(block: LoadBlock) -> None:
     """ "Temp T", "Temp M" and "Temp B" are levels. Numbered readings give way to their mean."""
-    headed = [use for use in block.uses if use.words.says("temperature") and not use.chosen]
+    headed = [use for use in block.uses if use.words.has_tag("temperature") and not use.chosen]
     marks = [re.findall(r"\b[a-z1-9]\b|(?<=[a-z])[1-9]\b", use.title.lower()) for use in headed]
     if marks in ([["t"], ["m"], ["b"]], [["u"], ["m"], ["l"]]):
         for use, name in zip(headed, _LEVELS.values(), strict=True):
             use.read_as(name, "it is one of the levels")
     elif mean := next((use for use in block.having("temperature") if use.says("average")), None):
         for use in headed:
-            if use.words.said == {"temperature"} and "".join(use.words.unknown) in tuple("12345"):
+            if use.words.tags == {"temperature"} and "".join(use.words.unknown_words) in tuple(
+                "12345"
+            ):
                 use.drop(f"their mean is in {mean.name}")
 
 

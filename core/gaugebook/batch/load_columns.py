@@ -3,7 +3,7 @@
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from gaugebook.importing.load_headers import Words, words_in
+from gaugebook.importing.load_headers import HeaderWords, parse_header_words
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
@@ -95,25 +95,25 @@ def _patterns() -> list[tuple[str, set[str], set[str]]]:
     return [(name, set(must.split()), set(f"{must} {may}".split())) for name, must, may in lines]
 
 
-def _field_of(words: Words) -> str | None:
-    if words.says("initial") and words.says("volume", "quantity", "temperature", *GAUGES):
-        words = words._replace(said=words.said - {"initial"} | {"opening"})
-    said = set(words.said - {"opening", "closing"})
-    if words.at and said.isdisjoint(("density", "gravity", "sg", "api")):
+def _field_of(words: HeaderWords) -> str | None:
+    if words.has_tag("initial") and words.has_tag("volume", "quantity", "temperature", *GAUGES):
+        words = words._replace(tags=words.tags - {"initial"} | {"opening"})
+    said = set(words.tags - {"opening", "closing"})
+    if words.reference_temperature and said.isdisjoint(("density", "gravity", "sg", "api")):
         said.add("corrected")
-    if "relative" in said and (words.units or words.at):
+    if "relative" in said and (words.units or words.reference_temperature):
         said.remove("relative")
-    if words.says("opening", "closing") and not said:
-        said = {"volume"} if words.rest in ("heel", "obq", "rob", "onboard") else set()
+    if words.has_tag("opening", "closing") and not said:
+        said = {"volume"} if words.bare_text in ("heel", "obq", "rob", "onboard") else set()
     name = next((name for name, must, may in _patterns() if must <= said <= may), None)
-    if words.unknown or name is None:
+    if words.unknown_words or name is None:
         return None
-    if not words.says("opening", "closing"):
+    if not words.has_tag("opening", "closing"):
         return name
     opening = f"opening_{name}"
     if opening not in COLUMNS and name != "date":
         return None
-    return name if words.says("closing") else opening if opening in COLUMNS else None
+    return name if words.has_tag("closing") else opening if opening in COLUMNS else None
 
 
 @lru_cache(maxsize=1024)
@@ -124,23 +124,28 @@ def read_header(text: str) -> LoadColumn | None:
     ('Volume (gal)', 'Net volume')
     >>> read_header("Gross Firkins")
     """
-    words = words_in(text)
+    words = parse_header_words(text)
     if name := _names().get("".join(words_of(text))):
         if "%" in text and COLUMNS[name].kind in ("volume", "length"):
             return None  # "Free water %" is no volume.
-        return LoadColumn(name, said=words.said)
+        return LoadColumn(name, said=words.tags)
     if len(text.strip()) == 1 and text.strip() not in "tTρ":
         return None  # One letter alone, as in a column headed "C", is too little to go by.
     units = [unit for unit in words.units if unit.unit not in ("SG", "API")]
     if len(units) > 1 and {unit.unit for unit in units} == {"ft", "in"}:
         units = [unit for unit in units if unit.unit == "in"]
-    if len(units) > 1 or words.sizes or any(unit.refused for unit in units):
+    if len(units) > 1 or words.size_units or any(unit.refused for unit in units):
         return None
-    name = _names().get(words.rest)
-    if not name or not units or COLUMNS[name].kind != units[0].dimension or words.at:
-        name = _field_of(words) or (name if words.at else None)
+    name = _names().get(words.bare_text)
+    if (
+        not name
+        or not units
+        or COLUMNS[name].kind != units[0].dimension
+        or words.reference_temperature
+    ):
+        name = _field_of(words) or (name if words.reference_temperature else None)
     if name is None or (units and COLUMNS[name].kind != units[0].dimension):
         return None
-    if words.at and name not in (*DENSITIES, *ANSWERS, "shipper_volume"):
+    if words.reference_temperature and name not in (*DENSITIES, *ANSWERS, "shipper_volume"):
         return None
-    return LoadColumn(name, units[0].unit if units else "", words.at, words.said)
+    return LoadColumn(name, units[0].unit if units else "", words.reference_temperature, words.tags)

@@ -21,7 +21,7 @@ from gaugebook.batch.units import Units, hints_in, too_warm
 from gaugebook.batch.unused_columns import judge_unused
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
-from gaugebook.spreadsheets.cells import Cell, Sheet, decide_mark, text_of
+from gaugebook.spreadsheets.cells import Cell, Sheet, detect_decimal_mark, text_of
 from gaugebook.values.dates import DayOrder, possible_dates
 from gaugebook.values.errors import InputError, InputWarning, Problem, quoted
 from gaugebook.values.fields import Field
@@ -55,7 +55,7 @@ class Batch:
         for number, text in suspects(rows, choices.units or choices.usual_units):
             self._carrying.doubts.setdefault(number, []).append(text)
         self.day_order = choices.day_order or self._decide_day_order()
-        habits = CellFormats(self.mark, self.day_order, sheet.day_zero, choices.products)
+        habits = CellFormats(self.mark, self.day_order, sheet.epoch, choices.products)
         self._fillers = {
             block: Filler(block, sheet, habits, Units(block, hints, choices))
             for block in self.blocks
@@ -103,7 +103,7 @@ class Batch:
         uses = [(block, use) for block in self.blocks for use in block.uses if use.column]
         numeric = [(block, use) for block, use in uses if COLUMNS[use.field].is_numeric]
         readings = self._texts(pair for pair in numeric if pair[1].field not in ANSWERS)
-        if mark := decide_mark(readings) or decide_mark(self._texts(numeric)):
+        if mark := detect_decimal_mark(readings) or detect_decimal_mark(self._texts(numeric)):
             return mark
         return cast(DecimalMark | None, self._as_before("mark", "The decimal mark"))
 
@@ -112,7 +112,7 @@ class Batch:
         readings = [possible_dates(in_english(str(text))) for text in self._texts(uses)]
         proven = {next(iter(found)) for found in readings if len(found) == 1} - {""}
         if not proven and any(len(set(found.values())) > 1 for found in readings):
-            proven = {use.words.order for _, use in uses} - {""}
+            proven = {use.words.day_order for _, use in uses} - {""}
             proven = proven or {self._as_before("day_order", "The order of day and month") or ""}
             if proven == {""} and (order := self.context.settings.day_order):
                 self.notes.append("The order of day and month follows the settings.")

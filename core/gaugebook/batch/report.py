@@ -9,10 +9,16 @@ from gaugebook.batch.block import LoadBlock, MappedColumn, noun
 from gaugebook.batch.load_columns import ANSWERS
 from gaugebook.batch.options import PRODUCT, BatchOptions, header_key
 from gaugebook.batch.rows import HIDDEN, LEFTOVER, NOTE, TOTAL, Rows
-from gaugebook.importing.questions import ColumnRead, Question, Report, listed, rows_named
+from gaugebook.importing.questions import (
+    ColumnReport,
+    ImportReport,
+    Question,
+    format_row_numbers,
+    join_in_sentence,
+)
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.load import FIELDS
-from gaugebook.products.names import text_for
+from gaugebook.products.names import listed_product_text
 from gaugebook.products.registry import STANDARDS
 from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.standards.d1555 import Product
@@ -41,7 +47,11 @@ def left_open(number: int, job: LoadJob) -> dict[str, str]:
 
 def product_choices(own: Iterable[Product]) -> dict[str, str]:
     own = list(own)
-    listed = {text_for(key, own): name for each in STANDARDS for key, name in each.products.items()}
+    listed = {
+        listed_product_text(key, own): name
+        for each in STANDARDS
+        for key, name in each.product_names.items()
+    }
     return listed | {product.name: product.name for product in own}
 
 
@@ -69,21 +79,21 @@ def read_as(use: MappedColumn) -> str:
     return f"{use.column.label}, to compare" if is_compared else use.column.label
 
 
-def report_of(rows: Rows, loads: list[int], notes: list[str]) -> Report:
+def report_of(rows: Rows, loads: list[int], notes: list[str]) -> ImportReport:
     sheet = rows.sheet
-    report = Report(sheet=sheet.name, rows={"loads": loads} | rows.fates)
+    report = ImportReport(sheet=sheet.name, rows={"loads": loads} | rows.fates)
     found = [*sheet.notes]
     for fate, (one, several) in _TOLD.items():
         if numbers := rows.fates.get(fate):
-            found.append(f"{rows_named(numbers)} {several if numbers[1:] else one}.")
+            found.append(f"{format_row_numbers(numbers)} {several if numbers[1:] else one}.")
     if sheet.hidden_rows and (hidden := [y for y in loads if y - 1 in sheet.hidden_rows]):
-        found.append(f"{rows_named(hidden)}: hidden in the workbook, and read as chosen.")
+        found.append(f"{format_row_numbers(hidden)}: hidden in the workbook, and read as chosen.")
     for number, texts in rows.notes[:_MOST_QUOTED]:
         found.append(
             f"Row {number} is {NOTE}, not a load: {quoted(' '.join(filter(None, texts)))}."
         )
     if more := [number for number, _ in rows.notes[_MOST_QUOTED:]]:
-        found.append(f"{rows_named(more)}: more notes, not loads.")
+        found.append(f"{format_row_numbers(more)}: more notes, not loads.")
     first = rows.blocks[0]
     for block in rows.blocks:
         found += [*block.notes, *_column_notes(block, sheet)]
@@ -92,7 +102,7 @@ def report_of(rows: Rows, loads: list[int], notes: list[str]) -> Report:
         where = "" if block.header is first.header else f", under row {block.header.end}"
         for use in block.uses:
             if use.title or use.column or use.why != "it is empty":
-                read = ColumnRead(use.index, use.title, read_as(use), use.why + where)
+                read = ColumnReport(use.index, use.title, read_as(use), use.why + where)
                 report.columns += [] if read in report.columns else [read]
     report.notes = list(dict.fromkeys([*found, *notes]))
     return report
@@ -119,4 +129,4 @@ def unmatched(blocks: list[LoadBlock], choices: BatchOptions) -> list[str]:
     headers = [block.header for block in blocks]
     known = {header_key(title) for header in headers for title in (*header.titles, *header.main)}
     names = [quoted(key) for key in choices.columns if key not in known and key[:7] != "column "]
-    return [f"No column is headed {listed(names, 'or')}."] if names else []
+    return [f"No column is headed {join_in_sentence(names, 'or')}."] if names else []

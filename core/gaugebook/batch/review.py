@@ -16,7 +16,7 @@ from gaugebook.batch.options import FIELD, header_key, layout_key, recalled, rem
 from gaugebook.batch.reader import Batch
 from gaugebook.batch.report import left_open, product_choices, question
 from gaugebook.documents.listing import Listing
-from gaugebook.importing.questions import Question, sheet_named, sheet_question
+from gaugebook.importing.questions import Question, find_sheet, sheet_question
 from gaugebook.jobs import train
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
@@ -51,13 +51,13 @@ class Source:
 
     def reread(self, sheets: list[Sheet]) -> None:
         """Take the same file, read in another alphabet."""
-        self._sheets, self.sheet = sheets, sheet_named(sheets, self.sheet.name)
+        self._sheets, self.sheet = sheets, find_sheet(sheets, self.sheet.name)
 
     def answer(self, key: str, answer: str, settings: Settings) -> None:
         if key == "sheet":
             self._is_chosen = True
             if answer != self.sheet.name:
-                self._turn_to(sheet_named(self._sheets, answer), settings)
+                self._turn_to(find_sheet(self._sheets, answer), settings)
         elif key == FIELD + "product" and answer.startswith(_WHOLE_FILE):
             self.choices = self.choices.answered("product", answer.removeprefix(_WHOLE_FILE))
         else:
@@ -66,7 +66,7 @@ class Source:
     def batch(self, context: JobContext) -> Batch:
         batch = Batch(self.sheet, self.choices, context)
         report = batch.report
-        report.why_sheet = why_this_sheet(self._sheets, self._is_chosen)
+        report.sheet_reason = why_this_sheet(self._sheets, self._is_chosen)
         for at, each in enumerate(report.questions):
             if each.key == FIELD + "product":
                 names = product_choices(context.products).items()
@@ -111,7 +111,7 @@ def issue_rows(
     progress: Progress = no_progress,
 ) -> list[str]:
     """Issue these rows in one transaction. Any refusal, or a cancel, issues none of them."""
-    batch.report.check()
+    batch.report.raise_open_questions()
     batch.context = batch.context.on(ledger)
     return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.doubts)
 

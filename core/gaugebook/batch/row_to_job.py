@@ -11,7 +11,7 @@ from gaugebook.batch.load_columns import ANSWERS, DENSITIES, GAUGES, LoadColumn
 from gaugebook.batch.units import Units
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
-from gaugebook.products.names import standard_named
+from gaugebook.products.names import standard_for_name
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
 from gaugebook.values.errors import InputError, Problem, Problems, input_error, missing_error
 
@@ -96,7 +96,7 @@ class Filler:
             with problems:
                 self._sample_temperature(texts, density)
         if self._by_hydrometer and "density_temperature" in texts:
-            standard = standard_named({**defaults, **texts}.get("product", ""), context.products)
+            standard = standard_for_name({**defaults, **texts}.get("product", ""), context.products)
             if "instrument" in standard.fields:
                 implied["instrument"] = "hydrometer"
         return LoadJob(context, {**implied, **defaults, **texts}, problems)

@@ -8,8 +8,8 @@ from functools import cache
 from gaugebook.batch.block import LoadBlock, MappedColumn, figure
 from gaugebook.batch.load_columns import DENSITIES, QUANTITIES
 from gaugebook.batch.rows import Rows
-from gaugebook.importing.load_headers import cells_meaning, phrases
-from gaugebook.products.names import read_product
+from gaugebook.importing.load_headers import cell_texts_for, tags_by_phrase
+from gaugebook.products.names import parse_trade_name
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
 from gaugebook.values.errors import quoted
 from gaugebook.values.units import SYSTEMS
@@ -37,7 +37,7 @@ def loads_above(block: LoadBlock) -> list[str]:
     for number, texts in block.above if quantity else ():
         row: list[Cell] = [*texts]
         is_named = any(
-            read_product(text) if use.field == "product" else text[-1:].isdigit()
+            parse_trade_name(text) if use.field == "product" else text[-1:].isdigit()
             for use in names
             for text in texts[use.index : use.index + 1]
         )
@@ -56,14 +56,16 @@ def _cancelled(rows: Rows, block: LoadBlock) -> Found:
     for number in block.numbers if void else ():
         for cell in void.intersection(sheet.rows[number - 1]):
             yield number, f"The row is marked {quoted(text_of(cell))}."
-    unticked = {"", *cells_meaning("no"), *cells_meaning("blank")}
+    unticked = {"", *cell_texts_for("no"), *cell_texts_for("blank")}
     for use in block.uses:
-        is_a_flag = fold(use.title).rstrip("? ") in cells_meaning("void") and not use.chosen
+        is_a_flag = fold(use.title).rstrip("? ") in cell_texts_for("void") and not use.chosen
         for number in block.numbers if is_a_flag else ():
             if fold(text_of(_cell(sheet, number, use))) not in unticked:
                 yield number, f"The row is marked in column {use.name}."
-    for number in block.numbers if sheet.struck else ():
-        if struck := [use for use in block.order if (number - 1, use.index) in sheet.struck]:
+    for number in block.numbers if sheet.struck_through else ():
+        if struck := [
+            use for use in block.order if (number - 1, use.index) in sheet.struck_through
+        ]:
             yield number, f"The row is struck through in column {struck[0].name}."
 
 
@@ -94,7 +96,7 @@ def _sums_at_the_ends(sheet: Sheet, block: LoadBlock) -> Found:
 
 @cache
 def _a_density() -> re.Pattern[str]:
-    known = phrases("words", "other") | phrases("words", "english")
+    known = tags_by_phrase("words", "other") | tags_by_phrase("words", "english")
     words = [word for word, kind in known.items() if kind in ("density", "gravity", "sg", "api")]
     names = "|".join(r"\W*".join(word.split()) for word in words if word not in ("rd", "den"))
     size = r"(?:[01]?[.,][0-9]{3,5}|[0-9]{1,4}[.,][0-9]{1,2})(?![0-9]|[.,][0-9])"

@@ -14,17 +14,24 @@ from gaugebook.batch.load_columns import ANSWERS, COLUMNS, QUANTITIES, VESSELS
 from gaugebook.batch.options import BatchOptions
 from gaugebook.batch.titles import names_a_product, states_something
 from gaugebook.batch.total_rows import Sums, Total
-from gaugebook.importing.cell_values import is_figure
-from gaugebook.importing.load_headers import cells_meaning, phrases, words_in
-from gaugebook.products.names import read_product
-from gaugebook.spreadsheets.cells import MOST_ROWS, NO_VALUE, Cell, Fault, Sheet, text_of
+from gaugebook.importing.cell_values import is_number_like
+from gaugebook.importing.load_headers import cell_texts_for, parse_header_words, tags_by_phrase
+from gaugebook.products.names import parse_trade_name
+from gaugebook.spreadsheets.cells import (
+    MAX_ROWS,
+    UNCALCULATED_FORMULA,
+    Cell,
+    CellProblem,
+    Sheet,
+    text_of,
+)
 from gaugebook.values.errors import FileError
 from gaugebook.values.vocabulary import fold
 
 
 @cache
 def row_word(*kinds: str) -> re.Pattern[str]:
-    words = [re.escape(word) for word, kind in phrases("rows").items() if kind in kinds]
+    words = [re.escape(word) for word, kind in tags_by_phrase("rows").items() if kind in kinds]
     return re.compile(rf"\b(?:{'|'.join(words)})\b")
 
 
@@ -32,9 +39,9 @@ def marks_in(sheet: Sheet) -> tuple[dict[Cell, str], set[Cell]]:
     """The texts that mean blank, ditto or void, and those that have a word such as "Total"."""
     marks: dict[Cell, str] = {}
     labels: set[Cell] = set()
-    kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cells_meaning(kind)}
+    kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cell_texts_for(kind)}
     label = row_word("total", "statistic", "page", "period")
-    void = re.compile(rf"[* ]*(?:{'|'.join(cells_meaning('void'))})(?: *[*!:,(]| [-–] )")
+    void = re.compile(rf"[* ]*(?:{'|'.join(cell_texts_for('void'))})(?: *[*!:,(]| [-–] )")
     for cell in set(chain.from_iterable(sheet.rows)):
         if isinstance(cell, str) and cell:
             if kind := kinds.get(folded := fold(cell).strip()):
@@ -56,7 +63,7 @@ def is_a_mark(text: str) -> bool:
 
 def is_prose(text: str) -> bool:
     return bool(re.search(r"[^\W\d]{2}", text)) and not (
-        words_in(text).understood and not words_in(text).rest
+        parse_header_words(text).is_understood and not parse_header_words(text).bare_text
     )
 
 
@@ -100,8 +107,8 @@ class Rows:
         self._open(header, titles)
         self._walk(header.end)
         self.blocks = [block for block in self.blocks if block.numbers] or self.blocks[:1]
-        if (count := len(self.sums.rows)) > MOST_ROWS:
-            raise FileError(f"The sheet has {count:,} loads; the limit is {MOST_ROWS:,} rows.")
+        if (count := len(self.sums.rows)) > MAX_ROWS:
+            raise FileError(f"The sheet has {count:,} loads; the limit is {MAX_ROWS:,} rows.")
 
     def _open(self, header: HeaderRow, above: list[Line]) -> None:
         self.blocks.append(block := LoadBlock(header, self._chosen, above))
@@ -168,7 +175,7 @@ class Rows:
         texts = {x: text for x, cell in enumerate(row) if (text := text_of(cell))}
         if not texts:
             return "blank"
-        if any(row[x] == NO_VALUE for x in texts if x in self._numeric) and not any(
+        if any(row[x] == UNCALCULATED_FORMULA for x in texts if x in self._numeric) and not any(
             cell in self._labels for cell in row
         ):
             return ""
@@ -178,11 +185,11 @@ class Rows:
         said = {
             x: text
             for x, text in texts.items()
-            if not isinstance(row[x], Fault)
+            if not isinstance(row[x], CellProblem)
             and not _NOTHING.fullmatch(text)
             and self.marks.get(row[x]) != "blank"
         }
-        readings = [x for x in self._numeric if x in said and is_figure(row[x])]
+        readings = [x for x in self._numeric if x in said and is_number_like(row[x])]
         if not readings and is_a_header(texts_of(self.sheet, number - 1), self._chosen):
             return "a header"
         is_named = any(is_a_mark(said.get(x, "")) for x in self._vessels)
@@ -202,7 +209,7 @@ class Rows:
             is_worded = not readings and not product and self._is_of_units(said)
             if is_worded:
                 return "a header"
-            if not is_a_line or (product and read_product(product)):
+            if not is_a_line or (product and parse_trade_name(product)):
                 return ""
         elif readings or (product and not self._is_no_load(number, said)):
             if not is_a_line:
@@ -221,14 +228,16 @@ class Rows:
         return NOTE
 
     def _is_of_units(self, said: dict[int, str]) -> bool:
-        found = [words_in(text) for text in said.values()]
-        are_units = all(words.understood and words.units and not words.rest for words in found)
+        found = [parse_header_words(text) for text in said.values()]
+        are_units = all(
+            words.is_understood and words.units and not words.bare_text for words in found
+        )
         return are_units and any(x in self._numeric for x in said)
 
     def _is_no_load(self, number: int, said: dict[int, str]) -> bool:
         """Whether text in the product's column is a remark, or heads rows that name none."""
         x = next(x for x in self._products if x in said)
-        if not read_product(said[x]):
+        if not parse_trade_name(said[x]):
             return len(said) > 1 or said[x].count(" ") > 1 or said[x].startswith("#")
         below = texts_of(self.sheet, number)
         return len(said) == 1 and any(below) and not "".join(below[x : x + 1])
@@ -237,7 +246,7 @@ class Rows:
         """A customer or a brand may be called Total, so a row with all a load's readings needs
         more than that word: a label where no name belongs, or figures that add up.
         """
-        has_readings = sum(x in said and is_figure(row[x]) for x in self._numeric) > 1
+        has_readings = sum(x in said and is_number_like(row[x]) for x in self._numeric) > 1
         for x in self._labelled(row, said):
             name, text = self._at.get(x, ""), fold(said[x])
             is_a_name = name in _NAMES or (not name and x > 0) or name in ("product", "grade")
@@ -273,7 +282,7 @@ class Rows:
     def _labelled(self, row: list[Cell], said: dict[int, str]) -> list[int]:
         """The cells that say "Total" or "Average", in a row that has a figure."""
         label, found = row_word("total", "statistic"), [x for x in said if row[x] in self._labels]
-        has_a_figure = any(is_figure(cell) for cell in row if cell != "") or any(
+        has_a_figure = any(is_number_like(cell) for cell in row if cell != "") or any(
             re.search(r": *[0-9]", said[x]) for x in found
         )
         return [x for x in found if has_a_figure and label.search(fold(said[x]))]

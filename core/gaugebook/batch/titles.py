@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from gaugebook.batch.block import Line, LoadBlock, noun
 from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, LoadColumn, read_header
-from gaugebook.importing.cell_values import is_figure
-from gaugebook.importing.load_headers import Words, cells_meaning, words_in
-from gaugebook.products.names import read_product
+from gaugebook.importing.cell_values import is_number_like
+from gaugebook.importing.load_headers import HeaderWords, cell_texts_for, parse_header_words
+from gaugebook.products.names import parse_trade_name
 from gaugebook.values.errors import quoted
 from gaugebook.values.vocabulary import UnitSpelling, fold, units_in
 
@@ -29,32 +29,38 @@ def _clauses(texts: list[str]) -> list[str]:
         if filled and (text.endswith(":") or (":" not in text and read_header(text))):
             text = f"{text.rstrip(': ')}: {filled.pop(0)}"
         label, _, value = text.partition(":")
-        is_a_name = read_product(value or text) or words_in(label).said == {"customer"}
+        is_a_name = parse_trade_name(value or text) or parse_header_words(label).tags == {
+            "customer"
+        }
         clauses += [text] if is_a_name else filter(None, map(str.strip, _CLAUSES.split(text)))
     return clauses
 
 
 def _fact(clause: str) -> tuple[LoadColumn, str] | None:
-    if read_product(clause):
+    if parse_trade_name(clause):
         return LoadColumn("product"), clause
     match = _FACT.fullmatch(clause)
     column = read_header(match[1]) if match else None
     if not match or not column or column.field not in _FACTS:
         return None
-    if COLUMNS[column.field].is_numeric and not is_figure(match[2]):
+    if COLUMNS[column.field].is_numeric and not is_number_like(match[2]):
         return None
-    is_a_name = ":" in clause and ":" not in match[2] and words_in(match[2]).unknown
-    if column.field == "customer" and (not is_a_name or fold(match[2]) in cells_meaning("blank")):
+    is_a_name = ":" in clause and ":" not in match[2] and parse_header_words(match[2]).unknown_words
+    if column.field == "customer" and (not is_a_name or fold(match[2]) in cell_texts_for("blank")):
         return None  # "Customer: (all)" is a report's filter.
-    if column.field in DENSITIES and ":" not in clause and words_in(clause).at:
+    if (
+        column.field in DENSITIES
+        and ":" not in clause
+        and parse_header_words(clause).reference_temperature
+    ):
         return None  # "Density at 15" names a temperature.
     return column, match[2]
 
 
 def _units(clause: str) -> Iterator[tuple[UnitSpelling, bool]]:
     """The units in a clause, each with whether it is plainly that of the figures."""
-    words, folded = words_in(clause), fold(clause)
-    if words.says("money") and re.search(r"per |/", folded):
+    words, folded = parse_header_words(clause), fold(clause)
+    if words.has_tag("money") and re.search(r"per |/", folded):
         return  # A price per gallon.
     for mention in units_in(clause):
         unit = UnitSpelling(mention.dimension, mention.unit, mention.refused)
@@ -62,10 +68,13 @@ def _units(clause: str) -> Iterator[tuple[UnitSpelling, bool]]:
             before = folded[: mention.start]
             is_led = re.search(r"(\b(in|en|em)|[(\[:=]|^) *°?$", before)
             is_followed = re.match(r" *[^\W\d]{3}", folded[mention.end :]) and not before
-            has_noun = words_in(before + " " + folded[mention.end :]).says(*_NOUNS)
+            has_noun = parse_header_words(before + " " + folded[mention.end :]).has_tag(*_NOUNS)
             after = re.match(r" +([^\W\d]{3,})", folded[mention.end :])
             is_in_a_name = (
-                after and not has_noun and not (is_led and before) and words_in(after[1]).unknown
+                after
+                and not has_noun
+                and not (is_led and before)
+                and parse_header_words(after[1]).unknown_words
             )
             if unit.unit not in ("API", "SG") and not is_in_a_name:
                 yield unit, bool(has_noun or (is_led and not is_followed))
@@ -74,12 +83,12 @@ def _units(clause: str) -> Iterator[tuple[UnitSpelling, bool]]:
 def names_a_product(texts: list[str]) -> bool:
     """Whether a line is a product's name and nothing else."""
     filled = [text for text in texts if text]
-    return len(filled) == 1 and bool(read_product(filled[0]))
+    return len(filled) == 1 and bool(parse_trade_name(filled[0]))
 
 
 def states_something(texts: list[str]) -> bool:
     return any(
-        _fact(clause) or any(_units(clause)) or words_in(clause).says("metric")
+        _fact(clause) or any(_units(clause)) or parse_header_words(clause).has_tag("metric")
         for clause in _clauses(texts)
     )
 
@@ -94,7 +103,9 @@ class Titles:
         self.units: dict[str, tuple[UnitSpelling, int]] = dict(before.units) if before else {}
         self.facts: dict[str, tuple[LoadColumn, str, int]] = dict(before.facts) if before else {}
         self.hints: dict[str, str] = dict(before.hints) if before else {}
-        self.remarks: list[tuple[Words, str, int]] = list(before.remarks[-20:]) if before else []
+        self.remarks: list[tuple[HeaderWords, str, int]] = (
+            list(before.remarks[-20:]) if before else []
+        )
         for number, texts in lines:
             stated: dict[str, UnitSpelling] = {}
             for clause in _clauses(texts):
@@ -111,15 +122,17 @@ class Titles:
                 }
             self.facts[name] = (*fact, number)
             return
-        words = words_in(clause)
+        words = parse_header_words(clause)
         self.remarks.append((words, clause, number))
-        if words.at and words.says(*_NOUNS, "corrected", "net"):
-            self.hints[f"at {words.at[-2:]}"] = f"Row {number} speaks of {words.at}"
-        if words.says("metric"):
+        if words.reference_temperature and words.has_tag(*_NOUNS, "corrected", "net"):
+            self.hints[f"at {words.reference_temperature[-2:]}"] = (
+                f"Row {number} speaks of {words.reference_temperature}"
+            )
+        if words.has_tag("metric"):
             self.hints["metric"] = f"Row {number} speaks of metric units"
         for unit, is_plain in _units(clause):
             self.hints[unit.unit] = f"Row {number} speaks of {unit.unit}"
-            if words.says("scaled"):
+            if words.has_tag("scaled"):
                 unit = UnitSpelling(
                     unit.dimension, f"multiples of {unit.unit}", "write the figures out"
                 )
@@ -170,19 +183,21 @@ class Titles:
                 volume, text, "Net weight" + ("" if unit.refused else f" ({unit.unit})"), "Volume"
             )
 
-    def _qualify(self, block: LoadBlock, words: Words, clause: str, number: int) -> None:
+    def _qualify(self, block: LoadBlock, words: HeaderWords, clause: str, number: int) -> None:
         volume, density = block.first("volume"), block.first(*DENSITIES)
-        if words.says(*_DENSE) and density and (column := density.column):
-            said = column.said | (words.said & {"air"} if not column.says("vacuo") else set())
-            at = column.at or ("" if column.is_observed else words.at)
+        if words.has_tag(*_DENSE) and density and (column := density.column):
+            said = column.said | (words.tags & {"air"} if not column.says("vacuo") else set())
+            at = column.at or ("" if column.is_observed else words.reference_temperature)
             if (changed := column._replace(at=at, said=said)) != column:
                 density.column = changed
                 block.notes.append(f"By row {number}, {density.name} is read as: {changed.label}.")
-        elif words.says(*_DENSE):
+        elif words.has_tag(*_DENSE):
             if "density" not in block.facts and _A_DENSITY.search(clause):
                 block.doubts.append(f"Row {number} has a density, not used: {quoted(clause)}.")
-        elif volume and volume.column and words.says("volume", "quantity"):
-            is_net = (words.says("net", "corrected") or words.at) and not words.says("gross")
+        elif volume and volume.column and words.has_tag("volume", "quantity"):
+            is_net = (
+                words.has_tag("net", "corrected") or words.reference_temperature
+            ) and not words.has_tag("gross")
             is_settled = volume.chosen or volume.says("gross", "observed")
             if is_net and not is_settled and not block.having("net", "net_volume"):
                 text = f"Row {number} says {quoted(clause)}: is {volume.name} corrected already?"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from gaugebook.batch.block import LoadBlock
 from gaugebook.batch.load_columns import COLUMNS, QUANTITIES, UNIT_COLUMNS
 from gaugebook.batch.options import BatchOptions
-from gaugebook.importing.load_headers import words_in
+from gaugebook.importing.load_headers import parse_header_words
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.spreadsheets.cells import Cell, NumberWithUnit, text_of
@@ -47,13 +47,13 @@ def hints_in(blocks: list[LoadBlock], sheet_name: str) -> dict[str, str]:
                 found.setdefault(
                     f"at {use.column.at[-2:]}", f"Column {use.name} is at {use.column.at}"
                 )
-            if use.field in (*QUANTITIES, "temperature") and use.words.foreign:
+            if use.field in (*QUANTITIES, "temperature") and use.words.is_foreign:
                 found.setdefault("metric", f"The header {use.name} is not English")
             if kind in _FAMILIES or use.field in (*UNIT_COLUMNS, "units"):
                 for unit in _units_in_cells(use.cells):
                     found.setdefault(unit, f"Column {use.name} has figures in {unit}")
-    for named in words_in(sheet_name).units:
-        if named.dimension == "volume" and len(words_in(sheet_name).rest) < 12:
+    for named in parse_header_words(sheet_name).units:
+        if named.dimension == "volume" and len(parse_header_words(sheet_name).bare_text) < 12:
             found.setdefault(named.unit, f"The sheet is named {quoted(sheet_name)}")
     return found
 
@@ -82,7 +82,7 @@ def looks_metric(block: LoadBlock) -> str:
 def too_warm(job: LoadJob, is_stated: bool) -> list[InputWarning]:
     """Litres beside a bare 59 are more often a Fahrenheit reading than a hot chemical."""
     text, t = job.values.get("temperature", ""), job.load.temperature
-    if t is None or t <= _COOL or not text[-1].isdigit() or job.standard.loaded_hot or is_stated:
+    if t is None or t <= _COOL or not text[-1].isdigit() or job.standard.is_loaded_hot or is_stated:
         return []
     return [
         InputWarning("temperature", f"The temperature names no unit, and is read as {text} °C.")

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from gaugebook.batch.block import LoadBlock, MappedColumn
 from gaugebook.batch.load_columns import COLUMNS, DENSITIES, QUANTITIES, UNIT_COLUMNS
-from gaugebook.importing.load_headers import words_in
-from gaugebook.products.names import read_product
-from gaugebook.products.registry import standard_of
+from gaugebook.importing.load_headers import parse_header_words
+from gaugebook.products.names import parse_trade_name
+from gaugebook.products.registry import standard_for_product
 from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.units import SYSTEMS, DensityUnit
@@ -59,21 +59,21 @@ def _most(values: list[Decimal | None], test: Callable[[int, Decimal], bool]) ->
 
 def _by_words(block: LoadBlock, use: MappedColumn, texts: list[str], system: str) -> str:
     distinct, words = set(texts), use.words
-    if words.says("money"):
+    if words.has_tag("money"):
         return "it is about money"
     units = list(filter(None, map(look_up_unit, distinct)))
     are_letters = all(len(text) == 1 for text in distinct)
-    if 2 * len(units) > len(distinct) and not (are_letters and words.says("harmless")):
+    if 2 * len(units) > len(distinct) and not (are_letters and words.has_tag("harmless")):
         _units(block, use, units, system, are_letters)
-    said = [words_in(text) for text in sorted(distinct)[:10]]
-    are_bases = all(each.understood and each.said <= _BASES for each in said)
+    said = [parse_header_words(text) for text in sorted(distinct)[:10]]
+    are_bases = all(each.is_understood and each.tags <= _BASES for each in said)
     letters = {text.upper() for text in distinct}
     is_lettered = letters in ({"G", "N"}, {"B", "N"}) or (
-        letters == {"N"} and (words_of(use.title) == ["g", "n"] or {"gross", "net"} <= words.said)
+        letters == {"N"} and (words_of(use.title) == ["g", "n"] or {"gross", "net"} <= words.tags)
     )
-    if is_lettered or (are_bases and any(each.says("net", "corrected") for each in said)):
+    if is_lettered or (are_bases and any(each.has_tag("net", "corrected") for each in said)):
         block.ask(use, f"Column {use.name} says that some quantities are net already.")
-    if words.says("harmless") and not words.says(*_DENSE, "deduction", "opening"):
+    if words.has_tag("harmless") and not words.has_tag(*_DENSE, "deduction", "opening"):
         return _HARMLESS
     if any(_qualifies(block, text) for text in sorted(distinct)[:10]):
         block.ask(use, f"Column {use.name} gives a basis for the figures: put it in their header.")
@@ -85,16 +85,20 @@ def _by_words(block: LoadBlock, use: MappedColumn, texts: list[str], system: str
 
 def _qualifies(block: LoadBlock, text: str) -> bool:
     """Whether a cell says what "L15", "@ 20 °C" or "in air" would say in a header."""
-    words = words_in(text)
-    if not words.understood or text[0].isdigit():
+    words = parse_header_words(text)
+    if not words.is_understood or text[0].isdigit():
         return False
-    if words.at and words.said == {"volume"}:
+    if words.reference_temperature and words.tags == {"volume"}:
         return any(use.says("quantity") and not use.chosen for use in block.having("volume"))
     densities = [use for use in block.having(*DENSITIES) if use.column and not use.chosen]
-    if words.said == {"air"}:
-        return any(use.field == "density" and "air" not in use.words.said for use in densities)
-    is_quoted_at = words.at not in ("", "60 °F") and not words.said and not text[1:].isdigit()
-    return is_quoted_at and any(not use.words.at for use in densities)
+    if words.tags == {"air"}:
+        return any(use.field == "density" and "air" not in use.words.tags for use in densities)
+    is_quoted_at = (
+        words.reference_temperature not in ("", "60 °F")
+        and not words.tags
+        and not text[1:].isdigit()
+    )
+    return is_quoted_at and any(not use.words.reference_temperature for use in densities)
 
 
 def _units(
@@ -126,39 +130,41 @@ def _by_header(block: LoadBlock, use: MappedColumn) -> str:
     words = use.words
     if not any(block.values(use)):
         return "it holds only zeros"
-    is_a_quantity = not block.having(*QUANTITIES) and words.says("volume", "quantity", "weight")
-    is_a_ratio = {"weight", "volume"} <= words.said and re.search("/| per ", use.title.lower())
-    if is_a_ratio and not words.says("harmless", *_DENSE) and _lacks_density(block, use):
+    is_a_quantity = not block.having(*QUANTITIES) and words.has_tag("volume", "quantity", "weight")
+    is_a_ratio = {"weight", "volume"} <= words.tags and re.search("/| per ", use.title.lower())
+    if is_a_ratio and not words.has_tag("harmless", *_DENSE) and _lacks_density(block, use):
         block.ask(use, f"Column {use.name} is a density in a unit that is not taken. Convert it.")
-    elif words.says(*_DENSE) and not words.says("temperature", "number"):
+    elif words.has_tag(*_DENSE) and not words.has_tag("temperature", "number"):
         if not _lacks_density(block, use):
             return "the density is given"
         meanings = _density_meanings(block, use, any_size=True)
         _ask(block, use, "looks like a density, but its kind is not clear", *meanings)
-    elif words.says("deduction") and not words.says("harmless"):
+    elif words.has_tag("deduction") and not words.has_tag("harmless"):
         _ask(block, use, "holds what may have to come off the volume", *_deductions(use))
-    elif words.says(*_LABELS) or (words.says("harmless") and not words.says("opening")):
+    elif words.has_tag(*_LABELS) or (words.has_tag("harmless") and not words.has_tag("opening")):
         return _HARMLESS
-    elif words.says("temperature"):
+    elif words.has_tag("temperature"):
         meanings = [] if block.having("temperature") else ["Temperature"]
-        meanings += ["Opening temperature"] if words.says("opening") else _TEMPERATURES
+        meanings += ["Opening temperature"] if words.has_tag("opening") else _TEMPERATURES
         _ask(block, use, "looks like a temperature, but of what is not clear", *meanings)
-    elif words.says("opening") and not block.having("opening_volume", "opening_gauge"):
-        if words.says("harmless"):
+    elif words.has_tag("opening") and not block.having("opening_volume", "opening_gauge"):
+        if words.has_tag("harmless"):
             return ""  # "Heel amount" or "Start miles": its figures tell.
         _ask(block, use, "looks like a heel", "Opening volume", "Opening gauge")
-    elif is_a_quantity and words.says("weight"):
+    elif is_a_quantity and words.has_tag("weight"):
         tons = [f"Net weight ({unit})" for unit in ("short ton", "t", "long ton")]
         meanings = tons if any(unit.refused for unit in words.units) else ["Net weight"]
-        if sum(each.words.says("weight") for each in block.uses) > 1 and meanings != tons:
+        if sum(each.words.has_tag("weight") for each in block.uses) > 1 and meanings != tons:
             meanings = ["Gross weight", "Tare weight", *meanings]
         block.ask(use, f"Column {use.name} looks like a weight, but of what kind?", *meanings)
     elif is_a_quantity:
         meanings = ["Volume (gal)", "Volume (L)", "Net volume"]
         _ask(block, use, "looks like a volume, but its kind or unit is not clear", *meanings)
-    elif words.says("volume", "quantity") and _is_a_part(use):
+    elif words.has_tag("volume", "quantity") and _is_a_part(use):
         block.ask(use, f"Column {use.name} may be another part of the load: add the parts up.")
-    elif words.says(*_PEOPLE) or (words.understood and words.said <= {"car", "truck", "tank"}):
+    elif words.has_tag(*_PEOPLE) or (
+        words.is_understood and words.tags <= {"car", "truck", "tank"}
+    ):
         return _HARMLESS
     else:
         return ""
@@ -167,7 +173,7 @@ def _by_header(block: LoadBlock, use: MappedColumn) -> str:
 
 def _is_a_part(use: MappedColumn) -> bool:
     """Whether it is headed as "Gallons 2" is."""
-    return len(use.words.unknown) == 1 and use.words.unknown[0] in tuple("123456789")
+    return len(use.words.unknown_words) == 1 and use.words.unknown_words[0] in tuple("123456789")
 
 
 def _ask(block: LoadBlock, use: MappedColumn, what: str, *meanings: str) -> None:
@@ -180,7 +186,7 @@ def _ask(block: LoadBlock, use: MappedColumn, what: str, *meanings: str) -> None
 
 def _deductions(use: MappedColumn) -> list[str]:
     names = ("opening_free_water", "opening_water_innage")
-    if use.words.says("opening"):
+    if use.words.has_tag("opening"):
         return [COLUMNS[name].label for name in names]
     return [COLUMNS[name].label for name in ("free_water", "water_innage", "sediment")]
 
@@ -190,8 +196,8 @@ def _product_densities(block: LoadBlock) -> list[tuple[Decimal, Decimal]]:
     product, found, last = block.first("product"), [], _USUAL
     stated = block.facts["product"][1] if "product" in block.facts else ""
     for cell in product.cells if product else block.uses[0].cells:
-        if named := read_product((text_of(cell) if product else "") or stated):
-            density = standard_of(named[0]).table_density(named[0])
+        if named := parse_trade_name((text_of(cell) if product else "") or stated):
+            density = standard_for_product(named[0]).table_density(named[0])
             last = (density, density * _NEAR) if density else _USUAL
         found.append(last)
     return found
@@ -202,7 +208,7 @@ def _density_meanings(block: LoadBlock, use: MappedColumn, any_size: bool = Fals
     for unit, meanings in _SCALES.items():
 
         def fits(y: int, value: Decimal, unit: DensityUnit = unit) -> bool:
-            grams = d1555.grams_per_cm3(abs(value), unit)
+            grams = d1555.to_grams_per_cm3(abs(value), unit)
             if unit == "g/cm³":
                 return value != 1 and Decimal("0.6") <= grams <= Decimal("1.3")
             if unit == "lb/gal" and value == int(value):
@@ -213,9 +219,9 @@ def _density_meanings(block: LoadBlock, use: MappedColumn, any_size: bool = Fals
             found += meanings
     if not found and any_size:
         found = [meanings[0] for meanings in _SCALES.values()]
-    if any_size and "15" in use.words.unknown:
+    if any_size and "15" in use.words.unknown_words:
         found.insert(0, "Density at 15 °C")
-    if any_size and "20" in use.words.unknown:
+    if any_size and "20" in use.words.unknown_words:
         found.insert(0, "Density at 20 °C")
     return found
 
@@ -232,18 +238,18 @@ def _by_size(block: LoadBlock, use: MappedColumn) -> str:
         (found := look_up_unit(u)) and found.dimension != "percent" for u in shown
     ):
         return "it holds money or percentages"
-    if (use.words.says("weight") and use.words.understood) or any(
+    if (use.words.has_tag("weight") and use.words.is_understood) or any(
         _NO_READING.search(text) for text in use.texts()
     ):
         return _UNLIKE
     holds = f"Column {use.name} holds figures such as {next(filter(None, values))}, which could be"
-    may_be_any = not use.words.says("volume", "quantity", "opening")
+    may_be_any = not use.words.has_tag("volume", "quantity", "opening")
     if may_be_any and _lacks_density(block, use) and (meanings := _density_meanings(block, use)):
         block.ask(use, f"{holds} a density.", *meanings)
     elif may_be_any and _beside(block, use, "temperature", *_temperature_reach(block)):
         block.ask(use, f"{holds} a temperature.", *_TEMPERATURES)
     elif not block.having("opening_volume", "opening_gauge") and _beside(
-        block, use, "volume", *(_PART if use.words.says("volume") else _HEEL)
+        block, use, "volume", *(_PART if use.words.has_tag("volume") else _HEEL)
     ):
         block.ask(use, f"{holds} a heel or a deduction.", "Opening volume")
     return _UNLIKE

@@ -21,10 +21,10 @@ _FLAGS = {
 
 def explain(error: GaugebookError) -> str:
     """The refusal on one line, with the flags that would settle it."""
-    from gaugebook.importing.questions import Unsettled
+    from gaugebook.importing.questions import OpenQuestionsError
 
     problems = error.problems if isinstance(error, InputError) else ()
-    if isinstance(error, Unsettled):
+    if isinstance(error, OpenQuestionsError):
         return " ".join(f"{each.text} Use {each.flag}." for each in error.report.questions)
     asks = dict.fromkeys(p.ask or p.field for p in problems if p.ask or p.missing)
     flags = [f"Use {_FLAGS[ask]}." for ask in asks if ask in _FLAGS]

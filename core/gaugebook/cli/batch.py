@@ -29,9 +29,14 @@ from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
 from gaugebook.documents.list_export import spreadsheet
 from gaugebook.documents.listing import Listing
-from gaugebook.documents.text import columns, table_text
+from gaugebook.documents.text import format_columns, format_table_as_text
 from gaugebook.documents.totals import totals_table
-from gaugebook.importing.questions import Report, Unsettled, sheet_named, sheet_question
+from gaugebook.importing.questions import (
+    ImportReport,
+    OpenQuestionsError,
+    find_sheet,
+    sheet_question,
+)
 from gaugebook.jobs.context import JobContext, reading
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
@@ -41,7 +46,7 @@ from gaugebook.records import details
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.read import read_sheets
-from gaugebook.spreadsheets.write import check_ending, write_table
+from gaugebook.spreadsheets.write import check_export_extension, write_table
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, input_error, quoted
 from gaugebook.values.numbers import full_precision, group_thousands
@@ -102,12 +107,12 @@ def open_batch(session: Session, ledger: Ledger | None) -> Batch:
     args, context = session.args, JobContext(session.settings, reading(ledger), logo=session.logo)
     choices, sheets = _choices(session, context), read_sheets(args.file, args.encoding)
     is_chosen = args.sheet is not None
-    named = [sheet_named(sheets, args.sheet)] if is_chosen else sheets
+    named = [find_sheet(sheets, args.sheet)] if is_chosen else sheets
     if len(found := sheets_with_loads(named, choices.columns)) > 1:
-        raise Unsettled(Report(questions=[sheet_question(found, "loads")]))
+        raise OpenQuestionsError(ImportReport(questions=[sheet_question(found, "loads")]))
     batch = Batch(found[0], choices, context)
     report = batch.report
-    report.why_sheet = why_this_sheet(sheets, is_chosen)
+    report.sheet_reason = why_this_sheet(sheets, is_chosen)
     if not is_chosen and sum(bool(sheet.rows) for sheet in sheets) > 1:
         report.notes.insert(0, f"Sheet {quoted(report.sheet)} is read: no other holds loads.")
     report.notes += unmatched(batch.blocks, choices)
@@ -115,7 +120,7 @@ def open_batch(session: Session, ledger: Ledger | None) -> Batch:
         print(*report.lines(), sep="\n", file=sys.stderr)
     if not batch.numbers and batch.blocks[0].numbers:
         raise FileError("Every load is in a hidden row. Use --hidden-rows include.")
-    report.check()
+    report.raise_open_questions()
     if not batch.numbers:
         raise FileError(f"{args.file.name} has a header and no loads; it needs at least 1.")
     for text in () if args.show_reading else report.notes:
@@ -154,7 +159,7 @@ def declare(commands: Any) -> None:
 def run(args: Namespace) -> int:
     session = Session(args)
     if args.out:
-        check_ending(args.out)
+        check_export_extension(args.out)
     if (args.pdf or args.pdf_folder) and not args.issue:
         raise input_error(
             "pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets."
@@ -171,7 +176,7 @@ def run(args: Namespace) -> int:
 def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
     args = session.args
     if args.pdf:
-        ticket_pdfs.check_pdf_count(len(batch.numbers), each=False)
+        ticket_pdfs.check_pdf_count(len(batch.numbers), separate_files=False)
     train = Train()
 
     def judge(number: int, job: LoadJob) -> Judged:
@@ -243,10 +248,10 @@ def _report(
         return
     if not args.out:
         header = ("Row", "Ticket", "Car", "Product", "Net volume", "", "In air", "", "Notices")
-        print("\n".join(columns([header, *map(_text_row, lines)], "rlllrlrll", "")) + "\n")
+        print("\n".join(format_columns([header, *map(_text_row, lines)], "rlllrlrll", "")) + "\n")
     counts = Counter(line.status for line in lines)
     print(", ".join(f"{count:,} {status}" for status, count in counts.items()))
-    print(table_text(totals_table(line for line in lines if line.status != "error")))
+    print(format_table_as_text(totals_table(line for line in lines if line.status != "error")))
 
 
 def _text_row(line: Listing) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from gaugebook.cli.issuing import context_of, finish, form_state_of, ticket_flag
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
-from gaugebook.documents.text import as_text
+from gaugebook.documents.text import format_as_text
 from gaugebook.gauging import plan as planning
 from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.jobs.context import JobContext
@@ -17,11 +17,11 @@ from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_from_ticket import terms_of
 from gaugebook.lab.worksheet import FIELDS as LAB
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.products.names import listed, standard_named
-from gaugebook.products.registry import STANDARDS, foreign_fields, standards_for
+from gaugebook.products.names import find_by_alias, standard_for_name
+from gaugebook.products.registry import STANDARDS, other_standards_fields, standards_for_kind
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import ON_TICKETS
-from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Role, names_with
 
@@ -50,19 +50,19 @@ def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
 
 
 def _ticket_flags(p: Parser) -> None:
-    p.fields([REMEMBER._replace(label="On issue, remember --billed for")])
+    p.fields([REMEMBER_FIELD._replace(label="On issue, remember --billed for")])
     ticket_flags(p, ON_TICKETS)
 
 
 def declare(commands: Any) -> None:
     p = command(commands, "tank-car", tank_car, "Correct aromatics (D1555) or petroleum (D1250)")
     p.value("product", "A listed or saved product", metavar="ID")
-    _load_flags(p, (*foreign_fields(*standards_for("tank-car")), *_PLAN), "g/cm³")
+    _load_flags(p, (*other_standards_fields(*standards_for_kind("tank-car")), *_PLAN), "g/cm³")
     p.value("report", "Take the density from this issued test report", metavar="NUMBER")
     p.fields([LAB["basis"]._replace(help="Which result of the report to take")])
     _ticket_flags(p)
     p = command(commands, "asphalt", asphalt, "Correct asphalt, not emulsions (D4311)")
-    _load_flags(p, (*foreign_fields(*standards_for("asphalt")), *_PLAN), "kg/m³")
+    _load_flags(p, (*other_standards_fields(*standards_for_kind("asphalt")), *_PLAN), "kg/m³")
     _ticket_flags(p)
     p = command(commands, "plan", plan, "The largest load and the gauge to stop at")
     p.value("product", "A listed or saved product, or asphalt", metavar="ID")
@@ -106,8 +106,8 @@ def _job(session: Session, context: JobContext, product: str, ticket: bool = Tru
 def _volume(args: Namespace, product: str) -> int:
     session = Session(args)
     with context_of(session, draft=not args.issue) as context:
-        own = [] if listed(product) or args.command != "tank-car" else context.products
-        if (kind := standard_named(product, own).kind) != args.command:
+        own = [] if find_by_alias(product) or args.command != "tank-car" else context.products
+        if (kind := standard_for_name(product, own).kind) != args.command:
             text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
             raise input_error("product", text)
         job = _job(session, context, product)
@@ -135,7 +135,7 @@ def plan(args: Namespace) -> int:
     if args.json:
         print_json(result.to_json())
     else:
-        print(as_text(result.statement))
+        print(format_as_text(result.statement))
     return 0
 
 
@@ -149,5 +149,5 @@ def factors(args: Namespace) -> int:
     if args.pdf:
         session.write_statement(statement, args.pdf)
     else:
-        print(as_text(statement))
+        print(format_as_text(statement))
     return 0

@@ -9,18 +9,18 @@ from gaugebook.cli.issuing import context_of
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser, command
 from gaugebook.cli.session import Session
-from gaugebook.documents.text import as_text, columns
+from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.importing.worksheet import read_worksheet_file
 from gaugebook.jobs.calibration import BY, DAY, CalibrationJob
 from gaugebook.jobs.certificate import certificate_page, statement_of
 from gaugebook.jobs.context import JobContext
 from gaugebook.lab import equipment
 from gaugebook.lab.equipment import Instrument
-from gaugebook.lab.worksheet import FIELDS, REGISTERED
+from gaugebook.lab.worksheet import FIELDS, REGISTER_FIELDS
 from gaugebook.ledger.tickets import login_name
 from gaugebook.registers import approvals, calibrations
 from gaugebook.registers.calibrations import Calibration, Pycnometer
-from gaugebook.registers.controls import EQUIPMENT
+from gaugebook.registers.lab_registers import EQUIPMENT
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, InputError, input_error, quoted
@@ -33,7 +33,7 @@ def group_of(commands: Any, name: str, help: str) -> Any:
 
 def _signed(p: Parser) -> None:
     p.value("reason", "Why", required=True, metavar="TEXT")
-    p.fields([approvals.NAME])
+    p.fields([approvals.SIGNER_FIELD])
 
 
 def declare(commands: Any) -> None:
@@ -41,7 +41,7 @@ def declare(commands: Any) -> None:
     p = command(group, "add", add, "Save the water weighings of a worksheet, under a number")
     p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
     p.fields([FIELDS["pycnometer"], DAY._replace(name="date"), BY._replace(name="operator")])
-    p.fields(REGISTERED[kind] for kind in equipment.KINDS)
+    p.fields(REGISTER_FIELDS[kind] for kind in equipment.INSTRUMENT_KINDS)
     p.switch("strict", "Refuse, with exit 2, if there is any doubt")
     p.switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
     p.switch("json", "Print one JSON object")
@@ -75,7 +75,7 @@ def _as_json(known: Pycnometer, each: Calibration) -> dict[str, Any]:
         "date": each.date,
         "operator": each.saved.operator,
         "status": known.state_of(each),
-        "largest_miss_ml": format_plain(rounded(each.fit.miss, 6)),
+        "largest_miss_ml": format_plain(rounded(each.fit.max_residual, 6)),
         "equipment": {item.kind: item.name for item in each.saved.equipment},
     }
 
@@ -89,17 +89,18 @@ def _write(context: JobContext, known: Pycnometer, calibration: Calibration, pat
 def add(args: Namespace) -> int:
     session = Session(args)
     given = read_worksheet_file(args.worksheet)
-    given |= session.texts(("pycnometer", "date", "operator", *equipment.KINDS))
+    given |= session.texts(("pycnometer", "date", "operator", *equipment.INSTRUMENT_KINDS))
     given |= {DAY.name: given.get("date", ""), BY.name: given.get("operator") or login_name()}
     with context_of(session) as context:
         job = CalibrationJob(context, given)
-        if obstacles := job.obstacles():
+        if obstacles := job.save_blockers():
             raise InputError(obstacles)
-        if job.fit and not job.fit.accepted and not args.keep_failed:
+        if job.fit and not job.fit.is_accepted and not args.keep_failed:
             raise input_error(
-                "calibration", f"{job.fit.fault} If no slip explains it, use --keep-failed."
+                "calibration",
+                f"{job.fit.failure_message} If no slip explains it, use --keep-failed.",
             )
-        doubts = [doubt.text for doubt in job.doubts]
+        doubts = [doubt.text for doubt in job.warnings]
     if doubts and args.strict:
         raise input_error("strict", f"Stopped by --strict. {' '.join(doubts)}")
     for text in doubts:
@@ -114,7 +115,7 @@ def add(args: Namespace) -> int:
     if args.json:
         print_json(_as_json(known, saved) | {"doubts": doubts})
     else:
-        print(f"{as_text(statement_of(known, saved))}\n\nSaved as {saved.number}")
+        print(f"{format_as_text(statement_of(known, saved))}\n\nSaved as {saved.number}")
     return 0
 
 
@@ -127,7 +128,9 @@ def show_list(args: Namespace) -> int:
     if args.json:
         print_json(found)
     else:
-        print("\n".join(columns([header, *rows], "l" * 7, "")) if rows else "No calibrations.")
+        print(
+            "\n".join(format_columns([header, *rows], "l" * 7, "")) if rows else "No calibrations."
+        )
     return 0
 
 
@@ -142,18 +145,22 @@ def reprint(args: Namespace) -> int:
 
 def void(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
-        known = list(calibrations.pycnometers(ledger).values())
+        known = list(calibrations.read_pycnometers(ledger).values())
         found = calibrations.find(known, args.number, "number")[1]
         by = args.operator or login_name()
-        resting = approvals.recall(ledger, approvals.recall_of(found), by, args.reason)
+        resting = approvals.record_recall(
+            ledger, approvals.draft_calibration_void(found), by, args.reason
+        )
     print(f"Calibration {found.number} is void.\n{resting.text}")
     return 0
 
 
 def withdraw(args: Namespace) -> int:
     with Session(args).ledger(writing=True) as ledger:
-        unsigned = approvals.withdrawal_of(args.serial, args.results_stand)
-        resting = approvals.recall(ledger, unsigned, args.operator or login_name(), args.reason)
+        unsigned = approvals.draft_withdrawal(args.serial, args.results_stand)
+        resting = approvals.record_recall(
+            ledger, unsigned, args.operator or login_name(), args.reason
+        )
     print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{resting.text}")
     if args.results_stand:
         print("Its results stand. To recall them, withdraw it again without --results-stand.")
@@ -166,7 +173,7 @@ def _check_replacing(old: Instrument, new: Instrument, given: Mapping[str, str])
         raise input_error(
             "kind", f"{old.title} has that identity: give another, or remove it first."
         )
-    had = equipment.instrument_texts(old, ".")
+    had = equipment.instrument_form_values(old, ".")
     if left := [
         f"--{name} {quoted(text, 400)}" for name, text in had.items() if text and name not in given
     ]:
@@ -183,7 +190,7 @@ def add_equipment(args: Namespace) -> int:
         if old := EQUIPMENT.get(ledger, item.name):
             _check_replacing(old, item, texts)
         EQUIPMENT.put(ledger, item.name, item)
-    print(f"{equipment.KINDS[item.kind]} {item.described()}")
+    print(f"{equipment.INSTRUMENT_KINDS[item.kind]} {item.describe()}")
     return 0
 
 
@@ -191,8 +198,8 @@ def list_equipment(args: Namespace) -> int:
     with context_of(Session(args)) as context:
         items = list(context.lab.equipment.values())
     found = [
-        equipment.instrument_texts(item, ".")
-        | {"unit": item.unit, "overdue": bool(item.overdue(now()[:10]))}
+        equipment.instrument_form_values(item, ".")
+        | {"unit": item.unit, "overdue": bool(item.overdue_message(now()[:10]))}
         for item in items
     ]
     rows = [
@@ -206,7 +213,7 @@ def list_equipment(args: Namespace) -> int:
     if args.json:
         print_json(found)
     else:
-        print("\n".join(columns([header, *rows], "l" * 8, "")) if rows else "No equipment.")
+        print("\n".join(format_columns([header, *rows], "l" * 8, "")) if rows else "No equipment.")
     return 0
 
 

@@ -8,20 +8,20 @@ from gaugebook.cli.output import warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
 from gaugebook.gauging.form import SHORTHANDS
-from gaugebook.importing.questions import FOR_TABLES, Report, flag_shape
+from gaugebook.importing.questions import TABLE_QUESTIONS, ImportReport, flag_metavar
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.values.fields import Field
 
 
 def table_flags(p: Parser) -> None:
     p.file("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
-    answer_flags(p, FOR_TABLES)
+    answer_flags(p, TABLE_QUESTIONS)
 
 
 def answer_flags(p: Parser, questions: Mapping[str, Field]) -> None:
     for name, field in questions.items():
         if name != "decimal_mark":
-            p.value(name, f"{field.label}. {field.help}", metavar=flag_shape(field))
+            p.value(name, f"{field.label}. {field.help}", metavar=flag_metavar(field))
     mark_flag(p)
     p.switch("show_reading", "Say on standard error what became of each column and row")
 
@@ -36,9 +36,9 @@ def mark_flag(p: Parser) -> None:
 
 
 @contextmanager
-def reported(session: Session) -> Iterator[Report]:
+def reported(session: Session) -> Iterator[ImportReport]:
     """A report to fill. Its notes are printed, or with --show-reading the whole of it."""
-    report = Report()
+    report = ImportReport()
     try:
         yield report
     finally:
@@ -58,6 +58,6 @@ def table_from(session: Session, units: str) -> CapacityTable | None:
 
     hint = next((name[-6:] for name in session.texts(SHORTHANDS) if name.endswith("age")), "")
     car = next(iter(session.texts(("mark", "car")).values()), "")
-    sheets, answers = read_sheets(args.table), session.texts(FOR_TABLES)
+    sheets, answers = read_sheets(args.table), session.texts(TABLE_QUESTIONS)
     with reported(session) as report:
-        return read_table(sheets, units, answers, hint=hint, car=car, report=report).table
+        return read_table(sheets, units, answers, default_gauge=hint, car=car, report=report).table

@@ -5,10 +5,10 @@ from typing import Any
 
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.documents.text import columns
+from gaugebook.documents.text import format_columns
 from gaugebook.gauging.grades import GRADE, STATEMENT, read_grade
 from gaugebook.registers.grades_billing import GRADES, BillingDefaults, save_grade
-from gaugebook.registers.register import own_products
+from gaugebook.registers.register import read_custom_products
 from gaugebook.values.errors import input_error, quoted
 
 
@@ -28,14 +28,16 @@ def show(args: Namespace) -> int:
         grades = GRADES.current(ledger).values()
     rows = [(each.product, each.name, " ".join(each.statement.split())) for each in grades]
     header = ("Product", "Grade", "Statement")
-    print("\n".join(columns([header, *rows], "lll", "")) if rows else "No saved grades.")
+    print("\n".join(format_columns([header, *rows], "lll", "")) if rows else "No saved grades.")
     return 0
 
 
 def add(args: Namespace) -> int:
     session = Session(args)
     with session.ledger(writing=True) as ledger:
-        grade = read_grade(session.texts(("product", "grade", "statement")), own_products(ledger))
+        grade = read_grade(
+            session.texts(("product", "grade", "statement")), read_custom_products(ledger)
+        )
         save_grade(ledger, grade)
     print(f"{grade.name} is saved.")
     return 0
@@ -44,7 +46,7 @@ def add(args: Namespace) -> int:
 def remove(args: Namespace) -> int:
     session = Session(args)
     with session.ledger(writing=True) as ledger:
-        grade = read_grade(session.texts(("product", "grade")), own_products(ledger))
+        grade = read_grade(session.texts(("product", "grade")), read_custom_products(ledger))
         if (saved := BillingDefaults(ledger).grade(grade.product, grade.name)) is None:
             raise input_error(
                 "grade", f"Grade {quoted(grade.name)} is not a saved one of {grade.product}."

@@ -8,7 +8,7 @@ from functools import cache
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
-from gaugebook.documents.text import as_text
+from gaugebook.documents.text import format_as_text
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.jobs.job import REASON, REPLACES, Job, details_of
@@ -98,7 +98,7 @@ def finish(session: Session, job: Job) -> int:
     if args.issue:
         with session.ledger(writing=True) as ledger:
             ticket = job.issue(ledger)
-            if job.replaced and (used := search.citing(ledger, job.replaced.number)):
+            if job.replaced and (used := search.find_citing_tickets(ledger, job.replaced.number)):
                 warn(f"These tickets used the old report: {', '.join(x.number for x in used)}.")
         assert ticket.entry is not None
         figures |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}
@@ -116,7 +116,10 @@ def finish(session: Session, job: Job) -> int:
     if args.json:
         print_json(figures | {"working": _working(result)})
     else:
-        print(as_text(result.statement) + (f"\n\nIssued as {figures['number']}" if ticket else ""))
+        print(
+            format_as_text(result.statement)
+            + (f"\n\nIssued as {figures['number']}" if ticket else "")
+        )
     return 0
 
 

@@ -13,7 +13,7 @@ from gaugebook.cli.session import Session
 from gaugebook.ledger import conflicts, prefixes
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.pdf_check.check import check_on_this_computer
-from gaugebook.pdf_check.signers import accept
+from gaugebook.pdf_check.signers import accept_issuer_key
 from gaugebook.values.errors import InputError, LedgerError, input_error, quoted
 from gaugebook.values.progress import no_progress
 
@@ -55,15 +55,15 @@ def verify(args: Namespace) -> int:
         print(f"FAILED. {error}")
         return 1
     print(verdict.text)
-    return 1 if verdict.faults else 0
+    return 1 if verdict.problems else 0
 
 
 def export_file(args: Namespace) -> int:
-    from gaugebook.backup.exchange import export_and_tell
+    from gaugebook.backup.exchange import export_with_message
 
     session = Session(args)
     with session.ledger() as ledger:
-        print(export_and_tell(ledger, args.file, args.own))
+        print(export_with_message(ledger, args.file, args.own))
         session.warn_about(ledger)
     return 0
 
@@ -72,15 +72,17 @@ def import_file(args: Namespace) -> int:
     from gaugebook.backup import exchange
 
     with Session(args).ledger(writing=True) as ledger:
-        print(exchange.describe(ledger, exchange.import_file(ledger, args.file)))
+        print(exchange.describe_import(ledger, exchange.import_file(ledger, args.file)))
         tell_of_clashes(ledger)
     return 0
 
 
 def tell_of_clashes(ledger: Ledger) -> None:
-    if not (found := conflicts.clashes(ledger)):
+    if not (found := conflicts.find_conflicts(ledger)):
         return
-    print(f"{conflicts.describe(found)} Every side is kept, and flagged in gaugebook tickets list.")
+    print(
+        f"{conflicts.describe_conflicts(found)} Every side is kept, and flagged in gaugebook tickets list."
+    )
     if advice := conflicts.prefix_advice(found, prefixes.prefix_of(ledger)):
         print(f"{advice} Use gaugebook tickets prefix PREFIX.")
     print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
@@ -126,7 +128,7 @@ def prefix(args: Namespace) -> int:
 
 def arrived(args: Namespace) -> int:
     with Session(args).ledger() as ledger:
-        chosen = prefixes.answer_arrival(ledger, moved=args.command == "moved")
+        chosen = prefixes.confirm_moved_or_copied(ledger, moved=args.command == "moved")
     print(f"Tickets here take the prefix {chosen}.")
     return 0
 
@@ -145,13 +147,13 @@ def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
     watched = sys.stderr is not None and sys.stderr.isatty()
     verdict = check_on_this_computer(path, session.home, _count if watched else no_progress)
     print(verdict.text)
-    for offer in verdict.offers:
+    for offer in verdict.unknown_keys:
         if accept_key:
-            accept(session.home, offer)
+            accept_issuer_key(session.home, offer)
             print(f"Accepted: station {offer.signer} signs for {quoted(offer.issuer)}.")
-    if verdict.offers and not accept_key:
+    if verdict.unknown_keys and not accept_key:
         print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
-    if accept_key and not verdict.offers:
+    if accept_key and not verdict.unknown_keys:
         why = "the file is not signed, names no issuer, or has a key that is known already"
-        print(f"No key was accepted: {'the check did not pass' if verdict.faults else why}.")
-    return 1 if verdict.faults else 0
+        print(f"No key was accepted: {'the check did not pass' if verdict.problems else why}.")
+    return 1 if verdict.problems else 0

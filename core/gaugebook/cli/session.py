@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from gaugebook.cli.output import warn
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
-from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged
+from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged_ledgers
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import DecimalMark
 
@@ -27,10 +27,10 @@ class Session:
     def __init__(self, args: Namespace) -> None:
         self.args = args
         self.home = data_folder()
-        if unmerged(self.home):
-            from gaugebook.backup.restore import carry_over
+        if unmerged_ledgers(self.home):
+            from gaugebook.backup.restore import merge_stray_folders
 
-            for text in carry_over(self.home):
+            for text in merge_stray_folders(self.home):
                 warn(" ".join(text.splitlines()))
         for name in ("pdf", "out"):
             if path := getattr(args, name, None):
@@ -98,20 +98,24 @@ class Session:
 
     def warn_about(self, ledger: "Ledger") -> None:
         """A command cannot ask, so it says what was assumed and how to answer."""
-        from gaugebook.ledger.prefixes import open_question
+        from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
         from gaugebook.ledger.station import read_station
-        from gaugebook.ledger.warnings import warnings_for
+        from gaugebook.ledger.warnings import ledger_warnings
 
-        for text in warnings_for(ledger).values():
+        for text in ledger_warnings(ledger).values():
             warn(text)
-        if (station := read_station(self.home)) and (question := open_question(station)):
+        if (station := read_station(self.home)) and (
+            question := unconfirmed_prefix_notice(station)
+        ):
             answer = "moved, or gaugebook tickets copied" if station.arrival else "prefix PREFIX"
             warn(f"{question} Use gaugebook tickets {answer}.")
 
     def write_statement(self, statement: "Statement", path: Path, signed: bool = False) -> None:
-        from gaugebook.documents.pages import SIGN_OFF, statement_page
+        from gaugebook.documents.pages import BLANK_SIGNATURE_LINES, statement_page
         from gaugebook.documents.pdf import render
         from gaugebook.storage.disk import write_bytes
 
-        page = statement_page(statement, self.letterhead, self.logo, (), SIGN_OFF if signed else ())
+        page = statement_page(
+            statement, self.letterhead, self.logo, (), BLANK_SIGNATURE_LINES if signed else ()
+        )
         write_bytes(path, render([page]))

@@ -19,7 +19,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import config, stations
 from gaugebook.sync.config import Address
-from gaugebook.sync.postgres import STATION_ROLE, PostgresError, Server
+from gaugebook.sync.postgres import STATION_ROLE, PostgresAddress, PostgresError
 from gaugebook.sync.run import SyncResult, sync
 from gaugebook.values.errors import GaugebookError, input_error, missing_error
 
@@ -72,12 +72,14 @@ def run_sync(args: Namespace) -> int:
     if args.off:
         if args.place is not None or args.prepare is not None:
             raise input_error("off", "--off takes no meeting place.")
-        config.leave(home)
+        config.clear_address(home)
         print("This station no longer syncs. It keeps every record that it has.")
         return 0
-    address = config.chosen(home) if args.place is None else config.parse_address(args.place, home)
+    address = (
+        config.load_address(home) if args.place is None else config.parse_address(args.place, home)
+    )
     if args.prepare is not None:
-        if args.place is None or not isinstance(address, Server):
+        if args.place is None or not isinstance(address, PostgresAddress):
             raise input_error(
                 "place", "--prepare needs the database's address. A folder needs no set-up."
             )
@@ -145,15 +147,15 @@ def _sync_once(args: Namespace, session: Session, address: Address) -> None:
     home = session.home
     with session.ledger(writing=True) as ledger:
         if args.place is not None or args.password_stdin:
-            _with_password(args, lambda password: config.choose(home, address, password))
-        with closing(config.open_place(home, address)) as remote:
-            result = sync(ledger, remote, config.name_of(address), args.thorough)
+            _with_password(args, lambda password: config.save_address(home, address, password))
+        with closing(config.open_remote(home, address)) as remote:
+            result = sync(ledger, remote, config.remote_name_of(address), args.thorough)
         for text in result.skipped:
             warn(f"Set aside: {text}")
         if result.error:
             unsent = f" Records that wait to be sent: {result.unsent:,}." if result.unsent else ""
             raise GaugebookError(result.error + unsent)
-        print(f"Station {own_signer(ledger)} is synced with {config.name_of(address)}.")
+        print(f"Station {own_signer(ledger)} is synced with {config.remote_name_of(address)}.")
         _print_result(ledger, result)
 
 
@@ -173,12 +175,12 @@ def _print_result(ledger: Ledger, result: SyncResult) -> None:
             print(text)
         print("Compare the fingerprint on that computer, then use gaugebook stations trust PREFIX.")
     if result.may_conflict:
-        for sentence in recalls.sentences(ledger):
+        for sentence in recalls.describe_recalls(ledger):
             print(sentence)
         tell_of_clashes(ledger)
 
 
-def _prepare_database(args: Namespace, server: Server) -> None:
+def _prepare_database(args: Namespace, server: PostgresAddress) -> None:
     """Set up the database for a site, and print its logins."""
     from gaugebook.sync.postgres_setup import prepare
 

@@ -8,11 +8,12 @@ from gaugebook.cli import maintenance
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
-from gaugebook.documents.listing import Listing, flag_summary, period_name
-from gaugebook.documents.text import as_text, columns
-from gaugebook.documents.totals import add_up, totals_statement
+from gaugebook.documents.listing import Listing, describe_period, summarize_flags
+from gaugebook.documents.text import format_as_text, format_columns
+from gaugebook.documents.totals import add_up_tickets, totals_statement
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.lookup import find_void
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.settings import LONGEST_LABEL
 from gaugebook.reports import totals
@@ -70,7 +71,7 @@ def declare(commands: Any) -> None:
     maintenance.declare(group)
 
 
-def _terms(session: Session) -> search.Terms:
+def _terms(session: Session) -> search.SearchTerms:
     """The settings are read only if they are needed, so that damage to them stops no list."""
     args = session.args
     two_ways = any(len(possible_dates(day)) > 1 for day in (args.first, args.last))
@@ -95,7 +96,7 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
         **{name: getattr(s, name) or None for name in ("grade", "movement", "vessel")},
         "warnings": line.warnings,
     }
-    if line.status == "void" and (void := tickets.void_of(ledger, line.name)):
+    if line.status == "void" and (void := find_void(ledger, line.name)):
         found["void"] = {key: getattr(void, key) for key in ("at", "by", "reason", "replacement")}
     return found
 
@@ -103,11 +104,11 @@ def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
 def show_list(args: Namespace) -> int:
     session = Session(args)
     with session.ledger() as ledger:
-        lines, warnings = totals.full_list(ledger, _terms(session))
+        lines, warnings = totals.verified_list(ledger, _terms(session))
         if args.json:
             print_json([_as_json(ledger, line) for line in lines])
         if args.out:
-            totals.export(ledger, lines, args.out, session.letterhead.mark)
+            totals.export_for_accounting(ledger, lines, args.out, session.letterhead.mark)
     if not args.out and not args.json:
         rows = [
             (
@@ -117,18 +118,18 @@ def show_list(args: Namespace) -> int:
                     line.day,
                 ),
                 *(line.details.car or line.details.sample, line.details.customer),
-                *(s.graded_name, group_thousands(s.quantity), s.measure, line.marks),
+                *(s.graded_name, group_thousands(s.quantity), s.measure, line.tags),
             )
             for line in lines
             if (s := line.summary)
         ]
         header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result")
         print(
-            "\n".join(columns([(*header, "", ""), *rows], "llllllrll", ""))
+            "\n".join(format_columns([(*header, "", ""), *rows], "llllllrll", ""))
             if rows
             else "No tickets."
         )
-    for text in warnings if args.json else (*warnings, *flag_summary(lines)):
+    for text in warnings if args.json else (*warnings, *summarize_flags(lines)):
         warn(text)
     return 0
 
@@ -137,24 +138,24 @@ def show_totals(args: Namespace) -> int:
     session = Session(args)
     terms = _terms(session)
     with session.ledger() as ledger:
-        lines, warnings = totals.in_order(ledger, terms)
-    summary = totals_statement(lines, period_name(*terms), warnings)
+        lines, warnings = totals.verified_list_in_stable_order(ledger, terms)
+    summary = totals_statement(lines, describe_period(*terms), warnings)
     if args.pdf:
         from gaugebook.documents.pages import totals_page
         from gaugebook.documents.pdf import render
 
         write_bytes(args.pdf, render([totals_page(summary, session.letterhead, session.logo)]))
     if args.json:
-        print_json([total.to_json() for total in add_up(lines)])
-        for text in (*warnings, *flag_summary(lines)):
+        print_json([total.to_json() for total in add_up_tickets(lines)])
+        for text in (*warnings, *summarize_flags(lines)):
             warn(text)
     else:
-        print(as_text(summary))
+        print(format_as_text(summary))
     return 0
 
 
 def statement(args: Namespace) -> int:
-    from gaugebook.documents.pages import account_pages
+    from gaugebook.documents.pages import customer_statement_pages
     from gaugebook.documents.pdf import render
 
     session, ending = Session(args), args.file.suffix.lower()
@@ -163,11 +164,13 @@ def statement(args: Namespace) -> int:
         raise FileError(f"The name {args.file.name} must end in .pdf or .xlsx.")
     _, first, last = _terms(session)
     with session.ledger() as ledger:
-        found = totals.accounts(ledger, first, last, args.customer)
+        found = totals.collect_customer_statements(ledger, first, last, args.customer)
     if ending == ".xlsx":
         totals.write_accounts(args.file, found)
     else:
-        write_bytes(args.file, render(account_pages(found, session.letterhead, session.logo)))
+        write_bytes(
+            args.file, render(customer_statement_pages(found, session.letterhead, session.logo))
+        )
     for text in found[0].warnings:
         warn(text)
     print(f"Statements written to {args.file.name}: {len(found):,}.")
@@ -192,7 +195,7 @@ def void(args: Namespace) -> int:
         by = args.operator or tickets.login_name()
         number = tickets.void(ledger, args.number, args.reason, by).name
         print(f"{number} is void.")
-        if used := search.citing(ledger, number):
+        if used := search.find_citing_tickets(ledger, number):
             print(f"These tickets used its density: {', '.join(line.name for line in used)}.")
     return 0
 

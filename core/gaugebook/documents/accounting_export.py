@@ -5,14 +5,14 @@ from decimal import Decimal
 from typing import Any
 
 from gaugebook.documents.list_export import TEXT_COLUMNS, spreadsheet
-from gaugebook.documents.listing import Filed, Listing
+from gaugebook.documents.listing import ListedTicket, Listing
 from gaugebook.documents.totals import MOVEMENTS
 from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import check_code
 from gaugebook.records.record import Record, Summary
 from gaugebook.records.stored_statement import IN_AIR_EQUIVALENT
-from gaugebook.spreadsheets.write import Cell, Figure
+from gaugebook.spreadsheets.write import ExportCell, ExportNumber
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import format_plain
 
@@ -53,8 +53,8 @@ _ABOUT = (
 
 
 def accounts_sheet(
-    lines: Sequence[Listing], filed: Iterable[Filed]
-) -> tuple[list[str], Iterator[list[Cell]]]:
+    lines: Sequence[Listing], filed: Iterable[ListedTicket]
+) -> tuple[list[str], Iterator[list[ExportCell]]]:
     """Return the header and the rows. `filed` gives the same lines in order, one at a time."""
     header, rows = spreadsheet(lines)
     loads = [s for line in lines if (s := line.summary) and s.weight_unit]
@@ -76,8 +76,8 @@ def accounts_sheet(
         for unit in units
     }
 
-    def cells(row: list[Cell], each: Filed) -> list[Cell]:
-        details = each.line.details
+    def cells(row: list[ExportCell], each: ListedTicket) -> list[ExportCell]:
+        details = each.listing.details
         found = {f.export_title: getattr(details, f.name) for f in (*texts, *later_texts)}
         found |= _about(each) | _figures(each, figure_titles)
         return row + [found.get(title, "") for title in added]
@@ -119,21 +119,21 @@ def _summed(loads: Sequence[Summary]) -> list[str]:
     return titles
 
 
-def _figures(filed: Filed, titles: Mapping[str, Mapping[str, str]]) -> dict[str, Cell]:
-    record, s = filed.record, filed.line.summary
+def _figures(filed: ListedTicket, titles: Mapping[str, Mapping[str, str]]) -> dict[str, ExportCell]:
+    record, s = filed.record, filed.listing.summary
     if s is None or not s.weight_unit:
         return {}
     stored: dict[str, Any] = record.inputs | record.results
     if not s.base:
         stored["scale_weight"] = s.in_air
-    found: dict[str, Cell] = {
-        title: Figure(_shortened(stored[name]))
+    found: dict[str, ExportCell] = {
+        title: ExportNumber(_shortened(stored[name]))
         for name, title in titles[s.weight_unit].items()
         if isinstance(stored.get(name), str)
     }
-    if filed.line.counted and s.movement in MOVEMENTS:
+    if filed.listing.is_counted and s.movement in MOVEMENTS:
         moved, quantities = MOVEMENTS[s.movement][1], _quantities(s, _printed_tons(record))
-        found |= {moved + end: Figure(text) for end, text in quantities.items()}
+        found |= {moved + end: ExportNumber(text) for end, text in quantities.items()}
     return found
 
 
@@ -147,7 +147,7 @@ def _printed_tons(record: Record) -> str:
     return next((s.value for s in record.statement.equivalents if (s.label, s.unit) == wanted), "")
 
 
-def _about(filed: Filed) -> dict[str, str]:
+def _about(filed: ListedTicket) -> dict[str, str]:
     line, record, void = filed
     s, facts = line.summary or record.summary, line.details
     values = (

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.documents import svg
-from gaugebook.documents.svg import Inks
+from gaugebook.documents.svg import DrawingColors
 from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import FIELDS, vessel_of
@@ -26,7 +26,7 @@ class CarCrossSection(NamedTuple):
     unit: str
 
 
-def section_of(result: VolumeResult | LoadPlan) -> CarCrossSection | None:
+def make_cross_section(result: VolumeResult | LoadPlan) -> CarCrossSection | None:
     """Return what to draw, or None for a storage tank or if the capacity or limit is unknown."""
     load, limit = result.load, result.max_volume
     if load.capacity is None or limit is None or vessel_of(load) == "tank":
@@ -40,8 +40,12 @@ def section_of(result: VolumeResult | LoadPlan) -> CarCrossSection | None:
     return CarCrossSection(load.capacity, limit, target, "Fill to", unit)
 
 
-def section_svg(
-    section: CarCrossSection, width: int, height: int, decimal_mark: DecimalMark, colors: Inks
+def cross_section_svg(
+    section: CarCrossSection,
+    width: int,
+    height: int,
+    decimal_mark: DecimalMark,
+    colors: DrawingColors,
 ) -> str:
     """Draw the cross-section as SVG, with a legend to its right."""
     radius = (height - 18) / 2

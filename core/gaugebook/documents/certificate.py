@@ -25,7 +25,7 @@ class CertificatePage(ticket_v1.TicketPageV1, kw_only=True):
     accepted: bool
 
 
-def page(
+def build_page(
     statement: Statement, letterhead: Letterhead, logo: bytes, entry: LedgerEntry, number: str
 ) -> CertificatePage:
     """Build the certificate of the calibration stored in `entry`.

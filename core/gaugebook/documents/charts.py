@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from gaugebook.documents import svg
 from gaugebook.documents.listing import Listing
-from gaugebook.documents.svg import PAPER_COLORS, Inks
+from gaugebook.documents.svg import PAPER_COLORS, DrawingColors
 from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook.values.statement import Chart, Plot
 
@@ -58,7 +58,7 @@ def plot_svg(
     width: int,
     height: int,
     decimal_mark: DecimalMark = ".",
-    colors: Inks = PAPER_COLORS,
+    colors: DrawingColors = PAPER_COLORS,
 ) -> str:
     """Draw a plot as SVG."""
     if plot.bars:
@@ -117,7 +117,7 @@ def volume_charts(listings: Iterable[Listing], title_words: Mapping[str, str]) -
     groups: dict[tuple[int, str], list[_TicketVolume]] = defaultdict(list)
     for listing in listings:
         summary = listing.summary
-        if summary and summary.base and summary.movement in title_words and listing.counted:
+        if summary and summary.base and summary.movement in title_words and listing.is_counted:
             volume = _TicketVolume(listing.day, summary.product_name, float(summary.quantity))
             groups[movements.index(summary.movement), summary.measure].append(volume)
     days = [each.day for volumes in groups.values() for each in volumes]
@@ -206,19 +206,21 @@ def _lay_out_plot(plot: Plot, width: int, height: int, decimal_mark: DecimalMark
     )
 
 
-def _draw_title(plot: Plot, decimal_mark: DecimalMark, colors: Inks) -> str:
+def _draw_title(plot: Plot, decimal_mark: DecimalMark, colors: DrawingColors) -> str:
     title = localize(f"{plot.title} ({plot.y_label})", decimal_mark)
     return svg.text(1, 14, title, colors.text, size=12)
 
 
-def _draw_grid_line(left: float, right: float, y: float, label: str, colors: Inks) -> list[str]:
+def _draw_grid_line(
+    left: float, right: float, y: float, label: str, colors: DrawingColors
+) -> list[str]:
     return [
         svg.line([(left, y), (right, y)], colors.rule, 0.6),
         svg.text(left - 6, y + 4, label, colors.muted, "end"),
     ]
 
 
-def _draw_axes(area: _PlotArea, decimal_mark: DecimalMark, colors: Inks) -> list[str]:
+def _draw_axes(area: _PlotArea, decimal_mark: DecimalMark, colors: DrawingColors) -> list[str]:
     shapes = []
     for tick, label in zip(area.y_ticks, _format_ticks(area.y_ticks, decimal_mark), strict=True):
         shapes += _draw_grid_line(area.left, area.right, area.y_of(tick), label, colors)
@@ -229,7 +231,7 @@ def _draw_axes(area: _PlotArea, decimal_mark: DecimalMark, colors: Inks) -> list
     return shapes
 
 
-def _draw_levels(plot: Plot, area: _PlotArea, colors: Inks) -> list[str]:
+def _draw_levels(plot: Plot, area: _PlotArea, colors: DrawingColors) -> list[str]:
     """Draw a control chart's center line solid, and its limits dashed.
 
     The levels are listed from the bottom up: the lower limit if there is one, the center line, and
@@ -245,7 +247,7 @@ def _draw_levels(plot: Plot, area: _PlotArea, colors: Inks) -> list[str]:
     return shapes
 
 
-def _draw_data(plot: Plot, area: _PlotArea, colors: Inks) -> list[str]:
+def _draw_data(plot: Plot, area: _PlotArea, colors: DrawingColors) -> list[str]:
     """Draw the plot's line and its points."""
     shapes = []
     if plot.line:
@@ -262,7 +264,7 @@ def _draw_data(plot: Plot, area: _PlotArea, colors: Inks) -> list[str]:
 
 
 def _horizontal_bars_svg(
-    plot: Plot, width: int, height: int, decimal_mark: DecimalMark, colors: Inks
+    plot: Plot, width: int, height: int, decimal_mark: DecimalMark, colors: DrawingColors
 ) -> str:
     largest = max(float(size) for _, size in plot.bars) or 1
     left = 112

@@ -8,14 +8,14 @@ from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import (
     TOTALS_TABLE,
     TicketTotal,
-    add_up,
+    add_up_tickets,
     group_by_movement,
     movement_words,
     warning_notices,
 )
 from gaugebook.records.entries import Void
 from gaugebook.records.record import Summary
-from gaugebook.spreadsheets.write import Cell, Figure, Part
+from gaugebook.spreadsheets.write import ExportCell, ExportNumber, ReportSection
 from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.statement import Notice, Statement, Table
 
@@ -30,7 +30,7 @@ _VOIDS_HEADER = ("Ticket", "Date", "Car, truck or tank", "Replaced by", "Reason"
 _BASE_SEPARATOR = " at "
 
 
-class Account(NamedTuple):
+class CustomerStatement(NamedTuple):
     """One customer's tickets for a period.
 
     `period` is in words. `voids` is keyed by the hash of the voided ticket. `warnings` say why
@@ -46,7 +46,7 @@ class Account(NamedTuple):
     def to_statement(self) -> Statement:
         """Lay the statement out for a PDF: totals and tickets for each movement, then the voids."""
         tables = []
-        for movement, totals in group_by_movement(add_up(self.listings)).items():
+        for movement, totals in group_by_movement(add_up_tickets(self.listings)).items():
             tables.append(_totals_table(movement, totals))
             tables.append(self._tickets_table(movement))
         if void_rows := self._void_rows():
@@ -58,22 +58,24 @@ class Account(NamedTuple):
             tables=tuple(tables),
         )
 
-    def sheet(self) -> list[Part]:
+    def to_worksheet(self) -> list[ReportSection]:
         """Lay the statement out for a worksheet, with each product's tickets above their total."""
         notices = [[notice.text] for notice in self._notices()]
         parts = [
-            Part(f"Statement for {self.customer or NO_CUSTOMER}", (), [[self.period], *notices])
+            ReportSection(
+                f"Statement for {self.customer or NO_CUSTOMER}", (), [[self.period], *notices]
+            )
         ]
-        for movement, totals in group_by_movement(add_up(self.listings)).items():
+        for movement, totals in group_by_movement(add_up_tickets(self.listings)).items():
             parts += [_worksheet_part(movement, total) for total in totals]
         if void_rows := self._void_rows():
             rows = [[number, as_date(day), *rest] for number, day, *rest in void_rows]
-            parts.append(Part(_VOIDS_TITLE, _VOIDS_HEADER, rows))
+            parts.append(ReportSection(_VOIDS_TITLE, _VOIDS_HEADER, rows))
         return parts
 
     def _notices(self) -> tuple[Notice, ...]:
         text = "Totals add the printed figures."
-        if any(listing.warnings for listing in self.listings if listing.counted):
+        if any(listing.warnings for listing in self.listings if listing.is_counted):
             text += " A ticket marked * has a warning printed on it."
         if not self.voids:
             text += " No ticket of this period is void."
@@ -83,7 +85,7 @@ class Account(NamedTuple):
         rows = tuple(
             _ticket_row(listing, listing.summary)
             for listing in self.listings
-            if listing.counted and listing.summary and listing.summary.movement == movement
+            if listing.is_counted and listing.summary and listing.summary.movement == movement
         )
         title = f"{movement_words(movement).heading}, ticket by ticket"
         header = ("Ticket", "Date", "Vessel", "Order", "Product", "Net volume", "In air", "Billed")
@@ -118,16 +120,22 @@ def _totals_table(movement: str, totals: Sequence[TicketTotal]) -> Table:
         volume = f"{group_thousands(figures.volume)} {figures.volume_unit}".strip()
         in_air = f"{group_thousands(figures.in_air)} {figures.weight_unit}".strip()
         rows.append(
-            (total.like.graded_name, str(total.count), volume, in_air, total.format_billed())
+            (
+                total.first_summary.graded_name,
+                str(total.count),
+                volume,
+                in_air,
+                total.format_billed(),
+            )
         )
     title = f"{movement_words(movement).heading}, in total"
     header = ("Product", "Tickets", "Net volume", "In air", "Billed")
     return Table(title, "lrrrr", header, tuple(rows), key=TOTALS_TABLE)
 
 
-def _worksheet_part(movement: str, total: TicketTotal) -> Part:
+def _worksheet_part(movement: str, total: TicketTotal) -> ReportSection:
     """Return the tickets of one total and their sums, with a column for each billed unit."""
-    first = total.like
+    first = total.first_summary
     header = [
         "Ticket",
         "Date",
@@ -145,19 +153,31 @@ def _worksheet_part(movement: str, total: TicketTotal) -> Part:
         if listing.summary
     ]
     figures = total.figures()
-    sums: list[Cell] = ["Total", "", "", "", Figure(figures.volume), Figure(figures.in_air)]
-    sums += [Figure(format_plain(quantity)) for quantity, _ in total.billed.values()]
-    return Part(f"{movement_words(movement).heading}: {first.graded_name}", header, rows, sums)
+    sums: list[ExportCell] = [
+        "Total",
+        "",
+        "",
+        "",
+        ExportNumber(figures.volume),
+        ExportNumber(figures.in_air),
+    ]
+    sums += [ExportNumber(format_plain(quantity)) for quantity, _ in total.billed.values()]
+    return ReportSection(
+        f"{movement_words(movement).heading}: {first.graded_name}", header, rows, sums
+    )
 
 
-def _worksheet_row(listing: Listing, summary: Summary, billed_units: list[str]) -> list[Cell]:
+def _worksheet_row(listing: Listing, summary: Summary, billed_units: list[str]) -> list[ExportCell]:
     return [
         listing.name,
         as_date(listing.day),
         listing.details.car,
         listing.details.reference,
-        Figure(summary.quantity if summary.base else ""),
-        Figure(summary.in_air),
-        *(Figure(summary.billed if summary.billed_unit == unit else "") for unit in billed_units),
+        ExportNumber(summary.quantity if summary.base else ""),
+        ExportNumber(summary.in_air),
+        *(
+            ExportNumber(summary.billed if summary.billed_unit == unit else "")
+            for unit in billed_units
+        ),
         " ".join(listing.warnings),
     ]

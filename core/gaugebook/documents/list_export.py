@@ -7,7 +7,7 @@ from operator import attrgetter
 from gaugebook.documents.listing import Listing
 from gaugebook.records.details import FIELDS
 from gaugebook.records.record import Summary
-from gaugebook.spreadsheets.write import Cell, Figure
+from gaugebook.spreadsheets.write import ExportCell, ExportNumber
 from gaugebook.values.units import SYSTEMS
 
 # The released text columns, in their released order.
@@ -38,7 +38,7 @@ def _extras(summaries: Sequence[Summary]) -> list[str]:
     return [k for k, usual in plain.items() if any(getattr(s, k) != usual for s in summaries)]
 
 
-def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[Cell]]]:
+def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[ExportCell]]]:
     """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
     details = [line.details for line in listings]
     texts = [name for name in TEXT_COLUMNS if any(map(attrgetter(name), details))]
@@ -63,23 +63,23 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[C
         else:
             header.append(f"Density in vacuo ({unit} at {base})")
 
-    def cells(line: Listing) -> list[Cell]:
+    def cells(line: Listing) -> list[ExportCell]:
         facts, s = line.details, line.summary
-        row: list[Cell] = [line.row or as_date(line.issued_at), line.number, line.status]
+        row: list[ExportCell] = [line.row or as_date(line.issued_at), line.number, line.status]
         row += [as_date(facts.date), *[getattr(facts, name) for name in texts]]
         if s and s.quantity:
-            row += [s.product_name, s.direction, Figure(s.vcf)]
+            row += [s.product_name, s.direction, ExportNumber(s.vcf)]
             row += [""] * (starts[_group(s)] - len(row))
             figures = [s.observed, s.temperature, s.quantity if s.base else "", s.unrounded]
             figures += [s.density, s.in_vacuo, s.in_air]
-            row += map(Figure, figures if s.weight_unit else [s.quantity])
+            row += map(ExportNumber, figures if s.weight_unit else [s.quantity])
         row += [*[""] * (len(header) - len(row)), " ".join([line.note, *line.flags]).strip()]
         return row + [getattr(s, name) if s else "" for name in extras]
 
     return [*header, "Notices and errors", *map(str.capitalize, extras)], map(cells, listings)
 
 
-def as_date(stamp: str) -> Cell:
+def as_date(stamp: str) -> ExportCell:
     try:
         return date.fromisoformat(stamp[:10])
     except ValueError:

@@ -60,12 +60,12 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
         return full_name(self.number, self.hash) if self.shared else self.number
 
     @property
-    def counted(self) -> bool:
+    def is_counted(self) -> bool:
         """Whether totals include this ticket."""
         return self.status != STATUS_VOID and not self.surplus
 
     @property
-    def marks(self) -> str:
+    def tags(self) -> str:
         """The words that set it apart from an ordinary shipment, such as "Receipt, warning"."""
         movement = self.summary.movement if self.summary else ""
         tags = (_MOVEMENT_TAGS.get(movement, movement), "warning" if self.warnings else "")
@@ -77,37 +77,37 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
         return self.details.date or self.issued_at[:10]
 
 
-class Filed(NamedTuple):
+class ListedTicket(NamedTuple):
     """A ticket's listing, together with its whole record and its void."""
 
-    line: Listing
+    listing: Listing
     record: Record
     void: Void | None
 
 
-def period_name(text: str, first: str, last: str) -> str:
+def describe_period(text: str, first: str, last: str) -> str:
     """Describe the dates and the text of a search, for the heading of its summary."""
     dates = " ".join(f"{word} {day}" for word, day in (("from", first), ("to", last)) if day)
     return (dates or "all dates").capitalize() + (f", matching {quoted(text)}" if text else "")
 
 
-def flag_summary(listings: Iterable[Listing]) -> list[str]:
+def summarize_flags(listings: Iterable[Listing]) -> list[str]:
     """Return a sentence for each distinct flag, which starts with the tickets that have it."""
     names_by_flag: dict[str, list[str]] = {}
     for listing in listings:
         for flag in listing.flags:
             names_by_flag.setdefault(flag, []).append(listing.name)
-    sentences = [f"{some_of(names)}: {flag}" for flag, names in names_by_flag.items()]
+    sentences = [f"{abbreviate_list(names)}: {flag}" for flag, names in names_by_flag.items()]
     omitted = len(sentences) - _MAX_FLAGS_SHOWN
     if omitted > 0:
         return [*sentences[:_MAX_FLAGS_SHOWN], f"The list of tickets shows {omitted:,} more flags."]
     return sentences
 
 
-def some_of(names: Sequence[str], limit: int = 6) -> str:
+def abbreviate_list(names: Sequence[str], limit: int = 6) -> str:
     """Join the first `limit` names with commas, and say how many more there are.
 
-    >>> some_of("abc"), some_of("abc", 2)
+    >>> abbreviate_list("abc"), abbreviate_list("abc", 2)
     ('a, b, c', 'a, b and 1 more')
     """
     shown = ", ".join(names[:limit])

@@ -7,12 +7,12 @@ from msgspec.structs import replace
 
 from gaugebook.documents import attachments
 from gaugebook.documents.charts import chart_svg, plot_svg
-from gaugebook.documents.customer_statement import TICKETS_TABLE, VOIDS_TABLE, Account
+from gaugebook.documents.customer_statement import TICKETS_TABLE, VOIDS_TABLE, CustomerStatement
 from gaugebook.documents.totals import TOTALS_TABLE
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.version import __version__
-from gaugebook.storage.disk import safe_name
+from gaugebook.storage.disk import safe_file_name
 from gaugebook.templates import (
     CURRENT_SUMMARY_TEMPLATE,
     SUMMARY_TEMPLATES,
@@ -20,14 +20,14 @@ from gaugebook.templates import (
     ticket_v1,
 )
 from gaugebook.templates.format_v1 import format_statement
-from gaugebook.templates.page import Page, SummaryCover
+from gaugebook.templates.page import SummaryCover, TemplatePage
 from gaugebook.templates.tables import TablesPage, tables_page
 from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, quoted
 from gaugebook.values.statement import Statement, localize_statement
 
 # Blank signature lines, each a role and a name, for a document that is signed by hand.
-SIGN_OFF = (("Performed by", ""), ("Reviewed by", ""))
+BLANK_SIGNATURE_LINES = (("Performed by", ""), ("Reviewed by", ""))
 
 # In SVG units. one.typ gives a plot the whole width of the page only if it is exactly 760 wide.
 _FULL_WIDTH = 760
@@ -42,7 +42,7 @@ def statement_page(
     logo: bytes = b"",
     parties: Sequence[tuple[str, str]] = (),
     signatures: Sequence[tuple[str, str]] = (),
-) -> Page:
+) -> TemplatePage:
     """Build a document such as a control chart or a factor table.
 
     It has no record attached, and is never redrawn for a check.
@@ -67,7 +67,9 @@ def totals_page(statement: Statement, letterhead: Letterhead, logo: bytes) -> Ta
     return page
 
 
-def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: bytes) -> list[Page]:
+def customer_statement_pages(
+    accounts: Sequence[CustomerStatement], letterhead: Letterhead, logo: bytes
+) -> list[TemplatePage]:
     """Build a document for each customer's statement, so that each starts on a new sheet."""
     return [
         replace(
@@ -78,7 +80,7 @@ def account_pages(accounts: Sequence[Account], letterhead: Letterhead, logo: byt
     ]
 
 
-def ticket_page(ticket: Ticket, copy_label: str = "") -> Page:
+def ticket_page(ticket: Ticket, copy_label: str = "") -> TemplatePage:
     """Build one copy of a ticket or report, with the template that its record names.
 
     Only stored values are used, so that a reprint equals the original.
@@ -92,7 +94,7 @@ def ticket_page(ticket: Ticket, copy_label: str = "") -> Page:
     return TICKET_TEMPLATES[record.template](ticket, copy_label)
 
 
-def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[Page]:
+def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[TemplatePage]:
     """Build the ticket once for each label in `copies`, or else once, and attach its record."""
     pages = [ticket_page(ticket, label) for label in copies or ("",)]
     pages[0].attachments = attachments.encode_ticket(ticket, tuple(copies))
@@ -100,8 +102,8 @@ def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[Page]:
 
 
 def summary_pages(
-    tickets: Iterable[Ticket], cover: SummaryCover | None = None, attached: bool = True
-) -> list[Page]:
+    tickets: Iterable[Ticket], cover: SummaryCover | None = None, attach_cover: bool = True
+) -> list[TemplatePage]:
     """Build the summary of these tickets: a new one, or the one that `cover` describes.
 
     A summary that is saved without its tickets cannot be checked, so it needs no cover attached.
@@ -116,12 +118,12 @@ def summary_pages(
             yield ticket
 
     pages = SUMMARY_TEMPLATES[cover.template](cover, collect_hashes())
-    if attached:
+    if attach_cover:
         pages[0].attachments = attachments.encode_cover(replace(cover, tickets=tuple(hashes)))
     return pages
 
 
-def pdf_name(record: Record) -> str:
+def pdf_file_name(record: Record) -> str:
     """Return a file name for a ticket's PDF."""
     subject = record.details.car or record.details.sample or record.summary.product_name
-    return safe_name(f"{record.number or 'Draft'} {subject}") + ".pdf"
+    return safe_file_name(f"{record.number or 'Draft'} {subject}") + ".pdf"

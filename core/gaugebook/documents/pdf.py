@@ -21,7 +21,7 @@ from msgspec.structs import replace
 from gaugebook.documents.attachments import LOGO_FILE_PREFIX
 from gaugebook.documents.pages import ticket_pages
 from gaugebook.records.entries import Ticket
-from gaugebook.templates.page import Page
+from gaugebook.templates.page import TemplatePage
 from gaugebook.values.errors import FileError, InputError, input_error, quoted
 from gaugebook_resources import ROOT
 
@@ -33,10 +33,10 @@ _MAX_LONG_PAGES_PER_CHUNK = 2
 _PAGE_COUNT = re.compile(rb"/Type ?/Pages\s*/Count (\d+)")
 
 
-def render(pages: Sequence[Page]) -> bytes:
+def render(pages: Sequence[TemplatePage]) -> bytes:
     """Return one PDF of these pages."""
     out = io.BytesIO()
-    write_many(pages, out)
+    write_pages(pages, out)
     return out.getvalue()
 
 
@@ -45,7 +45,7 @@ def render_ticket(ticket: Ticket, copies: Sequence[str] = ()) -> bytes:
     return render(ticket_pages(ticket, copies))
 
 
-def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
+def write_pages(pages: Iterable[TemplatePage], out: BinaryIO) -> None:
     """Write any number of pages as one PDF.
 
     Many pages, or pages of several templates, are typeset in chunks and then merged.
@@ -61,10 +61,10 @@ def write_many(pages: Iterable[Page], out: BinaryIO) -> None:
         merge_pdfs(pdfs, out)
 
 
-def split_into_chunks(pages: Iterable[Page]) -> Iterator[list[Page]]:
+def split_into_chunks(pages: Iterable[TemplatePage]) -> Iterator[list[TemplatePage]]:
     """Yield runs of pages that share a template, short enough to keep memory use flat."""
     for _, run in groupby(pages, lambda page: page.source):
-        chunk: list[Page] = []
+        chunk: list[TemplatePage] = []
         for page in run:
             chunk.append(page)
             long_pages = sum(not each.fit for each in chunk)
@@ -76,7 +76,7 @@ def split_into_chunks(pages: Iterable[Page]) -> Iterator[list[Page]]:
 
 
 def typeset(
-    pages: Sequence[Page], measure: bool = False, replace_missing_glyphs: bool = False
+    pages: Sequence[TemplatePage], measure: bool = False, replace_missing_glyphs: bool = False
 ) -> bytes:
     """Return a PDF of pages that share a template.
 
@@ -94,7 +94,7 @@ def typeset(
     return _compile(pages, replace_missing_glyphs, quick=False)
 
 
-def needs_system_fonts(page: Page) -> bool:
+def needs_system_fonts(page: TemplatePage) -> bool:
     """Return whether the user's text on the page has a character that the bundled fonts lack."""
     chars = {char for _, text in page.user_texts() for char in text if not char.isascii()}
     return not all(_has_glyph(char, False) for char in chars)
@@ -113,7 +113,7 @@ def check_printable(texts: Iterable[tuple[str, str]]) -> None:
                 raise _unprintable_error(label, text, char)
 
 
-def _drop_repeated_logos(pages: Iterable[Page]) -> Iterator[Page]:
+def _drop_repeated_logos(pages: Iterable[TemplatePage]) -> Iterator[TemplatePage]:
     """Yield the pages with each logo attached only to the first page that has it."""
     seen: set[str] = set()
     for page in pages:
@@ -122,7 +122,9 @@ def _drop_repeated_logos(pages: Iterable[Page]) -> Iterator[Page]:
         yield replace(page, attachments=files)
 
 
-def _typeset_in_background(first: list[Page], rest: Iterable[list[Page]]) -> Generator[bytes]:
+def _typeset_in_background(
+    first: list[TemplatePage], rest: Iterable[list[TemplatePage]]
+) -> Generator[bytes]:
     """Yield a PDF of each chunk, typeset on another thread.
 
     Meanwhile this thread merges the previous chunk and builds the next.
@@ -138,7 +140,7 @@ def _typeset_in_background(first: list[Page], rest: Iterable[list[Page]]) -> Gen
         yield current.result()
 
 
-def _compile(pages: Sequence[Page], replace_missing_glyphs: bool, *, quick: bool) -> bytes:
+def _compile(pages: Sequence[TemplatePage], replace_missing_glyphs: bool, *, quick: bool) -> bytes:
     """Run Typst on the pages, first with the bundled fonts alone.
 
     PDF/A refuses a missing glyph. Only after a failure are the system's fonts scanned and tried.

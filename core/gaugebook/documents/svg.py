@@ -5,7 +5,7 @@ from typing import NamedTuple
 FONT = "IBM Plex Sans"
 
 
-class Inks(NamedTuple):
+class DrawingColors(NamedTuple):
     """The colors of a drawing. The defaults are for paper.
 
     `muted` is for axes and their labels, `rule` for grid lines, `accent` for the data, `wash` for a
@@ -20,7 +20,7 @@ class Inks(NamedTuple):
     alarm: str = "#000000"
 
 
-PAPER_COLORS = Inks()
+PAPER_COLORS = DrawingColors()
 
 
 def document(width: float, height: float, shapes: list[str]) -> str:

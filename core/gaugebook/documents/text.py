@@ -7,12 +7,12 @@ from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.statement import Statement, Step, Table, localize_statement
 
 
-def as_text(statement: Statement, decimal_mark: DecimalMark = ".") -> str:
+def format_as_text(statement: Statement, decimal_mark: DecimalMark = ".") -> str:
     """Return a statement as plain text, with its numbers localized."""
-    return shown_as_text(localize_statement(statement, decimal_mark))
+    return format_localized_as_text(localize_statement(statement, decimal_mark))
 
 
-def shown_as_text(statement: Statement) -> str:
+def format_localized_as_text(statement: Statement) -> str:
     """Return a statement as plain text. Its numbers must be localized already."""
     notices = [
         f"  WARNING: {notice.text}" if notice.warning else f"  {notice.text}"
@@ -26,20 +26,20 @@ def shown_as_text(statement: Statement) -> str:
         ("Readings", _step_lines(statement.readings)),
         *((table.title, _table_lines(table)) for table in statement.tables),
         ("Working", _step_lines(statement.working)),
-        ("Method", columns(statement.method, "ll")),
+        ("Method", format_columns(statement.method, "ll")),
     ]
     blocks = [f"{statement.title}: {statement.subject}".removesuffix(": ")]
     blocks += ["\n".join([title, *lines]) for title, lines in sections if lines]
     return "\n\n".join(blocks)
 
 
-def table_text(table: Table) -> str:
+def format_table_as_text(table: Table) -> str:
     """Return a table's header and rows as plain text, with thousands grouped."""
     (localized,) = localize_statement(Statement(title="", tables=(table,)), ".").tables
     return "\n".join(_table_lines(localized))
 
 
-def columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
+def format_columns(rows: Sequence[Sequence[str]], align: str, indent: str = "  ") -> list[str]:
     """Pad the rows' cells into columns, and return the lines of text.
 
     `align` has l or r for each column. A cell that holds several lines makes its row that tall.
@@ -63,8 +63,8 @@ def _step_lines(steps: tuple[Step, ...]) -> list[str]:
     for step in steps:
         source = f"{step.formula}  [{step.clause}]".strip() if step.clause else step.formula
         rows.append((step.label, step.value, step.unit, source))
-    return columns(rows, "lrll")
+    return format_columns(rows, "lrll")
 
 
 def _table_lines(table: Table) -> list[str]:
-    return columns([table.header, *table.rows], table.align)
+    return format_columns([table.header, *table.rows], table.align)

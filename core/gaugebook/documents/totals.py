@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.documents.listing import STATUS_VOID, Listing, flag_summary
+from gaugebook.documents.listing import STATUS_VOID, Listing, summarize_flags
 from gaugebook.products.names import grade_key
 from gaugebook.records.record import Summary
 from gaugebook.values.numbers import format_number, format_plain, full_precision
@@ -54,10 +54,10 @@ class TicketTotal(Struct):
     that was billed.
     """
 
-    like: Summary
+    first_summary: Summary
     customer: str
     listings: list[Listing] = []
-    weighed: int = 0
+    weighed_count: int = 0
     volume: Decimal = Decimal(0)
     in_vacuo: Decimal = Decimal(0)
     in_air: Decimal = Decimal(0)
@@ -72,7 +72,7 @@ class TicketTotal(Struct):
         if summary.base:
             self.volume += Decimal(summary.quantity)
         if summary.in_air:
-            self.weighed += 1
+            self.weighed_count += 1
             self.in_air += Decimal(summary.in_air)
         if summary.in_vacuo:
             self.in_vacuo += Decimal(summary.in_vacuo)
@@ -85,13 +85,13 @@ class TicketTotal(Struct):
 
         Tickets with no base temperature have no net volume, and no weight in vacuo.
         """
-        first = self.like
+        first = self.first_summary
         volume, volume_unit = (format_plain(self.volume), first.measure) if first.base else ("", "")
-        if not self.weighed:
+        if not self.weighed_count:
             return TotalFigures(volume, volume_unit, "", "", "")
         weight_unit = first.weight_unit
-        if self.weighed < self.count:
-            weight_unit += f", {self.weighed} of {self.count} tickets"
+        if self.weighed_count < self.count:
+            weight_unit += f", {self.weighed_count} of {self.count} tickets"
         in_vacuo = format_plain(self.in_vacuo) if first.base else ""
         return TotalFigures(volume, volume_unit, in_vacuo, format_plain(self.in_air), weight_unit)
 
@@ -104,7 +104,7 @@ class TicketTotal(Struct):
         return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
-        first = self.like
+        first = self.first_summary
         return {
             "product": first.product,
             "grade": first.grade or None,
@@ -114,9 +114,9 @@ class TicketTotal(Struct):
             "net_volume": format_plain(self.volume) if first.base else None,
             "unit": first.unit if first.base else None,
             "base": first.base or None,
-            "tickets_with_weight": self.weighed,
+            "tickets_with_weight": self.weighed_count,
             "weight_in_vacuo": format_plain(self.in_vacuo) if self.in_vacuo else None,
-            "weight_in_air": format_plain(self.in_air) if self.weighed else None,
+            "weight_in_air": format_plain(self.in_air) if self.weighed_count else None,
             "weight_unit": first.weight_unit,
             "billed": {unit: format_plain(quantity) for unit, (quantity, _) in self.billed.items()},
         }
@@ -133,7 +133,7 @@ def movement_words(movement: str) -> MovementWords:
 
 
 @full_precision
-def add_up(listings: Iterable[Listing], by_customer: bool = True) -> list[TicketTotal]:
+def add_up_tickets(listings: Iterable[Listing], by_customer: bool = True) -> list[TicketTotal]:
     """Return the tickets' totals, sorted by product, grade and customer.
 
     Void and surplus tickets are left out, and so are lab reports, which have no weight unit.
@@ -146,7 +146,7 @@ def add_up(listings: Iterable[Listing], by_customer: bool = True) -> list[Ticket
     customer_names: dict[str, str] = {}
     for listing in listings:
         summary = listing.summary
-        if summary is None or not summary.weight_unit or not listing.counted:
+        if summary is None or not summary.weight_unit or not listing.is_counted:
             continue
         customer = listing.details.customer if by_customer else ""
         basis = (summary.movement, summary.base, summary.unit, summary.weight_unit)
@@ -163,17 +163,17 @@ def group_by_movement(totals: Sequence[TicketTotal]) -> dict[str, list[TicketTot
     """Group totals by their movement, in the order of `MOVEMENTS`."""
     groups: dict[str, list[TicketTotal]] = {movement: [] for movement in MOVEMENTS}
     for total in totals:
-        groups.setdefault(total.like.movement, []).append(total)
+        groups.setdefault(total.first_summary.movement, []).append(total)
     return {movement: group for movement, group in groups.items() if group}
 
 
 def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table:
     """Return the totals of all movements in one table, with each movement in rows of its own."""
     rows = []
-    for total in add_up(listings, by_customer):
-        product = total.like.graded_name
-        if total.like.movement != "shipment":
-            product += f" ({movement_words(total.like.movement).participle.lower()})"
+    for total in add_up_tickets(listings, by_customer):
+        product = total.first_summary.graded_name
+        if total.first_summary.movement != "shipment":
+            product += f" ({movement_words(total.first_summary.movement).participle.lower()})"
         customer_cells = (total.customer,) if by_customer else ()
         rows.append((product, *customer_cells, str(total.count), *total.figures()))
     header: tuple[str, ...] = ("Tickets", "Net volume", "", "In vacuo", "In air", "")
@@ -185,7 +185,7 @@ def totals_table(listings: Iterable[Listing], by_customer: bool = True) -> Table
 
 def warning_notices(listings: Sequence[Listing], warnings: Sequence[str]) -> list[Notice]:
     """Return notices of the flags, after `warnings`, which say why tickets may be missing."""
-    return [Notice(text, warning=True) for text in (*warnings, *flag_summary(listings))]
+    return [Notice(text, warning=True) for text in (*warnings, *summarize_flags(listings))]
 
 
 def totals_statement(
@@ -198,7 +198,7 @@ def totals_statement(
     participles = {movement: words.participle for movement, words in MOVEMENTS.items()}
     tables = []
     for by_customer in (True, False):
-        for movement, totals in group_by_movement(add_up(listings, by_customer)).items():
+        for movement, totals in group_by_movement(add_up_tickets(listings, by_customer)).items():
             tables.append(_movement_table(movement, totals, by_customer))
     return Statement(
         title="Summary of tickets",
@@ -219,13 +219,17 @@ def _movement_table(movement: str, totals: Sequence[TicketTotal], by_customer: b
     header = ["Product", "Customer"] if by_customer else ["Product"]
     align = "l" * len(header) + "rrlrrl"
     header += ["Tickets", "Net volume", "", "In vacuo", "In air", ""]
-    has_billed_column = any(total.billed.keys() - {total.like.measure} for total in totals)
+    has_billed_column = any(total.billed.keys() - {total.first_summary.measure} for total in totals)
     if has_billed_column:
         header.append("Billed")
         align += "r"
     rows = []
     for total in totals:
-        row = [total.like.graded_name, total.customer] if by_customer else [total.like.graded_name]
+        row = (
+            [total.first_summary.graded_name, total.customer]
+            if by_customer
+            else [total.first_summary.graded_name]
+        )
         row += [str(total.count), *total.figures()]
         if has_billed_column:
             row.append(total.format_billed())

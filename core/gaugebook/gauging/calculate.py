@@ -47,16 +47,20 @@ def calculate(load: Load) -> Calculation:
     for measurement in (source, *checks):
         correction.notices[:0] = measurement.limit_notices(found)
     if load.shipper_volume is not None or load.shipper_weight is not None:
-        found.gains = gains(load, found.net if correction.corrects else None, found.billed_in_air)
+        found.gains = gains(
+            load, found.net if correction.has_volume_correction else None, found.billed_in_air
+        )
         correction.notices += [gain.notice() for gain in found.gains]
     if load.billed:
-        check_billable(load, correction.corrects, found.in_air, found.in_vacuo)
+        check_billable(load, correction.has_volume_correction, found.in_air, found.in_vacuo)
     return Calculation(found, source, checks)
 
 
 def _measurements_of(correction: Correction) -> list[Measurement]:
     """Return the load's measurements, with the source of its quantities first."""
-    if not correction.corrects:  # With no volume correction, only a weight can be ticketed.
+    if (
+        not correction.has_volume_correction
+    ):  # With no volume correction, only a weight can be ticketed.
         return [ScaleMeasurement(correction)]
     given = [kind(correction) for kind in MEASUREMENTS if kind.is_given(correction.load)]
     # With no readings at all, the gauge reports which ones are missing.
@@ -77,7 +81,7 @@ def _check_limits(found: Quantities) -> None:
     """Check the vessel's volume as it is left, which is how a car travels on."""
     correction, load = found.correction, found.correction.load
     has_limits = load.capacity is not None or load.load_limit is not None or load.car_type
-    if not correction.corrects or not (has_limits or load.vessel == "tank"):
+    if not correction.has_volume_correction or not (has_limits or load.vessel == "tank"):
         return
     found.limits = limits_of(correction, found.temperature, found.water_volume, strict=False)
     overloads = overload_notices(correction, found.limits, found.observed, found.source_field)

@@ -43,9 +43,9 @@ def read_factor_table(
         )
 
     with problems:
-        low = c.temperature(fields["first"], number("first"), mean=True)
+        low = c.validate_temperature(fields["first"], number("first"), mean=True)
     with problems:
-        high = c.temperature(fields["last"], number("last"), mean=True)
+        high = c.validate_temperature(fields["last"], number("last"), mean=True)
     with problems:
         size = number("step")
         if size != rounded(size, 1):
@@ -59,13 +59,13 @@ def read_factor_table(
         (format_plain(rounded(t, 1)), format_plain(rounded(c.factor(t), places, load.ties)))
         for t in temperatures
     ]
-    title, page = f"Factors to {c.degrees(c.base)}", _ROWS_PER_PAGE * _PAIRS
+    title, page = f"Factors to {c.format_temperature(c.base)}", _ROWS_PER_PAGE * _PAIRS
     densities = c.density_readings() if "density" in c.factor_fields else []
     basis = "; ".join(f"{x.label}: {group_thousands(x.value)} {x.unit}".strip() for x in densities)
     return Statement(
         title="Volume correction factors",
         subject=c.name,
-        method=(*([("For", basis)] if basis else []), *c.method()[:3]),
+        method=(*([("For", basis)] if basis else []), *c.describe_method()[:3]),
         notices=tuple(n for n in c.notices if n.key == BELOW_TABLE),
         tables=tuple(
             side_by_side(title, (unit, "VCF"), cells[i : i + page], _PAIRS)

@@ -11,8 +11,8 @@ from typing import Any
 
 from gaugebook.loads.capacity_table import CapacityTable, Car
 from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
-from gaugebook.products.names import check_grade, find_product, product_of_grade, read_product
-from gaugebook.products.registry import Standard, standard_of
+from gaugebook.products.names import check_grade, find_product, parse_trade_name, product_for_grade
+from gaugebook.products.registry import Standard, standard_for_product
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import InputError, Problems, input_error, quoted
 from gaugebook.values.fields import Field, format_amount
@@ -74,7 +74,7 @@ def read_load(
                 texts.get("product", "").strip(), own
             )
     units = texts.get("units", "").strip()
-    standard = standard_of(values.get("product", ""), values.get("fitted"))
+    standard = standard_for_product(values.get("product", ""), values.get("fitted"))
     if units not in SYSTEMS:
         text, units = units, "us"
         with problems:
@@ -116,9 +116,9 @@ def product_and_grade(
         return product, fitted, grade
     if grade:
         check_grade(product, grade)
-    elif named := read_product(name):
+    elif named := parse_trade_name(name):
         grade = FIELDS["grade"].clean_text(named[1])
-    return product_of_grade(product, grade), None, grade
+    return product_for_grade(product, grade), None, grade
 
 
 def _as_read(text: str, decimal_mark: DecimalMark | None, length: str) -> str:
@@ -155,17 +155,17 @@ def _read(
 
 
 def _converted(field: Field, value: Decimal, given: str, unit: str, standard: Standard) -> Decimal:
-    if field.kind != "temperature" or given == unit or not standard.separate_systems:
+    if field.kind != "temperature" or given == unit or not standard.unit_mismatch_reason:
         return convert(value, given, unit)
     if field.name == "density_temperature":
         base = next(s.base for s in SYSTEMS.values() if s.temperature == unit)
         text = f"The density is at {format_amount(value, given)}, and in these units must be at"
         raise input_error(
-            field.name, f"{text} {format_amount(base, unit)}: {standard.separate_systems}."
+            field.name, f"{text} {format_amount(base, unit)}: {standard.unit_mismatch_reason}."
         )
     raise input_error(
         field.name,
-        f"{field.label} {format_amount(value, given)} must be in {unit}: {standard.separate_systems}. "
+        f"{field.label} {format_amount(value, given)} must be in {unit}: {standard.unit_mismatch_reason}. "
         "Change the units, or read it again.",
     )
 

@@ -11,8 +11,8 @@ from gaugebook.loads.strapping import adjustment_of, liquid_in, nozzle_of, shell
 from gaugebook.loads.water import FreeWater, check_within, dry_share, free_water, has_free_water
 from gaugebook.products.base import Correction
 from gaugebook.products.names import find_product
-from gaugebook.products.registry import Standard, foreign_fields, standard_for
-from gaugebook.products.typos import in_other_unit, other_degrees
+from gaugebook.products.registry import Standard, other_standards_fields, standard_for_load
+from gaugebook.products.typos import describe_in_other_unit, other_temperature_unit
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import decimal_places, format_number
@@ -57,7 +57,7 @@ class Gauging(Struct, frozen=True):
 def correction_for(load: Load, problems: Problems) -> Correction:
     if not load.fitted:
         find_product(load.product)  # It refuses a blank or unknown one.
-    standard = standard_for(load)
+    standard = standard_for_load(load)
     correction = standard(load, problems)
     for name, blank in _not_taken(standard):
         if (value := getattr(load, name)) and value != blank:
@@ -71,7 +71,7 @@ def correction_for(load: Load, problems: Problems) -> Correction:
 @cache
 def _not_taken(standard: Standard) -> list[tuple[str, object]]:
     """The fields that the standard refuses, each with its value when nothing is entered."""
-    names = foreign_fields(standard).difference(standard.passes_over)
+    names = other_standards_fields(standard).difference(standard.ignored_fields)
     return [(name, getattr(Load(), name)) for name in FIELDS if name in names]
 
 
@@ -80,17 +80,17 @@ def temperature_of(correction: Correction, prefix: str = "") -> Decimal:
     load, unit, name = correction.load, correction.system.temperature, prefix + "temperature"
     field, top, bottom = FIELDS[name], name + "_top", name + "_bottom"
     if getattr(load, top) is None and getattr(load, bottom) is None:
-        return correction.temperature(field, field.require(getattr(load, name), unit))
+        return correction.validate_temperature(field, field.require(getattr(load, name), unit))
     problems, values, kept = Problems(), [], len(correction.notices)
     for key in (top, name, bottom):
         with problems:
             values.append(FIELDS[key].require(getattr(load, key), unit))
-            correction.temperature(FIELDS[key], values[-1])
+            correction.validate_temperature(FIELDS[key], values[-1])
     problems.check()
     del correction.notices[kept:]  # Only the mean is used, so only the mean earns a notice.
     if notice := spread_notice(load, prefix):
         correction.notices.append(notice)
-    return correction.temperature(field, sum(values, Decimal()) / 3, mean=True)
+    return correction.validate_temperature(field, sum(values, Decimal()) / 3, mean=True)
 
 
 def spread_notice(load: Load, prefix: str) -> Notice | None:
@@ -106,8 +106,8 @@ def spread_notice(load: Load, prefix: str) -> Notice | None:
     odd, name = (low, lowest) if middle - low > high - middle else (high, highest)
     label = FIELDS[prefix + "temperature"].label.lower()
     text = f"The three {label}s differ by {format_amount(high - low, unit, 2)}."
-    if abs(convert(odd, other_degrees(unit), unit) - middle) <= wide:
-        return Notice(f"{text} {in_other_unit(odd, unit)}.", field=name, printed=False)
+    if abs(convert(odd, other_temperature_unit(unit), unit) - middle) <= wide:
+        return Notice(f"{text} {describe_in_other_unit(odd, unit)}.", field=name, printed=False)
     return Notice(f"{text} Check the {format_amount(odd, unit)}.", field=name, printed=False)
 
 

@@ -73,14 +73,14 @@ def _filling_limit(correction: Correction, capacity: Decimal, t: Decimal) -> Lim
     car_type = correction.load.car_type
     if vessel_of(correction.load) == "tank":
         return Limit("capacity", "the tank's capacity", capacity, "", "")
-    if car_type is None and not correction.loaded_hot:
+    if car_type is None and not correction.is_loaded_hot:
         raise missing_error("car_type", "Car type is missing: the outage rule needs it.")
     volume, formula = FULLEST * capacity, f"0.99 × {format_number(capacity, 4)}"
     reference = REFERENCE_F[car_type or _STRICTEST]
     if (ratio := correction.expansion_ratio(Decimal(reference), t)) < 1:
         volume *= ratio
         formula += f" × {format_number(ratio, 10)}, which is VCF({reference} °F) / VCF"
-        formula += f"({correction.degrees(t)})"
+        formula += f"({correction.format_temperature(t)})"
         if car_type is None:
             text = "No car type was given, so the outage rule is that of a non-insulated car."
             correction.notices.append(Notice(text))

@@ -79,7 +79,7 @@ def plan(load: Load) -> LoadPlan:
     # A heel's water stays, unless the loaded car's is given.
     water = stated.volume if stated else heel.water_volume if heel else Decimal(0)
     limits = limits_of(c, t, water, strict=True)
-    working = c.first_steps() + (gauging_steps(c, heel, "opening_", "Heel ") if heel else [])
+    working = c.preliminary_steps() + (gauging_steps(c, heel, "opening_", "Heel ") if heel else [])
     working += (
         water_steps(c, stated, "") + mean_steps(c, t) + c.factor_steps(t, "") + c.density_steps()
     )
@@ -88,11 +88,11 @@ def plan(load: Load) -> LoadPlan:
     stop = target_gauge = None
     target = _target(c, t, heel, water, limits, working)
     if target is not None:
-        figures.append(Step(f"Fill to, at {c.degrees(t)}", _down(target), unit))
+        figures.append(Step(f"Fill to, at {c.format_temperature(t)}", _down(target), unit))
         target_gauge = _add_gauge(c, t, target, "Fill to", figures, working)
     if limits:
         most = "Most in the tank" if vessel_of(load) == "tank" else "Largest load"
-        figures.append(Step(f"{most} at {c.degrees(t)}", _down(limits[0].volume), unit))
+        figures.append(Step(f"{most} at {c.format_temperature(t)}", _down(limits[0].volume), unit))
         stop = _add_gauge(c, t, limits[0].volume, "Stop at", figures, working)
         c.notices.insert(0, Notice(f"The {most.lower()} is set by {limits[0].name}."))
         if heel:
@@ -115,7 +115,7 @@ def plan(load: Load) -> LoadPlan:
         ),
         figures=tuple(figures),
         working=tuple(working),
-        method=tuple(c.method()),
+        method=tuple(c.describe_method()),
         notices=tuple(c.notices),
     )
     return LoadPlan(

@@ -41,7 +41,7 @@ class VolumeResult:
 
     @property
     def _corrected(self) -> Quantities:
-        if not (c := self.quantities.correction).corrects:
+        if not (c := self.quantities.correction).has_volume_correction:
             raise input_error(
                 "product", f"{c.name} is ticketed by weight, and has no corrected volume."
             )
@@ -116,7 +116,7 @@ class VolumeResult:
             "weight_in_air": q.in_air,
             "notices": [notice.text for notice in self.notices],
         }
-        if not q.correction.corrects:
+        if not q.correction.has_volume_correction:
             figures |= dict.fromkeys(("base", "vcf", "net_volume"))
             figures |= {"temperature": self.load.temperature, "observed_volume": self.load.volume}
         lead, gained = billed_step(q), {gain.field: gain.comparison for gain in q.gains}
@@ -149,4 +149,4 @@ class VolumeResult:
             figures |= {"max_volume": self.max_volume, "limited_by": q.limits[0].key}
         for measurement in self.calculation.measurements:
             figures |= measurement.json_figures(q)
-        return decimal_strings(figures | q.correction.figures())
+        return decimal_strings(figures | q.correction.json_values())

@@ -45,7 +45,7 @@ class ScaleMeasurement(Measurement):
 
     def measure(self) -> Quantities:
         correction = self.correction
-        if not correction.corrects:
+        if not correction.has_volume_correction:
             return self._weight_alone()
         temperature = temperature_of(correction)
         water = free_water(self.load, "", temperature)
@@ -181,7 +181,7 @@ class ScaleMeasurement(Measurement):
         assert correction.in_air is not None
 
         def volume_at(temperature: Decimal, volume: Decimal, formula: str) -> Step:
-            label = f"Scale volume at {correction.degrees(temperature)}"
+            label = f"Scale volume at {correction.format_temperature(temperature)}"
             return _step(label, volume, correction.system.volume, formula)
 
         dry = format_number(dry_share(self.load), 10) if self.load.sediment else ""

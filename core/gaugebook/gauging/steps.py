@@ -110,7 +110,7 @@ def net_steps(c: Correction, g: Gauging, prefix: str) -> list[Step]:
     def line(label: str, volume: Decimal, formula: str) -> Step:
         return number_step(named(prefix, label), volume, 4, c.system.volume, "", formula)
 
-    steps, base = water_steps(c, g.water, prefix), c.degrees(c.base)
+    steps, base = water_steps(c, g.water, prefix), c.format_temperature(c.base)
     if g.water:
         formula = f"{format_number(g.observed, 4)} − {format_number(g.water.volume, 4)}"
         steps.append(line("gross observed volume", g.oil, formula))
@@ -128,7 +128,9 @@ def net_steps(c: Correction, g: Gauging, prefix: str) -> list[Step]:
     if c.weight_base != c.base:
         factors = [c.weight_factor(g.temperature), *([dry_share(c.load)] if percent else [])]
         formula = " × ".join([format_number(g.oil, 4), *(format_number(f, 10) for f in factors)])
-        steps.append(line(f"net volume at {c.degrees(c.weight_base)}", g.weight_volume, formula))
+        steps.append(
+            line(f"net volume at {c.format_temperature(c.weight_base)}", g.weight_volume, formula)
+        )
     return steps
 
 
@@ -185,7 +187,12 @@ def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step
         return [
             *steps,
             number_step(
-                named(prefix, f"volume at {c.degrees(c.base)}"), Decimal(0), 0, unit, "", "Empty"
+                named(prefix, f"volume at {c.format_temperature(c.base)}"),
+                Decimal(0),
+                0,
+                unit,
+                "",
+                "Empty",
             ),
         ]
     steps += mean_steps(c, g.temperature, key, prefix)
@@ -213,7 +220,7 @@ def gauging_steps(c: Correction, g: Gauging, key: str, prefix: str) -> list[Step
     steps += c.factor_steps(g.temperature, prefix)
     volumes = {c.weight_base: (g.weight_volume, c.weight_factor(g.temperature))}
     for base, (volume, vcf) in ({c.base: (g.net, g.vcf)} | volumes).items():
-        label = named(prefix, f"volume at {c.degrees(base)}")
+        label = named(prefix, f"volume at {c.format_temperature(base)}")
         formula = f"{format_number(g.observed, 4)} × {format_number(vcf, 10)}"
         steps.append(number_step(label, volume, 4, unit, c.volume_clause, formula))
     return steps
@@ -226,7 +233,7 @@ def transfer_steps(q: Quantities, opening: Gauging, closing: Gauging) -> list[St
     word = "Loaded" if q.direction == "load" else "Discharged"
     return [
         number_step(
-            f"{word} at {c.degrees(base)}",
+            f"{word} at {c.format_temperature(base)}",
             a - b,
             4,
             c.system.volume,

@@ -84,7 +84,7 @@ def sediment_lines(found: Quantities, gross: Decimal, net: Decimal) -> list[Tabl
 
 def net_volume_line(found: Quantities, net: Decimal) -> TableLine:
     correction = found.correction
-    label = f"Net volume at {correction.degrees(correction.base)}"
+    label = f"Net volume at {correction.format_temperature(correction.base)}"
     return TableLine("net_volume", label, format_quantity(found, net, correction.system.volume))
 
 
@@ -92,7 +92,7 @@ def product_table(found: Quantities) -> Table:
     """Return the table of the density, with the temperature if no gauging shows it."""
     correction = found.correction
     steps = correction.density_readings()
-    if found.closing is None and correction.corrects:
+    if found.closing is None and correction.has_volume_correction:
         label, unit = FIELDS["temperature"].label, correction.system.temperature
         steps.insert(0, Step(label, format_plain(found.temperature), unit))
     lines = [TableLine(step.key, step.label, format_step(step)) for step in steps]

@@ -36,7 +36,7 @@ def ticket_statement(calculation: Calculation) -> Statement:
         figures=tuple(_figures(found)),
         equivalents=tuple(_equivalents(found)),
         working=tuple(steps),
-        method=(*correction.method(), ("Rounding", f"Ties {ties}")),
+        method=(*correction.describe_method(), ("Rounding", f"Ties {ties}")),
         notices=tuple(notice for notice in correction.notices if notice.printed),
         billed=Step(billed.label, billed.value, billed.unit),
         measurement=tuple(_tables(calculation)),
@@ -55,7 +55,9 @@ def billed_quantity(found: Quantities) -> tuple[str, str]:
         value = reported(value, correction.load)
     else:
         value = reported_in(value, correction.load, own_unit, unit)
-    condition = f"at {correction.degrees(correction.base)}" if basis.of == "volume" else basis.of
+    condition = (
+        f"at {correction.format_temperature(correction.base)}" if basis.of == "volume" else basis.of
+    )
     return format_plain(value), f"{unit} {condition}"
 
 
@@ -66,7 +68,7 @@ def billed_step(found: Quantities) -> Step:
     own_unit, label = correction.system.weight, f"Weight {basis.of}"
     if basis.of == "volume":
         own_unit = correction.system.volume
-        label = f"Net volume at {correction.degrees(correction.base)}"
+        label = f"Net volume at {correction.format_temperature(correction.base)}"
     elif basis.of == "in air" and found.in_air_by_scale is not None:
         label += ", by scale"
     formula = ""
@@ -90,9 +92,16 @@ def _billed_value(found: Quantities) -> Decimal:
 def _figures(found: Quantities) -> list[Step]:
     """Return the net volume and the two weights, or those of them that the load has."""
     correction, system = found.correction, found.correction.system
-    net_label = f"{_NET_LABELS[found.direction]} at {correction.degrees(correction.base)}"
+    net_label = (
+        f"{_NET_LABELS[found.direction]} at {correction.format_temperature(correction.base)}"
+    )
     figures = (
-        ("net_volume", net_label, found.net if correction.corrects else None, system.volume),
+        (
+            "net_volume",
+            net_label,
+            found.net if correction.has_volume_correction else None,
+            system.volume,
+        ),
         ("weight_in_vacuo", "Weight in vacuo", found.in_vacuo, system.weight),
         ("weight_in_air", "Weight in air", found.in_air, system.weight),
     )
@@ -106,7 +115,7 @@ def _figures(found: Quantities) -> list[Step]:
 def _equivalents(found: Quantities) -> list[Step]:
     """Return the figures in other units."""
     load, system = found.correction.load, found.correction.system
-    net = found.net if found.correction.corrects else None
+    net = found.net if found.correction.has_volume_correction else None
     figures = (
         ("net_volume", "Net volume", net, system.volume, (_OTHER_VOLUME[load.units],)),
         ("weight_in_vacuo", "In vacuo", found.in_vacuo, system.weight, _OTHER_WEIGHTS[load.units]),
@@ -131,7 +140,7 @@ def _readings(calculation: Calculation) -> list[Step]:
 
 def _steps(calculation: Calculation) -> list[Step]:
     found = calculation.quantities
-    steps = found.correction.first_steps() + calculation.source.steps(found)
+    steps = found.correction.preliminary_steps() + calculation.source.steps(found)
     for check in calculation.checks:
         steps += check.cross_check_steps(found)
     for gain in found.gains:

@@ -11,9 +11,9 @@ from gaugebook.importing.cell_values import (
     SAMPLED_ROWS,
     NumberedRow,
     filled_rows,
-    is_figure,
+    is_number_like,
     is_word,
-    rough,
+    try_parse_number,
 )
 from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.spreadsheets.cells import Cell, NumberWithUnit, Sheet, text_of
@@ -45,7 +45,7 @@ class DataBlock(Struct):
 
     def sample_values(self, column: int) -> list[Decimal]:
         """Return a column's first numbers, parsed leniently, to tell what kind of column it is."""
-        values = (rough(row[column]) for _, row in self.rows[:SAMPLED_ROWS])
+        values = (try_parse_number(row[column]) for _, row in self.rows[:SAMPLED_ROWS])
         return [value for value in values if value is not None]
 
     def numeric_columns(self) -> list[int]:
@@ -70,7 +70,7 @@ def find_blocks(sheet: Sheet, lines: list[NumberedRow]) -> SheetBlocks:
 
     A header starts a new block. A page number or a remark does not.
     """
-    data_rows = [row for _, row in lines if sum(map(is_figure, row)) > 1]
+    data_rows = [row for _, row in lines if sum(map(is_number_like, row)) > 1]
     numeric = _numeric_columns(data_rows[:SAMPLED_ROWS])
     blocks: list[DataBlock] = []
     between: list[NumberedRow] = []
@@ -104,7 +104,9 @@ def transpose_if_sideways(
     if not 1 < len(lines) < 50:
         return sheet
     sideways = [
-        (number, row) for number, row in lines if sum(map(is_figure, row)) > 2 and is_word(row[0])
+        (number, row)
+        for number, row in lines
+        if sum(map(is_number_like, row)) > 2 and is_word(row[0])
     ]
     found_roles = [role_of(parse_heading(text_of(row[0]))) for _, row in sideways]
     if any(found_roles.count(role) != 1 for role in roles) or sheet.rows[SAMPLED_ROWS:]:
@@ -118,7 +120,7 @@ def transpose_if_sideways(
 
 def _numeric_columns(rows: list[list[Cell]]) -> list[int]:
     columns = enumerate(zip(*rows, strict=True))
-    return [x for x, cells in columns if sum(map(is_figure, cells)) > sum(map(is_word, cells))]
+    return [x for x, cells in columns if sum(map(is_number_like, cells)) > sum(map(is_word, cells))]
 
 
 def _is_recognized(heading: Heading) -> bool:
@@ -146,7 +148,7 @@ def _has_own_header(block: DataBlock, numeric: list[int]) -> bool:
 
 def _is_data(row: list[Cell], numeric: list[int], expects_data: bool) -> bool:
     """Check whether a row is data. Less proof is needed right after a header or other data."""
-    with_numbers = [x for x, cell in enumerate(row) if is_figure(cell)]
+    with_numbers = [x for x, cell in enumerate(row) if is_number_like(cell)]
     words = [text_of(row[x]) for x in numeric if is_word(row[x])]
     if not with_numbers or any(_is_recognized(parse_heading(word)) for word in words):
         return False
@@ -168,7 +170,12 @@ def _join_unit_cells(row: list[Cell], titles: list[str]) -> list[Cell]:
     it, or if its header names something that the number's header does not.
     """
     for x, (cell, after) in enumerate(pairwise(row)):
-        if not isinstance(after, str) or not after or after[0].isdigit() or not is_figure(cell):
+        if (
+            not isinstance(after, str)
+            or not after
+            or after[0].isdigit()
+            or not is_number_like(cell)
+        ):
             continue
         is_alone = not any(look_up_unit(text_of(other)) for other in row[x + 2 : x + 3])
         headers_agree = (
@@ -246,7 +253,7 @@ def _belongs_to_header(texts: list[str], below: list[list[str]], numeric: list[i
     if not below:
         # "Capacity, 30000" is a fact about the car, and not a header.
         is_label = parse_heading(texts[filled[0]]).has_tag("volume", "weight", "vessel")
-        return not (is_label and is_figure(texts[filled[1]]))
+        return not (is_label and is_number_like(texts[filled[1]]))
     return _is_upper_header_row(texts, below, numeric)
 
 
@@ -267,7 +274,7 @@ def _is_lone_header_cell(text: str, column: int, below: list[list[str]]) -> bool
 
 def _is_upper_header_row(texts: list[str], below: list[list[str]], numeric: list[int]) -> bool:
     """Check whether a line tells equal titles apart, or names quantities that the titles lack."""
-    if any(parse_heading(text).has_tag("title") or is_figure(text) for text in texts):
+    if any(parse_heading(text).has_tag("title") or is_number_like(text) for text in texts):
         return False
     titles = [" ".join(row[x] for row in below).strip() for x in numeric]
     if len(set(titles)) < len(titles):

@@ -17,7 +17,7 @@ import msgspec
 from gaugebook.importing.blocks import find_blocks, transpose_if_sideways
 from gaugebook.importing.cell_values import SAMPLED_ROWS, filled_rows, row_text
 from gaugebook.importing.label_columns import find_labels, keep_rows_of_one_name
-from gaugebook.importing.questions import ImportAnswers, Report, contains_name
+from gaugebook.importing.questions import ImportAnswers, ImportReport, contains_name
 from gaugebook.importing.table_checks import check_order, find_gaps, find_typos
 from gaugebook.importing.table_choice import ChosenTable, TableChooser
 from gaugebook.importing.table_grid import grid_layout
@@ -49,7 +49,7 @@ _GAUGE_LABELS = {"outage": "Outage", "innage": "Innage"}
 _CONTENTS_NOUNS = {"liquid": "liquid", "empty": "empty space"}
 
 
-class ReadTable(NamedTuple):
+class ImportedTable(NamedTuple):
     """A capacity table, with the warnings and notes from importing it."""
 
     table: CapacityTable
@@ -62,10 +62,10 @@ def read_table(
     units: str,
     answers: Mapping[str, str] | None = None,
     *,
-    hint: str = "",
+    default_gauge: str = "",
     car: str = "",
-    report: Report | None = None,
-) -> ReadTable:
+    report: ImportReport | None = None,
+) -> ImportedTable:
     """Read the capacity table in a workbook. Raise `OpenQuestionsError` if something is unclear.
 
     `answers` are by the keys of `TABLE_QUESTIONS`. `units` is the system of units for a file that
@@ -74,7 +74,7 @@ def read_table(
     """
     if units not in SYSTEMS:
         raise input_error("units", f"Units {quoted(units)} is not one of: us, si.")
-    report = report or Report()
+    report = report or ImportReport()
     given = ImportAnswers(answers or {}, report)
     sheet, layout = _find_table(sheets, given, car)
     titles = [
@@ -84,12 +84,12 @@ def read_table(
     context = TableContext(titles + labels, labels, _parse_sheet_name(sheet.name), units)
     chooser = TableChooser(sheet, layout, context, given, given["table_car"] or car)
     try:
-        chosen = chooser.choose(hint)
+        chosen = chooser.choose(default_gauge)
     finally:
         fill_report(report, layout, chooser)
     _note_other_car([title.text for title in titles] + [sheet.name], car, report)
     _note_adjustments(titles, report)
-    return _check_and_build(chosen, context, given, hint)
+    return _check_and_build(chosen, context, given, default_gauge)
 
 
 def table_statement(table: CapacityTable, warnings: list[str]) -> Statement:
@@ -166,7 +166,7 @@ def _parse_sheet_name(name: str) -> Heading:
     return parse_heading(f"{stem} sheet", is_title=True)._replace(text=name)
 
 
-def _note_other_car(titles: list[str], car: str, report: Report) -> None:
+def _note_other_car(titles: list[str], car: str, report: ImportReport) -> None:
     """Add a note if the titles name a different car.
 
     It is not a question, because cars of the same build share a table.
@@ -177,7 +177,7 @@ def _note_other_car(titles: list[str], car: str, report: Report) -> None:
         report.notes.append(f"The table names {marks[0]}: check that it is right for {car}.")
 
 
-def _note_adjustments(titles: list[Heading], report: Report) -> None:
+def _note_adjustments(titles: list[Heading], report: ImportReport) -> None:
     """Add a note for each line such as "Add 150 gallons for the sump", which is not applied."""
     for title in titles:
         if title.has_tag("amend") and any(
@@ -188,7 +188,7 @@ def _note_adjustments(titles: list[Heading], report: Report) -> None:
 
 def _check_and_build(
     chosen: ChosenTable, context: TableContext, answers: ImportAnswers, default_gauge: str
-) -> ReadTable:
+) -> ImportedTable:
     """Check the chosen table's numbers, and build the `CapacityTable`."""
     curve = chosen.curve
     is_falling = check_order(curve)
@@ -209,7 +209,7 @@ def _check_and_build(
         "rows": rows,
         "doubts": [(span.low, span.high) for span in suspects],
     }
-    return ReadTable(msgspec.convert(fields, CapacityTable), notes)
+    return ImportedTable(msgspec.convert(fields, CapacityTable), notes)
 
 
 def _resolve_gauge(

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from gaugebook.spreadsheets.cells import Cell, Fault, Sheet, text_of
+from gaugebook.spreadsheets.cells import Cell, CellProblem, Sheet, text_of
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.parsing import NumberError, normalize_characters, parse_number
@@ -24,7 +24,7 @@ _WORD = re.compile(r"[^\W\d_]{2,}")
 NumberedRow = tuple[int, list[Cell]]
 
 
-def is_figure(cell: Cell) -> bool:
+def is_number_like(cell: Cell) -> bool:
     """Check whether a cell is meant as a number, even one with a typo in it."""
     if not isinstance(cell, str):
         return True
@@ -36,12 +36,12 @@ def is_figure(cell: Cell) -> bool:
 
 def is_word(cell: Cell) -> bool:
     """Check whether a cell holds text that is not meant as a number."""
-    return bool(text_of(cell)) and not is_figure(cell)
+    return bool(text_of(cell)) and not is_number_like(cell)
 
 
-def rough(cell: Cell, decimal_mark: DecimalMark = ".") -> Decimal | None:
+def try_parse_number(cell: Cell, decimal_mark: DecimalMark = ".") -> Decimal | None:
     """Return the number in a cell without its unit, or None if it cannot be parsed."""
-    if cell != "" and not isinstance(cell, date | Fault):
+    if cell != "" and not isinstance(cell, date | CellProblem):
         with suppress(NumberError):
             return parse_number(text_of(cell), decimal_mark)[0]
     return None

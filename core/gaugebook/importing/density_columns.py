@@ -10,11 +10,11 @@ from gaugebook.importing.cell_values import is_mostly_monotonic
 from gaugebook.importing.density_units import is_at_fixed_temperature, temperature_units_in
 from gaugebook.importing.questions import (
     MAX_LISTED,
-    ColumnRead,
+    ColumnReport,
     ImportAnswers,
-    Unsettled,
+    OpenQuestionsError,
     format_column,
-    listed,
+    join_in_sentence,
 )
 from gaugebook.importing.table_headers import Heading
 from gaugebook.spreadsheets.cells import Sheet, column_name
@@ -69,21 +69,23 @@ def choose_columns(block: DataBlock, sheet: Sheet, answers: ImportAnswers) -> di
         if not found[role]:
             choices = _column_choices(block, block.numeric_columns())
             answers.ask(key, f"It is not clear which column holds the {_NOUNS[role]}.", choices)
-    answers.report.check()
+    answers.report.raise_open_questions()
     return found
 
 
 def ask_which_column(
     block: DataBlock, role: str, columns: list[int], answers: ImportAnswers
-) -> Unsettled:
+) -> OpenQuestionsError:
     """Ask which of several columns that differ has the role, and return the error to raise."""
     choices = _column_choices(block, columns)
-    names = listed([*choices.values()][:MAX_LISTED])
+    names = join_in_sentence([*choices.values()][:MAX_LISTED])
     text = f"Columns {names} may each hold the {_NOUNS[role]}, and they differ."
     return answers.ask(_QUESTION_KEYS[role], text, choices)
 
 
-def describe_unused(block: DataBlock, candidates: dict[str, list[int]], column: int) -> ColumnRead:
+def describe_unused(
+    block: DataBlock, candidates: dict[str, list[int]], column: int
+) -> ColumnReport:
     """Return the report's entry for a column that was not used, with the reason."""
     role = column_role(block.headings[column])
     if any(column in columns for columns in candidates.values()):
@@ -96,7 +98,7 @@ def describe_unused(block: DataBlock, candidates: dict[str, list[int]], column: 
         reason = "its header names something else"
     else:
         reason = "its figures are not like densities"
-    return ColumnRead(column, block.titles[column], "", reason)
+    return ColumnReport(column, block.titles[column], "", reason)
 
 
 def _columns_by_role(block: DataBlock) -> dict[str, list[int]]:

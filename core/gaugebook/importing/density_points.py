@@ -7,7 +7,13 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from gaugebook.importing.blocks import DataBlock, SheetBlocks, find_blocks, transpose_if_sideways
-from gaugebook.importing.cell_values import SAMPLED_ROWS, filled_rows, is_figure, is_word, row_text
+from gaugebook.importing.cell_values import (
+    SAMPLED_ROWS,
+    filled_rows,
+    is_number_like,
+    is_word,
+    row_text,
+)
 from gaugebook.importing.density_columns import (
     ask_which_column,
     candidate_columns,
@@ -17,18 +23,18 @@ from gaugebook.importing.density_columns import (
 )
 from gaugebook.importing.density_values import PointColumn, PointColumnReader
 from gaugebook.importing.label_columns import find_labels, keep_rows_of_one_name
-from gaugebook.importing.load_headers import cells_meaning
+from gaugebook.importing.load_headers import cell_texts_for
 from gaugebook.importing.questions import (
-    FOR_POINTS,
-    ColumnRead,
+    POINT_QUESTIONS,
+    ColumnReport,
     ImportAnswers,
-    Report,
-    Unsettled,
-    rows_named,
+    ImportReport,
+    OpenQuestionsError,
+    format_row_numbers,
 )
 from gaugebook.importing.reasons import RowUse
 from gaugebook.importing.table_headers import parse_heading
-from gaugebook.products.custom import MOST_POINTS, other_scale
+from gaugebook.products.custom import MAX_POINTS, likely_temperature_unit
 from gaugebook.spreadsheets.cells import Cell, Sheet, text_of
 from gaugebook.spreadsheets.read import parse_text
 from gaugebook.values.errors import FileError, input_error
@@ -78,7 +84,7 @@ def read_points(
     *,
     stated: bool = False,
     name: str = "",
-    report: Report | None = None,
+    report: ImportReport | None = None,
 ) -> ImportedPoints:
     """Read the density points in a workbook. Raise `OpenQuestionsError` if something is unclear.
 
@@ -86,7 +92,7 @@ def read_points(
     `stated` it. `answers` are by the keys of `POINT_QUESTIONS`. `name` is the product's, and picks
     among sheets or liquids.
     """
-    report = report or Report()
+    report = report or ImportReport()
     given = ImportAnswers(answers or {}, report)
     sheet = given.choose_sheet(sheets, "density points", _has_points, name)
     sheet = transpose_if_sideways(sheet, column_role, _ROLES) if sheet else Sheet("", [])
@@ -94,8 +100,8 @@ def read_points(
     found = find_blocks(sheet, filled_rows(sheet))
     if not found.blocks:
         raise FileError("No columns of temperature and density were found.")
-    if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MOST_POINTS:
-        raise input_error("points", f"There are {count:,} rows; the limit is {MOST_POINTS} points.")
+    if (count := sum(len(block.rows) for block in found.blocks)) > 20 * MAX_POINTS:
+        raise input_error("points", f"There are {count:,} rows; the limit is {MAX_POINTS} points.")
     keep_rows_of_one_name(found, "sample", ("sample", "liquid"), name, given)
 
     titles = [
@@ -110,7 +116,7 @@ def read_points(
     _check_one_liquid(row_points, given)
     if column_reader.used_default_unit and not stated:
         _check_assumed_unit(points, unit, given)
-    report.check()
+    report.raise_open_questions()
     file_unit = "°F" if column_reader.first_temperature_unit == "°F" else "°C"
     return ImportedPoints(points, file_unit, report.notes, sheet_reader.skipped_rows)
 
@@ -127,17 +133,17 @@ def read_typed_points(text: str, unit: str, decimal_mark: DecimalMark) -> Points
     answers = {"decimal_mark": decimal_mark}
     try:
         imported = read_points([parse_text(text, "Points")], unit, answers, stated=True)
-    except Unsettled as error:
+    except OpenQuestionsError as error:
         raise input_error(
             "points", f"{error} Head the columns as in Temp (°C), Density (g/cm³)."
         ) from error
     if imported.skipped_rows:
-        rows = rows_named(imported.skipped_rows)
+        rows = format_row_numbers(imported.skipped_rows)
         raise input_error("points", f"{rows}: a point needs a temperature and a density.")
     return imported.points
 
 
-def points_text(
+def format_points(
     points: Iterable[tuple[Decimal, Decimal]], unit: str, decimal_mark: DecimalMark
 ) -> str:
     """Format points as text that `read_typed_points` reads back. Each temperature has its unit."""
@@ -178,12 +184,14 @@ class _PointSheetReader:
         self._report.rows[RowUse.POINT.label] = [point.row for point in points]
         for use in _SKIPPED_USES:
             if numbers := self._rows_by_use.get(use):
-                self._report.notes.append(f"{rows_named(numbers)}: {use.label}, so passed over.")
+                self._report.notes.append(
+                    f"{format_row_numbers(numbers)}: {use.label}, so passed over."
+                )
         return points
 
     def _record(self, number: int, use: RowUse) -> None:
         self._rows_by_use.setdefault(use, []).append(number)
-        self._report.row(number, use.label)
+        self._report.add_row(number, use.label)
 
     def _drop_unwanted_rows(self, block: DataBlock) -> DataBlock:
         """Return the block without its hidden, rejected, summary and unchosen rows.
@@ -195,7 +203,7 @@ class _PointSheetReader:
         titled = [x for x, title in enumerate(block.titles) if title]
         rows = []
         for number, row in block.rows:
-            is_struck_through = any((number - 1, x) in sheet.struck for x in titled)
+            is_struck_through = any((number - 1, x) in sheet.struck_through for x in titled)
             if chosen and number not in chosen:
                 self._record(number, RowUse.NOT_CHOSEN)
             elif number - 1 in sheet.hidden_rows and self._answers["hidden_rows"] != "include":
@@ -204,7 +212,7 @@ class _PointSheetReader:
                 self._record(number, RowUse.NOT_A_POINT)
             elif _is_rejected(row, block.titles) or is_struck_through:
                 self._record(number, RowUse.REJECTED)
-            elif sheet.delimited and titled[1:] and any(map(is_figure, row[titled[-1] + 1 :])):
+            elif sheet.delimited and titled[1:] and any(map(is_number_like, row[titled[-1] + 1 :])):
                 raise FileError(f"Row {number} has more cells than the header: check its commas.")
             else:
                 rows.append((number, row))
@@ -217,7 +225,7 @@ class _PointSheetReader:
         columns = {
             x: self._column_reader.read(block, x, role) for role in by_role for x in by_role[role]
         }
-        self._report.check()
+        self._report.raise_open_questions()
         pairs = _pair_columns(block, by_role, columns, self._answers)
         used = {x: columns[x] for pair in pairs for x in pair}
         self._report_columns(block, by_role, used)
@@ -230,14 +238,14 @@ class _PointSheetReader:
         self, block: DataBlock, by_role: dict[str, list[int]], used: dict[int, PointColumn]
     ) -> None:
         """Report each column of a block, unless an earlier block has reported it."""
-        reported = {column.x for column in self._report.columns}
+        reported = {column.position for column in self._report.columns}
         for x, title in enumerate(block.titles):
             if x in reported:
                 continue
             if x in used:
                 noun = "temperatures" if x in by_role["temperature"] else "densities"
-                unit = FOR_POINTS["density_unit"].choices.get(used[x].unit, used[x].unit)
-                entry = ColumnRead(x, title, f"{noun}, {unit}", used[x].source.label)
+                unit = POINT_QUESTIONS["density_unit"].choices.get(used[x].unit, used[x].unit)
+                entry = ColumnReport(x, title, f"{noun}, {unit}", used[x].source.label)
                 self._report.columns.append(entry)
             elif title or block.sample_values(x):
                 self._report.columns.append(describe_unused(block, by_role, x))
@@ -281,9 +289,9 @@ def _is_rejected(row: list[Cell], titles: list[str]) -> bool:
         if len(title.split()) != 1 or "/" in title:
             continue
         text, header = fold(text_of(cell)), parse_heading(title)
-        is_no = text in cells_meaning("no")
+        is_no = text in cell_texts_for("no")
         if header.has_tag("rejected"):
-            if text and not is_no and text not in cells_meaning("blank"):
+            if text and not is_no and text not in cell_texts_for("blank"):
                 return True
         elif is_no and header.has_tag("accepted"):
             return True
@@ -332,7 +340,7 @@ def _check_one_liquid(points: list[_RowPoint], answers: ImportAnswers) -> None:
             conflicts.append({first.row, point.row})
     if len(conflicts) > 1 and not answers["rows"] and not answers["density_column"]:
         rows = conflicts[0]
-        text = f"{rows_named(rows)}: one temperature has densities far apart, as two liquids do."
+        text = f"{format_row_numbers(rows)}: one temperature has densities far apart, as two liquids do."
         answers.ask("rows" if len(rows) > 1 else "density_column", text)
 
 
@@ -344,7 +352,7 @@ def _check_assumed_unit(points: Points, unit: str, answers: ImportAnswers) -> No
     as_written = [convert(temperature, "°F", unit) for temperature, _ in points]
     if min(as_written, default=Decimal(0)) > _MIN_KELVINS:
         answers.ask("temperature_unit", "The temperatures name no unit, and may be in kelvins.")
-    elif len(points) > 2 and (likely := other_scale(points, unit)):
+    elif len(points) > 2 and (likely := likely_temperature_unit(points, unit)):
         text = f"The temperatures name no unit, and the densities fall as they would in {likely}."
         answers.ask("temperature_unit", text)
     else:

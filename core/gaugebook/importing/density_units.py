@@ -107,7 +107,7 @@ def to_grams_in_vacuo(value: Decimal, unit: str) -> Decimal:
     if unit in _WATER_DENSITY:
         return value * _WATER_DENSITY[unit]
     base_unit: Any = unit.removesuffix("-air")
-    grams = d1555.grams_per_cm3(value, base_unit)
+    grams = d1555.to_grams_per_cm3(value, base_unit)
     return grams if base_unit == unit else (grams + d1555.AIR_OFFSET) / d1555.AIR_SLOPE
 
 

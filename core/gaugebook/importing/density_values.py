@@ -21,7 +21,7 @@ from gaugebook.importing.density_units import (
 from gaugebook.importing.questions import ImportAnswers
 from gaugebook.importing.reasons import UnitSource
 from gaugebook.importing.table_headers import Heading, find_unknown_unit
-from gaugebook.spreadsheets.cells import Cell, Fault, decide_mark, text_of
+from gaugebook.spreadsheets.cells import Cell, CellProblem, detect_decimal_mark, text_of
 from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark
@@ -80,7 +80,7 @@ class PointColumnReader:
             for number, cell in cells.items()
             if is_word(cell) and not re.search("[0-9]", text_of(cell))
         }
-        decimal_mark = self.answers.decimal_mark or decide_mark(cells.values())
+        decimal_mark = self.answers.decimal_mark or detect_decimal_mark(cells.values())
         header_unit = "".join(density_units_in(header))
         parsed = {
             number: self._parse_cell(number, cell, role, decimal_mark, header_unit)
@@ -113,8 +113,8 @@ class PointColumnReader:
             column_unit = self.answers["density_unit"].removesuffix("-air") or header_unit
             decimal_mark = density_decimal_mark(text, column_unit)
         try:
-            if isinstance(cell, Fault):
-                raise input_error("points", f"a cell {cell.why}.")
+            if isinstance(cell, CellProblem):
+                raise input_error("points", f"a cell {cell.reason}.")
             if role == "temperature" and (kelvins := _IN_KELVINS.fullmatch(text)):
                 return field.parse(kelvins[1], decimal_mark)[0], "K"
             value, unit = field.parse(text, decimal_mark)

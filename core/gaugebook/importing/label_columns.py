@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from gaugebook.importing.blocks import DataBlock, SheetBlocks
 from gaugebook.importing.cell_values import DITTO, is_word
-from gaugebook.importing.questions import ImportAnswers, contains_name, listed
+from gaugebook.importing.questions import ImportAnswers, contains_name, join_in_sentence
 from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.spreadsheets.cells import column_name, text_of
 from gaugebook.values.errors import input_error, quoted
@@ -104,8 +104,9 @@ def _no_match_error(names: list[str], column: int, key: str, answers: ImportAnsw
     letter = column_name(column)
     if answers[key]:
         return input_error(
-            key, f"{quoted(answers[key])} is not in column {letter}, which has {listed(shown)}."
+            key,
+            f"{quoted(answers[key])} is not in column {letter}, which has {join_in_sentence(shown)}.",
         )
     choices = {name: name for name in names} | {ALL_NAMES: "All the rows are of one"}
-    text = f"Column {letter} names {listed(shown)}: choose one, or {ALL_NAMES}."
+    text = f"Column {letter} names {join_in_sentence(shown)}: choose one, or {ALL_NAMES}."
     return answers.ask(key, text, choices)

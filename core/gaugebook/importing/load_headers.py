@@ -28,7 +28,7 @@ _LENGTH_TAGS = {"gauge", "outage", "innage", "water"}
 _WEIGHT_TAGS = {"weight", "net", "gross", "tare", "quantity"}
 
 
-class Words(NamedTuple):
+class HeaderWords(NamedTuple):
     """A parsed header or title from a file of loads.
 
     - `tags`: the meanings of the words, and the dimensions of the `units`.
@@ -41,23 +41,23 @@ class Words(NamedTuple):
     - `is_foreign`: whether any word is known only in a language other than English.
     """
 
-    said: frozenset[str]
+    tags: frozenset[str]
     units: tuple[UnitSpelling, ...]
-    sizes: tuple[UnitSpelling, ...]
-    unknown: tuple[str, ...]
-    rest: str
-    at: str
-    order: str
-    foreign: bool
+    size_units: tuple[UnitSpelling, ...]
+    unknown_words: tuple[str, ...]
+    bare_text: str
+    reference_temperature: str
+    day_order: str
+    is_foreign: bool
 
-    def says(self, *tags: str) -> bool:
+    def has_tag(self, *tags: str) -> bool:
         """Check whether the text has at least one of these tags."""
-        return not self.said.isdisjoint(tags)
+        return not self.tags.isdisjoint(tags)
 
     @property
-    def understood(self) -> bool:
+    def is_understood(self) -> bool:
         """Whether the text means something, and has no unknown word."""
-        return not self.unknown and bool(self.said or self.at)
+        return not self.unknown_words and bool(self.tags or self.reference_temperature)
 
 
 class _AmbiguousToken(NamedTuple):
@@ -68,10 +68,10 @@ class _AmbiguousToken(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def words_in(text: str) -> Words:
+def parse_header_words(text: str) -> HeaderWords:
     """Find the tags, units, reference temperature and date format in a header or a title.
 
-    >>> found = words_in("Obs. Dichte 15°C [kg/m³]")
+    >>> found = parse_header_words("Obs. Dichte 15°C [kg/m³]")
     >>> sorted(found.said), found.at, found.units[0].unit
     (['density', 'observed'], '15 °C', 'kg/m³')
     """
@@ -89,7 +89,7 @@ def words_in(text: str) -> Words:
 
 
 @cache
-def phrases(*path: str) -> dict[str, str]:
+def tags_by_phrase(*path: str) -> dict[str, str]:
     """Return the tag of each phrase in the table of the vocabulary at `path`."""
     table = vocabulary("loads")
     for name in path:
@@ -97,15 +97,15 @@ def phrases(*path: str) -> dict[str, str]:
     return _invert(table)
 
 
-def meaning_of(text: str, field_name: str) -> str:
+def look_up_choice(text: str, field_name: str) -> str:
     """Return the choice that a whole text stands for in a field such as "movement", or ""."""
     if field_name not in vocabulary("loads")["values"]:
         return ""
-    return phrases("values", field_name).get(" ".join(words_of(text)), "")
+    return tags_by_phrase("values", field_name).get(" ".join(words_of(text)), "")
 
 
 @cache
-def cells_meaning(kind: str) -> frozenset[str]:
+def cell_texts_for(kind: str) -> frozenset[str]:
     """Return the folded cell texts that mean "blank", "ditto", "void", "yes" or "no"."""
     return frozenset(map(fold, vocabulary("loads")["cells"][kind]))
 
@@ -122,7 +122,11 @@ def _invert(phrases_by_tag: Mapping[str, str]) -> dict[str, str]:
 @cache
 def _known_phrases() -> dict[str, str]:
     """Return the tags of every header phrase. A long phrase is also known without its spaces."""
-    known = phrases("words", "other") | phrases("several") | phrases("words", "english")
+    known = (
+        tags_by_phrase("words", "other")
+        | tags_by_phrase("several")
+        | tags_by_phrase("words", "english")
+    )
     unspaced = {phrase.replace(" ", ""): tags for phrase, tags in known.items() if len(phrase) > 5}
     return unspaced | known
 
@@ -167,7 +171,7 @@ def _split_compound(word: str) -> list[str]:
     return []
 
 
-def _parse_tokens(tokens: list[str], temperature: str, day_order: str) -> Words:
+def _parse_tokens(tokens: list[str], temperature: str, day_order: str) -> HeaderWords:
     """Read the tokens from left to right, taking the longest phrase or unit at each step."""
     tags: set[str] = set()
     units: list[UnitSpelling] = []
@@ -201,7 +205,7 @@ def _parse_tokens(tokens: list[str], temperature: str, day_order: str) -> Words:
         start = end
     _resolve_ambiguous(ambiguous, tags, units, unknown_words)
     tags.update(unit.dimension for unit in units if unit.dimension != "percent")
-    return Words(
+    return HeaderWords(
         frozenset(tags - {"plain"}),
         tuple(dict.fromkeys(units)),
         tuple(size_units),
@@ -235,7 +239,9 @@ def _match_unit(tokens: list[str], start: int) -> tuple[int, UnitSpelling | None
 
 
 def _is_foreign(phrase: str) -> bool:
-    return phrase not in phrases("words", "english") and phrase in phrases("words", "other")
+    return phrase not in tags_by_phrase("words", "english") and phrase in tags_by_phrase(
+        "words", "other"
+    )
 
 
 def _resolve_ambiguous(

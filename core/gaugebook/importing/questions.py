@@ -74,7 +74,7 @@ _DENSITIES = {
     "SG-4C": "Relative to water at 4 °C",
     "SG-20C": "Relative to water at 20 °C",
 }
-FOR_TABLES = fields_by_name(
+TABLE_QUESTIONS = fields_by_name(
     _SHEET,
     _columns_field("table_readings", "Reading column"),
     _columns_field("table_volumes", "Volume column"),
@@ -87,7 +87,7 @@ FOR_TABLES = fields_by_name(
     _choice_field("table_gauge", "Readings are", _GAUGES),
     _choice_field("table_holds", "Volumes are", {"liquid": "Liquid", "empty": "Empty space"}),
 )
-FOR_POINTS = fields_by_name(
+POINT_QUESTIONS = fields_by_name(
     _SHEET,
     _columns_field("temperature_column", "Temperature column"),
     _columns_field("density_column", "Density column"),
@@ -100,7 +100,7 @@ FOR_POINTS = fields_by_name(
     ),
     _choice_field("density_unit", "File's densities", _DENSITIES),
 )
-_FIELDS = FOR_TABLES | FOR_POINTS
+_FIELDS = TABLE_QUESTIONS | POINT_QUESTIONS
 _COLUMN_QUESTIONS = ("table_readings", "table_volumes", "temperature_column", "density_column")
 _ROW_QUESTIONS = ("table_rows", "rows")
 _DECIMAL_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
@@ -119,19 +119,19 @@ class Question(NamedTuple):
     choices: Mapping[str, str] = {}
 
 
-class ColumnRead(NamedTuple):
+class ColumnReport(NamedTuple):
     """What one column was read as and why, in words for the user.
 
     `position` counts from 0. `read_as` is empty for a column that is not used.
     """
 
-    x: int
+    position: int
     title: str
     read_as: str
-    why: str
+    reason: str
 
 
-class Report(Struct):
+class ImportReport(Struct):
     """How a file was read: which sheet, what each column and row became, and what is still open.
 
     `rows` groups the row numbers under the words that describe them, such as "a total". Those
@@ -139,13 +139,13 @@ class Report(Struct):
     """
 
     sheet: str = ""
-    why_sheet: str = ""
-    columns: list[ColumnRead] = field(default_factory=list)
+    sheet_reason: str = ""
+    columns: list[ColumnReport] = field(default_factory=list)
     rows: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 
-    def row(self, number: int, description: str) -> None:
+    def add_row(self, number: int, description: str) -> None:
         """List a row under the words that describe it."""
         self.rows.setdefault(description, []).append(number)
 
@@ -154,16 +154,16 @@ class Report(Struct):
         if all(question.key != key for question in self.questions):
             self.questions.append(Question(key, text, flag, choices or {}))
 
-    def check(self) -> None:
+    def raise_open_questions(self) -> None:
         """Raise `OpenQuestionsError` if any question is open."""
         if self.questions:
-            raise Unsettled(self)
+            raise OpenQuestionsError(self)
 
     def lines(self, flags: bool = True) -> list[str]:
         """Return the report as plain text. With `flags`, each question names its flag."""
         lines = []
         if self.sheet:
-            reason = f": {self.why_sheet}" if self.why_sheet else ""
+            reason = f": {self.sheet_reason}" if self.sheet_reason else ""
             lines.append(f"Read from {quoted(self.sheet)}{reason}.")
         for position, title, read_as, reason in sorted(self.columns):
             name = f"Column {column_name(position)} {quoted(title) if title else ''}".rstrip()
@@ -172,7 +172,7 @@ class Report(Struct):
         by_first_row = sorted(self.rows.items(), key=lambda item: min(item[1], default=0))
         for description, numbers in by_first_row:
             if numbers:
-                lines.append(f"{rows_named(numbers)}: {description}.")
+                lines.append(f"{format_row_numbers(numbers)}: {description}.")
         lines += self.notes
         for question in self.questions:
             advice = f" Use {question.flag}." if flags else ""
@@ -180,10 +180,10 @@ class Report(Struct):
         return lines
 
 
-class Unsettled(InputError):
+class OpenQuestionsError(InputError):
     """An import stopped at open questions. Each is a missing field, named by the question's key."""
 
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: ImportReport) -> None:
         super().__init__(
             Problem(question.key, question.text, missing=True) for question in report.questions
         )
@@ -197,7 +197,7 @@ class ImportAnswers:
     `answers[key]` is "" for a question that was not answered.
     """
 
-    def __init__(self, answers: Mapping[str, str], report: Report) -> None:
+    def __init__(self, answers: Mapping[str, str], report: ImportReport) -> None:
         self.report = report
         self.given = {
             key: _parse_answer(_FIELDS[key], text.strip()) for key, text in answers.items() if text
@@ -210,12 +210,14 @@ class ImportAnswers:
     def decimal_mark(self) -> DecimalMark | None:
         return _DECIMAL_MARKS.get(self["decimal_mark"])
 
-    def ask(self, key: str, text: str, choices: Mapping[str, str] | None = None) -> Unsettled:
+    def ask(
+        self, key: str, text: str, choices: Mapping[str, str] | None = None
+    ) -> OpenQuestionsError:
         """Add a question to the report, and return an error to raise if the reader cannot go on."""
         field = _FIELDS[key]
-        flag = f"--{key.replace('_', '-')} {flag_shape(field)}"
+        flag = f"--{key.replace('_', '-')} {flag_metavar(field)}"
         self.report.ask(key, text, flag, choices or field.choices)
-        return Unsettled(self.report)
+        return OpenQuestionsError(self.report)
 
     def chosen_columns(self, key: str, titles: Sequence[str]) -> list[int]:
         """Return the columns that the user chose, by header or by letter."""
@@ -258,7 +260,7 @@ class ImportAnswers:
         """
         reason, found = "", list(sheets)
         if self["sheet"]:
-            reason, found = "as chosen", [sheet_named(sheets, self["sheet"])]
+            reason, found = "as chosen", [find_sheet(sheets, self["sheet"])]
         elif len(sheets) > 1:
             reason = f"the only sheet with {content}"
             found = [sheet for sheet in sheets if has_content(sheet)]
@@ -270,23 +272,23 @@ class ImportAnswers:
             return None
         if len(found) > 1:
             self.report.questions.append(sheet_question(found, content))
-            raise Unsettled(self.report)
-        self.report.sheet, self.report.why_sheet = found[0].name, reason
+            raise OpenQuestionsError(self.report)
+        self.report.sheet, self.report.sheet_reason = found[0].name, reason
         self.report.notes += found[0].notes
         return found[0]
 
 
-def listed(texts: Sequence[str], conjunction: str = "and") -> str:
+def join_in_sentence(texts: Sequence[str], conjunction: str = "and") -> str:
     """Join texts as a sentence lists them: "a, b and c"."""
     if len(texts) > 1:
         return f"{', '.join(texts[:-1])} {conjunction} {texts[-1]}"
     return "".join(texts)
 
 
-def rows_named(numbers: Iterable[int]) -> str:
+def format_row_numbers(numbers: Iterable[int]) -> str:
     """Format row numbers as the start of a sentence.
 
-    >>> rows_named([3]), rows_named([2, 3, 5, 6, 7])
+    >>> format_row_numbers([3]), format_row_numbers([2, 3, 5, 6, 7])
     ('Row 3', 'Rows 2, 3 and 5 to 7')
     """
     ordered = sorted(set(numbers))
@@ -301,7 +303,7 @@ def rows_named(numbers: Iterable[int]) -> str:
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
     if more := sum(map(len, runs[MAX_LISTED:])):
         parts.append(f"{more:,} more")
-    return f"{'Row' if len(ordered) == 1 else 'Rows'} {listed(parts)}"
+    return f"{'Row' if len(ordered) == 1 else 'Rows'} {join_in_sentence(parts)}"
 
 
 def format_column(letters: str, title: str) -> str:
@@ -309,7 +311,7 @@ def format_column(letters: str, title: str) -> str:
     return f"{letters} {quoted(title, 30) if title else ''}".strip()
 
 
-def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet:
+def find_sheet(sheets: Sequence[Sheet], name: str) -> Sheet:
     """Find a sheet by its exact name, by its name in any case, or by its number from 1."""
     found = [sheet for sheet in sheets if sheet.name == name]
     found += [sheet for sheet in sheets if sheet.name.casefold().split() == name.casefold().split()]
@@ -326,11 +328,11 @@ def sheet_question(sheets: Sequence[Sheet], content: str) -> Question:
     shown = [quoted(name) for name in names[:MAX_LISTED]]
     if len(names) > MAX_LISTED:
         shown.append("others")
-    text = f"Sheets {listed(shown)} each hold {content}: choose one."
+    text = f"Sheets {join_in_sentence(shown)} each hold {content}: choose one."
     return Question("sheet", text, "--sheet NAME", {name: name for name in names})
 
 
-def flag_shape(field: Field) -> str:
+def flag_metavar(field: Field) -> str:
     """Return the placeholder after a question's flag, in ASCII so that any console can type it."""
     if field.choices:
         return "|".join(map(_to_ascii, field.choices))

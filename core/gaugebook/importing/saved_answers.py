@@ -16,7 +16,7 @@ _NEVER_REUSED = ("sheet", "rows", "table_rows", "hidden_rows", "table_car", "sam
 _SIGNIFICANT_TAGS = {"outage", "innage", "empty", "scaled", "metric", "air", "vacuo"}
 
 
-def layout_name(kind: str, sheet: Sheet) -> str:
+def saved_layout_key(kind: str, sheet: Sheet) -> str:
     """Return the key under which the settings store the answers for this sheet's layout.
 
     The key is made of the headers, and of what the titles say about units and gauges. It is "" for
@@ -35,7 +35,7 @@ def layout_name(kind: str, sheet: Sheet) -> str:
     return f"{kind} {headers} ({', '.join(sorted(from_titles))})"
 
 
-def lasting(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, str]:
+def reusable_answers(sheet: Sheet, answers: Mapping[str, str]) -> dict[str, str]:
     """Return the answers that will also hold for the next file with this layout.
 
     A choice among the columns of several tanks or liquids holds for only one of them, so it is

@@ -6,10 +6,10 @@ from gaugebook.importing.cell_values import row_text
 from gaugebook.importing.questions import (
     MAX_LISTED,
     ImportAnswers,
-    Report,
+    ImportReport,
     contains_name,
-    listed,
-    rows_named,
+    format_row_numbers,
+    join_in_sentence,
 )
 from gaugebook.importing.reasons import RowUse
 from gaugebook.importing.table_checks import CurvePoint, TableCurve, first_difference
@@ -106,7 +106,7 @@ class TableChooser:
             if not answers["table_volumes"] and known != {"volume"}:
                 text = "It is not clear which column holds the volumes."
                 answers.ask("table_volumes", text, choices)
-            answers.report.check()
+            answers.report.raise_open_questions()
             raise input_error("table_volumes", "The chosen columns hold no readings with volumes.")
         if layout.unexplained_columns:
             unexplained = layout.column_label(layout.unexplained_columns[0])
@@ -202,7 +202,7 @@ class TableChooser:
                 for series in rivals
             }
             if len(choices) > 1:
-                names = listed([*choices.values()][:MAX_LISTED])
+                names = join_in_sentence([*choices.values()][:MAX_LISTED])
                 text = f"The table has {len(choices)} columns of {noun}, {names}{remark}: choose."
                 return self._answers.ask(key, text, choices)
         tables = [[pair.row for pair in series.pairs] for series in rivals]
@@ -211,7 +211,7 @@ class TableChooser:
     def _ask_which_rows(self, tables: list[list[int]], remark: str = "") -> InputError:
         """Ask which of several tables to read. Each is given as its row numbers."""
         titles = {f"{min(rows)}-{max(rows)}": self._title_of(rows) for rows in tables}
-        spans = listed([f"rows {span}" for span in titles][:MAX_LISTED])
+        spans = join_in_sentence([f"rows {span}" for span in titles][:MAX_LISTED])
         text = f"The sheet has {len(tables)} tables, in {spans}{remark}: choose."
         choices = {
             span: f"Rows {span} {quoted(title, 30) if title else ''}"
@@ -264,9 +264,7 @@ class TableChooser:
         if answers["hidden_rows"] == "include" or hidden == rows:
             hidden = set()
         if hidden and not answers["hidden_rows"] and _has_readings_only_in(hidden, series):
-            text = (
-                f"{rows_named(hidden)} of the table: hidden, with readings that no other row has."
-            )
+            text = f"{format_row_numbers(hidden)} of the table: hidden, with readings that no other row has."
             raise answers.ask("hidden_rows", text)
         pairs, unreadable = parse_series(series, answers, rows - hidden)
         skipped |= unreadable
@@ -311,7 +309,7 @@ class TableChooser:
         given = self._answers.given
         answers = {key: text for key, text in given.items() if not key.endswith("_unit")}
         try:
-            copy = self._read(other, ImportAnswers(answers, Report()), {})
+            copy = self._read(other, ImportAnswers(answers, ImportReport()), {})
             reading_letters = chosen.series.letters(of_volumes=False)
             same_readings = other.letters(of_volumes=False) == reading_letters
             difference = first_difference(chosen.curve, copy.curve, same_readings)

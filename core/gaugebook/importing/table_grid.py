@@ -9,8 +9,8 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from gaugebook.importing.cell_values import NumberedRow, is_figure, rough, row_text
-from gaugebook.importing.questions import ColumnRead
+from gaugebook.importing.cell_values import NumberedRow, is_number_like, row_text, try_parse_number
+from gaugebook.importing.questions import ColumnReport
 from gaugebook.importing.table_headers import parse_heading
 from gaugebook.importing.table_layout import CellPair, TableLayout, TableSeries
 from gaugebook.spreadsheets.cells import Cell, text_of
@@ -59,7 +59,7 @@ def _parse_label(cell: Cell) -> Decimal | None:
     """Return the number in a column's label. A word such as "Even" stands for 0."""
     if isinstance(cell, str) and parse_heading(cell).tags == {"even"}:
         return Decimal(0)
-    return rough(cell)
+    return try_parse_number(cell)
 
 
 def _label_runs(row: list[Cell]) -> list[_LabelRun]:
@@ -120,7 +120,7 @@ def _sample_body(
     """Return the label and the volumes of each of a grid's first rows, up to the next header."""
     labels, volumes = [], []
     for _, row in below[:_SEARCHED_ROWS]:
-        if (label := rough(row[across.first_column - 1])) is not None:
+        if (label := try_parse_number(row[across.first_column - 1])) is not None:
             labels.append(label)
             volumes.append([_estimate_volume(row[x]) for x in across.columns])
         elif labels and _label_runs(row):
@@ -132,7 +132,7 @@ def _estimate_volume(cell: Cell) -> Decimal | None:
     """Parse a volume before the decimal mark is known: 28,814 and 28.814 are both thousands."""
     text = text_of(cell)
     is_grouped = isinstance(cell, str) and "," not in text and text.count(".") == 1
-    return rough(cell, "," if is_grouped and not text.startswith("0") else ".")
+    return try_parse_number(cell, "," if is_grouped and not text.startswith("0") else ".")
 
 
 def _change_down_over_across(rows: list[list[Decimal | None]]) -> Decimal | None:
@@ -197,11 +197,11 @@ def _build_layout(lines: list[NumberedRow], start: int, scale: _GridScale) -> Ta
 
     pages: list[tuple[list[_LabelRun], list[NumberedRow]]] = [(runs, [])]
     for number, row in below:
-        new_runs = [] if is_figure(row[label_column]) else _label_runs(row)
+        new_runs = [] if is_number_like(row[label_column]) else _label_runs(row)
         if new_runs and (_even_step(new_runs[0].values) == step or row == header):
             pages.append((new_runs, []))
             layout.header_rows.append(number)
-        elif sum(map(is_figure, row)) > 1:
+        elif sum(map(is_number_like, row)) > 1:
             pages[-1][1].append((number, row))
         else:
             layout.text_rows.append((number, row))
@@ -210,13 +210,13 @@ def _build_layout(lines: list[NumberedRow], start: int, scale: _GridScale) -> Ta
         for run in page_runs:
             series.pairs += _cell_pairs(run, body, scale, has_feet)
     for x, title in enumerate(titles):
-        layout.columns[x] = ColumnRead(x, title, "", "outside the grid")
+        layout.columns[x] = ColumnReport(x, title, "", "outside the grid")
     return layout
 
 
 def _has_feet_column(below: list[NumberedRow], header: list[Cell], label_column: int) -> bool:
     """Check whether a column of feet stands to the left of the rows' labels."""
-    if not label_column or not any(is_figure(row[label_column - 1]) for _, row in below):
+    if not label_column or not any(is_number_like(row[label_column - 1]) for _, row in below):
         return False
     heading = parse_heading(text_of(header[label_column - 1]))
     return not heading.text or "ft" in heading.units_of("length")
@@ -226,7 +226,7 @@ def _check_width(runs: list[_LabelRun], body: list[NumberedRow], header: list[Ce
     """Refuse a row with numbers beyond the header, unless it only repeats its label there."""
     end = max([runs[-1].columns.stop] + [x + 1 for x, cell in enumerate(header) if text_of(cell)])
     for number, row in body:
-        beyond = [cell for cell in row[end:] if is_figure(cell)]
+        beyond = [cell for cell in row[end:] if is_number_like(cell)]
         if beyond and beyond != [row[runs[0].first_column - 1]]:
             raise FileError(f"Row {number} has more cells than the header: check its commas.")
 
@@ -246,7 +246,7 @@ def _cell_pairs(
             coarse, fine = (
                 (row_label, column_label) if scale.is_fine_across else (column_label, row_label)
             )
-            if not is_figure(row_label):
+            if not is_number_like(row_label):
                 pairs.append(CellPair(number, label_column, x, row_label, row[x]))
             elif scale.per_coarse > 1:
                 pairs.append(CellPair(number, label_column, x, fine, row[x], major=coarse))

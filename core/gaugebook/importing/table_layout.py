@@ -18,11 +18,11 @@ from gaugebook.importing.blocks import DataBlock, SheetBlocks
 from gaugebook.importing.cell_values import (
     SAMPLED_ROWS,
     NumberedRow,
-    is_figure,
     is_mostly_monotonic,
+    is_number_like,
     row_text,
 )
-from gaugebook.importing.questions import ColumnRead, ImportAnswers, format_column
+from gaugebook.importing.questions import ColumnReport, ImportAnswers, format_column
 from gaugebook.importing.table_headers import Heading, parse_heading
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
 from gaugebook.values.errors import FileError, input_error
@@ -93,7 +93,7 @@ class TableLayout(Struct):
     series: list[TableSeries]
     text_rows: list[NumberedRow]
     header_rows: list[int]
-    columns: dict[int, ColumnRead]
+    columns: dict[int, ColumnReport]
     titles: list[str]
     unexplained_columns: list[int] = field(default_factory=list)
     is_grid: bool = False
@@ -238,11 +238,11 @@ def _check_width(sheet: Sheet, block: DataBlock) -> None:
         return
     header_width = max(len(sheet.rows[number - 1]) for number in block.header_rows)
     for number, row in block.rows:
-        untitled = [cell for cell in row[titled[-1] + 1 :] if is_figure(cell)]
+        untitled = [cell for cell in row[titled[-1] + 1 :] if is_number_like(cell)]
         is_split_number = len(untitled) == 1 and re.fullmatch(
             r"[0-9]{1,3}(\.[0-9]+)?", text_of(untitled[0])
         )
-        if any(map(is_figure, row[header_width:])) or is_split_number:
+        if any(map(is_number_like, row[header_width:])) or is_split_number:
             raise FileError(f"Row {number} has more cells than the header: check its commas.")
 
 
@@ -410,7 +410,7 @@ def _describe_columns(
             reason = _reason_not_volumes(block.sample_values(x), volumes)
             if not reason and not are_volumes_chosen:
                 layout.unexplained_columns.append(x)
-        layout.columns.setdefault(x, ColumnRead(x, title, "", reason))
+        layout.columns.setdefault(x, ColumnReport(x, title, "", reason))
 
 
 def _reason_not_volumes(values: list[Decimal], volumes: list[list[Decimal]]) -> str:

@@ -1,13 +1,13 @@
 """Writes into the import report what became of each column and row of a capacity table."""
 
 from gaugebook.importing.cell_values import row_text
-from gaugebook.importing.questions import UNIT_NAMES, ColumnRead, Report, rows_named
+from gaugebook.importing.questions import UNIT_NAMES, ColumnReport, ImportReport, format_row_numbers
 from gaugebook.importing.reasons import RowUse, UnitSource
 from gaugebook.importing.table_choice import TableChooser
 from gaugebook.importing.table_layout import TableLayout
 
 
-def fill_report(report: Report, layout: TableLayout, chooser: TableChooser) -> None:
+def fill_report(report: ImportReport, layout: TableLayout, chooser: TableChooser) -> None:
     """Report on every column and row, whether or not the chooser got as far as a table."""
     report.columns = _describe_columns(layout, chooser)
     chosen = chooser.chosen
@@ -24,7 +24,7 @@ def fill_report(report: Report, layout: TableLayout, chooser: TableChooser) -> N
         report.notes.append(f"The readings are from column {readings}, the volumes from {volumes}.")
 
 
-def _report_skipped_rows(report: Report, layout: TableLayout, chooser: TableChooser) -> None:
+def _report_skipped_rows(report: ImportReport, layout: TableLayout, chooser: TableChooser) -> None:
     """List the titles and the skipped rows, with a note on those that the user may not expect.
 
     A title is a line of text above the table, or a repeat of one on a later page.
@@ -34,22 +34,22 @@ def _report_skipped_rows(report: Report, layout: TableLayout, chooser: TableChoo
     skipped = {use: list(rows) for use, rows in chooser.skipped_rows.items()}
     for number, row in layout.text_rows:
         if number < first_row or row_text(row) in titles:
-            report.row(number, RowUse.TITLE.label)
+            report.add_row(number, RowUse.TITLE.label)
         else:
             skipped.setdefault(RowUse.NOT_IN_TABLE, []).append(number)
     for use, numbers in skipped.items():
         report.rows[use.label] = numbers
         if numbers and use is not RowUse.NOT_CHOSEN:
-            report.notes.append(f"{rows_named(numbers)}: {use.label}, so passed over.")
+            report.notes.append(f"{format_row_numbers(numbers)}: {use.label}, so passed over.")
 
 
-def _describe_columns(layout: TableLayout, chooser: TableChooser) -> list[ColumnRead]:
+def _describe_columns(layout: TableLayout, chooser: TableChooser) -> list[ColumnReport]:
     """Return the report's entries for the columns. A later description replaces an earlier one."""
     entries = dict(layout.columns)
 
     def describe(columns: set[int], read_as: str, reason: str) -> None:
         for x in columns & entries.keys():
-            entries[x] = ColumnRead(x, entries[x].title, read_as, reason)
+            entries[x] = ColumnReport(x, entries[x].title, read_as, reason)
 
     describe(set(layout.labels), "what the figures are", "its words")
     for series, reason in chooser.unused_series:
@@ -68,4 +68,4 @@ def _describe_columns(layout: TableLayout, chooser: TableChooser) -> list[Column
         length, volume = chosen.length_unit, chosen.volume_unit
         describe(readings, f"readings in {UNIT_NAMES[length.name]}", length.source.label)
         describe(volumes, f"volumes in {UNIT_NAMES[volume.name]}", volume.source.label)
-    return [entry for entry in entries.values() if entry.title or entry.read_as or entry.why]
+    return [entry for entry in entries.values() if entry.title or entry.read_as or entry.reason]

@@ -9,8 +9,8 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.importing.cell_values import rough
-from gaugebook.importing.questions import UNIT_NAMES, ImportAnswers, listed
+from gaugebook.importing.cell_values import try_parse_number
+from gaugebook.importing.questions import UNIT_NAMES, ImportAnswers, join_in_sentence
 from gaugebook.importing.reasons import UnitSource
 from gaugebook.importing.table_headers import Heading, find_unknown_unit, parse_heading
 from gaugebook.importing.table_layout import DENOMINATOR_TAGS, TableSeries
@@ -68,7 +68,7 @@ def resolve_units(
     length = _stated_length_unit(series, pairs, context, answers)
     volume_cells = [pair.volume_unit for pair in pairs]
     volume = _stated_unit(series.volume_header, volume_cells, "volume", context, answers)
-    answers.report.check()
+    answers.report.raise_open_questions()
     if not volume:
         volume = _unit_from_capacity(series.volume_header, pairs, context)
     if not volume:
@@ -77,7 +77,7 @@ def resolve_units(
     if not length:
         usual = SYSTEMS[system_of(volume.name)].length
         length = _assume_unit(series.reading_header, "length", usual, None, context, answers)
-    answers.report.check()
+    answers.report.raise_open_questions()
     return length, volume
 
 
@@ -140,10 +140,10 @@ def check_tank_size(
         answers.ask(_QUESTION_KEYS["volume"], f"{text}: confirm the volumes' unit.")
     elif shape < _MIN_POSSIBLE_SHAPE or is_taller_than(_MAX_POSSIBLE_SHAPE):
         answers.report.notes.append(f"{text}: check the units.")
-    answers.report.check()
+    answers.report.raise_open_questions()
     if assumed:
-        nouns = listed([_NOUNS[dimension] for dimension in assumed])
-        units = listed([UNIT_NAMES[unit] for unit in assumed.values()])
+        nouns = join_in_sentence([_NOUNS[dimension] for dimension in assumed])
+        units = join_in_sentence([UNIT_NAMES[unit] for unit in assumed.values()])
         answers.report.notes.append(f"The {nouns} name no unit, so they were read in {units}.")
 
 
@@ -193,7 +193,7 @@ def _stated_unit(
     if len(units) == 1:
         return ResolvedUnit(units.pop(), source)
     if units:
-        answers.ask(key, f"The {noun} could be in {listed(sorted(units), 'or')}: choose.")
+        answers.ask(key, f"The {noun} could be in {join_in_sentence(sorted(units), 'or')}: choose.")
     elif question := _unknown_unit_question(header, dimension, context):
         answers.ask(key, question)
     return None
@@ -291,7 +291,11 @@ def _unit_from_capacity(
     fitting = set()
     for line in (header, *context.texts):
         for text, mention in line.sizes:
-            if mention.dimension != "volume" or mention.refused or not (size := rough(text)):
+            if (
+                mention.dimension != "volume"
+                or mention.refused
+                or not (size := try_parse_number(text))
+            ):
                 continue
             for unit in ("gal", "bbl", "L", "m³"):
                 capacity = convert(size, mention.unit, unit)

@@ -6,11 +6,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from gaugebook.importing.cell_values import DITTO, is_figure, is_word, rough
+from gaugebook.importing.cell_values import DITTO, is_number_like, is_word, try_parse_number
 from gaugebook.importing.questions import ImportAnswers
 from gaugebook.importing.reasons import RowUse
 from gaugebook.importing.table_layout import CellPair, TableSeries
-from gaugebook.spreadsheets.cells import Cell, Fault, decide_mark, text_of
+from gaugebook.spreadsheets.cells import Cell, CellProblem, detect_decimal_mark, text_of
 from gaugebook.values.errors import InputError, input_error
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark
@@ -57,7 +57,7 @@ def parse_series(
         for cell in (pair.reading, pair.volume, pair.major, pair.fraction)
         if cell is not None
     )
-    decimal_mark = answers.decimal_mark or decide_mark(cells)
+    decimal_mark = answers.decimal_mark or detect_decimal_mark(cells)
 
     kept = []
     skipped: SkippedRows = {}
@@ -139,8 +139,8 @@ def _parse_cell(
     field: Field, cell: Cell, decimal_mark: DecimalMark | None
 ) -> tuple[Decimal, str | None]:
     """Return a cell's value, and the unit written after it, if any."""
-    if isinstance(cell, Fault):
-        raise input_error("table", f"the {field.label} {cell.why}.")
+    if isinstance(cell, CellProblem):
+        raise input_error("table", f"the {field.label} {cell.reason}.")
     text = text_of(cell)
     if isinstance(cell, date) or _DAY_AND_MONTH.fullmatch(text):
         raise input_error("table", f"the spreadsheet has turned a fraction into the date {cell}.")
@@ -179,7 +179,9 @@ def _match_feet_and_inches(texts: list[str], header_units: set[str]) -> list[re.
     """Match each reading as feet and inches, or return [] if the column needs no splitting."""
     marked = [_MARKED_FEET.fullmatch(text) for text in texts]
     if any(marked):
-        unmarked = [rough(text) for text, match in zip(texts, marked, strict=True) if not match]
+        unmarked = [
+            try_parse_number(text) for text, match in zip(texts, marked, strict=True) if not match
+        ]
         bare = [value for value in unmarked if value is not None]
         has_bare_inches = bool(bare) and max(bare) < 12 and header_units != {"ft"}
         return marked if has_bare_inches else []
@@ -192,7 +194,9 @@ def _match_feet_and_inches(texts: list[str], header_units: set[str]) -> list[re.
 def _are_pointed_feet(texts: list[str]) -> bool:
     """Check whether readings run from 1.00 to 1.11 and on to 2.00, as feet and inches do."""
     elevens = sum(text.endswith((".11", ",11")) for text in texts)
-    return elevens > 1 and all(_POINTED_FEET.fullmatch(text) for text in texts if is_figure(text))
+    return elevens > 1 and all(
+        _POINTED_FEET.fullmatch(text) for text in texts if is_number_like(text)
+    )
 
 
 def _fill_down_feet_and_inches(pairs: list[CellPair]) -> list[CellPair]:
@@ -202,13 +206,13 @@ def _fill_down_feet_and_inches(pairs: list[CellPair]) -> list[CellPair]:
     whole: Cell = ""
     for pair in pairs:
         has_major = False
-        if pair.major is not None and is_figure(pair.major):
+        if pair.major is not None and is_number_like(pair.major):
             has_major = True
             major, whole = pair.major, "0"
-        has_fraction = pair.fraction is not None and is_figure(pair.fraction)
+        has_fraction = pair.fraction is not None and is_number_like(pair.fraction)
         if (has_major or has_fraction) and text_of(pair.reading) in DITTO:
             pair = pair._replace(reading=whole)
-        if is_figure(pair.reading):
+        if is_number_like(pair.reading):
             whole = pair.reading
             if pair.major is not None and text_of(pair.major) in DITTO:
                 pair = pair._replace(major=major)
@@ -220,7 +224,7 @@ def _attach_fractions(pairs: list[CellPair]) -> list[CellPair]:
     """In a column such as 1, 1/4, 1/2, 3/4, 2, add each fraction to the whole inch above it."""
     if any(pair.fraction is not None for pair in pairs):
         return pairs
-    values = [rough(pair.reading) for pair in pairs]
+    values = [try_parse_number(pair.reading) for pair in pairs]
     numbers = [value for value in values if value is not None]
     wholes = [value for value in numbers if value % 1 == 0]
     has_mixed_numbers = any(value > 1 and value % 1 for value in numbers)

@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, REGISTERED
+from gaugebook.lab.worksheet import FIELDS, MAX_ROWS, REGISTER_FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.spreadsheets.encoding import decode
 from gaugebook.storage.disk import read_bytes
@@ -26,12 +26,12 @@ def read_worksheet_file(path: Path) -> dict[str, str]:
     for key, value in data.items():
         if key in _GROUPS:
             texts |= _read_group(key, value)
-        elif key in FIELDS or key in DETAILS or key in REGISTERED:
+        elif key in FIELDS or key in DETAILS or key in REGISTER_FIELDS:
             texts[key] = _scalar_text(key, value)
         else:
             raise FileError(
                 f"Worksheet key {quoted(key)} is not one of: "
-                f"{', '.join([*_GROUPS, *FIELDS, *REGISTERED, *DETAILS])}."
+                f"{', '.join([*_GROUPS, *FIELDS, *REGISTER_FIELDS, *DETAILS])}."
             )
     return texts
 
@@ -40,8 +40,8 @@ def _read_group(group: str, rows: Any) -> dict[str, str]:
     """Return the form values of all the [[calibration]] or [[determination]] tables."""
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise FileError(f"Worksheet key {group} must be a series of [[{group}]] tables.")
-    if len(rows) > MOST_ROWS:
-        raise FileError(f"The worksheet has {len(rows)} {group} tables; the limit is {MOST_ROWS}.")
+    if len(rows) > MAX_ROWS:
+        raise FileError(f"The worksheet has {len(rows)} {group} tables; the limit is {MAX_ROWS}.")
     texts = {}
     for number, row in enumerate(rows, 1):
         for key, text in _read_row(group, number, row).items():

@@ -6,10 +6,14 @@ from decimal import Decimal
 from gaugebook.documents.listing import Listing
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs.context import JobContext
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.load import Load, vessel_of
 from gaugebook.products.names import grade_key
-from gaugebook.products.typos import fuller_side, in_other_unit, other_degrees
+from gaugebook.products.typos import (
+    describe_in_other_unit,
+    fuller_gauging_prefix,
+    other_temperature_unit,
+)
 from gaugebook.records.details import Details
 from gaugebook.records.record import Record, Summary
 from gaugebook.values.errors import InputWarning, quoted
@@ -44,11 +48,11 @@ class History:
         if details.car and not self.repeats:
             earlier = self._others(self.context.recent.of_car(details.car))
             yield from same_car(load, details, day, earlier)
-        corrected = result is not None and result.quantities.correction.corrects
+        corrected = result is not None and result.quantities.correction.has_volume_correction
         if (
             result
             and corrected
-            and (lines := self._others(self.context.recent.around(load.product, day)))
+            and (lines := self._others(self.context.recent.near_day(load.product, day)))
         ):
             alike = [s for x in lines if (s := x.summary) and _same_grade(s.grade, load.grade)]
             yield from _temperature(result, alike)
@@ -59,10 +63,10 @@ class History:
     def kept_base(self, result: VolumeResult, customer: str, whose: str) -> Iterator[InputWarning]:
         """Asked once for each customer, since a station may well use one base for all."""
         c = result.quantities.correction
-        if c.base == c.system.base or searchable(customer) == searchable(whose):
+        if c.base == c.system.base or search_key(customer) == search_key(whose):
             return
-        base = c.degrees(c.base)
-        if base not in self.context.recent.bases(customer):
+        base = c.format_temperature(c.base)
+        if base not in self.context.recent.base_temperatures(customer):
             yield InputWarning(
                 "base", f"The base of {base} was kept from a ticket for {quoted(whose)}."
             )
@@ -93,10 +97,10 @@ def same_car(
         return
     for line in others:
         was_discharge = line.summary is not None and line.summary.direction == "discharge"
-        if was_discharge != bool(fuller_side(load)):
+        if was_discharge != bool(fuller_gauging_prefix(load)):
             continue  # A car may be emptied and filled on one day.
         where = f"ticket {line.number}" if line.number else f"row {line.row}"
-        if details.reference and searchable(details.reference) == searchable(
+        if details.reference and search_key(details.reference) == search_key(
             line.details.reference
         ):
             order = quoted(details.reference)
@@ -130,8 +134,8 @@ def _temperature(result: VolumeResult, others: list[Summary]) -> Iterator[InputW
         span = " to ".join(dict.fromkeys(format_plain(t, 1) for t in (min(usual), max(usual))))
         text = f"{format_amount(q.temperature, unit)} is far from this product's other recent loads"
         text += f", at {span} {unit}."
-        if not is_far(convert(q.temperature, other_degrees(unit), unit)):
-            text += f" {in_other_unit(q.temperature, unit)}."
+        if not is_far(convert(q.temperature, other_temperature_unit(unit), unit)):
+            text += f" {describe_in_other_unit(q.temperature, unit)}."
         yield InputWarning("temperature", text)
 
 
@@ -150,7 +154,7 @@ def _blank_density(result: VolumeResult, others: list[Summary]) -> Iterator[Inpu
     if result.load.density is not None:
         return
     table = format_plain(c.density, 9) if c.density else ""
-    base = c.degrees(c.base)
+    base = c.format_temperature(c.base)
     last = [s for s in others if s.base == base or s.unit == c.system.volume == "gal"][:3]
     if last and all(s.density and s.density != table for s in last):
         measured = format_amount(Decimal(last[0].density), "g/cm³", 4)

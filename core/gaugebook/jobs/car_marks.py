@@ -4,16 +4,16 @@ import re
 from collections.abc import Sequence
 from functools import cached_property
 
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 
 
 class CarMarks:
     def __init__(self, marks: Sequence[str]) -> None:
         self.all = marks
-        self._keys = {searchable(mark) for mark in marks}
+        self._keys = {search_key(mark) for mark in marks}
 
     def __contains__(self, mark: str) -> bool:
-        return searchable(mark) in self._keys
+        return search_key(mark) in self._keys
 
     @cached_property
     def _by_remnant(self) -> dict[str, list[str]]:

@@ -11,16 +11,16 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from gaugebook.documents.listing import Listing
-from gaugebook.documents.totals import add_up, customer_key
+from gaugebook.documents.totals import add_up_tickets, customer_key
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.names import grade_key
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import Details
-from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import InputWarning, quoted
 from gaugebook.values.fields import Role, format_amount, names_with
@@ -28,7 +28,7 @@ from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.units import SYSTEMS
 
 # The fields that carry over from one car of a string to the next, beside those that always do.
-SHARED = frozenset({*names_with(Role.SHARED_IN_STRING, FIELDS, DETAILS), REMEMBER.name})
+SHARED = frozenset({*names_with(Role.SHARED_IN_STRING, FIELDS, DETAILS), REMEMBER_FIELD.name})
 _STALE = timedelta(hours=12)
 
 
@@ -43,13 +43,17 @@ def running_total(cars: list[Listing]) -> str:
     vessels = {line.summary.vessel for line in cars if line.summary}
     noun = next(iter(vessels)) if vessels in ({"car"}, {"truck"}) else "load"
     counts = {0: "nothing issued yet", 1: f"1 {noun}"}
-    totals, sums = add_up(cars, by_customer=False), []
+    totals, sums = add_up_tickets(cars, by_customer=False), []
     for total in totals:
         volume, measure, _, in_air, unit = total.figures()
         parts = [f"{group_thousands(volume)} {measure}"] if volume else []
-        if in_air and total.weighed == total.count:
+        if in_air and total.weighed_count == total.count:
             parts.append(f"{group_thousands(in_air)} {unit} in air")
-        which = f" ({total.like.graded_name}, {total.like.movement})" if len(totals) > 1 else ""
+        which = (
+            f" ({total.first_summary.graded_name}, {total.first_summary.movement})"
+            if len(totals) > 1
+            else ""
+        )
         sums.append(", ".join(parts) + which)
     return ", ".join(filter(None, (counts.get(len(cars), f"{len(cars)} {noun}s"), "; ".join(sums))))
 
@@ -66,7 +70,7 @@ def doubts(
         yield InputWarning("car", f"{text} This one shares its density, and is dated {day}.")
     for name, same, ours, theirs in (
         ("customer", customer_key, details.customer, last.details.customer),
-        ("reference", searchable, details.reference, last.details.reference),
+        ("reference", search_key, details.reference, last.details.reference),
         ("grade", grade_key, load.grade, last.summary.grade if last.summary else ""),
     ):
         if theirs and same(ours) != same(theirs):

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from gaugebook.jobs.context import JobContext
 from gaugebook.lab.certificate import calibration_statement
 from gaugebook.registers.calibrations import Calibration, Pycnometer
-from gaugebook.templates.page import Page
+from gaugebook.templates.page import TemplatePage
 from gaugebook.values.errors import quoted
 from gaugebook.values.statement import Notice, Statement
 
@@ -20,9 +20,9 @@ def standing_words(known: Pycnometer | None, serial: str) -> str:
         return "Give its serial number to use a saved calibration, or to save a new one."
     if known.withdrawal:
         return f"Withdrawn on {known.withdrawal.signed}."
-    if not known.standing:
+    if not known.active_calibrations:
         return "Its calibrations are void. Calibrate it again below."
-    last = known.standing[-1]
+    last = known.active_calibrations[-1]
     if known.status == "retired":
         return f"Retired on {last.date}, after two failed sets in a row."
     if known.status == "repeat":
@@ -33,7 +33,7 @@ def standing_words(known: Pycnometer | None, serial: str) -> str:
 def _cautions(known: Pycnometer, calibration: Calibration) -> Iterator[str]:
     if void := calibration.void:
         yield f"VOID since {void.signed}."
-    elif calibration.accepted and (newer := known.superseding(calibration)):
+    elif calibration.is_accepted and (newer := known.successor_of(calibration)):
         yield f"SUPERSEDED by calibration {newer.number}, of {newer.date}."
     if known.withdrawal:
         yield f"The pycnometer was WITHDRAWN on {known.withdrawal.signed}."
@@ -46,8 +46,10 @@ def _cautions(known: Pycnometer, calibration: Calibration) -> Iterator[str]:
 def statement_of(known: Pycnometer, calibration: Calibration, tables: bool = False) -> Statement:
     notices = [Notice(text, warning=True) for text in _cautions(known, calibration)]
     saved = calibration.saved
-    notices += [Notice(text) for item in saved.equipment if (text := item.overdue(saved.date))]
-    if calibration.accepted and not saved.accepted:
+    notices += [
+        Notice(text) for item in saved.equipment if (text := item.overdue_message(saved.date))
+    ]
+    if calibration.is_accepted and not saved.accepted:
         notices.append(Notice("When it was saved, least squares alone was tried, and failed it."))
     statement = calibration_statement(calibration.fit, saved.serial, tables, notices)
     by = f", by {quoted(saved.operator, 100)}" if saved.operator else ""
@@ -61,14 +63,16 @@ def statement_of(known: Pycnometer, calibration: Calibration, tables: bool = Fal
     return replace(statement, figures=(verdict, miss), method=method)
 
 
-def certificate_page(context: JobContext, known: Pycnometer, calibration: Calibration) -> Page:
+def certificate_page(
+    context: JobContext, known: Pycnometer, calibration: Calibration
+) -> TemplatePage:
     from gaugebook.documents import certificate
 
     facts = [("Pycnometer", calibration.serial), ("Calibrated", calibration.date)]
-    if calibration is known.in_force:
-        facts.append(("Due again", calibration.due(context.settings.calibration_days)))
+    if calibration is known.current_calibration:
+        facts.append(("Due again", calibration.due_date(context.settings.calibration_days)))
     facts.append(("State", known.state_of(calibration).capitalize()))
-    page = certificate.page(
+    page = certificate.build_page(
         statement_of(known, calibration, tables=True),
         context.letterhead,
         context.logo,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from gaugebook.jobs.context import JobContext
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.lookup import entries_numbered, void_of_entry
-from gaugebook.ledger.report_status import Cautions, approval_of, facts_of
+from gaugebook.ledger.lookup import find_ticket_entries, find_void_of_entry
+from gaugebook.ledger.report_status import LabCautions, approval_of, read_report_facts
 from gaugebook.loads.load import LabReference
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
@@ -31,12 +31,12 @@ class ReportStatus(NamedTuple):
 
 def fitness(db: Database, name: str) -> ReportStatus:
     """A report that this ledger does not hold is taken as it was cited."""
-    standing = [e for e in entries_numbered(db, name) if not void_of_entry(db, e)]
+    standing = [e for e in find_ticket_entries(db, name) if not find_void_of_entry(db, e)]
     return ReportStatus(
-        Cautions(db).fault_of(name),
+        LabCautions(db).report_problem(name),
         all(approval_of(db, entry) for entry in standing),
-        any(facts_of(entry).results.conforms is False for entry in standing),
-        any(facts_of(entry).inputs.control for entry in standing),
+        any(read_report_facts(entry).results.conforms is False for entry in standing),
+        any(read_report_facts(entry).inputs.control for entry in standing),
     )
 
 
@@ -76,12 +76,12 @@ def citation_doubts(context: JobContext, cited: LabReference | None) -> Iterator
 
 def bases_of(report: Record) -> dict[str, str]:
     """The bases that the user must choose between, by name. Only the general method has any."""
-    from gaugebook.lab.worksheet import BASES, basis_name
+    from gaugebook.lab.worksheet import BASIS_LABELS, basis_name
 
     if report.results.get("method") != "general":
         return {}
     reference = Decimal(report.results["for_tickets"][0]["temperature_c"])
-    return {basis: basis_name(basis, reference) for basis in BASES}
+    return {basis: basis_name(basis, reference) for basis in BASIS_LABELS}
 
 
 def ticket_density(

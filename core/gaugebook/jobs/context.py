@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from gaugebook.jobs.car_marks import CarMarks
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.search import Recent
+from gaugebook.ledger.lookup import find_void
+from gaugebook.ledger.recent import RecentTickets
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.capacity_table import Car
 from gaugebook.records.details import Details
 from gaugebook.records.entries import Ticket
@@ -17,14 +18,14 @@ from gaugebook.records.record import Result
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.records.summary import fingerprint
 from gaugebook.registers.grades_billing import BillingDefaults
-from gaugebook.registers.register import CARS, car_marks, own_products
+from gaugebook.registers.register import CARS, read_car_marks, read_custom_products
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import GaugebookError, input_error, quoted
 from gaugebook.values.numbers import DecimalMark
 
 if TYPE_CHECKING:
-    from gaugebook.registers.controls import LabBook
+    from gaugebook.registers.lab_registers import LabRegisters
 
 T = TypeVar("T")
 # Runs a query on the ledger. None means that there is no ledger to be had.
@@ -80,11 +81,11 @@ class JobContext:
 
     @cached_property
     def products(self) -> list[Product]:
-        return self.read(own_products) or []
+        return self.read(read_custom_products) or []
 
     @cached_property
     def registered_marks(self) -> CarMarks:
-        return CarMarks(self.read(car_marks) or [])
+        return CarMarks(self.read(read_car_marks) or [])
 
     @cached_property
     def billing_defaults(self) -> BillingDefaults:
@@ -94,21 +95,21 @@ class JobContext:
         return BillingDefaults()
 
     @cached_property
-    def lab(self) -> "LabBook":
-        from gaugebook.registers.controls import LabBook
+    def lab(self) -> "LabRegisters":
+        from gaugebook.registers.lab_registers import LabRegisters
 
-        return self.read(LabBook) or LabBook()
+        return self.read(LabRegisters) or LabRegisters()
 
     @cached_property
-    def recent(self) -> Recent:
+    def recent(self) -> RecentTickets:
         """A load can be worked out without them, so a damaged ledger does not stop it."""
         with suppress(GaugebookError):
-            if (found := self.read(Recent)) is not None:
+            if (found := self.read(RecentTickets)) is not None:
                 return found  # type: ignore[no-any-return]
-        return Recent()
+        return RecentTickets()
 
     def car(self, mark: str) -> Car | None:
-        if (key := searchable(mark)) not in self._cars:
+        if (key := search_key(mark)) not in self._cars:
             registered = bool(key) and mark in self.registered_marks
             self._cars[key] = (
                 self.read(lambda ledger: CARS.get(ledger, mark)) if registered else None
@@ -133,11 +134,11 @@ class JobContext:
         return found
 
     def is_void(self, number: str) -> bool:
-        return bool(self.read(lambda ledger: tickets.void_of(ledger, number)))
+        return bool(self.read(lambda ledger: find_void(ledger, number)))
 
     def already_issued(self, result: Result, details: Details, but: str) -> str:
         def find(ledger: Ledger) -> str:
-            return search.already_issued(ledger, fingerprint(result, details), details.date, but)
+            return search.find_same_load(ledger, fingerprint(result, details), details.date, but)
 
         with suppress(GaugebookError):
             return self.read(find) or ""

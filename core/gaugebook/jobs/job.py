@@ -29,7 +29,7 @@ from gaugebook.values.progress import Progress, no_progress
 
 # The field that a problem with the number of the corrected ticket is reported under.
 REPLACES = "replaces"
-REASON = tickets.REASON.name
+REASON = tickets.REASON_FIELD.name
 # These name whoever is at the keyboard now, and are never copied from an old ticket.
 _SIGNERS = names_with(Role.SIGNER, DETAILS)
 # A time service may set a correct clock back by this much.
@@ -151,7 +151,7 @@ class Job(ABC):
             if notice.warning or notice.field
         ]
         found += self._own_warnings()
-        if self.result and (last_stamp := self.context.recent.last_stamp):
+        if self.result and (last_stamp := self.context.recent.last_entry_time):
             found += _clock_warnings(last_stamp, now())
         if not found:
             return ()
@@ -168,7 +168,7 @@ class Job(ABC):
         needed = [DETAILS[self.subject]] if named else []
         needed.append(DETAILS["operator"])
         if self.state.replaces:
-            needed.append(tickets.REASON)
+            needed.append(tickets.REASON_FIELD)
         return self.problems + tuple(
             Problem(field.name, f"{field.label} is missing: issuing needs it.", missing=True)
             for field in needed

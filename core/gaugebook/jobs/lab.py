@@ -11,12 +11,12 @@ from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
 from gaugebook.jobs.job import Job
 from gaugebook.jobs.lab_worksheet import CHOSEN, CalibrationLookup
-from gaugebook.lab.determination import Liquid, liquid_of
-from gaugebook.lab.equipment import KINDS
-from gaugebook.lab.form import read_worksheet, worksheet_texts
+from gaugebook.lab.determination import Liquid, identify_liquid
+from gaugebook.lab.equipment import INSTRUMENT_KINDS
+from gaugebook.lab.form import read_worksheet, worksheet_form_values
 from gaugebook.lab.result import DensityResult
-from gaugebook.lab.worksheet import Worksheet, cell
-from gaugebook.ledger.schema import searchable
+from gaugebook.lab.worksheet import Worksheet, cell_field
+from gaugebook.ledger.schema import search_key
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
 from gaugebook.records.lab_changes import with_changes
@@ -26,7 +26,7 @@ from gaugebook.values.errors import InputWarning, Problem, Problems, quoted
 from gaugebook.values.fields import Role, names_with
 
 _CARRIED_OVER = frozenset(
-    {"pycnometer", "liquid", "specification", "basis", BY.name, *KINDS}
+    {"pycnometer", "liquid", "specification", "basis", BY.name, *INSTRUMENT_KINDS}
     | {*names_with(Role.CARRIES_OVER | Role.PRINTED_ON_REPORT, DETAILS)}
 )
 
@@ -36,9 +36,9 @@ def kept_in_correction(record: Record) -> FormValues:
     if not record.is_lab_report:
         return {}
     sheet = record.worksheet()
-    texts = worksheet_texts(sheet, ".")
-    names = ["pycnometer", "specification", "control", "other_laboratory", *KINDS]
-    if liquid_of(sheet).general:
+    texts = worksheet_form_values(sheet, ".")
+    names = ["pycnometer", "specification", "control", "other_laboratory", *INSTRUMENT_KINDS]
+    if identify_liquid(sheet).is_general_method:
         names.append("basis")
     return {name: texts[name] for name in names if texts.get(name)}
 
@@ -70,12 +70,12 @@ class LabJob(Job):
     @property
     def calibrated(self) -> bool:
         """Whether a sample can be weighed: an accepted calibration is saved, or typed."""
-        return bool(self.sheet.calibrated or (self.water.fit and self.water.fit.accepted))
+        return bool(self.sheet.calibrated or (self.water.fit and self.water.fit.is_accepted))
 
     @cached_property
     def liquid(self) -> Liquid | None:
         with Problems():
-            return liquid_of(self.sheet)
+            return identify_liquid(self.sheet)
         return None
 
     @cached_property
@@ -127,7 +127,7 @@ class LabJob(Job):
         yield from lab_worksheet.overdue(
             sheet, self.day, self.context.settings.calibration_days
         ).values()
-        if self.known and self.used and (newer := self.known.superseding(self.used)):
+        if self.known and self.used and (newer := self.known.successor_of(self.used)):
             yield (
                 f"Calibration {self.used.number} is superseded: this pycnometer has a later "
                 f"calibration, {newer.number} of {newer.date}."
@@ -150,7 +150,7 @@ class LabJob(Job):
         found = self.result.findings
         yield from lab_warnings.unnamed_equipment(book, sheet.equipment)
         empties = {
-            each.filling.empty: cell("determination", each.row, "empty").name
+            each.filling.empty: cell_field("determination", each.row, "empty").name
             for each in reversed(found.determinations)
         }
         yield from lab_warnings.other_pycnometer(book, self.known, found.calibration.tare, empties)
@@ -193,9 +193,12 @@ class LabJob(Job):
 
     def _without_old_water(self, state: FormState) -> FormState:
         """Drop a corrected report's water weighings if it now names a calibrated pycnometer."""
-        serial, was = searchable(state.get("pycnometer")), self._was
+        serial, was = search_key(state.get("pycnometer")), self._was
         known = self.context.lab.pycnometers.get(serial)
-        if not (was and known and known.in_force) or searchable(was.pycnometer) in ("", serial):
+        if not (was and known and known.current_calibration) or search_key(was.pycnometer) in (
+            "",
+            serial,
+        ):
             return state
         if self.water.points != was.calibration:
             return state
@@ -223,6 +226,9 @@ class LabJob(Job):
 
     def _inputs_of(self, record: Record) -> FormState:
         sheet = record.worksheet()
-        texts, liquid = worksheet_texts(sheet, self.context.decimal_mark), liquid_of(sheet)
-        texts |= {"liquid": liquid.name, "basis": sheet.basis if liquid.general else ""}
+        texts, liquid = (
+            worksheet_form_values(sheet, self.context.decimal_mark),
+            identify_liquid(sheet),
+        )
+        texts |= {"liquid": liquid.name, "basis": sheet.basis if liquid.is_general_method else ""}
         return as_form_state(texts)

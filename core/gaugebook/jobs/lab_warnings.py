@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from gaugebook.lab.calibration import Calibrated
+from gaugebook.lab.calibration import CalibrationFit
 from gaugebook.lab.equipment import Instrument
-from gaugebook.lab.verdicts import OTHER_TARE
-from gaugebook.ledger.schema import searchable
+from gaugebook.lab.verdicts import TARE_MISMATCH
+from gaugebook.ledger.schema import search_key
 from gaugebook.registers.calibrations import Calibration, Pycnometer
-from gaugebook.registers.controls import LabBook
+from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.errors import InputWarning, quoted
 from gaugebook.values.numbers import format_number, rounded
 
@@ -30,11 +30,11 @@ def is_it(name: str, registered: Iterable[str]) -> str:
     return f"Is it {' or '.join(alike)}?" if alike else ""
 
 
-def serials(book: LabBook) -> list[str]:
+def serials(book: LabRegisters) -> list[str]:
     return [each.serial for each in book.pycnometers.values()]
 
 
-def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[InputWarning]:
+def new_pycnometer(book: LabRegisters, serial: str, fit: CalibrationFit) -> Iterator[InputWarning]:
     """Under a misspelt serial, a set would leave the one that it repeats in force."""
     fitting = _fitting(book, fit.tare)
     question = is_it(serial, serials(book)) or (
@@ -44,22 +44,26 @@ def new_pycnometer(book: LabBook, serial: str, fit: Calibrated) -> Iterator[Inpu
         yield InputWarning("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
 
 
-def new_material(book: LabBook, name: str) -> Iterator[InputWarning]:
+def new_material(book: LabRegisters, name: str) -> Iterator[InputWarning]:
     """Under a misspelt name, a control sample would not be judged."""
     names = [each.name for each in book.materials.values()]
-    if searchable(name) not in book.materials and (question := is_it(name, names)):
+    if search_key(name) not in book.materials and (question := is_it(name, names)):
         yield InputWarning("control", f"Control material {quoted(name)} is new here. {question}")
 
 
-def _fitting(book: LabBook, empty: Decimal, but: Pycnometer | None = None) -> str:
+def _fitting(book: LabRegisters, empty: Decimal, but: Pycnometer | None = None) -> str:
     return " or ".join(
         quoted(each.serial)
         for each in book.pycnometers.values()
-        if each is not but and each.usable and abs(each.usable[-1].fit.tare - empty) < OTHER_TARE
+        if each is not but
+        and each.usable_calibrations
+        and abs(each.usable_calibrations[-1].fit.tare - empty) < TARE_MISMATCH
     )
 
 
-def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterator[InputWarning]:
+def unnamed_equipment(
+    book: LabRegisters, equipment: Sequence[Instrument]
+) -> Iterator[InputWarning]:
     """Weights are left out, since an electronic balance has none."""
     for kind in ("balance", "thermometer"):
         if book.instruments(kind) and all(item.kind != kind for item in equipment):
@@ -68,32 +72,32 @@ def unnamed_equipment(book: LabBook, equipment: Sequence[Instrument]) -> Iterato
 
 
 def other_pycnometer(
-    book: LabBook, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
+    book: LabRegisters, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
 ) -> Iterator[InputWarning]:
     """Name each pycnometer whose tare fits an empty weight that is far from `tare`.
 
     `empties` has the field of each weight.
     """
     for empty, field in empties.items():
-        if abs(empty - tare) >= OTHER_TARE and (fitting := _fitting(book, empty, known)):
+        if abs(empty - tare) >= TARE_MISMATCH and (fitting := _fitting(book, empty, known)):
             text = f"An empty weight of {format_number(empty)} g fits pycnometer {fitting}."
             yield InputWarning(field, f"{text} Was that the one weighed?")
 
 
 def recalibration(
-    book: LabBook, known: Pycnometer | None, fit: Calibrated
+    book: LabRegisters, known: Pycnometer | None, fit: CalibrationFit
 ) -> Iterator[InputWarning]:
     """A new set against the pycnometer's last accepted one."""
-    if known is None or not known.usable:
+    if known is None or not known.usable_calibrations:
         return
-    last = known.usable[-1]
+    last = known.usable_calibrations[-1]
     if abs(shift := fit.shift_from(last.fit)) > _MOST_SHIFT:
         text = (
             f"This set moves the volume by {format_number(rounded(shift, 4))} mL from calibration "
             f"{last.number}; more than 0.001 mL is unusual. If that one was mistyped, void it."
         )
         yield InputWarning("pycnometer", text)
-    if abs(fit.tare - last.fit.tare) >= OTHER_TARE:
+    if abs(fit.tare - last.fit.tare) >= TARE_MISMATCH:
         text = (
             f"The empty weight is {format_number(fit.tare)} g, and was {format_number(last.fit.tare)} g in "
             f"calibration {last.number}."
@@ -107,6 +111,6 @@ def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[Inpu
     if day < used.date:
         text = f"The test is dated {day}, before its calibration {used.number} of {used.date}."
         yield InputWarning("tested", text)
-    if (newer := known.superseding(used)) and newer.date <= day:
+    if (newer := known.successor_of(used)) and newer.date <= day:
         text = f"Calibration {used.number} is superseded by {newer.number}, of {newer.date}."
         yield InputWarning("calibration_number", text, printed=True)

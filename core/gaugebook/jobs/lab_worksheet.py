@@ -6,13 +6,13 @@ from datetime import date
 from msgspec.structs import replace
 
 from gaugebook.jobs.lab_warnings import is_it, serials
-from gaugebook.lab.control import Control, charted
-from gaugebook.lab.equipment import KINDS, Instrument
+from gaugebook.lab.control import ControlSample, select_charted_points
+from gaugebook.lab.equipment import INSTRUMENT_KINDS, Instrument
 from gaugebook.lab.worksheet import Worksheet
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.registers import calibrations
 from gaugebook.registers.calibrations import Calibration, Pycnometer
-from gaugebook.registers.controls import LabBook
+from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 
 # The calibration that someone chose, and the one that a sample has had since its first weighing.
@@ -20,16 +20,16 @@ CHOSEN = "calibration_number"
 
 
 def equipment_of(
-    book: LabBook, texts: Mapping[str, str], problems: Problems, was: Worksheet | None = None
+    book: LabRegisters, texts: Mapping[str, str], problems: Problems, was: Worksheet | None = None
 ) -> tuple[Instrument, ...]:
     """A correction keeps an instrument as it was, if that has had a new certificate since."""
     found = []
-    for kind, label in KINDS.items():
+    for kind, label in INSTRUMENT_KINDS.items():
         if not (name := texts.get(kind, "").strip()):
             continue
-        item = book.equipment.get(searchable(name))
+        item = book.equipment.get(search_key(name))
         for then in was.equipment if was else ():
-            same = searchable(then.name) == searchable(name)
+            same = search_key(then.name) == search_key(name)
             if same and (
                 item is None or (item.certificate, item.due) != (then.certificate, then.due)
             ):
@@ -43,40 +43,44 @@ def equipment_of(
 
 
 def with_specification(
-    book: LabBook, sheet: Worksheet, name: str, was: Worksheet | None
+    book: LabRegisters, sheet: Worksheet, name: str, was: Worksheet | None
 ) -> Worksheet:
     """A corrected report's own specification serves even if it has left the register."""
     kept = (
-        {searchable(was.specification.name): was.specification} if was and was.specification else {}
+        {search_key(was.specification.name): was.specification} if was and was.specification else {}
     )
-    if (found := (kept | book.specifications).get(searchable(name))) is None:
+    if (found := (kept | book.specifications).get(search_key(name))) is None:
         raise input_error("specification", f"Specification {quoted(name)} is not saved.")
     return replace(sheet, specification=found)
 
 
 def with_control(
-    book: LabBook, sheet: Worksheet, was: Worksheet | None, replaces: str
+    book: LabRegisters, sheet: Worksheet, was: Worksheet | None, replaces: str
 ) -> Worksheet:
     """A correction is of a test made then, so it keeps the state of control that it was made in."""
-    control, own = sheet.control, searchable(sheet.control.material) if sheet.control else ""
+    control, own = sheet.control, search_key(sheet.control.material) if sheet.control else ""
     if control and (material := book.materials.get(own)):
-        points = [p for p in charted(material.points, material.baseline) if p.number != replaces]
+        points = [
+            p
+            for p in select_charted_points(material.points, material.baseline)
+            if p.number != replaces
+        ]
         earlier = tuple(point.value for point in points[-8:]) if material.baseline else ()
-        control = Control(control.material, material.baseline, earlier, material.certified)
+        control = ControlSample(control.material, material.baseline, earlier, material.certified)
     if was:
-        same = was.control and searchable(was.control.material) == own
+        same = was.control and search_key(was.control.material) == own
         return replace(sheet, control=was.control if same else control, alerts=was.alerts)
     alerts = tuple(
         f"Control material {quoted(material.name)} was out of control in report "
         f"{quoted(out[-1])}, and that has not been cleared."
         for key, material in book.materials.items()
-        if key != own and (out := material.out_of_control())
+        if key != own and (out := material.out_of_control_reports())
     )
     return replace(sheet, control=control, alerts=alerts)
 
 
 def same_pycnometer(sheet: Worksheet, was: Worksheet | None) -> bool:
-    return was is not None and searchable(was.pycnometer) == searchable(sheet.pycnometer)
+    return was is not None and search_key(was.pycnometer) == search_key(sheet.pycnometer)
 
 
 class CalibrationLookup:
@@ -84,7 +88,7 @@ class CalibrationLookup:
 
     def __init__(
         self,
-        book: LabBook,
+        book: LabRegisters,
         sheet: Worksheet,
         texts: Mapping[str, str],
         was: Worksheet | None,
@@ -92,13 +96,13 @@ class CalibrationLookup:
     ) -> None:
         self.pinned = pinned
         self.book, self.sheet, self.texts, self.was = book, sheet, texts, was
-        self.known = book.pycnometers.get(searchable(sheet.pycnometer))
+        self.known = book.pycnometers.get(search_key(sheet.pycnometer))
         self.as_before = was if same_pycnometer(sheet, was) else None
 
     def calibration(self) -> Calibration | None:
         """None unless a saved one serves."""
         known, chosen = self.known, self.texts.get(CHOSEN, "").strip()
-        gone = self.book.withdrawn.get(searchable(self.sheet.pycnometer))
+        gone = self.book.withdrawn.get(search_key(self.sheet.pycnometer))
         if gone and not (self.as_before and gone.results_stand):
             raise gone.refusal()
         if self.sheet.calibration and chosen:
@@ -117,12 +121,12 @@ class CalibrationLookup:
             text = f"Pycnometer {quoted(serial)} has no saved calibration. {advice}"
             raise missing_error("pycnometer", text)
         else:
-            used = self._as_then() or self._pinned(known) or known.in_force
+            used = self._as_then() or self._pinned(known) or known.current_calibration
             if used is None:
-                raise known.refusal()
+                raise known.unusable_error()
         barred = ("retired", "repeat") if used else ("retired",)
         if known and known.status in barred and not self.as_before:
-            raise known.refusal()
+            raise known.unusable_error()
         return used
 
     @property
@@ -143,7 +147,7 @@ class CalibrationLookup:
 
     def _pinned(self, known: Pycnometer) -> Calibration | None:
         """A draft of release 1.0.0 has only the filled weights, which may fit several sets."""
-        for each in known.usable[::-1]:
+        for each in known.usable_calibrations[::-1]:
             if self.pinned in (each.entry.hash, " ".join(str(p.filled) for p in each.saved.points)):
                 return each
         return None
@@ -153,7 +157,7 @@ class CalibrationLookup:
         if owner is not self.known:
             theirs, ours = quoted(owner.serial), quoted(self.sheet.pycnometer)
             raise input_error(CHOSEN, f"Calibration {found.number} is of {theirs}, not of {ours}.")
-        if found not in owner.usable:
+        if found not in owner.usable_calibrations:
             state = "is void" if found.void else "failed"
             raise input_error(CHOSEN, f"Calibration {found.number} {state}, and cannot be used.")
         return found
@@ -164,7 +168,7 @@ class CalibrationLookup:
         twins = [
             c for p in self.book.pycnometers.values() for c in p.history if c.saved.points == points
         ]
-        if own := [each for each in twins if known and each in known.standing]:
+        if own := [each for each in twins if known and each in known.active_calibrations]:
             return own[-1]
         for twin in twins:
             if twin.void:
@@ -178,10 +182,10 @@ class CalibrationLookup:
                     f"The water weighings are calibration {twin.number} of {quoted(twin.serial)}, "
                     f"not of {quoted(serial)}.",
                 )
-            gone = self.book.withdrawn.get(searchable(twin.serial))
+            gone = self.book.withdrawn.get(search_key(twin.serial))
             if gone and not (self.as_before and gone.results_stand):
                 raise gone.refusal()
-        if self.borrowed and known and known.in_force and self.was:
+        if self.borrowed and known and known.current_calibration and self.was:
             raise input_error(
                 "pycnometer",
                 f"The water weighings are those of {quoted(self.was.pycnometer)}. Leave them out, "
@@ -214,7 +218,7 @@ class CalibrationLookup:
 
 def overdue(sheet: Worksheet, day: str, interval_days: int) -> dict[str, str]:
     """What had run out on the day of the test, by the field that names it."""
-    found = {item.kind: text for item in sheet.equipment if (text := item.overdue(day))}
+    found = {item.kind: text for item in sheet.equipment if (text := item.overdue_message(day))}
     if sheet.calibrated:
         age = (date.fromisoformat(day) - date.fromisoformat(sheet.calibrated)).days
         if age > interval_days:

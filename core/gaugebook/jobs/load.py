@@ -21,15 +21,20 @@ from gaugebook.jobs.job import Job
 from gaugebook.jobs.load_defaults import evident_vessel, unit_by_size
 from gaugebook.jobs.load_from_ticket import inputs_of
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.capacity_table import CapacityTable, Car
 from gaugebook.loads.load import FIELDS, ROUNDING_FIELDS, Load, vessel_of
-from gaugebook.products.names import find_product, listed, read_product, standard_named
-from gaugebook.products.registry import Standard, standard_for
+from gaugebook.products.names import (
+    find_by_alias,
+    find_product,
+    parse_trade_name,
+    standard_for_name,
+)
+from gaugebook.products.registry import Standard, standard_for_load
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
-from gaugebook.registers.grades_billing import REMEMBER, remember_billing
+from gaugebook.registers.grades_billing import REMEMBER_FIELD, remember_billing
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import GaugebookError, InputWarning, Problem, Problems, quoted
 from gaugebook.values.fields import Role, names_with
@@ -81,16 +86,16 @@ class LoadJob(Job):
 
     @property
     def standard(self) -> Standard:
-        return standard_for(self.load)
+        return standard_for_load(self.load)
 
     def can_replace(self, record: Record) -> bool:
         return not record.is_lab_report
 
     def _calculate(self, problems: Problems) -> None:
         self.load = self.read(problems)
-        if scope := self.values.get(REMEMBER.name):
+        if scope := self.values.get(REMEMBER_FIELD.name):
             with problems:
-                REMEMBER.parse_choice(scope)
+                REMEMBER_FIELD.parse_choice(scope)
         if self.load.lab:
             with problems:
                 citations.check_citation(self.context, self.load.lab.number)
@@ -118,7 +123,7 @@ class LoadJob(Job):
         if self.replaced:
             was = self.replaced.load()
             self.implied |= {name: getattr(was, name) for name in ROUNDING_FIELDS}
-            if searchable(self.replaced.details.car) == searchable(self.details.car):
+            if search_key(self.replaced.details.car) == search_key(self.details.car):
                 self.table = self.table or was.table
         given = with_shorthands(given, self.table)
         self._imply_vessel(given)
@@ -139,7 +144,7 @@ class LoadJob(Job):
     def _imply_density_unit(self, given: FormValues, problems: Problems) -> None:
         if "density" not in given or "density_unit" in given:
             return
-        standard = standard_named(given.get("product", "").strip(), self._own_products())
+        standard = standard_for_name(given.get("product", "").strip(), self._own_products())
         with problems:
             answer = self.context.settings.small_density
             if unit := unit_by_size(given, self.context.decimal_mark, standard, answer):
@@ -154,7 +159,9 @@ class LoadJob(Job):
         if string := self.state.string_key:
             self.details = replace(self.details, string=string)
         billed = habits.billed(self.details.customer, load.product)
-        if billed and (standard_for(load).corrects or BASES[billed].of == "in air"):
+        if billed and (
+            standard_for_load(load).has_volume_correction or BASES[billed].of == "in air"
+        ):
             self.implied["billed"] = billed
             load = replace(load, billed=load.billed or billed)
         return load
@@ -168,10 +175,10 @@ class LoadJob(Job):
     def _own_products(self) -> list[Product]:
         """A corrected ticket's own product serves even if it has left the register."""
         name = self.values.get("product", "").strip()
-        if not name or listed(name):
+        if not name or find_by_alias(name):
             return []
         fitted = self.replaced.load().fitted if self.replaced else None
-        if fitted and (name == fitted.name or not read_product(name)):
+        if fitted and (name == fitted.name or not parse_trade_name(name)):
             return [*self.context.products, fitted]
         return self.context.products
 
@@ -198,14 +205,14 @@ class LoadJob(Job):
 
     def open_twin(self) -> int | None:
         """Which of the other open loads is this same car's. A tank may serve several at once."""
-        key = searchable(self.details.car) if self._open_loads else ""
-        others = [searchable(mark) for mark in self._open_loads]
+        key = search_key(self.details.car) if self._open_loads else ""
+        others = [search_key(mark) for mark in self._open_loads]
         return (
             others.index(key) if key and key in others and vessel_of(self.load) != "tank" else None
         )
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
-        scope = REMEMBER.parse_choice(self.values.get(REMEMBER.name, "none"))
+        scope = REMEMBER_FIELD.parse_choice(self.values.get(REMEMBER_FIELD.name, "none"))
         ticket = super().issue(ledger, progress)
         if scope != "none" and self.values.get("billed"):
             with suppress(GaugebookError):  # The ticket is issued, and must be acknowledged.
@@ -227,7 +234,7 @@ class LoadJob(Job):
         edit = load_edits.LoadEdit(self.state, self.load, refused, self.context.decimal_mark)
         state = edit.apply(state, name)
         if name == "product":
-            standard = standard_named(state.get("product"), self.context.products)
+            standard = standard_for_name(state.get("product"), self.context.products)
             state = load_edits.switch_method_options(state, standard)
         if name == "car":
             vessel = evident_vessel(self.context, state.get("car"))
@@ -270,14 +277,14 @@ class LoadJob(Job):
         unit = values.get("density_unit")
         if unit != "API" or "density" not in values:
             return unit == self.standard.density_unit
-        standard = standard_named(values.get("product", ""), self.context.products)
+        standard = standard_for_name(values.get("product", ""), self.context.products)
         bare = {"density": values["density"]}
         return unit_by_size(bare, self.context.decimal_mark, standard, "SG") == unit
 
     def string_after(self, record: Record) -> FormState:
         """Return the form for the second car of a string that begins with an issued ticket."""
         state = car_strings.begun(self.correcting(record), record.number)
-        return self.carried_over(state.with_values({REMEMBER.name: "none"}))
+        return self.carried_over(state.with_values({REMEMBER_FIELD.name: "none"}))
 
     def kept_as_read(self, table: CapacityTable | None) -> FormState:
         """Return the form, with units after its gauges if `table` would read them in another."""

@@ -30,7 +30,7 @@ def unit_by_size(
         return ""
     if _LIGHTEST <= value / 1000 <= _HEAVIEST:
         return "kg/m³"
-    if unit := standard.bare_density_unit(value):
+    if unit := standard.infer_density_unit(value):
         return unit
     if not _LIGHTEST <= value <= _HEAVIEST or standard.density_unit == "g/cm³":
         return ""

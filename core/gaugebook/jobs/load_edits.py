@@ -10,9 +10,9 @@ from contextlib import suppress
 from msgspec.structs import replace
 
 from gaugebook.jobs.form_state import FormState
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.products.registry import Standard, standard_for
+from gaugebook.products.registry import Standard, standard_for_load
 from gaugebook.values.errors import InputError, InputWarning, quoted
 from gaugebook.values.fields import Role, names_with, with_unit
 from gaugebook.values.numbers import DecimalMark
@@ -76,7 +76,7 @@ class LoadEdit:
 
     def _clear_dependents(self, state: FormState, name: str) -> FormState:
         """Clear whatever held only for the edited field's old value."""
-        if name == "density" and "density_temperature" not in standard_for(self.load).fields:
+        if name == "density" and "density_temperature" not in standard_for_load(self.load).fields:
             state = state.without(["density_temperature"])
         if self.before.three_temperatures and not state.three_temperatures:
             state = state.without(TOP_AND_BOTTOM)
@@ -111,7 +111,7 @@ def density_base(values: Mapping[str, str], load: Load) -> str:
     """Return the temperature that the density is taken to be at if none is given for it."""
     if values.get("units") != "si":
         return "60 °F"
-    usual = standard_for(load).usual_base(replace(load, units="si"))
+    usual = standard_for_load(load).default_base(replace(load, units="si"))
     return values.get("base", "").strip() or f"{usual} °C"
 
 
@@ -160,11 +160,11 @@ def readings_of_other_cars(state: FormState) -> dict[str, str]:
     """Return each field that was typed for a car other than the form's, with that car's mark."""
     if not state.typed_for:
         return {}
-    this_car = searchable(state.get("car"))
+    this_car = search_key(state.get("car"))
     return {
         name: mark
         for name in _OF_ONE_CAR
-        if state.get(name) and (mark := state.typed_for.get(name)) and searchable(mark) != this_car
+        if state.get(name) and (mark := state.typed_for.get(name)) and search_key(mark) != this_car
     }
 
 

@@ -5,9 +5,9 @@ from gaugebook.jobs import load_edits
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.loads.load import ROUNDING_FIELDS
-from gaugebook.products.names import own_product, read_product, text_for
+from gaugebook.products.names import find_custom_product, listed_product_text, parse_trade_name
 from gaugebook.records.record import Record
-from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.errors import Problems
 
 
@@ -25,7 +25,7 @@ def inputs_of(context: JobContext, record: Record) -> FormState:
     )
     state = state.with_values(load_texts(load, decimal_mark)).without(ROUNDING_FIELDS)
     if not load.fitted:
-        state = state.with_values({"product": text_for(load.product, context.products)})
+        state = state.with_values({"product": listed_product_text(load.product, context.products)})
     if car := context.car(record.details.car):
         registered = car_texts(car, load.units, decimal_mark)
         known = read_load(registered | {"units": load.units}, Problems(), decimal_mark, load.table)
@@ -39,7 +39,7 @@ def inputs_of(context: JobContext, record: Record) -> FormState:
     if load.billed == context.billing_defaults.billed(record.details.customer, load.product):
         state = state.without(["billed"])
     elif load.billed:
-        state = state.with_values({REMEMBER.name: "none"})
+        state = state.with_values({REMEMBER_FIELD.name: "none"})
     return load_edits.assign_readings_to_car(state, record.details.car)
 
 
@@ -54,7 +54,7 @@ def terms_of(record: Record, product: str) -> FormValues:
     load = record.load()
     terms = {name: getattr(load, name) or "" for name in ("vessel", "movement", "billed")}
     if load.fitted:
-        is_same_product = own_product(product, [load.fitted]) is not None
+        is_same_product = find_custom_product(product, [load.fitted]) is not None
     else:
-        is_same_product = read_product(product) in ((load.product, ""), (record.kind, ""))
+        is_same_product = parse_trade_name(product) in ((load.product, ""), (record.kind, ""))
     return terms | {"grade": load.grade if is_same_product else ""}

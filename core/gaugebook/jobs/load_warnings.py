@@ -19,7 +19,7 @@ from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs.car_history import History
 from gaugebook.loads.load import FIELDS, RAIL_MARK, Load, movement_of, vessel_of
 from gaugebook.loads.water import FREE_WATER
-from gaugebook.products.typos import gravity_slip, sample_slip
+from gaugebook.products.typos import api_gravity_warnings, sample_temperature_warnings
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
 from gaugebook.values.errors import InputError, InputWarning, Problems
@@ -51,9 +51,9 @@ def doubts(
         *_too_little(load, result),
         *_scale(load, details.car),
     ]
-    slip = list(gravity_slip(load))  # It explains a density that is unlike the product's.
+    slip = list(api_gravity_warnings(load))  # It explains a density that is unlike the product's.
     found += [d for d in _product(load, result) if not (slip and d.field == "density")]
-    found += [*slip, *sample_slip(load), *_movement(load, result)]
+    found += [*slip, *sample_temperature_warnings(load), *_movement(load, result)]
     if (details.date or details.gauged_at) and not history.keeps_date(day):
         found += _date(day, now()[:10], "date" if details.date else "gauged_at")
     raised = {doubt.field for doubt in found}
@@ -85,7 +85,7 @@ def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[In
 
 
 def _too_little(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
-    if result and not result.quantities.correction.corrects:
+    if result and not result.quantities.correction.has_volume_correction:
         weight, unit = result.quantities.in_air or Decimal(0), SYSTEMS[load.units].weight
         if convert(weight, unit, "lb") < _SMALLEST_LOAD_LB:
             text = f"{format_amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"

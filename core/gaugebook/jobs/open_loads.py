@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
-from gaugebook.products.registry import standard_of
+from gaugebook.products.registry import standard_for_product
 from gaugebook.values.dates import now
 
 
@@ -60,7 +60,7 @@ def describe_load(state: FormState) -> str:
     product = state.get("product")
     parts = [
         state.get("car").strip() or "No name yet",
-        standard_of(product).products.get(product, product),
+        standard_for_product(product).product_names.get(product, product),
         state.get("grade").strip(),
     ]
     if state.replaces:

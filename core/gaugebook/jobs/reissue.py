@@ -11,7 +11,7 @@ from gaugebook.jobs.job import REASON
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.report_status import Cautions, successor
+from gaugebook.ledger.report_status import LabCautions, find_active_replacement
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.values.errors import GaugebookError, InputError, input_error, missing_error, quoted
@@ -39,9 +39,9 @@ class Reissue:
     ) -> None:
         self.context, self.by, self.basis = context.on(ledger), by, basis
         self.old = self.context.ticket(old, "report").name
-        if not (fault := Cautions(ledger).fault_of(self.old)):
+        if not (fault := LabCautions(ledger).report_problem(self.old)):
             raise input_error("report", f"{self.old} stands, so its tickets need no other report.")
-        if not (new := new or successor(ledger, self.old)):
+        if not (new := new or find_active_replacement(ledger, self.old)):
             text = (
                 f"Report {self.old} {fault}, and none has replaced it: correct it, or name another."
             )
@@ -49,7 +49,7 @@ class Reissue:
         report = self.context.ticket(new, "to")
         self.new, self.has_bases = report.name, bool(bases_of(report.record))
         self.reason = f"The density is now from test report {self.new}, in place of {self.old}."
-        lines = search.citing(ledger, self.old)
+        lines = search.find_citing_tickets(ledger, self.old)
         self.changes = [self._change(tickets.fetch(ledger, line.name)) for line in lines]
 
     def _change(self, old: Ticket) -> Change:

@@ -9,7 +9,7 @@ from gaugebook.jobs.car_history import blank_density, same_car
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.records.record import Record
 from gaugebook.records.summary import readings_key
 from gaugebook.values.errors import InputError, InputWarning, input_error
@@ -55,7 +55,7 @@ class Train:
         blank = self._blank_density(row, job.result, job.warnings)
         if not (details.car or details.reference):
             return repeat, blank
-        car, key = self._rows[row] = searchable(details.car), readings_key(job.result, details)
+        car, key = self._rows[row] = search_key(details.car), readings_key(job.result, details)
         twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
         twin = _first_twin(twins, row, details.date)
         doubts = []
@@ -83,7 +83,7 @@ class Train:
 
 def _first_twin(days: dict[int, str], row: int, day: str) -> int:
     for y, other in days.items():
-        if y < row and search.same_day(day, other):
+        if y < row and search.may_be_same_day(day, other):
             return y
     return 0
 

@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from gaugebook.lab.equipment import Instrument
-from gaugebook.lab.worksheet import MOST_ROWS, Filling, Weighing, validate_weighing
+from gaugebook.lab.worksheet import MAX_ROWS, Filling, Weighing, validate_weighing
 from gaugebook.standards import d3505
 from gaugebook.standards.polynomial import evaluate, least_squares
 from gaugebook.values.errors import Problems, input_error, missing_error
@@ -42,7 +42,7 @@ class CalibrationLine(NamedTuple):
         return max(residual.copy_abs() for residual in self.residuals)
 
 
-class Calibrated(NamedTuple):
+class CalibrationFit(NamedTuple):
     """A set of water weighings, with the line fitted to them at each reference temperature.
 
     `lowest_reading` and `highest_reading` are the ends of the calibrated range of apparent volume.
@@ -55,14 +55,14 @@ class Calibrated(NamedTuple):
     equipment: tuple[Instrument, ...] = ()
 
     @property
-    def miss(self) -> Decimal:
+    def max_residual(self) -> Decimal:
         """The largest distance of a point from either line, in mL."""
         return max(line.max_residual for line in self.lines.values())
 
     @property
-    def accepted(self) -> bool:
+    def is_accepted(self) -> bool:
         """Whether the points are as close to a straight line as §10.3 requires."""
-        return self.miss <= d3505.STRAIGHTNESS
+        return self.max_residual <= d3505.CALIBRATION_TOLERANCE
 
     @property
     def tare(self) -> Decimal:
@@ -70,15 +70,15 @@ class Calibrated(NamedTuple):
         return sorted(point.empty for point in self.points)[len(self.points) // 2]
 
     @property
-    def fault(self) -> str:
+    def failure_message(self) -> str:
         """The message for a set that is not accepted."""
         return (
             f"Calibration is not straight: the best line misses a point by "
-            f"{format_number(self.miss, 6)} mL; the limit is 0.0002 mL (§10.3). Repeat the set."
+            f"{format_number(self.max_residual, 6)} mL; the limit is 0.0002 mL (§10.3). Repeat the set."
         )
 
     @full_precision
-    def shift_from(self, other: "Calibrated") -> Decimal:
+    def shift_from(self, other: "CalibrationFit") -> Decimal:
         """Return the change in volume at 20 °C since another calibration, in mL.
 
         The change is taken at whichever end of this calibration's range it is larger.
@@ -110,16 +110,16 @@ class Calibrated(NamedTuple):
 @full_precision
 def calibrate(
     weighings: Sequence[Weighing], ties: Ties = "even", equipment: Sequence[Instrument] = ()
-) -> Calibrated:
+) -> CalibrationFit:
     """Fit a calibration line for each reference temperature.
 
     Invalid weighings raise `InputError`. A set that is not straight enough does not: it is
     returned, and the caller checks `is_accepted`.
     """
-    if len(weighings) > MOST_ROWS:
+    if len(weighings) > MAX_ROWS:
         count = len(weighings)
         raise input_error(
-            "calibration", f"Calibration has {count} points; the limit is {MOST_ROWS}."
+            "calibration", f"Calibration has {count} points; the limit is {MAX_ROWS}."
         )
     problems, points = Problems(), []
     for row, weighing in enumerate(weighings, 1):
@@ -134,13 +134,13 @@ def calibrate(
         )
     lines = {
         reference: _fit_line(_volume_points(points, reference, ties))
-        for reference in d3505.REFERENCES
+        for reference in d3505.REFERENCE_TEMPERATURES
     }
     if any(line.slope <= 0 for line in lines.values()):
         raise input_error(
             "calibration", "Calibration volumes must rise with the readings, and do not."
         )
-    return Calibrated(tuple(points), lines, levels[0], levels[-1], tuple(equipment))
+    return CalibrationFit(tuple(points), lines, levels[0], levels[-1], tuple(equipment))
 
 
 def _volume_points(fillings: Sequence[Filling], reference: Decimal, ties: Ties) -> VolumePoints:
@@ -161,7 +161,7 @@ def _fit_line(points: VolumePoints) -> CalibrationLine:
     §10.3 asks only that some straight line fits, so least squares alone cannot fail a set.
     """
     line = _make_line(points, least_squares(points, 1), is_least_squares=True)
-    return line if line.max_residual <= d3505.STRAIGHTNESS else _fit_minimax(points)
+    return line if line.max_residual <= d3505.CALIBRATION_TOLERANCE else _fit_minimax(points)
 
 
 def _fit_minimax(points: VolumePoints) -> CalibrationLine:

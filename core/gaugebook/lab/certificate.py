@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from gaugebook.lab.calibration import Calibrated, CalibrationLine
-from gaugebook.lab.equipment import KINDS, Instrument
+from gaugebook.lab.calibration import CalibrationFit, CalibrationLine
+from gaugebook.lab.equipment import INSTRUMENT_KINDS, Instrument
 from gaugebook.lab.worksheet import Filling
 from gaugebook.standards import d3505
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
@@ -33,32 +33,37 @@ _MAX_VOLUME_STEPS = 6000
 
 @full_precision
 def calibration_statement(
-    fit: Calibrated, serial: str = "", tables: bool = False, notices: Sequence[Notice] = ()
+    fit: CalibrationFit,
+    serial: str = "",
+    with_volume_tables: bool = False,
+    notices: Sequence[Notice] = (),
 ) -> Statement:
     """Build the statement of a calibration.
 
-    `tables` adds the volume tables of §10.4, if the calibration is accepted. `notices` come first,
+    `with_volume_tables` adds the volume tables of §10.4, if the calibration is accepted. `notices` come first,
     and give the calibration's state in the register. The first figure is the verdict, with the key
     "accepted" or "rejected".
     """
-    if fit.accepted:
+    if fit.is_accepted:
         verdict = Step("Calibration", "Accepted", key="accepted")
         failure = []
     else:
         verdict = Step("Calibration", "Failed", key="rejected")
-        failure = [Notice(fit.fault, warning=True)]
+        failure = [Notice(fit.failure_message, warning=True)]
     equations = [
         (f"V at {reference} °C", line_formula(line) + ", in mL")
         for reference, line in fit.lines.items()
     ]
     equipment = list(equipment_lines(fit.equipment)) or [("Equipment", "Not recorded")]
-    volume_tables = _volume_tables(fit) if tables and fit.accepted else []
+    volume_tables = _volume_tables(fit) if with_volume_tables and fit.is_accepted else []
     return Statement(
         title="Calibration certificate",
         subject=f"Pycnometer {serial}".strip(),
         figures=(
             verdict,
-            Step("Largest distance from the line", format_plain(rounded(fit.miss, 6)), "mL"),
+            Step(
+                "Largest distance from the line", format_plain(rounded(fit.max_residual, 6)), "mL"
+            ),
         ),
         working=tuple(_calculation_steps(fit)),
         method=(
@@ -78,7 +83,7 @@ def line_formula(line: CalibrationLine, reading: str = "reading") -> str:
     return f"{format_number(line.intercept, 7)} + {format_number(line.slope, 9)} × {reading}"
 
 
-def describe_fit(fit: Calibrated) -> str:
+def describe_fit(fit: CalibrationFit) -> str:
     """Return a phrase that says whether the lines are least-squares or minimax fits."""
     if all(line.is_least_squares for line in fit.lines.values()):
         return "the least-squares line"
@@ -87,7 +92,7 @@ def describe_fit(fit: Calibrated) -> str:
 
 def equipment_lines(equipment: Sequence[Instrument]) -> Iterator[tuple[str, str]]:
     """Yield a label and a description for each instrument."""
-    return ((KINDS[instrument.kind], instrument.described()) for instrument in equipment)
+    return ((INSTRUMENT_KINDS[instrument.kind], instrument.describe()) for instrument in equipment)
 
 
 def correction_steps(prefix: str, filling: Filling) -> Iterator[Step]:
@@ -101,7 +106,7 @@ def correction_steps(prefix: str, filling: Filling) -> Iterator[Step]:
             at_filled = instrument.correction_at(filling.filled)
             at_empty = instrument.correction_at(filling.empty)
             formula += f": {_sum_formula(at_filled, -at_empty)}"
-        label = f"{prefix}{KINDS[instrument.kind]} correction"
+        label = f"{prefix}{INSTRUMENT_KINDS[instrument.kind]} correction"
         yield number_step(label, amount, 6, "g", "§12", formula)
     if filling.weight_corrections:
         amounts = (amount for _, amount in filling.weight_corrections)
@@ -114,7 +119,7 @@ def correction_steps(prefix: str, filling: Filling) -> Iterator[Step]:
 
 
 @full_precision
-def points_table(fit: Calibrated) -> Table:
+def points_table(fit: CalibrationFit) -> Table:
     """Tabulate each calibration point's readings, volumes and residuals.
 
     Residuals are rounded as the statement's largest distance is, so the two agree in every digit.
@@ -144,7 +149,7 @@ def _sum_formula(first: Decimal, *terms: Decimal) -> str:
     )
 
 
-def _calculation_steps(fit: Calibrated) -> Iterator[Step]:
+def _calculation_steps(fit: CalibrationFit) -> Iterator[Step]:
     """Yield each point's corrections, and its volume at 20 °C by Eq 1."""
     volumes = fit.lines[d3505.T20].volumes
     for i, (point, volume) in enumerate(zip(fit.points, volumes, strict=True), 1):
@@ -157,10 +162,10 @@ def _calculation_steps(fit: Calibrated) -> Iterator[Step]:
         yield number_step(f"Point {i}: V at 20 °C", volume, 4, "mL", "Eq 1", formula)
 
 
-def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
+def _plots(fit: CalibrationFit) -> tuple[Plot, Plot]:
     """Plot the line and its residuals, at the reference temperature with the largest residual."""
     reference, line = max(fit.lines.items(), key=lambda item: item[1].max_residual)
-    limit = d3505.STRAIGHTNESS
+    limit = d3505.CALIBRATION_TOLERANCE
     levels = [float(point.apparent_volume) for point in fit.points]
     ends = (fit.lowest_reading, fit.highest_reading)
     return (
@@ -182,7 +187,7 @@ def _plots(fit: Calibrated) -> tuple[Plot, Plot]:
     )
 
 
-def _volume_tables(fit: Calibrated) -> list[Table]:
+def _volume_tables(fit: CalibrationFit) -> list[Table]:
     """Tabulate the reading for each 0.0001 mL of the calibrated range (§10.4), page by page."""
     tables = []
     for reference, line in fit.lines.items():

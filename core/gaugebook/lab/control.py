@@ -19,11 +19,11 @@ from gaugebook.values.numbers import DecimalMark, format_plain, full_precision, 
 # and the upper limit of a moving range is D4 times that mean.
 D2, D4 = Decimal("1.128"), Decimal("3.267")
 # The number of results that a baseline needs, and the number below which it is provisional.
-FEWEST, ADVISED = 5, 20
+MIN_BASELINE_RESULTS, RECOMMENDED_BASELINE_RESULTS = 5, 20
 # The most results that any rule looks at.
 RULE_WINDOW = 8
 
-CERTIFIED = fields_by_name(
+CERTIFIED_VALUE_FIELDS = fields_by_name(
     Field("material", "Control material", "text", high=60),
     Field("value", "Certified density", "number", Decimal("0.4"), 4, help="In g/mL, in vacuo"),
     Field("reference", "At", "choice", choices={"20": "20 °C", "15.56": "15.56 °C"}),
@@ -80,7 +80,7 @@ class Baseline(Struct, frozen=True):
         return self.mean + sigmas * self.moving_range / D2
 
 
-class Certified(Struct, frozen=True, omit_defaults=True):
+class CertifiedValue(Struct, frozen=True, omit_defaults=True):
     """A control material's certified density, in g/mL at the reference temperature."""
 
     material: str
@@ -89,7 +89,7 @@ class Certified(Struct, frozen=True, omit_defaults=True):
     uncertainty: Decimal | None = None
     certificate: str = ""
 
-    def described(self) -> str:
+    def describe(self) -> str:
         """Return the certified value, its uncertainty and its certificate on one line."""
         within = f" ± {format_plain(self.uncertainty)}" if self.uncertainty else ""
         source = f", certificate {quoted(self.certificate)}" if self.certificate else ""
@@ -118,7 +118,7 @@ class Clearance(Struct, frozen=True, kw_only=True):
     reports: tuple[str, ...] = ()
 
 
-class Control(Struct, frozen=True, omit_defaults=True):
+class ControlSample(Struct, frozen=True, omit_defaults=True):
     """What a control sample's result is judged against, as it was at the time of the test.
 
     `earlier` holds the results just before this one on the chart, oldest first.
@@ -127,14 +127,16 @@ class Control(Struct, frozen=True, omit_defaults=True):
     material: str
     baseline: Baseline | None = None
     earlier: tuple[Decimal, ...] = ()
-    certified: Certified | None = None
+    certified: CertifiedValue | None = None
 
 
-def read_certified(form_values: Mapping[str, str], decimal_mark: DecimalMark = ".") -> Certified:
+def read_certified_value(
+    form_values: Mapping[str, str], decimal_mark: DecimalMark = "."
+) -> CertifiedValue:
     """Parse the form of a certified value, or raise one `InputError` that lists its problems."""
     problems = Problems()
     values: dict[str, Any] = {}
-    for name, field in CERTIFIED.items():
+    for name, field in CERTIFIED_VALUE_FIELDS.items():
         text = form_values.get(name, "").strip()
         with problems:
             if not text:
@@ -147,7 +149,7 @@ def read_certified(form_values: Mapping[str, str], decimal_mark: DecimalMark = "
             else:
                 values[name] = field.clean_text(text)
     problems.check()
-    return Certified(**values)
+    return CertifiedValue(**values)
 
 
 def moving_ranges(values: Sequence[Decimal]) -> list[Decimal]:
@@ -156,11 +158,12 @@ def moving_ranges(values: Sequence[Decimal]) -> list[Decimal]:
 
 
 @full_precision
-def fix_baseline(points: Sequence[ControlPoint]) -> Baseline:
+def calculate_baseline(points: Sequence[ControlPoint]) -> Baseline:
     """Calculate a baseline from these results, or raise `InputError` if they cannot give one."""
-    if len(points) < FEWEST:
+    if len(points) < MIN_BASELINE_RESULTS:
         raise input_error(
-            "baseline", f"A baseline needs {FEWEST} results or more; {len(points)} were chosen."
+            "baseline",
+            f"A baseline needs {MIN_BASELINE_RESULTS} results or more; {len(points)} were chosen.",
         )
     if len({point.reference for point in points}) > 1:
         raise input_error("baseline", "A baseline's results must share one reference temperature.")
@@ -191,7 +194,9 @@ def broken_rules(values: Sequence[Decimal], baseline: Baseline) -> list[str]:
     return broken
 
 
-def charted(points: Sequence[ControlPoint], baseline: Baseline | None) -> list[ControlPoint]:
+def select_charted_points(
+    points: Sequence[ControlPoint], baseline: Baseline | None
+) -> list[ControlPoint]:
     """Return the points that a baseline judges, or all of them if there is no baseline.
 
     A baseline judges the points at its own reference temperature, from its first report on.

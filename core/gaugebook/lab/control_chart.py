@@ -5,18 +5,18 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gaugebook.lab.control import (
-    ADVISED,
     D2,
     D4,
+    RECOMMENDED_BASELINE_RESULTS,
     RULE_WINDOW,
     Baseline,
-    Certified,
+    CertifiedValue,
     Clearance,
     ClearanceKind,
     ControlPoint,
     broken_rules,
-    charted,
     moving_ranges,
+    select_charted_points,
 )
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
@@ -32,7 +32,7 @@ _CLEARANCE_LABELS: dict[str, str] = {
 _CHART_LINES = (("Lower limit", -3), ("Mean", 0), ("Upper limit", 3))
 
 
-class Material(NamedTuple):
+class ControlMaterial(NamedTuple):
     """Everything that the lab has recorded about one control material.
 
     `points` are its active results, and `voided` the numbers of its void reports.
@@ -44,15 +44,15 @@ class Material(NamedTuple):
     points: Sequence[ControlPoint] = ()
     baseline: Baseline | None = None
     voided: Sequence[str] = ()
-    certified: Certified | None = None
+    certified: CertifiedValue | None = None
     clearances: Sequence[Clearance] = ()
     voided_out_of_control: Sequence[str] = ()
 
-    def out_of_control(self) -> list[str]:
+    def out_of_control_reports(self) -> list[str]:
         """Return the numbers of the reports that put it out of control and are not yet cleared."""
         numbers = list(self.voided_out_of_control)
         numbers += [point.number for point in self.points if point.issued_out_of_control]
-        latest = charted(self.points, self.baseline)[-RULE_WINDOW:]
+        latest = select_charted_points(self.points, self.baseline)[-RULE_WINDOW:]
         values = [point.value for point in latest]
         if self.baseline and latest and broken_rules(values, self.baseline):
             numbers.append(latest[-1].number)
@@ -61,10 +61,10 @@ class Material(NamedTuple):
 
 
 @full_precision
-def chart_statement(material: Material) -> Statement:
+def chart_statement(material: ControlMaterial) -> Statement:
     """Build the statement of a material's control charts, limits, bias and clearances."""
     baseline, certified = material.baseline, material.certified
-    points = charted(material.points, baseline)
+    points = select_charted_points(material.points, baseline)
     values = [point.value for point in points]
     violations = [
         broken_rules(values[max(0, end - RULE_WINDOW) : end], baseline) if baseline else []
@@ -75,7 +75,7 @@ def chart_statement(material: Material) -> Statement:
     if bias := _bias_step(certified, points):
         figures.append(Step(bias.label, bias.value, bias.unit))
         steps.append(bias)
-    method = [("Certified", certified.described())] if certified else []
+    method = [("Certified", certified.describe())] if certified else []
     if points:
         method.append(
             ("Charted", f"Density in vacuo at {points[-1].reference} °C, by ASTM D3505 §14")
@@ -118,7 +118,7 @@ def _baseline_steps(baseline: Baseline) -> list[Step]:
     ]
 
 
-def _bias_step(certified: Certified | None, points: Sequence[ControlPoint]) -> Step | None:
+def _bias_step(certified: CertifiedValue | None, points: Sequence[ControlPoint]) -> Step | None:
     """Return the mean result minus the certified value, if there are results at its temperature."""
     if certified is None:
         return None
@@ -130,12 +130,14 @@ def _bias_step(certified: Certified | None, points: Sequence[ControlPoint]) -> S
     return Step("Bias", format_plain(rounded(mean - certified.value, 6)), "g/mL", "", formula)
 
 
-def _notices(material: Material) -> Iterator[Notice]:
+def _notices(material: ControlMaterial) -> Iterator[Notice]:
     if material.baseline is None:
         yield Notice("No baseline is fixed yet, so the results are not judged.")
-    elif len(material.baseline.reports) < ADVISED:
-        yield Notice(f"Limits from fewer than {ADVISED} results are provisional.")
-    if reports := material.out_of_control():
+    elif len(material.baseline.reports) < RECOMMENDED_BASELINE_RESULTS:
+        yield Notice(
+            f"Limits from fewer than {RECOMMENDED_BASELINE_RESULTS} results are provisional."
+        )
+    if reports := material.out_of_control_reports():
         text = f"OUT OF CONTROL in {quoted(', '.join(reports), 400)}, and not cleared since."
         yield Notice(text, warning=True)
     if material.voided:

@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.lab.calibration import Calibrated
-from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell
-from gaugebook.products.names import listed, read_product, refuse_two_ways
+from gaugebook.lab.calibration import CalibrationFit
+from gaugebook.lab.worksheet import FIELDS, Filling, Worksheet, cell_field
+from gaugebook.products.names import find_by_alias, parse_trade_name, refuse_ambiguous_name
 from gaugebook.standards import d1555, d3505
-from gaugebook.standards.d3505 import T15, T20
+from gaugebook.standards.d3505 import T15_56, T20
 from gaugebook.values.errors import input_error, missing_error
 from gaugebook.values.numbers import format_number, rounded
 from gaugebook.values.units import convert
@@ -28,14 +28,16 @@ class Liquid(NamedTuple):
     product: d1555.Product | None
 
     @property
-    def general(self) -> bool:
+    def is_general_method(self) -> bool:
         """Whether it takes the general method (§12.2), for lack of a temperature function."""
-        return self.key not in d3505.LIQUIDS and not (self.product and self.product.origin)
+        return self.key not in d3505.DENSITY_POLYNOMIALS and not (
+            self.product and self.product.origin
+        )
 
     @property
     def is_in_table_1(self) -> bool:
         """Whether it is a Table 1 liquid. §13 states the precision of these liquids only."""
-        return self.key in d3505.LIQUIDS
+        return self.key in d3505.DENSITY_POLYNOMIALS
 
     def proportional_density(self, t: Decimal) -> Decimal | None:
         """Return a value proportional to its density at t °C, or None if none is known."""
@@ -45,7 +47,7 @@ class Liquid(NamedTuple):
 
     def expected_density(self, t: Decimal) -> Decimal | None:
         """Return the density expected of it at t °C, or None if none is known."""
-        if self.key in d3505.LIQUIDS:
+        if self.key in d3505.DENSITY_POLYNOMIALS:
             return d3505.liquid_density(self.key, t)
         if self.product is None or self.product.density is None:
             return None
@@ -74,17 +76,17 @@ class Determination(NamedTuple):
     densities: dict[Decimal, DensityCalculation]
 
 
-def liquid_of(sheet: Worksheet) -> Liquid:
+def identify_liquid(sheet: Worksheet) -> Liquid:
     """Identify the liquid that a worksheet names, under the worksheet's version of the rules."""
     if sheet.fitted:
         return Liquid(sheet.fitted.id, sheet.fitted.name, sheet.fitted)
     if not (name := FIELDS["liquid"].clean_text(sheet.liquid)):
         raise missing_error("liquid", "Liquid is missing.")
     if sheet.rules == 1:
-        key, grade = listed(name) or "", ""
+        key, grade = find_by_alias(name) or "", ""
     else:
-        refuse_two_ways(FIELDS["liquid"], name)
-        key, grade = read_product(name) or ("", "")
+        refuse_ambiguous_name(FIELDS["liquid"], name)
+        key, grade = parse_trade_name(name) or ("", "")
     if product := d1555.PRODUCTS.get(key):
         return Liquid(product.id, name if grade else product.name, product)
     return Liquid(key if key and sheet.rules > 1 else name, name, None)
@@ -99,15 +101,15 @@ def reference_temperatures(
     method has one reference temperature: the worksheet's, or else the one nearest to `first_bath`,
     the bath temperature of the first determination that counts.
     """
-    field = cell("determination", row, "temperature")
+    field = cell_field("determination", row, "temperature")
     if filling.bath_corrections:
         field = field._replace(label=f"{field.label}, corrected to")
     bath = filling.corrected_bath
     stated = sheet.reference_temperature
-    if stated is not None and stated not in d3505.REFERENCES:
+    if stated is not None and stated not in d3505.REFERENCE_TEMPERATURES:
         raise FIELDS["reference_temperature"].error(stated, "°C", "must be 20 or 15.56 °C")
-    if liquid.general:
-        reference = stated or min(d3505.REFERENCES, key=lambda t: abs(t - first_bath))
+    if liquid.is_general_method:
+        reference = stated or min(d3505.REFERENCE_TEMPERATURES, key=lambda t: abs(t - first_bath))
         if abs(bath - reference) > d3505.BATH_TOLERANCE:
             reason = (
                 "must be within 0.02 °C of the reference temperature, "
@@ -115,16 +117,18 @@ def reference_temperatures(
             )
             raise field.error(bath, "°C", reason)
         # Return the constant, because a typed "20.0" equals it but would print differently.
-        return (T20 if reference == T20 else T15,)
-    freezing_point = d3505.FREEZING.get(liquid.key)
+        return (T20 if reference == T20 else T15_56,)
+    freezing_point = d3505.FREEZING_POINTS.get(liquid.key)
     if freezing_point and bath <= freezing_point:
         raise field.error(bath, "°C", f"is at or below the freezing point, {freezing_point} °C")
     fitted = sheet.fitted
     if not fitted:
-        return d3505.REFERENCES
-    d1555.checked_fahrenheit(fitted, field, bath, "°C")
+        return d3505.REFERENCE_TEMPERATURES
+    d1555.validate_temperature(fitted, field, bath, "°C")
     covered = tuple(
-        t for t in d3505.REFERENCES if fitted.lowest <= convert(t, "°C", "°F") <= fitted.highest
+        t
+        for t in d3505.REFERENCE_TEMPERATURES
+        if fitted.lowest <= convert(t, "°C", "°F") <= fitted.highest
     )
     if not covered:
         raise input_error("liquid", "The liquid's fit covers neither 20 nor 15.56 °C.")
@@ -134,7 +138,7 @@ def reference_temperatures(
 def calculate_determination(
     sheet: Worksheet,
     liquid: Liquid,
-    calibration: Calibrated,
+    calibration: CalibrationFit,
     row: int,
     filling: Filling,
     references: tuple[Decimal, ...],
@@ -150,9 +154,9 @@ def calculate_determination(
                 f"puts {format_number(weight)} g in {format_number(volume)} mL, "
                 "outside 0.4 to 4 g/mL"
             )
-            raise cell("determination", row, "filled").error(filling.filled, "g", reason)
+            raise cell_field("determination", row, "filled").error(filling.filled, "g", reason)
         ratio = weight / volume
-        if liquid.general:
+        if liquid.is_general_method:
             c = d3505.air_correction(ratio, sheet.ties)
             appendix_x1 = d3505.appendix_x1_density(ratio)
             density = DensityCalculation(volume, ratio, c, ratio + c, appendix_x1)
@@ -172,11 +176,11 @@ def to_reporting_units(g_ml: dict[Decimal, Decimal]) -> dict[str, Decimal | None
 
     The result is keyed as in the JSON output. A unit whose temperature is missing has None.
     """
-    at_20, at_15 = g_ml.get(T20), g_ml.get(T15)
+    at_20, at_15 = g_ml.get(T20), g_ml.get(T15_56)
     return {
         "density_20_g_ml": at_20,
-        "density_20_g_cm3": at_20 * d3505.PER_CM3 if at_20 else at_20,
+        "density_20_g_cm3": at_20 * d3505.TO_G_PER_CM3 if at_20 else at_20,
         "relative_density_20_4": at_20,
         "density_15_56_g_ml": at_15,
-        "relative_density_15_56": at_15 * d3505.PER_WATER_15 if at_15 else at_15,
+        "relative_density_15_56": at_15 * d3505.TO_RELATIVE_DENSITY if at_15 else at_15,
     }

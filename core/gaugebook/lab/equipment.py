@@ -18,10 +18,10 @@ from gaugebook.values.numbers import (
     rounded,
 )
 
-KINDS = {"balance": "Balance", "weights": "Weights", "thermometer": "Thermometer"}
+INSTRUMENT_KINDS = {"balance": "Balance", "weights": "Weights", "thermometer": "Thermometer"}
 FIELDS = fields_by_name(
     Field("name", "Identity", "text", high=60, help="Its serial or asset number"),
-    Field("kind", "Kind", "choice", choices=KINDS),
+    Field("kind", "Kind", "choice", choices=INSTRUMENT_KINDS),
     Field("certificate", "Certificate", "text", high=60),
     Field("due", "Due date", "date", help="The last day that the certificate covers"),
     Field(
@@ -61,7 +61,7 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
 
     @property
     def title(self) -> str:
-        return f"{KINDS.get(self.kind, self.kind)} {quoted(self.name)}"
+        return f"{INSTRUMENT_KINDS.get(self.kind, self.kind)} {quoted(self.name)}"
 
     @property
     def has_correction(self) -> bool:
@@ -92,7 +92,7 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
             return self.correction_at(filled) - self.correction_at(empty)
         return self.correction_at(filled)
 
-    def overdue(self, day: str) -> str:
+    def overdue_message(self, day: str) -> str:
         """Return a message if the certificate had expired by an ISO date, or else nothing."""
         if self.due and day > self.due:
             return f"{self.title} was due for calibration on {self.due}."
@@ -107,7 +107,7 @@ class Instrument(Struct, frozen=True, omit_defaults=True, kw_only=True):
             for reading, amount in self.points
         )
 
-    def described(self) -> str:
+    def describe(self) -> str:
         """Return the name and the certificate data on one line."""
         parts = [quoted(self.name)]
         if self.certificate:
@@ -141,7 +141,9 @@ def read_instrument(
             due = _parse_due_date(texts["due"], order)
     with problems:
         if not texts["kind"]:
-            raise missing_error("kind", f"Kind is missing: it is one of {', '.join(KINDS)}.")
+            raise missing_error(
+                "kind", f"Kind is missing: it is one of {', '.join(INSTRUMENT_KINDS)}."
+            )
         kind = FIELDS["kind"].parse_choice(texts["kind"])
         # The kind sets the unit, so the numbers can be read only once the kind is known.
         unit = Instrument(name="", kind=kind).unit
@@ -166,7 +168,7 @@ def read_instrument(
     )
 
 
-def instrument_texts(instrument: Instrument, decimal_mark: DecimalMark) -> dict[str, str]:
+def instrument_form_values(instrument: Instrument, decimal_mark: DecimalMark) -> dict[str, str]:
     """Return the form values that `read_instrument` turns back into this instrument."""
     uncertainty = instrument.uncertainty
     return {

@@ -6,18 +6,18 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from gaugebook.lab import uncertainty
-from gaugebook.lab.calibration import Calibrated, calibrate
+from gaugebook.lab.calibration import CalibrationFit, calibrate
 from gaugebook.lab.determination import (
     DensityCalculation,
     Determination,
     Liquid,
     calculate_determination,
-    liquid_of,
+    identify_liquid,
     reference_temperatures,
     to_reporting_units,
 )
 from gaugebook.lab.uncertainty import UncertaintyBudget
-from gaugebook.lab.worksheet import MOST_ROWS, Filling, Worksheet, validate_weighing
+from gaugebook.lab.worksheet import MAX_ROWS, Filling, Worksheet, validate_weighing
 from gaugebook.values.errors import InputError, Problems, input_error, missing_error
 from gaugebook.values.numbers import full_precision, rounded
 from gaugebook.values.statement import Notice
@@ -37,7 +37,7 @@ class Findings(Struct, kw_only=True):
 
     sheet: Worksheet
     liquid: Liquid
-    calibration: Calibrated
+    calibration: CalibrationFit
     determinations: list[Determination]
     excluded: dict[int, Determination | None] = {}
     budgets: dict[Decimal, UncertaintyBudget] = {}
@@ -49,7 +49,7 @@ class Findings(Struct, kw_only=True):
     conforms: bool | None = None
     in_control: bool | None = None
     notices: list[Notice] = []
-    doubts: list[str] = []
+    suspect_reasons: list[str] = []
 
     @property
     def references(self) -> list[Decimal]:
@@ -98,7 +98,7 @@ class Findings(Struct, kw_only=True):
         return next(key for key, value in self.means().items() if value is not None)
 
     @property
-    def charted(self) -> Decimal:
+    def charted_value(self) -> Decimal:
         """The result for a control chart. It has six decimals, since four would hide scatter."""
         return rounded(self.mean(self.references[0]), 6)
 
@@ -112,7 +112,7 @@ class Findings(Struct, kw_only=True):
 
     def mark_suspect(self, text: str, field: str = "") -> None:
         """Record a reason why the result is suspect, and add it to the notices as a warning."""
-        self.doubts.append(text)
+        self.suspect_reasons.append(text)
         self.notices.append(Notice(text, warning=True, field=field))
 
 
@@ -134,14 +134,14 @@ def calculate_findings(sheet: Worksheet) -> Findings:
     liquid = None
     valid_rows: list[_ValidRow] = []
     with problems:
-        liquid = liquid_of(sheet)
+        liquid = identify_liquid(sheet)
     with problems:
         calibration = calibrate(sheet.calibration, sheet.ties, sheet.calibration_equipment)
-        if not calibration.accepted:
-            raise input_error("calibration", calibration.fault)
+        if not calibration.is_accepted:
+            raise input_error("calibration", calibration.failure_message)
     with problems:
         _check_determination_count(sheet)
-    for row, weighing in enumerate(sheet.determinations[:MOST_ROWS], 1):
+    for row, weighing in enumerate(sheet.determinations[:MAX_ROWS], 1):
         if weighing.set_aside:
             continue
         with problems:
@@ -174,8 +174,8 @@ def _check_determination_count(sheet: Worksheet) -> None:
     count = len(sheet.determinations)
     if not count:
         raise missing_error("determination", "Determination is missing: at least 1 is needed.")
-    if count > MOST_ROWS:
-        raise input_error("determination", f"{count} determinations; the limit is {MOST_ROWS}.")
+    if count > MAX_ROWS:
+        raise input_error("determination", f"{count} determinations; the limit is {MAX_ROWS}.")
     if all(weighing.set_aside for weighing in sheet.determinations):
         raise missing_error(
             "determination", "Every determination is set aside: at least 1 must count."

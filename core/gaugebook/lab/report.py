@@ -14,7 +14,7 @@ from gaugebook.lab.certificate import (
 )
 from gaugebook.lab.determination import DensityCalculation, Determination
 from gaugebook.lab.findings import Findings
-from gaugebook.lab.specification import QUANTITIES
+from gaugebook.lab.specification import REPORTING_UNITS
 from gaugebook.lab.uncertainty import (
     COVERAGE_FACTOR,
     MAX_EXPANSION,
@@ -23,8 +23,8 @@ from gaugebook.lab.uncertainty import (
 )
 from gaugebook.lab.worksheet import COLUMNS, Filling, basis_name, equation_name
 from gaugebook.standards import d3505
-from gaugebook.standards.d3505 import T15, T20
-from gaugebook.standards.polynomial import written
+from gaugebook.standards.d3505 import T15_56, T20
+from gaugebook.standards.polynomial import format_polynomial
 from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
 from gaugebook.values.statement import Headline, Plot, Statement, Step, Table, number_step
@@ -61,14 +61,14 @@ class _UncertaintySection(NamedTuple):
 def explain(findings: Findings) -> Statement:
     """Build the statement of a test report, from findings that have their verdicts."""
     results = {
-        key: _reported_step(findings, QUANTITIES[key].label, QUANTITIES[key].unit, value)
+        key: _reported_step(findings, REPORTING_UNITS[key].label, REPORTING_UNITS[key].unit, value)
         for key, value in findings.means().items()
         if value is not None
     }
     secondary = _SECONDARY_UNITS if findings.references[0] == T20 else ()
     figures = [step for key, step in results.items() if key not in secondary]
     equivalents = [step for key, step in results.items() if key in secondary]
-    if findings.liquid.general:
+    if findings.liquid.is_general_method:
         figures.append(_other_basis_step(findings))
     steps = list(_calculation_steps(findings))
     plots = []
@@ -132,7 +132,7 @@ def _headline(findings: Findings, result: Step) -> Headline:
     elif spec:
         verdict = "not_judged" if findings.conforms is None else "fail"
         text = next(notice.text for notice in findings.notices if notice.field == "specification")
-    if findings.doubts and verdict != "fail":
+    if findings.suspect_reasons and verdict != "fail":
         verdict = "suspect"
         text = f"The result is suspect, as set out below. {text}".strip()
     uncertainty = format_plain(expanded) if expanded else ""
@@ -205,18 +205,18 @@ def _mean_steps(findings: Findings) -> Iterator[Step]:
             terms = " + ".join(map(format_number, findings.densities(reference)))
             formula = f"({terms}) / {count}"
             yield _six_decimal_step(f"Mean at {reference} °C", mean, "g/mL", "", formula)
-        if reference == T15:
-            relative_density = mean * d3505.PER_WATER_15
-            formula = f"{format_number(mean)} × {d3505.PER_WATER_15}"
+        if reference == T15_56:
+            relative_density = mean * d3505.TO_RELATIVE_DENSITY
+            formula = f"{format_number(mean)} × {d3505.TO_RELATIVE_DENSITY}"
             yield _six_decimal_step("Relative density", relative_density, "", "§12", formula)
-        g_cm3 = mean * d3505.PER_CM3
-        formula = f"{format_number(mean)} × {d3505.PER_CM3}"
+        g_cm3 = mean * d3505.TO_G_PER_CM3
+        formula = f"{format_number(mean)} × {d3505.TO_G_PER_CM3}"
         yield _six_decimal_step(f"In g/cm³ at {reference} °C", g_cm3, "g/cm³", "§12", formula)
 
 
 def _uncertainty_section(findings: Findings) -> _UncertaintySection:
     """Lay out the uncertainty budget at the temperature of the headline result."""
-    reference = T15 if findings.quantity.endswith("15_56") else T20
+    reference = T15_56 if findings.quantity.endswith("15_56") else T20
     budget = findings.budgets[reference]
     bars = tuple(
         (SOURCE_LABELS[source], format_plain(rounded(u, 7)))
@@ -249,7 +249,9 @@ def _verdict_steps(findings: Findings) -> Iterator[Step]:
             findings, "Reproducibility", findings.reproducible, "§13.1.2", formula
         )
     if spec := sheet.specification:
-        formula = f"{quoted(spec.name)}: {QUANTITIES[spec.quantity].label} {spec.limits_with_unit}"
+        formula = (
+            f"{quoted(spec.name)}: {REPORTING_UNITS[spec.quantity].label} {spec.limits_with_unit}"
+        )
         verdict = {True: "Pass", False: "Fail", None: "Not judged"}[findings.conforms]
         yield Step("Specification", verdict, "", "§1.3", formula, key="specification")
     if sheet.control is None:
@@ -263,7 +265,7 @@ def _verdict_steps(findings: Findings) -> Iterator[Step]:
         yield Step("Control chart", verdict, "", "§14", formula)
     bias = findings.bias
     if certified and bias is not None:
-        formula = f"{format_number(certified.value + bias)} − certified {certified.described()}"
+        formula = f"{format_number(certified.value + bias)} − certified {certified.describe()}"
         yield _six_decimal_step("Bias", bias, "g/mL", "§14", formula)
 
 
@@ -295,7 +297,7 @@ def _procedure_lines(findings: Findings) -> Iterator[_MethodLine]:
     sheet = findings.sheet
     reference = findings.references[0]
     deviation = ""
-    if findings.liquid.general:
+    if findings.liquid.is_general_method:
         procedure = f"general method (§12.2), reported by {basis_name(sheet.basis, reference)}"
         if sheet.basis == "appendix-x1":
             equation = equation_name(reference)
@@ -303,7 +305,7 @@ def _procedure_lines(findings: Findings) -> Iterator[_MethodLine]:
     elif sheet.fitted:
         procedure = (
             f"X1.2.5 with the user's own temperature function, {sheet.fitted.origin}: "
-            f"{written(sheet.fitted.coefficients)}, t in °F"
+            f"{format_polynomial(sheet.fitted.coefficients)}, t in °F"
         )
         deviation = "The result is by Appendix X1, with a temperature function not in Table 1."
     else:
@@ -337,7 +339,7 @@ def _describe_uncertainty(findings: Findings) -> str:
     text = (
         f"By the GUM, with k = {COVERAGE_FACTOR} for about 95 % coverage. Sampling is not included"
     )
-    if findings.liquid.general and findings.sheet.basis == "eq6":
+    if findings.liquid.is_general_method and findings.sheet.basis == "eq6":
         text += f", nor is the amount by which {equation_name(findings.references[0])} reads low"
     if findings.liquid.proportional_density(T20) is None:
         text += f". The liquid is taken to expand by {MAX_EXPANSION} per °C at most"

@@ -10,7 +10,7 @@ from gaugebook.lab.findings import calculate_findings
 from gaugebook.lab.report import explain
 from gaugebook.lab.uncertainty import COVERAGE_FACTOR
 from gaugebook.lab.verdicts import add_verdicts
-from gaugebook.lab.worksheet import BASES, Worksheet
+from gaugebook.lab.worksheet import BASIS_LABELS, Worksheet
 from gaugebook.standards import d3505
 from gaugebook.values.numbers import format_plain, full_precision, rounded
 from gaugebook.values.statement import Notice, Statement
@@ -43,7 +43,7 @@ class DensityResult:
                 for reference, density in determination.densities.items()
             }
             row = to_reporting_units(g_ml)
-            if findings.liquid.general:
+            if findings.liquid.is_general_method:
                 (density,) = determination.densities.values()
                 row |= {"eq6_g_ml": density.g_ml, "appendix_x1_g_ml": density.appendix_x1}
             rows.append(row)
@@ -96,15 +96,17 @@ class DensityResult:
             {
                 "temperature_c": format_plain(reference),
                 "basis": basis,
-                "g_cm3": format_plain(rounded(findings.mean(reference, basis) * d3505.PER_CM3, 6)),
+                "g_cm3": format_plain(
+                    rounded(findings.mean(reference, basis) * d3505.TO_G_PER_CM3, 6)
+                ),
             }
             for reference in findings.references
-            for basis in (BASES if findings.liquid.general else ("",))
+            for basis in (BASIS_LABELS if findings.liquid.is_general_method else ("",))
         ]
         return {
             "liquid": findings.liquid.key,
-            "method": "general" if findings.liquid.general else "table-1",
-            "basis": sheet.basis if findings.liquid.general else None,
+            "method": "general" if findings.liquid.is_general_method else "table-1",
+            "basis": sheet.basis if findings.liquid.is_general_method else None,
             "determinations": [decimal_strings(row) for row in self.determinations],
             "mean": decimal_strings(self.mean),
             "uncertainty": self._budget_json(),
@@ -120,7 +122,7 @@ class DensityResult:
             "reproducible": findings.reproducible,
             "conforms": findings.conforms,
             "in_control": findings.in_control,
-            "suspect": findings.doubts,
+            "suspect": findings.suspect_reasons,
             "for_tickets": for_tickets,
             "notices": [notice.text for notice in findings.notices],
         }

@@ -18,7 +18,7 @@ class ReportingUnit(NamedTuple):
 
 
 # The reporting units of D3505, by their keys in JSON.
-QUANTITIES = {
+REPORTING_UNITS = {
     "density_20_g_ml": ReportingUnit("Density in vacuo at 20 °C", "g/mL"),
     "density_20_g_cm3": ReportingUnit("Density in vacuo at 20 °C", "g/cm³"),
     "relative_density_20_4": ReportingUnit("Relative density 20/4 °C", ""),
@@ -31,7 +31,9 @@ FIELDS = fields_by_name(
         "quantity",
         "Quantity",
         "choice",
-        choices={key: f"{label}, {unit}".strip(", ") for key, (label, unit) in QUANTITIES.items()},
+        choices={
+            key: f"{label}, {unit}".strip(", ") for key, (label, unit) in REPORTING_UNITS.items()
+        },
     ),
     Field("minimum", "Minimum", "number", Decimal("0.4"), 4),
     Field("maximum", "Maximum", "number", Decimal("0.4"), 4),
@@ -85,7 +87,7 @@ class Specification(Struct, frozen=True, omit_defaults=True):
 
     @property
     def limits_with_unit(self) -> str:
-        return f"{self.limits_text} {QUANTITIES[self.quantity].unit}".strip()
+        return f"{self.limits_text} {REPORTING_UNITS[self.quantity].unit}".strip()
 
     @property
     def limits_text(self) -> str:

@@ -9,11 +9,11 @@ from decimal import ROUND_CEILING, Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from gaugebook.lab.calibration import Calibrated
+from gaugebook.lab.calibration import CalibrationFit
 from gaugebook.lab.determination import Determination, Liquid
 from gaugebook.lab.equipment import Instrument
 from gaugebook.standards import d3505
-from gaugebook.standards.polynomial import decimals
+from gaugebook.standards.polynomial import parse_decimals
 from gaugebook.values.numbers import full_precision
 
 COVERAGE_FACTOR = 2
@@ -25,7 +25,7 @@ _VOLUME_VARIANCE = Decimal("0.0001") ** 2 / 12
 # The method's standard deviation. Its repeatability limit is 1.96 √2 standard deviations.
 _METHOD_DEVIATION = d3505.REPEATABILITY / Decimal("2.77")
 # Student's t for 95 %, with 1 to 11 degrees of freedom.
-_STUDENT_T = decimals("12.71 4.30 3.18 2.78 2.57 2.45 2.36 2.31 2.26 2.23 2.20")
+_STUDENT_T = parse_decimals("12.71 4.30 3.18 2.78 2.57 2.45 2.36 2.31 2.26 2.23 2.20")
 # A change per °C is taken between half a degree below and half a degree above the bath.
 _HALF_DEGREE = Decimal("0.5")
 
@@ -77,7 +77,7 @@ def round_uncertainty(expanded: Decimal) -> Decimal:
 
 
 def reason_not_evaluated(
-    equipment: Sequence[Instrument], fit: Calibrated, liquid: Liquid, determination_count: int
+    equipment: Sequence[Instrument], fit: CalibrationFit, liquid: Liquid, determination_count: int
 ) -> str:
     """Return why the uncertainty cannot be evaluated, or an empty string if it can."""
     for instruments, used_for in ((equipment, "the test"), (fit.equipment, "the calibration")):
@@ -95,7 +95,7 @@ def reason_not_evaluated(
 @full_precision
 def calculate_budget(
     equipment: Sequence[Instrument],
-    fit: Calibrated,
+    fit: CalibrationFit,
     liquid: Liquid,
     determinations: Sequence[Determination],
     densities: Sequence[Decimal],
@@ -114,12 +114,12 @@ def calculate_budget(
     bath = _mean([filling.corrected_bath for filling in fillings])
     reading = _mean([filling.apparent_volume for filling in fillings])
     # The part of the density that is proportional to W / V.
-    density = weight / volume if liquid.general else _mean(densities) - d3505.AIR
+    density = weight / volume if liquid.is_general_method else _mean(densities) - d3505.AIR_DENSITY
 
     # The standard uncertainty of each input, in its own unit.
     u_weight = _net_weight_uncertainty(equipment)
     u_bath = _instrument_uncertainty(equipment, "thermometer")
-    if liquid.general:  # This method takes the bath to be at the reference temperature.
+    if liquid.is_general_method:  # This method takes the bath to be at the reference temperature.
         u_bath = _root_sum_square(u_bath, bath - reference)
     u_arms = ((slope**2 * _ARMS_VARIANCE + _VOLUME_VARIANCE) / count).sqrt()
     u_line = _calibration_uncertainty(fit, reference, reading)
@@ -161,10 +161,10 @@ def _bath_sensitivity(liquid: Liquid, bath: Decimal) -> Decimal:
     warmer = liquid.proportional_density(bath + _HALF_DEGREE)
     if cooler is None or warmer is None:
         return MAX_EXPANSION
-    return abs((cooler - warmer) / _mean([cooler, warmer]) - d3505.GLASS)
+    return abs((cooler - warmer) / _mean([cooler, warmer]) - d3505.GLASS_EXPANSION)
 
 
-def _calibration_uncertainty(fit: Calibrated, reference: Decimal, reading: Decimal) -> Decimal:
+def _calibration_uncertainty(fit: CalibrationFit, reference: Decimal, reading: Decimal) -> Decimal:
     """Return the standard uncertainty of the volume that the line gives at a reading, in mL.
 
     It combines the scatter about the line with the errors of the water's weight and temperature.
@@ -182,7 +182,9 @@ def _calibration_uncertainty(fit: Calibrated, reference: Decimal, reading: Decim
     water = d3505.water_density(bath)
     cooler = d3505.water_density(bath - _HALF_DEGREE)
     warmer = d3505.water_density(bath + _HALF_DEGREE)
-    volume_per_degree = line.volume_at(reading) * (cooler - warmer) / water - d3505.GLASS_VOLUME
+    volume_per_degree = (
+        line.volume_at(reading) * (cooler - warmer) / water - d3505.GLASS_ML_PER_DEGREE
+    )
     return _root_sum_square(
         (variance * leverage).sqrt(),
         d3505.WATER_BUOYANCY / water * _net_weight_uncertainty(fit.equipment),

@@ -11,9 +11,9 @@ from decimal import Decimal
 from gaugebook.lab.control import broken_rules
 from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.findings import Findings
-from gaugebook.lab.specification import QUANTITIES
-from gaugebook.lab.worksheet import FIELDS, GRID_LABELS, Filling, cell, equation_name
-from gaugebook.products.names import read_product
+from gaugebook.lab.specification import REPORTING_UNITS
+from gaugebook.lab.worksheet import FIELDS, GRID_LABELS, Filling, cell_field, equation_name
+from gaugebook.products.names import parse_trade_name
 from gaugebook.standards import d3505
 from gaugebook.values.errors import input_error, quoted
 from gaugebook.values.fields import Field
@@ -28,7 +28,7 @@ from gaugebook.values.statement import Notice
 
 # An empty weight this far from the calibration's, in grams, suggests another pycnometer or a dirty
 # one. It makes the result suspect.
-OTHER_TARE = Decimal("0.01")
+TARE_MISMATCH = Decimal("0.01")
 # A smaller difference gets a prompt. On 8 g of sample, 2 mg is about the method's repeatability.
 _MAX_TARE_DRIFT = Decimal("0.002")
 _MAX_ARM_DIFFERENCE = Decimal("0.5")  # cm
@@ -53,7 +53,9 @@ def add_verdicts(findings: Findings) -> None:
     _check_liquid(findings)
 
 
-def slips(grid: str, rows: NumberedFillings, equipment: Sequence[Instrument]) -> Iterator[Notice]:
+def find_likely_typos(
+    grid: str, rows: NumberedFillings, equipment: Sequence[Instrument]
+) -> Iterator[Notice]:
     """Yield notices about readings in a grid that are possible, but more likely to be typos.
 
     Uneven arms are reported for each row. The other problems tend to affect a whole grid, so each
@@ -67,16 +69,16 @@ def slips(grid: str, rows: NumberedFillings, equipment: Sequence[Instrument]) ->
                 f"{GRID_LABELS[grid]} {row} has arms that differ by "
                 f"{format_number(difference)} cm. Level arms are within 0.5 cm."
             )
-            yield _operator_notice(text, cell(grid, row, "right").name)
+            yield _operator_notice(text, cell_field(grid, row, "right").name)
     weights = []
     for row, filling in rows:
-        weights.append((cell(grid, row, "empty"), filling.empty))
-        weights.append((cell(grid, row, "filled"), filling.filled))
+        weights.append((cell_field(grid, row, "empty"), filling.empty))
+        weights.append((cell_field(grid, row, "filled"), filling.filled))
     if notice := _missing_decimals_notice(weights):
         yield notice
     for row, filling in rows:
         if filling.empty > _MAX_EMPTY_WEIGHT:
-            field = cell(grid, row, "empty")
+            field = cell_field(grid, row, "empty")
             weight = format_number(filling.empty)
             text = f"{field.label} {weight} g is over the 30 g that §6.1 allows."
             yield _operator_notice(text, field.name)
@@ -84,7 +86,9 @@ def slips(grid: str, rows: NumberedFillings, equipment: Sequence[Instrument]) ->
     for instrument in equipment:
         readings = weights
         if instrument.kind == "thermometer":
-            readings = [(cell(grid, row, "temperature"), filling.bath) for row, filling in rows]
+            readings = [
+                (cell_field(grid, row, "temperature"), filling.bath) for row, filling in rows
+            ]
         if notice := _outside_corrections_notice(instrument, readings):
             yield notice
 
@@ -173,7 +177,9 @@ def _check_specification(findings: Findings) -> None:
     if spec is None:
         return
     name = quoted(spec.name)
-    label = QUANTITIES[spec.quantity].label if spec.quantity in QUANTITIES else spec.quantity
+    label = (
+        REPORTING_UNITS[spec.quantity].label if spec.quantity in REPORTING_UNITS else spec.quantity
+    )
     value = findings.means().get(spec.quantity)
     if value is None:
         text = f"Specification {name} is on {quoted(label)}, which this test lacks."
@@ -215,7 +221,7 @@ def _check_control(findings: Findings) -> None:
         text = f"Control material {name} has no baseline at this temperature, so it is not judged."
         findings.notices.append(Notice(text))
         return
-    broken = broken_rules([*control.earlier, findings.charted], control.baseline)
+    broken = broken_rules([*control.earlier, findings.charted_value], control.baseline)
     findings.in_control = not broken
     if broken:
         findings.mark_suspect(
@@ -237,9 +243,9 @@ def _check_tare(findings: Findings) -> None:
             f"which is {format_number(difference)} g from this pycnometer's usual "
             f"{format_number(tare)} g."
         )
-        if difference >= OTHER_TARE:
+        if difference >= TARE_MISMATCH:
             text += " The calibration may not be this pycnometer's."
-            findings.mark_suspect(text, cell("determination", row, "empty").name)
+            findings.mark_suspect(text, cell_field("determination", row, "empty").name)
         else:
             findings.notices.append(_operator_notice(f"{text} Is it clean and dry?"))
 
@@ -250,9 +256,11 @@ def _check_readings(findings: Findings) -> None:
     findings.notices += [Notice(reminder) for reminder in sheet.reminders]
     findings.notices += fit.notices()
     if not sheet.calibrated:  # The warnings of a saved calibration were reviewed when it was saved.
-        findings.notices += slips("calibration", list(enumerate(fit.points, 1)), fit.equipment)
+        findings.notices += find_likely_typos(
+            "calibration", list(enumerate(fit.points, 1)), fit.equipment
+        )
     rows = [(row, filling) for row, filling, _ in findings.determinations]
-    findings.notices += slips("determination", rows, sheet.equipment)
+    findings.notices += find_likely_typos("determination", rows, sheet.equipment)
     table_low, table_high = d3505.TABLE_3_SPAN
     for row, filling, densities in findings.determinations:
         if not fit.lowest_reading <= filling.apparent_volume <= fit.highest_reading:
@@ -263,7 +271,7 @@ def _check_readings(findings: Findings) -> None:
             )
             findings.notices.append(Notice(text))
         ratio = rounded(densities[findings.references[0]].weight_over_volume, 2, sheet.ties)
-        if findings.liquid.general and not table_low <= ratio <= table_high:
+        if findings.liquid.is_general_method and not table_low <= ratio <= table_high:
             text = (
                 f"Determination {row} has W/V = {ratio}, outside Table 3 (0.70 to 0.99). "
                 "C comes from the formula that fits the table."
@@ -287,7 +295,7 @@ def _check_liquid(findings: Findings) -> None:
             f"If it is {similar}, respell it."
         )
         findings.notices.append(Notice(text, warning=True, field="liquid", printed=False))
-    if liquid.general:
+    if liquid.is_general_method:
         text = (
             f"{equation_name(reference)} reads about 0.1 % below Appendix X1, because its Table 3 "
             "term suits a volume that Eq 1 has not already corrected for buoyancy."
@@ -300,7 +308,9 @@ def _similar_table_1_liquid(name: str) -> str:
     import difflib
 
     words = [name, *re.findall(r"[^\s,;:()/]+", name)]
-    candidates = [match[0] for word in words if (match := read_product(word))]
+    candidates = [match[0] for word in words if (match := parse_trade_name(word))]
     for word in words:
-        candidates += difflib.get_close_matches(word.lower(), d3505.LIQUIDS, n=1, cutoff=0.85)
-    return next((key for key in candidates if key in d3505.LIQUIDS), "")
+        candidates += difflib.get_close_matches(
+            word.lower(), d3505.DENSITY_POLYNOMIALS, n=1, cutoff=0.85
+        )
+    return next((key for key in candidates if key in d3505.DENSITY_POLYNOMIALS), "")

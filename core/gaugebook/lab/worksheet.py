@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.lab.control import Control
-from gaugebook.lab.equipment import KINDS, Instrument
+from gaugebook.lab.control import ControlSample
+from gaugebook.lab.equipment import INSTRUMENT_KINDS, Instrument
 from gaugebook.lab.specification import Specification
 from gaugebook.standards.d1555 import Product
-from gaugebook.standards.d3505 import T20, Basis
+from gaugebook.standards.d3505 import T20, GeneralMethodBasis
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, fields_by_name, format_amount
 from gaugebook.values.numbers import Ties
 
-BASES = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
+BASIS_LABELS = {"eq6": "Eq 6, as printed", "appendix-x1": "Appendix X1"}
 # A worksheet has two grids of weighings. Each key also starts the field names of the grid's cells.
 GRID_LABELS = {"calibration": "Calibration", "determination": "Determination"}
-MOST_ROWS = 12
+MAX_ROWS = 12
 # The version of the rules that new worksheets follow. Under version 1, a liquid is recognized only
 # by the names that release 1.0.0 knew.
-RULES = 2
+RULES_VERSION = 2
 
 COLUMNS = fields_by_name(
     Field("empty", "Empty weight", "mass", 0, 200, positive=True),
@@ -36,7 +36,7 @@ FIELDS = fields_by_name(
     Field("liquid", "Liquid", "text", high=60),
     Field("pycnometer", "Pycnometer", "text", high=60, help="Its serial number"),
     Field("reference_temperature", "Reference temperature", "temperature"),
-    Field("basis", "General method", "choice", choices=BASES),
+    Field("basis", "General method", "choice", choices=BASIS_LABELS),
     Field(
         "other_laboratory",
         "Other laboratory",
@@ -48,10 +48,13 @@ FIELDS = fields_by_name(
     Field("control", "Control material", "text", high=60, help="Fill in for a control sample"),
 )
 # Fields whose value is the name of an item in one of the lab's registers.
-REGISTERED = fields_by_name(
+REGISTER_FIELDS = fields_by_name(
     Field("specification", "Specification", "text", help="The name of a saved one"),
     Field("calibration_number", "Calibration", "text", help="In place of the one in force"),
-    *(Field(kind, label, "text", help="As in the register") for kind, label in KINDS.items()),
+    *(
+        Field(kind, label, "text", help="As in the register")
+        for kind, label in INSTRUMENT_KINDS.items()
+    ),
 )
 
 
@@ -97,10 +100,10 @@ class Worksheet(Struct, frozen=True, omit_defaults=True, kw_only=True):
     calibration: tuple[Weighing, ...] = ()
     determinations: tuple[Weighing, ...] = ()
     reference_temperature: Decimal | None = None
-    basis: Basis = "eq6"
+    basis: GeneralMethodBasis = "eq6"
     other_laboratory: Decimal | None = None
     specification: Specification | None = None
-    control: Control | None = None
+    control: ControlSample | None = None
     pycnometer: str = ""
     calibrated: str = ""
     alerts: tuple[str, ...] = ()
@@ -158,19 +161,19 @@ def equation_name(reference: Decimal) -> str:
 
 def basis_name(basis: str, reference: Decimal) -> str:
     """Return the display name of a general-method basis at a reference temperature."""
-    return f"{equation_name(reference)}, as printed" if basis == "eq6" else BASES[basis]
+    return f"{equation_name(reference)}, as printed" if basis == "eq6" else BASIS_LABELS[basis]
 
 
 @lru_cache(maxsize=256)
-def cell(grid: str, row: int, column: str) -> Field:
+def cell_field(grid: str, row: int, column: str) -> Field:
     """Return the field of one cell. `grid` is a key of `GRID_LABELS`, and rows count from 1."""
     field = COLUMNS[column]
     label = f"{GRID_LABELS[grid]} {row} {field.label.lower()}"
     return field._replace(name=f"{grid}.{row}.{column}", label=label)
 
 
-@lru_cache(maxsize=MOST_ROWS)
-def reason_cell(row: int) -> Field:
+@lru_cache(maxsize=MAX_ROWS)
+def exclusion_reason_field(row: int) -> Field:
     """Return the field that holds the reason for excluding a determination."""
     label = f"Determination {row} reason to set aside"
     return Field(f"determination.{row}.set_aside", label, "text", high=200)
@@ -186,11 +189,11 @@ def validate_weighing(
     problems, values = Problems(), {}
     for name, unit in COLUMN_UNITS.items():
         with problems:
-            values[name] = cell(grid, row, name).require(getattr(weighing, name), unit)
+            values[name] = cell_field(grid, row, name).require(getattr(weighing, name), unit)
     if "empty" in values and "filled" in values and values["filled"] <= values["empty"]:
         with problems:
             reason = f"must be above the empty weight of {format_amount(values['empty'], 'g')}"
-            raise cell(grid, row, "filled").error(values["filled"], "g", reason)
+            raise cell_field(grid, row, "filled").error(values["filled"], "g", reason)
     problems.check()
     empty, filled, bath, left, right = values.values()
     on_weight, on_bath = [], []

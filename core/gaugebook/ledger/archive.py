@@ -1,4 +1,4 @@
-"""The file format that exports and backups share, and a quick look at the daily backups.
+"""The file format that exports and backups share.
 
 A file starts with a plain JSON header line. Gzipped JSON lines follow: a manifest, the entries, and
 a trailer that counts and hashes them. They are compressed as a series of small, independent gzip
@@ -14,7 +14,7 @@ import io
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO
 
@@ -22,18 +22,21 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.ledger import schema
-from gaugebook.ledger.database import BACKUP_FOLDER, Database, Link, link_of, newer_format_error
+from gaugebook.ledger.database import (
+    ChainLink,
+    newer_format_error,
+)
 from gaugebook.records.entries import LedgerEntry, SignedEntry
-from gaugebook.storage.disk import failure, replacing
-from gaugebook.values.errors import FileError, GaugebookError
+from gaugebook.storage.disk import replace_atomically, to_file_error
+from gaugebook.values.errors import FileError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
 FORMAT = "gaugebook-exchange"
 VERSION = 2
-SQLITE = b"SQLite format 3\0"
+SQLITE_MAGIC = b"SQLite format 3\0"
 # What decoding a damaged line can raise.
-UNREADABLE = (ValueError, RecursionError, msgspec.DecodeError)
-LONGEST_LINE = 20_000_000
+DECODE_ERRORS = (ValueError, RecursionError, msgspec.DecodeError)
+MAX_LINE_BYTES = 20_000_000
 
 _FRONT_PAGE_BYTES = 512
 _UTF8_BOM = b"\xef\xbb\xbf"
@@ -46,11 +49,11 @@ _SCAN_BYTES = 16_384
 _MAX_EXPANSION = 300
 
 
-class TooLarge(Exception):
+class ArchiveTooLargeError(Exception):
     """The file decompresses to far more data than real records could."""
 
 
-class Header(Struct):
+class ArchiveHeader(Struct):
     """The uncompressed first line. Only format 1 gives the number of `entries` here."""
 
     format: str
@@ -67,19 +70,19 @@ class Manifest(Struct):
     """
 
     entries: int
-    last: list[Link] = []
+    last: list[ChainLink] = []
     own: str = ""
     serials: dict[str, int] = {}
 
 
-class Trailer(Struct):
+class ArchiveTrailer(Struct):
     """The last line. `end` is the number of entries, and `sha256` is a hash of their hashes."""
 
     end: int
     sha256: str
 
 
-class Archive:
+class ArchiveReader:
     """Reads an open archive strictly: any damage raises a `FileError`."""
 
     def __init__(self, file: BinaryIO, path: Path) -> None:
@@ -87,17 +90,17 @@ class Archive:
         header = read_header(file, path)
         if header is None:
             file.seek(0)
-            if file.read(len(SQLITE)) == SQLITE:
+            if file.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC:
                 raise FileError(f"{path.name} is a backup, not an export: restore it instead.")
             raise self._file_error("is not a Gaugebook exchange file")
         if header.version < 2:
-            self._lines = plain_lines(file)
+            self._lines = read_plain_lines(file)
             self.manifest = Manifest(header.entries)
             return
-        self._lines = self._undamaged_lines(read_members(file))
+        self._lines = self._undamaged_lines(read_gzip_blocks(file))
         try:
             self.manifest = msgspec.json.decode(next(self._lines, b""), type=Manifest)
-        except UNREADABLE as error:
+        except DECODE_ERRORS as error:
             raise self._file_error("is cut short or damaged") from error
 
     def _file_error(self, problem: str) -> FileError:
@@ -109,7 +112,7 @@ class Archive:
                 if line is None:
                     raise self._file_error("is cut short or damaged")
                 yield line
-        except TooLarge as error:
+        except ArchiveTooLargeError as error:
             raise self._file_error("unpacks to far more than records could") from error
 
     def entries(self, progress: Progress = no_progress) -> Iterator[LedgerEntry]:
@@ -122,12 +125,14 @@ class Archive:
         for count, line in enumerate(with_progress(self._lines, total, progress)):
             try:
                 if line.startswith(b'{"end"'):
-                    trailer = msgspec.json.decode(line, type=Trailer)
-                    if trailer != Trailer(count, hashes.hexdigest()) or next(self._lines, None):
+                    trailer = msgspec.json.decode(line, type=ArchiveTrailer)
+                    if trailer != ArchiveTrailer(count, hashes.hexdigest()) or next(
+                        self._lines, None
+                    ):
                         raise self._file_error("has had records added or removed")
                     return
                 entry = msgspec.json.decode(line, type=SignedEntry)
-            except UNREADABLE as error:
+            except DECODE_ERRORS as error:
                 raise self._file_error(f"is cut short or damaged at record {count + 1}") from error
             if not entry.intact:
                 raise self._file_error(f"has an altered record, {entry.name}")
@@ -136,7 +141,7 @@ class Archive:
         raise self._file_error("is cut short")
 
 
-def write(
+def write_archive(
     path: Path, manifest: Manifest, entries: Iterable[LedgerEntry], backup: bool = False
 ) -> int:
     """Write an export or a backup atomically, and return the number of entries in it."""
@@ -148,12 +153,12 @@ def write(
             count += 1
             hashes.update(entry.hash.encode())
             yield msgspec.json.encode(entry)
-        yield msgspec.json.encode(Trailer(count, hashes.hexdigest()))
+        yield msgspec.json.encode(ArchiveTrailer(count, hashes.hexdigest()))
 
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with replace_atomically(path) as temporary, temporary.open("wb") as file:
         if backup:
             file.write(_front_page())
-        file.write(msgspec.json.encode(Header(FORMAT, VERSION)) + b"\n")
+        file.write(msgspec.json.encode(ArchiveHeader(FORMAT, VERSION)) + b"\n")
         _write_gzip_blocks(file, [msgspec.json.encode(manifest)])
         _write_gzip_blocks(file, lines())
     return count
@@ -163,21 +168,21 @@ def open_to_read(path: Path) -> BinaryIO:
     try:
         return path.open("rb")
     except OSError as error:
-        raise failure("read", path, error) from error
+        raise to_file_error("read", path, error) from error
 
 
-def read_header(file: BinaryIO, path: Path) -> Header | None:
+def read_header(file: BinaryIO, path: Path) -> ArchiveHeader | None:
     """Return the header, or None if the file is not an archive or its start is damaged.
 
     Raise if the file has a newer format.
     """
-    file.seek(_FRONT_PAGE_BYTES if file.read(len(SQLITE)) == SQLITE else 0)
+    file.seek(_FRONT_PAGE_BYTES if file.read(len(SQLITE_MAGIC)) == SQLITE_MAGIC else 0)
     line = file.readline(1000).removeprefix(_UTF8_BOM)
     while line and not line.strip():
         line = file.readline(1000)
     try:
-        header = msgspec.json.decode(line, type=Header)
-    except UNREADABLE:
+        header = msgspec.json.decode(line, type=ArchiveHeader)
+    except DECODE_ERRORS:
         return None
     if header.format != FORMAT:
         return None
@@ -186,70 +191,28 @@ def read_header(file: BinaryIO, path: Path) -> Header | None:
     return header
 
 
-def plain_lines(file: BinaryIO) -> Iterator[bytes]:
+def read_plain_lines(file: BinaryIO) -> Iterator[bytes]:
     """Yield the lines of an uncompressed (format 1) file, skipping blank ones."""
-    return filter(bytes.strip, iter(lambda: file.readline(LONGEST_LINE), b""))
+    return filter(bytes.strip, iter(lambda: file.readline(MAX_LINE_BYTES), b""))
 
 
-def read_members(file: BinaryIO) -> Iterator[bytes | None]:
+def read_gzip_blocks(file: BinaryIO) -> Iterator[bytes | None]:
     """Yield the decompressed lines from the current position on, and None for a damaged block.
 
     Whatever could be read of a damaged block follows its None, and may be wrong.
     """
     start = file.tell()
     size = file.seek(0, io.SEEK_END)
-    bytes_allowed = 2 * LONGEST_LINE + _MAX_EXPANSION * size
+    bytes_allowed = 2 * MAX_LINE_BYTES + _MAX_EXPANSION * size
     while start < size:
         text, end = _read_block(file, start)
         bytes_allowed -= len(text)
         if bytes_allowed < 0:
-            raise TooLarge
+            raise ArchiveTooLargeError
         if end is None:
             yield None
         yield from filter(None, text.split(b"\n"))
         start = end or _find_next_block(file, start + 1, size)
-
-
-def daily_files(home: Path) -> list[Path]:
-    """Return the daily backups in a data folder, oldest first by the dates in their names."""
-    return sorted((home / BACKUP_FOLDER).glob("daily-*.sqlite"), key=lambda path: path.stem)
-
-
-def last_backed_up_serial(home: Path, prefix: str) -> int:
-    """Return the highest serial of a prefix that any daily backup holds, or 0.
-
-    The backups still know it after someone has copied an older ledger and station file over the
-    newer ones.
-    """
-    serials = [0]
-    for path in daily_files(home):
-        with suppress(GaugebookError, OSError), open_to_read(path) as file:
-            serials.append(Archive(file, path).manifest.serials.get(prefix, 0))
-    return max(serials)
-
-
-def manifest_of(path: Path) -> Manifest | None:
-    """Return a backup's manifest, or None if it names no last entries or cannot be read."""
-    with suppress(GaugebookError, OSError), open_to_read(path) as file:
-        header = read_header(file, path)
-        file.seek(0)
-        if header:
-            manifest = Archive(file, path).manifest
-            return manifest if manifest.last else None
-        if file.read(len(SQLITE)) == SQLITE:
-            return _format_1_manifest(path)
-    return None
-
-
-def _format_1_manifest(path: Path) -> Manifest | None:
-    """Build a manifest for a format 1 backup, which is an SQLite file whose chains never fork."""
-    with Database(path, read_only=True) as db:
-        if db.version() != 1:
-            return None
-        last_entries = []
-        for chain_end in db.query("SELECT chain, max(seq) FROM entries GROUP BY chain"):
-            last_entries += db.sound_entries("chain = ? AND seq = ?", chain_end)
-        return Manifest(db.size(), [link_of(entry) for entry in last_entries])
 
 
 def _front_page() -> bytes:
@@ -288,8 +251,8 @@ def _read_block(file: BinaryIO, start: int) -> tuple[bytes, int | None]:
             text += decompressor.decompress(data)
         except zlib.error:
             break
-        if len(text) > LONGEST_LINE + _BLOCK_BYTES:
-            raise TooLarge
+        if len(text) > MAX_LINE_BYTES + _BLOCK_BYTES:
+            raise ArchiveTooLargeError
     end = file.tell() - len(decompressor.unused_data) if decompressor.eof else None
     return bytes(text), end
 

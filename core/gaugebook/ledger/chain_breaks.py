@@ -7,10 +7,10 @@ a break, and a `quick` search tests only the recorded rows.
 
 from typing import Any
 
-from gaugebook.ledger.database import Database, Link, damaged
+from gaugebook.ledger.database import ChainLink, Database, damaged_error
 
 
-def broken_links(db: Database, quick: bool = False) -> list[Link]:
+def broken_links(db: Database, quick: bool = False) -> list[ChainLink]:
     """Return the links of the missing entries that stored entries name as their predecessors."""
     candidates = _candidate_rows(db, "entries", quick)
     rows = db.query(
@@ -35,7 +35,7 @@ def check(db: Database) -> None:
     """Raise if a quick search would miss a break that a full search finds."""
     for find in (broken_links, skipped_serials):
         if set(find(db, quick=True)) != set(find(db)):
-            raise damaged("records are missing that it has no note of")
+            raise damaged_error("records are missing that it has no note of")
 
 
 def _candidate_rows(db: Database, table: str, quick: bool) -> str:

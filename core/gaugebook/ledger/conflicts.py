@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from gaugebook.documents.listing import Listing, some_of
+from gaugebook.documents.listing import Listing, abbreviate_list
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.flags import active_corrections
-from gaugebook.ledger.search import listings
+from gaugebook.ledger.search import query_listings
 from gaugebook.ledger.voids import IS_VOID
 
 _SHARED_NUMBERS = "SELECT number FROM tickets GROUP BY number HAVING count(*) > 1"
@@ -24,17 +24,17 @@ class Conflict(NamedTuple):
     """
 
     number: str
-    sides: list[Listing]
-    one_load: bool
+    tickets: list[Listing]
+    is_double_correction: bool
 
     @property
     def text(self) -> str:
-        if self.one_load:
+        if self.is_double_correction:
             return f"{self.number} was corrected twice"
-        return f"{len(self.sides)} tickets are numbered {self.number}"
+        return f"{len(self.tickets)} tickets are numbered {self.number}"
 
 
-def clashes(db: Database) -> list[Conflict]:
+def find_conflicts(db: Database) -> list[Conflict]:
     """Return every conflict: first the loads corrected twice, and then the duplicate numbers."""
     by_corrections: dict[tuple[str, ...], Conflict] = {}
     if db.query(_REPLACED_TWICE):
@@ -42,20 +42,20 @@ def clashes(db: Database) -> list[Conflict]:
             original, corrections = active_corrections(db, listing)
             key = tuple(ticket.hash for ticket in corrections)
             conflict = by_corrections.setdefault(key, Conflict(original, [], True))
-            conflict.sides.append(listing)
+            conflict.tickets.append(listing)
     by_number: dict[str, Conflict] = {}
     for listing in _active_listings(db, f"number IN ({_SHARED_NUMBERS})"):
         conflict = by_number.setdefault(listing.number, Conflict(listing.number, [], False))
-        conflict.sides.append(listing)
+        conflict.tickets.append(listing)
     candidates = (*by_corrections.values(), *by_number.values())
-    return [conflict for conflict in candidates if len(conflict.sides) > 1]
+    return [conflict for conflict in candidates if len(conflict.tickets) > 1]
 
 
-def describe(conflicts: list[Conflict]) -> str:
+def describe_conflicts(conflicts: list[Conflict]) -> str:
     """Return a sentence that names the first few conflicts, or "" if there are none."""
     if not conflicts:
         return ""
-    return f"Tickets clash: {some_of([conflict.text for conflict in conflicts], 3)}."
+    return f"Tickets clash: {abbreviate_list([conflict.text for conflict in conflicts], 3)}."
 
 
 def prefix_advice(conflicts: list[Conflict], prefix: str) -> str:
@@ -63,7 +63,7 @@ def prefix_advice(conflicts: list[Conflict], prefix: str) -> str:
 
     New numbers will conflict too, for as long as two stations share a prefix.
     """
-    duplicates = (conflict.number for conflict in conflicts if not conflict.one_load)
+    duplicates = (conflict.number for conflict in conflicts if not conflict.is_double_correction)
     if not any(number.rpartition("-")[0] == prefix for number in duplicates):
         return ""
     return (
@@ -72,7 +72,7 @@ def prefix_advice(conflicts: list[Conflict], prefix: str) -> str:
     )
 
 
-def flagged(db: Database) -> list[Listing]:
+def find_flagged_tickets(db: Database) -> list[Listing]:
     """Return the active tickets that conflict, may be void, or come from a later release."""
     where = (
         f"(number IN ({_SHARED_NUMBERS} UNION SELECT number FROM strikes UNION SELECT new_number"
@@ -87,4 +87,4 @@ def flagged(db: Database) -> list[Listing]:
 
 
 def _active_listings(db: Database, where: str) -> list[Listing]:
-    return listings(db, f"WHERE {where} AND NOT {IS_VOID} ORDER BY number, utc, hash")
+    return query_listings(db, f"WHERE {where} AND NOT {IS_VOID} ORDER BY number, utc, hash")

@@ -19,12 +19,12 @@ LEDGER_FILE = "ledger.sqlite"
 LOCK_FILE = "ledger.lock"
 BACKUP_FOLDER = "backups"
 # How long to wait for another writer.
-PATIENCE_S = 30
+LOCK_TIMEOUT_S = 30
 # The end of a sentence that tells the user how to repair a damaged ledger.
-MEND = "restore a backup (File > Restore a backup, or gaugebook tickets restore)"
+REPAIR_ADVICE = "restore a backup (File > Restore a backup, or gaugebook tickets restore)"
 # What to tell the user for each SQLite result code that does not mean damage. Each key is also
 # the value of a `LedgerError.Code`.
-REASONS = {
+SQLITE_REASONS = {
     "FULL": "the disk is full. Nothing was stored",
     "READONLY": "it or its folder is read-only. Nothing was stored",
     "CANTOPEN": "it cannot be opened, or its folder is read-only",
@@ -38,7 +38,7 @@ REASONS = {
 _lock_holders: set[tuple[int, Path]] = set()
 
 
-class Link(NamedTuple):
+class ChainLink(NamedTuple):
     """The identity of an entry: its chain, its position in that chain, and its hash."""
 
     chain: str
@@ -55,13 +55,13 @@ class Database:
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
         # Open by path, because a URI has no portable way to name a Windows network share.
-        with plain_errors(path):
-            self.db = sqlite3.connect(path, timeout=PATIENCE_S, isolation_level=None)
-            self.db.text_factory = lambda data: data.decode("utf-8", "replace")
+        with translate_sqlite_errors(path):
+            self.connection = sqlite3.connect(path, timeout=LOCK_TIMEOUT_S, isolation_level=None)
+            self.connection.text_factory = lambda data: data.decode("utf-8", "replace")
             # Without this check, SQLite will add a record to a damaged page, and report success.
-            self.db.execute("PRAGMA cell_size_check = ON")
+            self.connection.execute("PRAGMA cell_size_check = ON")
             if read_only:
-                self.db.execute("PRAGMA query_only = ON")
+                self.connection.execute("PRAGMA query_only = ON")
 
     def __enter__(self) -> Self:
         return self
@@ -70,12 +70,12 @@ class Database:
         self.close()
 
     def close(self) -> None:
-        self.db.close()
+        self.connection.close()
 
     def query(self, sql: str, values: Sequence[object] = ()) -> list[Any]:
         """Run one SQL statement, which may also write, and return all of its rows."""
-        with plain_errors(self.path):
-            return self.db.execute(sql, values).fetchall()
+        with translate_sqlite_errors(self.path):
+            return self.connection.execute(sql, values).fetchall()
 
     @contextmanager
     def atomic(self, begin: str = "BEGIN IMMEDIATE") -> Iterator[None]:
@@ -83,14 +83,14 @@ class Database:
 
         The default takes SQLite's write lock at once. Pass "BEGIN" for a consistent read.
         """
-        with plain_errors(self.path):
-            self.db.execute(begin)
+        with translate_sqlite_errors(self.path):
+            self.connection.execute(begin)
             try:
                 yield
-                self.db.execute("COMMIT")
+                self.connection.execute("COMMIT")
             finally:
-                if self.db.in_transaction:
-                    self.db.execute("ROLLBACK")
+                if self.connection.in_transaction:
+                    self.connection.execute("ROLLBACK")
 
     def version(self) -> int:
         """Return the schema version, which is 0 for an empty file.
@@ -102,14 +102,14 @@ class Database:
             " FROM pragma_user_version, pragma_application_id"
         )
         if (object_count or version) and (application_id != schema.APPLICATION_ID or version < 1):
-            raise damaged(f"{self.path} is not a Gaugebook ledger, and was left as it is")
+            raise damaged_error(f"{self.path} is not a Gaugebook ledger, and was left as it is")
         if version > len(schema.MIGRATIONS):
             raise newer_format_error(self.path, version, len(schema.MIGRATIONS))
         if version and not object_count:
-            raise damaged(f"{self.path} is a backup that was put in the ledger's place")
+            raise damaged_error(f"{self.path} is a backup that was put in the ledger's place")
         return int(version)
 
-    def file_faults(self, table: str = "") -> list[str]:
+    def integrity_problems(self, table: str = "") -> list[str]:
         """Return what SQLite finds wrong with the file, or with one table and its indexes.
 
         For the whole file, it stops after five problems.
@@ -122,7 +122,7 @@ class Database:
         rows = self.query(f"SELECT {schema.ENTRY_VALUES} FROM entries WHERE {where}", values)
         return [LedgerEntry(*row) for row in rows]
 
-    def sound_entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
+    def verified_entries(self, where: str, values: Sequence[object] = ()) -> list[LedgerEntry]:
         """Return the entries that match an SQL condition, and raise if any has been altered.
 
         Use this for entries that the program will act on.
@@ -130,16 +130,16 @@ class Database:
         entries = self.entries(where, values)
         for entry in entries:
             if not entry.intact:
-                raise altered(entry)
+                raise altered_error(entry)
         return entries
 
-    def walk(self, last: int | None = None) -> Iterator[LedgerEntry]:
+    def iter_entries(self, last: int | None = None) -> Iterator[LedgerEntry]:
         """Yield the entries in the order stored, up to row `last`, without checking their hashes.
 
         `last` is an earlier result of `entry_count`. The rows are read in small batches, so that
         no writer is kept waiting.
         """
-        last = self.size() if last is None else last
+        last = self.entry_count() if last is None else last
         ((remaining,),) = self.query("SELECT count(*) FROM entries WHERE +id <= ?", [last])
         sql = f"SELECT id, {schema.ENTRY_VALUES} FROM entries WHERE id > ? AND id <= ?"
         after_id = 0
@@ -151,21 +151,21 @@ class Database:
             after_id = rows[-1][0]
             remaining -= len(rows)
         if remaining:
-            raise damaged("some of its records cannot be reached")
+            raise damaged_error("some of its records cannot be reached")
 
-    def size(self) -> int:
+    def entry_count(self) -> int:
         """Return the number of entries, which is the highest row id since none is removed."""
         return int(self.query("SELECT coalesce(max(id), 0) FROM entries")[0][0])
 
     def revision(self) -> tuple[int, int]:
         """Return a value that changes whenever any connection changes the ledger."""
-        return self.size(), self.query("PRAGMA data_version")[0][0]
+        return self.entry_count(), self.query("PRAGMA data_version")[0][0]
 
-    def holds(self, link: Link) -> bool:
+    def has_link(self, link: ChainLink) -> bool:
         sql = "SELECT 1 FROM entries WHERE chain = ? AND seq = ? AND hash = ?"
         return bool(self.query(sql, link))
 
-    def last_links(self) -> list[Link]:
+    def last_links(self) -> list[ChainLink]:
         """Return the links of the entries that no other entry follows.
 
         If no link is missing, their hashes cover all the other entries.
@@ -176,19 +176,19 @@ class Database:
         )
         return self.to_links(rows)
 
-    def to_links(self, rows: list[Any]) -> list[Link]:
+    def to_links(self, rows: list[Any]) -> list[ChainLink]:
         """Convert rows of (chain, seq, hash) to links, and raise if damage changed a type."""
         if any(tuple(map(type, row)) != (str, int, str) for row in rows):
-            raise damaged("its index of records cannot be read")
-        return [Link(*row) for row in rows]
+            raise damaged_error("its index of records cannot be read")
+        return [ChainLink(*row) for row in rows]
 
 
-def link_of(entry: LedgerEntry) -> Link:
-    return Link(entry.chain, entry.seq, entry.hash)
+def link_of(entry: LedgerEntry) -> ChainLink:
+    return ChainLink(entry.chain, entry.seq, entry.hash)
 
 
 @contextmanager
-def sole_writer(home: Path) -> Iterator[None]:
+def write_lock(home: Path) -> Iterator[None]:
     """Hold the data folder's write lock, after waiting for any other writer.
 
     A thread that holds the lock may take it again. The lock is a separate file, so that it also
@@ -205,7 +205,7 @@ def sole_writer(home: Path) -> Iterator[None]:
         code = LedgerError.Code.DISK_FULL if is_full else LedgerError.Code.READ_ONLY
         raise _unusable_error(home / LEDGER_FILE, code) from error
     try:
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + LOCK_TIMEOUT_S
         while not try_lock(handle):
             if time.monotonic() > deadline:
                 raise _unusable_error(home / LEDGER_FILE, LedgerError.Code.BUSY)
@@ -219,7 +219,7 @@ def sole_writer(home: Path) -> Iterator[None]:
 
 
 @contextmanager
-def plain_errors(path: Path) -> Iterator[None]:
+def translate_sqlite_errors(path: Path) -> Iterator[None]:
     """Turn SQLite's errors into a `LedgerError` that a user can understand.
 
     Damage can cause almost any error, so every error without another known cause counts as damage.
@@ -231,20 +231,22 @@ def plain_errors(path: Path) -> Iterator[None]:
     except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
         # "SQLITE_IOERR_WRITE" gives "IOERR". An error without such a name gives "".
         result_code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
-        if result_code in REASONS:
+        if result_code in SQLITE_REASONS:
             raise _unusable_error(path, LedgerError.Code(result_code)) from error
-        reason = f"it is damaged, and was left as it is. To mend it, {MEND}"
+        reason = f"it is damaged, and was left as it is. To mend it, {REPAIR_ADVICE}"
         raise LedgerError(f"Cannot use {path}: {reason}.", damaged=True) from error
 
 
-def damaged(problem: str) -> LedgerError:
+def damaged_error(problem: str) -> LedgerError:
     """Return the error for a damaged ledger, which also says how to repair it."""
-    return LedgerError(f"The ledger is damaged: {problem}. To mend it, {MEND}.", damaged=True)
+    return LedgerError(
+        f"The ledger is damaged: {problem}. To mend it, {REPAIR_ADVICE}.", damaged=True
+    )
 
 
-def altered(entry: LedgerEntry) -> LedgerError:
+def altered_error(entry: LedgerEntry) -> LedgerError:
     """Return the error for an entry that no longer matches its hash."""
-    return damaged(f"the record of {entry.name} was altered")
+    return damaged_error(f"the record of {entry.name} was altered")
 
 
 def newer_format_error(path: Path, version: int, newest_known: int) -> LedgerError:
@@ -256,4 +258,4 @@ def newer_format_error(path: Path, version: int, newest_known: int) -> LedgerErr
 
 
 def _unusable_error(path: Path, code: LedgerError.Code) -> LedgerError:
-    return LedgerError(f"Cannot use {path}: {REASONS[code.value]}.", code=code)
+    return LedgerError(f"Cannot use {path}: {SQLITE_REASONS[code.value]}.", code=code)

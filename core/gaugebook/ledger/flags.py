@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import voids
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.report_status import Cautions
+from gaugebook.ledger.report_status import LabCautions
 from gaugebook.ledger.voids import IS_VOID
 
 
@@ -27,9 +27,9 @@ class Flagger:
 
     def __init__(self, db: Database) -> None:
         self.db = db
-        self.cautions = Cautions(db)
+        self.cautions = LabCautions(db)
         # The numbers named by format 1 voids that could not be matched to a ticket.
-        self.ambiguous_voids = {link.number for link in voids.stored(db, "ticket = ''")}
+        self.ambiguous_voids = {link.number for link in voids.read_void_links(db, "ticket = ''")}
 
     def add_flags(self, listing: Listing) -> None:
         for rule in _RULES:
@@ -37,7 +37,7 @@ class Flagger:
                 listing.flags += (text,)
 
 
-def standing(db: Database, number: str) -> list[TicketRef]:
+def find_active_tickets(db: Database, number: str) -> list[TicketRef]:
     """Return the active tickets that have this number."""
     sql = f"SELECT utc, number, hash FROM tickets WHERE number = ? AND NOT {IS_VOID}"
     return [TicketRef(*map(str, row)) for row in db.query(sql, [number])]
@@ -54,7 +54,7 @@ def active_corrections(db: Database, listing: Listing) -> tuple[str, list[Ticket
     replaced = listing.replaces
     while replaced and original not in seen:
         seen.add(original)
-        links = voids.stored(db, "number = ? AND new_ticket = ?", replaced, original[1])
+        links = voids.read_void_links(db, "number = ? AND new_ticket = ?", replaced, original[1])
         if not links or not links[0].ticket:
             break
         original = (replaced, links[0].ticket)
@@ -72,8 +72,10 @@ def _active_descendants(db: Database, original: tuple[str, str]) -> Iterable[Tic
     pending, seen = [original], {original}
     while pending:
         number, ticket_hash = pending.pop()
-        yield from (ticket for ticket in standing(db, number) if ticket.hash == ticket_hash)
-        for link in voids.stored(db, "number = ? AND ticket = ?", number, ticket_hash):
+        yield from (
+            ticket for ticket in find_active_tickets(db, number) if ticket.hash == ticket_hash
+        )
+        for link in voids.read_void_links(db, "number = ? AND ticket = ?", number, ticket_hash):
             replacement = (link.new_number, link.new_ticket)
             if link.new_ticket and replacement not in seen:
                 seen.add(replacement)
@@ -82,7 +84,7 @@ def _active_descendants(db: Database, original: tuple[str, str]) -> Iterable[Tic
 
 def _shared_number(flagger: Flagger, listing: Listing) -> str:
     """Flag a ticket whose number another active ticket also has."""
-    if listing.shared and len(standing(flagger.db, listing.number)) > 1:
+    if listing.shared and len(find_active_tickets(flagger.db, listing.number)) > 1:
         listing.clashing = True
         return (
             "Another ticket has the same number, and both are counted. Give one a new number, "
@@ -115,7 +117,7 @@ def _ambiguous_void(flagger: Flagger, listing: Listing) -> str:
     """
     if listing.number not in flagger.ambiguous_voids:
         return ""
-    if voids.stored(flagger.db, "number = ? AND ticket != ''", listing.number):
+    if voids.read_void_links(flagger.db, "number = ? AND ticket != ''", listing.number):
         return ""
     return (
         "A void from an older Gaugebook names this number, but may mean another station's ticket. "
@@ -137,7 +139,7 @@ def _from_later_release(flagger: Flagger, listing: Listing) -> str:
 def _lab_work_recalled(flagger: Flagger, listing: Listing) -> str:
     """Flag a ticket or report that depends on lab work which can no longer be relied on."""
     cites = listing.summary.cites if listing.summary else ""
-    if text := flagger.cautions.on(listing.kind, listing.number, listing.hash, cites):
+    if text := flagger.cautions.caution_for(listing.kind, listing.number, listing.hash, cites):
         listing.recalled = True
     return text
 
@@ -145,7 +147,7 @@ def _lab_work_recalled(flagger: Flagger, listing: Listing) -> str:
 def _distrusted_signer(flagger: Flagger, listing: Listing) -> str:
     """Flag a ticket that was signed with a key after the key stopped being trustworthy."""
     trust = flagger.cautions.trust
-    if trust and (signer := trust.disowner(flagger.db, listing.number, listing.hash)):
+    if trust and (signer := trust.distrusted_signer(flagger.db, listing.number, listing.hash)):
         return (
             f"It was signed by station {signer} when that key could no longer be trusted. "
             "It is still counted: void it if it is not genuine."

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.documents.listing import some_of
-from gaugebook.ledger.archive import daily_files, manifest_of
+from gaugebook.documents.listing import abbreviate_list
 from gaugebook.ledger.chain_breaks import broken_links, skipped_serials
-from gaugebook.ledger.database import MEND, Database, Link, damaged
+from gaugebook.ledger.daily_backups import list_daily_backups, read_manifest
+from gaugebook.ledger.database import REPAIR_ADVICE, ChainLink, Database, damaged_error
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import read_station
 from gaugebook.storage.data_folder import SYNC_FILE
@@ -75,7 +75,7 @@ class GapNote(NamedTuple):
     at: str
 
 
-class Notes:
+class GapNotes:
     """The gaps that the ledger's own entries record and explain."""
 
     def __init__(self, db: Database) -> None:
@@ -89,19 +89,19 @@ class Notes:
         """Return the gaps that a restore recorded as lost."""
         return [note.gap for note in self._notes if note.kind == RESTORE]
 
-    def on(self, gap: Gap) -> GapNote | None:
+    def find_covering(self, gap: Gap) -> GapNote | None:
         """Return the earliest note that covers a gap, preferring an excerpt to a restore."""
         return next((note for note in self._notes if note.gap.covers(gap)), None)
 
 
-def gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> list[Gap]:
+def find_gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> list[Gap]:
     """Return every gap in the ledger, whether or not an entry explains it.
 
     A `suspected` gap, or one that a restore recorded as lost, counts for as long as its last
     record is missing. `chain_breaks.py` explains `quick`.
     """
     station = read_station(ledger.home)
-    known = [*suspected, *Notes(ledger).losses()]
+    known = [*suspected, *GapNotes(ledger).losses()]
     last_serials = [(gap.name, gap.last) for gap in known if gap.of == SERIAL_GAP]
     if station:
         last_serials += station.serials.items()
@@ -109,7 +109,7 @@ def gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> 
     unfilled = [
         gap for gap in known if gap.of != SERIAL_GAP and not ledger.query(sql, [gap.name, gap.last])
     ]
-    links = [Link(gap.name, gap.last, "") for gap in unfilled if gap.of == LINK_GAP]
+    links = [ChainLink(gap.name, gap.last, "") for gap in unfilled if gap.of == LINK_GAP]
     return [
         *_serial_gaps(ledger, [*last_serials, *skipped_serials(ledger, quick)]),
         *_link_gaps(ledger, [*links, *_missing_heads(ledger), *broken_links(ledger, quick)]),
@@ -119,32 +119,32 @@ def gaps(ledger: Ledger, suspected: Iterable[Gap] = (), quick: bool = False) -> 
 
 def last_lost_serial(db: Database, prefix: str) -> int:
     """Return the highest serial of a prefix that a restore recorded as lost, or 0."""
-    losses = Notes(db).losses()
+    losses = GapNotes(db).losses()
     serials = (gap.last for gap in losses if gap.of == SERIAL_GAP and gap.name == prefix)
     return max(serials, default=0)
 
 
-def is_behind(ledger: Ledger) -> bool:
+def has_unexplained_loss(ledger: Ledger) -> bool:
     """Return whether records that this station stored are gone, and no entry explains it."""
     lost = _link_gaps(ledger, _missing_heads(ledger))
-    return bool(lost) and not all(map(Notes(ledger).on, lost))
+    return bool(lost) and not all(map(GapNotes(ledger).find_covering, lost))
 
 
-def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
+def missing_record_warnings(ledger: Ledger, first_day: str = "") -> list[str]:
     """Return warnings that missing records may make the totals from `first_day` on wrong.
 
     A loss that a restore recorded cannot affect the days after that restore.
     """
-    notes = Notes(ledger)
+    notes = GapNotes(ledger)
     unexplained, lost = [], []
-    for gap in gaps(ledger, quick=True):
-        if (note := notes.on(gap)) is None:
+    for gap in find_gaps(ledger, quick=True):
+        if (note := notes.find_covering(gap)) is None:
             unexplained.append(gap)
         elif note.kind == RESTORE and first_day <= note.at[:10]:
             lost.append(gap)
     warnings = []
     if unexplained:
-        warnings.append(f"{_describe_missing(unexplained)} {to_bring_back(ledger)}")
+        warnings.append(f"{_describe_missing(unexplained)} {recovery_advice(ledger)}")
     if lost:
         warnings.append(
             f"{_describe_missing(lost)} No backup had them, but another computer's export may."
@@ -152,27 +152,27 @@ def shortfalls(ledger: Ledger, first_day: str = "") -> list[str]:
     return warnings
 
 
-def to_bring_back(ledger: Ledger) -> str:
+def recovery_advice(ledger: Ledger) -> str:
     """Return advice on how to recover missing records.
 
     At a station that syncs, a record is more often late than lost.
     """
     if not os.path.isfile(ledger.home / SYNC_FILE):
-        return f"To bring them back, {MEND}."
+        return f"To bring them back, {REPAIR_ADVICE}."
     return (
         "They may still be on their way: sync, and look for a station that waits or a file that "
-        f"is set aside. If they do not come, {MEND}."
+        f"is set aside. If they do not come, {REPAIR_ADVICE}."
     )
 
 
-def _missing_heads(ledger: Ledger) -> list[Link]:
+def _missing_heads(ledger: Ledger) -> list[ChainLink]:
     """Return the chain ends that the station file or a daily backup names, but the ledger lacks."""
     station = read_station(ledger.home)
-    ends = {Link(chain, *head) for chain, head in station.heads.items()} if station else set()
-    for path in daily_files(ledger.home):
-        if manifest := manifest_of(path):
+    ends = {ChainLink(chain, *head) for chain, head in station.heads.items()} if station else set()
+    for path in list_daily_backups(ledger.home):
+        if manifest := read_manifest(path):
             ends.update(manifest.last)
-    return [link for link in ends if not ledger.holds(link)]
+    return [link for link in ends if not ledger.has_link(link)]
 
 
 def _serial_gaps(db: Database, last_serials: list[tuple[str, int]]) -> list[Gap]:
@@ -182,13 +182,13 @@ def _serial_gaps(db: Database, last_serials: list[tuple[str, int]]) -> list[Gap]
         sql = "SELECT coalesce(max(serial), 0) FROM tickets WHERE prefix = ? AND serial <= ?"
         ((last_stored,),) = db.query(sql, [prefix, last])
         if (type(prefix), type(last_stored), type(last)) != (str, int, int):
-            raise damaged("its list of tickets was altered")
+            raise damaged_error("its list of tickets was altered")
         if last_stored < last:
             found.append(Gap(SERIAL_GAP, prefix, last_stored + 1, last))
     return _widest(found)
 
 
-def _link_gaps(db: Database, missing: Iterable[Link]) -> list[Gap]:
+def _link_gaps(db: Database, missing: Iterable[ChainLink]) -> list[Gap]:
     """Return a gap for each missing link, reaching back to the last stored entry before it."""
     found = []
     for chain, seq, _ in missing:
@@ -206,6 +206,6 @@ def _widest(found: list[Gap]) -> list[Gap]:
 
 def _describe_missing(missing: list[Gap]) -> str:
     numbers = [gap.span for gap in missing if gap.of == SERIAL_GAP]
-    named = f", among them tickets {some_of(numbers)}" if numbers else ""
+    named = f", among them tickets {abbreviate_list(numbers)}" if numbers else ""
     verb = "may be" if all(gap.of == END_GAP for gap in missing) else "are"
     return f"Records {verb} missing from the ledger{named}, so lists and totals may be wrong."

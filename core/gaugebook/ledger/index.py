@@ -11,8 +11,8 @@ import msgspec
 
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import chain_breaks, voids
-from gaugebook.ledger.database import Database, damaged
-from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER, searchable, utc
+from gaugebook.ledger.database import Database, damaged_error
+from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER_PATTERN, search_key, to_utc
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, LedgerEntry, columns
 from gaugebook.records.summary import full_summary, lab_words
@@ -25,11 +25,11 @@ TICKET_COLUMNS = (
     "seal, listing"
 )
 # The problem to report when the `tickets` table is damaged.
-SPOILT = "its list of tickets was altered"
+TICKETS_ALTERED = "its list of tickets was altered"
 _LISTING_DECODER = msgspec.json.Decoder(Listing)
 
 
-def add(db: Database, entry: LedgerEntry) -> None:
+def store_entry(db: Database, entry: LedgerEntry) -> None:
     """Store an entry and the rows that are derived from it."""
     sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
     db.query(sql, columns(entry))
@@ -41,19 +41,19 @@ def fill_tables(db: Database, progress: Progress) -> None:
 
     An altered entry gets no row. `check` then fails, so that no total is made without it.
     """
-    for entry in with_progress(db.walk(), db.size(), progress):
+    for entry in with_progress(db.iter_entries(), db.entry_count(), progress):
         if entry.intact:
             _add_derived_rows(db, entry)
 
 
-def row_of(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
+def build_ticket_row(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
     """Return a ticket entry's row, in the order of TICKET_COLUMNS, and the listing in that row."""
     record, unknown = read_record(entry)
     details = record.details
     summary = full_summary(record)
-    match = NUMBER.fullmatch(record.number)
+    match = NUMBER_PATTERN.fullmatch(record.number)
     try:
-        issued_utc = utc(record.issued_at)
+        issued_utc = to_utc(record.issued_at)
     except (ValueError, OverflowError):
         issued_utc = ""
     if not match or record.number != entry.key or not issued_utc:
@@ -88,7 +88,7 @@ def row_of(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
         int(match[2]),
         issued_utc,
         details.date or record.issued_at[:10],
-        "|".join(map(searchable, words)),
+        "|".join(map(search_key, words)),
         record.kind,
         summary.product,
         summary.cites,
@@ -103,21 +103,21 @@ def row_of(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing]:
 def read_listing(encoded: object, checksum: object) -> Listing:
     """Decode a row's listing, and raise if it does not match its checksum."""
     if not isinstance(encoded, bytes) or zlib.crc32(encoded) != checksum:
-        raise damaged(SPOILT)
+        raise damaged_error(TICKETS_ALTERED)
     try:
         return _LISTING_DECODER.decode(encoded)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise damaged(SPOILT) from error
+        raise damaged_error(TICKETS_ALTERED) from error
 
 
-def check(db: Database) -> None:
+def check_index(db: Database) -> None:
     """Raise unless the derived tables have every ticket and every void.
 
     It does not read any ticket's record.
     """
     with db.atomic("BEGIN"):
-        if db.file_faults("tickets"):
-            raise damaged(SPOILT)
+        if db.integrity_problems("tickets"):
+            raise damaged_error(TICKETS_ALTERED)
         _compare_numbers(db)
         check_counts_and_voids(db)
         chain_breaks.check(db)
@@ -131,10 +131,10 @@ def check_counts_and_voids(db: Database) -> list[voids.VoidLink]:
     recorded = db.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
     if recorded != db.query("SELECT count(*) FROM tickets"):
         _compare_numbers(db)
-        raise damaged(SPOILT)
-    derived = [voids.derive(db, void) for void in db.sound_entries("kind = ?", [VOID])]
-    if db.file_faults("strikes") or Counter(derived) != Counter(voids.stored(db)):
-        raise damaged("its list of voids was altered")
+        raise damaged_error(TICKETS_ALTERED)
+    derived = [voids.derive_void_link(db, void) for void in db.verified_entries("kind = ?", [VOID])]
+    if db.integrity_problems("strikes") or Counter(derived) != Counter(voids.read_void_links(db)):
+        raise damaged_error("its list of voids was altered")
     return derived
 
 
@@ -142,7 +142,7 @@ def _add_derived_rows(db: Database, entry: LedgerEntry) -> None:
     if entry.kind == VOID:
         voids.refresh(db, entry.key)
     elif entry.kind == TICKET:
-        row, listing = row_of(entry)
+        row, listing = build_ticket_row(entry)
         db.query(f"INSERT INTO tickets ({TICKET_COLUMNS}) VALUES (?{', ?' * (len(row) - 1)})", row)
         for number in filter(None, (listing.number, listing.replaces)):
             voids.refresh(db, number)
@@ -155,4 +155,4 @@ def _compare_numbers(db: Database) -> None:
     unmatched = (recorded - listed) + (listed - recorded)
     if unmatched:
         first = min(str(number) for (number,) in unmatched)
-        raise damaged(f"its list and its records differ on ticket {first!r}")
+        raise damaged_error(f"its list and its records differ on ticket {first!r}")

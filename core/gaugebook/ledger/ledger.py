@@ -11,16 +11,16 @@ from gaugebook.ledger.database import (
     BACKUP_FOLDER,
     LEDGER_FILE,
     LOCK_FILE,
+    ChainLink,
     Database,
-    Link,
     link_of,
-    sole_writer,
+    write_lock,
 )
 from gaugebook.ledger.station import (
     KEY_FILE,
     STATION_FILE,
     TRUST_FILE,
-    Station,
+    LocalStation,
     new_station,
     read_station,
     save_station,
@@ -46,7 +46,7 @@ class Ledger(Database):
         super().__init__(home / LEDGER_FILE)
         self.home = home
         # The next four belong to the current transaction.
-        self._station: Station | None = None
+        self._station: LocalStation | None = None
         self._key: Key | None = None
         self._key_loaded = False
         self._heads: dict[str, tuple[int, str]] = {}  # Each chain's newest (seq, hash) added.
@@ -65,7 +65,7 @@ class Ledger(Database):
     def _upgrade(self, progress: Progress) -> None:
         """Back up and upgrade the file, or read an upgraded copy if the file is read-only."""
         try:
-            with sole_writer(self.home):
+            with write_lock(self.home):
                 # Another process may have upgraded it while this one waited.
                 if (version := self.version()) < len(schema.MIGRATIONS):
                     if version:
@@ -83,7 +83,7 @@ class Ledger(Database):
             return None
 
     @property
-    def displaced(self) -> bool:
+    def is_file_replaced(self) -> bool:
         """Whether the file was deleted or replaced under this connection, as Linux allows."""
         return self._file_id() != self._opened_file_id
 
@@ -98,7 +98,7 @@ class Ledger(Database):
         sql = "SELECT CAST(max(serial) AS INTEGER) FROM tickets WHERE prefix = ?"
         return int(self.query(sql, [prefix])[0][0] or 0)
 
-    def station(self) -> Station:
+    def station(self) -> LocalStation:
         """Return this station, after setting it up if it is new, lost or on another computer."""
         station = read_station(self.home)
         if station and station.computer == this_computer():
@@ -107,13 +107,13 @@ class Ledger(Database):
             return station
 
     @contextmanager
-    def transaction(self) -> Iterator[Station]:
+    def transaction(self) -> Iterator[LocalStation]:
         """Take the write lock and yield the station. Store all of the block's entries, or none.
 
         Changes that the block makes to the station are saved with them.
         """
-        with sole_writer(self.home):
-            if self.displaced:
+        with write_lock(self.home):
+            if self.is_file_replaced:
                 raise LedgerError(f"{self.path} was deleted or replaced. Nothing was stored.")
             self._heads = {}
             self._key_loaded = False
@@ -135,7 +135,7 @@ class Ledger(Database):
                 with suppress(GaugebookError):
                     self._save_counts(station)
 
-    def _prepare_station(self) -> Station:
+    def _prepare_station(self) -> LocalStation:
         """Load the station, and make sure that it can append on this computer without a fork.
 
         If the ledger lacks the last entry that the station wrote, the station starts a new chain.
@@ -145,21 +145,21 @@ class Ledger(Database):
         chain = station.chain
         station.bind_to(this_computer())
         head = station.heads.get(station.chain)
-        if head and not self.holds(Link(station.chain, *head)):
+        if head and not self.has_link(ChainLink(station.chain, *head)):
             station.start_chain()
         if not saved or station.chain != chain:
             save_station(self.home, station)
         return station
 
-    def _recover_station(self) -> Station:
+    def _recover_station(self) -> LocalStation:
         """Return the station from the ledger's spare copy, or a new station if there is none."""
         for (identity,) in self.query("SELECT CAST(identity AS BLOB) FROM station"):
             if station := station_from_identity(identity or b""):
                 return station
-        used_before = self.size() > 0 or any((self.home / BACKUP_FOLDER).glob("*.sqlite"))
+        used_before = self.entry_count() > 0 or any((self.home / BACKUP_FOLDER).glob("*.sqlite"))
         return new_station(forgotten=used_before)
 
-    def count_is_behind(self) -> bool:
+    def is_count_behind(self) -> bool:
         """Return whether the station file's last serial is lower than the ledger's."""
         station = read_station(self.home)
         if station is None or station.computer != this_computer():
@@ -168,19 +168,19 @@ class Ledger(Database):
 
     def catch_up(self) -> None:
         """Bring the station file up to date with the ledger, after a write to that file failed."""
-        with sole_writer(self.home):
+        with write_lock(self.home):
             if station := read_station(self.home):
                 last = self._last_link(station.chain)
                 self._heads = {last.chain: (last.seq, last.hash)}
                 self._save_counts(station)
 
-    def _last_link(self, chain: str) -> Link:
+    def _last_link(self, chain: str) -> ChainLink:
         """Return the last link of a chain. An empty chain gives position 0 and no hash."""
         sql = "SELECT chain, seq, hash FROM entries WHERE chain = ? ORDER BY seq DESC LIMIT 1"
         links = self.to_links(self.query(sql, [chain]))
-        return links[0] if links else Link(chain, 0, "")
+        return links[0] if links else ChainLink(chain, 0, "")
 
-    def _save_counts(self, station: Station) -> None:
+    def _save_counts(self, station: LocalStation) -> None:
         """Save the latest serial and chain heads in the station file, never lowering either."""
         prefix = station.prefix
         station.serials[prefix] = max(station.serials.get(prefix, 0), self.last_serial(prefix))
@@ -201,15 +201,17 @@ class Ledger(Database):
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
         entry = LedgerEntry(*fields, digest(*fields))
         self._add(entry)
-        if signing_key := self.key():
-            signatures.add(self, entry, signing_key.sign(self._station.prefix, MADE, entry.hash))
+        if signing_key := self.signing_key():
+            signatures.store_signature(
+                self, entry, signing_key.sign(self._station.prefix, MADE, entry.hash)
+            )
         else:
             self.query("INSERT INTO unsigned VALUES (NULL, ?, ?, ?)", link_of(entry))
         return entry
 
-    def key(self) -> Key | None:
+    def signing_key(self) -> Key | None:
         """Return the station's key, or None if it is unavailable. Call it inside a transaction."""
-        from gaugebook.ledger.station import load_or_create_key  # The window starts without it.
+        from gaugebook.ledger.keys import load_or_create_key
 
         if not self._key_loaded:
             self._key = load_or_create_key(self.home)
@@ -224,6 +226,6 @@ class Ledger(Database):
         self._add(entry)
 
     def _add(self, entry: LedgerEntry) -> None:
-        index.add(self, entry)
+        index.store_entry(self, entry)
         head = self._heads.get(entry.chain, (0, ""))
         self._heads[entry.chain] = max(head, (entry.seq, entry.hash))

@@ -1,8 +1,8 @@
 """Finds a ticket's entry and its void by the ticket's name: NUMBER or NUMBER/CHECK-CODE."""
 
-from gaugebook.ledger.database import Database, damaged
-from gaugebook.ledger.schema import utc
-from gaugebook.ledger.voids import stored
+from gaugebook.ledger.database import Database, damaged_error
+from gaugebook.ledger.schema import to_utc
+from gaugebook.ledger.voids import read_void_links
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
 from gaugebook.values.errors import input_error, quoted
@@ -21,7 +21,7 @@ def split_name(name: str) -> tuple[str, str]:
     return number.strip(), code.translate(_LOOKALIKES)
 
 
-def entries_numbered(db: Database, name: str) -> list[LedgerEntry]:
+def find_ticket_entries(db: Database, name: str) -> list[LedgerEntry]:
     """Return the entry of every ticket that matches a name.
 
     There can be several if two stations have used the same prefix.
@@ -37,40 +37,42 @@ def entries_numbered(db: Database, name: str) -> list[LedgerEntry]:
 
 def find_entry(db: Database, name: str) -> LedgerEntry | None:
     """Return the entry of the named ticket, or None. Raise if the name matches several."""
-    matches = entries_numbered(db, name)
+    matches = find_ticket_entries(db, name)
     if len(matches) < 2:
         return matches[0] if matches else None
     number = matches[0].key
-    candidates = db.sound_entries("kind = ? AND key = ?", [TICKET, number])
+    candidates = db.verified_entries("kind = ? AND key = ?", [TICKET, number])
     choices = " or ".join(f"{entry.full_name} ({_describe(db, entry)})" for entry in candidates)
     raise input_error("number", f"{len(matches)} tickets are numbered {number}: name {choices}.")
 
 
-def void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
+def find_void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
     """Return the entries of all the voids that apply to a ticket."""
     found = []
-    for link in stored(db, "number = ? AND ticket = ?", ticket.key, ticket.hash):
-        voids = db.sound_entries("kind = ? AND key = ? AND hash = ?", [VOID, ticket.key, link.void])
+    for link in read_void_links(db, "number = ? AND ticket = ?", ticket.key, ticket.hash):
+        voids = db.verified_entries(
+            "kind = ? AND key = ? AND hash = ?", [VOID, ticket.key, link.void]
+        )
         if not voids:
-            raise damaged(f"the void of {ticket.name} is missing")
+            raise damaged_error(f"the void of {ticket.name} is missing")
         found += voids
     return found
 
 
-def void_of_entry(db: Database, ticket: LedgerEntry) -> Void | None:
+def find_void_of_entry(db: Database, ticket: LedgerEntry) -> Void | None:
     """Return the ticket's void, or None if the ticket is active.
 
     Two stations may each void one ticket. So that all stations show the same void in any order of
     import, one with a replacement comes first, then the earliest, then the lowest hash.
     """
-    voids = [(entry.read(Void), entry.hash) for entry in void_entries(db, ticket)]
-    voids.sort(key=lambda pair: (not pair[0].replacement, utc(pair[0].at), pair[1]))
+    voids = [(entry.read(Void), entry.hash) for entry in find_void_entries(db, ticket)]
+    voids.sort(key=lambda pair: (not pair[0].replacement, to_utc(pair[0].at), pair[1]))
     return voids[0][0] if voids else None
 
 
-def void_of(db: Database, name: str) -> Void | None:
+def find_void(db: Database, name: str) -> Void | None:
     """Return the named ticket's void, or None unless every ticket that matches the name is void."""
-    voids = [void_of_entry(db, entry) for entry in entries_numbered(db, name)]
+    voids = [find_void_of_entry(db, entry) for entry in find_ticket_entries(db, name)]
     return voids[0] if voids and all(voids) else None
 
 
@@ -79,6 +81,6 @@ def _describe(db: Database, entry: LedgerEntry) -> str:
     record = read_record(entry)[0]
     subject = quoted(record.details.car or record.details.sample or record.summary.product_name)
     parts = [subject, record.summary.headline(".")]
-    if void_of_entry(db, entry):
+    if find_void_of_entry(db, entry):
         parts.append("void")
     return ", ".join(parts)

@@ -5,14 +5,20 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from gaugebook.ledger import index, schema
-from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, Database, damaged, plain_errors
-from gaugebook.storage.disk import make_folder, replacing
+from gaugebook.ledger.database import (
+    BACKUP_FOLDER,
+    LEDGER_FILE,
+    Database,
+    damaged_error,
+    translate_sqlite_errors,
+)
+from gaugebook.storage.disk import make_folder, replace_atomically
 from gaugebook.values.dates import now
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
 
-def file_stamp() -> str:
+def file_timestamp() -> str:
     """Return the local time for use in a file name, without the colons that Windows forbids."""
     return now()[:19].replace(":", "").replace("T", "-")
 
@@ -28,18 +34,18 @@ def is_outdated(home: Path) -> bool:
 
 def back_up_original(db: Database, home: Path) -> None:
     """Save a plain copy of the ledger, which the release that wrote it can still open."""
-    if db.file_faults():
-        raise damaged(f"{db.path} cannot be upgraded, and was left as it is")
+    if db.integrity_problems():
+        raise damaged_error(f"{db.path} cannot be upgraded, and was left as it is")
     folder = home / BACKUP_FOLDER
     make_folder(folder)
-    target = folder / f"before-upgrade-{db.version()}-{file_stamp()}.sqlite"
+    target = folder / f"before-upgrade-{db.version()}-{file_timestamp()}.sqlite"
     with (
-        replacing(target) as temporary,
-        plain_errors(target),
+        replace_atomically(target) as temporary,
+        translate_sqlite_errors(target),
         closing(sqlite3.connect(temporary)) as copy,
     ):
         copy.execute("PRAGMA journal_mode = OFF")
-        db.db.backup(copy)
+        db.connection.backup(copy)
 
 
 def migrate(db: Database, progress: Progress = no_progress) -> None:
@@ -65,11 +71,11 @@ def switch_to_upgraded_copy(db: Database) -> None:
 
     This lets an outdated ledger be read when its file cannot be written.
     """
-    with plain_errors(db.path):
+    with translate_sqlite_errors(db.path):
         copy = sqlite3.connect("", isolation_level=None)
-        copy.text_factory = db.db.text_factory
-        with closing(db.db):
-            db.db.backup(copy)
-    db.db = copy
+        copy.text_factory = db.connection.text_factory
+        with closing(db.connection):
+            db.connection.backup(copy)
+    db.connection = copy
     migrate(db)
     db.query("PRAGMA query_only = ON")

@@ -4,11 +4,11 @@ import re
 
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import PREFIX
-from gaugebook.ledger.station import Station
+from gaugebook.ledger.station import LocalStation
 from gaugebook.values.errors import InputError, LedgerError, Problem, input_error, quoted
 from gaugebook.values.fields import Field
 
-FIELD = Field("prefix", "Station prefix", "text")
+PREFIX_FIELD = Field("prefix", "Station prefix", "text")
 # The `Problem.ask` that offers to take over another station's prefix.
 RECLAIM = "reclaim"
 
@@ -23,7 +23,7 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
     `reclaim` takes over the prefix of a station that no longer exists.
     """
     from gaugebook.ledger.gaps import last_lost_serial  # The window starts without these.
-    from gaugebook.ledger.station import resolve_arrival_keys
+    from gaugebook.ledger.keys import resolve_arrival_keys
 
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):
@@ -51,7 +51,7 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
             station.serials[prefix] = max(station.serials.get(prefix, 0), lost_serial)
 
 
-def answer_arrival(ledger: Ledger, moved: bool) -> str:
+def confirm_moved_or_copied(ledger: Ledger, moved: bool) -> str:
     """Record whether the data folder was moved or copied here, and return the resulting prefix.
 
     A moved station continues under its old prefix, and a copy under its new one.
@@ -66,7 +66,7 @@ def answer_arrival(ledger: Ledger, moved: bool) -> str:
     return prefix
 
 
-def open_question(station: Station) -> str:
+def unconfirmed_prefix_notice(station: LocalStation) -> str:
     """Return why the station has a new prefix that the user must confirm, or "" if it has not."""
     if arrival := station.arrival:
         return (
@@ -82,6 +82,6 @@ def open_question(station: Station) -> str:
     return ""
 
 
-def _belongs_to_another_station(ledger: Ledger, station: Station, prefix: str) -> bool:
+def _belongs_to_another_station(ledger: Ledger, station: LocalStation, prefix: str) -> bool:
     used_here = prefix == station.prefix or prefix in station.serials
     return prefix in station.left or (not used_here and ledger.last_serial(prefix) > 0)

@@ -1,9 +1,9 @@
 """Finds active tickets and reports whose lab work was voided or recalled after their issue."""
 
-from gaugebook.documents.listing import Listing, some_of
+from gaugebook.documents.listing import Listing, abbreviate_list
 from gaugebook.ledger import search
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.report_status import Cautions, facts_of, rests_on
+from gaugebook.ledger.report_status import LabCautions, depends_on, read_report_facts
 from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import RECALL, Recall
@@ -14,32 +14,38 @@ _MAX_NAMES = 30
 
 def recalls_of(db: Database, report: LedgerEntry) -> list[LedgerEntry]:
     """Return the recall entries that affect a report, which an export of it must include."""
-    entries = db.sound_entries("kind = ?", [RECALL])
-    return [entry for entry in entries if rests_on(facts_of(report), entry.read(Recall))]
+    entries = db.verified_entries("kind = ?", [RECALL])
+    return [entry for entry in entries if depends_on(read_report_facts(report), entry.read(Recall))]
 
 
-def tickets_by_report(db: Database) -> dict[str, list[Listing]]:
+def tickets_by_unreliable_report(db: Database) -> dict[str, list[Listing]]:
     """Map each cited report that is no longer reliable to the active tickets that cite it."""
-    cautions = Cautions(db)
+    cautions = LabCautions(db)
     cited = db.query("SELECT DISTINCT cites FROM tickets WHERE cites != '' ORDER BY cites")
-    citing = {name: search.citing(db, name) for (name,) in cited if cautions.fault_of(name)}
+    citing = {
+        name: search.find_citing_tickets(db, name)
+        for (name,) in cited
+        if cautions.report_problem(name)
+    }
     return {name: listings for name, listings in citing.items() if listings}
 
 
-def sentences(db: Database) -> list[str]:
+def describe_recalls(db: Database) -> list[str]:
     """Return sentences that name the tickets and reports which depend on unreliable lab work."""
-    cautions = Cautions(db)
+    cautions = LabCautions(db)
     warnings = []
-    for name, listings in tickets_by_report(db).items():
-        citing = some_of([listing.name for listing in listings], _MAX_NAMES)
+    for name, listings in tickets_by_unreliable_report(db).items():
+        citing = abbreviate_list([listing.name for listing in listings], _MAX_NAMES)
         warnings.append(
-            f"Test report {name} {cautions.fault_of(name)}. Tickets that cite it: {citing}."
+            f"Test report {name} {cautions.report_problem(name)}. Tickets that cite it: {citing}."
         )
     if cautions.recalls:
         clause = f"WHERE kind = '{LAB_REPORT}' AND NOT {IS_VOID} ORDER BY number"
-        if names := [report.name for report in search.listings(db, clause) if report.recalled]:
+        if names := [
+            report.name for report in search.query_listings(db, clause) if report.recalled
+        ]:
             warnings.append(
                 "Reports that rest on a void calibration or a withdrawn pycnometer: "
-                f"{some_of(names, _MAX_NAMES)}."
+                f"{abbreviate_list(names, _MAX_NAMES)}."
             )
     return warnings

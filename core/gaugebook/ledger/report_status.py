@@ -10,8 +10,8 @@ from msgspec import Struct
 
 from gaugebook.ledger import voids
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.lookup import entries_numbered, split_name, void_of, void_of_entry
-from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.lookup import find_ticket_entries, find_void, find_void_of_entry, split_name
+from gaugebook.ledger.schema import search_key, to_utc
 from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
@@ -19,7 +19,7 @@ from gaugebook.records.record import LAB_REPORT, Record
 from gaugebook.values.errors import FileError, LedgerError
 
 if TYPE_CHECKING:
-    from gaugebook.ledger.trust import Trust
+    from gaugebook.ledger.trust import TrustList
 
 
 class _CertificateFacts(Struct):
@@ -52,7 +52,7 @@ class ReportFacts(Struct):
     details: _DetailFacts
 
 
-class Cautions:
+class LabCautions:
     """Explains what has happened to the lab work behind a ticket or report since its issue.
 
     It caches what it reads, so make a new one after the ledger changes.
@@ -65,19 +65,19 @@ class Cautions:
     @cached_property
     def recalls(self) -> list[Recall]:
         """The recalls that invalidate earlier results."""
-        return [recall for recall in recalls(self.db) if not recall.results_stand]
+        return [recall for recall in read_recalls(self.db) if not recall.results_stand]
 
     @cached_property
-    def trust(self) -> "Trust | None":
+    def trust(self) -> "TrustList | None":
         """The trust list if it distrusts any key, or else None.
 
         A damaged trust file gives None too: it should stop sync, but not the listing of tickets.
         """
         with suppress(FileError):
             if os.path.isfile(self.db.path.parent / TRUST_FILE):
-                from gaugebook.ledger.trust import Trust
+                from gaugebook.ledger.trust import TrustList
 
-                trust = Trust(self.db.path.parent)
+                trust = TrustList(self.db.path.parent)
                 return trust if trust.distrusts_any else None
         return None
 
@@ -85,17 +85,17 @@ class Cautions:
         """Return the oldest recall that invalidates a report, or None."""
         if not self.recalls:
             return None
-        facts = facts_of(report)
-        return next((recall for recall in self.recalls if rests_on(facts, recall)), None)
+        facts = read_report_facts(report)
+        return next((recall for recall in self.recalls if depends_on(facts, recall)), None)
 
-    def on(self, kind: str, number: str, entry_hash: str, cites: str) -> str:
+    def caution_for(self, kind: str, number: str, entry_hash: str, cites: str) -> str:
         """Return the caution for an active ticket or report, or "" if it needs none.
 
         `cites` names the test report that a ticket took its density from.
         """
         if cites:
             if cites not in self._caution_by_report:
-                problem = self.fault_of(cites)
+                problem = self.report_problem(cites)
                 caution = f"Its density is from test report {cites}, which {problem}."
                 self._caution_by_report[cites] = caution if problem else ""
             return self._caution_by_report[cites]
@@ -107,45 +107,45 @@ class Cautions:
                 return f"It rests on {recall.subject}."
         return ""
 
-    def on_record(self, record: Record, entry: LedgerEntry) -> str:
+    def caution_for_record(self, record: Record, entry: LedgerEntry) -> str:
         """Return the caution for a record that is already decoded, or "" if it needs none."""
         if record.is_lab_report and (recall := self.recall_of(entry)):
             return f"It rests on {recall.subject}."
-        return self.on("", record.number, entry.hash, record.summary.cites)
+        return self.caution_for("", record.number, entry.hash, record.summary.cites)
 
-    def fault_of(self, name: str) -> str:
+    def report_problem(self, name: str) -> str:
         """Return why a report is unreliable, as words to follow its number, or "" if it is not."""
         number = split_name(name)[0]
-        if not (self.recalls or self.trust or voids.stored(self.db, "number = ?", number)):
+        if not (self.recalls or self.trust or voids.read_void_links(self.db, "number = ?", number)):
             return ""
-        if void := void_of(self.db, name):
-            replacement = successor(self.db, name)
+        if void := find_void(self.db, name):
+            replacement = find_active_replacement(self.db, name)
             replaced_by = f" and replaced by {replacement}" if replacement else ""
             return f"is void since {void.at[:10]}{replaced_by}"
-        for report in entries_numbered(self.db, name):
-            if void_of_entry(self.db, report):
+        for report in find_ticket_entries(self.db, name):
+            if find_void_of_entry(self.db, report):
                 continue
             if recall := self.recall_of(report):
                 return f"rests on {recall.subject}"
-            if self.trust and self.trust.disowner(self.db, report.key, report.hash):
+            if self.trust and self.trust.distrusted_signer(self.db, report.key, report.hash):
                 return "was signed by a distrusted key"
         return ""
 
 
-def facts_of(report: LedgerEntry) -> ReportFacts:
+def read_report_facts(report: LedgerEntry) -> ReportFacts:
     """Decode those parts of a report's entry, or return empty ones if it cannot be read."""
     with suppress(LedgerError):  # A later release may have made it.
         return report.read(ReportFacts)
     return ReportFacts(_InputFacts(), _ResultFacts(), _DetailFacts())
 
 
-def recalls(db: Database) -> list[Recall]:
+def read_recalls(db: Database) -> list[Recall]:
     """Return every recall, oldest first."""
-    entries = sorted(db.sound_entries("kind = ?", [RECALL]), key=_time_order)
+    entries = sorted(db.verified_entries("kind = ?", [RECALL]), key=_time_order)
     return [entry.read(Recall) for entry in entries]
 
 
-def withdrawals(all_recalls: Iterable[Recall]) -> dict[str, Recall]:
+def withdrawals_by_serial(all_recalls: Iterable[Recall]) -> dict[str, Recall]:
     """Map each withdrawn pycnometer's serial, as a search key, to its withdrawal.
 
     Of several, it takes the first that recalls the pycnometer's results, or else simply the first.
@@ -153,17 +153,17 @@ def withdrawals(all_recalls: Iterable[Recall]) -> dict[str, Recall]:
     by_serial: dict[str, Recall] = {}
     for recall in sorted(all_recalls, key=lambda recall: recall.results_stand):
         if not recall.calibration:
-            by_serial.setdefault(searchable(recall.serial), recall)
+            by_serial.setdefault(search_key(recall.serial), recall)
     return by_serial
 
 
-def rests_on(facts: ReportFacts, recall: Recall) -> bool:
+def depends_on(facts: ReportFacts, recall: Recall) -> bool:
     """Return whether a report depends on the calibration or pycnometer that a recall names.
 
     A report without a certificate is also matched by its calibration weighings.
     """
     inputs = facts.inputs
-    if not recall.calibration and searchable(inputs.pycnometer) == searchable(recall.serial):
+    if not recall.calibration and search_key(inputs.pycnometer) == search_key(recall.serial):
         return True
     if inputs.certificate:
         return bool(recall.calibration) and inputs.certificate.hash == recall.calibration
@@ -174,7 +174,7 @@ def rests_on(facts: ReportFacts, recall: Recall) -> bool:
 
 def approvals_of(db: Database, report: LedgerEntry) -> list[Approval]:
     """Return a report's approvals, oldest first. Two stations may each have approved it."""
-    entries = db.sound_entries("kind = ? AND key = ?", [APPROVAL, report.key])
+    entries = db.verified_entries("kind = ? AND key = ?", [APPROVAL, report.key])
     approvals = (entry.read(Approval) for entry in sorted(entries, key=_time_order))
     return [approval for approval in approvals if approval.report == report.hash]
 
@@ -184,18 +184,18 @@ def approval_of(db: Database, report: LedgerEntry) -> Approval | None:
 
     A report that was issued with an approver's name counts as approved at its time of issue.
     """
-    if name := facts_of(report).details.approver:
+    if name := read_report_facts(report).details.approver:
         return Approval(name, report.at, report.hash)
     return next(iter(approvals_of(db, report)), None)
 
 
-def successor(db: Database, name: str) -> str:
+def find_active_replacement(db: Database, name: str) -> str:
     """Return the number of the active report that replaces a void one, or "" if none does.
 
     It follows any number of corrections.
     """
     seen = {name}
-    while void := void_of(db, name):
+    while void := find_void(db, name):
         name = void.replacement
         if not name or name in seen:
             return ""
@@ -205,4 +205,4 @@ def successor(db: Database, name: str) -> str:
 
 def _time_order(entry: LedgerEntry) -> tuple[str, str]:
     """Return a sort key that puts entries oldest first, in the same order at every station."""
-    return utc(entry.at), entry.hash
+    return to_utc(entry.at), entry.hash

@@ -30,7 +30,7 @@ ENTRY_TYPES = " AND ".join(
 )
 # The patterns of a station prefix, and of a ticket number with groups for its prefix and serial.
 PREFIX = r"[A-Z0-9]([A-Z0-9-]{0,10}[A-Z0-9])?"
-NUMBER = re.compile(r"([A-Z0-9][A-Z0-9-]{0,11})-([0-9]{6,9})")
+NUMBER_PATTERN = re.compile(r"([A-Z0-9][A-Z0-9-]{0,11})-([0-9]{6,9})")
 
 _REFUSE = "BEGIN SELECT RAISE(ABORT, 'ledger records are never changed or removed'); END"
 
@@ -160,7 +160,7 @@ MIGRATIONS: list[tuple[str, ...]] = [
 ]
 
 
-def utc(timestamp: str) -> str:
+def to_utc(timestamp: str) -> str:
     """Convert a timestamp to UTC text, which sorts correctly whatever the station's time zone."""
     moment = datetime.fromisoformat(timestamp)
     if moment.tzinfo is None:
@@ -169,6 +169,6 @@ def utc(timestamp: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def searchable(text: str) -> str:
+def search_key(text: str) -> str:
     """Return the text as a search key, in which case and white space do not count."""
     return "".join(text.casefold().split())

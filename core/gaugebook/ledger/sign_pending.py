@@ -22,11 +22,11 @@ def own_signer(ledger: Ledger) -> Signer | None:
     Return None if the key is unavailable.
     """
     with ledger.transaction() as station:
-        key = ledger.key()
+        key = ledger.signing_key()
         return Signer(station.prefix, key.public) if key else None
 
 
-def vouch(ledger: Ledger, progress: Progress = no_progress) -> None:
+def sign_pending_entries(ledger: Ledger, progress: Progress = no_progress) -> None:
     """Sign the queued entries that are this station's own, and empty the queue.
 
     It works in short transactions, so that no ticket has to wait. Whatever cannot be signed now
@@ -50,14 +50,16 @@ def _sign_batch(ledger: Ledger) -> bool:
         # Until the user has answered, it is not known which prefixes are this station's.
         if station.arrival or station.forgotten:
             return False
-        key = ledger.key()
+        key = ledger.signing_key()
         if not key:
             return False
         own_prefixes = {station.prefix, *station.serials} - set(station.left)
         rows = ledger.query("SELECT id, chain, seq, hash FROM unsigned LIMIT ?", [_BATCH_SIZE])
         for row_id, *link in rows:
-            for entry in ledger.entries(signatures.OF_ENTRY, link):
+            for entry in ledger.entries(signatures.WHERE_LINK, link):
                 if entry.intact and entry.chain.partition(".")[0] in own_prefixes:
-                    signatures.add(ledger, entry, key.sign(station.prefix, VOUCHED, entry.hash))
+                    signatures.store_signature(
+                        ledger, entry, key.sign(station.prefix, VOUCHED, entry.hash)
+                    )
             ledger.query("DELETE FROM unsigned WHERE id = ?", [row_id])
     return bool(rows)

@@ -7,32 +7,34 @@ from gaugebook.records.entries import LedgerEntry, SignedEntry, signed
 from gaugebook.records.signing import PASSED, Signature
 
 # The columns of a `Signature`, each cast to its proper type in case damage has changed that.
-VALUES = ", ".join(
+SIGNATURE_VALUES = ", ".join(
     f"CAST(coalesce({name}, '') AS {kind})"
     for name, kind in {"station": "TEXT", "key": "BLOB", "role": "TEXT", "value": "BLOB"}.items()
 )
 # An SQL condition that takes an entry's link as its values.
-OF_ENTRY = "chain = ? AND seq = ? AND hash = ?"
+WHERE_LINK = "chain = ? AND seq = ? AND hash = ?"
 
 
-def stored(db: Database, entry: LedgerEntry) -> list[Signature]:
+def read_signatures(db: Database, entry: LedgerEntry) -> list[Signature]:
     """Return an entry's stored signatures, without verifying them."""
-    rows = db.query(f"SELECT {VALUES} FROM signatures WHERE {OF_ENTRY} ORDER BY id", link_of(entry))
+    rows = db.query(
+        f"SELECT {SIGNATURE_VALUES} FROM signatures WHERE {WHERE_LINK} ORDER BY id", link_of(entry)
+    )
     return [Signature(*row) for row in rows]
 
 
 def maker_signatures(db: Database, entry: LedgerEntry) -> tuple[Signature, ...]:
     """Return the valid signatures of the stations that claim to have made the entry."""
-    found = (signature for signature in stored(db, entry) if signature.role != PASSED)
+    found = (signature for signature in read_signatures(db, entry) if signature.role != PASSED)
     return tuple(signature for signature in found if signature.holds_for(entry.hash))
 
 
-def attached(db: Database, entries: Iterable[LedgerEntry]) -> Iterator[LedgerEntry]:
+def attach_signatures(db: Database, entries: Iterable[LedgerEntry]) -> Iterator[LedgerEntry]:
     """Yield the entries with their signatures attached, as a file carries them."""
-    return (signed(entry, stored(db, entry)) for entry in entries)
+    return (signed(entry, read_signatures(db, entry)) for entry in entries)
 
 
-def add(db: Database, entry: LedgerEntry, signature: Signature) -> None:
+def store_signature(db: Database, entry: LedgerEntry, signature: Signature) -> None:
     """Store a signature that is known to be valid, unless it is already stored."""
     db.query(
         "INSERT INTO signatures (chain, seq, hash, station, key, role, value)"
@@ -42,7 +44,7 @@ def add(db: Database, entry: LedgerEntry, signature: Signature) -> None:
     )
 
 
-def take(db: Database, entry: LedgerEntry, held: bool) -> None:
+def import_signatures(db: Database, entry: LedgerEntry, already_stored: bool) -> None:
     """Store the valid signatures that came with an imported entry.
 
     If the entry was `already_stored` with its maker's signature, it gains no other. Otherwise a
@@ -50,9 +52,9 @@ def take(db: Database, entry: LedgerEntry, held: bool) -> None:
     """
     if not isinstance(entry, SignedEntry) or not entry.signatures:
         return
-    known = stored(db, entry) if held else []
+    known = read_signatures(db, entry) if already_stored else []
     if any(signature.role != PASSED for signature in known):
         return
     for signature in entry.signatures:
         if signature not in known and signature.holds_for(entry.hash):
-            add(db, entry, signature)
+            store_signature(db, entry, signature)

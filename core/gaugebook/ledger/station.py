@@ -1,12 +1,8 @@
-"""This station's identity and its private key, each in a file beside the ledger.
+"""This station's identity, which is kept in a file beside the ledger.
 
 The station file has the prefix, the computer that the station belongs to, and how far it has
 counted. It is separate from the ledger, so that putting an older ledger in place cannot wind the
 serials back, and so that entries removed from the end of a chain are noticed.
-
-The key file is never read by an export or a backup. A key belongs to the computer that made it. In
-a data folder that has come from another computer, the key signs nothing until the user says that
-the folder was moved.
 """
 
 import os
@@ -23,22 +19,16 @@ from msgspec.structs import replace
 
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.records.hashing import sha256
-from gaugebook.records.signing import Key
 from gaugebook.storage.disk import (
-    protect,
     read_json,
-    set_aside,
-    unprotect,
+    rename_damaged_file,
     write_json,
-    write_private,
 )
-from gaugebook.values.errors import FileError
 
 STATION_FILE = "station.json"
 KEY_FILE = "station.key"
 TRUST_FILE = "trust.json"
 
-_SEED_BYTES = 32
 # The station file stores its checksum under this key.
 _CHECKSUM_KEY = "seal"
 # There are no vowels, so that no prefix is a word, and no letter that is mistaken for a digit.
@@ -62,7 +52,7 @@ class Arrival(Struct, frozen=True):
     computer: str
 
 
-class Station(Struct):
+class LocalStation(Struct):
     """This installation's identity and counts, as the station file stores them.
 
     `chain` is the chain that it appends to. `serials` has the last serial of each prefix used here,
@@ -116,25 +106,7 @@ class Station(Struct):
         return msgspec.json.encode(replace(self, chain=f"{self.prefix}.", heads={})).decode()
 
 
-class _StoredKey(Struct):
-    """One key in the key file. `secret` is its seed, protected for the account on Windows.
-
-    A computer has several if Windows accounts share the folder, or an account's protection was
-    reset.
-    """
-
-    computer: ComputerId
-    public: bytes
-    secret: bytes
-
-    def unlock(self) -> Key | None:
-        """Return the private key, or None if it is damaged or another account protected it."""
-        seed = unprotect(self.secret) or b""
-        key = Key(seed) if len(seed) == _SEED_BYTES else None
-        return key if key and key.public == self.public else None
-
-
-def read_station(home: Path) -> Station | None:
+def read_station(home: Path) -> LocalStation | None:
     """Return the saved station, or None if its file is missing or damaged.
 
     A damaged file is renamed, so that nothing overwrites it.
@@ -146,27 +118,27 @@ def read_station(home: Path) -> Station | None:
         checksum = fields.pop(_CHECKSUM_KEY, None)  # Format 1 has none.
         if checksum not in (None, _checksum(fields)):
             raise msgspec.DecodeError("it does not match its seal")
-        return msgspec.convert(fields, Station)
+        return msgspec.convert(fields, LocalStation)
     except msgspec.DecodeError:
-        set_aside(home / STATION_FILE)
+        rename_damaged_file(home / STATION_FILE)
         return None
 
 
-def save_station(home: Path, station: Station) -> None:
+def save_station(home: Path, station: LocalStation) -> None:
     fields = msgspec.to_builtins(station)
     write_json(home / STATION_FILE, fields | {_CHECKSUM_KEY: _checksum(fields)})
 
 
-def new_station(forgotten: bool) -> Station:
+def new_station(forgotten: bool) -> LocalStation:
     """Return a new station with a random prefix."""
     prefix = _new_prefix()
-    return Station(prefix, _new_chain(prefix), forgotten=forgotten)
+    return LocalStation(prefix, _new_chain(prefix), forgotten=forgotten)
 
 
-def station_from_identity(identity: bytes) -> Station | None:
+def station_from_identity(identity: bytes) -> LocalStation | None:
     """Return the station that a spare copy describes, on a new chain, or None if it is damaged."""
     try:
-        station = msgspec.json.decode(identity, type=Station)
+        station = msgspec.json.decode(identity, type=LocalStation)
     except (msgspec.DecodeError, UnicodeDecodeError):
         return None
     station.start_chain()
@@ -178,52 +150,6 @@ def this_computer() -> ComputerId:
     if override := os.environ.get("GAUGEBOOK_COMPUTER"):
         return ComputerId(override)
     return _system_computer_id()
-
-
-def load_or_create_key(home: Path) -> Key | None:
-    """Return this computer's private key, creating one if it is missing or unusable.
-
-    Return None while the key file cannot be read or written. Hold the write lock when calling this.
-    """
-    try:
-        stored_keys = _read_keys(home)
-        here = this_computer()
-        for stored in stored_keys:
-            if stored.computer == here and (key := stored.unlock()):
-                return key
-        seed = os.urandom(_SEED_BYTES)
-        key = Key(seed)
-        write_private(home / KEY_FILE, [*stored_keys, _StoredKey(here, key.public, protect(seed))])
-    except (FileError, OSError, ImportError):
-        return None
-    return key
-
-
-def public_keys(home: Path) -> set[bytes]:
-    """Return every key that this computer has signed with, as far as the key file knows."""
-    with suppress(FileError):
-        return {stored.public for stored in _read_keys(home) if stored.computer == this_computer()}
-    return set()
-
-
-def resolve_arrival_keys(home: Path, moved: bool) -> None:
-    """Adopt the keys that came with a moved data folder, or destroy them if it is a copy."""
-    with suppress(FileError):
-        if stored_keys := _read_keys(home):
-            here = this_computer()
-            kept = [stored for stored in stored_keys if moved or stored.computer == here]
-            write_private(
-                home / KEY_FILE, [_StoredKey(here, stored.public, stored.secret) for stored in kept]
-            )
-
-
-def _read_keys(home: Path) -> list[_StoredKey]:
-    """Return the keys in the key file. A damaged file is renamed, and counts as empty."""
-    try:
-        return read_json(home / KEY_FILE, list[_StoredKey]) or []
-    except msgspec.DecodeError:
-        set_aside(home / KEY_FILE)
-        return []
 
 
 def _checksum(fields: dict[str, object]) -> int:

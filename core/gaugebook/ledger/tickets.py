@@ -9,11 +9,10 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from gaugebook.ledger import signatures
-from gaugebook.ledger.database import altered, damaged
+from gaugebook.ledger.database import altered_error, damaged_error
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.lookup import entries_numbered, find_entry, void_of, void_of_entry
-from gaugebook.ledger.prefixes import prefix_of, set_prefix
-from gaugebook.ledger.report_status import Cautions, approval_of
+from gaugebook.ledger.lookup import find_entry, find_ticket_entries, find_void_of_entry
+from gaugebook.ledger.report_status import LabCautions, approval_of
 from gaugebook.records.decode import read_record
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import LOGO, TICKET, VOID, LedgerEntry, Ticket, Void
@@ -23,24 +22,7 @@ from gaugebook.values.errors import LedgerError, input_error, missing_error, quo
 from gaugebook.values.fields import Field
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
-__all__ = [
-    "LOGO",
-    "REASON",
-    "entries_numbered",
-    "fetch",
-    "find_entry",
-    "issue",
-    "issue_all",
-    "login_name",
-    "prefix_of",
-    "renumber",
-    "set_prefix",
-    "void",
-    "void_of",
-    "void_of_entry",
-]
-
-REASON = Field("reason", "Reason", "text", high=300)
+REASON_FIELD = Field("reason", "Reason", "text", high=300)
 
 
 def login_name() -> str:
@@ -78,7 +60,7 @@ def issue_all(
     """
     from gaugebook.documents.pages import ticket_page
     from gaugebook.documents.pdf import check_printable, render_ticket
-    from gaugebook.ledger.archive import last_backed_up_serial  # The window starts without it.
+    from gaugebook.ledger.daily_backups import last_backed_up_serial
 
     numbers: list[str] = []
     with ledger.transaction() as station:
@@ -96,10 +78,10 @@ def issue_all(
                     record,
                     replaces=replaced.key,
                     replaces_hash=replaced.hash,
-                    reason=REASON.clean_text(reason),
+                    reason=REASON_FIELD.clean_text(reason),
                 )
             cited = record.summary.cites
-            if cited and (problem := Cautions(ledger).fault_of(cited)):
+            if cited and (problem := LabCautions(ledger).report_problem(cited)):
                 raise input_error("density", f"Test report {cited} {problem}.")
             logo_key = record.letterhead.logo
             if logo and logo_key and not logo_entry(ledger, logo_key):
@@ -155,16 +137,16 @@ def fetch(ledger: Ledger, name: str) -> Ticket:
     entry = _require_entry(ledger, name)
     record, unknown = read_record(entry)
     logo = logo_entry(ledger, record.letterhead.logo) if record.letterhead.logo else None
-    void = void_of_entry(ledger, entry)
+    void = find_void_of_entry(ledger, entry)
     return Ticket(
         record,
         entry,
         void,
         logo.read(bytes) if logo else b"",
-        shared=len(entries_numbered(ledger, entry.key)) > 1,
+        shared=len(find_ticket_entries(ledger, entry.key)) > 1,
         unknown=unknown,
         approval=approval_of(ledger, entry) if record.is_lab_report else None,
-        caution="" if void else Cautions(ledger).on_record(record, entry),
+        caution="" if void else LabCautions(ledger).caution_for_record(record, entry),
         signatures=signatures.maker_signatures(ledger, entry),
     )
 
@@ -178,7 +160,7 @@ def _require_entry(ledger: Ledger, name: str) -> LedgerEntry:
     if entry is None:
         raise input_error("number", f"Ticket number {quoted(name)} is not in the ledger.")
     if not entry.intact:
-        raise altered(entry)
+        raise altered_error(entry)
     return entry
 
 
@@ -188,13 +170,13 @@ def _append_void(
     """Validate and store a ticket's void. Call this inside a transaction."""
     from gaugebook.documents.pdf import check_printable
 
-    reason = REASON.clean_text(reason)
+    reason = REASON_FIELD.clean_text(reason)
     if not reason:
         raise missing_error("reason", "Reason is missing: a void must say why.")
     by = _require_operator(by)
     check_printable([("Reason", reason), ("Operator", by)])
     # A void ticket may still be given its one replacement.
-    earlier = void_of_entry(ledger, ticket)
+    earlier = find_void_of_entry(ledger, ticket)
     if earlier and (earlier.replacement or not replacement):
         replaced_by = f" and replaced by {earlier.replacement}" if earlier.replacement else ""
         raise LedgerError(f"{ticket.key} was already voided on {earlier.at[:10]}{replaced_by}.")
@@ -211,6 +193,6 @@ def _require_operator(name: str) -> str:
 
 def _check_readable(ledger: Ledger, number: str) -> None:
     """Raise unless a ticket that was just stored can be found and fetched."""
-    if [entry.key for entry in entries_numbered(ledger, number)] != [number]:
-        raise damaged("a new ticket could not be read back, so nothing was issued")
+    if [entry.key for entry in find_ticket_entries(ledger, number)] != [number]:
+        raise damaged_error("a new ticket could not be read back, so nothing was issued")
     fetch(ledger, number)

@@ -10,8 +10,8 @@ from typing import Final, Literal, NamedTuple
 import msgspec
 from msgspec import Struct
 
-from gaugebook.ledger.database import Database, sole_writer
-from gaugebook.ledger.schema import NUMBER, utc
+from gaugebook.ledger.database import Database, write_lock
+from gaugebook.ledger.schema import NUMBER_PATTERN, to_utc
 from gaugebook.ledger.station import TRUST_FILE
 from gaugebook.records.signing import PASSED, Signer
 from gaugebook.storage.disk import read_json, write_json
@@ -26,7 +26,7 @@ DISTRUSTED: Final = "distrusted"
 _HASH_LENGTH = 24
 
 
-class Known(Struct, frozen=True, omit_defaults=True):
+class KnownKey(Struct, frozen=True, omit_defaults=True):
     """The user's decision about one key, made at the time `at`.
 
     A trusted key belongs to a station of this site. An accepted key belongs to a counterparty, and
@@ -46,12 +46,12 @@ class Known(Struct, frozen=True, omit_defaults=True):
     def signer(self) -> Signer:
         return Signer(self.prefix, self.key)
 
-    def spares(self, entry_hash: str) -> bool:
+    def is_exempt(self, entry_hash: str) -> bool:
         """Return whether an entry stays valid although this key is distrusted."""
         return entry_hash[:_HASH_LENGTH] in self.sound
 
 
-class Trust:
+class TrustList:
     """The trust list of a data folder.
 
     A damaged file raises an error, because it may be the only record that a key was stolen.
@@ -60,7 +60,7 @@ class Trust:
     def __init__(self, home: Path) -> None:
         self.home = home
         try:
-            self.known = read_json(home / TRUST_FILE, list[Known]) or []
+            self.known = read_json(home / TRUST_FILE, list[KnownKey]) or []
         except msgspec.DecodeError as error:
             raise FileError(
                 f"The list of trusted keys in {home / TRUST_FILE} is damaged. Delete that file, "
@@ -72,20 +72,20 @@ class Trust:
     def trusts(self, signer: Signer) -> bool:
         return signer in self._trusted
 
-    def distrust_of(self, key: bytes) -> Known | None:
+    def distrust_of(self, key: bytes) -> KnownKey | None:
         """Return the decision to distrust a key, or None if it is not distrusted."""
         return self._distrusted.get(key)
 
-    def disowns(self, key: bytes, entry_hash: str) -> bool:
+    def is_distrusted(self, key: bytes, entry_hash: str) -> bool:
         """Return whether a key is distrusted, and this entry is not among its exemptions."""
         known = self._distrusted.get(key)
-        return known is not None and not known.spares(entry_hash)
+        return known is not None and not known.is_exempt(entry_hash)
 
     @property
     def distrusts_any(self) -> bool:
         return bool(self._distrusted)
 
-    def disowner(self, db: Database, number: str, entry_hash: str) -> Signer | None:
+    def distrusted_signer(self, db: Database, number: str, entry_hash: str) -> Signer | None:
         """Return the distrusted station that signed a ticket, or None if there is none.
 
         A ticket that is exempt from the distrust gives None too.
@@ -95,10 +95,10 @@ class Trust:
             " WHERE e.kind = 'ticket' AND e.key = ? AND e.hash = ? AND s.role != ?",
             [number, entry_hash, PASSED],
         )
-        return next((Signer(*row) for row in rows if self.disowns(row[1], entry_hash)), None)
+        return next((Signer(*row) for row in rows if self.is_distrusted(row[1], entry_hash)), None)
 
 
-class Mention(NamedTuple):
+class SignedEntryRef(NamedTuple):
     """The position and time of an entry that a key signed. Only a ticket has a `number`."""
 
     chain: str
@@ -108,14 +108,14 @@ class Mention(NamedTuple):
     number: str
 
 
-def note(home: Path, *decisions: Known) -> None:
+def save_decisions(home: Path, *decisions: KnownKey) -> None:
     """Save decisions about keys, each in place of the earlier ones that it overrides.
 
     Distrust applies to a key under any prefix. Trusting the key lifts it, but accepting the key
     does not.
     """
-    with sole_writer(home):
-        known = Trust(home).known
+    with write_lock(home):
+        known = TrustList(home).known
         for new in decisions:
             known = [*(old for old in known if not _is_replaced(old, new)), new]
         write_json(home / TRUST_FILE, known)
@@ -127,11 +127,13 @@ def is_earlier(number: str, than: str) -> bool:
     >>> is_earlier("A-000009", "A-000010"), is_earlier("B-000009", "A-000010")
     (True, False)
     """
-    one, other = NUMBER.fullmatch(number), NUMBER.fullmatch(than)
+    one, other = NUMBER_PATTERN.fullmatch(number), NUMBER_PATTERN.fullmatch(than)
     return bool(one and other and one[1] == other[1] and int(one[2]) < int(other[2]))
 
 
-def sound_before(records: Iterable[Mention], number: str, prefix: str) -> frozenset[str]:
+def hashes_before_ticket(
+    records: Iterable[SignedEntryRef], number: str, prefix: str
+) -> frozenset[str]:
     """Return the shortened hashes of those of a key's records that came before ticket `number`.
 
     They are listed one by one, because a thief can give a forged record any date. `prefix` is the
@@ -140,7 +142,7 @@ def sound_before(records: Iterable[Mention], number: str, prefix: str) -> frozen
     records = list(records)
     cutoff_prefix = _prefix_of(number)
     used_prefixes = {prefix, *(_prefix_of(record.number) for record in records if record.number)}
-    if number and not (NUMBER.fullmatch(number) and cutoff_prefix in used_prefixes):
+    if number and not (NUMBER_PATTERN.fullmatch(number) and cutoff_prefix in used_prefixes):
         text = f"From ticket {quoted(number)} must be a number of that station, as {prefix}-000123."
         raise input_error("since", text)
     late = [
@@ -151,12 +153,12 @@ def sound_before(records: Iterable[Mention], number: str, prefix: str) -> frozen
         and not is_earlier(record.number, number)
     ]
     if late:
-        first = min(late, key=lambda record: (len(record.number), record.number, utc(record.at)))
+        first = min(late, key=lambda record: (len(record.number), record.number, to_utc(record.at)))
         records = [record for record in set(records) - set(late) if _came_before(record, first)]
     return frozenset(record.hash[:_HASH_LENGTH] for record in records)
 
 
-def _is_replaced(old: Known, new: Known) -> bool:
+def _is_replaced(old: KnownKey, new: KnownKey) -> bool:
     """Return whether a new decision overrides an old one."""
     if old.key != new.key:
         return False
@@ -172,6 +174,10 @@ def _prefix_of(number: str) -> str:
     return number.rpartition("-")[0]
 
 
-def _came_before(record: Mention, first: Mention) -> bool:
+def _came_before(record: SignedEntryRef, first: SignedEntryRef) -> bool:
     """Compare two records by position if they share a chain, and otherwise by time."""
-    return record.seq < first.seq if record.chain == first.chain else utc(record.at) < utc(first.at)
+    return (
+        record.seq < first.seq
+        if record.chain == first.chain
+        else to_utc(record.at) < to_utc(first.at)
+    )

@@ -4,62 +4,70 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
-from gaugebook.documents.listing import flag_summary
+from gaugebook.documents.listing import summarize_flags
 from gaugebook.ledger import index, recalls, schema, signatures
-from gaugebook.ledger.conflicts import flagged
-from gaugebook.ledger.database import MEND, Database
-from gaugebook.ledger.gaps import LINK_GAP, RESTORE, SERIAL_GAP, Gap, Notes, gaps, to_bring_back
+from gaugebook.ledger.conflicts import find_flagged_tickets
+from gaugebook.ledger.database import REPAIR_ADVICE, Database
+from gaugebook.ledger.gaps import (
+    LINK_GAP,
+    RESTORE,
+    SERIAL_GAP,
+    Gap,
+    GapNotes,
+    find_gaps,
+    recovery_advice,
+)
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
 
-class Verdict(Struct):
+class VerificationResult(Struct):
     """The result of a check.
 
     `problems` make the check fail. `notes` do not, and nor does a genuine ticket that is `void`.
     """
 
     summary: str = ""
-    faults: list[str] = []
+    problems: list[str] = []
     notes: list[str] = []
     void: bool = False
 
     @property
     def text(self) -> str:
-        return "\n".join([self.summary, *self.faults, *self.notes])
+        return "\n".join([self.summary, *self.problems, *self.notes])
 
 
-def verify(ledger: Ledger, progress: Progress = no_progress) -> Verdict:
+def verify(ledger: Ledger, progress: Progress = no_progress) -> VerificationResult:
     """Check the file, every entry, gaps, conflicts and recalls, and return the result."""
-    verdict = Verdict()
+    verdict = VerificationResult()
     counts = ""
     try:
         findings = list(_scan(ledger, progress))
-        verdict.faults += map(str, findings)
+        verdict.problems += map(str, findings)
         # The message of a damage error already says how to repair the ledger.
         has_advice = any(isinstance(finding, LedgerError) for finding in findings)
-        advice = f"To mend it, {MEND}." if verdict.faults else to_bring_back(ledger)
+        advice = f"To mend it, {REPAIR_ADVICE}." if verdict.problems else recovery_advice(ledger)
         _report_gaps(ledger, verdict)
-        if verdict.faults and not has_advice:
+        if verdict.problems and not has_advice:
             verdict.notes.append(advice)
-        verdict.notes += recalls.sentences(ledger)
-        listings = flagged(ledger)
-        verdict.faults += flag_summary(listing for listing in listings if not listing.unknown)
-        verdict.notes += flag_summary(listing for listing in listings if listing.unknown)
+        verdict.notes += recalls.describe_recalls(ledger)
+        listings = find_flagged_tickets(ledger)
+        verdict.problems += summarize_flags(listing for listing in listings if not listing.unknown)
+        verdict.notes += summarize_flags(listing for listing in listings if listing.unknown)
         ((tickets,),) = ledger.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
-        counts = f" Tickets checked: {tickets:,}. Records in all: {ledger.size():,}."
+        counts = f" Tickets checked: {tickets:,}. Records in all: {ledger.entry_count():,}."
     except LedgerError as error:
         if not error.damaged:
             raise
-        verdict.faults.append(str(error))
-    verdict.faults = list(dict.fromkeys(verdict.faults))
-    verdict.summary = f"{'FAILED' if verdict.faults else 'OK'}.{counts}"
+        verdict.problems.append(str(error))
+    verdict.problems = list(dict.fromkeys(verdict.problems))
+    verdict.summary = f"{'FAILED' if verdict.problems else 'OK'}.{counts}"
     return verdict
 
 
-def damage(db: Database, progress: Progress = no_progress) -> Iterator[str]:
+def find_damage(db: Database, progress: Progress = no_progress) -> Iterator[str]:
     """Yield a message for each problem that only a rebuild of the file can repair."""
     return map(str, _scan(db, progress))
 
@@ -79,20 +87,22 @@ def _check_file(db: Database, progress: Progress) -> Iterator[str]:
 
     Some damage raises a `LedgerError` instead.
     """
-    yield from (f"The file is damaged: {line}" for line in db.file_faults())
+    yield from (f"The file is damaged: {line}" for line in db.integrity_problems())
     guards = dict(db.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
     if lost := [name for name, sql in schema.GUARDS.items() if guards.get(name) != sql]:
         yield f"Guards against editing were removed or changed: {', '.join(lost)}."
-    for entry in with_progress(db.walk(), db.size(), progress):
+    for entry in with_progress(db.iter_entries(), db.entry_count(), progress):
         if not entry.intact:
             yield f"Altered: {entry.name} no longer matches its hash."
         elif entry.kind == TICKET and not _has_matching_row(db, entry):
             yield f"Altered: the list's line for {entry.name} differs, or is missing."
-        elif not all(signature.holds_for(entry.hash) for signature in signatures.stored(db, entry)):
+        elif not all(
+            signature.holds_for(entry.hash) for signature in signatures.read_signatures(db, entry)
+        ):
             yield f"Altered: a signature on {entry.name} is false."
     if db.query(f"SELECT 1 FROM entries WHERE NOT ({schema.ENTRY_TYPES}) LIMIT 1"):
         yield "The file is damaged: a stored value has changed its type."
-    index.check(db)
+    index.check_index(db)
     db.query("SELECT id, identity FROM station")  # This raises if the table is unreadable.
 
 
@@ -100,21 +110,21 @@ def _has_matching_row(db: Database, entry: LedgerEntry) -> bool:
     """Return whether the `tickets` table has exactly the row that this entry should produce."""
     sql = f"SELECT {index.TICKET_COLUMNS} FROM tickets WHERE number = ? AND hash = ?"
     try:
-        row = index.row_of(entry)[0]
+        row = index.build_ticket_row(entry)[0]
     except LedgerError:
         return False
     return db.query(sql, [entry.key, entry.hash]) == [row]
 
 
-def _report_gaps(ledger: Ledger, verdict: Verdict) -> None:
+def _report_gaps(ledger: Ledger, verdict: VerificationResult) -> None:
     """Add each gap to the verdict: as a problem if no entry explains it, or else as a note.
 
     An excerpt's gaps are mentioned only if they are of ticket numbers.
     """
-    notes = Notes(ledger)
-    for gap in gaps(ledger):
-        if (note := notes.on(gap)) is None:
-            verdict.faults.append(_describe_unexplained(ledger, gap))
+    notes = GapNotes(ledger)
+    for gap in find_gaps(ledger):
+        if (note := notes.find_covering(gap)) is None:
+            verdict.problems.append(_describe_unexplained(ledger, gap))
         elif note.kind == RESTORE:
             verdict.notes.append(f"{gap}, as noted when a backup was restored on {note.at[:10]}.")
         elif gap.of == SERIAL_GAP:

@@ -6,7 +6,7 @@ The answer depends only on which entries the ledger holds, and not on the order 
 from typing import NamedTuple
 
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, VOID, LedgerEntry, Void
 
@@ -31,12 +31,12 @@ class VoidLink(NamedTuple):
     new_ticket: str
 
 
-def stored(db: Database, where: str = "1", *values: str) -> list[VoidLink]:
+def read_void_links(db: Database, where: str = "1", *values: str) -> list[VoidLink]:
     """Return the stored void links that match an SQL condition."""
     return [VoidLink(*row) for row in db.query(f"SELECT * FROM strikes WHERE {where}", values)]
 
 
-def derive(db: Database, entry: LedgerEntry) -> VoidLink:
+def derive_void_link(db: Database, entry: LedgerEntry) -> VoidLink:
     """Work out a void entry's link from the entries, without using the `strikes` table."""
     void = entry.read(Void)
     # A void with a replacement directly follows that replacement in its chain.
@@ -52,7 +52,7 @@ def refresh(db: Database, number: str) -> None:
         db.query("DELETE FROM strikes WHERE number = ?", [number])
     for void in voids:
         if void.intact:
-            db.query("INSERT INTO strikes VALUES (?, ?, ?, ?, ?)", derive(db, void))
+            db.query("INSERT INTO strikes VALUES (?, ?, ?, ?, ?)", derive_void_link(db, void))
 
 
 def _infer_ticket_hash(db: Database, entry: LedgerEntry, void: Void) -> str:
@@ -100,7 +100,7 @@ def _may_be_same_load(*pair: LedgerEntry) -> bool:
     A correction changes the car or the readings. A ticket that differs in both is for another load.
     """
     records = [read_record(entry)[0] for entry in pair]
-    subjects = {searchable(record.details.car or record.details.sample) for record in records}
+    subjects = {search_key(record.details.car or record.details.sample) for record in records}
     summaries = [record.summary for record in records]
     readings = {(summary.observed, summary.temperature, summary.charted) for summary in summaries}
     return len(subjects - {""}) < 2 or len(readings) < 2

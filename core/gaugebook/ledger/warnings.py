@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path, PurePath
 
-from gaugebook.ledger.gaps import is_behind, to_bring_back
+from gaugebook.ledger.gaps import has_unexplained_loss, recovery_advice
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.storage.data_folder import is_at_risk
 from gaugebook.values.errors import GaugebookError
@@ -26,7 +26,7 @@ _NETWORK_FOLDER = "network"
 _FOLDER_WORDS = {_SYNCED_FOLDER: "synced", _NETWORK_FOLDER: "network"}
 
 
-def warnings_for(ledger: Ledger) -> dict[str, str]:
+def ledger_warnings(ledger: Ledger) -> dict[str, str]:
     """Return the ledger's warnings, keyed by topic: "place", "count" and "missing".
 
     It also tries to repair a station count that has fallen behind, and warns only if it cannot.
@@ -46,15 +46,15 @@ def warnings_for(ledger: Ledger) -> dict[str, str]:
         )
     if count_warning := _repair_count(ledger):
         warnings["count"] = count_warning
-    if is_behind(ledger):
+    if has_unexplained_loss(ledger):
         warnings["missing"] = (
             "Records that this station stored are missing from the ledger, so lists and totals "
-            f"are short. {to_bring_back(ledger)}"
+            f"are short. {recovery_advice(ledger)}"
         )
     return warnings
 
 
-def risky_place(folder: PurePath, mounts: str = "") -> str:
+def folder_risk(folder: PurePath, mounts: str = "") -> str:
     """Return the key "synced" or "network" if a folder is of that kind, or else "".
 
     `mounts` is the text of /proc/mounts.
@@ -76,10 +76,10 @@ def _risk_on_this_system(home: Path) -> str:
         import ctypes
 
         is_remote = ctypes.windll.kernel32.GetDriveTypeW(folder.anchor) == _DRIVE_REMOTE
-        return _NETWORK_FOLDER if is_remote else risky_place(folder)
+        return _NETWORK_FOLDER if is_remote else folder_risk(folder)
     has_mounts = os.path.exists("/proc/mounts")
     mounts = Path("/proc/mounts").read_text("utf-8", "replace") if has_mounts else ""
-    return risky_place(folder, mounts)
+    return folder_risk(folder, mounts)
 
 
 def _file_system_of(folder: PurePath, mounts: str) -> str:
@@ -97,7 +97,7 @@ def _file_system_of(folder: PurePath, mounts: str) -> str:
 def _repair_count(ledger: Ledger) -> str:
     """Update the station's count if it is behind the ledger. Return a warning if that fails."""
     try:
-        if ledger.count_is_behind():
+        if ledger.is_count_behind():
             ledger.catch_up()
     except GaugebookError as error:
         return (

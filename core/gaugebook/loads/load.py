@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from gaugebook.loads.capacity_table import CapacityTable, CarType, Shell
 from gaugebook.standards.d1555 import Procedure, Product
-from gaugebook.standards.d4311 import Column
+from gaugebook.standards.d4311 import AsphaltColumn
 from gaugebook.values.fields import Field, FormSection, Role, fields_by_name, names_with
 from gaugebook.values.numbers import Ties
 from gaugebook.values.units import SYSTEMS, DensityUnit, Units
@@ -60,7 +60,7 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     base: Decimal | None = None
     procedure: Procedure = "standard"
     purity: Decimal | None = None
-    column: Column | None = None
+    column: AsphaltColumn | None = None
     factor_decimals: Literal["4", "5", "all"] = "4"
     capacity: Decimal | None = None
     car_type: CarType | None = None

@@ -117,5 +117,5 @@ def dry_share(load: Load) -> Decimal:
 
 def water_in_air(load: Load) -> Decimal:
     """The weight of a unit of free water, which is taken to be fresh and at 60 °F."""
-    per_litre = d1555.in_air(d1555.WATER_60F)
+    per_litre = d1555.density_in_air(d1555.WATER_60F)
     return per_litre * d1555.LB_PER_GAL if load.units == "us" else per_litre

@@ -10,10 +10,10 @@ from msgspec.structs import replace
 
 from gaugebook.documents.attachments import RecordAttachment
 from gaugebook.ledger.database import LEDGER_FILE, link_of
-from gaugebook.ledger.gaps import is_behind, to_bring_back
+from gaugebook.ledger.gaps import has_unexplained_loss, recovery_advice
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import STATION_FILE
-from gaugebook.ledger.verify import Verdict
+from gaugebook.ledger.verify import VerificationResult
 from gaugebook.pdf_check.attachments import (
     PdfContents,
     newer_release_error,
@@ -22,7 +22,7 @@ from gaugebook.pdf_check.attachments import (
 )
 from gaugebook.pdf_check.expected_pages import SUMMARY_NAME, AttachedTicket, ExpectedPages
 from gaugebook.pdf_check.ledger_status import find_logo, look_up_status
-from gaugebook.pdf_check.match_pages import MAX_MISMATCHES, Mismatch
+from gaugebook.pdf_check.match_pages import MAX_MISMATCHES, PageMismatch
 from gaugebook.pdf_check.pdfium import PdfFile, PdfiumError
 from gaugebook.pdf_check.signers import Severity, SignatureCheck, UnknownKey
 from gaugebook.records.entries import TICKET, Ticket
@@ -40,7 +40,7 @@ _MAX_TICKETS_NAMED = 3
 _BAD_RECORD_ERRORS = (GaugebookError, ArithmeticError, ValueError, LookupError)
 
 
-class PdfVerdict(Verdict):
+class PdfVerdict(VerificationResult):
     """The result of checking a PDF.
 
     `mismatches` are those of the problems that can be shown as images of pages. `origin_uncertain`
@@ -48,10 +48,10 @@ class PdfVerdict(Verdict):
     be accepted. `reservation` is any other reason against a plain OK: the words after "OK, but".
     """
 
-    mismatches: list[Mismatch] = field(default_factory=list)
-    doubted: bool = False
+    mismatches: list[PageMismatch] = field(default_factory=list)
+    origin_uncertain: bool = False
     reservation: str = ""
-    offers: list[UnknownKey] = field(default_factory=list)
+    unknown_keys: list[UnknownKey] = field(default_factory=list)
 
 
 class _VerdictNote(NamedTuple):
@@ -109,7 +109,7 @@ class _PdfCheck:
         self._ledger = ledger
         self._progress = progress
         self._contents = read_contents(path)
-        self._verdict = PdfVerdict(faults=list(self._contents.problems))
+        self._verdict = PdfVerdict(problems=list(self._contents.problems))
         self._notes: list[_VerdictNote] = []
         self._tickets = _read_tickets(path, self._contents, ledger, self._verdict)
         # The names of the documents whose pages are all as recorded.
@@ -130,15 +130,18 @@ class _PdfCheck:
         except CancelledError:
             raise
         except _BAD_RECORD_ERRORS as error:
-            verdict.faults.append(f"The pages cannot be drawn from their records: {error}")
+            verdict.problems.append(f"The pages cannot be drawn from their records: {error}")
             return
         self._tickets = expected.tickets  # In the summary's order, with the copies that were found.
         self._matched_names = matcher.matched_names
         verdict.mismatches = matcher.mismatches
-        verdict.faults += [*expected.problems, *(mismatch.text for mismatch in matcher.mismatches)]
+        verdict.problems += [
+            *expected.problems,
+            *(mismatch.text for mismatch in matcher.mismatches),
+        ]
         if matcher.stopped_early:
             text = f"The comparison stopped after {MAX_MISMATCHES} pages that differ."
-            verdict.faults.append(text)
+            verdict.problems.append(text)
         if expected.cover and SUMMARY_NAME in matcher.matched_names and not expected.problems:
             self._notes.append(_VerdictNote(f"{SUMMARY_NAME} agrees with the tickets' records."))
 
@@ -154,9 +157,9 @@ class _PdfCheck:
         signatures = SignatureCheck(home, ledger)
         for attached in self._tickets:
             entry = attached.ticket.entry
-            is_in_ledger = bool(ledger and entry and ledger.holds(link_of(entry)))
+            is_in_ledger = bool(ledger and entry and ledger.has_link(link_of(entry)))
             signatures.add(attached.name, attached.ticket, is_in_ledger)
-        verdict.faults += [each.sentence for each in signatures.findings(Severity.PROBLEM)]
+        verdict.problems += [each.sentence for each in signatures.findings(Severity.PROBLEM)]
         warnings = [
             _VerdictNote(f"Warning: {each.sentence}")
             for each in signatures.findings(Severity.WARNING)
@@ -167,8 +170,8 @@ class _PdfCheck:
         ]
         # These go first, so that the notes on many tickets do not push them out of sight.
         self._notes[:0] = [*warnings, *notes]
-        verdict.doubted = bool(warnings)
-        verdict.offers = [] if verdict.faults else signatures.unknown_keys
+        verdict.origin_uncertain = bool(warnings)
+        verdict.unknown_keys = [] if verdict.problems else signatures.unknown_keys
 
     def finish(self, ledger_problem: str) -> PdfVerdict:
         """Add the notes on the file as a whole and the summary line, and return the verdict."""
@@ -178,8 +181,8 @@ class _PdfCheck:
                 "The logo was not confirmed: neither the file nor this ledger holds the original."
             )
             self._notes.insert(0, _VerdictNote(text))
-        if ledger and is_behind(ledger):
-            ledger_problem = f"Records are missing from the ledger. {to_bring_back(ledger)}"
+        if ledger and has_unexplained_loss(ledger):
+            ledger_problem = f"Records are missing from the ledger. {recovery_advice(ledger)}"
         if ledger_problem:
             self._notes.insert(0, _VerdictNote(ledger_problem))
         verdict.notes = _merge_repeated_notes(self._notes, self._tickets)
@@ -200,7 +203,7 @@ class _PdfCheck:
         is_newer = _is_newer_release(record.version) and (entry is None or entry.intact)
         if is_newer and not is_confirmed:
             raise newer_release_error(self._path)
-        self._verdict.faults += [f"{attached.name}: {problem}" for problem in problems]
+        self._verdict.problems += [f"{attached.name}: {problem}" for problem in problems]
         if is_confirmed:
             self._add_note(
                 attached,
@@ -222,7 +225,7 @@ class _PdfCheck:
         if status.passes:
             self._add_note(attached, f" {status.text}")
         else:
-            verdict.faults.append(f"{attached.name} {status.text}")
+            verdict.problems.append(f"{attached.name} {status.text}")
         for remark in status.remarks:
             self._add_note(attached, f": {remark}")
         if attached.copies:
@@ -235,7 +238,7 @@ class _PdfCheck:
 
 
 def _read_tickets(
-    path: Path, contents: PdfContents, ledger: Ledger | None, verdict: Verdict
+    path: Path, contents: PdfContents, ledger: Ledger | None, verdict: VerificationResult
 ) -> list[AttachedTicket]:
     """Return the tickets that can be read, and add a problem to the verdict for any damage.
 
@@ -247,14 +250,14 @@ def _read_tickets(
             continue
         entry = attachment.entry
         if entry and not entry.intact:
-            verdict.faults.append(
+            verdict.problems.append(
                 f"Ticket {quoted(entry.key)}: its record no longer matches its hash."
             )
         record = _read_record(path, attachment)
         if record is None:
             continue
         if entry and entry.key != record.number:
-            verdict.faults.append(f"Ticket {quoted(record.number)} is filed as {entry.name}.")
+            verdict.problems.append(f"Ticket {quoted(record.number)} is filed as {entry.name}.")
         logo_hash = record.letterhead.logo
         if logo_hash and logo_hash not in logos:
             logos[logo_hash] = find_logo(ledger, logo_hash) if ledger else b""
@@ -269,7 +272,7 @@ def _read_tickets(
             )
         tickets.append(AttachedTicket(ticket, attachment.copies))
     if not tickets:
-        verdict.faults.append("The file holds no ticket's record that can be read.")
+        verdict.problems.append("The file holds no ticket's record that can be read.")
     return tickets
 
 
@@ -355,12 +358,12 @@ def _find_reservation(tickets: Sequence[AttachedTicket], has_ledger_problem: boo
 def _describe_outcome(verdict: PdfVerdict) -> str:
     """Return the words that open the verdict, for the most serious thing that was found."""
     uncertain_count = sum(not mismatch.is_certain for mismatch in verdict.mismatches)
-    if len(verdict.faults) > uncertain_count:
+    if len(verdict.problems) > uncertain_count:
         return "FAILED"
     if verdict.void:
         return "VOID: a ticket in it no longer stands"
     if uncertain_count:
         return "NOT CONFIRMED"
-    if verdict.doubted:
+    if verdict.origin_uncertain:
         return "OK, but its origin is IN DOUBT"
     return f"OK, but {verdict.reservation}" if verdict.reservation else "OK"

@@ -7,7 +7,7 @@ not known, the expected page has a placeholder, and the logos are left out of th
 import math
 from typing import NamedTuple
 
-from gaugebook.pdf_check.image_diff import Box, find_differences, is_same_logo
+from gaugebook.pdf_check.image_diff import PageRect, find_differences, is_same_logo
 from gaugebook.pdf_check.pdfium import PageImage, PdfPage
 from gaugebook.values.errors import quoted
 
@@ -23,7 +23,7 @@ class PageDifference(NamedTuple):
     """How and where two pages differ. `only_in_print` means that they look alike on screen."""
 
     reason: str
-    boxes: list[Box]
+    boxes: list[PageRect]
     only_in_print: bool = False
 
 
@@ -51,7 +51,7 @@ def find_difference(
     that differ are aligned and compared again. Without `find_all`, the first difference will do.
     """
     if not _is_same_size(actual, expected):
-        whole_page = Box(0, 0, *actual.size).grown(-6)
+        whole_page = PageRect(0, 0, *actual.size).grown(-6)
         return PageDifference("it was cropped, turned or resized", [whole_page])
     unaligned = _compare_closely(actual, expected, is_logo_known, find_all)
     if unaligned is None or not _align(actual, expected):
@@ -155,7 +155,7 @@ def _compare_logos(
     return None
 
 
-def _describe_boxes(expected: PdfPage, boxes: list[Box]) -> str:
+def _describe_boxes(expected: PdfPage, boxes: list[PageRect]) -> str:
     """Say how many places differ, and what the first of them should read."""
     first = min(boxes, key=lambda box: (box.top, box.left))
     places = "one place" if len(boxes) == 1 else f"{len(boxes):,} places"

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from gaugebook.documents.pages import summary_pages, ticket_pages
-from gaugebook.documents.pdf import write_many
+from gaugebook.documents.pdf import write_pages
 from gaugebook.pdf_check.match_pages import ExpectedDocument, PageMatcher
 from gaugebook.pdf_check.pdfium import PdfFile
 from gaugebook.records.entries import Ticket
@@ -159,7 +159,7 @@ class ExpectedPages:
         stream = _ComparingStream(self.file.data)
         documents = with_progress(self._documents(), self.file.page_count, progress)
         try:
-            write_many((document.template_page for document in documents), stream)
+            write_pages((document.template_page for document in documents), stream)
         except (_BytesDifferError, InputError):
             return False
         return stream.tell() == len(self.file.data)

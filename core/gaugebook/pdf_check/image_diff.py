@@ -36,7 +36,7 @@ _INK_LEVELS = _make_level_table([ink for ink, _ in _LEVELS])
 _MATCHING_LEVELS = _make_level_table([matching for _, matching in _LEVELS])
 
 
-class Box(NamedTuple):
+class PageRect(NamedTuple):
     """A rectangle on a page, in points from the top left corner."""
 
     left: float
@@ -44,11 +44,11 @@ class Box(NamedTuple):
     right: float
     bottom: float
 
-    def grown(self, by: float) -> "Box":
+    def grown(self, by: float) -> "PageRect":
         """Return the rectangle with each edge moved outward, or inward if `by` is negative."""
-        return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
+        return PageRect(self.left - by, self.top - by, self.right + by, self.bottom + by)
 
-    def touches(self, other: "Box") -> bool:
+    def touches(self, other: "PageRect") -> bool:
         overlaps_across = self.left <= other.right and other.left <= self.right
         return overlaps_across and self.top <= other.bottom and other.top <= self.bottom
 
@@ -62,14 +62,16 @@ class PageBitmap(NamedTuple):
     pixels: bytes
 
 
-def find_differences(first: PageBitmap, second: PageBitmap, find_all: bool = True) -> list[Box]:
+def find_differences(
+    first: PageBitmap, second: PageBitmap, find_all: bool = True
+) -> list[PageRect]:
     """Return the places where two bitmaps of the same size differ.
 
     Without `find_all`, the search stops after the first band of rows that has a difference.
     """
     stride = first.width * _CHANNELS
     row_mask = (1 << 8 * stride) - 1
-    boxes: list[Box] = []
+    boxes: list[PageRect] = []
     for top in range(0, first.height, _BAND_ROWS):
         if boxes and not find_all:
             break
@@ -89,11 +91,11 @@ def find_differences(first: PageBitmap, second: PageBitmap, find_all: bool = Tru
             changed_columns |= (changed >> 8 * stride * row) & row_mask
         for run in _CHANGED_RUN.finditer(changed_columns.to_bytes(stride, "little")):
             edges = (run.start() / _CHANNELS, top, run.end() / _CHANNELS, bottom)
-            _merge_box(boxes, Box(*(edge / first.scale for edge in edges)))
+            _merge_box(boxes, PageRect(*(edge / first.scale for edge in edges)))
     return boxes
 
 
-def is_same_logo(first: PageBitmap, second: PageBitmap, box: Box) -> bool:
+def is_same_logo(first: PageBitmap, second: PageBitmap, box: PageRect) -> bool:
     """Return whether the two bitmaps show the same logo in `box`, apart from compression.
 
     Each small tile must have nearly the same mean color in both. A border one point wide is left
@@ -119,12 +121,12 @@ def _find_unmatched_ink(band: bytes, other_band: bytes, stride: int) -> int:
     return ink ^ (ink & nearby)
 
 
-def _merge_box(boxes: list[Box], new: Box) -> None:
+def _merge_box(boxes: list[PageRect], new: PageRect) -> None:
     """Add a box to the list, merged with any that it touches."""
     while touched := [box for box in boxes if box.touches(new)]:
         boxes[:] = [box for box in boxes if box not in touched]
         lefts, tops, rights, bottoms = zip(new, *touched, strict=True)
-        new = Box(min(lefts), min(tops), max(rights), max(bottoms))
+        new = PageRect(min(lefts), min(tops), max(rights), max(bottoms))
     boxes.append(new)
 
 

@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.lookup import entries_numbered, void_of_entry
-from gaugebook.ledger.report_status import Cautions, approvals_of
-from gaugebook.ledger.search import listings
-from gaugebook.records.entries import LedgerEntry, Ticket, Void
+from gaugebook.ledger.lookup import find_ticket_entries, find_void_of_entry
+from gaugebook.ledger.report_status import LabCautions, approvals_of
+from gaugebook.ledger.search import query_listings
+from gaugebook.records.entries import LOGO, LedgerEntry, Ticket, Void
 from gaugebook.records.hashing import sha256
 from gaugebook.values.errors import quoted
 
@@ -28,7 +27,7 @@ class TicketLedgerStatus(NamedTuple):
 
 def find_logo(ledger: Ledger, logo_hash: str) -> bytes:
     """Return the ledger's logo with this SHA-256, or no bytes."""
-    entries = ledger.entries("kind = ? AND key = ?", [tickets.LOGO, logo_hash])
+    entries = ledger.entries("kind = ? AND key = ?", [LOGO, logo_hash])
     images = (entry.read(bytes) for entry in entries if entry.intact)
     return next((image for image in images if sha256(image) == logo_hash), b"")
 
@@ -41,17 +40,17 @@ def look_up_status(ticket: Ticket, ledger: Ledger | None) -> TicketLedgerStatus:
     entry = ticket.entry
     if entry is None:
         return TicketLedgerStatus("was never issued.", [])
-    same_number = entries_numbered(ledger, entry.key) if ledger else []
+    same_number = find_ticket_entries(ledger, entry.key) if ledger else []
     void, caution = ticket.void, ticket.caution
     if ledger and same_number:
         if entry not in same_number or not entry.intact:
             text = "differs from the record that this ledger holds under that number."
             return TicketLedgerStatus(text, [], passes=False)
         text = "matches the ledger"
-        ledger_void = void_of_entry(ledger, entry)
+        ledger_void = find_void_of_entry(ledger, entry)
         remarks = _void_remarks(ticket.void, ledger_void) + _ledger_flags(ledger, entry)
         void = ledger_void or void
-        caution = Cautions(ledger).on_record(ticket.record, entry) or caution
+        caution = LabCautions(ledger).caution_for_record(ticket.record, entry) or caution
         remarks += _lab_remarks(ticket, ledger, remarks)
     else:
         text = "is not in this ledger"
@@ -97,5 +96,5 @@ def _lab_remarks(ticket: Ticket, ledger: Ledger | None, ledger_remarks: list[str
 
 def _ledger_flags(ledger: Ledger, entry: LedgerEntry) -> list[str]:
     """Return the flags that the list of tickets shows for this ticket."""
-    found = listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
+    found = query_listings(ledger, "WHERE number = ? AND hash = ?", [entry.key, entry.hash])
     return [flag for listing in found for flag in listing.flags]

@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from gaugebook.documents.pdf import needs_system_fonts, split_into_chunks, typeset
 from gaugebook.pdf_check import compare_page
-from gaugebook.pdf_check.image_diff import Box
-from gaugebook.pdf_check.pdfium import PdfFile, Place
-from gaugebook.templates.page import Page
+from gaugebook.pdf_check.image_diff import PageRect
+from gaugebook.pdf_check.pdfium import PdfFile, PdfPageRef
+from gaugebook.templates.page import TemplatePage
 from gaugebook.values.progress import Progress
 
 # The comparison stops here: comparing closely is slow, and the verdict is already clear.
@@ -26,11 +26,11 @@ class ExpectedDocument(NamedTuple):
     """
 
     name: str
-    template_page: Page
+    template_page: TemplatePage
     is_logo_known: bool
 
 
-class Mismatch(Struct, frozen=True):
+class PageMismatch(Struct, frozen=True):
     """A page that is altered, missing, extra or out of order, with what is needed to show it.
 
     `actual` is the file's page, or None if it is missing. `expected` is the redrawn page, or None
@@ -39,10 +39,10 @@ class Mismatch(Struct, frozen=True):
     """
 
     text: str
-    found: Place | None
-    drawn: Place | None
-    boxes: list[Box] = []
-    printed: bool = False
+    actual: PdfPageRef | None
+    expected: PdfPageRef | None
+    boxes: list[PageRect] = []
+    only_in_print: bool = False
     is_certain: bool = True
 
 
@@ -56,7 +56,7 @@ class PageMatcher:
     def __init__(self, file: PdfFile, progress: Progress) -> None:
         self.file = file
         self.progress = progress
-        self.mismatches: list[Mismatch] = []
+        self.mismatches: list[PageMismatch] = []
         self.matched_names: set[str] = set()
         self.stopped_early = False
         # The indexes of the file's pages that are not paired yet, as an ordered set.
@@ -70,7 +70,7 @@ class PageMatcher:
         The pages that share a name must be in order. If `documents_in_order`, all pages must be.
         """
         sequences: dict[str, list[tuple[int, str]]] = {}
-        not_found: list[tuple[ExpectedDocument, Place]] = []
+        not_found: list[tuple[ExpectedDocument, PdfPageRef]] = []
         for document, expected in _redraw(documents):
             self.matched_names.add(document.name)
             index = self._find_page(document, expected)
@@ -93,12 +93,12 @@ class PageMatcher:
         if not self.stopped_early:
             for index in self._unpaired:
                 text = f"Page {index + 1} does not belong: no record in the file calls for it."
-                self.mismatches.append(Mismatch(text, Place(self.file.data, index), None))
+                self.mismatches.append(PageMismatch(text, PdfPageRef(self.file.data, index), None))
 
     def _report_progress(self) -> None:
         self.progress(self.file.page_count - len(self._unpaired), self.file.page_count)
 
-    def _find_page(self, document: ExpectedDocument, expected: Place) -> int | None:
+    def _find_page(self, document: ExpectedDocument, expected: PdfPageRef) -> int | None:
         """Return the index of the unpaired page that shows the expected one, or None.
 
         The candidates are the next page in order and a page with the same text. Both get the quick
@@ -140,7 +140,7 @@ class PageMatcher:
                 return index
         return None
 
-    def _find_most_similar(self, expected: Place) -> int | None:
+    def _find_most_similar(self, expected: PdfPageRef) -> int | None:
         """Return the unpaired page that has the largest share of words in common with this one."""
         with expected.open() as expected_page:
             expected_words = set(expected_page.text().split())
@@ -153,7 +153,7 @@ class PageMatcher:
         return max(self._unpaired, key=similarity, default=None)
 
     def _find_difference(
-        self, index: int, document: ExpectedDocument, expected: Place, find_all: bool = True
+        self, index: int, document: ExpectedDocument, expected: PdfPageRef, find_all: bool = True
     ) -> compare_page.PageDifference | None:
         self._report_progress()
         with expected.open() as expected_page, self.file.open_page(index) as actual_page:
@@ -167,19 +167,19 @@ class PageMatcher:
             if index < previous:
                 text = f"{name}: page {index + 1} is out of order. It belongs after {previous + 1}."
                 self.matched_names.discard(name)
-                self.mismatches.append(Mismatch(text, Place(self.file.data, index), None))
+                self.mismatches.append(PageMismatch(text, PdfPageRef(self.file.data, index), None))
 
-    def _explain_not_found(self, document: ExpectedDocument, expected: Place) -> Mismatch:
+    def _explain_not_found(self, document: ExpectedDocument, expected: PdfPageRef) -> PageMismatch:
         """Pair a page that was not found with the most similar one left, and say what is wrong."""
         index = self._find_most_similar(expected)
         if index is None:
-            return Mismatch(f"{document.name}: a page is missing.", None, expected)
+            return PageMismatch(f"{document.name}: a page is missing.", None, expected)
         del self._unpaired[index]
-        actual = Place(self.file.data, index)
+        actual = PdfPageRef(self.file.data, index)
         subject = f"{document.name}: page {index + 1}"
         difference = self._find_difference(index, document, expected)
         if difference is None:
-            return Mismatch(f"{subject} is out of order.", actual, expected)
+            return PageMismatch(f"{subject} is out of order.", actual, expected)
         may_be_fonts = False
         if needs_system_fonts(document.template_page):
             with expected.open() as expected_page, self.file.open_page(index) as actual_page:
@@ -191,19 +191,19 @@ class PageMatcher:
             )
         else:
             text = f"{subject} does not show what was recorded: {difference.reason}."
-        return Mismatch(
+        return PageMismatch(
             text, actual, expected, difference.boxes, difference.only_in_print, not may_be_fonts
         )
 
 
-def _redraw(documents: Iterable[ExpectedDocument]) -> Iterator[tuple[ExpectedDocument, Place]]:
+def _redraw(documents: Iterable[ExpectedDocument]) -> Iterator[tuple[ExpectedDocument, PdfPageRef]]:
     """Typeset the documents, and yield each resulting page with its document.
 
     Documents of one page each are typeset several at a time.
     """
     pending: deque[ExpectedDocument] = deque()
 
-    def template_pages() -> Iterator[Page]:
+    def template_pages() -> Iterator[TemplatePage]:
         for document in documents:
             pending.append(document)
             yield _without_attachments(document.template_page)
@@ -219,7 +219,7 @@ def _redraw(documents: Iterable[ExpectedDocument]) -> Iterator[tuple[ExpectedDoc
                     yield document, expected
 
 
-def _layout_variants(document: ExpectedDocument, expected: Place) -> Iterator[Place]:
+def _layout_variants(document: ExpectedDocument, expected: PdfPageRef) -> Iterator[PdfPageRef]:
     """Yield each way in which the page may rightly have been laid out.
 
     A ticket that just fills its page is set in smaller type when it is measured, which happens if
@@ -228,16 +228,16 @@ def _layout_variants(document: ExpectedDocument, expected: Place) -> Iterator[Pl
     yield expected
     if document.template_page.fit:
         measured = _typeset_pages([_without_attachments(document.template_page)], measure=True)
-        if len(measured) == 1 and measured[0].picture(1) != expected.picture(1):
+        if len(measured) == 1 and measured[0].render(1) != expected.render(1):
             yield measured[0]
 
 
-def _without_attachments(page: Page) -> Page:
+def _without_attachments(page: TemplatePage) -> TemplatePage:
     return replace(page, attachments={})
 
 
-def _typeset_pages(template_pages: list[Page], measure: bool = False) -> list[Place]:
+def _typeset_pages(template_pages: list[TemplatePage], measure: bool = False) -> list[PdfPageRef]:
     """Typeset a PDF for comparison, and return a reference to each of its pages."""
     pdf = typeset(template_pages, measure=measure, replace_missing_glyphs=True)
     with PdfFile(pdf) as file:
-        return [Place(pdf, index) for index in range(file.page_count)]
+        return [PdfPageRef(pdf, index) for index in range(file.page_count)]

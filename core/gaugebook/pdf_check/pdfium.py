@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pypdfium2
 from pypdfium2 import raw
 
-from gaugebook.pdf_check.image_diff import Box, PageBitmap
+from gaugebook.pdf_check.image_diff import PageBitmap, PageRect
 
 PdfiumError: type[Exception] = pypdfium2.PdfiumError
 _PDFIUM_LOCK = threading.RLock()  # PDFium allows only one thread at a time.
@@ -23,7 +23,7 @@ class PageImage(NamedTuple):
     """A photograph or logo on a page. `object_index` is its position among the page's objects."""
 
     object_index: int
-    box: Box
+    box: PageRect
     pixel_size: tuple[int, int]
 
 
@@ -75,7 +75,7 @@ class PdfPage:
             if item.type == raw.FPDF_PAGEOBJ_IMAGE
         ]
 
-    def annotation_boxes(self) -> list[Box]:
+    def annotation_boxes(self) -> list[PageRect]:
         """Return where notes, stamps, links and form fields lie, whether or not PDFium draws them.
 
         Viewers differ in which of these they show, and Gaugebook makes none. A form field with no
@@ -114,7 +114,7 @@ class PdfPage:
                 points.append((origin.left, origin.top))
             return points
 
-    def words_in(self, box: Box) -> str:
+    def words_in(self, box: PageRect) -> str:
         """Return the whole words that touch the box, separated by spaces."""
         with closing(self._page.get_textpage()) as text:
             words = []
@@ -141,10 +141,10 @@ class PdfPage:
             names.add(buffer.value.decode("latin-1").rpartition("+")[2])
         return names
 
-    def _to_box(self, left: float, bottom: float, right: float, top: float) -> Box:
+    def _to_box(self, left: float, bottom: float, right: float, top: float) -> PageRect:
         """Convert a rectangle from PDF coordinates, in which y grows upward."""
         page_left, _, _, page_top = self._page.get_bbox()
-        return Box(
+        return PageRect(
             min(left, right) - page_left,
             page_top - max(top, bottom),
             max(left, right) - page_left,
@@ -183,7 +183,7 @@ class PdfFile:
         return self._texts[index]
 
 
-class Place(NamedTuple):
+class PdfPageRef(NamedTuple):
     """A reference to one page of a PDF, which can be opened later."""
 
     pdf: bytes
@@ -194,7 +194,7 @@ class Place(NamedTuple):
         with PdfFile(self.pdf) as file, file.open_page(self.page_index) as page:
             yield page
 
-    def picture(self, scale: float, for_print: bool = False) -> PageBitmap:
+    def render(self, scale: float, for_print: bool = False) -> PageBitmap:
         """Render the whole page at `scale` pixels per point."""
         with self.open() as page:
             return page.render(scale, for_print=for_print)

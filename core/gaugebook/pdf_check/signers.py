@@ -7,10 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from gaugebook.documents.listing import some_of
-from gaugebook.ledger import station, trust
+from gaugebook.documents.listing import abbreviate_list
+from gaugebook.ledger import trust
+from gaugebook.ledger.keys import public_keys
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.trust import Known, Trust
+from gaugebook.ledger.trust import KnownKey, TrustList
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, LedgerEntry, Ticket
 from gaugebook.records.signing import MADE, PASSED, Signature, Signer
@@ -53,13 +54,13 @@ class SignatureFinding(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        return f"{some_of(self.ticket_names, 3)}: {self.text}"
+        return f"{abbreviate_list(self.ticket_names, 3)}: {self.text}"
 
 
-def accept(home: Path, key: UnknownKey) -> None:
+def accept_issuer_key(home: Path, key: UnknownKey) -> None:
     """Record in the data folder that this key signs for its issuer."""
     make_folder(home)
-    trust.note(home, Known(*key.signer, "accepted", now(), key.issuer))
+    trust.save_decisions(home, KnownKey(*key.signer, "accepted", now(), key.issuer))
 
 
 class SignatureCheck:
@@ -70,8 +71,8 @@ class SignatureCheck:
 
     def __init__(self, home: Path | None, ledger: Ledger | None = None) -> None:
         self._ledger = ledger
-        self._trust = Trust(home) if home else None
-        self._own_keys = station.public_keys(home) if home else set()
+        self._trust = TrustList(home) if home else None
+        self._own_keys = public_keys(home) if home else set()
         self._own_issuer = ""
         if home:
             with suppress(FileError):
@@ -199,12 +200,12 @@ def _describe_issuer(issuer: str, entry: LedgerEntry) -> str:
 
 
 def _judge_distrusted_key(
-    signed_by: str, distrusted: Known, entry: LedgerEntry
+    signed_by: str, distrusted: KnownKey, entry: LedgerEntry
 ) -> tuple[Severity, str]:
     """Return the finding on a signature by a distrusted key, which depends on the ticket's age."""
     start = f"from {distrusted.since} on" if distrusted.since else f"since {distrusted.at[:10]}"
     text = f"{signed_by} That key is distrusted here {start}"
-    if distrusted.spares(entry.hash):
+    if distrusted.is_exempt(entry.hash):
         return Severity.NOTE, f"{text}, and this record is from before."
     if trust.is_earlier(entry.key, distrusted.since):
         text += ". This number is earlier, but whoever has the key can use any."

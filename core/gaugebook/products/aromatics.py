@@ -19,7 +19,7 @@ from gaugebook.products.base import (
 from gaugebook.products.pure_densities import pure_density_warnings
 from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY
-from gaugebook.standards.polynomial import written
+from gaugebook.standards.polynomial import format_polynomial
 from gaugebook.values.errors import InputWarning, Problems, input_error, quoted
 from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import Rounding, format_number, round_significant, rounded
@@ -71,7 +71,7 @@ class AromaticCorrection(Correction):
     """
 
     kind = "tank-car"
-    products: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
+    product_names: ClassVar = {key: product.name for key, product in d1555.PRODUCTS.items()}
     aliases = _ALIASES
     other_names = _OTHER_NAMES
     qualifier_patterns: ClassVar = dict.fromkeys(
@@ -122,11 +122,11 @@ class AromaticCorrection(Correction):
     def _validate_as_fahrenheit(self, field: Field, value: Decimal) -> Decimal:
         """Convert a temperature to °F. Refuse it out of range, and add a notice below Table 4."""
         unit = self.system.temperature
-        t_f = d1555.checked_fahrenheit(self.product, field, value, unit)
+        t_f = d1555.validate_temperature(self.product, field, value, unit)
         if t_f < self.product.first_row and not self.product.origin:
-            first_row = self.degrees(convert(self.product.first_row, "°F", unit))
+            first_row = self.format_temperature(convert(self.product.first_row, "°F", unit))
             text = (
-                f"{field.label} {self.degrees(value)} is below {first_row}, where Table 4 starts "
+                f"{field.label} {self.format_temperature(value)} is below {first_row}, where Table 4 starts "
                 f"for {self.name}. The equation is used beyond the printed table."
             )
             self.notices.append(Notice(text, key=BELOW_TABLE))
@@ -165,7 +165,7 @@ class AromaticCorrection(Correction):
         """Check a measured density, set its temperature, and return it in g/cm³ in vacuo."""
         field = density_field(self._unit)
         unit_text = density_unit_text(self._unit)
-        density = d1555.grams_per_cm3(field.require(value, unit_text), self._unit)
+        density = d1555.to_grams_per_cm3(field.require(value, unit_text), self._unit)
         if not d1555.MIN_DENSITY <= density <= d1555.MAX_DENSITY:
             reason = "is outside the limits of 0.6 to 1.2 g/cm³"
             if self._unit != "g/cm³":
@@ -195,7 +195,7 @@ class AromaticCorrection(Correction):
             self._source_f = self._base_f
         elif self.product.origin:
             # The range of a user's own product may not include 60 °F.
-            d1555.checked_fahrenheit(self.product, field, SIXTY, "°F")
+            d1555.validate_temperature(self.product, field, SIXTY, "°F")
 
     def _compare_with_product_density(self, measured: Decimal) -> None:
         """Add a notice if the measured density is more than 1 % from the product's own."""
@@ -221,7 +221,7 @@ class AromaticCorrection(Correction):
             )
             self.notices.append(Notice(text, warning=True, field="purity"))
 
-    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+    def validate_temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         """Round a temperature to 0.1 degree (§6.1), and refuse it if it is out of range."""
         t = rounded(field.require(value, self.system.temperature), 1, self.load.ties)
         self._validate_as_fahrenheit(field, t)
@@ -256,7 +256,7 @@ class AromaticCorrection(Correction):
         return round_significant(volume, 5, ties) if self.load.procedure == "2009" else volume
 
     def expansion_ratio(self, reference_f: Decimal, t: Decimal) -> Decimal:
-        d1555.checked_fahrenheit(self.product, FILLING_REFERENCE_FIELD, reference_f, "°F")
+        d1555.validate_temperature(self.product, FILLING_REFERENCE_FIELD, reference_f, "°F")
         as_loaded = 1 if self._is_numerator_one(t) else self._numerator(t)
         return d1555.expansion(self.product, reference_f) / as_loaded
 
@@ -288,7 +288,7 @@ class AromaticCorrection(Correction):
                 )
             elif self._is_numerator_one(t):
                 formula += ", taken as 1"
-            label = f"{prefix}VCF to {self.degrees(base)}"
+            label = f"{prefix}VCF to {self.format_temperature(base)}"
             steps.append(number_step(label, self._factor_to(t, base_f), 10, "", "Eq 1", formula))
         return steps
 
@@ -296,7 +296,7 @@ class AromaticCorrection(Correction):
         """Format the temperature of the given density. 60 °F stays in °F on a metric ticket."""
         if self._source_f == SIXTY:
             return "60 °F"
-        return self.degrees(convert(self._source_f, "°F", self.system.temperature))
+        return self.format_temperature(convert(self._source_f, "°F", self.system.temperature))
 
     def density_readings(self) -> list[Step]:
         load = self.load
@@ -325,14 +325,14 @@ class AromaticCorrection(Correction):
                 f" × {format_number(self._denominator(self._weight_base_f), 10)}"
                 f" / {format_number(self._denominator(self._source_f), 10)}"
             )
-            label = f"Density in vacuo at {self.degrees(self.weight_base)}"
+            label = f"Density in vacuo at {self.format_temperature(self.weight_base)}"
             steps.append(number_step(label, self.density, 9, "g/cm³", "Eq 1", formula))
         return steps + self.unit_weight_steps()
 
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         load, product = self.load, self.product
         standard = d1555.EDITION if load.units == "us" else "D1555 equation, metric units"
-        equation = f"P(t) = {written(product.coefficients)}, t in °F"
+        equation = f"P(t) = {format_polynomial(product.coefficients)}, t in °F"
         if product.origin:
             span = f"{format_number(product.lowest)} to {format_number(product.highest)} °F"
             equation += (

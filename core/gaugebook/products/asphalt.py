@@ -15,9 +15,9 @@ from gaugebook.products.base import (
     density_unit_text,
     suggest_metric_unit,
 )
-from gaugebook.products.typos import fuller_side, in_other_unit
+from gaugebook.products.typos import describe_in_other_unit, fuller_gauging_prefix
 from gaugebook.standards import d1555, d4311
-from gaugebook.standards.polynomial import written
+from gaugebook.standards.polynomial import format_polynomial
 from gaugebook.values.errors import (
     InputError,
     InputWarning,
@@ -60,7 +60,7 @@ class AsphaltCorrection(Correction):
     """
 
     kind = "asphalt"
-    products: ClassVar = {ASPHALT: "Asphalt"}
+    product_names: ClassVar = {ASPHALT: "Asphalt"}
     aliases: ClassVar = {ASPHALT: "bitumen asphaltcement asphaltbinder 8052424"}
     other_names: ClassVar = {ASPHALT: "asphalte asfalto asfalt bitume betume betun un1999"}
     grade_patterns: ClassVar = {
@@ -81,11 +81,11 @@ class AsphaltCorrection(Correction):
     factor_fields = ("column", "factor_decimals")
     # The constructor checks the first two. Files of mixed products have always been allowed to fill
     # in the other two on every row.
-    passes_over = ("base", "density_temperature", "procedure", "purity")
+    ignored_fields = ("base", "density_temperature", "procedure", "purity")
     density_unit = "kg/m³"
-    scope = "By ASTM D4311. An emulsion takes a grade and a scale weight."
-    separate_systems = "D4311 has a separate equation for each unit system"
-    loaded_hot = True
+    scope_note = "By ASTM D4311. An emulsion takes a grade and a scale weight."
+    unit_mismatch_reason = "D4311 has a separate equation for each unit system"
+    is_loaded_hot = True
     name = "Asphalt"
     volume_clause = "§4.1"
     weight_clause = "D1555 §6.2"
@@ -93,7 +93,7 @@ class AsphaltCorrection(Correction):
     def __init__(self, load: Load, problems: Problems) -> None:
         super().__init__(load, problems)
         self._unit: DensityUnit = load.density_unit or self.density_unit
-        self._column: d4311.Column = load.column or "A"
+        self._column: d4311.AsphaltColumn = load.column or "A"
         # The rounded density that selected the column, or None if no density did.
         self._selected_by: _ScaleValue | None = None
         with problems:
@@ -109,7 +109,7 @@ class AsphaltCorrection(Correction):
         for name in ("base", "density_temperature"):
             value = getattr(load, name)
             if value not in (None, self.base):
-                reason = f"must be {self.degrees(self.base)} for asphalt"
+                reason = f"must be {self.format_temperature(self.base)} for asphalt"
                 problems.add(FIELDS[name].error(value, self.system.temperature, reason))
 
     @property
@@ -122,7 +122,7 @@ class AsphaltCorrection(Correction):
         load = self.load
         field = density_field(self._unit)
         unit_text = density_unit_text(self._unit)
-        density = d1555.grams_per_cm3(field.require(value, unit_text), self._unit)
+        density = d1555.to_grams_per_cm3(field.require(value, unit_text), self._unit)
         if density > _MAX_DENSITY:
             reason = "is denser than the limit of 1,300 kg/m³"
             raise field.error(value, unit_text, reason + suggest_metric_unit(value, self._unit))
@@ -169,7 +169,7 @@ class AsphaltCorrection(Correction):
         at_60 = d4311.vcf(Decimal(60), "us", self._column)
         return at_59 / at_60
 
-    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+    def validate_temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         """Refuse a temperature that is out of range. Only a mean is rounded, to 0.1 degree."""
         t = rounded(value, 1, self.load.ties) if mean else value
         d4311.check_temperature(field, t, self.load.units)
@@ -210,16 +210,16 @@ class AsphaltCorrection(Correction):
         load = self.load
         unit = self.system.temperature
         # A heel is often cold, so only the temperature of the fuller car is checked.
-        field_name = fuller_side(load) + "temperature"
+        field_name = fuller_gauging_prefix(load) + "temperature"
         t = getattr(load, field_name)
         is_known_column_a = self._column == "A" and bool(self.density or load.column)
         if t is None or not is_known_column_a or _CUTBACK_GRADE.search(load.grade):
             return
         if convert(t, unit, "°F") < _MIN_PUMPING_F:
             coolest = format_amount(convert(_MIN_PUMPING_F, "°F", unit), unit, 0)
-            text = f"{self.degrees(t)} is cold for this asphalt, which is pumped above {coolest}."
+            text = f"{self.format_temperature(t)} is cold for this asphalt, which is pumped above {coolest}."
             if unit == "°F" and _MIN_PUMPING_F <= convert(t, "°C", "°F") <= 500:
-                text += f" {in_other_unit(t, unit)}."
+                text += f" {describe_in_other_unit(t, unit)}."
             yield InputWarning(field_name, text)
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
@@ -228,11 +228,11 @@ class AsphaltCorrection(Correction):
         formula = f"{self._column}({format_number(t)})"
         if self.load.factor_decimals != "all":
             formula += f" = {format_number(d4311.vcf(t, units, self._column), 8)}, rounded"
-        label = f"{prefix}VCF to {self.degrees(self.base)}"
+        label = f"{prefix}VCF to {self.format_temperature(self.base)}"
         return [number_step(label, self.factor(t), 10, "", clause, formula)]
 
     def _density_temperature_text(self) -> str:
-        return "60 °F" if self._is_gravity_on_metric_ticket else self.degrees(self.base)
+        return "60 °F" if self._is_gravity_on_metric_ticket else self.format_temperature(self.base)
 
     def density_readings(self) -> list[Step]:
         column = Step("Column", self._column)
@@ -253,7 +253,7 @@ class AsphaltCorrection(Correction):
             )
         return steps + self.unit_weight_steps()
 
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         if self._selected_by:
             scale, value = self._selected_by
             selection = f"selected by {_SCALE_TEXTS[scale].format(format_number(value))}"
@@ -263,7 +263,7 @@ class AsphaltCorrection(Correction):
             density_source = "None given"
         places = self.load.factor_decimals
         rounding = "unrounded" if places == "all" else f"rounded to {places} decimals before use"
-        polynomial = written(d4311.EQUATIONS[self.load.units, self._column].coefficients)
+        polynomial = format_polynomial(d4311.EQUATIONS[self.load.units, self._column].coefficients)
         return [
             ("Standard", f"{d4311.EDITION}, which does not cover emulsions"),
             ("Procedure", f"Column {self._column}, {selection}; factor {rounding}"),
@@ -279,7 +279,7 @@ class EmulsionWeighing(Correction):
     """
 
     kind = "asphalt"
-    products: ClassVar = {EMULSION: "Asphalt emulsion"}
+    product_names: ClassVar = {EMULSION: "Asphalt emulsion"}
     other_names: ClassVar = {EMULSION: "emulsifiedasphalt bitumenemulsion"}
     grade_patterns: ClassVar = {
         EMULSION: (
@@ -290,9 +290,9 @@ class EmulsionWeighing(Correction):
     qualifier_patterns: ClassVar = {
         EMULSION: r"cationic|anionic|tack( coat)?|(polymer[ -])?modified"
     }
-    corrects = False
+    has_volume_correction = False
     fields = ()
-    passes_over = AsphaltCorrection.passes_over + AsphaltCorrection.fields
+    ignored_fields = AsphaltCorrection.ignored_fields + AsphaltCorrection.fields
     density_unit = "kg/m³"
     name = "Asphalt emulsion"
     volume_clause = weight_clause = ""
@@ -322,7 +322,7 @@ class EmulsionWeighing(Correction):
     def _no_correction_error(self) -> InputError:
         return input_error("product", f"{self._reason}: it has no volume correction.")
 
-    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+    def validate_temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         raise self._no_correction_error()
 
     def factor(self, t: Decimal) -> Decimal:
@@ -348,8 +348,8 @@ class EmulsionWeighing(Correction):
             steps.append(number_step("Temperature", load.temperature, 4, self.system.temperature))
         if load.density is not None:
             unit = load.density_unit or self.density_unit
-            steps.append(density_reading(load.density, unit, self.degrees(self.base)))
+            steps.append(density_reading(load.density, unit, self.format_temperature(self.base)))
         return steps
 
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         return [("Standard", "None: ASTM D4311 does not cover emulsions")]

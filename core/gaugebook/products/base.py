@@ -57,7 +57,7 @@ class Correction(ABC):
 
     # The next five are keyed by product id. The `names` module uses them to recognize products.
     # The product's name. Users' files may name a product by it, so it is data: do not reword it.
-    products: ClassVar[Mapping[str, str]]
+    product_names: ClassVar[Mapping[str, str]]
     # The other names that release 1.0.0 knew, separated by spaces. Add none: see
     # `names.find_by_alias`.
     aliases: ClassVar[Mapping[str, str]] = {}
@@ -69,21 +69,21 @@ class Correction(ABC):
     qualifier_patterns: ClassVar[Mapping[str, str]] = {}
 
     # False for a product that is ticketed by weight alone.
-    corrects: ClassVar[bool] = True
+    has_volume_correction: ClassVar[bool] = True
     # The standard's own fields, which a form shows only for its products.
     fields: ClassVar[tuple[str, ...]]
     # Other standards' fields that this one ignores. A value in any of the rest is refused.
-    passes_over: ClassVar[tuple[str, ...]] = ("factor_decimals",)
+    ignored_fields: ClassVar[tuple[str, ...]] = ("factor_decimals",)
     # The fields that a table of factors depends on, besides the product and the units.
     factor_fields: ClassVar[tuple[str, ...]] = ()
     # The unit of a density when the load states none.
     density_unit: ClassVar[DensityUnit]
     # A note on what the standard covers, for the form.
-    scope: ClassVar[str] = ""
+    scope_note: ClassVar[str] = ""
     # Why a temperature in the other system's unit is refused. If this is empty, it is converted.
-    separate_systems: ClassVar[str] = ""
+    unit_mismatch_reason: ClassVar[str] = ""
     # A product that is loaded hot seldom needs the car's type, so the type is not required for it.
-    loaded_hot: ClassVar[bool] = False
+    is_loaded_hot: ClassVar[bool] = False
 
     # The product's name, and the clauses that the calculation steps cite.
     name: str
@@ -98,11 +98,11 @@ class Correction(ABC):
     def __init__(self, load: Load, problems: Problems) -> None:
         self.load = load
         self.system = SYSTEMS[load.units]
-        self.base = self.weight_base = self.usual_base(load)
+        self.base = self.weight_base = self.default_base(load)
         self.notices: list[Notice] = []
 
     @abstractmethod
-    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+    def validate_temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         """Round a temperature as the standard requires, and refuse it if it is out of range.
 
         `mean` says that the value is the mean of several readings.
@@ -125,7 +125,7 @@ class Correction(ABC):
         """Return the lines that show the density, and related inputs, among a ticket's readings."""
 
     @abstractmethod
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         """Return the standard, procedure, equation and density source, as (label, text) pairs."""
 
     @abstractmethod
@@ -140,7 +140,7 @@ class Correction(ABC):
         """Round a corrected volume before it is used further, if the procedure requires that."""
         return volume
 
-    def first_steps(self) -> list[Step]:
+    def preliminary_steps(self) -> list[Step]:
         """Return the calculation steps that the factors depend on. They precede any gauging's."""
         return []
 
@@ -148,7 +148,7 @@ class Correction(ABC):
         """Return an observed density corrected to the base, for a form to show beside it."""
         return None
 
-    def figures(self) -> dict[str, Decimal | str | None]:
+    def json_values(self) -> dict[str, Decimal | str | None]:
         """Return the keys and values that this standard adds to a result's JSON."""
         return {}
 
@@ -158,12 +158,12 @@ class Correction(ABC):
         return False
 
     @classmethod
-    def usual_base(cls, load: Load) -> Decimal:
+    def default_base(cls, load: Load) -> Decimal:
         """Return the base temperature to use when the load states none."""
         return SYSTEMS[load.units].base
 
     @classmethod
-    def bare_density_unit(cls, value: Decimal) -> str:
+    def infer_density_unit(cls, value: Decimal) -> str:
         """Return the unit that a density of this size must be in, or "" if that is not known.
 
         This covers only units beyond those that are inferred for every standard.
@@ -187,7 +187,7 @@ class Correction(ABC):
         """
         yield from ()
 
-    def degrees(self, t: Decimal) -> str:
+    def format_temperature(self, t: Decimal) -> str:
         """Format a temperature with the load's unit, such as "60 °F"."""
         return _format_temperature(str(t), self.system.temperature)
 
@@ -195,7 +195,7 @@ class Correction(ABC):
         """Set the weights per unit of volume, from g/cm³ in vacuo at `weight_base`."""
         self.density = density
         self.in_vacuo = density
-        self.in_air = d1555.in_air(density)
+        self.in_air = d1555.density_in_air(density)
         if self.load.units == "us":
             self.in_vacuo *= d1555.LB_PER_GAL
             self.in_air *= d1555.LB_PER_GAL
@@ -253,7 +253,7 @@ def density_conversion_steps(
     """Return the step that converts a density to g/cm³, or no step if it is in g/cm³ already."""
     if unit == "g/cm³":
         return []
-    density = d1555.grams_per_cm3(value, unit)
+    density = d1555.to_grams_per_cm3(value, unit)
     formula = _CONVERSION_FORMULAS[unit].format(format_number(value, 9))
     label = f"Density in vacuo at {temperature_text}"
     return [number_step(label, density, 9, "g/cm³", formula=formula)]

@@ -24,7 +24,7 @@ class ContractCorrection(SampledCorrection):
     The factor does not depend on the density, which is needed only for a weight.
     """
 
-    products: ClassVar = {}
+    product_names: ClassVar = {}
     factor_fields = ("base",)
 
     def __init__(self, load: Load, problems: Problems) -> None:
@@ -32,11 +32,11 @@ class ContractCorrection(SampledCorrection):
         self.contract = _contract_of(load)
         self.name = load.product
         super().__init__(load, problems)
-        contract_base = self.usual_base(load)
+        contract_base = self.default_base(load)
         if self.base != contract_base:
             text = (
-                f"The base is {self.degrees(self.base)}, "
-                f"and the contract's is {self.degrees(contract_base)}."
+                f"The base is {self.format_temperature(self.base)}, "
+                f"and the contract's is {self.format_temperature(contract_base)}."
             )
             self.notices.append(Notice(text))
         if load.density is None:
@@ -52,7 +52,7 @@ class ContractCorrection(SampledCorrection):
         return product.contract is not None
 
     @classmethod
-    def usual_base(cls, load: Load) -> Decimal:
+    def default_base(cls, load: Load) -> Decimal:
         """Return the contract's base temperature in the load's unit, to at most 2 decimals."""
         contract = _contract_of(load)
         base = convert(contract.base, contract.unit, SYSTEMS[load.units].temperature)
@@ -82,7 +82,7 @@ class ContractCorrection(SampledCorrection):
         formula = f"1 − {k} × ({t} − {format_number(contract.base)})"
         return number_step(label, self.ctl(t_f), 10, formula=formula)
 
-    def first_steps(self) -> list[Step]:
+    def preliminary_steps(self) -> list[Step]:
         contract = self.contract
         steps = self.sample_steps()
         if contract.rule == "alpha" and contract.unit == "°C":
@@ -91,7 +91,7 @@ class ContractCorrection(SampledCorrection):
             steps.append(number_step("Coefficient α", alpha, 12, "/°F", formula=formula))
         return steps + self.base_ctl_steps()
 
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         return [*describe_contract(self.contract), ("Density", self.density_source())]
 
 

@@ -1,27 +1,23 @@
 """Builds a user's own products, and the statements that describe them.
 
-There are three kinds. Two are polynomials, as D1555 §4.4 allows: a fit to measured densities, and
-a blend of listed products. The third has a contract's own coefficient, and none of its terms has a
-default.
+Both kinds here are polynomials, as D1555 §4.4 allows: a fit to measured densities, and a blend of
+listed products. A product with a contract's own coefficient is read in `contract_form.py`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from gaugebook.products.contract import describe_contract
+from gaugebook.products.contract_form import contract_statement
 from gaugebook.products.names import find_product, validate_custom_name
-from gaugebook.standards import d1250, d1555
-from gaugebook.standards.contract import Contract, contract_ctl
+from gaugebook.standards import d1555
 from gaugebook.standards.d1555 import SIXTY, Product
-from gaugebook.standards.polynomial import evaluate, least_squares, written
-from gaugebook.values.errors import Problems, input_error, missing_error, quoted
-from gaugebook.values.fields import Field, fields_by_name, format_amount
+from gaugebook.standards.polynomial import evaluate, format_polynomial, least_squares
+from gaugebook.values.errors import input_error, missing_error, quoted
+from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import (
-    DecimalMark,
-    format_for_input,
     format_number,
     format_plain,
     full_precision,
@@ -31,7 +27,7 @@ from gaugebook.values.numbers import (
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
 from gaugebook.values.units import convert
 
-MOST_POINTS = 500
+MAX_POINTS = 500
 _TEMPERATURE_FIELD = Field("points", "Temperature", "temperature", -100, 600)
 _DENSITY_FIELD = Field("points", "Density", "density", d1555.MIN_DENSITY, d1555.MAX_DENSITY)
 _SHARE_FIELD = Field("components", "Share", "percent", 0, 100, positive=True)
@@ -47,31 +43,8 @@ _LIGHT_DENSITY, _HEAVY_DENSITY = Decimal("0.7"), Decimal("0.9")
 # the only record that a product is a blend, so the words must never change.
 _BLEND_ORIGIN_PREFIX = "a blend by "
 
-RULES = {
-    "line": "Contract's line, 1 − k (t − base)",
-    "alpha": "Group C of D1250, with a contract's α",
-}
-FIELDS = fields_by_name(
-    Field("rule", "Rule", "choice", choices=RULES),
-    Field("degrees", "Degrees", "choice", choices={"°F": "°F", "°C": "°C"}),
-    Field("coefficient", "Coefficient", "number", help="Per degree, such as 0.00063"),
-    Field("base", "Base temperature", "temperature"),
-    Field("lowest", "Lowest temperature", "temperature"),
-    Field("highest", "Highest temperature", "temperature"),
-)
-# The limits of each rule's coefficient, per °F. Those for a line are our own: water has 0.0001,
-# and no liquid in an open tank has 0.0015.
-_COEFFICIENT_LIMITS = {
-    "line": (Decimal("0.00005"), Decimal("0.0015")),
-    "alpha": (d1250.MIN_ALPHA, d1250.MAX_ALPHA),
-}
-_TEMPERATURE_LIMITS_F = {
-    "line": (Decimal(-58), Decimal(500)),
-    "alpha": (d1250.MIN_TEMPERATURE, d1250.MAX_TEMPERATURE),
-}
 
-
-class Component(NamedTuple):
+class BlendComponent(NamedTuple):
     """One product in a blend, and its share.
 
     `density`, in g/cm³ in vacuo at 60 °F, is needed only for a product that has none in Table 1.
@@ -82,7 +55,7 @@ class Component(NamedTuple):
     density: Decimal | None = None
 
 
-class Fit(Struct, frozen=True):
+class ProductFit(Struct, frozen=True):
     """A user's own product, and the points that it was fitted to. The register stores it.
 
     The points are always °F and g/cm³ in vacuo. `unit` is the unit that the user gave the
@@ -93,9 +66,9 @@ class Fit(Struct, frozen=True):
     points: tuple[tuple[Decimal, Decimal], ...]
     unit: Literal["°F", "°C"] = "°F"
 
-    def given_in(self, unit: str) -> "Fit":
+    def with_temperature_unit(self, unit: str) -> "ProductFit":
         """Return a copy that records the unit that the user gave the temperatures in."""
-        return Fit(self.product, self.points, "°C" if unit == "°C" else "°F")
+        return ProductFit(self.product, self.points, "°C" if unit == "°C" else "°F")
 
 
 class _CheckedComponent(NamedTuple):
@@ -121,7 +94,7 @@ class _FittedPoint(NamedTuple):
 @full_precision
 def fit_points(
     name: str, points: Sequence[tuple[Decimal, Decimal]], degree: int, origin: str = ""
-) -> Fit:
+) -> ProductFit:
     """Fit a product to points of °F and g/cm³ in vacuo, by least squares.
 
     The product's P(t) is the fitted density divided by its value at 60 °F. The coefficients are
@@ -151,7 +124,7 @@ def fit_points(
         highest=highest,
         origin=origin or f"a degree {degree} fit to {len(points)} measured densities",
     )
-    return Fit(product, tuple(points))
+    return ProductFit(product, tuple(points))
 
 
 def _validate_points(
@@ -160,10 +133,8 @@ def _validate_points(
     """Check that the points can be fitted at this degree, and return them coldest first."""
     if degree not in (1, 2, 3, 4):
         raise input_error("degree", f"Degree {degree} is outside the limits of 1 to 4.")
-    if len(points) > MOST_POINTS:
-        raise input_error(
-            "points", f"There are {len(points):,} points; the limit is {MOST_POINTS}."
-        )
+    if len(points) > MAX_POINTS:
+        raise input_error("points", f"There are {len(points):,} points; the limit is {MAX_POINTS}.")
     checked = sorted(
         (_TEMPERATURE_FIELD.require(t, "°F"), _DENSITY_FIELD.require(density, "g/cm³"))
         for t, density in points
@@ -180,7 +151,7 @@ def _validate_points(
 
 
 @full_precision
-def other_scale(points: Sequence[tuple[Decimal, Decimal]], unit: str) -> str:
+def likely_temperature_unit(points: Sequence[tuple[Decimal, Decimal]], unit: str) -> str:
     """Return the other temperature unit if the points seem to have been in it, or else "".
 
     The points are in °F, converted from `unit`. If `unit` was the wrong one, the liquid appears to
@@ -199,7 +170,9 @@ def other_scale(points: Sequence[tuple[Decimal, Decimal]], unit: str) -> str:
 
 
 @full_precision
-def blend(name: str, components: Sequence[Component], by: Literal["volume", "mass"]) -> Fit:
+def fit_blend(
+    name: str, components: Sequence[BlendComponent], by: Literal["volume", "mass"]
+) -> ProductFit:
     """Fit a product to the mean of the components' densities, weighted by their volumes at 60 °F.
 
     The product's range is the temperatures at which Table 4 covers every component.
@@ -242,7 +215,7 @@ def blend_basis(product: Product) -> str:
     return product.origin.removeprefix(_BLEND_ORIGIN_PREFIX).split()[0]
 
 
-def _validate_component(component: Component) -> _CheckedComponent:
+def _validate_component(component: BlendComponent) -> _CheckedComponent:
     """Look up a component's product in D1555, and check its share and density."""
     product_id, _ = find_product(component.product)
     product = d1555.PRODUCTS.get(product_id)
@@ -255,14 +228,14 @@ def _validate_component(component: Component) -> _CheckedComponent:
 
 
 @full_precision
-def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
+def fit_statement(fit: ProductFit, unit: str = "°F") -> Statement:
     """Return the statement of a fit and its residuals, with temperatures in `unit`.
 
     For a contract's product, return the statement of its terms.
     """
     product = fit.product
     if product.contract:
-        return _contract_statement(product.name, product.contract)
+        return contract_statement(product.name, product.contract)
     assert product.density is not None
     points = []
     for t_f, given in fit.points:
@@ -281,7 +254,7 @@ def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
         method=(
             ("Source", product.origin[0].upper() + product.origin[1:]),
             ("Span", f"{format_number(lowest, 2)} to {format_amount(highest, unit, 2)}"),
-            ("Equation", f"P(t) = {written(product.coefficients)}, t in °F"),
+            ("Equation", f"P(t) = {format_polynomial(product.coefficients)}, t in °F"),
         ),
         notices=_fit_notices(fit, largest_residual, unit),
         tables=(_points_table(points, temperature_label),),
@@ -289,7 +262,7 @@ def fit_statement(fit: Fit, unit: str = "°F") -> Statement:
     )
 
 
-def _fit_notices(fit: Fit, largest_residual: Decimal, unit: str) -> tuple[Notice, ...]:
+def _fit_notices(fit: ProductFit, largest_residual: Decimal, unit: str) -> tuple[Notice, ...]:
     product = fit.product
     notices = []
     if len({t for t, _ in fit.points}) == len(product.coefficients):
@@ -303,7 +276,7 @@ def _fit_notices(fit: Fit, largest_residual: Decimal, unit: str) -> tuple[Notice
     if not product.lowest <= SIXTY <= product.highest:
         text = "The span leaves out 60 °F, so a ticket must use a base temperature inside it."
         notices.append(Notice(text, warning=True))
-    if likely := other_scale(fit.points, unit):
+    if likely := likely_temperature_unit(fit.points, unit):
         text = f"The densities fall as they would if the temperatures were in {likely}. Check that."
         notices.append(Notice(text, warning=True))
     return tuple(notices)
@@ -336,98 +309,3 @@ def _fit_plots(points: Sequence[_FittedPoint], temperature_label: str) -> tuple[
 
 
 # Contracts.
-
-
-@full_precision
-def read_contract(name: str, texts: Mapping[str, str], decimal_mark: DecimalMark = ".") -> Product:
-    """Build a contract's product from form values, which are keyed as `CONTRACT_FIELDS` is."""
-    problems = Problems()
-    values: dict[str, Any] = {}
-    for key in ("rule", "degrees"):
-        with problems:
-            values[key] = _read_contract_choice(FIELDS[key], texts.get(key, "").strip())
-    # The limits of the numbers depend on these two choices.
-    problems.check()
-    rule = values["rule"]
-    unit = values.pop("degrees")
-    with problems:
-        name = validate_custom_name(name)
-    for key, (low, high) in _contract_limits(rule, unit).items():
-        field = FIELDS[key]._replace(low=low, high=high)
-        text = texts.get(key, "").strip()
-        with problems:
-            value = field.read(text, decimal_mark, unit) if text else None
-            values[key] = field.require(value, f"per {unit}" if key == "coefficient" else unit)
-    problems.check()
-    contract = Contract(unit=unit, **values)
-    if contract.highest <= contract.lowest:
-        reason = f"must be above the lowest, {format_amount(contract.lowest, unit)}"
-        raise FIELDS["highest"].error(contract.highest, unit, reason)
-    symbol = "k" if rule == "line" else "α"
-    origin = f"a contract's {symbol} of {format_plain(contract.coefficient)} per {unit}"
-    return Product(id=name, name=name, coefficients=(), origin=origin, contract=contract)
-
-
-def _read_contract_choice(field: Field, text: str) -> str:
-    """Parse a required choice. A temperature unit may be typed without its degree sign."""
-    if not text:
-        raise missing_error(field.name, f"{field.label} is missing: the coefficient needs it.")
-    return field.parse_choice(f"°{text}" if text.upper() in ("F", "C") else text)
-
-
-def _contract_limits(rule: str, unit: str) -> dict[str, list[Decimal]]:
-    """Return the low and high limit of each of a contract's numbers, in its temperature unit."""
-    temperatures = [
-        Decimal(format_plain(convert(t_f, "°F", unit).normalize()))
-        for t_f in _TEMPERATURE_LIMITS_F[rule]
-    ]
-    degree_in_f = 1 if unit == "°F" else Decimal("1.8")
-    coefficients = [(limit * degree_in_f).normalize() for limit in _COEFFICIENT_LIMITS[rule]]
-    return {
-        "base": temperatures,
-        "lowest": temperatures,
-        "highest": temperatures,
-        "coefficient": coefficients,
-    }
-
-
-def with_rule(texts: Mapping[str, str]) -> dict[str, str]:
-    """Turn the flag or keyword `k` or `alpha` into the form's `rule` and `coefficient`."""
-    given = [key for key in ("k", "alpha") if key in texts]
-    if len(given) != 1:
-        raise input_error("coefficient", "The coefficient must be given once: as k or as alpha.")
-    return {**texts, "rule": "line" if "k" in texts else "alpha", "coefficient": texts[given[0]]}
-
-
-def contract_texts(contract: Contract, decimal_mark: DecimalMark) -> dict[str, str]:
-    """Return the form values that `read_contract` turns back into this contract."""
-    numbers = {
-        key: format_for_input(getattr(contract, key), decimal_mark)
-        for key, field in FIELDS.items()
-        if field.is_numeric
-    }
-    return numbers | {"rule": contract.rule, "degrees": contract.unit}
-
-
-@full_precision
-def _contract_statement(name: str, contract: Contract) -> Statement:
-    """Return a contract's terms, with up to seven factors to compare with its own table."""
-    unit = contract.unit
-    span = contract.highest - contract.lowest
-    temperatures = {contract.lowest, contract.highest}
-    for i in range(1, 6):
-        t = rounded(contract.lowest + span * i / 6, 0)
-        if contract.lowest < t < contract.highest:
-            temperatures.add(t)
-    base_ctl = contract_ctl(contract, convert(contract.base, unit, "°F"))
-    rows = []
-    for t in sorted(temperatures):
-        vcf = contract_ctl(contract, convert(t, unit, "°F")) / base_ctl
-        rows.append((format_plain(t, 2), format_plain(rounded(vcf, 5))))
-    title = f"Factors to {format_amount(contract.base, unit, 2)}"
-    return Statement(
-        title="Contract's coefficient",
-        subject=name,
-        method=tuple(describe_contract(contract)),
-        tables=(Table(title, "rr", (f"Temperature, {unit}", "VCF"), tuple(rows)),),
-    )

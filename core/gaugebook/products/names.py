@@ -9,13 +9,13 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from gaugebook.products.registry import STANDARDS, Standard, standard_of
+from gaugebook.products.registry import STANDARDS, Standard, standard_for_product
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import input_error, missing_error, quoted
 from gaugebook.values.fields import Field
 from gaugebook.values.parsing import normalize_characters
 
-NAME = Field("name", "Product name", "text", high=60)
+NAME_FIELD = Field("name", "Product name", "text", high=60)
 # Traders use each of these names for more than one product.
 _AMBIGUOUS_NAMES = {
     "mx": "m-xylene or mixed-xylenes",
@@ -51,39 +51,39 @@ _IDS_BY_ALIAS = {
     _alias_key(word): product
     for standard in STANDARDS
     for product, aliases in standard.aliases.items()
-    for word in (product, standard.products[product], *aliases.split())
+    for word in (product, standard.product_names[product], *aliases.split())
 }
 # Product ids by every known name.
 _IDS_BY_NAME = _IDS_BY_ALIAS | {
     _name_key(word): product
     for standard in STANDARDS
-    for product, name in standard.products.items()
+    for product, name in standard.product_names.items()
     for word in (product, name, *standard.other_names.get(product, "").split())
 }
 
 
 @lru_cache(maxsize=256)
-def listed(text: str) -> str | None:
+def find_by_alias(text: str) -> str | None:
     """Return the product's id, if the text is a name that release 1.0.0 knew the product by.
 
     This set of names must not grow. Old test reports are recalculated through it, and no custom
     product may have one of these names.
 
-    >>> listed("Para Xylene"), listed("108-88-3")
+    >>> find_by_alias("Para Xylene"), find_by_alias("108-88-3")
     ('p-xylene', 'toluene')
     """
     return _IDS_BY_ALIAS.get(_alias_key(text))
 
 
 @lru_cache(maxsize=256)
-def read_product(text: str) -> tuple[str, str] | None:
+def parse_trade_name(text: str) -> tuple[str, str] | None:
     """Split a trade name into a listed product's id and a grade, which may be "".
 
     Return None unless every word is understood.
 
-    >>> read_product("Toluene, nitration grade"), read_product("PG 64-22")
+    >>> parse_trade_name("Toluene, nitration grade"), parse_trade_name("PG 64-22")
     (('toluene', 'nitration grade'), ('asphalt', 'PG 64-22'))
-    >>> read_product("Toluene diisocyanate")
+    >>> parse_trade_name("Toluene diisocyanate")
     """
     text = " ".join(normalize_characters(text).split()).removesuffix(_LISTED_SUFFIX)
     if product := _find_by_name(text):
@@ -93,7 +93,7 @@ def read_product(text: str) -> tuple[str, str] | None:
     by_grade = _find_by_grade(text)
     # Try the whole text as a grade first, because a grade may contain a name, as "Jet A" does.
     if by_grade:
-        pattern = standard_of(by_grade).grade_patterns[by_grade]
+        pattern = standard_for_product(by_grade).grade_patterns[by_grade]
         if re.fullmatch(pattern, text, re.IGNORECASE):
             return by_grade, text
     words = list(_WORD.finditer(text))
@@ -110,35 +110,39 @@ def read_product(text: str) -> tuple[str, str] | None:
         return None
     if not _is_grade_of(grade, product):
         return None
-    return product_of_grade(product, grade), grade
+    return product_for_grade(product, grade), grade
 
 
 @lru_cache(maxsize=256)
-def product_of_grade(product: str, grade: str) -> str:
+def product_for_grade(product: str, grade: str) -> str:
     """Return the id of the product that this grade really is.
 
     Asphalt of grade CRS-2 is an emulsion, for example. Most grades leave the product as it is.
     """
     by_grade = _find_by_grade(grade)
-    if by_grade and not standard_of(by_grade).corrects and _are_related(by_grade, product):
+    if (
+        by_grade
+        and not standard_for_product(by_grade).has_volume_correction
+        and _are_related(by_grade, product)
+    ):
         return by_grade
     return product
 
 
 def check_grade(product: str, grade: str) -> None:
     """Refuse a grade that is, as a whole, the name of another product."""
-    parsed = read_product(grade)
+    parsed = parse_trade_name(grade)
     if not parsed:
         return
     named_product = parsed[0]
-    if named_product == product_of_grade(product, grade):
+    if named_product == product_for_grade(product, grade):
         return
     if not (_is_grade_of(grade, product) or grade_key(grade) in _ADJECTIVES):
         text = f"Grade {quoted(grade)} is one of {named_product}, not of {product}."
         raise input_error("grade", text)
 
 
-def own_product(text: str, custom_products: Iterable[Product]) -> Product | None:
+def find_custom_product(text: str, custom_products: Iterable[Product]) -> Product | None:
     """Return the custom product that has this name, ignoring case."""
     for product in custom_products:
         if product.name.casefold() == text.casefold():
@@ -146,21 +150,23 @@ def own_product(text: str, custom_products: Iterable[Product]) -> Product | None
     return None
 
 
-def text_for(product: str, custom_products: Iterable[Product]) -> str:
+def listed_product_text(product: str, custom_products: Iterable[Product]) -> str:
     """Return the text that selects a listed product: its id, with a suffix if that is taken.
 
     A custom product that was saved before the name became a listed one keeps the plain name.
     """
-    return product + _LISTED_SUFFIX if own_product(product, custom_products) else product
+    return product + _LISTED_SUFFIX if find_custom_product(product, custom_products) else product
 
 
-def standard_named(text: str, custom_products: Iterable[Product]) -> Standard:
+def standard_for_name(text: str, custom_products: Iterable[Product]) -> Standard:
     """Return the standard for what was typed as a product, or the default if it names none."""
-    parsed = read_product(text)
-    return standard_of(parsed[0] if parsed else "", own_product(text, custom_products))
+    parsed = parse_trade_name(text)
+    return standard_for_product(
+        parsed[0] if parsed else "", find_custom_product(text, custom_products)
+    )
 
 
-def refuse_two_ways(field: Field, text: str) -> None:
+def refuse_ambiguous_name(field: Field, text: str) -> None:
     """Refuse a name that traders use for more than one product, such as "MX"."""
     if meanings := _AMBIGUOUS_NAMES.get(_name_key(text)):
         raise input_error(field.name, f"{field.label} {quoted(text)} could be {meanings}.")
@@ -173,14 +179,14 @@ def find_product(text: str, custom_products: Iterable[Product] = ()) -> tuple[st
     """
     if not text:
         raise missing_error("product", "Product is missing.")
-    if product := own_product(text, custom_products):
+    if product := find_custom_product(text, custom_products):
         return product.id, product
-    if parsed := read_product(text):
+    if parsed := parse_trade_name(text):
         return parsed[0], None
-    refuse_two_ways(Field("product", "Product", "text"), text)
+    refuse_ambiguous_name(Field("product", "Product", "text"), text)
     if meanings := _AMBIGUOUS_ON_TICKETS.get(_name_key(text)):
         raise input_error("product", f"Product {quoted(text)} could be {meanings}.")
-    known = ", ".join(product for standard in STANDARDS for product in standard.products)
+    known = ", ".join(product for standard in STANDARDS for product in standard.product_names)
     raise input_error(
         "product", f"Product {quoted(text)} is not a saved product or one of: {known}."
     )
@@ -188,10 +194,10 @@ def find_product(text: str, custom_products: Iterable[Product] = ()) -> tuple[st
 
 def validate_custom_name(name: str) -> str:
     """Clean a name for a custom product, and refuse one that is blank or is a reserved alias."""
-    name = NAME.clean_text(name)
+    name = NAME_FIELD.clean_text(name)
     if not name:
         raise missing_error("name", "Product name is missing.")
-    if listed(name):
+    if find_by_alias(name):
         raise input_error("name", f"Product name {quoted(name)} belongs to a listed product.")
     return name
 
@@ -241,8 +247,10 @@ def _are_related(one: str, other: str) -> bool:
 
     Asphalt and asphalt emulsion are such a pair.
     """
-    first, second = standard_of(one), standard_of(other)
-    return one == other or (first.kind == second.kind and first.corrects != second.corrects)
+    first, second = standard_for_product(one), standard_for_product(other)
+    return one == other or (
+        first.kind == second.kind and first.has_volume_correction != second.has_volume_correction
+    )
 
 
 def _is_grade_of(text: str, product: str) -> bool:

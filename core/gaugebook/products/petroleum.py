@@ -11,7 +11,7 @@ from gaugebook.products.sampled_density import (
     SampledCorrection,
     from_grams_per_cm3,
 )
-from gaugebook.products.typos import fuller_side, in_other_unit
+from gaugebook.products.typos import describe_in_other_unit, fuller_gauging_prefix
 from gaugebook.standards import d1250
 from gaugebook.standards.d1250 import Group
 from gaugebook.standards.d1555 import SIXTY
@@ -126,7 +126,7 @@ class PetroleumCorrection(SampledCorrection):
     The factor depends on the density at 60 °F, so a density is required.
     """
 
-    products: ClassVar = {key: each.name for key, each in PRODUCTS.items()}
+    product_names: ClassVar = {key: each.name for key, each in PRODUCTS.items()}
     other_names: ClassVar = {key: each.other_names for key, each in PRODUCTS.items()}
     grade_patterns: ClassVar = {key: each.grade_pattern for key, each in PRODUCTS.items()}
     qualifier_patterns: ClassVar = {key: each.qualifier_pattern for key, each in PRODUCTS.items()}
@@ -187,18 +187,18 @@ class PetroleumCorrection(SampledCorrection):
 
     def _hot_load_warnings(self) -> Iterator[InputWarning]:
         """Warn if the load is hotter than usual for the product, though within D1250's range."""
-        field_name = fuller_side(self.load) + "temperature"
+        field_name = fuller_gauging_prefix(self.load) + "temperature"
         t = getattr(self.load, field_name)
         unit = self.system.temperature
         warmest_f = Decimal(self.product.warmest_f)
         if t is not None and warmest_f < self.to_fahrenheit(t) <= d1250.MAX_TEMPERATURE:
             text = (
-                f"{self.degrees(t)} is hot for {self.name.lower()}, which is seldom over "
+                f"{self.format_temperature(t)} is hot for {self.name.lower()}, which is seldom over "
                 f"{self.format_fahrenheit(warmest_f)}."
             )
             # The number would be usual if it had been meant as °F.
             if unit == "°C" and t <= warmest_f:
-                text += f" {in_other_unit(t, unit)}."
+                text += f" {describe_in_other_unit(t, unit)}."
             yield InputWarning(field_name, text)
 
     def _unusual_density_warnings(self) -> Iterator[InputWarning]:
@@ -232,7 +232,7 @@ class PetroleumCorrection(SampledCorrection):
     def ctl_step(self, t_f: Decimal, label: str) -> Step:
         return d1250_ctl_step(label, self._alpha, t_f)
 
-    def first_steps(self) -> list[Step]:
+    def preliminary_steps(self) -> list[Step]:
         solution = self._solution
         if solution is None or self.sample_density is None:
             return []
@@ -252,7 +252,7 @@ class PetroleumCorrection(SampledCorrection):
         # The preliminary steps already show the density at 60 °F.
         return self.unit_weight_steps() if self.weight_base_f == SIXTY else super().density_steps()
 
-    def method(self) -> list[tuple[str, str]]:
+    def describe_method(self) -> list[tuple[str, str]]:
         group = f"Group {self.product.group}"
         # Only group B has more than one band.
         if self._solution and self.product.group == "B":

@@ -26,10 +26,10 @@ STANDARDS: tuple[Standard, ...] = (
     EmulsionWeighing,
 )
 
-_BY_PRODUCT = {product: standard for standard in STANDARDS for product in standard.products}
+_BY_PRODUCT = {product: standard for standard in STANDARDS for product in standard.product_names}
 
 
-def standard_of(product: str, custom_product: Product | None = None) -> Standard:
+def standard_for_product(product: str, custom_product: Product | None = None) -> Standard:
     """Return the standard for a listed product's id, or the first standard for an unknown id.
 
     If a user's own product is given, return the standard for that, whatever its name.
@@ -39,17 +39,17 @@ def standard_of(product: str, custom_product: Product | None = None) -> Standard
     return _BY_PRODUCT.get(product, STANDARDS[0])
 
 
-def standard_for(load: Load) -> Standard:
-    return standard_of(load.product, load.fitted)
+def standard_for_load(load: Load) -> Standard:
+    return standard_for_product(load.product, load.fitted)
 
 
-def standards_for(kind: str) -> list[Standard]:
+def standards_for_kind(kind: str) -> list[Standard]:
     """Return the standards of one tab or command. The first applies until a product is picked."""
     return [standard for standard in STANDARDS if standard.kind == kind]
 
 
 @cache
-def foreign_fields(*standards: Standard) -> frozenset[str]:
+def other_standards_fields(*standards: Standard) -> frozenset[str]:
     """Return the names of the fields that belong only to standards other than these."""
     all_fields = frozenset(name for standard in STANDARDS for name in standard.fields)
     return all_fields - {name for standard in standards for name in standard.fields}

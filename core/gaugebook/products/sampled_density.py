@@ -82,7 +82,7 @@ class SampledCorrection(Correction):
         return _BASES_F
 
     @classmethod
-    def bare_density_unit(cls, value: Decimal) -> str:
+    def infer_density_unit(cls, value: Decimal) -> str:
         """Take 10 up to 150 as API gravity. A value below 10 could just as well be lb/gal."""
         return "API" if 10 <= value < 150 else ""
 
@@ -105,7 +105,7 @@ class SampledCorrection(Correction):
         """Format a temperature that is given in °F, in the load's unit. 60 °F stays in °F."""
         if t_f == SIXTY:
             return "60 °F"
-        return self.degrees(convert(t_f, "°F", self.system.temperature))
+        return self.format_temperature(convert(t_f, "°F", self.system.temperature))
 
     def _read_base(self) -> None:
         """Check and set the base temperature. In metric units it is the weight's base too."""
@@ -133,7 +133,7 @@ class SampledCorrection(Correction):
         instrument = None if load.lab else load.instrument
         value = density_field(unit).require(value, density_unit_text(unit))
         self._read_sample_temperature(is_required=instrument == "hydrometer")
-        self.sample_density = d1555.grams_per_cm3(value, unit)
+        self.sample_density = d1555.to_grams_per_cm3(value, unit)
         if instrument == "hydrometer":
             self._glass = "15 °C" if unit in _METRIC_UNITS else "60 °F"
             self.sample_density *= self._glass_factor
@@ -197,7 +197,7 @@ class SampledCorrection(Correction):
             return self.sample_density
         return self.sample_density * self.ctl(t_f) / self.ctl(self.sample_f)
 
-    def temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
+    def validate_temperature(self, field: Field, value: Decimal, mean: bool = False) -> Decimal:
         """Refuse a temperature that is out of range, and otherwise use it as it was read.
 
         Only a mean is rounded, to 1 decimal, and a value converted from the other unit, to 4.
@@ -223,7 +223,7 @@ class SampledCorrection(Correction):
         self.check_range(FILLING_REFERENCE_FIELD, reference)
         return self.ctl(reference_f) / self.ctl(self.to_fahrenheit(t))
 
-    def figures(self) -> dict[str, Decimal | str | None]:
+    def json_values(self) -> dict[str, Decimal | str | None]:
         """Return the density at the base, in kg/m³, and the API gravity at 60 °F."""
         if self.density is None:
             return {"base_density": None, "api_gravity": None}
@@ -235,7 +235,9 @@ class SampledCorrection(Correction):
     # The remaining methods build the lines of a statement.
 
     def factor_steps(self, t: Decimal, prefix: str) -> list[Step]:
-        ctl_step = self.ctl_step(self.to_fahrenheit(t), f"{prefix}CTL at {self.degrees(t)}")
+        ctl_step = self.ctl_step(
+            self.to_fahrenheit(t), f"{prefix}CTL at {self.format_temperature(t)}"
+        )
         steps = [ctl_step]
         # This has a single item when the two bases are the same.
         bases = {self.base: self.base_f, self.weight_base: self.weight_base_f}
@@ -247,7 +249,7 @@ class SampledCorrection(Correction):
             vcf = rounded(unrounded, 5, self.load.ties)
             if vcf != unrounded:
                 formula += ", rounded"
-            label = f"{prefix}VCF to {self.degrees(base)}"
+            label = f"{prefix}VCF to {self.format_temperature(base)}"
             steps.append(number_step(label, vcf, 5, formula=formula))
         return steps
 
@@ -355,7 +357,7 @@ def from_grams_per_cm3(density: Decimal, unit: DensityUnit) -> Decimal:
         "g/cm³": density,
         "kg/m³": density * 1000,
         "lb/gal": density * d1555.LB_PER_GAL,
-        "lb/gal in air": d1555.in_air(density) * d1555.LB_PER_GAL,
+        "lb/gal in air": d1555.density_in_air(density) * d1555.LB_PER_GAL,
         "SG": gravity,
         "API": Decimal("141.5") / gravity - Decimal("131.5"),
     }[unit]

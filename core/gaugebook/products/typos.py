@@ -14,21 +14,21 @@ _COLDEST_ROOM_F, _WARMEST_ROOM_F = Decimal(35), Decimal(105)
 _MAX_BELOW_LOAD_F, _MAX_ABOVE_LOAD_F = 10, 25
 
 
-def other_degrees(unit: str) -> str:
+def other_temperature_unit(unit: str) -> str:
     return "°C" if unit == "°F" else "°F"
 
 
-def in_other_unit(t: Decimal, unit: str) -> str:
+def describe_in_other_unit(t: Decimal, unit: str) -> str:
     """Say what a number typed as `unit` comes to, if it was really read in the other unit.
 
-    >>> in_other_unit(Decimal(163), "°F")
+    >>> describe_in_other_unit(Decimal(163), "°F")
     '163 °C is 325 °F'
     """
-    read_in = other_degrees(unit)
+    read_in = other_temperature_unit(unit)
     return f"{format_amount(t, read_in)} is {format_amount(convert(t, read_in, unit), unit, 0)}"
 
 
-def fuller_side(load: Load) -> str:
+def fuller_gauging_prefix(load: Load) -> str:
     """Return the field prefix of the gauging at which the car holds more.
 
     That is "opening_" for a discharge, and otherwise "", for the closing gauging.
@@ -45,7 +45,7 @@ def fuller_side(load: Load) -> str:
     return "opening_" if is_discharge else ""
 
 
-def gravity_slip(load: Load) -> Iterator[InputWarning]:
+def api_gravity_warnings(load: Load) -> Iterator[InputWarning]:
     """Warn if an API gravity looks like a relative density.
 
     A true API gravity is quoted to one decimal, and is seldom near 1.
@@ -59,7 +59,7 @@ def gravity_slip(load: Load) -> Iterator[InputWarning]:
         )
 
 
-def sample_slip(load: Load) -> Iterator[InputWarning]:
+def sample_temperature_warnings(load: Load) -> Iterator[InputWarning]:
     """Warn if a sample's temperature is far from both room temperature and the load's."""
     t = load.density_temperature
     if t is None or load.density is None or load.lab:
@@ -81,6 +81,6 @@ def sample_slip(load: Load) -> Iterator[InputWarning]:
         f"{format_amount(t, unit)} is {'cold' if t_f < coldest_f else 'hot'} "
         f"for a sample of a load at {format_amount(load_temperatures[0], unit, 1)}."
     )
-    if coldest_f <= convert(t, other_degrees(unit), "°F") <= warmest_f:
-        text += f" {in_other_unit(t, unit)}."
+    if coldest_f <= convert(t, other_temperature_unit(unit), "°F") <= warmest_f:
+        text += f" {describe_in_other_unit(t, unit)}."
     yield InputWarning("density_temperature", text)

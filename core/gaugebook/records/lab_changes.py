@@ -4,9 +4,16 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from gaugebook.lab.equipment import KINDS
-from gaugebook.lab.form import weighing_texts
-from gaugebook.lab.worksheet import COLUMNS, FIELDS, Worksheet, basis_name, cell, reason_cell
+from gaugebook.lab.equipment import INSTRUMENT_KINDS
+from gaugebook.lab.form import weighing_form_values
+from gaugebook.lab.worksheet import (
+    COLUMNS,
+    FIELDS,
+    Worksheet,
+    basis_name,
+    cell_field,
+    exclusion_reason_field,
+)
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Record
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
@@ -15,12 +22,12 @@ from gaugebook.values.statement import Table
 
 def _rows(group: str, sheet: Worksheet, decimal_mark: DecimalMark) -> dict[str, str]:
     weighings = sheet.calibration if group == "calibration" else sheet.determinations
-    texts, found = weighing_texts(group, weighings, decimal_mark), {}
+    texts, found = weighing_form_values(group, weighings, decimal_mark), {}
     for row, weighing in enumerate(weighings, 1):
-        for field in (cell(group, row, column) for column in COLUMNS):
+        for field in (cell_field(group, row, column) for column in COLUMNS):
             found[field.label] = texts.get(field.name, "")
         if weighing.set_aside:
-            found[reason_cell(row).label] = weighing.set_aside
+            found[exclusion_reason_field(row).label] = weighing.set_aside
     return found
 
 
@@ -35,8 +42,8 @@ def _facts(record: Record, decimal_mark: DecimalMark) -> dict[str, str]:
     unnumbered = "Unnumbered" if sheet.calibrated else ""
     facts["Calibration"] = sheet.certificate.number if sheet.certificate else unnumbered
     for item in sheet.equipment:
-        facts[KINDS[item.kind]] = localize(item.described(), decimal_mark)
-        facts[f"{KINDS[item.kind]} correction"] = item.correction_text(decimal_mark)
+        facts[INSTRUMENT_KINDS[item.kind]] = localize(item.describe(), decimal_mark)
+        facts[f"{INSTRUMENT_KINDS[item.kind]} correction"] = item.correction_text(decimal_mark)
     if record.results.get("method") == "general":
         reference = Decimal(record.summary.base.split()[0])
         facts[FIELDS["basis"].label] = basis_name(sheet.basis, reference)

@@ -46,7 +46,7 @@ def corrected_since(record: Record) -> list[str]:
 
 def _in_the_lab(record: Record) -> list[str]:
     from gaugebook.lab.result import DensityResult
-    from gaugebook.lab.worksheet import RULES as LAB_RULES
+    from gaugebook.lab.worksheet import RULES_VERSION as LAB_RULES
 
     if (sheet := record.worksheet()).rules >= LAB_RULES:
         return []
@@ -55,7 +55,7 @@ def _in_the_lab(record: Record) -> list[str]:
         today = DensityResult(replace(sheet, rules=LAB_RULES)).findings
     except InputError as error:
         return [f"Corrected since it was issued: it would now be refused. {error}"]
-    if then.liquid.general == today.liquid.general:
+    if then.liquid.is_general_method == today.liquid.is_general_method:
         return []
     reference = then.references[0]
     was, now = (rounded(found.mean(reference), 4, sheet.ties) for found in (then, today))

@@ -8,7 +8,7 @@ from msgspec import Struct
 from gaugebook.loads.load import ROUNDING_FIELDS, Load
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead, Paper
-from gaugebook.standards.d3505 import Basis
+from gaugebook.standards.d3505 import GeneralMethodBasis
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.numbers import DecimalMark, Ties
 from gaugebook.values.units import Units
@@ -29,7 +29,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     decimals: Literal["0", "1", "2"] = "0"
     factor_decimals: Literal["4", "5", "all"] = "4"
     tolerance: Decimal | None = None
-    basis: Basis = "eq6"
+    basis: GeneralMethodBasis = "eq6"
     calibration_days: int = 365
     timer_minutes: int = 10
     copies: tuple[str, ...] = ()

@@ -39,8 +39,8 @@ def lab_summary(result: "DensityResult") -> Summary:
         unit=first.unit,
         base=f"{found.references[0]} °C",
         control=control.material if control else "",
-        charted=format_plain(found.charted),
-        suspect=" ".join(found.doubts),
+        charted=format_plain(found.charted_value),
+        suspect=" ".join(found.suspect_reasons),
         out_of_control=found.in_control is False,
     )
 
@@ -106,7 +106,7 @@ def stored_statement(result: Result) -> Statement:
     if not isinstance(result, VolumeResult):
         return to_stored(result.statement)
     correction = result.quantities.correction
-    return to_stored(result.statement, correction.degrees(correction.base))
+    return to_stored(result.statement, correction.format_temperature(correction.base))
 
 
 def summarize(result: Result) -> Summary:
@@ -130,7 +130,7 @@ def summarize(result: Result) -> Summary:
         billed=figure,
         billed_unit=unit,
     )
-    if not c.corrects:
+    if not c.has_volume_correction:
         return by_weight
     return replace(
         by_weight,
@@ -170,7 +170,7 @@ def readings_key(result: Result, details: Details) -> str:
         q = result.quantities
         words = [details.car or details.reference, result.load.product]
         numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
-        if not q.correction.corrects and q.in_air:
+        if not q.correction.has_volume_correction and q.in_air:
             numbers = [q.in_air]
     parts = ["".join(word.casefold().split()) for word in words]
     parts += [format_plain(number.normalize(CONTEXT), 4) for number in numbers]

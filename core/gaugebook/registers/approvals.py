@@ -12,8 +12,14 @@ import msgspec
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.report_status import Cautions, facts_of, recalls, rests_on, withdrawals
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.report_status import (
+    LabCautions,
+    depends_on,
+    read_recalls,
+    read_report_facts,
+    withdrawals_by_serial,
+)
+from gaugebook.ledger.schema import search_key
 from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import TICKET, Ticket
@@ -23,8 +29,8 @@ from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 from gaugebook.values.fields import Field
 
-NAME = DETAILS["operator"]._replace(label="Your name")
-APPROVER = DETAILS["approver"]
+SIGNER_FIELD = DETAILS["operator"]._replace(label="Your name")
+APPROVER_FIELD = DETAILS["approver"]
 _ACTIVE_REPORTS = f"kind = 'pycnometer' AND NOT {IS_VOID}"
 
 
@@ -65,7 +71,7 @@ def require_texts(form_values: Mapping[str, str], *fields: Field) -> list[str]:
 
 def approve(ledger: Ledger, name: str, by: str) -> Ticket:
     """Record the approval of a test report, and return the report with its approval."""
-    (by,) = require_texts({APPROVER.name: by}, APPROVER)
+    (by,) = require_texts({APPROVER_FIELD.name: by}, APPROVER_FIELD)
     with ledger.transaction():
         report = tickets.fetch(ledger, name)
         assert report.entry is not None
@@ -74,7 +80,7 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
                 "number", f"{report.name} is a ticket: only a test report is approved."
             )
         report.require_known("approve")
-        if problem := Cautions(ledger).fault_of(report.name):
+        if problem := LabCautions(ledger).report_problem(report.name):
             raise input_error("number", f"Report {report.name} {problem}, and cannot be approved.")
         if approval := report.approval:
             when = f"by {quoted(approval.by)}, {format_time(approval.at)}"
@@ -83,7 +89,7 @@ def approve(ledger: Ledger, name: str, by: str) -> Ticket:
     return tickets.fetch(ledger, report.name)
 
 
-def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
+def list_unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
     """Return the active reports that await approval, newest first. A `limit` of -1 is no limit.
 
     Recalled reports are left out, after the limit is applied, because they can never be approved.
@@ -94,13 +100,13 @@ def unapproved(ledger: Ledger, limit: int = -1) -> list[Listing]:
     )
     approved_at_issue = """instr(listing, '"approver":"')"""
     where = f"{_ACTIVE_REPORTS} AND hash NOT IN ({approved_hashes}) AND NOT {approved_at_issue}"
-    reports = search.listings(
+    reports = search.query_listings(
         ledger, f"WHERE {where} ORDER BY utc DESC, number DESC LIMIT ?", [limit]
     )
     return [report for report in reports if not report.recalled]
 
 
-def recall_of(calibration: calibrations.Calibration) -> Recall:
+def draft_calibration_void(calibration: calibrations.Calibration) -> Recall:
     """Return an unsigned recall that voids a calibration."""
     return Recall(
         serial=calibration.serial,
@@ -113,7 +119,7 @@ def recall_of(calibration: calibrations.Calibration) -> Recall:
     )
 
 
-def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
+def draft_withdrawal(serial: str, results_stand: bool = False) -> Recall:
     """Return an unsigned recall that withdraws a pycnometer.
 
     With `results_stand`, its results so far remain valid.
@@ -121,35 +127,37 @@ def withdrawal_of(serial: str, results_stand: bool = False) -> Recall:
     return Recall(serial=serial, by="", reason="", at="", results_stand=results_stand)
 
 
-def recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Dependents:
+def record_recall(ledger: Ledger, unsigned: Recall, by: str, reason: str) -> Dependents:
     """Sign and record a recall, and return what depends on it. This cannot be undone.
 
     A pycnometer that was withdrawn with its results left valid can be withdrawn a second time, to
     recall those results.
     """
-    reason, by = require_texts({"reason": reason, NAME.name: by}, tickets.REASON, NAME)
+    reason, by = require_texts(
+        {"reason": reason, SIGNER_FIELD.name: by}, tickets.REASON_FIELD, SIGNER_FIELD
+    )
     with ledger.transaction():
         _check_can_recall(ledger, unsigned)
         signed = msgspec.structs.replace(
             _with_weighings(ledger, unsigned), by=by, reason=reason, at=now()
         )
-        ledger.append(RECALL, searchable(unsigned.serial), signed)
-    return resting_on(ledger, signed)
+        ledger.append(RECALL, search_key(unsigned.serial), signed)
+    return find_dependents(ledger, signed)
 
 
-def resting_on(ledger: Ledger, recall: Recall) -> Dependents:
+def find_dependents(ledger: Ledger, recall: Recall) -> Dependents:
     """Find the active reports and tickets that depend on the subject of a recall.
 
     A ticket is included even if the report that it cites is already void.
     """
     recall = _with_weighings(ledger, recall)
     reports, citing_tickets = [], []
-    for report in search.listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
+    for report in search.query_listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
         entries = ledger.entries(
             "kind = ? AND key = ? AND hash = ?", [TICKET, report.number, report.hash]
         )
-        if any(rests_on(facts_of(entry), recall) for entry in entries):
-            citing_tickets += search.citing(ledger, report.name)
+        if any(depends_on(read_report_facts(entry), recall) for entry in entries):
+            citing_tickets += search.find_citing_tickets(ledger, report.name)
             if report.status != "void":
                 reports.append(report)
     return Dependents(reports, citing_tickets)
@@ -157,12 +165,12 @@ def resting_on(ledger: Ledger, recall: Recall) -> Dependents:
 
 def _check_can_recall(ledger: Ledger, unsigned: Recall) -> None:
     """Refuse a recall of an unknown pycnometer, or one that repeats an earlier recall."""
-    key = searchable(unsigned.serial)
-    pycnometer = calibrations.pycnometers(ledger).get(key)
-    if pycnometer is None and not resting_on(ledger, unsigned).reports:
+    key = search_key(unsigned.serial)
+    pycnometer = calibrations.read_pycnometers(ledger).get(key)
+    if pycnometer is None and not find_dependents(ledger, unsigned).reports:
         raise input_error("pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here.")
     if not unsigned.calibration:
-        earlier = withdrawals(recalls(ledger)).get(key)
+        earlier = withdrawals_by_serial(read_recalls(ledger)).get(key)
         if earlier and (unsigned.results_stand or not earlier.results_stand):
             raise earlier.refusal()
     if pycnometer is None:
@@ -181,7 +189,7 @@ def _with_weighings(ledger: Ledger, recall: Recall) -> Recall:
     """
     if recall.calibration:
         return recall
-    pycnometer = calibrations.pycnometers(ledger).get(searchable(recall.serial))
+    pycnometer = calibrations.read_pycnometers(ledger).get(search_key(recall.serial))
     if pycnometer is None:
         return recall
     keys = " ".join(map(_weighings_key_of, pycnometer.history))

@@ -16,13 +16,13 @@ import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.lab.calibration import Calibrated, calibrate
+from gaugebook.lab.calibration import CalibrationFit, calibrate
 from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import CertificateRef, Weighing
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import split_name
-from gaugebook.ledger.report_status import recalls, withdrawals
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.report_status import read_recalls, withdrawals_by_serial
+from gaugebook.ledger.schema import search_key
 from gaugebook.records.compatibility import NewerRecordError, convert_whole
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import Recall
@@ -105,16 +105,16 @@ class Calibration:
         self.number = saved.number or f"C-{self.check_code[:5]}"
 
     @cached_property
-    def fit(self) -> Calibrated:
+    def fit(self) -> CalibrationFit:
         return calibrate(self.saved.points, self.saved.ties, self.saved.equipment)
 
     @property
-    def accepted(self) -> bool:
+    def is_accepted(self) -> bool:
         """Whether the set passes §10.3.
 
         Release 1.0.0 tried only least squares, so a set that was saved as failed is judged again.
         """
-        return self.saved.accepted or self.fit.accepted
+        return self.saved.accepted or self.fit.is_accepted
 
     @property
     def certificate(self) -> CertificateRef:
@@ -130,7 +130,7 @@ class Calibration:
         number, code = split_name(name)
         return number == self.number and code in ("", self.check_code.replace("-", ""))
 
-    def due(self, interval_days: int) -> str:
+    def due_date(self, interval_days: int) -> str:
         """Return the ISO date on which the next calibration is due."""
         return str(date.fromisoformat(self.date) + timedelta(interval_days))
 
@@ -149,19 +149,19 @@ class Pycnometer(NamedTuple):
         return self.history[0].serial
 
     @property
-    def standing(self) -> list[Calibration]:
+    def active_calibrations(self) -> list[Calibration]:
         """The calibrations that are not void, whether they passed or failed."""
         return [calibration for calibration in self.history if not calibration.void]
 
     @property
-    def usable(self) -> list[Calibration]:
+    def usable_calibrations(self) -> list[Calibration]:
         """The calibrations that are accepted and not void."""
-        return [calibration for calibration in self.standing if calibration.accepted]
+        return [calibration for calibration in self.active_calibrations if calibration.is_accepted]
 
     @property
     def status(self) -> PycnometerStatus:
         """Its status by §10.3: a failed set is repeated, and two in a row retire the pycnometer."""
-        failed = [not calibration.accepted for calibration in self.standing]
+        failed = [not calibration.is_accepted for calibration in self.active_calibrations]
         if self.withdrawal:
             return PycnometerStatus.WITHDRAWN
         if not failed:
@@ -171,26 +171,30 @@ class Pycnometer(NamedTuple):
         return PycnometerStatus.REPEAT if failed[-1] else PycnometerStatus.IN_USE
 
     @property
-    def in_force(self) -> Calibration | None:
+    def current_calibration(self) -> Calibration | None:
         """The calibration that new tests use, or None unless the pycnometer is in use."""
-        return self.standing[-1] if self.status is PycnometerStatus.IN_USE else None
+        return self.active_calibrations[-1] if self.status is PycnometerStatus.IN_USE else None
 
-    def superseding(self, calibration: Calibration) -> Calibration | None:
+    def successor_of(self, calibration: Calibration) -> Calibration | None:
         """Return the next usable calibration after this one, if there is one."""
         later = self.history[self.history.index(calibration) + 1 :]
-        return next((candidate for candidate in later if candidate in self.usable), None)
+        return next(
+            (candidate for candidate in later if candidate in self.usable_calibrations), None
+        )
 
     def state_of(self, calibration: Calibration) -> CalibrationState:
         """Return the state of one of this pycnometer's calibrations."""
         if calibration.void:
             return CalibrationState.VOID
-        if not calibration.accepted:
+        if not calibration.is_accepted:
             return CalibrationState.FAILED
-        if self.superseding(calibration):
+        if self.successor_of(calibration):
             return CalibrationState.SUPERSEDED
-        return CalibrationState.CURRENT if self.in_force else CalibrationState.NOT_CURRENT
+        return (
+            CalibrationState.CURRENT if self.current_calibration else CalibrationState.NOT_CURRENT
+        )
 
-    def refusal(self) -> InputError:
+    def unusable_error(self) -> InputError:
         """Return the error that says why it has no current calibration."""
         if self.withdrawal:
             return self.withdrawal.refusal()
@@ -203,16 +207,16 @@ class Pycnometer(NamedTuple):
         return input_error("pycnometer", f"Pycnometer {quoted(self.serial)} {reason}.")
 
 
-def pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
+def read_pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
     """Read every pycnometer with its calibrations, keyed by `searchable` serial number.
 
     A pycnometer is left out entirely if a later release saved one of its calibrations with fields
     that are unknown here.
     """
-    all_recalls = recalls(ledger)
+    all_recalls = read_recalls(ledger)
     # Reversed, so that the earlier of two voids of one calibration is the one that is kept.
     voids = {recall.calibration: recall for recall in reversed(all_recalls) if recall.calibration}
-    withdrawn = withdrawals(all_recalls)
+    withdrawn = withdrawals_by_serial(all_recalls)
     histories: dict[str, list[Calibration]] = {}
     unreadable = set()
     for revision, entry in CALIBRATIONS.revisions(ledger):
@@ -254,24 +258,24 @@ def find(register: Sequence[Pycnometer], name: str, field: str) -> tuple[Pycnome
 
 def save(ledger: Ledger, new_set: CalibrationSet) -> tuple[Pycnometer, Calibration]:
     """Number and save a set, whether it passed or failed. Return it with its pycnometer."""
-    key = searchable(new_set.serial)
+    key = search_key(new_set.serial)
     with ledger.transaction() as station:
-        register = pycnometers(ledger)
+        register = read_pycnometers(ledger)
         if pycnometer := register.get(key):
-            check_saving(pycnometer, new_set.points)
+            check_can_save(pycnometer, new_set.points)
         number = _next_number(register.values(), station.prefix)
         # This raises if a later release calibrated the pycnometer, with fields unknown here.
         CALIBRATIONS.get(ledger, key)
         entry = CALIBRATIONS.add(ledger, key, replace(new_set, number=number))
-    pycnometer = pycnometers(ledger)[key]
+    pycnometer = read_pycnometers(ledger)[key]
     return pycnometer, next(saved for saved in pycnometer.history if saved.entry.hash == entry.hash)
 
 
-def check_saving(pycnometer: Pycnometer, points: Sequence[Weighing]) -> None:
+def check_can_save(pycnometer: Pycnometer, points: Sequence[Weighing]) -> None:
     """Refuse a set for a retired or withdrawn pycnometer, or one that is already saved for it."""
     if pycnometer.status in (PycnometerStatus.RETIRED, PycnometerStatus.WITHDRAWN):
-        raise pycnometer.refusal()
-    for calibration in pycnometer.standing:
+        raise pycnometer.unusable_error()
+    for calibration in pycnometer.active_calibrations:
         if calibration.saved.points == tuple(points):
             text = (
                 f"This calibration set is already saved, as {calibration.number}. Weigh a new one."

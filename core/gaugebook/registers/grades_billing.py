@@ -4,13 +4,13 @@ from msgspec import Struct
 
 from gaugebook.gauging.grades import Grade
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.loads.load import FIELDS
 from gaugebook.products.names import grade_key
 from gaugebook.registers.register import Register
 from gaugebook.values.fields import Field
 
-REMEMBER = Field(
+REMEMBER_FIELD = Field(
     "remember",
     "Remember it for",
     "choice",
@@ -43,7 +43,7 @@ class BillingDefaults:
         billing = BILLING.current(ledger).values() if ledger else ()
         self.grades = {(grade.product, grade_key(grade.name)): grade for grade in grades}
         self._billing = {
-            (searchable(choice.customer), choice.product): choice.billed
+            (search_key(choice.customer), choice.product): choice.billed
             for choice in billing
             if choice.billed in FIELDS["billed"].choices
         }
@@ -61,7 +61,7 @@ class BillingDefaults:
         """
         if not self._billing:
             return ""
-        customer_key = searchable(customer)
+        customer_key = search_key(customer)
         keys = ((customer_key, product), (customer_key, ""), ("", product))
         return next((self._billing[key] for key in keys if key in self._billing), "")
 
@@ -88,6 +88,6 @@ def remember_billing(ledger: Ledger, customer: str, product: str, billed: str, s
 def save_grade(ledger: Ledger, grade: Grade) -> None:
     """Save a grade, and remove the same grade if it was saved under another spelling."""
     existing = BillingDefaults(ledger).grade(grade.product, grade.name)
-    if existing and searchable(existing.key) != searchable(grade.key):
+    if existing and search_key(existing.key) != search_key(grade.key):
         GRADES.put(ledger, existing.key, None)
     GRADES.put(ledger, grade.key, grade)

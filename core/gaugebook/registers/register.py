@@ -12,9 +12,9 @@ from msgspec import Struct
 from gaugebook.lab.control import Baseline
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.schema import searchable, utc
+from gaugebook.ledger.schema import search_key, to_utc
 from gaugebook.loads.capacity_table import Car
-from gaugebook.products.custom import Fit
+from gaugebook.products.custom import ProductFit
 from gaugebook.records.compatibility import NewerRecordError, convert_whole
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.standards.d1555 import Product
@@ -81,7 +81,7 @@ class Register(Generic[T]):
 
     def add(self, ledger: Ledger, name: str, item: T | None) -> LedgerEntry:
         """Save an item as `put` does, but within the caller's transaction. Return its entry."""
-        key = searchable(name)
+        key = search_key(name)
         value = msgspec.Raw(msgspec.json.encode(item))
         latest = self._latest_revisions(ledger, name).get(key)
         number = latest.revision + 1 if latest else 1
@@ -96,9 +96,9 @@ class Register(Generic[T]):
         and after that by hash, so that every station agrees on the latest.
         """
         if name is None:
-            entries = ledger.sound_entries("kind = ?", [self.kind])
+            entries = ledger.verified_entries("kind = ?", [self.kind])
         else:
-            entries = ledger.sound_entries("kind = ? AND key = ?", [self.kind, searchable(name)])
+            entries = ledger.verified_entries("kind = ? AND key = ?", [self.kind, search_key(name)])
         return sorted(((entry.read(Revision), entry) for entry in entries), key=_revision_order)
 
     def _latest_revisions(self, ledger: Ledger, name: str | None) -> dict[str, Revision]:
@@ -113,17 +113,17 @@ class Register(Generic[T]):
 
 
 CARS = Register("car", Car)
-PRODUCTS = Register("product", Fit)
+PRODUCTS = Register("product", ProductFit)
 SPECIFICATIONS = Register("specification", Specification)
 BASELINES = Register("baseline", Baseline)
 
 
-def own_products(ledger: Ledger) -> list[Product]:
+def read_custom_products(ledger: Ledger) -> list[Product]:
     """Return the products that users have defined and saved."""
     return [fit.product for fit in PRODUCTS.current(ledger).values()]
 
 
-def car_marks(ledger: Ledger) -> list[str]:
+def read_car_marks(ledger: Ledger) -> list[str]:
     """Return the sorted reporting marks of the saved cars, without decoding their tables."""
     decoder: msgspec.json.Decoder[_CarMark | None] = msgspec.json.Decoder(_CarMark | None)
     marks = []
@@ -136,4 +136,4 @@ def car_marks(ledger: Ledger) -> list[str]:
 
 def _revision_order(pair: tuple[Revision, LedgerEntry]) -> tuple[str, int, str, str]:
     revision, entry = pair
-    return entry.key, revision.revision, utc(entry.at), entry.hash
+    return entry.key, revision.revision, to_utc(entry.at), entry.hash

@@ -9,30 +9,30 @@ from msgspec.structs import replace
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import Ticket, Void
-from gaugebook.storage.disk import make_folder, safe_name, write_bytes, writing
+from gaugebook.storage.disk import make_folder, open_atomically, safe_file_name, write_bytes
 from gaugebook.values.errors import FileError
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
 # The summary lists no more tickets than this, and checking a PDF with more is slow. There is no
 # limit when each ticket gets its own file.
-MOST_IN_ONE_PDF = 2000
+MAX_TICKETS_PER_PDF = 2000
 
 
 def write_pdfs(
     ledger: Ledger,
     numbers: Sequence[str],
     target: Path,
-    each: bool,
+    separate_files: bool,
     copies: Sequence[str] = (),
     progress: Progress = no_progress,
 ) -> None:
     """Write one PDF that starts with a summary, or with `separate_files` a folder of PDFs."""
     from concurrent.futures import ThreadPoolExecutor
 
-    from gaugebook.documents.pages import pdf_name, summary_pages, ticket_pages
-    from gaugebook.documents.pdf import render, render_ticket, write_many
+    from gaugebook.documents.pages import pdf_file_name, summary_pages, ticket_pages
+    from gaugebook.documents.pdf import render, render_ticket, write_pages
 
-    check_pdf_count(len(numbers), each)
+    check_pdf_count(len(numbers), separate_files)
     names = list(dict.fromkeys(numbers))
     # Each ticket is fetched twice: for the summary, and then for its own pages. One that is voided
     # in between keeps the status that the summary gave it.
@@ -47,29 +47,30 @@ def write_pdfs(
         progress(0, total)
 
     summary = summary_pages(
-        map(fetch, with_progress(names, len(names), report_preparing)), attached=not each
+        map(fetch, with_progress(names, len(names), report_preparing)),
+        attach_cover=not separate_files,
     )
     fetched = map(fetch, with_progress(names, len(names), progress))
-    if each:
+    if separate_files:
         make_folder(target)
-        number_range = safe_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
+        number_range = safe_file_name(" to ".join(dict.fromkeys((names[0], names[-1]))))
         write_bytes(target / f"Summary {number_range}.pdf", render(summary))
 
         def write(ticket: Ticket) -> None:
-            write_bytes(target / pdf_name(ticket.record), render_ticket(ticket, copies))
+            write_bytes(target / pdf_file_name(ticket.record), render_ticket(ticket, copies))
 
         with ThreadPoolExecutor(2) as pool:  # Typst and the disk both let other threads run.
             while batch := list(islice(fetched, 16)):
                 list(pool.map(write, batch))
     else:
-        with writing(target) as file:
-            write_many(chain(summary, chain.from_iterable(map(ticket_pages, fetched))), file)
+        with open_atomically(target) as file:
+            write_pages(chain(summary, chain.from_iterable(map(ticket_pages, fetched))), file)
 
 
-def check_pdf_count(count: int, each: bool) -> None:
+def check_pdf_count(count: int, separate_files: bool) -> None:
     """Raise if there are too many tickets for one PDF."""
-    if count > MOST_IN_ONE_PDF and not each:
+    if count > MAX_TICKETS_PER_PDF and not separate_files:
         raise FileError(
-            f"{count:,} tickets are over the limit of {MOST_IN_ONE_PDF:,} for one PDF: "
+            f"{count:,} tickets are over the limit of {MAX_TICKETS_PER_PDF:,} for one PDF: "
             "write one file each."
         )

@@ -9,52 +9,54 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gaugebook.documents.accounting_export import accounts_sheet
-from gaugebook.documents.customer_statement import NO_CUSTOMER, Account
-from gaugebook.documents.listing import Filed, Listing, period_name, some_of
+from gaugebook.documents.customer_statement import NO_CUSTOMER, CustomerStatement
+from gaugebook.documents.listing import ListedTicket, Listing, abbreviate_list, describe_period
 from gaugebook.documents.totals import customer_key, totals_statement
 from gaugebook.ledger import index
-from gaugebook.ledger.database import Database, damaged
-from gaugebook.ledger.gaps import shortfalls
+from gaugebook.ledger.database import Database, damaged_error
+from gaugebook.ledger.gaps import missing_record_warnings
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.lookup import void_of
-from gaugebook.ledger.schema import utc
-from gaugebook.ledger.search import Terms, listings, terms_to_sql
+from gaugebook.ledger.lookup import find_void
+from gaugebook.ledger.schema import to_utc
+from gaugebook.ledger.search import SearchTerms, query_listings, terms_to_sql
 from gaugebook.ledger.tickets import fetch
 from gaugebook.ledger.voids import VoidLink
 from gaugebook.records.entries import TICKET
-from gaugebook.spreadsheets.write import write_report_book, write_table
+from gaugebook.spreadsheets.write import write_report_workbook, write_table
 from gaugebook.values.errors import GaugebookError, input_error, quoted
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Statement
 
 
-def full_list(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
+def verified_list(ledger: Ledger, terms: SearchTerms) -> tuple[list[Listing], list[str]]:
     """Return every matching ticket, oldest first, and warnings about records that are missing.
 
     Raise if damage may have changed the result.
     """
-    return _verified_search(ledger, terms), shortfalls(ledger, terms.first)
+    return _verified_search(ledger, terms), missing_record_warnings(ledger, terms.first)
 
 
-def in_order(ledger: Ledger, terms: Terms) -> tuple[list[Listing], list[str]]:
+def verified_list_in_stable_order(
+    ledger: Ledger, terms: SearchTerms
+) -> tuple[list[Listing], list[str]]:
     """Return the same as `verified_list`, in an order that is the same at every station.
 
     Totals show the first of a name's spellings, and that must not depend on the order of import.
     """
-    tickets, warnings = full_list(ledger, terms)
+    tickets, warnings = verified_list(ledger, terms)
     return sorted(
         tickets, key=lambda listing: (listing.issued_at, listing.number, listing.hash)
     ), warnings
 
 
-def totals(ledger: Ledger, terms: Terms) -> Statement:
+def totals(ledger: Ledger, terms: SearchTerms) -> Statement:
     """Return the statement of totals for the matching tickets."""
-    tickets, warnings = in_order(ledger, terms)
-    return totals_statement(tickets, period_name(*terms), warnings)
+    tickets, warnings = verified_list_in_stable_order(ledger, terms)
+    return totals_statement(tickets, describe_period(*terms), warnings)
 
 
-def export(
+def export_for_accounting(
     ledger: Ledger,
     tickets: Sequence[Listing],
     path: Path,
@@ -63,21 +65,23 @@ def export(
 ) -> None:
     """Write the tickets as a spreadsheet for accounting."""
 
-    def fetch_record(listing: Listing) -> Filed:
+    def fetch_record(listing: Listing) -> ListedTicket:
         ticket = fetch(ledger, listing.name)
-        return Filed(listing, ticket.record, ticket.void)
+        return ListedTicket(listing, ticket.record, ticket.void)
 
     fetched = map(fetch_record, with_progress(tickets, len(tickets), progress))
     write_table(path, *accounts_sheet(tickets, fetched), decimal_mark)
 
 
-def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None) -> list[Account]:
+def collect_customer_statements(
+    ledger: Ledger, first: str, last: str, customer: str | None = None
+) -> list[CustomerStatement]:
     """Return each customer's tickets for a period, or only those of `customer`.
 
     Test reports are left out. Raise if there is no ticket to return.
     """
-    tickets, warnings = in_order(ledger, Terms("", first, last))
-    period = period_name("", first, last)
+    tickets, warnings = verified_list_in_stable_order(ledger, SearchTerms("", first, last))
+    period = describe_period("", first, last)
     by_customer: dict[str, list[Listing]] = {}
     for listing in tickets:
         if not listing.is_lab_report:
@@ -87,7 +91,7 @@ def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None)
     if customer is not None:
         wanted = customer_key(customer)
         if wanted not in by_customer:
-            names = some_of(
+            names = abbreviate_list(
                 [group[0].details.customer for key, group in by_customer.items() if key]
             )
             text = f"Customer {quoted(customer)} has no ticket for {period.lower()}."
@@ -97,20 +101,20 @@ def accounts(ledger: Ledger, first: str, last: str, customer: str | None = None)
     for _, group in sorted(by_customer.items()):
         voids = {}
         for listing in group:
-            if listing.status == "void" and (void := void_of(ledger, listing.name)):
+            if listing.status == "void" and (void := find_void(ledger, listing.name)):
                 voids[listing.hash] = void
         by_day = sorted(group, key=lambda listing: listing.day)
-        result.append(Account(group[0].details.customer, period, by_day, voids, warnings))
+        result.append(CustomerStatement(group[0].details.customer, period, by_day, voids, warnings))
     return result
 
 
-def write_accounts(path: Path, statements: Sequence[Account]) -> None:
+def write_accounts(path: Path, statements: Sequence[CustomerStatement]) -> None:
     """Write customer statements as a workbook with one sheet for each customer."""
-    sheets = ((account.customer or NO_CUSTOMER, account.sheet()) for account in statements)
-    write_report_book(path, sheets)
+    sheets = ((account.customer or NO_CUSTOMER, account.to_worksheet()) for account in statements)
+    write_report_workbook(path, sheets)
 
 
-def _verified_search(ledger: Database, terms: Terms) -> list[Listing]:
+def _verified_search(ledger: Database, terms: SearchTerms) -> list[Listing]:
     """Return what `search` finds, oldest first, and raise if damage may have changed that.
 
     The tickets are found twice, through indexes that share no stored copy of a day, a word or a
@@ -120,7 +124,7 @@ def _verified_search(ledger: Database, terms: Terms) -> list[Listing]:
     where = f"WHERE day >= '' AND {condition}"
     with ledger.atomic("BEGIN"):
         void_links = index.check_counts_and_voids(ledger)
-        found = listings(ledger, f"INDEXED BY tickets_by_day {where}", values)
+        found = query_listings(ledger, f"INDEXED BY tickets_by_day {where}", values)
         entry_counts = ledger.query(
             "SELECT number, (SELECT count(*) FROM entries WHERE kind = ? AND key = number)"
             f" FROM tickets INDEXED BY tickets_by_day_again {where}",
@@ -128,18 +132,18 @@ def _verified_search(ledger: Database, terms: Terms) -> list[Listing]:
         )
     numbers = Counter(listing.number for listing in found)
     if numbers != Counter(number for number, _ in entry_counts):
-        raise damaged(index.SPOILT)
+        raise damaged_error(index.TICKETS_ALTERED)
     voided = {(link.number, link.ticket) for link in void_links}
     for listing in found:
         if (listing.status == "void") != ((listing.number, listing.hash) in voided):
-            raise damaged(index.SPOILT)
+            raise damaged_error(index.TICKETS_ALTERED)
     # How a conflict is counted depends on tickets outside this search, so check them all then.
     competing = _competing_corrections(void_links)
     if any(count != 1 for _, count in entry_counts) or any(
         listing.shared or listing.clashing or listing.hash in competing for listing in found
     ):
-        index.check(ledger)
-    return sorted(found, key=lambda listing: (utc(listing.issued_at), listing.number))
+        index.check_index(ledger)
+    return sorted(found, key=lambda listing: (to_utc(listing.issued_at), listing.number))
 
 
 def _competing_corrections(void_links: list[VoidLink]) -> set[str]:

@@ -12,9 +12,9 @@ from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.parsing import evident_decimal_mark
 
-MOST_ROWS = 200_000
+MAX_ROWS = 200_000
 # The limit on data rows, plus room for titles, a header and totals.
-MAX_LINES = MOST_ROWS + 1000
+MAX_LINES = MAX_ROWS + 1000
 MAX_COLUMNS = 256
 MAX_CELLS = 10_000_000
 
@@ -26,19 +26,19 @@ EPOCH_1904 = date(1904, 1, 1)
 _AMBIGUOUS_NUMBER = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9.,])")
 
 
-class Fault(NamedTuple):
+class CellProblem(NamedTuple):
     """A cell that has no usable value.
 
     `reason` is display text. It completes a sentence whose subject is the cell.
     """
 
-    why: str
+    reason: str
 
 
-NO_VALUE = Fault(
+UNCALCULATED_FORMULA = CellProblem(
     "is a formula with no saved value: open the workbook, let it calculate and save it"
 )
-ERROR_VALUE = Fault("holds a spreadsheet error such as #N/A")
+ERROR_VALUE = CellProblem("holds a spreadsheet error such as #N/A")
 
 
 class NumberWithUnit(NamedTuple):
@@ -48,7 +48,7 @@ class NumberWithUnit(NamedTuple):
     unit: str
 
 
-Cell = str | int | float | bool | date | time | timedelta | Fault | NumberWithUnit
+Cell = str | int | float | bool | date | time | timedelta | CellProblem | NumberWithUnit
 
 
 class MergedRange(NamedTuple):
@@ -77,11 +77,11 @@ class Sheet(NamedTuple):
     hidden_columns: frozenset[int] = frozenset()
     merged: tuple[MergedRange, ...] = ()
     # A plain number in a column of dates is a count of days since this date.
-    day_zero: date = EPOCH_1900
+    epoch: date = EPOCH_1900
     # True for the sheet that is selected when the workbook opens.
     active: bool = False
     # The (row, column) of each cell whose font is struck through.
-    struck: frozenset[tuple[int, int]] = frozenset()
+    struck_through: frozenset[tuple[int, int]] = frozenset()
 
 
 def set_cell(rows: list[list[Cell]], y: int, x: int, cell: Cell) -> None:
@@ -114,7 +114,7 @@ def check_size(file_name: str, rows: int, columns: int) -> None:
     if rows > MAX_LINES or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise FileError(
             f"{file_name} reaches row {rows:,} and column {columns:,}; the limits are "
-            f"{MOST_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells. "
+            f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns and {MAX_CELLS:,} cells. "
             "If most of that is empty, copy the filled cells to a new workbook."
         )
 
@@ -132,10 +132,10 @@ def text_of(cell: Cell) -> str:
         return f"{cell.value:.15g} {cell.unit}"
     if isinstance(cell, date):
         return cell.isoformat()[:10]
-    return "#ERROR" if isinstance(cell, Fault) else str(cell)
+    return "#ERROR" if isinstance(cell, CellProblem) else str(cell)
 
 
-def decide_mark(cells: Iterable[Cell]) -> DecimalMark | None:
+def detect_decimal_mark(cells: Iterable[Cell]) -> DecimalMark | None:
     """Return the decimal mark of the numbers that these cells hold as text.
 
     If no number could be read in two ways, the mark does not matter and the result is ".".

@@ -15,7 +15,7 @@ from msgspec import Struct, field
 from gaugebook.spreadsheets.cells import (
     EPOCH_1900,
     Cell,
-    Fault,
+    CellProblem,
     MergedRange,
     NumberWithUnit,
     Sheet,
@@ -28,7 +28,7 @@ from gaugebook.values.vocabulary import look_up_unit
 _TOKEN = re.compile(r'"[^"]*"?|\\.|[_*].|\[[^\]]*\]?|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _DIGIT_PLACEHOLDERS = ("0", "#", "?", "general")
 _DATE_CODES = ("d", "m", "y", "h", "s")
-_VARYING_UNIT = Fault(
+_VARYING_UNIT = CellProblem(
     "has a number format whose unit changes with its value: type the unit instead"
 )
 
@@ -69,7 +69,7 @@ class SheetFormatting(Struct):
     which may reach far beyond the filled cells.
     """
 
-    cell_problems: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    cell_problems: dict[tuple[int, int], CellProblem] = field(default_factory=dict)
     formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
@@ -92,9 +92,9 @@ class SheetFormatting(Struct):
             hidden_rows=_indexes_below(self.hidden_rows, len(rows)),
             hidden_columns=_indexes_below(self.hidden_columns, width),
             merged=_clip_merges(self.merged, rows, width),
-            day_zero=self.epoch,
+            epoch=self.epoch,
             active=self.active,
-            struck=frozenset(self.struck_through),
+            struck_through=frozenset(self.struck_through),
         )
 
 

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 from gaugebook.spreadsheets.cells import (
     EPOCH_1904,
     ERROR_VALUE,
-    NO_VALUE,
+    UNCALCULATED_FORMULA,
     Cell,
     MergedRange,
     Sheet,
@@ -138,7 +138,7 @@ def _to_format_code(name_or_code: str) -> str:
 
 def _xml_cell_value(cell: Element) -> Cell:
     if (data := cell.find(f"{_SS}Data")) is None:
-        return NO_VALUE if cell.get(f"{_SS}Formula") else ""
+        return UNCALCULATED_FORMULA if cell.get(f"{_SS}Formula") else ""
     text, data_type = "".join(data.itertext()), data.get(f"{_SS}Type")
     if data_type == "Number" and re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]{1,2})?", text):
         return float(text)

@@ -13,8 +13,8 @@ from xml.parsers import expat
 from gaugebook.spreadsheets.cells import (
     EPOCH_1900,
     ERROR_VALUE,
-    NO_VALUE,
-    Fault,
+    UNCALCULATED_FORMULA,
+    CellProblem,
     MergedRange,
     check_size,
 )
@@ -185,10 +185,10 @@ def _repeated_range(first: int, attributes: Attributes, axis: str) -> range:
     return range(first, first + int(attributes.get(f"table:number-{axis}-repeated", 1)))
 
 
-def _cell_problem(attributes: Attributes) -> Fault | None:
+def _cell_problem(attributes: Attributes) -> CellProblem | None:
     """Return the problem if a cell holds an error, or a formula with no saved value."""
     if attributes.get("calcext:value-type") == "error":
         return ERROR_VALUE
     if "table:formula" not in attributes or attributes.get("office:value-type") == "string":
         return None
-    return None if any(key.endswith("value") for key in attributes) else NO_VALUE
+    return None if any(key.endswith("value") for key in attributes) else UNCALCULATED_FORMULA

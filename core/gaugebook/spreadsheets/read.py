@@ -19,7 +19,7 @@ from gaugebook.spreadsheets.cells import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_LINES,
-    MOST_ROWS,
+    MAX_ROWS,
     Cell,
     Sheet,
     check_size,
@@ -238,4 +238,4 @@ def _split_lines(text: str) -> list[str]:
 
 
 def _too_many_rows_error(file_name: str) -> FileError:
-    return FileError(f"{file_name} has more rows than the limit of {MOST_ROWS:,}.")
+    return FileError(f"{file_name} has more rows than the limit of {MAX_ROWS:,}.")

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gaugebook.storage.disk import write_bytes, writing
+from gaugebook.storage.disk import open_atomically, write_bytes
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark, decimal_places
 
@@ -22,26 +22,26 @@ _MAX_DATA_ROWS = 1_048_575
 _MAX_SHEET_NAME_LENGTH = 31
 
 
-class Figure(str):
+class ExportNumber(str):
     """A number to export, as the plain decimal string that a record stores.
 
     The type tells the writers to treat the string as a number and to keep its decimal places.
     """
 
 
-Cell = Figure | str | int | date
+ExportCell = ExportNumber | str | int | date
 
 
-class Part(NamedTuple):
+class ReportSection(NamedTuple):
     """A titled table within a report's sheet. Any `total` is written as a last row, in bold."""
 
     title: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-    total: Sequence[Cell] = ()
+    rows: Sequence[Sequence[ExportCell]]
+    total: Sequence[ExportCell] = ()
 
 
-def check_ending(path: Path) -> None:
+def check_export_extension(path: Path) -> None:
     """Raise `FileError` unless the path's extension is one that `write_table` supports."""
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise FileError(f"The name {path.name} must end in .xlsx or .csv.")
@@ -50,21 +50,23 @@ def check_ending(path: Path) -> None:
 def write_table(
     path: Path,
     header: Sequence[str],
-    rows: Iterable[Sequence[Cell]],
+    rows: Iterable[Sequence[ExportCell]],
     decimal_mark: DecimalMark = ".",
 ) -> None:
     """Write a table as CSV or XLSX, according to the path's extension.
 
     `decimal_mark` affects only CSV.
     """
-    check_ending(path)
+    check_export_extension(path)
     if path.suffix.lower() == ".csv":
         _write_csv(path, header, rows, decimal_mark)
     else:
         write_bytes(path, _table_workbook(header, rows))
 
 
-def write_report_book(path: Path, sheets: Iterable[tuple[str, Sequence[Part]]]) -> None:
+def write_report_workbook(
+    path: Path, sheets: Iterable[tuple[str, Sequence[ReportSection]]]
+) -> None:
     """Write an XLSX workbook with one sheet for each pair of a name and its sections."""
     import xlsxwriter
 
@@ -77,7 +79,10 @@ def write_report_book(path: Path, sheets: Iterable[tuple[str, Sequence[Part]]]) 
 
 
 def _write_csv(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], decimal_mark: DecimalMark
+    path: Path,
+    header: Sequence[str],
+    rows: Iterable[Sequence[ExportCell]],
+    decimal_mark: DecimalMark,
 ) -> None:
     """Write CSV that Excel opens correctly.
 
@@ -85,16 +90,16 @@ def _write_csv(
     between the cells.
     """
 
-    def csv_cells(row: Sequence[Cell]) -> list[Cell]:
+    def csv_cells(row: Sequence[ExportCell]) -> list[ExportCell]:
         # A leading apostrophe keeps text from being run as a formula.
         cells = [
             f"'{cell}" if type(cell) is str and cell[:1] in _FORMULA_START else cell for cell in row
         ]
         if decimal_mark == ".":
             return cells
-        return [cell.replace(".", ",") if type(cell) is Figure else cell for cell in cells]
+        return [cell.replace(".", ",") if type(cell) is ExportNumber else cell for cell in cells]
 
-    with writing(path) as file:
+    with open_atomically(path) as file:
         file.write(codecs.BOM_UTF8)
         text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text, delimiter="," if decimal_mark == "." else ";")
@@ -103,7 +108,7 @@ def _write_csv(
         text.detach()
 
 
-def _table_workbook(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
+def _table_workbook(header: Sequence[str], rows: Iterable[Sequence[ExportCell]]) -> bytes:
     """Return an XLSX file that has the table on one sheet, under a frozen header."""
     import xlsxwriter
 
@@ -162,7 +167,7 @@ class _ReportSheetWriter:
         self.y = 0
         self.style = cache(lambda **properties: book.add_format(properties))
 
-    def write(self, sections: Sequence[Part]) -> None:
+    def write(self, sections: Sequence[ReportSection]) -> None:
         for section in sections:
             self._write_row([section.title], bold=True, font_size=12)
             if section.header:
@@ -177,7 +182,7 @@ class _ReportSheetWriter:
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
 
-    def _write_row(self, cells: Sequence[Cell], **properties: object) -> None:
+    def _write_row(self, cells: Sequence[ExportCell], **properties: object) -> None:
         """Write the next row. `properties` are XlsxWriter format properties for every cell."""
         for x, cell in enumerate(cells):
             if cell == "":

@@ -8,7 +8,7 @@ import xlrd
 from gaugebook.spreadsheets.cells import (
     EPOCH_1904,
     ERROR_VALUE,
-    NO_VALUE,
+    UNCALCULATED_FORMULA,
     Cell,
     MergedRange,
     Sheet,
@@ -78,7 +78,7 @@ def _cell_value(book: Any, cell: Any) -> Cell:
         if number_format := parse_format(code or ""):
             value = number_format.apply(value)
     elif cell.ctype == xlrd.XL_CELL_TEXT and not value and not _is_calculated(book):
-        value = NO_VALUE
+        value = UNCALCULATED_FORMULA
     return value
 
 

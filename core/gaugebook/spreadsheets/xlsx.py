@@ -13,8 +13,8 @@ from xml.parsers import expat
 from gaugebook.spreadsheets.cells import (
     EPOCH_1904,
     ERROR_VALUE,
-    NO_VALUE,
-    Fault,
+    UNCALCULATED_FORMULA,
+    CellProblem,
     MergedRange,
     check_size,
     column_index,
@@ -192,7 +192,7 @@ def _scan_cells(
                 formatting.formats[y, x] = number_format
 
 
-def _cell_problem(attributes: bytes, content: bytes, is_uncalculated: bool) -> Fault | None:
+def _cell_problem(attributes: bytes, content: bytes, is_uncalculated: bool) -> CellProblem | None:
     """Return the problem if a cell holds an error, or a formula with no saved value."""
     if b't="e"' in attributes:
         return ERROR_VALUE
@@ -202,7 +202,7 @@ def _cell_problem(attributes: bytes, content: bytes, is_uncalculated: bool) -> F
     value = match[1] if match else b""
     is_empty_text = b't="str"' in attributes and re.search(rb"[<:]v[ />]", content)
     if (not value and not is_empty_text) or (is_uncalculated and value in (b"0", b"")):
-        return NO_VALUE
+        return UNCALCULATED_FORMULA
     return None
 
 

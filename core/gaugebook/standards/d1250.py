@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.standards.polynomial import evaluate, parse_decimals
 from gaugebook.values.numbers import full_precision, rounded
 from gaugebook.values.units import convert
 
@@ -31,7 +31,7 @@ BASE_IPTS_68 = Decimal("60.0068749")
 BASE_SHIFT = Decimal("0.01374979547")
 
 # ITS-90 minus IPTS-68, in °C, as a polynomial in (°C / 630).
-_SCALE_DIFFERENCE = decimals(
+_SCALE_DIFFERENCE = parse_decimals(
     "0 -0.148759 -0.267408 1.080760 1.269056 -4.089591 -1.871251 7.438081 -3.536296"
 )
 _POINT_8 = Decimal("0.8")
@@ -76,18 +76,18 @@ class DensitySolution(NamedTuple):
 
 
 BANDS: dict[Group, tuple[DensityBand, ...]] = {
-    "A": (DensityBand("crude oils", *decimals("610.6 341.0957 0 0")),),
+    "A": (DensityBand("crude oils", *parse_decimals("610.6 341.0957 0 0")),),
     "B": (
-        DensityBand("gasolines", *decimals("610.6 192.4571 0.2438 0")),
-        DensityBand("the transition zone", *decimals("770.3520 1489.0670 0 -0.00186840")),
-        DensityBand("jet fuels", *decimals("787.5195 330.3010 0 0")),
-        DensityBand("fuel oils", *decimals("838.3127 103.8720 0.2701 0")),
+        DensityBand("gasolines", *parse_decimals("610.6 192.4571 0.2438 0")),
+        DensityBand("the transition zone", *parse_decimals("770.3520 1489.0670 0 -0.00186840")),
+        DensityBand("jet fuels", *parse_decimals("787.5195 330.3010 0 0")),
+        DensityBand("fuel oils", *parse_decimals("838.3127 103.8720 0.2701 0")),
     ),
-    "D": (DensityBand("lubricating oils", *decimals("800.9 0 0.34878 0")),),
+    "D": (DensityBand("lubricating oils", *parse_decimals("800.9 0 0.34878 0")),),
 }
 GLASSES: dict[GlassCalibration, HydrometerGlass] = {
-    "60 °F": HydrometerGlass("°F", *decimals("60 1.278e-5 6.2e-9")),
-    "15 °C": HydrometerGlass("°C", *decimals("15 2.3e-5 2e-8")),
+    "60 °F": HydrometerGlass("°F", *parse_decimals("60 1.278e-5 6.2e-9")),
+    "15 °C": HydrometerGlass("°C", *parse_decimals("15 2.3e-5 2e-8")),
 }
 
 

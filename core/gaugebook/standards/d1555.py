@@ -10,7 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from gaugebook.standards.contract import Contract
-from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.standards.polynomial import evaluate, parse_decimals
 from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import DensityUnit, convert
@@ -94,7 +94,7 @@ PRODUCTS = {
     product_id: Product(
         product_id,
         name,
-        decimals(_TABLE_3[product_id]),
+        parse_decimals(_TABLE_3[product_id]),
         density=Decimal(density) if density else None,
         freezes=Decimal(freezes) if freezes else None,
         first_row=Decimal(first_row),
@@ -105,7 +105,7 @@ PRODUCTS = {
 }
 
 
-def checked_fahrenheit(product: Product, field: Field, value: Decimal, unit: str) -> Decimal:
+def validate_temperature(product: Product, field: Field, value: Decimal, unit: str) -> Decimal:
     """Convert a temperature in `unit` to °F, and refuse it if it is outside the product's range.
 
     A listed product's range is from −40 to 140 °F (150 °F for p-xylene), and above its freezing
@@ -154,7 +154,7 @@ def denominator(product: Product, base: Decimal, procedure: Procedure) -> Decima
 
 
 @full_precision
-def in_air(density: Decimal) -> Decimal:
+def density_in_air(density: Decimal) -> Decimal:
     """Convert a density in vacuo to the density in air, both in g/cm³.
 
     Source: D1555-21, §6.2.
@@ -169,7 +169,7 @@ def specific_gravity(api: Decimal) -> Decimal:
 
 
 @full_precision
-def grams_per_cm3(value: Decimal, unit: DensityUnit) -> Decimal:
+def to_grams_per_cm3(value: Decimal, unit: DensityUnit) -> Decimal:
     """Convert a density in `unit` to g/cm³ in vacuo, at the same temperature.
 
     Specific gravity and API gravity are relative to water at 60 °F. The two conversions from lb/gal

@@ -8,50 +8,50 @@ Weights are in g and temperatures in °C. Volumes are in the pre-1964 mL, which 
 from decimal import Decimal
 from typing import Literal
 
-from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.standards.polynomial import evaluate, parse_decimals
 from gaugebook.values.numbers import Ties, full_precision, rounded
 
 # The two ways to calculate the general method: see `air_correction` and `appendix_x1_density`.
-Basis = Literal["eq6", "appendix-x1"]
+GeneralMethodBasis = Literal["eq6", "appendix-x1"]
 
 EDITION = "ASTM D3505-12e1"
-T20, T15 = Decimal(20), Decimal("15.56")
-REFERENCES = (T20, T15)
+T20, T15_56 = Decimal(20), Decimal("15.56")
+REFERENCE_TEMPERATURES = (T20, T15_56)
 # How far the bath may be from the reference temperature in the general method, in °C.
 BATH_TOLERANCE = Decimal("0.02")
 # How far a calibration point may be from the calibration line, in mL (§10.3).
-STRAIGHTNESS = Decimal("0.0002")
+CALIBRATION_TOLERANCE = Decimal("0.0002")
 # How far duplicates may differ, and how far two laboratories' results may differ, in g/mL.
 REPEATABILITY = Decimal("0.0002")
 REPRODUCIBILITY = Decimal("0.0003")
 
 # Eq 1: the buoyancy factor for a weight of water, and the pycnometer's expansion in mL per °C.
 WATER_BUOYANCY = Decimal("1.001064")
-GLASS_VOLUME = Decimal("9.26276e-5")
+GLASS_ML_PER_DEGREE = Decimal("9.26276e-5")
 # The coefficient of cubical expansion of the glass, per °C.
-GLASS = Decimal("9.750273e-6")
+GLASS_EXPANSION = Decimal("9.750273e-6")
 # The densities of air and of the balance's brass weights, in g/mL.
-AIR = Decimal("0.00121")
+AIR_DENSITY = Decimal("0.00121")
 BRASS_DENSITY = Decimal("8.1")
 # Converts g/mL to g/cm³.
-PER_CM3 = Decimal("0.99997")
+TO_G_PER_CM3 = Decimal("0.99997")
 # Converts g/mL at 15.56 °C to relative density 15.56/15.56 °C.
-PER_WATER_15 = Decimal("1.00096")
+TO_RELATIVE_DENSITY = Decimal("1.00096")
 
-_M_XYLENE = decimals("0.8809567 -8.31026e-4 -4.1548e-7")
+_M_XYLENE = parse_decimals("0.8809567 -8.31026e-4 -4.1548e-7")
 # Table X1.1: density in g/mL as a polynomial in °C.
-LIQUIDS = {
-    "benzene": decimals("0.8997261 -1.021458e-3 -7.1726e-7"),
-    "toluene": decimals("0.8854200 -9.2300e-4"),
+DENSITY_POLYNOMIALS = {
+    "benzene": parse_decimals("0.8997261 -1.021458e-3 -7.1726e-7"),
+    "toluene": parse_decimals("0.8854200 -9.2300e-4"),
     "mixed-xylenes": _M_XYLENE,
-    "o-xylene": decimals("0.8969025 -8.33507e-4 -5.180e-8 -4.1556e-9"),
+    "o-xylene": parse_decimals("0.8969025 -8.33507e-4 -5.180e-8 -4.1556e-9"),
     "m-xylene": _M_XYLENE,
-    "p-xylene": decimals("0.8781037 -8.45783e-4 -3.3106e-7"),
-    "styrene": decimals("0.9238927 -8.80293e-4 -1.2904e-7"),
-    "cyclohexane": decimals("0.7944235 -7.22622e-4 -3.89482e-6 -1.73557e-8"),
+    "p-xylene": parse_decimals("0.8781037 -8.45783e-4 -3.3106e-7"),
+    "styrene": parse_decimals("0.9238927 -8.80293e-4 -1.2904e-7"),
+    "cyclohexane": parse_decimals("0.7944235 -7.22622e-4 -3.89482e-6 -1.73557e-8"),
 }
 # In °C. p-Xylene is the only one of these liquids that freezes within the bath's range.
-FREEZING = {"p-xylene": Decimal("13.3")}
+FREEZING_POINTS = {"p-xylene": Decimal("13.3")}
 # The lowest and highest W/V that Table 3 prints.
 TABLE_3_SPAN = (Decimal("0.70"), Decimal("0.99"))
 
@@ -80,7 +80,9 @@ def pycnometer_volume(
 
     Source: D3505-12e1, Eq 1.
     """
-    volume = WATER_BUOYANCY * water_weight / water_density(t) + GLASS_VOLUME * (reference - t)
+    volume = WATER_BUOYANCY * water_weight / water_density(t) + GLASS_ML_PER_DEGREE * (
+        reference - t
+    )
     return rounded(volume, 4, ties)
 
 
@@ -91,7 +93,7 @@ def liquid_density(liquid: str, t: Decimal) -> Decimal:
 
     Source: D3505-12e1, X1.2.2 and Table X1.1.
     """
-    return evaluate(LIQUIDS[liquid], t)
+    return evaluate(DENSITY_POLYNOMIALS[liquid], t)
 
 
 @full_precision
@@ -103,7 +105,12 @@ def multiplier(density_ratio: Decimal, t: Decimal, reference: Decimal) -> Decima
 
     Source: D3505-12e1, X1.4.8. Table 1 prints its values.
     """
-    return density_ratio * (1 + GLASS * reference) / (1 + GLASS * t) * (1 - AIR / BRASS_DENSITY)
+    return (
+        density_ratio
+        * (1 + GLASS_EXPANSION * reference)
+        / (1 + GLASS_EXPANSION * t)
+        * (1 - AIR_DENSITY / BRASS_DENSITY)
+    )
 
 
 @full_precision
@@ -114,7 +121,7 @@ def table_1_density(weight_over_volume: Decimal, f: Decimal) -> Decimal:
 
     Source: D3505-12e1, Eq 2 and Eq 3.
     """
-    return weight_over_volume * f + AIR
+    return weight_over_volume * f + AIR_DENSITY
 
 
 @full_precision
@@ -142,4 +149,4 @@ def appendix_x1_density(weight_over_volume: Decimal) -> Decimal:
 
     Source: D3505-12e1, X1.4.8 with t = T.
     """
-    return weight_over_volume * (1 - AIR / BRASS_DENSITY) + AIR
+    return weight_over_volume * (1 - AIR_DENSITY / BRASS_DENSITY) + AIR_DENSITY

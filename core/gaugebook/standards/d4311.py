@@ -8,12 +8,12 @@ is for lighter ones.
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from gaugebook.standards.polynomial import decimals, evaluate
+from gaugebook.standards.polynomial import evaluate, parse_decimals
 from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import Ties, rounded
 from gaugebook.values.units import SYSTEMS, Units
 
-Column = Literal["A", "B"]
+AsphaltColumn = Literal["A", "B"]
 
 
 class VcfEquation(NamedTuple):
@@ -34,10 +34,10 @@ class ColumnBLimits(NamedTuple):
 EDITION = "ASTM D4311/D4311M-15"
 TEMPERATURE_RANGES = {"si": (-25, 275), "us": (0, 500)}
 EQUATIONS = {
-    ("si", "A"): VcfEquation("Eq 1", decimals("1.00946841 -6.33413411e-4 1.45710416e-7")),
-    ("si", "B"): VcfEquation("Eq 2", decimals("1.01080200 -7.23435153e-4 2.19965983e-7")),
-    ("us", "A"): VcfEquation("Eq 3", decimals("1.02113262 -3.54898812e-4 4.49881e-8")),
-    ("us", "B"): VcfEquation("Eq 4", decimals("1.02413769 -4.0641418e-4 6.79176e-8")),
+    ("si", "A"): VcfEquation("Eq 1", parse_decimals("1.00946841 -6.33413411e-4 1.45710416e-7")),
+    ("si", "B"): VcfEquation("Eq 2", parse_decimals("1.01080200 -7.23435153e-4 2.19965983e-7")),
+    ("us", "A"): VcfEquation("Eq 3", parse_decimals("1.02113262 -3.54898812e-4 4.49881e-8")),
+    ("us", "B"): VcfEquation("Eq 4", parse_decimals("1.02413769 -4.0641418e-4 6.79176e-8")),
 }
 COLUMN_B_LIMITS = {
     "kg/m³": ColumnBLimits(0, Decimal(850), Decimal(965)),
@@ -59,7 +59,7 @@ def check_temperature(field: Field, t: Decimal, units: Units) -> None:
         )
 
 
-def vcf(t: Decimal, units: Units, column: Column) -> Decimal:
+def vcf(t: Decimal, units: Units, column: AsphaltColumn) -> Decimal:
     """Return the unrounded volume correction factor, a + bt + ct².
 
     With "si" units, t is from −25 to 275 °C and the base is 15 °C. With "us" units, t is from 0 to
@@ -73,7 +73,7 @@ def vcf(t: Decimal, units: Units, column: Column) -> Decimal:
     return evaluate(EQUATIONS[units, column].coefficients, t)
 
 
-def select_column(value: Decimal, scale: str, ties: Ties = "even") -> Column | None:
+def select_column(value: Decimal, scale: str, ties: Ties = "even") -> AsphaltColumn | None:
     """Return the column for a density, or None if it is lighter than column B.
 
     `scale` is "kg/m³" (at 15 °C), "SG" (60/60 °F) or "API" (at 60 °F). The value is rounded first,

@@ -9,7 +9,7 @@ from decimal import Decimal
 from gaugebook.values.numbers import CONTEXT, format_plain, full_precision
 
 
-def decimals(text: str) -> tuple[Decimal, ...]:
+def parse_decimals(text: str) -> tuple[Decimal, ...]:
     """Parse numbers that are separated by spaces."""
     return tuple(map(Decimal, text.split()))
 
@@ -53,10 +53,10 @@ def least_squares(points: Sequence[tuple[Decimal, Decimal]], degree: int) -> tup
     return tuple(CONTEXT.divide(row[-1].numerator, row[-1].denominator) for row in rows)
 
 
-def written(coefficients: Sequence[Decimal]) -> str:
+def format_polynomial(coefficients: Sequence[Decimal]) -> str:
     """Format a polynomial in t, of degree 4 or less, as it would be keyed into a calculator.
 
-    >>> written(decimals("1.03 -5.3e-4 4.4e-8"))
+    >>> format_polynomial(parse_decimals("1.03 -5.3e-4 4.4e-8"))
     '1.03 − 5.3e-4 t + 4.4e-8 t²'
     """
     terms = [

@@ -116,13 +116,13 @@ def prepare_windows_folder(default: Path, profile: Path) -> Path:
     return home
 
 
-def unmerged(home: Path) -> list[Path]:
+def unmerged_ledgers(home: Path) -> list[Path]:
     """Return the stray ledgers that were moved into the data folder and are not yet merged."""
     ledgers = (home / _CARRIED_OVER_FOLDER).glob(f"*/{_LEDGER_FILE}")
-    return sorted(path for path in ledgers if not merged_mark(path).exists())
+    return sorted(path for path in ledgers if not merged_marker_path(path).exists())
 
 
-def merged_mark(ledger: Path) -> Path:
+def merged_marker_path(ledger: Path) -> Path:
     """Return the path of the file whose presence shows that a stray ledger has been merged."""
     return ledger.with_name("merged.txt")
 

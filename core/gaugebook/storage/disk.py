@@ -37,14 +37,14 @@ _REASONS = {
 }
 _TEMPORARY_NAME = re.compile(r"\.gaugebook-[0-9a-f]{12}\.tmp|restoring-[0-9a-f]{6}\.sqlite")
 # The seconds to wait before each retry of a refused rename.
-_PAUSES_S = (0.02, 0.1, 0.3, 0.6, 1.0)
+_RETRY_DELAYS_S = (0.02, 0.1, 0.3, 0.6, 1.0)
 _cleaned_folders: set[Path] = set()
 _WINDOWS_RESERVED_NAME = re.compile(
     r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE
 )
 
 
-def failure(verb: str, path: Path, error: OSError) -> FileError:
+def to_file_error(verb: str, path: Path, error: OSError) -> FileError:
     """Return a `FileError` that explains an `OSError` as "Cannot <verb> <path>: <reason>"."""
     reason = _REASONS.get(error.errno or 0) or error.strerror or str(error)
     return FileError(f"Cannot {verb} {path}: {reason}.")
@@ -57,7 +57,7 @@ def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
             size = os.fstat(file.fileno()).st_size
             data = b"" if size > max_bytes else file.read(max_bytes + 1)
     except OSError as error:
-        raise failure("read", path, error) from error
+        raise to_file_error("read", path, error) from error
     size = max(size, len(data))  # A pipe or a growing file holds more than its stated size.
     if size > max_bytes:
         raise FileError(f"{path.name} has {size:,} bytes; the limit is {max_bytes // 10**6} MB.")
@@ -65,7 +65,7 @@ def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replace_atomically(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write to, which replaces `path` if the block succeeds.
 
     The new file is flushed to disk before it is renamed. A symbolic link is followed, and any
@@ -86,7 +86,7 @@ def replacing(path: Path) -> Iterator[Path]:
             _replace_with_retries(temporary, target)
         _sync_folder(target.parent)
     except OSError as error:
-        raise failure("write", path, error) from error
+        raise to_file_error("write", path, error) from error
 
 
 @contextmanager
@@ -97,7 +97,7 @@ def scratch_file(folder: Path) -> Iterator[Path]:
     first time that each process uses a folder.
     """
     if folder not in _cleaned_folders:
-        sweep(folder)
+        remove_abandoned_files(folder)
     path = folder / f".gaugebook-{os.urandom(6).hex()}.tmp"
     try:
         with path.open("xb") as file:
@@ -111,7 +111,7 @@ def scratch_file(folder: Path) -> Iterator[Path]:
             path.unlink()
 
 
-def sweep(folder: Path) -> None:
+def remove_abandoned_files(folder: Path) -> None:
     """Delete the temporary files that killed processes left in the folder."""
     _cleaned_folders.add(folder)
     with suppress(OSError):
@@ -122,15 +122,15 @@ def sweep(folder: Path) -> None:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[BinaryIO]:
+def open_atomically(path: Path) -> Iterator[BinaryIO]:
     """Yield a binary file to write to, which replaces `path` if the block succeeds."""
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with replace_atomically(path) as temporary, temporary.open("wb") as file:
         yield file
 
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Write the file atomically."""
-    with writing(path) as file:
+    with open_atomically(path) as file:
         file.write(data)
 
 
@@ -139,7 +139,7 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise failure("make the folder", folder, error) from error
+        raise to_file_error("make the folder", folder, error) from error
 
 
 def write_json(path: Path, value: object) -> None:
@@ -161,25 +161,25 @@ def read_json(path: Path, value_type: type[T]) -> T | None:
         raise msgspec.DecodeError("it is not UTF-8 text") from error
 
 
-def set_aside(path: Path) -> None:
+def rename_damaged_file(path: Path) -> None:
     """Rename a damaged file, if possible, so that nothing overwrites it."""
     with suppress(OSError):
         path.rename(path.with_name(f"{path.name}.damaged-{os.urandom(3).hex()}"))
 
 
-def safe_name(text: str) -> str:
+def safe_file_name(text: str) -> str:
     """Turn text into a file name, without an extension, that is valid on Windows and Linux.
 
-    >>> safe_name('A/B: "1"?'), safe_name("con")
+    >>> safe_file_name('A/B: "1"?'), safe_file_name("con")
     ('A_B_ _1_', '_con')
     """
     name = re.sub(r'[<>:"/\\|?*\x00-\x1f]+', "_", text)[:60].strip(" .") or "_"
     return f"_{name}" if _WINDOWS_RESERVED_NAME.fullmatch(name) else name
 
 
-def write_private(path: Path, value: object) -> None:
+def write_private_json(path: Path, value: object) -> None:
     """Write the value atomically as JSON, with a file mode that lets only its owner read it."""
-    with replacing(path) as temporary:
+    with replace_atomically(path) as temporary:
         temporary.chmod(0o600)
         temporary.write_bytes(msgspec.json.encode(value))
 
@@ -205,7 +205,7 @@ def _replace_with_retries(temporary: Path, target: Path) -> None:
 
     Windows refuses the rename while a reader or a virus scanner briefly has either file open.
     """
-    for pause in _PAUSES_S:
+    for pause in _RETRY_DELAYS_S:
         with suppress(PermissionError):
             return os.replace(temporary, target)
         time.sleep(pause)

@@ -14,9 +14,16 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.storage.data_folder import SYNC_FILE
-from gaugebook.storage.disk import failure, protect, read_json, unprotect, write_json, write_private
-from gaugebook.sync.folder import Folder
-from gaugebook.sync.postgres import Server
+from gaugebook.storage.disk import (
+    protect,
+    read_json,
+    to_file_error,
+    unprotect,
+    write_json,
+    write_private_json,
+)
+from gaugebook.sync.folder import FolderRemote
+from gaugebook.sync.postgres import PostgresAddress
 from gaugebook.sync.remote import Remote
 from gaugebook.values.errors import FileError, InputError, input_error, missing_error, quoted
 from gaugebook.values.progress import Progress, no_progress
@@ -25,7 +32,7 @@ PASSWORD_FILE = "sync.secret"
 TLS_MODES = ("prefer", "require", "verify-full", "disable")
 _URL_FORM = "postgresql://USER@HOST[:PORT]/DATABASE"
 
-Address = Path | Server
+Address = Path | PostgresAddress
 
 
 class _SavedAddress(Struct):
@@ -41,9 +48,9 @@ class _SavedPassword(Struct):
     password: bytes
 
 
-def name_of(address: Address) -> str:
+def remote_name_of(address: Address) -> str:
     """Return the text that identifies a remote, without any connection options."""
-    return address.name if isinstance(address, Server) else str(address)
+    return address.name if isinstance(address, PostgresAddress) else str(address)
 
 
 def parse_address(text: str, home: Path) -> Address:
@@ -69,7 +76,7 @@ def parse_address(text: str, home: Path) -> Address:
     return folder
 
 
-def chosen(home: Path) -> Address | None:
+def load_address(home: Path) -> Address | None:
     """Return the saved address, or None if this station does not sync."""
     try:
         saved = read_json(home / SYNC_FILE, _SavedAddress)
@@ -80,53 +87,53 @@ def chosen(home: Path) -> Address | None:
     return parse_address(saved.place, home) if saved else None
 
 
-def choose(
+def save_address(
     home: Path, address: Address, password: str = "", progress: Progress = no_progress
 ) -> None:
     """Check that a remote answers, and then save its address and password.
 
     The check comes first so that a typo does not replace an address that works.
     """
-    remote = open_place(home, address, password)
+    remote = open_remote(home, address, password)
     try:
         remote.list_partitions()
     finally:
         remote.close()
     progress(1, 1)  # This raises if the user has canceled in the meantime.
     try:
-        if password and isinstance(address, Server):
+        if password and isinstance(address, PostgresAddress):
             secret = _SavedPassword(address.name, protect(password.encode()))
-            write_private(home / PASSWORD_FILE, secret)
-        elif not (isinstance(address, Server) and _saved_password(home, address)):
+            write_private_json(home / PASSWORD_FILE, secret)
+        elif not (isinstance(address, PostgresAddress) and _saved_password(home, address)):
             (home / PASSWORD_FILE).unlink(missing_ok=True)
     except OSError as error:
-        raise failure("write", home / PASSWORD_FILE, error) from error
+        raise to_file_error("write", home / PASSWORD_FILE, error) from error
     write_json(home / SYNC_FILE, _SavedAddress(str(address)))
 
 
-def leave(home: Path) -> None:
+def clear_address(home: Path) -> None:
     """Delete the saved address and password, which stops syncing. The ledger is not changed."""
     for name in (SYNC_FILE, PASSWORD_FILE):
         try:
             (home / name).unlink(missing_ok=True)
         except OSError as error:
-            raise failure("remove", home / name, error) from error
+            raise to_file_error("remove", home / name, error) from error
 
 
-def open_place(home: Path, address: Address, password: str = "") -> Remote:
+def open_remote(home: Path, address: Address, password: str = "") -> Remote:
     """Return the remote at an address, without connecting to it yet.
 
     A database's password is the one given, or else the saved one, or else that in PGPASSWORD.
     """
     if isinstance(address, Path):
-        return Folder(address)
+        return FolderRemote(address)
     from gaugebook.sync.postgres import PostgresRemote
 
     password = password or _saved_password(home, address) or os.environ.get("PGPASSWORD", "")
     return PostgresRemote(address, password)
 
 
-def _parse_url(text: str) -> Server:
+def _parse_url(text: str) -> PostgresAddress:
     """Parse a PostgreSQL URL, and refuse one that contains a password."""
     try:
         url = urlsplit(text)
@@ -149,7 +156,7 @@ def _parse_url(text: str) -> Server:
     if not is_complete or url.fragment or "@" in url.path or not unquote(text).isprintable():
         raise input_error("place", f"Meeting place must have the form {_URL_FORM}.")
     sslmode, sslrootcert = _parse_tls_options(options)
-    return Server(user, host, port, database, sslmode, sslrootcert)
+    return PostgresAddress(user, host, port, database, sslmode, sslrootcert)
 
 
 def _parse_tls_options(options: dict[str, str]) -> tuple[str, str]:
@@ -167,7 +174,7 @@ def _parse_tls_options(options: dict[str, str]) -> tuple[str, str]:
     return mode, os.path.abspath(certificate)
 
 
-def _saved_password(home: Path, server: Server) -> str:
+def _saved_password(home: Path, server: PostgresAddress) -> str:
     """Return the password saved for this login, or "" if there is none that can be read."""
     with suppress(msgspec.DecodeError, UnicodeDecodeError):
         secret = read_json(home / PASSWORD_FILE, _SavedPassword)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gaugebook.ledger.database import Database
 from gaugebook.records.entries import SignedEntry
-from gaugebook.storage.disk import failure, read_bytes, write_bytes
+from gaugebook.storage.disk import read_bytes, to_file_error, write_bytes
 from gaugebook.sync.remote import (
     CHANGESET_SUFFIX,
     PARTITION_PATTERN,
@@ -23,7 +23,7 @@ from gaugebook.sync.remote import (
 from gaugebook.values.errors import FileError
 
 
-class Folder:
+class FolderRemote:
     """A `Remote` that stores changesets as files under `path`."""
 
     def __init__(self, path: Path) -> None:
@@ -56,7 +56,7 @@ class Folder:
 
     def read(self, key: ChangesetKey) -> bytes:
         try:
-            return read_bytes(self.path / key.shelf / key.name)
+            return read_bytes(self.path / key.partition / key.name)
         except FileError as error:
             with self._as_remote_errors():
                 os.listdir(self.path)  # This raises if the whole remote is out of reach.
@@ -65,7 +65,7 @@ class Folder:
     def add(
         self, key: ChangesetKey, data: bytes, ledger: Database, entries: Sequence[SignedEntry]
     ) -> str:
-        folder = self.path / key.shelf
+        folder = self.path / key.partition
         with self._as_remote_errors():
             folder.parent.mkdir(exist_ok=True)
             folder.mkdir(exist_ok=True)
@@ -81,7 +81,7 @@ class Folder:
         try:
             yield
         except OSError as error:
-            raise RemoteError(str(failure("use", self.path, error))) from error
+            raise RemoteError(str(to_file_error("use", self.path, error))) from error
         except FileError as error:
             raise RemoteError(str(error)) from error
 

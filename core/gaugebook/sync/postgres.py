@@ -73,7 +73,7 @@ class PostgresError(RemoteError):
         return self.code == INVALID_PASSWORD
 
 
-class Server(Struct, frozen=True):
+class PostgresAddress(Struct, frozen=True):
     """The address of a database, with the user to log in as. `str()` gives its whole URL."""
 
     user: str
@@ -99,7 +99,7 @@ class Server(Struct, frozen=True):
 class PostgresConnection:
     """A connection that opens when it is first used, and opens again after a failure."""
 
-    def __init__(self, server: Server, password: str) -> None:
+    def __init__(self, server: PostgresAddress, password: str) -> None:
         self.server = server
         self._password = password
         self._connection: Any = None
@@ -166,7 +166,7 @@ class PostgresConnection:
 class PostgresRemote:
     """A `Remote` that stores changesets as rows. A changeset's stamp is the id of its row."""
 
-    def __init__(self, server: Server, password: str) -> None:
+    def __init__(self, server: PostgresAddress, password: str) -> None:
         self.connection = PostgresConnection(server, password)
         self.access_errors: list[str] = []
 
@@ -191,7 +191,7 @@ class PostgresRemote:
 
     def read(self, key: ChangesetKey) -> bytes:
         sql = "SELECT data FROM gaugebook.parcels WHERE shelf = :shelf AND name = :name"
-        rows = self.connection.run(sql, shelf=key.shelf, name=key.name)
+        rows = self.connection.run(sql, shelf=key.partition, name=key.name)
         if not rows:
             raise UnreadableChangesetError("has gone from the database.")
         return bytes(rows[0][0])
@@ -205,7 +205,7 @@ class PostgresRemote:
         """
         rows = self.connection.run(
             _INSERT_CHANGESET,
-            shelf=key.shelf,
+            shelf=key.partition,
             name=key.name,
             data=data,
             lines=msgspec.json.encode(ticket_rows(entries)).decode(),

@@ -10,7 +10,7 @@ from decimal import Decimal
 from gaugebook.documents.totals import customer_key
 from gaugebook.ledger import index, voids
 from gaugebook.ledger.database import Database
-from gaugebook.ledger.schema import utc
+from gaugebook.ledger.schema import to_utc
 from gaugebook.products.names import grade_key
 from gaugebook.records.entries import TICKET, VOID, SignedEntry, Void
 
@@ -28,7 +28,7 @@ def void_rows(ledger: Database, entries: Sequence[SignedEntry]) -> list[Reportin
 
 
 def _ticket_row(entry: SignedEntry) -> ReportingRow:
-    line = index.row_of(entry)[1]
+    line = index.build_ticket_row(entry)[1]
     signer = entry.signatures[0].signer
     assert line.summary is not None
     details, summary = line.details, line.summary
@@ -37,7 +37,7 @@ def _ticket_row(entry: SignedEntry) -> ReportingRow:
         "number": line.number,
         "check_code": entry.check_code,
         "kind": line.kind,
-        "issued_at": f"{utc(line.issued_at)}Z",
+        "issued_at": f"{to_utc(line.issued_at)}Z",
         "load_date": _sql_date(line.day),
         "movement": summary.movement,
         "product": summary.product_name,
@@ -69,14 +69,14 @@ def _ticket_row(entry: SignedEntry) -> ReportingRow:
 
 
 def _void_row(ledger: Database, entry: SignedEntry) -> ReportingRow:
-    link = voids.derive(ledger, entry)
+    link = voids.derive_void_link(ledger, entry)
     void = entry.read(Void)
     return {
         "number": link.number,
         "ticket": link.ticket,
         "new_number": link.new_number,
         "new_ticket": link.new_ticket,
-        "voided_at": f"{utc(void.at)}Z",
+        "voided_at": f"{to_utc(void.at)}Z",
         "reason": void.reason,
     }
 

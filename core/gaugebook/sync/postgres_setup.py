@@ -17,9 +17,9 @@ from gaugebook.sync.postgres import (
     OFFICE_ROLE,
     SCHEMA_VERSION,
     STATION_ROLE,
+    PostgresAddress,
     PostgresConnection,
     PostgresError,
-    Server,
 )
 from gaugebook.values.errors import GaugebookError, input_error, quoted
 from gaugebook_resources import ROOT
@@ -53,7 +53,9 @@ class Login(NamedTuple):
     password: str = ""
 
 
-def prepare(server: Server, password: str, site: str, stations: Sequence[str] = ()) -> list[Login]:
+def prepare(
+    server: PostgresAddress, password: str, site: str, stations: Sequence[str] = ()
+) -> list[Login]:
     """Set up the database for a site, and return the stations', office's and head office's logins.
 
     The user in `server` must be allowed to create roles. Each name in `stations` gets a login of

@@ -14,8 +14,8 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import TICKET, SignedEntry, signed
 from gaugebook.records.signing import PASSED, Signature, Signer
 from gaugebook.sync.remote import (
-    MOST_RECORDS,
-    SHELF_SIZE,
+    BATCH_SIZE,
+    PARTITION_SIZE,
     Changeset,
     ChangesetKey,
     InvalidChangesetError,
@@ -66,7 +66,7 @@ def scan_remote(remote: Remote, state: SyncState, writer: str, thorough: bool) -
     own_partition = last_by_writer[writer]
     partition_number = int(own_partition.partition("/")[2])
     last_slot = max(_slots(stamps[own_partition]), default=-1)
-    return partition_number * SHELF_SIZE + last_slot + 1
+    return partition_number * PARTITION_SIZE + last_slot + 1
 
 
 class Puller:
@@ -116,7 +116,7 @@ class Puller:
                 continue
             batch[changeset_id] = changeset
             batch_size += max(1, len(changeset.entries))
-            if batch_size >= MOST_RECORDS:
+            if batch_size >= BATCH_SIZE:
                 self._apply_batch(batch)
                 batch, batch_size = {}, 0
         if batch:
@@ -173,8 +173,8 @@ class Puller:
                 for signature in entry_signatures:
                     # An entry that is already signed needs no signature from a mere forwarder.
                     is_needed = is_new or signature.role != PASSED
-                    if is_needed or not signatures.stored(self.ledger, entry):
-                        signatures.add(self.ledger, entry, signature)
+                    if is_needed or not signatures.read_signatures(self.ledger, entry):
+                        signatures.store_signature(self.ledger, entry, signature)
         self.added.update(added)
 
     def _accepted_signatures(self, entry: SignedEntry) -> list[Signature]:
@@ -196,7 +196,7 @@ class Puller:
         self.state.mark_read(changeset_id, changeset.sender, changeset.computer, contained)
         self.state.query("DELETE FROM waiting WHERE parcel = ?", [changeset_id])
         for entry in changeset.entries:
-            if self._accepted_signatures(entry) or self.ledger.holds(link_of(entry)):
+            if self._accepted_signatures(entry) or self.ledger.has_link(link_of(entry)):
                 self.state.query("DELETE FROM waiting WHERE hash = ?", [entry.hash])
                 continue
             number = entry.key if entry.kind == TICKET else ""
@@ -223,7 +223,7 @@ def _is_full(state: SyncState, partition: str, stamps: dict[str, str]) -> bool:
 
     A partition with a half-copied file is therefore listed again until that file is whole.
     """
-    if len(stamps) < SHELF_SIZE or len(_slots(stamps)) != SHELF_SIZE:
+    if len(stamps) < PARTITION_SIZE or len(_slots(stamps)) != PARTITION_SIZE:
         return False
     sql = "SELECT 1 FROM parcels WHERE shelf = ? AND (due > 0 OR fault != '') LIMIT 1"
     return not state.query(sql, [partition])
@@ -239,7 +239,7 @@ def _find_storage_error(changeset: Changeset) -> InvalidChangesetError | None:
         for entry in changeset.entries:
             check_readable(entry)
             if entry.kind == TICKET:
-                index.row_of(entry)
+                index.build_ticket_row(entry)
     except LedgerError as error:
         return InvalidChangesetError(f"cannot be taken. {error}")
     return None

@@ -8,12 +8,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gaugebook.ledger import signatures
-from gaugebook.ledger.database import Link
+from gaugebook.ledger.database import ChainLink
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import this_computer
 from gaugebook.records.entries import SignedEntry, signed
 from gaugebook.records.signing import PASSED, Key, Signature, Signer
-from gaugebook.sync.remote import HELLO, MOST_RECORDS, Changeset, Remote, pack, spot_for, writer_of
+from gaugebook.sync.remote import (
+    BATCH_SIZE,
+    SENDER_ROLE,
+    Changeset,
+    Remote,
+    changeset_key,
+    pack,
+    writer_name,
+)
 from gaugebook.sync.state import SyncState
 from gaugebook.sync.stations import TrustFilter
 from gaugebook.values.progress import Progress
@@ -27,7 +35,7 @@ class _UnsentSignature(NamedTuple):
     """A signature, with its id in the ledger and the link of the entry that it signs."""
 
     row_id: int
-    link: Link
+    link: ChainLink
     signature: Signature
 
 
@@ -53,7 +61,7 @@ class Pusher:
         self.next_serial = next_serial
         self.signer = Signer(prefix, key.public)
         self.computer = this_computer().name
-        self.sender_signature = key.sign(prefix, HELLO, self.computer)
+        self.sender_signature = key.sign(prefix, SENDER_ROLE, self.computer)
         self.sent = 0
 
     def push(self, trust_filter: TrustFilter, progress: Progress) -> None:
@@ -66,12 +74,12 @@ class Pusher:
         body_characters = 0
         unsent = _unsent_signatures(self.ledger, self.state, trust_filter, last_id)
         for row_id, link, signature in unsent:
-            for entry in self.ledger.entries(signatures.OF_ENTRY, link):
+            for entry in self.ledger.entries(signatures.WHERE_LINK, link):
                 # A damaged entry would invalidate the whole changeset. Verify reports it instead.
                 if entry.intact and signature.holds_for(entry.hash):
                     entries.append(signed(entry, [signature]))
                     body_characters += len(entry.body)
-            if len(entries) >= MOST_RECORDS or body_characters > _MAX_BODY_CHARACTERS:
+            if len(entries) >= BATCH_SIZE or body_characters > _MAX_BODY_CHARACTERS:
                 self._send_changeset(entries, row_id)
                 entries, body_characters = [], 0
                 progress(row_id, last_id)
@@ -88,7 +96,7 @@ class Pusher:
     def _send_changeset(self, entries: list[SignedEntry], last_id: int) -> None:
         """Send one changeset, and record that the signatures up to `last_id` have been sent."""
         data = pack(Changeset(self.computer, self.sender_signature, entries))
-        key = spot_for(writer_of(self.signer), self.next_serial, data)
+        key = changeset_key(writer_name(self.signer), self.next_serial, data)
         stamp = self.remote.add(key, data, self.ledger, entries)
         self.next_serial += 1
         self.sent += len(entries)
@@ -109,7 +117,7 @@ def sign_imported_entries(ledger: Ledger, state: SyncState, progress: Progress) 
         "id > ? AND id <= ? AND NOT EXISTS (SELECT 1 FROM signatures s"
         " WHERE (s.chain, s.seq, s.hash) = (entries.chain, entries.seq, entries.hash))"
     )
-    size = ledger.size()
+    size = ledger.entry_count()
     for start in range(state.get_fact("passed"), size, _ROWS_PER_QUERY):
         progress(start, size)
         entries = ledger.entries(has_no_signature, [start, min(size, start + _ROWS_PER_QUERY)])
@@ -119,12 +127,14 @@ def sign_imported_entries(ledger: Ledger, state: SyncState, progress: Progress) 
             # Entries that are still queued for signing may be this station's own, and not imported.
             if ledger.query("SELECT 1 FROM unsigned LIMIT 1"):
                 return
-            key = ledger.key()
+            key = ledger.signing_key()
             if not key:
                 return
             for entry in entries:
                 if entry.intact:
-                    signatures.add(ledger, entry, key.sign(station.prefix, PASSED, entry.hash))
+                    signatures.store_signature(
+                        ledger, entry, key.sign(station.prefix, PASSED, entry.hash)
+                    )
     with state.transaction():
         state.set_facts(passed=size)
         state.save_ledger_position(ledger)
@@ -141,17 +151,15 @@ def _unsent_signatures(
     ledger: Ledger, state: SyncState, trust_filter: TrustFilter, last_id: int
 ) -> Iterator[_UnsentSignature]:
     """Yield the signatures up to `last_id` that the remote lacks, except distrusted ones."""
-    sql = (
-        f"SELECT id, chain, seq, hash, {signatures.VALUES} FROM signatures WHERE id > ? AND id <= ?"
-    )
+    sql = f"SELECT id, chain, seq, hash, {signatures.SIGNATURE_VALUES} FROM signatures WHERE id > ? AND id <= ?"
     for start in range(state.get_fact("sent"), last_id, _ROWS_PER_QUERY):
         rows = ledger.query(sql, [start, min(last_id, start + _ROWS_PER_QUERY)])
         for row_id, chain, seq, entry_hash, *fields in rows:
             signature = Signature(*fields)
             if state.is_on_remote(signature):
                 continue
-            if not trust_filter.trust.disowns(signature.key, entry_hash):
-                yield _UnsentSignature(row_id, Link(chain, seq, entry_hash), signature)
+            if not trust_filter.trust.is_distrusted(signature.key, entry_hash):
+                yield _UnsentSignature(row_id, ChainLink(chain, seq, entry_hash), signature)
 
 
 def _last_signature_id(ledger: Ledger) -> int:

@@ -16,14 +16,14 @@ from typing import NamedTuple, Protocol
 import msgspec
 from msgspec import Struct
 
-from gaugebook.ledger.archive import UNREADABLE, Header
+from gaugebook.ledger.archive import DECODE_ERRORS, ArchiveHeader
 from gaugebook.ledger.database import Database
 from gaugebook.records.entries import SignedEntry
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signature, Signer
 from gaugebook.values.errors import GaugebookError
 
-SHELF_SIZE = 100
+PARTITION_SIZE = 100
 WRITER_PATTERN = re.compile(r"[A-Z0-9-]{1,12}-[0-9A-Z]{8}")
 PARTITION_PATTERN = re.compile(rf"{WRITER_PATTERN.pattern}/[0-9]{{6}}")
 _SLOT_PATTERN = re.compile("[0-9]{2}-")
@@ -32,10 +32,10 @@ CHANGESET_SUFFIX = ".parcel"
 FORMAT = "gaugebook-parcel"
 VERSION = 1
 # The role of the signature with which a sender signs its computer's name.
-HELLO = "hello"
+SENDER_ROLE = "hello"
 # How many entries go in one changeset, and into the ledger in one transaction. A ticket that is
 # being issued may have to wait for that transaction.
-MOST_RECORDS = 100
+BATCH_SIZE = 100
 
 _GZIP_WBITS = 31
 _COMPRESSION_LEVEL = 5
@@ -57,11 +57,11 @@ class UnreadableChangesetError(InvalidChangesetError):
 class ChangesetKey(NamedTuple):
     """Where a changeset is on the remote: its partition, and its name within the partition."""
 
-    shelf: str
+    partition: str
     name: str
 
     def __str__(self) -> str:
-        return f"{self.shelf}/{self.name}"
+        return f"{self.partition}/{self.name}"
 
 
 class Changeset(Struct):
@@ -102,14 +102,14 @@ class Remote(Protocol):
         """Release any connection. The remote can still be used afterwards."""
 
 
-def writer_of(signer: Signer) -> str:
+def writer_name(signer: Signer) -> str:
     """Return the name under which a station's partitions are stored: its prefix and key."""
     return f"{signer.prefix}-{signer.fingerprint[:9].replace('-', '')}"
 
 
-def spot_for(writer: str, serial: int, data: bytes) -> ChangesetKey:
+def changeset_key(writer: str, serial: int, data: bytes) -> ChangesetKey:
     """Return the key for a writer's changeset with this serial number and content."""
-    partition, slot = divmod(serial, SHELF_SIZE)
+    partition, slot = divmod(serial, PARTITION_SIZE)
     name = f"{slot:02d}-{sha256(data)[:12]}{CHANGESET_SUFFIX}"
     return ChangesetKey(f"{writer}/{partition:06d}", name)
 
@@ -138,20 +138,20 @@ def unpack(data: bytes) -> Changeset:
     decompressor = zlib.decompressobj(_GZIP_WBITS)
     try:
         if newline:
-            _check_header(msgspec.json.decode(header, type=Header))
+            _check_header(msgspec.json.decode(header, type=ArchiveHeader))
         body = decompressor.decompress(compressed, _MAX_UNPACKED_BYTES)
         if decompressor.unconsumed_tail:
             raise InvalidChangesetError("unpacks to far more than records could.")
         if not decompressor.eof:
             raise InvalidChangesetError("is cut short or damaged, or is still being copied.")
         changeset = msgspec.json.decode(body, type=Changeset)
-    except (*UNREADABLE, zlib.error) as error:
+    except (*DECODE_ERRORS, zlib.error) as error:
         raise InvalidChangesetError("is damaged.") from error
     _check_signatures(changeset)
     return changeset
 
 
-def _check_header(header: Header) -> None:
+def _check_header(header: ArchiveHeader) -> None:
     if header.format != FORMAT:
         raise InvalidChangesetError("is not a parcel of records.")
     if header.version > VERSION:
@@ -160,7 +160,7 @@ def _check_header(header: Header) -> None:
 
 def _check_signatures(changeset: Changeset) -> None:
     """Check the sender's signature, and that each entry is intact and validly signed."""
-    if changeset.sender.role != HELLO or not changeset.sender.holds_for(changeset.computer):
+    if changeset.sender.role != SENDER_ROLE or not changeset.sender.holds_for(changeset.computer):
         raise InvalidChangesetError("is forged: its sender's signature is false.")
     for entry in changeset.entries:
         valid = [signature.holds_for(entry.hash) for signature in entry.signatures]

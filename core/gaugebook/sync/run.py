@@ -12,15 +12,15 @@ from pathlib import Path
 
 from msgspec import Struct, field
 
-from gaugebook.ledger.database import PATIENCE_S
+from gaugebook.ledger.database import LOCK_TIMEOUT_S
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.sign_pending import vouch
+from gaugebook.ledger.sign_pending import sign_pending_entries
 from gaugebook.records.signing import Signer
-from gaugebook.storage.disk import failure
+from gaugebook.storage.disk import to_file_error
 from gaugebook.storage.locks import try_lock, unlock
 from gaugebook.sync.pull import Puller, scan_remote
 from gaugebook.sync.push import Pusher, count_unsent, sign_imported_entries
-from gaugebook.sync.remote import ChangesetKey, Remote, writer_of
+from gaugebook.sync.remote import ChangesetKey, Remote, writer_name
 from gaugebook.sync.state import SyncState
 from gaugebook.sync.stations import ListedStation, StationStatus, TrustFilter, stations_on_remote
 from gaugebook.values.dates import now
@@ -91,13 +91,13 @@ def _pull_and_push(
     progress: Progress,
 ) -> None:
     """Exchange entries with the remote. `result` gets the counts even if this fails part way."""
-    vouch(ledger, progress)
+    sign_pending_entries(ledger, progress)
     with ledger.transaction() as station:
-        prefix, key = station.prefix, ledger.key()
+        prefix, key = station.prefix, ledger.signing_key()
     trust_filter = TrustFilter(ledger.home)
 
     thorough = thorough or abs(time.time() - state.get_fact("surveyed")) > _THOROUGH_INTERVAL_S
-    writer = writer_of(Signer(prefix, key.public)) if key else ""
+    writer = writer_name(Signer(prefix, key.public)) if key else ""
     next_serial = scan_remote(remote, state, writer, thorough)
     if thorough:
         state.set_facts(surveyed=time.time())
@@ -123,7 +123,7 @@ def _pull_and_push(
 
 def _fill_in_status(ledger: Ledger, state: SyncState, remote: Remote, result: SyncResult) -> None:
     """Add to the result what was skipped, what is unsent, and which stations have been seen."""
-    result.last_success, result.ledger_size = state.get_fact("succeeded", ""), ledger.size()
+    result.last_success, result.ledger_size = state.get_fact("succeeded", ""), ledger.entry_count()
     failures = state.query("SELECT shelf, name, fault FROM parcels WHERE fault != ''")
     result.skipped = [
         *remote.access_errors,
@@ -140,9 +140,9 @@ def _sync_lock(home: Path, progress: Progress) -> Iterator[None]:
     try:
         handle = os.open(home / _LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
     except OSError as error:
-        raise failure("write", home / _LOCK_FILE, error) from error
+        raise to_file_error("write", home / _LOCK_FILE, error) from error
     try:
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + LOCK_TIMEOUT_S
         while not try_lock(handle):
             if time.monotonic() > deadline:
                 raise FileError("Another Gaugebook on this computer is still syncing. Try later.")

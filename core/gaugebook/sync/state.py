@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
-from gaugebook.ledger.database import REASONS, Database
+from gaugebook.ledger.database import SQLITE_REASONS, Database
 from gaugebook.records.signing import Signature
 from gaugebook.sync.remote import ChangesetKey
 from gaugebook.values.errors import FileError
@@ -132,7 +132,7 @@ class SyncState:
 
     def add_changeset(self, key: ChangesetKey, stamp: str) -> int:
         """Record a changeset as due to be read, and return its id."""
-        self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [key.shelf])
+        self.query("INSERT OR IGNORE INTO shelves VALUES (?, 0)", [key.partition])
         sql = "INSERT INTO parcels VALUES (NULL, ?, ?, ?, ?, '', '', '')"
         self.query(sql, [*key, stamp, _MAX_ATTEMPTS])
         return int(self.query("SELECT last_insert_rowid()")[0][0])
@@ -183,10 +183,10 @@ class SyncState:
         except (sqlite3.Error, UnicodeDecodeError) as error:
             # "SQLITE_IOERR_WRITE" gives "IOERR", and an error with no name gives "".
             code = (getattr(error, "sqlite_errorname", "") + "__").split("_")[1]
-            if code not in REASONS:
+            if code not in SQLITE_REASONS:
                 self.__exit__()
                 self._db = None
                 with suppress(OSError):
                     self.path.unlink()
-            reason = REASONS.get(code, "it was damaged. The next sync makes it anew")
+            reason = SQLITE_REASONS.get(code, "it was damaged. The next sync makes it anew")
             raise FileError(f"Cannot use {self.path}: {reason}.") from error

@@ -9,12 +9,12 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gaugebook.documents.listing import some_of
-from gaugebook.ledger import station
+from gaugebook.documents.listing import abbreviate_list
 from gaugebook.ledger import trust as trust_file
+from gaugebook.ledger.keys import public_keys
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
-from gaugebook.ledger.trust import Known, Mention, Trust, sound_before
+from gaugebook.ledger.trust import KnownKey, SignedEntryRef, TrustList, hashes_before_ticket
 from gaugebook.records.entries import TICKET, VOID
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signer
@@ -79,8 +79,8 @@ class TrustFilter:
     """Decides which signatures let an entry from the remote into the ledger."""
 
     def __init__(self, home: Path) -> None:
-        self.trust = Trust(home)
-        self.own_keys = station.public_keys(home)
+        self.trust = TrustList(home)
+        self.own_keys = public_keys(home)
 
     def accepts(self, signer: Signer, entry_hash: str) -> bool:
         """Return whether the signer is this station or a trusted one.
@@ -88,7 +88,7 @@ class TrustFilter:
         A distrusted key is accepted only for the entries that came before it was distrusted.
         """
         if distrusted := self.trust.distrust_of(signer.key):
-            return distrusted.spares(entry_hash)
+            return distrusted.is_exempt(entry_hash)
         return signer.key in self.own_keys or self.trust.trusts(signer)
 
     @property
@@ -233,7 +233,9 @@ def trust(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
     ]
     ambiguous = signers_with_shared_prefix(ledger, aliases)
     trusted = [*signers, *(alias for alias in aliases if alias not in ambiguous)]
-    trust_file.note(ledger.home, *(Known(*signer, "trusted", now()) for signer in trusted))
+    trust_file.save_decisions(
+        ledger.home, *(KnownKey(*signer, "trusted", now()) for signer in trusted)
+    )
     return trusted
 
 
@@ -246,41 +248,41 @@ def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
     since = since.strip().upper()
     rows = ledger.query(_ENTRIES_SIGNED_BY_KEY, [signer.key])
     held = [
-        Mention(chain, seq, entry_hash, at, key if kind == TICKET else "")
+        SignedEntryRef(chain, seq, entry_hash, at, key if kind == TICKET else "")
         for chain, seq, entry_hash, at, kind, key in rows
     ]
     waiting = _waiting_entries(ledger.home, signer) if since else []
-    still_trusted = sound_before([*held, *waiting], since, signer.prefix)
+    still_trusted = hashes_before_ticket([*held, *waiting], since, signer.prefix)
     if not since and (earlier := TrustFilter(ledger.home).trust.distrust_of(signer.key)):
         since, still_trusted = earlier.since, earlier.sound
-    decision = Known(*signer, "distrusted", now(), "", since, still_trusted)
-    trust_file.note(ledger.home, decision)
+    decision = KnownKey(*signer, "distrusted", now(), "", since, still_trusted)
+    trust_file.save_decisions(ledger.home, decision)
 
     start = f"from {since} on" if since else "from now on"
     lines = [f"Station {signer} is distrusted {start}. Do the same on the other stations."]
-    released = len({entry.hash for entry in waiting if decision.spares(entry.hash)})
+    released = len({entry.hash for entry in waiting if decision.is_exempt(entry.hash)})
     if released:
         lines.append(f"Its earlier records that were waiting, and will now be taken: {released:,}.")
     return "\n".join([*lines, *_describe_distrusted_entries(rows, decision)])
 
 
-def _waiting_entries(home: Path, signer: Signer) -> list[Mention]:
+def _waiting_entries(home: Path, signer: Signer) -> list[SignedEntryRef]:
     """Return the entries on the remote that this key signed and that have not been accepted."""
     if not (home / STATE_FILE).is_file():
         return []
     with SyncState(home) as state:
         sql = "SELECT chain, seq, hash, at, number FROM waiting WHERE key = ?"
-        return [Mention(*row) for row in state.query(sql, [signer.key])]
+        return [SignedEntryRef(*row) for row in state.query(sql, [signer.key])]
 
 
-def _describe_distrusted_entries(rows: list[Any], decision: Known) -> list[str]:
+def _describe_distrusted_entries(rows: list[Any], decision: KnownKey) -> list[str]:
     """Return a sentence each for the tickets, voids and other entries that are now distrusted.
 
     `rows` are the results of `_ENTRIES_SIGNED_BY_KEY`.
     """
     ticket_numbers, voided_numbers, others = [], [], []
     for _chain, _seq, entry_hash, _at, kind, key in rows:
-        if decision.spares(entry_hash):
+        if decision.is_exempt(entry_hash):
             continue
         if kind == TICKET:
             ticket_numbers.append(key)
@@ -293,4 +295,4 @@ def _describe_distrusted_entries(rows: list[Any], decision: Known) -> list[str]:
         ("Tickets that it voided later, which stay void", voided_numbers),
         ("Other later records, which you should check", others),
     ]
-    return [f"{title}: {some_of(names)}." for title, names in groups if names]
+    return [f"{title}: {abbreviate_list(names)}." for title, names in groups if names]

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from gaugebook.ledger import conflicts
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.sync.config import Address, name_of, open_place
+from gaugebook.sync.config import Address, open_remote, remote_name_of
 from gaugebook.sync.remote import Remote
 from gaugebook.sync.run import SyncResult, sync
 from gaugebook.values.dates import now
@@ -30,7 +30,7 @@ class SyncSummary(NamedTuple):
     needs_attention: bool
 
 
-class Background:
+class SyncWorker:
     """Starts a thread that syncs every few seconds until `stop` is called.
 
     The window reads three attributes. `last_result` is the result of the latest sync.
@@ -41,7 +41,7 @@ class Background:
     def __init__(self, home: Path, address: Address) -> None:
         self.home = home
         self.address = address
-        self.outcome: SyncResult | None = None
+        self.last_result: SyncResult | None = None
         self.conflicts_text = ""
         self.crash: Exception | None = None
         self._last_sync_crashed = False
@@ -75,11 +75,11 @@ class Background:
         This adds the entries made here since the last sync ended, because the next one may be
         stuck waiting for the remote.
         """
-        result = self.outcome
+        result = self.last_result
         if result is None or result.unsent is None:
             return None
         _, total_steps = self._progress
-        if ledger.size() == result.ledger_size or total_steps:
+        if ledger.entry_count() == result.ledger_size or total_steps:
             return result.unsent
         # The "+" makes SQLite search by id, and not through an index of the whole chain.
         sql = "SELECT count(*) FROM entries WHERE id > ? AND +chain = ?"
@@ -88,7 +88,7 @@ class Background:
 
     def summary(self, unsent: int | None) -> SyncSummary:
         """Describe the state of sync for the status bar. `unsent` is from `count_unsent`."""
-        result = self.outcome or SyncResult()
+        result = self.last_result or SyncResult()
         is_failing = bool(result.error) or self.is_stalled
         parts = [self._headline(result.last_success, is_failing)]
         if unsent is not None:
@@ -120,7 +120,7 @@ class Background:
         while not self._stopped.is_set():
             self._wake.clear()
             try:
-                remote = remote or open_place(self.home, self.address)
+                remote = remote or open_remote(self.home, self.address)
                 self._sync_once(remote)
             except CancelledError:
                 break
@@ -135,12 +135,14 @@ class Background:
     def _sync_once(self, remote: Remote) -> None:
         thorough, self._thorough_requested = self._thorough_requested, False
         with Ledger(self.home) as ledger:
-            result = sync(ledger, remote, name_of(self.address), thorough, self._on_progress)
-            self.outcome = result
+            result = sync(ledger, remote, remote_name_of(self.address), thorough, self._on_progress)
+            self.last_result = result
             self._last_sync_crashed = False
             if result.may_conflict:
                 with suppress(GaugebookError):
-                    self.conflicts_text = conflicts.describe(conflicts.clashes(ledger))
+                    self.conflicts_text = conflicts.describe_conflicts(
+                        conflicts.find_conflicts(ledger)
+                    )
 
     def _on_progress(self, done: int, total: int) -> None:
         """Record the progress, pause briefly, and cancel the sync if `stop` has been called."""
@@ -156,7 +158,7 @@ class Background:
             self.crash = error
         self._last_sync_crashed = is_crash
         text = "Something went wrong inside Gaugebook." if is_crash else str(error)
-        self.outcome = replace(self.outcome or SyncResult(), error=text)
+        self.last_result = replace(self.last_result or SyncResult(), error=text)
 
 
 def _count_phrase(count: int, singular: str, plural: str) -> str:

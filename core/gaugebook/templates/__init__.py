@@ -15,16 +15,16 @@ from collections.abc import Callable, Iterable
 
 from gaugebook.records.entries import Ticket
 from gaugebook.templates import lab_report_v2, summary_v1, summary_v2, ticket_v1, ticket_v2
-from gaugebook.templates.page import Page, SummaryCover
+from gaugebook.templates.page import SummaryCover, TemplatePage
 
 # By template id. Each function takes a ticket or report, and the label of the copy.
-TICKET_TEMPLATES: dict[str, Callable[[Ticket, str], Page]] = {
+TICKET_TEMPLATES: dict[str, Callable[[Ticket, str], TemplatePage]] = {
     "1": ticket_v1.ticket_page,
     "2": ticket_v2.ticket_page,
     "lab-2": lab_report_v2.ticket_page,
 }
 # By template id. Each function takes the tickets in page order, and may iterate over them once.
-SUMMARY_TEMPLATES: dict[str, Callable[[SummaryCover, Iterable[Ticket]], list[Page]]] = {
+SUMMARY_TEMPLATES: dict[str, Callable[[SummaryCover, Iterable[Ticket]], list[TemplatePage]]] = {
     "1": summary_v1.summary_pages,
     "2": summary_v2.summary_pages,
 }

@@ -5,7 +5,7 @@ from typing import ClassVar
 from msgspec import Struct
 
 
-class Page(Struct, kw_only=True):
+class TemplatePage(Struct, kw_only=True):
     """The values from which a .typ file lays out one document, which may take several sheets.
 
     Each template has a subclass, which adds its own values and names its .typ file in `source`.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Summary
 from gaugebook.templates.format_v1 import format_statement
-from gaugebook.templates.page import Page, SummaryCover
+from gaugebook.templates.page import SummaryCover, TemplatePage
 from gaugebook.templates.ticket_v1 import letterhead_page
 from gaugebook.values.numbers import full_precision
 from gaugebook.values.statement import Notice, Statement, Table
@@ -33,7 +33,7 @@ class _SummaryLineV1(NamedTuple):
     void: bool
 
 
-def summary_pages(cover: SummaryCover, tickets: Iterable[Ticket]) -> list[Page]:
+def summary_pages(cover: SummaryCover, tickets: Iterable[Ticket]) -> list[TemplatePage]:
     """Build the summary: the totals, and a list of the tickets unless there are too many."""
     rest = iter(tickets)
     first = next(rest)

@@ -16,7 +16,7 @@ from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Summary
 from gaugebook.records.summary import full_summary
 from gaugebook.templates.format_v1 import format_statement
-from gaugebook.templates.page import Page, SummaryCover
+from gaugebook.templates.page import SummaryCover, TemplatePage
 from gaugebook.templates.tables import tables_page
 from gaugebook.values.numbers import full_precision
 from gaugebook.values.statement import Notice, Statement, Table
@@ -43,7 +43,7 @@ class _SummaryLineV2(NamedTuple):
         return ", ".join(filter(None, (self.summary.product_name, self.summary.grade)))
 
 
-def summary_pages(cover: SummaryCover, tickets: Iterable[Ticket]) -> list[Page]:
+def summary_pages(cover: SummaryCover, tickets: Iterable[Ticket]) -> list[TemplatePage]:
     """Build the summary: the totals, and a list of the tickets unless there are too many."""
     rest = iter(tickets)
     first = next(rest)

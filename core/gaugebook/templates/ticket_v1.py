@@ -10,7 +10,7 @@ import msgspec
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead
 from gaugebook.templates.format_v1 import format_statement, format_timestamp
-from gaugebook.templates.page import Page
+from gaugebook.templates.page import TemplatePage
 
 # The fields of `Details` that are printed, with their labels.
 _TICKET_LABELS = {
@@ -33,7 +33,7 @@ _REPORT_LABELS = {
 }
 
 
-class TicketPageV1(Page, kw_only=True):
+class TicketPageV1(TemplatePage, kw_only=True):
     """The values that one.typ reads. The later templates extend them.
 
     `logo` names one of the `pictures`, and `when` is the printed time. `stamp` is the word across

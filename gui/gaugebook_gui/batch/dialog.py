@@ -256,7 +256,7 @@ class ImportDialog(Dialog):
         self.verdict.setText(f"The tickets and their summary are saved in {target}.")
 
     def export(self) -> None:
-        self.review.batch.report.check()
+        self.review.batch.report.raise_open_questions()
         path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
         if self.path and path.resolve() == self.path.resolve():
             raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QPlainTextEdit, QWidget
 
-from gaugebook.importing.questions import Question, Report
+from gaugebook.importing.questions import ImportReport, Question
 from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import ChoiceEditor
@@ -87,7 +87,7 @@ class Questions(QFrame):
         return editor
 
 
-def show_report(parent: QWidget, report: Report) -> None:
+def show_report(parent: QWidget, report: ImportReport) -> None:
     dialog = Dialog(parent, "How the file was read")
     text = QPlainTextEdit("\n".join(report.lines(flags=False)), readOnly=True, tabChangesFocus=True)
     text.setAccessibleName("Report")

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.records.entries import Ticket
-from gaugebook.storage.disk import safe_name, write_bytes
+from gaugebook.storage.disk import safe_file_name, write_bytes
 from gaugebook.values.progress import Progress
 from gaugebook.values.statement import Statement
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 
 if TYPE_CHECKING:
-    from gaugebook.templates.page import Page
+    from gaugebook.templates.page import TemplatePage
 
 
 class Document(NamedTuple):
@@ -25,14 +25,14 @@ class Document(NamedTuple):
 
 
 def of_ticket(ticket: Ticket) -> Document:
-    from gaugebook.documents.pages import pdf_name
+    from gaugebook.documents.pages import pdf_file_name
 
     def draw(copies: Sequence[str]) -> bytes:
         from gaugebook.documents.pdf import render_ticket
 
         return render_ticket(ticket, copies)
 
-    return Document(pdf_name(ticket.record), draw, not ticket.record.is_lab_report)
+    return Document(pdf_file_name(ticket.record), draw, not ticket.record.is_lab_report)
 
 
 def of_tickets(tickets: Sequence[Ticket]) -> Document:
@@ -49,7 +49,7 @@ def of_tickets(tickets: Sequence[Ticket]) -> Document:
         return render([*summary_pages(tickets), *pages])
 
     scope = " to ".join(dict.fromkeys(each.record.number for each in (tickets[0], tickets[-1])))
-    return Document(safe_name(f"Tickets {scope}") + ".pdf", draw, has_copies=True)
+    return Document(safe_file_name(f"Tickets {scope}") + ".pdf", draw, has_copies=True)
 
 
 def of_summary(tickets: Sequence[Ticket]) -> Document:
@@ -59,7 +59,7 @@ def of_summary(tickets: Sequence[Ticket]) -> Document:
         from gaugebook.documents.pages import summary_pages
         from gaugebook.documents.pdf import render
 
-        return render(summary_pages(tickets, attached=False))
+        return render(summary_pages(tickets, attach_cover=False))
 
     return Document("Summary.pdf", draw)
 
@@ -82,14 +82,14 @@ def of_totals(session: AppSession, statement: Statement) -> Document:
     return _of_page(statement, totals_page(statement, session.letterhead, session.logo))
 
 
-def _of_page(statement: Statement, page: "Page") -> Document:
+def _of_page(statement: Statement, page: "TemplatePage") -> Document:
     def draw(copies: Sequence[str]) -> bytes:
         from gaugebook.documents.pdf import render
 
         return render([page])
 
     return Document(
-        safe_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
+        safe_file_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
     )
 
 

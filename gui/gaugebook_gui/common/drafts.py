@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from gaugebook.jobs.draft_format import from_draft, to_draft
 from gaugebook.jobs.form_state import FormState
-from gaugebook.storage.disk import read_json, set_aside, write_json
+from gaugebook.storage.disk import read_json, rename_damaged_file, write_json
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark
 
@@ -66,7 +66,7 @@ class Drafts(QObject):
         try:
             self._drafts = _read_drafts(self._path)
         except (msgspec.DecodeError, FileError):
-            set_aside(self._path)
+            rename_damaged_file(self._path)
             self._drafts = {}
             complain("The half-filled forms could not be read back. Their file was set aside.")
 

@@ -57,7 +57,7 @@ class FormTab(Tab):
         self.correction = Form()
         self._correcting_words = self.correction.note()
         give_up = button("Stop", self._stop_correcting, "side", "Keep the old one as it is")
-        self.correction.add(tickets.REASON, "Reason for voiding", side=give_up)
+        self.correction.add(tickets.REASON_FIELD, "Reason for voiding", side=give_up)
         self._correcting_banner = frame("alert", column(self.correction))
         self.forms = [self.correction]
 
@@ -316,7 +316,9 @@ class FormTab(Tab):
         self.recalculate()
         self.session.drafts.flush()
         self.start()
-        if record.replaces and (used := search.citing(self.session.ledger, record.replaces)):
+        if record.replaces and (
+            used := search.find_citing_tickets(self.session.ledger, record.replaces)
+        ):
             numbers = "\n".join(line.number for line in used)
             messages.warn(self, f"These tickets used the density of the old report:\n{numbers}")
 

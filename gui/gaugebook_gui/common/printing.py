@@ -14,7 +14,7 @@ from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrinterInfo
 from PySide6.QtWidgets import QApplication, QProgressDialog, QWidget
 
-from gaugebook.storage.disk import failure
+from gaugebook.storage.disk import to_file_error
 from gaugebook.values.errors import CancelledError, GaugebookError
 from gaugebook_gui.widgets.pdf_view import open_pdf
 
@@ -73,7 +73,7 @@ def send(parent: QWidget, printer: QPrinter, data: bytes) -> None:
             with _progress(parent, _SENDING, len(drawn) * copies) as step:
                 _print(printer, (_unspooled(spool, page, step) for page in drawn * copies))
     except OSError as error:
-        raise failure("prepare the pages in", Path(tempfile.gettempdir()), error) from error
+        raise to_file_error("prepare the pages in", Path(tempfile.gettempdir()), error) from error
     finally:
         document.deleteLater()
 

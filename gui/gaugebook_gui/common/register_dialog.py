@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QListWidget, QWidget
 
-from gaugebook.ledger.schema import searchable
+from gaugebook.ledger.schema import search_key
 from gaugebook.registers.register import Register
 from gaugebook.values.errors import quoted
 from gaugebook_gui.common.session import AppSession
@@ -82,7 +82,7 @@ class RegisterDialog(Dialog, Generic[T]):
             if names != [self.names.item(y).text() for y in range(self.names.count())]:
                 self.names.clear()
                 self.names.addItems(names)
-            keys, key = [searchable(name) for name in names], searchable(self.chosen)
+            keys, key = [search_key(name) for name in names], search_key(self.chosen)
             self.names.setCurrentRow(keys.index(key) if key in keys else -1)
 
     def _on_edit(self, field: str) -> None:
@@ -112,7 +112,7 @@ class RegisterDialog(Dialog, Generic[T]):
     def _store(self) -> None:
         name, item = self.build()
         ledger = self.session.ledger
-        if searchable(name) != searchable(self.chosen) and self.register.get(ledger, name):
+        if search_key(name) != search_key(self.chosen) and self.register.get(ledger, name):
             messages.confirm(self, f"{quoted(name)} is already saved. Replace it?", "Replace")
         self.store(name, item)
         self.session.look_for_changes()

@@ -12,13 +12,13 @@ from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState
 from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.prefixes import open_question
-from gaugebook.ledger.station import Station
+from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
+from gaugebook.ledger.station import LocalStation
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, letterhead
 from gaugebook.storage.data_folder import SETTINGS_FILE, load_logo, load_settings, save_settings
-from gaugebook.storage.disk import set_aside
+from gaugebook.storage.disk import rename_damaged_file
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.fields import Role, names_with
@@ -50,7 +50,7 @@ class AppSession(QObject):
         try:
             self.settings = load_settings(home)
         except FileError:
-            set_aside(home / SETTINGS_FILE)
+            rename_damaged_file(home / SETTINGS_FILE)
             self.settings = Settings()
             text = "The settings file was damaged. Check the rounding before you issue a ticket."
             self.alert("settings", text)
@@ -94,7 +94,7 @@ class AppSession(QObject):
     @property
     def ledger(self) -> Ledger:
         """The GUI thread's connection."""
-        if self._ledger and self._ledger.displaced:
+        if self._ledger and self._ledger.is_file_replaced:
             self.close_ledger()
         if self._ledger is None:
             self._ledger = Ledger(self.home)
@@ -123,7 +123,7 @@ class AppSession(QObject):
     def history(self, name: str) -> list[str]:
         """What one of the `COMPLETED` fields held on recent tickets."""
         if self._history is None:
-            self._history = self.read(lambda ledger: search.history(ledger, COMPLETED))
+            self._history = self.read(lambda ledger: search.recent_field_values(ledger, COMPLETED))
         return (self._history or {}).get(name, [])
 
     def _forget_history(self) -> None:
@@ -155,14 +155,17 @@ class AppSession(QObject):
         """Put up or take down the warning that tickets clash. Returns what clashes."""
         from gaugebook.ledger import conflicts
 
-        text = self.read(lambda ledger: conflicts.describe(conflicts.clashes(ledger))) or ""
+        text = (
+            self.read(lambda ledger: conflicts.describe_conflicts(conflicts.find_conflicts(ledger)))
+            or ""
+        )
         self.alert("clashes", text)
         return text
 
-    def review_station(self) -> Station | None:
+    def review_station(self) -> LocalStation | None:
         """Put up or take down the warning that the prefix is not the one that the user knows."""
         station = self.read(Ledger.station)
-        question = open_question(station) if station else ""
+        question = unconfirmed_prefix_notice(station) if station else ""
         self.alert("arrival", question if station and station.arrival else "")
         self.alert("prefix", question if station and not station.arrival else "")
         return station

@@ -5,11 +5,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.gauging.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
-from gaugebook.importing.capacity_table import ReadTable, read_table, table_statement
-from gaugebook.importing.questions import FOR_TABLES
+from gaugebook.importing.capacity_table import ImportedTable, read_table, table_statement
+from gaugebook.importing.questions import TABLE_QUESTIONS
 from gaugebook.loads.capacity_table import Car, nozzle_unit
 from gaugebook.loads.load import FIELDS, unit_of
-from gaugebook.registers.register import CARS, car_marks
+from gaugebook.registers.register import CARS, read_car_marks
 from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.values.errors import InputError, Problem
@@ -22,7 +22,7 @@ from gaugebook_gui.widgets.clipboard import pasted_sheets
 from gaugebook_gui.widgets.factories import button, strip
 
 _POINTERS = {"table_readings": "Readings", "table_volumes": "Volumes"}
-_KIND = Kind("table", "Table", FOR_TABLES, _POINTERS, "table_rows")
+_KIND = Kind("table", "Table", TABLE_QUESTIONS, _POINTERS, "table_rows")
 _HOW = (
     "Import the table from a spreadsheet or a CSV file, or copy its cells and paste them.",
     "It may be two columns, several pairs side by side, or a grid such as feet by inches.",
@@ -37,7 +37,7 @@ class CarsDialog(RegisterDialog[Car]):
     def __init__(self, parent: QWidget, session: AppSession, mark: str | None, units: str) -> None:
         super().__init__(parent, "Cars and tanks", session, for_form=mark is not None)
         self._units, self._read_for = units, ""
-        self._read: ReadTable | None = None
+        self._read: ImportedTable | None = None
         self._shown_units: dict[str, str] = {}
         self.pane, form = FilePane(session, _KIND), self.form
         self.pane.answered.connect(lambda: form.edited.emit("table"))
@@ -54,14 +54,14 @@ class CarsDialog(RegisterDialog[Car]):
         self.assemble(mark or "", self.pane, (1240, 640))
 
     def listed(self) -> list[str]:
-        return car_marks(self.session.ledger)
+        return read_car_marks(self.session.ledger)
 
     def fill(self, name: str, item: Car | None) -> None:
         self._units = item.units if item else self._units
         texts = car_texts(item, item.units, self.session.decimal_mark) if item else {}
         self.form.replace_all(texts | {"mark": item.mark if item else name, "units": self._units})
         self.pane.take([])
-        self._read = ReadTable(item.table, []) if item and item.table else None
+        self._read = ImportedTable(item.table, []) if item and item.table else None
         self._shown_units = {}
 
     def import_file(self, path: Path | None = None) -> None:

@@ -6,8 +6,8 @@ from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.products.names import standard_named
-from gaugebook.products.registry import STANDARDS, standard_for
+from gaugebook.products.names import standard_for_name
+from gaugebook.products.registry import STANDARDS, standard_for_load
 from gaugebook.values.errors import InputError, Problems
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import format_for_input
@@ -58,7 +58,7 @@ class FactorTableDialog(Dialog):
         return read_factor_table(*self._read(problems), problems, self.session.decimal_mark)
 
     def _foreign(self) -> set[str]:
-        standard = standard_named(self.form.value("product"), self.context.products)
+        standard = standard_for_name(self.form.value("product"), self.context.products)
         return set(_OWN).difference(standard.factor_fields)
 
     def refresh(self, field: str) -> None:
@@ -71,7 +71,7 @@ class FactorTableDialog(Dialog):
         for name in _OWN:
             form.set_shown(name, name not in self._foreign())
         form.line("base").setPlaceholderText(
-            format_for_input(standard_for(load).usual_base(load), mark)
+            format_for_input(standard_for_load(load).default_base(load), mark)
         )
         form.show_units(dict.fromkeys(("base", *RANGE_FIELDS), system.temperature), mark)
         try:

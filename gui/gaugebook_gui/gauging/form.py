@@ -10,7 +10,7 @@ from gaugebook.jobs.load_defaults import SMALL_DENSITY
 from gaugebook.jobs.load_edits import density_base, is_gravity, readings_of_other_cars
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, movement_of, vessel_of
-from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.fields import FormSection, fields_in, unit_hint
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.units import SYSTEMS
@@ -37,7 +37,7 @@ class VolumeForm(VolumeRows):
         self.tell("car", localize(describe_car(job.car), decimal_mark) if job.car else "")
         blanks = {
             "tolerance": format_for_input(DEFAULT_TOLERANCE, decimal_mark),
-            "base": format_for_input(job.standard.usual_base(load), decimal_mark),
+            "base": format_for_input(job.standard.default_base(load), decimal_mark),
         }
         for name in self.rows.keys() & {*CAR_FIELDS, *blanks, "billed"}:
             self._stand_for(name, job.implied.get(name) or blanks.get(name, ""))
@@ -62,7 +62,7 @@ class VolumeForm(VolumeRows):
         self.show_row("gauged_at", bool(self.value("opening_gauged_at")))
         for field in fields_in(FormSection.RECEIPT, FIELDS):
             self.show_row(field.name, movement != "shipment")
-        self.set_shown(REMEMBER.name, bool(self.value("billed")))
+        self.set_shown(REMEMBER_FIELD.name, bool(self.value("billed")))
         self._limits.title = _LIMITS[vessel]
         self.retitle("car_type", "Car type" if vessel == "car" else "Insulation")
         self.show_row("car_type", vessel != "tank")

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.gauging.grades import GRADE, STATEMENT, Grade, read_grade
-from gaugebook.products.names import text_for
+from gaugebook.products.names import listed_product_text
 from gaugebook.products.registry import STANDARDS
 from gaugebook.registers.grades_billing import GRADES, save_grade
 from gaugebook.values.fields import Field
@@ -34,7 +34,7 @@ class GradesDialog(RegisterDialog[Grade]):
         names = {each.id: each.name for each in self._own}
         texts = {}
         if item:
-            product = names.get(item.product) or text_for(item.product, self._own)
+            product = names.get(item.product) or listed_product_text(item.product, self._own)
             texts = {"product": product, "grade": item.name, "statement": item.statement}
         self.form.replace_all(texts)
 

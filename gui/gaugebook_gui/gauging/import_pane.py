@@ -12,8 +12,8 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QFrame, QTabWidget, QWidget
 
-from gaugebook.importing.questions import Report
-from gaugebook.importing.saved_answers import lasting, layout_name
+from gaugebook.importing.questions import ImportReport
+from gaugebook.importing.saved_answers import reusable_answers, saved_layout_key
 from gaugebook.spreadsheets.cells import Sheet, column_name, text_of
 from gaugebook.values.errors import FileError, InputError, Problem, quoted
 from gaugebook.values.fields import Field
@@ -87,7 +87,7 @@ class FilePane(QFrame):
         self.setObjectName("pane")
         self.sheets: list[Sheet] = []
         self.faults: tuple[Problem, ...] = ()
-        self.report = Report()
+        self.report = ImportReport()
         self._session, self._kind = session, kind
         self._shows_all, self._recalled_for = False, ""
         self._recalled: dict[str, str] = {}
@@ -121,14 +121,14 @@ class FilePane(QFrame):
 
     def take(self, sheets: list[Sheet]) -> None:
         """Start on a file, or with none show the result alone."""
-        self.sheets, self.faults, self.report, self._shows_all = sheets, (), Report(), False
+        self.sheets, self.faults, self.report, self._shows_all = sheets, (), ImportReport(), False
         self._recalled, self._recalled_for = {}, ""
         self.questions.replace_all({})
         self.tabs.setCurrentIndex(_RESULT)
         self._show(".")
 
     def read(
-        self, reader: Callable[[dict[str, str], Report], T], decimal_mark: DecimalMark
+        self, reader: Callable[[dict[str, str], ImportReport], T], decimal_mark: DecimalMark
     ) -> T | None:
         """Read with the answers so far. None means that `faults` says why not."""
         was_stuck, result = bool(self.faults), self._try(reader)
@@ -147,8 +147,8 @@ class FilePane(QFrame):
     def is_quick(self) -> bool:
         return sum(len(sheet.rows) for sheet in self.sheets) < _QUICK_ROWS
 
-    def _try(self, reader: Callable[[dict[str, str], Report], T]) -> T | None:
-        answers, self.faults, self.report = self.questions.texts(), (), Report()
+    def _try(self, reader: Callable[[dict[str, str], ImportReport], T]) -> T | None:
+        answers, self.faults, self.report = self.questions.texts(), (), ImportReport()
         try:
             if self.is_quick:
                 return reader(answers, self.report)
@@ -170,16 +170,21 @@ class FilePane(QFrame):
             return False
         self._recalled_for, before = self.report.sheet, self.questions.texts()
         own = {name: text for name, text in before.items() if self._recalled.get(name) != text}
-        saved = self._session.settings.layouts.get(layout_name(self._kind.name, self._sheet()), {})
+        saved = self._session.settings.layouts.get(
+            saved_layout_key(self._kind.name, self._sheet()), {}
+        )
         self._recalled = {name: text for name, text in saved.items() if name not in own}
         self.questions.replace_all(self._recalled | own)
         return self.questions.texts() != before
 
     def remember(self) -> None:
         """Keep the answers for the next file of this layout."""
-        if not self.sheets or not (name := layout_name(self._kind.name, self._sheet())):
+        if not self.sheets or not (name := saved_layout_key(self._kind.name, self._sheet())):
             return
-        settings, answers = self._session.settings, lasting(self._sheet(), self.questions.texts())
+        settings, answers = (
+            self._session.settings,
+            reusable_answers(self._sheet(), self.questions.texts()),
+        )
         if answers != settings.layouts.get(name, {}):
             self._session.save_settings(
                 replace(settings, layouts=settings.layouts | {name: answers})
@@ -226,7 +231,9 @@ class FilePane(QFrame):
         letters = {column_name(x): column_name(x) for x in range(self._model.width)}
         for each in report.columns:
             if each.title:
-                letters[column_name(each.x)] = f"{column_name(each.x)} {quoted(each.title, 30)}"
+                letters[column_name(each.position)] = (
+                    f"{column_name(each.position)} {quoted(each.title, 30)}"
+                )
         offers = dict.fromkeys(self._kind.pointers, letters)
         offers["sheet"] = {sheet.name: sheet.name for sheet in self.sheets}
         for name, field in self._kind.fields.items():
@@ -251,5 +258,7 @@ class FilePane(QFrame):
         sheet, model = self._sheet(), self._model
         model.beginResetModel()
         model.sheet, model.width = sheet, max(map(len, sheet.rows), default=0)
-        model.read_as = {each.x: each.read_as for each in self.report.columns if each.read_as}
+        model.read_as = {
+            each.position: each.read_as for each in self.report.columns if each.read_as
+        }
         model.endResetModel()

@@ -5,12 +5,23 @@ from pathlib import Path
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.importing.density_points import points_text, read_points, read_typed_points
-from gaugebook.importing.questions import FOR_POINTS
-from gaugebook.products import custom
-from gaugebook.products.custom import Component, Fit, blend, fit_points, fit_statement
-from gaugebook.products.names import NAME
-from gaugebook.registers.register import PRODUCTS, own_products
+from gaugebook.importing.density_points import format_points, read_points, read_typed_points
+from gaugebook.importing.questions import POINT_QUESTIONS
+from gaugebook.products.contract_form import (
+    CONTRACT_FIELDS,
+    CONTRACT_RULES,
+    format_contract_values,
+    read_contract,
+)
+from gaugebook.products.custom import (
+    BlendComponent,
+    ProductFit,
+    fit_blend,
+    fit_points,
+    fit_statement,
+)
+from gaugebook.products.names import NAME_FIELD
+from gaugebook.registers.register import PRODUCTS, read_custom_products
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing_error
@@ -28,20 +39,20 @@ from gaugebook_gui.widgets.factories import button, column, label, strip
 from gaugebook_gui.widgets.form import FormRow, problem_label
 
 _KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
-_KINDS |= custom.RULES
-_TERMS = [field for field in custom.FIELDS.values() if field.name != "rule"]
+_KINDS |= CONTRACT_RULES
+_TERMS = [field for field in CONTRACT_FIELDS.values() if field.name != "rule"]
 _FIT_FIELDS = (
     Field("unit", "Temperatures in", "choice", choices={"°F": "°F", "°C": "°C"}),
     Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
     Field("degree", "Degree", "choice", choices={"1": "1: a line", "2": "2", "3": "3", "4": "4"}),
 )
 _POINTERS = {"temperature_column": "Temperatures", "density_column": "Densities"}
-_KIND = Kind("points", "Fit", FOR_POINTS, _POINTERS, "rows")
+_KIND = Kind("points", "Fit", POINT_QUESTIONS, _POINTERS, "rows")
 _PARTS = range(1, 7)
 _NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
 
 
-class ProductsDialog(RegisterDialog[Fit]):
+class ProductsDialog(RegisterDialog[ProductFit]):
     register = PRODUCTS
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
@@ -50,7 +61,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         self.pane.answered.connect(self._read_file)
         self.view, self._usual_unit = self.pane.view, ""
         form.heading("Product")
-        form.add(NAME)
+        form.add(NAME_FIELD)
         form.add(Field("kind", "Made from", "choice", choices=_KINDS))
         for field in _FIT_FIELDS:
             form.add(
@@ -83,18 +94,18 @@ class ProductsDialog(RegisterDialog[Fit]):
         return strip(*editors)
 
     def listed(self) -> list[str]:
-        return [product.name for product in own_products(self.session.ledger)]
+        return [product.name for product in read_custom_products(self.session.ledger)]
 
-    def fill(self, name: str, item: Fit | None) -> None:
+    def fill(self, name: str, item: ProductFit | None) -> None:
         unit = item.unit if item else SYSTEMS[self.session.settings.units].temperature
         texts = {"name": name, "unit": unit, "degree": "2"}
         if item and item.product.contract:
-            texts |= custom.contract_texts(item.product.contract, self.session.decimal_mark)
+            texts |= format_contract_values(item.product.contract, self.session.decimal_mark)
             texts["kind"] = texts["rule"]
         elif item and item.product.origin.startswith("a blend by "):
             texts["kind"] = item.product.origin.split()[3]
         elif item:
-            texts["points"] = points_text(item.points, unit, self.session.decimal_mark)
+            texts["points"] = format_points(item.points, unit, self.session.decimal_mark)
             texts["degree"] = str(len(item.product.coefficients) - 1)
         self.form.replace_all(texts)
         self.pane.take([])
@@ -114,11 +125,11 @@ class ProductsDialog(RegisterDialog[Fit]):
             self.session.decimal_mark,
         )
         if read:
-            text = points_text(read.points, read.unit, self.session.decimal_mark)
+            text = format_points(read.points, read.unit, self.session.decimal_mark)
             self.form.put({"points": text, "unit": read.unit})
             self.form.edited.emit("file")
 
-    def _components(self) -> list[Component]:
+    def _components(self) -> list[BlendComponent]:
         found, problems, form = [], Problems(), self.form
         for n in _PARTS:
             part, share, grams = (
@@ -135,18 +146,18 @@ class ProductsDialog(RegisterDialog[Fit]):
                     else None
                     for f in (share, grams)
                 )
-                found.append(Component(form.value(part.name), share.require(percent), density))
+                found.append(BlendComponent(form.value(part.name), share.require(percent), density))
         problems.check()
         return found
 
-    def _fit(self, name: str) -> Fit:
+    def _fit(self, name: str) -> ProductFit:
         form, kind = self.form, self.form.value("kind")
-        if kind in custom.RULES:
+        if kind in CONTRACT_RULES:
             texts = form.texts() | {"rule": kind}
-            return Fit(custom.read_contract(name, texts, self.session.decimal_mark), ())
+            return ProductFit(read_contract(name, texts, self.session.decimal_mark), ())
         try:
             if kind != "fit":
-                return blend(name, self._components(), "mass" if kind == "mass" else "volume")
+                return fit_blend(name, self._components(), "mass" if kind == "mass" else "volume")
             points = read_typed_points(
                 form.value("points"), form.value("unit"), self.session.decimal_mark
             )
@@ -158,7 +169,7 @@ class ProductsDialog(RegisterDialog[Fit]):
             found = (p._replace(field=at_field.get(p.field, p.field)) for p in error.problems)
             raise InputError(found) from error
 
-    def _shown(self) -> Fit:
+    def _shown(self) -> ProductFit:
         unchanged = self.saved if not self.dirty else None
         return unchanged or self._fit(self.form.value("name") or "Not named yet")
 
@@ -167,7 +178,7 @@ class ProductsDialog(RegisterDialog[Fit]):
         for each in _FIT_FIELDS:
             self.form.set_shown(each.name, fitted)
         by_contract, degrees = (
-            self.form.value("kind") in custom.RULES,
+            self.form.value("kind") in CONTRACT_RULES,
             self.form.value("degrees"),
         )
         for each in _TERMS:
@@ -194,10 +205,10 @@ class ProductsDialog(RegisterDialog[Fit]):
         statement = fit_statement(self._shown(), self.form.value("unit"))
         preview_document(self, documents.of_statement(self.session, statement))
 
-    def build(self) -> tuple[str, Fit]:
+    def build(self) -> tuple[str, ProductFit]:
         if self.pane.faults:
             self.pane.focus_question()
             raise InputError(self.pane.faults)
         fit = self._fit(self.form.value("name"))
         self.pane.remember()
-        return fit.product.name, fit.given_in(self.form.value("unit"))
+        return fit.product.name, fit.with_temperature_unit(self.form.value("unit"))

@@ -16,10 +16,10 @@ from gaugebook.jobs.load_defaults import ANSWERS
 from gaugebook.jobs.load_edits import TOP_AND_BOTTOM
 from gaugebook.loads.load import FIELDS, ROUNDING_FIELDS
 from gaugebook.loads.water import WATER_FIELDS
-from gaugebook.products.names import text_for
-from gaugebook.products.registry import Standard, foreign_fields
+from gaugebook.products.names import listed_product_text
+from gaugebook.products.registry import Standard, other_standards_fields
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.registers.grades_billing import REMEMBER
+from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.fields import Field, FormSection, fields_in
 from gaugebook_gui.widgets import messages
@@ -108,10 +108,10 @@ class Actions(NamedTuple):
 
 def product_choices(standards: Sequence[Standard], own: Sequence[Product]) -> dict[str, str]:
     listed = {
-        text_for(key, own): name
+        listed_product_text(key, own): name
         for each in standards
-        if each.corrects
-        for key, name in each.products.items()
+        if each.has_volume_correction
+        for key, name in each.product_names.items()
     }
     return {"": "(pick a product)", **listed, **{p.name: f"{p.name} (your own)" for p in own}}
 
@@ -121,8 +121,10 @@ class VolumeRows(Form):
 
     def __init__(self, standards: Sequence[Standard], actions: Actions) -> None:
         super().__init__()
-        self._standards, self._foreign = standards, foreign_fields(*standards)
-        products = [key for each in standards if each.corrects for key in each.products]
+        self._standards, self._foreign = standards, other_standards_fields(*standards)
+        products = [
+            key for each in standards if each.has_volume_correction for key in each.product_names
+        ]
         self.only_product = {"product": products[0]} if len(products) == 1 else {}
         self.three = button(
             "&3 levels", self._toggle_three, "side", "Top, middle and bottom: Alt+3"
@@ -163,7 +165,7 @@ class VolumeRows(Form):
         self.heading("Readings", self._seldom("movement", "Alt+M", 110), units)
         grade = button("Gr&ade", self._ask_grade, "side", "Alt+A")
         if self.only_product:
-            self.place(strip(label(self._standards[0].scope, "muted"), None, grade))
+            self.place(strip(label(self._standards[0].scope_note, "muted"), None, grade))
         else:
             choices = product_choices(self._standards, ())
             self.add(Field("product", "Product", "choice", choices=choices), side=grade)
@@ -233,7 +235,7 @@ class VolumeRows(Form):
                 self._add_section(fold.section)
         self.fold("Billed quantity")
         self.add(FIELDS["billed"], blank="")
-        self.add(REMEMBER)
+        self.add(REMEMBER_FIELD)
         for keys, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
             QShortcut(keys, self, partial(self.focus, name))
         self.fold("Table and shell corrections")
@@ -258,7 +260,7 @@ class VolumeRows(Form):
 
     def texts(self) -> dict[str, str]:
         texts = super().texts()
-        return texts if "billed" in texts else texts | {REMEMBER.name: ""}
+        return texts if "billed" in texts else texts | {REMEMBER_FIELD.name: ""}
 
     def replace_all(self, texts: Mapping[str, str]) -> None:
         super().replace_all(texts)

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from gaugebook.documents.car_drawing import section_of, section_svg
+from gaugebook.documents.car_drawing import cross_section_svg, make_cross_section
 from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import gauging_times
@@ -14,7 +14,7 @@ from gaugebook.jobs.load_edits import (
     resolve_other_cars_readings,
 )
 from gaugebook.loads.load import FIELDS, vessel_of
-from gaugebook.products.registry import standards_for
+from gaugebook.products.registry import standards_for_kind
 from gaugebook.values.errors import missing_error
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
@@ -37,7 +37,7 @@ class VolumeTab(LoadsTab):
 
     def __init__(self, session: AppSession, kind: str) -> None:
         super().__init__(session)
-        self.kind, self.standards = kind, standards_for(kind)
+        self.kind, self.standards = kind, standards_for_kind(kind)
         actions = Actions(
             self.open_cars,
             self.pick_report,
@@ -149,11 +149,11 @@ class VolumeTab(LoadsTab):
             self.view.show_problems(self.job.problems, self.session.decimal_mark, self.hint)
 
     def _show(self, found: VolumeResult | LoadPlan) -> None:
-        section = section_of(found)
+        section = make_cross_section(found)
 
         def draw(width: int, height: int) -> str:
             assert section is not None
-            return section_svg(
+            return cross_section_svg(
                 section, width, height, self.session.decimal_mark, theme.colours().inks
             )
 

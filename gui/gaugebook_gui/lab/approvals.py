@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import tickets
 from gaugebook.registers import approvals
-from gaugebook.registers.approvals import APPROVER, NAME
+from gaugebook.registers.approvals import APPROVER_FIELD, SIGNER_FIELD
 from gaugebook.values.fields import Field
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.session import AppSession
@@ -45,10 +45,10 @@ class SigningDialog(Dialog):
         self.affected = self.form.note(affected)
         self.affected.setObjectName("doubt")
         self.affected.setVisible(bool(affected))
-        for field in (fields[0], NAME, *fields[1:]):
+        for field in (fields[0], SIGNER_FIELD, *fields[1:]):
             self.form.add(field)
-        self.form.put({NAME.name: session.operator})
-        self.form.line(NAME.name).complete_from(lambda: session.history("operator"))
+        self.form.put({SIGNER_FIELD.name: session.operator})
+        self.form.line(SIGNER_FIELD.name).complete_from(lambda: session.history("operator"))
         sign = button(verb, self.sign, "primary")
         self.form.finished.connect(sign.setFocus)
         height = min(self.form.heightForWidth(540) + 110, 600)
@@ -81,7 +81,7 @@ class ApprovalsDialog(Dialog):
         self.list: ListView[Listing] = ListView("Reports that await approval", _COLUMNS, _cells)
         self.pdf, self.form, self.status = PdfView(), Form(70), label("", "muted")
         self._about = self.form.note()
-        self.form.add(APPROVER)
+        self.form.add(APPROVER_FIELD)
         self._approve = button("&Approve", self.approve, "primary")
         self.form.finished.connect(self._approve.setFocus)
         left = QWidget()
@@ -93,10 +93,10 @@ class ApprovalsDialog(Dialog):
         self.lay_out(row(left, self.pdf), *buttons, size=(1240, 720))
         self.list.picked.connect(lambda: messages.attempt(self, self._show))
         self._fill()
-        self.form.focus(APPROVER.name)
+        self.form.focus(APPROVER_FIELD.name)
 
     def _fill(self) -> None:
-        lines = approvals.unapproved(self.session.ledger, _MOST_LISTED)
+        lines = approvals.list_unapproved(self.session.ledger, _MOST_LISTED)
         self.list.fill([line for line in lines if self._only in ("", line.number)], 0)
 
     def _show(self) -> None:
@@ -116,7 +116,7 @@ class ApprovalsDialog(Dialog):
     def approve(self) -> None:
         if (line := self.list.current()) is None:
             return
-        ledger, by = self.session.ledger, self.form.value(APPROVER.name)
+        ledger, by = self.session.ledger, self.form.value(APPROVER_FIELD.name)
         submit(
             self.form, self.session.decimal_mark, lambda: approvals.approve(ledger, line.name, by)
         )

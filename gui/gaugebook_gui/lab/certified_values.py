@@ -2,20 +2,20 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.lab.control import CERTIFIED, Certified, read_certified
+from gaugebook.lab.control import CERTIFIED_VALUE_FIELDS, CertifiedValue, read_certified_value
 from gaugebook.registers import controls
 from gaugebook.values.numbers import format_for_input
 from gaugebook_gui.common.register_dialog import RegisterDialog
 from gaugebook_gui.common.session import AppSession
 
 
-class CertifiedDialog(RegisterDialog[Certified]):
-    register = controls.CERTIFIED
+class CertifiedDialog(RegisterDialog[CertifiedValue]):
+    register = controls.CERTIFIED_VALUES
 
     def __init__(self, parent: QWidget, session: AppSession, material: str) -> None:
         super().__init__(parent, "Certified values", session, for_form=True)
         self.form.heading("As its certificate has it")
-        for field in CERTIFIED.values():
+        for field in CERTIFIED_VALUE_FIELDS.values():
             self.form.add(field, blank="Pick one" if field.kind == "choice" else None)
         self.form.note("Its chart and each of its reports then show the bias.")
         self.assemble(material, None, (660, 340))
@@ -23,7 +23,7 @@ class CertifiedDialog(RegisterDialog[Certified]):
     def listed(self) -> list[str]:
         return [each.material for each in self.register.current(self.session.ledger).values()]
 
-    def fill(self, name: str, item: Certified | None) -> None:
+    def fill(self, name: str, item: CertifiedValue | None) -> None:
         texts, mark = {"material": name}, self.session.decimal_mark
         if item:
             texts |= {"value": format_for_input(item.value, mark), "reference": str(item.reference)}
@@ -38,6 +38,6 @@ class CertifiedDialog(RegisterDialog[Certified]):
             {"value": "g/mL, in vacuo", "uncertainty": "g/mL, k = 2"}, self.session.decimal_mark
         )
 
-    def build(self) -> tuple[str, Certified]:
-        made = read_certified(self.form.texts(), self.session.decimal_mark)
+    def build(self) -> tuple[str, CertifiedValue]:
+        made = read_certified_value(self.form.texts(), self.session.decimal_mark)
         return made.material, made

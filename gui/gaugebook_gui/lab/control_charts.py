@@ -4,13 +4,18 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from gaugebook.documents.pages import SIGN_OFF
-from gaugebook.lab.control import ADVISED, FEWEST, ControlPoint, fix_baseline
-from gaugebook.lab.control_chart import Material, chart_statement
-from gaugebook.ledger.schema import searchable
+from gaugebook.documents.pages import BLANK_SIGNATURE_LINES
+from gaugebook.lab.control import (
+    MIN_BASELINE_RESULTS,
+    RECOMMENDED_BASELINE_RESULTS,
+    ControlPoint,
+    calculate_baseline,
+)
+from gaugebook.lab.control_chart import ControlMaterial, chart_statement
+from gaugebook.ledger.schema import search_key
 from gaugebook.registers import controls
-from gaugebook.registers.approvals import NAME
-from gaugebook.registers.controls import NOTE
+from gaugebook.registers.approvals import SIGNER_FIELD
+from gaugebook.registers.controls import NOTE_FIELD
 from gaugebook.values.numbers import format_for_input
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
@@ -29,12 +34,12 @@ _COLUMNS = (
     ("g/mL", 72, True),
     ("Baseline", 60, False),
 )
-_HOW = f"Select the results for the baseline: {FEWEST} at least, and {ADVISED} or more is better."
+_HOW = f"Select the results for the baseline: {MIN_BASELINE_RESULTS} at least, and {RECOMMENDED_BASELINE_RESULTS} or more is better."
 
 
 class ControlChartsDialog(Dialog):
     def __init__(self, parent: QWidget, session: AppSession, material: str = "") -> None:
-        self.materials = controls.materials(session.ledger)
+        self.materials = controls.read_materials(session.ledger)
         super().__init__(parent, "Control charts")
         self.session, self.view, self.material = session, StatementView(), ChoiceEditor({})
         self.material.setAccessibleName("Control material")
@@ -60,8 +65,8 @@ class ControlChartsDialog(Dialog):
         self._reload(material)
 
     @property
-    def shown(self) -> Material:
-        return self.materials.get(self.material.value(), Material(""))
+    def shown(self) -> ControlMaterial:
+        return self.materials.get(self.material.value(), ControlMaterial(""))
 
     def _cells(self, point: ControlPoint) -> tuple[str, ...]:
         baseline = self.shown.baseline
@@ -75,12 +80,12 @@ class ControlChartsDialog(Dialog):
 
     def _reload(self, name: str) -> None:
         self.session.look_for_changes()
-        self.materials = controls.materials(self.session.ledger)
+        self.materials = controls.read_materials(self.session.ledger)
         self.material.put("")
         self.material.offer({key: each.name for key, each in self.materials.items()})
-        if searchable(name) in self.materials:
-            self.material.put(searchable(name))
-        elif out := [key for key, each in self.materials.items() if each.out_of_control()]:
+        if search_key(name) in self.materials:
+            self.material.put(search_key(name))
+        elif out := [key for key, each in self.materials.items() if each.out_of_control_reports()]:
             self.material.put(out[0])
         self._show()
 
@@ -88,7 +93,7 @@ class ControlChartsDialog(Dialog):
         material = self.shown
         self._fix.setEnabled(bool(material.points))
         self._clear.setEnabled(material.baseline is not None)
-        self._resume.setEnabled(bool(material.out_of_control()))
+        self._resume.setEnabled(bool(material.out_of_control_reports()))
         self._print.setEnabled(bool(material.name))
         self.list.fill(material.points)
         if material.name:
@@ -104,15 +109,15 @@ class ControlChartsDialog(Dialog):
             self.session,
             title,
             f"{words} The chart keeps your name and note.",
-            [NOTE],
+            [NOTE_FIELD],
             "&Clear it",
-            lambda value: act(value(NAME.name), value(NOTE.name)),
+            lambda value: act(value(SIGNER_FIELD.name), value(NOTE_FIELD.name)),
         ).require()
         self._reload(self.shown.name)
 
     def fix(self) -> None:
         ledger, name = self.session.ledger, self.shown.name
-        reports = fix_baseline(self.list.chosen()).reports
+        reports = calculate_baseline(self.list.chosen()).reports
         if self.shown.baseline is None:
             controls.set_baseline(ledger, name, reports)
             self._reload(name)
@@ -136,7 +141,9 @@ class ControlChartsDialog(Dialog):
         self._signed(
             "Clear the out-of-control state",
             "New reports then carry no warning of it. Say what was found, and what was done.",
-            lambda by, note: controls.clear_state(self.session.ledger, self.shown.name, by, note),
+            lambda by, note: controls.clear_out_of_control(
+                self.session.ledger, self.shown.name, by, note
+            ),
         )
 
     def certify(self) -> None:
@@ -146,4 +153,6 @@ class ControlChartsDialog(Dialog):
 
     def preview(self) -> None:
         statement = chart_statement(self.shown)
-        preview_document(self, documents.of_statement(self.session, statement, (), SIGN_OFF))
+        preview_document(
+            self, documents.of_statement(self.session, statement, (), BLANK_SIGNATURE_LINES)
+        )

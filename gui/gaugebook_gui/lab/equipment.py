@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.lab.equipment import FIELDS, Instrument, instrument_texts, read_instrument
-from gaugebook.registers.controls import EQUIPMENT
+from gaugebook.lab.equipment import FIELDS, Instrument, instrument_form_values, read_instrument
+from gaugebook.registers.lab_registers import EQUIPMENT
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import localize
 from gaugebook_gui.common.register_dialog import RegisterDialog
@@ -37,7 +37,7 @@ class EquipmentDialog(RegisterDialog[Instrument]):
 
     def fill(self, name: str, item: Instrument | None) -> None:
         self.form.replace_all(
-            instrument_texts(item, self.session.decimal_mark) if item else {"name": name}
+            instrument_form_values(item, self.session.decimal_mark) if item else {"name": name}
         )
 
     def refresh(self, field: str) -> None:
@@ -47,7 +47,7 @@ class EquipmentDialog(RegisterDialog[Instrument]):
         self.form.retitle("uncertainty", f"U (k = 2), {unit}" if picked else "U (k = 2)")
         self.how.setText(localize(_HOW[unit], self.session.decimal_mark) if picked else "")
         unchanged = self.saved if not self.dirty else None
-        self.form.tell("due", unchanged.overdue(now()[:10]) if unchanged else "")
+        self.form.tell("due", unchanged.overdue_message(now()[:10]) if unchanged else "")
 
     def build(self) -> tuple[str, Instrument]:
         made = read_instrument(self.form.texts(), self.session.decimal_mark, self.session.day_order)

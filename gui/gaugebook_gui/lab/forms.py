@@ -13,10 +13,10 @@ from gaugebook.jobs.certificate import standing_words, statement_of
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_worksheet import CHOSEN
 from gaugebook.lab.certificate import calibration_statement
-from gaugebook.lab.equipment import KINDS
-from gaugebook.lab.worksheet import FIELDS, MOST_ROWS, REGISTERED, reason_cell
+from gaugebook.lab.equipment import INSTRUMENT_KINDS
+from gaugebook.lab.worksheet import FIELDS, MAX_ROWS, REGISTER_FIELDS, exclusion_reason_field
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.registers.controls import LabBook
+from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook_gui.lab.weighing_grid import WeighingGrid
@@ -67,8 +67,8 @@ class LabSteps(QTabWidget):
         self.standing = form.note()
         # Enter passes over these, since most tests leave them as they are.
         aside = [
-            form.add(REGISTERED[name]._replace(kind="choice"), blank="")
-            for name in (CHOSEN, *KINDS)
+            form.add(REGISTER_FIELDS[name]._replace(kind="choice"), blank="")
+            for name in (CHOSEN, *INSTRUMENT_KINDS)
         ]
         form.add(BY)
         aside.append(form.add(DAY, blank="Today"))
@@ -94,8 +94,10 @@ class LabSteps(QTabWidget):
         form.place(strip(self.samples.add_button, self.timer_button, None, onward))
         form.fold("Set a determination aside")
         form.note("Give the reason. It no longer counts, and stays on the report.")
-        for row in range(1, MOST_ROWS + 1):
-            form.add(reason_cell(row), f"Determination {row}").editor.setProperty("aside", True)
+        for row in range(1, MAX_ROWS + 1):
+            form.add(exclusion_reason_field(row), f"Determination {row}").editor.setProperty(
+                "aside", True
+            )
 
     def _report(self, form: Form) -> None:
         form.heading("Report")
@@ -115,8 +117,8 @@ class LabSteps(QTabWidget):
             form.add(DETAILS[name])
 
 
-def offer_equipment(steps: LabSteps, book: LabBook) -> None:
-    for kind in KINDS:
+def offer_equipment(steps: LabSteps, book: LabRegisters) -> None:
+    for kind in INSTRUMENT_KINDS:
         names = {item.name: item.name for item in book.instruments(kind)}
         steps.forms[CALIBRATION].choice(kind).offer({"": "Not named", **names})
 
@@ -125,9 +127,9 @@ def _show_apparatus(steps: LabSteps, job: LabJob) -> None:
     """A lab with no equipment and one calibration sees none of these rows."""
     form, known = steps.forms[CALIBRATION], job.known
     steps.standing.setText(standing_words(known, job.sheet.pycnometer))
-    for kind in KINDS:
+    for kind in INSTRUMENT_KINDS:
         form.show_row(kind, bool(job.context.lab.instruments(kind)))
-    usable = known.usable[::-1] if known else []
+    usable = known.usable_calibrations[::-1] if known else []
     offers = {"": "As shown above"} | {
         each.name: f"{each.number}, of {each.date}" for each in usable
     }
@@ -154,17 +156,19 @@ def identity(job: LabJob) -> str:
 def show_steps(steps: LabSteps, job: LabJob, typed_water: bool) -> None:
     _show_apparatus(steps, job)
     steps.save_button.setEnabled(typed_water)
-    failed = job.water.fit and not job.water.fit.accepted
+    failed = job.water.fit and not job.water.fit.is_accepted
     steps.save_button.setText("Keep the failed set" if failed else "Save calibration")
-    general = job.liquid is not None and job.liquid.general
+    general = job.liquid is not None and job.liquid.is_general_method
     words = "A liquid that is not on the list takes the general method."
     if general:
         words = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
     elif job.liquid:
         words = "Any bath from 10 to 30 °C will do, within the liquid's own range."
     steps.method.setText(words)
-    for y in range(1, MOST_ROWS + 1):
-        steps.forms[WEIGHINGS].show_row(reason_cell(y).name, y <= len(job.sheet.determinations))
+    for y in range(1, MAX_ROWS + 1):
+        steps.forms[WEIGHINGS].show_row(
+            exclusion_reason_field(y).name, y <= len(job.sheet.determinations)
+        )
     steps.samples.strike([y for y, w in enumerate(job.sheet.determinations, 1) if w.set_aside])
     first, mark = job.result.findings.references[0] if job.result else 20, job.context.decimal_mark
     steps.forms[REPORT].show_row("basis", general)

@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.certificate import certificate_page, statement_of
-from gaugebook.ledger.schema import searchable
-from gaugebook.ledger.tickets import REASON
+from gaugebook.ledger.schema import search_key
+from gaugebook.ledger.tickets import REASON_FIELD
 from gaugebook.registers import approvals
-from gaugebook.registers.approvals import NAME
-from gaugebook.registers.calibrations import Calibration, Pycnometer, pycnometers
-from gaugebook.storage.disk import safe_name
+from gaugebook.registers.approvals import SIGNER_FIELD
+from gaugebook.registers.calibrations import Calibration, Pycnometer, read_pycnometers
+from gaugebook.storage.disk import safe_file_name
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
@@ -36,7 +36,7 @@ def certificate(session: AppSession, known: Pycnometer, calibration: Calibration
     from gaugebook.documents.pdf import render
 
     page = certificate_page(session.context(), known, calibration)
-    name = safe_name(f"{calibration.number} Calibration of {calibration.serial}")
+    name = safe_file_name(f"{calibration.number} Calibration of {calibration.serial}")
     return Document(f"{name}.pdf", lambda copies: render([page]))
 
 
@@ -46,7 +46,7 @@ class PycnometersDialog(Dialog):
         self.session, self.view = session, StatementView()
         self.list: ListView[Item] = ListView("Calibrations", _COLUMNS, _cells)
         self.list.setFixedWidth(500)
-        self.list.faded = lambda item: item[1] is not item[0].in_force
+        self.list.faded = lambda item: item[1] is not item[0].current_calibration
         self._void = button("&Void the calibration…", self.void)
         self._withdraw = button(_WITHDRAW, self.withdraw)
         self._print = button("&Certificate…", self.preview, "primary")
@@ -58,12 +58,12 @@ class PycnometersDialog(Dialog):
         self._fill(serial)
 
     def _fill(self, serial: str, picked: str = "") -> None:
-        known = pycnometers(self.session.ledger).values()
+        known = read_pycnometers(self.session.ledger).values()
         items = [(each, saved) for each in known for saved in each.history[::-1]]
         wanted = (
             y
             for y, (each, saved) in enumerate(items)
-            if searchable(each.serial) == searchable(serial) and picked in ("", saved.name)
+            if search_key(each.serial) == search_key(serial) and picked in ("", saved.name)
         )
         self.list.fill(items, next(wanted, 0))
 
@@ -87,18 +87,18 @@ class PycnometersDialog(Dialog):
     def void(self) -> None:
         if item := self.list.current():
             ledger, saved = self.session.ledger, item[1]
-            recall = approvals.recall_of(saved)
+            recall = approvals.draft_calibration_void(saved)
             SigningDialog(
                 self,
                 self.session,
                 f"Void calibration {saved.number}",
                 f"{_FLAGGED}, until it is corrected.",
-                [REASON],
+                [REASON_FIELD],
                 "&Void it",
-                lambda value: approvals.recall(
-                    ledger, recall, value(NAME.name), value(REASON.name)
+                lambda value: approvals.record_recall(
+                    ledger, recall, value(SIGNER_FIELD.name), value(REASON_FIELD.name)
                 ),
-                approvals.resting_on(ledger, recall).text,
+                approvals.find_dependents(ledger, recall).text,
             ).require()
             self._fill(saved.serial, saved.name)
 
@@ -110,15 +110,15 @@ class PycnometersDialog(Dialog):
                 self.session,
                 f"Recall the results of {serial}" if again else f"Withdraw pycnometer {serial}",
                 f"{_FLAGGED}." if again else f"{_FLAGGED}, unless its results stand.",
-                [REASON] if again else [REASON, _STAND],
+                [REASON_FIELD] if again else [REASON_FIELD, _STAND],
                 "&Recall them" if again else "&Withdraw it",
-                lambda value: approvals.recall(
+                lambda value: approvals.record_recall(
                     ledger,
-                    approvals.withdrawal_of(serial, not again and bool(value(_STAND.name))),
-                    value(NAME.name),
-                    value(REASON.name),
+                    approvals.draft_withdrawal(serial, not again and bool(value(_STAND.name))),
+                    value(SIGNER_FIELD.name),
+                    value(REASON_FIELD.name),
                 ),
-                approvals.resting_on(ledger, approvals.withdrawal_of(serial)).text,
+                approvals.find_dependents(ledger, approvals.draft_withdrawal(serial)).text,
             ).require()
             self._fill(serial, item[1].name)
 

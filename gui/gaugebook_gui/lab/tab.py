@@ -202,21 +202,21 @@ class LabTab(FormTab):
         from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 
         water = self.job.water
-        self.insist(water.obstacles())
+        self.insist(water.save_blockers())
         if water.retires:
             text = f"A second failed set in a row retires {quoted(water.serial)}. Keep it?"
             messages.confirm(self, text, "Retire it")
-        elif water.fit and not water.fit.accepted:
+        elif water.fit and not water.fit.is_accepted:
             text = "The set failed. Is it free of typing slips, and to be kept on record?"
             messages.confirm(self, text, "Keep it")
-        named = [(f.label if (f := self.field_named(d.field)) else "", d) for d in water.doubts]
+        named = [(f.label if (f := self.field_named(d.field)) else "", d) for d in water.warnings]
         if (
             named
             and not ReviewWarningsDialog(
                 self, named, self.session.decimal_mark, "this calibration"
             ).run()
         ):
-            self._focus_first([doubt.field for doubt in water.doubts])
+            self._focus_first([doubt.field for doubt in water.warnings])
             raise CancelledError
         weighed, (known, saved) = (
             bool(self.job.sheet.determinations),
@@ -224,12 +224,16 @@ class LabTab(FormTab):
         )
         spent = (*self.steps.water.names, CHOSEN, DAY.name)
         state = replace(self.form_state().without(spent), pinned_calibration="")
-        if weighed and saved.accepted and (self.job.replaced or saved is not known.in_force):
+        if (
+            weighed
+            and saved.is_accepted
+            and (self.job.replaced or saved is not known.current_calibration)
+        ):
             # The sample stays with the set that was typed for it.
             state = state.with_values({CHOSEN: saved.name})
         self.session.look_for_changes()
         self.load(state)
-        what = "calibration" if saved.accepted else "failed set"
+        what = "calibration" if saved.is_accepted else "failed set"
         self.status.setText(f"The {what} of {saved.serial} is saved, as {saved.number}.")
         self.start()
 

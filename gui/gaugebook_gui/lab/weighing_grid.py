@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
-from gaugebook.lab.form import read_weight
-from gaugebook.lab.worksheet import COLUMN_UNITS, MOST_ROWS, cell
+from gaugebook.lab.balance import read_weight
+from gaugebook.lab.worksheet import COLUMN_UNITS, MAX_ROWS, cell_field
 from gaugebook.values.errors import InputError
 from gaugebook.values.numbers import DecimalMark, format_for_input
 from gaugebook_gui.widgets.editors import LineEditor, editor_for
@@ -75,24 +75,24 @@ class WeighingGrid(QWidget):
                     widget.setFont(font)
 
     def _show(self, count: int) -> None:
-        self._shown = min(count, MOST_ROWS)
+        self._shown = min(count, MAX_ROWS)
         while len(self._lines) < self._shown:
             self._build_row()
         for y, widgets in enumerate(self._lines):
             for widget in widgets:
                 widget.setVisible(y < self._shown)
-        self.add_button.setEnabled(self._shown < MOST_ROWS)
+        self.add_button.setEnabled(self._shown < MAX_ROWS)
 
     def _add_and_focus(self) -> None:
         self._show(self._shown + 1)
-        self._form.focus(cell(self._group, self._shown, "empty").name)
+        self._form.focus(cell_field(self._group, self._shown, "empty").name)
 
     def _build_row(self) -> None:
         y = len(self._lines) + 1
         widgets: list[QWidget] = [label(str(y), "muted")]
         self._grid.addWidget(widgets[0], y, 0)
         for x, name in enumerate(_TITLES, 1):
-            field = cell(self._group, y, name)
+            field = cell_field(self._group, y, name)
             editor = editor_for(field)
             assert isinstance(editor, LineEditor)
             editor.setProperty("column", name)
@@ -113,12 +113,12 @@ class WeighingGrid(QWidget):
         """The balance's next line must land in a weight field, so Enter never leaves a full row."""
         if y == self._shown:
             self._show(y + 1)
-        return y < MOST_ROWS
+        return y < MAX_ROWS
 
     def _take_weight(self, made: FormRow, y: int) -> bool:
         """On Enter, a balance's line becomes the bare weight. A refused one waits to be resent."""
         editor = self._form.line(made.field.name)
-        cells = (cell(self._group, y, name).name for name in _TITLES)
+        cells = (cell_field(self._group, y, name).name for name in _TITLES)
         if y > self._needed and not any(map(self._form.value, cells)):
             self._form.finished.emit()  # Enter on an empty row: there are no more.
             return False

@@ -34,7 +34,7 @@ class SettingsDialog(Dialog):
         form.add(FIELDS["address"])
         if not first_run:
             self._logo_row()
-        form.add(prefixes.FIELD)
+        form.add(prefixes.PREFIX_FIELD)
         form.tell("prefix", "Ticket numbers start with it. Give each computer its own.")
         form.add(FIELDS["units"])
         form.add(FIELDS["paper"])

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from gaugebook.sync import config
 from gaugebook.sync.config import Address
-from gaugebook.sync.postgres import PostgresError, Server
+from gaugebook.sync.postgres import PostgresAddress, PostgresError
 from gaugebook.sync.remote import RemoteError
 from gaugebook.values.errors import input_error
 from gaugebook.values.fields import Field
@@ -20,7 +20,7 @@ _PASSWORD = Field("password", "Password", "text", high=1000)
 _TLS = Field("tls", "Demand an encrypted connection (TLS)", "flag")
 
 
-class PlaceDialog(Dialog):
+class RemoteDialog(Dialog):
     """Asks for an address, and saves it once the remote has answered."""
 
     def __init__(self, parent: QWidget, session: AppSession, current: Address | None) -> None:
@@ -37,7 +37,7 @@ class PlaceDialog(Dialog):
         self.form.line("password").setEchoMode(QLineEdit.EchoMode.Password)
         self.form.add(_TLS)
         self.form.put({"place": str(current or "")})
-        if isinstance(current, Server) and current.sslmode == "require":
+        if isinstance(current, PostgresAddress) and current.sslmode == "require":
             self.form.put({"place": current.name, "tls": "yes"})
         self.form.edited.connect(self._show_database_fields)
         self._show_database_fields()
@@ -66,13 +66,17 @@ class PlaceDialog(Dialog):
         password = self.form.value("password")
         address = config.parse_address(self.form.value("place"), home)
         requires_tls = self.form.value("tls")
-        if isinstance(address, Server) and requires_tls and address.sslmode != "verify-full":
+        if (
+            isinstance(address, PostgresAddress)
+            and requires_tls
+            and address.sslmode != "verify-full"
+        ):
             address = replace(address, sslmode="require")
         try:
             tasks.run(
                 self,
                 "Trying the place",
-                lambda progress: config.choose(home, address, password, progress),
+                lambda progress: config.save_address(home, address, password, progress),
             )
         except RemoteError as error:
             is_password_error = isinstance(error, PostgresError) and error.is_password_error

@@ -8,8 +8,8 @@ from gaugebook.sync.stations import ListedStation, StationStatus
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.sync.remote_dialog import PlaceDialog
-from gaugebook_gui.sync.status import Watch
+from gaugebook_gui.sync.remote_dialog import RemoteDialog
+from gaugebook_gui.sync.status import SyncMonitor
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
 from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
@@ -31,23 +31,23 @@ _SKIPPED_ADVICE = (
 _TRUST_ADVICE = "Records are taken only from stations that you trust. Each must trust this one too."
 
 
-def open_site(window: QWidget, session: AppSession, monitor: Watch) -> None:
+def show_stations_dialog(window: QWidget, session: AppSession, monitor: SyncMonitor) -> None:
     """Show the stations dialog, first asking for a remote if none has been chosen."""
-    monitor.follow_choice()
+    monitor.apply_saved_address()
     if monitor.address is None:
-        PlaceDialog(window, session, None).require()
-        monitor.follow_choice()
-    SiteDialog(window, session, monitor).run()
+        RemoteDialog(window, session, None).require()
+        monitor.apply_saved_address()
+    StationsDialog(window, session, monitor).run()
 
 
-class SiteDialog(Dialog):
+class StationsDialog(Dialog):
     """Shows the remote, the state of sync, the known stations and any skipped files."""
 
-    def __init__(self, parent: QWidget, session: AppSession, monitor: Watch) -> None:
+    def __init__(self, parent: QWidget, session: AppSession, monitor: SyncMonitor) -> None:
         super().__init__(parent, "Sync with the site")
         self.session = session
         self.monitor = monitor
-        self.place = label(wrap=True)
+        self.address_label = label(wrap=True)
         self.status_label = label(role="muted", wrap=True)
         self.error_label = label(role="problem", wrap=True)
         self.list = ListView("Stations", _COLUMNS, _station_cells)
@@ -63,7 +63,7 @@ class SiteDialog(Dialog):
         self.sync_button = button("Sync &now", self.sync_now)
         self.stop_button = button("St&op syncing", self.stop_syncing)
         change_button = button("&Change…", self.change_remote)
-        remote_row = row(self.place, self.sync_button, change_button, self.stop_button)
+        remote_row = row(self.address_label, self.sync_button, change_button, self.stop_button)
         remote_row.setStretch(0, 1)
         body = column(
             label("Meeting place", "heading"),
@@ -94,18 +94,18 @@ class SiteDialog(Dialog):
         self._refresh_stations()
 
     def sync_now(self) -> None:
-        if self.monitor.background:
-            self.monitor.background.sync_now(thorough=True)
+        if self.monitor.worker:
+            self.monitor.worker.sync_now(thorough=True)
 
     def change_remote(self) -> None:
-        PlaceDialog(self, self.session, self.monitor.address).require()
-        self.monitor.follow_choice(restart=True)
+        RemoteDialog(self, self.session, self.monitor.address).require()
+        self.monitor.apply_saved_address(restart=True)
 
     def stop_syncing(self) -> None:
         text = "Stop syncing? This station keeps every record that it has, and whom it trusts."
         messages.confirm(self, text, "Stop syncing")
-        config.leave(self.session.home)
-        self.monitor.follow_choice()
+        config.clear_address(self.session.home)
+        self.monitor.apply_saved_address()
 
     def trust(self) -> None:
         """Trust the selected stations, once the user has confirmed their fingerprints."""
@@ -133,10 +133,10 @@ class SiteDialog(Dialog):
 
     def _refresh_status(self) -> None:
         """Show the address, and the status, error and skipped files of the last sync."""
-        worker = self.monitor.background
-        result = worker.outcome if worker else None
-        self.place.setText(str(self.monitor.address or "None is chosen."))
-        self.status_label.setText(self.monitor.words.text() if worker else "")
+        worker = self.monitor.worker
+        result = worker.last_result if worker else None
+        self.address_label.setText(str(self.monitor.address or "None is chosen."))
+        self.status_label.setText(self.monitor.status_label.text() if worker else "")
         error = result.error if result else ""
         self.error_label.setText(error)
         self.error_label.setVisible(bool(error))

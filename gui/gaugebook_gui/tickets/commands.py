@@ -29,19 +29,19 @@ class LedgerCommands:
         return f"{prefix_of(self.session.ledger)} {date.today()}.{ending}"
 
     def export_records(self) -> None:
-        from gaugebook.backup.exchange import export_and_tell
+        from gaugebook.backup.exchange import export_with_message
 
         path = messages.save_path(self.window, "Export records", self._name("gaugebook"), _EXCHANGE)
         text = self.session.work(
-            self.window, "Exporting", lambda book, p: export_and_tell(book, path, False, p)
+            self.window, "Exporting", lambda book, p: export_with_message(book, path, False, p)
         )
         messages.inform(self.window, text)
 
     def import_records(self, path: Path | None = None) -> None:
-        from gaugebook.backup.exchange import describe, import_file
+        from gaugebook.backup.exchange import describe_import, import_file
 
         def job(ledger: Ledger, progress: Progress) -> str:
-            return describe(ledger, import_file(ledger, file, progress))
+            return describe_import(ledger, import_file(ledger, file, progress))
 
         file = path or messages.open_path(self.window, "Import records", _EXCHANGE)
         with self._mending():
@@ -118,7 +118,7 @@ class LedgerCommands:
         from gaugebook.ledger.verify import verify
 
         verdict = self.session.work(self.window, "Verifying", verify)
-        (messages.warn if verdict.faults else messages.inform)(self.window, verdict.text)
+        (messages.warn if verdict.problems else messages.inform)(self.window, verdict.text)
 
     def verify_pdf(self, path: Path | None = None) -> None:
         from gaugebook_gui.tickets.pdf_check import verify_pdf

@@ -37,7 +37,7 @@ class ClashDialog(Dialog):
         columns = (COLUMNS[0], ("Check code", 110, False), *COLUMNS[2:])
         self.list = ListView("Tickets that clash", columns, self._cells)
         self.form = Form(130)
-        self.form.add(prefixes.FIELD)
+        self.form.add(prefixes.PREFIX_FIELD)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": session.operator, "prefix": prefixes.prefix_of(session.ledger)})
         self.renumber_button = button("Give it a &new number", self.renumber)
@@ -54,8 +54,8 @@ class ClashDialog(Dialog):
             size=(860, 380),
         )
         self.renumbered: list[str] = []
-        self._found = conflicts.clashes(session.ledger)
-        picked = (n for n, c in enumerate(self._found) if any(s.hash == start for s in c.sides))
+        self._found = conflicts.find_conflicts(session.ledger)
+        picked = (n for n, c in enumerate(self._found) if any(s.hash == start for s in c.tickets))
         self._show(next(picked, 0))
 
     def _cells(self, line: Listing) -> tuple[str, ...]:
@@ -67,15 +67,17 @@ class ClashDialog(Dialog):
         clash = self._found[self._at]
         place = f" (clash {self._at + 1} of {len(self._found)})" if len(self._found) > 1 else ""
         self.heading.setText(clash.text + place)
-        counted = next((side for side in clash.sides if side.counted), clash.sides[-1])
-        self.advice.setText(_ONE_LOAD.format(counted.name) if clash.one_load else _NAMESAKES)
+        counted = next((side for side in clash.tickets if side.is_counted), clash.tickets[-1])
+        self.advice.setText(
+            _ONE_LOAD.format(counted.name) if clash.is_double_correction else _NAMESAKES
+        )
         advice = conflicts.prefix_advice([clash], prefixes.prefix_of(self.session.ledger))
         self.prefix_advice.setText(advice)
         self.prefix_advice.setVisible(bool(advice))
         for part in (self.form, self.renumber_button):
-            part.setVisible(not clash.one_load)
+            part.setVisible(not clash.is_double_correction)
         self.next_button.setVisible(len(self._found) > 1)
-        self.list.fill(clash.sides)
+        self.list.fill(clash.tickets)
         self.list.setFocus()
 
     def _ticket(self) -> Ticket:
@@ -114,7 +116,7 @@ class ClashDialog(Dialog):
     def _go_on(self) -> None:
         self.form.put({"operator": self.session.operator, "prefix": self.form.value("prefix")})
         self.session.look_for_changes()
-        self._found = conflicts.clashes(self.session.ledger)
+        self._found = conflicts.find_conflicts(self.session.ledger)
         if self._found:
             self._show(self._at)
         else:
@@ -123,7 +125,7 @@ class ClashDialog(Dialog):
 
 def settle_clashes(parent: QWidget, session: AppSession, start: str = "") -> None:
     """`start` is the hash of a ticket whose clash comes first."""
-    if not conflicts.clashes(session.ledger):
+    if not conflicts.find_conflicts(session.ledger):
         messages.inform(parent, "No tickets clash.")
         return
     dialog = ClashDialog(parent, session, start)

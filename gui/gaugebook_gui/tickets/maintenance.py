@@ -30,7 +30,7 @@ class Upkeep:
     def _look_if_needed(self) -> None:
         """Another program may have restored the ledger, or held the station's file."""
         warned = any(self.session.alerts.get(topic) for topic in ("ledger", "missing", "count"))
-        if (warned or self.session.read(Ledger.count_is_behind)) and self._running is None:
+        if (warned or self.session.read(Ledger.is_count_behind)) and self._running is None:
             self._timer.start(_POLL_MS)
 
     def look(self) -> None:
@@ -54,7 +54,7 @@ class Upkeep:
     def _round(self) -> dict[str, str]:
         from gaugebook.backup.backup import daily_backup
         from gaugebook.ledger import index
-        from gaugebook.ledger.warnings import warnings_for
+        from gaugebook.ledger.warnings import ledger_warnings
 
         def go_on(done: int, total: int) -> None:
             if self._stop.is_set():
@@ -63,9 +63,9 @@ class Upkeep:
         alerts = dict.fromkeys(("place", "count", "missing", "backup"), "")
         try:
             with Ledger(self.session.home) as ledger:
-                alerts |= warnings_for(ledger)
+                alerts |= ledger_warnings(ledger)
                 daily_backup(ledger, progress=go_on)
-                index.check(ledger)
+                index.check_index(ledger)
             alerts["ledger"] = ""
         except CancelledError:
             pass
@@ -88,7 +88,7 @@ class Upkeep:
         from gaugebook.backup.backup import daily_backup
 
         def job(ledger: Ledger, progress: Progress) -> None:
-            daily_backup(ledger, again=True, progress=progress)
+            daily_backup(ledger, force=True, progress=progress)
 
         self.end()
         if not self.session.alerts.get("ledger"):

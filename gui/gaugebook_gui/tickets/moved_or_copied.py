@@ -43,5 +43,5 @@ class ArrivalDialog(Dialog):
         later.setFocus()  # A key that was meant for the form must not answer.
 
     def answer(self, moved: bool) -> None:
-        prefixes.answer_arrival(self.session.ledger, moved)
+        prefixes.confirm_moved_or_copied(self.session.ledger, moved)
         self.accept()

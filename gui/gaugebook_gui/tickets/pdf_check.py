@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen, QResizeEv
 from PySide6.QtWidgets import QCheckBox, QListWidget, QScrollArea, QWidget
 
 from gaugebook.pdf_check.check import PdfVerdict, check_on_this_computer
-from gaugebook.pdf_check.image_diff import Box
-from gaugebook.pdf_check.match_pages import Mismatch
-from gaugebook.pdf_check.pdfium import Place
-from gaugebook.pdf_check.signers import accept
+from gaugebook.pdf_check.image_diff import PageRect
+from gaugebook.pdf_check.match_pages import PageMismatch
+from gaugebook.pdf_check.pdfium import PdfPageRef
+from gaugebook.pdf_check.signers import accept_issuer_key
 from gaugebook.values.errors import quoted
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
@@ -30,18 +30,20 @@ def verify_pdf(window: QWidget, session: AppSession, path: Path | None = None) -
     if verdict.mismatches:
         DifferencesDialog(window, verdict).run()
         return
-    warning = bool(verdict.faults or verdict.void or verdict.doubted or verdict.reservation)
-    if not verdict.offers:
+    warning = bool(
+        verdict.problems or verdict.void or verdict.origin_uncertain or verdict.reservation
+    )
+    if not verdict.unknown_keys:
         (messages.warn if warning else messages.inform)(window, verdict.text)
     elif messages.offer(window, verdict.text, "Accept the key…", warning):
-        for offer in verdict.offers:
+        for offer in verdict.unknown_keys:
             text = (
                 f"Ask {quoted(offer.issuer)} for the fingerprint of station {offer.signer.prefix}, "
                 "by a way that you know reaches them. They find it in Help > About. Is it this?"
                 f"\n\n{offer.signer.fingerprint}"
             )
             messages.confirm(window, text, "Accept it")
-            accept(session.home, offer)
+            accept_issuer_key(session.home, offer)
 
 
 class _Paper(QWidget):
@@ -50,7 +52,7 @@ class _Paper(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.image, self.absent = QImage(), ""
-        self.boxes: list[Box] = []
+        self.boxes: list[PageRect] = []
 
     @property
     def pixels_to_the_point(self) -> float:
@@ -80,10 +82,10 @@ class PagePane(QScrollArea):
         self.paper, self.zoom = _Paper(), 1
         self.setWidget(self.paper)
 
-    def show_page(self, place: Place | None, mismatch: Mismatch, absent: str) -> None:
+    def show_page(self, place: PdfPageRef | None, mismatch: PageMismatch, absent: str) -> None:
         self.paper.image, self.paper.absent = QImage(), absent
         if place:
-            width, height, _, pixels = place.picture(_SCALE, mismatch.printed)
+            width, height, _, pixels = place.render(_SCALE, mismatch.only_in_print)
             image = QImage(pixels, width, height, 3 * width, QImage.Format.Format_RGB888)
             self.paper.image, self.paper.boxes = image.copy(), mismatch.boxes
         self.fit()
@@ -113,7 +115,7 @@ class DifferencesDialog(Dialog):
     def __init__(self, parent: QWidget, verdict: PdfVerdict) -> None:
         super().__init__(parent, "Verify a ticket's PDF")
         pictured = {mismatch.text for mismatch in verdict.mismatches}
-        others = [text for text in (*verdict.faults, *verdict.notes) if text not in pictured]
+        others = [text for text in (*verdict.problems, *verdict.notes) if text not in pictured]
         self.mismatches = verdict.mismatches
         self.lines = QListWidget()
         self.lines.setAccessibleName("Findings")
@@ -145,8 +147,8 @@ class DifferencesDialog(Dialog):
         """A line that has no picture leaves the last one in view."""
         if 0 <= index < len(self.mismatches):
             mismatch = self.mismatches[index]
-            self.found.show_page(mismatch.found, mismatch, "The file lacks this page.")
-            self.drawn.show_page(mismatch.drawn, mismatch, "No record calls for this page here.")
+            self.found.show_page(mismatch.actual, mismatch, "The file lacks this page.")
+            self.drawn.show_page(mismatch.expected, mismatch, "No record calls for this page here.")
             QTimer.singleShot(0, self, self.found.go_to_first_mark)
 
     def _zoom(self, enlarged: bool) -> None:

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab.worksheet import FIELDS
 from gaugebook.ledger import recalls, search, tickets
-from gaugebook.ledger.report_status import successor
-from gaugebook.registers.approvals import NAME
+from gaugebook.ledger.report_status import find_active_replacement
+from gaugebook.registers.approvals import SIGNER_FIELD
 from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.session import AppSession
@@ -32,8 +32,10 @@ class FollowDialog(Dialog):
         self.form.heading("The tickets take their density from")
         self.form.add(Field("to", "New report", "choice", choices=offered), blank="Pick one")
         self.form.add(FIELDS["basis"], blank="As on each ticket")
-        self.form.add(NAME)
-        self.form.put({"to": successor(ledger, old), NAME.name: session.operator})
+        self.form.add(SIGNER_FIELD)
+        self.form.put(
+            {"to": find_active_replacement(ledger, old), SIGNER_FIELD.name: session.operator}
+        )
         self._issue = button("&Correct them", self.issue, "primary")
         self.form.finished.connect(self._issue.setFocus)
         for name in ("to", "basis"):
@@ -42,7 +44,7 @@ class FollowDialog(Dialog):
         body.setStretch(1, 1)
         self.lay_out(body, None, self._issue, button("Cancel", self.reject), size=(820, 520))
         self._show()
-        self.form.focus(NAME.name if self.form.value("to") else "to")
+        self.form.focus(SIGNER_FIELD.name if self.form.value("to") else "to")
 
     def _following(self, by: str) -> Reissue:
         new, basis = self.form.value("to"), self.form.value("basis")
@@ -61,7 +63,7 @@ class FollowDialog(Dialog):
         self.form.show_row("basis", following.has_bases)
 
     def issue(self) -> None:
-        by, made = self.form.value(NAME.name), dict[str, str]()
+        by, made = self.form.value(SIGNER_FIELD.name), dict[str, str]()
         submit(
             self.form,
             self.session.decimal_mark,
@@ -76,7 +78,11 @@ class FollowDialog(Dialog):
 def offer_to_follow(parent: QWidget, session: AppSession, text: str) -> None:
     """Show `text`, with the offer to correct the tickets whose report has been replaced."""
     ledger = session.ledger
-    replaced = [old for old in recalls.tickets_by_report(ledger) if successor(ledger, old)]
+    replaced = [
+        old
+        for old in recalls.tickets_by_unreliable_report(ledger)
+        if find_active_replacement(ledger, old)
+    ]
     if not replaced:
         messages.inform(parent, text)
         return

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.documents.customer_statement import NO_CUSTOMER, Account
-from gaugebook.documents.pages import account_pages
+from gaugebook.documents.customer_statement import NO_CUSTOMER, CustomerStatement
+from gaugebook.documents.pages import customer_statement_pages
 from gaugebook.documents.pdf import render
 from gaugebook.documents.totals import customer_key
 from gaugebook.reports.totals import write_accounts
-from gaugebook.storage.disk import safe_name
+from gaugebook.storage.disk import safe_file_name
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.session import AppSession
@@ -24,7 +24,7 @@ _ALL = "all"
 
 class StatementsDialog(Dialog):
     def __init__(
-        self, parent: QWidget, session: AppSession, found: Sequence[Account], first: str
+        self, parent: QWidget, session: AppSession, found: Sequence[CustomerStatement], first: str
     ) -> None:
         """`first` is the customer to start with."""
         super().__init__(parent, "Statements")
@@ -48,18 +48,20 @@ class StatementsDialog(Dialog):
         self.customer.setFocus()
         self._redraw()
 
-    def _chosen(self) -> Sequence[Account]:
+    def _chosen(self) -> Sequence[CustomerStatement]:
         key = self.customer.value()
         return self._found if key == _ALL else [self._found[int(key)]]
 
     def _name(self) -> str:
         chosen = self._chosen()
         whose = f"Statement {chosen[0].customer}" if len(chosen) == 1 else "Statements"
-        return safe_name(f"{whose} - {chosen[0].period}")
+        return safe_file_name(f"{whose} - {chosen[0].period}")
 
     def _document(self) -> Document:
         chosen, head, logo = self._chosen(), self.session.letterhead, self.session.logo
-        return Document(f"{self._name()}.pdf", lambda _: render(account_pages(chosen, head, logo)))
+        return Document(
+            f"{self._name()}.pdf", lambda _: render(customer_statement_pages(chosen, head, logo))
+        )
 
     def _redraw(self) -> None:
         self.status.clear()

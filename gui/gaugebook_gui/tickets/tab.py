@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 from gaugebook.documents.listing import Listing
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.search import ENDS, WORDS, Terms, read_terms
+from gaugebook.ledger.search import DATE_FIELDS, SEARCH_FIELD, SearchTerms, read_terms
 from gaugebook.records.entries import Ticket
 from gaugebook.reports import totals
 from gaugebook.values.dates import periods
@@ -47,7 +47,7 @@ class TicketFilter(QWidget):
             (LineEditor(), LineEditor()),
             problem_label(),
         )
-        self.words.setAccessibleName(WORDS.label)
+        self.words.setAccessibleName(SEARCH_FIELD.label)
         self.words.setPlaceholderText("Number, car, customer, order, product or grade")
         self.words.edited.connect(self.changed)
         self.period = ChoiceEditor(
@@ -57,7 +57,7 @@ class TicketFilter(QWidget):
         self.period.setFixedWidth(112)
         self.period.edited.connect(self._set_period)
         line = row(self.words, self.period)
-        for field, editor in zip(ENDS, self.ends, strict=True):
+        for field, editor in zip(DATE_FIELDS, self.ends, strict=True):
             editor.setAccessibleName(field.label)
             editor.setPlaceholderText("YYYY-MM-DD")
             editor.setFixedWidth(100)
@@ -76,7 +76,7 @@ class TicketFilter(QWidget):
     def in_use(self) -> bool:
         return any(editor.value() for editor in (self.words, *self.ends))
 
-    def terms(self) -> Terms:
+    def terms(self) -> SearchTerms:
         """The words, the first day and the last. A refusal is shown here, and raised."""
         try:
             first, last = (editor.value() for editor in self.ends)
@@ -182,7 +182,7 @@ class TicketsTab(Tab):
         with suppress(GaugebookError):  # The filter shows the reason itself.
             terms = self.filter.terms()
             begun = self.session.read(
-                lambda book: search.in_slices(book, terms, MOST_LISTED, _SLICE, ahead)
+                lambda book: search.search_in_slices(book, terms, MOST_LISTED, _SLICE, ahead)
             )
             self._slices = begun or iter(())
         self._search_on(first=True)
@@ -306,7 +306,9 @@ class TicketsTab(Tab):
         from gaugebook_gui.tickets.statements import StatementsDialog
 
         _, first, last = self.filter.terms()
-        found = self.session.work(self, "Adding up", lambda db, _: totals.accounts(db, first, last))
+        found = self.session.work(
+            self, "Adding up", lambda db, _: totals.collect_customer_statements(db, first, last)
+        )
         line = self.list.current()
         StatementsDialog(self, self.session, found, line.details.customer if line else "").run()
 
@@ -315,8 +317,8 @@ class TicketsTab(Tab):
         path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
 
         def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
-            lines, warnings = totals.full_list(ledger, terms)
-            totals.export(ledger, lines, path, mark, progress)
+            lines, warnings = totals.verified_list(ledger, terms)
+            totals.export_for_accounting(ledger, lines, path, mark, progress)
             return len(lines), warnings
 
         count, warnings = self.session.work(self, "Writing", write)

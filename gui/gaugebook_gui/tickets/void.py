@@ -17,7 +17,7 @@ class VoidDialog(Dialog):
     ) -> None:
         """`name` is needed where another ticket has the record's number."""
         name = name or record.number
-        used = [line.name for line in search.citing(session.ledger, name)]
+        used = [line.name for line in search.find_citing_tickets(session.ledger, name)]
         super().__init__(parent, f"Void {name}")
         self.session, self.number, self.form = session, name, Form(80)
         subject = record.details.car or record.details.sample or record.summary.product_name
@@ -30,7 +30,7 @@ class VoidDialog(Dialog):
             f"These tickets used its density, and still stand: {', '.join(used)}." if used else ""
         )
         self.users.setObjectName("problem")
-        self.form.add(tickets.REASON)
+        self.form.add(tickets.REASON_FIELD)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": session.operator})
         self.form.line("operator").complete_from(lambda: session.history("operator"))

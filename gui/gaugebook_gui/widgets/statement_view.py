@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QFrame, QScrollBar, QWidget
 
-from gaugebook.documents.text import shown_as_text
+from gaugebook.documents.text import format_localized_as_text
 from gaugebook.values.errors import Problem
 from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook.values.statement import Statement, localize_statement
@@ -48,7 +48,10 @@ class StatementView(QAbstractScrollArea):
         self, statement: Statement, decimal_mark: DecimalMark, drawing: Drawing | None = None
     ) -> None:
         shown = localize_statement(statement, decimal_mark)
-        self._show(shown_as_text(shown), lambda page: page.statement(shown, decimal_mark, drawing))
+        self._show(
+            format_localized_as_text(shown),
+            lambda page: page.statement(shown, decimal_mark, drawing),
+        )
 
     def show_problems(
         self, problems: Sequence[Problem], decimal_mark: DecimalMark, hint: str = ""

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from gaugebook.documents.svg import FONT, Inks
+from gaugebook.documents.svg import FONT, DrawingColors
 from gaugebook_resources import ROOT
 
 
@@ -24,8 +24,8 @@ class Colors(NamedTuple):
     warning: str
 
     @property
-    def inks(self) -> Inks:
-        return Inks(self.text, self.muted, self.rule, self.accent, self.wash, self.alarm)
+    def inks(self) -> DrawingColors:
+        return DrawingColors(self.text, self.muted, self.rule, self.accent, self.wash, self.alarm)
 
 
 LIGHT = Colors(

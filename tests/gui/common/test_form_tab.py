@@ -2,7 +2,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from gaugebook.ledger import search, tickets
+from gaugebook.ledger import search
+from gaugebook.ledger.lookup import find_void
 from helpers.support import TABLE, issue, lb_in_air, p_toluene, pdf_text, rows_of
 from helpers.user import remark
 
@@ -81,7 +82,7 @@ def test_correcting(user):
     user.type("Misread")
     user.press("Ctrl+Return")
     assert listed(user) == [("A-000002", "issued"), ("A-000001", "void")]
-    assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
+    assert find_void(user.window.session.ledger, "A-000001").replacement == "A-000002"
     assert not user.tab.form_state().replaces
 
 

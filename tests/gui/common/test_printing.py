@@ -3,11 +3,11 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from gaugebook.documents.pdf import render_ticket
-from gaugebook.pdf_check.pdfium import Place
+from gaugebook.pdf_check.pdfium import PdfPageRef
 from gaugebook.records.entries import Ticket
 from gaugebook.values.errors import CancelledError
 from gaugebook_gui.common import printing
-from helpers.pdf_edits import reader
+from helpers.pdf_edits import read_pdf
 from helpers.support import a_draft
 
 
@@ -36,11 +36,11 @@ def test_cancel_prints_nothing(job, tmp_path, monkeypatch, page):
 
 def test_the_chosen_pages_come_out_with_their_ink(job, tmp_path):
     def ink(pdf, position):
-        pixels = Place(pdf, position).picture(2).pixels
+        pixels = PdfPageRef(pdf, position).render(2).pixels
         return 255 * len(pixels) - sum(pixels)
 
     job[1].setFromTo(2, 3)
     printing.send(*job)
     paper = (tmp_path / "paper.pdf").read_bytes()
-    assert len(reader(paper).pages) == 2
+    assert len(read_pdf(paper).pages) == 2
     assert ink(paper, 1) == pytest.approx(ink(job[2], 2), rel=0.15)

@@ -5,7 +5,7 @@ from gaugebook.gauging.form import read_car
 from gaugebook.ledger import tickets
 from gaugebook.products.custom import fit_points
 from gaugebook.registers.register import CARS, PRODUCTS
-from helpers.reference_d1250 import at_60, from_api, vcf
+from helpers.reference_d1250 import density_at_60, density_from_api, vcf
 from helpers.support import TABLE, near
 
 
@@ -46,7 +46,7 @@ def test_a_diesel_ticket_by_keyboard_and_then_toluene(user):
     user.type("40\n0.05\n")
     user.fill(operator="Gauger")
     user.press("Ctrl+Return")
-    density = at_60("B", from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 324), 78)
+    density = density_at_60("B", density_from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 324), 78)
     results = tickets.fetch(user.window.session.ledger, "A-000001").record.results
     assert Decimal(results["net_volume"]) == near(24960 * vcf("B", density, 84.2) * 0.9995)
     assert (user.said, user.tab.form.value("sediment")) == ([], "")
@@ -65,7 +65,7 @@ def test_the_aromatics_procedure_waits_while_diesel_is_loaded(user):
     for product in ("diesel", "gasoline"):
         pick(user, "product", product)
     user.fill(volume=9000, temperature=80, density=60)
-    assert user.tab.job.result.vcf == near(vcf("B", from_api(60), 80))
+    assert user.tab.job.result.vcf == near(vcf("B", density_from_api(60), 80))
     pick(user, "product", "benzene")
     assert user.tab.form.value("procedure") == "2009"
 
@@ -110,7 +110,7 @@ def test_a_factor_table_asks_for_the_density(user):
         user.fill(dialog.form, product="Crude", first=80, last=80)
         assert "Density is missing" in dialog.view.text()
         user.fill(dialog.form, density=30)
-        assert f"{vcf('A', from_api(30), 80):.5f}" in dialog.view.text()
+        assert f"{vcf('A', density_from_api(30), 80):.5f}" in dialog.view.text()
 
     user.in_next_dialog(look)
     user.menu("Factor tables")

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from gaugebook.ledger import tickets
+from gaugebook.ledger.lookup import find_void
 from gaugebook.registers import calibrations
 from helpers.support import (
     BENT,
@@ -81,7 +82,7 @@ def test_two_failed_sets_retire_a_pycnometer(user):
     assert "Repeat the set" in user.tab.steps.standing.text()
     calibrate(user, [WATER[0], ("21.3457", "30.8399", *WATER[1][2:]), WATER[2]], serial="")
     assert "retires" in user.said[-1]
-    assert calibrations.pycnometers(user.window.session.ledger)["p-1"].status == "retired"
+    assert calibrations.read_pycnometers(user.window.session.ledger)["p-1"].status == "retired"
 
 
 def test_the_certificate_has_a_volume_table_for_each_temperature(user):
@@ -160,7 +161,7 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     user.type("Wrong name")
     user.fill(sample="S1a")
     user.press("Ctrl+Return")
-    assert tickets.void_of(user.window.session.ledger, "A-000001").replacement == "A-000002"
+    assert find_void(user.window.session.ledger, "A-000001").replacement == "A-000002"
     assert user.tab.states[0].get("sample") == "S2"
 
 
@@ -170,7 +171,7 @@ def test_a_balances_line_always_lands_in_the_grid(user):
     weigh(user, BENT)
     user.type("S S 21.3457 g")
     assert user.tab.form_state().values["calibration.4.empty"] == "S S 21.3457 g"
-    assert not calibrations.pycnometers(user.window.session.ledger)
+    assert not calibrations.read_pycnometers(user.window.session.ledger)
     user.tab.focus("determination.1.empty")
     user.click(user.tab.steps.timer_button)
     weigh(user, [*TOLUENE, TOLUENE[0]])

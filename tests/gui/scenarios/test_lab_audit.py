@@ -7,9 +7,10 @@ from msgspec.structs import replace
 
 from gaugebook.lab.specification import Specification
 from gaugebook.ledger import search, tickets
+from gaugebook.ledger.lookup import find_void
 from gaugebook.registers import controls
 from gaugebook.registers.register import SPECIFICATIONS
-from helpers.lab_bench import Bench, with_empty
+from helpers.lab_bench import Bench, with_empty_weight
 from helpers.support import TOLUENE, WATER, lb_in_air, near, p_toluene, pdf_text, toluene_g_ml
 
 DUE = date.today() + timedelta(200)
@@ -62,7 +63,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     user.menu("Lab equipment")
     user.press("Ctrl+3")
     user.fill(pycnometer="P-1", balance="b", thermometer="t")
-    calibrate(user, with_empty(WATER, "21.3547"))  # Two digits are swapped.
+    calibrate(user, with_empty_weight(WATER, "21.3547"))  # Two digits are swapped.
     user.type("Tank 12\nToluene nitration grade\n")
     weigh(user, TOLUENE)
     assert "P-1  ·  A-C0001" in user.tab.identity.text()
@@ -123,9 +124,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     gauger.in_next_dialog(lambda dialog: follow(gauger, dialog))
     gauger.menu("Import records")
     assert "replaced by A-000002. Tickets that cite it: B-000001" in gauger.said[-2]
-    new = tickets.fetch(
-        session.ledger, tickets.void_of(session.ledger, "B-000001").replacement
-    ).record
+    new = tickets.fetch(session.ledger, find_void(session.ledger, "B-000001").replacement).record
     grams = sum(toluene_g_ml(row, 15.56) for row in TOLUENE) / 2 * 0.99997
     assert Decimal(new.results["weight_in_air"]) == near(
         20000 * p_toluene(75) * lb_in_air(grams), 0.1

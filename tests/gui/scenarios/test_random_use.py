@@ -63,4 +63,4 @@ def test_any_typing_gives_a_result_or_reasons(user, cli, kind):
         if chance.random() < 0.3 and messages.attempt(tab, tab.issue) and (old := tab.issued):
             tab.correct(old)
             assert tab.job.result.to_json() == old.results
-    assert not verify(user.window.session.ledger).faults
+    assert not verify(user.window.session.ledger).problems

@@ -12,8 +12,8 @@ from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.sync import config, worker
-from gaugebook.sync.folder import Folder
-from helpers.remotes import DatabaseSite, InFolder
+from gaugebook.sync.folder import FolderRemote
+from helpers.remotes import DatabaseSite, FolderSite
 from helpers.stations import statuses
 from helpers.support import EXAMPLES, issue
 from helpers.user import remark
@@ -23,7 +23,7 @@ from helpers.user import remark
 def share(tmp_path, monkeypatch):
     monkeypatch.setattr(worker, "SYNC_INTERVAL_S", 0.05)
     monkeypatch.setattr("gaugebook_gui.sync.status._POLL_INTERVAL_MS", 20)
-    return InFolder(tmp_path / "share")
+    return FolderSite(tmp_path / "share")
 
 
 def wait_until(condition):
@@ -35,13 +35,13 @@ def wait_until(condition):
 
 
 def status_bar_text(user):
-    return user.window.commands.watch.words.text()
+    return user.window.commands.watch.status_label.text()
 
 
 def join_site(user, share, other):
     with Ledger(user.window.session.home) as ours:
         share.join(ours, other)
-    config.choose(user.window.session.home, share.path)
+    config.save_address(user.window.session.home, share.path)
     user.window.commands.keep_in_sync()
     wait_until(lambda: status_bar_text(user).startswith("Synced at"))
 
@@ -86,7 +86,7 @@ def test_joining_trusting_and_distrusting(user, share, other):
     user.in_next_dialog(choose)
     user.in_next_dialog(decide)
     user.menu("Sync with the site")
-    assert (user.window.statusBar().isVisible(), config.chosen(session.home)) == (False, None)
+    assert (user.window.statusBar().isVisible(), config.load_address(session.home)) == (False, None)
 
 
 def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, monkeypatch):
@@ -118,14 +118,14 @@ def test_a_synced_ticket_does_not_change_the_selection(user, share, other):
 def test_a_share_that_hangs_does_not_block_issuing(user, share, other, monkeypatch):
     join_site(user, share, other)
     hanging, released = threading.Event(), threading.Event()
-    list_partitions = Folder.list_partitions
+    list_partitions = FolderRemote.list_partitions
 
     def hang(remote):
         hanging.set()
         released.wait()
         return list_partitions(remote)
 
-    monkeypatch.setattr(Folder, "list_partitions", hang)
+    monkeypatch.setattr(FolderRemote, "list_partitions", hang)
     monkeypatch.setattr(worker, "_STALLED_AFTER_S", 0.1)
     try:
         wait_until(hanging.is_set)

@@ -6,18 +6,19 @@ from msgspec.structs import replace
 from gaugebook.backup import backup
 from gaugebook.backup.restore import restore
 from gaugebook.ledger import tickets
+from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.records.settings import Settings
 from gaugebook.storage.data_folder import save_settings
-from helpers.stations import at_base, cloned, exported, statuses, tamper, total_of
+from helpers.stations import clone_ledger, draft_at_base, export_to_file, statuses, tamper, total_of
 
 
 @pytest.fixture
 def twins_file(user):
     """A-000001 is for 20 gal here, and for 300 gal in the file."""
-    with cloned(user.window.session.ledger) as twin:
-        tickets.issue(user.window.session.ledger, at_base(20, car="OURS 1"))
-        tickets.issue(twin, at_base(300, car="THEIRS 2"))
-        return exported(twin)
+    with clone_ledger(user.window.session.ledger) as twin:
+        tickets.issue(user.window.session.ledger, draft_at_base(20, car="OURS 1"))
+        tickets.issue(twin, draft_at_base(300, car="THEIRS 2"))
+        return export_to_file(twin)
 
 
 def pick(dialog, gallons):
@@ -64,7 +65,7 @@ def test_a_clash_can_wait_and_a_void_takes_the_typed_prefix_too(user, twins_file
     user.in_next_dialog(settle)
     user.click(user.window.remedies["clashes",])
     ledger = user.window.session.ledger
-    assert (total_of(ledger), tickets.prefix_of(ledger)) == ((20, ""), "C")
+    assert (total_of(ledger), prefix_of(ledger)) == ((20, ""), "C")
 
 
 def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
@@ -75,11 +76,13 @@ def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
 
     session = user.window.session
     session.operator = "Checker"
-    tickets.issue(session.ledger, at_base(100))
-    restore(other.home, exported(session.ledger))
+    tickets.issue(session.ledger, draft_at_base(100))
+    restore(other.home, export_to_file(session.ledger))
     for station, gallons in ((session.ledger, 102), (other, 103)):
-        tickets.issue(station, replace(at_base(gallons), replaces="A-000001"), reason="Misread")
-    user.paths.append(exported(other))
+        tickets.issue(
+            station, replace(draft_at_base(gallons), replaces="A-000001"), reason="Misread"
+        )
+    user.paths.append(export_to_file(other))
     user.in_next_dialog(settle)
     user.menu("Import records")
     assert total_of(session.ledger) == (102, "")
@@ -97,20 +100,20 @@ def test_a_folder_from_another_computer_is_asked_about(
     user = sit_down(home, prefix="")
     user.in_next_dialog(lambda dialog: user.press(key))
     user.window.commands.ask_about_arrival()
-    assert (tickets.prefix_of(ledger) == "A") == keeps_prefix
+    assert (prefix_of(ledger) == "A") == keeps_prefix
     assert ("moved or copied" in user.window.alert.text()) == asks_again
 
 
 def test_an_open_window_sees_what_another_program_restores(user, home, tmp_path, qtbot):
     session = user.window.session
-    tickets.issue(session.ledger, at_base(100))
+    tickets.issue(session.ledger, draft_at_base(100))
     backup.back_up(session.ledger, tmp_path / "copy")
     tamper(session.ledger, "UPDATE tickets SET seal = 0")
     user.press("Ctrl+4")
     assert user.tab.count.text() == "The ledger cannot be read."
-    assert restore(home, tmp_path / "copy").kept
+    assert restore(home, tmp_path / "copy").damaged_copy
     session.look_for_changes()
     assert user.tab.count.text() == "1 found"
     qtbot.waitUntil(lambda: not user.window.alert.text(), timeout=60_000)
-    tickets.issue(session.ledger, at_base(20))
+    tickets.issue(session.ledger, draft_at_base(20))
     assert statuses(session.ledger) == {"A-000001": "issued", "A-000002": "issued"}

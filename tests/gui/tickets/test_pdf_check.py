@@ -2,7 +2,7 @@ from gaugebook.documents.pdf import render_ticket
 from gaugebook.ledger import tickets
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook_gui.tickets.pdf_check import verify_pdf
-from helpers.pdf_edits import edited, paint, where, white_box
+from helpers.pdf_edits import edit_pdf, locate_text, paint, white_box
 from helpers.support import a_draft
 
 
@@ -17,7 +17,7 @@ def test_a_true_pdf_gets_a_plain_answer(user, tmp_path):
 
 
 def test_an_altered_page_is_shown_beside_the_true_one(user, tmp_path):
-    left, bottom, right, top = where(true := a_pdf(user), "9,133")
+    left, bottom, right, top = locate_text(true := a_pdf(user), "9,133")
 
     def change(writer):
         paint(writer, white_box(left - 1, bottom - 1, right + 1, top + 1))
@@ -41,7 +41,7 @@ def test_an_altered_page_is_shown_beside_the_true_one(user, tmp_path):
         )
         user.press("Escape")
 
-    (path := tmp_path / "t.pdf").write_bytes(edited(true, change))
+    (path := tmp_path / "t.pdf").write_bytes(edit_pdf(true, change))
     user.in_next_dialog(look)
     verify_pdf(user.window, user.window.session, path)
 
