@@ -88,9 +88,6 @@ class _FittedPoint(NamedTuple):
     residual: Decimal
 
 
-# Fits and blends.
-
-
 @full_precision
 def fit_points(
     name: str, points: Sequence[tuple[Decimal, Decimal]], degree: int, origin: str = ""
@@ -306,6 +303,3 @@ def _fit_plots(points: Sequence[_FittedPoint], temperature_label: str) -> tuple[
         Plot("Density", temperature_label, "g/cm³", given, line=fitted),
         Plot("Residuals", temperature_label, "g/cm³", residuals, band=band),
     )
-
-
-# Contracts.
