@@ -117,8 +117,8 @@ def describe_import(ledger: Ledger, added: Counter[str]) -> str:
         lines = ["The ledger already had every record."]
     if distrusted := _distrusted_ticket_numbers(ledger, added[TICKET]):
         lines.append(
-            f"Warning: a key that you distrust signed {abbreviate_list(distrusted)}. Such tickets are "
-            "flagged, and counted until you void them."
+            f"Warning: a key that you distrust signed {abbreviate_list(distrusted)}. "
+            "Such tickets are flagged, and counted until you void them."
         )
     if newer := sum(bool(line.unknown) for line in conflicts.find_flagged_tickets(ledger)):
         lines.append(

@@ -19,7 +19,16 @@ from gaugebook.ledger.archive import open_to_read, read_header
 from gaugebook.ledger.daily_backups import read_manifest
 from gaugebook.ledger.database import BACKUP_FOLDER, LEDGER_FILE, ChainLink, Database, link_of
 from gaugebook.ledger.flags import find_active_tickets
-from gaugebook.ledger.gaps import EXCERPT, RESTORE, Gap, GapNotes, find_gaps
+from gaugebook.ledger.gaps import (
+    END_GAP,
+    EXCERPT,
+    LINK_GAP,
+    RESTORE,
+    SERIAL_GAP,
+    Gap,
+    GapNotes,
+    find_gaps,
+)
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.storage.data_folder import merged_marker_path, unmerged_ledgers
 from gaugebook.storage.disk import remove_abandoned_files, write_bytes
@@ -55,7 +64,7 @@ class RestoreResult(Struct):
         elif not self.added:
             lines.append("No backup had a record that the ledger lacked.")
         lines += self.remarks
-        ticket_gaps = [gap for gap in self.missing if gap.of == "serials"]
+        ticket_gaps = [gap for gap in self.missing if gap.of == SERIAL_GAP]
         lines += [f"{gap}." for gap in ticket_gaps or self.missing]
         if self.missing:
             lines.append("No number is used again. Another computer's export may bring these back.")
@@ -180,8 +189,8 @@ def _suspected_gaps(
     """
     manifest = read_manifest(source.path)
     if manifest and manifest.serials:
-        ends = [Gap("links", link.chain, link.seq, link.seq) for link in manifest.last]
-        serials = [Gap("serials", prefix, last, last) for prefix, last in manifest.serials.items()]
+        ends = [Gap(LINK_GAP, link.chain, link.seq, link.seq) for link in manifest.last]
+        serials = [Gap(SERIAL_GAP, prefix, last, last) for prefix, last in manifest.serials.items()]
         return ends + serials
     last_seqs = _last_seq_by_chain(links)
     stated_count = source.trailer_count or _stated_count(source.path)
@@ -189,7 +198,7 @@ def _suspected_gaps(
         return []
     chain = list(links)[-1].chain
     next_seq = last_seqs[chain] + 1
-    return [Gap("end", chain, next_seq, next_seq)]
+    return [Gap(END_GAP, chain, next_seq, next_seq)]
 
 
 def _clear_suspected_gaps(ledger: Ledger, links: Collection[ChainLink]) -> None:
@@ -205,7 +214,7 @@ def _clear_suspected_gaps(ledger: Ledger, links: Collection[ChainLink]) -> None:
         if link_of(entry) in links:
             continue
         for gap in entry.read(list[Gap]):
-            if gap.of != "end" or last_seqs.get(gap.name) != gap.first - 1:
+            if gap.of != END_GAP or last_seqs.get(gap.name) != gap.first - 1:
                 continue
             note = notes.find_covering(gap)
             if note and note.kind == RESTORE:

@@ -10,7 +10,8 @@ from gaugebook.records.entries import Void, full_name
 from gaugebook.records.record import LAB_REPORT, Record, Summary
 from gaugebook.values.errors import quoted
 
-# The `Listing.status` of a void ticket. It is a released JSON value.
+# The `Listing.status` of a ticket in the ledger. These are released JSON values.
+STATUS_ISSUED = "issued"
 STATUS_VOID = "void"
 
 # A shipment has no tag. A movement from a later release is shown as it is stored.

@@ -126,9 +126,8 @@ class ArchiveReader:
             try:
                 if line.startswith(b'{"end"'):
                     trailer = msgspec.json.decode(line, type=ArchiveTrailer)
-                    if trailer != ArchiveTrailer(count, hashes.hexdigest()) or next(
-                        self._lines, None
-                    ):
+                    expected = ArchiveTrailer(count, hashes.hexdigest())
+                    if trailer != expected or next(self._lines, None):
                         raise self._file_error("has had records added or removed")
                     return
                 entry = msgspec.json.decode(line, type=SignedEntry)

@@ -39,7 +39,7 @@ def store_entry(db: Database, entry: LedgerEntry) -> None:
 def fill_tables(db: Database, progress: Progress) -> None:
     """Fill the empty `tickets` and `strikes` tables from the entries.
 
-    An altered entry gets no row. `check` then fails, so that no total is made without it.
+    An altered entry gets no row. `check_index` then fails, so that no total is made without it.
     """
     for entry in with_progress(db.iter_entries(), db.entry_count(), progress):
         if entry.intact:
@@ -126,7 +126,7 @@ def check_index(db: Database) -> None:
 def check_counts_and_voids(db: Database) -> list[voids.VoidLink]:
     """Check the number of ticket rows and every void's row, and return the void links.
 
-    This is the quick part of `check`. Call it inside a transaction.
+    This is the quick part of `check_index`. Call it inside a transaction.
     """
     recorded = db.query("SELECT count(*) FROM entries WHERE kind = ?", [TICKET])
     if recorded != db.query("SELECT count(*) FROM tickets"):

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from functools import lru_cache
 
-from gaugebook.documents.listing import Listing
+from gaugebook.documents.listing import STATUS_VOID, Listing
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import search_key
 from gaugebook.ledger.search import query_listings
@@ -44,7 +44,7 @@ class RecentTickets:
         self._listings = query_listings(ledger, clause, [_MAX_RECENT])
         for position, listing in enumerate(self._listings):
             if (
-                listing.status == "void"
+                listing.status == STATUS_VOID
                 or listing.summary is None
                 or not listing.summary.weight_unit
             ):

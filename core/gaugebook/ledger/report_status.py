@@ -55,6 +55,9 @@ class ReportFacts(Struct):
 class LabCautions:
     """Explains what has happened to the lab work behind a ticket or report since its issue.
 
+    A caution is printed on a reprint and attached to its PDF as a sentence. The PDF check compares
+    that sentence with today's, so its words are part of the stored format: do not reword them.
+
     It caches what it reads, so make a new one after the ledger changes.
     """
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gaugebook.documents.listing import Listing
+from gaugebook.documents.listing import STATUS_ISSUED, STATUS_VOID, Listing
 from gaugebook.ledger.database import Database
 from gaugebook.ledger.flags import Flagger
 from gaugebook.ledger.index import read_listing
@@ -54,7 +54,7 @@ def query_listings(ledger: Database, clause: str, values: Sequence[object] = ())
     flagger = Flagger(ledger)
     for encoded, checksum, is_void, is_shared in rows:
         listing = read_listing(encoded, checksum)
-        listing.status = "void" if is_void else "issued"
+        listing.status = STATUS_VOID if is_void else STATUS_ISSUED
         listing.shared = bool(is_shared)
         if not is_void:
             flagger.add_flags(listing)

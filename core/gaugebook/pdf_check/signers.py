@@ -60,7 +60,7 @@ class SignatureFinding(NamedTuple):
 def accept_issuer_key(home: Path, key: UnknownKey) -> None:
     """Record in the data folder that this key signs for its issuer."""
     make_folder(home)
-    trust.save_decisions(home, KnownKey(*key.signer, "accepted", now(), key.issuer))
+    trust.save_decisions(home, KnownKey(*key.signer, trust.ACCEPTED, now(), key.issuer))
 
 
 class SignatureCheck:
@@ -166,7 +166,7 @@ class SignatureCheck:
         ledger = self._ledger
         if not (ledger and self._trust):
             return {}
-        prefixes = {known.prefix for known in self._trust.known if known.state != "accepted"}
+        prefixes = {known.prefix for known in self._trust.known if known.state != trust.ACCEPTED}
         if self._own_keys:
             prefixes.add(ledger.station().prefix)
         sql = "SELECT number FROM tickets WHERE prefix = ? ORDER BY serial DESC LIMIT 1"

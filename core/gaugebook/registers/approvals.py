@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from gaugebook.documents.listing import Listing
+from gaugebook.documents.listing import STATUS_VOID, Listing
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.report_status import (
@@ -24,6 +24,7 @@ from gaugebook.ledger.voids import IS_VOID
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.entries import TICKET, Ticket
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
+from gaugebook.records.record import LAB_REPORT
 from gaugebook.registers import calibrations
 from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
@@ -31,7 +32,7 @@ from gaugebook.values.fields import Field
 
 SIGNER_FIELD = DETAILS["operator"]._replace(label="Your name")
 APPROVER_FIELD = DETAILS["approver"]
-_ACTIVE_REPORTS = f"kind = 'pycnometer' AND NOT {IS_VOID}"
+_ACTIVE_REPORTS = f"kind = '{LAB_REPORT}' AND NOT {IS_VOID}"
 
 
 class Dependents(NamedTuple):
@@ -152,13 +153,14 @@ def find_dependents(ledger: Ledger, recall: Recall) -> Dependents:
     """
     recall = _with_weighings(ledger, recall)
     reports, citing_tickets = [], []
-    for report in search.query_listings(ledger, "WHERE kind = 'pycnometer' ORDER BY utc, number"):
+    every_report = f"WHERE kind = '{LAB_REPORT}' ORDER BY utc, number"
+    for report in search.query_listings(ledger, every_report):
         entries = ledger.entries(
             "kind = ? AND key = ? AND hash = ?", [TICKET, report.number, report.hash]
         )
         if any(depends_on(read_report_facts(entry), recall) for entry in entries):
             citing_tickets += search.find_citing_tickets(ledger, report.name)
-            if report.status != "void":
+            if report.status != STATUS_VOID:
                 reports.append(report)
     return Dependents(reports, citing_tickets)
 

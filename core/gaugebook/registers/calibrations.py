@@ -208,7 +208,7 @@ class Pycnometer(NamedTuple):
 
 
 def read_pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
-    """Read every pycnometer with its calibrations, keyed by `searchable` serial number.
+    """Read every pycnometer with its calibrations, keyed by the `search_key` of its serial.
 
     A pycnometer is left out entirely if a later release saved one of its calibrations with fields
     that are unknown here.

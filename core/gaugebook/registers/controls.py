@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from gaugebook.documents.listing import STATUS_VOID
 from gaugebook.lab.control import (
     Baseline,
     CertifiedValue,
@@ -25,12 +26,12 @@ CERTIFIED_VALUES = Register("material", CertifiedValue)
 # The kind of the ledger entry that stores a `Clearance`.
 CLEARANCE = "clearance"
 NOTE_FIELD = Field(
-    "note", "Note", "text", high=300, help="What was material, and what was done about it"
+    "note", "Note", "text", high=300, help="What was found, and what was done about it"
 )
 
 
 def read_materials(ledger: Ledger) -> dict[str, ControlMaterial]:
-    """Read each control material that has a result or a certified value, by `searchable` name."""
+    """Read each control material that has a result or a certified value, by `search_key` of its name."""
     baselines = BASELINES.current(ledger)
     certified = CERTIFIED_VALUES.current(ledger)
     names = {key: value.material for key, value in certified.items()}
@@ -50,7 +51,7 @@ def read_materials(ledger: Ledger) -> dict[str, ControlMaterial]:
             continue
         key = search_key(summary.control)
         names.setdefault(key, summary.control)
-        if report.status == "void":
+        if report.status == STATUS_VOID:
             voided.setdefault(key, []).append(report.number)
             if summary.out_of_control and (report.number, key) not in corrected:
                 voided_out_of_control.setdefault(key, []).append(report.number)

@@ -13,7 +13,7 @@ EQUIPMENT = Register("instrument", Instrument)
 class LabRegisters:
     """All the lab's registers, read once so that a keystroke needs no query.
 
-    Each mapping is keyed by `searchable` name. Without a ledger, all of them are empty.
+    Each mapping is keyed by the `search_key` of its name. Without a ledger, all of them are empty.
     """
 
     def __init__(self, ledger: Ledger | None = None) -> None:

@@ -10,7 +10,13 @@ from pathlib import Path
 
 from gaugebook.documents.accounting_export import accounts_sheet
 from gaugebook.documents.customer_statement import NO_CUSTOMER, CustomerStatement
-from gaugebook.documents.listing import ListedTicket, Listing, abbreviate_list, describe_period
+from gaugebook.documents.listing import (
+    STATUS_VOID,
+    ListedTicket,
+    Listing,
+    abbreviate_list,
+    describe_period,
+)
 from gaugebook.documents.totals import customer_key, totals_statement
 from gaugebook.ledger import index
 from gaugebook.ledger.database import Database, damaged_error
@@ -45,9 +51,8 @@ def verified_list_in_stable_order(
     Totals show the first of a name's spellings, and that must not depend on the order of import.
     """
     tickets, warnings = verified_list(ledger, terms)
-    return sorted(
-        tickets, key=lambda listing: (listing.issued_at, listing.number, listing.hash)
-    ), warnings
+    tickets.sort(key=lambda listing: (listing.issued_at, listing.number, listing.hash))
+    return tickets, warnings
 
 
 def totals(ledger: Ledger, terms: SearchTerms) -> Statement:
@@ -101,7 +106,7 @@ def collect_customer_statements(
     for _, group in sorted(by_customer.items()):
         voids = {}
         for listing in group:
-            if listing.status == "void" and (void := find_void(ledger, listing.name)):
+            if listing.status == STATUS_VOID and (void := find_void(ledger, listing.name)):
                 voids[listing.hash] = void
         by_day = sorted(group, key=lambda listing: listing.day)
         result.append(CustomerStatement(group[0].details.customer, period, by_day, voids, warnings))
@@ -135,7 +140,7 @@ def _verified_search(ledger: Database, terms: SearchTerms) -> list[Listing]:
         raise damaged_error(index.TICKETS_ALTERED)
     voided = {(link.number, link.ticket) for link in void_links}
     for listing in found:
-        if (listing.status == "void") != ((listing.number, listing.hash) in voided):
+        if (listing.status == STATUS_VOID) != ((listing.number, listing.hash) in voided):
             raise damaged_error(index.TICKETS_ALTERED)
     # How a conflict is counted depends on tickets outside this search, so check them all then.
     competing = _competing_corrections(void_links)

@@ -151,7 +151,10 @@ def _unsent_signatures(
     ledger: Ledger, state: SyncState, trust_filter: TrustFilter, last_id: int
 ) -> Iterator[_UnsentSignature]:
     """Yield the signatures up to `last_id` that the remote lacks, except distrusted ones."""
-    sql = f"SELECT id, chain, seq, hash, {signatures.SIGNATURE_VALUES} FROM signatures WHERE id > ? AND id <= ?"
+    sql = (
+        f"SELECT id, chain, seq, hash, {signatures.SIGNATURE_VALUES} FROM signatures"
+        " WHERE id > ? AND id <= ?"
+    )
     for start in range(state.get_fact("sent"), last_id, _ROWS_PER_QUERY):
         rows = ledger.query(sql, [start, min(last_id, start + _ROWS_PER_QUERY)])
         for row_id, chain, seq, entry_hash, *fields in rows:

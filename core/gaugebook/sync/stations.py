@@ -14,7 +14,14 @@ from gaugebook.ledger import trust as trust_file
 from gaugebook.ledger.keys import public_keys
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
-from gaugebook.ledger.trust import KnownKey, SignedEntryRef, TrustList, hashes_before_ticket
+from gaugebook.ledger.trust import (
+    DISTRUSTED,
+    TRUSTED,
+    KnownKey,
+    SignedEntryRef,
+    TrustList,
+    hashes_before_ticket,
+)
 from gaugebook.records.entries import TICKET, VOID
 from gaugebook.records.hashing import sha256
 from gaugebook.records.signing import Signer
@@ -112,7 +119,7 @@ def stations_on_remote(state: SyncState, trust_filter: TrustFilter) -> list[List
     sql = "SELECT prefix, key, count(DISTINCT hash) FROM waiting GROUP BY prefix, key"
     waiting_counts = {Signer(prefix, key): count for prefix, key, count in state.query(sql)}
     decisions = trust_filter.trust
-    trusted_keys = {known.key for known in decisions.known if known.state == "trusted"}
+    trusted_keys = {known.key for known in decisions.known if known.state == TRUSTED}
 
     found = []
     for signer in sorted(names | waiting_counts):
@@ -234,7 +241,7 @@ def trust(ledger: Ledger, signers: Sequence[Signer]) -> list[Signer]:
     ambiguous = signers_with_shared_prefix(ledger, aliases)
     trusted = [*signers, *(alias for alias in aliases if alias not in ambiguous)]
     trust_file.save_decisions(
-        ledger.home, *(KnownKey(*signer, "trusted", now()) for signer in trusted)
+        ledger.home, *(KnownKey(*signer, TRUSTED, now()) for signer in trusted)
     )
     return trusted
 
@@ -255,7 +262,7 @@ def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
     still_trusted = hashes_before_ticket([*held, *waiting], since, signer.prefix)
     if not since and (earlier := TrustFilter(ledger.home).trust.distrust_of(signer.key)):
         since, still_trusted = earlier.since, earlier.sound
-    decision = KnownKey(*signer, "distrusted", now(), "", since, still_trusted)
+    decision = KnownKey(*signer, DISTRUSTED, now(), "", since, still_trusted)
     trust_file.save_decisions(ledger.home, decision)
 
     start = f"from {since} on" if since else "from now on"

@@ -43,55 +43,25 @@ class LabReportPageV2(ticket_v1.TicketPageV1, kw_only=True):
 
 def ticket_page(ticket: Ticket, copy_label: str) -> LabReportPageV2:
     """Build one copy of a test report."""
-    record, details, decimal_mark = (
-        ticket.record,
-        ticket.record.details,
-        ticket.record.letterhead.mark,
-    )
-    stored = record.statement
+    record = ticket.record
+    stored, decimal_mark = record.statement, record.letterhead.mark
     headline = stored.headline or Headline(Step("", ""))
-    # The uncertainty, which has a clause, and the specification are in the headline already.
-    steps = (step for step in (*stored.figures, *stored.equivalents) if not step.clause)
-    others = [step for step in steps if step != headline.result and step.label != "Specification"]
     bars = [bar for plot in stored.plots for bar in plot.bars]
     longest = max((float(size) for _, size in bars), default=0) or 1
-    # This statement is never shown. It only carries loose values through the number formatting.
-    parts = format_statement(
-        Statement(
-            title="",
-            figures=(replace(headline.result, formula=headline.judged), *others),
-            readings=(Step("", headline.uncertainty), *(Step(*bar) for bar in bars)),
-            equivalents=tuple(
-                Step(f"{plot.title}, in {plot.y_label}", "") for plot in stored.plots
-            ),
-        ),
-        decimal_mark,
-    )
+    parts = format_statement(_loose_values(stored, headline, bars), decimal_mark)
     uncertainty, *sizes = (step["value"] for step in parts["readings"])
-    shown = replace(
-        stored,
-        # The headline has the specification's verdict, and prompts to the analyst are not printed.
-        notices=tuple(
-            notice
-            for notice in stored.notices
-            if notice.printed and notice.field != "specification"
-        ),
-        method=tuple(pair for pair in stored.method if pair[0] != _DEVIATION_LABEL),
-    )
-    formatted = format_statement(shown, decimal_mark)
-    water = [table for table in formatted["tables"] if table["title"] == _WATER_TABLE_TITLE]
-    formatted["tables"] = [
-        table for table in formatted["tables"] if table["title"] != _WATER_TABLE_TITLE
-    ]
+    formatted = format_statement(_body(stored), decimal_mark)
+    tables = formatted["tables"]
+    formatted["tables"] = [table for table in tables if table["title"] != _WATER_TABLE_TITLE]
+    inherited = asdict(ticket_v1.ticket_page(ticket, copy_label))
     page = LabReportPageV2(
-        **asdict(ticket_v1.ticket_page(ticket, copy_label))
-        | {"statement": formatted, "fit": False},
+        **inherited | {"statement": formatted, "fit": False},
         result=parts["figures"][0],
         uncertainty=uncertainty,
         verdict=headline.verdict,
         alarming=headline.verdict in _ALARMING_VERDICTS,
         others=parts["figures"][1:],
-        water=water,
+        water=[table for table in tables if table["title"] == _WATER_TABLE_TITLE],
         chart="".join(step["label"] for step in parts["equivalents"]),
         bars=[
             (name, text, float(size) / longest)
@@ -99,17 +69,41 @@ def ticket_page(ticket: Ticket, copy_label: str) -> LabReportPageV2:
         ],
     )
     page.parties = _parties(ticket)
-    deviations = [text for label, text in stored.method if label == _DEVIATION_LABEL]
-    page.texts = [
-        (
-            "Deviations",
-            "\n".join(filter(None, (*deviations, details.deviations))) or "None recorded",
-        )
-    ]
-    if details.remarks:
-        page.texts.append(("Remarks", details.remarks))
-    page.signatures = [("Analyst", details.operator), _approver_signature(ticket)]
+    page.texts = _paragraphs(ticket)
+    page.signatures = [("Analyst", record.details.operator), _approver_signature(ticket)]
     return page
+
+
+def _loose_values(stored: Statement, headline: Headline, bars: list[tuple[str, str]]) -> Statement:
+    """Gather the headline's and the chart's values in a statement, only to format their numbers."""
+    # The uncertainty, which has a clause, and the specification are in the headline already.
+    steps = (step for step in (*stored.figures, *stored.equivalents) if not step.clause)
+    others = [step for step in steps if step != headline.result and step.label != "Specification"]
+    return Statement(
+        title="",
+        figures=(replace(headline.result, formula=headline.judged), *others),
+        readings=(Step("", headline.uncertainty), *(Step(*bar) for bar in bars)),
+        equivalents=tuple(Step(f"{plot.title}, in {plot.y_label}", "") for plot in stored.plots),
+    )
+
+
+def _body(stored: Statement) -> Statement:
+    """Return the statement without the parts that are printed elsewhere, or not at all."""
+    # The headline has the specification's verdict, and prompts to the analyst are not printed.
+    notices = (each for each in stored.notices if each.printed and each.field != "specification")
+    method = (pair for pair in stored.method if pair[0] != _DEVIATION_LABEL)
+    return replace(stored, notices=tuple(notices), method=tuple(method))
+
+
+def _paragraphs(ticket: Ticket) -> list[tuple[str, str]]:
+    """Return the deviations, and the remarks if there are any."""
+    details, method = ticket.record.details, ticket.record.statement.method
+    deviations = [text for label, text in method if label == _DEVIATION_LABEL]
+    listed = "\n".join(filter(None, (*deviations, details.deviations)))
+    paragraphs = [("Deviations", listed or "None recorded")]
+    if details.remarks:
+        paragraphs.append(("Remarks", details.remarks))
+    return paragraphs
 
 
 def _parties(ticket: Ticket) -> list[tuple[str, str]]:
