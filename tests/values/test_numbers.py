@@ -1,3 +1,5 @@
+"""Parsing, converting, rounding and formatting of numbers, units and dates."""
+
 import decimal
 from contextlib import suppress
 from datetime import date
@@ -9,7 +11,7 @@ from hypothesis import strategies as st
 
 import gaugebook
 from gaugebook.values.dates import AmbiguousDateError, DateError, parse_date
-from gaugebook.values.fields import Field, swap_decimal_mark, unit_hint, with_unit
+from gaugebook.values.fields import Field, reading_of, swap_decimal_mark, unit_hint, with_unit
 from gaugebook.values.numbers import localize, rounded
 from gaugebook.values.parsing import AmbiguousNumberError, NumberError, parse_number
 from gaugebook.values.units import convert, parse_quantity
@@ -17,7 +19,7 @@ from gaugebook.values.units import convert, parse_quantity
 VOLUME = Field("volume", "Volume", "volume")
 
 
-@pytest.mark.parametrize("mark", [".", ",", None])
+@pytest.mark.parametrize("decimal_mark", [".", ",", None])
 @pytest.mark.parametrize(
     ("text", "value"),
     [
@@ -27,11 +29,11 @@ VOLUME = Field("volume", "Volume", "volume")
         *[("10 3/4", "10.75"), ("10-3/4", "10.75"), ("10¾", "10.75"), ("9\u00a0280", "9280")],
     ],
 )
-def test_text_with_one_reading_needs_no_decimal_mark(text, value, mark):
-    assert parse_number(text, mark) == (Decimal(value), "")
+def test_an_unambiguous_number_needs_no_decimal_mark(text, value, decimal_mark):
+    assert parse_number(text, decimal_mark) == (Decimal(value), "")
 
 
-def test_text_with_two_readings_follows_the_mark():
+def test_an_ambiguous_number_follows_the_decimal_mark():
     assert parse_number("9,280", ".")[0] == 9280
     assert parse_number("9,280", ",")[0] == Decimal("9.28")
     with pytest.raises(AmbiguousNumberError, match=r"9280 or 9\.280"):
@@ -42,7 +44,7 @@ def test_text_with_two_readings_follows_the_mark():
     "text",
     ["", "nan", "inf", "-inf", "1e999999", "1e-999999", "1,2,3", "12 34", "1.2.3", "5/0", "9" * 99],
 )
-def test_what_is_not_a_number_is_refused(text):
+def test_text_that_is_not_a_number_is_refused(text):
     with pytest.raises(NumberError):
         parse_quantity(text, "volume", ".")
 
@@ -69,13 +71,13 @@ def test_units_convert_exactly(source, target, size):
     assert convert(Decimal(1), source, target) == Decimal(size)
 
 
-def test_a_unit_of_another_kind_is_refused():
+def test_a_unit_of_another_dimension_is_refused():
     with pytest.raises(NumberError, match="not its unit"):
         parse_quantity("9280 kg", "volume", ".")
 
 
 @given(st.text(max_size=30) | st.text("0123456789.,'/ -+eE\"ftgal½", max_size=20))
-def test_any_text_gives_a_finite_number_or_a_refusal(text):
+def test_any_text_gives_a_finite_number_or_a_number_error(text):
     for dimension in ("volume", "length"):
         with suppress(NumberError):
             assert parse_quantity(text, dimension, ".")[0].is_finite()
@@ -91,7 +93,7 @@ def test_a_written_number_reads_back(value, style):
 
 
 @given(st.text("0123456789., ", min_size=1, max_size=8), st.sampled_from([".,", ",."]))
-def test_changing_the_mark_never_changes_a_typed_number(text, marks):
+def test_changing_the_decimal_mark_never_changes_a_typed_number(text, marks):
     with suppress(NumberError):
         value = parse_number(text, marks[0])
         assert parse_number(swap_decimal_mark(VOLUME, text), marks[1]) == value
@@ -104,7 +106,24 @@ def test_the_form_says_how_it_read_a_number():
     assert with_unit(VOLUME, "12 L", ".", "gal") == "12 L"
 
 
-def test_ties():
+@pytest.mark.parametrize(
+    ("text", "reading", "hint"),
+    [
+        ("9,280", "9280 gal", "= 9280 gal"),
+        ("2 bbl", "84 gal", "= 84 gal"),
+        ("9.280 gal", "9.280 gal", "= 9.280 gal"),
+        ("9280", "", "gal"),
+        ("9.280", "", "gal (3 decimals)"),
+        ("9280 gal", "", ""),
+        ("lots", "", "gal"),
+    ],
+)
+def test_a_reading_is_given_only_where_the_text_is_not_plain(text, reading, hint):
+    assert reading_of(VOLUME, text, ".", "gal") == reading
+    assert unit_hint(VOLUME, text, ".", "gal") == hint
+
+
+def test_ties_round_to_even_by_default():
     assert [rounded(Decimal(x), 0) for x in ("0.5", "1.5", "2.5", "2.51")] == [0, 2, 2, 3]
     assert rounded(Decimal("2.5"), 0, "up") == 3
 
@@ -139,7 +158,7 @@ def test_date_spellings(text):
     assert parse_date(text) == date(2026, 11, 13)
 
 
-def test_a_date_with_two_readings_needs_the_order():
+def test_an_ambiguous_date_needs_the_day_order():
     with pytest.raises(AmbiguousDateError):
         parse_date("03/04/2026")
     assert parse_date("03/04/2026", "dmy") == date(2026, 4, 3)

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 class GaugebookError(Exception):
-    """Base of every refusal."""
+    """The base class of every error that Gaugebook raises on purpose."""
 
 
 class FileError(GaugebookError):
@@ -49,9 +49,10 @@ class CancelledError(GaugebookError):
 
 
 class Problem(NamedTuple):
-    """What is wrong with one field.
+    """An error in one input field.
 
-    `missing` means blank, which a form shows more gently. `ask` names a choice that settles it.
+    `missing` means that the field is blank, which a form shows less prominently. `ask` is the key
+    of a question, such as "day_order", whose answer would resolve the problem.
     """
 
     field: str
@@ -61,7 +62,10 @@ class Problem(NamedTuple):
 
 
 class InputWarning(NamedTuple):
-    """A reading that is possible, but more often a slip. `printed` if the page says so too."""
+    """A warning about a reading that is possible, but is more likely to be a typo.
+
+    `printed` means that the ticket or report shows the warning too.
+    """
 
     field: str
     text: str
@@ -69,7 +73,7 @@ class InputWarning(NamedTuple):
 
 
 class InputError(GaugebookError, ValueError):
-    """Refused input. `problems` holds every fault that was found."""
+    """The input was refused. `problems` holds every problem that was found."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
@@ -79,24 +83,11 @@ class InputError(GaugebookError, ValueError):
         return " ".join(problem.message for problem in self.problems)
 
 
-def input_error(field: str, message: str) -> InputError:
-    return InputError([Problem(field, message)])
-
-
-def missing_error(field: str, message: str) -> InputError:
-    return InputError([Problem(field, message, missing=True)])
-
-
-def quoted(text: object, limit: int = 60) -> str:
-    """A user's text, on one line and in the quotes that `numbers.localize` leaves alone."""
-    shown = "".join(c if c.isprintable() else " " for c in str(text)[: limit + 1])
-    return f"“{shown if len(shown) <= limit else shown[:limit] + '…'}”"
-
-
 class Problems:
-    """Collects refusals, one per field, so that a form can show them all at once.
+    """Collects the first problem of each field, so that a form can show them all at once.
 
-    Each `with problems:` block stops at its first InputError, and the caller goes on.
+    A `with problems:` block stops at its first `InputError`, which is collected. The code after the
+    block then runs as usual. `found` has the problems by field name.
     """
 
     __slots__ = ("found",)
@@ -108,7 +99,7 @@ class Problems:
         return None
 
     def __exit__(
-        self, kind: object, error: BaseException | None, trace: TracebackType | None
+        self, error_type: object, error: BaseException | None, traceback: TracebackType | None
     ) -> bool:
         if not isinstance(error, InputError):
             return False
@@ -116,16 +107,37 @@ class Problems:
         return True
 
     def add(self, error: InputError) -> None:
+        """Collect the error's problems, except for fields that already have one."""
         for problem in error.problems:
             self.found.setdefault(problem.field, problem)
 
     def check(self) -> None:
+        """Raise one `InputError` with all the collected problems, if there are any."""
         if self.found:
             raise InputError(self.found.values())
 
     def solve(self, calculation: Callable[[A], T], inputs: A) -> T:
-        """Calculate, and raise the problems found so far together with the calculation's own."""
+        """Return `calculation(inputs)`, or raise its problems together with the earlier ones."""
         with self:
             result = calculation(inputs)
         self.check()
         return result
+
+
+def input_error(field: str, message: str) -> InputError:
+    """Return an error with one problem, for the caller to raise."""
+    return InputError([Problem(field, message)])
+
+
+def missing_error(field: str, message: str) -> InputError:
+    """Return an error for a blank field, for the caller to raise."""
+    return InputError([Problem(field, message, missing=True)])
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """Quote a user's text for a message, on one line and cut to `limit` characters.
+
+    `numbers.localize` leaves the numbers between these quotation marks unchanged.
+    """
+    shown = "".join(char if char.isprintable() else " " for char in str(text)[: limit + 1])
+    return f"“{shown if len(shown) <= limit else shown[:limit] + '…'}”"

@@ -1,6 +1,8 @@
-"""A field's label, dimension and limits, declared once for form, flag and column.
+"""Declares input fields, and reads and checks the text that is typed into them.
 
-Keeping a typed number's meaning plain, and unchanged when a form's units or mark change.
+A `Field` is declared once, and serves the form, the command-line flag and the file column. The
+functions at the end show how a typed number was read, and preserve its meaning when a form's units
+or decimal mark change.
 """
 
 import sys
@@ -17,7 +19,9 @@ from gaugebook.values.parsing import NumberError
 from gaugebook.values.units import convert, parse_quantity
 from gaugebook.values.vocabulary import vocabulary
 
-_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0")
+_SWAP_MARKS = str.maketrans(".,", ",.")
 
 
 class Role(Flag):
@@ -88,10 +92,11 @@ class Field(NamedTuple):
         return self.kind not in ("choice", "flag", "text", "lines", "date", "time")
 
     def error(self, value: Decimal, unit: str, reason: str) -> InputError:
+        """Return an error that gives the label, the value and then `reason`."""
         return input_error(self.name, f"{self.label} {format_amount(value, unit)} {reason}.")
 
     def require(self, value: Decimal | None, unit: str = "") -> Decimal:
-        """The value, which must be there and within the limits."""
+        """Return the value, or raise `InputError` if it is missing or outside the limits."""
         if value is None:
             raise missing_error(self.name, f"{self.label} is missing.")
         if not value.is_finite():
@@ -105,19 +110,25 @@ class Field(NamedTuple):
         return value
 
     def parse(self, text: str, decimal_mark: DecimalMark | None) -> tuple[Decimal, str | None]:
+        """Return the typed number and the unit typed after it, which is None if there is none."""
         try:
             return parse_quantity(text, self.kind, decimal_mark)
         except NumberError as error:
             raise input_error(self.name, f"{self.label} {quoted(text)} {error}.") from error
 
     def read(self, text: str, decimal_mark: DecimalMark | None, unit: str = "") -> Decimal:
-        """The typed number in `unit`, converted if another unit was typed after it."""
-        value, given = self.parse(text, decimal_mark)
-        return convert(value, given, unit) if given and unit else value
+        """Return the typed number in `unit`, converting it if another unit was typed after it."""
+        value, typed_unit = self.parse(text, decimal_mark)
+        return convert(value, typed_unit, unit) if typed_unit and unit else value
 
     def parse_choice(self, text: str) -> str:
+        """Return the key of the choice that the text names, ignoring case.
+
+        The text may be a key, a current label or a released label.
+        """
         if text in self.choices:
-            return sys.intern(text)  # A stored record leaves out a default by its identity.
+            # msgspec omits a default from a stored record only if it is the very same object.
+            return sys.intern(text)
         wanted = text.casefold()
         for key, label in self.choices.items():
             if wanted in (key.casefold(), label.casefold()):
@@ -135,12 +146,16 @@ class Field(NamedTuple):
         return str(labels.get(key, key))
 
     def parse_flag(self, text: str) -> bool:
+        """Parse a yes or a no, in any of the usual spellings."""
         if text.casefold() not in _YES + _NO:
             raise input_error(self.name, f"{self.label} {quoted(text)} must be yes or no.")
         return text.casefold() in _YES
 
     def clean_text(self, text: str) -> str:
-        """A user's text, trimmed, within `high` characters and free of control characters."""
+        """Return the text trimmed and normalized, or refuse it if it is too long or unprintable.
+
+        Line breaks become spaces, unless the field's kind is "lines".
+        """
         text = text.strip()
         if len(text) > self.high:
             raise input_error(
@@ -162,8 +177,9 @@ class Field(NamedTuple):
         return unicodedata.normalize("NFC", ("\n" if self.kind == "lines" else " ").join(lines))
 
 
-def format_amount(value: Decimal | int, unit: str, most: int = 6) -> str:
-    return f"{format_number(Decimal(value), most)} {unit}".rstrip()
+def format_amount(value: Decimal | int, unit: str, max_decimals: int = 6) -> str:
+    """Format a number and its unit for a sentence, with grouped thousands."""
+    return f"{format_number(Decimal(value), max_decimals)} {unit}".rstrip()
 
 
 def fields_by_name(*fields: Field) -> dict[str, Field]:
@@ -180,46 +196,52 @@ def fields_in(section: FormSection, *groups: Mapping[str, Field]) -> list[Field]
     return [field for group in groups for field in group.values() if field.section is section]
 
 
-_SWAP = str.maketrans(".,", ",.")
+def reading_of(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> str:
+    """Return the number and unit that a text was read as, if that is not plain from the text.
 
+    Return "" if it is plain, or if the text is not a number. `unit` is the form's unit for the
+    field, and a number typed in another unit is converted to it. A density keeps its typed unit.
 
-def _is_ambiguous(field: Field, text: str) -> bool:
-    with suppress(InputError):
-        return field.parse(text, ".") != field.parse(text, ",")
-    return False
+    >>> volume = Field("volume", "Volume", "volume")
+    >>> [reading_of(volume, text, ".", "gal") for text in ("9280", "9,280", "9.280", "2 bbl")]
+    ['', '9280 gal', '', '84 gal']
+    """
+    try:
+        value, typed_unit = field.parse(text, decimal_mark)
+    except InputError:
+        return ""
+    plain = format_for_input(value, decimal_mark)
+    if not typed_unit and text == plain:
+        return ""
+    if typed_unit == unit and text == f"{plain} {unit}" and not _is_ambiguous(field, text):
+        return ""
+    if typed_unit and (field.kind == "density" or not unit):
+        unit = typed_unit
+    if typed_unit and typed_unit != unit:
+        plain = format_plain(convert(value, typed_unit, unit), 2).replace(".", decimal_mark)
+    return f"{plain} {unit}".strip()
 
 
 def unit_hint(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> str:
-    """What stands after a number in a form: its unit, or how it was read if that needs saying.
+    """Return what a form shows after a number: its unit, or how the text was read.
 
     >>> volume = Field("volume", "Volume", "volume")
     >>> [unit_hint(volume, text, ".", "gal") for text in ("9280", "9,280", "9.280", "2 bbl")]
     ['gal', '= 9280 gal', 'gal (3 decimals)', '= 84 gal']
     """
+    if reading := reading_of(field, text, decimal_mark, unit):
+        return f"= {reading}"
     try:
-        value, given = field.parse(text, decimal_mark)
+        _, typed_unit = field.parse(text, decimal_mark)
     except InputError:
         return unit
-    if not given and text == format_for_input(value, decimal_mark):
-        return f"{unit} (3 decimals)".strip() if _is_ambiguous(field, text) else unit
-    if (
-        given == unit
-        and text == f"{format_for_input(value, decimal_mark)} {unit}"
-        and not _is_ambiguous(field, text)
-    ):
-        return ""
-    if given and (field.kind == "density" or not unit):
-        unit = given
-    digits = (
-        format_plain(convert(value, given, unit), 2)
-        if given and given != unit
-        else format_plain(value)
-    )
-    return f"= {digits.replace('.', decimal_mark)} {unit}".strip()
+    if typed_unit:
+        return ""  # The text already ends in the unit.
+    return f"{unit} (3 decimals)".strip() if _is_ambiguous(field, text) else unit
 
 
 def with_unit(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> str:
-    """A bare number with its unit written after it. Other text is returned as it is."""
+    """Append the unit to a bare number. Any other text is returned unchanged."""
     with suppress(InputError):
         if unit and field.parse(text, decimal_mark)[1] is None:
             return f"{text.strip()} {unit}"
@@ -227,9 +249,16 @@ def with_unit(field: Field, text: str, decimal_mark: DecimalMark, unit: str) -> 
 
 
 def swap_decimal_mark(field: Field, text: str) -> str:
-    """The text that means, under the other decimal mark, what this text meant.
+    """Rewrite a text so that it keeps its value when the decimal mark is switched.
 
     >>> swap_decimal_mark(Field("volume", "Volume", "volume"), "9,280")
     '9.280'
     """
-    return text.translate(_SWAP) if field.is_numeric and _is_ambiguous(field, text) else text
+    return text.translate(_SWAP_MARKS) if field.is_numeric and _is_ambiguous(field, text) else text
+
+
+def _is_ambiguous(field: Field, text: str) -> bool:
+    """Return whether the text's value depends on the decimal mark, as that of 9,280 does."""
+    with suppress(InputError):
+        return field.parse(text, ".") != field.parse(text, ",")
+    return False

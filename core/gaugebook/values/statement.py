@@ -142,30 +142,35 @@ def localize_statement(statement: Statement, decimal_mark: DecimalMark) -> State
     def number(cell: str) -> str:
         return text(group_thousands(cell))
 
-    def step(s: Step) -> Step:
-        return Step(text(s.label), number(s.value), text(s.unit), s.clause, text(s.formula), s.key)
+    def localize_step(step: Step) -> Step:
+        label, value, unit = text(step.label), number(step.value), text(step.unit)
+        return Step(label, value, unit, step.clause, text(step.formula), step.key)
 
-    def table(t: Table) -> Table:
+    def localize_table(table: Table) -> Table:
         rows = tuple(
             tuple(
                 number(cell) if side == "r" else cell
-                for side, cell in zip(t.align, row, strict=True)
+                for side, cell in zip(table.align, row, strict=True)
             )
-            for row in t.rows
+            for row in table.rows
         )
-        return replace(t, title=text(t.title), header=tuple(map(text, t.header)), rows=rows)
+        header = tuple(map(text, table.header))
+        return replace(table, title=text(table.title), header=header, rows=rows)
 
     return replace(
         statement,
-        readings=tuple(map(step, statement.readings)),
-        figures=tuple(map(step, statement.figures)),
-        equivalents=tuple(map(step, statement.equivalents)),
-        working=tuple(map(step, statement.working)),
+        readings=tuple(map(localize_step, statement.readings)),
+        figures=tuple(map(localize_step, statement.figures)),
+        equivalents=tuple(map(localize_step, statement.equivalents)),
+        working=tuple(map(localize_step, statement.working)),
         method=tuple((label, text(words)) for label, words in statement.method),
-        notices=tuple(Notice(text(n.text), n.warning, key=n.key) for n in statement.notices),
-        tables=tuple(map(table, statement.tables)),
-        billed=statement.billed and step(statement.billed),
-        measurement=tuple(map(table, statement.measurement)),
+        notices=tuple(
+            Notice(text(notice.text), notice.warning, key=notice.key)
+            for notice in statement.notices
+        ),
+        tables=tuple(map(localize_table, statement.tables)),
+        billed=statement.billed and localize_step(statement.billed),
+        measurement=tuple(map(localize_table, statement.measurement)),
     )
 
 

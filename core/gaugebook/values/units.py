@@ -1,4 +1,7 @@
-"""Units, and conversions that take one exact step."""
+"""Unit systems, conversions between units, and the parsing of a number with its unit.
+
+A conversion uses the exact definitions of its two units, with no rounding in between.
+"""
 
 import re
 from decimal import Decimal
@@ -10,10 +13,13 @@ from gaugebook.values.parsing import MAX_LENGTH, NumberError, normalize_characte
 from gaugebook.values.vocabulary import look_up_unit, units_of
 
 Units = Literal["us", "si"]
+# These names are stored in records, so they cannot be reworded.
 DensityUnit = Literal["g/cm³", "kg/m³", "lb/gal", "lb/gal in air", "SG", "API"]
 
 
 class UnitSystem(NamedTuple):
+    """The units of a US or metric ticket. `base` is its usual base temperature."""
+
     volume: str
     temperature: str
     weight: str
@@ -26,7 +32,7 @@ SYSTEMS: dict[str, UnitSystem] = {
     "si": UnitSystem("L", "°C", "kg", "mm", Decimal(15)),
 }
 
-# The size of each unit in litres, kilograms or millimetres.
+# The size of each unit in liters, kilograms or millimeters.
 _SIZES = {
     unit: Decimal(size)
     for unit, size in {
@@ -52,24 +58,26 @@ _SIZES = {
 }
 
 _US_UNITS = ("gal", "bbl", "ft³", "lb", "short ton", "long ton", "in", "ft", "°F")
-_FEET = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*)", re.IGNORECASE)
+_FEET_AND_INCHES = re.compile(r"([0-9]+) *(?:'|ft\.?|feet|foot) *-? *([0-9].*)", re.IGNORECASE)
 _NINE_FIFTHS = Decimal("1.8")
 
 
 def unit_named(text: str, dimension: str) -> str | None:
-    """The unit of this dimension that the text spells, if any."""
-    found = look_up_unit(text)
-    return found.unit if found and found.dimension == dimension and not found.refused else None
+    """Return the supported unit of this dimension that the text spells, or None."""
+    spelling = look_up_unit(text)
+    if spelling and spelling.dimension == dimension and not spelling.refused:
+        return spelling.unit
+    return None
 
 
 def system_of(unit: str) -> Units:
-    """The system of a unit of volume, weight, length or temperature."""
+    """Return the system that a unit of volume, weight, length or temperature belongs to."""
     return "us" if unit in _US_UNITS else "si"
 
 
 @full_precision
 def convert(value: Decimal, source: str, target: str) -> Decimal:
-    """Convert within one dimension.
+    """Convert a value between two units of the same dimension.
 
     >>> convert(Decimal(2), "bbl", "gal"), convert(Decimal(15), "°C", "°F")
     (Decimal('84'), Decimal('59.0'))
@@ -86,11 +94,14 @@ def convert(value: Decimal, source: str, target: str) -> Decimal:
 def parse_quantity(
     text: str, dimension: str, decimal_mark: DecimalMark | None
 ) -> tuple[Decimal, str | None]:
-    """Read a number and its unit, which is None when none was typed."""
+    """Parse a number and its unit, which is None if none was typed.
+
+    A length may be typed in feet and inches, and is then returned in inches.
+    """
     if (
         dimension == "length"
         and len(text) <= MAX_LENGTH
-        and (feet := _FEET.fullmatch(normalize_characters(text)))
+        and (feet := _FEET_AND_INCHES.fullmatch(normalize_characters(text)))
     ):
         inches, unit = parse_quantity(feet[2], dimension, decimal_mark)
         if unit not in (None, "in") or inches >= 12:
@@ -101,8 +112,8 @@ def parse_quantity(
         return value, None
     unit = unit_named(rest, dimension)
     if unit is None:
-        if (found := look_up_unit(rest)) and found.dimension == dimension:
-            raise NumberError(f"is in {found.unit}: {found.refused}")
+        if (spelling := look_up_unit(rest)) and spelling.dimension == dimension:
+            raise NumberError(f"is in {spelling.unit}: {spelling.refused}")
         known = ", ".join(units_of(dimension))
         advice = f"use {known}" if known else "this field takes a bare number"
         raise NumberError(f"ends in {quoted(rest)}, which is not its unit: {advice}")

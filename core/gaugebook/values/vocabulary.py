@@ -1,84 +1,31 @@
-"""The words that files use, kept as data in `gaugebook_resources/vocabulary`.
+"""Recognizes the phrases and unit spellings that people use in files and forms.
 
-Units as people spell them, alone or among other words.
+The words themselves are data, in the TOML files of `gaugebook_resources/vocabulary`.
 """
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 # An ordinal sign is typed for a degree sign, and would otherwise fold to the letter o.
 _LOOK_ALIKES = str.maketrans({"º": "°", "˚": "°", "⁻": "-", "−": "-", "’": "'", "′": "'"})
 _QUOTES = str.maketrans(dict.fromkeys("”″“", '"'))
-
-
-@cache
-def vocabulary(name: str) -> Mapping[str, Any]:
-    """The content of one file, read when it is first needed."""
-    import tomllib
-
-    from gaugebook_resources import ROOT
-
-    return tomllib.loads((ROOT / "vocabulary" / f"{name}.toml").read_text(encoding="utf-8"))
-
-
-def fold(text: str) -> str:
-    """Text without its case and accents.
-
-    >>> fold("Température ºC"), fold("Fuß, m³")
-    ('temperature °c', 'fuss, m3')
-    """
-    if text.isascii():
-        return text.lower()
-    apart = unicodedata.normalize("NFKD", text.translate(_LOOK_ALIKES).translate(_QUOTES))
-    return "".join(char for char in apart if not unicodedata.combining(char)).casefold()
-
-
-def words_of(text: str) -> list[str]:
-    """The folded words and numbers of a text.
-
-    >>> words_of("Füllhöhe_cm (2)")
-    ['fullhohe', 'cm', '2']
-    """
-    return re.findall(r"[^\W_]+", fold(text))
-
-
-def meanings(lists: Mapping[str, Iterable[str]]) -> dict[str, str]:
-    """Lists of phrases by meaning, turned round: each phrase's words, spaced, and its meaning."""
-    return {" ".join(words_of(phrase)): key for key, phrases in lists.items() for phrase in phrases}
-
-
-@cache
-def _phrases(name: str, table: str) -> dict[str, str]:
-    return meanings(vocabulary(name)[table])
-
-
-@lru_cache(maxsize=4096)
-def tagged_phrases(text: str, name: str, table: str) -> tuple[tuple[str, str], ...]:
-    """Each phrase of a text with its meaning in one table of a file, or "" if it has none.
-
-    The longest phrase wins, and every word is in just one.
-    """
-    known, words, found, start = _phrases(name, table), words_of(text[:400]), [], 0
-    while start < len(words):
-        ends = range(min(len(words), start + 4), start, -1)
-        end = next((end for end in ends if " ".join(words[start:end]) in known), start + 1)
-        phrase = " ".join(words[start:end])
-        found.append((phrase, known.get(phrase, "")))
-        start = end
-    return tuple(found)
-
-
-_UNCOUNTED = str.maketrans(dict.fromkeys(" .°^·⋅*_", ""))
+_IGNORED_IN_UNITS = str.maketrans(dict.fromkeys(" .°^·⋅*_", ""))
 _TOKEN = re.compile(r"[^\W\d_]+(?:[23](?![0-9]))?|[0-9]+(?:[.,][0-9]+)*|\S")
-_LONGEST_SPELLING = 7
-_LEADS_TO_A_UNIT = ("in", "en", "em", "°", ":", "=", "/")
+_MAX_SPELLING_TOKENS = 7
+_MAX_PHRASE_WORDS = 4
+# Only this many characters of a header or title are searched.
+_MAX_TEXT_LENGTH = 400
+_BEFORE_A_UNIT = ("in", "en", "em", "°", ":", "=", "/")
 
 
 class UnitSpelling(NamedTuple):
-    """`refused` is the reason why a unit that is recognised is not taken."""
+    """The unit that a spelling stands for.
+
+    If the unit is recognized but not supported, `refused` is the reason to show to the user.
+    """
 
     dimension: str
     unit: str
@@ -86,10 +33,11 @@ class UnitSpelling(NamedTuple):
 
 
 class UnitMention(NamedTuple):
-    """A unit in a text, at `fold(text)[start:end]`.
+    """A unit that was found in a text, at `fold(text)[start:end]`.
 
-    It is not `sure` if it may as well be a word, as "in" or "m" may. It is `counted` if it
-    follows a number, as in "1000 bbl tank" or "at 60 °F": then it is that number's unit.
+    The first three fields are those of `UnitSpelling`. `is_certain` is false if the spelling could
+    just as well be a word, as "in" or "m" could. `follows_number` is true in "1000 bbl tank" or "at
+    60 °F", where the unit belongs to that number.
     """
 
     dimension: str
@@ -101,67 +49,142 @@ class UnitMention(NamedTuple):
     end: int
 
 
-def _key(text: str) -> str:
-    return fold(text).translate(_UNCOUNTED)
-
-
 @cache
-def _spellings() -> dict[str, UnitSpelling]:
-    words = vocabulary("units")
-    found: dict[str, UnitSpelling] = {}
-    for dimension, units in words["known"].items():
-        for unit, spelled in units.items():
-            found |= dict.fromkeys(map(_key, spelled), UnitSpelling(dimension, unit))
-    for dimension, units in words["refused"].items():
-        for unit, about in units.items():
-            spelling = UnitSpelling(dimension, unit, about["why"])
-            found |= dict.fromkeys(map(_key, about["words"]), spelling)
-    return found
+def vocabulary(name: str) -> Mapping[str, Any]:
+    """Return the contents of one vocabulary file, which is read on first use."""
+    import tomllib
+
+    from gaugebook_resources import ROOT
+
+    return tomllib.loads((ROOT / "vocabulary" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def fold(text: str) -> str:
+    """Return the text in lowercase and without accents, for comparison.
+
+    >>> fold("Température ºC"), fold("Fuß, m³")
+    ('temperature °c', 'fuss, m3')
+    """
+    if text.isascii():
+        return text.lower()
+    decomposed = unicodedata.normalize("NFKD", text.translate(_LOOK_ALIKES).translate(_QUOTES))
+    return "".join(char for char in decomposed if not unicodedata.combining(char)).casefold()
+
+
+def words_of(text: str) -> list[str]:
+    """Split a text into its folded words and numbers.
+
+    >>> words_of("Füllhöhe_cm (2)")
+    ['fullhohe', 'cm', '2']
+    """
+    return re.findall(r"[^\W_]+", fold(text))
+
+
+@lru_cache(maxsize=4096)
+def tagged_phrases(text: str, file_name: str, table: str) -> tuple[tuple[str, str], ...]:
+    """Split a text into phrases, and pair each with its meaning in one vocabulary table.
+
+    The longest known phrase wins, and each word is in exactly one phrase. An unknown word is a
+    phrase of its own, with the meaning "".
+    """
+    meanings = _phrase_meanings(file_name, table)
+    words = words_of(text[:_MAX_TEXT_LENGTH])
+    tagged = []
+    start = 0
+    while start < len(words):
+        ends = range(min(len(words), start + _MAX_PHRASE_WORDS), start, -1)
+        end = next((end for end in ends if " ".join(words[start:end]) in meanings), start + 1)
+        phrase = " ".join(words[start:end])
+        tagged.append((phrase, meanings.get(phrase, "")))
+        start = end
+    return tuple(tagged)
 
 
 @lru_cache(maxsize=1024)
 def look_up_unit(text: str) -> UnitSpelling | None:
-    """What the whole text spells, in any dimension, taken or refused."""
-    return _spellings().get(_key(text))
+    """Return the unit that the whole text spells, of any dimension, supported or refused."""
+    return _spellings().get(_spelling_key(text))
 
 
 def units_of(dimension: str) -> list[str]:
+    """Return the supported units of one dimension."""
     return list(vocabulary("units")["known"][dimension])
 
 
 @lru_cache(maxsize=1024)
 def units_in(text: str) -> tuple[UnitMention, ...]:
-    """The units that a header or a title names. The longest spelling wins.
+    """Find the units that a header or a title names. The longest spelling wins.
 
-    >>> [(m.unit, m.sure) for m in units_in("Density in kg/m³, volume (cu. ft)")]
+    >>> [(each.unit, each.sure) for each in units_in("Density in kg/m³, volume (cu. ft)")]
     [('in', False), ('kg/m³', True), ('ft³', True)]
     """
-    tokens, found, at = list(_TOKEN.finditer(fold(text[:400]))), [], 0
+    tokens = list(_TOKEN.finditer(fold(text[:_MAX_TEXT_LENGTH])))
     words = [token[0] for token in tokens]
-    while at < len(words):
-        end, spelling = _longest(words, at)
+    mentions = []
+    start = 0
+    while start < len(words):
+        end, spelling = _longest_spelling(words, start)
         if spelling:
-            lead = [word for word in words[:at] if word != "°"][-1:]
-            counted = bool(lead) and lead[0][0].isdigit()
-            sure = counted or _is_sure(words, at, end)
-            place = tokens[at].start(), tokens[end - 1].end()
-            found.append(UnitMention(*spelling, sure, counted, *place))
-        at = end
-    return tuple(found)
+            preceding = [word for word in words[:start] if word != "°"]
+            follows_number = bool(preceding) and preceding[-1][0].isdigit()
+            is_certain = follows_number or _is_certainly_unit(words, start, end)
+            span = tokens[start].start(), tokens[end - 1].end()
+            mentions.append(UnitMention(*spelling, is_certain, follows_number, *span))
+        start = end
+    return tuple(mentions)
 
 
-def _longest(words: list[str], at: int) -> tuple[int, UnitSpelling | None]:
-    for end in range(min(len(words), at + _LONGEST_SPELLING), at, -1):
-        is_trimmed = _key(words[at]) and _key(words[end - 1])
-        if is_trimmed and (spelling := _spellings().get(_key("".join(words[at:end])))):
+@cache
+def _phrase_meanings(file_name: str, table: str) -> dict[str, str]:
+    """Return the meaning of each phrase in one table, by the phrase's folded words."""
+    return {
+        " ".join(words_of(phrase)): meaning
+        for meaning, phrases in vocabulary(file_name)[table].items()
+        for phrase in phrases
+    }
+
+
+def _spelling_key(text: str) -> str:
+    """Return the text without the case, accents and punctuation that unit spellings ignore."""
+    return fold(text).translate(_IGNORED_IN_UNITS)
+
+
+@cache
+def _spellings() -> dict[str, UnitSpelling]:
+    """Return every supported and refused unit, by the key of each of its spellings."""
+    unit_words = vocabulary("units")
+    by_key: dict[str, UnitSpelling] = {}
+    for dimension, units in unit_words["known"].items():
+        for unit, texts in units.items():
+            by_key |= dict.fromkeys(map(_spelling_key, texts), UnitSpelling(dimension, unit))
+    for dimension, units in unit_words["refused"].items():
+        for unit, refusal in units.items():
+            spelling = UnitSpelling(dimension, unit, refusal["why"])
+            by_key |= dict.fromkeys(map(_spelling_key, refusal["words"]), spelling)
+    return by_key
+
+
+def _longest_spelling(words: list[str], start: int) -> tuple[int, UnitSpelling | None]:
+    """Return the end and the unit of the longest spelling that begins at `words[start]`.
+
+    If none begins there, return the next index and None.
+    """
+    for end in range(min(len(words), start + _MAX_SPELLING_TOKENS), start, -1):
+        # A spelling cannot start or end with an ignored character, such as a period.
+        is_trimmed = _spelling_key(words[start]) and _spelling_key(words[end - 1])
+        if is_trimmed and (spelling := _spellings().get(_spelling_key("".join(words[start:end])))):
             return end, spelling
-    return at + 1, None
+    return start + 1, None
 
 
-def _is_sure(words: list[str], at: int, end: int) -> bool:
-    if "".join(words[at:end]) not in vocabulary("units")["doubtful"]:
+def _is_certainly_unit(words: list[str], start: int, end: int) -> bool:
+    """Return whether `words[start:end]` must be a unit, and cannot be an ordinary word.
+
+    A spelling such as "in" or "m" counts only where a unit is expected, as in brackets.
+    """
+    if "".join(words[start:end]) not in vocabulary("units")["doubtful"]:
         return True
-    before = words[at - 1] if at else ""
+    before = words[start - 1] if start else ""
     after = next((word for word in words[end:] if word != "."), "")
-    closes = after in ("", ")", "]", ",", ";")
-    return before == "°" or (closes and before in ("", "(", "[", ",", *_LEADS_TO_A_UNIT))
+    ends_phrase = after in ("", ")", "]", ",", ";")
+    return before == "°" or (ends_phrase and before in ("", "(", "[", ",", *_BEFORE_A_UNIT))
