@@ -1,4 +1,4 @@
-"""Files that version 1 of each format wrote. They are never remade, and must always open."""
+"""Files in version 1 of each stored format must always open. Never regenerate these fixtures."""
 
 import shutil
 from decimal import Decimal
@@ -30,7 +30,8 @@ STORED = FIXTURES / "version-1"
 
 
 @pytest.fixture(params=["ledger", "exchange file", "backup"])
-def opened(request, home):
+def stored_ledger(request, home):
+    """Open the stored records by each route that can bring them into a ledger."""
     if request.param == "ledger":
         shutil.copytree(STORED, home)
     elif request.param == "backup":
@@ -41,37 +42,43 @@ def opened(request, home):
         yield ledger
 
 
-def test_every_ticket_is_whole(opened):
-    found = {int(x.number[3:]): tickets.fetch(opened, x.number) for x in search.search(opened)}
-    assert (sorted(found), verify(opened).problems) == (list(range(1, 13)), [])
+def test_every_ticket_is_intact(stored_ledger):
+    numbers = [listing.number for listing in search.search(stored_ledger)]
+    by_serial = {int(number[3:]): tickets.fetch(stored_ledger, number) for number in numbers}
+    assert (sorted(by_serial), verify(stored_ledger).problems) == (list(range(1, 13)), [])
     for serial, net in (
         (1, 9132.84941733),
         (2, 20000 * asphalt_a(300)),
         (3, 28792 * p_toluene(80)),
     ):
-        record = found[serial].record
+        record = by_serial[serial].record
         assert Decimal(record.results["net_volume"]) == near(net)
         assert record.recalculate().net_volume == near(net)
-    density = found[5].record.recalculate().mean["density_20_g_ml"]
+    density = by_serial[5].record.recalculate().mean["density_20_g_ml"]
     assert density == near(toluene_g_ml(TOLUENE[0], 20))
-    assert (found[2].void.replacement, found[12].record.summary.cites) == ("V1-000011", "V1-000005")
-    assert all(x.record.number in pdf_text(render_ticket(x)) for x in found.values())
-    assert (found[1].record.details.customer, found[1].logo[:4]) == ("Müller", b"\x89PNG")
+    assert by_serial[2].void.replacement == "V1-000011"
+    assert by_serial[12].record.summary.cites == "V1-000005"
+    assert all(
+        ticket.record.number in pdf_text(render_ticket(ticket)) for ticket in by_serial.values()
+    )
+    assert (by_serial[1].record.details.customer, by_serial[1].logo[:4]) == ("Müller", b"\x89PNG")
 
 
-def test_every_register_is_whole(opened):
-    book = LabRegisters(opened)
-    assert len(CARS.get(opened, "DEMX3").table.rows) == 477
-    assert ([p.name for p in book.products], book.pycnometers["p1"].status) == (["Mix"], "in use")
-    assert book.specifications["n"].maximum == Decimal("0.8694")
-    assert len(book.materials["lot7"].baseline.reports) == len(book.materials["lot7"].points) == 5
+def test_every_register_is_intact(stored_ledger):
+    registers = LabRegisters(stored_ledger)
+    assert len(CARS.get(stored_ledger, "DEMX3").table.rows) == 477
+    assert [product.name for product in registers.products] == ["Mix"]
+    assert registers.pycnometers["p1"].status == "in use"
+    assert registers.specifications["n"].maximum == Decimal("0.8694")
+    material = registers.materials["lot7"]
+    assert len(material.baseline.reports) == len(material.points) == 5
 
 
-def test_its_pdf_verifies(opened):
-    assert check_pdf(STORED / "ticket.pdf", opened).text.startswith("OK")
+def test_its_pdf_verifies(stored_ledger):
+    assert check_pdf(STORED / "ticket.pdf", stored_ledger).text.startswith("OK")
 
 
-def test_the_station_goes_on_counting_with_its_settings(home):
+def test_the_station_keeps_its_settings_and_its_numbering(home):
     shutil.copytree(STORED, home)
     settings = load_settings(home)
     assert (settings.ties, settings.tolerance, settings.copies) == ("up", Decimal("0.3"), ("File",))

@@ -1,6 +1,6 @@
-"""Files that version 2 of each format wrote. They are never remade, and must always open.
+"""Files in version 2 of each stored format must always open. Never regenerate these fixtures.
 
-Version 3 is of the ledger alone, and its file holds the same records.
+Only the ledger has a version 3, and its fixture holds the same records.
 """
 
 import shutil
@@ -25,7 +25,8 @@ STORED = FIXTURES / "version-2"
 
 
 @pytest.fixture(params=["ledger", "ledger, version 3", "exchange file", "backup"])
-def opened(request, home):
+def stored_ledger(request, home):
+    """Open the stored records by each route that can bring them into a ledger."""
     if request.param == "ledger":
         shutil.copytree(STORED, home)
     elif request.param == "ledger, version 3":
@@ -39,26 +40,29 @@ def opened(request, home):
         yield ledger
 
 
-def test_every_ticket_and_register_is_whole(opened):
-    found = {int(x.number[3:]): tickets.fetch(opened, x.number) for x in search.search(opened)}
-    assert (sorted(found), verify(opened).problems) == (list(range(1, 12)), [])
-    assert [fault for x in found.values() for fault in recalculation_faults(x.record)] == []
+def test_every_ticket_and_register_is_intact(stored_ledger):
+    numbers = [listing.number for listing in search.search(stored_ledger)]
+    by_serial = {int(number[3:]): tickets.fetch(stored_ledger, number) for number in numbers}
+    assert (sorted(by_serial), verify(stored_ledger).problems) == (list(range(1, 12)), [])
+    for ticket in by_serial.values():
+        assert recalculation_faults(ticket.record) == []
     for serial, net in (
         (4, 20000 * p_toluene(70)),
         (5, 25000 - 100),
         (6, 25000 * (1 - 0.00063 * 10)),
         (9, 6100 * asphalt_a(300)),
     ):
-        assert Decimal(found[serial].record.results["net_volume"]) == near(net)
-    assert (found[2].void.replacement, found[8].record.summary.cites) == ("V2-000009", "V2-000007")
-    assert "Certified binder" in pdf_text(render_ticket(found[9]))
-    assert BillingDefaults(opened).billed("Müller", "asphalt") == "short-tons"
-    assert LabRegisters(opened).pycnometers["p-1"].status == "in use"
+        assert Decimal(by_serial[serial].record.results["net_volume"]) == near(net)
+    assert by_serial[2].void.replacement == "V2-000009"
+    assert by_serial[8].record.summary.cites == "V2-000007"
+    assert "Certified binder" in pdf_text(render_ticket(by_serial[9]))
+    assert BillingDefaults(stored_ledger).billed("Müller", "asphalt") == "short-tons"
+    assert LabRegisters(stored_ledger).pycnometers["p-1"].status == "in use"
 
 
 @pytest.mark.parametrize("name", ["ticket.pdf", "report.pdf", "batch.pdf"])
 def test_its_pdfs_verify(name):
-    """The check draws each page anew, so this also holds the templates still."""
+    """The check redraws each page, so this also fails if a released template changes."""
     assert check_pdf(STORED / name, None).text.startswith("OK")
 
 

@@ -1,4 +1,4 @@
-"""Telling that stored data holds something which this release does not know."""
+"""Detects stored data that this release does not understand, because a later release wrote it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
@@ -9,47 +9,54 @@ from msgspec import Struct
 from gaugebook.values.errors import GaugebookError, quoted
 
 T = TypeVar("T")
-_MOST_NAMED = 4
+_MAX_NAMES_SHOWN = 4
 
 
 class NewerRecordError(GaugebookError):
-    """A record is sound, but only a later release can work with it."""
+    """A record is undamaged, but only a later release can work with it.
+
+    `unknown` names the parts that this release does not know. In the message, `subject` names the
+    record and `verb` is what cannot be done with it.
+    """
 
     def __init__(self, subject: str, unknown: Iterable[str], verb: str = "recalculate") -> None:
         self.unknown = tuple(unknown)
-        named = ", ".join(quoted(each) for each in self.unknown[:_MOST_NAMED])
+        names = ", ".join(quoted(each) for each in self.unknown[:_MAX_NAMES_SHOWN])
         super().__init__(
-            f"{subject} was made by a newer Gaugebook. This one does not know {named}, so it "
+            f"{subject} was made by a newer Gaugebook. This one does not know {names}, so it "
             f"cannot {verb} it: install the newer one."
         )
 
 
-def unknown_keys(raw: Any, known: Any, path: str = "") -> Iterator[str]:
-    """The keys of decoded JSON that have no field in the struct which was made from it."""
-    if isinstance(known, Struct) and isinstance(raw, dict):
-        fields = known.__struct_fields__
+def unknown_keys(raw: Any, converted: Any, path: str = "") -> Iterator[str]:
+    """Yield the dotted path of each key in decoded JSON that its conversion to a struct dropped."""
+    if isinstance(converted, Struct) and isinstance(raw, dict):
+        fields = converted.__struct_fields__
         for key, value in raw.items():
             if key not in fields:
                 yield f"{path}{key}"
             elif isinstance(value, dict | list):
-                yield from unknown_keys(value, getattr(known, key), f"{path}{key}.")
-    elif isinstance(known, tuple | list) and known and isinstance(known[0], Struct):
-        for pair in zip(raw, known, strict=True):
-            yield from unknown_keys(*pair, path)
+                yield from unknown_keys(value, getattr(converted, key), f"{path}{key}.")
+    elif isinstance(converted, tuple | list) and converted and isinstance(converted[0], Struct):
+        for raw_item, item in zip(raw, converted, strict=True):
+            yield from unknown_keys(raw_item, item, path)
 
 
-def convert_whole(raw: Any, kind: type[T], subject: str, verb: str = "recalculate") -> T:
-    """Convert decoded JSON, and refuse it if any part would be dropped."""
+def convert_whole(raw: Any, target_type: type[T], subject: str, verb: str = "recalculate") -> T:
+    """Convert decoded JSON, or raise `NewerRecordError` if any part is invalid or would be lost."""
     try:
-        value = msgspec.convert(raw, kind, str_keys=True)
+        value = msgspec.convert(raw, target_type, str_keys=True)
     except msgspec.ValidationError as error:
-        raise NewerRecordError(subject, [place_of(error)], verb) from error
+        raise NewerRecordError(subject, [invalid_field_path(error)], verb) from error
     if unknown := dict.fromkeys(unknown_keys(raw, value)):
         raise NewerRecordError(subject, unknown, verb)
     return value
 
 
-def place_of(error: msgspec.ValidationError) -> str:
-    """The field whose value was refused."""
+def invalid_field_path(error: msgspec.ValidationError) -> str:
+    """Return the dotted path of the field that msgspec refused, or words for the whole record.
+
+    msgspec gives the path only as part of its message.
+    """
     _, found, path = str(error).rpartition("`$.")
     return path.removesuffix("`") if found else "its layout"

@@ -1,4 +1,4 @@
-"""Who, what and when: the words on a ticket or report that no figure depends on."""
+"""The details of a ticket or report: the names, dates and remarks that no figure depends on."""
 
 import re
 from collections.abc import Mapping
@@ -21,9 +21,15 @@ from gaugebook.values.fields import Field, FormSection, Role, fields_by_name, na
 
 
 class Details(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """Dates are ISO 8601 text. On a lab report, `operator` is the analyst.
+    """The stored details of a ticket or a lab report. Dates and times are ISO 8601 text.
 
-    `statement` is the saved grade's. `string` is shared by the cars of one string.
+    On a ticket, `date` is the load date, `car` names the car, truck or tank, and `reference` is the
+    order or bill of lading. `gauged_at` is the time of the closing gauge. `statement` is the text
+    that the saved grade prints on its tickets. `string` is an identifier that the cars of one
+    string share.
+
+    On a lab report, `operator` is the analyst, `address` is the customer's, and `condition` is the
+    sample's condition on receipt. `sampled`, `received` and `tested` are dates.
     """
 
     date: str = ""
@@ -165,11 +171,12 @@ FIELDS = fields_by_name(
 ON_TICKETS = names_with(Role.PRINTED_ON_TICKET, FIELDS)
 ON_REPORTS = names_with(Role.PRINTED_ON_REPORT, FIELDS)
 _TIME = re.compile(r"(?:(.+?)[T ,]+)?(\d{1,2}):(\d\d)(?::\d\d)? *(?:([ap])\.?m\.?)?", re.IGNORECASE)
-_IN_ORDER = ("sampled", "received", "tested")
+# The dates in the life of a lab sample, in the order in which they must fall.
+_SAMPLE_DATES = ("sampled", "received", "tested")
 
 
 def read_date(field: Field, text: str, order: DayOrder | None = None) -> str:
-    """`order` settles a date that could be read two ways, and no other."""
+    """Parse a date into ISO form. `order` applies only if the text could be read two ways."""
     try:
         return parse_date(text, order if len(possible_dates(text)) > 1 else None).isoformat()
     except DateError as error:
@@ -178,25 +185,28 @@ def read_date(field: Field, text: str, order: DayOrder | None = None) -> str:
 
 
 def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
-    """A date and time of day. A time alone is today's.
+    """Parse a date and time of day into ISO form. A time with no date is taken as today's.
 
     >>> read_time(FIELDS["gauged_at"], "12 Nov 2026 2:05 pm")
     '2026-11-12 14:05'
     """
     match = _TIME.fullmatch(text.strip())
-    hour, minute = (int(match[2]), int(match[3])) if match else (99, 99)
-    if match and match[4] and 1 <= hour <= 12:
-        hour = hour % 12 + (12 if match[4].lower() == "p" else 0)
-    if not match or hour > 23 or minute > 59:
+    if not match or int(match[2]) > 23 or int(match[3]) > 59:
         raise input_error(
             field.name, f"{field.label} {quoted(text)} is not a time like 2026-11-12 07:05."
         )
-    day = read_date(field, match[1], order) if match[1] else now()[:10]
+    date_text, am_or_pm = match[1], match[4]
+    hour, minute = int(match[2]), int(match[3])
+    if am_or_pm and 1 <= hour <= 12:
+        hour = hour % 12 + (12 if am_or_pm.lower() == "p" else 0)
+    day = read_date(field, date_text, order) if date_text else now()[:10]
     return f"{day} {hour:02d}:{minute:02d}"
 
 
 def date_as_read(text: str, day: str) -> str:
-    """What a form says under a date that is not written year first.
+    """Return the note that a form shows under a date that was not typed in ISO form.
+
+    `day` is the ISO date that the text was read as.
 
     >>> date_as_read("12/05/2026", "2026-12-05")
     'Read as 5 December 2026'
@@ -207,49 +217,60 @@ def date_as_read(text: str, day: str) -> str:
 
 
 def year_first(texts: Mapping[str, str], order: DayOrder | None) -> dict[str, str]:
-    """The texts with their dates so written that a change of day order cannot move them."""
-    found = dict(texts)
+    """Return the form values with each readable date and time rewritten in ISO form.
+
+    A change of the day order then cannot change their meaning.
+    """
+    rewritten = dict(texts)
     for name in FIELDS.keys() & texts.keys():
         if read := {"date": read_date, "time": read_time}.get(FIELDS[name].kind):
             with suppress(InputError):
-                found[name] = read(FIELDS[name], texts[name], order)
-    return found
-
-
-@lru_cache(maxsize=4096)
-def _read(name: str, text: str, order: DayOrder | None) -> str:
-    field = FIELDS[name]
-    return read_date(field, text, order) if field.kind == "date" else field.clean_text(text)
+                rewritten[name] = read(FIELDS[name], texts[name], order)
+    return rewritten
 
 
 def read_details(
     texts: Mapping[str, str], problems: Problems, order: DayOrder | None = None
 ) -> Details:
+    """Read the details from a form's values, and add any problems to `problems`.
+
+    A value that cannot be read is left blank. Names that are not details are ignored.
+    """
     values = {}
     for name, text in texts.items():
         if name in FIELDS and text.strip():
             try:
-                timed = FIELDS[name].kind == "time"
-                values[name] = (
-                    read_time(FIELDS[name], text, order) if timed else _read(name, text, order)
-                )
+                if FIELDS[name].kind == "time":
+                    # This is not cached, because a time with no date depends on today's date.
+                    values[name] = read_time(FIELDS[name], text, order)
+                else:
+                    values[name] = _read_date_or_text(name, text, order)
             except InputError as error:
                 problems.add(error)
-    if (opened := values.get("opening_gauged_at", "")) > values.get("gauged_at", opened):
-        text = f"Closing time {values['gauged_at']} is before the opening time, {opened}."
-        problems.add(input_error("gauged_at", text))
-    before = ""
-    for name in _IN_ORDER:
-        if name in values:
-            if values[name] > (today := now()[:10]):
-                text = f"{FIELDS[name].label} {values[name]} is after today, {today}."
-                problems.add(input_error(name, text))
-            if before and values[name] < values[before]:
-                with problems:
-                    raise input_error(
-                        name,
-                        f"{FIELDS[name].label} {values[name]} is before the date {before}, "
-                        f"{values[before]}.",
-                    )
-            before = name
+    opening, closing = values.get("opening_gauged_at"), values.get("gauged_at")
+    if opening and closing and closing < opening:
+        message = f"Closing time {closing} is before the opening time, {opening}."
+        problems.add(input_error("gauged_at", message))
+    _check_sample_dates(values, problems)
     return Details(**values)
+
+
+def _check_sample_dates(values: Mapping[str, str], problems: Problems) -> None:
+    """Add a problem for each of a sample's dates that is in the future or out of order."""
+    previous = ""
+    for name in _SAMPLE_DATES:
+        if name not in values:
+            continue
+        label, day, today = FIELDS[name].label, values[name], now()[:10]
+        if day > today:
+            problems.add(input_error(name, f"{label} {day} is after today, {today}."))
+        if previous and day < values[previous]:
+            message = f"{label} {day} is before the date {previous}, {values[previous]}."
+            problems.add(input_error(name, message))
+        previous = name
+
+
+@lru_cache(maxsize=4096)
+def _read_date_or_text(name: str, text: str, order: DayOrder | None) -> str:
+    field = FIELDS[name]
+    return read_date(field, text, order) if field.kind == "date" else field.clean_text(text)

@@ -1,4 +1,4 @@
-"""What the lab adds to the ledger after a report is issued: approvals and recalls."""
+"""The ledger entries that the lab adds after a report is issued: approvals and recalls."""
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -10,12 +10,16 @@ from gaugebook.records.hashing import sha256
 from gaugebook.values.errors import InputError, input_error, quoted
 from gaugebook.values.numbers import CONTEXT, format_plain
 
-APPROVAL, RECALL = "approval", "recall"
+# Stored values of `LedgerEntry.kind`.
+APPROVAL = "approval"
+RECALL = "recall"
+
+# The readings that `weighings_key` hashes. Its result is stored, so never change them.
 _READINGS = ("empty", "filled", "temperature", "left", "right")
 
 
 class Approval(Struct, frozen=True):
-    """`report` is the hash of the record that is approved."""
+    """The stored approval of a lab report. `report` is the hash of the report's entry."""
 
     by: str
     at: str
@@ -23,10 +27,12 @@ class Approval(Struct, frozen=True):
 
 
 class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """A calibration is void, or with no `calibration` the pycnometer is withdrawn.
+    """The stored void of a calibration or, if `calibration` is empty, withdrawal of a pycnometer.
 
-    `calibration` is the hash of its entry. `weighings` knows it in a report that names none: a
-    withdrawal has the key of each of the pycnometer's calibrations, with spaces between.
+    `serial` identifies the pycnometer. `calibration` is the hash of the calibration's entry, and
+    `number` is its number. `weighings` is its `weighings_key`, which recognizes it in a report that
+    names no calibration. For a withdrawal, it has the keys of all the pycnometer's calibrations,
+    separated by spaces. `results_stand` means that a withdrawal leaves the earlier reports valid.
     """
 
     serial: str
@@ -40,22 +46,23 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
 
     @property
     def subject(self) -> str:
-        """What a report then rests on."""
+        """A phrase that names what was recalled and when, for a report that depends on it."""
         if self.calibration:
             return f"calibration {self.number}, void since {self.at[:10]}"
         return f"pycnometer {quoted(self.serial)}, withdrawn on {self.at[:10]}"
 
     @property
     def signed(self) -> str:
+        """A phrase that gives the date of the recall, who made it and why."""
         return f"{self.at[:10]}, by {quoted(self.by, 100)}: {quoted(self.reason, 300)}"
 
     def refusal(self) -> InputError:
-        """Of a withdrawn pycnometer."""
+        """Return the error for an attempt to use a withdrawn pycnometer."""
         text = f"Pycnometer {quoted(self.serial)} was withdrawn on {self.signed}."
         return input_error("pycnometer", text)
 
 
 def weighings_key(rows: Iterable[Mapping[str, Any]]) -> str:
-    """The same for the same readings, however many zeros they end in."""
+    """Return a short hash that identifies a set of weighings, ignoring trailing zeros."""
     readings = (Decimal(row.get(name, 0)).normalize(CONTEXT) for row in rows for name in _READINGS)
     return sha256(" ".join(map(format_plain, readings)).encode())[:20]

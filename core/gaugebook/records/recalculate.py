@@ -1,6 +1,7 @@
-"""What has been corrected in the calculations since a record was made.
+"""Recalculates a stored record from its inputs, and describes what comes out differently.
 
-Whether a record's figures follow from its inputs.
+There are two checks. One asks whether the stored figures follow from the inputs, under the rules
+that the record was made with. The other asks whether today's corrected rules would change them.
 """
 
 import re
@@ -12,7 +13,7 @@ from msgspec.structs import replace
 
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import RULES
-from gaugebook.records.record import Record
+from gaugebook.records.record import Record, Summary
 from gaugebook.records.summary import stored_statement, summarize
 from gaugebook.records.version import __version__
 from gaugebook.values.errors import InputError, quoted
@@ -20,130 +21,188 @@ from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import decimal_places, full_precision, rounded
 from gaugebook.values.statement import Statement, Step
 
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+# Two numbers that differ by less than this count as equal.
+_TOLERANCE = Decimal("1e-20")
+# The fields of `Summary` that the QR code and a summary page print.
+_PRINTED_FIELDS = ("quantity", "unit", "in_vacuo", "in_air", "weight_unit")
+# They print these too if the ticket has a billed quantity.
+_BILLING_FIELDS = ("billed", "billed_unit", "grade", "movement")
+# The keys of `Record.results` that hold messages, which any release may reword.
+_MESSAGE_KEYS = ("notices", "suspect")
+
 
 def corrected_since(record: Record) -> list[str]:
-    """A sentence for each corrected rule that would change this record's figures today."""
-    if record.is_lab_report:
-        return _in_the_lab(record)
-    if (load := record.load()).rules >= RULES:
+    """Return a sentence for each rule, corrected since issue, that would change the figures."""
+    return _lab_corrections(record) if record.is_lab_report else _load_corrections(record)
+
+
+def recalculation_faults(record: Record) -> list[str]:
+    """Recalculate a record from its inputs, and return a message for each figure that differs.
+
+    A record of this release must match exactly. One from another release may be worded
+    differently, and may show its numbers to more or fewer decimals.
+    """
+    result = record.recalculate()
+    is_this_release = record.version == __version__
+    problems = _differences(record.results, result.to_json(), "")
+    summary, statement = summarize(result), stored_statement(result)
+    problems += _summary_problems(record, summary, is_this_release)
+    problems += _statement_problems(record.statement, statement, is_this_release)
+    return problems
+
+
+def _load_corrections(record: Record) -> list[str]:
+    """Compare a ticket under the rules that it was issued with and under today's."""
+    load = record.load()
+    if load.rules >= RULES:
         return []
-    then, today = VolumeResult(load), VolumeResult(replace(load, rules=RULES))
-    unit, notes = then.quantities.correction.system.volume, []
-    if then.quantities.weight_volume != today.quantities.weight_volume or then.vcf != today.vcf:
-        notes.append(
+    issued, today = VolumeResult(load), VolumeResult(replace(load, rules=RULES))
+    unit = issued.quantities.correction.system.volume
+    if issued.quantities.weight_volume != today.quantities.weight_volume or issued.vcf != today.vcf:
+        new_volume = format_amount(today.net_volume, unit, 2)
+        old_volume = format_amount(issued.net_volume, unit, 2)
+        return [
             "Corrected since it was issued: the factor at 60.0 °F is exactly 1. The net volume "
-            f"would be {format_amount(today.net_volume, unit, 2)}, not {format_amount(then.net_volume, unit, 2)}."
-        )
-    elif today.max_volume and then.max_volume != today.max_volume:
+            f"would be {new_volume}, not {old_volume}."
+        ]
+    if today.max_volume and issued.max_volume != today.max_volume:
         largest = format_amount(rounded(today.max_volume, 0, "down"), unit)
         over = ", and this load is over it" if today.observed_volume > today.max_volume else ""
-        notes.append(
+        return [
             "Corrected since it was issued: the outage rule leaves a cool load room to warm. "
             f"The largest load would be {largest}{over}."
-        )
-    return notes
+        ]
+    return []
 
 
-def _in_the_lab(record: Record) -> list[str]:
+def _lab_corrections(record: Record) -> list[str]:
+    """Compare a lab report under the rules that it was issued with and under today's."""
     from gaugebook.lab.result import DensityResult
     from gaugebook.lab.worksheet import RULES_VERSION as LAB_RULES
 
-    if (sheet := record.worksheet()).rules >= LAB_RULES:
+    sheet = record.worksheet()
+    if sheet.rules >= LAB_RULES:
         return []
-    then = DensityResult(sheet).findings
+    issued = DensityResult(sheet).findings
     try:
         today = DensityResult(replace(sheet, rules=LAB_RULES)).findings
     except InputError as error:
         return [f"Corrected since it was issued: it would now be refused. {error}"]
-    if then.liquid.is_general_method == today.liquid.is_general_method:
+    if issued.liquid.is_general_method == today.liquid.is_general_method:
         return []
-    reference = then.references[0]
-    was, now = (rounded(found.mean(reference), 4, sheet.ties) for found in (then, today))
+    reference = issued.references[0]
+    old_density = rounded(issued.mean(reference), 4, sheet.ties)
+    new_density = rounded(today.mean(reference), 4, sheet.ties)
     return [
         f"Corrected since it was issued: {quoted(sheet.liquid)} is {today.liquid.key}, a Table 1 "
-        f"liquid. Its density at {reference} °C would be {now} g/mL, not {was} g/mL."
+        f"liquid. Its density at {reference} °C would be {new_density} g/mL, "
+        f"not {old_density} g/mL."
     ]
 
 
-_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
-_SAME = Decimal("1e-20")
-# The figures that the QR code and a summary page print.
-_LISTED = ("quantity", "unit", "in_vacuo", "in_air", "weight_unit")
-_BILLED = ("billed", "billed_unit", "grade", "movement")
+def _summary_problems(record: Record, recalculated: Summary, is_this_release: bool) -> list[str]:
+    """Compare the printed fields of a record's summary with the recalculated ones."""
+    billed = record.statement.billed
+    names = _PRINTED_FIELDS + _BILLING_FIELDS if billed else _PRINTED_FIELDS
+    problems = []
+    for name in names:
+        stored, fresh = getattr(record.summary, name), getattr(recalculated, name)
+        if not is_this_release and _NUMBER.fullmatch(stored) and _has_numbers_in(stored, [fresh]):
+            continue
+        problems += _differences(stored, fresh, name)
+    if billed:
+        problems += _differences(billed.value, record.summary.billed, "the billed quantity")
+    return problems
 
 
-def recalculation_faults(record: Record) -> list[str]:
-    """A record of this release must match to the letter. Another may be worded in its own way."""
-    result, ours = record.recalculate(), record.version == __version__
-    faults = _differences(record.results, result.to_json(), "")
-    listed, statement = summarize(result), stored_statement(result)
-    for name in _LISTED + _BILLED if record.statement.billed else _LISTED:
-        stored, fresh = getattr(record.summary, name), getattr(listed, name)
-        if ours or not (_NUMBER.fullmatch(stored) and _among(stored, [fresh])):
-            faults += _differences(stored, fresh, name)
-    if lead := record.statement.billed:
-        faults += _differences(lead.value, record.summary.billed, "the billed quantity")
-    if ours and record.statement.measurement != statement.measurement:
-        faults.append("its measurement is not the one that its inputs give.")
-    if record.statement.headline and _led_by(record.statement) != _led_by(statement):
-        faults.append("its headline is not the one that its inputs give.")
-    for part in ("readings", "figures"):
-        printed, steps = getattr(record.statement, part), getattr(statement, part)
-        if ours:
-            agree = [(s.value, s.unit) for s in printed] == [(s.value, s.unit) for s in steps]
+def _statement_problems(stored: Statement, fresh: Statement, is_this_release: bool) -> list[str]:
+    """Compare a stored statement with the recalculated one."""
+    problems = []
+    if is_this_release and stored.measurement != fresh.measurement:
+        problems.append("its measurement is not the one that its inputs give.")
+    if stored.headline and _headline_values(stored) != _headline_values(fresh):
+        problems.append("its headline is not the one that its inputs give.")
+    for part, stored_steps, fresh_steps in (
+        ("readings", stored.readings, fresh.readings),
+        ("figures", stored.figures, fresh.figures),
+    ):
+        if is_this_release:
+            agrees = _amounts(stored_steps) == _amounts(fresh_steps)
         else:
-            agree = all(_follows(step, steps, statement) for step in printed)
-        if not agree:
-            values = (", ".join(f"{s.value} {s.unit}" for s in each) for each in (printed, steps))
-            faults.append(
-                "its {} are {}, but its inputs give {}.".format(part, *map(quoted, values))
+            agrees = all(_is_reproduced(step, fresh_steps, fresh) for step in stored_steps)
+        if not agrees:
+            problems.append(
+                f"its {part} are {_quote_amounts(stored_steps)}, "
+                f"but its inputs give {_quote_amounts(fresh_steps)}."
             )
-    return faults
+    return problems
 
 
-def _led_by(statement: Statement) -> tuple[str, ...]:
-    head = statement.headline
-    return (head.result.value, head.result.unit, head.uncertainty, head.verdict) if head else ()
+def _amounts(steps: Sequence[Step]) -> list[tuple[str, str]]:
+    return [(step.value, step.unit) for step in steps]
 
 
-def _follows(printed: Step, same_part: Sequence[Step], fresh: Statement) -> bool:
-    """Whether today's line of that label has its numbers or, if the label is gone, any line."""
-    lines = [step for step in same_part if step.label == printed.label]
-    lines = lines or [*fresh.readings, *fresh.figures, *fresh.equivalents, *fresh.working]
-    return _among(printed.value, [step.value for step in lines])
+def _quote_amounts(steps: Sequence[Step]) -> str:
+    return quoted(", ".join(f"{step.value} {step.unit}" for step in steps))
+
+
+def _headline_values(statement: Statement) -> tuple[str, ...]:
+    """Return the parts of a headline that must be the same in every release."""
+    headline = statement.headline
+    if not headline:
+        return ()
+    return (headline.result.value, headline.result.unit, headline.uncertainty, headline.verdict)
+
+
+def _is_reproduced(stored: Step, same_part: Sequence[Step], fresh: Statement) -> bool:
+    """Return whether the numbers in a step from another release are in the fresh statement.
+
+    A stored step has no key, so it is matched by its label among the steps of `same_part`. If the
+    label has since been reworded, its numbers may be in any step.
+    """
+    candidates = [step for step in same_part if step.label == stored.label]
+    if not candidates:
+        candidates = [*fresh.readings, *fresh.figures, *fresh.equivalents, *fresh.working]
+    return _has_numbers_in(stored.value, [step.value for step in candidates])
 
 
 @full_precision
-def _among(printed: str, fresh: Sequence[str]) -> bool:
-    """Whether each number in `printed` is one in `fresh`, perhaps to more or fewer decimals."""
-    known = [Decimal(number) for text in fresh for number in _NUMBER.findall(text)]
+def _has_numbers_in(stored: str, fresh: Sequence[str]) -> bool:
+    """Return whether each number in `stored` is in `fresh`, perhaps to more or fewer decimals."""
+    fresh_numbers = [Decimal(number) for text in fresh for number in _NUMBER.findall(text)]
     return all(
-        any(_rounded_alike(Decimal(number), other) for other in known)
-        for number in _NUMBER.findall(printed)
+        any(_is_equal_within_rounding(Decimal(number), other) for other in fresh_numbers)
+        for number in _NUMBER.findall(stored)
     )
 
 
-def _rounded_alike(one: Decimal, other: Decimal) -> bool:
+def _is_equal_within_rounding(one: Decimal, other: Decimal) -> bool:
+    """Return whether two numbers differ by at most half of the last digit of the coarser one."""
     places = min(decimal_places(one), decimal_places(other))
     return 2 * abs(one - other) <= Decimal(1).scaleb(-places)
 
 
 @full_precision
 def _differences(stored: Any, fresh: Any, name: str) -> list[str]:
-    """Where the stored figures differ. Wording, and keys that a later release added, may."""
+    """Compare two JSON values recursively, and return a message for each difference.
+
+    Messages are not compared, and neither are keys that only one of the two values has.
+    """
+    problems = []
     if isinstance(stored, dict) and isinstance(fresh, dict):
-        keys = [key for key in stored if key in fresh and key not in ("notices", "suspect")]
-        return [fault for key in keys for fault in _differences(stored[key], fresh[key], key)]
+        for key in stored:
+            if key in fresh and key not in _MESSAGE_KEYS:
+                problems += _differences(stored[key], fresh[key], key)
+        return problems
     if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
-        return [
-            fault for pair in zip(stored, fresh, strict=True) for fault in _differences(*pair, name)
-        ]
+        for stored_item, fresh_item in zip(stored, fresh, strict=True):
+            problems += _differences(stored_item, fresh_item, name)
+        return problems
     try:
-        same = stored == fresh or abs(Decimal(stored) - Decimal(fresh)) < _SAME
+        is_equal = stored == fresh or abs(Decimal(stored) - Decimal(fresh)) < _TOLERANCE
     except (InvalidOperation, TypeError, ValueError):
-        same = False
-    return (
-        []
-        if same
-        else [f"{name} is {quoted(stored, 20)}, but recalculates to {quoted(fresh, 20)}."]
-    )
+        is_equal = False
+    if is_equal:
+        return []
+    return [f"{name} is {quoted(stored, 20)}, but recalculates to {quoted(fresh, 20)}."]

@@ -1,4 +1,4 @@
-"""A station's settings."""
+"""A station's stored settings, and the letterhead that they give."""
 
 from decimal import Decimal
 from typing import Literal
@@ -13,12 +13,31 @@ from gaugebook.values.dates import DayOrder
 from gaugebook.values.numbers import DecimalMark, Ties
 from gaugebook.values.units import Units
 
+# The standard copies of a ticket. These words are stored in settings and in PDF attachments.
 COPIES = ("Customer", "Carrier", "File")
+# The most characters that the label of a copy may have.
 LONGEST_LABEL = 30
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """A decimal mark or day order of "" follows the system's, in the window."""
+    """The contents of a station's settings file.
+
+    - `decimal_mark` and `day_order`: if empty, the window follows the operating system.
+    - `ties`, `decimals` and `factor_decimals`: how ties, quantities and asphalt factors are
+      rounded.
+    - `tolerance`: the allowed difference between scale and gauge in percent, or None for the
+      default.
+    - `basis`: the equation for the general method of D3505.
+    - `calibration_days`: the interval between calibrations of a pycnometer.
+    - `timer_minutes`: the length of the bath timer.
+    - `copies`: the labels of the copies to print.
+    - `set_up`: whether the window's first-run setup has been done.
+    - `approved_only`: whether tickets may cite only approved lab reports.
+    - `small_density`: the unit of a bare density near 1, for a product whose densities are usually
+      in another unit. If it is empty, the user is asked.
+    - `columns`, `layouts` and `product_names`: the user's saved answers about files of loads, by
+      header, by layout and by product name.
+    """
 
     issuer: str = ""
     address: str = ""
@@ -37,20 +56,22 @@ class Settings(Struct, frozen=True, kw_only=True):
     set_up: bool = False
     day_order: DayOrder | Literal[""] = ""
     approved_only: bool = False
-    # What a bare density near 1 is, for a product whose densities are usually in another unit.
     small_density: Literal["", "SG", "g/cm³"] = ""
-    # What the user has answered about files of loads: by header, by layout and by product name.
     columns: dict[str, str] = {}
     layouts: dict[str, dict[str, str]] = {}
     product_names: dict[str, str] = {}
 
     def rounding(self) -> dict[str, str]:
-        """The rounding settings that differ from a load's own defaults, as form texts."""
+        """Return the rounding settings that differ from a load's defaults, as form values."""
         chosen = {name: getattr(self, name) for name in ROUNDING_FIELDS}
         return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
 
 
 def letterhead(settings: Settings, logo: bytes, system_mark: DecimalMark = ".") -> Letterhead:
+    """Return the letterhead for new records.
+
+    `system_mark` is the decimal mark to use if the settings choose none.
+    """
     return Letterhead(
         settings.issuer,
         settings.address,

@@ -34,7 +34,8 @@ _TOTAL_ROWS = {
     "scale_product": "Net product",
 }
 _METHOD_LABELS = {"deviation": "Deviation"}
-_VERDICTS = {"fail": "FAIL", "suspect": "SUSPECT", "not_judged": "NOT JUDGED"}
+# No template looks for "PASS", but `recalculate` compares the stored verdicts of every release.
+_VERDICTS = {"pass": "PASS", "fail": "FAIL", "suspect": "SUSPECT", "not_judged": "NOT JUDGED"}
 
 
 def to_stored(statement: Statement, base: str = "") -> Statement:
@@ -45,34 +46,38 @@ def to_stored(statement: Statement, base: str = "") -> Statement:
     headline = statement.headline
     if headline:
         verdict = _VERDICTS.get(headline.key, headline.verdict)
-        headline = replace(headline, result=_step(headline.result, {}), verdict=verdict, key="")
+        headline = replace(
+            headline, result=_stored_step(headline.result, {}), verdict=verdict, key=""
+        )
     method_keys = statement.method_keys or ("",) * len(statement.method)
     return replace(
         statement,
-        readings=tuple(_step(step, {}) for step in statement.readings),
-        figures=tuple(_step(step, _FIGURES) for step in statement.figures),
-        equivalents=tuple(_step(step, _EQUIVALENTS) for step in statement.equivalents),
-        working=tuple(_step(step, {}) for step in statement.working),
+        readings=tuple(_stored_step(step, {}) for step in statement.readings),
+        figures=tuple(_stored_step(step, _FIGURES) for step in statement.figures),
+        equivalents=tuple(_stored_step(step, _EQUIVALENTS) for step in statement.equivalents),
+        working=tuple(_stored_step(step, {}) for step in statement.working),
         method=tuple(
             (_METHOD_LABELS.get(key, label), text)
             for key, (label, text) in zip(method_keys, statement.method, strict=True)
         ),
         method_keys=(),
         notices=tuple(replace(notice, key="") for notice in statement.notices),
-        tables=tuple(_table(table, base) for table in statement.tables),
-        billed=statement.billed and _step(statement.billed, {}),
-        measurement=tuple(_table(table, base) for table in statement.measurement),
+        tables=tuple(_stored_table(table, base) for table in statement.tables),
+        billed=statement.billed and _stored_step(statement.billed, {}),
+        measurement=tuple(_stored_table(table, base) for table in statement.measurement),
         headline=headline,
     )
 
 
-def _step(step: Step, fixed_labels: dict[str, str]) -> Step:
+def _stored_step(step: Step, fixed_labels: dict[str, str]) -> Step:
+    """Return the step without its key, and with the fixed label for that key if there is one."""
     if not step.key:
         return step
     return replace(step, label=fixed_labels.get(step.key, step.label), key="")
 
 
-def _table(table: Table, base: str) -> Table:
+def _stored_table(table: Table, base: str) -> Table:
+    """Return the table without its keys, and with any fixed title and label of its total row."""
     rows = table.rows
     if table.row_keys and (label := _TOTAL_ROWS.get(table.row_keys[-1])):
         total = (label.format(base=base), *rows[-1][1:])

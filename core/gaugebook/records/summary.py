@@ -1,7 +1,4 @@
-"""What the ledger's list keeps of a density test.
-
-From a result to the record of it, which is a draft until the ledger gives it a number.
-"""
+"""Drafts a record from a result, with the summary and the fingerprint that the ledger indexes."""
 
 from decimal import Decimal
 from functools import lru_cache
@@ -26,62 +23,30 @@ from gaugebook.values.statement import Statement
 if TYPE_CHECKING:  # A gauger's window starts without the lab's modules.
     from gaugebook.lab.result import DensityResult
 
+# The templates that new records are printed with.
+TICKET_TEMPLATE = "2"
 REPORT_TEMPLATE = "lab-2"
 
 
-def lab_summary(result: "DensityResult") -> Summary:
-    found, first = result.findings, result.statement.figures[0]
-    control = result.sheet.control
-    return Summary(
-        product=found.liquid.key,
-        product_name=found.liquid.name,
-        quantity=first.value,
-        unit=first.unit,
-        base=f"{found.references[0]} °C",
-        control=control.material if control else "",
-        charted=format_plain(found.charted_value),
-        suspect=" ".join(found.suspect_reasons),
-        out_of_control=found.in_control is False,
-    )
+class _Identifiers(msgspec.Struct):
+    """The stored fields that identify an instrument or a calibration certificate."""
 
-
-class _Named(msgspec.Struct):
     name: str = ""
     number: str = ""
     certificate: str = ""
 
 
 class _Apparatus(msgspec.Struct):
+    """The part of a stored worksheet that names the equipment. Other fields are ignored."""
+
     pycnometer: str = ""
-    certificate: _Named | None = None
-    equipment: tuple[_Named, ...] = ()
-    calibration_equipment: tuple[_Named, ...] = ()
-
-
-def lab_words(record: Record) -> tuple[str, ...]:
-    """What a report can be searched by: its pycnometer, calibration and equipment."""
-    if not record.is_lab_report:
-        return ()
-    try:
-        used = msgspec.convert(record.inputs, _Apparatus)
-    except msgspec.ValidationError:  # A later release made it.
-        return ()
-    items = (*used.equipment, *used.calibration_equipment)
-    names = [name for item in items for name in (item.name, item.certificate)]
-    names += [used.pycnometer, used.certificate.number if used.certificate else ""]
-    return tuple(dict.fromkeys(filter(None, names)))
-
-
-def lab_readings(result: "DensityResult", details: Details) -> tuple[list[str], list[Decimal]]:
-    """The words and numbers that make two tests the same test."""
-    numbers = [value for each in result.findings.determinations for value in each.filling.readings]
-    return [details.sample, result.findings.liquid.key], numbers
-
-
-TICKET_TEMPLATE = "2"
+    certificate: _Identifiers | None = None
+    equipment: tuple[_Identifiers, ...] = ()
+    calibration_equipment: tuple[_Identifiers, ...] = ()
 
 
 def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
+    """Return the record of a result. It is a draft until the ledger gives it a number."""
     kind = LAB_REPORT
     template = REPORT_TEMPLATE
     if isinstance(result, VolumeResult):
@@ -110,77 +75,78 @@ def stored_statement(result: Result) -> Statement:
 
 
 def summarize(result: Result) -> Summary:
+    """Return the key figures of a load or a density test."""
     if not isinstance(result, VolumeResult):
-        return lab_summary(result)
-    q, load = result.quantities, result.load
-    c, system = q.correction, q.correction.system
-    in_air = "" if q.in_air is None else format_plain(reported(q.in_air, load))
-    figure, unit = billed_quantity(q)
+        return _summarize_test(result)
+    quantities, load = result.quantities, result.load
+    correction = quantities.correction
+    system = correction.system
+    in_air = "" if quantities.in_air is None else format_plain(reported(quantities.in_air, load))
+    billed, billed_unit = billed_quantity(quantities)
     by_weight = Summary(
         product=load.product,
-        product_name=c.name,
+        product_name=correction.name,
         quantity=in_air,
         unit=system.weight,
         base="",
         in_air=in_air,
         weight_unit=system.weight,
         grade=load.grade,
-        movement=q.movement,
+        movement=quantities.movement,
         vessel=vessel_of(load),
-        billed=figure,
-        billed_unit=unit,
+        billed=billed,
+        billed_unit=billed_unit,
     )
-    if not c.has_volume_correction:
+    if not correction.has_volume_correction:
         return by_weight
+    in_vacuo = quantities.in_vacuo
     return replace(
         by_weight,
-        quantity=format_plain(reported(q.net, load)),
+        quantity=format_plain(reported(quantities.net, load)),
         unit=system.volume,
-        base=_base_name(c.base, system.temperature),
-        observed=format_plain(q.observed, 4),
-        temperature=format_plain(q.temperature),
-        vcf=format_plain(q.vcf, 10),
-        unrounded=format_plain(rounded(q.net, 6)),
-        density=format_plain(c.density, 9) if c.density else "",
-        in_vacuo="" if q.in_vacuo is None else format_plain(reported(q.in_vacuo, load)),
-        direction=q.direction or "",
+        base=_format_base(correction.base, system.temperature),
+        observed=format_plain(quantities.observed, 4),
+        temperature=format_plain(quantities.temperature),
+        vcf=format_plain(quantities.vcf, 10),
+        unrounded=format_plain(rounded(quantities.net, 6)),
+        density=format_plain(correction.density, 9) if correction.density else "",
+        in_vacuo="" if in_vacuo is None else format_plain(reported(in_vacuo, load)),
+        direction=quantities.direction or "",
         cites=load.lab.number if load.lab else "",
     )
 
 
-@lru_cache(maxsize=16)
-def _base_name(base: Decimal, unit: str) -> str:
-    return f"{format_plain(base.normalize(CONTEXT))} {unit}"
-
-
 def fingerprint(result: Result, details: Details) -> str:
+    """Return a short hash of `readings_key`, which a record stores."""
     return sha256(readings_key(result, details).encode())[:20]
 
 
 def readings_key(result: Result, details: Details) -> str:
-    """The same for the same load or test, however its file or its numbers were spelled.
+    """Return a text that identifies a load or test, however its names and numbers were spelled.
 
-    Only the car and the readings count: a load with a corrected customer or density is still
-    the same load.
+    Only the car or sample, the product and the readings count. A load with a corrected customer or
+    density is still the same load.
     """
     numbers: list[Decimal]
     if not isinstance(result, VolumeResult):
-        words, numbers = lab_readings(result, details)
+        words, numbers = _test_readings(result, details)
     else:
-        q = result.quantities
+        quantities = result.quantities
         words = [details.car or details.reference, result.load.product]
-        numbers = [q.observed, q.temperature, *([q.opening.observed] if q.opening else [])]
-        if not q.correction.has_volume_correction and q.in_air:
-            numbers = [q.in_air]
+        numbers = [quantities.observed, quantities.temperature]
+        if quantities.opening:
+            numbers.append(quantities.opening.observed)
+        if not quantities.correction.has_volume_correction and quantities.in_air:
+            numbers = [quantities.in_air]
     parts = ["".join(word.casefold().split()) for word in words]
     parts += [format_plain(number.normalize(CONTEXT), 4) for number in numbers]
     return "|".join(parts)
 
 
 def full_summary(record: Record) -> Summary:
-    """With the vessel and the movement, which a ticket of release 1.0.0 does not state.
+    """Return a record's summary, adding the vessel and movement that release 1.0.0 did not store.
 
-    Summary pages are redrawn through this, so its answer for a stored record may never change.
+    Summary pages are redrawn through this, so its answer for a stored record must never change.
     """
     summary = record.summary
     if summary.movement or not summary.weight_unit:
@@ -192,3 +158,49 @@ def full_summary(record: Record) -> Summary:
         vessel = "car"
     load = Load(vessel=vessel)
     return replace(summary, vessel=vessel_of(load), movement=movement_of(load, summary.direction))
+
+
+def lab_words(record: Record) -> tuple[str, ...]:
+    """Return the names of a report's pycnometer, calibration and equipment, for searching."""
+    if not record.is_lab_report:
+        return ()
+    try:
+        apparatus = msgspec.convert(record.inputs, _Apparatus)
+    except msgspec.ValidationError:  # A later release made it.
+        return ()
+    items = (*apparatus.equipment, *apparatus.calibration_equipment)
+    names = [name for item in items for name in (item.name, item.certificate)]
+    names += [apparatus.pycnometer, apparatus.certificate.number if apparatus.certificate else ""]
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _summarize_test(result: "DensityResult") -> Summary:
+    findings, main_figure = result.findings, result.statement.figures[0]
+    control = result.sheet.control
+    return Summary(
+        product=findings.liquid.key,
+        product_name=findings.liquid.name,
+        quantity=main_figure.value,
+        unit=main_figure.unit,
+        base=f"{findings.references[0]} °C",
+        control=control.material if control else "",
+        charted=format_plain(findings.charted_value),
+        suspect=" ".join(findings.suspect_reasons),
+        out_of_control=findings.in_control is False,
+    )
+
+
+def _test_readings(result: "DensityResult", details: Details) -> tuple[list[str], list[Decimal]]:
+    """Return the words and the numbers that identify a density test."""
+    numbers = [
+        reading
+        for determination in result.findings.determinations
+        for reading in determination.filling.readings
+    ]
+    return [details.sample, result.findings.liquid.key], numbers
+
+
+@lru_cache(maxsize=16)
+def _format_base(base: Decimal, unit: str) -> str:
+    """Format a base temperature without trailing zeros, such as "60 °F"."""
+    return f"{format_plain(base.normalize(CONTEXT))} {unit}"
