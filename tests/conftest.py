@@ -1,3 +1,5 @@
+"""Fixtures and settings that all the tests share."""
+
 import json
 import os
 from typing import NamedTuple
@@ -24,13 +26,14 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
-    """No test touches the user's own data folder."""
+    """Point the data folder at a temporary one, so that no test touches the user's own."""
     monkeypatch.setenv("GAUGEBOOK_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
 
 
 @pytest.fixture
 def ledger(home):
+    """Open the ledger of a station with the prefix A."""
     with Ledger(home) as opened:
         set_prefix(opened, "A")
         yield opened
@@ -38,13 +41,15 @@ def ledger(home):
 
 @pytest.fixture
 def other(tmp_path):
-    """A second station."""
+    """Open the ledger of a second station, with the prefix B."""
     with Ledger(tmp_path / "other") as opened:
         set_prefix(opened, "B")
         yield opened
 
 
-class Ran(NamedTuple):
+class CommandResult(NamedTuple):
+    """A command's exit code, standard output and standard error."""
+
     code: int
     out: str
     err: str
@@ -56,22 +61,24 @@ class Ran(NamedTuple):
 
 @pytest.fixture
 def cli(capsys):
-    """Runs a command. The first argument is split at its spaces, and the rest are not."""
+    """Return a function that runs a command. Only its first argument is split at spaces."""
 
     def run(line, *more):
         code = main([*line.split(), *map(str, more)])
-        return Ran(code, *capsys.readouterr())
+        return CommandResult(code, *capsys.readouterr())
 
     return run
 
 
 @pytest.fixture
 def bench(ledger):
+    """Return a lab bench on the ledger of station A."""
     return Bench(ledger)
 
 
 @pytest.fixture(scope="session")
 def postgres():
+    """Provide a temporary PostgreSQL server, or skip the test if none is installed."""
     from helpers import database_server
 
     if not database_server.programs():
@@ -84,7 +91,7 @@ def postgres():
 
 @pytest.fixture
 def batch(cli, tmp_path):
-    """Runs lines that are parted by "|"."""
+    """Return a function that runs `batch --json` on CSV text whose lines are separated by "|"."""
 
     def run(lines, *flags):
         (path := tmp_path / "loads.csv").write_text(lines.replace("|", "\n") + "\n", "utf-8")
@@ -95,4 +102,5 @@ def batch(cli, tmp_path):
 
 @pytest.fixture
 def share(tmp_path):
+    """Return a sync location in a temporary folder."""
     return FolderSite(tmp_path / "share")
