@@ -1,3 +1,5 @@
+"""The calculating commands: their output, their errors, and the consoles that they run on."""
+
 import os
 import subprocess
 import sys
@@ -8,17 +10,17 @@ import pytest
 import gaugebook
 from helpers.support import EXAMPLES, TABLE, WORKED, asphalt_a, near, p_toluene
 
-TOLUENE_FILE = (EXAMPLES / "toluene.toml").read_text("utf-8")
+TOLUENE_WORKSHEET = (EXAMPLES / "toluene.toml").read_text("utf-8")
 LOAD = "tank-car --product toluene --temperature 80 --volume"
 
 
-def python(*words, **env):
-    return subprocess.run([sys.executable, *words], capture_output=True, env=os.environ | env)
+def run_python(*arguments, **env):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, env=os.environ | env)
 
 
-def assert_refused(ran, *words):
-    assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
-    assert all(word in ran.err for word in words), ran.err
+def assert_refused(result, *words):
+    assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
+    assert all(word in result.err for word in words), result.err
 
 
 def test_the_json_keys_that_scripts_depend_on(cli, home):
@@ -31,7 +33,7 @@ def test_the_json_keys_that_scripts_depend_on(cli, home):
     assert not home.exists()
 
 
-def test_text_output_has_the_figures_and_the_working(cli):
+def test_text_output_has_the_figures_and_the_calculation_steps(cli):
     assert all(words in cli(WORKED).out for words in ("9,133", "65,897", "65,816", "0.9841432562"))
 
 
@@ -58,7 +60,7 @@ def test_a_gauge_a_heel_and_limits(cli):
     assert Decimal(figures["max_volume"]) == near(0.99 * 30076 * p_toluene(105) / p_toluene(80))
 
 
-def test_a_registered_car_brings_its_table_and_limits(cli):
+def test_a_registered_car_supplies_its_table_and_limits(cli):
     assert cli("cars add X1 --capacity 30076 --car-type insulated --table", TABLE).code == 0
     line = "--product toluene --temperature 80 --car x1 --json"
     assert cli(f"tank-car {line} --outage 10.5").json["observed_volume"] == "28814"
@@ -85,7 +87,7 @@ def test_a_registered_car_brings_its_table_and_limits(cli):
         ("tickets pdf A-000001 out.pdf", ["A-000001"]),
     ],
 )
-def test_refusals(cli, line, words):
+def test_bad_input_is_refused_in_one_line(cli, line, words):
     assert_refused(cli(line), *words)
 
 
@@ -102,14 +104,14 @@ def test_refusals(cli, line, words):
         ("23.46", "nan", ["nan"]),
     ],
 )
-def test_refused_worksheets(cli, tmp_path, old, new, words):
-    (tmp_path / "w.toml").write_text(TOLUENE_FILE.replace(old, new), "utf-8")
+def test_a_bad_worksheet_is_refused_in_one_line(cli, tmp_path, old, new, words):
+    (tmp_path / "w.toml").write_text(TOLUENE_WORKSHEET.replace(old, new), "utf-8")
     assert_refused(cli("pycnometer", tmp_path / "w.toml"), *words)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_worksheets_as_windows_saves_them(cli, tmp_path, encoding):
-    (tmp_path / "w.toml").write_bytes(TOLUENE_FILE.replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "w.toml").write_bytes(TOLUENE_WORKSHEET.replace("\n", "\r\n").encode(encoding))
     first = cli("pycnometer --json", tmp_path / "w.toml").json["determinations"][0]
     assert Decimal(first["density_20_g_ml"]) == near(0.866895, 0.00002)
 
@@ -117,24 +119,24 @@ def test_worksheets_as_windows_saves_them(cli, tmp_path, encoding):
 def test_the_command_line_never_loads_qt(tmp_path):
     words = [*WORKED.split(), "--issue", "--pdf", str(tmp_path / "t.pdf")]
     code = f"import sys, gaugebook.cli as c; sys.exit(c.main({words}) or 'PySide6' in sys.modules)"
-    assert python("-c", code).returncode == 0
+    assert run_python("-c", code).returncode == 0
     assert (tmp_path / "t.pdf").exists()
 
 
 @pytest.mark.parametrize("console", ["cp437", "ascii"])
-def test_a_legacy_console(console):
-    ran = python("-m", "gaugebook", *WORKED.split(), PYTHONIOENCODING=console)
-    assert (ran.returncode, b"9,280 x 0.98414" in ran.stdout) == (0, True)
+def test_a_legacy_console_gets_ascii_substitutes(console):
+    result = run_python("-m", "gaugebook", *WORKED.split(), PYTHONIOENCODING=console)
+    assert (result.returncode, b"9,280 x 0.98414" in result.stdout) == (0, True)
 
 
-def test_a_windowed_program_has_no_streams(tmp_path):
+def test_a_command_runs_without_standard_streams(tmp_path):
     words = [*WORKED.split(), "--pdf", str(tmp_path / "t.pdf")]
     code = f"import sys, gaugebook.cli as c; sys.stdout = sys.stderr = None; c.main({words})"
-    assert python("-c", code).returncode == 0
+    assert run_python("-c", code).returncode == 0
     assert (tmp_path / "t.pdf").exists()
 
 
-def test_the_public_names_stay():
+def test_the_released_public_names_are_exported():
     released = """CapacityTable DensityResult GaugebookError InputError LoadPlan Notice Product
         Statement Step VolumeResult asphalt blend_product draft_pdf fit_product plan_load
         pycnometer read_capacity_table tank_car"""

@@ -1,3 +1,5 @@
+"""The links and pictures in the README and the manual exist, and their Python examples run."""
+
 import re
 from pathlib import Path
 

@@ -1,4 +1,9 @@
-"""The command line. Exit 0 is success, 1 a failed row or check, and 2 refused input."""
+"""The command line. Start reading at `main`, and then at `arguments`, which lists the commands.
+
+Each module of commands has a `declare` function that adds them to the parser, and a `run_`
+function for each command, which returns the exit code. The code is 0 for success, 1 for a failed
+row or check, and 2 for refused input.
+"""
 
 import errno
 import importlib
@@ -10,8 +15,8 @@ from collections.abc import Sequence
 
 from gaugebook.values.errors import GaugebookError, InputError
 
-# The flag that answers each question which one row of a batch can leave open.
-_FLAGS = {
+# The flag that answers each question that a load can leave open, keyed by `Problem.ask`.
+_ANSWER_FLAGS = {
     "mark": "--decimal-mark point|comma",
     "day_order": "--day-order dmy|mdy",
     "small_density": '--specific-gravity X, or --density "X g/cm3"',
@@ -19,57 +24,19 @@ _FLAGS = {
 }
 
 
-def explain(error: GaugebookError) -> str:
-    """The refusal on one line, with the flags that would settle it."""
-    from gaugebook.importing.questions import OpenQuestionsError
-
-    problems = error.problems if isinstance(error, InputError) else ()
-    if isinstance(error, OpenQuestionsError):
-        return " ".join(f"{each.text} Use {each.flag}." for each in error.report.questions)
-    asks = dict.fromkeys(p.ask or p.field for p in problems if p.ask or p.missing)
-    flags = [f"Use {_FLAGS[ask]}." for ask in asks if ask in _FLAGS]
-    return " ".join([*str(error).splitlines(), *flags])
-
-
-def _prepare_streams() -> None:
-    """A windowed program has no streams, and a legacy console cannot encode every character."""
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
-        elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="gaugebook")
-
-
-def _is_records_file(word: str) -> bool:
-    """A double click on one starts the window with its name."""
-    return word.lower().endswith(".gaugebook") and not word.startswith("-")
-
-
-def _is_closed_pipe(error: OSError) -> bool:
-    """Windows calls it an invalid argument."""
-    if isinstance(error, BrokenPipeError):
-        return True
-    if error.errno != errno.EINVAL or error.filename is not None:
-        return False
-    try:
-        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
-    except OSError:
-        return False
-
-
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code. With no command, open the window."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if all(_is_records_file(word) for word in words):
-        # By name, so that the core itself never depends on Qt.
+    if all(_is_records_file(word) for word in words):  # This is also true if there are no words.
+        # The window is imported by name, so that the core itself never depends on Qt.
         return int(importlib.import_module("gaugebook_gui.app").main(words))
     from gaugebook.cli import arguments, output
 
-    output.register_fallback()
+    output.register_ascii_fallback()
     _prepare_streams()
     try:
         args = arguments.parse(words)
-        code = int(args.run(args))
+        exit_code = int(args.run(args))
         sys.stdout.flush()
     except GaugebookError as error:
         output.warn(explain(error))
@@ -79,8 +46,57 @@ def main(argv: Sequence[str] | None = None) -> int:
             output.warn("The disk is full, so the output is cut short. What was issued stands.")
         elif not _is_closed_pipe(error):
             raise
+        # Python flushes standard output again at exit, which would repeat the error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except KeyboardInterrupt:
         return 130
-    return code
+    return exit_code
+
+
+def explain(error: GaugebookError) -> str:
+    """Return the error's message on one line, followed by any flags that would resolve it."""
+    from gaugebook.importing.questions import OpenQuestionsError
+
+    if isinstance(error, OpenQuestionsError):
+        questions = error.report.questions
+        return " ".join(f"{question.text} Use {question.flag}." for question in questions)
+    problems = error.problems if isinstance(error, InputError) else ()
+    unanswered = dict.fromkeys(
+        problem.ask or problem.field for problem in problems if problem.ask or problem.missing
+    )
+    advice = [f"Use {_ANSWER_FLAGS[key]}." for key in unanswered if key in _ANSWER_FLAGS]
+    return " ".join([*str(error).splitlines(), *advice])
+
+
+def _prepare_streams() -> None:
+    """Make standard output and standard error safe to print to.
+
+    A windowed program has no streams, and a legacy console cannot encode every character.
+    """
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="gaugebook")  # See `output.register_ascii_fallback`.
+
+
+def _is_records_file(word: str) -> bool:
+    """Return whether an argument names a .gaugebook file, as after a double click on one."""
+    return word.lower().endswith(".gaugebook") and not word.startswith("-")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Return whether the error means that the program that was reading the output has closed it.
+
+    Windows reports this as an invalid argument, and not as a broken pipe.
+    """
+    if isinstance(error, BrokenPipeError):
+        return True
+    if error.errno != errno.EINVAL or error.filename is not None:
+        return False
+    try:
+        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:
+        return False

@@ -1,21 +1,26 @@
-"""The commands that calculate: one load, a plan and a factor table."""
+"""The `tank-car`, `asphalt`, `plan` and `factors` commands."""
 
 from argparse import Namespace
 from typing import Any
 
-from gaugebook.cli.file_flags import table_flags, table_from
-from gaugebook.cli.issuing import context_of, finish, form_state_of, ticket_flags
+from gaugebook.cli.file_flags import (
+    GAUGE_FLAGS,
+    OPENING_GAUGE_FLAGS,
+    add_table_flags,
+    read_capacity_table,
+)
+from gaugebook.cli.issuing import add_issue_flags, build_form_state, finish_job, open_job_context
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser, command
+from gaugebook.cli.parser import Parser, command, flag_for
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import format_as_text
 from gaugebook.gauging import plan as planning
 from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.form_state import as_form_state
+from gaugebook.jobs.form_state import FormValues, as_form_state
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_from_ticket import terms_of
-from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.names import find_by_alias, standard_for_name
 from gaugebook.products.registry import STANDARDS, other_standards_fields, standards_for_kind
@@ -25,113 +30,60 @@ from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Role, names_with
 
-# Giving the first flag switches on the correction that uses it.
-_SWITCHED_ON = {"shell": "shell_correction", "nozzle_height": "from_manway"}
-
-
-_GAUGES = ("outage", "innage", "opening_outage", "opening_innage")
-_PLAN = names_with(Role.PLAN_ONLY, FIELDS)
-_IMPLIED = ("gauge", "opening_gauge", "shell_correction", "from_manway")
+# Giving one of these flags switches on the correction that uses its value.
+_CORRECTION_BY_FLAG = {"shell": "shell_correction", "nozzle_height": "from_manway"}
+# These fields have no flag of their own. A gauge is given as an outage or an innage.
+_IMPLIED_FIELDS = ("gauge", "opening_gauge", *_CORRECTION_BY_FLAG.values())
+_PLAN_ONLY = names_with(Role.PLAN_ONLY, FIELDS)
 _TICKET_ONLY = names_with(Role.TICKET_ONLY, FIELDS)
-
-
-def _gravity_flags(p: Parser) -> None:
-    p.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
-    p.value("api", "API gravity, in place of a density", metavar="X")
-
-
-def _load_flags(p: Parser, but: tuple[str, ...], density_unit: str) -> None:
-    density = FIELDS["density"]._replace(help=f"In vacuo, in {density_unit} unless a unit is given")
-    p.fields(f for f in (FIELDS | {"density": density}).values() if f.name not in but + _IMPLIED)
-    _gravity_flags(p)
-    for name in _GAUGES[2 * ("volume" in but) :]:
-        p.value(name, f"{name.replace('_', ' ').capitalize()}, with a capacity table", metavar="X")
-    table_flags(p)
-
-
-def _ticket_flags(p: Parser) -> None:
-    p.fields([REMEMBER_FIELD._replace(label="On issue, remember --billed for")])
-    ticket_flags(p, ON_TICKETS)
+# --report supplies the density, so it cannot be combined with these.
+_DENSITY_FLAGS = {"density", "density_temperature", "api", "specific_gravity"}
 
 
 def declare(commands: Any) -> None:
-    p = command(commands, "tank-car", tank_car, "Correct aromatics (D1555) or petroleum (D1250)")
-    p.value("product", "A listed or saved product", metavar="ID")
-    _load_flags(p, (*other_standards_fields(*standards_for_kind("tank-car")), *_PLAN), "g/cm³")
-    p.value("report", "Take the density from this issued test report", metavar="NUMBER")
-    p.fields([LAB["basis"]._replace(help="Which result of the report to take")])
-    _ticket_flags(p)
-    p = command(commands, "asphalt", asphalt, "Correct asphalt, not emulsions (D4311)")
-    _load_flags(p, (*other_standards_fields(*standards_for_kind("asphalt")), *_PLAN), "kg/m³")
-    _ticket_flags(p)
-    p = command(commands, "plan", plan, "The largest load and the gauge to stop at")
-    p.value("product", "A listed or saved product, or asphalt", metavar="ID")
-    _load_flags(p, _TICKET_ONLY, "g/cm³ (kg/m³ for asphalt)")
-    p.fields([DETAILS["car"]])
-    p.switch("json", "Print one JSON object")
-    p = command(commands, "factors", factors, "A table of a product's factors")
-    p.value("product", "A listed or saved product, or asphalt", metavar="ID")
-    p.value("from", "The first temperature", dest="first", metavar="T")
-    p.value("to", "The last temperature", dest="last", metavar="T")
-    p.value("step", "In degrees; 1 unless given", default="1", metavar="X")
-    needed = dict.fromkeys(name for each in STANDARDS for name in each.factor_fields)
-    p.fields(FIELDS[name] for name in ("units", *needed))
-    _gravity_flags(p)
-    p.file("pdf", "Write the table as a PDF")
+    """Add the `tank-car`, `asphalt`, `plan` and `factors` commands to the parser."""
+    parser = command(
+        commands, "tank-car", run_tank_car, "Correct aromatics (D1555) or petroleum (D1250)"
+    )
+    parser.value("product", "A listed or saved product", metavar="ID")
+    _add_load_flags(parser, _fields_excluded_from("tank-car"), "g/cm³")
+    parser.value("report", "Take the density from this issued test report", metavar="NUMBER")
+    parser.fields([LAB_FIELDS["basis"]._replace(help="Which result of the report to take")])
+    _add_ticket_flags(parser)
+
+    parser = command(commands, "asphalt", run_asphalt, "Correct asphalt, not emulsions (D4311)")
+    _add_load_flags(parser, _fields_excluded_from("asphalt"), "kg/m³")
+    _add_ticket_flags(parser)
+
+    parser = command(commands, "plan", run_plan, "The largest load and the gauge to stop at")
+    parser.value("product", "A listed or saved product, or asphalt", metavar="ID")
+    _add_load_flags(parser, _TICKET_ONLY, "g/cm³ (kg/m³ for asphalt)")
+    parser.fields([DETAILS["car"]])
+    parser.switch("json", "Print one JSON object")
+
+    parser = command(commands, "factors", run_factors, "A table of a product's factors")
+    parser.value("product", "A listed or saved product, or asphalt", metavar="ID")
+    parser.value("from", "The first temperature", dest="first", metavar="T")
+    parser.value("to", "The last temperature", dest="last", metavar="T")
+    parser.value("step", "In degrees; 1 unless given", default="1", metavar="X")
+    factor_fields = dict.fromkeys(name for standard in STANDARDS for name in standard.factor_fields)
+    parser.fields(FIELDS[name] for name in ("units", *factor_fields))
+    _add_gravity_flags(parser)
+    parser.file("pdf", "Write the table as a PDF")
 
 
-def _job(session: Session, context: JobContext, product: str, ticket: bool = True) -> LoadJob:
-    args, given = session.args, session.texts([*FIELDS, *SHORTHANDS, "car", "remember"])
-    if blank := next((k for k, text in given.items() if k != "car" and not text.strip()), None):
-        raise input_error(
-            blank, f"--{blank.replace('_', '-')} is blank: give a value or leave it out."
-        )
-    units = FIELDS["units"].parse_choice(given.get("units", "us"))
-    if "remember" in given and "billed" not in given:
-        raise input_error("remember", "--remember needs --billed, the quantity to be remembered.")
-    entries = given | {"product": product, "units": units}
-    entries |= {flag: "yes" for name, flag in _SWITCHED_ON.items() if name in given}
-    state = as_form_state(entries)
-    if ticket:
-        state = form_state_of(args, context, entries, lambda old: terms_of(old, product))
-    job = LoadJob(context, state, table=(table := table_from(session, units)))
-    if number := getattr(args, "report", None):
-        if clash := given.keys() & {"density", "density_temperature", "api", "specific_gravity"}:
-            flag = min(clash).replace("_", "-")
-            raise input_error("density", f"--report and --{flag} exclude each other.")
-        job = LoadJob(context, job.citing(number, args.basis or ""), table=table)
-    return job
+def run_tank_car(args: Namespace) -> int:
+    return _run_ticket_command(args, args.product or "")
 
 
-def _volume(args: Namespace, product: str) -> int:
-    session = Session(args)
-    with context_of(session, draft=not args.issue) as context:
-        own = [] if find_by_alias(product) or args.command != "tank-car" else context.products
-        if (kind := standard_for_name(product, own).kind) != args.command:
-            text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
-            raise input_error("product", text)
-        job = _job(session, context, product)
-        if job.result and (dropped := job.dropped()):
-            warn(f"Not given, though {args.replaces} had them: {', '.join(dropped).lower()}.")
-        return finish(session, job)
+def run_asphalt(args: Namespace) -> int:
+    return _run_ticket_command(args, "asphalt")
 
 
-def tank_car(args: Namespace) -> int:
-    return _volume(args, args.product or "")
-
-
-def asphalt(args: Namespace) -> int:
-    return _volume(args, args.command)
-
-
-def _load(session: Session, problems: Problems) -> Load:
-    with context_of(session) as context:
-        return _job(session, context, session.args.product or "", ticket=False).read(problems)
-
-
-def plan(args: Namespace) -> int:
+def run_plan(args: Namespace) -> int:
+    """Run `plan`: print the largest load that a car may take, and the gauge to stop at."""
     problems = Problems()
-    result = problems.solve(planning.plan, _load(Session(args), problems))
+    result = problems.solve(planning.plan, _read_load(Session(args), problems))
     if args.json:
         print_json(result.to_json())
     else:
@@ -139,15 +91,104 @@ def plan(args: Namespace) -> int:
     return 0
 
 
-def factors(args: Namespace) -> int:
+def run_factors(args: Namespace) -> int:
+    """Run `factors`: print a table of a product's factors, or write it as a PDF."""
     from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
 
-    session, problems = Session(args), Problems()
-    statement = read_factor_table(
-        _load(session, problems), session.texts(RANGE_FIELDS), problems, "."
-    )
+    session = Session(args)
+    problems = Problems()
+    load = _read_load(session, problems)
+    statement = read_factor_table(load, session.texts(RANGE_FIELDS), problems, ".")
     if args.pdf:
-        session.write_statement(statement, args.pdf)
+        session.write_statement_pdf(statement, args.pdf)
     else:
         print(format_as_text(statement))
     return 0
+
+
+def _fields_excluded_from(kind: str) -> tuple[str, ...]:
+    """Return the fields that do not apply to a ticket of this kind."""
+    return (*other_standards_fields(*standards_for_kind(kind)), *_PLAN_ONLY)
+
+
+def _add_load_flags(parser: Parser, excluded: tuple[str, ...], density_unit: str) -> None:
+    """Add the flags that describe a load, except those of the `excluded` fields."""
+    density = FIELDS["density"]._replace(help=f"In vacuo, in {density_unit} unless a unit is given")
+    fields = FIELDS | {"density": density}
+    parser.fields(
+        field for field in fields.values() if field.name not in excluded + _IMPLIED_FIELDS
+    )
+    _add_gravity_flags(parser)
+    # A plan has no closing volume, and so no closing gauge either.
+    gauge_flags = OPENING_GAUGE_FLAGS if "volume" in excluded else GAUGE_FLAGS
+    for name in gauge_flags:
+        label = name.replace("_", " ").capitalize()
+        parser.value(name, f"{label}, with a capacity table", metavar="X")
+    add_table_flags(parser)
+
+
+def _add_gravity_flags(parser: Parser) -> None:
+    parser.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
+    parser.value("api", "API gravity, in place of a density", metavar="X")
+
+
+def _add_ticket_flags(parser: Parser) -> None:
+    parser.fields([REMEMBER_FIELD._replace(label="On issue, remember --billed for")])
+    add_issue_flags(parser, ON_TICKETS)
+
+
+def _run_ticket_command(args: Namespace, product: str) -> int:
+    """Run `tank-car` or `asphalt`. A product that belongs to the other command is refused."""
+    session = Session(args)
+    with open_job_context(session, draft=not args.issue) as context:
+        # Custom products are in the ledger, which is not read for a listed product's name.
+        may_be_custom = not find_by_alias(product) and args.command == "tank-car"
+        custom_products = context.products if may_be_custom else []
+        kind = standard_for_name(product, custom_products).kind
+        if kind != args.command:
+            text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
+            raise input_error("product", text)
+        job = _build_job(session, context, product, is_ticket=True)
+        if job.result and (dropped := job.dropped()):
+            warn(f"Not given, though {args.replaces} had them: {', '.join(dropped).lower()}.")
+        return finish_job(session, job)
+
+
+def _read_load(session: Session, problems: Problems) -> Load:
+    """Return the load for a plan or a factor table, and add what is wrong with it to `problems`."""
+    with open_job_context(session) as context:
+        job = _build_job(session, context, session.args.product or "", is_ticket=False)
+        return job.read(problems)
+
+
+def _build_job(session: Session, context: JobContext, product: str, is_ticket: bool) -> LoadJob:
+    """Return the job that the flags describe. Only a ticket has details, or replaces another."""
+    args = session.args
+    values = _read_form_values(session, product)
+    if is_ticket:
+        state = build_form_state(args, context, values, lambda old: terms_of(old, product))
+    else:
+        state = as_form_state(values)
+    table = read_capacity_table(session, values["units"])
+    job = LoadJob(context, state, table=table)
+    report_number = getattr(args, "report", None)
+    if not report_number:
+        return job
+    conflicting = values.keys() & _DENSITY_FLAGS
+    if conflicting:
+        flag = flag_for(min(conflicting))
+        raise input_error("density", f"--report and {flag} exclude each other.")
+    return LoadJob(context, job.citing(report_number, args.basis or ""), table=table)
+
+
+def _read_form_values(session: Session, product: str) -> FormValues:
+    """Return the load's form values from the flags. Only --car may be given blank."""
+    given = session.texts([*FIELDS, *SHORTHANDS, "car", "remember"])
+    for name, text in given.items():
+        if name != "car" and not text.strip():
+            raise input_error(name, f"{flag_for(name)} is blank: give a value or leave it out.")
+    units = FIELDS["units"].parse_choice(given.get("units", "us"))
+    if "remember" in given and "billed" not in given:
+        raise input_error("remember", "--remember needs --billed, the quantity to be remembered.")
+    corrections = {field: "yes" for name, field in _CORRECTION_BY_FLAG.items() if name in given}
+    return given | {"product": product, "units": units} | corrections

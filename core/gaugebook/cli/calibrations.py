@@ -1,13 +1,13 @@
-"""The commands on the lab's apparatus: pycnometers' calibrations, and the other equipment."""
+"""The `calibrations` and `equipment` commands, for the lab's pycnometers and instruments."""
 
 from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.issuing import context_of
-from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser, command
+from gaugebook.cli.issuing import open_job_context, report_warnings
+from gaugebook.cli.output import print_json
+from gaugebook.cli.parser import Parser, add_group, command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.importing.worksheet import read_worksheet_file
@@ -19,7 +19,12 @@ from gaugebook.lab.equipment import Instrument
 from gaugebook.lab.worksheet import FIELDS, REGISTER_FIELDS
 from gaugebook.ledger.tickets import login_name
 from gaugebook.registers import approvals, calibrations
-from gaugebook.registers.calibrations import Calibration, Pycnometer
+from gaugebook.registers.calibrations import (
+    CALIBRATION_STATE_LABELS,
+    PYCNOMETER_STATUS_LABELS,
+    Calibration,
+    Pycnometer,
+)
 from gaugebook.registers.lab_registers import EQUIPMENT
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import now
@@ -27,200 +32,248 @@ from gaugebook.values.errors import FileError, InputError, input_error, quoted
 from gaugebook.values.numbers import format_plain, rounded
 
 
-def group_of(commands: Any, name: str, help: str) -> Any:
-    return commands.add_parser(name, help=help).add_subparsers(required=True, metavar="COMMAND")
-
-
-def _signed(p: Parser) -> None:
-    p.value("reason", "Why", required=True, metavar="TEXT")
-    p.fields([approvals.SIGNER_FIELD])
-
-
 def declare(commands: Any) -> None:
-    group = group_of(commands, "calibrations", "The register of pycnometers")
-    p = command(group, "add", add, "Save the water weighings of a worksheet, under a number")
-    p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
-    p.fields([FIELDS["pycnometer"], DAY._replace(name="date"), BY._replace(name="operator")])
-    p.fields(REGISTER_FIELDS[kind] for kind in equipment.INSTRUMENT_KINDS)
-    p.switch("strict", "Refuse, with exit 2, if there is any doubt")
-    p.switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
-    p.switch("json", "Print one JSON object")
-    p.file("pdf", "Write its certificate")
-    command(group, "list", show_list, "List every calibration").switch("json", "Print a JSON list")
-    p = command(group, "pdf", reprint, "Write a calibration's certificate")
-    p.add_argument("number", metavar="NUMBER")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p = command(group, "void", void, "Void a calibration, and list what rests on it")
-    p.add_argument("number", metavar="NUMBER")
-    _signed(p)
-    p = command(group, "withdraw", withdraw, "Withdraw a pycnometer, and list what rests on it")
-    p.add_argument("serial", metavar="SERIAL")
-    _signed(p)
-    p.switch("results-stand", "Flag nothing: it was sound until now")
-    group = group_of(commands, "equipment", "The register of balances, weights and thermometers")
-    p = command(group, "add", add_equipment, "Register an instrument, or replace its entry")
-    p.add_argument("name", metavar="IDENTITY")
-    p.fields(field for field in equipment.FIELDS.values() if field.name != "name")
-    command(group, "list", list_equipment, "List the equipment").switch("json", "Print a JSON list")
-    p = command(group, "remove", remove_equipment, "Take an instrument out of use")
-    p.add_argument("name", metavar="IDENTITY")
+    """Add the `calibrations` and `equipment` commands to the parser."""
+    _declare_calibrations(commands)
+    _declare_equipment(commands)
 
 
-def _as_json(known: Pycnometer, each: Calibration) -> dict[str, Any]:
-    return {
-        "number": each.number,
-        "check_code": each.check_code,
-        "pycnometer": each.serial,
-        "pycnometer_status": known.status,
-        "date": each.date,
-        "operator": each.saved.operator,
-        "status": known.state_of(each),
-        "largest_miss_ml": format_plain(rounded(each.fit.max_residual, 6)),
-        "equipment": {item.kind: item.name for item in each.saved.equipment},
-    }
+def _declare_calibrations(commands: Any) -> None:
+    group = add_group(commands, "calibrations", "The register of pycnometers")
+
+    parser = command(
+        group, "add", run_add, "Save the water weighings of a worksheet, under a number"
+    )
+    parser.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
+    parser.fields([FIELDS["pycnometer"], DAY._replace(name="date"), BY._replace(name="operator")])
+    parser.fields(REGISTER_FIELDS[kind] for kind in equipment.INSTRUMENT_KINDS)
+    parser.switch("strict", "Refuse, with exit 2, if there is any doubt")
+    parser.switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
+    parser.switch("json", "Print one JSON object")
+    parser.file("pdf", "Write its certificate")
+
+    parser = command(group, "list", run_list, "List every calibration")
+    parser.switch("json", "Print a JSON list")
+
+    parser = command(group, "pdf", run_pdf, "Write a calibration's certificate")
+    parser.add_argument("number", metavar="NUMBER")
+    parser.add_argument("file", type=Path, metavar="FILE")
+
+    parser = command(group, "void", run_void, "Void a calibration, and list what rests on it")
+    parser.add_argument("number", metavar="NUMBER")
+    _add_recall_flags(parser)
+
+    parser = command(
+        group, "withdraw", run_withdraw, "Withdraw a pycnometer, and list what rests on it"
+    )
+    parser.add_argument("serial", metavar="SERIAL")
+    _add_recall_flags(parser)
+    parser.switch("results-stand", "Flag nothing: it was sound until now")
 
 
-def _write(context: JobContext, known: Pycnometer, calibration: Calibration, path: Path) -> None:
-    from gaugebook.documents.pdf import render
+def _declare_equipment(commands: Any) -> None:
+    group = add_group(commands, "equipment", "The register of balances, weights and thermometers")
 
-    write_bytes(path, render([certificate_page(context, known, calibration)]))
+    parser = command(
+        group, "add", run_add_equipment, "Register an instrument, or replace its entry"
+    )
+    parser.add_argument("name", metavar="IDENTITY")
+    parser.fields(field for field in equipment.FIELDS.values() if field.name != "name")
+
+    parser = command(group, "list", run_list_equipment, "List the equipment")
+    parser.switch("json", "Print a JSON list")
+
+    parser = command(group, "remove", run_remove_equipment, "Take an instrument out of use")
+    parser.add_argument("name", metavar="IDENTITY")
 
 
-def add(args: Namespace) -> int:
+def _add_recall_flags(parser: Parser) -> None:
+    """Add the flags that say why a calibration or a pycnometer is recalled, and by whom."""
+    parser.value("reason", "Why", required=True, metavar="TEXT")
+    parser.fields([approvals.SIGNER_FIELD])
+
+
+def run_add(args: Namespace) -> int:
+    """Run `calibrations add`. A calibration that fails is saved only with --keep-failed."""
     session = Session(args)
-    given = read_worksheet_file(args.worksheet)
-    given |= session.texts(("pycnometer", "date", "operator", *equipment.INSTRUMENT_KINDS))
-    given |= {DAY.name: given.get("date", ""), BY.name: given.get("operator") or login_name()}
-    with context_of(session) as context:
-        job = CalibrationJob(context, given)
-        if obstacles := job.save_blockers():
-            raise InputError(obstacles)
+    values = read_worksheet_file(args.worksheet)
+    values |= session.texts(("pycnometer", "date", "operator", *equipment.INSTRUMENT_KINDS))
+    values[DAY.name] = values.get("date", "")
+    values[BY.name] = values.get("operator") or login_name()
+    with open_job_context(session) as context:
+        job = CalibrationJob(context, values)
+        if problems := job.save_blockers():
+            raise InputError(problems)
         if job.fit and not job.fit.is_accepted and not args.keep_failed:
             raise input_error(
                 "calibration",
                 f"{job.fit.failure_message} If no slip explains it, use --keep-failed.",
             )
-        doubts = [doubt.text for doubt in job.warnings]
-    if doubts and args.strict:
-        raise input_error("strict", f"Stopped by --strict. {' '.join(doubts)}")
-    for text in doubts:
-        warn(f"Doubt: {text}")
+        warnings = [warning.text for warning in job.warnings]
+    report_warnings(warnings, args.strict)
     with session.ledger(writing=True) as ledger:
-        known, saved = job.save(ledger)
-    try:
-        if args.pdf:
-            _write(context, known, saved, args.pdf)
-    except FileError as error:
-        raise FileError(f"{error} It is saved all the same, as {saved.number}.") from error
+        pycnometer, calibration = job.save(ledger)
+    if args.pdf:
+        try:
+            _write_certificate(context, pycnometer, calibration, args.pdf)
+        except FileError as error:
+            message = f"{error} It is saved all the same, as {calibration.number}."
+            raise FileError(message) from error
     if args.json:
-        print_json(_as_json(known, saved) | {"doubts": doubts})
+        print_json(_calibration_to_json(pycnometer, calibration) | {"doubts": warnings})
     else:
-        print(f"{format_as_text(statement_of(known, saved))}\n\nSaved as {saved.number}")
+        statement = statement_of(pycnometer, calibration)
+        print(f"{format_as_text(statement)}\n\nSaved as {calibration.number}")
     return 0
 
 
-def show_list(args: Namespace) -> int:
-    with context_of(Session(args)) as context:
-        found = [_as_json(p, each) for p in context.lab.pycnometers.values() for each in p.history]
-    keys = ("pycnometer", "pycnometer_status", "number", "date", "status", "check_code", "operator")
+def run_list(args: Namespace) -> int:
+    """Run `calibrations list`."""
+    with open_job_context(Session(args)) as context:
+        listed = [
+            _calibration_to_json(pycnometer, calibration)
+            for pycnometer in context.lab.pycnometers.values()
+            for calibration in pycnometer.history
+        ]
+    if args.json:
+        print_json(listed)
+        return 0
     header = ("Pycnometer", "Now", "Calibration", "Date", "State", "Check", "By")
-    rows = [[each[key] for key in keys] for each in found]
-    if args.json:
-        print_json(found)
-    else:
-        print(
-            "\n".join(format_columns([header, *rows], "l" * 7, "")) if rows else "No calibrations."
+    rows = [
+        (
+            item["pycnometer"],
+            PYCNOMETER_STATUS_LABELS[item["pycnometer_status"]],
+            item["number"],
+            item["date"],
+            CALIBRATION_STATE_LABELS[item["status"]],
+            item["check_code"],
+            item["operator"],
         )
+        for item in listed
+    ]
+    print("\n".join(format_columns([header, *rows], "l" * 7, "")) if rows else "No calibrations.")
     return 0
 
 
-def reprint(args: Namespace) -> int:
+def run_pdf(args: Namespace) -> int:
+    """Run `calibrations pdf`: write a saved calibration's certificate."""
     session = Session(args)
-    session.check_target(args.file)
-    with context_of(session) as context:
-        found = calibrations.find(list(context.lab.pycnometers.values()), args.number, "number")
-        _write(context, *found, args.file)
+    session.check_output_path(args.file)
+    with open_job_context(session) as context:
+        pycnometers = list(context.lab.pycnometers.values())
+        pycnometer, calibration = calibrations.find(pycnometers, args.number, "number")
+        _write_certificate(context, pycnometer, calibration, args.file)
     return 0
 
 
-def void(args: Namespace) -> int:
+def run_void(args: Namespace) -> int:
+    """Run `calibrations void`, and list the records that depend on the calibration."""
     with Session(args).ledger(writing=True) as ledger:
-        known = list(calibrations.read_pycnometers(ledger).values())
-        found = calibrations.find(known, args.number, "number")[1]
-        by = args.operator or login_name()
-        resting = approvals.record_recall(
-            ledger, approvals.draft_calibration_void(found), by, args.reason
-        )
-    print(f"Calibration {found.number} is void.\n{resting.text}")
+        pycnometers = list(calibrations.read_pycnometers(ledger).values())
+        _, calibration = calibrations.find(pycnometers, args.number, "number")
+        operator = args.operator or login_name()
+        recall = approvals.draft_calibration_void(calibration)
+        dependents = approvals.record_recall(ledger, recall, operator, args.reason)
+    print(f"Calibration {calibration.number} is void.\n{dependents.text}")
     return 0
 
 
-def withdraw(args: Namespace) -> int:
+def run_withdraw(args: Namespace) -> int:
+    """Run `calibrations withdraw`, and list the records that depend on the pycnometer."""
     with Session(args).ledger(writing=True) as ledger:
-        unsigned = approvals.draft_withdrawal(args.serial, args.results_stand)
-        resting = approvals.record_recall(
-            ledger, unsigned, args.operator or login_name(), args.reason
-        )
-    print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{resting.text}")
+        recall = approvals.draft_withdrawal(args.serial, args.results_stand)
+        operator = args.operator or login_name()
+        dependents = approvals.record_recall(ledger, recall, operator, args.reason)
+    print(f"Pycnometer {quoted(args.serial)} is withdrawn.\n{dependents.text}")
     if args.results_stand:
         print("Its results stand. To recall them, withdraw it again without --results-stand.")
     return 0
 
 
-def _check_replacing(old: Instrument, new: Instrument, given: Mapping[str, str]) -> None:
-    """A flag that is left out neither drops a figure nor keeps last year's."""
+def run_add_equipment(args: Namespace) -> int:
+    """Run `equipment add`: register an instrument, or replace the one that has the same ID."""
+    session = Session(args)
+    day_order = session.settings.day_order or None
+    values = session.texts(equipment.FIELDS)
+    instrument = equipment.read_instrument(values, ".", day_order)
+    with session.ledger(writing=True) as ledger:
+        if old := EQUIPMENT.get(ledger, instrument.name):
+            _check_replacement(old, instrument, values)
+        EQUIPMENT.put(ledger, instrument.name, instrument)
+    print(f"{equipment.INSTRUMENT_KINDS[instrument.kind]} {instrument.describe()}")
+    return 0
+
+
+def run_list_equipment(args: Namespace) -> int:
+    """Run `equipment list`."""
+    with open_job_context(Session(args)) as context:
+        instruments = list(context.lab.equipment.values())
+    listed = [_instrument_to_json(instrument) for instrument in instruments]
+    if args.json:
+        print_json(listed)
+        return 0
+    header = [*(field.label for field in equipment.FIELDS.values()), "Unit", ""]
+    rows = []
+    for item in listed:
+        cells = [str(item[key]) for key in (*equipment.FIELDS, "unit")]
+        rows.append([*cells, "OVERDUE" if item["overdue"] else ""])
+    print("\n".join(format_columns([header, *rows], "l" * 8, "")) if rows else "No equipment.")
+    return 0
+
+
+def run_remove_equipment(args: Namespace) -> int:
+    """Run `equipment remove`."""
+    with Session(args).ledger(writing=True) as ledger:
+        instrument = EQUIPMENT.get(ledger, args.name)
+        if instrument is None:
+            raise input_error("name", f"Identity {quoted(args.name)} is not in the register.")
+        EQUIPMENT.put(ledger, args.name, None)
+    print(f"{instrument.title} is out of use. What was issued with it does not change.")
+    return 0
+
+
+def _calibration_to_json(pycnometer: Pycnometer, calibration: Calibration) -> dict[str, Any]:
+    return {
+        "number": calibration.number,
+        "check_code": calibration.check_code,
+        "pycnometer": calibration.serial,
+        "pycnometer_status": pycnometer.status,
+        "date": calibration.date,
+        "operator": calibration.saved.operator,
+        "status": pycnometer.state_of(calibration),
+        "largest_miss_ml": format_plain(rounded(calibration.fit.max_residual, 6)),
+        "equipment": {item.kind: item.name for item in calibration.saved.equipment},
+    }
+
+
+def _instrument_to_json(instrument: Instrument) -> dict[str, Any]:
+    values = equipment.instrument_form_values(instrument, ".")
+    today = now()[:10]
+    return values | {"unit": instrument.unit, "overdue": bool(instrument.overdue_message(today))}
+
+
+def _write_certificate(
+    context: JobContext, pycnometer: Pycnometer, calibration: Calibration, path: Path
+) -> None:
+    from gaugebook.documents.pdf import render
+
+    write_bytes(path, render([certificate_page(context, pycnometer, calibration)]))
+
+
+def _check_replacement(old: Instrument, new: Instrument, given: Mapping[str, str]) -> None:
+    """Check that `new` is of the same kind as `old`, and that every value of `old` was given again.
+
+    A flag that is left out must neither drop a value silently, nor keep last year's.
+    """
     if old.kind != new.kind:
         raise input_error(
             "kind", f"{old.title} has that identity: give another, or remove it first."
         )
-    had = equipment.instrument_form_values(old, ".")
-    if left := [
-        f"--{name} {quoted(text, 400)}" for name, text in had.items() if text and name not in given
-    ]:
-        text = f"{old.title} has {', '.join(left)}. Give each anew, or blank to drop it."
-        raise input_error("name", text)
-
-
-def add_equipment(args: Namespace) -> int:
-    session = Session(args)
-    order = session.settings.day_order or None
-    texts = session.texts(equipment.FIELDS)
-    item = equipment.read_instrument(texts, ".", order)
-    with session.ledger(writing=True) as ledger:
-        if old := EQUIPMENT.get(ledger, item.name):
-            _check_replacing(old, item, texts)
-        EQUIPMENT.put(ledger, item.name, item)
-    print(f"{equipment.INSTRUMENT_KINDS[item.kind]} {item.describe()}")
-    return 0
-
-
-def list_equipment(args: Namespace) -> int:
-    with context_of(Session(args)) as context:
-        items = list(context.lab.equipment.values())
-    found = [
-        equipment.instrument_form_values(item, ".")
-        | {"unit": item.unit, "overdue": bool(item.overdue_message(now()[:10]))}
-        for item in items
+    omitted = [
+        f"--{name} {quoted(text, 400)}"
+        for name, text in equipment.instrument_form_values(old, ".").items()
+        if text and name not in given
     ]
-    rows = [
-        [
-            *(str(each[key]) for key in (*equipment.FIELDS, "unit")),
-            "OVERDUE" if each["overdue"] else "",
-        ]
-        for each in found
-    ]
-    header = [*(field.label for field in equipment.FIELDS.values()), "Unit", ""]
-    if args.json:
-        print_json(found)
-    else:
-        print("\n".join(format_columns([header, *rows], "l" * 8, "")) if rows else "No equipment.")
-    return 0
-
-
-def remove_equipment(args: Namespace) -> int:
-    with Session(args).ledger(writing=True) as ledger:
-        if (item := EQUIPMENT.get(ledger, args.name)) is None:
-            raise input_error("name", f"Identity {quoted(args.name)} is not in the register.")
-        EQUIPMENT.put(ledger, args.name, None)
-    print(f"{item.title} is out of use. What was issued with it does not change.")
-    return 0
+    if omitted:
+        message = f"{old.title} has {', '.join(omitted)}. Give each anew, or blank to drop it."
+        raise input_error("name", message)

@@ -1,4 +1,4 @@
-"""The flags that bring a capacity table or answer a file's questions, and the table's reading."""
+"""Declares the flags that answer an imported file's questions, and reads the file of --table."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -7,27 +7,33 @@ from contextlib import contextmanager
 from gaugebook.cli.output import warn
 from gaugebook.cli.parser import Parser
 from gaugebook.cli.session import Session
-from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.importing.questions import TABLE_QUESTIONS, ImportReport, flag_metavar
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.values.fields import Field
 
+# The flags that give a gauge reading, and the kind of gauge that each implies.
+CLOSING_GAUGE_FLAGS = {"outage": "outage", "innage": "innage"}
+OPENING_GAUGE_FLAGS = {"opening_outage": "outage", "opening_innage": "innage"}
+GAUGE_FLAGS = CLOSING_GAUGE_FLAGS | OPENING_GAUGE_FLAGS
 
-def table_flags(p: Parser) -> None:
-    p.file("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
-    answer_flags(p, TABLE_QUESTIONS)
+
+def add_table_flags(parser: Parser) -> None:
+    """Add --table, and the flags that answer the questions about a capacity table."""
+    parser.file("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
+    add_answer_flags(parser, TABLE_QUESTIONS)
 
 
-def answer_flags(p: Parser, questions: Mapping[str, Field]) -> None:
+def add_answer_flags(parser: Parser, questions: Mapping[str, Field]) -> None:
+    """Add a flag for each question that an import may ask, and --show-reading."""
     for name, field in questions.items():
         if name != "decimal_mark":
-            p.value(name, f"{field.label}. {field.help}", metavar=flag_metavar(field))
-    mark_flag(p)
-    p.switch("show_reading", "Say on standard error what became of each column and row")
+            parser.value(name, f"{field.label}. {field.help}", metavar=flag_metavar(field))
+    mark_flag(parser)
+    parser.switch("show_reading", "Say on standard error what became of each column and row")
 
 
-def mark_flag(p: Parser) -> None:
-    p.value(
+def mark_flag(parser: Parser) -> None:
+    parser.value(
         "decimal_mark",
         "Of the file, if it does not tell",
         choices=("point", "comma", ".", ","),
@@ -36,8 +42,11 @@ def mark_flag(p: Parser) -> None:
 
 
 @contextmanager
-def reported(session: Session) -> Iterator[ImportReport]:
-    """A report to fill. Its notes are printed, or with --show-reading the whole of it."""
+def printed_import_report(session: Session) -> Iterator[ImportReport]:
+    """Yield an empty report for an import to fill in, and then print its notes.
+
+    With --show-reading, print the whole report instead, even if the import fails.
+    """
     report = ImportReport()
     try:
         yield report
@@ -49,15 +58,21 @@ def reported(session: Session) -> Iterator[ImportReport]:
             warn(text)
 
 
-def table_from(session: Session, units: str) -> CapacityTable | None:
+def read_capacity_table(session: Session, units: str) -> CapacityTable | None:
+    """Read the file that --table names, or return None if there is no such flag.
+
+    A table that does not say whether it is by outage or by innage follows the gauge flag given.
+    """
     args = session.args
     if not getattr(args, "table", None):
         return None
     from gaugebook.importing.capacity_table import read_table
     from gaugebook.spreadsheets.read import read_sheets
 
-    hint = next((name[-6:] for name in session.texts(SHORTHANDS) if name.endswith("age")), "")
+    gauge = next((GAUGE_FLAGS[name] for name in session.texts(GAUGE_FLAGS)), "")
+    # `cars add` names the car with its argument MARK, and the other commands with --car.
     car = next(iter(session.texts(("mark", "car")).values()), "")
-    sheets, answers = read_sheets(args.table), session.texts(TABLE_QUESTIONS)
-    with reported(session) as report:
-        return read_table(sheets, units, answers, default_gauge=hint, car=car, report=report).table
+    sheets = read_sheets(args.table)
+    answers = session.texts(TABLE_QUESTIONS)
+    with printed_import_report(session) as report:
+        return read_table(sheets, units, answers, default_gauge=gauge, car=car, report=report).table

@@ -1,4 +1,4 @@
-"""What the three calculators share: issuing, the PDF and the output."""
+"""The steps that `tank-car`, `asphalt` and `pycnometer` share: fill the form, issue and print."""
 
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -21,34 +21,38 @@ from gaugebook.records.record import Record, Result
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.errors import FileError, InputError, LedgerError, input_error
 
+# The attributes of a calculation step that --json prints. They are released JSON keys.
+_STEP_KEYS = ("label", "value", "unit", "clause", "formula")
 
-def ticket_flags(p: Parser, details: tuple[str, ...]) -> None:
-    p.fields(DETAILS[name] for name in details)
-    p.switch("json", "Print one JSON object")
-    p.file("pdf", "Write the PDF, marked DRAFT unless issued")
-    p.switch("issue", "Number it and store it in the ledger")
-    p.switch("strict", "Refuse, with exit 2, if there is any doubt")
-    p.value("replaces", "Correct this ticket: issuing voids it", metavar="NUMBER")
-    p.value("reason", "Why the old ticket is voided", metavar="TEXT")
-    p.value("paper", "In place of the setting", choices=("letter", "a4"))
+
+def add_issue_flags(parser: Parser, detail_names: tuple[str, ...]) -> None:
+    """Add flags for these details of a ticket or report, and for issuing and printing it."""
+    parser.fields(DETAILS[name] for name in detail_names)
+    parser.switch("json", "Print one JSON object")
+    parser.file("pdf", "Write the PDF, marked DRAFT unless issued")
+    parser.switch("issue", "Number it and store it in the ledger")
+    parser.switch("strict", "Refuse, with exit 2, if there is any doubt")
+    parser.value("replaces", "Correct this ticket: issuing voids it", metavar="NUMBER")
+    parser.value("reason", "Why the old ticket is voided", metavar="TEXT")
+    parser.value("paper", "In place of the setting", choices=("letter", "a4"))
 
 
 @contextmanager
-def context_of(session: Session, draft: bool = False) -> Iterator[JobContext]:
-    """The ledger is opened if a job needs it. A plain calculation makes none.
+def open_job_context(session: Session, draft: bool = False) -> Iterator[JobContext]:
+    """Yield a context for jobs, which opens the ledger on first use and never creates one.
 
-    A `draft` is worked out even if the ledger cannot be read, with a warning.
+    With `draft`, a ledger that cannot be read draws a warning, and the job goes on without it.
     """
     warn_once = cache(warn)
     with ExitStack() as stack:
 
         @cache
-        def ledger() -> Ledger:
+        def shared_ledger() -> Ledger:
             return stack.enter_context(session.ledger())
 
         def read(query: Callable[[Ledger], object]) -> object:
             try:
-                return query(ledger()) if session.has_ledger else None
+                return query(shared_ledger()) if session.has_ledger else None
             except LedgerError as error:
                 if not draft:
                     raise
@@ -58,23 +62,26 @@ def context_of(session: Session, draft: bool = False) -> Iterator[JobContext]:
         yield JobContext(session.settings, read, logo=session.logo)
 
 
-def form_state_of(
-    args: Namespace, context: JobContext, given: FormValues, kept: Callable[[Record], FormValues]
+def build_form_state(
+    args: Namespace,
+    context: JobContext,
+    readings: FormValues,
+    kept_values: Callable[[Record], FormValues],
 ) -> FormState:
-    """Return the form that the flags fill in. `given` holds the readings.
+    """Return a form that holds `readings`, and the details that the flags give.
 
-    A correction keeps the old record's details, and whatever `kept` returns for that record,
+    A correction keeps the old record's details, and whatever `kept_values` returns for that record,
     unless a flag gives another value or a blank one.
     """
     flags = {name: getattr(args, name, None) for name in (*DETAILS, REASON)}
-    values = given | {name: text for name, text in flags.items() if text is not None}
+    values = readings | {name: text for name, text in flags.items() if text is not None}
     state = FormState()
     if args.replaces is not None:
         if not args.replaces.strip():
             text = "--replaces is blank: give a ticket's number or leave it out."
             raise input_error(REPLACES, text)
         old = context.ticket(args.replaces, REPLACES).record
-        values = kept(old) | details_of(old) | values
+        values = kept_values(old) | details_of(old) | values
         state = FormState(replaces=args.replaces, string_key=old.details.string)
     elif REASON in values:
         text = "--reason needs --replaces, the number of the ticket to be corrected."
@@ -84,45 +91,64 @@ def form_state_of(
     return state.with_values(values)
 
 
-def finish(session: Session, job: Job) -> int:
-    args, result, ticket = session.args, job.result, None
-    if problems := job.issue_blockers(named=False) if args.issue else job.problems:
+def finish_job(session: Session, job: Job) -> int:
+    """Check the job, issue it and write its PDF if the flags say so, and print its result."""
+    args = session.args
+    result = job.result
+    problems = job.issue_blockers(named=False) if args.issue else job.problems
+    if problems:
         raise InputError(problems)
     assert result is not None
-    doubts = [doubt.text for doubt in job.warnings]
-    if doubts and args.strict:
-        raise input_error("strict", f"Stopped by --strict. {' '.join(doubts)}")
-    for text in doubts:
-        warn(f"Doubt: {text}")
-    figures = result.to_json() | {"doubts": doubts}
+    warnings = [warning.text for warning in job.warnings]
+    report_warnings(warnings, args.strict)
+    output = result.to_json() | {"doubts": warnings}
+    ticket = None
     if args.issue:
-        with session.ledger(writing=True) as ledger:
-            ticket = job.issue(ledger)
-            if job.replaced and (used := search.find_citing_tickets(ledger, job.replaced.number)):
-                warn(f"These tickets used the old report: {', '.join(x.number for x in used)}.")
+        ticket = _issue(session, job)
         assert ticket.entry is not None
-        figures |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}
+        output |= {"number": ticket.record.number, "check_code": ticket.entry.check_code}
     if args.pdf:
-        from gaugebook.documents.pdf import render_ticket
-
-        page = ticket or Ticket(job.draft(), logo=session.logo)
-        try:
-            write_bytes(args.pdf, render_ticket(page))
-        except FileError as error:
-            if ticket is None:
-                raise
-            again = f"gaugebook tickets pdf {ticket.record.number} FILE"
-            raise FileError(f"{error} The ticket is issued all the same: use {again}.") from error
+        _write_pdf(session, job, ticket)
     if args.json:
-        print_json(figures | {"working": _working(result)})
+        print_json(output | {"working": _steps_to_json(result)})
+    elif ticket:
+        print(f"{format_as_text(result.statement)}\n\nIssued as {ticket.record.number}")
     else:
-        print(
-            format_as_text(result.statement)
-            + (f"\n\nIssued as {figures['number']}" if ticket else "")
-        )
+        print(format_as_text(result.statement))
     return 0
 
 
-def _working(result: Result) -> list[dict[str, str]]:
-    keys = ("label", "value", "unit", "clause", "formula")
-    return [{key: getattr(step, key) for key in keys} for step in result.statement.working]
+def report_warnings(warnings: list[str], strict: bool) -> None:
+    """Print the warnings about a job's input or, with `strict`, raise them as an error."""
+    if warnings and strict:
+        raise input_error("strict", f"Stopped by --strict. {' '.join(warnings)}")
+    for text in warnings:
+        warn(f"Doubt: {text}")
+
+
+def _issue(session: Session, job: Job) -> Ticket:
+    """Issue the job. If it replaces a report, warn of the tickets that cite the old one."""
+    with session.ledger(writing=True) as ledger:
+        ticket = job.issue(ledger)
+        if job.replaced and (citing := search.find_citing_tickets(ledger, job.replaced.number)):
+            numbers = ", ".join(listing.number for listing in citing)
+            warn(f"These tickets used the old report: {numbers}.")
+    return ticket
+
+
+def _write_pdf(session: Session, job: Job, issued: Ticket | None) -> None:
+    """Write the issued ticket to the file of --pdf, or else the job's draft."""
+    from gaugebook.documents.pdf import render_ticket
+
+    ticket = issued or Ticket(job.draft(), logo=session.logo)
+    try:
+        write_bytes(session.args.pdf, render_ticket(ticket))
+    except FileError as error:
+        if issued is None:
+            raise
+        reprint = f"gaugebook tickets pdf {issued.record.number} FILE"
+        raise FileError(f"{error} The ticket is issued all the same: use {reprint}.") from error
+
+
+def _steps_to_json(result: Result) -> list[dict[str, str]]:
+    return [{key: getattr(step, key) for key in _STEP_KEYS} for step in result.statement.working]

@@ -1,62 +1,76 @@
-"""The lab's commands: a density test, and the self-check."""
+"""The `pycnometer` and `self-check` commands."""
 
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.issuing import context_of, finish, form_state_of, ticket_flags
+from gaugebook.cli.issuing import add_issue_flags, build_form_state, finish_job, open_job_context
 from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import format_as_text
-from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.lab.worksheet import REGISTER_FIELDS
-from gaugebook.loads.load import FIELDS
+from gaugebook.loads.load import FIELDS as LOAD_FIELDS
 from gaugebook.records.details import ON_REPORTS
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import format_plain
 
+# The fields that have flags. A flag overrides the value in the worksheet file.
+_WORKSHEET_FLAGS = (
+    LAB_FIELDS["basis"],
+    LAB_FIELDS["other_laboratory"],
+    LAB_FIELDS["control"],
+    LOAD_FIELDS["ties"],
+    LAB_FIELDS["pycnometer"],
+    *REGISTER_FIELDS.values(),
+)
+
 
 def declare(commands: Any) -> None:
-    p = command(commands, "pycnometer", pycnometer, "Work out a density test (D3505)")
-    p.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
-    p.fields([LAB["basis"], LAB["other_laboratory"], LAB["control"], FIELDS["ties"]])
-    p.fields([LAB["pycnometer"], *REGISTER_FIELDS.values()])
-    p.value("approver", "Approve it as it is issued, in this name", metavar="TEXT")
-    ticket_flags(p, ON_REPORTS)
-    p = command(commands, "self-check", self_check, "Validate against the standards")
-    p.file("pdf", "Where the record goes; the data folder unless given")
-    p.switch("json", "Print one JSON object")
+    """Add the `pycnometer` and `self-check` commands to the parser."""
+    parser = command(commands, "pycnometer", run_pycnometer, "Work out a density test (D3505)")
+    parser.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
+    parser.fields(_WORKSHEET_FLAGS)
+    parser.value("approver", "Approve it as it is issued, in this name", metavar="TEXT")
+    add_issue_flags(parser, ON_REPORTS)
+
+    parser = command(commands, "self-check", run_self_check, "Validate against the standards")
+    parser.file("pdf", "Where the record goes; the data folder unless given")
+    parser.switch("json", "Print one JSON object")
 
 
-def pycnometer(args: Namespace) -> int:
+def run_pycnometer(args: Namespace) -> int:
+    """Run `pycnometer`: calculate the density test in a worksheet file, and issue it if asked."""
     from gaugebook.importing.worksheet import read_worksheet_file
     from gaugebook.jobs.lab import LabJob, kept_in_correction
 
     session = Session(args)
-    given = read_worksheet_file(args.worksheet)
-    given |= session.texts(
-        ("basis", "other_laboratory", "control", "ties", "pycnometer", *REGISTER_FIELDS)
-    )
-    with context_of(session) as context:
-        state = form_state_of(args, context, given, kept_in_correction)
-        return finish(session, LabJob(context, state))
+    values = read_worksheet_file(args.worksheet)
+    values |= session.texts(field.name for field in _WORKSHEET_FLAGS)
+    with open_job_context(session) as context:
+        state = build_form_state(args, context, values, kept_in_correction)
+        return finish_job(session, LabJob(context, state))
 
 
-def self_check(args: Namespace) -> int:
+def run_self_check(args: Namespace) -> int:
+    """Run `self-check`, and write the validation record as a PDF. Return 1 if a check fails."""
     from gaugebook.api import selfcheck
 
-    session, outcomes = Session(args), selfcheck.run_checks()
-    statement, passed = (
-        selfcheck.validation_statement(outcomes),
-        not any(o.failures for o in outcomes),
-    )
-    path = args.pdf or session.home / "validation" / f"Validation {now()[:19].replace(':', '')}.pdf"
+    session = Session(args)
+    results = selfcheck.run_checks()
+    statement = selfcheck.validation_statement(results)
+    passed = not any(result.failures for result in results)
+    timestamp = now()[:19].replace(":", "")
+    path = args.pdf or session.home / "validation" / f"Validation {timestamp}.pdf"
     make_folder(path.parent)
-    session.write_statement(statement, path, signed=True)
+    session.write_statement_pdf(statement, path, signature_lines=True)
     if args.json:
-        checks = [o._asdict() | {"largest": format_plain(o.largest, 12)} for o in outcomes]
+        # The names of a result's fields are released JSON keys.
+        checks = [
+            result._asdict() | {"largest": format_plain(result.largest, 12)} for result in results
+        ]
         print_json({"passed": passed, "record": str(path), "checks": checks})
     else:
         print(f"{format_as_text(statement)}\n\nThe record is {path}")

@@ -1,18 +1,20 @@
-"""The commands on issued test reports, and on what they are judged by."""
+"""The `reports`, `specifications` and `controls` commands.
+
+They manage issued lab reports, and the specifications and control materials that judge results.
+"""
 
 from argparse import Namespace
 from typing import Any
 
-from gaugebook.cli.calibrations import group_of
-from gaugebook.cli.issuing import context_of
+from gaugebook.cli.issuing import open_job_context
 from gaugebook.cli.output import print_json
-from gaugebook.cli.parser import command
+from gaugebook.cli.parser import add_group, command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab import specification
 from gaugebook.lab.control import CERTIFIED_VALUE_FIELDS, read_certified_value
-from gaugebook.lab.control_chart import chart_statement
+from gaugebook.lab.control_chart import ControlMaterial, chart_statement
 from gaugebook.lab.worksheet import FIELDS
 from gaugebook.ledger.tickets import login_name
 from gaugebook.registers import approvals, controls
@@ -22,65 +24,78 @@ from gaugebook.values.errors import quoted
 
 
 def declare(commands: Any) -> None:
-    group = group_of(commands, "reports", "Issued test reports")
-    p = command(group, "unapproved", unapproved, "List the reports that await approval")
-    p.switch("json", "Print a JSON list")
-    p = command(group, "approve", approve, "Approve a report, by name and time")
-    p.add_argument("number", metavar="NUMBER")
-    p.value("approver", "Who approves it", required=True, metavar="NAME")
-    p = command(
-        group, "follow", follow, "Correct the tickets that cite a void report to the new one"
+    """Add the `reports`, `specifications` and `controls` commands to the parser."""
+    _declare_reports(add_group(commands, "reports", "Issued test reports"))
+    _declare_specifications(add_group(commands, "specifications", "The lab's specifications"))
+    _declare_controls(add_group(commands, "controls", "Control materials"))
+
+
+def _declare_reports(group: Any) -> None:
+    parser = command(group, "unapproved", run_unapproved, "List the reports that await approval")
+    parser.switch("json", "Print a JSON list")
+
+    parser = command(group, "approve", run_approve, "Approve a report, by name and time")
+    parser.add_argument("number", metavar="NUMBER")
+    parser.value("approver", "Who approves it", required=True, metavar="NAME")
+
+    parser = command(
+        group, "follow", run_follow, "Correct the tickets that cite a void report to the new one"
     )
-    p.add_argument("number", metavar="OLD-REPORT")
-    p.value("to", "The new report; the old one's replacement unless given", metavar="NUMBER")
-    p.fields(
-        [FIELDS["basis"]._replace(help="Each ticket's own unless given"), approvals.SIGNER_FIELD]
-    )
-    p.switch("issue", "Issue the corrections. Without it, they are only shown")
-    group = group_of(commands, "specifications", "The lab's specifications")
-    command(group, "list", list_specifications, "List the saved specifications")
-    p = command(group, "add", add_specification, "Save a specification, or replace it")
-    p.add_argument("name", metavar="NAME")
-    p.fields(field for field in specification.FIELDS.values() if field.name != "name")
-    _declare_controls(group_of(commands, "controls", "Control materials"))
+    parser.add_argument("number", metavar="OLD-REPORT")
+    parser.value("to", "The new report; the old one's replacement unless given", metavar="NUMBER")
+    basis = FIELDS["basis"]._replace(help="Each ticket's own unless given")
+    parser.fields([basis, approvals.SIGNER_FIELD])
+    parser.switch("issue", "Issue the corrections. Without it, they are only shown")
+
+
+def _declare_specifications(group: Any) -> None:
+    command(group, "list", run_list_specifications, "List the saved specifications")
+
+    parser = command(group, "add", run_add_specification, "Save a specification, or replace it")
+    parser.add_argument("name", metavar="NAME")
+    parser.fields(field for field in specification.FIELDS.values() if field.name != "name")
 
 
 def _declare_controls(group: Any) -> None:
-    command(group, "list", list_controls, "List the control materials")
-    parsers = {
-        name: command(group, name, run, help)
-        for name, run, help in (
-            ("chart", chart, "A material's results, limits and bias"),
-            ("certify", certify, "Give a material its certified value"),
-            ("baseline", baseline, "Fix a material's baseline"),
-            ("clear", clear, "Clear an out-of-control state, or the baseline"),
-        )
-    }
-    for p in parsers.values():
-        p.add_argument("material", metavar="MATERIAL")
-    parsers["chart"].file("pdf", "Write the charts")
-    parsers["certify"].fields(
-        field for field in CERTIFIED_VALUE_FIELDS.values() if field.name != "material"
-    )
-    parsers["baseline"].add_argument("reports", nargs="+", metavar="REPORT")
-    parsers["clear"].switch("baseline", "Clear the baseline too")
-    for name in ("baseline", "clear"):
-        parsers[name].fields([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
+    command(group, "list", run_list_controls, "List the control materials")
+
+    parser = command(group, "chart", run_chart, "A material's results, limits and bias")
+    parser.add_argument("material", metavar="MATERIAL")
+    parser.file("pdf", "Write the charts")
+
+    parser = command(group, "certify", run_certify, "Give a material its certified value")
+    parser.add_argument("material", metavar="MATERIAL")
+    parser.fields(field for field in CERTIFIED_VALUE_FIELDS.values() if field.name != "material")
+
+    parser = command(group, "baseline", run_baseline, "Fix a material's baseline")
+    parser.add_argument("material", metavar="MATERIAL")
+    parser.add_argument("reports", nargs="+", metavar="REPORT")
+    parser.fields([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
+
+    parser = command(group, "clear", run_clear, "Clear an out-of-control state, or the baseline")
+    parser.add_argument("material", metavar="MATERIAL")
+    parser.switch("baseline", "Clear the baseline too")
+    parser.fields([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
 
 
-def unapproved(args: Namespace) -> int:
+def run_unapproved(args: Namespace) -> int:
+    """Run `reports unapproved`: list the reports that await approval, oldest first."""
     with Session(args).ledger() as ledger:
-        lines = approvals.list_unapproved(ledger)[::-1]
-    keys = ("number", "issued_at", "sample", "analyst")
-    rows = [(x.name, x.issued_at, x.details.sample, x.details.operator) for x in lines]
+        reports = approvals.list_unapproved(ledger)
+    rows = [
+        (report.name, report.issued_at, report.details.sample, report.details.operator)
+        for report in reversed(reports)
+    ]
     if args.json:
+        keys = ("number", "issued_at", "sample", "analyst")
         print_json([dict(zip(keys, row, strict=True)) for row in rows])
     else:
         print("\n".join(format_columns(rows, "llll", "")) or "No report awaits approval.")
     return 0
 
 
-def approve(args: Namespace) -> int:
+def run_approve(args: Namespace) -> int:
+    """Run `reports approve`."""
     with Session(args).ledger(writing=True) as ledger:
         report = approvals.approve(ledger, args.number, args.approver)
     assert report.approval is not None
@@ -88,73 +103,65 @@ def approve(args: Namespace) -> int:
     return 0
 
 
-def follow(args: Namespace) -> int:
-    """Exit 1 if a ticket had to be left as it is."""
-    session, by = Session(args), args.operator or login_name()
+def run_follow(args: Namespace) -> int:
+    """Run `reports follow`: correct the tickets that cite a void report, or only show how.
+
+    Return 1 if any of the tickets cannot be corrected.
+    """
+    session = Session(args)
+    operator = args.operator or login_name()
     basis = FIELDS["basis"].parse_choice(args.basis) if args.basis else ""
-    with context_of(session) as context, session.ledger(writing=args.issue) as ledger:
-        following = Reissue(context, ledger, args.number, by, args.to or "", basis)
-        print(format_as_text(following.statement()), end="\n\n")
+    with open_job_context(session) as context, session.ledger(writing=args.issue) as ledger:
+        reissue = Reissue(context, ledger, args.number, operator, args.to or "", basis)
+        print(format_as_text(reissue.statement()), end="\n\n")
         if args.issue:
-            for old, new in following.issue(ledger).items():
+            for old, new in reissue.issue(ledger).items():
                 print(f"{old} is void, and replaced by {new}.")
-        elif following.drafts:
+        elif reissue.drafts:
             print("Nothing is issued yet: add --issue.")
-    return 1 if any(change.why_not for change in following.changes) else 0
+    return 1 if any(change.why_not for change in reissue.changes) else 0
 
 
-def _described(spec: specification.Specification) -> tuple[str, ...]:
-    label = specification.REPORTING_UNITS[spec.quantity][0]
-    return spec.name, f"{label} {spec.limits_with_unit}", "guard band" if spec.guard_band else ""
-
-
-def list_specifications(args: Namespace) -> int:
-    with context_of(Session(args)) as context:
-        rows = [_described(spec) for spec in context.lab.specifications.values()]
+def run_list_specifications(args: Namespace) -> int:
+    """Run `specifications list`."""
+    with open_job_context(Session(args)) as context:
+        rows = [_specification_row(spec) for spec in context.lab.specifications.values()]
     print("\n".join(format_columns(rows, "lll", "")) or "No specifications are saved.")
     return 0
 
 
-def add_specification(args: Namespace) -> int:
+def run_add_specification(args: Namespace) -> int:
+    """Run `specifications add`."""
     session = Session(args)
     spec = specification.read_specification(session.texts(specification.FIELDS), ".")
     with session.ledger(writing=True) as ledger:
         SPECIFICATIONS.put(ledger, spec.name, spec)
-    print(*format_columns([_described(spec)], "lll", ""))
+    print(*format_columns([_specification_row(spec)], "lll", ""))
     return 0
 
 
-def list_controls(args: Namespace) -> int:
-    with context_of(Session(args)) as context:
+def run_list_controls(args: Namespace) -> int:
+    """Run `controls list`."""
+    with open_job_context(Session(args)) as context:
         materials = context.lab.materials.values()
-    rows = [
-        (
-            each.name,
-            f"results: {len(each.points)}",
-            "OUT OF CONTROL"
-            if each.out_of_control_reports()
-            else "in control"
-            if each.baseline
-            else "no baseline",
-            f"certified {each.certified.describe()}" if each.certified else "",
-        )
-        for each in materials
-    ]
+    rows = [_material_row(material) for material in materials]
     print("\n".join(format_columns(rows, "llll", "")) or "No control materials.")
     return 0
 
 
-def chart(args: Namespace) -> int:
+def run_chart(args: Namespace) -> int:
+    """Run `controls chart`: print a material's results, and write its charts if asked."""
     session = Session(args)
     with session.ledger() as ledger:
         statement = chart_statement(controls.read_material(ledger, args.material))
     if args.pdf:
-        session.write_statement(statement, args.pdf, signed=True)
+        session.write_statement_pdf(statement, args.pdf, signature_lines=True)
     print(format_as_text(statement))
     return 0
 
 
-def certify(args: Namespace) -> int:
+def run_certify(args: Namespace) -> int:
+    """Run `controls certify`: save a material's certified value."""
     session = Session(args)
     certified = read_certified_value(session.texts(CERTIFIED_VALUE_FIELDS))
     with session.ledger(writing=True) as ledger:
@@ -163,18 +170,36 @@ def certify(args: Namespace) -> int:
     return 0
 
 
-def baseline(args: Namespace) -> int:
+def run_baseline(args: Namespace) -> int:
+    """Run `controls baseline`: set a material's baseline from the named reports."""
     with Session(args).ledger(writing=True) as ledger:
-        by = args.operator or login_name()
-        controls.set_baseline(ledger, args.material, args.reports, by, args.note or "")
+        operator = args.operator or login_name()
+        controls.set_baseline(ledger, args.material, args.reports, operator, args.note or "")
         print(format_as_text(chart_statement(controls.read_material(ledger, args.material))))
     return 0
 
 
-def clear(args: Namespace) -> int:
-    act = controls.clear_baseline if args.baseline else controls.clear_out_of_control
+def run_clear(args: Namespace) -> int:
+    """Run `controls clear`: clear a material's out-of-control state, or its baseline."""
+    clear = controls.clear_baseline if args.baseline else controls.clear_out_of_control
     with Session(args).ledger(writing=True) as ledger:
-        act(ledger, args.material, args.operator or login_name(), args.note or "")
-    what = "baseline" if args.baseline else "out-of-control state"
-    print(f"The {what} of {quoted(args.material)} is cleared.")
+        clear(ledger, args.material, args.operator or login_name(), args.note or "")
+    cleared = "baseline" if args.baseline else "out-of-control state"
+    print(f"The {cleared} of {quoted(args.material)} is cleared.")
     return 0
+
+
+def _specification_row(spec: specification.Specification) -> tuple[str, ...]:
+    label = specification.REPORTING_UNITS[spec.quantity].label
+    return spec.name, f"{label} {spec.limits_with_unit}", "guard band" if spec.guard_band else ""
+
+
+def _material_row(material: ControlMaterial) -> tuple[str, ...]:
+    if material.out_of_control_reports():
+        status = "OUT OF CONTROL"
+    elif material.baseline:
+        status = "in control"
+    else:
+        status = "no baseline"
+    certified = f"certified {material.certified.describe()}" if material.certified else ""
+    return material.name, f"results: {len(material.points)}", status, certified

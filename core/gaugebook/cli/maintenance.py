@@ -1,6 +1,6 @@
-"""The `tickets` commands on the ledger as a whole: checking, exchange, backups and the prefix.
+"""The `tickets` commands that maintain the ledger as a whole.
 
-`tickets verify` for a PDF.
+They verify the ledger or a PDF, exchange records, back up and restore, and set the prefix.
 """
 
 import sys
@@ -17,38 +17,56 @@ from gaugebook.pdf_check.signers import accept_issuer_key
 from gaugebook.values.errors import InputError, LedgerError, input_error, quoted
 from gaugebook.values.progress import no_progress
 
+# A shorter check of a PDF shows no progress.
+_MIN_STEPS_FOR_PROGRESS = 50
+
 
 def declare(group: Any) -> None:
-    p = command(group, "verify", verify, "Check the ledger, or a ticket's PDF")
-    p.add_argument("file", type=Path, nargs="?", metavar="PDF")
-    p.switch("accept_key", "If the PDF passes, take the key that signed it for its issuer's")
-    p = command(group, "export", export_file, "Write all records to an exchange file")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.switch("own", "Only those made under this station's present prefix, and what they need")
-    p = command(group, "import", import_file, "Add the records of an exchange file")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p = command(group, "backup", backup_file, "Write a backup of the ledger")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p = command(group, "restore", restore_file, "Mend the ledger from FILE and the daily backups")
-    p.add_argument("file", type=Path, nargs="?", metavar="FILE")
-    p = command(group, "prefix", prefix, "Show or change this station's prefix")
-    p.add_argument("prefix", nargs="?", metavar="PREFIX")
-    p.switch("reclaim", "Take over the prefix of a station that is gone for good")
-    command(group, "moved", arrived, "This data folder moved here: go on under its prefix")
-    command(group, "copied", arrived, "This data folder is a copy: go on under a new prefix")
+    """Add the maintenance commands to the `tickets` group."""
+    parser = command(group, "verify", run_verify, "Check the ledger, or a ticket's PDF")
+    parser.add_argument("file", type=Path, nargs="?", metavar="PDF")
+    parser.switch("accept_key", "If the PDF passes, take the key that signed it for its issuer's")
+
+    parser = command(group, "export", run_export, "Write all records to an exchange file")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.switch("own", "Only those made under this station's present prefix, and what they need")
+
+    parser = command(group, "import", run_import, "Add the records of an exchange file")
+    parser.add_argument("file", type=Path, metavar="FILE")
+
+    parser = command(group, "backup", run_backup, "Write a backup of the ledger")
+    parser.add_argument("file", type=Path, metavar="FILE")
+
+    parser = command(
+        group, "restore", run_restore, "Mend the ledger from FILE and the daily backups"
+    )
+    parser.add_argument("file", type=Path, nargs="?", metavar="FILE")
+
+    parser = command(group, "prefix", run_prefix, "Show or change this station's prefix")
+    parser.add_argument("prefix", nargs="?", metavar="PREFIX")
+    parser.switch("reclaim", "Take over the prefix of a station that is gone for good")
+
+    command(
+        group, "moved", run_moved_or_copied, "This data folder moved here: go on under its prefix"
+    )
+
+    command(
+        group, "copied", run_moved_or_copied, "This data folder is a copy: go on under a new prefix"
+    )
 
 
-def verify(args: Namespace) -> int:
-    from gaugebook.ledger.verify import verify as verify_ledger
+def run_verify(args: Namespace) -> int:
+    """Run `tickets verify`: check the ledger, or a PDF. Return 1 if the check fails."""
+    from gaugebook.ledger.verify import verify
 
     session = Session(args)
     if args.file:
-        return verify_pdf(session, args.file, args.accept_key)
+        return _verify_pdf(session, args.file, args.accept_key)
     if args.accept_key:
         raise input_error("file", "--accept-key needs the PDF that the key signed.")
     try:
         with session.ledger() as ledger:
-            verdict = verify_ledger(ledger)
+            verdict = verify(ledger)
     except LedgerError as error:
         if not error.damaged:
             raise
@@ -58,57 +76,51 @@ def verify(args: Namespace) -> int:
     return 1 if verdict.problems else 0
 
 
-def export_file(args: Namespace) -> int:
+def run_export(args: Namespace) -> int:
+    """Run `tickets export`: write records to an exchange file."""
     from gaugebook.backup.exchange import export_with_message
 
     session = Session(args)
     with session.ledger() as ledger:
         print(export_with_message(ledger, args.file, args.own))
-        session.warn_about(ledger)
+        session.print_ledger_warnings(ledger)
     return 0
 
 
-def import_file(args: Namespace) -> int:
+def run_import(args: Namespace) -> int:
+    """Run `tickets import`: add the records of an exchange file."""
     from gaugebook.backup import exchange
 
     with Session(args).ledger(writing=True) as ledger:
         print(exchange.describe_import(ledger, exchange.import_file(ledger, args.file)))
-        tell_of_clashes(ledger)
+        print_conflicts(ledger)
     return 0
 
 
-def tell_of_clashes(ledger: Ledger) -> None:
-    if not (found := conflicts.find_conflicts(ledger)):
-        return
-    print(
-        f"{conflicts.describe_conflicts(found)} Every side is kept, and flagged in gaugebook tickets list."
-    )
-    if advice := conflicts.prefix_advice(found, prefixes.prefix_of(ledger)):
-        print(f"{advice} Use gaugebook tickets prefix PREFIX.")
-    print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
-
-
-def backup_file(args: Namespace) -> int:
+def run_backup(args: Namespace) -> int:
+    """Run `tickets backup`."""
     from gaugebook.backup.backup import back_up
 
     session = Session(args)
     with session.ledger() as ledger:
         print(back_up(ledger, args.file))
-        session.warn_about(ledger)
+        session.print_ledger_warnings(ledger)
     return 0
 
 
-def restore_file(args: Namespace) -> int:
+def run_restore(args: Namespace) -> int:
+    """Run `tickets restore`: repair the ledger from the daily backups, and from FILE if given."""
     from gaugebook.backup.restore import restore
 
     session = Session(args)
     print(restore(session.home, args.file).text)
     with session.ledger(writing=True) as ledger:
-        tell_of_clashes(ledger)
+        print_conflicts(ledger)
     return 0
 
 
-def prefix(args: Namespace) -> int:
+def run_prefix(args: Namespace) -> int:
+    """Run `tickets prefix`: print this station's prefix, after changing it if one is given."""
     session = Session(args)
     if args.reclaim and args.prefix is None:
         raise input_error("prefix", "--reclaim needs the PREFIX to take over.")
@@ -122,38 +134,56 @@ def prefix(args: Namespace) -> int:
             advice = "If that station will never issue again, add --reclaim."
             raise input_error("prefix", f"{error} {advice}") from error
         print(prefixes.prefix_of(ledger))
-        session.warn_about(ledger)
+        session.print_ledger_warnings(ledger)
     return 0
 
 
-def arrived(args: Namespace) -> int:
+def run_moved_or_copied(args: Namespace) -> int:
+    """Run `tickets moved` or `tickets copied`, which say how the data folder came to be here."""
     with Session(args).ledger() as ledger:
-        chosen = prefixes.confirm_moved_or_copied(ledger, moved=args.command == "moved")
-    print(f"Tickets here take the prefix {chosen}.")
+        prefix = prefixes.confirm_moved_or_copied(ledger, moved=args.command == "moved")
+    print(f"Tickets here take the prefix {prefix}.")
     return 0
 
 
-_WORTH_COUNTING = 50
+def print_conflicts(ledger: Ledger) -> None:
+    """Print the ledger's conflicts, if it has any, and how to resolve them."""
+    found = conflicts.find_conflicts(ledger)
+    if not found:
+        return
+    description = conflicts.describe_conflicts(found)
+    print(f"{description} Every side is kept, and flagged in gaugebook tickets list.")
+    if advice := conflicts.prefix_advice(found, prefixes.prefix_of(ledger)):
+        print(f"{advice} Use gaugebook tickets prefix PREFIX.")
+    print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
 
 
-def _count(done: int, total: int) -> None:
-    if total >= _WORTH_COUNTING:
+def _verify_pdf(session: Session, path: Path, accept_key: bool) -> int:
+    """Check a PDF, print the verdict, and return the exit code.
+
+    With `accept_key`, an unknown key that signed a PDF that passes is accepted as its issuer's.
+    """
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    progress = _print_progress if is_terminal else no_progress
+    verdict = check_on_this_computer(path, session.home, progress)
+    print(verdict.text)
+    if accept_key and verdict.unknown_keys:
+        for key in verdict.unknown_keys:
+            accept_issuer_key(session.home, key)
+            print(f"Accepted: station {key.signer} signs for {quoted(key.issuer)}.")
+    elif accept_key:
+        if verdict.problems:
+            reason = "the check did not pass"
+        else:
+            reason = "the file is not signed, names no issuer, or has a key that is known already"
+        print(f"No key was accepted: {reason}.")
+    elif verdict.unknown_keys:
+        print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
+    return 1 if verdict.problems else 0
+
+
+def _print_progress(done: int, total: int) -> None:
+    """Show the percentage done on one line of the terminal, and clear that line at the end."""
+    if total >= _MIN_STEPS_FOR_PROGRESS:
         line = f"Checking: {100 * done // total} %" if done < total else ""
         print(f"\r{line:<16}\r", end="", file=sys.stderr, flush=True)
-
-
-def verify_pdf(session: Session, path: Path, accept_key: bool = False) -> int:
-    """Print the verdict, and return the exit code."""
-    watched = sys.stderr is not None and sys.stderr.isatty()
-    verdict = check_on_this_computer(path, session.home, _count if watched else no_progress)
-    print(verdict.text)
-    for offer in verdict.unknown_keys:
-        if accept_key:
-            accept_issuer_key(session.home, offer)
-            print(f"Accepted: station {offer.signer} signs for {quoted(offer.issuer)}.")
-    if verdict.unknown_keys and not accept_key:
-        print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
-    if accept_key and not verdict.unknown_keys:
-        why = "the file is not signed, names no issuer, or has a key that is known already"
-        print(f"No key was accepted: {'the check did not pass' if verdict.problems else why}.")
-    return 1 if verdict.problems else 0

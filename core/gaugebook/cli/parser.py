@@ -1,4 +1,4 @@
-"""Declaring a command and its flags. A flag for a form's field is derived from that field."""
+"""Declares commands and their flags. The flag for a form's field is derived from that field."""
 
 import argparse
 from collections.abc import Callable, Iterable
@@ -10,9 +10,13 @@ from gaugebook.values.fields import Field
 
 
 class Parser(argparse.ArgumentParser):
-    """Refuses in one line, and notes which flags take a value."""
+    """An argument parser that raises a one-line error, in place of printing its usage and exiting.
 
-    valued: set[str] = set()  # noqa: RUF012
+    Its methods take a flag's name as argparse stores it, so "day_order" adds --day-order.
+    """
+
+    # Shared by all parsers, for `arguments.parse` to tell a negative value from a flag.
+    flags_with_values: set[str] = set()  # noqa: RUF012
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
@@ -21,31 +25,52 @@ class Parser(argparse.ArgumentParser):
         raise GaugebookError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
     def value(self, name: str, help: str, **options: Any) -> None:
-        self.valued.add(flag := "--" + name.replace("_", "-"))
+        """Add a flag that takes a value. `options` are passed to `add_argument`."""
+        flag = flag_for(name)
+        self.flags_with_values.add(flag)
         self.add_argument(flag, help=help.replace("%", "%%"), **options)
 
     def switch(self, name: str, help: str) -> None:
-        self.add_argument("--" + name.replace("_", "-"), action="store_true", help=help)
+        """Add a flag that takes no value, and is true if it is given."""
+        self.add_argument(flag_for(name), action="store_true", help=help)
 
     def file(self, name: str, help: str, **options: Any) -> None:
+        """Add a flag that takes the path of a file."""
         self.value(name, help, type=Path, metavar="FILE", **options)
 
     def fields(self, fields: Iterable[Field]) -> None:
+        """Add a flag for each field. Its value stays text, as if it were typed into the form."""
         for field in fields:
-            text = f"{field.label}. {field.help}".strip(". ")
+            help = f"{field.label}. {field.help}".strip(". ")
             if field.kind == "flag":
                 self.add_argument(
-                    "--" + field.name.replace("_", "-"),
-                    action="store_const",
-                    const="yes",
-                    help=text,
+                    flag_for(field.name), action="store_const", const="yes", help=help
                 )
+            elif field.choices:
+                self.value(field.name, help, metavar="|".join(field.choices))
             else:
-                shape = "|".join(field.choices) or ("X" if field.is_numeric else "TEXT")
-                self.value(field.name, text, metavar=shape)
+                self.value(field.name, help, metavar="X" if field.is_numeric else "TEXT")
 
 
 def command(group: Any, name: str, run: Callable[[argparse.Namespace], int], help: str) -> Parser:
+    """Add a command to a group, and return its parser.
+
+    The parsed arguments will have the function as `run`, and the name as `command`.
+    """
     parser: Parser = group.add_parser(name, help=help, description=help)
     parser.set_defaults(run=run, command=name)
     return parser
+
+
+def add_group(commands: Any, name: str, help: str) -> Any:
+    """Add a command that has only subcommands, such as `tickets`, and return their group."""
+    return commands.add_parser(name, help=help).add_subparsers(required=True, metavar="COMMAND")
+
+
+def flag_for(name: str) -> str:
+    """Return the flag that sets the field or argument of this name.
+
+    >>> flag_for("day_order")
+    '--day-order'
+    """
+    return "--" + name.replace("_", "-")

@@ -1,11 +1,16 @@
-"""The commands on the registers of cars and products."""
+"""The `cars` and `products` commands, for the registers of cars and of custom products."""
 
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.file_flags import answer_flags, reported, table_flags, table_from
-from gaugebook.cli.parser import command
+from gaugebook.cli.file_flags import (
+    add_answer_flags,
+    add_table_flags,
+    printed_import_report,
+    read_capacity_table,
+)
+from gaugebook.cli.parser import add_group, command
 from gaugebook.cli.session import Session
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.gauging.form import CAR_FIELDS, describe_car, read_car
@@ -22,108 +27,128 @@ from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.values.fields import Field, with_unit
 from gaugebook.values.units import SYSTEMS
 
-_CAR = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
-_CONTRACT = ("k", "alpha", "degrees", "base", "lowest", "highest")
+# The flags of `cars add`, in the order of --help.
+_CAR_FLAGS = ("units", "capacity", "car_type", "load_limit", "shell", "nozzle_height")
+# The flags of `products contract`, and those of them that are made from the form's own fields.
+_CONTRACT_FIELD_FLAGS = ("base", "lowest", "highest")
+_CONTRACT_FLAGS = ("k", "alpha", "degrees", *_CONTRACT_FIELD_FLAGS)
+# The numbers in an argument of `products blend`.
+_BLEND_SHARE = Field("parts", "Share", "percent")
+_BLEND_DENSITY = Field("parts", "Density", "number")
 
 
 def declare(commands: Any) -> None:
-    group = commands.add_parser("cars", help="The register of cars").add_subparsers(
-        required=True, metavar="COMMAND"
+    """Add the `cars` and `products` commands to the parser."""
+    group = add_group(commands, "cars", "The register of cars")
+
+    command(group, "list", run_list_cars, "List the registered cars and tanks")
+
+    parser = command(group, "add", run_add_car, "Register a car or tank, or replace its entry")
+    parser.add_argument("mark", metavar="MARK")
+    parser.fields(FIELDS[name] for name in _CAR_FLAGS)
+    add_table_flags(parser)
+
+    group = add_group(commands, "products", "Your own products")
+
+    command(group, "list", run_list_products, "List the listed and saved products")
+
+    parser = command(group, "fit", run_fit, "Fit a product to measured densities, and save it")
+    parser.add_argument("name", metavar="NAME")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.value("degree", "Of the polynomial; 2 unless given", type=int, default=2)
+    parser.value("units", "Of temperatures that name none", choices=("us", "si"))
+    add_answer_flags(parser, POINT_QUESTIONS)
+
+    parser = command(group, "blend", run_blend, "Blend listed products, and save the blend")
+    parser.add_argument("name", metavar="NAME")
+    parser.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
+    parser.value("by", "Volume unless given", choices=("volume", "mass"), default="volume")
+
+    parser = command(
+        group, "contract", run_contract, "Save a product with a contract's own coefficient"
     )
-    command(group, "list", list_cars, "List the registered cars and tanks")
-    p = command(group, "add", add_car, "Register a car or tank, or replace its entry")
-    p.add_argument("mark", metavar="MARK")
-    p.fields(FIELDS[name] for name in _CAR)
-    table_flags(p)
-    group = commands.add_parser("products", help="Your own products").add_subparsers(
-        required=True, metavar="COMMAND"
-    )
-    command(group, "list", list_products, "List the listed and saved products")
-    p = command(group, "fit", fit, "Fit a product to measured densities, and save it")
-    p.add_argument("name", metavar="NAME")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.value("degree", "Of the polynomial; 2 unless given", type=int, default=2)
-    p.value("units", "Of temperatures that name none", choices=("us", "si"))
-    answer_flags(p, POINT_QUESTIONS)
-    p = command(group, "blend", blend, "Blend listed products, and save the blend")
-    p.add_argument("name", metavar="NAME")
-    p.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
-    p.value("by", "Volume unless given", choices=("volume", "mass"), default="volume")
-    p = command(group, "contract", contract, "Save a product with a contract's own coefficient")
-    p.add_argument("name", metavar="NAME")
-    p.value("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
-    p.value("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
-    p.value("degrees", "Of the coefficient and the temperatures", metavar="F|C")
-    p.fields(CONTRACT_FIELDS[name] for name in _CONTRACT[3:])
+    parser.add_argument("name", metavar="NAME")
+    parser.value("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
+    parser.value("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
+    parser.value("degrees", "Of the coefficient and the temperatures", metavar="F|C")
+    parser.fields(CONTRACT_FIELDS[name] for name in _CONTRACT_FIELD_FLAGS)
 
 
-def list_cars(args: Namespace) -> int:
+def run_list_cars(args: Namespace) -> int:
+    """Run `cars list`."""
     with Session(args).ledger() as ledger:
         rows = [(car.mark, describe_car(car)) for car in CARS.current(ledger).values()]
     print("\n".join(format_columns(rows, "ll", "")) or "No cars are registered.")
     return 0
 
 
-def add_car(args: Namespace) -> int:
+def run_add_car(args: Namespace) -> int:
+    """Run `cars add`: register a car or tank, or replace the one that has the same mark."""
     session = Session(args)
-    table = table_from(session, units := FIELDS["units"].parse_choice(args.units or "us"))
-    texts = session.texts(("units", *CAR_FIELDS))
-    if nozzle := texts.get("nozzle_height"):
+    units = FIELDS["units"].parse_choice(args.units or "us")
+    table = read_capacity_table(session, units)
+    values = session.texts(("units", *CAR_FIELDS))
+    if nozzle_height := values.get("nozzle_height"):
         unit = nozzle_unit(units, table)
-        texts["nozzle_height"] = with_unit(FIELDS["nozzle_height"], nozzle, ".", unit)
-    car = read_car(args.mark, texts, ".", table)
+        values["nozzle_height"] = with_unit(FIELDS["nozzle_height"], nozzle_height, ".", unit)
+    car = read_car(args.mark, values, ".", table)
     with session.ledger(writing=True) as ledger:
         CARS.put(ledger, car.mark, car)
     print(f"{car.mark}: {describe_car(car)}")
     return 0
 
 
-def list_products(args: Namespace) -> int:
+def run_list_products(args: Namespace) -> int:
+    """Run `products list`: print the listed products of `tank-car`, and then the custom ones."""
     with Session(args).ledger() as ledger:
-        own = read_custom_products(ledger)
-    listed = (
-        each
-        for standard in standards_for_kind("tank-car")
-        for each in standard.product_names.items()
-    )
-    rows = [(listed_product_text(key, own), name) for key, name in listed] + [
-        (p.id, p.origin) for p in own
-    ]
+        custom_products = read_custom_products(ledger)
+    rows = []
+    for standard in standards_for_kind("tank-car"):
+        for key, name in standard.product_names.items():
+            rows.append((listed_product_text(key, custom_products), name))
+    rows += [(product.id, product.origin) for product in custom_products]
     print("\n".join(format_columns(rows, "ll", "")))
     return 0
 
 
-def _save(session: Session, made: custom.ProductFit, unit: str) -> int:
-    with session.ledger(writing=True) as ledger:
-        PRODUCTS.put(ledger, made.product.name, made.with_temperature_unit(unit))
-    print(format_as_text(custom.fit_statement(made, unit)))
-    return 0
-
-
-def fit(args: Namespace) -> int:
-    session, unit = Session(args), SYSTEMS[args.units or "us"].temperature
-    sheets, answers, stated = (
-        read_sheets(args.file),
-        session.texts(POINT_QUESTIONS),
-        bool(args.units),
-    )
-    with reported(session) as report:
-        read = read_points(sheets, unit, answers, stated=stated, name=args.name, report=report)
-    return _save(session, custom.fit_points(args.name, read.points, args.degree), read.unit)
-
-
-def contract(args: Namespace) -> int:
+def run_fit(args: Namespace) -> int:
+    """Run `products fit`: fit a product to the measured densities in a file, and save it."""
     session = Session(args)
-    made = read_contract(args.name, to_contract_form_values(session.texts(_CONTRACT)))
-    return _save(session, custom.ProductFit(made, ()), "°F")
+    unit = SYSTEMS[args.units or "us"].temperature
+    sheets = read_sheets(args.file)
+    answers = session.texts(POINT_QUESTIONS)
+    with printed_import_report(session) as report:
+        imported = read_points(
+            sheets, unit, answers, stated=bool(args.units), name=args.name, report=report
+        )
+    fit = custom.fit_points(args.name, imported.points, args.degree)
+    return _save_product(session, fit, imported.unit)
 
 
-def blend(args: Namespace) -> int:
-    share, density = Field("parts", "Share", "percent"), Field("parts", "Density", "number")
-    components = []
-    for part in args.parts:
-        product, _, rest = part.partition("=")
-        percent, _, grams = rest.partition("@")
-        measured = density.read(grams, ".") if grams else None
-        components.append(custom.BlendComponent(product, share.read(percent, "."), measured))
-    return _save(Session(args), custom.fit_blend(args.name, components, args.by), "°F")
+def run_blend(args: Namespace) -> int:
+    """Run `products blend`: save a blend of listed products."""
+    components = [_parse_blend_component(part) for part in args.parts]
+    return _save_product(Session(args), custom.fit_blend(args.name, components, args.by), "°F")
+
+
+def run_contract(args: Namespace) -> int:
+    """Run `products contract`: save a product that has a contract's own coefficient."""
+    session = Session(args)
+    product = read_contract(args.name, to_contract_form_values(session.texts(_CONTRACT_FLAGS)))
+    return _save_product(session, custom.ProductFit(product, ()), "°F")
+
+
+def _parse_blend_component(text: str) -> custom.BlendComponent:
+    """Parse an argument of the form PRODUCT=PERCENT or PRODUCT=PERCENT@DENSITY."""
+    product, _, numbers = text.partition("=")
+    share_text, _, density_text = numbers.partition("@")
+    density = _BLEND_DENSITY.read(density_text, ".") if density_text else None
+    return custom.BlendComponent(product, _BLEND_SHARE.read(share_text, "."), density)
+
+
+def _save_product(session: Session, fit: custom.ProductFit, temperature_unit: str) -> int:
+    """Save a custom product, print its statement, and return the exit code."""
+    with session.ledger(writing=True) as ledger:
+        PRODUCTS.put(ledger, fit.product.name, fit.with_temperature_unit(temperature_unit))
+    print(format_as_text(custom.fit_statement(fit, temperature_unit)))
+    return 0

@@ -1,4 +1,4 @@
-"""What the commands share: the data folder, its settings, and the ledger if it is needed."""
+"""Gives a command its data folder and settings, and the ledger if it needs one."""
 
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -20,10 +20,17 @@ if TYPE_CHECKING:
     from gaugebook.ledger.ledger import Ledger
     from gaugebook.values.statement import Statement
 
-_OWN_FILES = ("ledger.sqlite", "station.json", "station.key", "trust.json", "settings.json")
+_LEDGER_FILE = "ledger.sqlite"
+# The files of the data folder that no output may overwrite.
+_PROTECTED_FILES = (_LEDGER_FILE, "station.json", "station.key", "trust.json", "settings.json")
 
 
 class Session:
+    """One run of a command: its parsed arguments, and its access to the data folder, `home`.
+
+    Creating it merges any stray data folders into `home`, and checks the paths of --pdf and --out.
+    """
+
     def __init__(self, args: Namespace) -> None:
         self.args = args
         self.home = data_folder()
@@ -34,12 +41,16 @@ class Session:
                 warn(" ".join(text.splitlines()))
         for name in ("pdf", "out"):
             if path := getattr(args, name, None):
-                self.check_target(path)
+                self.check_output_path(path)
 
     @cached_property
     def settings(self) -> Settings:
-        """Read on first use, so that a damaged file stops only the commands that depend on it."""
-        settings, paper = load_settings(self.home), getattr(self.args, "paper", None)
+        """The saved settings, with --paper applied.
+
+        They are read on first use, so that a damaged file stops only the commands that need it.
+        """
+        settings = load_settings(self.home)
+        paper = getattr(self.args, "paper", None)
         return replace(settings, paper=paper) if paper else settings
 
     @cached_property
@@ -50,39 +61,56 @@ class Session:
     def letterhead(self) -> Letterhead:
         return letterhead(self.settings, self.logo)
 
-    def check_target(self, path: Path) -> None:
-        """Refuse a plainly bad place to write before anything is issued."""
-        inputs = [getattr(self.args, name, None) for name in ("worksheet", "table")]
-        inputs += [self.args.file] if self.args.command == "batch" else []
-        inputs += [self.home / name for name in _OWN_FILES]
-        try:
-            if path.is_dir() or not path.absolute().parent.is_dir():
-                why = "it is a folder" if path.is_dir() else "its folder does not exist"
-            elif any(other and other.resolve() == path.resolve() for other in inputs):
-                why = "Gaugebook reads that file, and would lose it"
-            else:
-                return
-        except OSError as error:
-            why = str(error.strerror)
-        raise FileError(f"Cannot write {path}: {why}.")
-
-    def texts(self, names: Iterable[str]) -> dict[str, str]:
-        """The flags of these names that were given."""
-        values = {name: getattr(self.args, name, None) for name in names}
-        return {name: value for name, value in values.items() if isinstance(value, str)}
-
     @property
     def file_mark(self) -> DecimalMark | None:
+        """The decimal mark that --decimal-mark gives for an imported file, if any."""
         chosen = self.args.decimal_mark
-        return None if chosen is None else "." if chosen in ("point", ".") else ","
+        if chosen is None:
+            return None
+        return "." if chosen in ("point", ".") else ","
 
     @property
     def has_ledger(self) -> bool:
-        """A plain calculation makes no ledger, and must work where none can be made."""
-        return (self.home / "ledger.sqlite").is_file()
+        """Whether the ledger exists.
+
+        A plain calculation does not create one, and must work where none can be created.
+        """
+        return (self.home / _LEDGER_FILE).is_file()
+
+    def texts(self, names: Iterable[str]) -> dict[str, str]:
+        """Return the text of each of these arguments that was given, in the order of `names`."""
+        values = {name: getattr(self.args, name, None) for name in names}
+        return {name: value for name, value in values.items() if isinstance(value, str)}
+
+    def check_output_path(self, path: Path) -> None:
+        """Raise if the path plainly cannot be written, or is a file that Gaugebook reads.
+
+        Call it before anything is issued.
+        """
+        protected = [getattr(self.args, name, None) for name in ("worksheet", "table")]
+        if self.args.command == "batch":  # Other commands may have their output in `file`.
+            protected.append(self.args.file)
+        protected += [self.home / name for name in _PROTECTED_FILES]
+        try:
+            if path.is_dir():
+                reason = "it is a folder"
+            elif not path.absolute().parent.is_dir():
+                reason = "its folder does not exist"
+            elif any(other and other.resolve() == path.resolve() for other in protected):
+                reason = "Gaugebook reads that file, and would lose it"
+            else:
+                return
+        except OSError as error:
+            reason = str(error.strerror)
+        raise FileError(f"Cannot write {path}: {reason}.")
 
     @contextmanager
     def ledger(self, writing: bool = False) -> Iterator["Ledger"]:
+        """Open the ledger, creating it if there is none.
+
+        With `writing`, a block that succeeds is followed by the ledger's warnings and by the daily
+        backup. A failure of those is only a warning.
+        """
         from gaugebook.ledger.ledger import Ledger
 
         with Ledger(self.home) as ledger:
@@ -91,31 +119,35 @@ class Session:
                 from gaugebook.backup.backup import daily_backup
 
                 try:
-                    self.warn_about(ledger)
+                    self.print_ledger_warnings(ledger)
                     daily_backup(ledger)
                 except GaugebookError as error:
                     warn(f"The daily backup was not made. {error}")
 
-    def warn_about(self, ledger: "Ledger") -> None:
-        """A command cannot ask, so it says what was assumed and how to answer."""
+    def print_ledger_warnings(self, ledger: "Ledger") -> None:
+        """Print the warnings about the ledger, and about a prefix that is not yet confirmed.
+
+        A command cannot ask about the prefix, so it says what was assumed and how to answer.
+        """
         from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
         from gaugebook.ledger.station import read_station
         from gaugebook.ledger.warnings import ledger_warnings
 
         for text in ledger_warnings(ledger).values():
             warn(text)
-        if (station := read_station(self.home)) and (
-            question := unconfirmed_prefix_notice(station)
-        ):
+        station = read_station(self.home)
+        if station and (notice := unconfirmed_prefix_notice(station)):
             answer = "moved, or gaugebook tickets copied" if station.arrival else "prefix PREFIX"
-            warn(f"{question} Use gaugebook tickets {answer}.")
+            warn(f"{notice} Use gaugebook tickets {answer}.")
 
-    def write_statement(self, statement: "Statement", path: Path, signed: bool = False) -> None:
+    def write_statement_pdf(
+        self, statement: "Statement", path: Path, signature_lines: bool = False
+    ) -> None:
+        """Write a statement as a PDF on the letterhead, with blank lines to sign on if asked."""
         from gaugebook.documents.pages import BLANK_SIGNATURE_LINES, statement_page
         from gaugebook.documents.pdf import render
         from gaugebook.storage.disk import write_bytes
 
-        page = statement_page(
-            statement, self.letterhead, self.logo, (), BLANK_SIGNATURE_LINES if signed else ()
-        )
+        signatures = BLANK_SIGNATURE_LINES if signature_lines else ()
+        page = statement_page(statement, self.letterhead, self.logo, signatures=signatures)
         write_bytes(path, render([page]))

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from gaugebook.backup.exchange import format_counts
-from gaugebook.cli.maintenance import tell_of_clashes
+from gaugebook.cli.maintenance import print_conflicts
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import command
 from gaugebook.cli.session import Session
@@ -177,7 +177,7 @@ def _print_result(ledger: Ledger, result: SyncResult) -> None:
     if result.may_conflict:
         for sentence in recalls.describe_recalls(ledger):
             print(sentence)
-        tell_of_clashes(ledger)
+        print_conflicts(ledger)
 
 
 def _prepare_database(args: Namespace, server: PostgresAddress) -> None:

@@ -1,4 +1,7 @@
-"""The `tickets` commands that list, add up, reprint and void."""
+"""The `tickets` commands that list, add up, reprint, void and renumber tickets.
+
+The group's other commands are in `maintenance`.
+"""
 
 from argparse import Namespace
 from pathlib import Path
@@ -6,15 +9,16 @@ from typing import Any
 
 from gaugebook.cli import maintenance
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import command
+from gaugebook.cli.parser import Parser, add_group, command
 from gaugebook.cli.session import Session
-from gaugebook.documents.listing import Listing, describe_period, summarize_flags
+from gaugebook.documents.listing import STATUS_VOID, Listing, describe_period, summarize_flags
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.documents.totals import add_up_tickets, totals_statement
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import find_void
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.records.record import Summary
 from gaugebook.records.settings import LONGEST_LABEL
 from gaugebook.reports import totals
 from gaugebook.storage.disk import write_bytes
@@ -23,185 +27,230 @@ from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import group_thousands
 
-_COPY = Field("copy", "Copy label", "text", high=LONGEST_LABEL)
+_COPY_LABEL = Field("copy", "Copy label", "text", high=LONGEST_LABEL)
 
 
 def declare(commands: Any) -> None:
-    group = commands.add_parser("tickets", help="The ledger").add_subparsers(
-        required=True, metavar="COMMAND"
+    """Add all of the `tickets` commands to the parser."""
+    group = add_group(commands, "tickets", "The ledger")
+
+    parser = command(group, "list", run_list, "List tickets, oldest first")
+    _add_search_flags(parser)
+    parser.switch("json", "Print a JSON list")
+    parser.file("out", "Write the list as .xlsx or .csv")
+
+    parser = command(group, "totals", run_totals, "Add up a period")
+    _add_search_flags(parser)
+    parser.switch("json", "Print a JSON list")
+    parser.file("pdf", "Write the summary as a PDF")
+
+    parser = command(
+        group, "statement", run_statement, "Write customers' statements as .pdf or .xlsx"
     )
-    for name, run, help in (
-        ("list", show_list, "List tickets, oldest first"),
-        ("totals", show_totals, "Add up a period"),
-    ):
-        p = command(group, name, run, help)
-        p.value("search", "Words that a ticket's line must hold", default="", metavar="TEXT")
-        p.value("from", "The first day", dest="first", default="", metavar="DATE")
-        p.value("to", "The last day", dest="last", default="", metavar="DATE")
-        if name == "list":
-            p.switch("json", "Print a JSON list")
-            p.file("out", "Write the list as .xlsx or .csv")
-        else:
-            p.switch("json", "Print a JSON list")
-            p.file("pdf", "Write the summary as a PDF")
-    p = command(group, "statement", statement, "Write customers' statements as .pdf or .xlsx")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.value("customer", "This one alone", metavar="TEXT")
-    p.value("from", "The first day", dest="first", default="", metavar="DATE")
-    p.value("to", "The last day", dest="last", default="", metavar="DATE")
-    p = command(group, "pdf", reprint, "Reprint a ticket from its stored values")
-    p.add_argument("number", metavar="NUMBER")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.value(
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.value("customer", "This one alone", metavar="TEXT")
+    _add_period_flags(parser)
+
+    parser = command(group, "pdf", run_pdf, "Reprint a ticket from its stored values")
+    parser.add_argument("number", metavar="NUMBER")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.value(
         "copy",
         "A page with this label; may be repeated",
         action="append",
         default=[],
         metavar="LABEL",
     )
-    p = command(group, "void", void, "Void a ticket")
-    p.add_argument("number", metavar="NUMBER")
-    p.value("reason", "Why", required=True, metavar="TEXT")
-    p.fields([DETAILS["operator"]])
-    p = command(
-        group, "renumber", renumber, "Give a new number to one of two tickets that share one"
+
+    parser = command(group, "void", run_void, "Void a ticket")
+    parser.add_argument("number", metavar="NUMBER")
+    parser.value("reason", "Why", required=True, metavar="TEXT")
+    parser.fields([DETAILS["operator"]])
+
+    parser = command(
+        group, "renumber", run_renumber, "Give a new number to one of two tickets that share one"
     )
-    p.add_argument("number", metavar="NUMBER/CHECK-CODE")
-    p.fields([DETAILS["operator"]])
+    parser.add_argument("number", metavar="NUMBER/CHECK-CODE")
+    parser.fields([DETAILS["operator"]])
+
     maintenance.declare(group)
 
 
-def _terms(session: Session) -> search.SearchTerms:
-    """The settings are read only if they are needed, so that damage to them stops no list."""
-    args = session.args
-    two_ways = any(len(possible_dates(day)) > 1 for day in (args.first, args.last))
-    order = session.settings.day_order if two_ways else ""
-    return search.read_terms(getattr(args, "search", ""), args.first, args.last, order or None)
-
-
-def _as_json(ledger: Ledger, line: Listing) -> dict[str, Any]:
-    assert line.summary is not None
-    s, facts = line.summary, line.details
-    found: dict[str, Any] = {
-        "number": line.number,
-        "name": line.name,
-        "status": line.status,
-        "flags": line.flags,
-        "kind": line.kind,
-        "issued_at": line.issued_at,
-        **{
-            name: getattr(facts, name) for name in ("car", "sample", "customer", "operator", "date")
-        },
-        **{name: getattr(s, name) for name in ("product", "quantity", "unit", "base")},
-        **{name: getattr(s, name) or None for name in ("grade", "movement", "vessel")},
-        "warnings": line.warnings,
-    }
-    if line.status == "void" and (void := find_void(ledger, line.name)):
-        found["void"] = {key: getattr(void, key) for key in ("at", "by", "reason", "replacement")}
-    return found
-
-
-def show_list(args: Namespace) -> int:
+def run_list(args: Namespace) -> int:
+    """Run `tickets list`: print the matching tickets, or export them for accounting."""
     session = Session(args)
     with session.ledger() as ledger:
-        lines, warnings = totals.verified_list(ledger, _terms(session))
+        listings, warnings = totals.verified_list(ledger, _read_search_terms(session))
         if args.json:
-            print_json([_as_json(ledger, line) for line in lines])
+            print_json([_listing_to_json(ledger, listing) for listing in listings])
         if args.out:
-            totals.export_for_accounting(ledger, lines, args.out, session.letterhead.mark)
+            totals.export_for_accounting(ledger, listings, args.out, session.letterhead.mark)
     if not args.out and not args.json:
-        rows = [
-            (
-                *(
-                    line.name,
-                    "flagged" if line.flags else line.status,
-                    line.day,
-                ),
-                *(line.details.car or line.details.sample, line.details.customer),
-                *(s.graded_name, group_thousands(s.quantity), s.measure, line.tags),
-            )
-            for line in lines
-            if (s := line.summary)
-        ]
-        header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result")
-        print(
-            "\n".join(format_columns([(*header, "", ""), *rows], "llllllrll", ""))
-            if rows
-            else "No tickets."
-        )
-    for text in warnings if args.json else (*warnings, *summarize_flags(lines)):
+        print(_format_list(listings))
+    for text in warnings:
         warn(text)
+    if not args.json:  # In JSON, each ticket has its own flags.
+        for text in summarize_flags(listings):
+            warn(text)
     return 0
 
 
-def show_totals(args: Namespace) -> int:
+def run_totals(args: Namespace) -> int:
+    """Run `tickets totals`: add up the matching tickets."""
     session = Session(args)
-    terms = _terms(session)
+    terms = _read_search_terms(session)
     with session.ledger() as ledger:
-        lines, warnings = totals.verified_list_in_stable_order(ledger, terms)
-    summary = totals_statement(lines, describe_period(*terms), warnings)
+        listings, warnings = totals.verified_list_in_stable_order(ledger, terms)
+    statement = totals_statement(listings, describe_period(*terms), warnings)
     if args.pdf:
         from gaugebook.documents.pages import totals_page
         from gaugebook.documents.pdf import render
 
-        write_bytes(args.pdf, render([totals_page(summary, session.letterhead, session.logo)]))
+        write_bytes(args.pdf, render([totals_page(statement, session.letterhead, session.logo)]))
     if args.json:
-        print_json([total.to_json() for total in add_up_tickets(lines)])
-        for text in (*warnings, *summarize_flags(lines)):
+        print_json([total.to_json() for total in add_up_tickets(listings)])
+        for text in (*warnings, *summarize_flags(listings)):
             warn(text)
     else:
-        print(format_as_text(summary))
+        print(format_as_text(statement))
     return 0
 
 
-def statement(args: Namespace) -> int:
+def run_statement(args: Namespace) -> int:
+    """Run `tickets statement`: write customer statements as one PDF or one workbook."""
     from gaugebook.documents.pages import customer_statement_pages
     from gaugebook.documents.pdf import render
 
-    session, ending = Session(args), args.file.suffix.lower()
-    session.check_target(args.file)
-    if ending not in (".pdf", ".xlsx"):
+    session = Session(args)
+    session.check_output_path(args.file)
+    extension = args.file.suffix.lower()
+    if extension not in (".pdf", ".xlsx"):
         raise FileError(f"The name {args.file.name} must end in .pdf or .xlsx.")
-    _, first, last = _terms(session)
+    terms = _read_search_terms(session)
     with session.ledger() as ledger:
-        found = totals.collect_customer_statements(ledger, first, last, args.customer)
-    if ending == ".xlsx":
-        totals.write_accounts(args.file, found)
-    else:
-        write_bytes(
-            args.file, render(customer_statement_pages(found, session.letterhead, session.logo))
+        statements = totals.collect_customer_statements(
+            ledger, terms.first, terms.last, args.customer
         )
-    for text in found[0].warnings:
+    if extension == ".xlsx":
+        totals.write_accounts(args.file, statements)
+    else:
+        pages = customer_statement_pages(statements, session.letterhead, session.logo)
+        write_bytes(args.file, render(pages))
+    for text in statements[0].warnings:  # Every statement has the same warnings.
         warn(text)
-    print(f"Statements written to {args.file.name}: {len(found):,}.")
+    print(f"Statements written to {args.file.name}: {len(statements):,}.")
     return 0
 
 
-def reprint(args: Namespace) -> int:
+def run_pdf(args: Namespace) -> int:
+    """Run `tickets pdf`: reprint a ticket from its stored values."""
     from gaugebook.documents.pdf import render_ticket
 
     session = Session(args)
-    session.check_target(args.file)
+    session.check_output_path(args.file)
     with session.ledger() as ledger:
-        session.warn_about(ledger)  # A missing record may be this ticket, or its void.
+        session.print_ledger_warnings(ledger)  # A missing record may be this ticket, or its void.
         ticket = tickets.fetch(ledger, args.number)
     ticket.require_drawable()
-    write_bytes(args.file, render_ticket(ticket, [_COPY.clean_text(label) for label in args.copy]))
+    copy_labels = [_COPY_LABEL.clean_text(label) for label in args.copy]
+    write_bytes(args.file, render_ticket(ticket, copy_labels))
     return 0
 
 
-def void(args: Namespace) -> int:
+def run_void(args: Namespace) -> int:
+    """Run `tickets void`. For a lab report, also list the tickets that cite it."""
     with Session(args).ledger(writing=True) as ledger:
-        by = args.operator or tickets.login_name()
-        number = tickets.void(ledger, args.number, args.reason, by).name
-        print(f"{number} is void.")
-        if used := search.find_citing_tickets(ledger, number):
-            print(f"These tickets used its density: {', '.join(line.name for line in used)}.")
+        operator = args.operator or tickets.login_name()
+        name = tickets.void(ledger, args.number, args.reason, operator).name
+        print(f"{name} is void.")
+        if citing := search.find_citing_tickets(ledger, name):
+            names = ", ".join(listing.name for listing in citing)
+            print(f"These tickets used its density: {names}.")
     return 0
 
 
-def renumber(args: Namespace) -> int:
+def run_renumber(args: Namespace) -> int:
+    """Run `tickets renumber`: void a ticket whose number is shared, and issue it again."""
     with Session(args).ledger(writing=True) as ledger:
         new = tickets.renumber(ledger, args.number, args.operator or tickets.login_name())
         print(f"{args.number.strip().upper()} is void, and issued again as {new.name}.")
     return 0
+
+
+def _add_search_flags(parser: Parser) -> None:
+    parser.value("search", "Words that a ticket's line must hold", default="", metavar="TEXT")
+    _add_period_flags(parser)
+
+
+def _add_period_flags(parser: Parser) -> None:
+    parser.value("from", "The first day", dest="first", default="", metavar="DATE")
+    parser.value("to", "The last day", dest="last", default="", metavar="DATE")
+
+
+def _read_search_terms(session: Session) -> search.SearchTerms:
+    """Return the search that --search, --from and --to describe.
+
+    The settings are read only for a date whose day and month could be either way around, so that a
+    damaged settings file stops no other list.
+    """
+    args = session.args
+    is_ambiguous = any(len(possible_dates(day)) > 1 for day in (args.first, args.last))
+    day_order = session.settings.day_order if is_ambiguous else ""
+    return search.read_terms(getattr(args, "search", ""), args.first, args.last, day_order or None)
+
+
+def _listing_to_json(ledger: Ledger, listing: Listing) -> dict[str, Any]:
+    summary, details = listing.summary, listing.details
+    assert summary is not None
+    item: dict[str, Any] = {
+        "number": listing.number,
+        "name": listing.name,
+        "status": listing.status,
+        "flags": listing.flags,
+        "kind": listing.kind,
+        "issued_at": listing.issued_at,
+        "car": details.car,
+        "sample": details.sample,
+        "customer": details.customer,
+        "operator": details.operator,
+        "date": details.date,
+        "product": summary.product,
+        "quantity": summary.quantity,
+        "unit": summary.unit,
+        "base": summary.base,
+        "grade": summary.grade or None,
+        "movement": summary.movement or None,
+        "vessel": summary.vessel or None,
+        "warnings": listing.warnings,
+    }
+    if listing.status == STATUS_VOID and (void := find_void(ledger, listing.name)):
+        item["void"] = {
+            "at": void.at,
+            "by": void.by,
+            "reason": void.reason,
+            "replacement": void.replacement,
+        }
+    return item
+
+
+def _format_list(listings: list[Listing]) -> str:
+    """Return the tickets as a table of plain text."""
+    rows = [_list_row(listing, listing.summary) for listing in listings if listing.summary]
+    if not rows:
+        return "No tickets."
+    header = ("Number", "Status", "Date", "Car or sample", "Customer", "Product", "Result", "", "")
+    return "\n".join(format_columns([header, *rows], "llllllrll", ""))
+
+
+def _list_row(listing: Listing, summary: Summary) -> tuple[str, ...]:
+    return (
+        listing.name,
+        "flagged" if listing.flags else listing.status,
+        listing.day,
+        listing.details.car or listing.details.sample,
+        listing.details.customer,
+        summary.graded_name,
+        group_thousands(summary.quantity),
+        summary.measure,
+        listing.tags,
+    )
