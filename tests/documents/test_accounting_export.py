@@ -8,7 +8,9 @@ import openpyxl
 import pytest
 
 from gaugebook.documents.charts import volume_charts
+from gaugebook.documents.totals import MOVEMENTS, MovementWords
 from gaugebook.ledger import search
+from gaugebook.records.record import Summary
 from helpers.support import FIXTURES, lb_in_air, p_toluene, pdf_pages, pdf_text
 
 TOLUENE = "tank-car --issue --product toluene --temperature 70 --density 0.871 --date 2026-12-0"
@@ -19,6 +21,7 @@ RECEIVED = round(20000 * VCF - 50 * VCF)
 
 @pytest.fixture
 def month(cli, ledger):
+    """Issue seven tickets: three shipments, a correction, a receipt, a transfer and an emulsion."""
     for line, *more in (
         (f"{TOLUENE}1 --volume 23000 --car C1 --customer Acme --seals 77", "--grade", "Nitration"),
         (f"{TOLUENE}1 --volume 24000 --car C2 --customer ACME", "--grade", "nitration grade"),
@@ -34,20 +37,21 @@ def month(cli, ledger):
             *("--date", "2026-12-04"),
         ),
     ):
-        assert (ran := cli(line, *more)).code == 0, ran.err
+        result = cli(line, *more)
+        assert result.code == 0, result.err
 
 
-def exported(cli, path):
+def export_rows(cli, path):
     assert cli("tickets list --out", path).code == 0
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
-def total(rows, column):
+def column_sum(rows, column):
     return sum(Decimal(row[column] or 0) for row in rows)
 
 
-def test_movements_and_grades_are_never_totalled_together(cli, month):
+def test_movements_and_grades_are_never_totaled_together(cli, month):
     keys = ("product", "grade", "customer", "movement", "tickets", "net_volume")
     assert [tuple(row[key] for key in keys) for row in cli("tickets totals --json").json] == [
         ("asphalt-emulsion", "CRS-2", "Acme", "shipment", 1, None),
@@ -60,12 +64,12 @@ def test_movements_and_grades_are_never_totalled_together(cli, month):
 
 
 def test_a_plain_sum_of_the_export_is_right(cli, month, tmp_path):
-    rows = exported(cli, tmp_path / "list.csv")
+    rows = export_rows(cli, tmp_path / "list.csv")
     pounds = [volume * VCF * lb_in_air(0.871) for volume in (23000, 24000, 25500)] + [48000]
-    assert total(rows, "Shipped (gal at 60 °F)") == sum(SHIPPED)
-    assert total(rows, "Received (gal at 60 °F)") == RECEIVED
-    assert total(rows, "Shipped (lb in air)") == sum(map(round, pounds))
-    assert float(total(rows, "Shipped (short ton in air)")) == pytest.approx(
+    assert column_sum(rows, "Shipped (gal at 60 °F)") == sum(SHIPPED)
+    assert column_sum(rows, "Received (gal at 60 °F)") == RECEIVED
+    assert column_sum(rows, "Shipped (lb in air)") == sum(map(round, pounds))
+    assert float(column_sum(rows, "Shipped (short ton in air)")) == pytest.approx(
         sum(pounds) / 2000, 2e-5
     )
     first, _, void, new, receipt, _, emulsion = rows
@@ -77,11 +81,23 @@ def test_a_plain_sum_of_the_export_is_right(cli, month, tmp_path):
     assert weights == ["79000", "31000", "48000"]
 
 
+def test_the_export_does_not_change_with_display_words(cli, month, tmp_path, monkeypatch):
+    before = export_rows(cli, tmp_path / "before.csv")
+    for movement in MOVEMENTS:
+        monkeypatch.setitem(MOVEMENTS, movement, MovementWords("Reworded", "Reworded"))
+    monkeypatch.setattr(Summary, "measure", "reworded")
+    assert export_rows(cli, tmp_path / "after.csv") == before
+
+
 def test_released_tickets_are_counted_by_their_direction(cli, home, tmp_path):
     shutil.copytree(FIXTURES / "version-1", home)
-    rows = exported(cli, tmp_path / "list.csv")
-    standing = [row for row in rows if row["Status"] == "issued" and row["Transfer"] != "discharge"]
-    assert total(rows, "Shipped (gal at 60 °F)") == total(standing, "Net volume (gal at 60 °F)") > 0
+    rows = export_rows(cli, tmp_path / "list.csv")
+    active = [row for row in rows if row["Status"] == "issued" and row["Transfer"] != "discharge"]
+    assert (
+        column_sum(rows, "Shipped (gal at 60 °F)")
+        == column_sum(active, "Net volume (gal at 60 °F)")
+        > 0
+    )
 
 
 def test_each_customer_has_a_statement_with_the_void_numbers(cli, month, tmp_path):
@@ -91,15 +107,15 @@ def test_each_customer_has_a_statement_with_the_void_numbers(cli, month, tmp_pat
     assert ("A-000003" not in acme, "Other" not in acme, "A-000005 *" in acme) == (True,) * 3
     assert "A-000003 2026-12-02 C3 A-000004 Swapped" in other.partition("Void tickets")[2]
     assert cli("tickets statement", tmp_path / "all.xlsx").code == 0
-    book = openpyxl.load_workbook(tmp_path / "all.xlsx")
-    assert book.sheetnames == ["=Other", "Acme"]
-    assert [row[4] for row in book["=Other"].values if row[0] == "Total"] == [SHIPPED[2]]
-    assert {cell.data_type for row in book["=Other"] for cell in row} <= {"s", "n", "d"}
+    workbook = openpyxl.load_workbook(tmp_path / "all.xlsx")
+    assert workbook.sheetnames == ["=Other", "Acme"]
+    assert [row[4] for row in workbook["=Other"].values if row[0] == "Total"] == [SHIPPED[2]]
+    assert {cell.data_type for row in workbook["=Other"] for cell in row} <= {"s", "n", "d"}
 
 
-def test_a_customer_with_no_ticket_is_refused_with_those_who_have(cli, month, tmp_path):
-    ran = cli("tickets statement --customer Acne", tmp_path / "one.pdf")
-    assert (ran.code, "“Acne”" in ran.err, "Acme" in ran.err) == (2, True, True)
+def test_an_unknown_customer_is_refused_and_the_known_ones_are_listed(cli, month, tmp_path):
+    result = cli("tickets statement --customer Acne", tmp_path / "one.pdf")
+    assert (result.code, "“Acne”" in result.err, "Acme" in result.err) == (2, True, True)
 
 
 def test_the_chart_has_every_day_and_no_void(cli, month, ledger, tmp_path):
@@ -118,4 +134,4 @@ def test_a_search_in_slices_finds_each_ticket_once(
     month, ledger, size, ahead, text, limit, serials
 ):
     slices = search.search_in_slices(ledger, search.SearchTerms(text), limit, size, ahead)
-    assert "".join(line.number[-1] for found in slices for line in found) == serials
+    assert "".join(listing.number[-1] for found in slices for listing in found) == serials

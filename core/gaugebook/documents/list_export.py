@@ -1,8 +1,13 @@
-"""Lines as a spreadsheet. Scripts read these columns: add new ones after them."""
+"""Lays out a list of tickets, or the rows of a batch, as a spreadsheet.
+
+The columns' titles and order are a released format that users' scripts read. Add any new column
+after them, and never build a title from a label or other display text.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
 from operator import attrgetter
+from typing import NamedTuple
 
 from gaugebook.documents.listing import Listing
 from gaugebook.records.details import FIELDS
@@ -21,66 +26,137 @@ TEXT_COLUMNS = (
     "operator",
     "remarks",
 )
-_BY_WEIGHT_UNIT = {
-    s.weight: (s.volume, f"{s.base} {s.temperature}", s.weight) for s in SYSTEMS.values()
+
+
+class _UnitGroup(NamedTuple):
+    """The units that share a set of figure columns, as a `Summary` stores them.
+
+    A lab report has no `weight_unit`, and its `unit` is that of its density.
+    """
+
+    unit: str
+    base: str
+    weight_unit: str
+
+
+class _BatchColumn(NamedTuple):
+    """A column for an attribute of `Summary`, which a batch has only if some row's is unusual."""
+
+    attribute: str
+    title: str
+    usual_value: str
+
+
+_BATCH_COLUMNS = (
+    _BatchColumn("grade", "Grade", ""),
+    _BatchColumn("movement", "Movement", "shipment"),
+)
+_GROUP_BY_WEIGHT_UNIT = {
+    system.weight: _UnitGroup(system.volume, f"{system.base} {system.temperature}", system.weight)
+    for system in SYSTEMS.values()
 }
 
 
-def _group(summary: Summary) -> tuple[str, str, str]:
-    """A load with no corrected volume has its weight among the others of its unit."""
-    own = (summary.unit, summary.base, summary.weight_unit)
-    return own if summary.base else _BY_WEIGHT_UNIT.get(summary.weight_unit, own)
-
-
-def _extras(summaries: Sequence[Summary]) -> list[str]:
-    """What tells a batch's rows apart, if it has more than plain shipments."""
-    plain = {"grade": "", "movement": "shipment"}
-    return [k for k, usual in plain.items() if any(getattr(s, k) != usual for s in summaries)]
-
-
 def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[ExportCell]]]:
-    """Header and rows. Each unit has columns of its own, so that no sum mixes two."""
-    details = [line.details for line in listings]
-    texts = [name for name in TEXT_COLUMNS if any(map(attrgetter(name), details))]
-    summaries = [s for line in listings if (s := line.summary) and s.quantity]
-    groups = sorted({_group(s) for s in summaries})
-    extras = _extras(summaries) if listings and listings[0].row else []
-    header = ["Row" if listings and listings[0].row else "Issued", "Number", "Status", "Load date"]
-    header += [*(FIELDS[name].export_title for name in texts), "Product", "Transfer", "VCF"]
-    starts = {}
-    for unit, base, weight in groups:
-        starts[unit, base, weight] = len(header)
-        if weight:
-            header += [
-                f"Observed volume ({unit})",
-                f"Temperature ({base[-2:]})",
-                f"Net volume ({unit} at {base})",
-                f"Net volume unrounded ({unit} at {base})",
-                f"Density used, in vacuo (g/cm³ at {'60 °F' if unit == 'gal' else base})",
-                f"Weight in vacuo ({weight})",
-                f"Weight in air ({weight})",
-            ]
-        else:
-            header.append(f"Density in vacuo ({unit} at {base})")
+    """Return the header and the rows. Each unit has its own columns, so that no sum mixes two."""
+    is_batch = bool(listings and listings[0].row)
+    text_names = used_text_columns(listings)
+    summaries = [item.summary for item in listings if item.summary and item.summary.quantity]
+    batch_columns = _used_batch_columns(summaries) if is_batch else []
 
-    def cells(line: Listing) -> list[ExportCell]:
-        facts, s = line.details, line.summary
-        row: list[ExportCell] = [line.row or as_date(line.issued_at), line.number, line.status]
-        row += [as_date(facts.date), *[getattr(facts, name) for name in texts]]
-        if s and s.quantity:
-            row += [s.product_name, s.direction, ExportNumber(s.vcf)]
-            row += [""] * (starts[_group(s)] - len(row))
-            figures = [s.observed, s.temperature, s.quantity if s.base else "", s.unrounded]
-            figures += [s.density, s.in_vacuo, s.in_air]
-            row += map(ExportNumber, figures if s.weight_unit else [s.quantity])
-        row += [*[""] * (len(header) - len(row)), " ".join([line.note, *line.flags]).strip()]
-        return row + [getattr(s, name) if s else "" for name in extras]
+    header = ["Row" if is_batch else "Issued", "Number", "Status", "Load date"]
+    header += [FIELDS[name].export_title for name in text_names]
+    header += ["Product", "Transfer", "VCF"]
+    first_column_by_group = {}
+    for group in sorted({_unit_group(summary) for summary in summaries}):
+        first_column_by_group[group] = len(header)
+        header += _figure_titles(group)
+    notices_column = len(header)
+    header += ["Notices and errors", *(column.title for column in batch_columns)]
 
-    return [*header, "Notices and errors", *map(str.capitalize, extras)], map(cells, listings)
+    def build_row(listing: Listing) -> list[ExportCell]:
+        details, summary = listing.details, listing.summary
+        row: list[ExportCell] = [
+            listing.row or as_date(listing.issued_at),
+            listing.number,
+            listing.status,
+            as_date(details.date),
+        ]
+        row += [getattr(details, name) for name in text_names]
+        if summary and summary.quantity:
+            row += [summary.product_name, summary.direction, ExportNumber(summary.vcf)]
+            row += [""] * (first_column_by_group[_unit_group(summary)] - len(row))
+            row += map(ExportNumber, _figures(summary))
+        row += [""] * (notices_column - len(row))
+        row.append(" ".join([listing.note, *listing.flags]).strip())
+        row += [getattr(summary, column.attribute) if summary else "" for column in batch_columns]
+        return row
+
+    return header, map(build_row, listings)
+
+
+def used_text_columns(listings: Sequence[Listing]) -> list[str]:
+    """Return those of `TEXT_COLUMNS` that any listing fills in. The others get no column."""
+    details = [listing.details for listing in listings]
+    return [name for name in TEXT_COLUMNS if any(map(attrgetter(name), details))]
 
 
 def as_date(stamp: str) -> ExportCell:
+    """Return the date of an ISO date or timestamp, or else the text as it is."""
     try:
         return date.fromisoformat(stamp[:10])
     except ValueError:
         return stamp
+
+
+def _used_batch_columns(summaries: Sequence[Summary]) -> list[_BatchColumn]:
+    """Return the columns that tell a batch's rows apart, if it has more than plain shipments."""
+    return [
+        column
+        for column in _BATCH_COLUMNS
+        if any(getattr(summary, column.attribute) != column.usual_value for summary in summaries)
+    ]
+
+
+def _unit_group(summary: Summary) -> _UnitGroup:
+    """Return the group of columns that a ticket's figures go in.
+
+    A load with no corrected volume joins the other loads that have its weight unit.
+    """
+    if not summary.base and summary.weight_unit in _GROUP_BY_WEIGHT_UNIT:
+        return _GROUP_BY_WEIGHT_UNIT[summary.weight_unit]
+    return _UnitGroup(summary.unit, summary.base, summary.weight_unit)
+
+
+def _figure_titles(group: _UnitGroup) -> list[str]:
+    """Return the titles of a group's columns, in the same order as `_figures`."""
+    unit, base, weight_unit = group
+    if not weight_unit:
+        return [f"Density in vacuo ({unit} at {base})"]
+    temperature_unit = base[-2:]  # A stored base ends in °F or °C.
+    density_base = "60 °F" if unit == "gal" else base
+    return [
+        f"Observed volume ({unit})",
+        f"Temperature ({temperature_unit})",
+        f"Net volume ({unit} at {base})",
+        f"Net volume unrounded ({unit} at {base})",
+        f"Density used, in vacuo (g/cm³ at {density_base})",
+        f"Weight in vacuo ({weight_unit})",
+        f"Weight in air ({weight_unit})",
+    ]
+
+
+def _figures(summary: Summary) -> list[str]:
+    """Return a load's figures, or a lab report's density, in the same order as `_figure_titles`."""
+    if not summary.weight_unit:
+        return [summary.quantity]
+    net_volume = summary.quantity if summary.base else ""
+    return [
+        summary.observed,
+        summary.temperature,
+        net_volume,
+        summary.unrounded,
+        summary.density,
+        summary.in_vacuo,
+        summary.in_air,
+    ]
