@@ -1,6 +1,7 @@
-"""The quantities as a ticket prints them, and the one of them that is billed."""
+"""What a ticket can be billed by, and how its printed quantities are rounded."""
 
 from decimal import Decimal
+from enum import StrEnum
 from typing import NamedTuple
 
 from gaugebook.loads.load import FIELDS, Load
@@ -9,49 +10,76 @@ from gaugebook.values.numbers import rounded
 from gaugebook.values.units import convert
 
 
-class BillingBasis(NamedTuple):
-    """`of` is volume, in air or in vacuo. With no `unit`, it is in the ticket's own."""
+class BilledMeasure(StrEnum):
+    """Which of a load's quantities is billed. The values are neither shown nor stored."""
 
-    of: str
+    NET_VOLUME = "volume"
+    WEIGHT_IN_AIR = "in air"
+    WEIGHT_IN_VACUO = "in vacuo"
+
+
+class BillingBasis(NamedTuple):
+    """A measure to bill by, and its unit. With no `unit`, the ticket's own is used."""
+
+    of: BilledMeasure
     unit: str = ""
 
 
+# The keys are the choices of the field "billed", which a load stores.
 BASES = {
-    "net-volume": BillingBasis("volume"),
-    "barrels": BillingBasis("volume", "bbl"),
-    "cubic-metres": BillingBasis("volume", "m³"),
-    "weight-in-air": BillingBasis("in air"),
-    "weight-in-vacuo": BillingBasis("in vacuo"),
-    "short-tons": BillingBasis("in air", "short ton"),
-    "long-tons": BillingBasis("in air", "long ton"),
-    "tonnes": BillingBasis("in air", "t"),
-    "tonnes-in-vacuo": BillingBasis("in vacuo", "t"),
+    "net-volume": BillingBasis(BilledMeasure.NET_VOLUME),
+    "barrels": BillingBasis(BilledMeasure.NET_VOLUME, "bbl"),
+    "cubic-metres": BillingBasis(BilledMeasure.NET_VOLUME, "m³"),
+    "weight-in-air": BillingBasis(BilledMeasure.WEIGHT_IN_AIR),
+    "weight-in-vacuo": BillingBasis(BilledMeasure.WEIGHT_IN_VACUO),
+    "short-tons": BillingBasis(BilledMeasure.WEIGHT_IN_AIR, "short ton"),
+    "long-tons": BillingBasis(BilledMeasure.WEIGHT_IN_AIR, "long ton"),
+    "tonnes": BillingBasis(BilledMeasure.WEIGHT_IN_AIR, "t"),
+    "tonnes-in-vacuo": BillingBasis(BilledMeasure.WEIGHT_IN_VACUO, "t"),
 }
-# The decimals that keep a large unit as fine as the gallon or the pound, or near it.
-_PLACES = {"bbl": 2, "m³": 3, "short ton": 3, "long ton": 3, "t": 3}
+# The text of a record's `Summary.billed_unit`. Totals add up the tickets that have the same text,
+# and other modules parse it, so it is part of the stored format. Never reword it.
+STORED_UNIT_FORMATS = {
+    BilledMeasure.NET_VOLUME: "{unit} at {base}",
+    BilledMeasure.WEIGHT_IN_AIR: "{unit} in air",
+    BilledMeasure.WEIGHT_IN_VACUO: "{unit} in vacuo",
+}
+# The decimals that make a large unit about as precise as a whole gallon or pound.
+_LARGE_UNIT_DECIMALS = {"bbl": 2, "m³": 3, "short ton": 3, "long ton": 3, "t": 3}
 
 
-def reported(value: Decimal, load: Load, fewest: int = 0) -> Decimal:
-    """A quantity as the ticket prints it: to the set decimals, with four figures or more."""
-    places = int(load.decimals)
-    if fewest or value < 10_000:
-        figures = 5 if load.procedure == "2009" else 4
-        places = max(fewest, places, min(figures - 1 - value.adjusted(), 4))
-    return rounded(value, places, load.ties)
+def reported(value: Decimal, load: Load, min_decimals: int = 0) -> Decimal:
+    """Round a quantity as the ticket prints it.
+
+    It has at least the load's set decimals. A small quantity gets more, up to four, so that it
+    keeps four significant figures, or five under the 2009 procedure.
+    """
+    decimals = int(load.decimals)
+    if min_decimals or value < 10_000:
+        significant_figures = 5 if load.procedure == "2009" else 4
+        needed_decimals = min(significant_figures - 1 - value.adjusted(), 4)
+        decimals = max(min_decimals, decimals, needed_decimals)
+    return rounded(value, decimals, load.ties)
 
 
-def reported_in(value: Decimal, load: Load, source: str, unit: str) -> Decimal:
-    """A quantity as the ticket prints it in another unit than its own, `source`."""
-    return reported(convert(value, source, unit), load, _PLACES.get(unit, 0))
+def convert_for_ticket(value: Decimal, load: Load, from_unit: str, to_unit: str) -> Decimal:
+    """Convert a quantity to another unit, and round it as the ticket prints it."""
+    min_decimals = _LARGE_UNIT_DECIMALS.get(to_unit, 0)
+    return reported(convert(value, from_unit, to_unit), load, min_decimals)
 
 
 def check_billable(
-    load: Load, corrected: bool, in_air: Decimal | None, in_vacuo: Decimal | None
+    load: Load, has_volume_correction: bool, in_air: Decimal | None, in_vacuo: Decimal | None
 ) -> None:
-    of, name = BASES[load.billed].of, FIELDS["billed"].choices[load.billed].lower()
-    if not corrected and of != "in air":
+    """Refuse a load that lacks the quantity that it is to be billed by."""
+    measure = BASES[load.billed].of
+    label = FIELDS["billed"].choices[load.billed].lower()
+    if not has_volume_correction and measure is not BilledMeasure.WEIGHT_IN_AIR:
         raise input_error(
-            "billed", f"Bill by {name} needs a volume correction, and this product has none."
+            "billed", f"Bill by {label} needs a volume correction, and this product has none."
         )
-    if {"in air": in_air, "in vacuo": in_vacuo}.get(of, 1) is None:
-        raise missing_error("density", f"Density is missing: billing by {name} needs it.")
+    if measure is BilledMeasure.NET_VOLUME:
+        return
+    weight = in_air if measure is BilledMeasure.WEIGHT_IN_AIR else in_vacuo
+    if weight is None:
+        raise missing_error("density", f"Density is missing: billing by {label} needs it.")

@@ -1,11 +1,11 @@
-"""A product's factors over a range of temperatures, as a paper backup."""
+"""Builds a table of a product's VCFs over a range of temperatures, to print as a paper backup."""
 
 from collections.abc import Mapping
 from decimal import Decimal
 
 from gaugebook.gauging.gauge import correction_for
 from gaugebook.loads.load import Load
-from gaugebook.products.base import BELOW_TABLE
+from gaugebook.products.base import BELOW_TABLE, Correction
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, fields_by_name, format_amount
 from gaugebook.values.numbers import (
@@ -15,7 +15,7 @@ from gaugebook.values.numbers import (
     group_thousands,
     rounded,
 )
-from gaugebook.values.statement import Statement, side_by_side
+from gaugebook.values.statement import Statement, Table, side_by_side
 
 RANGE_FIELDS = fields_by_name(
     Field("first", "From", "temperature"),
@@ -23,52 +23,91 @@ RANGE_FIELDS = fields_by_name(
     Field("step", "Step", "number", Decimal("0.1"), 100),
 )
 _ROWS_PER_PAGE = 40
-_PAIRS = 5
+# The pairs of temperature and VCF columns across a page.
+_COLUMN_PAIRS = 5
 
 
 @full_precision
 def read_factor_table(
-    load: Load, texts: Mapping[str, str], problems: Problems, decimal_mark: DecimalMark
+    load: Load, form_values: Mapping[str, str], problems: Problems, decimal_mark: DecimalMark
 ) -> Statement:
-    """The table for the load's product and base, over the range in `texts`."""
-    with problems:
-        c = correction_for(load, problems)
-    problems.check()
-    unit, fields = c.system.temperature, RANGE_FIELDS
+    """Build the table for the load's product and base temperature.
 
-    def number(name: str) -> Decimal:
-        text = texts.get(name, "").strip()
-        return fields[name].require(
-            fields[name].read(text, decimal_mark, unit) if text else None, unit
-        )
-
+    `form_values` holds the text of `RANGE_FIELDS`. Anything wrong with it is raised together with
+    the `problems` that the caller has already found.
+    """
     with problems:
-        low = c.validate_temperature(fields["first"], number("first"), mean=True)
-    with problems:
-        high = c.validate_temperature(fields["last"], number("last"), mean=True)
-    with problems:
-        size = number("step")
-        if size != rounded(size, 1):
-            raise fields["step"].error(size, unit, "must be a multiple of 0.1")
+        correction = correction_for(load, problems)
     problems.check()
-    if high < low:
-        raise fields["last"].error(high, unit, f"is below the start, {format_amount(low, unit)}")
-    places = c.factor_places
-    temperatures = (low + size * i for i in range(int((high - low) / size) + 1))
-    cells = [
-        (format_plain(rounded(t, 1)), format_plain(rounded(c.factor(t), places, load.ties)))
-        for t in temperatures
-    ]
-    title, page = f"Factors to {c.format_temperature(c.base)}", _ROWS_PER_PAGE * _PAIRS
-    densities = c.density_readings() if "density" in c.factor_fields else []
-    basis = "; ".join(f"{x.label}: {group_thousands(x.value)} {x.unit}".strip() for x in densities)
+    temperatures = _read_temperatures(correction, form_values, problems, decimal_mark)
+    tables = _page_tables(correction, temperatures)
+    density_text = _describe_density(correction)
+    method = [("For", density_text)] if density_text else []
+    # The standard, the procedure and the equation.
+    method += correction.describe_method()[:3]
     return Statement(
         title="Volume correction factors",
-        subject=c.name,
-        method=(*([("For", basis)] if basis else []), *c.describe_method()[:3]),
-        notices=tuple(n for n in c.notices if n.key == BELOW_TABLE),
-        tables=tuple(
-            side_by_side(title, (unit, "VCF"), cells[i : i + page], _PAIRS)
-            for i in range(0, len(cells), page)
-        ),
+        subject=correction.name,
+        method=tuple(method),
+        notices=tuple(notice for notice in correction.notices if notice.key == BELOW_TABLE),
+        tables=tables,
+    )
+
+
+def _read_temperatures(
+    correction: Correction,
+    form_values: Mapping[str, str],
+    problems: Problems,
+    decimal_mark: DecimalMark,
+) -> list[Decimal]:
+    """Parse and check the range, and return each temperature in it."""
+    unit = correction.system.temperature
+
+    def read_number(name: str) -> Decimal:
+        field, text = RANGE_FIELDS[name], form_values.get(name, "").strip()
+        value = field.read(text, decimal_mark, unit) if text else None
+        return field.require(value, unit)
+
+    def read_temperature(name: str) -> Decimal:
+        return correction.validate_temperature(RANGE_FIELDS[name], read_number(name), mean=True)
+
+    with problems:
+        first = read_temperature("first")
+    with problems:
+        last = read_temperature("last")
+    with problems:
+        step = read_number("step")
+        if step != rounded(step, 1):
+            raise RANGE_FIELDS["step"].error(step, unit, "must be a multiple of 0.1")
+    problems.check()
+    if last < first:
+        reason = f"is below the start, {format_amount(first, unit)}"
+        raise RANGE_FIELDS["last"].error(last, unit, reason)
+    count = int((last - first) / step) + 1
+    return [first + step * i for i in range(count)]
+
+
+def _page_tables(correction: Correction, temperatures: list[Decimal]) -> tuple[Table, ...]:
+    """Return the temperatures and their VCFs, as one table for each page."""
+    decimals, ties = correction.factor_places, correction.load.ties
+    pairs = []
+    for temperature in temperatures:
+        vcf = rounded(correction.factor(temperature), decimals, ties)
+        pairs.append((format_plain(rounded(temperature, 1)), format_plain(vcf)))
+    title = f"Factors to {correction.format_temperature(correction.base)}"
+    header = (correction.system.temperature, "VCF")
+    per_page = _ROWS_PER_PAGE * _COLUMN_PAIRS
+    return tuple(
+        side_by_side(title, header, pairs[i : i + per_page], _COLUMN_PAIRS)
+        for i in range(0, len(pairs), per_page)
+    )
+
+
+def _describe_density(correction: Correction) -> str:
+    """Describe the density that the factors are for, or return "" if they do not depend on one."""
+    if "density" not in correction.factor_fields:
+        return ""
+    return "; ".join(
+        f"{reading.label}: {group_thousands(reading.value)} {reading.unit}".strip()
+        for reading in correction.density_readings()
     )

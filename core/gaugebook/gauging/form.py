@@ -1,13 +1,13 @@
-"""Names that flags, columns and arguments have beside the form's own.
+"""Converts between form values, which are text keyed by field name, and a `Load` or a `Car`.
 
-From a form's texts to a Load, and back. Window, command line and batch all come this way.
+The window, the command line, the library and a batch all parse their input here.
 """
 
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from gaugebook.loads.capacity_table import CapacityTable, Car
 from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
@@ -20,214 +20,279 @@ from gaugebook.values.numbers import DecimalMark, format_for_input, format_plain
 from gaugebook.values.parsing import normalize_characters
 from gaugebook.values.units import SYSTEMS, convert
 
-_GRAVITIES = {"specific_gravity": "SG", "api": "API"}
-SHORTHANDS = (*_GRAVITIES, "outage", "innage", "opening_outage", "opening_innage")
+# The shorthands for a density, each with the unit that it implies.
+_GRAVITY_SHORTHANDS = {"specific_gravity": "SG", "api": "API"}
+# The names that flags, columns and keyword arguments may use in addition to the form's fields.
+SHORTHANDS = (*_GRAVITY_SHORTHANDS, "outage", "innage", "opening_outage", "opening_innage")
 
-
-def with_shorthands(texts: Mapping[str, str], table: CapacityTable | None) -> dict[str, str]:
-    """The texts under the form's own names."""
-    if texts.keys().isdisjoint(SHORTHANDS):
-        return dict(texts)
-    texts = {name: text for name, text in texts.items() if text.strip()}
-    if len(given := [name for name in ("density", *_GRAVITIES) if name in texts]) > 1:
-        values = " and ".join(f"{name} {quoted(texts[name])}" for name in given)
-        raise input_error("density", f"Only one density may be given, not {values}.")
-    for name, unit in _GRAVITIES.items():
-        if name in texts:
-            texts |= {"density": texts.pop(name), "density_unit": unit}
-    for prefix in ("", "opening_"):
-        for kind in ("outage", "innage"):
-            if (reading := texts.pop(prefix + kind, None)) is None:
-                continue
-            if table and table.gauge != kind:
-                raise input_error(
-                    prefix + "gauge",
-                    f"{kind.capitalize()} {quoted(reading)} does not suit the capacity table, "
-                    f"whose readings are {table.gauge}.",
-                )
-            texts[prefix + "gauge"] = reading
-    return texts
-
+CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
+# The fields of a load that the car register can supply.
+CAR_FIELDS = tuple(name for name in Car.__struct_fields__ if name in FIELDS and name != "units")
 
 _FEET_AND_INCHES = re.compile(r"[0-9]+ *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
-CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
-# The fields that the register of cars can supply.
-CAR_FIELDS = tuple(name for name in Car.__struct_fields__ if name in FIELDS and name != "units")
+
+
+class ProductAndGrade(NamedTuple):
+    """A product's id, its definition if it is a custom product, and its grade."""
+
+    product: str
+    custom_product: Product | None
+    grade: str
+
+
+def with_shorthands(form_values: Mapping[str, str], table: CapacityTable | None) -> dict[str, str]:
+    """Return the values with each of `SHORTHANDS` replaced by the fields that it stands for.
+
+    If there is any shorthand, blank values are dropped too.
+    """
+    if form_values.keys().isdisjoint(SHORTHANDS):
+        return dict(form_values)
+    expanded = {name: text for name, text in form_values.items() if text.strip()}
+    _expand_gravity(expanded)
+    _expand_gauges(expanded, table)
+    return expanded
 
 
 def read_load(
-    texts: Mapping[str, str],
+    form_values: Mapping[str, str],
     problems: Problems,
     decimal_mark: DecimalMark | None = ".",
     table: CapacityTable | None = None,
-    own: Iterable[Product] = (),
+    custom_products: Iterable[Product] = (),
     lab: LabReference | None = None,
 ) -> Load:
-    """Read every field that has text. One that cannot be read goes to `problems`."""
-    values: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
+    """Parse every field that has text, and return the load.
+
+    A field that cannot be parsed keeps its default, and its error is added to `problems`.
+    """
+    parsed: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
     try:
-        values["product"], values["fitted"], values["grade"] = product_and_grade(texts, own)
+        parsed["product"], parsed["fitted"], parsed["grade"] = read_product_and_grade(
+            form_values, custom_products
+        )
     except InputError as error:
         problems.add(error)
-        with problems:  # If the fault is the grade's, the product is not missing besides.
-            values["product"], values["fitted"] = find_product(
-                texts.get("product", "").strip(), own
-            )
-    units = texts.get("units", "").strip()
-    standard = standard_for_product(values.get("product", ""), values.get("fitted"))
-    if units not in SYSTEMS:
-        text, units = units, "us"
+        # If only the grade is wrong, keep the product, so that it is not reported as missing too.
         with problems:
-            units = FIELDS["units"].parse_choice(text or units)
-    typed_density_unit, length = None, table.length_unit if table else SYSTEMS[units].length
-    for name, text in texts.items():
+            product_name = form_values.get("product", "").strip()
+            parsed["product"], parsed["fitted"] = find_product(product_name, custom_products)
+    standard = standard_for_product(parsed.get("product", ""), parsed.get("fitted"))
+
+    units = form_values.get("units", "").strip()
+    if units not in SYSTEMS:
+        typed_units = units
+        units = "us"
+        with problems:
+            units = FIELDS["units"].parse_choice(typed_units or units)
+    length_unit = table.length_unit if table else SYSTEMS[units].length
+
+    typed_density_unit = None
+    for name, text in form_values.items():
         if name in FIELDS and name != "grade" and (text := text.strip()):
             try:
-                values[name], density_unit = _read(
-                    name, text, decimal_mark, units, length, standard
+                parsed[name], density_unit = _parse_field(
+                    name, text, decimal_mark, units, length_unit, standard
                 )
             except InputError as error:
                 problems.add(error)
             else:
                 typed_density_unit = density_unit or typed_density_unit
-    if values.get("car_type") == "storage" and values.get("vessel", "tank") != "tank":
-        vessel = FIELDS["vessel"].choices[values["vessel"]]
+
+    if parsed.get("car_type") == "storage" and parsed.get("vessel", "tank") != "tank":
+        vessel = FIELDS["vessel"].choices[parsed["vessel"]]
         problems.add(input_error("car_type", f"Vessel {quoted(vessel)} cannot be a storage tank."))
-    if typed_density_unit:
-        values["density_unit"] = typed_density_unit
     for name in ("gauge", "opening_gauge"):
-        if name in values and (as_read := _as_read(texts[name].strip(), decimal_mark, length)):
-            values[f"{name}_as_read"] = as_read
-    if "density" in values:
-        values.setdefault("density_unit", standard.density_unit)
+        if name in parsed:
+            typed_gauge = form_values[name].strip()
+            parsed[f"{name}_as_read"] = _gauge_as_read(typed_gauge, decimal_mark, length_unit)
+    # A unit that is typed after the density overrides the one that is chosen on the form.
+    if typed_density_unit:
+        parsed["density_unit"] = typed_density_unit
+    if "density" in parsed:
+        parsed.setdefault("density_unit", standard.density_unit)
     else:
-        values.pop("density_unit", None)
-    return Load(**values)
+        parsed.pop("density_unit", None)
+    return Load(**parsed)
 
 
-def product_and_grade(
-    texts: Mapping[str, str], own: Iterable[Product]
-) -> tuple[str, Product | None, str]:
-    """A grade that is given counts before one in the product's name."""
-    name, grade = texts.get("product", "").strip(), texts.get("grade", "")
-    product, fitted = find_product(name, own)
+def read_product_and_grade(
+    form_values: Mapping[str, str], custom_products: Iterable[Product]
+) -> ProductAndGrade:
+    """Identify the product and its grade.
+
+    The grade field takes precedence over a grade in the product's name, such as "Bitumen 50/70".
+    """
+    name, grade = form_values.get("product", "").strip(), form_values.get("grade", "")
+    product, custom_product = find_product(name, custom_products)
     grade = FIELDS["grade"].clean_text(grade) if grade else ""
-    if fitted:
-        return product, fitted, grade
+    if custom_product:
+        return ProductAndGrade(product, custom_product, grade)
     if grade:
         check_grade(product, grade)
-    elif named := parse_trade_name(name):
-        grade = FIELDS["grade"].clean_text(named[1])
-    return product_for_grade(product, grade), None, grade
+    elif trade_name := parse_trade_name(name):
+        _, grade_in_name = trade_name
+        grade = FIELDS["grade"].clean_text(grade_in_name)
+    return ProductAndGrade(product_for_grade(product, grade), None, grade)
 
 
-def _as_read(text: str, decimal_mark: DecimalMark | None, length: str) -> str:
-    """A gauge in feet and inches, in fractions or in another unit than the table's, as a ticket
-    prints it. Any other needs no words of its own.
+def load_texts(load: Load, decimal_mark: DecimalMark) -> dict[str, str]:
+    """Return the form values that `read_load` turns back into this load."""
+    form_values = {"product": load.fitted.name if load.fitted else load.product}
+    for name in FIELDS:
+        form_values[name] = _format_value(getattr(load, name), decimal_mark)
+    if load.gauge_as_read:
+        form_values["gauge"] = load.gauge_as_read.replace(".", decimal_mark)
+    if load.opening_gauge_as_read:
+        form_values["opening_gauge"] = load.opening_gauge_as_read.replace(".", decimal_mark)
+    return form_values
+
+
+def read_car(
+    name: str,
+    form_values: Mapping[str, str],
+    decimal_mark: DecimalMark,
+    table: CapacityTable | None = None,
+) -> Car:
+    """Parse a car's form. Raises `InputError` with every problem that is found."""
+    problems = Problems()
+    load = read_load(form_values, problems, decimal_mark)
+    del problems.found["product"]  # A car has no product, so that one is not missing.
+    car_values = {field_name: getattr(load, field_name) for field_name in CAR_FIELDS}
+    for field_name, value in car_values.items():
+        if isinstance(value, Decimal):
+            field = FIELDS[field_name]
+            with problems:
+                field.require(value, load.unit_of(field))
+    if not name.strip():
+        problems.add(input_error("mark", "Reporting mark is missing."))
+    with problems:
+        name = " ".join(CAR_MARK.clean_text(name).upper().split())
+    if table and table.holds == "empty" and load.capacity is None:
+        problems.add(
+            input_error("capacity", "Capacity is missing: a table of empty space needs it.")
+        )
+    problems.check()
+    return Car(mark=name, units=load.units, table=table, **car_values)
+
+
+def car_texts(car: Car, units: str, decimal_mark: DecimalMark) -> dict[str, str]:
+    """Return a registered car's data as values for a form that is in `units`.
+
+    A number has its unit after it wherever the form might assume another. That is always so for a
+    length, because the form takes a bare length to be in the capacity table's unit.
+    """
+    form_values = {}
+    for name in CAR_FIELDS:
+        field, text = FIELDS[name], _format_value(getattr(car, name), decimal_mark)
+        if text and field.is_numeric and (units != car.units or field.kind == "length"):
+            text += f" {getattr(SYSTEMS[car.units], field.kind)}"
+        form_values[name] = text
+    return form_values
+
+
+def describe_car(car: Car) -> str:
+    """Summarize a car's capacity, type, load limit and table in one line."""
+    system = SYSTEMS[car.units]
+    parts = []
+    if car.capacity:
+        parts.append(format_amount(car.capacity, system.volume))
+    if car.car_type:
+        parts.append(FIELDS["car_type"].choices[car.car_type].lower())
+    if car.load_limit:
+        parts.append(f"load limit {format_amount(car.load_limit, system.weight)}")
+    parts.append(f"{car.table.gauge} table" if car.table else "no table")
+    return " · ".join(parts)
+
+
+def _expand_gravity(form_values: dict[str, str]) -> None:
+    """Replace a specific gravity or an API gravity, in place, by a density and its unit."""
+    given = [name for name in ("density", *_GRAVITY_SHORTHANDS) if name in form_values]
+    if len(given) > 1:
+        densities = " and ".join(f"{name} {quoted(form_values[name])}" for name in given)
+        raise input_error("density", f"Only one density may be given, not {densities}.")
+    for name, unit in _GRAVITY_SHORTHANDS.items():
+        if name in form_values:
+            form_values["density"] = form_values.pop(name)
+            form_values["density_unit"] = unit
+
+
+def _expand_gauges(form_values: dict[str, str], table: CapacityTable | None) -> None:
+    """Replace each outage or innage, in place, by a gauge. It must suit the capacity table."""
+    for field_prefix in ("", "opening_"):
+        for gauge_type in ("outage", "innage"):
+            reading = form_values.pop(field_prefix + gauge_type, None)
+            if reading is None:
+                continue
+            if table and table.gauge != gauge_type:
+                raise input_error(
+                    field_prefix + "gauge",
+                    f"{gauge_type.capitalize()} {quoted(reading)} does not suit the capacity "
+                    f"table, whose readings are {table.gauge}.",
+                )
+            form_values[field_prefix + "gauge"] = reading
+
+
+def _gauge_as_read(text: str, decimal_mark: DecimalMark | None, length_unit: str) -> str:
+    """Return a typed gauge as the ticket prints it, or "" if the parsed number says it all.
+
+    The typed form is kept for feet and inches, for fractions, and for another unit than the
+    table's `length_unit`.
     """
     text = " ".join(normalize_characters(text).split())
     value, unit = FIELDS["gauge"].parse(text, decimal_mark)
     if "/" in text or _FEET_AND_INCHES.match(text):
-        return text.replace(",", ".") if unit else f"{text} {length}"
-    return f"{format_plain(value)} {unit}" if unit not in (None, length) else ""
+        return text.replace(",", ".") if unit else f"{text} {length_unit}"
+    return f"{format_plain(value)} {unit}" if unit not in (None, length_unit) else ""
 
 
 @lru_cache(maxsize=4096)
-def _read(
+def _parse_field(
     name: str,
     text: str,
     decimal_mark: DecimalMark | None,
     units: str,
-    length: str,
+    length_unit: str,
     standard: Standard,
 ) -> tuple[object, str | None]:
-    """A field's value, and the unit typed after a density. A batch repeats most of its texts."""
+    """Return a field's value in the load's units, and for a density the unit typed after it.
+
+    A density is not converted. Results are cached because a batch repeats most of its texts.
+    """
     field = FIELDS[name]
     if field.kind == "choice":
         return field.parse_choice(text), None
     if field.kind == "flag":
         return field.parse_flag(text), None
-    value, given = field.parse(text, decimal_mark)
-    if field.kind == "density" or not given:
-        return value, given
-    unit = length if field.kind == "length" else unit_of(field, units)
-    return _converted(field, value, given, unit, standard), None
+    value, typed_unit = field.parse(text, decimal_mark)
+    if field.kind == "density" or not typed_unit:
+        return value, typed_unit
+    unit = length_unit if field.kind == "length" else unit_of(field, units)
+    return _convert_typed(field, value, typed_unit, unit, standard), None
 
 
-def _converted(field: Field, value: Decimal, given: str, unit: str, standard: Standard) -> Decimal:
-    if field.kind != "temperature" or given == unit or not standard.unit_mismatch_reason:
-        return convert(value, given, unit)
+def _convert_typed(
+    field: Field, value: Decimal, typed_unit: str, unit: str, standard: Standard
+) -> Decimal:
+    """Convert a value to `unit`, but refuse a temperature that the standard may not convert."""
+    reason = standard.unit_mismatch_reason
+    if field.kind != "temperature" or typed_unit == unit or not reason:
+        return convert(value, typed_unit, unit)
+    typed = format_amount(value, typed_unit)
     if field.name == "density_temperature":
-        base = next(s.base for s in SYSTEMS.values() if s.temperature == unit)
-        text = f"The density is at {format_amount(value, given)}, and in these units must be at"
+        base = next(system.base for system in SYSTEMS.values() if system.temperature == unit)
         raise input_error(
-            field.name, f"{text} {format_amount(base, unit)}: {standard.unit_mismatch_reason}."
+            field.name,
+            f"The density is at {typed}, and in these units must be at "
+            f"{format_amount(base, unit)}: {reason}.",
         )
     raise input_error(
         field.name,
-        f"{field.label} {format_amount(value, given)} must be in {unit}: {standard.unit_mismatch_reason}. "
-        "Change the units, or read it again.",
+        f"{field.label} {typed} must be in {unit}: {reason}. Change the units, or read it again.",
     )
 
 
-def load_texts(load: Load, decimal_mark: DecimalMark) -> dict[str, str]:
-    """The texts that `read_load` turns back into this load."""
-    texts = {"product": load.fitted.name if load.fitted else load.product}
-    texts |= {name: _text(getattr(load, name), decimal_mark) for name in FIELDS}
-    as_read = {"gauge": load.gauge_as_read, "opening_gauge": load.opening_gauge_as_read}
-    return texts | {name: text.replace(".", decimal_mark) for name, text in as_read.items() if text}
-
-
-def car_texts(car: Car, units: str, decimal_mark: DecimalMark) -> dict[str, str]:
-    """A registered car's facts as form texts, with their units wherever those could differ."""
-    texts = {}
-    for name in CAR_FIELDS:
-        field, text = FIELDS[name], _text(getattr(car, name), decimal_mark)
-        if text and field.is_numeric and (units != car.units or field.kind == "length"):
-            text += f" {getattr(SYSTEMS[car.units], field.kind)}"
-        texts[name] = text
-    return texts
-
-
-def describe_car(car: Car) -> str:
-    system, table = SYSTEMS[car.units], car.table
-    parts = (
-        car.capacity and format_amount(car.capacity, system.volume),
-        car.car_type and FIELDS["car_type"].choices[car.car_type].lower(),
-        car.load_limit and f"load limit {format_amount(car.load_limit, system.weight)}",
-        f"{table.gauge} table" if table else "no table",
-    )
-    return " · ".join(str(part) for part in parts if part)
-
-
-def read_car(
-    name: str,
-    texts: Mapping[str, str],
-    decimal_mark: DecimalMark,
-    table: CapacityTable | None = None,
-) -> Car:
-    """A register entry from its form."""
-    problems = Problems()
-    load = read_load(texts, problems, decimal_mark)
-    del problems.found["product"]  # A car has none.
-    facts = {key: getattr(load, key) for key in CAR_FIELDS}
-    for key, value in facts.items():
-        if isinstance(value, Decimal):
-            with problems:
-                FIELDS[key].require(value, load.unit_of(FIELDS[key]))
-    if not name.strip():
-        with problems:
-            raise input_error("mark", "Reporting mark is missing.")
-    with problems:
-        name = " ".join(CAR_MARK.clean_text(name).upper().split())
-    if table and table.holds == "empty" and load.capacity is None:
-        with problems:
-            raise input_error("capacity", "Capacity is missing: a table of empty space needs it.")
-    problems.check()
-    return Car(mark=name, units=load.units, table=table, **facts)
-
-
-def _text(value: object, decimal_mark: DecimalMark) -> str:
+def _format_value(value: object, decimal_mark: DecimalMark) -> str:
+    """Write one of a load's values as a form holds it. None and False are blank."""
     if isinstance(value, Decimal):
         return format_for_input(value, decimal_mark)
     return "yes" if value is True else str(value or "")

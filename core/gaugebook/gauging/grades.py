@@ -1,10 +1,10 @@
-"""A saved grade, and the terminal's own statement that its tickets print."""
+"""A product's grade as the register saves it, and the form that defines one."""
 
 from collections.abc import Iterable, Mapping
 
 from msgspec import Struct
 
-from gaugebook.gauging.form import product_and_grade
+from gaugebook.gauging.form import read_product_and_grade
 from gaugebook.loads.load import FIELDS
 from gaugebook.products.names import grade_key
 from gaugebook.standards.d1555 import Product
@@ -22,23 +22,27 @@ STATEMENT = Field(
 
 
 class Grade(Struct, frozen=True):
+    """A saved grade. `statement` is the terminal's own text, which the grade's tickets print."""
+
     product: str
     name: str
     statement: str = ""
 
     @property
     def key(self) -> str:
-        """Its name in the register."""
+        """The name that the register stores it under."""
         return f"{self.name} ({self.product})"
 
 
-def read_grade(texts: Mapping[str, str], own: Iterable[Product] = ()) -> Grade:
-    problems, product, name, statement = Problems(), "", "", ""
+def read_grade(form_values: Mapping[str, str], custom_products: Iterable[Product] = ()) -> Grade:
+    """Parse a grade's form. Raises `InputError` with every problem that is found."""
+    problems = Problems()
+    product = name = statement = ""
     with problems:
-        product, _, name = product_and_grade(texts, own)
+        product, _, name = read_product_and_grade(form_values, custom_products)
         if not grade_key(name):
             raise missing_error("grade", "Grade is missing.")
     with problems:
-        statement = STATEMENT.clean_text(texts.get("statement", ""))
+        statement = STATEMENT.clean_text(form_values.get("statement", ""))
     problems.check()
     return Grade(product, name, statement)

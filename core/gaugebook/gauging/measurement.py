@@ -54,24 +54,24 @@ class Measurement(ABC):
         """Calculate the load's volumes. Raises `InputError` for a missing or impossible reading."""
 
     @abstractmethod
-    def readings(self, found: Quantities) -> list[Step]:
+    def readings(self, quantities: Quantities) -> list[Step]:
         """Return the readings that the volumes came from, which a ticket lists first."""
 
     @abstractmethod
-    def steps(self, found: Quantities) -> list[Step]:
+    def steps(self, quantities: Quantities) -> list[Step]:
         """Return the calculation from those readings to the net volume and the weights."""
 
     # As a check on another measurement.
 
-    def cross_check(self, found: Quantities) -> None:
+    def cross_check(self, quantities: Quantities) -> None:
         """Compare with the source's quantities, and add a notice if the two disagree.
 
         A measurement that cannot serve as a check is refused, so that no reading is ignored.
         """
         text = f"The {self.name} readings cannot be used with this reading: keep one or the other."
-        raise input_error(found.source_field, text)
+        raise input_error(quantities.source_field, text)
 
-    def cross_check_steps(self, found: Quantities) -> list[Step]:
+    def cross_check_steps(self, quantities: Quantities) -> list[Step]:
         """Return the calculation of that comparison."""
         return []
 
@@ -81,14 +81,14 @@ class Measurement(ABC):
         """Return the readings that a ticket lists last, after the density."""
         return []
 
-    def limit_notices(self, found: Quantities) -> list[Notice]:
+    def limit_notices(self, quantities: Quantities) -> list[Notice]:
         """Return warnings about the car's limits that the check of its volume does not give."""
         return []
 
     @abstractmethod
-    def tables(self, found: Quantities) -> list[Table]:
+    def tables(self, quantities: Quantities) -> list[Table]:
         """Return its tables on the printed ticket."""
 
     @abstractmethod
-    def json_figures(self, found: Quantities) -> dict[str, Any]:
+    def json_figures(self, quantities: Quantities) -> dict[str, Any]:
         """Return its own keys of the result's JSON."""

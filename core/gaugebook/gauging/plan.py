@@ -1,4 +1,4 @@
-"""Before loading: the largest load, the gauge to stop at, and the fill for a wanted quantity."""
+"""Plans a load: the maximum fill, the fill for a wanted quantity, and the gauge for each."""
 
 import math
 from decimal import Decimal
@@ -8,13 +8,20 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from gaugebook.gauging import gauge
-from gaugebook.gauging.limits import Limit, limits_of
+from gaugebook.gauging.gauge import (
+    Gauging,
+    calculate_gauging,
+    correction_for,
+    has_opening,
+    read_temperature,
+)
+from gaugebook.gauging.limits import FillLimit, calculate_limits
 from gaugebook.gauging.result import decimal_strings
 from gaugebook.gauging.steps import (
+    gauge_label,
     gauging_readings,
     gauging_steps,
-    mean_steps,
+    mean_temperature_steps,
     table_name,
     temperature_readings,
     water_readings,
@@ -23,15 +30,15 @@ from gaugebook.gauging.steps import (
 from gaugebook.loads import strapping
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, Load, vessel_of
-from gaugebook.loads.water import dry_share, free_water
+from gaugebook.loads.water import FreeWater, measure_free_water, sediment_factor
 from gaugebook.products.base import Correction
 from gaugebook.values.errors import Problems, input_error, missing_error
 from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import format_number, format_plain, full_precision, rounded
 from gaugebook.values.statement import Notice, Statement, Step, number_step
 
-# The finest reading that a gauger takes from a stick.
-GAUGE_STEPS = {
+# The finest increment that a gauger reads from a stick, in each length unit.
+_GAUGE_INCREMENTS = {
     "in": Decimal("0.25"),
     "ft": Decimal("0.01"),
     "mm": Decimal(1),
@@ -41,9 +48,14 @@ GAUGE_STEPS = {
 
 
 class LoadPlan(Struct, frozen=True, kw_only=True):
-    """Volumes are observed ones: all that the car holds, at the loading temperature.
+    """How far to fill a vessel. This class is public.
 
-    `limited_by` is "outage", "weight" or "capacity". Gauges are rounded toward less product.
+    `max_volume` is the most that the limits allow, and `stop_gauge` is the gauge for it.
+    `limited_by` is "outage", "weight" or "capacity". `target_volume` and `target_gauge` give the
+    wanted quantity. Each is None if the load lacks the inputs for it.
+
+    Volumes are observed ones: all that the vessel holds, at the loading temperature. Gauges are
+    rounded toward less product.
     """
 
     load: Load
@@ -55,6 +67,7 @@ class LoadPlan(Struct, frozen=True, kw_only=True):
     statement: Statement
 
     def to_json(self) -> dict[str, Any]:
+        """Return what `--json` prints, with numbers as decimal strings."""
         keys = ("max_volume", "limited_by", "stop_gauge", "target_volume", "target_gauge")
         notices = [notice.text for notice in self.statement.notices]
         return decimal_strings({key: getattr(self, key) for key in keys} | {"notices": notices})
@@ -62,159 +75,224 @@ class LoadPlan(Struct, frozen=True, kw_only=True):
 
 @full_precision
 def plan(load: Load) -> LoadPlan:
-    problems, heel = Problems(), None
-    c = gauge.correction_for(load, problems)
+    """Plan a load, on top of its heel if it has an opening gauging.
+
+    Raises `InputError` unless there is at least one limit or a wanted quantity.
+    """
+    problems = Problems()
+    correction = correction_for(load, problems)
     with problems:
-        t = gauge.temperature_of(c)
-        stated = free_water(load, "", t)
+        temperature = read_temperature(correction)
+        water = measure_free_water(load, "", temperature)
+    heel = None
     if load.direction == "discharge":
+        text = "Transfer is a discharge, and a plan is for loading."
+        problems.add(input_error("direction", text))
+    elif has_opening(load):
         with problems:
-            raise input_error("direction", "Transfer is a discharge, and a plan is for loading.")
-    elif gauge.has_opening(load):
-        with problems:
-            heel = gauge.gauge(c, "opening_")
+            heel = calculate_gauging(correction, "opening_")
     problems.check()
+    return _PlanBuilder(correction, temperature, water, heel).build()
 
-    unit = c.system.volume
-    # A heel's water stays, unless the loaded car's is given.
-    water = stated.volume if stated else heel.water_volume if heel else Decimal(0)
-    limits = limits_of(c, t, water, strict=True)
-    working = c.preliminary_steps() + (gauging_steps(c, heel, "opening_", "Heel ") if heel else [])
-    working += (
-        water_steps(c, stated, "") + mean_steps(c, t) + c.factor_steps(t, "") + c.density_steps()
-    )
-    working += [limit.step(unit) for limit in limits]
-    figures: list[Step] = []
-    stop = target_gauge = None
-    target = _target(c, t, heel, water, limits, working)
-    if target is not None:
-        figures.append(Step(f"Fill to, at {c.format_temperature(t)}", _down(target), unit))
-        target_gauge = _add_gauge(c, t, target, "Fill to", figures, working)
-    if limits:
-        most = "Most in the tank" if vessel_of(load) == "tank" else "Largest load"
-        figures.append(Step(f"{most} at {c.format_temperature(t)}", _down(limits[0].volume), unit))
-        stop = _add_gauge(c, t, limits[0].volume, "Stop at", figures, working)
-        c.notices.insert(0, Notice(f"The {most.lower()} is set by {limits[0].name}."))
-        if heel:
-            _add_room(c, t, heel, limits[0], figures)
-    elif target is None:
-        raise missing_error(
-            "capacity", "Capacity is missing: a plan needs it, or a wanted quantity."
+
+class _PlanBuilder:
+    """Calculates one plan from checked readings, and collects its figures and steps as it goes."""
+
+    def __init__(
+        self,
+        correction: Correction,
+        temperature: Decimal,
+        water: FreeWater | None,
+        heel: Gauging | None,
+    ) -> None:
+        self.correction = correction
+        self.load = correction.load
+        self.temperature = temperature
+        self.water = water
+        self.heel = heel
+        # The heel's free water stays in the vessel, unless the loaded vessel's is given.
+        if water:
+            self.water_volume = water.volume
+        else:
+            self.water_volume = heel.water_volume if heel else Decimal(0)
+        self.limits = calculate_limits(correction, temperature, self.water_volume, strict=True)
+        self.figures: list[Step] = []
+        self.steps: list[Step] = []
+
+    def build(self) -> LoadPlan:
+        """Return the plan. Call it only once."""
+        self._add_common_steps()
+        tightest = self.limits[0] if self.limits else None
+        target_gauge = stop_gauge = None
+        target = self._add_target_volume(tightest)
+        if target is not None:
+            temperature_text = self.correction.format_temperature(self.temperature)
+            self._add_volume_figure(f"Fill to, at {temperature_text}", target)
+            target_gauge = self._add_gauge(target, "Fill to")
+        if tightest:
+            stop_gauge = self._add_maximum(tightest)
+        elif target is None:
+            raise missing_error(
+                "capacity", "Capacity is missing: a plan needs it, or a wanted quantity."
+            )
+        self._add_unchecked_limit_notices()
+        return LoadPlan(
+            load=self.load,
+            max_volume=tightest.volume if tightest else None,
+            limited_by=tightest.key if tightest else None,
+            stop_gauge=stop_gauge,
+            target_volume=target,
+            target_gauge=target_gauge,
+            statement=self._statement(),
         )
-    for name, limit in (("capacity", load.capacity), ("load limit", load.load_limit)):
-        if limit is None and vessel_of(load) != "tank":
-            c.notices.append(Notice(f"No {name} was given, so that limit was not checked."))
-    statement = Statement(
-        title="Loading plan",
-        subject=f"{c.name}, {load.grade}" if load.grade else c.name,
-        readings=(
-            *(gauging_readings(c, heel, "opening_", "Heel ") if heel else ()),
-            *temperature_readings(c, t),
-            *c.density_readings(),
-            *water_readings(load),
-        ),
-        figures=tuple(figures),
-        working=tuple(working),
-        method=tuple(c.describe_method()),
-        notices=tuple(c.notices),
-    )
-    return LoadPlan(
-        load=load,
-        max_volume=limits[0].volume if limits else None,
-        limited_by=limits[0].key if limits else None,
-        stop_gauge=stop,
-        target_volume=target,
-        target_gauge=target_gauge,
-        statement=statement,
-    )
 
+    def _add_common_steps(self) -> None:
+        """Add the steps for the heel, the water, the VCF, the density and the limits."""
+        correction = self.correction
+        self.steps += correction.preliminary_steps()
+        if self.heel:
+            self.steps += gauging_steps(correction, self.heel, "opening_", "Heel ")
+        self.steps += water_steps(correction, self.water, "")
+        self.steps += mean_temperature_steps(correction, self.temperature)
+        self.steps += correction.factor_steps(self.temperature, "")
+        self.steps += correction.density_steps()
+        self.steps += [limit.step(correction.system.volume) for limit in self.limits]
 
-def _down(volume: Decimal) -> str:
-    return format_plain(rounded(volume, 0 if volume >= 1000 else 2, "down"))
+    def _add_target_volume(self, limit: FillLimit | None) -> Decimal | None:
+        """Return the observed volume that holds the wanted quantity and the heel, and add its step.
 
+        Return None if no quantity is wanted. Refuse one that is over the limit.
+        """
+        correction, load, heel = self.correction, self.load, self.heel
+        # `per_volume` is the wanted quantity that one unit of net volume gives.
+        if load.wanted_weight is not None:
+            field, unit = FIELDS["wanted_weight"], correction.system.weight
+            wanted = load.wanted_weight
+            if load.wanted_volume is not None:
+                raise field.error(wanted, unit, "and a wanted volume are both given: keep one")
+            if correction.in_air is None:
+                raise missing_error("density", "Density is missing: a wanted weight needs it.")
+            per_volume = correction.in_air
+            vcf = correction.weight_factor(self.temperature)
+            heel_net = heel.weight_volume if heel else Decimal(0)
+        elif load.wanted_volume is not None:
+            field, unit = FIELDS["wanted_volume"], correction.system.volume
+            wanted = load.wanted_volume
+            per_volume = Decimal(1)
+            vcf = correction.factor(self.temperature)
+            heel_net = heel.net if heel else Decimal(0)
+        else:
+            return None
 
-def _target(
-    c: Correction,
-    t: Decimal,
-    heel: gauge.Gauging | None,
-    water: Decimal,
-    limits: tuple[Limit, ...],
-    working: list[Step],
-) -> Decimal | None:
-    """The observed volume that holds the wanted quantity on top of the heel."""
-    load = c.load
-    if load.wanted_weight is not None:
-        field, unit, wanted = FIELDS["wanted_weight"], c.system.weight, load.wanted_weight
-        if load.wanted_volume is not None:
-            raise field.error(wanted, unit, "and a wanted volume are both given: keep one")
-        if c.in_air is None:
-            raise missing_error("density", "Density is missing: a wanted weight needs it.")
-        per_volume, factor = c.in_air, c.weight_factor(t)
-        held = heel.weight_volume if heel else Decimal(0)
-    elif load.wanted_volume is not None:
-        field, unit, wanted = FIELDS["wanted_volume"], c.system.volume, load.wanted_volume
-        per_volume, factor = Decimal(1), c.factor(t)
-        held = heel.net if heel else Decimal(0)
-    else:
-        return None
-    dry = dry_share(load)
-    target = water + (field.require(wanted, unit) / per_volume + held) / (factor * dry)
-    if limits and target > limits[0].volume:
-        room = (limits[0].volume - water) * factor * dry - held
-        most = rounded(max(Decimal(0), room) * per_volume, 0, "down")
-        reason = f"is above the {format_amount(most, unit)} that {limits[0].name} allows"
-        raise field.error(wanted, unit, reason)
-    formula = format_number(wanted, 4) + (
-        f" / {format_number(per_volume, 9)}" if per_volume != 1 else ""
-    )
-    if heel:
-        formula = f"({formula} + {format_number(held, 4)})"
-    formula += f" / {format_number(factor, 10)}" + (
-        f" / {format_number(dry, 10)}" if load.sediment else ""
-    )
-    if water:
-        formula += f" + {format_number(water, 4)} of free water"
-    working.append(number_step("Volume to fill to", target, 4, c.system.volume, "", formula))
-    return target
+        net_fraction = sediment_factor(load)
+        total_net = field.require(wanted, unit) / per_volume + heel_net
+        target = self.water_volume + total_net / (vcf * net_fraction)
+        if limit and target > limit.volume:
+            net_room = (limit.volume - self.water_volume) * vcf * net_fraction - heel_net
+            allowed = rounded(max(Decimal(0), net_room) * per_volume, 0, "down")
+            reason = f"is above the {format_amount(allowed, unit)} that {limit.name} allows"
+            raise field.error(wanted, unit, reason)
 
+        formula = format_number(wanted, 4)
+        if per_volume != 1:
+            formula += f" / {format_number(per_volume, 9)}"
+        if heel:
+            formula = f"({formula} + {format_number(heel_net, 4)})"
+        formula += f" / {format_number(vcf, 10)}"
+        if load.sediment:
+            formula += f" / {format_number(net_fraction, 10)}"
+        if self.water_volume:
+            formula += f" + {format_number(self.water_volume, 4)} of free water"
+        self.steps.append(
+            number_step("Volume to fill to", target, 4, correction.system.volume, formula=formula)
+        )
+        return target
 
-def _add_room(
-    c: Correction, t: Decimal, heel: gauge.Gauging, limit: Limit, figures: list[Step]
-) -> None:
-    room = limit.volume - heel.gross / c.factor(t) - heel.water_volume
-    if room > 0:
-        figures.append(Step("Room above the heel", _down(room), c.system.volume))
-    else:
-        text = f"OVER THE LIMIT: the heel alone is more than {limit.name} allows. Load nothing."
-        c.notices.insert(0, Notice(text, warning=True))
+    def _add_maximum(self, limit: FillLimit) -> Decimal | None:
+        """Add the figures for filling to the limit, and return the gauge to stop at."""
+        correction = self.correction
+        label = "Most in the tank" if vessel_of(self.load) == "tank" else "Largest load"
+        temperature_text = correction.format_temperature(self.temperature)
+        self._add_volume_figure(f"{label} at {temperature_text}", limit.volume)
+        stop_gauge = self._add_gauge(limit.volume, "Stop at")
+        correction.notices.insert(0, Notice(f"The {label.lower()} is set by {limit.name}."))
+        if self.heel:
+            self._add_room_above_heel(self.heel, limit)
+        return stop_gauge
 
+    def _add_room_above_heel(self, heel: Gauging, limit: FillLimit) -> None:
+        """Add the volume that may still be loaded, or a warning if the heel leaves no room."""
+        heel_at_loading_temperature = heel.gross / self.correction.factor(self.temperature)
+        room = limit.volume - heel_at_loading_temperature - heel.water_volume
+        if room > 0:
+            self._add_volume_figure("Room above the heel", room)
+        else:
+            text = f"OVER THE LIMIT: the heel alone is more than {limit.name} allows. Load nothing."
+            self.correction.notices.insert(0, Notice(text, warning=True))
 
-def _add_gauge(
-    c: Correction, t: Decimal, observed: Decimal, verb: str, figures: list[Step], work: list[Step]
-) -> Decimal | None:
-    load, table = c.load, c.load.table
-    if table is None or table.positions:
-        return None
-    factors = (strapping.adjustment_of(load) or 1) * (strapping.shell_factor(load, t) or 1)
-    reading = _safe_reading(load, table, observed / factors)
-    if reading is None:
-        volume = format_amount(observed, c.system.volume, 0)
-        c.notices.append(Notice(f"No gauge on the capacity table gives {volume}.", warning=True))
-        return None
-    there = replace(load, gauge=reading, volume=None)
-    held = gauge.gauge(gauge.correction_for(there, Problems())).observed
-    where = f"{table.gauge} from the manway lip" if load.from_manway else table.gauge
-    figures.append(Step(f"{verb} {where}", format_plain(reading), table.length_unit))
-    label = f"Volume at {format_amount(reading, table.length_unit)}"
-    work.append(
-        number_step(label, held, 4, c.system.volume, table_name(load), "Rounded to the safe side")
-    )
-    return reading
+    def _add_volume_figure(self, label: str, volume: Decimal) -> None:
+        """Add a volume to the figures, rounded down so that the printed figure is itself safe."""
+        value = format_plain(rounded(volume, 0 if volume >= 1000 else 2, "down"))
+        self.figures.append(Step(label, value, self.correction.system.volume))
+
+    def _add_gauge(self, observed: Decimal, instruction: str) -> Decimal | None:
+        """Add and return the safe gauge for an observed volume. `instruction` starts its label.
+
+        Return None if there is no whole capacity table, or if no gauge on it gives that volume.
+        """
+        load, table, unit = self.load, self.load.table, self.correction.system.volume
+        if table is None or table.positions:
+            return None
+        adjustment = strapping.table_adjustment_factor(load) or 1
+        shell_factor = strapping.shell_expansion_factor(load, self.temperature) or 1
+        reading = _safe_reading(load, table, observed / (adjustment * shell_factor))
+        if reading is None:
+            text = f"No gauge on the capacity table gives {format_amount(observed, unit, 0)}."
+            self.correction.notices.append(Notice(text, warning=True))
+            return None
+        filled_load = replace(load, gauge=reading, volume=None)
+        filled_volume = calculate_gauging(correction_for(filled_load, Problems())).observed
+        label = f"{instruction} {gauge_label(load, table)}"
+        self.figures.append(Step(label, format_plain(reading), table.length_unit))
+        label = f"Volume at {format_amount(reading, table.length_unit)}"
+        self.steps.append(
+            number_step(label, filled_volume, 4, unit, table_name(load), "Rounded to the safe side")
+        )
+        return reading
+
+    def _add_unchecked_limit_notices(self) -> None:
+        load = self.load
+        if vessel_of(load) == "tank":
+            return
+        for label, value in (("capacity", load.capacity), ("load limit", load.load_limit)):
+            if value is None:
+                text = f"No {label} was given, so that limit was not checked."
+                self.correction.notices.append(Notice(text))
+
+    def _statement(self) -> Statement:
+        correction, load = self.correction, self.load
+        readings = gauging_readings(correction, self.heel, "opening_", "Heel ") if self.heel else []
+        readings += temperature_readings(correction, self.temperature)
+        readings += correction.density_readings()
+        readings += water_readings(load)
+        return Statement(
+            title="Loading plan",
+            subject=f"{correction.name}, {load.grade}" if load.grade else correction.name,
+            readings=tuple(readings),
+            figures=tuple(self.figures),
+            working=tuple(self.steps),
+            method=tuple(correction.describe_method()),
+            notices=tuple(correction.notices),
+        )
 
 
 def _safe_reading(load: Load, table: CapacityTable, liquid: Decimal) -> Decimal | None:
-    """The fullest stick reading, in whole steps, that holds no more than `liquid`."""
-    rows = [(x, strapping.liquid_in(load, table, volume)) for x, volume in table.rows]
+    """Return the fullest stick reading, in whole increments, that holds no more than `liquid`.
+
+    Return None if there is no such reading on the table.
+    """
+    # The table's readings with their volumes of liquid, from the emptiest to the fullest.
+    rows = [(level, strapping.liquid_volume(load, table, volume)) for level, volume in table.rows]
     if table.gauge == "outage":
         rows.reverse()
     if liquid < rows[0][1]:
@@ -224,7 +302,8 @@ def _safe_reading(load: Load, table: CapacityTable, liquid: Decimal) -> Decimal 
         if v1 > liquid:
             level = x0 + (x1 - x0) * (liquid - v0) / (v1 - v0)
             break
-    nozzle, size = strapping.nozzle_of(load, table), GAUGE_STEPS[table.length_unit]
-    steps = (level + nozzle) / size
-    reading = (math.ceil(steps) if table.gauge == "outage" else math.floor(steps)) * size
+    nozzle = strapping.nozzle_offset(load, table)
+    increment = _GAUGE_INCREMENTS[table.length_unit]
+    round_to_less_product = math.ceil if table.gauge == "outage" else math.floor
+    reading: Decimal = round_to_less_product((level + nozzle) / increment) * increment
     return reading if table.rows[0][0] <= reading - nozzle <= table.rows[-1][0] else None

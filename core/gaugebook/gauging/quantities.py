@@ -5,8 +5,8 @@ from decimal import Decimal
 from msgspec import Struct
 
 from gaugebook.gauging.gauge import Gauging
-from gaugebook.gauging.limits import Limit
-from gaugebook.gauging.receipt import Gain
+from gaugebook.gauging.limits import FillLimit
+from gaugebook.gauging.receipt import GainOrLoss
 from gaugebook.loads.load import Movement, movement_of
 from gaugebook.loads.water import FreeWater
 from gaugebook.products.base import Correction
@@ -22,7 +22,7 @@ class Quantities(Struct, kw_only=True):
     correction: Correction
     # The field that the quantity was read from, which a warning about the quantity points to.
     source_field: str
-    # The key in `billing.BASES` of what is billed unless the load says otherwise.
+    # The key in `billing.BILLING_BASES` of what is billed unless the load says otherwise.
     default_billing: str
 
     temperature: Decimal
@@ -45,8 +45,8 @@ class Quantities(Struct, kw_only=True):
     # The product's weight in air without water and sediment, if it was weighed.
     in_air_by_scale: Decimal | None = None
 
-    limits: tuple[Limit, ...] = ()
-    gains: tuple[Gain, ...] = ()
+    limits: tuple[FillLimit, ...] = ()
+    gains: tuple[GainOrLoss, ...] = ()
 
     @property
     def movement(self) -> Movement:

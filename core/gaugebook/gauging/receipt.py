@@ -1,9 +1,9 @@
-"""A receipt against the shipper's figures: the gain or loss, and whether it is within tolerance."""
+"""Compares a receipt with the shipper's figures, to find the gain or loss in transit."""
 
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.gauging.scale import Comparison, compare
+from gaugebook.gauging.scale import ToleranceCheck, check_tolerance
 from gaugebook.loads.load import FIELDS, Load
 from gaugebook.values.errors import missing_error
 from gaugebook.values.fields import format_amount
@@ -11,65 +11,75 @@ from gaugebook.values.numbers import format_number
 from gaugebook.values.statement import Notice, Step, number_step
 
 
-class Gain(NamedTuple):
-    """Ours less the shipper's. `field` is shipper_volume or shipper_weight."""
+class GainOrLoss(NamedTuple):
+    """The difference between a received quantity and the shipper's figure for it.
+
+    `field` is "shipper_volume" or "shipper_weight", and `label` names the quantity.
+    """
 
     field: str
     label: str
     unit: str
-    ours: Decimal
-    theirs: Decimal
-    comparison: Comparison
+    received: Decimal
+    shipped: Decimal
+    comparison: ToleranceCheck
 
     @property
-    def word(self) -> str:
+    def sign_label(self) -> str:
+        """The word for the sign of the difference."""
         return "Loss" if self.comparison.difference < 0 else "Gain"
 
     def notice(self) -> Notice:
-        c = self.comparison
+        """Return a notice of the difference, which is a warning if it is outside the tolerance."""
+        comparison = self.comparison
         text = (
-            f"{self.word} of {format_amount(abs(c.difference), self.unit, 0)} "
-            f"({format_number(abs(c.percent), 2)} %) against the shipper's "
-            + format_amount(self.theirs, self.unit, 2)
+            f"{self.sign_label} of {format_amount(abs(comparison.difference), self.unit, 0)} "
+            f"({format_number(abs(comparison.percent), 2)} %) against the shipper's "
+            f"{format_amount(self.shipped, self.unit, 2)}"
         )
-        if c.within:
-            return Notice(f"{text}, within the tolerance of {format_number(c.tolerance)} %.")
-        return Notice(
-            f"{text}, more than the tolerance of {format_number(c.tolerance)} %.", True, self.field
-        )
+        tolerance = format_number(comparison.tolerance)
+        if comparison.is_within:
+            return Notice(f"{text}, within the tolerance of {tolerance} %.")
+        text += f", more than the tolerance of {tolerance} %."
+        return Notice(text, warning=True, field=self.field)
 
     def steps(self) -> list[Step]:
-        c, theirs = self.comparison, format_number(self.theirs, 4)
-        share = f"{format_number(c.difference, 4)} / {theirs} × 100"
+        """Return the calculation steps of the difference and of its percentage."""
+        difference, percent = self.comparison.difference, self.comparison.percent
+        label = f"{self.label} less the shipper's"
+        shipped = format_number(self.shipped, 4)
+        difference_formula = f"{format_number(self.received, 4)} − {shipped}"
+        percent_formula = f"{format_number(difference, 4)} / {shipped} × 100"
         return [
-            number_step(
-                f"{self.label} less the shipper's",
-                c.difference,
-                4,
-                self.unit,
-                "",
-                f"{format_number(self.ours, 4)} − {theirs}",
-            ),
-            number_step("Share of the shipper's", c.percent, 4, "%", "", share),
+            number_step(label, difference, 4, self.unit, formula=difference_formula),
+            number_step("Share of the shipper's", percent, 4, "%", formula=percent_formula),
         ]
 
 
-def gains(load: Load, volume: Decimal | None, weight: Decimal | None) -> tuple[Gain, ...]:
-    """`volume` is net, and `weight` in air. Either is None if the ticket has none."""
-    found = []
-    for name, label, ours in (
-        ("shipper_volume", "Net volume", volume),
-        ("shipper_weight", "Weight in air", weight),
+def compare_with_shipper(
+    load: Load, net_volume: Decimal | None, weight_in_air: Decimal | None
+) -> tuple[GainOrLoss, ...]:
+    """Return the gain or loss against each of the shipper's figures that the load has.
+
+    Pass None for a quantity that the ticket lacks. A shipper's figure for it is then refused.
+    """
+    gains = []
+    for name, label, received in (
+        ("shipper_volume", "Net volume", net_volume),
+        ("shipper_weight", "Weight in air", weight_in_air),
     ):
-        if (theirs := getattr(load, name)) is None:
+        shipped = getattr(load, name)
+        if shipped is None:
             continue
         field = FIELDS[name]
-        field.require(theirs, unit := load.unit_of(field))
+        unit = load.unit_of(field)
+        field.require(shipped, unit)
         if load.movement == "shipment":
-            raise field.error(theirs, unit, "belongs on a receipt, and this is a shipment")
-        if ours is None and field.kind == "volume":
-            raise field.error(theirs, unit, "cannot be compared: this ticket has no net volume")
-        if ours is None:
+            raise field.error(shipped, unit, "belongs on a receipt, and this is a shipment")
+        if received is None and field.kind == "volume":
+            raise field.error(shipped, unit, "cannot be compared: this ticket has no net volume")
+        if received is None:
             raise missing_error("density", "Density is missing: the shipper's weight needs it.")
-        found.append(Gain(name, label, unit, ours, theirs, compare(ours, theirs, load.tolerance)))
-    return tuple(found)
+        comparison = check_tolerance(received, shipped, load.tolerance)
+        gains.append(GainOrLoss(name, label, unit, received, shipped, comparison))
+    return tuple(gains)

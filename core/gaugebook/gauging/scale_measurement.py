@@ -4,20 +4,20 @@ from decimal import Decimal
 from typing import Any
 
 from gaugebook.gauging import steps, ticket_tables
-from gaugebook.gauging.gauge import temperature_of
+from gaugebook.gauging.gauge import read_temperature
 from gaugebook.gauging.measurement import FormFold, Measurement
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.scale import (
-    Comparison,
     ScaleWeighing,
-    compare,
-    scale_field,
-    scale_weight,
-    weigh,
+    ToleranceCheck,
+    calculate_weighing,
+    check_tolerance,
+    net_scale_weight,
+    scale_field_name,
 )
 from gaugebook.gauging.ticket_tables import TableLine, format_deduction, format_quantity
 from gaugebook.loads.load import FIELDS, Load
-from gaugebook.loads.water import dry_share, free_water, water_in_air
+from gaugebook.loads.water import measure_free_water, sediment_factor, water_unit_weight
 from gaugebook.values.fields import FormSection, format_amount
 from gaugebook.values.numbers import format_number
 from gaugebook.values.statement import Notice, Step, Table, number_step
@@ -37,7 +37,7 @@ class ScaleMeasurement(Measurement):
     # The volumes that the weight stands for. A product with no volume correction has none.
     _weighing: ScaleWeighing | None = None
     # The source's weight against the scale's, when the scale is a check.
-    _comparison: Comparison | None = None
+    _comparison: ToleranceCheck | None = None
 
     @staticmethod
     def is_given(load: Load) -> bool:
@@ -47,13 +47,13 @@ class ScaleMeasurement(Measurement):
         correction = self.correction
         if not correction.has_volume_correction:
             return self._weight_alone()
-        temperature = temperature_of(correction)
-        water = free_water(self.load, "", temperature)
+        temperature = read_temperature(correction)
+        water = measure_free_water(self.load, "", temperature)
         water_volume = water.volume if water else Decimal(0)
-        self._weighing = weighing = weigh(correction, temperature, water_volume)
+        self._weighing = weighing = calculate_weighing(correction, temperature, water_volume)
         return Quantities(
             correction=correction,
-            source_field=scale_field(self.load),
+            source_field=scale_field_name(self.load),
             default_billing="weight-in-air",
             temperature=temperature,
             vcf=correction.factor(temperature),
@@ -62,15 +62,15 @@ class ScaleMeasurement(Measurement):
             weight_volume=weighing.weight_volume,
             gross=weighing.gross,
             water=water,
-            in_air=weighing.weight,
-            in_air_by_scale=weighing.weight,
+            in_air=weighing.product_weight,
+            in_air_by_scale=weighing.product_weight,
         )
 
     def _weight_alone(self) -> Quantities:
-        zero, weight = Decimal(0), scale_weight(self.load)
+        zero, weight = Decimal(0), net_scale_weight(self.load)
         return Quantities(
             correction=self.correction,
-            source_field=scale_field(self.load),
+            source_field=scale_field_name(self.load),
             default_billing="weight-in-air",
             temperature=zero,
             vcf=zero,
@@ -82,38 +82,44 @@ class ScaleMeasurement(Measurement):
             in_air_by_scale=weight,
         )
 
-    def cross_check(self, found: Quantities) -> None:
-        self._weighing = weighing = weigh(self.correction, found.temperature, found.water_moved)
-        assert found.in_air is not None  # `weigh` refuses a load without a density.
-        found.in_air_by_scale = weighing.weight
-        self._comparison = comparison = compare(found.in_air, weighing.weight, self.load.tolerance)
-        if not comparison.within:
+    def cross_check(self, quantities: Quantities) -> None:
+        self._weighing = weighing = calculate_weighing(
+            self.correction, quantities.temperature, quantities.water_moved
+        )
+        assert quantities.in_air is not None  # A load without a density was refused above.
+        quantities.in_air_by_scale = weighing.product_weight
+        self._comparison = comparison = check_tolerance(
+            quantities.in_air, weighing.product_weight, self.load.tolerance
+        )
+        if not comparison.is_within:
             difference = format_amount(comparison.difference, self.correction.system.weight, 0)
             text = (
                 f"Gauge and scale differ by {difference} "
                 f"({format_number(comparison.percent, 3)} %), "
                 f"more than the tolerance of {format_number(comparison.tolerance)} %."
             )
-            self.correction.notices.append(Notice(text, warning=True, field=scale_field(self.load)))
+            self.correction.notices.append(
+                Notice(text, warning=True, field=scale_field_name(self.load))
+            )
 
-    def limit_notices(self, found: Quantities) -> list[Notice]:
+    def limit_notices(self, quantities: Quantities) -> list[Notice]:
         """Warn of a weight over the load limit, unless the checked volume came from that weight."""
         limit, unit = self.load.load_limit, self.correction.system.weight
         gave_the_volume = self._weighing is not None and self._comparison is None
-        if not limit or gave_the_volume or (weight := scale_weight(self.load)) <= limit:
+        if not limit or gave_the_volume or (weight := net_scale_weight(self.load)) <= limit:
             return []
         text = (
             f"OVER THE LIMIT: the scale's {format_amount(weight, unit, 0)} is above the "
             f"load limit of {format_amount(limit, unit, 0)}."
         )
-        return [Notice(text, warning=True, field=scale_field(self.load))]
+        return [Notice(text, warning=True, field=scale_field_name(self.load))]
 
     # Readings and calculation steps.
 
-    def readings(self, found: Quantities) -> list[Step]:
+    def readings(self, quantities: Quantities) -> list[Step]:
         if self._weighing is None:
             return []
-        return steps.temperature_readings(self.correction, found.temperature)
+        return steps.temperature_readings(self.correction, quantities.temperature)
 
     def weight_readings(self) -> list[Step]:
         unit = self.correction.system.weight
@@ -123,32 +129,32 @@ class ScaleMeasurement(Measurement):
             if (weight := getattr(self.load, name)) is not None
         ]
 
-    def steps(self, found: Quantities) -> list[Step]:
+    def steps(self, quantities: Quantities) -> list[Step]:
         correction = self.correction
         if self._weighing is None:
             return [self._net_weight_step()]
         return [
-            *steps.mean_steps(correction, found.temperature),
-            *steps.water_steps(correction, found.water, ""),
-            *correction.factor_steps(found.temperature, ""),
+            *steps.mean_temperature_steps(correction, quantities.temperature),
+            *steps.water_steps(correction, quantities.water, ""),
+            *correction.factor_steps(quantities.temperature, ""),
             *correction.density_steps(),
-            *self._volume_steps(found, self._weighing),
-            *steps.weight_steps(found, in_air=False),
+            *self._volume_steps(quantities, self._weighing),
+            *steps.weight_steps(quantities, include_in_air=False),
         ]
 
-    def cross_check_steps(self, found: Quantities) -> list[Step]:
+    def cross_check_steps(self, quantities: Quantities) -> list[Step]:
         weighing, comparison = self._weighing, self._comparison
-        if weighing is None or comparison is None or found.in_air is None:
+        if weighing is None or comparison is None or quantities.in_air is None:
             return []
-        by_scale, unit = format_number(weighing.weight, 4), self.correction.system.weight
-        difference = f"{format_number(found.in_air, 4)} − {by_scale}"
-        verdict = "within" if comparison.within else "outside"
+        by_scale, unit = format_number(weighing.product_weight, 4), self.correction.system.weight
+        difference = f"{format_number(quantities.in_air, 4)} − {by_scale}"
+        verdict = "within" if comparison.is_within else "outside"
         share = (
             f"{format_number(comparison.difference, 4)} / {by_scale} × 100, "
             f"{verdict} ±{format_number(comparison.tolerance)} %"
         )
         return [
-            *self._volume_steps(found, weighing),
+            *self._volume_steps(quantities, weighing),
             _step("Gauge less scale", comparison.difference, unit, difference),
             _step("Share of scale weight", comparison.percent, "%", share),
         ]
@@ -158,24 +164,24 @@ class ScaleMeasurement(Measurement):
         if load.gross is not None and load.tare is not None:
             formula = f"{format_number(load.gross, 4)} − {format_number(load.tare, 4)}"
         unit = self.correction.system.weight
-        return _step("Scale weight in air", scale_weight(load), unit, formula)
+        return _step("Scale weight in air", net_scale_weight(load), unit, formula)
 
     def _product_weight_steps(self, weighing: ScaleWeighing) -> list[Step]:
         """Return the step that takes water and sediment off the weight, if there is any."""
-        if weighing.weight == weighing.whole:
+        if weighing.product_weight == weighing.total_weight:
             return []
-        formula = format_number(weighing.whole, 4)
-        if weighing.water:
-            sign = "−" if weighing.water > 0 else "+"
-            per_volume = format_number(water_in_air(self.load), 9)
-            formula += f" {sign} {format_number(abs(weighing.water), 4)} × {per_volume}"
+        formula = format_number(weighing.total_weight, 4)
+        if weighing.water_volume:
+            sign = "−" if weighing.water_volume > 0 else "+"
+            per_volume = format_number(water_unit_weight(self.load), 9)
+            formula += f" {sign} {format_number(abs(weighing.water_volume), 4)} × {per_volume}"
         if self.load.sediment:
-            formula = f"({formula})" if weighing.water else formula
-            formula += f" × {format_number(dry_share(self.load), 10)}"
+            formula = f"({formula})" if weighing.water_volume else formula
+            formula += f" × {format_number(sediment_factor(self.load), 10)}"
         unit = self.correction.system.weight
-        return [_step("Scale weight of product", weighing.weight, unit, formula)]
+        return [_step("Scale weight of product", weighing.product_weight, unit, formula)]
 
-    def _volume_steps(self, found: Quantities, weighing: ScaleWeighing) -> list[Step]:
+    def _volume_steps(self, quantities: Quantities, weighing: ScaleWeighing) -> list[Step]:
         """Return the steps from the scale's weight to the volumes that it stands for."""
         correction = self.correction
         assert correction.in_air is not None
@@ -184,14 +190,16 @@ class ScaleMeasurement(Measurement):
             label = f"Scale volume at {correction.format_temperature(temperature)}"
             return _step(label, volume, correction.system.volume, formula)
 
-        dry = format_number(dry_share(self.load), 10) if self.load.sediment else ""
-        from_weight = f"{format_number(weighing.weight, 4)} / {format_number(correction.in_air, 9)}"
+        net_fraction = format_number(sediment_factor(self.load), 10) if self.load.sediment else ""
+        from_weight = (
+            f"{format_number(weighing.product_weight, 4)} / {format_number(correction.in_air, 9)}"
+        )
         factor = format_number(correction.weight_factor(weighing.temperature), 10)
         to_observed = f"{format_number(weighing.weight_volume, 4)} / {factor}"
-        if dry:
-            to_observed += f" / {dry}"
-        if weighing.water:
-            to_observed += f" + {format_number(weighing.water, 4)}"
+        if net_fraction:
+            to_observed += f" / {net_fraction}"
+        if weighing.water_volume:
+            to_observed += f" + {format_number(weighing.water_volume, 4)}"
         lines = [
             self._net_weight_step(),
             *self._product_weight_steps(weighing),
@@ -199,34 +207,36 @@ class ScaleMeasurement(Measurement):
             volume_at(weighing.temperature, weighing.observed, to_observed),
         ]
         if correction.base != correction.weight_base:
-            without_water = format_number(weighing.observed - weighing.water, 4)
-            to_net = f"{without_water} × {format_number(found.vcf, 10)}"
-            if dry:
-                to_net += f" × {dry}"
+            without_water = format_number(weighing.observed - weighing.water_volume, 4)
+            to_net = f"{without_water} × {format_number(quantities.vcf, 10)}"
+            if net_fraction:
+                to_net += f" × {net_fraction}"
             lines.append(volume_at(correction.base, weighing.net, to_net))
         return lines
 
     # The printed tables and the JSON.
 
-    def tables(self, found: Quantities) -> list[Table]:
+    def tables(self, quantities: Quantities) -> list[Table]:
         is_source = self._weighing is not None and self._comparison is None
-        if is_source and steps.deducts(self.load):
-            return [self._volumes_table(found), self._weights_table(found)]
-        return [self._weights_table(found)]
+        if is_source and steps.has_deductions(self.load):
+            return [self._volumes_table(quantities), self._weights_table(quantities)]
+        return [self._weights_table(quantities)]
 
-    def _volumes_table(self, found: Quantities) -> Table:
+    def _volumes_table(self, quantities: Quantities) -> Table:
         """Return the volumes of a load that was only weighed, to show the water that came off."""
         lines = [
-            *ticket_tables.free_water_lines(found, found.observed, found.water),
-            ticket_tables.gross_observed_line(found, found.observed - found.water_volume),
-            ticket_tables.factor_line(found.vcf),
-            *ticket_tables.sediment_lines(found, found.gross, found.net),
-            ticket_tables.net_volume_line(found, found.net),
+            *ticket_tables.free_water_lines(quantities, quantities.observed, quantities.water),
+            ticket_tables.gross_observed_line(
+                quantities, quantities.observed - quantities.water_volume
+            ),
+            ticket_tables.factor_line(quantities.vcf),
+            *ticket_tables.sediment_lines(quantities, quantities.gross, quantities.net),
+            ticket_tables.net_volume_line(quantities, quantities.net),
         ]
         return ticket_tables.two_column_table("scale_volumes", "Volumes, from the scale", lines)
 
-    def _weights_table(self, found: Quantities) -> Table:
-        unit, net = self.correction.system.weight, scale_weight(self.load)
+    def _weights_table(self, quantities: Quantities) -> Table:
+        unit, net = self.correction.system.weight, net_scale_weight(self.load)
         weights = (
             ("gross", "Gross", self.load.gross),
             ("tare", "Tare", self.load.tare),
@@ -237,20 +247,22 @@ class ScaleMeasurement(Measurement):
             for key, label, weight in weights
             if weight is not None
         ]
-        product = found.in_air_by_scale
+        product = quantities.in_air_by_scale
         if product and product != net:
-            deduction = format_deduction(found, net - product, product, unit)
+            deduction = format_deduction(quantities, net - product, product, unit)
             lines += [
                 TableLine("scale_water", "Water and sediment", deduction),
-                TableLine("scale_product", "Net product", format_quantity(found, product, unit)),
+                TableLine(
+                    "scale_product", "Net product", format_quantity(quantities, product, unit)
+                ),
             ]
         return ticket_tables.two_column_table("scale", "Scale, in air", lines)
 
-    def json_figures(self, found: Quantities) -> dict[str, Any]:
+    def json_figures(self, quantities: Quantities) -> dict[str, Any]:
         figures: dict[str, Any] = {}
         if weighing := self._weighing:
             figures |= {
-                "scale_weight": weighing.whole,
+                "scale_weight": weighing.total_weight,
                 "scale_net_volume": weighing.net,
                 "scale_observed_volume": weighing.observed,
             }
@@ -258,7 +270,7 @@ class ScaleMeasurement(Measurement):
             figures |= {
                 "scale_difference": comparison.difference,
                 "scale_difference_percent": comparison.percent,
-                "scale_within_tolerance": comparison.within,
+                "scale_within_tolerance": comparison.is_within,
             }
         return figures
 

@@ -1,1 +1,4 @@
-"""Volume tickets: from a gauge or a volume to net quantities, limits and a loading plan."""
+"""The input of a ticket: a load's readings, its vessel's capacity table, and its water.
+
+Start with `Load` and `FIELDS` in `load`. The `gauging` package turns a `Load` into quantities.
+"""

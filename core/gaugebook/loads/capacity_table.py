@@ -1,4 +1,4 @@
-"""A car's capacity table, and the register entry that holds it."""
+"""A vessel's capacity (strapping) table, and `Car`, the register entry that holds one."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -12,66 +12,87 @@ from gaugebook.values.fields import Field, format_amount
 from gaugebook.values.numbers import format_number, full_precision
 from gaugebook.values.units import SYSTEMS, Units, system_of
 
-Gauge = Literal["outage", "innage"]
-Holds = Literal["liquid", "empty"]
+# Whether a reading is measured down to the liquid (outage) or up from the bottom (innage).
+GaugeType = Literal["outage", "innage"]
+# Whether a table's volumes are those of the liquid, or of the empty space above it.
+TableContents = Literal["liquid", "empty"]
 CarType = Literal["non-insulated", "thermal", "insulated", "storage"]
 Shell = Literal["carbon-steel", "304", "316"]
-Row = tuple[Decimal, Decimal]
+# A gauge reading and its volume.
+CapacityRow = tuple[Decimal, Decimal]
 
 
-class Lookup(NamedTuple):
+class TableLookup(NamedTuple):
     """A volume read from a table, and the one or two rows that gave it."""
 
     volume: Decimal
-    rows: tuple[Row, ...]
+    rows: tuple[CapacityRow, ...]
 
 
 class CapacityTable(Struct, frozen=True, omit_defaults=True):
-    """Rows of reading and volume, in rising order of reading, in the table's own units.
+    """A table of gauge readings and volumes, in rising order of reading and in its own units.
 
-    A ticket keeps an excerpt, in which `positions` gives each row's place in the whole table.
-    `doubts` are spans of readings that the import flagged as a gap or a likely typo.
+    It is public and is stored, so its fields keep their names. A ticket stores only an excerpt, in
+    which `positions` gives each row's index in the whole table. `doubts` holds the ranges of
+    readings that the import warned about, as a gap or a likely typo.
     """
 
-    gauge: Gauge
-    holds: Holds
+    gauge: GaugeType
+    holds: TableContents
     length_unit: Literal["in", "ft", "mm", "cm", "m"]
     volume_unit: Literal["gal", "L", "bbl", "m³", "hL", "ft³"]
-    rows: tuple[Row, ...]
+    rows: tuple[CapacityRow, ...]
     positions: tuple[int, ...] = ()
     doubts: tuple[tuple[Decimal, Decimal], ...] = ()
 
     @property
     def maximum(self) -> Decimal:
+        """The largest volume in the table."""
         return max(self.rows[0][1], self.rows[-1][1])
 
     @full_precision
-    def look_up(self, reading: Decimal, field: Field) -> Lookup:
-        """Interpolate linearly. A reading off the table is refused, never extrapolated."""
+    def look_up(self, reading: Decimal, field: Field) -> TableLookup:
+        """Return the volume at a reading, interpolated linearly between the two nearest rows.
+
+        A reading that is off the table, or between rows that an excerpt left out, is refused with
+        an error for `field`. Nothing is extrapolated.
+        """
         rows, unit = self.rows, self.length_unit
         if not rows[0][0] <= reading <= rows[-1][0]:
             span = f"{format_number(rows[0][0])} to {format_amount(rows[-1][0], unit)}"
             raise field.error(reading, unit, f"is off the capacity table, which runs from {span}")
-        at = bisect_left(rows, reading, key=lambda row: row[0])
-        if rows[at][0] == reading:
-            return Lookup(rows[at][1], (rows[at],))
-        if self.positions and self.positions[at] - self.positions[at - 1] > 1:
+        index = bisect_left(rows, reading, key=lambda row: row[0])
+        if rows[index][0] == reading:
+            return TableLookup(rows[index][1], (rows[index],))
+        if self.positions and self.positions[index] - self.positions[index - 1] > 1:
             raise field.error(
                 reading, unit, "is not in the rows that the ticket kept: register the car's table"
             )
-        (x0, v0), (x1, v1) = pair = rows[at - 1], rows[at]
-        return Lookup(v0 + (v1 - v0) * (reading - x0) / (x1 - x0), pair)
+        neighbors = rows[index - 1], rows[index]
+        (x0, v0), (x1, v1) = neighbors
+        return TableLookup(v0 + (v1 - v0) * (reading - x0) / (x1 - x0), neighbors)
 
-    def excerpt(self, used: Iterable[Row]) -> "CapacityTable":
-        """The used rows and the two ends: all that a recalculation needs."""
-        keep = {*used, self.rows[0], self.rows[-1]}
-        places = self.positions or range(len(self.rows))
-        kept = [(p, row) for p, row in zip(places, self.rows, strict=True) if row in keep]
-        return replace(self, rows=tuple(r for _, r in kept), positions=tuple(p for p, _ in kept))
+    def excerpt(self, used: Iterable[CapacityRow]) -> "CapacityTable":
+        """Return a table of the used rows and the two end rows, which a recalculation needs."""
+        wanted = {*used, self.rows[0], self.rows[-1]}
+        positions = self.positions or range(len(self.rows))
+        kept = [
+            (position, row)
+            for position, row in zip(positions, self.rows, strict=True)
+            if row in wanted
+        ]
+        return replace(
+            self,
+            rows=tuple(row for _, row in kept),
+            positions=tuple(position for position, _ in kept),
+        )
 
 
 class Car(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """A car or tank in the register. Its figures are in `units`."""
+    """A car or tank as the register stores it.
+
+    `mark` is its reporting mark or name. Its figures are in `units`.
+    """
 
     mark: str
     units: Units = "us"
@@ -84,7 +105,10 @@ class Car(Struct, frozen=True, omit_defaults=True, kw_only=True):
 
 
 def nozzle_unit(units: str, table: CapacityTable | None) -> str:
-    """The unit of a bare nozzle height in a car's entry: the table's, within the car's system."""
+    """Return the unit of a nozzle height that is typed for a car without one.
+
+    It is the table's length unit if that belongs to the car's unit system, or else the system's.
+    """
     if table and system_of(table.length_unit) == units:
         return table.length_unit
     return SYSTEMS[units].length

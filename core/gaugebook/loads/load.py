@@ -1,6 +1,6 @@
-"""The typed input of a volume ticket, and the declaration of its fields.
+"""`Load`, the parsed input of a ticket, and `FIELDS`, which declares each of its inputs.
 
-What a load was carried in, and which way it changed hands.
+The functions at the end work out what a load was carried in and which way it changed hands.
 """
 
 import re
@@ -17,17 +17,33 @@ from gaugebook.values.fields import Field, FormSection, Role, fields_by_name, na
 from gaugebook.values.numbers import Ties
 from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 
-# Raised whenever a correction changes a figure, so that an old ticket recalculates as it was.
-# Under 1, the factor at 60.0 °F was P(60), and the outage rule left cool asphalt no room to warm.
+# The version of the calculation rules. Increase it whenever a fix changes a figure, so that an old
+# ticket still recalculates as it was issued. In version 1, the VCF at 60.0 °F was the polynomial's
+# value P(60) instead of exactly 1, and the outage rule left cool asphalt no room to warm up.
 RULES = 2
-
 
 Vessel = Literal["car", "truck", "tank"]
 Movement = Literal["shipment", "receipt", "transfer"]
 
+# What a sentence calls each vessel. The keys are stored, and the values are display text.
+VESSEL_NOUNS: dict[Vessel, str] = {"car": "car", "truck": "truck", "tank": "tank"}
+
+# A private North American car's reporting mark and number, or a European wagon's twelve digits.
+RAIL_MARK = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+|([0-9][ -]?){11}[0-9]", re.IGNORECASE)
+_TRUCK_PATTERN = re.compile(
+    r"\b(truck|trailer|trk|trl|tanker|lorry|lkw|camion)(?![a-z])", re.IGNORECASE
+)
+_TANK_PATTERN = re.compile(
+    r"((shore|storage) )?(tank|tk)(?![a-z])(?![ -]*(car|wagon))", re.IGNORECASE
+)
+
 
 class LabReference(Struct, frozen=True, omit_defaults=True):
-    """The issued test report that a ticket's density comes from."""
+    """The issued test report that a ticket's density comes from. Records store it.
+
+    `basis` is the printed phrase for the basis that the density was taken on, if the report has
+    several. `suspect` holds the reasons why the report is suspect, if it is.
+    """
 
     number: str
     basis: str = ""
@@ -35,25 +51,33 @@ class LabReference(Struct, frozen=True, omit_defaults=True):
 
 
 class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    """Everything that a ticket's figures depend on. Records store it: never change a default.
+    """Everything that a ticket's figures depend on.
 
-    Quantities are in `units`, and gauges in the table's length unit. With a top and a bottom
-    temperature, `temperature` is the middle one. The unprefixed readings are the closing ones.
+    Records store it, so never rename or reorder a field, or change a default. Quantities are in
+    `units`, and gauges are in the capacity table's length unit. A reading without the prefix
+    `opening_` belongs to the closing gauging, which may be the only one.
     """
 
     product: str = ""
     units: Units = "us"
+
+    # The closing gauging. With a top and a bottom temperature, `temperature` is the middle one.
     volume: Decimal | None = None
     gauge: Decimal | None = None
     temperature: Decimal | None = None
     temperature_top: Decimal | None = None
     temperature_bottom: Decimal | None = None
+
+    # The opening gauging of a transfer, and the direction if the user stated it.
     direction: Literal["load", "discharge"] | None = None
     opening_volume: Decimal | None = None
     opening_gauge: Decimal | None = None
     opening_temperature: Decimal | None = None
     opening_temperature_top: Decimal | None = None
     opening_temperature_bottom: Decimal | None = None
+
+    # The density, and the options of the volume correction. `base` is the base temperature.
+    # `column` and `factor_decimals` apply to asphalt, by ASTM D4311.
     density: Decimal | None = None
     density_unit: DensityUnit | None = None
     density_temperature: Decimal | None = None
@@ -62,6 +86,8 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     purity: Decimal | None = None
     column: AsphaltColumn | None = None
     factor_decimals: Literal["4", "5", "all"] = "4"
+
+    # The vessel: its limits, its capacity table, and the corrections to that table.
     capacity: Decimal | None = None
     car_type: CarType | None = None
     load_limit: Decimal | None = None
@@ -71,25 +97,42 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     shell: Shell | None = None
     from_manway: bool = False
     nozzle_height: Decimal | None = None
+
+    # Scale weights, in air. `tolerance` is the percentage by which the ticket may differ from the
+    # scale or from the shipper's figures.
     gross: Decimal | None = None
     tare: Decimal | None = None
     net_weight: Decimal | None = None
     tolerance: Decimal | None = None
+
+    # The net volume or the weight in air that a loading plan aims for.
     wanted_volume: Decimal | None = None
     wanted_weight: Decimal | None = None
+
+    # How quantities are rounded.
     ties: Ties = "even"
     decimals: Literal["0", "1", "2"] = "0"
+
+    # `fitted` defines a custom product of any kind, and `lab` is the source of the density.
+    # `rules` is the `RULES_VERSION` that the load is calculated under.
     fitted: Product | None = None
     lab: LabReference | None = None
     rules: int = 1
+
+    # The commercial terms. `billed` is a key of `gauging.billing.BILLING_BASES`.
     grade: str = ""
     vessel: Vessel | None = None
     movement: Movement | None = None
     shipper_volume: Decimal | None = None
     shipper_weight: Decimal | None = None
     billed: str = ""
+
+    # Each gauge as the ticket prints it, if it was typed in feet and inches, in fractions or in
+    # another unit than the table's.
     gauge_as_read: str = ""
     opening_gauge_as_read: str = ""
+
+    # Each gauging's free water, given in one of three ways, and the percentage of S&W.
     free_water: Decimal | None = None
     water_innage: Decimal | None = None
     water_outage: Decimal | None = None
@@ -97,21 +140,18 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     opening_water_innage: Decimal | None = None
     opening_water_outage: Decimal | None = None
     sediment: Decimal | None = None
+
+    # What the density was read with.
     instrument: Literal["meter", "hydrometer"] | None = None
 
     @property
     def on_scale(self) -> bool:
+        """Whether any scale weight is given."""
         return not (self.gross is None and self.tare is None and self.net_weight is None)
 
     def unit_of(self, field: Field) -> str:
+        """Return the unit of this field's value in this load."""
         return unit_of(field, self.units, self.table)
-
-
-def unit_of(field: Field, units: str, table: CapacityTable | None = None) -> str:
-    """The unit that a bare number in this field is taken to be in."""
-    if field.kind == "length" and table:
-        return table.length_unit
-    return "%" if field.kind == "percent" else str(getattr(SYSTEMS[units], field.kind, ""))
 
 
 # To add an input that a ticket's figures depend on, add it to `Load` and declare it here. Every
@@ -490,34 +530,42 @@ FIELDS = fields_by_name(
 ROUNDING_FIELDS = names_with(Role.ROUNDING, FIELDS)
 
 
-# A private North American car, or a European wagon's twelve digits.
-RAIL_MARK = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+|([0-9][ -]?){11}[0-9]", re.IGNORECASE)
-_TRUCK = re.compile(r"\b(truck|trailer|trk|trl|tanker|lorry|lkw|camion)(?![a-z])", re.IGNORECASE)
-_TANK = re.compile(r"((shore|storage) )?(tank|tk)(?![a-z])(?![ -]*(car|wagon))", re.IGNORECASE)
+def unit_of(field: Field, units: str, table: CapacityTable | None = None) -> str:
+    """Return the unit that a bare number in this field is taken to be in, or "" if it has none."""
+    if field.kind == "length" and table:
+        return table.length_unit
+    return "%" if field.kind == "percent" else str(getattr(SYSTEMS[units], field.kind, ""))
 
 
 @lru_cache(maxsize=1024)
 def vessel_named(name: str) -> Vessel | None:
-    """What a name tells. Old tickets are classed by it, so teach it no new names.
+    """Return the kind of vessel that a name suggests, or None if it suggests none.
+
+    Old tickets that state no vessel are classified by this, so do not add names to its patterns.
 
     >>> [vessel_named(name) for name in ("DEMX 100231", "Tank truck 7", "TK-12", "Tank car 3", "7")]
     ['car', 'truck', 'tank', None, None]
     """
     if RAIL_MARK.fullmatch(name):
         return "car"
-    if _TRUCK.search(name):
+    if _TRUCK_PATTERN.search(name):
         return "truck"
-    return "tank" if _TANK.match(name) else None
+    return "tank" if _TANK_PATTERN.match(name) else None
 
 
 def vessel_of(load: Load) -> Vessel:
+    """Return the load's kind of vessel, which is a car unless the load says otherwise."""
     return "tank" if load.car_type == "storage" else load.vessel or "car"
 
 
 def movement_of(load: Load, direction: str | None) -> Movement:
-    """As stated. Otherwise what leaves a car or enters a tank is received, and the rest shipped."""
+    """Return the movement that the load states, or else infer it.
+
+    A load is a receipt if it has the shipper's figures, or if product leaves a car or truck or
+    enters a tank. Otherwise it is a shipment. `direction` is "load", "discharge" or None.
+    """
     if load.movement:
         return load.movement
-    inward = "load" if vessel_of(load) == "tank" else "discharge"
-    against_shipper = load.shipper_volume is not None or load.shipper_weight is not None
-    return "receipt" if against_shipper or direction == inward else "shipment"
+    receiving_direction = "load" if vessel_of(load) == "tank" else "discharge"
+    has_shipper_figures = load.shipper_volume is not None or load.shipper_weight is not None
+    return "receipt" if has_shipper_figures or direction == receiving_direction else "shipment"
