@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 
 import gaugebook
+from gaugebook.gauging import ticket_text
+from gaugebook.gauging.billing import BilledMeasure
 from gaugebook.products.names import parse_trade_name
 from helpers.support import TABLE, asphalt_a, lb_in_air, near, p_toluene, refusal
 
@@ -70,15 +72,15 @@ def test_a_grade_changes_no_figure(cli):
     assert Decimal(figures["net_volume"]) == near(6000 * asphalt_a(310))
 
 
-def test_an_emulsion_goes_by_scale_weight_with_no_correction(cli):
+def test_an_emulsion_is_ticketed_by_scale_weight_with_no_correction(cli):
     figures = cli("asphalt --grade CRS-2 --gross 79000 --tare 31000 --json").json
     assert (figures["weight_in_air"], figures["vcf"], figures["net_volume"]) == (
         "48000",
         None,
         None,
     )
-    ran = cli("asphalt --grade CRS-2 --volume 6000 --temperature 150 --api 6")
-    assert (ran.code, "is an emulsion" in ran.err) == (2, True)
+    run = cli("asphalt --grade CRS-2 --volume 6000 --temperature 150 --api 6")
+    assert (run.code, "is an emulsion" in run.err) == (2, True)
     with pytest.raises(gaugebook.InputError, match="by weight"):
         _ = gaugebook.asphalt(grade="CRS-2", net_weight=48000).net_volume
 
@@ -89,12 +91,14 @@ def test_a_receipt_shows_gain_or_loss_against_the_tolerance():
     assert (figures["movement"], figures["gain_within_tolerance"]) == ("receipt", False)
     assert Decimal(figures["gain_volume"]) == near(NET - 19750)
     assert Decimal(figures["gain_weight_percent"]) == near((IN_AIR / 142000 - 1) * 100)
-    assert [(n.text[:14], n.warning) for n in result.notices] == [
+    assert [(notice.text[:14], notice.warning) for notice in result.notices] == [
         ("Loss of 44 gal", False),
         ("Gain of 1,055 ", True),
     ]
-    wrong = refusal(gaugebook.tank_car, "toluene", movement="shipment", shipper_volume=1, **TOLUENE)
-    assert "receipt" in wrong["shipper_volume"]
+    errors = refusal(
+        gaugebook.tank_car, "toluene", movement="shipment", shipper_volume=1, **TOLUENE
+    )
+    assert "receipt" in errors["shipper_volume"]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +120,7 @@ def test_the_movement_follows_the_readings_unless_it_is_given(vessel, opening, m
 
 
 @pytest.mark.parametrize(
-    ("billed", "more", "value", "unit"),
+    ("billed", "extra_fields", "value", "unit"),
     [
         (None, {}, f"{NET:.0f}", "gal"),
         ("barrels", {}, f"{NET / 42:.2f}", "bbl"),
@@ -127,9 +131,25 @@ def test_the_movement_follows_the_readings_unless_it_is_given(vessel, opening, m
         (None, {"net_weight": 143100, "volume": None}, "143100", "lb"),
     ],
 )
-def test_the_billed_quantity(billed, more, value, unit):
-    lead = gaugebook.tank_car("toluene", billed=billed, **TOLUENE | more).statement.billed
-    assert (lead.value, lead.unit) == (value, unit)
+def test_the_billed_quantity(billed, extra_fields, value, unit):
+    billed_step = gaugebook.tank_car(
+        "toluene", billed=billed, **TOLUENE | extra_fields
+    ).statement.billed
+    assert (billed_step.value, billed_step.unit) == (value, unit)
+
+
+@pytest.mark.parametrize(
+    ("billed", "stored_unit"),
+    [
+        ("barrels", "bbl at 60 °F"),
+        ("weight-in-air", "lb in air"),
+        ("tonnes-in-vacuo", "t in vacuo"),
+    ],
+)
+def test_the_stored_billed_unit_does_not_depend_on_a_label(billed, stored_unit, monkeypatch):
+    monkeypatch.setattr(ticket_text, "_WEIGHT_LABELS", dict.fromkeys(BilledMeasure, "Reworded"))
+    result = gaugebook.tank_car("toluene", billed=billed, **TOLUENE)
+    assert ticket_text.billed_quantity(result.quantities)[1] == stored_unit
 
 
 def test_billing_by_weight_needs_a_density():
