@@ -1,22 +1,27 @@
-"""The job of one calibration: from water weighings to a numbered record."""
+"""The job of calibrating a pycnometer: from water weighings to a saved, numbered calibration."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from gaugebook.jobs import lab_warnings
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.lab_example import holds_example
-from gaugebook.jobs.lab_worksheet import equipment_of
+from gaugebook.jobs.lab_example import has_example_weighings
+from gaugebook.jobs.lab_worksheet import find_equipment
 from gaugebook.lab.calibration import CalibrationFit, calibrate
 from gaugebook.lab.form import read_weighings
 from gaugebook.lab.verdicts import find_likely_typos
-from gaugebook.lab.worksheet import FIELDS as LAB
+from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import search_key
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_date
 from gaugebook.registers import calibrations
-from gaugebook.registers.calibrations import Calibration, CalibrationSet, Pycnometer
+from gaugebook.registers.calibrations import (
+    Calibration,
+    CalibrationSet,
+    Pycnometer,
+    PycnometerStatus,
+)
 from gaugebook.values.dates import now
 from gaugebook.values.errors import (
     InputError,
@@ -34,107 +39,126 @@ DAY = Field("calibrated_on", "Date calibrated", "date")
 
 
 class CalibrationJob:
-    """It has a `fit` as soon as the weighings allow. `problems` are those of all its entries."""
+    """One set of water weighings that has not been saved yet.
 
-    def __init__(self, context: JobContext, entries: Mapping[str, str]) -> None:
-        self.context, self.values = context, entries
-        self.serial, self.by, self.day = "", "", now()[:10]
+    It has a `fit` as soon as the weighings allow one, even if other fields have `problems`.
+    `pycnometer` is the registered one with this serial number, or None if the serial is new.
+    """
+
+    def __init__(self, context: JobContext, values: Mapping[str, str]) -> None:
+        self.context = context
+        self.values = values
+        self.serial = ""
+        self.operator = ""
+        self.day = now()[:10]
         self.fit: CalibrationFit | None = None
         problems = Problems()
-        self.points = read_weighings(entries, "calibration", problems, context.decimal_mark)
-        self.equipment = equipment_of(context.lab, entries, problems)
+        self.points = read_weighings(values, "calibration", problems, context.decimal_mark)
+        self.equipment = find_equipment(context.lab, values, problems)
         with problems:
             self.fit = problems.solve(
-                lambda rows: calibrate(rows, context.settings.ties, self.equipment), self.points
+                lambda points: calibrate(points, context.settings.ties, self.equipment), self.points
             )
         with problems:
-            self.serial = LAB["pycnometer"].clean_text(entries.get("pycnometer", ""))
+            self.serial = LAB_FIELDS["pycnometer"].clean_text(values.get("pycnometer", ""))
         with problems:
-            self.by = BY.clean_text(entries.get(BY.name, ""))
+            self.operator = BY.clean_text(values.get(BY.name, ""))
         with problems:
-            self.day = self._day()
-        self.known = context.lab.pycnometers.get(search_key(self.serial))
+            self.day = self._read_day(today=self.day)
+        self.pycnometer = context.lab.pycnometers.get(search_key(self.serial))
         self.problems = tuple(problems.found.values())
 
-    def _day(self) -> str:
-        if not (text := self.values.get(DAY.name, "").strip()):
-            return self.day
-        if (day := read_date(DAY, text, self.context.day_order)) > self.day:
-            raise input_error(DAY.name, f"{DAY.label} {day} is after today, {self.day}.")
-        return day
+    @cached_property
+    def warnings(self) -> tuple[InputWarning, ...]:
+        """The warnings that the operator must review before saving."""
+        return tuple(self._find_warnings(self.fit)) if self.fit else ()
+
+    @property
+    def retires(self) -> bool:
+        """Whether this is the second failed set in a row, which retires the pycnometer."""
+        if self.fit is None or self.fit.is_accepted or self.pycnometer is None:
+            return False
+        return self.pycnometer.status is PycnometerStatus.REPEAT
 
     def save_blockers(self) -> tuple[Problem, ...]:
-        """What stops it from being saved."""
+        """Return the problems that stop the set from being saved."""
         problems = Problems()
         problems.add(InputError(self.problems))
         with problems:
-            if holds_example(self.values, self.points):
+            if has_example_weighings(self.values, self.points):
                 raise input_error(
                     "calibration", "These are the example's weighings, and are not saved."
                 )
             if not self.serial:
                 raise missing_error("pycnometer", "Pycnometer is missing: give its serial number.")
-            if gone := self.context.lab.withdrawn.get(search_key(self.serial)):
-                raise gone.refusal()
-            if self.known:
-                calibrations.check_can_save(self.known, self.points)
+            if withdrawal := self.context.lab.withdrawn.get(search_key(self.serial)):
+                raise withdrawal.refusal()
+            if self.pycnometer:
+                calibrations.check_can_save(self.pycnometer, self.points)
         return tuple(problems.found.values())
 
-    @cached_property
-    def warnings(self) -> tuple[InputWarning, ...]:
-        return tuple(self._warnings(self.fit)) if self.fit else ()
-
-    def _warnings(self, fit: CalibrationFit) -> Iterator[InputWarning]:
-        book, known = self.context.lab, self.known
-        for notice in find_likely_typos(
-            "calibration", list(enumerate(fit.points, 1)), self.equipment
-        ):
-            yield InputWarning(notice.field, notice.text)
-        yield from (InputWarning("pycnometer", n.text, True) for n in fit.notices() if n.warning)
-        yield from lab_warnings.unnamed_equipment(book, self.equipment)
-        for item in self.equipment:
-            if text := item.overdue_message(self.day):
-                yield InputWarning(item.kind, text, printed=True)
-        if self.serial and not known:
-            yield from lab_warnings.new_pycnometer(book, self.serial, fit)
-        if fit.is_accepted:
-            yield from lab_warnings.recalibration(book, known, fit)
-        if (
-            known
-            and known.active_calibrations
-            and (last := known.active_calibrations[-1]).date > self.day
-        ):
-            text = (
-                f"Calibration {last.number} is of a later date, {last.date}, and counts before it."
-            )
-            yield InputWarning(DAY.name, text)
-        for other in book.pycnometers.values():
-            for each in other.active_calibrations:
-                if other is not known and each.saved.points == self.points:
-                    text = (
-                        f"These weighings are calibration {each.number} of {quoted(each.serial)}."
-                    )
-                    yield InputWarning("pycnometer", text)
-
-    @property
-    def retires(self) -> bool:
-        """Whether it is the second failed set in a row."""
-        failed = self.fit is not None and not self.fit.is_accepted
-        return failed and self.known is not None and self.known.status == "repeat"
-
     def save(self, ledger: Ledger) -> tuple[Pycnometer, Calibration]:
-        """Call it once the operator has seen `doubts`."""
-        if obstacles := self.save_blockers():
-            raise InputError(obstacles)
+        """Number the set and store it. Call this once the operator has seen `warnings`."""
+        if blockers := self.save_blockers():
+            raise InputError(blockers)
         assert self.fit is not None
-        made = CalibrationSet(
+        new_set = CalibrationSet(
             serial=self.serial,
             date=self.day,
-            operator=self.by,
+            operator=self.operator,
             points=self.points,
             accepted=self.fit.is_accepted,
             ties=self.context.settings.ties,
             equipment=self.equipment,
-            doubts=tuple(doubt.text for doubt in self.warnings),
+            doubts=tuple(warning.text for warning in self.warnings),
         )
-        return calibrations.save(ledger, made)
+        return calibrations.save(ledger, new_set)
+
+    def _read_day(self, today: str) -> str:
+        """Return the date that was entered, or else today. A future date is refused."""
+        text = self.values.get(DAY.name, "").strip()
+        if not text:
+            return today
+        day = read_date(DAY, text, self.context.day_order)
+        if day > today:
+            raise input_error(DAY.name, f"{DAY.label} {day} is after today, {today}.")
+        return day
+
+    def _find_warnings(self, fit: CalibrationFit) -> Iterator[InputWarning]:
+        registers = self.context.lab
+        numbered_points = list(enumerate(fit.points, 1))
+        for notice in find_likely_typos("calibration", numbered_points, self.equipment):
+            yield InputWarning(notice.field, notice.text)
+        for notice in fit.notices():
+            if notice.warning:
+                yield InputWarning("pycnometer", notice.text, printed=True)
+        yield from lab_warnings.unnamed_equipment_warnings(registers, self.equipment)
+        for instrument in self.equipment:
+            if text := instrument.overdue_message(self.day):
+                yield InputWarning(instrument.kind, text, printed=True)
+        if self.serial and not self.pycnometer:
+            yield from lab_warnings.new_pycnometer_warnings(registers, self.serial, fit)
+        if fit.is_accepted:
+            yield from lab_warnings.recalibration_warnings(registers, self.pycnometer, fit)
+        yield from self._backdating_warnings()
+        yield from self._copied_weighings_warnings()
+
+    def _backdating_warnings(self) -> Iterator[InputWarning]:
+        """Warn if the pycnometer has a calibration of a later date, which takes precedence."""
+        if not (self.pycnometer and self.pycnometer.active_calibrations):
+            return
+        last = self.pycnometer.active_calibrations[-1]
+        if last.date > self.day:
+            text = (
+                f"Calibration {last.number} is of a later date, {last.date}, and counts before it."
+            )
+            yield InputWarning(DAY.name, text)
+
+    def _copied_weighings_warnings(self) -> Iterator[InputWarning]:
+        """Warn if these very weighings are already saved for another pycnometer."""
+        for other in self.context.lab.pycnometers.values():
+            for calibration in other.active_calibrations:
+                if other is not self.pycnometer and calibration.saved.points == self.points:
+                    number, serial = calibration.number, quoted(calibration.serial)
+                    text = f"These weighings are calibration {number} of {serial}."
+                    yield InputWarning("pycnometer", text)

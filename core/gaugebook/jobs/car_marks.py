@@ -1,4 +1,4 @@
-"""The registered car marks, and which of them a mark is one slip of the keys from."""
+"""A set of car marks, which can find those that are one typo away from a given mark."""
 
 import re
 from collections.abc import Sequence
@@ -8,50 +8,60 @@ from gaugebook.ledger.schema import search_key
 
 
 class CarMarks:
-    def __init__(self, marks: Sequence[str]) -> None:
-        self.all = marks
-        self._keys = {search_key(mark) for mark in marks}
+    """Reporting marks with their car numbers. The `in` operator compares them by `search_key`."""
 
-    def __contains__(self, mark: str) -> bool:
-        return search_key(mark) in self._keys
+    def __init__(self, car_marks: Sequence[str]) -> None:
+        self.all = car_marks
+        self._keys = {search_key(car_mark) for car_mark in car_marks}
 
-    @cached_property
-    def _by_remnant(self) -> dict[str, list[str]]:
-        """Two marks one slip apart are alike once each has lost one character at most."""
-        found: dict[str, list[str]] = {}
-        for mark in self.all:
-            for remnant in _remnants(_bare(mark)):
-                found.setdefault(remnant, []).append(mark)
-        return found
+    def __contains__(self, car_mark: str) -> bool:
+        return search_key(car_mark) in self._keys
 
-    def near(self, mark: str) -> list[str]:
-        """
+    def find_similar(self, car_mark: str) -> list[str]:
+        """Return the marks that differ from this one by one typo at most, in sorted order.
+
         >>> marks = CarMarks(["DEMX 100231", "UTLX 7"])
-        >>> marks.near("DEMX 100321"), marks.near("utlx-007"), marks.near("DEMX 100999")
-        (['DEMX 100231'], ['UTLX 7'], [])
+        >>> [marks.find_similar(typed) for typed in ("DEMX 100321", "utlx-007", "DEMX 100999")]
+        [['DEMX 100231'], ['UTLX 7'], []]
         """
         if not self.all:
             return []
-        key = _bare(mark)
-        alike = {other for part in _remnants(key) for other in self._by_remnant.get(part, ())}
-        return sorted(other for other in alike if _one_slip(key, _bare(other)))
+        key = _normalize(car_mark)
+        candidates: set[str] = set()
+        for variant in _deletion_variants(key):
+            candidates.update(self._by_variant.get(variant, ()))
+        return sorted(other for other in candidates if _is_within_one_typo(key, _normalize(other)))
+
+    @cached_property
+    def _by_variant(self) -> dict[str, list[str]]:
+        """An index of the marks by each of their deletion variants.
+
+        Two marks that are one typo apart always share a variant, so a search need not try them all.
+        """
+        index: dict[str, list[str]] = {}
+        for car_mark in self.all:
+            for variant in _deletion_variants(_normalize(car_mark)):
+                index.setdefault(variant, []).append(car_mark)
+        return index
 
 
-def _bare(mark: str) -> str:
-    """Without signs, or the zeros that some systems put before a car's number."""
-    return re.sub(r"(?<=[a-z])0+(?=[0-9])", "", re.sub(r"[\W_]+", "", mark.casefold()))
+def _normalize(car_mark: str) -> str:
+    """Remove case, spaces, punctuation, and the zeros that some systems put before the number."""
+    letters_and_digits = re.sub(r"[\W_]+", "", car_mark.casefold())
+    return re.sub(r"(?<=[a-z])0+(?=[0-9])", "", letters_and_digits)
 
 
-def _remnants(key: str) -> set[str]:
+def _deletion_variants(key: str) -> set[str]:
+    """Return the key itself, and every text that is made by deleting one of its characters."""
     return {key, *(key[:i] + key[i + 1 :] for i in range(len(key)))}
 
 
-def _one_slip(a: str, b: str) -> bool:
-    """One character wrong, added or dropped, or two neighbours swapped."""
-    if len(a) != len(b):
-        return a in _remnants(b) or b in _remnants(a)
-    wrong = [i for i in range(len(a)) if a[i] != b[i]]
-    if len(wrong) != 2:
-        return len(wrong) < 2
-    i, j = wrong
-    return j == i + 1 and (a[i], a[j]) == (b[j], b[i])
+def _is_within_one_typo(one: str, other: str) -> bool:
+    """Return whether at most one character is wrong, added or dropped, or two neighbors swapped."""
+    if len(one) != len(other):
+        return one in _deletion_variants(other) or other in _deletion_variants(one)
+    differing = [i for i in range(len(one)) if one[i] != other[i]]
+    if len(differing) != 2:
+        return len(differing) < 2
+    i, j = differing
+    return j == i + 1 and (one[i], one[j]) == (other[j], other[i])

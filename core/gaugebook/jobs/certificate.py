@@ -1,4 +1,4 @@
-"""A saved calibration as it stands today, for the screen and for its certificate."""
+"""Describes a saved calibration in its present state, for the screen and for its certificate."""
 
 from collections.abc import Iterator
 
@@ -6,74 +6,82 @@ from msgspec.structs import replace
 
 from gaugebook.jobs.context import JobContext
 from gaugebook.lab.certificate import calibration_statement
-from gaugebook.registers.calibrations import Calibration, Pycnometer
+from gaugebook.registers.calibrations import (
+    CALIBRATION_STATE_LABELS,
+    Calibration,
+    CalibrationState,
+    Pycnometer,
+    PycnometerStatus,
+)
 from gaugebook.templates.page import TemplatePage
 from gaugebook.values.errors import quoted
 from gaugebook.values.statement import Notice, Statement
 
 
-def standing_words(known: Pycnometer | None, serial: str) -> str:
-    """What the first step says of the pycnometer."""
-    if known is None and serial:
+def standing_words(pycnometer: Pycnometer | None, serial: str) -> str:
+    """Describe the pycnometer's status and what to do next, for the first step of the lab's form.
+
+    `pycnometer` is None if the typed `serial` is blank, or is not in the register.
+    """
+    if pycnometer is None and serial:
         return "A new pycnometer. Calibrate it once below and save that: it serves for months."
-    if known is None:
+    if pycnometer is None:
         return "Give its serial number to use a saved calibration, or to save a new one."
-    if known.withdrawal:
-        return f"Withdrawn on {known.withdrawal.signed}."
-    if not known.active_calibrations:
+    if pycnometer.withdrawal:
+        return f"Withdrawn on {pycnometer.withdrawal.signed}."
+    if not pycnometer.active_calibrations:
         return "Its calibrations are void. Calibrate it again below."
-    last = known.active_calibrations[-1]
-    if known.status == "retired":
+    last = pycnometer.active_calibrations[-1]
+    if pycnometer.status is PycnometerStatus.RETIRED:
         return f"Retired on {last.date}, after two failed sets in a row."
-    if known.status == "repeat":
+    if pycnometer.status is PycnometerStatus.REPEAT:
         return f"Its set of {last.date} failed. Repeat the set: a second failure retires it."
     return f"Calibrated {last.date}, as {last.number}. Go on, or type a new set below."
 
 
-def _cautions(known: Pycnometer, calibration: Calibration) -> Iterator[str]:
-    if void := calibration.void:
-        yield f"VOID since {void.signed}."
-    elif calibration.is_accepted and (newer := known.successor_of(calibration)):
-        yield f"SUPERSEDED by calibration {newer.number}, of {newer.date}."
-    if known.withdrawal:
-        yield f"The pycnometer was WITHDRAWN on {known.withdrawal.signed}."
-    elif known.status == "retired":
-        yield "The pycnometer is RETIRED, after two failed sets in a row."
-    elif known.state_of(calibration) == "not in force":
-        yield "NOT IN FORCE: a later set failed, and must be repeated."
+def statement_of(
+    pycnometer: Pycnometer, calibration: Calibration, for_certificate: bool = False
+) -> Statement:
+    """Build the statement of a saved calibration, with notices about its present state.
 
-
-def statement_of(known: Pycnometer, calibration: Calibration, tables: bool = False) -> Statement:
-    notices = [Notice(text, warning=True) for text in _cautions(known, calibration)]
+    For the screen, it also identifies the record, and a calibration that is not current shows its
+    state in place of the verdict. For a certificate, it has the volume tables and keeps the
+    verdict, because the page gives the record and the state separately.
+    """
     saved = calibration.saved
-    notices += [
-        Notice(text) for item in saved.equipment if (text := item.overdue_message(saved.date))
-    ]
+    notices = [Notice(text, warning=True) for text in _state_warnings(pycnometer, calibration)]
+    for instrument in saved.equipment:
+        if text := instrument.overdue_message(saved.date):
+            notices.append(Notice(text))
     if calibration.is_accepted and not saved.accepted:
         notices.append(Notice("When it was saved, least squares alone was tried, and failed it."))
-    statement = calibration_statement(calibration.fit, saved.serial, tables, notices)
-    by = f", by {quoted(saved.operator, 100)}" if saved.operator else ""
-    identity = f"{calibration.number}, check {calibration.check_code}, of {saved.date}{by}"
-    if tables:
+    statement = calibration_statement(calibration.fit, saved.serial, for_certificate, notices)
+    if for_certificate:
         return statement
-    verdict, miss = statement.figures
-    if (state := known.state_of(calibration)) != "in force":
-        verdict = replace(verdict, value=state.capitalize())
+    verdict, max_residual = statement.figures
+    state = pycnometer.state_of(calibration)
+    if state is not CalibrationState.CURRENT:
+        # The key still says whether the fit passed. Only a certificate's badge reads it.
+        verdict = replace(verdict, value=CALIBRATION_STATE_LABELS[state].capitalize())
+    identity = f"{calibration.number}, check {calibration.check_code}, of {saved.date}"
+    if saved.operator:
+        identity += f", by {quoted(saved.operator, 100)}"
     method = (("Record", identity), *statement.method)
-    return replace(statement, figures=(verdict, miss), method=method)
+    return replace(statement, figures=(verdict, max_residual), method=method)
 
 
 def certificate_page(
-    context: JobContext, known: Pycnometer, calibration: Calibration
+    context: JobContext, pycnometer: Pycnometer, calibration: Calibration
 ) -> TemplatePage:
+    """Build the page of a calibration's certificate. A void one is stamped as such."""
     from gaugebook.documents import certificate
 
     facts = [("Pycnometer", calibration.serial), ("Calibrated", calibration.date)]
-    if calibration is known.current_calibration:
+    if calibration is pycnometer.current_calibration:
         facts.append(("Due again", calibration.due_date(context.settings.calibration_days)))
-    facts.append(("State", known.state_of(calibration).capitalize()))
+    facts.append(("State", CALIBRATION_STATE_LABELS[pycnometer.state_of(calibration)].capitalize()))
     page = certificate.build_page(
-        statement_of(known, calibration, tables=True),
+        statement_of(pycnometer, calibration, for_certificate=True),
         context.letterhead,
         context.logo,
         calibration.entry,
@@ -83,3 +91,17 @@ def certificate_page(
     page.signatures = [("Calibrated by", calibration.saved.operator), ("Approved by", "")]
     page.stamp = "VOID" if calibration.void else ""
     return page
+
+
+def _state_warnings(pycnometer: Pycnometer, calibration: Calibration) -> Iterator[str]:
+    """Yield what has happened to the calibration, and to its pycnometer, since it was saved."""
+    if calibration.void:
+        yield f"VOID since {calibration.void.signed}."
+    elif calibration.is_accepted and (newer := pycnometer.successor_of(calibration)):
+        yield f"SUPERSEDED by calibration {newer.number}, of {newer.date}."
+    if pycnometer.withdrawal:
+        yield f"The pycnometer was WITHDRAWN on {pycnometer.withdrawal.signed}."
+    elif pycnometer.status is PycnometerStatus.RETIRED:
+        yield "The pycnometer is RETIRED, after two failed sets in a row."
+    elif pycnometer.state_of(calibration) is CalibrationState.NOT_CURRENT:
+        yield "NOT IN FORCE: a later set failed, and must be repeated."

@@ -1,4 +1,4 @@
-"""What a job draws on besides its entries: the settings and the registers."""
+"""What a job needs besides its form values: the settings, the registers and earlier tickets."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,48 +28,53 @@ if TYPE_CHECKING:
     from gaugebook.registers.lab_registers import LabRegisters
 
 T = TypeVar("T")
-# Runs a query on the ledger. None means that there is no ledger to be had.
-Reader = Callable[[Callable[[Ledger], Any]], Any]
+# Runs a query on the ledger and returns its result, or None if no ledger is available.
+LedgerReader = Callable[[Callable[[Ledger], Any]], Any]
 
 
 def no_ledger(query: Callable[[Ledger], T]) -> None:
-    """The reader of a computer that has stored nothing."""
+    """Return None for any query. This is the reader for a computer that has no ledger."""
 
 
-def reading(ledger: Ledger | None) -> Reader:
+def reading(ledger: Ledger | None) -> LedgerReader:
+    """Return a reader that runs its queries on this ledger, if there is one."""
     return no_ledger if ledger is None else lambda query: query(ledger)
 
 
 class JobContext:
-    """Each register is read once, when it is first needed. Make a new one when they change.
+    """The settings, and cached access to the ledger, which many jobs can share.
 
-    `mark` is the decimal mark that entries are typed with, and `system_mark` the one that pages
-    are printed with unless the settings name one. `system_order` stands in for them likewise.
+    Each register is read once, when it is first needed. Make a new context when they change.
+
+    `decimal_mark` is the one that form values are typed with. Pages are printed with
+    `system_decimal_mark`, and dates are read in `system_day_order`, unless the settings say
+    otherwise.
     """
 
     def __init__(
         self,
         settings: Settings | None = None,
-        read: Reader = no_ledger,
+        read: LedgerReader = no_ledger,
         decimal_mark: DecimalMark = ".",
         logo: bytes = b"",
         system_mark: DecimalMark = ".",
-        system_order: DayOrder | None = None,
+        system_day_order: DayOrder | None = None,
     ) -> None:
-        self.settings, self.read, self.decimal_mark, self.logo = (
-            settings or Settings(),
-            read,
-            decimal_mark,
-            logo,
-        )
+        self.settings = settings or Settings()
+        self.read = read
+        self.decimal_mark = decimal_mark
+        self.logo = logo
         self.letterhead = letterhead(self.settings, logo, system_mark)
-        self.day_order = self.settings.day_order or system_order
+        self.day_order = self.settings.day_order or system_day_order
         self.rounding = self.settings.rounding()
         self._cars: dict[str, Car | None] = {}
         self._tickets: dict[str, Ticket] = {}
 
     def on(self, ledger: Ledger) -> "JobContext":
-        """The same settings, with the registers read anew through this thread's connection."""
+        """Return a context with the same settings, which reads the registers anew from `ledger`.
+
+        A worker thread uses this to read through its own connection.
+        """
         return JobContext(
             self.settings,
             reading(ledger),
@@ -81,49 +86,61 @@ class JobContext:
 
     @cached_property
     def products(self) -> list[Product]:
+        """The custom products in the register."""
         return self.read(read_custom_products) or []
 
     @cached_property
     def registered_marks(self) -> CarMarks:
+        """The marks of the registered cars."""
         return CarMarks(self.read(read_car_marks) or [])
 
     @cached_property
     def billing_defaults(self) -> BillingDefaults:
-        """They move no figure, so a damaged ledger does not stop a calculation."""
+        """The saved grades and billing choices.
+
+        They change no calculated figure, so a damaged ledger gives none instead of an error.
+        """
         with suppress(GaugebookError):
             return self.read(BillingDefaults) or BillingDefaults()
         return BillingDefaults()
 
     @cached_property
     def lab(self) -> "LabRegisters":
+        """The lab's registers, which are empty if there is no ledger."""
         from gaugebook.registers.lab_registers import LabRegisters
 
         return self.read(LabRegisters) or LabRegisters()
 
     @cached_property
     def recent(self) -> RecentTickets:
-        """A load can be worked out without them, so a damaged ledger does not stop it."""
+        """The newest tickets.
+
+        A load can be calculated without them, so a damaged ledger gives none instead of an error.
+        """
         with suppress(GaugebookError):
             if (found := self.read(RecentTickets)) is not None:
                 return found  # type: ignore[no-any-return]
         return RecentTickets()
 
-    def car(self, mark: str) -> Car | None:
-        if (key := search_key(mark)) not in self._cars:
-            registered = bool(key) and mark in self.registered_marks
-            self._cars[key] = (
-                self.read(lambda ledger: CARS.get(ledger, mark)) if registered else None
-            )
+    def car(self, car_mark: str) -> Car | None:
+        """Return the registered car with this mark, if there is one."""
+        key = search_key(car_mark)
+        if key not in self._cars:
+            car = None
+            if key and car_mark in self.registered_marks:
+                car = self.read(lambda ledger: CARS.get(ledger, car_mark))
+            self._cars[key] = car
         return self._cars[key]
 
     def ticket(self, number: str, field: str) -> Ticket:
-        """A ticket or report that `field` names."""
+        """Return the ticket or report of this number, or raise an `InputError` on `field`."""
 
         def fetch(ledger: Ledger) -> Ticket | GaugebookError:
             try:
                 return tickets.fetch(ledger, number)
             except GaugebookError as error:
-                return error  # It is about the number, and no fault of the ledger as a whole.
+                # It is returned, so that the reader does not take it for a failure of the ledger.
+                return error
 
         found = self._tickets.get(number) or self.read(fetch)
         if not isinstance(found, Ticket):
@@ -136,9 +153,15 @@ class JobContext:
     def is_void(self, number: str) -> bool:
         return bool(self.read(lambda ledger: find_void(ledger, number)))
 
-    def already_issued(self, result: Result, details: Details, but: str) -> str:
+    def find_duplicate(self, result: Result, details: Details, excluding: str) -> str:
+        """Return the number of an active ticket for the very same load, other than `excluding`.
+
+        Return "" if there is none, or if the ledger cannot be read.
+        """
+
         def find(ledger: Ledger) -> str:
-            return search.find_same_load(ledger, fingerprint(result, details), details.date, but)
+            load_fingerprint = fingerprint(result, details)
+            return search.find_same_load(ledger, load_fingerprint, details.date, excluding)
 
         with suppress(GaugebookError):
             return self.read(find) or ""

@@ -9,6 +9,9 @@ from gaugebook.loads.load import LabReference
 
 # The text in each field, by the field's name, exactly as it was typed.
 FormValues = dict[str, str]
+# The value of `FormState.base_kept_from` if the earlier ticket named no customer. Drafts store it,
+# so never change it.
+NO_CUSTOMER = "no customer"
 
 
 class FormState(Struct, frozen=True, kw_only=True):

@@ -137,7 +137,7 @@ class Job(ABC):
         if self.result is None:
             return ""
         excluding = self.replaced.number if self.replaced else ""
-        return self.context.already_issued(self.result, self.details, excluding)
+        return self.context.find_duplicate(self.result, self.details, excluding)
 
     @cached_property
     def warnings(self) -> tuple[InputWarning, ...]:

@@ -1,4 +1,4 @@
-"""The job of one density test."""
+"""The job of one density test: from a sample's weighings to an issued lab report."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
@@ -32,19 +32,26 @@ _CARRIED_OVER = frozenset(
 
 
 def kept_in_correction(record: Record) -> FormValues:
-    """What a report was made with and judged by. A worksheet that corrects it need not say."""
+    """Return the form values for what a report was made with and judged by.
+
+    A correction keeps them, so its worksheet file need not repeat them.
+    """
     if not record.is_lab_report:
         return {}
     sheet = record.worksheet()
-    texts = worksheet_form_values(sheet, ".")
+    values = worksheet_form_values(sheet, ".")
     names = ["pycnometer", "specification", "control", "other_laboratory", *INSTRUMENT_KINDS]
     if identify_liquid(sheet).is_general_method:
         names.append("basis")
-    return {name: texts[name] for name in names if texts.get(name)}
+    return {name: values[name] for name in names if values.get(name)}
 
 
 class LabJob(Job):
-    """`known` is the pycnometer in the register, and `used` the saved calibration that serves."""
+    """A density test in progress.
+
+    `worksheet` is what the form and the registers give together. `pycnometer` is the registered one
+    that the form names, and `saved_calibration` the one that the test uses. Either may be None.
+    """
 
     noun = "report"
     subject = "sample"
@@ -56,7 +63,8 @@ class LabJob(Job):
         self.sheet = Worksheet()
         self.known: Pycnometer | None = None
         self.used: Calibration | None = None
-        self._borrowed = self._is_example = False
+        self._has_other_pycnometers_water = False
+        self._is_example = False
         super().__init__(context, contents)
 
     def can_replace(self, record: Record) -> bool:
@@ -64,7 +72,7 @@ class LabJob(Job):
 
     @cached_property
     def water(self) -> CalibrationJob:
-        """The water weighings that are typed, as a calibration of their own."""
+        """The form's water weighings, as a calibration that can be saved on its own."""
         return CalibrationJob(self.context, self.values)
 
     @property
@@ -74,59 +82,76 @@ class LabJob(Job):
 
     @cached_property
     def liquid(self) -> Liquid | None:
+        """The liquid that the form names, or None if it cannot be identified."""
         with Problems():
             return identify_liquid(self.sheet)
         return None
 
     @cached_property
-    def _was(self) -> Worksheet | None:
+    def _original(self) -> Worksheet | None:
+        """The worksheet of the report being corrected, if any."""
         return self.replaced.worksheet() if self.replaced else None
 
     def _calculate(self, problems: Problems) -> None:
         if not self.details.tested:
-            order = self.context.day_order
-            read_details(self.values | {"tested": self.day}, problems, order)  # Are they in order?
-        self.sheet = self._read(problems)
-        refused = bool(problems.found.keys() & {"pycnometer", CHOSEN})
+            # Check that the other dates are in order with the test date that a blank stands for.
+            read_details(self.values | {"tested": self.day}, problems, self.context.day_order)
+        self.sheet = self._read_worksheet(problems)
+        is_lookup_refused = bool(problems.found.keys() & {"pycnometer", CHOSEN})
         with problems:
             self.result = problems.solve(DensityResult, self.sheet)
-        if refused and not self.sheet.calibration:
-            problems.found.pop("calibration", None)  # That it has no water levels is no news.
+        if is_lookup_refused and not self.sheet.calibration:
+            # The water weighings are missing only because of the problem that is already reported.
+            problems.found.pop("calibration", None)
 
-    def _read(self, problems: Problems) -> Worksheet:
-        book, settings, was = self.context.lab, self.context.settings, self._was
-        texts = {"ties": was.ties if was else settings.ties, "basis": settings.basis} | self.values
-        sheet = read_worksheet(texts, problems, self.context.decimal_mark, book.products)
-        sheet = replace(sheet, equipment=lab_worksheet.equipment_of(book, texts, problems, was))
-        if was and not sheet.fitted and was.liquid == sheet.liquid:
-            sheet = replace(sheet, fitted=was.fitted)
-        if name := texts.get("specification", "").strip():
+    def _read_worksheet(self, problems: Problems) -> Worksheet:
+        """Read the form, and complete it from the settings, registers and corrected report."""
+        registers, settings, original = self.context.lab, self.context.settings, self._original
+        defaults = {"ties": original.ties if original else settings.ties, "basis": settings.basis}
+        values = defaults | self.values
+        sheet = read_worksheet(values, problems, self.context.decimal_mark, registers.products)
+        equipment = lab_worksheet.find_equipment(registers, values, problems, original)
+        sheet = replace(sheet, equipment=equipment)
+        if original and not sheet.fitted and original.liquid == sheet.liquid:
+            sheet = replace(sheet, fitted=original.fitted)
+        if name := values.get("specification", "").strip():
             with problems:
-                sheet = lab_worksheet.with_specification(book, sheet, name, was)
-        self._is_example = lab_example.holds_example(
-            texts, sheet.calibration + sheet.determinations
-        )
-        choosing = CalibrationLookup(book, sheet, texts, was, self.state.pinned_calibration)
-        self.known, self._borrowed = choosing.known, choosing.borrowed
-        with problems:
-            self.used = choosing.calibration()
-            sheet = choosing.sheet_with(self.used)
-        # From its first weighing on, a sample stays with the calibration then in force.
-        if not sheet.determinations:
-            self.state = replace(self.state, pinned_calibration="")
-        elif self.used and CHOSEN not in texts:
-            self.state = replace(self.state, pinned_calibration=self.used.entry.hash)
-        sheet = lab_worksheet.with_control(
-            book, sheet, was, self.replaced.number if self.replaced else ""
-        )
+                sheet = lab_worksheet.with_specification(registers, sheet, name, original)
+        weighings = sheet.calibration + sheet.determinations
+        self._is_example = lab_example.has_example_weighings(values, weighings)
+        sheet = self._attach_calibration(sheet, problems)
+        replaces = self.replaced.number if self.replaced else ""
+        sheet = lab_worksheet.with_control(registers, sheet, original, replaces)
         return replace(sheet, reminders=tuple(self._reminders(sheet)))
 
+    def _attach_calibration(self, sheet: Worksheet, problems: Problems) -> Worksheet:
+        """Find the test's calibration, pin it in `state`, and return the worksheet with it.
+
+        From its first weighing on, a sample stays with the calibration that was current then.
+        """
+        lookup = CalibrationLookup(
+            self.context.lab, sheet, self.values, self._original, self.state.pinned_calibration
+        )
+        self.known = lookup.pycnometer
+        self._has_other_pycnometers_water = lookup.has_other_pycnometers_water
+        with problems:
+            self.used = lookup.find()
+            sheet = lookup.sheet_with(self.used)
+        if not sheet.determinations:
+            self.state = replace(self.state, pinned_calibration="")
+        elif self.used and CHOSEN not in self.values:
+            self.state = replace(self.state, pinned_calibration=self.used.entry.hash)
+        return sheet
+
+    def _overdue_messages(self, sheet: Worksheet) -> dict[str, str]:
+        interval_days = self.context.settings.calibration_days
+        return lab_worksheet.overdue_messages(sheet, self.day, interval_days)
+
     def _reminders(self, sheet: Worksheet) -> Iterator[str]:
+        """Yield the notices that the report prints about example data and old calibrations."""
         if self._is_example:
             yield lab_example.NOTICE
-        yield from lab_worksheet.overdue(
-            sheet, self.day, self.context.settings.calibration_days
-        ).values()
+        yield from self._overdue_messages(sheet).values()
         if self.known and self.used and (newer := self.known.successor_of(self.used)):
             yield (
                 f"Calibration {self.used.number} is superseded: this pycnometer has a later "
@@ -134,45 +159,52 @@ class LabJob(Job):
             )
 
     def _own_warnings(self) -> Iterator[InputWarning]:
-        book, sheet = self.context.lab, self.sheet
+        registers, sheet = self.context.lab, self.sheet
         if self.duplicate_of:
             yield InputWarning(
                 "sample", f"These readings were already issued as {self.duplicate_of}."
             )
-        late = lab_worksheet.overdue(sheet, self.day, self.context.settings.calibration_days)
-        yield from (InputWarning(field, text, printed=True) for field, text in late.items())
+        for field, text in self._overdue_messages(sheet).items():
+            yield InputWarning(field, text, printed=True)
         if self.known and self.used:
-            yield from lab_warnings.out_of_time(self.known, self.used, self.day)
+            yield from lab_warnings.calibration_date_warnings(self.known, self.used, self.day)
         if sheet.control:
-            yield from lab_warnings.new_material(book, sheet.control.material)
+            yield from lab_warnings.new_material_warnings(registers, sheet.control.material)
         if self.result is None:
             return
-        found = self.result.findings
-        yield from lab_warnings.unnamed_equipment(book, sheet.equipment)
-        empties = {
+        findings = self.result.findings
+        fit = findings.calibration
+        yield from lab_warnings.unnamed_equipment_warnings(registers, sheet.equipment)
+        # Reversed, so that a weight that is in several rows is reported at the first of them.
+        field_by_empty_weight = {
             each.filling.empty: cell_field("determination", each.row, "empty").name
-            for each in reversed(found.determinations)
+            for each in reversed(findings.determinations)
         }
-        yield from lab_warnings.other_pycnometer(book, self.known, found.calibration.tare, empties)
+        yield from lab_warnings.wrong_pycnometer_warnings(
+            registers, self.known, fit.tare, field_by_empty_weight
+        )
         if not sheet.calibrated:
-            yield from lab_warnings.recalibration(book, self.known, found.calibration)
-        if self._borrowed and self._was:
-            text = f"The water weighings were given for {quoted(self._was.pycnometer)}."
+            yield from lab_warnings.recalibration_warnings(registers, self.known, fit)
+        if self._has_other_pycnometers_water and self._original:
+            text = f"The water weighings were given for {quoted(self._original.pycnometer)}."
             yield InputWarning(
                 "pycnometer", f"{text} Are they those of {quoted(sheet.pycnometer)}?"
             )
 
     def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
+        """Return what stops the report from being issued. Here the operator is the analyst."""
         if self._is_example:
             return (Problem("example", f"{lab_example.NOTICE} Start a new sample."),)
-        return tuple(
-            each._replace(message="Analyst is missing: issuing needs it.")
-            if each.field == "operator" and each.missing
-            else each
-            for each in super().issue_blockers(named)
-        )
+        blockers = []
+        for problem in super().issue_blockers(named):
+            if problem.field == "operator" and problem.missing:
+                blockers.append(problem._replace(message="Analyst is missing: issuing needs it."))
+            else:
+                blockers.append(problem)
+        return tuple(blockers)
 
     def draft(self) -> Record:
+        """Return the report that would be issued. A correction lists what it changes."""
         record = super().draft()
         return with_changes(self.replaced, record) if self.replaced else record
 
@@ -193,14 +225,13 @@ class LabJob(Job):
 
     def _without_old_water(self, state: FormState) -> FormState:
         """Drop a corrected report's water weighings if it now names a calibrated pycnometer."""
-        serial, was = search_key(state.get("pycnometer")), self._was
-        known = self.context.lab.pycnometers.get(serial)
-        if not (was and known and known.current_calibration) or search_key(was.pycnometer) in (
-            "",
-            serial,
-        ):
+        serial_key, original = search_key(state.get("pycnometer")), self._original
+        registered = self.context.lab.pycnometers.get(serial_key)
+        if not (original and registered and registered.current_calibration):
             return state
-        if self.water.points != was.calibration:
+        if search_key(original.pycnometer) in ("", serial_key):
+            return state
+        if self.water.points != original.calibration:
             return state
         return state.without(name for name in state.values if name.startswith("calibration."))
 
@@ -213,6 +244,7 @@ class LabJob(Job):
         )
 
     def carried_over(self, state: FormState | None = None) -> FormState:
+        """Return the next sample's form, with its specification and address marked as carried."""
         carried = super().carried_over(state)
         return replace(
             carried,
@@ -226,9 +258,7 @@ class LabJob(Job):
 
     def _inputs_of(self, record: Record) -> FormState:
         sheet = record.worksheet()
-        texts, liquid = (
-            worksheet_form_values(sheet, self.context.decimal_mark),
-            identify_liquid(sheet),
-        )
-        texts |= {"liquid": liquid.name, "basis": sheet.basis if liquid.is_general_method else ""}
-        return as_form_state(texts)
+        values = worksheet_form_values(sheet, self.context.decimal_mark)
+        liquid = identify_liquid(sheet)
+        values |= {"liquid": liquid.name, "basis": sheet.basis if liquid.is_general_method else ""}
+        return as_form_state(values)

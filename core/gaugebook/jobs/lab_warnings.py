@@ -1,4 +1,7 @@
-"""The lab's doubts that need the registers. Those about the readings alone come with the result."""
+"""The warnings about a lab test or calibration that need the lab's registers.
+
+Warnings about the readings alone come with the result, from `gaugebook.lab`.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,85 +16,92 @@ from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.errors import InputWarning, quoted
 from gaugebook.values.numbers import format_number, rounded
 
-_MOST_SHIFT = Decimal("0.001")
+# The most that a pycnometer's volume usually changes from one calibration to the next.
+_MAX_VOLUME_SHIFT_ML = Decimal("0.001")
 
 
-def _bare(name: str) -> str:
-    return re.sub(r"(?<![0-9])0+(?=[0-9])|[\W_]+", "", name.casefold())
+def suggest_name(name: str, registered: Iterable[str]) -> str:
+    """Return a question that suggests the registered names like this one, or "" if there are none.
 
+    Names are alike if they differ only in case, spaces, punctuation and leading zeros.
 
-def is_it(name: str, registered: Iterable[str]) -> str:
-    """A question, if a new name is a registered one but for signs and leading zeros.
-
-    >>> is_it("p 01", ["P-1", "P-2"]), is_it("P-10", ["P-1"])
+    >>> suggest_name("p 01", ["P-1", "P-2"]), suggest_name("P-10", ["P-1"])
     ('Is it “P-1”?', '')
     """
-    alike = [quoted(each) for each in registered if _bare(each) == _bare(name)]
+    alike = [quoted(other) for other in registered if _normalize(other) == _normalize(name)]
     return f"Is it {' or '.join(alike)}?" if alike else ""
 
 
-def serials(book: LabRegisters) -> list[str]:
-    return [each.serial for each in book.pycnometers.values()]
+def suggest_serial(registers: LabRegisters, serial: str) -> str:
+    """Return a question that suggests the registered serial numbers like this one, or ""."""
+    serials = [pycnometer.serial for pycnometer in registers.pycnometers.values()]
+    return suggest_name(serial, serials)
 
 
-def new_pycnometer(book: LabRegisters, serial: str, fit: CalibrationFit) -> Iterator[InputWarning]:
-    """Under a misspelt serial, a set would leave the one that it repeats in force."""
-    fitting = _fitting(book, fit.tare)
-    question = is_it(serial, serials(book)) or (
-        fitting and f"Its empty weight fits {fitting}. Is it that one?"
-    )
+def new_pycnometer_warnings(
+    registers: LabRegisters, serial: str, fit: CalibrationFit
+) -> Iterator[InputWarning]:
+    """Warn if a new pycnometer resembles a registered one, by serial number or by empty weight.
+
+    If a set were saved under a misspelled serial, the calibration that it repeats would stay
+    current.
+    """
+    same_tare = _describe_pycnometers_with_tare(registers, fit.tare)
+    question = suggest_serial(registers, serial)
+    if not question and same_tare:
+        question = f"Its empty weight fits {same_tare}. Is it that one?"
     if question:
         yield InputWarning("pycnometer", f"Pycnometer {quoted(serial)} is new here. {question}")
 
 
-def new_material(book: LabRegisters, name: str) -> Iterator[InputWarning]:
-    """Under a misspelt name, a control sample would not be judged."""
-    names = [each.name for each in book.materials.values()]
-    if search_key(name) not in book.materials and (question := is_it(name, names)):
+def new_material_warnings(registers: LabRegisters, name: str) -> Iterator[InputWarning]:
+    """Warn if a new control material's name resembles a registered one.
+
+    Under a misspelled name, a control sample would not be judged against its chart.
+    """
+    if search_key(name) in registers.materials:
+        return
+    if question := suggest_name(name, [material.name for material in registers.materials.values()]):
         yield InputWarning("control", f"Control material {quoted(name)} is new here. {question}")
 
 
-def _fitting(book: LabRegisters, empty: Decimal, but: Pycnometer | None = None) -> str:
-    return " or ".join(
-        quoted(each.serial)
-        for each in book.pycnometers.values()
-        if each is not but
-        and each.usable_calibrations
-        and abs(each.usable_calibrations[-1].fit.tare - empty) < TARE_MISMATCH
-    )
-
-
-def unnamed_equipment(
-    book: LabRegisters, equipment: Sequence[Instrument]
+def unnamed_equipment_warnings(
+    registers: LabRegisters, equipment: Sequence[Instrument]
 ) -> Iterator[InputWarning]:
-    """Weights are left out, since an electronic balance has none."""
+    """Warn if no balance or no thermometer is named, though the register has one.
+
+    A set of weights is not asked for, because an electronic balance has none.
+    """
     for kind in ("balance", "thermometer"):
-        if book.instruments(kind) and all(item.kind != kind for item in equipment):
+        if registers.instruments(kind) and all(instrument.kind != kind for instrument in equipment):
             text = f"No {kind} is named, so its correction and uncertainty are left out."
             yield InputWarning(kind, text)
 
 
-def other_pycnometer(
-    book: LabRegisters, known: Pycnometer | None, tare: Decimal, empties: Mapping[Decimal, str]
+def wrong_pycnometer_warnings(
+    registers: LabRegisters,
+    pycnometer: Pycnometer | None,
+    tare: Decimal,
+    field_by_empty_weight: Mapping[Decimal, str],
 ) -> Iterator[InputWarning]:
-    """Name each pycnometer whose tare fits an empty weight that is far from `tare`.
-
-    `empties` has the field of each weight.
-    """
-    for empty, field in empties.items():
-        if abs(empty - tare) >= TARE_MISMATCH and (fitting := _fitting(book, empty, known)):
-            text = f"An empty weight of {format_number(empty)} g fits pycnometer {fitting}."
+    """Warn of each empty weight that is far from `tare`, but fits another registered pycnometer."""
+    for empty_weight, field in field_by_empty_weight.items():
+        if abs(empty_weight - tare) < TARE_MISMATCH:
+            continue
+        if others := _describe_pycnometers_with_tare(registers, empty_weight, pycnometer):
+            text = f"An empty weight of {format_number(empty_weight)} g fits pycnometer {others}."
             yield InputWarning(field, f"{text} Was that the one weighed?")
 
 
-def recalibration(
-    book: LabRegisters, known: Pycnometer | None, fit: CalibrationFit
+def recalibration_warnings(
+    registers: LabRegisters, pycnometer: Pycnometer | None, fit: CalibrationFit
 ) -> Iterator[InputWarning]:
-    """A new set against the pycnometer's last accepted one."""
-    if known is None or not known.usable_calibrations:
+    """Warn if a new set's volume or empty weight is far from that of the last accepted set."""
+    if pycnometer is None or not pycnometer.usable_calibrations:
         return
-    last = known.usable_calibrations[-1]
-    if abs(shift := fit.shift_from(last.fit)) > _MOST_SHIFT:
+    last = pycnometer.usable_calibrations[-1]
+    shift = fit.shift_from(last.fit)
+    if abs(shift) > _MAX_VOLUME_SHIFT_ML:
         text = (
             f"This set moves the volume by {format_number(rounded(shift, 4))} mL from calibration "
             f"{last.number}; more than 0.001 mL is unusual. If that one was mistyped, void it."
@@ -99,18 +109,41 @@ def recalibration(
         yield InputWarning("pycnometer", text)
     if abs(fit.tare - last.fit.tare) >= TARE_MISMATCH:
         text = (
-            f"The empty weight is {format_number(fit.tare)} g, and was {format_number(last.fit.tare)} g in "
-            f"calibration {last.number}."
+            f"The empty weight is {format_number(fit.tare)} g, "
+            f"and was {format_number(last.fit.tare)} g in calibration {last.number}."
         )
         yield InputWarning("calibration.1.empty", text)
-    yield from other_pycnometer(book, known, last.fit.tare, {fit.tare: "pycnometer"})
+    yield from wrong_pycnometer_warnings(
+        registers, pycnometer, last.fit.tare, {fit.tare: "pycnometer"}
+    )
 
 
-def out_of_time(known: Pycnometer, used: Calibration, day: str) -> Iterator[InputWarning]:
-    """Whether the calibration was the one in force on the day of the test."""
+def calibration_date_warnings(
+    pycnometer: Pycnometer, used: Calibration, day: str
+) -> Iterator[InputWarning]:
+    """Warn if the calibration that was used was not the current one on the day of the test."""
     if day < used.date:
         text = f"The test is dated {day}, before its calibration {used.number} of {used.date}."
         yield InputWarning("tested", text)
-    if (newer := known.successor_of(used)) and newer.date <= day:
+    newer = pycnometer.successor_of(used)
+    if newer and newer.date <= day:
         text = f"Calibration {used.number} is superseded by {newer.number}, of {newer.date}."
         yield InputWarning("calibration_number", text, printed=True)
+
+
+def _normalize(name: str) -> str:
+    """Remove case, spaces, punctuation and leading zeros."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])|[\W_]+", "", name.casefold())
+
+
+def _describe_pycnometers_with_tare(
+    registers: LabRegisters, empty_weight: Decimal, excluding: Pycnometer | None = None
+) -> str:
+    """Return the quoted serials of the pycnometers that weigh this much when empty, or ""."""
+    return " or ".join(
+        quoted(pycnometer.serial)
+        for pycnometer in registers.pycnometers.values()
+        if pycnometer is not excluding
+        and pycnometer.usable_calibrations
+        and abs(pycnometer.usable_calibrations[-1].fit.tare - empty_weight) < TARE_MISMATCH
+    )

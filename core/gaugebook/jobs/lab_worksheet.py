@@ -1,41 +1,45 @@
-"""What the lab's registers add to a worksheet: equipment, calibration and state of control."""
+"""Completes a worksheet from the lab's registers: equipment, specification, control, calibration.
+
+Throughout, `original` is the worksheet of the report being corrected, or None for a new test. A
+correction describes a test that was made earlier, so it keeps much of what that test was made with.
+"""
 
 from collections.abc import Mapping
 from datetime import date
 
 from msgspec.structs import replace
 
-from gaugebook.jobs.lab_warnings import is_it, serials
+from gaugebook.jobs.lab_warnings import suggest_serial
 from gaugebook.lab.control import ControlSample, select_charted_points
 from gaugebook.lab.equipment import INSTRUMENT_KINDS, Instrument
 from gaugebook.lab.worksheet import Worksheet
 from gaugebook.ledger.schema import search_key
 from gaugebook.registers import calibrations
-from gaugebook.registers.calibrations import Calibration, Pycnometer
+from gaugebook.registers.calibrations import Calibration, Pycnometer, PycnometerStatus
 from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 
-# The calibration that someone chose, and the one that a sample has had since its first weighing.
+# The field in which the user picks a saved calibration by its number.
 CHOSEN = "calibration_number"
+# How many of a control material's earlier results a new one is judged with.
+_EARLIER_CONTROL_RESULTS = 8
 
 
-def equipment_of(
-    book: LabRegisters, texts: Mapping[str, str], problems: Problems, was: Worksheet | None = None
+def find_equipment(
+    registers: LabRegisters,
+    values: Mapping[str, str],
+    problems: Problems,
+    original: Worksheet | None = None,
 ) -> tuple[Instrument, ...]:
-    """A correction keeps an instrument as it was, if that has had a new certificate since."""
+    """Return the instruments that a form names. Add a problem for each that is not registered."""
     found = []
     for kind, label in INSTRUMENT_KINDS.items():
-        if not (name := texts.get(kind, "").strip()):
+        name = values.get(kind, "").strip()
+        if not name:
             continue
-        item = book.equipment.get(search_key(name))
-        for then in was.equipment if was else ():
-            same = search_key(then.name) == search_key(name)
-            if same and (
-                item is None or (item.certificate, item.due) != (then.certificate, then.due)
-            ):
-                item = then
-        if item and item.kind == kind:
-            found.append(item)
+        instrument = _find_instrument(registers, name, original)
+        if instrument and instrument.kind == kind:
+            found.append(instrument)
         else:
             text = f"{label} {quoted(name)} is not in the register of equipment as such."
             problems.add(input_error(kind, text))
@@ -43,186 +47,279 @@ def equipment_of(
 
 
 def with_specification(
-    book: LabRegisters, sheet: Worksheet, name: str, was: Worksheet | None
+    registers: LabRegisters, sheet: Worksheet, name: str, original: Worksheet | None
 ) -> Worksheet:
-    """A corrected report's own specification serves even if it has left the register."""
-    kept = (
-        {search_key(was.specification.name): was.specification} if was and was.specification else {}
-    )
-    if (found := (kept | book.specifications).get(search_key(name))) is None:
+    """Return the worksheet with the saved specification of this name.
+
+    A corrected report can use its own specification even if that has left the register.
+    """
+    available = registers.specifications
+    if original and original.specification:
+        available = {search_key(original.specification.name): original.specification} | available
+    specification = available.get(search_key(name))
+    if specification is None:
         raise input_error("specification", f"Specification {quoted(name)} is not saved.")
-    return replace(sheet, specification=found)
+    return replace(sheet, specification=specification)
 
 
 def with_control(
-    book: LabRegisters, sheet: Worksheet, was: Worksheet | None, replaces: str
+    registers: LabRegisters, sheet: Worksheet, original: Worksheet | None, replaces: str
 ) -> Worksheet:
-    """A correction is of a test made then, so it keeps the state of control that it was made in."""
-    control, own = sheet.control, search_key(sheet.control.material) if sheet.control else ""
-    if control and (material := book.materials.get(own)):
-        points = [
-            p
-            for p in select_charted_points(material.points, material.baseline)
-            if p.number != replaces
-        ]
-        earlier = tuple(point.value for point in points[-8:]) if material.baseline else ()
-        control = ControlSample(control.material, material.baseline, earlier, material.certified)
-    if was:
-        same = was.control and search_key(was.control.material) == own
-        return replace(sheet, control=was.control if same else control, alerts=was.alerts)
-    alerts = tuple(
-        f"Control material {quoted(material.name)} was out of control in report "
-        f"{quoted(out[-1])}, and that has not been cleared."
-        for key, material in book.materials.items()
-        if key != own and (out := material.out_of_control_reports())
-    )
-    return replace(sheet, control=control, alerts=alerts)
+    """Return the worksheet with its control sample's history, and alerts about other materials.
 
-
-def same_pycnometer(sheet: Worksheet, was: Worksheet | None) -> bool:
-    return was is not None and search_key(was.pycnometer) == search_key(sheet.pycnometer)
-
-
-class CalibrationLookup:
-    """Finds the calibration of one test. `was` is the worksheet of a report being corrected."""
-
-    def __init__(
-        self,
-        book: LabRegisters,
-        sheet: Worksheet,
-        texts: Mapping[str, str],
-        was: Worksheet | None,
-        pinned: str,
-    ) -> None:
-        self.pinned = pinned
-        self.book, self.sheet, self.texts, self.was = book, sheet, texts, was
-        self.known = book.pycnometers.get(search_key(sheet.pycnometer))
-        self.as_before = was if same_pycnometer(sheet, was) else None
-
-    def calibration(self) -> Calibration | None:
-        """None unless a saved one serves."""
-        known, chosen = self.known, self.texts.get(CHOSEN, "").strip()
-        gone = self.book.withdrawn.get(search_key(self.sheet.pycnometer))
-        if gone and not (self.as_before and gone.results_stand):
-            raise gone.refusal()
-        if self.sheet.calibration and chosen:
-            raise input_error(
-                CHOSEN, f"Calibration {quoted(chosen)} is chosen, and another is typed."
+    A correction keeps the state of control that the test was made in. `replaces` is the number of
+    the corrected report, which is left out of the history.
+    """
+    control = sheet.control
+    material_key = search_key(control.material) if control else ""
+    if control:
+        control = _with_history(registers, control, replaces)
+    if original:
+        if original.control and search_key(original.control.material) == material_key:
+            control = original.control
+        return replace(sheet, control=control, alerts=original.alerts)
+    alerts = []
+    for key, material in registers.materials.items():
+        if key != material_key and (reports := material.out_of_control_reports()):
+            alerts.append(
+                f"Control material {quoted(material.name)} was out of control in report "
+                f"{quoted(reports[-1])}, and that has not been cleared."
             )
-        if self.sheet.calibration:
-            used = self._typed()
-        elif chosen:
-            used = self._chosen(chosen)
-        elif self.keeps_its_own or not self.sheet.pycnometer:
-            return None
-        elif known is None:
-            serial = self.sheet.pycnometer
-            advice = is_it(serial, serials(self.book)) or "Weigh water at 3 levels first."
-            text = f"Pycnometer {quoted(serial)} has no saved calibration. {advice}"
-            raise missing_error("pycnometer", text)
-        else:
-            used = self._as_then() or self._pinned(known) or known.current_calibration
-            if used is None:
-                raise known.unusable_error()
-        barred = ("retired", "repeat") if used else ("retired",)
-        if known and known.status in barred and not self.as_before:
-            raise known.unusable_error()
-        return used
-
-    @property
-    def keeps_its_own(self) -> bool:
-        """Whether the corrected report's calibration is one that this ledger never received."""
-        was, typed = self.as_before, self.sheet.calibration or self.texts.get(CHOSEN, "").strip()
-        return bool(was and was.calibrated and not typed and not self._used_then())
-
-    def _used_then(self) -> list[Calibration]:
-        if (was := self.as_before) is None or self.known is None:
-            return []
-        if was.certificate:
-            return [c for c in self.known.history if c.entry.hash == was.certificate.hash]
-        return [c for c in self.known.history if c.saved.points == was.calibration]
-
-    def _as_then(self) -> Calibration | None:
-        return next((each for each in self._used_then() if not each.void), None)
-
-    def _pinned(self, known: Pycnometer) -> Calibration | None:
-        """A draft of release 1.0.0 has only the filled weights, which may fit several sets."""
-        for each in known.usable_calibrations[::-1]:
-            if self.pinned in (each.entry.hash, " ".join(str(p.filled) for p in each.saved.points)):
-                return each
-        return None
-
-    def _chosen(self, name: str) -> Calibration:
-        owner, found = calibrations.find(list(self.book.pycnometers.values()), name, CHOSEN)
-        if owner is not self.known:
-            theirs, ours = quoted(owner.serial), quoted(self.sheet.pycnometer)
-            raise input_error(CHOSEN, f"Calibration {found.number} is of {theirs}, not of {ours}.")
-        if found not in owner.usable_calibrations:
-            state = "is void" if found.void else "failed"
-            raise input_error(CHOSEN, f"Calibration {found.number} {state}, and cannot be used.")
-        return found
-
-    def _typed(self) -> Calibration | None:
-        """Weighings that are already in the register are that calibration, and no new one."""
-        points, known, serial = self.sheet.calibration, self.known, self.sheet.pycnometer
-        twins = [
-            c for p in self.book.pycnometers.values() for c in p.history if c.saved.points == points
-        ]
-        if own := [each for each in twins if known and each in known.active_calibrations]:
-            return own[-1]
-        for twin in twins:
-            if twin.void:
-                text = (
-                    f"These water weighings are those of calibration {twin.number}, which is void."
-                )
-                raise input_error("calibration", text)
-            if serial:
-                raise input_error(
-                    "pycnometer",
-                    f"The water weighings are calibration {twin.number} of {quoted(twin.serial)}, "
-                    f"not of {quoted(serial)}.",
-                )
-            gone = self.book.withdrawn.get(search_key(twin.serial))
-            if gone and not (self.as_before and gone.results_stand):
-                raise gone.refusal()
-        if self.borrowed and known and known.current_calibration and self.was:
-            raise input_error(
-                "pycnometer",
-                f"The water weighings are those of {quoted(self.was.pycnometer)}. Leave them out, "
-                f"and {quoted(serial)} takes its own calibration.",
-            )
-        return None
-
-    @property
-    def borrowed(self) -> bool:
-        """Whether a correction names another pycnometer, with the old one's water weighings."""
-        was = self.was
-        moved = was is not None and was.pycnometer != "" and self.as_before is None
-        return moved and was is not None and was.calibration == self.sheet.calibration
-
-    def sheet_with(self, used: Calibration | None) -> Worksheet:
-        sheet = self.sheet
-        if used:
-            return replace(
-                sheet,
-                calibration=used.saved.points,
-                calibrated=used.date,
-                certificate=used.certificate,
-                calibration_equipment=used.saved.equipment,
-            )
-        if self.keeps_its_own and self.was:
-            names = ("calibration", "calibrated", "certificate", "calibration_equipment")
-            return replace(sheet, **{name: getattr(self.was, name) for name in names})
-        return replace(sheet, calibration_equipment=sheet.equipment)
+    return replace(sheet, control=control, alerts=tuple(alerts))
 
 
-def overdue(sheet: Worksheet, day: str, interval_days: int) -> dict[str, str]:
-    """What had run out on the day of the test, by the field that names it."""
-    found = {item.kind: text for item in sheet.equipment if (text := item.overdue_message(day))}
+def overdue_messages(sheet: Worksheet, day: str, interval_days: int) -> dict[str, str]:
+    """Return a message for each instrument or calibration that was overdue on `day`, by field."""
+    messages = {}
+    for instrument in sheet.equipment:
+        if text := instrument.overdue_message(day):
+            messages[instrument.kind] = text
     if sheet.calibrated:
         age = (date.fromisoformat(day) - date.fromisoformat(sheet.calibrated)).days
         if age > interval_days:
-            found["pycnometer"] = (
+            messages["pycnometer"] = (
                 f"The calibration is {age:,} days old; the lab's interval is {interval_days:,}."
             )
+    return messages
+
+
+class CalibrationLookup:
+    """Finds the calibration that one test uses.
+
+    Typed water weighings, or a calibration that is chosen by number, come first. Without either, it
+    is the one that the corrected report used, then the `pinned` one, then the current one. `pinned`
+    identifies the calibration that was current at the sample's first weighing.
+    """
+
+    def __init__(
+        self,
+        registers: LabRegisters,
+        sheet: Worksheet,
+        values: Mapping[str, str],
+        original: Worksheet | None,
+        pinned: str,
+    ) -> None:
+        self._registers = registers
+        self._sheet = sheet
+        self._original = original
+        self._pinned = pinned
+        self._chosen_name = values.get(CHOSEN, "").strip()
+        serial_key = search_key(sheet.pycnometer)
+        self.pycnometer = registers.pycnometers.get(serial_key)
+        # Whether this corrects a report, and names the same pycnometer as that report did.
+        self._keeps_pycnometer = (
+            original is not None and search_key(original.pycnometer) == serial_key
+        )
+
+    @property
+    def has_other_pycnometers_water(self) -> bool:
+        """Whether a correction names another pycnometer, but has the old one's water weighings."""
+        original = self._original
+        if original is None or not original.pycnometer or self._keeps_pycnometer:
+            return False
+        return original.calibration == self._sheet.calibration
+
+    def find(self) -> Calibration | None:
+        """Return the saved calibration to use, or None if the test does not use a saved one.
+
+        Raise an `InputError` if the pycnometer or the calibration cannot be used.
+        """
+        self._check_not_withdrawn(self._sheet.pycnometer)
+        if self._sheet.calibration and self._chosen_name:
+            text = f"Calibration {quoted(self._chosen_name)} is chosen, and another is typed."
+            raise input_error(CHOSEN, text)
+        if self._sheet.calibration:
+            calibration = self._find_typed()
+        elif self._chosen_name:
+            calibration = self._find_chosen()
+        elif self._uses_unregistered_original() or not self._sheet.pycnometer:
+            return None
+        else:
+            calibration = self._find_default()
+        self._check_status(uses_saved=calibration is not None)
+        return calibration
+
+    def sheet_with(self, calibration: Calibration | None) -> Worksheet:
+        """Return the worksheet, completed with the calibration that `find` returned."""
+        sheet, original = self._sheet, self._original
+        if calibration:
+            return replace(
+                sheet,
+                calibration=calibration.saved.points,
+                calibrated=calibration.date,
+                certificate=calibration.certificate,
+                calibration_equipment=calibration.saved.equipment,
+            )
+        if original and self._uses_unregistered_original():
+            return replace(
+                sheet,
+                calibration=original.calibration,
+                calibrated=original.calibrated,
+                certificate=original.certificate,
+                calibration_equipment=original.calibration_equipment,
+            )
+        return replace(sheet, calibration_equipment=sheet.equipment)
+
+    def _check_not_withdrawn(self, serial: str) -> None:
+        """Refuse a withdrawn pycnometer, except to correct a report whose result remains valid."""
+        withdrawal = self._registers.withdrawn.get(search_key(serial))
+        if withdrawal and not (self._keeps_pycnometer and withdrawal.results_stand):
+            raise withdrawal.refusal()
+
+    def _check_status(self, uses_saved: bool) -> None:
+        """Refuse a retired pycnometer, and a saved calibration of one whose last set failed.
+
+        Neither stops the correction of a report that was made with this pycnometer.
+        """
+        if self.pycnometer is None or self._keeps_pycnometer:
+            return
+        status = self.pycnometer.status
+        if status is PycnometerStatus.RETIRED or (uses_saved and status is PycnometerStatus.REPEAT):
+            raise self.pycnometer.unusable_error()
+
+    def _find_typed(self) -> Calibration | None:
+        """Return the saved calibration that has exactly the typed weighings, or None for new ones.
+
+        Weighings are refused if they are those of a void calibration, or of another pycnometer.
+        """
+        pycnometer = self.pycnometer
+        matches = [
+            calibration
+            for registered in self._registers.pycnometers.values()
+            for calibration in registered.history
+            if calibration.saved.points == self._sheet.calibration
+        ]
+        for match in reversed(matches):
+            if pycnometer and match in pycnometer.active_calibrations:
+                return match
+        for match in matches:
+            self._check_can_reuse(match)
+        is_calibrated = pycnometer and pycnometer.current_calibration
+        if self._original and self.has_other_pycnometers_water and is_calibrated:
+            raise input_error(
+                "pycnometer",
+                f"The water weighings are those of {quoted(self._original.pycnometer)}. "
+                f"Leave them out, and {quoted(self._sheet.pycnometer)} takes its own calibration.",
+            )
+        return None
+
+    def _check_can_reuse(self, match: Calibration) -> None:
+        """Refuse typed weighings that are saved as `match`, which is void or another pycnometer's.
+
+        They are allowed only if no pycnometer is named, and `match` is not void or withdrawn.
+        """
+        if match.void:
+            text = f"These water weighings are those of calibration {match.number}, which is void."
+            raise input_error("calibration", text)
+        if serial := self._sheet.pycnometer:
+            raise input_error(
+                "pycnometer",
+                f"The water weighings are calibration {match.number} of {quoted(match.serial)}, "
+                f"not of {quoted(serial)}.",
+            )
+        self._check_not_withdrawn(match.serial)
+
+    def _find_chosen(self) -> Calibration:
+        """Return the calibration that was chosen by number, if this pycnometer can use it."""
+        pycnometers = list(self._registers.pycnometers.values())
+        owner, chosen = calibrations.find(pycnometers, self._chosen_name, CHOSEN)
+        if owner is not self.pycnometer:
+            theirs, ours = quoted(owner.serial), quoted(self._sheet.pycnometer)
+            raise input_error(CHOSEN, f"Calibration {chosen.number} is of {theirs}, not of {ours}.")
+        if chosen not in owner.usable_calibrations:
+            reason = "is void" if chosen.void else "failed"
+            raise input_error(CHOSEN, f"Calibration {chosen.number} {reason}, and cannot be used.")
+        return chosen
+
+    def _find_default(self) -> Calibration:
+        """Return the calibration to use when none is typed or chosen."""
+        pycnometer, serial = self.pycnometer, self._sheet.pycnometer
+        if pycnometer is None:
+            advice = suggest_serial(self._registers, serial) or "Weigh water at 3 levels first."
+            text = f"Pycnometer {quoted(serial)} has no saved calibration. {advice}"
+            raise missing_error("pycnometer", text)
+        for used_before in self._calibrations_of_original():
+            if not used_before.void:
+                return used_before
+        calibration = self._find_pinned(pycnometer) or pycnometer.current_calibration
+        if calibration is None:
+            raise pycnometer.unusable_error()
+        return calibration
+
+    def _find_pinned(self, pycnometer: Pycnometer) -> Calibration | None:
+        """Return the pinned calibration, if it is still usable.
+
+        A draft of release 1.0.0 pins the filled weights in place of the hash. They may fit several
+        sets, and the latest is taken.
+        """
+        for calibration in reversed(pycnometer.usable_calibrations):
+            filled_weights = " ".join(str(point.filled) for point in calibration.saved.points)
+            if self._pinned in (calibration.entry.hash, filled_weights):
+                return calibration
+        return None
+
+    def _calibrations_of_original(self) -> list[Calibration]:
+        """Return the registered calibrations that match the one that the corrected report used."""
+        original = self._original
+        if original is None or not self._keeps_pycnometer or self.pycnometer is None:
+            return []
+        history = self.pycnometer.history
+        if original.certificate:
+            return [each for each in history if each.entry.hash == original.certificate.hash]
+        return [each for each in history if each.saved.points == original.calibration]
+
+    def _uses_unregistered_original(self) -> bool:
+        """Return whether a correction keeps a saved calibration that this ledger never received."""
+        if not (self._original and self._keeps_pycnometer and self._original.calibrated):
+            return False
+        gives_another = self._sheet.calibration or self._chosen_name
+        return not gives_another and not self._calibrations_of_original()
+
+
+def _find_instrument(
+    registers: LabRegisters, name: str, original: Worksheet | None
+) -> Instrument | None:
+    """Return the registered instrument of this name.
+
+    A correction keeps the instrument as it was at the test, if it has since had a new certificate
+    or has left the register.
+    """
+    key = search_key(name)
+    found = registers.equipment.get(key)
+    for earlier in original.equipment if original else ():
+        if search_key(earlier.name) != key:
+            continue
+        if found is None or (found.certificate, found.due) != (earlier.certificate, earlier.due):
+            found = earlier
     return found
+
+
+def _with_history(registers: LabRegisters, control: ControlSample, replaces: str) -> ControlSample:
+    """Add the material's baseline, latest results and certified value, if it is registered."""
+    material = registers.materials.get(search_key(control.material))
+    if not material:
+        return control
+    charted = select_charted_points(material.points, material.baseline)
+    results = [point.value for point in charted if point.number != replaces]
+    earlier = tuple(results[-_EARLIER_CONTROL_RESULTS:]) if material.baseline else ()
+    return ControlSample(control.material, material.baseline, earlier, material.certified)

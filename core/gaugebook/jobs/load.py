@@ -1,4 +1,4 @@
-"""The job of one load: what counts before what, and what a report or an old ticket brings."""
+"""The job of one load: from its readings to an issued ticket, or to a loading plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,12 +13,12 @@ from gaugebook.gauging.gauge import has_opening
 from gaugebook.gauging.plan import LoadPlan, plan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import car_strings, citations, gauging_times, load_edits, load_warnings
-from gaugebook.jobs.car_history import History
+from gaugebook.jobs.car_history import LoadHistory
 from gaugebook.jobs.car_marks import CarMarks
 from gaugebook.jobs.context import JobContext
-from gaugebook.jobs.form_state import FormState, FormValues
+from gaugebook.jobs.form_state import NO_CUSTOMER, FormState, FormValues
 from gaugebook.jobs.job import Job
-from gaugebook.jobs.load_defaults import evident_vessel, unit_by_size
+from gaugebook.jobs.load_defaults import infer_density_unit, infer_vessel
 from gaugebook.jobs.load_from_ticket import inputs_of
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import search_key
@@ -43,21 +43,26 @@ from gaugebook.values.progress import Progress, no_progress
 
 # Once any of these is typed, the user is making a ticket and not a loading plan.
 _QUANTITIES = (*names_with(Role.QUANTITY, FIELDS), "tare")
+# The fields that the next load starts with.
 _CARRIED_OVER = frozenset(
     {"product", *names_with(Role.CARRIES_OVER, FIELDS)}
     | {*names_with(Role.CARRIES_OVER | Role.PRINTED_ON_TICKET, DETAILS)}
 )
-_BLANK = Load()
-_PLANNED = ("capacity", "load_limit", *names_with(Role.PLAN_ONLY, FIELDS))
+_BLANK_LOAD = Load()
+# Any of these gives a loading plan something to work from.
+_PLAN_INPUTS = ("capacity", "load_limit", *names_with(Role.PLAN_ONLY, FIELDS))
 
 
 class LoadJob(Job):
-    """An entry counts before the car's register, and that before the settings.
+    """A ticket in progress.
 
-    `table` is one that came with the entries, and counts before the car's. With `may_plan`, a
-    job that has limits and no quantity gives a `plan` in place of a result. `implied` is what
-    the blank fields stand for. `open_loads` are the cars of the other loads in progress, and
-    `awaited` those of them that have only an opening gauge.
+    A typed value overrides the car's register, which overrides the settings. `implied_values` are
+    what the blank fields stand for. A `table` that is passed in overrides the car's own.
+
+    With `may_plan`, a form that has limits and no quantity gives a `plan` in place of a result.
+
+    `open_cars` are the cars of the other loads in progress, and `awaiting_closing` those of them
+    that have only an opening gauge.
     """
 
     noun = "ticket"
@@ -76,16 +81,19 @@ class LoadJob(Job):
         open_loads: Sequence[str] = (),
         awaited: Sequence[str] = (),
     ) -> None:
-        self.table, self._may_plan, self._open_loads = table, may_plan, open_loads
-        self._awaited = awaited
+        self.table = table
+        self._may_plan = may_plan
+        self._open_cars = open_loads
+        self._awaiting_closing = awaited
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
         self.implied: FormValues = {}
-        self.load = _BLANK
+        self.load = _BLANK_LOAD
         super().__init__(context, contents, problems)
 
     @property
     def standard(self) -> Standard:
+        """The standard that applies to the load's product."""
         return standard_for_load(self.load)
 
     def can_replace(self, record: Record) -> bool:
@@ -105,75 +113,91 @@ class LoadJob(Job):
             self.result = problems.solve(VolumeResult, self.load)
 
     def _asks_for_a_plan(self) -> bool:
-        tank = vessel_of(self.load) == "tank" and self.table is not None
-        limited = tank or any(getattr(self.load, name) is not None for name in _PLANNED)
-        return limited and not any(self.values.get(name, "").strip() for name in _QUANTITIES)
+        """Return whether the form has a limit to plan for, and no measured quantity."""
+        is_strapped_tank = vessel_of(self.load) == "tank" and self.table is not None
+        has_limit = is_strapped_tank or any(
+            getattr(self.load, name) is not None for name in _PLAN_INPUTS
+        )
+        return has_limit and not any(self.values.get(name, "").strip() for name in _QUANTITIES)
 
     def read(self, problems: Problems) -> Load:
-        """The load that the entries, the register and the settings make together."""
-        context, mark = self.context, self.context.decimal_mark
+        """Read the load that the form values, the registers and the settings give together.
+
+        This also sets `car`, `table` and `implied_values`, and completes `details`.
+        """
+        context, decimal_mark = self.context, self.context.decimal_mark
         given = {name: text for name, text in self.values.items() if not text.isspace()}
         self.implied = dict(context.rounding)
         if context.settings.tolerance is not None:
-            self.implied["tolerance"] = format_for_input(context.settings.tolerance, mark)
+            self.implied["tolerance"] = format_for_input(context.settings.tolerance, decimal_mark)
         if self.details.car and (car := context.car(self.details.car)):
-            self.car, self.table = car, self.table or car.table
+            self.car = car
+            self.table = self.table or car.table
             self.details = replace(self.details, car=car.mark)
-            self.implied |= car_texts(car, given.get("units", "us"), mark)
+            self.implied |= car_texts(car, given.get("units", "us"), decimal_mark)
         if self.replaced:
-            was = self.replaced.load()
-            self.implied |= {name: getattr(was, name) for name in ROUNDING_FIELDS}
+            original = self.replaced.load()
+            self.implied |= {name: getattr(original, name) for name in ROUNDING_FIELDS}
             if search_key(self.replaced.details.car) == search_key(self.details.car):
-                self.table = self.table or was.table
+                self.table = self.table or original.table
         given = with_shorthands(given, self.table)
         self._imply_vessel(given)
         self._imply_density_unit(given, problems)
-        own = self._own_products()
+        products = self._candidate_products()
+        values = self.implied | given
         load = read_load(
-            self.implied | given, problems, mark, self.table, own, self.state.cited_report
+            values, problems, decimal_mark, self.table, products, self.state.cited_report
         )
-        return self._with_habits(load)
+        if self.state.string_key:
+            self.details = replace(self.details, string=self.state.string_key)
+        return self._apply_grade_and_billing(load)
 
     def _imply_vessel(self, given: FormValues) -> None:
-        vessel = evident_vessel(self.context, self.details.car)
-        stated = given.get("car_type", "")
-        contradicted = stated and (stated == "storage") != (vessel == "tank")
-        if vessel in ("truck", "tank") and not contradicted:
+        """Imply a truck or a shore tank from the name, unless the typed car type contradicts it."""
+        vessel = infer_vessel(self.context, self.details.car)
+        car_type = given.get("car_type", "")
+        is_contradicted = car_type and (car_type == "storage") != (vessel == "tank")
+        if vessel in ("truck", "tank") and not is_contradicted:
             self.implied["vessel"] = vessel
 
     def _imply_density_unit(self, given: FormValues, problems: Problems) -> None:
+        """Imply the density's unit from its size, if no unit is given."""
         if "density" not in given or "density_unit" in given:
             return
-        standard = standard_for_name(given.get("product", "").strip(), self._own_products())
+        standard = standard_for_name(given.get("product", "").strip(), self._candidate_products())
         with problems:
-            answer = self.context.settings.small_density
-            if unit := unit_by_size(given, self.context.decimal_mark, standard, answer):
+            small_unit = self.context.settings.small_density
+            if unit := infer_density_unit(given, self.context.decimal_mark, standard, small_unit):
                 self.implied["density_unit"] = unit
 
-    def _with_habits(self, load: Load) -> Load:
-        """With the saved grade's spelling and statement, and what is usually billed."""
-        habits = self.context.billing_defaults
-        if grade := habits.grade(load.product, load.grade):
+    def _apply_grade_and_billing(self, load: Load) -> Load:
+        """Apply the saved grade's spelling and statement, and the saved quantity to bill by."""
+        defaults = self.context.billing_defaults
+        if grade := defaults.grade(load.product, load.grade):
             load = replace(load, grade=grade.name)
             self.details = replace(self.details, statement=grade.statement)
-        if string := self.state.string_key:
-            self.details = replace(self.details, string=string)
-        billed = habits.billed(self.details.customer, load.product)
-        if billed and (
-            standard_for_load(load).has_volume_correction or BASES[billed].of == "in air"
-        ):
+        billed = defaults.billed(self.details.customer, load.product)
+        if not billed:
+            return load
+        # A product with no volume correction can be billed only by its weight in air.
+        if standard_for_load(load).has_volume_correction or BASES[billed].of == "in air":
             self.implied["billed"] = billed
             load = replace(load, billed=load.billed or billed)
         return load
 
     @cached_property
     def day(self) -> str:
-        """A load that was left open is of the day of its closing gauge."""
-        gauged = self.details.gauged_at[:10]
-        return gauged if gauged and not self.details.date and not self.replaced else super().day
+        """The load's date. A new load with none entered takes that of its closing gauge, if any."""
+        gauged_on = self.details.gauged_at[:10]
+        if gauged_on and not self.details.date and not self.replaced:
+            return gauged_on
+        return super().day
 
-    def _own_products(self) -> list[Product]:
-        """A corrected ticket's own product serves even if it has left the register."""
+    def _candidate_products(self) -> list[Product]:
+        """Return the custom products that the form's product name may refer to.
+
+        A corrected ticket can use its own product even if that has left the register.
+        """
         name = self.values.get("product", "").strip()
         if not name or find_by_alias(name):
             return []
@@ -183,68 +207,74 @@ class LoadJob(Job):
         return self.context.products
 
     def _own_warnings(self) -> Iterator[InputWarning]:
-        history = History(self.context, self.replaced, self.duplicate_of)
+        history = LoadHistory(self.context, self.replaced, self.duplicate_of)
+        load, details, result = self.load, self.details, self.result
         yield from load_edits.other_car_warnings(self.state)
-        yield from citations.citation_doubts(self.context, self.load.lab)
-        yield from load_warnings.doubts(self.load, self.details, self.day, self.result, history)
+        yield from citations.citation_warnings(self.context, load.lab)
+        yield from load_warnings.find_warnings(load, details, self.day, result, history)
         yield from gauging_times.overwritten_gauging_warnings(self.state)
-        if self.result and (whose := self.state.base_kept_from):
-            yield from history.kept_base(self.result, self.details.customer, whose)
-        if self.details.string and not self.replaced:
-            yield from car_strings.doubts(
-                self.context, self.details, self.day, self.load, self.result
-            )
-        if self._open_loads and not self.replaced and self.open_twin() is not None:
-            yield InputWarning(
-                "car", f"{quoted(self.details.car)} is already among the open loads."
-            )
-        elif self._awaited and self.result and not self.replaced and not has_opening(self.load):
-            for mark in CarMarks(self._awaited).near(self.details.car)[:1]:
-                text = f"{quoted(mark)} is waiting for its closing gauge. Was that car meant?"
+        if result and (kept_from := self.state.base_kept_from):
+            yield from history.carried_base_warnings(result, details.customer, kept_from)
+        if self.replaced:
+            return
+        if details.string:
+            yield from car_strings.string_warnings(self.context, details, self.day, load, result)
+        if self._open_cars and self.open_twin() is not None:
+            yield InputWarning("car", f"{quoted(details.car)} is already among the open loads.")
+        elif self._awaiting_closing and result and not has_opening(load):
+            similar = CarMarks(self._awaiting_closing).find_similar(details.car)
+            if similar:
+                text = f"{quoted(similar[0])} is waiting for its closing gauge. Was that car meant?"
                 yield InputWarning("car", text)
 
     def open_twin(self) -> int | None:
-        """Which of the other open loads is this same car's. A tank may serve several at once."""
-        key = search_key(self.details.car) if self._open_loads else ""
-        others = [search_key(mark) for mark in self._open_loads]
-        return (
-            others.index(key) if key and key in others and vessel_of(self.load) != "tank" else None
-        )
+        """Return the index of another open load for this same car, if there is one.
+
+        A shore tank never has one, because it may serve several loads at once.
+        """
+        key = search_key(self.details.car)
+        open_keys = [search_key(car_mark) for car_mark in self._open_cars]
+        if key and key in open_keys and vessel_of(self.load) != "tank":
+            return open_keys.index(key)
+        return None
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
+        """Issue the ticket, and save its billing choice if the form asks to remember it."""
         scope = REMEMBER_FIELD.parse_choice(self.values.get(REMEMBER_FIELD.name, "none"))
         ticket = super().issue(ledger, progress)
         if scope != "none" and self.values.get("billed"):
-            with suppress(GaugebookError):  # The ticket is issued, and must be acknowledged.
+            # The ticket is already issued, and an error here must not hide that from the user.
+            with suppress(GaugebookError):
                 load = self.load
                 remember_billing(ledger, self.details.customer, load.product, load.billed, scope)
         return ticket
 
     def issue_blockers(self, named: bool = True) -> tuple[Problem, ...]:
+        """Return what stops the ticket from being issued. A plan also lacks its reading."""
         if self.plan is None:
             return super().issue_blockers(named)
         field = FIELDS["gauge" if self.table else "volume"]
-        unread = Problem(field.name, f"{field.label} is missing: a plan is not a ticket.", True)
-        return (unread, *super().issue_blockers(named))
+        text = f"{field.label} is missing: a plan is not a ticket."
+        return (Problem(field.name, text, missing=True), *super().issue_blockers(named))
 
     def edited(self, state: FormState, name: str) -> FormState:
         refused = {problem.field for problem in self.problems}
         if "density_unit" in self.implied:
-            refused.add("density")
+            refused.add("density")  # Its unit was only inferred, so a picked one applies to it.
         edit = load_edits.LoadEdit(self.state, self.load, refused, self.context.decimal_mark)
         state = edit.apply(state, name)
         if name == "product":
             standard = standard_for_name(state.get("product"), self.context.products)
             state = load_edits.switch_method_options(state, standard)
         if name == "car":
-            vessel = evident_vessel(self.context, state.get("car"))
+            vessel = infer_vessel(self.context, state.get("car"))
             if vessel and vessel != state.get("vessel"):
                 state = state.without(["vessel"])  # It was picked for the previous car.
         return gauging_times.after_edit(self.state, state, name)
 
     @classmethod
     def _lasting_part(cls, state: FormState) -> FormState:
-        names = _CARRIED_OVER | car_strings.SHARED if state.string_key else _CARRIED_OVER
+        names = (_CARRIED_OVER | car_strings.SHARED) if state.string_key else _CARRIED_OVER
         return FormState(
             values={name: text for name, text in state.values.items() if name in names},
             three_temperatures=state.three_temperatures,
@@ -255,14 +285,18 @@ class LoadJob(Job):
         )
 
     def carried_over(self, state: FormState | None = None) -> FormState:
+        """Return what the next load starts with: from this job, or from `state` if given.
+
+        From this job, it also notes whose base temperature is kept, and fixes a string's date.
+        """
         carried = super().carried_over(state)
         if state is None:
             state = self.state
             if carried.get("base"):
-                carried = replace(carried, base_kept_from=self.details.customer or "no customer")
+                carried = replace(carried, base_kept_from=self.details.customer or NO_CUSTOMER)
             if carried.string_key and self.result:
                 carried = carried.with_values({"date": self.day})
-        if not carried.string_key and self._unit_is_evident(state.values):
+        if not carried.string_key and self._is_unit_inferable(state.values):
             # The unit is left blank so that the size of the next density can decide it.
             carried = carried.without(["density_unit"])
         return carried
@@ -270,16 +304,16 @@ class LoadJob(Job):
     def like(self, record: Record) -> FormState:
         old = replace(self.correcting(record), string_key="")
         state = self.carried_over(self._lasting_part(old))
-        return state.without(["density_unit"]) if self._unit_is_evident(old.values) else state
+        return state.without(["density_unit"]) if self._is_unit_inferable(old.values) else state
 
-    def _unit_is_evident(self, values: Mapping[str, str]) -> bool:
+    def _is_unit_inferable(self, values: Mapping[str, str]) -> bool:
         """Return whether the density would be read in the same unit if none were picked."""
         unit = values.get("density_unit")
         if unit != "API" or "density" not in values:
             return unit == self.standard.density_unit
         standard = standard_for_name(values.get("product", ""), self.context.products)
-        bare = {"density": values["density"]}
-        return unit_by_size(bare, self.context.decimal_mark, standard, "SG") == unit
+        number_only = {"density": values["density"]}
+        return infer_density_unit(number_only, self.context.decimal_mark, standard, "SG") == unit
 
     def string_after(self, record: Record) -> FormState:
         """Return the form for the second car of a string that begins with an issued ticket."""
@@ -295,21 +329,21 @@ class LoadJob(Job):
     def citing(self, number: str, basis: str = "") -> FormState:
         """Return the form with its density taken from an issued lab report."""
         report = self.context.ticket(number, "report")
-        product = find_product(self.state.get("product").strip(), self._own_products())[0]
+        product = find_product(self.state.get("product").strip(), self._candidate_products())[0]
         citations.check_liquid(report, product)
         citations.check_citation(self.context, report.name, "report")
         decimal_mark = self.context.decimal_mark
-        texts, cited = citations.ticket_density(report, basis, self.load.units, decimal_mark)
-        return replace(self.state, cited_report=cited).with_values(texts).without(["instrument"])
+        values, cited = citations.density_for_ticket(report, basis, self.load.units, decimal_mark)
+        return replace(self.state, cited_report=cited).with_values(values).without(["instrument"])
 
     def _inputs_of(self, record: Record) -> FormState:
         return inputs_of(self.context, record)
 
     def dropped(self) -> list[str]:
-        """The readings that the corrected ticket had, and that this one lacks."""
-        was = self.replaced.load() if self.replaced else _BLANK
+        """Return the labels of the readings that the corrected ticket had, and this one lacks."""
+        original = self.replaced.load() if self.replaced else _BLANK_LOAD
         return [
             field.label
             for name, field in FIELDS.items()
-            if isinstance(getattr(was, name), Decimal) and getattr(self.load, name) is None
+            if isinstance(getattr(original, name), Decimal) and getattr(self.load, name) is None
         ]

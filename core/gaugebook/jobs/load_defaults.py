@@ -1,7 +1,4 @@
-"""The unit of a bare density, where its size tells.
-
-Whether a mark is that of a car, a truck or a shore tank.
-"""
+"""Infers two things that the user may leave blank: the density's unit, and the kind of vessel."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,46 +10,61 @@ from gaugebook.products.registry import Standard
 from gaugebook.values.errors import InputError, Problem
 from gaugebook.values.numbers import DecimalMark, format_number
 
-# The setting that answers the question, and its answers.
+# The setting that says which unit a density near 1 is in, and the label of each of its choices.
 SMALL_DENSITY = "small_density"
 ANSWERS = {"SG": "Specific gravity", "g/cm³": "g/cm³"}
-_LIGHTEST, _HEAVIEST = Decimal("0.6"), Decimal("1.3")
+# The range of likely densities, in g/cm³.
+_MIN_DENSITY = Decimal("0.6")
+_MAX_DENSITY = Decimal("1.3")
 
 
-def unit_by_size(
-    entries: Mapping[str, str], decimal_mark: DecimalMark, standard: Standard, answer: str
+def infer_density_unit(
+    values: Mapping[str, str], decimal_mark: DecimalMark, standard: Standard, small_unit: str
 ) -> str:
-    """Blank if a unit was given, or if the size tells none. `answer` is the setting."""
-    value = None
+    """Return the unit that the density's size implies, or "" if it implies none or has a unit.
+
+    A number near 1 may be a specific gravity or g/cm³. `small_unit` is the setting that decides
+    which. If that is blank, this raises an `InputError` that has the front end ask the user.
+    """
+    density = None
     with suppress(InputError):
-        value, typed = FIELDS["density"].parse(entries["density"].strip(), decimal_mark)
-    if value is None or typed or entries.get("density_unit", "").strip():
+        density, typed_unit = FIELDS["density"].parse(values["density"].strip(), decimal_mark)
+    if density is None or typed_unit or values.get("density_unit", "").strip():
         return ""
-    if _LIGHTEST <= value / 1000 <= _HEAVIEST:
+    if _MIN_DENSITY <= density / 1000 <= _MAX_DENSITY:
         return "kg/m³"
-    if unit := standard.infer_density_unit(value):
+    if unit := standard.infer_density_unit(density):
         return unit
-    if not _LIGHTEST <= value <= _HEAVIEST or standard.density_unit == "g/cm³":
+    if not _MIN_DENSITY <= density <= _MAX_DENSITY or standard.density_unit == "g/cm³":
         return ""
-    if not answer:
+    if not small_unit:
         text = (
-            f"Density {format_number(value)} could be a specific gravity or g/cm³, "
+            f"Density {format_number(density)} could be a specific gravity or g/cm³, "
             "which differ by 0.1 %: say which."
         )
         raise InputError([Problem("density", text, ask=SMALL_DENSITY)])
-    return answer
+    return small_unit
 
 
-def evident_vessel(context: JobContext, name: str) -> str:
-    """By the register, else by its last ticket, else by the name itself. Blank if none tells."""
-    if not (name := name.strip()):
+def infer_vessel(context: JobContext, name: str) -> str:
+    """Return whether a name is that of a "car", a "truck" or a "tank", or "" if nothing tells.
+
+    A vessel that is registered as storage is a tank, and one that is registered with another type
+    never is. A name that reads as a rail car's is a car. For any other name, the vessel's last
+    ticket decides, or else the name itself.
+    """
+    name = name.strip()
+    if not name:
         return ""
     car = context.car(name)
     if car and car.car_type == "storage":
         return "tank"
-    named: str | None = vessel_named(name)
-    if named != "car":
-        for line in context.recent.of_car(name)[:1]:
-            if line.summary and line.summary.billed:  # Release 1.0.0 called all of them cars.
-                named = line.summary.vessel
-    return "" if named == "tank" and car and car.car_type else named or ""
+    vessel: str = vessel_named(name) or ""
+    if vessel != "car" and (listings := context.recent.of_car(name)):
+        last = listings[0].summary
+        # Release 1.0.0 called every vessel a car. Its tickets are those with no billed quantity.
+        if last and last.billed:
+            vessel = last.vessel
+    if vessel == "tank" and car and car.car_type:
+        return ""
+    return vessel

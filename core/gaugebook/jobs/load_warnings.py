@@ -1,8 +1,7 @@
-"""The second look at a load: readings that are possible, but more often a slip than a fact.
+"""Warnings about a load's readings: values that are possible, but are more often typos.
 
-A load is looked at as it is typed, so any of its readings may still be blank.
-
-Water that is possible, but more often a slip.
+A load is checked as it is typed, so any of its readings may still be blank, and it may have no
+result yet. The comparisons with earlier tickets are in `car_history.py`.
 """
 
 from collections.abc import Iterator
@@ -10,13 +9,14 @@ from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from gaugebook.gauging.gauge import correction_for, has_opening, spread_notice
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.jobs.car_history import History
+from gaugebook.jobs.car_history import LoadHistory
 from gaugebook.loads.load import FIELDS, RAIL_MARK, Load, movement_of, vessel_of
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.products.typos import api_gravity_warnings, sample_temperature_warnings
@@ -27,123 +27,162 @@ from gaugebook.values.fields import format_amount
 from gaugebook.values.numbers import full_precision
 from gaugebook.values.units import SYSTEMS, convert
 
-# 49 CFR 179.13 sets the first two.
-_LARGEST_CAR_GAL, _HEAVIEST_CAR_LB, _SMALLEST_LOAD_GAL = 34_500, 286_000, 100
-_LARGEST_TRUCK_GAL, _HEAVIEST_TRUCK_LB = 20_000, 170_000  # A tractor with two trailers.
-_SMALLEST_LOAD_LB = 800
-_LIGHTEST_LB = {"rail car": 20_000, "truck": 5_000}
-_MOST = {
-    units: (
-        convert(Decimal(_LARGEST_CAR_GAL), "gal", system.volume),
-        convert(Decimal(_HEAVIEST_CAR_LB), "lb", system.weight),
-    )
-    for units, system in SYSTEMS.items()
-}
-_LEAST = {u: convert(Decimal(_SMALLEST_LOAD_GAL), "gal", s.volume) for u, s in SYSTEMS.items()}
+
+class _VehicleLimits(NamedTuple):
+    """What is plausible for one kind of vehicle. The maximums are keyed by system of units."""
+
+    label: str
+    max_volume: dict[str, Decimal]
+    max_gross_weight: dict[str, Decimal]
+    min_tare_lb: int
 
 
 @full_precision
-def doubts(
-    load: Load, details: Details, day: str, result: VolumeResult | None, history: History
+def _volume_by_system(gallons: int) -> dict[str, Decimal]:
+    return {key: convert(Decimal(gallons), "gal", system.volume) for key, system in SYSTEMS.items()}
+
+
+@full_precision
+def _weight_by_system(pounds: int) -> dict[str, Decimal]:
+    return {key: convert(Decimal(pounds), "lb", system.weight) for key, system in SYSTEMS.items()}
+
+
+# 49 CFR 179.13 sets a rail car's two maximums. A truck's are those of a tractor with two trailers.
+_RAIL_CAR = _VehicleLimits(
+    "rail car", _volume_by_system(34_500), _weight_by_system(286_000), min_tare_lb=20_000
+)
+_TRUCK = _VehicleLimits(
+    "truck", _volume_by_system(20_000), _weight_by_system(170_000), min_tare_lb=5_000
+)
+_MIN_LOAD_VOLUME = _volume_by_system(100)
+_MIN_LOAD_LB = 800
+_MAX_SEDIMENT_PERCENT = 3
+_MAX_FREE_WATER_FRACTION = Decimal("0.05")
+
+
+@full_precision
+def find_warnings(
+    load: Load, details: Details, day: str, result: VolumeResult | None, history: LoadHistory
 ) -> list[InputWarning]:
+    """Return the warnings about a load's readings, and then those from its history.
+
+    The history adds none for a field that already has one, because one warning about a reading is
+    enough. It may itself give several for a field: a car can be both mistyped and ticketed before.
+    """
     found = [
-        *_too_much(load, details.car, result),
-        *_too_little(load, result),
-        *_scale(load, details.car),
+        *_large_volume_warnings(load, details.car, result),
+        *_small_load_warnings(load, result),
+        *_scale_warnings(load, details.car),
     ]
-    slip = list(api_gravity_warnings(load))  # It explains a density that is unlike the product's.
-    found += [d for d in _product(load, result) if not (slip and d.field == "density")]
-    found += [*slip, *sample_temperature_warnings(load), *_movement(load, result)]
-    if (details.date or details.gauged_at) and not history.keeps_date(day):
-        found += _date(day, now()[:10], "date" if details.date else "gauged_at")
-    raised = {doubt.field for doubt in found}
-    # One doubt about a reading is enough, but a car can be both mistyped and ticketed before.
-    compared = history.doubts(load, details, day, result)
-    return found + [doubt for doubt in compared if doubt.field not in raised]
+    gravity_typos = list(api_gravity_warnings(load))
+    for warning in _product_warnings(load, result):
+        # A mistyped API gravity already explains a density that is unlike the product's.
+        if not (gravity_typos and warning.field == "density"):
+            found.append(warning)
+    found += gravity_typos
+    found += sample_temperature_warnings(load)
+    found += _movement_warnings(load, result)
+    if (details.date or details.gauged_at) and not history.is_date_unchanged(day):
+        found += _date_warnings(day, now()[:10], "date" if details.date else "gauged_at")
+    warned_fields = {warning.field for warning in found}
+    from_history = history.warnings(load, details, day, result)
+    return found + [warning for warning in from_history if warning.field not in warned_fields]
 
 
-def _too_much(load: Load, mark: str, result: VolumeResult | None) -> Iterator[InputWarning]:
-    truck = load.vessel == "truck"
-    if load.capacity is not None or not (truck or RAIL_MARK.fullmatch(mark)):
+def _large_volume_warnings(
+    load: Load, car_mark: str, result: VolumeResult | None
+) -> Iterator[InputWarning]:
+    """Warn of a volume that no rail car or truck could hold, unless the capacity is given."""
+    is_truck = load.vessel == "truck"
+    if load.capacity is not None or not (is_truck or RAIL_MARK.fullmatch(car_mark)):
         return
-    unit, most = SYSTEMS[load.units].volume, _MOST[load.units][0]
-    if truck:
-        most = convert(Decimal(_LARGEST_TRUCK_GAL), "gal", unit)
+    vehicle = _TRUCK if is_truck else _RAIL_CAR
+    unit, limit = SYSTEMS[load.units].volume, vehicle.max_volume[load.units]
     volumes = {"opening_volume": load.opening_volume, "volume": load.volume}
     if result and load.volume is None:
         volumes[result.quantities.source_field] = result.quantities.observed
-    for name, volume in volumes.items():
-        if volume is None or volume <= most:
+    for field, volume in volumes.items():
+        if volume is None or volume <= limit:
             continue
-        vessel = "truck" if truck else "rail car"
-        text = f"{format_amount(volume, unit, 0)} is more than a {vessel} holds, {format_amount(most, unit, 0)}."
-        if unit == "gal" and (gallons := convert(volume, "L", "gal")) <= most:
+        text = (
+            f"{format_amount(volume, unit, 0)} is more than a {vehicle.label} holds, "
+            f"{format_amount(limit, unit, 0)}."
+        )
+        if unit == "gal" and (gallons := convert(volume, "L", "gal")) <= limit:
             text += f" {format_amount(volume, 'L', 0)} is {format_amount(gallons, unit, 0)}."
-        elif volume / 10 <= most:
+        elif volume / 10 <= limit:
             text += f" Was {format_amount(volume / 10, unit, 0)} meant?"
-        yield InputWarning(name, text)
+        yield InputWarning(field, text)
 
 
-def _too_little(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
+def _small_load_warnings(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
+    """Warn of a load that is very small. One with no volume correction is judged by its weight."""
+    system = SYSTEMS[load.units]
     if result and not result.quantities.correction.has_volume_correction:
-        weight, unit = result.quantities.in_air or Decimal(0), SYSTEMS[load.units].weight
-        if convert(weight, unit, "lb") < _SMALLEST_LOAD_LB:
-            text = f"{format_amount(weight, unit, 2)} is very little for a whole load. Were tons meant?"
+        weight = result.quantities.in_air or Decimal(0)
+        if convert(weight, system.weight, "lb") < _MIN_LOAD_LB:
+            amount = format_amount(weight, system.weight, 2)
+            text = f"{amount} is very little for a whole load. Were tons meant?"
             yield InputWarning(result.quantities.source_field, text)
         return
-    volume, least = result.quantities.observed if result else load.volume, _LEAST[load.units]
-    if not volume or volume >= least or volume < 0 or has_opening(load):
+    volume = result.quantities.observed if result else load.volume
+    minimum = _MIN_LOAD_VOLUME[load.units]
+    if not volume or not 0 < volume < minimum or has_opening(load):
         return
-    if load.capacity is not None and load.capacity < 10 * least:
-        return  # A drum or a tote.
-    text = (
-        f"{format_amount(volume, SYSTEMS[load.units].volume, 2)} is very little for a whole load."
-    )
+    if load.capacity is not None and load.capacity < 10 * minimum:
+        return  # It is a drum or a tote.
+    field, advice = _small_volume_advice(load, result)
+    amount = format_amount(volume, system.volume, 2)
+    yield InputWarning(field, f"{amount} is very little for a whole load. {advice}")
+
+
+def _small_volume_advice(load: Load, result: VolumeResult | None) -> tuple[str, str]:
+    """Return the field that a very small volume came from, and a sentence on what to check."""
+    gauge_kind = load.table.gauge if load.table else None
     if load.gauge is not None:
-        yield InputWarning(
-            "gauge", f"{text} Check the gauge, and that it is an {load.table and load.table.gauge}."
-        )
-    elif result and load.volume is None:
-        advice = result.calculation.source.recheck_advice
-        yield InputWarning(result.quantities.source_field, f"{text} {advice}")
-    elif load.table:
-        yield InputWarning(
-            "volume", f"{text} If it is the {load.table.gauge}, it belongs in that field."
-        )
-    else:
-        yield InputWarning(
-            "volume", f"{text} If it is a gauge, check the car: this one has no table."
-        )
+        return "gauge", f"Check the gauge, and that it is an {gauge_kind}."
+    if result and load.volume is None:
+        return result.quantities.source_field, result.calculation.source.recheck_advice
+    if load.table:
+        return "volume", f"If it is the {gauge_kind}, it belongs in that field."
+    return "volume", "If it is a gauge, check the car: this one has no table."
 
 
-def _scale(load: Load, mark: str) -> Iterator[InputWarning]:
+def _scale_warnings(load: Load, car_mark: str) -> Iterator[InputWarning]:
+    """Warn of a tare that is too light, or of a gross or net weight that is too heavy.
+
+    Anything but a truck has a rail car's maximum. Its tare is checked only if it has a rail mark.
+    """
     if not load.on_scale:
         return
-    unit, most, vessel = SYSTEMS[load.units].weight, _MOST[load.units][1], "rail car"
-    if load.vessel == "truck":
-        most, vessel = convert(Decimal(_HEAVIEST_TRUCK_LB), "lb", unit), "truck"
-    known = load.vessel == "truck" or RAIL_MARK.fullmatch(mark)
-    if known and load.tare and 0 < convert(load.tare, unit, "lb") < _LIGHTEST_LB[vessel]:
-        text = f"{format_amount(load.tare, unit, 0)} is very light for an empty {vessel}."
+    is_truck = load.vessel == "truck"
+    vehicle = _TRUCK if is_truck else _RAIL_CAR
+    unit, limit = SYSTEMS[load.units].weight, vehicle.max_gross_weight[load.units]
+    is_vehicle = is_truck or RAIL_MARK.fullmatch(car_mark)
+    if is_vehicle and load.tare and 0 < convert(load.tare, unit, "lb") < vehicle.min_tare_lb:
+        text = f"{format_amount(load.tare, unit, 0)} is very light for an empty {vehicle.label}."
         yield InputWarning("tare", f"{text} Is a digit missing?")
-    for name, weight in (("gross", load.gross), ("net_weight", load.net_weight)):
-        if weight is not None and weight > most:
+    for field, weight in (("gross", load.gross), ("net_weight", load.net_weight)):
+        if weight is not None and weight > limit:
             text = (
-                f"{FIELDS[name].label} {format_amount(weight, unit, 0)} is more than a loaded {vessel} "
-                f"may weigh, {format_amount(most, unit, 0)}."
+                f"{FIELDS[field].label} {format_amount(weight, unit, 0)} is more than "
+                f"a loaded {vehicle.label} may weigh, {format_amount(limit, unit, 0)}."
             )
-            if weight / 10 <= most:
+            if weight / 10 <= limit:
                 text += f" Is a digit too many? A tenth is {format_amount(weight / 10, unit, 0)}."
-            yield InputWarning(name, text)
+            yield InputWarning(field, text)
             return
 
 
-def _product(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
+def _product_warnings(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
+    """Yield the warnings of the product's own standard, and those about water.
+
+    Without a result, also warn of temperatures that are far apart. A result has that as a notice.
+    """
     if result:
         yield from result.quantities.correction.input_warnings()
-        yield from water_doubts(result.quantities)
+        yield from _water_warnings(result.quantities)
         return
-    # A result brings these among its notices.
     for prefix in ("opening_", ""):
         if notice := spread_notice(load, prefix):
             yield InputWarning(notice.field, notice.text)
@@ -151,57 +190,69 @@ def _product(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
         yield from correction_for(load, Problems()).input_warnings()
 
 
-def _movement(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
-    """A stated movement is kept through a string, and may no longer be true."""
+def _water_warnings(quantities: Quantities) -> Iterator[InputWarning]:
+    """Warn of a great deal of sediment or free water, or of free water in only one gauging."""
+    load, unit = quantities.correction.load, quantities.correction.system.volume
+    if load.sediment and load.sediment > _MAX_SEDIMENT_PERCENT:
+        text = f"{format_amount(load.sediment, '%')} is a great deal of sediment and water"
+        yield InputWarning("sediment", f"{text}, which is seldom over {_MAX_SEDIMENT_PERCENT} %.")
+    opening, closing = quantities.opening, quantities.closing
+    if opening and closing:
+        # A heel may be mostly water, so only the fuller gauging is judged.
+        fuller = max(opening, closing, key=lambda gauging: gauging.observed)
+        water, observed = fuller.water, fuller.observed
+    else:
+        water, observed = quantities.water, quantities.observed
+    if water and water.volume > _MAX_FREE_WATER_FRACTION * observed:
+        share = format_amount(water.volume / observed * 100, "%", 0)
+        text = f"{format_amount(water.volume, unit, 0)} of free water is {share} of it all."
+        yield InputWarning(water.field, text)
+    if not (opening and closing):
+        return
+    for prefix, gauging, other in (("", closing, opening), ("opening_", opening, closing)):
+        is_blank = all(getattr(load, prefix + name) is None for name in FREE_WATER)
+        if is_blank and gauging.observed and other.water:
+            side = "opening" if prefix else "closing"
+            text = f"The {side} gauging has no free water, and the other has "
+            text += f"{format_amount(other.water.volume, unit, 0)}. Enter 0 if there was none."
+            yield InputWarning(prefix + other.water.field.removeprefix("opening_"), text)
+
+
+def _movement_warnings(load: Load, result: VolumeResult | None) -> Iterator[InputWarning]:
+    """Warn if the stated movement is not the one that the readings suggest.
+
+    A stated movement carries over through a string of cars, and may no longer be true.
+    """
     direction = result.quantities.direction if result else None
     if not direction or load.movement in (None, "transfer"):
         return
     unstated = replace(load, movement=None, shipper_volume=None, shipper_weight=None)
-    if (usual := movement_of(unstated, direction)) != load.movement:
+    usual = movement_of(unstated, direction)
+    if usual != load.movement:
         went = "into" if direction == "load" else "out of"
         text = f"Product went {went} this {vessel_of(load)}, which is usually a {usual}"
         yield InputWarning("car", f"{text}. This ticket says {load.movement}.")
 
 
 @lru_cache(maxsize=1024)
-def _date(load_date: str, date_now: str, field: str) -> tuple[InputWarning, ...]:
+def _date_warnings(load_date: str, date_now: str, field: str) -> tuple[InputWarning, ...]:
+    """Warn of a date after tomorrow or over a year ago.
+
+    If another year, or swapping the day and the month, gives a recent date, suggest that one.
+    """
     day, today = date.fromisoformat(load_date), date.fromisoformat(date_now)
-    earliest, latest = today - timedelta(366), today + timedelta(1)
+    earliest, latest = today - timedelta(days=366), today + timedelta(days=1)
     if earliest <= day <= latest:
         return ()
     text = f"The load date {day} is {'after tomorrow' if day > today else 'over a year ago'}."
-    guesses = [(year, day.month, day.day) for year in (today.year, today.year - 1)]
-    for parts in (*guesses, (day.year, day.day, day.month)):
+    for year_month_day in (
+        (today.year, day.month, day.day),
+        (today.year - 1, day.month, day.day),
+        (day.year, day.day, day.month),
+    ):
         with suppress(ValueError):
-            if today - timedelta(31) <= date(*parts) <= latest:
-                text += f" Was {date(*parts)} meant?"
+            guess = date(*year_month_day)
+            if today - timedelta(days=31) <= guess <= latest:
+                text += f" Was {guess} meant?"
                 break
     return (InputWarning(field, text),)
-
-
-_MOST_SEDIMENT = 3
-_MOST_WATER = Decimal("0.05")
-
-
-def water_doubts(q: Quantities) -> Iterator[InputWarning]:
-    load, unit = q.correction.load, q.correction.system.volume
-    if load.sediment and load.sediment > _MOST_SEDIMENT:
-        text = f"{format_amount(load.sediment, '%')} is a great deal of sediment and water"
-        yield InputWarning("sediment", f"{text}, which is seldom over {_MOST_SEDIMENT} %.")
-    # A heel may be mostly water, so the gauging that counts is the fuller one.
-    fuller = max(q.opening, q.closing, key=lambda g: g.observed) if q.opening and q.closing else q
-    if (water := fuller.water) and water.volume > _MOST_WATER * fuller.observed:
-        share = format_amount(water.volume / fuller.observed * 100, "%", 0)
-        yield InputWarning(
-            water.field,
-            f"{format_amount(water.volume, unit, 0)} of free water is {share} of it all.",
-        )
-    if not (q.opening and q.closing):
-        return
-    for prefix, ours, other in (("", q.closing, q.opening), ("opening_", q.opening, q.closing)):
-        is_blank = all(getattr(load, prefix + name) is None for name in FREE_WATER)
-        if is_blank and ours.observed and other.water:
-            side = "opening" if prefix else "closing"
-            text = f"The {side} gauging has no free water, and the other has "
-            text += f"{format_amount(other.water.volume, unit, 0)}. Enter 0 if there was none."
-            yield InputWarning(prefix + other.water.field.removeprefix("opening_"), text)

@@ -1,11 +1,11 @@
-"""Correcting every ticket that cites one test report, to cite another."""
+"""Corrects every ticket that cites an unreliable lab report, so that it cites another one."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from gaugebook.jobs.citations import bases_of
+from gaugebook.jobs.citations import bases_of, cited_basis
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.job import REASON
 from gaugebook.jobs.load import LoadJob
@@ -19,103 +19,144 @@ from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.statement import Notice, Statement, Table
 
 
-class Change(NamedTuple):
-    """One ticket, with the draft of its correction or else why there is none."""
+class TicketCorrection(NamedTuple):
+    """One ticket, with the `draft` of its correction or else the `refusal` that says why not.
 
-    old: Ticket
-    new: Record | None = None
+    `new_warnings` are the correction's warnings that were not already accepted on the ticket.
+    """
+
+    ticket: Ticket
+    draft: Record | None = None
     why_not: str = ""
-    doubts: tuple[str, ...] = ()
+    new_warnings: tuple[str, ...] = ()
 
 
 class Reissue:
-    """The corrections from report `old` to `new`, which is its replacement unless it is given.
+    """The corrections that move tickets from one lab report to another. `issue` stores them.
 
-    A ticket keeps its own basis of the general method, unless `basis` gives one. `by` signs.
+    `new_report` defaults to the report that replaced `old_report`. Each ticket keeps its own basis
+    of the general method, unless `basis` gives one. `operator` signs the corrections, and may be
+    blank for a preview.
     """
 
     def __init__(
-        self, context: JobContext, ledger: Ledger, old: str, by: str, new: str = "", basis: str = ""
+        self,
+        context: JobContext,
+        ledger: Ledger,
+        old_report: str,
+        operator: str,
+        new_report: str = "",
+        basis: str = "",
     ) -> None:
-        self.context, self.by, self.basis = context.on(ledger), by, basis
-        self.old = self.context.ticket(old, "report").name
-        if not (fault := LabCautions(ledger).report_problem(self.old)):
-            raise input_error("report", f"{self.old} stands, so its tickets need no other report.")
-        if not (new := new or find_active_replacement(ledger, self.old)):
+        self.context = context.on(ledger)
+        self.operator = operator
+        self.basis = basis
+        self.old_report = self.context.ticket(old_report, "report").name
+        problem = LabCautions(ledger).report_problem(self.old_report)
+        if not problem:
+            text = f"{self.old_report} stands, so its tickets need no other report."
+            raise input_error("report", text)
+        new_report = new_report or find_active_replacement(ledger, self.old_report)
+        if not new_report:
             text = (
-                f"Report {self.old} {fault}, and none has replaced it: correct it, or name another."
+                f"Report {self.old_report} {problem}, and none has replaced it: "
+                "correct it, or name another."
             )
             raise missing_error("to", text)
-        report = self.context.ticket(new, "to")
-        self.new, self.has_bases = report.name, bool(bases_of(report.record))
-        self.reason = f"The density is now from test report {self.new}, in place of {self.old}."
-        lines = search.find_citing_tickets(ledger, self.old)
-        self.changes = [self._change(tickets.fetch(ledger, line.name)) for line in lines]
-
-    def _change(self, old: Ticket) -> Change:
-        try:
-            return self._corrected(old)
-        except GaugebookError as error:
-            return Change(old, why_not=str(error))
-
-    def _corrected(self, old: Ticket) -> Change:
-        old.require_known()
-        record, load = replace(old.record, number=old.name), old.record.load()
-        state = LoadJob(self.context, {"operator": self.by}).correcting(record)
-        state = state.with_values({REASON: self.reason})
-        cited = load.lab.basis if load.lab else ""
-        basis = self.basis or (cited and ("appendix-x1" if "Appendix" in cited else "eq6"))
-        state = LoadJob(self.context, state, table=load.table).citing(self.new, basis)
-        job = LoadJob(self.context, state, table=load.table)
-        if job.problems:
-            raise InputError(job.problems)
-        new = job.draft()
-        was, now = ((r.summary.observed, r.summary.temperature) for r in (record, new))
-        if was != now:
-            raise input_error(
-                "volume", "The car's register has changed its volume: correct it by hand."
-            )
-        seen = {each.text for each in record.accepted}
-        doubts = tuple(doubt.text for doubt in job.warnings if doubt.text not in seen)
-        return Change(old, job.accepted(job.warnings) if self.by else new, doubts=doubts)
+        report = self.context.ticket(new_report, "to")
+        self.new_report = report.name
+        self.has_bases = bool(bases_of(report.record))
+        self.reason = (
+            f"The density is now from test report {self.new_report}, in place of {self.old_report}."
+        )
+        listings = search.find_citing_tickets(ledger, self.old_report)
+        self.changes = [
+            self._try_to_correct(tickets.fetch(ledger, listing.name)) for listing in listings
+        ]
 
     @property
     def drafts(self) -> list[Record]:
-        return [change.new for change in self.changes if change.new]
-
-    def _notices(self) -> Iterator[Notice]:
-        for old, _, why_not, doubts in self.changes:
-            if why_not:
-                yield Notice(f"{old.name} is left as it is. {why_not}", warning=True)
-            yield from (Notice(f"{old.name}: {text}", warning=True) for text in doubts)
+        """The drafts of the corrections that can be made."""
+        return [correction.draft for correction in self.changes if correction.draft]
 
     def statement(self) -> Statement:
-        """What would change, for a look before anything is issued."""
+        """Build a preview of what would change, to show before anything is issued."""
         rows = tuple(
-            (
-                *(old.name, old.record.details.car),
-                *(r.summary.density for r in (old.record, new)),
-                *(r.summary.in_air for r in (old.record, new)),
-                new.summary.weight_unit,
-            )
-            for old, new, _, _ in self.changes
-            if new
+            _preview_row(correction.ticket, correction.draft)
+            for correction in self.changes
+            if correction.draft
         )
         header = ("Ticket", "Car or tank", "Density was", "Now", "Weight in air was", "Now", "")
         title = "Each is voided, and issued again with the same readings"
-        nothing = [] if self.changes else [Notice(f"No standing ticket cites {quoted(self.old)}.")]
         return Statement(
-            title=f"From test report {self.old} to {self.new}",
-            notices=(*nothing, *self._notices()),
+            title=f"From test report {self.old_report} to {self.new_report}",
+            notices=tuple(self._notices()),
             tables=(Table(title, "llrrrrl", header, rows),) if rows else (),
         )
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> dict[str, str]:
-        """All the corrections that can be made, or none. Returns the new numbers by the old."""
-        if not self.by.strip():
+        """Issue all of `drafts` or none of them. Return the new numbers, keyed by the old ones."""
+        if not self.operator.strip():
             raise missing_error("operator", "Your name is missing: the corrections need it.")
         drafts = self.drafts
         numbers = tickets.issue_all(
             ledger, with_progress(drafts, len(drafts), progress), self.context.logo, self.reason
         )
         return {draft.replaces: number for draft, number in zip(drafts, numbers, strict=True)}
+
+    def _try_to_correct(self, ticket: Ticket) -> TicketCorrection:
+        try:
+            return self._correct(ticket)
+        except GaugebookError as error:
+            return TicketCorrection(ticket, why_not=str(error))
+
+    def _correct(self, ticket: Ticket) -> TicketCorrection:
+        """Draft one ticket's correction. Refuse one that would change its volume or temperature."""
+        ticket.require_known()
+        record = replace(ticket.record, number=ticket.name)
+        load = ticket.record.load()
+        state = LoadJob(self.context, {"operator": self.operator}).correcting(record)
+        state = state.with_values({REASON: self.reason})
+        basis = self.basis or cited_basis(load.lab)
+        state = LoadJob(self.context, state, table=load.table).citing(self.new_report, basis)
+        job = LoadJob(self.context, state, table=load.table)
+        if job.problems:
+            raise InputError(job.problems)
+        draft = job.draft()
+        before, after = record.summary, draft.summary
+        if (before.observed, before.temperature) != (after.observed, after.temperature):
+            raise input_error(
+                "volume", "The car's register has changed its volume: correct it by hand."
+            )
+        # A record identifies an accepted warning only by its text, so a reworded one counts as new.
+        already_accepted = {warning.text for warning in record.accepted}
+        new_warnings = tuple(
+            warning.text for warning in job.warnings if warning.text not in already_accepted
+        )
+        if self.operator:
+            draft = job.accepted(job.warnings)
+        return TicketCorrection(ticket, draft, new_warnings=new_warnings)
+
+    def _notices(self) -> Iterator[Notice]:
+        if not self.changes:
+            yield Notice(f"No standing ticket cites {quoted(self.old_report)}.")
+        for correction in self.changes:
+            name = correction.ticket.name
+            if correction.why_not:
+                yield Notice(f"{name} is left as it is. {correction.why_not}", warning=True)
+            for text in correction.new_warnings:
+                yield Notice(f"{name}: {text}", warning=True)
+
+
+def _preview_row(ticket: Ticket, draft: Record) -> tuple[str, ...]:
+    """Return a ticket's row in the preview, with its density and weight before and after."""
+    before, after = ticket.record.summary, draft.summary
+    return (
+        ticket.name,
+        ticket.record.details.car,
+        before.density,
+        after.density,
+        before.in_air,
+        after.in_air,
+        after.weight_unit,
+    )

@@ -1,11 +1,14 @@
-"""Many loads together: each as a line of a list, against the others, and issued as one."""
+"""Checks and issues a train: the loads of one file, which are handled together.
+
+Each load is compared with the rows above it, and the train is issued in one transaction.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from gaugebook.documents.listing import Listing
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.jobs.car_history import blank_density, same_car
+from gaugebook.jobs.car_history import blank_density_warning, same_car_warnings
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
@@ -15,82 +18,92 @@ from gaugebook.records.summary import readings_key
 from gaugebook.values.errors import InputError, InputWarning, input_error
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
+# A year's file may have one car hundreds of times, and a row that was entered twice by mistake is
+# among the car's last few.
+_MAX_ROWS_COMPARED = 20
+
 
 class Train:
-    """The rows seen so far. Look at them in the file's order; a row may be looked at again."""
+    """Compares each row of a file with the rows above it.
+
+    Check the rows in the file's order. A row may be checked again after it is edited.
+    """
 
     def __init__(self) -> None:
-        self._rows: dict[int, tuple[str, str]] = {}
+        # Each row's keys in the next two dictionaries.
+        self._keys_by_row: dict[int, tuple[str, str]] = {}
+        # For each car, its listings by row. For each set of readings, its dates by row.
         self._by_car: dict[str, dict[int, Listing]] = {}
         self._by_readings: dict[str, dict[int, str]] = {}
+        # For each product, the first row that has a measured density.
         self._first_measured: dict[str, int] = {}
 
-    def line(self, row: int, job: LoadJob, more: Sequence[InputWarning] = ()) -> Listing:
-        """A row's status is error, warning if in doubt, or ok.
+    def line(self, row: int, job: LoadJob, extra_warnings: Sequence[InputWarning] = ()) -> Listing:
+        """Return a row as a line of a list, with the status "error", "warning" or "ok".
 
-        `more` are the doubts of the train and of the file.
+        `extra_warnings` are those that come from the other rows and from the file.
         """
         if job.result is None:
             note = str(InputError(job.problems))
             return Listing(row=row, status="error", details=job.details, note=note)
-        doubts = [doubt.text for doubt in (*job.warnings, *more)]
-        texts = doubts + [notice.text for notice in job.result.notices]
+        warnings = [warning.text for warning in (*job.warnings, *extra_warnings)]
+        notes = warnings + [notice.text for notice in job.result.notices]
         return Listing(
             row=row,
-            status="warning" if doubts else "ok",
+            status="warning" if warnings else "ok",
             details=job.details,
             summary=job.summary,
-            note=" ".join(dict.fromkeys(texts)),
+            note=" ".join(dict.fromkeys(notes)),
         )
 
     def look(self, row: int, job: LoadJob) -> tuple[str, list[InputWarning]]:
-        """Why the load is a repeat, if it is one, and its doubts against the rows above it."""
-        if row in self._rows:
-            car, key = self._rows.pop(row)
-            del self._by_car[car][row], self._by_readings[key][row]
+        """Compare a row with those above it, and remember it for those below.
+
+        Return a message if the load repeats a ticket or a row, or else "", and the row's warnings.
+        """
+        if row in self._keys_by_row:
+            old_car, old_readings = self._keys_by_row.pop(row)
+            del self._by_car[old_car][row]
+            del self._by_readings[old_readings][row]
         details = job.details
         repeat = f"This load was already issued as {job.duplicate_of}." if job.duplicate_of else ""
         if job.result is None:
             return repeat, []
-        blank = self._blank_density(row, job.result, job.warnings)
+        density_warnings = self._check_density(row, job.result, job.warnings)
         if not (details.car or details.reference):
-            return repeat, blank
-        car, key = self._rows[row] = search_key(details.car), readings_key(job.result, details)
-        twins, others = self._by_readings.setdefault(key, {}), self._by_car.setdefault(car, {})
-        twin = _first_twin(twins, row, details.date)
-        doubts = []
-        if twin and not repeat:
-            doubts.append(InputWarning("car", repeat := f"This load repeats row {twin}."))
-        elif car and others and not repeat:
-            doubts += same_car(job.load, details, job.day, _nearest_above(others, row))
-        twins[row] = details.date
-        others[row] = Listing(row=row, details=details, issued_at=job.day, summary=job.summary)
-        return repeat, doubts + blank
+            return repeat, density_warnings
+        car = search_key(details.car)
+        readings = readings_key(job.result, details)
+        self._keys_by_row[row] = (car, readings)
+        same_readings = self._by_readings.setdefault(readings, {})
+        same_car = self._by_car.setdefault(car, {})
+        warnings = []
+        if not repeat:
+            if repeated_row := _find_repeated_row(same_readings, row, details.date):
+                repeat = f"This load repeats row {repeated_row}."
+                warnings.append(InputWarning("car", repeat))
+            elif car and same_car:
+                above = _nearest_above(same_car, row)
+                warnings += same_car_warnings(job.load, details, job.day, above)
+        same_readings[row] = details.date
+        same_car[row] = Listing(row=row, details=details, issued_at=job.day, summary=job.summary)
+        return repeat, warnings + density_warnings
 
-    def _blank_density(
-        self, row: int, result: VolumeResult, raised: Sequence[InputWarning]
+    def _check_density(
+        self, row: int, result: VolumeResult, job_warnings: Sequence[InputWarning]
     ) -> list[InputWarning]:
-        """A density that is written once, for all the rows below it, is not carried down."""
+        """Warn if the density is blank, though a row above has one for the same product.
+
+        It may have been written once for all the rows below it, but it is not filled down.
+        """
         load = result.load
         if load.density is not None:
             self._first_measured.setdefault(load.product, row)
             return []
-        above = self._first_measured.get(load.product, row)
-        if above >= row or any(doubt.field == "density" for doubt in raised):
+        measured_row = self._first_measured.get(load.product, row)
+        if measured_row >= row or any(warning.field == "density" for warning in job_warnings):
             return []
-        return [blank_density(result, f"Row {above} has a measured one.")]
-
-
-def _first_twin(days: dict[int, str], row: int, day: str) -> int:
-    for y, other in days.items():
-        if y < row and search.may_be_same_day(day, other):
-            return y
-    return 0
-
-
-def _nearest_above(lines: dict[int, Listing], row: int) -> Iterator[Listing]:
-    """A year's file may have one car hundreds of times. A slip is among its last few."""
-    return islice((line for y, line in reversed(lines.items()) if y < row), 20)
+        return [blank_density_warning(result, f"Row {measured_row} has a measured one.")]
 
 
 def issue(
@@ -99,24 +112,43 @@ def issue(
     job_of: Callable[[int], LoadJob],
     allow_repeats: bool = False,
     progress: Progress = no_progress,
-    doubts_of: Callable[[int, LoadJob], Sequence[InputWarning]] = lambda row, job: (),
+    file_warnings_of: Callable[[int, LoadJob], Sequence[InputWarning]] = lambda row, job: (),
 ) -> list[str]:
-    """Issue every row or none, each with its doubts accepted. `doubts_of` adds a file's own."""
+    """Issue every row or none, each with its warnings accepted. Return the ticket numbers.
 
-    def drafts() -> Iterator[Record]:
-        # Under the write lock now, so that two programs cannot both issue the same file. All are
-        # judged before any is stored, or each would be compared with the tickets of its own train.
-        train, found = Train(), []
+    `file_warnings_of` gives the warnings that the file itself raises about a row.
+    """
+
+    def checked_drafts() -> Iterator[Record]:
+        # This runs under the write lock, so two programs cannot both issue the same file. Every row
+        # is checked before any is stored, or it would be compared with its own train's tickets.
+        checker = Train()
+        warnings_of_rows = []
         for row in rows:
             progress(0, len(rows))
             job = job_of(row)
-            repeat, more = train.look(row, job)
-            if reason := "" if allow_repeats else repeat:
-                raise input_error("row", f"Row {row}: {reason}")
-            if obstacles := job.issue_blockers(named=False):
-                raise input_error("row", f"Row {row}: {InputError(obstacles)}")
-            found.append((*job.warnings, *more, *doubts_of(row, job)))
-        for row, doubts in with_progress(zip(rows, found, strict=True), len(rows), progress):
-            yield job_of(row).accepted(doubts)
+            repeat, train_warnings = checker.look(row, job)
+            if repeat and not allow_repeats:
+                raise input_error("row", f"Row {row}: {repeat}")
+            if blockers := job.issue_blockers(named=False):
+                raise input_error("row", f"Row {row}: {InputError(blockers)}")
+            warnings_of_rows.append((*job.warnings, *train_warnings, *file_warnings_of(row, job)))
+        checked = zip(rows, warnings_of_rows, strict=True)
+        for row, warnings in with_progress(checked, len(rows), progress):
+            yield job_of(row).accepted(warnings)
 
-    return tickets.issue_all(ledger, drafts(), job_of(rows[0]).context.logo)
+    return tickets.issue_all(ledger, checked_drafts(), job_of(rows[0]).context.logo)
+
+
+def _find_repeated_row(days_by_row: dict[int, str], row: int, day: str) -> int:
+    """Return the first of these rows that is above `row` and may be of the same day, or 0."""
+    for other_row, other_day in days_by_row.items():
+        if other_row < row and search.may_be_same_day(day, other_day):
+            return other_row
+    return 0
+
+
+def _nearest_above(listings_by_row: dict[int, Listing], row: int) -> Iterator[Listing]:
+    """Yield the last few of these listings that are above `row`, latest first."""
+    above = (listing for other_row, listing in reversed(listings_by_row.items()) if other_row < row)
+    return islice(above, _MAX_ROWS_COMPARED)
