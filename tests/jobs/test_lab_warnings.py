@@ -1,4 +1,4 @@
-"""Slips at the bench that must not quietly change a density, or lose what a report said."""
+"""Errors at the lab bench must not silently change a density, or lose part of a report."""
 
 from decimal import Decimal
 
@@ -13,7 +13,7 @@ from helpers.support import TOLUENE, WATER, near, toluene_g_ml
 
 @pytest.fixture
 def worksheet(tmp_path):
-    """Of one determination, with no calibration of its own."""
+    """Return a worksheet file with one determination and no calibration."""
     empty, filled, bath, left, right = TOLUENE[0]
     path = tmp_path / "sample.toml"
     path.write_text(
@@ -35,22 +35,22 @@ def test_a_correction_on_the_command_line_keeps_what_the_report_was_made_with(
     old = bench.report(
         specification="Tight", control="Lot 7", other_laboratory="0.8669", **EQUIPMENT_USED
     )
-    line = f"pycnometer --json --replaces {old.number} --reason Name"
-    new = cli(line, worksheet).json
+    command = f"pycnometer --json --replaces {old.number} --reason Name"
+    new = cli(command, worksheet).json
     assert (new["calibration"], new["equipment"]) == ("A-C0001", EQUIPMENT_USED)
     assert (new["conforms"], new["reproducible"]) == (False, True)
     assert "Lot 7" in " ".join(new["notices"])
-    assert cli(line, worksheet, "--specification", "").json["conforms"] is None
+    assert cli(command, worksheet, "--specification", "").json["conforms"] is None
 
 
-def test_renewing_an_instrument_neither_drops_nor_keeps_a_figure_unasked(bench, cli):
+def test_renewing_an_instrument_requires_each_old_value_to_be_given_again(bench, cli):
     bench.register("T1", "thermometer", certificate="C-1", correction="-0.05")
-    line = "equipment add T1 --kind thermometer --certificate C-2"
-    refused = cli(line)
+    command = "equipment add T1 --kind thermometer --certificate C-2"
+    refused = cli(command)
     assert (refused.code, "has --correction “-0.05”. Give each anew" in refused.err) == (2, True)
     assert "Thermometer “T1” has that identity" in cli("equipment add t1 --kind balance").err
     assert bench.registers.equipment["t1"].certificate == "C-1"
-    assert cli(line, "--correction", "").code == 0
+    assert cli(command, "--correction", "").code == 0
     assert bench.registers.equipment["t1"].correction is None
 
 
@@ -60,7 +60,7 @@ def test_a_report_is_found_by_the_certificate_of_its_equipment_or_its_calibratio
     bench.register("BAL-7", "balance", certificate="B-101")
     number = bench.report(balance="BAL-7").number
     for words in ("B-100", "B-101", "T-200"):
-        assert [line.number for line in search.search(bench.ledger, words)] == [number]
+        assert [listing.number for listing in search.search(bench.ledger, words)] == [number]
 
 
 @pytest.mark.parametrize(
@@ -71,15 +71,15 @@ def test_a_report_is_found_by_the_certificate_of_its_equipment_or_its_calibratio
         ("P11", "21.4357", ""),
     ],
 )
-def test_a_set_under_a_misspelt_serial_is_asked_about(bench, serial, empty, question):
+def test_a_set_under_a_misspelled_serial_gets_a_warning(bench, serial, empty, question):
     bench.calibrate()
-    asked = warning_texts(
+    warnings = warning_texts(
         bench.calibration_job(with_empty_weight(WATER, empty, keep_net_weights=True), serial)
     )
-    assert question in asked if question else not asked
+    assert question in warnings if question else not warnings
 
 
-def test_a_serial_without_a_calibration_is_named_and_nothing_else_is_blamed(bench):
+def test_a_serial_without_a_calibration_is_the_only_problem_reported(bench):
     bench.calibrate()
     assert problem_texts(bench.job(pycnometer="P-1")) == (
         "Pycnometer “P-1” has no saved calibration. Is it “P1”?"
@@ -90,14 +90,14 @@ def test_a_serial_without_a_calibration_is_named_and_nothing_else_is_blamed(benc
     )
 
 
-def test_a_control_material_under_a_misspelt_name_is_asked_about(bench):
+def test_a_control_material_under_a_misspelled_name_gets_a_warning(bench):
     bench.calibrate()
     bench.report(control="Lot 7", sample="First")
     assert "Is it “Lot 7”?" in warning_texts(bench.job(control="lot-7"))
     assert [warning_texts(bench.job(control=name)) for name in ("LOT 7", "Lot 8")] == ["", ""]
 
 
-def test_a_worksheet_sets_aside_a_determination_that_was_never_finished(bench, cli, worksheet):
+def test_a_worksheet_excludes_a_determination_that_was_never_finished(bench, cli, worksheet):
     bench.calibrate()
     unfinished = worksheet.read_text("utf-8") + "[[determination]]\nempty = 21.3457\n"
     worksheet.write_text(unfinished, "utf-8")
@@ -108,12 +108,12 @@ def test_a_worksheet_sets_aside_a_determination_that_was_never_finished(bench, c
     assert Decimal(found["mean"]["density_20_g_ml"]) == near(toluene_g_ml(TOLUENE[0], 20), 0.00001)
 
 
-def test_the_missing_name_is_called_as_the_form_calls_it(bench):
+def test_a_missing_operator_is_called_the_analyst(bench):
     bench.calibrate()
     assert bench.job(operator="").issue_blockers()[0].message.startswith("Analyst is missing")
 
 
-def test_a_report_corrected_to_a_retyped_calibration_shows_the_slip(bench):
+def test_a_report_corrected_to_a_retyped_calibration_shows_the_typo(bench):
     wrong = bench.calibrate(with_empty_weight(WATER, "21.3547"))
     old = bench.report()
     bench.void(wrong)

@@ -1,4 +1,4 @@
-"""Precedence, what carries over, citing and correcting: the rules that every door shares."""
+"""The rules of a load job: precedence, what carries over, citing a report, and corrections."""
 
 import shutil
 from datetime import date
@@ -20,13 +20,14 @@ LOAD = {"product": "toluene", "car": "DEMX 1", "volume": "23000", "temperature":
 FLAGS = "tank-car --product toluene --temperature 78 --volume"
 
 
-def typing(job, **texts):
-    for name, text in texts.items():
+def type_into(job, **values):
+    """Return the job after each of these fields is edited in turn."""
+    for name, text in values.items():
         job = LoadJob(job.context, job.edited(job.state.with_values({name: text}), name))
     return job
 
 
-def test_an_entry_counts_before_the_register_and_the_settings(cli, ledger):
+def test_a_typed_value_overrides_the_register_and_the_settings(cli, ledger):
     cli("cars add", "DEMX 1", "--capacity", "30000", "--car-type", "insulated")
     context = JobContext(Settings(tolerance=Decimal("0.2"), ties="up"), reading(ledger))
     job = LoadJob(context, LOAD | {"car": "demx1"})
@@ -43,24 +44,26 @@ def test_no_reading_carries_over():
 
 
 def test_a_reading_belongs_to_its_car():
-    job = typing(LoadJob(JobContext(), {}), opening_volume="400", **LOAD, opening_temperature="60")
-    assert (job.warnings, typing(job, car="demx1").warnings) == ((), ())
-    job = typing(job, car="UTLX 2", volume="22000")
+    job = type_into(
+        LoadJob(JobContext(), {}), opening_volume="400", **LOAD, opening_temperature="60"
+    )
+    assert (job.warnings, type_into(job, car="demx1").warnings) == ((), ())
+    job = type_into(job, car="UTLX 2", volume="22000")
     assert (
         "“DEMX 1”, not this car: opening volume 400, opening temperature 60" in job.warnings[0].text
     )
     kept, cleared = (
-        LoadJob(job.context, resolve_other_cars_readings(job.state, x)) for x in (True, False)
+        LoadJob(job.context, resolve_other_cars_readings(job.state, keep)) for keep in (True, False)
     )
     assert (kept.warnings, kept.load.opening_volume) == ((), 400)
     assert (cleared.warnings, cleared.result.net_volume) == ((), near(22000 * p_toluene(78)))
-    assert typing(job, opening_volume="350", opening_temperature="61").warnings == ()
+    assert type_into(job, opening_volume="350", opening_temperature="61").warnings == ()
 
 
 def test_a_gauge_never_becomes_a_volume(cli, ledger):
     cli("cars add", "DEMX 1", "--table", TABLE)
-    job = typing(LoadJob(JobContext(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
-    job = typing(job, car="DEMX 11")
+    job = type_into(LoadJob(JobContext(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
+    job = type_into(job, car="DEMX 11")
     assert (job.result, [problem.field for problem in job.problems]) == (None, ["gauge"])
 
 
@@ -75,11 +78,11 @@ def test_a_correction_keeps_the_day_of_a_ticket_that_had_no_load_date(cli, home)
         old = tickets.fetch(ledger, "V1-000001").record
         assert old.details.date == ""
         assert LoadJob(JobContext(), {}).correcting(old).get("date") == old.issued_at[:10]
-        ran = cli(f"{FLAGS} 23000 --replaces V1-000001 --reason Product --issue --json")
-        new = tickets.fetch(ledger, ran.json["number"]).record
+        run = cli(f"{FLAGS} 23000 --replaces V1-000001 --reason Product --issue --json")
+        new = tickets.fetch(ledger, run.json["number"]).record
         assert (new.details.date, new.details.customer) == (old.issued_at[:10], "Müller")
         assert tickets.fetch(ledger, "V1-000001").void.replacement == new.number
-    assert "had them: density" in ran.err
+    assert "had them: density" in run.err
 
 
 @pytest.mark.parametrize(
@@ -97,17 +100,17 @@ def test_a_correction_that_is_refused_voids_nothing(cli, ledger, flags, words):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
     cli(f"{FLAGS} 22000 --issue")
     cli(f"{FLAGS} 22100 --issue --replaces A-000003 --reason Typo")
-    ran = cli(f"{FLAGS} 21000 {flags}")
-    assert (ran.code, words in ran.err) == (2, True), ran.err
-    assert [x["status"] for x in cli("tickets list --json").json].count("void") == 1
+    run = cli(f"{FLAGS} 21000 {flags}")
+    assert (run.code, words in run.err) == (2, True), run.err
+    assert [row["status"] for row in cli("tickets list --json").json].count("void") == 1
 
 
 def test_a_report_is_corrected_and_names_the_tickets_that_used_it(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
     cli(f"{FLAGS} 23000 --issue --report A-000001")
     cited = LoadJob(JobContext(read=reading(ledger)), LOAD).citing("A-000001")
-    ran = cli("pycnometer --issue --replaces A-000001 --reason Name", EXAMPLES / "toluene.toml")
-    assert (ran.code, "A-000002" in ran.err) == (0, True)
+    run = cli("pycnometer --issue --replaces A-000001 --reason Name", EXAMPLES / "toluene.toml")
+    assert (run.code, "A-000002" in run.err) == (0, True)
     job = LoadJob(JobContext(read=reading(ledger)), cited)
     assert "void" in refusal(job.draft)["density"]
 
@@ -116,13 +119,13 @@ def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
     job = LoadJob(JobContext(read=reading(ledger)), LOAD)
     job = LoadJob(job.context, job.citing("A-000001"))
-    assert typing(job, volume="22000").load.lab.number == "A-000001"
-    assert typing(job, density="0.871").load.lab is None
-    assert typing(job, product="benzene").load.density is None
+    assert type_into(job, volume="22000").load.lab.number == "A-000001"
+    assert type_into(job, density="0.871").load.lab is None
+    assert type_into(job, product="benzene").load.density is None
 
 
 @pytest.mark.parametrize(
-    ("entries", "then", "note"),
+    ("values", "original", "note"),
     [
         (LOAD | {"volume": "800000", "temperature": "60"}, ("net_volume", 799999), "800,000 gal"),
         (
@@ -134,9 +137,10 @@ def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
         ),
     ],
 )
-def test_a_ticket_under_an_earlier_rule_recalculates_as_it_was(entries, then, note):
-    record = LoadJob(JobContext(), entries).draft()
+def test_a_ticket_under_an_earlier_rule_recalculates_as_it_was(values, original, note):
+    attribute, expected = original
+    record = LoadJob(JobContext(), values).draft()
     assert corrected_since(record) == []
     del record.inputs["rules"]
-    assert round(getattr(record.recalculate(), then[0])) == then[1]
+    assert round(getattr(record.recalculate(), attribute)) == expected
     assert note in corrected_since(record)[0]

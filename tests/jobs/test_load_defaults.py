@@ -1,4 +1,4 @@
-"""What a job works out so that nobody types it: billing, statements, vessels, units and times."""
+"""What a job fills in for the user: billing, statements, vessels, units and times."""
 
 from datetime import date
 
@@ -15,7 +15,7 @@ FLAGS = "tank-car --json --temperature 70 --volume 23000 --product"
 LOAD = {"product": "toluene", "volume": "23000", "temperature": "70", "operator": "Gauger"}
 
 
-def test_billing_is_remembered_and_the_narrowest_choice_counts(cli):
+def test_billing_is_remembered_and_the_narrowest_choice_applies(cli):
     def unit(product, customer, *more):
         return cli(f"{FLAGS} {product} --customer {customer}", *more).json["billed_unit"]
 
@@ -46,7 +46,7 @@ def test_a_saved_grade_prints_its_statement_and_an_old_ticket_keeps_it(cli, ledg
     ("name", "title"),
     [("DEMX 1", "Tank car"), ("Trailer 7", "Truck"), ("TK-12", "Shore tank"), ("12", "Tank car")],
 )
-def test_the_name_tells_the_vessel(name, title):
+def test_the_vessel_is_inferred_from_its_name(name, title):
     assert LoadJob(JobContext(), LOAD | {"car": name}).result.statement.title == f"{title} ticket"
 
 
@@ -55,20 +55,20 @@ def test_a_vessel_is_known_by_its_last_ticket(ledger):
     assert LoadJob(JobContext(read=reading(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
 
 
-def test_a_size_tells_a_unit_unless_one_was_given(cli):
+def test_a_density_unit_is_inferred_from_its_size_unless_one_was_given(cli):
     weight = cli(f"{FLAGS} toluene --density 871.6").json["weight_in_air"]
     assert float(weight) == pytest.approx(23000 * p_toluene(70) * lb_in_air(0.8716))
     assert cli(f"{FLAGS} toluene --density 871.6 --density-unit g/cm³").code == 2
     assert cli(f"{FLAGS} toluene --density 87.16").code == 2
-    ran = cli("asphalt --volume 6000 --temperature 300 --density 1.031")
-    assert (ran.code, "--specific-gravity" in ran.err) == (2, True)
+    run = cli("asphalt --volume 6000 --temperature 300 --density 1.031")
+    assert (run.code, "--specific-gravity" in run.err) == (2, True)
 
 
-def test_a_stated_movement_that_the_readings_belie_is_doubted():
+def test_a_stated_movement_that_the_readings_contradict_gets_a_warning():
     emptied = LOAD | {"volume": "50", "opening_volume": "23000", "opening_temperature": "70"}
     assert LoadJob(JobContext(), emptied).warnings == ()
-    (doubt,) = LoadJob(JobContext(), emptied | {"movement": "shipment"}).warnings
-    assert "usually a receipt" in doubt.text
+    (warning,) = LoadJob(JobContext(), emptied | {"movement": "shipment"}).warnings
+    assert "usually a receipt" in warning.text
 
 
 def test_a_correction_on_the_command_line_keeps_grade_and_movement(cli, ledger):
@@ -90,11 +90,11 @@ def test_readings_from_a_notebook_get_no_time():
     )
 
 
-def test_a_load_left_open_is_of_the_day_of_its_closing_gauge():
+def test_a_load_left_open_takes_the_date_of_its_closing_gauge():
     assert LoadJob(JobContext(), LOAD | {"gauged_at": "2026-11-30 23:50"}).day == "2026-11-30"
 
 
-def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
+def test_a_string_that_was_left_running_gets_a_warning(ledger, monkeypatch):
     first = LOAD | {"car": "DEMX 1", "reference": "PO 1", "density": "0.871"}
     job = LoadJob(JobContext(), FormState(values=first, string_key="s"))
     carried = job.carried_over().with_values(
@@ -103,33 +103,40 @@ def test_a_string_that_was_left_running_is_doubted(ledger, monkeypatch):
     assert (carried.get("density"), carried.get("date")) == ("0.871", str(date.today()))
     monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
     job.issue(ledger)
-    doubts = LoadJob(
+    warnings = LoadJob(
         JobContext(read=reading(ledger)), carried.with_values({"reference": "PO 2"})
     ).warnings
-    assert [doubt.field for doubt in doubts] == ["car", "reference"]
+    assert [warning.field for warning in warnings] == ["car", "reference"]
 
 
-def test_the_terms_of_one_load_do_not_pass_unseen_to_the_next(ledger):
+def test_the_terms_of_one_load_do_not_silently_carry_over(ledger):
     terms = {"customer": "Acme", "movement": "receipt", "tolerance": "5", "base": "68"}
     carried = LoadJob(JobContext(), LOAD | terms).carried_over()
     assert carried.values.keys().isdisjoint({"movement", "tolerance"})
     assert LoadJob(JobContext(), carried.with_values(LOAD)).warnings == ()
     other = LoadJob(JobContext(), carried.with_values(LOAD | {"customer": "Beta"}))
-    assert [doubt.field for doubt in other.warnings] == ["base"]
+    assert [warning.field for warning in other.warnings] == ["base"]
     other.issue(ledger)
     again = other.state.with_values({"volume": "24000"})
     assert LoadJob(JobContext(read=reading(ledger)), again).warnings == ()
 
 
+def test_a_base_kept_from_a_ticket_without_a_customer_gets_a_warning():
+    carried = LoadJob(JobContext(), LOAD | {"base": "68"}).carried_over()
+    assert carried.base_kept_from == "no customer"
+    (warning,) = LoadJob(JobContext(), carried.with_values(LOAD | {"customer": "Beta"})).warnings
+    assert "kept from a ticket for “no customer”" in warning.text
+
+
 def test_a_column_stays_with_its_grade():
-    entries = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
-    job = LoadJob(JobContext(), entries)
+    values = {"product": "asphalt", "volume": "6000", "temperature": "300", "column": "B"}
+    job = LoadJob(JobContext(), values)
     assert "column" not in job.edited(job.state.with_values({"grade": "P"}), "grade").values
-    assert LoadJob(JobContext(), entries | {"grade": "PG 64-22"}).warnings[0].field == "column"
+    assert LoadJob(JobContext(), values | {"grade": "PG 64-22"}).warnings[0].field == "column"
 
 
 @pytest.mark.parametrize(
-    ("entries", "field"),
+    ("values", "field"),
     [
         ({"car": "Truck 7", "net_weight": "24"}, "net_weight"),
         ({"car": "Truck 7", "gross": "178000", "tare": "30000"}, "gross"),
@@ -138,13 +145,13 @@ def test_a_column_stays_with_its_grade():
         ({"net_weight": "48000", "gauged_at": "2099-01-01 07:00"}, "gauged_at"),
     ],
 )
-def test_slips_of_the_scale_and_the_clock(entries, field):
-    job = LoadJob(JobContext(), {"product": "CRS-2"} | entries)
-    assert [doubt.field for doubt in job.warnings] == [field]
+def test_typos_in_scale_weights_and_times_get_warnings(values, field):
+    job = LoadJob(JobContext(), {"product": "CRS-2"} | values)
+    assert [warning.field for warning in job.warnings] == [field]
 
 
 @pytest.mark.parametrize("has_cars", [True, False])
-def test_a_density_on_the_first_row_alone_is_doubted(cli, tmp_path, has_cars):
+def test_a_density_on_the_first_row_alone_gets_a_warning(cli, tmp_path, has_cars):
     rows = ["car,product,volume,temperature,density", "C1,toluene,23000,70,0.8716"]
     rows += ["C22,toluene,24000,70,", "C333,benzene,24000,70,"]
     rows = rows if has_cars else [row.partition(",")[2] for row in rows]
