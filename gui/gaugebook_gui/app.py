@@ -1,4 +1,7 @@
-"""Starting the window."""
+"""Starts the window. `main` is the entry point.
+
+Qt is imported only inside functions, after `main` has checked that its system libraries exist.
+"""
 
 import gc
 import sys
@@ -16,15 +19,18 @@ if TYPE_CHECKING:
 
 
 def application() -> "QApplication":
+    """Create the Qt application, with its style, name, icon and font."""
     from PySide6.QtWidgets import QApplication
 
-    # Setting the style by a call would first build its hundreds of constants in Python.
+    # The style is given as an argument, because `setStyle` would first make PySide build QStyle's
+    # hundreds of constants.
     app = QApplication([*(sys.argv[:1] or ["gaugebook"]), "-style", "Fusion"])
-    prepare(app)
+    configure_application(app)
     return app
 
 
-def prepare(app: "QApplication") -> None:
+def configure_application(app: "QApplication") -> None:
+    """Give the application its name, icon and font."""
     from PySide6.QtGui import QIcon
 
     from gaugebook_gui.widgets import theme
@@ -37,7 +43,10 @@ def prepare(app: "QApplication") -> None:
 
 
 def _upgrade_ledger(home: Path) -> None:
-    """A large ledger takes a while, which must not look like a program that failed to start."""
+    """Upgrade a ledger of an earlier release, and show progress meanwhile.
+
+    A large ledger takes a while, which must not look like a program that failed to start.
+    """
     from gaugebook.ledger.ledger import Ledger
     from gaugebook.ledger.migrate import is_outdated
     from gaugebook.values.errors import GaugebookError
@@ -48,30 +57,36 @@ def _upgrade_ledger(home: Path) -> None:
         from gaugebook_gui.widgets import tasks
 
         with suppress(GaugebookError):  # The window tries again, and shows the reason.
-            tasks.run(QWidget(), "Upgrading the ledger", lambda p: Ledger(home, p).close())
+            tasks.run(
+                QWidget(), "Upgrading the ledger", lambda progress: Ledger(home, progress).close()
+            )
 
 
-def _carry_over(window: "MainWindow") -> None:
+def _merge_stray_ledgers(window: "MainWindow") -> None:
+    """Merge the ledgers of stray data folders into this one, and report on each."""
     from gaugebook.backup.restore import merge_stray_folders
     from gaugebook_gui.widgets import messages
 
     home = window.session.home
-    for text in window.session.work(
-        window, "Taking in a ledger", lambda _, p: merge_stray_folders(home, p)
-    ):
+    reports = window.session.work(
+        window, "Taking in a ledger", lambda _, progress: merge_stray_folders(home, progress)
+    )
+    for text in reports:
         messages.inform(window, text)
 
 
-def greet(window: "MainWindow") -> None:
+def run_startup_tasks(window: "MainWindow") -> None:
+    """Do the part of start-up that can wait until the window is on screen."""
     from gaugebook.storage.data_folder import unmerged_ledgers
     from gaugebook_gui.widgets import messages
 
     if unmerged_ledgers(window.session.home):
-        messages.attempt(window, lambda: _carry_over(window))
-    window.greet()
+        messages.attempt(window, lambda: _merge_stray_ledgers(window))
+    window.finish_startup()
 
 
 def open_window(home: Path) -> "MainWindow":
+    """Build and show the main window for the data folder `home`."""
     from gaugebook_gui.common.session import AppSession
     from gaugebook_gui.window import MainWindow
 
@@ -81,8 +96,8 @@ def open_window(home: Path) -> "MainWindow":
     return window
 
 
-def answer_the_door(window: "MainWindow", files: Sequence[Path] = ()) -> None:
-    """Offer to import these files, and those of any later start."""
+def listen_for_files(window: "MainWindow", files: Sequence[Path] = ()) -> None:
+    """Offer to import these files, and any that a later start of the program hands over."""
     from gaugebook_gui.single_instance import InstanceListener
     from gaugebook_gui.widgets import messages
 
@@ -92,10 +107,14 @@ def answer_the_door(window: "MainWindow", files: Sequence[Path] = ()) -> None:
     InstanceListener(window, window.session.home, offer).offer_later(files)
 
 
-def main(words: Sequence[str] | None = None) -> int:
-    """`words` are files of records, as a double click passes them."""
-    if complaint := system_libraries.complaint():
-        print(f"gaugebook: {complaint}", file=sys.stderr)
+def main(file_names: Sequence[str] | None = None) -> int:
+    """Run the window, and return the exit code.
+
+    `file_names` are files of records to import, as a double click on one passes them. They default
+    to the command line's arguments.
+    """
+    if problem := system_libraries.complaint():
+        print(f"gaugebook: {problem}", file=sys.stderr)
         return 2
     gc.disable()  # Start-up makes many objects and no garbage.
     from PySide6.QtCore import QTimer
@@ -106,12 +125,13 @@ def main(words: Sequence[str] | None = None) -> int:
     from gaugebook_gui.single_instance import InstanceLock
     from gaugebook_gui.widgets import messages
 
-    files = [Path(word) for word in (sys.argv[1:] if words is None else words)]
-    app, home = application(), data_folder()
+    files = [Path(name) for name in (sys.argv[1:] if file_names is None else file_names)]
+    app = application()
+    home = data_folder()
     CrashReporter(home).install()
-    seat = InstanceLock(home)
+    lock = InstanceLock(home)
     try:
-        if not seat.take_or_hand_over(files):
+        if not lock.acquire_or_hand_over(files):
             return 0
     except GaugebookError as error:
         messages.inform(None, str(error))
@@ -119,8 +139,8 @@ def main(words: Sequence[str] | None = None) -> int:
     window = open_window(home)
     gc.freeze()
     gc.enable()
-    QTimer.singleShot(0, window, lambda: greet(window))
-    answer_the_door(window, files)
-    code = app.exec()
-    seat.leave()
-    return code
+    QTimer.singleShot(0, window, lambda: run_startup_tasks(window))
+    listen_for_files(window, files)
+    exit_code = app.exec()
+    lock.release()
+    return exit_code

@@ -1,4 +1,7 @@
-"""What the menus do beyond the tab in view. Each imports what it needs, to keep start-up short."""
+"""The menu commands that do not act on the tab in view.
+
+Each command imports what it needs when it runs, which keeps start-up short.
+"""
 
 import os
 from datetime import date
@@ -19,41 +22,57 @@ if TYPE_CHECKING:
     from gaugebook_gui.help import GuideWindow
     from gaugebook_gui.sync.status import SyncMonitor
 
-_GUIDES = ("gauger.md", "gauger.md", "lab.md", "data.md")
+# The page of the manual that F1 opens, for each tab in order.
+_GUIDE_FOR_TAB = ("gauger.md", "gauger.md", "lab.md", "data.md")
 
 
 class Commands(LedgerCommands):
+    """The menu commands of one window.
+
+    `sync_monitor` is None until sync is first needed, and `guide_window` until the manual is first
+    opened.
+    """
+
     def __init__(self, window: QMainWindow, session: AppSession) -> None:
         super().__init__(window, session)
         self.guide_window: GuideWindow | None = None
         self._main_window = window
         self.watch: SyncMonitor | None = None
 
-    def _watching(self) -> "SyncMonitor":
+    def _ensure_sync_monitor(self) -> "SyncMonitor":
+        """Return the sync monitor, which is created on first use."""
         from gaugebook_gui.sync.status import SyncMonitor
 
         if self.watch is None:
             self.watch = SyncMonitor(self._main_window, self.session)
-            self.watch.details_requested.connect(lambda: messages.attempt(self.window, self.site))
+            self.watch.details_requested.connect(
+                lambda: messages.attempt(self.window, self.show_stations)
+            )
         return self.watch
 
     def keep_in_sync(self) -> None:
-        """A computer that has chosen no meeting place loads none of it."""
-        if self.watch or os.path.isfile(self.session.home / SYNC_FILE):
-            self._watching().apply_saved_address()
+        """Start or update background sync from the saved sync location.
 
-    def site(self) -> None:
+        A computer that has chosen no sync location does not load the sync code at all.
+        """
+        if self.watch or os.path.isfile(self.session.home / SYNC_FILE):
+            self._ensure_sync_monitor().apply_saved_address()
+
+    def show_stations(self) -> None:
         from gaugebook_gui.sync.stations_dialog import show_stations_dialog
 
-        show_stations_dialog(self.window, self.session, self._watching())
+        show_stations_dialog(self.window, self.session, self._ensure_sync_monitor())
 
-    def take(self, path: Path) -> None:
-        """A dropped file."""
-        act = {".gaugebook": self.import_records, ".pdf": self.verify_pdf}
-        act.get(path.suffix.lower(), self.import_loads)(path)
+    def open_dropped_file(self, path: Path) -> None:
+        """Import or verify a file that was dropped on the window, according to its suffix."""
+        handlers = {".gaugebook": self.import_records, ".pdf": self.verify_pdf}
+        handlers.get(path.suffix.lower(), self.import_loads)(path)
 
     def offer_import(self, path: Path) -> None:
-        """A file of records that was opened from the desktop, perhaps only to look at it."""
+        """Import a file of records that was opened from the desktop, if the user confirms.
+
+        The user may have opened the file only to look at it.
+        """
         text = (
             f"Import the records in {path.name}? Its tickets join this ledger's lists and totals, "
             "and cannot be taken out again."
@@ -62,6 +81,7 @@ class Commands(LedgerCommands):
         self.import_records(path)
 
     def import_loads(self, path: Path | None = None) -> None:
+        """Review and issue the loads of a spreadsheet. Without `path`, ask for the file."""
         from gaugebook.spreadsheets.read import read_sheets
         from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets import tasks
@@ -71,73 +91,76 @@ class Commands(LedgerCommands):
         ImportDialog(self.window, self.session, sheets, file).run()
 
     def paste_loads(self) -> None:
+        """Review and issue the loads that are on the clipboard."""
         from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets.clipboard import pasted_sheets
 
         ImportDialog(self.window, self.session, pasted_sheets(), None).run()
 
     def save_template(self) -> None:
+        """Save a blank spreadsheet of loads for the user to fill in."""
         from gaugebook.batch.review import write_template
 
         path = messages.save_path(self.window, "Template", "Loads.xlsx", messages.WRITTEN_SHEETS)
         write_template(path, self.session.settings.units, self.session.decimal_mark)
 
-    def settings(self) -> None:
+    def edit_settings(self) -> None:
         from gaugebook_gui.settings.dialog import SettingsDialog
 
         SettingsDialog(self.window, self.session).run()
 
-    def first_run(self) -> None:
+    def ask_first_run_settings(self) -> None:
         from gaugebook_gui.settings.dialog import SettingsDialog
 
         SettingsDialog(self.window, self.session, first_run=True).run()
 
-    def cars(self) -> None:
+    def edit_cars(self) -> None:
         from gaugebook_gui.gauging.cars import CarsDialog
 
         CarsDialog(self.window, self.session, None, self.session.settings.units).run()
 
-    def products(self) -> None:
+    def edit_products(self) -> None:
         from gaugebook_gui.gauging.products import ProductsDialog
 
         ProductsDialog(self.window, self.session).run()
 
-    def grades(self) -> None:
+    def edit_grades(self) -> None:
         from gaugebook_gui.gauging.grades import GradesDialog
 
         GradesDialog(self.window, self.session).run()
 
-    def factor_table(self) -> None:
+    def show_factor_table(self) -> None:
         from gaugebook_gui.gauging.factor_table import FactorTableDialog
 
         FactorTableDialog(self.window, self.session).run()
 
-    def pycnometers(self) -> None:
+    def edit_pycnometers(self) -> None:
         from gaugebook_gui.lab.pycnometers import PycnometersDialog
 
         PycnometersDialog(self.window, self.session).run()
 
-    def equipment(self) -> None:
+    def edit_equipment(self) -> None:
         from gaugebook_gui.lab.equipment import EquipmentDialog
 
         EquipmentDialog(self.window, self.session).run()
 
-    def approvals(self) -> None:
+    def show_approvals(self) -> None:
         from gaugebook_gui.lab.approvals import ApprovalsDialog
 
         ApprovalsDialog(self.window, self.session).run()
 
-    def specifications(self) -> None:
+    def edit_specifications(self) -> None:
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
         SpecificationsDialog(self.window, self.session).run()
 
-    def control_charts(self) -> None:
+    def show_control_charts(self) -> None:
         from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
         ControlChartsDialog(self.window, self.session).run()
 
     def validate(self) -> None:
+        """Run the self-check, and preview its report."""
         from gaugebook.api import selfcheck
         from gaugebook.documents.pages import BLANK_SIGNATURE_LINES
         from gaugebook_gui.common.preview import preview_document
@@ -150,13 +173,15 @@ class Commands(LedgerCommands):
             self.window, documents.of_statement(self.session, statement, (), BLANK_SIGNATURE_LINES)
         )
 
-    def guide(self, tab: int) -> None:
+    def show_guide(self, tab_index: int) -> None:
+        """Open the manual at the page for a tab."""
         from gaugebook_gui.help import GuideWindow
 
         self.guide_window = self.guide_window or GuideWindow(self.window)
-        self.guide_window.open_page(_GUIDES[tab])
+        self.guide_window.open_page(_GUIDE_FOR_TAB[tab_index])
 
     def save_support_file(self) -> None:
+        """Save a text file of versions, settings and the log, for the user to send to support."""
         from gaugebook.storage.disk import write_bytes
         from gaugebook.storage.support_file import support_text
 
@@ -181,11 +206,11 @@ class Commands(LedgerCommands):
             "ticket. It is plain text, so you can read it before you send it.",
         )
 
-    def about(self) -> None:
+    def show_about(self) -> None:
         from gaugebook.ledger.sign_pending import own_signer
 
         signer = self.session.read(own_signer)
-        station = f"This station is {signer}.\n\n" if signer else ""
+        station_line = f"This station is {signer}.\n\n" if signer else ""
         messages.inform(
             self.window,
             f"Gaugebook {__version__}\n\n"
@@ -193,5 +218,5 @@ class Commands(LedgerCommands):
             "ASTM has not endorsed this program.\n\n"
             "Free under the MIT licence. It uses Qt under the LGPL, and IBM Plex Sans "
             "under the Open Font License.\n\n"
-            f"{station}Your ledger, settings and backups are in {self.session.home}",
+            f"{station_line}Your ledger, settings and backups are in {self.session.home}",
         )

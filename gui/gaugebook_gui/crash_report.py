@@ -1,4 +1,4 @@
-"""An unexpected error is logged, and shown once. The window, and what was typed, stay."""
+"""Logs unexpected errors and tells the user. The window stays open, with what was typed."""
 
 import sys
 from contextlib import suppress
@@ -14,32 +14,36 @@ from gaugebook_gui.widgets import messages
 
 
 class CrashReporter:
+    """The handler of uncaught exceptions. `log` is the path of the log file."""
+
     def __init__(self, home: Path) -> None:
         self.log = home / LOG_FILE
-        self._shown: set[tuple[object, ...]] = set()
+        self._shown_errors: set[tuple[object, ...]] = set()
 
     def install(self) -> None:
         sys.excepthook = self.report
 
     def report(
-        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+        self, error_type: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
+        """Log an error, and show it unless the same line has raised the same type before."""
         import traceback
 
-        self._write("".join(traceback.format_exception(kind, error, trace)))
-        frames = traceback.extract_tb(trace)[-1:]
-        place = (kind, *((frame.filename, frame.lineno) for frame in frames))
-        if place in self._shown:
+        self._append_to_log("".join(traceback.format_exception(error_type, error, trace)))
+        last_frame = traceback.extract_tb(trace)[-1:]
+        origin = (error_type, *((frame.filename, frame.lineno) for frame in last_frame))
+        if origin in self._shown_errors:
             return
-        self._shown.add(place)
+        self._shown_errors.add(origin)
         text = (
-            f"Something went wrong inside Gaugebook: {kind.__name__}: {error}\n\n"
+            f"Something went wrong inside Gaugebook: {error_type.__name__}: {error}\n\n"
             f"What you typed is still there. The details are in {self.log}."
         )
-        expected = isinstance(error, GaugebookError)
-        messages.warn(QApplication.activeWindow(), str(error) if expected else text)
+        has_user_message = isinstance(error, GaugebookError)
+        messages.warn(QApplication.activeWindow(), str(error) if has_user_message else text)
 
-    def _write(self, text: str) -> None:
+    def _append_to_log(self, text: str) -> None:
+        """Append to the log, which is rotated at 1 MB. A failure to write is ignored."""
         import logging
         from logging.handlers import RotatingFileHandler
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenuBar, QTabWidget
@@ -12,12 +12,21 @@ from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.widgets import messages
 
-# Text, shortcuts with spaces between them, and what it does. None is a separator.
-Item = tuple[str, str, Callable[[], object]] | None
+
+class _MenuItem(NamedTuple):
+    """One command of a menu. `shortcuts` are separated by spaces.
+
+    An item that `needs_form` is enabled only while a tab with a form is in view.
+    """
+
+    text: str
+    shortcuts: str
+    run: Callable[[], object]
+    needs_form: bool = False
 
 
-class Window(Protocol):
-    """What the menus need of the main window."""
+class MenuHost(Protocol):
+    """The part of the main window that the menus use."""
 
     commands: Commands
     tabs: QTabWidget
@@ -31,94 +40,102 @@ class Window(Protocol):
     def go(self, kind: str) -> Tab: ...
 
 
-def _edit(verb: str) -> None:
-    if act := getattr(QApplication.focusWidget(), verb, None):
-        act()
-
-
-def _copy_result(w: Window) -> None:
-    QApplication.clipboard().setText(w.form_tab.view.text())
-
-
-def build_menus(bar: QMenuBar, w: Window) -> list[QAction]:
-    """Returns the actions that need a tab with a form."""
-    do = w.commands
-    on_form: list[Item] = [
-        ("&New", "Ctrl+N", lambda: w.form_tab.new()),
-        ("&Issue", "Ctrl+Return Ctrl+Enter", lambda: w.form_tab.issue()),
-        ("Load an e&xample", "", lambda: w.form_tab.load_example()),
-        ("Copy the &result", "Ctrl+Shift+C", lambda: _copy_result(w)),
-    ]
-    menus: dict[str, list[Item]] = {
-        "&File": [
-            *on_form[:3],
-            None,
-            ("Pre&view", "Ctrl+Shift+P", lambda: w.tab.preview()),
-            ("&Save PDF…", "Ctrl+S", lambda: w.tab.save_pdf()),
-            ("&Print…", "Ctrl+P", lambda: w.tab.print_out()),
-            None,
-            ("Import &loads…", "Ctrl+O", do.import_loads),
-            ("Paste l&oads from a spreadsheet", "Ctrl+Shift+V", do.paste_loads),
-            ("Save a blank &template…", "", do.save_template),
-            None,
-            ("S&ync with the site…", "", do.site),
-            ("&Export records to another computer…", "", do.export_records),
-            ("I&mport records from another computer…", "", do.import_records),
-            ("&Back up the ledger…", "", do.back_up),
-            ("&Restore a backup…", "", do.restore),
-            None,
-            ("&Quit", "Ctrl+Q", bar.window().close),
-        ],
-        "&Edit": [
-            ("&Undo", "Ctrl+Z", partial(_edit, "undo")),
-            ("Cu&t", "Ctrl+X", partial(_edit, "cut")),
-            ("&Copy", "", partial(_edit, "copy")),
-            ("&Paste", "Ctrl+V", partial(_edit, "paste")),
-            on_form[3],
-            None,
-            ("&Settings…", "Ctrl+,", do.settings),
-        ],
-        "&Go": [
-            ("&Tank car", "Ctrl+1", partial(w.go, "tank-car")),
-            ("&Asphalt", "Ctrl+2", partial(w.go, "asphalt")),
-            ("&Pycnometer", "Ctrl+3", partial(w.go, "pycnometer")),
-            ("&Find tickets", "Ctrl+4 Ctrl+F", lambda: w.go("tickets").start()),
-        ],
-        "&Tools": [
-            ("&Cars and tanks…", "", do.cars),
-            ("Your own &products…", "", do.products),
-            ("&Grades…", "", do.grades),
-            ("&Factor tables…", "", do.factor_table),
-            None,
-            ("P&ycnometers…", "", do.pycnometers),
-            ("Lab &equipment…", "", do.equipment),
-            ("&Specifications…", "", do.specifications),
-            ("C&ontrol charts…", "", do.control_charts),
-            ("&Approve reports…", "", do.approvals),
-            None,
-            ("Settle c&lashes…", "", do.settle_clashes),
-            ("&Verify the ledger", "", do.verify_ledger),
-            ("Verify a &ticket's PDF…", "", do.verify_pdf),
-        ],
-        "&Help": [
-            ("&Guides", "F1", lambda: do.guide(w.tabs.currentIndex())),
-            ("&Validate…", "", do.validate),
-            ("Save a &support file…", "", do.save_support_file),
-            ("&About Gaugebook", "", do.about),
-        ],
-    }
-    needing_form = []
-    for title, items in menus.items():
+def build_menus(bar: QMenuBar, window: MenuHost) -> list[QAction]:
+    """Fill the menu bar, and return the actions that need a tab with a form."""
+    form_actions = []
+    for title, items in _menu_items(bar, window).items():
         menu = bar.addMenu(title)
         for item in items:
             if item is None:
                 menu.addSeparator()
                 continue
-            text, keys, run = item
-            action = menu.addAction(text)
-            action.setShortcuts([QKeySequence(key) for key in keys.split()])
+            action = menu.addAction(item.text)
+            action.setShortcuts([QKeySequence(key) for key in item.shortcuts.split()])
             action.setAutoRepeat(False)
-            action.triggered.connect(lambda _=False, run=run: messages.attempt(bar.window(), run))
-            if item in on_form:
-                needing_form.append(action)
-    return needing_form
+            action.triggered.connect(
+                lambda _=False, run=item.run: messages.attempt(bar.window(), run)
+            )
+            if item.needs_form:
+                form_actions.append(action)
+    return form_actions
+
+
+def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | None]]:
+    """Return each menu's title and items. None is a separator."""
+    commands = window.commands
+    return {
+        "&File": [
+            _MenuItem("&New", "Ctrl+N", lambda: window.form_tab.new(), needs_form=True),
+            _MenuItem(
+                "&Issue", "Ctrl+Return Ctrl+Enter", lambda: window.form_tab.issue(), needs_form=True
+            ),
+            _MenuItem(
+                "Load an e&xample", "", lambda: window.form_tab.load_example(), needs_form=True
+            ),
+            None,
+            _MenuItem("Pre&view", "Ctrl+Shift+P", lambda: window.tab.preview()),
+            _MenuItem("&Save PDF…", "Ctrl+S", lambda: window.tab.save_pdf()),
+            _MenuItem("&Print…", "Ctrl+P", lambda: window.tab.print_out()),
+            None,
+            _MenuItem("Import &loads…", "Ctrl+O", commands.import_loads),
+            _MenuItem("Paste l&oads from a spreadsheet", "Ctrl+Shift+V", commands.paste_loads),
+            _MenuItem("Save a blank &template…", "", commands.save_template),
+            None,
+            _MenuItem("S&ync with the site…", "", commands.show_stations),
+            _MenuItem("&Export records to another computer…", "", commands.export_records),
+            _MenuItem("I&mport records from another computer…", "", commands.import_records),
+            _MenuItem("&Back up the ledger…", "", commands.back_up),
+            _MenuItem("&Restore a backup…", "", commands.restore),
+            None,
+            _MenuItem("&Quit", "Ctrl+Q", bar.window().close),
+        ],
+        "&Edit": [
+            _MenuItem("&Undo", "Ctrl+Z", partial(_call_on_focused_widget, "undo")),
+            _MenuItem("Cu&t", "Ctrl+X", partial(_call_on_focused_widget, "cut")),
+            _MenuItem("&Copy", "", partial(_call_on_focused_widget, "copy")),
+            _MenuItem("&Paste", "Ctrl+V", partial(_call_on_focused_widget, "paste")),
+            _MenuItem(
+                "Copy the &result", "Ctrl+Shift+C", lambda: _copy_result(window), needs_form=True
+            ),
+            None,
+            _MenuItem("&Settings…", "Ctrl+,", commands.edit_settings),
+        ],
+        "&Go": [
+            _MenuItem("&Tank car", "Ctrl+1", partial(window.go, "tank-car")),
+            _MenuItem("&Asphalt", "Ctrl+2", partial(window.go, "asphalt")),
+            _MenuItem("&Pycnometer", "Ctrl+3", partial(window.go, "pycnometer")),
+            _MenuItem("&Find tickets", "Ctrl+4 Ctrl+F", lambda: window.go("tickets").start()),
+        ],
+        "&Tools": [
+            _MenuItem("&Cars and tanks…", "", commands.edit_cars),
+            _MenuItem("Your own &products…", "", commands.edit_products),
+            _MenuItem("&Grades…", "", commands.edit_grades),
+            _MenuItem("&Factor tables…", "", commands.show_factor_table),
+            None,
+            _MenuItem("P&ycnometers…", "", commands.edit_pycnometers),
+            _MenuItem("Lab &equipment…", "", commands.edit_equipment),
+            _MenuItem("&Specifications…", "", commands.edit_specifications),
+            _MenuItem("C&ontrol charts…", "", commands.show_control_charts),
+            _MenuItem("&Approve reports…", "", commands.show_approvals),
+            None,
+            _MenuItem("Settle c&lashes…", "", commands.settle_clashes),
+            _MenuItem("&Verify the ledger", "", commands.verify_ledger),
+            _MenuItem("Verify a &ticket's PDF…", "", commands.verify_pdf),
+        ],
+        "&Help": [
+            _MenuItem("&Guides", "F1", lambda: commands.show_guide(window.tabs.currentIndex())),
+            _MenuItem("&Validate…", "", commands.validate),
+            _MenuItem("Save a &support file…", "", commands.save_support_file),
+            _MenuItem("&About Gaugebook", "", commands.show_about),
+        ],
+    }
+
+
+def _call_on_focused_widget(method_name: str) -> None:
+    """Call an editing method, such as `cut`, on the focused widget if it has that method."""
+    if method := getattr(QApplication.focusWidget(), method_name, None):
+        method()
+
+
+def _copy_result(window: MenuHost) -> None:
+    QApplication.clipboard().setText(window.form_tab.view.text())

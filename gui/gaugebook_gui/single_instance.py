@@ -1,7 +1,8 @@
-"""One window to a data folder, since two would overwrite each other's half-filled forms.
+"""Allows only one window for each data folder, since two would overwrite each other's drafts.
 
-The window holds a lock of the system's, which ends with its process, so no file that was left or
-copied can shut anyone out. A second start leaves a request in a folder that the window watches.
+The open window holds an operating system lock, which ends with its process. A lock file that was
+left behind or copied therefore shuts nobody out. A second start writes a request into a folder that
+the open window watches, and then exits.
 """
 
 import os
@@ -20,23 +21,28 @@ from gaugebook.storage.disk import read_json, write_json
 from gaugebook.storage.locks import try_lock, unlock
 from gaugebook.values.errors import GaugebookError
 
-LOCK_FILE, REQUESTS = "window.lock", "window-requests"
-PATIENCE_S = 10.0
-_ANY_PROCESS = -1
-_AGAIN_MS = 300
+LOCK_FILE = "window.lock"
+REQUEST_FOLDER = "window-requests"
+# How long a second start waits for the open window to take its request.
+HANDOVER_TIMEOUT_S = 10.0
+_ANY_PROCESS = -1  # Windows' ASFW_ANY.
+_RETRY_MS = 300
 
 
 class InstanceLock:
-    """The right to open a window on a data folder."""
+    """The lock that a process must hold to open a window on a data folder."""
 
     def __init__(self, home: Path) -> None:
         self.home = home
         self._lock: BinaryIO | None = None
 
-    def take(self) -> bool:
-        """A folder that cannot be written refuses nobody: it keeps no forms either."""
+    def acquire(self) -> bool:
+        """Take the lock, and return False if another window holds it.
+
+        Return True for a folder that cannot be written, which has no drafts to protect.
+        """
         try:
-            (self.home / REQUESTS).mkdir(parents=True, exist_ok=True)
+            (self.home / REQUEST_FOLDER).mkdir(parents=True, exist_ok=True)
             lock = (self.home / LOCK_FILE).open("ab")
         except OSError:
             return True
@@ -46,26 +52,30 @@ class InstanceLock:
         self._lock = lock
         return True
 
-    def leave(self) -> None:
+    def release(self) -> None:
         if self._lock:
             unlock(self._lock.fileno())
             self._lock.close()
             self._lock = None
 
-    def take_or_hand_over(self, files: Sequence[Path]) -> bool:
-        """False if the open window has come to the front, and will deal with the files."""
-        if self.take():
+    def acquire_or_hand_over(self, files: Sequence[Path]) -> bool:
+        """Take the lock, or else pass the files to the window that holds it.
+
+        Return True if this process is to open a window. Return False if the open window has taken
+        the request: it then comes to the front and deals with the files.
+        """
+        if self.acquire():
             return True
         if sys.platform == "win32":
             import ctypes
 
             ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
-        request = self.home / REQUESTS / f"{os.urandom(6).hex()}.json"
+        request = self.home / REQUEST_FOLDER / f"{os.urandom(6).hex()}.json"
         write_json(request, [os.fsencode(path.absolute()) for path in files])
-        deadline = time.monotonic() + PATIENCE_S
+        deadline = time.monotonic() + HANDOVER_TIMEOUT_S
         try:
             while request.exists():
-                if self.take():  # The other window was closing.
+                if self.acquire():  # The other window was closing.
                     return True
                 if time.monotonic() > deadline:
                     raise GaugebookError(
@@ -80,49 +90,56 @@ class InstanceLock:
 
 
 class InstanceListener(QFileSystemWatcher):
-    """Answers later starts. A file waits its turn until no dialog is open."""
+    """Handles the requests of later starts: raises the window, and offers to import their files.
 
-    def __init__(self, window: QWidget, home: Path, offer: Callable[[Path], object]) -> None:
+    Files are offered one at a time, and only while no dialog is open.
+    """
+
+    def __init__(self, window: QWidget, home: Path, offer_import: Callable[[Path], object]) -> None:
         super().__init__(window)
-        self.window, self.folder, self._offer = window, home / REQUESTS, offer
-        self._waiting: list[Path] = []
-        self._offering = False
-        self.directoryChanged.connect(self._answer)
+        self.window = window
+        self.folder = home / REQUEST_FOLDER
+        self._offer_import = offer_import
+        self._pending_files: list[Path] = []
+        self._is_offering = False
+        self.directoryChanged.connect(self._read_requests)
         if self.folder.is_dir():
             self.addPath(str(self.folder))
-        self._again = QTimer(self, singleShot=True)
-        self._again.timeout.connect(self._answer)
-        self._again.start(0)
+        self._retry_timer = QTimer(self, singleShot=True)
+        self._retry_timer.timeout.connect(self._read_requests)
+        self._retry_timer.start(0)
 
-    def _answer(self) -> None:
+    def _read_requests(self) -> None:
+        """Act on each request, and delete it, which tells its sender that it was taken."""
         for request in self.folder.glob("*.json"):
             try:
                 names = read_json(request, list[bytes]) or []
                 request.unlink()
-            except (OSError, GaugebookError):  # A virus scanner has it for a moment.
-                self._again.start(_AGAIN_MS)
+            except (OSError, GaugebookError):  # A virus scanner may hold the file briefly.
+                self._retry_timer.start(_RETRY_MS)
             except msgspec.DecodeError:
                 continue
             else:
-                self._come_forward()
+                self._raise_window()
                 self.offer_later([Path(os.fsdecode(name)) for name in names])
 
-    def _come_forward(self) -> None:
+    def _raise_window(self) -> None:
         self.window.setWindowState(self.window.windowState() & ~Qt.WindowState.WindowMinimized)
         for window in filter(None, (self.window, QApplication.activeModalWidget())):
             window.raise_()
             window.activateWindow()
 
     def offer_later(self, files: Sequence[Path] = ()) -> None:
-        self._waiting += [path for path in files if path not in self._waiting]
-        if self._waiting:
-            QTimer.singleShot(_AGAIN_MS, self, self._offer_next)
+        """Queue files to be offered for import."""
+        self._pending_files += [path for path in files if path not in self._pending_files]
+        if self._pending_files:
+            QTimer.singleShot(_RETRY_MS, self, self._offer_next)
 
     def _offer_next(self) -> None:
-        if self._waiting and not self._offering and not QApplication.activeModalWidget():
-            self._offering = True
+        if self._pending_files and not self._is_offering and not QApplication.activeModalWidget():
+            self._is_offering = True
             try:
-                self._offer(self._waiting.pop(0))
+                self._offer_import(self._pending_files.pop(0))
             finally:
-                self._offering = False
+                self._is_offering = False
         self.offer_later()

@@ -17,19 +17,28 @@ from gaugebook_gui.menus import build_menus
 from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.factories import button, column, fit_screen, frame, label, row
 
-TABS = {"tank-car": "Tank car", "asphalt": "Asphalt", "pycnometer": "Pycnometer"}
-TABS |= {"tickets": "Tickets"}
-_LAST_TAB = "window"
+# Each tab's key and title. The key of a tab with a form is the kind of record that it issues.
+TABS = {
+    "tank-car": "Tank car",
+    "asphalt": "Asphalt",
+    "pycnometer": "Pycnometer",
+    "tickets": "Tickets",
+}
+# The index of the tab in view is saved among the drafts, under this name.
+_LAST_TAB_DRAFT = "window"
 
 
 class MainWindow(QMainWindow):
+    """The menus, the tabs, and above them a banner that lists the session's alerts."""
+
     def __init__(self, session: AppSession) -> None:
         super().__init__()
-        self.session, self._greeted = session, False
+        self.session = session
+        self._is_running = False  # True from the end of start-up until the window closes.
         session.setParent(self)
         self.setWindowTitle("Gaugebook")
         self.setAcceptDrops(True)
-        self._built: dict[str, Tab] = {}
+        self._built_tabs: dict[str, Tab] = {}
         self.commands = Commands(self, session)
         self.tabs = QTabWidget()
         for title in TABS.values():
@@ -37,31 +46,32 @@ class MainWindow(QMainWindow):
             page.setLayout(column())
             self.tabs.addTab(page, title)
         self.alert = label(wrap=True)
-        do = self.commands
-        # Each button answers the warnings of its topics.
+        # Each button is shown while there is an alert on one of its topics.
         self.remedies = {
-            ("arrival",): button("Moved or copied?", do.ask_about_arrival),
-            ("prefix",): button("Choose the prefix…", do.settings),
-            ("ledger", "missing"): button("Restore from daily backups", do.mend),
-            ("clashes",): button("Settle…", do.settle_clashes),
+            ("arrival",): button("Moved or copied?", self.commands.ask_about_arrival),
+            ("prefix",): button("Choose the prefix…", self.commands.edit_settings),
+            ("ledger", "missing"): button("Restore from daily backups", self.commands.mend),
+            ("clashes",): button("Settle…", self.commands.settle_clashes),
         }
         banner = row(self.alert, *self.remedies.values(), margin=8)
         banner.setStretch(0, 1)
         self._alert_banner = frame("alert", banner)
-        centre = QWidget()
-        centre.setLayout(layout := column(self._alert_banner, self.tabs))
+        central_widget = QWidget()
+        layout = column(self._alert_banner, self.tabs)
         layout.setStretch(1, 1)
-        self.setCentralWidget(centre)
+        central_widget.setLayout(layout)
+        self.setCentralWidget(central_widget)
         self.form_actions = build_menus(self.menuBar(), self)
         session.alerts_changed.connect(self._show_alerts)
         session.settings_changed.connect(self._apply_theme)
         QApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self._show_alerts()
-        last = session.drafts.get(_LAST_TAB)
-        self.tabs.setCurrentIndex(last.current if last else 0)
-        self.tabs.currentChanged.connect(self._on_tab)
-        self._on_tab()
-        self._apply_theme()  # Last: under a style sheet, each widget that is added is restyled.
+        last_tab = session.drafts.get(_LAST_TAB_DRAFT)
+        self.tabs.setCurrentIndex(last_tab.current if last_tab else 0)
+        self.tabs.currentChanged.connect(self._on_tab_changed)
+        self._on_tab_changed()
+        # The theme comes last, because under a style sheet Qt restyles each widget that is added.
+        self._apply_theme()
         fit_screen(self, 1340, 800)
 
     def _apply_theme(self) -> None:
@@ -70,11 +80,11 @@ class MainWindow(QMainWindow):
     def _show_alerts(self) -> None:
         lines = [f"Warning: {text}" for text in self.session.alerts.values() if text]
         self.alert.setText("\n".join(lines))
-        for topics, remedy in self.remedies.items():
-            remedy.setVisible(any(self.session.alerts.get(topic) for topic in topics))
+        for topics, alert_button in self.remedies.items():
+            alert_button.setVisible(any(self.session.alerts.get(topic) for topic in topics))
         self._alert_banner.setVisible(bool(lines))
 
-    def _build(self, kind: str) -> Tab:
+    def _build_tab(self, kind: str) -> Tab:
         if kind == LAB_REPORT:
             from gaugebook_gui.lab.tab import LabTab
 
@@ -84,57 +94,62 @@ class MainWindow(QMainWindow):
         from gaugebook_gui.tickets.tab import TicketsTab
 
         tab = TicketsTab(self.session)
-        tab.correct_asked.connect(lambda record: self._reopen(record, correct=True))
-        tab.like_asked.connect(lambda record: self._reopen(record, correct=False))
+        tab.correct_asked.connect(lambda record: self._open_form_from(record, correct=True))
+        tab.like_asked.connect(lambda record: self._open_form_from(record, correct=False))
         return tab
 
     @property
     def tab(self) -> Tab:
+        """The tab in view, which is built if this is its first use."""
         kind = list(TABS)[self.tabs.currentIndex()]
-        if kind not in self._built:
-            self._built[kind] = self._build(kind)
+        if kind not in self._built_tabs:
+            self._built_tabs[kind] = self._build_tab(kind)
             layout = self.tabs.currentWidget().layout()
             assert layout is not None
-            layout.addWidget(self._built[kind])
-            self._built[kind].show()
-        return self._built[kind]
+            layout.addWidget(self._built_tabs[kind])
+            self._built_tabs[kind].show()
+        return self._built_tabs[kind]
 
     @property
     def form_tab(self) -> FormTab:
+        """The tab in view, which must be one with a form."""
         assert isinstance(self.tab, FormTab)
         return self.tab
 
     def go(self, kind: str) -> Tab:
+        """Switch to the tab with this key in `TABS`, and return it."""
         self.tabs.setCurrentIndex(list(TABS).index(kind))
         return self.tab
 
-    def _on_tab(self) -> None:
+    def _on_tab_changed(self) -> None:
         self.tab.resume()
         for action in self.form_actions:
             action.setEnabled(isinstance(self.tab, FormTab))
-        self.session.drafts.put(_LAST_TAB, Draft([], self.tabs.currentIndex()))
+        self.session.drafts.put(_LAST_TAB_DRAFT, Draft([], self.tabs.currentIndex()))
 
-    def _reopen(self, record: Record, correct: bool) -> None:
+    def _open_form_from(self, record: Record, correct: bool) -> None:
+        """Go to a record's tab, and start either its correction or a new form like it."""
         self.go(record.kind)
-        act = self.form_tab.correct if correct else self.form_tab.new_like
-        messages.attempt(self, lambda: act(record))
+        fill_form = self.form_tab.correct if correct else self.form_tab.new_like
+        messages.attempt(self, lambda: fill_form(record))
 
-    def greet(self) -> None:
-        """What can wait until the window is up."""
+    def finish_startup(self) -> None:
+        """Ask any first-run questions, and start background sync and maintenance."""
         messages.attempt(self, self.commands.ask_about_arrival)
         if not self.session.settings.set_up:
-            messages.attempt(self, self.commands.first_run)
+            messages.attempt(self, self.commands.ask_first_run_settings)
             self.tab.start()
-        self._greeted = True
+        self._is_running = True
         QTimer.singleShot(200, self, self.commands.keep_in_sync)
         QTimer.singleShot(1000, self, self.commands.upkeep.look)
 
     def changeEvent(self, event: QEvent) -> None:
+        """Catch up with what other programs have changed when the user returns to the window."""
         super().changeEvent(event)
         activated = event.type() == QEvent.Type.ActivationChange and self.isActiveWindow()
         if activated and not QApplication.activeModalWidget():
             self.session.look_for_changes()
-            if self._greeted:
+            if self._is_running:
                 self.commands.keep_in_sync()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -143,18 +158,22 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
-        # Later, so that the program that the file came from is not kept waiting.
-        QTimer.singleShot(0, self, lambda: messages.attempt(self, lambda: self.commands.take(path)))
+
+        def open_file() -> None:
+            messages.attempt(self, lambda: self.commands.open_dropped_file(path))
+
+        # Return first, so that the program that the file came from is not kept waiting.
+        QTimer.singleShot(0, self, open_file)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Save the drafts, stop sync and update the day's backup. Ask if the drafts are unsaved."""
         self.session.drafts.flush()
-        lost = self.session.drafts.failure
-        if lost and not messages.attempt(
-            self, lambda: messages.confirm(self, f"{lost} Close all the same?", "Close")
-        ):
-            event.ignore()
-            return
-        self._greeted = False
+        if save_error := self.session.drafts.save_error:
+            question = f"{save_error} Close all the same?"
+            if not messages.attempt(self, lambda: messages.confirm(self, question, "Close")):
+                event.ignore()
+                return
+        self._is_running = False
         if self.commands.watch:
             self.commands.watch.stop()
         self.commands.upkeep.closing_backup()

@@ -1,1 +1,4 @@
-"""What the features share: the data folder, drafts, documents and the frame of a tab."""
+"""What the window's features share: the session, drafts, documents, printing and base classes.
+
+Start reading at `session`, which every tab and dialog is given, and then at `form_tab`.
+"""

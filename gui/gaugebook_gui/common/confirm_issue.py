@@ -1,4 +1,4 @@
-"""The one question before issue: every doubt in a list, and going back as the default."""
+"""The dialog in which the user reviews all warnings at once before issuing."""
 
 from collections.abc import Sequence
 
@@ -10,45 +10,54 @@ from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, label, scrolling
 
-_WIDTH, _MOST_LISTED = 640, 200
+_WIDTH = 640
+_MAX_LISTED = 200
 
 
 class ReviewWarningsDialog(Dialog):
-    """`doubts` come with the title of their field or row. `what` is about to be issued."""
+    """Lists the warnings, and asks whether to issue anyway. The default is to go back.
+
+    Each of `warnings` comes with the title of its field or row. `subject` names what is about to be
+    issued, as in "this ticket". `lines` holds the titles and texts that are listed.
+    """
 
     def __init__(
         self,
         parent: QWidget,
-        doubts: Sequence[tuple[str, InputWarning]],
+        warnings: Sequence[tuple[str, InputWarning]],
         decimal_mark: DecimalMark,
-        what: str,
+        subject: str,
     ) -> None:
         super().__init__(parent, "A second look")
         self.lines = [
-            (title, localize(doubt.text, decimal_mark)) for title, doubt in doubts[:_MOST_LISTED]
+            (title, localize(warning.text, decimal_mark))
+            for title, warning in warnings[:_MAX_LISTED]
         ]
-        if (more := len(doubts) - _MOST_LISTED) > 0:
-            self.lines.append(("", f"And {more:,} more."))
+        if (unlisted := len(warnings) - _MAX_LISTED) > 0:
+            self.lines.append(("", f"And {unlisted:,} more."))
         grid = QGridLayout()
         grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(8)
         grid.setColumnStretch(1, 1)
-        printed = {y for y, (_, doubt) in enumerate(doubts) if doubt.printed}
+        printed_rows = {y for y, (_, warning) in enumerate(warnings) if warning.printed}
         for y, (title, text) in enumerate(self.lines):
-            name = label(title, "muted")
-            name.setContentsMargins(0, 4, 0, 0)
-            words = f"{text}\nThis will be printed on it." if y in printed else text
-            grid.addWidget(name, y, 0, Qt.AlignmentFlag.AlignTop)
-            grid.addWidget(label(words.replace(" °", "\u00a0°"), "doubt", wrap=True), y, 1)
-        heading = label(f"Check before you issue {what}", "heading")
+            title_label = label(title, "muted")
+            title_label.setContentsMargins(0, 4, 0, 0)
+            message = f"{text}\nThis will be printed on it." if y in printed_rows else text
+            message = message.replace(" °", "\u00a0°")  # Keep a temperature on one line.
+            grid.addWidget(title_label, y, 0, Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(label(message, "doubt", wrap=True), y, 1)
+        heading = label(f"Check before you issue {subject}", "heading")
         note = "What is issued cannot be edited. If you go on, your name is kept with each doubt."
         body = QWidget()
         body.setLayout(
-            column(heading, grid, label(note, "muted", True), None, margin=16, spacing=12)
+            column(heading, grid, label(note, "muted", wrap=True), None, margin=16, spacing=12)
         )
-        self.go_on = button("&Issue all the same", self.accept)
-        back = button("Go back", self.reject, "primary")
-        back.setDefault(True)
+        self.issue_anyway_button = button("&Issue all the same", self.accept)
+        back_button = button("Go back", self.reject, "primary")
+        back_button.setDefault(True)
         height = min(body.heightForWidth(_WIDTH - 40) + 14 * len(self.lines) + 56, 600)
-        self.lay_out(scrolling(body), None, self.go_on, back, size=(_WIDTH, height))
-        back.setFocus()
+        self.lay_out(
+            scrolling(body), None, self.issue_anyway_button, back_button, size=(_WIDTH, height)
+        )
+        back_button.setFocus()

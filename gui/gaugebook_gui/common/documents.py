@@ -1,4 +1,4 @@
-"""Preview, Save PDF and Print, the same for every document."""
+"""Describes each printable document in one way, so that Preview, Save PDF and Print serve all."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,7 +17,11 @@ if TYPE_CHECKING:
 
 
 class Document(NamedTuple):
-    """`draw` takes the labels of the copies, which only a ticket has."""
+    """A PDF that has not been rendered yet. `name` is its suggested file name.
+
+    `draw` returns the PDF. It takes the labels of the copies to include, such as "Carrier". Only a
+    ticket `has_copies`.
+    """
 
     name: str
     draw: Callable[[Sequence[str]], bytes]
@@ -25,6 +29,7 @@ class Document(NamedTuple):
 
 
 def of_ticket(ticket: Ticket) -> Document:
+    """Return the document of one ticket or lab report."""
     from gaugebook.documents.pages import pdf_file_name
 
     def draw(copies: Sequence[str]) -> bytes:
@@ -32,11 +37,11 @@ def of_ticket(ticket: Ticket) -> Document:
 
         return render_ticket(ticket, copies)
 
-    return Document(pdf_file_name(ticket.record), draw, not ticket.record.is_lab_report)
+    return Document(pdf_file_name(ticket.record), draw, has_copies=not ticket.record.is_lab_report)
 
 
 def of_tickets(tickets: Sequence[Ticket]) -> Document:
-    """Several in one PDF, after their summary."""
+    """Return one document that holds a summary and then each of the tickets."""
     from gaugebook.documents.pages import summary_pages, ticket_pages
 
     for ticket in tickets:
@@ -48,12 +53,13 @@ def of_tickets(tickets: Sequence[Ticket]) -> Document:
         pages = [page for ticket in tickets for page in ticket_pages(ticket, copies)]
         return render([*summary_pages(tickets), *pages])
 
-    scope = " to ".join(dict.fromkeys(each.record.number for each in (tickets[0], tickets[-1])))
+    first, last = tickets[0].record.number, tickets[-1].record.number
+    scope = first if first == last else f"{first} to {last}"
     return Document(safe_file_name(f"Tickets {scope}") + ".pdf", draw, has_copies=True)
 
 
 def of_summary(tickets: Sequence[Ticket]) -> Document:
-    """The page that leads `of_tickets`, which is quick to draw."""
+    """Return only the summary that `of_tickets` starts with, which is quick to render."""
 
     def draw(copies: Sequence[str]) -> bytes:
         from gaugebook.documents.pages import summary_pages
@@ -70,6 +76,7 @@ def of_statement(
     parties: Sequence[tuple[str, str]] = (),
     signatures: Sequence[tuple[str, str]] = (),
 ) -> Document:
+    """Return a statement that is not a record, such as a loading plan, on the letterhead."""
     from gaugebook.documents.pages import statement_page
 
     page = statement_page(statement, session.letterhead, session.logo, parties, signatures)
@@ -77,6 +84,7 @@ def of_statement(
 
 
 def of_totals(session: AppSession, statement: Statement) -> Document:
+    """Return a statement of totals on the letterhead."""
     from gaugebook.documents.pages import totals_page
 
     return _of_page(statement, totals_page(statement, session.letterhead, session.logo))
@@ -88,24 +96,24 @@ def _of_page(statement: Statement, page: "TemplatePage") -> Document:
 
         return render([page])
 
-    return Document(
-        safe_file_name(f"{statement.title} - {statement.subject}".strip(" -")) + ".pdf", draw
-    )
+    name = f"{statement.title} - {statement.subject}".strip(" -")
+    return Document(safe_file_name(name) + ".pdf", draw)
 
 
 def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
+    """Render a document off the GUI thread, and return the PDF."""
     from gaugebook_gui.widgets import tasks
 
     def job(progress: Progress) -> bytes:
         data = document.draw(copies if document.has_copies else ())
-        progress(1, 1)
+        progress(1, 1)  # This raises if the user has canceled meanwhile.
         return data
 
     return tasks.run(parent, "Drawing the PDF", job)
 
 
 def save(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
-    """Returns a line that says where it went."""
+    """Ask where to save a document, save it, and return a status line that names the file."""
     data = drawn(parent, document, copies)
     path = messages.save_path(parent, "Save PDF", document.name, messages.PDF)
     write_bytes(path, data)
@@ -113,6 +121,7 @@ def save(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str
 
 
 def print_out(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
+    """Print a document through the system's dialog, and return a status line."""
     from gaugebook_gui.common.printing import print_pdf
 
     print_pdf(parent, drawn(parent, document, copies), document.name.removesuffix(".pdf"))

@@ -1,4 +1,4 @@
-"""Half-filled forms, written to disk moments after each change."""
+"""Drafts: the forms in progress, which are written to disk moments after each change."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -18,11 +18,14 @@ if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
 
 DRAFTS_FILE = "drafts.json"
-_DELAY_MS = 300
+_SAVE_DELAY_MS = 300
 
 
 class Draft(Struct, frozen=True):
-    """A tab's forms as they were typed, and the decimal mark that they were typed under."""
+    """One tab's forms as they were typed, and the decimal mark that they were typed with.
+
+    `current` is the index of the form in view.
+    """
 
     forms: list[FormState]
     current: int = 0
@@ -30,7 +33,10 @@ class Draft(Struct, frozen=True):
 
 
 class _StoredDraft(Struct, frozen=True):
-    """A `Draft` as the file holds it. Its field names are a stored format."""
+    """A `Draft` as the file holds it. Its field names are a stored format.
+
+    `mark` is the decimal mark.
+    """
 
     forms: list[dict[str, str]]
     current: int = 0
@@ -54,56 +60,68 @@ def _write_drafts(path: Path, drafts: dict[str, Draft]) -> None:
 
 
 class Drafts(QObject):
-    def __init__(self, home: Path, parent: QObject, complain: Callable[[str], None]) -> None:
+    """The drafts of one data folder, by name.
+
+    Writing waits for the disk, so it is done off the GUI thread. `report_error` is given a message
+    when the file cannot be read or written, and "" after a write that succeeds.
+    """
+
+    def __init__(self, home: Path, parent: QObject, report_error: Callable[[str], None]) -> None:
         super().__init__(parent)
-        self._path, self._complain = home / DRAFTS_FILE, complain
+        self._path = home / DRAFTS_FILE
+        self._report_error = report_error
         self._writer: ThreadPoolExecutor | None = None
-        self._writing: Future[None] | None = None
+        self._pending_write: Future[None] | None = None
         self._dirty = False
-        self.failure = ""  # Why the last write failed, if it did.
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._tick)
+        self.save_error = ""  # Why the last write failed, if it did.
+        self._timer = QTimer(self, singleShot=True, interval=_SAVE_DELAY_MS)
+        self._timer.timeout.connect(self._on_timer)
         try:
             self._drafts = _read_drafts(self._path)
         except (msgspec.DecodeError, FileError):
             rename_damaged_file(self._path)
             self._drafts = {}
-            complain("The half-filled forms could not be read back. Their file was set aside.")
+            report_error("The half-filled forms could not be read back. Their file was set aside.")
 
     def get(self, name: str) -> Draft | None:
         return self._drafts.get(name)
 
     def put(self, name: str, draft: Draft) -> None:
+        """Store a draft, and schedule a write if it has changed."""
         if self._drafts.get(name) != draft:
-            self._drafts[name], self._dirty = draft, True
+            self._drafts[name] = draft
+            self._dirty = True
             if not self._timer.isActive():
                 self._timer.start()
 
-    def _tick(self) -> None:
-        """Writing waits for the disk, so it is done off the GUI thread."""
-        if self._writing and self._writing.done():
-            self._collect()
-        if self._dirty and not self._writing:
-            self._start()
-        if self._writing:
+    def _on_timer(self) -> None:
+        """Finish a completed write and start the next. Check again later while one is running."""
+        if self._pending_write and self._pending_write.done():
+            self._finish_write()
+        if self._dirty and not self._pending_write:
+            self._start_write()
+        if self._pending_write:
             self._timer.start()
 
-    def _start(self) -> None:
+    def _start_write(self) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
-        self._writer, self._dirty = self._writer or ThreadPoolExecutor(1), False
-        self._writing = self._writer.submit(_write_drafts, self._path, dict(self._drafts))
+        self._writer = self._writer or ThreadPoolExecutor(1)
+        self._dirty = False
+        self._pending_write = self._writer.submit(_write_drafts, self._path, dict(self._drafts))
 
-    def _collect(self) -> None:
-        writing, self._writing = self._writing, None
-        if writing:
-            error = writing.exception()
-            self.failure = f"What you type is not being saved. {error}" if error else ""
-            self._complain(self.failure)
+    def _finish_write(self) -> None:
+        """Wait for the pending write, if there is one, and report how it went."""
+        write, self._pending_write = self._pending_write, None
+        if write:
+            error = write.exception()
+            self.save_error = f"What you type is not being saved. {error}" if error else ""
+            self._report_error(self.save_error)
 
     def flush(self) -> None:
+        """Write any unsaved changes now, and wait until they are written."""
         self._timer.stop()
-        self._collect()
+        self._finish_write()
         if self._dirty:
-            self._start()
-            self._collect()
+            self._start_write()
+            self._finish_write()

@@ -1,4 +1,8 @@
-"""A tab that fills a job from its forms, and shows it: live result, doubts, drafts, issuing."""
+"""The base class of the tabs with a form: live result, warnings, drafts and issuing.
+
+On each edit, the tab reads its editors into a `FormState`, makes a `Job` from that, and shows the
+job's result or problems. The rules are all in the job.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -18,7 +22,7 @@ from gaugebook.values.numbers import DecimalMark
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.drafts import Draft
-from gaugebook_gui.common.session import COMPLETED, AppSession
+from gaugebook_gui.common.session import AUTOCOMPLETE_FIELDS, AppSession
 from gaugebook_gui.common.tab import Tab
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
@@ -26,14 +30,18 @@ from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
 
 FORM_WIDTH = 500
-_DATES = {name for name, field in DETAILS.items() if field.kind == "date"}
+_DATE_FIELDS = {name for name, field in DETAILS.items() if field.kind == "date"}
 
 
 class FormTab(Tab):
     """A tab in which the user fills in forms and issues them.
 
-    `states` are the forms in progress, and `current` is the index of the one in view. `unshown`
-    is the part of that form's state which no editor holds. `issued` is the ticket just issued, which stays in view until the next edit.
+    `states` are the forms in progress, and `current` is the index of the one in view. `forms` are
+    the widgets that together show it, and `hidden_state` is the part of its state that no editor
+    holds. `issued` is the record just issued, which stays in view until the next edit.
+
+    A subclass sets `kind`, the kind of record that it issues and the name of its draft, and `hint`,
+    the advice that is shown while there is no result. It must end its construction with `assemble`.
     """
 
     kind: str
@@ -47,46 +55,52 @@ class FormTab(Tab):
         self.unshown = FormState()
         self.issued: Record | None = None
         self.context = self.session.context()
-        self._mark: DecimalMark = session.decimal_mark
+        # The mark that `states` are written with. A restored draft's may differ from the session's.
+        self._typed_decimal_mark: DecimalMark = session.decimal_mark
         self._last_edited = ""
         self.view = StatementView()
         self.issue_button = button(f"Issue {noun}", self.issue, "primary", "Ctrl+Enter")
-        self.issue_button.final = True
+        self.issue_button.ignores_enter = True
         self.issued_words = label(role="heading", wrap=True)
         self._issued_banner = frame("banner", row(self.issued_words, margin=10))
         self.correction = Form()
-        self._correcting_words = self.correction.note()
-        give_up = button("Stop", self._stop_correcting, "side", "Keep the old one as it is")
-        self.correction.add(tickets.REASON_FIELD, "Reason for voiding", side=give_up)
+        self._correcting_label = self.correction.note()
+        stop_button = button("Stop", self._stop_correcting, "side", "Keep the old one as it is")
+        self.correction.add(tickets.REASON_FIELD, "Reason for voiding", side=stop_button)
         self._correcting_banner = frame("alert", column(self.correction))
         self.forms = [self.correction]
 
     def assemble(self, inputs: QWidget, forms: list[Form], *tools: QWidget) -> None:
-        """Lay the tab out, and bring back what was typed before."""
+        """Lay the tab out, and restore its draft.
+
+        `inputs` is the widget that contains `forms`. `tools` go at the left of the button bar.
+        """
         self.forms += forms
-        left = QWidget()
-        left.setLayout(stack := column(self._correcting_banner, inputs))
-        stack.setStretch(1, 1)
-        left.setFixedWidth(FORM_WIDTH)
+        input_pane = QWidget()
+        input_layout = column(self._correcting_banner, inputs)
+        input_layout.setStretch(1, 1)
+        input_pane.setLayout(input_layout)
+        input_pane.setFixedWidth(FORM_WIDTH)
         body = QHBoxLayout()
-        body.addWidget(left)
+        body.addWidget(input_pane)
         body.addWidget(frame("pane", column(self._issued_banner, self.view)), 1)
-        example = button("Load an example", self.load_example)
-        bar = row(*tools, example, self.status, None, *self.output_buttons, margin=8)
+        example_button = button("Load an example", self.load_example)
+        bar = row(*tools, example_button, self.status, None, *self.output_buttons, margin=8)
         bar.addWidget(self.issue_button)
-        self.setLayout(layout := column(body, frame("bar", bar)))
+        layout = column(body, frame("bar", bar))
         layout.setStretch(0, 1)
+        self.setLayout(layout)
         for form in self.forms:
             form.edited.connect(self.on_edit)
-            for name in form.rows.keys() & COMPLETED:
+            for name in form.rows.keys() & AUTOCOMPLETE_FIELDS:
                 form.line(name).complete_from(partial(self.offers, name))
-        self.session.settings_changed.connect(self._on_settings)
+        self.session.settings_changed.connect(self._on_settings_changed)
         self.session.ledger_changed.connect(self.on_ledger)
         if saved := self.session.drafts.get(self.kind):
-            self.states = [self.left(each) for each in saved.forms] or [FormState()]
-            self._mark = saved.decimal_mark
+            self.states = [self.left(state) for state in saved.forms] or [FormState()]
+            self._typed_decimal_mark = saved.decimal_mark
             self.current = saved.current if 0 <= saved.current < len(self.states) else 0
-        self._on_settings()
+        self._on_settings_changed()
 
     # What each kind of tab supplies.
 
@@ -94,13 +108,15 @@ class FormTab(Tab):
         raise NotImplementedError
 
     def offer_registers(self) -> None:
-        """Fill the lists that come from the registers."""
+        """Refill the lists of choices that come from the registers."""
         raise NotImplementedError
 
     def show_job(self) -> None:
+        """Show the job's result or problems, and adapt the form to the job."""
         raise NotImplementedError
 
     def example(self) -> FormValues:
+        """Return the values for "Load an example", written with a decimal point."""
         raise NotImplementedError
 
     def left(self, state: FormState) -> FormState:
@@ -115,56 +131,63 @@ class FormTab(Tab):
         return self.unshown.with_values(typed)
 
     def put(self, state: FormState) -> None:
+        """Write a state into the editors, without recalculating."""
         for form in self.forms:
             form.replace_all(state.values)
-        self._keep_unshown(state)
+        self._keep_hidden_state(state)
 
-    def _keep_unshown(self, state: FormState) -> None:
+    def _keep_hidden_state(self, state: FormState) -> None:
         self.unshown = state.without(name for name in state.values if self.form_of(name))
 
     def form_of(self, name: str) -> Form | None:
+        """Return the form widget that has this field, if any has."""
         return next((form for form in self.forms if name in form.rows), None)
 
     def field_named(self, name: str) -> Field | None:
-        return form.rows[name].field if (form := self.form_of(name)) else None
+        form = self.form_of(name)
+        return form.rows[name].field if form else None
 
     def focus(self, name: str) -> None:
         if form := self.form_of(name):
             form.focus(name)
 
     def resume(self) -> None:
-        if (
-            (form := self.form_of("operator"))
-            and not form.value("operator")
-            and self.session.operator
-        ):
-            form.put({"operator": self.session.operator})
+        """Fill in a blank operator, and put the cursor back where the user was typing."""
+        operator_form = self.form_of("operator")
+        if operator_form and not operator_form.value("operator") and self.session.operator:
+            operator_form.put({"operator": self.session.operator})
             self.recalculate()
-        if self.job.has_readings and (last := self._last_edited) and self.form_of(last):
-            self.focus(last)
-            if isinstance(editor := self.focusWidget(), QLineEdit):
+        if self.job.has_readings and self._last_edited and self.form_of(self._last_edited):
+            self.focus(self._last_edited)
+            editor = self.focusWidget()
+            if isinstance(editor, QLineEdit):
                 editor.end(False)
         else:
             self.start()
 
     def prepared(self, state: FormState) -> FormState:
-        """Return a state as this tab will show it, and make room for it if need be."""
+        """Return a state as this tab will show it, and add any rows that it needs."""
         return state
 
     def load(self, contents: FormState | Mapping[str, str]) -> None:
-        """Show these contents in the place of the form in view."""
+        """Show these contents in place of the form in view, and recalculate."""
         state = self.prepared(as_form_state(contents))
         self.put(state)
-        self.issued, self._last_edited = None, ""
+        self.issued = None
+        self._last_edited = ""
         self.recalculate()
         if number := state.replaces:
-            old = self.job.replaced
-            was = f", which says {old.summary.headline(self._mark)}" if old else ""
-            self._correcting_words.setText(f"Correcting {number}{was}. Issuing voids it.")
+            replaced = self.job.replaced
+            old_result = (
+                f", which says {replaced.summary.headline(self._typed_decimal_mark)}"
+                if replaced
+                else ""
+            )
+            self._correcting_label.setText(f"Correcting {number}{old_result}. Issuing voids it.")
         self._correcting_banner.setVisible(bool(number))
 
     def begin(self, state: FormState) -> None:
-        """Start on another form, once it is safe to leave this one."""
+        """Start another form, after dealing with any readings in the one in view."""
         if self.job.has_readings:
             self.make_room()
         self.status.clear()
@@ -172,23 +195,33 @@ class FormTab(Tab):
         self.start()
 
     def make_room(self) -> None:
+        """Deal with a form that holds readings, before another form takes its place.
+
+        By default, ask whether to discard it. A subclass may keep it open instead.
+        """
         text = f"The form holds a {self.job.noun} that is not issued. Discard it?"
         messages.confirm(self, text, "Discard")
 
     def new(self) -> None:
+        """Start a new form with the values that carry over from this one."""
         self.begin(self.job.carried_over())
 
     def load_example(self) -> None:
-        texts = {name: text.replace(".", self._mark) for name, text in self.example().items()}
+        texts = {
+            name: text.replace(".", self._typed_decimal_mark)
+            for name, text in self.example().items()
+        }
         self.begin(self.job.signed(as_form_state(texts)))
 
     def new_like(self, record: Record) -> None:
+        """Start a new form for the same product and parties as a record."""
         self.begin(self.job.like(record))
 
     def correct(self, record: Record) -> None:
-        begun = [state.replaces for state in self.states]
-        if record.number in begun:
-            self.current = begun.index(record.number)
+        """Start a correction of a record, or return to the one that is already in progress."""
+        being_corrected = [state.replaces for state in self.states]
+        if record.number in being_corrected:
+            self.current = being_corrected.index(record.number)
             self.load(self.states[self.current])
         else:
             self.begin(self.job.correcting(record))
@@ -199,34 +232,47 @@ class FormTab(Tab):
         self.leave_correction()
 
     def leave_correction(self) -> None:
+        """Replace the form of a correction with a new form."""
         self.load(self.job.carried_over())
 
     def offers(self, name: str) -> list[str]:
+        """Return the texts that a field offers as completions."""
         return self.session.history(name)
 
-    # Keeping up.
+    # Responding to changes.
 
     def on_edit(self, name: str) -> None:
-        self.issued, self._last_edited = None, name
+        """Apply the side effects of an edit, and recalculate.
+
+        `name` is the edited field, or "" if the edit changed something other than a field.
+        """
+        self.issued = None
+        self._last_edited = name
         self.status.clear()
         typed = self.form_state()
-        if (state := self.job.edited(typed, name)) != typed:
+        state = self.job.edited(typed, name)
+        if state != typed:
             self.put(state)
         self.recalculate()
 
     def on_ledger(self) -> None:
+        """Refresh everything that depends on the ledger."""
         self.context = self.session.context()
         if self.issued and self.context.is_void(self.issued.number):
             self.issued = None
         self.offer_registers()
         self.recalculate()
 
-    def _on_settings(self) -> None:
-        order, self.context = self.context.day_order, self.session.context()
-        if order != self.context.day_order:
-            self.states = [s.with_values(year_first(s.values, order)) for s in self.states]
-        if self._mark != self.session.decimal_mark:
-            self._mark = self.session.decimal_mark
+    def _on_settings_changed(self) -> None:
+        """Apply the settings, and rewrite typed dates and numbers to keep their meaning."""
+        old_day_order = self.context.day_order
+        self.context = self.session.context()
+        if old_day_order != self.context.day_order:
+            self.states = [
+                state.with_values(year_first(state.values, old_day_order)) for state in self.states
+            ]
+        if self._typed_decimal_mark != self.session.decimal_mark:
+            self._typed_decimal_mark = self.session.decimal_mark
             self.states = [self._with_other_decimal_mark(state) for state in self.states]
         self.offer_registers()
         self.load(self.states[self.current])
@@ -241,74 +287,95 @@ class FormTab(Tab):
         return state.with_values(swapped)
 
     def recalculate(self) -> None:
-        self._keep_draft(self.form_state())  # First, so that no fault in the job can lose a key.
+        """Make a new job from the editors, save the draft, and show the job."""
+        # Save first, so that an error in the job cannot lose a keystroke.
+        self._save_draft(self.form_state())
         self.job = job = self.make_job(self.states[self.current])
-        self._keep_unshown(job.state)
-        self._keep_draft(job.state)
+        self._keep_hidden_state(job.state)
+        self._save_draft(job.state)
         self.show_job()
         for form in self.forms:
-            form.show_problems(job.problems, self._mark, doubts=job.warnings)
-            for name in form.rows.keys() & _DATES:
+            form.show_problems(job.problems, self._typed_decimal_mark, warnings=job.warnings)
+            for name in form.rows.keys() & _DATE_FIELDS:
                 form.tell(name, date_as_read(form.value(name), getattr(job.details, name)))
         if self.issued:
-            self.view.show_statement(self.issued.statement, self._mark)
+            self.view.show_statement(self.issued.statement, self._typed_decimal_mark)
         self._issued_banner.setVisible(bool(self.issued))
         self.issue_button.setEnabled(not self.issued)
 
-    def _keep_draft(self, state: FormState) -> None:
+    def _save_draft(self, state: FormState) -> None:
         self.states[self.current] = state
-        self.session.drafts.put(self.kind, Draft(list(self.states), self.current, self._mark))
+        self.session.drafts.put(
+            self.kind, Draft(list(self.states), self.current, self._typed_decimal_mark)
+        )
 
     # Printing and issuing.
 
     def _focus_first(self, names: list[str]) -> bool:
+        """Focus whichever of these fields comes first on the tab. Return False if it has none."""
         order = [name for form in self.forms for name in form.rows]
-        if placed := [name for name in names if name in order]:
-            self.focus(min(placed, key=order.index))
-        return bool(placed)
+        on_form = [name for name in names if name in order]
+        if on_form:
+            self.focus(min(on_form, key=order.index))
+        return bool(on_form)
 
     def insist(self, problems: tuple[Problem, ...]) -> None:
-        """Stop at the first field that is blank or refused."""
+        """Raise if there are problems, after marking their fields and focusing the first.
+
+        The error is `CancelledError` if a field shows the problem, so that no message box repeats
+        it. Otherwise it is `InputError`.
+        """
         if not problems:
             return
         for form in self.forms:
-            form.show_problems(problems, self._mark, insist=True, doubts=self.job.warnings)
+            form.show_problems(
+                problems, self._typed_decimal_mark, insist=True, warnings=self.job.warnings
+            )
         if self._focus_first([problem.field for problem in problems]):
             raise CancelledError
         raise InputError(problems)
 
     def document(self) -> Document:
+        """Return the record just issued, or else a draft of the form in view."""
         if self.issued:
             return documents.of_ticket(tickets.fetch(self.session.ledger, self.issued.number))
         self.insist(self.job.problems)
         return documents.of_ticket(Ticket(self.job.draft(), logo=self.session.logo))
 
     def before_issue(self) -> None:
-        """A last step before the second look."""
+        """Do any last step before the warnings are reviewed. By default there is none."""
 
-    def _second_look(self) -> None:
+    def _review_warnings(self) -> None:
+        """Show the job's warnings, and raise `CancelledError` if the user goes back to the form."""
         from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 
-        doubts = self.job.warnings
-        titles = {d.field: f.label for d in doubts if (f := self.field_named(d.field))}
-        named = [(titles.get(doubt.field, ""), doubt) for doubt in doubts]
-        if not ReviewWarningsDialog(self, named, self._mark, f"this {self.job.noun}").run():
-            self._focus_first([doubt.field for doubt in doubts])
+        warnings = self.job.warnings
+        titled = []
+        for warning in warnings:
+            field = self.field_named(warning.field)
+            titled.append((field.label if field else "", warning))
+        subject = f"this {self.job.noun}"
+        if not ReviewWarningsDialog(self, titled, self._typed_decimal_mark, subject).run():
+            self._focus_first([warning.field for warning in warnings])
             raise CancelledError
 
     def issue(self) -> None:
+        """Issue the form in view, once it has no problems and any warnings are accepted."""
         if self.issued:
             return
-        self.session.look_for_changes()  # The command line may have issued this load meanwhile,
-        self.recalculate()  # and the day may have turned.
+        # Since the last edit, the command line may have issued this load, or the date may have
+        # changed.
+        self.session.look_for_changes()
+        self.recalculate()
         self.insist(self.job.issue_blockers())
         self.before_issue()
         if self.job.warnings:
-            self._second_look()
+            self._review_warnings()
         job = self.job
         record = self.session.work(self, "Issuing", job.issue).record
         self.after_issue(job)
-        self.issued, self.session.operator = record, record.details.operator
+        self.issued = record
+        self.session.operator = record.details.operator
         self.issued_words.setText(
             f"Issued {record.number} for {getattr(record.details, job.subject)}. "
             "Print it with Ctrl+P, or type the next one."
@@ -316,11 +383,15 @@ class FormTab(Tab):
         self.recalculate()
         self.session.drafts.flush()
         self.start()
-        if record.replaces and (
-            used := search.find_citing_tickets(self.session.ledger, record.replaces)
-        ):
-            numbers = "\n".join(line.number for line in used)
+        if record.replaces:
+            self._warn_of_citing_tickets(record.replaces)
+
+    def _warn_of_citing_tickets(self, replaced_number: str) -> None:
+        """List the tickets that took their density from a report that has just been replaced."""
+        if citing := search.find_citing_tickets(self.session.ledger, replaced_number):
+            numbers = "\n".join(ticket.number for ticket in citing)
             messages.warn(self, f"These tickets used the density of the old report:\n{numbers}")
 
     def after_issue(self, job: Job) -> None:
+        """Start the form that follows an issued job."""
         self.load(job.carried_over())

@@ -1,4 +1,4 @@
-"""A document as it will print."""
+"""The preview of a document, as it will print."""
 
 from collections.abc import Sequence
 
@@ -15,35 +15,45 @@ from gaugebook_gui.widgets.factories import button, label
 
 
 class PreviewDialog(Dialog):
+    """Shows a PDF with buttons to save and print it. For a ticket, the user can pick copies."""
+
     def __init__(self, parent: QWidget, document: Document, copies: Sequence[str] = ()) -> None:
-        from gaugebook_gui.widgets.pdf_view import PdfView  # Start-up does without Qt's PDF module.
+        # Imported here, so that start-up does not load Qt's PDF module.
+        from gaugebook_gui.widgets.pdf_view import PdfView
 
         data = documents.drawn(parent, document, copies)
         super().__init__(parent, document.name.removesuffix(".pdf"))
-        self.document, self.view, self.status = document, PdfView(), label("", "muted")
+        self.document = document
+        self.view = PdfView()
+        self.status = label("", "muted")
         self.view.show_pdf(data)
-        self.flags = {name: FlagEditor(name) for name in COPIES if document.has_copies}
-        for name, flag in self.flags.items():
-            flag.setChecked(name in copies)
-            flag.edited.connect(lambda: messages.attempt(self, self._redraw))
-        save, out = button("&Save PDF…", self.save), button("&Print…", self.print_out, "primary")
-        save.setShortcut(QKeySequence.StandardKey.Save)
-        out.setShortcut(QKeySequence.StandardKey.Print)
-        copy_parts = [label("Labelled copies:"), *self.flags.values()] if self.flags else []
-        buttons = (self.status, None, save, out, button("Close", self.reject))
+        self.copy_checkboxes = {name: FlagEditor(name) for name in COPIES if document.has_copies}
+        for name, checkbox in self.copy_checkboxes.items():
+            checkbox.setChecked(name in copies)
+            checkbox.edited.connect(lambda: messages.attempt(self, self._redraw))
+        save_button = button("&Save PDF…", self.save)
+        print_button = button("&Print…", self.print_out, "primary")
+        save_button.setShortcut(QKeySequence.StandardKey.Save)
+        print_button.setShortcut(QKeySequence.StandardKey.Print)
+        copy_parts = (
+            [label("Labelled copies:"), *self.copy_checkboxes.values()]
+            if self.copy_checkboxes
+            else []
+        )
+        buttons = (self.status, None, save_button, print_button, button("Close", self.reject))
         self.lay_out(self.view, *copy_parts, *buttons, size=(900, 1000))
 
-    def _copies(self) -> list[str]:
-        return [name for name, flag in self.flags.items() if flag.isChecked()]
+    def _selected_copies(self) -> list[str]:
+        return [name for name, checkbox in self.copy_checkboxes.items() if checkbox.isChecked()]
 
     def _redraw(self) -> None:
-        self.view.show_pdf(documents.drawn(self, self.document, self._copies()))
+        self.view.show_pdf(documents.drawn(self, self.document, self._selected_copies()))
 
     def save(self) -> None:
-        self.status.setText(documents.save(self, self.document, self._copies()))
+        self.status.setText(documents.save(self, self.document, self._selected_copies()))
 
     def print_out(self) -> None:
-        self.status.setText(documents.print_out(self, self.document, self._copies()))
+        self.status.setText(documents.print_out(self, self.document, self._selected_copies()))
 
 
 def preview_document(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> None:

@@ -1,4 +1,4 @@
-"""Printing a PDF at its true size, through the system's dialog."""
+"""Prints a PDF at its true size, through the system's print dialog."""
 
 import tempfile
 import zlib
@@ -24,12 +24,13 @@ _NO_PRINTER = (
     "or use Save PDF and print the file elsewhere."
 )
 _SENDING = "Sending to the printer. To stop now, cancel the job in the printer's queue."
-_FORMAT = QImage.Format.Format_RGB32
-_Step = Callable[[], None]
+_IMAGE_FORMAT = QImage.Format.Format_RGB32
+# Moves a progress dialog on by one page.
+_Advance = Callable[[], None]
 
 
-class _Spooled(NamedTuple):
-    """Where a page's compressed picture lies in the temporary file."""
+class _SpooledPage(NamedTuple):
+    """The position of a page's compressed image in the temporary file, and its size in pixels."""
 
     start: int
     length: int
@@ -37,20 +38,25 @@ class _Spooled(NamedTuple):
 
 
 def print_pdf(parent: QWidget, data: bytes, name: str) -> None:
+    """Show the print dialog, and print the PDF as a job with this name."""
     if not QPrinterInfo.availablePrinterNames():
         raise GaugebookError(_NO_PRINTER)
-    printer = printer_for(parent, data, name)
+    printer = make_printer(parent, data, name)
     dialog = QPrintDialog(printer, parent)
     accepted = dialog.exec()
     dialog.deleteLater()
     if not accepted:
         raise CancelledError
-    send(parent, printer, data)
+    send_to_printer(parent, printer, data)
 
 
-def printer_for(parent: QWidget, data: bytes, name: str) -> QPrinter:
-    """The default printer, set to the PDF's paper. On Linux the dialog takes the queue's."""
-    printer, document = QPrinter(QPrinter.PrinterMode.HighResolution), open_pdf(data, parent)
+def make_printer(parent: QWidget, data: bytes, name: str) -> QPrinter:
+    """Return the default printer, set to the PDF's paper size.
+
+    On Linux, the print dialog uses the paper size of the print queue instead.
+    """
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    document = open_pdf(data, parent)
     printer.setDocName(name)
     printer.setFullPage(True)
     printer.setPageSize(QPageSize(document.pagePointSize(0).toSize()))
@@ -58,20 +64,30 @@ def printer_for(parent: QWidget, data: bytes, name: str) -> QPrinter:
     return printer
 
 
-def send(parent: QWidget, printer: QPrinter, data: bytes) -> None:
-    """Every page is drawn before the job starts, because Windows cannot take a started one back."""
+def send_to_printer(parent: QWidget, printer: QPrinter, data: bytes) -> None:
+    """Print the pages and the number of copies that `printer` is set to.
+
+    Every page is rendered into a temporary file before the print job starts, because Windows cannot
+    take back a job once it has started. The user can cancel only until then.
+    """
     document = open_pdf(data, parent)
+    # Qt counts the pages from 1, and gives 0 for both ends if the user chose no range.
     pages = range(max(printer.fromPage(), 1) - 1, document.pageCount())
-    pages = pages[: printer.toPage() - pages.start] if printer.toPage() else pages
+    if printer.toPage():
+        pages = pages[: printer.toPage() - pages.start]
     copies = 1 if printer.supportsMultipleCopies() else printer.copyCount()
     try:
         if not pages:
             raise GaugebookError(f"The pages to print must be from 1 to {document.pageCount()}.")
         with tempfile.TemporaryFile() as spool:
-            with _progress(parent, "Preparing the pages…", len(pages), "Cancel") as step:
-                drawn = [_spooled(spool, _picture(document, page), step) for page in pages]
-            with _progress(parent, _SENDING, len(drawn) * copies) as step:
-                _print(printer, (_unspooled(spool, page, step) for page in drawn * copies))
+            with _progress_dialog(parent, "Preparing the pages…", len(pages), "Cancel") as advance:
+                spooled = [
+                    _spool_page(spool, _render_page(document, page), advance) for page in pages
+                ]
+            with _progress_dialog(parent, _SENDING, len(spooled) * copies) as advance:
+                _print_images(
+                    printer, (_unspool_page(spool, page, advance) for page in spooled * copies)
+                )
     except OSError as error:
         raise to_file_error("prepare the pages in", Path(tempfile.gettempdir()), error) from error
     finally:
@@ -79,70 +95,80 @@ def send(parent: QWidget, printer: QPrinter, data: bytes) -> None:
 
 
 @contextmanager
-def _progress(parent: QWidget, text: str, total: int, cancel: str = "") -> Iterator[_Step]:
-    """Qt draws on a printer from the GUI thread only, so events are handled between pages."""
-    dialog, done = QProgressDialog(text, cancel, 0, total + 1, parent), count(1)
+def _progress_dialog(
+    parent: QWidget, text: str, total: int, cancel_text: str = ""
+) -> Iterator[_Advance]:
+    """Show a progress dialog, and yield a function to call for each page.
+
+    Qt draws on a printer only from the GUI thread, so that function also handles pending events.
+    Without `cancel_text`, the dialog has no Cancel button.
+    """
+    dialog = QProgressDialog(text, cancel_text, 0, total + 1, parent)
+    pages_done = count(1)
     dialog.setWindowTitle("Printing")
     dialog.setWindowModality(Qt.WindowModality.WindowModal)
     dialog.setMinimumDuration(600)
-    if not cancel:
+    if not cancel_text:
         dialog.setCancelButton(None)
     dialog.setValue(0)
 
-    def step() -> None:
-        dialog.setValue(next(done))
+    def advance() -> None:
+        dialog.setValue(next(pages_done))
         QApplication.processEvents()
-        if cancel and dialog.wasCanceled():
+        if cancel_text and dialog.wasCanceled():
             raise CancelledError
 
     try:
-        yield step
+        yield advance
     finally:
         dialog.close()
         dialog.deleteLater()
 
 
-def _picture(document: QPdfDocument, page: int) -> QImage:
+def _render_page(document: QPdfDocument, page: int) -> QImage:
+    """Render a page on a white background, at the printing resolution."""
     size = document.pagePointSize(page)
     pixels = QSize(round(size.width() * _DPI / 72), round(size.height() * _DPI / 72))
-    white = QImage(pixels, _FORMAT)
-    white.fill(Qt.GlobalColor.white)
-    with QPainter(white) as onto:
-        onto.drawImage(0, 0, document.render(page, pixels))
-    return white
+    image = QImage(pixels, _IMAGE_FORMAT)
+    image.fill(Qt.GlobalColor.white)
+    with QPainter(image) as painter:
+        painter.drawImage(0, 0, document.render(page, pixels))
+    return image
 
 
-def _spooled(spool: IO[bytes], picture: QImage, step: _Step) -> _Spooled:
+def _spool_page(spool: IO[bytes], image: QImage, advance: _Advance) -> _SpooledPage:
+    """Compress a page's image, and append it to the temporary file."""
     start = spool.tell()
-    length = spool.write(zlib.compress(picture.constBits(), 1))
-    step()
-    return _Spooled(start, length, picture.size())
+    length = spool.write(zlib.compress(image.constBits(), 1))
+    advance()
+    return _SpooledPage(start, length, image.size())
 
 
-def _unspooled(spool: IO[bytes], page: _Spooled, step: _Step) -> QImage:
-    step()
+def _unspool_page(spool: IO[bytes], page: _SpooledPage, advance: _Advance) -> QImage:
+    """Read a page's image back from the temporary file."""
+    advance()
     spool.seek(page.start)
     pixels = zlib.decompress(spool.read(page.length))
-    return QImage(pixels, page.size.width(), page.size.height(), _FORMAT).copy()
+    return QImage(pixels, page.size.width(), page.size.height(), _IMAGE_FORMAT).copy()
 
 
-def _print(printer: QPrinter, pictures: Iterable[QImage]) -> None:
+def _print_images(printer: QPrinter, images: Iterable[QImage]) -> None:
     painter = QPainter()
     if not painter.begin(printer):
         raise GaugebookError(f"The printer “{printer.printerName()}” did not take the job.")
     try:
-        for done, picture in enumerate(pictures):
-            if done:
+        for index, image in enumerate(images):
+            if index:
                 printer.newPage()
-            _draw(painter, printer, picture)
+            _draw_page(painter, printer, image)
     finally:
         painter.end()
     if printer.printerState() == QPrinter.PrinterState.Error:
         raise GaugebookError(f"The printer “{printer.printerName()}” reported an error.")
 
 
-def _draw(painter: QPainter, printer: QPrinter, page: QImage) -> None:
-    """At true size, unless the paper in the printer is smaller."""
+def _draw_page(painter: QPainter, printer: QPrinter, page: QImage) -> None:
+    """Draw a page at its true size, or shrink it if the printer's paper is smaller."""
     paper = printer.paperRect(QPrinter.Unit.DevicePixel)
     true_size = printer.resolution() / _DPI
     scale = min(true_size, paper.width() / page.width(), paper.height() / page.height())

@@ -1,4 +1,4 @@
-"""A register's dialog: its names on the left, and the chosen item's form beside them."""
+"""The base class of the dialogs that edit a register, such as the cars or the grades."""
 
 from typing import Generic, TypeVar
 
@@ -18,7 +18,14 @@ T = TypeVar("T")
 
 
 class RegisterDialog(Dialog, Generic[T]):
-    """Opened for a form, saving closes it, and `chosen` is the name to use there."""
+    """A list of a register's names, and beside it a form for the selected item.
+
+    `saved_item` is the open item as the register has it, and `chosen_name` is its name. They are
+    None and "" for a new item. `dirty` is whether the form has unsaved edits.
+
+    With `for_form`, the dialog was opened from another form. Saving then closes it, and the caller
+    puts `chosen_name` into that form.
+    """
 
     register: Register[T]
 
@@ -26,49 +33,57 @@ class RegisterDialog(Dialog, Generic[T]):
         self, parent: QWidget, title: str, session: AppSession, for_form: bool = False
     ) -> None:
         super().__init__(parent, title)
-        self.session, self.for_form = session, for_form
+        self.session = session
+        self.for_form = for_form
         self.chosen = ""
         self.saved: T | None = None
         self.dirty = False
-        self.form, self.status = Form(128), label("", "muted")
+        self.form = Form(128)
+        self.status = label("", "muted")
         self.names = QListWidget()
         self.names.setAccessibleName(title)
         self.names.setFixedWidth(170)
         self.remove_button = button("Remove", self.remove)
 
-    def assemble(self, name: str, beside: QWidget | None, size: tuple[int, int]) -> None:
-        form = scrolling(self.form)
-        body = row(column(label("Saved", "heading"), self.names, margin=10, spacing=6), form)
-        if beside:
-            form.setFixedWidth(450)
-            body.addWidget(beside, 1)
+    def assemble(self, name: str, side_pane: QWidget | None, size: tuple[int, int]) -> None:
+        """Lay the dialog out, with an optional pane right of the form, and open the named item."""
+        form_area = scrolling(self.form)
+        body = row(column(label("Saved", "heading"), self.names, margin=10, spacing=6), form_area)
+        if side_pane:
+            form_area.setFixedWidth(450)
+            body.addWidget(side_pane, 1)
         save = button("&Save and use" if self.for_form else "&Save", self.save, "primary")
-        tools = (button("&New", lambda: self._leave_for("")), self.remove_button, self.status)
+        tools = (button("&New", lambda: self._switch_to_item("")), self.remove_button, self.status)
         self.lay_out(body, *tools, None, save, button("Close", self.reject), size=size)
         self.form.edited.connect(self._on_edit)
         self.form.finished.connect(save.setFocus)
-        self.names.currentTextChanged.connect(self._on_pick)
+        self.names.currentTextChanged.connect(self._on_name_selected)
         self.open_item(name)
 
     def listed(self) -> list[str]:
+        """Return the names to list, in order."""
         raise NotImplementedError
 
     def fill(self, name: str, item: T | None) -> None:
+        """Fill the form from an item, or for a new item of this name if `item` is None."""
         raise NotImplementedError
 
     def build(self) -> tuple[str, T]:
+        """Read the form, and return the item's name and the item. Raise `InputError` if invalid."""
         raise NotImplementedError
 
     def store(self, name: str, item: T) -> None:
         self.register.put(self.session.ledger, name, item)
 
     def refresh(self, field: str) -> None:
-        """Follow an edit."""
+        """Update whatever depends on an edited field. `field` is "" when an item is opened."""
 
     def open_item(self, name: str) -> None:
+        """Show the item with this name, or a new item if the register has none."""
         self.saved = self.register.get(self.session.ledger, name) if name.strip() else None
-        self.chosen, self.dirty = name if self.saved else "", False
-        self._list()
+        self.chosen = name if self.saved else ""
+        self.dirty = False
+        self._refresh_name_list()
         self.remove_button.setEnabled(self.saved is not None)
         self.fill(name, self.saved)
         self.form.show_problems([], self.session.decimal_mark)
@@ -76,13 +91,15 @@ class RegisterDialog(Dialog, Generic[T]):
         if not self.names.hasFocus():
             self.form.focus(next(iter(self.form.rows)))
 
-    def _list(self) -> None:
+    def _refresh_name_list(self) -> None:
+        """List the register's names, and select that of the open item."""
         names = self.listed()
         with QSignalBlocker(self.names):
             if names != [self.names.item(y).text() for y in range(self.names.count())]:
                 self.names.clear()
                 self.names.addItems(names)
-            keys, key = [search_key(name) for name in names], search_key(self.chosen)
+            keys = [search_key(name) for name in names]
+            key = search_key(self.chosen)
             self.names.setCurrentRow(keys.index(key) if key in keys else -1)
 
     def _on_edit(self, field: str) -> None:
@@ -91,25 +108,26 @@ class RegisterDialog(Dialog, Generic[T]):
         self.form.show_problems([], self.session.decimal_mark)
         self.refresh(field)
 
-    def _check_leaving(self) -> None:
+    def _confirm_discard_changes(self) -> None:
         if self.dirty:
             messages.confirm(self, "The changes are not saved. Discard them?", "Discard")
 
-    def _leave_for(self, name: str) -> None:
-        self._check_leaving()
+    def _switch_to_item(self, name: str) -> None:
+        self._confirm_discard_changes()
         self.open_item(name)
 
-    def _on_pick(self, name: str) -> None:
-        if not messages.attempt(self, lambda: self._leave_for(name)):
-            self._list()
+    def _on_name_selected(self, name: str) -> None:
+        if not messages.attempt(self, lambda: self._switch_to_item(name)):
+            self._refresh_name_list()
 
     def save(self) -> None:
         if self.dirty or self.saved is None:
-            submit(self.form, self.session.decimal_mark, self._store)
+            submit(self.form, self.session.decimal_mark, self._save_item)
         if self.for_form:
             self.accept()
 
-    def _store(self) -> None:
+    def _save_item(self) -> None:
+        """Store the form's item. Ask first if that would replace a different item."""
         name, item = self.build()
         ledger = self.session.ledger
         if search_key(name) != search_key(self.chosen) and self.register.get(ledger, name):
@@ -127,5 +145,5 @@ class RegisterDialog(Dialog, Generic[T]):
         self.open_item("")
 
     def reject(self) -> None:
-        if messages.attempt(self, self._check_leaving):
+        if messages.attempt(self, self._confirm_discard_changes):
             super().reject()

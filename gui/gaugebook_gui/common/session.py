@@ -1,4 +1,4 @@
-"""What the tabs share: the data folder, its settings, its drafts and its ledger."""
+"""The state that all tabs and dialogs share: the data folder's settings, drafts and ledger."""
 
 import re
 from collections.abc import Callable
@@ -27,13 +27,23 @@ from gaugebook.values.progress import Progress
 from gaugebook_gui.common.drafts import Draft, Drafts
 
 T = TypeVar("T")
-_UNKNOWN = (-1, -1)
-_ORDERS: dict[str, DayOrder] = {"d": "dmy", "M": "mdy"}
-COMPLETED = names_with(Role.AUTOCOMPLETE, DETAILS)
+# No ledger has this revision, so the next check reports a change.
+_UNKNOWN_REVISION = (-1, -1)
+_DAY_ORDER_BY_FIRST_LETTER: dict[str, DayOrder] = {"d": "dmy", "M": "mdy"}
+AUTOCOMPLETE_FIELDS = names_with(Role.AUTOCOMPLETE, DETAILS)
 
 
 class AppSession(QObject):
-    """A write reports that something changed, and the views refresh from that."""
+    """One window's access to the data folder `home`.
+
+    Views do not update one another. A write emits one of the signals, and each view refreshes
+    itself from that.
+
+    `alerts` maps a topic to the warning that the main window shows above its tabs. The topics are
+    keys, and are never shown. This class uses "settings", "drafts", "ledger", "clashes" (conflicts
+    between tickets), "arrival" (a data folder that was moved or copied) and "prefix". Maintenance
+    and sync add their own.
+    """
 
     settings_changed = Signal()
     ledger_changed = Signal()
@@ -45,8 +55,8 @@ class AppSession(QObject):
         self.alerts: dict[str, str] = {}
         self._ledger: Ledger | None = None
         self._revision: tuple[int, int] | None = None
-        self._history: dict[str, list[str]] | None = None
-        self.ledger_changed.connect(self._forget_history)
+        self._recent_values: dict[str, list[str]] | None = None
+        self.ledger_changed.connect(self._forget_recent_values)
         try:
             self.settings = load_settings(home)
         except FileError:
@@ -59,15 +69,22 @@ class AppSession(QObject):
 
     @property
     def decimal_mark(self) -> DecimalMark:
+        """The decimal mark of the settings, or else that of the system."""
         return self.settings.decimal_mark or ("," if QLocale().decimalPoint() == "," else ".")
 
     @property
     def day_order(self) -> DayOrder | None:
-        """None where the system writes the year first, which settles nothing."""
-        first = re.search("[dMy]", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
-        return self.settings.day_order or _ORDERS.get(first[0] if first else "")
+        """The order of day and month in the settings, or else that of the system.
+
+        It is None if the system writes the year first, which says nothing about how to read 03/04.
+        """
+        first_letter = re.search("[dMy]", QLocale().dateFormat(QLocale.FormatType.ShortFormat))
+        return self.settings.day_order or _DAY_ORDER_BY_FIRST_LETTER.get(
+            first_letter[0] if first_letter else ""
+        )
 
     def context(self) -> JobContext:
+        """Return a new job context, with the present settings and ledger."""
         return JobContext(
             self.settings,
             self.read,
@@ -79,7 +96,10 @@ class AppSession(QObject):
 
     @property
     def operator(self) -> str:
-        """Who signed last here, which is offered wherever a name is asked for."""
+        """The last operator to sign on this computer, which is offered wherever a name is needed.
+
+        It is saved among the drafts.
+        """
         last = self.drafts.get("operator")
         return last.forms[0].get("operator") if last and last.forms else ""
 
@@ -93,7 +113,7 @@ class AppSession(QObject):
 
     @property
     def ledger(self) -> Ledger:
-        """The GUI thread's connection."""
+        """The GUI thread's connection. It opens on first use, and again if the file is replaced."""
         if self._ledger and self._ledger.is_file_replaced:
             self.close_ledger()
         if self._ledger is None:
@@ -104,16 +124,21 @@ class AppSession(QObject):
     def close_ledger(self) -> None:
         if self._ledger:
             self._ledger.close()
-        self._ledger, self._revision = None, _UNKNOWN
+        self._ledger = None
+        self._revision = _UNKNOWN_REVISION
 
     def alert(self, topic: str, text: str) -> None:
-        """Put a standing warning over the tabs. Empty text takes it down."""
+        """Set the warning on a topic, which stays above the tabs. Empty text removes it."""
         if self.alerts.get(topic, "") != text:
             self.alerts[topic] = text
             self.alerts_changed.emit()
 
     def read(self, query: Callable[[Ledger], T]) -> T | None:
-        """A query that a form can do without: the calculators work even if the ledger does not."""
+        """Return the result of a query. If the ledger fails, set an alert and return None.
+
+        This is for queries that a form can do without, so that it still calculates when the ledger
+        is unusable.
+        """
         try:
             return query(self.ledger)
         except GaugebookError as error:
@@ -121,16 +146,18 @@ class AppSession(QObject):
             return None
 
     def history(self, name: str) -> list[str]:
-        """What one of the `COMPLETED` fields held on recent tickets."""
-        if self._history is None:
-            self._history = self.read(lambda ledger: search.recent_field_values(ledger, COMPLETED))
-        return (self._history or {}).get(name, [])
+        """Return the values that one of the `AUTOCOMPLETE_FIELDS` had on recent tickets."""
+        if self._recent_values is None:
+            self._recent_values = self.read(
+                lambda ledger: search.recent_field_values(ledger, AUTOCOMPLETE_FIELDS)
+            )
+        return (self._recent_values or {}).get(name, [])
 
-    def _forget_history(self) -> None:
-        self._history = None
+    def _forget_recent_values(self) -> None:
+        self._recent_values = None
 
     def work(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
-        """Run a job off the GUI thread, on a connection of its own."""
+        """Run a job off the GUI thread, on its own ledger connection, and return its result."""
         from gaugebook_gui.widgets import tasks
 
         def on_own_connection(progress: Progress) -> T:
@@ -143,7 +170,10 @@ class AppSession(QObject):
             self.look_for_changes()
 
     def look_for_changes(self) -> None:
-        """The command line may write to the ledger too."""
+        """Emit `ledger_changed` if the ledger has been written to since the last check.
+
+        The writer may be another program, such as the command line.
+        """
         revision = self.read(Ledger.revision)
         if revision is not None and revision != self._revision:
             self._revision = revision
@@ -152,22 +182,25 @@ class AppSession(QObject):
                 self.review_clashes()
 
     def review_clashes(self) -> str:
-        """Put up or take down the warning that tickets clash. Returns what clashes."""
+        """Set or clear the alert about conflicts between tickets, and return its text."""
         from gaugebook.ledger import conflicts
 
-        text = (
-            self.read(lambda ledger: conflicts.describe_conflicts(conflicts.find_conflicts(ledger)))
-            or ""
-        )
+        def describe(ledger: Ledger) -> str:
+            return conflicts.describe_conflicts(conflicts.find_conflicts(ledger))
+
+        text = self.read(describe) or ""
         self.alert("clashes", text)
         return text
 
     def review_station(self) -> LocalStation | None:
-        """Put up or take down the warning that the prefix is not the one that the user knows."""
+        """Set or clear the alerts about an unconfirmed ticket prefix, and return the station.
+
+        They warn that the prefix in use is not the one that the user knows.
+        """
         station = self.read(Ledger.station)
-        question = unconfirmed_prefix_notice(station) if station else ""
-        self.alert("arrival", question if station and station.arrival else "")
-        self.alert("prefix", question if station and not station.arrival else "")
+        notice = unconfirmed_prefix_notice(station) if station else ""
+        self.alert("arrival", notice if station and station.arrival else "")
+        self.alert("prefix", notice if station and not station.arrival else "")
         return station
 
     def save_settings(self, settings: Settings) -> None:

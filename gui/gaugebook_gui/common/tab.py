@@ -1,4 +1,4 @@
-"""What every tab offers to the menus."""
+"""The base class of the main window's tabs."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,6 +9,8 @@ from gaugebook_gui.widgets.factories import button, label
 
 
 class Tab(QWidget):
+    """What the menus need of every tab: a place to start typing, and a document to output."""
+
     def __init__(self, session: AppSession) -> None:
         super().__init__()
         self.session = session
@@ -21,7 +23,7 @@ class Tab(QWidget):
         )
 
     def document(self) -> Document:
-        """What Preview, Save PDF and Print act on."""
+        """Return the document that Preview, Save PDF and Print act on."""
         raise NotImplementedError
 
     def start(self) -> None:
@@ -29,7 +31,7 @@ class Tab(QWidget):
         raise NotImplementedError
 
     def resume(self) -> None:
-        """The tab has come into view."""
+        """Take up work again when the tab comes into view."""
         self.start()
 
     def preview(self) -> None:

@@ -1,1 +1,1 @@
-"""The settings dialog."""
+"""The settings dialog, in `dialog`, and the reading of the issuer's logo, in `logo`."""

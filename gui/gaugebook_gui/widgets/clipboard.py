@@ -1,4 +1,4 @@
-"""Tables from the clipboard."""
+"""Reads spreadsheet cells from the clipboard."""
 
 from PySide6.QtWidgets import QApplication
 
@@ -6,10 +6,10 @@ from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.spreadsheets.read import parse_text
 from gaugebook.values.errors import FileError
 
-MARKS = {".": "Point: 9,280.5", ",": "Comma: 9.280,5"}
-
 
 def pasted_sheets() -> list[Sheet]:
-    if not (text := QApplication.clipboard().text()).strip():
+    """Return the clipboard's text as a list of one sheet, in the form that `read_sheets` gives."""
+    text = QApplication.clipboard().text()
+    if not text.strip():
         raise FileError("The clipboard holds no text. Copy the cells, with their header, first.")
     return [parse_text(text, "The clipboard")]

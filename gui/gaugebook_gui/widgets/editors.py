@@ -1,4 +1,9 @@
-"""The four kinds of editor. Each holds text, reports a user's edit, and ignores the wheel."""
+"""The editors of a form: one line, several lines, a list of choices, and a check box.
+
+All have the same interface. `value` returns the contents as text, and `put` sets them without a
+signal. `edited` is emitted only for the user's edits, and `enter_pressed` asks the form to move on.
+The mouse wheel never changes a value.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -10,11 +15,14 @@ from gaugebook.values.fields import Field
 
 
 def _is_enter(event: QKeyEvent) -> bool:
-    plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
-    return plain and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+    """Return whether the key is either Enter key, with no Ctrl, Alt or Shift."""
+    is_unmodified = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+    return is_unmodified and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class LineEditor(QLineEdit):
+    """One line of text, with optional completions. The Down key lists them all."""
+
     edited = Signal()
     entered = Signal()
     left = Signal()
@@ -22,8 +30,8 @@ class LineEditor(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(False)  # A dropped file is for the window, not a text to insert.
-        self._offers: Callable[[], Sequence[str]] | None = None
-        self._model: QStringListModel | None = None
+        self._get_completions: Callable[[], Sequence[str]] | None = None
+        self._completion_model: QStringListModel | None = None
         self.textEdited.connect(self.edited)
 
     def value(self) -> str:
@@ -33,56 +41,62 @@ class LineEditor(QLineEdit):
         if text != self.text():
             self.setText(text)
 
-    def complete_from(self, offers: Callable[[], Sequence[str]]) -> None:
-        """Offers show in a list, and go in only if picked: UTLX 10 must not become UTLX 100."""
-        self._offers = offers
+    def complete_from(self, get_completions: Callable[[], Sequence[str]]) -> None:
+        """Offer the texts that this function returns as completions.
 
-    def _offer(self) -> None:
-        if self._offers is None:
+        They appear in a list, and one is inserted only if the user picks it. Completing in line
+        would turn UTLX 10 into UTLX 100.
+        """
+        self._get_completions = get_completions
+
+    def _refresh_completions(self) -> None:
+        """Load the completions, and create the completer on first use."""
+        if self._get_completions is None:
             return
-        if self._model is None:
-            self._model = QStringListModel(self)
-            completer = QCompleter(self._model, self)
+        if self._completion_model is None:
+            self._completion_model = QStringListModel(self)
+            completer = QCompleter(self._completion_model, self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
             self.setCompleter(completer)
             completer.highlighted.connect(self.edited)
             completer.activated.connect(self.edited)
-        if (offers := list(self._offers())) != self._model.stringList():
-            self._model.setStringList(offers)
+        completions = list(self._get_completions())
+        if completions != self._completion_model.stringList():
+            self._completion_model.setStringList(completions)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if _is_enter(event):
-            self._close_offers()
+            self._close_popup()
             self.entered.emit()
             return
         if event.key() in (Qt.Key.Key_Control, Qt.Key.Key_Alt):
-            self._close_offers()  # An open list would swallow the shortcut that follows.
-        if not self.text() or self._model is None:
-            self._offer()
-        if event.key() == Qt.Key.Key_Down and self._model and not self._offering:
+            self._close_popup()  # An open list would swallow the shortcut that follows.
+        if not self.text() or self._completion_model is None:
+            self._refresh_completions()
+        if event.key() == Qt.Key.Key_Down and self._completion_model and not self._is_popup_open:
             self.completer().setCompletionPrefix("")
             self.completer().complete()
         else:
             super().keyPressEvent(event)
-            offers = self.completer() if self._offering else None
-            if offers and (offers.completionCount(), offers.currentCompletion()) == (
-                1,
-                self.text(),
-            ):
-                self._close_offers()  # It has nothing to add, and would swallow the next click.
+            if self._is_popup_open:
+                completer = self.completer()
+                has_one_match = completer.completionCount() == 1
+                if has_one_match and completer.currentCompletion() == self.text():
+                    # The list has nothing to add, and would swallow the next click.
+                    self._close_popup()
 
     @property
-    def _offering(self) -> bool:
-        popup = self.completer().popup() if self._model else None
+    def _is_popup_open(self) -> bool:
+        popup = self.completer().popup() if self._completion_model else None
         return bool(popup and popup.isVisible())
 
-    def _close_offers(self) -> None:
-        if self._offering and (popup := self.completer().popup()):
+    def _close_popup(self) -> None:
+        if self._is_popup_open and (popup := self.completer().popup()):
             popup.hide()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        self._close_offers()
+        self._close_popup()
         return super().focusNextPrevChild(forward)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
@@ -92,6 +106,8 @@ class LineEditor(QLineEdit):
 
 
 class MultilineEditor(QPlainTextEdit):
+    """Several lines of text. Enter starts a new line, so `enter_pressed` is never emitted."""
+
     edited = Signal()
     entered = Signal()
 
@@ -111,6 +127,8 @@ class MultilineEditor(QPlainTextEdit):
 
 
 class ChoiceEditor(QComboBox):
+    """A drop-down list. `choices` maps each key to its label, and the value is the key."""
+
     edited = Signal()
     entered = Signal()
 
@@ -122,18 +140,19 @@ class ChoiceEditor(QComboBox):
         self.currentIndexChanged.connect(self.edited)
 
     def offer(self, choices: Mapping[str, str]) -> None:
-        """Change the list. A value that is no longer on it stays, and is never swapped."""
-        held = self.value()
+        """Replace the choices. A value that is not among the new ones stays selected."""
+        value = self.value()
         with QSignalBlocker(self):
             self.clear()
             for key, text in choices.items():
                 self.addItem(text, key)
-        self.put(held)
+        self.put(value)
 
     def value(self) -> str:
         return str(self.currentData() or "")
 
     def put(self, text: str) -> None:
+        """Select the choice with this key. An unknown key is added to the list, and not lost."""
         with QSignalBlocker(self):
             if text and self.findData(text) < 0:
                 self.addItem(text, text)
@@ -150,16 +169,19 @@ class ChoiceEditor(QComboBox):
 
 
 class SuggestionEditor(ChoiceEditor):
-    """It has a value only once the user picks one. Until then it shows what applies."""
+    """A drop-down list that has a value only once the user picks one.
+
+    Until then, it shows the choice that applies by default, as given to `suggest`.
+    """
 
     def __init__(self, choices: Mapping[str, str]) -> None:
         self._picked = ""
         super().__init__(choices)
         self.currentIndexChanged.disconnect(self.edited)
-        self.currentIndexChanged.connect(self._pick)
-        self.activated.connect(self._pick)
+        self.currentIndexChanged.connect(self._on_pick)
+        self.activated.connect(self._on_pick)
 
-    def _pick(self) -> None:
+    def _on_pick(self) -> None:
         if self._picked != super().value():
             self._picked = super().value()
             self.edited.emit()
@@ -173,13 +195,17 @@ class SuggestionEditor(ChoiceEditor):
             super().put(text)
 
     def step(self) -> None:
+        """Pick the next choice, or the first after the last."""
         self.setCurrentIndex((self.currentIndex() + 1) % self.count())
 
     def suggest(self, text: str) -> None:
+        """Show the choice with this key, unless the user has picked one."""
         super().put(self._picked or text)
 
 
 class FlagEditor(QCheckBox):
+    """A check box, whose value is "yes" or ""."""
+
     edited = Signal()
     entered = Signal()
 
@@ -204,15 +230,21 @@ Editor = LineEditor | MultilineEditor | ChoiceEditor | FlagEditor
 
 
 def editor_for(field: Field, blank: str | None = None) -> Editor:
-    """`blank` says what no entry means. A choice without it always has a value."""
+    """Create the editor that suits a field.
+
+    `blank` is the text that says what an empty value means. A list of choices without it has no
+    empty choice, and so always has a value.
+    """
     editor: Editor
     if field.kind == "choice":
-        editor = ChoiceEditor({**({} if blank is None else {"": blank}), **field.choices})
+        blank_choice = {} if blank is None else {"": blank}
+        editor = ChoiceEditor({**blank_choice, **field.choices})
     elif field.kind == "flag":
         editor = FlagEditor(field.label)
     else:
         editor = MultilineEditor() if field.kind == "lines" else LineEditor()
-        editor.setPlaceholderText(blank or ("YYYY-MM-DD" if field.kind == "date" else ""))
+        format_hint = "YYYY-MM-DD" if field.kind == "date" else ""
+        editor.setPlaceholderText(blank or format_hint)
     editor.setAccessibleName(field.label)
     editor.setToolTip(field.help)
     return editor

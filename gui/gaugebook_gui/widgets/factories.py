@@ -1,4 +1,7 @@
-"""Labels, buttons and strips, made the same way everywhere."""
+"""Creates labels, buttons and layouts, so that they look and behave alike everywhere.
+
+A `role` becomes the widget's object name, by which the style sheet in `theme` selects it.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,68 +21,77 @@ from PySide6.QtWidgets import (
 
 from gaugebook_gui.widgets import messages
 
-Part = QWidget | QLayout | None
+# None stands for a stretch.
+LayoutPart = QWidget | QLayout | None
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
-    """Plain text, whatever it holds. `role` is heading, muted or problem."""
-    made = QLabel(text)
-    made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setObjectName(role)
-    made.setWordWrap(wrap)
-    return made
+    """Create a label that shows plain text, even if the text looks like HTML.
+
+    `role` is "heading", "muted", "problem", or "doubt", which is the style of a warning.
+    """
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setObjectName(role)
+    widget.setWordWrap(wrap)
+    return widget
 
 
 class Button(QPushButton):
-    """Enter presses the button that has the focus, unless the button is marked `final`."""
+    """A button that Enter presses while it has the focus, unless `ignores_enter` is set."""
 
-    final = False
+    ignores_enter = False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.final:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.ignores_enter:
             self.click()
         else:
             super().keyPressEvent(event)
 
 
 def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> Button:
-    """`role` is primary, or side for one beside a field, which Tab passes over."""
-    made = Button(text)
-    made.setObjectName(role)
-    made.setAutoDefault(False)
-    made.setToolTip(tip)
+    """Create a button that runs `action`, and shows any `GaugebookError` in a message box.
+
+    `role` is "primary", or "side" for a button beside a field, which the Tab key skips.
+    """
+    widget = Button(text)
+    widget.setObjectName(role)
+    widget.setAutoDefault(False)
+    widget.setToolTip(tip)
     # A click leaves the cursor in its field, where a balance or the next key expects it.
-    made.setFocusPolicy(Qt.FocusPolicy.NoFocus if role == "side" else Qt.FocusPolicy.TabFocus)
-    made.clicked.connect(lambda: messages.attempt(made.window(), action))
-    return made
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus if role == "side" else Qt.FocusPolicy.TabFocus)
+    widget.clicked.connect(lambda: messages.attempt(widget.window(), action))
+    return widget
 
 
-def row(*parts: Part, margin: int = 0) -> QHBoxLayout:
-    """Parts side by side. None is a stretch."""
+def row(*parts: LayoutPart, margin: int = 0) -> QHBoxLayout:
+    """Lay parts out side by side. The left and right margins are twice `margin`."""
     layout = QHBoxLayout()
     layout.setSpacing(8)
     layout.setContentsMargins(2 * margin, margin, 2 * margin, margin)
-    _fill(layout, parts)
+    _add_parts(layout, parts)
     return layout
 
 
-def strip(*parts: Part) -> QWidget:
-    """A row as a widget, for a form to place."""
-    made = QWidget()
-    made.setLayout(layout := row(*parts))
+def strip(*parts: LayoutPart) -> QWidget:
+    """Return a row as a widget, which can be added to a form."""
+    widget = QWidget()
+    layout = row(*parts)
+    widget.setLayout(layout)
     layout.setContentsMargins(0, 2, 0, 2)
-    return made
+    return widget
 
 
-def column(*parts: Part, margin: int = 0, spacing: int = 0) -> QVBoxLayout:
+def column(*parts: LayoutPart, margin: int = 0, spacing: int = 0) -> QVBoxLayout:
+    """Lay parts out from top to bottom."""
     layout = QVBoxLayout()
     layout.setSpacing(spacing)
     layout.setContentsMargins(margin, margin, margin, margin)
-    _fill(layout, parts)
+    _add_parts(layout, parts)
     return layout
 
 
-def _fill(layout: QHBoxLayout | QVBoxLayout, parts: tuple[Part, ...]) -> None:
+def _add_parts(layout: QHBoxLayout | QVBoxLayout, parts: tuple[LayoutPart, ...]) -> None:
     for part in parts:
         if part is None:
             layout.addStretch()
@@ -90,16 +102,17 @@ def _fill(layout: QHBoxLayout | QVBoxLayout, parts: tuple[Part, ...]) -> None:
 
 
 def frame(role: str, layout: QLayout) -> QFrame:
-    """`role` is bar, banner, alert or pane."""
-    made = QFrame()
-    made.setObjectName(role)
-    made.setLayout(layout)
-    return made
+    """Put a layout in a styled frame. `role` is "bar", "banner", "alert" or "pane"."""
+    widget = QFrame()
+    widget.setObjectName(role)
+    widget.setLayout(layout)
+    return widget
 
 
 def scrolling(content: QWidget) -> QScrollArea:
+    """Put a widget in an area that scrolls vertically."""
     area = QScrollArea(widgetResizable=True)
-    area.setViewport(QWidget())  # For the reason given in StatementView.
+    area.setViewport(QWidget())  # This shortens start-up: see `StatementView`.
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -108,14 +121,16 @@ def scrolling(content: QWidget) -> QScrollArea:
 
 
 def fit_screen(window: QWidget, width: int, height: int) -> None:
-    room = window.screen().availableGeometry()
-    window.resize(min(width, room.width() - 16), min(height, room.height() - 48))
+    """Resize a window to this size, or to what fits on its screen."""
+    available = window.screen().availableGeometry()
+    window.resize(min(width, available.width() - 16), min(height, available.height() - 48))
 
 
 def scroll_to(widget: QWidget) -> None:
+    """Scroll a widget into view, if it is in a scroll area."""
     parent = widget.parentWidget()
     while parent is not None and not isinstance(parent, QScrollArea):
         parent = parent.parentWidget()
     if parent is not None:
-        # Later, when a fold that was just opened has its size.
+        # Wait until a folding section that was just opened has its size.
         QTimer.singleShot(20, widget, partial(parent.ensureWidgetVisible, widget, 0, 60))

@@ -1,6 +1,9 @@
-"""A section of a form that folds away.
+"""Forms that are built from `Field` declarations, and their folding sections.
 
-A form built from core's field declarations: label, editor, unit, and the reason if refused.
+Each row has a label, an editor and a unit, and under them any problem or warning.
+
+Two Qt properties are set on editors. The style sheet outlines an editor that is "invalid". A caller
+sets "aside" on a secondary editor, such as a list of units, to make Enter skip it.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -20,63 +23,77 @@ from gaugebook_gui.widgets.editors import ChoiceEditor, Editor, LineEditor, edit
 from gaugebook_gui.widgets.factories import Button, column, label, row, scroll_to
 from gaugebook_resources import ROOT
 
+_NUMBER_WIDTH = 128
+# How long typing must pause before the field being typed in shows a new message.
+_TYPING_PAUSE_MS = 700
+_MAX_MESSAGES_PER_LABEL = 4
+
 
 @cache
-def _arrow(opened: bool) -> QIcon:
+def _arrow_icon(opened: bool) -> QIcon:
     return QIcon(str(ROOT / "icons" / ("down.png" if opened else "right.png")))
 
 
 class FoldingSection(QWidget):
-    """Rare options under a heading that opens. Folded away, they still count, and it says so."""
+    """Rarely used fields under a heading that opens and closes.
+
+    The fields still count while the section is closed, so the heading says when any is in use.
+    """
 
     def __init__(self, title: str) -> None:
         super().__init__()
         self.title = title
         self.editors: list[QWidget] = []
-        self.head, self.body = Button(title), QWidget()
+        self.head = Button(title)
+        self.body = QWidget()
         self.head.setObjectName("fold")
         self.head.setCheckable(True)
         self.head.setAutoDefault(False)
         self.head.toggled.connect(self._toggle)
         self.setLayout(column(self.head))
-        self.head.setIcon(_arrow(False))
+        self.head.setIcon(_arrow_icon(False))
 
     def _toggle(self, opened: bool) -> None:
         if self.body.parent() is None:
-            self._attach()
-        self.head.setIcon(_arrow(opened))
+            self._attach_body()
+        self.head.setIcon(_arrow_icon(opened))
         self.body.setVisible(opened)
         if opened and self.head.hasFocus():
             scroll_to(self)
 
-    def _attach(self) -> None:
-        """The body joins the window when it is first opened, which spares start-up its styling."""
+    def _attach_body(self) -> None:
+        """Add the body to the window.
+
+        This waits until the section is first opened, so that start-up does not have to style the
+        body.
+        """
         layout = self.layout()
         assert layout is not None
         layout.addWidget(self.body)
         for before, after in pairwise([self.head, *self.editors]):
             self.setTabOrder(before, after)
 
-    def mark_used(self, used: bool) -> None:
+    def mark_in_use(self, used: bool) -> None:
         self.head.setText(f"{self.title}  ·  in use" if used else self.title)
 
 
-_NUMBER_WIDTH = 128
-_PAUSE_MS = 700
-
-
-class Remark(NamedTuple):
-    """What stands under a field: why it is refused, or else a doubt."""
+class _FieldMessage(NamedTuple):
+    """A problem or a warning, to be shown under a field."""
 
     field: str
     text: str
-    refuses: bool
+    is_problem: bool
 
 
 class FormRow(Struct):
-    """`initial` is the editor's blank value. `accepts` is asked before Enter moves on.
+    """One field of a form, with its widgets.
 
-    A row with a `holder` gets its `message` and its `aside` when it first has something to say.
+    `container` holds the widgets, and is None if the editor is laid out elsewhere. A row with a
+    container creates its `message` label and its `hint_label` when it first needs them. Rows
+    without one may share a `message` label.
+
+    `blank_value` is the editor's value on an empty form. `can_move_on`, if set, is called when
+    Enter is pressed, and returns whether the focus is to go to the next field.
     """
 
     field: Field
@@ -92,6 +109,12 @@ class FormRow(Struct):
 
 
 class Form(QWidget):
+    """A column of fields, which is built by calling the `add` methods from top to bottom.
+
+    `rows` maps each field's name to its row. `edited` is emitted with the name of a field that the
+    user has changed, and `finished` when Enter is pressed in the last field.
+    """
+
     edited = Signal(str)
     finished = Signal()
 
@@ -99,79 +122,91 @@ class Form(QWidget):
         super().__init__()
         self.rows: dict[str, FormRow] = {}
         self._label_width = label_width
-        self._fold: FoldingSection | None = None
-        self._layout = self._target = column()
+        self._current_fold: FoldingSection | None = None
+        self._layout = self._current_layout = column()
         self._layout.setContentsMargins(16, 2, 16, 8)
         self.setLayout(column(self._layout, None))
-        self._held: list[Remark] = []
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._show_held)
+        self._field_messages: list[_FieldMessage] = []
+        self._typing_pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._typing_pause.timeout.connect(self._show_all_messages)
 
     def heading(self, title: str, *beside: QWidget) -> None:
-        self._fold, self._target = None, self._layout
-        line = row(label(title, "heading"), None, *beside)
-        line.setContentsMargins(0, 9, 0, 3)
-        self._layout.addLayout(line)
+        """Add a heading, with optional widgets at its right. It ends any folding section."""
+        self._current_fold = None
+        self._current_layout = self._layout
+        heading_row = row(label(title, "heading"), None, *beside)
+        heading_row.setContentsMargins(0, 9, 0, 3)
+        self._layout.addLayout(heading_row)
 
     def fold(self, title: str) -> FoldingSection:
-        if self._fold is None:
+        """Start a folding section, which lasts until the next section or heading."""
+        if self._current_fold is None:
             self._layout.addSpacing(8)
-        self._fold, self._target = FoldingSection(title), column()
-        self._target.setContentsMargins(0, 2, 0, 8)
-        self._fold.body.setLayout(self._target)
-        self._layout.addWidget(self._fold)
-        return self._fold
+        self._current_fold = FoldingSection(title)
+        self._current_layout = column()
+        self._current_layout.setContentsMargins(0, 2, 0, 8)
+        self._current_fold.body.setLayout(self._current_layout)
+        self._layout.addWidget(self._current_fold)
+        return self._current_fold
 
     def place(self, widget: QWidget) -> None:
-        self._target.addWidget(widget)
+        self._current_layout.addWidget(widget)
 
     def note(self, text: str = "") -> QLabel:
-        made = label(text, "muted", wrap=True)
-        made.setContentsMargins(0, 3, 0, 4)
-        self.place(made)
-        return made
+        """Add a paragraph of muted text, and return its label."""
+        note = label(text, "muted", wrap=True)
+        note.setContentsMargins(0, 3, 0, 4)
+        self.place(note)
+        return note
 
     def add(
         self, field: Field, title: str = "", blank: str | None = None, side: QWidget | None = None
     ) -> FormRow:
-        editor, holder = editor_for(field, blank), QWidget()
-        name = label("" if field.kind == "flag" else title or field.label)
-        made = FormRow(field, editor, None, holder, name, fold=self._fold)
-        grid = QGridLayout(holder)
+        """Add a row for a field.
+
+        `title` replaces the field's label, `blank` says what an empty value means, and `side` is a
+        widget to put at the right of the editor.
+        """
+        editor = editor_for(field, blank)
+        container = QWidget()
+        title_label = label("" if field.kind == "flag" else title or field.label)
+        form_row = FormRow(field, editor, None, container, title_label, fold=self._current_fold)
+        grid = QGridLayout(container)
         grid.setContentsMargins(0, 2, 0, 2)
         grid.setHorizontalSpacing(8)
         grid.setVerticalSpacing(2)
         grid.setColumnMinimumWidth(0, self._label_width)
         grid.setColumnStretch(2, 1)
         if field.kind == "lines":
-            name.setAlignment(Qt.AlignmentFlag.AlignTop)
-            name.setContentsMargins(0, 6, 0, 0)
-        grid.addWidget(name, 0, 0)
-        name.setBuddy(editor)
+            title_label.setAlignment(Qt.AlignmentFlag.AlignTop)
+            title_label.setContentsMargins(0, 6, 0, 0)
+        grid.addWidget(title_label, 0, 0)
+        title_label.setBuddy(editor)
         if field.is_numeric:
             editor.setFixedWidth(_NUMBER_WIDTH)
-            made.unit = label("", "muted")
-            made.unit.setMinimumWidth(1)
+            form_row.unit = label("", "muted")
+            form_row.unit.setMinimumWidth(1)
             grid.addWidget(editor, 0, 1)
-            grid.addWidget(made.unit, 0, 2)
+            grid.addWidget(form_row.unit, 0, 2)
         else:
             grid.addWidget(editor, 0, 1, 1, 2 if side else 3)
         if side:
             grid.addWidget(side, 0, 3)
-        self.place(holder)
-        return self.adopt(made)
+        self.place(container)
+        return self.adopt(form_row)
 
-    def adopt(self, made: FormRow) -> FormRow:
-        """Take on an editor that is laid out elsewhere."""
-        name, made.initial = made.field.name, made.editor.value()
-        self.rows[name] = made
-        if made.fold:
-            made.fold.editors.append(made.editor)
-        made.editor.edited.connect(lambda: self.edited.emit(name))
-        made.editor.entered.connect(lambda: self.move_on(name))
-        if isinstance(made.editor, LineEditor):
-            made.editor.left.connect(self._show_held)
-        return made
+    def adopt(self, form_row: FormRow) -> FormRow:
+        """Make a row part of the form without laying it out, which the caller does."""
+        name = form_row.field.name
+        form_row.initial = form_row.editor.value()
+        self.rows[name] = form_row
+        if form_row.fold:
+            form_row.fold.editors.append(form_row.editor)
+        form_row.editor.edited.connect(lambda: self.edited.emit(name))
+        form_row.editor.entered.connect(lambda: self.move_on(name))
+        if isinstance(form_row.editor, LineEditor):
+            form_row.editor.left.connect(self._show_all_messages)
+        return form_row
 
     def line(self, name: str) -> LineEditor:
         editor = self.rows[name].editor
@@ -184,94 +219,112 @@ class Form(QWidget):
         return editor
 
     def value(self, name: str) -> str:
+        """Return a field's text without surrounding spaces, or "" if there is no such field."""
         return self.rows[name].editor.value().strip() if name in self.rows else ""
 
     def texts(self) -> dict[str, str]:
-        return {name: text for name, r in self.rows.items() if (text := r.editor.value())}
+        """Return the text of each field that is not empty, exactly as it was typed."""
+        return {
+            name: text for name, form_row in self.rows.items() if (text := form_row.editor.value())
+        }
 
     def put(self, texts: Mapping[str, str]) -> None:
+        """Set these fields, and leave the others. Names that the form lacks are ignored."""
         for name, text in texts.items():
             if name in self.rows:
                 self.rows[name].editor.put(text)
 
     def replace_all(self, texts: Mapping[str, str]) -> None:
-        self.put({name: texts.get(name, r.initial) for name, r in self.rows.items()})
+        """Set these fields, and reset all the others to their blank values."""
+        self.put({name: texts.get(name, form_row.initial) for name, form_row in self.rows.items()})
 
     def tell(self, name: str, text: str) -> None:
-        """Put a quiet line under a field."""
-        r = self.rows[name]
-        if text and r.aside is None and r.holder:
-            r.aside = _put_under(r.holder, label("", "muted", wrap=True), 2)
-        if r.aside:
-            r.aside.setText(text)
-            r.aside.setVisible(bool(text))
+        """Show a line of muted text under a field. Empty text removes it."""
+        form_row = self.rows[name]
+        if text and form_row.aside is None and form_row.holder:
+            form_row.aside = _add_under_editor(form_row.holder, label("", "muted", wrap=True), 2)
+        if form_row.aside:
+            form_row.aside.setText(text)
+            form_row.aside.setVisible(bool(text))
 
     def title_with(self, name: str, widget: QWidget) -> None:
-        """Put a widget in the place of a field's label."""
-        r = self.rows[name]
-        grid = r.holder.layout() if r.holder else None
+        """Put a widget in place of a field's label."""
+        form_row = self.rows[name]
+        grid = form_row.holder.layout() if form_row.holder else None
         assert grid is not None
-        assert r.title is not None
+        assert form_row.title is not None
         widget.setFixedWidth(self._label_width)
-        grid.replaceWidget(r.title, widget)
-        r.title.hide()
+        grid.replaceWidget(form_row.title, widget)
+        form_row.title.hide()
 
     def retitle(self, name: str, text: str) -> None:
         if title := self.rows[name].title:
             title.setText(text)
 
     def show_row(self, name: str, wanted: bool) -> None:
-        """A row that holds text is never hidden: nothing unseen may move a figure."""
+        """Show a row if it is wanted or holds text.
+
+        A row with text is never hidden, because nothing that the user cannot see may affect a
+        result.
+        """
         self.set_shown(name, wanted or bool(self.value(name)))
 
     def set_shown(self, name: str, shown: bool) -> None:
-        """For a row that the caller does not read while it is hidden."""
+        """Show or hide a row, whatever it holds. The caller must ignore a hidden row's value."""
         if (holder := self.rows[name].holder) and holder.isHidden() == shown:
             holder.setVisible(shown)
 
     def write_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
-        """Write these units after the bare numbers, which then outlast a change of units."""
+        """Append these units to numbers that have none, so they survive a change of units."""
         for name, unit in units.items():
             if text := self.value(name):
                 self.put({name: with_unit(self.rows[name].field, text, decimal_mark, unit)})
 
     def show_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
-        """Write each number's unit, or how the number was read, and mark the folds in use."""
+        """Show each number's unit, or how it was read, and mark the folding sections in use."""
         used: dict[FoldingSection, bool] = {}
-        for name, r in self.rows.items():
-            text = r.editor.value().strip()
-            if r.unit and name in units:
-                r.unit.setText(
-                    unit_hint(r.field, text, decimal_mark, units[name]) if text else units[name]
+        for name, form_row in self.rows.items():
+            text = form_row.editor.value().strip()
+            if form_row.unit and name in units:
+                unit = units[name]
+                form_row.unit.setText(
+                    unit_hint(form_row.field, text, decimal_mark, unit) if text else unit
                 )
-            if r.fold:
-                used[r.fold] = used.get(r.fold) or text != r.initial
+            if form_row.fold:
+                used[form_row.fold] = used.get(form_row.fold) or text != form_row.initial
         for fold, in_use in used.items():
-            fold.mark_used(in_use)
+            fold.mark_in_use(in_use)
 
     def show_problems(
         self,
         problems: Iterable[Problem],
         decimal_mark: DecimalMark,
         insist: bool = False,
-        doubts: Iterable[InputWarning] = (),
+        warnings: Iterable[InputWarning] = (),
     ) -> None:
-        """A blank field is marked only if `insist`. The one being typed in waits for a pause."""
-        found = [
-            Remark(p.field, localize(p.message, decimal_mark), True)
-            for p in problems
-            if insist or not p.missing
-        ]
-        found += [
-            Remark(d.field, f"Check: {localize(d.text, decimal_mark)}", False) for d in doubts
-        ]
-        self._held = found = [remark for remark in found if remark.field in self.rows]
-        if not insist and any(self._being_typed(remark.field) for remark in found):
-            found = [remark for remark in found if not self._being_typed(remark.field)]
-            self._pause.start()
-        self._mark(found)
+        """Show these problems and warnings under their fields, in place of earlier ones.
 
-    def _being_typed(self, name: str) -> bool:
+        Normally a blank field is not marked, and a new message for the field being typed in waits
+        for a pause in the typing. With `strict`, both are shown at once.
+        """
+        messages = [
+            _FieldMessage(problem.field, localize(problem.message, decimal_mark), True)
+            for problem in problems
+            if insist or not problem.missing
+        ]
+        messages += [
+            _FieldMessage(warning.field, f"Check: {localize(warning.text, decimal_mark)}", False)
+            for warning in warnings
+        ]
+        messages = [message for message in messages if message.field in self.rows]
+        self._field_messages = messages
+        if not insist and any(self._should_delay_message(each.field) for each in messages):
+            messages = [each for each in messages if not self._should_delay_message(each.field)]
+            self._typing_pause.start()
+        self._show_messages(messages)
+
+    def _should_delay_message(self, name: str) -> bool:
+        """Return whether the user is typing in this field, and it shows no message yet."""
         editor = self.rows[name].editor
         return (
             isinstance(editor, LineEditor)
@@ -279,78 +332,96 @@ class Form(QWidget):
             and not editor.accessibleDescription()
         )
 
-    def _show_held(self) -> None:
-        self._mark(self._held)
+    def _show_all_messages(self) -> None:
+        self._show_messages(self._field_messages)
 
-    def _mark(self, remarks: list[Remark]) -> None:
-        shown: dict[QLabel, list[Remark]] = {}
-        for name, r in self.rows.items():
-            own = [remark for remark in remarks if remark.field == name]
-            if own and r.message is None and r.holder:
-                r.message = _put_under(r.holder, problem_label(), 1)
-            if r.message:
-                shown.setdefault(r.message, []).extend(own)
-            if (
-                text := " ".join(remark.text for remark in own)
-            ) != r.editor.accessibleDescription():
-                r.editor.setAccessibleDescription(text)
-                r.editor.setProperty("invalid", any(remark.refuses for remark in own))
-                r.editor.style().polish(r.editor)
-                if text and r.fold:
-                    r.fold.head.setChecked(True)
-        for message, found in shown.items():
-            _write(message, found)
+    def _show_messages(self, messages: list[_FieldMessage]) -> None:
+        """Show exactly these messages, and open any folding section that gets a new one."""
+        by_label: dict[QLabel, list[_FieldMessage]] = {}
+        for name, form_row in self.rows.items():
+            own = [message for message in messages if message.field == name]
+            if own and form_row.message is None and form_row.holder:
+                form_row.message = _add_under_editor(form_row.holder, problem_label(), 1)
+            if form_row.message:
+                by_label.setdefault(form_row.message, []).extend(own)
+            text = " ".join(message.text for message in own)
+            editor = form_row.editor
+            if text != editor.accessibleDescription():
+                editor.setAccessibleDescription(text)
+                editor.setProperty("invalid", any(message.is_problem for message in own))
+                editor.style().polish(editor)
+                if text and form_row.fold:
+                    form_row.fold.head.setChecked(True)
+        for message_label, label_messages in by_label.items():
+            _write_messages(message_label, label_messages)
 
     def focus(self, name: str) -> None:
-        target = self.rows[name]
-        if target.fold:
-            target.fold.head.setChecked(True)
-        _go_to(target.editor)
+        """Focus a field and scroll to it, opening its folding section if it is in one."""
+        form_row = self.rows[name]
+        if form_row.fold:
+            form_row.fold.head.setChecked(True)
+        _focus_editor(form_row.editor)
 
     def move_on(self, name: str) -> None:
-        """Enter goes to the next reading, past buttons and the lists of units."""
-        start, accepts = self.rows[name].editor, self.rows[name].accepts
-        if accepts and not accepts():
-            self._show_held()
+        """Move from this field to the next, as Enter does. After the last, emit `finished`.
+
+        Buttons and editors that are marked "aside" are skipped.
+        """
+        start = self.rows[name].editor
+        can_move_on = self.rows[name].accepts
+        if can_move_on and not can_move_on():
+            self._show_all_messages()
             return
-        stops = {r.editor for r in self.rows.values() if not r.editor.property("aside")}
+        stops = {
+            form_row.editor
+            for form_row in self.rows.values()
+            if not form_row.editor.property("aside")
+        }
         widget = start.nextInFocusChain()
         while widget is not None and widget is not start:
             if widget in stops and widget.isVisible() and widget.isEnabled():
                 if widget.mapTo(self, QPoint()).y() < start.mapTo(self, QPoint()).y():
-                    break  # The chain has come round to the top.
-                _go_to(widget)
+                    break  # The focus chain has wrapped around to the top.
+                _focus_editor(widget)
                 return
             widget = widget.nextInFocusChain()
         self.finished.emit()
 
 
 def problem_label() -> QLabel:
-    made = label("", "problem", wrap=True)
-    made.hide()
-    return made
+    """Create a label for a field's problems, which is hidden until it has any."""
+    message_label = label("", "problem", wrap=True)
+    message_label.hide()
+    return message_label
 
 
-def _put_under(holder: QWidget, words: QLabel, line: int) -> QLabel:
-    grid = holder.layout()
+def _add_under_editor(container: QWidget, text_label: QLabel, grid_row: int) -> QLabel:
+    grid = container.layout()
     assert isinstance(grid, QGridLayout)
-    grid.addWidget(words, line, 1, 1, 3)
-    return words
+    grid.addWidget(text_label, grid_row, 1, 1, 3)
+    return text_label
 
 
-def _write(message: QLabel, remarks: list[Remark]) -> None:
-    """Where fields share one label, their refusals come before their doubts."""
-    refusals = [remark for remark in remarks if remark.refuses]
-    text = "\n".join(remark.text for remark in (refusals or remarks)[:4]).replace(" °", "\u00a0°")
-    if text != message.text():
-        message.setObjectName("problem" if refusals else "doubt")
-        message.style().unpolish(message)
-        message.style().polish(message)
-        QApplication.sendEvent(message, QEvent(QEvent.Type.StyleChange))  # For its padding.
-        message.setText(text)
-        message.setVisible(bool(text))
+def _write_messages(message_label: QLabel, messages: list[_FieldMessage]) -> None:
+    """Write messages into a label, which several fields may share.
+
+    Warnings are shown only if none of the messages is a problem. "doubt" is the style sheet's name
+    for a warning.
+    """
+    problems = [message for message in messages if message.is_problem]
+    shown = (problems or messages)[:_MAX_MESSAGES_PER_LABEL]
+    text = "\n".join(message.text for message in shown)
+    text = text.replace(" °", "\u00a0°")  # Keep a temperature on one line.
+    if text != message_label.text():
+        message_label.setObjectName("problem" if problems else "doubt")
+        message_label.style().unpolish(message_label)
+        message_label.style().polish(message_label)
+        # Without this event, the label keeps the padding of its previous style.
+        QApplication.sendEvent(message_label, QEvent(QEvent.Type.StyleChange))
+        message_label.setText(text)
+        message_label.setVisible(bool(text))
 
 
-def _go_to(editor: QWidget) -> None:
+def _focus_editor(editor: QWidget) -> None:
     editor.setFocus(Qt.FocusReason.TabFocusReason)
     scroll_to(editor)

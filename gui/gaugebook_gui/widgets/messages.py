@@ -1,4 +1,8 @@
-"""Message boxes and file dialogs. Their text is plain, so a user's own words stay as typed."""
+"""Message boxes and file dialogs.
+
+Messages are shown as plain text, so that a user's own words appear as typed. Canceling a question
+or a file dialog raises `CancelledError`, which `attempt` catches without a message.
+"""
 
 import os
 from collections.abc import Callable
@@ -10,60 +14,67 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from gaugebook.storage.data_folder import data_folder
 from gaugebook.values.errors import CancelledError, GaugebookError
 
+# File type filters, in Qt's format.
 PDF = "PDF (*.pdf)"
 SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.prn *.htm*);;All files (*)"
 WRITTEN_SHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
-_MOST_LINES = 14
-_FOLDER = "last_folder"
+_MAX_LINES = 14
+_LAST_FOLDER_KEY = "last_folder"
 
 
-def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
-    box, lines = QMessageBox(icon, "Gaugebook", "", parent=parent), text.splitlines()
+def _make_box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    """Create a message box. A long text is cut short, and given in full under Details."""
+    box = QMessageBox(icon, "Gaugebook", "", parent=parent)
+    lines = text.splitlines()
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
-    if len(lines) > _MOST_LINES:
-        box.setText("\n".join([*lines[:_MOST_LINES], "… and more: see the details."]))
+    if len(lines) > _MAX_LINES:
+        box.setText("\n".join([*lines[:_MAX_LINES], "… and more: see the details."]))
         box.setDetailedText(text)
     return box
 
 
-def _show(box: QMessageBox) -> int:
+def _run_box(box: QMessageBox) -> int:
     answer = box.exec()
     box.deleteLater()
     return answer
 
 
 def inform(parent: QWidget | None, text: str) -> None:
-    _show(_box(parent, QMessageBox.Icon.Information, text))
+    _run_box(_make_box(parent, QMessageBox.Icon.Information, text))
 
 
 def warn(parent: QWidget | None, text: str) -> None:
-    _show(_box(parent, QMessageBox.Icon.Warning, text))
+    _run_box(_make_box(parent, QMessageBox.Icon.Warning, text))
 
 
-def confirm(parent: QWidget, text: str, verb: str, refusal: str = "Cancel") -> None:
-    """Return if the user agrees, and raise `CancelledError` if not. Enter does not agree."""
-    box, choices = _box(parent, QMessageBox.Icon.Question, text), QMessageBox.StandardButton
-    box.setStandardButtons(choices.Yes | choices.Cancel)
-    box.setDefaultButton(choices.Cancel)
-    box.button(choices.Yes).setText(f"&{verb}")
-    box.button(choices.Cancel).setText(refusal)
-    if _show(box) != choices.Yes:
+def confirm(parent: QWidget, text: str, action_text: str, cancel_text: str = "Cancel") -> None:
+    """Ask a question, and raise `CancelledError` unless the user agrees. Enter cancels."""
+    buttons = QMessageBox.StandardButton
+    box = _make_box(parent, QMessageBox.Icon.Question, text)
+    box.setStandardButtons(buttons.Yes | buttons.Cancel)
+    box.setDefaultButton(buttons.Cancel)
+    box.button(buttons.Yes).setText(f"&{action_text}")
+    box.button(buttons.Cancel).setText(cancel_text)
+    if _run_box(box) != buttons.Yes:
         raise CancelledError
 
 
-def offer(parent: QWidget, text: str, verb: str, warning: bool = False) -> bool:
-    """A message with one more button. Returns whether that was pressed."""
-    icons, choices = QMessageBox.Icon, QMessageBox.StandardButton
-    box = _box(parent, icons.Warning if warning else icons.Information, text)
-    box.setStandardButtons(choices.Yes | choices.Close)
-    box.setDefaultButton(choices.Close)
-    box.button(choices.Yes).setText(f"&{verb}")
-    return _show(box) == choices.Yes
+def offer(parent: QWidget, text: str, action_text: str, warning: bool = False) -> bool:
+    """Show a message with a button for an action, and return whether the user pressed it."""
+    icons, buttons = QMessageBox.Icon, QMessageBox.StandardButton
+    box = _make_box(parent, icons.Warning if warning else icons.Information, text)
+    box.setStandardButtons(buttons.Yes | buttons.Close)
+    box.setDefaultButton(buttons.Close)
+    box.button(buttons.Yes).setText(f"&{action_text}")
+    return _run_box(box) == buttons.Yes
 
 
 def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
-    """Do what the user asked for, and say why if it is refused."""
+    """Run an action that the user asked for, and return whether it completed.
+
+    A `GaugebookError` is shown in a message box, unless it is a cancellation.
+    """
     try:
         action()
     except CancelledError:
@@ -74,38 +85,49 @@ def attempt(parent: QWidget | None, action: Callable[[], object]) -> bool:
     return True
 
 
-def _pick(dialog: QFileDialog, name: str = "", folder: Path | None = None) -> Path:
-    """The dialog opens in `folder`, or else where the last one ended."""
-    memory = QSettings(str(data_folder() / "dialogs.ini"), QSettings.Format.IniFormat)
+def _run_file_dialog(dialog: QFileDialog, name: str = "", folder: Path | None = None) -> Path:
+    """Run a file dialog, and return the chosen path.
+
+    The dialog opens in `folder`, or else where the last one ended.
+    """
+    saved = QSettings(str(data_folder() / "dialogs.ini"), QSettings.Format.IniFormat)
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    places = (str(place) for place in (folder, memory.value(_FOLDER), documents) if place)
-    dialog.setDirectory(next(filter(os.path.isdir, places), os.path.expanduser("~")))
+    candidates = (str(path) for path in (folder, saved.value(_LAST_FOLDER_KEY), documents) if path)
+    dialog.setDirectory(next(filter(os.path.isdir, candidates), os.path.expanduser("~")))
     dialog.selectFile(name)
-    accepted, files = dialog.exec(), dialog.selectedFiles()
+    accepted = dialog.exec()
+    files = dialog.selectedFiles()
     dialog.deleteLater()
     if not accepted or not files:
         raise CancelledError
     if not folder:
-        memory.setValue(_FOLDER, str(Path(files[0]).parent))
+        saved.setValue(_LAST_FOLDER_KEY, str(Path(files[0]).parent))
     return Path(files[0])
 
 
-def open_path(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path:
-    dialog = QFileDialog(parent, title, "", kinds)
+def open_path(parent: QWidget, title: str, filters: str, folder: Path | None = None) -> Path:
+    """Ask for an existing file."""
+    dialog = QFileDialog(parent, title, "", filters)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    return _pick(dialog, "", folder)
+    return _run_file_dialog(dialog, "", folder)
 
 
-def save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path:
-    """A name typed without an ending gets that of the chosen kind."""
-    dialog = QFileDialog(parent, title, "", kinds)
+def save_path(parent: QWidget, title: str, name: str, filters: str) -> Path:
+    """Ask where to save a file. A name typed without a suffix gets that of the chosen filter."""
+    dialog = QFileDialog(parent, title, "", filters)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(name.rpartition(".")[2])
-    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.split(".")[-1][:-1]))
-    return _pick(dialog, name)
+
+    def use_suffix_of(file_filter: str) -> None:
+        # A filter ends with its pattern in parentheses, such as "(*.csv)".
+        dialog.setDefaultSuffix(file_filter.split(".")[-1][:-1])
+
+    dialog.filterSelected.connect(use_suffix_of)
+    return _run_file_dialog(dialog, name)
 
 
 def folder_path(parent: QWidget, title: str) -> Path:
+    """Ask for a folder."""
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.Directory)
-    return _pick(dialog)
+    return _run_file_dialog(dialog)

@@ -1,4 +1,4 @@
-"""A PDF on screen, from the very bytes that are saved and printed."""
+"""Shows a PDF on screen, from the same bytes that are saved and printed."""
 
 from PySide6.QtCore import QBuffer, QIODevice, QMargins, QObject
 from PySide6.QtPdf import QPdfDocument
@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame
 
 
 def open_pdf(data: bytes, parent: QObject) -> QPdfDocument:
-    """Read from memory, so that no file is held open."""
+    """Load a PDF from memory, so that no file is held open."""
     document = QPdfDocument(parent)
     buffer = QBuffer(document)
     buffer.setData(data)
@@ -17,10 +17,12 @@ def open_pdf(data: bytes, parent: QObject) -> QPdfDocument:
 
 
 class PdfView(QPdfView):
+    """A scrolling view of a PDF's pages. `data` is the PDF in view."""
+
     def __init__(self) -> None:
         super().__init__()
         self.data = b""
-        self._shown: QPdfDocument | None = None
+        self._document: QPdfDocument | None = None
         self.setAccessibleName("Preview")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setPageMode(QPdfView.PageMode.MultiPage)
@@ -28,9 +30,11 @@ class PdfView(QPdfView):
         self.setDocumentMargins(QMargins(10, 10, 10, 10))
 
     def show_pdf(self, data: bytes) -> None:
-        old, self.data = self._shown, data
-        self._shown = open_pdf(data, self) if data else QPdfDocument(self)
-        self.setDocument(self._shown)
+        """Show a PDF, or nothing if `data` is empty."""
+        previous = self._document
+        self.data = data
+        self._document = open_pdf(data, self) if data else QPdfDocument(self)
+        self.setDocument(self._document)
         self.viewport().update()
-        if old:
-            old.deleteLater()
+        if previous:
+            previous.deleteLater()

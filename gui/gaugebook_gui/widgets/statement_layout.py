@@ -1,4 +1,7 @@
-"""A statement laid out as things to paint. Each piece of text is shaped once and kept."""
+"""Lays a statement out as texts, rectangles and pictures, for `StatementView` to paint.
+
+The layout is redone on every keystroke, so each piece of text is shaped once and cached.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -12,228 +15,334 @@ from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
 from gaugebook_gui.widgets import theme
 
 MARGIN = 22
-_MOST_TABLE_ROWS = 200
-Style = tuple[int, bool]
-BODY, STRONG, SMALL, HEADING = (13, False), (13, True), (12, False), (14, True)
-Drawing = Callable[[int, int], str]
+_MAX_TABLE_ROWS = 200
+# A width so great that the text never wraps.
+_NO_WRAP = 10**4
+# In place of a width, this makes the text end at its x coordinate.
+_ALIGN_RIGHT = -1
+
+# A font's size in pixels, and whether it is bold.
+TextStyle = tuple[int, bool]
+BODY = (13, False)
+STRONG = (13, True)
+SMALL = (12, False)
+HEADING = (14, True)
+TITLE = (16, True)
+_FIGURE_UNIT = (15, False)
+
+# Takes a width and a height, and returns an SVG picture of that size.
+SvgDrawer = Callable[[int, int], str]
 
 
-class Shaped(NamedTuple):
+class ShapedText(NamedTuple):
+    """Text that is ready to paint, with its font and its size in pixels."""
+
     text: QStaticText
     font: QFont
     width: float
     height: float
 
 
-class Text(NamedTuple):
+class PlacedText(NamedTuple):
+    """Shaped text with its color and the position of its top left corner."""
+
     x: float
     y: float
-    shaped: Shaped
-    ink: str
+    shaped: ShapedText
+    color: str
 
 
-class Box(NamedTuple):
+class FilledRect(NamedTuple):
+    """A rectangle of solid color: a panel's background or a thin rule."""
+
     rect: QRectF
-    fill: str
+    color: str
 
 
-class Picture(NamedTuple):
+class PlacedSvg(NamedTuple):
+    """An SVG picture and the rectangle that it fills."""
+
     rect: QRectF
     svg: str
 
 
 @lru_cache(maxsize=32)
-def _font(style: Style) -> QFont:
+def _font(style: TextStyle) -> QFont:
     return theme.font(*style)
 
 
 @lru_cache(maxsize=8192)
-def shape(words: str, style: Style, wrap_at: int = -1) -> Shaped:
-    text, option = QStaticText(words), QTextOption()
+def shape_text(text: str, style: TextStyle, wrap_at: int = -1) -> ShapedText:
+    """Prepare text for painting and measure it. It wraps at the width `wrap_at`, if given."""
+    option = QTextOption()
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    text.setTextFormat(Qt.TextFormat.PlainText)
-    text.setTextOption(option)
-    text.setTextWidth(wrap_at)
-    text.prepare(font=_font(style))
-    size = text.size()
-    return Shaped(text, _font(style), size.width(), size.height())
+    static_text = QStaticText(text)
+    static_text.setTextFormat(Qt.TextFormat.PlainText)
+    static_text.setTextOption(option)
+    static_text.setTextWidth(wrap_at)
+    static_text.prepare(font=_font(style))
+    size = static_text.size()
+    return ShapedText(static_text, _font(style), size.width(), size.height())
 
 
-def _widest(texts: Sequence[str], style: Style) -> float:
-    return max((shape(text, style).width for text in texts), default=0)
+def _widest(texts: Sequence[str], style: TextStyle) -> float:
+    return max((shape_text(text, style).width for text in texts), default=0)
 
 
-class Page:
-    """Lays parts out from the top down. `y` is how far it has got."""
+def is_verdict(step: Step) -> bool:
+    """Return whether a step's value is a word and not a number, whatever its label says."""
+    return bool(step.value) and not any(map(str.isdigit, step.value))
+
+
+def _largest_size_that_fits(figures: Sequence[Step], cell_width: float) -> int:
+    """Return the largest type size at which every figure and its unit fit in a cell."""
+    for size in (34, 28, 22):
+        widths = (
+            shape_text(figure.value, (size, True)).width
+            + shape_text(figure.unit, _FIGURE_UNIT).width
+            for figure in figures
+        )
+        if all(width + 18 <= cell_width for width in widths):
+            return size
+    return 17
+
+
+def _billed_first(billed: Step, figures: Sequence[Step]) -> list[Step]:
+    """Return the billed quantity, followed by the figures that do not repeat it."""
+    label = f"Billed: {billed.label[0].lower()}{billed.label[1:]}"
+    quantity = (billed.value, billed.unit)
+    others = [figure for figure in figures if (figure.value, figure.unit) != quantity]
+    return [Step(label, billed.value, billed.unit), *others]
+
+
+class StatementLayout:
+    """A page that is built from the top down. `y` is where the next part will go.
+
+    `width` is the width between the margins.
+    """
 
     def __init__(self, width: int) -> None:
-        self.c = theme.colours()
+        self.colors = theme.colours()
         self.width = max(width - 2 * MARGIN, 200)
         self.y = 12.0
-        self.boxes: list[Box] = []
-        self.texts: list[Text] = []
-        self.pictures: list[Picture] = []
+        self.fills: list[FilledRect] = []
+        self.texts: list[PlacedText] = []
+        self.pictures: list[PlacedSvg] = []
 
-    def _put(self, words: str, x: float, room: float, style: Style = BODY, ink: str = "") -> float:
-        """Set text at the present height, and return how tall it is. Negative room sets it left."""
-        if not words:
+    def _place_text(
+        self, text: str, x: float, max_width: float, style: TextStyle = BODY, color: str = ""
+    ) -> float:
+        """Place text at `y`, without advancing `y`, and return its height.
+
+        The text starts at `x` and wraps at `max_width`. If that is `_ALIGN_RIGHT`, it ends at `x`.
+        """
+        if not text:
             return 0
-        shaped = shape(words, style)
-        if room < 0:
+        shaped = shape_text(text, style)
+        if max_width < 0:
             x -= shaped.width
-        elif shaped.width > room + 1:
-            shaped = shape(words, style, max(int(room), 30))
-        self.texts.append(Text(MARGIN + x, self.y, shaped, ink or self.c.text))
+        elif shaped.width > max_width + 1:
+            shaped = shape_text(text, style, max(int(max_width), 30))
+        self.texts.append(PlacedText(MARGIN + x, self.y, shaped, color or self.colors.text))
         return shaped.height
 
-    def _box(self, top: float, height: float, fill: str) -> None:
-        self.boxes.append(Box(QRectF(MARGIN, round(top), self.width, round(height)), fill))
+    def _add_fill(self, top: float, height: float, color: str) -> None:
+        """Add a colored band across the full width."""
+        self.fills.append(FilledRect(QRectF(MARGIN, round(top), self.width, round(height)), color))
 
     def _end_row(self, height: float) -> None:
-        self._box(self.y + height + 3, 1, self.c.rule)
+        """Draw a rule under a row of this height, and advance past it."""
+        self._add_fill(self.y + height + 3, 1, self.colors.rule)
         self.y += height + 7
 
-    def paragraph(self, words: str, style: Style = BODY, ink: str = "") -> None:
-        self.y += self._put(words, 0, self.width, style, ink) + 5
+    def add_paragraph(self, text: str, style: TextStyle = BODY, color: str = "") -> None:
+        self.y += self._place_text(text, 0, self.width, style, color) + 5
 
-    def heading(self, words: str) -> None:
+    def add_heading(self, text: str) -> None:
         self.y += 10
-        self.paragraph(words, HEADING)
+        self.add_paragraph(text, HEADING)
 
-    def figures(self, figures: Sequence[Step], others: Sequence[Step], led: bool = False) -> None:
-        """If they are `led` by the first, the rest are set smaller."""
-        top, inner = self.y, self.width - 32
-        across = len(figures) if inner / len(figures) >= 120 else 2
-        each = inner / across
-        for size in (34, 28, 22, 17):
-            if all(
-                shape(f.value, (size, True)).width + shape(f.unit, (15, False)).width + 18 <= each
-                for f in figures
-            ):
-                break
+    def add_figures(
+        self, figures: Sequence[Step], equivalents: Sequence[Step], first_leads: bool = False
+    ) -> None:
+        """Add the tinted panel of main results, with their equivalents in small type below.
+
+        With `first_leads`, every figure but the first is set smaller.
+        """
+        top = self.y
+        inner_width = self.width - 32
+        per_row = len(figures) if inner_width / len(figures) >= 120 else 2
+        cell_width = inner_width / per_row
+        size = _largest_size_that_fits(figures, cell_width)
         self.y += 12
-        for start in range(0, len(figures), across):
-            line = [(16 + i * each, f) for i, f in enumerate(figures[start : start + across])]
-            self.y += max(self._put(f.label, x, each - 10, BODY, self.c.muted) for x, f in line)
-            above = self.y
-            for x, f in line:
-                style = (min(size, 20), False) if led and f is not figures[0] else (size, True)
-                self.y = above + (size - style[0]) * 1.03  # All stand on one baseline.
-                self._put(f.value, x, each, style)
-                self.y = above + (size - 15) * 1.03
-                self._put(f.unit, x + shape(f.value, style).width + 6, each, (15, False))
-            self.y = above + shape("0", (size, True)).height + 4
-        x = 0.0
-        for name in dict.fromkeys(step.label for step in others):
-            values = (f"{s.value} {s.unit}".strip() for s in others if s.label == name)
-            words = f"{name}: {' = '.join(values)}"
-            verdict = words[-1].isalpha() and not any(map(str.isdigit, words))
-            style, ink = (STRONG, self.c.text) if verdict else (SMALL, self.c.muted)
-            if x and x + shape(words, style).width > inner:
-                x, self.y = 0, self.y + 18
-            self._put(words, 16 + x, 10**4, style, ink)
-            x += shape(words, style).width + 22
-        self.y += 28 if others else 6
-        self._box(top, self.y - top, self.c.wash)
+        for start in range(0, len(figures), per_row):
+            row = figures[start : start + per_row]
+            cells = [(16 + i * cell_width, figure) for i, figure in enumerate(row)]
+            self.y += max(
+                self._place_text(figure.label, x, cell_width - 10, BODY, self.colors.muted)
+                for x, figure in cells
+            )
+            value_top = self.y
+            for x, figure in cells:
+                is_secondary = first_leads and figure is not figures[0]
+                style = (min(size, 20), False) if is_secondary else (size, True)
+                # Smaller type is moved down, so that values and units share one baseline.
+                self.y = value_top + (size - style[0]) * 1.03
+                self._place_text(figure.value, x, cell_width, style)
+                self.y = value_top + (size - _FIGURE_UNIT[0]) * 1.03
+                unit_x = x + shape_text(figure.value, style).width + 6
+                self._place_text(figure.unit, unit_x, cell_width, _FIGURE_UNIT)
+            self.y = value_top + shape_text("0", (size, True)).height + 4
+        self._add_equivalents(equivalents, inner_width)
+        self._add_fill(top, self.y - top, self.colors.tint)
         self.y += 8
 
-    def notice(self, notice: Notice) -> None:
+    def _add_equivalents(self, equivalents: Sequence[Step], inner_width: float) -> None:
+        """Add the equivalents as phrases that flow across the panel. Verdicts are bold.
+
+        Steps that repeat a label are one quantity in several units, and make one phrase. A stored
+        statement has no keys, so neither this nor `is_verdict` can use them.
+        """
+        by_label: dict[str, list[Step]] = {}
+        for step in equivalents:
+            by_label.setdefault(step.label, []).append(step)
+        x = 0.0
+        for label, steps in by_label.items():
+            values = " = ".join(f"{step.value} {step.unit}".strip() for step in steps)
+            text = f"{label}: {values}"
+            if all(map(is_verdict, steps)):
+                style, color = STRONG, self.colors.text
+            else:
+                style, color = SMALL, self.colors.muted
+            text_width = shape_text(text, style).width
+            if x and x + text_width > inner_width:
+                x = 0
+                self.y += 18
+            self._place_text(text, 16 + x, _NO_WRAP, style, color)
+            x += text_width + 22
+        self.y += 28 if equivalents else 6
+
+    def add_notice(self, notice: Notice) -> None:
+        """Add a notice as muted text, or a warning as bold text on a colored band."""
         if not notice.warning:
-            self.paragraph(f"Notice: {notice.text}", BODY, self.c.muted)
+            self.add_paragraph(f"Notice: {notice.text}", BODY, self.colors.muted)
             return
         top = self.y
         self.y += 7
-        self.y += self._put(f"Warning: {notice.text}", 16, self.width - 32, STRONG) + 7
-        self._box(top, self.y - top, self.c.warning)
+        self.y += self._place_text(f"Warning: {notice.text}", 16, self.width - 32, STRONG) + 7
+        self._add_fill(top, self.y - top, self.colors.warning)
         self.y += 8
 
-    def picture(self, drawings: Sequence[Drawing], height: int, across: int = 1) -> None:
-        width = int((self.width - 16 * (across - 1)) / across)
-        for index, draw in enumerate(drawings):
-            x, y = MARGIN + index % across * (width + 16), self.y + index // across * (height + 6)
-            self.pictures.append(Picture(QRectF(x, y, width, height), draw(width, height)))
-        self.y += -(-len(drawings) // across) * (height + 6)
+    def add_pictures(self, drawers: Sequence[SvgDrawer], height: int, per_row: int = 1) -> None:
+        width = int((self.width - 16 * (per_row - 1)) / per_row)
+        for index, draw in enumerate(drawers):
+            x = MARGIN + index % per_row * (width + 16)
+            y = self.y + index // per_row * (height + 6)
+            self.pictures.append(PlacedSvg(QRectF(x, y, width, height), draw(width, height)))
+        row_count = -(-len(drawers) // per_row)  # Division that rounds up.
+        self.y += row_count * (height + 6)
 
-    def plots(self, plots: Sequence[Plot], decimal_mark: DecimalMark) -> None:
+    def add_plots(self, plots: Sequence[Plot], decimal_mark: DecimalMark) -> None:
         from gaugebook.documents.charts import plot_svg
 
-        def drawing(plot: Plot) -> Drawing:
-            return lambda width, height: plot_svg(plot, width, height, decimal_mark, self.c.inks)
+        def drawer_for(plot: Plot) -> SvgDrawer:
+            return lambda width, height: plot_svg(
+                plot, width, height, decimal_mark, self.colors.inks
+            )
 
-        paired = len(plots) > 1 and self.width > 600 and not any(plot.levels for plot in plots)
+        in_pairs = len(plots) > 1 and self.width > 600 and not any(plot.levels for plot in plots)
         self.y += 6
-        self.picture([drawing(plot) for plot in plots], 200, 2 if paired else 1)
+        self.add_pictures([drawer_for(plot) for plot in plots], 200, 2 if in_pairs else 1)
 
-    def working(self, steps: Sequence[Step]) -> None:
-        self.heading("Working")
-        clause = _widest([s.clause for s in steps], SMALL)
-        value_end = self.width - clause - _widest([s.unit for s in steps], BODY) - 20
-        text_end = value_end - _widest([s.value for s in steps], STRONG) - 14
-        start = min(_widest([s.label for s in steps], BODY), text_end * 0.42) + 14
-        stacked = text_end - start < 200  # In a narrow window the formula has a line of its own.
-        for s in steps:
-            self._put(s.value, value_end, -1, STRONG)
-            self._put(s.unit, value_end + 5, 10**4)
-            self._put(s.clause, self.width, -1, SMALL, self.c.muted)
-            if stacked:
-                self.y += self._put(s.label, 0, text_end)
-                self._end_row(self._put(s.formula, 0, self.width, SMALL, self.c.muted))
+    def add_calculation_steps(self, steps: Sequence[Step]) -> None:
+        """Add a row for each step: its label, formula, value, unit and clause."""
+        self.add_heading("Working")
+        clause_width = _widest([step.clause for step in steps], SMALL)
+        value_end = self.width - clause_width - _widest([step.unit for step in steps], BODY) - 20
+        text_end = value_end - _widest([step.value for step in steps], STRONG) - 14
+        formula_start = min(_widest([step.label for step in steps], BODY), text_end * 0.42) + 14
+        # In a narrow window, the formula has a line of its own.
+        is_stacked = text_end - formula_start < 200
+        for step in steps:
+            self._place_text(step.value, value_end, _ALIGN_RIGHT, STRONG)
+            self._place_text(step.unit, value_end + 5, _NO_WRAP)
+            self._place_text(step.clause, self.width, _ALIGN_RIGHT, SMALL, self.colors.muted)
+            if is_stacked:
+                self.y += self._place_text(step.label, 0, text_end)
+                self._end_row(
+                    self._place_text(step.formula, 0, self.width, SMALL, self.colors.muted)
+                )
                 continue
-            formula = self._put(s.formula, start, text_end - start, BODY, self.c.muted)
-            self._end_row(max(formula, self._put(s.label, 0, start - 14)))
+            formula_height = self._place_text(
+                step.formula, formula_start, text_end - formula_start, BODY, self.colors.muted
+            )
+            self._end_row(max(formula_height, self._place_text(step.label, 0, formula_start - 14)))
 
-    def table(self, table: Table) -> None:
-        self.heading(table.title)
-        rows = [table.header, *table.rows[:_MOST_TABLE_ROWS]]
+    def add_table(self, table: Table) -> None:
+        """Add a table across the full width. If it is too wide, its widest columns wrap."""
+        self.add_heading(table.title)
+        rows = [table.header, *table.rows[:_MAX_TABLE_ROWS]]
         widths = [_widest(cells, SMALL) + 12 for cells in zip(*rows, strict=True)]
         while sum(widths) > self.width and max(widths) > 60:
             widths[widths.index(max(widths))] -= 4
         spare = max(0, self.width - sum(widths)) / len(widths)
-        # In a table that is folded into pairs of columns, each pair keeps together.
-        folded = table.header[2:4] == table.header[:2]
-        align = "rl" * (len(widths) // 2) if folded else table.align
-        for number, cells in enumerate(rows):
-            x, height, ink = 0.0, 0.0, "" if number else self.c.muted
-            for words, width, side in zip(cells, widths, align, strict=True):
-                room = width + spare - 8
-                right = side == "r" and shape(words, SMALL).width <= room
-                at, room = (x + room, -1.0) if right else (x, room)
-                height = max(height, self._put(words, at, room, SMALL, ink))
+        # A table from `side_by_side` repeats its two columns. Align them to keep each pair close.
+        is_side_by_side = table.header[2:4] == table.header[:2]
+        align = "rl" * (len(widths) // 2) if is_side_by_side else table.align
+        for index, cells in enumerate(rows):
+            color = "" if index else self.colors.muted
+            x = height = 0.0
+            for text, width, side in zip(cells, widths, align, strict=True):
+                max_width = width + spare - 8
+                if side == "r" and shape_text(text, SMALL).width <= max_width:
+                    cell_height = self._place_text(text, x + max_width, _ALIGN_RIGHT, SMALL, color)
+                else:
+                    cell_height = self._place_text(text, x, max_width, SMALL, color)
+                height = max(height, cell_height)
                 x += width + spare
             self._end_row(height)
-        if (more := len(table.rows) - _MOST_TABLE_ROWS) > 0:
-            self.paragraph(f"… and {more:,} more rows.", SMALL, self.c.muted)
+        if (omitted := len(table.rows) - _MAX_TABLE_ROWS) > 0:
+            self.add_paragraph(f"… and {omitted:,} more rows.", SMALL, self.colors.muted)
 
-    def pairs(self, title: str, pairs: Sequence[tuple[str, str]]) -> None:
-        self.heading(title)
-        start = min(_widest([name for name, _ in pairs], SMALL), self.width / 2) + 16
-        for name, words in pairs:
-            height = self._put(name, 0, start - 8, SMALL, self.c.muted)
-            self.y += max(height, self._put(words, start, self.width - start, SMALL)) + 3
+    def add_pairs(self, title: str, pairs: Sequence[tuple[str, str]]) -> None:
+        """Add a heading, and under it pairs of label and text in two columns."""
+        self.add_heading(title)
+        text_start = min(_widest([label for label, _ in pairs], SMALL), self.width / 2) + 16
+        for label, text in pairs:
+            height = self._place_text(label, 0, text_start - 8, SMALL, self.colors.muted)
+            self.y += (
+                max(height, self._place_text(text, text_start, self.width - text_start, SMALL)) + 3
+            )
 
-    def statement(
-        self, shown: Statement, decimal_mark: DecimalMark, drawing: Drawing | None
+    def add_statement(
+        self, statement: Statement, decimal_mark: DecimalMark, drawing: SvgDrawer | None
     ) -> None:
-        named = shown.subject and not shown.title.startswith(shown.subject)
-        self.paragraph(f"{shown.title}: {shown.subject}" if named else shown.title, (16, True))
+        """Add all parts of a localized statement. `drawing` goes after its notices."""
+        title = statement.title
+        # Do not repeat the subject, as "Asphalt ticket: Asphalt" would.
+        if statement.subject and not title.startswith(statement.subject):
+            title = f"{title}: {statement.subject}"
+        self.add_paragraph(title, TITLE)
         self.y += 3
-        if lead := shown.billed:
-            rest = [f for f in shown.figures if (f.value, f.unit) != (lead.value, lead.unit)]
-            first = Step(f"Billed: {lead.label[0].lower()}{lead.label[1:]}", lead.value, lead.unit)
-            self.figures([first, *rest], shown.equivalents, led=True)
-        elif shown.figures:
-            self.figures(shown.figures, shown.equivalents)
-        for notice in sorted(shown.notices, key=lambda notice: not notice.warning):
-            self.notice(notice)
+        if statement.billed:
+            figures = _billed_first(statement.billed, statement.figures)
+            self.add_figures(figures, statement.equivalents, first_leads=True)
+        elif statement.figures:
+            self.add_figures(statement.figures, statement.equivalents)
+        for notice in sorted(statement.notices, key=lambda notice: not notice.warning):
+            self.add_notice(notice)
         if drawing:
-            self.picture([drawing], 124)
-        if shown.plots:
-            self.plots(shown.plots, decimal_mark)
-        if shown.working:
-            self.working(shown.working)
-        for table in shown.tables:
-            self.table(table)
-        if shown.readings:
-            self.pairs("Readings", [(s.label, f"{s.value} {s.unit}") for s in shown.readings])
-        if shown.method:
-            self.pairs("Method", shown.method)
+            self.add_pictures([drawing], 124)
+        if statement.plots:
+            self.add_plots(statement.plots, decimal_mark)
+        if statement.working:
+            self.add_calculation_steps(statement.working)
+        for table in statement.tables:
+            self.add_table(table)
+        if statement.readings:
+            self.add_pairs(
+                "Readings",
+                [(step.label, f"{step.value} {step.unit}") for step in statement.readings],
+            )
+        if statement.method:
+            self.add_pairs("Method", statement.method)

@@ -1,4 +1,4 @@
-"""The live result: a statement, or the reasons why there is none."""
+"""The view of a live result: a statement, or the reasons why there is none."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -12,10 +12,12 @@ from gaugebook.documents.text import format_localized_as_text
 from gaugebook.values.errors import Problem
 from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook.values.statement import Statement, localize_statement
-from gaugebook_gui.widgets.statement_layout import BODY, MARGIN, Drawing, Page
+from gaugebook_gui.widgets.statement_layout import BODY, MARGIN, TITLE, StatementLayout, SvgDrawer
 
 if TYPE_CHECKING:
     from PySide6.QtSvg import QSvgRenderer
+
+_MAX_PROBLEMS = 8
 
 
 @lru_cache(maxsize=16)
@@ -26,11 +28,15 @@ def _renderer(svg: str) -> "QSvgRenderer":
 
 
 class StatementView(QAbstractScrollArea):
-    """Painted, not made of widgets, so that it keeps up with typing. Ctrl+C copies it as text."""
+    """A scrolling view of a statement. Ctrl+C copies it as text.
+
+    It is painted, and not made of widgets, so that it keeps up with typing.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        # Made here: wrapping Qt's own would have PySide load every widget class, at start-up.
+        # Supply our own viewport and scroll bar. To wrap the ones that Qt creates, PySide would
+        # load every widget class, which slows start-up.
         self.setViewport(QWidget())
         self.setVerticalScrollBar(QScrollBar())
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -38,53 +44,58 @@ class StatementView(QAbstractScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(340)
         self.verticalScrollBar().setSingleStep(24)
-        self._compose: Callable[[Page], None] = lambda page: None
-        self._page: Page | None = None
+        self._compose: Callable[[StatementLayout], None] = lambda page: None
+        self._page: StatementLayout | None = None
 
     def text(self) -> str:
+        """Return the contents as plain text, which is also what a screen reader gets."""
         return self.accessibleDescription()
 
     def show_statement(
-        self, statement: Statement, decimal_mark: DecimalMark, drawing: Drawing | None = None
+        self, statement: Statement, decimal_mark: DecimalMark, drawing: SvgDrawer | None = None
     ) -> None:
-        shown = localize_statement(statement, decimal_mark)
+        localized = localize_statement(statement, decimal_mark)
         self._show(
-            format_localized_as_text(shown),
-            lambda page: page.statement(shown, decimal_mark, drawing),
+            format_localized_as_text(localized),
+            lambda page: page.add_statement(localized, decimal_mark, drawing),
         )
 
     def show_problems(
         self, problems: Sequence[Problem], decimal_mark: DecimalMark, hint: str = ""
     ) -> None:
-        faults = [localize(p.message, decimal_mark) for p in problems if not p.missing]
-        blanks = [localize(p.message, decimal_mark) for p in problems if p.missing]
-        self.show_words("No result yet", (faults + blanks)[:8], hint)
+        """Show why there is no result: invalid values first, and then missing ones."""
+        ordered = sorted(problems, key=lambda problem: problem.missing)[:_MAX_PROBLEMS]
+        lines = [localize(problem.message, decimal_mark) for problem in ordered]
+        self.show_words("No result yet", lines, hint)
 
     def show_words(self, title: str, lines: Sequence[str], hint: str = "") -> None:
-        def compose(page: Page) -> None:
-            page.paragraph(title, (16, True))
+        """Show a title and lines of text, with a muted hint below them."""
+
+        def compose(page: StatementLayout) -> None:
+            page.add_paragraph(title, TITLE)
             for line in lines:
-                page.paragraph(line)
+                page.add_paragraph(line)
             page.y += 14
-            page.paragraph(hint, BODY, page.c.muted)
+            page.add_paragraph(hint, BODY, page.colors.muted)
 
         self._show("\n".join([title, *lines]), compose)
 
-    def _show(self, text: str, compose: Callable[[Page], None]) -> None:
+    def _show(self, text: str, compose: Callable[[StatementLayout], None]) -> None:
+        """Set the contents: their plain text, and a function that adds them to a layout."""
         self.setAccessibleDescription(text)
         self._compose = compose
         self._lay_out()
 
     def _lay_out(self) -> None:
-        # The scroll bar's width is always allowed for, so that its coming moves nothing.
-        self._page = page = Page(self.width() - 8)
+        # Always leave room for the scroll bar, so that nothing moves when it appears.
+        self._page = page = StatementLayout(self.width() - 8)
         self._compose(page)
         self.verticalScrollBar().setRange(0, max(0, int(page.y) + MARGIN - self.height()))
         self.verticalScrollBar().setPageStep(self.height())
         self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._page is None or self._page.width != Page(self.width() - 8).width:
+        if self._page is None or self._page.width != StatementLayout(self.width() - 8).width:
             self._lay_out()
         else:
             self.verticalScrollBar().setRange(0, max(0, int(self._page.y) + MARGIN - self.height()))
@@ -101,19 +112,20 @@ class StatementView(QAbstractScrollArea):
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if (page := self._page) is None:
+        page = self._page
+        if page is None:
             return
         top = self.verticalScrollBar().value()
         bottom = top + self.height()
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(event.rect(), QColor(page.c.surface))
+            painter.fillRect(event.rect(), QColor(page.colors.surface))
             painter.translate(0, -top)
-            for rect, fill in page.boxes:
-                painter.fillRect(rect, QColor(fill))
-            for x, y, shaped, ink in page.texts:
+            for rect, color in page.fills:
+                painter.fillRect(rect, QColor(color))
+            for x, y, shaped, color in page.texts:
                 if top - shaped.height < y < bottom:
                     painter.setFont(shaped.font)
-                    painter.setPen(QColor(ink))
+                    painter.setPen(QColor(color))
                     painter.drawStaticText(QPointF(round(x), round(y)), shaped.text)
             painter.setFont(self.font())  # A picture's text starts from the painter's font.
             for rect, svg in page.pictures:

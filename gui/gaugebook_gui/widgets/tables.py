@@ -1,4 +1,4 @@
-"""Read-only lists in columns."""
+"""Table views: a plain one for any model, and a fast read-only list of items in columns."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from gaugebook_gui.widgets import theme
-from gaugebook_gui.widgets.statement_layout import BODY, Shaped, shape
+from gaugebook_gui.widgets.statement_layout import BODY, ShapedText, shape_text
 
 T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
@@ -28,17 +28,18 @@ Role = Qt.ItemDataRole
 TOP = QModelIndex()
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-# Title, width, and whether it holds numbers.
-Columns = Sequence[tuple[str, int, bool]]
+# Each column's title, its width, and whether it holds numbers, which are aligned right.
+ListColumns = Sequence[tuple[str, int, bool]]
 
 
 def plain_table(name: str) -> QTableView:
+    """Create a table view in the program's style. `name` is its accessible name."""
     view = QTableView()
-    style_table(view, name)
+    _style_table(view, name)
     return view
 
 
-def style_table(view: QTableView, name: str) -> None:
+def _style_table(view: QTableView, name: str) -> None:
     view.setAccessibleName(name)
     view.setWordWrap(False)
     view.setTabKeyNavigation(False)
@@ -49,7 +50,9 @@ def style_table(view: QTableView, name: str) -> None:
     view.horizontalHeader().setStretchLastSection(True)
 
 
-class _Model(QAbstractTableModel):
+class _ListModel(QAbstractTableModel):
+    """Presents a `ListView`'s items and columns to Qt."""
+
     def __init__(self, view: "ListView[Any]") -> None:
         super().__init__(view)
         self.view = view
@@ -63,37 +66,48 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        title, _, numbers = self.view.columns[section]
+        title, _, is_numeric = self.view.columns[section]
         if role == Role.TextAlignmentRole:
-            return RIGHT if numbers else LEFT
+            return RIGHT if is_numeric else LEFT
         return title if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
+        # Role 0 is DisplayRole.
         return self.view.cells_at(index.row())[index.column()] if role == 0 else None
 
 
 @lru_cache(maxsize=4096)
-def _fitted(words: str, width: int) -> Shaped:
-    whole = shape(words, BODY)
+def _elide_to_fit(text: str, width: int) -> ShapedText:
+    """Shape text for a cell, cutting it short with an ellipsis if it is too wide."""
+    whole = shape_text(text, BODY)
     if whole.width <= width:
         return whole
-    return shape(
-        QFontMetrics(whole.font).elidedText(words, Qt.TextElideMode.ElideRight, width), BODY
+    return shape_text(
+        QFontMetrics(whole.font).elidedText(text, Qt.TextElideMode.ElideRight, width), BODY
     )
 
 
 class ListView(QTableView, Generic[T]):
+    """A read-only list with a row for each of `items`. `cells` returns an item's texts.
+
+    Set `is_dimmed` to show some items in a muted color. `selection_changed` is also emitted when
+    the list is filled.
+    """
+
     picked = Signal()
 
-    def __init__(self, name: str, columns: Columns, cells: Callable[[T], Sequence[str]]) -> None:
+    def __init__(
+        self, name: str, columns: ListColumns, cells: Callable[[T], Sequence[str]]
+    ) -> None:
         super().__init__()
-        self.columns, self._cells = columns, cells
+        self.columns = columns
+        self._cells_of = cells
         self.items: Sequence[T] = ()
         self.faded: Callable[[T], bool] = lambda item: False
-        self._known: dict[int, Sequence[str]] = {}
-        self._model = _Model(self)
+        self._cell_cache: dict[int, Sequence[str]] = {}
+        self._model = _ListModel(self)
         self.setModel(self._model)
-        style_table(self, name)
+        _style_table(self, name)
         self.setShowGrid(False)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -103,55 +117,77 @@ class ListView(QTableView, Generic[T]):
         self.selectionModel().selectionChanged.connect(self.picked)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Qt's own painting asks the model seven times a cell, too slow to follow typing."""
-        c, width, picked = theme.colours(), self.viewport().width(), self.selectionModel()
+        """Paint the visible rows directly.
+
+        Qt's own painting asks the model seven times for each cell, which is too slow to keep up
+        with typing.
+        """
+        colors = theme.colours()
+        width = self.viewport().width()
+        selection = self.selectionModel()
         spans = [
-            (self.columnViewportPosition(x) + 4, self.columnWidth(x) - 8, right)
-            for x, (_, _, right) in enumerate(self.columns)
+            (self.columnViewportPosition(x) + 4, self.columnWidth(x) - 8, is_numeric)
+            for x, (_, _, is_numeric) in enumerate(self.columns)
         ]
         with QPainter(self.viewport()) as painter:
-            painter.setFont(shape("", BODY).font)
+            painter.setFont(shape_text("", BODY).font)
             for y in range(max(0, self.rowAt(0)), len(self.items)):
-                if (top := self.rowViewportPosition(y)) > event.rect().bottom():
+                top = self.rowViewportPosition(y)
+                if top > event.rect().bottom():
                     break
-                ink = c.muted if self.faded(self.items[y]) else c.text
-                if picked.isRowSelected(y):
-                    painter.fillRect(0, top, width, self.rowHeight(y), QColor(c.fill))
-                    ink = "white"
-                painter.setPen(QColor(ink))
-                for words, (left, room, right) in zip(self.cells_at(y), spans, strict=True):
-                    text = _fitted(words, room)
-                    x = left + round(room - text.width) if right else left
-                    painter.drawStaticText(x, top + 4, text.text)
+                color = colors.muted if self.faded(self.items[y]) else colors.text
+                if selection.isRowSelected(y):
+                    painter.fillRect(0, top, width, self.rowHeight(y), QColor(colors.accent_fill))
+                    color = "white"
+                painter.setPen(QColor(color))
+                for text, (left, max_width, is_numeric) in zip(
+                    self.cells_at(y), spans, strict=True
+                ):
+                    shaped = _elide_to_fit(text, max_width)
+                    x = left + round(max_width - shaped.width) if is_numeric else left
+                    painter.drawStaticText(x, top + 4, shaped.text)
 
     def cells_at(self, y: int) -> Sequence[str]:
-        return self._known.get(y) or self._known.setdefault(y, self._cells(self.items[y]))
+        """Return the texts of row `y`, which are computed when they are first needed."""
+        return self._cell_cache.get(y) or self._cell_cache.setdefault(
+            y, self._cells_of(self.items[y])
+        )
 
-    def fill(self, items: Sequence[T], pick: int | None = None) -> None:
+    def fill(self, items: Sequence[T], selected_row: int | None = None) -> None:
+        """Replace the items, and select `selected_row` if there is such a row."""
         self._model.beginResetModel()
-        self.items, self._known = items, {}
+        self.items = items
+        self._cell_cache = {}
         self._model.endResetModel()
-        if pick is not None and 0 <= pick < len(items):
-            self.selectRow(pick)
+        if selected_row is not None and 0 <= selected_row < len(items):
+            self.selectRow(selected_row)
         else:
             self.picked.emit()
 
-    def refill(self, items: Sequence[T], kept: Callable[[T], bool], pick: int | None) -> None:
-        """As `fill`, but if any items are `kept` they are chosen, and the list does not scroll."""
-        top = self.verticalScrollBar().value()
-        rows = [y for y, item in enumerate(items) if kept(item)]
-        self.fill(items, rows[0] if rows else pick)
-        more, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+    def refill(
+        self, items: Sequence[T], was_selected: Callable[[T], bool], default_row: int | None
+    ) -> None:
+        """Replace the items, and keep the selection and the scroll position if possible.
+
+        The items for which `was_selected` is true are selected. If there are none, `default_row`
+        is.
+        """
+        scroll_position = self.verticalScrollBar().value()
+        rows = [y for y, item in enumerate(items) if was_selected(item)]
+        self.fill(items, rows[0] if rows else default_row)
+        other_rows = QItemSelection()
         for y in rows[1:]:
-            more.select(self._model.index(y, 0), self._model.index(y, len(self.columns) - 1))
-        self.selectionModel().select(more, flags.Select)
+            other_rows.select(self._model.index(y, 0), self._model.index(y, len(self.columns) - 1))
+        self.selectionModel().select(other_rows, QItemSelectionModel.SelectionFlag.Select)
         if rows:
-            self.verticalScrollBar().setValue(top)
+            self.verticalScrollBar().setValue(scroll_position)
 
     def chosen(self) -> list[T]:
+        """Return the selected items, in the order of the list."""
         ranges = self.selectionModel().selection().toList()
         rows = sorted({y for span in ranges for y in range(span.top(), span.bottom() + 1)})
         return [self.items[y] for y in rows]
 
     def current(self) -> T | None:
+        """Return the first selected item, if any."""
         return next(iter(self.chosen()), None)

@@ -1,4 +1,4 @@
-"""Slow work leaves the GUI thread. After a tenth of a second it shows progress and Cancel."""
+"""Runs slow work off the GUI thread. After a tenth of a second, it shows progress and Cancel."""
 
 import threading
 from collections.abc import Callable
@@ -13,63 +13,73 @@ from gaugebook.values.progress import Progress
 from gaugebook_gui.widgets.factories import button, label, row
 
 T = TypeVar("T")
-_PATIENCE_S = 0.09
+_DIALOG_DELAY_S = 0.09
 
 
-class _Status:
-    """All that the two threads share."""
+class _TaskStatus:
+    """The only state that the GUI thread and the worker thread share."""
 
     def __init__(self) -> None:
         self.cancelled = threading.Event()
         self.steps = (0, 0)
 
     def report(self, done: int, total: int) -> None:
+        """Record the job's progress, and stop it by raising if the user has canceled."""
         self.steps = (done, total)
         if self.cancelled.is_set():
             raise CancelledError("Cancelled.")
 
 
 class ProgressDialog(QDialog):
-    """It stays until the job ends, so that the caller learns whether a cancel came in time."""
+    """Shows a job's progress, and lets the user ask to cancel it.
+
+    The dialog stays open until the job ends, so that the caller learns whether the request to
+    cancel came in time.
+    """
 
     def __init__(
-        self, parent: QWidget, title: str, status: _Status, ended: Callable[[], bool]
+        self, parent: QWidget, title: str, status: _TaskStatus, is_done: Callable[[], bool]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Gaugebook")
         self.setMinimumWidth(380)
-        self._status, self._ended = status, ended
-        self._words, self._bar = label(f"{title}…"), QProgressBar(textVisible=False, maximum=0)
+        self._status = status
+        self._is_done = is_done
+        self._label = label(f"{title}…")
+        self._bar = QProgressBar(textVisible=False, maximum=0)
         cancel = button("Cancel", self.reject)
-        # A key meant for the form must not press it. Escape does.
+        # A key that was meant for the form must not press Cancel. Escape still cancels.
         cancel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         layout = QVBoxLayout(self)
-        layout.addWidget(self._words)
+        layout.addWidget(self._label)
         layout.addWidget(self._bar)
         layout.addLayout(row(None, cancel))
         self._timer = QTimer(self, interval=15)
-        self._timer.timeout.connect(self._tick)
+        self._timer.timeout.connect(self._poll)
         self._timer.start()
 
-    def _tick(self) -> None:
+    def _poll(self) -> None:
         done, total = self._status.steps
         self._bar.setMaximum(total if done else 0)
         self._bar.setValue(min(done, total))
-        if self._ended():
+        if self._is_done():
             self._timer.stop()
             self.accept()
 
     def reject(self) -> None:
         self._status.cancelled.set()
-        self._words.setText("Cancelling…")
+        self._label.setText("Cancelling…")
 
 
 def run(parent: QWidget, title: str, job: Callable[[Progress], T]) -> T:
-    """Return the job's result, or raise its error. The job must not touch Qt."""
-    status = _Status()
+    """Run a job on another thread, and return its result or raise its error.
+
+    The job must not touch Qt.
+    """
+    status = _TaskStatus()
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(job, status.report)
-        if not wait([future], _PATIENCE_S).done:
+        if not wait([future], _DIALOG_DELAY_S).done:
             dialog = ProgressDialog(parent, title, status, future.done)
             dialog.exec()
             dialog.deleteLater()
