@@ -1,3 +1,5 @@
+"""Fixtures that open real windows for a simulated user."""
+
 import pytest
 from PySide6.QtCore import QEvent, QLocale
 
@@ -9,14 +11,19 @@ from helpers.user import User
 
 @pytest.fixture(scope="session")
 def prepared(qapp):
+    """The Qt application, styled as the program styles it."""
     qapp.setStyle("Fusion")
-    app.prepare(qapp)
+    app.configure_application(qapp)
     return qapp
 
 
 @pytest.fixture
 def sit_down(prepared, qtbot):
-    """Opens a window on a data folder. Nothing is closed properly, as after a crash."""
+    """Yield a function that opens a window on a data folder, and returns its user.
+
+    An earlier window is not closed properly first, so a second call is like a restart after a
+    crash.
+    """
     users = []
 
     def start(home, prefix="A"):
@@ -31,7 +38,7 @@ def sit_down(prepared, qtbot):
     QLocale.setDefault(QLocale("en_US"))
     yield start
     for user in users:
-        user.leave()
+        user.close()
         assert not user._scripts, "A dialog never opened"
     prepared.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

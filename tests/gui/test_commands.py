@@ -1,3 +1,5 @@
+"""The menu commands, the first run, and what the window does about damaged files and errors."""
+
 import ctypes
 import io
 import shutil
@@ -27,8 +29,8 @@ from helpers.user import remark
 
 def test_the_first_run_asks_once(user, home):
     user.in_next_dialog(lambda dialog: (user.type("Acme\tDock 1\track1\nm"), user.press("Alt+S")))
-    user.window.greet()
-    user.window.greet()
+    user.window.finish_startup()
+    user.window.finish_startup()
     settings = load_settings(home)
     assert (settings.issuer, settings.units) == ("Acme", "si")
     assert prefix_of(user.window.session.ledger) == "RACK1"
@@ -37,7 +39,7 @@ def test_the_first_run_asks_once(user, home):
 
 def test_the_first_run_can_be_skipped(user, home):
     user.in_next_dialog(lambda dialog: user.press("Escape"))
-    user.window.greet()
+    user.window.finish_startup()
     assert load_settings(home).set_up
 
 
@@ -85,7 +87,7 @@ def test_verify_back_up_and_restore(user, tmp_path):
     assert len(search.search(user.window.session.ledger)) == 1
 
 
-def test_backups_are_made_unasked(user, home, qtbot):
+def test_backups_are_made_automatically(user, home, qtbot):
     issue(user.window.session.ledger)
     user.window.commands.upkeep.look()
     qtbot.waitUntil(lambda: any((home / "backups").glob("daily-*")))
@@ -109,7 +111,7 @@ def test_damaged_files_stop_no_calculation_and_are_not_overwritten(sit_down, hom
     assert [path.read_bytes() for path in home.iterdir()].count(b"junk" * 999) == 3
 
 
-def test_a_synced_folder_is_warned_of(sit_down, tmp_path, qtbot):
+def test_a_synced_folder_gets_a_warning(sit_down, tmp_path, qtbot):
     user = sit_down(tmp_path / "OneDrive" / "Gaugebook")
     user.window.commands.upkeep.look()
     qtbot.waitUntil(lambda: "synced" in user.window.alert.text())
@@ -162,10 +164,10 @@ def test_f1_opens_every_guide(user):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux takes these from the system")
 def test_a_missing_system_library_gets_the_install_line(monkeypatch, capsys):
-    def lacking(*args):
+    def fail_to_load(*args):
         raise OSError("libxcb-cursor.so.0: cannot open shared object file")
 
-    monkeypatch.setattr(ctypes, "CDLL", lacking)
+    monkeypatch.setattr(ctypes, "CDLL", fail_to_load)
     assert app.main() == 2
     assert "libxcb-cursor.so.0. Install" in (err := capsys.readouterr().err)
     assert "sudo apt install" in err
@@ -176,7 +178,7 @@ def test_a_version_1_draft_comes_back_with_its_meaning(sit_down, home):
     assert "9,133 gal" in sit_down(home, prefix="").result  # It was typed with a decimal comma.
 
 
-def test_a_ruined_ledger_is_restored_from_the_window(sit_down, home):
+def test_a_corrupt_ledger_is_restored_from_the_window(sit_down, home):
     shutil.copytree(FIXTURES / "version-1", home)
     (home / "ledger.sqlite").write_bytes(b"junk" * 999)
     user = sit_down(home, prefix="")

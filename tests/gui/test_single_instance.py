@@ -1,4 +1,4 @@
-"""A second start, a double click on a file of records, and the support file."""
+"""A second start, a double click on a file of records, the support file, and start-up alerts."""
 
 import threading
 
@@ -20,18 +20,18 @@ LONG_MS = 60_000
 
 
 @pytest.fixture
-def seat(home):
+def first_lock(home):
     first = InstanceLock(home)
-    assert first.take()
+    assert first.acquire()
     yield first
-    first.leave()
+    first.release()
 
 
 def second_start(qtbot, home, *files):
-    """Whether it would open a window of its own."""
+    """Start the program again, and return whether it would open a window of its own."""
     answers = []
     start = threading.Thread(
-        target=lambda: answers.append(InstanceLock(home).take_or_hand_over(files))
+        target=lambda: answers.append(InstanceLock(home).acquire_or_hand_over(files))
     )
     start.start()
     qtbot.waitUntil(lambda: not start.is_alive(), timeout=LONG_MS)
@@ -43,42 +43,42 @@ def test_a_lock_file_that_was_left_or_copied_shuts_nobody_out(home, left):
     home.mkdir()
     (home / "window.lock").write_bytes(left)
     first, second = InstanceLock(home), InstanceLock(home)
-    assert (first.take(), second.take()) == (True, False)
-    first.leave()
-    assert second.take()
-    second.leave()
+    assert (first.acquire(), second.acquire()) == (True, False)
+    first.release()
+    assert second.acquire()
+    second.release()
 
 
-def test_a_second_start_raises_the_first_window(user, seat, qtbot, home):
-    app.answer_the_door(user.window)
+def test_a_second_start_raises_the_first_window(user, first_lock, qtbot, home):
+    app.listen_for_files(user.window)
     user.window.showMinimized()
     assert second_start(qtbot, home) is False
     qtbot.waitUntil(lambda: QApplication.activeWindow() is user.window, timeout=LONG_MS)
     assert (user.window.isMinimized(), user.said) == (False, [])
 
 
-def test_a_second_start_takes_over_from_a_window_that_is_closing(seat, home):
-    threading.Timer(0.2, seat.leave).start()
+def test_a_second_start_takes_over_from_a_window_that_is_closing(first_lock, home):
+    threading.Timer(0.2, first_lock.release).start()
     second = InstanceLock(home)
-    assert second.take_or_hand_over([])
-    second.leave()
+    assert second.acquire_or_hand_over([])
+    second.release()
 
 
-def test_a_window_that_does_not_answer_is_reported(seat, home, monkeypatch):
-    monkeypatch.setattr(single_instance, "PATIENCE_S", 0.1)
+def test_a_window_that_does_not_answer_is_reported(first_lock, home, monkeypatch):
+    monkeypatch.setattr(single_instance, "HANDOVER_TIMEOUT_S", 0.1)
     with pytest.raises(GaugebookError, match="does not answer"):
-        InstanceLock(home).take_or_hand_over([home / "a.gaugebook"])
-    assert list((home / single_instance.REQUESTS).iterdir()) == []
+        InstanceLock(home).acquire_or_hand_over([home / "a.gaugebook"])
+    assert list((home / single_instance.REQUEST_FOLDER).iterdir()) == []
 
 
 @pytest.mark.parametrize("agrees", [True, False])
 @pytest.mark.parametrize("already_open", [True, False])
-def test_opening_a_file_offers_to_import_it(user, seat, other, qtbot, agrees, already_open):
+def test_opening_a_file_offers_to_import_it(user, first_lock, other, qtbot, agrees, already_open):
     number = issue(other)
     path, user.agrees = export_to_file(other, "Gleis ü 2"), agrees
-    app.answer_the_door(user.window, [] if already_open else [path])
+    app.listen_for_files(user.window, [] if already_open else [path])
     if already_open:
-        second_start(qtbot, seat.home, path)
+        second_start(qtbot, first_lock.home, path)
     qtbot.waitUntil(lambda: len(user.said) == (2 if agrees else 1), timeout=LONG_MS)
     assert "Import the records in Gleis ü 2.gaugebook?" in user.said[0]
     listed = [line.number for line in search.search(user.window.session.ledger)]
@@ -112,12 +112,12 @@ def test_the_support_file_holds_no_ticket(user, home, tmp_path):
         '"ties": "even"',
         "\nKeyError\n",
         "\nValueError",
-        "test_desktop.py",
+        "test_single_instance.py",
     )
     assert [word for word in wanted if word not in text] == []
 
 
-def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, monkeypatch):
+def test_a_ticket_count_that_is_behind_shows_an_alert_until_it_catches_up(user, qtbot, monkeypatch):
     session, refusals = user.window.session, block_file_replace(monkeypatch, "station.json", 1000)
     for behind in (True, False):
         issue(session.ledger)
@@ -128,12 +128,12 @@ def test_a_count_that_stays_behind_is_shown_until_it_catches_up(user, qtbot, mon
         refusals.clear()
 
 
-def test_a_ledger_that_was_carried_over_is_taken_in_once(user, home):
+def test_a_stray_ledger_is_merged_once(user, home):
     with Ledger(home / "carried-over" / "found") as found:
         number = issue(found)
     user.window.session.save_settings(Settings(set_up=True))
     for _ in range(2):
-        app.greet(user.window)
+        app.run_startup_tasks(user.window)
     user.window.commands.upkeep.end()
     assert [line.number for line in search.search(user.window.session.ledger)] == [number]
     assert ["A second Gaugebook ledger" in text for text in user.said] == [True]

@@ -1,4 +1,4 @@
-"""Someone at the keyboard of a real window, who also answers its dialogs."""
+"""A simulated user, who types into a real window and answers its dialogs."""
 
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence
@@ -13,19 +13,29 @@ _KEYS = {"\n": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}
 
 
 class User(QObject):
-    """`said` collects message boxes. `agrees` answers questions, and `paths` file dialogs."""
+    """Opens a window on a data folder, and drives it with key presses and clicks.
+
+    `messages` collects the text of each message box and review of warnings, and `agrees` is the
+    answer that their questions get. Each file dialog is given the next of `paths`. Any other dialog
+    needs a script: see `in_next_dialog`.
+    """
 
     def __init__(self, home):
         super().__init__()
-        self.said, self.paths, self.agrees = [], [], True
-        self._scripts, self._seen, self._failures = [], [], []
+        self.said = []
+        self.paths = []
+        self.agrees = True
+        self._scripts = []
+        self._seen_dialogs = []
+        self._failures = []
         self._watch = QTimer(self, interval=5)
-        self._watch.timeout.connect(self._look)
+        self._watch.timeout.connect(self._check_for_dialog)
         self._watch.start()
         self.window = app.open_window(home)
         self._activate(self.window)
 
-    def leave(self):
+    def close(self):
+        """Dispose of the window without its close event, so that no closing backup is made."""
         self._watch.stop()
         if self.window.commands.watch:
             self.window.commands.watch.stop()
@@ -40,10 +50,12 @@ class User(QObject):
 
     @property
     def result(self):
+        """The text of the result pane, on one line."""
         return " ".join(self.tab.view.text().split())
 
     @property
     def focus(self):
+        """The accessible name of the widget that has the focus."""
         return QApplication.focusWidget().accessibleName()
 
     def _activate(self, window):
@@ -54,39 +66,45 @@ class User(QObject):
                 return
             QTest.qWait(5)
 
-    def _settle(self):
+    def _process_events(self):
+        """Let the window catch up, and raise any failure of a dialog's script."""
         QApplication.processEvents()
         if self._failures:
             raise self._failures.pop()
         if not QApplication.activePopupWidget():
             self._activate(QApplication.activeModalWidget() or self.window)
 
-    def _target(self):
+    def _key_target(self):
         if QApplication.focusWidget() is None:
-            self._settle()
+            self._process_events()
         target = QApplication.activePopupWidget() or QApplication.focusWidget()
         assert target is not None, "The keyboard has nowhere to type"
         return target
 
     def type(self, text):
+        """Type text, in which a newline is the Enter key and a tab is the Tab key."""
         for char in text:
             if char in _KEYS:
-                QTest.keyClick(self._target(), _KEYS[char])
-                self._settle()
+                QTest.keyClick(self._key_target(), _KEYS[char])
+                self._process_events()
             else:
                 key = Qt.Key(ord(char.upper())) if char.isascii() else Qt.Key.Key_unknown
                 QTest.sendKeyEvent(
-                    QTest.KeyAction.Click, self._target(), key, char, Qt.KeyboardModifier.NoModifier
+                    QTest.KeyAction.Click,
+                    self._key_target(),
+                    key,
+                    char,
+                    Qt.KeyboardModifier.NoModifier,
                 )
                 QApplication.processEvents()
 
     def press(self, *shortcuts):
         for shortcut in shortcuts:
             keys = QKeySequence(shortcut)[0]
-            QTest.keyClick(self._target(), keys.key(), keys.keyboardModifiers())
+            QTest.keyClick(self._key_target(), keys.key(), keys.keyboardModifiers())
             if shortcut.startswith("Alt+"):
                 QTest.qWait(130)  # Qt shows a button going down before it clicks it.
-            self._settle()
+            self._process_events()
 
     def fill(self, owner=None, **texts):
         """Go to each field and type over what it holds."""
@@ -100,35 +118,41 @@ class User(QObject):
 
     def click(self, button):
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)
-        self._settle()
+        self._process_events()
 
-    def menu(self, words):
-        actions = (a for top in self.window.menuBar().actions() for a in top.menu().actions())
-        next(a for a in actions if a.text().replace("&", "").startswith(words)).trigger()
-        self._settle()
+    def menu(self, text):
+        """Trigger the first menu item that starts with this text."""
+        actions = (
+            action for top in self.window.menuBar().actions() for action in top.menu().actions()
+        )
+        next(
+            action for action in actions if action.text().replace("&", "").startswith(text)
+        ).trigger()
+        self._process_events()
 
     def in_next_dialog(self, script):
+        """Queue a function to be called with the next dialog, which is closed afterward."""
         self._scripts.append(script)
 
-    def _look(self):
+    def _check_for_dialog(self):
         dialog = QApplication.activeModalWidget()
         if (
             dialog is None
             or isinstance(dialog, ProgressDialog)
-            or any(dialog is d for d in self._seen)
+            or any(dialog is seen for seen in self._seen_dialogs)
         ):
             return
-        self._seen.append(dialog)
-        QTimer.singleShot(0, self, lambda: self._answer(dialog))
+        self._seen_dialogs.append(dialog)
+        QTimer.singleShot(0, self, lambda: self._answer_dialog(dialog))
 
-    def _answer(self, dialog):
+    def _answer_dialog(self, dialog):
         if isinstance(dialog, QMessageBox):
             self.said.append(dialog.text())
             yes = dialog.button(QMessageBox.StandardButton.Yes)
             (yes.click if yes and self.agrees else dialog.reject)()
         elif isinstance(dialog, ReviewWarningsDialog) and not self._scripts:
             self.said.append("\n".join(f"{title}: {text}" for title, text in dialog.lines))
-            (dialog.go_on.click if self.agrees else dialog.reject)()
+            (dialog.issue_anyway_button.click if self.agrees else dialog.reject)()
         elif isinstance(dialog, QFileDialog) and self.paths:
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self.paths.pop(0)))
             dialog.accept()
@@ -146,5 +170,5 @@ class User(QObject):
 
 
 def remark(row):
-    """The refusal or the doubt that stands under a form's row."""
+    """Return the problem or warning that is shown under a form's row."""
     return row.message.text() if row.message else ""

@@ -1,24 +1,26 @@
+"""Warnings: under their fields while typing, and in the review before issue."""
+
 from PySide6.QtWidgets import QApplication
 
 from gaugebook.ledger import search, tickets
 from helpers.user import remark
 
 
-def said_at(user, name):
+def message_at(user, name):
     return remark(user.tab.form.rows[name]).replace("\u00a0", " ")
 
 
-def test_a_doubt_shows_beside_its_field_once_the_typing_pauses(user, qtbot):
+def test_a_warning_shows_beside_its_field_once_the_typing_pauses(user, qtbot):
     user.press("Ctrl+2")
     user.type("UTLX 1\n21")
-    assert said_at(user, "volume") == ""
+    assert message_at(user, "volume") == ""
     user.type("000\n163\n1028")
-    qtbot.waitUntil(lambda: "163 °C is 325 °F" in said_at(user, "temperature"))
+    qtbot.waitUntil(lambda: "163 °C is 325 °F" in message_at(user, "temperature"))
     user.fill(temperature=325)
-    assert said_at(user, "temperature") == ""
+    assert message_at(user, "temperature") == ""
 
 
-def test_one_dialog_lists_every_doubt_and_enter_goes_back(user):
+def test_one_dialog_lists_every_warning_and_enter_goes_back(user):
     user.type("t\nUTLX 1\n245000\n78\n0.8646")
     user.fill(operator="Pat")
     ledger, listed = user.window.session.ledger, []
@@ -43,12 +45,12 @@ def test_another_cars_heel_is_brought_into_view_and_cleared_with_one_key(user, q
     fold = user.tab.form.rows["opening_volume"].fold
     user.click(fold.head)
     user.fill(car="UTLX 2", volume=23000, temperature=78)
-    assert (fold.body.isVisible(), "opening volume 400" in said_at(user, "car")) == (True, True)
+    assert (fold.body.isVisible(), "opening volume 400" in message_at(user, "car")) == (True, True)
     user.press("Alt+R")
-    assert (user.tab.job.load.opening_volume, said_at(user, "car")) == (None, "")
+    assert (user.tab.job.load.opening_volume, message_at(user, "car")) == (None, "")
 
 
-def test_three_levels_stay_off_once_switched_off(user):
+def test_three_temperatures_stay_off_once_switched_off(user):
     user.type("t\nUTLX 1\n23000\n")
     user.press("Alt+3")
     user.type("79\n78\n77")

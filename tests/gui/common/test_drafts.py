@@ -1,3 +1,5 @@
+"""A form in progress keeps its meaning when it is restored from its draft."""
+
 from decimal import Decimal
 
 from gaugebook.ledger.ledger import Ledger
@@ -8,9 +10,9 @@ from gaugebook.registers.register import CARS
 def test_a_gauge_keeps_its_unit_over_a_change_of_car_and_a_restart(sit_down, home):
     rows = ((Decimal(0), Decimal(0)), (Decimal(1000), Decimal(25400)))
     with Ledger(home) as ledger:
-        for mark, unit in (("DEMX 1", "in"), ("DEMX 2", "mm")):
+        for car_mark, unit in (("DEMX 1", "in"), ("DEMX 2", "mm")):
             table = CapacityTable("innage", "liquid", unit, "gal", rows)
-            CARS.put(ledger, mark, Car(mark=mark, table=table))
+            CARS.put(ledger, car_mark, Car(mark=car_mark, table=table))
     user = sit_down(home)
     user.tab.load({"product": "toluene", "car": "DEMX 1", "gauge": "10", "temperature": "60"})
     user.fill(car="DEMX 2")

@@ -1,3 +1,5 @@
+"""Filling in, issuing, correcting and finding tickets from the keyboard."""
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -8,11 +10,11 @@ from helpers.support import TABLE, issue, lb_in_air, p_toluene, pdf_text, rows_o
 from helpers.user import remark
 
 
-def listed(user):
+def listed_tickets(user):
     return [(line.number, line.status) for line in search.search(user.window.session.ledger)]
 
 
-def first_ticket(user):
+def issue_first_ticket(user):
     user.type("p\nUTLX 10\n9280\n88.7\n0.8646\n\nAcme\n\n\nGauger\n")
     user.press("Ctrl+Return")
 
@@ -23,7 +25,7 @@ def test_issuing_needs_a_car_and_an_operator(user):
     assert user.focus == "Car or tank"
     user.type("UTLX 1")
     user.press("Ctrl+Return")
-    assert (user.focus, listed(user)) == ("Operator", [])
+    assert (user.focus, listed_tickets(user)) == ("Operator", [])
 
 
 def test_a_double_click_issues_once(user):
@@ -32,11 +34,11 @@ def test_a_double_click_issues_once(user):
     user.click(user.tab.issue_button)
     QTest.mouseDClick(user.tab.issue_button, Qt.MouseButton.LeftButton)
     user.press("Ctrl+Return")
-    assert listed(user) == [("A-000001", "issued")]
+    assert listed_tickets(user) == [("A-000001", "issued")]
 
 
 def test_a_repeat_ticket_takes_the_readings_and_two_more_keys(user, tmp_path):
-    first_ticket(user)
+    issue_first_ticket(user)
     assert not user.tab.job.has_readings
     user.type("UTLX 1\n9000\n80\n0.8650")
     user.paths.append(tmp_path / "t.pdf")
@@ -47,33 +49,33 @@ def test_a_repeat_ticket_takes_the_readings_and_two_more_keys(user, tmp_path):
 
 
 def test_fields_complete_from_history(user):
-    first_ticket(user)
+    issue_first_ticket(user)
     user.type("lx")
     user.press("Down")
     user.type("\n")
     assert (user.tab.form.value("car"), user.focus) == ("UTLX 10", "Volume")
 
 
-def test_the_same_readings_again_are_questioned(user):
-    first_ticket(user)
+def test_the_same_readings_again_get_a_warning(user):
+    issue_first_ticket(user)
     user.agrees = False
     user.type("UTLX 10\n9280\n88.7")
     user.press("Ctrl+Return")
-    assert ("A-000001" in user.said[-1], len(listed(user))) == (True, 1)
+    assert ("A-000001" in user.said[-1], len(listed_tickets(user))) == (True, 1)
 
 
-def test_a_warning_is_asked_about_and_the_name_serves_every_tab(user):
+def test_a_warning_must_be_accepted_and_the_operator_carries_to_other_tabs(user):
     user.type("t\nUTLX 1\n29999\n70")
     user.fill(operator="Gauger", capacity=30000, car_type="i")
     for user.agrees in (False, True):
         user.press("Ctrl+Return")
-        assert ("OVER THE LIMIT" in user.said[-1], len(listed(user))) == (True, user.agrees)
+        assert ("OVER THE LIMIT" in user.said[-1], len(listed_tickets(user))) == (True, user.agrees)
     user.press("Ctrl+2")
     assert user.tab.form.value("operator") == "Gauger"
 
 
-def test_correcting(user):
-    first_ticket(user)
+def test_a_correction_needs_a_reason_and_voids_the_old_ticket(user):
+    issue_first_ticket(user)
     user.press("Ctrl+4", "Alt+C")
     assert "65,816" in user.result
     user.fill(volume=9290)
@@ -81,7 +83,7 @@ def test_correcting(user):
     assert user.focus == "Reason"
     user.type("Misread")
     user.press("Ctrl+Return")
-    assert listed(user) == [("A-000002", "issued"), ("A-000001", "void")]
+    assert listed_tickets(user) == [("A-000002", "issued"), ("A-000001", "void")]
     assert find_void(user.window.session.ledger, "A-000001").replacement == "A-000002"
     assert not user.tab.form_state().replaces
 
@@ -139,7 +141,7 @@ def test_from_a_capacity_table_to_an_issued_ticket_by_keyboard_alone(user, tmp_p
     assert f"Largest load at 80.0 °F {int(largest):,} gal Stop at outage {stop} in" in user.result
     user.fill(operator="Gauger")
     user.press("Ctrl+Return")
-    assert (user.focus, listed(user)) == ("Gauge", [])
+    assert (user.focus, listed_tickets(user)) == ("Gauge", [])
     user.type("10 5/8\n")
     assert user.focus == "Temperature"
     user.paths.append(tmp_path / "t.pdf")

@@ -1,3 +1,5 @@
+"""Printing: canceling, and a range of pages."""
+
 import pytest
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QProgressDialog, QWidget
@@ -13,9 +15,9 @@ from helpers.support import a_draft
 
 @pytest.fixture
 def job(prepared, tmp_path):
-    """Three pages for a printer that, as on Windows, prints whatever it was given."""
+    """Return a parent, a printer and a three-page PDF. As on Windows, all that is sent prints."""
     data, parent = render_ticket(Ticket(a_draft()), ["One", "Two", "Three"]), QWidget()
-    printer = printing.printer_for(parent, data, "Ticket")
+    printer = printing.make_printer(parent, data, "Ticket")
     printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
     printer.setOutputFileName(str(tmp_path / "paper.pdf"))
     return parent, printer, data
@@ -23,14 +25,14 @@ def job(prepared, tmp_path):
 
 @pytest.mark.parametrize("page", [0, 2])
 def test_cancel_prints_nothing(job, tmp_path, monkeypatch, page):
-    def picture(document, index, draw=printing._picture):
+    def render_and_cancel(document, index, draw=printing._render_page):
         if index == page:
             job[0].findChild(QProgressDialog).cancel()
         return draw(document, index)
 
-    monkeypatch.setattr(printing, "_picture", picture)
+    monkeypatch.setattr(printing, "_render_page", render_and_cancel)
     with pytest.raises(CancelledError):
-        printing.send(*job)
+        printing.send_to_printer(*job)
     assert not (tmp_path / "paper.pdf").exists()
 
 
@@ -40,7 +42,7 @@ def test_the_chosen_pages_come_out_with_their_ink(job, tmp_path):
         return 255 * len(pixels) - sum(pixels)
 
     job[1].setFromTo(2, 3)
-    printing.send(*job)
+    printing.send_to_printer(*job)
     paper = (tmp_path / "paper.pdf").read_bytes()
     assert len(read_pdf(paper).pages) == 2
     assert ink(paper, 1) == pytest.approx(ink(job[2], 2), rel=0.15)
