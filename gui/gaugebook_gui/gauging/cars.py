@@ -1,4 +1,4 @@
-"""The register of cars and tanks, and the import of their capacity tables."""
+"""The dialog for the register of cars and tanks, which also imports their capacity tables."""
 
 from pathlib import Path
 
@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from gaugebook.gauging.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
 from gaugebook.importing.capacity_table import ImportedTable, read_table, table_statement
 from gaugebook.importing.questions import TABLE_QUESTIONS
-from gaugebook.loads.capacity_table import Car, nozzle_unit
+from gaugebook.loads.capacity_table import CapacityTable, Car, nozzle_unit
 from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.registers.register import CARS, read_car_marks
 from gaugebook.spreadsheets.cells import Sheet
@@ -16,14 +16,19 @@ from gaugebook.values.errors import InputError, Problem
 from gaugebook.values.fields import with_unit
 from gaugebook_gui.common.register_dialog import RegisterDialog
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.gauging.import_pane import FilePane, Kind
+from gaugebook_gui.gauging.import_pane import ImportKind, ImportPane
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.clipboard import pasted_sheets
 from gaugebook_gui.widgets.factories import button, strip
 
-_POINTERS = {"table_readings": "Readings", "table_volumes": "Volumes"}
-_KIND = Kind("table", "Table", TABLE_QUESTIONS, _POINTERS, "table_rows")
-_HOW = (
+_TABLE_IMPORT = ImportKind(
+    name="table",
+    result_title="Table",
+    questions=TABLE_QUESTIONS,
+    column_buttons={"table_readings": "Readings", "table_volumes": "Volumes"},
+    rows_question="table_rows",
+)
+_NO_TABLE_HELP = (
     "Import the table from a spreadsheet or a CSV file, or copy its cells and paste them.",
     "It may be two columns, several pairs side by side, or a grid such as feet by inches.",
     "Without a table, type the volume on each ticket.",
@@ -32,25 +37,35 @@ _NOZZLE = "nozzle_height"
 
 
 class CarsDialog(RegisterDialog[Car]):
+    """Edits the registered cars and tanks, each with its limits and its capacity table.
+
+    When a ticket's form opens the dialog, `mark` is the car mark on that form. It is None when the
+    menu opens it. `units` is the unit system that a new car starts with.
+    """
+
     register = CARS
 
     def __init__(self, parent: QWidget, session: AppSession, mark: str | None, units: str) -> None:
         super().__init__(parent, "Cars and tanks", session, for_form=mark is not None)
-        self._units, self._read_for = units, ""
-        self._read: ImportedTable | None = None
+        self._units = units
+        self._imported: ImportedTable | None = None
+        self._imported_for_mark = ""
         self._shown_units: dict[str, str] = {}
-        self.pane, form = FilePane(session, _KIND), self.form
+        form = self.form
+        self.pane = ImportPane(session, _TABLE_IMPORT)
         self.pane.answered.connect(lambda: form.edited.emit("table"))
         self.view = self.pane.view
+
         form.heading("Car or tank")
         form.add(CAR_MARK)
         form.add(FIELDS["units"])
         for name in CAR_FIELDS:
             form.add(FIELDS[name], blank="Not given" if FIELDS[name].kind == "choice" else None)
         form.heading("Capacity table")
-        self._drop = button("Remove the table", lambda: self._take([]))
-        paste = button("&Paste", lambda: self._take(pasted_sheets()))
-        form.place(strip(button("&Import a file…", self.import_file), paste, self._drop, None))
+        import_button = button("&Import a file…", self.import_file)
+        paste_button = button("&Paste", lambda: self._import_sheets(pasted_sheets()))
+        self._remove_table_button = button("Remove the table", lambda: self._import_sheets([]))
+        form.place(strip(import_button, paste_button, self._remove_table_button, None))
         self.assemble(mark or "", self.pane, (1240, 640))
 
     def listed(self) -> list[str]:
@@ -60,62 +75,78 @@ class CarsDialog(RegisterDialog[Car]):
         self._units = item.units if item else self._units
         texts = car_texts(item, item.units, self.session.decimal_mark) if item else {}
         self.form.replace_all(texts | {"mark": item.mark if item else name, "units": self._units})
-        self.pane.take([])
-        self._read = ImportedTable(item.table, []) if item and item.table else None
+        self.pane.set_sheets([])
+        self._imported = ImportedTable(item.table, []) if item and item.table else None
         self._shown_units = {}
 
-    def import_file(self, path: Path | None = None) -> None:
-        file = path or messages.open_path(self, "Import a capacity table", messages.SHEETS)
-        self._take(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
+    def refresh(self, field: str) -> None:
+        """Read the file again if the edit could affect it, and show the capacity table."""
+        sheets = self.pane.sheets
+        self._units = self.form.value("units")
+        # A large file is not read again at each key of the car mark. `build` makes up for that.
+        if sheets and field not in CAR_FIELDS and (field != "mark" or self.pane.is_small_file):
+            self._read_table()
+        self._show_units()
+        self._remove_table_button.setEnabled(bool(sheets or self._imported))
+        if self._imported:
+            self.view.show_statement(table_statement(*self._imported), self.session.decimal_mark)
+        elif not sheets:
+            self.view.show_words("No capacity table", _NO_TABLE_HELP)
 
-    def _take(self, sheets: list[Sheet]) -> None:
-        self._read = None
-        self.pane.take(sheets)
+    def build(self) -> tuple[str, Car]:
+        """Return the car's mark and the car. It fails while the file has an open question."""
+        if self.pane.sheets and self._imported_for_mark != self.form.value("mark"):
+            self.refresh("table")
+        if self.pane.sheets and not self._imported:
+            self.pane.focus_question()
+            raise InputError(self.pane.problems or [Problem("table", "The table is not read yet.")])
+        texts = self.form.texts()
+        decimal_mark = self.session.decimal_mark
+        if nozzle := texts.get(_NOZZLE):
+            unit = self._shown_units[_NOZZLE]
+            texts[_NOZZLE] = with_unit(FIELDS[_NOZZLE], nozzle, decimal_mark, unit)
+        car = read_car(self.form.value("mark"), texts, decimal_mark, self._table)
+        self.pane.save_answers()
+        return car.mark, car
+
+    def import_file(self, path: Path | None = None) -> None:
+        """Import a capacity table from `path`, or from a file that the user picks."""
+        file = path or messages.open_path(self, "Import a capacity table", messages.SHEETS)
+        self._import_sheets(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
+
+    @property
+    def _table(self) -> CapacityTable | None:
+        return self._imported.table if self._imported else None
+
+    def _import_sheets(self, sheets: list[Sheet]) -> None:
+        """Replace the capacity table with the one in these sheets. With none, remove it."""
+        self._imported = None
+        self.pane.set_sheets(sheets)
         self.form.edited.emit("table")
         self.pane.focus_question()
 
-    def refresh(self, field: str) -> None:
-        form, mark, sheets = self.form, self.session.decimal_mark, self.pane.sheets
-        self._units = form.value("units")
-        if sheets and field not in CAR_FIELDS and (field != "mark" or self.pane.is_quick):
-            self._read_table()
-        self._show_units()
-        self._drop.setEnabled(bool(sheets or self._read))
-        if self._read:
-            self.view.show_statement(table_statement(*self._read), mark)
-        elif not sheets:
-            self.view.show_words("No capacity table", _HOW)
-
     def _read_table(self) -> None:
-        """The car's mark may choose among a file's tables."""
-        sheets, units, car = self.pane.sheets, self._units, self.form.value("mark")
-        self._read, self._read_for = None, car
-        self._read = self.pane.read(
-            lambda answers, report: read_table(sheets, units, answers, car=car, report=report),
+        """Read the capacity table from the file. If it has several, the car mark may choose one."""
+        sheets = self.pane.sheets
+        units = self._units
+        car_mark = self.form.value("mark")
+        self._imported = None
+        self._imported_for_mark = car_mark
+        self._imported = self.pane.read(
+            lambda answers, report: read_table(sheets, units, answers, car=car_mark, report=report),
             self.session.decimal_mark,
         )
 
     def _show_units(self) -> None:
-        """A number that was typed beside one unit keeps it when the units or the table change."""
-        before, numbers = self._shown_units, (n for n in CAR_FIELDS if FIELDS[n].is_numeric)
-        units = {name: unit_of(FIELDS[name], self._units) for name in numbers}
-        units[_NOZZLE] = nozzle_unit(self._units, self._read.table if self._read else None)
-        self.form.write_units(
-            {n: u for n, u in before.items() if u != units[n]}, self.session.decimal_mark
-        )
+        """Show each number's unit.
+
+        When a change of unit system or of table changes a field's unit, the old unit is written
+        after the number, so that the number keeps its meaning.
+        """
+        numeric_names = (name for name in CAR_FIELDS if FIELDS[name].is_numeric)
+        units = {name: unit_of(FIELDS[name], self._units) for name in numeric_names}
+        units[_NOZZLE] = nozzle_unit(self._units, self._table)
+        old_units = {name: unit for name, unit in self._shown_units.items() if unit != units[name]}
+        self.form.write_units(old_units, self.session.decimal_mark)
         self.form.show_units(units, self.session.decimal_mark)
         self._shown_units = units
-
-    def build(self) -> tuple[str, Car]:
-        if self.pane.sheets and self._read_for != self.form.value("mark"):
-            self.refresh("table")
-        if self.pane.sheets and not self._read:
-            self.pane.focus_question()
-            raise InputError(self.pane.faults or [Problem("table", "The table is not read yet.")])
-        texts, mark = self.form.texts(), self.session.decimal_mark
-        if nozzle := texts.get(_NOZZLE):
-            texts[_NOZZLE] = with_unit(FIELDS[_NOZZLE], nozzle, mark, self._shown_units[_NOZZLE])
-        table = self._read.table if self._read else None
-        car = read_car(self.form.value("mark"), texts, mark, table)
-        self.pane.remember()
-        return car.mark, car

@@ -1,4 +1,8 @@
-"""The Tank car and Asphalt form as it follows its job: which rows are in view, and their words."""
+"""The form of the Tank car and Asphalt tabs, which follows its job as the user types.
+
+`rows.py` builds the rows. This module decides which of them are in view, and sets their titles,
+units and placeholders.
+"""
 
 from gaugebook.gauging.form import CAR_FIELDS, describe_car
 from gaugebook.gauging.gauge import has_opening
@@ -14,120 +18,101 @@ from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.fields import FormSection, fields_in, unit_hint
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.units import SYSTEMS
-from gaugebook_gui.gauging.rows import VolumeRows
+from gaugebook_gui.gauging.rows import LoadTicketRows
 from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
 
-_SIDES = ("", "opening_")
-_BLANK_CHOICES = {"billed": ("remembered", "As measured: net volume, or scale weight")}
-_LIMITS = {
+# The prefixes of the closing and the opening gauging's field names.
+_GAUGING_PREFIXES = ("", "opening_")
+_GAUGE_TITLES = {"outage": "Outage", "innage": "Innage"}
+_LEVEL_TITLES = {"temperature_top": "Top temperature", "temperature_bottom": "Bottom temperature"}
+_LIMITS_TITLES = {
     "car": "Car's limits and loading plan",
     "truck": "Truck's limits and loading plan",
     "tank": "Tank's capacity and filling plan",
 }
+# The words for a list's blank item: where its default came from, and what to say if there is none.
+_BILLED_DEFAULT_WORDS = ("remembered", "As measured: net volume, or scale weight")
+_CAR_DEFAULT_WORDS = ("registered", "Not given")
 
 
-class VolumeForm(VolumeRows):
-    def adapt(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
-        """Show the rows that apply, their units, and what each blank field stands for."""
-        load = job.load
-        self._adapt_gaugings(job.table)
-        self._adapt_density(job, decimal_mark)
-        self._adapt_ticket(job)
-        self._own_rows.adapt(job)
+class LoadTicketForm(LoadTicketRows):
+    """The form for a load's ticket. Call `show_job` after each change."""
+
+    def show_job(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
+        """Show the rows that apply, their units, and the default of each blank field."""
+        self._update_gaugings(job.table)
+        self._update_density(job, decimal_mark)
+        self._update_density_note(job, decimal_mark)
+        self._update_ticket_rows(job)
+        self._standard_rows.show_job(job)
         self.tell("car", localize(describe_car(job.car), decimal_mark) if job.car else "")
-        blanks = {
+
+        defaults = {
             "tolerance": format_for_input(DEFAULT_TOLERANCE, decimal_mark),
-            "base": format_for_input(job.standard.default_base(load), decimal_mark),
+            "base": format_for_input(job.standard.default_base(job.load), decimal_mark),
         }
-        for name in self.rows.keys() & {*CAR_FIELDS, *blanks, "billed"}:
-            self._stand_for(name, job.implied.get(name) or blanks.get(name, ""))
-        numbers = (
-            r.field for name, r in self.rows.items() if r.field.is_numeric and name != "density"
-        )
-        self.show_units({field.name: load.unit_of(field) for field in numbers}, decimal_mark)
-        stray = readings_of_other_cars(job.state)
-        self._strays.setVisible(bool(stray))
-        for name in stray:
+        for name in self.rows.keys() & {*CAR_FIELDS, *defaults, "billed"}:
+            self._show_default(name, job.implied.get(name) or defaults.get(name, ""))
+        units = {
+            name: job.load.unit_of(row.field)
+            for name, row in self.rows.items()
+            if row.field.is_numeric and name != "density"
+        }
+        self.show_units(units, decimal_mark)
+
+        other_cars_readings = readings_of_other_cars(job.state)
+        self._other_cars_prompt.setVisible(bool(other_cars_readings))
+        for name in other_cars_readings:
             if fold := self.rows[name].fold:
                 fold.head.setChecked(True)
 
-    def _adapt_ticket(self, job: LoadJob) -> None:
-        vessel = vessel_of(job.load)
-        movement = movement_of(job.load, job.result.quantities.direction if job.result else None)
-        self._suggest("vessel", vessel)
-        self._suggest("movement", movement)
-        self._grade_asked = self._grade_asked or self.rows["grade"].editor.hasFocus()
-        self.show_row("grade", self._grade_asked)
-        self.tell("grade", "Its saved statement is printed." if job.details.statement else "")
-        self.show_row("gauged_at", bool(self.value("opening_gauged_at")))
-        for field in fields_in(FormSection.RECEIPT, FIELDS):
-            self.show_row(field.name, movement != "shipment")
-        self.set_shown(REMEMBER_FIELD.name, bool(self.value("billed")))
-        self._limits.title = _LIMITS[vessel]
-        self.retitle("car_type", "Car type" if vessel == "car" else "Insulation")
-        self.show_row("car_type", vessel != "tank")
-        self.show_row("load_limit", vessel != "tank")
-        typed_over, gauged = (
-            bool(overwritten_gauging(job.state)),
-            any(map(self.value, ("gauge", "volume"))),
-        )
-        self._earlier.setVisible(typed_over)
-        self._take.setEnabled(gauged and not typed_over and not has_opening(job.load))
-        # In a string, Enter passes over what the cars share.
-        string_key = job.state.string_key
-        shared = bool(string_key and job.context.recent.of_string(string_key))
-        for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
-            self.rows[name].editor.setProperty("aside", shared)
+    def _update_gaugings(self, table: CapacityTable | None) -> None:
+        """Update the closing and opening readings. Only a car with a table has a gauge row."""
+        has_three = self.three_levels_button.isChecked()
+        for prefix in _GAUGING_PREFIXES:
+            self.show_row(prefix + "gauge", table is not None)
+            self.retitle(prefix + "gauge", _GAUGE_TITLES[table.gauge] if table else "Gauge")
+            self.retitle(prefix + "volume", "or volume" if table else "Volume")
+            temperature_title = "Middle temperature" if has_three else "Temperature"
+            self.retitle(prefix + "temperature", temperature_title)
+            for name, title in _LEVEL_TITLES.items():
+                self.show_row(prefix + name, has_three)
+                self.retitle(prefix + name, title)
+            # Typing either a gauge or a volume disables the other, unless that holds text too.
+            gauge = self.rows[prefix + "gauge"].editor
+            volume = self.rows[prefix + "volume"].editor
+            has_gauge, has_volume = bool(gauge.value()), bool(volume.value())
+            gauge.setEnabled(has_gauge or not has_volume)
+            volume.setEnabled(has_volume or not has_gauge)
 
-    def _suggest(self, name: str, text: str) -> None:
-        editor = self.rows[name].editor
-        assert isinstance(editor, SuggestionEditor)
-        editor.suggest(text)
-
-    def _stand_for(self, name: str, text: str) -> None:
-        editor = self.rows[name].editor
-        if not isinstance(editor, ChoiceEditor):
-            self.line(name).setPlaceholderText(text)
-            return
-        why, none = _BLANK_CHOICES.get(name, ("registered", "Not given"))
-        words = f"{FIELDS[name].choices[text]} ({why})" if text else none
-        if editor.itemText(0) != words:
-            editor.setItemText(0, words)
-
-    def _adapt_gaugings(self, table: CapacityTable | None) -> None:
-        three = self.three.isChecked()
-        for side in _SIDES:
-            gauge, volume = self.rows[side + "gauge"], self.rows[side + "volume"]
-            self.show_row(side + "gauge", table is not None)
-            self.retitle(side + "gauge", table.gauge.capitalize() if table else "Gauge")
-            self.retitle(side + "volume", "or volume" if table else "Volume")
-            self.retitle(side + "temperature", "Middle temperature" if three else "Temperature")
-            for level in ("top", "bottom"):
-                self.show_row(f"{side}temperature_{level}", three)
-                self.retitle(f"{side}temperature_{level}", f"{level.capitalize()} temperature")
-            one, other = bool(gauge.editor.value()), bool(volume.editor.value())
-            gauge.editor.setEnabled(one or not other)
-            volume.editor.setEnabled(other or not one)
-
-    def _adapt_density(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
-        at_any_temperature = "density_temperature" in job.standard.fields
-        asking = any(problem.ask == SMALL_DENSITY for problem in job.problems)
-        self._which_unit.setVisible(asking)
+    def _update_density(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
+        """Update the rows for the density, its unit and its temperature."""
+        is_unit_unclear = any(problem.ask == SMALL_DENSITY for problem in job.problems)
+        self._density_unit_prompt.setVisible(is_unit_unclear)
         self._suggest("density_unit", job.implied.get("density_unit", job.standard.density_unit))
-        base = (
-            "60 °F" if is_gravity(job.implied | job.values) else density_base(job.values, job.load)
-        )
-        self.show_row("density_temperature", at_any_temperature)
-        self.retitle("density", "Density" if at_any_temperature else f"Density at {base}")
-        degrees = SYSTEMS[job.load.units].temperature
-        needed = job.load.instrument == "hydrometer"
-        self._stand_for("density_temperature", "" if needed else base.removesuffix(f" {degrees}"))
-        found = job.result.quantities.correction.corrected_density() if job.result else None
-        corrected = f"{found.label}: {found.value} {found.unit}".strip() if found else ""
+
+        if is_gravity(job.implied | job.values):
+            base = "60 °F"
+        else:
+            base = density_base(job.values, job.load)
+        takes_temperature = "density_temperature" in job.standard.fields
+        self.show_row("density_temperature", takes_temperature)
+        self.retitle("density", "Density" if takes_temperature else f"Density at {base}")
+        if job.load.instrument == "hydrometer":  # Its temperature has no default.
+            self._show_default("density_temperature", "")
+        else:
+            # `base` is a value as a user would type it. The row shows the unit already.
+            degrees = SYSTEMS[job.load.units].temperature
+            self._show_default("density_temperature", base.removesuffix(f" {degrees}"))
+
+        step = job.result.quantities.correction.corrected_density() if job.result else None
+        corrected = f"{step.label}: {step.value} {step.unit}".strip() if step else ""
         self.tell("density_temperature", localize(corrected, decimal_mark))
-        self._stand_for(
-            "density", "Table value" if job.standard.table_density(job.load.product) else ""
-        )
+        has_table_density = job.standard.table_density(job.load.product)
+        self._show_default("density", "Table value" if has_table_density else "")
+
+    def _update_density_note(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
+        """Say under the density how it was read, or which test report it came from."""
         echo = unit_hint(FIELDS["density"], self.value("density"), decimal_mark, "").replace(
             "=", "Read as"
         )
@@ -135,3 +120,51 @@ class VolumeForm(VolumeRows):
         if (unit := job.implied.get("density_unit")) and unit != job.standard.density_unit:
             echo = f"{echo or 'Read as ' + self.value('density')} {unit}"
         self.tell("density", f"From test report {job.load.lab.number}" if job.load.lab else echo)
+
+    def _update_ticket_rows(self, job: LoadJob) -> None:
+        """Update the rows that depend on the vessel, the movement, the grade and the string."""
+        vessel = vessel_of(job.load)
+        movement = movement_of(job.load, job.result.quantities.direction if job.result else None)
+        self._suggest("vessel", vessel)
+        self._suggest("movement", movement)
+        self._is_grade_wanted = self._is_grade_wanted or self.rows["grade"].editor.hasFocus()
+        self.show_row("grade", self._is_grade_wanted)
+        self.tell("grade", "Its saved statement is printed." if job.details.statement else "")
+        self.show_row("gauged_at", bool(self.value("opening_gauged_at")))
+        for field in fields_in(FormSection.RECEIPT, FIELDS):
+            self.show_row(field.name, movement != "shipment")
+        self.set_shown(REMEMBER_FIELD.name, bool(self.value("billed")))
+
+        self._limits_fold.title = _LIMITS_TITLES[vessel]
+        self.retitle("car_type", "Car type" if vessel == "car" else "Insulation")
+        self.show_row("car_type", vessel != "tank")
+        self.show_row("load_limit", vessel != "tank")
+
+        is_overwritten = bool(overwritten_gauging(job.state))
+        has_closing = any(map(self.value, ("gauge", "volume")))
+        self._overwritten_gauging_prompt.setVisible(is_overwritten)
+        can_move = has_closing and not is_overwritten and not has_opening(job.load)
+        self._move_to_opening_button.setEnabled(can_move)
+
+        # Once a string's first car is issued, Enter skips the fields that its cars share.
+        string_key = job.state.string_key
+        is_later_car = bool(string_key and job.context.recent.of_string(string_key))
+        for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
+            self.rows[name].editor.setProperty("aside", is_later_car)
+
+    def _suggest(self, name: str, key: str) -> None:
+        """Show this item in a list, unless the user has picked one."""
+        editor = self.rows[name].editor
+        assert isinstance(editor, SuggestionEditor)
+        editor.suggest(key)
+
+    def _show_default(self, name: str, default: str) -> None:
+        """Show what applies while a field is blank. For a list, `default` is an item's key."""
+        editor = self.rows[name].editor
+        if not isinstance(editor, ChoiceEditor):
+            self.line(name).setPlaceholderText(default)
+            return
+        source, no_default = _BILLED_DEFAULT_WORDS if name == "billed" else _CAR_DEFAULT_WORDS
+        text = f"{FIELDS[name].choices[default]} ({source})" if default else no_default
+        if editor.itemText(0) != text:
+            editor.setItemText(0, text)

@@ -1,4 +1,4 @@
-"""The saved grades, and the statements that their tickets print."""
+"""The dialog for the register of grades."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -13,12 +13,14 @@ from gaugebook_gui.gauging.rows import product_choices
 
 
 class GradesDialog(RegisterDialog[Grade]):
+    """Edits the saved grades, and the statement that each grade's tickets print."""
+
     register = GRADES
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
         super().__init__(parent, "Grades", session)
-        self._own = session.context().products
-        choices = product_choices(STANDARDS, self._own)
+        self._custom_products = session.context().products
+        choices = product_choices(STANDARDS, self._custom_products)
         self.form.heading("Grade")
         self.form.add(Field("product", "Product", "choice", choices=choices))
         self.form.add(GRADE)
@@ -28,19 +30,20 @@ class GradesDialog(RegisterDialog[Grade]):
         self.assemble("", None, (780, 380))
 
     def listed(self) -> list[str]:
-        return [each.key for each in GRADES.current(self.session.ledger).values()]
+        return [grade.key for grade in GRADES.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Grade | None) -> None:
-        names = {each.id: each.name for each in self._own}
         texts = {}
         if item:
-            product = names.get(item.product) or listed_product_text(item.product, self._own)
+            custom = self._custom_products
+            custom_names = {product.id: product.name for product in custom}
+            product = custom_names.get(item.product) or listed_product_text(item.product, custom)
             texts = {"product": product, "grade": item.name, "statement": item.statement}
         self.form.replace_all(texts)
 
     def build(self) -> tuple[str, Grade]:
-        made = read_grade(self.form.texts(), self._own)
-        return made.key, made
+        grade = read_grade(self.form.texts(), self._custom_products)
+        return grade.key, grade
 
     def store(self, name: str, item: Grade) -> None:
         save_grade(self.session.ledger, item)

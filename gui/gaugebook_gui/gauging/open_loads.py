@@ -1,6 +1,6 @@
-"""The two bars over a load's form: the loads in progress, and the string. Each hides if unused.
+"""Keeping several loads open in one tab, and issuing a string of cars.
 
-A tab that keeps several loads in progress, and strings of cars.
+Two bars above the form list the open loads and sum up the string. Each is hidden while unused.
 """
 
 from collections.abc import Callable, Sequence
@@ -32,25 +32,28 @@ from gaugebook_gui.widgets.form import Form
 
 
 class OpenLoadsBar(QWidget):
-    def __init__(self, switch: Callable[[int], None]) -> None:
+    """The list of open loads. Picking one calls `switch_to` with its index."""
+
+    def __init__(self, switch_to: Callable[[int], None]) -> None:
         super().__init__()
-        self.title, self.picker = label(role="heading"), ChoiceEditor({})
+        self.title = label(role="heading")
         self.title.setMinimumWidth(142)
-        self.picker.setAccessibleName("Open loads")
-        self.picker.setToolTip("Alt+P goes to the next. Or type its car in a new form, then Enter")
-        self.picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.picker.activated.connect(switch)
-        QShortcut(
-            "Alt+P", self, lambda: switch((self.picker.currentIndex() + 1) % self.picker.count())
-        )
-        self.setLayout(layout := row(self.title, self.picker, margin=8))
+        self.picker = picker = ChoiceEditor({})
+        picker.setAccessibleName("Open loads")
+        picker.setToolTip("Alt+P goes to the next. Or type its car in a new form, then Enter")
+        picker.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        picker.activated.connect(switch_to)
+        QShortcut("Alt+P", self, lambda: switch_to((picker.currentIndex() + 1) % picker.count()))
+        layout = row(self.title, picker, margin=8)
+        self.setLayout(layout)
         layout.setStretch(1, 1)
 
     def show_states(self, states: Sequence[FormState], current: int) -> None:
+        """List these forms and select the current one. With only one form, hide the bar."""
         self.setVisible(len(states) > 1)
         if len(states) < 2:
             return
-        self.title.setText(f"Open loads: {sum(not is_blank(each) for each in states)}")
+        self.title.setText(f"Open loads: {sum(not is_blank(state) for state in states)}")
         with QSignalBlocker(self.picker):
             while self.picker.count() > len(states):
                 self.picker.removeItem(0)
@@ -60,114 +63,133 @@ class OpenLoadsBar(QWidget):
             self.picker.setCurrentIndex(current)
 
 
-class StringBar(QFrame):
+class CarStringBar(QFrame):
+    """The running total of a string of cars, and the values that its cars share."""
+
     def __init__(self, preview: Callable[[], None]) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self.total, self.shared = label(role="heading", wrap=True), label(wrap=True)
-        self.output = button("Pr&int or save…", preview, "side", "With a summary page: Alt+I")
-        self.setLayout(layout := row(column(self.total, self.shared), self.output, margin=8))
+        self.total_label = label(role="heading", wrap=True)
+        self.shared_label = label(wrap=True)
+        self.print_button = button("Pr&int or save…", preview, "side", "With a summary page: Alt+I")
+        layout = row(column(self.total_label, self.shared_label), self.print_button, margin=8)
+        self.setLayout(layout)
         layout.setStretch(0, 1)
 
     def show_job(self, job: LoadJob) -> None:
-        key = "" if job.replaced else job.state.string_key
-        self.setVisible(bool(key))
-        if key:
-            cars, mark = job.context.recent.of_string(key), job.context.decimal_mark
-            self.total.setText(localize(f"String: {car_strings.running_total(cars)}", mark))
-            self.shared.setText(
-                localize(car_strings.shared_text(job.load, job.details, job.day), mark)
-            )
-            self.output.setEnabled(bool(cars))
+        """Show the job's string. Hide the bar if it has none, or if the job is a correction."""
+        string_key = "" if job.replaced else job.state.string_key
+        self.setVisible(bool(string_key))
+        if not string_key:
+            return
+        cars = job.context.recent.of_string(string_key)
+        decimal_mark = job.context.decimal_mark
+        total = f"String: {car_strings.running_total(cars)}"
+        self.total_label.setText(localize(total, decimal_mark))
+        shared = car_strings.shared_text(job.load, job.details, job.day)
+        self.shared_label.setText(localize(shared, decimal_mark))
+        self.print_button.setEnabled(bool(cars))
 
 
-class LoadsTab(FormTab):
+class OpenLoadsTab(FormTab):
+    """A form tab that keeps several loads open, and issues strings of cars.
+
+    A subclass builds the form, and passes it to `lay_out_around`.
+    """
+
     job: LoadJob
 
     def __init__(self, session: AppSession) -> None:
         super().__init__(session, LoadJob.noun)
-        self._example = FormState()
-        self._before_correction = FormState()
-        self.open_loads, self.string = OpenLoadsBar(self.switch), StringBar(self.preview_string)
+        # The example as it was loaded. Until it is edited, it is discarded without a question.
+        self._example_state = FormState()
+        # The form to start with again when a correction is finished or abandoned.
+        self._state_after_correction = FormState()
+        self.open_loads_bar = OpenLoadsBar(self.switch_to)
+        self.string_bar = CarStringBar(self.preview_string)
         self.discard_button = button("&Discard", self.discard, tip="Alt+D")
         self.string_button = button("", self.toggle_string, tip="Cars for one order: Alt+S")
 
-    def assemble_around(self, form: Form) -> None:
-        form.rows["car"].accepts = self._stays_on_this_load
+    def lay_out_around(self, form: Form) -> None:
+        """Lay the tab out, with the two bars above this form."""
+        form.rows["car"].accepts = self._on_enter_in_car
         inputs = QWidget()
-        inputs.setLayout(column(self.open_loads, self.string, scrolling(form)))
-        another = button("New load", self.new, tip="Ctrl+N: this one stays open")
-        self.assemble(inputs, [form], another, self.discard_button, self.string_button)
+        inputs.setLayout(column(self.open_loads_bar, self.string_bar, scrolling(form)))
+        new_button = button("New load", self.new, tip="Ctrl+N: this one stays open")
+        self.assemble(inputs, [form], new_button, self.discard_button, self.string_button)
 
     def offer_registers(self) -> None:
-        """Load what the first key would otherwise wait for. Marking a field needs the style."""
-        QTimer.singleShot(
-            50, self, lambda: (self.context.recent, self.session.history("car"), self.style())
-        )
+        """Schedule the loading of whatever the first keystroke would otherwise wait for."""
+
+        def preload() -> object:
+            # The style is needed to mark a field that has a problem.
+            return self.context.recent, self.session.history("car"), self.style()
+
+        QTimer.singleShot(50, self, preload)
 
     def make_job(self, state: FormState) -> LoadJob:
         others = other_cars(self.states, self.current)
-        waiting = cars_awaiting_closing(self.states, self.current)
-        return LoadJob(self.context, state, may_plan=True, open_loads=others, awaited=waiting)
+        awaited = cars_awaiting_closing(self.states, self.current)
+        return LoadJob(self.context, state, may_plan=True, open_loads=others, awaited=awaited)
 
     def show_job(self) -> None:
-        self.open_loads.show_states(self.states, self.current)
-        self.string.show_job(self.job)
-        in_string = self.job.state.string_key and not self.job.replaced
-        self.string_button.setText("End the &string" if in_string else "Start a &string")
+        self.open_loads_bar.show_states(self.states, self.current)
+        self.string_bar.show_job(self.job)
+        is_in_string = self.job.state.string_key and not self.job.replaced
+        self.string_button.setText("End the &string" if is_in_string else "Start a &string")
         self.string_button.setEnabled(not self.job.replaced)
         self.discard_button.setEnabled(self.job.has_readings)
 
     def focus_reading(self) -> None:
+        """Put the cursor in the closing gauge, or in the volume if that is what applies."""
         self.focus("gauge" if self.job.table and "volume" not in self.job.values else "volume")
 
-    # Several loads in progress.
+    # Several open loads.
 
     def left(self, state: FormState) -> FormState:
         return gauging_times.left_open(state)
 
     def load_example(self) -> None:
         super().load_example()
-        self._example = self.job.state
+        self._example_state = self.job.state
 
     def make_room(self) -> None:
-        """A load with a car stays open. One with none could not be told from the others."""
-        if self.job.state == self._example:
+        """Keep the current load open if it has a car or is a correction, or ask to discard it.
+
+        A load with no car could not be told from the other open loads.
+        """
+        if self.job.state == self._example_state:
             return
         if self.job.details.car or self.job.replaced:
-            self._open_another()
+            self._add_blank_form()
         else:
             super().make_room()
 
-    def _open_another(self) -> None:
-        self.states[self.current] = self.left(self.states[self.current])
-        self.states.append(FormState())
-        self.current = len(self.states) - 1
-
     def begin(self, state: FormState) -> None:
-        in_another_string = self.job.state.string_key not in ("", state.string_key)
+        """Start on another form.
+
+        A correction leaves the current form open. So does leaving a string whose next car has no
+        readings yet, because that blank form is what keeps the string going.
+        """
+        is_leaving_string = self.job.state.string_key not in ("", state.string_key)
         if state.replaces and not self.job.replaced:
-            self._before_correction = self.job.carried_over()
-        if state.replaces or (in_another_string and not self.job.has_readings):
-            self._open_another()
+            self._state_after_correction = self.job.carried_over()
+        if state.replaces or (is_leaving_string and not self.job.has_readings):
+            self._add_blank_form()
             self.status.clear()
             self.load(state)
             self.start()
         else:
             super().begin(state)
         if not state.replaces:
-            self._tidy()
+            self._drop_blank_forms()
 
     def new(self) -> None:
-        self.begin(
-            self.job.like(self.job.replaced) if self.job.replaced else self.job.carried_over()
-        )
+        job = self.job
+        self.begin(job.like(job.replaced) if job.replaced else job.carried_over())
 
-    def _tidy(self) -> None:
-        self.states, self.current = drop_blank_forms(self.states, self.current)
-        self.recalculate()
-
-    def switch(self, index: int) -> None:
+    def switch_to(self, index: int) -> None:
+        """Leave the current load open, and show the one at this index."""
         self.states[self.current] = self.left(self.states[self.current])
         self.current = index
         self.status.clear()
@@ -178,64 +200,90 @@ class LoadsTab(FormTab):
         else:
             self.start()
 
-    def _stays_on_this_load(self) -> bool:
-        """Enter after an open load's car, on a form that holds nothing else, goes to that load."""
-        blank, twin = self.job.state.without(["car"]), self.job.open_twin()
-        if twin is None or not is_blank(blank):
-            return True
-        self.states[self.current] = blank
-        self.switch(twin)
-        return False
-
     def discard(self) -> None:
-        if self.job.state != self._example:
+        """Discard the current load or correction, if the user confirms."""
+        if self.job.state != self._example_state:
             messages.confirm(self, "Discard this load and its readings?", "Discard")
         if self.job.replaced:
             self.leave_correction()
         else:
             self.load(self.job.carried_over(self.job.state))
-            self._tidy()
+            self._drop_blank_forms()
         self.start()
 
     def leave_correction(self) -> None:
-        """Start a new form where the work was before, which may be in a string."""
-        before, old = self._before_correction, self.job.replaced
-        if old and not before.get("customer") and not before.string_key:
-            before = self.job.like(old)
-        self.load(self.job.signed(before))
-        self._before_correction = FormState()
-        self._tidy()
+        """Start a new form for the customer or string that was in hand before the correction.
+
+        If there was neither, the new form is like the ticket that was being corrected.
+        """
+        state = self._state_after_correction
+        replaced = self.job.replaced
+        if replaced and not state.get("customer") and not state.string_key:
+            state = self.job.like(replaced)
+        self.load(self.job.signed(state))
+        self._state_after_correction = FormState()
+        self._drop_blank_forms()
 
     def after_issue(self, job: Job) -> None:
         if job.replaced:
             self.leave_correction()
         else:
             super().after_issue(job)
-            self._tidy()
+            self._drop_blank_forms()
+
+    def _add_blank_form(self) -> None:
+        """Leave the current load open, and make a new blank form the current one."""
+        self.states[self.current] = self.left(self.states[self.current])
+        self.states.append(FormState())
+        self.current = len(self.states) - 1
+
+    def _drop_blank_forms(self) -> None:
+        self.states, self.current = drop_blank_forms(self.states, self.current)
+        self.recalculate()
+
+    def _on_enter_in_car(self) -> bool:
+        """Switch to the car's open load, if it has one and this form holds nothing else.
+
+        Return whether Enter should go on to the next field, which it does if there was no switch.
+        """
+        without_car = self.job.state.without(["car"])
+        index = self.job.open_twin()
+        if index is None or not is_blank(without_car):
+            return True
+        self.states[self.current] = without_car
+        self.switch_to(index)
+        return False
 
     # A string of cars.
 
     def toggle_string(self) -> None:
-        job, issued = self.job, self.issued
-        if key := job.state.string_key:
-            self.states = [
-                car_strings.ended(each, False)
-                if each.string_key == key and is_blank(each)
-                else each
-                for each in self.states
-            ]
-            self.load(car_strings.ended(job.state, job.has_readings))
-            self._tidy()
+        """End the string, or start one. A ticket that was just issued becomes its first car."""
+        job = self.job
+        issued = self.issued
+        if job.state.string_key:
+            self._end_string(job.state.string_key)
         elif issued and not issued.replaces:
             self.load(job.string_after(issued))
         else:
             self.load(car_strings.begun(job.state))
-        self.issued = issued
+        self.issued = issued  # Loading a form cleared it.
         self.recalculate()
 
+    def _end_string(self, string_key: str) -> None:
+        """Take the current form, and every blank one, out of the string."""
+        self.states = [
+            car_strings.ended(state, False)
+            if state.string_key == string_key and is_blank(state)
+            else state
+            for state in self.states
+        ]
+        self.load(car_strings.ended(self.job.state, self.job.has_readings))
+        self._drop_blank_forms()
+
     def preview_string(self) -> None:
+        """Open the print preview of the string's tickets, after a summary page."""
         from gaugebook_gui.common.preview import preview_document
 
         cars = self.context.recent.of_string(self.job.state.string_key)
-        document = documents.of_tickets([tickets.fetch(self.session.ledger, x.name) for x in cars])
-        preview_document(self, document, self.session.settings.copies)
+        car_tickets = [tickets.fetch(self.session.ledger, car.name) for car in cars]
+        preview_document(self, documents.of_tickets(car_tickets), self.session.settings.copies)

@@ -1,4 +1,4 @@
-"""Taking a ticket's density from an issued test report."""
+"""The dialog that takes a ticket's density from an issued test report."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -16,87 +16,108 @@ from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.tables import ListView
 
 _COLUMNS = (
-    *(("Report", 120, False), ("Issued", 90, False), ("Sample", 170, False)),
-    *(("Result", 160, False), ("State", 200, False)),
+    ("Report", 120, False),
+    ("Issued", 90, False),
+    ("Sample", 170, False),
+    ("Result", 160, False),
+    ("State", 200, False),
 )
-_TWO_BASES = (
+_TWO_BASES_NOTE = (
     "This test took the general method. Its equation, as the standard prints it, reads about "
     "0.1 % below Appendix X1, and the weight on the ticket moves with it. Pick one."
 )
 
 
-def _state(report: ReportStatus, suspect: bool, approved_only: bool) -> str:
-    marks = {
-        "RECALLED": bool(report.fault),
-        "OFF SPEC": report.off_specification,
-        "SUSPECT": suspect,
-        "Approved": report.approved,
-        "Not approved": approved_only and not report.approved,
-    }
-    return ", ".join(mark for mark, holds in marks.items() if holds)
-
-
 class PickReportDialog(Dialog):
+    """Lists the test reports for a job's product. It raises an error if there are none.
+
+    Once the dialog is accepted, `state` is the job's form with the chosen report's density.
+    """
+
     def __init__(self, parent: QWidget, session: AppSession, job: LoadJob) -> None:
-        if not (reports := search.reports_for(session.ledger, job.load.product)):
+        reports = search.reports_for(session.ledger, job.load.product)
+        if not reports:
             raise GaugebookError(
                 "No test report for this product is issued here. Issue one on the Pycnometer tab, "
                 "or bring the lab's with File > Sync with the site, or Import records."
             )
         super().__init__(parent, "Density from a test report")
-        self.session, self.job = session, job
+        self.session = session
+        self.job = job
         self.state = job.state
-        self._fitness = {line.name: fitness(session.ledger, line.name) for line in reports}
-        self.list, self.form = ListView("Test reports", _COLUMNS, self._cells), Form(60)
-        self._about = self.form.note()
+        self._statuses = {report.name: fitness(session.ledger, report.name) for report in reports}
+        self.list = ListView("Test reports", _COLUMNS, self._report_cells)
+        self.form = Form(60)
+        self._report_notes = self.form.note()
         self.form.add(Field("density", "Basis", "choice"), blank="Pick one")
-        use = button("&Use this density", self.use, "primary")
+
+        use_button = button("&Use this density", self.use_density, "primary")
         body = column(column(self.list, margin=10), self.form)
         body.setStretch(0, 1)
-        self.lay_out(body, None, use, button("Cancel", self.reject), size=(840, 420))
-        self.list.picked.connect(lambda: messages.attempt(self, self._describe))
-        self.list.activated.connect(use.click)
-        self.form.finished.connect(use.click)
-        self.list.faded = lambda line: bool(self._refusal(line))
+        self.lay_out(body, None, use_button, button("Cancel", self.reject), size=(840, 420))
+        self.list.picked.connect(lambda: messages.attempt(self, self._show_selected))
+        self.list.activated.connect(use_button.click)
+        self.form.finished.connect(use_button.click)
+        self.list.faded = lambda report: bool(self._refusal_reason(report))
         self.list.fill(reports, 0)
         self.list.setFocus()
 
-    def _refusal(self, line: Listing) -> str:
-        return self._fitness[line.name].refusal(self.session.settings.approved_only)
+    def use_density(self) -> None:
+        """Cite the selected report and close the dialog, unless the report may not be used."""
+        report = self.list.current()
+        if not report:
+            return
+        if reason := self._refusal_reason(report):
+            raise GaugebookError(f"Test report {report.name} {reason}.")
+        submit(self.form, self.session.decimal_mark, lambda: self._cite(report.name))
+        self.accept()
 
-    def _cells(self, line: Listing) -> tuple[str, ...]:
-        assert line.summary is not None
-        state = _state(
-            self._fitness[line.name],
-            bool(line.summary.suspect),
+    def _cite(self, number: str) -> None:
+        self.state = self.job.citing(number, self.form.value("density"))
+
+    def _refusal_reason(self, report: Listing) -> str:
+        """Return why a report may not be used, as the words after its name, or "" if it may."""
+        return self._statuses[report.name].refusal(self.session.settings.approved_only)
+
+    def _report_cells(self, report: Listing) -> tuple[str, ...]:
+        assert report.summary is not None
+        status = _status_text(
+            self._statuses[report.name],
+            bool(report.summary.suspect),
             self.session.settings.approved_only,
         )
-        result = line.summary.headline(self.session.decimal_mark)
-        return line.name, line.issued_at[:10], line.details.sample, result, state
+        result = report.summary.headline(self.session.decimal_mark)
+        return report.name, report.issued_at[:10], report.details.sample, result, status
 
-    def _describe(self) -> None:
-        if line := self.list.current():
-            record = tickets.fetch(self.session.ledger, line.name).record
-            bases, refusal = bases_of(record), self._refusal(line)
-            self.form.put({"density": ""})
-            self.form.choice("density").offer({"": "Pick one", **bases})
-            self.form.set_shown("density", bool(bases))
-            notes = (
-                refusal and f"This report {refusal}.",
-                "This report is off specification."
-                if self._fitness[line.name].off_specification
-                else "",
-                record.summary.suspect,
-                _TWO_BASES if bases else "",
-            )
-            self._about.setText("\n".join(filter(None, notes)))
+    def _show_selected(self) -> None:
+        """Show the cautions about the selected report, and its bases if it has more than one."""
+        report = self.list.current()
+        if not report:
+            return
+        record = tickets.fetch(self.session.ledger, report.name).record
+        bases = bases_of(record)
+        self.form.put({"density": ""})
+        self.form.choice("density").offer({"": "Pick one", **bases})
+        self.form.set_shown("density", bool(bases))
+        notes = []
+        if reason := self._refusal_reason(report):
+            notes.append(f"This report {reason}.")
+        if self._statuses[report.name].off_specification:
+            notes.append("This report is off specification.")
+        if record.summary.suspect:
+            notes.append(record.summary.suspect)
+        if bases:
+            notes.append(_TWO_BASES_NOTE)
+        self._report_notes.setText("\n".join(notes))
 
-    def use(self) -> None:
-        if line := self.list.current():
-            if refusal := self._refusal(line):
-                raise GaugebookError(f"Test report {line.name} {refusal}.")
-            submit(self.form, self.session.decimal_mark, lambda: self._take(line.name))
-            self.accept()
 
-    def _take(self, number: str) -> None:
-        self.state = self.job.citing(number, self.form.value("density"))
+def _status_text(status: ReportStatus, is_suspect: bool, approved_only: bool) -> str:
+    """Return the text of a report's State column."""
+    tags = (
+        ("RECALLED", bool(status.fault)),
+        ("OFF SPEC", status.off_specification),
+        ("SUSPECT", is_suspect),
+        ("Approved", status.approved),
+        ("Not approved", approved_only and not status.approved),
+    )
+    return ", ".join(tag for tag, applies in tags if applies)

@@ -1,6 +1,11 @@
-"""The user's own products: fitted to densities, blended, or with a contract's coefficient."""
+"""The dialog for the register of custom products.
+
+A custom product is fitted to measured densities, blended from D1555's products, or defined by a
+contract's coefficient.
+"""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 from PySide6.QtWidgets import QWidget
@@ -16,9 +21,11 @@ from gaugebook.products.contract_form import (
 from gaugebook.products.custom import (
     BlendComponent,
     ProductFit,
+    blend_basis,
     fit_blend,
     fit_points,
     fit_statement,
+    is_blend,
 )
 from gaugebook.products.names import NAME_FIELD
 from gaugebook.registers.register import PRODUCTS, read_custom_products
@@ -26,71 +33,99 @@ from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.standards import d1555
 from gaugebook.values.errors import FileError, InputError, Problem, Problems, missing_error
 from gaugebook.values.fields import Field
-from gaugebook.values.statement import Notice
+from gaugebook.values.statement import Notice, Statement
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.register_dialog import RegisterDialog
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.gauging.import_pane import FilePane, Kind
+from gaugebook_gui.gauging.import_pane import ImportKind, ImportPane
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
 from gaugebook_gui.widgets.factories import button, column, label, strip
 from gaugebook_gui.widgets.form import FormRow, problem_label
 
-_KINDS = {"fit": "Measured densities", "volume": "A blend, by volume", "mass": "A blend, by mass"}
-_KINDS |= CONTRACT_RULES
-_TERMS = [field for field in CONTRACT_FIELDS.values() if field.name != "rule"]
+# The choices of the "kind" field. A blend's key is what its shares are by.
+_KIND_LABELS = {
+    "fit": "Measured densities",
+    "volume": "A blend, by volume",
+    "mass": "A blend, by mass",
+    **CONTRACT_RULES,
+}
+# The "kind" field takes the place of the contract's "rule".
+_CONTRACT_TERMS = [field for field in CONTRACT_FIELDS.values() if field.name != "rule"]
 _FIT_FIELDS = (
     Field("unit", "Temperatures in", "choice", choices={"°F": "°F", "°C": "°C"}),
     Field("points", "Points", "lines", help="In g/cm³ or kg/m³, in vacuo"),
     Field("degree", "Degree", "choice", choices={"1": "1: a line", "2": "2", "3": "3", "4": "4"}),
 )
-_POINTERS = {"temperature_column": "Temperatures", "density_column": "Densities"}
-_KIND = Kind("points", "Fit", POINT_QUESTIONS, _POINTERS, "rows")
-_PARTS = range(1, 7)
-_NAMES = {key: product.name for key, product in d1555.PRODUCTS.items()}
+_POINTS_PLACEHOLDER = "A temperature and a density\non each line"
+_POINTS_IMPORT = ImportKind(
+    name="points",
+    result_title="Fit",
+    questions=POINT_QUESTIONS,
+    column_buttons={"temperature_column": "Temperatures", "density_column": "Densities"},
+    rows_question="rows",
+)
+_COMPONENT_NUMBERS = range(1, 7)
+_COMPONENT_CHOICES = {key: product.name for key, product in d1555.PRODUCTS.items()}
+
+
+class _ComponentFields(NamedTuple):
+    """The fields in one row of a blend."""
+
+    product: Field
+    share: Field
+    density: Field
 
 
 class ProductsDialog(RegisterDialog[ProductFit]):
+    """Edits the custom products, and shows each one's fit as it is typed."""
+
     register = PRODUCTS
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
         super().__init__(parent, "Your own products", session)
-        self.pane, form = FilePane(session, _KIND), self.form
+        self.pane = ImportPane(session, _POINTS_IMPORT)
         self.pane.answered.connect(self._read_file)
-        self.view, self._usual_unit = self.pane.view, ""
+        self.view = self.pane.view
+        # The form's temperature unit when the file was opened. Reading the file overwrites that.
+        self._unit_before_import = ""
+
+        form = self.form
         form.heading("Product")
         form.add(NAME_FIELD)
-        form.add(Field("kind", "Made from", "choice", choices=_KINDS))
+        form.add(Field("kind", "Made from", "choice", choices=_KIND_LABELS))
         for field in _FIT_FIELDS:
-            form.add(
-                field, blank="A temperature and a density\non each line" if field.help else None
-            )
+            form.add(field, blank=_POINTS_PLACEHOLDER if field.name == "points" else None)
         form.rows["points"].editor.setFixedHeight(190)
-        for field in _TERMS:
+        for field in _CONTRACT_TERMS:
             form.add(field, blank="(pick one)" if field.choices else None)
-        self._parts, self._message = QWidget(), problem_label()
-        head = label("Component, its share in %, and its density if Table 1 has none", "muted")
-        head.setContentsMargins(0, 8, 0, 0)
-        self._parts.setLayout(column(head, *map(self._part, _PARTS), self._message, spacing=2))
-        form.place(self._parts)
-        self._import = button("&Import points…", self.import_file)
-        form.place(strip(self._import, button("&Print…", self.print_fit), None))
+
+        self._blend_panel = QWidget()
+        self._blend_problem_label = problem_label()
+        caption = label("Component, its share in %, and its density if Table 1 has none", "muted")
+        caption.setContentsMargins(0, 8, 0, 0)
+        rows = [self._make_component_row(number) for number in _COMPONENT_NUMBERS]
+        self._blend_panel.setLayout(column(caption, *rows, self._blend_problem_label, spacing=2))
+        form.place(self._blend_panel)
+
+        self._import_button = button("&Import points…", self.import_file)
+        form.place(strip(self._import_button, button("&Print…", self.print_fit), None))
         self.assemble("", self.pane, (1280, 620))
 
-    def _part(self, n: int) -> QWidget:
+    def _make_component_row(self, number: int) -> QWidget:
+        """Make the editors for one component of a blend, and register them with the form."""
         editors: list[Editor] = []
-        for field, blank in (
-            (Field(f"part.{n}", f"Component {n}", "choice", choices=_NAMES), "(none)"),
-            (Field(f"share.{n}", f"Component {n} share", "percent"), "Share, %"),
-            (Field(f"grams.{n}", f"Component {n} density", "number"), "g/cm³ at 60 °F"),
-        ):
-            editors.append(editor_for(field, blank))
-            self.form.adopt(FormRow(field, editors[-1], self._message))
-        editors[1].setFixedWidth(80)
-        editors[2].setFixedWidth(116)
-        editors[2].setToolTip("Needed only for mixed xylenes and the two cuts")
+        blanks = ("(none)", "Share, %", "g/cm³ at 60 °F")
+        for field, blank in zip(_component_fields(number), blanks, strict=True):
+            editor = editor_for(field, blank)
+            self.form.adopt(FormRow(field, editor, self._blend_problem_label))
+            editors.append(editor)
+        _, share_editor, density_editor = editors
+        share_editor.setFixedWidth(80)
+        density_editor.setFixedWidth(116)
+        density_editor.setToolTip("Needed only for mixed xylenes and the two cuts")
         return strip(*editors)
 
     def listed(self) -> list[str]:
@@ -102,113 +137,138 @@ class ProductsDialog(RegisterDialog[ProductFit]):
         if item and item.product.contract:
             texts |= format_contract_values(item.product.contract, self.session.decimal_mark)
             texts["kind"] = texts["rule"]
-        elif item and item.product.origin.startswith("a blend by "):
-            texts["kind"] = item.product.origin.split()[3]
+        elif item and is_blend(item.product):
+            texts["kind"] = blend_basis(item.product)
         elif item:
             texts["points"] = format_points(item.points, unit, self.session.decimal_mark)
             texts["degree"] = str(len(item.product.coefficients) - 1)
         self.form.replace_all(texts)
-        self.pane.take([])
+        self.pane.set_sheets([])
+
+    def refresh(self, field: str) -> None:
+        """Show the rows for the kind of product, and the fit or the reasons that there is none."""
+        self._show_rows_for_kind()
+        if field in ("points", "kind") and self.pane.sheets:
+            self.pane.set_sheets([])  # The points no longer come from the file.
+        if self.pane.problems:
+            return
+        decimal_mark = self.session.decimal_mark
+        try:
+            statement = self._make_statement()
+            notices = (*(Notice(text) for text in self.pane.report.notes), *statement.notices)
+            self.view.show_statement(replace(statement, notices=notices), decimal_mark)
+        except InputError as error:
+            self.view.show_problems(error.problems, decimal_mark)
+            self.form.show_problems(error.problems, decimal_mark)
+
+    def build(self) -> tuple[str, ProductFit]:
+        """Return the product's name and fit. It fails while the file has an open question."""
+        if self.pane.problems:
+            self.pane.focus_question()
+            raise InputError(self.pane.problems)
+        fit = self._read_fit(self.form.value("name"))
+        self.pane.save_answers()
+        return fit.product.name, fit.with_temperature_unit(self.form.value("unit"))
 
     def import_file(self, path: Path | None = None) -> None:
+        """Import density points from `path`, or from a file that the user picks."""
         file = path or messages.open_path(self, "Import densities", messages.SHEETS)
-        self.pane.take(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
-        self._usual_unit = self.form.value("unit")
+        self.pane.set_sheets(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
+        self._unit_before_import = self.form.value("unit")
         self._read_file()
         self.pane.focus_question()
 
+    def print_fit(self) -> None:
+        preview_document(self, documents.of_statement(self.session, self._make_statement()))
+
     def _read_file(self) -> None:
-        """The points in the box stay as they are until the file's questions are answered."""
-        sheets, unit, name = self.pane.sheets, self._usual_unit, self.form.value("name")
-        read = self.pane.read(
+        """Put the file's points on the form, once every question about the file is answered."""
+        sheets = self.pane.sheets
+        unit = self._unit_before_import
+        name = self.form.value("name")
+        imported = self.pane.read(
             lambda answers, report: read_points(sheets, unit, answers, name=name, report=report),
             self.session.decimal_mark,
         )
-        if read:
-            text = format_points(read.points, read.unit, self.session.decimal_mark)
-            self.form.put({"points": text, "unit": read.unit})
+        if imported:
+            text = format_points(imported.points, imported.unit, self.session.decimal_mark)
+            self.form.put({"points": text, "unit": imported.unit})
             self.form.edited.emit("file")
 
-    def _components(self) -> list[BlendComponent]:
-        found, problems, form = [], Problems(), self.form
-        for n in _PARTS:
-            part, share, grams = (
-                form.rows[f"{key}.{n}"].field for key in ("part", "share", "grams")
-            )
-            if not any(form.value(field.name) for field in (part, share, grams)):
-                continue
-            with problems:
-                if blank := next((f for f in (part, share) if not form.value(f.name)), None):
-                    raise missing_error(blank.name, f"{blank.label} is missing.")
-                percent, density = (
-                    f.read(text, self.session.decimal_mark)
-                    if (text := form.value(f.name))
-                    else None
-                    for f in (share, grams)
-                )
-                found.append(BlendComponent(form.value(part.name), share.require(percent), density))
-        problems.check()
-        return found
+    def _show_rows_for_kind(self) -> None:
+        kind = self.form.value("kind")
+        is_fitted = kind == "fit"
+        is_contract = kind in CONTRACT_RULES
+        for field in _FIT_FIELDS:
+            self.form.set_shown(field.name, is_fitted)
+        for field in _CONTRACT_TERMS:
+            self.form.set_shown(field.name, is_contract)
+        degrees = self.form.value("degrees")
+        units = {field.name: degrees for field in _CONTRACT_TERMS}
+        units["coefficient"] = f"per {degrees}" if degrees else ""
+        self.form.show_units(units, self.session.decimal_mark)
+        self._blend_panel.setVisible(not is_fitted and not is_contract)
+        self._import_button.setVisible(is_fitted)
 
-    def _fit(self, name: str) -> ProductFit:
-        form, kind = self.form, self.form.value("kind")
+    def _make_statement(self) -> Statement:
+        """Describe the saved product, or the one on the form if that is new or has been edited."""
+        if self.saved and not self.dirty:
+            fit = self.saved
+        else:
+            fit = self._read_fit(self.form.value("name") or "Not named yet")
+        return fit_statement(fit, self.form.value("unit"))
+
+    def _read_fit(self, name: str) -> ProductFit:
+        """Return the product that the form describes. Its errors name the form's own fields."""
+        form = self.form
+        decimal_mark = self.session.decimal_mark
+        kind = form.value("kind")
         if kind in CONTRACT_RULES:
             texts = form.texts() | {"rule": kind}
-            return ProductFit(read_contract(name, texts, self.session.decimal_mark), ())
+            return ProductFit(read_contract(name, texts, decimal_mark), ())
         try:
             if kind != "fit":
-                return fit_blend(name, self._components(), "mass" if kind == "mass" else "volume")
-            points = read_typed_points(
-                form.value("points"), form.value("unit"), self.session.decimal_mark
-            )
+                components = self._read_components()
+                return fit_blend(name, components, "mass" if kind == "mass" else "volume")
+            points = read_typed_points(form.value("points"), form.value("unit"), decimal_mark)
             return fit_points(name, points, int(form.value("degree")))
         except FileError as error:
             raise InputError([Problem("points", str(error))]) from error
         except InputError as error:
-            at_field = {"components": "share.1"}
-            found = (p._replace(field=at_field.get(p.field, p.field)) for p in error.problems)
-            raise InputError(found) from error
+            # A problem with the blend as a whole is shown at its first share.
+            problems = [
+                problem._replace(field="share.1") if problem.field == "components" else problem
+                for problem in error.problems
+            ]
+            raise InputError(problems) from error
 
-    def _shown(self) -> ProductFit:
-        unchanged = self.saved if not self.dirty else None
-        return unchanged or self._fit(self.form.value("name") or "Not named yet")
+    def _read_components(self) -> list[BlendComponent]:
+        """Return the blend's components, skipping blank rows. All rows' errors are reported."""
+        components = []
+        problems = Problems()
+        for number in _COMPONENT_NUMBERS:
+            fields = _component_fields(number)
+            if any(self.form.value(field.name) for field in fields):
+                with problems:
+                    components.append(self._read_component(fields))
+        problems.check()
+        return components
 
-    def refresh(self, field: str) -> None:
-        fitted, mark = self.form.value("kind") == "fit", self.session.decimal_mark
-        for each in _FIT_FIELDS:
-            self.form.set_shown(each.name, fitted)
-        by_contract, degrees = (
-            self.form.value("kind") in CONTRACT_RULES,
-            self.form.value("degrees"),
-        )
-        for each in _TERMS:
-            self.form.set_shown(each.name, by_contract)
-        units = {each.name: degrees for each in _TERMS} | {
-            "coefficient": degrees and f"per {degrees}"
-        }
-        self.form.show_units(units, mark)
-        self._parts.setVisible(not fitted and not by_contract)
-        self._import.setVisible(fitted)
-        if field in ("points", "kind") and self.pane.sheets:  # The points are the file's no more.
-            self.pane.take([])
-        if self.pane.faults:
-            return
-        try:
-            statement = fit_statement(self._shown(), self.form.value("unit"))
-            notices = (*(Notice(text) for text in self.pane.report.notes), *statement.notices)
-            self.view.show_statement(replace(statement, notices=notices), mark)
-        except InputError as error:
-            self.view.show_problems(error.problems, mark)
-            self.form.show_problems(error.problems, mark)
+    def _read_component(self, fields: _ComponentFields) -> BlendComponent:
+        for field in (fields.product, fields.share):
+            if not self.form.value(field.name):
+                raise missing_error(field.name, f"{field.label} is missing.")
+        decimal_mark = self.session.decimal_mark
+        percent = fields.share.read(self.form.value(fields.share.name), decimal_mark)
+        density_text = self.form.value(fields.density.name)
+        density = fields.density.read(density_text, decimal_mark) if density_text else None
+        product = self.form.value(fields.product.name)
+        return BlendComponent(product, fields.share.require(percent), density)
 
-    def print_fit(self) -> None:
-        statement = fit_statement(self._shown(), self.form.value("unit"))
-        preview_document(self, documents.of_statement(self.session, statement))
 
-    def build(self) -> tuple[str, ProductFit]:
-        if self.pane.faults:
-            self.pane.focus_question()
-            raise InputError(self.pane.faults)
-        fit = self._fit(self.form.value("name"))
-        self.pane.remember()
-        return fit.product.name, fit.with_temperature_unit(self.form.value("unit"))
+def _component_fields(number: int) -> _ComponentFields:
+    return _ComponentFields(
+        Field(f"part.{number}", f"Component {number}", "choice", choices=_COMPONENT_CHOICES),
+        Field(f"share.{number}", f"Component {number} share", "percent"),
+        Field(f"grams.{number}", f"Component {number} density", "number"),
+    )

@@ -1,6 +1,6 @@
-"""The rows that belong to a standard. Each is in view for that standard's products alone.
+"""Builds the rows of the Tank car and Asphalt form, with their buttons and shortcuts.
 
-The rows of the Tank car and Asphalt forms, and their keys.
+`form.py` then keeps the rows up to date with the job.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QWidget
 
 from gaugebook.gauging.calculate import MEASUREMENTS
 from gaugebook.jobs.load import LoadJob
@@ -27,124 +28,192 @@ from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
 from gaugebook_gui.widgets.factories import button, label, strip
 from gaugebook_gui.widgets.form import FoldingSection, Form, FormRow
 
-_OPTIONS = tuple(field.name for field in fields_in(FormSection.OPTIONS, FIELDS))
-_WATER_ROWS = ("water_innage", "water_outage", "free_water")
+_OPTION_NAMES = tuple(field.name for field in fields_in(FormSection.OPTIONS, FIELDS))
+_FREE_WATER_NAMES = ("water_innage", "water_outage", "free_water")
+_WATER_FOLD_NAMES = (*_FREE_WATER_NAMES, "sediment")
 # What an editor shows while it is blank. A list that is not named here has no blank item.
-_BLANKS = {"column": "From the density", "date": "Today", "car_type": "", "shell": ""}
+_BLANK_TEXTS = {"column": "From the density", "date": "Today", "car_type": "", "shell": ""}
 
 
-def _is_wanted(name: str, job: LoadJob) -> bool:
-    if name == "instrument":  # A density at the base was not read off a sample.
-        return "density_temperature" in job.values and job.load.lab is None
-    if name.endswith("water_outage"):
-        return job.table is not None and job.table.gauge == "outage"
-    return job.table is not None or not name.endswith("water_innage")
+class LoadFormActions(NamedTuple):
+    """The tab's methods that the form's buttons call."""
 
-
-class OwnRows:
-    """A field of `Correction.fields` that has no other place goes among the readings."""
-
-    def __init__(self, form: Form, standards: Sequence[Standard]) -> None:
-        self._form = form
-        names = dict.fromkeys(name for each in standards for name in each.fields)
-        self._names = [n for n in names if n not in form.rows and n not in ROUNDING_FIELDS]
-        self._options: FoldingSection | None = None
-        self._water: FoldingSection | None = None
-        self._has_table = False
-        for name in self._names:
-            if name not in _OPTIONS + WATER_FIELDS:
-                field = FIELDS[name]
-                form.add(field, blank=_BLANKS.get(name, "Not given" if field.choices else None))
-
-    def add_water(self) -> None:
-        if "free_water" not in self._names:
-            return
-        form = self._form
-        self._water = fold = form.fold("Free water, and sediment and water")
-        fold.head.setToolTip("Alt+U")
-        QShortcut("Alt+U", form, self._go_to_water)
-        for name in (*_WATER_ROWS, "sediment"):
-            form.add(FIELDS[name])
-
-    def _go_to_water(self) -> None:
-        if self._water and self._water.isVisible():
-            self._form.focus("water_innage" if self._has_table else "free_water")
-
-    def add_opening(self) -> None:
-        for name in _WATER_ROWS if self._water else ():
-            self._form.add(FIELDS[f"opening_{name}"], FIELDS[name].label)
-
-    def add_options(self) -> None:
-        if names := [name for name in _OPTIONS if name in self._names]:
-            self._options = self._form.fold("")
-            for name in names:
-                self._form.add(FIELDS[name])
-
-    def adapt(self, job: LoadJob) -> None:
-        """A row that holds anything stays in view, and the job says that it does not apply."""
-        form, self._has_table = self._form, job.table is not None
-        own = [name for name in job.standard.fields if _is_wanted(name, job)]
-        shown = [n for n in self._names if n in own or form.value(n) != form.rows[n].initial]
-        for name in self._names:
-            form.set_shown(name, name in shown)
-        if self._water:
-            self._water.setVisible(any(name in shown for name in (*_WATER_ROWS, "sediment")))
-            for side in ("", "opening_"):
-                form.retitle(side + "free_water", "or water volume" if job.table else "Free water")
-                form.retitle(side + "water_outage", "or water outage")
-        if self._options:
-            *first, last = [FIELDS[n].label.lower() for n in _OPTIONS if n in shown] or [""]
-            self._options.title = " and ".join(filter(None, (", ".join(first), last))).capitalize()
-            self._options.setVisible(bool(last))
-
-
-class Actions(NamedTuple):
     open_cars: Callable[[], None]
     pick_report: Callable[[], None]
-    settle_strays: Callable[[bool], None]
-    answer_density: Callable[[str], None]
-    take_as_opening: Callable[[], None]
+    resolve_other_cars_readings: Callable[[bool], None]  # Takes whether to keep them.
+    save_small_density_unit: Callable[[str], None]
+    move_to_opening: Callable[[], None]
 
 
-def product_choices(standards: Sequence[Standard], own: Sequence[Product]) -> dict[str, str]:
+def product_choices(
+    standards: Sequence[Standard], custom_products: Sequence[Product]
+) -> dict[str, str]:
+    """Return the choices for a list of products: a blank, the standards', and the custom ones."""
     listed = {
-        listed_product_text(key, own): name
-        for each in standards
-        if each.has_volume_correction
-        for key, name in each.product_names.items()
+        listed_product_text(key, custom_products): name
+        for standard in standards
+        if standard.has_volume_correction
+        for key, name in standard.product_names.items()
     }
-    return {"": "(pick a product)", **listed, **{p.name: f"{p.name} (your own)" for p in own}}
+    custom = {product.name: f"{product.name} (your own)" for product in custom_products}
+    return {"": "(pick a product)", **listed, **custom}
 
 
-class VolumeRows(Form):
-    """A form whose standards have one product between them has no list of products."""
+class LoadTicketRows(Form):
+    """The rows of the form for a load's ticket.
 
-    def __init__(self, standards: Sequence[Standard], actions: Actions) -> None:
+    If its standards have only one product between them, the form has no list of products, and
+    `fixed_values` holds that product.
+    """
+
+    def __init__(self, standards: Sequence[Standard], actions: LoadFormActions) -> None:
         super().__init__()
-        self._standards, self._foreign = standards, other_standards_fields(*standards)
+        self._standards = standards
         products = [
-            key for each in standards if each.has_volume_correction for key in each.product_names
+            key
+            for standard in standards
+            if standard.has_volume_correction
+            for key in standard.product_names
         ]
-        self.only_product = {"product": products[0]} if len(products) == 1 else {}
-        self.three = button(
-            "&3 levels", self._toggle_three, "side", "Top, middle and bottom: Alt+3"
+        self.fixed_values = {"product": products[0]} if len(products) == 1 else {}
+        self.three_levels_button = button(
+            "&3 levels", self._on_three_levels_clicked, "side", "Top, middle and bottom: Alt+3"
         )
-        self.three.setCheckable(True)
-        self._grade_asked = False
-        self._readings(actions)
-        self.heading("Ticket")
-        self._add_section(FormSection.TICKET)
-        self.fold("Seller, carrier, load date and remarks")
-        self._add_section(FormSection.MORE_DETAILS)
-        self._options(actions)
+        self.three_levels_button.setCheckable(True)
+        # The grade's row is hidden until the user asks for it, or it holds text.
+        self._is_grade_wanted = False
 
-    def _add_section(self, section: FormSection) -> None:
+        self._add_product_and_car(actions)
+        self._add_prompts(actions)
+        self._add_gauging("")
+        self._add_gauging_time("gauged_at")
+        self._add_density(actions)
+        self._standard_rows = StandardSpecificRows(self, standards)
+        self._add_fields_of(FormSection.RECEIPT)
+        self._standard_rows.add_water()
+        self.heading("Ticket")
+        self._add_fields_of(FormSection.TICKET)
+        self.fold("Seller, carrier, load date and remarks")
+        self._add_fields_of(FormSection.MORE_DETAILS)
+        self._add_opening_gauging(actions)
+        self._add_optional_folds()
+
+    def texts(self) -> dict[str, str]:
+        """Return the fields' text. The hidden "remember" field counts only with a billed choice."""
+        texts = super().texts()
+        return texts if "billed" in texts else texts | {REMEMBER_FIELD.name: ""}
+
+    def replace_all(self, texts: Mapping[str, str]) -> None:
+        super().replace_all(texts)
+        self._is_grade_wanted = self.rows["grade"].editor.hasFocus()
+
+    # Building the rows, from top to bottom.
+
+    def _add_product_and_car(self, actions: LoadFormActions) -> None:
+        units = self._register_side_list(ChoiceEditor(FIELDS["units"].choices), "units", 156)
+        self.heading("Readings", self._make_shortcut_list("movement", "Alt+M", 110), units)
+        grade_button = button("Gr&ade", self._go_to_grade, "side", "Alt+A")
+        if self.fixed_values:
+            self.place(strip(label(self._standards[0].scope_note, "muted"), None, grade_button))
+        else:
+            choices = product_choices(self._standards, ())
+            self.add(Field("product", "Product", "choice", choices=choices), side=grade_button)
+        self.add(FIELDS["grade"])
+        cars_button = button("&Cars…", actions.open_cars, "side", "The register: Alt+C")
+        self.add(DETAILS["car"], side=cars_button)
+        self.title_with("car", self._make_shortcut_list("vessel", "Alt+V"))
+
+    def _add_prompts(self, actions: LoadFormActions) -> None:
+        """Add the buttons that answer the warnings about another car's or overwritten readings."""
+        resolve = actions.resolve_other_cars_readings
+        self._other_cars_prompt = self._add_hidden_prompt(
+            button("&Keep them for this car", lambda: resolve(True), "side"),
+            button("Clea&r them", lambda: resolve(False), "side"),
+        )
+        self._overwritten_gauging_prompt = self._add_hidden_prompt(
+            button("Make it the opening gauge (Alt+&W)", actions.move_to_opening, "side")
+        )
+
+    def _add_gauging(self, prefix: str) -> None:
+        """Add the readings of the closing gauging, or with "opening_" those of the opening one."""
+        for name in ("gauge", "volume", "temperature_top", "temperature", "temperature_bottom"):
+            beside = self.three_levels_button if prefix + name == "temperature" else None
+            self.add(FIELDS[prefix + name], side=beside)
+
+    def _add_gauging_time(self, name: str) -> None:
+        """Add the row for the time of a gauging. Enter skips it, because it fills itself in."""
+        self.add(DETAILS[name], "Gauged at", "YYYY-MM-DD hh:mm").editor.setProperty("aside", True)
+
+    def _add_density(self, actions: LoadFormActions) -> None:
+        unit_list = SuggestionEditor(FIELDS["density_unit"].choices)
+        self._register_side_list(unit_list, "density_unit", 156)
+        density_row = self.add(FIELDS["density"], side=unit_list)
+        self.setTabOrder(density_row.editor, unit_list)
+        unit_buttons = [
+            button(f"&{number}  {text}", partial(actions.save_small_density_unit, unit), "side")
+            for number, (unit, text) in enumerate(ANSWERS.items(), 1)
+        ]
+        self._density_unit_prompt = self._add_hidden_prompt(
+            label("From now on:", "muted"), *unit_buttons
+        )
+        lab_button = button(
+            "From the &lab…", actions.pick_report, "side", "An issued test report: Alt+L"
+        )
+        self.add(FIELDS["density_temperature"], "Density measured at", side=lab_button)
+        if "density_temperature" in other_standards_fields(*self._standards):
+            lab_button.hide()
+
+    def _add_opening_gauging(self, actions: LoadFormActions) -> None:
+        fold = self.fold("Opening gauge: a heel or a partial discharge")
+        fold.head.setToolTip("Alt+O")
+        QShortcut("Alt+O", self, self._go_to_opening)
+        self._move_to_opening_button = button(
+            "Move them do&wn here", actions.move_to_opening, "side", "Alt+W"
+        )
+        caption = label("The readings above are the closing ones.", "muted")
+        self.place(strip(caption, None, self._move_to_opening_button))
+        self.add(FIELDS["direction"], blank="As the readings show")
+        self._add_gauging("opening_")
+        self._standard_rows.add_opening_water()
+        self._add_gauging_time("opening_gauged_at")
+
+    def _add_optional_folds(self) -> None:
+        """Add the folds for limits, other measurements, billing, corrections and method options."""
+        self._limits_fold = self.fold("")  # Its title depends on the vessel.
+        self.note("With a temperature and no volume or gauge, the result is the loading plan.")
+        self._add_fields_of(FormSection.LIMITS)
+        for measurement in MEASUREMENTS:
+            if fold := measurement.form_fold:
+                self.fold(fold.title)
+                self.note(fold.note)
+                self._add_fields_of(fold.section)
+        self.fold("Billed quantity")
+        self.add(FIELDS["billed"], blank="")
+        self.add(REMEMBER_FIELD)
+        for shortcut, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
+            QShortcut(shortcut, self, partial(self.focus, name))
+        self.fold("Table and shell corrections")
+        self._add_fields_of(FormSection.CORRECTIONS)
+        self._standard_rows.add_options()
+
+    def _add_fields_of(self, section: FormSection) -> None:
         """Add a row for each field that is declared to be in this section."""
         for field in fields_in(section, FIELDS, DETAILS):
-            self.add(field, blank=_BLANKS.get(field.name))
+            self.add(field, blank=_BLANK_TEXTS.get(field.name))
 
-    def _aside(self, editor: ChoiceEditor, field: Field, width: int = 0) -> ChoiceEditor:
-        """A list that stands beside what it governs. Enter passes over it."""
+    def _add_hidden_prompt(self, *widgets: QWidget) -> QWidget:
+        """Add a right-aligned strip of widgets, hidden until there is a question to answer."""
+        prompt = strip(None, *widgets)
+        prompt.hide()
+        self.place(prompt)
+        return prompt
+
+    def _register_side_list(self, editor: ChoiceEditor, name: str, width: int = 0) -> ChoiceEditor:
+        """Make a list the editor of a field that has no row of its own, and return the list.
+
+        The caller places it beside what it applies to. Enter skips it.
+        """
+        field = FIELDS[name]
         editor.setAccessibleName(field.label)
         if width:
             editor.setFixedWidth(width)
@@ -152,116 +221,130 @@ class VolumeRows(Form):
         self.adopt(FormRow(field, editor))
         return editor
 
-    def _seldom(self, name: str, keys: str, width: int = 0) -> ChoiceEditor:
-        """A list that is seldom changed. Tab passes over it too, and `keys` take its next item."""
-        self._aside(editor := SuggestionEditor(FIELDS[name].choices), FIELDS[name], width)
+    def _make_shortcut_list(self, name: str, shortcut: str, width: int = 0) -> ChoiceEditor:
+        """Make a side list for a field that is seldom changed.
+
+        Tab skips it as well as Enter, and the shortcut picks its next item.
+        """
+        editor = SuggestionEditor(FIELDS[name].choices)
+        self._register_side_list(editor, name, width)
         editor.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        editor.setToolTip(f"{FIELDS[name].label}: {keys}")
-        QShortcut(keys, self, editor.step)
+        editor.setToolTip(f"{FIELDS[name].label}: {shortcut}")
+        QShortcut(shortcut, self, editor.step)
         return editor
 
-    def _readings(self, actions: Actions) -> None:
-        units = self._aside(ChoiceEditor(FIELDS["units"].choices), FIELDS["units"], 156)
-        self.heading("Readings", self._seldom("movement", "Alt+M", 110), units)
-        grade = button("Gr&ade", self._ask_grade, "side", "Alt+A")
-        if self.only_product:
-            self.place(strip(label(self._standards[0].scope_note, "muted"), None, grade))
-        else:
-            choices = product_choices(self._standards, ())
-            self.add(Field("product", "Product", "choice", choices=choices), side=grade)
-        self.add(FIELDS["grade"])
-        cars = button("&Cars…", actions.open_cars, "side", "The register: Alt+C")
-        self.add(DETAILS["car"], side=cars)
-        self.title_with("car", self._seldom("vessel", "Alt+V"))
-        keep = button("&Keep them for this car", lambda: actions.settle_strays(True), "side")
-        clear = button("Clea&r them", lambda: actions.settle_strays(False), "side")
-        self._strays = strip(None, keep, clear)
-        self._strays.hide()
-        self.place(self._strays)
-        earlier = button("Make it the opening gauge (Alt+&W)", actions.take_as_opening, "side")
-        self._earlier = strip(None, earlier)
-        self._earlier.hide()
-        self.place(self._earlier)
-        self._gauging("")
-        self._time("gauged_at")
-        unit = self._aside(
-            SuggestionEditor(FIELDS["density_unit"].choices), FIELDS["density_unit"], 156
-        )
-        density = self.add(FIELDS["density"], side=unit)
-        self.setTabOrder(density.editor, unit)
-        answers = (
-            button(f"&{number}  {words}", partial(actions.answer_density, key), "side")
-            for number, (key, words) in enumerate(ANSWERS.items(), 1)
-        )
-        self._which_unit = strip(None, label("From now on:", "muted"), *answers)
-        self._which_unit.hide()
-        self.place(self._which_unit)
-        lab = button("From the &lab…", actions.pick_report, "side", "An issued test report: Alt+L")
-        self.add(FIELDS["density_temperature"], "Density measured at", side=lab)
-        if "density_temperature" in self._foreign:
-            lab.hide()
-        self._own_rows = OwnRows(self, self._standards)
-        self._add_section(FormSection.RECEIPT)
-        self._own_rows.add_water()
-
-    def _time(self, name: str) -> None:
-        """It fills itself, so Enter passes over it."""
-        self.add(DETAILS[name], "Gauged at", "YYYY-MM-DD hh:mm").editor.setProperty("aside", True)
-
-    def _gauging(self, side: str) -> None:
-        for name in ("gauge", "volume", "temperature_top", "temperature", "temperature_bottom"):
-            three = self.three if side + name == "temperature" else None
-            self.add(FIELDS[side + name], side=three)
-
-    def _options(self, actions: Actions) -> None:
-        self._opening = self.fold("Opening gauge: a heel or a partial discharge")
-        self._opening.head.setToolTip("Alt+O")
-        QShortcut("Alt+O", self, self._go_to_opening)
-        self._take = button("Move them do&wn here", actions.take_as_opening, "side", "Alt+W")
-        self.place(
-            strip(label("The readings above are the closing ones.", "muted"), None, self._take)
-        )
-        self.add(FIELDS["direction"], blank="As the readings show")
-        self._gauging("opening_")
-        self._own_rows.add_opening()
-        self._time("opening_gauged_at")
-        self._limits = self.fold("")
-        self.note("With a temperature and no volume or gauge, the result is the loading plan.")
-        self._add_section(FormSection.LIMITS)
-        for measurement in MEASUREMENTS:
-            if fold := measurement.form_fold:
-                self.fold(fold.title)
-                self.note(fold.note)
-                self._add_section(fold.section)
-        self.fold("Billed quantity")
-        self.add(FIELDS["billed"], blank="")
-        self.add(REMEMBER_FIELD)
-        for keys, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
-            QShortcut(keys, self, partial(self.focus, name))
-        self.fold("Table and shell corrections")
-        self._add_section(FormSection.CORRECTIONS)
-        self._own_rows.add_options()
+    # Buttons and shortcuts.
 
     def _go_to_opening(self) -> None:
         self.focus("opening_gauge" if self.rows["gauge"].editor.isVisible() else "opening_volume")
 
-    def _ask_grade(self) -> None:
-        self._grade_asked = True
+    def _go_to_grade(self) -> None:
+        self._is_grade_wanted = True
         self.set_shown("grade", True)
         self.focus("grade")
 
-    def _toggle_three(self) -> None:
-        if not self.three.isChecked() and any(map(self.value, TOP_AND_BOTTOM)):
-            self.three.setChecked(True)
+    def _on_three_levels_clicked(self) -> None:
+        """Switch between one temperature and three, and ask before discarding any."""
+        toggle = self.three_levels_button
+        if not toggle.isChecked() and any(map(self.value, TOP_AND_BOTTOM)):
+            toggle.setChecked(True)  # It stays on if the user cancels.
             messages.confirm(self, "Discard the top and bottom temperatures?", "Discard")
-            self.three.setChecked(False)
+            toggle.setChecked(False)
         self.edited.emit("")
-        self.focus("temperature_top" if self.three.isChecked() else "temperature")
+        self.focus("temperature_top" if toggle.isChecked() else "temperature")
 
-    def texts(self) -> dict[str, str]:
-        texts = super().texts()
-        return texts if "billed" in texts else texts | {REMEMBER_FIELD.name: ""}
 
-    def replace_all(self, texts: Mapping[str, str]) -> None:
-        super().replace_all(texts)
-        self._grade_asked = self.rows["grade"].editor.hasFocus()
+class StandardSpecificRows:
+    """The rows that only some standards use. Each is shown only for those standards' products.
+
+    They are the fields of `Correction.fields` that the form does not have yet. The form calls the
+    `add_` methods where it wants the water rows and the options. The rest are added at once, among
+    the readings.
+    """
+
+    def __init__(self, form: Form, standards: Sequence[Standard]) -> None:
+        self._form = form
+        names = dict.fromkeys(name for standard in standards for name in standard.fields)
+        self._names = [
+            name for name in names if name not in form.rows and name not in ROUNDING_FIELDS
+        ]
+        self._options_fold: FoldingSection | None = None
+        self._water_fold: FoldingSection | None = None
+        self._has_table = False
+        for name in self._names:
+            if name not in _OPTION_NAMES + WATER_FIELDS:
+                field = FIELDS[name]
+                blank = _BLANK_TEXTS.get(name, "Not given" if field.choices else None)
+                form.add(field, blank=blank)
+
+    def add_water(self) -> None:
+        """Add the fold for free water and S&W, if any of the standards deducts water."""
+        if "free_water" not in self._names:
+            return
+        self._water_fold = self._form.fold("Free water, and sediment and water")
+        self._water_fold.head.setToolTip("Alt+U")
+        QShortcut("Alt+U", self._form, self._go_to_water)
+        for name in _WATER_FOLD_NAMES:
+            self._form.add(FIELDS[name])
+
+    def add_opening_water(self) -> None:
+        """Add the opening gauging's free water rows, if `add_water` added the closing one's."""
+        if self._water_fold:
+            for name in _FREE_WATER_NAMES:
+                self._form.add(FIELDS[f"opening_{name}"], FIELDS[name].label)
+
+    def add_options(self) -> None:
+        """Add the fold for the standards' method options, if they have any."""
+        if names := [name for name in _OPTION_NAMES if name in self._names]:
+            self._options_fold = self._form.fold("")  # Its title lists the options in view.
+            for name in names:
+                self._form.add(FIELDS[name])
+
+    def show_job(self, job: LoadJob) -> None:
+        """Show the rows that apply to the job, and hide the others.
+
+        A row that holds a value stays in view, and the job reports that it does not apply.
+        """
+        form = self._form
+        self._has_table = job.table is not None
+        applicable = [name for name in job.standard.fields if _is_applicable(name, job)]
+        shown = [
+            name
+            for name in self._names
+            if name in applicable or form.value(name) != form.rows[name].initial
+        ]
+        for name in self._names:
+            form.set_shown(name, name in shown)
+        if self._water_fold:
+            self._water_fold.setVisible(any(name in shown for name in _WATER_FOLD_NAMES))
+            volume_title = "or water volume" if job.table else "Free water"
+            for prefix in ("", "opening_"):
+                form.retitle(prefix + "free_water", volume_title)
+                form.retitle(prefix + "water_outage", "or water outage")
+        if self._options_fold:
+            options = [name for name in _OPTION_NAMES if name in shown]
+            self._options_fold.title = _options_title(options)
+            self._options_fold.setVisible(bool(options))
+
+    def _go_to_water(self) -> None:
+        if self._water_fold and self._water_fold.isVisible():
+            self._form.focus("water_innage" if self._has_table else "free_water")
+
+
+def _is_applicable(name: str, job: LoadJob) -> bool:
+    """Return whether a field of the job's standard applies to this particular load."""
+    if name == "instrument":  # A density at the base temperature is not an instrument's reading.
+        return "density_temperature" in job.values and job.load.lab is None
+    if name.endswith("water_outage"):
+        return job.table is not None and job.table.gauge == "outage"
+    if name.endswith("water_innage"):
+        return job.table is not None
+    return True
+
+
+def _options_title(names: Sequence[str]) -> str:
+    """Return these fields' labels as a title, in the form "One, two and three"."""
+    labels = [FIELDS[name].label.lower() for name in names]
+    if len(labels) > 1:
+        labels = [", ".join(labels[:-1]), labels[-1]]
+    return " and ".join(labels).capitalize()

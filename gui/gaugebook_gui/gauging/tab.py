@@ -1,4 +1,4 @@
-"""The Tank car and Asphalt tabs."""
+"""The Tank car and Asphalt tabs, in which a load's readings become its ticket."""
 
 from msgspec.structs import replace
 
@@ -19,38 +19,55 @@ from gaugebook.values.errors import missing_error
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.gauging.form import VolumeForm
-from gaugebook_gui.gauging.open_loads import LoadsTab
-from gaugebook_gui.gauging.rows import Actions, product_choices
+from gaugebook_gui.gauging.form import LoadTicketForm
+from gaugebook_gui.gauging.open_loads import OpenLoadsTab
+from gaugebook_gui.gauging.rows import LoadFormActions, product_choices
 from gaugebook_gui.widgets import theme
 
 _EXAMPLES = {
-    "tank-car": {"product": "p-xylene", "volume": "9280", "temperature": "88.7"}
-    | {"density": "0.8646", "car": "DEMX 100231", "customer": "Example Polymers"},
-    "asphalt": {"volume": "21482", "temperature": "291.1", "density": "1028"}
-    | {"car": "DEMX 100273", "customer": "Sample Paving"},
+    "tank-car": {
+        "product": "p-xylene",
+        "volume": "9280",
+        "temperature": "88.7",
+        "density": "0.8646",
+        "car": "DEMX 100231",
+        "customer": "Example Polymers",
+    },
+    "asphalt": {
+        "volume": "21482",
+        "temperature": "291.1",
+        "density": "1028",
+        "car": "DEMX 100273",
+        "customer": "Sample Paving",
+    },
 }
 
 
-class VolumeTab(LoadsTab):
+class VolumeTab(OpenLoadsTab):
+    """The form for a load's ticket, beside its live result.
+
+    `kind` is "tank-car" or "asphalt", and decides which standards' products the tab offers.
+    """
+
     hint = "The result follows as you type. Enter moves to the next field, and Ctrl+Enter issues."
 
     def __init__(self, session: AppSession, kind: str) -> None:
         super().__init__(session)
-        self.kind, self.standards = kind, standards_for_kind(kind)
-        actions = Actions(
-            self.open_cars,
-            self.pick_report,
-            self._settle_strays,
-            self._answer_density,
-            self._take_as_opening,
+        self.kind = kind
+        self.standards = standards_for_kind(kind)
+        actions = LoadFormActions(
+            open_cars=self.open_cars,
+            pick_report=self.pick_report,
+            resolve_other_cars_readings=self._resolve_other_cars_readings,
+            save_small_density_unit=self._save_small_density_unit,
+            move_to_opening=self._move_to_opening,
         )
-        self.form = VolumeForm(self.standards, actions)
+        self.form = LoadTicketForm(self.standards, actions)
         self.form.finished.connect(self.issue_button.setFocus)
         self._default_units = session.settings.units
-        self.form.line("grade").complete_from(self._grades)
-        self.assemble_around(self.form)
-        session.settings_changed.connect(self._follow_units)
+        self.form.line("grade").complete_from(self._grade_names)
+        self.lay_out_around(self.form)
+        session.settings_changed.connect(self._apply_default_units)
 
     def start(self) -> None:
         self.focus("car" if self.form_state().get("product") else "product")
@@ -59,67 +76,80 @@ class VolumeTab(LoadsTab):
         return {"units": "us", **_EXAMPLES[self.kind]}
 
     def prepared(self, state: FormState) -> FormState:
+        """Fill in the units and the tab's only product, and tie the readings to the form's car."""
         units = state.get("units") or self.session.settings.units
-        state = state.with_values({"units": units, **self.form.only_product})
+        state = state.with_values({"units": units, **self.form.fixed_values})
         return assign_readings_to_car(state, state.get("car"))
 
     def form_state(self) -> FormState:
-        return replace(super().form_state(), three_temperatures=self.form.three.isChecked())
+        has_three = self.form.three_levels_button.isChecked()
+        return replace(super().form_state(), three_temperatures=has_three)
 
     def put(self, state: FormState) -> None:
         super().put(state)
-        self.form.three.setChecked(state.three_temperatures or any(map(state.get, TOP_AND_BOTTOM)))
+        has_three = state.three_temperatures or any(map(state.get, TOP_AND_BOTTOM))
+        self.form.three_levels_button.setChecked(has_three)
 
-    def _follow_units(self) -> None:
-        old, self._default_units = self._default_units, self.session.settings.units
-        if old != self._default_units and not self.job.has_readings:
+    def _apply_default_units(self) -> None:
+        """Follow a change of the unit system in the settings, unless the form has readings."""
+        old_units = self._default_units
+        self._default_units = self.session.settings.units
+        if old_units != self._default_units and not self.job.has_readings:
             self.form.put({"units": self._default_units})
             self.on_edit("units")
 
-    def _settle_strays(self, keep: bool) -> None:
+    def _resolve_other_cars_readings(self, keep: bool) -> None:
+        """Keep or clear the readings that were typed while the form named another car."""
         self.put(resolve_other_cars_readings(self.form_state(), keep))
         self.recalculate()
 
-    def _take_as_opening(self) -> None:
+    def _move_to_opening(self) -> None:
+        """Make a gauging that was typed as the closing one into the opening one."""
         self.put(gauging_times.move_to_opening(self.form_state()))
         self.on_edit("opening_gauge")
         if not self.job.result:
             self.focus_reading()
 
-    def _answer_density(self, unit: str) -> None:
+    def _save_small_density_unit(self, unit: str) -> None:
+        """Save in the settings whether a density near 1 is a specific gravity or is in g/cm³."""
         self.session.save_settings(replace(self.session.settings, **{SMALL_DENSITY: unit}))
         self.form.move_on("density")
 
     # The registers.
 
-    def _grades(self) -> list[str]:
-        product, context = self.job.load.product, self.context
-        saved = (
-            each.name
-            for each in context.billing_defaults.grades.values()
-            if each.product == product
-        )
-        return list(dict.fromkeys([*saved, *context.recent.grades(product)]))
+    def _grade_names(self) -> list[str]:
+        """Return the product's saved grades, and then the others on its recent tickets."""
+        product = self.job.load.product
+        grades = self.context.billing_defaults.grades.values()
+        saved = (grade.name for grade in grades if grade.product == product)
+        return list(dict.fromkeys([*saved, *self.context.recent.grades(product)]))
 
     def offer_registers(self) -> None:
         super().offer_registers()
         if "product" in self.form.rows:
-            self.form.choice("product").offer(
-                product_choices(self.standards, self.context.products)
-            )
+            choices = product_choices(self.standards, self.context.products)
+            self.form.choice("product").offer(choices)
 
     def on_ledger(self) -> None:
-        before = self.job
+        """Follow a change in the ledger.
+
+        If the car's capacity table now has another unit of length, the old unit is written after
+        the gauges that are typed, so that they keep their meaning.
+        """
+        old_job = self.job
         super().on_ledger()
-        if (state := before.kept_as_read(self.job.table)) != before.state:
+        state = old_job.kept_as_read(self.job.table)
+        if state != old_job.state:
             self.put(state)
             self.recalculate()
 
     def offers(self, name: str) -> list[str]:
+        """Return a field's completions. For the car, the registered marks come first."""
         registered = self.context.registered_marks.all if name == "car" else []
         return list(dict.fromkeys([*registered, *super().offers(name)]))
 
     def open_cars(self) -> None:
+        """Open the register of cars, and put the car that is saved there on the form."""
         from gaugebook_gui.gauging.cars import CarsDialog
 
         dialog = CarsDialog(self, self.session, self.form.value("car"), self.form.value("units"))
@@ -129,6 +159,7 @@ class VolumeTab(LoadsTab):
             self.form.move_on("car")
 
     def pick_report(self) -> None:
+        """Take the density from an issued test report that the user picks."""
         from gaugebook_gui.gauging.pick_report import PickReportDialog
 
         if not self.job.load.product:
@@ -141,15 +172,16 @@ class VolumeTab(LoadsTab):
     # The result.
 
     def show_job(self) -> None:
-        self.form.adapt(self.job, self.session.decimal_mark)
+        self.form.show_job(self.job, self.session.decimal_mark)
         super().show_job()
-        if found := self.job.result or self.job.plan:
-            self._show(found)
+        if result := self.job.result or self.job.plan:
+            self._show_result(result)
         elif not self.issued:
             self.view.show_problems(self.job.problems, self.session.decimal_mark, self.hint)
 
-    def _show(self, found: VolumeResult | LoadPlan) -> None:
-        section = make_cross_section(found)
+    def _show_result(self, result: VolumeResult | LoadPlan) -> None:
+        """Show a result or a loading plan, with a drawing of the car if one can be made."""
+        section = make_cross_section(result)
 
         def draw(width: int, height: int) -> str:
             assert section is not None
@@ -158,13 +190,16 @@ class VolumeTab(LoadsTab):
             )
 
         self.view.show_statement(
-            found.statement, self.session.decimal_mark, draw if section else None
+            result.statement, self.session.decimal_mark, draw if section else None
         )
 
     def document(self) -> Document:
-        if (plan := self.job.plan) and not self.issued:
-            facts = self.job.details
-            vessel = FIELDS["vessel"].choices[vessel_of(plan.load)]
-            named = [(vessel, facts.car), ("Customer", facts.customer)]
-            return documents.of_statement(self.session, plan.statement, [p for p in named if p[1]])
-        return super().document()
+        """Return the loading plan if that is what the tab shows, and otherwise the ticket."""
+        plan = self.job.plan
+        if not plan or self.issued:
+            return super().document()
+        details = self.job.details
+        vessel_label = FIELDS["vessel"].choices[vessel_of(plan.load)]
+        facts = [(vessel_label, details.car), ("Customer", details.customer)]
+        given = [(label, text) for label, text in facts if text]
+        return documents.of_statement(self.session, plan.statement, given)

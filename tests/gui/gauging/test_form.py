@@ -1,3 +1,5 @@
+"""Typing in the Tank car, Asphalt and Pycnometer forms, from the first key to the PDF."""
+
 import errno
 import os
 
@@ -13,7 +15,7 @@ from helpers.support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf
 from helpers.user import remark
 
 
-def saved(user, path):
+def save_pdf_text(user, path):
     user.paths.append(path)
     user.press("Ctrl+S")
     return pdf_text(path)
@@ -25,7 +27,7 @@ def message_at(user, name):
 
 def test_tank_car_from_keys_to_pdf(user, tmp_path):
     user.type("p\nUTLX 1\n9280\n88.7\n0.8646")
-    text = saved(user, tmp_path / "t.pdf")
+    text = save_pdf_text(user, tmp_path / "t.pdf")
     for figure in ("9,133 gal", "65,897 lb", "65,816 lb"):
         assert figure in user.result
         assert figure in text
@@ -36,7 +38,7 @@ def test_asphalt_from_keys_to_pdf(user, tmp_path):
     user.press("Ctrl+2")
     user.type("UTLX 1\n20000\n300\n1028")
     net = 20000 * asphalt_a(300)
-    text = saved(user, tmp_path / "t.pdf")
+    text = save_pdf_text(user, tmp_path / "t.pdf")
     assert f"{net:,.0f} gal" in text
     assert f"{net * lb_in_air(1.028):,.0f} lb" in text
     assert any("An emulsion" in each.text() for each in user.tab.findChildren(QLabel))
@@ -46,7 +48,7 @@ def test_pycnometer_from_keys_to_pdf(user, tmp_path):
     user.press("Ctrl+3")
     user.type("\n\n" + "".join(f"{cell}\n" for row in WATER for cell in row) + "\n")
     user.type("S1\ntoluene\n" + "\n".join(TOLUENE[0]))
-    text = saved(user, tmp_path / "r.pdf")
+    text = save_pdf_text(user, tmp_path / "r.pdf")
     assert "0.8669 g/mL" in text
     assert "0.8718" in text
 
@@ -56,7 +58,7 @@ def test_under_a_german_locale(sit_down, home, tmp_path):
     user = sit_down(home)
     user.type("p\nUTLX 1\n9.280\n88,7\n0.8646")
     assert user.tab.form.rows["volume"].unit.text() == "= 9280 gal"
-    text = saved(user, tmp_path / "t.pdf")
+    text = save_pdf_text(user, tmp_path / "t.pdf")
     assert all(words in text for words in ("9 133 gal", "65 816 lb", "88,7 °F", "0,8646"))
     user.press("Ctrl+3")
     user.menu("Load an example")
@@ -72,14 +74,14 @@ def test_each_tab_has_an_example(user, keys, figure):
     assert figure in user.result  # Asphalt: 21,482 × 0.9216.
 
 
-def test_an_example_never_replaces_typing_unasked(user):
+def test_an_example_never_replaces_typing_without_asking(user):
     user.fill(volume=123)
     user.agrees = False
     user.menu("Load an example")
     assert user.tab.form.value("volume") == "123"
 
 
-def test_a_bad_input_clears_the_result_and_the_reason_stands_at_the_field(user, qtbot):
+def test_a_bad_input_clears_the_result_and_the_reason_is_shown_at_the_field(user, qtbot):
     user.type("t\n\n9280\n14")
     assert "Net volume" in user.result
     user.type("1")
@@ -115,7 +117,7 @@ def test_a_change_of_decimal_mark_never_changes_a_number(user):
     assert user.tab.job.result.observed_volume == 9280
 
 
-def test_a_folded_field_that_counts_says_so(user):
+def test_a_closed_fold_says_when_it_is_in_use(user):
     user.fill(base=68)
     fold = user.tab.form.rows["base"].fold
     user.click(fold.head)
@@ -127,11 +129,8 @@ def test_tab_and_enter_go_through_an_opened_fold_in_order(user):
     user.type("\t")
     user.press("Space")
     user.type("\tA\nB\n2026-11-12\nC\t")
-    assert [user.tab.form_state().values[n] for n in ("seller", "carrier", "remarks")] == [
-        "A",
-        "B",
-        "C",
-    ]
+    values = user.tab.form_state().values
+    assert [values[name] for name in ("seller", "carrier", "remarks")] == ["A", "B", "C"]
     assert QApplication.focusWidget().text().startswith("Opening gauge")
 
 
@@ -168,7 +167,9 @@ def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
     tab = user.window.go(kind)
     for fold in tab.findChildren(FoldingSection):
         fold.head.setChecked(True)
-    editors = [w for cls in (QLineEdit, QComboBox, QCheckBox) for w in tab.findChildren(cls)]
+    editors = [
+        editor for cls in (QLineEdit, QComboBox, QCheckBox) for editor in tab.findChildren(cls)
+    ]
     assert editors
     assert all(editor.accessibleName() for editor in editors)
     for box in tab.findChildren(QComboBox):
@@ -184,9 +185,9 @@ def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
 def test_the_window_fits_a_small_screen_and_shows_no_markup(user):
     for kind in TABS:
         user.window.go(kind)
-    least = user.window.minimumSizeHint()
-    assert least.width() <= 940  # 1920 × 1080 at 200 %.
-    assert least.height() <= 480
+    minimum = user.window.minimumSizeHint()
+    assert minimum.width() <= 940  # 1920 × 1080 at 200 %.
+    assert minimum.height() <= 480
     assert {each.textFormat() for each in user.window.findChildren(QLabel)} == {
         Qt.TextFormat.PlainText
     }
@@ -201,20 +202,23 @@ def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
     user.press("Alt+B")
     drafts = home / "drafts.json"
     qtbot.waitUntil(lambda: drafts.exists() and b"timer_ends" in drafts.read_bytes())
-    again = sit_down(home)
-    assert [(s.get("sample"), s.get("determination.1.empty")) for s in again.tab.states] == [
+    restarted = sit_down(home)
+    samples = [
+        (state.get("sample"), state.get("determination.1.empty")) for state in restarted.tab.states
+    ]
+    assert samples == [
         ("First", "21.1"),
         ("Second", "21.2"),
     ]
-    assert "bath" in again.tab.picker.currentText()
-    assert again.window.go("tank-car").form.value("temperature") == "88."
+    assert "bath" in restarted.tab.sample_picker.currentText()
+    assert restarted.window.go("tank-car").form.value("temperature") == "88."
 
 
 def test_a_failed_save_says_why_and_keeps_the_form(user, tmp_path, monkeypatch):
-    def full(*args):
+    def raise_disk_full(*args):
         raise OSError(errno.ENOSPC, "full")
 
-    monkeypatch.setattr(os, "replace", full)
+    monkeypatch.setattr(os, "replace", raise_disk_full)
     user.menu("Load an example")
     user.paths.append(tmp_path / "t.pdf")
     user.press("Ctrl+S")

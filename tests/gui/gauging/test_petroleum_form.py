@@ -1,16 +1,21 @@
+"""The Tank car form's rows for petroleum and custom products, and the dialogs that go with them."""
+
 from decimal import Decimal
+
+import pytest
 
 import gaugebook
 from gaugebook.gauging.form import read_car
 from gaugebook.ledger import tickets
-from gaugebook.products.custom import fit_points
+from gaugebook.products.custom import BlendComponent, fit_blend, fit_points
 from gaugebook.registers.register import CARS, PRODUCTS
+from gaugebook_gui.gauging.products import ProductsDialog
 from helpers.reference_d1250 import density_at_60, density_from_api, vcf
 from helpers.support import TABLE, near
 
 
-def in_view(user):
-    """The rows that are there once every fold is open."""
+def visible_rows(user):
+    """Return the names of the rows that would be visible with every fold open."""
     rows = user.tab.form.rows
     return {
         name
@@ -27,16 +32,16 @@ def pick(user, name, key):
 
 def test_each_product_has_its_own_rows(user):
     pick(user, "product", "toluene")
-    aromatic = in_view(user)
+    aromatic = visible_rows(user)
     assert not [name for name in aromatic if "water" in name or name in ("sediment", "instrument")]
     pick(user, "product", "diesel")
-    assert in_view(user) - aromatic == {"free_water", "opening_free_water", "sediment"}
-    assert aromatic - in_view(user) == {"procedure", "purity"}
+    assert visible_rows(user) - aromatic == {"free_water", "opening_free_water", "sediment"}
+    assert aromatic - visible_rows(user) == {"procedure", "purity"}
     table = gaugebook.read_capacity_table(TABLE)
     CARS.put(user.window.session.ledger, "DEMX 1", read_car("DEMX 1", {}, ".", table))
     user.window.session.look_for_changes()
     user.fill(car="DEMX 1", density_temperature=78)
-    assert {"water_innage", "water_outage", "instrument"} <= in_view(user)
+    assert {"water_innage", "water_outage", "instrument"} <= visible_rows(user)
 
 
 def test_a_diesel_ticket_by_keyboard_and_then_toluene(user):
@@ -52,14 +57,14 @@ def test_a_diesel_ticket_by_keyboard_and_then_toluene(user):
     assert (user.said, user.tab.form.value("sediment")) == ([], "")
     pick(user, "product", "toluene")
     user.fill(car="DEMX 8", volume=9000, temperature=80)
-    assert "instrument" not in in_view(user)
+    assert "instrument" not in visible_rows(user)
     user.press("Ctrl+Return")
     assert user.tab.issued.number == "A-000002"
     pick(user, "product", "diesel")
     assert user.tab.form.value("instrument") == "hydrometer"
 
 
-def test_the_aromatics_procedure_waits_while_diesel_is_loaded(user):
+def test_the_aromatics_procedure_is_kept_while_diesel_is_loaded(user):
     pick(user, "product", "toluene")
     pick(user, "procedure", "2009")
     for product in ("diesel", "gasoline"):
@@ -74,7 +79,7 @@ def test_water_that_was_typed_stays_in_view_and_is_refused_for_toluene(user):
     pick(user, "product", "diesel")
     user.fill(volume=9000, temperature=80, free_water=40)
     pick(user, "product", "toluene")
-    assert "free_water" in in_view(user)
+    assert "free_water" in visible_rows(user)
     assert "Free water 40 gal does not apply" in user.result
 
 
@@ -84,8 +89,8 @@ def test_the_listed_diesel_and_the_users_own_are_both_offered(user):
     user.window.session.look_for_changes()
     user.fill(volume=9000, temperature=80, density=0.85)
     products = user.tab.form.choice("product")
-    for words, factor in (("Diesel", vcf("B", 850, 80)), ("Diesel (your own)", 0.84 / 0.85)):
-        products.setCurrentIndex(products.findText(words))
+    for text, factor in (("Diesel", vcf("B", 850, 80)), ("Diesel (your own)", 0.84 / 0.85)):
+        products.setCurrentIndex(products.findText(text))
         assert user.tab.job.result.vcf == near(factor)
 
 
@@ -106,13 +111,13 @@ def test_a_contracts_coefficient_is_saved_and_used(user):
 
 
 def test_a_factor_table_asks_for_the_density(user):
-    def look(dialog):
+    def check_table(dialog):
         user.fill(dialog.form, product="Crude", first=80, last=80)
         assert "Density is missing" in dialog.view.text()
         user.fill(dialog.form, density=30)
         assert f"{vcf('A', density_from_api(30), 80):.5f}" in dialog.view.text()
 
-    user.in_next_dialog(look)
+    user.in_next_dialog(check_table)
     user.menu("Factor tables")
 
 
@@ -124,3 +129,12 @@ def test_an_observed_gravity_is_corrected_beside_its_field(user):
     user.fill(density_temperature="")
     assert (row.aside.text(), row.editor.placeholderText()) == ("", "")
     assert "For a corrected value, give no instrument" in user.result
+
+
+@pytest.mark.parametrize("basis", ["volume", "mass"])
+def test_a_saved_blend_opens_as_a_blend_on_the_same_basis(user, basis):
+    components = [BlendComponent(name, Decimal(50), None) for name in ("toluene", "benzene")]
+    PRODUCTS.put(user.window.session.ledger, "Mix", fit_blend("Mix", components, basis))
+    dialog = ProductsDialog(user.window, user.window.session)
+    dialog.open_item("Mix")
+    assert dialog.form.value("kind") == basis
