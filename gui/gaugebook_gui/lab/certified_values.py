@@ -1,4 +1,4 @@
-"""The certified values of control materials."""
+"""The dialog for the register of control materials' certified values."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,7 +9,9 @@ from gaugebook_gui.common.register_dialog import RegisterDialog
 from gaugebook_gui.common.session import AppSession
 
 
-class CertifiedDialog(RegisterDialog[CertifiedValue]):
+class CertifiedValuesDialog(RegisterDialog[CertifiedValue]):
+    """Edits the certified values, starting with that of `material`. Saving closes it."""
+
     register = controls.CERTIFIED_VALUES
 
     def __init__(self, parent: QWidget, session: AppSession, material: str) -> None:
@@ -21,14 +23,16 @@ class CertifiedDialog(RegisterDialog[CertifiedValue]):
         self.assemble(material, None, (660, 340))
 
     def listed(self) -> list[str]:
-        return [each.material for each in self.register.current(self.session.ledger).values()]
+        return [value.material for value in self.register.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: CertifiedValue | None) -> None:
-        texts, mark = {"material": name}, self.session.decimal_mark
+        texts = {"material": name}
         if item:
-            texts |= {"value": format_for_input(item.value, mark), "reference": str(item.reference)}
+            decimal_mark = self.session.decimal_mark
+            texts["value"] = format_for_input(item.value, decimal_mark)
+            texts["reference"] = str(item.reference)
             texts["uncertainty"] = (
-                format_for_input(item.uncertainty, mark) if item.uncertainty else ""
+                format_for_input(item.uncertainty, decimal_mark) if item.uncertainty else ""
             )
             texts["certificate"] = item.certificate
         self.form.replace_all(texts)
@@ -39,5 +43,5 @@ class CertifiedDialog(RegisterDialog[CertifiedValue]):
         )
 
     def build(self) -> tuple[str, CertifiedValue]:
-        made = read_certified_value(self.form.texts(), self.session.decimal_mark)
-        return made.material, made
+        certified = read_certified_value(self.form.texts(), self.session.decimal_mark)
+        return certified.material, certified

@@ -1,4 +1,4 @@
-"""Each control material's chart: its baseline, its certified value, and what is cleared."""
+"""The dialog that shows the control charts, and manages each control material's baseline."""
 
 from collections.abc import Callable
 
@@ -20,8 +20,8 @@ from gaugebook.values.numbers import format_for_input
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.lab.approvals import SigningDialog
-from gaugebook_gui.lab.certified_values import CertifiedDialog
+from gaugebook_gui.lab.certified_values import CertifiedValuesDialog
+from gaugebook_gui.lab.signing import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
@@ -34,125 +34,155 @@ _COLUMNS = (
     ("g/mL", 72, True),
     ("Baseline", 60, False),
 )
-_HOW = f"Select the results for the baseline: {MIN_BASELINE_RESULTS} at least, and {RECOMMENDED_BASELINE_RESULTS} or more is better."
+_BASELINE_HELP = (
+    f"Select the results for the baseline: {MIN_BASELINE_RESULTS} at least, "
+    f"and {RECOMMENDED_BASELINE_RESULTS} or more is better."
+)
 
 
 class ControlChartsDialog(Dialog):
+    """Lists a control material's results beside its chart.
+
+    It opens on `material`. Failing that, it opens on a material that is out of control, if any is.
+    """
+
     def __init__(self, parent: QWidget, session: AppSession, material: str = "") -> None:
         self.materials = controls.read_materials(session.ledger)
         super().__init__(parent, "Control charts")
-        self.session, self.view, self.material = session, StatementView(), ChoiceEditor({})
-        self.material.setAccessibleName("Control material")
-        self.list = ListView("Results", _COLUMNS, self._cells)
+        self.session = session
+        self.view = StatementView()
+        self.material_picker = ChoiceEditor({})
+        self.material_picker.setAccessibleName("Control material")
+        self.list = ListView("Results", _COLUMNS, self._result_cells)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        top = row(label("Control material"), self.material)
+        top = row(label("Control material"), self.material_picker)
         top.setStretch(1, 1)
         left = QWidget()
-        left.setLayout(column(top, self.list, label(_HOW, "muted", True), margin=10, spacing=8))
+        help_label = label(_BASELINE_HELP, "muted", wrap=True)
+        left.setLayout(column(top, self.list, help_label, margin=10, spacing=8))
         left.setFixedWidth(380)
-        self._fix = button("&Fix the baseline", self.fix)
-        self._clear = button(
-            "Clear the &baseline…", self.clear, tip="For a material that is used up"
+
+        self._set_baseline_button = button("&Fix the baseline", self.set_baseline)
+        self._clear_baseline_button = button(
+            "Clear the &baseline…", self.clear_baseline, tip="For a material that is used up"
         )
-        self._resume = button("Clear &out of control…", self.clear_state)
-        self._print = button("&Print…", self.preview, "primary")
-        tools = (self._fix, self._clear, self._resume, button("Certified &value…", self.certify))
-        body = row(left, frame("pane", column(self.view)))
+        self._clear_out_of_control_button = button(
+            "Clear &out of control…", self.clear_out_of_control
+        )
+        self._print_button = button("&Print…", self.preview, "primary")
         self.lay_out(
-            body, *tools, None, self._print, button("Close", self.reject), size=(1200, 700)
+            row(left, frame("pane", column(self.view))),
+            self._set_baseline_button,
+            self._clear_baseline_button,
+            self._clear_out_of_control_button,
+            button("Certified &value…", self.edit_certified_value),
+            None,
+            self._print_button,
+            button("Close", self.reject),
+            size=(1200, 700),
         )
-        self.material.edited.connect(self._show)
+        self.material_picker.edited.connect(self._show_material)
         self._reload(material)
 
     @property
-    def shown(self) -> ControlMaterial:
-        return self.materials.get(self.material.value(), ControlMaterial(""))
+    def material(self) -> ControlMaterial:
+        """The material in view. If the lab has none, it is an empty one with no name."""
+        return self.materials.get(self.material_picker.value(), ControlMaterial(""))
 
-    def _cells(self, point: ControlPoint) -> tuple[str, ...]:
-        baseline = self.shown.baseline
-        used = "Yes" if baseline and point.number in baseline.reports else ""
-        return (
-            point.number,
-            point.issued_at[:10],
-            format_for_input(point.value, self.session.decimal_mark),
-            used,
+    def set_baseline(self) -> None:
+        """Make the selected results the baseline. Replacing a baseline needs a name and a note."""
+        ledger = self.session.ledger
+        name = self.material.name
+        reports = calculate_baseline(self.list.chosen()).reports
+        if self.material.baseline is None:
+            controls.set_baseline(ledger, name, reports)
+            self._reload(name)
+            return
+        self._run_signed(
+            "Clear the baseline, for a new one",
+            "The selected results then set the limits.",
+            lambda signer, note: controls.set_baseline(ledger, name, reports, signer, note),
         )
 
-    def _reload(self, name: str) -> None:
-        self.session.look_for_changes()
-        self.materials = controls.read_materials(self.session.ledger)
-        self.material.put("")
-        self.material.offer({key: each.name for key, each in self.materials.items()})
-        if search_key(name) in self.materials:
-            self.material.put(search_key(name))
-        elif out := [key for key, each in self.materials.items() if each.out_of_control_reports()]:
-            self.material.put(out[0])
-        self._show()
+    def clear_baseline(self) -> None:
+        self._run_signed(
+            "Clear the baseline",
+            "This material's results are then not judged, and warn no report.",
+            lambda signer, note: controls.clear_baseline(
+                self.session.ledger, self.material.name, signer, note
+            ),
+        )
 
-    def _show(self) -> None:
-        material = self.shown
-        self._fix.setEnabled(bool(material.points))
-        self._clear.setEnabled(material.baseline is not None)
-        self._resume.setEnabled(bool(material.out_of_control_reports()))
-        self._print.setEnabled(bool(material.name))
+    def clear_out_of_control(self) -> None:
+        self._run_signed(
+            "Clear the out-of-control state",
+            "New reports then carry no warning of it. Say what was found, and what was done.",
+            lambda signer, note: controls.clear_out_of_control(
+                self.session.ledger, self.material.name, signer, note
+            ),
+        )
+
+    def edit_certified_value(self) -> None:
+        dialog = CertifiedValuesDialog(self, self.session, self.material.name)
+        dialog.run()
+        self._reload(dialog.chosen or self.material.name)
+
+    def preview(self) -> None:
+        """Open the print preview of the chart, with blank lines for signatures."""
+        statement = chart_statement(self.material)
+        preview_document(
+            self, documents.of_statement(self.session, statement, (), BLANK_SIGNATURE_LINES)
+        )
+
+    def _run_signed(
+        self, title: str, explanation: str, action: Callable[[str, str], object]
+    ) -> None:
+        """Ask for the signer's name and a note, pass them to `action`, and reload the chart."""
+        SigningDialog(
+            self,
+            self.session,
+            title=title,
+            explanation=f"{explanation} The chart keeps your name and note.",
+            fields=[NOTE_FIELD],
+            button_text="&Clear it",
+            action=lambda form: action(form.value(SIGNER_FIELD.name), form.value(NOTE_FIELD.name)),
+        ).require()
+        self._reload(self.material.name)
+
+    def _reload(self, name: str) -> None:
+        """Read the materials again, and show the one of this name, or else one out of control."""
+        self.session.look_for_changes()
+        self.materials = materials = controls.read_materials(self.session.ledger)
+        self.material_picker.put("")
+        self.material_picker.offer({key: material.name for key, material in materials.items()})
+        if search_key(name) in materials:
+            self.material_picker.put(search_key(name))
+        else:
+            out_of_control = [
+                key for key, material in materials.items() if material.out_of_control_reports()
+            ]
+            if out_of_control:
+                self.material_picker.put(out_of_control[0])
+        self._show_material()
+
+    def _show_material(self) -> None:
+        material = self.material
+        self._set_baseline_button.setEnabled(bool(material.points))
+        self._clear_baseline_button.setEnabled(material.baseline is not None)
+        self._clear_out_of_control_button.setEnabled(bool(material.out_of_control_reports()))
+        self._print_button.setEnabled(bool(material.name))
         self.list.fill(material.points)
         if material.name:
             self.view.show_statement(chart_statement(material), self.session.decimal_mark)
         else:
-            how = "Name a control material on a test's Report step, and issue the report."
-            self.view.show_words("No control sample is issued yet", [how])
+            advice = "Name a control material on a test's Report step, and issue the report."
+            self.view.show_words("No control sample is issued yet", [advice])
 
-    def _signed(self, title: str, words: str, act: Callable[[str, str], object]) -> None:
-        """`act` takes the name and the note."""
-        SigningDialog(
-            self,
-            self.session,
-            title,
-            f"{words} The chart keeps your name and note.",
-            [NOTE_FIELD],
-            "&Clear it",
-            lambda value: act(value(SIGNER_FIELD.name), value(NOTE_FIELD.name)),
-        ).require()
-        self._reload(self.shown.name)
-
-    def fix(self) -> None:
-        ledger, name = self.session.ledger, self.shown.name
-        reports = calculate_baseline(self.list.chosen()).reports
-        if self.shown.baseline is None:
-            controls.set_baseline(ledger, name, reports)
-            self._reload(name)
-            return
-        self._signed(
-            "Clear the baseline, for a new one",
-            "The selected results then set the limits.",
-            lambda by, note: controls.set_baseline(ledger, name, reports, by, note),
-        )
-
-    def clear(self) -> None:
-        self._signed(
-            "Clear the baseline",
-            "This material's results are then not judged, and warn no report.",
-            lambda by, note: controls.clear_baseline(
-                self.session.ledger, self.shown.name, by, note
-            ),
-        )
-
-    def clear_state(self) -> None:
-        self._signed(
-            "Clear the out-of-control state",
-            "New reports then carry no warning of it. Say what was found, and what was done.",
-            lambda by, note: controls.clear_out_of_control(
-                self.session.ledger, self.shown.name, by, note
-            ),
-        )
-
-    def certify(self) -> None:
-        dialog = CertifiedDialog(self, self.session, self.shown.name)
-        dialog.run()
-        self._reload(dialog.chosen or self.shown.name)
-
-    def preview(self) -> None:
-        statement = chart_statement(self.shown)
-        preview_document(
-            self, documents.of_statement(self.session, statement, (), BLANK_SIGNATURE_LINES)
+    def _result_cells(self, point: ControlPoint) -> tuple[str, ...]:
+        baseline = self.material.baseline
+        return (
+            point.number,
+            point.issued_at[:10],
+            format_for_input(point.value, self.session.decimal_mark),
+            "Yes" if baseline and point.number in baseline.reports else "",
         )

@@ -1,4 +1,4 @@
-"""The register of balances, weights and thermometers."""
+"""The dialog for the register of balances, weights and thermometers."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,7 +9,8 @@ from gaugebook.values.numbers import localize
 from gaugebook_gui.common.register_dialog import RegisterDialog
 from gaugebook_gui.common.session import AppSession
 
-_HOW = {
+# How to type a correction, by the unit that the instrument reads in.
+_CORRECTION_HELP = {
     "g": (
         "One number is added to each net weight. Pairs of load and correction, such as "
         "20: 0.0001; 35: 0.0003, are interpolated at each weighing. A figure may end in mg."
@@ -22,6 +23,8 @@ _HOW = {
 
 
 class EquipmentDialog(RegisterDialog[Instrument]):
+    """Edits the lab's instruments, each with the data from its calibration certificate."""
+
     register = EQUIPMENT
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
@@ -29,11 +32,11 @@ class EquipmentDialog(RegisterDialog[Instrument]):
         self.form.heading("As its certificate has it")
         for field in FIELDS.values():
             self.form.add(field, blank="Pick one" if field.kind == "choice" else None)
-        self.how = self.form.note()
+        self._help_label = self.form.note()
         self.assemble("", None, (720, 420))
 
     def listed(self) -> list[str]:
-        return [each.name for each in EQUIPMENT.current(self.session.ledger).values()]
+        return [instrument.name for instrument in EQUIPMENT.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Instrument | None) -> None:
         self.form.replace_all(
@@ -41,14 +44,17 @@ class EquipmentDialog(RegisterDialog[Instrument]):
         )
 
     def refresh(self, field: str) -> None:
+        """Show the unit and help for the kind of instrument, and say if it is overdue."""
         unit = Instrument(name="", kind=self.form.value("kind")).unit
-        picked = bool(self.form.value("kind"))
-        self.form.retitle("correction", f"Correction, {unit}" if picked else "Correction")
-        self.form.retitle("uncertainty", f"U (k = 2), {unit}" if picked else "U (k = 2)")
-        self.how.setText(localize(_HOW[unit], self.session.decimal_mark) if picked else "")
+        has_kind = bool(self.form.value("kind"))
+        self.form.retitle("correction", f"Correction, {unit}" if has_kind else "Correction")
+        self.form.retitle("uncertainty", f"U (k = 2), {unit}" if has_kind else "U (k = 2)")
+        help_text = localize(_CORRECTION_HELP[unit], self.session.decimal_mark) if has_kind else ""
+        self._help_label.setText(help_text)
         unchanged = self.saved if not self.dirty else None
         self.form.tell("due", unchanged.overdue_message(now()[:10]) if unchanged else "")
 
     def build(self) -> tuple[str, Instrument]:
-        made = read_instrument(self.form.texts(), self.session.decimal_mark, self.session.day_order)
-        return made.name, made
+        texts = self.form.texts()
+        instrument = read_instrument(texts, self.session.decimal_mark, self.session.day_order)
+        return instrument.name, instrument

@@ -1,12 +1,13 @@
-"""The three forms of the Pycnometer tab: calibration, weighings and report.
+"""The three steps of the Pycnometer tab, each a form: calibration, weighings and report.
 
-What the steps and the result pane show of a job.
+The functions after `LabSteps` show a job in the rest of the tab: its heading and its result pane.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from typing import NamedTuple
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
 from gaugebook.jobs.calibration import BY, DAY
 from gaugebook.jobs.certificate import standing_words, statement_of
@@ -16,6 +17,7 @@ from gaugebook.lab.certificate import calibration_statement
 from gaugebook.lab.equipment import INSTRUMENT_KINDS
 from gaugebook.lab.worksheet import FIELDS, MAX_ROWS, REGISTER_FIELDS, exclusion_reason_field
 from gaugebook.records.details import FIELDS as DETAILS
+from gaugebook.registers.calibrations import CALIBRATION_STATE_LABELS, CalibrationState
 from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
@@ -24,172 +26,221 @@ from gaugebook_gui.widgets.factories import button, scrolling, strip
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
 
+# The index of each step.
 CALIBRATION, WEIGHINGS, REPORT = range(3)
-Action = Callable[[], None]
+_STEP_TITLES = ("&1  Calibration", "&2  Weighings", "&3  Report")
+
+
+class LabFormActions(NamedTuple):
+    """The tab's methods that the forms' buttons call."""
+
+    open_pycnometers: Callable[[], None]
+    save_calibration: Callable[[], None]
+    toggle_timer: Callable[[], None]
+    open_specifications: Callable[[], None]
+    open_control_charts: Callable[[], None]
 
 
 class LabSteps(QTabWidget):
+    """The steps as tabs. `forms` holds their forms, by the index of the step."""
+
     def __init__(
-        self, decimal_mark: Callable[[], DecimalMark], actions: Mapping[str, Action]
+        self, get_decimal_mark: Callable[[], DecimalMark], actions: LabFormActions
     ) -> None:
         super().__init__()
         self.forms = [Form(), Form(), Form()]
-        self._mark, self._actions = decimal_mark, actions
-        self._calibration(self.forms[CALIBRATION])
-        self._weighings(self.forms[WEIGHINGS])
-        self._report(self.forms[REPORT])
-        for form, title in zip(
-            self.forms, ("&1  Calibration", "&2  Weighings", "&3  Report"), strict=True
-        ):
+        self._get_decimal_mark = get_decimal_mark
+        self._build_calibration(self.forms[CALIBRATION], actions)
+        self._build_weighings(self.forms[WEIGHINGS], actions)
+        self._build_report(self.forms[REPORT], actions)
+        for form, title in zip(self.forms, _STEP_TITLES, strict=True):
             self.addTab(scrolling(form), title)
 
-    def _next(self, step: int, text: str) -> QWidget:
-        return button(text, lambda: self.go(step))
-
     def go(self, step: int) -> None:
+        """Show a step, with the cursor in its first blank field that Enter would stop at."""
         self.setCurrentIndex(step)
         form = self.forms[step]
-        blank = (
+        blank_names = (
             name
-            for name, r in form.rows.items()
+            for name, row in form.rows.items()
             if not form.value(name)
-            and r.editor.isVisibleTo(form)
-            and not r.editor.property("aside")
+            and row.editor.isVisibleTo(form)
+            and not row.editor.property("aside")
         )
-        form.focus(next(blank, next(iter(form.rows))))
+        first_name = next(iter(form.rows))
+        form.focus(next(blank_names, first_name))
 
-    def _calibration(self, form: Form) -> None:
+    def offer_equipment(self, registers: LabRegisters) -> None:
+        """Fill the list for each kind of instrument from the register."""
+        for kind in INSTRUMENT_KINDS:
+            names = {instrument.name: instrument.name for instrument in registers.instruments(kind)}
+            self.forms[CALIBRATION].choice(kind).offer({"": "Not named", **names})
+
+    def show_job(self, job: LabJob, has_water_weighings: bool) -> None:
+        """Update the rows, notes and buttons of all three steps."""
+        self._update_calibration(job, has_water_weighings)
+        is_general_method = job.liquid is not None and job.liquid.is_general_method
+        self._update_weighings(job, is_general_method)
+        self._update_report(job, is_general_method)
+
+    # Building the forms.
+
+    def _build_calibration(self, form: Form, actions: LabFormActions) -> None:
         form.heading("Pycnometer")
-        register = button(
-            "&Register…", self._actions["register"], "side", "History and certificates"
+        register_button = button(
+            "&Register…", actions.open_pycnometers, "side", "History and certificates"
         )
-        form.add(FIELDS["pycnometer"], "Serial number", side=register)
-        self.standing = form.note()
-        # Enter passes over these, since most tests leave them as they are.
-        aside = [
+        form.add(FIELDS["pycnometer"], "Serial number", side=register_button)
+        self.pycnometer_status_label = form.note()
+        # Enter skips these, because most tests leave them as they are.
+        skipped_rows = [
             form.add(REGISTER_FIELDS[name]._replace(kind="choice"), blank="")
             for name in (CHOSEN, *INSTRUMENT_KINDS)
         ]
         form.add(BY)
-        aside.append(form.add(DAY, blank="Today"))
-        for made in aside:
-            made.editor.setProperty("aside", True)
-        form.heading("Water at three levels: low, middle and high")
-        self.water = WeighingGrid(form, "calibration", 3, "water", self._mark)
-        form.place(self.water)
-        self.save_button = button("Save calibration", self._actions["save"])
-        onward = self._next(WEIGHINGS, "Next: weighings")
-        form.place(strip(self.water.add_button, self.save_button, None, onward))
+        skipped_rows.append(form.add(DAY, blank="Today"))
+        for row in skipped_rows:
+            row.editor.setProperty("aside", True)
 
-    def _weighings(self, form: Form) -> None:
+        form.heading("Water at three levels: low, middle and high")
+        self.water_grid = WeighingGrid(
+            form, "calibration", self._get_decimal_mark, liquid="water", min_rows=3, required_rows=3
+        )
+        form.place(self.water_grid)
+        self.save_button = button("Save calibration", actions.save_calibration)
+        next_button = button("Next: weighings", lambda: self.go(WEIGHINGS))
+        form.place(strip(self.water_grid.add_button, self.save_button, None, next_button))
+
+    def _build_weighings(self, form: Form, actions: LabFormActions) -> None:
         form.heading("Sample")
         form.add(DETAILS["sample"], "Sample name")
         form.add(FIELDS["liquid"], blank="Type it, or press Down for the list")
-        self.method = form.note()
+        self.method_label = form.note()
+
         form.heading("Determinations: a second one makes a duplicate")
-        self.samples = WeighingGrid(form, "determination", 2, "the sample", self._mark)
-        form.place(self.samples)
-        self.timer_button = button("", self._actions["timer"], tip="Optional. Alt+B")
-        onward = self._next(REPORT, "Next: report")
-        form.place(strip(self.samples.add_button, self.timer_button, None, onward))
+        self.sample_grid = WeighingGrid(
+            form,
+            "determination",
+            self._get_decimal_mark,
+            liquid="the sample",
+            min_rows=2,
+            required_rows=1,
+        )
+        form.place(self.sample_grid)
+        self.timer_button = button("", actions.toggle_timer, tip="Optional. Alt+B")
+        next_button = button("Next: report", lambda: self.go(REPORT))
+        form.place(strip(self.sample_grid.add_button, self.timer_button, None, next_button))
+
         form.fold("Set a determination aside")
         form.note("Give the reason. It no longer counts, and stays on the report.")
-        for row in range(1, MAX_ROWS + 1):
-            form.add(exclusion_reason_field(row), f"Determination {row}").editor.setProperty(
-                "aside", True
-            )
+        for number in range(1, MAX_ROWS + 1):
+            row = form.add(exclusion_reason_field(number), f"Determination {number}")
+            row.editor.setProperty("aside", True)
 
-    def _report(self, form: Form) -> None:
+    def _build_report(self, form: Form, actions: LabFormActions) -> None:
         form.heading("Report")
         for name in ("customer", "condition", "sampled", "received"):
             form.add(DETAILS[name])
         form.add(DETAILS["tested"], blank="Today")
         form.add(DETAILS["operator"], "Analyst")
+
         form.heading("Checks")
-        edit = button("&Specifications…", self._actions["specifications"], "side")
-        form.add(Field("specification", "Specification", "choice"), blank="None", side=edit)
-        charts = button("&Charts…", self._actions["charts"], "side")
-        form.add(FIELDS["control"], blank="Only for a control sample", side=charts)
+        edit_button = button("&Specifications…", actions.open_specifications, "side")
+        form.add(Field("specification", "Specification", "choice"), blank="None", side=edit_button)
+        charts_button = button("&Charts…", actions.open_control_charts, "side")
+        form.add(FIELDS["control"], blank="Only for a control sample", side=charts_button)
         form.add(FIELDS["other_laboratory"])
         form.add(FIELDS["basis"], blank="As in the settings")
+
         form.fold("Address, sampler, order, deviations and remarks")
         for name in ("address", "sampler", "reference", "deviations", "remarks"):
             form.add(DETAILS[name])
 
+    # Following the job.
 
-def offer_equipment(steps: LabSteps, book: LabRegisters) -> None:
-    for kind in INSTRUMENT_KINDS:
-        names = {item.name: item.name for item in book.instruments(kind)}
-        steps.forms[CALIBRATION].choice(kind).offer({"": "Not named", **names})
+    def _update_calibration(self, job: LabJob, has_water_weighings: bool) -> None:
+        """Update the first step. The lists of equipment and calibrations show only if needed."""
+        form = self.forms[CALIBRATION]
+        pycnometer = job.known
+        self.pycnometer_status_label.setText(standing_words(pycnometer, job.sheet.pycnometer))
+        for kind in INSTRUMENT_KINDS:
+            form.show_row(kind, bool(job.context.lab.instruments(kind)))
+
+        usable = pycnometer.usable_calibrations[::-1] if pycnometer else []
+        choices = {"": "As shown above"}
+        for calibration in usable:
+            choices[calibration.name] = f"{calibration.number}, of {calibration.date}"
+        editor = form.choice(CHOSEN)
+        if [editor.itemData(index) for index in range(editor.count())] != list(choices):
+            editor.offer(choices)
+        form.show_row(CHOSEN, len(usable) > 1)
+
+        self.save_button.setEnabled(has_water_weighings)
+        has_failed = job.water.fit and not job.water.fit.is_accepted
+        self.save_button.setText("Keep the failed set" if has_failed else "Save calibration")
+
+    def _update_weighings(self, job: LabJob, is_general_method: bool) -> None:
+        if is_general_method:
+            advice = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
+        elif job.liquid:
+            advice = "Any bath from 10 to 30 °C will do, within the liquid's own range."
+        else:
+            advice = "A liquid that is not on the list takes the general method."
+        self.method_label.setText(advice)
+
+        determinations = job.sheet.determinations
+        for number in range(1, MAX_ROWS + 1):
+            name = exclusion_reason_field(number).name
+            self.forms[WEIGHINGS].show_row(name, number <= len(determinations))
+        excluded = [
+            number for number, weighing in enumerate(determinations, 1) if weighing.set_aside
+        ]
+        self.sample_grid.mark_excluded(excluded)
+
+    def _update_report(self, job: LabJob, is_general_method: bool) -> None:
+        form = self.forms[REPORT]
+        decimal_mark = job.context.decimal_mark
+        form.show_row("basis", is_general_method)
+        reference_temperature = job.result.findings.references[0] if job.result else 20
+        unit = localize(f"g/mL at {reference_temperature} °C", decimal_mark)
+        form.show_units({"other_laboratory": unit}, decimal_mark)
 
 
-def _show_apparatus(steps: LabSteps, job: LabJob) -> None:
-    """A lab with no equipment and one calibration sees none of these rows."""
-    form, known = steps.forms[CALIBRATION], job.known
-    steps.standing.setText(standing_words(known, job.sheet.pycnometer))
-    for kind in INSTRUMENT_KINDS:
-        form.show_row(kind, bool(job.context.lab.instruments(kind)))
-    usable = known.usable_calibrations[::-1] if known else []
-    offers = {"": "As shown above"} | {
-        each.name: f"{each.number}, of {each.date}" for each in usable
-    }
-    choice = form.choice(CHOSEN)
-    if [choice.itemData(y) for y in range(choice.count())] != list(offers):
-        choice.offer(offers)
-    form.show_row(CHOSEN, len(usable) > 1)
-
-
-def identity(job: LabJob) -> str:
-    """The line over every step that says whose calibration and corrections the weighings go by."""
-    serial, used = job.sheet.pycnometer, job.used
+def describe_apparatus(job: LabJob) -> str:
+    """Return the heading above the steps: the pycnometer, calibration and equipment in use."""
+    serial = job.sheet.pycnometer
+    calibration = job.used
     parts = [f"Pycnometer {serial}" if serial else "No pycnometer is named"]
-    if used and job.known:
-        state = job.known.state_of(used)
-        parts.append(f"{used.number}" + ("" if state == "in force" else f", {state}"))
-        parts.append(f"empty {format_for_input(used.fit.tare, job.context.decimal_mark)} g")
+    if calibration and job.known:
+        state = job.known.state_of(calibration)
+        if state is CalibrationState.CURRENT:
+            parts.append(calibration.number)
+        else:
+            parts.append(f"{calibration.number}, {CALIBRATION_STATE_LABELS[state]}")
+        parts.append(f"empty {format_for_input(calibration.fit.tare, job.context.decimal_mark)} g")
     elif serial and not job.sheet.calibrated:
         parts.append("no saved calibration in use")
-    lines = ("  ·  ".join(parts), "  ·  ".join(item.title for item in job.sheet.equipment))
-    return "\n".join(filter(None, lines))
-
-
-def show_steps(steps: LabSteps, job: LabJob, typed_water: bool) -> None:
-    _show_apparatus(steps, job)
-    steps.save_button.setEnabled(typed_water)
-    failed = job.water.fit and not job.water.fit.is_accepted
-    steps.save_button.setText("Keep the failed set" if failed else "Save calibration")
-    general = job.liquid is not None and job.liquid.is_general_method
-    words = "A liquid that is not on the list takes the general method."
-    if general:
-        words = "General method: hold the bath at 20 or 15.56 °C, within 0.02 °C."
-    elif job.liquid:
-        words = "Any bath from 10 to 30 °C will do, within the liquid's own range."
-    steps.method.setText(words)
-    for y in range(1, MAX_ROWS + 1):
-        steps.forms[WEIGHINGS].show_row(
-            exclusion_reason_field(y).name, y <= len(job.sheet.determinations)
-        )
-    steps.samples.strike([y for y, w in enumerate(job.sheet.determinations, 1) if w.set_aside])
-    first, mark = job.result.findings.references[0] if job.result else 20, job.context.decimal_mark
-    steps.forms[REPORT].show_row("basis", general)
-    unit = localize(f"g/mL at {first} °C", mark)
-    steps.forms[REPORT].show_units({"other_laboratory": unit}, mark)
+    equipment = "  ·  ".join(instrument.title for instrument in job.sheet.equipment)
+    return "\n".join(filter(None, ("  ·  ".join(parts), equipment)))
 
 
 def show_calibration(view: StatementView, job: LabJob, hint: str) -> None:
-    water, mark = job.water, job.context.decimal_mark
+    """Show the saved calibration in use, or else the typed one, or else why there is neither."""
+    water = job.water
+    decimal_mark = job.context.decimal_mark
     if job.known and job.used:
         statement = statement_of(job.known, job.used)
     elif water.fit:
         statement = calibration_statement(water.fit, water.serial)
     else:
-        refused = [problem for problem in job.problems if problem.field in ("pycnometer", CHOSEN)]
-        view.show_problems(list(dict.fromkeys([*refused, *water.problems])), mark, hint)
+        problems = [problem for problem in job.problems if problem.field in ("pycnometer", CHOSEN)]
+        view.show_problems(list(dict.fromkeys([*problems, *water.problems])), decimal_mark, hint)
         return
-    view.show_statement(replace(statement, title="Calibration"), mark)
+    view.show_statement(replace(statement, title="Calibration"), decimal_mark)
 
 
 def show_test(view: StatementView, job: LabJob, hint: str) -> None:
+    """Show the test's result, or why there is none yet."""
     if job.result:
         view.show_statement(job.result.statement, job.context.decimal_mark)
     else:

@@ -1,4 +1,9 @@
-"""The register of pycnometers: their calibrations and certificates, and the recall of either."""
+"""The dialog for the register of pycnometers, with their calibrations and certificates.
+
+It is also where a calibration is voided, and where a pycnometer is withdrawn.
+"""
+
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
@@ -7,19 +12,25 @@ from gaugebook.ledger.schema import search_key
 from gaugebook.ledger.tickets import REASON_FIELD
 from gaugebook.registers import approvals
 from gaugebook.registers.approvals import SIGNER_FIELD
-from gaugebook.registers.calibrations import Calibration, Pycnometer, read_pycnometers
+from gaugebook.registers.calibrations import (
+    CALIBRATION_STATE_LABELS,
+    PYCNOMETER_STATUS_LABELS,
+    Calibration,
+    Pycnometer,
+    read_pycnometers,
+)
 from gaugebook.storage.disk import safe_file_name
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.lab.approvals import SigningDialog
+from gaugebook_gui.lab.signing import SigningDialog
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, frame, row
+from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
 from gaugebook_gui.widgets.tables import ListView
 
-Item = tuple[Pycnometer, Calibration]
 _COLUMNS = (
     ("Serial", 100, False),
     ("Now", 92, False),
@@ -27,103 +38,162 @@ _COLUMNS = (
     ("Date", 86, False),
     ("State", 84, False),
 )
-_STAND = Field("stand", "Its results so far stand, as when it has just been broken", "flag")
-_WITHDRAW = "&Withdraw the pycnometer…"
-_FLAGGED = "This cannot be undone. Every report and ticket that rests on it is flagged"
+_RESULTS_STAND_FIELD = Field(
+    "stand", "Its results so far stand, as when it has just been broken", "flag"
+)
+_WITHDRAW_TEXT = "&Withdraw the pycnometer…"
+_RECALL_WARNING = "This cannot be undone. Every report and ticket that rests on it is flagged"
 
 
-def certificate(session: AppSession, known: Pycnometer, calibration: Calibration) -> Document:
+class CalibrationRow(NamedTuple):
+    """A row of the dialog's list: one calibration, and the pycnometer that it belongs to."""
+
+    pycnometer: Pycnometer
+    calibration: Calibration
+
+
+def certificate_document(
+    session: AppSession, pycnometer: Pycnometer, calibration: Calibration
+) -> Document:
+    """Return a calibration's certificate, to preview, save or print."""
     from gaugebook.documents.pdf import render
 
-    page = certificate_page(session.context(), known, calibration)
+    page = certificate_page(session.context(), pycnometer, calibration)
     name = safe_file_name(f"{calibration.number} Calibration of {calibration.serial}")
     return Document(f"{name}.pdf", lambda copies: render([page]))
 
 
 class PycnometersDialog(Dialog):
+    """Lists every pycnometer's calibrations, newest first, and opens on that of `serial`."""
+
     def __init__(self, parent: QWidget, session: AppSession, serial: str = "") -> None:
         super().__init__(parent, "Pycnometers")
-        self.session, self.view = session, StatementView()
-        self.list: ListView[Item] = ListView("Calibrations", _COLUMNS, _cells)
+        self.session = session
+        self.view = StatementView()
+        self.list: ListView[CalibrationRow] = ListView("Calibrations", _COLUMNS, _calibration_cells)
         self.list.setFixedWidth(500)
-        self.list.faded = lambda item: item[1] is not item[0].current_calibration
-        self._void = button("&Void the calibration…", self.void)
-        self._withdraw = button(_WITHDRAW, self.withdraw)
-        self._print = button("&Certificate…", self.preview, "primary")
+        self.list.faded = lambda item: item.calibration is not item.pycnometer.current_calibration
+        self._void_button = button("&Void the calibration…", self.void_calibration)
+        self._withdraw_button = button(_WITHDRAW_TEXT, self.withdraw_pycnometer)
+        self._certificate_button = button("&Certificate…", self.preview_certificate, "primary")
         body = row(column(self.list, margin=10), frame("pane", column(self.view)))
         body.setStretch(1, 1)
-        buttons = (self._void, self._withdraw, None, self._print, button("Close", self.reject))
-        self.lay_out(body, *buttons, size=(1280, 680))
-        self.list.picked.connect(self._show)
-        self._fill(serial)
-
-    def _fill(self, serial: str, picked: str = "") -> None:
-        known = read_pycnometers(self.session.ledger).values()
-        items = [(each, saved) for each in known for saved in each.history[::-1]]
-        wanted = (
-            y
-            for y, (each, saved) in enumerate(items)
-            if search_key(each.serial) == search_key(serial) and picked in ("", saved.name)
+        self.lay_out(
+            body,
+            self._void_button,
+            self._withdraw_button,
+            None,
+            self._certificate_button,
+            button("Close", self.reject),
+            size=(1280, 680),
         )
-        self.list.fill(items, next(wanted, 0))
+        self.list.picked.connect(self._show_selected)
+        self._list_calibrations(serial)
 
-    def _show(self) -> None:
-        item = self.list.current()
-        self._print.setEnabled(item is not None)
-        self._void.setEnabled(item is not None and not item[1].void)
-        gone = item[0].withdrawal if item else None
-        self._withdraw.setEnabled(item is not None and (gone is None or gone.results_stand))
-        self._withdraw.setText("&Recall its results…" if gone else _WITHDRAW)
-        if item is None:
-            how = "Give a serial number on the Pycnometer tab, calibrate, and save."
-            self.view.show_words("No pycnometer is registered", [how])
+    def preview_certificate(self) -> None:
+        if selected := self.list.current():
+            preview_document(self, certificate_document(self.session, *selected))
+
+    def void_calibration(self) -> None:
+        """Ask for a name and a reason, and void the selected calibration."""
+        selected = self.list.current()
+        if not selected:
+            return
+        ledger = self.session.ledger
+        calibration = selected.calibration
+        recall = approvals.draft_calibration_void(calibration)
+        SigningDialog(
+            self,
+            self.session,
+            title=f"Void calibration {calibration.number}",
+            explanation=f"{_RECALL_WARNING}, until it is corrected.",
+            fields=[REASON_FIELD],
+            button_text="&Void it",
+            action=lambda form: approvals.record_recall(
+                ledger, recall, form.value(SIGNER_FIELD.name), form.value(REASON_FIELD.name)
+            ),
+            affected=approvals.find_dependents(ledger, recall).text,
+        ).require()
+        self._list_calibrations(calibration.serial, calibration.name)
+
+    def withdraw_pycnometer(self) -> None:
+        """Ask for a name and a reason, and withdraw the selected pycnometer.
+
+        If it was withdrawn before with its results left valid, this recalls those results.
+        """
+        selected = self.list.current()
+        if not selected:
+            return
+        ledger = self.session.ledger
+        serial = selected.pycnometer.serial
+        is_withdrawn = bool(selected.pycnometer.withdrawal)
+        if is_withdrawn:
+            title = f"Recall the results of {serial}"
+            explanation = f"{_RECALL_WARNING}."
+            fields = [REASON_FIELD]
+            button_text = "&Recall them"
         else:
-            self.view.show_statement(statement_of(*item), self.session.decimal_mark)
+            title = f"Withdraw pycnometer {serial}"
+            explanation = f"{_RECALL_WARNING}, unless its results stand."
+            fields = [REASON_FIELD, _RESULTS_STAND_FIELD]
+            button_text = "&Withdraw it"
 
-    def preview(self) -> None:
-        if item := self.list.current():
-            preview_document(self, certificate(self.session, *item))
+        def record_withdrawal(form: Form) -> None:
+            results_stand = not is_withdrawn and bool(form.value(_RESULTS_STAND_FIELD.name))
+            withdrawal = approvals.draft_withdrawal(serial, results_stand)
+            approvals.record_recall(
+                ledger, withdrawal, form.value(SIGNER_FIELD.name), form.value(REASON_FIELD.name)
+            )
 
-    def void(self) -> None:
-        if item := self.list.current():
-            ledger, saved = self.session.ledger, item[1]
-            recall = approvals.draft_calibration_void(saved)
-            SigningDialog(
-                self,
-                self.session,
-                f"Void calibration {saved.number}",
-                f"{_FLAGGED}, until it is corrected.",
-                [REASON_FIELD],
-                "&Void it",
-                lambda value: approvals.record_recall(
-                    ledger, recall, value(SIGNER_FIELD.name), value(REASON_FIELD.name)
-                ),
-                approvals.find_dependents(ledger, recall).text,
-            ).require()
-            self._fill(saved.serial, saved.name)
+        SigningDialog(
+            self,
+            self.session,
+            title=title,
+            explanation=explanation,
+            fields=fields,
+            button_text=button_text,
+            action=record_withdrawal,
+            affected=approvals.find_dependents(ledger, approvals.draft_withdrawal(serial)).text,
+        ).require()
+        self._list_calibrations(serial, selected.calibration.name)
 
-    def withdraw(self) -> None:
-        if item := self.list.current():
-            ledger, serial, again = self.session.ledger, item[0].serial, bool(item[0].withdrawal)
-            SigningDialog(
-                self,
-                self.session,
-                f"Recall the results of {serial}" if again else f"Withdraw pycnometer {serial}",
-                f"{_FLAGGED}." if again else f"{_FLAGGED}, unless its results stand.",
-                [REASON_FIELD] if again else [REASON_FIELD, _STAND],
-                "&Recall them" if again else "&Withdraw it",
-                lambda value: approvals.record_recall(
-                    ledger,
-                    approvals.draft_withdrawal(serial, not again and bool(value(_STAND.name))),
-                    value(SIGNER_FIELD.name),
-                    value(REASON_FIELD.name),
-                ),
-                approvals.find_dependents(ledger, approvals.draft_withdrawal(serial)).text,
-            ).require()
-            self._fill(serial, item[1].name)
+    def _list_calibrations(self, serial: str, calibration_name: str = "") -> None:
+        """Fill the list, and select this pycnometer's named calibration, or its newest."""
+        rows = [
+            CalibrationRow(pycnometer, calibration)
+            for pycnometer in read_pycnometers(self.session.ledger).values()
+            for calibration in pycnometer.history[::-1]
+        ]
+        matches = (
+            index
+            for index, (pycnometer, calibration) in enumerate(rows)
+            if search_key(pycnometer.serial) == search_key(serial)
+            and calibration_name in ("", calibration.name)
+        )
+        self.list.fill(rows, next(matches, 0))
+
+    def _show_selected(self) -> None:
+        """Show the selected calibration, and enable the buttons that apply to it."""
+        selected = self.list.current()
+        self._certificate_button.setEnabled(selected is not None)
+        self._void_button.setEnabled(selected is not None and not selected.calibration.void)
+        withdrawal = selected.pycnometer.withdrawal if selected else None
+        can_recall = withdrawal is None or withdrawal.results_stand
+        self._withdraw_button.setEnabled(selected is not None and can_recall)
+        self._withdraw_button.setText("&Recall its results…" if withdrawal else _WITHDRAW_TEXT)
+        if selected is None:
+            advice = "Give a serial number on the Pycnometer tab, calibrate, and save."
+            self.view.show_words("No pycnometer is registered", [advice])
+        else:
+            self.view.show_statement(statement_of(*selected), self.session.decimal_mark)
 
 
-def _cells(item: Item) -> tuple[str, ...]:
-    known, saved = item
-    states = (known.status.capitalize(), known.state_of(saved).capitalize())
-    return known.serial, states[0], saved.number, saved.date, states[1]
+def _calibration_cells(item: CalibrationRow) -> tuple[str, ...]:
+    pycnometer, calibration = item
+    return (
+        pycnometer.serial,
+        PYCNOMETER_STATUS_LABELS[pycnometer.status].capitalize(),
+        calibration.number,
+        calibration.date,
+        CALIBRATION_STATE_LABELS[pycnometer.state_of(calibration)].capitalize(),
+    )

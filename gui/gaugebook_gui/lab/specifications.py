@@ -1,4 +1,4 @@
-"""The lab's saved specifications."""
+"""The dialog for the register of the lab's specifications."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -10,6 +10,12 @@ from gaugebook_gui.common.session import AppSession
 
 
 class SpecificationsDialog(RegisterDialog[Specification]):
+    """Edits the specifications that test results are judged against.
+
+    When the Pycnometer tab opens the dialog, `name` is the specification on its form. It is None
+    when the menu opens it.
+    """
+
     register = SPECIFICATIONS
 
     def __init__(self, parent: QWidget, session: AppSession, name: str | None = None) -> None:
@@ -25,20 +31,20 @@ class SpecificationsDialog(RegisterDialog[Specification]):
         self.assemble(name or "", None, (660, 380))
 
     def listed(self) -> list[str]:
-        return [each.name for each in SPECIFICATIONS.current(self.session.ledger).values()]
+        return [saved.name for saved in SPECIFICATIONS.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Specification | None) -> None:
         texts = {"name": name}
         if item:
-            ends = {"minimum": item.minimum, "maximum": item.maximum}
+            limits = {"minimum": item.minimum, "maximum": item.maximum}
             texts |= {
-                key: format_for_input(end, self.session.decimal_mark)
-                for key, end in ends.items()
-                if end
+                key: format_for_input(limit, self.session.decimal_mark)
+                for key, limit in limits.items()
+                if limit
             }
             texts |= {"quantity": item.quantity, "guard_band": "yes" if item.guard_band else ""}
         self.form.replace_all(texts)
 
     def build(self) -> tuple[str, Specification]:
-        made = read_specification(self.form.texts(), self.session.decimal_mark)
-        return made.name, made
+        specification = read_specification(self.form.texts(), self.session.decimal_mark)
+        return specification.name, specification

@@ -1,15 +1,16 @@
-"""The Pycnometer tab: several samples at once, each from calibration to report."""
+"""The Pycnometer tab, in which a sample's weighings become a test report."""
 
 from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.jobs.calibration import DAY
+from gaugebook.jobs.calibration import DAY, CalibrationJob
 from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.lab_example import example
 from gaugebook.jobs.lab_worksheet import CHOSEN
 from gaugebook.lab.worksheet import COLUMNS
+from gaugebook.registers.calibrations import PycnometerStatus
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import CancelledError, quoted
 from gaugebook.values.fields import Field
@@ -18,14 +19,18 @@ from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab import bath_timer, forms
 from gaugebook_gui.lab.bath_timer import BathClock
-from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabSteps
-from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate
+from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabFormActions, LabSteps
+from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate_document
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 
+_UNUSABLE_STATUSES = (PycnometerStatus.RETIRED, PycnometerStatus.WITHDRAWN)
+
 
 class LabTab(FormTab):
+    """The steps of a test, beside its live result. Several samples can be in progress at once."""
+
     job: LabJob
     kind = "pycnometer"
     hint = "Weights can come straight from a balance in keyboard mode. Enter moves on."
@@ -33,46 +38,50 @@ class LabTab(FormTab):
     def __init__(self, session: AppSession) -> None:
         super().__init__(session, LabJob.noun)
         self.clock = BathClock(self)
-        self.clock.ticked.connect(self._list_samples)
-        actions = {
-            "register": self.open_register,
-            "save": self.save_calibration,
-            "timer": self.toggle_timer,
-            "specifications": self.open_specifications,
-            "charts": self.open_charts,
-        }
+        self.clock.ticked.connect(self._show_samples)
+        actions = LabFormActions(
+            open_pycnometers=self.open_pycnometers,
+            save_calibration=self.save_calibration,
+            toggle_timer=self.toggle_timer,
+            open_specifications=self.open_specifications,
+            open_control_charts=self.open_control_charts,
+        )
         self.steps = LabSteps(lambda: session.decimal_mark, actions)
-        first, second, third = self.steps.forms
-        first.finished.connect(self._after_calibration)
-        second.finished.connect(lambda: self.steps.go(REPORT))
-        first.line("pycnometer").complete_from(self._serials)
-        first.rows["pycnometer"].accepts = self._needs_calibration
-        second.line("liquid").complete_from(self._liquids)
-        third.line("control").complete_from(self._materials)
-        self.picker = ChoiceEditor({})
-        self.picker.setAccessibleName("Samples in progress")
-        self.picker.edited.connect(self._switch)
-        self.picker.activated.connect(self.start)
-        discard = button("Discard", self.discard, "side", "Throw this sample away")
-        top = row(label("In progress"), self.picker, discard, margin=8)
+        calibration_form, weighings_form, report_form = self.steps.forms
+        calibration_form.finished.connect(self._on_calibration_finished)
+        weighings_form.finished.connect(lambda: self.steps.go(REPORT))
+        calibration_form.line("pycnometer").complete_from(self._usable_serials)
+        calibration_form.rows["pycnometer"].accepts = self._on_enter_in_serial
+        weighings_form.line("liquid").complete_from(self._liquid_names)
+        report_form.line("control").complete_from(self._control_material_names)
+
+        self.sample_picker = ChoiceEditor({})
+        self.sample_picker.setAccessibleName("Samples in progress")
+        self.sample_picker.edited.connect(self._switch_to_picked_sample)
+        self.sample_picker.activated.connect(self.start)
+        discard_button = button("Discard", self.discard, "side", "Throw this sample away")
+        top = row(label("In progress"), self.sample_picker, discard_button, margin=8)
         top.setStretch(1, 1)
-        self.identity = label("", "heading", wrap=True)
-        self.identity.setContentsMargins(16, 0, 16, 6)
+        self.apparatus_label = label("", "heading", wrap=True)
+        self.apparatus_label.setContentsMargins(16, 0, 16, 6)
         inputs = QWidget()
-        inputs.setLayout(column(top, self.identity, self.steps))
+        inputs.setLayout(column(top, self.apparatus_label, self.steps))
+
         self.approve_button = button("&Approve…", self.approve)
         if banner := self._issued_banner.layout():
             banner.addWidget(self.approve_button)
             banner.setStretchFactor(self.issued_words, 1)  # type: ignore[attr-defined]
-        another = button("New sample", self.new, tip="Ctrl+N: this one stays in progress")
-        self.assemble(inputs, self.steps.forms, another)
+        new_button = button("New sample", self.new, tip="Ctrl+N: this one stays in progress")
+        self.assemble(inputs, self.steps.forms, new_button)
         self.steps.currentChanged.connect(self.recalculate)
 
     def start(self) -> None:
         self.steps.go(WEIGHINGS if self.job.calibrated else CALIBRATION)
 
     def focus(self, name: str) -> None:
-        if (form := self.form_of(name)) in self.steps.forms:
+        """Go to the step that has this field, and put the cursor in it."""
+        form = self.form_of(name)
+        if form in self.steps.forms:
             self.steps.setCurrentIndex(self.steps.forms.index(form))
         super().focus(name)
 
@@ -83,83 +92,97 @@ class LabTab(FormTab):
         return LabJob(self.context, state)
 
     def field_named(self, name: str) -> Field | None:
+        """Return the field of this name. For a cell of a grid, it is the field of its column."""
         return COLUMNS.get(name.rpartition(".")[2]) or super().field_named(name)
 
     def prepared(self, state: FormState) -> FormState:
-        self.steps.water.fit(state.values)
-        self.steps.samples.fit(state.values)
+        """Give the grids as many rows as the state needs, and return the state to show."""
+        self.steps.water_grid.show_rows_for(state.values)
+        self.steps.sample_grid.show_rows_for(state.values)
         # A draft of release 1.0.0 may hold an approver, and approval is a step of its own.
         return state.without(["approver"])
 
     def on_edit(self, name: str) -> None:
-        had_one = self.form_state().get("specification")
+        """Follow an edit, and tell the user if it cleared the specification."""
+        old_specification = self.form_state().get("specification")
         super().on_edit(name)
-        if had_one and not self.form_state().get("specification"):
+        if old_specification and not self.form_state().get("specification"):
             self.status.setText("The liquid changed, so pick the specification anew.")
 
     # Several samples.
 
     def make_room(self) -> None:
+        """Leave the current sample in progress, and make a new blank form the current one."""
         self.states.append(FormState())
         self.current = len(self.states) - 1
 
-    def _switch(self) -> None:
-        self.current = self.picker.currentIndex()
+    def _switch_to_picked_sample(self) -> None:
+        self.current = self.sample_picker.currentIndex()
         self.load(self.states[self.current])
 
     def discard(self) -> None:
+        """Discard the current sample, asking first if it has weighings."""
         if self.job.has_readings:
             messages.confirm(self, "Discard this sample and its weighings?", "Discard")
-        gone = self.states.pop(self.current)
-        self.states = self.states or [self.job.carried_over(gone)]
+        discarded = self.states.pop(self.current)
+        self.states = self.states or [self.job.carried_over(discarded)]
         self.current = min(self.current, len(self.states) - 1)
         self.load(self.states[self.current])
 
-    def _list_samples(self) -> None:
-        with QSignalBlocker(self.picker):
-            while self.picker.count() > len(self.states):
-                self.picker.removeItem(0)
-            self.picker.addItems([""] * (len(self.states) - self.picker.count()))
+    def _show_samples(self) -> None:
+        """Update the list of samples in progress, and their bath timers."""
+        picker = self.sample_picker
+        count = len(self.states)
+        with QSignalBlocker(picker):
+            while picker.count() > count:
+                picker.removeItem(0)
+            picker.addItems([""] * (count - picker.count()))
             for index, state in enumerate(self.states):
-                words = (state.get("sample") or "New sample", bath_timer.remaining(state))
-                name = "  ·  bath ".join(filter(None, words))
-                self.picker.setItemText(index, f"{index + 1} of {len(self.states)}:  {name}")
-            self.picker.setCurrentIndex(self.current)
-        left = bath_timer.remaining(self.states[self.current])
-        idle = f"&Bath timer: {self.session.settings.timer_minutes} min"
-        self.steps.timer_button.setText(f"&Bath: {left} (clear)" if left else idle)
+                text = state.get("sample") or "New sample"
+                if state.timer_ends:
+                    text += f"  ·  bath {bath_timer.format_time_left(state)}"
+                picker.setItemText(index, f"{index + 1} of {count}:  {text}")
+            picker.setCurrentIndex(self.current)
+        current_state = self.states[self.current]
+        if current_state.timer_ends:
+            button_text = f"&Bath: {bath_timer.format_time_left(current_state)} (clear)"
+        else:
+            button_text = f"&Bath timer: {self.session.settings.timer_minutes} min"
+        self.steps.timer_button.setText(button_text)
         self.clock.watch(self.states)
 
     def toggle_timer(self) -> None:
+        """Start the current sample's bath timer, or clear it if it is set."""
         minutes = self.session.settings.timer_minutes
-        ends = 0 if self.unshown.timer_ends else bath_timer.ending_in(minutes)
-        self.unshown = replace(self.unshown, timer_ends=ends)
+        end_time = 0 if self.unshown.timer_ends else bath_timer.end_time_after(minutes)
+        self.unshown = replace(self.unshown, timer_ends=end_time)
         self.recalculate()
 
     # The registers.
 
     def offer_registers(self) -> None:
-        names = {each.name: each.name for each in self.context.lab.specifications.values()}
+        names = {saved.name: saved.name for saved in self.context.lab.specifications.values()}
         self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
-        forms.offer_equipment(self.steps, self.context.lab)
+        self.steps.offer_equipment(self.context.lab)
 
-    def _serials(self) -> list[str]:
+    def _usable_serials(self) -> list[str]:
         return [
-            each.serial
-            for each in self.context.lab.pycnometers.values()
-            if each.status not in ("retired", "withdrawn")
+            pycnometer.serial
+            for pycnometer in self.context.lab.pycnometers.values()
+            if pycnometer.status not in _UNUSABLE_STATUSES
         ]
 
-    def _liquids(self) -> list[str]:
+    def _liquid_names(self) -> list[str]:
         return [product.name for product in (*PRODUCTS.values(), *self.context.lab.products)]
 
-    def _materials(self) -> list[str]:
-        return [each.name for each in self.context.lab.materials.values()]
+    def _control_material_names(self) -> list[str]:
+        return [material.name for material in self.context.lab.materials.values()]
 
-    def open_register(self) -> None:
+    def open_pycnometers(self) -> None:
         PycnometersDialog(self, self.session, self.job.sheet.pycnometer).run()
 
     def open_specifications(self) -> None:
+        """Open the register of specifications, and put the one that is saved there on the form."""
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
         dialog = SpecificationsDialog(self, self.session, self.form_state().get("specification"))
@@ -167,95 +190,111 @@ class LabTab(FormTab):
             self.steps.forms[REPORT].put({"specification": dialog.chosen})
             self.on_edit("specification")
 
-    def open_charts(self) -> None:
+    def open_control_charts(self) -> None:
         from gaugebook_gui.lab.control_charts import ControlChartsDialog
 
         ControlChartsDialog(self, self.session, self.form_state().get("control")).run()
 
     def approve(self) -> None:
+        """Open the dialog to approve the report that was just issued."""
         from gaugebook_gui.lab.approvals import ApprovalsDialog
 
-        if (report := self.issued) and ApprovalsDialog(self, self.session, report.number).run():
+        report = self.issued
+        if report and ApprovalsDialog(self, self.session, report.number).run():
             self.issued_words.setText(f"{report.number} is approved. Print it with Ctrl+P.")
             self.start()
 
     # Calibration.
 
     @property
-    def _typed_water(self) -> bool:
-        return any(map(self.steps.forms[CALIBRATION].value, self.steps.water.names))
+    def _has_water_weighings(self) -> bool:
+        return any(map(self.steps.forms[CALIBRATION].value, self.steps.water_grid.field_names))
 
-    def _needs_calibration(self) -> bool:
-        """Enter on the serial of a calibrated pycnometer goes straight to the weighings."""
-        if self.job.calibrated and not self._typed_water:
+    def _on_enter_in_serial(self) -> bool:
+        """Go straight to the weighings if the pycnometer is calibrated and no new set is typed.
+
+        Return whether Enter should go on to the next field instead.
+        """
+        if self.job.calibrated and not self._has_water_weighings:
             self.steps.go(WEIGHINGS)
             return False
         return True
 
-    def _after_calibration(self) -> None:
+    def _on_calibration_finished(self) -> None:
+        """Save the calibration if its pycnometer is named, and otherwise go to the weighings."""
         if self.steps.forms[CALIBRATION].value("pycnometer"):
             messages.attempt(self, self.save_calibration)
         else:
             self.steps.go(WEIGHINGS)
 
     def save_calibration(self) -> None:
-        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
-
+        """Save the typed water weighings in the pycnometer's history, and clear them."""
         water = self.job.water
         self.insist(water.save_blockers())
+        self._confirm_calibration(water)
+        has_determinations = bool(self.job.sheet.determinations)
+        pycnometer, saved = water.save(self.session.ledger)
+
+        calibration_fields = (*self.steps.water_grid.field_names, CHOSEN, DAY.name)
+        state = replace(self.form_state().without(calibration_fields), pinned_calibration="")
+        if (
+            has_determinations
+            and saved.is_accepted
+            and (self.job.replaced or saved is not pycnometer.current_calibration)
+        ):
+            # The sample must go on using the set that was typed for it, so choose that by name.
+            state = state.with_values({CHOSEN: saved.name})
+        self.session.look_for_changes()
+        self.load(state)
+        noun = "calibration" if saved.is_accepted else "failed set"
+        self.status.setText(f"The {noun} of {saved.serial} is saved, as {saved.number}.")
+        self.start()
+
+    def _confirm_calibration(self, water: CalibrationJob) -> None:
+        """Ask before saving a set that failed or has warnings. A no raises `CancelledError`."""
+        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
+
         if water.retires:
             text = f"A second failed set in a row retires {quoted(water.serial)}. Keep it?"
             messages.confirm(self, text, "Retire it")
         elif water.fit and not water.fit.is_accepted:
             text = "The set failed. Is it free of typing slips, and to be kept on record?"
             messages.confirm(self, text, "Keep it")
-        named = [(f.label if (f := self.field_named(d.field)) else "", d) for d in water.warnings]
-        if (
-            named
-            and not ReviewWarningsDialog(
-                self, named, self.session.decimal_mark, "this calibration"
-            ).run()
-        ):
-            self._focus_first([doubt.field for doubt in water.warnings])
+        if not water.warnings:
+            return
+        labeled = []
+        for warning in water.warnings:
+            field = self.field_named(warning.field)
+            labeled.append((field.label if field else "", warning))
+        dialog = ReviewWarningsDialog(self, labeled, self.session.decimal_mark, "this calibration")
+        if not dialog.run():
+            self._focus_first([warning.field for warning in water.warnings])
             raise CancelledError
-        weighed, (known, saved) = (
-            bool(self.job.sheet.determinations),
-            water.save(self.session.ledger),
-        )
-        spent = (*self.steps.water.names, CHOSEN, DAY.name)
-        state = replace(self.form_state().without(spent), pinned_calibration="")
-        if (
-            weighed
-            and saved.is_accepted
-            and (self.job.replaced or saved is not known.current_calibration)
-        ):
-            # The sample stays with the set that was typed for it.
-            state = state.with_values({CHOSEN: saved.name})
-        self.session.look_for_changes()
-        self.load(state)
-        what = "calibration" if saved.is_accepted else "failed set"
-        self.status.setText(f"The {what} of {saved.serial} is saved, as {saved.number}.")
-        self.start()
 
     def before_issue(self) -> None:
-        """A set that was typed for a named pycnometer goes into its history with the report."""
-        sheet = self.job.sheet
-        if sheet.pycnometer and not sheet.calibrated and not self.job.replaced:
+        """Save a set that was typed for a named pycnometer, unless this is a correction."""
+        worksheet = self.job.sheet
+        if worksheet.pycnometer and not worksheet.calibrated and not self.job.replaced:
             self.save_calibration()
 
     def document(self) -> Document:
-        job, on_first_step = self.job, self.steps.currentIndex() == CALIBRATION
-        if on_first_step and job.known and not self._typed_water and not self.issued:
-            return certificate(self.session, job.known, job.used or job.known.history[-1])
+        """Return the certificate while the first step shows a saved pycnometer, or the report."""
+        pycnometer = self.job.known
+        is_on_calibration = self.steps.currentIndex() == CALIBRATION
+        if is_on_calibration and pycnometer and not self._has_water_weighings and not self.issued:
+            calibration = self.job.used or pycnometer.history[-1]
+            return certificate_document(self.session, pycnometer, calibration)
         return super().document()
 
     # The result.
 
     def show_job(self) -> None:
-        self.identity.setText(forms.identity(self.job))
-        forms.show_steps(self.steps, self.job, self._typed_water)
-        self._list_samples()
+        self.apparatus_label.setText(forms.describe_apparatus(self.job))
+        self.steps.show_job(self.job, self._has_water_weighings)
+        self._show_samples()
         if self.issued:
             self.approve_button.setVisible(not self.context.ticket(self.issued.number, "").approval)
-        calibrating = self.steps.currentIndex() == CALIBRATION
-        (forms.show_calibration if calibrating else forms.show_test)(self.view, self.job, self.hint)
+        if self.steps.currentIndex() == CALIBRATION:
+            forms.show_calibration(self.view, self.job, self.hint)
+        else:
+            forms.show_test(self.view, self.job, self.hint)

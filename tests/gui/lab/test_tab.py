@@ -1,3 +1,5 @@
+"""The Pycnometer tab, from calibration to a report that a ticket cites."""
+
 from decimal import Decimal
 
 from gaugebook.ledger import tickets
@@ -18,7 +20,7 @@ from helpers.user import remark
 
 
 def weigh(user, rows):
-    """The weights come as a balance sends them."""
+    """Type these rows, with the weights in the formats that balances send."""
     for empty, filled, *rest in rows:
         user.type(f"ST,+0{empty} g\nS S {filled} g\n" + "".join(f"{cell}\n" for cell in rest))
 
@@ -30,7 +32,7 @@ def calibrate(user, rows=WATER, serial="P-1\nAnalyst\n"):
     user.type("\n")
 
 
-def report(user, name, filled="29.5460", **more):
+def issue_report(user, name, filled="29.5460", **more):
     user.fill(sample=name, liquid="Toluene")
     user.type("\n")
     weigh(user, [(TOLUENE[0][0], filled, *TOLUENE[0][2:])])
@@ -79,7 +81,7 @@ def test_an_unstable_weight_waits_to_be_sent_again(user):
 
 def test_two_failed_sets_retire_a_pycnometer(user):
     calibrate(user, BENT)
-    assert "Repeat the set" in user.tab.steps.standing.text()
+    assert "Repeat the set" in user.tab.steps.pycnometer_status_label.text()
     calibrate(user, [WATER[0], ("21.3457", "30.8399", *WATER[1][2:]), WATER[2]], serial="")
     assert "retires" in user.said[-1]
     assert calibrations.read_pycnometers(user.window.session.ledger)["p-1"].status == "retired"
@@ -104,27 +106,27 @@ def test_a_specification_saved_from_the_form_judges_the_result(user):
     user.tab.focus("specification")
     user.in_next_dialog(lambda dialog: (user.type("Tight\n\n\n0.8668"), user.press("Alt+S")))
     user.press("Alt+S")
-    assert "Specification Fail" in report(user, "S1")
+    assert "Specification Fail" in issue_report(user, "S1")
 
 
 def test_a_control_chart_judges_at_once_and_a_suspect_result_warns_the_gauger(user):
     calibrate(user)
     for digit in "03815":
-        report(user, f"C{digit}", f"29.546{digit}", control="Lot 7")
+        issue_report(user, f"C{digit}", f"29.546{digit}", control="Lot 7")
     printed = []
 
-    def fix(dialog):
+    def set_baseline_and_print(dialog):
         dialog.list.selectAll()
         user.press("Alt+F")
         user.in_next_dialog(lambda preview: printed.append(pdf_text(preview.view.data)))
         user.press("Alt+P")
 
-    user.in_next_dialog(fix)
+    user.in_next_dialog(set_baseline_and_print)
     user.menu("Control charts")
     for words in ("Lot 7", "Upper limit", "Moving range"):
         assert words in printed[0]
-    assert "OUT OF CONTROL" in report(user, "C9", "29.5490", control="Lot 7")
-    assert "was out of control" in report(user, "S1")
+    assert "OUT OF CONTROL" in issue_report(user, "C9", "29.5490", control="Lot 7")
+    assert "was out of control" in issue_report(user, "S1")
     user.press("Ctrl+1")
     user.type("t\n\n1000\n70")
     user.in_next_dialog(lambda dialog: user.press("Alt+U"))
@@ -155,7 +157,7 @@ def test_a_citation_ends_with_an_edit_and_a_void_report_is_not_offered(user, cli
 
 def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
     calibrate(user)
-    report(user, "S1")
+    issue_report(user, "S1")
     user.fill(sample="S2")
     user.press("Ctrl+4", "Alt+C")
     user.type("Wrong name")
@@ -185,8 +187,9 @@ def test_a_new_calibration_leaves_a_weighed_sample_as_it_is(user):
     weigh(user, TOLUENE)
     user.press("Ctrl+N")
     user.tab.focus("calibration.1.empty")
-    calibrate(user, [(e, f"{float(f) + 0.003:.4f}", *rest) for e, f, *rest in WATER], serial="")
-    user.tab.picker.setCurrentIndex(0)
+    heavier = [(empty, f"{float(filled) + 0.003:.4f}", *rest) for empty, filled, *rest in WATER]
+    calibrate(user, heavier, serial="")
+    user.tab.sample_picker.setCurrentIndex(0)
     assert "0.8669 g/mL" in user.result
     assert "has a later calibration" in user.result
 
@@ -198,3 +201,10 @@ def test_a_specification_does_not_carry_over_to_another_liquid(user):
     assert user.tab.form_state().values["specification"] == "Nitration"
     user.fill(liquid="Benzene")
     assert "specification" not in user.tab.form_state().values
+
+
+def test_the_heading_names_a_calibrations_state_only_if_it_is_not_current(user, monkeypatch):
+    current = calibrations.CalibrationState.CURRENT
+    monkeypatch.setitem(calibrations.CALIBRATION_STATE_LABELS, current, "reworded")
+    calibrate(user)
+    assert user.tab.apparatus_label.text().startswith("Pycnometer P-1  ·  A-C0001  ·  empty")
