@@ -1,4 +1,4 @@
-"""The menu commands on the ledger as a whole: exchange, backups and verification."""
+"""The menu commands that act on the ledger as a whole: exchange, backup and verification."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,52 +12,63 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import prefix_of
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.tickets.maintenance import Upkeep
+from gaugebook_gui.tickets.maintenance import LedgerMaintenance
 from gaugebook_gui.widgets import messages
 
-_EXCHANGE = "Gaugebook records (*.gaugebook)"
-_BACKUP = "Gaugebook backup (*.sqlite)"
-_RESTORABLE = "Gaugebook backups and records (*.sqlite *.gaugebook);;All files (*)"
+# The file dialogs' filters.
+_EXCHANGE_FILES = "Gaugebook records (*.gaugebook)"
+_BACKUP_FILES = "Gaugebook backup (*.sqlite)"
+_RESTORABLE_FILES = "Gaugebook backups and records (*.sqlite *.gaugebook);;All files (*)"
 
 
 class LedgerCommands:
-    def __init__(self, window: QWidget, session: AppSession) -> None:
-        self.window, self.session = window, session
-        self.upkeep = Upkeep(window, session)
+    """The ledger's menu commands. Each imports what it needs, to keep start-up short."""
 
-    def _name(self, ending: str) -> str:
-        return f"{prefix_of(self.session.ledger)} {date.today()}.{ending}"
+    def __init__(self, window: QWidget, session: AppSession) -> None:
+        self.window = window
+        self.session = session
+        self.upkeep = LedgerMaintenance(window, session)
 
     def export_records(self) -> None:
+        """Write an exchange file, for another computer to import."""
         from gaugebook.backup.exchange import export_with_message
 
-        path = messages.save_path(self.window, "Export records", self._name("gaugebook"), _EXCHANGE)
+        name = self._default_file_name("gaugebook")
+        path = messages.save_path(self.window, "Export records", name, _EXCHANGE_FILES)
         text = self.session.work(
-            self.window, "Exporting", lambda book, p: export_with_message(book, path, False, p)
+            self.window,
+            "Exporting",
+            lambda ledger, progress: export_with_message(ledger, path, False, progress),
         )
         messages.inform(self.window, text)
 
     def import_records(self, path: Path | None = None) -> None:
+        """Import the exchange file at `path`, or one that the user picks."""
         from gaugebook.backup.exchange import describe_import, import_file
 
-        def job(ledger: Ledger, progress: Progress) -> str:
+        file = path or messages.open_path(self.window, "Import records", _EXCHANGE_FILES)
+
+        def run_import(ledger: Ledger, progress: Progress) -> str:
             return describe_import(ledger, import_file(ledger, file, progress))
 
-        file = path or messages.open_path(self.window, "Import records", _EXCHANGE)
-        with self._mending():
-            text = self.session.work(self.window, "Importing", job)
-        self._report(text)
+        with self._adding_records():
+            text = self.session.work(self.window, "Importing", run_import)
+        self._report_added_records(text)
 
     def back_up(self) -> None:
         from gaugebook.backup.backup import back_up
 
-        path = messages.save_path(self.window, "Back up the ledger", self._name("sqlite"), _BACKUP)
-        text = self.session.work(self.window, "Copying", lambda book, p: back_up(book, path, p))
+        name = self._default_file_name("sqlite")
+        path = messages.save_path(self.window, "Back up the ledger", name, _BACKUP_FILES)
+        text = self.session.work(
+            self.window, "Copying", lambda ledger, progress: back_up(ledger, path, progress)
+        )
         messages.inform(self.window, text)
 
     def restore(self) -> None:
+        """Restore a backup that the user picks and confirms."""
         folder = self.session.home / BACKUP_FOLDER
-        path = messages.open_path(self.window, "Restore a backup", _RESTORABLE, folder)
+        path = messages.open_path(self.window, "Restore a backup", _RESTORABLE_FILES, folder)
         text = (
             f"Add the records of {path.name} to the ledger? It keeps every sound record that it "
             "has, and gains any that are in the daily backups too."
@@ -66,47 +77,25 @@ class LedgerCommands:
         self.mend(path)
 
     def mend(self, backup: Path | None = None) -> None:
-        """Restore from the daily backups, and from this one."""
+        """Restore the records in the daily backups, and those in `backup` if it is given."""
         from gaugebook.backup.restore import restore
         from gaugebook_gui.widgets import tasks
 
-        with self._mending():
+        with self._adding_records():
             restored = tasks.run(
-                self.window, "Restoring", lambda p: restore(self.session.home, backup, p)
+                self.window,
+                "Restoring",
+                lambda progress: restore(self.session.home, backup, progress),
             )
-        self._report(restored.text)
-
-    @contextmanager
-    def _mending(self) -> Iterator[None]:
-        """Warnings that the job may have outdated are taken down, and looked for anew."""
-        self.upkeep.end()
-        try:
-            yield
-            for topic in ("ledger", "missing", "backup"):
-                self.session.alert(topic, "")
-        finally:
-            self.session.close_ledger()
-            self.session.look_for_changes()
-            self.upkeep.look()
-
-    def _report(self, text: str) -> None:
-        self.session.review_station()
-        if not (clashing := self.session.review_clashes()):
-            from gaugebook_gui.tickets.reissue import offer_to_follow
-
-            offer_to_follow(self.window, self.session, text)
-            return
-        text += f"\n\n{clashing} Every side is kept, and flagged in the list and the totals."
-        messages.confirm(self.window, text, "Settle them", "Later")
-        self.settle_clashes()
+        self._report_added_records(restored.text)
 
     def settle_clashes(self) -> None:
-        from gaugebook_gui.tickets.conflicts import settle_clashes
+        from gaugebook_gui.tickets.conflicts import resolve_conflicts
 
-        settle_clashes(self.window, self.session)
+        resolve_conflicts(self.window, self.session)
 
     def ask_about_arrival(self) -> None:
-        """Ask whether the data folder was moved or copied, if it has come from elsewhere."""
+        """Ask whether the data folder was moved or copied, if it came from another computer."""
         station = self.session.review_station()
         if station and station.arrival:
             from gaugebook_gui.tickets.moved_or_copied import ArrivalDialog
@@ -118,9 +107,47 @@ class LedgerCommands:
         from gaugebook.ledger.verify import verify
 
         verdict = self.session.work(self.window, "Verifying", verify)
-        (messages.warn if verdict.problems else messages.inform)(self.window, verdict.text)
+        show = messages.warn if verdict.problems else messages.inform
+        show(self.window, verdict.text)
 
     def verify_pdf(self, path: Path | None = None) -> None:
         from gaugebook_gui.tickets.pdf_check import verify_pdf
 
         verify_pdf(self.window, self.session, path)
+
+    def _default_file_name(self, extension: str) -> str:
+        return f"{prefix_of(self.session.ledger)} {date.today()}.{extension}"
+
+    @contextmanager
+    def _adding_records(self) -> Iterator[None]:
+        """Pause the background maintenance during an import or a restore.
+
+        If the block succeeds, the alerts that it may have made out of date are cleared. Whether it
+        does or not, the ledger is then opened again and checked.
+        """
+        self.upkeep.end()
+        try:
+            yield
+            for topic in ("ledger", "missing", "backup"):
+                self.session.alert(topic, "")
+        finally:
+            self.session.close_ledger()
+            self.session.look_for_changes()
+            self.upkeep.look()
+
+    def _report_added_records(self, text: str) -> None:
+        """Show the outcome of an import or a restore, with an offer to deal with what it brought.
+
+        The offer is to resolve conflicts or, if there are none, to reissue the tickets that cite a
+        report that has been replaced.
+        """
+        self.session.review_station()
+        conflicts_text = self.session.review_clashes()
+        if not conflicts_text:
+            from gaugebook_gui.tickets.reissue import inform_and_offer_reissue
+
+            inform_and_offer_reissue(self.window, self.session, text)
+            return
+        text += f"\n\n{conflicts_text} Every side is kept, and flagged in the list and the totals."
+        messages.confirm(self.window, text, "Settle them", "Later")
+        self.settle_clashes()

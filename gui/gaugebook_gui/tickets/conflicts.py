@@ -1,4 +1,4 @@
-"""Settling clashes: two tickets of one number, or two corrections of one load."""
+"""The dialog that resolves conflicts: two tickets with one number, or two corrections of a load."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -10,7 +10,7 @@ from gaugebook.values.errors import GaugebookError
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.tickets.ticket_row import COLUMNS, cells_of
+from gaugebook_gui.tickets.ticket_row import TICKET_COLUMNS, ticket_cells
 from gaugebook_gui.tickets.void import VoidDialog
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
@@ -18,34 +18,52 @@ from gaugebook_gui.widgets.factories import button, column, label
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.tables import ListView
 
-_ONE_LOAD = "They are one load, and totals count only the latest, {}. Void the one that is wrong."
-_NAMESAKES = (
+_DOUBLE_CORRECTION_ADVICE = (
+    "They are one load, and totals count only the latest, {}. Void the one that is wrong."
+)
+_DUPLICATE_NUMBER_ADVICE = (
     "If they are different loads, give one a new number: it is issued again unchanged, and its "
     "customer needs the new page. If they are one load, void one. Do this on one computer only, "
     "and then export to the other."
 )
+# The check code, which tells apart tickets of one number, takes the place of the status.
+_COLUMNS = (TICKET_COLUMNS[0], ("Check code", 110, False), *TICKET_COLUMNS[2:])
+
+
+def resolve_conflicts(parent: QWidget, session: AppSession, first_hash: str = "") -> None:
+    """Take the user through the ledger's conflicts, and then list any tickets renumbered.
+
+    `first_hash` is the hash of a ticket whose conflict is to be shown first.
+    """
+    if not conflicts.find_conflicts(session.ledger):
+        messages.inform(parent, "No tickets clash.")
+        return
+    dialog = ClashDialog(parent, session, first_hash)
+    dialog.run()
+    if dialog.renumbering_notes:
+        messages.inform(parent, "\n".join(dialog.renumbering_notes))
 
 
 class ClashDialog(Dialog):
-    """Shows one clash at a time, and closes when none is left."""
+    """Shows one conflict at a time, and closes when none is left. There must be at least one."""
 
-    def __init__(self, parent: QWidget, session: AppSession, start: str = "") -> None:
+    def __init__(self, parent: QWidget, session: AppSession, first_hash: str = "") -> None:
         super().__init__(parent, "Settle clashes")
         self.session = session
-        self.heading, self.advice = label("", "heading"), label(wrap=True)
+        self.heading = label("", "heading")
+        self.advice = label(wrap=True)
         self.prefix_advice = label("", "problem", wrap=True)
-        columns = (COLUMNS[0], ("Check code", 110, False), *COLUMNS[2:])
-        self.list = ListView("Tickets that clash", columns, self._cells)
+        self.list = ListView("Tickets that clash", _COLUMNS, self._ticket_cells)
         self.form = Form(130)
         self.form.add(prefixes.PREFIX_FIELD)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": session.operator, "prefix": prefixes.prefix_of(session.ledger)})
         self.renumber_button = button("Give it a &new number", self.renumber)
-        self.next_button = button("Ne&xt clash", lambda: self._show(self._at + 1))
+        self.next_button = button("Ne&xt clash", lambda: self._show_conflict(self._index + 1))
         top = (self.heading, self.advice, self.list, self.prefix_advice)
         self.lay_out(
             column(column(*top, margin=16, spacing=8), self.form),
-            button("&Look at it", self.look),
+            button("&Look at it", self.preview),
             self.renumber_button,
             button("&Void it…", self.void),
             None,
@@ -53,82 +71,91 @@ class ClashDialog(Dialog):
             button("Close", self.reject),
             size=(860, 380),
         )
-        self.renumbered: list[str] = []
-        self._found = conflicts.find_conflicts(session.ledger)
-        picked = (n for n, c in enumerate(self._found) if any(s.hash == start for s in c.tickets))
-        self._show(next(picked, 0))
 
-    def _cells(self, line: Listing) -> tuple[str, ...]:
-        number, _, *rest = cells_of(line, self.session.decimal_mark)
-        return (number, check_code(line.hash), *rest)
-
-    def _show(self, at: int) -> None:
-        self._at = at % len(self._found)
-        clash = self._found[self._at]
-        place = f" (clash {self._at + 1} of {len(self._found)})" if len(self._found) > 1 else ""
-        self.heading.setText(clash.text + place)
-        counted = next((side for side in clash.tickets if side.is_counted), clash.tickets[-1])
-        self.advice.setText(
-            _ONE_LOAD.format(counted.name) if clash.is_double_correction else _NAMESAKES
+        self.renumbering_notes: list[str] = []
+        self._conflicts = conflicts.find_conflicts(session.ledger)
+        self._index = 0
+        matches = (
+            index
+            for index, conflict in enumerate(self._conflicts)
+            if any(ticket.hash == first_hash for ticket in conflict.tickets)
         )
-        advice = conflicts.prefix_advice([clash], prefixes.prefix_of(self.session.ledger))
-        self.prefix_advice.setText(advice)
-        self.prefix_advice.setVisible(bool(advice))
-        for part in (self.form, self.renumber_button):
-            part.setVisible(not clash.is_double_correction)
-        self.next_button.setVisible(len(self._found) > 1)
-        self.list.fill(clash.tickets)
-        self.list.setFocus()
+        self._show_conflict(next(matches, 0))
 
-    def _ticket(self) -> Ticket:
-        if (line := self.list.current()) is None:
-            raise GaugebookError("Pick one of the tickets first.")
-        return tickets.fetch(self.session.ledger, line.name)
-
-    def look(self) -> None:
-        preview_document(self, documents.of_ticket(self._ticket()))
+    def preview(self) -> None:
+        preview_document(self, documents.of_ticket(self._selected_ticket()))
 
     def renumber(self) -> None:
-        old, by = self._ticket(), self.form.value("operator")
+        """Issue the selected ticket again, unchanged but for a new number."""
+        old = self._selected_ticket()
+        operator = self.form.value("operator")
 
         def issue_again() -> None:
-            self._take_prefix()
-            new = tickets.renumber(self.session.ledger, old.name, by)
-            self.renumbered.append(f"{old.name} is issued again as {new.name}.")
+            self._save_prefix_if_changed()
+            new = tickets.renumber(self.session.ledger, old.name, operator)
+            self.renumbering_notes.append(f"{old.name} is issued again as {new.name}.")
 
         submit(self.form, self.session.decimal_mark, issue_again)
-        self.session.operator = by
-        self._go_on()
+        self.session.operator = operator
+        self._show_remaining_conflicts()
 
     def void(self) -> None:
-        ticket = self._ticket()
-        submit(self.form, self.session.decimal_mark, self._take_prefix)
+        """Save the typed prefix, and open the dialog to void the selected ticket."""
+        ticket = self._selected_ticket()
+        submit(self.form, self.session.decimal_mark, self._save_prefix_if_changed)
         self.session.operator = self.form.value("operator") or self.session.operator
         VoidDialog(self, self.session, ticket.record, ticket.name).require()
-        self._go_on()
+        self._show_remaining_conflicts()
 
-    def _take_prefix(self) -> None:
-        """Left as it is, it must not answer whether the folder was moved or copied."""
-        if (typed := self.form.value("prefix")) != prefixes.prefix_of(self.session.ledger):
-            prefixes.set_prefix(self.session.ledger, typed)
+    def _ticket_cells(self, listing: Listing) -> tuple[str, ...]:
+        number, _status, *rest = ticket_cells(listing, self.session.decimal_mark)
+        return (number, check_code(listing.hash), *rest)
+
+    def _show_conflict(self, index: int) -> None:
+        """Show the conflict at this index, going round to the first after the last."""
+        count = len(self._conflicts)
+        self._index = index % count
+        conflict = self._conflicts[self._index]
+        position = f" (clash {self._index + 1} of {count})" if count > 1 else ""
+        self.heading.setText(conflict.text + position)
+        if conflict.is_double_correction:
+            counted = (ticket for ticket in conflict.tickets if ticket.is_counted)
+            latest = next(counted, conflict.tickets[-1])
+            self.advice.setText(_DOUBLE_CORRECTION_ADVICE.format(latest.name))
+        else:
+            self.advice.setText(_DUPLICATE_NUMBER_ADVICE)
+        prefix_advice = conflicts.prefix_advice([conflict], prefixes.prefix_of(self.session.ledger))
+        self.prefix_advice.setText(prefix_advice)
+        self.prefix_advice.setVisible(bool(prefix_advice))
+        for widget in (self.form, self.renumber_button):
+            widget.setVisible(not conflict.is_double_correction)
+        self.next_button.setVisible(count > 1)
+        self.list.fill(conflict.tickets)
+        self.list.setFocus()
+
+    def _selected_ticket(self) -> Ticket:
+        listing = self.list.current()
+        if listing is None:
+            raise GaugebookError("Pick one of the tickets first.")
+        return tickets.fetch(self.session.ledger, listing.name)
+
+    def _save_prefix_if_changed(self) -> None:
+        """Make the typed prefix the station's, if it is a different one.
+
+        Saving a prefix also answers whether the data folder was moved or copied. A prefix that the
+        user has left as it was must not answer that.
+        """
+        prefix = self.form.value("prefix")
+        if prefix != prefixes.prefix_of(self.session.ledger):
+            prefixes.set_prefix(self.session.ledger, prefix)
             self.session.review_station()
 
-    def _go_on(self) -> None:
+    def _show_remaining_conflicts(self) -> None:
+        """Look for conflicts again after a change, and show the next one or close."""
         self.form.put({"operator": self.session.operator, "prefix": self.form.value("prefix")})
         self.session.look_for_changes()
-        self._found = conflicts.find_conflicts(self.session.ledger)
-        if self._found:
-            self._show(self._at)
+        self._conflicts = conflicts.find_conflicts(self.session.ledger)
+        if self._conflicts:
+            self._show_conflict(self._index)
         else:
             self.accept()
-
-
-def settle_clashes(parent: QWidget, session: AppSession, start: str = "") -> None:
-    """`start` is the hash of a ticket whose clash comes first."""
-    if not conflicts.find_conflicts(session.ledger):
-        messages.inform(parent, "No tickets clash.")
-        return
-    dialog = ClashDialog(parent, session, start)
-    dialog.run()
-    if dialog.renumbered:
-        messages.inform(parent, "\n".join(dialog.renumbered))

@@ -1,4 +1,4 @@
-"""Looking after the ledger while the user goes on typing: warnings, and the day's backup."""
+"""Checks the ledger and makes its daily backup in the background, while the user goes on typing."""
 
 import threading
 from typing import TYPE_CHECKING
@@ -15,56 +15,95 @@ from gaugebook_gui.widgets import messages
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-_HOUR_MS, _POLL_MS = 3_600_000, 200
+_HOUR_MS = 3_600_000
+_POLL_MS = 200
 
 
-class Upkeep:
+class LedgerMaintenance:
+    """Runs the checks and the backup on a thread, and shows what they find as alerts.
+
+    Nothing is scheduled at first. Once a run has finished, the next follows an hour later.
+    """
+
     def __init__(self, window: QWidget, session: AppSession) -> None:
-        self.window, self.session = window, session
+        self.window = window
+        self.session = session
         self._running: Future[dict[str, str]] | None = None
-        self._stop = threading.Event()
+        self._stop_requested = threading.Event()
         self._timer = QTimer(window, singleShot=True)
         self._timer.timeout.connect(self.look)
-        session.ledger_changed.connect(self._look_if_needed)
-
-    def _look_if_needed(self) -> None:
-        """Another program may have restored the ledger, or held the station's file."""
-        warned = any(self.session.alerts.get(topic) for topic in ("ledger", "missing", "count"))
-        if (warned or self.session.read(Ledger.is_count_behind)) and self._running is None:
-            self._timer.start(_POLL_MS)
+        session.ledger_changed.connect(self._on_ledger_changed)
 
     def look(self) -> None:
-        """Start a round, or show the result of the one that is running. It repeats hourly."""
+        """Start a run if none is under way, and show its alerts if it has finished.
+
+        The timer calls this again: shortly while the run goes on, and otherwise in an hour.
+        """
         from concurrent.futures import ThreadPoolExecutor
 
         if self._running is None:
-            self._stop.clear()
+            self._stop_requested.clear()
             pool = ThreadPoolExecutor(1)
-            self._running = pool.submit(self._round)
+            self._running = pool.submit(self._check_and_back_up)
             pool.shutdown(wait=False)
         if not self._running.done():
             self._timer.start(_POLL_MS)
             return
-        done, self._running = self._running, None
+        finished = self._running
+        self._running = None
         self._timer.start(_HOUR_MS)
-        for topic, text in done.result().items():
+        for topic, text in finished.result().items():
             self.session.alert(topic, text)
         self.session.review_clashes()
 
-    def _round(self) -> dict[str, str]:
+    def end(self) -> None:
+        """Stop the timer and any run that is under way, and discard what the run found."""
+        self._timer.stop()
+        if self._running:
+            self._stop_requested.set()
+            self._running.exception()  # Waits for the thread, without raising its error.
+        self._running = None
+
+    def closing_backup(self) -> None:
+        """Stop, and bring today's backup up to date unless the ledger cannot be read."""
+        from gaugebook.backup.backup import daily_backup
+
+        def back_up(ledger: Ledger, progress: Progress) -> None:
+            daily_backup(ledger, force=True, progress=progress)
+
+        self.end()
+        if not self.session.alerts.get("ledger"):
+            messages.attempt(
+                self.window, lambda: self.session.work(self.window, "Backing up", back_up)
+            )
+
+    def _on_ledger_changed(self) -> None:
+        """Schedule an early run if an alert may be out of date, or the station's count is behind.
+
+        Another program may have restored the ledger, or may have held the station's file.
+        """
+        has_alert = any(self.session.alerts.get(topic) for topic in ("ledger", "missing", "count"))
+        if (has_alert or self.session.read(Ledger.is_count_behind)) and self._running is None:
+            self._timer.start(_POLL_MS)
+
+    def _check_and_back_up(self) -> dict[str, str]:
+        """Do one run, and return the alerts by topic. An empty text clears that topic's alert.
+
+        This runs on the worker thread, with a connection of its own, and must not touch Qt.
+        """
         from gaugebook.backup.backup import daily_backup
         from gaugebook.ledger import index
         from gaugebook.ledger.warnings import ledger_warnings
 
-        def go_on(done: int, total: int) -> None:
-            if self._stop.is_set():
+        def cancel_if_requested(done: int, total: int) -> None:
+            if self._stop_requested.is_set():
                 raise CancelledError
 
         alerts = dict.fromkeys(("place", "count", "missing", "backup"), "")
         try:
             with Ledger(self.session.home) as ledger:
                 alerts |= ledger_warnings(ledger)
-                daily_backup(ledger, progress=go_on)
+                daily_backup(ledger, progress=cancel_if_requested)
                 index.check_index(ledger)
             alerts["ledger"] = ""
         except CancelledError:
@@ -74,22 +113,3 @@ class Upkeep:
                 return alerts | {"ledger": str(error)}
             alerts["backup"] = f"The daily backup was not made. {error}"
         return alerts
-
-    def end(self) -> None:
-        """Stop the round, and drop what it found."""
-        self._timer.stop()
-        if self._running:
-            self._stop.set()
-            self._running.exception()
-        self._running = None
-
-    def closing_backup(self) -> None:
-        """Bring today's backup up to date."""
-        from gaugebook.backup.backup import daily_backup
-
-        def job(ledger: Ledger, progress: Progress) -> None:
-            daily_backup(ledger, force=True, progress=progress)
-
-        self.end()
-        if not self.session.alerts.get("ledger"):
-            messages.attempt(self.window, lambda: self.session.work(self.window, "Backing up", job))

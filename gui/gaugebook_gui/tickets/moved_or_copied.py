@@ -1,4 +1,4 @@
-"""Asking whether a data folder that has come from another computer was moved or copied."""
+"""The dialog that asks whether a data folder from another computer was moved or copied."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,12 +11,17 @@ from gaugebook_gui.widgets.factories import button, column, label
 
 
 class ArrivalDialog(Dialog):
+    """Asks the question, and records the answer.
+
+    A moved folder keeps its old prefix. A copy takes `new_prefix`, so that no number is used twice.
+    """
+
     def __init__(
         self, parent: QWidget, session: AppSession, arrival: Arrival, new_prefix: str
     ) -> None:
         super().__init__(parent, "Moved or copied?")
         self.session = session
-        texts = (
+        paragraphs = (
             f"It was last used on {quoted(arrival.computer)}, with the prefix {arrival.prefix}. "
             "Will that computer issue any more tickets?",
             f"If it will, this is a copy. Tickets here take the new prefix {new_prefix}, so that "
@@ -26,22 +31,22 @@ class ArrivalDialog(Dialog):
         )
         body = column(
             label("This data folder has come from another computer", "heading"),
-            *(label(text, wrap=True) for text in texts),
+            *(label(text, wrap=True) for text in paragraphs),
             None,
             margin=16,
             spacing=10,
         )
-        later = button("Ask me later", self.reject)
+        later_button = button("Ask me later", self.reject)
         self.lay_out(
             body,
-            later,
+            later_button,
             None,
-            button("It is a &copy", lambda: self.answer(moved=False)),
-            button("It has &moved", lambda: self.answer(moved=True)),
+            button("It is a &copy", lambda: self._record_answer(moved=False)),
+            button("It has &moved", lambda: self._record_answer(moved=True)),
             size=(540, 270),
         )
-        later.setFocus()  # A key that was meant for the form must not answer.
+        later_button.setFocus()  # A key that was meant for the form must not answer.
 
-    def answer(self, moved: bool) -> None:
+    def _record_answer(self, moved: bool) -> None:
         prefixes.confirm_moved_or_copied(self.session.ledger, moved)
         self.accept()

@@ -1,4 +1,4 @@
-"""Correcting every ticket that cites a void test report, in one action."""
+"""The dialog that corrects, in one action, every ticket that cites a void test report."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -17,75 +17,92 @@ from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
 
 
-class FollowDialog(Dialog):
-    def __init__(self, parent: QWidget, session: AppSession, old: str) -> None:
-        ledger = session.ledger
-        product = tickets.fetch(ledger, old).record.summary.product
-        offered = {
-            line.name: f"{line.name}  ·  {line.details.sample}  ·  {s.headline(session.decimal_mark)}"
-            for line in search.reports_for(ledger, product)
-            if (s := line.summary) and not line.recalled
-        }
-        super().__init__(parent, f"Correct the tickets that cite {old}")
-        self.session, self.old = session, old
-        self.view, self.form = StatementView(), Form(110)
-        self.form.heading("The tickets take their density from")
-        self.form.add(Field("to", "New report", "choice", choices=offered), blank="Pick one")
-        self.form.add(FIELDS["basis"], blank="As on each ticket")
-        self.form.add(SIGNER_FIELD)
-        self.form.put(
-            {"to": find_active_replacement(ledger, old), SIGNER_FIELD.name: session.operator}
-        )
-        self._issue = button("&Correct them", self.issue, "primary")
-        self.form.finished.connect(self._issue.setFocus)
-        for name in ("to", "basis"):
-            self.form.choice(name).edited.connect(self._show)
-        body = column(self.form, frame("pane", column(self.view)))
-        body.setStretch(1, 1)
-        self.lay_out(body, None, self._issue, button("Cancel", self.reject), size=(820, 520))
-        self._show()
-        self.form.focus(SIGNER_FIELD.name if self.form.value("to") else "to")
-
-    def _following(self, by: str) -> Reissue:
-        new, basis = self.form.value("to"), self.form.value("basis")
-        return Reissue(self.session.context(), self.session.ledger, self.old, by, new, basis)
-
-    def _show(self) -> None:
-        try:
-            following = self._following("")
-        except GaugebookError as error:
-            self.view.show_words("No new report", [str(error)])
-            self._issue.setEnabled(False)
-            self.form.show_row("basis", False)
-            return
-        self.view.show_statement(following.statement(), self.session.decimal_mark)
-        self._issue.setEnabled(bool(following.drafts))
-        self.form.show_row("basis", following.has_bases)
-
-    def issue(self) -> None:
-        by, made = self.form.value(SIGNER_FIELD.name), dict[str, str]()
-        submit(
-            self.form,
-            self.session.decimal_mark,
-            lambda: made.update(self.session.work(self, "Issuing", self._following(by).issue)),
-        )
-        self.session.operator = by
-        self.accept()
-        lines = [f"{old} is replaced by {new}." for old, new in made.items()]
-        messages.inform(self.parentWidget(), "\n".join([*lines, "Send the new tickets on."]))
-
-
-def offer_to_follow(parent: QWidget, session: AppSession, text: str) -> None:
-    """Show `text`, with the offer to correct the tickets whose report has been replaced."""
+def inform_and_offer_reissue(parent: QWidget, session: AppSession, text: str) -> None:
+    """Show `text`, with an offer to correct any tickets whose report has been replaced."""
     ledger = session.ledger
-    replaced = [
-        old
-        for old in recalls.tickets_by_unreliable_report(ledger)
-        if find_active_replacement(ledger, old)
+    replaced_reports = [
+        report
+        for report in recalls.tickets_by_unreliable_report(ledger)
+        if find_active_replacement(ledger, report)
     ]
-    if not replaced:
+    if not replaced_reports:
         messages.inform(parent, text)
         return
     messages.confirm(parent, f"{text}\n\nCorrect those tickets now?", "Review the corrections")
-    for old in replaced:
-        FollowDialog(parent, session, old).require()
+    for report in replaced_reports:
+        ReissueDialog(parent, session, report).require()
+
+
+class ReissueDialog(Dialog):
+    """Asks which report takes the place of `old_report`, and previews the corrected tickets."""
+
+    def __init__(self, parent: QWidget, session: AppSession, old_report: str) -> None:
+        choices = _report_choices(session, old_report)
+        super().__init__(parent, f"Correct the tickets that cite {old_report}")
+        self.session = session
+        self.old_report = old_report
+        self.view = StatementView()
+        self.form = Form(110)
+        self.form.heading("The tickets take their density from")
+        self.form.add(Field("to", "New report", "choice", choices=choices), blank="Pick one")
+        self.form.add(FIELDS["basis"], blank="As on each ticket")
+        self.form.add(SIGNER_FIELD)
+        replacement = find_active_replacement(session.ledger, old_report)
+        self.form.put({"to": replacement, SIGNER_FIELD.name: session.operator})
+
+        self._issue_button = button("&Correct them", self.issue, "primary")
+        self.form.finished.connect(self._issue_button.setFocus)
+        for name in ("to", "basis"):
+            self.form.choice(name).edited.connect(self._show_corrections)
+        body = column(self.form, frame("pane", column(self.view)))
+        body.setStretch(1, 1)
+        self.lay_out(body, None, self._issue_button, button("Cancel", self.reject), size=(820, 520))
+        self._show_corrections()
+        self.form.focus(SIGNER_FIELD.name if self.form.value("to") else "to")
+
+    def issue(self) -> None:
+        """Issue the corrections, close, and list the new tickets' numbers."""
+        signer = self.form.value(SIGNER_FIELD.name)
+        new_numbers: dict[str, str] = {}
+
+        def issue_all() -> None:
+            new_numbers.update(self.session.work(self, "Issuing", self._make_reissue(signer).issue))
+
+        submit(self.form, self.session.decimal_mark, issue_all)
+        self.session.operator = signer
+        self.accept()
+        lines = [f"{old} is replaced by {new}." for old, new in new_numbers.items()]
+        messages.inform(self.parentWidget(), "\n".join([*lines, "Send the new tickets on."]))
+
+    def _make_reissue(self, signer: str) -> Reissue:
+        new_report = self.form.value("to")
+        basis = self.form.value("basis")
+        session = self.session
+        return Reissue(
+            session.context(), session.ledger, self.old_report, signer, new_report, basis
+        )
+
+    def _show_corrections(self) -> None:
+        """Show what would be issued with the chosen report, or why nothing can be."""
+        try:
+            reissue = self._make_reissue("")
+        except GaugebookError as error:
+            self.view.show_words("No new report", [str(error)])
+            self._issue_button.setEnabled(False)
+            self.form.show_row("basis", False)
+            return
+        self.view.show_statement(reissue.statement(), self.session.decimal_mark)
+        self._issue_button.setEnabled(bool(reissue.drafts))
+        self.form.show_row("basis", reissue.has_bases)
+
+
+def _report_choices(session: AppSession, old_report: str) -> dict[str, str]:
+    """Return the reports for the same product that are not recalled, as choices for a list."""
+    ledger = session.ledger
+    product = tickets.fetch(ledger, old_report).record.summary.product
+    choices = {}
+    for report in search.reports_for(ledger, product):
+        if report.summary and not report.recalled:
+            result = report.summary.headline(session.decimal_mark)
+            choices[report.name] = f"{report.name}  ·  {report.details.sample}  ·  {result}"
+    return choices

@@ -1,4 +1,4 @@
-"""A period's statement for one customer or for all, to print, or to save as PDF or XLSX."""
+"""The dialog that previews a period's customer statements, and prints or saves them."""
 
 from collections.abc import Sequence
 
@@ -19,24 +19,42 @@ from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.pdf_view import PdfView
 
-_ALL = "all"
+# The key of the last item in the list of customers. Each other item's key is its index.
+_ALL_CUSTOMERS = "all"
 
 
 class StatementsDialog(Dialog):
+    """Shows the statement of one customer or of all, starting with `first_customer`.
+
+    There must be at least one statement.
+    """
+
     def __init__(
-        self, parent: QWidget, session: AppSession, found: Sequence[CustomerStatement], first: str
+        self,
+        parent: QWidget,
+        session: AppSession,
+        statements: Sequence[CustomerStatement],
+        first_customer: str,
     ) -> None:
-        """`first` is the customer to start with."""
         super().__init__(parent, "Statements")
-        self.session, self._found = session, found
-        names = {str(i): each.customer or NO_CUSTOMER for i, each in enumerate(found)}
-        self.customer = ChoiceEditor({**names, _ALL: "All customers, each on pages of their own"})
-        self.customer.setAccessibleName("Customer")
-        keys = [customer_key(each.customer) for each in found]
-        self.customer.put(str(keys.index(key)) if (key := customer_key(first)) in keys else "0")
-        self.customer.edited.connect(lambda: messages.attempt(self, self._redraw))
-        self.view, self.status = PdfView(), label("", "muted")
-        top = row(label("Customer"), self.customer, label(found[0].period, "muted"), margin=8)
+        self.session = session
+        self._statements = statements
+        choices = {
+            str(index): statement.customer or NO_CUSTOMER
+            for index, statement in enumerate(statements)
+        }
+        choices[_ALL_CUSTOMERS] = "All customers, each on pages of their own"
+        self.customer_picker = ChoiceEditor(choices)
+        self.customer_picker.setAccessibleName("Customer")
+        keys = [customer_key(statement.customer) for statement in statements]
+        first_key = customer_key(first_customer)
+        self.customer_picker.put(str(keys.index(first_key)) if first_key in keys else "0")
+        self.customer_picker.edited.connect(lambda: messages.attempt(self, self._redraw))
+
+        self.view = PdfView()
+        self.status = label("", "muted")
+        period_label = label(statements[0].period, "muted")
+        top = row(label("Customer"), self.customer_picker, period_label, margin=8)
         top.setStretch(1, 1)
         buttons = (
             button("Save as E&xcel…", self.save_workbook),
@@ -45,37 +63,42 @@ class StatementsDialog(Dialog):
             button("Close", self.reject),
         )
         self.lay_out(column(top, self.view), self.status, None, *buttons, size=(900, 1000))
-        self.customer.setFocus()
+        self.customer_picker.setFocus()
         self._redraw()
 
-    def _chosen(self) -> Sequence[CustomerStatement]:
-        key = self.customer.value()
-        return self._found if key == _ALL else [self._found[int(key)]]
+    def save_pdf(self) -> None:
+        self.status.setText(documents.save(self, self._make_document()))
 
-    def _name(self) -> str:
-        chosen = self._chosen()
-        whose = f"Statement {chosen[0].customer}" if len(chosen) == 1 else "Statements"
-        return safe_file_name(f"{whose} - {chosen[0].period}")
+    def print_out(self) -> None:
+        self.status.setText(documents.print_out(self, self._make_document()))
 
-    def _document(self) -> Document:
-        chosen, head, logo = self._chosen(), self.session.letterhead, self.session.logo
+    def save_workbook(self) -> None:
+        name = f"{self._file_stem()}.xlsx"
+        path = messages.save_path(self, "Save", name, "Excel workbook (*.xlsx)")
+        statements = self._selected_statements()
+        tasks.run(self, "Writing", lambda _: write_accounts(path, statements))
+        self.status.setText(f"Saved as {path.name}.")
+
+    def _selected_statements(self) -> Sequence[CustomerStatement]:
+        key = self.customer_picker.value()
+        return self._statements if key == _ALL_CUSTOMERS else [self._statements[int(key)]]
+
+    def _file_stem(self) -> str:
+        """Return the suggested file name for the selected statements, with no extension."""
+        statements = self._selected_statements()
+        title = f"Statement {statements[0].customer}" if len(statements) == 1 else "Statements"
+        return safe_file_name(f"{title} - {statements[0].period}")
+
+    def _make_document(self) -> Document:
+        statements = self._selected_statements()
+        letterhead = self.session.letterhead
+        logo = self.session.logo
         return Document(
-            f"{self._name()}.pdf", lambda _: render(customer_statement_pages(chosen, head, logo))
+            f"{self._file_stem()}.pdf",
+            lambda _: render(customer_statement_pages(statements, letterhead, logo)),
         )
 
     def _redraw(self) -> None:
         self.status.clear()
-        self.view.show_pdf(b"")
-        self.view.show_pdf(documents.drawn(self, self._document()))
-
-    def save_pdf(self) -> None:
-        self.status.setText(documents.save(self, self._document()))
-
-    def print_out(self) -> None:
-        self.status.setText(documents.print_out(self, self._document()))
-
-    def save_workbook(self) -> None:
-        path = messages.save_path(self, "Save", f"{self._name()}.xlsx", "Excel workbook (*.xlsx)")
-        chosen = self._chosen()
-        tasks.run(self, "Writing", lambda _: write_accounts(path, chosen))
-        self.status.setText(f"Saved as {path.name}.")
+        self.view.show_pdf(b"")  # If drawing fails, the last customer's pages must not stay.
+        self.view.show_pdf(documents.drawn(self, self._make_document()))

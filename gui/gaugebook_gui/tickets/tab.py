@@ -1,99 +1,46 @@
-"""The words and dates that the Tickets tab searches by.
-
-The Tickets tab: find, look at, reprint, correct and void what was issued.
-"""
+"""The Tickets tab: find, view, reprint, correct and void what has been issued."""
 
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from datetime import date
 
 from msgspec.structs import replace
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from gaugebook.documents.listing import Listing
+from gaugebook.documents.listing import STATUS_VOID, Listing
 from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.search import DATE_FIELDS, SEARCH_FIELD, SearchTerms, read_terms
 from gaugebook.records.entries import Ticket
 from gaugebook.reports import totals
-from gaugebook.values.dates import periods
-from gaugebook.values.errors import GaugebookError, InputError
+from gaugebook.values.errors import GaugebookError
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.common.tab import Tab
-from gaugebook_gui.tickets.ticket_row import COLUMNS, cells_of
+from gaugebook_gui.tickets.ticket_filter import TicketFilter
+from gaugebook_gui.tickets.ticket_row import TICKET_COLUMNS, ticket_cells
 from gaugebook_gui.widgets import messages
-from gaugebook_gui.widgets.editors import ChoiceEditor, LineEditor
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
-from gaugebook_gui.widgets.form import problem_label
 from gaugebook_gui.widgets.pdf_view import PdfView
 from gaugebook_gui.widgets.tables import ListView
 
-
-class TicketFilter(QWidget):
-    changed = Signal()
-
-    def __init__(self, session: AppSession) -> None:
-        super().__init__()
-        self._session = session
-        self.words, self.ends, self._message = (
-            LineEditor(),
-            (LineEditor(), LineEditor()),
-            problem_label(),
-        )
-        self.words.setAccessibleName(SEARCH_FIELD.label)
-        self.words.setPlaceholderText("Number, car, customer, order, product or grade")
-        self.words.edited.connect(self.changed)
-        self.period = ChoiceEditor(
-            {"": "All dates", **{name: name for name in periods(date.today())}}
-        )
-        self.period.setAccessibleName("Period")
-        self.period.setFixedWidth(112)
-        self.period.edited.connect(self._set_period)
-        line = row(self.words, self.period)
-        for field, editor in zip(DATE_FIELDS, self.ends, strict=True):
-            editor.setAccessibleName(field.label)
-            editor.setPlaceholderText("YYYY-MM-DD")
-            editor.setFixedWidth(100)
-            editor.edited.connect(self.changed)
-            line.addWidget(label(field.label))
-            line.addWidget(editor)
-        self.setLayout(column(line, self._message, spacing=4))
-
-    def _set_period(self) -> None:
-        days = periods(date.today()).get(self.period.value(), ("", ""))
-        for editor, day in zip(self.ends, days, strict=True):
-            editor.put(str(day))
-        self.changed.emit()
-
-    @property
-    def in_use(self) -> bool:
-        return any(editor.value() for editor in (self.words, *self.ends))
-
-    def terms(self) -> SearchTerms:
-        """The words, the first day and the last. A refusal is shown here, and raised."""
-        try:
-            first, last = (editor.value() for editor in self.ends)
-            terms = read_terms(self.words.value(), first, last, self._session.day_order)
-        except InputError as error:
-            self._message.setText(str(error))
-            self._message.show()
-            raise
-        self._message.hide()
-        return terms
-
-
-MOST_LISTED = 300
-_SLICE, _SCREENFUL = 5_000, 50
+_MAX_LISTED = 300
+_SLICE_SIZE = 5_000  # How many tickets are searched before the window handles its events again.
+_SCREENFUL = 50  # While the user types a search, this many matches are shown ahead of the rest.
 
 
 class TicketsTab(Tab):
+    """The list of tickets and reports, beside the PDF of the selection.
+
+    The search runs a slice at a time and the PDF is drawn on a thread, so that neither holds up
+    typing. `correction_requested` and `new_like_requested` ask the window to open a form from the
+    record that they carry.
+    """
+
     correct_asked = Signal(object)
     like_asked = Signal(object)
 
@@ -101,225 +48,278 @@ class TicketsTab(Tab):
         super().__init__(session)
         self.filter = TicketFilter(session)
         self.list: ListView[Listing] = ListView(
-            "Tickets", COLUMNS, lambda line: cells_of(line, session.decimal_mark)
+            "Tickets", TICKET_COLUMNS, lambda listing: ticket_cells(listing, session.decimal_mark)
         )
         self.list.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
-        self.list.faded = lambda line: line.status == "void"
-        self.count, self.pdf = label("", "muted"), PdfView()
-        self._stale = True
-        self._held: set[str] = set()
-        self._offered: set[str] = set()
-        self._found: list[Listing] = []
+        self.list.faded = lambda listing: listing.status == STATUS_VOID
+        self.count_label = label("", "muted")
+        self.pdf = PdfView()
+
+        self._is_stale = True
+        self._matches: list[Listing] = []
         self._slices: Iterator[list[Listing]] = iter(())
-        self._searching = QTimer(self, singleShot=True, interval=8)
-        self._searching.timeout.connect(self._search_on)
-        self._drawer = ThreadPoolExecutor(1)
-        self._drawing: Future[bytes] | None = None
-        self._wait = QTimer(self, singleShot=True, interval=150)
-        self._poll = QTimer(self, interval=15)
+        # The tickets to select whenever the list is filled, and those that its last filling did.
+        self._hashes_to_select: set[str] = set()
+        self._hashes_selected_by_fill: set[str] = set()
+        self._search_timer = QTimer(self, singleShot=True, interval=8)
+        self._search_timer.timeout.connect(self._search_next_slice)
+
+        self._pdf_thread = ThreadPoolExecutor(1)
+        self._pending_pdf: Future[bytes] | None = None
+        # Drawing starts only once the selection has stayed the same for a moment.
+        self._draw_delay = QTimer(self, singleShot=True, interval=150)
+        self._pdf_poll_timer = QTimer(self, interval=15)
+
+        self._build_layout()
+        self.filter.changed.connect(lambda: self.refresh(show_first=_SCREENFUL))
+        self.list.picked.connect(self._on_selection_changed)
+        self.list.activated.connect(lambda: messages.attempt(self, self.preview))
+        self._draw_delay.timeout.connect(self._start_drawing)
+        self._pdf_poll_timer.timeout.connect(self._show_pdf_if_ready)
+        session.ledger_changed.connect(self._on_data_changed)
+        session.settings_changed.connect(self._on_data_changed)
+
+    def _build_layout(self) -> None:
         self.void_button = button("&Void…", self.void)
-        self._for_one = (
-            button("New &like this", self.like),
+        self._single_ticket_buttons = (
+            button("New &like this", self.new_like),
             button("&Correct…", self.correct, tip="Void it, and issue another in its place"),
             self.void_button,
         )
-        sums = (
-            button("T&otals…", self.totals),
-            button("St&atements…", self.statements),
-            button("E&xport list…", self.export),
+        report_buttons = (
+            button("T&otals…", self.show_totals),
+            button("St&atements…", self.show_statements),
+            button("E&xport list…", self.export_list),
         )
-        self.flags, self.settle_button = label(wrap=True), button("&Settle…", self.settle)
-        self.follow_button = button("Correct to a &new report…", self.follow)
-        flag_row = row(self.flags, self.follow_button, self.settle_button, margin=6)
+        self.flags_label = label(wrap=True)
+        self.resolve_button = button("&Settle…", self.resolve_conflict)
+        self.reissue_button = button("Correct to a &new report…", self.reissue)
+        flag_row = row(self.flags_label, self.reissue_button, self.resolve_button, margin=6)
         flag_row.setStretch(0, 1)
         self._flag_banner = frame("alert", flag_row)
+
+        footer = row(self.count_label, None, *report_buttons)
         left = QWidget()
         left.setLayout(
-            column(
-                self.filter,
-                self.list,
-                self._flag_banner,
-                row(self.count, None, *sums),
-                margin=12,
-                spacing=8,
-            )
+            column(self.filter, self.list, self._flag_banner, footer, margin=12, spacing=8)
         )
-        split = QSplitter(childrenCollapsible=False)
-        split.addWidget(left)
-        split.addWidget(self.pdf)
-        split.setSizes([820, 510])
-        bar = row(*self._for_one, self.status, None, *self.output_buttons, margin=8)
-        self.setLayout(layout := column(split, frame("bar", bar)))
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(left)
+        splitter.addWidget(self.pdf)
+        splitter.setSizes([820, 510])
+        bar = row(*self._single_ticket_buttons, self.status, None, *self.output_buttons, margin=8)
+        layout = column(splitter, frame("bar", bar))
+        self.setLayout(layout)
         layout.setStretch(0, 1)
-        self.filter.changed.connect(lambda: self.refresh(ahead=_SCREENFUL))
-        self.list.picked.connect(self._on_pick)
-        self.list.activated.connect(lambda: messages.attempt(self, self.preview))
-        self._wait.timeout.connect(self._draw)
-        self._poll.timeout.connect(self._show_drawn)
-        session.ledger_changed.connect(self._on_change)
-        session.settings_changed.connect(self._on_change)
 
     def start(self) -> None:
-        if self._stale:
-            self.refresh(keep=False)
-        self.filter.words.setFocus()
-        self.filter.words.selectAll()
+        if self._is_stale:
+            self.refresh(keep_selection=False)
+        self.filter.search_box.setFocus()
+        self.filter.search_box.selectAll()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Let Down go from the search box to the list."""
         if event.key() == Qt.Key.Key_Down:
             self.list.setFocus()
         else:
             super().keyPressEvent(event)
 
-    def _on_change(self) -> None:
-        self._stale = True
+    # Searching.
+
+    def _on_data_changed(self) -> None:
+        """Search again now, or when the tab is next shown."""
+        self._is_stale = True
         if self.isVisible():
             self.refresh()
 
-    def refresh(self, keep: bool = True, ahead: int = 0) -> None:
-        self._stale, self._held = False, self._hashes() if keep else set()
-        self._found, self._slices = [], iter(())
+    def refresh(self, keep_selection: bool = True, show_first: int = 0) -> None:
+        """Start the search again. The first `show_first` matches are listed ahead of the rest."""
+        self._hashes_to_select = self._selected_hashes() if keep_selection else set()
+        self._is_stale = False
+        self._matches = []
+        self._slices = iter(())
         with suppress(GaugebookError):  # The filter shows the reason itself.
-            terms = self.filter.terms()
-            begun = self.session.read(
-                lambda book: search.search_in_slices(book, terms, MOST_LISTED, _SLICE, ahead)
+            terms = self.filter.read_search_terms()
+            slices = self.session.read(
+                lambda ledger: search.search_in_slices(
+                    ledger, terms, _MAX_LISTED, _SLICE_SIZE, show_first
+                )
             )
-            self._slices = begun or iter(())
-        self._search_on(first=True)
+            self._slices = slices or iter(())
+        self._search_next_slice(is_first=True)
 
-    def _hashes(self) -> set[str]:
-        return {line.hash for line in self.list.chosen()}
+    def _selected_hashes(self) -> set[str]:
+        return {listing.hash for listing in self.list.chosen()}
 
-    def _search_on(self, first: bool = False) -> None:
-        """Older tickets are searched between keys, so that a large ledger slows no typing."""
-        more = self.session.read(lambda _: next(self._slices, None))
-        if more or first:
-            # Another station's ticket can arrive at any moment, and must not change the choice.
-            if not first and self._hashes() != self._offered:
-                self._held = self._hashes()
-            self._found = self._found + (more or [])
-            self.list.refill(self._found, lambda line: line.hash in self._held, 0)
-            self._offered = self._hashes()
-        count = len(self._found)
-        if more is not None and count < MOST_LISTED:
-            self._searching.start()
+    def _search_next_slice(self, is_first: bool = False) -> None:
+        """Add the next slice's matches to the list, and schedule the slice after it.
+
+        Older tickets are searched between keystrokes, so that a large ledger does not slow typing.
+        """
+        new_matches = self.session.read(lambda _: next(self._slices, None))
+        if new_matches or is_first:
+            # Another station's ticket can arrive at any moment, and must not change the selection.
+            # If the user has selected something else since the last slice, keep that instead.
+            if not is_first and self._selected_hashes() != self._hashes_selected_by_fill:
+                self._hashes_to_select = self._selected_hashes()
+            self._matches = self._matches + (new_matches or [])
+            self.list.refill(
+                self._matches, lambda listing: listing.hash in self._hashes_to_select, 0
+            )
+            self._hashes_selected_by_fill = self._selected_hashes()
+        count = len(self._matches)
+        is_exhausted = new_matches is None
+        if not is_exhausted and count < _MAX_LISTED:
+            self._search_timer.start()
             if count == _SCREENFUL:
                 return  # The rest follow at once, and the count would only flicker.
-        if count == MOST_LISTED:
-            self.count.setText(f"The newest {MOST_LISTED}")
-        elif not count and self.session.alerts.get("ledger"):
-            self.count.setText("The ledger cannot be read.")
-        elif count or self.filter.in_use:
-            self.count.setText(f"{count} found")
-        else:
-            self.count.setText("Nothing is issued yet.")
+        self.count_label.setText(self._describe_count(count))
 
-    def _on_pick(self) -> None:
+    def _describe_count(self, count: int) -> str:
+        if count == _MAX_LISTED:
+            return f"The newest {_MAX_LISTED}"
+        if not count and self.session.alerts.get("ledger"):
+            return "The ledger cannot be read."
+        if count or self.filter.is_in_use:
+            return f"{count} found"
+        return "Nothing is issued yet."
+
+    # The selection, and its PDF.
+
+    def _on_selection_changed(self) -> None:
+        """Update the buttons and the flags, and schedule the drawing of the PDF."""
         count = len(self.list.chosen())
-        line = self.list.current() if count == 1 else None
-        for each in self._for_one:
-            each.setEnabled(count == 1)
-        for each in self.output_buttons:
-            each.setEnabled(count > 0)
-        self.void_button.setEnabled(line is not None and line.status != "void")
-        self.flags.setText("\n".join((*line.flags, *line.warnings)) if line else "")
-        self.settle_button.setVisible(line is not None and line.clashing)
-        self.follow_button.setVisible(bool(line and line.recalled and not line.is_lab_report))
-        self._flag_banner.setVisible(bool(self.flags.text()))
+        listing = self.list.current() if count == 1 else None
+        for widget in self._single_ticket_buttons:
+            widget.setEnabled(count == 1)
+        for widget in self.output_buttons:
+            widget.setEnabled(count > 0)
+        self.void_button.setEnabled(listing is not None and listing.status != STATUS_VOID)
+
+        flags = "\n".join((*listing.flags, *listing.warnings)) if listing else ""
+        self.flags_label.setText(flags)
+        self.resolve_button.setVisible(listing is not None and listing.clashing)
+        can_reissue = bool(listing and listing.recalled and not listing.is_lab_report)
+        self.reissue_button.setVisible(can_reissue)
+        self._flag_banner.setVisible(bool(flags))
         self.status.setText(f"{count} tickets, after a summary page." if count > 1 else "")
-        self._drawing = None
+
+        self._pending_pdf = None
         if self.pdf.data:
             self.pdf.show_pdf(b"")
-        self._wait.start()
+        self._draw_delay.start()
 
-    def _draw(self) -> None:
+    def _start_drawing(self) -> None:
+        """Start drawing the selected ticket, or the summary page if several are selected."""
         try:
-            if chosen := self._chosen():
-                shown = documents.of_summary(chosen) if len(chosen) > 1 else self.document()
-                self._drawing = self._drawer.submit(shown.draw, ())
-                self._poll.start()
+            if selected := self._selected_tickets():
+                document = documents.of_summary(selected) if len(selected) > 1 else self.document()
+                self._pending_pdf = self._pdf_thread.submit(document.draw, ())
+                self._pdf_poll_timer.start()
         except GaugebookError as error:
             self.status.setText(str(error))
 
-    def _show_drawn(self) -> None:
-        if self._drawing and not self._drawing.done():
+    def _show_pdf_if_ready(self) -> None:
+        pending = self._pending_pdf
+        if pending and not pending.done():
             return
-        self._poll.stop()
-        drawing, self._drawing = self._drawing, None
+        self._pdf_poll_timer.stop()
+        self._pending_pdf = None
         try:
-            self.pdf.show_pdf(drawing.result() if drawing else b"")
+            self.pdf.show_pdf(pending.result() if pending else b"")
         except GaugebookError as error:
             self.status.setText(str(error))
 
-    def ticket(self) -> Ticket:
-        if (line := self.list.current()) is None:
+    def _selected_ticket(self) -> Ticket:
+        listing = self.list.current()
+        if listing is None:
             raise GaugebookError("Pick a ticket in the list first.")
-        return tickets.fetch(self.session.ledger, line.name)
+        return tickets.fetch(self.session.ledger, listing.name)
 
-    def _chosen(self) -> list[Ticket]:
-        """Oldest first."""
-        return [tickets.fetch(self.session.ledger, line.name) for line in self.list.chosen()[::-1]]
+    def _selected_tickets(self) -> list[Ticket]:
+        """Return the selected tickets, oldest first."""
+        oldest_first = self.list.chosen()[::-1]
+        return [tickets.fetch(self.session.ledger, listing.name) for listing in oldest_first]
 
     def document(self) -> Document:
+        """Return the selected ticket, or all of the selected ones after a summary page."""
         if len(self.list.chosen()) > 1:
-            return documents.of_tickets(self._chosen())
-        ticket = self.ticket()
+            return documents.of_tickets(self._selected_tickets())
+        ticket = self._selected_ticket()
         ticket.require_drawable()
         return documents.of_ticket(ticket)
 
-    def like(self) -> None:
-        ticket = self.ticket()
+    # The buttons for one ticket.
+
+    def new_like(self) -> None:
+        """Ask for a new form with the selected ticket's product and parties."""
+        ticket = self._selected_ticket()
         ticket.require_known()
         self.like_asked.emit(ticket.record)
 
     def correct(self) -> None:
-        ticket = self.ticket()
-        if ticket.void and (newer := ticket.void.replacement):
-            raise GaugebookError(f"{ticket.name} was replaced by {newer}: correct that.")
+        """Ask for a form to correct the selected ticket, unless it has already been replaced."""
+        ticket = self._selected_ticket()
+        replacement = ticket.void.replacement if ticket.void else ""
+        if replacement:
+            raise GaugebookError(f"{ticket.name} was replaced by {replacement}: correct that.")
         ticket.require_known()
-        # The form names what it replaces by this number, which must fit no other ticket.
+        # The form identifies what it replaces by this number, so no other ticket may share it.
         self.correct_asked.emit(replace(ticket.record, number=ticket.name))
 
     def void(self) -> None:
         from gaugebook_gui.tickets.void import VoidDialog
 
-        ticket = self.ticket()
+        ticket = self._selected_ticket()
         VoidDialog(self, self.session, ticket.record, ticket.name).run()
 
-    def follow(self) -> None:
-        from gaugebook_gui.tickets.reissue import FollowDialog
+    def reissue(self) -> None:
+        """Offer to correct every ticket that cites the same test report as the selected one."""
+        from gaugebook_gui.tickets.reissue import ReissueDialog
 
-        FollowDialog(self, self.session, self.ticket().record.summary.cites).run()
+        ReissueDialog(self, self.session, self._selected_ticket().record.summary.cites).run()
 
-    def settle(self) -> None:
-        from gaugebook_gui.tickets.conflicts import settle_clashes
+    def resolve_conflict(self) -> None:
+        """Open the dialog for conflicts, starting with that of the selected ticket."""
+        from gaugebook_gui.tickets.conflicts import resolve_conflicts
 
-        line = self.list.current()
-        settle_clashes(self, self.session, line.hash if line else "")
+        listing = self.list.current()
+        resolve_conflicts(self, self.session, listing.hash if listing else "")
 
-    def totals(self) -> None:
-        terms = self.filter.terms()
-        statement = self.session.work(self, "Adding up", lambda book, _: totals.totals(book, terms))
+    # The buttons for all that the filter matches.
+
+    def show_totals(self) -> None:
+        terms = self.filter.read_search_terms()
+        statement = self.session.work(
+            self, "Adding up", lambda ledger, _: totals.totals(ledger, terms)
+        )
         preview_document(self, documents.of_totals(self.session, statement))
 
-    def statements(self) -> None:
+    def show_statements(self) -> None:
+        """Open the customer statements for the filter's days. Its search words do not apply."""
         from gaugebook_gui.tickets.statements import StatementsDialog
 
-        _, first, last = self.filter.terms()
-        found = self.session.work(
-            self, "Adding up", lambda db, _: totals.collect_customer_statements(db, first, last)
+        _, first_day, last_day = self.filter.read_search_terms()
+        statements = self.session.work(
+            self,
+            "Adding up",
+            lambda ledger, _: totals.collect_customer_statements(ledger, first_day, last_day),
         )
-        line = self.list.current()
-        StatementsDialog(self, self.session, found, line.details.customer if line else "").run()
+        listing = self.list.current()
+        customer = listing.details.customer if listing else ""
+        StatementsDialog(self, self.session, statements, customer).run()
 
-    def export(self) -> None:
-        terms, mark = self.filter.terms(), self.session.decimal_mark
+    def export_list(self) -> None:
+        """Write every ticket that the filter matches to a spreadsheet for accounting."""
+        terms = self.filter.read_search_terms()
+        decimal_mark = self.session.decimal_mark
         path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
 
         def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
-            lines, warnings = totals.verified_list(ledger, terms)
-            totals.export_for_accounting(ledger, lines, path, mark, progress)
-            return len(lines), warnings
+            listings, warnings = totals.verified_list(ledger, terms)
+            totals.export_for_accounting(ledger, listings, path, decimal_mark, progress)
+            return len(listings), warnings
 
         count, warnings = self.session.work(self, "Writing", write)
         self.status.setText(f"Lines written to {path.name}: {count:,}.")

@@ -1,9 +1,9 @@
-"""A ticket as a row of a list."""
+"""The columns of a list of tickets, and the text of one ticket's row."""
 
-from gaugebook.documents.listing import Listing
+from gaugebook.documents.listing import STATUS_VOID, Listing
 from gaugebook.values.numbers import DecimalMark, group_thousands, localize
 
-COLUMNS = (
+TICKET_COLUMNS = (
     ("Number", 108, False),
     ("Status", 66, False),
     ("Date", 84, False),
@@ -11,30 +11,35 @@ COLUMNS = (
     ("Customer", 112, False),
     ("Product", 132, False),
     ("Result", 96, True),
-    ("", 68, False),
+    ("", 68, False),  # The movement.
 )
+# A shipment is the usual movement, and has no label.
+_MOVEMENT_LABELS = {"shipment": "", "receipt": "Receipt", "transfer": "Transfer"}
 
 
-def cells_of(line: Listing, decimal_mark: DecimalMark) -> tuple[str, ...]:
-    facts, s = line.details, line.summary
-    assert s is not None
+def ticket_cells(listing: Listing, decimal_mark: DecimalMark) -> tuple[str, ...]:
+    """Return the text of each of `TICKET_COLUMNS`. The listing must have its summary."""
+    details = listing.details
+    summary = listing.summary
+    assert summary is not None
     return (
-        line.number,
-        _status(line),
-        line.day,
-        facts.car or facts.sample,
-        facts.customer,
-        s.graded_name,
-        f"{localize(group_thousands(s.quantity), decimal_mark)} {s.unit}",
-        "" if s.movement == "shipment" else s.movement.capitalize(),
+        listing.number,
+        _status_label(listing),
+        listing.day,
+        details.car or details.sample,
+        details.customer,
+        summary.graded_name,
+        f"{localize(group_thousands(summary.quantity), decimal_mark)} {summary.unit}",
+        # A lab report has no movement, and a later release's ticket may have an unknown one.
+        _MOVEMENT_LABELS.get(summary.movement, summary.movement.capitalize()),
     )
 
 
-def _status(line: Listing) -> str:
-    if line.status == "void":
+def _status_label(listing: Listing) -> str:
+    if listing.status == STATUS_VOID:
         return "VOID"
-    if line.clashing:
+    if listing.clashing:
         return "CLASH"
-    if line.flags:
+    if listing.flags:
         return "Flagged"
-    return "Warning" if line.warnings else "Issued"
+    return "Warning" if listing.warnings else "Issued"

@@ -1,4 +1,4 @@
-"""Voiding a ticket or a report."""
+"""The dialog that voids a ticket or a test report."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -12,42 +12,51 @@ from gaugebook_gui.widgets.form import Form
 
 
 class VoidDialog(Dialog):
+    """Asks for a reason and a name, and voids the record.
+
+    If it is a test report, the dialog lists the tickets that cite it. `name` identifies the record
+    in the ledger, and is needed only if another ticket has the same number.
+    """
+
     def __init__(
         self, parent: QWidget, session: AppSession, record: Record, name: str = ""
     ) -> None:
-        """`name` is needed where another ticket has the record's number."""
         name = name or record.number
-        used = [line.name for line in search.find_citing_tickets(session.ledger, name)]
+        citing = [listing.name for listing in search.find_citing_tickets(session.ledger, name)]
         super().__init__(parent, f"Void {name}")
-        self.session, self.number, self.form = session, name, Form(80)
-        subject = record.details.car or record.details.sample or record.summary.product_name
+        self.session = session
+        self._ticket_name = name
+        self.form = Form(80)
         self.form.heading(f"Void {name}")
+        subject = record.details.car or record.details.sample or record.summary.product_name
+        result = record.summary.headline(session.decimal_mark)
         self.form.note(
-            f"{subject}, {record.summary.headline(session.decimal_mark)}. It stays in the ledger, marked "
-            "VOID, and this cannot be undone. To put right figures in its place, use Correct."
+            f"{subject}, {result}. It stays in the ledger, marked VOID, and this cannot be undone. "
+            "To put right figures in its place, use Correct."
         )
-        self.users = self.form.note(
-            f"These tickets used its density, and still stand: {', '.join(used)}." if used else ""
-        )
-        self.users.setObjectName("problem")
+        citing_text = f"These tickets used its density, and still stand: {', '.join(citing)}."
+        self.form.note(citing_text if citing else "").setObjectName("problem")
         self.form.add(tickets.REASON_FIELD)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": session.operator})
         self.form.line("operator").complete_from(lambda: session.history("operator"))
-        void = button("&Void it", self.void, "primary")
-        self.form.finished.connect(void.setFocus)
+
+        void_button = button("&Void it", self.void, "primary")
+        self.form.finished.connect(void_button.setFocus)
         self.lay_out(
-            scrolling(self.form), None, void, button("Cancel", self.reject), size=(540, 270)
+            scrolling(self.form), None, void_button, button("Cancel", self.reject), size=(540, 270)
         )
         self.form.focus("reason")
 
     def void(self) -> None:
-        reason, by = self.form.value("reason"), self.form.value("operator")
+        """Void the record and close, or show at each field why it was refused."""
+        reason = self.form.value("reason")
+        operator = self.form.value("operator")
         submit(
             self.form,
             self.session.decimal_mark,
-            lambda: tickets.void(self.session.ledger, self.number, reason, by),
+            lambda: tickets.void(self.session.ledger, self._ticket_name, reason, operator),
         )
-        self.session.operator = by
+        self.session.operator = operator
         self.session.look_for_changes()
         self.accept()

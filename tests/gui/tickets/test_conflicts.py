@@ -1,4 +1,4 @@
-"""Copied folders, clashes and restores, as the window shows them."""
+"""Copied folders, conflicts and restores, as the window shows them."""
 
 import pytest
 from msgspec.structs import replace
@@ -13,38 +13,38 @@ from helpers.stations import clone_ledger, draft_at_base, export_to_file, status
 
 
 @pytest.fixture
-def twins_file(user):
-    """A-000001 is for 20 gal here, and for 300 gal in the file."""
-    with clone_ledger(user.window.session.ledger) as twin:
+def conflicting_file(user):
+    """Return an exchange file whose A-000001 is for 300 gal. The user's own is for 20 gal."""
+    with clone_ledger(user.window.session.ledger) as clone:
         tickets.issue(user.window.session.ledger, draft_at_base(20, car="OURS 1"))
-        tickets.issue(twin, draft_at_base(300, car="THEIRS 2"))
-        return export_to_file(twin)
+        tickets.issue(clone, draft_at_base(300, car="THEIRS 2"))
+        return export_to_file(clone)
 
 
-def pick(dialog, gallons):
+def select_ticket_of(dialog, gallons):
     for row in range(2):
         dialog.list.selectRow(row)
         if float(dialog.list.current().summary.quantity) == gallons:
             return
 
 
-def void_it(user, dialog):
-    def give_the_reason(void):
-        user.fill(void.form, reason="One load")
+def void_selected(user, dialog):
+    def give_the_reason(void_dialog):
+        user.fill(void_dialog.form, reason="One load")
         user.press("Alt+V")
 
     user.in_next_dialog(give_the_reason)
     dialog.void()
 
 
-def test_a_clash_is_settled_with_a_new_number_under_a_new_prefix(user, twins_file):
-    def settle(dialog):
-        pick(dialog, 20)
+def test_a_conflict_is_resolved_with_a_new_number_under_a_new_prefix(user, conflicting_file):
+    def resolve(dialog):
+        select_ticket_of(dialog, 20)
         user.fill(dialog.form, prefix="C", operator="Checker")
         user.press("Alt+N")
 
-    user.paths.append(twins_file)
-    user.in_next_dialog(settle)
+    user.paths.append(conflicting_file)
+    user.in_next_dialog(resolve)
     user.menu("Import records")
     ledger = user.window.session.ledger
     assert ("issued again as C-000001" in user.said[-1], total_of(ledger)) == (True, (320, ""))
@@ -52,27 +52,27 @@ def test_a_clash_is_settled_with_a_new_number_under_a_new_prefix(user, twins_fil
     assert "clash" not in user.window.alert.text()
 
 
-def test_a_clash_can_wait_and_a_void_takes_the_typed_prefix_too(user, twins_file):
-    def settle(dialog):
-        pick(dialog, 300)
+def test_a_conflict_can_wait_and_a_void_takes_the_typed_prefix_too(user, conflicting_file):
+    def resolve(dialog):
+        select_ticket_of(dialog, 300)
         user.fill(dialog.form, prefix="C", operator="Checker")
-        void_it(user, dialog)
+        void_selected(user, dialog)
 
     user.agrees = False
-    user.paths.append(twins_file)
+    user.paths.append(conflicting_file)
     user.menu("Import records")
     assert "2 tickets are numbered A-000001" in user.window.alert.text()
-    user.in_next_dialog(settle)
+    user.in_next_dialog(resolve)
     user.click(user.window.remedies["clashes",])
     ledger = user.window.session.ledger
     assert (total_of(ledger), prefix_of(ledger)) == ((20, ""), "C")
 
 
-def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
-    def settle(dialog):
+def test_a_load_corrected_twice_is_resolved_by_a_void(user, other):
+    def resolve(dialog):
         assert "only the latest, B-000001" in dialog.advice.text()
-        pick(dialog, 103)
-        void_it(user, dialog)
+        select_ticket_of(dialog, 103)
+        void_selected(user, dialog)
 
     session = user.window.session
     session.operator = "Checker"
@@ -83,7 +83,7 @@ def test_a_load_corrected_twice_is_settled_by_a_void(user, other):
             station, replace(draft_at_base(gallons), replaces="A-000001"), reason="Misread"
         )
     user.paths.append(export_to_file(other))
-    user.in_next_dialog(settle)
+    user.in_next_dialog(resolve)
     user.menu("Import records")
     assert total_of(session.ledger) == (102, "")
 
@@ -110,10 +110,10 @@ def test_an_open_window_sees_what_another_program_restores(user, home, tmp_path,
     backup.back_up(session.ledger, tmp_path / "copy")
     tamper(session.ledger, "UPDATE tickets SET seal = 0")
     user.press("Ctrl+4")
-    assert user.tab.count.text() == "The ledger cannot be read."
+    assert user.tab.count_label.text() == "The ledger cannot be read."
     assert restore(home, tmp_path / "copy").damaged_copy
     session.look_for_changes()
-    assert user.tab.count.text() == "1 found"
+    assert user.tab.count_label.text() == "1 found"
     qtbot.waitUntil(lambda: not user.window.alert.text(), timeout=60_000)
     tickets.issue(session.ledger, draft_at_base(20))
     assert statuses(session.ledger) == {"A-000001": "issued", "A-000002": "issued"}

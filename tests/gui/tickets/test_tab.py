@@ -1,8 +1,11 @@
-"""The Tickets tab as it follows typing."""
+"""Searching and filtering in the Tickets tab."""
+
+from datetime import date
 
 import pytest
 
 from gaugebook.ledger import tickets
+from gaugebook.values.dates import periods
 from helpers.stations import draft_at_base
 
 
@@ -15,5 +18,17 @@ def test_a_search_that_fills_the_screen_goes_on_to_the_rest(user, qtbot, count):
     user.type("z")
     user.press("Ctrl+A")
     user.type("acme")
-    qtbot.waitUntil(lambda: user.tab.count.text() == f"{count} found")
-    assert [int(line.number[2:]) for line in user.tab.list.items] == [*range(count, 0, -1)]
+    qtbot.waitUntil(lambda: user.tab.count_label.text() == f"{count} found")
+    assert [int(listing.number[2:]) for listing in user.tab.list.items] == [*range(count, 0, -1)]
+
+
+def test_each_period_fills_in_its_days_and_all_dates_clears_them(user):
+    ticket_filter = user.window.go("tickets").filter
+
+    def pick(index):
+        ticket_filter.period_picker.setCurrentIndex(index)
+        return [editor.value() for editor in ticket_filter.day_editors]
+
+    for index, (first, last) in enumerate(periods(date.today()).values(), 1):
+        assert pick(index) == [str(first), str(last)]
+    assert pick(0) == ["", ""]
