@@ -1,4 +1,4 @@
-"""The lab's records, kept through the window as an assessor would follow them."""
+"""The lab's records, kept through the window and traced as an auditor would trace them."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -36,12 +36,12 @@ def approve(user, name):
     user.press("Alt+A")
 
 
-def carry(user, sit_down, home, stick, *scripts):
-    """Export from this window, and import in one on another computer."""
-    user.paths.append(stick)
+def export_to_other_computer(user, sit_down, home, path, *scripts):
+    """Export from this window, import on another computer, and return the user there."""
+    user.paths.append(path)
     user.menu("Export records")
     other = sit_down(home, "B")
-    other.paths.append(stick)
+    other.paths.append(path)
     for script in scripts:
         other.in_next_dialog(lambda dialog, script=script: script(other, dialog))
     other.menu("Import records")
@@ -66,7 +66,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     calibrate(user, with_empty_weight(WATER, "21.3547"))  # Two digits are swapped.
     user.type("Tank 12\nToluene nitration grade\n")
     weigh(user, TOLUENE)
-    assert "P-1  ·  A-C0001" in user.tab.identity.text()
+    assert "P-1  ·  A-C0001" in user.tab.apparatus_label.text()
     for words in ("0.8677 g/mL", "U at 20 °C", "B-100"):
         assert words in user.result
     user.fill(operator="Analyst")
@@ -76,7 +76,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     user.press("Ctrl+S")
     assert f"Approved by Chief {date.today()}" in pdf_text(tmp_path / "r.pdf")
 
-    gauger = carry(user, sit_down, tmp_path / "rack", tmp_path / "1.gaugebook")
+    gauger = export_to_other_computer(user, sit_down, tmp_path / "rack", tmp_path / "1.gaugebook")
     session = gauger.window.session
     session.save_settings(replace(session.settings, approved_only=True))
     gauger.fill(product="t", car="UTLX 1", volume="20000", temperature="75")
@@ -87,7 +87,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
 
     def void(dialog):
         def sign(signing):
-            assert "A-000001" in signing.affected.text()
+            assert "A-000001" in signing.affected_label.text()
             user.type("Empty weight mistyped")
             user.fill(signing.form, operator="Chief")
             user.press("Alt+V")
@@ -103,14 +103,14 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     user.menu("Pycnometers")
     calibrate(user, WATER)
     user.press("Ctrl+4")
-    assert "rests on calibration A-C0001" in user.tab.flags.text()
+    assert "rests on calibration A-C0001" in user.tab.flags_label.text()
     user.press("Alt+C")
     user.type("The calibration was mistyped")
     user.press("Ctrl+Return")
     assert "Calibration A-C0001 A-C0002" in user.result
     approve(user, "Chief")
 
-    def follow(gauger, dialog):
+    def reissue(gauger, dialog):
         assert "B-000001" in dialog.view.text()
         gauger.fill(dialog.form, operator="Gauger")
         gauger.press("Alt+C")
@@ -121,7 +121,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     gauger._watch.start()
     gauger._activate(gauger.window)
     gauger.paths.append(tmp_path / "2.gaugebook")
-    gauger.in_next_dialog(lambda dialog: follow(gauger, dialog))
+    gauger.in_next_dialog(lambda dialog: reissue(gauger, dialog))
     gauger.menu("Import records")
     assert "replaced by A-000002. Tickets that cite it: B-000001" in gauger.said[-2]
     new = tickets.fetch(session.ledger, find_void(session.ledger, "B-000001").replacement).record
@@ -129,7 +129,7 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     assert Decimal(new.results["weight_in_air"]) == near(
         20000 * p_toluene(75) * lb_in_air(grams), 0.1
     )
-    assert not [line for line in search.search(session.ledger) if line.flags]
+    assert not [listing for listing in search.search(session.ledger) if listing.flags]
 
 
 def test_a_flagged_ticket_is_corrected_from_the_list(user):
@@ -139,18 +139,18 @@ def test_a_flagged_ticket_is_corrected_from_the_list(user):
     bench.ticket(old.number)
     tickets.void(bench.ledger, old.number, "Wrong tank", "Analyst")
 
-    def follow(dialog):
+    def reissue(dialog):
         assert "none has replaced it" in dialog.view.text()
         user.type("a\nGauger")
         user.press("Alt+C")
 
     user.press("Ctrl+4")
-    user.in_next_dialog(follow)
-    user.click(user.tab.follow_button)
+    user.in_next_dialog(reissue)
+    user.click(user.tab.reissue_button)
     assert tickets.fetch(bench.ledger, "A-000004").record.summary.cites == new.number
 
 
-def test_reports_are_marked_where_they_are_offered(user):
+def test_the_list_of_reports_to_cite_shows_their_status(user):
     session = user.window.session
     bench = Bench(session.ledger)
     bench.calibrate()
@@ -169,10 +169,8 @@ def test_reports_are_marked_where_they_are_offered(user):
     user.fill(product="t")
     user.in_next_dialog(pick)
     user.press("Alt+L")
-    assert (states, "is not approved" in user.said[-1]) == (
-        ["Not approved", "OFF SPEC, Approved"],
-        True,
-    )
+    assert states == ["Not approved", "OFF SPEC, Approved"]
+    assert "is not approved" in user.said[-1]
 
 
 def test_the_example_cannot_be_issued(user):
@@ -180,13 +178,11 @@ def test_the_example_cannot_be_issued(user):
     user.menu("Load an example")
     user.fill(sample="Tank 5", operator="Analyst")
     user.press("Ctrl+Return")
-    assert ("cannot be issued" in user.said[-1], search.search(user.window.session.ledger)) == (
-        True,
-        [],
-    )
+    assert "cannot be issued" in user.said[-1]
+    assert search.search(user.window.session.ledger) == []
 
 
-def test_a_determination_is_set_aside_and_the_serial_shows_on_every_step(user):
+def test_a_determination_is_excluded_and_the_serial_shows_on_every_step(user):
     Bench(user.window.session.ledger).calibrate()
     user.window.session.look_for_changes()
     user.press("Ctrl+3")
@@ -197,8 +193,8 @@ def test_a_determination_is_set_aside_and_the_serial_shows_on_every_step(user):
     assert ("0.8669 g/mL" in user.result, "Bubble" in user.result) == (True, True)
     for step in range(3):
         user.tab.steps.go(step)
-        assert user.tab.identity.isVisible()
-        assert user.tab.identity.text().startswith("Pycnometer P1")
+        assert user.tab.apparatus_label.isVisible()
+        assert user.tab.apparatus_label.text().startswith("Pycnometer P1")
 
 
 def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
@@ -213,6 +209,10 @@ def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
         user.type("Stirrer mended\nChief")
         user.press("Alt+C")
 
+    def certify(dialog):
+        user.fill(dialog.form, value="0.8669", reference="2")
+        user.press("Alt+S")
+
     def clear(dialog):
         for y in range(5):
             dialog.list.selectionModel().select(
@@ -223,22 +223,18 @@ def test_out_of_control_is_cleared_with_a_name_and_a_note(user):
         assert "OUT OF CONTROL" in dialog.view.text()
         user.in_next_dialog(sign)
         user.press("Alt+O")
-        user.in_next_dialog(
-            lambda _: (user.fill(_.form, value="0.8669", reference="2"), user.press("Alt+S"))
-        )
+        user.in_next_dialog(certify)
         user.press("Alt+V")
         shown = dialog.view.text()
-        assert ("OUT OF CONTROL" in shown, "Stirrer mended" in shown, "Bias" in shown) == (
-            False,
-            True,
-            True,
-        )
+        assert "OUT OF CONTROL" not in shown
+        assert "Stirrer mended" in shown
+        assert "Bias" in shown
 
     user.in_next_dialog(clear)
     user.menu("Control charts")
 
 
-def test_the_screen_shows_the_equipment_in_use_and_the_row_that_does_not_count(user):
+def test_the_screen_shows_the_equipment_in_use_and_the_excluded_row(user):
     bench = Bench(user.window.session.ledger)
     bench.equip()
     bench.calibrate()
@@ -247,21 +243,21 @@ def test_the_screen_shows_the_equipment_in_use_and_the_row_that_does_not_count(u
     user.fill(pycnometer="P1", thermometer="t", liquid="toluene")
     user.tab.focus("determination.1.empty")
     weigh(user, TOLUENE)
-    assert user.tab.identity.text().endswith("\nThermometer “TH-63”")
+    assert user.tab.apparatus_label.text().endswith("\nThermometer “TH-63”")
     cells = [user.tab.steps.forms[1].line(f"determination.{y}.filled") for y in (1, 2)]
-    for reason, struck in (("Bubble", [False, True]), ("", [False, False])):
+    for reason, crossed_out in (("Bubble", [False, True]), ("", [False, False])):
         user.fill(**{"determination.2.set_aside": reason})
-        assert [cell.font().strikeOut() for cell in cells] == struck
+        assert [cell.font().strikeOut() for cell in cells] == crossed_out
 
 
-def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(user):
+def test_the_register_shows_a_calibrations_state_and_recalls_results_that_were_left_valid(user):
     bench = Bench(user.window.session.ledger)
     bench.calibrate()
     number = bench.report().number
     bench.withdraw(results_stand=True)
 
     def sign(dialog):
-        assert number in dialog.affected.text()
+        assert number in dialog.affected_label.text()
         user.type("It leaked all along\nChief")
         user.press("Alt+R")
 
@@ -273,7 +269,7 @@ def test_the_register_heads_a_set_by_its_state_and_recalls_results_that_stood(us
 
     user.in_next_dialog(recall)
     user.menu("Pycnometers")
-    assert [line.recalled for line in search.search(bench.ledger)] == [True]
+    assert [listing.recalled for listing in search.search(bench.ledger)] == [True]
 
 
 def test_the_charts_open_on_the_material_that_is_out_of_control(user):
@@ -284,6 +280,6 @@ def test_the_charts_open_on_the_material_that_is_out_of_control(user):
     numbers = [bench.report(each, control="Lot 7").number for each in rows]
     controls.set_baseline(bench.ledger, "Lot 7", numbers[:5])
     shown = []
-    user.in_next_dialog(lambda dialog: shown.append(dialog.shown.name))
+    user.in_next_dialog(lambda dialog: shown.append(dialog.material.name))
     user.menu("Control charts")
     assert shown == ["Lot 7"]

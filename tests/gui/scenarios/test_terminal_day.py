@@ -25,7 +25,7 @@ def clock(monkeypatch):
     return set_to
 
 
-def record(user, number):
+def issued_record(user, number):
     return tickets.fetch(user.window.session.ledger, f"A-{number:06d}").record
 
 
@@ -50,8 +50,8 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     user = sit_down(home, prefix="")
     string = [(25000, 71), (25100, 72), (25200, 73)]
     nets = [round(volume * p_toluene(t)) for volume, t in string]
-    assert f"2 cars, {sum(nets[:2]):,} gal" in user.tab.string.total.text()
-    assert "“PO 9”, density 871.6 kg/m³" in user.tab.string.shared.text()
+    assert f"2 cars, {sum(nets[:2]):,} gal" in user.tab.string_bar.total_label.text()
+    assert "“PO 9”, density 871.6 kg/m³" in user.tab.string_bar.shared_label.text()
     user.type("\n")
     user.press("End")
     user.type("00\n37")
@@ -63,7 +63,7 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     user.type("Digits swapped\n")
     user.fill(temperature="73")
     user.press("Ctrl+Return")
-    assert f"3 cars, {sum(nets):,} gal" in user.tab.string.total.text()
+    assert f"3 cars, {sum(nets):,} gal" in user.tab.string_bar.total_label.text()
     user.paths.append(tmp_path / "string.pdf")
     user.in_next_dialog(lambda dialog: (user.press("Ctrl+S"), QTest.qWait(200)))
     user.press("Alt+I", "Alt+S")
@@ -73,9 +73,9 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     clock("12:10")
     user.type("DEMX 1\n24000\n70\n0.8716\n\nAcme\n\n\n")
     user.press("Ctrl+Return")
-    facts = record(user, 5).details
-    assert (facts.opening_gauged_at, facts.gauged_at) == (f"{TODAY} 07:05", f"{TODAY} 12:10")
-    assert not user.tab.open_loads.isVisible()
+    details = issued_record(user, 5).details
+    assert (details.opening_gauged_at, details.gauged_at) == (f"{TODAY} 07:05", f"{TODAY} 12:10")
+    assert not user.tab.open_loads_bar.isVisible()
 
     user.press("Alt+M")
     user.type("DEMX 77\n20000\n66\n0.8716\n\n19950")
@@ -90,7 +90,7 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     user.press("Ctrl+Return")
     user.type("Truck 5\n6200\n312\n1.031")
     user.press("Ctrl+Return")
-    assert len(user.said) == 1  # The slip of 37 for 73, which the gauger waved through.
+    assert len(user.said) == 1  # The warning about the typo of 37 for 73, which was overridden.
 
     user.press("Ctrl+F", "Backspace")
     user.paths += [tmp_path / "statement.pdf", tmp_path / "statement.xlsx"]
@@ -114,19 +114,21 @@ def test_a_correction_disturbs_no_open_load(user):
     user.type("DEMX 2\n24000\n71")
     user.press("Ctrl+N")
     user.type("DEMX 3\n25000")
-    user.tab.correct(record(user, 1))
+    user.tab.correct(issued_record(user, 1))
     user.type("Wrong volume")
     user.fill(volume="23100")
     user.press("Ctrl+Return")
-    held = [(sheet.values.get("car"), sheet.values.get("volume")) for sheet in user.tab.states]
-    assert held == [("DEMX 2", "24000"), ("DEMX 3", "25000"), (None, None)]
+    open_loads = [
+        (state.values.get("car"), state.values.get("volume")) for state in user.tab.states
+    ]
+    assert open_loads == [("DEMX 2", "24000"), ("DEMX 3", "25000"), (None, None)]
     user.press("Alt+P", "Alt+P")
     assert (user.tab.form_state().values["car"], user.focus) == ("DEMX 3", "Volume")
     user.press("Alt+D")
-    assert [sheet.values.get("car") for sheet in user.tab.states] == ["DEMX 2", None]
+    assert [state.values.get("car") for state in user.tab.states] == ["DEMX 2", None]
 
 
-def test_a_second_load_for_an_open_car_is_doubted(user):
+def test_a_second_load_for_an_open_car_gets_a_warning(user):
     user.type("t\nDEMX 1\n23000")
     user.press("Ctrl+N")
     user.fill(volume="24000", car="demx1")
@@ -150,10 +152,8 @@ def test_another_product_ends_a_string_and_takes_no_density(user):
     assert user.tab.form_state().values["density"] == "0.8716"
     user.tab.focus("product")
     user.press("Up")
-    assert ("density" in user.tab.form_state().values, user.tab.string.isVisible()) == (
-        False,
-        False,
-    )
+    assert "density" not in user.tab.form_state().values
+    assert not user.tab.string_bar.isVisible()
 
 
 def test_a_selection_is_saved_in_one_go_and_passes_the_check(user, cli, tmp_path):
@@ -211,12 +211,12 @@ def test_the_noon_gauge_does_not_silently_replace_the_morning_one(user, clock):
     assert "Was that its opening gauge?" in user.tab.job.warnings[0].text
     user.press("Alt+W")
     assert f"{24000 * p_toluene(70) - 400 * p_toluene(61):,.0f} gal" in user.result
-    facts = user.tab.job.details
-    assert (facts.opening_gauged_at[11:], facts.gauged_at[11:]) == ("07:05", "12:10")
+    details = user.tab.job.details
+    assert (details.opening_gauged_at[11:], details.gauged_at[11:]) == ("07:05", "12:10")
     assert user.tab.job.warnings == ()
 
 
-def test_a_slip_in_the_mark_of_an_awaited_car_is_doubted(user):
+def test_a_typo_in_the_mark_of_an_awaited_car_gets_a_warning(user):
     user.type("t\nDEMX 11\n")
     user.press("Alt+O")
     user.type("400\n61")
@@ -230,17 +230,17 @@ def test_after_a_correction_the_string_goes_on(user):
     user.type("t\nDEMX 1\n23000\n70\n0.8716\n\n\n\n\nGauger")
     user.press("Ctrl+Return")
     user.type("DEMX 25\n24000")
-    user.tab.correct(record(user, 1))
+    user.tab.correct(issued_record(user, 1))
     user.type("Wrong volume")
     user.fill(volume="23100")
     user.press("Ctrl+Return")
-    assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string.total.text()
-    assert [sheet.values.get("car") for sheet in user.tab.states] == ["DEMX 25", None]
+    assert f"1 car, {23100 * p_toluene(70):,.0f} gal" in user.tab.string_bar.total_label.text()
+    assert [state.values.get("car") for state in user.tab.states] == ["DEMX 25", None]
 
 
 def test_the_drafts_of_version_2_open(sit_down, home):
     home.mkdir()
     shutil.copy(FIXTURES / "version-2" / "drafts.json", home)
     tab = sit_down(home).tab
-    assert [sheet.get("car") for sheet in tab.states] == ["DEMX 10", "DEMX 21"]
-    assert (tab.states[0].get("opening_volume"), tab.string.isVisible()) == ("400", True)
+    assert [state.get("car") for state in tab.states] == ["DEMX 10", "DEMX 21"]
+    assert (tab.states[0].get("opening_volume"), tab.string_bar.isVisible()) == ("400", True)
