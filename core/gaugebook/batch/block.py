@@ -1,13 +1,21 @@
-"""The loads under one header, and what each of its columns is used for."""
+"""A block is the loads under one header. It records what each of its columns is read as."""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from enum import Enum, auto
 from itertools import islice
+from typing import NamedTuple
 
 from gaugebook.batch.header import HeaderRow
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn
-from gaugebook.batch.options import COLUMN, IGNORE, WHICH, header_key
-from gaugebook.importing.cell_values import try_parse_number
+from gaugebook.batch.load_columns import LoadColumn
+from gaugebook.batch.options import (
+    COLUMN_QUESTION,
+    DUPLICATE_QUESTION,
+    IGNORE,
+    LETTER_PREFIX,
+    header_key,
+)
+from gaugebook.importing.cell_values import SAMPLED_ROWS, try_parse_number
 from gaugebook.importing.load_headers import HeaderWords, cell_texts_for, parse_header_words
 from gaugebook.importing.questions import Question
 from gaugebook.spreadsheets.cells import Cell, Sheet, column_name, text_of
@@ -15,172 +23,293 @@ from gaugebook.values.errors import quoted
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.vocabulary import fold
 
-Line = tuple[int, list[str]]
-_SAMPLED = 300
+# A column that is blank in all the sampled rows adds up to this many of its own to the sample.
+_EXTRA_SAMPLED_ROWS = 20
+# The range of a net volume divided by its gross volume.
+_MIN_VCF, _MAX_VCF = Decimal("0.85"), Decimal("1.06")
+
+
+class TextRow(NamedTuple):
+    """A row that is a title, heading or note. `number` is its number in the file, from 1."""
+
+    number: int
+    texts: list[str]
+
+
+class StatedValue(NamedTuple):
+    """A value that a title or heading states for all the loads, as "Product: Toluene" does."""
+
+    meaning: LoadColumn
+    text: str
+    row_number: int
+
+
+class UnusedReason(Enum):
+    """What `unused_columns` found out about a column that has no meaning."""
+
+    EMPTY = auto()
+    ONLY_ZEROS = auto()
+    TEXT = auto()
+    DATES = auto()
+    ROW_COUNTER = auto()
+    MONEY_HEADER = auto()
+    MONEY_OR_PERCENT_VALUES = auto()
+    HARMLESS_HEADER = auto()
+    DENSITY_GIVEN = auto()
+    UNLIKE_READINGS = auto()
+    ASKED_ABOUT = auto()
+
+    @property
+    def label(self) -> str:
+        return _UNUSED_REASON_LABELS[self]
+
+
+_UNUSED_REASON_LABELS = {
+    UnusedReason.EMPTY: "it is empty",
+    UnusedReason.ONLY_ZEROS: "it holds only zeros",
+    UnusedReason.TEXT: "it holds text",
+    UnusedReason.DATES: "it holds dates or times",
+    UnusedReason.ROW_COUNTER: "it counts the rows",
+    UnusedReason.MONEY_HEADER: "it is about money",
+    UnusedReason.MONEY_OR_PERCENT_VALUES: "it holds money or percentages",
+    UnusedReason.HARMLESS_HEADER: "its header names nothing that a ticket depends on",
+    UnusedReason.DENSITY_GIVEN: "the density is given",
+    UnusedReason.UNLIKE_READINGS: "its figures are like no reading that the rows lack",
+    UnusedReason.ASKED_ABOUT: "it could change the result",
+}
 
 
 class MappedColumn:
-    """One column of a block. With no `column` it is not read, and `why` says so.
+    """One column of a block, and what it is read as.
 
-    A `partner` completes its cells: a car's initial, or the inches beside feet. `checks` marks a
-    reading that is only compared with our result when the row has another.
+    - `key`: its name for `--map`.
+    - `meaning`: what it is read as, or None if it is not read.
+    - `explanation`: why so, in words for the user. It is for display only.
+    - `is_chosen`: whether the user said what it is, and `is_ignored` whether that was `IGNORE`.
+    - `is_dropped`: whether a rule has found a reason not to read it.
+    - `unused_reason`: set for the remaining columns that have no meaning.
+    - `partner`: a column that completes its cells: a car's initial, or the inches beside feet.
+      The column of inches is described to the user by its `partner_label`.
+    - `is_cross_check`: whether it is only compared with our result in rows that have another
+      reading of the quantity.
+    - `cells`: its cells in the block's sampled rows.
     """
 
-    def __init__(self, x: int, header: HeaderRow, chosen: Mapping[str, str]) -> None:
-        self.index, self.key = x, header.key(x)
-        self.title = header.titles[x] if x < len(header.titles) else ""
-        self.column = header.column(x, chosen)
-        self.chosen = bool(choice := header.choice(x, chosen))
-        self.ignored = choice == IGNORE
-        self.why = "as chosen" if choice else "by its header" if self.column else ""
+    def __init__(self, index: int, header: HeaderRow, chosen: Mapping[str, str]) -> None:
+        self.index = index
+        self.key = header.key(index)
+        self.title = header.titles[index] if index < len(header.titles) else ""
+        self.meaning = header.meaning(index, chosen)
+        choice = header.choice(index, chosen)
+        self.is_chosen = bool(choice)
+        self.is_ignored = choice == IGNORE
+        if choice:
+            self.explanation = "as chosen"
+        else:
+            self.explanation = "by its header" if self.meaning else ""
+        self.is_dropped = False
+        self.unused_reason: UnusedReason | None = None
         self.partner: MappedColumn | None = None
-        self.part_of = ""
-        self.checks = self.is_asked_about = False
+        self.partner_label = ""
+        self.is_cross_check = False
+        self.is_asked_about = False
         self.cells: list[Cell] = []
 
     @property
     def field(self) -> str:
-        return self.column.field if self.column else ""
+        return self.meaning.field if self.meaning else ""
 
     @property
     def unit(self) -> str:
-        return self.column.unit if self.column else ""
+        return self.meaning.unit if self.meaning else ""
+
+    @property
+    def reference_temperature(self) -> str:
+        return self.meaning.reference_temperature if self.meaning else ""
+
+    @property
+    def is_observed(self) -> bool:
+        """Whether it is read as a density at the sample's temperature."""
+        return self.meaning is not None and self.meaning.is_observed
 
     @property
     def words(self) -> HeaderWords:
+        """The parsed title, whether or not the column is read."""
         return parse_header_words(self.title)
 
     @property
     def name(self) -> str:
+        """Its name in a message: the quoted title, after the letter if the title is not unique."""
         if self.key == self.title:
             return quoted(self.title)
         return f"{column_name(self.index)} {quoted(self.title) if self.title else ''}".rstrip()
 
     @property
-    def outright(self) -> bool:
+    def is_explicit(self) -> bool:
         """Whether the user chose it, or headed it with the field's own name as a script does."""
-        return self.chosen or self.title == self.field
+        return self.is_chosen or self.title == self.field
 
-    def says(self, *meanings: str) -> bool:
-        return self.column is not None and self.column.says(*meanings)
+    def has_tag(self, *tags: str) -> bool:
+        """Check whether the column is read, and its meaning has at least one of these tags."""
+        return self.meaning is not None and self.meaning.has_tag(*tags)
 
-    def read_as(self, field: str, why: str, **changes: str) -> None:
-        column = (self.column or LoadColumn(field))._replace(field=field)
-        self.column = column._replace(
-            unit=changes.get("unit", column.unit), at=changes.get("at", column.at)
-        )
-        self.why = why
+    def read_as(self, field: str, explanation: str, unit: str | None = None) -> None:
+        """Change the field, and the unit if one is given. The rest of the meaning is kept."""
+        meaning = self.meaning or LoadColumn(field)
+        self.meaning = meaning._replace(field=field, unit=meaning.unit if unit is None else unit)
+        self.explanation = explanation
 
-    def drop(self, why: str) -> None:
-        self.column, self.why = None, why
+    def drop(self, explanation: str) -> None:
+        """Stop reading the column, for a reason that needs no further check."""
+        self.meaning = None
+        self.explanation = explanation
+        self.is_dropped = True
+
+    def clear_meaning(self) -> None:
+        """Treat the header as not understood, so that `unused_columns` checks the column."""
+        self.meaning = None
+        self.explanation = ""
+        self.is_dropped = False
 
     def texts(self) -> list[str]:
-        """What the sampled rows hold in it, but for blanks and ditto marks."""
-        empty = cell_texts_for("blank") | cell_texts_for("ditto")
-        return [text for cell in self.cells if (text := text_of(cell)) and fold(text) not in empty]
+        """Return the texts of the sampled cells, without blanks and ditto marks."""
+        placeholders = cell_texts_for("blank") | cell_texts_for("ditto")
+        return [
+            text for text in map(text_of, self.cells) if text and fold(text) not in placeholders
+        ]
 
 
 class LoadBlock:
-    """`numbers` are the rows of its loads, and `above` the lines of text that speak of them.
+    """The loads under one header, and what the reader has found out about their columns.
 
-    `facts` are what those lines give for every row, each as a column and its one cell.
+    - `row_numbers`: the rows of its loads, with the hidden ones.
+    - `rows_above`: the titles and headings that apply to them.
+    - `stated_values`: what those rows state for every load, by form field.
+    - `read_columns`: the columns that are read. Of two for the same field, the second fills the
+      blanks of the first.
+    - `offered_fields`: the fields that its questions offer as the meaning of a column.
     """
 
-    def __init__(self, header: HeaderRow, chosen: Mapping[str, str], above: list[Line]) -> None:
-        self.header, self.chosen, self.above = header, chosen, above
-        self.uses = [MappedColumn(x, header, chosen) for x in range(len(header.titles))]
-        self.numbers: list[int] = []
+    def __init__(
+        self, header: HeaderRow, chosen: Mapping[str, str], rows_above: list[TextRow]
+    ) -> None:
+        self.header = header
+        self._chosen = chosen
+        self.rows_above = rows_above
+        self.columns = [MappedColumn(x, header, chosen) for x in range(len(header.titles))]
+        self.read_columns: list[MappedColumn] = []
+        self.row_numbers: list[int] = []
         self._rows: list[list[Cell]] = []
-        self.facts: dict[str, tuple[LoadColumn, str]] = {}
+        self.stated_values: dict[str, StatedValue] = {}
         self.questions: list[Question] = []
+        self.offered_fields: set[str] = set()
         self.notes: list[str] = []
-        self.doubts: list[str] = []
-        self.mark: DecimalMark = "."
-        # The columns that are read. Of two for one field, the second fills the first's blanks.
-        self.order: list[MappedColumn] = []
+        self.warnings: list[str] = []
+        self.decimal_mark: DecimalMark = "."
 
-    def sample(self, sheet: Sheet) -> None:
-        """Give each column its cells of some rows, spread evenly, and more if those are blank."""
-        self._rows = rows = [sheet.rows[number - 1] for number in self.numbers]
-        width = max(map(len, rows), default=0)
-        self.uses += [
-            MappedColumn(x, self.header, self.chosen) for x in range(len(self.uses), width)
-        ]
-        picked = rows[:: len(rows) // _SAMPLED + 1]
-        for x in range(width if len(picked) < len(rows) else 0):
-            if not any(row[x] != "" for row in picked if x < len(row)):
-                picked += [row for row in rows if x < len(row) and row[x] != ""][:20]
-        for use in self.uses:
-            use.cells = [row[use.index] if use.index < len(row) else "" for row in picked]
+    def take_sample(self, sheet: Sheet) -> None:
+        """Give each column its cells from a sample of the rows. Add columns that have no header."""
+        self._rows = [sheet.rows[number - 1] for number in self.row_numbers]
+        width = max(map(len, self._rows), default=0)
+        for x in range(len(self.columns), width):
+            self.columns.append(MappedColumn(x, self.header, self._chosen))
+        sample = _sample_rows(self._rows, width)
+        for column in self.columns:
+            x = column.index
+            column.cells = [row[x] if x < len(row) else "" for row in sample]
 
-    def having(self, *fields: str) -> list[MappedColumn]:
-        return [use for use in self.uses if use.field in fields]
+    def columns_for(self, *fields: str) -> list[MappedColumn]:
+        """Return the columns that are read as any of these fields, from left to right."""
+        return [column for column in self.columns if column.field in fields]
 
-    def first(self, *fields: str) -> MappedColumn | None:
-        return next(iter(self.having(*fields)), None)
+    def first_column(self, *fields: str) -> MappedColumn | None:
+        """Return the leftmost column that is read as any of these fields."""
+        return next(iter(self.columns_for(*fields)), None)
 
-    def figures(self, use: MappedColumn) -> list[Decimal | None]:
-        """The sampled cells as numbers, read roughly."""
+    def parsed_cells(self, column: MappedColumn) -> list[Decimal | None]:
+        """Return each sampled cell as a number without its unit, or as None."""
         return [
-            try_parse_number(cell, self.mark if isinstance(cell, str) else ".")
-            for cell in use.cells
+            try_parse_number(cell, self.decimal_mark if isinstance(cell, str) else ".")
+            for cell in column.cells
         ]
 
-    def values(self, use: MappedColumn) -> list[Decimal]:
-        return [value for value in self.figures(use) if value is not None]
+    def values(self, column: MappedColumn) -> list[Decimal]:
+        """Return the numbers among the sampled cells."""
+        return [value for value in self.parsed_cells(column) if value is not None]
 
-    def pairs(self, a: MappedColumn, b: MappedColumn) -> Iterator[tuple[Decimal, Decimal]]:
-        """The figures of two columns, from every row that has both."""
+    def value_pairs(
+        self, first: MappedColumn, second: MappedColumn
+    ) -> Iterator[tuple[Decimal, Decimal]]:
+        """Yield the numbers of two columns from every row that has both, not only the sample."""
         for row in self._rows:
-            first, second = figure(row, a.index, self.mark), figure(row, b.index, self.mark)
-            if first is not None and second is not None:
-                yield first, second
+            first_value = number_at(row, first.index, self.decimal_mark)
+            second_value = number_at(row, second.index, self.decimal_mark)
+            if first_value is not None and second_value is not None:
+                yield first_value, second_value
 
-    def is_near(self, net: MappedColumn, gross: MappedColumn) -> bool:
-        """Whether one column could be the other's volume, corrected."""
-        ratios = [a / b for a, b in islice(self.pairs(net, gross), _SAMPLED) if a and b]
-        return 2 * sum(Decimal("0.85") <= each <= Decimal("1.06") for each in ratios) > len(ratios)
+    def could_be_net_of(self, net: MappedColumn, gross: MappedColumn) -> bool:
+        """Check whether most values of `net` could be the volumes in `gross`, corrected."""
+        pairs = islice(self.value_pairs(net, gross), SAMPLED_ROWS)
+        ratios = [corrected / observed for corrected, observed in pairs if corrected and observed]
+        return 2 * sum(_MIN_VCF <= ratio <= _MAX_VCF for ratio in ratios) > len(ratios)
 
-    def ask(self, use: MappedColumn, text: str, *meanings: str) -> None:
-        """Ask what a column is. The meanings that are offered are the likely ones, best first."""
-        offered = [*dict.fromkeys(meanings), IGNORE]
-        flags = [_flag(use, meaning) for meaning in offered]
-        choices = {each: "Not used" if each == IGNORE else label_of(each) for each in offered}
-        key, use.is_asked_about = COLUMN + header_key(use.key), True
-        self.questions.append(Question(key, text, " or ".join(flags), choices))
+    def ask_meaning(self, column: MappedColumn, text: str, *meanings: LoadColumn) -> None:
+        """Ask what a column is. Offer the likely `meanings`, best first, and to ignore it."""
+        choices = {meaning.header: meaning.choice_label for meaning in meanings}
+        choices[IGNORE] = "Not used"
+        flags = " or ".join(_map_flag(column, answer) for answer in choices)
+        column.is_asked_about = True
+        self.offered_fields.update(meaning.field for meaning in meanings)
+        key = COLUMN_QUESTION + header_key(column.key)
+        self.questions.append(Question(key, text, flags, choices))
 
-    def ask_which(self, twins: list[MappedColumn], text: str) -> None:
-        """Ask which of several columns gives a field."""
-        flags = [_flag(use, IGNORE) for use in twins]
-        for use in twins:
-            use.is_asked_about = True
-        choices = {header_key(use.key): f"Column {use.name}" for use in twins}
-        self.questions.append(Question(WHICH + twins[0].field, text, " or ".join(flags), choices))
-
-
-def figure(row: list[Cell], x: int, decimal_mark: DecimalMark) -> Decimal | None:
-    return (
-        try_parse_number(row[x], decimal_mark if isinstance(row[x], str) else ".")
-        if x < len(row)
-        else None
-    )
+    def ask_which(self, columns: list[MappedColumn], text: str) -> None:
+        """Ask which of several columns for the same field is to be read."""
+        flags = " or ".join(_map_flag(column, IGNORE) for column in columns)
+        for column in columns:
+            column.is_asked_about = True
+        key = DUPLICATE_QUESTION + columns[0].field
+        self.questions.append(Question(key, text, flags, column_choices(columns)))
 
 
-def label_of(meaning: str) -> str:
-    """A meaning as a list shows it. The file's own answers are never taken for readings."""
-    is_an_answer = meaning in (field.label for field in ANSWERS.values())
-    if meaning.startswith("Density (") and "air" not in meaning:
-        return f"{meaning}, in vacuo"
-    return f"{meaning}, to compare" if is_an_answer else meaning
+def column_choices(columns: list[MappedColumn]) -> dict[str, str]:
+    """Return the choices of a question that is answered with one of these columns."""
+    return {header_key(column.key): f"Column {column.name}" for column in columns}
 
 
-def _flag(use: MappedColumn, meaning: str) -> str:
-    """One that can be pasted into any shell: an awkward header is named by its letter."""
-    text = meaning if meaning.startswith("API") else meaning[0].lower() + meaning[1:]
-    is_plain = len(use.key) < 60 and use.key.isprintable() and set(use.key).isdisjoint('"$`\\%!')
-    key = use.key if is_plain else f"column {column_name(use.index)}"
-    return f'--map "{key}={text.replace("³", "3").replace("°", "")}"'
+def cell_at(row: list[Cell], x: int) -> Cell:
+    """Return a row's cell, or "" if the row is too short."""
+    return row[x] if x < len(row) else ""
 
 
-def noun(field: str) -> str:
-    return "API gravity" if field == "api" else COLUMNS[field].label.lower()
+def number_at(row: list[Cell], x: int, decimal_mark: DecimalMark) -> Decimal | None:
+    """Return the number in a row's cell, if any. The decimal mark applies only to text cells."""
+    if x >= len(row):
+        return None
+    return try_parse_number(row[x], decimal_mark if isinstance(row[x], str) else ".")
+
+
+def _sample_rows(rows: list[list[Cell]], width: int) -> list[list[Cell]]:
+    """Return evenly spread rows, and some more for each column that is blank in all of those."""
+    sample = rows[:: len(rows) // SAMPLED_ROWS + 1]
+    if len(sample) < len(rows):
+        for x in range(width):
+            if not any(row[x] != "" for row in sample if x < len(row)):
+                filled = [row for row in rows if x < len(row) and row[x] != ""]
+                sample += filled[:_EXTRA_SAMPLED_ROWS]
+    return sample
+
+
+def _map_flag(column: MappedColumn, answer: str) -> str:
+    """Return the `--map` flag that gives this answer, which is a `LoadColumn.header` or `IGNORE`.
+
+    The flag can be pasted into any shell: a column with an awkward title is named by its letter.
+    """
+    if not answer[:2].isupper():  # An acronym keeps its capitals.
+        answer = answer[0].lower() + answer[1:]
+    answer = answer.replace("³", "3").replace("°", "")
+    key = column.key
+    is_safe = len(key) < 60 and key.isprintable() and set(key).isdisjoint('"$`\\%!')
+    if not is_safe:
+        key = LETTER_PREFIX + column_name(column.index)
+    return f'--map "{key}={answer}"'

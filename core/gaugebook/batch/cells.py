@@ -1,4 +1,4 @@
-"""One cell as a form's text."""
+"""Converts one cell of a file of loads to the text that the ticket's form would hold."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,13 +21,20 @@ from gaugebook.values.parsing import AmbiguousNumberError, normalize_characters
 from gaugebook.values.units import SYSTEMS, DensityUnit
 from gaugebook.values.vocabulary import fold, look_up_unit
 
-_GRAVITIES: dict[str, DensityUnit] = {"specific_gravity": "SG", "api": "API"}
-_AS_WRITTEN = re.compile(r"/|[0-9] *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
+_GRAVITY_UNITS: dict[str, DensityUnit] = {"specific_gravity": "SG", "api": "API"}
+# A gauge with a fraction, or in feet and inches, goes on the ticket as it was written.
+_FRACTION_OR_FEET = re.compile(r"/|[0-9] *('|f[a-z]+\.?) *-? *[0-9]", re.IGNORECASE)
 _FEET_DASH_INCHES = re.compile(r"([0-9]+) *- *([0-9]+(?:[.,][0-9]+| +[0-9]+/[0-9]+)?)")
+# A spreadsheet's serial number of a day, perhaps with the time as a fraction.
+_SERIAL_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
 
 
-class Reading(Struct):
-    """A cell as a form's text, with a point and its unit, and other fields that it implies."""
+class CellValue(Struct):
+    """A cell as a form value.
+
+    A number's `text` has a decimal point, and its `unit` if that is known. For a cell that names a
+    unit, `unit` is that unit's dimension. `implied` are the values that follow for other fields.
+    """
 
     text: str
     unit: str = ""
@@ -35,132 +42,167 @@ class Reading(Struct):
 
 
 class CellFormats(NamedTuple):
-    """How the file writes numbers and dates, and what the user calls products."""
+    """How the file writes numbers and dates, and what its names for products stand for.
 
-    mark: DecimalMark | None
+    `epoch` is the day that the workbook's serial dates count from.
+    """
+
+    decimal_mark: DecimalMark | None
     day_order: DayOrder | None
-    day_zero: date
+    epoch: date
     products: Mapping[str, str]
 
 
-def density_unit(column: LoadColumn, value: Decimal) -> DensityUnit:
-    """As the header says, or else by size: the ranges of g/cm³ and kg/m³ do not overlap."""
-    by_size = "kg/m³" if value > 100 else "g/cm³"
-    return cast(DensityUnit, _GRAVITIES.get(column.field) or column.unit or by_size)
-
-
-def read_cell(column: LoadColumn, cell: Cell, habits: CellFormats) -> Reading:
-    field = COLUMNS[column.field]
+def read_cell(meaning: LoadColumn, cell: Cell, formats: CellFormats) -> CellValue:
+    """Convert a cell to a form value, or raise `InputError`."""
+    field = COLUMNS[meaning.field]
     if isinstance(cell, CellProblem):
         raise input_error(field.name, f"{field.label} {cell.reason}.")
     text = text_of(cell)
     if isinstance(cell, str):
         if not text or (field.name != "remarks" and fold(text) in cell_texts_for("blank")):
-            return Reading("")
+            return CellValue("")
+        # A ditto mark in a CSV file is a quote, which swallows delimiters and the line's end.
         if cell[0] in ",;\t\n" and "\n" in cell and len(re.findall("[,;\t]", cell)) > 1:
-            why = "has run into the next row: a ditto mark opened a quotation. Write the value out"
-            raise input_error(field.name, f"{field.label} {why}.")
+            raise input_error(
+                field.name,
+                f"{field.label} has run into the next row: a ditto mark opened a quotation. "
+                "Write the value out.",
+            )
     if field.kind == "date":
-        return Reading(_date(field, cell, habits))
+        return CellValue(_read_date(field, cell, formats))
     if field.is_numeric:
-        return _number(field, column, cell, text, habits.mark)
+        return _read_number(field, meaning, cell, text, formats.decimal_mark)
     if field.name in (*UNIT_COLUMNS, "units", "density_unit"):
-        return _unit(field, text)
+        return _read_unit(field, text)
     if field.name == "product":
-        return Reading(habits.products.get(header_key(text), text))
+        return CellValue(formats.products.get(header_key(text), text))
     if field.name in ("truck", "tank"):
-        return Reading(text, implied=[("vessel", field.name)])
-    return Reading((look_up_choice(text, field.name) or text) if field.choices else text)
+        return CellValue(text, implied=[("vessel", field.name)])
+    if field.choices:
+        return CellValue(look_up_choice(text, field.name) or text)
+    return CellValue(text)
 
 
-def _unit(field: Field, text: str) -> Reading:
-    """The text is a system or a unit, and `unit` the unit's dimension."""
-    if field.name in ("units", "volume_unit") and (system := look_up_choice(text, "units")):
-        return Reading(system)
-    wanted = [UNIT_COLUMNS.get(field.name, "density")]
+def density_unit(meaning: LoadColumn, value: Decimal) -> DensityUnit:
+    """Return a density's unit by its header, or else by size: g/cm³ and kg/m³ do not overlap."""
+    by_size = "kg/m³" if value > 100 else "g/cm³"
+    return cast(DensityUnit, _GRAVITY_UNITS.get(meaning.field) or meaning.unit or by_size)
+
+
+def translate_month(text: str) -> str:
+    """Return a date with the name of its month in English."""
+    folded = fold(text).replace(" de ", " ")
+    return re.sub(r"[a-z]{3,}", lambda word: look_up_choice(word[0], "month") or word[0], folded)
+
+
+def _read_unit(field: Field, text: str) -> CellValue:
+    """Read a cell that names a unit, or a unit system."""
     if field.name in ("units", "volume_unit"):
-        wanted = ["volume", "weight"]
+        if system := look_up_choice(text, "units"):
+            return CellValue(system)
+        dimensions = ["volume", "weight"]
+    else:
+        dimensions = [UNIT_COLUMNS.get(field.name, "density")]
     found = look_up_unit(text) or look_up_unit(text.rstrip("sS"))
-    if found and found.dimension in wanted:
+    if found and found.dimension in dimensions:
         if found.refused:
             raise input_error(field.name, f"Unit {quoted(text)} is {found.unit}: {found.refused}.")
-        return Reading(found.unit, found.dimension)
+        return CellValue(found.unit, found.dimension)
     try:
-        return Reading(field.parse_choice(text))
+        return CellValue(field.parse_choice(text))
     except InputError:
-        known = f"such as {getattr(SYSTEMS['us'], wanted[0], 'g/cm³')}"
-        known += ", or us or si" if field.name == "units" else ""
-        text = f"{field.label} {quoted(text)} is no known unit of {wanted[0]}, {known}."
-        raise input_error(field.name, text) from None
+        dimension = dimensions[0]
+        examples = f"such as {getattr(SYSTEMS['us'], dimension, 'g/cm³')}"
+        if field.name == "units":
+            examples += ", or us or si"
+        message = f"{field.label} {quoted(text)} is no known unit of {dimension}, {examples}."
+        raise input_error(field.name, message) from None
 
 
-def _number(
-    field: Field, column: LoadColumn, cell: Cell, text: str, decimal_mark: DecimalMark | None
-) -> Reading:
+def _read_number(
+    field: Field, meaning: LoadColumn, cell: Cell, text: str, decimal_mark: DecimalMark | None
+) -> CellValue:
+    """Read a numeric cell. A unit in the cell overrides the header's."""
     if isinstance(cell, date | bool):
         raise input_error(field.name, f"{field.label} {quoted(text)} is not a number.")
     if isinstance(cell, int | float) and field.kind != "density":
-        return Reading(f"{text} {column.unit}".rstrip(), column.unit)  # It is in no doubt.
+        # A workbook's own number is unambiguous, and needs no parsing.
+        return CellValue(f"{text} {meaning.unit}".rstrip(), meaning.unit)
     if not isinstance(cell, str):
         decimal_mark = "."
     elif field.kind == "density" and field.name != "api":
-        # 1.028 and 1,028 are one density, in g/cm³ or in kg/m³, so no decimal mark is needed.
-        in_kilos = column.unit == "kg/m³" or "kg/m" in text.lower()
-        decimal_mark = "," if ("," in text) != in_kilos else "."
+        decimal_mark = _density_decimal_mark(meaning, text)
     if field.kind in ("temperature", "density"):
         text = text.rstrip("°º ")
-    is_in_feet = field.kind == "length" and column.unit in ("in", "ft")
+    is_in_feet = field.kind == "length" and meaning.unit in ("in", "ft")
     if is_in_feet and (match := _FEET_DASH_INCHES.fullmatch(text)):
         text = f"{match[1]}' {match[2]}\""
     try:
-        value, unit = field.parse(text, decimal_mark)
+        value, cell_unit = field.parse(text, decimal_mark)
     except InputError as error:
         if isinstance(error.__cause__, AmbiguousNumberError):
             advice = "The file does not settle it: choose the decimal mark."
             raise InputError([Problem(field.name, f"{error} {advice}", ask="mark")]) from error
         raise
     if field.kind == "density":
-        return _density(column, value, unit)
-    if field.kind == "length" and _AS_WRITTEN.search(normalize_characters(text)):
-        return Reading(text if unit else f"{text} {column.unit}".rstrip(), unit or column.unit)
-    unit = unit or column.unit
-    return Reading(f"{format_plain(value)} {unit}".rstrip(), unit)
+        return _read_density(meaning, value, cell_unit)
+    unit = cell_unit or meaning.unit
+    if field.kind == "length" and _FRACTION_OR_FEET.search(normalize_characters(text)):
+        return CellValue(text if cell_unit else f"{text} {unit}".rstrip(), unit)
+    return CellValue(f"{format_plain(value)} {unit}".rstrip(), unit)
 
 
-def _density(column: LoadColumn, value: Decimal, typed: str | None) -> Reading:
-    stated = typed or _GRAVITIES.get(column.field) or column.unit
-    unit: str = stated or density_unit(column, value)
-    if column.says("air") and unit == "lb/gal":
-        stated = unit = "lb/gal in air"
-    elif column.says("air") and unit in ("g/cm³", "kg/m³"):
-        scale = 1000 if unit == "kg/m³" else 1
-        vacuo = (value / scale + d1555.AIR_OFFSET) / d1555.AIR_SLOPE
-        value, stated = rounded(vacuo * scale, 9 if scale == 1 else 6), unit
-    # A file's bare 1.028 is g/cm³, where a form would ask. Other sizes are the job's to tell.
-    implied = [("density_unit", unit)] if stated or not 2 < value <= 100 else []
-    if column.at and not (column.at == "60 °F" and column.field != "density"):
-        implied.append(("density_temperature", column.at))
-    return Reading(f"{format_plain(value)} {stated}".rstrip(), stated, implied)
+def _density_decimal_mark(meaning: LoadColumn, text: str) -> DecimalMark:
+    """Return the decimal mark to parse a density with, whatever the file's is.
+
+    1.028 and 1,028 are the same density: the sign is a decimal mark in g/cm³, and a thousands
+    separator in kg/m³.
+    """
+    has_comma = "," in text
+    if meaning.unit == "kg/m³" or "kg/m" in text.lower():
+        return "." if has_comma else ","
+    return "," if has_comma else "."
 
 
-def in_english(text: str) -> str:
-    """A date with its month's name in English."""
-    words = re.sub(r" de ", " ", fold(text))
-    return re.sub(r"[a-z]{3,}", lambda word: look_up_choice(word[0], "month") or word[0], words)
+def _read_density(meaning: LoadColumn, value: Decimal, cell_unit: str | None) -> CellValue:
+    """Return a density with the unit and temperature that it implies.
+
+    A density in air is converted to vacuo, unless it is in lb/gal, which the form takes in air.
+    """
+    stated_unit = cell_unit or _GRAVITY_UNITS.get(meaning.field) or meaning.unit
+    unit: str = stated_unit or density_unit(meaning, value)
+    if meaning.has_tag("air") and unit == "lb/gal":
+        stated_unit = unit = "lb/gal in air"
+    elif meaning.has_tag("air") and unit in ("g/cm³", "kg/m³"):
+        scale, places = (1000, 6) if unit == "kg/m³" else (1, 9)
+        in_vacuo = (value / scale + d1555.AIR_OFFSET) / d1555.AIR_SLOPE
+        value = rounded(in_vacuo * scale, places)
+        stated_unit = unit
+    implied = []
+    # In a file a bare 1.028 is g/cm³, where a form would ask. From 2 to 100, the job decides.
+    if stated_unit or not 2 < value <= 100:
+        implied.append(("density_unit", unit))
+    temperature = meaning.reference_temperature
+    is_gravity_at_60 = temperature == "60 °F" and meaning.field != "density"
+    if temperature and not is_gravity_at_60:
+        implied.append(("density_temperature", temperature))
+    return CellValue(f"{format_plain(value)} {stated_unit}".rstrip(), stated_unit, implied)
 
 
-def _date(field: Field, cell: Cell, habits: CellFormats) -> str:
+def _read_date(field: Field, cell: Cell, formats: CellFormats) -> str:
+    """Return a cell's date in ISO format."""
     text = text_of(cell)
     if isinstance(cell, date):
         return text
-    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
-        return (habits.day_zero + timedelta(int(text[:5]))).isoformat()
+    if _SERIAL_DATE.fullmatch(text):
+        return (formats.epoch + timedelta(int(text[:5]))).isoformat()
     try:
-        return parse_date(in_english(text), habits.day_order).isoformat()
+        return parse_date(translate_month(text), formats.day_order).isoformat()
     except DateError as error:
-        unsure = isinstance(error, AmbiguousDateError)
-        advice = " The file does not settle it: choose the day order." if unsure else ""
-        message = f"{field.label} {quoted(text)} {error}.{advice}"
-        raise InputError(
-            [Problem(field.name, message, ask="day_order" if unsure else "")]
-        ) from error
+        message = f"{field.label} {quoted(text)} {error}."
+        question_key = ""
+        if isinstance(error, AmbiguousDateError):
+            message += " The file does not settle it: choose the day order."
+            question_key = "day_order"
+        raise InputError([Problem(field.name, message, ask=question_key)]) from error

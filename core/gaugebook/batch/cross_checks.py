@@ -1,16 +1,14 @@
-"""Our results against the file's own answers: its net volumes, weights and factors.
-
-Each total of a file against the loads that it stands for.
-"""
+"""Compares the file's own results and totals with ours, and warns where they differ."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from itertools import accumulate
+from typing import NamedTuple
 
-from gaugebook.batch.block import LoadBlock, MappedColumn, figure
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, LoadColumn, read_header
-from gaugebook.batch.total_rows import Sums, Total
+from gaugebook.batch.block import LoadBlock, MappedColumn, cell_at, number_at
+from gaugebook.batch.load_columns import COLUMNS, FILE_RESULTS, LoadColumn, read_header
+from gaugebook.batch.total_rows import LoadSums, TotalRow
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.importing.cell_values import is_number_like, try_parse_number
 from gaugebook.importing.load_headers import parse_header_words
@@ -22,211 +20,310 @@ from gaugebook.values.numbers import DecimalMark, decimal_places, format_number,
 from gaugebook.values.units import SYSTEMS, convert
 from gaugebook.values.vocabulary import look_up_unit
 
-LIMIT = Decimal("0.001")
-# A weight that names neither may be in vacuo, which is 0.12 % more, if it is that very figure.
-_IN_VACUO = Decimal("0.0002")
+# The fraction by which the file's value may differ from ours.
+_TOLERANCE = Decimal("0.001")
+# A weight that is not said to be in air may be in vacuo, which is 0.12 % more. That is accepted
+# only if it matches this closely.
+_VACUO_TOLERANCE = Decimal("0.0002")
+_SUMMED_FIELDS = {"volume", "gross", "tare", "net_weight", "opening_volume", *FILE_RESULTS} - {
+    "vcf"
+}
+_MAX_TOTAL_WARNINGS = 20
 
 
-def answers_of(block: LoadBlock) -> list[MappedColumn]:
-    return [use for use in block.order if use.field in ANSWERS or use.checks]
+class _OurValue(NamedTuple):
+    """One of our results that a value in the file may stand for, in the file's unit."""
+
+    value: Decimal
+    unit: str
+    tolerance: Decimal
 
 
-def ours_for(
-    column: LoadColumn, result: VolumeResult, units: Mapping[str, str]
-) -> list[tuple[Decimal, str, Decimal]]:
-    """What the file's figure may stand for: each as our figure, its unit, and the share allowed."""
-    q, system, name = result.quantities, SYSTEMS[result.load.units], column.field
-    found: list[tuple[Decimal | None, str, Decimal]] = []
-    if name == "vcf":
-        return [(q.vcf, "", LIMIT)] if q.correction.has_volume_correction else []
-    if name in ("net_volume", "net") and q.correction.has_volume_correction:
-        is_gross = column.says("gross") and not column.says("net")
-        found.append((q.gross if is_gross else q.net, "volume", LIMIT))
-    if name == "weight_in_vacuo":
-        found.append((q.in_vacuo, "weight", LIMIT))
-    elif name != "net_volume":
-        found += [(q.billed_in_air, "weight", LIMIT), (q.in_air, "weight", LIMIT)]
-        found += [] if column.says("air") else [(q.in_vacuo, "weight", _IN_VACUO)]
+class _TotalCell(NamedTuple):
+    """A cell of a total row, with what it is a total of, and the name of that in a message."""
+
+    meaning: LoadColumn
+    cell: Cell
+    name: str
+
+
+def compared_columns(block: LoadBlock) -> list[MappedColumn]:
+    """Return the columns that hold the file's own results."""
     return [
-        (convert(value, own, unit), unit, share)
-        for value, kind, share in found
-        if value
-        for own in [getattr(system, kind)]
-        for unit in [units.get(kind) or own]
+        each for each in block.read_columns if each.field in FILE_RESULTS or each.is_cross_check
     ]
 
 
-def units_of(use: MappedColumn, cell: Cell, job: LoadJob) -> dict[str, str]:
-    """A bare answer is in the unit of the row's own reading of that kind."""
+@full_precision
+def compare_row(
+    columns: list[MappedColumn], cells: list[Cell], job: LoadJob, decimal_mark: DecimalMark | None
+) -> list[InputWarning]:
+    """Return a warning for each of these columns whose value differs from the job's result."""
+    result = job.result
+    if not result:
+        return []
+    warnings = []
+    for column in columns:
+        cell = cell_at(cells, column.index)
+        was_read_as_input = column.is_cross_check and "net_weight" in job.values
+        if cell == "" or not column.meaning or was_read_as_input:
+            continue
+        theirs = _possible_numbers(cell, decimal_mark)
+        if not theirs:
+            continue
+        ours = _our_values(column.meaning, result, _units_of_result(column, cell, job))
+        if ours and all(_differs(theirs, each.value, each.tolerance) for each in ours):
+            text = _describe_mismatch(column, theirs[0], ours, result)
+            warnings.append(InputWarning(column.field, text))
+    return warnings
+
+
+class TotalChecker:
+    """Compares each total in the file with the sum of the loads that it stands for.
+
+    `cells_of` and `job_of` return a load's cells and its job, by row number.
+    """
+
+    def __init__(
+        self,
+        loads: LoadSums,
+        cells_of: Callable[[int], list[Cell]],
+        job_of: Callable[[int], LoadJob],
+        decimal_mark: DecimalMark,
+    ) -> None:
+        self._loads = loads
+        self._cells_of = cells_of
+        self._job_of = job_of
+        self._decimal_mark = decimal_mark
+        self._column_sums: dict[LoadColumn, _ColumnSums] = {}
+
+    @full_precision
+    def warnings(self, totals: list[TotalRow]) -> list[str]:
+        """Return a warning for each value in these rows that matches no sum of loads."""
+        warnings: list[str] = []
+        for total in totals:
+            for total_cell in self._total_cells(total):
+                if len(warnings) < _MAX_TOTAL_WARNINGS and (text := self._check(total, total_cell)):
+                    warnings.append(text)
+        return warnings
+
+    def _total_cells(self, total: TotalRow) -> list[_TotalCell]:
+        """Return the cells of a total row that can be checked."""
+        row = self._loads.sheet.rows[total.number - 1]
+        if labeled := _labeled_net_total(row):
+            return [labeled]
+        return [
+            _TotalCell(column.meaning, row[column.index], column.name)
+            for column in total.block.read_columns
+            if column.meaning
+            and column.field in _SUMMED_FIELDS
+            and cell_at(row, column.index) != ""
+        ]
+
+    def _check(self, total: TotalRow, total_cell: _TotalCell) -> str:
+        """Return a warning if the cell matches none of the sums that it may be, or else ""."""
+        theirs = _possible_numbers(total_cell.cell, self._decimal_mark)
+        if not theirs:
+            return ""
+        loads = self._loads
+        spans = [(start, total.end) for start in total.starts]
+        # A total may also stand above its loads, or be that of the whole sheet.
+        spans += [(total.end, loads.end_of_loads_below(total)), (0, len(loads.row_numbers))]
+        label = " ".join(map(text_of, loads.sheet.rows[total.number - 1])).casefold()
+        likeliest = None
+        for ours in self._sums_of(total_cell.meaning).possible_totals(spans, label):
+            if not _differs(theirs, ours, _TOLERANCE):
+                return ""
+            if likeliest is None:
+                likeliest = ours
+        if likeliest is None:
+            return ""
+        return (
+            f"Row {total.number} has a total of {format_number(theirs[0], 2)} for "
+            f"{total_cell.name}, and the loads add up to {format_number(likeliest, 2)}: "
+            f"{_describe_difference(theirs[0], likeliest)}."
+        )
+
+    def _sums_of(self, meaning: LoadColumn) -> "_ColumnSums":
+        if meaning not in self._column_sums:
+            numbers, hidden = self._loads.row_numbers, self._loads.sheet.hidden_rows
+            self._column_sums[meaning] = _ColumnSums(
+                [self._value_to_sum(number, meaning) for number in numbers],
+                [number - 1 not in hidden for number in numbers],
+                [self._product_and_customer(number) for number in numbers],
+            )
+        return self._column_sums[meaning]
+
+    def _product_and_customer(self, number: int) -> list[str]:
+        row = self._cells_of(number)
+        columns = self._loads.block_by_row[number].columns_for("product", "customer")
+        return [text_of(row[each.index]).casefold() for each in columns if each.index < len(row)]
+
+    def _value_to_sum(self, number: int, meaning: LoadColumn) -> Decimal | None:
+        """Return the file's value for a reading, and ours for a result, if the load has one."""
+        columns = self._loads.block_by_row[number].columns_for(meaning.field)
+        matching = [column for column in columns if column.meaning == meaning]
+        column = next(iter(matching or columns), None)
+        theirs = None
+        if column:
+            theirs = number_at(self._cells_of(number), column.index, self._decimal_mark)
+            if meaning.field not in FILE_RESULTS and not column.is_cross_check:
+                return theirs or Decimal(0)
+        job = self._job_of(number)
+        if not job.result:
+            return theirs
+        if column:
+            units = _units_of_result(column, "", job)
+        else:
+            units = {COLUMNS[meaning.field].kind: meaning.unit}
+        ours = [each.value for each in _our_values(meaning, job.result, units)]
+        return min(ours, key=lambda value: abs(value - (theirs or value)), default=theirs)
+
+
+class _ColumnSums:
+    """One column's values, added up once, so that any span of loads is quick to total.
+
+    The arguments have an item for each load: its value or None if it failed, whether its row is
+    visible, and its product and customer. Each sum is kept both with and without the hidden rows,
+    because a spreadsheet's total may leave them out.
+    """
+
+    def __init__(
+        self, values: list[Decimal | None], visible: list[bool], names: list[list[str]]
+    ) -> None:
+        self._failures = [0, *accumulate(value is None for value in values)]
+        self._running_sums: list[list[Decimal]] = []
+        self._sums_by_name: list[dict[str, Decimal]] = []
+        zero = Decimal(0)
+        all_terms = [value or zero for value in values]
+        visible_terms = [
+            term if is_visible else zero
+            for term, is_visible in zip(all_terms, visible, strict=True)
+        ]
+        for terms in (all_terms, visible_terms):
+            self._running_sums.append([zero, *accumulate(terms)])
+            by_name: dict[str, Decimal] = {}
+            for term, row_names in zip(terms, names, strict=True):
+                by_name |= {name: by_name.get(name, zero) + term for name in row_names if name}
+            self._sums_by_name.append(by_name)
+
+    def possible_totals(self, spans: list[tuple[int, int]], label: str) -> Iterator[Decimal]:
+        """Yield the sums of these spans of loads, and of each product or customer in `label`.
+
+        Yield nothing if a load in the first span has failed, because that row reports it already.
+        """
+        spans = [(start, end) for start, end in spans if start < end]
+        if not spans:
+            return
+        first_start, first_end = spans[0]
+        if self._failures[first_end] != self._failures[first_start]:
+            return
+        for start, end in spans:
+            for running in self._running_sums:
+                yield running[end] - running[start]
+        for by_name in self._sums_by_name:
+            yield from (total for name, total in by_name.items() if name in label)
+
+
+def _labeled_net_total(row: list[Cell]) -> _TotalCell | None:
+    """Return a lone net total that is named by its label, as in "Total net gallons: 40,371"."""
+    cells = [cell for cell in row if cell != ""]
+    if len(cells) == 1 and isinstance(cells[0], str):
+        cells = list(re.split(r": *", cells[0]))
+    if len(cells) != 2 or not is_number_like(cells[1]):
+        return None
+    label = text_of(cells[0])
+    meaning = read_header(label) if parse_header_words(label).has_tag("net") else None
+    if meaning and meaning.field in ("net_volume", "net_weight", "net"):
+        return _TotalCell(meaning, cells[1], quoted(label))
+    return None
+
+
+def _our_values(
+    meaning: LoadColumn, result: VolumeResult, units: Mapping[str, str]
+) -> list[_OurValue]:
+    """Return our results that such a column may hold. `units` has the file's unit by dimension."""
+    quantities, field = result.quantities, meaning.field
+    has_vcf = quantities.correction.has_volume_correction
+    if field == "vcf":
+        return [_OurValue(quantities.vcf, "", _TOLERANCE)] if has_vcf else []
+    system = SYSTEMS[result.load.units]
+    values = []
+
+    def add(value: Decimal | None, dimension: str, tolerance: Decimal = _TOLERANCE) -> None:
+        if value:
+            our_unit = getattr(system, dimension)
+            unit = units.get(dimension) or our_unit
+            values.append(_OurValue(convert(value, our_unit, unit), unit, tolerance))
+
+    if field in ("net_volume", "net") and has_vcf:
+        is_gross = meaning.has_tag("gross") and not meaning.has_tag("net")
+        add(quantities.gross if is_gross else quantities.net, "volume")
+    if field == "weight_in_vacuo":
+        add(quantities.in_vacuo, "weight")
+    elif field != "net_volume":
+        add(quantities.billed_in_air, "weight")
+        add(quantities.in_air, "weight")
+        if not meaning.has_tag("air"):
+            add(quantities.in_vacuo, "weight", _VACUO_TOLERANCE)
+    return values
+
+
+def _units_of_result(column: MappedColumn, cell: Cell, job: LoadJob) -> dict[str, str]:
+    """Return the unit of a result in the file, by dimension.
+
+    The cell's own unit counts first, then the header's, and then that of the row's reading.
+    """
+    readings = [job.values.get(field, "") for field in ("volume", "gross")]
+    cell_text = "" if isinstance(cell, float) else text_of(cell)
     units = {}
-    readings = [job.values.get(name, "") for name in ("volume", "gross")]
-    for text in (*readings, use.unit, text_of(cell) if not isinstance(cell, float) else ""):
-        if (found := look_up_unit(text.lstrip("0123456789., '"))) and not found.refused:
-            units[found.dimension] = found.unit
+    for text in (*readings, column.unit, cell_text):
+        spelling = look_up_unit(text.lstrip("0123456789., '"))
+        if spelling and not spelling.refused:
+            units[spelling.dimension] = spelling.unit
     return units
 
 
-def differs(theirs: Decimal, ours: Decimal, share: Decimal) -> bool:
-    """A figure that the file has rounded may be off by half of its last place as well."""
-    return abs(theirs - ours) > max(
-        abs(ours) * share, Decimal("0.5001").scaleb(-decimal_places(theirs))
+def _possible_numbers(cell: Cell, decimal_mark: DecimalMark | None) -> list[Decimal]:
+    """Return a cell's absolute value under each decimal mark, with the file's mark first."""
+    marks: tuple[DecimalMark, ...] = (".",)
+    if isinstance(cell, str):
+        marks = (decimal_mark or ".", ".", ",")
+    values = [try_parse_number(cell, mark) for mark in marks]
+    return [abs(value) for value in values if value is not None]
+
+
+def _differs(theirs: list[Decimal], ours: Decimal, tolerance: Decimal) -> bool:
+    """Check whether every reading of the file's cell differs from our value.
+
+    The file may have rounded its value, so half of its last decimal place is always allowed.
+    """
+    for value in theirs:
+        rounding = Decimal("0.5001").scaleb(-decimal_places(value))
+        if abs(value - ours) <= max(abs(ours) * tolerance, rounding):
+            return False
+    return True
+
+
+def _describe_mismatch(
+    column: MappedColumn, theirs: Decimal, ours: list[_OurValue], result: VolumeResult
+) -> str:
+    """Return the warning for a row. It quotes our nearest value, but never a guess at vacuo."""
+    quotable = [each for each in ours if each.tolerance == _TOLERANCE]
+    value, unit, _ = min(quotable, key=lambda each: abs(each.value - theirs))
+    places = 5 if column.field == "vcf" else min(3, max(decimal_places(theirs), 0))
+    text = (
+        f"Column {column.name} has {format_amount(theirs, unit, places)}, and ours is "
+        f"{format_amount(value, unit, places)}: {_describe_difference(theirs, value)}."
     )
+    correction = result.quantities.correction
+    our_base = correction.format_temperature(correction.base)
+    if column.reference_temperature not in ("", our_base):
+        text += f" The file's is at {column.reference_temperature}, and ours at {our_base}."
+    return text
 
 
-def figures_in(cell: Cell, decimal_mark: DecimalMark | None) -> list[Decimal]:
-    marks: tuple[DecimalMark, ...] = (
-        (".",) if not isinstance(cell, str) else (decimal_mark or ".", ".", ",")
-    )
-    return [abs(value) for each in marks if (value := try_parse_number(cell, each)) is not None]
-
-
-@full_precision
-def compare(
-    uses: list[MappedColumn], cells: list[Cell], job: LoadJob, decimal_mark: DecimalMark | None
-) -> list[InputWarning]:
-    doubts = []
-    for use in uses if job.result else ():
-        cell = cells[use.index] if use.index < len(cells) else ""
-        if not use.column or not job.result or (use.checks and "net_weight" in job.values):
-            continue
-        theirs = figures_in(cell, decimal_mark) if cell != "" else []
-        ours = ours_for(use.column, job.result, units_of(use, cell, job)) if theirs else []
-        if ours and all(differs(t, value, share) for t in theirs for value, _, share in ours):
-            named = [each for each in ours if each[2] == LIMIT]
-            value, unit, _ = min(named, key=lambda each: abs(each[0] - theirs[0]))
-            places = 5 if use.field == "vcf" else min(3, max(decimal_places(theirs[0]), 0))
-            text = (
-                f"Column {use.name} has {format_amount(theirs[0], unit, places)}, and ours is "
-                f"{format_amount(value, unit, places)}: {apart(theirs[0], value)}."
-            )
-            c = job.result.quantities.correction
-            if use.column.at not in ("", c.format_temperature(c.base)):
-                text += f" The file's is at {use.column.at}, and ours at {c.format_temperature(c.base)}."
-            doubts.append(InputWarning(use.field, text))
-    return doubts
-
-
-def apart(theirs: Decimal, ours: Decimal) -> str:
-    return (
-        f"they differ by {format_number(abs(theirs / ours - 1) * 100, 2)} %"
-        if ours
-        else "they differ"
-    )
-
-
-_SUMMED = {"volume", "gross", "tare", "net_weight", "opening_volume", *ANSWERS} - {"vcf"}
-_MOST_NAMED = 20
-
-
-class Series:
-    """One column's figures, added up once. A spreadsheet's total may leave out hidden rows."""
-
-    def __init__(self, values: list[Decimal | None], shown: list[bool], names: list[list[str]]):
-        self._failed = [0, *accumulate(value is None for value in values)]
-        self._running: list[list[Decimal]] = []
-        self._named: list[dict[str, Decimal]] = []
-        for counted in ([True] * len(shown), shown):
-            parts = [
-                (v or Decimal(0)) if c else Decimal(0) for v, c in zip(values, counted, strict=True)
-            ]
-            self._running.append([Decimal(0), *accumulate(parts)])
-            self._named.append(named := dict[str, Decimal]())
-            for part, own in zip(parts, names, strict=True):
-                named |= {name: named.get(name, Decimal(0)) + part for name in own if name}
-
-    def sums(self, spans: list[tuple[int, int]], label: str) -> Iterator[Decimal]:
-        """The sums that a total may be: of these spans, or of a product or customer that it names.
-
-        There are none if a row of the first span has failed, for that row says so itself.
-        """
-        spans = [(start, end) for start, end in spans if start < end]
-        if spans and self._failed[spans[0][1]] == self._failed[spans[0][0]]:
-            yield from (each[end] - each[start] for start, end in spans for each in self._running)
-            yield from (
-                sum_ for each in self._named for name, sum_ in each.items() if name in label
-            )
-
-
-class Totals:
-    def __init__(
-        self,
-        sums: Sums,
-        cells: Callable[[int], list[Cell]],
-        job: Callable[[int], LoadJob],
-        decimal_mark: DecimalMark,
-    ) -> None:
-        self._sums, self._cells, self._job, self._mark = sums, cells, job, decimal_mark
-        self._series: dict[LoadColumn, Series] = {}
-
-    @full_precision
-    def doubts(self, totals: list[Total]) -> list[str]:
-        found: list[str] = []
-        for total in totals:
-            for column, cell, name in self._figures(total):
-                if len(found) < _MOST_NAMED:
-                    found += self._compared(total, column, cell, name)
-        return found
-
-    def _figures(self, total: Total) -> Iterator[tuple[LoadColumn, Cell, str]]:
-        """A lone figure may be named by its label, as in "Total net gallons: 40,371"."""
-        row = [c for c in self._sums.sheet.rows[total.number - 1] if c != ""]
-        if len(row) == 1 and isinstance(row[0], str):
-            row = list(re.split(r": *", row[0]))
-        if (
-            len(row) == 2
-            and is_number_like(row[1])
-            and parse_header_words(label := text_of(row[0])).has_tag("net")
-        ):
-            column = read_header(label)
-            if column and column.field in ("net_volume", "net_weight", "net"):
-                yield column, row[1], quoted(label)
-                return
-        row = self._sums.sheet.rows[total.number - 1]
-        for use in total.block.order:
-            cell = row[use.index] if use.index < len(row) else ""
-            if use.column and use.field in _SUMMED and cell != "":
-                yield use.column, cell, use.name
-
-    def _names(self, number: int) -> list[str]:
-        row, block = self._cells(number), self._sums.block_of[number]
-        uses = block.having("product", "customer")
-        return [text_of(row[use.index]).casefold() for use in uses if use.index < len(row)]
-
-    def _value(self, number: int, column: LoadColumn) -> Decimal | None:
-        """The file's own figure in a column of readings, and ours in one of answers."""
-        uses = self._sums.block_of[number].having(column.field)
-        use = next((use for use in uses if use.column == column), uses[0] if uses else None)
-        theirs = figure(self._cells(number), use.index, self._mark) if use else None
-        if column.field not in ANSWERS and use and not use.checks:
-            return theirs or Decimal(0)
-        job, kind = self._job(number), COLUMNS[column.field].kind
-        units = units_of(use, "", job) if use else {kind: column.unit}
-        ours = ours_for(column, job.result, units) if job.result else []
-        if not ours:
-            return theirs
-        return min((each[0] for each in ours), key=lambda value: abs(value - (theirs or value)))
-
-    def _compared(self, total: Total, column: LoadColumn, cell: Cell, name: str) -> list[str]:
-        if not (theirs := figures_in(cell, self._mark)):
-            return []
-        rows, sheet = self._sums.rows, self._sums.sheet
-        if column not in self._series:
-            self._series[column] = Series(
-                [self._value(number, column) for number in rows],
-                [number - 1 not in sheet.hidden_rows for number in rows],
-                list(map(self._names, rows)),
-            )
-        spans = [(start, total.end) for start in total.starts]
-        # A total may also stand over its loads, or over the whole sheet.
-        spans += [(total.end, self._sums.next_total(total)), (0, len(rows))]
-        label, first = " ".join(map(text_of, sheet.rows[total.number - 1])).casefold(), None
-        for ours in self._series[column].sums(spans, label):
-            if not all(differs(each, ours, LIMIT) for each in theirs):
-                return []
-            first = ours if first is None else first
-        if first is None:
-            return []
-        return [
-            f"Row {total.number} has a total of {format_number(theirs[0], 2)} for {name}, and the loads "
-            f"add up to {format_number(first, 2)}: {apart(theirs[0], first)}."
-        ]
+def _describe_difference(theirs: Decimal, ours: Decimal) -> str:
+    if not ours:
+        return "they differ"
+    return f"they differ by {format_number(abs(theirs / ours - 1) * 100, 2)} %"

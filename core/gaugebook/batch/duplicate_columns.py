@@ -1,113 +1,161 @@
-"""Two columns for one field: they agree, or fill each other's blanks, or are asked about."""
+"""Decides between several columns for the same field.
+
+Columns that agree fill each other's blanks. If they differ, the user is asked which one counts.
+"""
 
 from decimal import Decimal
 from itertools import combinations
 
-from gaugebook.batch.block import LoadBlock, MappedColumn, noun
+from gaugebook.batch.block import LoadBlock, MappedColumn
 from gaugebook.batch.cells import density_unit
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, DENSITIES, UNIT_COLUMNS
+from gaugebook.batch.load_columns import (
+    COLUMNS,
+    DENSITIES,
+    FILE_RESULTS,
+    UNIT_COLUMNS,
+    field_noun,
+    form_field,
+)
 from gaugebook.spreadsheets.cells import Sheet, text_of
 from gaugebook.standards import d1555
 from gaugebook.values.units import SYSTEMS, convert, system_of
 from gaugebook.values.vocabulary import look_up_unit
 
-_CLOSE = {"temperature": Decimal("0.3"), "density": Decimal("0.0015")}
-_SHARE = Decimal("0.001")
+# How far two columns may differ and still agree: in degrees, in g/cm³, or else as a fraction.
+_ABSOLUTE_TOLERANCES = {"temperature": Decimal("0.3"), "density": Decimal("0.0015")}
+_RELATIVE_TOLERANCE = Decimal("0.001")
+# The tolerance in g/cm³ if only one of two densities is at 20 °C.
+_TOLERANCE_AT_20_C = Decimal("0.006")
 
 
-def target(field: str) -> str:
-    """The form's field that a column fills."""
-    return "density" if field in DENSITIES else "car" if field in ("truck", "tank") else field
+def choose_read_columns(block: LoadBlock, sheet: Sheet, system: str) -> None:
+    """Fill the block's `read_columns`, with the preferred column of each field first.
+
+    The volume is decided first, so that the other fields can prefer its unit system to `system`.
+    """
+    by_field: dict[str, list[MappedColumn]] = {}
+    for column in block.columns:
+        if column.meaning and column.field != "car_initial":
+            by_field.setdefault(form_field(column.field), []).append(column)
+    for field in sorted(by_field, key=lambda field: field != "volume"):
+        columns = by_field[field]
+        if field not in FILE_RESULTS and len(columns) > 1:
+            _infer_missing_units(block, columns)
+            ranked = sorted(columns, key=lambda column: _rank(column, sheet, system))
+            columns = _resolve_duplicates(block, ranked)
+        if field == "volume" and columns[0].unit:
+            system = system_of(columns[0].unit)
+        block.read_columns += columns
 
 
-def settle_twins(block: LoadBlock, sheet: Sheet, system: str) -> None:
-    """Set the block's `order`. Of columns that agree, one in the volume's `system` is read."""
-    groups: dict[str, list[MappedColumn]] = {}
-    for use in block.uses:
-        if use.column and use.field != "car_initial":
-            groups.setdefault(target(use.field), []).append(use)
-    for name in sorted(groups, key=lambda name: name != "volume"):
-        twins = groups[name]
-        if name not in ANSWERS and len(twins) > 1:
-            _tell_units(block, twins)
-            twins = _kept(block, sorted(twins, key=lambda use: _rank(use, sheet, system)))
-        if name == "volume" and twins[0].unit:
-            system = system_of(twins[0].unit)
-        block.order += twins
-
-
-def _tell_units(block: LoadBlock, twins: list[MappedColumn]) -> None:
-    """A bare column that equals its twin in some unit is in that unit."""
-    named, kind = next((use for use in twins if use.unit), None), COLUMNS[twins[0].field].kind
-    for use in twins if named and kind in ("volume", "temperature", "weight") else ():
-        if use.unit or not named or not any(block.pairs(use, named)):
+def _infer_missing_units(block: LoadBlock, columns: list[MappedColumn]) -> None:
+    """Give each column without a unit the one, if any, in which it equals a column with a unit."""
+    reference = next((column for column in columns if column.unit), None)
+    dimension = COLUMNS[columns[0].field].kind
+    if not reference or dimension not in ("volume", "temperature", "weight"):
+        return
+    candidates = [reference.unit, *(getattr(system, dimension) for system in SYSTEMS.values())]
+    for column in columns:
+        if column.unit or not any(block.value_pairs(column, reference)):
             continue
-        bare, why = use.column, use.why
-        for unit in (named.unit, *(getattr(system, kind) for system in SYSTEMS.values())):
-            use.read_as(use.field, f"{why}, in the unit that suits {named.name}", unit=unit)
-            if _agree(block, use, named):
+        meaning, explanation = column.meaning, column.explanation
+        with_unit = f"{explanation}, in the unit that suits {reference.name}"
+        for unit in candidates:
+            column.read_as(column.field, with_unit, unit=unit)
+            if _columns_agree(block, column, reference):
                 break
         else:
-            use.column, use.why = bare, why
+            column.meaning, column.explanation = meaning, explanation
 
 
-def _rank(use: MappedColumn, sheet: Sheet, system: str) -> tuple[int, ...]:
-    assert use.column
-    is_dense = use.field in DENSITIES
+def _rank(column: MappedColumn, sheet: Sheet, system: str) -> tuple[int, ...]:
+    """Return a sort key that puts the preferred column of a field first."""
+    is_density = column.field in DENSITIES
+    follows_system = bool(column.unit) and not is_density and column.field != "volume"
     return (
-        not use.chosen,
-        use.column.is_observed,
-        not (use.says("closing") and COLUMNS[use.field].is_numeric),
-        use.index in sheet.hidden_columns,
-        DENSITIES.index(use.field) if is_dense else 0,
-        bool(use.unit) and not is_dense and use.field != "volume" and system_of(use.unit) != system,
-        use.field == "truck",
-        use.title.casefold() != use.field,
+        not column.is_chosen,
+        column.is_observed,
+        not (column.has_tag("closing") and COLUMNS[column.field].is_numeric),
+        column.index in sheet.hidden_columns,
+        DENSITIES.index(column.field) if is_density else 0,
+        follows_system and system_of(column.unit) != system,
+        column.field == "truck",
+        column.title.casefold() != column.field,
     )
 
 
-def _kept(block: LoadBlock, twins: list[MappedColumn]) -> list[MappedColumn]:
-    first, field = twins[0], COLUMNS[twins[0].field]
-    are_units = field.name in (*UNIT_COLUMNS, "units", "density_unit")
-    if first.chosen or not (field.is_numeric or are_units or target(field.name) == "car"):
-        for use in twins[1:]:
-            use.drop(f"the {noun(field.name)} is read from {first.name}")
+def _resolve_duplicates(block: LoadBlock, ranked: list[MappedColumn]) -> list[MappedColumn]:
+    """Return the columns to read, and ask which one counts if their numbers or units differ.
+
+    Only the first is read if the user chose it, or if the field is text other than a car mark.
+    """
+    first, *others = ranked
+    field = COLUMNS[first.field]
+    is_comparable = field.is_numeric or field.name in (*UNIT_COLUMNS, "units", "density_unit")
+    if first.is_chosen or not (is_comparable or form_field(field.name) == "car"):
+        for column in others:
+            column.drop(f"the {field_noun(field.name)} is read from {first.name}")
         return [first]
-    for a, b in combinations(twins, 2):
-        if (field.is_numeric or are_units) and not _agree(block, a, b):
-            both = " and ".join(use.name for use in sorted((a, b), key=lambda use: use.index))
-            text = f"Columns {both} are both read as the {noun(target(field.name))}, and differ."
-            block.ask_which(twins, f"{text} Which one counts?")
-            break
-    for use in twins[1:]:
-        use.why = f"where {first.name} is blank"
-    return twins
+    if is_comparable:
+        _ask_if_different(block, ranked)
+    for column in others:
+        column.explanation = f"where {first.name} is blank"
+    return ranked
 
 
-def _agree(block: LoadBlock, a: MappedColumn, b: MappedColumn) -> bool:
-    assert a.column
-    assert b.column
-    if not COLUMNS[a.field].is_numeric:
-        cells = zip(map(text_of, a.cells), map(text_of, b.cells), strict=True)
-        return all((look_up_unit(x) or x) == (look_up_unit(y) or y) for x, y in cells if x and y)
-    if a.column.is_observed != b.column.is_observed:
-        return True  # The corrected figure is read, and the observed one is how it was found.
-    if a.says("closing") and not b.says("closing") and block.having(f"opening_{a.field}"):
-        return True  # The other is what was moved.
-    kind = COLUMNS[a.field].kind
-    for first, second in block.pairs(a, b):
-        if kind == "density":
-            first, second = _grams(a, first), _grams(b, second)
-            if a.column.at != b.column.at and "20 °C" in (a.column.at, b.column.at):
-                second = first if abs(first - second) < Decimal("0.006") else second
-        elif a.unit and b.unit:
-            second = convert(second, b.unit, a.unit)
-        if abs(first - second) > _CLOSE.get(kind, abs(first) * _SHARE):
+def _ask_if_different(block: LoadBlock, ranked: list[MappedColumn]) -> None:
+    for pair in combinations(ranked, 2):
+        if not _columns_agree(block, *pair):
+            names = " and ".join(each.name for each in sorted(pair, key=lambda each: each.index))
+            noun = field_noun(form_field(ranked[0].field))
+            text = f"Columns {names} are both read as the {noun}, and differ. Which one counts?"
+            block.ask_which(ranked, text)
+            return
+
+
+def _columns_agree(block: LoadBlock, first: MappedColumn, second: MappedColumn) -> bool:
+    """Check whether two columns for the same field are consistent in every row that has both."""
+    if not COLUMNS[first.field].is_numeric:
+        pairs = zip(map(text_of, first.cells), map(text_of, second.cells), strict=True)
+        return all(_is_same_unit(*pair) for pair in pairs if all(pair))
+    if first.is_observed != second.is_observed:
+        return True  # The corrected density is read, and the observed one is how it was found.
+    is_only_closing = first.has_tag("closing") and not second.has_tag("closing")
+    if is_only_closing and block.columns_for(f"opening_{first.field}"):
+        return True  # The second column is the quantity that was moved.
+    if COLUMNS[first.field].kind == "density":
+        return _densities_agree(block, first, second)
+    return _readings_agree(block, first, second)
+
+
+def _is_same_unit(first: str, second: str) -> bool:
+    return (look_up_unit(first) or first) == (look_up_unit(second) or second)
+
+
+def _readings_agree(block: LoadBlock, first: MappedColumn, second: MappedColumn) -> bool:
+    absolute_tolerance = _ABSOLUTE_TOLERANCES.get(COLUMNS[first.field].kind)
+    for value, other in block.value_pairs(first, second):
+        if first.unit and second.unit:
+            other = convert(other, second.unit, first.unit)
+        if abs(value - other) > (absolute_tolerance or abs(value) * _RELATIVE_TOLERANCE):
             return False
     return True
 
 
-def _grams(use: MappedColumn, value: Decimal) -> Decimal:
-    assert use.column
-    unit = density_unit(use.column, value)
+def _densities_agree(block: LoadBlock, first: MappedColumn, second: MappedColumn) -> bool:
+    temperatures = {first.reference_temperature, second.reference_temperature}
+    is_one_at_20_c = len(temperatures) == 2 and "20 °C" in temperatures
+    for value, other in block.value_pairs(first, second):
+        difference = abs(_in_grams_per_cm3(first, value) - _in_grams_per_cm3(second, other))
+        if is_one_at_20_c and difference < _TOLERANCE_AT_20_C:
+            continue
+        if difference > _ABSOLUTE_TOLERANCES["density"]:
+            return False
+    return True
+
+
+def _in_grams_per_cm3(column: MappedColumn, value: Decimal) -> Decimal:
+    """Convert a density. A value too low for even an API gravity is returned as it is."""
+    assert column.meaning
+    unit = density_unit(column.meaning, value)
     return d1555.to_grams_per_cm3(value, unit) if value > -100 else value

@@ -1,136 +1,197 @@
-"""Cells that stand for the one above them: merged cells, ditto marks, and a product left blank."""
+"""Fills in cells that stand for the one above: merged cells, ditto marks and a blank product."""
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
-from gaugebook.batch.block import LoadBlock, MappedColumn, noun
-from gaugebook.batch.load_columns import ANSWERS, DENSITIES, QUANTITIES
-from gaugebook.batch.rows import Rows
+from gaugebook.batch.block import LoadBlock, MappedColumn, cell_at
+from gaugebook.batch.load_columns import DENSITIES, FILE_RESULTS, QUANTITIES, field_noun
+from gaugebook.batch.rows import SheetRows
 from gaugebook.importing.questions import format_row_numbers
 from gaugebook.spreadsheets.cells import Cell, CellProblem, text_of
 
-Place = tuple[int, int]
 _NOTHING_ABOVE = CellProblem("is a ditto mark with nothing above it")
-_SHARED = CellProblem("is merged with the row above, and one quantity cannot be two loads")
+_MERGED_QUANTITY = CellProblem("is merged with the row above, and one quantity cannot be two loads")
+# The fields that are carried down together with a product.
+_FOLLOWS_PRODUCT = ("grade", "units", "volume_unit", "temperature_unit")
+# The sources of a value, as the report words them.
+_FROM_MERGED_CELL = "a merged cell"
+_FROM_DITTO = "the row above, as a ditto mark says"
+_FROM_LAST_NAMED = "the last row that names one"
+
+
+class _CellAddress(NamedTuple):
+    """A row's number, from 1, and a column's index, from 0."""
+
+    number: int
+    x: int
 
 
 class FillDown:
-    """`sources` holds, by row number and column, the place that a cell's value is taken from."""
+    """Records which cells take their value from a cell above. The sheet itself is not changed.
 
-    def __init__(self, rows: Rows) -> None:
-        self._rows, self._marks = rows.sheet.rows, rows.marks
-        self.sources: dict[int, dict[int, Place]] = {}
-        self._faults: dict[int, dict[int, CellProblem]] = {}
-        self._how: dict[tuple[str, str], list[int]] = {}
-        # The last cell of each column, which a ditto mark under a new header still points at.
-        self._last: dict[str, Place] = {}
-        self.doubts = {number: [text] for number, text in rows.doubts.items()}
-        self._under_notes = rows.under_notes
-        merged: dict[int, dict[int, int]] = {}
+    `warnings` are about rows that take their product from above, by row number.
+    """
+
+    def __init__(self, rows: SheetRows) -> None:
+        self._rows = rows.sheet.rows
+        self._markers = rows.markers
+        self._loads_under_notes = rows.loads_under_notes
+        self.warnings: dict[int, list[str]] = {}
+        # By row number and column index: where a cell's value is from, or why it has none.
+        self._sources: dict[int, dict[int, _CellAddress]] = {}
+        self._problems: dict[int, dict[int, CellProblem]] = {}
+        self._rows_by_note: dict[str, list[int]] = {}
+        # The last cell of each column by its key. A ditto mark under a new header refers to it.
+        self._last_cells: dict[str, _CellAddress] = {}
+        # By column index and row number: the number of the row in which a merged cell starts.
+        merge_tops: dict[int, dict[int, int]] = {}
         for top, left, bottom, _ in rows.sheet.merged:
-            merged.setdefault(left, {}).update(dict.fromkeys(range(top + 2, bottom + 2), top + 1))
+            lower_rows = range(top + 2, bottom + 2)
+            merge_tops.setdefault(left, {}).update(dict.fromkeys(lower_rows, top + 1))
         for block in rows.blocks:
-            for use in block.uses:
-                self._column(block, use, merged.get(use.index, {}))
-            self._products(block)
+            for column in block.columns:
+                self._fill_column(block, column, merge_tops.get(column.index, {}))
+            self._fill_products(block)
 
     def cells(self, number: int) -> list[Cell]:
-        """The row as its owner reads it."""
+        """Return a row's cells, with the values from above filled in."""
         row = self._rows[number - 1]
-        if number not in self.sources and number not in self._faults:
+        if number not in self._sources and number not in self._problems:
             return row
-        taken = {x: self._cell(*place) for x, place in self.sources.get(number, {}).items()}
-        taken |= self._faults.get(number, {})
-        row = [*row, *[""] * (max(taken, default=0) + 1 - len(row))]
-        return [taken.get(x, cell) for x, cell in enumerate(row)]
+        filled = {x: self._cell(*source) for x, source in self._sources.get(number, {}).items()}
+        filled |= self._problems.get(number, {})
+        padding = [""] * (max(filled, default=0) + 1 - len(row))
+        return [filled.get(x, cell) for x, cell in enumerate([*row, *padding])]
 
-    def retyped(self, number: int, x: int) -> list[int]:
-        """Take a cell as it now stands, and return the rows that carry it down."""
-        source, below = self.sources.get(number, {}).pop(x, (number, x)), []
-        self._faults.get(number, {}).pop(x, None)
-        for y, taken in self.sources.items():
-            for at, place in taken.items():
-                if y > number and place == source:
-                    taken[at] = number, x
-                    below.append(y)
-        return below
+    def record_edit(self, number: int, x: int) -> list[int]:
+        """Make an edited cell stand for itself, and return the rows below that now copy it."""
+        edited = _CellAddress(number, x)
+        old_source = self._sources.get(number, {}).pop(x, edited)
+        self._problems.get(number, {}).pop(x, None)
+        changed = []
+        for other_number, sources in self._sources.items():
+            for other_x, source in sources.items():
+                if other_number > number and source == old_source:
+                    sources[other_x] = edited
+                    changed.append(other_number)
+        return changed
 
-    def notes(self, shown: Iterable[int]) -> list[str]:
-        kept = set(shown) if self._how else set()
-        found = {key: [y for y in numbers if y in kept] for key, numbers in self._how.items()}
-        return [
-            f"{format_row_numbers(ys)}: the {name} {how}."
-            for (name, how), ys in found.items()
-            if ys
-        ]
+    def notes(self, load_numbers: Iterable[int]) -> list[str]:
+        """Return the report's notes on what was filled in, for these rows only."""
+        if not self._rows_by_note:
+            return []
+        included = set(load_numbers)
+        notes = []
+        for note, numbers in self._rows_by_note.items():
+            if shown := [number for number in numbers if number in included]:
+                notes.append(f"{format_row_numbers(shown)}: {note}.")
+        return notes
+
+    def _fill_column(
+        self, block: LoadBlock, column: MappedColumn, merge_tops: dict[int, int]
+    ) -> None:
+        """Handle a column's merged cells, its ditto marks, and texts such as "N/A"."""
+        if not block.row_numbers or not (merge_tops or self._markers):
+            return
+        x = column.index
+        previous_number = None
+        for number in block.row_numbers:
+            cell = self._cell(number, x)
+            marker = self._markers.get(cell)
+            if number in merge_tops and cell == "":
+                self._fill_merged(number, column, merge_tops[number])
+            elif marker == "ditto":
+                self._fill_ditto(number, column, previous_number)
+            elif marker == "blank" and column.field != "remarks":
+                self._add_note(number, column, f"is read as blank, for “{text_of(cell)}”")
+            previous_number = number
+        self._last_cells[column.key] = _CellAddress(block.row_numbers[-1], x)
+
+    def _fill_merged(self, number: int, column: MappedColumn, top_number: int) -> None:
+        if column.field in QUANTITIES:
+            self._problems.setdefault(number, {})[column.index] = _MERGED_QUANTITY
+        elif column.field not in FILE_RESULTS:
+            self._copy(number, column, _CellAddress(top_number, column.index), _FROM_MERGED_CELL)
+
+    def _fill_ditto(self, number: int, column: MappedColumn, previous_number: int | None) -> None:
+        """Fill a ditto mark from the block's previous load, or else from an earlier block."""
+        if previous_number is None:
+            above = self._last_cells.get(column.key)
+        else:
+            above = _CellAddress(previous_number, column.index)
+        value = self._cell(*self._origin(above)) if above else ""
+        if above and value != "" and self._markers.get(value) != "ditto":
+            self._copy(number, column, above, _FROM_DITTO)
+        elif column.field != "remarks":
+            self._problems.setdefault(number, {})[column.index] = _NOTHING_ABOVE
+
+    def _fill_products(self, block: LoadBlock) -> None:
+        """Fill blank products from above, in a file that names a product only when it changes.
+
+        If the file repeats a name from one row to the next, a blank is an omission and stays blank.
+        """
+        column = block.first_column("product")
+        if not column or "product" in block.stated_values:
+            return
+        x = column.index
+        names = [self._cell(number, x) for number in block.row_numbers]
+        if "" not in names:
+            return
+        if any(
+            name == below != "" and name not in self._markers for name, below in pairwise(names)
+        ):
+            return
+        last_named = None
+        for number, name in zip(block.row_numbers, names, strict=True):
+            if name != "" or x in self._sources.get(number, {}):
+                last_named = number
+            elif number in self._loads_under_notes:
+                last_named = None  # The note may be the heading of another product.
+            elif last_named:
+                self._copy(number, column, _CellAddress(last_named, x), _FROM_LAST_NAMED)
+                self._follow_product(block, number, self._sources[number][x].number)
+
+    def _follow_product(self, block: LoadBlock, number: int, source_number: int) -> None:
+        """Handle what else only the row that names the product has, as it may apply here too.
+
+        A grade or a unit is carried down. A density or a date is not, and gives a warning.
+        """
+        row, source_row = self.cells(number), self.cells(source_number)
+
+        def is_only_in_source(columns: list[MappedColumn]) -> bool:
+            return _has_any(source_row, columns) and not _has_any(row, columns)
+
+        for column in block.columns_for(*_FOLLOWS_PRODUCT):
+            if is_only_in_source([column]):
+                source = _CellAddress(source_number, column.index)
+                self._copy(number, column, source, _FROM_LAST_NAMED)
+        for noun, fields in (("density", DENSITIES), ("load date", ("date",))):
+            if is_only_in_source(block.columns_for(*fields)):
+                self.warnings.setdefault(number, []).append(
+                    f"The product is row {source_number}'s, "
+                    f"but that row's {noun} is not carried down."
+                )
 
     def _cell(self, number: int, x: int) -> Cell:
         row = self._rows[number - 1]
         return row[x] if x < len(row) else ""
 
-    def _origin(self, place: Place) -> Place:
-        return self.sources.get(place[0], {}).get(place[1], place)
+    def _origin(self, address: _CellAddress) -> _CellAddress:
+        """Return the cell in which this cell's value is written."""
+        return self._sources.get(address.number, {}).get(address.x, address)
 
-    def _take(self, number: int, use: MappedColumn, place: Place, how: str) -> None:
-        self.sources.setdefault(number, {})[use.index] = self._origin(place)
-        self._note(number, use, f"is carried down from {how}")
+    def _copy(
+        self, number: int, column: MappedColumn, source: _CellAddress, description: str
+    ) -> None:
+        self._sources.setdefault(number, {})[column.index] = self._origin(source)
+        self._add_note(number, column, f"is carried down from {description}")
 
-    def _note(self, number: int, use: MappedColumn, what: str) -> None:
-        if use.column and use.field not in ANSWERS:
-            self._how.setdefault((noun(use.field), what), []).append(number)
+    def _add_note(self, number: int, column: MappedColumn, predicate: str) -> None:
+        if column.meaning and column.field not in FILE_RESULTS:
+            note = f"the {field_noun(column.field)} {predicate}"
+            self._rows_by_note.setdefault(note, []).append(number)
 
-    def _column(self, block: LoadBlock, use: MappedColumn, merged: dict[int, int]) -> None:
-        if not block.numbers or not (merged or self._marks):
-            return
-        above = self._last.get(use.key)
-        for number in block.numbers:
-            cell = self._cell(number, use.index)
-            if number in merged and cell == "":
-                if use.field in QUANTITIES:
-                    self._faults.setdefault(number, {})[use.index] = _SHARED
-                elif use.field not in ANSWERS:
-                    self._take(number, use, (merged[number], use.index), "a merged cell")
-            elif (kind := self._marks.get(cell)) == "ditto":
-                source = self._cell(*self._origin(above)) if above else ""
-                if above and source != "" and self._marks.get(source) != "ditto":
-                    self._take(number, use, above, "the row above, as a ditto mark says")
-                elif use.field != "remarks":
-                    self._faults.setdefault(number, {})[use.index] = _NOTHING_ABOVE
-            elif kind == "blank" and use.field != "remarks":
-                self._note(number, use, f"is read as blank, for “{text_of(cell)}”")
-            above = number, use.index
-        self._last[use.key] = block.numbers[-1], use.index
 
-    def _products(self, block: LoadBlock) -> None:
-        """Where a file repeats the name row after row, a blank is an omission, and stays one."""
-        if not (use := block.first("product")) or "product" in block.facts:
-            return
-        names = [self._cell(number, use.index) for number in block.numbers]
-        if "" not in names:
-            return
-        if any(a == b != "" and a not in self._marks for a, b in pairwise(names)):
-            return
-        source = 0
-        for number, name in zip(block.numbers, names, strict=True):
-            if name != "" or use.index in self.sources.get(number, {}):
-                source = number
-            elif number in self._under_notes:
-                source = 0  # The note may be the heading of another product.
-            elif source:
-                self._take(number, use, (source, use.index), "the last row that names one")
-                self._left_behind(block, number, self.sources[number][use.index][0])
-
-    def _left_behind(self, block: LoadBlock, number: int, source: int) -> None:
-        """What else the first row alone has may be meant for this one too."""
-        ours, theirs = self.cells(number), self.cells(source)
-
-        def has(row: list[Cell], uses: list[MappedColumn]) -> bool:
-            return any(use.index < len(row) and row[use.index] != "" for use in uses)
-
-        for use in block.having("grade", "units", "volume_unit", "temperature_unit"):
-            if has(theirs, [use]) and not has(ours, [use]):
-                self._take(number, use, (source, use.index), "the last row that names one")
-        for name, fields in (("density", DENSITIES), ("load date", ("date",))):
-            if has(theirs, uses := block.having(*fields)) and not has(ours, uses):
-                text = f"The product is row {source}'s, but that row's {name} is not carried down."
-                self.doubts.setdefault(number, []).append(text)
+def _has_any(row: list[Cell], columns: list[MappedColumn]) -> bool:
+    return any(cell_at(row, column.index) != "" for column in columns)

@@ -1,210 +1,297 @@
-"""The columns of figures, where headers alone do not tell: by their values and neighbours."""
+"""Decides the numeric columns whose headers are not enough, by their values and neighbors."""
 
 import re
 from decimal import Decimal
 from itertools import pairwise
 
-from gaugebook.batch.block import LoadBlock
+from gaugebook.batch.block import LoadBlock, MappedColumn, UnusedReason
 from gaugebook.batch.load_columns import DENSITIES, GAUGES, QUANTITIES, LoadColumn
 from gaugebook.importing.load_headers import cell_texts_for, parse_header_words
 from gaugebook.loads.water import FREE_WATER
 from gaugebook.values.units import system_of
 from gaugebook.values.vocabulary import fold, look_up_unit
 
-_LEVELS = {"top": "temperature_top", "middle": "temperature", "bottom": "temperature_bottom"}
+# The temperature field of each level in the vessel, by the level's tag.
+_LEVEL_FIELDS = {"top": "temperature_top", "middle": "temperature", "bottom": "temperature_bottom"}
+# The prefixes of the closing readings' fields, and of the opening readings'.
+_PREFIXES = ("", "opening_")
+# The name in `vocabulary/units.toml` for a ton that may be short, long or metric.
+_UNSPECIFIED_TONS = "tons"
+_LONE_LETTER_OR_DIGIT = re.compile(r"\b[a-z1-9]\b|(?<=[a-z])[1-9]\b")
 
 
-def refine(block: LoadBlock) -> None:
-    _flags(block)
-    _scale(block)
-    _volume(block)
-    _water(block)
-    _gauge(block)
-    _levels(block)
-    _lettered_levels(block)
-    _temperatures(block)
-    _densities(block)
+def infer_reading_columns(block: LoadBlock) -> None:
+    """Correct the meanings of the block's numeric columns. Each step builds on those before it."""
+    _ask_about_basis_flags(block)
+    _infer_scale_weights(block)
+    _infer_volumes(block)
+    _read_tons_as_weights(block)
+    for prefix in _PREFIXES:
+        _avoid_deducting_water_twice(block, prefix)
+    for prefix in _PREFIXES:
+        _infer_gauges(block, prefix)
+    _infer_named_levels(block)
+    _infer_lettered_levels(block)
+    _infer_sample_temperature(block)
+    for prefix in _PREFIXES:
+        _choose_levels_or_average(block, prefix)
+    _infer_gravities(block)
+    _clear_unclear_densities(block)
+    _drop_needless_sample_temperatures(block)
 
 
-def _flags(block: LoadBlock) -> None:
-    """A tick under "Net?" or "Metric" changes what the row's figures are."""
-    for use in block.uses:
-        is_of_figures = use.words.is_understood and use.words.has_tag("net", "corrected", "metric")
-        texts = {fold(text) for text in use.texts()} if is_of_figures and not use.chosen else set()
-        if texts & cell_texts_for("yes") and texts <= cell_texts_for("yes") | cell_texts_for("no"):
-            use.drop("it could change the result")
-            block.ask(use, f"Column {use.name} marks rows whose figures are on another basis.")
+def _ask_about_basis_flags(block: LoadBlock) -> None:
+    """Ask about a yes/no column such as "Net?" or "Metric", which changes what a row means."""
+    yes, no = cell_texts_for("yes"), cell_texts_for("no")
+    for column in block.columns:
+        words = column.words
+        names_basis = words.is_understood and words.has_tag("net", "corrected", "metric")
+        if column.is_chosen or not names_basis:
+            continue
+        texts = {fold(text) for text in column.texts()}
+        if texts & yes and texts <= yes | no:
+            column.drop(UnusedReason.ASKED_ABOUT.label)
+            text = f"Column {column.name} marks rows whose figures are on another basis."
+            block.ask_meaning(column, text)
 
 
-def _scale(block: LoadBlock) -> None:
-    """A bill of lading's "Gross" and "Net" are volumes, and a scale ticket's are weights."""
-    gross, tare, net = (block.first(name) for name in ("gross", "tare", "net"))
-    has_reading = bool(block.having("volume", *GAUGES))
-    if gross and not tare and not gross.chosen:
-        net, unit = net or block.first("net_volume"), block.first("units", "volume_unit")
-        spelled = [look_up_unit(text) for text in unit.texts()] if unit else []
-        spelled += [each for t in gross.texts()[:20] for each in parse_header_words(t).size_units]
-        in_volumes = any(each and each.dimension == "volume" for each in spelled)
-        is_bare = not gross.says("weight", "scale")
-        if is_bare and (in_volumes or (net and block.is_near(net, gross))):
-            gross.read_as("volume", "it has no tare, and its figures are volumes")
-        elif is_bare and gross.texts() and not block.having("net_weight"):
-            text = f"Column {gross.name} has no tare beside it: is it a volume?"
-            block.ask(gross, text, "Volume (gal)", "Volume (L)")
-        elif not block.having("net_weight") or has_reading:
-            gross.drop("there is no tare")
-    elif tare and not gross and not tare.chosen and has_reading:
+def _infer_scale_weights(block: LoadBlock) -> None:
+    """Handle a gross or a tare that stands alone, and decide whether a net weight is a reading."""
+    gross, tare = block.first_column("gross"), block.first_column("tare")
+    has_volume = bool(block.columns_for("volume", *GAUGES))
+    if gross and not tare and not gross.is_chosen:
+        _infer_gross_without_tare(block, gross, has_volume)
+    elif tare and not gross and not tare.is_chosen and has_volume:
         tare.drop("there is no gross weight")
-    for use in block.having("net_weight"):
-        # Beside a volume it is most often the file's own answer, and no scale's.
-        is_weighed = use.says("scale") or use.title == "net_weight"
-        use.checks = not is_weighed and bool(block.having("volume", "gross", *GAUGES))
+    has_other_quantity = bool(block.columns_for("volume", "gross", *GAUGES))
+    for column in block.columns_for("net_weight"):
+        # Beside another quantity it is most often calculated by the file, and not weighed.
+        is_weighed = column.has_tag("scale") or column.title == column.field
+        column.is_cross_check = has_other_quantity and not is_weighed
 
 
-def _volume(block: LoadBlock) -> None:
-    volumes, net = block.having("volume"), block.first("net_volume")
-    for use in volumes:
-        if use.chosen:
+def _infer_gross_without_tare(block: LoadBlock, gross: MappedColumn, has_volume: bool) -> None:
+    """Decide what "Gross" is: a volume on a bill of lading, but a weight on a scale ticket."""
+    net = block.first_column("net") or block.first_column("net_volume")
+    has_net_weight = bool(block.columns_for("net_weight"))
+    may_be_volume = not gross.has_tag("weight", "scale")
+    if may_be_volume and (
+        _has_volume_units(block, gross) or (net and block.could_be_net_of(net, gross))
+    ):
+        gross.read_as("volume", "it has no tare, and its figures are volumes")
+    elif may_be_volume and gross.texts() and not has_net_weight:
+        text = f"Column {gross.name} has no tare beside it: is it a volume?"
+        block.ask_meaning(gross, text, LoadColumn("volume", "gal"), LoadColumn("volume", "L"))
+    elif has_volume or not has_net_weight:
+        gross.drop("there is no tare")
+
+
+def _has_volume_units(block: LoadBlock, column: MappedColumn) -> bool:
+    """Check whether a column's cells, or the block's column of units, name a unit of volume."""
+    unit_column = block.first_column("units", "volume_unit")
+    spellings = [look_up_unit(text) for text in unit_column.texts()] if unit_column else []
+    for text in column.texts()[:20]:
+        spellings += parse_header_words(text).size_units
+    return any(spelling and spelling.dimension == "volume" for spelling in spellings)
+
+
+def _infer_volumes(block: LoadBlock) -> None:
+    """Check the volume columns, and look for a billed volume if there is no net volume."""
+    volumes, net = block.columns_for("volume"), block.first_column("net_volume")
+    for column in volumes:
+        if column.is_chosen:
             continue
-        if len(volumes) > 1 and set(block.values(use)) == {1}:
-            use.drop("it counts one car a row")
-        elif use.says("loaded", "when") and len(volumes) == 1 and block.having("opening_volume"):
-            text = f"Column {use.name} stands beside a heel: is it all that the vessel now holds?"
-            block.ask(use, text, LoadColumn("volume", use.unit).label)
-        elif net and net.unit and not use.unit and block.is_near(net, use):
-            use.read_as("volume", f"by its header, in the unit of {net.name}", unit=net.unit)
-    for use in block.uses if volumes and not net else ():
-        # A bill is for the net volume, unless it repeats the observed one.
-        is_billed = use.words.has_tag("billed") and use.words.has_tag("volume", "quantity")
-        is_billed &= not (
-            use.column or use.chosen or use.words.unknown_words or use.words.has_tag("money")
-        )
-        if (
-            is_billed
-            and block.is_near(use, volumes[0])
-            and any(a != b for a, b in block.pairs(use, volumes[0]))
+        if len(volumes) > 1 and set(block.values(column)) == {1}:
+            column.drop("it counts one car a row")
+        elif (
+            column.has_tag("loaded", "when")
+            and len(volumes) == 1
+            and block.columns_for("opening_volume")
         ):
-            use.read_as("net_volume", "it is what was billed", unit=volumes[0].unit)
-    for use in block.uses if block.having(*QUANTITIES) else ():
-        # Which ton is meant matters little in a figure that is only compared.
-        in_tons = (
-            any(unit.unit == "tons" for unit in use.words.units) and not use.words.unknown_words
-        )
-        if in_tons and not use.chosen and use.words.tags <= {"net", "weight", "loaded"}:
-            read = block.first("volume", "gross") or block.having(*QUANTITIES)[0]
-            is_metric = bool(read.unit) and system_of(read.unit) == "si"
-            use.read_as("weight_in_air", "by its header", unit="t" if is_metric else "short ton")
+            text = (
+                f"Column {column.name} stands beside a heel: is it all that the vessel now holds?"
+            )
+            block.ask_meaning(column, text, LoadColumn("volume", column.unit))
+        elif net and net.unit and not column.unit and block.could_be_net_of(net, column):
+            column.read_as("volume", f"by its header, in the unit of {net.name}", unit=net.unit)
+    if volumes and not net:
+        _infer_billed_volumes(block, volumes[0])
 
 
-def _water(block: LoadBlock) -> None:
-    """A gross observed volume is the total less the free water, which must not come off twice."""
-    for prefix in ("", "opening_"):
-        volumes = block.having(prefix + "volume")
-        waters = [
-            u for u in block.having(*(prefix + n for n in FREE_WATER)) if any(block.values(u))
-        ]
-        for use in volumes if waters else ():
-            if use.chosen or use.says("total") or not (use.says("gross") and use.says("observed")):
-                continue
-            if any(other.says("total") for other in volumes):
-                use.drop("it is the total less the free water")
-            elif not waters[0].chosen:
-                text = (
-                    f"Column {use.name} is usually without the free water already. "
-                    f"Is column {waters[0].name} still to come off it?"
-                )
-                block.ask(waters[0], text, LoadColumn(waters[0].field, waters[0].unit).label)
-
-
-def _gauge(block: LoadBlock) -> None:
-    for prefix in ("", "opening_"):
-        gauges = block.having(*(prefix + name for name in GAUGES))
-        for feet, inches in pairwise(gauges):
-            is_a_pair = (feet.unit, inches.unit) == ("ft", "in") and inches.index == feet.index + 1
-            if is_a_pair and all(value < 12 for value in block.values(inches)):
-                feet.partner, inches.part_of = inches, f"Inches of {feet.name}"
-                inches.drop("by its header")
-        volume = block.first(prefix + "volume")
-        for use in gauges if volume else ():
-            cells = zip(use.cells, volume.cells if volume else (), strict=True)
-            is_spare = use.texts() and all(b != "" for a, b in cells if a != "")
-            if use.column and not use.chosen and is_spare:
-                use.drop("the volume is given")
-
-
-def _levels(block: LoadBlock) -> None:
-    """Top and bottom together are temperatures, even where their headers do not say so."""
-    bare = {
-        min(use.words.tags): use
-        for use in block.uses
-        if not use.column
-        and not use.chosen
-        and use.words.is_understood
-        and len(use.words.tags) == 1
-    }
-    if "bottom" in bare and ("top" in bare or block.having("temperature_top")):
-        for level, name in _LEVELS.items():
-            if level in bare:
-                bare[level].read_as(name, "it is one of the levels")
-
-
-def _lettered_levels(block: LoadBlock) -> None:
-    """ "Temp T", "Temp M" and "Temp B" are levels. Numbered readings give way to their mean."""
-    headed = [use for use in block.uses if use.words.has_tag("temperature") and not use.chosen]
-    marks = [re.findall(r"\b[a-z1-9]\b|(?<=[a-z])[1-9]\b", use.title.lower()) for use in headed]
-    if marks in ([["t"], ["m"], ["b"]], [["u"], ["m"], ["l"]]):
-        for use, name in zip(headed, _LEVELS.values(), strict=True):
-            use.read_as(name, "it is one of the levels")
-    elif mean := next((use for use in block.having("temperature") if use.says("average")), None):
-        for use in headed:
-            if use.words.tags == {"temperature"} and "".join(use.words.unknown_words) in tuple(
-                "12345"
-            ):
-                use.drop(f"their mean is in {mean.name}")
-
-
-def _temperatures(block: LoadBlock) -> None:
-    plain = block.having("temperature")
-    observed = [use for use in plain if use.says("observed") and not use.chosen]
-    is_a_run_ticket = any(use.column and use.column.is_observed for use in block.uses)
-    is_a_run_ticket &= not block.having("density_temperature")
-    if is_a_run_ticket and len(plain) > len(observed) == 1:
-        observed[0].read_as("density_temperature", "it goes with the observed gravity")
-    for prefix in ("", "opening_"):
-        name = prefix + "temperature"
-        levels, middles = block.having(name + "_top", name + "_bottom"), block.having(name)
-        if not levels or any(use.chosen for use in middles):
+def _infer_billed_volumes(block: LoadBlock, volume: MappedColumn) -> None:
+    """Read a billed quantity as the net volume, unless it only repeats the observed volume."""
+    for column in block.columns:
+        words = column.words
+        if column.meaning or column.is_chosen or words.unknown_words or words.has_tag("money"):
             continue
-        if middle := next((use for use in middles if use.says("middle")), None):
-            for use in middles:
-                if use is not middle and use.says("average"):
-                    use.drop("the mean is taken of top, middle and bottom")
-        elif middles and all(use.says("average") for use in middles):
-            for use in levels:
-                if not use.chosen:
-                    use.drop(f"their mean is in {middles[0].name}")
+        if (
+            words.has_tag("billed")
+            and words.has_tag("volume", "quantity")
+            and block.could_be_net_of(column, volume)
+            and any(billed != observed for billed, observed in block.value_pairs(column, volume))
+        ):
+            column.read_as("net_volume", "it is what was billed", unit=volume.unit)
 
 
-def _densities(block: LoadBlock) -> None:
-    for use in block.having("gravity"):
-        values = block.values(use)
+def _read_tons_as_weights(block: LoadBlock) -> None:
+    """Read a column such as "Net tons" as the file's own weight, if there is another quantity.
+
+    Which ton is meant matters little in a value that is only compared.
+    """
+    if not block.columns_for(*QUANTITIES):
+        return
+    for column in block.columns:
+        words = column.words
+        if column.is_chosen or words.unknown_words or not words.tags <= {"net", "weight", "loaded"}:
+            continue
+        if any(spelling.unit == _UNSPECIFIED_TONS for spelling in words.units):
+            quantity = block.first_column("volume", "gross") or block.columns_for(*QUANTITIES)[0]
+            is_metric = bool(quantity.unit) and system_of(quantity.unit) == "si"
+            column.read_as("weight_in_air", "by its header", unit="t" if is_metric else "short ton")
+
+
+def _avoid_deducting_water_twice(block: LoadBlock, prefix: str) -> None:
+    """Handle a gross observed volume beside free water. It is already the total less the water."""
+    volumes = block.columns_for(prefix + "volume")
+    water_columns = block.columns_for(*(prefix + field for field in FREE_WATER))
+    water = next((column for column in water_columns if any(block.values(column))), None)
+    if not water:
+        return
+    for column in volumes:
+        is_gross_observed = column.has_tag("gross") and column.has_tag("observed")
+        if column.is_chosen or column.has_tag("total") or not is_gross_observed:
+            continue
+        if any(other.has_tag("total") for other in volumes):
+            column.drop("it is the total less the free water")
+        elif not water.is_chosen:
+            text = (
+                f"Column {column.name} is usually without the free water already. "
+                f"Is column {water.name} still to come off it?"
+            )
+            block.ask_meaning(water, text, LoadColumn(water.field, water.unit))
+
+
+def _infer_gauges(block: LoadBlock, prefix: str) -> None:
+    """Pair a column of feet with its inches, and drop a gauge whose rows all have a volume."""
+    gauges = block.columns_for(*(prefix + field for field in GAUGES))
+    for feet, inches in pairwise(gauges):
+        is_pair = (feet.unit, inches.unit) == ("ft", "in") and inches.index == feet.index + 1
+        if is_pair and all(value < 12 for value in block.values(inches)):
+            feet.partner = inches
+            inches.partner_label = f"Inches of {feet.name}"
+            inches.drop("by its header")
+    volume = block.first_column(prefix + "volume")
+    if not volume:
+        return
+    for column in gauges:
+        if column.meaning and not column.is_chosen and column.texts():
+            pairs = zip(column.cells, volume.cells, strict=True)
+            if all(volume_cell != "" for gauge_cell, volume_cell in pairs if gauge_cell != ""):
+                column.drop("the volume is given")
+
+
+def _infer_named_levels(block: LoadBlock) -> None:
+    """Read "Top" and "Bottom" together as temperatures, though their headers do not say so."""
+    by_tag = {}
+    for column in block.columns:
+        words = column.words
+        if (
+            not (column.meaning or column.is_chosen)
+            and words.is_understood
+            and len(words.tags) == 1
+        ):
+            (tag,) = words.tags
+            by_tag[tag] = column
+    if "bottom" in by_tag and ("top" in by_tag or block.columns_for("temperature_top")):
+        for level, field in _LEVEL_FIELDS.items():
+            if level in by_tag:
+                by_tag[level].read_as(field, "it is one of the levels")
+
+
+def _infer_lettered_levels(block: LoadBlock) -> None:
+    """Read "Temp T", "Temp M" and "Temp B" as levels. Drop "Temp 1" and so on beside an average."""
+    columns = [
+        column
+        for column in block.columns
+        if column.words.has_tag("temperature") and not column.is_chosen
+    ]
+    letters = [_LONE_LETTER_OR_DIGIT.findall(column.title.lower()) for column in columns]
+    if letters in ([["t"], ["m"], ["b"]], [["u"], ["m"], ["l"]]):
+        for column, field in zip(columns, _LEVEL_FIELDS.values(), strict=True):
+            column.read_as(field, "it is one of the levels")
+        return
+    averages = [column for column in block.columns_for("temperature") if column.has_tag("average")]
+    if not averages:
+        return
+    for column in columns:
+        is_numbered = "".join(column.words.unknown_words) in ("1", "2", "3", "4", "5")
+        if is_numbered and column.words.tags == {"temperature"}:
+            column.drop(f"their mean is in {averages[0].name}")
+
+
+def _infer_sample_temperature(block: LoadBlock) -> None:
+    """Read "Obs Temp" as the sample's, beside an observed gravity and another temperature.
+
+    That is how a run ticket is laid out.
+    """
+    temperatures = block.columns_for("temperature")
+    observed = [each for each in temperatures if each.has_tag("observed") and not each.is_chosen]
+    if len(observed) != 1 or len(temperatures) < 2 or block.columns_for("density_temperature"):
+        return
+    if any(column.is_observed for column in block.columns):
+        observed[0].read_as("density_temperature", "it goes with the observed gravity")
+
+
+def _choose_levels_or_average(block: LoadBlock, prefix: str) -> None:
+    """Read all three levels if the file has a middle temperature, or else the file's average."""
+    field = prefix + "temperature"
+    top_and_bottom = block.columns_for(field + "_top", field + "_bottom")
+    others = block.columns_for(field)
+    if not top_and_bottom or not others or any(column.is_chosen for column in others):
+        return
+    if middle := next((column for column in others if column.has_tag("middle")), None):
+        for column in others:
+            if column is not middle and column.has_tag("average"):
+                column.drop("the mean is taken of top, middle and bottom")
+    elif all(column.has_tag("average") for column in others):
+        for column in top_and_bottom:
+            if not column.is_chosen:
+                column.drop(f"their mean is in {others[0].name}")
+
+
+def _infer_gravities(block: LoadBlock) -> None:
+    """Tell by the size of its values whether a plain "Gravity" is specific or API gravity."""
+    explanation = "by its header and the size of its figures"
+    for column in block.columns_for("gravity"):
+        values = block.values(column)
         if all(Decimal("0.6") <= value <= Decimal("1.3") for value in values):
-            use.read_as("specific_gravity", "by its header and the size of its figures")
+            column.read_as("specific_gravity", explanation)
         elif all(10 <= value <= 100 for value in values):
-            use.read_as("api", "by its header and the size of its figures")
+            column.read_as("api", explanation)
         else:
-            use.drop("")
-    for use in block.having("density"):
-        is_relative = use.says("relative") and not use.unit and not use.chosen
-        is_bare = not (use.unit or use.outright or block.having("density_unit"))
-        values = block.values(use) if all(text[-1].isdigit() for text in use.texts()) else []
-        is_in_pounds = is_bare and values and all(2 < value < 10 for value in values)
-        if is_in_pounds or (is_relative and any(value < 2 for value in values)):
-            use.drop("")
-    densities = block.having(*DENSITIES)
-    for use in block.having("density_temperature"):
-        fixed = [
-            each for each in densities if each.says("corrected") or (each.column and each.column.at)
-        ]
-        if not use.outright and len(fixed) == len(densities) and "density" not in block.facts:
-            use.drop("no density goes with it")
+            column.clear_meaning()
+
+
+def _clear_unclear_densities(block: LoadBlock) -> None:
+    """Leave a density to be asked about if it may be in lb/gal, or relative to water."""
+    for column in block.columns_for("density"):
+        values = block.values(column)
+        has_units_in_cells = not all(text[-1].isdigit() for text in column.texts())
+        if column.unit or column.is_chosen or has_units_in_cells or not values:
+            continue
+        is_unit_unknown = not column.is_explicit and not block.columns_for("density_unit")
+        may_be_pounds = is_unit_unknown and all(2 < value < 10 for value in values)
+        may_be_relative = column.has_tag("relative") and any(value < 2 for value in values)
+        if may_be_pounds or may_be_relative:
+            column.clear_meaning()
+
+
+def _drop_needless_sample_temperatures(block: LoadBlock) -> None:
+    """Drop the sample's temperature if there is no density, or only corrected ones."""
+    if "density" in block.stated_values:
+        return
+    densities = block.columns_for(*DENSITIES)
+    if all(column.has_tag("corrected") or column.reference_temperature for column in densities):
+        for column in block.columns_for("density_temperature"):
+            if not column.is_explicit:
+                column.drop("no density goes with it")

@@ -1,4 +1,4 @@
-"""What the user has settled about a file of loads, and what is remembered for its layout."""
+"""The user's answers about a file of loads, and how they are saved for files of the same layout."""
 
 from collections.abc import Mapping
 
@@ -12,93 +12,140 @@ from gaugebook.records.settings import Settings
 from gaugebook.values.dates import DayOrder
 from gaugebook.values.numbers import DecimalMark
 
+# The words below are data: they are saved in the settings, or given to `--map`.
+# The answer that a column is not to be read.
 IGNORE = "ignore"
-# The starts of the keys of questions. The rest is a header, a field or a product's name.
-COLUMN, FIELD, WHICH, PRODUCT = "column:", "field:", "which:", "product:"
-_REMEMBERED = ("mark", "day_order", "units")
-_MOST_LAYOUTS = 200
+# Names a column by its letter, as in "column C".
+LETTER_PREFIX = "column "
+# The prefixes of question keys.
+COLUMN_QUESTION = "column:"  # With a header: what is this column?
+FIELD_QUESTION = "field:"  # With a field that is missing: which column has it?
+DUPLICATE_QUESTION = "which:"  # With a field that several columns have: which one counts?
+PRODUCT_QUESTION = "product:"  # With a name that is not known: which product is it?
+_LAYOUT_PREFIX = "loads "
+_SAVED_OPTIONS = ("mark", "day_order", "units")
+
+_MAX_SAVED_LAYOUTS = 200
+_OFFERED_UNITS = {
+    "volume": ("gal", "L", "bbl", "m³"),
+    "opening_volume": ("gal", "L", "bbl", "m³"),
+    "temperature": ("°F", "°C"),
+    "density": ("g/cm³", "kg/m³", "lb/gal", "lb/gal in air"),
+    "net_weight": ("lb", "kg"),
+}
 
 
 class BatchOptions(Struct, frozen=True, kw_only=True):
-    """`columns` maps a header to one that it is read as, and `products` a name to a product.
+    """What the user has said about how to read a file.
 
-    `usual` are earlier answers for this layout. They count only where the file leaves it open.
+    - `mark`: the decimal mark. Like `day_order`, `units` and `hidden_rows`, it is named for the key
+      of its question, which is also its key in the settings.
+    - `units`: the unit system of rows that name none. `default_units` is the station's, which is
+      assumed only if nothing in the file hints at another.
+    - `columns`: for each header, the header to read it as, or `IGNORE`.
+    - `products`: for each name in the file, the product that it stands for.
+    - `defaults`: form values for the rows that lack them.
+    - `saved_answers`: earlier answers for this layout. They count only where the file is unclear.
     """
 
     mark: DecimalMark | None = None
     day_order: DayOrder | None = None
     units: str = ""
-    usual_units: str = "us"
+    default_units: str = "us"
     hidden_rows: str = ""
     columns: Mapping[str, str] = {}
     products: Mapping[str, str] = {}
     defaults: Mapping[str, str] = {}
-    usual: Mapping[str, str] = {}
+    saved_answers: Mapping[str, str] = {}
 
-    def answered(self, key: str, answer: str) -> "BatchOptions":
-        """These choices, with the answer to the question of this key."""
-        if key.startswith(COLUMN):
-            return replace(self, columns={**self.columns, key.removeprefix(COLUMN): answer})
-        if key.startswith(FIELD):
-            return self.answered(COLUMN + answer, COLUMNS[key.removeprefix(FIELD)].label)
-        if key.startswith(WHICH):
-            column = read_header(answer) or LoadColumn(key.removeprefix(WHICH))
-            return self.answered(COLUMN + answer, column.label)
-        if key.startswith(PRODUCT):
-            return replace(self, products={**self.products, key.removeprefix(PRODUCT): answer})
+    def with_answer(self, key: str, answer: str) -> "BatchOptions":
+        """Return these options with the answer to the question that has this key."""
+        if key.startswith(COLUMN_QUESTION):
+            return self._with_column(key.removeprefix(COLUMN_QUESTION), answer)
+        if key.startswith(FIELD_QUESTION):
+            return self._with_column(answer, LoadColumn(key.removeprefix(FIELD_QUESTION)).header)
+        if key.startswith(DUPLICATE_QUESTION):
+            meaning = read_header(answer) or LoadColumn(key.removeprefix(DUPLICATE_QUESTION))
+            return self._with_column(answer, meaning.header)
+        if key.startswith(PRODUCT_QUESTION):
+            name = key.removeprefix(PRODUCT_QUESTION)
+            return replace(self, products={**self.products, name: answer})
         if key == "product":
             return replace(self, defaults={**self.defaults, key: answer})
+        # The key names an attribute. A blank answer resets it to "" or None.
         value = answer if answer or key in ("units", "hidden_rows") else None
-        checked = getattr(msgspec.convert({key: value}, BatchOptions), key)
-        usual = {name: text for name, text in self.usual.items() if name != key}
-        return replace(self, usual=usual, **{key: checked})
+        validated = getattr(msgspec.convert({key: value}, BatchOptions), key)
+        saved = {name: text for name, text in self.saved_answers.items() if name != key}
+        return replace(self, saved_answers=saved, **{key: validated})
+
+    def _with_column(self, header: str, read_as: str) -> "BatchOptions":
+        return replace(self, columns={**self.columns, header: read_as})
 
 
 def header_key(title: str) -> str:
-    """How a header or a product's name is written in the remembered choices."""
+    """Normalize a header or a product's name, for use as a key in the options."""
     return " ".join(title.casefold().split())
 
 
 def layout_key(titles: list[str]) -> str:
-    """Blank for a file with no header: nothing tells whether the next one is like it."""
+    """Return the key under which the answers for files with these headers are saved.
+
+    It is blank for a file with no header, because nothing tells whether the next file is like it.
+    """
     text = "\n".join(map(header_key, titles)).strip()
-    return f"loads {sha256(text.encode())[:16]}" if text else ""
+    return _LAYOUT_PREFIX + sha256(text.encode())[:16] if text else ""
 
 
-def recalled(settings: Settings, layout: str) -> BatchOptions:
-    """The choices that a file of this layout starts with in the window."""
+def saved_options(settings: Settings, layout: str) -> BatchOptions:
+    """Return the options that a file of this layout starts with in the window."""
     saved = settings.layouts.get(layout, {})
-    columns = {key.removeprefix(COLUMN): v for key, v in saved.items() if key.startswith(COLUMN)}
+    columns = {
+        key.removeprefix(COLUMN_QUESTION): answer
+        for key, answer in saved.items()
+        if key.startswith(COLUMN_QUESTION)
+    }
     return BatchOptions(
-        usual_units=settings.units,
+        default_units=settings.units,
         columns=settings.columns | columns,
         products=settings.product_names,
-        usual={name: saved[name] for name in _REMEMBERED if name in saved},
+        saved_answers={name: saved[name] for name in _SAVED_OPTIONS if name in saved},
     )
 
 
-def remembering(settings: Settings, layout: str, choices: BatchOptions) -> Settings:
-    """The sheet, the hidden rows and a product for the whole file may differ next week."""
-    saved = {**choices.usual} | {n: v for n in _REMEMBERED if (v := getattr(choices, n))}
-    saved |= {COLUMN + k: v for k, v in choices.columns.items() if settings.columns.get(k) != v}
+def settings_with_options(settings: Settings, layout: str, options: BatchOptions) -> Settings:
+    """Return the settings with these options saved for the layout. The oldest layouts are dropped.
+
+    The sheet, the choice about hidden rows and a product for the whole file are not saved, because
+    they may differ in the next file.
+    """
+    saved = dict(options.saved_answers)
+    for name in _SAVED_OPTIONS:
+        if answer := getattr(options, name):
+            saved[name] = answer
+    for header, read_as in options.columns.items():
+        if settings.columns.get(header) != read_as:
+            saved[COLUMN_QUESTION + header] = read_as
     layouts = {key: answers for key, answers in settings.layouts.items() if key != layout}
-    for key in [key for key in layouts if key.startswith("loads ")][:-_MOST_LAYOUTS]:
+    load_layouts = [key for key in layouts if key.startswith(_LAYOUT_PREFIX)]
+    for key in load_layouts[:-_MAX_SAVED_LAYOUTS]:
         del layouts[key]
     if saved and layout:
         layouts[layout] = saved
-    return replace(settings, layouts=layouts, product_names=dict(choices.products))
+    return replace(settings, layouts=layouts, product_names=dict(options.products))
 
 
-def column_choices() -> list[str]:
-    """What a user may say that a column is: each field, and the readings with their units."""
-    volumes, degrees = ("gal", "L", "bbl", "m³"), ("°F", "°C")
-    units = {"volume": volumes, "opening_volume": volumes, "temperature": degrees}
-    units |= {"density": ("g/cm³", "kg/m³", "lb/gal", "lb/gal in air"), "net_weight": ("lb", "kg")}
-    names = [name for name in COLUMNS if name != "gravity"]
-    columns = [LoadColumn(name, unit) for name in names for unit in ("", *units.get(name, ()))]
-    columns += [LoadColumn("density", at=at) for at in ("60 °F", "15 °C", "20 °C")]
-    observed = ("density", "specific_gravity", "api")
-    columns += [LoadColumn(name, said=frozenset({"observed"})) for name in observed]
-    columns += [LoadColumn("density", said=frozenset({"air"}))]
-    columns += [LoadColumn("net_weight", said=frozenset({"scale"}))]
-    return sorted(column.label for column in columns)
+def offered_meanings() -> list[LoadColumn]:
+    """Return the meanings that a user can pick for a column, in the order of their labels."""
+    meanings = [
+        LoadColumn(field, unit)
+        for field in COLUMNS
+        if field != "gravity"
+        for unit in ("", *_OFFERED_UNITS.get(field, ()))
+    ]
+    for temperature in ("60 °F", "15 °C", "20 °C"):
+        meanings.append(LoadColumn("density", reference_temperature=temperature))
+    for field in ("density", "specific_gravity", "api"):
+        meanings.append(LoadColumn(field, tags=frozenset({"observed"})))
+    meanings.append(LoadColumn("density", tags=frozenset({"air"})))
+    meanings.append(LoadColumn("net_weight", tags=frozenset({"scale"})))
+    return sorted(meanings, key=lambda meaning: meaning.label)

@@ -1,24 +1,26 @@
-"""From the rows of a sheet to jobs. Every cell is used, shown to be harmless, or asked about."""
+"""Reads a sheet of loads into jobs. Every cell is used, shown to be harmless, or asked about."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import cast
 
-from gaugebook.batch import cross_checks, infer_names, infer_readings, report
-from gaugebook.batch.block import LoadBlock, MappedColumn
-from gaugebook.batch.cells import CellFormats, in_english
-from gaugebook.batch.cross_checks import Totals
-from gaugebook.batch.duplicate_columns import settle_twins
+from gaugebook.batch.block import LoadBlock
+from gaugebook.batch.cells import CellFormats, translate_month
+from gaugebook.batch.cross_checks import TotalChecker, compare_row, compared_columns
+from gaugebook.batch.duplicate_columns import choose_read_columns
 from gaugebook.batch.fill_down import FillDown
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS
+from gaugebook.batch.infer_names import ask_for_missing_columns, infer_name_columns
+from gaugebook.batch.infer_readings import infer_reading_columns
+from gaugebook.batch.load_columns import COLUMNS, FILE_RESULTS
 from gaugebook.batch.options import BatchOptions, header_key
-from gaugebook.batch.row_to_job import Filler
-from gaugebook.batch.row_warnings import loads_above, suspects
-from gaugebook.batch.rows import HIDDEN, Rows
-from gaugebook.batch.titles import Titles
-from gaugebook.batch.units import Units, hints_in, too_warm
-from gaugebook.batch.unused_columns import judge_unused
+from gaugebook.batch.report import build_report, row_kind_note
+from gaugebook.batch.row_to_job import JobBuilder
+from gaugebook.batch.row_warnings import find_row_warnings, warn_of_loads_above_header
+from gaugebook.batch.rows import RowKind, SheetRows
+from gaugebook.batch.titles import TitleFacts
+from gaugebook.batch.units import UnitHints, UnitResolver, find_unit_hints, warn_if_fahrenheit
+from gaugebook.batch.unused_columns import check_unused_columns
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.spreadsheets.cells import Cell, Sheet, detect_decimal_mark, text_of
@@ -28,181 +30,230 @@ from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark, format_plain, full_precision
 from gaugebook.values.units import system_of
 
-_TOGETHER = 64
+_ROWS_PER_CHUNK = 64
 
 
 class Batch:
-    """A sheet of loads. `numbers` are the rows that are loads.
+    """A sheet of loads, read with the user's options. Rows are named by their number in the file.
 
-    `report` accounts for every row and column. No row may be used while it has questions.
+    `row_numbers` are the loads, and `cells(number)` returns one's cells with ditto marks and the
+    like filled in. `mapped_products` are the names in this file that the user has mapped to a
+    product. `report` accounts for every row and column. No row may be used while the report has
+    open questions.
     """
 
-    def __init__(self, sheet: Sheet, choices: BatchOptions, context: JobContext) -> None:
-        self.sheet, self.choices, self.context = sheet, choices, context
-        self._rows = rows = Rows(sheet, choices)
-        self.blocks = rows.blocks
-        self._block_of = rows.sums.block_of
-        hidden = frozenset() if choices.hidden_rows == "include" else sheet.hidden_rows
-        self.numbers = [number for number in self._block_of if number - 1 not in hidden]
-        rows.fates[HIDDEN] = [number for number in self._block_of if number - 1 in hidden]
-        self.notes: list[str] = []
+    def __init__(self, sheet: Sheet, options: BatchOptions, context: JobContext) -> None:
+        self.sheet = sheet
+        self.options = options
+        self.context = context
+        self._rows = SheetRows(sheet, options)
+        self._block_by_row = self._rows.sums.block_by_row
+        self.blocks = self._rows.blocks
+        self.row_numbers = self._rows.load_numbers
+        self._notes: list[str] = []
+
         for block in self.blocks:
-            block.sample(sheet)
-        self.mark = choices.mark or self._decide_mark()
-        hints = self._settle_columns()
-        self._carrying = FillDown(rows)
-        self.cells = self._carrying.cells
-        for number, text in suspects(rows, choices.units or choices.usual_units):
-            self._carrying.doubts.setdefault(number, []).append(text)
-        self.day_order = choices.day_order or self._decide_day_order()
-        habits = CellFormats(self.mark, self.day_order, sheet.epoch, choices.products)
-        self._fillers = {
-            block: Filler(block, sheet, habits, Units(block, hints, choices))
+            block.take_sample(sheet)
+        self.decimal_mark = options.mark or self._detect_decimal_mark()
+        hints = self._map_columns()
+        self._fill_down = FillDown(self._rows)
+        self.cells = self._fill_down.cells
+        self._row_warnings = self._collect_row_warnings()
+        self.day_order = options.day_order or self._detect_day_order()
+
+        formats = CellFormats(self.decimal_mark, self.day_order, sheet.epoch, options.products)
+        self._builders = {
+            block: JobBuilder(block, sheet, formats, UnitResolver(block, hints, options))
             for block in self.blocks
         }
-        self._states_system = bool(choices.units) or any(
-            use.title.casefold() == "units" for block in self.blocks for use in block.order
+        self._compared_columns = {block: compared_columns(block) for block in self.blocks}
+        self._is_system_stated = bool(options.units) or any(
+            column.title.casefold() == "units"
+            for block in self.blocks
+            for column in block.read_columns
         )
-        self._answers = {block: cross_checks.answers_of(block) for block in self.blocks}
-        self.notes += self._carrying.notes(self.numbers)
-        self.renamed = self._renamed()
-        self.notes += [f"Product {quoted(a)} is read as {b}." for a, b in self.renamed.items()]
-        self.report = report.report_of(rows, self.numbers, self.notes)
 
-    def _settle_columns(self) -> dict[str, str]:
-        """Decide every column of every block, and return the units that the file hints at."""
-        titles, hints = Titles(self._rows.footer), dict[str, str]()
-        titles.facts.pop("customer", None)  # Under the loads it is a signature.
-        for block in self.blocks:
-            block.mark = self.mark or "."
-            titles = Titles(block.above, titles)
-            hints |= titles.hints
-            infer_names.refine(block, self.context)
-            infer_readings.refine(block)
-            if self.choices.defaults.get("customer"):
-                titles.facts.pop("customer", None)
-            titles.apply(block)
-            block.doubts += loads_above(block)
-            volume = block.first("volume")
-            system = self.choices.units or self.choices.usual_units
-            system = system_of(volume.unit) if volume and volume.unit else system
-            settle_twins(block, self.sheet, system)
-            judge_unused(block, system)
-            infer_names.ask_for_the_missing(block, {*block.facts, *self.choices.defaults})
-        return hints_in(self.blocks, "" if self.sheet.delimited else self.sheet.name) | hints
+        self._notes += self._fill_down.notes(self.row_numbers)
+        self.mapped_products = self._find_mapped_products()
+        for name, product in self.mapped_products.items():
+            self._notes.append(f"Product {quoted(name)} is read as {product}.")
+        self.report = build_report(self._rows, self._notes)
 
-    def _texts(self, wanted: Iterable[tuple[LoadBlock, MappedColumn]]) -> set[Cell]:
-        rows, found = self.sheet.rows, set[Cell]()
-        for block, use in wanted:
-            x = use.index
-            found.update(row[x] for n in block.numbers if x < len(row := rows[n - 1]))
-        return {cell for cell in found if isinstance(cell, str)}
+    @property
+    def hidden_loads_note(self) -> str:
+        """The report's note that hidden loads were skipped, or "" if there is none."""
+        return row_kind_note(self._rows, RowKind.HIDDEN_LOAD)
 
-    def _decide_mark(self) -> DecimalMark | None:
-        """The readings decide. If they cannot, the file's other figures may."""
-        uses = [(block, use) for block in self.blocks for use in block.uses if use.column]
-        numeric = [(block, use) for block, use in uses if COLUMNS[use.field].is_numeric]
-        readings = self._texts(pair for pair in numeric if pair[1].field not in ANSWERS)
-        if mark := detect_decimal_mark(readings) or detect_decimal_mark(self._texts(numeric)):
-            return mark
-        return cast(DecimalMark | None, self._as_before("mark", "The decimal mark"))
-
-    def _decide_day_order(self) -> DayOrder | None:
-        uses = [(block, use) for block in self.blocks for use in block.having("date")]
-        readings = [possible_dates(in_english(str(text))) for text in self._texts(uses)]
-        proven = {next(iter(found)) for found in readings if len(found) == 1} - {""}
-        if not proven and any(len(set(found.values())) > 1 for found in readings):
-            proven = {use.words.day_order for _, use in uses} - {""}
-            proven = proven or {self._as_before("day_order", "The order of day and month") or ""}
-            if proven == {""} and (order := self.context.settings.day_order):
-                self.notes.append("The order of day and month follows the settings.")
-                return order
-        return cast(DayOrder, proven.pop() or None) if len(proven) == 1 else None
-
-    def _renamed(self) -> dict[str, str]:
-        """The names of this file that the user has said a product for."""
-        if not (known := self.choices.products):
-            return {}
-        uses = [(block, use) for block in self.blocks for use in block.having("product")]
-        names = {
-            text_of(block.facts["product"][1]) for block in self.blocks if "product" in block.facts
-        }
-        names.update(
-            text_of(self.cells(n)[use.index])
-            for block, use in uses
-            for n in block.numbers
-            if use.index < len(self.cells(n))
-        )
-        return {name: known[key] for name in sorted(names) if (key := header_key(name)) in known}
-
-    def _as_before(self, key: str, what: str) -> str | None:
-        if answer := self.choices.usual.get(key):
-            self.notes.append(f"{what} is as you last chose for this layout.")
-        return answer
+    @cached_property
+    def file_warnings(self) -> list[str]:
+        """The warnings that belong to no one load, such as a total that is not the loads' sum."""
+        warnings = list(dict.fromkeys(text for block in self.blocks for text in block.warnings))
+        if self._rows.totals and not self.report.questions:
+            checker = TotalChecker(self._rows.sums, self.cells, self.job, self.decimal_mark or ".")
+            warnings += checker.warnings(self._rows.totals)
+        return warnings
 
     def block_of(self, number: int) -> LoadBlock:
-        return self._block_of[number]
+        return self._block_by_row[number]
 
     @full_precision
     def job(self, number: int) -> LoadJob:
-        """The job that a row fills. `number` is the row's number in the file."""
-        filler = self._fillers[self._block_of[number]]
-        return filler.job(self.cells(number), self.context, self.choices.defaults)
+        """Build the job of a row."""
+        builder = self._builders[self._block_by_row[number]]
+        return builder.build(self.cells(number), self.context, self.options.defaults)
 
     def jobs(self, numbers: Sequence[int]) -> Iterator[tuple[int, LoadJob]]:
-        """Each row with its job, doubts and summary.
+        """Yield each row's number and job, with the job's warnings and summary already cached.
 
-        A step is done for some rows before the next begins, which keeps its code in the
-        processor's caches and is faster.
+        Each step is done for a chunk of rows before the next begins. That keeps the step's code in
+        the processor's caches, and is faster than finishing one row at a time.
         """
-        for start in range(0, len(numbers), _TOGETHER):
-            some = numbers[start : start + _TOGETHER]
-            jobs = [self.job(number) for number in some]
-            for step in ("warnings", "summary"):
-                for job in jobs:
-                    getattr(job, step)
-            yield from zip(some, jobs, strict=True)
+        for start in range(0, len(numbers), _ROWS_PER_CHUNK):
+            chunk = numbers[start : start + _ROWS_PER_CHUNK]
+            jobs = [self.job(number) for number in chunk]
+            for job in jobs:
+                _ = job.warnings
+            for job in jobs:
+                _ = job.summary
+            yield from zip(chunk, jobs, strict=True)
 
-    def doubts(self, number: int, job: LoadJob) -> list[InputWarning]:
-        """What the file itself gives reason to doubt in a row, such as another net volume."""
-        found = [InputWarning("row", text) for text in self._carrying.doubts.get(number, ())]
+    def row_warnings(self, number: int, job: LoadJob) -> list[InputWarning]:
+        """Return the warnings that come from the file, such as a net volume that is not ours."""
+        warnings = [InputWarning("row", text) for text in self._row_warnings.get(number, ())]
         if job.load.units == "si":
-            found += too_warm(job, self._states_system)
-        if answers := self._answers[self._block_of[number]]:
-            found += cross_checks.compare(answers, self.cells(number), job, self.mark)
-        return found
+            warnings += warn_if_fahrenheit(job, self._is_system_stated)
+        if columns := self._compared_columns[self._block_by_row[number]]:
+            warnings += compare_row(columns, self.cells(number), job, self.decimal_mark)
+        return warnings
 
-    def refusal(self, number: int, problems: Iterable[Problem]) -> InputError:
-        """A row's problems, with the column named where the row's own cells do not show it."""
-        return InputError(map(self._fillers[self._block_of[number]].sourced, problems))
-
-    @cached_property
-    def file_doubts(self) -> list[str]:
-        """The doubts that belong to no one load, such as a total that is not the loads' sum."""
-        found = list(dict.fromkeys(text for block in self.blocks for text in block.doubts))
-        if self._rows.totals and not self.report.questions:
-            totals = Totals(self._rows.sums, self.cells, self.job, self.mark or ".")
-            found += totals.doubts(self._rows.totals)
-        return found
+    def row_error(self, number: int, problems: Iterable[Problem]) -> InputError:
+        """Return a row's problems as an error. It names the column if the cells do not show it."""
+        builder = self._builders[self._block_by_row[number]]
+        return InputError(map(builder.with_column_name, problems))
 
     def edit(self, number: int, x: int, text: str, decimal_mark: DecimalMark) -> list[int]:
-        """Put a user's typing in a cell, and return the other rows that carry it down."""
-        block, row = self._block_of[number], self.sheet.rows[number - 1]
+        """Put what the user typed in a cell, and return the other rows that copy that cell."""
+        block, row = self._block_by_row[number], self.sheet.rows[number - 1]
         row += [""] * (x + 1 - len(row))
-        if x < len(block.uses) and (name := block.uses[x].field) and COLUMNS[name].is_numeric:
-            text = _without_doubt(COLUMNS[name], text, decimal_mark)
+        field = block.columns[x].field if x < len(block.columns) else ""
+        if field and COLUMNS[field].is_numeric:
+            text = _unambiguous_number(COLUMNS[field], text, decimal_mark)
         row[x] = text
         while len(row) > len(block.header.titles) and not text_of(row[-1]):
             row.pop()
-        self.__dict__.pop("file_doubts", None)
-        return self._carrying.retyped(number, x)
+        self.__dict__.pop("file_warnings", None)  # Clear the cached property.
+        return self._fill_down.record_edit(number, x)
+
+    def _map_columns(self) -> UnitHints:
+        """Decide what every column of every block is, and return the file's hints about units."""
+        options = self.options
+        # The footer applies to every block, except that a customer there is only a signature.
+        titles = TitleFacts(self._rows.footer)
+        titles.values.pop("customer", None)
+        title_hints: UnitHints = {}
+        for block in self.blocks:
+            block.decimal_mark = self.decimal_mark or "."
+            titles = TitleFacts(block.rows_above, titles)
+            title_hints |= titles.hints
+            infer_name_columns(block, self.context)
+            infer_reading_columns(block)
+            if options.defaults.get("customer"):
+                titles.values.pop("customer", None)
+            titles.apply_to(block)
+            block.warnings += warn_of_loads_above_header(block)
+            volume = block.first_column("volume")
+            system = options.units or options.default_units
+            if volume and volume.unit:
+                system = system_of(volume.unit)
+            choose_read_columns(block, self.sheet, system)
+            check_unused_columns(block, system)
+            ask_for_missing_columns(block, {*block.stated_values, *options.defaults})
+        sheet_name = "" if self.sheet.delimited else self.sheet.name
+        return find_unit_hints(self.blocks, sheet_name) | title_hints
+
+    def _collect_row_warnings(self) -> dict[int, list[str]]:
+        """Return the warnings that need no calculation, by row number."""
+        warnings = {number: [text] for number, text in self._rows.warnings.items()}
+        for number, texts in self._fill_down.warnings.items():
+            warnings.setdefault(number, []).extend(texts)
+        system = self.options.units or self.options.default_units
+        for number, text in find_row_warnings(self._rows, system):
+            warnings.setdefault(number, []).append(text)
+        return warnings
+
+    def _text_cells(self, *fields: str) -> set[Cell]:
+        """Return the distinct text cells that the loads have in the columns for these fields."""
+        cells: set[Cell] = set()
+        for block in self.blocks:
+            rows = [self.sheet.rows[number - 1] for number in block.row_numbers]
+            for column in block.columns_for(*fields):
+                x = column.index
+                cells.update(row[x] for row in rows if x < len(row))
+        return {cell for cell in cells if isinstance(cell, str)}
+
+    def _detect_decimal_mark(self) -> DecimalMark | None:
+        """Detect the decimal mark from the readings, or else with the file's results as well."""
+        numeric = [name for name, field in COLUMNS.items() if field.is_numeric]
+        readings = [name for name in numeric if name not in FILE_RESULTS]
+        for fields in (readings, numeric):
+            if decimal_mark := detect_decimal_mark(self._text_cells(*fields)):
+                return decimal_mark
+        return cast(DecimalMark | None, self._use_saved_answer("mark", "The decimal mark"))
+
+    def _detect_day_order(self) -> DayOrder | None:
+        """Detect the order of day and month from a date that can be read in only one way.
+
+        Failing that, go by a format in the header, the saved answer, and then the settings. Return
+        None if the file contradicts itself, or if the order makes no difference.
+        """
+        dates = [possible_dates(translate_month(str(text))) for text in self._text_cells("date")]
+        orders = {next(iter(by_order)) for by_order in dates if len(by_order) == 1} - {""}
+        if not orders:
+            if not any(len(set(by_order.values())) > 1 for by_order in dates):
+                return None
+            columns = [column for block in self.blocks for column in block.columns_for("date")]
+            orders = {column.words.day_order for column in columns} - {""}
+        if orders:
+            return cast(DayOrder, orders.pop()) if len(orders) == 1 else None
+        if saved := self._use_saved_answer("day_order", "The order of day and month"):
+            return cast(DayOrder, saved)
+        if order := self.context.settings.day_order:
+            self._notes.append("The order of day and month follows the settings.")
+            return order
+        return None
+
+    def _use_saved_answer(self, key: str, subject: str) -> str | None:
+        """Return the saved answer to a question, if any, and note in the report that it is used."""
+        answer = self.options.saved_answers.get(key)
+        if answer:
+            self._notes.append(f"{subject} is as you last chose for this layout.")
+        return answer
+
+    def _find_mapped_products(self) -> dict[str, str]:
+        products = self.options.products
+        if not products:
+            return {}
+        names = set()
+        for block in self.blocks:
+            if stated := block.stated_values.get("product"):
+                names.add(text_of(stated.text))
+            for column in block.columns_for("product"):
+                rows = map(self.cells, block.row_numbers)
+                names.update(text_of(row[column.index]) for row in rows if column.index < len(row))
+        keys = {name: header_key(name) for name in sorted(names)}
+        return {name: products[key] for name, key in keys.items() if key in products}
 
 
-def _without_doubt(field: Field, text: str, decimal_mark: DecimalMark) -> str:
-    """Typing follows the user's own decimal mark, and must read the same under the file's."""
+def _unambiguous_number(field: Field, text: str, decimal_mark: DecimalMark) -> str:
+    """Rewrite a number typed with the user's decimal mark, to read the same under the file's.
+
+    A text that is not a number, or a gauge with a fraction or with feet, is returned as it is.
+    """
     with suppress(InputError):
         value, unit = field.parse(text, decimal_mark)
         if not (field.kind == "length" and ("/" in text or "'" in text)):
             digits = format_plain(value)
-            return f"{digits}{'0' * (digits[-4:-3] == '.')} {unit or ''}".strip()
+            if digits[-4:-3] == ".":
+                digits += "0"  # With exactly three decimals, the point could separate thousands.
+            return f"{digits} {unit or ''}".strip()
     return text

@@ -1,132 +1,122 @@
-"""What a row leaves open, as questions that are answered once for the whole file.
+"""Builds the import report: what each column was read as, and what became of each row."""
 
-The report of a sheet of loads: what each column was read as, and what became of each row.
-"""
-
-from collections.abc import Iterable
-
-from gaugebook.batch.block import LoadBlock, MappedColumn, noun
-from gaugebook.batch.load_columns import ANSWERS
-from gaugebook.batch.options import PRODUCT, BatchOptions, header_key
-from gaugebook.batch.rows import HIDDEN, LEFTOVER, NOTE, TOTAL, Rows
+from gaugebook.batch.block import LoadBlock, MappedColumn, UnusedReason
+from gaugebook.batch.load_columns import FILE_RESULTS, field_noun
+from gaugebook.batch.options import LETTER_PREFIX, BatchOptions, header_key
+from gaugebook.batch.rows import RowKind, SheetRows
 from gaugebook.importing.questions import (
     ColumnReport,
     ImportReport,
-    Question,
     format_row_numbers,
     join_in_sentence,
 )
-from gaugebook.jobs.load import LoadJob
-from gaugebook.loads.load import FIELDS
-from gaugebook.products.names import listed_product_text
-from gaugebook.products.registry import STANDARDS
 from gaugebook.spreadsheets.cells import Sheet
-from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import quoted
 
-OF_THE_FILE = {
-    "mark": {".": "Point: 9,280.5", ",": "Comma: 9.280,5"},
-    "day_order": {"mdy": "Month first: 12/31", "dmy": "Day first: 31/12"},
-    "units": FIELDS["units"].choices,
+_MAX_NOTES_QUOTED = 5
+# The kinds of row that the user is always told about, with the words for one row and for several.
+_ROW_KIND_NOTES = {
+    RowKind.TOTAL: ("is a total, not a load", "are totals, not loads"),
+    RowKind.HIDDEN_LOAD: (
+        "is hidden in the workbook, and left out",
+        "are hidden in the workbook, and left out",
+    ),
+    RowKind.FILLER: (
+        "holds only zeros or filler, not a load",
+        "hold only zeros or filler, not loads",
+    ),
+    RowKind.NEW_HEADER: ("is a new header", "are new headers"),
+    RowKind.SUMMARY: ("is a summary, not a load", "are a summary, not loads"),
 }
 
 
-def unknown_product(job: LoadJob) -> str:
-    """The row's name for its product, if that is what was refused."""
-    refused = any(each.field == "product" and not each.missing for each in job.problems)
-    return job.values.get("product", "") if refused and not job.load.product else ""
-
-
-def left_open(number: int, job: LoadJob) -> dict[str, str]:
-    """The text of each question, by its key."""
-    found = {each.ask: f"Row {number}: {each.message}" for each in job.problems if each.ask}
-    if name := unknown_product(job):
-        found[PRODUCT + header_key(name)] = f"Row {number}: which product is {quoted(name)}?"
-    return found
-
-
-def product_choices(own: Iterable[Product]) -> dict[str, str]:
-    own = list(own)
-    listed = {
-        listed_product_text(key, own): name
-        for each in STANDARDS
-        for key, name in each.product_names.items()
-    }
-    return listed | {product.name: product.name for product in own}
-
-
-def question(key: str, text: str, own: Iterable[Product]) -> Question:
-    return Question(key, text, "", OF_THE_FILE.get(key) or product_choices(own))
-
-
-_MOST_QUOTED = 5
-# What the user hears of a row, and of several.
-_TOLD = {
-    TOTAL: ("is a total, not a load", "are totals, not loads"),
-    HIDDEN: ("is hidden in the workbook, and left out", "are hidden in the workbook, and left out"),
-    LEFTOVER: ("holds only zeros or filler, not a load", "hold only zeros or filler, not loads"),
-    "the header of a new block": ("is a new header", "are new headers"),
-    "a summary": ("is a summary, not a load", "are a summary, not loads"),
-}
-
-
-def read_as(use: MappedColumn) -> str:
-    if use.is_asked_about:
-        return "asked about"
-    if not use.column:
-        return use.part_of
-    is_compared = use.field in ANSWERS or use.checks
-    return f"{use.column.label}, to compare" if is_compared else use.column.label
-
-
-def report_of(rows: Rows, loads: list[int], notes: list[str]) -> ImportReport:
+def build_report(rows: SheetRows, last_notes: list[str]) -> ImportReport:
+    """Build the report of a sheet whose columns are decided. `last_notes` follow its own notes."""
     sheet = rows.sheet
-    report = ImportReport(sheet=sheet.name, rows={"loads": loads} | rows.fates)
-    found = [*sheet.notes]
-    for fate, (one, several) in _TOLD.items():
-        if numbers := rows.fates.get(fate):
-            found.append(f"{format_row_numbers(numbers)} {several if numbers[1:] else one}.")
-    if sheet.hidden_rows and (hidden := [y for y in loads if y - 1 in sheet.hidden_rows]):
-        found.append(f"{format_row_numbers(hidden)}: hidden in the workbook, and read as chosen.")
-    for number, texts in rows.notes[:_MOST_QUOTED]:
-        found.append(
-            f"Row {number} is {NOTE}, not a load: {quoted(' '.join(filter(None, texts)))}."
-        )
-    if more := [number for number, _ in rows.notes[_MOST_QUOTED:]]:
-        found.append(f"{format_row_numbers(more)}: more notes, not loads.")
-    first = rows.blocks[0]
+    by_kind = {RowKind.LOAD: rows.load_numbers} | rows.other_rows
+    by_label = {kind.label: numbers for kind, numbers in by_kind.items()}
+    report = ImportReport(sheet=sheet.name, rows=by_label)
+    notes = [*sheet.notes, *_row_notes(rows)]
     for block in rows.blocks:
-        found += [*block.notes, *_column_notes(block, sheet)]
+        notes += [*block.notes, *_column_notes(block, sheet)]
         for question in block.questions:
             report.ask(*question)
-        where = "" if block.header is first.header else f", under row {block.header.end}"
-        for use in block.uses:
-            if use.title or use.column or use.why != "it is empty":
-                read = ColumnReport(use.index, use.title, read_as(use), use.why + where)
-                report.columns += [] if read in report.columns else [read]
-    report.notes = list(dict.fromkeys([*found, *notes]))
+        is_first_header = block.header is rows.blocks[0].header
+        location = "" if is_first_header else f", under row {block.header.end}"
+        for column in filter(_is_reported, block.columns):
+            reason = column.explanation + location
+            entry = ColumnReport(column.index, column.title, describe_use(column), reason)
+            if entry not in report.columns:
+                report.columns.append(entry)
+    report.notes = list(dict.fromkeys([*notes, *last_notes]))
     return report
 
 
+def describe_use(column: MappedColumn) -> str:
+    """Return what a column is used as, in words for the user, or "" if it is not used."""
+    if column.is_asked_about:
+        return "asked about"
+    if not column.meaning:
+        return column.partner_label
+    if column.field in FILE_RESULTS or column.is_cross_check:
+        return f"{column.meaning.label}, to compare"
+    return column.meaning.label
+
+
+def row_kind_note(rows: SheetRows, kind: RowKind) -> str:
+    """Return the note that lists the rows of this kind, or "" if there are none."""
+    numbers = rows.other_rows.get(kind)
+    if not numbers:
+        return ""
+    singular, plural = _ROW_KIND_NOTES[kind]
+    return f"{format_row_numbers(numbers)} {plural if len(numbers) > 1 else singular}."
+
+
+def unmatched_column_notes(blocks: list[LoadBlock], options: BatchOptions) -> list[str]:
+    """Return a note on the mapped headers that the file does not have, which may be typos."""
+    known: set[str] = set()
+    for block in blocks:
+        known.update(map(header_key, (*block.header.titles, *block.header.main_titles)))
+    unmatched = [
+        quoted(key)
+        for key in options.columns
+        if key not in known and not key.startswith(LETTER_PREFIX)
+    ]
+    return [f"No column is headed {join_in_sentence(unmatched, 'or')}."] if unmatched else []
+
+
+def _is_reported(column: MappedColumn) -> bool:
+    """Check whether a column has a title or any content."""
+    return bool(column.title) or column.unused_reason is not UnusedReason.EMPTY
+
+
+def _row_notes(rows: SheetRows) -> list[str]:
+    """Return the notes on rows that are not loads, and on hidden rows that are read."""
+    notes = [note for kind in _ROW_KIND_NOTES if (note := row_kind_note(rows, kind))]
+    hidden = rows.sheet.hidden_rows
+    if hidden and (included := [number for number in rows.load_numbers if number - 1 in hidden]):
+        notes.append(f"{format_row_numbers(included)}: hidden in the workbook, and read as chosen.")
+    for number, texts in rows.notes[:_MAX_NOTES_QUOTED]:
+        text = " ".join(filter(None, texts))
+        notes.append(f"Row {number} is a note, not a load: {quoted(text)}.")
+    if more := [row.number for row in rows.notes[_MAX_NOTES_QUOTED:]]:
+        notes.append(f"{format_row_numbers(more)}: more notes, not loads.")
+    return notes
+
+
 def _column_notes(block: LoadBlock, sheet: Sheet) -> list[str]:
-    found = []
-    for use in block.order:
-        if use.index in sheet.hidden_columns and use.field not in ANSWERS:
-            found.append(f"Column {use.name} is hidden, and is read as the {noun(use.field)}.")
-        if use.field == "density" and use.says("air") and "lb/gal" not in use.unit:
-            found.append(f"Column {use.name} is in air: its densities are brought to vacuo.")
-        is_alone = not block.having("density_temperature") and block.first(use.field) is use
-        if use.column and use.column.is_observed and is_alone:
-            found.append(f"Column {use.name} is taken as observed at the load's temperature.")
-    unused = [use for use in block.uses if not read_as(use)]
-    if names := [use.name for use in unused if use.title or use.why != "it is empty"]:
-        found.append(f"Columns not used: {', '.join(names)}.")
-    return found
-
-
-def unmatched(blocks: list[LoadBlock], choices: BatchOptions) -> list[str]:
-    """A note on the chosen columns that the file does not have, which may be mistyped."""
-    headers = [block.header for block in blocks]
-    known = {header_key(title) for header in headers for title in (*header.titles, *header.main)}
-    names = [quoted(key) for key in choices.columns if key not in known and key[:7] != "column "]
-    return [f"No column is headed {join_in_sentence(names, 'or')}."] if names else []
+    """Return the notes on columns that are read in a way the user may not expect, or not read."""
+    notes = []
+    has_sample_column = bool(block.columns_for("density_temperature"))
+    for column in block.read_columns:
+        name, field = column.name, column.field
+        if column.index in sheet.hidden_columns and field not in FILE_RESULTS:
+            notes.append(f"Column {name} is hidden, and is read as the {field_noun(field)}.")
+        if field == "density" and column.has_tag("air") and "lb/gal" not in column.unit:
+            notes.append(f"Column {name} is in air: its densities are brought to vacuo.")
+        if column.is_observed and not has_sample_column and block.first_column(field) is column:
+            notes.append(f"Column {name} is taken as observed at the load's temperature.")
+    unused = [each.name for each in block.columns if _is_reported(each) and not describe_use(each)]
+    if unused:
+        notes.append(f"Columns not used: {', '.join(unused)}.")
+    return notes

@@ -1,9 +1,4 @@
-"""A file of loads in the window: its sheets, the answers so far, and their memory.
-
-Issuing a batch's rows together, and the blank sheet to fill in.
-
-A batch under review in the window: each row's verdict, which rows are ticked, and edits.
-"""
+"""Reviews and issues the rows of a batch. Also writes the blank template of a file of loads."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,96 +6,174 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from gaugebook.batch.header import find_header, sheets_with_loads, why_this_sheet
-from gaugebook.batch.options import FIELD, header_key, layout_key, recalled, remembering
 from gaugebook.batch.reader import Batch
-from gaugebook.batch.report import left_open, product_choices, question
+from gaugebook.batch.row_questions import open_question_texts, row_question
 from gaugebook.documents.listing import Listing
-from gaugebook.importing.questions import Question, find_sheet, sheet_question
+from gaugebook.importing.questions import Question
 from gaugebook.jobs import train
-from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS, Details
-from gaugebook.records.settings import Settings
-from gaugebook.spreadsheets.cells import Sheet
 from gaugebook.spreadsheets.write import write_table
 from gaugebook.values.errors import missing_error
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.units import SYSTEMS
 
-_WHOLE_FILE = "every row "
+# The values of a batch row's `Listing.status`. `Train.line` gives the first three. They are data,
+# and are exported as they are.
+ROW_OK = "ok"
+ROW_WARNING = "warning"
+ROW_ERROR = "error"
+ROW_REPEAT = "repeat"  # The load is already in the ledger, or in a row above.
+ROW_WAITING = "waiting"  # The row cannot be calculated until the open questions are answered.
+ROW_ISSUED = "issued"
+ISSUABLE_STATUSES = (ROW_OK, ROW_WARNING, ROW_REPEAT)
+
+_MAX_QUESTIONS = 50
 
 
-class Source:
-    """Until one of several sheets is chosen, the one that the workbook opens at is shown."""
+class BatchReview:
+    """A batch under review in the window: each row's result, and which rows are to be issued.
 
-    def __init__(self, sheets: list[Sheet], settings: Settings) -> None:
-        self._sheets = sheets
-        self._open = sheets_with_loads(sheets, settings.columns)
-        self._is_chosen = False
-        self.names = [sheet.name for sheet in sheets if sheet.rows]
-        self._turn_to(next((s for s in self._open if s.active), self._open[0]), settings)
+    `lines` and `checked` have an item for each load, and `y` is an index into them. A row with a
+    warning starts unchecked, so that it is issued only if the user checks it. `issued` and
+    `flagged_fields`, the fields that have an error or a warning, are by row number.
 
-    def _turn_to(self, sheet: Sheet, settings: Settings) -> None:
-        self.sheet = sheet
-        self._layout = layout_key(find_header(sheet, {}).titles)
-        self.choices = recalled(settings, self._layout)
+    `previous` is an earlier review of the same sheet. Its issued and unchecked rows stay so.
+    """
 
-    def reread(self, sheets: list[Sheet]) -> None:
-        """Take the same file, read in another alphabet."""
-        self._sheets, self.sheet = sheets, find_sheet(sheets, self.sheet.name)
+    def __init__(
+        self,
+        batch: Batch,
+        previous: "BatchReview | None" = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        self.batch = batch
+        self.issued: dict[int, Listing] = previous.issued if previous else {}
+        self._unchecked_rows: set[int] = previous._unchecked_rows if previous else set()
+        self._train = Train()
+        # By row number: the text of each question that the row leaves open, by the question's key.
+        self._row_questions: dict[int, dict[str, str]] = {}
+        self.flagged_fields: dict[int, set[str]] = {}
+        self.lines = self._evaluate_rows(batch.row_numbers, progress)
+        self.checked = [self._starts_checked(line) for line in self.lines]
+        self.file_warnings = batch.file_warnings
+        self._saved_products = batch.context.products
 
-    def answer(self, key: str, answer: str, settings: Settings) -> None:
-        if key == "sheet":
-            self._is_chosen = True
-            if answer != self.sheet.name:
-                self._turn_to(find_sheet(self._sheets, answer), settings)
-        elif key == FIELD + "product" and answer.startswith(_WHOLE_FILE):
-            self.choices = self.choices.answered("product", answer.removeprefix(_WHOLE_FILE))
+    @property
+    def questions(self) -> list[Question]:
+        """The open questions: those about the sheet and its columns first, and then the rows'."""
+        if self.batch.report.questions:
+            return self.batch.report.questions
+        texts: dict[str, str] = {}
+        for row_texts in self._row_questions.values():
+            for key, text in row_texts.items():
+                texts.setdefault(key, text)
+            if len(texts) > _MAX_QUESTIONS:
+                break
+        return [row_question(key, text, self._saved_products) for key, text in texts.items()]
+
+    @property
+    def checked_lines(self) -> list[Listing]:
+        return [line for line, checked in zip(self.lines, self.checked, strict=True) if checked]
+
+    @property
+    def skipped_lines(self) -> list[Listing]:
+        """The lines that are neither checked nor issued already."""
+        pairs = zip(self.lines, self.checked, strict=True)
+        return [line for line, checked in pairs if not checked and line.status != ROW_ISSUED]
+
+    @property
+    def status_counts(self) -> Counter[str]:
+        return Counter(line.status for line in self.lines)
+
+    def edit(self, ledger: Ledger, y: int, x: int, text: str, decimal_mark: DecimalMark) -> None:
+        """Change a cell, and recalculate its row and the rows that copy the cell from it."""
+        number = self.lines[y].row
+        self.batch.context = self.batch.context.on(ledger)
+        changed = {number, *self.batch.edit(number, x, text, decimal_mark)}
+        indexes = {line.row: i for i, line in enumerate(self.lines) if line.row in changed}
+        for line in self._evaluate_rows(list(indexes)):
+            i = indexes[line.row]
+            self.lines[i] = line
+            self.checked[i] = self._starts_checked(line)
+        self.file_warnings = self.batch.file_warnings
+
+    def set_checked(self, y: int, checked: bool) -> None:
+        """Check or uncheck a row. One that cannot be issued stays unchecked."""
+        line = self.lines[y]
+        self.checked[y] = checked and line.status in ISSUABLE_STATUSES
+        if checked:
+            self._unchecked_rows.discard(line.row)
         else:
-            self.choices = self.choices.answered(key, answer)
+            self._unchecked_rows.add(line.row)
 
-    def batch(self, context: JobContext) -> Batch:
-        batch = Batch(self.sheet, self.choices, context)
-        report = batch.report
-        report.sheet_reason = why_this_sheet(self._sheets, self._is_chosen)
-        for at, each in enumerate(report.questions):
-            if each.key == FIELD + "product":
-                names = product_choices(context.products).items()
-                whole = {_WHOLE_FILE + key: f"Every row is {name}" for key, name in names}
-                report.questions[at] = each._replace(choices={**each.choices, **whole})
-        if len(self._open) > 1 and not self._is_chosen:
-            report.questions[:] = [sheet_question(self._open, "loads")]
-        if self.choices.usual.get("units") and not self.choices.units:
-            report.notes.append(
-                "Bare numbers are in the units that you last chose for this layout."
-            )
-        return batch
+    def require_operator(self, operator: str) -> None:
+        """Raise `InputError` if `operator` is blank and a checked row names no operator either."""
+        if FIELDS["operator"].clean_text(operator):
+            return
+        if not all(line.details.operator for line in self.checked_lines):
+            raise missing_error("operator", "Operator is missing: issuing needs it.")
 
-    def remembered(self, settings: Settings) -> Settings:
-        return remembering(settings, self._layout, self.choices)
+    def issue(self, ledger: Ledger, operator: str, progress: Progress = no_progress) -> list[str]:
+        """Issue the checked rows, and return the ticket numbers.
 
-    def remembers(self, batch: Batch) -> bool:
-        choices = self.choices
-        is_chosen = any(use.chosen for block in batch.blocks for use in block.uses)
-        said = choices.usual or choices.mark or choices.day_order or choices.units
-        return bool(is_chosen or said or batch.renamed)
+        `operator` is for the rows that name none.
+        """
+        self.require_operator(operator)
+        batch, lines = self.batch, self.checked_lines
+        defaults = {**batch.options.defaults, "operator": operator}
+        batch.options = replace(batch.options, defaults=defaults)
+        allow_repeats = any(line.status == ROW_REPEAT for line in lines)
+        row_numbers = [line.row for line in lines]
+        ticket_numbers = issue_rows(ledger, batch, row_numbers, allow_repeats, progress)
+        for line, ticket_number in zip(lines, ticket_numbers, strict=True):
+            line.number = ticket_number
+            line.status = ROW_ISSUED
+            self.issued[line.row] = line
+        self.checked = [False] * len(self.lines)
+        return ticket_numbers
 
-    def forget(self, batch: Batch, settings: Settings) -> Settings:
-        """The settings without what they say of this file, which is read afresh."""
-        titles = {header_key(use.title) for block in batch.blocks for use in block.uses}
-        names = set(map(header_key, batch.renamed))
-        settings = replace(
-            settings,
-            layouts={k: v for k, v in settings.layouts.items() if k != self._layout},
-            columns={k: v for k, v in settings.columns.items() if k not in titles},
-            product_names={k: v for k, v in settings.product_names.items() if k not in names},
-        )
-        self.choices = recalled(settings, self._layout)
-        return settings
+    def _starts_checked(self, line: Listing) -> bool:
+        return line.status == ROW_OK and line.row not in self._unchecked_rows
+
+    def _evaluate_rows(
+        self, numbers: Sequence[int], progress: Progress = no_progress
+    ) -> list[Listing]:
+        """Return the lines of these rows. Nothing is calculated while the report has questions."""
+        ready = []
+        if not self.batch.report.questions:
+            ready = [number for number in numbers if number not in self.issued]
+        jobs = with_progress(self.batch.jobs(ready), len(ready), progress)
+        lines = self.issued | {number: self._evaluate_row(number, job) for number, job in jobs}
+        return [
+            lines.get(number) or Listing(row=number, status=ROW_WAITING, details=Details())
+            for number in numbers
+        ]
+
+    def _evaluate_row(self, number: int, job: LoadJob) -> Listing:
+        """Return a row's line, and record its flagged fields and its questions."""
+        repeat_reason, warnings = self._train.look(number, job)
+        warnings += self.batch.row_warnings(number, job)
+        # The operator is asked for once, for all the rows that name none.
+        blockers = [
+            problem
+            for problem in job.issue_blockers()
+            if not (problem.field == "operator" and problem.missing)
+        ]
+        self._row_questions.pop(number, None)
+        if blockers:
+            self.flagged_fields[number] = {problem.field for problem in blockers}
+            self._row_questions[number] = open_question_texts(number, job)
+            note = str(self.batch.row_error(number, blockers))
+            return Listing(row=number, status=ROW_ERROR, details=job.details, note=note)
+        self.flagged_fields[number] = {warning.field for warning in (*job.warnings, *warnings)}
+        line = self._train.line(number, job, warnings)
+        if repeat_reason:
+            line.status = ROW_REPEAT
+        return line
 
 
 def issue_rows(
@@ -110,138 +183,30 @@ def issue_rows(
     allow_repeats: bool = False,
     progress: Progress = no_progress,
 ) -> list[str]:
-    """Issue these rows in one transaction. Any refusal, or a cancel, issues none of them."""
+    """Issue these rows in one transaction, and return the ticket numbers.
+
+    If any row is refused, or the user cancels, none is issued.
+    """
     batch.report.raise_open_questions()
     batch.context = batch.context.on(ledger)
-    return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.doubts)
+    return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.row_warnings)
 
 
 def write_template(path: Path, units: str, decimal_mark: DecimalMark = ".") -> None:
-    """A blank sheet whose headers the reader knows."""
-    system = SYSTEMS[units]
-    header = ["Car", "Load date", "Customer", "Order", "Product", f"Volume ({system.volume})"]
-    header += [f"Temperature ({system.temperature})"]
-    header += [f"Density at {system.base} {system.temperature} (g/cm³)", "Remarks"]
-    write_table(path, header, [], decimal_mark)
+    """Write a blank spreadsheet of loads.
 
-
-ISSUABLE = ("ok", "warning", "repeat")
-_MOST_QUESTIONS = 50
-
-
-class Review:
-    """Rows are counted from 0, as in `lines`. A row in doubt is issued only if the user ticks it.
-
-    `before` is an earlier review of the same sheet, whose issued and unticked rows stay so.
+    Its headers are input to `read_header`, so they do not follow the labels on the screen.
     """
-
-    def __init__(
-        self,
-        batch: Batch,
-        before: "Review | None" = None,
-        progress: Progress = no_progress,
-    ) -> None:
-        self.batch = batch
-        self.issued: dict[int, Listing] = before.issued if before else {}
-        self._unticked: set[int] = before._unticked if before else set()
-        self._train = Train()
-        # What each row leaves open, as the keys of questions, each with its text.
-        self._asks: dict[int, dict[str, str]] = {}
-        self.faulty: dict[int, set[str]] = {}
-        self.lines = self._judged(batch.numbers, progress)
-        self.ticked = [self._ticked_at_first(line) for line in self.lines]
-        self.file_doubts = batch.file_doubts
-        self._products = batch.context.products
-
-    def _ticked_at_first(self, line: Listing) -> bool:
-        return line.status == "ok" and line.row not in self._unticked
-
-    def _judged(self, numbers: Sequence[int], progress: Progress = no_progress) -> list[Listing]:
-        ready = [] if self.batch.report.questions else [n for n in numbers if n not in self.issued]
-        jobs = with_progress(self.batch.jobs(ready), len(ready), progress)
-        lines = self.issued | {number: self._judge(number, job) for number, job in jobs}
-        return [
-            lines.get(n) or Listing(row=n, status="waiting", details=Details()) for n in numbers
-        ]
-
-    def _judge(self, number: int, job: LoadJob) -> Listing:
-        repeat, more = self._train.look(number, job)
-        more += self.batch.doubts(number, job)
-        # The operator is asked for once, for all the rows that name none.
-        obstacles = [p for p in job.issue_blockers() if not (p.field == "operator" and p.missing)]
-        self.faulty[number] = {each.field for each in obstacles or (*job.warnings, *more)}
-        self._asks.pop(number, None)
-        if obstacles:
-            self._asks[number] = left_open(number, job)
-            note = str(self.batch.refusal(number, obstacles))
-            return Listing(row=number, status="error", details=job.details, note=note)
-        line = self._train.line(number, job, more)
-        if repeat:
-            line.status = "repeat"
-        return line
-
-    @property
-    def questions(self) -> list[Question]:
-        """Those about the sheet and its columns come first, and the rows' once they are settled."""
-        asked: dict[str, str] = {}
-        for asks in self._asks.values():
-            asked |= {key: text for key, text in asks.items() if key not in asked}
-            if len(asked) > _MOST_QUESTIONS:
-                break
-        of_rows = [question(key, text, self._products) for key, text in asked.items()]
-        return self.batch.report.questions or of_rows
-
-    def edit(self, ledger: Ledger, y: int, x: int, text: str, decimal_mark: DecimalMark) -> None:
-        """The rows that carry the cell down change with it."""
-        number = self.lines[y].row
-        self.batch.context = self.batch.context.on(ledger)
-        changed = {number, *self.batch.edit(number, x, text, decimal_mark)}
-        places = {line.row: at for at, line in enumerate(self.lines) if line.row in changed}
-        for line in self._judged(list(places)):
-            at = places[line.row]
-            self.lines[at], self.ticked[at] = line, self._ticked_at_first(line)
-        self.file_doubts = self.batch.file_doubts
-
-    def tick(self, y: int, wanted: bool) -> None:
-        line = self.lines[y]
-        self.ticked[y] = wanted and line.status in ISSUABLE
-        (self._unticked.discard if wanted else self._unticked.add)(line.row)
-
-    @property
-    def chosen(self) -> list[Listing]:
-        return [line for line, ticked in zip(self.lines, self.ticked, strict=True) if ticked]
-
-    @property
-    def left_out(self) -> list[Listing]:
-        pairs = zip(self.lines, self.ticked, strict=True)
-        return [line for line, ticked in pairs if not ticked and line.status != "issued"]
-
-    @property
-    def counts(self) -> Counter[str]:
-        return Counter(line.status for line in self.lines)
-
-    def check_operator(self, operator: str) -> None:
-        if not FIELDS["operator"].clean_text(operator) and not all(
-            line.details.operator for line in self.chosen
-        ):
-            raise missing_error("operator", "Operator is missing: issuing needs it.")
-
-    def issue(
-        self,
-        ledger: Ledger,
-        operator: str,
-        progress: Progress = no_progress,
-    ) -> list[str]:
-        """Issue the ticked rows. `operator` signs those that name none."""
-        self.check_operator(operator)
-        batch, chosen = self.batch, self.chosen
-        defaults = {**batch.choices.defaults, "operator": operator}
-        batch.choices = replace(batch.choices, defaults=defaults)
-        meant = any(line.status == "repeat" for line in chosen)
-        rows = [line.row for line in chosen]
-        numbers = issue_rows(ledger, batch, rows, meant, progress)
-        for line, number in zip(chosen, numbers, strict=True):
-            line.number, line.status = number, "issued"
-            self.issued[line.row] = line
-        self.ticked = [False] * len(self.lines)
-        return numbers
+    system = SYSTEMS[units]
+    header = [
+        "Car",
+        "Load date",
+        "Customer",
+        "Order",
+        "Product",
+        f"Volume ({system.volume})",
+        f"Temperature ({system.temperature})",
+        f"Density at {system.base} {system.temperature} (g/cm³)",
+        "Remarks",
+    ]
+    write_table(path, header, [], decimal_mark)

@@ -1,19 +1,27 @@
-"""The words that tell a load from a total, a page header or a remark.
+"""Classifies each row of a sheet as a load, a header, a total, a line of text, or nothing.
 
-What each row of a sheet is: a load, a header, a total, a line of text, or nothing.
+A row's `number` counts from 1, as in the file. `y` and `x` are indexes from 0.
 """
 
 import re
 from decimal import Decimal
+from enum import Enum, auto
 from functools import cache
 from itertools import chain
 
-from gaugebook.batch.block import Line, LoadBlock
-from gaugebook.batch.header import HeaderRow, find_header, header_at, is_a_header, texts_of, under
-from gaugebook.batch.load_columns import ANSWERS, COLUMNS, QUANTITIES, VESSELS
+from gaugebook.batch.block import LoadBlock, TextRow
+from gaugebook.batch.header import (
+    HeaderRow,
+    find_header,
+    header_at,
+    is_header,
+    row_texts,
+    with_rows_below,
+)
+from gaugebook.batch.load_columns import COLUMNS, FILE_RESULTS, QUANTITIES, VESSELS
 from gaugebook.batch.options import BatchOptions
-from gaugebook.batch.titles import names_a_product, states_something
-from gaugebook.batch.total_rows import Sums, Total
+from gaugebook.batch.titles import is_product_heading, product_heading, says_something_of_loads
+from gaugebook.batch.total_rows import LoadSums, TotalRow
 from gaugebook.importing.cell_values import is_number_like
 from gaugebook.importing.load_headers import cell_texts_for, parse_header_words, tags_by_phrase
 from gaugebook.products.names import parse_trade_name
@@ -28,289 +36,439 @@ from gaugebook.spreadsheets.cells import (
 from gaugebook.values.errors import FileError
 from gaugebook.values.vocabulary import fold
 
-
-@cache
-def row_word(*kinds: str) -> re.Pattern[str]:
-    words = [re.escape(word) for word, kind in tags_by_phrase("rows").items() if kind in kinds]
-    return re.compile(rf"\b(?:{'|'.join(words)})\b")
-
-
-def marks_in(sheet: Sheet) -> tuple[dict[Cell, str], set[Cell]]:
-    """The texts that mean blank, ditto or void, and those that have a word such as "Total"."""
-    marks: dict[Cell, str] = {}
-    labels: set[Cell] = set()
-    kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cell_texts_for(kind)}
-    label = row_word("total", "statistic", "page", "period")
-    void = re.compile(rf"[* ]*(?:{'|'.join(cell_texts_for('void'))})(?: *[*!:,(]| [-–] )")
-    for cell in set(chain.from_iterable(sheet.rows)):
-        if isinstance(cell, str) and cell:
-            if kind := kinds.get(folded := fold(cell).strip()):
-                marks[cell] = kind
-            elif void.match(folded):
-                marks[cell] = "void"
-            elif label.search(folded):
-                labels.add(cell)
-    return marks, labels
-
-
-def is_a_mark(text: str) -> bool:
-    """Whether a text could name a car, as "Page 2" or "Total of 8 cars" could not."""
-    is_short = len(re.findall(r"[^\W\d]{2,}", text)) < 3 and not text.startswith("#")
-    is_a_label = row_word("total", "statistic", "page", "period").search(fold(text)) or ":" in text
-    is_a_count = re.fullmatch(r"[0-9]+ +[^\W\d]{4,}[^0-9]*|\([0-9]+ .*\)", text)
-    return is_short and not is_a_label and not is_a_count and any(map(str.isdigit, text))
-
-
-def is_prose(text: str) -> bool:
-    return bool(re.search(r"[^\W\d]{2}", text)) and not (
-        parse_header_words(text).is_understood and not parse_header_words(text).bare_text
-    )
-
-
-TOTAL, NOTE, HIDDEN, LEFTOVER = "a total", "a note", "hidden", "empty but for formulas or filler"
-_NEARLY = Decimal("0.1")
-_MOST_LINES_OF_TEXT = 1000
-_NAMES = ("customer", "seller", "carrier", "remarks", "operator")
-_NOTHING = re.compile(
+# A row with no car that is within this fraction of the sum above it gets a warning.
+_NEAR_SUM_TOLERANCE = Decimal("0.1")
+_MAX_TEXT_ROWS = 1000
+# In these columns, a word such as "Total" may be part of a name.
+_NAME_FIELDS = ("customer", "seller", "carrier", "remarks", "operator", "product", "grade")
+_LABEL_TAGS = ("total", "statistic", "page", "period")
+# Rules, and what formulas show for blank input: zeros, errors, FALSE and day zero.
+_FILLER = re.compile(
     r"[-–=_*. ]*|[-$€ ]*0[0.,:/ %-]*[°a-z ]*[³3]?|#[A-Z/0]+[!?]?|false|1899-12-3[01]", re.I
 )
 
+# The texts of a row by column index, without blanks, filler and errors.
+_Contents = dict[int, str]
 
-class Rows:
-    """A sheet cut into blocks. `fates` holds the other rows' numbers, by what they are.
 
-    Hidden loads are among a block's `numbers`. `marks` are the texts that stand for a blank cell,
-    for the cell above, or for a cancelled load, with that meaning.
+class RowKind(Enum):
+    """What a row of the sheet is."""
+
+    LOAD = auto()
+    HIDDEN_LOAD = auto()
+    BLANK = auto()
+    FILLER = auto()
+    TITLE = auto()
+    HEADER = auto()
+    NEW_HEADER = auto()
+    PAGE_HEADER = auto()
+    HEADING = auto()
+    NOTE = auto()
+    TOTAL = auto()
+    SUMMARY = auto()
+
+    @property
+    def label(self) -> str:
+        return _ROW_KIND_LABELS[self]
+
+
+_ROW_KIND_LABELS = {
+    RowKind.LOAD: "loads",
+    RowKind.HIDDEN_LOAD: "hidden",
+    RowKind.BLANK: "blank",
+    RowKind.FILLER: "empty but for formulas or filler",
+    RowKind.TITLE: "a title",
+    RowKind.HEADER: "the header",
+    RowKind.NEW_HEADER: "the header of a new block",
+    RowKind.PAGE_HEADER: "a page header",
+    RowKind.HEADING: "a heading or footer that speaks of the loads",
+    RowKind.NOTE: "a note",
+    RowKind.TOTAL: "a total",
+    RowKind.SUMMARY: "a summary",
+}
+
+
+class SheetRows:
+    """The rows of a sheet, classified from top to bottom and divided into blocks of loads.
+
+    - `load_numbers`: the loads to be read. A block's `row_numbers` have the hidden loads as well.
+    - `other_rows`: the numbers of all other rows, by kind.
+    - `footer`: the rows of text under the last load.
+    - `markers`: the cell texts that mean "blank", "ditto" or "void", each with that meaning.
+    - `warnings`: a warning for each load that is nearly a total, by row number.
+    - `worded_marks`: the text of each load that has words in place of a car mark, by row number.
+    - `loads_under_notes`: the loads that directly follow a note.
     """
 
-    def __init__(self, sheet: Sheet, choices: BatchOptions) -> None:
-        self.sheet, self._chosen = sheet, choices.columns
-        self.fates: dict[str, list[int]] = {}
-        self.totals: list[Total] = []
-        self.notes: list[Line] = []
-        self.doubts: dict[int, str] = {}
-        # Loads that have words for a car's mark, and those that a note stands over.
-        self.worded: dict[int, str] = {}
-        self.under_notes: set[int] = set()
-        self._has_product_headings = False
-        self.marks, self._labels = marks_in(sheet)
-        header = find_header(sheet, self._chosen)
-        titles = [(y + 1, texts) for y in range(header.top) if any(texts := texts_of(sheet, y))]
-        self.fates["a title"] = [number for number, _ in titles]
-        self.fates["the header"] = list(range(header.top + 1, header.end + 1))
-        self.fates["blank"] = [y + 1 for y in range(header.top) if not any(texts_of(sheet, y))]
-        self._title_texts = [texts for _, texts in titles]
+    def __init__(self, sheet: Sheet, options: BatchOptions) -> None:
+        self.sheet = sheet
+        self._chosen = options.columns
         self.blocks: list[LoadBlock] = []
-        self.sums = Sums(sheet)
-        # The lines of text since the last load. At the end they are the footer.
-        self.footer: list[Line] = []
-        self._open(header, titles)
-        self._walk(header.end)
-        self.blocks = [block for block in self.blocks if block.numbers] or self.blocks[:1]
-        if (count := len(self.sums.rows)) > MAX_ROWS:
-            raise FileError(f"The sheet has {count:,} loads; the limit is {MAX_ROWS:,} rows.")
+        self.sums = LoadSums(sheet)
+        self.other_rows: dict[RowKind, list[int]] = {}
+        self.totals: list[TotalRow] = []
+        self.notes: list[TextRow] = []
+        # While the rows are being read, this is the text since the latest load.
+        self.footer: list[TextRow] = []
+        self.warnings: dict[int, str] = {}
+        self.worded_marks: dict[int, str] = {}
+        self.loads_under_notes: set[int] = set()
+        self.markers, self._labels = _find_markers_and_labels(sheet)
+        self._has_product_headings = False
 
-    def _open(self, header: HeaderRow, above: list[Line]) -> None:
-        self.blocks.append(block := LoadBlock(header, self._chosen, above))
-        self._has_product_headings |= any(names_a_product(texts) for _, texts in above)
-        self._block, self.footer = block, []
-        self._at = {use.index: use.field for use in block.uses if use.column}
-        self._products = [use.index for use in block.having("product")]
-        self._vessels = [use.index for use in block.having("car", "truck") or block.having("tank")]
-        self._orders = [use.index for use in block.having("reference", "date")]
-        self._quantities = [use.index for use in block.having(*QUANTITIES)]
-        self._numeric = [
-            x for x, name in self._at.items() if COLUMNS[name].is_numeric and name not in ANSWERS
+        header = find_header(sheet, self._chosen)
+        above = [TextRow(y + 1, row_texts(sheet, y)) for y in range(header.top)]
+        titles = [row for row in above if any(row.texts)]
+        self._title_texts = [row.texts for row in titles]
+        self.other_rows[RowKind.TITLE] = [row.number for row in titles]
+        self.other_rows[RowKind.HEADER] = list(range(header.top + 1, header.end + 1))
+        self.other_rows[RowKind.BLANK] = [row.number for row in above if not any(row.texts)]
+        self._start_block(header, titles)
+        self._read_rows(header.end)
+        self.blocks = [block for block in self.blocks if block.row_numbers] or self.blocks[:1]
+
+        loads = self.sums.row_numbers
+        if len(loads) > MAX_ROWS:
+            raise FileError(f"The sheet has {len(loads):,} loads; the limit is {MAX_ROWS:,} rows.")
+        hidden = frozenset() if options.hidden_rows == "include" else sheet.hidden_rows
+        self.load_numbers = [number for number in loads if number - 1 not in hidden]
+        self.other_rows[RowKind.HIDDEN_LOAD] = [number for number in loads if number - 1 in hidden]
+
+    def _start_block(self, header: HeaderRow, rows_above: list[TextRow]) -> None:
+        """Start a new block, and note which of its columns help to classify a row."""
+        block = self._block = LoadBlock(header, self._chosen, rows_above)
+        self.blocks.append(block)
+        self.sums.start_block(block)
+        self.footer = []
+        self._has_product_headings |= any(is_product_heading(row.texts) for row in rows_above)
+
+        def indexes(*fields: str) -> list[int]:
+            return [column.index for column in block.columns_for(*fields)]
+
+        self._fields = {column.index: column.field for column in block.columns if column.meaning}
+        self._product_columns = indexes("product")
+        self._vessel_columns = indexes("car", "truck") or indexes("tank")
+        self._order_columns = indexes("reference", "date")
+        self._quantity_columns = indexes(*QUANTITIES)
+        self._reading_columns = [
+            x
+            for x, field in self._fields.items()
+            if COLUMNS[field].is_numeric and field not in FILE_RESULTS
         ]
-        self.sums.begin(block)
 
-    def _walk(self, y: int) -> None:
+    def _read_rows(self, y: int) -> None:
+        """Classify and record every row from index `y` on."""
         rows, labels = self.sheet.rows, self._labels
         while y < len(rows):
-            row, y = rows[y], y + 1
-            fate = "" if labels.isdisjoint(row) and self._is_plain(row) else self._fate(y, row)
-            if fate == "a header":
-                y = self._headed(y)
-            elif fate:
-                self.fates.setdefault(fate, []).append(y)
-            else:
-                if self.footer:
-                    self._under_text(y)
-                self.sums.add(y)
+            row = rows[y]
+            number = y = y + 1
+            if not (labels.isdisjoint(row) and self._is_obvious_load(row)):
+                kind = self._classify(number, row)
+                if kind is RowKind.HEADER:
+                    y = self._read_later_header(number)
+                    continue
+                if kind is not RowKind.LOAD:
+                    self.other_rows.setdefault(kind, []).append(number)
+                    continue
+            if self.footer:
+                self._apply_text_above(number)
+            self.sums.add_load(number)
 
-    def _under_text(self, number: int) -> None:
-        above = self._headings(self.footer)
-        if any(states_something(texts) for _, texts in above):
-            self._open(self._block.header, above)
-        elif self.notes and self.notes[-1] in self.footer:
-            self.under_notes.add(number)
-        self.footer = []
+    def _is_obvious_load(self, row: list[Cell]) -> bool:
+        """Check quickly for an ordinary load, which nearly every row is.
 
-    def _headings(self, lines: list[Line]) -> list[Line]:
-        """Where products head their loads, a name that is not known heads the next ones."""
-        if not self._has_product_headings or any(names_a_product(texts) for _, texts in lines):
-            return lines
-        for line in reversed(lines):
-            name, *more = filter(None, line[1])
-            if line in self.notes[-len(lines) :] and not more and ":" not in name:
-                return [*lines, (line[0], [f"Product: {name}"])]
-        return lines
-
-    def _is_plain(self, row: list[Cell]) -> bool:
-        """Whether it is a load at a glance, as nearly every row is."""
+        It has a quantity, and a car mark that ends in a digit. In a file without cars it has a
+        product, and also an order and a date if the file has those.
+        """
         try:
-            quantity = row[self._quantities[0]]
-            name = row[(self._vessels or self._products)[0]]
+            quantity = row[self._quantity_columns[0]]
+            name = row[(self._vessel_columns or self._product_columns)[0]]
         except IndexError:
             return False
-        if not (quantity if isinstance(quantity, float) else "1" <= text_of(quantity)[:1] <= "9"):
+        if isinstance(quantity, float):
+            if not quantity:
+                return False
+        elif not "1" <= text_of(quantity)[:1] <= "9":
             return False
-        if self._vessels:
+        if self._vessel_columns:
             return str(name)[-1:].isdigit()
-        is_placed = all(x < len(row) and row[x] != "" for x in self._orders)
-        return name != "" and is_placed
+        return name != "" and all(x < len(row) and row[x] != "" for x in self._order_columns)
 
-    def _fate(self, number: int, row: list[Cell]) -> str:
-        """What the row is, or "" if it is a load. In doubt it is one, and so fails aloud."""
-        texts = {x: text for x, cell in enumerate(row) if (text := text_of(cell))}
+    def _classify(self, number: int, row: list[Cell]) -> RowKind:
+        """Classify the row. An unclear row counts as a load, so that it is reported, not skipped.
+
+        A total, a row of text or a suspect load is also recorded as such.
+        """
+        texts = {x: text for x, text in enumerate(map(text_of, row)) if text}
         if not texts:
-            return "blank"
-        if any(row[x] == UNCALCULATED_FORMULA for x in texts if x in self._numeric) and not any(
-            cell in self._labels for cell in row
-        ):
-            return ""
-        if len(self.footer) > _MOST_LINES_OF_TEXT:
-            why = f"more than {_MOST_LINES_OF_TEXT:,} lines of text in a row that are not loads"
-            raise FileError(f"From row {self.footer[0][0]}, {self.sheet.name} has {why}.")
-        said = {
+            return RowKind.BLANK
+        if self._has_uncalculated_reading(row, texts):
+            return RowKind.LOAD
+        if len(self.footer) > _MAX_TEXT_ROWS:
+            raise FileError(
+                f"From row {self.footer[0].number}, {self.sheet.name} has more than "
+                f"{_MAX_TEXT_ROWS:,} lines of text in a row that are not loads."
+            )
+        contents = self._without_filler(row, texts)
+        reading_count = sum(x in contents and is_number_like(row[x]) for x in self._reading_columns)
+        if not reading_count and is_header(row_texts(self.sheet, number - 1), self._chosen):
+            return RowKind.HEADER
+        if any(_could_be_car_mark(contents.get(x, "")) for x in self._vessel_columns):
+            return RowKind.LOAD
+        product = next((contents[x] for x in self._product_columns if x in contents), "")
+        if self._take_labeled_total(number, row, contents, reading_count):
+            return RowKind.TOTAL
+        if self._take_unlabeled_total(number, row, contents, product):
+            return RowKind.TOTAL
+        if reading_count:
+            self._record_worded_mark(number, row, contents)
+        if reading_count > 1:
+            return RowKind.LOAD
+        kind = self._classify_sparse_row(number, contents, product, has_reading=reading_count == 1)
+        return kind or self._classify_text_row(number)
+
+    def _has_uncalculated_reading(self, row: list[Cell], texts: dict[int, str]) -> bool:
+        """Check for a reading that is a formula with no saved value, in a row with no label."""
+        readings = (row[x] for x in self._reading_columns if x in texts)
+        return UNCALCULATED_FORMULA in readings and self._labels.isdisjoint(row)
+
+    def _without_filler(self, row: list[Cell], texts: dict[int, str]) -> _Contents:
+        return {
             x: text
             for x, text in texts.items()
             if not isinstance(row[x], CellProblem)
-            and not _NOTHING.fullmatch(text)
-            and self.marks.get(row[x]) != "blank"
+            and not _FILLER.fullmatch(text)
+            and self.markers.get(row[x]) != "blank"
         }
-        readings = [x for x in self._numeric if x in said and is_number_like(row[x])]
-        if not readings and is_a_header(texts_of(self.sheet, number - 1), self._chosen):
-            return "a header"
-        is_named = any(is_a_mark(said.get(x, "")) for x in self._vessels)
-        product = next((said[x] for x in self._products if x in said), "")
-        if is_named:
-            return ""
-        if fate := self._as_a_total(number, row, said, product):
-            return fate
-        for name in (said[x] for x in self._vessels if x in said and row[x] not in self.marks):
-            if readings and (not re.search("[0-9]", name) or row_word("period").search(fold(name))):
-                self.worded[number] = name
-        if len(readings) > 1:
-            return ""
-        is_a_line = any(row_word("page").search(fold(t)) or t.endswith(":") for t in said.values())
-        is_a_line |= texts_of(self.sheet, number - 1) in self._title_texts
-        if any(x in said for x in self._numeric) and len(said) > 1:
-            is_worded = not readings and not product and self._is_of_units(said)
-            if is_worded:
-                return "a header"
-            if not is_a_line or (product and parse_trade_name(product)):
-                return ""
-        elif readings or (product and not self._is_no_load(number, said)):
-            if not is_a_line:
-                return ""
-        elif self._is_of_units(said):
-            return "a header"
-        elif not any(is_prose(text) or x in self._products for x, text in said.items()):
-            return LEFTOVER
-        line = number, texts_of(self.sheet, number - 1)
-        self.footer.append(line)
-        if line[1] in self._title_texts or any(row_word("page").search(fold(t)) for t in line[1]):
-            return "a page header"
-        if states_something(line[1]):
-            return "a heading or footer that speaks of the loads"
-        self.notes.append(line)
-        return NOTE
 
-    def _is_of_units(self, said: dict[int, str]) -> bool:
-        found = [parse_header_words(text) for text in said.values()]
-        are_units = all(
-            words.is_understood and words.units and not words.bare_text for words in found
-        )
-        return are_units and any(x in self._numeric for x in said)
+    def _record_worded_mark(self, number: int, row: list[Cell], contents: _Contents) -> None:
+        """Record a car mark that has no digits, or that names a period such as "Week 46"."""
+        for x in self._vessel_columns:
+            if x in contents and row[x] not in self.markers:
+                text = contents[x]
+                if not re.search("[0-9]", text) or _words_tagged("period").search(fold(text)):
+                    self.worded_marks[number] = text
 
-    def _is_no_load(self, number: int, said: dict[int, str]) -> bool:
-        """Whether text in the product's column is a remark, or heads rows that name none."""
-        x = next(x for x in self._products if x in said)
-        if not parse_trade_name(said[x]):
-            return len(said) > 1 or said[x].count(" ") > 1 or said[x].startswith("#")
-        below = texts_of(self.sheet, number)
-        return len(said) == 1 and any(below) and not "".join(below[x : x + 1])
-
-    def _as_a_total(self, number: int, row: list[Cell], said: dict[int, str], product: str) -> str:
-        """A customer or a brand may be called Total, so a row with all a load's readings needs
-        more than that word: a label where no name belongs, or figures that add up.
-        """
-        has_readings = sum(x in said and is_number_like(row[x]) for x in self._numeric) > 1
-        for x in self._labelled(row, said):
-            name, text = self._at.get(x, ""), fold(said[x])
-            is_a_name = name in _NAMES or (not name and x > 0) or name in ("product", "grade")
-            is_bare = name == "product" and not re.search(
-                r"[a-z]", row_word("total", "statistic").sub("", text)
-            )
-            if (
-                has_readings
-                and is_a_name
-                and not is_bare
-                and not self.sums.adds_up(row, least=1 if name == "product" else 2)
+    def _classify_sparse_row(
+        self, number: int, contents: _Contents, product: str, has_reading: bool
+    ) -> RowKind | None:
+        """Classify a row that has no car mark and at most one reading. Return None for text."""
+        if len(contents) > 1 and any(x in contents for x in self._reading_columns):
+            if not has_reading and not product and self._is_units_row(contents):
+                return RowKind.HEADER
+            if not self._looks_like_text(number, contents) or (
+                product and parse_trade_name(product)
             ):
-                continue
-            if row_word("total").search(text):
-                self.totals.append(self.sums.close(number))
-                return TOTAL
-            if not re.search("[0-9]", text.partition(":")[0]):
-                return TOTAL
-        is_placed = not self._orders or any(x in said for x in self._orders)
-        if product and not self._vessels and is_placed:
-            return ""
-        if self.sums.adds_up(row):
-            self.totals.append(self.sums.close(number))
-            return TOTAL
-        if (
-            self._vessels
-            and said.keys().isdisjoint(self._vessels)
-            and self.sums.adds_up(row, _NEARLY)
-        ):
-            self.doubts[number] = "The row names no car, and is nearly the sum of those above."
-        return ""
+                return RowKind.LOAD
+            return None
+        if has_reading or (product and not self._is_remark_or_heading(number, contents)):
+            return None if self._looks_like_text(number, contents) else RowKind.LOAD
+        if self._is_units_row(contents):
+            return RowKind.HEADER
+        if any(_is_prose(text) or x in self._product_columns for x, text in contents.items()):
+            return None
+        return RowKind.FILLER
 
-    def _labelled(self, row: list[Cell], said: dict[int, str]) -> list[int]:
-        """The cells that say "Total" or "Average", in a row that has a figure."""
-        label, found = row_word("total", "statistic"), [x for x in said if row[x] in self._labels]
-        has_a_figure = any(is_number_like(cell) for cell in row if cell != "") or any(
-            re.search(r": *[0-9]", said[x]) for x in found
+    def _classify_text_row(self, number: int) -> RowKind:
+        """Classify a row of text, and add it to the footer."""
+        texts = row_texts(self.sheet, number - 1)
+        text_row = TextRow(number, texts)
+        self.footer.append(text_row)
+        if texts in self._title_texts or any(map(_has_page_word, texts)):
+            return RowKind.PAGE_HEADER
+        if says_something_of_loads(texts):
+            return RowKind.HEADING
+        self.notes.append(text_row)
+        return RowKind.NOTE
+
+    def _looks_like_text(self, number: int, contents: _Contents) -> bool:
+        """Check whether a row has a word such as "Page" or a colon, or repeats a title."""
+        if any(_has_page_word(text) or text.endswith(":") for text in contents.values()):
+            return True
+        return row_texts(self.sheet, number - 1) in self._title_texts
+
+    def _is_units_row(self, contents: _Contents) -> bool:
+        """Check whether a row holds only units, with at least one in a column of readings."""
+        are_units = all(
+            words.is_understood and words.units and not words.bare_text
+            for words in map(parse_header_words, contents.values())
         )
-        return [x for x in found if has_a_figure and label.search(fold(said[x]))]
+        return are_units and any(x in self._reading_columns for x in contents)
 
-    def _headed(self, number: int) -> int:
-        """Take the header at this row, and return the index of the row after it."""
-        sheet, old = self.sheet, self._block.header
-        floor = max([old.end, *self._block.numbers[-1:], *(t.number for t in self.totals[-1:])])
-        if is_a_header(texts := texts_of(sheet, number - 1), self._chosen) and not (
-            self._is_of_units({x: text for x, text in enumerate(texts) if text})
-        ):
-            header = header_at(sheet, number - 1, floor)
+    def _is_remark_or_heading(self, number: int, contents: _Contents) -> bool:
+        """Check whether text in the product's column is a remark, or heads rows that name none."""
+        x = next(x for x in self._product_columns if x in contents)
+        text = contents[x]
+        if not parse_trade_name(text):
+            return len(contents) > 1 or text.count(" ") > 1 or text.startswith("#")
+        below = row_texts(self.sheet, number)
+        return len(contents) == 1 and any(below) and not any(below[x : x + 1])
+
+    def _take_labeled_total(
+        self, number: int, row: list[Cell], contents: _Contents, reading_count: int
+    ) -> bool:
+        """Return whether a label shows the row to be a total or a statistic. Record it if a total.
+
+        A customer or a brand may be called Total. A row with all the readings of a load therefore
+        needs more than that word: a label where no name belongs, or figures that add up.
+        """
+        for x in self._total_label_columns(row, contents):
+            text = fold(contents[x])
+            if reading_count > 1 and self._could_be_name(x, text):
+                min_loads = 1 if self._fields.get(x) == "product" else 2
+                if not self.sums.is_sum(row, min_loads=min_loads):
+                    continue
+            if _words_tagged("total").search(text):
+                self.totals.append(self.sums.add_total(number))
+                return True
+            if not re.search("[0-9]", text.partition(":")[0]):
+                return True  # A statistic such as an average, which is not checked.
+        return False
+
+    def _take_unlabeled_total(
+        self, number: int, row: list[Cell], contents: _Contents, product: str
+    ) -> bool:
+        """Return whether the row is the sum of the loads above it, and record it if so.
+
+        In a file without cars, a row that has all else that a load has is never taken for one.
+        """
+        has_order = not self._order_columns or any(x in contents for x in self._order_columns)
+        if product and not self._vessel_columns and has_order:
+            return False
+        if self.sums.is_sum(row):
+            self.totals.append(self.sums.add_total(number))
+            return True
+        lacks_car = self._vessel_columns and contents.keys().isdisjoint(self._vessel_columns)
+        if lacks_car and self.sums.is_sum(row, _NEAR_SUM_TOLERANCE):
+            self.warnings[number] = "The row names no car, and is nearly the sum of those above."
+        return False
+
+    def _total_label_columns(self, row: list[Cell], contents: _Contents) -> list[int]:
+        """Return the columns with a word such as "Total" or "Average", in a row with a number."""
+        labeled = [x for x in contents if row[x] in self._labels]
+        has_number_cell = any(is_number_like(cell) for cell in row if cell != "")
+        if not has_number_cell and not any(re.search(r": *[0-9]", contents[x]) for x in labeled):
+            return []
+        return [x for x in labeled if _words_tagged("total", "statistic").search(fold(contents[x]))]
+
+    def _could_be_name(self, x: int, folded: str) -> bool:
+        """Check whether a text with a word such as "Total" could be a name in this column."""
+        field = self._fields.get(x, "")
+        if field == "product":
+            other_words = _words_tagged("total", "statistic").sub("", folded)
+            return bool(re.search(r"[a-z]", other_words))
+        return field in _NAME_FIELDS or (not field and x > 0)
+
+    def _apply_text_above(self, number: int) -> None:
+        """Start a new block at this load if the text above it states something, such as a unit."""
+        above = self._with_product_heading(self.footer)
+        if any(says_something_of_loads(row.texts) for row in above):
+            self._start_block(self._block.header, above)
+        elif self.notes and self.notes[-1] in self.footer:
+            self.loads_under_notes.add(number)
+        self.footer = []
+
+    def _with_product_heading(self, rows: list[TextRow]) -> list[TextRow]:
+        """Return the rows of text, with a lone unknown name among them added as their product.
+
+        This applies only in a sheet where products head their loads. Otherwise the loads under an
+        unknown name would be taken for the product before it.
+        """
+        if not self._has_product_headings or any(is_product_heading(row.texts) for row in rows):
+            return rows
+        for row in reversed(rows):
+            name, *more = filter(None, row.texts)
+            if row in self.notes[-len(rows) :] and not more and ":" not in name:
+                return [*rows, TextRow(row.number, [product_heading(name)])]
+        return rows
+
+    def _read_later_header(self, number: int) -> int:
+        """Record a header below the first one, and return the index of the next row to classify."""
+        previous = self._block.header
+        header = self._later_header_at(number)
+        self._forget_rows_below(header.top)  # Its upper rows were taken for notes.
+        end = header.end
+        if header.titles in (previous.titles, previous.main_titles):
+            kind = RowKind.PAGE_HEADER
+        elif header.fields(self._chosen).isdisjoint((*VESSELS, "temperature")):
+            kind = RowKind.SUMMARY
+            end = self._end_of_summary(end)
         else:
-            header = under(sheet, HeaderRow(number - 1, number - 1, old.main, old.main))
-            header = header._replace(end=max(header.end, number))
-        for numbers in self.fates.values():  # Its upper rows were taken for notes.
-            while numbers and numbers[-1] > header.top:
-                numbers.pop()
-        self.notes = [line for line in self.notes if line[0] <= header.top]
-        above = [line for line in self.footer if line[0] <= header.top]
-        is_the_same = header.titles in (old.titles, old.main)
-        fate = "a page header" if is_the_same else "the header of a new block"
-        fields, end = header.fields(self._chosen), header.end
-        if not is_the_same and fields.isdisjoint((*VESSELS, "temperature")):
-            fate = "a summary"
-            while any(texts := texts_of(sheet, end)) and not is_a_header(texts, self._chosen):
-                end += 1
-        elif not is_the_same:
-            self._open(header, self._headings(above))
-        self.fates.setdefault(fate, []).extend(range(header.top + 1, end + 1))
+            kind = RowKind.NEW_HEADER
+            above = [row for row in self.footer if row.number <= header.top]
+            self._start_block(header, self._with_product_heading(above))
+        self.other_rows.setdefault(kind, []).extend(range(header.top + 1, end + 1))
         return end
+
+    def _later_header_at(self, number: int) -> HeaderRow:
+        """Return the header at a row. A row of units alone goes with the titles used so far."""
+        previous, y = self._block.header, number - 1
+        texts = row_texts(self.sheet, y)
+        contents = {x: text for x, text in enumerate(texts) if text}
+        if is_header(texts, self._chosen) and not self._is_units_row(contents):
+            last_total = [total.number for total in self.totals[-1:]]
+            first_row = max([previous.end, *self._block.row_numbers[-1:], *last_total])
+            return header_at(self.sheet, y, first_row)
+        titles = previous.main_titles
+        header = with_rows_below(self.sheet, HeaderRow(y, y, titles, titles))
+        return header._replace(end=max(header.end, number))
+
+    def _forget_rows_below(self, number: int) -> None:
+        for numbers in self.other_rows.values():
+            while numbers and numbers[-1] > number:
+                numbers.pop()
+        self.notes = [row for row in self.notes if row.number <= number]
+
+    def _end_of_summary(self, y: int) -> int:
+        """Return the index of the first blank row or header from `y` on."""
+        while any(texts := row_texts(self.sheet, y)) and not is_header(texts, self._chosen):
+            y += 1
+        return y
+
+
+@cache
+def _words_tagged(*tags: str) -> re.Pattern[str]:
+    """Return a pattern for the words that have these tags in the vocabulary's `rows` table."""
+    words = [re.escape(word) for word, tag in tags_by_phrase("rows").items() if tag in tags]
+    return re.compile(rf"\b(?:{'|'.join(words)})\b")
+
+
+def _find_markers_and_labels(sheet: Sheet) -> tuple[dict[Cell, str], set[Cell]]:
+    """Return the texts that mean blank, ditto or void, and those with a word such as "Total"."""
+    markers: dict[Cell, str] = {}
+    labels: set[Cell] = set()
+    kinds = {text: kind for kind in ("blank", "ditto", "void") for text in cell_texts_for(kind)}
+    label_word = _words_tagged(*_LABEL_TAGS)
+    void_with_reason = re.compile(
+        rf"[* ]*(?:{'|'.join(cell_texts_for('void'))})(?: *[*!:,(]| [-–] )"
+    )
+    for cell in set(chain.from_iterable(sheet.rows)):
+        if isinstance(cell, str) and cell:
+            folded = fold(cell).strip()
+            if folded in kinds:
+                markers[cell] = kinds[folded]
+            elif void_with_reason.match(folded):
+                markers[cell] = "void"
+            elif label_word.search(folded):
+                labels.add(cell)
+    return markers, labels
+
+
+def _could_be_car_mark(text: str) -> bool:
+    """Check whether a text could name a car, as "Page 2" or "Total of 8 cars" could not."""
+    is_short = len(re.findall(r"[^\W\d]{2,}", text)) < 3 and not text.startswith("#")
+    is_label = _words_tagged(*_LABEL_TAGS).search(fold(text)) or ":" in text
+    is_count = re.fullmatch(r"[0-9]+ +[^\W\d]{4,}[^0-9]*|\([0-9]+ .*\)", text)
+    return is_short and not is_label and not is_count and any(map(str.isdigit, text))
+
+
+def _is_prose(text: str) -> bool:
+    """Check whether a text has a word that is not merely a unit or a temperature."""
+    if not re.search(r"[^\W\d]{2}", text):
+        return False
+    words = parse_header_words(text)
+    return not words.is_understood or bool(words.bare_text)
+
+
+def _has_page_word(text: str) -> bool:
+    return bool(_words_tagged("page").search(fold(text)))

@@ -1,13 +1,25 @@
-"""A column that is not read must be shown to be harmless, by its header or by its values."""
+"""Checks that each column that is not read is harmless, and asks about those that may not be.
+
+A column that is silently ignored could hold a density, a heel or a unit that changes the result.
+"""
 
 import re
 from collections.abc import Callable
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
-from gaugebook.batch.block import LoadBlock, MappedColumn
-from gaugebook.batch.load_columns import COLUMNS, DENSITIES, QUANTITIES, UNIT_COLUMNS
+from gaugebook.batch.block import LoadBlock, MappedColumn, UnusedReason
+from gaugebook.batch.load_columns import (
+    COLUMNS,
+    DENSITIES,
+    DENSITY_TAGS,
+    QUANTITIES,
+    UNIT_COLUMNS,
+    LoadColumn,
+)
 from gaugebook.importing.load_headers import parse_header_words
 from gaugebook.products.names import parse_trade_name
 from gaugebook.products.registry import standard_for_product
@@ -16,258 +28,394 @@ from gaugebook.standards import d1555
 from gaugebook.values.units import SYSTEMS, DensityUnit
 from gaugebook.values.vocabulary import UnitSpelling, look_up_unit, words_of
 
-_DENSE = ("density", "gravity", "sg", "api")
-_LABELS = ("number", "name", "date", "time", "seals", "reference", "remarks")
-_PEOPLE = ("customer", "seller", "carrier", "operator")
-_BASES = frozenset({"net", "gross", "corrected", "observed"})
-_HARMLESS = "its header names nothing that a ticket depends on"
-_UNLIKE = "its figures are like no reading that the rows lack"
-_NO_READING = re.compile(r"[0-9][:/-][0-9]|^0[0-9]")
-_A_TIME = re.compile(r"[0-9]:[0-9]{2}")
-_HEEL = (Decimal("0.005"), Decimal("0.1"))
-# A column that is headed as a volume needs less to be asked about.
-_PART = (Decimal("-0.5"), Decimal("0.5"))
-_SCALES: dict[DensityUnit, tuple[str, ...]] = {
-    "g/cm³": ("Density (g/cm³)", "Specific gravity"),
-    "kg/m³": ("Density (kg/m³)",),
-    "lb/gal": ("Density (lb/gal in air)", "Density (lb/gal)"),
-    "API": ("API gravity",),
+
+class _RatioRange(NamedTuple):
+    """The range of a column's values, as fractions of another column's."""
+
+    low: Decimal
+    high: Decimal
+
+
+class _ExpectedDensity(NamedTuple):
+    """A product's usual density, and how far from it a value may be a density of it, in g/cm³."""
+
+    value: Decimal
+    tolerance: Decimal
+
+
+_IDENTIFIER_TAGS = ("number", "name", "date", "time", "seals", "reference", "remarks")
+_PARTY_TAGS = ("customer", "seller", "carrier", "operator")
+_BASIS_TAGS = frozenset({"net", "gross", "corrected", "observed"})
+# A date, a time or a code, which no reading looks like.
+_DATE_OR_CODE = re.compile(r"[0-9][:/-][0-9]|^0[0-9]")
+_TIME = re.compile(r"[0-9]:[0-9]{2}")
+_MAX_TEXTS_TRIED = 10
+
+# The size of a heel beside the volume. A column that is headed as a volume gets the wider range.
+_HEEL_RANGE = _RatioRange(Decimal("0.005"), Decimal("0.1"))
+_PARTIAL_VOLUME_RANGE = _RatioRange(Decimal("-0.5"), Decimal("0.5"))
+_DENSITY_TOLERANCE = Decimal("0.05")  # A fraction of the product's own density.
+_DENSITY_OF_ANY_PRODUCT = _ExpectedDensity(Decimal("0.95"), Decimal("0.15"))
+
+# The meanings to offer for values that fit a density in each unit.
+_DENSITY_MEANINGS: dict[DensityUnit, tuple[LoadColumn, ...]] = {
+    "g/cm³": (LoadColumn("density", "g/cm³"), LoadColumn("specific_gravity")),
+    "kg/m³": (LoadColumn("density", "kg/m³"),),
+    "lb/gal": (LoadColumn("density", "lb/gal in air"), LoadColumn("density", "lb/gal")),
+    "API": (LoadColumn("api"),),
 }
-_TEMPERATURES = ("Density temperature", "Top temperature", "Bottom temperature")
-# How far a figure may be from the product's own density, and still be taken for one.
-_NEAR = Decimal("0.05")
-_USUAL = (Decimal("0.95"), Decimal("0.15"))
+_OTHER_TEMPERATURES = (
+    LoadColumn("density_temperature"),
+    LoadColumn("temperature_top"),
+    LoadColumn("temperature_bottom"),
+)
 
 
-def judge_unused(block: LoadBlock, system: str) -> None:
-    for use in block.uses:
-        if use.column or use.ignored or use.why not in ("", "as chosen"):
+def check_unused_columns(block: LoadBlock, system: str) -> None:
+    """Set the `unused_reason` of each column that nothing else accounts for, or ask about it.
+
+    `system` is the unit system of the readings that name no unit.
+    """
+    for column in block.columns:
+        if column.meaning or column.is_ignored or column.is_dropped:
             continue
-        if not (texts := use.texts()):
-            use.why = "it is empty"
-            continue
-        before = len(block.questions)
-        why = _by_words(block, use, texts, system) or _by_header(block, use) or _by_size(block, use)
-        use.why = "it could change the result" if len(block.questions) > before else why
+        question_count = len(block.questions)
+        reason = (
+            _check_texts(block, column, system)
+            or _check_header(block, column)
+            or _check_values(block, column)
+        )
+        if len(block.questions) > question_count:
+            reason = UnusedReason.ASKED_ABOUT
+        column.unused_reason = reason
+        column.explanation = reason.label
 
 
-def _most(values: list[Decimal | None], test: Callable[[int, Decimal], bool]) -> bool:
-    """Whether most of the figures pass. Zeros count for nothing."""
-    verdicts = [test(at, value) for at, value in enumerate(values) if value]
-    return 2 * sum(verdicts) > len(verdicts)
-
-
-def _by_words(block: LoadBlock, use: MappedColumn, texts: list[str], system: str) -> str:
-    distinct, words = set(texts), use.words
+def _check_texts(block: LoadBlock, column: MappedColumn, system: str) -> UnusedReason | None:
+    """Ask about cells that name units or a basis. Return None if the numbers need checking."""
+    texts, words = column.texts(), column.words
+    if not texts:
+        return UnusedReason.EMPTY
     if words.has_tag("money"):
-        return "it is about money"
-    units = list(filter(None, map(look_up_unit, distinct)))
-    are_letters = all(len(text) == 1 for text in distinct)
-    if 2 * len(units) > len(distinct) and not (are_letters and words.has_tag("harmless")):
-        _units(block, use, units, system, are_letters)
-    said = [parse_header_words(text) for text in sorted(distinct)[:10]]
-    are_bases = all(each.is_understood and each.tags <= _BASES for each in said)
-    letters = {text.upper() for text in distinct}
-    is_lettered = letters in ({"G", "N"}, {"B", "N"}) or (
-        letters == {"N"} and (words_of(use.title) == ["g", "n"] or {"gross", "net"} <= words.tags)
-    )
-    if is_lettered or (are_bases and any(each.has_tag("net", "corrected") for each in said)):
-        block.ask(use, f"Column {use.name} says that some quantities are net already.")
-    if words.has_tag("harmless") and not words.has_tag(*_DENSE, "deduction", "opening"):
-        return _HARMLESS
-    if any(_qualifies(block, text) for text in sorted(distinct)[:10]):
-        block.ask(use, f"Column {use.name} gives a basis for the figures: put it in their header.")
-    are_times = all(_A_TIME.search(text) for text in distinct)
-    if are_times or any(isinstance(cell, date | time | timedelta) for cell in use.cells):
-        return "it holds dates or times"
-    return "" if 2 * len(block.values(use)) >= len(texts) else "it holds text"
+        return UnusedReason.MONEY_HEADER
+    distinct = set(texts)
+    examples = sorted(distinct)[:_MAX_TEXTS_TRIED]
+    _ask_if_units(block, column, distinct, system)
+    if _has_net_letters(column, distinct) or _has_net_words(examples):
+        block.ask_meaning(
+            column, f"Column {column.name} says that some quantities are net already."
+        )
+    if words.has_tag("harmless") and not words.has_tag(*DENSITY_TAGS, "deduction", "opening"):
+        return UnusedReason.HARMLESS_HEADER
+    if any(_gives_basis(block, text) for text in examples):
+        text = f"Column {column.name} gives a basis for the figures: put it in their header."
+        block.ask_meaning(column, text)
+    are_times = all(_TIME.search(text) for text in distinct)
+    if are_times or any(isinstance(cell, date | time | timedelta) for cell in column.cells):
+        return UnusedReason.DATES
+    return UnusedReason.TEXT if 2 * len(block.values(column)) < len(texts) else None
 
 
-def _qualifies(block: LoadBlock, text: str) -> bool:
-    """Whether a cell says what "L15", "@ 20 °C" or "in air" would say in a header."""
+def _ask_if_units(block: LoadBlock, column: MappedColumn, texts: set[str], system: str) -> None:
+    """Ask about a column that holds mostly units, if they are not those that are being read.
+
+    Single letters such as C and F may be anything, so they count only beside a reading that names
+    no unit.
+    """
+    spellings = list(filter(None, map(look_up_unit, texts)))
+    are_letters = all(len(text) == 1 for text in texts)
+    if 2 * len(spellings) <= len(texts) or (are_letters and column.words.has_tag("harmless")):
+        return
+    for unit_field, dimension in {**UNIT_COLUMNS, "density_unit": "density"}.items():
+        others = _conflicting_units(block, spellings, dimension, system, are_letters)
+        if others and not block.columns_for(unit_field):
+            text = f"Column {column.name} holds units of {dimension}, such as {min(others)}."
+            meaning = LoadColumn("units" if dimension == "weight" else unit_field)
+            block.ask_meaning(column, text, meaning)
+            return
+
+
+def _conflicting_units(
+    block: LoadBlock, spellings: list[UnitSpelling], dimension: str, system: str, are_letters: bool
+) -> set[str]:
+    """Return the units of a dimension that could apply to a column that is read in another."""
+    fields = [name for name, field in COLUMNS.items() if field.kind == dimension]
+    columns = block.columns_for(*fields)
+    # A quantity that is read as a volume may really be a weight.
+    volumes = block.columns_for("volume") if dimension == "weight" else []
+    has_bare_column = any(not column.unit for column in columns + volumes)
+    if not has_bare_column and (are_letters or not columns):
+        return set()
+    default_unit = getattr(SYSTEMS[system], dimension, "")
+    in_use = {column.unit or default_unit for column in columns}
+    in_use.update(column.unit for column in volumes)
+    return {spelling.unit for spelling in spellings if spelling.dimension == dimension} - in_use
+
+
+def _has_net_letters(column: MappedColumn, texts: set[str]) -> bool:
+    """Check whether a column marks rows N for net, and G for gross or B for brutto."""
+    letters = {text.upper() for text in texts}
+    if letters == {"N"}:  # Alone it could mean no, so the header must tell.
+        return words_of(column.title) == ["g", "n"] or {"gross", "net"} <= column.words.tags
+    return letters in ({"G", "N"}, {"B", "N"})
+
+
+def _has_net_words(texts: list[str]) -> bool:
+    """Check whether the texts are all words such as "Gross" and "Net", and some mean net."""
+    parsed = [parse_header_words(text) for text in texts]
+    are_bases = all(words.is_understood and words.tags <= _BASIS_TAGS for words in parsed)
+    return are_bases and any(words.has_tag("net", "corrected") for words in parsed)
+
+
+def _gives_basis(block: LoadBlock, text: str) -> bool:
+    """Check whether a cell such as "L15", "@ 20 °C" or "in air" adds to a column's header."""
     words = parse_header_words(text)
     if not words.is_understood or text[0].isdigit():
         return False
     if words.reference_temperature and words.tags == {"volume"}:
-        return any(use.says("quantity") and not use.chosen for use in block.having("volume"))
-    densities = [use for use in block.having(*DENSITIES) if use.column and not use.chosen]
+        volumes = block.columns_for("volume")
+        return any(column.has_tag("quantity") and not column.is_chosen for column in volumes)
+    densities = [column for column in block.columns_for(*DENSITIES) if not column.is_chosen]
     if words.tags == {"air"}:
-        return any(use.field == "density" and "air" not in use.words.tags for use in densities)
-    is_quoted_at = (
-        words.reference_temperature not in ("", "60 °F")
-        and not words.tags
-        and not text[1:].isdigit()
-    )
-    return is_quoted_at and any(not use.words.reference_temperature for use in densities)
-
-
-def _units(
-    block: LoadBlock, use: MappedColumn, units: list[UnitSpelling], system: str, are_letters: bool
-) -> None:
-    """Letters such as C and F may be anything, and count only beside figures that name no unit."""
-    for name, dimension in {**UNIT_COLUMNS, "density_unit": "density"}.items():
-        fields = [each for each, field in COLUMNS.items() if field.kind == dimension]
-        uses = block.having(*fields, *(["volume"] if dimension == "weight" else []))
-        usual = getattr(SYSTEMS[system], dimension, "")
-        taken = {each.unit or (usual if each.field in fields else "") for each in uses}
-        others = {unit.unit for unit in units if unit.dimension == dimension} - taken
-        bare = [each for each in uses if not each.unit]
-        is_of_these = bare or (not are_letters and block.having(*fields))
-        if others and is_of_these and not block.having(name):
-            text = f"Column {use.name} holds units of {dimension}, such as {min(others)}."
-            block.ask(use, text, "Units" if dimension == "weight" else COLUMNS[name].label)
-            return
-
-
-def _lacks_density(block: LoadBlock, use: MappedColumn) -> bool:
-    """Whether a row has a figure in this column, and no density."""
-    given = [block.figures(each) for each in block.having(*DENSITIES)]
-    rows = zip(block.figures(use), *given, strict=True)
-    return "density" not in block.facts and any(own and not any(rest) for own, *rest in rows)
-
-
-def _by_header(block: LoadBlock, use: MappedColumn) -> str:
-    words = use.words
-    if not any(block.values(use)):
-        return "it holds only zeros"
-    is_a_quantity = not block.having(*QUANTITIES) and words.has_tag("volume", "quantity", "weight")
-    is_a_ratio = {"weight", "volume"} <= words.tags and re.search("/| per ", use.title.lower())
-    if is_a_ratio and not words.has_tag("harmless", *_DENSE) and _lacks_density(block, use):
-        block.ask(use, f"Column {use.name} is a density in a unit that is not taken. Convert it.")
-    elif words.has_tag(*_DENSE) and not words.has_tag("temperature", "number"):
-        if not _lacks_density(block, use):
-            return "the density is given"
-        meanings = _density_meanings(block, use, any_size=True)
-        _ask(block, use, "looks like a density, but its kind is not clear", *meanings)
-    elif words.has_tag("deduction") and not words.has_tag("harmless"):
-        _ask(block, use, "holds what may have to come off the volume", *_deductions(use))
-    elif words.has_tag(*_LABELS) or (words.has_tag("harmless") and not words.has_tag("opening")):
-        return _HARMLESS
-    elif words.has_tag("temperature"):
-        meanings = [] if block.having("temperature") else ["Temperature"]
-        meanings += ["Opening temperature"] if words.has_tag("opening") else _TEMPERATURES
-        _ask(block, use, "looks like a temperature, but of what is not clear", *meanings)
-    elif words.has_tag("opening") and not block.having("opening_volume", "opening_gauge"):
-        if words.has_tag("harmless"):
-            return ""  # "Heel amount" or "Start miles": its figures tell.
-        _ask(block, use, "looks like a heel", "Opening volume", "Opening gauge")
-    elif is_a_quantity and words.has_tag("weight"):
-        tons = [f"Net weight ({unit})" for unit in ("short ton", "t", "long ton")]
-        meanings = tons if any(unit.refused for unit in words.units) else ["Net weight"]
-        if sum(each.words.has_tag("weight") for each in block.uses) > 1 and meanings != tons:
-            meanings = ["Gross weight", "Tare weight", *meanings]
-        block.ask(use, f"Column {use.name} looks like a weight, but of what kind?", *meanings)
-    elif is_a_quantity:
-        meanings = ["Volume (gal)", "Volume (L)", "Net volume"]
-        _ask(block, use, "looks like a volume, but its kind or unit is not clear", *meanings)
-    elif words.has_tag("volume", "quantity") and _is_a_part(use):
-        block.ask(use, f"Column {use.name} may be another part of the load: add the parts up.")
-    elif words.has_tag(*_PEOPLE) or (
-        words.is_understood and words.tags <= {"car", "truck", "tank"}
-    ):
-        return _HARMLESS
-    else:
-        return ""
-    return "it is asked about"
-
-
-def _is_a_part(use: MappedColumn) -> bool:
-    """Whether it is headed as "Gallons 2" is."""
-    return len(use.words.unknown_words) == 1 and use.words.unknown_words[0] in tuple("123456789")
-
-
-def _ask(block: LoadBlock, use: MappedColumn, what: str, *meanings: str) -> None:
-    """No mapping mends a unit that is not taken, so none is offered."""
-    if refused := next((unit for unit in use.words.units if unit.refused), None):
-        block.ask(use, f"Column {use.name} is in {refused.unit}: {refused.refused}. Convert it.")
-    else:
-        block.ask(use, f"Column {use.name} {what}.", *meanings)
-
-
-def _deductions(use: MappedColumn) -> list[str]:
-    names = ("opening_free_water", "opening_water_innage")
-    if use.words.has_tag("opening"):
-        return [COLUMNS[name].label for name in names]
-    return [COLUMNS[name].label for name in ("free_water", "water_innage", "sediment")]
-
-
-def _product_densities(block: LoadBlock) -> list[tuple[Decimal, Decimal]]:
-    """For each sampled row, its product's usual density and how far one may be from it."""
-    product, found, last = block.first("product"), [], _USUAL
-    stated = block.facts["product"][1] if "product" in block.facts else ""
-    for cell in product.cells if product else block.uses[0].cells:
-        if named := parse_trade_name((text_of(cell) if product else "") or stated):
-            density = standard_for_product(named[0]).table_density(named[0])
-            last = (density, density * _NEAR) if density else _USUAL
-        found.append(last)
-    return found
-
-
-def _density_meanings(block: LoadBlock, use: MappedColumn, any_size: bool = False) -> list[str]:
-    usual, figures, found = _product_densities(block), block.figures(use), list[str]()
-    for unit, meanings in _SCALES.items():
-
-        def fits(y: int, value: Decimal, unit: DensityUnit = unit) -> bool:
-            grams = d1555.to_grams_per_cm3(abs(value), unit)
-            if unit == "g/cm³":
-                return value != 1 and Decimal("0.6") <= grams <= Decimal("1.3")
-            if unit == "lb/gal" and value == int(value):
-                return False  # A whole pound a gallon is too coarse to have been measured.
-            return abs(grams - usual[y][0]) <= usual[y][1]
-
-        if _most(figures, fits):
-            found += meanings
-    if not found and any_size:
-        found = [meanings[0] for meanings in _SCALES.values()]
-    if any_size and "15" in use.words.unknown_words:
-        found.insert(0, "Density at 15 °C")
-    if any_size and "20" in use.words.unknown_words:
-        found.insert(0, "Density at 20 °C")
-    return found
-
-
-def _by_size(block: LoadBlock, use: MappedColumn) -> str:
-    values = block.values(use)
-    steps = [b - a for a, b in pairwise(values)]
-    if len(steps) > 1 and all(step == 1 for step in steps):
-        return "it counts the rows"
-    shown = {cell.unit for cell in use.cells if isinstance(cell, NumberWithUnit)}
-    shown |= {text[-1] for text in use.texts() if text[-1] in "%$€£"}
-    shown |= {unit.unit for unit in use.words.units if unit.dimension == "percent"}
-    if shown and not any(
-        (found := look_up_unit(u)) and found.dimension != "percent" for u in shown
-    ):
-        return "it holds money or percentages"
-    if (use.words.has_tag("weight") and use.words.is_understood) or any(
-        _NO_READING.search(text) for text in use.texts()
-    ):
-        return _UNLIKE
-    holds = f"Column {use.name} holds figures such as {next(filter(None, values))}, which could be"
-    may_be_any = not use.words.has_tag("volume", "quantity", "opening")
-    if may_be_any and _lacks_density(block, use) and (meanings := _density_meanings(block, use)):
-        block.ask(use, f"{holds} a density.", *meanings)
-    elif may_be_any and _beside(block, use, "temperature", *_temperature_reach(block)):
-        block.ask(use, f"{holds} a temperature.", *_TEMPERATURES)
-    elif not block.having("opening_volume", "opening_gauge") and _beside(
-        block, use, "volume", *(_PART if use.words.has_tag("volume") else _HEEL)
-    ):
-        block.ask(use, f"{holds} a heel or a deduction.", "Opening volume")
-    return _UNLIKE
-
-
-def _temperature_reach(block: LoadBlock) -> tuple[Decimal, Decimal]:
-    """A sample may have cooled far more than one level of a car differs from another."""
-    may_be_sampled = not block.having("density_temperature") and any(
-        use.column and not use.column.at and not use.says("corrected")
-        for use in block.having(*DENSITIES)
-    )
-    reach = Decimal("0.3" if may_be_sampled else "0.12")
-    return 1 - reach, 1 + reach
-
-
-def _beside(block: LoadBlock, use: MappedColumn, field: str, least: Decimal, most: Decimal) -> bool:
-    """Whether most figures are within these shares of the row's own in that field."""
-    if not (other := block.first(field)):
+        return any(each.field == "density" and "air" not in each.words.tags for each in densities)
+    if words.tags or words.reference_temperature in ("", "60 °F") or text[1:].isdigit():
         return False
-    theirs = block.figures(other)
-    return _most(block.figures(use), lambda y, v: bool((t := theirs[y]) and least <= v / t <= most))
+    return any(not column.words.reference_temperature for column in densities)
+
+
+def _check_header(block: LoadBlock, column: MappedColumn) -> UnusedReason | None:
+    """Judge a column of numbers by the known words in its header. Return None if none tell."""
+    words = column.words
+    is_harmless = words.has_tag("harmless")
+    if not any(block.values(column)):
+        return UnusedReason.ONLY_ZEROS
+    if _is_weight_per_volume(column) and _has_rows_without_density(block, column):
+        text = f"Column {column.name} is a density in a unit that is not taken. Convert it."
+        block.ask_meaning(column, text)
+    elif words.has_tag(*DENSITY_TAGS) and not words.has_tag("temperature", "number"):
+        if not _has_rows_without_density(block, column):
+            return UnusedReason.DENSITY_GIVEN
+        _ask_about_density(block, column)
+    elif words.has_tag("deduction") and not is_harmless:
+        _ask_about_deduction(block, column)
+    elif words.has_tag(*_IDENTIFIER_TAGS) or (is_harmless and not words.has_tag("opening")):
+        return UnusedReason.HARMLESS_HEADER
+    elif words.has_tag("temperature"):
+        _ask_about_temperature(block, column)
+    elif words.has_tag("opening") and not _has_heel(block):
+        if is_harmless:
+            return None  # For "Heel amount" or "Start miles", the values decide.
+        meanings = LoadColumn("opening_volume"), LoadColumn("opening_gauge")
+        _ask_or_refuse_unit(block, column, "looks like a heel", *meanings)
+    else:
+        return _check_quantity_header(block, column)
+    return UnusedReason.ASKED_ABOUT
+
+
+def _check_quantity_header(block: LoadBlock, column: MappedColumn) -> UnusedReason | None:
+    """Ask about a header that may be the load's quantity, and pass one of a party or a vessel."""
+    words = column.words
+    lacks_quantity = not block.columns_for(*QUANTITIES)
+    is_volume = words.has_tag("volume", "quantity")
+    if lacks_quantity and words.has_tag("weight"):
+        text = f"Column {column.name} looks like a weight, but of what kind?"
+        block.ask_meaning(column, text, *_weight_meanings(block, column))
+    elif lacks_quantity and is_volume:
+        meanings = LoadColumn("volume", "gal"), LoadColumn("volume", "L"), LoadColumn("net_volume")
+        predicate = "looks like a volume, but its kind or unit is not clear"
+        _ask_or_refuse_unit(block, column, predicate, *meanings)
+    elif is_volume and _is_numbered(column):
+        text = f"Column {column.name} may be another part of the load: add the parts up."
+        block.ask_meaning(column, text)
+    else:
+        is_vessel = words.is_understood and words.tags <= {"car", "truck", "tank"}
+        return UnusedReason.HARMLESS_HEADER if is_vessel or words.has_tag(*_PARTY_TAGS) else None
+    return UnusedReason.ASKED_ABOUT
+
+
+def _is_weight_per_volume(column: MappedColumn) -> bool:
+    """Check for a header such as "Gal/Ton", which is a density by another name."""
+    words = column.words
+    is_ratio = {"weight", "volume"} <= words.tags and re.search("/| per ", column.title.lower())
+    return bool(is_ratio) and not words.has_tag("harmless", *DENSITY_TAGS)
+
+
+def _is_numbered(column: MappedColumn) -> bool:
+    """Check for a header such as "Gallons 2"."""
+    unknown_words = column.words.unknown_words
+    return len(unknown_words) == 1 and unknown_words[0] in tuple("123456789")
+
+
+def _has_heel(block: LoadBlock) -> bool:
+    return bool(block.columns_for("opening_volume", "opening_gauge"))
+
+
+def _has_rows_without_density(block: LoadBlock, column: MappedColumn) -> bool:
+    """Check whether any sampled row has a value in this column, and no density."""
+    if "density" in block.stated_values:
+        return False
+    density_columns = [block.parsed_cells(each) for each in block.columns_for(*DENSITIES)]
+    rows = zip(block.parsed_cells(column), *density_columns, strict=True)
+    return any(value and not any(densities) for value, *densities in rows)
+
+
+def _ask_or_refuse_unit(
+    block: LoadBlock, column: MappedColumn, predicate: str, *meanings: LoadColumn
+) -> None:
+    """Ask what a column is. If its unit is refused, no meaning would help, so offer none."""
+    if spelling := next((each for each in column.words.units if each.refused), None):
+        text = f"Column {column.name} is in {spelling.unit}: {spelling.refused}. Convert it."
+        block.ask_meaning(column, text)
+    else:
+        block.ask_meaning(column, f"Column {column.name} {predicate}.", *meanings)
+
+
+def _ask_about_density(block: LoadBlock, column: MappedColumn) -> None:
+    meanings = _fitting_density_meanings(block, column)
+    if not meanings:
+        meanings = [of_unit[0] for of_unit in _DENSITY_MEANINGS.values()]
+    for degrees in ("15", "20"):
+        if degrees in column.words.unknown_words:
+            meanings.insert(0, LoadColumn("density", reference_temperature=f"{degrees} °C"))
+    _ask_or_refuse_unit(block, column, "looks like a density, but its kind is not clear", *meanings)
+
+
+def _ask_about_deduction(block: LoadBlock, column: MappedColumn) -> None:
+    if column.words.has_tag("opening"):
+        fields = ["opening_free_water", "opening_water_innage"]
+    else:
+        fields = ["free_water", "water_innage", "sediment"]
+    predicate = "holds what may have to come off the volume"
+    _ask_or_refuse_unit(block, column, predicate, *map(LoadColumn, fields))
+
+
+def _ask_about_temperature(block: LoadBlock, column: MappedColumn) -> None:
+    meanings = [] if block.columns_for("temperature") else [LoadColumn("temperature")]
+    if column.words.has_tag("opening"):
+        meanings.append(LoadColumn("opening_temperature"))
+    else:
+        meanings += _OTHER_TEMPERATURES
+    predicate = "looks like a temperature, but of what is not clear"
+    _ask_or_refuse_unit(block, column, predicate, *meanings)
+
+
+def _weight_meanings(block: LoadBlock, column: MappedColumn) -> list[LoadColumn]:
+    """Return the meanings to offer for a weight. For a refused unit, they are the kinds of ton."""
+    if any(spelling.refused for spelling in column.words.units):
+        return [LoadColumn("net_weight", unit) for unit in ("short ton", "t", "long ton")]
+    if sum(each.words.has_tag("weight") for each in block.columns) > 1:
+        return [LoadColumn("gross"), LoadColumn("tare"), LoadColumn("net_weight")]
+    return [LoadColumn("net_weight")]
+
+
+def _check_values(block: LoadBlock, column: MappedColumn) -> UnusedReason:
+    """Judge a column by its numbers, and ask if they have the size of a reading."""
+    values, words = block.values(column), column.words
+    if len(values) > 2 and all(after - before == 1 for before, after in pairwise(values)):
+        return UnusedReason.ROW_COUNTER
+    if _is_money_or_percent(column):
+        return UnusedReason.MONEY_OR_PERCENT_VALUES
+    is_weight = words.has_tag("weight") and words.is_understood
+    if not is_weight and not any(_DATE_OR_CODE.search(text) for text in column.texts()):
+        _ask_if_sized_like_reading(block, column, example=next(filter(None, values)))
+    return UnusedReason.UNLIKE_READINGS
+
+
+def _is_money_or_percent(column: MappedColumn) -> bool:
+    """Check whether the column shows signs or suffixes, and none is the unit of a reading."""
+    suffixes = {cell.unit for cell in column.cells if isinstance(cell, NumberWithUnit)}
+    suffixes |= {text[-1] for text in column.texts() if text[-1] in "%$€£"}
+    suffixes |= {each.unit for each in column.words.units if each.dimension == "percent"}
+    spellings = filter(None, map(look_up_unit, suffixes))
+    return bool(suffixes) and all(spelling.dimension == "percent" for spelling in spellings)
+
+
+def _ask_if_sized_like_reading(block: LoadBlock, column: MappedColumn, example: Decimal) -> None:
+    """Ask about numbers that could be a density, a temperature or a heel."""
+    start = f"Column {column.name} holds figures such as {example}, which could be"
+    if not column.words.has_tag("volume", "quantity", "opening"):
+        lacks_density = _has_rows_without_density(block, column)
+        if lacks_density and (meanings := _fitting_density_meanings(block, column)):
+            block.ask_meaning(column, f"{start} a density.", *meanings)
+            return
+        if _is_in_range_of(block, column, "temperature", _temperature_range(block)):
+            block.ask_meaning(column, f"{start} a temperature.", *_OTHER_TEMPERATURES)
+            return
+    heel_range = _PARTIAL_VOLUME_RANGE if column.words.has_tag("volume") else _HEEL_RANGE
+    if not _has_heel(block) and _is_in_range_of(block, column, "volume", heel_range):
+        block.ask_meaning(column, f"{start} a heel or a deduction.", LoadColumn("opening_volume"))
+
+
+def _fitting_density_meanings(block: LoadBlock, column: MappedColumn) -> list[LoadColumn]:
+    """Return the kinds of density that most of the column's values could be."""
+    expected = _expected_densities(block)
+
+    def fits(unit: DensityUnit, y: int, value: Decimal) -> bool:
+        grams = d1555.to_grams_per_cm3(abs(value), unit)
+        if unit == "g/cm³":
+            return value != 1 and Decimal("0.6") <= grams <= Decimal("1.3")
+        if unit == "lb/gal" and value == int(value):
+            return False  # Whole pounds per gallon are too coarse to have been measured.
+        return abs(grams - expected[y].value) <= expected[y].tolerance
+
+    values = block.parsed_cells(column)
+    fitting: list[LoadColumn] = []
+    for unit, meanings in _DENSITY_MEANINGS.items():
+        if _is_mostly_true(values, partial(fits, unit)):
+            fitting += meanings
+    return fitting
+
+
+def _expected_densities(block: LoadBlock) -> list[_ExpectedDensity]:
+    """Return each sampled row's expected density. A row with no known product takes the last."""
+    column = block.first_column("product")
+    names = list(map(text_of, column.cells)) if column else [""] * len(block.columns[0].cells)
+    stated = block.stated_values.get("product")
+    stated_name = stated.text if stated else ""
+    expected = _DENSITY_OF_ANY_PRODUCT
+    by_row = []
+    for name in names:
+        if parsed := parse_trade_name(name or stated_name):
+            product = parsed[0]
+            if density := standard_for_product(product).table_density(product):
+                expected = _ExpectedDensity(density, density * _DENSITY_TOLERANCE)
+            else:
+                expected = _DENSITY_OF_ANY_PRODUCT
+        by_row.append(expected)
+    return by_row
+
+
+def _temperature_range(block: LoadBlock) -> _RatioRange:
+    """Return the range of a second temperature, beside the load's.
+
+    It is wider if the file may lack a sample's temperature, because a sample may have cooled far
+    more than one level of a car differs from another.
+    """
+    may_be_sample = not block.columns_for("density_temperature") and any(
+        not column.reference_temperature and not column.has_tag("corrected")
+        for column in block.columns_for(*DENSITIES)
+    )
+    margin = Decimal("0.3" if may_be_sample else "0.12")
+    return _RatioRange(1 - margin, 1 + margin)
+
+
+def _is_in_range_of(
+    block: LoadBlock, column: MappedColumn, field: str, ratios: _RatioRange
+) -> bool:
+    """Check whether most of a column's values are within a range of the same row's `field`."""
+    reference_column = block.first_column(field)
+    if not reference_column:
+        return False
+    references = block.parsed_cells(reference_column)
+
+    def is_in_range(y: int, value: Decimal) -> bool:
+        reference = references[y]
+        return bool(reference and ratios.low <= value / reference <= ratios.high)
+
+    return _is_mostly_true(block.parsed_cells(column), is_in_range)
+
+
+def _is_mostly_true(values: list[Decimal | None], test: Callable[[int, Decimal], bool]) -> bool:
+    """Check whether `test(index, value)` holds for most values. Blanks and zeros do not count."""
+    results = [test(y, value) for y, value in enumerate(values) if value]
+    return 2 * sum(results) > len(results)

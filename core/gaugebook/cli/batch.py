@@ -1,7 +1,4 @@
-"""The flags that answer a file of loads' questions, and the file's opening.
-
-The batch command.
-"""
+"""The `batch` command, which calculates and issues a spreadsheet of loads, and `template`."""
 
 import gc
 import sys
@@ -9,19 +6,26 @@ from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
-from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from gaugebook.batch import review
-from gaugebook.batch.header import sheets_with_loads, why_this_sheet
-from gaugebook.batch.infer_names import is_a_product
+from gaugebook.batch.infer_names import is_product
 from gaugebook.batch.load_columns import read_header
 from gaugebook.batch.options import IGNORE, BatchOptions, header_key
 from gaugebook.batch.reader import Batch
-from gaugebook.batch.report import unknown_product, unmatched
+from gaugebook.batch.report import unmatched_column_notes
+from gaugebook.batch.review import (
+    ROW_ERROR,
+    ROW_ISSUED,
+    ROW_OK,
+    ROW_WARNING,
+    issue_rows,
+    write_template,
+)
+from gaugebook.batch.row_questions import unknown_product
+from gaugebook.batch.sheets import sheet_reason, sheets_with_loads
 from gaugebook.cli import explain
 from gaugebook.cli.file_flags import mark_flag
 from gaugebook.cli.output import print_json, warn
@@ -42,7 +46,6 @@ from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.train import Train
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
-from gaugebook.records import details
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.read import read_sheets
@@ -51,46 +54,102 @@ from gaugebook.values.dates import now
 from gaugebook.values.errors import FileError, input_error, quoted
 from gaugebook.values.numbers import full_precision, group_thousands
 
-_FOR_EVERY_ROW = ("product", "base", "movement")
+# The fields, besides the ticket's details, that a flag can set for rows that have no value.
+_DEFAULT_FIELDS = ("product", "base", "movement")
+_MAX_ROWS_LISTED = 50
+_STATUS_LABELS = {ROW_OK: "ok", ROW_WARNING: "warning", ROW_ERROR: "error", ROW_ISSUED: "issued"}
 
 
-def reading_flags(p: Parser) -> None:
-    p.value("sheet", "The sheet to read, if several hold loads", metavar="NAME")
-    for name, text, shape in (
+class _RowResult(NamedTuple):
+    """A row's line in the list, its warnings, and the start of its object for `--json`."""
+
+    line: Listing
+    warnings: list[str]
+    json: dict[str, Any]
+
+
+def declare(commands: Any) -> None:
+    """Add the `batch` and `template` commands."""
+    parser = command(commands, "batch", run_batch, "Correct every load in a spreadsheet")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.switch("json", "Print a JSON list, in row order")
+    parser.file("out", "Write the results as .xlsx or .csv")
+    parser.switch("issue", "Issue every row, or none if any fails")
+    parser.switch("strict", "Refuse, with exit 2, if any row is in doubt")
+    parser.switch("allow_repeats", "Issue loads that seem to have been issued before")
+    parser.file("pdf", "With --issue: one PDF of the summary and all tickets")
+    parser.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
+    _add_reading_flags(parser)
+    parser.fields(
+        DETAILS[name] for name in ("seller", "customer", "carrier", "operator", "remarks")
+    )
+
+    parser = command(commands, "template", run_template, "Write a blank spreadsheet for batch")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.value("units", "Of its headers", choices=("us", "si"), default="us")
+
+
+def run_batch(args: Namespace) -> int:
+    """Calculate every row, and issue them if asked. The exit code is 1 if any row fails."""
+    session = Session(args)
+    if args.out:
+        check_export_extension(args.out)
+    if (args.pdf or args.pdf_folder) and not args.issue:
+        raise input_error(
+            "pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets."
+        )
+    with ExitStack() as stack:
+        # The rows make no reference cycles, and each collection costs more the more rows there are.
+        gc.disable()
+        stack.callback(gc.enable)
+        ledger = None
+        if args.issue or session.has_ledger:
+            ledger = stack.enter_context(session.ledger(writing=args.issue))
+        return _process(session, _open_batch(session, ledger), ledger)
+
+
+def run_template(args: Namespace) -> int:
+    write_template(args.file, args.units, Session(args).letterhead.mark)
+    return 0
+
+
+def _add_reading_flags(parser: Parser) -> None:
+    """Add the flags that answer the reader's questions about a file."""
+    parser.value("sheet", "The sheet to read, if several hold loads", metavar="NAME")
+    for name, help_text, metavar in (
         ("map", 'Read a column as another, or not: "Qty=volume (gal)", "X=ignore"', "HEADER=AS"),
         ("map_product", 'Read a name as a product: "Solvent T=toluene"', "NAME=PRODUCT"),
     ):
-        p.value(name, text, action="append", default=[], metavar=shape)
-    p.value("hidden_rows", "Of a workbook; skipped unless you say", choices=("skip", "include"))
-    mark_flag(p)
-    p.value("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
-    p.value("units", "For rows that name none", choices=("us", "si"))
-    p.value("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
-    p.switch("show_reading", "Say on standard error what became of each column and row")
-    for name in _FOR_EVERY_ROW:
-        p.value(name, "For rows that name none", metavar=name.upper())
+        parser.value(name, help_text, action="append", default=[], metavar=metavar)
+    parser.value(
+        "hidden_rows", "Of a workbook; skipped unless you say", choices=("skip", "include")
+    )
+    mark_flag(parser)
+    parser.value("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
+    parser.value("units", "For rows that name none", choices=("us", "si"))
+    parser.value("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
+    parser.switch("show_reading", "Say on standard error what became of each column and row")
+    for name in _DEFAULT_FIELDS:
+        parser.value(name, "For rows that name none", metavar=name.upper())
 
 
-def _pairs(
-    name: str, pairs: list[str], shape: str, fits: Callable[[str], object]
-) -> dict[str, str]:
-    chosen = {}
-    for pair in pairs:
-        title, _, meaning = (part.strip() for part in pair.rpartition("="))
-        if not title or not fits(meaning):
-            raise input_error(name, f"--{name} {quoted(pair)} must be {shape}.")
-        chosen[header_key(title)] = meaning
-    return chosen
-
-
-def _choices(session: Session, context: JobContext) -> BatchOptions:
-    args, defaults = session.args, session.texts((*details.FIELDS, *_FOR_EVERY_ROW))
+def _options_from_flags(session: Session, context: JobContext) -> BatchOptions:
+    args = session.args
+    defaults = session.texts((*DETAILS, *_DEFAULT_FIELDS))
     if args.issue:
         defaults.setdefault("operator", login_name())
-    shape = "HEADER=FIELD or HEADER=ignore"
-    columns = _pairs("map", args.map, shape, lambda text: text == IGNORE or read_header(text))
-    shape = "NAME=PRODUCT, with a listed or saved product"
-    products = _pairs("map-product", args.map_product, shape, lambda t: is_a_product(t, context))
+    columns = _parse_mappings(
+        "map",
+        args.map,
+        "HEADER=FIELD or HEADER=ignore",
+        lambda text: text == IGNORE or read_header(text) is not None,
+    )
+    products = _parse_mappings(
+        "map-product",
+        args.map_product,
+        "NAME=PRODUCT, with a listed or saved product",
+        lambda text: is_product(text, context),
+    )
     return BatchOptions(
         mark=session.file_mark,
         day_order=args.day_order,
@@ -102,166 +161,173 @@ def _choices(session: Session, context: JobContext) -> BatchOptions:
     )
 
 
-def open_batch(session: Session, ledger: Ledger | None) -> Batch:
-    """The file's loads, with the notes on them printed. An open question stops it."""
-    args, context = session.args, JobContext(session.settings, reading(ledger), logo=session.logo)
-    choices, sheets = _choices(session, context), read_sheets(args.file, args.encoding)
-    is_chosen = args.sheet is not None
-    named = [find_sheet(sheets, args.sheet)] if is_chosen else sheets
-    if len(found := sheets_with_loads(named, choices.columns)) > 1:
-        raise OpenQuestionsError(ImportReport(questions=[sheet_question(found, "loads")]))
-    batch = Batch(found[0], choices, context)
-    report = batch.report
-    report.sheet_reason = why_this_sheet(sheets, is_chosen)
-    if not is_chosen and sum(bool(sheet.rows) for sheet in sheets) > 1:
-        report.notes.insert(0, f"Sheet {quoted(report.sheet)} is read: no other holds loads.")
-    report.notes += unmatched(batch.blocks, choices)
+def _parse_mappings(
+    flag: str, pairs: list[str], expected: str, is_valid: Callable[[str], bool]
+) -> dict[str, str]:
+    """Parse a flag's NAME=VALUE arguments. `expected` describes them in the error message."""
+    mappings = {}
+    for pair in pairs:
+        name, _, value = (part.strip() for part in pair.rpartition("="))
+        if not name or not is_valid(value):
+            raise input_error(flag, f"--{flag} {quoted(pair)} must be {expected}.")
+        mappings[header_key(name)] = value
+    return mappings
+
+
+def _open_batch(session: Session, ledger: Ledger | None) -> Batch:
+    """Read the file and print the notes on it. Raise if a question is open or it has no loads."""
+    args = session.args
+    batch = _read_batch(session, ledger)
     if args.show_reading:
-        print(*report.lines(), sep="\n", file=sys.stderr)
-    if not batch.numbers and batch.blocks[0].numbers:
+        print(*batch.report.lines(), sep="\n", file=sys.stderr)
+    if not batch.row_numbers and batch.blocks[0].row_numbers:
         raise FileError("Every load is in a hidden row. Use --hidden-rows include.")
-    report.raise_open_questions()
-    if not batch.numbers:
+    batch.report.raise_open_questions()
+    if not batch.row_numbers:
         raise FileError(f"{args.file.name} has a header and no loads; it needs at least 1.")
-    for text in () if args.show_reading else report.notes:
-        warn(f"{text} Use --hidden-rows include to read them." if "left out" in text else text)
+    if not args.show_reading:
+        hidden_note = batch.hidden_loads_note
+        for note in batch.report.notes:
+            warn(f"{note} Use --hidden-rows include to read them." if note == hidden_note else note)
     return batch
 
 
-_MOST_ERRORS_SHOWN = 50
-
-
-class Judged(NamedTuple):
-    """A row's line in the list, its doubts, and its JSON object if that was asked for."""
-
-    line: Listing
-    doubts: list[str]
-    figures: dict[str, Any]
-
-
-def declare(commands: Any) -> None:
-    p = command(commands, "batch", run, "Correct every load in a spreadsheet")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.switch("json", "Print a JSON list, in row order")
-    p.file("out", "Write the results as .xlsx or .csv")
-    p.switch("issue", "Issue every row, or none if any fails")
-    p.switch("strict", "Refuse, with exit 2, if any row is in doubt")
-    p.switch("allow_repeats", "Issue loads that seem to have been issued before")
-    p.file("pdf", "With --issue: one PDF of the summary and all tickets")
-    p.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
-    reading_flags(p)
-    p.fields(DETAILS[name] for name in ("seller", "customer", "carrier", "operator", "remarks"))
-    p = command(commands, "template", template, "Write a blank spreadsheet for batch")
-    p.add_argument("file", type=Path, metavar="FILE")
-    p.value("units", "Of its headers", choices=("us", "si"), default="us")
-
-
-def run(args: Namespace) -> int:
-    session = Session(args)
-    if args.out:
-        check_export_extension(args.out)
-    if (args.pdf or args.pdf_folder) and not args.issue:
-        raise input_error(
-            "pdf", "--pdf and --pdf-folder need --issue: a batch prints issued tickets."
-        )
-    with ExitStack() as stack:
-        gc.disable()  # The rows make no cycles, and collecting them costs more the more there are.
-        stack.callback(gc.enable)
-        needed = args.issue or session.has_ledger
-        ledger = stack.enter_context(session.ledger(writing=args.issue)) if needed else None
-        return _run(session, open_batch(session, ledger), ledger)
+def _read_batch(session: Session, ledger: Ledger | None) -> Batch:
+    """Read the chosen sheet, or else the only one that holds loads."""
+    args = session.args
+    context = JobContext(session.settings, reading(ledger), logo=session.logo)
+    options = _options_from_flags(session, context)
+    sheets = read_sheets(args.file, args.encoding)
+    is_chosen = args.sheet is not None
+    searched = [find_sheet(sheets, args.sheet)] if is_chosen else sheets
+    candidates = sheets_with_loads(searched, options.columns)
+    if len(candidates) > 1:
+        raise OpenQuestionsError(ImportReport(questions=[sheet_question(candidates, "loads")]))
+    batch = Batch(candidates[0], options, context)
+    report = batch.report
+    report.sheet_reason = sheet_reason(sheets, is_chosen)
+    if not is_chosen and sum(bool(sheet.rows) for sheet in sheets) > 1:
+        report.notes.insert(0, f"Sheet {quoted(report.sheet)} is read: no other holds loads.")
+    report.notes += unmatched_column_notes(batch.blocks, options)
+    return batch
 
 
 @full_precision
-def _run(session: Session, batch: Batch, ledger: Ledger | None) -> int:
+def _process(session: Session, batch: Batch, ledger: Ledger | None) -> int:
+    """Calculate, issue, print and export the rows, and return the exit code."""
     args = session.args
     if args.pdf:
-        ticket_pdfs.check_pdf_count(len(batch.numbers), separate_files=False)
+        ticket_pdfs.check_pdf_count(len(batch.row_numbers), separate_files=False)
     train = Train()
-
-    def judge(number: int, job: LoadJob) -> Judged:
-        repeat, more = train.look(number, job)
-        more += batch.doubts(number, job)
-        line, doubts = train.line(number, job, more), [d.text for d in (*job.warnings, *more)]
-        if job.problems:
-            line.note = explain(batch.refusal(number, job.problems))
-            if name := unknown_product(job):
-                line.note += f' If it is one of them, use --map-product "{name}=PRODUCT".'
-        elif repeat and args.issue and not args.allow_repeats:
-            line.status, line.note = "error", f"{repeat} Use --allow-repeats if it is a new load."
-        if line.status == "error" or job.result is None:
-            return Judged(line, [], {"error": line.note})
-        return Judged(line, doubts, job.result.to_json() | {"doubts": doubts} if args.json else {})
-
-    judged = list(starmap(judge, batch.jobs(batch.numbers)))
-    lines, objects = [each.line for each in judged], [each.figures for each in judged]
-    _raise_doubts([each for each in judged if each.doubts], batch.file_doubts, args.strict)
-    failed = [line for line in lines if line.status == "error"]
-    numbers = []
+    results = [
+        _evaluate_row(args, batch, train, number, job)
+        for number, job in batch.jobs(batch.row_numbers)
+    ]
+    _report_warnings(results, batch.file_warnings, args.strict)
+    lines = [result.line for result in results]
+    failed = [line for line in lines if line.status == ROW_ERROR]
+    ticket_numbers = []
     if args.issue and ledger and not failed:
-        numbers = review.issue_rows(ledger, batch, batch.numbers, args.allow_repeats)
-        for line, number in zip(lines, numbers, strict=True):
-            line.number, line.status = number, "issued"
+        ticket_numbers = issue_rows(ledger, batch, batch.row_numbers, args.allow_repeats)
+        for line, ticket_number in zip(lines, ticket_numbers, strict=True):
+            line.number, line.status = ticket_number, ROW_ISSUED
             line.details = replace(line.details, date=line.details.date or now()[:10])
-    _report(args, lines, objects, failed)
-    try:
-        if args.out:
-            write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
-        for target, each in ((args.pdf, False), (args.pdf_folder, True)):
-            if target and ledger and numbers:
-                ticket_pdfs.write_pdfs(ledger, numbers, target, each)
-    except FileError as error:
-        issued = f" {numbers[0]} to {numbers[-1]} are issued all the same." if numbers else ""
-        raise FileError(f"{error}{issued}") from error
+    if failed:
+        _report_failures(failed, len(lines), args.issue)
+    if args.json:
+        _print_as_json(results)
+    else:
+        _print_as_text(lines, with_rows=not args.out)
+    _write_files(session, ledger, lines, ticket_numbers)
     return 1 if failed else 0
 
 
-def _raise_doubts(rows: list[Judged], of_the_file: list[str], strict: bool) -> None:
-    texts = [f"Row {row.line.row}: {' '.join(row.doubts)}" for row in rows[:_MOST_ERRORS_SHOWN]]
-    if (more := len(rows) - len(texts)) > 0:
+def _evaluate_row(
+    args: Namespace, batch: Batch, train: Train, number: int, job: LoadJob
+) -> _RowResult:
+    repeat_reason, warnings = train.look(number, job)
+    warnings += batch.row_warnings(number, job)
+    line = train.line(number, job, warnings)
+    texts = [warning.text for warning in (*job.warnings, *warnings)]
+    if job.problems:
+        line.note = explain(batch.row_error(number, job.problems))
+        if name := unknown_product(job):
+            line.note += f' If it is one of them, use --map-product "{name}=PRODUCT".'
+    elif repeat_reason and args.issue and not args.allow_repeats:
+        line.status = ROW_ERROR
+        line.note = f"{repeat_reason} Use --allow-repeats if it is a new load."
+    if line.status == ROW_ERROR or job.result is None:
+        return _RowResult(line, [], {"error": line.note})
+    # "doubts" is the released JSON key for the warnings.
+    return _RowResult(line, texts, job.result.to_json() | {"doubts": texts} if args.json else {})
+
+
+def _report_warnings(results: list[_RowResult], file_warnings: list[str], strict: bool) -> None:
+    """Print the warnings, or raise them as an error if `strict`."""
+    warned = [result for result in results if result.warnings]
+    texts = [f"Row {row.line.row}: {' '.join(row.warnings)}" for row in warned[:_MAX_ROWS_LISTED]]
+    if more := len(warned) - len(texts):
         texts.append(f"{more:,} more rows are in doubt.")
-    texts += of_the_file
+    texts += file_warnings
     if texts and strict:
         raise input_error("strict", f"Stopped by --strict. {' '.join(texts)}")
     for text in texts:
         warn(f"Doubt: {text}")
 
 
-def _report(
-    args: Namespace,
-    lines: list[Listing],
-    objects: list[dict[str, Any]],
-    failed: list[Listing],
-) -> None:
-    for line in failed[:_MOST_ERRORS_SHOWN]:
+def _report_failures(failed: list[Listing], row_count: int, is_issuing: bool) -> None:
+    for line in failed[:_MAX_ROWS_LISTED]:
         warn(f"Row {line.row}: {line.note}")
-    if failed:
-        count = f"{len(failed):,} of {len(lines):,} rows failed."
-        warn(f"{count} Nothing was issued." if args.issue else count)
-    if args.json:
-        for line, figures in zip(lines, objects, strict=True):
-            figures |= {"row": line.row, "car": line.details.car, "date": line.details.date or None}
-            figures |= {"customer": line.details.customer} | (
-                {"number": line.number} if line.number else {}
-            )
-        print_json(objects)
-        return
-    if not args.out:
+    summary = f"{len(failed):,} of {row_count:,} rows failed."
+    warn(f"{summary} Nothing was issued." if is_issuing else summary)
+
+
+def _print_as_json(results: list[_RowResult]) -> None:
+    for line, _, json in results:
+        details = line.details
+        json.update(row=line.row, car=details.car, date=details.date or None)
+        json["customer"] = details.customer
+        if line.number:
+            json["number"] = line.number
+    print_json([result.json for result in results])
+
+
+def _print_as_text(lines: list[Listing], with_rows: bool) -> None:
+    """Print the rows if `with_rows`, then the count of each status, and then the totals."""
+    if with_rows:
         header = ("Row", "Ticket", "Car", "Product", "Net volume", "", "In air", "", "Notices")
         print("\n".join(format_columns([header, *map(_text_row, lines)], "rlllrlrll", "")) + "\n")
     counts = Counter(line.status for line in lines)
-    print(", ".join(f"{count:,} {status}" for status, count in counts.items()))
-    print(format_table_as_text(totals_table(line for line in lines if line.status != "error")))
+    print(", ".join(f"{count:,} {_STATUS_LABELS[status]}" for status, count in counts.items()))
+    print(format_table_as_text(totals_table(line for line in lines if line.status != ROW_ERROR)))
 
 
 def _text_row(line: Listing) -> tuple[str, ...]:
     figures = ("",) * 5
-    if s := line.summary:
-        weight = (group_thousands(s.in_air), s.weight_unit if s.in_air else "")
-        figures = (s.product_name, group_thousands(s.quantity), f"{s.unit} at {s.base}", *weight)
+    if summary := line.summary:
+        figures = (
+            summary.product_name,
+            group_thousands(summary.quantity),
+            f"{summary.unit} at {summary.base}",
+            group_thousands(summary.in_air),
+            summary.weight_unit if summary.in_air else "",
+        )
     return (str(line.row), line.number, line.details.car, *figures, line.note)
 
 
-def template(args: Namespace) -> int:
-    review.write_template(args.file, args.units, Session(args).letterhead.mark)
-    return 0
+def _write_files(
+    session: Session, ledger: Ledger | None, lines: list[Listing], ticket_numbers: list[str]
+) -> None:
+    """Write the results and the PDFs. If that fails, the error says which tickets were issued."""
+    args = session.args
+    try:
+        if args.out:
+            write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
+        for path, separate_files in ((args.pdf, False), (args.pdf_folder, True)):
+            if path and ledger and ticket_numbers:
+                ticket_pdfs.write_pdfs(ledger, ticket_numbers, path, separate_files)
+    except FileError as error:
+        message = str(error)
+        if ticket_numbers:
+            message += f" {ticket_numbers[0]} to {ticket_numbers[-1]} are issued all the same."
+        raise FileError(message) from error

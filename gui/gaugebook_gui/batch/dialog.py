@@ -1,4 +1,4 @@
-"""File > Import loads: review a spreadsheet of loads, fix it, and issue it."""
+"""The dialog of File > Import loads, which reviews, corrects and issues a spreadsheet of loads."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -7,9 +7,18 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from gaugebook.batch.options import COLUMN, IGNORE, header_key
-from gaugebook.batch.report import OF_THE_FILE
-from gaugebook.batch.review import Review, Source
+from gaugebook.batch.options import COLUMN_QUESTION, header_key
+from gaugebook.batch.review import (
+    ROW_ERROR,
+    ROW_ISSUED,
+    ROW_OK,
+    ROW_REPEAT,
+    ROW_WAITING,
+    ROW_WARNING,
+    BatchReview,
+)
+from gaugebook.batch.row_questions import FORMAT_CHOICES
+from gaugebook.batch.source import BatchSource
 from gaugebook.documents.list_export import spreadsheet
 from gaugebook.documents.totals import totals_table
 from gaugebook.jobs.context import JobContext
@@ -21,9 +30,9 @@ from gaugebook.spreadsheets.write import write_table
 from gaugebook.values.errors import GaugebookError, InputError, InputWarning
 from gaugebook.values.numbers import group_thousands, localize
 from gaugebook.values.progress import Progress, with_progress
-from gaugebook_gui.batch.grid import FIXED, ReviewModel
-from gaugebook_gui.batch.options import ImportChoices, meaning_editor
-from gaugebook_gui.batch.questions import Questions, show_report
+from gaugebook_gui.batch.grid import FIRST_FILE_COLUMN, STATUS_COLUMN, ReviewModel
+from gaugebook_gui.batch.options import ImportOptionsBar, MeaningEditor
+from gaugebook_gui.batch.questions import QuestionsPanel, show_report
 from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
@@ -32,48 +41,193 @@ from gaugebook_gui.widgets.editors import ChoiceEditor, LineEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.tables import ListView, plain_table
 
-_TOTALS = (
-    *(("Totals: product", 170, False), ("Loads", 60, True), ("Net volume", 110, True)),
-    *(("", 100, False), ("In vacuo", 110, True), ("In air", 110, True), ("", 60, False)),
+# Each column's title, its width, and whether it is aligned right.
+_TOTALS_COLUMNS = (
+    ("Totals: product", 170, False),
+    ("Loads", 60, True),
+    ("Net volume", 110, True),
+    ("", 100, False),
+    ("In vacuo", 110, True),
+    ("In air", 110, True),
+    ("", 60, False),
 )
-_COUNTS = {"ok": "ready", "warning": "in doubt", "repeat": "repeated", "error": "in error"}
-_MOST_NAMED, _MOST_NOTES = 20, 6
-_FORGET = "Ask again about this layout, and about the names of its products"
+# The words after the count of rows that have each status.
+_COUNT_LABELS = {
+    ROW_OK: "ready",
+    ROW_WARNING: "in doubt",
+    ROW_REPEAT: "repeated",
+    ROW_ERROR: "in error",
+    ROW_WAITING: "waiting",
+    ROW_ISSUED: "issued",
+}
+_MAX_ROWS_LISTED = 20
+_MAX_NOTES_SHOWN = 6
 
 
 class ImportDialog(Dialog):
+    """Shows a file's loads with their results. `path` is None for loads from the clipboard.
+
+    Every answer makes the sheet be read again, into a new `review`. Edits to cells survive that,
+    because they are made in the sheet in memory. The file itself is never changed.
+    """
+
     def __init__(
         self, parent: QWidget, session: AppSession, sheets: list[Sheet], path: Path | None
     ) -> None:
-        self.source = Source(sheets, session.settings)
+        self.source = BatchSource(sheets, session.settings)
         super().__init__(parent, f"Import loads from {path.name if path else 'the clipboard'}")
-        self.session, self.path = session, path
-        self.numbers: list[str] = []
-        self._edited = False
-        self.choices = ImportChoices(self.source.names, bool(self.source.sheet.notes))
-        self.questions = Questions()
-        self.hidden = QCheckBox("Read the &hidden rows too")
-        self._forget = button("&Forget my answers", self.forget, tip=_FORGET)
-        self.grid, self.meaning = plain_table("Loads"), meaning_editor()
-        self.totals: ListView[tuple[str, ...]] = ListView("Totals", _TOTALS, self._total_cells)
+        self.session = session
+        self.path = path
+        self._ticket_numbers: list[str] = []
+        self._is_edited = False
+        self._create_widgets()
+        self._arrange_widgets()
+        self._read_sheet(previous=None)
+        self.options_bar.changed.connect(lambda key: self.answer(key, self.options_bar.value(key)))
+        # Queued, because answering deletes the editor that sends the signal.
+        self.questions.answered.connect(self._on_answered, Qt.ConnectionType.QueuedConnection)
+        self.hidden_rows_box.clicked.connect(
+            lambda is_checked: self.answer("hidden_rows", "include" if is_checked else "")
+        )
+        self.meaning_editor.activated.connect(self._on_meaning_picked)
+        self._focus_question_or_grid()
+
+    @property
+    def review(self) -> BatchReview:
+        return self.model.review
+
+    def answer(self, key: str, value: str) -> None:
+        """Apply the answer to a question, read the sheet again, and save the answer."""
+
+        def apply() -> None:
+            source, path = self.source, self.path
+            sheet_name = source.sheet.name
+            if key == "encoding" and path:
+                source.replace_sheets(
+                    tasks.run(self, "Reading", lambda _: read_sheets(path, value))
+                )
+            else:
+                source.answer(key, value, self.session.settings)
+            self._read_sheet(self.review if source.sheet.name == sheet_name else None)
+            settings = source.settings_with_answers(self.session.settings)
+            if settings != self.session.settings:
+                self.session.save_settings(settings)
+
+        self._attempt_reading(apply)
+
+    def forget_answers(self) -> None:
+        """Delete the saved answers that apply to this file, and read it again without them."""
+        settings = self.source.forget_answers(self.review.batch, self.session.settings)
+        self.session.save_settings(settings)
+        self._attempt_reading(lambda: self._read_sheet(self.review))
+        self._focus_question_or_grid()
+
+    def issue(self) -> None:
+        """Issue the checked rows once the user has accepted any warnings, and save their PDFs."""
+        self.issue_button.setFocus()  # This commits a cell that is still being typed in.
+        review, session = self.review, self.session
+        operator = self.operator.value()
+        if not review.checked_lines:
+            return
+        try:
+            review.require_operator(operator)
+        except InputError:
+            self.operator.setFocus()
+            raise
+        if warnings := self._warnings_to_accept():
+            subject = f"{len(review.checked_lines):,} of the loads"
+            ReviewWarningsDialog(self, warnings, session.decimal_mark, subject).require()
+        self._ticket_numbers += session.work(
+            self, "Issuing", lambda ledger, progress: review.issue(ledger, operator, progress)
+        )
+        session.operator = operator.strip() or session.operator
+        self.model.layoutChanged.emit()
+        self._refresh()
+        first, last = self._ticket_numbers[0], self._ticket_numbers[-1]
+        self.message.setText(f"Issued {first}." if first == last else f"Issued {first} to {last}.")
+        self.save_pdfs()
+
+    def save_pdfs(self) -> None:
+        """Save all the tickets that this dialog has issued, as one PDF or as one each."""
+        numbers = self._ticket_numbers
+        separate_files = self._pdf_layout.value() == "each"
+        copies = self.session.settings.copies
+        ticket_pdfs.check_pdf_count(len(numbers), separate_files)
+        if separate_files:
+            path = messages.folder_path(self, "A folder for the tickets")
+        else:
+            name = f"{numbers[0]} to {numbers[-1]}.pdf"
+            path = messages.save_path(self, "Save the tickets", name, messages.PDF)
+
+        def write(ledger: Ledger, progress: Progress) -> None:
+            ticket_pdfs.write_pdfs(ledger, numbers, path, separate_files, copies, progress)
+
+        self.session.work(self, "Drawing the tickets", write)
+        self.message.setText(f"The tickets and their summary are saved in {path}.")
+
+    def export(self) -> None:
+        """Save every row's result as a spreadsheet."""
+        self.review.batch.report.raise_open_questions()
+        path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
+        if self.path and path.resolve() == self.path.resolve():
+            raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")
+        lines, decimal_mark = self.review.lines, self.session.decimal_mark
+
+        def write(progress: Progress) -> None:
+            header, rows = spreadsheet(lines)
+            write_table(path, header, with_progress(rows, len(lines), progress), decimal_mark)
+
+        tasks.run(self, "Writing", write)
+        self.message.setText(f"The results are saved as {path.name}.")
+
+    def reject(self) -> None:
+        """Close, but ask first if that would lose edits."""
+        text = "Your fixes are not in the file, and some rows are not issued. Close all the same?"
+        loses_edits = self._is_edited and len(self.review.issued) < len(self.review.lines)
+        if not loses_edits or messages.attempt(self, lambda: messages.confirm(self, text, "Close")):
+            super().reject()
+
+    def _create_widgets(self) -> None:
+        # A sheet has notes of its own when its encoding was guessed.
+        self.options_bar = ImportOptionsBar(self.source.sheet_names, bool(self.source.sheet.notes))
+        self.questions = QuestionsPanel()
+        self.hidden_rows_box = QCheckBox("Read the &hidden rows too")
+        self._forget_button = button(
+            "&Forget my answers",
+            self.forget_answers,
+            tip="Ask again about this layout, and about the names of its products",
+        )
+        self.grid = plain_table("Loads")
+        self.meaning_editor = MeaningEditor()
+        self.totals: ListView[tuple[str, ...]] = ListView(
+            "Totals", _TOTALS_COLUMNS, self._format_totals_row
+        )
         self.totals.setFixedHeight(136 if self.screen().size().height() > 700 else 84)
-        self.notes, self.verdict = label("", "muted", wrap=True), label(wrap=True)
-        self.verdict.setMinimumHeight(36)
-        self.counts, self._column_name = label(role="heading"), label()
+        self.notes = label("", "muted", wrap=True)
+        self.message = label(wrap=True)
+        self.message.setMinimumHeight(36)
+        self._counts = label(role="heading")
+        self._column_name = label()
         self.operator = LineEditor()
         self.operator.setAccessibleName("Operator")
         self.operator.setFixedWidth(170)
-        self.operator.put(session.operator)
-        self.operator.complete_from(lambda: session.history("operator"))
-        self.output = ChoiceEditor({"one": "One PDF of all", "each": "One PDF each"})
-        self.output.setAccessibleName("PDF files")
-        self.output.setFixedWidth(140)
+        self.operator.put(self.session.operator)
+        self.operator.complete_from(lambda: self.session.history("operator"))
+        self._pdf_layout = ChoiceEditor({"one": "One PDF of all", "each": "One PDF each"})
+        self._pdf_layout.setAccessibleName("PDF files")
+        self._pdf_layout.setFixedWidth(140)
         self.issue_button = button("", self.issue, "primary")
         self._pdf_button = button("Save &PDFs…", self.save_pdfs)
+
+    def _arrange_widgets(self) -> None:
         body = column(
-            *(self.choices, self.questions),
-            *(row(self.counts, self.hidden, None, self._column_name, self.meaning), self.grid),
-            *(self.verdict, self.totals, self.notes),
+            self.options_bar,
+            self.questions,
+            row(self._counts, self.hidden_rows_box, None, self._column_name, self.meaning_editor),
+            self.grid,
+            self.message,
+            self.totals,
+            self.notes,
             margin=12,
             spacing=8,
         )
@@ -81,196 +235,136 @@ class ImportDialog(Dialog):
             body,
             button("E&xport results…", self.export),
             button("Ho&w it was read…", lambda: show_report(self, self.review.batch.report)),
-            *(self._forget, None, label("Operator"), self.operator),
-            *(self.output, self._pdf_button, self.issue_button, button("Close", self.reject)),
+            self._forget_button,
+            None,
+            label("Operator"),
+            self.operator,
+            self._pdf_layout,
+            self._pdf_button,
+            self.issue_button,
+            button("Close", self.reject),
             size=(1320, 780),
         )
-        self._review(None)
-        self.choices.changed.connect(lambda name: self.answer(name, self.choices.value(name)))
-        self.questions.answered.connect(self._on_answer, Qt.ConnectionType.QueuedConnection)
-        self.hidden.clicked.connect(lambda on: self.answer("hidden_rows", "include" if on else ""))
-        self.meaning.activated.connect(self._remap)
-        self._focus()
 
-    @property
-    def review(self) -> Review:
-        return self.model.review
+    def _attempt_reading(self, read: Callable[[], None]) -> None:
+        """Run `read`. If it fails, disable issuing, as the grid no longer matches the options."""
+        if not messages.attempt(self, read):
+            self.issue_button.setEnabled(False)
+            self.message.setText("The loads were not checked with these choices. Choose again.")
 
-    def _review(self, before: Review | None) -> None:
+    def _read_sheet(self, previous: BatchReview | None) -> None:
+        """Read and calculate the sheet with the current options, and show the result."""
         session, source = self.session, self.source
         context = JobContext(session.settings, logo=session.logo, system_mark=session.decimal_mark)
 
-        def job(ledger: Ledger, progress: Progress) -> Review:
-            return Review(source.batch(context.on(ledger)), before, progress)
+        def read(ledger: Ledger, progress: Progress) -> BatchReview:
+            return BatchReview(source.read(context.on(ledger)), previous, progress)
 
-        made = self.session.work(self, "Checking the loads", job)
-        x = max(self.grid.currentIndex().column(), len(FIXED))
-        self.model = ReviewModel(self, self.session, made)
+        review = session.work(self, "Checking the loads", read)
+        self._show_in_grid(review, is_first_reading=previous is None)
+        self.options_bar.set_value("sheet", source.sheet.name)
+        for key in FORMAT_CHOICES:
+            self.options_bar.set_value(key, getattr(source.options, key) or "")
+        self.hidden_rows_box.setChecked(source.options.hidden_rows == "include")
+        self.hidden_rows_box.setVisible(bool(source.sheet.hidden_rows))
+        self._forget_button.setVisible(source.has_answers(review.batch))
+        self._refresh()
+
+    def _show_in_grid(self, review: BatchReview, is_first_reading: bool) -> None:
+        """Give the grid a new model, and move to the first row that has an error.
+
+        The first reading also moves to that row's flagged cell. Later ones keep the column.
+        """
+        x = max(self.grid.currentIndex().column(), FIRST_FILE_COLUMN)
+        self.model = ReviewModel(self, self.session, review)
+        columns = range(self.model.columnCount())
         self.grid.setModel(self.model)
         self.grid.horizontalHeader().setResizeContentsPrecision(40)
         self.grid.resizeColumnsToContents()
-        for each in range(self.model.columnCount()):
-            self.grid.setColumnWidth(each, min(self.grid.columnWidth(each) + 12, 420))
-        self.grid.setColumnWidth(1, 116)
-        self.model.changed.connect(self._tally)
-        self.grid.selectionModel().currentChanged.connect(self._describe)
-        worst = next((y for y, line in enumerate(made.lines) if line.status == "error"), 0)
-        if made.lines and not before:
-            places = range(self.model.columnCount())
-            x = next((at for at in places if self.model.at_fault(made.lines[worst], at)), x)
-        self.grid.setCurrentIndex(self.model.index(worst, x))
-        self.choices.put("sheet", source.sheet.name)
-        for name in OF_THE_FILE:
-            self.choices.put(name, getattr(source.choices, name) or "")
-        self.hidden.setChecked(source.choices.hidden_rows == "include")
-        self.hidden.setVisible(bool(source.sheet.hidden_rows))
-        self._forget.setVisible(source.remembers(made.batch))
-        self._tally()
+        for i in columns:
+            self.grid.setColumnWidth(i, min(self.grid.columnWidth(i) + 12, 420))
+        self.grid.setColumnWidth(STATUS_COLUMN, 116)
+        self.model.changed.connect(self._refresh)
+        self.grid.selectionModel().currentChanged.connect(self._describe_current_cell)
+        y = next((i for i, line in enumerate(review.lines) if line.status == ROW_ERROR), 0)
+        if review.lines and is_first_reading:
+            x = next((i for i in columns if self.model.is_flagged(review.lines[y], i)), x)
+        self.grid.setCurrentIndex(self.model.index(y, x))
 
-    def _redo(self, step: Callable[[], None]) -> None:
-        """If the rows cannot be checked again, the grid no longer matches the choices."""
-        if not messages.attempt(self, step):
-            self.issue_button.setEnabled(False)
-            self.verdict.setText("The loads were not checked with these choices. Choose again.")
+    def _refresh(self) -> None:
+        """Update everything around the grid: the counts, totals, buttons, questions and notes."""
+        review = self.review
+        checked, row_count = review.checked_lines, len(review.lines)
+        self._is_edited |= self.model.is_edited
+        counts = [
+            f"{count:,} {_COUNT_LABELS[status]}" for status, count in review.status_counts.items()
+        ]
+        loads = "1 load" if row_count == 1 else f"{row_count:,} loads"
+        self._counts.setText(f"{loads}: {', '.join(counts)}")
+        self.totals.fill(totals_table([*checked, *review.issued.values()], by_customer=False).rows)
+        self.issue_button.setText(f"&Issue {len(checked):,} of {row_count:,}")
+        self.issue_button.setEnabled(bool(checked))
+        self._pdf_button.setEnabled(bool(self._ticket_numbers))
+        self.totals.setVisible(not review.batch.report.questions)
+        decimal_mark = self.session.decimal_mark
+        self.questions.set_questions(review.questions, review.file_warnings, decimal_mark)
+        for editor, following in pairwise(
+            [*self.options_bar.editors.values(), *self.questions.editors]
+        ):
+            self.setTabOrder(editor, following)
+        notes = review.batch.report.notes
+        if len(notes) > _MAX_NOTES_SHOWN:
+            notes = [*notes[:_MAX_NOTES_SHOWN], "…"]
+        self.notes.setText(" ".join(notes))
+        self._describe_current_cell()
 
-    def answer(self, key: str, value: str) -> None:
-        def again() -> None:
-            sheet = self.source.sheet
-            if key == "encoding" and (path := self.path):
-                self.source.reread(tasks.run(self, "Reading", lambda _: read_sheets(path, value)))
-            else:
-                self.source.answer(key, value, self.session.settings)
-            self._review(self.review if self.source.sheet.name == sheet.name else None)
-            if (settings := self.source.remembered(self.session.settings)) != self.session.settings:
-                self.session.save_settings(settings)
-
-        self._redo(again)
-
-    def _on_answer(self, key: str, value: str) -> None:
-        self.answer(key, value)
-        self._focus()
-
-    def _focus(self) -> None:
-        (self.questions.editors[0] if self.questions.editors else self.grid).setFocus()
-
-    def forget(self) -> None:
-        self.session.save_settings(self.source.forget(self.review.batch, self.session.settings))
-        self._redo(lambda: self._review(self.review))
-        self._focus()
-
-    def _remap(self) -> None:
-        if use := self.model.use_at(self.grid.currentIndex().column()):
-            self.answer(COLUMN + header_key(use.key), self.meaning.value())
-
-    def _describe(self) -> None:
-        self.model.follow(at := self.grid.currentIndex())
-        use = self.model.use_at(at.column())
-        self._column_name.setText(f"Column {use.name} is read as" if use else "")
-        self.meaning.setVisible(bool(use))
-        if use:
-            self.meaning.put(use.column.label if use.column else IGNORE)
-        text = "The sheet has no loads."
+    def _describe_current_cell(self) -> None:
+        """Show what the current column is read as, and the notices of the current row."""
+        index = self.grid.currentIndex()
+        self.model.show_header_of(index)
+        file_column = self.model.file_column(index.column())
+        self._column_name.setText(f"Column {file_column.name} is read as" if file_column else "")
+        self.meaning_editor.setVisible(bool(file_column))
+        if file_column:
+            self.meaning_editor.show_meaning(file_column.meaning)
         if self.review.batch.report.questions:
             text = "The loads are worked out once the questions above are answered."
-        elif at.isValid():
-            line = self.review.lines[at.row()]
+        elif index.isValid():
+            line = self.review.lines[index.row()]
             text = f"Row {line.row}: {line.note or 'no notices. Type in a cell to change it.'}"
-        self.verdict.setText(localize(text, self.session.decimal_mark))
-
-    def _total_cells(self, cells: tuple[str, ...]) -> list[str]:
-        return [
-            cells[0],
-            *(localize(group_thousands(cell), self.session.decimal_mark) for cell in cells[1:]),
-        ]
-
-    def _tally(self) -> None:
-        review, chosen = self.review, self.review.chosen
-        self._edited |= self.model.edited
-        parts = [f"{n:,} {_COUNTS.get(status, status)}" for status, n in review.counts.items()]
-        loads = "1 load" if len(review.lines) == 1 else f"{len(review.lines):,} loads"
-        self.counts.setText(f"{loads}: {', '.join(parts)}")
-        self.totals.fill(totals_table([*chosen, *review.issued.values()], by_customer=False).rows)
-        self.issue_button.setText(f"&Issue {len(chosen):,} of {len(review.lines):,}")
-        self.issue_button.setEnabled(bool(chosen))
-        self._pdf_button.setEnabled(bool(self.numbers))
-        self.totals.setVisible(not review.batch.report.questions)
-        self.questions.show_these(review.questions, review.file_doubts, self.session.decimal_mark)
-        for before, after in pairwise([*self.choices.editors.values(), *self.questions.editors]):
-            self.setTabOrder(before, after)
-        notes = review.batch.report.notes
-        self.notes.setText(
-            " ".join([*notes[:_MOST_NOTES], *(["…"] if notes[_MOST_NOTES:] else [])])
-        )
-        self._describe()
-
-    def issue(self) -> None:
-        self.issue_button.setFocus()  # A cell that is being typed in is taken first.
-        review, operator, session = self.review, self.operator.value(), self.session
-        if not review.chosen:
-            return
-        try:
-            review.check_operator(operator)
-        except InputError:
-            self.operator.setFocus()
-            raise
-        doubts = [
-            (f"Row {x.row}", InputWarning("row", x.note)) for x in review.chosen if x.status != "ok"
-        ]
-        if left := [str(line.row) for line in review.left_out]:
-            rows = ", ".join(left[:_MOST_NAMED]) + (" and more" if len(left) > _MOST_NAMED else "")
-            text = f"{len(left):,} of the loads will not be issued: row {rows}."
-            doubts.insert(0, ("Unticked", InputWarning("row", text)))
-        doubts += [("The file", InputWarning("row", text)) for text in review.file_doubts]
-        if doubts:
-            ReviewWarningsDialog(
-                self, doubts, session.decimal_mark, f"{len(review.chosen):,} of the loads"
-            ).require()
-        self.numbers += session.work(
-            self, "Issuing", lambda ledger, p: review.issue(ledger, operator, p)
-        )
-        session.operator = operator.strip() or session.operator
-        self.model.layoutChanged.emit()
-        self._tally()
-        self.verdict.setText(
-            f"Issued {' to '.join(dict.fromkeys((self.numbers[0], self.numbers[-1])))}."
-        )
-        self.save_pdfs()
-
-    def save_pdfs(self) -> None:
-        numbers, each, copies = (
-            self.numbers,
-            self.output.value() == "each",
-            self.session.settings.copies,
-        )
-        ticket_pdfs.check_pdf_count(len(numbers), each)
-        if each:
-            target = messages.folder_path(self, "A folder for the tickets")
         else:
-            name = f"{numbers[0]} to {numbers[-1]}.pdf"
-            target = messages.save_path(self, "Save the tickets", name, messages.PDF)
-        self.session.work(
-            self,
-            "Drawing the tickets",
-            lambda ledger, p: ticket_pdfs.write_pdfs(ledger, numbers, target, each, copies, p),
-        )
-        self.verdict.setText(f"The tickets and their summary are saved in {target}.")
+            text = "The sheet has no loads."
+        self.message.setText(localize(text, self.session.decimal_mark))
 
-    def export(self) -> None:
-        self.review.batch.report.raise_open_questions()
-        path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
-        if self.path and path.resolve() == self.path.resolve():
-            raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")
-        lines, mark = self.review.lines, self.session.decimal_mark
+    def _format_totals_row(self, cells: tuple[str, ...]) -> list[str]:
+        product, *figures = cells
+        decimal_mark = self.session.decimal_mark
+        return [product, *(localize(group_thousands(text), decimal_mark) for text in figures)]
 
-        def write(progress: Progress) -> None:
-            header, rows = spreadsheet(lines)
-            write_table(path, header, with_progress(rows, len(lines), progress), mark)
+    def _warnings_to_accept(self) -> list[tuple[str, InputWarning]]:
+        """Return the warnings for the skipped rows, the checked rows and the file, with titles."""
+        review = self.review
+        warnings = []
+        if skipped := review.skipped_lines:
+            rows = ", ".join(str(line.row) for line in skipped[:_MAX_ROWS_LISTED])
+            if len(skipped) > _MAX_ROWS_LISTED:
+                rows += " and more"
+            text = f"{len(skipped):,} of the loads will not be issued: row {rows}."
+            warnings.append(("Unticked", InputWarning("row", text)))
+        for line in review.checked_lines:
+            if line.status != ROW_OK:
+                warnings.append((f"Row {line.row}", InputWarning("row", line.note)))
+        warnings += [("The file", InputWarning("row", text)) for text in review.file_warnings]
+        return warnings
 
-        tasks.run(self, "Writing", write)
-        self.verdict.setText(f"The results are saved as {path.name}.")
+    def _on_answered(self, key: str, value: str) -> None:
+        self.answer(key, value)
+        self._focus_question_or_grid()
 
-    def reject(self) -> None:
-        text = "Your fixes are not in the file, and some rows are not issued. Close all the same?"
-        pending = self._edited and len(self.review.issued) < len(self.review.lines)
-        if not pending or messages.attempt(self, lambda: messages.confirm(self, text, "Close")):
-            super().reject()
+    def _on_meaning_picked(self) -> None:
+        if file_column := self.model.file_column(self.grid.currentIndex().column()):
+            self.answer(COLUMN_QUESTION + header_key(file_column.key), self.meaning_editor.value())
+
+    def _focus_question_or_grid(self) -> None:
+        editors = self.questions.editors
+        (editors[0] if editors else self.grid).setFocus()

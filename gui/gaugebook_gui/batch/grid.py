@@ -1,4 +1,4 @@
-"""The import's grid: each row's verdict and result, then the file's own cells, to fix in place."""
+"""The model of the import's grid: each row's status and result, and the file's editable cells."""
 
 import html
 from typing import Any
@@ -6,10 +6,19 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor
 
-from gaugebook.batch.block import LoadBlock, MappedColumn
-from gaugebook.batch.duplicate_columns import target
-from gaugebook.batch.report import read_as
-from gaugebook.batch.review import ISSUABLE, Review
+from gaugebook.batch.block import LoadBlock, MappedColumn, cell_at
+from gaugebook.batch.load_columns import GAUGES, form_field
+from gaugebook.batch.report import describe_use
+from gaugebook.batch.review import (
+    ISSUABLE_STATUSES,
+    ROW_ERROR,
+    ROW_ISSUED,
+    ROW_OK,
+    ROW_REPEAT,
+    ROW_WAITING,
+    ROW_WARNING,
+    BatchReview,
+)
 from gaugebook.documents.listing import Listing
 from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
 from gaugebook.values.numbers import group_thousands, localize
@@ -17,124 +26,144 @@ from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.tables import LEFT, RIGHT, TOP, Index, Role
 
-FIXED = ("Row", "Status", "Net volume", "Weight in air")
-_STATUS = {
-    "ok": "Ready",
-    "warning": "Doubt",
-    "repeat": "Repeat",
-    "error": "Error",
-    "waiting": "Waiting",
+# The grid has these columns, then the file's own, and last a column of notices.
+_RESULT_TITLES = ("Row", "Status", "Net volume", "Weight in air")
+_ROW_COLUMN, STATUS_COLUMN, _VOLUME_COLUMN, _WEIGHT_COLUMN, FIRST_FILE_COLUMN = range(5)
+_RIGHT_ALIGNED = (_VOLUME_COLUMN, _WEIGHT_COLUMN)
+# An issued row shows its ticket number instead.
+_STATUS_LABELS = {
+    ROW_OK: "Ready",
+    ROW_WARNING: "Doubt",
+    ROW_REPEAT: "Repeat",
+    ROW_ERROR: "Error",
+    ROW_WAITING: "Waiting",
 }
-_FIELD_OF = {"outage": "gauge", "innage": "gauge"}
+_HIGHLIGHTED_STATUSES = (ROW_WARNING, ROW_REPEAT, ROW_ERROR)
 
 
 class ReviewModel(QAbstractTableModel):
+    """Shows a `BatchReview` as a table. `changed` follows an edit, or a click on a check box."""
+
     changed = Signal()
 
-    def __init__(self, parent: QObject, session: AppSession, review: Review) -> None:
+    def __init__(self, parent: QObject, session: AppSession, review: BatchReview) -> None:
         super().__init__(parent)
-        self.session, self.review = session, review
-        self.edited = False
-        self._width = max(len(block.uses) for block in review.batch.blocks)
-        # The header that is shown: a sheet may have several.
-        self.block = review.batch.blocks[0]
+        self.session = session
+        self.review = review
+        self.is_edited = False
+        blocks = review.batch.blocks
+        self._notices_column = FIRST_FILE_COLUMN + max(len(block.columns) for block in blocks)
+        # A sheet may have several headers. The grid shows this block's.
+        self._block = blocks[0]
 
-    def follow(self, index: Index) -> None:
+    def show_header_of(self, index: Index) -> None:
         """Show the header that this row stands under."""
         if index.isValid():
             block = self.review.batch.block_of(self.review.lines[index.row()].row)
-            if block is not self.block:
-                self.block = block
+            if block is not self._block:
+                self._block = block
                 self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, self.columnCount() - 1)
 
-    def use_at(self, x: int, block: LoadBlock | None = None) -> MappedColumn | None:
-        """The file's column at a column of the grid."""
-        uses = (block or self.block).uses
-        return uses[x - len(FIXED)] if 0 <= x - len(FIXED) < len(uses) else None
+    def file_column(self, x: int, block: LoadBlock | None = None) -> MappedColumn | None:
+        """Return the file's column at a column of the grid, in `block` or the one that is shown."""
+        columns = (block or self._block).columns
+        index = x - FIRST_FILE_COLUMN
+        return columns[index] if 0 <= index < len(columns) else None
+
+    def is_flagged(self, line: Listing, x: int) -> bool:
+        """Check whether a cell is the subject of an error, a warning or an open question."""
+        column = self.file_column(x, self.review.batch.block_of(line.row))
+        if not column:
+            return False
+        if line.status == ROW_WAITING:
+            return column.is_asked_about
+        if not column.field:
+            return False
+        fields = {column.field, "gauge" if column.field in GAUGES else form_field(column.field)}
+        return not fields.isdisjoint(self.review.flagged_fields.get(line.row, ()))
 
     def rowCount(self, parent: Index = TOP) -> int:
         return len(self.review.lines)
 
     def columnCount(self, parent: Index = TOP) -> int:
-        return len(FIXED) + self._width + 1
+        return self._notices_column + 1
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
         if role == Role.TextAlignmentRole:
-            return RIGHT if section in (2, 3) else LEFT
-        use, x = self.use_at(section), section - len(FIXED)
-        if role == Role.ToolTipRole and use:
-            return f"<p>{'Read' if use.column else 'Not used'}: {html.escape(use.why)}</p>"
+            return RIGHT if section in _RIGHT_ALIGNED else LEFT
+        column = self.file_column(section)
+        if role == Role.ToolTipRole and column:
+            use = "Read" if column.meaning else "Not used"
+            return f"<p>{use}: {html.escape(column.explanation)}</p>"
         if role != Role.DisplayRole:
             return None
-        if x < 0:
-            return FIXED[section]
-        if x == self._width:
+        if section < FIRST_FILE_COLUMN:
+            return _RESULT_TITLES[section]
+        if section == self._notices_column:
             return "Notices and errors"
-        if use is None:
+        if column is None:
             return ""
-        return f"{use.title[:30] or 'No header'}\n→ {read_as(use) or 'not used'}"
+        return f"{column.title[:30] or 'No header'}\n→ {describe_use(column) or 'not used'}"
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        status = self.review.lines[index.row()].status
-        if index.column() == 0 and status in ISSUABLE:
+        status, x = self.review.lines[index.row()].status, index.column()
+        if x == _ROW_COLUMN and status in ISSUABLE_STATUSES:
             return flags | Qt.ItemFlag.ItemIsUserCheckable
-        editable = 0 <= index.column() - len(FIXED) < self._width and status != "issued"
-        return flags | Qt.ItemFlag.ItemIsEditable if editable else flags
-
-    def _text(self, line: Listing, x: int) -> str:
-        mark, s = self.session.decimal_mark, line.summary
-        if x == len(FIXED) + self._width:
-            return localize(line.note, mark)
-        if x >= len(FIXED):
-            cells = self.review.batch.cells(line.row)
-            cell = cells[x - len(FIXED)] if x - len(FIXED) < len(cells) else ""
-            is_a_number = isinstance(cell, float | NumberWithUnit)
-            return text_of(cell).replace(".", mark) if is_a_number else text_of(cell)
-        if x < 2:
-            return (line.number or _STATUS[line.status]) if x else str(line.row)
-        if s is None or (x == 3 and not s.in_air):
-            return ""
-        weight = localize(f"{group_thousands(s.in_air)} {s.weight_unit}", mark)
-        return (s.headline(mark) if x == 2 else weight) + "  "
-
-    def at_fault(self, line: Listing, x: int) -> bool:
-        if not (use := self.use_at(x, self.review.batch.block_of(line.row))):
-            return False
-        if line.status == "waiting":
-            return use.is_asked_about
-        names = {use.field, target(use.field), _FIELD_OF.get(use.field, "")} - {""}
-        return bool(names & self.review.faulty.get(line.row, set()))
+        if FIRST_FILE_COLUMN <= x < self._notices_column and status != ROW_ISSUED:
+            return flags | Qt.ItemFlag.ItemIsEditable
+        return flags
 
     def data(self, index: Index, role: int = 0) -> Any:
         line, x = self.review.lines[index.row()], index.column()
         if role in (Role.DisplayRole, Role.EditRole):
             return self._text(line, x)
-        if role == Role.CheckStateRole and x == 0 and line.status in ISSUABLE:
-            ticked = self.review.ticked[index.row()]
-            return Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked
-        if role == Role.TextAlignmentRole and x in (2, 3):
+        if role == Role.CheckStateRole and x == _ROW_COLUMN and line.status in ISSUABLE_STATUSES:
+            is_checked = self.review.checked[index.row()]
+            return Qt.CheckState.Checked if is_checked else Qt.CheckState.Unchecked
+        if role == Role.TextAlignmentRole and x in _RIGHT_ALIGNED:
             return RIGHT
-        if role == Role.ForegroundRole and x == 1 and line.status == "error":
+        if role == Role.ForegroundRole and x == STATUS_COLUMN and line.status == ROW_ERROR:
             return QColor(theme.colours().alarm)
-        flagged = x == 1 and line.status in ("warning", "repeat", "error")
-        if role == Role.BackgroundRole and (flagged or self.at_fault(line, x)):
+        is_highlighted_status = x == STATUS_COLUMN and line.status in _HIGHLIGHTED_STATUSES
+        if role == Role.BackgroundRole and (is_highlighted_status or self.is_flagged(line, x)):
             return QColor(theme.colours().warning)
         return None
 
     def setData(self, index: Index, value: Any, role: int = 2) -> bool:
-        y, x, session = index.row(), index.column() - len(FIXED), self.session
+        y, x = index.row(), index.column() - FIRST_FILE_COLUMN
+        session = self.session
         if role == Role.CheckStateRole:
-            self.review.tick(y, Qt.CheckState(value) == Qt.CheckState.Checked)
+            self.review.set_checked(y, Qt.CheckState(value) == Qt.CheckState.Checked)
         elif value != self.data(index):
-            self.edited = True
+            self.is_edited = True
             messages.attempt(
                 None, lambda: self.review.edit(session.ledger, y, x, value, session.decimal_mark)
             )
-        self.dataChanged.emit(
-            self.index(y, 0), self.index(self.rowCount() - 1, self.columnCount() - 1)
-        )
+        # Any row below may copy the edited cell.
+        last_cell = self.index(self.rowCount() - 1, self.columnCount() - 1)
+        self.dataChanged.emit(self.index(y, 0), last_cell)
         self.changed.emit()
         return True
+
+    def _text(self, line: Listing, x: int) -> str:
+        decimal_mark = self.session.decimal_mark
+        if x == self._notices_column:
+            return localize(line.note, decimal_mark)
+        if x >= FIRST_FILE_COLUMN:
+            cell = cell_at(self.review.batch.cells(line.row), x - FIRST_FILE_COLUMN)
+            is_number = isinstance(cell, float | NumberWithUnit)
+            return text_of(cell).replace(".", decimal_mark) if is_number else text_of(cell)
+        if x == _ROW_COLUMN:
+            return str(line.row)
+        if x == STATUS_COLUMN:
+            return line.number or _STATUS_LABELS[line.status]
+        summary = line.summary
+        if summary and x == _VOLUME_COLUMN:
+            return summary.headline(decimal_mark) + "  "
+        if summary and summary.in_air:
+            weight = f"{group_thousands(summary.in_air)} {summary.weight_unit}"
+            return localize(weight, decimal_mark) + "  "
+        return ""
