@@ -1,4 +1,4 @@
-"""A clean file of loads under any mix of habits gives the same loads or a question."""
+"""Tests that a file of loads in any random mix of layouts gives the same loads, or a question."""
 
 import random
 from datetime import date, timedelta
@@ -7,9 +7,9 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from gaugebook.batch.header import sheets_with_loads
 from gaugebook.batch.options import BatchOptions
 from gaugebook.batch.reader import Batch
+from gaugebook.batch.sheets import sheets_with_loads
 from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import as_csv
@@ -31,34 +31,34 @@ DENSITIES = {"toluene": 0.8710, "benzene": 0.8837, "styrene": 0.9098}
 DATES = ["%Y-%m-%d", "%m/%d/%Y %H:%M", "%d.%m.%Y", "%d-%b-%y %I.%M.%S %p", "%Y%m%d%H%M%S"]
 
 
-def clean_loads(chance, metric):
+def clean_loads(rng, metric):
     loads = []
-    for n in range(chance.randint(2, 7)):
-        if not n or chance.random() < 0.35:
-            product = chance.choice(list(DENSITIES))
-            density = round(DENSITIES[product] + chance.randint(-9, 9) / 10_000, 4)
-            customer = chance.choice(["Example Co", "Total", "Sample & Sons"])
+    for n in range(rng.randint(2, 7)):
+        if not n or rng.random() < 0.35:
+            product = rng.choice(list(DENSITIES))
+            density = round(DENSITIES[product] + rng.randint(-9, 9) / 10_000, 4)
+            customer = rng.choice(["Example Co", "Total", "Sample & Sons"])
         loads.append(
             {
                 "car": f"DEMX {100 + n}",
                 "date": date(2026, 11, 9) + timedelta(n),
                 "customer": customer,
                 "product": product,
-                "volume": chance.randint(15_000, 30_000) * (3 if metric else 1),
-                "temperature": chance.randint(100, 350) / 10 + (0 if metric else 55),
-                "density": density if chance.random() < 0.8 else "",
+                "volume": rng.randint(15_000, 30_000) * (3 if metric else 1),
+                "temperature": rng.randint(100, 350) / 10 + (0 if metric else 55),
+                "density": density if rng.random() < 0.8 else "",
             }
         )
     return loads
 
 
-def figures(sheets):
-    """Each load's particulars and results, or None for a question. A failed row is None too."""
+def read_results(sheets):
+    """Return each load's details and results, or None for a question. A failed row is None too."""
     found = sheets_with_loads(sheets, {})
     batch = Batch(found[0], BatchOptions(), JobContext())
     if len(found) > 1 or batch.report.questions:
         return None
-    jobs = map(batch.job, batch.numbers)
+    jobs = map(batch.job, batch.row_numbers)
     return [
         job.result
         and (
@@ -69,21 +69,28 @@ def figures(sheets):
     ]
 
 
-class Messy:
-    """The loads as one clerk might keep them. `rows` are by key, with a kind under "row"."""
+class MessyFile:
+    """The loads in a random layout. Each row is a dict, with its kind under "row" if not a load."""
 
-    def __init__(self, chance, loads, metric, nets):
-        self.chance, self.is_a_workbook = chance, chance.random() < 0.25
+    def __init__(self, rng, loads, metric, nets):
+        self.rng, self.is_a_workbook = rng, rng.random() < 0.25
         self.rows = [dict(load) for load in loads]
-        self.titles = {key: chance.choice(TITLES[key]) for key in loads[0]}
-        self.under, self.above, self.formats = {}, [], {}
+        self.titles = {key: rng.choice(TITLES[key]) for key in loads[0]}
+        self.units_row, self.above, self.formats = {}, [], {}
         self.nets = nets
         for key, spellings in UNITS[metric].items():
-            self.place_unit(key, chance.choice(spellings))
-        habits = (self.levels, self.initials, self.answers, self.extras, self.dates, self.dittos)
-        for habit in (*habits, self.blanks, self.totals, self.leftovers, self.hidden):
-            if chance.random() < 0.35:
-                habit()
+            self.place_unit(key, rng.choice(spellings))
+        variations = (
+            self.levels,
+            self.initials,
+            self.file_results,
+            self.extras,
+            self.dates,
+            self.dittos,
+        )
+        for variation in (*variations, self.blanks, self.totals, self.filler_rows, self.hidden):
+            if rng.random() < 0.35:
+                variation()
 
     def add(self, key, title, value):
         self.titles[key] = title
@@ -91,15 +98,15 @@ class Messy:
             row[key] = value(y, row)
 
     def place_unit(self, key, unit):
-        place = self.chance.choice(["header", "under", "title", "column", "cell"])
+        place = self.rng.choice(["header", "under", "title", "column", "cell"])
         if place == "header":
-            self.titles[key] += self.chance.choice([" ({})", " {}", " [{}]"]).format(unit)
+            self.titles[key] += self.rng.choice([" ({})", " {}", " [{}]"]).format(unit)
         elif place == "under":
-            self.under[key] = unit
+            self.units_row[key] = unit
         elif place == "title":
             self.above.append([f"All {key}s in {unit}"])
         elif place == "column":
-            title = self.chance.choice(
+            title = self.rng.choice(
                 ["Unit", "UOM", "Measure"] if key == "volume" else ["Temp Unit"]
             )
             self.add(f"{key} unit", title, lambda y, row: unit)
@@ -107,7 +114,7 @@ class Messy:
             self.formats[key] = unit
 
     def levels(self):
-        if "temperature" not in self.under and "temperature" not in self.formats:
+        if "temperature" not in self.units_row and "temperature" not in self.formats:
             self.add("top", "Top Temp", lambda y, row: round(row["temperature"] + 1, 1))
             self.add("bottom", "Btm Temp", lambda y, row: round(row["temperature"] - 1, 1))
 
@@ -115,8 +122,8 @@ class Messy:
         self.add("initial", "Car Initial", lambda y, row: "DEMX")
         self.add("car", "Car Number", lambda y, row: row["car"][5:])
 
-    def answers(self):
-        self.add("net", self.chance.choice(["Net", "Net Volume", "GSV"]), lambda y, _: self.nets[y])
+    def file_results(self):
+        self.add("net", self.rng.choice(["Net", "Net Volume", "GSV"]), lambda y, _: self.nets[y])
 
     def extras(self):
         self.add("price", "Price", lambda y, row: 0.87)
@@ -124,69 +131,67 @@ class Messy:
         self.add("tank", "Tank", lambda y, row: "TK-101")
 
     def dates(self):
-        shape = self.chance.choice(DATES)
+        shape = self.rng.choice(DATES)
         self.add("date", self.titles["date"], lambda y, row: row["date"].strftime(shape))
 
     def dittos(self):
-        for key in self.chance.sample(["customer", "product", "density"], 2):
-            mark = self.chance.choice(['"', "ditto", "do.", *[""] * 2 * (key == "product")])
+        for key in self.rng.sample(["customer", "product", "density"], 2):
+            mark = self.rng.choice(['"', "ditto", "do.", *[""] * 2 * (key == "product")])
             for above, row in reversed(list(zip(self.rows, self.rows[1:], strict=False))):
                 if row[key] == above[key] != "":
                     row[key] = mark
 
     def blanks(self):
         for row in self.rows:
-            row["density"] = row["density"] or self.chance.choice(["N/A", "-", "NULL"])
+            row["density"] = row["density"] or self.rng.choice(["N/A", "-", "NULL"])
 
     def totals(self):
         loads = [row for row in self.rows if "row" not in row]
         total = {"row": "total", "volume": sum(row["volume"] for row in loads)}
-        if self.chance.random() < 0.5:
+        if self.rng.random() < 0.5:
             total |= {"product": loads[0]["product"], "temperature": loads[0]["temperature"]}
-        if self.chance.random() < 0.7:
-            total[self.chance.choice(["car", "date"])] = self.chance.choice(
-                ["Total", "SUM", "Summe:"]
-            )
+        if self.rng.random() < 0.7:
+            total[self.rng.choice(["car", "date"])] = self.rng.choice(["Total", "SUM", "Summe:"])
         self.rows.append(total)
 
-    def leftovers(self):
-        self.rows += [{"row": "formula", "net": 0, "volume": self.chance.choice([0, ""])}] * 2
+    def filler_rows(self):
+        self.rows += [{"row": "formula", "net": 0, "volume": self.rng.choice([0, ""])}] * 2
 
     def hidden(self):
         if self.is_a_workbook:
             self.rows.append({**self.rows[0], "row": "hidden", "volume": 9999})
 
     def lines(self):
-        """Each line with its kind. A second header may come anywhere, in another order."""
-        keys = self.chance.sample(list(self.titles), len(self.titles))
-        again = self.chance.choice([None, None, 1])
+        """Yield each line's kind, keys and cells. A second header may come anywhere, reordered."""
+        keys = self.rng.sample(list(self.titles), len(self.titles))
+        second_header_row = self.rng.choice([None, None, 1])
         yield from (("title", [], line) for line in [["Loads, week 46"], *self.above, []])
         for y, row in enumerate(self.rows):
-            if y == again:
+            if y == second_header_row:
                 yield "note", [], ["Page 2 of 2"]
-                keys = self.chance.choice([keys, keys[::-1]])
-            if y in (0, again):
+                keys = self.rng.choice([keys, keys[::-1]])
+            if y in (0, second_header_row):
                 yield "header", [], [self.titles[key] for key in keys]
-                if self.under:
-                    yield "header", [], [self.under.get(key, "") for key in keys]
+                if self.units_row:
+                    yield "header", [], [self.units_row.get(key, "") for key in keys]
             yield row.get("row", "load"), keys, [row.get(key, "") for key in keys]
 
     def sheets(self, folder):
         return self.workbook(folder / "loads.xlsx") if self.is_a_workbook else self.text()
 
     def workbook(self, path):
-        book = openpyxl.Workbook()
+        workbook = openpyxl.Workbook()
         for y, (kind, keys, cells) in enumerate(self.lines(), 1):
             for x, cell in enumerate(cells, 1):
-                made = book.active.cell(y, x, cell if cell != "" else None)
+                sheet_cell = workbook.active.cell(y, x, cell if cell != "" else None)
                 if keys and keys[x - 1] in self.formats:
-                    made.number_format = f'0.0 "{self.formats[keys[x - 1]]}"'
-            book.active.row_dimensions[y].hidden = kind == "hidden"
-        book.save(path)
+                    sheet_cell.number_format = f'0.0 "{self.formats[keys[x - 1]]}"'
+            workbook.active.row_dimensions[y].hidden = kind == "hidden"
+        workbook.save(path)
         return read_sheets(path)
 
     def text(self):
-        signs = self.chance.choice([{44: ""}, {}, {44: ".", 46: ","}, {44: " ", 46: ","}])
+        signs = self.rng.choice([{44: ""}, {}, {44: ".", 46: ","}, {44: " ", 46: ","}])
 
         def written(key, cell):
             if not isinstance(cell, int | float):
@@ -196,18 +201,19 @@ class Messy:
         rows = [
             list(map(written, keys, cells)) if keys else cells for _, keys, cells in self.lines()
         ]
-        return [parse_text(as_csv(rows, self.chance.choice(",;\t")), "loads.csv")]
+        return [parse_text(as_csv(rows, self.rng.choice(",;\t")), "loads.csv")]
 
 
-def is_read(seed, folder):
-    chance = random.Random(seed)
-    metric = chance.random() < 0.5
-    loads = clean_loads(chance, metric)
+def check_random_file(seed, folder):
+    """Assert that no load is lost or wrong, and return whether all were read without asking."""
+    rng = random.Random(seed)
+    metric = rng.random() < 0.5
+    loads = clean_loads(rng, metric)
     plain = [[*loads[0], "units"], *([*load.values(), "si" if metric else "us"] for load in loads)]
-    clean = figures([parse_text(as_csv(plain), "clean.csv")])
+    clean = read_results([parse_text(as_csv(plain), "clean.csv")])
     assert all(clean)
-    messy = Messy(chance, loads, metric, [int(row[5].quantize(Decimal(1))) for row in clean])
-    found = figures(messy.sheets(folder))
+    messy = MessyFile(rng, loads, metric, [int(row[5].quantize(Decimal(1))) for row in clean])
+    found = read_results(messy.sheets(folder))
     if found is None:
         return False
     # A row that fails stops the batch as a question does. No row may be lost or come out wrong.
@@ -217,7 +223,7 @@ def is_read(seed, folder):
 
 
 @pytest.mark.parametrize("start", range(0, 400, 100))
-def test_any_mix_of_habits_gives_the_same_loads_or_a_question(start, tmp_path):
-    read = [is_read(seed, tmp_path) for seed in range(start, start + 100)]
+def test_any_mix_of_layouts_gives_the_same_loads_or_a_question(start, tmp_path):
+    read = [check_random_file(seed, tmp_path) for seed in range(start, start + 100)]
     # Half of the files have a header that nobody could know. A reader that always asks is no use.
     assert sum(read) > 30

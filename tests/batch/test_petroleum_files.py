@@ -1,3 +1,5 @@
+"""Tests files of petroleum loads: run tickets, free water, sediment and hydrometer readings."""
+
 from decimal import Decimal
 
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from helpers.reference_d1250 import density_at_60, density_from_api, vcf
 from helpers.support import TABLE, near
 
-F = vcf("B", density_from_api(35.2), 84.2)
+DIESEL_VCF = vcf("B", density_from_api(35.2), 84.2)
 
 
 @pytest.fixture
@@ -17,7 +19,7 @@ def batch(cli, tmp_path):
     return run
 
 
-def nets(ran):
+def net_volumes(ran):
     assert (ran.code, [row["doubts"] for row in ran.json]) == (0, [[]] * len(ran.json))
     return [Decimal(row["net_volume"]) for row in ran.json]
 
@@ -29,21 +31,29 @@ def test_columns_named_as_the_flags_in_a_mixed_train(batch):
         "ULSD,25000,84.2,35.2,,",
         "toluene,9000,60,,0,0",
     )
-    assert nets(ran) == [near(24960 * vcf("B", 850, 84.2) * 0.9995), near(25000 * F), 9000]
+    assert net_volumes(ran) == [
+        near(24960 * vcf("B", 850, 84.2) * 0.9995),
+        near(25000 * DIESEL_VCF),
+        9000,
+    ]
 
 
-def test_a_run_ticket_in_the_trades_words(batch):
+def test_a_run_ticket_with_trade_abbreviations(batch):
     gross = 590 * vcf("A", density_at_60("A", density_from_api(41.5), 78), 84.2)
     header = "Car,Product,TOV (bbl),FW,GOV,Temp F,Obs API,Obs Temp,BS&W %,GSV,NSV"
     ran = batch(header, f"DEMX 1,WTI,600,10,590,84.2,41.5,78,0.8,{gross:.2f},{gross * 0.992:.2f}")
-    assert nets(ran) == [near(gross * 0.992 * 42)]
+    assert net_volumes(ran) == [near(gross * 0.992 * 42)]
 
 
-def test_free_water_never_comes_off_twice(batch):
+def test_free_water_is_never_deducted_twice(batch):
     lines = ("Product,GOV,Temp,API,Free Water", "Diesel,25000,84.2,35.2,40")
     assert "without the free water already" in batch(*lines).err
-    assert nets(batch(*lines, flags=("--map", "Free Water=ignore"))) == [near(25000 * F)]
-    assert nets(batch(*lines, flags=("--map", "Free Water=free water"))) == [near(24960 * F)]
+    assert net_volumes(batch(*lines, flags=("--map", "Free Water=ignore"))) == [
+        near(25000 * DIESEL_VCF)
+    ]
+    assert net_volumes(batch(*lines, flags=("--map", "Free Water=free water"))) == [
+        near(24960 * DIESEL_VCF)
+    ]
 
 
 @pytest.mark.parametrize("header", ["Water", "Water %", "S&W (gal)", "Free water %"])
@@ -55,7 +65,7 @@ def test_water_of_no_clear_kind_is_asked_about(batch, header):
 def test_a_water_cut_through_a_registered_table(batch, cli, ledger):
     assert cli("cars add DEMX1 --table", TABLE).code == 0
     ran = batch("Car,Product,Outage,Water (in),Temp,API", "DEMX1,Diesel,10.5,2,84.2,35.2")
-    assert nets(ran) == [near((28814 - 105) * F)]
+    assert net_volumes(ran) == [near((28814 - 105) * DIESEL_VCF)]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The clean train, saved in each of the ways that people save it."""
+"""Tests that the example train reads the same in every file format, encoding and layout."""
 
 import zipfile
 from contextlib import suppress
@@ -12,17 +12,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaugebook import GaugebookError
-from gaugebook.batch.header import sheets_with_loads
-from gaugebook.batch.load_columns import read_header
-from gaugebook.batch.options import BatchOptions, column_choices
+from gaugebook.batch import load_columns
+from gaugebook.batch.load_columns import COLUMNS, LoadColumn, read_header
+from gaugebook.batch.options import BatchOptions, offered_meanings
 from gaugebook.batch.reader import Batch
+from gaugebook.batch.review import write_template
+from gaugebook.batch.sheets import sheets_with_loads
 from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import WRITERS, as_csv, write_xlsx
 from helpers.support import EXAMPLES, asphalt_a, lb_in_air, near, p_toluene, rows_of
 
 HEADER, *ROWS = TRAIN = rows_of(EXAMPLES / "train.csv")
-SHORT = "product,volume,temperature"
+SHORT_HEADER = "product,volume,temperature"
 
 
 @pytest.fixture
@@ -35,7 +37,7 @@ def batch(cli, tmp_path):
     return run
 
 
-def essence(ran):
+def key_figures(ran):
     assert ran.code == 0, ran.err
     figures = ("vcf", "net_volume", "weight_in_air")
     return [
@@ -44,17 +46,17 @@ def essence(ran):
 
 
 @pytest.fixture
-def clean(batch):
-    return essence(batch(as_csv(TRAIN)))
+def expected(batch):
+    return key_figures(batch(as_csv(TRAIN)))
 
 
-def column(name, change, title=None):
+def with_changed_column(name, change, title=None):
     x = HEADER.index(name)
     rows = [[*row[:x], change(row[x]), *row[x + 1 :]] for row in ROWS]
     return [[title or name if h == name else h for h in HEADER], *rows]
 
 
-def test_the_clean_train(batch):
+def test_the_example_train(batch):
     rows = batch(as_csv(TRAIN)).json
     assert Decimal(rows[0]["weight_in_air"]) == near(65815.96086, 1e-5)
     assert Decimal(rows[1]["net_volume"]) == near(22933 * p_toluene(69.2))
@@ -64,31 +66,37 @@ def test_the_clean_train(batch):
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-def test_encodings_and_line_ends(batch, clean, encoding, end):
-    ran = batch(as_csv(column("customer", lambda _: "Société Müller"), end=end).encode(encoding))
-    assert (essence(ran), ran.json[0]["customer"]) == (clean, "Société Müller")
+def test_encodings_and_line_ends(batch, expected, encoding, end):
+    ran = batch(
+        as_csv(with_changed_column("customer", lambda _: "Société Müller"), end=end).encode(
+            encoding
+        )
+    )
+    assert (key_figures(ran), ran.json[0]["customer"]) == (expected, "Société Müller")
 
 
 @pytest.mark.parametrize(
     ("name", "page"), [("Северная Нефть", "cp1251"), ("Łódź Spółka", "cp1250")]
 )
 def test_other_code_pages(batch, name, page):
-    ran = batch(as_csv(column("customer", lambda _: name)).encode(page))
+    ran = batch(as_csv(with_changed_column("customer", lambda _: name)).encode(page))
     assert (ran.json[0]["customer"], page in ran.err) == (name, True)
 
 
-def european(row):
+def with_decimal_commas(row):
     return [*row[:4], f"{int(row[4]):,}".replace(",", "."), *(c.replace(".", ",") for c in row[5:])]
 
 
-FORMS = {
+VARIANTS = {
     "semicolons": as_csv(TRAIN, ";"),
     "tabs": as_csv(TRAIN, "\t"),
     "sep line": "sep=;\n" + as_csv(TRAIN, ";"),
-    "decimal commas": as_csv([HEADER, *map(european, ROWS)], ";"),
-    "quoted decimal commas": as_csv([HEADER, *map(european, ROWS)]),
-    "thousands": as_csv(column("volume", lambda v: f"{int(v):,}")),
-    "spaces in numbers": as_csv(column("volume", lambda v: f"{int(v):,}".replace(",", "\u00a0"))),
+    "decimal commas": as_csv([HEADER, *map(with_decimal_commas, ROWS)], ";"),
+    "quoted decimal commas": as_csv([HEADER, *map(with_decimal_commas, ROWS)]),
+    "thousands": as_csv(with_changed_column("volume", lambda v: f"{int(v):,}")),
+    "spaces in numbers": as_csv(
+        with_changed_column("volume", lambda v: f"{int(v):,}".replace(",", "\u00a0"))
+    ),
     "titles, blanks and totals": as_csv(
         [
             ["Loads, November"],
@@ -118,28 +126,30 @@ FORMS = {
         ]
     ),
     "a row of units": as_csv([HEADER, ["-", "", "", "-", "gal", "°F", "[g/cm3]"], *ROWS]),
-    "units in cells": as_csv(column("temperature", lambda t: f"{t} °F")),
-    "kg/m3 by its size": as_csv(column("density", lambda d: Decimal(d) * 1000)),
-    "day first": as_csv(column("date", lambda d: f"{date.fromisoformat(d):%d/%m/%Y}")),
-    "month first": as_csv(column("date", lambda d: f"{date.fromisoformat(d):%m/%d/%y}")),
-    "month names": as_csv(column("date", lambda d: f"{d[-2:]}-Nov-2026")),
-    "Excel day numbers": as_csv(column("date", lambda d: 46326 + int(d[-2:]))),
+    "units in cells": as_csv(with_changed_column("temperature", lambda t: f"{t} °F")),
+    "kg/m3 by its size": as_csv(with_changed_column("density", lambda d: Decimal(d) * 1000)),
+    "day first": as_csv(with_changed_column("date", lambda d: f"{date.fromisoformat(d):%d/%m/%Y}")),
+    "month first": as_csv(
+        with_changed_column("date", lambda d: f"{date.fromisoformat(d):%m/%d/%y}")
+    ),
+    "month names": as_csv(with_changed_column("date", lambda d: f"{d[-2:]}-Nov-2026")),
+    "Excel day numbers": as_csv(with_changed_column("date", lambda d: 46326 + int(d[-2:]))),
 }
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_text_forms(batch, clean, form):
-    assert essence(batch(FORMS[form])) == clean
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_text_variants(batch, expected, variant):
+    assert key_figures(batch(VARIANTS[variant])) == expected
 
 
 @pytest.mark.parametrize("as_text", [False, True])
 @pytest.mark.parametrize("kind", WRITERS)
-def test_workbooks(cli, tmp_path, clean, kind, as_text):
+def test_workbooks(cli, tmp_path, expected, kind, as_text):
     typed = [[r[0], date.fromisoformat(r[1]), *r[2:4], *map(float, r[4:])] for r in ROWS]
     WRITERS[kind](
         path := tmp_path / f"t.{kind}", [["Loads"], [], HEADER, *(ROWS if as_text else typed)]
     )
-    assert essence(cli("batch --json", path)) == clean
+    assert key_figures(cli("batch --json", path)) == expected
 
 
 @pytest.mark.parametrize(
@@ -153,7 +163,7 @@ def test_workbooks(cli, tmp_path, clean, kind, as_text):
     ],
 )
 def test_product_spellings(batch, spelling, product):
-    assert batch(f"{SHORT}\n{spelling},1,60\n").json[0]["product"] == product
+    assert batch(f"{SHORT_HEADER}\n{spelling},1,60\n").json[0]["product"] == product
 
 
 def test_units_in_headers(batch):
@@ -168,20 +178,38 @@ def test_units_in_headers(batch):
 @pytest.mark.parametrize(
     ("text", "flag", "answer", "key", "value"),
     [
-        (f'{SHORT}\ntoluene,"9,280",60\n', "--decimal-mark", "point", "observed_volume", "9280"),
-        (f'{SHORT}\ntoluene,"9,280",60\n', "--decimal-mark", "comma", "observed_volume", "9.280"),
-        (f"{SHORT},date\ntoluene,1,60,03/04/2026\n", "--day-order", "dmy", "date", "2026-04-03"),
+        (
+            f'{SHORT_HEADER}\ntoluene,"9,280",60\n',
+            "--decimal-mark",
+            "point",
+            "observed_volume",
+            "9280",
+        ),
+        (
+            f'{SHORT_HEADER}\ntoluene,"9,280",60\n',
+            "--decimal-mark",
+            "comma",
+            "observed_volume",
+            "9.280",
+        ),
+        (
+            f"{SHORT_HEADER},date\ntoluene,1,60,03/04/2026\n",
+            "--day-order",
+            "dmy",
+            "date",
+            "2026-04-03",
+        ),
         ("product,volume,Temp °C\ntoluene,1,20\n", "--units", "si", "units", "si"),
     ],
 )
-def test_two_readings_are_never_guessed(batch, text, flag, answer, key, value):
+def test_an_ambiguous_value_is_never_guessed(batch, text, flag, answer, key, value):
     ran = batch(text)
     assert (ran.code, flag in ran.json[0]["error"]) == (1, True)
     assert batch(text, flag, answer).json[0][key] == value
 
 
 def test_an_unquoted_thousands_comma_is_an_error_not_a_shift(batch):
-    rows = batch(f"{SHORT}\ntoluene,9,080,60\ntoluene,1,60\n").json
+    rows = batch(f"{SHORT_HEADER}\ntoluene,9,080,60\ntoluene,1,60\n").json
     assert ("error" in rows[0], "error" in rows[1]) == (True, False)
 
 
@@ -192,20 +220,21 @@ def test_a_net_volume_is_not_taken_for_a_reading(batch):
 
 
 def test_every_meaning_that_the_grid_offers_reads_back():
-    assert [read_header(text).label for text in column_choices()] == column_choices()
+    headers = [meaning.header for meaning in offered_meanings()]
+    assert [read_header(header).header for header in headers] == headers
 
 
-def uncalculated_zero(path, rows):
-    with xlsxwriter.Workbook(path) as book:
-        sheet = book.add_worksheet()
+def write_uncalculated_xlsx(path, rows):
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet()
         for y, row in enumerate(rows):
             sheet.write_row(y, 0, row)
 
 
-@pytest.mark.parametrize("write", [WRITERS["xlsx"], WRITERS["ods"], uncalculated_zero])
+@pytest.mark.parametrize("write", [WRITERS["xlsx"], WRITERS["ods"], write_uncalculated_xlsx])
 def test_a_formula_with_no_saved_value_is_an_error(cli, tmp_path, write):
     rows = [
-        [*SHORT.split(","), "density"],
+        [*SHORT_HEADER.split(","), "density"],
         ["toluene", 1, "=50+30", 0.87],
         ["toluene", 1, 80, "=0.87"],
     ]
@@ -216,14 +245,17 @@ def test_a_formula_with_no_saved_value_is_an_error(cli, tmp_path, write):
 
 
 def test_limits(batch, cli, tmp_path):
-    assert "200,000" in batch(f"{SHORT}\n" + "toluene,1,60\n" * 200_001).err
-    assert "limit is 200" in batch(f"{SHORT},customer\ntoluene,1,60,{'x' * 201}\n").json[0]["error"]
+    assert "200,000" in batch(f"{SHORT_HEADER}\n" + "toluene,1,60\n" * 200_001).err
+    assert (
+        "limit is 200"
+        in batch(f"{SHORT_HEADER},customer\ntoluene,1,60,{'x' * 201}\n").json[0]["error"]
+    )
     with (large := tmp_path / "large.csv").open("wb") as file:
         file.truncate(50_000_001)
     assert "50 MB" in cli("batch", large).err
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = "x"
-    book.save(tmp_path / "wide.xlsx")
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = workbook.active["XFD1048576"] = "x"
+    workbook.save(tmp_path / "wide.xlsx")
     assert "1,048,576" in cli("batch", tmp_path / "wide.xlsx").err
     write_xlsx(bomb := tmp_path / "bomb.xlsx", TRAIN)
     with zipfile.ZipFile(bomb, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -231,10 +263,10 @@ def test_limits(batch, cli, tmp_path):
     assert "unpacks to 251 MB" in cli("batch", bomb).err
 
 
-def read_all(sheets):
+def read_jobs(sheets):
     with suppress(GaugebookError):
         loads = Batch(sheets_with_loads(sheets(), {})[0], BatchOptions(), JobContext())
-        return [loads.job(number) for number in loads.numbers]
+        return [loads.job(number) for number in loads.row_numbers]
     return []
 
 
@@ -243,15 +275,15 @@ def read_all(sheets):
         st.lists(st.text('0123456789.,/-e "\n°CF', max_size=9) | st.text(max_size=5), max_size=8)
     )
 )
-def test_any_cells_give_a_result_or_a_reason(rows):
+def test_any_cells_give_a_result_or_a_problem(rows):
     text = as_csv([["product", *HEADER[4:], "date", "car"], *(["toluene", *row] for row in rows)])
     assert all(
-        bool(row.result) != bool(row.problems) for row in read_all(lambda: [parse_text(text, "t")])
+        bool(row.result) != bool(row.problems) for row in read_jobs(lambda: [parse_text(text, "t")])
     )
 
 
 @pytest.mark.parametrize("kind", ["csv", *WRITERS])
-def test_a_damaged_file_gives_rows_or_a_refusal(tmp_path, kind):
+def test_a_damaged_file_gives_rows_or_an_error(tmp_path, kind):
     path = tmp_path / f"t.{kind}"
     WRITERS.get(kind, lambda path, rows: path.write_text(as_csv(rows)))(path, TRAIN)
     whole = path.read_bytes()
@@ -260,7 +292,7 @@ def test_a_damaged_file_gives_rows_or_a_refusal(tmp_path, kind):
     def check(at, junk, cut):
         path.write_bytes(whole[:at] + junk + whole[at + cut :])
         assert all(
-            bool(row.result) != bool(row.problems) for row in read_all(lambda: read_sheets(path))
+            bool(row.result) != bool(row.problems) for row in read_jobs(lambda: read_sheets(path))
         )
 
     check()
@@ -273,17 +305,19 @@ def test_a_damaged_file_gives_rows_or_a_refusal(tmp_path, kind):
     st.sampled_from([(",", "."), (".", ","), ("", ","), ("", "."), (" ", ",")]),
     st.sampled_from(",;\t"),
 )
-def test_a_number_is_read_rightly_or_not_at_all(loads, style, delimiter):
+def test_a_number_is_read_correctly_or_not_at_all(loads, style, delimiter):
     signs = {ord(","): style[0], ord("."): style[1]}
     cells = [["toluene", *(f"{n:,}".translate(signs) for n in load)] for load in loads]
-    rows = read_all(lambda: [parse_text(as_csv([SHORT.split(","), *cells], delimiter), "t")])
+    rows = read_jobs(
+        lambda: [parse_text(as_csv([SHORT_HEADER.split(","), *cells], delimiter), "t")]
+    )
     for row, (volume, t) in zip(rows, loads, strict=True):
         assert (row.result.load.volume, row.result.load.temperature) == (volume, t)
 
 
 def test_a_long_batch_keeps_its_order_and_its_errors(batch):
     loads = [["toluene", n, 141 if n % 1000 == 0 else 80] for n in range(1, 4502)]
-    rows = batch(as_csv([SHORT.split(","), *loads])).json
+    rows = batch(as_csv([SHORT_HEADER.split(","), *loads])).json
     assert [row["row"] for row in rows if "error" in row] == [1001, 2001, 3001, 4001]
     for n, row in enumerate(rows, 1):
         assert "error" in row or float(row["net_volume"]) == pytest.approx(n * p_toluene(80))
@@ -292,14 +326,51 @@ def test_a_long_batch_keeps_its_order_and_its_errors(batch):
 
 def test_this_computers_code_page_comes_first(batch, monkeypatch):
     monkeypatch.setattr("locale.getencoding", lambda: "cp932")
-    ran = batch(as_csv(column("customer", lambda _: "石油化学")).encode("cp932"))
+    ran = batch(as_csv(with_changed_column("customer", lambda _: "石油化学")).encode("cp932"))
     assert ran.json[0]["customer"] == "石油化学"
 
 
 def test_utf_8_with_a_stray_byte_names_the_line(batch):
-    data = as_csv(column("customer", lambda _: "Müller")).encode()
+    data = as_csv(with_changed_column("customer", lambda _: "Müller")).encode()
     assert "line 3" in batch(data.replace(b"100238", b"10\xeb238")).err
 
 
 def test_full_width_letters_and_digits(batch):
-    assert batch(f"{SHORT}\nＰＸ,１２．５,60\n").json[0]["observed_volume"] == "12.5"
+    assert batch(f"{SHORT_HEADER}\nＰＸ,１２．５,60\n").json[0]["observed_volume"] == "12.5"
+
+
+@pytest.fixture
+def reworded_labels(monkeypatch):
+    """Give every column another label, and return the headers that were offered before."""
+    headers = [meaning.header for meaning in offered_meanings()]
+    for i, (name, field) in enumerate(COLUMNS.items()):
+        monkeypatch.setitem(COLUMNS, name, field._replace(label=f"Reworded {i}"))
+    caches = (read_header, load_columns._fields_by_header)
+    for cached in caches:
+        cached.cache_clear()
+    yield headers
+    for cached in caches:
+        cached.cache_clear()
+
+
+def test_saved_answers_do_not_depend_on_the_labels(reworded_labels):
+    assert {meaning.header for meaning in offered_meanings()} == set(reworded_labels)
+    assert [read_header(header).header for header in reworded_labels] == reworded_labels
+    assert BatchOptions().with_answer("field:volume", "load").columns == {"load": "Volume"}
+    assert LoadColumn("density", "kg/m³").choice_label.endswith("(kg/m³), in vacuo")
+
+
+def test_questions_do_not_depend_on_the_labels(reworded_labels):
+    sheet = parse_text("Product,Gross,Temp\nToluene,7500,85\n", "t")
+    (question,) = Batch(sheet, BatchOptions(), JobContext()).report.questions
+    assert list(question.choices) == ["Volume (gal)", "Volume (L)", "ignore"]
+
+
+@pytest.mark.parametrize("units", ["us", "si"])
+def test_the_template_does_not_depend_on_the_labels(reworded_labels, tmp_path, units):
+    write_template(path := tmp_path / "t.csv", units)
+    (sheet,) = read_sheets(path)
+    assert [read_header(title).field for title in sheet.rows[0]] == [
+        *("car", "date", "customer", "reference", "product"),
+        *("volume", "temperature", "density", "remarks"),
+    ]

@@ -1,4 +1,4 @@
-"""Every cell of a file of loads is used, shown to be harmless, or asked about."""
+"""Tests that every cell of a file of loads is used, shown to be harmless, or asked about."""
 
 import re
 from decimal import Decimal
@@ -11,32 +11,37 @@ from gaugebook.records.settings import Settings
 from gaugebook.storage.data_folder import save_settings
 from helpers.support import EXAMPLES, lb_in_air, near, p_toluene
 
-H, R, R2 = "Car,Product,Gross Gal,Temp", "DEMX 1,Toluene,20000,85", "DEMX 2,Toluene,21000,86"
-BARE = "Car,Product,Volume,Temp"
+HEADER = "Car,Product,Gross Gal,Temp"
+ROW, ROW2 = "DEMX 1,Toluene,20000,85", "DEMX 2,Toluene,21000,86"
+BARE_HEADER = "Car,Product,Volume,Temp"
 NET, NET2 = 20000 * p_toluene(85), 21000 * p_toluene(86)
-LITRES = 75000 * p_toluene(77) / p_toluene(59)
-ON_A_HEEL = NET - 450 * p_toluene(70)
+NET_LITERS = 75000 * p_toluene(77) / p_toluene(59)
+NET_OVER_HEEL = NET - 450 * p_toluene(70)
 
 
-def with_(titles, cells):
-    return f"{H},{titles}|{R},{cells}"
+def with_columns(titles, cells):
+    """Return a file of one load with these extra columns. "|" separates its lines."""
+    return f"{HEADER},{titles}|{ROW},{cells}"
 
 
-def nets(ran):
+def net_volumes(ran):
     assert ran.code == 0, ran.err
     return [Decimal(row["net_volume"]) for row in ran.json]
 
 
-READ = {
+READABLE = {
     "harmless columns": (
-        with_("Price,Invoice,Spot,Time In,Ambient Temp", "0.87,870,85,9:30,83"),
+        with_columns("Price,Invoice,Spot,Time In,Ambient Temp", "0.87,870,85,9:30,83"),
         NET,
     ),
-    "meter totals": (with_("Meter Start,Meter End,Qty", "100200,120200,1"), NET),
-    "a ship and a customer called Total": (with_("Vessel,Customer", "MV Star,Total"), NET),
-    "both systems": (with_("Litres,Temp C", "75708,29.4"), NET),
-    "answers that agree": (with_("VCF,Net Bbl,Net (t),Net Tons", "0.9853,469,64.9,71.5"), NET),
-    "a weight in vacuo": (with_("Net Wt", "143231"), NET),
+    "meter totals": (with_columns("Meter Start,Meter End,Qty", "100200,120200,1"), NET),
+    "a ship and a customer called Total": (with_columns("Vessel,Customer", "MV Star,Total"), NET),
+    "both systems": (with_columns("Litres,Temp C", "75708,29.4"), NET),
+    "results that agree": (
+        with_columns("VCF,Net Bbl,Net (t),Net Tons", "0.9853,469,64.9,71.5"),
+        NET,
+    ),
+    "a weight in vacuo": (with_columns("Net Wt", "143231"), NET),
     "database names": (
         "CAR_NBR,PROD_CD,PROD_DESC,GRS_QTY,NET_QTY,QTY_UOM,OBS_TEMP"
         "|X 1,1234,TOLUENE,20000,19706,GAL,85",
@@ -44,11 +49,11 @@ READ = {
     ),
     "groups over the header": (
         ",,Opening,,Closing,|Car,Product,Gal,Temp,Gal,Temp|DEMX 1,Toluene,450,70,20000,85",
-        ON_A_HEEL,
+        NET_OVER_HEEL,
     ),
     "what was moved beside the closing": (
         "Product,Open Gal,Open Temp,Close Gal,Close Temp,Gross Gal|Toluene,450,70,20000,85,19550",
-        ON_A_HEEL,
+        NET_OVER_HEEL,
     ),
     "levels under a group": (
         ",,Temperature,,|Product,Gallons,Top,Mid,Bottom|Toluene,20000,86,85,84",
@@ -58,39 +63,51 @@ READ = {
         "Car,Product,Gross,Net,Temp|No,Name,Gallons,Gallons,F|X 1,Toluene,20000,19706,85",
         NET,
     ),
-    "a unit in a firm's name": (f"Barrel Road Terminal|{BARE}|{R}", NET),
-    "a unit in the footer": (f"{BARE}|X 1,Toluene,75000,25|Quantities in litres", LITRES),
-    "two unit columns": ("Product,Qty,Unit,Temp,Unit|Toluene,75,m3,77,F", LITRES),
-    "the net column's unit": (f"{BARE},Net Bbl|X 1,Toluene,480,85,473", 480 * 42 * p_toluene(85)),
-    "a new row of units": (f"{BARE}|,,gal,F|{R}|,,L,C|X 2,Toluene,75000,25", NET, LITRES),
+    "a unit in a firm's name": (f"Barrel Road Terminal|{BARE_HEADER}|{ROW}", NET),
+    "a unit in the footer": (
+        f"{BARE_HEADER}|X 1,Toluene,75000,25|Quantities in litres",
+        NET_LITERS,
+    ),
+    "two unit columns": ("Product,Qty,Unit,Temp,Unit|Toluene,75,m3,77,F", NET_LITERS),
+    "the net column's unit": (
+        f"{BARE_HEADER},Net Bbl|X 1,Toluene,480,85,473",
+        480 * 42 * p_toluene(85),
+    ),
+    "a new row of units": (
+        f"{BARE_HEADER}|,,gal,F|{ROW}|,,L,C|X 2,Toluene,75000,25",
+        NET,
+        NET_LITERS,
+    ),
     "the product in a title": ("Date:,11/13/2026|Product: Toluene||Gallons,Temp|20000,85", NET),
     "a heading and a bare sum": (
-        f"{H}|,Toluene|X 1,,20000,85|X 2,,21000,86|,,41000,85.5",
+        f"{HEADER}|,Toluene|X 1,,20000,85|X 2,,21000,86|,,41000,85.5",
         NET,
         NET2,
     ),
     "a count, an average and a signature": (
-        f"{H}|{R}|{R2}|2 cars,Toluene,41000,85.5|Average,,20500,85.5|Prepared by,J Smith",
+        f"{HEADER}|{ROW}|{ROW2}|2 cars,Toluene,41000,85.5|Average,,20500,85.5|Prepared by,J Smith",
         *(NET, NET2),
     ),
     "pages": (
-        f"Report,,,Page 1|{H}|{R}|Printed 11/13/2026,,,Page 1|Report,,,Page 2|{H}|{R2}",
+        f"Report,,,Page 1|{HEADER}|{ROW}|Printed 11/13/2026,,,Page 1"
+        f"|Report,,,Page 2|{HEADER}|{ROW2}",
         NET,
         NET2,
     ),
-    "a summary": (f"{H}|{R}|{R2}||Product,Loads,Gallons|Toluene,2,41000", NET, NET2),
+    "a summary": (f"{HEADER}|{ROW}|{ROW2}||Product,Loads,Gallons|Toluene,2,41000", NET, NET2),
     "totals over their loads, and by product": (
-        f"{H}|Total,,41100|{R}|{R2}|X 3,Styrene,100,60|Total,Toluene,41000|Total,,41100",
+        f"{HEADER}|Total,,41100|{ROW}|{ROW2}|X 3,Styrene,100,60|Total,Toluene,41000|Total,,41100",
         *(NET, NET2, 100),
     ),
     "a customer called Total, and no cars": (
-        "Date,Customer,Product,Gal,Temp,Remarks|,Total,Toluene,20000,85,max|,Total,,20000,85,continued",
+        "Date,Customer,Product,Gal,Temp,Remarks"
+        "|,Total,Toluene,20000,85,max|,Total,,20000,85,continued",
         *(NET, NET),
     ),
     "bare levels": ("Product,Gal,Top,Middle,Bottom|Toluene,20000,87,85,83", NET),
-    "an initial volume": (with_("Initial Volume,Initial Temp", "450,70"), ON_A_HEEL),
-    "units as a fact": (f"Units:,Litres|{BARE}|X 1,Toluene,75000,25", LITRES),
-    "a total in words": (f"{H}|{R}|{R2}|Total net gallons: 40384", NET, NET2),
+    "an initial volume": (with_columns("Initial Volume,Initial Temp", "450,70"), NET_OVER_HEEL),
+    "units stated in a title": (f"Units:,Litres|{BARE_HEADER}|X 1,Toluene,75000,25", NET_LITERS),
+    "a total in words": (f"{HEADER}|{ROW}|{ROW2}|Total net gallons: 40384", NET, NET2),
     "a load as large as those above": (
         "product,volume,temperature|toluene,10000,85|toluene,10000,85|toluene,20000,85",
         *(NET / 2, NET / 2, NET),
@@ -98,51 +115,51 @@ READ = {
     "Spanish": (
         "Vagón;Fecha;Producto;Cantidad (litros);Temperatura °C;Peso neto (kg)"
         "|V1;13 de noviembre de 2026;Tolueno;75.000;25,0;64.589",
-        LITRES,
+        NET_LITERS,
     ),
     "German compounds": (
         "Kesselwagen-Nr.;Produktbezeichnung;Bruttovolumen [l];Ladetemperatur [°C];Nettovolumen [l]"
         "|V1;Toluol;75.000;25,0;74.206|Summe;;75.000;;74.206",
-        LITRES,
+        NET_LITERS,
     ),
-    "French": ("N° wagon;Produit;Quantité (m³);Température|V1;Toluène;75,0;25", LITRES),
+    "French": ("N° wagon;Produit;Quantité (m³);Température|V1;Toluène;75,0;25", NET_LITERS),
     "Dutch": (
         "Kenteken;Product;Hoeveelheid;Eenheid;Temperatuur|A-1;Tolueen;75000;liter;25",
-        LITRES,
+        NET_LITERS,
     ),
-    "Portuguese": ("Vagão;Produto;Quantidade (litros);Temperatura|V1;Tolueno;75000;25", LITRES),
+    "Portuguese": ("Vagão;Produto;Quantidade (litros);Temperatura|V1;Tolueno;75000;25", NET_LITERS),
 }
 
 
-@pytest.mark.parametrize("name", READ)
-def test_a_file_is_read_with_no_question_and_no_doubt(batch, name, monkeypatch):
+@pytest.mark.parametrize("name", READABLE)
+def test_a_file_is_read_with_no_question_and_no_warning(batch, name, monkeypatch):
     monkeypatch.setattr("gaugebook.jobs.load_warnings.now", lambda: "2026-11-14")
-    lines, *wanted = READ[name]
-    assert nets(batch(lines, "--strict")) == [near(each) for each in wanted]
+    lines, *wanted = READABLE[name]
+    assert net_volumes(batch(lines, "--strict")) == [near(each) for each in wanted]
 
 
 ASKED = [
-    (with_("X", "0.868"), "could be a density"),
-    (with_("", "0.868 g/cm3"), "Column E holds figures"),
-    (with_("Lab", "31.4"), "could be a density"),
-    (with_("Batch Density", "0.868"), "looks like a density"),
-    (with_("Density", "7.26"), "lb/gal in air"),
-    (with_("Densité", "0.868"), "looks like a density"),
-    (with_("Density (lb/ft3)", "54.2"), "pounds per cubic foot"),
-    (with_("Weight Factor", "7.26"), "could be a density"),
-    (with_("Misc", "450"), "could be a heel"),
-    (with_("Heel amount", "450"), "could be a heel"),
-    (with_("T2", "83"), "could be a temperature"),
-    (with_("Basis", "Net"), "net already"),
-    (with_("Measure", "LTR"), "units of volume"),
-    (with_("Scale", "C"), "units of temperature"),
-    (with_("API,SG", "35.5,0.8681"), "both read as the density"),
-    (with_("Temp", "70"), "D “Temp” and E “Temp”"),
-    (with_("Material", "Benzene"), "different products"),
-    (f"Net volumes at 60 F|{BARE}|{R}", "corrected already"),
-    (f"Quantities in pounds|Car,Product,Qty,Temp|{R}", "a weight?"),
-    (f"Car,Product,Volume (firkins),Temp|{R}", "unit is not clear"),
-    (f"{BARE}|,,firkins,F|{R}", "unit is not clear"),
+    (with_columns("X", "0.868"), "could be a density"),
+    (with_columns("", "0.868 g/cm3"), "Column E holds figures"),
+    (with_columns("Lab", "31.4"), "could be a density"),
+    (with_columns("Batch Density", "0.868"), "looks like a density"),
+    (with_columns("Density", "7.26"), "lb/gal in air"),
+    (with_columns("Densité", "0.868"), "looks like a density"),
+    (with_columns("Density (lb/ft3)", "54.2"), "pounds per cubic foot"),
+    (with_columns("Weight Factor", "7.26"), "could be a density"),
+    (with_columns("Misc", "450"), "could be a heel"),
+    (with_columns("Heel amount", "450"), "could be a heel"),
+    (with_columns("T2", "83"), "could be a temperature"),
+    (with_columns("Basis", "Net"), "net already"),
+    (with_columns("Measure", "LTR"), "units of volume"),
+    (with_columns("Scale", "C"), "units of temperature"),
+    (with_columns("API,SG", "35.5,0.8681"), "both read as the density"),
+    (with_columns("Temp", "70"), "D “Temp” and E “Temp”"),
+    (with_columns("Material", "Benzene"), "different products"),
+    (f"Net volumes at 60 F|{BARE_HEADER}|{ROW}", "corrected already"),
+    (f"Quantities in pounds|Car,Product,Qty,Temp|{ROW}", "a weight?"),
+    (f"Car,Product,Volume (firkins),Temp|{ROW}", "unit is not clear"),
+    (f"{BARE_HEADER}|,,firkins,F|{ROW}", "unit is not clear"),
     ("Product,Heel,Heel Temp,Loaded Gal,Temp|Toluene,450,70,20000,85", "beside a heel"),
     ("Truck,Product,Net Tons,Temp,SG|12,PG 64-22,25.25,310,1.03", "short ton"),
     ("Truck,Product,Weight,Temp,SG|12,PG 64-22,50500,310,1.03", "net weight?"),
@@ -151,7 +168,7 @@ ASKED = [
 
 
 @pytest.mark.parametrize(("lines", "words"), ASKED)
-def test_a_question_stops_the_batch_and_its_first_flag_settles_it(batch, cli, lines, words):
+def test_a_question_stops_the_batch_and_its_first_flag_resolves_it(batch, cli, lines, words):
     ran = batch(lines, "--issue")
     assert (ran.code, ran.out, words in ran.err) == (2, "", True), ran.err
     assert cli("tickets list --json").json == []
@@ -160,7 +177,7 @@ def test_a_question_stops_the_batch_and_its_first_flag_settles_it(batch, cli, li
 
 @pytest.mark.parametrize(
     "lines",
-    [f"Car,Product,Imp Gal,Temp|{R}", f"Volumes in imperial gallons|{BARE}|{R}"],
+    [f"Car,Product,Imp Gal,Temp|{ROW}", f"Volumes in imperial gallons|{BARE_HEADER}|{ROW}"],
 )
 def test_no_mapping_is_offered_for_imperial_gallons(batch, lines):
     ran = batch(lines)
@@ -170,11 +187,11 @@ def test_no_mapping_is_offered_for_imperial_gallons(batch, lines):
 @pytest.mark.parametrize(
     "lines",
     [
-        f"{BARE}|X 1,Toluene,75000,25",
-        f"{BARE}|X 1,Toluene,25000 L,25|X 2,Toluene,26000,25",
-        f"{BARE},Density at 15 °C|X 1,Toluene,26000,25,0.8715",
-        f"Units: metric|{BARE}|X 1,Toluene,26000,25",
-        f"{BARE},Net Litres|X 1,Toluene,26000,25,",
+        f"{BARE_HEADER}|X 1,Toluene,75000,25",
+        f"{BARE_HEADER}|X 1,Toluene,25000 L,25|X 2,Toluene,26000,25",
+        f"{BARE_HEADER},Density at 15 °C|X 1,Toluene,26000,25,0.8715",
+        f"Units: metric|{BARE_HEADER}|X 1,Toluene,26000,25",
+        f"{BARE_HEADER},Net Litres|X 1,Toluene,26000,25,",
         "Wagen;Produkt;Menge;Temperatur|V1;Toluol;25000;25",
         "Product,Qty,UOM,Temp|Toluene,20000,L,25|Toluene,20000,,25",
     ],
@@ -189,16 +206,16 @@ def test_a_hint_of_other_units_is_a_question(batch, lines):
     [
         ("Product,Gallons,UOM,Temp|Toluene,75000,L,77", "is not in L"),
         ("Product,Qty,UOM,Temp|Toluene,20000,UG6,77", "“UG6” is no known unit"),
-        (f"{H}|{R}|{R2}|DEMX 3,,22000,87", "Product is missing"),
-        (f"{H}|{R}|DEMX 2,Total Solvent,20000,85", "“Total Solvent” is not"),
+        (f"{HEADER}|{ROW}|{ROW2}|DEMX 3,,22000,87", "Product is missing"),
+        (f"{HEADER}|{ROW}|DEMX 2,Total Solvent,20000,85", "“Total Solvent” is not"),
         ("Product,Gal,Temp|Toluene,20000,85|Solvent 99 % min,21000,85", "is not a saved"),
-        (f"{H}|{R}|DEMX 2,,,", "Volume is missing"),
-        (with_("Customer", "ditto"), "nothing above it"),
-        (f'{H},Customer|{R},"|{R2},"', "run into the next row"),
-        (with_("Obs API,Sample Temp", "33,"), "sample's temperature is missing"),
+        (f"{HEADER}|{ROW}|DEMX 2,,,", "Volume is missing"),
+        (with_columns("Customer", "ditto"), "nothing above it"),
+        (f'{HEADER},Customer|{ROW},"|{ROW2},"', "run into the next row"),
+        (with_columns("Obs API,Sample Temp", "33,"), "sample's temperature is missing"),
     ],
 )
-def test_a_row_fails_aloud(batch, lines, words):
+def test_an_unreadable_row_is_reported(batch, lines, words):
     ran = batch(lines)
     assert (ran.code, words in ran.json[-1]["error"]) == (1, True), ran.err
 
@@ -206,35 +223,36 @@ def test_a_row_fails_aloud(batch, lines, words):
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
-        (with_("Net Gal", "19726"), "has 19,726 gal, and ours is 19,706 gal"),
-        (with_("Net Wt", "143400"), "ours is 143,055 lb"),
-        (with_("VCF", "0.9871"), "ours is 0.98528"),
+        (with_columns("Net Gal", "19726"), "has 19,726 gal, and ours is 19,706 gal"),
+        (with_columns("Net Wt", "143400"), "ours is 143,055 lb"),
+        (with_columns("VCF", "0.9871"), "ours is 0.98528"),
         ("Product,Litres,Temp,Net L at 20 °C|Toluene,75000,25,74600", "ours at 15 °C"),
-        (f"{H}|{R}|{R2}|Total,,42000,", "the loads add up to 41,000"),
-        (f"{H}|{R}|{R2}|Total net gallons,41000", "add up to 40,384"),
-        (f"{H}|{R}|{R2}|,Toluene,40500,85", "nearly the sum"),
-        (with_("Status", "VOID"), "marked “VOID”"),
-        (f"{H},Density|{R},0.871|DEMX 2,,21000,86,", "density is not carried down"),
-        (f"All loads at a density of 0.868 or so|{H}|{R}", "has a density, not used"),
+        (f"{HEADER}|{ROW}|{ROW2}|Total,,42000,", "the loads add up to 41,000"),
+        (f"{HEADER}|{ROW}|{ROW2}|Total net gallons,41000", "add up to 40,384"),
+        (f"{HEADER}|{ROW}|{ROW2}|,Toluene,40500,85", "nearly the sum"),
+        (with_columns("Status", "VOID"), "marked “VOID”"),
+        (f"{HEADER},Density|{ROW},0.871|DEMX 2,,21000,86,", "density is not carried down"),
+        (f"All loads at a density of 0.868 or so|{HEADER}|{ROW}", "has a density, not used"),
         ("Product,Litres,Temp|Toluene,75000,59", "is read as 59 °C"),
         ("Product,Litres,Temp|Toluene,25,25", "25 L is very little"),
         ("Product,Gallons,Temp,SG|Asphalt,6000,25,1.03", "25 °F"),
     ],
 )
-def test_a_doubt_is_told_and_stops_a_strict_batch(batch, lines, words):
+def test_a_warning_is_shown_and_stops_a_strict_batch(batch, lines, words):
     assert (batch(lines).code, words in batch(lines).err) == (0, True), batch(lines).err
     assert batch(lines, "--strict").code == 2
 
 
-def test_the_limit_of_a_difference_is_a_tenth_of_a_per_cent(batch):
-    doubts = [
-        batch(with_("Net Gal", net)).json[0]["doubts"] for net in (19685, 19686, 19725, 19726)
+def test_the_limit_of_a_difference_is_a_tenth_of_a_percent(batch):
+    warnings = [
+        batch(with_columns("Net Gal", net)).json[0]["doubts"]
+        for net in (19685, 19686, 19725, 19726)
     ]
-    assert list(map(bool, doubts)) == [True, False, False, True]
+    assert list(map(bool, warnings)) == [True, False, False, True]
 
 
 def test_a_difference_that_was_accepted_is_on_record(batch, ledger):
-    number = batch(with_("Net Gal", "19600"), "--issue").json[0]["number"]
+    number = batch(with_columns("Net Gal", "19600"), "--issue").json[0]["number"]
     assert "19,600 gal" in tickets.fetch(ledger, number).record.accepted[0].text
 
 
@@ -245,12 +263,12 @@ def api_at(api, t):
 @pytest.mark.parametrize(
     ("lines", "density"),
     [
-        (with_("Obs Gravity,Corr Gravity,Sample Temp", "33,31.5,80"), api_at(31.5, 60)),
-        (with_("Obs Gravity,Corr Gravity,Sample Temp", "33,,80"), api_at(33, 80)),
+        (with_columns("Obs Gravity,Corr Gravity,Sample Temp", "33,31.5,80"), api_at(31.5, 60)),
+        (with_columns("Obs Gravity,Corr Gravity,Sample Temp", "33,,80"), api_at(33, 80)),
         ("Product,Gallons,Obs API,Obs Temp,Tank Temp|Toluene,20000,33,75,85", api_at(33, 75)),
-        (with_("API,SG", "31.5,"), api_at(31.5, 60)),
-        (f"Density: 0.868|{H}|{R}", 0.868),
-        (f"Densities at 20 °C|{H},Density|{R},0.8669", 0.8669 / p_toluene(68)),
+        (with_columns("API,SG", "31.5,"), api_at(31.5, 60)),
+        (f"Density: 0.868|{HEADER}|{ROW}", 0.868),
+        (f"Densities at 20 °C|{HEADER},Density|{ROW},0.8669", 0.8669 / p_toluene(68)),
     ],
 )
 def test_which_density_counts(batch, lines, density):
@@ -265,24 +283,24 @@ def test_a_cars_letters_and_number_are_joined(batch, titles):
 
 
 def test_figures_in_thousands_are_refused(batch):
-    assert batch(f"Volumes in thousands of gallons|{BARE}|X 1,Toluene,20,85").code == 2
+    assert batch(f"Volumes in thousands of gallons|{BARE_HEADER}|X 1,Toluene,20,85").code == 2
 
 
 def test_a_mapping_keeps_the_headers_unit(batch):
     ran = batch("Product,Net Litres,Temp|Toluene,75000,25", "--map", "Net Litres=volume")
-    assert nets(ran) == [near(LITRES)]
+    assert net_volumes(ran) == [near(NET_LITERS)]
 
 
 def test_a_file_with_no_header_loses_no_row(batch):
     maps = ("--map", "column B=volume", "--map", "column C=temperature")
-    assert nets(batch("toluene,20000,85|toluene,21000,86", *maps)) == [near(NET), near(NET2)]
+    assert net_volumes(batch("toluene,20000,85|toluene,21000,86", *maps)) == [near(NET), near(NET2)]
 
 
 def test_a_product_for_every_row_or_for_a_name(batch, home):
-    assert nets(batch("Gallons,Temp|20000,85", "--product", "toluene")) == [near(NET)]
+    assert net_volumes(batch("Gallons,Temp|20000,85", "--product", "toluene")) == [near(NET)]
     lines = "Product,Gallons,Temp|Solvent T,20000,85"
     assert '--map-product "Solvent T=' in batch(lines).err
-    assert nets(batch(lines, "--map-product", "solvent t=toluene")) == [near(NET)]
+    assert net_volumes(batch(lines, "--map-product", "solvent t=toluene")) == [near(NET)]
     assert batch(lines, "--map-product", "Solvent T=water").code == 2
     save_settings(home, Settings(product_names={"solvent t": "toluene"}))
     assert "“Solvent T” is read as toluene" in batch(lines).err
@@ -313,12 +331,14 @@ def test_a_gauge_reaches_the_ticket_as_it_was_written(batch, cli, ledger, titles
 def test_the_order_of_a_date_comes_from_the_file_before_the_settings(batch, home):
     save_settings(home, Settings(day_order="mdy"))
     dates = [("Date", "03/12/2026"), ("Date (dd/mm/yyyy)", "03/12/2026"), ("Date", "13/11/2026")]
-    found = [batch(with_(*each)).json[0]["date"] for each in dates]
+    found = [batch(with_columns(*each)).json[0]["date"] for each in dates]
     assert found == ["2026-03-12", "2026-12-03", "2026-11-13"]
 
 
 def test_the_report_accounts_for_each_column_and_row(batch):
-    err = batch(f"Loads||{H},Price,Net Gal|{R},3.10,19706|Total,,20000", "--show-reading").err
+    err = batch(
+        f"Loads||{HEADER},Price,Net Gal|{ROW},3.10,19706|Total,,20000", "--show-reading"
+    ).err
     for line in (
         "Column C “Gross Gal”: Volume (gal) (by its header).",
         "Column E “Price”: not used (it is about money).",
@@ -330,13 +350,13 @@ def test_the_report_accounts_for_each_column_and_row(batch):
 
 
 def test_a_summary_sheet_is_no_question_and_a_merged_volume_no_second_load(cli, tmp_path):
-    book = openpyxl.Workbook()
+    workbook = openpyxl.Workbook()
     for row in (["Product", "Gallons"], ["Toluene", 20000]):
-        book.active.append(row)
-    sheet = book.create_sheet("Loads")
-    for row in (H.split(","), ["X 1", "Toluene", 20000, 85], ["X 2", "Toluene", None, 85]):
+        workbook.active.append(row)
+    sheet = workbook.create_sheet("Loads")
+    for row in (HEADER.split(","), ["X 1", "Toluene", 20000, 85], ["X 2", "Toluene", None, 85]):
         sheet.append(row)
     sheet.merge_cells("C2:C3")
-    book.save(path := tmp_path / "t.xlsx")
+    workbook.save(path := tmp_path / "t.xlsx")
     first, second = cli("batch --json", path).json
     assert (Decimal(first["net_volume"]), "merged" in second["error"]) == (near(NET), True)

@@ -1,3 +1,5 @@
+"""Tests the `batch` and `template` commands: issuing, PDFs and exports."""
+
 from datetime import datetime
 
 import openpyxl
@@ -15,7 +17,7 @@ from helpers.spreadsheet_files import as_csv
 from helpers.support import EXAMPLES, pdf_pages, rows_of
 
 TRAIN = EXAMPLES / "train.csv"
-RISKY = ["=1+1", "+A1", "-A1", "@SUM(A1)"]
+FORMULA_LIKE_TEXTS = ["=1+1", "+A1", "-A1", "@SUM(A1)"]
 
 
 @pytest.fixture
@@ -84,50 +86,71 @@ def test_a_cancel_issues_nothing(ledger):
         read_sheets(TRAIN)[0], BatchOptions(defaults={"operator": "Gauger"}), JobContext()
     )
     with pytest.raises(CancelledError):
-        review.issue_rows(ledger, batch, batch.numbers, progress=cancel_midway)
+        review.issue_rows(ledger, batch, batch.row_numbers, progress=cancel_midway)
     assert review.issue_rows(ledger, batch, [2]) == ["A-000001"]
 
 
 @pytest.fixture
-def risky(tmp_path):
-    rows = [[text, "2026-11-12", "p-xylene", 9280, 88.7] for text in RISKY]
+def formula_like_file(tmp_path):
+    rows = [[text, "2026-11-12", "p-xylene", 9280, 88.7] for text in FORMULA_LIKE_TEXTS]
     path = tmp_path / "risky.csv"
     path.write_text(as_csv([["customer", "date", "product", "volume", "temperature"], *rows]))
     return path
 
 
-def test_xlsx_has_real_numbers_and_dates_and_text_stays_text(cli, risky, tmp_path):
-    cli("batch", risky, "--out", tmp_path / "out.xlsx")
+def test_xlsx_has_real_numbers_and_dates_and_text_stays_text(cli, formula_like_file, tmp_path):
+    cli("batch", formula_like_file, "--out", tmp_path / "out.xlsx")
     columns = {
         c[0].value: c[1:] for c in openpyxl.load_workbook(tmp_path / "out.xlsx").active.columns
     }
-    assert [(c.value, c.data_type) for c in columns["Customer"]] == [(t, "s") for t in RISKY]
+    assert [(c.value, c.data_type) for c in columns["Customer"]] == [
+        (t, "s") for t in FORMULA_LIKE_TEXTS
+    ]
     assert columns["Load date"][0].value == datetime(2026, 11, 12)
     assert columns["Net volume (gal at 60 °F)"][0].value == 9133
     assert columns["Density used, in vacuo (g/cm³ at 60 °F)"][0].value == 0.86456
 
 
-def test_csv_opens_rightly_in_excel(cli, risky, tmp_path, home):
-    cli("batch", risky, "--out", out := tmp_path / "out.csv")
+def test_csv_opens_correctly_in_excel(cli, formula_like_file, tmp_path, home):
+    cli("batch", formula_like_file, "--out", out := tmp_path / "out.csv")
     assert out.read_bytes().startswith(b"\xef\xbb\xbf")
-    assert [row[4] for row in rows_of(out)[1:]] == [f"'{text}" for text in RISKY]
+    assert [row[4] for row in rows_of(out)[1:]] == [f"'{text}" for text in FORMULA_LIKE_TEXTS]
     save_settings(home, Settings(decimal_mark=","))
-    cli("batch", risky, "--out", out)
+    cli("batch", formula_like_file, "--out", out)
     assert ";88,7;" in out.read_text("utf-8")
 
 
 @pytest.mark.parametrize("units", ["us", "si"])
 def test_the_template_reads_back(cli, tmp_path, units):
     cli(f"template --units {units}", path := tmp_path / "t.xlsx")
-    book = openpyxl.load_workbook(path)
-    book.active.append(
+    workbook = openpyxl.load_workbook(path)
+    workbook.active.append(
         ["X 1", "2026-11-12", "C", "O", "asphalt", 1000, {"us": 300, "si": 150}[units], 1.02, "R"]
     )
-    book.save(path)
+    workbook.save(path)
     ran = cli("batch --json", path)
     assert (ran.err, ran.json[0]["units"], ran.json[0]["column"]) == ("", units, "A")
 
 
-def test_the_output_never_lands_on_the_input(cli, risky):
-    before = risky.read_bytes()
-    assert (cli("batch", risky, "--out", risky).code, risky.read_bytes()) == (2, before)
+def test_the_output_never_overwrites_the_input(cli, formula_like_file):
+    before = formula_like_file.read_bytes()
+    assert (
+        cli("batch", formula_like_file, "--out", formula_like_file).code,
+        formula_like_file.read_bytes(),
+    ) == (2, before)
+
+
+def test_only_the_note_on_hidden_rows_advises_including_them(cli, tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (
+        ["Car", "Product", "Gallons", "Temp"],
+        ["X 1", "Toluene", 20000, 85],
+        ["X 2", "Toluene", 21000, 86],
+        ["Two cars were left out"],
+    ):
+        workbook.active.append(row)
+    workbook.active.row_dimensions[3].hidden = True
+    workbook.save(path := tmp_path / "t.xlsx")
+    hidden, remark = cli("batch", path).err.splitlines()
+    assert ("Row 3" in hidden, "--hidden-rows include" in hidden) == (True, True)
+    assert ("Row 4" in remark, "--hidden-rows include" in remark) == (True, False)
