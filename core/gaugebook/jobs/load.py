@@ -7,7 +7,7 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.billing import BASES
+from gaugebook.gauging.billing import BASES, BilledMeasure
 from gaugebook.gauging.form import car_texts, read_load, with_shorthands
 from gaugebook.gauging.gauge import has_opening
 from gaugebook.gauging.plan import LoadPlan, plan
@@ -180,7 +180,7 @@ class LoadJob(Job):
         if not billed:
             return load
         # A product with no volume correction can be billed only by its weight in air.
-        if standard_for_load(load).has_volume_correction or BASES[billed].of == "in air":
+        if standard_for_load(load).has_volume_correction or BASES[billed].of is BilledMeasure.WEIGHT_IN_AIR:
             self.implied["billed"] = billed
             load = replace(load, billed=load.billed or billed)
         return load
