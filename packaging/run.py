@@ -133,13 +133,13 @@ def install_system_libraries(platform: str) -> None:
     """Check that Qt can start on this platform plugin, and install any missing Linux libraries."""
     if sys.platform != "linux":
         return
-    code = "import sys, gaugebook_gui.system_libraries as s; sys.exit(s.complaint() or None)"
+    code = "import sys, gaugebook_gui.system_libraries as s; sys.exit(s.find_startup_problem() or None)"
     env = os.environ | ({"QT_QPA_PLATFORM": platform} if platform else {})
     probe = subprocess.run([PYTHON, "-c", code], env=env, capture_output=True, text=True)
     if not probe.returncode:
         return
     # The message includes this list of packages only when a library is missing.
-    packages = runpy.run_path(str(LIBRARIES))["DEBIAN"]
+    packages = runpy.run_path(str(LIBRARIES))["DEBIAN_PACKAGES"]
     if packages not in probe.stderr:
         sys.exit(probe.stderr.strip())
     apt_install(packages, probe.stderr.strip())

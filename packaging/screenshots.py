@@ -57,8 +57,8 @@ from gaugebook_gui.lab.tab import LabTab
 from gaugebook_gui.settings.dialog import SettingsDialog
 from gaugebook_gui.sync.remote_dialog import RemoteDialog
 from gaugebook_gui.sync.stations_dialog import DistrustDialog, StationsDialog
-from gaugebook_gui.tickets.conflicts import ClashDialog
-from gaugebook_gui.tickets.moved_or_copied import ArrivalDialog
+from gaugebook_gui.tickets.conflicts import ConflictsDialog
+from gaugebook_gui.tickets.moved_or_copied import MovedOrCopiedDialog
 from gaugebook_gui.tickets.void import VoidDialog
 from gaugebook_gui.widgets.pdf_view import open_pdf
 from gaugebook_gui.window import MainWindow
@@ -126,19 +126,21 @@ def capture_gauging(window: MainWindow, camera: Camera) -> None:
     camera.take(window, "transfer", False)
     tab.load(load | {"volume": "-5", "temperature": "141", "density": "871 kg/m3"})
     camera.take(window, "refused", False)
-    window.go("asphalt")
+    window.show_tab("asphalt")
     window.form_tab.load_example()
     camera.take(window, "asphalt", False)
 
 
 def capture_string_and_warnings(window: MainWindow, camera: Camera) -> None:
     """Capture a string of cars in progress, and a load that has warnings."""
-    window.go("tank-car")
+    window.show_tab("tank-car")
     tab = window.form_tab
     heel = {"opening_volume": "410", "opening_temperature": "61"}
     tab.load(PARTIES | heel | {"product": "toluene", "car": "DEMX 301188"})
     shared = PARTIES | {"product": "toluene", "grade": "nitration grade", "density": "0.8712"}
-    tab.begin(car_strings.begun(as_form_state(shared | {"reference": "PO 5520", "seals": ""})))
+    tab.begin_form(
+        car_strings.begin_string(as_form_state(shared | {"reference": "PO 5520", "seals": ""}))
+    )
     for count, car in enumerate(("DEMX 402316", "DEMX 402950", "DEMX 407771")):
         if count:
             tab.issue()
@@ -149,18 +151,18 @@ def capture_string_and_warnings(window: MainWindow, camera: Camera) -> None:
         )
     camera.take(window, "string")
     tab.states, tab.current = [FormState()], 0
-    window.go("asphalt")
+    window.show_tab("asphalt")
     tab = window.form_tab
     tab.load(tab.example() | PARTIES | {"grade": "PG 64-22", "temperature": "163"})
     camera.take(window, "second-look")
     for kind in ("asphalt", "tank-car"):
-        window.go(kind)
+        window.show_tab(kind)
         window.form_tab.load({})
 
 
 def capture_lab(window: MainWindow, camera: Camera) -> None:
     """Capture a density test from calibration to report, and the lab's dialogs."""
-    tab, session = window.go("pycnometer"), window.session
+    tab, session = window.show_tab("pycnometer"), window.session
     assert isinstance(tab, LabTab)
     camera.take(window, "lab-empty", False)
     for texts in INSTRUMENTS:
@@ -176,7 +178,7 @@ def capture_lab(window: MainWindow, camera: Camera) -> None:
     tab.save_calibration()
     sample = tab.form_state().values
     camera.take(window, "weighings")
-    tab.steps.go(2)
+    tab.steps.go_to_step(2)
     camera.take(window, "lab-report-step", False)
     tab.issue()
     camera.take(window, "lab-issued", False)
@@ -213,10 +215,10 @@ def capture_import_and_tickets(window: MainWindow, camera: Camera) -> None:
     loads.review.issue(session.ledger, "Gauger 1")
     voided = tickets.void(session.ledger, loads.review.issued[5].number, "Wrong car", "Gauger 1")
     session.look_for_changes()
-    window.go("tickets")
+    window.show_tab("tickets")
     camera.take(window, "tickets")
     camera.take(VoidDialog(window, session, voided.record), "void", False)
-    window.go("tank-car")
+    window.show_tab("tank-car")
     window.form_tab.load({})
     window.form_tab.correct(voided.record)
     camera.take(window, "correcting", False)
@@ -250,15 +252,15 @@ def capture_conflicts(window: MainWindow, camera: Camera) -> None:
                 tickets.issue(ledger, replace(first, details=replace(first.details, car=car)))
             export(clone, file := Path(folder) / "clone.gaugebook")
         import_file(session.ledger, file)
-    camera.take(ClashDialog(window, session), "clash")
+    camera.take(ConflictsDialog(window, session), "clash")
     arrival = Arrival("RACK1", "RACK-LAPTOP")
-    camera.take(ArrivalDialog(window, session, arrival, "KTRW"), "moved-or-copied", False)
+    camera.take(MovedOrCopiedDialog(window, session, arrival, "KTRW"), "moved-or-copied", False)
 
 
 def capture_sync(window: MainWindow, camera: Camera) -> None:
     """Capture the sync dialogs, with a trusted lab and office, and a laptop not yet trusted."""
     session = window.session
-    session.alert("clashes", "")
+    session.set_alert("clashes", "")
     record = tickets.fetch(session.ledger, "RACK1-000001").record
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ):
         share = Path(folder) / "Gaugebook site"
@@ -278,7 +280,7 @@ def capture_sync(window: MainWindow, camera: Camera) -> None:
         )
         config.save_address(session.home, share)
         window.commands.keep_in_sync()
-        watch = window.commands.watch
+        watch = window.commands.sync_monitor
         assert watch is not None
         worker = watch.worker
         assert worker is not None
@@ -301,7 +303,7 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true")
     args = parser.parse_args()
     args.folder.mkdir(parents=True, exist_ok=True)
-    app.application()
+    app.create_application()
     with tempfile.TemporaryDirectory() as folder:
         settings = Settings(
             issuer="Example Terminals",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from gaugebook_gui.window import MainWindow
 
 
-def application() -> "QApplication":
+def create_application() -> "QApplication":
     """Create the Qt application, with its style, name, icon and font."""
     from PySide6.QtWidgets import QApplication
 
@@ -68,7 +68,7 @@ def _merge_stray_ledgers(window: "MainWindow") -> None:
     from gaugebook_gui.widgets import messages
 
     home = window.session.home
-    reports = window.session.work(
+    reports = window.session.run_task(
         window, "Taking in a ledger", lambda _, progress: merge_stray_folders(home, progress)
     )
     for text in reports:
@@ -113,7 +113,7 @@ def main(file_names: Sequence[str] | None = None) -> int:
     `file_names` are files of records to import, as a double click on one passes them. They default
     to the command line's arguments.
     """
-    if problem := system_libraries.complaint():
+    if problem := system_libraries.find_startup_problem():
         print(f"gaugebook: {problem}", file=sys.stderr)
         return 2
     gc.disable()  # Start-up makes many objects and no garbage.
@@ -126,7 +126,7 @@ def main(file_names: Sequence[str] | None = None) -> int:
     from gaugebook_gui.widgets import messages
 
     files = [Path(name) for name in (sys.argv[1:] if file_names is None else file_names)]
-    app = application()
+    app = create_application()
     home = data_folder()
     CrashReporter(home).install()
     lock = InstanceLock(home)

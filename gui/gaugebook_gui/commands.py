@@ -37,25 +37,25 @@ class Commands(LedgerCommands):
         super().__init__(window, session)
         self.guide_window: GuideWindow | None = None
         self._main_window = window
-        self.watch: SyncMonitor | None = None
+        self.sync_monitor: SyncMonitor | None = None
 
     def _ensure_sync_monitor(self) -> "SyncMonitor":
         """Return the sync monitor, which is created on first use."""
         from gaugebook_gui.sync.status import SyncMonitor
 
-        if self.watch is None:
-            self.watch = SyncMonitor(self._main_window, self.session)
-            self.watch.details_requested.connect(
+        if self.sync_monitor is None:
+            self.sync_monitor = SyncMonitor(self._main_window, self.session)
+            self.sync_monitor.details_requested.connect(
                 lambda: messages.attempt(self.window, self.show_stations)
             )
-        return self.watch
+        return self.sync_monitor
 
     def keep_in_sync(self) -> None:
         """Start or update background sync from the saved sync location.
 
         A computer that has chosen no sync location does not load the sync code at all.
         """
-        if self.watch or os.path.isfile(self.session.home / SYNC_FILE):
+        if self.sync_monitor or os.path.isfile(self.session.home / SYNC_FILE):
             self._ensure_sync_monitor().apply_saved_address()
 
     def show_stations(self) -> None:
@@ -86,7 +86,9 @@ class Commands(LedgerCommands):
         from gaugebook_gui.batch.dialog import ImportDialog
         from gaugebook_gui.widgets import tasks
 
-        file = path or messages.open_path(self.window, "Import loads", messages.SHEETS)
+        file = path or messages.ask_open_path(
+            self.window, "Import loads", messages.OPEN_SPREADSHEET_FILTER
+        )
         sheets = tasks.run(self.window, f"Reading {file.name}", lambda _: read_sheets(file))
         ImportDialog(self.window, self.session, sheets, file).run()
 
@@ -101,7 +103,9 @@ class Commands(LedgerCommands):
         """Save a blank spreadsheet of loads for the user to fill in."""
         from gaugebook.batch.review import write_template
 
-        path = messages.save_path(self.window, "Template", "Loads.xlsx", messages.WRITTEN_SHEETS)
+        path = messages.ask_save_path(
+            self.window, "Template", "Loads.xlsx", messages.SAVE_SPREADSHEET_FILTER
+        )
         write_template(path, self.session.settings.units, self.session.decimal_mark)
 
     def edit_settings(self) -> None:
@@ -186,7 +190,7 @@ class Commands(LedgerCommands):
         from gaugebook.storage.support_file import support_text
 
         name = f"Gaugebook support {date.today()}.txt"
-        path = messages.save_path(self.window, "Save a support file", name, "Text (*.txt)")
+        path = messages.ask_save_path(self.window, "Save a support file", name, "Text (*.txt)")
         screen = self.window.screen()
         size, scale = screen.size(), screen.devicePixelRatio()
         facts = {
@@ -194,10 +198,10 @@ class Commands(LedgerCommands):
             "Locale": QLocale().name(),
             "Screen": f"{size.width()} × {size.height()} at {scale:.0%}",
         }
-        if self.watch and self.watch.address:
+        if self.sync_monitor and self.sync_monitor.address:
             facts |= {
-                "Meeting place": str(self.watch.address),
-                "Sync": self.watch.status_label.text(),
+                "Meeting place": str(self.sync_monitor.address),
+                "Sync": self.sync_monitor.status_label.text(),
             }
         write_bytes(path, support_text(self.session.home, facts).encode("utf-8", "replace"))
         messages.inform(

@@ -37,7 +37,7 @@ class MenuHost(Protocol):
     @property
     def form_tab(self) -> FormTab: ...
 
-    def go(self, kind: str) -> Tab: ...
+    def show_tab(self, kind: str) -> Tab: ...
 
 
 def build_menus(bar: QMenuBar, window: MenuHost) -> list[QAction]:
@@ -101,10 +101,10 @@ def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | N
             _MenuItem("&Settings…", "Ctrl+,", commands.edit_settings),
         ],
         "&Go": [
-            _MenuItem("&Tank car", "Ctrl+1", partial(window.go, "tank-car")),
-            _MenuItem("&Asphalt", "Ctrl+2", partial(window.go, "asphalt")),
-            _MenuItem("&Pycnometer", "Ctrl+3", partial(window.go, "pycnometer")),
-            _MenuItem("&Find tickets", "Ctrl+4 Ctrl+F", lambda: window.go("tickets").start()),
+            _MenuItem("&Tank car", "Ctrl+1", partial(window.show_tab, "tank-car")),
+            _MenuItem("&Asphalt", "Ctrl+2", partial(window.show_tab, "asphalt")),
+            _MenuItem("&Pycnometer", "Ctrl+3", partial(window.show_tab, "pycnometer")),
+            _MenuItem("&Find tickets", "Ctrl+4 Ctrl+F", lambda: window.show_tab("tickets").start()),
         ],
         "&Tools": [
             _MenuItem("&Cars and tanks…", "", commands.edit_cars),
@@ -118,7 +118,7 @@ def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | N
             _MenuItem("C&ontrol charts…", "", commands.show_control_charts),
             _MenuItem("&Approve reports…", "", commands.show_approvals),
             None,
-            _MenuItem("Settle c&lashes…", "", commands.settle_clashes),
+            _MenuItem("Settle c&lashes…", "", commands.resolve_conflicts),
             _MenuItem("&Verify the ledger", "", commands.verify_ledger),
             _MenuItem("Verify a &ticket's PDF…", "", commands.verify_pdf),
         ],

@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 # packaging/run.py and .ci/run read this constant by its name.
-DEBIAN = (
+DEBIAN_PACKAGES = (
     "libegl1 libgl1 libfontconfig1 libdbus-1-3 libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 "
     "libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0 "
     "libxcb-xkb1"
@@ -23,7 +23,7 @@ FEDORA_PACKAGES = (
 )
 
 
-def complaint() -> str:
+def find_startup_problem() -> str:
     """Return why the window cannot open and what to do about it, or "" if it can open."""
     if sys.platform != "linux":
         return ""
@@ -47,7 +47,7 @@ def complaint() -> str:
             library = re.split("[: ]", str(error))[0]
             return (
                 f"The window needs the system library {library}. Install it with the others:\n"
-                f"  Debian, Ubuntu: sudo apt install {DEBIAN}\n"
+                f"  Debian, Ubuntu: sudo apt install {DEBIAN_PACKAGES}\n"
                 f"  Fedora: sudo dnf install {FEDORA_PACKAGES}"
             )
     return ""

@@ -12,7 +12,7 @@ from gaugebook_gui.common.drafts import Draft
 from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.common.tab import Tab
-from gaugebook_gui.gauging.tab import VolumeTab
+from gaugebook_gui.gauging.tab import LoadTicketTab
 from gaugebook_gui.menus import build_menus
 from gaugebook_gui.widgets import messages, theme
 from gaugebook_gui.widgets.factories import button, column, fit_screen, frame, label, row
@@ -47,13 +47,15 @@ class MainWindow(QMainWindow):
             self.tabs.addTab(page, title)
         self.alert = label(wrap=True)
         # Each button is shown while there is an alert on one of its topics.
-        self.remedies = {
-            ("arrival",): button("Moved or copied?", self.commands.ask_about_arrival),
+        self.alert_buttons = {
+            ("arrival",): button("Moved or copied?", self.commands.ask_moved_or_copied),
             ("prefix",): button("Choose the prefix…", self.commands.edit_settings),
-            ("ledger", "missing"): button("Restore from daily backups", self.commands.mend),
-            ("clashes",): button("Settle…", self.commands.settle_clashes),
+            ("ledger", "missing"): button(
+                "Restore from daily backups", self.commands.restore_from_backups
+            ),
+            ("clashes",): button("Settle…", self.commands.resolve_conflicts),
         }
-        banner = row(self.alert, *self.remedies.values(), margin=8)
+        banner = row(self.alert, *self.alert_buttons.values(), margin=8)
         banner.setStretch(0, 1)
         self._alert_banner = frame("alert", banner)
         central_widget = QWidget()
@@ -80,7 +82,7 @@ class MainWindow(QMainWindow):
     def _show_alerts(self) -> None:
         lines = [f"Warning: {text}" for text in self.session.alerts.values() if text]
         self.alert.setText("\n".join(lines))
-        for topics, alert_button in self.remedies.items():
+        for topics, alert_button in self.alert_buttons.items():
             alert_button.setVisible(any(self.session.alerts.get(topic) for topic in topics))
         self._alert_banner.setVisible(bool(lines))
 
@@ -90,12 +92,12 @@ class MainWindow(QMainWindow):
 
             return LabTab(self.session)
         if kind != "tickets":
-            return VolumeTab(self.session, kind)
+            return LoadTicketTab(self.session, kind)
         from gaugebook_gui.tickets.tab import TicketsTab
 
         tab = TicketsTab(self.session)
-        tab.correct_asked.connect(lambda record: self._open_form_from(record, correct=True))
-        tab.like_asked.connect(lambda record: self._open_form_from(record, correct=False))
+        tab.correction_requested.connect(lambda record: self._open_form_from(record, correct=True))
+        tab.new_like_requested.connect(lambda record: self._open_form_from(record, correct=False))
         return tab
 
     @property
@@ -116,7 +118,7 @@ class MainWindow(QMainWindow):
         assert isinstance(self.tab, FormTab)
         return self.tab
 
-    def go(self, kind: str) -> Tab:
+    def show_tab(self, kind: str) -> Tab:
         """Switch to the tab with this key in `TABS`, and return it."""
         self.tabs.setCurrentIndex(list(TABS).index(kind))
         return self.tab
@@ -129,19 +131,19 @@ class MainWindow(QMainWindow):
 
     def _open_form_from(self, record: Record, correct: bool) -> None:
         """Go to a record's tab, and start either its correction or a new form like it."""
-        self.go(record.kind)
+        self.show_tab(record.kind)
         fill_form = self.form_tab.correct if correct else self.form_tab.new_like
         messages.attempt(self, lambda: fill_form(record))
 
     def finish_startup(self) -> None:
         """Ask any first-run questions, and start background sync and maintenance."""
-        messages.attempt(self, self.commands.ask_about_arrival)
+        messages.attempt(self, self.commands.ask_moved_or_copied)
         if not self.session.settings.set_up:
             messages.attempt(self, self.commands.ask_first_run_settings)
             self.tab.start()
         self._is_running = True
         QTimer.singleShot(200, self, self.commands.keep_in_sync)
-        QTimer.singleShot(1000, self, self.commands.upkeep.look)
+        QTimer.singleShot(1000, self, self.commands.maintenance.start_or_poll)
 
     def changeEvent(self, event: QEvent) -> None:
         """Catch up with what other programs have changed when the user returns to the window."""
@@ -174,7 +176,7 @@ class MainWindow(QMainWindow):
                 event.ignore()
                 return
         self._is_running = False
-        if self.commands.watch:
-            self.commands.watch.stop()
-        self.commands.upkeep.closing_backup()
+        if self.commands.sync_monitor:
+            self.commands.sync_monitor.stop()
+        self.commands.maintenance.back_up_on_close()
         self.session.close_ledger()

@@ -12,7 +12,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import Details
 from gaugebook.records.record import Letterhead, Record
 from gaugebook.records.settings import Settings
-from gaugebook.records.summary import draft
+from gaugebook.records.summary import draft_record
 from gaugebook.reports import totals
 from gaugebook.storage.data_folder import save_settings
 
@@ -36,7 +36,7 @@ def sample_drafts(count: int) -> Iterator[Record]:
             operator="Gauger",
             date=str(date(2020, 1, 1) + timedelta(i // 50)),
         )
-        yield draft(result, details, Letterhead("Example Terminals"))
+        yield draft_record(result, details, Letterhead("Example Terminals"))
 
 
 def fill_ledger(home: Path, count: int) -> list[str]:

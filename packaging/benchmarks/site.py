@@ -22,7 +22,7 @@ from gaugebook.ledger.lookup import find_entry
 from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.signatures import read_signatures
-from gaugebook.records.entries import signed
+from gaugebook.records.entries import with_signatures
 from gaugebook.records.settings import Settings
 from gaugebook.records.signing import Signer
 from gaugebook.storage.data_folder import save_settings
@@ -116,7 +116,10 @@ def _fill_remote(home: Path, address: Address, password: str, spare: int) -> Non
             key = ledger.signing_key()
         assert key is not None
         hello = key.sign(station.prefix, SENDER_ROLE, home.name)
-        entries = [signed(entry, read_signatures(ledger, entry)) for entry in ledger.iter_entries()]
+        entries = [
+            with_signatures(entry, read_signatures(ledger, entry))
+            for entry in ledger.iter_entries()
+        ]
         batch_size = 1 if isinstance(address, Path) else BATCH_SIZE
         batches = [
             entries[first : first + batch_size] for first in range(0, len(entries), batch_size)
@@ -177,9 +180,9 @@ def _open_syncing_window(home: Path) -> tuple[MainWindow, SyncWorker]:
     QTest.qWait(300)
     QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_End)
     window.commands.keep_in_sync()
-    assert window.commands.watch
-    assert window.commands.watch.worker
-    return window, window.commands.watch.worker
+    assert window.commands.sync_monitor
+    assert window.commands.sync_monitor.worker
+    return window, window.commands.sync_monitor.worker
 
 
 def _comparison_row(
@@ -228,7 +231,7 @@ def _window_benchmarks(
 ) -> BenchmarkRows:
     """Time the window during a first sync, and while the database server is suspended."""
     if not QApplication.instance():
-        app.application()
+        app.create_application()
     config.save_address(home := site.add_station("window"), address, password)
     window, background = _open_syncing_window(home)
     joining = _time_keystrokes(window, lambda: not background.last_result)

@@ -65,12 +65,12 @@ def run_keystrokes(folder: Path) -> BenchmarkRows:
     save_settings(folder, Settings(set_up=True, decimal_mark="."))
     fill_ledger(folder, 100_000)
     os.sync()  # Writing out the new ledger would otherwise slow the timed keystrokes.
-    app.application()
+    app.create_application()
     window = app.open_window(folder)
     window.activateWindow()
     gc.freeze()
     for title, kind, name, overrides in _TYPING_CASES:
-        window.go(kind)
+        window.show_tab(kind)
         tab = window.form_tab
         texts = {"density_unit": "kg/m³"} if kind == "asphalt" else {}
         texts |= tab.example() | overrides
@@ -81,7 +81,7 @@ def run_keystrokes(folder: Path) -> BenchmarkRows:
         QTest.qWait(300)
         QTest.keyClick(QApplication.focusWidget() or window, Qt.Key.Key_End)
         yield _time_typing(title, [f"{i * 37 % 100:02d}" for i in range(100)])
-    window.go("tickets")
+    window.show_tab("tickets")
     QTest.qWait(500)
     yield _time_typing("Tickets", [f"{i * 37:03d}"[:3] for i in range(70)])
     window.close()

@@ -23,7 +23,7 @@ from gaugebook.storage.disk import scratch_file
 from gaugebook.values.errors import FileError, LedgerError
 from gaugebook_resources import ROOT
 from helpers.stations import export_to_file, numbers_in, statuses, tamper
-from helpers.support import a_draft, issue
+from helpers.support import issue, make_draft
 
 
 def test_import_is_repeatable_in_any_order_and_carries_voids(ledger, other, tmp_path):
@@ -69,9 +69,9 @@ def test_an_export_of_own_records_carries_what_its_tickets_need(ledger, other, t
     logo = (ROOT / "icons" / "gaugebook.png").read_bytes()
     letterhead = Letterhead("Example Terminals", logo=sha256(logo))
     for volume in (1, 2, 3, 4):
-        tickets.issue(other, a_draft(volume, letterhead=letterhead), logo)
+        tickets.issue(other, make_draft(volume, letterhead=letterhead), logo)
     import_file(ledger, export_to_file(other))
-    draft = a_draft(5, letterhead=letterhead)
+    draft = make_draft(5, letterhead=letterhead)
     draft = replace(draft, replaces="B-000002", summary=replace(draft.summary, cites="B-000004"))
     tickets.issue(ledger, draft, logo, "Misread")
     export(ledger, own := tmp_path / "own", own_only=True)
@@ -127,7 +127,7 @@ def test_a_file_that_unpacks_without_end_is_refused(cli, tmp_path, size, members
 
 
 def test_files_are_small_and_told_apart_by_content(ledger, cli, tmp_path, monkeypatch):
-    tickets.issue_all(ledger, [a_draft(9000 + n, car=f"DEMX {n}") for n in range(60)])
+    tickets.issue_all(ledger, [make_draft(9000 + n, car=f"DEMX {n}") for n in range(60)])
     plain = sum(len(entry.body) for entry in ledger.iter_entries())
     for verb, name in (("export", "a.sqlite"), ("backup", "b.gaugebook")):
         assert cli(f"tickets {verb}", tmp_path / name).code == 0

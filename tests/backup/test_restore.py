@@ -13,7 +13,7 @@ from gaugebook.ledger.prefixes import set_prefix
 from gaugebook.ledger.verify import verify
 from gaugebook.ledger.warnings import ledger_warnings
 from helpers.stations import draft_at_base, export_to_file, statuses, tamper, total_of
-from helpers.support import FIXTURES, WORKED, issue
+from helpers.support import FIXTURES, WORKED_EXAMPLE, issue
 
 JUNK = b"junk" * 999
 
@@ -115,7 +115,7 @@ def test_a_backup_copied_in_by_hand_is_unpacked_by_a_restore(ledger, home, old_b
 
 @pytest.mark.parametrize("lost", [["ledger.sqlite"], ["ledger.sqlite", "station.json"]])
 def test_totals_warn_after_the_ledger_is_deleted(cli, home, lost):
-    cli(WORKED, "--issue")
+    cli(WORKED_EXAMPLE, "--issue")
     for name in lost:
         (home / name).unlink()
     assert "WARNING: Records are missing" in cli("tickets totals").out
@@ -136,9 +136,9 @@ def test_a_lost_station_file_keeps_the_prefix(ledger, home, content):
 def test_a_prefix_that_cannot_be_recovered_is_asked_for_and_accepted(cli, home):
     shutil.copytree(FIXTURES / "version-1", home)
     (home / "station.json").unlink()
-    assert "prefix was lost" in cli(WORKED, "--issue").err
+    assert "prefix was lost" in cli(WORKED_EXAMPLE, "--issue").err
     assert cli("tickets prefix V1")[1:] == ("V1\n", "")
-    assert cli(WORKED, "--issue", "--json").json["number"] == "V1-000013"
+    assert cli(WORKED_EXAMPLE, "--issue", "--json").json["number"] == "V1-000013"
 
 
 def test_a_new_computer_can_take_over_a_prefix(ledger, old_backup, cli, tmp_path, monkeypatch):
@@ -151,7 +151,7 @@ def test_a_new_computer_can_take_over_a_prefix(ledger, old_backup, cli, tmp_path
 def test_damaged_settings_block_no_work_on_the_ledger(ledger, old_backup, cli, home):
     (home / "settings.json").write_bytes(JUNK)
     assert [cli(f"tickets {verb}").code for verb in ("verify", "list", "restore")] == [0, 0, 0]
-    assert cli(WORKED).code == 2  # They may hold a rounding rule.
+    assert cli(WORKED_EXAMPLE).code == 2  # They may hold a rounding rule.
 
 
 def test_restoring_what_is_not_a_backup_changes_nothing(ledger, cli, old_backup):
@@ -181,4 +181,4 @@ def test_a_backup_that_lost_its_end_names_the_tickets_and_reuses_no_number(ledge
 def test_a_ticket_that_cannot_be_read_back_is_not_issued(ledger, cli):
     issue(ledger)
     tamper(ledger, "DROP TABLE strikes", "CREATE TABLE strikes (number, ticket_)")
-    assert (cli(WORKED, "--issue").code, ledger.entry_count()) == (2, 1)
+    assert (cli(WORKED_EXAMPLE, "--issue").code, ledger.entry_count()) == (2, 1)

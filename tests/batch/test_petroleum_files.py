@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from helpers.reference_d1250 import density_at_60, density_from_api, vcf
-from helpers.support import TABLE, near
+from helpers.support import OUTAGE_TABLE_FILE, near
 
 DIESEL_VCF = vcf("B", density_from_api(35.2), 84.2)
 
@@ -63,7 +63,7 @@ def test_water_of_no_clear_kind_is_asked_about(batch, header):
 
 
 def test_a_water_cut_through_a_registered_table(batch, cli, ledger):
-    assert cli("cars add DEMX1 --table", TABLE).code == 0
+    assert cli("cars add DEMX1 --table", OUTAGE_TABLE_FILE).code == 0
     ran = batch("Car,Product,Outage,Water (in),Temp,API", "DEMX1,Diesel,10.5,2,84.2,35.2")
     assert net_volumes(ran) == [near((28814 - 105) * DIESEL_VCF)]
 

@@ -21,9 +21,9 @@ from gaugebook.batch.sheets import sheets_with_loads
 from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import WRITERS, as_csv, write_xlsx
-from helpers.support import EXAMPLES, asphalt_a, lb_in_air, near, p_toluene, rows_of
+from helpers.support import EXAMPLES, asphalt_a, lb_in_air, near, p_toluene, read_csv_rows
 
-HEADER, *ROWS = TRAIN = rows_of(EXAMPLES / "train.csv")
+HEADER, *ROWS = TRAIN = read_csv_rows(EXAMPLES / "train.csv")
 SHORT_HEADER = "product,volume,temperature"
 
 

@@ -14,7 +14,7 @@ from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.values.errors import CancelledError
 from helpers.spreadsheet_files import as_csv
-from helpers.support import EXAMPLES, pdf_pages, rows_of
+from helpers.support import EXAMPLES, pdf_pages, read_csv_rows
 
 TRAIN = EXAMPLES / "train.csv"
 FORMULA_LIKE_TEXTS = ["=1+1", "+A1", "-A1", "@SUM(A1)"]
@@ -29,7 +29,7 @@ def with_bad_row(tmp_path):
 def test_a_bad_row_keeps_its_place_and_hides_no_good_one(cli, with_bad_row, tmp_path):
     ran = cli("batch --json", with_bad_row, "--out", tmp_path / "out.csv")
     assert (ran.code, ["error" in row for row in ran.json]) == (1, [y == 2 for y in range(8)])
-    assert "freezing" in rows_of(tmp_path / "out.csv")[3][-1]
+    assert "freezing" in read_csv_rows(tmp_path / "out.csv")[3][-1]
 
 
 def test_nothing_is_issued_if_any_row_fails(cli, with_bad_row):
@@ -114,7 +114,7 @@ def test_xlsx_has_real_numbers_and_dates_and_text_stays_text(cli, formula_like_f
 def test_csv_opens_correctly_in_excel(cli, formula_like_file, tmp_path, home):
     cli("batch", formula_like_file, "--out", out := tmp_path / "out.csv")
     assert out.read_bytes().startswith(b"\xef\xbb\xbf")
-    assert [row[4] for row in rows_of(out)[1:]] == [f"'{text}" for text in FORMULA_LIKE_TEXTS]
+    assert [row[4] for row in read_csv_rows(out)[1:]] == [f"'{text}" for text in FORMULA_LIKE_TEXTS]
     save_settings(home, Settings(decimal_mark=","))
     cli("batch", formula_like_file, "--out", out)
     assert ";88,7;" in out.read_text("utf-8")

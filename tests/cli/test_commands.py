@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 import gaugebook
-from helpers.support import EXAMPLES, TABLE, WORKED, asphalt_a, near, p_toluene
+from helpers.support import EXAMPLES, OUTAGE_TABLE_FILE, WORKED_EXAMPLE, asphalt_a, near, p_toluene
 
 TOLUENE_WORKSHEET = (EXAMPLES / "toluene.toml").read_text("utf-8")
 LOAD = "tank-car --product toluene --temperature 80 --volume"
@@ -24,7 +24,7 @@ def assert_refused(result, *words):
 
 
 def test_the_json_keys_that_scripts_depend_on(cli, home):
-    figures = cli(WORKED, "--json").json
+    figures = cli(WORKED_EXAMPLE, "--json").json
     assert figures["vcf"].startswith("0.98414325617827")
     assert (figures["observed_volume"], figures["notices"]) == ("9280", [])
     assert figures["net_volume"].startswith("9132.84941733")
@@ -34,7 +34,9 @@ def test_the_json_keys_that_scripts_depend_on(cli, home):
 
 
 def test_text_output_has_the_figures_and_the_calculation_steps(cli):
-    assert all(words in cli(WORKED).out for words in ("9,133", "65,897", "65,816", "0.9841432562"))
+    assert all(
+        words in cli(WORKED_EXAMPLE).out for words in ("9,133", "65,897", "65,816", "0.9841432562")
+    )
 
 
 def test_asphalt(cli):
@@ -55,13 +57,16 @@ def test_a_gauge_a_heel_and_limits(cli):
     line = (
         f"tank-car --product toluene --temperature 80 {flags} --car-type insulated --json --table"
     )
-    figures = cli(line, TABLE).json
+    figures = cli(line, OUTAGE_TABLE_FILE).json
     assert Decimal(figures["net_volume"]) == near(28792 * p_toluene(80) - 500 * p_toluene(50))
     assert Decimal(figures["max_volume"]) == near(0.99 * 30076 * p_toluene(105) / p_toluene(80))
 
 
 def test_a_registered_car_supplies_its_table_and_limits(cli):
-    assert cli("cars add X1 --capacity 30076 --car-type insulated --table", TABLE).code == 0
+    assert (
+        cli("cars add X1 --capacity 30076 --car-type insulated --table", OUTAGE_TABLE_FILE).code
+        == 0
+    )
     line = "--product toluene --temperature 80 --car x1 --json"
     assert cli(f"tank-car {line} --outage 10.5").json["observed_volume"] == "28814"
     assert cli(f"plan {line}").json["limited_by"] == "outage"
@@ -117,7 +122,7 @@ def test_worksheets_as_windows_saves_them(cli, tmp_path, encoding):
 
 
 def test_the_command_line_never_loads_qt(tmp_path):
-    words = [*WORKED.split(), "--issue", "--pdf", str(tmp_path / "t.pdf")]
+    words = [*WORKED_EXAMPLE.split(), "--issue", "--pdf", str(tmp_path / "t.pdf")]
     code = f"import sys, gaugebook.cli as c; sys.exit(c.main({words}) or 'PySide6' in sys.modules)"
     assert run_python("-c", code).returncode == 0
     assert (tmp_path / "t.pdf").exists()
@@ -125,12 +130,12 @@ def test_the_command_line_never_loads_qt(tmp_path):
 
 @pytest.mark.parametrize("console", ["cp437", "ascii"])
 def test_a_legacy_console_gets_ascii_substitutes(console):
-    result = run_python("-m", "gaugebook", *WORKED.split(), PYTHONIOENCODING=console)
+    result = run_python("-m", "gaugebook", *WORKED_EXAMPLE.split(), PYTHONIOENCODING=console)
     assert (result.returncode, b"9,280 x 0.98414" in result.stdout) == (0, True)
 
 
 def test_a_command_runs_without_standard_streams(tmp_path):
-    words = [*WORKED.split(), "--pdf", str(tmp_path / "t.pdf")]
+    words = [*WORKED_EXAMPLE.split(), "--pdf", str(tmp_path / "t.pdf")]
     code = f"import sys, gaugebook.cli as c; sys.stdout = sys.stderr = None; c.main({words})"
     assert run_python("-c", code).returncode == 0
     assert (tmp_path / "t.pdf").exists()

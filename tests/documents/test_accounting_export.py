@@ -85,7 +85,7 @@ def test_the_export_does_not_change_with_display_words(cli, month, tmp_path, mon
     before = export_rows(cli, tmp_path / "before.csv")
     for movement in MOVEMENTS:
         monkeypatch.setitem(MOVEMENTS, movement, MovementWords("Reworded", "Reworded"))
-    monkeypatch.setattr(Summary, "measure", "reworded")
+    monkeypatch.setattr(Summary, "full_unit", "reworded")
     assert export_rows(cli, tmp_path / "after.csv") == before
 
 

@@ -23,7 +23,14 @@ from gaugebook.storage.disk import safe_file_name
 from gaugebook.templates.ticket_v1 import qr_text
 from gaugebook.values.statement import Plot, Statement, Step, Table
 from helpers.pdf_edits import render_pages
-from helpers.support import TABLE, WORKED, a_draft, pdf_pages, pdf_text, refusal
+from helpers.support import (
+    OUTAGE_TABLE_FILE,
+    WORKED_EXAMPLE,
+    input_problems,
+    make_draft,
+    pdf_pages,
+    pdf_text,
+)
 
 RESULT = tank_car("p-xylene", volume=9280, temperature="88.7", density="0.8646")
 
@@ -63,22 +70,22 @@ def test_a_users_text_prints_as_typed(words):
 
 
 def test_a_character_that_no_font_has_is_named_with_its_field():
-    (message,) = refusal(draft_pdf, RESULT, customer="A\U000e1234").values()
+    (message,) = input_problems(draft_pdf, RESULT, customer="A\U000e1234").values()
     assert "Customer" in message
     assert "U+E1234" in message
-    assert "U+0007" in refusal(draft_pdf, RESULT, seals="a\x07")["seals"]
+    assert "U+0007" in input_problems(draft_pdf, RESULT, seals="a\x07")["seals"]
 
 
 def test_nothing_is_issued_if_its_pdf_cannot_be_drawn(ledger):
-    assert refusal(tickets.issue, ledger, a_draft(customer="\U000e1234"))
-    assert tickets.issue(ledger, a_draft()).record.number == "A-000001"
+    assert input_problems(tickets.issue, ledger, make_draft(customer="\U000e1234"))
+    assert tickets.issue(ledger, make_draft()).record.number == "A-000001"
 
 
 def test_the_fullest_ticket_stays_on_one_page():
     temperatures = {"temperature": 80, "temperature_top": 81, "temperature_bottom": 79}
     result = tank_car(
         "toluene",
-        table=read_capacity_table(TABLE),
+        table=read_capacity_table(OUTAGE_TABLE_FILE),
         **temperatures | {f"opening_{name}": value for name, value in temperatures.items()},
         outage=3.1,
         opening_outage=110.1,
@@ -103,12 +110,14 @@ def test_a_ticket_of_several_pages_is_numbered():
 
 
 def test_a_decimal_comma():
-    text = pdf_text(render_ticket(Ticket(a_draft(letterhead=Letterhead(mark=","), car="No. 1.5"))))
+    text = pdf_text(
+        render_ticket(Ticket(make_draft(letterhead=Letterhead(mark=","), car="No. 1.5")))
+    )
     assert all(words in text for words in ("9 133 gal", "88,7 °F", "§6.1", "No. 1.5"))
 
 
 def test_labeled_copies_and_the_attached_record(ledger):
-    ticket = tickets.issue(ledger, a_draft())
+    ticket = tickets.issue(ledger, make_draft())
     data = render_ticket(ticket, ["Customer", "Carrier", "File"])
     for page, name in zip(pdf_pages(data), ["Customer", "Carrier", "File"], strict=True):
         assert all(words in page for words in (f"{name} copy", ticket.entry.check_code, "1 of 1"))
@@ -132,7 +141,7 @@ def test_a_failed_save_says_why_and_leaves_the_earlier_file(
 
     (path := tmp_path / "t.pdf").write_bytes(b"earlier")
     monkeypatch.setattr(os, call, fail)
-    result = cli(WORKED, "--pdf", path)
+    result = cli(WORKED_EXAMPLE, "--pdf", path)
     assert (result.code, reason in result.err) == (2, True)
     assert [(p.name, p.read_bytes()) for p in tmp_path.iterdir()] == [("t.pdf", b"earlier")]
 
@@ -143,7 +152,7 @@ def test_file_names_suit_windows():
 
 
 def test_the_qr_code_has_the_key_figures(ledger):
-    ticket = tickets.issue(ledger, a_draft())
+    ticket = tickets.issue(ledger, make_draft())
     figures = ["9133 gal at 60 F", "65897 lb vacuo", "65816 lb air", ticket.entry.check_code]
     assert qr_text(ticket).splitlines()[1:] == ["DEMX 1", "p-xylene", *figures]
 
@@ -159,7 +168,7 @@ def test_only_the_center_line_of_a_control_chart_is_solid(values, dashed):
 
 
 def test_the_color_of_a_certificates_verdict_follows_its_key(ledger):
-    entry = tickets.issue(ledger, a_draft()).entry
+    entry = tickets.issue(ledger, make_draft()).entry
 
     def count_black_bytes(key):
         statement = Statement(
@@ -174,8 +183,8 @@ def test_the_color_of_a_certificates_verdict_follows_its_key(ledger):
 
 
 def test_the_wide_column_of_a_table_is_chosen_without_its_title(ledger):
-    tickets.issue(ledger, a_draft())
-    issued = tickets.issue(ledger, a_draft(9000))
+    tickets.issue(ledger, make_draft())
+    issued = tickets.issue(ledger, make_draft(9000))
     void = tickets.void(ledger, issued.record.number, "Wrong car", "Checker").void
     listings = search.search(ledger)
     account = CustomerStatement("Acme", "All dates", listings, {issued.entry.hash: void})

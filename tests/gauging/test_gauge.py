@@ -8,9 +8,17 @@ from hypothesis import strategies as st
 
 from gaugebook import CapacityTable, asphalt, plan_load, read_capacity_table, tank_car
 from gaugebook.gauging.result import VolumeResult
-from helpers.support import TABLE, asphalt_a, asphalt_b, lb_in_air, near, p_toluene, refusal
+from helpers.support import (
+    OUTAGE_TABLE_FILE,
+    asphalt_a,
+    asphalt_b,
+    input_problems,
+    lb_in_air,
+    near,
+    p_toluene,
+)
 
-CAR_TABLE = read_capacity_table(TABLE)
+CAR_TABLE = read_capacity_table(OUTAGE_TABLE_FILE)
 LB_PER_GAL_IN_AIR = lb_in_air(0.87096)
 
 
@@ -31,17 +39,17 @@ def test_an_outage_is_looked_up_in_the_sample_table(outage, gallons):
 
 @pytest.mark.parametrize("outage", ["119.01", "-0.25"])
 def test_a_reading_off_the_table_is_refused(outage):
-    assert outage in refusal(toluene, table=CAR_TABLE, outage=outage)["gauge"]
+    assert outage in input_problems(toluene, table=CAR_TABLE, outage=outage)["gauge"]
 
 
 def test_innage_against_an_outage_table_is_refused():
-    assert "outage" in refusal(toluene, table=CAR_TABLE, innage=10)["gauge"]
+    assert "outage" in input_problems(toluene, table=CAR_TABLE, innage=10)["gauge"]
 
 
 def test_empty_space_is_subtracted_from_the_capacity():
     table = linear_table("outage", "empty", 0, 10000)
     assert toluene(table=table, outage=25, capacity=10000).observed_volume == 7500
-    assert "capacity" in refusal(toluene, table=table, outage=25)
+    assert "capacity" in input_problems(toluene, table=table, outage=25)
 
 
 def test_the_nozzle_height_is_subtracted_from_the_outage():
@@ -72,7 +80,7 @@ def test_three_temperatures_are_averaged_and_then_rounded():
         volume=1, temperature_top="81.04", temperature="80.04", temperature_bottom="79.14"
     )
     assert result.vcf == near(p_toluene(80.1), 1e-12)
-    assert "temperature_bottom" in refusal(toluene, volume=1, temperature_top=81)
+    assert "temperature_bottom" in input_problems(toluene, volume=1, temperature_top=81)
 
 
 def test_a_transfer_corrects_each_gauging_at_its_own_temperature():
@@ -85,15 +93,20 @@ def test_a_transfer_corrects_each_gauging_at_its_own_temperature():
         near(500 * p_toluene(50)),
         "discharge",
     )
-    assert "must be above" in refusal(toluene, volume=100, direction="load", **heel)["volume"]
-    assert "must be below" in refusal(toluene, volume=900, direction="discharge", **heel)["volume"]
+    assert (
+        "must be above" in input_problems(toluene, volume=100, direction="load", **heel)["volume"]
+    )
+    assert (
+        "must be below"
+        in input_problems(toluene, volume=900, direction="discharge", **heel)["volume"]
+    )
 
 
 def test_a_record_keeps_the_rows_that_it_used():
     kept = toluene(table=CAR_TABLE, outage="10.625").stored_inputs()
     assert [float(row[0]) for row in kept.table.rows] == [0, 10.5, 10.75, 119]
     assert VolumeResult(kept).observed_volume == 28792
-    assert "gauge" in refusal(toluene, table=kept.table, outage=50)
+    assert "gauge" in input_problems(toluene, table=kept.table, outage=50)
 
 
 @pytest.mark.parametrize(
@@ -150,11 +163,15 @@ def test_an_empty_car_needs_no_temperature():
     assert emptied.net_volume == filled.net_volume == near(20000 * p_toluene(80))
     assert "Closing temperature" not in [line.label for line in emptied.statement.readings]
     heel = {"volume": 1, "opening_volume": 20000, "opening_temperature": 80}
-    assert list(refusal(tank_car, "toluene", **heel)) == ["temperature"]
+    assert list(input_problems(tank_car, "toluene", **heel)) == ["temperature"]
 
 
 def test_a_storage_tank_with_a_table_needs_no_capacity():
-    tank = {"table": read_capacity_table(TABLE), "car_type": "storage", "temperature": 80}
+    tank = {
+        "table": read_capacity_table(OUTAGE_TABLE_FILE),
+        "car_type": "storage",
+        "temperature": 80,
+    }
     result = tank_car("toluene", outage="10.5", **tank)
     assert (result.observed_volume, result.max_volume, result.notices) == (28814, 30076, ())
 
@@ -162,7 +179,7 @@ def test_a_storage_tank_with_a_table_needs_no_capacity():
 def test_a_net_weight_alone_gives_the_volume():
     load = {"temperature": 80, "density": "0.871", "net_weight": 145000}
     assert tank_car("toluene", **load).net_volume == near(145000 / lb_in_air(0.871))
-    errors = refusal(tank_car, "toluene", gross=215000, tare=69000, **load)
+    errors = input_problems(tank_car, "toluene", gross=215000, tare=69000, **load)
     assert "146,000" in errors["net_weight"]
 
 
@@ -191,7 +208,8 @@ def test_an_overloaded_car_is_ticketed_with_a_warning():
 def test_a_wanted_quantity_over_a_limit_is_refused():
     car = {"temperature": 70, "capacity": 30000, "car_type": "insulated"}
     assert (
-        "outage rule" in refusal(plan_load, "toluene", wanted_volume=29500, **car)["wanted_volume"]
+        "outage rule"
+        in input_problems(plan_load, "toluene", wanted_volume=29500, **car)["wanted_volume"]
     )
 
 
@@ -239,7 +257,9 @@ def test_scale_weights_give_the_volume():
     assert result.weight_in_air == 180000
     assert result.net_volume == near(180000 / lb_in_air(1.028))
     assert result.observed_volume == near(180000 / lb_in_air(1.028) / asphalt_a(300))
-    assert "gross" in refusal(asphalt, gross=70000, tare=70000, temperature=300, density=1028)
+    assert "gross" in input_problems(
+        asphalt, gross=70000, tare=70000, temperature=300, density=1028
+    )
 
 
 @pytest.mark.parametrize(("tolerance", "within"), [("0.35", True), ("0.34", False)])

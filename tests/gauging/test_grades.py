@@ -8,7 +8,7 @@ import gaugebook
 from gaugebook.gauging import ticket_text
 from gaugebook.gauging.billing import BilledMeasure
 from gaugebook.products.names import parse_trade_name
-from helpers.support import TABLE, asphalt_a, lb_in_air, near, p_toluene, refusal
+from helpers.support import OUTAGE_TABLE_FILE, asphalt_a, input_problems, lb_in_air, near, p_toluene
 
 TOLUENE = {"volume": 20000, "temperature": 85}
 NET = 20000 * p_toluene(85)
@@ -59,11 +59,14 @@ def test_trade_names(name, product, grade):
     ],
 )
 def test_a_name_that_may_be_something_else_is_refused(name):
-    assert "product" in refusal(gaugebook.tank_car, name, **TOLUENE)
+    assert "product" in input_problems(gaugebook.tank_car, name, **TOLUENE)
 
 
 def test_a_grade_of_another_product_is_refused():
-    assert "asphalt" in refusal(gaugebook.tank_car, "toluene", grade="PG 64-22", **TOLUENE)["grade"]
+    assert (
+        "asphalt"
+        in input_problems(gaugebook.tank_car, "toluene", grade="PG 64-22", **TOLUENE)["grade"]
+    )
 
 
 def test_a_grade_changes_no_figure(cli):
@@ -95,7 +98,7 @@ def test_a_receipt_shows_gain_or_loss_against_the_tolerance():
         ("Loss of 44 gal", False),
         ("Gain of 1,055 ", True),
     ]
-    errors = refusal(
+    errors = input_problems(
         gaugebook.tank_car, "toluene", movement="shipment", shipper_volume=1, **TOLUENE
     )
     assert "receipt" in errors["shipper_volume"]
@@ -153,11 +156,17 @@ def test_the_stored_billed_unit_does_not_depend_on_a_label(billed, stored_unit, 
 
 
 def test_billing_by_weight_needs_a_density():
-    assert "density" in refusal(gaugebook.tank_car, "mixed-xylenes", billed="tonnes", **TOLUENE)
+    assert "density" in input_problems(
+        gaugebook.tank_car, "mixed-xylenes", billed="tonnes", **TOLUENE
+    )
 
 
 def test_a_shore_tank_is_called_that_and_its_gauge_is_printed_as_read():
-    tank = {"table": gaugebook.read_capacity_table(TABLE), "car_type": "storage", "temperature": 70}
+    tank = {
+        "table": gaugebook.read_capacity_table(OUTAGE_TABLE_FILE),
+        "car_type": "storage",
+        "temperature": 70,
+    }
     statement = gaugebook.tank_car("toluene", outage="2' 7 1/2\"", **tank).statement
     assert (statement.title, statement.readings[0].value) == ("Shore tank ticket", "2' 7 1/2\"")
     assert statement.working[0].value == "31.5"

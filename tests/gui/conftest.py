@@ -10,7 +10,7 @@ from helpers.user import User
 
 
 @pytest.fixture(scope="session")
-def prepared(qapp):
+def styled_app(qapp):
     """The Qt application, styled as the program styles it."""
     qapp.setStyle("Fusion")
     app.configure_application(qapp)
@@ -18,7 +18,7 @@ def prepared(qapp):
 
 
 @pytest.fixture
-def sit_down(prepared, qtbot):
+def open_window_as_user(styled_app, qtbot):
     """Yield a function that opens a window on a data folder, and returns its user.
 
     An earlier window is not closed properly first, so a second call is like a restart after a
@@ -28,7 +28,7 @@ def sit_down(prepared, qtbot):
 
     def start(home, prefix="A"):
         if users:
-            users[-1]._watch.stop()
+            users[-1].dialog_timer.stop()
         if prefix:
             with Ledger(home) as ledger:
                 set_prefix(ledger, prefix)
@@ -40,9 +40,9 @@ def sit_down(prepared, qtbot):
     for user in users:
         user.close()
         assert not user._scripts, "A dialog never opened"
-    prepared.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    styled_app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture
-def user(sit_down, home):
-    return sit_down(home)
+def user(open_window_as_user, home):
+    return open_window_as_user(home)

@@ -24,7 +24,7 @@ from gaugebook_gui.help import PAGES
 from gaugebook_gui.widgets import tasks, theme
 from gaugebook_resources import ROOT
 from helpers.support import FIXTURES, issue, pdf_text
-from helpers.user import remark
+from helpers.user import field_message
 
 
 def test_the_first_run_asks_once(user, home):
@@ -47,7 +47,7 @@ def test_settings_reach_the_window_and_the_ticket(user):
     def change(dialog):
         user.fill(dialog.form, issuer="Acme", paper="a", decimals="2", theme="d", timer_minutes=0)
         user.press("Alt+S")
-        assert "limit of 1" in remark(dialog.form.rows["timer_minutes"])
+        assert "limit of 1" in field_message(dialog.form.rows["timer_minutes"])
         user.fill(dialog.form, timer_minutes=5, Carrier=" ")
         user.paths.append(ROOT / "icons" / "gaugebook.png")
         dialog.choose_logo()
@@ -56,11 +56,11 @@ def test_settings_reach_the_window_and_the_ticket(user):
     user.menu("Load an example")
     user.in_next_dialog(change)
     user.press("Ctrl+,")
-    assert ("9,132.85" in user.result, theme.colours()) == (True, theme.DARK)
+    assert ("9,132.85" in user.result, theme.current_colors()) == (True, theme.DARK)
     shown = []
     user.in_next_dialog(lambda dialog: shown.append(dialog.view.data))
     user.press("Ctrl+Shift+P")
-    assert not user.said
+    assert not user.messages
     (page,) = PdfReader(io.BytesIO(shown[0])).pages
     assert (round(page.mediabox.width), b"/Image" in shown[0]) == (595, True)
     assert all(words in pdf_text(shown[0]) for words in ("Acme", "Carrier copy", "9,132.85"))
@@ -70,8 +70,8 @@ def test_with_no_printer_the_message_says_what_to_do(user, monkeypatch):
     monkeypatch.setattr(QPrinterInfo, "availablePrinterNames", list)
     user.menu("Load an example")
     user.press("Ctrl+P")
-    assert "No printer" in user.said[-1]
-    assert "Save PDF" in user.said[-1]
+    assert "No printer" in user.messages[-1]
+    assert "Save PDF" in user.messages[-1]
 
 
 def test_verify_back_up_and_restore(user, tmp_path):
@@ -81,15 +81,15 @@ def test_verify_back_up_and_restore(user, tmp_path):
     user.press("Ctrl+S")
     for words in ("Verify a ticket", "Verify the ledger", "Back up", "Restore"):
         user.menu(words)
-    assert "matches the ledger" in user.said[0]
-    assert user.said[1].startswith("OK")
-    assert "No backup had a record that the ledger lacked" in user.said[-1]
+    assert "matches the ledger" in user.messages[0]
+    assert user.messages[1].startswith("OK")
+    assert "No backup had a record that the ledger lacked" in user.messages[-1]
     assert len(search.search(user.window.session.ledger)) == 1
 
 
 def test_backups_are_made_automatically(user, home, qtbot):
     issue(user.window.session.ledger)
-    user.window.commands.upkeep.look()
+    user.window.commands.maintenance.look()
     qtbot.waitUntil(lambda: any((home / "backups").glob("daily-*")))
     issue(user.window.session.ledger)
     user.window.close()
@@ -97,23 +97,23 @@ def test_backups_are_made_automatically(user, home, qtbot):
     assert [entry.key for entry in Salvage(copy)] == ["A-000001", "A-000002"]
 
 
-def test_damaged_files_stop_no_calculation_and_are_not_overwritten(sit_down, home):
+def test_damaged_files_stop_no_calculation_and_are_not_overwritten(open_window_as_user, home):
     home.mkdir()
     for name in ("ledger.sqlite", "settings.json", "drafts.json"):
         (home / name).write_bytes(b"junk" * 999)
-    user = sit_down(home, prefix="")
+    user = open_window_as_user(home, prefix="")
     assert all(word in user.window.alert.text() for word in ("settings", "damaged", "restore"))
     user.menu("Load an example")
     user.fill(operator="Gauger")
     user.press("Ctrl+Return")
-    assert ("damaged" in user.said[-1], "9,133" in user.result) == (True, True)
+    assert ("damaged" in user.messages[-1], "9,133" in user.result) == (True, True)
     user.window.close()
     assert [path.read_bytes() for path in home.iterdir()].count(b"junk" * 999) == 3
 
 
-def test_a_synced_folder_gets_a_warning(sit_down, tmp_path, qtbot):
-    user = sit_down(tmp_path / "OneDrive" / "Gaugebook")
-    user.window.commands.upkeep.look()
+def test_a_synced_folder_gets_a_warning(open_window_as_user, tmp_path, qtbot):
+    user = open_window_as_user(tmp_path / "OneDrive" / "Gaugebook")
+    user.window.commands.maintenance.look()
     qtbot.waitUntil(lambda: "synced" in user.window.alert.text())
 
 
@@ -125,7 +125,7 @@ def test_an_unexpected_error_is_logged_and_shown_once(user, home):
             raise KeyError("<b>odd</b>")
         except KeyError:
             reporter.report(*sys.exc_info())
-    assert (len(user.said), reporter.log.read_text().count("Traceback")) == (1, 2)
+    assert (len(user.messages), reporter.log.read_text().count("Traceback")) == (1, 2)
     assert user.tab.form.value("volume") == "123"
 
 
@@ -173,15 +173,17 @@ def test_a_missing_system_library_gets_the_install_line(monkeypatch, capsys):
     assert "sudo apt install" in err
 
 
-def test_a_version_1_draft_comes_back_with_its_meaning(sit_down, home):
+def test_a_version_1_draft_comes_back_with_its_meaning(open_window_as_user, home):
     shutil.copytree(FIXTURES / "version-1", home)
-    assert "9,133 gal" in sit_down(home, prefix="").result  # It was typed with a decimal comma.
+    assert (
+        "9,133 gal" in open_window_as_user(home, prefix="").result
+    )  # It was typed with a decimal comma.
 
 
-def test_a_corrupt_ledger_is_restored_from_the_window(sit_down, home):
+def test_a_corrupt_ledger_is_restored_from_the_window(open_window_as_user, home):
     shutil.copytree(FIXTURES / "version-1", home)
     (home / "ledger.sqlite").write_bytes(b"junk" * 999)
-    user = sit_down(home, prefix="")
+    user = open_window_as_user(home, prefix="")
     user.paths.append(shutil.copy(FIXTURES / "version-1" / "ledger.sqlite", home.parent))
     user.menu("Restore")
     user.press("Ctrl+4")

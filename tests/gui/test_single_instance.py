@@ -54,7 +54,7 @@ def test_a_second_start_raises_the_first_window(user, first_lock, qtbot, home):
     user.window.showMinimized()
     assert second_start(qtbot, home) is False
     qtbot.waitUntil(lambda: QApplication.activeWindow() is user.window, timeout=LONG_MS)
-    assert (user.window.isMinimized(), user.said) == (False, [])
+    assert (user.window.isMinimized(), user.messages) == (False, [])
 
 
 def test_a_second_start_takes_over_from_a_window_that_is_closing(first_lock, home):
@@ -79,8 +79,8 @@ def test_opening_a_file_offers_to_import_it(user, first_lock, other, qtbot, agre
     app.listen_for_files(user.window, [] if already_open else [path])
     if already_open:
         second_start(qtbot, first_lock.home, path)
-    qtbot.waitUntil(lambda: len(user.said) == (2 if agrees else 1), timeout=LONG_MS)
-    assert "Import the records in Gleis ü 2.gaugebook?" in user.said[0]
+    qtbot.waitUntil(lambda: len(user.messages) == (2 if agrees else 1), timeout=LONG_MS)
+    assert "Import the records in Gleis ü 2.gaugebook?" in user.messages[0]
     listed = [line.number for line in search.search(user.window.session.ledger)]
     assert listed == ([number] if agrees else [])
 
@@ -134,6 +134,6 @@ def test_a_stray_ledger_is_merged_once(user, home):
     user.window.session.save_settings(Settings(set_up=True))
     for _ in range(2):
         app.run_startup_tasks(user.window)
-    user.window.commands.upkeep.end()
+    user.window.commands.maintenance.end()
     assert [line.number for line in search.search(user.window.session.ledger)] == [number]
-    assert ["A second Gaugebook ledger" in text for text in user.said] == [True]
+    assert ["A second Gaugebook ledger" in text for text in user.messages] == [True]

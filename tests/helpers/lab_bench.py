@@ -1,14 +1,14 @@
 """A lab bench for tests: jobs on a ledger, as the window and the command line make them."""
 
 from gaugebook.jobs.calibration import CalibrationJob
-from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.lab import LabJob
 from gaugebook.jobs.load import LoadJob
 from gaugebook.lab.equipment import read_instrument
 from gaugebook.records.settings import Settings
 from gaugebook.registers import approvals
 from gaugebook.registers.lab_registers import EQUIPMENT, LabRegisters
-from helpers.support import TOLUENE, WATER, grid
+from helpers.support import TOLUENE, WATER, grid_values
 
 EQUIPMENT_USED = {"balance": "BAL-7", "thermometer": "TH-63"}
 
@@ -27,7 +27,7 @@ class Bench:
 
     @property
     def context(self):
-        return JobContext(self.settings, reading(self.ledger))
+        return JobContext(self.settings, reader_for(self.ledger))
 
     @property
     def registers(self):
@@ -45,7 +45,7 @@ class Bench:
     def calibration_job(self, rows=WATER, serial="P1", **texts):
         """Return a calibration job for these water weighings, without saving it."""
         return CalibrationJob(
-            self.context, {"pycnometer": serial} | grid("calibration", rows) | texts
+            self.context, {"pycnometer": serial} | grid_values("calibration", rows) | texts
         )
 
     def calibrate(self, rows=WATER, serial="P1", **texts):
@@ -55,7 +55,7 @@ class Bench:
     def job(self, rows=TOLUENE[:1], **texts):
         """Return a density test of toluene, without issuing it."""
         defaults = {"liquid": "toluene", "pycnometer": "P1", "sample": "S", "operator": "Analyst"}
-        return LabJob(self.context, defaults | grid("determination", rows) | texts)
+        return LabJob(self.context, defaults | grid_values("determination", rows) | texts)
 
     def report(self, rows=TOLUENE[:1], **texts):
         """Issue a density test, and return its record."""
@@ -70,7 +70,7 @@ class Bench:
         """Return a load job that cites a report."""
         defaults = {"product": "toluene", "car": "DEMX 1", "volume": "20000", "temperature": "75"}
         job = LoadJob(self.context, defaults | {"operator": "Gauger"} | texts)
-        return LoadJob(self.context, job.citing(report, basis))
+        return LoadJob(self.context, job.state_citing(report, basis))
 
     def ticket(self, report, basis="", **texts):
         """Issue a ticket that cites a report, and return its record."""

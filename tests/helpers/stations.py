@@ -17,7 +17,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.reports import totals
 from gaugebook.storage import disk
 from gaugebook.values import dates
-from helpers.support import a_draft
+from helpers.support import make_draft
 
 # The seeded searches make this many times their usual number of tries.
 EFFORT = int(os.environ.get("GAUGEBOOK_TEST_EFFORT", "1"))
@@ -60,7 +60,7 @@ def clone_ledger(ledger, name="clone"):
 
 def draft_at_base(gallons, **details):
     """Return a draft at 60 °F, so that its net volume equals its observed volume."""
-    return a_draft(gallons, fields={"temperature": "60"}, **details)
+    return make_draft(gallons, fields={"temperature": "60"}, **details)
 
 
 def total_of(ledger):

@@ -17,14 +17,14 @@ import gaugebook
 from gaugebook.ledger import tickets
 from gaugebook.records.details import Details
 from gaugebook.records.record import Letterhead
-from gaugebook.records.summary import draft
+from gaugebook.records.summary import draft_record
 from gaugebook_resources import ROOT
 
 EXAMPLES = ROOT / "examples"
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-TABLE = EXAMPLES / "capacity-outage.csv"
+OUTAGE_TABLE_FILE = EXAMPLES / "capacity-outage.csv"
 # The command for the worked example of D1555.
-WORKED = "tank-car --product p-xylene --volume 9280 --temperature 88.7 --density 0.8646"
+WORKED_EXAMPLE = "tank-car --product p-xylene --volume 9280 --temperature 88.7 --density 0.8646"
 # Pycnometer weighings, with their readings in the order of `COLUMNS`.
 WATER = [
     ("21.3457", "30.7820", "22.40", "0.42", "0.46"),
@@ -32,7 +32,7 @@ WATER = [
     ("21.3457", "30.8934", "22.40", "7.54", "7.58"),
 ]
 # A calibration whose middle point is off the line.
-BENT = [WATER[0], ("21.3457", "30.8395", "22.42", "3.96", "4.02"), WATER[2]]
+NONLINEAR_WATER = [WATER[0], ("21.3457", "30.8395", "22.42", "3.96", "4.02"), WATER[2]]
 TOLUENE = [
     ("21.3457", "29.5460", "23.46", "2.84", "2.90"),
     ("21.3457", "29.5758", "23.52", "5.10", "5.12"),
@@ -94,7 +94,7 @@ def toluene_g_ml(row, reference):
     return (filled - empty) / round(intercept + slope * (left + right), 4) * factor + 0.00121
 
 
-def grid(grid_name, rows):
+def grid_values(grid_name, rows):
     """Return the form values for rows of weighings in the calibration or determination grid."""
     return {
         f"{grid_name}.{number}.{name}": text
@@ -103,7 +103,7 @@ def grid(grid_name, rows):
     }
 
 
-def rows_of(path):
+def read_csv_rows(path):
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
 
@@ -118,20 +118,20 @@ def pdf_text(source):
     return " ".join(pdf_pages(source))
 
 
-def a_draft(volume=9280, product="p-xylene", letterhead=None, fields=None, **details):
+def make_draft(volume=9280, product="p-xylene", letterhead=None, fields=None, **details):
     """Return a draft ticket. `fields` are inputs of the load, and other keywords are details."""
     fields = {"temperature": "88.7", "density": "0.8646"} | (fields or {})
     result = gaugebook.tank_car(product, volume=volume, **fields)
     ticket_details = Details(**{"car": "DEMX 1", "operator": "Gauger"} | details)
-    return draft(result, ticket_details, letterhead or Letterhead("Example Terminals"))
+    return draft_record(result, ticket_details, letterhead or Letterhead("Example Terminals"))
 
 
 def issue(ledger, *args, **kwargs):
     """Issue the ticket that `make_draft` gives for these arguments, and return its number."""
-    return tickets.issue(ledger, a_draft(*args, **kwargs)).record.number
+    return tickets.issue(ledger, make_draft(*args, **kwargs)).record.number
 
 
-def refusal(call, *args, **kwargs):
+def input_problems(call, *args, **kwargs):
     """Check that a call raises `InputError`, and return its messages by field name."""
     with pytest.raises(gaugebook.InputError) as caught:
         call(*args, **kwargs)

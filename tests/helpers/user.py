@@ -22,23 +22,23 @@ class User(QObject):
 
     def __init__(self, home):
         super().__init__()
-        self.said = []
+        self.messages = []
         self.paths = []
         self.agrees = True
         self._scripts = []
         self._seen_dialogs = []
         self._failures = []
-        self._watch = QTimer(self, interval=5)
-        self._watch.timeout.connect(self._check_for_dialog)
-        self._watch.start()
+        self.dialog_timer = QTimer(self, interval=5)
+        self.dialog_timer.timeout.connect(self._check_for_dialog)
+        self.dialog_timer.start()
         self.window = app.open_window(home)
-        self._activate(self.window)
+        self.activate(self.window)
 
     def close(self):
         """Dispose of the window without its close event, so that no closing backup is made."""
-        self._watch.stop()
-        if self.window.commands.watch:
-            self.window.commands.watch.stop()
+        self.dialog_timer.stop()
+        if self.window.commands.sync_monitor:
+            self.window.commands.sync_monitor.stop()
         self.window.session.drafts.flush()
         self.window.session.close_ledger()
         self.window.hide()
@@ -58,7 +58,7 @@ class User(QObject):
         """The accessible name of the widget that has the focus."""
         return QApplication.focusWidget().accessibleName()
 
-    def _activate(self, window):
+    def activate(self, window):
         window.activateWindow()
         for _ in range(200):
             QApplication.processEvents()
@@ -72,7 +72,7 @@ class User(QObject):
         if self._failures:
             raise self._failures.pop()
         if not QApplication.activePopupWidget():
-            self._activate(QApplication.activeModalWidget() or self.window)
+            self.activate(QApplication.activeModalWidget() or self.window)
 
     def _key_target(self):
         if QApplication.focusWidget() is None:
@@ -147,11 +147,11 @@ class User(QObject):
 
     def _answer_dialog(self, dialog):
         if isinstance(dialog, QMessageBox):
-            self.said.append(dialog.text())
+            self.messages.append(dialog.text())
             yes = dialog.button(QMessageBox.StandardButton.Yes)
             (yes.click if yes and self.agrees else dialog.reject)()
         elif isinstance(dialog, ReviewWarningsDialog) and not self._scripts:
-            self.said.append("\n".join(f"{title}: {text}" for title, text in dialog.lines))
+            self.messages.append("\n".join(f"{title}: {text}" for title, text in dialog.lines))
             (dialog.issue_anyway_button.click if self.agrees else dialog.reject)()
         elif isinstance(dialog, QFileDialog) and self.paths:
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self.paths.pop(0)))
@@ -161,7 +161,7 @@ class User(QObject):
         else:
             try:
                 assert self._scripts, f"Nobody expected {dialog.windowTitle()}"
-                self._activate(dialog)
+                self.activate(dialog)
                 self._scripts.pop(0)(dialog)
             except BaseException as error:
                 self._failures.append(error)
@@ -169,6 +169,6 @@ class User(QObject):
                 dialog.done(0)
 
 
-def remark(row):
+def field_message(row):
     """Return the problem or warning that is shown under a form's row."""
     return row.message.text() if row.message else ""

@@ -8,9 +8,9 @@ from gaugebook import GaugebookError, read_capacity_table
 from gaugebook.importing.capacity_table import read_table
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import WRITERS, as_csv
-from helpers.support import FIXTURES, TABLE, refusal, rows_of
+from helpers.support import FIXTURES, OUTAGE_TABLE_FILE, input_problems, read_csv_rows
 
-HEADER, *ROWS = rows_of(TABLE)
+HEADER, *ROWS = read_csv_rows(OUTAGE_TABLE_FILE)
 CLEAN = tuple((Decimal(reading), Decimal(volume)) for reading, volume in ROWS)
 QUARTERS = ["", " 1/4", " 1/2", " 3/4"]
 
@@ -65,13 +65,13 @@ def test_millimeters_and_decimal_commas():
 
 
 def test_an_unclear_gauge_or_kind_of_volume_is_asked_about():
-    assert "table_gauge" in refusal(read, ROWS)
+    assert "table_gauge" in input_problems(read, ROWS)
     assert read(ROWS, table_gauge="outage").table.holds == "liquid"
-    assert "table_holds" in refusal(read, ROWS, table_gauge="innage")
+    assert "table_holds" in input_problems(read, ROWS, table_gauge="innage")
     assert read(ROWS, table_gauge="innage", table_holds="empty").table.holds == "empty"
     assert (
         "cannot be liquid"
-        in refusal(read, ROWS, table_gauge="innage", table_holds="liquid")["table_holds"]
+        in input_problems(read, ROWS, table_gauge="innage", table_holds="liquid")["table_holds"]
     )
 
 
@@ -83,7 +83,7 @@ def with_volume(line, volume):
 
 @pytest.mark.parametrize("volume", ["29814", "2881", "288l4"])
 def test_a_bad_volume_names_its_row(volume):
-    assert "ow 44" in refusal(read, with_volume(44, volume))["table"]
+    assert "ow 44" in input_problems(read, with_volume(44, volume))["table"]
 
 
 def test_a_likely_typo_and_a_gap_are_flagged():
@@ -160,7 +160,7 @@ def test_common_formats_need_no_question(rows):
     ],
 )
 def test_a_header_that_may_mean_another_unit_is_asked_about(header, field):
-    assert list(refusal(read, [header, *RISING])) == [field]
+    assert list(input_problems(read, [header, *RISING])) == [field]
 
 
 @pytest.mark.parametrize("first", [["n/a", 0], [0, "#REF!"], [0, ""]])
@@ -178,17 +178,22 @@ def test_a_column_of_units_counts_wherever_it_stands():
         ]
 
     assert read(with_unit_column("BBL")).table.volume_unit == "bbl"
-    assert "“FKN” is not known" in refusal(read, with_unit_column("FKN"))["table_volume_unit"]
-    assert "bbl or gal" in refusal(read, with_unit_column("BBL", "Gallons"))["table_volume_unit"]
+    assert (
+        "“FKN” is not known" in input_problems(read, with_unit_column("FKN"))["table_volume_unit"]
+    )
+    assert (
+        "bbl or gal"
+        in input_problems(read, with_unit_column("BBL", "Gallons"))["table_volume_unit"]
+    )
 
 
 def test_a_column_that_names_several_cars():
     rows = [["Tank", *INNAGE_HEADER]]
     for reading, volume in RISING:
         rows += [["101", reading, 2 * volume], ["102", reading, volume]]
-    assert "“101” and “102”" in refusal(read, rows)["table_car"]
+    assert "“101” and “102”" in input_problems(read, rows)["table_car"]
     assert read(rows, table_car="102").table.rows == INNAGE
-    assert "“103” is not in column A" in refusal(read, rows, table_car="103")["table_car"]
+    assert "“103” is not in column A" in input_problems(read, rows, table_car="103")["table_car"]
 
 
 def test_feet_point_inches_is_not_taken_for_decimal_feet():
@@ -196,7 +201,7 @@ def test_feet_point_inches_is_not_taken_for_decimal_feet():
         ["Innage (ft)", "Gallons"],
         *rising_rows(lambda reading, volume: [f"{reading // 12}.{reading % 12:02}", volume]),
     ]
-    assert "look like feet and inches" in refusal(read, rows)["table"]
+    assert "look like feet and inches" in input_problems(read, rows)["table"]
 
 
 def test_a_table_that_names_another_car_gets_a_note():
@@ -208,7 +213,9 @@ def test_a_table_that_names_another_car_gets_a_note():
 def test_a_file_name_is_not_read_as_a_weight_but_may_hint_at_a_unit():
     text = as_csv([["Innage", "Volume"], *RISING])
     assert read_table([parse_text(text, "t.csv")], "us").table.rows == INNAGE
-    assert "table_volume_unit" in refusal(read_table, [parse_text(text, "T1 litres.csv")], "us")
+    assert "table_volume_unit" in input_problems(
+        read_table, [parse_text(text, "T1 litres.csv")], "us"
+    )
 
 
 def test_hidden_rows_are_asked_about_unless_visible_ones_replace_them():
@@ -217,7 +224,7 @@ def test_hidden_rows_are_asked_about_unless_visible_ones_replace_them():
         return read_table([sheet], "us", answers)
 
     rows = [INNAGE_HEADER, *RISING]
-    assert "Row 4" in refusal(read_with_row_4_hidden, rows)["hidden_rows"]
+    assert "Row 4" in input_problems(read_with_row_4_hidden, rows)["hidden_rows"]
     assert read_with_row_4_hidden(rows, hidden_rows="include").table.rows == INNAGE
     assert read_with_row_4_hidden(rows, hidden_rows="skip").table.rows == INNAGE[:2] + INNAGE[3:]
     replaced = read_with_row_4_hidden([*rows[:3], (2, 333), *rows[3:]])

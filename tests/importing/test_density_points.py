@@ -5,7 +5,7 @@ import pytest
 from gaugebook.importing.density_points import read_points
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
-from helpers.support import refusal
+from helpers.support import input_problems
 
 POINTS = [(celsius, round(0.88542 - 9.23e-4 * celsius, 5)) for celsius in range(10, 45, 5)]
 HEADER = ["Temp (°C)", "Density"]
@@ -27,7 +27,7 @@ def test_a_column_that_names_several_liquids():
         for name, offset in (("A", 0), ("B", 0.001))
         for celsius, density in POINTS
     ]
-    assert "“A” and “B”" in refusal(read, rows)["sample"]
+    assert "“A” and “B”" in input_problems(read, rows)["sample"]
     assert densities(read(rows, sample="a")) == [density for _, density in POINTS]
     assert len(read(rows, sample="all").points) == 14
 
@@ -79,7 +79,7 @@ def test_a_column_may_say_that_the_densities_are_in_air():
     ],
 )
 def test_what_the_file_leaves_open_is_asked(rows, field):
-    assert list(refusal(read, rows)) == [field]
+    assert list(input_problems(read, rows)) == [field]
 
 
 @pytest.mark.parametrize(("title", "good", "bad"), [("Valid", "yes", "no"), ("Outlier", "", "x")])

@@ -9,7 +9,7 @@ from gaugebook.importing.questions import TABLE_QUESTIONS, flag_metavar
 from gaugebook.importing.reasons import RowUse, UnitSource
 from gaugebook.spreadsheets.read import parse_text
 from helpers.spreadsheet_files import as_csv
-from helpers.support import refusal
+from helpers.support import input_problems
 
 
 @pytest.fixture
@@ -35,14 +35,16 @@ def test_only_an_assumed_unit_gets_a_note_and_unchosen_rows_get_none():
 @pytest.mark.usefixtures("reworded")
 def test_a_relative_density_in_a_header_is_asked_about():
     sheets = [parse_text("Temp (°C),Rel. Dichte\n10,0.876\n20,0.867\n", "points")]
-    assert list(refusal(read_points, sheets, "°C")) == ["density_unit"]
+    assert list(input_problems(read_points, sheets, "°C")) == ["density_unit"]
 
 
 @pytest.mark.usefixtures("reworded")
 def test_typed_points_refuse_only_the_lines_that_give_no_point():
     text = "Temp\tDensity\n50\t0.876\n60\t0.871\n"
     assert len(read_typed_points(text, "°F", ".")) == 2
-    assert refusal(read_typed_points, f"{text}70\t\n", "°F", ".")["points"].startswith("Row 4:")
+    assert input_problems(read_typed_points, f"{text}70\t\n", "°F", ".")["points"].startswith(
+        "Row 4:"
+    )
 
 
 def test_a_flags_placeholder_does_not_depend_on_its_label():

@@ -1,6 +1,6 @@
 """The verdict of a saved calibration, on the screen and in its certificate's badge."""
 
-from gaugebook.jobs.certificate import certificate_page, statement_of
+from gaugebook.jobs.certificate import certificate_page, saved_calibration_statement
 from helpers.lab_bench import with_empty_weight
 from helpers.support import WATER
 
@@ -9,7 +9,7 @@ def shown(bench, index):
     """Return the verdict on screen, and what the certificate's badge is drawn from."""
     pycnometer = bench.registers.pycnometers["p1"]
     calibration = pycnometer.history[index]
-    on_screen = statement_of(pycnometer, calibration).figures[0].value
+    on_screen = saved_calibration_statement(pycnometer, calibration).figures[0].value
     page = certificate_page(bench.context, pycnometer, calibration)
     return on_screen, page.statement["figures"][0]["value"], page.accepted, page.stamp
 

@@ -6,15 +6,15 @@ from decimal import Decimal
 
 import pytest
 
-from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.load_edits import resolve_other_cars_readings
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.records.recalculate import corrected_since
+from gaugebook.records.recalculate import describe_later_corrections
 from gaugebook.records.settings import Settings
-from helpers.support import EXAMPLES, FIXTURES, TABLE, near, p_toluene, refusal
+from helpers.support import EXAMPLES, FIXTURES, OUTAGE_TABLE_FILE, input_problems, near, p_toluene
 
 LOAD = {"product": "toluene", "car": "DEMX 1", "volume": "23000", "temperature": "78"}
 FLAGS = "tank-car --product toluene --temperature 78 --volume"
@@ -29,7 +29,7 @@ def type_into(job, **values):
 
 def test_a_typed_value_overrides_the_register_and_the_settings(cli, ledger):
     cli("cars add", "DEMX 1", "--capacity", "30000", "--car-type", "insulated")
-    context = JobContext(Settings(tolerance=Decimal("0.2"), ties="up"), reading(ledger))
+    context = JobContext(Settings(tolerance=Decimal("0.2"), ties="up"), reader_for(ledger))
     job = LoadJob(context, LOAD | {"car": "demx1"})
     assert (job.details.car, job.load.capacity, job.load.ties) == ("DEMX 1", 30000, "up")
     assert job.load.tolerance == Decimal("0.2")
@@ -61,8 +61,8 @@ def test_a_reading_belongs_to_its_car():
 
 
 def test_a_gauge_never_becomes_a_volume(cli, ledger):
-    cli("cars add", "DEMX 1", "--table", TABLE)
-    job = type_into(LoadJob(JobContext(read=reading(ledger)), LOAD), volume="", gauge="10 3/4")
+    cli("cars add", "DEMX 1", "--table", OUTAGE_TABLE_FILE)
+    job = type_into(LoadJob(JobContext(read=reader_for(ledger)), LOAD), volume="", gauge="10 3/4")
     job = type_into(job, car="DEMX 11")
     assert (job.result, [problem.field for problem in job.problems]) == (None, ["gauge"])
 
@@ -108,17 +108,17 @@ def test_a_correction_that_is_refused_voids_nothing(cli, ledger, flags, words):
 def test_a_report_is_corrected_and_names_the_tickets_that_used_it(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
     cli(f"{FLAGS} 23000 --issue --report A-000001")
-    cited = LoadJob(JobContext(read=reading(ledger)), LOAD).citing("A-000001")
+    cited = LoadJob(JobContext(read=reader_for(ledger)), LOAD).state_citing("A-000001")
     run = cli("pycnometer --issue --replaces A-000001 --reason Name", EXAMPLES / "toluene.toml")
     assert (run.code, "A-000002" in run.err) == (0, True)
-    job = LoadJob(JobContext(read=reading(ledger)), cited)
-    assert "void" in refusal(job.draft)["density"]
+    job = LoadJob(JobContext(read=reader_for(ledger)), cited)
+    assert "void" in input_problems(job.draft)["density"]
 
 
 def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
     cli("pycnometer --issue", EXAMPLES / "toluene.toml")
-    job = LoadJob(JobContext(read=reading(ledger)), LOAD)
-    job = LoadJob(job.context, job.citing("A-000001"))
+    job = LoadJob(JobContext(read=reader_for(ledger)), LOAD)
+    job = LoadJob(job.context, job.state_citing("A-000001"))
     assert type_into(job, volume="22000").load.lab.number == "A-000001"
     assert type_into(job, density="0.871").load.lab is None
     assert type_into(job, product="benzene").load.density is None
@@ -140,7 +140,7 @@ def test_a_citation_ends_when_the_density_is_typed_over(cli, ledger):
 def test_a_ticket_under_an_earlier_rule_recalculates_as_it_was(values, original, note):
     attribute, expected = original
     record = LoadJob(JobContext(), values).draft()
-    assert corrected_since(record) == []
+    assert describe_later_corrections(record) == []
     del record.inputs["rules"]
     assert round(getattr(record.recalculate(), attribute)) == expected
-    assert note in corrected_since(record)[0]
+    assert note in describe_later_corrections(record)[0]

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from gaugebook.jobs import gauging_times
-from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import tickets
@@ -52,7 +52,7 @@ def test_the_vessel_is_inferred_from_its_name(name, title):
 
 def test_a_vessel_is_known_by_its_last_ticket(ledger):
     LoadJob(JobContext(), LOAD | {"car": "12", "vessel": "truck"}).issue(ledger)
-    assert LoadJob(JobContext(read=reading(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
+    assert LoadJob(JobContext(read=reader_for(ledger)), LOAD | {"car": "12"}).load.vessel == "truck"
 
 
 def test_a_density_unit_is_inferred_from_its_size_unless_one_was_given(cli):
@@ -104,7 +104,7 @@ def test_a_string_that_was_left_running_gets_a_warning(ledger, monkeypatch):
     monkeypatch.setattr(tickets, "now", lambda: "2026-01-05T10:00:00+00:00")
     job.issue(ledger)
     warnings = LoadJob(
-        JobContext(read=reading(ledger)), carried.with_values({"reference": "PO 2"})
+        JobContext(read=reader_for(ledger)), carried.with_values({"reference": "PO 2"})
     ).warnings
     assert [warning.field for warning in warnings] == ["car", "reference"]
 
@@ -118,7 +118,7 @@ def test_the_terms_of_one_load_do_not_silently_carry_over(ledger):
     assert [warning.field for warning in other.warnings] == ["base"]
     other.issue(ledger)
     again = other.state.with_values({"volume": "24000"})
-    assert LoadJob(JobContext(read=reading(ledger)), again).warnings == ()
+    assert LoadJob(JobContext(read=reader_for(ledger)), again).warnings == ()
 
 
 def test_a_base_kept_from_a_ticket_without_a_customer_gets_a_warning():

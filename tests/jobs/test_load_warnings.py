@@ -4,10 +4,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import tickets
-from helpers.support import EXAMPLES, TABLE, pdf_text
+from helpers.support import EXAMPLES, OUTAGE_TABLE_FILE, pdf_text
 
 TOLUENE = {"product": "toluene", "car": "DEMX 100231", "volume": "23000", "temperature": "78"}
 ASPHALT = TOLUENE | {"product": "asphalt", "temperature": "325", "density": "1028"}
@@ -19,7 +19,7 @@ def day(offset):
 
 
 def job_of(ledger=None, load=TOLUENE, **values):
-    return LoadJob(JobContext(read=reading(ledger)), {"operator": "Gauger"} | load | values)
+    return LoadJob(JobContext(read=reader_for(ledger)), {"operator": "Gauger"} | load | values)
 
 
 def warnings_of(*args, **values):
@@ -110,7 +110,10 @@ def test_what_is_unusual_but_explained_gets_no_warning(load, values):
 
 def test_an_ordinary_week_gets_no_warning(cli, ledger):
     for serial in range(555230, 555236):
-        cli(f"cars add DEMX{serial} --capacity 30076 --car-type insulated --table", TABLE)
+        cli(
+            f"cars add DEMX{serial} --capacity 30076 --car-type insulated --table",
+            OUTAGE_TABLE_FILE,
+        )
     for offset in range(-6, 1):
         for serial in range(6):
             values = {"car": f"DEMX {555230 + serial}", "date": day(offset), "volume": ""}
@@ -129,7 +132,7 @@ def test_a_warning_shows_before_the_load_is_complete():
 
 @pytest.mark.parametrize("car_mark", ["DEMX 100321", "DMEX 100231", "DEMX 10023", "DEMX-100231"])
 def test_a_mark_one_typo_from_a_registered_one_gets_a_warning(cli, ledger, car_mark):
-    cli("cars add", "DEMX 100231", "--table", TABLE)
+    cli("cars add", "DEMX 100231", "--table", OUTAGE_TABLE_FILE)
     assert "“DEMX 100231” meant" in warnings_of(ledger, car=car_mark)["car"]
     issue(ledger, car=car_mark, date=day(-1))
     assert warnings_of(ledger, car=car_mark, volume="22000") == {}

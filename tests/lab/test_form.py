@@ -6,7 +6,7 @@ import pytest
 
 from gaugebook.lab.balance import read_weight
 from gaugebook.values.fields import Field
-from helpers.support import refusal
+from helpers.support import input_problems
 
 WEIGHT = Field("empty", "Empty weight", "mass")
 
@@ -59,4 +59,4 @@ def test_a_stable_weight_is_read_despite_status_codes_and_labels(line):
     ],
 )
 def test_any_other_status_code_or_unit_is_refused(line, reason):
-    assert reason in refusal(read_weight, WEIGHT, line)["empty"]
+    assert reason in input_problems(read_weight, WEIGHT, line)["empty"]

@@ -14,11 +14,20 @@ from gaugebook.lab.specification import Specification
 from gaugebook.ledger import tickets
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.entries import Ticket
-from gaugebook.records.recalculate import corrected_since, recalculation_faults
-from gaugebook.records.summary import draft
+from gaugebook.records.recalculate import describe_later_corrections, recalculation_problems
+from gaugebook.records.summary import draft_record
 from gaugebook.registers.register import SPECIFICATIONS
 from helpers.lab_bench import EQUIPMENT_USED, problem_texts, reported_density, warning_texts
-from helpers.support import EXAMPLES, TOLUENE, WATER, grid, near, pdf_pages, pdf_text, toluene_g_ml
+from helpers.support import (
+    EXAMPLES,
+    TOLUENE,
+    WATER,
+    grid_values,
+    near,
+    pdf_pages,
+    pdf_text,
+    toluene_g_ml,
+)
 
 AT_20 = [("21.3457", "29.5766", "20.00", "2.84", "2.90")]
 AT_15 = [("21.3457", "29.6150", "15.56", "2.84", "2.90")]
@@ -60,11 +69,13 @@ def test_an_unrecognized_name_that_resembles_a_table_1_liquid_is_flagged(bench):
 
 def test_a_report_made_under_the_old_names_still_recalculates_with_a_note(bench):
     job = bench.job(AT_20, liquid="Toluene nitration grade")
-    old = draft(DensityResult(replace(job.sheet, rules=1)), job.details, job.context.letterhead)
-    assert (old.results["method"], recalculation_faults(old)) == ("general", [])
+    old = draft_record(
+        DensityResult(replace(job.worksheet, rules=1)), job.details, job.context.letterhead
+    )
+    assert (old.results["method"], recalculation_problems(old)) == ("general", [])
     right, low = toluene_g_ml(AT_20[0], 20), 8.2309 / 9.5059 + 0.00016
-    assert f"would be {right:.4f} g/mL, not {low:.4f}" in corrected_since(old)[0]
-    assert corrected_since(job.draft()) == []
+    assert f"would be {right:.4f} g/mL, not {low:.4f}" in describe_later_corrections(old)[0]
+    assert describe_later_corrections(job.draft()) == []
 
 
 def test_the_precision_of_section_13_is_claimed_for_table_1_liquids_only(bench):
@@ -104,7 +115,7 @@ def test_an_excluded_determination_stays_on_the_record(bench):
     text = pdf_text(draft_pdf(job))
     assert f"29.5860 23.46 2.84 2.90 {toluene_g_ml(rows[0], 20):.6f} Bubble" in text
     assert "29.5000 35 Bath failed" in text
-    assert bench.correction(job.issue(bench.ledger).record).sheet.determinations[0].set_aside
+    assert bench.correction(job.issue(bench.ledger).record).worksheet.determinations[0].set_aside
     assert "at least 1 must count" in problem_texts(bench.job(**{"determination.1.set_aside": "X"}))
     assert "no readings" in problem_texts(bench.job(**{"determination.2.set_aside": "X"}))
 
@@ -118,7 +129,7 @@ def test_a_worksheet_file_can_exclude_a_determination(tmp_path):
 
 def test_a_corrected_report_says_what_changed(bench):
     old = bench.report([("21.3457", "29.5640", *TOLUENE[0][2:])], customer="Acme")
-    new = bench.correction(old, customer="Apex", **grid("determination", TOLUENE[:1]))
+    new = bench.correction(old, customer="Apex", **grid_values("determination", TOLUENE[:1]))
     assert new.draft().statement.tables[0].rows == (
         ("Result", "0.8688 g/mL at 20 °C", "0.8669 g/mL at 20 °C"),
         ("Customer", "Acme", "Apex"),
@@ -157,7 +168,7 @@ def test_a_headline_that_does_not_follow_from_the_inputs_fails_recalculation(ben
         replace(headline, verdict="PASS"),
         replace(headline, result=replace(headline.result, value="0.87")),
     ):
-        assert recalculation_faults(
+        assert recalculation_problems(
             replace(record, statement=replace(record.statement, headline=forged))
         )
 

@@ -11,13 +11,27 @@ from gaugebook.lab.result import DensityResult
 from gaugebook.lab.specification import Specification
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field
-from helpers.support import BENT, EXAMPLES, TOLUENE, WATER, grid, near, refusal, toluene_g_ml
+from helpers.support import (
+    EXAMPLES,
+    NONLINEAR_WATER,
+    TOLUENE,
+    WATER,
+    grid_values,
+    input_problems,
+    near,
+    toluene_g_ml,
+)
 
 WEIGHT = Field("empty", "Empty weight", "mass")
 
 
 def calculate(rows=TOLUENE[:1], water=WATER, custom_products=(), **texts):
-    texts = {"liquid": "toluene"} | grid("calibration", water) | grid("determination", rows) | texts
+    texts = (
+        {"liquid": "toluene"}
+        | grid_values("calibration", water)
+        | grid_values("determination", rows)
+        | texts
+    )
     problems = Problems()
     return problems.solve(DensityResult, read_worksheet(texts, problems, ".", custom_products))
 
@@ -66,17 +80,23 @@ def test_the_lab_may_report_on_the_appendix_basis():
 def test_both_sides_of_each_bath_limit(liquid, good, bad):
     assert calculate([row_with(t=good)], liquid=liquid).determinations
     assert (
-        bad in refusal(calculate, [row_with(t=bad)], liquid=liquid)["determination.1.temperature"]
+        bad
+        in input_problems(calculate, [row_with(t=bad)], liquid=liquid)[
+            "determination.1.temperature"
+        ]
     )
 
 
 def test_a_filled_weight_must_be_above_the_empty_one():
-    assert "21.3457" in refusal(calculate, [row_with(filled="21.3457")])["determination.1.filled"]
+    assert (
+        "21.3457"
+        in input_problems(calculate, [row_with(filled="21.3457")])["determination.1.filled"]
+    )
 
 
 def test_a_calibration_that_is_not_straight_or_too_short_is_refused():
-    assert "0.0002 mL" in refusal(calculate, water=BENT)["calibration"]
-    assert "3 different" in refusal(calculate, water=WATER[:2])["calibration"]
+    assert "0.0002 mL" in input_problems(calculate, water=NONLINEAR_WATER)["calibration"]
+    assert "3 different" in input_problems(calculate, water=WATER[:2])["calibration"]
 
 
 @pytest.mark.parametrize(("filled", "repeatable"), [("29.5478", True), ("29.5479", False)])
@@ -136,7 +156,7 @@ def test_a_fitted_liquid_is_tested_at_any_bath_that_its_fit_covers():
     )
     result = calculate(liquid="mine", custom_products=[fit])
     assert result.mean["density_20_g_ml"] == near(toluene_g_ml(TOLUENE[0], 20), 1e-9)
-    found = refusal(calculate, [row_with(t="25.01")], liquid="mine", custom_products=[fit])
+    found = input_problems(calculate, [row_with(t="25.01")], liquid="mine", custom_products=[fit])
     assert "25 °C" in found["determination.1.temperature"].replace(".00", "")
 
 
@@ -174,4 +194,4 @@ def test_balance_output_is_read_under_either_decimal_mark(line, decimal_mark):
     ],
 )
 def test_what_is_not_a_stable_weight_is_refused(line, reason):
-    assert reason in refusal(read_weight, WEIGHT, line)["empty"]
+    assert reason in input_problems(read_weight, WEIGHT, line)["empty"]

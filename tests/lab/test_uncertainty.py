@@ -13,7 +13,15 @@ from gaugebook.lab.specification import Specification
 from gaugebook.ledger import search
 from gaugebook.registers.register import SPECIFICATIONS
 from helpers.lab_bench import EQUIPMENT_USED, problem_texts, warning_texts
-from helpers.support import EXAMPLES, TOLUENE, WATER, grid, near, refusal, toluene_g_ml
+from helpers.support import (
+    EXAMPLES,
+    TOLUENE,
+    WATER,
+    grid_values,
+    input_problems,
+    near,
+    toluene_g_ml,
+)
 
 RUNS = 6000
 SOURCES = ("Balance", "Thermometer", "Arm readings", "Calibration line", "Repeatability")
@@ -118,7 +126,7 @@ def test_uncertainty_is_not_evaluated_without_the_data_for_it(bench):
     bench.equip()
     assert "the calibration names no balance" in uncertainty_text(**EQUIPMENT_USED)
     bench.register("W-1", "weights")
-    typed = grid("calibration", WATER) | EQUIPMENT_USED | {"pycnometer": ""}
+    typed = grid_values("calibration", WATER) | EQUIPMENT_USED | {"pycnometer": ""}
     assert "weights of the test has no uncertainty" in uncertainty_text(weights="W-1", **typed)
     at_20 = ("21.3457", "29.5460", "20", "2.84", "2.90")
     assert "there is no duplicate" in uncertainty_text(at_20, liquid="cumene", **typed)
@@ -210,7 +218,7 @@ def test_omitted_equipment_gives_a_warning_and_unknown_equipment_an_error(equipp
 
 def test_reports_are_found_by_equipment_pycnometer_and_calibration(equipped):
     first = equipped.report(**EQUIPMENT_USED).number
-    equipped.report(sample="Another", pycnometer="", **grid("calibration", WATER))
+    equipped.report(sample="Another", pycnometer="", **grid_values("calibration", WATER))
     for words in ("bal-7", "TH-63", "P1", "A-C0001"):
         assert [line.number for line in search.search(equipped.ledger, words)] == [first]
 
@@ -229,7 +237,7 @@ def test_reports_are_found_by_equipment_pycnometer_and_calibration(equipped):
     ],
 )
 def test_invalid_instrument_data_is_refused(kind, field, text, words):
-    assert words in refusal(read_instrument, {"name": "X", "kind": kind, field: text})[field]
+    assert words in input_problems(read_instrument, {"name": "X", "kind": kind, field: text})[field]
 
 
 def test_an_instrument_reads_back_under_a_decimal_comma():

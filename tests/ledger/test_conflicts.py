@@ -21,7 +21,7 @@ from helpers.stations import (
     statuses,
     total_of,
 )
-from helpers.support import WORKED, issue, refusal
+from helpers.support import WORKED_EXAMPLE, input_problems, issue
 
 
 def exchange(one, other):
@@ -54,11 +54,11 @@ def test_a_folder_on_another_computer_issues_safely_until_answered(
     issue(ledger)
     assert cli("tickets", answer).code == 2
     monkeypatch.setenv("GAUGEBOOK_COMPUTER", "new laptop")
-    result = cli(WORKED, "--issue", "--json")
+    result = cli(WORKED_EXAMPLE, "--issue", "--json")
     interim_prefix = result.json["number"].removesuffix("-000001")
     assert (len(interim_prefix), f"tickets {answer}" in result.err) == (4, True)
     cli("tickets", answer)
-    result = cli(WORKED, "--issue", "--json")
+    result = cli(WORKED_EXAMPLE, "--issue", "--json")
     assert (result.json["number"], "prefix" in result.err) == (
         "A-000002" if moved else f"{interim_prefix}-000002",
         False,
@@ -75,7 +75,7 @@ def test_both_tickets_with_a_duplicate_number_are_kept_and_flagged(ledger, clone
     ]
     total, warning = total_of(ledger)
     assert (total, "same number" in warning, cli("tickets verify").code) == (321, True, 1)
-    message = refusal(tickets.void, ledger, "A-000002", "Wrong", "Checker")["number"]
+    message = input_problems(tickets.void, ledger, "A-000002", "Wrong", "Checker")["number"]
     assert all(line["name"] in message for line in lines[1:])
 
 

@@ -20,7 +20,7 @@ from gaugebook.ledger.database import SQLITE_REASONS, translate_sqlite_errors
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.values.errors import GaugebookError, LedgerError
-from helpers.support import FIXTURES, WORKED, issue
+from helpers.support import FIXTURES, WORKED_EXAMPLE, issue
 from helpers.writer_processes import issue_until_killed, try_read_only
 
 if sys.platform == "win32":
@@ -134,12 +134,12 @@ def test_an_sqlite_error_becomes_an_error_code(home, result_code):
 
 @pytest.mark.parametrize("damage", [lambda data: b"junk" * 2000, lambda data: data[:5000]])
 def test_a_damaged_ledger_is_never_overwritten(cli, home, damage):
-    cli(WORKED, "--issue")
+    cli(WORKED_EXAMPLE, "--issue")
     path = home / "ledger.sqlite"
     path.write_bytes(damaged := damage(path.read_bytes()))
-    result = cli(WORKED, "--issue")
+    result = cli(WORKED_EXAMPLE, "--issue")
     assert (result.code, "damaged" in result.err, path.read_bytes() == damaged) == (2, True, True)
-    assert (cli("tickets verify").code, cli(WORKED).code) == (1, 0)
+    assert (cli("tickets verify").code, cli(WORKED_EXAMPLE).code) == (1, 0)
 
 
 def test_a_newer_schema_is_refused_untouched(ledger):

@@ -22,7 +22,7 @@ from gaugebook.standards import d1555
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.values.errors import LedgerError
 from helpers.stations import tamper
-from helpers.support import WORKED, a_draft, issue, pdf_text, refusal
+from helpers.support import WORKED_EXAMPLE, input_problems, issue, make_draft, pdf_text
 
 
 def test_serials_continue_under_each_prefix(ledger):
@@ -32,7 +32,7 @@ def test_serials_continue_under_each_prefix(ledger):
         numbers.append(issue(ledger))
     assert numbers == ["A-000001", "A-000002", "RACK-2-000001", "A-000003"]
     assert not verify(ledger).problems
-    assert "prefix" in refusal(set_prefix, ledger, "../x")
+    assert "prefix" in input_problems(set_prefix, ledger, "../x")
 
 
 def test_each_installation_starts_with_its_own_prefix(tmp_path):
@@ -45,7 +45,7 @@ def test_each_installation_starts_with_its_own_prefix(tmp_path):
 
 def test_the_command_line_falls_back_on_the_login_name(cli, monkeypatch):
     monkeypatch.setenv("LOGNAME", "rack")
-    number = cli(WORKED, "--issue", "--json").json["number"]
+    number = cli(WORKED_EXAMPLE, "--issue", "--json").json["number"]
     (line,) = cli("tickets list --json").json
     assert (line["number"], line["status"], line["operator"]) == (number, "issued", "rack")
 
@@ -62,7 +62,7 @@ def test_the_database_itself_refuses_changes(ledger, table, sql):
 
 def test_a_void_needs_a_reason_and_records_who(ledger):
     number = issue(ledger)
-    assert "reason" in refusal(tickets.void, ledger, number, " ", "Checker")
+    assert "reason" in input_problems(tickets.void, ledger, number, " ", "Checker")
     text = pdf_text(render_ticket(tickets.void(ledger, number, "Wrong car", "Checker")))
     assert all(words in text for words in ("VOID", "Wrong car", "Checker"))
     with pytest.raises(LedgerError, match="already voided"):
@@ -71,8 +71,8 @@ def test_a_void_needs_a_reason_and_records_who(ledger):
 
 def test_a_correction_voids_and_links(ledger):
     old = issue(ledger)
-    correction = replace(a_draft(9290), replaces=old)
-    assert "reason" in refusal(tickets.issue, ledger, correction)
+    correction = replace(make_draft(9290), replaces=old)
+    assert "reason" in input_problems(tickets.issue, ledger, correction)
     new = tickets.issue(ledger, correction, reason="Misread")
     assert "Replaced by A-000002" in pdf_text(render_ticket(tickets.fetch(ledger, old)))
     assert "replaces A-000001, which is void. Reason: Misread" in pdf_text(render_ticket(new))
@@ -83,7 +83,9 @@ def test_a_correction_voids_and_links(ledger):
 
 def test_a_reprint_ignores_todays_settings_and_constants(cli, home, tmp_path, monkeypatch):
     save_settings(home, Settings(issuer="Old name"))
-    number = cli(WORKED, "--issue", "--json", "--pdf", tmp_path / "first.pdf").json["number"]
+    number = cli(WORKED_EXAMPLE, "--issue", "--json", "--pdf", tmp_path / "first.pdf").json[
+        "number"
+    ]
     save_settings(home, Settings(issuer="New name", paper="a4", decimal_mark=","))
     monkeypatch.setattr(d1555, "LB_PER_GAL", 1)
     assert cli("tickets pdf", number, tmp_path / "again.pdf").code == 0
@@ -134,7 +136,7 @@ def test_verify_gives_the_repair_advice_once(ledger, statement):
 
 
 def test_verifying_a_pdf(ledger, other, tmp_path):
-    ticket, path = tickets.issue(ledger, a_draft()), tmp_path / "t.pdf"
+    ticket, path = tickets.issue(ledger, make_draft()), tmp_path / "t.pdf"
     path.write_bytes(render_ticket(ticket))
     assert "matches the ledger" in check_pdf(path, ledger).text
     elsewhere = check_pdf(path, other)
@@ -148,16 +150,16 @@ def test_verifying_a_pdf(ledger, other, tmp_path):
 
 
 def test_a_pdf_whose_figures_do_not_follow_from_its_inputs(cli, tmp_path):
-    forged = replace(a_draft(9280), inputs=a_draft(9000).inputs)
+    forged = replace(make_draft(9280), inputs=make_draft(9000).inputs)
     (tmp_path / "t.pdf").write_bytes(render_ticket(Ticket(forged)))
     result = cli("tickets verify", tmp_path / "t.pdf")
     assert (result.code, "net_volume" in result.out) == (1, True)
 
 
 def test_a_pdf_whose_page_is_not_its_record(ledger, tmp_path):
-    genuine = PdfReader(io.BytesIO(render_ticket(tickets.issue(ledger, a_draft()))))
+    genuine = PdfReader(io.BytesIO(render_ticket(tickets.issue(ledger, make_draft()))))
     writer = PdfWriter()
-    writer.add_page(PdfReader(io.BytesIO(render_ticket(Ticket(a_draft(9999))))).pages[0])
+    writer.add_page(PdfReader(io.BytesIO(render_ticket(Ticket(make_draft(9999))))).pages[0])
     writer.add_attachment("record.json", next(iter(genuine.attachment_list)).content)
     writer.write(tmp_path / "t.pdf")
     assert "does not show" in check_pdf(tmp_path / "t.pdf", ledger).problems[0]

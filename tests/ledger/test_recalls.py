@@ -8,7 +8,7 @@ import pytest
 from gaugebook.backup.exchange import describe_import, export, import_file
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.jobs.lab import LabJob
-from gaugebook.jobs.lab_example import example
+from gaugebook.jobs.lab_example import example_values
 from gaugebook.jobs.load import LoadJob
 from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab.specification import Specification
@@ -24,12 +24,12 @@ from helpers.support import (
     FIXTURES,
     TOLUENE,
     WATER,
-    grid,
+    grid_values,
+    input_problems,
     lb_in_air,
     near,
     p_toluene,
     pdf_text,
-    refusal,
     toluene_g_ml,
 )
 
@@ -59,7 +59,7 @@ def test_a_report_voided_in_the_lab_flags_the_racks_tickets_until_they_are_reiss
     rack.ticket(wrong.number, car="DEMX 2", volume="10000")
     before = reprint(other, "B-000001", tmp_path / "before.pdf")
     middle = bench.correction(wrong, sample="S2").issue(bench.ledger).record
-    bench.correction(middle, **grid("determination", TOLUENE[:1])).issue(bench.ledger)
+    bench.correction(middle, **grid_values("determination", TOLUENE[:1])).issue(bench.ledger)
 
     message = "A-000001, which is void"
     assert "replaced by A-000003. Tickets that cite it: B-000001, B-000002" in send(
@@ -95,16 +95,16 @@ def test_a_void_calibration_lists_and_flags_only_what_depends_on_it(bench):
         [ticket.number],
     ]
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
-    assert "rests on calibration A-C0001" in refusal(bench.load, report.number)["report"]
+    assert "rests on calibration A-C0001" in input_problems(bench.load, report.number)["report"]
     assert "rests on" in problem_texts(LoadJob(bench.context, open_load.state))
-    assert "rests on" in refusal(open_load.issue, bench.ledger)["density"]
+    assert "rests on" in input_problems(open_load.issue, bench.ledger)["density"]
     assert (
         "cannot be approved"
-        in refusal(approvals.approve, bench.ledger, report.number, "C")["number"]
+        in input_problems(approvals.approve, bench.ledger, report.number, "C")["number"]
     )
     assert (
         "none has replaced it"
-        in refusal(Reissue, bench.context, bench.ledger, report.number, "G")["to"]
+        in input_problems(Reissue, bench.context, bench.ledger, report.number, "G")["to"]
     )
 
 
@@ -119,7 +119,8 @@ def test_a_withdrawal_blocks_new_tests_and_flags_results_unless_they_are_kept(be
     assert "Cracked" in problem_texts(bench.job())
     assert (bench.correction(report).result is not None) == results_stand
     assert (
-        "withdrawn" in refusal(bench.calibrate, with_empty_weight(WATER, "21.3458"))["pycnometer"]
+        "withdrawn"
+        in input_problems(bench.calibrate, with_empty_weight(WATER, "21.3458"))["pycnometer"]
     )
 
 
@@ -128,7 +129,7 @@ def test_a_withdrawal_blocks_new_tests_and_flags_results_unless_they_are_kept(be
 )
 def test_a_recall_takes_a_name_and_a_reason(bench, by, reason, field):
     unsigned = approvals.draft_calibration_void(bench.calibrate())
-    assert field in refusal(approvals.record_recall, bench.ledger, unsigned, by, reason)
+    assert field in input_problems(approvals.record_recall, bench.ledger, unsigned, by, reason)
     assert bench.job().result
 
 
@@ -138,7 +139,7 @@ def test_a_calibration_of_the_first_release_is_recalled_with_its_reports(home, t
         bench = Bench(ledger)
         assert [line.number for line in search.search(ledger, "p1") if line.number == "V1-000005"]
         old = tickets.fetch(ledger, "V1-000005").record
-        assert bench.correction(old).used is not None
+        assert bench.correction(old).saved_calibration is not None
         dependents = bench.void(bench.registers.pycnometers["p1"].current_calibration)
         assert [line.number for line in dependents.tickets] == ["V1-000012"]
         path = reprint(ledger, "V1-000012", tmp_path / "t.pdf")
@@ -168,14 +169,14 @@ def test_an_off_specification_report_gives_a_warning_on_the_ticket(bench):
 
 
 def test_the_example_is_never_issued_or_saved_until_its_weighings_are_gone(bench):
-    entries = example() | {"sample": "Tank 5", "operator": "Analyst", "pycnometer": "P1"}
+    entries = example_values() | {"sample": "Tank 5", "operator": "Analyst", "pycnometer": "P1"}
     job = LabJob(bench.context, entries)
-    assert "example" in refusal(job.issue, bench.ledger)["example"]
-    assert "example" in refusal(job.water.save, bench.ledger)["calibration"]
+    assert "example" in input_problems(job.issue, bench.ledger)["example"]
+    assert "example" in input_problems(job.calibration_job.save, bench.ledger)["calibration"]
     assert "made-up" in str(job.draft().statement.notices)
-    own = grid("determination", with_empty_weight(TOLUENE, "21.3458", True))
+    own = grid_values("determination", with_empty_weight(TOLUENE, "21.3458", True))
     assert LabJob(bench.context, entries | own).issue_blockers()
-    own |= grid("calibration", with_empty_weight(WATER, "21.3458", True))
+    own |= grid_values("calibration", with_empty_weight(WATER, "21.3458", True))
     assert not LabJob(bench.context, entries | own).issue_blockers()
 
 
@@ -184,9 +185,9 @@ def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger,
     bench.calibrate()
     report = bench.report()
     assert "no approval on record" in pdf_text(reprint(ledger, report.number, tmp_path / "a.pdf"))
-    assert "is not approved" in refusal(bench.load, report.number)["report"]
+    assert "is not approved" in input_problems(bench.load, report.number)["report"]
     assert Bench(ledger).load(report.number).result
-    assert "approver" in refusal(approvals.approve, ledger, report.number, " ")
+    assert "approver" in input_problems(approvals.approve, ledger, report.number, " ")
     approval = approvals.approve(ledger, report.number, "Chief").approval
     path = reprint(ledger, report.number, tmp_path / "b.pdf")
     assert f"Approved by Chief {approval.at[:10]} {approval.at[11:16]}" in pdf_text(path)
@@ -197,7 +198,10 @@ def test_approval_is_by_name_and_time_once_and_passes_to_no_other_report(ledger,
     assert "approval on its page" not in check_pdf(path, ledger).text
     assert "approval on its page" in check_pdf(path, None).text
     assert (bench.load(report.number).problems, approvals.list_unapproved(ledger)) == ((), [])
-    assert "already approved" in refusal(approvals.approve, ledger, report.number, "B")["number"]
+    assert (
+        "already approved"
+        in input_problems(approvals.approve, ledger, report.number, "B")["number"]
+    )
     corrected = bench.correction(report).issue(ledger)
     assert [line.name for line in approvals.list_unapproved(ledger)] == [corrected.name]
     job = bench.job(approver="Chief")
@@ -232,21 +236,21 @@ def test_results_kept_at_a_withdrawal_can_still_be_recalled(bench):
     report = bench.report()
     ticket = bench.ticket(report.number)
     bench.withdraw("p 1", results_stand=True)
-    assert "“P1” was withdrawn" in refusal(bench.withdraw, "P1", True)["pycnometer"]
+    assert "“P1” was withdrawn" in input_problems(bench.withdraw, "P1", True)["pycnometer"]
     assert flags(bench.ledger) == {}
     bench.withdraw("P1")
     assert flags(bench.ledger).keys() == {report.number, ticket.number}
     assert "was withdrawn" in problem_texts(bench.correction(report))
-    assert "was withdrawn" in refusal(bench.withdraw, "P1")["pycnometer"]
+    assert "was withdrawn" in input_problems(bench.withdraw, "P1")["pycnometer"]
     assert approvals.list_unapproved(bench.ledger) == []
 
 
 def test_a_withdrawal_finds_a_report_without_a_serial_by_its_water_weighings(bench):
     bench.calibrate()
-    water = grid("calibration", WATER)
+    water = grid_values("calibration", WATER)
     report = bench.report(pycnometer="", **water)
     ticket = bench.ticket(report.number)
-    bench.report(pycnometer="", **grid("calibration", with_empty_weight(WATER, "21.3458")))
+    bench.report(pycnometer="", **grid_values("calibration", with_empty_weight(WATER, "21.3458")))
     dependents = bench.withdraw()
     assert [[listing.number for listing in lines] for lines in dependents] == [
         [report.number],
@@ -276,5 +280,7 @@ def test_a_report_of_a_control_sample_gives_a_warning_on_the_ticket(bench):
 def test_a_report_under_a_name_that_was_not_known_says_how_to_cite_it(bench):
     bench.calibrate()
     at_20 = [(*TOLUENE[0][:2], "20.00", *TOLUENE[0][3:])]
-    message = refusal(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)["report"]
+    message = input_problems(bench.load, bench.report(at_20, liquid="Tank 9 solvent").number)[
+        "report"
+    ]
     assert "It is of “Tank 9 solvent”, by the general method" in message

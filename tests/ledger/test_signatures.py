@@ -22,7 +22,7 @@ from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings
-from gaugebook.records.signing import Key
+from gaugebook.records.signing import StationKey
 from gaugebook.storage import disk
 from gaugebook.storage.data_folder import save_settings
 from gaugebook.storage.support_file import support_text
@@ -50,7 +50,7 @@ def unpacked(path):
 def test_a_seed_gives_the_public_key_of_rfc_8032():
     seed = bytes.fromhex("9d61b19deffd5a60ba844af492ec2cc44449c5697b326919703bac031cae7f60")
     public = "d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a"
-    assert Key(seed).public.hex() == public
+    assert StationKey(seed).public.hex() == public
 
 
 def test_an_export_can_be_checked_from_the_manual_alone(ledger):

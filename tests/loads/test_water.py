@@ -11,10 +11,19 @@ from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState
 from gaugebook.jobs.load import LoadJob
 from helpers.reference_d1250 import vcf
-from helpers.support import TABLE, lb_in_air, near, pdf_pages, refusal, rows_of
+from helpers.support import (
+    OUTAGE_TABLE_FILE,
+    input_problems,
+    lb_in_air,
+    near,
+    pdf_pages,
+    read_csv_rows,
+)
 
-OUTAGE_TABLE = gaugebook.read_capacity_table(TABLE)
-VOLUME_AT = {float(outage): float(volume) for outage, volume in rows_of(TABLE)[1:]}
+OUTAGE_TABLE = gaugebook.read_capacity_table(OUTAGE_TABLE_FILE)
+VOLUME_AT = {
+    float(outage): float(volume) for outage, volume in read_csv_rows(OUTAGE_TABLE_FILE)[1:]
+}
 INNAGE_TABLE = replace(
     OUTAGE_TABLE,
     gauge="innage",
@@ -103,7 +112,7 @@ def test_the_table_and_shell_factors_apply_to_the_water():
     ],
 )
 def test_impossible_water_readings_are_refused(fields, field, message):
-    assert message in refusal(crude_ticket, **fields)[field]
+    assert message in input_problems(crude_ticket, **fields)[field]
 
 
 def test_just_inside_the_limits():
@@ -176,9 +185,9 @@ def test_water_stays_with_its_gauging_and_its_car():
     assert (
         not {"free_water", "sediment"} & LoadJob(JobContext(), values).carried_over().values.keys()
     )
-    in_a_string = LoadJob(JobContext(), car_strings.begun(FormState(values=values)))
+    in_a_string = LoadJob(JobContext(), car_strings.begin_string(FormState(values=values)))
     assert {"free_water", "sediment"} & in_a_string.carried_over().values.keys() == {"sediment"}
-    assert "sediment and water 0.2 %" in car_strings.shared_text(
+    assert "sediment and water 0.2 %" in car_strings.describe_shared_values(
         in_a_string.load, in_a_string.details, ""
     )
 
@@ -188,10 +197,10 @@ def test_a_full_ticket_fits_a_page_verifies_and_is_exported(cli, ledger, tmp_pat
     flags += " --opening-temperature 50 --sediment 0.3 --capacity 30076 --car-type insulated"
     pdf, out = tmp_path / "ticket.pdf", tmp_path / "month.csv"
     command = f"tank-car --product crude-oil --temperature 80 --density 0.85 --car DEMX1 {flags}"
-    assert cli(command, "--table", TABLE, "--issue", "--pdf", pdf).code == 0
+    assert cli(command, "--table", OUTAGE_TABLE_FILE, "--issue", "--pdf", pdf).code == 0
     assert (len(pdf_pages(pdf)), cli("tickets verify", pdf).code) == (1, 0)
     assert cli("tickets list --out", out).code == 0
-    row = dict(zip(*rows_of(out), strict=True))
+    row = dict(zip(*read_csv_rows(out), strict=True))
     total = VOLUME_AT[18] + 0.4 * (VOLUME_AT[18.25] - VOLUME_AT[18])
     gross = (total - VOLUME_AT[117]) * VCF - (VOLUME_AT[112] - VOLUME_AT[118]) * vcf("A", 850, 50)
     for title, expected in (

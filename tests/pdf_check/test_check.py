@@ -17,14 +17,14 @@ from gaugebook.reports.ticket_pdfs import write_pdfs
 from gaugebook.templates import CURRENT_SUMMARY_TEMPLATE
 from gaugebook.templates.page import SummaryCover
 from helpers.pdf_edits import assemble_pdf, edit_pdf, make_logo, read_attachments
-from helpers.support import a_draft, issue
+from helpers.support import issue, make_draft
 
 AT = "2026-11-12T09:30:05-06:00"
 
 
 @pytest.fixture
 def ticket(ledger):
-    return tickets.issue(ledger, a_draft())
+    return tickets.issue(ledger, make_draft())
 
 
 @pytest.fixture
@@ -82,7 +82,7 @@ def test_an_unusual_label_or_a_draft_gets_no_plain_ok(ticket, check):
         "OK, but ",
         True,
     )
-    assert check(render_ticket(Ticket(a_draft()))).out.startswith("OK, but it holds a DRAFT")
+    assert check(render_ticket(Ticket(make_draft()))).out.startswith("OK, but it holds a DRAFT")
 
 
 @pytest.mark.parametrize("ledger_state", ["damaged", "deleted", "older"])
@@ -110,7 +110,7 @@ def test_one_void_ticket_among_many_stands_out(ledger, check, cli, tmp_path):
 
 def test_a_swapped_logo_without_its_original_gets_no_plain_ok(other, check):
     letterhead = Letterhead("Example Terminals", logo=sha256(make_logo()))
-    ticket = tickets.issue(other, a_draft(letterhead=letterhead), make_logo())
+    ticket = tickets.issue(other, make_draft(letterhead=letterhead), make_logo())
     altered = render_ticket(replace(ticket, logo=make_logo(color=(200, 0, 0))))
     records = {
         name: file for name, file in read_attachments(altered).items() if b'"png"' not in file

@@ -37,7 +37,7 @@ from helpers.pdf_edits import (
     white_box,
 )
 from helpers.stations import clone_ledger, export_to_file
-from helpers.support import a_draft, issue
+from helpers.support import issue, make_draft
 
 LOGO = make_logo()
 WITH_LOGO = Letterhead("Example Terminals", logo=sha256(LOGO), paper="a4")
@@ -54,7 +54,7 @@ def check(tmp_path):
 
 @pytest.fixture
 def ticket(ledger):
-    draft = a_draft(letterhead=WITH_LOGO, customer="Acme", date="2026-11-01")
+    draft = make_draft(letterhead=WITH_LOGO, customer="Acme", date="2026-11-01")
     return tickets.issue(ledger, draft, LOGO)
 
 
@@ -80,7 +80,7 @@ def test_a_copy_saved_by_another_library_passes(check, genuine):
 )
 @pytest.mark.parametrize("paper", ["a4", "letter"])
 def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, command, paper):
-    draft = a_draft(letterhead=replace(WITH_LOGO, paper=paper), customer="Acme")
+    draft = make_draft(letterhead=replace(WITH_LOGO, paper=paper), customer="Acme")
     genuine = render_ticket(
         Ticket(replace(draft, issued_at="2026-11-01T08:00:00+00:00"), logo=LOGO)
     )
@@ -222,7 +222,7 @@ def test_copies_are_there_at_most_once_and_in_order(check, ticket):
 
 def test_an_altered_page_put_first_is_the_one_named(check, ticket, genuine):
     altered = render_ticket(
-        replace(ticket, record=replace(ticket.record, statement=a_draft(9999).statement))
+        replace(ticket, record=replace(ticket.record, statement=make_draft(9999).statement))
     )
     (fault,) = check(assemble_pdf([(altered, 0), (genuine, 0)], read_attachments(genuine))).problems
     assert fault.startswith("Page 1 does not belong")
@@ -242,13 +242,15 @@ def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, genuine):
     "details", [{"customer": "Bau\u00adstoff Nord\u200bwest"}, {"remarks": "Line\n" * 70}]
 )
 def test_awkward_tickets_pass(check, ledger, details):
-    assert check(edit_pdf(render_ticket(tickets.issue(ledger, a_draft(**details))))).problems == []
+    assert (
+        check(edit_pdf(render_ticket(tickets.issue(ledger, make_draft(**details))))).problems == []
+    )
 
 
 def test_a_ticket_that_just_fits_passes_however_it_was_set(check, ledger):
     """Among tickets that need measuring, it may be set in smaller type than it is alone."""
     for lines in range(3, 9):
-        ticket = tickets.issue(ledger, a_draft(remarks="\n".join(["Line"] * lines)))
+        ticket = tickets.issue(ledger, make_draft(remarks="\n".join(["Line"] * lines)))
         measured = typesetter.typeset([ticket_page(ticket)], measure=True)
         assert check(combine_pages_and_records(measured, render_ticket(ticket))).problems == []
 
@@ -262,7 +264,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
             continue
     else:
         pytest.skip("This computer has no font for another script.")
-    data = edit_pdf(render_ticket(ticket := tickets.issue(ledger, a_draft(customer=name))))
+    data = edit_pdf(render_ticket(ticket := tickets.issue(ledger, make_draft(customer=name))))
     page = ticket_page(ticket)
     page.parties[0] = ("Tank car", "DEMX 7")
     assert check(data).problems == []
@@ -275,7 +277,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
 
 @pytest.fixture
 def train_pdf(ledger, tmp_path):
-    drafts = [a_draft(9000 + i, letterhead=WITH_LOGO, car=f"DEMX {i}") for i in range(3)]
+    drafts = [make_draft(9000 + i, letterhead=WITH_LOGO, car=f"DEMX {i}") for i in range(3)]
     numbers = tickets.issue_all(ledger, drafts, LOGO)
     tickets.void(ledger, numbers[2], "Wrong car", "Checker")
     write_pdfs(ledger, numbers, tmp_path / "train.pdf", separate_files=False)
@@ -323,7 +325,10 @@ def test_a_check_reports_its_progress_and_can_be_canceled(ledger, tmp_path):
 
 def test_two_tickets_with_one_number_are_checked_separately(check, ledger):
     with clone_ledger(ledger) as clone:
-        ours, theirs = tickets.issue(ledger, a_draft(9000)), tickets.issue(clone, a_draft(9500))
+        ours, theirs = (
+            tickets.issue(ledger, make_draft(9000)),
+            tickets.issue(clone, make_draft(9500)),
+        )
         assert "differs from the record" in check(render_ticket(theirs), ledger).problems[0]
         import_file(ledger, export_to_file(clone))
     verdict = check(render_ticket(theirs), ledger)

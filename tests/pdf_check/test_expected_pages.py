@@ -16,7 +16,7 @@ from gaugebook.lab import result as lab_result
 from gaugebook.ledger import tickets
 from gaugebook.pdf_check.attachments import read_contents
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.records.entries import Ticket, digest
+from gaugebook.records.entries import Ticket, hash_entry
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import Letterhead
 from gaugebook.records.version import __version__
@@ -36,7 +36,7 @@ from helpers.pdf_edits import (
     render_pages,
     white_box,
 )
-from helpers.support import FIXTURES, a_draft, pdf_pages
+from helpers.support import FIXTURES, make_draft, pdf_pages
 
 V1_PDFS = FIXTURES / "version-1-pdfs"
 REPRINTS = {
@@ -106,8 +106,8 @@ def test_altered_first_release_pdfs_fail(path):
 def test_only_a_record_of_the_first_release_is_attached_in_its_format(old_ledger):
     for ticket, version in (
         (tickets.fetch(old_ledger, "V1-000002"), 1),
-        (tickets.issue(old_ledger, a_draft()), 2),
-        (Ticket(a_draft()), 2),
+        (tickets.issue(old_ledger, make_draft()), 2),
+        (Ticket(make_draft()), 2),
     ):
         (file,) = read_attachments(render_ticket(ticket)).values()
         assert json.loads(file)["gaugebook"] == version
@@ -118,7 +118,7 @@ def render_with_changed_record(ticket, change):
     body = json.loads(ticket.entry.body)
     change(body)
     entry = replace(ticket.entry, body=json.dumps(body))
-    entry = replace(entry, hash=digest(*msgspec.structs.astuple(entry)[:-1]))
+    entry = replace(entry, hash=hash_entry(*msgspec.structs.astuple(entry)[:-1]))
     return render_ticket(replace(ticket, entry=entry))
 
 
@@ -129,11 +129,11 @@ def render_with_changed_record(ticket, change):
         lambda body: body.update(kind="barge"),
         lambda body: body["inputs"].update(list_angle="2"),
         lambda body: body["details"].update(berth="4"),
-        lambda body: body.update(version="12.0.0", inputs=a_draft(9000).inputs),
+        lambda body: body.update(version="12.0.0", inputs=make_draft(9000).inputs),
     ],
 )
 def test_a_newer_record_is_neither_ok_nor_failed(cli, ledger, path, change):
-    path.write_bytes(render_with_changed_record(tickets.issue(ledger, a_draft()), change))
+    path.write_bytes(render_with_changed_record(tickets.issue(ledger, make_draft()), change))
     with pytest.raises(FileError, match="made by a newer Gaugebook"):
         check_pdf(path, None)
 
@@ -146,7 +146,7 @@ def test_a_newer_attachment_is_refused_whatever_its_shape(cli, path):
 
 
 def test_an_altered_record_cannot_pass_for_a_newer_one(ledger, path):
-    ticket = tickets.issue(ledger, a_draft())
+    ticket = tickets.issue(ledger, make_draft())
     for old, new in (('"template":"2"', '"template":"9"'), (ticket.record.version, "9.0.0")):
         body = ticket.entry.body.replace(old, new)
         path.write_bytes(render_ticket(replace(ticket, entry=replace(ticket.entry, body=body))))
@@ -162,7 +162,7 @@ def test_one_pdf_can_mix_templates(ledger, path, monkeypatch):
         return OtherPage(**values | {"closing": "Another look"})
 
     monkeypatch.setitem(templates.TICKET_TEMPLATES, "test", other_page)
-    drafts = [replace(a_draft(), template=name) for name in ("1", "test", "1")]
+    drafts = [replace(make_draft(), template=name) for name in ("1", "test", "1")]
     write_pdfs(ledger, tickets.issue_all(ledger, drafts), path, separate_files=False)
     assert ["Another look" in page for page in pdf_pages(path)] == [False, False, True, False]
     path.write_bytes(combine_pages_and_records(path.read_bytes(), path.read_bytes()))
@@ -172,7 +172,7 @@ def test_one_pdf_can_mix_templates(ledger, path, monkeypatch):
 def test_a_pdf_of_many_tickets_stores_its_logo_once(ledger, path):
     letterhead = Letterhead(logo=sha256(logo := make_logo()))
     numbers = tickets.issue_all(
-        ledger, [a_draft(9000 + i, letterhead=letterhead) for i in range(21)], logo
+        ledger, [make_draft(9000 + i, letterhead=letterhead) for i in range(21)], logo
     )
     write_pdfs(ledger, numbers, path, separate_files=False)
     pages = read_pdf(path.read_bytes()).pages
@@ -212,7 +212,7 @@ def test_first_release_pdfs_pass_when_the_calculation_steps_are_reworded(monkeyp
 @pytest.mark.parametrize("version", ["1.0.0", __version__])
 @pytest.mark.parametrize("label", [None, "Some volume"])
 def test_a_printed_figure_must_follow_from_the_inputs(path, version, label):
-    record = a_draft()
+    record = make_draft()
     net, *weights = record.statement.figures
     altered = replace(net, label=label or net.label, value="9134")  # The standard's example: 9,133.
     statement = replace(record.statement, figures=(altered, *weights))

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from gaugebook import tank_car
-from helpers.support import lb_in_air, lb_in_vacuo, near, p_toluene, p_xylene, refusal
+from helpers.support import input_problems, lb_in_air, lb_in_vacuo, near, p_toluene, p_xylene
 
 LOAD = {"volume": 9280, "temperature": "88.7"}
 
@@ -50,13 +50,13 @@ def test_the_ratio_and_2009_procedures():
 )
 def test_both_sides_of_each_temperature_limit(product, good, bad):
     assert tank_car(product, volume=1, temperature=good).vcf > 0
-    assert "°F" in refusal(tank_car, product, volume=1, temperature=bad)["temperature"]
+    assert "°F" in input_problems(tank_car, product, volume=1, temperature=bad)["temperature"]
 
 
 @pytest.mark.parametrize("name", ["base", "density_temperature"])
 def test_the_limits_hold_for_other_temperatures_too(name):
     assert toluene(density="0.83", **{name: 140}).vcf > 0
-    assert "140 °F" in refusal(toluene, density="0.83", **{name: "140.1"})[name]
+    assert "140 °F" in input_problems(toluene, density="0.83", **{name: "140.1"})[name]
 
 
 def test_below_table_4_there_is_a_notice():
@@ -109,7 +109,7 @@ def test_no_table_density_means_no_weight(product):
 @pytest.mark.parametrize(("good", "bad"), [("0.6", "0.5999"), ("1.2", "1.2001")])
 def test_both_sides_of_the_density_limits(good, bad):
     assert toluene(density=good).weight_in_air > 0
-    assert "0.6 to 1.2" in refusal(toluene, density=bad)["density"]
+    assert "0.6 to 1.2" in input_problems(toluene, density=bad)["density"]
 
 
 def test_a_density_over_one_percent_off_gets_a_warning():
@@ -126,12 +126,12 @@ def test_a_purity_below_table_2_gets_a_notice(product, lowest):
 
 
 def test_every_problem_is_reported_at_once():
-    found = refusal(toluene, volume="-1", temperature="x", density=5)
+    found = input_problems(toluene, volume="-1", temperature="x", density=5)
     assert found.keys() == {"volume", "temperature", "density"}
 
 
 def test_blank_is_missing_not_zero():
-    assert refusal(toluene, temperature=" ") == {"temperature": "Temperature is missing."}
+    assert input_problems(toluene, temperature=" ") == {"temperature": "Temperature is missing."}
 
 
 def test_each_steps_formula_gives_its_value():
@@ -148,4 +148,4 @@ def test_each_steps_formula_gives_its_value():
 def test_typos_in_the_decimal_mark_and_the_unit_are_pointed_out():
     assert "If 9280 was meant" in toluene(volume="9.280").notices[0].text
     assert not toluene(volume="9280.125").notices
-    assert "If it is in kg/m³" in refusal(toluene, density="864.6")["density"]
+    assert "If it is in kg/m³" in input_problems(toluene, density="864.6")["density"]

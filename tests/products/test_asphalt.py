@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from gaugebook import asphalt
-from helpers.support import asphalt_a, lb_in_air, lb_in_vacuo, near, refusal
+from helpers.support import asphalt_a, input_problems, lb_in_air, lb_in_vacuo, near
 
 
 def load(**fields):
@@ -18,7 +18,7 @@ def load(**fields):
 )
 def test_both_sides_of_the_range(units, good, bad):
     assert load(units=units, temperature=good, column="A").vcf > 0
-    assert bad in refusal(load, units=units, temperature=bad, column="A")["temperature"]
+    assert bad in input_problems(load, units=units, temperature=bad, column="A")["temperature"]
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,9 @@ def test_a_density_is_rounded_before_it_selects_the_column(name, value, column):
     if column:
         assert load(units="si", **{name: value}).column == column
     else:
-        assert "lighter than column B" in refusal(load, units="si", **{name: value})["density"]
+        assert (
+            "lighter than column B" in input_problems(load, units="si", **{name: value})["density"]
+        )
 
 
 def test_in_us_units_a_density_selects_the_column_as_a_specific_gravity():
@@ -49,7 +51,7 @@ def test_in_us_units_a_density_selects_the_column_as_a_specific_gravity():
 
 
 def test_a_column_that_contradicts_the_density_is_refused():
-    assert "column A" in refusal(load, density=1028, column="B")["column"]
+    assert "column A" in input_problems(load, density=1028, column="B")["column"]
 
 
 def test_the_factor_is_rounded_before_use_unless_set_otherwise():
@@ -79,4 +81,6 @@ def test_a_column_alone_gives_no_weight():
 
 
 def test_a_temperature_is_never_converted_to_the_other_system():
-    assert "separate equation" in refusal(load, temperature="150 °C", column="A")["temperature"]
+    assert (
+        "separate equation" in input_problems(load, temperature="150 °C", column="A")["temperature"]
+    )

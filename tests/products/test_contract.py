@@ -9,7 +9,7 @@ from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.registers.lab_registers import LabRegisters
 from helpers.reference_d1250 import ctl_from_alpha
-from helpers.support import EXAMPLES, lb_in_air, near, pdf_text, refusal
+from helpers.support import EXAMPLES, input_problems, lb_in_air, near, pdf_text
 
 TERMS = {"degrees": "F", "base": 60, "lowest": 50, "highest": 185}
 METRIC = {"degrees": "C", "base": 20, "lowest": -10, "highest": 50}
@@ -68,27 +68,29 @@ def test_group_c():
 )
 def test_both_sides_of_the_coefficients_limits(name, inside, beyond, terms):
     assert product(**terms, **{name: inside}).contract.coefficient == Decimal(inside)
-    assert "the limit of 0.00" in refusal(product, **terms, **{name: beyond})["coefficient"]
+    assert "the limit of 0.00" in input_problems(product, **terms, **{name: beyond})["coefficient"]
 
 
 def test_both_sides_of_the_range():
     custom = product(k=0.00025)
     for limit, step in ((50, -0.1), (185, 0.1)):
         assert load(custom, temperature=limit).vcf == near(1 - 0.00025 * (limit - 60))
-        assert "50 to 185 °F" in refusal(load, custom, temperature=limit + step)["temperature"]
-    assert "302 °F" in refusal(product, alpha=0.0006, highest=303)["highest"]
-    assert "above the lowest" in refusal(product, k=0.0006, highest=50)["highest"]
-    assert "0.6 to 2 g/cm³" in refusal(load, custom, density=2.01)["density"]
+        assert (
+            "50 to 185 °F" in input_problems(load, custom, temperature=limit + step)["temperature"]
+        )
+    assert "302 °F" in input_problems(product, alpha=0.0006, highest=303)["highest"]
+    assert "above the lowest" in input_problems(product, k=0.0006, highest=50)["highest"]
+    assert "0.6 to 2 g/cm³" in input_problems(load, custom, density=2.01)["density"]
 
 
 def test_every_term_is_required(cli):
     assert (
-        refusal(product).keys()
-        == refusal(product, k=0.0006, alpha=0.0006).keys()
+        input_problems(product).keys()
+        == input_problems(product, k=0.0006, alpha=0.0006).keys()
         == {"coefficient"}
     )
     for name in TERMS:
-        assert "missing" in refusal(product, k=0.0006, **{name: None})[name]
+        assert "missing" in input_problems(product, k=0.0006, **{name: None})[name]
     assert "listed product" in cli(SAVE.replace("CRS-2", "toluol")).err
 
 
@@ -110,7 +112,9 @@ def test_the_lab_refuses_a_contract_product(cli, ledger):
     cli(SAVE)
     assert LabRegisters(ledger).products == []
     custom = product(k=0.00025)
-    assert "liquid" in refusal(gaugebook.pycnometer, EXAMPLES / "toluene.toml", liquid=custom)
+    assert "liquid" in input_problems(
+        gaugebook.pycnometer, EXAMPLES / "toluene.toml", liquid=custom
+    )
 
 
 def test_a_change_of_units_keeps_the_densitys_temperature(cli, ledger):

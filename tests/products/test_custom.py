@@ -5,7 +5,7 @@ import pytest
 from gaugebook import blend_product, contract_product, draft_pdf, fit_product, tank_car
 from gaugebook.importing.density_points import format_points, read_typed_points
 from gaugebook.products.custom import blend_basis, is_blend
-from helpers.support import near, p_toluene, p_xylene, pdf_text, refusal
+from helpers.support import input_problems, near, p_toluene, p_xylene, pdf_text
 
 POINTS = [(t, round(0.86456 * p_xylene(t), 8)) for t in range(56, 147, 10)]
 
@@ -24,7 +24,7 @@ def test_a_fit_recovers_a_listed_products_factors(degree):
 def test_a_fit_is_valid_only_over_its_range():
     product = fit_product("Mine", POINTS)
     assert vcf(product, 146) > 0
-    assert "146 °F" in refusal(vcf, product, "146.1")["temperature"]
+    assert "146 °F" in input_problems(vcf, product, "146.1")["temperature"]
 
 
 def test_the_ticket_prints_the_coefficients_as_the_users():
@@ -36,12 +36,12 @@ def test_the_ticket_prints_the_coefficients_as_the_users():
 
 def test_too_few_points_for_the_degree():
     assert fit_product("Mine", POINTS[:3], 2).highest == 76
-    assert "needs densities at 3" in refusal(fit_product, "Mine", POINTS[:2], 2)["points"]
+    assert "needs densities at 3" in input_problems(fit_product, "Mine", POINTS[:2], 2)["points"]
 
 
 def test_a_fit_cannot_take_a_listed_name_or_grow_denser_with_heat():
-    assert "name" in refusal(fit_product, "Toluol", POINTS)
-    assert "fall" in refusal(fit_product, "Mine", [(40, "0.8"), (80, "0.9")], 1)["points"]
+    assert "name" in input_problems(fit_product, "Toluol", POINTS)
+    assert "fall" in input_problems(fit_product, "Mine", [(40, "0.8"), (80, "0.9")], 1)["points"]
 
 
 @pytest.mark.parametrize("by_mass", [False, True])
@@ -72,7 +72,7 @@ def test_a_fit_or_a_contract_is_not_a_blend():
 
 def test_a_blend_must_total_100():
     shares = {"toluene": 30, "p-xylene": "69.9"}
-    assert "99.9 %" in refusal(blend_product, "Mix", shares)["components"]
+    assert "99.9 %" in input_problems(blend_product, "Mix", shares)["components"]
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,10 @@ from gaugebook.records.summary import summarize
 from gaugebook.standards import d1250
 from gaugebook_resources import ROOT
 from helpers.reference_d1250 import BANDS, WATER, alpha, ctl, density_at_60, density_from_api, vcf
-from helpers.support import lb_in_air, lb_in_vacuo, near, pdf_pages, refusal, rows_of
+from helpers.support import input_problems, lb_in_air, lb_in_vacuo, near, pdf_pages, read_csv_rows
 
 PRODUCT_BY_GROUP = {"A": "crude-oil", "B": "diesel", "D": "lube-oil"}
-EXAMPLES = rows_of(ROOT / "reference" / "d1250_examples.csv")[1:]
+EXAMPLES = read_csv_rows(ROOT / "reference" / "d1250_examples.csv")[1:]
 DIESEL = "tank-car --product diesel --volume 25000 --temperature 84.2"
 
 
@@ -82,7 +82,7 @@ def test_both_sides_of_the_density_limits(group):
         assert load(PRODUCT_BY_GROUP[group], density=f"{inside} kg/m3").vcf == near(
             vcf(group, inside, 84.2)
         )
-        text = refusal(load, PRODUCT_BY_GROUP[group], density=f"{beyond} kg/m3")["density"]
+        text = input_problems(load, PRODUCT_BY_GROUP[group], density=f"{beyond} kg/m3")["density"]
         assert f"{lightest} to 1,163.5 kg/m³ at 60 °F" in text
         # The limits are those at 60 °F, wherever the sample was read.
         read = inside * ctl(group, inside, 150)
@@ -91,19 +91,19 @@ def test_both_sides_of_the_density_limits(group):
         assert figure(taken, "base_density") == near(inside, 0.002)
         assert (
             "at 150 °F"
-            in refusal(load, PRODUCT_BY_GROUP[group], density=read + step, **hot)["density"]
+            in input_problems(load, PRODUCT_BY_GROUP[group], density=read + step, **hot)["density"]
         )
 
 
 def test_a_refusal_gives_the_limits_on_the_users_scale():
-    assert refusal(load, api=100.1)["density"] == (
+    assert input_problems(load, api=100.1)["density"] == (
         "API gravity 100.1 is outside D1250's range for diesel, -10 to 100.01 at 60 °F."
     )
-    assert "If it is in kg/m³" in refusal(load, density=850)["density"]
-    assert "API gravity or lb/gal" in refusal(load, density=7.1)["density"]
-    assert "Density is missing" in refusal(load)["density"]
+    assert "If it is in kg/m³" in input_problems(load, density=850)["density"]
+    assert "API gravity or lb/gal" in input_problems(load, density=7.1)["density"]
+    assert "Density is missing" in input_problems(load)["density"]
     for absurd in (0, -1, "-100 API", "0 SG", 100000):
-        assert "density" in refusal(load, density=absurd)
+        assert "density" in input_problems(load, density=absurd)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_both_sides_of_the_temperature_limits(units, limit, step, name):
     fields = {"units": units, "density": 0.85, "temperature": 20}
     assert load(**fields | {name: limit}).vcf > 0
     span = "-58 to 302 °F" if units == "us" else "-50 to 150 °C"
-    assert span in refusal(load, **fields | {name: limit + step})[name]
+    assert span in input_problems(load, **fields | {name: limit + step})[name]
 
 
 @given(st.sampled_from("ABD"), st.decimals(0, 1, places=6), st.decimals(-58, 302, places=1))
@@ -160,7 +160,7 @@ def test_gallons_at_20_c_weigh_what_they_do_at_60_f():
     result = load(base="20 °C", density=0.85)
     assert result.vcf == near(vcf("B", 850, 84.2, 68))
     assert result.weight_in_air == load(density=0.85).weight_in_air
-    assert "60 °F, 15 °C or 20 °C" in refusal(load, density=0.85, base=77)["base"]
+    assert "60 °F, 15 °C or 20 °C" in input_problems(load, density=0.85, base=77)["base"]
 
 
 def test_a_gravity_is_at_60_f_on_a_metric_ticket_too():
@@ -186,7 +186,10 @@ def test_a_hydrometer_is_corrected_for_its_glass_and_a_meter_is_not():
     )
     density = density_at_60("B", 830 * (1 - 2.3e-5 * 10 - 2e-8 * 100), 77)
     assert figure(metric, "base_density") == near(density * ctl("B", density, 59))
-    assert "hydrometer" in refusal(load, api=36.5, instrument="hydrometer")["density_temperature"]
+    assert (
+        "hydrometer"
+        in input_problems(load, api=36.5, instrument="hydrometer")["density_temperature"]
+    )
 
 
 def test_the_ticket_shows_the_observed_and_the_corrected_value():
@@ -316,8 +319,8 @@ def test_the_lab_may_test_a_fuel_under_any_name(tmp_path):
 
 
 def test_grades():
-    assert "diesel or fuel-oil" in refusal(load, "No. 2", api=35)["product"]
-    assert "one of gasoline" in refusal(load, grade="RBOB", api=35)["grade"]
+    assert "diesel or fuel-oil" in input_problems(load, "No. 2", api=35)["product"]
+    assert "one of gasoline" in input_problems(load, grade="RBOB", api=35)["grade"]
     assert load("fuel-oil", grade="UN1202", api=35).statement.subject == "Fuel oil, UN1202"
     assert load("benzene", grade="Crude").statement.subject == "Benzene, Crude"
 
@@ -336,7 +339,7 @@ def test_grades():
 )
 def test_another_standards_field_is_refused(product, field, value):
     fields = {"density": "0.87 g/cm3", field: value}
-    assert "does not apply" in refusal(load, product, **fields)[field]
+    assert "does not apply" in input_problems(load, product, **fields)[field]
 
 
 def test_a_zero_for_water_is_harmless_on_any_product():

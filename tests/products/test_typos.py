@@ -106,7 +106,7 @@ def test_a_plan_lists_its_heel_and_water():
 
 def test_a_string_of_cars_shows_its_sample_temperature():
     first = job(density_temperature=70)
-    assert "density 35 API at 70 °F" in car_strings.shared_text(
+    assert "density 35 API at 70 °F" in car_strings.describe_shared_values(
         first.load, first.details, first.day
     )
 

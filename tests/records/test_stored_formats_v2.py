@@ -15,7 +15,7 @@ from gaugebook.ledger import search, tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.records.recalculate import recalculation_faults
+from gaugebook.records.recalculate import recalculation_problems
 from gaugebook.registers.grades_billing import BillingDefaults
 from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.storage.data_folder import load_settings
@@ -45,7 +45,7 @@ def test_every_ticket_and_register_is_intact(stored_ledger):
     by_serial = {int(number[3:]): tickets.fetch(stored_ledger, number) for number in numbers}
     assert (sorted(by_serial), verify(stored_ledger).problems) == (list(range(1, 12)), [])
     for ticket in by_serial.values():
-        assert recalculation_faults(ticket.record) == []
+        assert recalculation_problems(ticket.record) == []
     for serial, net in (
         (4, 20000 * p_toluene(70)),
         (5, 25000 - 100),

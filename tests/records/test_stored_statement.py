@@ -13,7 +13,7 @@ from gaugebook.lab.specification import Specification
 from gaugebook.records import summary
 from gaugebook.records.details import Details
 from gaugebook.records.entries import Ticket
-from gaugebook.records.recalculate import recalculation_faults
+from gaugebook.records.recalculate import recalculation_problems
 from gaugebook.records.record import Letterhead
 from gaugebook.records.stored_statement import to_stored
 from gaugebook.registers.lab_registers import SPECIFICATIONS
@@ -62,7 +62,7 @@ def draft_reworded(monkeypatch):
         monkeypatch.setattr(
             summary, "to_stored", lambda statement, *base: to_stored(reword(statement), *base)
         )
-        ticket = Ticket(summary.draft(result, Details(**details), Letterhead()))
+        ticket = Ticket(summary.draft_record(result, Details(**details), Letterhead()))
         assert ticket.record.statement.title == REWORDED
         return ticket
 
@@ -137,11 +137,11 @@ def test_a_passed_report_still_recalculates_after_its_verdict_is_reworded(bench,
     job = judged_job(bench, "0.9")
     earlier = job.draft()
     assert draft_reworded(job.result).record.statement.headline.verdict == "PASS"
-    assert recalculation_faults(earlier) == []
+    assert recalculation_problems(earlier) == []
 
 
 def test_no_key_is_stored(bench):
     results = (weighed_load(), judged_job(bench, "0.8").result)
     assert encoded_keys([result.statement for result in results]) >= KEY_FIELDS
     for result in results:
-        assert not encoded_keys(summary.draft(result, Details(), Letterhead())) & KEY_FIELDS
+        assert not encoded_keys(summary.draft_record(result, Details(), Letterhead())) & KEY_FIELDS

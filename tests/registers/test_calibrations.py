@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from gaugebook.backup.exchange import export, import_file
 from gaugebook.documents.pdf import render
-from gaugebook.jobs.certificate import certificate_page, statement_of
+from gaugebook.jobs.certificate import certificate_page, saved_calibration_statement
 from gaugebook.jobs.draft_format import from_draft
 from gaugebook.jobs.lab import LabJob
 from gaugebook.lab.calibration import calibrate
@@ -33,14 +33,14 @@ from helpers.lab_bench import (
     with_empty_weight,
 )
 from helpers.support import (
-    BENT,
     EXAMPLES,
+    NONLINEAR_WATER,
     TOLUENE,
     WATER,
-    grid,
+    grid_values,
+    input_problems,
     near,
     pdf_text,
-    refusal,
     toluene_g_ml,
 )
 
@@ -53,7 +53,7 @@ def days_ago(days):
 
 
 def weighings(rows):
-    return read_weighings(grid("calibration", rows), "calibration", Problems(), ".")
+    return read_weighings(grid_values("calibration", rows), "calibration", Problems(), ".")
 
 
 def with_middle_weight(filled):
@@ -96,7 +96,7 @@ def test_a_sample_in_progress_stops_using_a_voided_calibration(bench):
     bench.void(wrong)
     assert reported_density(LabJob(bench.context, in_progress.state)) == "0.8669"
     assert "is void" in problem_texts(bench.job(calibration_number=wrong.number))
-    assert "which is void" in problem_texts(bench.job(**grid("calibration", MISTYPED)))
+    assert "which is void" in problem_texts(bench.job(**grid_values("calibration", MISTYPED)))
 
 
 def test_a_draft_of_the_first_release_takes_the_later_of_two_sets_with_its_filled_weights(bench):
@@ -112,12 +112,15 @@ def test_the_date_decides_which_is_current_and_an_earlier_one_can_be_chosen(benc
         bench.calibration_job(MISTYPED, calibrated_on=days_ago(9))
     )
     bench.calibrate(MISTYPED, calibrated_on=days_ago(9))
-    assert bench.job().used.number == "A-C0001"
+    assert bench.job().saved_calibration.number == "A-C0001"
     assert "before its calibration A-C0001" in warning_texts(bench.job(tested=days_ago(1)))
     earlier = bench.job(tested=days_ago(1), calibration_number="a-c0002")
     assert (reported_density(earlier), warning_texts(earlier)) == ("0.8677", "")
     assert (
-        "after today" in refusal(bench.calibrate, BENT, calibrated_on=days_ago(-1))["calibrated_on"]
+        "after today"
+        in input_problems(bench.calibrate, NONLINEAR_WATER, calibrated_on=days_ago(-1))[
+            "calibrated_on"
+        ]
     )
 
 
@@ -126,21 +129,24 @@ def test_a_correction_to_another_serial_takes_that_pycnometers_calibration(bench
     bench.calibrate(OTHER, "P2")
     report = bench.report()
     moved = bench.correction(report, pycnometer="P2")
-    assert (moved.used.number, moved.sheet.calibration) == ("A-C0002", weighings(OTHER))
+    assert (moved.saved_calibration.number, moved.worksheet.calibration) == (
+        "A-C0002",
+        weighings(OTHER),
+    )
     assert "for this test" not in str(moved.result.statement.method)
     assert bench.correction(report, pycnometer="P3").result is None
-    typed = bench.correction(report, pycnometer="P2", **grid("calibration", WATER))
+    typed = bench.correction(report, pycnometer="P2", **grid_values("calibration", WATER))
     assert "calibration A-C0001 of “P1”, not of “P2”" in problem_texts(typed)
 
 
 def test_a_single_test_calibration_does_not_carry_over_to_another_serial(bench):
     bench.calibrate(OTHER, "P2")
-    report = bench.report(**grid("calibration", WATER))
+    report = bench.report(**grid_values("calibration", WATER))
     assert "those of “P1”" in problem_texts(bench.correction(report, pycnometer="P2"))
     assert "were given for “P1”" in warning_texts(bench.correction(report, pycnometer="P3"))
     job = bench.correction(report)
     edited = job.edited(job.state.with_values({"pycnometer": "P2"}), "pycnometer")
-    assert LabJob(bench.context, edited).used.number == "A-C0001"
+    assert LabJob(bench.context, edited).saved_calibration.number == "A-C0001"
 
 
 def test_a_correction_keeps_its_calibration_until_that_is_void(bench):
@@ -202,14 +208,14 @@ def test_an_old_calibration_gives_a_warning_and_a_notice(bench, age, is_warned):
 
 
 def test_two_failed_sets_in_a_row_retire_the_pycnometer_unless_one_is_void(bench):
-    bench.calibrate(BENT)
+    bench.calibrate(NONLINEAR_WATER)
     assert "repeat the set" in problem_texts(bench.job())
-    assert "already saved" in refusal(bench.calibrate, BENT)["calibration"]
+    assert "already saved" in input_problems(bench.calibrate, NONLINEAR_WATER)["calibration"]
     bench.calibrate()
     bench.calibrate(with_middle_weight("30.84"))
     last = bench.calibrate(with_middle_weight("30.85"))
     assert (status(bench), "retired" in problem_texts(bench.job())) == ("retired", True)
-    assert "retired" in refusal(bench.calibrate, with_middle_weight("30.8376"))["pycnometer"]
+    assert "retired" in input_problems(bench.calibrate, with_middle_weight("30.8376"))["pycnometer"]
     bench.void(last)
     assert status(bench) == "repeat"
 
@@ -262,14 +268,14 @@ def test_the_largest_residual_matches_an_independent_fit_and_the_table(errors):
 
 
 def test_a_pycnometer_that_least_squares_retired_is_in_use_again(bench):
-    for rows in (BENT, three_levels("30.0504")):
+    for rows in (NONLINEAR_WATER, three_levels("30.0504")):
         CALIBRATIONS.put(
             bench.ledger, "P1", CalibrationSet("P1", days_ago(0), "", weighings(rows), False)
         )
     pycnometer = bench.registers.pycnometers["p1"]
     assert (pycnometer.status, pycnometer.current_calibration.number[:2]) == ("in use", "C-")
     assert "least squares alone" in str(
-        statement_of(pycnometer, pycnometer.current_calibration).notices
+        saved_calibration_statement(pycnometer, pycnometer.current_calibration).notices
     )
 
 
@@ -300,7 +306,9 @@ def test_two_stations_agree_on_the_current_calibration(bench, other, tmp_path):
     for source, target in ((bench, second), (second, bench)):
         export(source.ledger, tmp_path / "x.gaugebook")
         import_file(target.ledger, tmp_path / "x.gaugebook")
-    assert bench.job().used.number == second.job().used.number == "B-C0001"
+    assert (
+        bench.job().saved_calibration.number == second.job().saved_calibration.number == "B-C0001"
+    )
 
 
 def test_the_calibration_commands(cli, tmp_path, ledger):
@@ -326,7 +334,7 @@ def test_the_calibration_commands(cli, tmp_path, ledger):
     assert "withdrawn" in cli("pycnometer --pycnometer P1", sheet).err
 
 
-@pytest.mark.parametrize(("rows", "key"), [(WATER, "accepted"), (BENT, "rejected")])
+@pytest.mark.parametrize(("rows", "key"), [(WATER, "accepted"), (NONLINEAR_WATER, "rejected")])
 def test_the_verdict_has_a_key(rows, key):
     assert calibration_statement(calibrate(weighings(rows))).figures[0].key == key
 

@@ -14,11 +14,11 @@ from gaugebook.registers.register import SPECIFICATIONS
 from helpers.support import (
     EXAMPLES,
     TOLUENE,
+    input_problems,
     lb_in_vacuo,
     near,
     p_toluene,
     pdf_text,
-    refusal,
     toluene_g_ml,
 )
 
@@ -82,13 +82,13 @@ def test_out_of_control_marks_reports_until_someone_clears_it(charted):
     assert not report(bench).summary.suspect
     assert (
         "not out of control"
-        in refusal(controls.clear_out_of_control, ledger, "Lot 7", "C", "N")["material"]
+        in input_problems(controls.clear_out_of_control, ledger, "Lot 7", "C", "N")["material"]
     )
     outlier = report(bench, "29.5490", control="Lot 7")
     assert "OUT OF CONTROL" in outlier.summary.suspect
     assert report(bench, "29.5463", control="lot 7").results["in_control"]
     assert f"was out of control in report “{outlier.number}”" in report(bench).summary.suspect
-    assert refusal(controls.clear_out_of_control, ledger, "Lot 7", "", "").keys() == {
+    assert input_problems(controls.clear_out_of_control, ledger, "Lot 7", "", "").keys() == {
         "note",
         "operator",
     }
@@ -101,8 +101,8 @@ def test_out_of_control_marks_reports_until_someone_clears_it(charted):
 def test_clearing_or_replacing_a_baseline_takes_a_name_and_a_note(charted):
     ledger, reports = charted.ledger, charted.registers.materials["lot7"].baseline.reports
     report(charted, "29.5490", control="Lot 7")
-    assert "note" in refusal(controls.clear_baseline, ledger, "Lot 7", "Chief", "")
-    assert "note" in refusal(controls.set_baseline, ledger, "Lot 7", reports)
+    assert "note" in input_problems(controls.clear_baseline, ledger, "Lot 7", "Chief", "")
+    assert "note" in input_problems(controls.set_baseline, ledger, "Lot 7", reports)
     assert charted.registers.materials["lot7"].baseline
     controls.clear_baseline(ledger, "Lot 7", "Chief", "Used up")
     material = charted.registers.materials["lot7"]
@@ -175,9 +175,9 @@ def test_a_correction_keeps_the_state_of_control_that_the_test_was_made_in(chart
     before = report(charted)
     report(charted, "29.5490", control="Lot 7")
     during = report(charted)
-    assert charted.correction(before).sheet.alerts == ()
+    assert charted.correction(before).worksheet.alerts == ()
     controls.clear_out_of_control(charted.ledger, "Lot 7", "Chief", "Mended")
-    assert "was out of control" in charted.correction(during).sheet.alerts[0]
+    assert "was out of control" in charted.correction(during).worksheet.alerts[0]
 
 
 def test_a_void_control_result_is_listed_but_not_charted(bench):

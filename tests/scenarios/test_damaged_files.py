@@ -19,7 +19,7 @@ from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import set_prefix
 from helpers.stations import EFFORT, draft_at_base, set_clock
-from helpers.support import FIXTURES, WORKED
+from helpers.support import FIXTURES, WORKED_EXAMPLE
 
 PAGE_SIZE = 4096
 SEEDS = range(10 * EFFORT)
@@ -136,7 +136,7 @@ def test_a_damaged_ledger(intact, run, home, tmp_path, monkeypatch, seed):
     totals = run("tickets totals")
     run("tickets pdf", min(intact.listing), tmp_path / "reprint.pdf")
     copies = {name: run("tickets", name, tmp_path / name) for name in ("export", "backup")}
-    issued = run(WORKED, "--issue", "--json")
+    issued = run(WORKED_EXAMPLE, "--issue", "--json")
 
     assert run("tickets restore", intact.backup).code == 0
     assert run("tickets verify").code == 0
@@ -160,7 +160,7 @@ def test_a_damaged_ledger_with_no_backup(intact, run, home, seed):
     corrupt(home / "ledger.sqlite", -1 - seed)
     assert run("tickets restore").code == 0
     assert listed_tickets(run) in (None, intact.listing)
-    assert run(WORKED, "--issue", "--json").json["number"] not in intact.listing
+    assert run(WORKED_EXAMPLE, "--issue", "--json").json["number"] not in intact.listing
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -190,7 +190,7 @@ def test_a_damaged_station_file(current, run, home, seed):
     shutil.copytree(current.home, home)
     corrupt(home / "station.json", seed)
     assert listed_tickets(run) == current.listing
-    assert run(WORKED, "--issue", "--json").json["number"] == "A-000026"
+    assert run(WORKED_EXAMPLE, "--issue", "--json").json["number"] == "A-000026"
 
 
 def root_page(home, name):
@@ -203,7 +203,7 @@ def test_no_ticket_is_written_to_an_interior_page_marked_as_a_leaf(current, run,
     data = bytearray((home / "ledger.sqlite").read_bytes())
     data[(root_page(home, "entries") - 1) * PAGE_SIZE] ^= 8
     (home / "ledger.sqlite").write_bytes(data)
-    assert "damaged" in run(WORKED, "--issue").err
+    assert "damaged" in run(WORKED_EXAMPLE, "--issue").err
     run("tickets restore")
     assert listed_tickets(run) == current.listing
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from helpers.stations import clone_ledger, export_to_file, statuses
-from helpers.support import FIXTURES, WORKED, issue
+from helpers.support import FIXTURES, WORKED_EXAMPLE, issue
 
 RELEASE, FOLDERS = "1e4c85a", ("core", "resources")
 
@@ -42,7 +42,9 @@ def run_release_1(released_code):
     return run
 
 
-@pytest.mark.parametrize("arguments", ["tickets list", "tickets totals", f"{WORKED} --issue"])
+@pytest.mark.parametrize(
+    "arguments", ["tickets list", "tickets totals", f"{WORKED_EXAMPLE} --issue"]
+)
 def test_release_1_leaves_a_new_ledger_alone(run_release_1, ledger, arguments):
     issue(ledger)
     before = ledger.path.read_bytes()

@@ -228,7 +228,7 @@ def test_unit_spellings_are_unambiguous():
 
 def test_units_are_found_in_text():
     def named(words):
-        return [(each.unit, each.counted) for each in units_in(words) if each.sure]
+        return [(each.unit, each.follows_number) for each in units_in(words) if each.is_certain]
 
     assert named("Füllhöhe in Zentimetern") == [("cm", False)]
     assert named("1000 bbl tank, in litres at 15 ºC") == [("bbl", True), ("L", False), ("°C", True)]

@@ -7,11 +7,11 @@ import pytest
 import gaugebook
 from gaugebook.standards import d1555, d3505, d4311
 from gaugebook_resources import ROOT
-from helpers.support import pdf_text, rows_of
+from helpers.support import pdf_text, read_csv_rows
 
 
 def reference_rows(name, count):
-    rows = rows_of(ROOT / "reference" / f"{name}.csv")[1:]
+    rows = read_csv_rows(ROOT / "reference" / f"{name}.csv")[1:]
     assert len(rows) == count
     return rows
 

@@ -13,7 +13,7 @@ from gaugebook.ledger.warnings import ledger_warnings
 from gaugebook.storage import disk
 from gaugebook.storage.data_folder import prepare_windows_folder
 from helpers.stations import block_file_replace, statuses
-from helpers.support import WORKED, issue
+from helpers.support import WORKED_EXAMPLE, issue
 
 STORE_PYTHON_PREFIX = (
     r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11_3.11.9.0_x64__x"
@@ -72,7 +72,7 @@ def test_stray_ledgers_are_merged(profile, cli, monkeypatch):
     create_ledger(profile.package("3.12"), "B", 3e9 / 2)
     create_ledger(profile.usual, "C", 1e9 + 5)
     monkeypatch.setenv("GAUGEBOOK_HOME", str(profile.home(store_python=True)))
-    result = cli(WORKED, "--issue", "--json")
+    result = cli(WORKED_EXAMPLE, "--issue", "--json")
     assert (result.json["number"], result.err.count("A second Gaugebook ledger")) == ("B-000002", 2)
     with Ledger(profile.home()) as ledger:
         assert sorted(statuses(ledger)) == ["A-000001", "B-000001", "B-000002", "C-000001"]
@@ -98,7 +98,7 @@ def test_write_retries_while_file_is_briefly_locked(ledger, monkeypatch):
 
 def test_unsaved_ticket_count_is_reported_and_then_repaired(ledger, cli, monkeypatch):
     refusals = block_file_replace(monkeypatch, "station.json", 1000)
-    result = cli(WORKED, "--issue", "--json")
+    result = cli(WORKED_EXAMPLE, "--issue", "--json")
     assert (result.code, result.json["number"], "count is behind" in result.err) == (
         0,
         "A-000001",
@@ -113,5 +113,5 @@ def test_unsaved_ticket_count_is_reported_and_then_repaired(ledger, cli, monkeyp
 @pytest.mark.skipif(sys.platform != "win32", reason="Only Windows refuses to replace an open file")
 def test_file_held_open_on_windows_is_reported_and_then_repaired(ledger, cli):
     with (ledger.home / "station.json").open("rb"):
-        assert "count is behind" in cli(WORKED, "--issue").err
+        assert "count is behind" in cli(WORKED_EXAMPLE, "--issue").err
     assert (ledger_warnings(ledger), read_station(ledger.home).serials["A"]) == ({}, 1)

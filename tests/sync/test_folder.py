@@ -13,7 +13,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook.ledger.verify import verify
 from gaugebook.pdf_check.check import check_pdf
-from gaugebook.records.entries import digest, signed
+from gaugebook.records.entries import hash_entry, with_signatures
 from gaugebook.registers.register import CARS
 from gaugebook.sync import stations
 from gaugebook.sync.remote import SENDER_ROLE, Changeset, pack
@@ -139,7 +139,7 @@ def forged(data):
     changeset = json.loads(gzip.decompress(packed))
     entry = changeset["entries"][0]
     entry["body"] = entry["body"].replace("9280", "9820")
-    entry["hash"] = digest(*(entry[name] for name in list(entry)[:7]))
+    entry["hash"] = hash_entry(*(entry[name] for name in list(entry)[:7]))
     return header + b"\n" + gzip.compress(json.dumps(changeset).encode())
 
 
@@ -179,11 +179,11 @@ def test_a_signed_entry_that_cannot_be_indexed_skips_only_its_file(ledger, other
     entry = tickets.fetch(other, number := issue(other)).entry
     path = sync_one_file(share, other)
     fields = ("B.x", 1, "ticket", "nonsense", entry.at, entry.body, "")
-    bad = type(entry)(*fields, digest(*fields))
+    bad = type(entry)(*fields, hash_entry(*fields))
     with other.transaction():
         sign = other.signing_key().sign
     changeset = Changeset(
-        "pc", sign("B", SENDER_ROLE, "pc"), [signed(bad, [sign("B", "made", bad.hash)])]
+        "pc", sign("B", SENDER_ROLE, "pc"), [with_signatures(bad, [sign("B", "made", bad.hash)])]
     )
     path.with_name("50-bad.parcel").write_bytes(pack(changeset))
     (skipped,) = share.sync(ledger).skipped

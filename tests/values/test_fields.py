@@ -3,7 +3,7 @@
 import pytest
 
 from gaugebook.loads.load import FIELDS
-from helpers.support import refusal
+from helpers.support import input_problems
 
 
 @pytest.mark.parametrize(
@@ -19,4 +19,4 @@ def test_a_released_label_is_accepted_after_it_is_reworded(name, key, released_l
     reworded = field._replace(choices={**field.choices, key: "New words"})
     for text in (released_label, released_label.upper(), "New words", key):
         assert reworded.parse_choice(text) == key
-    assert name in refusal(reworded.parse_choice, "Other words")
+    assert name in input_problems(reworded.parse_choice, "Other words")

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from gaugebook.gauging.form import SHORTHANDS, read_load, with_shorthands
-from gaugebook.gauging.plan import LoadPlan, plan
+from gaugebook.gauging.form import SHORTHANDS, expand_shorthands, read_load
+from gaugebook.gauging.plan import LoadPlan, calculate_plan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.lab.form import read_worksheet
 from gaugebook.lab.result import DensityResult
@@ -24,7 +24,7 @@ from gaugebook.products.contract_form import read_contract, to_contract_form_val
 from gaugebook.records import details as detail_fields
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Letterhead, Paper
-from gaugebook.records.summary import draft
+from gaugebook.records.summary import draft_record
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Field
@@ -63,7 +63,7 @@ def plan_load(
     24750
     """
     problems = Problems()
-    return problems.solve(plan, _read_keywords(product, table, fields, problems))
+    return problems.solve(calculate_plan, _read_keywords(product, table, fields, problems))
 
 
 def pycnometer(
@@ -195,7 +195,9 @@ def draft_pdf(
         _to_form_values(details, detail_fields.FIELDS), problems
     )
     problems.check()
-    return render_ticket(Ticket(draft(result, ticket_details, Letterhead(issuer, paper=paper))))
+    return render_ticket(
+        Ticket(draft_record(result, ticket_details, Letterhead(issuer, paper=paper)))
+    )
 
 
 def _to_form_values(keywords: Mapping[str, object], known: Iterable[str]) -> dict[str, str]:
@@ -212,7 +214,7 @@ def _read_keywords(
     problems: Problems,
 ) -> Load:
     """Parse a call's arguments into a load, and add what is wrong with them to `problems`."""
-    texts = with_shorthands(_to_form_values(fields, [*FIELDS, *SHORTHANDS]), table)
+    texts = expand_shorthands(_to_form_values(fields, [*FIELDS, *SHORTHANDS]), table)
     if isinstance(product, str):
         texts["product"] = product
         custom_products = []

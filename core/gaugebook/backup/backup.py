@@ -104,7 +104,7 @@ def write_all_entries(
 def walk_checked(db: Database, size: int, progress: Progress) -> Iterator[LedgerEntry]:
     """Yield the first `size` entries, and raise at one that does not match its hash."""
     for entry in with_progress(db.iter_entries(size), size, progress):
-        if not entry.intact:
+        if not entry.is_intact:
             raise altered_error(entry)
         yield entry
 

@@ -166,7 +166,7 @@ def check_readable(entry: LedgerEntry) -> None:
         if entry.kind == VOID:
             to_utc(entry.read(Void).at)
     except (ValueError, OverflowError) as error:
-        raise LedgerError(f"The record of {entry.name} has no valid time.") from error
+        raise LedgerError(f"The record of {entry.description} has no valid time.") from error
     if body_type := _BODY_TYPES.get(entry.kind):
         entry.read(body_type)
 
@@ -211,7 +211,7 @@ def _own_entries(
             for dependency in _dependencies(ledger, current, other_kinds):
                 if is_own(dependency) or dependency.hash in included_hashes:
                     continue
-                if not dependency.intact:
+                if not dependency.is_intact:
                     raise altered_error(dependency)
                 included_hashes.add(dependency.hash)
                 pending.append(dependency)

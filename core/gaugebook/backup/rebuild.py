@@ -22,7 +22,7 @@ from gaugebook.ledger.database import (
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.migrate import file_timestamp, migrate
 from gaugebook.ledger.verify import find_damage
-from gaugebook.records.entries import signed
+from gaugebook.records.entries import with_signatures
 from gaugebook.storage.disk import make_folder, replace_atomically, scratch_file, to_file_error
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
@@ -107,7 +107,7 @@ def _salvage_signatures(rebuilt: Database, source: Path) -> None:
             with suppress(LedgerError):
                 signatures.import_signatures(
                     rebuilt,
-                    signed(entry, signatures.read_signatures(old, entry)),
+                    with_signatures(entry, signatures.read_signatures(old, entry)),
                     already_stored=False,
                 )
 

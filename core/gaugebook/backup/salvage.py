@@ -37,7 +37,9 @@ class Salvage:
                 is_archive = archive.read_header(file, self.path) is not None
                 yield from self._read_normally(file, is_archive)
                 if not self.is_undamaged:
-                    yield from (entry for entry in self._search(file, is_archive) if entry.intact)
+                    yield from (
+                        entry for entry in self._search(file, is_archive) if entry.is_intact
+                    )
         except OSError as error:
             raise to_file_error("read", self.path, error) from error
 
@@ -71,7 +73,7 @@ class Salvage:
             )
             for done, entry in enumerate(entries):
                 self.progress(done, size)
-                if not entry.intact:
+                if not entry.is_intact:
                     raise altered_error(entry)
                 yield entry
 

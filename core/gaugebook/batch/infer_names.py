@@ -76,7 +76,7 @@ def ask_for_missing_columns(block: LoadBlock, given: set[str]) -> None:
 def is_product(text: str, context: JobContext) -> bool:
     """Check whether a text names a listed or saved product."""
     try:
-        return bool(find_product(text, context.products if len(text) < 200 else ()))
+        return bool(find_product(text, context.custom_products if len(text) < 200 else ()))
     except InputError:
         return False
 
@@ -143,7 +143,7 @@ def _name_different_products(
 ) -> bool:
     for names in set(zip(map(str, first.cells), map(str, second.cells), strict=True)):
         if all(is_product(name, context) for name in names):
-            products = {find_product(name, context.products)[0] for name in names}
+            products = {find_product(name, context.custom_products)[0] for name in names}
             if len(products) > 1:
                 return True
     return False

@@ -7,7 +7,7 @@ from itertools import pairwise
 from gaugebook.batch.block import LoadBlock, MappedColumn, UnusedReason
 from gaugebook.batch.load_columns import DENSITIES, GAUGES, QUANTITIES, LoadColumn
 from gaugebook.importing.load_headers import cell_texts_for, parse_header_words
-from gaugebook.loads.water import FREE_WATER
+from gaugebook.loads.water import FREE_WATER_FIELDS
 from gaugebook.values.units import system_of
 from gaugebook.values.vocabulary import fold, look_up_unit
 
@@ -153,7 +153,7 @@ def _read_tons_as_weights(block: LoadBlock) -> None:
 def _avoid_deducting_water_twice(block: LoadBlock, prefix: str) -> None:
     """Handle a gross observed volume beside free water. It is already the total less the water."""
     volumes = block.columns_for(prefix + "volume")
-    water_columns = block.columns_for(*(prefix + field for field in FREE_WATER))
+    water_columns = block.columns_for(*(prefix + field for field in FREE_WATER_FIELDS))
     water = next((column for column in water_columns if any(block.values(column))), None)
     if not water:
         return

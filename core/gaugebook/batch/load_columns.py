@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gaugebook.importing.load_headers import HeaderWords, parse_header_words
 from gaugebook.loads.load import FIELDS
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.details import ON_TICKETS
+from gaugebook.records.details import PRINTED_ON_TICKETS
 from gaugebook.values.fields import Field, Role, fields_by_name, names_with
 from gaugebook.values.vocabulary import UnitSpelling, vocabulary, words_of
 
@@ -39,7 +39,7 @@ COLUMNS: dict[str, Field] = {
         Field("opening_outage", "Opening outage", "length"),
         Field("opening_innage", "Opening innage", "length"),
     ),
-    **{name: DETAILS[name] for name in ON_TICKETS if DETAILS[name].kind != "time"},
+    **{name: DETAILS[name] for name in PRINTED_ON_TICKETS if DETAILS[name].kind != "time"},
     **fields_by_name(
         Field("truck", "Truck", "text"),
         Field("tank", "Tank", "text"),

@@ -12,7 +12,7 @@ from gaugebook.documents.listing import Listing
 from gaugebook.importing.questions import Question
 from gaugebook.jobs import train
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.train import Train
+from gaugebook.jobs.train import TrainChecker
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS, Details
 from gaugebook.spreadsheets.write import write_table
@@ -21,7 +21,7 @@ from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress, no_progress, with_progress
 from gaugebook.values.units import SYSTEMS
 
-# The values of a batch row's `Listing.status`. `Train.line` gives the first three. They are data,
+# The values of a batch row's `Listing.status`. `TrainChecker.line` gives the first three. They are data,
 # and are exported as they are.
 ROW_OK = "ok"
 ROW_WARNING = "warning"
@@ -53,14 +53,14 @@ class BatchReview:
         self.batch = batch
         self.issued: dict[int, Listing] = previous.issued if previous else {}
         self._unchecked_rows: set[int] = previous._unchecked_rows if previous else set()
-        self._train = Train()
+        self._train = TrainChecker()
         # By row number: the text of each question that the row leaves open, by the question's key.
         self._row_questions: dict[int, dict[str, str]] = {}
         self.flagged_fields: dict[int, set[str]] = {}
         self.lines = self._evaluate_rows(batch.row_numbers, progress)
         self.checked = [self._starts_checked(line) for line in self.lines]
         self.file_warnings = batch.file_warnings
-        self._saved_products = batch.context.products
+        self._saved_products = batch.context.custom_products
 
     @property
     def questions(self) -> list[Question]:
@@ -92,7 +92,7 @@ class BatchReview:
     def edit(self, ledger: Ledger, y: int, x: int, text: str, decimal_mark: DecimalMark) -> None:
         """Change a cell, and recalculate its row and the rows that copy the cell from it."""
         number = self.lines[y].row
-        self.batch.context = self.batch.context.on(ledger)
+        self.batch.context = self.batch.context.with_ledger(ledger)
         changed = {number, *self.batch.edit(number, x, text, decimal_mark)}
         indexes = {line.row: i for i, line in enumerate(self.lines) if line.row in changed}
         for line in self._evaluate_rows(list(indexes)):
@@ -155,7 +155,7 @@ class BatchReview:
 
     def _evaluate_row(self, number: int, job: LoadJob) -> Listing:
         """Return a row's line, and record its flagged fields and its questions."""
-        repeat_reason, warnings = self._train.look(number, job)
+        repeat_reason, warnings = self._train.check_row(number, job)
         warnings += self.batch.row_warnings(number, job)
         # The operator is asked for once, for all the rows that name none.
         blockers = [
@@ -170,7 +170,7 @@ class BatchReview:
             note = str(self.batch.row_error(number, blockers))
             return Listing(row=number, status=ROW_ERROR, details=job.details, note=note)
         self.flagged_fields[number] = {warning.field for warning in (*job.warnings, *warnings)}
-        line = self._train.line(number, job, warnings)
+        line = self._train.listing_for(number, job, warnings)
         if repeat_reason:
             line.status = ROW_REPEAT
         return line
@@ -188,8 +188,10 @@ def issue_rows(
     If any row is refused, or the user cancels, none is issued.
     """
     batch.report.raise_open_questions()
-    batch.context = batch.context.on(ledger)
-    return train.issue(ledger, numbers, batch.job, allow_repeats, progress, batch.row_warnings)
+    batch.context = batch.context.with_ledger(ledger)
+    return train.issue_train(
+        ledger, numbers, batch.job, allow_repeats, progress, batch.row_warnings
+    )
 
 
 def write_template(path: Path, units: str, decimal_mark: DecimalMark = ".") -> None:

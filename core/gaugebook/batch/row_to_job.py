@@ -108,7 +108,7 @@ class JobBuilder:
                 self._resolve_sample_temperature(texts, row.density)
         if self._is_by_hydrometer and "density_temperature" in texts:
             product = texts.get("product", defaults.get("product", ""))
-            if "instrument" in standard_for_name(product, context.products).fields:
+            if "instrument" in standard_for_name(product, context.custom_products).fields:
                 row.implied["instrument"] = "hydrometer"
         return LoadJob(context, {**row.implied, **defaults, **texts}, problems)
 

@@ -168,7 +168,7 @@ def _texts_with_other_unit(texts: list[str], block: LoadBlock, system: str) -> s
 
 def _is_other_unit(phrase: str, block: LoadBlock, system: str) -> bool:
     """Check whether a phrase starts with a unit of volume or temperature that is not being read."""
-    mention = next((each for each in units_in(phrase) if each.sure and not each.start), None)
+    mention = next((each for each in units_in(phrase) if each.is_certain and not each.start), None)
     if not mention or mention.dimension not in ("volume", "temperature"):
         return False
     column = block.first_column(mention.dimension)

@@ -66,7 +66,7 @@ class BatchSource:
         for i, question in enumerate(report.questions):
             if question.key == _MISSING_PRODUCT_QUESTION:
                 choices = dict(question.choices)
-                for key, name in product_choices(context.products).items():
+                for key, name in product_choices(context.custom_products).items():
                     choices[_EVERY_ROW_PREFIX + key] = f"Every row is {name}"
                 report.questions[i] = question._replace(choices=choices)
         if len(self._candidates) > 1 and not self._is_sheet_chosen:

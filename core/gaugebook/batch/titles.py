@@ -199,7 +199,7 @@ def _mentioned_units(clause: str) -> Iterator[tuple[UnitSpelling, bool]]:
     if parse_header_words(clause).has_tag("money") and re.search(r"per |/", folded):
         return  # A price per gallon.
     for mention in units_in(clause):
-        if not mention.sure or mention.counted or mention.dimension not in _DIMENSIONS:
+        if not mention.is_certain or mention.follows_number or mention.dimension not in _DIMENSIONS:
             continue
         if mention.unit in ("API", "SG"):
             continue

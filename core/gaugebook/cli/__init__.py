@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         exit_code = int(args.run(args))
         sys.stdout.flush()
     except GaugebookError as error:
-        output.warn(explain(error))
+        output.warn(explain_error(error))
         return 2
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT) and error.filename is None:
@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return exit_code
 
 
-def explain(error: GaugebookError) -> str:
+def explain_error(error: GaugebookError) -> str:
     """Return the error's message on one line, followed by any flags that would resolve it."""
     from gaugebook.importing.questions import OpenQuestionsError
 

@@ -3,7 +3,7 @@
 import argparse
 from importlib import import_module
 
-from gaugebook.cli.parser import Parser
+from gaugebook.cli.parser import CommandParser
 from gaugebook.records.version import __version__
 
 # The commands that each module declares and runs, in the order of --help.
@@ -22,7 +22,7 @@ _COMMANDS_BY_MODULE = {
 
 def parse(words: list[str]) -> argparse.Namespace:
     """Parse the arguments, of which there is at least one. The result's `run` runs the command."""
-    parser = Parser(prog="gaugebook", description="With no command, the window opens.")
+    parser = CommandParser(prog="gaugebook", description="With no command, the window opens.")
     parser.add_argument("--version", action="version", version=f"Gaugebook {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     # Importing every command's module takes longer than most commands take to run.
@@ -40,7 +40,7 @@ def _join_negative_values(words: list[str]) -> list[str]:
     joined: list[str] = []
     for word in words:
         has_one_hyphen = word.startswith("-") and not word.startswith("--")
-        if has_one_hyphen and joined and joined[-1] in Parser.flags_with_values:
+        if has_one_hyphen and joined and joined[-1] in CommandParser.flags_with_values:
             joined[-1] += f"={word}"
         else:
             joined.append(word)

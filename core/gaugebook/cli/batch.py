@@ -26,12 +26,12 @@ from gaugebook.batch.review import (
 )
 from gaugebook.batch.row_questions import unknown_product
 from gaugebook.batch.sheets import sheet_reason, sheets_with_loads
-from gaugebook.cli import explain
-from gaugebook.cli.file_flags import mark_flag
+from gaugebook.cli import explain_error
+from gaugebook.cli.file_flags import add_decimal_mark_flag
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser, command
-from gaugebook.cli.session import Session
-from gaugebook.documents.list_export import spreadsheet
+from gaugebook.cli.parser import CommandParser, add_command
+from gaugebook.cli.session import CommandSession
+from gaugebook.documents.list_export import build_list_sheet
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.text import format_columns, format_table_as_text
 from gaugebook.documents.totals import totals_table
@@ -41,9 +41,9 @@ from gaugebook.importing.questions import (
     find_sheet,
     sheet_question,
 )
-from gaugebook.jobs.context import JobContext, reading
+from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.train import Train
+from gaugebook.jobs.train import TrainChecker
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
@@ -70,28 +70,28 @@ class _RowResult(NamedTuple):
 
 def declare(commands: Any) -> None:
     """Add the `batch` and `template` commands."""
-    parser = command(commands, "batch", run_batch, "Correct every load in a spreadsheet")
+    parser = add_command(commands, "batch", run_batch, "Correct every load in a spreadsheet")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.switch("json", "Print a JSON list, in row order")
-    parser.file("out", "Write the results as .xlsx or .csv")
-    parser.switch("issue", "Issue every row, or none if any fails")
-    parser.switch("strict", "Refuse, with exit 2, if any row is in doubt")
-    parser.switch("allow_repeats", "Issue loads that seem to have been issued before")
-    parser.file("pdf", "With --issue: one PDF of the summary and all tickets")
-    parser.value("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
+    parser.add_switch("json", "Print a JSON list, in row order")
+    parser.add_file_option("out", "Write the results as .xlsx or .csv")
+    parser.add_switch("issue", "Issue every row, or none if any fails")
+    parser.add_switch("strict", "Refuse, with exit 2, if any row is in doubt")
+    parser.add_switch("allow_repeats", "Issue loads that seem to have been issued before")
+    parser.add_file_option("pdf", "With --issue: one PDF of the summary and all tickets")
+    parser.add_option("pdf_folder", "With --issue: one PDF each", type=Path, metavar="FOLDER")
     _add_reading_flags(parser)
-    parser.fields(
+    parser.add_field_options(
         DETAILS[name] for name in ("seller", "customer", "carrier", "operator", "remarks")
     )
 
-    parser = command(commands, "template", run_template, "Write a blank spreadsheet for batch")
+    parser = add_command(commands, "template", run_template, "Write a blank spreadsheet for batch")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.value("units", "Of its headers", choices=("us", "si"), default="us")
+    parser.add_option("units", "Of its headers", choices=("us", "si"), default="us")
 
 
 def run_batch(args: Namespace) -> int:
     """Calculate every row, and issue them if asked. The exit code is 1 if any row fails."""
-    session = Session(args)
+    session = CommandSession(args)
     if args.out:
         check_export_extension(args.out)
     if (args.pdf or args.pdf_folder) and not args.issue:
@@ -104,38 +104,38 @@ def run_batch(args: Namespace) -> int:
         stack.callback(gc.enable)
         ledger = None
         if args.issue or session.has_ledger:
-            ledger = stack.enter_context(session.ledger(writing=args.issue))
+            ledger = stack.enter_context(session.open_ledger(writing=args.issue))
         return _process(session, _open_batch(session, ledger), ledger)
 
 
 def run_template(args: Namespace) -> int:
-    write_template(args.file, args.units, Session(args).letterhead.mark)
+    write_template(args.file, args.units, CommandSession(args).letterhead.mark)
     return 0
 
 
-def _add_reading_flags(parser: Parser) -> None:
+def _add_reading_flags(parser: CommandParser) -> None:
     """Add the flags that answer the reader's questions about a file."""
-    parser.value("sheet", "The sheet to read, if several hold loads", metavar="NAME")
+    parser.add_option("sheet", "The sheet to read, if several hold loads", metavar="NAME")
     for name, help_text, metavar in (
         ("map", 'Read a column as another, or not: "Qty=volume (gal)", "X=ignore"', "HEADER=AS"),
         ("map_product", 'Read a name as a product: "Solvent T=toluene"', "NAME=PRODUCT"),
     ):
-        parser.value(name, help_text, action="append", default=[], metavar=metavar)
-    parser.value(
+        parser.add_option(name, help_text, action="append", default=[], metavar=metavar)
+    parser.add_option(
         "hidden_rows", "Of a workbook; skipped unless you say", choices=("skip", "include")
     )
-    mark_flag(parser)
-    parser.value("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
-    parser.value("units", "For rows that name none", choices=("us", "si"))
-    parser.value("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
-    parser.switch("show_reading", "Say on standard error what became of each column and row")
+    add_decimal_mark_flag(parser)
+    parser.add_option("day_order", "Of dates such as 03/04/2026", choices=("dmy", "mdy"))
+    parser.add_option("units", "For rows that name none", choices=("us", "si"))
+    parser.add_option("encoding", "Of a text file that is not Unicode, such as cp1250", default="")
+    parser.add_switch("show_reading", "Say on standard error what became of each column and row")
     for name in _DEFAULT_FIELDS:
-        parser.value(name, "For rows that name none", metavar=name.upper())
+        parser.add_option(name, "For rows that name none", metavar=name.upper())
 
 
-def _options_from_flags(session: Session, context: JobContext) -> BatchOptions:
+def _options_from_flags(session: CommandSession, context: JobContext) -> BatchOptions:
     args = session.args
-    defaults = session.texts((*DETAILS, *_DEFAULT_FIELDS))
+    defaults = session.given_values((*DETAILS, *_DEFAULT_FIELDS))
     if args.issue:
         defaults.setdefault("operator", login_name())
     columns = _parse_mappings(
@@ -151,7 +151,7 @@ def _options_from_flags(session: Session, context: JobContext) -> BatchOptions:
         lambda text: is_product(text, context),
     )
     return BatchOptions(
-        mark=session.file_mark,
+        mark=session.file_decimal_mark,
         day_order=args.day_order,
         units=args.units or "",
         hidden_rows=args.hidden_rows or "",
@@ -174,7 +174,7 @@ def _parse_mappings(
     return mappings
 
 
-def _open_batch(session: Session, ledger: Ledger | None) -> Batch:
+def _open_batch(session: CommandSession, ledger: Ledger | None) -> Batch:
     """Read the file and print the notes on it. Raise if a question is open or it has no loads."""
     args = session.args
     batch = _read_batch(session, ledger)
@@ -192,10 +192,10 @@ def _open_batch(session: Session, ledger: Ledger | None) -> Batch:
     return batch
 
 
-def _read_batch(session: Session, ledger: Ledger | None) -> Batch:
+def _read_batch(session: CommandSession, ledger: Ledger | None) -> Batch:
     """Read the chosen sheet, or else the only one that holds loads."""
     args = session.args
-    context = JobContext(session.settings, reading(ledger), logo=session.logo)
+    context = JobContext(session.settings, reader_for(ledger), logo=session.logo)
     options = _options_from_flags(session, context)
     sheets = read_sheets(args.file, args.encoding)
     is_chosen = args.sheet is not None
@@ -213,12 +213,12 @@ def _read_batch(session: Session, ledger: Ledger | None) -> Batch:
 
 
 @full_precision
-def _process(session: Session, batch: Batch, ledger: Ledger | None) -> int:
+def _process(session: CommandSession, batch: Batch, ledger: Ledger | None) -> int:
     """Calculate, issue, print and export the rows, and return the exit code."""
     args = session.args
     if args.pdf:
         ticket_pdfs.check_pdf_count(len(batch.row_numbers), separate_files=False)
-    train = Train()
+    train = TrainChecker()
     results = [
         _evaluate_row(args, batch, train, number, job)
         for number, job in batch.jobs(batch.row_numbers)
@@ -243,14 +243,14 @@ def _process(session: Session, batch: Batch, ledger: Ledger | None) -> int:
 
 
 def _evaluate_row(
-    args: Namespace, batch: Batch, train: Train, number: int, job: LoadJob
+    args: Namespace, batch: Batch, train: TrainChecker, number: int, job: LoadJob
 ) -> _RowResult:
-    repeat_reason, warnings = train.look(number, job)
+    repeat_reason, warnings = train.check_row(number, job)
     warnings += batch.row_warnings(number, job)
-    line = train.line(number, job, warnings)
+    line = train.listing_for(number, job, warnings)
     texts = [warning.text for warning in (*job.warnings, *warnings)]
     if job.problems:
-        line.note = explain(batch.row_error(number, job.problems))
+        line.note = explain_error(batch.row_error(number, job.problems))
         if name := unknown_product(job):
             line.note += f' If it is one of them, use --map-product "{name}=PRODUCT".'
     elif repeat_reason and args.issue and not args.allow_repeats:
@@ -316,13 +316,13 @@ def _text_row(line: Listing) -> tuple[str, ...]:
 
 
 def _write_files(
-    session: Session, ledger: Ledger | None, lines: list[Listing], ticket_numbers: list[str]
+    session: CommandSession, ledger: Ledger | None, lines: list[Listing], ticket_numbers: list[str]
 ) -> None:
     """Write the results and the PDFs. If that fails, the error says which tickets were issued."""
     args = session.args
     try:
         if args.out:
-            write_table(args.out, *spreadsheet(lines), session.letterhead.mark)
+            write_table(args.out, *build_list_sheet(lines), session.letterhead.mark)
         for path, separate_files in ((args.pdf, False), (args.pdf_folder, True)):
             if path and ledger and ticket_numbers:
                 ticket_pdfs.write_pdfs(ledger, ticket_numbers, path, separate_files)

@@ -11,8 +11,8 @@ from gaugebook.cli.file_flags import (
 )
 from gaugebook.cli.issuing import add_issue_flags, build_form_state, finish_job, open_job_context
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser, command, flag_for
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import CommandParser, add_command, flag_for
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text
 from gaugebook.gauging import plan as planning
 from gaugebook.gauging.form import SHORTHANDS
@@ -25,7 +25,7 @@ from gaugebook.loads.load import FIELDS, Load
 from gaugebook.products.names import find_by_alias, standard_for_name
 from gaugebook.products.registry import STANDARDS, other_standards_fields, standards_for_kind
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.details import ON_TICKETS
+from gaugebook.records.details import PRINTED_ON_TICKETS
 from gaugebook.registers.grades_billing import REMEMBER_FIELD
 from gaugebook.values.errors import Problems, input_error, quoted
 from gaugebook.values.fields import Role, names_with
@@ -42,34 +42,36 @@ _DENSITY_FLAGS = {"density", "density_temperature", "api", "specific_gravity"}
 
 def declare(commands: Any) -> None:
     """Add the `tank-car`, `asphalt`, `plan` and `factors` commands to the parser."""
-    parser = command(
+    parser = add_command(
         commands, "tank-car", run_tank_car, "Correct aromatics (D1555) or petroleum (D1250)"
     )
-    parser.value("product", "A listed or saved product", metavar="ID")
+    parser.add_option("product", "A listed or saved product", metavar="ID")
     _add_load_flags(parser, _fields_excluded_from("tank-car"), "g/cm³")
-    parser.value("report", "Take the density from this issued test report", metavar="NUMBER")
-    parser.fields([LAB_FIELDS["basis"]._replace(help="Which result of the report to take")])
+    parser.add_option("report", "Take the density from this issued test report", metavar="NUMBER")
+    parser.add_field_options(
+        [LAB_FIELDS["basis"]._replace(help="Which result of the report to take")]
+    )
     _add_ticket_flags(parser)
 
-    parser = command(commands, "asphalt", run_asphalt, "Correct asphalt, not emulsions (D4311)")
+    parser = add_command(commands, "asphalt", run_asphalt, "Correct asphalt, not emulsions (D4311)")
     _add_load_flags(parser, _fields_excluded_from("asphalt"), "kg/m³")
     _add_ticket_flags(parser)
 
-    parser = command(commands, "plan", run_plan, "The largest load and the gauge to stop at")
-    parser.value("product", "A listed or saved product, or asphalt", metavar="ID")
+    parser = add_command(commands, "plan", run_plan, "The largest load and the gauge to stop at")
+    parser.add_option("product", "A listed or saved product, or asphalt", metavar="ID")
     _add_load_flags(parser, _TICKET_ONLY, "g/cm³ (kg/m³ for asphalt)")
-    parser.fields([DETAILS["car"]])
-    parser.switch("json", "Print one JSON object")
+    parser.add_field_options([DETAILS["car"]])
+    parser.add_switch("json", "Print one JSON object")
 
-    parser = command(commands, "factors", run_factors, "A table of a product's factors")
-    parser.value("product", "A listed or saved product, or asphalt", metavar="ID")
-    parser.value("from", "The first temperature", dest="first", metavar="T")
-    parser.value("to", "The last temperature", dest="last", metavar="T")
-    parser.value("step", "In degrees; 1 unless given", default="1", metavar="X")
+    parser = add_command(commands, "factors", run_factors, "A table of a product's factors")
+    parser.add_option("product", "A listed or saved product, or asphalt", metavar="ID")
+    parser.add_option("from", "The first temperature", dest="first", metavar="T")
+    parser.add_option("to", "The last temperature", dest="last", metavar="T")
+    parser.add_option("step", "In degrees; 1 unless given", default="1", metavar="X")
     factor_fields = dict.fromkeys(name for standard in STANDARDS for name in standard.factor_fields)
-    parser.fields(FIELDS[name] for name in ("units", *factor_fields))
+    parser.add_field_options(FIELDS[name] for name in ("units", *factor_fields))
     _add_gravity_flags(parser)
-    parser.file("pdf", "Write the table as a PDF")
+    parser.add_file_option("pdf", "Write the table as a PDF")
 
 
 def run_tank_car(args: Namespace) -> int:
@@ -83,7 +85,7 @@ def run_asphalt(args: Namespace) -> int:
 def run_plan(args: Namespace) -> int:
     """Run `plan`: print the largest load that a car may take, and the gauge to stop at."""
     problems = Problems()
-    result = problems.solve(planning.plan, _read_load(Session(args), problems))
+    result = problems.solve(planning.calculate_plan, _read_load(CommandSession(args), problems))
     if args.json:
         print_json(result.to_json())
     else:
@@ -93,12 +95,12 @@ def run_plan(args: Namespace) -> int:
 
 def run_factors(args: Namespace) -> int:
     """Run `factors`: print a table of a product's factors, or write it as a PDF."""
-    from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
+    from gaugebook.gauging.factor_table import RANGE_FIELDS, build_factor_table
 
-    session = Session(args)
+    session = CommandSession(args)
     problems = Problems()
     load = _read_load(session, problems)
-    statement = read_factor_table(load, session.texts(RANGE_FIELDS), problems, ".")
+    statement = build_factor_table(load, session.given_values(RANGE_FIELDS), problems, ".")
     if args.pdf:
         session.write_statement_pdf(statement, args.pdf)
     else:
@@ -111,11 +113,11 @@ def _fields_excluded_from(kind: str) -> tuple[str, ...]:
     return (*other_standards_fields(*standards_for_kind(kind)), *_PLAN_ONLY)
 
 
-def _add_load_flags(parser: Parser, excluded: tuple[str, ...], density_unit: str) -> None:
+def _add_load_flags(parser: CommandParser, excluded: tuple[str, ...], density_unit: str) -> None:
     """Add the flags that describe a load, except those of the `excluded` fields."""
     density = FIELDS["density"]._replace(help=f"In vacuo, in {density_unit} unless a unit is given")
     fields = FIELDS | {"density": density}
-    parser.fields(
+    parser.add_field_options(
         field for field in fields.values() if field.name not in excluded + _IMPLIED_FIELDS
     )
     _add_gravity_flags(parser)
@@ -123,45 +125,47 @@ def _add_load_flags(parser: Parser, excluded: tuple[str, ...], density_unit: str
     gauge_flags = OPENING_GAUGE_FLAGS if "volume" in excluded else GAUGE_FLAGS
     for name in gauge_flags:
         label = name.replace("_", " ").capitalize()
-        parser.value(name, f"{label}, with a capacity table", metavar="X")
+        parser.add_option(name, f"{label}, with a capacity table", metavar="X")
     add_table_flags(parser)
 
 
-def _add_gravity_flags(parser: Parser) -> None:
-    parser.value("specific_gravity", "60/60 °F, in place of a density", metavar="X")
-    parser.value("api", "API gravity, in place of a density", metavar="X")
+def _add_gravity_flags(parser: CommandParser) -> None:
+    parser.add_option("specific_gravity", "60/60 °F, in place of a density", metavar="X")
+    parser.add_option("api", "API gravity, in place of a density", metavar="X")
 
 
-def _add_ticket_flags(parser: Parser) -> None:
-    parser.fields([REMEMBER_FIELD._replace(label="On issue, remember --billed for")])
-    add_issue_flags(parser, ON_TICKETS)
+def _add_ticket_flags(parser: CommandParser) -> None:
+    parser.add_field_options([REMEMBER_FIELD._replace(label="On issue, remember --billed for")])
+    add_issue_flags(parser, PRINTED_ON_TICKETS)
 
 
 def _run_ticket_command(args: Namespace, product: str) -> int:
     """Run `tank-car` or `asphalt`. A product that belongs to the other command is refused."""
-    session = Session(args)
+    session = CommandSession(args)
     with open_job_context(session, draft=not args.issue) as context:
         # Custom products are in the ledger, which is not read for a listed product's name.
         may_be_custom = not find_by_alias(product) and args.command == "tank-car"
-        custom_products = context.products if may_be_custom else []
+        custom_products = context.custom_products if may_be_custom else []
         kind = standard_for_name(product, custom_products).kind
         if kind != args.command:
             text = f"Product {quoted(product)} has a command of its own: gaugebook {kind}."
             raise input_error("product", text)
         job = _build_job(session, context, product, is_ticket=True)
-        if job.result and (dropped := job.dropped()):
+        if job.result and (dropped := job.dropped_reading_labels()):
             warn(f"Not given, though {args.replaces} had them: {', '.join(dropped).lower()}.")
         return finish_job(session, job)
 
 
-def _read_load(session: Session, problems: Problems) -> Load:
+def _read_load(session: CommandSession, problems: Problems) -> Load:
     """Return the load for a plan or a factor table, and add what is wrong with it to `problems`."""
     with open_job_context(session) as context:
         job = _build_job(session, context, session.args.product or "", is_ticket=False)
-        return job.read(problems)
+        return job.read_inputs(problems)
 
 
-def _build_job(session: Session, context: JobContext, product: str, is_ticket: bool) -> LoadJob:
+def _build_job(
+    session: CommandSession, context: JobContext, product: str, is_ticket: bool
+) -> LoadJob:
     """Return the job that the flags describe. Only a ticket has details, or replaces another."""
     args = session.args
     values = _read_form_values(session, product)
@@ -178,12 +182,12 @@ def _build_job(session: Session, context: JobContext, product: str, is_ticket: b
     if conflicting:
         flag = flag_for(min(conflicting))
         raise input_error("density", f"--report and {flag} exclude each other.")
-    return LoadJob(context, job.citing(report_number, args.basis or ""), table=table)
+    return LoadJob(context, job.state_citing(report_number, args.basis or ""), table=table)
 
 
-def _read_form_values(session: Session, product: str) -> FormValues:
+def _read_form_values(session: CommandSession, product: str) -> FormValues:
     """Return the load's form values from the flags. Only --car may be given blank."""
-    given = session.texts([*FIELDS, *SHORTHANDS, "car", "remember"])
+    given = session.given_values([*FIELDS, *SHORTHANDS, "car", "remember"])
     for name, text in given.items():
         if name != "car" and not text.strip():
             raise input_error(name, f"{flag_for(name)} is blank: give a value or leave it out.")

@@ -7,12 +7,12 @@ from typing import Any
 
 from gaugebook.cli.issuing import open_job_context, report_warnings
 from gaugebook.cli.output import print_json
-from gaugebook.cli.parser import Parser, add_group, command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import CommandParser, add_command, add_group
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.importing.worksheet import read_worksheet_file
-from gaugebook.jobs.calibration import BY, DAY, CalibrationJob
-from gaugebook.jobs.certificate import certificate_page, statement_of
+from gaugebook.jobs.calibration import CALIBRATED_BY_FIELD, CALIBRATED_ON_FIELD, CalibrationJob
+from gaugebook.jobs.certificate import certificate_page, saved_calibration_statement
 from gaugebook.jobs.context import JobContext
 from gaugebook.lab import equipment
 from gaugebook.lab.equipment import Instrument
@@ -41,65 +41,71 @@ def declare(commands: Any) -> None:
 def _declare_calibrations(commands: Any) -> None:
     group = add_group(commands, "calibrations", "The register of pycnometers")
 
-    parser = command(
+    parser = add_command(
         group, "add", run_add, "Save the water weighings of a worksheet, under a number"
     )
     parser.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
-    parser.fields([FIELDS["pycnometer"], DAY._replace(name="date"), BY._replace(name="operator")])
-    parser.fields(REGISTER_FIELDS[kind] for kind in equipment.INSTRUMENT_KINDS)
-    parser.switch("strict", "Refuse, with exit 2, if there is any doubt")
-    parser.switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
-    parser.switch("json", "Print one JSON object")
-    parser.file("pdf", "Write its certificate")
+    parser.add_field_options(
+        [
+            FIELDS["pycnometer"],
+            CALIBRATED_ON_FIELD._replace(name="date"),
+            CALIBRATED_BY_FIELD._replace(name="operator"),
+        ]
+    )
+    parser.add_field_options(REGISTER_FIELDS[kind] for kind in equipment.INSTRUMENT_KINDS)
+    parser.add_switch("strict", "Refuse, with exit 2, if there is any doubt")
+    parser.add_switch("keep-failed", "Keep a set that fails. Two in a row retire the pycnometer")
+    parser.add_switch("json", "Print one JSON object")
+    parser.add_file_option("pdf", "Write its certificate")
 
-    parser = command(group, "list", run_list, "List every calibration")
-    parser.switch("json", "Print a JSON list")
+    parser = add_command(group, "list", run_list, "List every calibration")
+    parser.add_switch("json", "Print a JSON list")
 
-    parser = command(group, "pdf", run_pdf, "Write a calibration's certificate")
+    parser = add_command(group, "pdf", run_pdf, "Write a calibration's certificate")
     parser.add_argument("number", metavar="NUMBER")
     parser.add_argument("file", type=Path, metavar="FILE")
 
-    parser = command(group, "void", run_void, "Void a calibration, and list what rests on it")
+    parser = add_command(group, "void", run_void, "Void a calibration, and list what rests on it")
     parser.add_argument("number", metavar="NUMBER")
     _add_recall_flags(parser)
 
-    parser = command(
+    parser = add_command(
         group, "withdraw", run_withdraw, "Withdraw a pycnometer, and list what rests on it"
     )
     parser.add_argument("serial", metavar="SERIAL")
     _add_recall_flags(parser)
-    parser.switch("results-stand", "Flag nothing: it was sound until now")
+    parser.add_switch("results-stand", "Flag nothing: it was sound until now")
 
 
 def _declare_equipment(commands: Any) -> None:
     group = add_group(commands, "equipment", "The register of balances, weights and thermometers")
 
-    parser = command(
+    parser = add_command(
         group, "add", run_add_equipment, "Register an instrument, or replace its entry"
     )
     parser.add_argument("name", metavar="IDENTITY")
-    parser.fields(field for field in equipment.FIELDS.values() if field.name != "name")
+    parser.add_field_options(field for field in equipment.FIELDS.values() if field.name != "name")
 
-    parser = command(group, "list", run_list_equipment, "List the equipment")
-    parser.switch("json", "Print a JSON list")
+    parser = add_command(group, "list", run_list_equipment, "List the equipment")
+    parser.add_switch("json", "Print a JSON list")
 
-    parser = command(group, "remove", run_remove_equipment, "Take an instrument out of use")
+    parser = add_command(group, "remove", run_remove_equipment, "Take an instrument out of use")
     parser.add_argument("name", metavar="IDENTITY")
 
 
-def _add_recall_flags(parser: Parser) -> None:
+def _add_recall_flags(parser: CommandParser) -> None:
     """Add the flags that say why a calibration or a pycnometer is recalled, and by whom."""
-    parser.value("reason", "Why", required=True, metavar="TEXT")
-    parser.fields([approvals.SIGNER_FIELD])
+    parser.add_option("reason", "Why", required=True, metavar="TEXT")
+    parser.add_field_options([approvals.SIGNER_FIELD])
 
 
 def run_add(args: Namespace) -> int:
     """Run `calibrations add`. A calibration that fails is saved only with --keep-failed."""
-    session = Session(args)
+    session = CommandSession(args)
     values = read_worksheet_file(args.worksheet)
-    values |= session.texts(("pycnometer", "date", "operator", *equipment.INSTRUMENT_KINDS))
-    values[DAY.name] = values.get("date", "")
-    values[BY.name] = values.get("operator") or login_name()
+    values |= session.given_values(("pycnometer", "date", "operator", *equipment.INSTRUMENT_KINDS))
+    values[CALIBRATED_ON_FIELD.name] = values.get("date", "")
+    values[CALIBRATED_BY_FIELD.name] = values.get("operator") or login_name()
     with open_job_context(session) as context:
         job = CalibrationJob(context, values)
         if problems := job.save_blockers():
@@ -111,7 +117,7 @@ def run_add(args: Namespace) -> int:
             )
         warnings = [warning.text for warning in job.warnings]
     report_warnings(warnings, args.strict)
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         pycnometer, calibration = job.save(ledger)
     if args.pdf:
         try:
@@ -122,14 +128,14 @@ def run_add(args: Namespace) -> int:
     if args.json:
         print_json(_calibration_to_json(pycnometer, calibration) | {"doubts": warnings})
     else:
-        statement = statement_of(pycnometer, calibration)
+        statement = saved_calibration_statement(pycnometer, calibration)
         print(f"{format_as_text(statement)}\n\nSaved as {calibration.number}")
     return 0
 
 
 def run_list(args: Namespace) -> int:
     """Run `calibrations list`."""
-    with open_job_context(Session(args)) as context:
+    with open_job_context(CommandSession(args)) as context:
         listed = [
             _calibration_to_json(pycnometer, calibration)
             for pycnometer in context.lab.pycnometers.values()
@@ -157,7 +163,7 @@ def run_list(args: Namespace) -> int:
 
 def run_pdf(args: Namespace) -> int:
     """Run `calibrations pdf`: write a saved calibration's certificate."""
-    session = Session(args)
+    session = CommandSession(args)
     session.check_output_path(args.file)
     with open_job_context(session) as context:
         pycnometers = list(context.lab.pycnometers.values())
@@ -168,7 +174,7 @@ def run_pdf(args: Namespace) -> int:
 
 def run_void(args: Namespace) -> int:
     """Run `calibrations void`, and list the records that depend on the calibration."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         pycnometers = list(calibrations.read_pycnometers(ledger).values())
         _, calibration = calibrations.find(pycnometers, args.number, "number")
         operator = args.operator or login_name()
@@ -180,7 +186,7 @@ def run_void(args: Namespace) -> int:
 
 def run_withdraw(args: Namespace) -> int:
     """Run `calibrations withdraw`, and list the records that depend on the pycnometer."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         recall = approvals.draft_withdrawal(args.serial, args.results_stand)
         operator = args.operator or login_name()
         dependents = approvals.record_recall(ledger, recall, operator, args.reason)
@@ -192,11 +198,11 @@ def run_withdraw(args: Namespace) -> int:
 
 def run_add_equipment(args: Namespace) -> int:
     """Run `equipment add`: register an instrument, or replace the one that has the same ID."""
-    session = Session(args)
+    session = CommandSession(args)
     day_order = session.settings.day_order or None
-    values = session.texts(equipment.FIELDS)
+    values = session.given_values(equipment.FIELDS)
     instrument = equipment.read_instrument(values, ".", day_order)
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         if old := EQUIPMENT.get(ledger, instrument.name):
             _check_replacement(old, instrument, values)
         EQUIPMENT.put(ledger, instrument.name, instrument)
@@ -206,7 +212,7 @@ def run_add_equipment(args: Namespace) -> int:
 
 def run_list_equipment(args: Namespace) -> int:
     """Run `equipment list`."""
-    with open_job_context(Session(args)) as context:
+    with open_job_context(CommandSession(args)) as context:
         instruments = list(context.lab.equipment.values())
     listed = [_instrument_to_json(instrument) for instrument in instruments]
     if args.json:
@@ -223,7 +229,7 @@ def run_list_equipment(args: Namespace) -> int:
 
 def run_remove_equipment(args: Namespace) -> int:
     """Run `equipment remove`."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         instrument = EQUIPMENT.get(ledger, args.name)
         if instrument is None:
             raise input_error("name", f"Identity {quoted(args.name)} is not in the register.")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from gaugebook.cli.output import warn
-from gaugebook.cli.parser import Parser
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import CommandParser
+from gaugebook.cli.session import CommandSession
 from gaugebook.importing.questions import TABLE_QUESTIONS, ImportReport, flag_metavar
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.values.fields import Field
@@ -17,23 +17,23 @@ OPENING_GAUGE_FLAGS = {"opening_outage": "outage", "opening_innage": "innage"}
 GAUGE_FLAGS = CLOSING_GAUGE_FLAGS | OPENING_GAUGE_FLAGS
 
 
-def add_table_flags(parser: Parser) -> None:
+def add_table_flags(parser: CommandParser) -> None:
     """Add --table, and the flags that answer the questions about a capacity table."""
-    parser.file("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
+    parser.add_file_option("table", "The car's capacity table: CSV, XLSX, XLS or ODS")
     add_answer_flags(parser, TABLE_QUESTIONS)
 
 
-def add_answer_flags(parser: Parser, questions: Mapping[str, Field]) -> None:
+def add_answer_flags(parser: CommandParser, questions: Mapping[str, Field]) -> None:
     """Add a flag for each question that an import may ask, and --show-reading."""
     for name, field in questions.items():
         if name != "decimal_mark":
-            parser.value(name, f"{field.label}. {field.help}", metavar=flag_metavar(field))
-    mark_flag(parser)
-    parser.switch("show_reading", "Say on standard error what became of each column and row")
+            parser.add_option(name, f"{field.label}. {field.help}", metavar=flag_metavar(field))
+    add_decimal_mark_flag(parser)
+    parser.add_switch("show_reading", "Say on standard error what became of each column and row")
 
 
-def mark_flag(parser: Parser) -> None:
-    parser.value(
+def add_decimal_mark_flag(parser: CommandParser) -> None:
+    parser.add_option(
         "decimal_mark",
         "Of the file, if it does not tell",
         choices=("point", "comma", ".", ","),
@@ -42,7 +42,7 @@ def mark_flag(parser: Parser) -> None:
 
 
 @contextmanager
-def printed_import_report(session: Session) -> Iterator[ImportReport]:
+def printed_import_report(session: CommandSession) -> Iterator[ImportReport]:
     """Yield an empty report for an import to fill in, and then print its notes.
 
     With --show-reading, print the whole report instead, even if the import fails.
@@ -58,7 +58,7 @@ def printed_import_report(session: Session) -> Iterator[ImportReport]:
             warn(text)
 
 
-def read_capacity_table(session: Session, units: str) -> CapacityTable | None:
+def read_capacity_table(session: CommandSession, units: str) -> CapacityTable | None:
     """Read the file that --table names, or return None if there is no such flag.
 
     A table that does not say whether it is by outage or by innage follows the gauge flag given.
@@ -69,10 +69,10 @@ def read_capacity_table(session: Session, units: str) -> CapacityTable | None:
     from gaugebook.importing.capacity_table import read_table
     from gaugebook.spreadsheets.read import read_sheets
 
-    gauge = next((GAUGE_FLAGS[name] for name in session.texts(GAUGE_FLAGS)), "")
+    gauge = next((GAUGE_FLAGS[name] for name in session.given_values(GAUGE_FLAGS)), "")
     # `cars add` names the car with its argument MARK, and the other commands with --car.
-    car = next(iter(session.texts(("mark", "car")).values()), "")
+    car = next(iter(session.given_values(("mark", "car")).values()), "")
     sheets = read_sheets(args.table)
-    answers = session.texts(TABLE_QUESTIONS)
+    answers = session.given_values(TABLE_QUESTIONS)
     with printed_import_report(session) as report:
         return read_table(sheets, units, answers, default_gauge=gauge, car=car, report=report).table

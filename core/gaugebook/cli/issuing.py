@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import CommandParser
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues
@@ -25,20 +25,20 @@ from gaugebook.values.errors import FileError, InputError, LedgerError, input_er
 _STEP_KEYS = ("label", "value", "unit", "clause", "formula")
 
 
-def add_issue_flags(parser: Parser, detail_names: tuple[str, ...]) -> None:
+def add_issue_flags(parser: CommandParser, detail_names: tuple[str, ...]) -> None:
     """Add flags for these details of a ticket or report, and for issuing and printing it."""
-    parser.fields(DETAILS[name] for name in detail_names)
-    parser.switch("json", "Print one JSON object")
-    parser.file("pdf", "Write the PDF, marked DRAFT unless issued")
-    parser.switch("issue", "Number it and store it in the ledger")
-    parser.switch("strict", "Refuse, with exit 2, if there is any doubt")
-    parser.value("replaces", "Correct this ticket: issuing voids it", metavar="NUMBER")
-    parser.value("reason", "Why the old ticket is voided", metavar="TEXT")
-    parser.value("paper", "In place of the setting", choices=("letter", "a4"))
+    parser.add_field_options(DETAILS[name] for name in detail_names)
+    parser.add_switch("json", "Print one JSON object")
+    parser.add_file_option("pdf", "Write the PDF, marked DRAFT unless issued")
+    parser.add_switch("issue", "Number it and store it in the ledger")
+    parser.add_switch("strict", "Refuse, with exit 2, if there is any doubt")
+    parser.add_option("replaces", "Correct this ticket: issuing voids it", metavar="NUMBER")
+    parser.add_option("reason", "Why the old ticket is voided", metavar="TEXT")
+    parser.add_option("paper", "In place of the setting", choices=("letter", "a4"))
 
 
 @contextmanager
-def open_job_context(session: Session, draft: bool = False) -> Iterator[JobContext]:
+def open_job_context(session: CommandSession, draft: bool = False) -> Iterator[JobContext]:
     """Yield a context for jobs, which opens the ledger on first use and never creates one.
 
     With `draft`, a ledger that cannot be read draws a warning, and the job goes on without it.
@@ -48,7 +48,7 @@ def open_job_context(session: Session, draft: bool = False) -> Iterator[JobConte
 
         @cache
         def shared_ledger() -> Ledger:
-            return stack.enter_context(session.ledger())
+            return stack.enter_context(session.open_ledger())
 
         def read(query: Callable[[Ledger], object]) -> object:
             try:
@@ -91,7 +91,7 @@ def build_form_state(
     return state.with_values(values)
 
 
-def finish_job(session: Session, job: Job) -> int:
+def finish_job(session: CommandSession, job: Job) -> int:
     """Check the job, issue it and write its PDF if the flags say so, and print its result."""
     args = session.args
     result = job.result
@@ -126,9 +126,9 @@ def report_warnings(warnings: list[str], strict: bool) -> None:
         warn(f"Doubt: {text}")
 
 
-def _issue(session: Session, job: Job) -> Ticket:
+def _issue(session: CommandSession, job: Job) -> Ticket:
     """Issue the job. If it replaces a report, warn of the tickets that cite the old one."""
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         ticket = job.issue(ledger)
         if job.replaced and (citing := search.find_citing_tickets(ledger, job.replaced.number)):
             numbers = ", ".join(listing.number for listing in citing)
@@ -136,7 +136,7 @@ def _issue(session: Session, job: Job) -> Ticket:
     return ticket
 
 
-def _write_pdf(session: Session, job: Job, issued: Ticket | None) -> None:
+def _write_pdf(session: CommandSession, job: Job, issued: Ticket | None) -> None:
     """Write the issued ticket to the file of --pdf, or else the job's draft."""
     from gaugebook.documents.pdf import render_ticket
 

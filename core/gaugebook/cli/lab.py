@@ -6,13 +6,13 @@ from typing import Any
 
 from gaugebook.cli.issuing import add_issue_flags, build_form_state, finish_job, open_job_context
 from gaugebook.cli.output import print_json
-from gaugebook.cli.parser import command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import add_command
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text
 from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.lab.worksheet import REGISTER_FIELDS
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
-from gaugebook.records.details import ON_REPORTS
+from gaugebook.records.details import PRINTED_ON_REPORTS
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.numbers import format_plain
@@ -30,27 +30,27 @@ _WORKSHEET_FLAGS = (
 
 def declare(commands: Any) -> None:
     """Add the `pycnometer` and `self-check` commands to the parser."""
-    parser = command(commands, "pycnometer", run_pycnometer, "Work out a density test (D3505)")
+    parser = add_command(commands, "pycnometer", run_pycnometer, "Work out a density test (D3505)")
     parser.add_argument("worksheet", type=Path, metavar="WORKSHEET.toml")
-    parser.fields(_WORKSHEET_FLAGS)
-    parser.value("approver", "Approve it as it is issued, in this name", metavar="TEXT")
-    add_issue_flags(parser, ON_REPORTS)
+    parser.add_field_options(_WORKSHEET_FLAGS)
+    parser.add_option("approver", "Approve it as it is issued, in this name", metavar="TEXT")
+    add_issue_flags(parser, PRINTED_ON_REPORTS)
 
-    parser = command(commands, "self-check", run_self_check, "Validate against the standards")
-    parser.file("pdf", "Where the record goes; the data folder unless given")
-    parser.switch("json", "Print one JSON object")
+    parser = add_command(commands, "self-check", run_self_check, "Validate against the standards")
+    parser.add_file_option("pdf", "Where the record goes; the data folder unless given")
+    parser.add_switch("json", "Print one JSON object")
 
 
 def run_pycnometer(args: Namespace) -> int:
     """Run `pycnometer`: calculate the density test in a worksheet file, and issue it if asked."""
     from gaugebook.importing.worksheet import read_worksheet_file
-    from gaugebook.jobs.lab import LabJob, kept_in_correction
+    from gaugebook.jobs.lab import LabJob, values_kept_in_correction
 
-    session = Session(args)
+    session = CommandSession(args)
     values = read_worksheet_file(args.worksheet)
-    values |= session.texts(field.name for field in _WORKSHEET_FLAGS)
+    values |= session.given_values(field.name for field in _WORKSHEET_FLAGS)
     with open_job_context(session) as context:
-        state = build_form_state(args, context, values, kept_in_correction)
+        state = build_form_state(args, context, values, values_kept_in_correction)
         return finish_job(session, LabJob(context, state))
 
 
@@ -58,7 +58,7 @@ def run_self_check(args: Namespace) -> int:
     """Run `self-check`, and write the validation record as a PDF. Return 1 if a check fails."""
     from gaugebook.api import selfcheck
 
-    session = Session(args)
+    session = CommandSession(args)
     results = selfcheck.run_checks()
     statement = selfcheck.validation_statement(results)
     passed = not any(result.failures for result in results)

@@ -8,8 +8,8 @@ from typing import Any
 
 from gaugebook.cli.issuing import open_job_context
 from gaugebook.cli.output import print_json
-from gaugebook.cli.parser import add_group, command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import add_command, add_group
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.jobs.reissue import Reissue
 from gaugebook.lab import specification
@@ -31,56 +31,66 @@ def declare(commands: Any) -> None:
 
 
 def _declare_reports(group: Any) -> None:
-    parser = command(group, "unapproved", run_unapproved, "List the reports that await approval")
-    parser.switch("json", "Print a JSON list")
+    parser = add_command(
+        group, "unapproved", run_unapproved, "List the reports that await approval"
+    )
+    parser.add_switch("json", "Print a JSON list")
 
-    parser = command(group, "approve", run_approve, "Approve a report, by name and time")
+    parser = add_command(group, "approve", run_approve, "Approve a report, by name and time")
     parser.add_argument("number", metavar="NUMBER")
-    parser.value("approver", "Who approves it", required=True, metavar="NAME")
+    parser.add_option("approver", "Who approves it", required=True, metavar="NAME")
 
-    parser = command(
+    parser = add_command(
         group, "follow", run_follow, "Correct the tickets that cite a void report to the new one"
     )
     parser.add_argument("number", metavar="OLD-REPORT")
-    parser.value("to", "The new report; the old one's replacement unless given", metavar="NUMBER")
+    parser.add_option(
+        "to", "The new report; the old one's replacement unless given", metavar="NUMBER"
+    )
     basis = FIELDS["basis"]._replace(help="Each ticket's own unless given")
-    parser.fields([basis, approvals.SIGNER_FIELD])
-    parser.switch("issue", "Issue the corrections. Without it, they are only shown")
+    parser.add_field_options([basis, approvals.SIGNER_FIELD])
+    parser.add_switch("issue", "Issue the corrections. Without it, they are only shown")
 
 
 def _declare_specifications(group: Any) -> None:
-    command(group, "list", run_list_specifications, "List the saved specifications")
+    add_command(group, "list", run_list_specifications, "List the saved specifications")
 
-    parser = command(group, "add", run_add_specification, "Save a specification, or replace it")
+    parser = add_command(group, "add", run_add_specification, "Save a specification, or replace it")
     parser.add_argument("name", metavar="NAME")
-    parser.fields(field for field in specification.FIELDS.values() if field.name != "name")
+    parser.add_field_options(
+        field for field in specification.FIELDS.values() if field.name != "name"
+    )
 
 
 def _declare_controls(group: Any) -> None:
-    command(group, "list", run_list_controls, "List the control materials")
+    add_command(group, "list", run_list_controls, "List the control materials")
 
-    parser = command(group, "chart", run_chart, "A material's results, limits and bias")
+    parser = add_command(group, "chart", run_chart, "A material's results, limits and bias")
     parser.add_argument("material", metavar="MATERIAL")
-    parser.file("pdf", "Write the charts")
+    parser.add_file_option("pdf", "Write the charts")
 
-    parser = command(group, "certify", run_certify, "Give a material its certified value")
+    parser = add_command(group, "certify", run_certify, "Give a material its certified value")
     parser.add_argument("material", metavar="MATERIAL")
-    parser.fields(field for field in CERTIFIED_VALUE_FIELDS.values() if field.name != "material")
+    parser.add_field_options(
+        field for field in CERTIFIED_VALUE_FIELDS.values() if field.name != "material"
+    )
 
-    parser = command(group, "baseline", run_baseline, "Fix a material's baseline")
+    parser = add_command(group, "baseline", run_baseline, "Fix a material's baseline")
     parser.add_argument("material", metavar="MATERIAL")
     parser.add_argument("reports", nargs="+", metavar="REPORT")
-    parser.fields([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
+    parser.add_field_options([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
 
-    parser = command(group, "clear", run_clear, "Clear an out-of-control state, or the baseline")
+    parser = add_command(
+        group, "clear", run_clear, "Clear an out-of-control state, or the baseline"
+    )
     parser.add_argument("material", metavar="MATERIAL")
-    parser.switch("baseline", "Clear the baseline too")
-    parser.fields([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
+    parser.add_switch("baseline", "Clear the baseline too")
+    parser.add_field_options([controls.NOTE_FIELD, approvals.SIGNER_FIELD])
 
 
 def run_unapproved(args: Namespace) -> int:
     """Run `reports unapproved`: list the reports that await approval, oldest first."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         reports = approvals.list_unapproved(ledger)
     rows = [
         (report.name, report.issued_at, report.details.sample, report.details.operator)
@@ -96,7 +106,7 @@ def run_unapproved(args: Namespace) -> int:
 
 def run_approve(args: Namespace) -> int:
     """Run `reports approve`."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         report = approvals.approve(ledger, args.number, args.approver)
     assert report.approval is not None
     print(f"{report.name} is approved by {report.approval.by}, {format_time(report.approval.at)}.")
@@ -108,10 +118,10 @@ def run_follow(args: Namespace) -> int:
 
     Return 1 if any of the tickets cannot be corrected.
     """
-    session = Session(args)
+    session = CommandSession(args)
     operator = args.operator or login_name()
     basis = FIELDS["basis"].parse_choice(args.basis) if args.basis else ""
-    with open_job_context(session) as context, session.ledger(writing=args.issue) as ledger:
+    with open_job_context(session) as context, session.open_ledger(writing=args.issue) as ledger:
         reissue = Reissue(context, ledger, args.number, operator, args.to or "", basis)
         print(format_as_text(reissue.statement()), end="\n\n")
         if args.issue:
@@ -119,12 +129,12 @@ def run_follow(args: Namespace) -> int:
                 print(f"{old} is void, and replaced by {new}.")
         elif reissue.drafts:
             print("Nothing is issued yet: add --issue.")
-    return 1 if any(change.why_not for change in reissue.changes) else 0
+    return 1 if any(change.refusal for change in reissue.corrections) else 0
 
 
 def run_list_specifications(args: Namespace) -> int:
     """Run `specifications list`."""
-    with open_job_context(Session(args)) as context:
+    with open_job_context(CommandSession(args)) as context:
         rows = [_specification_row(spec) for spec in context.lab.specifications.values()]
     print("\n".join(format_columns(rows, "lll", "")) or "No specifications are saved.")
     return 0
@@ -132,9 +142,9 @@ def run_list_specifications(args: Namespace) -> int:
 
 def run_add_specification(args: Namespace) -> int:
     """Run `specifications add`."""
-    session = Session(args)
-    spec = specification.read_specification(session.texts(specification.FIELDS), ".")
-    with session.ledger(writing=True) as ledger:
+    session = CommandSession(args)
+    spec = specification.read_specification(session.given_values(specification.FIELDS), ".")
+    with session.open_ledger(writing=True) as ledger:
         SPECIFICATIONS.put(ledger, spec.name, spec)
     print(*format_columns([_specification_row(spec)], "lll", ""))
     return 0
@@ -142,7 +152,7 @@ def run_add_specification(args: Namespace) -> int:
 
 def run_list_controls(args: Namespace) -> int:
     """Run `controls list`."""
-    with open_job_context(Session(args)) as context:
+    with open_job_context(CommandSession(args)) as context:
         materials = context.lab.materials.values()
     rows = [_material_row(material) for material in materials]
     print("\n".join(format_columns(rows, "llll", "")) or "No control materials.")
@@ -151,8 +161,8 @@ def run_list_controls(args: Namespace) -> int:
 
 def run_chart(args: Namespace) -> int:
     """Run `controls chart`: print a material's results, and write its charts if asked."""
-    session = Session(args)
-    with session.ledger() as ledger:
+    session = CommandSession(args)
+    with session.open_ledger() as ledger:
         statement = chart_statement(controls.read_material(ledger, args.material))
     if args.pdf:
         session.write_statement_pdf(statement, args.pdf, signature_lines=True)
@@ -162,9 +172,9 @@ def run_chart(args: Namespace) -> int:
 
 def run_certify(args: Namespace) -> int:
     """Run `controls certify`: save a material's certified value."""
-    session = Session(args)
-    certified = read_certified_value(session.texts(CERTIFIED_VALUE_FIELDS))
-    with session.ledger(writing=True) as ledger:
+    session = CommandSession(args)
+    certified = read_certified_value(session.given_values(CERTIFIED_VALUE_FIELDS))
+    with session.open_ledger(writing=True) as ledger:
         controls.CERTIFIED_VALUES.put(ledger, certified.material, certified)
     print(f"{quoted(certified.material)} is certified {certified.describe()}.")
     return 0
@@ -172,7 +182,7 @@ def run_certify(args: Namespace) -> int:
 
 def run_baseline(args: Namespace) -> int:
     """Run `controls baseline`: set a material's baseline from the named reports."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         operator = args.operator or login_name()
         controls.set_baseline(ledger, args.material, args.reports, operator, args.note or "")
         print(format_as_text(chart_statement(controls.read_material(ledger, args.material))))
@@ -182,7 +192,7 @@ def run_baseline(args: Namespace) -> int:
 def run_clear(args: Namespace) -> int:
     """Run `controls clear`: clear a material's out-of-control state, or its baseline."""
     clear = controls.clear_baseline if args.baseline else controls.clear_out_of_control
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         clear(ledger, args.material, args.operator or login_name(), args.note or "")
     cleared = "baseline" if args.baseline else "out-of-control state"
     print(f"The {cleared} of {quoted(args.material)} is cleared.")

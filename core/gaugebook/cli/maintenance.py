@@ -8,8 +8,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from gaugebook.cli.parser import command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import add_command
+from gaugebook.cli.session import CommandSession
 from gaugebook.ledger import conflicts, prefixes
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.pdf_check.check import check_on_this_computer
@@ -23,34 +23,38 @@ _MIN_STEPS_FOR_PROGRESS = 50
 
 def declare(group: Any) -> None:
     """Add the maintenance commands to the `tickets` group."""
-    parser = command(group, "verify", run_verify, "Check the ledger, or a ticket's PDF")
+    parser = add_command(group, "verify", run_verify, "Check the ledger, or a ticket's PDF")
     parser.add_argument("file", type=Path, nargs="?", metavar="PDF")
-    parser.switch("accept_key", "If the PDF passes, take the key that signed it for its issuer's")
+    parser.add_switch(
+        "accept_key", "If the PDF passes, take the key that signed it for its issuer's"
+    )
 
-    parser = command(group, "export", run_export, "Write all records to an exchange file")
+    parser = add_command(group, "export", run_export, "Write all records to an exchange file")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.switch("own", "Only those made under this station's present prefix, and what they need")
+    parser.add_switch(
+        "own", "Only those made under this station's present prefix, and what they need"
+    )
 
-    parser = command(group, "import", run_import, "Add the records of an exchange file")
+    parser = add_command(group, "import", run_import, "Add the records of an exchange file")
     parser.add_argument("file", type=Path, metavar="FILE")
 
-    parser = command(group, "backup", run_backup, "Write a backup of the ledger")
+    parser = add_command(group, "backup", run_backup, "Write a backup of the ledger")
     parser.add_argument("file", type=Path, metavar="FILE")
 
-    parser = command(
+    parser = add_command(
         group, "restore", run_restore, "Mend the ledger from FILE and the daily backups"
     )
     parser.add_argument("file", type=Path, nargs="?", metavar="FILE")
 
-    parser = command(group, "prefix", run_prefix, "Show or change this station's prefix")
+    parser = add_command(group, "prefix", run_prefix, "Show or change this station's prefix")
     parser.add_argument("prefix", nargs="?", metavar="PREFIX")
-    parser.switch("reclaim", "Take over the prefix of a station that is gone for good")
+    parser.add_switch("reclaim", "Take over the prefix of a station that is gone for good")
 
-    command(
+    add_command(
         group, "moved", run_moved_or_copied, "This data folder moved here: go on under its prefix"
     )
 
-    command(
+    add_command(
         group, "copied", run_moved_or_copied, "This data folder is a copy: go on under a new prefix"
     )
 
@@ -59,13 +63,13 @@ def run_verify(args: Namespace) -> int:
     """Run `tickets verify`: check the ledger, or a PDF. Return 1 if the check fails."""
     from gaugebook.ledger.verify import verify
 
-    session = Session(args)
+    session = CommandSession(args)
     if args.file:
         return _verify_pdf(session, args.file, args.accept_key)
     if args.accept_key:
         raise input_error("file", "--accept-key needs the PDF that the key signed.")
     try:
-        with session.ledger() as ledger:
+        with session.open_ledger() as ledger:
             verdict = verify(ledger)
     except LedgerError as error:
         if not error.damaged:
@@ -80,8 +84,8 @@ def run_export(args: Namespace) -> int:
     """Run `tickets export`: write records to an exchange file."""
     from gaugebook.backup.exchange import export_with_message
 
-    session = Session(args)
-    with session.ledger() as ledger:
+    session = CommandSession(args)
+    with session.open_ledger() as ledger:
         print(export_with_message(ledger, args.file, args.own))
         session.print_ledger_warnings(ledger)
     return 0
@@ -91,7 +95,7 @@ def run_import(args: Namespace) -> int:
     """Run `tickets import`: add the records of an exchange file."""
     from gaugebook.backup import exchange
 
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         print(exchange.describe_import(ledger, exchange.import_file(ledger, args.file)))
         print_conflicts(ledger)
     return 0
@@ -101,8 +105,8 @@ def run_backup(args: Namespace) -> int:
     """Run `tickets backup`."""
     from gaugebook.backup.backup import back_up
 
-    session = Session(args)
-    with session.ledger() as ledger:
+    session = CommandSession(args)
+    with session.open_ledger() as ledger:
         print(back_up(ledger, args.file))
         session.print_ledger_warnings(ledger)
     return 0
@@ -112,19 +116,19 @@ def run_restore(args: Namespace) -> int:
     """Run `tickets restore`: repair the ledger from the daily backups, and from FILE if given."""
     from gaugebook.backup.restore import restore
 
-    session = Session(args)
+    session = CommandSession(args)
     print(restore(session.home, args.file).text)
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         print_conflicts(ledger)
     return 0
 
 
 def run_prefix(args: Namespace) -> int:
     """Run `tickets prefix`: print this station's prefix, after changing it if one is given."""
-    session = Session(args)
+    session = CommandSession(args)
     if args.reclaim and args.prefix is None:
         raise input_error("prefix", "--reclaim needs the PREFIX to take over.")
-    with session.ledger() as ledger:
+    with session.open_ledger() as ledger:
         try:
             if args.prefix is not None:
                 prefixes.set_prefix(ledger, args.prefix, args.reclaim)
@@ -140,7 +144,7 @@ def run_prefix(args: Namespace) -> int:
 
 def run_moved_or_copied(args: Namespace) -> int:
     """Run `tickets moved` or `tickets copied`, which say how the data folder came to be here."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         prefix = prefixes.confirm_moved_or_copied(ledger, moved=args.command == "moved")
     print(f"Tickets here take the prefix {prefix}.")
     return 0
@@ -158,7 +162,7 @@ def print_conflicts(ledger: Ledger) -> None:
     print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
 
 
-def _verify_pdf(session: Session, path: Path, accept_key: bool) -> int:
+def _verify_pdf(session: CommandSession, path: Path, accept_key: bool) -> int:
     """Check a PDF, print the verdict, and return the exit code.
 
     With `accept_key`, an unknown key that signed a PDF that passes is accepted as its issuer's.

@@ -9,7 +9,7 @@ from gaugebook.values.errors import GaugebookError
 from gaugebook.values.fields import Field
 
 
-class Parser(argparse.ArgumentParser):
+class CommandParser(argparse.ArgumentParser):
     """An argument parser that raises a one-line error, in place of printing its usage and exiting.
 
     Its methods take a flag's name as argparse stores it, so "day_order" adds --day-order.
@@ -24,21 +24,21 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise GaugebookError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
-    def value(self, name: str, help: str, **options: Any) -> None:
+    def add_option(self, name: str, help: str, **options: Any) -> None:
         """Add a flag that takes a value. `options` are passed to `add_argument`."""
         flag = flag_for(name)
         self.flags_with_values.add(flag)
         self.add_argument(flag, help=help.replace("%", "%%"), **options)
 
-    def switch(self, name: str, help: str) -> None:
+    def add_switch(self, name: str, help: str) -> None:
         """Add a flag that takes no value, and is true if it is given."""
         self.add_argument(flag_for(name), action="store_true", help=help)
 
-    def file(self, name: str, help: str, **options: Any) -> None:
+    def add_file_option(self, name: str, help: str, **options: Any) -> None:
         """Add a flag that takes the path of a file."""
-        self.value(name, help, type=Path, metavar="FILE", **options)
+        self.add_option(name, help, type=Path, metavar="FILE", **options)
 
-    def fields(self, fields: Iterable[Field]) -> None:
+    def add_field_options(self, fields: Iterable[Field]) -> None:
         """Add a flag for each field. Its value stays text, as if it were typed into the form."""
         for field in fields:
             help = f"{field.label}. {field.help}".strip(". ")
@@ -47,17 +47,19 @@ class Parser(argparse.ArgumentParser):
                     flag_for(field.name), action="store_const", const="yes", help=help
                 )
             elif field.choices:
-                self.value(field.name, help, metavar="|".join(field.choices))
+                self.add_option(field.name, help, metavar="|".join(field.choices))
             else:
-                self.value(field.name, help, metavar="X" if field.is_numeric else "TEXT")
+                self.add_option(field.name, help, metavar="X" if field.is_numeric else "TEXT")
 
 
-def command(group: Any, name: str, run: Callable[[argparse.Namespace], int], help: str) -> Parser:
+def add_command(
+    group: Any, name: str, run: Callable[[argparse.Namespace], int], help: str
+) -> CommandParser:
     """Add a command to a group, and return its parser.
 
     The parsed arguments will have the function as `run`, and the name as `command`.
     """
-    parser: Parser = group.add_parser(name, help=help, description=help)
+    parser: CommandParser = group.add_parser(name, help=help, description=help)
     parser.set_defaults(run=run, command=name)
     return parser
 

@@ -10,8 +10,8 @@ from gaugebook.cli.file_flags import (
     printed_import_report,
     read_capacity_table,
 )
-from gaugebook.cli.parser import add_group, command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import add_command, add_group
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.gauging.form import CAR_FIELDS, describe_car, read_car
 from gaugebook.importing.density_points import read_points
@@ -41,42 +41,42 @@ def declare(commands: Any) -> None:
     """Add the `cars` and `products` commands to the parser."""
     group = add_group(commands, "cars", "The register of cars")
 
-    command(group, "list", run_list_cars, "List the registered cars and tanks")
+    add_command(group, "list", run_list_cars, "List the registered cars and tanks")
 
-    parser = command(group, "add", run_add_car, "Register a car or tank, or replace its entry")
+    parser = add_command(group, "add", run_add_car, "Register a car or tank, or replace its entry")
     parser.add_argument("mark", metavar="MARK")
-    parser.fields(FIELDS[name] for name in _CAR_FLAGS)
+    parser.add_field_options(FIELDS[name] for name in _CAR_FLAGS)
     add_table_flags(parser)
 
     group = add_group(commands, "products", "Your own products")
 
-    command(group, "list", run_list_products, "List the listed and saved products")
+    add_command(group, "list", run_list_products, "List the listed and saved products")
 
-    parser = command(group, "fit", run_fit, "Fit a product to measured densities, and save it")
+    parser = add_command(group, "fit", run_fit, "Fit a product to measured densities, and save it")
     parser.add_argument("name", metavar="NAME")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.value("degree", "Of the polynomial; 2 unless given", type=int, default=2)
-    parser.value("units", "Of temperatures that name none", choices=("us", "si"))
+    parser.add_option("degree", "Of the polynomial; 2 unless given", type=int, default=2)
+    parser.add_option("units", "Of temperatures that name none", choices=("us", "si"))
     add_answer_flags(parser, POINT_QUESTIONS)
 
-    parser = command(group, "blend", run_blend, "Blend listed products, and save the blend")
+    parser = add_command(group, "blend", run_blend, "Blend listed products, and save the blend")
     parser.add_argument("name", metavar="NAME")
     parser.add_argument("parts", nargs="+", metavar="PRODUCT=PERCENT[@DENSITY]")
-    parser.value("by", "Volume unless given", choices=("volume", "mass"), default="volume")
+    parser.add_option("by", "Volume unless given", choices=("volume", "mass"), default="volume")
 
-    parser = command(
+    parser = add_command(
         group, "contract", run_contract, "Save a product with a contract's own coefficient"
     )
     parser.add_argument("name", metavar="NAME")
-    parser.value("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
-    parser.value("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
-    parser.value("degrees", "Of the coefficient and the temperatures", metavar="F|C")
-    parser.fields(CONTRACT_FIELDS[name] for name in _CONTRACT_FIELD_FLAGS)
+    parser.add_option("k", "Per degree, for VCF = 1 - k (t - base)", metavar="X")
+    parser.add_option("alpha", "Per degree, for D1250's group C, in place of --k", metavar="X")
+    parser.add_option("degrees", "Of the coefficient and the temperatures", metavar="F|C")
+    parser.add_field_options(CONTRACT_FIELDS[name] for name in _CONTRACT_FIELD_FLAGS)
 
 
 def run_list_cars(args: Namespace) -> int:
     """Run `cars list`."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         rows = [(car.mark, describe_car(car)) for car in CARS.current(ledger).values()]
     print("\n".join(format_columns(rows, "ll", "")) or "No cars are registered.")
     return 0
@@ -84,15 +84,15 @@ def run_list_cars(args: Namespace) -> int:
 
 def run_add_car(args: Namespace) -> int:
     """Run `cars add`: register a car or tank, or replace the one that has the same mark."""
-    session = Session(args)
+    session = CommandSession(args)
     units = FIELDS["units"].parse_choice(args.units or "us")
     table = read_capacity_table(session, units)
-    values = session.texts(("units", *CAR_FIELDS))
+    values = session.given_values(("units", *CAR_FIELDS))
     if nozzle_height := values.get("nozzle_height"):
         unit = nozzle_unit(units, table)
         values["nozzle_height"] = with_unit(FIELDS["nozzle_height"], nozzle_height, ".", unit)
     car = read_car(args.mark, values, ".", table)
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         CARS.put(ledger, car.mark, car)
     print(f"{car.mark}: {describe_car(car)}")
     return 0
@@ -100,7 +100,7 @@ def run_add_car(args: Namespace) -> int:
 
 def run_list_products(args: Namespace) -> int:
     """Run `products list`: print the listed products of `tank-car`, and then the custom ones."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         custom_products = read_custom_products(ledger)
     rows = []
     for standard in standards_for_kind("tank-car"):
@@ -113,10 +113,10 @@ def run_list_products(args: Namespace) -> int:
 
 def run_fit(args: Namespace) -> int:
     """Run `products fit`: fit a product to the measured densities in a file, and save it."""
-    session = Session(args)
+    session = CommandSession(args)
     unit = SYSTEMS[args.units or "us"].temperature
     sheets = read_sheets(args.file)
-    answers = session.texts(POINT_QUESTIONS)
+    answers = session.given_values(POINT_QUESTIONS)
     with printed_import_report(session) as report:
         imported = read_points(
             sheets, unit, answers, stated=bool(args.units), name=args.name, report=report
@@ -128,13 +128,17 @@ def run_fit(args: Namespace) -> int:
 def run_blend(args: Namespace) -> int:
     """Run `products blend`: save a blend of listed products."""
     components = [_parse_blend_component(part) for part in args.parts]
-    return _save_product(Session(args), custom.fit_blend(args.name, components, args.by), "°F")
+    return _save_product(
+        CommandSession(args), custom.fit_blend(args.name, components, args.by), "°F"
+    )
 
 
 def run_contract(args: Namespace) -> int:
     """Run `products contract`: save a product that has a contract's own coefficient."""
-    session = Session(args)
-    product = read_contract(args.name, to_contract_form_values(session.texts(_CONTRACT_FLAGS)))
+    session = CommandSession(args)
+    product = read_contract(
+        args.name, to_contract_form_values(session.given_values(_CONTRACT_FLAGS))
+    )
     return _save_product(session, custom.ProductFit(product, ()), "°F")
 
 
@@ -146,9 +150,9 @@ def _parse_blend_component(text: str) -> custom.BlendComponent:
     return custom.BlendComponent(product, _BLEND_SHARE.read(share_text, "."), density)
 
 
-def _save_product(session: Session, fit: custom.ProductFit, temperature_unit: str) -> int:
+def _save_product(session: CommandSession, fit: custom.ProductFit, temperature_unit: str) -> int:
     """Save a custom product, print its statement, and return the exit code."""
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         PRODUCTS.put(ledger, fit.product.name, fit.with_temperature_unit(temperature_unit))
     print(format_as_text(custom.fit_statement(fit, temperature_unit)))
     return 0

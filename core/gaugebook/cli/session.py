@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
 from gaugebook.records.record import Letterhead
-from gaugebook.records.settings import Settings, letterhead
+from gaugebook.records.settings import Settings, make_letterhead
 from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged_ledgers
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import DecimalMark
@@ -25,7 +25,7 @@ _LEDGER_FILE = "ledger.sqlite"
 _PROTECTED_FILES = (_LEDGER_FILE, "station.json", "station.key", "trust.json", "settings.json")
 
 
-class Session:
+class CommandSession:
     """One run of a command: its parsed arguments, and its access to the data folder, `home`.
 
     Creating it merges any stray data folders into `home`, and checks the paths of --pdf and --out.
@@ -59,10 +59,10 @@ class Session:
 
     @cached_property
     def letterhead(self) -> Letterhead:
-        return letterhead(self.settings, self.logo)
+        return make_letterhead(self.settings, self.logo)
 
     @property
-    def file_mark(self) -> DecimalMark | None:
+    def file_decimal_mark(self) -> DecimalMark | None:
         """The decimal mark that --decimal-mark gives for an imported file, if any."""
         chosen = self.args.decimal_mark
         if chosen is None:
@@ -77,7 +77,7 @@ class Session:
         """
         return (self.home / _LEDGER_FILE).is_file()
 
-    def texts(self, names: Iterable[str]) -> dict[str, str]:
+    def given_values(self, names: Iterable[str]) -> dict[str, str]:
         """Return the text of each of these arguments that was given, in the order of `names`."""
         values = {name: getattr(self.args, name, None) for name in names}
         return {name: value for name, value in values.items() if isinstance(value, str)}
@@ -105,7 +105,7 @@ class Session:
         raise FileError(f"Cannot write {path}: {reason}.")
 
     @contextmanager
-    def ledger(self, writing: bool = False) -> Iterator["Ledger"]:
+    def open_ledger(self, writing: bool = False) -> Iterator["Ledger"]:
         """Open the ledger, creating it if there is none.
 
         With `writing`, a block that succeeds is followed by the ledger's warnings and by the daily

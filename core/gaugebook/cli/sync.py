@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from gaugebook.backup.exchange import format_counts
 from gaugebook.cli.maintenance import print_conflicts
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import add_command
+from gaugebook.cli.session import CommandSession
 from gaugebook.ledger import recalls
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.sign_pending import own_signer
@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 def declare(commands: Any) -> None:
     """Add the `sync` and `stations` commands to the parser."""
-    parser = command(
+    parser = add_command(
         commands, "sync", run_sync, "Send this station's records, and fetch the others'"
     )
     parser.add_argument(
@@ -37,35 +37,45 @@ def declare(commands: Any) -> None:
         metavar="FOLDER|postgresql://USER@HOST/DATABASE",
         help="The meeting place, which is remembered",
     )
-    parser.switch("password_stdin", "Read the database's password from standard input, and keep it")
-    parser.switch("thorough", "Look at all that the place holds, as is otherwise done hourly")
-    parser.switch("off", "Forget the meeting place and its password")
-    parser.value("prepare", "As the database's owner: set it up for this site", metavar="SITE")
-    parser.value("login", "With --prepare: a station's own login", action="append", metavar="NAME")
+    parser.add_switch(
+        "password_stdin", "Read the database's password from standard input, and keep it"
+    )
+    parser.add_switch("thorough", "Look at all that the place holds, as is otherwise done hourly")
+    parser.add_switch("off", "Forget the meeting place and its password")
+    parser.add_option("prepare", "As the database's owner: set it up for this site", metavar="SITE")
+    parser.add_option(
+        "login", "With --prepare: a station's own login", action="append", metavar="NAME"
+    )
 
     group = commands.add_parser("stations", help="The stations whose records are taken here")
     actions = group.add_subparsers(required=True, metavar="ACTION")
 
-    parser = command(actions, "list", run_list, "Each with its key's fingerprint")
-    parser.switch("json", "As JSON")
+    parser = add_command(actions, "list", run_list, "Each with its key's fingerprint")
+    parser.add_switch("json", "As JSON")
 
-    parser = command(actions, "trust", run_trust, "Take a station's records from the next sync on")
+    parser = add_command(
+        actions, "trust", run_trust, "Take a station's records from the next sync on"
+    )
     parser.add_argument("prefix", nargs="+", metavar="PREFIX")
-    parser.value("fingerprint", "Only if its key has this fingerprint", default="", metavar="TEXT")
+    parser.add_option(
+        "fingerprint", "Only if its key has this fingerprint", default="", metavar="TEXT"
+    )
 
-    parser = command(
+    parser = add_command(
         actions, "distrust", run_distrust, "Take nothing more that a station's key signs"
     )
     parser.add_argument("prefix", metavar="PREFIX")
-    parser.value("fingerprint", "Which key, if the prefix has several", default="", metavar="TEXT")
-    parser.value(
+    parser.add_option(
+        "fingerprint", "Which key, if the prefix has several", default="", metavar="TEXT"
+    )
+    parser.add_option(
         "from", "The first ticket that is in doubt", dest="since", default="", metavar="NUMBER"
     )
 
 
 def run_sync(args: Namespace) -> int:
     """Run `sync`: turn sync off, prepare a database, or sync once."""
-    session = Session(args)
+    session = CommandSession(args)
     home = session.home
     if args.login and args.prepare is None:
         raise input_error("login", "--login is used only with --prepare.")
@@ -93,7 +103,7 @@ def run_sync(args: Namespace) -> int:
 
 def run_list(args: Namespace) -> int:
     """Run `stations list`."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         listed = stations.list_stations(ledger)
     if args.json:
         print_json(
@@ -120,7 +130,7 @@ def run_list(args: Namespace) -> int:
 
 def run_trust(args: Namespace) -> int:
     """Run `stations trust`. A prefix that another key also has needs --fingerprint."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         signers = [stations.find_signer(ledger, prefix, args.fingerprint) for prefix in args.prefix]
         ambiguous = [] if args.fingerprint else stations.signers_with_shared_prefix(ledger, signers)
         if ambiguous:
@@ -136,16 +146,16 @@ def run_trust(args: Namespace) -> int:
 
 def run_distrust(args: Namespace) -> int:
     """Run `stations distrust`."""
-    with Session(args).ledger() as ledger:
+    with CommandSession(args).open_ledger() as ledger:
         signer = stations.find_signer(ledger, args.prefix, args.fingerprint)
         print(stations.distrust(ledger, signer, args.since))
     return 0
 
 
-def _sync_once(args: Namespace, session: Session, address: Address) -> None:
+def _sync_once(args: Namespace, session: CommandSession, address: Address) -> None:
     """Save any new address or password, sync, and print the result."""
     home = session.home
-    with session.ledger(writing=True) as ledger:
+    with session.open_ledger(writing=True) as ledger:
         if args.place is not None or args.password_stdin:
             _with_password(args, lambda password: config.save_address(home, address, password))
         with closing(config.open_remote(home, address)) as remote:

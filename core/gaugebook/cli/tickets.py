@@ -9,8 +9,8 @@ from typing import Any
 
 from gaugebook.cli import maintenance
 from gaugebook.cli.output import print_json, warn
-from gaugebook.cli.parser import Parser, add_group, command
-from gaugebook.cli.session import Session
+from gaugebook.cli.parser import CommandParser, add_command, add_group
+from gaugebook.cli.session import CommandSession
 from gaugebook.documents.listing import STATUS_VOID, Listing, describe_period, summarize_flags
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.documents.totals import add_up_tickets, totals_statement
@@ -19,7 +19,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import find_void
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Summary
-from gaugebook.records.settings import LONGEST_LABEL
+from gaugebook.records.settings import MAX_COPY_LABEL_LENGTH
 from gaugebook.reports import totals
 from gaugebook.storage.disk import write_bytes
 from gaugebook.values.dates import possible_dates
@@ -27,34 +27,34 @@ from gaugebook.values.errors import FileError
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import group_thousands
 
-_COPY_LABEL = Field("copy", "Copy label", "text", high=LONGEST_LABEL)
+_COPY_LABEL = Field("copy", "Copy label", "text", high=MAX_COPY_LABEL_LENGTH)
 
 
 def declare(commands: Any) -> None:
     """Add all of the `tickets` commands to the parser."""
     group = add_group(commands, "tickets", "The ledger")
 
-    parser = command(group, "list", run_list, "List tickets, oldest first")
+    parser = add_command(group, "list", run_list, "List tickets, oldest first")
     _add_search_flags(parser)
-    parser.switch("json", "Print a JSON list")
-    parser.file("out", "Write the list as .xlsx or .csv")
+    parser.add_switch("json", "Print a JSON list")
+    parser.add_file_option("out", "Write the list as .xlsx or .csv")
 
-    parser = command(group, "totals", run_totals, "Add up a period")
+    parser = add_command(group, "totals", run_totals, "Add up a period")
     _add_search_flags(parser)
-    parser.switch("json", "Print a JSON list")
-    parser.file("pdf", "Write the summary as a PDF")
+    parser.add_switch("json", "Print a JSON list")
+    parser.add_file_option("pdf", "Write the summary as a PDF")
 
-    parser = command(
+    parser = add_command(
         group, "statement", run_statement, "Write customers' statements as .pdf or .xlsx"
     )
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.value("customer", "This one alone", metavar="TEXT")
+    parser.add_option("customer", "This one alone", metavar="TEXT")
     _add_period_flags(parser)
 
-    parser = command(group, "pdf", run_pdf, "Reprint a ticket from its stored values")
+    parser = add_command(group, "pdf", run_pdf, "Reprint a ticket from its stored values")
     parser.add_argument("number", metavar="NUMBER")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.value(
+    parser.add_option(
         "copy",
         "A page with this label; may be repeated",
         action="append",
@@ -62,24 +62,24 @@ def declare(commands: Any) -> None:
         metavar="LABEL",
     )
 
-    parser = command(group, "void", run_void, "Void a ticket")
+    parser = add_command(group, "void", run_void, "Void a ticket")
     parser.add_argument("number", metavar="NUMBER")
-    parser.value("reason", "Why", required=True, metavar="TEXT")
-    parser.fields([DETAILS["operator"]])
+    parser.add_option("reason", "Why", required=True, metavar="TEXT")
+    parser.add_field_options([DETAILS["operator"]])
 
-    parser = command(
+    parser = add_command(
         group, "renumber", run_renumber, "Give a new number to one of two tickets that share one"
     )
     parser.add_argument("number", metavar="NUMBER/CHECK-CODE")
-    parser.fields([DETAILS["operator"]])
+    parser.add_field_options([DETAILS["operator"]])
 
     maintenance.declare(group)
 
 
 def run_list(args: Namespace) -> int:
     """Run `tickets list`: print the matching tickets, or export them for accounting."""
-    session = Session(args)
-    with session.ledger() as ledger:
+    session = CommandSession(args)
+    with session.open_ledger() as ledger:
         listings, warnings = totals.verified_list(ledger, _read_search_terms(session))
         if args.json:
             print_json([_listing_to_json(ledger, listing) for listing in listings])
@@ -97,9 +97,9 @@ def run_list(args: Namespace) -> int:
 
 def run_totals(args: Namespace) -> int:
     """Run `tickets totals`: add up the matching tickets."""
-    session = Session(args)
+    session = CommandSession(args)
     terms = _read_search_terms(session)
-    with session.ledger() as ledger:
+    with session.open_ledger() as ledger:
         listings, warnings = totals.verified_list_in_stable_order(ledger, terms)
     statement = totals_statement(listings, describe_period(*terms), warnings)
     if args.pdf:
@@ -121,13 +121,13 @@ def run_statement(args: Namespace) -> int:
     from gaugebook.documents.pages import customer_statement_pages
     from gaugebook.documents.pdf import render
 
-    session = Session(args)
+    session = CommandSession(args)
     session.check_output_path(args.file)
     extension = args.file.suffix.lower()
     if extension not in (".pdf", ".xlsx"):
         raise FileError(f"The name {args.file.name} must end in .pdf or .xlsx.")
     terms = _read_search_terms(session)
-    with session.ledger() as ledger:
+    with session.open_ledger() as ledger:
         statements = totals.collect_customer_statements(
             ledger, terms.first, terms.last, args.customer
         )
@@ -146,9 +146,9 @@ def run_pdf(args: Namespace) -> int:
     """Run `tickets pdf`: reprint a ticket from its stored values."""
     from gaugebook.documents.pdf import render_ticket
 
-    session = Session(args)
+    session = CommandSession(args)
     session.check_output_path(args.file)
-    with session.ledger() as ledger:
+    with session.open_ledger() as ledger:
         session.print_ledger_warnings(ledger)  # A missing record may be this ticket, or its void.
         ticket = tickets.fetch(ledger, args.number)
     ticket.require_drawable()
@@ -159,7 +159,7 @@ def run_pdf(args: Namespace) -> int:
 
 def run_void(args: Namespace) -> int:
     """Run `tickets void`. For a lab report, also list the tickets that cite it."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         operator = args.operator or tickets.login_name()
         name = tickets.void(ledger, args.number, args.reason, operator).name
         print(f"{name} is void.")
@@ -171,23 +171,23 @@ def run_void(args: Namespace) -> int:
 
 def run_renumber(args: Namespace) -> int:
     """Run `tickets renumber`: void a ticket whose number is shared, and issue it again."""
-    with Session(args).ledger(writing=True) as ledger:
+    with CommandSession(args).open_ledger(writing=True) as ledger:
         new = tickets.renumber(ledger, args.number, args.operator or tickets.login_name())
         print(f"{args.number.strip().upper()} is void, and issued again as {new.name}.")
     return 0
 
 
-def _add_search_flags(parser: Parser) -> None:
-    parser.value("search", "Words that a ticket's line must hold", default="", metavar="TEXT")
+def _add_search_flags(parser: CommandParser) -> None:
+    parser.add_option("search", "Words that a ticket's line must hold", default="", metavar="TEXT")
     _add_period_flags(parser)
 
 
-def _add_period_flags(parser: Parser) -> None:
-    parser.value("from", "The first day", dest="first", default="", metavar="DATE")
-    parser.value("to", "The last day", dest="last", default="", metavar="DATE")
+def _add_period_flags(parser: CommandParser) -> None:
+    parser.add_option("from", "The first day", dest="first", default="", metavar="DATE")
+    parser.add_option("to", "The last day", dest="last", default="", metavar="DATE")
 
 
-def _read_search_terms(session: Session) -> search.SearchTerms:
+def _read_search_terms(session: CommandSession) -> search.SearchTerms:
     """Return the search that --search, --from and --to describe.
 
     The settings are read only for a date whose day and month could be either way around, so that a
@@ -251,6 +251,6 @@ def _list_row(listing: Listing, summary: Summary) -> tuple[str, ...]:
         listing.details.customer,
         summary.graded_name,
         group_thousands(summary.quantity),
-        summary.measure,
+        summary.full_unit,
         listing.tags,
     )

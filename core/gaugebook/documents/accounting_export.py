@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from gaugebook.documents.list_export import TEXT_COLUMNS, spreadsheet, used_text_columns
+from gaugebook.documents.list_export import TEXT_COLUMNS, build_list_sheet, used_text_columns
 from gaugebook.documents.listing import ListedTicket, Listing
 from gaugebook.loads.load import FIELDS, unit_of
 from gaugebook.records.details import FIELDS as DETAILS
@@ -100,14 +100,14 @@ class _FigureColumn(NamedTuple):
 _ColumnKey = _SumColumn | _FigureColumn | str
 
 
-def accounts_sheet(
+def build_accounting_sheet(
     listings: Sequence[Listing], tickets: Iterable[ListedTicket]
 ) -> tuple[list[str], Iterator[list[ExportCell]]]:
     """Return the header and the rows.
 
     `tickets` gives the records of the same listings in the same order, one at a time.
     """
-    list_header, list_rows = spreadsheet(listings)
+    list_header, list_rows = build_list_sheet(listings)
     # Lab reports have no weight unit.
     loads = [item.summary for item in listings if item.summary and item.summary.weight_unit]
     weight_units = sorted({load.weight_unit for load in loads}, reverse=True)  # lb, and then kg.

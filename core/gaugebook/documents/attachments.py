@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from gaugebook.records.decode import record_from
+from gaugebook.records.decode import decode_record
 from gaugebook.records.entries import LedgerEntry, Ticket, Void
 from gaugebook.records.lab_entries import Approval
 from gaugebook.records.record import Record
@@ -43,7 +43,7 @@ class RecordAttachment(Struct, omit_defaults=True):
             fields = msgspec.convert(raw, dict[str, Any])
             # Refuse a record that can be read only in part, since its page cannot be drawn.
             msgspec.convert(fields, Record)
-            record, unknown = record_from(fields)
+            record, unknown = decode_record(fields)
         except (msgspec.DecodeError, RecursionError):
             return None, False
         return record, not unknown

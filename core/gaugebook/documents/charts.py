@@ -119,7 +119,7 @@ def volume_charts(listings: Iterable[Listing], title_words: Mapping[str, str]) -
         summary = listing.summary
         if summary and summary.base and summary.movement in title_words and listing.is_counted:
             volume = _TicketVolume(listing.day, summary.product_name, float(summary.quantity))
-            groups[movements.index(summary.movement), summary.measure].append(volume)
+            groups[movements.index(summary.movement), summary.full_unit].append(volume)
     days = [each.day for volumes in groups.values() for each in volumes]
     if not days:
         return ()

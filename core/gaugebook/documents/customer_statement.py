@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from gaugebook.documents.list_export import as_date
+from gaugebook.documents.list_export import to_date_cell
 from gaugebook.documents.listing import Listing
 from gaugebook.documents.totals import (
     TOTALS_TABLE,
@@ -69,7 +69,7 @@ class CustomerStatement(NamedTuple):
         for movement, totals in group_by_movement(add_up_tickets(self.listings)).items():
             parts += [_worksheet_part(movement, total) for total in totals]
         if void_rows := self._void_rows():
-            rows = [[number, as_date(day), *rest] for number, day, *rest in void_rows]
+            rows = [[number, to_date_cell(day), *rest] for number, day, *rest in void_rows]
             parts.append(ReportSection(_VOIDS_TITLE, _VOIDS_HEADER, rows))
         return parts
 
@@ -141,7 +141,7 @@ def _worksheet_part(movement: str, total: TicketTotal) -> ReportSection:
         "Date",
         "Car, truck or tank",
         "Order or bill of lading",
-        f"Net volume ({first.measure})" if first.base else "",
+        f"Net volume ({first.full_unit})" if first.base else "",
         f"Weight in air ({first.weight_unit})",
         *(f"Billed ({unit})" for unit in total.billed),
         "Warnings",
@@ -170,7 +170,7 @@ def _worksheet_part(movement: str, total: TicketTotal) -> ReportSection:
 def _worksheet_row(listing: Listing, summary: Summary, billed_units: list[str]) -> list[ExportCell]:
     return [
         listing.name,
-        as_date(listing.day),
+        to_date_cell(listing.day),
         listing.details.car,
         listing.details.reference,
         ExportNumber(summary.quantity if summary.base else ""),

@@ -57,7 +57,7 @@ _GROUP_BY_WEIGHT_UNIT = {
 }
 
 
-def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[ExportCell]]]:
+def build_list_sheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[ExportCell]]]:
     """Return the header and the rows. Each unit has its own columns, so that no sum mixes two."""
     is_batch = bool(listings and listings[0].row)
     text_names = used_text_columns(listings)
@@ -77,10 +77,10 @@ def spreadsheet(listings: Sequence[Listing]) -> tuple[list[str], Iterator[list[E
     def build_row(listing: Listing) -> list[ExportCell]:
         details, summary = listing.details, listing.summary
         row: list[ExportCell] = [
-            listing.row or as_date(listing.issued_at),
+            listing.row or to_date_cell(listing.issued_at),
             listing.number,
             listing.status,
-            as_date(details.date),
+            to_date_cell(details.date),
         ]
         row += [getattr(details, name) for name in text_names]
         if summary and summary.quantity:
@@ -101,7 +101,7 @@ def used_text_columns(listings: Sequence[Listing]) -> list[str]:
     return [name for name in TEXT_COLUMNS if any(map(attrgetter(name), details))]
 
 
-def as_date(stamp: str) -> ExportCell:
+def to_date_cell(stamp: str) -> ExportCell:
     """Return the date of an ISO date or timestamp, or else the text as it is."""
     try:
         return date.fromisoformat(stamp[:10])

@@ -86,7 +86,9 @@ class TicketTotal(Struct):
         Tickets with no base temperature have no net volume, and no weight in vacuo.
         """
         first = self.first_summary
-        volume, volume_unit = (format_plain(self.volume), first.measure) if first.base else ("", "")
+        volume, volume_unit = (
+            (format_plain(self.volume), first.full_unit) if first.base else ("", "")
+        )
         if not self.weighed_count:
             return TotalFigures(volume, volume_unit, "", "", "")
         weight_unit = first.weight_unit
@@ -219,7 +221,9 @@ def _movement_table(movement: str, totals: Sequence[TicketTotal], by_customer: b
     header = ["Product", "Customer"] if by_customer else ["Product"]
     align = "l" * len(header) + "rrlrrl"
     header += ["Tickets", "Net volume", "", "In vacuo", "In air", ""]
-    has_billed_column = any(total.billed.keys() - {total.first_summary.measure} for total in totals)
+    has_billed_column = any(
+        total.billed.keys() - {total.first_summary.full_unit} for total in totals
+    )
     if has_billed_column:
         header.append("Billed")
         align += "r"

@@ -21,12 +21,12 @@ class BilledMeasure(StrEnum):
 class BillingBasis(NamedTuple):
     """A measure to bill by, and its unit. With no `unit`, the ticket's own is used."""
 
-    of: BilledMeasure
+    measure: BilledMeasure
     unit: str = ""
 
 
 # The keys are the choices of the field "billed", which a load stores.
-BASES = {
+BILLING_BASES = {
     "net-volume": BillingBasis(BilledMeasure.NET_VOLUME),
     "barrels": BillingBasis(BilledMeasure.NET_VOLUME, "bbl"),
     "cubic-metres": BillingBasis(BilledMeasure.NET_VOLUME, "m³"),
@@ -48,7 +48,7 @@ STORED_UNIT_FORMATS = {
 _LARGE_UNIT_DECIMALS = {"bbl": 2, "m³": 3, "short ton": 3, "long ton": 3, "t": 3}
 
 
-def reported(value: Decimal, load: Load, min_decimals: int = 0) -> Decimal:
+def round_for_ticket(value: Decimal, load: Load, min_decimals: int = 0) -> Decimal:
     """Round a quantity as the ticket prints it.
 
     It has at least the load's set decimals. A small quantity gets more, up to four, so that it
@@ -65,14 +65,14 @@ def reported(value: Decimal, load: Load, min_decimals: int = 0) -> Decimal:
 def convert_for_ticket(value: Decimal, load: Load, from_unit: str, to_unit: str) -> Decimal:
     """Convert a quantity to another unit, and round it as the ticket prints it."""
     min_decimals = _LARGE_UNIT_DECIMALS.get(to_unit, 0)
-    return reported(convert(value, from_unit, to_unit), load, min_decimals)
+    return round_for_ticket(convert(value, from_unit, to_unit), load, min_decimals)
 
 
 def check_billable(
     load: Load, has_volume_correction: bool, in_air: Decimal | None, in_vacuo: Decimal | None
 ) -> None:
     """Refuse a load that lacks the quantity that it is to be billed by."""
-    measure = BASES[load.billed].of
+    measure = BILLING_BASES[load.billed].measure
     label = FIELDS["billed"].choices[load.billed].lower()
     if not has_volume_correction and measure is not BilledMeasure.WEIGHT_IN_AIR:
         raise input_error(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gaugebook.gauging.billing import check_billable
-from gaugebook.gauging.gauge import correction_for
+from gaugebook.gauging.gauge import create_correction
 from gaugebook.gauging.gauge_measurement import GaugeMeasurement
 from gaugebook.gauging.limits import calculate_limits, overload_notices
 from gaugebook.gauging.measurement import Measurement
@@ -35,7 +35,7 @@ class Calculation(NamedTuple):
 def calculate(load: Load) -> Calculation:
     """Calculate a load. Raises `InputError` with a problem for each reading that is refused."""
     problems = Problems()
-    correction = correction_for(load, problems)
+    correction = create_correction(load, problems)
     source, *checks = _measurements_of(correction)
     with problems:
         quantities = source.measure()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from gaugebook.gauging.gauge import correction_for
+from gaugebook.gauging.gauge import create_correction
 from gaugebook.loads.load import Load
 from gaugebook.products.base import BELOW_TABLE, Correction
 from gaugebook.values.errors import Problems
@@ -28,7 +28,7 @@ _COLUMN_PAIRS = 5
 
 
 @full_precision
-def read_factor_table(
+def build_factor_table(
     load: Load, form_values: Mapping[str, str], problems: Problems, decimal_mark: DecimalMark
 ) -> Statement:
     """Build the table for the load's product and base temperature.
@@ -37,7 +37,7 @@ def read_factor_table(
     the `problems` that the caller has already found.
     """
     with problems:
-        correction = correction_for(load, problems)
+        correction = create_correction(load, problems)
     problems.check()
     temperatures = _read_temperatures(correction, form_values, problems, decimal_mark)
     tables = _page_tables(correction, temperatures)

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from gaugebook.loads.capacity_table import CapacityTable, Car
-from gaugebook.loads.load import FIELDS, RULES, LabReference, Load, unit_of
+from gaugebook.loads.load import FIELDS, RULES_VERSION, LabReference, Load, unit_of
 from gaugebook.products.names import check_grade, find_product, parse_trade_name, product_for_grade
 from gaugebook.products.registry import Standard, standard_for_product
 from gaugebook.standards.d1555 import Product
@@ -25,7 +25,7 @@ _GRAVITY_SHORTHANDS = {"specific_gravity": "SG", "api": "API"}
 # The names that flags, columns and keyword arguments may use in addition to the form's fields.
 SHORTHANDS = (*_GRAVITY_SHORTHANDS, "outage", "innage", "opening_outage", "opening_innage")
 
-CAR_MARK = Field("mark", "Reporting mark", "text", high=60)
+CAR_MARK_FIELD = Field("mark", "Reporting mark", "text", high=60)
 # The fields of a load that the car register can supply.
 CAR_FIELDS = tuple(name for name in Car.__struct_fields__ if name in FIELDS and name != "units")
 
@@ -40,7 +40,9 @@ class ProductAndGrade(NamedTuple):
     grade: str
 
 
-def with_shorthands(form_values: Mapping[str, str], table: CapacityTable | None) -> dict[str, str]:
+def expand_shorthands(
+    form_values: Mapping[str, str], table: CapacityTable | None
+) -> dict[str, str]:
     """Return the values with each of `SHORTHANDS` replaced by the fields that it stands for.
 
     If there is any shorthand, blank values are dropped too.
@@ -65,7 +67,7 @@ def read_load(
 
     A field that cannot be parsed keeps its default, and its error is added to `problems`.
     """
-    parsed: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES}
+    parsed: dict[str, Any] = {"table": table, "lab": lab, "rules": RULES_VERSION}
     try:
         parsed["product"], parsed["fitted"], parsed["grade"] = read_product_and_grade(
             form_values, custom_products
@@ -135,7 +137,7 @@ def read_product_and_grade(
     return ProductAndGrade(product_for_grade(product, grade), None, grade)
 
 
-def load_texts(load: Load, decimal_mark: DecimalMark) -> dict[str, str]:
+def load_to_form_values(load: Load, decimal_mark: DecimalMark) -> dict[str, str]:
     """Return the form values that `read_load` turns back into this load."""
     form_values = {"product": load.fitted.name if load.fitted else load.product}
     for name in FIELDS:
@@ -166,7 +168,7 @@ def read_car(
     if not name.strip():
         problems.add(input_error("mark", "Reporting mark is missing."))
     with problems:
-        name = " ".join(CAR_MARK.clean_text(name).upper().split())
+        name = " ".join(CAR_MARK_FIELD.clean_text(name).upper().split())
     if table and table.holds == "empty" and load.capacity is None:
         problems.add(
             input_error("capacity", "Capacity is missing: a table of empty space needs it.")
@@ -175,7 +177,7 @@ def read_car(
     return Car(mark=name, units=load.units, table=table, **car_values)
 
 
-def car_texts(car: Car, units: str, decimal_mark: DecimalMark) -> dict[str, str]:
+def car_to_form_values(car: Car, units: str, decimal_mark: DecimalMark) -> dict[str, str]:
     """Return a registered car's data as values for a form that is in `units`.
 
     A number has its unit after it wherever the form might assume another. That is always so for a

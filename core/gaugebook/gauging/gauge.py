@@ -73,7 +73,7 @@ class Gauging(Struct, frozen=True, kw_only=True):
         return self.observed - self.water_volume
 
 
-def correction_for(load: Load, problems: Problems) -> Correction:
+def create_correction(load: Load, problems: Problems) -> Correction:
     """Create the volume correction for the load's product.
 
     A blank or unknown product raises `InputError`. Other errors, such as a value in a field that
@@ -93,7 +93,7 @@ def correction_for(load: Load, problems: Problems) -> Correction:
     return correction
 
 
-def has_opening(load: Load) -> bool:
+def has_opening_gauging(load: Load) -> bool:
     """Return whether the load has any opening reading, or a direction that calls for one."""
     return (
         has_free_water(load, "opening_")
@@ -118,7 +118,9 @@ def calculate_gauging(correction: Correction, field_prefix: str = "") -> Gauging
         # A typed volume is not adjusted. With no table at all, the call refuses the option.
         adjustment = table_adjustment_factor(load) if lookup or not load.table else None
         borrows_temperature = (
-            not unadjusted and has_opening(load) and not _has_temperature(load, field_prefix)
+            not unadjusted
+            and has_opening_gauging(load)
+            and not _has_temperature(load, field_prefix)
         )
     with problems:
         if borrows_temperature:
@@ -182,12 +184,12 @@ def read_temperature(correction: Correction, field_prefix: str = "") -> Decimal:
     problems.check()
     # Only the mean is used, so drop any notices about the single readings.
     del correction.notices[notice_count:]
-    if notice := spread_notice(load, field_prefix):
+    if notice := temperature_spread_notice(load, field_prefix):
         correction.notices.append(notice)
     return correction.validate_temperature(field, sum(readings, Decimal()) / 3, mean=True)
 
 
-def spread_notice(load: Load, field_prefix: str) -> Notice | None:
+def temperature_spread_notice(load: Load, field_prefix: str) -> Notice | None:
     """Return a notice for the operator if a gauging's three temperatures are far apart.
 
     It points to the reading that is farthest from the median, and says so if that reading would

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from gaugebook.gauging import steps, ticket_tables
-from gaugebook.gauging.gauge import Gauging, calculate_gauging, has_opening
+from gaugebook.gauging.gauge import Gauging, calculate_gauging, has_opening_gauging
 from gaugebook.gauging.measurement import Measurement
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.ticket_tables import TableLine, format_quantity, format_step
@@ -27,11 +27,11 @@ class GaugeMeasurement(Measurement):
 
     @staticmethod
     def is_given(load: Load) -> bool:
-        return load.volume is not None or load.gauge is not None or has_opening(load)
+        return load.volume is not None or load.gauge is not None or has_opening_gauging(load)
 
     def measure(self) -> Quantities:
         problems, opening = Problems(), None
-        if has_opening(self.load):
+        if has_opening_gauging(self.load):
             with problems:
                 opening = calculate_gauging(self.correction, "opening_")
         with problems:

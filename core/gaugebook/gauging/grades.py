@@ -11,8 +11,8 @@ from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import Problems, missing_error
 from gaugebook.values.fields import Field
 
-GRADE = FIELDS["grade"]
-STATEMENT = Field(
+GRADE_FIELD = FIELDS["grade"]
+STATEMENT_FIELD = Field(
     "statement",
     "Statement",
     "lines",
@@ -43,6 +43,6 @@ def read_grade(form_values: Mapping[str, str], custom_products: Iterable[Product
         if not grade_key(name):
             raise missing_error("grade", "Grade is missing.")
     with problems:
-        statement = STATEMENT.clean_text(form_values.get("statement", ""))
+        statement = STATEMENT_FIELD.clean_text(form_values.get("statement", ""))
     problems.check()
     return Grade(product, name, statement)

@@ -11,12 +11,12 @@ from msgspec.structs import replace
 from gaugebook.gauging.gauge import (
     Gauging,
     calculate_gauging,
-    correction_for,
-    has_opening,
+    create_correction,
+    has_opening_gauging,
     read_temperature,
 )
 from gaugebook.gauging.limits import FillLimit, calculate_limits
-from gaugebook.gauging.result import decimal_strings
+from gaugebook.gauging.result import decimals_to_strings
 from gaugebook.gauging.steps import (
     gauge_label,
     gauging_readings,
@@ -70,17 +70,17 @@ class LoadPlan(Struct, frozen=True, kw_only=True):
         """Return what `--json` prints, with numbers as decimal strings."""
         keys = ("max_volume", "limited_by", "stop_gauge", "target_volume", "target_gauge")
         notices = [notice.text for notice in self.statement.notices]
-        return decimal_strings({key: getattr(self, key) for key in keys} | {"notices": notices})
+        return decimals_to_strings({key: getattr(self, key) for key in keys} | {"notices": notices})
 
 
 @full_precision
-def plan(load: Load) -> LoadPlan:
+def calculate_plan(load: Load) -> LoadPlan:
     """Plan a load, on top of its heel if it has an opening gauging.
 
     Raises `InputError` unless there is at least one limit or a wanted quantity.
     """
     problems = Problems()
-    correction = correction_for(load, problems)
+    correction = create_correction(load, problems)
     with problems:
         temperature = read_temperature(correction)
         water = measure_free_water(load, "", temperature)
@@ -88,7 +88,7 @@ def plan(load: Load) -> LoadPlan:
     if load.direction == "discharge":
         text = "Transfer is a discharge, and a plan is for loading."
         problems.add(input_error("direction", text))
-    elif has_opening(load):
+    elif has_opening_gauging(load):
         with problems:
             heel = calculate_gauging(correction, "opening_")
     problems.check()
@@ -251,7 +251,7 @@ class _PlanBuilder:
             self.correction.notices.append(Notice(text, warning=True))
             return None
         filled_load = replace(load, gauge=reading, volume=None)
-        filled_volume = calculate_gauging(correction_for(filled_load, Problems())).observed
+        filled_volume = calculate_gauging(create_correction(filled_load, Problems())).observed
         label = f"{instruction} {gauge_label(load, table)}"
         self.figures.append(Step(label, format_plain(reading), table.length_unit))
         label = f"Volume at {format_amount(reading, table.length_unit)}"

@@ -140,10 +140,10 @@ class VolumeResult:
             figures |= {"max_volume": self.max_volume, "limited_by": quantities.limits[0].key}
         for measurement in self.calculation.measurements:
             figures |= measurement.json_figures(quantities)
-        return decimal_strings(figures | correction.json_values())
+        return decimals_to_strings(figures | correction.json_values())
 
 
-def decimal_strings(figures: dict[str, Any]) -> dict[str, Any]:
+def decimals_to_strings(figures: dict[str, Any]) -> dict[str, Any]:
     """Return the figures with each Decimal written as a string, for JSON.
 
     Every digit is kept, except that a number with more than eight decimals loses the trailing

@@ -10,7 +10,7 @@ from gaugebook.products.base import Correction
 from gaugebook.values.errors import Problems, input_error, missing_error
 from gaugebook.values.fields import format_amount
 
-DEFAULT_TOLERANCE = Decimal("0.5")
+DEFAULT_TOLERANCE_PERCENT = Decimal("0.5")
 
 
 class ScaleWeighing(Struct, frozen=True, kw_only=True):
@@ -121,7 +121,7 @@ def check_tolerance(
 ) -> ToleranceCheck:
     """Compare a quantity with a reference. `tolerance` is a percentage, or None for the default."""
     if tolerance is None:
-        tolerance = DEFAULT_TOLERANCE
+        tolerance = DEFAULT_TOLERANCE_PERCENT
     else:
         FIELDS["tolerance"].require(tolerance, "%")
     difference = value - reference

@@ -41,7 +41,7 @@ class ScaleMeasurement(Measurement):
 
     @staticmethod
     def is_given(load: Load) -> bool:
-        return load.on_scale
+        return load.has_scale_weights
 
     def measure(self) -> Quantities:
         correction = self.correction

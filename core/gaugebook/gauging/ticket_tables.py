@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from gaugebook.gauging.billing import reported
+from gaugebook.gauging.billing import round_for_ticket
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.loads.load import FIELDS
 from gaugebook.loads.water import FreeWater
@@ -38,13 +38,13 @@ def format_step(step: Step) -> str:
 
 def format_quantity(quantities: Quantities, value: Decimal, unit: str) -> str:
     """Write a volume or weight for a table cell, rounded as the ticket reports it."""
-    return f"{format_number(reported(value, quantities.correction.load)) if value else 0} {unit}"
+    return f"{format_number(round_for_ticket(value, quantities.correction.load)) if value else 0} {unit}"
 
 
 def format_deduction(quantities: Quantities, part: Decimal, whole: Decimal, unit: str) -> str:
     """Write a deduction to the same decimals as the quantity that it is taken from."""
     load = quantities.correction.load
-    places = decimal_places(reported(whole, load)) if whole else 0
+    places = decimal_places(round_for_ticket(whole, load)) if whole else 0
     return f"{format_number(rounded(part, places, load.ties))} {unit}"
 
 

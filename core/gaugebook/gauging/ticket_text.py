@@ -3,12 +3,12 @@
 from decimal import Decimal
 
 from gaugebook.gauging.billing import (
-    BASES,
+    BILLING_BASES,
     STORED_UNIT_FORMATS,
     BilledMeasure,
     BillingBasis,
     convert_for_ticket,
-    reported,
+    round_for_ticket,
 )
 from gaugebook.gauging.calculate import Calculation
 from gaugebook.gauging.quantities import Quantities
@@ -61,28 +61,28 @@ def billed_quantity(quantities: Quantities) -> tuple[str, str]:
     A record stores both, and totals add up the tickets whose unit is the same text.
     """
     correction, basis = quantities.correction, _billing_basis(quantities)
-    is_volume = basis.of is BilledMeasure.NET_VOLUME
+    is_volume = basis.measure is BilledMeasure.NET_VOLUME
     own_unit = correction.system.volume if is_volume else correction.system.weight
     value, unit = _billed_value(quantities), basis.unit or own_unit
     if unit == own_unit:
-        value = reported(value, correction.load)
+        value = round_for_ticket(value, correction.load)
     else:
         value = convert_for_ticket(value, correction.load, own_unit, unit)
     base = correction.format_temperature(correction.base) if is_volume else ""
-    return format_plain(value), STORED_UNIT_FORMATS[basis.of].format(unit=unit, base=base)
+    return format_plain(value), STORED_UNIT_FORMATS[basis.measure].format(unit=unit, base=base)
 
 
 @full_precision
 def billed_step(quantities: Quantities) -> Step:
     """Return the billed quantity as it is printed. Its formula is the unit conversion, if any."""
     correction, basis = quantities.correction, _billing_basis(quantities)
-    if basis.of is BilledMeasure.NET_VOLUME:
+    if basis.measure is BilledMeasure.NET_VOLUME:
         own_unit = correction.system.volume
         label = f"Net volume at {correction.format_temperature(correction.base)}"
     else:
         own_unit = correction.system.weight
-        label = _WEIGHT_LABELS[basis.of]
-        if basis.of is BilledMeasure.WEIGHT_IN_AIR and quantities.in_air_by_scale is not None:
+        label = _WEIGHT_LABELS[basis.measure]
+        if basis.measure is BilledMeasure.WEIGHT_IN_AIR and quantities.in_air_by_scale is not None:
             label += ", by scale"
     formula = ""
     if basis.unit not in ("", own_unit):
@@ -92,7 +92,7 @@ def billed_step(quantities: Quantities) -> Step:
 
 
 def _billing_basis(quantities: Quantities) -> BillingBasis:
-    return BASES[quantities.correction.load.billed or quantities.default_billing]
+    return BILLING_BASES[quantities.correction.load.billed or quantities.default_billing]
 
 
 def _billed_value(quantities: Quantities) -> Decimal:
@@ -101,7 +101,7 @@ def _billed_value(quantities: Quantities) -> Decimal:
         BilledMeasure.WEIGHT_IN_AIR: quantities.billed_in_air,
         BilledMeasure.WEIGHT_IN_VACUO: quantities.in_vacuo,
     }
-    value = values[_billing_basis(quantities).of]
+    value = values[_billing_basis(quantities).measure]
     assert value is not None  # `check_billable` has refused a load without it.
     return value
 
@@ -119,7 +119,7 @@ def _figures(quantities: Quantities) -> list[Step]:
         ("weight_in_air", "Weight in air", quantities.in_air, system.weight),
     )
     return [
-        Step(label, format_plain(reported(value, correction.load)), unit, key=key)
+        Step(label, format_plain(round_for_ticket(value, correction.load)), unit, key=key)
         for key, label, value, unit in figures
         if value is not None
     ]

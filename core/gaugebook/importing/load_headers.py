@@ -72,7 +72,7 @@ def parse_header_words(text: str) -> HeaderWords:
     """Find the tags, units, reference temperature and date format in a header or a title.
 
     >>> found = parse_header_words("Obs. Dichte 15°C [kg/m³]")
-    >>> sorted(found.said), found.at, found.units[0].unit
+    >>> sorted(found.tags), found.reference_temperature, found.units[0].unit
     (['density', 'observed'], '15 °C', 'kg/m³')
     """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _NUMBER_SIGN.sub(" no ", text[:300]))

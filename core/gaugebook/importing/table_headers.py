@@ -57,10 +57,10 @@ def parse_heading(text: str, is_title: bool = False) -> Heading:
     units, sizes = [], []
     for mention in units_in(spaced):
         before, after = folded[: mention.start], folded[mention.end :]
-        if mention.counted:
+        if mention.follows_number:
             size = re.search(r"[0-9](?:[0-9.,]| (?=[0-9]{3}))*(?=[ °]*$)", before)
             sizes.append((size[0] if size else "", mention))
-        elif mention.sure or (not is_title and _is_trailing_unit(before, after)):
+        elif mention.is_certain or (not is_title and _is_trailing_unit(before, after)):
             units.append(mention)
         else:
             continue

@@ -335,7 +335,7 @@ def _hints_against(usual: str, dimension: str, line: Heading) -> list[str]:
         if mention.dimension != dimension or mention.unit == usual:
             continue
         # A size such as "10 ft high" says nothing against readings in inches.
-        is_size = mention.counted and dimension == "length"
+        is_size = mention.follows_number and dimension == "length"
         if not (is_size and system_of(mention.unit) == system):
             hints.append(f"{quoted(line.text)} names {mention.unit}")
     if line.has_tag("metric") and system == "us":

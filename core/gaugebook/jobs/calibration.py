@@ -34,8 +34,8 @@ from gaugebook.values.errors import (
 )
 from gaugebook.values.fields import Field
 
-BY = DETAILS["operator"]._replace(name="calibrated_by", label="Calibrated by")
-DAY = Field("calibrated_on", "Date calibrated", "date")
+CALIBRATED_BY_FIELD = DETAILS["operator"]._replace(name="calibrated_by", label="Calibrated by")
+CALIBRATED_ON_FIELD = Field("calibrated_on", "Date calibrated", "date")
 
 
 class CalibrationJob:
@@ -62,7 +62,7 @@ class CalibrationJob:
         with problems:
             self.serial = LAB_FIELDS["pycnometer"].clean_text(values.get("pycnometer", ""))
         with problems:
-            self.operator = BY.clean_text(values.get(BY.name, ""))
+            self.operator = CALIBRATED_BY_FIELD.clean_text(values.get(CALIBRATED_BY_FIELD.name, ""))
         with problems:
             self.day = self._read_day(today=self.day)
         self.pycnometer = context.lab.pycnometers.get(search_key(self.serial))
@@ -74,7 +74,7 @@ class CalibrationJob:
         return tuple(self._find_warnings(self.fit)) if self.fit else ()
 
     @property
-    def retires(self) -> bool:
+    def would_retire_pycnometer(self) -> bool:
         """Whether this is the second failed set in a row, which retires the pycnometer."""
         if self.fit is None or self.fit.is_accepted or self.pycnometer is None:
             return False
@@ -92,7 +92,7 @@ class CalibrationJob:
             if not self.serial:
                 raise missing_error("pycnometer", "Pycnometer is missing: give its serial number.")
             if withdrawal := self.context.lab.withdrawn.get(search_key(self.serial)):
-                raise withdrawal.refusal()
+                raise withdrawal.withdrawn_error()
             if self.pycnometer:
                 calibrations.check_can_save(self.pycnometer, self.points)
         return tuple(problems.found.values())
@@ -116,12 +116,15 @@ class CalibrationJob:
 
     def _read_day(self, today: str) -> str:
         """Return the date that was entered, or else today. A future date is refused."""
-        text = self.values.get(DAY.name, "").strip()
+        text = self.values.get(CALIBRATED_ON_FIELD.name, "").strip()
         if not text:
             return today
-        day = read_date(DAY, text, self.context.day_order)
+        day = read_date(CALIBRATED_ON_FIELD, text, self.context.day_order)
         if day > today:
-            raise input_error(DAY.name, f"{DAY.label} {day} is after today, {today}.")
+            raise input_error(
+                CALIBRATED_ON_FIELD.name,
+                f"{CALIBRATED_ON_FIELD.label} {day} is after today, {today}.",
+            )
         return day
 
     def _find_warnings(self, fit: CalibrationFit) -> Iterator[InputWarning]:
@@ -152,7 +155,7 @@ class CalibrationJob:
             text = (
                 f"Calibration {last.number} is of a later date, {last.date}, and counts before it."
             )
-            yield InputWarning(DAY.name, text)
+            yield InputWarning(CALIBRATED_ON_FIELD.name, text)
 
     def _copied_weighings_warnings(self) -> Iterator[InputWarning]:
         """Warn if these very weighings are already saved for another pycnometer."""

@@ -32,27 +32,29 @@ from gaugebook.values.numbers import format_plain, group_thousands
 from gaugebook.values.units import SYSTEMS
 
 # The fields that carry over from one car of a string to the next, beside those that always do.
-SHARED = frozenset({*names_with(Role.SHARED_IN_STRING, FIELDS, DETAILS), REMEMBER_FIELD.name})
+SHARED_FIELDS = frozenset(
+    {*names_with(Role.SHARED_IN_STRING, FIELDS, DETAILS), REMEMBER_FIELD.name}
+)
 # A string whose last ticket is older than this was probably left running by mistake.
 _STALE_AFTER = timedelta(hours=12)
 
 
-def begun(state: FormState, first_number: str = "") -> FormState:
+def begin_string(state: FormState, first_number: str = "") -> FormState:
     """Put a form in a new string. `first_number` is its first ticket, if that is already issued."""
     import secrets
 
     return replace(state, string_key=first_number or f"{now()[:10]} {secrets.token_hex(4)}")
 
 
-def ended(state: FormState, has_readings: bool) -> FormState:
+def end_string(state: FormState, has_readings: bool) -> FormState:
     """Take a form out of its string. If it has readings, it keeps the values that it shared."""
     state = replace(state, string_key="")
     if has_readings:
         return state
-    return replace(state, cited_report=None).without(SHARED | {"density_unit"})
+    return replace(state, cited_report=None).without(SHARED_FIELDS | {"density_unit"})
 
 
-def running_total(cars: list[Listing]) -> str:
+def describe_running_total(cars: list[Listing]) -> str:
     """Describe what a string has issued so far: how many cars, and their volume and weight."""
     totals = add_up_tickets(cars, by_customer=False)
     descriptions = []
@@ -69,7 +71,7 @@ def running_total(cars: list[Listing]) -> str:
     return f"{count}, {quantities}" if quantities else count
 
 
-def shared_text(load: Load, details: Details, day: str) -> str:
+def describe_shared_values(load: Load, details: Details, day: str) -> str:
     """Describe the values that the next car of the string gets without their being typed."""
     parts = [f"Order {quoted(details.reference)}" if details.reference else "No order number"]
     if load.lab:

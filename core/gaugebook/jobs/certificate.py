@@ -18,7 +18,7 @@ from gaugebook.values.errors import quoted
 from gaugebook.values.statement import Notice, Statement
 
 
-def standing_words(pycnometer: Pycnometer | None, serial: str) -> str:
+def describe_pycnometer_status(pycnometer: Pycnometer | None, serial: str) -> str:
     """Describe the pycnometer's status and what to do next, for the first step of the lab's form.
 
     `pycnometer` is None if the typed `serial` is blank, or is not in the register.
@@ -28,7 +28,7 @@ def standing_words(pycnometer: Pycnometer | None, serial: str) -> str:
     if pycnometer is None:
         return "Give its serial number to use a saved calibration, or to save a new one."
     if pycnometer.withdrawal:
-        return f"Withdrawn on {pycnometer.withdrawal.signed}."
+        return f"Withdrawn on {pycnometer.withdrawal.date_and_reason}."
     if not pycnometer.active_calibrations:
         return "Its calibrations are void. Calibrate it again below."
     last = pycnometer.active_calibrations[-1]
@@ -39,7 +39,7 @@ def standing_words(pycnometer: Pycnometer | None, serial: str) -> str:
     return f"Calibrated {last.date}, as {last.number}. Go on, or type a new set below."
 
 
-def statement_of(
+def saved_calibration_statement(
     pycnometer: Pycnometer, calibration: Calibration, for_certificate: bool = False
 ) -> Statement:
     """Build the statement of a saved calibration, with notices about its present state.
@@ -81,7 +81,7 @@ def certificate_page(
         facts.append(("Due again", calibration.due_date(context.settings.calibration_days)))
     facts.append(("State", CALIBRATION_STATE_LABELS[pycnometer.state_of(calibration)].capitalize()))
     page = certificate.build_page(
-        statement_of(pycnometer, calibration, for_certificate=True),
+        saved_calibration_statement(pycnometer, calibration, for_certificate=True),
         context.letterhead,
         context.logo,
         calibration.entry,
@@ -96,11 +96,11 @@ def certificate_page(
 def _state_warnings(pycnometer: Pycnometer, calibration: Calibration) -> Iterator[str]:
     """Yield what has happened to the calibration, and to its pycnometer, since it was saved."""
     if calibration.void:
-        yield f"VOID since {calibration.void.signed}."
+        yield f"VOID since {calibration.void.date_and_reason}."
     elif calibration.is_accepted and (newer := pycnometer.successor_of(calibration)):
         yield f"SUPERSEDED by calibration {newer.number}, of {newer.date}."
     if pycnometer.withdrawal:
-        yield f"The pycnometer was WITHDRAWN on {pycnometer.withdrawal.signed}."
+        yield f"The pycnometer was WITHDRAWN on {pycnometer.withdrawal.date_and_reason}."
     elif pycnometer.status is PycnometerStatus.RETIRED:
         yield "The pycnometer is RETIRED, after two failed sets in a row."
     elif pycnometer.state_of(calibration) is CalibrationState.NOT_CURRENT:

@@ -28,19 +28,19 @@ class ReportStatus(NamedTuple):
     `problem` says why the report cannot be relied on, as a phrase to follow its number.
     """
 
-    fault: str = ""
-    approved: bool = True
-    off_specification: bool = False
+    problem: str = ""
+    is_approved: bool = True
+    is_off_specification: bool = False
     is_control_sample: bool = False
 
-    def refusal(self, approved_only: bool) -> str:
+    def refusal_reason(self, approved_only: bool) -> str:
         """Return why the report cannot be cited, as a phrase to follow its number, or ""."""
-        if approved_only and not self.approved and not self.fault:
+        if approved_only and not self.is_approved and not self.problem:
             return "is not approved, and the settings keep such reports from tickets"
-        return self.fault
+        return self.problem
 
 
-def fitness(db: Database, name: str) -> ReportStatus:
+def read_report_status(db: Database, name: str) -> ReportStatus:
     """Read the status of a lab report. One that this ledger does not hold is taken to be sound."""
     active = [entry for entry in find_ticket_entries(db, name) if not find_void_of_entry(db, entry)]
     return ReportStatus(
@@ -67,7 +67,7 @@ def check_liquid(report: Ticket, product: str) -> None:
 
 def check_citation(context: JobContext, name: str, field: str = "density") -> None:
     """Refuse a report that cannot be relied on, or lacks the approval that the settings require."""
-    if reason := _status_in(context, name).refusal(context.settings.approved_only):
+    if reason := _status_in(context, name).refusal_reason(context.settings.approved_only):
         raise input_error(field, f"Test report {name} {reason}.")
 
 
@@ -76,7 +76,7 @@ def citation_warnings(context: JobContext, cited: LabReference | None) -> Iterat
     if cited is None:
         return
     status = _status_in(context, cited.number)
-    if status.off_specification:
+    if status.is_off_specification:
         yield InputWarning("density", f"Test report {cited.number} is off specification.")
     if status.is_control_sample:
         yield InputWarning(
@@ -84,7 +84,7 @@ def citation_warnings(context: JobContext, cited: LabReference | None) -> Iterat
         )
 
 
-def bases_of(report: Record) -> dict[str, str]:
+def basis_choices_of(report: Record) -> dict[str, str]:
     """Return the label of each basis that the user must choose between, by its key.
 
     Only a report by the general method has any.
@@ -105,7 +105,7 @@ def density_for_ticket(
     US units prefer the density at 60 °F, and SI units the one at 20 °C.
     """
     record = report.record
-    choices = bases_of(record)
+    choices = basis_choices_of(record)
     if choices and basis not in choices:
         from gaugebook.lab.worksheet import equation_name
 
@@ -155,4 +155,4 @@ def _reference_temperature(report: Record) -> Decimal:
 
 def _status_in(context: JobContext, name: str) -> ReportStatus:
     """Read a report's status from the context's ledger, if it has one."""
-    return context.read(lambda ledger: fitness(ledger, name)) or ReportStatus()
+    return context.read(lambda ledger: read_report_status(ledger, name)) or ReportStatus()

@@ -15,8 +15,8 @@ from gaugebook.loads.capacity_table import Car
 from gaugebook.records.details import Details
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Result
-from gaugebook.records.settings import Settings, letterhead
-from gaugebook.records.summary import fingerprint
+from gaugebook.records.settings import Settings, make_letterhead
+from gaugebook.records.summary import readings_fingerprint
 from gaugebook.registers.grades_billing import BillingDefaults
 from gaugebook.registers.register import CARS, read_car_marks, read_custom_products
 from gaugebook.standards.d1555 import Product
@@ -36,7 +36,7 @@ def no_ledger(query: Callable[[Ledger], T]) -> None:
     """Return None for any query. This is the reader for a computer that has no ledger."""
 
 
-def reading(ledger: Ledger | None) -> LedgerReader:
+def reader_for(ledger: Ledger | None) -> LedgerReader:
     """Return a reader that runs its queries on this ledger, if there is one."""
     return no_ledger if ledger is None else lambda query: query(ledger)
 
@@ -57,27 +57,27 @@ class JobContext:
         read: LedgerReader = no_ledger,
         decimal_mark: DecimalMark = ".",
         logo: bytes = b"",
-        system_mark: DecimalMark = ".",
+        system_decimal_mark: DecimalMark = ".",
         system_day_order: DayOrder | None = None,
     ) -> None:
         self.settings = settings or Settings()
         self.read = read
         self.decimal_mark = decimal_mark
         self.logo = logo
-        self.letterhead = letterhead(self.settings, logo, system_mark)
+        self.letterhead = make_letterhead(self.settings, logo, system_decimal_mark)
         self.day_order = self.settings.day_order or system_day_order
-        self.rounding = self.settings.rounding()
+        self.rounding = self.settings.rounding_form_values()
         self._cars: dict[str, Car | None] = {}
         self._tickets: dict[str, Ticket] = {}
 
-    def on(self, ledger: Ledger) -> "JobContext":
+    def with_ledger(self, ledger: Ledger) -> "JobContext":
         """Return a context with the same settings, which reads the registers anew from `ledger`.
 
         A worker thread uses this to read through its own connection.
         """
         return JobContext(
             self.settings,
-            reading(ledger),
+            reader_for(ledger),
             self.decimal_mark,
             self.logo,
             self.letterhead.mark,
@@ -85,7 +85,7 @@ class JobContext:
         )
 
     @cached_property
-    def products(self) -> list[Product]:
+    def custom_products(self) -> list[Product]:
         """The custom products in the register."""
         return self.read(read_custom_products) or []
 
@@ -160,7 +160,7 @@ class JobContext:
         """
 
         def find(ledger: Ledger) -> str:
-            load_fingerprint = fingerprint(result, details)
+            load_fingerprint = readings_fingerprint(result, details)
             return search.find_same_load(ledger, load_fingerprint, details.date, excluding)
 
         with suppress(GaugebookError):

@@ -14,7 +14,7 @@ from datetime import datetime, timedelta
 from msgspec.structs import replace
 
 from gaugebook.jobs.form_state import FormState, FormValues
-from gaugebook.loads.water import FREE_WATER
+from gaugebook.loads.water import FREE_WATER_FIELDS
 from gaugebook.values.dates import now
 from gaugebook.values.errors import InputWarning, quoted
 
@@ -25,7 +25,7 @@ _LEFT_OPEN_AFTER = timedelta(minutes=10)
 # The fields of one gauging, without their prefix.
 _GAUGING_FIELDS = (
     *("gauge", "volume", "temperature", "temperature_top", "temperature_bottom"),
-    *FREE_WATER,
+    *FREE_WATER_FIELDS,
     "gauged_at",
 )
 

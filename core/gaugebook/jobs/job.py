@@ -21,7 +21,7 @@ from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import AcceptedWarning, Record, Result, Summary
-from gaugebook.records.summary import draft, summarize
+from gaugebook.records.summary import draft_record, summarize
 from gaugebook.values.dates import format_time, now
 from gaugebook.values.errors import InputError, InputWarning, Problem, Problems, input_error
 from gaugebook.values.fields import Role, names_with
@@ -180,7 +180,7 @@ class Job(ABC):
         if self.result is None:
             raise InputError(self.problems)
         details = replace(self.details, **{self.day_field: self.day})
-        record = draft(self.result, details, self.context.letterhead)
+        record = draft_record(self.result, details, self.context.letterhead)
         return replace(record, replaces=self.state.replaces if self.replaced else "")
 
     def accepted(self, warnings: Iterable[InputWarning]) -> Record:

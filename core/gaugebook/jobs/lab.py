@@ -6,11 +6,11 @@ from functools import cached_property
 from msgspec.structs import replace
 
 from gaugebook.jobs import lab_example, lab_warnings, lab_worksheet
-from gaugebook.jobs.calibration import BY, CalibrationJob
+from gaugebook.jobs.calibration import CALIBRATED_BY_FIELD, CalibrationJob
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
 from gaugebook.jobs.job import Job
-from gaugebook.jobs.lab_worksheet import CHOSEN, CalibrationLookup
+from gaugebook.jobs.lab_worksheet import CHOSEN_CALIBRATION, CalibrationLookup
 from gaugebook.lab.determination import Liquid, identify_liquid
 from gaugebook.lab.equipment import INSTRUMENT_KINDS
 from gaugebook.lab.form import read_worksheet, worksheet_form_values
@@ -19,19 +19,19 @@ from gaugebook.lab.worksheet import Worksheet, cell_field
 from gaugebook.ledger.schema import search_key
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.details import read_details
-from gaugebook.records.lab_changes import with_changes
+from gaugebook.records.lab_changes import with_changes_table
 from gaugebook.records.record import Record
 from gaugebook.registers.calibrations import Calibration, Pycnometer
 from gaugebook.values.errors import InputWarning, Problem, Problems, quoted
 from gaugebook.values.fields import Role, names_with
 
 _CARRIED_OVER = frozenset(
-    {"pycnometer", "liquid", "specification", "basis", BY.name, *INSTRUMENT_KINDS}
+    {"pycnometer", "liquid", "specification", "basis", CALIBRATED_BY_FIELD.name, *INSTRUMENT_KINDS}
     | {*names_with(Role.CARRIES_OVER | Role.PRINTED_ON_REPORT, DETAILS)}
 )
 
 
-def kept_in_correction(record: Record) -> FormValues:
+def values_kept_in_correction(record: Record) -> FormValues:
     """Return the form values for what a report was made with and judged by.
 
     A correction keeps them, so its worksheet file need not repeat them.
@@ -60,9 +60,9 @@ class LabJob(Job):
     result: DensityResult | None
 
     def __init__(self, context: JobContext, contents: FormState | Mapping[str, str]) -> None:
-        self.sheet = Worksheet()
-        self.known: Pycnometer | None = None
-        self.used: Calibration | None = None
+        self.worksheet = Worksheet()
+        self.pycnometer: Pycnometer | None = None
+        self.saved_calibration: Calibration | None = None
         self._has_other_pycnometers_water = False
         self._is_example = False
         super().__init__(context, contents)
@@ -71,20 +71,23 @@ class LabJob(Job):
         return record.is_lab_report
 
     @cached_property
-    def water(self) -> CalibrationJob:
+    def calibration_job(self) -> CalibrationJob:
         """The form's water weighings, as a calibration that can be saved on its own."""
         return CalibrationJob(self.context, self.values)
 
     @property
-    def calibrated(self) -> bool:
+    def is_calibrated(self) -> bool:
         """Whether a sample can be weighed: an accepted calibration is saved, or typed."""
-        return bool(self.sheet.calibrated or (self.water.fit and self.water.fit.is_accepted))
+        return bool(
+            self.worksheet.calibrated
+            or (self.calibration_job.fit and self.calibration_job.fit.is_accepted)
+        )
 
     @cached_property
     def liquid(self) -> Liquid | None:
         """The liquid that the form names, or None if it cannot be identified."""
         with Problems():
-            return identify_liquid(self.sheet)
+            return identify_liquid(self.worksheet)
         return None
 
     @cached_property
@@ -96,11 +99,11 @@ class LabJob(Job):
         if not self.details.tested:
             # Check that the other dates are in order with the test date that a blank stands for.
             read_details(self.values | {"tested": self.day}, problems, self.context.day_order)
-        self.sheet = self._read_worksheet(problems)
-        is_lookup_refused = bool(problems.found.keys() & {"pycnometer", CHOSEN})
+        self.worksheet = self._read_worksheet(problems)
+        is_lookup_refused = bool(problems.found.keys() & {"pycnometer", CHOSEN_CALIBRATION})
         with problems:
-            self.result = problems.solve(DensityResult, self.sheet)
-        if is_lookup_refused and not self.sheet.calibration:
+            self.result = problems.solve(DensityResult, self.worksheet)
+        if is_lookup_refused and not self.worksheet.calibration:
             # The water weighings are missing only because of the problem that is already reported.
             problems.found.pop("calibration", None)
 
@@ -132,15 +135,15 @@ class LabJob(Job):
         lookup = CalibrationLookup(
             self.context.lab, sheet, self.values, self._original, self.state.pinned_calibration
         )
-        self.known = lookup.pycnometer
+        self.pycnometer = lookup.pycnometer
         self._has_other_pycnometers_water = lookup.has_other_pycnometers_water
         with problems:
-            self.used = lookup.find()
-            sheet = lookup.sheet_with(self.used)
+            self.saved_calibration = lookup.find()
+            sheet = lookup.sheet_with(self.saved_calibration)
         if not sheet.determinations:
             self.state = replace(self.state, pinned_calibration="")
-        elif self.used and CHOSEN not in self.values:
-            self.state = replace(self.state, pinned_calibration=self.used.entry.hash)
+        elif self.saved_calibration and CHOSEN_CALIBRATION not in self.values:
+            self.state = replace(self.state, pinned_calibration=self.saved_calibration.entry.hash)
         return sheet
 
     def _overdue_messages(self, sheet: Worksheet) -> dict[str, str]:
@@ -152,22 +155,28 @@ class LabJob(Job):
         if self._is_example:
             yield lab_example.NOTICE
         yield from self._overdue_messages(sheet).values()
-        if self.known and self.used and (newer := self.known.successor_of(self.used)):
+        if (
+            self.pycnometer
+            and self.saved_calibration
+            and (newer := self.pycnometer.successor_of(self.saved_calibration))
+        ):
             yield (
-                f"Calibration {self.used.number} is superseded: this pycnometer has a later "
+                f"Calibration {self.saved_calibration.number} is superseded: this pycnometer has a later "
                 f"calibration, {newer.number} of {newer.date}."
             )
 
     def _own_warnings(self) -> Iterator[InputWarning]:
-        registers, sheet = self.context.lab, self.sheet
+        registers, sheet = self.context.lab, self.worksheet
         if self.duplicate_of:
             yield InputWarning(
                 "sample", f"These readings were already issued as {self.duplicate_of}."
             )
         for field, text in self._overdue_messages(sheet).items():
             yield InputWarning(field, text, printed=True)
-        if self.known and self.used:
-            yield from lab_warnings.calibration_date_warnings(self.known, self.used, self.day)
+        if self.pycnometer and self.saved_calibration:
+            yield from lab_warnings.calibration_date_warnings(
+                self.pycnometer, self.saved_calibration, self.day
+            )
         if sheet.control:
             yield from lab_warnings.new_material_warnings(registers, sheet.control.material)
         if self.result is None:
@@ -181,10 +190,10 @@ class LabJob(Job):
             for each in reversed(findings.determinations)
         }
         yield from lab_warnings.wrong_pycnometer_warnings(
-            registers, self.known, fit.tare, field_by_empty_weight
+            registers, self.pycnometer, fit.tare, field_by_empty_weight
         )
         if not sheet.calibrated:
-            yield from lab_warnings.recalibration_warnings(registers, self.known, fit)
+            yield from lab_warnings.recalibration_warnings(registers, self.pycnometer, fit)
         if self._has_other_pycnometers_water and self._original:
             text = f"The water weighings were given for {quoted(self._original.pycnometer)}."
             yield InputWarning(
@@ -206,7 +215,7 @@ class LabJob(Job):
     def draft(self) -> Record:
         """Return the report that would be issued. A correction lists what it changes."""
         record = super().draft()
-        return with_changes(self.replaced, record) if self.replaced else record
+        return with_changes_table(self.replaced, record) if self.replaced else record
 
     def edited(self, state: FormState, name: str) -> FormState:
         # A specification from the previous sample holds only for that sample's liquid, and an
@@ -220,7 +229,7 @@ class LabJob(Job):
         if name in ("customer", "address"):
             return replace(state, address_carried=False)
         if name == "pycnometer":
-            return self._without_old_water(state.without([CHOSEN]))
+            return self._without_old_water(state.without([CHOSEN_CALIBRATION]))
         return state
 
     def _without_old_water(self, state: FormState) -> FormState:
@@ -231,7 +240,7 @@ class LabJob(Job):
             return state
         if search_key(original.pycnometer) in ("", serial_key):
             return state
-        if self.water.points != original.calibration:
+        if self.calibration_job.points != original.calibration:
             return state
         return state.without(name for name in state.values if name.startswith("calibration."))
 

@@ -17,7 +17,7 @@ NOTICE = "These are the example's made-up weighings, which cannot be issued."
 
 
 @cache
-def example() -> Mapping[str, str]:
+def example_values() -> Mapping[str, str]:
     """Return the form values of the example test."""
     values = read_worksheet_file(ROOT / "examples" / "toluene.toml")
     return values | {"liquid": "Toluene", "sample": _STORED_SAMPLE_NAME, _MARKER_FIELD: "yes"}
@@ -27,5 +27,5 @@ def has_example_weighings(values: Mapping[str, str], weighings: Iterable[Weighin
     """Return whether a form that began as the example still has one of its filled weights."""
     if _MARKER_FIELD not in values and values.get("sample") != _STORED_SAMPLE_NAME:
         return False
-    filled = {Decimal(text) for name, text in example().items() if name.endswith(".filled")}
+    filled = {Decimal(text) for name, text in example_values().items() if name.endswith(".filled")}
     return any(weighing.filled in filled for weighing in weighings)

@@ -20,7 +20,7 @@ from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.errors import Problems, input_error, missing_error, quoted
 
 # The field in which the user picks a saved calibration by its number.
-CHOSEN = "calibration_number"
+CHOSEN_CALIBRATION = "calibration_number"
 # How many of a control material's earlier results a new one is judged with.
 _EARLIER_CONTROL_RESULTS = 8
 
@@ -123,7 +123,7 @@ class CalibrationLookup:
         self._sheet = sheet
         self._original = original
         self._pinned = pinned
-        self._chosen_name = values.get(CHOSEN, "").strip()
+        self._chosen_name = values.get(CHOSEN_CALIBRATION, "").strip()
         serial_key = search_key(sheet.pycnometer)
         self.pycnometer = registers.pycnometers.get(serial_key)
         # Whether this corrects a report, and names the same pycnometer as that report did.
@@ -147,7 +147,7 @@ class CalibrationLookup:
         self._check_not_withdrawn(self._sheet.pycnometer)
         if self._sheet.calibration and self._chosen_name:
             text = f"Calibration {quoted(self._chosen_name)} is chosen, and another is typed."
-            raise input_error(CHOSEN, text)
+            raise input_error(CHOSEN_CALIBRATION, text)
         if self._sheet.calibration:
             calibration = self._find_typed()
         elif self._chosen_name:
@@ -184,7 +184,7 @@ class CalibrationLookup:
         """Refuse a withdrawn pycnometer, except to correct a report whose result remains valid."""
         withdrawal = self._registers.withdrawn.get(search_key(serial))
         if withdrawal and not (self._keeps_pycnometer and withdrawal.results_stand):
-            raise withdrawal.refusal()
+            raise withdrawal.withdrawn_error()
 
     def _check_status(self, uses_saved: bool) -> None:
         """Refuse a retired pycnometer, and a saved calibration of one whose last set failed.
@@ -242,13 +242,17 @@ class CalibrationLookup:
     def _find_chosen(self) -> Calibration:
         """Return the calibration that was chosen by number, if this pycnometer can use it."""
         pycnometers = list(self._registers.pycnometers.values())
-        owner, chosen = calibrations.find(pycnometers, self._chosen_name, CHOSEN)
+        owner, chosen = calibrations.find(pycnometers, self._chosen_name, CHOSEN_CALIBRATION)
         if owner is not self.pycnometer:
             theirs, ours = quoted(owner.serial), quoted(self._sheet.pycnometer)
-            raise input_error(CHOSEN, f"Calibration {chosen.number} is of {theirs}, not of {ours}.")
+            raise input_error(
+                CHOSEN_CALIBRATION, f"Calibration {chosen.number} is of {theirs}, not of {ours}."
+            )
         if chosen not in owner.usable_calibrations:
             reason = "is void" if chosen.void else "failed"
-            raise input_error(CHOSEN, f"Calibration {chosen.number} {reason}, and cannot be used.")
+            raise input_error(
+                CHOSEN_CALIBRATION, f"Calibration {chosen.number} {reason}, and cannot be used."
+            )
         return chosen
 
     def _find_default(self) -> Calibration:

@@ -7,10 +7,10 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.billing import BASES, BilledMeasure
-from gaugebook.gauging.form import car_texts, read_load, with_shorthands
-from gaugebook.gauging.gauge import has_opening
-from gaugebook.gauging.plan import LoadPlan, plan
+from gaugebook.gauging.billing import BILLING_BASES, BilledMeasure
+from gaugebook.gauging.form import car_to_form_values, expand_shorthands, read_load
+from gaugebook.gauging.gauge import has_opening_gauging
+from gaugebook.gauging.plan import LoadPlan, calculate_plan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import car_strings, citations, gauging_times, load_edits, load_warnings
 from gaugebook.jobs.car_history import LoadHistory
@@ -78,16 +78,16 @@ class LoadJob(Job):
         problems: Problems | None = None,
         table: CapacityTable | None = None,
         may_plan: bool = False,
-        open_loads: Sequence[str] = (),
-        awaited: Sequence[str] = (),
+        open_cars: Sequence[str] = (),
+        awaiting_closing: Sequence[str] = (),
     ) -> None:
         self.table = table
         self._may_plan = may_plan
-        self._open_cars = open_loads
-        self._awaiting_closing = awaited
+        self._open_cars = open_cars
+        self._awaiting_closing = awaiting_closing
         self.car: Car | None = None
         self.plan: LoadPlan | None = None
-        self.implied: FormValues = {}
+        self.implied_values: FormValues = {}
         self.load = _BLANK_LOAD
         super().__init__(context, contents, problems)
 
@@ -100,7 +100,7 @@ class LoadJob(Job):
         return not record.is_lab_report
 
     def _calculate(self, problems: Problems) -> None:
-        self.load = self.read(problems)
+        self.load = self.read_inputs(problems)
         if scope := self.values.get(REMEMBER_FIELD.name):
             with problems:
                 REMEMBER_FIELD.parse_choice(scope)
@@ -108,7 +108,7 @@ class LoadJob(Job):
             with problems:
                 citations.check_citation(self.context, self.load.lab.number)
         if self._may_plan and self._asks_for_a_plan():
-            self.plan = problems.solve(plan, self.load)
+            self.plan = problems.solve(calculate_plan, self.load)
         else:
             self.result = problems.solve(VolumeResult, self.load)
 
@@ -120,31 +120,33 @@ class LoadJob(Job):
         )
         return has_limit and not any(self.values.get(name, "").strip() for name in _QUANTITIES)
 
-    def read(self, problems: Problems) -> Load:
+    def read_inputs(self, problems: Problems) -> Load:
         """Read the load that the form values, the registers and the settings give together.
 
         This also sets `car`, `table` and `implied_values`, and completes `details`.
         """
         context, decimal_mark = self.context, self.context.decimal_mark
         given = {name: text for name, text in self.values.items() if not text.isspace()}
-        self.implied = dict(context.rounding)
+        self.implied_values = dict(context.rounding)
         if context.settings.tolerance is not None:
-            self.implied["tolerance"] = format_for_input(context.settings.tolerance, decimal_mark)
+            self.implied_values["tolerance"] = format_for_input(
+                context.settings.tolerance, decimal_mark
+            )
         if self.details.car and (car := context.car(self.details.car)):
             self.car = car
             self.table = self.table or car.table
             self.details = replace(self.details, car=car.mark)
-            self.implied |= car_texts(car, given.get("units", "us"), decimal_mark)
+            self.implied_values |= car_to_form_values(car, given.get("units", "us"), decimal_mark)
         if self.replaced:
             original = self.replaced.load()
-            self.implied |= {name: getattr(original, name) for name in ROUNDING_FIELDS}
+            self.implied_values |= {name: getattr(original, name) for name in ROUNDING_FIELDS}
             if search_key(self.replaced.details.car) == search_key(self.details.car):
                 self.table = self.table or original.table
-        given = with_shorthands(given, self.table)
+        given = expand_shorthands(given, self.table)
         self._imply_vessel(given)
         self._imply_density_unit(given, problems)
         products = self._candidate_products()
-        values = self.implied | given
+        values = self.implied_values | given
         load = read_load(
             values, problems, decimal_mark, self.table, products, self.state.cited_report
         )
@@ -158,7 +160,7 @@ class LoadJob(Job):
         car_type = given.get("car_type", "")
         is_contradicted = car_type and (car_type == "storage") != (vessel == "tank")
         if vessel in ("truck", "tank") and not is_contradicted:
-            self.implied["vessel"] = vessel
+            self.implied_values["vessel"] = vessel
 
     def _imply_density_unit(self, given: FormValues, problems: Problems) -> None:
         """Imply the density's unit from its size, if no unit is given."""
@@ -168,7 +170,7 @@ class LoadJob(Job):
         with problems:
             small_unit = self.context.settings.small_density
             if unit := infer_density_unit(given, self.context.decimal_mark, standard, small_unit):
-                self.implied["density_unit"] = unit
+                self.implied_values["density_unit"] = unit
 
     def _apply_grade_and_billing(self, load: Load) -> Load:
         """Apply the saved grade's spelling and statement, and the saved quantity to bill by."""
@@ -180,8 +182,11 @@ class LoadJob(Job):
         if not billed:
             return load
         # A product with no volume correction can be billed only by its weight in air.
-        if standard_for_load(load).has_volume_correction or BASES[billed].of is BilledMeasure.WEIGHT_IN_AIR:
-            self.implied["billed"] = billed
+        if (
+            standard_for_load(load).has_volume_correction
+            or BILLING_BASES[billed].measure is BilledMeasure.WEIGHT_IN_AIR
+        ):
+            self.implied_values["billed"] = billed
             load = replace(load, billed=load.billed or billed)
         return load
 
@@ -203,8 +208,8 @@ class LoadJob(Job):
             return []
         fitted = self.replaced.load().fitted if self.replaced else None
         if fitted and (name == fitted.name or not parse_trade_name(name)):
-            return [*self.context.products, fitted]
-        return self.context.products
+            return [*self.context.custom_products, fitted]
+        return self.context.custom_products
 
     def _own_warnings(self) -> Iterator[InputWarning]:
         history = LoadHistory(self.context, self.replaced, self.duplicate_of)
@@ -219,15 +224,15 @@ class LoadJob(Job):
             return
         if details.string:
             yield from car_strings.string_warnings(self.context, details, self.day, load, result)
-        if self._open_cars and self.open_twin() is not None:
+        if self._open_cars and self.find_open_load_of_same_car() is not None:
             yield InputWarning("car", f"{quoted(details.car)} is already among the open loads.")
-        elif self._awaiting_closing and result and not has_opening(load):
+        elif self._awaiting_closing and result and not has_opening_gauging(load):
             similar = CarMarks(self._awaiting_closing).find_similar(details.car)
             if similar:
                 text = f"{quoted(similar[0])} is waiting for its closing gauge. Was that car meant?"
                 yield InputWarning("car", text)
 
-    def open_twin(self) -> int | None:
+    def find_open_load_of_same_car(self) -> int | None:
         """Return the index of another open load for this same car, if there is one.
 
         A shore tank never has one, because it may serve several loads at once.
@@ -259,12 +264,12 @@ class LoadJob(Job):
 
     def edited(self, state: FormState, name: str) -> FormState:
         refused = {problem.field for problem in self.problems}
-        if "density_unit" in self.implied:
+        if "density_unit" in self.implied_values:
             refused.add("density")  # Its unit was only inferred, so a picked one applies to it.
         edit = load_edits.LoadEdit(self.state, self.load, refused, self.context.decimal_mark)
         state = edit.apply(state, name)
         if name == "product":
-            standard = standard_for_name(state.get("product"), self.context.products)
+            standard = standard_for_name(state.get("product"), self.context.custom_products)
             state = load_edits.switch_method_options(state, standard)
         if name == "car":
             vessel = infer_vessel(self.context, state.get("car"))
@@ -274,7 +279,7 @@ class LoadJob(Job):
 
     @classmethod
     def _lasting_part(cls, state: FormState) -> FormState:
-        names = (_CARRIED_OVER | car_strings.SHARED) if state.string_key else _CARRIED_OVER
+        names = (_CARRIED_OVER | car_strings.SHARED_FIELDS) if state.string_key else _CARRIED_OVER
         return FormState(
             values={name: text for name, text in state.values.items() if name in names},
             three_temperatures=state.three_temperatures,
@@ -311,22 +316,22 @@ class LoadJob(Job):
         unit = values.get("density_unit")
         if unit != "API" or "density" not in values:
             return unit == self.standard.density_unit
-        standard = standard_for_name(values.get("product", ""), self.context.products)
+        standard = standard_for_name(values.get("product", ""), self.context.custom_products)
         number_only = {"density": values["density"]}
         return infer_density_unit(number_only, self.context.decimal_mark, standard, "SG") == unit
 
-    def string_after(self, record: Record) -> FormState:
+    def start_string_after(self, record: Record) -> FormState:
         """Return the form for the second car of a string that begins with an issued ticket."""
-        state = car_strings.begun(self.correcting(record), record.number)
+        state = car_strings.begin_string(self.correcting(record), record.number)
         return self.carried_over(state.with_values({REMEMBER_FIELD.name: "none"}))
 
-    def kept_as_read(self, table: CapacityTable | None) -> FormState:
+    def state_for_new_table(self, table: CapacityTable | None) -> FormState:
         """Return the form, with units after its gauges if `table` would read them in another."""
         if self.table and table and table.length_unit != self.table.length_unit:
             return load_edits.with_units(self.state, self.load, self.context.decimal_mark, "length")
         return self.state
 
-    def citing(self, number: str, basis: str = "") -> FormState:
+    def state_citing(self, number: str, basis: str = "") -> FormState:
         """Return the form with its density taken from an issued lab report."""
         report = self.context.ticket(number, "report")
         product = find_product(self.state.get("product").strip(), self._candidate_products())[0]
@@ -339,7 +344,7 @@ class LoadJob(Job):
     def _inputs_of(self, record: Record) -> FormState:
         return inputs_of(self.context, record)
 
-    def dropped(self) -> list[str]:
+    def dropped_reading_labels(self) -> list[str]:
         """Return the labels of the readings that the corrected ticket had, and this one lacks."""
         original = self.replaced.load() if self.replaced else _BLANK_LOAD
         return [

@@ -5,14 +5,14 @@ from contextlib import suppress
 from decimal import Decimal
 
 from gaugebook.jobs.context import JobContext
-from gaugebook.loads.load import FIELDS, vessel_named
+from gaugebook.loads.load import FIELDS, vessel_from_name
 from gaugebook.products.registry import Standard
 from gaugebook.values.errors import InputError, Problem
 from gaugebook.values.numbers import DecimalMark, format_number
 
 # The setting that says which unit a density near 1 is in, and the label of each of its choices.
-SMALL_DENSITY = "small_density"
-ANSWERS = {"SG": "Specific gravity", "g/cm³": "g/cm³"}
+SMALL_DENSITY_SETTING = "small_density"
+SMALL_DENSITY_LABELS = {"SG": "Specific gravity", "g/cm³": "g/cm³"}
 # The range of likely densities, in g/cm³.
 _MIN_DENSITY = Decimal("0.6")
 _MAX_DENSITY = Decimal("1.3")
@@ -42,7 +42,7 @@ def infer_density_unit(
             f"Density {format_number(density)} could be a specific gravity or g/cm³, "
             "which differ by 0.1 %: say which."
         )
-        raise InputError([Problem("density", text, ask=SMALL_DENSITY)])
+        raise InputError([Problem("density", text, ask=SMALL_DENSITY_SETTING)])
     return small_unit
 
 
@@ -59,7 +59,7 @@ def infer_vessel(context: JobContext, name: str) -> str:
     car = context.car(name)
     if car and car.car_type == "storage":
         return "tank"
-    vessel: str = vessel_named(name) or ""
+    vessel: str = vessel_from_name(name) or ""
     if vessel != "car" and (listings := context.recent.of_car(name)):
         last = listings[0].summary
         # Release 1.0.0 called every vessel a car. Its tickets are those with no billed quantity.

@@ -1,6 +1,6 @@
 """Fills a form from an issued ticket, so that the ticket can be corrected."""
 
-from gaugebook.gauging.form import car_texts, load_texts, read_load
+from gaugebook.gauging.form import car_to_form_values, load_to_form_values, read_load
 from gaugebook.jobs import load_edits
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState, FormValues
@@ -23,11 +23,13 @@ def inputs_of(context: JobContext, record: Record) -> FormState:
         or load.opening_temperature_top is not None,
         cited_report=load.lab,
     )
-    state = state.with_values(load_texts(load, decimal_mark)).without(ROUNDING_FIELDS)
+    state = state.with_values(load_to_form_values(load, decimal_mark)).without(ROUNDING_FIELDS)
     if not load.fitted:
-        state = state.with_values({"product": listed_product_text(load.product, context.products)})
+        state = state.with_values(
+            {"product": listed_product_text(load.product, context.custom_products)}
+        )
     if car := context.car(record.details.car):
-        registered = car_texts(car, load.units, decimal_mark)
+        registered = car_to_form_values(car, load.units, decimal_mark)
         known = read_load(registered | {"units": load.units}, Problems(), decimal_mark, load.table)
         state = state.without(
             name for name in registered if getattr(known, name) == getattr(load, name)

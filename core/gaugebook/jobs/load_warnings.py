@@ -13,12 +13,16 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.gauge import correction_for, has_opening, spread_notice
+from gaugebook.gauging.gauge import (
+    create_correction,
+    has_opening_gauging,
+    temperature_spread_notice,
+)
 from gaugebook.gauging.quantities import Quantities
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs.car_history import LoadHistory
-from gaugebook.loads.load import FIELDS, RAIL_MARK, Load, movement_of, vessel_of
-from gaugebook.loads.water import FREE_WATER
+from gaugebook.loads.load import FIELDS, RAIL_MARK_PATTERN, Load, movement_of, vessel_of
+from gaugebook.loads.water import FREE_WATER_FIELDS
 from gaugebook.products.typos import api_gravity_warnings, sample_temperature_warnings
 from gaugebook.records.details import Details
 from gaugebook.values.dates import now
@@ -94,7 +98,7 @@ def _large_volume_warnings(
 ) -> Iterator[InputWarning]:
     """Warn of a volume that no rail car or truck could hold, unless the capacity is given."""
     is_truck = load.vessel == "truck"
-    if load.capacity is not None or not (is_truck or RAIL_MARK.fullmatch(car_mark)):
+    if load.capacity is not None or not (is_truck or RAIL_MARK_PATTERN.fullmatch(car_mark)):
         return
     vehicle = _TRUCK if is_truck else _RAIL_CAR
     unit, limit = SYSTEMS[load.units].volume, vehicle.max_volume[load.units]
@@ -127,7 +131,7 @@ def _small_load_warnings(load: Load, result: VolumeResult | None) -> Iterator[In
         return
     volume = result.quantities.observed if result else load.volume
     minimum = _MIN_LOAD_VOLUME[load.units]
-    if not volume or not 0 < volume < minimum or has_opening(load):
+    if not volume or not 0 < volume < minimum or has_opening_gauging(load):
         return
     if load.capacity is not None and load.capacity < 10 * minimum:
         return  # It is a drum or a tote.
@@ -153,12 +157,12 @@ def _scale_warnings(load: Load, car_mark: str) -> Iterator[InputWarning]:
 
     Anything but a truck has a rail car's maximum. Its tare is checked only if it has a rail mark.
     """
-    if not load.on_scale:
+    if not load.has_scale_weights:
         return
     is_truck = load.vessel == "truck"
     vehicle = _TRUCK if is_truck else _RAIL_CAR
     unit, limit = SYSTEMS[load.units].weight, vehicle.max_gross_weight[load.units]
-    is_vehicle = is_truck or RAIL_MARK.fullmatch(car_mark)
+    is_vehicle = is_truck or RAIL_MARK_PATTERN.fullmatch(car_mark)
     if is_vehicle and load.tare and 0 < convert(load.tare, unit, "lb") < vehicle.min_tare_lb:
         text = f"{format_amount(load.tare, unit, 0)} is very light for an empty {vehicle.label}."
         yield InputWarning("tare", f"{text} Is a digit missing?")
@@ -184,10 +188,10 @@ def _product_warnings(load: Load, result: VolumeResult | None) -> Iterator[Input
         yield from _water_warnings(result.quantities)
         return
     for prefix in ("opening_", ""):
-        if notice := spread_notice(load, prefix):
+        if notice := temperature_spread_notice(load, prefix):
             yield InputWarning(notice.field, notice.text)
     with suppress(InputError):
-        yield from correction_for(load, Problems()).input_warnings()
+        yield from create_correction(load, Problems()).input_warnings()
 
 
 def _water_warnings(quantities: Quantities) -> Iterator[InputWarning]:
@@ -210,7 +214,7 @@ def _water_warnings(quantities: Quantities) -> Iterator[InputWarning]:
     if not (opening and closing):
         return
     for prefix, gauging, other in (("", closing, opening), ("opening_", opening, closing)):
-        is_blank = all(getattr(load, prefix + name) is None for name in FREE_WATER)
+        is_blank = all(getattr(load, prefix + name) is None for name in FREE_WATER_FIELDS)
         if is_blank and gauging.observed and other.water:
             side = "opening" if prefix else "closing"
             text = f"The {side} gauging has no free water, and the other has "

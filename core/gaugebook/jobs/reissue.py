@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from gaugebook.jobs.citations import bases_of, cited_basis
+from gaugebook.jobs.citations import basis_choices_of, cited_basis
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.job import REASON
 from gaugebook.jobs.load import LoadJob
@@ -27,7 +27,7 @@ class TicketCorrection(NamedTuple):
 
     ticket: Ticket
     draft: Record | None = None
-    why_not: str = ""
+    refusal: str = ""
     new_warnings: tuple[str, ...] = ()
 
 
@@ -48,7 +48,7 @@ class Reissue:
         new_report: str = "",
         basis: str = "",
     ) -> None:
-        self.context = context.on(ledger)
+        self.context = context.with_ledger(ledger)
         self.operator = operator
         self.basis = basis
         self.old_report = self.context.ticket(old_report, "report").name
@@ -65,25 +65,25 @@ class Reissue:
             raise missing_error("to", text)
         report = self.context.ticket(new_report, "to")
         self.new_report = report.name
-        self.has_bases = bool(bases_of(report.record))
+        self.has_basis_choices = bool(basis_choices_of(report.record))
         self.reason = (
             f"The density is now from test report {self.new_report}, in place of {self.old_report}."
         )
         listings = search.find_citing_tickets(ledger, self.old_report)
-        self.changes = [
+        self.corrections = [
             self._try_to_correct(tickets.fetch(ledger, listing.name)) for listing in listings
         ]
 
     @property
     def drafts(self) -> list[Record]:
         """The drafts of the corrections that can be made."""
-        return [correction.draft for correction in self.changes if correction.draft]
+        return [correction.draft for correction in self.corrections if correction.draft]
 
     def statement(self) -> Statement:
         """Build a preview of what would change, to show before anything is issued."""
         rows = tuple(
             _preview_row(correction.ticket, correction.draft)
-            for correction in self.changes
+            for correction in self.corrections
             if correction.draft
         )
         header = ("Ticket", "Car or tank", "Density was", "Now", "Weight in air was", "Now", "")
@@ -108,7 +108,7 @@ class Reissue:
         try:
             return self._correct(ticket)
         except GaugebookError as error:
-            return TicketCorrection(ticket, why_not=str(error))
+            return TicketCorrection(ticket, refusal=str(error))
 
     def _correct(self, ticket: Ticket) -> TicketCorrection:
         """Draft one ticket's correction. Refuse one that would change its volume or temperature."""
@@ -118,7 +118,7 @@ class Reissue:
         state = LoadJob(self.context, {"operator": self.operator}).correcting(record)
         state = state.with_values({REASON: self.reason})
         basis = self.basis or cited_basis(load.lab)
-        state = LoadJob(self.context, state, table=load.table).citing(self.new_report, basis)
+        state = LoadJob(self.context, state, table=load.table).state_citing(self.new_report, basis)
         job = LoadJob(self.context, state, table=load.table)
         if job.problems:
             raise InputError(job.problems)
@@ -138,12 +138,12 @@ class Reissue:
         return TicketCorrection(ticket, draft, new_warnings=new_warnings)
 
     def _notices(self) -> Iterator[Notice]:
-        if not self.changes:
+        if not self.corrections:
             yield Notice(f"No standing ticket cites {quoted(self.old_report)}.")
-        for correction in self.changes:
+        for correction in self.corrections:
             name = correction.ticket.name
-            if correction.why_not:
-                yield Notice(f"{name} is left as it is. {correction.why_not}", warning=True)
+            if correction.refusal:
+                yield Notice(f"{name} is left as it is. {correction.refusal}", warning=True)
             for text in correction.new_warnings:
                 yield Notice(f"{name}: {text}", warning=True)
 

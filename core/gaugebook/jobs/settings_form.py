@@ -6,11 +6,11 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from gaugebook.gauging.scale import DEFAULT_TOLERANCE
-from gaugebook.jobs.load_defaults import ANSWERS, SMALL_DENSITY
+from gaugebook.gauging.scale import DEFAULT_TOLERANCE_PERCENT
+from gaugebook.jobs.load_defaults import SMALL_DENSITY_LABELS, SMALL_DENSITY_SETTING
 from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
-from gaugebook.records.settings import COPIES, Settings
+from gaugebook.records.settings import STANDARD_COPIES, Settings
 from gaugebook.values.errors import Problems
 from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.numbers import DecimalMark, format_for_input
@@ -31,20 +31,25 @@ FIELDS = fields_by_name(
     Field("day_order", "Dates", "choice", choices=_DAY_ORDER_LABELS),
     *(LOAD_FIELDS[name] for name in ("units", "ties", "decimals", "factor_decimals")),
     LOAD_FIELDS["tolerance"]._replace(label="Scale tolerance"),
-    Field(SMALL_DENSITY, "A density like 1.031", "choice", choices={"": "Ask", **ANSWERS}),
+    Field(
+        SMALL_DENSITY_SETTING,
+        "A density like 1.031",
+        "choice",
+        choices={"": "Ask", **SMALL_DENSITY_LABELS},
+    ),
     LAB_FIELDS["basis"],
     Field("calibration_days", "Calibration interval", "number", 1, 3650),
     Field("timer_minutes", "Bath timer", "number", 1, 240),
     Field("approved_only", "Tickets may cite approved reports only", "flag"),
     Field("theme", "Appearance", "choice", choices=_THEME_LABELS),
-    *(Field(name, f"Print a copy labelled {name}", "flag") for name in COPIES),
+    *(Field(name, f"Print a copy labelled {name}", "flag") for name in STANDARD_COPIES),
 )
 
 
-def settings_texts(settings: Settings, decimal_mark: DecimalMark) -> dict[str, str]:
+def settings_form_values(settings: Settings, decimal_mark: DecimalMark) -> dict[str, str]:
     """Return the form values that show these settings."""
-    values = {name: str(getattr(settings, name)) for name in FIELDS if name not in COPIES}
-    tolerance = DEFAULT_TOLERANCE if settings.tolerance is None else settings.tolerance
+    values = {name: str(getattr(settings, name)) for name in FIELDS if name not in STANDARD_COPIES}
+    tolerance = DEFAULT_TOLERANCE_PERCENT if settings.tolerance is None else settings.tolerance
     values["tolerance"] = format_for_input(tolerance, decimal_mark)
     values["approved_only"] = "yes" if settings.approved_only else ""
     return values | dict.fromkeys(settings.copies, "yes")
@@ -57,7 +62,7 @@ def read_settings(old: Settings, values: Mapping[str, str], decimal_mark: Decima
     """
     problems = Problems()
     changes: dict[str, Any] = {}
-    for name in FIELDS.keys() & (values.keys() - set(COPIES)):
+    for name in FIELDS.keys() & (values.keys() - set(STANDARD_COPIES)):
         field, text = FIELDS[name], values[name]
         with problems:
             if field.is_numeric:
@@ -69,8 +74,8 @@ def read_settings(old: Settings, values: Mapping[str, str], decimal_mark: Decima
             else:
                 changes[name] = field.clean_text(text)
     problems.check()
-    if values.keys() & COPIES:
-        changes["copies"] = tuple(name for name in COPIES if values.get(name))
+    if values.keys() & STANDARD_COPIES:
+        changes["copies"] = tuple(name for name in STANDARD_COPIES if values.get(name))
     return replace(old, **changes)
 
 

@@ -23,7 +23,7 @@ from gaugebook.values.progress import Progress, no_progress, with_progress
 _MAX_ROWS_COMPARED = 20
 
 
-class Train:
+class TrainChecker:
     """Compares each row of a file with the rows above it.
 
     Check the rows in the file's order. A row may be checked again after it is edited.
@@ -38,7 +38,9 @@ class Train:
         # For each product, the first row that has a measured density.
         self._first_measured: dict[str, int] = {}
 
-    def line(self, row: int, job: LoadJob, extra_warnings: Sequence[InputWarning] = ()) -> Listing:
+    def listing_for(
+        self, row: int, job: LoadJob, extra_warnings: Sequence[InputWarning] = ()
+    ) -> Listing:
         """Return a row as a line of a list, with the status "error", "warning" or "ok".
 
         `extra_warnings` are those that come from the other rows and from the file.
@@ -56,7 +58,7 @@ class Train:
             note=" ".join(dict.fromkeys(notes)),
         )
 
-    def look(self, row: int, job: LoadJob) -> tuple[str, list[InputWarning]]:
+    def check_row(self, row: int, job: LoadJob) -> tuple[str, list[InputWarning]]:
         """Compare a row with those above it, and remember it for those below.
 
         Return a message if the load repeats a ticket or a row, or else "", and the row's warnings.
@@ -106,7 +108,7 @@ class Train:
         return [blank_density_warning(result, f"Row {measured_row} has a measured one.")]
 
 
-def issue(
+def issue_train(
     ledger: Ledger,
     rows: Sequence[int],
     job_of: Callable[[int], LoadJob],
@@ -122,12 +124,12 @@ def issue(
     def checked_drafts() -> Iterator[Record]:
         # This runs under the write lock, so two programs cannot both issue the same file. Every row
         # is checked before any is stored, or it would be compared with its own train's tickets.
-        checker = Train()
+        checker = TrainChecker()
         warnings_of_rows = []
         for row in rows:
             progress(0, len(rows))
             job = job_of(row)
-            repeat, train_warnings = checker.look(row, job)
+            repeat, train_warnings = checker.check_row(row, job)
             if repeat and not allow_repeats:
                 raise input_error("row", f"Row {row}: {repeat}")
             if blockers := job.issue_blockers(named=False):

@@ -4,7 +4,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from gaugebook.gauging.result import decimal_strings
+from gaugebook.gauging.result import decimals_to_strings
 from gaugebook.lab.determination import to_reporting_units
 from gaugebook.lab.findings import calculate_findings
 from gaugebook.lab.report import explain
@@ -81,7 +81,7 @@ class DensityResult:
                 source.value: format_plain(rounded(u, 9))
                 for source, u in budget.contributions.items()
             }
-        expanded = decimal_strings(self.uncertainty)
+        expanded = decimals_to_strings(self.uncertainty)
         return {
             "k": str(COVERAGE_FACTOR),
             "expanded": expanded,
@@ -107,8 +107,8 @@ class DensityResult:
             "liquid": findings.liquid.key,
             "method": "general" if findings.liquid.is_general_method else "table-1",
             "basis": sheet.basis if findings.liquid.is_general_method else None,
-            "determinations": [decimal_strings(row) for row in self.determinations],
-            "mean": decimal_strings(self.mean),
+            "determinations": [decimals_to_strings(row) for row in self.determinations],
+            "mean": decimals_to_strings(self.mean),
             "uncertainty": self._budget_json(),
             "set_aside": [
                 {"determination": str(row), "reason": sheet.determinations[row - 1].set_aside}

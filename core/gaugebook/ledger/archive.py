@@ -133,8 +133,8 @@ class ArchiveReader:
                 entry = msgspec.json.decode(line, type=SignedEntry)
             except DECODE_ERRORS as error:
                 raise self._file_error(f"is cut short or damaged at record {count + 1}") from error
-            if not entry.intact:
-                raise self._file_error(f"has an altered record, {entry.name}")
+            if not entry.is_intact:
+                raise self._file_error(f"has an altered record, {entry.description}")
             hashes.update(entry.hash.encode())
             yield entry
         raise self._file_error("is cut short")

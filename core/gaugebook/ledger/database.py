@@ -129,7 +129,7 @@ class Database:
         """
         entries = self.entries(where, values)
         for entry in entries:
-            if not entry.intact:
+            if not entry.is_intact:
                 raise altered_error(entry)
         return entries
 
@@ -246,7 +246,7 @@ def damaged_error(problem: str) -> LedgerError:
 
 def altered_error(entry: LedgerEntry) -> LedgerError:
     """Return the error for an entry that no longer matches its hash."""
-    return damaged_error(f"the record of {entry.name} was altered")
+    return damaged_error(f"the record of {entry.description} was altered")
 
 
 def newer_format_error(path: Path, version: int, newest_known: int) -> LedgerError:

@@ -81,7 +81,7 @@ class GapNotes:
     def __init__(self, db: Database) -> None:
         notes = []
         for entry in db.entries("kind IN (?, ?)", [RESTORE, EXCERPT]):
-            if entry.intact:
+            if entry.is_intact:
                 notes += [GapNote(gap, entry.kind, entry.at) for gap in entry.read(list[Gap])]
         self._notes = sorted(notes, key=lambda note: (note.kind, note.at))
 

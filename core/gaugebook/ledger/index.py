@@ -14,8 +14,8 @@ from gaugebook.ledger import chain_breaks, voids
 from gaugebook.ledger.database import Database, damaged_error
 from gaugebook.ledger.schema import ENTRY_COLUMNS, NUMBER_PATTERN, search_key, to_utc
 from gaugebook.records.decode import read_record
-from gaugebook.records.entries import TICKET, VOID, LedgerEntry, columns
-from gaugebook.records.summary import full_summary, lab_words
+from gaugebook.records.entries import TICKET, VOID, LedgerEntry, entry_columns
+from gaugebook.records.summary import full_summary, lab_search_terms
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, with_progress
 
@@ -32,7 +32,7 @@ _LISTING_DECODER = msgspec.json.Decoder(Listing)
 def store_entry(db: Database, entry: LedgerEntry) -> None:
     """Store an entry and the rows that are derived from it."""
     sql = f"INSERT INTO entries ({ENTRY_COLUMNS}) VALUES (?{', ?' * 7})"
-    db.query(sql, columns(entry))
+    db.query(sql, entry_columns(entry))
     _add_derived_rows(db, entry)
 
 
@@ -42,7 +42,7 @@ def fill_tables(db: Database, progress: Progress) -> None:
     An altered entry gets no row. `check_index` then fails, so that no total is made without it.
     """
     for entry in with_progress(db.iter_entries(), db.entry_count(), progress):
-        if entry.intact:
+        if entry.is_intact:
             _add_derived_rows(db, entry)
 
 
@@ -57,7 +57,7 @@ def build_ticket_row(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing
     except (ValueError, OverflowError):
         issued_utc = ""
     if not match or record.number != entry.key or not issued_utc:
-        raise LedgerError(f"The record of {entry.name} has no valid number or time.")
+        raise LedgerError(f"The record of {entry.description} has no valid number or time.")
     words = (
         record.number,
         details.car,
@@ -67,7 +67,7 @@ def build_ticket_row(entry: LedgerEntry) -> tuple[tuple[str | int, ...], Listing
         summary.product_name,
         summary.grade,
         summary.movement,
-        *lab_words(record),
+        *lab_search_terms(record),
     )
     listing = Listing(
         number=record.number,

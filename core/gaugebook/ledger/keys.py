@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.ledger.station import KEY_FILE, ComputerId, this_computer
-from gaugebook.records.signing import Key
+from gaugebook.records.signing import StationKey
 from gaugebook.storage.disk import (
     protect,
     read_json,
@@ -37,14 +37,14 @@ class _StoredKey(Struct):
     public: bytes
     secret: bytes
 
-    def unlock(self) -> Key | None:
+    def unlock(self) -> StationKey | None:
         """Return the private key, or None if it is damaged or another account protected it."""
         seed = unprotect(self.secret) or b""
-        key = Key(seed) if len(seed) == _SEED_BYTES else None
+        key = StationKey(seed) if len(seed) == _SEED_BYTES else None
         return key if key and key.public == self.public else None
 
 
-def load_or_create_key(home: Path) -> Key | None:
+def load_or_create_key(home: Path) -> StationKey | None:
     """Return this computer's private key, creating one if it is missing or unusable.
 
     Return None while the key file cannot be read or written. Hold the write lock when calling this.
@@ -56,7 +56,7 @@ def load_or_create_key(home: Path) -> Key | None:
             if stored.computer == here and (key := stored.unlock()):
                 return key
         seed = os.urandom(_SEED_BYTES)
-        key = Key(seed)
+        key = StationKey(seed)
         write_private_json(
             home / KEY_FILE, [*stored_keys, _StoredKey(here, key.public, protect(seed))]
         )

@@ -27,8 +27,8 @@ from gaugebook.ledger.station import (
     station_from_identity,
     this_computer,
 )
-from gaugebook.records.entries import LedgerEntry, digest
-from gaugebook.records.signing import MADE, Key
+from gaugebook.records.entries import LedgerEntry, hash_entry
+from gaugebook.records.signing import ROLE_MADE, StationKey
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
 from gaugebook.values.errors import GaugebookError, LedgerError
@@ -47,7 +47,7 @@ class Ledger(Database):
         self.home = home
         # The next four belong to the current transaction.
         self._station: LocalStation | None = None
-        self._key: Key | None = None
+        self._key: StationKey | None = None
         self._key_loaded = False
         self._heads: dict[str, tuple[int, str]] = {}  # Each chain's newest (seq, hash) added.
         try:
@@ -199,17 +199,17 @@ class Ledger(Database):
         last = self._last_link(chain)
         body = msgspec.json.encode(value).decode()
         fields = (chain, last.seq + 1, kind, key, at or now(), body, last.hash)
-        entry = LedgerEntry(*fields, digest(*fields))
+        entry = LedgerEntry(*fields, hash_entry(*fields))
         self._add(entry)
         if signing_key := self.signing_key():
             signatures.store_signature(
-                self, entry, signing_key.sign(self._station.prefix, MADE, entry.hash)
+                self, entry, signing_key.sign(self._station.prefix, ROLE_MADE, entry.hash)
             )
         else:
             self.query("INSERT INTO unsigned VALUES (NULL, ?, ?, ?)", link_of(entry))
         return entry
 
-    def signing_key(self) -> Key | None:
+    def signing_key(self) -> StationKey | None:
         """Return the station's key, or None if it is unavailable. Call it inside a transaction."""
         from gaugebook.ledger.keys import load_or_create_key
 

@@ -30,7 +30,9 @@ def find_ticket_entries(db: Database, name: str) -> list[LedgerEntry]:
     entries = db.entries("kind = ? AND key = ?", [TICKET, number])
     if code:
         entries = [
-            entry for entry in entries if entry.intact and entry.check_code.replace("-", "") == code
+            entry
+            for entry in entries
+            if entry.is_intact and entry.check_code.replace("-", "") == code
         ]
     return sorted(entries, key=lambda entry: entry.hash)
 
@@ -54,7 +56,7 @@ def find_void_entries(db: Database, ticket: LedgerEntry) -> list[LedgerEntry]:
             "kind = ? AND key = ? AND hash = ?", [VOID, ticket.key, link.void]
         )
         if not voids:
-            raise damaged_error(f"the void of {ticket.name} is missing")
+            raise damaged_error(f"the void of {ticket.description} is missing")
         found += voids
     return found
 

@@ -120,7 +120,7 @@ def terms_to_sql(terms: SearchTerms) -> tuple[str, list[str]]:
 def find_citing_tickets(ledger: Database, report: str) -> list[Listing]:
     """Return the active tickets that took their density from this report."""
     names = [split_name(report)[0]]
-    names += [entry.full_name for entry in find_ticket_entries(ledger, report) if entry.intact]
+    names += [entry.full_name for entry in find_ticket_entries(ledger, report) if entry.is_intact]
     where = f"cites != '' AND cites IN ({', '.join('?' for _ in names)}) AND NOT {IS_VOID}"
     return query_listings(ledger, f"WHERE {where} ORDER BY number", names)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from gaugebook.ledger import signatures
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.records.signing import VOUCHED, Signer
+from gaugebook.records.signing import ROLE_SIGNED_LATER, Signer
 from gaugebook.values.errors import LedgerError
 from gaugebook.values.progress import Progress, no_progress
 
@@ -57,9 +57,9 @@ def _sign_batch(ledger: Ledger) -> bool:
         rows = ledger.query("SELECT id, chain, seq, hash FROM unsigned LIMIT ?", [_BATCH_SIZE])
         for row_id, *link in rows:
             for entry in ledger.entries(signatures.WHERE_LINK, link):
-                if entry.intact and entry.chain.partition(".")[0] in own_prefixes:
+                if entry.is_intact and entry.chain.partition(".")[0] in own_prefixes:
                     signatures.store_signature(
-                        ledger, entry, key.sign(station.prefix, VOUCHED, entry.hash)
+                        ledger, entry, key.sign(station.prefix, ROLE_SIGNED_LATER, entry.hash)
                     )
             ledger.query("DELETE FROM unsigned WHERE id = ?", [row_id])
     return bool(rows)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from gaugebook.ledger.database import Database, link_of
-from gaugebook.records.entries import LedgerEntry, SignedEntry, signed
-from gaugebook.records.signing import PASSED, Signature
+from gaugebook.records.entries import LedgerEntry, SignedEntry, with_signatures
+from gaugebook.records.signing import ROLE_FORWARDED, Signature
 
 # The columns of a `Signature`, each cast to its proper type in case damage has changed that.
 SIGNATURE_VALUES = ", ".join(
@@ -25,13 +25,15 @@ def read_signatures(db: Database, entry: LedgerEntry) -> list[Signature]:
 
 def maker_signatures(db: Database, entry: LedgerEntry) -> tuple[Signature, ...]:
     """Return the valid signatures of the stations that claim to have made the entry."""
-    found = (signature for signature in read_signatures(db, entry) if signature.role != PASSED)
-    return tuple(signature for signature in found if signature.holds_for(entry.hash))
+    found = (
+        signature for signature in read_signatures(db, entry) if signature.role != ROLE_FORWARDED
+    )
+    return tuple(signature for signature in found if signature.is_valid_for(entry.hash))
 
 
 def attach_signatures(db: Database, entries: Iterable[LedgerEntry]) -> Iterator[LedgerEntry]:
     """Yield the entries with their signatures attached, as a file carries them."""
-    return (signed(entry, read_signatures(db, entry)) for entry in entries)
+    return (with_signatures(entry, read_signatures(db, entry)) for entry in entries)
 
 
 def store_signature(db: Database, entry: LedgerEntry, signature: Signature) -> None:
@@ -53,8 +55,8 @@ def import_signatures(db: Database, entry: LedgerEntry, already_stored: bool) ->
     if not isinstance(entry, SignedEntry) or not entry.signatures:
         return
     known = read_signatures(db, entry) if already_stored else []
-    if any(signature.role != PASSED for signature in known):
+    if any(signature.role != ROLE_FORWARDED for signature in known):
         return
     for signature in entry.signatures:
-        if signature not in known and signature.holds_for(entry.hash):
+        if signature not in known and signature.is_valid_for(entry.hash):
             store_signature(db, entry, signature)

@@ -129,7 +129,7 @@ def void(ledger: Ledger, name: str, reason: str, by: str) -> Ticket:
 def logo_entry(ledger: Ledger, key: str) -> LedgerEntry | None:
     """Return the intact entry of the logo with this key, or None."""
     entries = ledger.entries("kind = ? AND key = ?", [LOGO, key])
-    return next((entry for entry in entries if entry.intact), None)
+    return next((entry for entry in entries if entry.is_intact), None)
 
 
 def fetch(ledger: Ledger, name: str) -> Ticket:
@@ -159,7 +159,7 @@ def _require_entry(ledger: Ledger, name: str) -> LedgerEntry:
     entry = find_entry(ledger, name)
     if entry is None:
         raise input_error("number", f"Ticket number {quoted(name)} is not in the ledger.")
-    if not entry.intact:
+    if not entry.is_intact:
         raise altered_error(entry)
     return entry
 

@@ -13,7 +13,7 @@ from msgspec import Struct
 from gaugebook.ledger.database import Database, write_lock
 from gaugebook.ledger.schema import NUMBER_PATTERN, to_utc
 from gaugebook.ledger.station import TRUST_FILE
-from gaugebook.records.signing import PASSED, Signer
+from gaugebook.records.signing import ROLE_FORWARDED, Signer
 from gaugebook.storage.disk import read_json, write_json
 from gaugebook.values.errors import FileError, input_error, quoted
 
@@ -93,7 +93,7 @@ class TrustList:
         rows = db.query(
             "SELECT s.station, s.key FROM entries e JOIN signatures s USING (chain, seq, hash)"
             " WHERE e.kind = 'ticket' AND e.key = ? AND e.hash = ? AND s.role != ?",
-            [number, entry_hash, PASSED],
+            [number, entry_hash, ROLE_FORWARDED],
         )
         return next((Signer(*row) for row in rows if self.is_distrusted(row[1], entry_hash)), None)
 

@@ -92,14 +92,15 @@ def _check_file(db: Database, progress: Progress) -> Iterator[str]:
     if lost := [name for name, sql in schema.GUARDS.items() if guards.get(name) != sql]:
         yield f"Guards against editing were removed or changed: {', '.join(lost)}."
     for entry in with_progress(db.iter_entries(), db.entry_count(), progress):
-        if not entry.intact:
-            yield f"Altered: {entry.name} no longer matches its hash."
+        if not entry.is_intact:
+            yield f"Altered: {entry.description} no longer matches its hash."
         elif entry.kind == TICKET and not _has_matching_row(db, entry):
-            yield f"Altered: the list's line for {entry.name} differs, or is missing."
+            yield f"Altered: the list's line for {entry.description} differs, or is missing."
         elif not all(
-            signature.holds_for(entry.hash) for signature in signatures.read_signatures(db, entry)
+            signature.is_valid_for(entry.hash)
+            for signature in signatures.read_signatures(db, entry)
         ):
-            yield f"Altered: a signature on {entry.name} is false."
+            yield f"Altered: a signature on {entry.description} is false."
     if db.query(f"SELECT 1 FROM entries WHERE NOT ({schema.ENTRY_TYPES}) LIMIT 1"):
         yield "The file is damaged: a stored value has changed its type."
     index.check_index(db)
@@ -135,5 +136,5 @@ def _describe_unexplained(ledger: Ledger, gap: Gap) -> str:
     """Describe a gap as an altered record if another entry has its place, or else as missing."""
     in_its_place = ledger.entries("chain = ? AND seq = ?", [gap.name, gap.last])
     if gap.of == LINK_GAP and in_its_place:
-        return f"Altered: {in_its_place[0].name} is not the record that was stored in its place."
+        return f"Altered: {in_its_place[0].description} is not the record that was stored in its place."
     return f"{gap}."

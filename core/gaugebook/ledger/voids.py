@@ -51,7 +51,7 @@ def refresh(db: Database, number: str) -> None:
     if voids:
         db.query("DELETE FROM strikes WHERE number = ?", [number])
     for void in voids:
-        if void.intact:
+        if void.is_intact:
             db.query("INSERT INTO strikes VALUES (?, ?, ?, ?, ?)", derive_void_link(db, void))
 
 
@@ -63,7 +63,7 @@ def _infer_ticket_hash(db: Database, entry: LedgerEntry, void: Void) -> str:
     that can be for the same load as its replacement.
     """
     numbered = db.entries("kind = ? AND key = ?", [TICKET, entry.key])
-    tickets = [ticket for ticket in numbered if ticket.intact]
+    tickets = [ticket for ticket in numbered if ticket.is_intact]
     predecessors = [ticket for ticket in tickets if _may_precede(db, ticket, entry)]
     if len(predecessors) == 1:
         return predecessors[0].hash
@@ -72,7 +72,7 @@ def _infer_ticket_hash(db: Database, entry: LedgerEntry, void: Void) -> str:
         tickets = [
             ticket
             for ticket in tickets
-            if replacement.intact and _may_be_same_load(ticket, replacement)
+            if replacement.is_intact and _may_be_same_load(ticket, replacement)
         ]
     return tickets[0].hash if len(tickets) == 1 else ""
 

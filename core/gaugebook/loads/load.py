@@ -20,7 +20,7 @@ from gaugebook.values.units import SYSTEMS, DensityUnit, Units
 # The version of the calculation rules. Increase it whenever a fix changes a figure, so that an old
 # ticket still recalculates as it was issued. In version 1, the VCF at 60.0 °F was the polynomial's
 # value P(60) instead of exactly 1, and the outage rule left cool asphalt no room to warm up.
-RULES = 2
+RULES_VERSION = 2
 
 Vessel = Literal["car", "truck", "tank"]
 Movement = Literal["shipment", "receipt", "transfer"]
@@ -29,7 +29,7 @@ Movement = Literal["shipment", "receipt", "transfer"]
 VESSEL_NOUNS: dict[Vessel, str] = {"car": "car", "truck": "truck", "tank": "tank"}
 
 # A private North American car's reporting mark and number, or a European wagon's twelve digits.
-RAIL_MARK = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+|([0-9][ -]?){11}[0-9]", re.IGNORECASE)
+RAIL_MARK_PATTERN = re.compile(r"[A-Z]{1,3}X[ -]*[0-9]+|([0-9][ -]?){11}[0-9]", re.IGNORECASE)
 _TRUCK_PATTERN = re.compile(
     r"\b(truck|trailer|trk|trl|tanker|lorry|lkw|camion)(?![a-z])", re.IGNORECASE
 )
@@ -145,7 +145,7 @@ class Load(Struct, frozen=True, omit_defaults=True, kw_only=True):
     instrument: Literal["meter", "hydrometer"] | None = None
 
     @property
-    def on_scale(self) -> bool:
+    def has_scale_weights(self) -> bool:
         """Whether any scale weight is given."""
         return not (self.gross is None and self.tare is None and self.net_weight is None)
 
@@ -538,15 +538,15 @@ def unit_of(field: Field, units: str, table: CapacityTable | None = None) -> str
 
 
 @lru_cache(maxsize=1024)
-def vessel_named(name: str) -> Vessel | None:
+def vessel_from_name(name: str) -> Vessel | None:
     """Return the kind of vessel that a name suggests, or None if it suggests none.
 
     Old tickets that state no vessel are classified by this, so do not add names to its patterns.
 
-    >>> [vessel_named(name) for name in ("DEMX 100231", "Tank truck 7", "TK-12", "Tank car 3", "7")]
+    >>> [vessel_from_name(name) for name in ("DEMX 100231", "Tank truck 7", "TK-12", "Tank car 3", "7")]
     ['car', 'truck', 'tank', None, None]
     """
-    if RAIL_MARK.fullmatch(name):
+    if RAIL_MARK_PATTERN.fullmatch(name):
         return "car"
     if _TRUCK_PATTERN.search(name):
         return "truck"

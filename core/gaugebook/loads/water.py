@@ -23,9 +23,9 @@ from gaugebook.values.numbers import format_number
 from gaugebook.values.units import SYSTEMS
 
 # The three ways to give one gauging's free water.
-FREE_WATER = ("free_water", "water_innage", "water_outage")
+FREE_WATER_FIELDS = ("free_water", "water_innage", "water_outage")
 # Every field of the two deductions. A standard that deducts water lists these among its fields.
-WATER_FIELDS = (*FREE_WATER, *(f"opening_{name}" for name in FREE_WATER), "sediment")
+WATER_FIELDS = (*FREE_WATER_FIELDS, *(f"opening_{name}" for name in FREE_WATER_FIELDS), "sediment")
 _ONE = Decimal(1)
 
 
@@ -65,7 +65,9 @@ def measure_free_water(load: Load, field_prefix: str, temperature: Decimal) -> F
     if not has_free_water(load, field_prefix):
         return None
     field, *other_fields = (
-        FIELDS[field_prefix + name] for name in FREE_WATER if getattr(load, field_prefix + name)
+        FIELDS[field_prefix + name]
+        for name in FREE_WATER_FIELDS
+        if getattr(load, field_prefix + name)
     )
     unit, reading = load.unit_of(field), getattr(load, field.name)
     if other_fields:

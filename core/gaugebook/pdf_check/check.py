@@ -26,9 +26,9 @@ from gaugebook.pdf_check.match_pages import MAX_MISMATCHES, PageMismatch
 from gaugebook.pdf_check.pdfium import PdfFile, PdfiumError
 from gaugebook.pdf_check.signers import Severity, SignatureCheck, UnknownKey
 from gaugebook.records.entries import TICKET, Ticket
-from gaugebook.records.recalculate import corrected_since, recalculation_faults
+from gaugebook.records.recalculate import describe_later_corrections, recalculation_problems
 from gaugebook.records.record import Record
-from gaugebook.records.settings import COPIES
+from gaugebook.records.settings import STANDARD_COPIES
 from gaugebook.records.version import __version__
 from gaugebook.templates import TICKET_TEMPLATES
 from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError, quoted
@@ -200,7 +200,7 @@ class _PdfCheck:
         record, entry = attached.ticket.record, attached.ticket.entry
         problems, corrections = _recalculate(record)
         is_confirmed = attached.name in self._matched_names and not problems
-        is_newer = _is_newer_release(record.version) and (entry is None or entry.intact)
+        is_newer = _is_newer_release(record.version) and (entry is None or entry.is_intact)
         if is_newer and not is_confirmed:
             raise newer_release_error(self._path)
         self._verdict.problems += [f"{attached.name}: {problem}" for problem in problems]
@@ -249,7 +249,7 @@ def _read_tickets(
         if attachment.cover:
             continue
         entry = attachment.entry
-        if entry and not entry.intact:
+        if entry and not entry.is_intact:
             verdict.problems.append(
                 f"Ticket {quoted(entry.key)}: its record no longer matches its hash."
             )
@@ -257,7 +257,9 @@ def _read_tickets(
         if record is None:
             continue
         if entry and entry.key != record.number:
-            verdict.problems.append(f"Ticket {quoted(record.number)} is filed as {entry.name}.")
+            verdict.problems.append(
+                f"Ticket {quoted(record.number)} is filed as {entry.description}."
+            )
         logo_hash = record.letterhead.logo
         if logo_hash and logo_hash not in logos:
             logos[logo_hash] = find_logo(ledger, logo_hash) if ledger else b""
@@ -288,7 +290,7 @@ def _read_record(path: Path, attachment: RecordAttachment) -> Record | None:
     is_ticket = entry is None or entry.kind == TICKET
     if record and is_understood and is_ticket and record.template in TICKET_TEMPLATES:
         return record
-    if entry is not None and not entry.intact:
+    if entry is not None and not entry.is_intact:
         return None
     raise newer_release_error(path)
 
@@ -296,7 +298,7 @@ def _read_record(path: Path, attachment: RecordAttachment) -> Record | None:
 def _recalculate(record: Record) -> tuple[list[str], list[str]]:
     """Return a record's problems under the rules of its own release, and the corrections since."""
     try:
-        return recalculation_faults(record), corrected_since(record)
+        return recalculation_problems(record), describe_later_corrections(record)
     except _BAD_RECORD_ERRORS as error:
         return [f"it cannot be recalculated: {error}"], []
 
@@ -348,7 +350,7 @@ def _find_reservation(tickets: Sequence[AttachedTicket], has_ledger_problem: boo
         return "it holds a DRAFT, which was never issued"
     for attached in tickets:
         for label in attached.copies or ():
-            if label not in COPIES:
+            if label not in STANDARD_COPIES:
                 return f"anyone could have added the label {quoted(label)}"
     if not all(attached.is_logo_known for attached in tickets):
         return "its logo was not confirmed"

@@ -18,7 +18,7 @@ from gaugebook.documents.pdf import write_pages
 from gaugebook.pdf_check.match_pages import ExpectedDocument, PageMatcher
 from gaugebook.pdf_check.pdfium import PdfFile
 from gaugebook.records.entries import Ticket
-from gaugebook.records.settings import COPIES, LONGEST_LABEL
+from gaugebook.records.settings import MAX_COPY_LABEL_LENGTH, STANDARD_COPIES
 from gaugebook.templates import summary_v1
 from gaugebook.templates.page import SummaryCover
 from gaugebook.values.errors import InputError, quoted
@@ -116,7 +116,9 @@ class ExpectedPages:
         present = set(_read_copy_labels(self.file))
         for index, attached in enumerate(self.tickets):
             labels = attached.copies or ()
-            kept = tuple(label for label in labels if label in present or label not in COPIES)
+            kept = tuple(
+                label for label in labels if label in present or label not in STANDARD_COPIES
+            )
             self.tickets[index] = attached._replace(copies=kept or attached.copies)
 
     def _check_unhashed_text(self) -> None:
@@ -126,7 +128,10 @@ class ExpectedPages:
         """
         for attached in self.tickets:
             labels = attached.copies or ()
-            if any(len(label) > LONGEST_LABEL or len(label.splitlines()) > 1 for label in labels):
+            if any(
+                len(label) > MAX_COPY_LABEL_LENGTH or len(label.splitlines()) > 1
+                for label in labels
+            ):
                 text = f"{attached.name}: a copy's label is none that Gaugebook writes."
                 self.problems.append(text)
         if self.cover and not _VERSION.fullmatch(self.cover.version):

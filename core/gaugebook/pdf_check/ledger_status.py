@@ -28,7 +28,7 @@ class TicketLedgerStatus(NamedTuple):
 def find_logo(ledger: Ledger, logo_hash: str) -> bytes:
     """Return the ledger's logo with this SHA-256, or no bytes."""
     entries = ledger.entries("kind = ? AND key = ?", [LOGO, logo_hash])
-    images = (entry.read(bytes) for entry in entries if entry.intact)
+    images = (entry.read(bytes) for entry in entries if entry.is_intact)
     return next((image for image in images if sha256(image) == logo_hash), b"")
 
 
@@ -43,7 +43,7 @@ def look_up_status(ticket: Ticket, ledger: Ledger | None) -> TicketLedgerStatus:
     same_number = find_ticket_entries(ledger, entry.key) if ledger else []
     void, caution = ticket.void, ticket.caution
     if ledger and same_number:
-        if entry not in same_number or not entry.intact:
+        if entry not in same_number or not entry.is_intact:
             text = "differs from the record that this ledger holds under that number."
             return TicketLedgerStatus(text, [], passes=False)
         text = "matches the ledger"

@@ -14,7 +14,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.trust import KnownKey, TrustList
 from gaugebook.records.decode import read_record
 from gaugebook.records.entries import TICKET, LedgerEntry, Ticket
-from gaugebook.records.signing import MADE, PASSED, Signature, Signer
+from gaugebook.records.signing import ROLE_FORWARDED, ROLE_MADE, Signature, Signer
 from gaugebook.storage.data_folder import load_settings
 from gaugebook.storage.disk import make_folder
 from gaugebook.values.dates import now
@@ -83,11 +83,11 @@ class SignatureCheck:
     def add(self, name: str, ticket: Ticket, is_in_ledger: bool) -> None:
         """Check one ticket, which messages call `name`. A draft or damaged record is skipped."""
         entry = ticket.entry
-        if entry is None or not entry.intact:
+        if entry is None or not entry.is_intact:
             return
         issuer = ticket.record.letterhead.name
         # A station that only passed a record on does not claim to have made it.
-        signatures = [each for each in ticket.signatures if each.role != PASSED]
+        signatures = [each for each in ticket.signatures if each.role != ROLE_FORWARDED]
         findings = []
         for signature in signatures:
             findings += self._check_signature(signature, entry, issuer, is_in_ledger)
@@ -114,10 +114,10 @@ class SignatureCheck:
         self, signature: Signature, entry: LedgerEntry, issuer: str, is_in_ledger: bool
     ) -> list[tuple[Severity, str]]:
         """Return the findings on one signature, and remember its key if that is unknown."""
-        if not signature.holds_for(entry.hash):
+        if not signature.is_valid_for(entry.hash):
             return [(Severity.PROBLEM, "the signature is false.")]
         signer = signature.signer
-        verb = "signed" if signature.role == MADE else "signed, some time after issue,"
+        verb = "signed" if signature.role == ROLE_MADE else "signed, some time after issue,"
         signed_by = f"{verb} by station {signer}."
         if self._trust and (distrusted := self._trust.distrust_of(signer.key)):
             return [_judge_distrusted_key(signed_by, distrusted, entry)]

@@ -305,7 +305,7 @@ class EmulsionWeighing(Correction):
                 text = f"{self._reason}: it takes a scale weight, not a gauge."
                 problems.add(input_error(name, text))
                 break
-        if not load.on_scale:
+        if not load.has_scale_weights:
             text = (
                 f"{self._reason}: give its net weight, or gross and tare."
                 " For a volume, save it as your own product, with the contract's coefficient."

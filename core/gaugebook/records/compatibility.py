@@ -42,7 +42,7 @@ def unknown_keys(raw: Any, converted: Any, path: str = "") -> Iterator[str]:
             yield from unknown_keys(raw_item, item, path)
 
 
-def convert_whole(raw: Any, target_type: type[T], subject: str, verb: str = "recalculate") -> T:
+def convert_strictly(raw: Any, target_type: type[T], subject: str, verb: str = "recalculate") -> T:
     """Convert decoded JSON, or raise `NewerRecordError` if any part is invalid or would be lost."""
     try:
         value = msgspec.convert(raw, target_type, str_keys=True)

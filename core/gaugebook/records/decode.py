@@ -33,13 +33,13 @@ def read_record(entry: LedgerEntry) -> tuple[Record, tuple[str, ...]]:
 
     If the record's number or time of issue cannot be read, both are taken from the entry.
     """
-    record, unknown = record_from(entry.read(dict[str, Any]))
+    record, unknown = decode_record(entry.read(dict[str, Any]))
     if not record.number or not record.issued_at:
         record = replace(record, number=entry.key, issued_at=entry.at)
     return record, unknown
 
 
-def record_from(raw: dict[str, Any]) -> tuple[Record, tuple[str, ...]]:
+def decode_record(raw: dict[str, Any]) -> tuple[Record, tuple[str, ...]]:
     """Convert decoded JSON to a record, and return it with the names of its unknown parts.
 
     Parts that cannot be read are left blank, so that a later release's record can still be listed.

@@ -168,8 +168,8 @@ FIELDS = fields_by_name(
         export_title="Remarks",
     ),
 )
-ON_TICKETS = names_with(Role.PRINTED_ON_TICKET, FIELDS)
-ON_REPORTS = names_with(Role.PRINTED_ON_REPORT, FIELDS)
+PRINTED_ON_TICKETS = names_with(Role.PRINTED_ON_TICKET, FIELDS)
+PRINTED_ON_REPORTS = names_with(Role.PRINTED_ON_REPORT, FIELDS)
 _TIME = re.compile(r"(?:(.+?)[T ,]+)?(\d{1,2}):(\d\d)(?::\d\d)? *(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # The dates in the life of a lab sample, in the order in which they must fall.
 _SAMPLE_DATES = ("sampled", "received", "tested")
@@ -203,12 +203,12 @@ def read_time(field: Field, text: str, order: DayOrder | None = None) -> str:
     return f"{day} {hour:02d}:{minute:02d}"
 
 
-def date_as_read(text: str, day: str) -> str:
+def describe_date_reading(text: str, day: str) -> str:
     """Return the note that a form shows under a date that was not typed in ISO form.
 
     `day` is the ISO date that the text was read as.
 
-    >>> date_as_read("12/05/2026", "2026-12-05")
+    >>> describe_date_reading("12/05/2026", "2026-12-05")
     'Read as 5 December 2026'
     """
     if not day or text == day:
@@ -216,7 +216,7 @@ def date_as_read(text: str, day: str) -> str:
     return f"Read as {int(day[8:])} {MONTHS[int(day[5:7]) - 1].capitalize()} {day[:4]}"
 
 
-def year_first(texts: Mapping[str, str], order: DayOrder | None) -> dict[str, str]:
+def with_iso_dates(texts: Mapping[str, str], order: DayOrder | None) -> dict[str, str]:
     """Return the form values with each readable date and time rewritten in ISO form.
 
     A change of the day order then cannot change their meaning.

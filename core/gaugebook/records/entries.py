@@ -46,9 +46,9 @@ class LedgerEntry(Struct, frozen=True):
     hash: str
 
     @property
-    def intact(self) -> bool:
+    def is_intact(self) -> bool:
         """Whether the stored hash matches the other fields."""
-        return self.hash == digest(
+        return self.hash == hash_entry(
             self.chain, self.seq, self.kind, self.key, self.at, self.body, self.previous
         )
 
@@ -61,7 +61,7 @@ class LedgerEntry(Struct, frozen=True):
         return full_name(self.key, self.hash)
 
     @property
-    def name(self) -> str:
+    def description(self) -> str:
         """The entry's kind and key, for a message."""
         return f"{self.kind} {quoted(self.key)}"
 
@@ -70,7 +70,9 @@ class LedgerEntry(Struct, frozen=True):
         try:
             return msgspec.json.decode(self.body, type=body_type)
         except (msgspec.DecodeError, RecursionError) as error:
-            raise LedgerError(f"The record of {self.name} cannot be read: {error}.") from error
+            raise LedgerError(
+                f"The record of {self.description} cannot be read: {error}."
+            ) from error
 
 
 class SignedEntry(LedgerEntry, frozen=True, omit_defaults=True):
@@ -143,7 +145,7 @@ def full_name(number: str, entry_hash: str) -> str:
     return f"{number}/{check_code(entry_hash)}"
 
 
-def digest(chain: str, seq: int, kind: str, key: str, at: str, body: str, previous: str) -> str:
+def hash_entry(chain: str, seq: int, kind: str, key: str, at: str, body: str, previous: str) -> str:
     """Return an entry's hash: the SHA-256 of its fields, one to a line.
 
     Only the body, which comes last, may contain line breaks.
@@ -152,12 +154,12 @@ def digest(chain: str, seq: int, kind: str, key: str, at: str, body: str, previo
     return sha256(text.encode("utf-8", "surrogatepass"))
 
 
-def columns(entry: LedgerEntry) -> tuple[Any, ...]:
+def entry_columns(entry: LedgerEntry) -> tuple[Any, ...]:
     """Return the values of an entry's fields in order, without any signatures."""
     return msgspec.structs.astuple(entry)[: len(LedgerEntry.__struct_fields__)]
 
 
-def signed(entry: LedgerEntry, signatures: Iterable[Signature]) -> SignedEntry:
+def with_signatures(entry: LedgerEntry, signatures: Iterable[Signature]) -> SignedEntry:
     """Return a copy of the entry that carries these signatures."""
-    fields = (*columns(entry), tuple(signatures))
+    fields = (*entry_columns(entry), tuple(signatures))
     return SignedEntry(*fields)

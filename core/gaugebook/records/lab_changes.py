@@ -32,7 +32,7 @@ class _Fact(NamedTuple):
     text: str
 
 
-def with_changes(old: Record, new: Record) -> Record:
+def with_changes_table(old: Record, new: Record) -> Record:
     """Return the new report with a table of what changed, placed before its other tables."""
     decimal_mark = new.letterhead.mark
     old_sheet, new_sheet = old.worksheet(), new.worksheet()

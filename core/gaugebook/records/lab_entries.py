@@ -45,20 +45,20 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     results_stand: bool = False
 
     @property
-    def subject(self) -> str:
+    def description(self) -> str:
         """A phrase that names what was recalled and when, for a report that depends on it."""
         if self.calibration:
             return f"calibration {self.number}, void since {self.at[:10]}"
         return f"pycnometer {quoted(self.serial)}, withdrawn on {self.at[:10]}"
 
     @property
-    def signed(self) -> str:
+    def date_and_reason(self) -> str:
         """A phrase that gives the date of the recall, who made it and why."""
         return f"{self.at[:10]}, by {quoted(self.by, 100)}: {quoted(self.reason, 300)}"
 
-    def refusal(self) -> InputError:
+    def withdrawn_error(self) -> InputError:
         """Return the error for an attempt to use a withdrawn pycnometer."""
-        text = f"Pycnometer {quoted(self.serial)} was withdrawn on {self.signed}."
+        text = f"Pycnometer {quoted(self.serial)} was withdrawn on {self.date_and_reason}."
         return input_error("pycnometer", text)
 
 

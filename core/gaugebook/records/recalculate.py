@@ -12,7 +12,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from gaugebook.gauging.result import VolumeResult
-from gaugebook.loads.load import RULES
+from gaugebook.loads.load import RULES_VERSION
 from gaugebook.records.record import Record, Summary
 from gaugebook.records.summary import stored_statement, summarize
 from gaugebook.records.version import __version__
@@ -32,12 +32,12 @@ _BILLING_FIELDS = ("billed", "billed_unit", "grade", "movement")
 _MESSAGE_KEYS = ("notices", "suspect")
 
 
-def corrected_since(record: Record) -> list[str]:
+def describe_later_corrections(record: Record) -> list[str]:
     """Return a sentence for each rule, corrected since issue, that would change the figures."""
     return _lab_corrections(record) if record.is_lab_report else _load_corrections(record)
 
 
-def recalculation_faults(record: Record) -> list[str]:
+def recalculation_problems(record: Record) -> list[str]:
     """Recalculate a record from its inputs, and return a message for each figure that differs.
 
     A record of this release must match exactly. One from another release may be worded
@@ -55,9 +55,9 @@ def recalculation_faults(record: Record) -> list[str]:
 def _load_corrections(record: Record) -> list[str]:
     """Compare a ticket under the rules that it was issued with and under today's."""
     load = record.load()
-    if load.rules >= RULES:
+    if load.rules >= RULES_VERSION:
         return []
-    issued, today = VolumeResult(load), VolumeResult(replace(load, rules=RULES))
+    issued, today = VolumeResult(load), VolumeResult(replace(load, rules=RULES_VERSION))
     unit = issued.quantities.correction.system.volume
     if issued.quantities.weight_volume != today.quantities.weight_volume or issued.vcf != today.vcf:
         new_volume = format_amount(today.net_volume, unit, 2)

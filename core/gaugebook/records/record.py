@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.loads.load import Load
-from gaugebook.records.compatibility import NewerRecordError, convert_whole
+from gaugebook.records.compatibility import NewerRecordError, convert_strictly
 from gaugebook.records.details import Details
 from gaugebook.values.numbers import DecimalMark, group_thousands, localize
 from gaugebook.values.statement import Statement
@@ -98,7 +98,7 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
         return f"{self.product_name}, {self.grade}" if self.grade else self.product_name
 
     @property
-    def measure(self) -> str:
+    def full_unit(self) -> str:
         """The full unit of `quantity`, such as "gal at 60 °F" or "lb in air".
 
         These words are a stored format, so never reword them. Totals compare them with the stored
@@ -110,7 +110,7 @@ class Summary(Struct, frozen=True, omit_defaults=True, kw_only=True):
 
     def headline(self, decimal_mark: DecimalMark) -> str:
         """Format the quantity and its full unit for display."""
-        return localize(f"{group_thousands(self.quantity)} {self.measure}", decimal_mark)
+        return localize(f"{group_thousands(self.quantity)} {self.full_unit}", decimal_mark)
 
 
 class AcceptedWarning(Struct, frozen=True):
@@ -160,7 +160,7 @@ class Record(Struct, frozen=True, kw_only=True):
         subject = f"Ticket {self.number}" if self.number else "The draft"
         if self.kind not in KINDS:
             raise NewerRecordError(subject, [f"kind {self.kind}"])
-        return convert_whole(self.inputs, input_type, subject)
+        return convert_strictly(self.inputs, input_type, subject)
 
     def load(self) -> Load:
         """Return the inputs of a ticket."""

@@ -14,9 +14,9 @@ from gaugebook.values.numbers import DecimalMark, Ties
 from gaugebook.values.units import Units
 
 # The standard copies of a ticket. These words are stored in settings and in PDF attachments.
-COPIES = ("Customer", "Carrier", "File")
+STANDARD_COPIES = ("Customer", "Carrier", "File")
 # The most characters that the label of a copy may have.
-LONGEST_LABEL = 30
+MAX_COPY_LABEL_LENGTH = 30
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -61,13 +61,13 @@ class Settings(Struct, frozen=True, kw_only=True):
     layouts: dict[str, dict[str, str]] = {}
     product_names: dict[str, str] = {}
 
-    def rounding(self) -> dict[str, str]:
+    def rounding_form_values(self) -> dict[str, str]:
         """Return the rounding settings that differ from a load's defaults, as form values."""
         chosen = {name: getattr(self, name) for name in ROUNDING_FIELDS}
         return {name: text for name, text in chosen.items() if text != getattr(Load(), name)}
 
 
-def letterhead(settings: Settings, logo: bytes, system_mark: DecimalMark = ".") -> Letterhead:
+def make_letterhead(settings: Settings, logo: bytes, system_mark: DecimalMark = ".") -> Letterhead:
     """Return the letterhead for new records.
 
     `system_mark` is the decimal mark to use if the settings choose none.

@@ -10,9 +10,11 @@ from msgspec import Meta, Struct
 from gaugebook.records.hashing import sha256, to_base32
 
 # Stored values of `Signature.role`, which say how the signer is related to the entry.
-MADE = "made"  # The station signed the entry as it made it.
-VOUCHED = "vouched"  # The station made the entry before it had a key, and signed it later.
-PASSED = "passed"  # The station only passes on an entry that it got, unsigned, from a file.
+ROLE_MADE = "made"  # The station signed the entry as it made it.
+ROLE_SIGNED_LATER = (
+    "vouched"  # The station made the entry before it had a key, and signed it later.
+)
+ROLE_FORWARDED = "passed"  # The station only passes on an entry that it got, unsigned, from a file.
 
 
 class Signer(NamedTuple):
@@ -44,7 +46,7 @@ class Signature(Struct, frozen=True):
     def signer(self) -> Signer:
         return Signer(self.station, self.key)
 
-    def holds_for(self, subject: str) -> bool:
+    def is_valid_for(self, subject: str) -> bool:
         """Return whether this is a valid signature of `subject`, usually an entry's hash."""
         from nacl.exceptions import CryptoError
         from nacl.signing import VerifyKey
@@ -58,7 +60,7 @@ class Signature(Struct, frozen=True):
         return True
 
 
-class Key:
+class StationKey:
     """A station's private key, made from its 32-byte seed. `public` is its public key."""
 
     def __init__(self, seed: bytes) -> None:

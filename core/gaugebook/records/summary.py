@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import msgspec
 from msgspec.structs import replace
 
-from gaugebook.gauging.billing import reported
+from gaugebook.gauging.billing import round_for_ticket
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.gauging.ticket_text import billed_quantity
-from gaugebook.loads.load import Load, movement_of, vessel_named, vessel_of
+from gaugebook.loads.load import Load, movement_of, vessel_from_name, vessel_of
 from gaugebook.records.details import Details
 from gaugebook.records.hashing import sha256
 from gaugebook.records.record import LAB_REPORT, Letterhead, Record, Result, Summary
@@ -45,7 +45,7 @@ class _Apparatus(msgspec.Struct):
     calibration_equipment: tuple[_Identifiers, ...] = ()
 
 
-def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
+def draft_record(result: Result, details: Details, letterhead: Letterhead) -> Record:
     """Return the record of a result. It is a draft until the ledger gives it a number."""
     kind = LAB_REPORT
     template = REPORT_TEMPLATE
@@ -61,7 +61,7 @@ def draft(result: Result, details: Details, letterhead: Letterhead) -> Record:
         results=result.to_json(),
         statement=stored_statement(result),
         summary=summarize(result),
-        fingerprint=fingerprint(result, details),
+        fingerprint=readings_fingerprint(result, details),
         template=template,
     )
 
@@ -81,7 +81,9 @@ def summarize(result: Result) -> Summary:
     quantities, load = result.quantities, result.load
     correction = quantities.correction
     system = correction.system
-    in_air = "" if quantities.in_air is None else format_plain(reported(quantities.in_air, load))
+    in_air = (
+        "" if quantities.in_air is None else format_plain(round_for_ticket(quantities.in_air, load))
+    )
     billed, billed_unit = billed_quantity(quantities)
     by_weight = Summary(
         product=load.product,
@@ -102,7 +104,7 @@ def summarize(result: Result) -> Summary:
     in_vacuo = quantities.in_vacuo
     return replace(
         by_weight,
-        quantity=format_plain(reported(quantities.net, load)),
+        quantity=format_plain(round_for_ticket(quantities.net, load)),
         unit=system.volume,
         base=_format_base(correction.base, system.temperature),
         observed=format_plain(quantities.observed, 4),
@@ -110,13 +112,13 @@ def summarize(result: Result) -> Summary:
         vcf=format_plain(quantities.vcf, 10),
         unrounded=format_plain(rounded(quantities.net, 6)),
         density=format_plain(correction.density, 9) if correction.density else "",
-        in_vacuo="" if in_vacuo is None else format_plain(reported(in_vacuo, load)),
+        in_vacuo="" if in_vacuo is None else format_plain(round_for_ticket(in_vacuo, load)),
         direction=quantities.direction or "",
         cites=load.lab.number if load.lab else "",
     )
 
 
-def fingerprint(result: Result, details: Details) -> str:
+def readings_fingerprint(result: Result, details: Details) -> str:
     """Return a short hash of `readings_key`, which a record stores."""
     return sha256(readings_key(result, details).encode())[:20]
 
@@ -151,7 +153,7 @@ def full_summary(record: Record) -> Summary:
     summary = record.summary
     if summary.movement or not summary.weight_unit:
         return summary
-    vessel, car_type = vessel_named(record.details.car), record.inputs.get("car_type")
+    vessel, car_type = vessel_from_name(record.details.car), record.inputs.get("car_type")
     if car_type == "storage":
         vessel = "tank"
     elif car_type and vessel == "tank":
@@ -160,7 +162,7 @@ def full_summary(record: Record) -> Summary:
     return replace(summary, vessel=vessel_of(load), movement=movement_of(load, summary.direction))
 
 
-def lab_words(record: Record) -> tuple[str, ...]:
+def lab_search_terms(record: Record) -> tuple[str, ...]:
     """Return the names of a report's pycnometer, calibration and equipment, for searching."""
     if not record.is_lab_report:
         return ()

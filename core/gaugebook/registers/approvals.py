@@ -174,12 +174,12 @@ def _check_can_recall(ledger: Ledger, unsigned: Recall) -> None:
     if not unsigned.calibration:
         earlier = withdrawals_by_serial(read_recalls(ledger)).get(key)
         if earlier and (unsigned.results_stand or not earlier.results_stand):
-            raise earlier.refusal()
+            raise earlier.withdrawn_error()
     if pycnometer is None:
         return
     for calibration in pycnometer.history:
         if calibration.void and calibration.entry.hash == unsigned.calibration:
-            text = f"Calibration {calibration.number} is void since {calibration.void.signed}."
+            text = f"Calibration {calibration.number} is void since {calibration.void.date_and_reason}."
             raise input_error("number", text)
 
 

@@ -23,7 +23,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.lookup import split_name
 from gaugebook.ledger.report_status import read_recalls, withdrawals_by_serial
 from gaugebook.ledger.schema import search_key
-from gaugebook.records.compatibility import NewerRecordError, convert_whole
+from gaugebook.records.compatibility import NewerRecordError, convert_strictly
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.records.lab_entries import Recall
 from gaugebook.registers.register import Register
@@ -197,7 +197,7 @@ class Pycnometer(NamedTuple):
     def unusable_error(self) -> InputError:
         """Return the error that says why it has no current calibration."""
         if self.withdrawal:
-            return self.withdrawal.refusal()
+            return self.withdrawal.withdrawn_error()
         if self.status is PycnometerStatus.RETIRED:
             reason = "is retired after 2 failed calibrations in a row"
         elif self.status is PycnometerStatus.REPEAT:
@@ -221,7 +221,9 @@ def read_pycnometers(ledger: Ledger) -> dict[str, Pycnometer]:
     unreadable = set()
     for revision, entry in CALIBRATIONS.revisions(ledger):
         try:
-            saved = convert_whole(msgspec.json.decode(revision.value), CalibrationSet, entry.name)
+            saved = convert_strictly(
+                msgspec.json.decode(revision.value), CalibrationSet, entry.description
+            )
         except NewerRecordError:
             unreadable.add(entry.key)
         else:

@@ -15,7 +15,7 @@ from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import search_key, to_utc
 from gaugebook.loads.capacity_table import Car
 from gaugebook.products.custom import ProductFit
-from gaugebook.records.compatibility import NewerRecordError, convert_whole
+from gaugebook.records.compatibility import NewerRecordError, convert_strictly
 from gaugebook.records.entries import LedgerEntry
 from gaugebook.standards.d1555 import Product
 from gaugebook.values.errors import quoted
@@ -109,7 +109,7 @@ class Register(Generic[T]):
         """Return a revision's item, or None if the revision removes it."""
         if (raw := msgspec.json.decode(revision.value)) is None:
             return None
-        return convert_whole(raw, self.item_type, f"The saved {self.kind} {quoted(key)}", "use")
+        return convert_strictly(raw, self.item_type, f"The saved {self.kind} {quoted(key)}", "use")
 
 
 CARS = Register("car", Car)

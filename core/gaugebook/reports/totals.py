@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from gaugebook.documents.accounting_export import accounts_sheet
+from gaugebook.documents.accounting_export import build_accounting_sheet
 from gaugebook.documents.customer_statement import NO_CUSTOMER, CustomerStatement
 from gaugebook.documents.listing import (
     STATUS_VOID,
@@ -75,7 +75,7 @@ def export_for_accounting(
         return ListedTicket(listing, ticket.record, ticket.void)
 
     fetched = map(fetch_record, with_progress(tickets, len(tickets), progress))
-    write_table(path, *accounts_sheet(tickets, fetched), decimal_mark)
+    write_table(path, *build_accounting_sheet(tickets, fetched), decimal_mark)
 
 
 def collect_customer_statements(

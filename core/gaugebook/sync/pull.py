@@ -11,8 +11,8 @@ from gaugebook.backup.exchange import check_readable, merge_entry
 from gaugebook.ledger import index, signatures
 from gaugebook.ledger.database import link_of
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.records.entries import TICKET, SignedEntry, signed
-from gaugebook.records.signing import PASSED, Signature, Signer
+from gaugebook.records.entries import TICKET, SignedEntry, with_signatures
+from gaugebook.records.signing import ROLE_FORWARDED, Signature, Signer
 from gaugebook.sync.remote import (
     BATCH_SIZE,
     PARTITION_SIZE,
@@ -166,13 +166,13 @@ class Puller:
         with self.ledger.transaction():
             for entry, entry_signatures in accepted:
                 # The signatures are added below, because `unpack` has already verified them.
-                is_new = merge_entry(self.ledger, signed(entry, ()))
+                is_new = merge_entry(self.ledger, with_signatures(entry, ()))
                 if is_new:
                     added[entry.kind] += 1
                     self.may_conflict = self.may_conflict or self._can_conflict(entry)
                 for signature in entry_signatures:
                     # An entry that is already signed needs no signature from a mere forwarder.
-                    is_needed = is_new or signature.role != PASSED
+                    is_needed = is_new or signature.role != ROLE_FORWARDED
                     if is_needed or not signatures.read_signatures(self.ledger, entry):
                         signatures.store_signature(self.ledger, entry, signature)
         self.added.update(added)

@@ -11,8 +11,8 @@ from gaugebook.ledger import signatures
 from gaugebook.ledger.database import ChainLink
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.station import this_computer
-from gaugebook.records.entries import SignedEntry, signed
-from gaugebook.records.signing import PASSED, Key, Signature, Signer
+from gaugebook.records.entries import SignedEntry, with_signatures
+from gaugebook.records.signing import ROLE_FORWARDED, Signature, Signer, StationKey
 from gaugebook.sync.remote import (
     BATCH_SIZE,
     SENDER_ROLE,
@@ -52,7 +52,7 @@ class Pusher:
         state: SyncState,
         remote: Remote,
         prefix: str,
-        key: Key,
+        key: StationKey,
         next_serial: int,
     ) -> None:
         self.ledger = ledger
@@ -76,8 +76,8 @@ class Pusher:
         for row_id, link, signature in unsent:
             for entry in self.ledger.entries(signatures.WHERE_LINK, link):
                 # A damaged entry would invalidate the whole changeset. Verify reports it instead.
-                if entry.intact and signature.holds_for(entry.hash):
-                    entries.append(signed(entry, [signature]))
+                if entry.is_intact and signature.is_valid_for(entry.hash):
+                    entries.append(with_signatures(entry, [signature]))
                     body_characters += len(entry.body)
             if len(entries) >= BATCH_SIZE or body_characters > _MAX_BODY_CHARACTERS:
                 self._send_changeset(entries, row_id)
@@ -131,9 +131,9 @@ def sign_imported_entries(ledger: Ledger, state: SyncState, progress: Progress) 
             if not key:
                 return
             for entry in entries:
-                if entry.intact:
+                if entry.is_intact:
                     signatures.store_signature(
-                        ledger, entry, key.sign(station.prefix, PASSED, entry.hash)
+                        ledger, entry, key.sign(station.prefix, ROLE_FORWARDED, entry.hash)
                     )
     with state.transaction():
         state.set_facts(passed=size)

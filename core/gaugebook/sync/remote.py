@@ -160,9 +160,11 @@ def _check_header(header: ArchiveHeader) -> None:
 
 def _check_signatures(changeset: Changeset) -> None:
     """Check the sender's signature, and that each entry is intact and validly signed."""
-    if changeset.sender.role != SENDER_ROLE or not changeset.sender.holds_for(changeset.computer):
+    if changeset.sender.role != SENDER_ROLE or not changeset.sender.is_valid_for(
+        changeset.computer
+    ):
         raise InvalidChangesetError("is forged: its sender's signature is false.")
     for entry in changeset.entries:
-        valid = [signature.holds_for(entry.hash) for signature in entry.signatures]
-        if not (entry.intact and valid and all(valid)):
-            raise InvalidChangesetError(f"is forged: {entry.name} is not as it was signed.")
+        valid = [signature.is_valid_for(entry.hash) for signature in entry.signatures]
+        if not (entry.is_intact and valid and all(valid)):
+            raise InvalidChangesetError(f"is forged: {entry.description} is not as it was signed.")

@@ -43,8 +43,8 @@ class UnitMention(NamedTuple):
     dimension: str
     unit: str
     refused: str
-    sure: bool
-    counted: bool
+    is_certain: bool
+    follows_number: bool
     start: int
     end: int
 
@@ -115,7 +115,7 @@ def units_of(dimension: str) -> list[str]:
 def units_in(text: str) -> tuple[UnitMention, ...]:
     """Find the units that a header or a title names. The longest spelling wins.
 
-    >>> [(each.unit, each.sure) for each in units_in("Density in kg/m³, volume (cu. ft)")]
+    >>> [(each.unit, each.is_certain) for each in units_in("Density in kg/m³, volume (cu. ft)")]
     [('in', False), ('kg/m³', True), ('ft³', True)]
     """
     tokens = list(_TOKEN.finditer(fold(text[:_MAX_TEXT_LENGTH])))

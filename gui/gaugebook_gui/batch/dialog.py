@@ -19,7 +19,7 @@ from gaugebook.batch.review import (
 )
 from gaugebook.batch.row_questions import FORMAT_CHOICES
 from gaugebook.batch.source import BatchSource
-from gaugebook.documents.list_export import spreadsheet
+from gaugebook.documents.list_export import build_list_sheet
 from gaugebook.documents.totals import totals_table
 from gaugebook.jobs.context import JobContext
 from gaugebook.ledger.ledger import Ledger
@@ -136,8 +136,8 @@ class ImportDialog(Dialog):
             raise
         if warnings := self._warnings_to_accept():
             subject = f"{len(review.checked_lines):,} of the loads"
-            ReviewWarningsDialog(self, warnings, session.decimal_mark, subject).require()
-        self._ticket_numbers += session.work(
+            ReviewWarningsDialog(self, warnings, session.decimal_mark, subject).run_or_cancel()
+        self._ticket_numbers += session.run_task(
             self, "Issuing", lambda ledger, progress: review.issue(ledger, operator, progress)
         )
         session.operator = operator.strip() or session.operator
@@ -154,27 +154,29 @@ class ImportDialog(Dialog):
         copies = self.session.settings.copies
         ticket_pdfs.check_pdf_count(len(numbers), separate_files)
         if separate_files:
-            path = messages.folder_path(self, "A folder for the tickets")
+            path = messages.ask_folder(self, "A folder for the tickets")
         else:
             name = f"{numbers[0]} to {numbers[-1]}.pdf"
-            path = messages.save_path(self, "Save the tickets", name, messages.PDF)
+            path = messages.ask_save_path(self, "Save the tickets", name, messages.PDF_FILTER)
 
         def write(ledger: Ledger, progress: Progress) -> None:
             ticket_pdfs.write_pdfs(ledger, numbers, path, separate_files, copies, progress)
 
-        self.session.work(self, "Drawing the tickets", write)
+        self.session.run_task(self, "Drawing the tickets", write)
         self.message.setText(f"The tickets and their summary are saved in {path}.")
 
     def export(self) -> None:
         """Save every row's result as a spreadsheet."""
         self.review.batch.report.raise_open_questions()
-        path = messages.save_path(self, "Export results", "Results.xlsx", messages.WRITTEN_SHEETS)
+        path = messages.ask_save_path(
+            self, "Export results", "Results.xlsx", messages.SAVE_SPREADSHEET_FILTER
+        )
         if self.path and path.resolve() == self.path.resolve():
             raise GaugebookError(f"{path.name} is the file of loads itself: choose another name.")
         lines, decimal_mark = self.review.lines, self.session.decimal_mark
 
         def write(progress: Progress) -> None:
-            header, rows = spreadsheet(lines)
+            header, rows = build_list_sheet(lines)
             write_table(path, header, with_progress(rows, len(lines), progress), decimal_mark)
 
         tasks.run(self, "Writing", write)
@@ -212,7 +214,7 @@ class ImportDialog(Dialog):
         self.operator.setAccessibleName("Operator")
         self.operator.setFixedWidth(170)
         self.operator.put(self.session.operator)
-        self.operator.complete_from(lambda: self.session.history("operator"))
+        self.operator.complete_from(lambda: self.session.recent_values("operator"))
         self._pdf_layout = ChoiceEditor({"one": "One PDF of all", "each": "One PDF each"})
         self._pdf_layout.setAccessibleName("PDF files")
         self._pdf_layout.setFixedWidth(140)
@@ -255,12 +257,14 @@ class ImportDialog(Dialog):
     def _read_sheet(self, previous: BatchReview | None) -> None:
         """Read and calculate the sheet with the current options, and show the result."""
         session, source = self.session, self.source
-        context = JobContext(session.settings, logo=session.logo, system_mark=session.decimal_mark)
+        context = JobContext(
+            session.settings, logo=session.logo, system_decimal_mark=session.decimal_mark
+        )
 
         def read(ledger: Ledger, progress: Progress) -> BatchReview:
-            return BatchReview(source.read(context.on(ledger)), previous, progress)
+            return BatchReview(source.read(context.with_ledger(ledger)), previous, progress)
 
-        review = session.work(self, "Checking the loads", read)
+        review = session.run_task(self, "Checking the loads", read)
         self._show_in_grid(review, is_first_reading=previous is None)
         self.options_bar.set_value("sheet", source.sheet.name)
         for key in FORMAT_CHOICES:

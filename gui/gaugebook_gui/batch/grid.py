@@ -24,7 +24,7 @@ from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
 from gaugebook.values.numbers import group_thousands, localize
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, theme
-from gaugebook_gui.widgets.tables import LEFT, RIGHT, TOP, Index, Role
+from gaugebook_gui.widgets.tables import ALIGN_LEFT, ALIGN_RIGHT, ROOT_INDEX, DataRole, ModelIndex
 
 # The grid has these columns, then the file's own, and last a column of notices.
 _RESULT_TITLES = ("Row", "Status", "Net volume", "Weight in air")
@@ -56,7 +56,7 @@ class ReviewModel(QAbstractTableModel):
         # A sheet may have several headers. The grid shows this block's.
         self._block = blocks[0]
 
-    def show_header_of(self, index: Index) -> None:
+    def show_header_of(self, index: ModelIndex) -> None:
         """Show the header that this row stands under."""
         if index.isValid():
             block = self.review.batch.block_of(self.review.lines[index.row()].row)
@@ -82,22 +82,22 @@ class ReviewModel(QAbstractTableModel):
         fields = {column.field, "gauge" if column.field in GAUGES else form_field(column.field)}
         return not fields.isdisjoint(self.review.flagged_fields.get(line.row, ()))
 
-    def rowCount(self, parent: Index = TOP) -> int:
+    def rowCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return len(self.review.lines)
 
-    def columnCount(self, parent: Index = TOP) -> int:
+    def columnCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return self._notices_column + 1
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        if role == Role.TextAlignmentRole:
-            return RIGHT if section in _RIGHT_ALIGNED else LEFT
+        if role == DataRole.TextAlignmentRole:
+            return ALIGN_RIGHT if section in _RIGHT_ALIGNED else ALIGN_LEFT
         column = self.file_column(section)
-        if role == Role.ToolTipRole and column:
+        if role == DataRole.ToolTipRole and column:
             use = "Read" if column.meaning else "Not used"
             return f"<p>{use}: {html.escape(column.explanation)}</p>"
-        if role != Role.DisplayRole:
+        if role != DataRole.DisplayRole:
             return None
         if section < FIRST_FILE_COLUMN:
             return _RESULT_TITLES[section]
@@ -107,7 +107,7 @@ class ReviewModel(QAbstractTableModel):
             return ""
         return f"{column.title[:30] or 'No header'}\n→ {describe_use(column) or 'not used'}"
 
-    def flags(self, index: Index) -> Qt.ItemFlag:
+    def flags(self, index: ModelIndex) -> Qt.ItemFlag:
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         status, x = self.review.lines[index.row()].status, index.column()
         if x == _ROW_COLUMN and status in ISSUABLE_STATUSES:
@@ -116,26 +116,30 @@ class ReviewModel(QAbstractTableModel):
             return flags | Qt.ItemFlag.ItemIsEditable
         return flags
 
-    def data(self, index: Index, role: int = 0) -> Any:
+    def data(self, index: ModelIndex, role: int = 0) -> Any:
         line, x = self.review.lines[index.row()], index.column()
-        if role in (Role.DisplayRole, Role.EditRole):
+        if role in (DataRole.DisplayRole, DataRole.EditRole):
             return self._text(line, x)
-        if role == Role.CheckStateRole and x == _ROW_COLUMN and line.status in ISSUABLE_STATUSES:
+        if (
+            role == DataRole.CheckStateRole
+            and x == _ROW_COLUMN
+            and line.status in ISSUABLE_STATUSES
+        ):
             is_checked = self.review.checked[index.row()]
             return Qt.CheckState.Checked if is_checked else Qt.CheckState.Unchecked
-        if role == Role.TextAlignmentRole and x in _RIGHT_ALIGNED:
-            return RIGHT
-        if role == Role.ForegroundRole and x == STATUS_COLUMN and line.status == ROW_ERROR:
-            return QColor(theme.colours().alarm)
+        if role == DataRole.TextAlignmentRole and x in _RIGHT_ALIGNED:
+            return ALIGN_RIGHT
+        if role == DataRole.ForegroundRole and x == STATUS_COLUMN and line.status == ROW_ERROR:
+            return QColor(theme.current_colors().alarm)
         is_highlighted_status = x == STATUS_COLUMN and line.status in _HIGHLIGHTED_STATUSES
-        if role == Role.BackgroundRole and (is_highlighted_status or self.is_flagged(line, x)):
-            return QColor(theme.colours().warning)
+        if role == DataRole.BackgroundRole and (is_highlighted_status or self.is_flagged(line, x)):
+            return QColor(theme.current_colors().warning)
         return None
 
-    def setData(self, index: Index, value: Any, role: int = 2) -> bool:
+    def setData(self, index: ModelIndex, value: Any, role: int = 2) -> bool:
         y, x = index.row(), index.column() - FIRST_FILE_COLUMN
         session = self.session
-        if role == Role.CheckStateRole:
+        if role == DataRole.CheckStateRole:
             self.review.set_checked(y, Qt.CheckState(value) == Qt.CheckState.Checked)
         elif value != self.data(index):
             self.is_edited = True

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from gaugebook.values.errors import InputWarning
 from gaugebook.values.numbers import DecimalMark, localize
 from gaugebook_gui.widgets.dialog import Dialog
-from gaugebook_gui.widgets.factories import button, column, label, scrolling
+from gaugebook_gui.widgets.factories import button, column, in_scroll_area, label
 
 _WIDTH = 640
 _MAX_LISTED = 200
@@ -58,6 +58,6 @@ class ReviewWarningsDialog(Dialog):
         back_button.setDefault(True)
         height = min(body.heightForWidth(_WIDTH - 40) + 14 * len(self.lines) + 56, 600)
         self.lay_out(
-            scrolling(body), None, self.issue_anyway_button, back_button, size=(_WIDTH, height)
+            in_scroll_area(body), None, self.issue_anyway_button, back_button, size=(_WIDTH, height)
         )
         back_button.setFocus()

@@ -100,7 +100,7 @@ def _of_page(statement: Statement, page: "TemplatePage") -> Document:
     return Document(safe_file_name(name) + ".pdf", draw)
 
 
-def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
+def render_with_progress(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
     """Render a document off the GUI thread, and return the PDF."""
     from gaugebook_gui.widgets import tasks
 
@@ -114,8 +114,8 @@ def drawn(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> by
 
 def save(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> str:
     """Ask where to save a document, save it, and return a status line that names the file."""
-    data = drawn(parent, document, copies)
-    path = messages.save_path(parent, "Save PDF", document.name, messages.PDF)
+    data = render_with_progress(parent, document, copies)
+    path = messages.ask_save_path(parent, "Save PDF", document.name, messages.PDF_FILTER)
     write_bytes(path, data)
     return f"Saved as {path.name}."
 
@@ -124,5 +124,7 @@ def print_out(parent: QWidget, document: Document, copies: Sequence[str] = ()) -
     """Print a document through the system's dialog, and return a status line."""
     from gaugebook_gui.common.printing import print_pdf
 
-    print_pdf(parent, drawn(parent, document, copies), document.name.removesuffix(".pdf"))
+    print_pdf(
+        parent, render_with_progress(parent, document, copies), document.name.removesuffix(".pdf")
+    )
     return "Sent to the printer."

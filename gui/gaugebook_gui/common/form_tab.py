@@ -13,7 +13,7 @@ from gaugebook.jobs.form_state import FormState, FormValues, as_form_state
 from gaugebook.jobs.job import REASON, Job
 from gaugebook.ledger import search, tickets
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.records.details import date_as_read, year_first
+from gaugebook.records.details import describe_date_reading, with_iso_dates
 from gaugebook.records.entries import Ticket
 from gaugebook.records.record import Record
 from gaugebook.values.errors import CancelledError, InputError, Problem
@@ -52,7 +52,7 @@ class FormTab(Tab):
         super().__init__(session)
         self.states: list[FormState] = [FormState()]
         self.current = 0
-        self.unshown = FormState()
+        self.hidden_state = FormState()
         self.issued: Record | None = None
         self.context = self.session.context()
         # The mark that `states` are written with. A restored draft's may differ from the session's.
@@ -61,10 +61,10 @@ class FormTab(Tab):
         self.view = StatementView()
         self.issue_button = button(f"Issue {noun}", self.issue, "primary", "Ctrl+Enter")
         self.issue_button.ignores_enter = True
-        self.issued_words = label(role="heading", wrap=True)
-        self._issued_banner = frame("banner", row(self.issued_words, margin=10))
+        self.issued_label = label(role="heading", wrap=True)
+        self.issued_banner = frame("banner", row(self.issued_label, margin=10))
         self.correction = Form()
-        self._correcting_label = self.correction.note()
+        self._correcting_label = self.correction.add_note()
         stop_button = button("Stop", self._stop_correcting, "side", "Keep the old one as it is")
         self.correction.add(tickets.REASON_FIELD, "Reason for voiding", side=stop_button)
         self._correcting_banner = frame("alert", column(self.correction))
@@ -83,7 +83,7 @@ class FormTab(Tab):
         input_pane.setFixedWidth(FORM_WIDTH)
         body = QHBoxLayout()
         body.addWidget(input_pane)
-        body.addWidget(frame("pane", column(self._issued_banner, self.view)), 1)
+        body.addWidget(frame("pane", column(self.issued_banner, self.view)), 1)
         example_button = button("Load an example", self.load_example)
         bar = row(*tools, example_button, self.status, None, *self.output_buttons, margin=8)
         bar.addWidget(self.issue_button)
@@ -93,11 +93,11 @@ class FormTab(Tab):
         for form in self.forms:
             form.edited.connect(self.on_edit)
             for name in form.rows.keys() & AUTOCOMPLETE_FIELDS:
-                form.line(name).complete_from(partial(self.offers, name))
+                form.line_editor(name).complete_from(partial(self.completions_for, name))
         self.session.settings_changed.connect(self._on_settings_changed)
-        self.session.ledger_changed.connect(self.on_ledger)
+        self.session.ledger_changed.connect(self.on_ledger_changed)
         if saved := self.session.drafts.get(self.kind):
-            self.states = [self.left(state) for state in saved.forms] or [FormState()]
+            self.states = [self.state_when_left(state) for state in saved.forms] or [FormState()]
             self._typed_decimal_mark = saved.decimal_mark
             self.current = saved.current if 0 <= saved.current < len(self.states) else 0
         self._on_settings_changed()
@@ -107,7 +107,7 @@ class FormTab(Tab):
     def make_job(self, state: FormState) -> Job:
         raise NotImplementedError
 
-    def offer_registers(self) -> None:
+    def refresh_register_choices(self) -> None:
         """Refill the lists of choices that come from the registers."""
         raise NotImplementedError
 
@@ -119,7 +119,7 @@ class FormTab(Tab):
         """Return the values for "Load an example", written with a decimal point."""
         raise NotImplementedError
 
-    def left(self, state: FormState) -> FormState:
+    def state_when_left(self, state: FormState) -> FormState:
         """Return a form's state as it is kept once the user has left it for later."""
         return state
 
@@ -128,7 +128,7 @@ class FormTab(Tab):
     def form_state(self) -> FormState:
         """Return the state of the form in view, with what its editors hold now."""
         typed = {name: text for form in self.forms for name, text in form.texts().items()}
-        return self.unshown.with_values(typed)
+        return self.hidden_state.with_values(typed)
 
     def put(self, state: FormState) -> None:
         """Write a state into the editors, without recalculating."""
@@ -137,7 +137,7 @@ class FormTab(Tab):
         self._keep_hidden_state(state)
 
     def _keep_hidden_state(self, state: FormState) -> None:
-        self.unshown = state.without(name for name in state.values if self.form_of(name))
+        self.hidden_state = state.without(name for name in state.values if self.form_of(name))
 
     def form_of(self, name: str) -> Form | None:
         """Return the form widget that has this field, if any has."""
@@ -165,13 +165,13 @@ class FormTab(Tab):
         else:
             self.start()
 
-    def prepared(self, state: FormState) -> FormState:
+    def prepare_state(self, state: FormState) -> FormState:
         """Return a state as this tab will show it, and add any rows that it needs."""
         return state
 
     def load(self, contents: FormState | Mapping[str, str]) -> None:
         """Show these contents in place of the form in view, and recalculate."""
-        state = self.prepared(as_form_state(contents))
+        state = self.prepare_state(as_form_state(contents))
         self.put(state)
         self.issued = None
         self._last_edited = ""
@@ -186,15 +186,15 @@ class FormTab(Tab):
             self._correcting_label.setText(f"Correcting {number}{old_result}. Issuing voids it.")
         self._correcting_banner.setVisible(bool(number))
 
-    def begin(self, state: FormState) -> None:
+    def begin_form(self, state: FormState) -> None:
         """Start another form, after dealing with any readings in the one in view."""
         if self.job.has_readings:
-            self.make_room()
+            self.leave_current_form()
         self.status.clear()
         self.load(state)
         self.start()
 
-    def make_room(self) -> None:
+    def leave_current_form(self) -> None:
         """Deal with a form that holds readings, before another form takes its place.
 
         By default, ask whether to discard it. A subclass may keep it open instead.
@@ -204,18 +204,18 @@ class FormTab(Tab):
 
     def new(self) -> None:
         """Start a new form with the values that carry over from this one."""
-        self.begin(self.job.carried_over())
+        self.begin_form(self.job.carried_over())
 
     def load_example(self) -> None:
         texts = {
             name: text.replace(".", self._typed_decimal_mark)
             for name, text in self.example().items()
         }
-        self.begin(self.job.signed(as_form_state(texts)))
+        self.begin_form(self.job.signed(as_form_state(texts)))
 
     def new_like(self, record: Record) -> None:
         """Start a new form for the same product and parties as a record."""
-        self.begin(self.job.like(record))
+        self.begin_form(self.job.like(record))
 
     def correct(self, record: Record) -> None:
         """Start a correction of a record, or return to the one that is already in progress."""
@@ -224,7 +224,7 @@ class FormTab(Tab):
             self.current = being_corrected.index(record.number)
             self.load(self.states[self.current])
         else:
-            self.begin(self.job.correcting(record))
+            self.begin_form(self.job.correcting(record))
         self.focus(REASON)
 
     def _stop_correcting(self) -> None:
@@ -235,9 +235,9 @@ class FormTab(Tab):
         """Replace the form of a correction with a new form."""
         self.load(self.job.carried_over())
 
-    def offers(self, name: str) -> list[str]:
+    def completions_for(self, name: str) -> list[str]:
         """Return the texts that a field offers as completions."""
-        return self.session.history(name)
+        return self.session.recent_values(name)
 
     # Responding to changes.
 
@@ -255,12 +255,12 @@ class FormTab(Tab):
             self.put(state)
         self.recalculate()
 
-    def on_ledger(self) -> None:
+    def on_ledger_changed(self) -> None:
         """Refresh everything that depends on the ledger."""
         self.context = self.session.context()
         if self.issued and self.context.is_void(self.issued.number):
             self.issued = None
-        self.offer_registers()
+        self.refresh_register_choices()
         self.recalculate()
 
     def _on_settings_changed(self) -> None:
@@ -269,12 +269,13 @@ class FormTab(Tab):
         self.context = self.session.context()
         if old_day_order != self.context.day_order:
             self.states = [
-                state.with_values(year_first(state.values, old_day_order)) for state in self.states
+                state.with_values(with_iso_dates(state.values, old_day_order))
+                for state in self.states
             ]
         if self._typed_decimal_mark != self.session.decimal_mark:
             self._typed_decimal_mark = self.session.decimal_mark
             self.states = [self._with_other_decimal_mark(state) for state in self.states]
-        self.offer_registers()
+        self.refresh_register_choices()
         self.load(self.states[self.current])
 
     def _with_other_decimal_mark(self, state: FormState) -> FormState:
@@ -297,10 +298,12 @@ class FormTab(Tab):
         for form in self.forms:
             form.show_problems(job.problems, self._typed_decimal_mark, warnings=job.warnings)
             for name in form.rows.keys() & _DATE_FIELDS:
-                form.tell(name, date_as_read(form.value(name), getattr(job.details, name)))
+                form.set_hint(
+                    name, describe_date_reading(form.value(name), getattr(job.details, name))
+                )
         if self.issued:
             self.view.show_statement(self.issued.statement, self._typed_decimal_mark)
-        self._issued_banner.setVisible(bool(self.issued))
+        self.issued_banner.setVisible(bool(self.issued))
         self.issue_button.setEnabled(not self.issued)
 
     def _save_draft(self, state: FormState) -> None:
@@ -311,7 +314,7 @@ class FormTab(Tab):
 
     # Printing and issuing.
 
-    def _focus_first(self, names: list[str]) -> bool:
+    def focus_first_of(self, names: list[str]) -> bool:
         """Focus whichever of these fields comes first on the tab. Return False if it has none."""
         order = [name for form in self.forms for name in form.rows]
         on_form = [name for name in names if name in order]
@@ -319,7 +322,7 @@ class FormTab(Tab):
             self.focus(min(on_form, key=order.index))
         return bool(on_form)
 
-    def insist(self, problems: tuple[Problem, ...]) -> None:
+    def stop_at_problems(self, problems: tuple[Problem, ...]) -> None:
         """Raise if there are problems, after marking their fields and focusing the first.
 
         The error is `CancelledError` if a field shows the problem, so that no message box repeats
@@ -329,9 +332,9 @@ class FormTab(Tab):
             return
         for form in self.forms:
             form.show_problems(
-                problems, self._typed_decimal_mark, insist=True, warnings=self.job.warnings
+                problems, self._typed_decimal_mark, strict=True, warnings=self.job.warnings
             )
-        if self._focus_first([problem.field for problem in problems]):
+        if self.focus_first_of([problem.field for problem in problems]):
             raise CancelledError
         raise InputError(problems)
 
@@ -339,7 +342,7 @@ class FormTab(Tab):
         """Return the record just issued, or else a draft of the form in view."""
         if self.issued:
             return documents.of_ticket(tickets.fetch(self.session.ledger, self.issued.number))
-        self.insist(self.job.problems)
+        self.stop_at_problems(self.job.problems)
         return documents.of_ticket(Ticket(self.job.draft(), logo=self.session.logo))
 
     def before_issue(self) -> None:
@@ -356,7 +359,7 @@ class FormTab(Tab):
             titled.append((field.label if field else "", warning))
         subject = f"this {self.job.noun}"
         if not ReviewWarningsDialog(self, titled, self._typed_decimal_mark, subject).run():
-            self._focus_first([warning.field for warning in warnings])
+            self.focus_first_of([warning.field for warning in warnings])
             raise CancelledError
 
     def issue(self) -> None:
@@ -367,16 +370,16 @@ class FormTab(Tab):
         # changed.
         self.session.look_for_changes()
         self.recalculate()
-        self.insist(self.job.issue_blockers())
+        self.stop_at_problems(self.job.issue_blockers())
         self.before_issue()
         if self.job.warnings:
             self._review_warnings()
         job = self.job
-        record = self.session.work(self, "Issuing", job.issue).record
+        record = self.session.run_task(self, "Issuing", job.issue).record
         self.after_issue(job)
         self.issued = record
         self.session.operator = record.details.operator
-        self.issued_words.setText(
+        self.issued_label.setText(
             f"Issued {record.number} for {getattr(record.details, job.subject)}. "
             "Print it with Ctrl+P, or type the next one."
         )

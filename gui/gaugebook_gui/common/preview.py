@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.records.settings import COPIES
+from gaugebook.records.settings import STANDARD_COPIES
 from gaugebook_gui.common import documents
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.widgets import messages
@@ -21,13 +21,15 @@ class PreviewDialog(Dialog):
         # Imported here, so that start-up does not load Qt's PDF module.
         from gaugebook_gui.widgets.pdf_view import PdfView
 
-        data = documents.drawn(parent, document, copies)
+        data = documents.render_with_progress(parent, document, copies)
         super().__init__(parent, document.name.removesuffix(".pdf"))
         self.document = document
         self.view = PdfView()
         self.status = label("", "muted")
         self.view.show_pdf(data)
-        self.copy_checkboxes = {name: FlagEditor(name) for name in COPIES if document.has_copies}
+        self.copy_checkboxes = {
+            name: FlagEditor(name) for name in STANDARD_COPIES if document.has_copies
+        }
         for name, checkbox in self.copy_checkboxes.items():
             checkbox.setChecked(name in copies)
             checkbox.edited.connect(lambda: messages.attempt(self, self._redraw))
@@ -47,7 +49,9 @@ class PreviewDialog(Dialog):
         return [name for name, checkbox in self.copy_checkboxes.items() if checkbox.isChecked()]
 
     def _redraw(self) -> None:
-        self.view.show_pdf(documents.drawn(self, self.document, self._selected_copies()))
+        self.view.show_pdf(
+            documents.render_with_progress(self, self.document, self._selected_copies())
+        )
 
     def save(self) -> None:
         self.status.setText(documents.save(self, self.document, self._selected_copies()))

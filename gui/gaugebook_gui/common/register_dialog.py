@@ -11,7 +11,7 @@ from gaugebook.values.errors import quoted
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
+from gaugebook_gui.widgets.factories import button, column, in_scroll_area, label, row
 from gaugebook_gui.widgets.form import Form
 
 T = TypeVar("T")
@@ -35,8 +35,8 @@ class RegisterDialog(Dialog, Generic[T]):
         super().__init__(parent, title)
         self.session = session
         self.for_form = for_form
-        self.chosen = ""
-        self.saved: T | None = None
+        self.chosen_name = ""
+        self.saved_item: T | None = None
         self.dirty = False
         self.form = Form(128)
         self.status = label("", "muted")
@@ -47,7 +47,7 @@ class RegisterDialog(Dialog, Generic[T]):
 
     def assemble(self, name: str, side_pane: QWidget | None, size: tuple[int, int]) -> None:
         """Lay the dialog out, with an optional pane right of the form, and open the named item."""
-        form_area = scrolling(self.form)
+        form_area = in_scroll_area(self.form)
         body = row(column(label("Saved", "heading"), self.names, margin=10, spacing=6), form_area)
         if side_pane:
             form_area.setFixedWidth(450)
@@ -60,7 +60,7 @@ class RegisterDialog(Dialog, Generic[T]):
         self.names.currentTextChanged.connect(self._on_name_selected)
         self.open_item(name)
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         """Return the names to list, in order."""
         raise NotImplementedError
 
@@ -68,7 +68,7 @@ class RegisterDialog(Dialog, Generic[T]):
         """Fill the form from an item, or for a new item of this name if `item` is None."""
         raise NotImplementedError
 
-    def build(self) -> tuple[str, T]:
+    def build_item(self) -> tuple[str, T]:
         """Read the form, and return the item's name and the item. Raise `InputError` if invalid."""
         raise NotImplementedError
 
@@ -80,12 +80,12 @@ class RegisterDialog(Dialog, Generic[T]):
 
     def open_item(self, name: str) -> None:
         """Show the item with this name, or a new item if the register has none."""
-        self.saved = self.register.get(self.session.ledger, name) if name.strip() else None
-        self.chosen = name if self.saved else ""
+        self.saved_item = self.register.get(self.session.ledger, name) if name.strip() else None
+        self.chosen_name = name if self.saved_item else ""
         self.dirty = False
         self._refresh_name_list()
-        self.remove_button.setEnabled(self.saved is not None)
-        self.fill(name, self.saved)
+        self.remove_button.setEnabled(self.saved_item is not None)
+        self.fill(name, self.saved_item)
         self.form.show_problems([], self.session.decimal_mark)
         self.refresh("")
         if not self.names.hasFocus():
@@ -93,13 +93,13 @@ class RegisterDialog(Dialog, Generic[T]):
 
     def _refresh_name_list(self) -> None:
         """List the register's names, and select that of the open item."""
-        names = self.listed()
+        names = self.saved_names()
         with QSignalBlocker(self.names):
             if names != [self.names.item(y).text() for y in range(self.names.count())]:
                 self.names.clear()
                 self.names.addItems(names)
             keys = [search_key(name) for name in names]
-            key = search_key(self.chosen)
+            key = search_key(self.chosen_name)
             self.names.setCurrentRow(keys.index(key) if key in keys else -1)
 
     def _on_edit(self, field: str) -> None:
@@ -121,16 +121,16 @@ class RegisterDialog(Dialog, Generic[T]):
             self._refresh_name_list()
 
     def save(self) -> None:
-        if self.dirty or self.saved is None:
+        if self.dirty or self.saved_item is None:
             submit(self.form, self.session.decimal_mark, self._save_item)
         if self.for_form:
             self.accept()
 
     def _save_item(self) -> None:
         """Store the form's item. Ask first if that would replace a different item."""
-        name, item = self.build()
+        name, item = self.build_item()
         ledger = self.session.ledger
-        if search_key(name) != search_key(self.chosen) and self.register.get(ledger, name):
+        if search_key(name) != search_key(self.chosen_name) and self.register.get(ledger, name):
             messages.confirm(self, f"{quoted(name)} is already saved. Replace it?", "Replace")
         self.store(name, item)
         self.session.look_for_changes()
@@ -138,9 +138,9 @@ class RegisterDialog(Dialog, Generic[T]):
         self.status.setText(f"{name} is saved.")
 
     def remove(self) -> None:
-        text = f"Remove {quoted(self.chosen)}? What was issued with it does not change."
+        text = f"Remove {quoted(self.chosen_name)}? What was issued with it does not change."
         messages.confirm(self, text, "Remove")
-        self.register.put(self.session.ledger, self.chosen, None)
+        self.register.put(self.session.ledger, self.chosen_name, None)
         self.session.look_for_changes()
         self.open_item("")
 

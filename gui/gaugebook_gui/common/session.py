@@ -16,7 +16,7 @@ from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
 from gaugebook.ledger.station import LocalStation
 from gaugebook.records.details import FIELDS as DETAILS
 from gaugebook.records.record import Letterhead
-from gaugebook.records.settings import Settings, letterhead
+from gaugebook.records.settings import Settings, make_letterhead
 from gaugebook.storage.data_folder import SETTINGS_FILE, load_logo, load_settings, save_settings
 from gaugebook.storage.disk import rename_damaged_file
 from gaugebook.values.dates import DayOrder
@@ -63,9 +63,9 @@ class AppSession(QObject):
             rename_damaged_file(home / SETTINGS_FILE)
             self.settings = Settings()
             text = "The settings file was damaged. Check the rounding before you issue a ticket."
-            self.alert("settings", text)
+            self.set_alert("settings", text)
         self.logo = load_logo(home)
-        self.drafts = Drafts(home, self, lambda text: self.alert("drafts", text))
+        self.drafts = Drafts(home, self, lambda text: self.set_alert("drafts", text))
 
     @property
     def decimal_mark(self) -> DecimalMark:
@@ -109,7 +109,7 @@ class AppSession(QObject):
 
     @property
     def letterhead(self) -> Letterhead:
-        return letterhead(self.settings, self.logo, self.decimal_mark)
+        return make_letterhead(self.settings, self.logo, self.decimal_mark)
 
     @property
     def ledger(self) -> Ledger:
@@ -127,7 +127,7 @@ class AppSession(QObject):
         self._ledger = None
         self._revision = _UNKNOWN_REVISION
 
-    def alert(self, topic: str, text: str) -> None:
+    def set_alert(self, topic: str, text: str) -> None:
         """Set the warning on a topic, which stays above the tabs. Empty text removes it."""
         if self.alerts.get(topic, "") != text:
             self.alerts[topic] = text
@@ -142,10 +142,10 @@ class AppSession(QObject):
         try:
             return query(self.ledger)
         except GaugebookError as error:
-            self.alert("ledger", str(error))
+            self.set_alert("ledger", str(error))
             return None
 
-    def history(self, name: str) -> list[str]:
+    def recent_values(self, name: str) -> list[str]:
         """Return the values that one of the `AUTOCOMPLETE_FIELDS` had on recent tickets."""
         if self._recent_values is None:
             self._recent_values = self.read(
@@ -156,7 +156,7 @@ class AppSession(QObject):
     def _forget_recent_values(self) -> None:
         self._recent_values = None
 
-    def work(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
+    def run_task(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
         """Run a job off the GUI thread, on its own ledger connection, and return its result."""
         from gaugebook_gui.widgets import tasks
 
@@ -179,9 +179,9 @@ class AppSession(QObject):
             self._revision = revision
             self.ledger_changed.emit()
             if self.alerts.get("clashes"):
-                self.review_clashes()
+                self.refresh_conflict_alert()
 
-    def review_clashes(self) -> str:
+    def refresh_conflict_alert(self) -> str:
         """Set or clear the alert about conflicts between tickets, and return its text."""
         from gaugebook.ledger import conflicts
 
@@ -189,22 +189,22 @@ class AppSession(QObject):
             return conflicts.describe_conflicts(conflicts.find_conflicts(ledger))
 
         text = self.read(describe) or ""
-        self.alert("clashes", text)
+        self.set_alert("clashes", text)
         return text
 
-    def review_station(self) -> LocalStation | None:
+    def refresh_prefix_alerts(self) -> LocalStation | None:
         """Set or clear the alerts about an unconfirmed ticket prefix, and return the station.
 
         They warn that the prefix in use is not the one that the user knows.
         """
         station = self.read(Ledger.station)
         notice = unconfirmed_prefix_notice(station) if station else ""
-        self.alert("arrival", notice if station and station.arrival else "")
-        self.alert("prefix", notice if station and not station.arrival else "")
+        self.set_alert("arrival", notice if station and station.arrival else "")
+        self.set_alert("prefix", notice if station and not station.arrival else "")
         return station
 
     def save_settings(self, settings: Settings) -> None:
         save_settings(self.home, settings)
         self.settings, self.logo = settings, load_logo(self.home)
-        self.alert("settings", "")
+        self.set_alert("settings", "")
         self.settings_changed.emit()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.gauging.form import CAR_FIELDS, CAR_MARK, car_texts, read_car
+from gaugebook.gauging.form import CAR_FIELDS, CAR_MARK_FIELD, car_to_form_values, read_car
 from gaugebook.importing.capacity_table import ImportedTable, read_table, table_statement
 from gaugebook.importing.questions import TABLE_QUESTIONS
 from gaugebook.loads.capacity_table import CapacityTable, Car, nozzle_unit
@@ -19,7 +19,7 @@ from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.import_pane import ImportKind, ImportPane
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.clipboard import pasted_sheets
-from gaugebook_gui.widgets.factories import button, strip
+from gaugebook_gui.widgets.factories import button, row_widget
 
 _TABLE_IMPORT = ImportKind(
     name="table",
@@ -56,24 +56,24 @@ class CarsDialog(RegisterDialog[Car]):
         self.pane.answered.connect(lambda: form.edited.emit("table"))
         self.view = self.pane.view
 
-        form.heading("Car or tank")
-        form.add(CAR_MARK)
+        form.add_heading("Car or tank")
+        form.add(CAR_MARK_FIELD)
         form.add(FIELDS["units"])
         for name in CAR_FIELDS:
             form.add(FIELDS[name], blank="Not given" if FIELDS[name].kind == "choice" else None)
-        form.heading("Capacity table")
+        form.add_heading("Capacity table")
         import_button = button("&Import a file…", self.import_file)
         paste_button = button("&Paste", lambda: self._import_sheets(pasted_sheets()))
         self._remove_table_button = button("Remove the table", lambda: self._import_sheets([]))
-        form.place(strip(import_button, paste_button, self._remove_table_button, None))
+        form.add_widget(row_widget(import_button, paste_button, self._remove_table_button, None))
         self.assemble(mark or "", self.pane, (1240, 640))
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return read_car_marks(self.session.ledger)
 
     def fill(self, name: str, item: Car | None) -> None:
         self._units = item.units if item else self._units
-        texts = car_texts(item, item.units, self.session.decimal_mark) if item else {}
+        texts = car_to_form_values(item, item.units, self.session.decimal_mark) if item else {}
         self.form.replace_all(texts | {"mark": item.mark if item else name, "units": self._units})
         self.pane.set_sheets([])
         self._imported = ImportedTable(item.table, []) if item and item.table else None
@@ -91,9 +91,9 @@ class CarsDialog(RegisterDialog[Car]):
         if self._imported:
             self.view.show_statement(table_statement(*self._imported), self.session.decimal_mark)
         elif not sheets:
-            self.view.show_words("No capacity table", _NO_TABLE_HELP)
+            self.view.show_message("No capacity table", _NO_TABLE_HELP)
 
-    def build(self) -> tuple[str, Car]:
+    def build_item(self) -> tuple[str, Car]:
         """Return the car's mark and the car. It fails while the file has an open question."""
         if self.pane.sheets and self._imported_for_mark != self.form.value("mark"):
             self.refresh("table")
@@ -111,7 +111,9 @@ class CarsDialog(RegisterDialog[Car]):
 
     def import_file(self, path: Path | None = None) -> None:
         """Import a capacity table from `path`, or from a file that the user picks."""
-        file = path or messages.open_path(self, "Import a capacity table", messages.SHEETS)
+        file = path or messages.ask_open_path(
+            self, "Import a capacity table", messages.OPEN_SPREADSHEET_FILTER
+        )
         self._import_sheets(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
 
     @property
@@ -147,6 +149,6 @@ class CarsDialog(RegisterDialog[Car]):
         units = {name: unit_of(FIELDS[name], self._units) for name in numeric_names}
         units[_NOZZLE] = nozzle_unit(self._units, self._table)
         old_units = {name: unit for name, unit in self._shown_units.items() if unit != units[name]}
-        self.form.write_units(old_units, self.session.decimal_mark)
+        self.form.append_units(old_units, self.session.decimal_mark)
         self.form.show_units(units, self.session.decimal_mark)
         self._shown_units = units

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.gauging.factor_table import RANGE_FIELDS, read_factor_table
+from gaugebook.gauging.factor_table import RANGE_FIELDS, build_factor_table
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.load import LoadJob
 from gaugebook.loads.load import FIELDS, Load
@@ -45,8 +45,8 @@ class FactorTableDialog(Dialog):
         self.context = JobContext(session.settings, session.read, session.decimal_mark)
         self._units: str = session.settings.units
 
-        choices = product_choices(STANDARDS, self.context.products)
-        self.form.heading("Table")
+        choices = product_choices(STANDARDS, self.context.custom_products)
+        self.form.add_heading("Table")
         self.form.add(Field("product", "Product", "choice", choices=choices))
         factor_fields = [FIELDS[name] for name in _FACTOR_FIELDS]
         for field in (FIELDS["units"], *RANGE_FIELDS.values(), *factor_fields):
@@ -67,14 +67,14 @@ class FactorTableDialog(Dialog):
         decimal_mark = self.session.decimal_mark
         if field == "units":  # Temperatures that are already typed keep their old unit.
             old_unit = SYSTEMS[self._units].temperature
-            form.write_units({each.name: old_unit for each in _TEMPERATURE_FIELDS}, decimal_mark)
+            form.append_units({each.name: old_unit for each in _TEMPERATURE_FIELDS}, decimal_mark)
             self._units = form.value("units")
         load, _ = self._read_form(Problems())
         unused = self._unused_fields()
         for name in _FACTOR_FIELDS:
             form.set_shown(name, name not in unused)
         default_base = standard_for_load(load).default_base(load)
-        form.line("base").setPlaceholderText(format_for_input(default_base, decimal_mark))
+        form.line_editor("base").setPlaceholderText(format_for_input(default_base, decimal_mark))
         unit = SYSTEMS[self._units].temperature
         form.show_units(dict.fromkeys(("base", *RANGE_FIELDS), unit), decimal_mark)
         try:
@@ -96,14 +96,14 @@ class FactorTableDialog(Dialog):
         """Return the load that the visible fields describe, and the text of those fields."""
         unused = self._unused_fields()
         texts = {name: text for name, text in self.form.texts().items() if name not in unused}
-        return LoadJob(self.context, texts).read(problems), texts
+        return LoadJob(self.context, texts).read_inputs(problems), texts
 
     def _make_statement(self) -> Statement:
         problems = Problems()
         load, texts = self._read_form(problems)
-        return read_factor_table(load, texts, problems, self.session.decimal_mark)
+        return build_factor_table(load, texts, problems, self.session.decimal_mark)
 
     def _unused_fields(self) -> set[str]:
         """Return the names of the factor fields that the product's standard does not use."""
-        standard = standard_for_name(self.form.value("product"), self.context.products)
+        standard = standard_for_name(self.form.value("product"), self.context.custom_products)
         return set(_FACTOR_FIELDS).difference(standard.factor_fields)

@@ -5,12 +5,12 @@ units and placeholders.
 """
 
 from gaugebook.gauging.form import CAR_FIELDS, describe_car
-from gaugebook.gauging.gauge import has_opening
-from gaugebook.gauging.scale import DEFAULT_TOLERANCE
-from gaugebook.jobs.car_strings import SHARED
+from gaugebook.gauging.gauge import has_opening_gauging
+from gaugebook.gauging.scale import DEFAULT_TOLERANCE_PERCENT
+from gaugebook.jobs.car_strings import SHARED_FIELDS
 from gaugebook.jobs.gauging_times import overwritten_gauging
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.load_defaults import SMALL_DENSITY
+from gaugebook.jobs.load_defaults import SMALL_DENSITY_SETTING
 from gaugebook.jobs.load_edits import density_base, is_gravity, readings_of_other_cars
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, movement_of, vessel_of
@@ -45,14 +45,14 @@ class LoadTicketForm(LoadTicketRows):
         self._update_density_note(job, decimal_mark)
         self._update_ticket_rows(job)
         self._standard_rows.show_job(job)
-        self.tell("car", localize(describe_car(job.car), decimal_mark) if job.car else "")
+        self.set_hint("car", localize(describe_car(job.car), decimal_mark) if job.car else "")
 
         defaults = {
-            "tolerance": format_for_input(DEFAULT_TOLERANCE, decimal_mark),
+            "tolerance": format_for_input(DEFAULT_TOLERANCE_PERCENT, decimal_mark),
             "base": format_for_input(job.standard.default_base(job.load), decimal_mark),
         }
         for name in self.rows.keys() & {*CAR_FIELDS, *defaults, "billed"}:
-            self._show_default(name, job.implied.get(name) or defaults.get(name, ""))
+            self._show_default(name, job.implied_values.get(name) or defaults.get(name, ""))
         units = {
             name: job.load.unit_of(row.field)
             for name, row in self.rows.items()
@@ -64,7 +64,7 @@ class LoadTicketForm(LoadTicketRows):
         self._other_cars_prompt.setVisible(bool(other_cars_readings))
         for name in other_cars_readings:
             if fold := self.rows[name].fold:
-                fold.head.setChecked(True)
+                fold.heading_button.setChecked(True)
 
     def _update_gaugings(self, table: CapacityTable | None) -> None:
         """Update the closing and opening readings. Only a car with a table has a gauge row."""
@@ -87,11 +87,13 @@ class LoadTicketForm(LoadTicketRows):
 
     def _update_density(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
         """Update the rows for the density, its unit and its temperature."""
-        is_unit_unclear = any(problem.ask == SMALL_DENSITY for problem in job.problems)
+        is_unit_unclear = any(problem.ask == SMALL_DENSITY_SETTING for problem in job.problems)
         self._density_unit_prompt.setVisible(is_unit_unclear)
-        self._suggest("density_unit", job.implied.get("density_unit", job.standard.density_unit))
+        self._suggest(
+            "density_unit", job.implied_values.get("density_unit", job.standard.density_unit)
+        )
 
-        if is_gravity(job.implied | job.values):
+        if is_gravity(job.implied_values | job.values):
             base = "60 °F"
         else:
             base = density_base(job.values, job.load)
@@ -107,7 +109,7 @@ class LoadTicketForm(LoadTicketRows):
 
         step = job.result.quantities.correction.corrected_density() if job.result else None
         corrected = f"{step.label}: {step.value} {step.unit}".strip() if step else ""
-        self.tell("density_temperature", localize(corrected, decimal_mark))
+        self.set_hint("density_temperature", localize(corrected, decimal_mark))
         has_table_density = job.standard.table_density(job.load.product)
         self._show_default("density", "Table value" if has_table_density else "")
 
@@ -117,9 +119,11 @@ class LoadTicketForm(LoadTicketRows):
             "=", "Read as"
         )
         echo = echo if echo.startswith("Read as") else ""
-        if (unit := job.implied.get("density_unit")) and unit != job.standard.density_unit:
+        if (unit := job.implied_values.get("density_unit")) and unit != job.standard.density_unit:
             echo = f"{echo or 'Read as ' + self.value('density')} {unit}"
-        self.tell("density", f"From test report {job.load.lab.number}" if job.load.lab else echo)
+        self.set_hint(
+            "density", f"From test report {job.load.lab.number}" if job.load.lab else echo
+        )
 
     def _update_ticket_rows(self, job: LoadJob) -> None:
         """Update the rows that depend on the vessel, the movement, the grade and the string."""
@@ -129,7 +133,7 @@ class LoadTicketForm(LoadTicketRows):
         self._suggest("movement", movement)
         self._is_grade_wanted = self._is_grade_wanted or self.rows["grade"].editor.hasFocus()
         self.show_row("grade", self._is_grade_wanted)
-        self.tell("grade", "Its saved statement is printed." if job.details.statement else "")
+        self.set_hint("grade", "Its saved statement is printed." if job.details.statement else "")
         self.show_row("gauged_at", bool(self.value("opening_gauged_at")))
         for field in fields_in(FormSection.RECEIPT, FIELDS):
             self.show_row(field.name, movement != "shipment")
@@ -143,13 +147,13 @@ class LoadTicketForm(LoadTicketRows):
         is_overwritten = bool(overwritten_gauging(job.state))
         has_closing = any(map(self.value, ("gauge", "volume")))
         self._overwritten_gauging_prompt.setVisible(is_overwritten)
-        can_move = has_closing and not is_overwritten and not has_opening(job.load)
+        can_move = has_closing and not is_overwritten and not has_opening_gauging(job.load)
         self._move_to_opening_button.setEnabled(can_move)
 
         # Once a string's first car is issued, Enter skips the fields that its cars share.
         string_key = job.state.string_key
         is_later_car = bool(string_key and job.context.recent.of_string(string_key))
-        for name in self.rows.keys() & (SHARED | {"customer", "operator"}):
+        for name in self.rows.keys() & (SHARED_FIELDS | {"customer", "operator"}):
             self.rows[name].editor.setProperty("aside", is_later_car)
 
     def _suggest(self, name: str, key: str) -> None:
@@ -162,7 +166,7 @@ class LoadTicketForm(LoadTicketRows):
         """Show what applies while a field is blank. For a list, `default` is an item's key."""
         editor = self.rows[name].editor
         if not isinstance(editor, ChoiceEditor):
-            self.line(name).setPlaceholderText(default)
+            self.line_editor(name).setPlaceholderText(default)
             return
         source, no_default = _BILLED_DEFAULT_WORDS if name == "billed" else _CAR_DEFAULT_WORDS
         text = f"{FIELDS[name].choices[default]} ({source})" if default else no_default

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.gauging.grades import GRADE, STATEMENT, Grade, read_grade
+from gaugebook.gauging.grades import GRADE_FIELD, STATEMENT_FIELD, Grade, read_grade
 from gaugebook.products.names import listed_product_text
 from gaugebook.products.registry import STANDARDS
 from gaugebook.registers.grades_billing import GRADES, save_grade
@@ -19,17 +19,19 @@ class GradesDialog(RegisterDialog[Grade]):
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
         super().__init__(parent, "Grades", session)
-        self._custom_products = session.context().products
+        self._custom_products = session.context().custom_products
         choices = product_choices(STANDARDS, self._custom_products)
-        self.form.heading("Grade")
+        self.form.add_heading("Grade")
         self.form.add(Field("product", "Product", "choice", choices=choices))
-        self.form.add(GRADE)
-        self.form.add(STATEMENT).editor.setFixedHeight(150)
-        self.form.note(f"{STATEMENT.help}. A grade can be used on a ticket without being saved.")
+        self.form.add(GRADE_FIELD)
+        self.form.add(STATEMENT_FIELD).editor.setFixedHeight(150)
+        self.form.add_note(
+            f"{STATEMENT_FIELD.help}. A grade can be used on a ticket without being saved."
+        )
         self.names.setFixedWidth(230)
         self.assemble("", None, (780, 380))
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return [grade.key for grade in GRADES.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Grade | None) -> None:
@@ -41,7 +43,7 @@ class GradesDialog(RegisterDialog[Grade]):
             texts = {"product": product, "grade": item.name, "statement": item.statement}
         self.form.replace_all(texts)
 
-    def build(self) -> tuple[str, Grade]:
+    def build_item(self) -> tuple[str, Grade]:
         grade = read_grade(self.form.texts(), self._custom_products)
         return grade.key, grade
 

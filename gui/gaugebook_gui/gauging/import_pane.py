@@ -24,7 +24,7 @@ from gaugebook_gui.widgets import tasks, theme
 from gaugebook_gui.widgets.factories import button, column, label, row
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
-from gaugebook_gui.widgets.tables import TOP, Index, Role, plain_table
+from gaugebook_gui.widgets.tables import ROOT_INDEX, DataRole, ModelIndex, plain_table
 
 T = TypeVar("T")
 # Reads a file with the user's answers, and writes what it found in the report.
@@ -68,27 +68,27 @@ class SheetCellsModel(QAbstractTableModel):
         self._read_as = {each.position: each.read_as for each in report.columns if each.read_as}
         self.endResetModel()
 
-    def rowCount(self, parent: Index = TOP) -> int:
+    def rowCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return len(self.sheet.rows)
 
-    def columnCount(self, parent: Index = TOP) -> int:
+    def columnCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return self.column_count
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role != Role.DisplayRole:
+        if role != DataRole.DisplayRole:
             return None
         if orientation == Qt.Orientation.Vertical:
             return f"{section + 1}{' (hidden)' if section in self.sheet.hidden_rows else ''}"
         note = self._read_as.get(section, "hidden" if section in self.sheet.hidden_columns else "")
         return f"{column_name(section)}: {note}" if note else column_name(section)
 
-    def data(self, index: Index, role: int = 0) -> Any:
+    def data(self, index: ModelIndex, role: int = 0) -> Any:
         y, x = index.row(), index.column()
         is_hidden = y in self.sheet.hidden_rows or x in self.sheet.hidden_columns
-        if role == Role.ForegroundRole and is_hidden:
-            return QColor(theme.colours().muted)
+        if role == DataRole.ForegroundRole and is_hidden:
+            return QColor(theme.current_colors().muted)
         cells = self.sheet.rows[y]
-        return text_of(cells[x]) if role == Role.DisplayRole and x < len(cells) else None
+        return text_of(cells[x]) if role == DataRole.DisplayRole and x < len(cells) else None
 
 
 class ImportPane(QFrame):
@@ -185,7 +185,7 @@ class ImportPane(QFrame):
             self.tabs.setCurrentIndex(_RESULT_TAB)
         if self.problems:
             reasons = [problem.message for problem in self.problems]
-            self.view.show_words("The file is not read yet", reasons)
+            self.view.show_message("The file is not read yet", reasons)
         return result
 
     def save_answers(self) -> None:
@@ -289,13 +289,13 @@ class ImportPane(QFrame):
         """Show the cells, the questions and the report as the last reading left them."""
         self._model.show_sheet(self._current_sheet(), self.report)
         self._update_questions()
-        self.questions.show_problems(self.problems, decimal_mark, insist=True)
-        holders = (form_row.holder for form_row in self.questions.rows.values())
+        self.questions.show_problems(self.problems, decimal_mark, strict=True)
+        holders = (form_row.container for form_row in self.questions.rows.values())
         self.questions.setVisible(any(holder and not holder.isHidden() for holder in holders))
         has_file = bool(self.sheets)
         self.tabs.tabBar().setVisible(has_file)
         self._change_button.setVisible(has_file and not self._shows_all_questions)
-        self._report_view.show_words("How the file was read", self.report.lines(flags=False))
+        self._report_view.show_message("How the file was read", self.report.lines(flags=False))
 
     def _update_questions(self) -> None:
         """Set each question's choices, and show those that are open, answered or on offer."""
@@ -307,10 +307,10 @@ class ImportPane(QFrame):
             if is_open or name in self._kind.column_buttons or not self.questions.value(name):
                 choices = reader_choices.get(name) or file_choices.get(name) or field.choices
                 blank = "Choose…" if is_open else _UNANSWERED
-                self.questions.choice(name).offer({"": blank, **choices})
+                self.questions.choice_editor(name).set_choices({"": blank, **choices})
             self.questions.show_row(name, is_open or self._is_offered(name))
             is_restored = self._restored_answers.get(name) == self.questions.value(name)
-            self.questions.tell(name, "As you answered for this layout" if is_restored else "")
+            self.questions.set_hint(name, "As you answered for this layout" if is_restored else "")
 
     def _is_offered(self, name: str) -> bool:
         """Return whether a question is shown even though the reader does not ask it."""

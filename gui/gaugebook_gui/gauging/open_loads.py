@@ -27,7 +27,7 @@ from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor
-from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
+from gaugebook_gui.widgets.factories import button, column, in_scroll_area, label, row
 from gaugebook_gui.widgets.form import Form
 
 
@@ -84,9 +84,9 @@ class CarStringBar(QFrame):
             return
         cars = job.context.recent.of_string(string_key)
         decimal_mark = job.context.decimal_mark
-        total = f"String: {car_strings.running_total(cars)}"
+        total = f"String: {car_strings.describe_running_total(cars)}"
         self.total_label.setText(localize(total, decimal_mark))
-        shared = car_strings.shared_text(job.load, job.details, job.day)
+        shared = car_strings.describe_shared_values(job.load, job.details, job.day)
         self.shared_label.setText(localize(shared, decimal_mark))
         self.print_button.setEnabled(bool(cars))
 
@@ -112,25 +112,27 @@ class OpenLoadsTab(FormTab):
 
     def lay_out_around(self, form: Form) -> None:
         """Lay the tab out, with the two bars above this form."""
-        form.rows["car"].accepts = self._on_enter_in_car
+        form.rows["car"].can_move_on = self._on_enter_in_car
         inputs = QWidget()
-        inputs.setLayout(column(self.open_loads_bar, self.string_bar, scrolling(form)))
+        inputs.setLayout(column(self.open_loads_bar, self.string_bar, in_scroll_area(form)))
         new_button = button("New load", self.new, tip="Ctrl+N: this one stays open")
         self.assemble(inputs, [form], new_button, self.discard_button, self.string_button)
 
-    def offer_registers(self) -> None:
+    def refresh_register_choices(self) -> None:
         """Schedule the loading of whatever the first keystroke would otherwise wait for."""
 
         def preload() -> object:
             # The style is needed to mark a field that has a problem.
-            return self.context.recent, self.session.history("car"), self.style()
+            return self.context.recent, self.session.recent_values("car"), self.style()
 
         QTimer.singleShot(50, self, preload)
 
     def make_job(self, state: FormState) -> LoadJob:
         others = other_cars(self.states, self.current)
         awaited = cars_awaiting_closing(self.states, self.current)
-        return LoadJob(self.context, state, may_plan=True, open_loads=others, awaited=awaited)
+        return LoadJob(
+            self.context, state, may_plan=True, open_cars=others, awaiting_closing=awaited
+        )
 
     def show_job(self) -> None:
         self.open_loads_bar.show_states(self.states, self.current)
@@ -146,14 +148,14 @@ class OpenLoadsTab(FormTab):
 
     # Several open loads.
 
-    def left(self, state: FormState) -> FormState:
+    def state_when_left(self, state: FormState) -> FormState:
         return gauging_times.left_open(state)
 
     def load_example(self) -> None:
         super().load_example()
         self._example_state = self.job.state
 
-    def make_room(self) -> None:
+    def leave_current_form(self) -> None:
         """Keep the current load open if it has a car or is a correction, or ask to discard it.
 
         A load with no car could not be told from the other open loads.
@@ -163,9 +165,9 @@ class OpenLoadsTab(FormTab):
         if self.job.details.car or self.job.replaced:
             self._add_blank_form()
         else:
-            super().make_room()
+            super().leave_current_form()
 
-    def begin(self, state: FormState) -> None:
+    def begin_form(self, state: FormState) -> None:
         """Start on another form.
 
         A correction leaves the current form open. So does leaving a string whose next car has no
@@ -180,17 +182,17 @@ class OpenLoadsTab(FormTab):
             self.load(state)
             self.start()
         else:
-            super().begin(state)
+            super().begin_form(state)
         if not state.replaces:
             self._drop_blank_forms()
 
     def new(self) -> None:
         job = self.job
-        self.begin(job.like(job.replaced) if job.replaced else job.carried_over())
+        self.begin_form(job.like(job.replaced) if job.replaced else job.carried_over())
 
     def switch_to(self, index: int) -> None:
         """Leave the current load open, and show the one at this index."""
-        self.states[self.current] = self.left(self.states[self.current])
+        self.states[self.current] = self.state_when_left(self.states[self.current])
         self.current = index
         self.status.clear()
         state = self.states[index]
@@ -233,7 +235,7 @@ class OpenLoadsTab(FormTab):
 
     def _add_blank_form(self) -> None:
         """Leave the current load open, and make a new blank form the current one."""
-        self.states[self.current] = self.left(self.states[self.current])
+        self.states[self.current] = self.state_when_left(self.states[self.current])
         self.states.append(FormState())
         self.current = len(self.states) - 1
 
@@ -247,7 +249,7 @@ class OpenLoadsTab(FormTab):
         Return whether Enter should go on to the next field, which it does if there was no switch.
         """
         without_car = self.job.state.without(["car"])
-        index = self.job.open_twin()
+        index = self.job.find_open_load_of_same_car()
         if index is None or not is_blank(without_car):
             return True
         self.states[self.current] = without_car
@@ -263,21 +265,21 @@ class OpenLoadsTab(FormTab):
         if job.state.string_key:
             self._end_string(job.state.string_key)
         elif issued and not issued.replaces:
-            self.load(job.string_after(issued))
+            self.load(job.start_string_after(issued))
         else:
-            self.load(car_strings.begun(job.state))
+            self.load(car_strings.begin_string(job.state))
         self.issued = issued  # Loading a form cleared it.
         self.recalculate()
 
     def _end_string(self, string_key: str) -> None:
         """Take the current form, and every blank one, out of the string."""
         self.states = [
-            car_strings.ended(state, False)
+            car_strings.end_string(state, False)
             if state.string_key == string_key and is_blank(state)
             else state
             for state in self.states
         ]
-        self.load(car_strings.ended(self.job.state, self.job.has_readings))
+        self.load(car_strings.end_string(self.job.state, self.job.has_readings))
         self._drop_blank_forms()
 
     def preview_string(self) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from gaugebook.documents.listing import Listing
-from gaugebook.jobs.citations import ReportStatus, bases_of, fitness
+from gaugebook.jobs.citations import ReportStatus, basis_choices_of, read_report_status
 from gaugebook.jobs.load import LoadJob
 from gaugebook.ledger import search, tickets
 from gaugebook.values.errors import GaugebookError
@@ -45,26 +45,28 @@ class PickReportDialog(Dialog):
         self.session = session
         self.job = job
         self.state = job.state
-        self._statuses = {report.name: fitness(session.ledger, report.name) for report in reports}
+        self._statuses = {
+            report.name: read_report_status(session.ledger, report.name) for report in reports
+        }
         self.list = ListView("Test reports", _COLUMNS, self._report_cells)
         self.form = Form(60)
-        self._report_notes = self.form.note()
+        self._report_notes = self.form.add_note()
         self.form.add(Field("density", "Basis", "choice"), blank="Pick one")
 
         use_button = button("&Use this density", self.use_density, "primary")
         body = column(column(self.list, margin=10), self.form)
         body.setStretch(0, 1)
         self.lay_out(body, None, use_button, button("Cancel", self.reject), size=(840, 420))
-        self.list.picked.connect(lambda: messages.attempt(self, self._show_selected))
+        self.list.selection_changed.connect(lambda: messages.attempt(self, self._show_selected))
         self.list.activated.connect(use_button.click)
         self.form.finished.connect(use_button.click)
-        self.list.faded = lambda report: bool(self._refusal_reason(report))
+        self.list.is_dimmed = lambda report: bool(self._refusal_reason(report))
         self.list.fill(reports, 0)
         self.list.setFocus()
 
     def use_density(self) -> None:
         """Cite the selected report and close the dialog, unless the report may not be used."""
-        report = self.list.current()
+        report = self.list.selected_item()
         if not report:
             return
         if reason := self._refusal_reason(report):
@@ -73,11 +75,11 @@ class PickReportDialog(Dialog):
         self.accept()
 
     def _cite(self, number: str) -> None:
-        self.state = self.job.citing(number, self.form.value("density"))
+        self.state = self.job.state_citing(number, self.form.value("density"))
 
     def _refusal_reason(self, report: Listing) -> str:
         """Return why a report may not be used, as the words after its name, or "" if it may."""
-        return self._statuses[report.name].refusal(self.session.settings.approved_only)
+        return self._statuses[report.name].refusal_reason(self.session.settings.approved_only)
 
     def _report_cells(self, report: Listing) -> tuple[str, ...]:
         assert report.summary is not None
@@ -91,18 +93,18 @@ class PickReportDialog(Dialog):
 
     def _show_selected(self) -> None:
         """Show the cautions about the selected report, and its bases if it has more than one."""
-        report = self.list.current()
+        report = self.list.selected_item()
         if not report:
             return
         record = tickets.fetch(self.session.ledger, report.name).record
-        bases = bases_of(record)
+        bases = basis_choices_of(record)
         self.form.put({"density": ""})
-        self.form.choice("density").offer({"": "Pick one", **bases})
+        self.form.choice_editor("density").set_choices({"": "Pick one", **bases})
         self.form.set_shown("density", bool(bases))
         notes = []
         if reason := self._refusal_reason(report):
             notes.append(f"This report {reason}.")
-        if self._statuses[report.name].off_specification:
+        if self._statuses[report.name].is_off_specification:
             notes.append("This report is off specification.")
         if record.summary.suspect:
             notes.append(record.summary.suspect)
@@ -114,10 +116,10 @@ class PickReportDialog(Dialog):
 def _status_text(status: ReportStatus, is_suspect: bool, approved_only: bool) -> str:
     """Return the text of a report's State column."""
     tags = (
-        ("RECALLED", bool(status.fault)),
-        ("OFF SPEC", status.off_specification),
+        ("RECALLED", bool(status.problem)),
+        ("OFF SPEC", status.is_off_specification),
         ("SUSPECT", is_suspect),
-        ("Approved", status.approved),
-        ("Not approved", approved_only and not status.approved),
+        ("Approved", status.is_approved),
+        ("Not approved", approved_only and not status.is_approved),
     )
     return ", ".join(tag for tag, applies in tags if applies)

@@ -42,7 +42,7 @@ from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.import_pane import ImportKind, ImportPane
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.editors import Editor, editor_for
-from gaugebook_gui.widgets.factories import button, column, label, strip
+from gaugebook_gui.widgets.factories import button, column, label, row_widget
 from gaugebook_gui.widgets.form import FormRow, problem_label
 
 # The choices of the "kind" field. A blend's key is what its shares are by.
@@ -93,7 +93,7 @@ class ProductsDialog(RegisterDialog[ProductFit]):
         self._unit_before_import = ""
 
         form = self.form
-        form.heading("Product")
+        form.add_heading("Product")
         form.add(NAME_FIELD)
         form.add(Field("kind", "Made from", "choice", choices=_KIND_LABELS))
         for field in _FIT_FIELDS:
@@ -108,10 +108,10 @@ class ProductsDialog(RegisterDialog[ProductFit]):
         caption.setContentsMargins(0, 8, 0, 0)
         rows = [self._make_component_row(number) for number in _COMPONENT_NUMBERS]
         self._blend_panel.setLayout(column(caption, *rows, self._blend_problem_label, spacing=2))
-        form.place(self._blend_panel)
+        form.add_widget(self._blend_panel)
 
         self._import_button = button("&Import points…", self.import_file)
-        form.place(strip(self._import_button, button("&Print…", self.print_fit), None))
+        form.add_widget(row_widget(self._import_button, button("&Print…", self.print_fit), None))
         self.assemble("", self.pane, (1280, 620))
 
     def _make_component_row(self, number: int) -> QWidget:
@@ -120,15 +120,15 @@ class ProductsDialog(RegisterDialog[ProductFit]):
         blanks = ("(none)", "Share, %", "g/cm³ at 60 °F")
         for field, blank in zip(_component_fields(number), blanks, strict=True):
             editor = editor_for(field, blank)
-            self.form.adopt(FormRow(field, editor, self._blend_problem_label))
+            self.form.register_row(FormRow(field, editor, self._blend_problem_label))
             editors.append(editor)
         _, share_editor, density_editor = editors
         share_editor.setFixedWidth(80)
         density_editor.setFixedWidth(116)
         density_editor.setToolTip("Needed only for mixed xylenes and the two cuts")
-        return strip(*editors)
+        return row_widget(*editors)
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return [product.name for product in read_custom_products(self.session.ledger)]
 
     def fill(self, name: str, item: ProductFit | None) -> None:
@@ -161,7 +161,7 @@ class ProductsDialog(RegisterDialog[ProductFit]):
             self.view.show_problems(error.problems, decimal_mark)
             self.form.show_problems(error.problems, decimal_mark)
 
-    def build(self) -> tuple[str, ProductFit]:
+    def build_item(self) -> tuple[str, ProductFit]:
         """Return the product's name and fit. It fails while the file has an open question."""
         if self.pane.problems:
             self.pane.focus_question()
@@ -172,7 +172,9 @@ class ProductsDialog(RegisterDialog[ProductFit]):
 
     def import_file(self, path: Path | None = None) -> None:
         """Import density points from `path`, or from a file that the user picks."""
-        file = path or messages.open_path(self, "Import densities", messages.SHEETS)
+        file = path or messages.ask_open_path(
+            self, "Import densities", messages.OPEN_SPREADSHEET_FILTER
+        )
         self.pane.set_sheets(tasks.run(self, f"Reading {file.name}", lambda _: read_sheets(file)))
         self._unit_before_import = self.form.value("unit")
         self._read_file()
@@ -212,8 +214,8 @@ class ProductsDialog(RegisterDialog[ProductFit]):
 
     def _make_statement(self) -> Statement:
         """Describe the saved product, or the one on the form if that is new or has been edited."""
-        if self.saved and not self.dirty:
-            fit = self.saved
+        if self.saved_item and not self.dirty:
+            fit = self.saved_item
         else:
             fit = self._read_fit(self.form.value("name") or "Not named yet")
         return fit_statement(fit, self.form.value("unit"))

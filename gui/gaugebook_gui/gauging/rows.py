@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.gauging.calculate import MEASUREMENTS
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.load_defaults import ANSWERS
+from gaugebook.jobs.load_defaults import SMALL_DENSITY_LABELS
 from gaugebook.jobs.load_edits import TOP_AND_BOTTOM
 from gaugebook.loads.load import FIELDS, ROUNDING_FIELDS
 from gaugebook.loads.water import WATER_FIELDS
@@ -25,7 +25,7 @@ from gaugebook.standards.d1555 import Product
 from gaugebook.values.fields import Field, FormSection, fields_in
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor, SuggestionEditor
-from gaugebook_gui.widgets.factories import button, label, strip
+from gaugebook_gui.widgets.factories import button, label, row_widget
 from gaugebook_gui.widgets.form import FoldingSection, Form, FormRow
 
 _OPTION_NAMES = tuple(field.name for field in fields_in(FormSection.OPTIONS, FIELDS))
@@ -91,9 +91,9 @@ class LoadTicketRows(Form):
         self._standard_rows = StandardSpecificRows(self, standards)
         self._add_fields_of(FormSection.RECEIPT)
         self._standard_rows.add_water()
-        self.heading("Ticket")
+        self.add_heading("Ticket")
         self._add_fields_of(FormSection.TICKET)
-        self.fold("Seller, carrier, load date and remarks")
+        self.add_folding_section("Seller, carrier, load date and remarks")
         self._add_fields_of(FormSection.MORE_DETAILS)
         self._add_opening_gauging(actions)
         self._add_optional_folds()
@@ -111,17 +111,19 @@ class LoadTicketRows(Form):
 
     def _add_product_and_car(self, actions: LoadFormActions) -> None:
         units = self._register_side_list(ChoiceEditor(FIELDS["units"].choices), "units", 156)
-        self.heading("Readings", self._make_shortcut_list("movement", "Alt+M", 110), units)
+        self.add_heading("Readings", self._make_shortcut_list("movement", "Alt+M", 110), units)
         grade_button = button("Gr&ade", self._go_to_grade, "side", "Alt+A")
         if self.fixed_values:
-            self.place(strip(label(self._standards[0].scope_note, "muted"), None, grade_button))
+            self.add_widget(
+                row_widget(label(self._standards[0].scope_note, "muted"), None, grade_button)
+            )
         else:
             choices = product_choices(self._standards, ())
             self.add(Field("product", "Product", "choice", choices=choices), side=grade_button)
         self.add(FIELDS["grade"])
         cars_button = button("&Cars…", actions.open_cars, "side", "The register: Alt+C")
         self.add(DETAILS["car"], side=cars_button)
-        self.title_with("car", self._make_shortcut_list("vessel", "Alt+V"))
+        self.replace_title("car", self._make_shortcut_list("vessel", "Alt+V"))
 
     def _add_prompts(self, actions: LoadFormActions) -> None:
         """Add the buttons that answer the warnings about another car's or overwritten readings."""
@@ -151,7 +153,7 @@ class LoadTicketRows(Form):
         self.setTabOrder(density_row.editor, unit_list)
         unit_buttons = [
             button(f"&{number}  {text}", partial(actions.save_small_density_unit, unit), "side")
-            for number, (unit, text) in enumerate(ANSWERS.items(), 1)
+            for number, (unit, text) in enumerate(SMALL_DENSITY_LABELS.items(), 1)
         ]
         self._density_unit_prompt = self._add_hidden_prompt(
             label("From now on:", "muted"), *unit_buttons
@@ -164,14 +166,14 @@ class LoadTicketRows(Form):
             lab_button.hide()
 
     def _add_opening_gauging(self, actions: LoadFormActions) -> None:
-        fold = self.fold("Opening gauge: a heel or a partial discharge")
-        fold.head.setToolTip("Alt+O")
+        fold = self.add_folding_section("Opening gauge: a heel or a partial discharge")
+        fold.heading_button.setToolTip("Alt+O")
         QShortcut("Alt+O", self, self._go_to_opening)
         self._move_to_opening_button = button(
             "Move them do&wn here", actions.move_to_opening, "side", "Alt+W"
         )
         caption = label("The readings above are the closing ones.", "muted")
-        self.place(strip(caption, None, self._move_to_opening_button))
+        self.add_widget(row_widget(caption, None, self._move_to_opening_button))
         self.add(FIELDS["direction"], blank="As the readings show")
         self._add_gauging("opening_")
         self._standard_rows.add_opening_water()
@@ -179,20 +181,20 @@ class LoadTicketRows(Form):
 
     def _add_optional_folds(self) -> None:
         """Add the folds for limits, other measurements, billing, corrections and method options."""
-        self._limits_fold = self.fold("")  # Its title depends on the vessel.
-        self.note("With a temperature and no volume or gauge, the result is the loading plan.")
+        self._limits_fold = self.add_folding_section("")  # Its title depends on the vessel.
+        self.add_note("With a temperature and no volume or gauge, the result is the loading plan.")
         self._add_fields_of(FormSection.LIMITS)
         for measurement in MEASUREMENTS:
             if fold := measurement.form_fold:
-                self.fold(fold.title)
-                self.note(fold.note)
+                self.add_folding_section(fold.title)
+                self.add_note(fold.note)
                 self._add_fields_of(fold.section)
-        self.fold("Billed quantity")
+        self.add_folding_section("Billed quantity")
         self.add(FIELDS["billed"], blank="")
         self.add(REMEMBER_FIELD)
         for shortcut, name in (("Alt+B", "billed"), ("Alt+N", "gross")):
             QShortcut(shortcut, self, partial(self.focus, name))
-        self.fold("Table and shell corrections")
+        self.add_folding_section("Table and shell corrections")
         self._add_fields_of(FormSection.CORRECTIONS)
         self._standard_rows.add_options()
 
@@ -203,9 +205,9 @@ class LoadTicketRows(Form):
 
     def _add_hidden_prompt(self, *widgets: QWidget) -> QWidget:
         """Add a right-aligned strip of widgets, hidden until there is a question to answer."""
-        prompt = strip(None, *widgets)
+        prompt = row_widget(None, *widgets)
         prompt.hide()
-        self.place(prompt)
+        self.add_widget(prompt)
         return prompt
 
     def _register_side_list(self, editor: ChoiceEditor, name: str, width: int = 0) -> ChoiceEditor:
@@ -218,7 +220,7 @@ class LoadTicketRows(Form):
         if width:
             editor.setFixedWidth(width)
         editor.setProperty("aside", True)
-        self.adopt(FormRow(field, editor))
+        self.register_row(FormRow(field, editor))
         return editor
 
     def _make_shortcut_list(self, name: str, shortcut: str, width: int = 0) -> ChoiceEditor:
@@ -230,7 +232,7 @@ class LoadTicketRows(Form):
         self._register_side_list(editor, name, width)
         editor.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         editor.setToolTip(f"{FIELDS[name].label}: {shortcut}")
-        QShortcut(shortcut, self, editor.step)
+        QShortcut(shortcut, self, editor.pick_next)
         return editor
 
     # Buttons and shortcuts.
@@ -281,8 +283,8 @@ class StandardSpecificRows:
         """Add the fold for free water and S&W, if any of the standards deducts water."""
         if "free_water" not in self._names:
             return
-        self._water_fold = self._form.fold("Free water, and sediment and water")
-        self._water_fold.head.setToolTip("Alt+U")
+        self._water_fold = self._form.add_folding_section("Free water, and sediment and water")
+        self._water_fold.heading_button.setToolTip("Alt+U")
         QShortcut("Alt+U", self._form, self._go_to_water)
         for name in _WATER_FOLD_NAMES:
             self._form.add(FIELDS[name])
@@ -296,7 +298,9 @@ class StandardSpecificRows:
     def add_options(self) -> None:
         """Add the fold for the standards' method options, if they have any."""
         if names := [name for name in _OPTION_NAMES if name in self._names]:
-            self._options_fold = self._form.fold("")  # Its title lists the options in view.
+            self._options_fold = self._form.add_folding_section(
+                ""
+            )  # Its title lists the options in view.
             for name in names:
                 self._form.add(FIELDS[name])
 
@@ -311,7 +315,7 @@ class StandardSpecificRows:
         shown = [
             name
             for name in self._names
-            if name in applicable or form.value(name) != form.rows[name].initial
+            if name in applicable or form.value(name) != form.rows[name].blank_value
         ]
         for name in self._names:
             form.set_shown(name, name in shown)

@@ -7,7 +7,7 @@ from gaugebook.gauging.plan import LoadPlan
 from gaugebook.gauging.result import VolumeResult
 from gaugebook.jobs import gauging_times
 from gaugebook.jobs.form_state import FormState, FormValues
-from gaugebook.jobs.load_defaults import SMALL_DENSITY
+from gaugebook.jobs.load_defaults import SMALL_DENSITY_SETTING
 from gaugebook.jobs.load_edits import (
     TOP_AND_BOTTOM,
     assign_readings_to_car,
@@ -43,7 +43,7 @@ _EXAMPLES = {
 }
 
 
-class VolumeTab(OpenLoadsTab):
+class LoadTicketTab(OpenLoadsTab):
     """The form for a load's ticket, beside its live result.
 
     `kind` is "tank-car" or "asphalt", and decides which standards' products the tab offers.
@@ -65,7 +65,7 @@ class VolumeTab(OpenLoadsTab):
         self.form = LoadTicketForm(self.standards, actions)
         self.form.finished.connect(self.issue_button.setFocus)
         self._default_units = session.settings.units
-        self.form.line("grade").complete_from(self._grade_names)
+        self.form.line_editor("grade").complete_from(self._grade_names)
         self.lay_out_around(self.form)
         session.settings_changed.connect(self._apply_default_units)
 
@@ -75,7 +75,7 @@ class VolumeTab(OpenLoadsTab):
     def example(self) -> FormValues:
         return {"units": "us", **_EXAMPLES[self.kind]}
 
-    def prepared(self, state: FormState) -> FormState:
+    def prepare_state(self, state: FormState) -> FormState:
         """Fill in the units and the tab's only product, and tie the readings to the form's car."""
         units = state.get("units") or self.session.settings.units
         state = state.with_values({"units": units, **self.form.fixed_values})
@@ -112,7 +112,7 @@ class VolumeTab(OpenLoadsTab):
 
     def _save_small_density_unit(self, unit: str) -> None:
         """Save in the settings whether a density near 1 is a specific gravity or is in g/cm³."""
-        self.session.save_settings(replace(self.session.settings, **{SMALL_DENSITY: unit}))
+        self.session.save_settings(replace(self.session.settings, **{SMALL_DENSITY_SETTING: unit}))
         self.form.move_on("density")
 
     # The registers.
@@ -124,37 +124,37 @@ class VolumeTab(OpenLoadsTab):
         saved = (grade.name for grade in grades if grade.product == product)
         return list(dict.fromkeys([*saved, *self.context.recent.grades(product)]))
 
-    def offer_registers(self) -> None:
-        super().offer_registers()
+    def refresh_register_choices(self) -> None:
+        super().refresh_register_choices()
         if "product" in self.form.rows:
-            choices = product_choices(self.standards, self.context.products)
-            self.form.choice("product").offer(choices)
+            choices = product_choices(self.standards, self.context.custom_products)
+            self.form.choice_editor("product").set_choices(choices)
 
-    def on_ledger(self) -> None:
+    def on_ledger_changed(self) -> None:
         """Follow a change in the ledger.
 
         If the car's capacity table now has another unit of length, the old unit is written after
         the gauges that are typed, so that they keep their meaning.
         """
         old_job = self.job
-        super().on_ledger()
-        state = old_job.kept_as_read(self.job.table)
+        super().on_ledger_changed()
+        state = old_job.state_for_new_table(self.job.table)
         if state != old_job.state:
             self.put(state)
             self.recalculate()
 
-    def offers(self, name: str) -> list[str]:
+    def completions_for(self, name: str) -> list[str]:
         """Return a field's completions. For the car, the registered marks come first."""
         registered = self.context.registered_marks.all if name == "car" else []
-        return list(dict.fromkeys([*registered, *super().offers(name)]))
+        return list(dict.fromkeys([*registered, *super().completions_for(name)]))
 
     def open_cars(self) -> None:
         """Open the register of cars, and put the car that is saved there on the form."""
         from gaugebook_gui.gauging.cars import CarsDialog
 
         dialog = CarsDialog(self, self.session, self.form.value("car"), self.form.value("units"))
-        if dialog.run() and dialog.chosen:
-            self.form.put({"car": dialog.chosen})
+        if dialog.run() and dialog.chosen_name:
+            self.form.put({"car": dialog.chosen_name})
             self.on_edit("car")
             self.form.move_on("car")
 
@@ -163,9 +163,11 @@ class VolumeTab(OpenLoadsTab):
         from gaugebook_gui.gauging.pick_report import PickReportDialog
 
         if not self.job.load.product:
-            self.insist(missing_error("product", "Product is missing: pick it first.").problems)
+            self.stop_at_problems(
+                missing_error("product", "Product is missing: pick it first.").problems
+            )
         dialog = PickReportDialog(self, self.session, self.job)
-        dialog.require()
+        dialog.run_or_cancel()
         self.put(dialog.state)
         self.on_edit("")
 
@@ -186,7 +188,11 @@ class VolumeTab(OpenLoadsTab):
         def draw(width: int, height: int) -> str:
             assert section is not None
             return cross_section_svg(
-                section, width, height, self.session.decimal_mark, theme.colours().inks
+                section,
+                width,
+                height,
+                self.session.decimal_mark,
+                theme.current_colors().drawing_colors,
             )
 
         self.view.show_statement(

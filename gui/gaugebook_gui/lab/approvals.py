@@ -42,7 +42,7 @@ class ApprovalsDialog(Dialog):
         self.pdf = PdfView()
         self.form = Form(70)
         self.status = label("", "muted")
-        self._report_notes = self.form.note()
+        self._report_notes = self.form.add_note()
         self.form.add(APPROVER_FIELD)
         self._approve_button = button("&Approve", self.approve, "primary")
         self.form.finished.connect(self._approve_button.setFocus)
@@ -55,13 +55,13 @@ class ApprovalsDialog(Dialog):
         left.setFixedWidth(480)
         buttons = (self.status, None, self._approve_button, button("Close", self.reject))
         self.lay_out(row(left, self.pdf), *buttons, size=(1240, 720))
-        self.list.picked.connect(lambda: messages.attempt(self, self._show_selected))
+        self.list.selection_changed.connect(lambda: messages.attempt(self, self._show_selected))
         self._list_reports()
         self.form.focus(APPROVER_FIELD.name)
 
     def approve(self) -> None:
         """Approve the selected report in the name that is typed."""
-        listing = self.list.current()
+        listing = self.list.selected_item()
         if listing is None:
             return
         ledger = self.session.ledger
@@ -87,7 +87,7 @@ class ApprovalsDialog(Dialog):
 
     def _show_selected(self) -> None:
         """Show the selected report's PDF, its flags, and the warnings that it was issued with."""
-        listing = self.list.current()
+        listing = self.list.selected_item()
         self._approve_button.setEnabled(listing is not None)
         self.pdf.show_pdf(b"")
         if listing is None:
@@ -99,7 +99,7 @@ class ApprovalsDialog(Dialog):
         note = "Your name and the time go on the report, and cannot be taken back."
         self._report_notes.setText("\n".join([*listing.flags, *overridden, note]))
         report.require_drawable()
-        self.pdf.show_pdf(documents.drawn(self, documents.of_ticket(report)))
+        self.pdf.show_pdf(documents.render_with_progress(self, documents.of_ticket(report)))
 
 
 def _report_cells(listing: Listing) -> tuple[str, ...]:

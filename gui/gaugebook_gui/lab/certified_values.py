@@ -16,13 +16,13 @@ class CertifiedValuesDialog(RegisterDialog[CertifiedValue]):
 
     def __init__(self, parent: QWidget, session: AppSession, material: str) -> None:
         super().__init__(parent, "Certified values", session, for_form=True)
-        self.form.heading("As its certificate has it")
+        self.form.add_heading("As its certificate has it")
         for field in CERTIFIED_VALUE_FIELDS.values():
             self.form.add(field, blank="Pick one" if field.kind == "choice" else None)
-        self.form.note("Its chart and each of its reports then show the bias.")
+        self.form.add_note("Its chart and each of its reports then show the bias.")
         self.assemble(material, None, (660, 340))
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return [value.material for value in self.register.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: CertifiedValue | None) -> None:
@@ -42,6 +42,6 @@ class CertifiedValuesDialog(RegisterDialog[CertifiedValue]):
             {"value": "g/mL, in vacuo", "uncertainty": "g/mL, k = 2"}, self.session.decimal_mark
         )
 
-    def build(self) -> tuple[str, CertifiedValue]:
+    def build_item(self) -> tuple[str, CertifiedValue]:
         certified = read_certified_value(self.form.texts(), self.session.decimal_mark)
         return certified.material, certified

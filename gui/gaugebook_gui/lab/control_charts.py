@@ -93,7 +93,7 @@ class ControlChartsDialog(Dialog):
         """Make the selected results the baseline. Replacing a baseline needs a name and a note."""
         ledger = self.session.ledger
         name = self.material.name
-        reports = calculate_baseline(self.list.chosen()).reports
+        reports = calculate_baseline(self.list.selected_items()).reports
         if self.material.baseline is None:
             controls.set_baseline(ledger, name, reports)
             self._reload(name)
@@ -125,7 +125,7 @@ class ControlChartsDialog(Dialog):
     def edit_certified_value(self) -> None:
         dialog = CertifiedValuesDialog(self, self.session, self.material.name)
         dialog.run()
-        self._reload(dialog.chosen or self.material.name)
+        self._reload(dialog.chosen_name or self.material.name)
 
     def preview(self) -> None:
         """Open the print preview of the chart, with blank lines for signatures."""
@@ -146,7 +146,7 @@ class ControlChartsDialog(Dialog):
             fields=[NOTE_FIELD],
             button_text="&Clear it",
             action=lambda form: action(form.value(SIGNER_FIELD.name), form.value(NOTE_FIELD.name)),
-        ).require()
+        ).run_or_cancel()
         self._reload(self.material.name)
 
     def _reload(self, name: str) -> None:
@@ -154,7 +154,9 @@ class ControlChartsDialog(Dialog):
         self.session.look_for_changes()
         self.materials = materials = controls.read_materials(self.session.ledger)
         self.material_picker.put("")
-        self.material_picker.offer({key: material.name for key, material in materials.items()})
+        self.material_picker.set_choices(
+            {key: material.name for key, material in materials.items()}
+        )
         if search_key(name) in materials:
             self.material_picker.put(search_key(name))
         else:
@@ -176,7 +178,7 @@ class ControlChartsDialog(Dialog):
             self.view.show_statement(chart_statement(material), self.session.decimal_mark)
         else:
             advice = "Name a control material on a test's Report step, and issue the report."
-            self.view.show_words("No control sample is issued yet", [advice])
+            self.view.show_message("No control sample is issued yet", [advice])
 
     def _result_cells(self, point: ControlPoint) -> tuple[str, ...]:
         baseline = self.material.baseline

@@ -29,13 +29,13 @@ class EquipmentDialog(RegisterDialog[Instrument]):
 
     def __init__(self, parent: QWidget, session: AppSession) -> None:
         super().__init__(parent, "Equipment", session)
-        self.form.heading("As its certificate has it")
+        self.form.add_heading("As its certificate has it")
         for field in FIELDS.values():
             self.form.add(field, blank="Pick one" if field.kind == "choice" else None)
-        self._help_label = self.form.note()
+        self._help_label = self.form.add_note()
         self.assemble("", None, (720, 420))
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return [instrument.name for instrument in EQUIPMENT.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Instrument | None) -> None:
@@ -51,10 +51,10 @@ class EquipmentDialog(RegisterDialog[Instrument]):
         self.form.retitle("uncertainty", f"U (k = 2), {unit}" if has_kind else "U (k = 2)")
         help_text = localize(_CORRECTION_HELP[unit], self.session.decimal_mark) if has_kind else ""
         self._help_label.setText(help_text)
-        unchanged = self.saved if not self.dirty else None
-        self.form.tell("due", unchanged.overdue_message(now()[:10]) if unchanged else "")
+        unchanged = self.saved_item if not self.dirty else None
+        self.form.set_hint("due", unchanged.overdue_message(now()[:10]) if unchanged else "")
 
-    def build(self) -> tuple[str, Instrument]:
+    def build_item(self) -> tuple[str, Instrument]:
         texts = self.form.texts()
         instrument = read_instrument(texts, self.session.decimal_mark, self.session.day_order)
         return instrument.name, instrument

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from PySide6.QtWidgets import QTabWidget
 
-from gaugebook.jobs.calibration import BY, DAY
-from gaugebook.jobs.certificate import standing_words, statement_of
+from gaugebook.jobs.calibration import CALIBRATED_BY_FIELD, CALIBRATED_ON_FIELD
+from gaugebook.jobs.certificate import describe_pycnometer_status, saved_calibration_statement
 from gaugebook.jobs.lab import LabJob
-from gaugebook.jobs.lab_worksheet import CHOSEN
+from gaugebook.jobs.lab_worksheet import CHOSEN_CALIBRATION
 from gaugebook.lab.certificate import calibration_statement
 from gaugebook.lab.equipment import INSTRUMENT_KINDS
 from gaugebook.lab.worksheet import FIELDS, MAX_ROWS, REGISTER_FIELDS, exclusion_reason_field
@@ -22,7 +22,7 @@ from gaugebook.registers.lab_registers import LabRegisters
 from gaugebook.values.fields import Field
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook_gui.lab.weighing_grid import WeighingGrid
-from gaugebook_gui.widgets.factories import button, scrolling, strip
+from gaugebook_gui.widgets.factories import button, in_scroll_area, row_widget
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
 
@@ -54,9 +54,9 @@ class LabSteps(QTabWidget):
         self._build_weighings(self.forms[WEIGHINGS], actions)
         self._build_report(self.forms[REPORT], actions)
         for form, title in zip(self.forms, _STEP_TITLES, strict=True):
-            self.addTab(scrolling(form), title)
+            self.addTab(in_scroll_area(form), title)
 
-    def go(self, step: int) -> None:
+    def go_to_step(self, step: int) -> None:
         """Show a step, with the cursor in its first blank field that Enter would stop at."""
         self.setCurrentIndex(step)
         form = self.forms[step]
@@ -74,7 +74,7 @@ class LabSteps(QTabWidget):
         """Fill the list for each kind of instrument from the register."""
         for kind in INSTRUMENT_KINDS:
             names = {instrument.name: instrument.name for instrument in registers.instruments(kind)}
-            self.forms[CALIBRATION].choice(kind).offer({"": "Not named", **names})
+            self.forms[CALIBRATION].choice_editor(kind).set_choices({"": "Not named", **names})
 
     def show_job(self, job: LabJob, has_water_weighings: bool) -> None:
         """Update the rows, notes and buttons of all three steps."""
@@ -86,38 +86,38 @@ class LabSteps(QTabWidget):
     # Building the forms.
 
     def _build_calibration(self, form: Form, actions: LabFormActions) -> None:
-        form.heading("Pycnometer")
+        form.add_heading("Pycnometer")
         register_button = button(
             "&Register…", actions.open_pycnometers, "side", "History and certificates"
         )
         form.add(FIELDS["pycnometer"], "Serial number", side=register_button)
-        self.pycnometer_status_label = form.note()
+        self.pycnometer_status_label = form.add_note()
         # Enter skips these, because most tests leave them as they are.
         skipped_rows = [
             form.add(REGISTER_FIELDS[name]._replace(kind="choice"), blank="")
-            for name in (CHOSEN, *INSTRUMENT_KINDS)
+            for name in (CHOSEN_CALIBRATION, *INSTRUMENT_KINDS)
         ]
-        form.add(BY)
-        skipped_rows.append(form.add(DAY, blank="Today"))
+        form.add(CALIBRATED_BY_FIELD)
+        skipped_rows.append(form.add(CALIBRATED_ON_FIELD, blank="Today"))
         for row in skipped_rows:
             row.editor.setProperty("aside", True)
 
-        form.heading("Water at three levels: low, middle and high")
+        form.add_heading("Water at three levels: low, middle and high")
         self.water_grid = WeighingGrid(
             form, "calibration", self._get_decimal_mark, liquid="water", min_rows=3, required_rows=3
         )
-        form.place(self.water_grid)
+        form.add_widget(self.water_grid)
         self.save_button = button("Save calibration", actions.save_calibration)
-        next_button = button("Next: weighings", lambda: self.go(WEIGHINGS))
-        form.place(strip(self.water_grid.add_button, self.save_button, None, next_button))
+        next_button = button("Next: weighings", lambda: self.go_to_step(WEIGHINGS))
+        form.add_widget(row_widget(self.water_grid.add_button, self.save_button, None, next_button))
 
     def _build_weighings(self, form: Form, actions: LabFormActions) -> None:
-        form.heading("Sample")
+        form.add_heading("Sample")
         form.add(DETAILS["sample"], "Sample name")
         form.add(FIELDS["liquid"], blank="Type it, or press Down for the list")
-        self.method_label = form.note()
+        self.method_label = form.add_note()
 
-        form.heading("Determinations: a second one makes a duplicate")
+        form.add_heading("Determinations: a second one makes a duplicate")
         self.sample_grid = WeighingGrid(
             form,
             "determination",
@@ -126,25 +126,27 @@ class LabSteps(QTabWidget):
             min_rows=2,
             required_rows=1,
         )
-        form.place(self.sample_grid)
+        form.add_widget(self.sample_grid)
         self.timer_button = button("", actions.toggle_timer, tip="Optional. Alt+B")
-        next_button = button("Next: report", lambda: self.go(REPORT))
-        form.place(strip(self.sample_grid.add_button, self.timer_button, None, next_button))
+        next_button = button("Next: report", lambda: self.go_to_step(REPORT))
+        form.add_widget(
+            row_widget(self.sample_grid.add_button, self.timer_button, None, next_button)
+        )
 
-        form.fold("Set a determination aside")
-        form.note("Give the reason. It no longer counts, and stays on the report.")
+        form.add_folding_section("Set a determination aside")
+        form.add_note("Give the reason. It no longer counts, and stays on the report.")
         for number in range(1, MAX_ROWS + 1):
             row = form.add(exclusion_reason_field(number), f"Determination {number}")
             row.editor.setProperty("aside", True)
 
     def _build_report(self, form: Form, actions: LabFormActions) -> None:
-        form.heading("Report")
+        form.add_heading("Report")
         for name in ("customer", "condition", "sampled", "received"):
             form.add(DETAILS[name])
         form.add(DETAILS["tested"], blank="Today")
         form.add(DETAILS["operator"], "Analyst")
 
-        form.heading("Checks")
+        form.add_heading("Checks")
         edit_button = button("&Specifications…", actions.open_specifications, "side")
         form.add(Field("specification", "Specification", "choice"), blank="None", side=edit_button)
         charts_button = button("&Charts…", actions.open_control_charts, "side")
@@ -152,7 +154,7 @@ class LabSteps(QTabWidget):
         form.add(FIELDS["other_laboratory"])
         form.add(FIELDS["basis"], blank="As in the settings")
 
-        form.fold("Address, sampler, order, deviations and remarks")
+        form.add_folding_section("Address, sampler, order, deviations and remarks")
         for name in ("address", "sampler", "reference", "deviations", "remarks"):
             form.add(DETAILS[name])
 
@@ -161,8 +163,10 @@ class LabSteps(QTabWidget):
     def _update_calibration(self, job: LabJob, has_water_weighings: bool) -> None:
         """Update the first step. The lists of equipment and calibrations show only if needed."""
         form = self.forms[CALIBRATION]
-        pycnometer = job.known
-        self.pycnometer_status_label.setText(standing_words(pycnometer, job.sheet.pycnometer))
+        pycnometer = job.pycnometer
+        self.pycnometer_status_label.setText(
+            describe_pycnometer_status(pycnometer, job.worksheet.pycnometer)
+        )
         for kind in INSTRUMENT_KINDS:
             form.show_row(kind, bool(job.context.lab.instruments(kind)))
 
@@ -170,13 +174,13 @@ class LabSteps(QTabWidget):
         choices = {"": "As shown above"}
         for calibration in usable:
             choices[calibration.name] = f"{calibration.number}, of {calibration.date}"
-        editor = form.choice(CHOSEN)
+        editor = form.choice_editor(CHOSEN_CALIBRATION)
         if [editor.itemData(index) for index in range(editor.count())] != list(choices):
-            editor.offer(choices)
-        form.show_row(CHOSEN, len(usable) > 1)
+            editor.set_choices(choices)
+        form.show_row(CHOSEN_CALIBRATION, len(usable) > 1)
 
         self.save_button.setEnabled(has_water_weighings)
-        has_failed = job.water.fit and not job.water.fit.is_accepted
+        has_failed = job.calibration_job.fit and not job.calibration_job.fit.is_accepted
         self.save_button.setText("Keep the failed set" if has_failed else "Save calibration")
 
     def _update_weighings(self, job: LabJob, is_general_method: bool) -> None:
@@ -188,7 +192,7 @@ class LabSteps(QTabWidget):
             advice = "A liquid that is not on the list takes the general method."
         self.method_label.setText(advice)
 
-        determinations = job.sheet.determinations
+        determinations = job.worksheet.determinations
         for number in range(1, MAX_ROWS + 1):
             name = exclusion_reason_field(number).name
             self.forms[WEIGHINGS].show_row(name, number <= len(determinations))
@@ -208,32 +212,36 @@ class LabSteps(QTabWidget):
 
 def describe_apparatus(job: LabJob) -> str:
     """Return the heading above the steps: the pycnometer, calibration and equipment in use."""
-    serial = job.sheet.pycnometer
-    calibration = job.used
+    serial = job.worksheet.pycnometer
+    calibration = job.saved_calibration
     parts = [f"Pycnometer {serial}" if serial else "No pycnometer is named"]
-    if calibration and job.known:
-        state = job.known.state_of(calibration)
+    if calibration and job.pycnometer:
+        state = job.pycnometer.state_of(calibration)
         if state is CalibrationState.CURRENT:
             parts.append(calibration.number)
         else:
             parts.append(f"{calibration.number}, {CALIBRATION_STATE_LABELS[state]}")
         parts.append(f"empty {format_for_input(calibration.fit.tare, job.context.decimal_mark)} g")
-    elif serial and not job.sheet.calibrated:
+    elif serial and not job.worksheet.calibrated:
         parts.append("no saved calibration in use")
-    equipment = "  ·  ".join(instrument.title for instrument in job.sheet.equipment)
+    equipment = "  ·  ".join(instrument.title for instrument in job.worksheet.equipment)
     return "\n".join(filter(None, ("  ·  ".join(parts), equipment)))
 
 
 def show_calibration(view: StatementView, job: LabJob, hint: str) -> None:
     """Show the saved calibration in use, or else the typed one, or else why there is neither."""
-    water = job.water
+    water = job.calibration_job
     decimal_mark = job.context.decimal_mark
-    if job.known and job.used:
-        statement = statement_of(job.known, job.used)
+    if job.pycnometer and job.saved_calibration:
+        statement = saved_calibration_statement(job.pycnometer, job.saved_calibration)
     elif water.fit:
         statement = calibration_statement(water.fit, water.serial)
     else:
-        problems = [problem for problem in job.problems if problem.field in ("pycnometer", CHOSEN)]
+        problems = [
+            problem
+            for problem in job.problems
+            if problem.field in ("pycnometer", CHOSEN_CALIBRATION)
+        ]
         view.show_problems(list(dict.fromkeys([*problems, *water.problems])), decimal_mark, hint)
         return
     view.show_statement(replace(statement, title="Calibration"), decimal_mark)

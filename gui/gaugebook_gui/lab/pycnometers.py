@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.jobs.certificate import certificate_page, statement_of
+from gaugebook.jobs.certificate import certificate_page, saved_calibration_statement
 from gaugebook.ledger.schema import search_key
 from gaugebook.ledger.tickets import REASON_FIELD
 from gaugebook.registers import approvals
@@ -72,7 +72,9 @@ class PycnometersDialog(Dialog):
         self.view = StatementView()
         self.list: ListView[CalibrationRow] = ListView("Calibrations", _COLUMNS, _calibration_cells)
         self.list.setFixedWidth(500)
-        self.list.faded = lambda item: item.calibration is not item.pycnometer.current_calibration
+        self.list.is_dimmed = lambda item: (
+            item.calibration is not item.pycnometer.current_calibration
+        )
         self._void_button = button("&Void the calibration…", self.void_calibration)
         self._withdraw_button = button(_WITHDRAW_TEXT, self.withdraw_pycnometer)
         self._certificate_button = button("&Certificate…", self.preview_certificate, "primary")
@@ -87,16 +89,16 @@ class PycnometersDialog(Dialog):
             button("Close", self.reject),
             size=(1280, 680),
         )
-        self.list.picked.connect(self._show_selected)
+        self.list.selection_changed.connect(self._show_selected)
         self._list_calibrations(serial)
 
     def preview_certificate(self) -> None:
-        if selected := self.list.current():
+        if selected := self.list.selected_item():
             preview_document(self, certificate_document(self.session, *selected))
 
     def void_calibration(self) -> None:
         """Ask for a name and a reason, and void the selected calibration."""
-        selected = self.list.current()
+        selected = self.list.selected_item()
         if not selected:
             return
         ledger = self.session.ledger
@@ -113,7 +115,7 @@ class PycnometersDialog(Dialog):
                 ledger, recall, form.value(SIGNER_FIELD.name), form.value(REASON_FIELD.name)
             ),
             affected=approvals.find_dependents(ledger, recall).text,
-        ).require()
+        ).run_or_cancel()
         self._list_calibrations(calibration.serial, calibration.name)
 
     def withdraw_pycnometer(self) -> None:
@@ -121,7 +123,7 @@ class PycnometersDialog(Dialog):
 
         If it was withdrawn before with its results left valid, this recalls those results.
         """
-        selected = self.list.current()
+        selected = self.list.selected_item()
         if not selected:
             return
         ledger = self.session.ledger
@@ -154,7 +156,7 @@ class PycnometersDialog(Dialog):
             button_text=button_text,
             action=record_withdrawal,
             affected=approvals.find_dependents(ledger, approvals.draft_withdrawal(serial)).text,
-        ).require()
+        ).run_or_cancel()
         self._list_calibrations(serial, selected.calibration.name)
 
     def _list_calibrations(self, serial: str, calibration_name: str = "") -> None:
@@ -174,7 +176,7 @@ class PycnometersDialog(Dialog):
 
     def _show_selected(self) -> None:
         """Show the selected calibration, and enable the buttons that apply to it."""
-        selected = self.list.current()
+        selected = self.list.selected_item()
         self._certificate_button.setEnabled(selected is not None)
         self._void_button.setEnabled(selected is not None and not selected.calibration.void)
         withdrawal = selected.pycnometer.withdrawal if selected else None
@@ -183,9 +185,11 @@ class PycnometersDialog(Dialog):
         self._withdraw_button.setText("&Recall its results…" if withdrawal else _WITHDRAW_TEXT)
         if selected is None:
             advice = "Give a serial number on the Pycnometer tab, calibrate, and save."
-            self.view.show_words("No pycnometer is registered", [advice])
+            self.view.show_message("No pycnometer is registered", [advice])
         else:
-            self.view.show_statement(statement_of(*selected), self.session.decimal_mark)
+            self.view.show_statement(
+                saved_calibration_statement(*selected), self.session.decimal_mark
+            )
 
 
 def _calibration_cells(item: CalibrationRow) -> tuple[str, ...]:

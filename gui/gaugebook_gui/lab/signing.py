@@ -8,7 +8,7 @@ from gaugebook.registers.approvals import SIGNER_FIELD
 from gaugebook.values.fields import Field
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, scrolling
+from gaugebook_gui.widgets.factories import button, in_scroll_area
 from gaugebook_gui.widgets.form import Form
 
 
@@ -35,21 +35,23 @@ class SigningDialog(Dialog):
         self.session = session
         self._action = action
         self.form = Form(80)
-        self.form.heading(title)
-        self.form.note(explanation)
-        self.affected_label = self.form.note(affected)
+        self.form.add_heading(title)
+        self.form.add_note(explanation)
+        self.affected_label = self.form.add_note(affected)
         self.affected_label.setObjectName("doubt")
         self.affected_label.setVisible(bool(affected))
         for field in (fields[0], SIGNER_FIELD, *fields[1:]):
             self.form.add(field)
         self.form.put({SIGNER_FIELD.name: session.operator})
-        self.form.line(SIGNER_FIELD.name).complete_from(lambda: session.history("operator"))
+        self.form.line_editor(SIGNER_FIELD.name).complete_from(
+            lambda: session.recent_values("operator")
+        )
 
         sign_button = button(button_text, self.sign, "primary")
         self.form.finished.connect(sign_button.setFocus)
         height = min(self.form.heightForWidth(540) + 110, 600)
         buttons = (None, sign_button, button("Cancel", self.reject))
-        self.lay_out(scrolling(self.form), *buttons, size=(560, height))
+        self.lay_out(in_scroll_area(self.form), *buttons, size=(560, height))
         self.form.focus(fields[0].name)
 
     def sign(self) -> None:

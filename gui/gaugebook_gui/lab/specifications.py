@@ -20,17 +20,17 @@ class SpecificationsDialog(RegisterDialog[Specification]):
 
     def __init__(self, parent: QWidget, session: AppSession, name: str | None = None) -> None:
         super().__init__(parent, "Specifications", session, for_form=name is not None)
-        self.form.heading("Specification")
+        self.form.add_heading("Specification")
         for field in FIELDS.values():
             self.form.add(field)
-        self.form.note(
+        self.form.add_note(
             "Type each limit with the digits that the specification has. A result is rounded to "
             "the last of them, by ASTM E29, and then compared. With a guard band it must be "
             "inside each limit by its uncertainty, which needs the equipment's figures."
         )
         self.assemble(name or "", None, (660, 380))
 
-    def listed(self) -> list[str]:
+    def saved_names(self) -> list[str]:
         return [saved.name for saved in SPECIFICATIONS.current(self.session.ledger).values()]
 
     def fill(self, name: str, item: Specification | None) -> None:
@@ -45,6 +45,6 @@ class SpecificationsDialog(RegisterDialog[Specification]):
             texts |= {"quantity": item.quantity, "guard_band": "yes" if item.guard_band else ""}
         self.form.replace_all(texts)
 
-    def build(self) -> tuple[str, Specification]:
+    def build_item(self) -> tuple[str, Specification]:
         specification = read_specification(self.form.texts(), self.session.decimal_mark)
         return specification.name, specification

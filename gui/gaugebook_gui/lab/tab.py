@@ -4,11 +4,11 @@ from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.jobs.calibration import DAY, CalibrationJob
+from gaugebook.jobs.calibration import CALIBRATED_ON_FIELD, CalibrationJob
 from gaugebook.jobs.form_state import FormState, FormValues
 from gaugebook.jobs.lab import LabJob
-from gaugebook.jobs.lab_example import example
-from gaugebook.jobs.lab_worksheet import CHOSEN
+from gaugebook.jobs.lab_example import example_values
+from gaugebook.jobs.lab_worksheet import CHOSEN_CALIBRATION
 from gaugebook.lab.worksheet import COLUMNS
 from gaugebook.registers.calibrations import PycnometerStatus
 from gaugebook.standards.d1555 import PRODUCTS
@@ -49,11 +49,11 @@ class LabTab(FormTab):
         self.steps = LabSteps(lambda: session.decimal_mark, actions)
         calibration_form, weighings_form, report_form = self.steps.forms
         calibration_form.finished.connect(self._on_calibration_finished)
-        weighings_form.finished.connect(lambda: self.steps.go(REPORT))
-        calibration_form.line("pycnometer").complete_from(self._usable_serials)
-        calibration_form.rows["pycnometer"].accepts = self._on_enter_in_serial
-        weighings_form.line("liquid").complete_from(self._liquid_names)
-        report_form.line("control").complete_from(self._control_material_names)
+        weighings_form.finished.connect(lambda: self.steps.go_to_step(REPORT))
+        calibration_form.line_editor("pycnometer").complete_from(self._usable_serials)
+        calibration_form.rows["pycnometer"].can_move_on = self._on_enter_in_serial
+        weighings_form.line_editor("liquid").complete_from(self._liquid_names)
+        report_form.line_editor("control").complete_from(self._control_material_names)
 
         self.sample_picker = ChoiceEditor({})
         self.sample_picker.setAccessibleName("Samples in progress")
@@ -68,15 +68,15 @@ class LabTab(FormTab):
         inputs.setLayout(column(top, self.apparatus_label, self.steps))
 
         self.approve_button = button("&Approve…", self.approve)
-        if banner := self._issued_banner.layout():
+        if banner := self.issued_banner.layout():
             banner.addWidget(self.approve_button)
-            banner.setStretchFactor(self.issued_words, 1)  # type: ignore[attr-defined]
+            banner.setStretchFactor(self.issued_label, 1)  # type: ignore[attr-defined]
         new_button = button("New sample", self.new, tip="Ctrl+N: this one stays in progress")
         self.assemble(inputs, self.steps.forms, new_button)
         self.steps.currentChanged.connect(self.recalculate)
 
     def start(self) -> None:
-        self.steps.go(WEIGHINGS if self.job.calibrated else CALIBRATION)
+        self.steps.go_to_step(WEIGHINGS if self.job.is_calibrated else CALIBRATION)
 
     def focus(self, name: str) -> None:
         """Go to the step that has this field, and put the cursor in it."""
@@ -86,7 +86,7 @@ class LabTab(FormTab):
         super().focus(name)
 
     def example(self) -> FormValues:
-        return dict(example())
+        return dict(example_values())
 
     def make_job(self, state: FormState) -> LabJob:
         return LabJob(self.context, state)
@@ -95,7 +95,7 @@ class LabTab(FormTab):
         """Return the field of this name. For a cell of a grid, it is the field of its column."""
         return COLUMNS.get(name.rpartition(".")[2]) or super().field_named(name)
 
-    def prepared(self, state: FormState) -> FormState:
+    def prepare_state(self, state: FormState) -> FormState:
         """Give the grids as many rows as the state needs, and return the state to show."""
         self.steps.water_grid.show_rows_for(state.values)
         self.steps.sample_grid.show_rows_for(state.values)
@@ -111,7 +111,7 @@ class LabTab(FormTab):
 
     # Several samples.
 
-    def make_room(self) -> None:
+    def leave_current_form(self) -> None:
         """Leave the current sample in progress, and make a new blank form the current one."""
         self.states.append(FormState())
         self.current = len(self.states) - 1
@@ -154,15 +154,15 @@ class LabTab(FormTab):
     def toggle_timer(self) -> None:
         """Start the current sample's bath timer, or clear it if it is set."""
         minutes = self.session.settings.timer_minutes
-        end_time = 0 if self.unshown.timer_ends else bath_timer.end_time_after(minutes)
-        self.unshown = replace(self.unshown, timer_ends=end_time)
+        end_time = 0 if self.hidden_state.timer_ends else bath_timer.end_time_after(minutes)
+        self.hidden_state = replace(self.hidden_state, timer_ends=end_time)
         self.recalculate()
 
     # The registers.
 
-    def offer_registers(self) -> None:
+    def refresh_register_choices(self) -> None:
         names = {saved.name: saved.name for saved in self.context.lab.specifications.values()}
-        self.steps.forms[REPORT].choice("specification").offer({"": "None", **names})
+        self.steps.forms[REPORT].choice_editor("specification").set_choices({"": "None", **names})
         self.steps.offer_equipment(self.context.lab)
 
     def _usable_serials(self) -> list[str]:
@@ -179,15 +179,15 @@ class LabTab(FormTab):
         return [material.name for material in self.context.lab.materials.values()]
 
     def open_pycnometers(self) -> None:
-        PycnometersDialog(self, self.session, self.job.sheet.pycnometer).run()
+        PycnometersDialog(self, self.session, self.job.worksheet.pycnometer).run()
 
     def open_specifications(self) -> None:
         """Open the register of specifications, and put the one that is saved there on the form."""
         from gaugebook_gui.lab.specifications import SpecificationsDialog
 
         dialog = SpecificationsDialog(self, self.session, self.form_state().get("specification"))
-        if dialog.run() and dialog.chosen:
-            self.steps.forms[REPORT].put({"specification": dialog.chosen})
+        if dialog.run() and dialog.chosen_name:
+            self.steps.forms[REPORT].put({"specification": dialog.chosen_name})
             self.on_edit("specification")
 
     def open_control_charts(self) -> None:
@@ -201,7 +201,7 @@ class LabTab(FormTab):
 
         report = self.issued
         if report and ApprovalsDialog(self, self.session, report.number).run():
-            self.issued_words.setText(f"{report.number} is approved. Print it with Ctrl+P.")
+            self.issued_label.setText(f"{report.number} is approved. Print it with Ctrl+P.")
             self.start()
 
     # Calibration.
@@ -215,8 +215,8 @@ class LabTab(FormTab):
 
         Return whether Enter should go on to the next field instead.
         """
-        if self.job.calibrated and not self._has_water_weighings:
-            self.steps.go(WEIGHINGS)
+        if self.job.is_calibrated and not self._has_water_weighings:
+            self.steps.go_to_step(WEIGHINGS)
             return False
         return True
 
@@ -225,17 +225,21 @@ class LabTab(FormTab):
         if self.steps.forms[CALIBRATION].value("pycnometer"):
             messages.attempt(self, self.save_calibration)
         else:
-            self.steps.go(WEIGHINGS)
+            self.steps.go_to_step(WEIGHINGS)
 
     def save_calibration(self) -> None:
         """Save the typed water weighings in the pycnometer's history, and clear them."""
-        water = self.job.water
-        self.insist(water.save_blockers())
+        water = self.job.calibration_job
+        self.stop_at_problems(water.save_blockers())
         self._confirm_calibration(water)
-        has_determinations = bool(self.job.sheet.determinations)
+        has_determinations = bool(self.job.worksheet.determinations)
         pycnometer, saved = water.save(self.session.ledger)
 
-        calibration_fields = (*self.steps.water_grid.field_names, CHOSEN, DAY.name)
+        calibration_fields = (
+            *self.steps.water_grid.field_names,
+            CHOSEN_CALIBRATION,
+            CALIBRATED_ON_FIELD.name,
+        )
         state = replace(self.form_state().without(calibration_fields), pinned_calibration="")
         if (
             has_determinations
@@ -243,7 +247,7 @@ class LabTab(FormTab):
             and (self.job.replaced or saved is not pycnometer.current_calibration)
         ):
             # The sample must go on using the set that was typed for it, so choose that by name.
-            state = state.with_values({CHOSEN: saved.name})
+            state = state.with_values({CHOSEN_CALIBRATION: saved.name})
         self.session.look_for_changes()
         self.load(state)
         noun = "calibration" if saved.is_accepted else "failed set"
@@ -254,7 +258,7 @@ class LabTab(FormTab):
         """Ask before saving a set that failed or has warnings. A no raises `CancelledError`."""
         from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 
-        if water.retires:
+        if water.would_retire_pycnometer:
             text = f"A second failed set in a row retires {quoted(water.serial)}. Keep it?"
             messages.confirm(self, text, "Retire it")
         elif water.fit and not water.fit.is_accepted:
@@ -268,21 +272,21 @@ class LabTab(FormTab):
             labeled.append((field.label if field else "", warning))
         dialog = ReviewWarningsDialog(self, labeled, self.session.decimal_mark, "this calibration")
         if not dialog.run():
-            self._focus_first([warning.field for warning in water.warnings])
+            self.focus_first_of([warning.field for warning in water.warnings])
             raise CancelledError
 
     def before_issue(self) -> None:
         """Save a set that was typed for a named pycnometer, unless this is a correction."""
-        worksheet = self.job.sheet
+        worksheet = self.job.worksheet
         if worksheet.pycnometer and not worksheet.calibrated and not self.job.replaced:
             self.save_calibration()
 
     def document(self) -> Document:
         """Return the certificate while the first step shows a saved pycnometer, or the report."""
-        pycnometer = self.job.known
+        pycnometer = self.job.pycnometer
         is_on_calibration = self.steps.currentIndex() == CALIBRATION
         if is_on_calibration and pycnometer and not self._has_water_weighings and not self.issued:
-            calibration = self.job.used or pycnometer.history[-1]
+            calibration = self.job.saved_calibration or pycnometer.history[-1]
             return certificate_document(self.session, pycnometer, calibration)
         return super().document()
 

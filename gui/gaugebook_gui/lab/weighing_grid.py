@@ -132,10 +132,10 @@ class WeighingGrid(QWidget):
             widgets.append(editor)
             form_row = FormRow(field, editor, self._problem_label)
             if field.kind == "mass":
-                form_row.accepts = partial(self._on_enter_in_weight, field, number)
+                form_row.can_move_on = partial(self._on_enter_in_weight, field, number)
             elif name == "right":
-                form_row.accepts = partial(self._on_enter_at_row_end, number)
-            self._form.adopt(form_row)
+                form_row.can_move_on = partial(self._on_enter_at_row_end, number)
+            self._form.register_row(form_row)
         self._row_widgets.append(widgets)
 
     def _on_enter_at_row_end(self, row_number: int) -> bool:
@@ -154,7 +154,7 @@ class WeighingGrid(QWidget):
         A line that is refused stays selected, so that sending it again replaces it. Enter in a
         blank optional row means that there are no more rows, and finishes the form.
         """
-        editor = self._form.line(field.name)
+        editor = self._form.line_editor(field.name)
         cells = (cell_field(self._group, row_number, name).name for name in _COLUMN_TITLES)
         if row_number > self._required_rows and not any(map(self._form.value, cells)):
             self._form.finished.emit()

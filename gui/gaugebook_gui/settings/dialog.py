@@ -5,16 +5,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QLabel, QWidget
 
-from gaugebook.jobs.settings_form import FIELDS, read_settings, settings_texts
+from gaugebook.jobs.settings_form import FIELDS, read_settings, settings_form_values
 from gaugebook.ledger import prefixes
-from gaugebook.records.settings import COPIES
+from gaugebook.records.settings import STANDARD_COPIES
 from gaugebook.storage.data_folder import save_logo
 from gaugebook.values.errors import InputError
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.settings.logo import IMAGE_FILTER, read_logo
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, label, scrolling, strip
+from gaugebook_gui.widgets.factories import button, in_scroll_area, label, row_widget
 from gaugebook_gui.widgets.form import Form
 
 _LABEL_WIDTH = 150
@@ -31,7 +31,7 @@ _OTHER_SECTIONS = {
         "small_density",
     ),
     "Laboratory": ("basis", "calibration_days", "timer_minutes", "approved_only"),
-    "Window and printing": ("theme", *COPIES),
+    "Window and printing": ("theme", *STANDARD_COPIES),
 }
 
 
@@ -49,21 +49,22 @@ class SettingsDialog(Dialog):
         self.form = form = Form(_LABEL_WIDTH)
         self._saved_prefix = session.read(prefixes.prefix_of) or ""
         self._logo_preview = QLabel()
-        form.heading("Who issues the tickets?" if first_run else "Issuer and station")
+        form.add_heading("Who issues the tickets?" if first_run else "Issuer and station")
         if first_run:
-            form.note("This heads each ticket. You can change it later, under Edit > Settings.")
+            form.add_note("This heads each ticket. You can change it later, under Edit > Settings.")
         form.add(FIELDS["issuer"])
         form.add(FIELDS["address"])
         if not first_run:
             self._add_logo_row()
         form.add(prefixes.PREFIX_FIELD)
-        form.tell("prefix", "Ticket numbers start with it. Give each computer its own.")
+        form.set_hint("prefix", "Ticket numbers start with it. Give each computer its own.")
         form.add(FIELDS["units"])
         form.add(FIELDS["paper"])
         if not first_run:
             self._add_other_sections()
         form.put(
-            settings_texts(session.settings, session.decimal_mark) | {"prefix": self._saved_prefix}
+            settings_form_values(session.settings, session.decimal_mark)
+            | {"prefix": self._saved_prefix}
         )
         if first_run:
             country = self.locale().name()[-2:]  # It is "C" if no locale is set.
@@ -73,7 +74,9 @@ class SettingsDialog(Dialog):
         save = button("&Start" if first_run else "&Save", self.save, "primary")
         form.finished.connect(save.setFocus)
         cancel = button("Skip" if first_run else "Cancel", self.reject)
-        self.lay_out(scrolling(form), None, save, cancel, size=(560, 380 if first_run else 830))
+        self.lay_out(
+            in_scroll_area(form), None, save, cancel, size=(560, 380 if first_run else 830)
+        )
         form.focus("issuer")
 
     def _add_logo_row(self) -> None:
@@ -82,17 +85,17 @@ class SettingsDialog(Dialog):
         self._logo_preview.setFixedHeight(36)
         choose = button("Choose…", self.choose_logo)
         remove = button("Remove", self._set_logo)
-        self.form.place(strip(title, self._logo_preview, None, choose, remove))
+        self.form.add_widget(row_widget(title, self._logo_preview, None, choose, remove))
         self._set_logo(self.logo)
 
     def _add_other_sections(self) -> None:
         for title, names in _OTHER_SECTIONS.items():
-            self.form.heading(title)
+            self.form.add_heading(title)
             for name in names:
                 self.form.add(FIELDS[name])
 
     def choose_logo(self) -> None:
-        self._set_logo(read_logo(messages.open_path(self, "Choose a logo", IMAGE_FILTER)))
+        self._set_logo(read_logo(messages.ask_open_path(self, "Choose a logo", IMAGE_FILTER)))
 
     def _set_logo(self, logo: bytes = b"") -> None:
         """Show the logo that Save will store. Empty bytes remove it."""
@@ -130,7 +133,7 @@ class SettingsDialog(Dialog):
             text = f"{error} Take it over only if that computer will never issue a ticket again."
             messages.confirm(self, text, "Take it over")
             prefixes.set_prefix(self.session.ledger, prefix, reclaim=True)
-        self.session.review_station()
+        self.session.refresh_prefix_alerts()
 
     def reject(self) -> None:
         """Close without saving the form. A skipped first run is recorded, and not offered again."""

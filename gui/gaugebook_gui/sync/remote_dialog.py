@@ -12,7 +12,7 @@ from gaugebook.values.fields import Field
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages, tasks
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, scrolling
+from gaugebook_gui.widgets.factories import button, in_scroll_area
 from gaugebook_gui.widgets.form import Form
 
 _ADDRESS = Field("place", "Meeting place", "text", high=1000)
@@ -27,14 +27,14 @@ class RemoteDialog(Dialog):
         super().__init__(parent, "Sync with the site")
         self.session = session
         self.form = Form(100)
-        self.form.heading("Where do the site's computers meet?")
-        self.form.note(
+        self.form.add_heading("Where do the site's computers meet?")
+        self.form.add_note(
             "Choose the same shared or synced folder on each computer, or type the postgresql:// "
             "address that you were given. Each keeps its own ledger, and issues with no network."
         )
         self.form.add(_ADDRESS, side=button("&Folder…", self.browse, "side"))
         self.form.add(_PASSWORD)
-        self.form.line("password").setEchoMode(QLineEdit.EchoMode.Password)
+        self.form.line_editor("password").setEchoMode(QLineEdit.EchoMode.Password)
         self.form.add(_TLS)
         self.form.put({"place": str(current or "")})
         if isinstance(current, PostgresAddress) and current.sslmode == "require":
@@ -44,7 +44,7 @@ class RemoteDialog(Dialog):
         save_button = button("&Sync there", self.save, "primary")
         self.form.finished.connect(save_button.click)
         cancel_button = button("Cancel", self.reject)
-        self.lay_out(scrolling(self.form), None, save_button, cancel_button, size=(640, 260))
+        self.lay_out(in_scroll_area(self.form), None, save_button, cancel_button, size=(640, 260))
         self.form.focus("place")
 
     def _show_database_fields(self) -> None:
@@ -53,7 +53,7 @@ class RemoteDialog(Dialog):
             self.form.set_shown(name, "://" in self.form.value("place"))
 
     def browse(self) -> None:
-        self.form.put({"place": str(messages.folder_path(self, "The site's shared folder"))})
+        self.form.put({"place": str(messages.ask_folder(self, "The site's shared folder"))})
         self._show_database_fields()
 
     def save(self) -> None:

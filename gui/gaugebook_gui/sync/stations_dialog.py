@@ -12,7 +12,7 @@ from gaugebook_gui.sync.remote_dialog import RemoteDialog
 from gaugebook_gui.sync.status import SyncMonitor
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, column, label, row, scrolling
+from gaugebook_gui.widgets.factories import button, column, in_scroll_area, label, row
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.tables import ListView
 
@@ -35,7 +35,7 @@ def show_stations_dialog(window: QWidget, session: AppSession, monitor: SyncMoni
     """Show the stations dialog, first asking for a remote if none has been chosen."""
     monitor.apply_saved_address()
     if monitor.address is None:
-        RemoteDialog(window, session, None).require()
+        RemoteDialog(window, session, None).run_or_cancel()
         monitor.apply_saved_address()
     StationsDialog(window, session, monitor).run()
 
@@ -52,7 +52,7 @@ class StationsDialog(Dialog):
         self.error_label = label(role="problem", wrap=True)
         self.list = ListView("Stations", _COLUMNS, _station_cells)
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.list.faded = lambda station: station.status == StationStatus.DISTRUSTED
+        self.list.is_dimmed = lambda station: station.status == StationStatus.DISTRUSTED
         self.skipped_label = label(_SKIPPED_ADVICE, "problem", wrap=True)
         self.skipped_box = QPlainTextEdit()
         self.skipped_box.setReadOnly(True)
@@ -82,7 +82,7 @@ class StationsDialog(Dialog):
         self.lay_out(
             body, self.trust_button, self.distrust_button, None, close_button, size=(900, 520)
         )
-        self.list.picked.connect(self._enable_buttons)
+        self.list.selection_changed.connect(self._enable_buttons)
         self.list.activated.connect(self.trust_button.click)
         monitor.changed.connect(self.refresh)
         monitor.status_updated.connect(self.status_label.setText)
@@ -98,7 +98,7 @@ class StationsDialog(Dialog):
             self.monitor.worker.sync_now(thorough=True)
 
     def change_remote(self) -> None:
-        RemoteDialog(self, self.session, self.monitor.address).require()
+        RemoteDialog(self, self.session, self.monitor.address).run_or_cancel()
         self.monitor.apply_saved_address(restart=True)
 
     def stop_syncing(self) -> None:
@@ -128,7 +128,7 @@ class StationsDialog(Dialog):
         self._on_trust_changed()
 
     def distrust(self) -> None:
-        DistrustDialog(self, self.session, self._selected_others()[0].signer).require()
+        DistrustDialog(self, self.session, self._selected_others()[0].signer).run_or_cancel()
         self._on_trust_changed()
 
     def _refresh_status(self) -> None:
@@ -161,7 +161,7 @@ class StationsDialog(Dialog):
         waiting_rows = (
             i for i, station in enumerate(listed) if station.status == StationStatus.WAITING
         )
-        selected = {(station.signer, station.status) for station in self.list.chosen()}
+        selected = {(station.signer, station.status) for station in self.list.selected_items()}
         self.list.refill(
             listed,
             lambda station: (station.signer, station.status) in selected,
@@ -170,7 +170,9 @@ class StationsDialog(Dialog):
 
     def _selected_others(self) -> list[ListedStation]:
         """Return the selected stations, except this one."""
-        return [station for station in self.list.chosen() if station.status != StationStatus.OWN]
+        return [
+            station for station in self.list.selected_items() if station.status != StationStatus.OWN
+        ]
 
     def _selected_untrusted(self) -> list[ListedStation]:
         others = self._selected_others()
@@ -194,8 +196,8 @@ class DistrustDialog(Dialog):
         self.signer = signer
         self.message = ""
         self.form = Form(90)
-        self.form.heading(f"Distrust {signer}")
-        self.form.note(
+        self.form.add_heading(f"Distrust {signer}")
+        self.form.add_note(
             "Name the first ticket that is in doubt. That one and all that follow are flagged or "
             "kept out, and the records before it are taken as sound. If you name none, what this "
             "ledger holds now stays sound, and nothing more comes in."
@@ -204,14 +206,16 @@ class DistrustDialog(Dialog):
         distrust_button = button("&Distrust it", self.distrust, "primary")
         self.form.finished.connect(distrust_button.setFocus)
         cancel_button = button("Cancel", self.reject)
-        self.lay_out(scrolling(self.form), None, distrust_button, cancel_button, size=(560, 240))
+        self.lay_out(
+            in_scroll_area(self.form), None, distrust_button, cancel_button, size=(560, 240)
+        )
         self.form.focus("since")
 
     def distrust(self) -> None:
         since = self.form.value("since")
 
         def job() -> None:
-            self.message = self.session.work(
+            self.message = self.session.run_task(
                 self, "Distrusting", lambda ledger, _: stations.distrust(ledger, self.signer, since)
             )
 

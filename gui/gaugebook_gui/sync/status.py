@@ -60,10 +60,10 @@ class SyncMonitor(QObject):
         """
         try:
             address = load_address(self.session.home)
-            self.session.alert("sync", "")
+            self.session.set_alert("sync", "")
         except GaugebookError as error:
             address = None
-            self.session.alert("sync", f"This station does not sync. {error}")
+            self.session.set_alert("sync", f"This station does not sync. {error}")
         if address == self.address and not restart:
             return
         self.stop()
@@ -93,7 +93,7 @@ class SyncMonitor(QObject):
         self._show_summary(worker.summary(self.session.read(worker.count_unsent)))
         if worker.conflicts_text != self._conflicts_text:
             self._conflicts_text = worker.conflicts_text
-            self.session.alert("clashes", self._conflicts_text)
+            self.session.set_alert("clashes", self._conflicts_text)
         result = worker.last_result
         if result is not None and result is not self._seen_result:
             self._seen_result = result

@@ -38,13 +38,13 @@ def resolve_conflicts(parent: QWidget, session: AppSession, first_hash: str = ""
     if not conflicts.find_conflicts(session.ledger):
         messages.inform(parent, "No tickets clash.")
         return
-    dialog = ClashDialog(parent, session, first_hash)
+    dialog = ConflictsDialog(parent, session, first_hash)
     dialog.run()
     if dialog.renumbering_notes:
         messages.inform(parent, "\n".join(dialog.renumbering_notes))
 
 
-class ClashDialog(Dialog):
+class ConflictsDialog(Dialog):
     """Shows one conflict at a time, and closes when none is left. There must be at least one."""
 
     def __init__(self, parent: QWidget, session: AppSession, first_hash: str = "") -> None:
@@ -104,7 +104,7 @@ class ClashDialog(Dialog):
         ticket = self._selected_ticket()
         submit(self.form, self.session.decimal_mark, self._save_prefix_if_changed)
         self.session.operator = self.form.value("operator") or self.session.operator
-        VoidDialog(self, self.session, ticket.record, ticket.name).require()
+        VoidDialog(self, self.session, ticket.record, ticket.name).run_or_cancel()
         self._show_remaining_conflicts()
 
     def _ticket_cells(self, listing: Listing) -> tuple[str, ...]:
@@ -134,7 +134,7 @@ class ClashDialog(Dialog):
         self.list.setFocus()
 
     def _selected_ticket(self) -> Ticket:
-        listing = self.list.current()
+        listing = self.list.selected_item()
         if listing is None:
             raise GaugebookError("Pick one of the tickets first.")
         return tickets.fetch(self.session.ledger, listing.name)
@@ -148,7 +148,7 @@ class ClashDialog(Dialog):
         prefix = self.form.value("prefix")
         if prefix != prefixes.prefix_of(self.session.ledger):
             prefixes.set_prefix(self.session.ledger, prefix)
-            self.session.review_station()
+            self.session.refresh_prefix_alerts()
 
     def _show_remaining_conflicts(self) -> None:
         """Look for conflicts again after a change, and show the next one or close."""

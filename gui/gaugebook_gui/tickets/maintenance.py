@@ -31,10 +31,10 @@ class LedgerMaintenance:
         self._running: Future[dict[str, str]] | None = None
         self._stop_requested = threading.Event()
         self._timer = QTimer(window, singleShot=True)
-        self._timer.timeout.connect(self.look)
+        self._timer.timeout.connect(self.start_or_poll)
         session.ledger_changed.connect(self._on_ledger_changed)
 
-    def look(self) -> None:
+    def start_or_poll(self) -> None:
         """Start a run if none is under way, and show its alerts if it has finished.
 
         The timer calls this again: shortly while the run goes on, and otherwise in an hour.
@@ -53,10 +53,10 @@ class LedgerMaintenance:
         self._running = None
         self._timer.start(_HOUR_MS)
         for topic, text in finished.result().items():
-            self.session.alert(topic, text)
-        self.session.review_clashes()
+            self.session.set_alert(topic, text)
+        self.session.refresh_conflict_alert()
 
-    def end(self) -> None:
+    def stop(self) -> None:
         """Stop the timer and any run that is under way, and discard what the run found."""
         self._timer.stop()
         if self._running:
@@ -64,17 +64,17 @@ class LedgerMaintenance:
             self._running.exception()  # Waits for the thread, without raising its error.
         self._running = None
 
-    def closing_backup(self) -> None:
+    def back_up_on_close(self) -> None:
         """Stop, and bring today's backup up to date unless the ledger cannot be read."""
         from gaugebook.backup.backup import daily_backup
 
         def back_up(ledger: Ledger, progress: Progress) -> None:
             daily_backup(ledger, force=True, progress=progress)
 
-        self.end()
+        self.stop()
         if not self.session.alerts.get("ledger"):
             messages.attempt(
-                self.window, lambda: self.session.work(self.window, "Backing up", back_up)
+                self.window, lambda: self.session.run_task(self.window, "Backing up", back_up)
             )
 
     def _on_ledger_changed(self) -> None:

@@ -10,7 +10,7 @@ from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.factories import button, column, label
 
 
-class ArrivalDialog(Dialog):
+class MovedOrCopiedDialog(Dialog):
     """Asks the question, and records the answer.
 
     A moved folder keeps its old prefix. A copy takes `new_prefix`, so that no number is used twice.

@@ -30,7 +30,7 @@ def verify_pdf(window: QWidget, session: AppSession, path: Path | None = None) -
 
     If it was signed with a key that is not known here, offer to accept the key.
     """
-    file = path or messages.open_path(window, "Verify a ticket's PDF", messages.PDF)
+    file = path or messages.ask_open_path(window, "Verify a ticket's PDF", messages.PDF_FILTER)
     verdict = tasks.run(
         window, "Checking", lambda progress: check_on_this_computer(file, session.home, progress)
     )
@@ -43,7 +43,7 @@ def verify_pdf(window: QWidget, session: AppSession, path: Path | None = None) -
     if not verdict.unknown_keys:
         show = messages.warn if is_warning else messages.inform
         show(window, verdict.text)
-    elif messages.offer(window, verdict.text, "Accept the key…", is_warning):
+    elif messages.offer_action(window, verdict.text, "Accept the key…", is_warning):
         for key in verdict.unknown_keys:
             text = (
                 f"Ask {quoted(key.issuer)} for the fingerprint of station {key.signer.prefix}, "

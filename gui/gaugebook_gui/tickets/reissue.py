@@ -30,7 +30,7 @@ def inform_and_offer_reissue(parent: QWidget, session: AppSession, text: str) ->
         return
     messages.confirm(parent, f"{text}\n\nCorrect those tickets now?", "Review the corrections")
     for report in replaced_reports:
-        ReissueDialog(parent, session, report).require()
+        ReissueDialog(parent, session, report).run_or_cancel()
 
 
 class ReissueDialog(Dialog):
@@ -43,7 +43,7 @@ class ReissueDialog(Dialog):
         self.old_report = old_report
         self.view = StatementView()
         self.form = Form(110)
-        self.form.heading("The tickets take their density from")
+        self.form.add_heading("The tickets take their density from")
         self.form.add(Field("to", "New report", "choice", choices=choices), blank="Pick one")
         self.form.add(FIELDS["basis"], blank="As on each ticket")
         self.form.add(SIGNER_FIELD)
@@ -53,7 +53,7 @@ class ReissueDialog(Dialog):
         self._issue_button = button("&Correct them", self.issue, "primary")
         self.form.finished.connect(self._issue_button.setFocus)
         for name in ("to", "basis"):
-            self.form.choice(name).edited.connect(self._show_corrections)
+            self.form.choice_editor(name).edited.connect(self._show_corrections)
         body = column(self.form, frame("pane", column(self.view)))
         body.setStretch(1, 1)
         self.lay_out(body, None, self._issue_button, button("Cancel", self.reject), size=(820, 520))
@@ -66,7 +66,9 @@ class ReissueDialog(Dialog):
         new_numbers: dict[str, str] = {}
 
         def issue_all() -> None:
-            new_numbers.update(self.session.work(self, "Issuing", self._make_reissue(signer).issue))
+            new_numbers.update(
+                self.session.run_task(self, "Issuing", self._make_reissue(signer).issue)
+            )
 
         submit(self.form, self.session.decimal_mark, issue_all)
         self.session.operator = signer
@@ -87,13 +89,13 @@ class ReissueDialog(Dialog):
         try:
             reissue = self._make_reissue("")
         except GaugebookError as error:
-            self.view.show_words("No new report", [str(error)])
+            self.view.show_message("No new report", [str(error)])
             self._issue_button.setEnabled(False)
             self.form.show_row("basis", False)
             return
         self.view.show_statement(reissue.statement(), self.session.decimal_mark)
         self._issue_button.setEnabled(bool(reissue.drafts))
-        self.form.show_row("basis", reissue.has_bases)
+        self.form.show_row("basis", reissue.has_basis_choices)
 
 
 def _report_choices(session: AppSession, old_report: str) -> dict[str, str]:

@@ -74,7 +74,7 @@ class StatementsDialog(Dialog):
 
     def save_workbook(self) -> None:
         name = f"{self._file_stem()}.xlsx"
-        path = messages.save_path(self, "Save", name, "Excel workbook (*.xlsx)")
+        path = messages.ask_save_path(self, "Save", name, "Excel workbook (*.xlsx)")
         statements = self._selected_statements()
         tasks.run(self, "Writing", lambda _: write_accounts(path, statements))
         self.status.setText(f"Saved as {path.name}.")
@@ -101,4 +101,4 @@ class StatementsDialog(Dialog):
     def _redraw(self) -> None:
         self.status.clear()
         self.view.show_pdf(b"")  # If drawing fails, the last customer's pages must not stay.
-        self.view.show_pdf(documents.drawn(self, self._make_document()))
+        self.view.show_pdf(documents.render_with_progress(self, self._make_document()))

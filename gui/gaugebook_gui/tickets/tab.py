@@ -41,8 +41,8 @@ class TicketsTab(Tab):
     record that they carry.
     """
 
-    correct_asked = Signal(object)
-    like_asked = Signal(object)
+    correction_requested = Signal(object)
+    new_like_requested = Signal(object)
 
     def __init__(self, session: AppSession) -> None:
         super().__init__(session)
@@ -51,7 +51,7 @@ class TicketsTab(Tab):
             "Tickets", TICKET_COLUMNS, lambda listing: ticket_cells(listing, session.decimal_mark)
         )
         self.list.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
-        self.list.faded = lambda listing: listing.status == STATUS_VOID
+        self.list.is_dimmed = lambda listing: listing.status == STATUS_VOID
         self.count_label = label("", "muted")
         self.pdf = PdfView()
 
@@ -72,7 +72,7 @@ class TicketsTab(Tab):
 
         self._build_layout()
         self.filter.changed.connect(lambda: self.refresh(show_first=_SCREENFUL))
-        self.list.picked.connect(self._on_selection_changed)
+        self.list.selection_changed.connect(self._on_selection_changed)
         self.list.activated.connect(lambda: messages.attempt(self, self.preview))
         self._draw_delay.timeout.connect(self._start_drawing)
         self._pdf_poll_timer.timeout.connect(self._show_pdf_if_ready)
@@ -150,7 +150,7 @@ class TicketsTab(Tab):
         self._search_next_slice(is_first=True)
 
     def _selected_hashes(self) -> set[str]:
-        return {listing.hash for listing in self.list.chosen()}
+        return {listing.hash for listing in self.list.selected_items()}
 
     def _search_next_slice(self, is_first: bool = False) -> None:
         """Add the next slice's matches to the list, and schedule the slice after it.
@@ -189,8 +189,8 @@ class TicketsTab(Tab):
 
     def _on_selection_changed(self) -> None:
         """Update the buttons and the flags, and schedule the drawing of the PDF."""
-        count = len(self.list.chosen())
-        listing = self.list.current() if count == 1 else None
+        count = len(self.list.selected_items())
+        listing = self.list.selected_item() if count == 1 else None
         for widget in self._single_ticket_buttons:
             widget.setEnabled(count == 1)
         for widget in self.output_buttons:
@@ -232,19 +232,19 @@ class TicketsTab(Tab):
             self.status.setText(str(error))
 
     def _selected_ticket(self) -> Ticket:
-        listing = self.list.current()
+        listing = self.list.selected_item()
         if listing is None:
             raise GaugebookError("Pick a ticket in the list first.")
         return tickets.fetch(self.session.ledger, listing.name)
 
     def _selected_tickets(self) -> list[Ticket]:
         """Return the selected tickets, oldest first."""
-        oldest_first = self.list.chosen()[::-1]
+        oldest_first = self.list.selected_items()[::-1]
         return [tickets.fetch(self.session.ledger, listing.name) for listing in oldest_first]
 
     def document(self) -> Document:
         """Return the selected ticket, or all of the selected ones after a summary page."""
-        if len(self.list.chosen()) > 1:
+        if len(self.list.selected_items()) > 1:
             return documents.of_tickets(self._selected_tickets())
         ticket = self._selected_ticket()
         ticket.require_drawable()
@@ -256,7 +256,7 @@ class TicketsTab(Tab):
         """Ask for a new form with the selected ticket's product and parties."""
         ticket = self._selected_ticket()
         ticket.require_known()
-        self.like_asked.emit(ticket.record)
+        self.new_like_requested.emit(ticket.record)
 
     def correct(self) -> None:
         """Ask for a form to correct the selected ticket, unless it has already been replaced."""
@@ -266,7 +266,7 @@ class TicketsTab(Tab):
             raise GaugebookError(f"{ticket.name} was replaced by {replacement}: correct that.")
         ticket.require_known()
         # The form identifies what it replaces by this number, so no other ticket may share it.
-        self.correct_asked.emit(replace(ticket.record, number=ticket.name))
+        self.correction_requested.emit(replace(ticket.record, number=ticket.name))
 
     def void(self) -> None:
         from gaugebook_gui.tickets.void import VoidDialog
@@ -284,14 +284,14 @@ class TicketsTab(Tab):
         """Open the dialog for conflicts, starting with that of the selected ticket."""
         from gaugebook_gui.tickets.conflicts import resolve_conflicts
 
-        listing = self.list.current()
+        listing = self.list.selected_item()
         resolve_conflicts(self, self.session, listing.hash if listing else "")
 
     # The buttons for all that the filter matches.
 
     def show_totals(self) -> None:
         terms = self.filter.read_search_terms()
-        statement = self.session.work(
+        statement = self.session.run_task(
             self, "Adding up", lambda ledger, _: totals.totals(ledger, terms)
         )
         preview_document(self, documents.of_totals(self.session, statement))
@@ -301,12 +301,12 @@ class TicketsTab(Tab):
         from gaugebook_gui.tickets.statements import StatementsDialog
 
         _, first_day, last_day = self.filter.read_search_terms()
-        statements = self.session.work(
+        statements = self.session.run_task(
             self,
             "Adding up",
             lambda ledger, _: totals.collect_customer_statements(ledger, first_day, last_day),
         )
-        listing = self.list.current()
+        listing = self.list.selected_item()
         customer = listing.details.customer if listing else ""
         StatementsDialog(self, self.session, statements, customer).run()
 
@@ -314,14 +314,16 @@ class TicketsTab(Tab):
         """Write every ticket that the filter matches to a spreadsheet for accounting."""
         terms = self.filter.read_search_terms()
         decimal_mark = self.session.decimal_mark
-        path = messages.save_path(self, "Export the list", "Tickets.xlsx", messages.WRITTEN_SHEETS)
+        path = messages.ask_save_path(
+            self, "Export the list", "Tickets.xlsx", messages.SAVE_SPREADSHEET_FILTER
+        )
 
         def write(ledger: Ledger, progress: Progress) -> tuple[int, list[str]]:
             listings, warnings = totals.verified_list(ledger, terms)
             totals.export_for_accounting(ledger, listings, path, decimal_mark, progress)
             return len(listings), warnings
 
-        count, warnings = self.session.work(self, "Writing", write)
+        count, warnings = self.session.run_task(self, "Writing", write)
         self.status.setText(f"Lines written to {path.name}: {count:,}.")
         if warnings:
             messages.warn(self, "\n".join(warnings))

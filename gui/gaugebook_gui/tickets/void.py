@@ -7,7 +7,7 @@ from gaugebook.records.details import FIELDS
 from gaugebook.records.record import Record
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.dialog import Dialog, submit
-from gaugebook_gui.widgets.factories import button, scrolling
+from gaugebook_gui.widgets.factories import button, in_scroll_area
 from gaugebook_gui.widgets.form import Form
 
 
@@ -27,24 +27,28 @@ class VoidDialog(Dialog):
         self.session = session
         self._ticket_name = name
         self.form = Form(80)
-        self.form.heading(f"Void {name}")
+        self.form.add_heading(f"Void {name}")
         subject = record.details.car or record.details.sample or record.summary.product_name
         result = record.summary.headline(session.decimal_mark)
-        self.form.note(
+        self.form.add_note(
             f"{subject}, {result}. It stays in the ledger, marked VOID, and this cannot be undone. "
             "To put right figures in its place, use Correct."
         )
         citing_text = f"These tickets used its density, and still stand: {', '.join(citing)}."
-        self.form.note(citing_text if citing else "").setObjectName("problem")
+        self.form.add_note(citing_text if citing else "").setObjectName("problem")
         self.form.add(tickets.REASON_FIELD)
         self.form.add(FIELDS["operator"], "Your name")
         self.form.put({"operator": session.operator})
-        self.form.line("operator").complete_from(lambda: session.history("operator"))
+        self.form.line_editor("operator").complete_from(lambda: session.recent_values("operator"))
 
         void_button = button("&Void it", self.void, "primary")
         self.form.finished.connect(void_button.setFocus)
         self.lay_out(
-            scrolling(self.form), None, void_button, button("Cancel", self.reject), size=(540, 270)
+            in_scroll_area(self.form),
+            None,
+            void_button,
+            button("Cancel", self.reject),
+            size=(540, 270),
         )
         self.form.focus("reason")
 

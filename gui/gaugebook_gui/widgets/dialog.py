@@ -30,7 +30,7 @@ class Dialog(QDialog):
         self.deleteLater()
         return accepted
 
-    def require(self) -> None:
+    def run_or_cancel(self) -> None:
         """Run the dialog, and raise `CancelledError` unless the user accepts it."""
         if not self.run():
             raise CancelledError
@@ -49,6 +49,6 @@ def submit(form: Form, decimal_mark: DecimalMark, action: Callable[[], object]) 
         form_problems = [problem for problem in error.problems if problem.field in form.rows]
         if not form_problems:
             raise
-        form.show_problems(form_problems, decimal_mark, insist=True)
+        form.show_problems(form_problems, decimal_mark, strict=True)
         form.focus(form_problems[0].field)
         raise CancelledError from error

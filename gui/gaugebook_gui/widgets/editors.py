@@ -24,8 +24,8 @@ class LineEditor(QLineEdit):
     """One line of text, with optional completions. The Down key lists them all."""
 
     edited = Signal()
-    entered = Signal()
-    left = Signal()
+    enter_pressed = Signal()
+    focus_lost = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,7 +68,7 @@ class LineEditor(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if _is_enter(event):
             self._close_popup()
-            self.entered.emit()
+            self.enter_pressed.emit()
             return
         if event.key() in (Qt.Key.Key_Control, Qt.Key.Key_Alt):
             self._close_popup()  # An open list would swallow the shortcut that follows.
@@ -102,14 +102,14 @@ class LineEditor(QLineEdit):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         if event.reason() != Qt.FocusReason.PopupFocusReason:
-            self.left.emit()
+            self.focus_lost.emit()
 
 
 class MultilineEditor(QPlainTextEdit):
     """Several lines of text. Enter starts a new line, so `enter_pressed` is never emitted."""
 
     edited = Signal()
-    entered = Signal()
+    enter_pressed = Signal()
 
     def __init__(self) -> None:
         super().__init__(tabChangesFocus=True)
@@ -130,16 +130,16 @@ class ChoiceEditor(QComboBox):
     """A drop-down list. `choices` maps each key to its label, and the value is the key."""
 
     edited = Signal()
-    entered = Signal()
+    enter_pressed = Signal()
 
     def __init__(self, choices: Mapping[str, str]) -> None:
         super().__init__(maxVisibleItems=20, minimumContentsLength=6)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.offer(choices)
+        self.set_choices(choices)
         self.currentIndexChanged.connect(self.edited)
 
-    def offer(self, choices: Mapping[str, str]) -> None:
+    def set_choices(self, choices: Mapping[str, str]) -> None:
         """Replace the choices. A value that is not among the new ones stays selected."""
         value = self.value()
         with QSignalBlocker(self):
@@ -160,7 +160,7 @@ class ChoiceEditor(QComboBox):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if _is_enter(event):
-            self.entered.emit()
+            self.enter_pressed.emit()
         else:
             super().keyPressEvent(event)
 
@@ -194,7 +194,7 @@ class SuggestionEditor(ChoiceEditor):
         if text:
             super().put(text)
 
-    def step(self) -> None:
+    def pick_next(self) -> None:
         """Pick the next choice, or the first after the last."""
         self.setCurrentIndex((self.currentIndex() + 1) % self.count())
 
@@ -207,7 +207,7 @@ class FlagEditor(QCheckBox):
     """A check box, whose value is "yes" or ""."""
 
     edited = Signal()
-    entered = Signal()
+    enter_pressed = Signal()
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
@@ -221,7 +221,7 @@ class FlagEditor(QCheckBox):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if _is_enter(event):
-            self.entered.emit()
+            self.enter_pressed.emit()
         else:
             super().keyPressEvent(event)
 

@@ -73,7 +73,7 @@ def row(*parts: LayoutPart, margin: int = 0) -> QHBoxLayout:
     return layout
 
 
-def strip(*parts: LayoutPart) -> QWidget:
+def row_widget(*parts: LayoutPart) -> QWidget:
     """Return a row as a widget, which can be added to a form."""
     widget = QWidget()
     layout = row(*parts)
@@ -109,7 +109,7 @@ def frame(role: str, layout: QLayout) -> QFrame:
     return widget
 
 
-def scrolling(content: QWidget) -> QScrollArea:
+def in_scroll_area(content: QWidget) -> QScrollArea:
     """Put a widget in an area that scrolls vertically."""
     area = QScrollArea(widgetResizable=True)
     area.setViewport(QWidget())  # This shortens start-up: see `StatementView`.

@@ -44,21 +44,21 @@ class FoldingSection(QWidget):
         super().__init__()
         self.title = title
         self.editors: list[QWidget] = []
-        self.head = Button(title)
+        self.heading_button = Button(title)
         self.body = QWidget()
-        self.head.setObjectName("fold")
-        self.head.setCheckable(True)
-        self.head.setAutoDefault(False)
-        self.head.toggled.connect(self._toggle)
-        self.setLayout(column(self.head))
-        self.head.setIcon(_arrow_icon(False))
+        self.heading_button.setObjectName("fold")
+        self.heading_button.setCheckable(True)
+        self.heading_button.setAutoDefault(False)
+        self.heading_button.toggled.connect(self._toggle)
+        self.setLayout(column(self.heading_button))
+        self.heading_button.setIcon(_arrow_icon(False))
 
     def _toggle(self, opened: bool) -> None:
         if self.body.parent() is None:
             self._attach_body()
-        self.head.setIcon(_arrow_icon(opened))
+        self.heading_button.setIcon(_arrow_icon(opened))
         self.body.setVisible(opened)
-        if opened and self.head.hasFocus():
+        if opened and self.heading_button.hasFocus():
             scroll_to(self)
 
     def _attach_body(self) -> None:
@@ -70,11 +70,11 @@ class FoldingSection(QWidget):
         layout = self.layout()
         assert layout is not None
         layout.addWidget(self.body)
-        for before, after in pairwise([self.head, *self.editors]):
+        for before, after in pairwise([self.heading_button, *self.editors]):
             self.setTabOrder(before, after)
 
     def mark_in_use(self, used: bool) -> None:
-        self.head.setText(f"{self.title}  ·  in use" if used else self.title)
+        self.heading_button.setText(f"{self.title}  ·  in use" if used else self.title)
 
 
 class _FieldMessage(NamedTuple):
@@ -99,13 +99,13 @@ class FormRow(Struct):
     field: Field
     editor: Editor
     message: QLabel | None = None
-    holder: QWidget | None = None
+    container: QWidget | None = None
     title: QLabel | None = None
     unit: QLabel | None = None
-    aside: QLabel | None = None
+    hint_label: QLabel | None = None
     fold: FoldingSection | None = None
-    initial: str = ""
-    accepts: Callable[[], bool] | None = None
+    blank_value: str = ""
+    can_move_on: Callable[[], bool] | None = None
 
 
 class Form(QWidget):
@@ -130,7 +130,7 @@ class Form(QWidget):
         self._typing_pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._typing_pause.timeout.connect(self._show_all_messages)
 
-    def heading(self, title: str, *beside: QWidget) -> None:
+    def add_heading(self, title: str, *beside: QWidget) -> None:
         """Add a heading, with optional widgets at its right. It ends any folding section."""
         self._current_fold = None
         self._current_layout = self._layout
@@ -138,7 +138,7 @@ class Form(QWidget):
         heading_row.setContentsMargins(0, 9, 0, 3)
         self._layout.addLayout(heading_row)
 
-    def fold(self, title: str) -> FoldingSection:
+    def add_folding_section(self, title: str) -> FoldingSection:
         """Start a folding section, which lasts until the next section or heading."""
         if self._current_fold is None:
             self._layout.addSpacing(8)
@@ -149,14 +149,14 @@ class Form(QWidget):
         self._layout.addWidget(self._current_fold)
         return self._current_fold
 
-    def place(self, widget: QWidget) -> None:
+    def add_widget(self, widget: QWidget) -> None:
         self._current_layout.addWidget(widget)
 
-    def note(self, text: str = "") -> QLabel:
+    def add_note(self, text: str = "") -> QLabel:
         """Add a paragraph of muted text, and return its label."""
         note = label(text, "muted", wrap=True)
         note.setContentsMargins(0, 3, 0, 4)
-        self.place(note)
+        self.add_widget(note)
         return note
 
     def add(
@@ -192,28 +192,28 @@ class Form(QWidget):
             grid.addWidget(editor, 0, 1, 1, 2 if side else 3)
         if side:
             grid.addWidget(side, 0, 3)
-        self.place(container)
-        return self.adopt(form_row)
+        self.add_widget(container)
+        return self.register_row(form_row)
 
-    def adopt(self, form_row: FormRow) -> FormRow:
+    def register_row(self, form_row: FormRow) -> FormRow:
         """Make a row part of the form without laying it out, which the caller does."""
         name = form_row.field.name
-        form_row.initial = form_row.editor.value()
+        form_row.blank_value = form_row.editor.value()
         self.rows[name] = form_row
         if form_row.fold:
             form_row.fold.editors.append(form_row.editor)
         form_row.editor.edited.connect(lambda: self.edited.emit(name))
-        form_row.editor.entered.connect(lambda: self.move_on(name))
+        form_row.editor.enter_pressed.connect(lambda: self.move_on(name))
         if isinstance(form_row.editor, LineEditor):
-            form_row.editor.left.connect(self._show_all_messages)
+            form_row.editor.focus_lost.connect(self._show_all_messages)
         return form_row
 
-    def line(self, name: str) -> LineEditor:
+    def line_editor(self, name: str) -> LineEditor:
         editor = self.rows[name].editor
         assert isinstance(editor, LineEditor)
         return editor
 
-    def choice(self, name: str) -> ChoiceEditor:
+    def choice_editor(self, name: str) -> ChoiceEditor:
         editor = self.rows[name].editor
         assert isinstance(editor, ChoiceEditor)
         return editor
@@ -236,21 +236,25 @@ class Form(QWidget):
 
     def replace_all(self, texts: Mapping[str, str]) -> None:
         """Set these fields, and reset all the others to their blank values."""
-        self.put({name: texts.get(name, form_row.initial) for name, form_row in self.rows.items()})
+        self.put(
+            {name: texts.get(name, form_row.blank_value) for name, form_row in self.rows.items()}
+        )
 
-    def tell(self, name: str, text: str) -> None:
+    def set_hint(self, name: str, text: str) -> None:
         """Show a line of muted text under a field. Empty text removes it."""
         form_row = self.rows[name]
-        if text and form_row.aside is None and form_row.holder:
-            form_row.aside = _add_under_editor(form_row.holder, label("", "muted", wrap=True), 2)
-        if form_row.aside:
-            form_row.aside.setText(text)
-            form_row.aside.setVisible(bool(text))
+        if text and form_row.hint_label is None and form_row.container:
+            form_row.hint_label = _add_under_editor(
+                form_row.container, label("", "muted", wrap=True), 2
+            )
+        if form_row.hint_label:
+            form_row.hint_label.setText(text)
+            form_row.hint_label.setVisible(bool(text))
 
-    def title_with(self, name: str, widget: QWidget) -> None:
+    def replace_title(self, name: str, widget: QWidget) -> None:
         """Put a widget in place of a field's label."""
         form_row = self.rows[name]
-        grid = form_row.holder.layout() if form_row.holder else None
+        grid = form_row.container.layout() if form_row.container else None
         assert grid is not None
         assert form_row.title is not None
         widget.setFixedWidth(self._label_width)
@@ -271,10 +275,10 @@ class Form(QWidget):
 
     def set_shown(self, name: str, shown: bool) -> None:
         """Show or hide a row, whatever it holds. The caller must ignore a hidden row's value."""
-        if (holder := self.rows[name].holder) and holder.isHidden() == shown:
+        if (holder := self.rows[name].container) and holder.isHidden() == shown:
             holder.setVisible(shown)
 
-    def write_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
+    def append_units(self, units: Mapping[str, str], decimal_mark: DecimalMark) -> None:
         """Append these units to numbers that have none, so they survive a change of units."""
         for name, unit in units.items():
             if text := self.value(name):
@@ -291,7 +295,7 @@ class Form(QWidget):
                     unit_hint(form_row.field, text, decimal_mark, unit) if text else unit
                 )
             if form_row.fold:
-                used[form_row.fold] = used.get(form_row.fold) or text != form_row.initial
+                used[form_row.fold] = used.get(form_row.fold) or text != form_row.blank_value
         for fold, in_use in used.items():
             fold.mark_in_use(in_use)
 
@@ -299,7 +303,7 @@ class Form(QWidget):
         self,
         problems: Iterable[Problem],
         decimal_mark: DecimalMark,
-        insist: bool = False,
+        strict: bool = False,
         warnings: Iterable[InputWarning] = (),
     ) -> None:
         """Show these problems and warnings under their fields, in place of earlier ones.
@@ -310,7 +314,7 @@ class Form(QWidget):
         messages = [
             _FieldMessage(problem.field, localize(problem.message, decimal_mark), True)
             for problem in problems
-            if insist or not problem.missing
+            if strict or not problem.missing
         ]
         messages += [
             _FieldMessage(warning.field, f"Check: {localize(warning.text, decimal_mark)}", False)
@@ -318,7 +322,7 @@ class Form(QWidget):
         ]
         messages = [message for message in messages if message.field in self.rows]
         self._field_messages = messages
-        if not insist and any(self._should_delay_message(each.field) for each in messages):
+        if not strict and any(self._should_delay_message(each.field) for each in messages):
             messages = [each for each in messages if not self._should_delay_message(each.field)]
             self._typing_pause.start()
         self._show_messages(messages)
@@ -340,8 +344,8 @@ class Form(QWidget):
         by_label: dict[QLabel, list[_FieldMessage]] = {}
         for name, form_row in self.rows.items():
             own = [message for message in messages if message.field == name]
-            if own and form_row.message is None and form_row.holder:
-                form_row.message = _add_under_editor(form_row.holder, problem_label(), 1)
+            if own and form_row.message is None and form_row.container:
+                form_row.message = _add_under_editor(form_row.container, problem_label(), 1)
             if form_row.message:
                 by_label.setdefault(form_row.message, []).extend(own)
             text = " ".join(message.text for message in own)
@@ -351,7 +355,7 @@ class Form(QWidget):
                 editor.setProperty("invalid", any(message.is_problem for message in own))
                 editor.style().polish(editor)
                 if text and form_row.fold:
-                    form_row.fold.head.setChecked(True)
+                    form_row.fold.heading_button.setChecked(True)
         for message_label, label_messages in by_label.items():
             _write_messages(message_label, label_messages)
 
@@ -359,7 +363,7 @@ class Form(QWidget):
         """Focus a field and scroll to it, opening its folding section if it is in one."""
         form_row = self.rows[name]
         if form_row.fold:
-            form_row.fold.head.setChecked(True)
+            form_row.fold.heading_button.setChecked(True)
         _focus_editor(form_row.editor)
 
     def move_on(self, name: str) -> None:
@@ -368,7 +372,7 @@ class Form(QWidget):
         Buttons and editors that are marked "aside" are skipped.
         """
         start = self.rows[name].editor
-        can_move_on = self.rows[name].accepts
+        can_move_on = self.rows[name].can_move_on
         if can_move_on and not can_move_on():
             self._show_all_messages()
             return

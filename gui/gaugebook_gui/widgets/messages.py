@@ -15,9 +15,11 @@ from gaugebook.storage.data_folder import data_folder
 from gaugebook.values.errors import CancelledError, GaugebookError
 
 # File type filters, in Qt's format.
-PDF = "PDF (*.pdf)"
-SHEETS = "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.prn *.htm*);;All files (*)"
-WRITTEN_SHEETS = "Excel workbook (*.xlsx);;CSV (*.csv)"
+PDF_FILTER = "PDF (*.pdf)"
+OPEN_SPREADSHEET_FILTER = (
+    "Spreadsheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.prn *.htm*);;All files (*)"
+)
+SAVE_SPREADSHEET_FILTER = "Excel workbook (*.xlsx);;CSV (*.csv)"
 _MAX_LINES = 14
 _LAST_FOLDER_KEY = "last_folder"
 
@@ -60,7 +62,7 @@ def confirm(parent: QWidget, text: str, action_text: str, cancel_text: str = "Ca
         raise CancelledError
 
 
-def offer(parent: QWidget, text: str, action_text: str, warning: bool = False) -> bool:
+def offer_action(parent: QWidget, text: str, action_text: str, warning: bool = False) -> bool:
     """Show a message with a button for an action, and return whether the user pressed it."""
     icons, buttons = QMessageBox.Icon, QMessageBox.StandardButton
     box = _make_box(parent, icons.Warning if warning else icons.Information, text)
@@ -105,14 +107,14 @@ def _run_file_dialog(dialog: QFileDialog, name: str = "", folder: Path | None = 
     return Path(files[0])
 
 
-def open_path(parent: QWidget, title: str, filters: str, folder: Path | None = None) -> Path:
+def ask_open_path(parent: QWidget, title: str, filters: str, folder: Path | None = None) -> Path:
     """Ask for an existing file."""
     dialog = QFileDialog(parent, title, "", filters)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     return _run_file_dialog(dialog, "", folder)
 
 
-def save_path(parent: QWidget, title: str, name: str, filters: str) -> Path:
+def ask_save_path(parent: QWidget, title: str, name: str, filters: str) -> Path:
     """Ask where to save a file. A name typed without a suffix gets that of the chosen filter."""
     dialog = QFileDialog(parent, title, "", filters)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -126,7 +128,7 @@ def save_path(parent: QWidget, title: str, name: str, filters: str) -> Path:
     return _run_file_dialog(dialog, name)
 
 
-def folder_path(parent: QWidget, title: str) -> Path:
+def ask_folder(parent: QWidget, title: str) -> Path:
     """Ask for a folder."""
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.Directory)

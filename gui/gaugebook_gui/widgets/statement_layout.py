@@ -122,7 +122,7 @@ class StatementLayout:
     """
 
     def __init__(self, width: int) -> None:
-        self.colors = theme.colours()
+        self.colors = theme.current_colors()
         self.width = max(width - 2 * MARGIN, 200)
         self.y = 12.0
         self.fills: list[FilledRect] = []
@@ -247,7 +247,7 @@ class StatementLayout:
 
         def drawer_for(plot: Plot) -> SvgDrawer:
             return lambda width, height: plot_svg(
-                plot, width, height, decimal_mark, self.colors.inks
+                plot, width, height, decimal_mark, self.colors.drawing_colors
             )
 
         in_pairs = len(plots) > 1 and self.width > 600 and not any(plot.levels for plot in plots)

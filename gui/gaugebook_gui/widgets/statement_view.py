@@ -66,9 +66,9 @@ class StatementView(QAbstractScrollArea):
         """Show why there is no result: invalid values first, and then missing ones."""
         ordered = sorted(problems, key=lambda problem: problem.missing)[:_MAX_PROBLEMS]
         lines = [localize(problem.message, decimal_mark) for problem in ordered]
-        self.show_words("No result yet", lines, hint)
+        self.show_message("No result yet", lines, hint)
 
-    def show_words(self, title: str, lines: Sequence[str], hint: str = "") -> None:
+    def show_message(self, title: str, lines: Sequence[str], hint: str = "") -> None:
         """Show a title and lines of text, with a muted hint below them."""
 
         def compose(page: StatementLayout) -> None:

@@ -23,11 +23,11 @@ from gaugebook_gui.widgets import theme
 from gaugebook_gui.widgets.statement_layout import BODY, ShapedText, shape_text
 
 T = TypeVar("T")
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-TOP = QModelIndex()
-LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+ModelIndex = QModelIndex | QPersistentModelIndex
+DataRole = Qt.ItemDataRole
+ROOT_INDEX = QModelIndex()
+ALIGN_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+ALIGN_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # Each column's title, its width, and whether it holds numbers, which are aligned right.
 ListColumns = Sequence[tuple[str, int, bool]]
 
@@ -57,21 +57,21 @@ class _ListModel(QAbstractTableModel):
         super().__init__(view)
         self.view = view
 
-    def rowCount(self, parent: Index = TOP) -> int:
+    def rowCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return len(self.view.items)
 
-    def columnCount(self, parent: Index = TOP) -> int:
+    def columnCount(self, parent: ModelIndex = ROOT_INDEX) -> int:
         return len(self.view.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
         title, _, is_numeric = self.view.columns[section]
-        if role == Role.TextAlignmentRole:
-            return RIGHT if is_numeric else LEFT
-        return title if role == Role.DisplayRole else None
+        if role == DataRole.TextAlignmentRole:
+            return ALIGN_RIGHT if is_numeric else ALIGN_LEFT
+        return title if role == DataRole.DisplayRole else None
 
-    def data(self, index: Index, role: int = 0) -> Any:
+    def data(self, index: ModelIndex, role: int = 0) -> Any:
         # Role 0 is DisplayRole.
         return self.view.cells_at(index.row())[index.column()] if role == 0 else None
 
@@ -94,7 +94,7 @@ class ListView(QTableView, Generic[T]):
     the list is filled.
     """
 
-    picked = Signal()
+    selection_changed = Signal()
 
     def __init__(
         self, name: str, columns: ListColumns, cells: Callable[[T], Sequence[str]]
@@ -103,7 +103,7 @@ class ListView(QTableView, Generic[T]):
         self.columns = columns
         self._cells_of = cells
         self.items: Sequence[T] = ()
-        self.faded: Callable[[T], bool] = lambda item: False
+        self.is_dimmed: Callable[[T], bool] = lambda item: False
         self._cell_cache: dict[int, Sequence[str]] = {}
         self._model = _ListModel(self)
         self.setModel(self._model)
@@ -114,7 +114,7 @@ class ListView(QTableView, Generic[T]):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         for x, (_, width, _) in enumerate(columns):
             self.setColumnWidth(x, width)
-        self.selectionModel().selectionChanged.connect(self.picked)
+        self.selectionModel().selectionChanged.connect(self.selection_changed)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paint the visible rows directly.
@@ -122,7 +122,7 @@ class ListView(QTableView, Generic[T]):
         Qt's own painting asks the model seven times for each cell, which is too slow to keep up
         with typing.
         """
-        colors = theme.colours()
+        colors = theme.current_colors()
         width = self.viewport().width()
         selection = self.selectionModel()
         spans = [
@@ -135,7 +135,7 @@ class ListView(QTableView, Generic[T]):
                 top = self.rowViewportPosition(y)
                 if top > event.rect().bottom():
                     break
-                color = colors.muted if self.faded(self.items[y]) else colors.text
+                color = colors.muted if self.is_dimmed(self.items[y]) else colors.text
                 if selection.isRowSelected(y):
                     painter.fillRect(0, top, width, self.rowHeight(y), QColor(colors.accent_fill))
                     color = "white"
@@ -162,7 +162,7 @@ class ListView(QTableView, Generic[T]):
         if selected_row is not None and 0 <= selected_row < len(items):
             self.selectRow(selected_row)
         else:
-            self.picked.emit()
+            self.selection_changed.emit()
 
     def refill(
         self, items: Sequence[T], was_selected: Callable[[T], bool], default_row: int | None
@@ -182,12 +182,12 @@ class ListView(QTableView, Generic[T]):
         if rows:
             self.verticalScrollBar().setValue(scroll_position)
 
-    def chosen(self) -> list[T]:
+    def selected_items(self) -> list[T]:
         """Return the selected items, in the order of the list."""
         ranges = self.selectionModel().selection().toList()
         rows = sorted({y for span in ranges for y in range(span.top(), span.bottom() + 1)})
         return [self.items[y] for y in rows]
 
-    def current(self) -> T | None:
+    def selected_item(self) -> T | None:
         """Return the first selected item, if any."""
-        return next(iter(self.chosen()), None)
+        return next(iter(self.selected_items()), None)

@@ -32,7 +32,7 @@ class Colors(NamedTuple):
     hint: str
 
     @property
-    def inks(self) -> DrawingColors:
+    def drawing_colors(self) -> DrawingColors:
         """The theme's colors for charts and drawings."""
         return DrawingColors(self.text, self.muted, self.rule, self.accent, self.tint, self.alarm)
 
@@ -136,7 +136,7 @@ QHeaderView::section {{
 """
 
 
-def colours() -> Colors:
+def current_colors() -> Colors:
     """Return the colors of the theme in use."""
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 

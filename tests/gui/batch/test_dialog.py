@@ -35,7 +35,7 @@ def test_fix_a_row_in_place_and_issue_the_train(user, tmp_path):
         user.type("75.7\n")
         assert set(statuses(dialog)) == {"ok"}
         user.press("Alt+I")
-        assert "Operator is missing" in user.said[-1]
+        assert "Operator is missing" in user.messages[-1]
         user.paths.append(tmp_path / "all.pdf")
         sign_and_issue(user, dialog)
 
@@ -57,14 +57,14 @@ def test_a_bad_row_is_skipped_only_after_confirmation(user, tmp_path):
     def issue_the_rest(dialog):
         user.paths.append(tmp_path / "all.pdf")
         sign_and_issue(user, dialog)
-        assert "will not be issued: row 4" in user.said[0]
+        assert "will not be issued: row 4" in user.messages[0]
         assert statuses(dialog).count("issued") == 7
 
     import_file(user, path, issue_the_rest)
 
 
-def test_pasted_loads_ask_what_they_leave_open_and_columns_are_remembered(user, prepared):
-    prepared.clipboard().setText("Car\tProduct\tLoad\tTemp\nX 1\tPX\t9,280\t88\n")
+def test_pasted_loads_ask_what_they_leave_open_and_columns_are_remembered(user, styled_app):
+    styled_app.clipboard().setText("Car\tProduct\tLoad\tTemp\nX 1\tPX\t9,280\t88\n")
 
     def answer_questions(dialog):
         assert "No column is read as the volume" in dialog.questions.open_questions[0].text
@@ -93,7 +93,7 @@ def test_a_dropped_file_opens_for_review(user, qtbot):
     data.setUrls([QUrl.fromLocalFile(TRAIN)])
     user.in_next_dialog(lambda dialog: seen.append(statuses(dialog)))
     keys = (Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    assert not user.tab.form.line("car").acceptDrops()
+    assert not user.tab.form.line_editor("car").acceptDrops()
     user.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
     qtbot.waitUntil(lambda: seen == [["ok"] * 8])
 
@@ -110,10 +110,10 @@ def test_a_cell_still_being_typed_in_is_issued_as_typed(user, tmp_path):
     assert "9,000 gal" in pdf_pages(tmp_path / "all.pdf")[1]
 
 
-def test_a_metric_station_reads_bare_numbers_as_metric(user, prepared):
+def test_a_metric_station_reads_bare_numbers_as_metric(user, styled_app):
     session, seen = user.window.session, []
     session.save_settings(replace(session.settings, units="si"))
-    prepared.clipboard().setText("Car\tProduct\tVolume\tTemp\nX 1\tPX\t9280\t20\n")
+    styled_app.clipboard().setText("Car\tProduct\tVolume\tTemp\nX 1\tPX\t9280\t20\n")
     user.in_next_dialog(lambda dialog: seen.append(dialog.review.lines[0].summary))
     user.press("Ctrl+Shift+V")
     assert (seen[0].unit, seen[0].base) == ("L", "15 °C")
@@ -129,7 +129,7 @@ def test_a_row_with_a_warning_starts_unchecked_and_is_confirmed_if_checked(user,
 
     user.agrees = False
     import_file(user, path, check_the_row)
-    assert "Row 3: The density is 0.7 % below" in user.said[0]
+    assert "Row 3: The density is 0.7 % below" in user.messages[0]
     assert not search.search(user.window.session.ledger)
 
 
@@ -227,4 +227,4 @@ def test_a_row_or_total_that_differs_from_the_file_is_named_before_issue(user, t
 
     user.agrees = False
     import_file(user, path, issue)
-    assert "the loads add up to 41,000" in user.said[0]
+    assert "the loads add up to 41,000" in user.messages[0]

@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QApplication
 
 from gaugebook.ledger import search, tickets
-from helpers.user import remark
+from helpers.user import field_message
 
 
 def message_at(user, name):
-    return remark(user.tab.form.rows[name]).replace("\u00a0", " ")
+    return field_message(user.tab.form.rows[name]).replace("\u00a0", " ")
 
 
 def test_a_warning_shows_beside_its_field_once_the_typing_pauses(user, qtbot):
@@ -43,7 +43,7 @@ def test_another_cars_heel_is_brought_into_view_and_cleared_with_one_key(user, q
     user.type("t\nUTLX 1\n")
     user.fill(opening_volume=400, opening_temperature=60)
     fold = user.tab.form.rows["opening_volume"].fold
-    user.click(fold.head)
+    user.click(fold.heading_button)
     user.fill(car="UTLX 2", volume=23000, temperature=78)
     assert (fold.body.isVisible(), "opening volume 400" in message_at(user, "car")) == (True, True)
     user.press("Alt+R")

@@ -6,8 +6,8 @@ from PySide6.QtTest import QTest
 
 from gaugebook.ledger import search
 from gaugebook.ledger.lookup import find_void
-from helpers.support import TABLE, issue, lb_in_air, p_toluene, pdf_text, rows_of
-from helpers.user import remark
+from helpers.support import OUTAGE_TABLE_FILE, issue, lb_in_air, p_toluene, pdf_text, read_csv_rows
+from helpers.user import field_message
 
 
 def listed_tickets(user):
@@ -61,7 +61,7 @@ def test_the_same_readings_again_get_a_warning(user):
     user.agrees = False
     user.type("UTLX 10\n9280\n88.7")
     user.press("Ctrl+Return")
-    assert ("A-000001" in user.said[-1], len(listed_tickets(user))) == (True, 1)
+    assert ("A-000001" in user.messages[-1], len(listed_tickets(user))) == (True, 1)
 
 
 def test_a_warning_must_be_accepted_and_the_operator_carries_to_other_tabs(user):
@@ -69,7 +69,10 @@ def test_a_warning_must_be_accepted_and_the_operator_carries_to_other_tabs(user)
     user.fill(operator="Gauger", capacity=30000, car_type="i")
     for user.agrees in (False, True):
         user.press("Ctrl+Return")
-        assert ("OVER THE LIMIT" in user.said[-1], len(listed_tickets(user))) == (True, user.agrees)
+        assert ("OVER THE LIMIT" in user.messages[-1], len(listed_tickets(user))) == (
+            True,
+            user.agrees,
+        )
     user.press("Ctrl+2")
     assert user.tab.form.value("operator") == "Gauger"
 
@@ -121,13 +124,13 @@ def test_totals_and_export_for_a_period(user, tmp_path):
     assert "18,266" in shown[0]
     user.paths.append(tmp_path / "list.csv")
     user.press("Alt+X")
-    assert len(rows_of(tmp_path / "list.csv")) == 3
+    assert len(read_csv_rows(tmp_path / "list.csv")) == 3
 
 
 def test_from_a_capacity_table_to_an_issued_ticket_by_keyboard_alone(user, tmp_path):
     def register(dialog):
         user.type("\n\n30076\n250000\ni\n")
-        user.paths.append(TABLE)
+        user.paths.append(OUTAGE_TABLE_FILE)
         user.press("Alt+I")
         assert "477" in dialog.view.text()
         user.press("Alt+S")
@@ -137,7 +140,7 @@ def test_from_a_capacity_table_to_an_issued_ticket_by_keyboard_alone(user, tmp_p
     user.press("Alt+C")
     user.type("\n\n80")
     largest = 0.99 * 30076 * p_toluene(105) / p_toluene(80)
-    stop = next(x for x, gallons in rows_of(TABLE)[1:] if int(gallons) <= largest)
+    stop = next(x for x, gallons in read_csv_rows(OUTAGE_TABLE_FILE)[1:] if int(gallons) <= largest)
     assert f"Largest load at 80.0 °F {int(largest):,} gal Stop at outage {stop} in" in user.result
     user.fill(operator="Gauger")
     user.press("Ctrl+Return")
@@ -156,9 +159,9 @@ def test_from_a_capacity_table_to_an_issued_ticket_by_keyboard_alone(user, tmp_p
         assert words in text
 
 
-def test_a_pasted_table_with_no_headers_must_be_confirmed(user, prepared):
+def test_a_pasted_table_with_no_headers_must_be_confirmed(user, styled_app):
     def register(dialog):
-        prepared.clipboard().setText("0\t0\n10\t500\n20\t1200\n")
+        styled_app.clipboard().setText("0\t0\n10\t500\n20\t1200\n")
         user.type("T 1")
         user.press("Alt+P", "Alt+S")
         assert (user.focus, dialog.names.count()) == ("Readings are", 0)
@@ -176,16 +179,16 @@ def test_a_fitted_product_and_a_blend_from_the_dialog_to_the_form(user):
     def define(dialog):
         user.fill(dialog.form, name="Mine", points="40 0.82\n80 0.78")
         user.press("Alt+S")
-        assert "3 temperatures" in remark(dialog.form.rows["points"])
+        assert "3 temperatures" in field_message(dialog.form.rows["points"])
         user.fill(dialog.form, degree="1")
         user.press("Alt+S", "Alt+N")
         shares = {"part.1": "t", "share.1": 60, "part.2": "b", "share.2": 30}
         user.fill(dialog.form, name="Zmix", kind="a", **shares)
         user.press("Alt+S")
-        assert "total 90 %" in remark(dialog.form.rows["share.1"])
+        assert "total 90 %" in field_message(dialog.form.rows["share.1"])
         user.fill(dialog.form, **{"share.2": 40})
         user.press("Alt+S")
-        assert dialog.listed() == ["Mine", "Zmix"]
+        assert dialog.saved_names() == ["Mine", "Zmix"]
 
     user.in_next_dialog(define)
     user.menu("Your own products")

@@ -10,13 +10,13 @@ from gaugebook.records.entries import Ticket
 from gaugebook.values.errors import CancelledError
 from gaugebook_gui.common import printing
 from helpers.pdf_edits import read_pdf
-from helpers.support import a_draft
+from helpers.support import make_draft
 
 
 @pytest.fixture
-def job(prepared, tmp_path):
+def job(styled_app, tmp_path):
     """Return a parent, a printer and a three-page PDF. As on Windows, all that is sent prints."""
-    data, parent = render_ticket(Ticket(a_draft()), ["One", "Two", "Three"]), QWidget()
+    data, parent = render_ticket(Ticket(make_draft()), ["One", "Two", "Three"]), QWidget()
     printer = printing.make_printer(parent, data, "Ticket")
     printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
     printer.setOutputFileName(str(tmp_path / "paper.pdf"))

@@ -7,7 +7,7 @@ from gaugebook_gui.widgets.statement_layout import StatementLayout
 
 
 @pytest.mark.parametrize("label", ["Specification", "Grade 2 limits"])
-def test_a_verdict_is_bold_and_a_number_is_not(prepared, label):
+def test_a_verdict_is_bold_and_a_number_is_not(styled_app, label):
     equivalents = [Step("In air", "2", "t"), Step("In air", "2,000", "kg"), Step(label, "Pass")]
     layout = StatementLayout(800)
     layout.add_figures([Step("Net volume", "1", "gal")], equivalents)

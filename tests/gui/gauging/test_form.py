@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLabel, QLineE
 from gaugebook_gui.widgets.form import FoldingSection
 from gaugebook_gui.window import TABS
 from helpers.support import TOLUENE, WATER, asphalt_a, lb_in_air, p_toluene, pdf_text
-from helpers.user import remark
+from helpers.user import field_message
 
 
 def save_pdf_text(user, path):
@@ -22,7 +22,7 @@ def save_pdf_text(user, path):
 
 
 def message_at(user, name):
-    return remark(user.tab.form_of(name).rows[name]).replace("\u00a0", " ")
+    return field_message(user.tab.form_of(name).rows[name]).replace("\u00a0", " ")
 
 
 def test_tank_car_from_keys_to_pdf(user, tmp_path):
@@ -53,9 +53,9 @@ def test_pycnometer_from_keys_to_pdf(user, tmp_path):
     assert "0.8718" in text
 
 
-def test_under_a_german_locale(sit_down, home, tmp_path):
+def test_under_a_german_locale(open_window_as_user, home, tmp_path):
     QLocale.setDefault(QLocale("de_DE"))
-    user = sit_down(home)
+    user = open_window_as_user(home)
     user.type("p\nUTLX 1\n9.280\n88,7\n0.8646")
     assert user.tab.form.rows["volume"].unit.text() == "= 9280 gal"
     text = save_pdf_text(user, tmp_path / "t.pdf")
@@ -106,7 +106,7 @@ def test_a_change_of_units_never_relabels_a_number(user):
 
 def test_a_typed_gravity_stays_at_60_f_when_the_units_change(user):
     user.fill(units="m", product="t", volume=1000, temperature=25, density="0.872 SG")
-    user.tab.form.choice("units").setCurrentIndex(0)
+    user.tab.form.choice_editor("units").setCurrentIndex(0)
     assert "Relative density at 60 °F 0.872" in user.result
 
 
@@ -120,8 +120,8 @@ def test_a_change_of_decimal_mark_never_changes_a_number(user):
 def test_a_closed_fold_says_when_it_is_in_use(user):
     user.fill(base=68)
     fold = user.tab.form.rows["base"].fold
-    user.click(fold.head)
-    assert (fold.body.isVisible(), "in use" in fold.head.text()) == (False, True)
+    user.click(fold.heading_button)
+    assert (fold.body.isVisible(), "in use" in fold.heading_button.text()) == (False, True)
 
 
 def test_tab_and_enter_go_through_an_opened_fold_in_order(user):
@@ -158,15 +158,15 @@ def test_asphalt_goes_to_metric_and_back_unchanged(user):
     before = user.result
     user.fill(units="m")
     assert "The density is at 60 °F" in user.result
-    user.tab.form.choice("units").setCurrentIndex(0)
+    user.tab.form.choice_editor("units").setCurrentIndex(0)
     assert (user.result, user.tab.form.value("density_temperature")) == (before, "")
 
 
 @pytest.mark.parametrize("kind", TABS)
 def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
-    tab = user.window.go(kind)
+    tab = user.window.show_tab(kind)
     for fold in tab.findChildren(FoldingSection):
-        fold.head.setChecked(True)
+        fold.heading_button.setChecked(True)
     editors = [
         editor for cls in (QLineEdit, QComboBox, QCheckBox) for editor in tab.findChildren(cls)
     ]
@@ -184,7 +184,7 @@ def test_every_field_has_a_name_and_ignores_the_wheel(user, kind):
 
 def test_the_window_fits_a_small_screen_and_shows_no_markup(user):
     for kind in TABS:
-        user.window.go(kind)
+        user.window.show_tab(kind)
     minimum = user.window.minimumSizeHint()
     assert minimum.width() <= 940  # 1920 × 1080 at 200 %.
     assert minimum.height() <= 480
@@ -193,7 +193,7 @@ def test_the_window_fits_a_small_screen_and_shows_no_markup(user):
     }
 
 
-def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
+def test_half_filled_forms_come_back_after_a_crash(user, open_window_as_user, home, qtbot):
     user.type("p\nUTLX 1\n9280\n88.")
     user.press("Ctrl+3")
     for name, weight in (("First", "21.1"), ("Second", "21.2")):
@@ -202,7 +202,7 @@ def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
     user.press("Alt+B")
     drafts = home / "drafts.json"
     qtbot.waitUntil(lambda: drafts.exists() and b"timer_ends" in drafts.read_bytes())
-    restarted = sit_down(home)
+    restarted = open_window_as_user(home)
     samples = [
         (state.get("sample"), state.get("determination.1.empty")) for state in restarted.tab.states
     ]
@@ -211,7 +211,7 @@ def test_half_filled_forms_come_back_after_a_crash(user, sit_down, home, qtbot):
         ("Second", "21.2"),
     ]
     assert "bath" in restarted.tab.sample_picker.currentText()
-    assert restarted.window.go("tank-car").form.value("temperature") == "88."
+    assert restarted.window.show_tab("tank-car").form.value("temperature") == "88."
 
 
 def test_a_failed_save_says_why_and_keeps_the_form(user, tmp_path, monkeypatch):
@@ -222,5 +222,5 @@ def test_a_failed_save_says_why_and_keeps_the_form(user, tmp_path, monkeypatch):
     user.menu("Load an example")
     user.paths.append(tmp_path / "t.pdf")
     user.press("Ctrl+S")
-    assert "the disk is full" in user.said[-1]
+    assert "the disk is full" in user.messages[-1]
     assert "9,133" in user.result

@@ -10,11 +10,11 @@ from gaugebook.registers.register import CARS, PRODUCTS
 from gaugebook_gui.gauging.cars import CarsDialog
 from gaugebook_gui.gauging.products import ProductsDialog
 from helpers.spreadsheet_files import as_csv
-from helpers.support import FIXTURES, rows_of
+from helpers.support import FIXTURES, read_csv_rows
 
 
 def answer(dialog, name, key):
-    choice = dialog.pane.questions.choice(name)
+    choice = dialog.pane.questions.choice_editor(name)
     assert choice.isVisibleTo(dialog)
     choice.setCurrentIndex(choice.findData(key))
 
@@ -38,25 +38,25 @@ def import_table(user, mark, path, rows=None):
     return dialog
 
 
-def test_columns_are_selected_only_once_for_a_layout(sit_down, home, tmp_path):
+def test_columns_are_selected_only_once_for_a_layout(open_window_as_user, home, tmp_path):
     def chart(step):
         rows = ([900 - i, 10 * i, step * i, step * (20 - i)] for i in range(21))
         return [["Stock", "Skala", "Summe", "Rest"], *rows]
 
-    dialog = import_table(sit_down(home), "T1", tmp_path / "a.csv", chart(2500))
+    dialog = import_table(open_window_as_user(home), "T1", tmp_path / "a.csv", chart(2500))
     assert open_questions(dialog) == ["table_readings", "table_volumes"]
     with pytest.raises(InputError):
-        dialog.build()
+        dialog.build_item()
     select_column_as(dialog, 1, "Readings")
     select_column_as(dialog, 2, "Volumes")
     answer(dialog, "table_length_unit", "cm")
     answer(dialog, "table_volume_unit", "L")
     answer(dialog, "table_gauge", "innage")
     dialog.save()
-    user = sit_down(home)
+    user = open_window_as_user(home)
     dialog = import_table(user, "T2", tmp_path / "b.csv", chart(2600))
     assert open_questions(dialog) == []
-    assert "As you answered" in dialog.pane.questions.rows["table_volume_unit"].aside.text()
+    assert "As you answered" in dialog.pane.questions.rows["table_volume_unit"].hint_label.text()
     dialog.save()
     table = CARS.get(user.window.session.ledger, "T2").table
     assert (table.length_unit, table.volume_unit, table.rows[-1]) == ("cm", "L", (200, 52000))
@@ -70,7 +70,9 @@ def test_the_choice_of_a_tank_is_not_remembered(user):
     answer(dialog, "table_volumes", "C")
     answer(dialog, "table_gauge", "innage")
     dialog.save()
-    assert CARS.get(user.window.session.ledger, "T1").table.maximum == int(rows_of(path)[-1][2])
+    assert CARS.get(user.window.session.ledger, "T1").table.maximum == int(
+        read_csv_rows(path)[-1][2]
+    )
     assert open_questions(import_table(user, "T2", path)) == ["table_volumes"]
 
 
@@ -78,7 +80,7 @@ def test_the_car_mark_chooses_the_sheet(user):
     dialog = import_table(user, "", FIXTURES / "awkward" / "table-sheet-per-car.xlsx")
     assert open_questions(dialog) == ["sheet"]
     dialog.form.put({"mark": "DEMX 2"})
-    dialog.build()
+    dialog.build_item()
     assert dialog.pane.report.sheet == "DEMX 2"
 
 

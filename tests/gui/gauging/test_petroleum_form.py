@@ -11,7 +11,7 @@ from gaugebook.products.custom import BlendComponent, fit_blend, fit_points
 from gaugebook.registers.register import CARS, PRODUCTS
 from gaugebook_gui.gauging.products import ProductsDialog
 from helpers.reference_d1250 import density_at_60, density_from_api, vcf
-from helpers.support import TABLE, near
+from helpers.support import OUTAGE_TABLE_FILE, near
 
 
 def visible_rows(user):
@@ -20,12 +20,12 @@ def visible_rows(user):
     return {
         name
         for name, row in rows.items()
-        if row.holder and not row.holder.isHidden() and not (row.fold and row.fold.isHidden())
+        if row.container and not row.container.isHidden() and not (row.fold and row.fold.isHidden())
     }
 
 
 def pick(user, name, key):
-    editor = user.tab.form.choice(name)
+    editor = user.tab.form.choice_editor(name)
     assert editor.findData(key) >= 0
     editor.setCurrentIndex(editor.findData(key))
 
@@ -37,7 +37,7 @@ def test_each_product_has_its_own_rows(user):
     pick(user, "product", "diesel")
     assert visible_rows(user) - aromatic == {"free_water", "opening_free_water", "sediment"}
     assert aromatic - visible_rows(user) == {"procedure", "purity"}
-    table = gaugebook.read_capacity_table(TABLE)
+    table = gaugebook.read_capacity_table(OUTAGE_TABLE_FILE)
     CARS.put(user.window.session.ledger, "DEMX 1", read_car("DEMX 1", {}, ".", table))
     user.window.session.look_for_changes()
     user.fill(car="DEMX 1", density_temperature=78)
@@ -54,7 +54,7 @@ def test_a_diesel_ticket_by_keyboard_and_then_toluene(user):
     density = density_at_60("B", density_from_api(36.5) * (1 - 1.278e-5 * 18 - 6.2e-9 * 324), 78)
     results = tickets.fetch(user.window.session.ledger, "A-000001").record.results
     assert Decimal(results["net_volume"]) == near(24960 * vcf("B", density, 84.2) * 0.9995)
-    assert (user.said, user.tab.form.value("sediment")) == ([], "")
+    assert (user.messages, user.tab.form.value("sediment")) == ([], "")
     pick(user, "product", "toluene")
     user.fill(car="DEMX 8", volume=9000, temperature=80)
     assert "instrument" not in visible_rows(user)
@@ -88,7 +88,7 @@ def test_the_listed_diesel_and_the_users_own_are_both_offered(user):
     PRODUCTS.put(user.window.session.ledger, "Diesel", fit_points("Diesel", points, 1))
     user.window.session.look_for_changes()
     user.fill(volume=9000, temperature=80, density=0.85)
-    products = user.tab.form.choice("product")
+    products = user.tab.form.choice_editor("product")
     for text, factor in (("Diesel", vcf("B", 850, 80)), ("Diesel (your own)", 0.84 / 0.85)):
         products.setCurrentIndex(products.findText(text))
         assert user.tab.job.result.vcf == near(factor)
@@ -97,7 +97,7 @@ def test_the_listed_diesel_and_the_users_own_are_both_offered(user):
 def test_a_contracts_coefficient_is_saved_and_used(user):
     def save(dialog):
         user.fill(dialog.form, name="CRS-2", kind="Contract")
-        dialog.form.choice("degrees").setCurrentIndex(1)
+        dialog.form.choice_editor("degrees").setCurrentIndex(1)
         user.fill(dialog.form, coefficient=0.00025, base=60, lowest=50, highest=185)
         assert "0.96875" in dialog.view.text()
         dialog.save()
@@ -125,9 +125,9 @@ def test_an_observed_gravity_is_corrected_beside_its_field(user):
     row = user.tab.form.rows["density_temperature"]
     user.fill(product="Dies", volume=25000, temperature=84.2, density=36.5, density_temperature=78)
     pick(user, "instrument", "hydrometer")
-    assert row.aside.text() == "API gravity at 60 °F: 35.1"
+    assert row.hint_label.text() == "API gravity at 60 °F: 35.1"
     user.fill(density_temperature="")
-    assert (row.aside.text(), row.editor.placeholderText()) == ("", "")
+    assert (row.hint_label.text(), row.editor.placeholderText()) == ("", "")
     assert "For a corrected value, give no instrument" in user.result
 
 

@@ -6,8 +6,8 @@ from gaugebook.ledger import tickets
 from gaugebook.ledger.lookup import find_void
 from gaugebook.registers import calibrations
 from helpers.support import (
-    BENT,
     EXAMPLES,
+    NONLINEAR_WATER,
     TOLUENE,
     WATER,
     lb_in_air,
@@ -16,7 +16,7 @@ from helpers.support import (
     pdf_text,
     toluene_g_ml,
 )
-from helpers.user import remark
+from helpers.user import field_message
 
 
 def weigh(user, rows):
@@ -42,7 +42,7 @@ def issue_report(user, name, filled="29.5460", **more):
     return shown
 
 
-def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, tmp_path):
+def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, open_window_as_user, tmp_path):
     calibrate(user)
     assert user.focus == "Sample"
     user.type("Tank 12\ntoluene\n")
@@ -54,7 +54,7 @@ def test_from_a_new_pycnometer_to_a_ticket_on_another_computer(user, sit_down, t
     assert all(words in pdf_text(tmp_path / "r.pdf") for words in ("A-000001", "P-1", "Tank 12"))
     user.menu("Export records")
 
-    gauger = sit_down(tmp_path / "laptop", "B")
+    gauger = open_window_as_user(tmp_path / "laptop", "B")
     gauger.paths += [tmp_path / "bench.gaugebook", tmp_path / "t.pdf"]
     gauger.menu("Import records")
     gauger.type("t\nUTLX 1\n20000\n75")
@@ -74,16 +74,16 @@ def test_an_unstable_weight_waits_to_be_sent_again(user):
     user.press("Ctrl+3")
     user.type("\n\nUS,+021.3451 g\n")
     row = user.tab.form_of("pycnometer").rows["calibration.1.empty"]
-    assert ("unstable" in remark(row), row.editor.hasFocus()) == (True, True)
+    assert ("unstable" in field_message(row), row.editor.hasFocus()) == (True, True)
     user.type("21345.7 mg\n")
     assert (row.editor.text(), user.focus) == ("21.3457", "Calibration 1 filled weight")
 
 
 def test_two_failed_sets_retire_a_pycnometer(user):
-    calibrate(user, BENT)
+    calibrate(user, NONLINEAR_WATER)
     assert "Repeat the set" in user.tab.steps.pycnometer_status_label.text()
     calibrate(user, [WATER[0], ("21.3457", "30.8399", *WATER[1][2:]), WATER[2]], serial="")
-    assert "retires" in user.said[-1]
+    assert "retires" in user.messages[-1]
     assert calibrations.read_pycnometers(user.window.session.ledger)["p-1"].status == "retired"
 
 
@@ -152,7 +152,7 @@ def test_a_citation_ends_with_an_edit_and_a_void_report_is_not_offered(user, cli
     assert number not in user.result
     cli("tickets void --reason Mixup", number)
     user.press("Alt+L")
-    assert "No test report" in user.said[-1]
+    assert "No test report" in user.messages[-1]
 
 
 def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
@@ -170,7 +170,7 @@ def test_correcting_a_report_opens_it_beside_the_samples_in_progress(user):
 def test_a_balances_line_always_lands_in_the_grid(user):
     user.press("Ctrl+3")
     user.type("P-1\n\n")
-    weigh(user, BENT)
+    weigh(user, NONLINEAR_WATER)
     user.type("S S 21.3457 g")
     assert user.tab.form_state().values["calibration.4.empty"] == "S S 21.3457 g"
     assert not calibrations.read_pycnometers(user.window.session.ledger)

@@ -10,7 +10,7 @@ from gaugebook.ledger import search, tickets
 from gaugebook.records.settings import Settings
 from gaugebook.storage.data_folder import save_settings
 from helpers.spreadsheet_files import as_csv
-from helpers.support import TABLE
+from helpers.support import OUTAGE_TABLE_FILE
 
 
 def random_form_values(rng):
@@ -43,15 +43,24 @@ def random_form_values(rng):
     return kind, values
 
 
-def test_the_same_values_give_the_same_record(cli, sit_down, home, tmp_path):
+def test_the_same_values_give_the_same_record(cli, open_window_as_user, home, tmp_path):
     save_settings(home, Settings(ties="up", decimals="1", tolerance=Decimal("0.3"), set_up=True))
-    cli("cars add", "DEMX 1", "--capacity", "30076", "--car-type", "insulated", "--table", TABLE)
+    cli(
+        "cars add",
+        "DEMX 1",
+        "--capacity",
+        "30076",
+        "--car-type",
+        "insulated",
+        "--table",
+        OUTAGE_TABLE_FILE,
+    )
     cli("cars add", "DEMX 2", "--load-limit", "190000")
-    user, rng = sit_down(home), random.Random(10)
+    user, rng = open_window_as_user(home), random.Random(10)
     ledger, with_warnings = user.window.session.ledger, 0
 
     def through_the_window(kind, values):
-        tab = user.window.go(kind)
+        tab = user.window.show_tab(kind)
         tab.load({})
         for name, text in values.items():
             if name in tab.form.rows:

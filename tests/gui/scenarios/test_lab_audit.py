@@ -36,11 +36,11 @@ def approve(user, name):
     user.press("Alt+A")
 
 
-def export_to_other_computer(user, sit_down, home, path, *scripts):
+def export_to_other_computer(user, open_window_as_user, home, path, *scripts):
     """Export from this window, import on another computer, and return the user there."""
     user.paths.append(path)
     user.menu("Export records")
-    other = sit_down(home, "B")
+    other = open_window_as_user(home, "B")
     other.paths.append(path)
     for script in scripts:
         other.in_next_dialog(lambda dialog, script=script: script(other, dialog))
@@ -49,7 +49,7 @@ def export_to_other_computer(user, sit_down, home, path, *scripts):
 
 
 def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_both(
-    user, sit_down, home, tmp_path
+    user, open_window_as_user, home, tmp_path
 ):
     def register(dialog):
         user.type(f"BAL-7\nb\nB-100\n{DUE}\n\n0.2 mg")
@@ -76,7 +76,9 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
     user.press("Ctrl+S")
     assert f"Approved by Chief {date.today()}" in pdf_text(tmp_path / "r.pdf")
 
-    gauger = export_to_other_computer(user, sit_down, tmp_path / "rack", tmp_path / "1.gaugebook")
+    gauger = export_to_other_computer(
+        user, open_window_as_user, tmp_path / "rack", tmp_path / "1.gaugebook"
+    )
     session = gauger.window.session
     session.save_settings(replace(session.settings, approved_only=True))
     gauger.fill(product="t", car="UTLX 1", volume="20000", temperature="75")
@@ -96,9 +98,9 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
         user.press("Alt+V")
         assert "VOID since" in dialog.view.text()
 
-    gauger._watch.stop()
-    user._watch.start()
-    user._activate(user.window)
+    gauger.dialog_timer.stop()
+    user.dialog_timer.start()
+    user.activate(user.window)
     user.in_next_dialog(void)
     user.menu("Pycnometers")
     calibrate(user, WATER)
@@ -117,13 +119,13 @@ def test_from_new_equipment_to_an_approved_report_a_ticket_and_the_recall_of_bot
 
     user.paths.append(tmp_path / "2.gaugebook")
     user.menu("Export records")
-    user._watch.stop()
-    gauger._watch.start()
-    gauger._activate(gauger.window)
+    user.dialog_timer.stop()
+    gauger.dialog_timer.start()
+    gauger.activate(gauger.window)
     gauger.paths.append(tmp_path / "2.gaugebook")
     gauger.in_next_dialog(lambda dialog: reissue(gauger, dialog))
     gauger.menu("Import records")
-    assert "replaced by A-000002. Tickets that cite it: B-000001" in gauger.said[-2]
+    assert "replaced by A-000002. Tickets that cite it: B-000001" in gauger.messages[-2]
     new = tickets.fetch(session.ledger, find_void(session.ledger, "B-000001").replacement).record
     grams = sum(toluene_g_ml(row, 15.56) for row in TOLUENE) / 2 * 0.99997
     assert Decimal(new.results["weight_in_air"]) == near(
@@ -170,7 +172,7 @@ def test_the_list_of_reports_to_cite_shows_their_status(user):
     user.in_next_dialog(pick)
     user.press("Alt+L")
     assert states == ["Not approved", "OFF SPEC, Approved"]
-    assert "is not approved" in user.said[-1]
+    assert "is not approved" in user.messages[-1]
 
 
 def test_the_example_cannot_be_issued(user):
@@ -178,7 +180,7 @@ def test_the_example_cannot_be_issued(user):
     user.menu("Load an example")
     user.fill(sample="Tank 5", operator="Analyst")
     user.press("Ctrl+Return")
-    assert "cannot be issued" in user.said[-1]
+    assert "cannot be issued" in user.messages[-1]
     assert search.search(user.window.session.ledger) == []
 
 
@@ -192,7 +194,7 @@ def test_a_determination_is_excluded_and_the_serial_shows_on_every_step(user):
     user.fill(**{"determination.2.set_aside": "Bubble"})
     assert ("0.8669 g/mL" in user.result, "Bubble" in user.result) == (True, True)
     for step in range(3):
-        user.tab.steps.go(step)
+        user.tab.steps.go_to_step(step)
         assert user.tab.apparatus_label.isVisible()
         assert user.tab.apparatus_label.text().startswith("Pycnometer P1")
 
@@ -244,7 +246,7 @@ def test_the_screen_shows_the_equipment_in_use_and_the_excluded_row(user):
     user.tab.focus("determination.1.empty")
     weigh(user, TOLUENE)
     assert user.tab.apparatus_label.text().endswith("\nThermometer “TH-63”")
-    cells = [user.tab.steps.forms[1].line(f"determination.{y}.filled") for y in (1, 2)]
+    cells = [user.tab.steps.forms[1].line_editor(f"determination.{y}.filled") for y in (1, 2)]
     for reason, crossed_out in (("Bubble", [False, True]), ("", [False, False])):
         user.fill(**{"determination.2.set_aside": reason})
         assert [cell.font().strikeOut() for cell in cells] == crossed_out

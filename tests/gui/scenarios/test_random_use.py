@@ -7,7 +7,7 @@ import pytest
 from gaugebook.ledger.verify import verify
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor, FlagEditor
-from helpers.support import TABLE
+from helpers.support import OUTAGE_TABLE_FILE
 
 TEXTS = [
     *("", "", "0", "1", "-1", "10 3/4", "20", "68", "80", "300", "9,280", "20000", "30076"),
@@ -19,8 +19,11 @@ TEXTS = [
 
 @pytest.mark.parametrize("kind", ["tank-car", "asphalt", "pycnometer"])
 def test_any_typing_gives_a_result_or_reasons(user, cli, kind):
-    cli("cars add X1 --capacity 30076 --car-type insulated --load-limit 200000 --table", TABLE)
-    rng, tab = random.Random(kind), user.window.go(kind)
+    cli(
+        "cars add X1 --capacity 30076 --car-type insulated --load-limit 200000 --table",
+        OUTAGE_TABLE_FILE,
+    )
+    rng, tab = random.Random(kind), user.window.show_tab(kind)
     for _ in range(80):
         tab.load(tab.example() | {"operator": "Gauger"})
         rows = [row for form in tab.forms for row in form.rows.values()]

@@ -29,9 +29,11 @@ def issued_record(user, number):
     return tickets.fetch(user.window.session.ledger, f"A-{number:06d}").record
 
 
-def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp_path, clock):
+def test_a_day_with_a_restart_gives_a_statement_that_adds_up(
+    open_window_as_user, home, tmp_path, clock
+):
     save_settings(home, Settings(set_up=True))
-    user = sit_down(home)
+    user = open_window_as_user(home)
     clock("07:05")
     user.type("t\nDEMX 1\n")
     user.press("Alt+O")
@@ -47,7 +49,7 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     user.type("DEMX 42\n252")
     user.window.session.drafts.flush()
 
-    user = sit_down(home, prefix="")
+    user = open_window_as_user(home, prefix="")
     string = [(25000, 71), (25100, 72), (25200, 73)]
     nets = [round(volume * p_toluene(t)) for volume, t in string]
     assert f"2 cars, {sum(nets[:2]):,} gal" in user.tab.string_bar.total_label.text()
@@ -90,7 +92,7 @@ def test_a_day_with_a_restart_gives_a_statement_that_adds_up(sit_down, home, tmp
     user.press("Ctrl+Return")
     user.type("Truck 5\n6200\n312\n1.031")
     user.press("Ctrl+Return")
-    assert len(user.said) == 1  # The warning about the typo of 37 for 73, which was overridden.
+    assert len(user.messages) == 1  # The warning about the typo of 37 for 73, which was overridden.
 
     user.press("Ctrl+F", "Backspace")
     user.paths += [tmp_path / "statement.pdf", tmp_path / "statement.xlsx"]
@@ -170,12 +172,12 @@ def test_a_selection_is_saved_in_one_go_and_passes_the_check(user, cli, tmp_path
 
 
 @pytest.mark.parametrize(("system", "day"), [("en_US", "2026-12-05"), ("en_GB", "2026-05-12")])
-def test_a_date_follows_the_system_and_keeps_its_meaning(sit_down, home, system, day):
+def test_a_date_follows_the_system_and_keeps_its_meaning(open_window_as_user, home, system, day):
     QLocale.setDefault(QLocale(system))
-    user = sit_down(home)
+    user = open_window_as_user(home)
     user.fill(date="12/05/2026")
     assert user.tab.job.details.date == day
-    assert user.tab.form.rows["date"].aside.text().startswith(f"Read as {int(day[8:])} ")
+    assert user.tab.form.rows["date"].hint_label.text().startswith(f"Read as {int(day[8:])} ")
     other = "dmy" if system == "en_US" else "mdy"
     user.window.session.save_settings(Settings(day_order=other))
     assert user.tab.job.details.date == day
@@ -187,7 +189,7 @@ def test_the_answer_about_a_small_density_is_remembered(user, home):
     assert "specific gravity or g/cm³" in user.result
     user.press("Alt+2")
     assert f"{20000 * asphalt_a(300) * lb_in_air(1.031):,.0f} lb" in user.result
-    assert user.tab.form.rows["density"].aside.text() == "Read as 1.031 g/cm³"
+    assert user.tab.form.rows["density"].hint_label.text() == "Read as 1.031 g/cm³"
     assert load_settings(home).small_density == "g/cm³"
 
 
@@ -238,9 +240,9 @@ def test_after_a_correction_the_string_goes_on(user):
     assert [state.values.get("car") for state in user.tab.states] == ["DEMX 25", None]
 
 
-def test_the_drafts_of_version_2_open(sit_down, home):
+def test_the_drafts_of_version_2_open(open_window_as_user, home):
     home.mkdir()
     shutil.copy(FIXTURES / "version-2" / "drafts.json", home)
-    tab = sit_down(home).tab
+    tab = open_window_as_user(home).tab
     assert [state.get("car") for state in tab.states] == ["DEMX 10", "DEMX 21"]
     assert (tab.states[0].get("opening_volume"), tab.string_bar.isVisible()) == ("400", True)

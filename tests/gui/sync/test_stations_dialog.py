@@ -16,7 +16,7 @@ from gaugebook.sync.folder import FolderRemote
 from helpers.remotes import DatabaseSite, FolderSite
 from helpers.stations import statuses
 from helpers.support import EXAMPLES, issue
-from helpers.user import remark
+from helpers.user import field_message
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def wait_until(condition):
 
 
 def status_bar_text(user):
-    return user.window.commands.watch.status_label.text()
+    return user.window.commands.sync_monitor.status_label.text()
 
 
 def join_site(user, share, other):
@@ -64,7 +64,7 @@ def test_joining_trusting_and_distrusting(user, share, other):
 
     def choose(dialog):
         user.type(f"{share.path / 'no' / 'such'}\n")
-        assert "no such file" in remark(dialog.form.rows["place"])
+        assert "no such file" in field_message(dialog.form.rows["place"])
         user.fill(dialog.form, place=share.path)
         dialog.save()
 
@@ -75,7 +75,7 @@ def test_joining_trusting_and_distrusting(user, share, other):
         wait_until(dialog.trust_button.isEnabled)
         assert statuses(session.ledger) == {}
         user.click(dialog.trust_button)
-        assert own_signer(other).fingerprint in user.said[-1]
+        assert own_signer(other).fingerprint in user.messages[-1]
         wait_until(lambda: number in statuses(session.ledger))
         dialog.list.selectRow(1)
         user.in_next_dialog(lambda distrust_dialog: (user.type(number), distrust_dialog.distrust()))
@@ -101,18 +101,18 @@ def test_the_labs_report_and_its_void_reach_the_form(user, share, other, cli, mo
     assert number in user.result
     tickets.void(other, number, "Mix-up", "Analyst")
     share.sync(other)
-    wait_until(lambda: "void" in remark(user.tab.form.rows["density"]))
+    wait_until(lambda: "void" in field_message(user.tab.form.rows["density"]))
 
 
 def test_a_synced_ticket_does_not_change_the_selection(user, share, other):
     numbers = {issue(other), issue(other, 9000)}
     join_site(user, share, other)
-    listed = user.window.go("tickets").list
+    listed = user.window.show_tab("tickets").list
     listed.selectAll()
     issue(other, 8000)
     share.sync(other)
     wait_until(lambda: len(listed.items) == 3)
-    assert {line.number for line in listed.chosen()} == numbers
+    assert {line.number for line in listed.selected_items()} == numbers
 
 
 def test_a_share_that_hangs_does_not_block_issuing(user, share, other, monkeypatch):
@@ -148,7 +148,7 @@ def test_a_database_asks_for_its_password(user, postgres, share):
         user.type(site.url)
         dialog.form.put({"password": "wrong"})
         user.press("Alt+S")
-        wait_until(lambda: remark(dialog.form.rows["password"]))
+        wait_until(lambda: field_message(dialog.form.rows["password"]))
         assert user.focus == "Password"
         dialog.form.put({"password": site.station.password})
         dialog.save()

@@ -24,7 +24,7 @@ def conflicting_file(user):
 def select_ticket_of(dialog, gallons):
     for row in range(2):
         dialog.list.selectRow(row)
-        if float(dialog.list.current().summary.quantity) == gallons:
+        if float(dialog.list.selected_item().summary.quantity) == gallons:
             return
 
 
@@ -47,7 +47,7 @@ def test_a_conflict_is_resolved_with_a_new_number_under_a_new_prefix(user, confl
     user.in_next_dialog(resolve)
     user.menu("Import records")
     ledger = user.window.session.ledger
-    assert ("issued again as C-000001" in user.said[-1], total_of(ledger)) == (True, (320, ""))
+    assert ("issued again as C-000001" in user.messages[-1], total_of(ledger)) == (True, (320, ""))
     assert tickets.fetch(ledger, "C-000001").record.details.car == "OURS 1"
     assert "clash" not in user.window.alert.text()
 
@@ -63,7 +63,7 @@ def test_a_conflict_can_wait_and_a_void_takes_the_typed_prefix_too(user, conflic
     user.menu("Import records")
     assert "2 tickets are numbered A-000001" in user.window.alert.text()
     user.in_next_dialog(resolve)
-    user.click(user.window.remedies["clashes",])
+    user.click(user.window.alert_buttons["clashes",])
     ledger = user.window.session.ledger
     assert (total_of(ledger), prefix_of(ledger)) == ((20, ""), "C")
 
@@ -93,13 +93,13 @@ def test_a_load_corrected_twice_is_resolved_by_a_void(user, other):
     [("Alt+M", True, False), ("Alt+C", False, False), ("Return", False, True)],
 )
 def test_a_folder_from_another_computer_is_asked_about(
-    sit_down, ledger, home, monkeypatch, key, keeps_prefix, asks_again
+    open_window_as_user, ledger, home, monkeypatch, key, keeps_prefix, asks_again
 ):
     save_settings(home, Settings(set_up=True))
     monkeypatch.setenv("GAUGEBOOK_COMPUTER", "new laptop")
-    user = sit_down(home, prefix="")
+    user = open_window_as_user(home, prefix="")
     user.in_next_dialog(lambda dialog: user.press(key))
-    user.window.commands.ask_about_arrival()
+    user.window.commands.ask_moved_or_copied()
     assert (prefix_of(ledger) == "A") == keeps_prefix
     assert ("moved or copied" in user.window.alert.text()) == asks_again
 

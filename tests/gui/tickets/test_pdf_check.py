@@ -5,18 +5,18 @@ from gaugebook.ledger import tickets
 from gaugebook.ledger.sign_pending import own_signer
 from gaugebook_gui.tickets.pdf_check import verify_pdf
 from helpers.pdf_edits import edit_pdf, locate_text, paint, white_box
-from helpers.support import a_draft
+from helpers.support import make_draft
 
 
 def issue_pdf(user):
-    return render_ticket(tickets.issue(user.window.session.ledger, a_draft()))
+    return render_ticket(tickets.issue(user.window.session.ledger, make_draft()))
 
 
 def test_an_unaltered_pdf_is_ok(user, tmp_path):
     path = tmp_path / "t.pdf"
     path.write_bytes(issue_pdf(user))
     verify_pdf(user.window, user.window.session, path)
-    assert user.said[-1].startswith("OK")
+    assert user.messages[-1].startswith("OK")
 
 
 def test_an_altered_page_is_shown_beside_the_recorded_one(user, tmp_path):
@@ -51,10 +51,10 @@ def test_an_altered_page_is_shown_beside_the_recorded_one(user, tmp_path):
 
 def test_an_unknown_key_is_offered_once(user, other, tmp_path):
     path = tmp_path / "t.pdf"
-    path.write_bytes(render_ticket(tickets.issue(other, a_draft())))
+    path.write_bytes(render_ticket(tickets.issue(other, make_draft())))
     for _ in range(2):
         verify_pdf(user.window, user.window.session, path)
-    verdict, question, second_verdict = user.said
+    verdict, question, second_verdict = user.messages
     assert "not known here" in verdict
     assert question.endswith(own_signer(other).fingerprint)
     assert "known here as that of “Example Terminals”" in second_verdict
@@ -66,4 +66,4 @@ def test_a_damaged_ledger_does_not_stop_the_check(user, tmp_path):
     user.window.session.close_ledger()
     (user.window.session.home / "ledger.sqlite").write_bytes(b"junk" * 999)
     verify_pdf(user.window, user.window.session, path)
-    assert "The ledger was not consulted" in user.said[0]
+    assert "The ledger was not consulted" in user.messages[0]

@@ -23,7 +23,7 @@ def test_a_search_that_fills_the_screen_goes_on_to_the_rest(user, qtbot, count):
 
 
 def test_each_period_fills_in_its_days_and_all_dates_clears_them(user):
-    ticket_filter = user.window.go("tickets").filter
+    ticket_filter = user.window.show_tab("tickets").filter
 
     def pick(index):
         ticket_filter.period_picker.setCurrentIndex(index)
