@@ -133,7 +133,10 @@ def install_system_libraries(platform: str) -> None:
     """Check that Qt can start on this platform plugin, and install any missing Linux libraries."""
     if sys.platform != "linux":
         return
-    code = "import sys, gaugebook_gui.system_libraries as s; sys.exit(s.find_startup_problem() or None)"
+    code = (
+        "import sys, gaugebook_gui.system_libraries as libraries;"
+        "sys.exit(libraries.find_startup_problem() or None)"
+    )
     env = os.environ | ({"QT_QPA_PLATFORM": platform} if platform else {})
     probe = subprocess.run([PYTHON, "-c", code], env=env, capture_output=True, text=True)
     if not probe.returncode:

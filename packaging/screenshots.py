@@ -40,14 +40,14 @@ from gaugebook.sync import config
 from gaugebook.sync.folder import FolderRemote
 from gaugebook.sync.postgres import PostgresAddress
 from gaugebook.sync.run import sync
-from gaugebook_gui import app
+from gaugebook_gui import startup
 from gaugebook_gui.batch.dialog import ImportDialog
 from gaugebook_gui.common.preview import PreviewDialog
 from gaugebook_gui.gauging.cars import CarsDialog
 from gaugebook_gui.gauging.factor_table import FactorTableDialog
 from gaugebook_gui.gauging.pick_report import PickReportDialog
 from gaugebook_gui.gauging.products import ProductsDialog
-from gaugebook_gui.help import GuideWindow
+from gaugebook_gui.help.guide import GuideWindow
 from gaugebook_gui.lab.approvals import ApprovalsDialog
 from gaugebook_gui.lab.control_charts import ControlChartsDialog
 from gaugebook_gui.lab.equipment import EquipmentDialog
@@ -260,7 +260,7 @@ def capture_conflicts(window: MainWindow, camera: Camera) -> None:
 def capture_sync(window: MainWindow, camera: Camera) -> None:
     """Capture the sync dialogs, with a trusted lab and office, and a laptop not yet trusted."""
     session = window.session
-    session.set_alert("clashes", "")
+    session.set_alert("conflicts", "")
     record = tickets.fetch(session.ledger, "RACK1-000001").record
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ):
         share = Path(folder) / "Gaugebook site"
@@ -303,7 +303,7 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true")
     args = parser.parse_args()
     args.folder.mkdir(parents=True, exist_ok=True)
-    app.create_application()
+    startup.create_application()
     with tempfile.TemporaryDirectory() as folder:
         settings = Settings(
             issuer="Example Terminals",
@@ -313,7 +313,7 @@ def main() -> None:
             set_up=True,
         )
         save_settings(Path(folder), settings)
-        window = app.open_window(Path(folder))
+        window = startup.open_window(Path(folder))
         set_prefix(window.session.ledger, "RACK1")
         for scene in (
             capture_gauging,

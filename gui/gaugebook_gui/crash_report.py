@@ -1,6 +1,8 @@
 """Logs unexpected errors and tells the user. The window stays open, with what was typed."""
 
+import logging
 import sys
+import traceback
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
@@ -27,8 +29,6 @@ class CrashReporter:
         self, error_type: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         """Log an error, and show it unless the same line has raised the same type before."""
-        import traceback
-
         self._append_to_log("".join(traceback.format_exception(error_type, error, trace)))
         last_frame = traceback.extract_tb(trace)[-1:]
         origin = (error_type, *((frame.filename, frame.lineno) for frame in last_frame))
@@ -44,7 +44,6 @@ class CrashReporter:
 
     def _append_to_log(self, text: str) -> None:
         """Append to the log, which is rotated at 1 MB. A failure to write is ignored."""
-        import logging
         from logging.handlers import RotatingFileHandler
 
         with suppress(OSError):

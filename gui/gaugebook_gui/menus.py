@@ -61,7 +61,10 @@ def build_menus(bar: QMenuBar, window: MenuHost) -> list[QAction]:
 
 
 def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | None]]:
-    """Return each menu's title and items. None is a separator."""
+    """Return each menu's title and items. None is a separator.
+
+    A feature's command is wrapped in a lambda, so that building the menus does not import it.
+    """
     commands = window.commands
     return {
         "&File": [
@@ -77,15 +80,25 @@ def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | N
             _MenuItem("&Save PDF…", "Ctrl+S", lambda: window.tab.save_pdf()),
             _MenuItem("&Print…", "Ctrl+P", lambda: window.tab.print_out()),
             None,
-            _MenuItem("Import &loads…", "Ctrl+O", commands.import_loads),
-            _MenuItem("Paste l&oads from a spreadsheet", "Ctrl+Shift+V", commands.paste_loads),
-            _MenuItem("Save a blank &template…", "", commands.save_template),
+            _MenuItem("Import &loads…", "Ctrl+O", lambda: commands.batch.import_loads()),
+            _MenuItem(
+                "Paste l&oads from a spreadsheet",
+                "Ctrl+Shift+V",
+                lambda: commands.batch.paste_loads(),
+            ),
+            _MenuItem("Save a blank &template…", "", lambda: commands.batch.save_template()),
             None,
             _MenuItem("S&ync with the site…", "", commands.show_stations),
-            _MenuItem("&Export records to another computer…", "", commands.export_records),
-            _MenuItem("I&mport records from another computer…", "", commands.import_records),
-            _MenuItem("&Back up the ledger…", "", commands.back_up),
-            _MenuItem("&Restore a backup…", "", commands.restore),
+            _MenuItem(
+                "&Export records to another computer…", "", lambda: commands.ledger.export_records()
+            ),
+            _MenuItem(
+                "I&mport records from another computer…",
+                "",
+                lambda: commands.ledger.import_records(),
+            ),
+            _MenuItem("&Back up the ledger…", "", lambda: commands.ledger.back_up()),
+            _MenuItem("&Restore a backup…", "", lambda: commands.ledger.restore()),
             None,
             _MenuItem("&Quit", "Ctrl+Q", bar.window().close),
         ],
@@ -107,26 +120,28 @@ def _menu_items(bar: QMenuBar, window: MenuHost) -> dict[str, list[_MenuItem | N
             _MenuItem("&Find tickets", "Ctrl+4 Ctrl+F", lambda: window.show_tab("tickets").start()),
         ],
         "&Tools": [
-            _MenuItem("&Cars and tanks…", "", commands.edit_cars),
-            _MenuItem("Your own &products…", "", commands.edit_products),
-            _MenuItem("&Grades…", "", commands.edit_grades),
-            _MenuItem("&Factor tables…", "", commands.show_factor_table),
+            _MenuItem("&Cars and tanks…", "", lambda: commands.gauging.edit_cars()),
+            _MenuItem("Your own &products…", "", lambda: commands.gauging.edit_products()),
+            _MenuItem("&Grades…", "", lambda: commands.gauging.edit_grades()),
+            _MenuItem("&Factor tables…", "", lambda: commands.gauging.show_factor_table()),
             None,
-            _MenuItem("P&ycnometers…", "", commands.edit_pycnometers),
-            _MenuItem("Lab &equipment…", "", commands.edit_equipment),
-            _MenuItem("&Specifications…", "", commands.edit_specifications),
-            _MenuItem("C&ontrol charts…", "", commands.show_control_charts),
-            _MenuItem("&Approve reports…", "", commands.show_approvals),
+            _MenuItem("P&ycnometers…", "", lambda: commands.lab.edit_pycnometers()),
+            _MenuItem("Lab &equipment…", "", lambda: commands.lab.edit_equipment()),
+            _MenuItem("&Specifications…", "", lambda: commands.lab.edit_specifications()),
+            _MenuItem("C&ontrol charts…", "", lambda: commands.lab.show_control_charts()),
+            _MenuItem("&Approve reports…", "", lambda: commands.lab.show_approvals()),
             None,
-            _MenuItem("Settle c&lashes…", "", commands.resolve_conflicts),
-            _MenuItem("&Verify the ledger", "", commands.verify_ledger),
+            _MenuItem("Settle c&lashes…", "", lambda: commands.ledger.resolve_conflicts()),
+            _MenuItem("&Verify the ledger", "", lambda: commands.ledger.verify_ledger()),
             _MenuItem("Verify a &ticket's PDF…", "", commands.verify_pdf),
         ],
         "&Help": [
-            _MenuItem("&Guides", "F1", lambda: commands.show_guide(window.tabs.currentIndex())),
-            _MenuItem("&Validate…", "", commands.validate),
+            _MenuItem(
+                "&Guides", "F1", lambda: commands.help.show_guide(window.tabs.currentIndex())
+            ),
+            _MenuItem("&Validate…", "", lambda: commands.help.validate()),
             _MenuItem("Save a &support file…", "", commands.save_support_file),
-            _MenuItem("&About Gaugebook", "", commands.show_about),
+            _MenuItem("&About Gaugebook", "", lambda: commands.help.show_about()),
         ],
     }
 

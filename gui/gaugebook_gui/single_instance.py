@@ -5,6 +5,7 @@ left behind or copied therefore shuts nobody out. A second start writes a reques
 the open window watches, and then exits.
 """
 
+import ctypes
 import os
 import sys
 import time
@@ -67,8 +68,6 @@ class InstanceLock:
         if self.acquire():
             return True
         if sys.platform == "win32":
-            import ctypes
-
             ctypes.windll.user32.AllowSetForegroundWindow(_ANY_PROCESS)
         request = self.home / REQUEST_FOLDER / f"{os.urandom(6).hex()}.json"
         write_json(request, [os.fsencode(path.absolute()) for path in files])

@@ -51,9 +51,9 @@ class MainWindow(QMainWindow):
             ("arrival",): button("Moved or copied?", self.commands.ask_moved_or_copied),
             ("prefix",): button("Choose the prefix…", self.commands.edit_settings),
             ("ledger", "missing"): button(
-                "Restore from daily backups", self.commands.restore_from_backups
+                "Restore from daily backups", lambda: self.commands.ledger.restore_from_backups()
             ),
-            ("clashes",): button("Settle…", self.commands.resolve_conflicts),
+            ("conflicts",): button("Settle…", lambda: self.commands.ledger.resolve_conflicts()),
         }
         banner = row(self.alert, *self.alert_buttons.values(), margin=8)
         banner.setStretch(0, 1)
@@ -139,11 +139,11 @@ class MainWindow(QMainWindow):
         """Ask any first-run questions, and start background sync and maintenance."""
         messages.attempt(self, self.commands.ask_moved_or_copied)
         if not self.session.settings.set_up:
-            messages.attempt(self, self.commands.ask_first_run_settings)
+            messages.attempt(self, lambda: self.commands.edit_settings(first_run=True))
             self.tab.start()
         self._is_running = True
         QTimer.singleShot(200, self, self.commands.keep_in_sync)
-        QTimer.singleShot(1000, self, self.commands.maintenance.start_or_poll)
+        QTimer.singleShot(1000, self, lambda: self.commands.maintenance.start_or_poll())
 
     def changeEvent(self, event: QEvent) -> None:
         """Catch up with what other programs have changed when the user returns to the window."""

@@ -41,7 +41,7 @@ from gaugebook.sync.remote import (
 )
 from gaugebook.sync.run import sync
 from gaugebook.sync.worker import SyncWorker
-from gaugebook_gui import app
+from gaugebook_gui import startup
 from gaugebook_gui.window import MainWindow
 
 STATIONS, MANY, FEW = 20, 100_000, 100
@@ -172,7 +172,7 @@ def _until_elapsed(seconds: float) -> Callable[[], bool]:
 
 def _open_syncing_window(home: Path) -> tuple[MainWindow, SyncWorker]:
     """Open the window with the cursor in the volume field, and start its background sync."""
-    window = app.open_window(home)
+    window = startup.open_window(home)
     window.activateWindow()
     tab = window.form_tab
     tab.load(tab.example() | {"volume": "9280."})
@@ -231,7 +231,7 @@ def _window_benchmarks(
 ) -> BenchmarkRows:
     """Time the window during a first sync, and while the database server is suspended."""
     if not QApplication.instance():
-        app.create_application()
+        startup.create_application()
     config.save_address(home := site.add_station("window"), address, password)
     window, background = _open_syncing_window(home)
     joining = _time_keystrokes(window, lambda: not background.last_result)

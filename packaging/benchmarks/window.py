@@ -13,7 +13,7 @@ from benchmarks.ledger import fill_ledger
 from benchmarks.timing import LAUNCH_SCRIPT, BenchmarkRows, Stopwatch, measure_alternately
 from gaugebook.records.settings import Settings
 from gaugebook.storage.data_folder import save_settings
-from gaugebook_gui import app
+from gaugebook_gui import startup
 
 # Each case is a title, a tab, the field to type in, and changes to the tab's example values.
 _TYPING_CASES: tuple[tuple[str, str, str, dict[str, str]], ...] = (
@@ -65,8 +65,8 @@ def run_keystrokes(folder: Path) -> BenchmarkRows:
     save_settings(folder, Settings(set_up=True, decimal_mark="."))
     fill_ledger(folder, 100_000)
     os.sync()  # Writing out the new ledger would otherwise slow the timed keystrokes.
-    app.create_application()
-    window = app.open_window(folder)
+    startup.create_application()
+    window = startup.open_window(folder)
     window.activateWindow()
     gc.freeze()
     for title, kind, name, overrides in _TYPING_CASES:

@@ -16,8 +16,8 @@ from gaugebook.batch import load_columns
 from gaugebook.batch.load_columns import COLUMNS, LoadColumn, read_header
 from gaugebook.batch.options import BatchOptions, offered_meanings
 from gaugebook.batch.reader import Batch
-from gaugebook.batch.review import write_template
 from gaugebook.batch.sheets import sheets_with_loads
+from gaugebook.batch.template import write_template
 from gaugebook.jobs.context import JobContext
 from gaugebook.spreadsheets.read import parse_text, read_sheets
 from helpers.spreadsheet_files import WRITERS, as_csv, write_xlsx

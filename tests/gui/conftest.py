@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QLocale
 
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import set_prefix
-from gaugebook_gui import app
+from gaugebook_gui import startup
 from helpers.user import User
 
 
@@ -13,7 +13,7 @@ from helpers.user import User
 def styled_app(qapp):
     """The Qt application, styled as the program styles it."""
     qapp.setStyle("Fusion")
-    app.configure_application(qapp)
+    startup.configure_application(qapp)
     return qapp
 
 

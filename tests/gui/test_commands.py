@@ -20,7 +20,7 @@ from gaugebook.storage.data_folder import load_settings
 from gaugebook.values.errors import CancelledError
 from gaugebook_gui import app
 from gaugebook_gui.crash_report import CrashReporter
-from gaugebook_gui.help import PAGES
+from gaugebook_gui.help.guide import PAGES
 from gaugebook_gui.widgets import tasks, theme
 from gaugebook_resources import ROOT
 from helpers.support import FIXTURES, issue, pdf_text
@@ -154,7 +154,7 @@ def test_validate(user):
 
 def test_f1_opens_every_guide(user):
     user.press("Ctrl+3", "F1")
-    guide = user.window.commands.guide_window
+    guide = user.window.commands.help.guide_window
     assert guide.pages.currentItem().text() == "Lab guide"
     for name in PAGES:
         guide.open_page(name)

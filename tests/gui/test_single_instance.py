@@ -10,7 +10,7 @@ from gaugebook.ledger import search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.settings import Settings
 from gaugebook.values.errors import GaugebookError
-from gaugebook_gui import app, single_instance
+from gaugebook_gui import app, single_instance, startup
 from gaugebook_gui.crash_report import CrashReporter
 from gaugebook_gui.single_instance import InstanceLock
 from helpers.stations import block_file_replace, export_to_file
@@ -50,7 +50,7 @@ def test_a_lock_file_that_was_left_or_copied_shuts_nobody_out(home, left):
 
 
 def test_a_second_start_raises_the_first_window(user, first_lock, qtbot, home):
-    app.listen_for_files(user.window)
+    startup.listen_for_files(user.window)
     user.window.showMinimized()
     assert second_start(qtbot, home) is False
     qtbot.waitUntil(lambda: QApplication.activeWindow() is user.window, timeout=LONG_MS)
@@ -76,7 +76,7 @@ def test_a_window_that_does_not_answer_is_reported(first_lock, home, monkeypatch
 def test_opening_a_file_offers_to_import_it(user, first_lock, other, qtbot, agrees, already_open):
     number = issue(other)
     path, user.agrees = export_to_file(other, "Gleis ü 2"), agrees
-    app.listen_for_files(user.window, [] if already_open else [path])
+    startup.listen_for_files(user.window, [] if already_open else [path])
     if already_open:
         second_start(qtbot, first_lock.home, path)
     qtbot.waitUntil(lambda: len(user.messages) == (2 if agrees else 1), timeout=LONG_MS)
@@ -133,7 +133,7 @@ def test_a_stray_ledger_is_merged_once(user, home):
         number = issue(found)
     user.window.session.save_settings(Settings(set_up=True))
     for _ in range(2):
-        app.run_startup_tasks(user.window)
+        startup.run_startup_tasks(user.window)
     user.window.commands.maintenance.end()
     assert [line.number for line in search.search(user.window.session.ledger)] == [number]
     assert ["A second Gaugebook ledger" in text for text in user.messages] == [True]

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
-from gaugebook_gui import app
+from gaugebook_gui import startup
 from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 from gaugebook_gui.widgets.tasks import ProgressDialog
 
@@ -31,7 +31,7 @@ class User(QObject):
         self.dialog_timer = QTimer(self, interval=5)
         self.dialog_timer.timeout.connect(self._check_for_dialog)
         self.dialog_timer.start()
-        self.window = app.open_window(home)
+        self.window = startup.open_window(home)
         self.activate(self.window)
 
     def close(self):

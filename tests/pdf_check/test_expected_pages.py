@@ -202,10 +202,9 @@ def reworded(statement):
 
 @pytest.mark.parametrize("name", ["logo", "report", "draft", "batch"])
 def test_first_release_pdfs_pass_when_the_calculation_steps_are_reworded(monkeypatch, name):
-    for module in (volume_result, lab_result):
-        monkeypatch.setattr(
-            module, "explain", lambda result, explain=module.explain: reworded(explain(result))
-        )
+    for module, function in ((volume_result, "ticket_statement"), (lab_result, "report_statement")):
+        original = getattr(module, function)
+        monkeypatch.setattr(module, function, lambda result, make=original: reworded(make(result)))
     assert check_pdf(V1_PDFS / f"{name}.pdf", None).problems == []
 
 

@@ -1,8 +1,7 @@
-"""Reviews and issues the rows of a batch. Also writes the blank template of a file of loads."""
+"""Reviews and issues the rows of a batch."""
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -12,23 +11,21 @@ from gaugebook.documents.listing import Listing
 from gaugebook.importing.questions import Question
 from gaugebook.jobs import train
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.train import TrainChecker
+from gaugebook.jobs.train import (
+    ROW_ERROR,
+    ROW_ISSUED,
+    ROW_OK,
+    ROW_REPEAT,
+    ROW_WAITING,
+    ROW_WARNING,
+    TrainChecker,
+)
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.details import FIELDS, Details
-from gaugebook.spreadsheets.write import write_table
 from gaugebook.values.errors import missing_error
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress, no_progress, with_progress
-from gaugebook.values.units import SYSTEMS
 
-# The values of a batch row's `Listing.status`. `TrainChecker.line` gives the first three. They are data,
-# and are exported as they are.
-ROW_OK = "ok"
-ROW_WARNING = "warning"
-ROW_ERROR = "error"
-ROW_REPEAT = "repeat"  # The load is already in the ledger, or in a row above.
-ROW_WAITING = "waiting"  # The row cannot be calculated until the open questions are answered.
-ROW_ISSUED = "issued"
 ISSUABLE_STATUSES = (ROW_OK, ROW_WARNING, ROW_REPEAT)
 
 _MAX_QUESTIONS = 50
@@ -192,23 +189,3 @@ def issue_rows(
     return train.issue_train(
         ledger, numbers, batch.job, allow_repeats, progress, batch.row_warnings
     )
-
-
-def write_template(path: Path, units: str, decimal_mark: DecimalMark = ".") -> None:
-    """Write a blank spreadsheet of loads.
-
-    Its headers are input to `read_header`, so they do not follow the labels on the screen.
-    """
-    system = SYSTEMS[units]
-    header = [
-        "Car",
-        "Load date",
-        "Customer",
-        "Order",
-        "Product",
-        f"Volume ({system.volume})",
-        f"Temperature ({system.temperature})",
-        f"Density at {system.base} {system.temperature} (g/cm³)",
-        "Remarks",
-    ]
-    write_table(path, header, [], decimal_mark)

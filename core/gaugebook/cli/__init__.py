@@ -13,15 +13,7 @@ import stat
 import sys
 from collections.abc import Sequence
 
-from gaugebook.values.errors import GaugebookError, InputError
-
-# The flag that answers each question that a load can leave open, keyed by `Problem.ask`.
-_ANSWER_FLAGS = {
-    "mark": "--decimal-mark point|comma",
-    "day_order": "--day-order dmy|mdy",
-    "small_density": '--specific-gravity X, or --density "X g/cm3"',
-    "units": "--units us|si",
-}
+from gaugebook.values.errors import GaugebookError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if all(_is_records_file(word) for word in words):  # This is also true if there are no words.
         # The window is imported by name, so that the core itself never depends on Qt.
         return int(importlib.import_module("gaugebook_gui.app").main(words))
-    from gaugebook.cli import arguments, output
+    from gaugebook.cli import arguments, errors, output
 
     output.register_ascii_fallback()
     _prepare_streams()
@@ -39,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         exit_code = int(args.run(args))
         sys.stdout.flush()
     except GaugebookError as error:
-        output.warn(explain_error(error))
+        output.warn(errors.explain_error(error))
         return 2
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT) and error.filename is None:
@@ -52,21 +44,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     return exit_code
-
-
-def explain_error(error: GaugebookError) -> str:
-    """Return the error's message on one line, followed by any flags that would resolve it."""
-    from gaugebook.importing.questions import OpenQuestionsError
-
-    if isinstance(error, OpenQuestionsError):
-        questions = error.report.questions
-        return " ".join(f"{question.text} Use {question.flag}." for question in questions)
-    problems = error.problems if isinstance(error, InputError) else ()
-    unanswered = dict.fromkeys(
-        problem.ask or problem.field for problem in problems if problem.ask or problem.missing
-    )
-    advice = [f"Use {_ANSWER_FLAGS[key]}." for key in unanswered if key in _ANSWER_FLAGS]
-    return " ".join([*str(error).splitlines(), *advice])
 
 
 def _prepare_streams() -> None:

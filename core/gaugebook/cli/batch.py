@@ -16,17 +16,11 @@ from gaugebook.batch.load_columns import read_header
 from gaugebook.batch.options import IGNORE, BatchOptions, header_key
 from gaugebook.batch.reader import Batch
 from gaugebook.batch.report import unmatched_column_notes
-from gaugebook.batch.review import (
-    ROW_ERROR,
-    ROW_ISSUED,
-    ROW_OK,
-    ROW_WARNING,
-    issue_rows,
-    write_template,
-)
+from gaugebook.batch.review import issue_rows
 from gaugebook.batch.row_questions import unknown_product
 from gaugebook.batch.sheets import sheet_reason, sheets_with_loads
-from gaugebook.cli import explain_error
+from gaugebook.batch.template import write_template
+from gaugebook.cli.errors import explain_error
 from gaugebook.cli.file_flags import add_decimal_mark_flag
 from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import CommandParser, add_command
@@ -43,7 +37,13 @@ from gaugebook.importing.questions import (
 )
 from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.train import TrainChecker
+from gaugebook.jobs.train import (
+    ROW_ERROR,
+    ROW_ISSUED,
+    ROW_OK,
+    ROW_WARNING,
+    TrainChecker,
+)
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS

@@ -15,6 +15,7 @@ from gaugebook.cli.parser import CommandParser, add_command, flag_for
 from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text
 from gaugebook.gauging import plan as planning
+from gaugebook.gauging.factor_table import RANGE_FIELDS, build_factor_table
 from gaugebook.gauging.form import SHORTHANDS
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormValues, as_form_state
@@ -95,8 +96,6 @@ def run_plan(args: Namespace) -> int:
 
 def run_factors(args: Namespace) -> int:
     """Run `factors`: print a table of a product's factors, or write it as a PDF."""
-    from gaugebook.gauging.factor_table import RANGE_FIELDS, build_factor_table
-
     session = CommandSession(args)
     problems = Problems()
     load = _read_load(session, problems)

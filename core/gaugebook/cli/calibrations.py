@@ -9,6 +9,7 @@ from gaugebook.cli.issuing import open_job_context, report_warnings
 from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import CommandParser, add_command, add_group
 from gaugebook.cli.session import CommandSession
+from gaugebook.documents.pdf import render
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.importing.worksheet import read_worksheet_file
 from gaugebook.jobs.calibration import CALIBRATED_BY_FIELD, CALIBRATED_ON_FIELD, CalibrationJob
@@ -261,8 +262,6 @@ def _instrument_to_json(instrument: Instrument) -> dict[str, Any]:
 def _write_certificate(
     context: JobContext, pycnometer: Pycnometer, calibration: Calibration, path: Path
 ) -> None:
-    from gaugebook.documents.pdf import render
-
     write_bytes(path, render([certificate_page(context, pycnometer, calibration)]))
 
 

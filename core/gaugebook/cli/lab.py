@@ -4,11 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from gaugebook.api import selfcheck
 from gaugebook.cli.issuing import add_issue_flags, build_form_state, finish_job, open_job_context
 from gaugebook.cli.output import print_json
 from gaugebook.cli.parser import add_command
 from gaugebook.cli.session import CommandSession
 from gaugebook.documents.text import format_as_text
+from gaugebook.importing.worksheet import read_worksheet_file
+from gaugebook.jobs.lab import LabJob, values_kept_in_correction
 from gaugebook.lab.worksheet import FIELDS as LAB_FIELDS
 from gaugebook.lab.worksheet import REGISTER_FIELDS
 from gaugebook.loads.load import FIELDS as LOAD_FIELDS
@@ -43,9 +46,6 @@ def declare(commands: Any) -> None:
 
 def run_pycnometer(args: Namespace) -> int:
     """Run `pycnometer`: calculate the density test in a worksheet file, and issue it if asked."""
-    from gaugebook.importing.worksheet import read_worksheet_file
-    from gaugebook.jobs.lab import LabJob, values_kept_in_correction
-
     session = CommandSession(args)
     values = read_worksheet_file(args.worksheet)
     values |= session.given_values(field.name for field in _WORKSHEET_FLAGS)
@@ -56,8 +56,6 @@ def run_pycnometer(args: Namespace) -> int:
 
 def run_self_check(args: Namespace) -> int:
     """Run `self-check`, and write the validation record as a PDF. Return 1 if a check fails."""
-    from gaugebook.api import selfcheck
-
     session = CommandSession(args)
     results = selfcheck.run_checks()
     statement = selfcheck.validation_statement(results)

@@ -3,22 +3,20 @@
 They verify the ledger or a PDF, exchange records, back up and restore, and set the prefix.
 """
 
-import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from gaugebook.backup import exchange
+from gaugebook.backup.backup import back_up
+from gaugebook.backup.exchange import export_with_message
+from gaugebook.backup.restore import restore
 from gaugebook.cli.parser import add_command
 from gaugebook.cli.session import CommandSession
 from gaugebook.ledger import conflicts, prefixes
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.pdf_check.check import check_on_this_computer
-from gaugebook.pdf_check.signers import accept_issuer_key
-from gaugebook.values.errors import InputError, LedgerError, input_error, quoted
-from gaugebook.values.progress import no_progress
-
-# A shorter check of a PDF shows no progress.
-_MIN_STEPS_FOR_PROGRESS = 50
+from gaugebook.ledger.verify import verify
+from gaugebook.values.errors import InputError, LedgerError, input_error
 
 
 def declare(group: Any) -> None:
@@ -61,11 +59,11 @@ def declare(group: Any) -> None:
 
 def run_verify(args: Namespace) -> int:
     """Run `tickets verify`: check the ledger, or a PDF. Return 1 if the check fails."""
-    from gaugebook.ledger.verify import verify
-
     session = CommandSession(args)
     if args.file:
-        return _verify_pdf(session, args.file, args.accept_key)
+        from gaugebook.cli.pdf_check import verify_pdf
+
+        return verify_pdf(session, args.file, args.accept_key)
     if args.accept_key:
         raise input_error("file", "--accept-key needs the PDF that the key signed.")
     try:
@@ -82,8 +80,6 @@ def run_verify(args: Namespace) -> int:
 
 def run_export(args: Namespace) -> int:
     """Run `tickets export`: write records to an exchange file."""
-    from gaugebook.backup.exchange import export_with_message
-
     session = CommandSession(args)
     with session.open_ledger() as ledger:
         print(export_with_message(ledger, args.file, args.own))
@@ -93,8 +89,6 @@ def run_export(args: Namespace) -> int:
 
 def run_import(args: Namespace) -> int:
     """Run `tickets import`: add the records of an exchange file."""
-    from gaugebook.backup import exchange
-
     with CommandSession(args).open_ledger(writing=True) as ledger:
         print(exchange.describe_import(ledger, exchange.import_file(ledger, args.file)))
         print_conflicts(ledger)
@@ -103,8 +97,6 @@ def run_import(args: Namespace) -> int:
 
 def run_backup(args: Namespace) -> int:
     """Run `tickets backup`."""
-    from gaugebook.backup.backup import back_up
-
     session = CommandSession(args)
     with session.open_ledger() as ledger:
         print(back_up(ledger, args.file))
@@ -114,8 +106,6 @@ def run_backup(args: Namespace) -> int:
 
 def run_restore(args: Namespace) -> int:
     """Run `tickets restore`: repair the ledger from the daily backups, and from FILE if given."""
-    from gaugebook.backup.restore import restore
-
     session = CommandSession(args)
     print(restore(session.home, args.file).text)
     with session.open_ledger(writing=True) as ledger:
@@ -160,34 +150,3 @@ def print_conflicts(ledger: Ledger) -> None:
     if advice := conflicts.prefix_advice(found, prefixes.prefix_of(ledger)):
         print(f"{advice} Use gaugebook tickets prefix PREFIX.")
     print("To settle a clash, use gaugebook tickets renumber NAME, or void NAME --reason TEXT.")
-
-
-def _verify_pdf(session: CommandSession, path: Path, accept_key: bool) -> int:
-    """Check a PDF, print the verdict, and return the exit code.
-
-    With `accept_key`, an unknown key that signed a PDF that passes is accepted as its issuer's.
-    """
-    is_terminal = sys.stderr is not None and sys.stderr.isatty()
-    progress = _print_progress if is_terminal else no_progress
-    verdict = check_on_this_computer(path, session.home, progress)
-    print(verdict.text)
-    if accept_key and verdict.unknown_keys:
-        for key in verdict.unknown_keys:
-            accept_issuer_key(session.home, key)
-            print(f"Accepted: station {key.signer} signs for {quoted(key.issuer)}.")
-    elif accept_key:
-        if verdict.problems:
-            reason = "the check did not pass"
-        else:
-            reason = "the file is not signed, names no issuer, or has a key that is known already"
-        print(f"No key was accepted: {reason}.")
-    elif verdict.unknown_keys:
-        print("Once the issuer has confirmed the fingerprint, check it again with --accept-key.")
-    return 1 if verdict.problems else 0
-
-
-def _print_progress(done: int, total: int) -> None:
-    """Show the percentage done on one line of the terminal, and clear that line at the end."""
-    if total >= _MIN_STEPS_FOR_PROGRESS:
-        line = f"Checking: {100 * done // total} %" if done < total else ""
-        print(f"\r{line:<16}\r", end="", file=sys.stderr, flush=True)

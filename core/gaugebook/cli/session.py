@@ -5,20 +5,20 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
 from gaugebook.cli.output import warn
+from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
+from gaugebook.ledger.station import read_station
 from gaugebook.records.record import Letterhead
 from gaugebook.records.settings import Settings, make_letterhead
 from gaugebook.storage.data_folder import data_folder, load_logo, load_settings, unmerged_ledgers
+from gaugebook.storage.disk import write_bytes
 from gaugebook.values.errors import FileError, GaugebookError
 from gaugebook.values.numbers import DecimalMark
-
-if TYPE_CHECKING:
-    from gaugebook.ledger.ledger import Ledger
-    from gaugebook.values.statement import Statement
+from gaugebook.values.statement import Statement
 
 _LEDGER_FILE = "ledger.sqlite"
 # The files of the data folder that no output may overwrite.
@@ -105,14 +105,12 @@ class CommandSession:
         raise FileError(f"Cannot write {path}: {reason}.")
 
     @contextmanager
-    def open_ledger(self, writing: bool = False) -> Iterator["Ledger"]:
+    def open_ledger(self, writing: bool = False) -> Iterator[Ledger]:
         """Open the ledger, creating it if there is none.
 
         With `writing`, a block that succeeds is followed by the ledger's warnings and by the daily
         backup. A failure of those is only a warning.
         """
-        from gaugebook.ledger.ledger import Ledger
-
         with Ledger(self.home) as ledger:
             yield ledger
             if writing:
@@ -124,13 +122,11 @@ class CommandSession:
                 except GaugebookError as error:
                     warn(f"The daily backup was not made. {error}")
 
-    def print_ledger_warnings(self, ledger: "Ledger") -> None:
+    def print_ledger_warnings(self, ledger: Ledger) -> None:
         """Print the warnings about the ledger, and about a prefix that is not yet confirmed.
 
         A command cannot ask about the prefix, so it says what was assumed and how to answer.
         """
-        from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
-        from gaugebook.ledger.station import read_station
         from gaugebook.ledger.warnings import ledger_warnings
 
         for text in ledger_warnings(ledger).values():
@@ -141,12 +137,11 @@ class CommandSession:
             warn(f"{notice} Use gaugebook tickets {answer}.")
 
     def write_statement_pdf(
-        self, statement: "Statement", path: Path, signature_lines: bool = False
+        self, statement: Statement, path: Path, signature_lines: bool = False
     ) -> None:
         """Write a statement as a PDF on the letterhead, with blank lines to sign on if asked."""
         from gaugebook.documents.pages import BLANK_SIGNATURE_LINES, statement_page
         from gaugebook.documents.pdf import render
-        from gaugebook.storage.disk import write_bytes
 
         signatures = BLANK_SIGNATURE_LINES if signature_lines else ()
         page = statement_page(statement, self.letterhead, self.logo, signatures=signatures)

@@ -1,5 +1,6 @@
 """The `sync` and `stations` commands."""
 
+import getpass
 import os
 import sys
 from argparse import Namespace
@@ -224,8 +225,6 @@ def _with_password(args: Namespace, attempt: Callable[[str], T]) -> T:
             raise
         if not (sys.stdin and sys.stdin.isatty()):
             raise PostgresError(f"{error} Use --password-stdin, or set PGPASSWORD.") from None
-    import getpass
-
     return _try_password(getpass.getpass("Password of the database's user: "), attempt)
 
 

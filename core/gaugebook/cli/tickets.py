@@ -12,6 +12,8 @@ from gaugebook.cli.output import print_json, warn
 from gaugebook.cli.parser import CommandParser, add_command, add_group
 from gaugebook.cli.session import CommandSession
 from gaugebook.documents.listing import STATUS_VOID, Listing, describe_period, summarize_flags
+from gaugebook.documents.pages import customer_statement_pages, totals_page
+from gaugebook.documents.pdf import render, render_ticket
 from gaugebook.documents.text import format_as_text, format_columns
 from gaugebook.documents.totals import add_up_tickets, totals_statement
 from gaugebook.ledger import search, tickets
@@ -103,9 +105,6 @@ def run_totals(args: Namespace) -> int:
         listings, warnings = totals.verified_list_in_stable_order(ledger, terms)
     statement = totals_statement(listings, describe_period(*terms), warnings)
     if args.pdf:
-        from gaugebook.documents.pages import totals_page
-        from gaugebook.documents.pdf import render
-
         write_bytes(args.pdf, render([totals_page(statement, session.letterhead, session.logo)]))
     if args.json:
         print_json([total.to_json() for total in add_up_tickets(listings)])
@@ -118,9 +117,6 @@ def run_totals(args: Namespace) -> int:
 
 def run_statement(args: Namespace) -> int:
     """Run `tickets statement`: write customer statements as one PDF or one workbook."""
-    from gaugebook.documents.pages import customer_statement_pages
-    from gaugebook.documents.pdf import render
-
     session = CommandSession(args)
     session.check_output_path(args.file)
     extension = args.file.suffix.lower()
@@ -144,8 +140,6 @@ def run_statement(args: Namespace) -> int:
 
 def run_pdf(args: Namespace) -> int:
     """Run `tickets pdf`: reprint a ticket from its stored values."""
-    from gaugebook.documents.pdf import render_ticket
-
     session = CommandSession(args)
     session.check_output_path(args.file)
     with session.open_ledger() as ledger:

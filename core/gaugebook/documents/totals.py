@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
+from gaugebook.documents.charts import volume_charts
 from gaugebook.documents.listing import STATUS_VOID, Listing, summarize_flags
 from gaugebook.products.names import grade_key
 from gaugebook.records.record import Summary
@@ -194,8 +195,6 @@ def totals_statement(
     listings: Sequence[Listing], scope: str, warnings: Sequence[str] = ()
 ) -> Statement:
     """Return the totals of a search, as tables and charts. `scope` describes the search."""
-    from gaugebook.documents.charts import volume_charts
-
     void_count = sum(listing.status == STATUS_VOID for listing in listings)
     participles = {movement: words.participle for movement, words in MOVEMENTS.items()}
     tables = []

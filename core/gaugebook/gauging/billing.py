@@ -1,7 +1,7 @@
 """What a ticket can be billed by, and how its printed quantities are rounded."""
 
 from decimal import Decimal
-from enum import StrEnum
+from enum import Enum, auto
 from typing import NamedTuple
 
 from gaugebook.loads.load import FIELDS, Load
@@ -10,12 +10,12 @@ from gaugebook.values.numbers import rounded
 from gaugebook.values.units import convert
 
 
-class BilledMeasure(StrEnum):
-    """Which of a load's quantities is billed. The values are neither shown nor stored."""
+class BilledMeasure(Enum):
+    """Which of a load's quantities is billed."""
 
-    NET_VOLUME = "volume"
-    WEIGHT_IN_AIR = "in air"
-    WEIGHT_IN_VACUO = "in vacuo"
+    NET_VOLUME = auto()
+    WEIGHT_IN_AIR = auto()
+    WEIGHT_IN_VACUO = auto()
 
 
 class BillingBasis(NamedTuple):

@@ -38,7 +38,9 @@ def format_step(step: Step) -> str:
 
 def format_quantity(quantities: Quantities, value: Decimal, unit: str) -> str:
     """Write a volume or weight for a table cell, rounded as the ticket reports it."""
-    return f"{format_number(round_for_ticket(value, quantities.correction.load)) if value else 0} {unit}"
+    if not value:
+        return f"0 {unit}"
+    return f"{format_number(round_for_ticket(value, quantities.correction.load))} {unit}"
 
 
 def format_deduction(quantities: Quantities, part: Decimal, whole: Decimal, unit: str) -> str:

@@ -340,7 +340,8 @@ def _check_one_liquid(points: list[_RowPoint], answers: ImportAnswers) -> None:
             conflicts.append({first.row, point.row})
     if len(conflicts) > 1 and not answers["rows"] and not answers["density_column"]:
         rows = conflicts[0]
-        text = f"{format_row_numbers(rows)}: one temperature has densities far apart, as two liquids do."
+        where = format_row_numbers(rows)
+        text = f"{where}: one temperature has densities far apart, as two liquids do."
         answers.ask("rows" if len(rows) > 1 else "density_column", text)
 
 

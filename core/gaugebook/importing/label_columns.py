@@ -105,7 +105,8 @@ def _no_match_error(names: list[str], column: int, key: str, answers: ImportAnsw
     if answers[key]:
         return input_error(
             key,
-            f"{quoted(answers[key])} is not in column {letter}, which has {join_in_sentence(shown)}.",
+            f"{quoted(answers[key])} is not in column {letter}, "
+            f"which has {join_in_sentence(shown)}.",
         )
     choices = {name: name for name in names} | {ALL_NAMES: "All the rows are of one"}
     text = f"Column {letter} names {join_in_sentence(shown)}: choose one, or {ALL_NAMES}."

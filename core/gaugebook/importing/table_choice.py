@@ -264,7 +264,8 @@ class TableChooser:
         if answers["hidden_rows"] == "include" or hidden == rows:
             hidden = set()
         if hidden and not answers["hidden_rows"] and _has_readings_only_in(hidden, series):
-            text = f"{format_row_numbers(hidden)} of the table: hidden, with readings that no other row has."
+            where = format_row_numbers(hidden)
+            text = f"{where} of the table: hidden, with readings that no other row has."
             raise answers.ask("hidden_rows", text)
         pairs, unreadable = parse_series(series, answers, rows - hidden)
         skipped |= unreadable

@@ -7,6 +7,7 @@ Each ticket of a string stores the string's key. If a string was begun just afte
 issued, that ticket's number is the key.
 """
 
+import os
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -41,9 +42,7 @@ _STALE_AFTER = timedelta(hours=12)
 
 def begin_string(state: FormState, first_number: str = "") -> FormState:
     """Put a form in a new string. `first_number` is its first ticket, if that is already issued."""
-    import secrets
-
-    return replace(state, string_key=first_number or f"{now()[:10]} {secrets.token_hex(4)}")
+    return replace(state, string_key=first_number or f"{now()[:10]} {os.urandom(4).hex()}")
 
 
 def end_string(state: FormState, has_readings: bool) -> FormState:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from gaugebook.documents import certificate
 from gaugebook.jobs.context import JobContext
 from gaugebook.lab.certificate import calibration_statement
 from gaugebook.registers.calibrations import (
@@ -74,8 +75,6 @@ def certificate_page(
     context: JobContext, pycnometer: Pycnometer, calibration: Calibration
 ) -> TemplatePage:
     """Build the page of a calibration's certificate. A void one is stamped as such."""
-    from gaugebook.documents import certificate
-
     facts = [("Pycnometer", calibration.serial), ("Calibrated", calibration.date)]
     if calibration is pycnometer.current_calibration:
         facts.append(("Due again", calibration.due_date(context.settings.calibration_days)))

@@ -161,8 +161,8 @@ class LabJob(Job):
             and (newer := self.pycnometer.successor_of(self.saved_calibration))
         ):
             yield (
-                f"Calibration {self.saved_calibration.number} is superseded: this pycnometer has a later "
-                f"calibration, {newer.number} of {newer.date}."
+                f"Calibration {self.saved_calibration.number} is superseded: "
+                f"this pycnometer has a later calibration, {newer.number} of {newer.date}."
             )
 
     def _own_warnings(self) -> Iterator[InputWarning]:

@@ -18,6 +18,14 @@ from gaugebook.records.summary import readings_key
 from gaugebook.values.errors import InputError, InputWarning, input_error
 from gaugebook.values.progress import Progress, no_progress, with_progress
 
+# The values of a row's `Listing.status`. They are data, and are exported as they are.
+ROW_OK = "ok"
+ROW_WARNING = "warning"
+ROW_ERROR = "error"
+ROW_REPEAT = "repeat"  # The load is already in the ledger, or in a row above.
+ROW_WAITING = "waiting"  # The row cannot be calculated until the open questions are answered.
+ROW_ISSUED = "issued"
+
 # A year's file may have one car hundreds of times, and a row that was entered twice by mistake is
 # among the car's last few.
 _MAX_ROWS_COMPARED = 20
@@ -41,18 +49,18 @@ class TrainChecker:
     def listing_for(
         self, row: int, job: LoadJob, extra_warnings: Sequence[InputWarning] = ()
     ) -> Listing:
-        """Return a row as a line of a list, with the status "error", "warning" or "ok".
+        """Return a row as a line of a list, with the status `ROW_ERROR`, `ROW_WARNING` or `ROW_OK`.
 
         `extra_warnings` are those that come from the other rows and from the file.
         """
         if job.result is None:
             note = str(InputError(job.problems))
-            return Listing(row=row, status="error", details=job.details, note=note)
+            return Listing(row=row, status=ROW_ERROR, details=job.details, note=note)
         warnings = [warning.text for warning in (*job.warnings, *extra_warnings)]
         notes = warnings + [notice.text for notice in job.result.notices]
         return Listing(
             row=row,
-            status="warning" if warnings else "ok",
+            status=ROW_WARNING if warnings else ROW_OK,
             details=job.details,
             summary=job.summary,
             note=" ".join(dict.fromkeys(notes)),

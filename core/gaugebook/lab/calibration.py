@@ -74,7 +74,8 @@ class CalibrationFit(NamedTuple):
         """The message for a set that is not accepted."""
         return (
             f"Calibration is not straight: the best line misses a point by "
-            f"{format_number(self.max_residual, 6)} mL; the limit is 0.0002 mL (§10.3). Repeat the set."
+            f"{format_number(self.max_residual, 6)} mL; the limit is 0.0002 mL (§10.3). "
+            "Repeat the set."
         )
 
     @full_precision

@@ -40,9 +40,9 @@ def calibration_statement(
 ) -> Statement:
     """Build the statement of a calibration.
 
-    `with_volume_tables` adds the volume tables of §10.4, if the calibration is accepted. `notices` come first,
-    and give the calibration's state in the register. The first figure is the verdict, with the key
-    "accepted" or "rejected".
+    `with_volume_tables` adds the volume tables of §10.4, if the calibration is accepted. `notices`
+    come first, and give the calibration's state in the register. The first figure is the verdict,
+    with the key "accepted" or "rejected".
     """
     if fit.is_accepted:
         verdict = Step("Calibration", "Accepted", key="accepted")

@@ -58,7 +58,7 @@ class _UncertaintySection(NamedTuple):
 
 
 @full_precision
-def explain(findings: Findings) -> Statement:
+def report_statement(findings: Findings) -> Statement:
     """Build the statement of a test report, from findings that have their verdicts."""
     results = {
         key: _reported_step(findings, REPORTING_UNITS[key].label, REPORTING_UNITS[key].unit, value)

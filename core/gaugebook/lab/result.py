@@ -7,7 +7,7 @@ from typing import Any
 from gaugebook.gauging.result import decimals_to_strings
 from gaugebook.lab.determination import to_reporting_units
 from gaugebook.lab.findings import calculate_findings
-from gaugebook.lab.report import explain
+from gaugebook.lab.report import report_statement
 from gaugebook.lab.uncertainty import COVERAGE_FACTOR
 from gaugebook.lab.verdicts import add_verdicts
 from gaugebook.lab.worksheet import BASIS_LABELS, Worksheet
@@ -60,7 +60,7 @@ class DensityResult:
 
     @cached_property
     def statement(self) -> Statement:
-        return explain(self.findings)
+        return report_statement(self.findings)
 
     def stored_inputs(self) -> Worksheet:
         """Return the inputs that a record stores, from which this result can be recalculated."""

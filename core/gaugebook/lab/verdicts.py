@@ -4,6 +4,7 @@ A check can set a verdict on the `Findings`, mark the result as suspect, or add 
 about likely typos are for the operator, and are not printed on the report.
 """
 
+import difflib
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -305,8 +306,6 @@ def _check_liquid(findings: Findings) -> None:
 
 def _similar_table_1_liquid(name: str) -> str:
     """Return the Table 1 liquid that a name contains or nearly spells, or an empty string."""
-    import difflib
-
     words = [name, *re.findall(r"[^\s,;:()/]+", name)]
     candidates = [match[0] for word in words if (match := parse_trade_name(word))]
     for word in words:

@@ -16,6 +16,7 @@ from gaugebook.ledger.database import (
     link_of,
     write_lock,
 )
+from gaugebook.ledger.keys import load_or_create_key
 from gaugebook.ledger.station import (
     KEY_FILE,
     STATION_FILE,
@@ -211,8 +212,6 @@ class Ledger(Database):
 
     def signing_key(self) -> StationKey | None:
         """Return the station's key, or None if it is unavailable. Call it inside a transaction."""
-        from gaugebook.ledger.keys import load_or_create_key
-
         if not self._key_loaded:
             self._key = load_or_create_key(self.home)
             self._key_loaded = True

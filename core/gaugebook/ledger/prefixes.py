@@ -2,6 +2,7 @@
 
 import re
 
+from gaugebook.ledger.keys import resolve_arrival_keys
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.ledger.station import LocalStation
@@ -23,7 +24,6 @@ def set_prefix(ledger: Ledger, prefix: str, reclaim: bool = False) -> None:
     `reclaim` takes over the prefix of a station that no longer exists.
     """
     from gaugebook.ledger.gaps import last_lost_serial  # The window starts without these.
-    from gaugebook.ledger.keys import resolve_arrival_keys
 
     prefix = prefix.strip().upper()
     if not re.fullmatch(PREFIX, prefix):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from msgspec import Struct
 
@@ -13,13 +13,11 @@ from gaugebook.ledger.database import Database
 from gaugebook.ledger.lookup import find_ticket_entries, find_void, find_void_of_entry, split_name
 from gaugebook.ledger.schema import search_key, to_utc
 from gaugebook.ledger.station import TRUST_FILE
+from gaugebook.ledger.trust import TrustList
 from gaugebook.records.entries import TICKET, LedgerEntry
 from gaugebook.records.lab_entries import APPROVAL, RECALL, Approval, Recall, weighings_key
 from gaugebook.records.record import LAB_REPORT, Record
 from gaugebook.values.errors import FileError, LedgerError
-
-if TYPE_CHECKING:
-    from gaugebook.ledger.trust import TrustList
 
 
 class _CertificateFacts(Struct):
@@ -78,8 +76,6 @@ class LabCautions:
         """
         with suppress(FileError):
             if os.path.isfile(self.db.path.parent / TRUST_FILE):
-                from gaugebook.ledger.trust import TrustList
-
                 trust = TrustList(self.db.path.parent)
                 return trust if trust.distrusts_any else None
         return None

@@ -25,6 +25,9 @@ from gaugebook.storage.disk import (
     write_json,
 )
 
+if sys.platform == "win32":
+    import winreg
+
 STATION_FILE = "station.json"
 KEY_FILE = "station.key"
 TRUST_FILE = "trust.json"
@@ -172,8 +175,6 @@ def _new_chain(prefix: str) -> str:
 def _system_computer_id() -> ComputerId:
     identifier = b""
     if sys.platform == "win32":
-        import winreg
-
         name = os.environ.get("COMPUTERNAME", "")
         path = r"SOFTWARE\Microsoft\Cryptography"
         access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY

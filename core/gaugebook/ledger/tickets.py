@@ -4,6 +4,7 @@ A ticket's name is its number, or NUMBER/CHECK-CODE if another ticket has the sa
 """
 
 import base64
+import getpass
 from collections.abc import Iterable
 
 from msgspec.structs import replace
@@ -27,8 +28,6 @@ REASON_FIELD = Field("reason", "Reason", "text", high=300)
 
 def login_name() -> str:
     """Return the operating system's name for the current user, or "unknown"."""
-    import getpass
-
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):

@@ -136,5 +136,6 @@ def _describe_unexplained(ledger: Ledger, gap: Gap) -> str:
     """Describe a gap as an altered record if another entry has its place, or else as missing."""
     in_its_place = ledger.entries("chain = ? AND seq = ?", [gap.name, gap.last])
     if gap.of == LINK_GAP and in_its_place:
-        return f"Altered: {in_its_place[0].description} is not the record that was stored in its place."
+        altered = in_its_place[0].description
+        return f"Altered: {altered} is not the record that was stored in its place."
     return f"{gap}."

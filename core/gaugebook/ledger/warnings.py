@@ -1,5 +1,6 @@
 """Warns about where the ledger is kept, and about records that it has lost."""
 
+import ctypes
 import os
 import re
 import sys
@@ -73,8 +74,6 @@ def _risk_on_this_system(home: Path) -> str:
     """Return the `folder_risk` of the data folder, using what the system knows of its drives."""
     folder = home.resolve()
     if sys.platform == "win32":
-        import ctypes
-
         is_remote = ctypes.windll.kernel32.GetDriveTypeW(folder.anchor) == _DRIVE_REMOTE
         return _NETWORK_FOLDER if is_remote else folder_risk(folder)
     has_mounts = os.path.exists("/proc/mounts")

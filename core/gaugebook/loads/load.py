@@ -543,7 +543,8 @@ def vessel_from_name(name: str) -> Vessel | None:
 
     Old tickets that state no vessel are classified by this, so do not add names to its patterns.
 
-    >>> [vessel_from_name(name) for name in ("DEMX 100231", "Tank truck 7", "TK-12", "Tank car 3", "7")]
+    >>> names = ("DEMX 100231", "Tank truck 7", "TK-12", "Tank car 3", "7")
+    >>> [vessel_from_name(name) for name in names]
     ['car', 'truck', 'tank', None, None]
     """
     if RAIL_MARK_PATTERN.fullmatch(name):

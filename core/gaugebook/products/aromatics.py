@@ -126,8 +126,9 @@ class AromaticCorrection(Correction):
         if t_f < self.product.first_row and not self.product.origin:
             first_row = self.format_temperature(convert(self.product.first_row, "°F", unit))
             text = (
-                f"{field.label} {self.format_temperature(value)} is below {first_row}, where Table 4 starts "
-                f"for {self.name}. The equation is used beyond the printed table."
+                f"{field.label} {self.format_temperature(value)} is below {first_row}, "
+                f"where Table 4 starts for {self.name}. "
+                "The equation is used beyond the printed table."
             )
             self.notices.append(Notice(text, key=BELOW_TABLE))
         return t_f

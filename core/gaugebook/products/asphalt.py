@@ -217,7 +217,10 @@ class AsphaltCorrection(Correction):
             return
         if convert(t, unit, "°F") < _MIN_PUMPING_F:
             coolest = format_amount(convert(_MIN_PUMPING_F, "°F", unit), unit, 0)
-            text = f"{self.format_temperature(t)} is cold for this asphalt, which is pumped above {coolest}."
+            text = (
+                f"{self.format_temperature(t)} is cold for this asphalt, "
+                f"which is pumped above {coolest}."
+            )
             if unit == "°F" and _MIN_PUMPING_F <= convert(t, "°C", "°F") <= 500:
                 text += f" {describe_in_other_unit(t, unit)}."
             yield InputWarning(field_name, text)

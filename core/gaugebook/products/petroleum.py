@@ -193,8 +193,8 @@ class PetroleumCorrection(SampledCorrection):
         warmest_f = Decimal(self.product.warmest_f)
         if t is not None and warmest_f < self.to_fahrenheit(t) <= d1250.MAX_TEMPERATURE:
             text = (
-                f"{self.format_temperature(t)} is hot for {self.name.lower()}, which is seldom over "
-                f"{self.format_fahrenheit(warmest_f)}."
+                f"{self.format_temperature(t)} is hot for {self.name.lower()}, "
+                f"which is seldom over {self.format_fahrenheit(warmest_f)}."
             )
             # The number would be usual if it had been meant as °F.
             if unit == "°C" and t <= warmest_f:

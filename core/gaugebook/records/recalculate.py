@@ -12,6 +12,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from gaugebook.gauging.result import VolumeResult
+from gaugebook.lab.result import DensityResult
+from gaugebook.lab.worksheet import RULES_VERSION as LAB_RULES
 from gaugebook.loads.load import RULES_VERSION
 from gaugebook.records.record import Record, Summary
 from gaugebook.records.summary import stored_statement, summarize
@@ -78,9 +80,6 @@ def _load_corrections(record: Record) -> list[str]:
 
 def _lab_corrections(record: Record) -> list[str]:
     """Compare a lab report under the rules that it was issued with and under today's."""
-    from gaugebook.lab.result import DensityResult
-    from gaugebook.lab.worksheet import RULES_VERSION as LAB_RULES
-
     sheet = record.worksheet()
     if sheet.rules >= LAB_RULES:
         return []

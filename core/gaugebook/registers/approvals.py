@@ -179,7 +179,8 @@ def _check_can_recall(ledger: Ledger, unsigned: Recall) -> None:
         return
     for calibration in pycnometer.history:
         if calibration.void and calibration.entry.hash == unsigned.calibration:
-            text = f"Calibration {calibration.number} is void since {calibration.void.date_and_reason}."
+            since = calibration.void.date_and_reason
+            text = f"Calibration {calibration.number} is void since {since}."
             raise input_error("number", text)
 
 

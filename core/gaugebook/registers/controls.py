@@ -1,4 +1,4 @@
-"""The lab's control materials in the ledger: results, baselines, certified values and clearances."""
+"""The lab's stored control materials: results, baselines, certified values and clearances."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -31,7 +31,7 @@ NOTE_FIELD = Field(
 
 
 def read_materials(ledger: Ledger) -> dict[str, ControlMaterial]:
-    """Read each control material that has a result or a certified value, by `search_key` of its name."""
+    """Read each control material that has a result or a certified value, by its `search_key`."""
     baselines = BASELINES.current(ledger)
     certified = CERTIFIED_VALUES.current(ledger)
     names = {key: value.material for key, value in certified.items()}

@@ -57,7 +57,7 @@ class Register(Generic[T]):
         return next(iter(self.current(ledger, name).values()), None)
 
     def current(self, ledger: Ledger, name: str | None = None) -> dict[str, T]:
-        """Return every current item, or only the named one, keyed by the `search_key` of its name."""
+        """Return every current item, or only the named one, keyed by its `search_key`."""
         items = {}
         for key, revision in self._latest_revisions(ledger, name).items():
             try:

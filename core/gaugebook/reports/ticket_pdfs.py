@@ -1,11 +1,14 @@
 """Writes many tickets as PDF, with a summary."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, islice
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from gaugebook.documents.pages import pdf_file_name, summary_pages, ticket_pages
+from gaugebook.documents.pdf import render, render_ticket, write_pages
 from gaugebook.ledger import tickets
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.records.entries import Ticket, Void
@@ -27,11 +30,6 @@ def write_pdfs(
     progress: Progress = no_progress,
 ) -> None:
     """Write one PDF that starts with a summary, or with `separate_files` a folder of PDFs."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    from gaugebook.documents.pages import pdf_file_name, summary_pages, ticket_pages
-    from gaugebook.documents.pdf import render, render_ticket, write_pages
-
     check_pdf_count(len(numbers), separate_files)
     names = list(dict.fromkeys(numbers))
     # Each ticket is fetched twice: for the summary, and then for its own pages. One that is voided

@@ -15,6 +15,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
 from gaugebook.spreadsheets.cells import (
     MAX_CELLS,
     MAX_COLUMNS,
@@ -27,6 +29,8 @@ from gaugebook.spreadsheets.cells import (
 from gaugebook.spreadsheets.encoding import CODE_PAGES, decode
 from gaugebook.spreadsheets.fixed_width import detect_cell_pattern, split_fixed_width
 from gaugebook.spreadsheets.formatting import SheetFormatting
+from gaugebook.spreadsheets.ods import scan_ods
+from gaugebook.spreadsheets.xlsx import scan_xlsx
 from gaugebook.storage.disk import MAX_FILE_BYTES, read_bytes
 from gaugebook.values.errors import FileError, GaugebookError
 
@@ -118,8 +122,6 @@ def _read_workbook(data: bytes, file_name: str) -> list[Sheet]:
 
 def _read_zipped(data: bytes, file_name: str) -> list[Sheet]:
     """Return the visible worksheets of an XLSX or ODS workbook."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(item.file_size for item in archive.infolist())
         if size > _MAX_UNPACKED_BYTES:
@@ -127,12 +129,8 @@ def _read_zipped(data: bytes, file_name: str) -> list[Sheet]:
         if archive.testzip():  # This also catches a part that is larger than it claims.
             raise zipfile.BadZipFile
         if "content.xml" in archive.namelist():
-            from gaugebook.spreadsheets.ods import scan_ods
-
             formatting_by_sheet = scan_ods(archive, file_name)
         else:
-            from gaugebook.spreadsheets.xlsx import scan_xlsx
-
             formatting_by_sheet = scan_xlsx(archive, file_name)
     sheets = []
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))

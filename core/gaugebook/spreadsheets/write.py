@@ -68,11 +68,9 @@ def write_report_workbook(
     path: Path, sheets: Iterable[tuple[str, Sequence[ReportSection]]]
 ) -> None:
     """Write an XLSX workbook with one sheet for each pair of a name and its sections."""
-    import xlsxwriter
-
     buffer = io.BytesIO()
     taken_names = {"history"}  # Excel reserves this sheet name.
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+    with _new_workbook(buffer) as book:
         for name, sections in sheets:
             _ReportSheetWriter(book, _unique_sheet_name(name, taken_names)).write(sections)
     write_bytes(path, buffer.getvalue())
@@ -110,10 +108,8 @@ def _write_csv(
 
 def _table_workbook(header: Sequence[str], rows: Iterable[Sequence[ExportCell]]) -> bytes:
     """Return an XLSX file that has the table on one sheet, under a frozen header."""
-    import xlsxwriter
-
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+    with _new_workbook(buffer) as book:
         sheet = book.add_worksheet("Loads")
         date_format = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         number_formats = [book.add_format({"num_format": _format_code(i)}) for i in range(11)]
@@ -146,6 +142,13 @@ def _table_workbook(header: Sequence[str], rows: Iterable[Sequence[ExportCell]])
         sheet.set_row(0, 32)
         sheet.freeze_panes(1, 0)
     return buffer.getvalue()
+
+
+def _new_workbook(buffer: io.BytesIO) -> Any:
+    """Return an XlsxWriter workbook that is written into the buffer when it is closed."""
+    import xlsxwriter
+
+    return xlsxwriter.Workbook(buffer, {"in_memory": True})
 
 
 def _unique_sheet_name(name: str, taken: set[str]) -> str:

@@ -231,10 +231,10 @@ def _sync_folder(folder: Path) -> None:
 
 
 if sys.platform == "win32":
+    import ctypes
 
     def _call_dpapi(function: str, data: bytes) -> bytes | None:
         """Call a function of the Windows Data Protection API. Return None if it fails."""
-        import ctypes
 
         class DataBlob(ctypes.Structure):
             _fields_ = (("size", ctypes.c_uint32), ("data", ctypes.c_void_p))

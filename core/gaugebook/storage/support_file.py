@@ -11,6 +11,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import msgspec
+import pypdf
+import pypdfium2
+import typst
 
 from gaugebook.records.version import __version__
 from gaugebook.storage.data_folder import LOG_FILE, load_settings
@@ -43,10 +46,6 @@ def support_text(home: Path, window_details: Mapping[str, str]) -> str:
 
 
 def _versions_section(home: Path, window_details: Mapping[str, str]) -> str:
-    import pypdf
-    import pypdfium2
-    import typst
-
     facts = {
         "Gaugebook": __version__ + (", bundled" if getattr(sys, "frozen", False) else ""),
         "System": platform.platform(),

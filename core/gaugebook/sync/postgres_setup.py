@@ -11,6 +11,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from msgspec.structs import replace
+from scramp import ScramMechanism
 
 from gaugebook.sync.postgres import (
     NO_SUCH_DATABASE,
@@ -128,8 +129,6 @@ def _set_up_login(db: PostgresConnection, login: Login) -> Login:
 
 def _scram_verifier(password: str) -> str:
     """Hash a password as PostgreSQL would, so that the server's statement log never shows it."""
-    from scramp import ScramMechanism
-
     *parts, iterations = ScramMechanism("SCRAM-SHA-256").make_auth_info(password)
     salt, stored_key, server_key = (base64.b64encode(part).decode() for part in parts)
     return f"SCRAM-SHA-256${iterations}:{salt}${stored_key}:{server_key}"

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
+from gaugebook_resources import ROOT
+
 # An ordinal sign is typed for a degree sign, and would otherwise fold to the letter o.
 _LOOK_ALIKES = str.maketrans({"º": "°", "˚": "°", "⁻": "-", "−": "-", "’": "'", "′": "'"})
 _QUOTES = str.maketrans(dict.fromkeys("”″“", '"'))
@@ -53,8 +55,6 @@ class UnitMention(NamedTuple):
 def vocabulary(name: str) -> Mapping[str, Any]:
     """Return the contents of one vocabulary file, which is read on first use."""
     import tomllib
-
-    from gaugebook_resources import ROOT
 
     return tomllib.loads((ROOT / "vocabulary" / f"{name}.toml").read_text(encoding="utf-8"))
 

@@ -8,20 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from gaugebook.batch.options import COLUMN_QUESTION, header_key
-from gaugebook.batch.review import (
-    ROW_ERROR,
-    ROW_ISSUED,
-    ROW_OK,
-    ROW_REPEAT,
-    ROW_WAITING,
-    ROW_WARNING,
-    BatchReview,
-)
+from gaugebook.batch.review import BatchReview
 from gaugebook.batch.row_questions import FORMAT_CHOICES
 from gaugebook.batch.source import BatchSource
 from gaugebook.documents.list_export import build_list_sheet
 from gaugebook.documents.totals import totals_table
 from gaugebook.jobs.context import JobContext
+from gaugebook.jobs.train import ROW_ERROR, ROW_ISSUED, ROW_OK, ROW_REPEAT, ROW_WAITING, ROW_WARNING
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.cells import Sheet

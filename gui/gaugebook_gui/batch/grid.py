@@ -9,17 +9,9 @@ from PySide6.QtGui import QColor
 from gaugebook.batch.block import LoadBlock, MappedColumn, cell_at
 from gaugebook.batch.load_columns import GAUGES, form_field
 from gaugebook.batch.report import describe_use
-from gaugebook.batch.review import (
-    ISSUABLE_STATUSES,
-    ROW_ERROR,
-    ROW_ISSUED,
-    ROW_OK,
-    ROW_REPEAT,
-    ROW_WAITING,
-    ROW_WARNING,
-    BatchReview,
-)
+from gaugebook.batch.review import ISSUABLE_STATUSES, BatchReview
 from gaugebook.documents.listing import Listing
+from gaugebook.jobs.train import ROW_ERROR, ROW_ISSUED, ROW_OK, ROW_REPEAT, ROW_WAITING, ROW_WARNING
 from gaugebook.spreadsheets.cells import NumberWithUnit, text_of
 from gaugebook.values.numbers import group_thousands, localize
 from gaugebook_gui.common.session import AppSession

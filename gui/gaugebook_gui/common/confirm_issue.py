@@ -46,7 +46,7 @@ class ReviewWarningsDialog(Dialog):
             message = f"{text}\nThis will be printed on it." if y in printed_rows else text
             message = message.replace(" °", "\u00a0°")  # Keep a temperature on one line.
             grid.addWidget(title_label, y, 0, Qt.AlignmentFlag.AlignTop)
-            grid.addWidget(label(message, "doubt", wrap=True), y, 1)
+            grid.addWidget(label(message, "warning", wrap=True), y, 1)
         heading = label(f"Check before you issue {subject}", "heading")
         note = "What is issued cannot be edited. If you go on, your name is kept with each doubt."
         body = QWidget()

@@ -1,19 +1,25 @@
 """Describes each printable document in one way, so that Preview, Save PDF and Print serve all."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.documents.pages import (
+    pdf_file_name,
+    statement_page,
+    summary_pages,
+    ticket_pages,
+    totals_page,
+)
+from gaugebook.documents.pdf import render, render_ticket
 from gaugebook.records.entries import Ticket
 from gaugebook.storage.disk import safe_file_name, write_bytes
+from gaugebook.templates.page import TemplatePage
 from gaugebook.values.progress import Progress
 from gaugebook.values.statement import Statement
 from gaugebook_gui.common.session import AppSession
-from gaugebook_gui.widgets import messages
-
-if TYPE_CHECKING:
-    from gaugebook.templates.page import TemplatePage
+from gaugebook_gui.widgets import messages, tasks
 
 
 class Document(NamedTuple):
@@ -30,11 +36,8 @@ class Document(NamedTuple):
 
 def of_ticket(ticket: Ticket) -> Document:
     """Return the document of one ticket or lab report."""
-    from gaugebook.documents.pages import pdf_file_name
 
     def draw(copies: Sequence[str]) -> bytes:
-        from gaugebook.documents.pdf import render_ticket
-
         return render_ticket(ticket, copies)
 
     return Document(pdf_file_name(ticket.record), draw, has_copies=not ticket.record.is_lab_report)
@@ -42,14 +45,10 @@ def of_ticket(ticket: Ticket) -> Document:
 
 def of_tickets(tickets: Sequence[Ticket]) -> Document:
     """Return one document that holds a summary and then each of the tickets."""
-    from gaugebook.documents.pages import summary_pages, ticket_pages
-
     for ticket in tickets:
         ticket.require_drawable()
 
     def draw(copies: Sequence[str]) -> bytes:
-        from gaugebook.documents.pdf import render
-
         pages = [page for ticket in tickets for page in ticket_pages(ticket, copies)]
         return render([*summary_pages(tickets), *pages])
 
@@ -62,9 +61,6 @@ def of_summary(tickets: Sequence[Ticket]) -> Document:
     """Return only the summary that `of_tickets` starts with, which is quick to render."""
 
     def draw(copies: Sequence[str]) -> bytes:
-        from gaugebook.documents.pages import summary_pages
-        from gaugebook.documents.pdf import render
-
         return render(summary_pages(tickets, attach_cover=False))
 
     return Document("Summary.pdf", draw)
@@ -77,23 +73,17 @@ def of_statement(
     signatures: Sequence[tuple[str, str]] = (),
 ) -> Document:
     """Return a statement that is not a record, such as a loading plan, on the letterhead."""
-    from gaugebook.documents.pages import statement_page
-
     page = statement_page(statement, session.letterhead, session.logo, parties, signatures)
     return _of_page(statement, page)
 
 
 def of_totals(session: AppSession, statement: Statement) -> Document:
     """Return a statement of totals on the letterhead."""
-    from gaugebook.documents.pages import totals_page
-
     return _of_page(statement, totals_page(statement, session.letterhead, session.logo))
 
 
-def _of_page(statement: Statement, page: "TemplatePage") -> Document:
+def _of_page(statement: Statement, page: TemplatePage) -> Document:
     def draw(copies: Sequence[str]) -> bytes:
-        from gaugebook.documents.pdf import render
-
         return render([page])
 
     name = f"{statement.title} - {statement.subject}".strip(" -")
@@ -102,7 +92,6 @@ def _of_page(statement: Statement, page: "TemplatePage") -> Document:
 
 def render_with_progress(parent: QWidget, document: Document, copies: Sequence[str] = ()) -> bytes:
     """Render a document off the GUI thread, and return the PDF."""
-    from gaugebook_gui.widgets import tasks
 
     def job(progress: Progress) -> bytes:
         data = document.draw(copies if document.has_copies else ())

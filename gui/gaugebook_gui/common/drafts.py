@@ -1,8 +1,8 @@
 """Drafts: the forms in progress, which are written to disk moments after each change."""
 
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import msgspec
 from msgspec import Struct
@@ -13,9 +13,6 @@ from gaugebook.jobs.form_state import FormState
 from gaugebook.storage.disk import read_json, rename_damaged_file, write_json
 from gaugebook.values.errors import FileError
 from gaugebook.values.numbers import DecimalMark
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future, ThreadPoolExecutor
 
 DRAFTS_FILE = "drafts.json"
 _SAVE_DELAY_MS = 300
@@ -104,8 +101,6 @@ class Drafts(QObject):
             self._timer.start()
 
     def _start_write(self) -> None:
-        from concurrent.futures import ThreadPoolExecutor
-
         self._writer = self._writer or ThreadPoolExecutor(1)
         self._dirty = False
         self._pending_write = self._writer.submit(_write_drafts, self._path, dict(self._drafts))

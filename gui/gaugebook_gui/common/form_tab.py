@@ -6,6 +6,7 @@ job's result or problems. The rules are all in the job.
 
 from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
@@ -19,8 +20,7 @@ from gaugebook.records.record import Record
 from gaugebook.values.errors import CancelledError, InputError, Problem
 from gaugebook.values.fields import Field, swap_decimal_mark
 from gaugebook.values.numbers import DecimalMark
-from gaugebook_gui.common import documents
-from gaugebook_gui.common.documents import Document
+from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 from gaugebook_gui.common.drafts import Draft
 from gaugebook_gui.common.session import AUTOCOMPLETE_FIELDS, AppSession
 from gaugebook_gui.common.tab import Tab
@@ -28,6 +28,9 @@ from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
 from gaugebook_gui.widgets.form import Form
 from gaugebook_gui.widgets.statement_view import StatementView
+
+if TYPE_CHECKING:
+    from gaugebook_gui.common.documents import Document
 
 FORM_WIDTH = 500
 _DATE_FIELDS = {name for name, field in DETAILS.items() if field.kind == "date"}
@@ -338,8 +341,10 @@ class FormTab(Tab):
             raise CancelledError
         raise InputError(problems)
 
-    def document(self) -> Document:
+    def document(self) -> "Document":
         """Return the record just issued, or else a draft of the form in view."""
+        from gaugebook_gui.common import documents
+
         if self.issued:
             return documents.of_ticket(tickets.fetch(self.session.ledger, self.issued.number))
         self.stop_at_problems(self.job.problems)
@@ -350,8 +355,6 @@ class FormTab(Tab):
 
     def _review_warnings(self) -> None:
         """Show the job's warnings, and raise `CancelledError` if the user goes back to the form."""
-        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
-
         warnings = self.job.warnings
         titled = []
         for warning in warnings:

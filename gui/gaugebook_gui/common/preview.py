@@ -12,15 +12,13 @@ from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.dialog import Dialog
 from gaugebook_gui.widgets.editors import FlagEditor
 from gaugebook_gui.widgets.factories import button, label
+from gaugebook_gui.widgets.pdf_view import PdfView
 
 
 class PreviewDialog(Dialog):
     """Shows a PDF with buttons to save and print it. For a ticket, the user can pick copies."""
 
     def __init__(self, parent: QWidget, document: Document, copies: Sequence[str] = ()) -> None:
-        # Imported here, so that start-up does not load Qt's PDF module.
-        from gaugebook_gui.widgets.pdf_view import PdfView
-
         data = documents.render_with_progress(parent, document, copies)
         super().__init__(parent, document.name.removesuffix(".pdf"))
         self.document = document

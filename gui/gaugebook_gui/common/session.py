@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from gaugebook.jobs.context import JobContext
 from gaugebook.jobs.form_state import FormState
-from gaugebook.ledger import search
+from gaugebook.ledger import conflicts, search
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import unconfirmed_prefix_notice
 from gaugebook.ledger.station import LocalStation
@@ -25,6 +25,7 @@ from gaugebook.values.fields import Role, names_with
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.drafts import Draft, Drafts
+from gaugebook_gui.widgets import tasks
 
 T = TypeVar("T")
 # No ledger has this revision, so the next check reports a change.
@@ -40,9 +41,9 @@ class AppSession(QObject):
     itself from that.
 
     `alerts` maps a topic to the warning that the main window shows above its tabs. The topics are
-    keys, and are never shown. This class uses "settings", "drafts", "ledger", "clashes" (conflicts
-    between tickets), "arrival" (a data folder that was moved or copied) and "prefix". Maintenance
-    and sync add their own.
+    keys, and are never shown. This class uses "settings", "drafts", "ledger", "conflicts",
+    "arrival" (a data folder that was moved or copied) and "prefix". Maintenance and sync add
+    their own.
     """
 
     settings_changed = Signal()
@@ -158,7 +159,6 @@ class AppSession(QObject):
 
     def run_task(self, parent: QWidget, title: str, job: Callable[[Ledger, Progress], T]) -> T:
         """Run a job off the GUI thread, on its own ledger connection, and return its result."""
-        from gaugebook_gui.widgets import tasks
 
         def on_own_connection(progress: Progress) -> T:
             with Ledger(self.home) as ledger:
@@ -178,18 +178,17 @@ class AppSession(QObject):
         if revision is not None and revision != self._revision:
             self._revision = revision
             self.ledger_changed.emit()
-            if self.alerts.get("clashes"):
+            if self.alerts.get("conflicts"):
                 self.refresh_conflict_alert()
 
     def refresh_conflict_alert(self) -> str:
         """Set or clear the alert about conflicts between tickets, and return its text."""
-        from gaugebook.ledger import conflicts
 
         def describe(ledger: Ledger) -> str:
             return conflicts.describe_conflicts(conflicts.find_conflicts(ledger))
 
         text = self.read(describe) or ""
-        self.set_alert("clashes", text)
+        self.set_alert("conflicts", text)
         return text
 
     def refresh_prefix_alerts(self) -> LocalStation | None:

@@ -1,11 +1,14 @@
 """The base class of the main window's tabs."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtWidgets import QWidget
 
-from gaugebook_gui.common import documents
-from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets.factories import button, label
+
+if TYPE_CHECKING:  # The PDF code is imported when a document is first needed.
+    from gaugebook_gui.common.documents import Document
 
 
 class Tab(QWidget):
@@ -22,7 +25,7 @@ class Tab(QWidget):
             button("Print…", self.print_out, tip="Ctrl+P"),
         )
 
-    def document(self) -> Document:
+    def document(self) -> "Document":
         """Return the document that Preview, Save PDF and Print act on."""
         raise NotImplementedError
 
@@ -40,9 +43,13 @@ class Tab(QWidget):
         preview_document(self, self.document(), self.session.settings.copies)
 
     def save_pdf(self) -> None:
+        from gaugebook_gui.common import documents
+
         self.status.setText(documents.save(self, self.document()))
 
     def print_out(self) -> None:
+        from gaugebook_gui.common import documents
+
         self.status.setText(
             documents.print_out(self, self.document(), self.session.settings.copies)
         )

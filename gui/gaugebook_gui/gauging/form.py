@@ -15,7 +15,7 @@ from gaugebook.jobs.load_edits import density_base, is_gravity, readings_of_othe
 from gaugebook.loads.capacity_table import CapacityTable
 from gaugebook.loads.load import FIELDS, movement_of, vessel_of
 from gaugebook.registers.grades_billing import REMEMBER_FIELD
-from gaugebook.values.fields import FormSection, fields_in, unit_hint
+from gaugebook.values.fields import FormSection, fields_in, reading_of
 from gaugebook.values.numbers import DecimalMark, format_for_input, localize
 from gaugebook.values.units import SYSTEMS
 from gaugebook_gui.gauging.rows import LoadTicketRows
@@ -115,15 +115,15 @@ class LoadTicketForm(LoadTicketRows):
 
     def _update_density_note(self, job: LoadJob, decimal_mark: DecimalMark) -> None:
         """Say under the density how it was read, or which test report it came from."""
-        echo = unit_hint(FIELDS["density"], self.value("density"), decimal_mark, "").replace(
-            "=", "Read as"
-        )
-        echo = echo if echo.startswith("Read as") else ""
-        if (unit := job.implied_values.get("density_unit")) and unit != job.standard.density_unit:
-            echo = f"{echo or 'Read as ' + self.value('density')} {unit}"
-        self.set_hint(
-            "density", f"From test report {job.load.lab.number}" if job.load.lab else echo
-        )
+        if job.load.lab:
+            self.set_hint("density", f"From test report {job.load.lab.number}")
+            return
+        typed = self.value("density")
+        reading = reading_of(FIELDS["density"], typed, decimal_mark, "")
+        inferred_unit = job.implied_values.get("density_unit")
+        if inferred_unit and inferred_unit != job.standard.density_unit:
+            reading = f"{reading or typed} {inferred_unit}"
+        self.set_hint("density", f"Read as {reading}" if reading else "")
 
     def _update_ticket_rows(self, job: LoadJob) -> None:
         """Update the rows that depend on the vessel, the movement, the grade and the string."""
@@ -154,7 +154,7 @@ class LoadTicketForm(LoadTicketRows):
         string_key = job.state.string_key
         is_later_car = bool(string_key and job.context.recent.of_string(string_key))
         for name in self.rows.keys() & (SHARED_FIELDS | {"customer", "operator"}):
-            self.rows[name].editor.setProperty("aside", is_later_car)
+            self.rows[name].editor.setProperty("skipped_by_enter", is_later_car)
 
     def _suggest(self, name: str, key: str) -> None:
         """Show this item in a list, unless the user has picked one."""

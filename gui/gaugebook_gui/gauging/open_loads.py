@@ -22,7 +22,6 @@ from gaugebook.jobs.open_loads import (
 )
 from gaugebook.ledger import tickets
 from gaugebook.values.numbers import localize
-from gaugebook_gui.common import documents
 from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
@@ -284,6 +283,7 @@ class OpenLoadsTab(FormTab):
 
     def preview_string(self) -> None:
         """Open the print preview of the string's tickets, after a summary page."""
+        from gaugebook_gui.common import documents
         from gaugebook_gui.common.preview import preview_document
 
         cars = self.context.recent.of_string(self.job.state.string_key)

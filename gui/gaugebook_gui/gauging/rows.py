@@ -144,7 +144,9 @@ class LoadTicketRows(Form):
 
     def _add_gauging_time(self, name: str) -> None:
         """Add the row for the time of a gauging. Enter skips it, because it fills itself in."""
-        self.add(DETAILS[name], "Gauged at", "YYYY-MM-DD hh:mm").editor.setProperty("aside", True)
+        self.add(DETAILS[name], "Gauged at", "YYYY-MM-DD hh:mm").editor.setProperty(
+            "skipped_by_enter", True
+        )
 
     def _add_density(self, actions: LoadFormActions) -> None:
         unit_list = SuggestionEditor(FIELDS["density_unit"].choices)
@@ -219,7 +221,7 @@ class LoadTicketRows(Form):
         editor.setAccessibleName(field.label)
         if width:
             editor.setFixedWidth(width)
-        editor.setProperty("aside", True)
+        editor.setProperty("skipped_by_enter", True)
         self.register_row(FormRow(field, editor))
         return editor
 

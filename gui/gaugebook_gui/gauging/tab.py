@@ -1,5 +1,7 @@
 """The Tank car and Asphalt tabs, in which a load's readings become its ticket."""
 
+from typing import TYPE_CHECKING
+
 from msgspec.structs import replace
 
 from gaugebook.documents.car_drawing import cross_section_svg, make_cross_section
@@ -16,13 +18,14 @@ from gaugebook.jobs.load_edits import (
 from gaugebook.loads.load import FIELDS, vessel_of
 from gaugebook.products.registry import standards_for_kind
 from gaugebook.values.errors import missing_error
-from gaugebook_gui.common import documents
-from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.gauging.form import LoadTicketForm
 from gaugebook_gui.gauging.open_loads import OpenLoadsTab
 from gaugebook_gui.gauging.rows import LoadFormActions, product_choices
 from gaugebook_gui.widgets import theme
+
+if TYPE_CHECKING:
+    from gaugebook_gui.common.documents import Document
 
 _EXAMPLES = {
     "tank-car": {
@@ -199,8 +202,10 @@ class LoadTicketTab(OpenLoadsTab):
             result.statement, self.session.decimal_mark, draw if section else None
         )
 
-    def document(self) -> Document:
+    def document(self) -> "Document":
         """Return the loading plan if that is what the tab shows, and otherwise the ticket."""
+        from gaugebook_gui.common import documents
+
         plan = self.job.plan
         if not plan or self.issued:
             return super().document()

@@ -65,7 +65,7 @@ class LabSteps(QTabWidget):
             for name, row in form.rows.items()
             if not form.value(name)
             and row.editor.isVisibleTo(form)
-            and not row.editor.property("aside")
+            and not row.editor.property("skipped_by_enter")
         )
         first_name = next(iter(form.rows))
         form.focus(next(blank_names, first_name))
@@ -100,7 +100,7 @@ class LabSteps(QTabWidget):
         form.add(CALIBRATED_BY_FIELD)
         skipped_rows.append(form.add(CALIBRATED_ON_FIELD, blank="Today"))
         for row in skipped_rows:
-            row.editor.setProperty("aside", True)
+            row.editor.setProperty("skipped_by_enter", True)
 
         form.add_heading("Water at three levels: low, middle and high")
         self.water_grid = WeighingGrid(
@@ -137,7 +137,7 @@ class LabSteps(QTabWidget):
         form.add_note("Give the reason. It no longer counts, and stays on the report.")
         for number in range(1, MAX_ROWS + 1):
             row = form.add(exclusion_reason_field(number), f"Determination {number}")
-            row.editor.setProperty("aside", True)
+            row.editor.setProperty("skipped_by_enter", True)
 
     def _build_report(self, form: Form, actions: LabFormActions) -> None:
         form.add_heading("Report")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.documents.pdf import render
 from gaugebook.jobs.certificate import certificate_page, saved_calibration_statement
 from gaugebook.ledger.schema import search_key
 from gaugebook.ledger.tickets import REASON_FIELD
@@ -56,8 +57,6 @@ def certificate_document(
     session: AppSession, pycnometer: Pycnometer, calibration: Calibration
 ) -> Document:
     """Return a calibration's certificate, to preview, save or print."""
-    from gaugebook.documents.pdf import render
-
     page = certificate_page(session.context(), pycnometer, calibration)
     name = safe_file_name(f"{calibration.number} Calibration of {calibration.serial}")
     return Document(f"{name}.pdf", lambda copies: render([page]))

@@ -38,7 +38,7 @@ class SigningDialog(Dialog):
         self.form.add_heading(title)
         self.form.add_note(explanation)
         self.affected_label = self.form.add_note(affected)
-        self.affected_label.setObjectName("doubt")
+        self.affected_label.setObjectName("warning")
         self.affected_label.setVisible(bool(affected))
         for field in (fields[0], SIGNER_FIELD, *fields[1:]):
             self.form.add(field)

@@ -14,13 +14,17 @@ from gaugebook.registers.calibrations import PycnometerStatus
 from gaugebook.standards.d1555 import PRODUCTS
 from gaugebook.values.errors import CancelledError, quoted
 from gaugebook.values.fields import Field
+from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
 from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.form_tab import FormTab
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.lab import bath_timer, forms
+from gaugebook_gui.lab.approvals import ApprovalsDialog
 from gaugebook_gui.lab.bath_timer import BathClock
+from gaugebook_gui.lab.control_charts import ControlChartsDialog
 from gaugebook_gui.lab.forms import CALIBRATION, REPORT, WEIGHINGS, LabFormActions, LabSteps
 from gaugebook_gui.lab.pycnometers import PycnometersDialog, certificate_document
+from gaugebook_gui.lab.specifications import SpecificationsDialog
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.editors import ChoiceEditor
 from gaugebook_gui.widgets.factories import button, column, label, row
@@ -183,22 +187,16 @@ class LabTab(FormTab):
 
     def open_specifications(self) -> None:
         """Open the register of specifications, and put the one that is saved there on the form."""
-        from gaugebook_gui.lab.specifications import SpecificationsDialog
-
         dialog = SpecificationsDialog(self, self.session, self.form_state().get("specification"))
         if dialog.run() and dialog.chosen_name:
             self.steps.forms[REPORT].put({"specification": dialog.chosen_name})
             self.on_edit("specification")
 
     def open_control_charts(self) -> None:
-        from gaugebook_gui.lab.control_charts import ControlChartsDialog
-
         ControlChartsDialog(self, self.session, self.form_state().get("control")).run()
 
     def approve(self) -> None:
         """Open the dialog to approve the report that was just issued."""
-        from gaugebook_gui.lab.approvals import ApprovalsDialog
-
         report = self.issued
         if report and ApprovalsDialog(self, self.session, report.number).run():
             self.issued_label.setText(f"{report.number} is approved. Print it with Ctrl+P.")
@@ -256,8 +254,6 @@ class LabTab(FormTab):
 
     def _confirm_calibration(self, water: CalibrationJob) -> None:
         """Ask before saving a set that failed or has warnings. A no raises `CancelledError`."""
-        from gaugebook_gui.common.confirm_issue import ReviewWarningsDialog
-
         if water.would_retire_pycnometer:
             text = f"A second failed set in a row retires {quoted(water.serial)}. Keep it?"
             messages.confirm(self, text, "Retire it")

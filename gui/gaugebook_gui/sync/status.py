@@ -93,7 +93,7 @@ class SyncMonitor(QObject):
         self._show_summary(worker.summary(self.session.read(worker.count_unsent)))
         if worker.conflicts_text != self._conflicts_text:
             self._conflicts_text = worker.conflicts_text
-            self.session.set_alert("clashes", self._conflicts_text)
+            self.session.set_alert("conflicts", self._conflicts_text)
         result = worker.last_result
         if result is not None and result is not self._seen_result:
             self._seen_result = result

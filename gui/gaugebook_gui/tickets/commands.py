@@ -7,13 +7,20 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.backup.backup import back_up
+from gaugebook.backup.exchange import describe_import, export_with_message, import_file
+from gaugebook.backup.restore import restore
 from gaugebook.ledger.database import BACKUP_FOLDER
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.prefixes import prefix_of
+from gaugebook.ledger.verify import verify
 from gaugebook.values.progress import Progress
+from gaugebook_gui.common.feature_commands import FeatureCommands
 from gaugebook_gui.common.session import AppSession
+from gaugebook_gui.tickets.conflicts import resolve_conflicts
 from gaugebook_gui.tickets.maintenance import LedgerMaintenance
-from gaugebook_gui.widgets import messages
+from gaugebook_gui.tickets.reissue import inform_and_offer_reissue
+from gaugebook_gui.widgets import messages, tasks
 
 # The file dialogs' filters.
 _EXCHANGE_FILES = "Gaugebook records (*.gaugebook)"
@@ -21,18 +28,17 @@ _BACKUP_FILES = "Gaugebook backup (*.sqlite)"
 _RESTORABLE_FILES = "Gaugebook backups and records (*.sqlite *.gaugebook);;All files (*)"
 
 
-class LedgerCommands:
-    """The ledger's menu commands. Each imports what it needs, to keep start-up short."""
+class LedgerCommands(FeatureCommands):
+    """The ledger's menu commands. Those that add records pause `maintenance` meanwhile."""
 
-    def __init__(self, window: QWidget, session: AppSession) -> None:
-        self.window = window
-        self.session = session
-        self.maintenance = LedgerMaintenance(window, session)
+    def __init__(
+        self, window: QWidget, session: AppSession, maintenance: LedgerMaintenance
+    ) -> None:
+        super().__init__(window, session)
+        self.maintenance = maintenance
 
     def export_records(self) -> None:
         """Write an exchange file, for another computer to import."""
-        from gaugebook.backup.exchange import export_with_message
-
         name = self._default_file_name("gaugebook")
         path = messages.ask_save_path(self.window, "Export records", name, _EXCHANGE_FILES)
         text = self.session.run_task(
@@ -44,8 +50,6 @@ class LedgerCommands:
 
     def import_records(self, path: Path | None = None) -> None:
         """Import the exchange file at `path`, or one that the user picks."""
-        from gaugebook.backup.exchange import describe_import, import_file
-
         file = path or messages.ask_open_path(self.window, "Import records", _EXCHANGE_FILES)
 
         def run_import(ledger: Ledger, progress: Progress) -> str:
@@ -56,8 +60,6 @@ class LedgerCommands:
         self._report_added_records(text)
 
     def back_up(self) -> None:
-        from gaugebook.backup.backup import back_up
-
         name = self._default_file_name("sqlite")
         path = messages.ask_save_path(self.window, "Back up the ledger", name, _BACKUP_FILES)
         text = self.session.run_task(
@@ -78,9 +80,6 @@ class LedgerCommands:
 
     def restore_from_backups(self, backup: Path | None = None) -> None:
         """Restore the records in the daily backups, and those in `backup` if it is given."""
-        from gaugebook.backup.restore import restore
-        from gaugebook_gui.widgets import tasks
-
         with self._adding_records():
             restored = tasks.run(
                 self.window,
@@ -90,30 +89,12 @@ class LedgerCommands:
         self._report_added_records(restored.text)
 
     def resolve_conflicts(self) -> None:
-        from gaugebook_gui.tickets.conflicts import resolve_conflicts
-
         resolve_conflicts(self.window, self.session)
 
-    def ask_moved_or_copied(self) -> None:
-        """Ask whether the data folder was moved or copied, if it came from another computer."""
-        station = self.session.refresh_prefix_alerts()
-        if station and station.arrival:
-            from gaugebook_gui.tickets.moved_or_copied import MovedOrCopiedDialog
-
-            MovedOrCopiedDialog(self.window, self.session, station.arrival, station.prefix).run()
-            self.session.refresh_prefix_alerts()
-
     def verify_ledger(self) -> None:
-        from gaugebook.ledger.verify import verify
-
         verdict = self.session.run_task(self.window, "Verifying", verify)
         show = messages.warn if verdict.problems else messages.inform
         show(self.window, verdict.text)
-
-    def verify_pdf(self, path: Path | None = None) -> None:
-        from gaugebook_gui.tickets.pdf_check import verify_pdf
-
-        verify_pdf(self.window, self.session, path)
 
     def _default_file_name(self, extension: str) -> str:
         return f"{prefix_of(self.session.ledger)} {date.today()}.{extension}"
@@ -144,8 +125,6 @@ class LedgerCommands:
         self.session.refresh_prefix_alerts()
         conflicts_text = self.session.refresh_conflict_alert()
         if not conflicts_text:
-            from gaugebook_gui.tickets.reissue import inform_and_offer_reissue
-
             inform_and_offer_reissue(self.window, self.session, text)
             return
         text += f"\n\n{conflicts_text} Every side is kept, and flagged in the list and the totals."

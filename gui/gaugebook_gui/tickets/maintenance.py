@@ -1,19 +1,19 @@
 """Checks the ledger and makes its daily backup in the background, while the user goes on typing."""
 
 import threading
-from typing import TYPE_CHECKING
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from gaugebook.backup.backup import daily_backup
+from gaugebook.ledger import index
 from gaugebook.ledger.ledger import Ledger
+from gaugebook.ledger.warnings import ledger_warnings
 from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.widgets import messages
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
 
 _HOUR_MS = 3_600_000
 _POLL_MS = 200
@@ -39,8 +39,6 @@ class LedgerMaintenance:
 
         The timer calls this again: shortly while the run goes on, and otherwise in an hour.
         """
-        from concurrent.futures import ThreadPoolExecutor
-
         if self._running is None:
             self._stop_requested.clear()
             pool = ThreadPoolExecutor(1)
@@ -66,7 +64,6 @@ class LedgerMaintenance:
 
     def back_up_on_close(self) -> None:
         """Stop, and bring today's backup up to date unless the ledger cannot be read."""
-        from gaugebook.backup.backup import daily_backup
 
         def back_up(ledger: Ledger, progress: Progress) -> None:
             daily_backup(ledger, force=True, progress=progress)
@@ -91,9 +88,6 @@ class LedgerMaintenance:
 
         This runs on the worker thread, with a connection of its own, and must not touch Qt.
         """
-        from gaugebook.backup.backup import daily_backup
-        from gaugebook.ledger import index
-        from gaugebook.ledger.warnings import ledger_warnings
 
         def cancel_if_requested(done: int, total: int) -> None:
             if self._stop_requested.is_set():

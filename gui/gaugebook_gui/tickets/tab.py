@@ -21,8 +21,12 @@ from gaugebook_gui.common.documents import Document
 from gaugebook_gui.common.preview import preview_document
 from gaugebook_gui.common.session import AppSession
 from gaugebook_gui.common.tab import Tab
+from gaugebook_gui.tickets.conflicts import resolve_conflicts
+from gaugebook_gui.tickets.reissue import ReissueDialog
+from gaugebook_gui.tickets.statements import StatementsDialog
 from gaugebook_gui.tickets.ticket_filter import TicketFilter
 from gaugebook_gui.tickets.ticket_row import TICKET_COLUMNS, ticket_cells
+from gaugebook_gui.tickets.void import VoidDialog
 from gaugebook_gui.widgets import messages
 from gaugebook_gui.widgets.factories import button, column, frame, label, row
 from gaugebook_gui.widgets.pdf_view import PdfView
@@ -269,21 +273,15 @@ class TicketsTab(Tab):
         self.correction_requested.emit(replace(ticket.record, number=ticket.name))
 
     def void(self) -> None:
-        from gaugebook_gui.tickets.void import VoidDialog
-
         ticket = self._selected_ticket()
         VoidDialog(self, self.session, ticket.record, ticket.name).run()
 
     def reissue(self) -> None:
         """Offer to correct every ticket that cites the same test report as the selected one."""
-        from gaugebook_gui.tickets.reissue import ReissueDialog
-
         ReissueDialog(self, self.session, self._selected_ticket().record.summary.cites).run()
 
     def resolve_conflict(self) -> None:
         """Open the dialog for conflicts, starting with that of the selected ticket."""
-        from gaugebook_gui.tickets.conflicts import resolve_conflicts
-
         listing = self.list.selected_item()
         resolve_conflicts(self, self.session, listing.hash if listing else "")
 
@@ -298,8 +296,6 @@ class TicketsTab(Tab):
 
     def show_statements(self) -> None:
         """Open the customer statements for the filter's days. Its search words do not apply."""
-        from gaugebook_gui.tickets.statements import StatementsDialog
-
         _, first_day, last_day = self.filter.read_search_terms()
         statements = self.session.run_task(
             self,

@@ -28,7 +28,7 @@ LayoutPart = QWidget | QLayout | None
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     """Create a label that shows plain text, even if the text looks like HTML.
 
-    `role` is "heading", "muted", "problem", or "doubt", which is the style of a warning.
+    `role` is "heading", "muted", "problem" or "warning".
     """
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)

@@ -3,7 +3,7 @@
 Each row has a label, an editor and a unit, and under them any problem or warning.
 
 Two Qt properties are set on editors. The style sheet outlines an editor that is "invalid". A caller
-sets "aside" on a secondary editor, such as a list of units, to make Enter skip it.
+sets "skipped_by_enter" on a secondary editor, such as a list of units.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -369,7 +369,7 @@ class Form(QWidget):
     def move_on(self, name: str) -> None:
         """Move from this field to the next, as Enter does. After the last, emit `finished`.
 
-        Buttons and editors that are marked "aside" are skipped.
+        Buttons and editors that are marked "skipped_by_enter" are skipped.
         """
         start = self.rows[name].editor
         can_move_on = self.rows[name].can_move_on
@@ -379,7 +379,7 @@ class Form(QWidget):
         stops = {
             form_row.editor
             for form_row in self.rows.values()
-            if not form_row.editor.property("aside")
+            if not form_row.editor.property("skipped_by_enter")
         }
         widget = start.nextInFocusChain()
         while widget is not None and widget is not start:
@@ -409,15 +409,14 @@ def _add_under_editor(container: QWidget, text_label: QLabel, grid_row: int) -> 
 def _write_messages(message_label: QLabel, messages: list[_FieldMessage]) -> None:
     """Write messages into a label, which several fields may share.
 
-    Warnings are shown only if none of the messages is a problem. "doubt" is the style sheet's name
-    for a warning.
+    Warnings are shown only if none of the messages is a problem.
     """
     problems = [message for message in messages if message.is_problem]
     shown = (problems or messages)[:_MAX_MESSAGES_PER_LABEL]
     text = "\n".join(message.text for message in shown)
     text = text.replace(" °", "\u00a0°")  # Keep a temperature on one line.
     if text != message_label.text():
-        message_label.setObjectName("problem" if problems else "doubt")
+        message_label.setObjectName("problem" if problems else "warning")
         message_label.style().unpolish(message_label)
         message_label.style().polish(message_label)
         # Without this event, the label keeps the padding of its previous style.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QStaticText, QTextOption
 
+from gaugebook.documents.charts import plot_svg
 from gaugebook.values.numbers import DecimalMark
 from gaugebook.values.statement import Notice, Plot, Statement, Step, Table
 from gaugebook_gui.widgets import theme
@@ -243,8 +244,6 @@ class StatementLayout:
         self.y += row_count * (height + 6)
 
     def add_plots(self, plots: Sequence[Plot], decimal_mark: DecimalMark) -> None:
-        from gaugebook.documents.charts import plot_svg
-
         def drawer_for(plot: Plot) -> SvgDrawer:
             return lambda width, height: plot_svg(
                 plot, width, height, decimal_mark, self.colors.drawing_colors

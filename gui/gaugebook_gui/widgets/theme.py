@@ -67,7 +67,7 @@ DARK = Colors(
 )
 
 # The names in braces are fields of `Colors`, and `icons`. A name after "#" is a widget's role: see
-# `factories`. The role "doubt" is a warning, and "fold" is the heading of a folding section.
+# `factories`. The role "fold" is the heading of a folding section.
 _STYLE_SHEET = """
 QLineEdit, QPlainTextEdit, QComboBox {{
     background: {surface}; border: 1px solid {border}; border-radius: 4px; padding: 3px 6px;
@@ -105,7 +105,7 @@ QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QLabel#heading {{ font-weight: 600; font-size: 14px; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#problem {{ color: {alarm}; }}
-QLabel#doubt {{ background: {warning}; border-radius: 3px; padding: 4px 6px; }}
+QLabel#warning {{ background: {warning}; border-radius: 3px; padding: 4px 6px; }}
 QFrame#banner {{ background: {tint}; border-bottom: 1px solid {rule}; }}
 QFrame#alert {{ background: {warning}; border-bottom: 1px solid {rule}; }}
 QFrame#bar {{ border-top: 1px solid {rule}; }}

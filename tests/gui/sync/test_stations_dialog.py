@@ -49,8 +49,8 @@ def join_site(user, share, other):
 def test_a_computer_that_does_not_sync_imports_no_sync_code(home):
     code = (
         "import sys, pathlib; from PySide6.QtWidgets import QApplication, QStatusBar;"
-        "from gaugebook_gui import app; a = QApplication([]);"
-        "w = app.open_window(pathlib.Path(sys.argv[1])); w.commands.keep_in_sync();"
+        "from gaugebook_gui import startup; a = QApplication([]);"
+        "w = startup.open_window(pathlib.Path(sys.argv[1])); w.commands.keep_in_sync();"
         "print(w.findChild(QStatusBar), [m for m in sys.modules"
         " if m.startswith(('gaugebook.sync', 'gaugebook_gui.sync', 'nacl', 'pg8000', 'ssl'))])"
     )

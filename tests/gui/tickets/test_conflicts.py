@@ -63,7 +63,7 @@ def test_a_conflict_can_wait_and_a_void_takes_the_typed_prefix_too(user, conflic
     user.menu("Import records")
     assert "2 tickets are numbered A-000001" in user.window.alert.text()
     user.in_next_dialog(resolve)
-    user.click(user.window.alert_buttons["clashes",])
+    user.click(user.window.alert_buttons["conflicts",])
     ledger = user.window.session.ledger
     assert (total_of(ledger), prefix_of(ledger)) == ((20, ""), "C")
 
