@@ -37,17 +37,10 @@ from gaugebook.importing.questions import (
 )
 from gaugebook.jobs.context import JobContext, reader_for
 from gaugebook.jobs.load import LoadJob
-from gaugebook.jobs.train import (
-    ROW_ERROR,
-    ROW_ISSUED,
-    ROW_OK,
-    ROW_WARNING,
-    TrainChecker,
-)
+from gaugebook.jobs.train import ROW_ERROR, ROW_ISSUED, ROW_OK, ROW_WARNING, TrainChecker
 from gaugebook.ledger.ledger import Ledger
 from gaugebook.ledger.tickets import login_name
 from gaugebook.records.details import FIELDS as DETAILS
-from gaugebook.reports import ticket_pdfs
 from gaugebook.spreadsheets.read import read_sheets
 from gaugebook.spreadsheets.write import check_export_extension, write_table
 from gaugebook.values.dates import now
@@ -217,7 +210,9 @@ def _process(session: CommandSession, batch: Batch, ledger: Ledger | None) -> in
     """Calculate, issue, print and export the rows, and return the exit code."""
     args = session.args
     if args.pdf:
-        ticket_pdfs.check_pdf_count(len(batch.row_numbers), separate_files=False)
+        from gaugebook.reports.ticket_pdfs import check_pdf_count
+
+        check_pdf_count(len(batch.row_numbers), separate_files=False)
     train = TrainChecker()
     results = [
         _evaluate_row(args, batch, train, number, job)
@@ -325,7 +320,9 @@ def _write_files(
             write_table(args.out, *build_list_sheet(lines), session.letterhead.mark)
         for path, separate_files in ((args.pdf, False), (args.pdf_folder, True)):
             if path and ledger and ticket_numbers:
-                ticket_pdfs.write_pdfs(ledger, ticket_numbers, path, separate_files)
+                from gaugebook.reports.ticket_pdfs import write_pdfs
+
+                write_pdfs(ledger, ticket_numbers, path, separate_files)
     except FileError as error:
         message = str(error)
         if ticket_numbers:

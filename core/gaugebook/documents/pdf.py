@@ -7,7 +7,6 @@ import io
 import re
 import unicodedata
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import datetime
 from functools import cache, lru_cache
@@ -130,6 +129,8 @@ def _typeset_in_background(
 
     Meanwhile this thread merges the previous chunk and builds the next.
     """
+    from concurrent.futures import ThreadPoolExecutor
+
     with ThreadPoolExecutor(1) as pool:
         current = pool.submit(typeset, first)
         for chunk in rest:

@@ -22,10 +22,7 @@ import msgspec
 from msgspec import Struct
 
 from gaugebook.ledger import schema
-from gaugebook.ledger.database import (
-    ChainLink,
-    newer_format_error,
-)
+from gaugebook.ledger.database import ChainLink, newer_format_error
 from gaugebook.records.entries import LedgerEntry, SignedEntry
 from gaugebook.storage.disk import replace_atomically, to_file_error
 from gaugebook.values.errors import FileError

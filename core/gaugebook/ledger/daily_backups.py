@@ -10,11 +10,7 @@ from gaugebook.ledger.archive import (
     open_to_read,
     read_header,
 )
-from gaugebook.ledger.database import (
-    BACKUP_FOLDER,
-    Database,
-    link_of,
-)
+from gaugebook.ledger.database import BACKUP_FOLDER, Database, link_of
 from gaugebook.values.errors import GaugebookError
 
 

@@ -19,11 +19,7 @@ from msgspec.structs import replace
 
 from gaugebook.ledger.schema import PREFIX
 from gaugebook.records.hashing import sha256
-from gaugebook.storage.disk import (
-    read_json,
-    rename_damaged_file,
-    write_json,
-)
+from gaugebook.storage.disk import read_json, rename_damaged_file, write_json
 
 if sys.platform == "win32":
     import winreg

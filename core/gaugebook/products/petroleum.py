@@ -6,11 +6,7 @@ from typing import ClassVar, NamedTuple
 
 from gaugebook.loads.load import Load
 from gaugebook.products.base import density_field, density_unit_text
-from gaugebook.products.sampled_density import (
-    DENSITY_PLACES,
-    SampledCorrection,
-    from_grams_per_cm3,
-)
+from gaugebook.products.sampled_density import DENSITY_PLACES, SampledCorrection, from_grams_per_cm3
 from gaugebook.products.typos import describe_in_other_unit, fuller_gauging_prefix
 from gaugebook.standards import d1250
 from gaugebook.standards.d1250 import Group

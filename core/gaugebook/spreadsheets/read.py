@@ -1,21 +1,15 @@
 """Reads a workbook, a web page, a text file or pasted cells into sheets.
 
-The format is recognized from the content, never from the file's extension. An XLSX or ODS workbook
-is scanned for its size and formatting before its values are read.
+The format is recognized from the content, never from the file's extension.
 """
 
 import csv
-import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from gaugebook.spreadsheets.cells import (
     MAX_CELLS,
@@ -28,13 +22,9 @@ from gaugebook.spreadsheets.cells import (
 )
 from gaugebook.spreadsheets.encoding import CODE_PAGES, decode
 from gaugebook.spreadsheets.fixed_width import detect_cell_pattern, split_fixed_width
-from gaugebook.spreadsheets.formatting import SheetFormatting
-from gaugebook.spreadsheets.ods import scan_ods
-from gaugebook.spreadsheets.xlsx import scan_xlsx
 from gaugebook.storage.disk import MAX_FILE_BYTES, read_bytes
-from gaugebook.values.errors import FileError, GaugebookError
+from gaugebook.values.errors import FileError
 
-_MAX_UNPACKED_BYTES = 250 * 1000 * 1000
 # The first bytes of a ZIP archive (XLSX and ODS), and of an OLE compound file (XLS).
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Excel lets a CSV file state its delimiter in a first line such as "sep=;".
@@ -59,7 +49,9 @@ def read_sheets(path: Path, encoding: str = "") -> list[Sheet]:
     """Return the file's visible sheets. A text file has one sheet."""
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_SIGNATURES):
-        return _read_workbook(data, path.name)
+        from gaugebook.spreadsheets.workbook import read_workbook
+
+        return read_workbook(data, path.name)
     if data.startswith(b"%PDF-"):
         raise FileError(f"{path.name} is a PDF: copy its table into a spreadsheet, and check it.")
     text, guessed_code_page = decode(data, path.name, encoding)
@@ -102,44 +94,6 @@ def parse_text(text: str, name: str) -> Sheet:
                 rows = split_fixed_width(_split_lines(text), cell_pattern, name)
                 return Sheet(name, rows, delimited=True)
     return Sheet(name, _split_delimited(text, delimiter or "\t", name), delimited=True)
-
-
-def _read_workbook(data: bytes, file_name: str) -> list[Sheet]:
-    """Read an XLSX, ODS or XLS workbook, and report any library's failure as a `FileError`."""
-    try:
-        if data.startswith(b"PK"):
-            return _read_zipped(data, file_name)
-        from gaugebook.spreadsheets.xls import read_xls
-
-        return read_xls(data, file_name)
-    except (GaugebookError, KeyboardInterrupt):
-        raise
-    except BaseException as error:  # A Rust panic in calamine is not an Exception.
-        raise FileError(
-            f"{file_name} is damaged, locked with a password, or not an XLSX, XLS or ODS workbook."
-        ) from error
-
-
-def _read_zipped(data: bytes, file_name: str) -> list[Sheet]:
-    """Return the visible worksheets of an XLSX or ODS workbook."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(item.file_size for item in archive.infolist())
-        if size > _MAX_UNPACKED_BYTES:
-            raise FileError(f"{file_name} unpacks to {size // 10**6:,} MB; the limit is 250 MB.")
-        if archive.testzip():  # This also catches a part that is larger than it claims.
-            raise zipfile.BadZipFile
-        if "content.xml" in archive.namelist():
-            formatting_by_sheet = scan_ods(archive, file_name)
-        else:
-            formatting_by_sheet = scan_xlsx(archive, file_name)
-    sheets = []
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for metadata in book.sheets_metadata:
-        if metadata.visible == SheetVisibleEnum.Visible and metadata.typ == SheetTypeEnum.WorkSheet:
-            rows: list[Any] = book.get_sheet_by_name(metadata.name).to_python(skip_empty_area=False)
-            formatting = formatting_by_sheet.get(metadata.name, SheetFormatting())
-            sheets.append(formatting.build_sheet(metadata.name, rows))
-    return sheets
 
 
 def _strip_blank_lines_at_end(text: str) -> str:

@@ -13,7 +13,6 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import msgspec
-import platformdirs
 
 from gaugebook.records.settings import Settings
 from gaugebook.storage.disk import make_folder, read_json, write_bytes, write_json
@@ -40,6 +39,8 @@ def data_folder() -> Path:
     """
     if override := os.environ.get("GAUGEBOOK_HOME"):
         return Path(override).expanduser().absolute()
+    import platformdirs
+
     default = platformdirs.user_data_path("Gaugebook", appauthor=False)
     return prepare_windows_folder(default, Path.home()) if sys.platform == "win32" else default
 

@@ -14,10 +14,7 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QTableView,
-)
+from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from gaugebook_gui.widgets import theme
 from gaugebook_gui.widgets.statement_layout import BODY, ShapedText, shape_text
