@@ -129,7 +129,7 @@ def test_an_unexpected_error_is_logged_and_shown_once(user, home):
     assert user.tab.form.value("volume") == "123"
 
 
-def test_slow_work_leaves_the_gui_thread_and_can_be_cancelled(user):
+def test_slow_work_leaves_the_gui_thread_and_can_be_canceled(user):
     threads, pause = [], threading.Event()
 
     def job(progress):

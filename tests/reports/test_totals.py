@@ -83,7 +83,7 @@ def test_no_flipped_bit_in_the_derived_tables_changes_a_total_undetected(home, o
         if conflict:
             conflict(ledger, other)
         expected = totals.verified_list(ledger, MARCH)
-        assert any(listing.clashing for listing in expected[0]) == bool(conflict)
+        assert any(listing.in_conflict for listing in expected[0]) == bool(conflict)
         roots = ledger.query(
             "SELECT rootpage FROM sqlite_master"
             " WHERE tbl_name IN ('tickets', 'strikes') AND rootpage"

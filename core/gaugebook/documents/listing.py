@@ -28,7 +28,7 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     about the ticket, and `warnings` are the warnings printed on it. `unknown` names whatever a
     later release put in the record.
 
-    `shared` means that another ticket has the same number. `clashing` means that the ticket is in
+    `shared` means that another ticket has the same number. `in_conflict` means that the ticket is in
     a conflict that someone must resolve. `surplus` means that totals count another ticket for the
     same load, and leave this one out.
     """
@@ -45,7 +45,7 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     replaces: str = ""
     unknown: tuple[str, ...] = ()
     shared: bool = False
-    clashing: bool = False
+    in_conflict: bool = False
     surplus: bool = False
     recalled: bool = False
     flags: tuple[str, ...] = ()

@@ -85,7 +85,7 @@ def _active_descendants(db: Database, original: tuple[str, str]) -> Iterable[Tic
 def _shared_number(flagger: Flagger, listing: Listing) -> str:
     """Flag a ticket whose number another active ticket also has."""
     if listing.shared and len(find_active_tickets(flagger.db, listing.number)) > 1:
-        listing.clashing = True
+        listing.in_conflict = True
         return (
             "Another ticket has the same number, and both are counted. Give one a new number, "
             "or void it if they are one load."
@@ -101,7 +101,7 @@ def _corrected_twice(flagger: Flagger, listing: Listing) -> str:
     if len(corrections) < 2:
         return ""
     latest = corrections[-1]
-    listing.clashing = True
+    listing.in_conflict = True
     listing.surplus = listing.hash != latest.hash
     numbers = " and ".join(ticket.number for ticket in corrections)
     return (

@@ -145,7 +145,7 @@ def _verified_search(ledger: Database, terms: SearchTerms) -> list[Listing]:
     # How a conflict is counted depends on tickets outside this search, so check them all then.
     competing = _competing_corrections(void_links)
     if any(count != 1 for _, count in entry_counts) or any(
-        listing.shared or listing.clashing or listing.hash in competing for listing in found
+        listing.shared or listing.in_conflict or listing.hash in competing for listing in found
     ):
         index.check_index(ledger)
     return sorted(found, key=lambda listing: (to_utc(listing.issued_at), listing.number))

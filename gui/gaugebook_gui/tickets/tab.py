@@ -203,7 +203,7 @@ class TicketsTab(Tab):
 
         flags = "\n".join((*listing.flags, *listing.warnings)) if listing else ""
         self.flags_label.setText(flags)
-        self.resolve_button.setVisible(listing is not None and listing.clashing)
+        self.resolve_button.setVisible(listing is not None and listing.in_conflict)
         can_reissue = bool(listing and listing.recalled and not listing.is_lab_report)
         self.reissue_button.setVisible(can_reissue)
         self._flag_banner.setVisible(bool(flags))

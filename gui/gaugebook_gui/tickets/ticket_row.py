@@ -38,7 +38,7 @@ def ticket_cells(listing: Listing, decimal_mark: DecimalMark) -> tuple[str, ...]
 def _status_label(listing: Listing) -> str:
     if listing.status == STATUS_VOID:
         return "VOID"
-    if listing.clashing:
+    if listing.in_conflict:
         return "CLASH"
     if listing.flags:
         return "Flagged"

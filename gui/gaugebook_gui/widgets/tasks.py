@@ -20,13 +20,13 @@ class _TaskStatus:
     """The only state that the GUI thread and the worker thread share."""
 
     def __init__(self) -> None:
-        self.cancelled = threading.Event()
+        self.cancel_requested = threading.Event()
         self.steps = (0, 0)
 
     def report(self, done: int, total: int) -> None:
         """Record the job's progress, and stop it by raising if the user has canceled."""
         self.steps = (done, total)
-        if self.cancelled.is_set():
+        if self.cancel_requested.is_set():
             raise CancelledError("Cancelled.")
 
 
@@ -67,7 +67,7 @@ class ProgressDialog(QDialog):
             self.accept()
 
     def reject(self) -> None:
-        self._status.cancelled.set()
+        self._status.cancel_requested.set()
         self._label.setText("Cancelling…")
 
 
