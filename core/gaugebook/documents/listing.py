@@ -28,9 +28,9 @@ class Listing(Struct, omit_defaults=True, kw_only=True, gc=False):
     about the ticket, and `warnings` are the warnings printed on it. `unknown` names whatever a
     later release put in the record.
 
-    `shared` means that another ticket has the same number. `in_conflict` means that the ticket is in
-    a conflict that someone must resolve. `surplus` means that totals count another ticket for the
-    same load, and leave this one out.
+    `shared` means that another ticket has the same number. `in_conflict` means that the ticket is
+    in a conflict that someone must resolve. `surplus` means that totals count another ticket for
+    the same load, and leave this one out.
     """
 
     number: str = ""
