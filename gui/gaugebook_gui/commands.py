@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from gaugebook.storage.data_folder import SYNC_FILE
 from gaugebook_gui.common.session import AppSession
+from gaugebook_gui.tickets.maintenance import LedgerMaintenance
 from gaugebook_gui.tickets.moved_or_copied import MovedOrCopiedDialog
 from gaugebook_gui.widgets import messages
 
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from gaugebook_gui.lab.commands import LabCommands
     from gaugebook_gui.sync.status import SyncMonitor
     from gaugebook_gui.tickets.commands import LedgerCommands
-    from gaugebook_gui.tickets.maintenance import LedgerMaintenance
 
 
 class Commands:
@@ -32,6 +32,7 @@ class Commands:
     def __init__(self, window: QMainWindow, session: AppSession) -> None:
         self.window = window
         self.session = session
+        self.maintenance = LedgerMaintenance(window, session)
         self.sync_monitor: SyncMonitor | None = None
 
     # The features' own commands.
@@ -65,12 +66,6 @@ class Commands:
         from gaugebook_gui.tickets.commands import LedgerCommands
 
         return LedgerCommands(self.window, self.session, self.maintenance)
-
-    @cached_property
-    def maintenance(self) -> "LedgerMaintenance":
-        from gaugebook_gui.tickets.maintenance import LedgerMaintenance
-
-        return LedgerMaintenance(self.window, self.session)
 
     # Files.
 

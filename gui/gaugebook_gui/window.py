@@ -143,7 +143,7 @@ class MainWindow(QMainWindow):
             self.tab.start()
         self._is_running = True
         QTimer.singleShot(200, self, self.commands.keep_in_sync)
-        QTimer.singleShot(1000, self, lambda: self.commands.maintenance.start_or_poll())
+        QTimer.singleShot(1000, self, self.commands.maintenance.start_or_poll)
 
     def changeEvent(self, event: QEvent) -> None:
         """Catch up with what other programs have changed when the user returns to the window."""

@@ -89,7 +89,7 @@ def test_verify_back_up_and_restore(user, tmp_path):
 
 def test_backups_are_made_automatically(user, home, qtbot):
     issue(user.window.session.ledger)
-    user.window.commands.maintenance.look()
+    user.window.commands.maintenance.start_or_poll()
     qtbot.waitUntil(lambda: any((home / "backups").glob("daily-*")))
     issue(user.window.session.ledger)
     user.window.close()
@@ -113,7 +113,7 @@ def test_damaged_files_stop_no_calculation_and_are_not_overwritten(open_window_a
 
 def test_a_synced_folder_gets_a_warning(open_window_as_user, tmp_path, qtbot):
     user = open_window_as_user(tmp_path / "OneDrive" / "Gaugebook")
-    user.window.commands.maintenance.look()
+    user.window.commands.maintenance.start_or_poll()
     qtbot.waitUntil(lambda: "synced" in user.window.alert.text())
 
 

@@ -134,6 +134,6 @@ def test_a_stray_ledger_is_merged_once(user, home):
     user.window.session.save_settings(Settings(set_up=True))
     for _ in range(2):
         startup.run_startup_tasks(user.window)
-    user.window.commands.maintenance.end()
+    user.window.commands.maintenance.stop()
     assert [line.number for line in search.search(user.window.session.ledger)] == [number]
     assert ["A second Gaugebook ledger" in text for text in user.messages] == [True]

@@ -20,7 +20,9 @@ def issue_until_killed(home, pipe, count):
 def try_read_only(home):
     """Try to issue in a read-only folder. Return the ticket count, and the number or the error."""
     if os.geteuid() == 0:  # Root may write anywhere.
-        import gaugebook.documents.pdf  # noqa: F401
+        # Python's own library may be out of the other user's reach, so load all of it first.
+        import gaugebook.documents.pdf
+        import gaugebook.lab.result  # noqa: F401
 
         os.seteuid(NOBODY_UID)
     with Ledger(home) as ledger:

@@ -71,7 +71,7 @@ def current(tmp_path_factory):
         tickets.issue_all(
             ledger, [draft_at_base(1000 + n, date="2026-11-12") for n in range(1, 25)]
         )
-        tickets.voided(ledger, "A-000003", "Wrong car", "Checker")
+        tickets.void(ledger, "A-000003", "Wrong car", "Checker")
         corrected = replace(draft_at_base(1025, date="2026-11-12"), replaces="A-000007")
         tickets.issue(ledger, corrected, reason="Misread")
         backup.back_up(ledger, folder / "backup")

@@ -86,9 +86,10 @@ def run_machine(machine, examples):
 
 
 def test_three_stations_that_sync_through_a_folder():
-    run_machine(
-        type("FolderStations", (SyncingStations,), {"road_kind": FolderTransport}), 4 * EFFORT
-    )
+    class FolderStations(SyncingStations):
+        transport_class = FolderTransport
+
+    run_machine(FolderStations, 4 * EFFORT)
 
 
 def test_three_stations_that_sync_through_a_database(postgres):

@@ -6,10 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from gaugebook.backup.backup import daily_backup
 from gaugebook.ledger import index
 from gaugebook.ledger.ledger import Ledger
-from gaugebook.ledger.warnings import ledger_warnings
 from gaugebook.values.errors import CancelledError, GaugebookError, LedgerError
 from gaugebook.values.progress import Progress
 from gaugebook_gui.common.session import AppSession
@@ -64,6 +62,7 @@ class LedgerMaintenance:
 
     def back_up_on_close(self) -> None:
         """Stop, and bring today's backup up to date unless the ledger cannot be read."""
+        from gaugebook.backup.backup import daily_backup
 
         def back_up(ledger: Ledger, progress: Progress) -> None:
             daily_backup(ledger, force=True, progress=progress)
@@ -88,6 +87,8 @@ class LedgerMaintenance:
 
         This runs on the worker thread, with a connection of its own, and must not touch Qt.
         """
+        from gaugebook.backup.backup import daily_backup
+        from gaugebook.ledger.warnings import ledger_warnings
 
         def cancel_if_requested(done: int, total: int) -> None:
             if self._stop_requested.is_set():
