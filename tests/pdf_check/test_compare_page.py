@@ -13,7 +13,7 @@ from pypdf.generic import ArrayObject, NameObject, NumberObject, RectangleObject
 
 from gaugebook.backup.exchange import import_file
 from gaugebook.documents import pdf as typesetter
-from gaugebook.documents.pages import ticket_page
+from gaugebook.documents.pages import page_for_ticket
 from gaugebook.documents.pdf import check_printable, render, render_ticket
 from gaugebook.ledger import tickets
 from gaugebook.pdf_check.check import check_pdf
@@ -98,7 +98,7 @@ def test_a_copy_redrawn_by_another_program_passes(check, tmp_path, command, pape
     [("Acme", "Acne"), ("11-01", "11-07"), ("claimed.", "claimed,")],
 )
 def test_one_changed_character_fails(check, ticket, genuine, old, new):
-    page = ticket_page(ticket)
+    page = page_for_ticket(ticket)
     page.parties = [(label, words.replace(old, new)) for label, words in page.parties]
     page.footer = page.footer.replace(old, new)
     verdict = check(combine_pages_and_records(render([page]), genuine))
@@ -108,7 +108,7 @@ def test_one_changed_character_fails(check, ticket, genuine, old, new):
 
 def test_any_two_digits_or_separators_differ_in_the_smallest_print(ticket):
     def footer(char):
-        page = ticket_page(ticket)
+        page = page_for_ticket(ticket)
         page.footer = f"1{char}"
         whole = PdfPageRef(render([page]), 0).render(5)
         rows = 400
@@ -231,7 +231,7 @@ def test_an_altered_page_put_first_is_the_one_named(check, ticket, genuine):
 def test_a_stamp_cannot_be_taken_off(check, ledger, ticket, genuine):
     void = tickets.void(ledger, ticket.record.number, "Wrong car", "Checker")
     for stamped in (void, replace(ticket, entry=None)):
-        page = ticket_page(stamped)
+        page = page_for_ticket(stamped)
         page.stamp = ""
         assert check(combine_pages_and_records(render([page]), render_ticket(stamped))).problems
     assert check(edit_pdf(render_ticket(void))).summary.startswith("VOID")
@@ -251,7 +251,7 @@ def test_a_ticket_that_just_fits_passes_however_it_was_set(check, ledger):
     """Among tickets that need measuring, it may be set in smaller type than it is alone."""
     for lines in range(3, 9):
         ticket = tickets.issue(ledger, make_draft(remarks="\n".join(["Line"] * lines)))
-        measured = typesetter.typeset([ticket_page(ticket)], measure=True)
+        measured = typesetter.typeset([page_for_ticket(ticket)], measure=True)
         assert check(combine_pages_and_records(measured, render_ticket(ticket))).problems == []
 
 
@@ -265,7 +265,7 @@ def test_a_font_that_this_computer_lacks_is_neither_ok_nor_failed(check, ledger,
     else:
         pytest.skip("This computer has no font for another script.")
     data = edit_pdf(render_ticket(ticket := tickets.issue(ledger, make_draft(customer=name))))
-    page = ticket_page(ticket)
+    page = page_for_ticket(ticket)
     page.parties[0] = ("Tank car", "DEMX 7")
     assert check(data).problems == []
     altered, compiler = combine_pages_and_records(render([page]), data), typesetter._compiler

@@ -123,7 +123,7 @@ def test_a_cell_of_two_lines_keeps_its_column():
 def test_a_ticket_copied_from_an_api_ticket_infers_its_own_density_unit(ledger):
     form_values = job(density_unit="API", operator="Gauger").values
     issuing = LoadJob(JobContext(read=lambda query: query(ledger)), form_values)
-    assert "density_unit" not in issuing.like(issuing.issue(ledger).record).values
+    assert "density_unit" not in issuing.new_form_like(issuing.issue(ledger).record).values
 
 
 def test_water_that_turns_a_load_into_a_discharge():

@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 import gaugebook
-from gaugebook.documents.pages import ticket_page
+from gaugebook.documents.pages import page_for_ticket
 from gaugebook.documents.pdf import render_ticket
 from gaugebook.lab.specification import Specification
 from gaugebook.records import summary
@@ -118,7 +118,7 @@ def test_a_reworded_ticket_keeps_its_gauging_time_and_its_weights_by_gauge(draft
     ],
 )
 def test_a_reworded_ticket_keeps_its_total_rows(draft_reworded, fields, totals):
-    page = ticket_page(draft_reworded(weighed_load(**fields)))
+    page = page_for_ticket(draft_reworded(weighed_load(**fields)))
     assert [table["rows"][-1][0] for table in page.measurement if table["total"]] == totals
 
 
@@ -126,7 +126,7 @@ def test_a_reworded_report_keeps_its_deviation_calibration_table_and_verdict(ben
     # A liquid that is not in Table 1 takes the general method, which needs a bath at 20 °C.
     rows = [("21.3457", "29.5460", "20.00", "2.84", "2.90")]
     result = judged_job(bench, "0.8", rows=rows, liquid="cumene", basis="appendix-x1").result
-    page = ticket_page(draft_reworded(result))
+    page = page_for_ticket(draft_reworded(result))
     assert "Appendix X1" in dict(page.texts)["Deviations"]
     assert [table["title"] for table in page.water] == ["Calibration with water"]
     assert {table["title"] for table in page.statement["tables"]} == {REWORDED}

@@ -104,8 +104,8 @@ def _d1555_2009_example() -> Iterator[_Case]:
 def _d1555_unit_weights() -> Iterator[_Case]:
     for product, (vacuo, air) in _TABLE_1_LB_GAL.items():
         correction = api.tank_car(product, volume=1, temperature=60).quantities.correction
-        yield f"{product} in vacuo", correction.in_vacuo, vacuo
-        yield f"{product} in air", correction.in_air, air
+        yield f"{product} in vacuo", correction.unit_weight_in_vacuo, vacuo
+        yield f"{product} in air", correction.unit_weight_in_air, air
 
 
 def _d1555_factors() -> Iterator[_Case]:

@@ -13,4 +13,7 @@ these steps:
 
 `sheets` picks the sheet, and `options` holds the user's answers. `source` and `review` hold the
 state of the window's import dialog.
+
+Throughout, `x` is a column's index and `y` a row's, both from 0. A row's `number` is the one that
+the spreadsheet shows, from 1.
 """

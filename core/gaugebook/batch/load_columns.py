@@ -180,7 +180,7 @@ def field_noun(field: str) -> str:
 
 
 def _released_label(field: str) -> str:
-    """Return the label that a field had when it was released."""
+    """Return a field's label in earlier releases, which users' files still have as a header."""
     labels = vocabulary("released_labels")["columns"]
     return str(labels.get(field) or field.replace("_", " ").capitalize())
 

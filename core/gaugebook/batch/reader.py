@@ -147,7 +147,7 @@ class Batch:
     def _map_columns(self) -> UnitHints:
         """Decide what every column of every block is, and return the file's hints about units."""
         options = self.options
-        # The footer applies to every block, except that a customer there is only a signature.
+        # The footer applies to every block, except for a customer: there it is a line to sign on.
         titles = TitleFacts(self._rows.footer)
         titles.values.pop("customer", None)
         title_hints: UnitHints = {}

@@ -1,6 +1,8 @@
 """Checks that each column that is not read is harmless, and asks about those that may not be.
 
 A column that is silently ignored could hold a density, a heel or a unit that changes the result.
+Each `_check_` function here returns why a column is unused, and may also add a question about it to
+the block. A question overrides the reason.
 """
 
 import re
@@ -184,7 +186,7 @@ def _gives_basis(block: LoadBlock, text: str) -> bool:
 
 
 def _check_header(block: LoadBlock, column: MappedColumn) -> UnusedReason | None:
-    """Judge a column of numbers by the known words in its header. Return None if none tell."""
+    """Judge a column of numbers by its header's words. Return None if they do not decide it."""
     words = column.words
     is_harmless = words.has_tag("harmless")
     if not any(block.values(column)):
@@ -213,7 +215,7 @@ def _check_header(block: LoadBlock, column: MappedColumn) -> UnusedReason | None
 
 
 def _check_quantity_header(block: LoadBlock, column: MappedColumn) -> UnusedReason | None:
-    """Ask about a header that may be the load's quantity, and pass one of a party or a vessel."""
+    """Ask about a header that may be the quantity. A party's or a vessel's is harmless."""
     words = column.words
     lacks_quantity = not block.columns_for(*QUANTITIES)
     is_volume = words.has_tag("volume", "quantity")

@@ -80,7 +80,7 @@ def customer_statement_pages(
     ]
 
 
-def ticket_page(ticket: Ticket, copy_label: str = "") -> TemplatePage:
+def page_for_ticket(ticket: Ticket, copy_label: str = "") -> TemplatePage:
     """Build one copy of a ticket or report, with the template that its record names.
 
     Only stored values are used, so that a reprint equals the original.
@@ -96,7 +96,7 @@ def ticket_page(ticket: Ticket, copy_label: str = "") -> TemplatePage:
 
 def ticket_pages(ticket: Ticket, copies: Sequence[str] = ()) -> list[TemplatePage]:
     """Build the ticket once for each label in `copies`, or else once, and attach its record."""
-    pages = [ticket_page(ticket, label) for label in copies or ("",)]
+    pages = [page_for_ticket(ticket, label) for label in copies or ("",)]
     pages[0].attachments = attachments.encode_ticket(ticket, tuple(copies))
     return pages
 

@@ -70,11 +70,11 @@ def _measurements_of(correction: Correction) -> list[Measurement]:
 def _add_weights(quantities: Quantities) -> None:
     """Calculate the weights that were not measured, if the density is known."""
     correction = quantities.correction
-    if correction.in_vacuo is None or correction.in_air is None:
+    if correction.unit_weight_in_vacuo is None or correction.unit_weight_in_air is None:
         return
-    quantities.in_vacuo = quantities.weight_volume * correction.in_vacuo
+    quantities.in_vacuo = quantities.weight_volume * correction.unit_weight_in_vacuo
     if quantities.in_air is None:
-        quantities.in_air = quantities.weight_volume * correction.in_air
+        quantities.in_air = quantities.weight_volume * correction.unit_weight_in_air
 
 
 def _check_limits(quantities: Quantities) -> None:

@@ -128,7 +128,7 @@ def _weight_limit(
     correction: Correction, load_limit: Decimal, temperature: Decimal, water_volume: Decimal
 ) -> FillLimit:
     """Return the volume at which the product and its free water weigh the load limit, in air."""
-    if correction.in_air is None:
+    if correction.unit_weight_in_air is None:
         shown = format_amount(load_limit, correction.system.weight, 2)
         raise missing_error("density", f"Density is missing: the load limit of {shown} needs it.")
     vcf = correction.weight_factor(temperature)
@@ -139,7 +139,7 @@ def _weight_limit(
         product_weight -= water_volume * unit_weight
         water_text = format_number(water_volume, 4)
         formula = f"{water_text} + ({formula} − {water_text} × {format_number(unit_weight, 9)})"
-    at_weight_base = correction.round_volume(product_weight / correction.in_air, "down")
+    at_weight_base = correction.round_volume(product_weight / correction.unit_weight_in_air, "down")
     volume = water_volume + at_weight_base / vcf
-    formula += f" / {format_number(correction.in_air, 9)} / {format_number(vcf, 10)}"
+    formula += f" / {format_number(correction.unit_weight_in_air, 9)} / {format_number(vcf, 10)}"
     return FillLimit("weight", "the load limit", rounded(volume, 12, "down"), "", formula)

@@ -170,9 +170,9 @@ class _PlanBuilder:
             wanted = load.wanted_weight
             if load.wanted_volume is not None:
                 raise field.error(wanted, unit, "and a wanted volume are both given: keep one")
-            if correction.in_air is None:
+            if correction.unit_weight_in_air is None:
                 raise missing_error("density", "Density is missing: a wanted weight needs it.")
-            per_volume = correction.in_air
+            per_volume = correction.unit_weight_in_air
             vcf = correction.weight_factor(self.temperature)
             heel_net = heel.weight_volume if heel else Decimal(0)
         elif load.wanted_volume is not None:

@@ -81,7 +81,7 @@ def calculate_weighing(
     """
     load = correction.load
     total_weight = net_scale_weight(load)
-    if correction.in_air is None:
+    if correction.unit_weight_in_air is None:
         raise missing_error("density", "Density is missing: a scale weight needs it.")
     weight_less_water = total_weight
     if water_volume:
@@ -94,7 +94,7 @@ def calculate_weighing(
             f"The free water weighs {format_amount(total_weight - weight_less_water, unit, 0)}, "
             f"which leaves nothing of the scale's {format_amount(total_weight, unit, 0)}.",
         )
-    at_weight_base = gross = weight_less_water / correction.in_air
+    at_weight_base = gross = weight_less_water / correction.unit_weight_in_air
     gross_observed = at_weight_base / correction.weight_factor(temperature)
     if correction.weight_base != correction.base:
         gross = gross_observed * correction.factor(temperature)

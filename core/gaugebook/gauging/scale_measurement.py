@@ -184,16 +184,15 @@ class ScaleMeasurement(Measurement):
     def _volume_steps(self, quantities: Quantities, weighing: ScaleWeighing) -> list[Step]:
         """Return the steps from the scale's weight to the volumes that it stands for."""
         correction = self.correction
-        assert correction.in_air is not None
+        assert correction.unit_weight_in_air is not None
 
         def volume_at(temperature: Decimal, volume: Decimal, formula: str) -> Step:
             label = f"Scale volume at {correction.format_temperature(temperature)}"
             return _step(label, volume, correction.system.volume, formula)
 
         net_fraction = format_number(sediment_factor(self.load), 10) if self.load.sediment else ""
-        from_weight = (
-            f"{format_number(weighing.product_weight, 4)} / {format_number(correction.in_air, 9)}"
-        )
+        unit_weight = format_number(correction.unit_weight_in_air, 9)
+        from_weight = f"{format_number(weighing.product_weight, 4)} / {unit_weight}"
         factor = format_number(correction.weight_factor(weighing.temperature), 10)
         to_observed = f"{format_number(weighing.weight_volume, 4)} / {factor}"
         if net_fraction:

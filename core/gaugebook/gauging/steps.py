@@ -166,9 +166,9 @@ def weight_steps(quantities: Quantities, include_in_air: bool = True) -> list[St
     Turn off `include_in_air` if that weight was measured and not calculated.
     """
     correction = quantities.correction
-    weights = [("Weight in vacuo", quantities.in_vacuo, correction.in_vacuo)]
+    weights = [("Weight in vacuo", quantities.in_vacuo, correction.unit_weight_in_vacuo)]
     if include_in_air:
-        weights.append(("Weight in air", quantities.in_air, correction.in_air))
+        weights.append(("Weight in air", quantities.in_air, correction.unit_weight_in_air))
     unit = correction.system.weight
     steps = []
     for label, weight, unit_weight in weights:

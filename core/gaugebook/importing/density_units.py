@@ -72,7 +72,10 @@ def density_decimal_mark(text: str, unit: str) -> DecimalMark:
     mark is not needed. The separator groups thousands in kg/m³, and is the decimal mark otherwise.
     """
     is_kg_per_m3 = unit == "kg/m³" or "kg/m" in text.lower()
-    return "," if ("," in text) != is_kg_per_m3 else "."
+    has_comma = "," in text
+    if is_kg_per_m3:  # The separator groups thousands, so the decimal mark is the other one.
+        return "." if has_comma else ","
+    return "," if has_comma else "."
 
 
 def lacks_water_temperature(heading: Heading) -> bool:

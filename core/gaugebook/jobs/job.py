@@ -90,7 +90,7 @@ class Job(ABC):
 
     @classmethod
     @abstractmethod
-    def _lasting_part(cls, state: FormState) -> FormState:
+    def _carried_over_part(cls, state: FormState) -> FormState:
         """Return the part of a form that is not about one load or sample alone."""
 
     @abstractmethod
@@ -183,7 +183,7 @@ class Job(ABC):
         record = draft_record(self.result, details, self.context.letterhead)
         return replace(record, replaces=self.state.replaces if self.replaced else "")
 
-    def accepted(self, warnings: Iterable[InputWarning]) -> Record:
+    def draft_with_accepted_warnings(self, warnings: Iterable[InputWarning]) -> Record:
         """Return the draft record, with a log that its operator accepted these warnings."""
         if blockers := self.issue_blockers(named=False):
             raise InputError(blockers)
@@ -193,7 +193,7 @@ class Job(ABC):
 
     def issue(self, ledger: Ledger, progress: Progress = no_progress) -> Ticket:
         """Number the record and store it. Call this once the operator has seen `warnings`."""
-        record = self.accepted(self.warnings)
+        record = self.draft_with_accepted_warnings(self.warnings)
         return tickets.issue(ledger, record, self.context.logo, self.state.get(REASON), progress)
 
     # Starting the next form.
@@ -206,20 +206,20 @@ class Job(ABC):
     @classmethod
     def holds_readings(cls, state: FormState) -> bool:
         """Return whether a form holds anything that would not carry over to the next one."""
-        lasting = cls._lasting_part(state)
+        lasting = cls._carried_over_part(state)
         if any(state.is_filled(name) for name in state.values if name not in lasting.values):
             return True
         return replace(state, values=lasting.values) != lasting
 
     def carried_over(self, state: FormState | None = None) -> FormState:
         """Return what the next form starts with: from this job, or from `state` if given."""
-        return self._lasting_part(self.state if state is None else state)
+        return self._carried_over_part(self.state if state is None else state)
 
-    def signed(self, state: FormState) -> FormState:
+    def with_signer_names(self, state: FormState) -> FormState:
         """Return `state` with the names of the people who are signing this job."""
         return state.with_values({name: self.state.get(name) for name in _SIGNERS})
 
-    def like(self, record: Record) -> FormState:
+    def new_form_like(self, record: Record) -> FormState:
         """Return the start of a new form for the same product and parties as a record."""
         return self.carried_over(self.correcting(record))
 
@@ -228,7 +228,7 @@ class Job(ABC):
         inputs = self._inputs_of(record)
         state = replace(inputs, replaces=record.number, string_key=record.details.string)
         values = details_of(record) | inputs.values | {self.day_field: self._day_of(record)}
-        return self.signed(replace(state, values=values))
+        return self.with_signer_names(replace(state, values=values))
 
 
 def details_of(record: Record) -> FormValues:

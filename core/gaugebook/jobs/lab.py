@@ -245,7 +245,7 @@ class LabJob(Job):
         return state.without(name for name in state.values if name.startswith("calibration."))
 
     @classmethod
-    def _lasting_part(cls, state: FormState) -> FormState:
+    def _carried_over_part(cls, state: FormState) -> FormState:
         return FormState(
             values={name: text for name, text in state.values.items() if name in _CARRIED_OVER},
             specification_carried=state.specification_carried,
@@ -261,9 +261,9 @@ class LabJob(Job):
             address_carried=bool(carried.get("address")),
         )
 
-    def signed(self, state: FormState) -> FormState:
+    def with_signer_names(self, state: FormState) -> FormState:
         """Return `state` with this job's analyst. An approver is never copied to another report."""
-        return super().signed(state).without(["approver"])
+        return super().with_signer_names(state).without(["approver"])
 
     def _inputs_of(self, record: Record) -> FormState:
         sheet = record.worksheet()

@@ -278,7 +278,7 @@ class LoadJob(Job):
         return gauging_times.after_edit(self.state, state, name)
 
     @classmethod
-    def _lasting_part(cls, state: FormState) -> FormState:
+    def _carried_over_part(cls, state: FormState) -> FormState:
         names = (_CARRIED_OVER | car_strings.SHARED_FIELDS) if state.string_key else _CARRIED_OVER
         return FormState(
             values={name: text for name, text in state.values.items() if name in names},
@@ -306,9 +306,9 @@ class LoadJob(Job):
             carried = carried.without(["density_unit"])
         return carried
 
-    def like(self, record: Record) -> FormState:
+    def new_form_like(self, record: Record) -> FormState:
         old = replace(self.correcting(record), string_key="")
-        state = self.carried_over(self._lasting_part(old))
+        state = self.carried_over(self._carried_over_part(old))
         return state.without(["density_unit"]) if self._is_unit_inferable(old.values) else state
 
     def _is_unit_inferable(self, values: Mapping[str, str]) -> bool:

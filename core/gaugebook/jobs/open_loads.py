@@ -1,4 +1,4 @@
-"""Questions about the list of loads that one tab has in progress."""
+"""Functions on the list of unfinished forms that one tab keeps open."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,8 @@ def is_blank(state: FormState) -> bool:
 def drop_blank_forms(states: Sequence[FormState], current: int) -> tuple[list[FormState], int]:
     """Return the forms that are worth keeping, and the current form's new index.
 
-    A blank form is kept if it is the current one, or the last that is left of a string of cars.
+    A blank form is kept if it is the current one, or if no other form belongs to its string of
+    cars. The string would end if that form were dropped.
     """
     in_use = [index == current or not is_blank(state) for index, state in enumerate(states)]
     strings_kept = {state.string_key for state, used in zip(states, in_use, strict=True) if used}

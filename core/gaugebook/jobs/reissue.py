@@ -134,7 +134,7 @@ class Reissue:
             warning.text for warning in job.warnings if warning.text not in already_accepted
         )
         if self.operator:
-            draft = job.accepted(job.warnings)
+            draft = job.draft_with_accepted_warnings(job.warnings)
         return TicketCorrection(ticket, draft, new_warnings=new_warnings)
 
     def _notices(self) -> Iterator[Notice]:

@@ -145,7 +145,7 @@ def issue_train(
             warnings_of_rows.append((*job.warnings, *train_warnings, *file_warnings_of(row, job)))
         checked = zip(rows, warnings_of_rows, strict=True)
         for row, warnings in with_progress(checked, len(rows), progress):
-            yield job_of(row).accepted(warnings)
+            yield job_of(row).draft_with_accepted_warnings(warnings)
 
     return tickets.issue_all(ledger, checked_drafts(), job_of(rows[0]).context.logo)
 

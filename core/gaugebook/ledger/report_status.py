@@ -151,7 +151,7 @@ def withdrawals_by_serial(all_recalls: Iterable[Recall]) -> dict[str, Recall]:
     """
     by_serial: dict[str, Recall] = {}
     for recall in sorted(all_recalls, key=lambda recall: recall.results_stand):
-        if not recall.calibration:
+        if recall.is_withdrawal:
             by_serial.setdefault(search_key(recall.serial), recall)
     return by_serial
 
@@ -162,10 +162,10 @@ def depends_on(facts: ReportFacts, recall: Recall) -> bool:
     A report without a certificate is also matched by its calibration weighings.
     """
     inputs = facts.inputs
-    if not recall.calibration and search_key(inputs.pycnometer) == search_key(recall.serial):
+    if recall.is_withdrawal and search_key(inputs.pycnometer) == search_key(recall.serial):
         return True
     if inputs.certificate:
-        return bool(recall.calibration) and inputs.certificate.hash == recall.calibration
+        return not recall.is_withdrawal and inputs.certificate.hash == recall.calibration
     with suppress(ArithmeticError, TypeError, ValueError):
         return weighings_key(inputs.calibration) in recall.weighings.split()
     return False

@@ -57,7 +57,7 @@ def issue_all(
     The first ticket's PDF is rendered in full. For the others, it is only checked that their text
     can be printed. `by` is who voids a replaced ticket, if that is not the draft's operator.
     """
-    from gaugebook.documents.pages import ticket_page
+    from gaugebook.documents.pages import page_for_ticket
     from gaugebook.documents.pdf import check_printable, render_ticket
     from gaugebook.ledger.daily_backups import last_backed_up_serial
 
@@ -87,7 +87,7 @@ def issue_all(
                 ledger.append(LOGO, logo_key, base64.b64encode(logo).decode())
             entry = ledger.append(TICKET, record.number, record, record.issued_at)
             if numbers:
-                check_printable(ticket_page(Ticket(record)).user_texts())
+                check_printable(page_for_ticket(Ticket(record)).user_texts())
             else:
                 render_ticket(Ticket(record, entry, logo=logo))
             if replaced:

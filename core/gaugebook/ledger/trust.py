@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Final, Literal, NamedTuple
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, field
 
 from gaugebook.ledger.database import Database, write_lock
 from gaugebook.ledger.schema import NUMBER_PATTERN, to_utc
@@ -22,7 +22,7 @@ TrustState = Literal["trusted", "accepted", "distrusted"]
 TRUSTED: Final = "trusted"
 ACCEPTED: Final = "accepted"
 DISTRUSTED: Final = "distrusted"
-# How many characters of an entry's hash `KnownKey.sound` keeps.
+# How many characters of an entry's hash `KnownKey.still_trusted_hashes` keeps.
 _HASH_LENGTH = 24
 
 
@@ -31,7 +31,8 @@ class KnownKey(Struct, frozen=True, omit_defaults=True):
 
     A trusted key belongs to a station of this site. An accepted key belongs to a counterparty, and
     is accepted for the name `issuer`. A distrusted key counts only for the entries that came before
-    ticket `since`, and `sound` has the shortened hashes of those.
+    `first_distrusted_ticket`, and `still_trusted_hashes` has the shortened hashes of those. The
+    file keeps those two under the names that they were released with.
     """
 
     prefix: str
@@ -39,16 +40,16 @@ class KnownKey(Struct, frozen=True, omit_defaults=True):
     state: TrustState
     at: str
     issuer: str = ""
-    since: str = ""
-    sound: frozenset[str] = frozenset()
+    first_distrusted_ticket: str = field(default="", name="since")
+    still_trusted_hashes: frozenset[str] = field(default=frozenset(), name="sound")
 
     @property
     def signer(self) -> Signer:
         return Signer(self.prefix, self.key)
 
-    def is_exempt(self, entry_hash: str) -> bool:
+    def is_still_trusted(self, entry_hash: str) -> bool:
         """Return whether an entry stays valid although this key is distrusted."""
-        return entry_hash[:_HASH_LENGTH] in self.sound
+        return entry_hash[:_HASH_LENGTH] in self.still_trusted_hashes
 
 
 class TrustList:
@@ -77,9 +78,9 @@ class TrustList:
         return self._distrusted.get(key)
 
     def is_distrusted(self, key: bytes, entry_hash: str) -> bool:
-        """Return whether a key is distrusted, and this entry is not among its exemptions."""
+        """Return whether a key is distrusted, and this entry is not one that is still trusted."""
         known = self._distrusted.get(key)
-        return known is not None and not known.is_exempt(entry_hash)
+        return known is not None and not known.is_still_trusted(entry_hash)
 
     @property
     def distrusts_any(self) -> bool:
@@ -88,7 +89,7 @@ class TrustList:
     def distrusted_signer(self, db: Database, number: str, entry_hash: str) -> Signer | None:
         """Return the distrusted station that signed a ticket, or None if there is none.
 
-        A ticket that is exempt from the distrust gives None too.
+        A ticket that came before the distrust gives None too.
         """
         rows = db.query(
             "SELECT s.station, s.key FROM entries e JOIN signatures s USING (chain, seq, hash)"

@@ -203,11 +203,15 @@ def _judge_distrusted_key(
     signed_by: str, distrusted: KnownKey, entry: LedgerEntry
 ) -> tuple[Severity, str]:
     """Return the finding on a signature by a distrusted key, which depends on the ticket's age."""
-    start = f"from {distrusted.since} on" if distrusted.since else f"since {distrusted.at[:10]}"
+    start = (
+        f"from {distrusted.first_distrusted_ticket} on"
+        if distrusted.first_distrusted_ticket
+        else f"since {distrusted.at[:10]}"
+    )
     text = f"{signed_by} That key is distrusted here {start}"
-    if distrusted.is_exempt(entry.hash):
+    if distrusted.is_still_trusted(entry.hash):
         return Severity.NOTE, f"{text}, and this record is from before."
-    if trust.is_earlier(entry.key, distrusted.since):
+    if trust.is_earlier(entry.key, distrusted.first_distrusted_ticket):
         text += ". This number is earlier, but whoever has the key can use any."
         return Severity.WARNING, text
     return Severity.PROBLEM, f"{text}."

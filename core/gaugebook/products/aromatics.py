@@ -157,10 +157,10 @@ class AromaticCorrection(Correction):
         self.set_density(
             self._density_at(self._source_density, self._source_f, self._weight_base_f)
         )
-        if load.procedure == "2009" and self.in_vacuo and self.in_air:
+        if load.procedure == "2009" and self.unit_weight_in_vacuo and self.unit_weight_in_air:
             places = 4 if load.units == "us" else 5
-            self.in_vacuo = rounded(self.in_vacuo, places, load.ties)
-            self.in_air = rounded(self.in_air, places, load.ties)
+            self.unit_weight_in_vacuo = rounded(self.unit_weight_in_vacuo, places, load.ties)
+            self.unit_weight_in_air = rounded(self.unit_weight_in_air, places, load.ties)
 
     def _read_measured_density(self, value: Decimal) -> Decimal:
         """Check a measured density, set its temperature, and return it in g/cm³ in vacuo."""

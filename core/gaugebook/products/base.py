@@ -47,9 +47,9 @@ class Correction(ABC):
     are in the load's unit, except where a name ends in `_f`, for °F.
 
     Volumes are reported at the temperature `base`. Weights are calculated from the volume at
-    `weight_base`, which stays at 60 °F in US units whatever the base is. `in_vacuo` and `in_air`
-    are the weights per unit of volume at `weight_base`, and `density` is in g/cm³ in vacuo there.
-    All three are None when no density is known.
+    `weight_base`, which stays at 60 °F in US units whatever the base is. `unit_weight_in_vacuo` and
+    `unit_weight_in_air` are the weights per unit of volume at `weight_base`, and `density` is in
+    g/cm³ in vacuo there. All three are None when no density is known.
     """
 
     # The tab and the command that take this standard's products, and the kind of their records.
@@ -92,8 +92,8 @@ class Correction(ABC):
     # The column of D4311, for asphalt.
     column: str | None = None
     density: Decimal | None = None
-    in_vacuo: Decimal | None = None
-    in_air: Decimal | None = None
+    unit_weight_in_vacuo: Decimal | None = None
+    unit_weight_in_air: Decimal | None = None
 
     def __init__(self, load: Load, problems: Problems) -> None:
         self.load = load
@@ -194,15 +194,19 @@ class Correction(ABC):
     def set_density(self, density: Decimal) -> None:
         """Set the weights per unit of volume, from g/cm³ in vacuo at `weight_base`."""
         self.density = density
-        self.in_vacuo = density
-        self.in_air = d1555.density_in_air(density)
+        self.unit_weight_in_vacuo = density
+        self.unit_weight_in_air = d1555.density_in_air(density)
         if self.load.units == "us":
-            self.in_vacuo *= d1555.LB_PER_GAL
-            self.in_air *= d1555.LB_PER_GAL
+            self.unit_weight_in_vacuo *= d1555.LB_PER_GAL
+            self.unit_weight_in_air *= d1555.LB_PER_GAL
 
     def unit_weight_steps(self) -> list[Step]:
         """Return the calculation steps from `density` to the weights per unit of volume."""
-        if self.density is None or self.in_vacuo is None or self.in_air is None:
+        if (
+            self.density is None
+            or self.unit_weight_in_vacuo is None
+            or self.unit_weight_in_air is None
+        ):
             return []
         unit = f"{self.system.weight}/{self.system.volume}"
         clause = self.weight_clause
@@ -212,8 +216,12 @@ class Correction(ABC):
             vacuo_formula = f"{vacuo_formula} × {d1555.LB_PER_GAL}"
             air_formula = f"({air_formula}) × {d1555.LB_PER_GAL}"
         return [
-            number_step("Unit weight in vacuo", self.in_vacuo, 9, unit, clause, vacuo_formula),
-            number_step("Unit weight in air", self.in_air, 9, unit, clause, air_formula),
+            number_step(
+                "Unit weight in vacuo", self.unit_weight_in_vacuo, 9, unit, clause, vacuo_formula
+            ),
+            number_step(
+                "Unit weight in air", self.unit_weight_in_air, 9, unit, clause, air_formula
+            ),
         ]
 
 

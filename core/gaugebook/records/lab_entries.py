@@ -30,9 +30,10 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """The stored void of a calibration or, if `calibration` is empty, withdrawal of a pycnometer.
 
     `serial` identifies the pycnometer. `calibration` is the hash of the calibration's entry, and
-    `number` is its number. `weighings` is its `weighings_key`, which recognizes it in a report that
-    names no calibration. For a withdrawal, it has the keys of all the pycnometer's calibrations,
-    separated by spaces. `results_stand` means that a withdrawal leaves the earlier reports valid.
+    `number` is its number. `weighings` is its `weighings_key`: an older report has the water
+    weighings but no calibration number, and is matched by this. For a withdrawal, it has the keys
+    of all the pycnometer's calibrations, separated by spaces. `results_stand` means that a
+    withdrawal leaves the earlier reports valid.
     """
 
     serial: str
@@ -45,9 +46,14 @@ class Recall(Struct, frozen=True, omit_defaults=True, kw_only=True):
     results_stand: bool = False
 
     @property
+    def is_withdrawal(self) -> bool:
+        """Whether it withdraws a whole pycnometer, and does not void one calibration."""
+        return not self.calibration
+
+    @property
     def description(self) -> str:
         """A phrase that names what was recalled and when, for a report that depends on it."""
-        if self.calibration:
+        if not self.is_withdrawal:
             return f"calibration {self.number}, void since {self.at[:10]}"
         return f"pycnometer {quoted(self.serial)}, withdrawn on {self.at[:10]}"
 

@@ -171,7 +171,7 @@ def _check_can_recall(ledger: Ledger, unsigned: Recall) -> None:
     pycnometer = calibrations.read_pycnometers(ledger).get(key)
     if pycnometer is None and not find_dependents(ledger, unsigned).reports:
         raise input_error("pycnometer", f"Pycnometer {quoted(unsigned.serial)} is not known here.")
-    if not unsigned.calibration:
+    if unsigned.is_withdrawal:
         earlier = withdrawals_by_serial(read_recalls(ledger)).get(key)
         if earlier and (unsigned.results_stand or not earlier.results_stand):
             raise earlier.withdrawn_error()
@@ -190,7 +190,7 @@ def _with_weighings(ledger: Ledger, recall: Recall) -> Recall:
     The withdrawal then also applies to reports that have those weighings but not the serial number.
     The void of a calibration already has its weighings, and is returned unchanged.
     """
-    if recall.calibration:
+    if not recall.is_withdrawal:
         return recall
     pycnometer = calibrations.read_pycnometers(ledger).get(search_key(recall.serial))
     if pycnometer is None:

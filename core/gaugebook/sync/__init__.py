@@ -5,6 +5,6 @@ location" in the manual) as changesets, and reads the changesets of the others.
 
 Start with `run`, which performs one sync: `pull`, and then `push`. `remote` defines the storage
 interface and the changeset format, and `folder` and `postgres` implement that interface.
-`stations` decides whose entries are accepted, `state` remembers what has been read and sent,
+`stations` decides whose entries are admitted, `state` remembers what has been read and sent,
 `config` saves the address, and `worker` repeats the sync on a background thread.
 """

@@ -2,6 +2,9 @@
 
 The schema is in site.sql, in the resources package. Its row-level security confines each login to
 its own site, so the queries here never name a site.
+
+The database keeps its released names. There a changeset is a "parcel" and a partition a "shelf",
+the table `strikes` links voids to tickets, and a login's role is its "duty".
 """
 
 from collections.abc import Collection, Sequence

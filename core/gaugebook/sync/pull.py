@@ -70,7 +70,7 @@ def scan_remote(remote: Remote, state: SyncState, writer: str, thorough: bool) -
 
 
 class Puller:
-    """Reads the changesets that are due, and stores the entries that the trust filter accepts.
+    """Reads the changesets that are due, and stores the entries that the trust filter admits.
 
     `added` counts the new entries by kind. `may_conflict` is set if one of them may conflict with,
     or withdraw, something that the ledger had. Finding out for certain takes a pass over the whole
@@ -97,7 +97,7 @@ class Puller:
             due = {
                 changeset_id
                 for changeset_id, prefix, key, entry_hash in waiting
-                if self.trust_filter.accepts(Signer(prefix, key), entry_hash)
+                if self.trust_filter.admits(Signer(prefix, key), entry_hash)
             }
             for changeset_id in due:
                 self.state.query("UPDATE parcels SET due = 1 WHERE id = ?", [changeset_id])
@@ -154,17 +154,17 @@ class Puller:
         return usable
 
     def _store_entries(self, changesets: Iterable[Changeset]) -> None:
-        """Store the entries that have an accepted signature, in one transaction."""
-        accepted = []
+        """Store the entries that have a signature that the filter admits, in one transaction."""
+        admitted = []
         for changeset in changesets:
             for entry in changeset.entries:
-                if entry_signatures := self._accepted_signatures(entry):
-                    accepted.append((entry, entry_signatures))
-        if not accepted:
+                if entry_signatures := self._admitted_signatures(entry):
+                    admitted.append((entry, entry_signatures))
+        if not admitted:
             return
         added: Counter[str] = Counter()
         with self.ledger.transaction():
-            for entry, entry_signatures in accepted:
+            for entry, entry_signatures in admitted:
                 # The signatures are added below, because `unpack` has already verified them.
                 is_new = merge_entry(self.ledger, with_signatures(entry, ()))
                 if is_new:
@@ -177,11 +177,11 @@ class Puller:
                         signatures.store_signature(self.ledger, entry, signature)
         self.added.update(added)
 
-    def _accepted_signatures(self, entry: SignedEntry) -> list[Signature]:
+    def _admitted_signatures(self, entry: SignedEntry) -> list[Signature]:
         return [
             signature
             for signature in entry.signatures
-            if self.trust_filter.accepts(signature.signer, entry.hash)
+            if self.trust_filter.admits(signature.signer, entry.hash)
         ]
 
     def _can_conflict(self, entry: SignedEntry) -> bool:
@@ -196,7 +196,7 @@ class Puller:
         self.state.mark_read(changeset_id, changeset.sender, changeset.computer, contained)
         self.state.query("DELETE FROM waiting WHERE parcel = ?", [changeset_id])
         for entry in changeset.entries:
-            if self._accepted_signatures(entry) or self.ledger.has_link(link_of(entry)):
+            if self._admitted_signatures(entry) or self.ledger.has_link(link_of(entry)):
                 self.state.query("DELETE FROM waiting WHERE hash = ?", [entry.hash])
                 continue
             number = entry.key if entry.kind == TICKET else ""

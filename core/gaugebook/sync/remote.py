@@ -31,7 +31,7 @@ CHANGESET_SUFFIX = ".parcel"
 
 FORMAT = "gaugebook-parcel"
 VERSION = 1
-# The role of the signature with which a sender signs its computer's name.
+# The role of the signature with which a sender signs its computer's name. It is stored.
 SENDER_ROLE = "hello"
 # How many entries go in one changeset, and into the ledger in one transaction. A ticket that is
 # being issued may have to wait for that transaction.

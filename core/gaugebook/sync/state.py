@@ -42,7 +42,7 @@ _TABLES = {
     # The signatures in each valid changeset, so that none is sent twice.
     # `mark` is the first bytes of a signature.
     "placed": "(mark, parcel, PRIMARY KEY (mark, parcel)) WITHOUT ROWID",
-    # The entries that were not accepted because no signer is trusted, with one row for each signer.
+    # The entries that were not admitted because no signer is trusted, with one row for each signer.
     "waiting": "(parcel, prefix, key, chain, seq, hash, at, number)",
 }
 _INDEXES = {

@@ -1,4 +1,4 @@
-"""Lists the stations that are known here, and decides whose entries the ledger accepts.
+"""Lists the stations that are known here, and decides whose entries the ledger admits.
 
 The user's decisions to trust or distrust a key are stored by `ledger.trust`. This module combines
 them with the stations that have been seen on the remote.
@@ -65,7 +65,7 @@ class ListedStation(NamedTuple):
     """One line in the list of stations.
 
     `name` is the name that the station gives for its computer, or else a counterparty's name.
-    `waiting_entries` counts its entries that have not been accepted. `distrusted_from` is the
+    `waiting_entries` counts its entries that have not been admitted. `distrusted_from` is the
     number of its first distrusted ticket, if the user named one.
     """
 
@@ -89,20 +89,27 @@ class TrustFilter:
         self.trust = TrustList(home)
         self.own_keys = public_keys(home)
 
-    def accepts(self, signer: Signer, entry_hash: str) -> bool:
+    def admits(self, signer: Signer, entry_hash: str) -> bool:
         """Return whether the signer is this station or a trusted one.
 
-        A distrusted key is accepted only for the entries that came before it was distrusted.
+        A distrusted key is admitted only for the entries that came before it was distrusted.
         """
         if distrusted := self.trust.distrust_of(signer.key):
-            return distrusted.is_exempt(entry_hash)
+            return distrusted.is_still_trusted(entry_hash)
         return signer.key in self.own_keys or self.trust.trusts(signer)
 
     @property
     def digest(self) -> str:
-        """A hash that changes whenever an answer of `accepts` might."""
+        """A hash that changes whenever an answer of `admits` might."""
         decisions = [
-            (known.prefix, known.key, known.state, known.at, known.since, len(known.sound))
+            (
+                known.prefix,
+                known.key,
+                known.state,
+                known.at,
+                known.first_distrusted_ticket,
+                len(known.still_trusted_hashes),
+            )
             for known in self.trust.known
         ]
         return sha256(repr((decisions, sorted(self.own_keys))).encode())
@@ -128,7 +135,7 @@ def stations_on_remote(state: SyncState, trust_filter: TrustFilter) -> list[List
         distrusted_from = ""
         if distrusted := decisions.distrust_of(signer.key):
             status = StationStatus.DISTRUSTED
-            distrusted_from = distrusted.since
+            distrusted_from = distrusted.first_distrusted_ticket
         elif decisions.trusts(signer):
             status = StationStatus.TRUSTED
         elif signer.key in trusted_keys and signer not in waiting_counts:
@@ -147,7 +154,9 @@ def list_stations(ledger: Ledger) -> list[ListedStation]:
     found = {}
     for known in trust_filter.trust.known:
         status = StationStatus(known.state)
-        found[known.signer] = ListedStation(known.signer, status, known.issuer, 0, known.since)
+        found[known.signer] = ListedStation(
+            known.signer, status, known.issuer, 0, known.first_distrusted_ticket
+        )
     if (ledger.home / STATE_FILE).is_file():
         with SyncState(ledger.home) as state:
             found |= {listed.signer: listed for listed in stations_on_remote(state, trust_filter)}
@@ -261,20 +270,20 @@ def distrust(ledger: Ledger, signer: Signer, since: str = "") -> str:
     waiting = _waiting_entries(ledger.home, signer) if since else []
     still_trusted = hashes_before_ticket([*held, *waiting], since, signer.prefix)
     if not since and (earlier := TrustFilter(ledger.home).trust.distrust_of(signer.key)):
-        since, still_trusted = earlier.since, earlier.sound
+        since, still_trusted = earlier.first_distrusted_ticket, earlier.still_trusted_hashes
     decision = KnownKey(*signer, DISTRUSTED, now(), "", since, still_trusted)
     trust_file.save_decisions(ledger.home, decision)
 
     start = f"from {since} on" if since else "from now on"
     lines = [f"Station {signer} is distrusted {start}. Do the same on the other stations."]
-    released = len({entry.hash for entry in waiting if decision.is_exempt(entry.hash)})
+    released = len({entry.hash for entry in waiting if decision.is_still_trusted(entry.hash)})
     if released:
         lines.append(f"Its earlier records that were waiting, and will now be taken: {released:,}.")
     return "\n".join([*lines, *_describe_distrusted_entries(rows, decision)])
 
 
 def _waiting_entries(home: Path, signer: Signer) -> list[SignedEntryRef]:
-    """Return the entries on the remote that this key signed and that have not been accepted."""
+    """Return the entries on the remote that this key signed and that have not been admitted."""
     if not (home / STATE_FILE).is_file():
         return []
     with SyncState(home) as state:
@@ -289,7 +298,7 @@ def _describe_distrusted_entries(rows: list[Any], decision: KnownKey) -> list[st
     """
     ticket_numbers, voided_numbers, others = [], [], []
     for _chain, _seq, entry_hash, _at, kind, key in rows:
-        if decision.is_exempt(entry_hash):
+        if decision.is_still_trusted(entry_hash):
             continue
         if kind == TICKET:
             ticket_numbers.append(key)

@@ -4,9 +4,11 @@ A released template never changes, because reprints and the PDF check must redra
 exactly. To change a page, add a new template beside the old one.
 
 A template is a module here, a .typ file in the resources, and a line in `TICKET_TEMPLATES` or
-`SUMMARY_TEMPLATES`. Its module has its own words and number formats, and draws from stored values
-alone, so the repetition in this package is deliberate. Where a template recognizes a line of a
-stored statement by its words, `records/stored_statement.py` guarantees those words.
+`SUMMARY_TEMPLATES`. A new one may share an older .typ file if it needs no change to it.
+
+A template's module has its own words and number formats, and draws from stored values alone, so the
+repetition in this package is deliberate. Where a template recognizes a line of a stored statement
+by its words, `records/stored_statement.py` guarantees those words.
 
 Start at `page`, and then `ticket_v1`, on which the later templates build.
 """

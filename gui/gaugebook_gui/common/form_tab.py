@@ -214,11 +214,11 @@ class FormTab(Tab):
             name: text.replace(".", self._typed_decimal_mark)
             for name, text in self.example().items()
         }
-        self.begin_form(self.job.signed(as_form_state(texts)))
+        self.begin_form(self.job.with_signer_names(as_form_state(texts)))
 
     def new_like(self, record: Record) -> None:
         """Start a new form for the same product and parties as a record."""
-        self.begin_form(self.job.like(record))
+        self.begin_form(self.job.new_form_like(record))
 
     def correct(self, record: Record) -> None:
         """Start a correction of a record, or return to the one that is already in progress."""

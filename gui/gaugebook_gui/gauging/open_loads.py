@@ -187,7 +187,7 @@ class OpenLoadsTab(FormTab):
 
     def new(self) -> None:
         job = self.job
-        self.begin_form(job.like(job.replaced) if job.replaced else job.carried_over())
+        self.begin_form(job.new_form_like(job.replaced) if job.replaced else job.carried_over())
 
     def switch_to(self, index: int) -> None:
         """Leave the current load open, and show the one at this index."""
@@ -195,7 +195,7 @@ class OpenLoadsTab(FormTab):
         self.current = index
         self.status.clear()
         state = self.states[index]
-        self.load(self.job.signed(state) if self.job.details.operator else state)
+        self.load(self.job.with_signer_names(state) if self.job.details.operator else state)
         if self.job.details.car:
             self.focus_reading()
         else:
@@ -220,8 +220,8 @@ class OpenLoadsTab(FormTab):
         state = self._state_after_correction
         replaced = self.job.replaced
         if replaced and not state.get("customer") and not state.string_key:
-            state = self.job.like(replaced)
-        self.load(self.job.signed(state))
+            state = self.job.new_form_like(replaced)
+        self.load(self.job.with_signer_names(state))
         self._state_after_correction = FormState()
         self._drop_blank_forms()
 
