@@ -262,3 +262,24 @@ def test_the_equipment_and_specification_commands(cli):
     assert cli(test, EXAMPLES / "toluene.toml", "--strict").code == 2
     cli("equipment remove b")
     assert "not in the register" in cli(test, EXAMPLES / "toluene.toml").err
+
+
+@pytest.mark.parametrize(
+    ("liquid", "quantity", "reference"),
+    [
+        ("cumene", "", "15.56"),
+        ("toluene", "density_15_56_g_ml", "15.56"),
+        ("toluene", "relative_density_15_56", "15.56"),
+        ("toluene", "density_20_g_cm3", "20"),
+        ("toluene", "relative_density_20_4", "20"),
+    ],
+)
+def test_the_budget_shown_is_at_the_temperature_of_the_headline(
+    equipped, liquid, quantity, reference
+):
+    if quantity:
+        SPECIFICATIONS.put(equipped.ledger, "S", Specification("S", quantity, Decimal("0.8000")))
+    rows = [("21.3457", filled, "15.56", "2.84", "2.90") for filled in ("29.6150", "29.6152")]
+    job = equipped.job(rows, liquid=liquid, specification="S" if quantity else "", **EQUIPMENT_USED)
+    labels = [step.label for step in job.result.statement.working]
+    assert [label for label in labels if label.startswith("U at")] == [f"U at {reference} °C"]

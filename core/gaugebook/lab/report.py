@@ -216,7 +216,7 @@ def _mean_steps(findings: Findings) -> Iterator[Step]:
 
 def _uncertainty_section(findings: Findings) -> _UncertaintySection:
     """Lay out the uncertainty budget at the temperature of the headline result."""
-    reference = T15_56 if findings.quantity.endswith("15_56") else T20
+    reference = REPORTING_UNITS[findings.quantity].reference
     budget = findings.budgets[reference]
     bars = tuple(
         (SOURCE_LABELS[source], format_plain(rounded(u, 7)))

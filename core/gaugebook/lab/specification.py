@@ -5,25 +5,30 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from gaugebook.standards.d3505 import T15_56, T20
 from gaugebook.values.errors import Problems, missing_error
 from gaugebook.values.fields import Field, fields_by_name
 from gaugebook.values.numbers import DecimalMark, decimal_places, format_plain, rounded
 
 
 class ReportingUnit(NamedTuple):
-    """The display text of one way to report a density. A relative density has no `unit`."""
+    """One way to report a density. A relative density has no `unit`.
+
+    `reference` is the temperature of the liquid, in °C.
+    """
 
     label: str
     unit: str
+    reference: Decimal
 
 
 # The reporting units of D3505, by their keys in JSON.
 REPORTING_UNITS = {
-    "density_20_g_ml": ReportingUnit("Density in vacuo at 20 °C", "g/mL"),
-    "density_20_g_cm3": ReportingUnit("Density in vacuo at 20 °C", "g/cm³"),
-    "relative_density_20_4": ReportingUnit("Relative density 20/4 °C", ""),
-    "density_15_56_g_ml": ReportingUnit("Density in vacuo at 15.56 °C", "g/mL"),
-    "relative_density_15_56": ReportingUnit("Relative density 15.56/15.56 °C", ""),
+    "density_20_g_ml": ReportingUnit("Density in vacuo at 20 °C", "g/mL", T20),
+    "density_20_g_cm3": ReportingUnit("Density in vacuo at 20 °C", "g/cm³", T20),
+    "relative_density_20_4": ReportingUnit("Relative density 20/4 °C", "", T20),
+    "density_15_56_g_ml": ReportingUnit("Density in vacuo at 15.56 °C", "g/mL", T15_56),
+    "relative_density_15_56": ReportingUnit("Relative density 15.56/15.56 °C", "", T15_56),
 }
 FIELDS = fields_by_name(
     Field("name", "Name", "text", high=60),
@@ -32,7 +37,7 @@ FIELDS = fields_by_name(
         "Quantity",
         "choice",
         choices={
-            key: f"{label}, {unit}".strip(", ") for key, (label, unit) in REPORTING_UNITS.items()
+            key: f"{label}, {unit}".strip(", ") for key, (label, unit, _) in REPORTING_UNITS.items()
         },
     ),
     Field("minimum", "Minimum", "number", Decimal("0.4"), 4),
