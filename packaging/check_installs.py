@@ -65,10 +65,20 @@ def try_to_open(title: str, key: str) -> bool:
     return bool(find_windows(title))
 
 
+def try_to_focus(title: str) -> bool:
+    """Focus the window if exactly one has this title, and return whether one had.
+
+    It searches only once, because a search can come back empty while another window is closing.
+    """
+    windows = find_windows(title)
+    if len(windows) == 1:
+        output("xdotool", "windowactivate", "--sync", windows[0], "sleep", "0.7")
+    return len(windows) == 1
+
+
 def type_into(title: str, text: str = "", *keys: str) -> None:
     """Wait for the window, focus it, type the text, and then press the keys."""
-    wait_for(f"the window {title}", lambda: len(find_windows(title)) == 1)
-    output("xdotool", "windowactivate", "--sync", find_windows(title)[0], "sleep", "0.7")
+    wait_for(f"the window {title}", lambda: try_to_focus(title))
     output("xdotool", "type", "--delay", "40", text.replace("\n", "\r"))
     for key in keys:
         output("xdotool", "key", key)
