@@ -63,7 +63,7 @@ def billed_quantity(quantities: Quantities) -> tuple[str, str]:
     correction, basis = quantities.correction, _billing_basis(quantities)
     is_volume = basis.measure is BilledMeasure.NET_VOLUME
     own_unit = correction.system.volume if is_volume else correction.system.weight
-    value, unit = _billed_value(quantities), basis.unit or own_unit
+    value, unit = _billed_value(quantities, basis.measure), basis.unit or own_unit
     if unit == own_unit:
         value = round_for_ticket(value, correction.load)
     else:
@@ -87,7 +87,8 @@ def billed_step(quantities: Quantities) -> Step:
     formula = ""
     if basis.unit not in ("", own_unit):
         size = convert(Decimal(1), basis.unit, own_unit)
-        formula = f"{format_number(_billed_value(quantities), 4)} / {format_number(size, 9)}"
+        value = _billed_value(quantities, basis.measure)
+        formula = f"{format_number(value, 4)} / {format_number(size, 9)}"
     return Step(label, billed_quantity(quantities)[0], basis.unit or own_unit, formula=formula)
 
 
@@ -95,13 +96,14 @@ def _billing_basis(quantities: Quantities) -> BillingBasis:
     return BILLING_BASES[quantities.correction.load.billed or quantities.default_billing]
 
 
-def _billed_value(quantities: Quantities) -> Decimal:
-    values = {
-        BilledMeasure.NET_VOLUME: quantities.net,
-        BilledMeasure.WEIGHT_IN_AIR: quantities.billed_in_air,
-        BilledMeasure.WEIGHT_IN_VACUO: quantities.in_vacuo,
-    }
-    value = values[_billing_basis(quantities).measure]
+def _billed_value(quantities: Quantities, measure: BilledMeasure) -> Decimal:
+    value: Decimal | None
+    if measure is BilledMeasure.NET_VOLUME:
+        value = quantities.net
+    elif measure is BilledMeasure.WEIGHT_IN_AIR:
+        value = quantities.billed_in_air
+    else:
+        value = quantities.in_vacuo
     assert value is not None  # `check_billable` has refused a load without it.
     return value
 
